@@ -1,0 +1,1 @@
+alarm(Z); guarded(Z) :- open(D), door(D,Z), night, not disarmed(Z).

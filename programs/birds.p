@@ -1,0 +1,2 @@
+fof(birds_fly, axiom, ![X]: ((bird(X) & ~abnormal(X)) => flies(X))).
+fof(penguins, axiom, ![X]: (penguin(X) => (bird(X) & ~flies(X)))).

@@ -1,0 +1,1 @@
+on(L); off(L) :- lamp(L).

@@ -1,0 +1,4 @@
+win :- heads.
+lose :- tails.
+heads :- not tails.
+tails :- not heads.

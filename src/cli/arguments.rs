@@ -1,0 +1,330 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{ArgGroup, Args, Parser, Subcommand};
+
+use super::methods::{Dialect, EliminationFlags, InterpolationFlags, KeepFlags, SearchFlags};
+use crate::files::has_extension;
+
+/// Compares, rewrites and shortens logic programs, queries and formulas, with proof.
+#[derive(Parser)]
+#[command(name = "betwixt", version, after_help = EXIT_STATUS)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) invocation: Invocation,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Invocation {
+    #[command(flatten)]
+    Question(Box<Command>),
+    /// A language server for clingo programs, on standard input and output
+    #[command(after_help = "Example: have your editor start `betwixt lsp` for files that end in .lp")]
+    Lsp {
+        /// Changes nothing, but some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// A script that has a shell complete the command line
+    #[command(
+        after_help = "Example: betwixt completions bash > ~/.local/share/bash-completion/completions/betwixt"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 unknown.";
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Can one program replace the other in every context?
+    #[command(after_help = "Example: betwixt equiv old.lp new.lp --explain")]
+    Equiv {
+        /// A program, or - for standard input
+        left: PathBuf,
+        /// The other program
+        right: PathBuf,
+        #[command(flatten)]
+        background: Background,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The same program over other predicates
+    #[command(after_help = "Example: betwixt synth tour.lp --given schema.lp --without=road/2")]
+    Synth {
+        /// A program, or - for standard input
+        program: PathBuf,
+        #[command(flatten)]
+        vocabulary: VocabularyFlags,
+        #[command(flatten)]
+        background: Background,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The same program, shorter
+    #[command(after_help = "Example: betwixt simplify encoding.lp --diff")]
+    Simplify {
+        /// A program, or - for standard input
+        program: PathBuf,
+        #[command(flatten)]
+        delivery: Delivery,
+        #[command(flatten)]
+        background: Background,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The program or the theory without some predicates
+    #[command(after_help = "Example: betwixt forget encoding.lp --predicates=aux/2")]
+    Forget {
+        /// A program or statements in TPTP, or - for standard input
+        file: PathBuf,
+        /// What to forget, such as p/2,q; in a theory, +p or -p is one polarity of p
+        #[arg(long, value_name = "LIST", required = true, allow_hyphen_values = true)]
+        predicates: Vec<String>,
+        #[command(flatten)]
+        keeping: KeepFlags,
+        #[command(flatten)]
+        background: Background,
+        #[command(flatten)]
+        technique: EliminationFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The query over views
+    #[command(
+        after_help = "Examples: betwixt rewrite schema.lp --query=q/2 --using=v/2,w/2:io\n          betwixt rewrite schema.sql query.sql --dialect=postgresql"
+    )]
+    Rewrite {
+        /// A schema in Datalog or SQL, or - for standard input
+        schema: PathBuf,
+        /// The query, if the schema is SQL
+        #[arg(value_name = "QUERY.sql")]
+        sql: Option<PathBuf>,
+        #[command(flatten)]
+        flags: RewriteFlags,
+        #[command(flatten)]
+        background: Background,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A first-order equivalent of statements that quantify predicates
+    #[command(after_help = "Example: betwixt eliminate formula.p, for fof(f, axiom, ?[P]: (P(a) & ~P(b))).")]
+    Eliminate {
+        /// Statements in TPTP, or - for standard input
+        formula: PathBuf,
+        #[command(flatten)]
+        technique: EliminationFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The theory, and that some predicates hold as seldom as it allows
+    #[command(after_help = "Example: betwixt circumscribe birds.p --minimize=ab --vary=flies")]
+    Circumscribe {
+        /// Statements in TPTP, or - for standard input
+        theory: PathBuf,
+        /// The predicates that are to hold as seldom as possible
+        #[arg(long, value_name = "LIST", required = true)]
+        minimize: Vec<String>,
+        /// The predicates that may change to that end
+        #[arg(long, value_name = "LIST")]
+        vary: Vec<String>,
+        #[command(flatten)]
+        technique: EliminationFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The weakest condition on some predicates under which the conjecture follows
+    #[command(after_help = "Example: betwixt abduce lawn.p --using=rained,sprinkler")]
+    Abduce {
+        /// A problem in TPTP, or - for standard input
+        problem: PathBuf,
+        /// The predicates that the condition may have
+        #[arg(long, value_name = "LIST", required = true)]
+        using: Vec<String>,
+        #[command(flatten)]
+        technique: EliminationFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// What lies between two theories or two programs, in the symbols that both have
+    #[command(after_help = "Example: betwixt interpolate left.p right.p --proof=tableau.svg")]
+    Interpolate {
+        /// Statements in TPTP or a program, or - for standard input
+        left: PathBuf,
+        /// The problem or the program that it entails
+        right: PathBuf,
+        #[command(flatten)]
+        methods: InterpolationFlags,
+        #[command(flatten)]
+        background: Background,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Is it a theorem of first-order logic?
+    #[command(after_help = "Example: betwixt prove problem.p --timeout=10")]
+    Prove {
+        /// A problem in TPTP's FOF or CNF, or - for standard input
+        problem: PathBuf,
+        #[command(flatten)]
+        search: SearchFlags,
+        #[command(flatten)]
+        common: Common,
+    },
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Programs")]
+pub(super) struct Background {
+    /// Background rules that are present on both sides (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub(super) given: Vec<PathBuf>,
+    /// Fix a constant, as in clingo (repeatable)
+    #[arg(short = 'c', long = "const", value_name = "NAME=VALUE")]
+    pub(super) constants: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Question")]
+pub(super) struct Common {
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub(super) timeout: Duration,
+    /// Give up once the process has this much memory
+    #[arg(long, value_name = "MEGABYTES", default_value_t = 4096)]
+    pub(super) memory: usize,
+    /// Say which rules each proof used
+    #[arg(long)]
+    pub(super) explain: bool,
+    /// Draw the tableau, as FILE.svg or FILE.dot
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(picture))]
+    pub(super) proof: Option<PathBuf>,
+    /// Write the classical problem, for other provers
+    #[arg(long, value_name = "FILE")]
+    pub(super) emit_tptp: Option<PathBuf>,
+    /// Answer again whenever an input is saved
+    #[arg(long)]
+    pub(super) watch: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(super) json: bool,
+}
+
+/// Each list has items such as `p/2`, or `p` for all its arities.
+#[derive(Args)]
+#[command(next_help_heading = "Vocabulary (lists such as p/2,q; a bare name means all its arities)")]
+#[command(group = ArgGroup::new("vocabulary").required(true).multiple(true))]
+pub(super) struct VocabularyFlags {
+    /// The only predicates that the result may use
+    #[arg(long, value_name = "LIST", group = "vocabulary", allow_hyphen_values = true)]
+    pub(super) using: Vec<String>,
+    /// Predicates that the result may not use
+    #[arg(long, value_name = "LIST", group = "vocabulary", allow_hyphen_values = true)]
+    pub(super) without: Vec<String>,
+    /// Predicates that the result may not derive
+    #[arg(long, value_name = "LIST", group = "vocabulary", allow_hyphen_values = true)]
+    pub(super) not_in_head: Vec<String>,
+    /// Predicates that the result may read only under `not`
+    #[arg(long, value_name = "LIST", group = "vocabulary", allow_hyphen_values = true)]
+    pub(super) not_in_positive_body: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Views")]
+pub(super) struct RewriteFlags {
+    /// For Datalog: the predicate to rewrite, such as q/2
+    #[arg(long, value_name = "PREDICATE", conflicts_with = "sql", requires = "using")]
+    pub(super) query: Option<String>,
+    /// What may be read. In Datalog, w/2:io needs its first argument known. In SQL the default is all views
+    #[arg(long, value_name = "LIST")]
+    pub(super) using: Vec<String>,
+    /// For SQL: let tables do what the views cannot
+    #[arg(long, conflicts_with = "query")]
+    pub(super) partial: bool,
+    /// For SQL: the same rows, however often
+    #[arg(long, conflicts_with = "query")]
+    pub(super) distinct: bool,
+    /// For SQL: the engine to write for
+    #[arg(long, value_enum, ignore_case = true, default_value_t, conflicts_with = "query")]
+    pub(super) dialect: Dialect,
+    /// Print up to so many rewritings
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u16).range(1..))]
+    pub(super) alternatives: u16,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Delivery {
+    /// Print the change as a unified diff
+    #[arg(long, conflicts_with = "json")]
+    pub(super) diff: bool,
+    /// Replace the file by the result
+    #[arg(long, conflicts_with_all = ["check", "watch"])]
+    pub(super) in_place: bool,
+    /// Print only what could change, and exit with 1 if anything could
+    #[arg(long)]
+    pub(super) check: bool,
+}
+
+impl Command {
+    /// The files that it is about.
+    pub(super) fn paths(&self) -> Vec<&PathBuf> {
+        match self {
+            Command::Equiv { left, right, .. } | Command::Interpolate { left, right, .. } => {
+                vec![left, right]
+            }
+            Command::Rewrite { schema, sql, .. } => [schema].into_iter().chain(sql).collect(),
+            Command::Synth { program: only, .. }
+            | Command::Simplify { program: only, .. }
+            | Command::Forget { file: only, .. }
+            | Command::Eliminate { formula: only, .. }
+            | Command::Circumscribe { theory: only, .. }
+            | Command::Abduce { problem: only, .. }
+            | Command::Prove { problem: only, .. } => vec![only],
+        }
+    }
+
+    pub(super) fn background(&self) -> Option<&Background> {
+        match self {
+            Command::Equiv { background, .. }
+            | Command::Synth { background, .. }
+            | Command::Simplify { background, .. }
+            | Command::Forget { background, .. }
+            | Command::Rewrite { background, .. }
+            | Command::Interpolate { background, .. } => Some(background),
+            _ => None,
+        }
+    }
+
+    pub(super) fn common(&self) -> &Common {
+        let (Command::Equiv { common, .. }
+        | Command::Synth { common, .. }
+        | Command::Simplify { common, .. }
+        | Command::Forget { common, .. }
+        | Command::Rewrite { common, .. }
+        | Command::Eliminate { common, .. }
+        | Command::Circumscribe { common, .. }
+        | Command::Abduce { common, .. }
+        | Command::Interpolate { common, .. }
+        | Command::Prove { common, .. }) = self;
+        common
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let positive = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
+    let seconds = positive.ok_or("expected a positive number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn picture(path: PathBuf) -> Result<PathBuf, &'static str> {
+    if has_extension(&path, &["svg", "dot"]) {
+        Ok(path)
+    } else {
+        Err("expected a name that ends in .svg or .dot")
+    }
+}

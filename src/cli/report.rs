@@ -1,0 +1,208 @@
+//! An answer as people read it, which is valid in the input's language too, and as JSON.
+
+use std::path::Path;
+use std::time::Duration;
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::model;
+use crate::tasks::{Answer, Model, Side, Verdict, Witness};
+
+/// The text as comments. The space keeps a line that starts with `*` from opening a block comment.
+pub(super) fn comment(text: &str) -> String {
+    commented("%", text)
+}
+
+/// Some readers end a comment at a carriage return too.
+fn commented(mark: &str, text: &str) -> String {
+    text.lines()
+        .flat_map(|line| line.split('\r'))
+        .map(|line| format!("{}\n", format!("{mark} {line}").trim_end()))
+        .collect()
+}
+
+pub(super) fn remarks(answer: &Answer) -> String {
+    notes(answer).map(|note| comment(&note)).collect()
+}
+
+fn notes(answer: &Answer) -> impl Iterator<Item = String> {
+    answer
+        .alternatives
+        .iter()
+        .map(|own| format!("Or else:\n{}", own.lines().map(|line| format!("  {line}\n")).join("")))
+        .chain(answer.remarks.iter().cloned())
+}
+
+fn side_by_side(databases: &[String; 2], difference: &str) -> String {
+    let [first, second] = databases.each_ref().map(|own| if own.is_empty() { "(empty)" } else { own });
+    let width = first.lines().map(|line| line.chars().count()).max().unwrap_or(0);
+    let rows = first.lines().zip_longest(second.lines()).map(|row| {
+        let (left, right) = row.or("", "");
+        format!("  {left:width$}  |  {right}\n")
+    });
+    format!("no: these two databases agree on all that may be read\n{}{difference}", rows.format(""))
+}
+
+/// `sides` has the names of the files that the question was about.
+pub(super) fn text(answer: &Answer, sides: &[String]) -> String {
+    let Some(status) = answer.status else { return verdict(answer, sides) };
+    let problem = sides
+        .first()
+        .and_then(|name| Path::new(name).file_stem())
+        .map(|stem| format!(" for {}", stem.display()));
+    let rest = match &answer.verdict {
+        Verdict::Yes(_) => remarks(answer),
+        Verdict::No(Witness::Structure(structure)) => remarks(answer) + &structure.to_string(),
+        _ => verdict(answer, sides),
+    };
+    comment(&format!("SZS status {status:?}{}", problem.unwrap_or_default())) + &rest
+}
+
+/// An answer on SQL.
+pub(super) fn sql(answer: &Answer) -> String {
+    let comment = |text: &str| commented("--", text);
+    let verdict = match &answer.verdict {
+        Verdict::Yes(result) => result.clone().unwrap_or_default(),
+        Verdict::No(Witness::Databases { databases, difference }) => {
+            comment(&side_by_side(databases, difference))
+        }
+        Verdict::No(_) => comment("no"),
+        Verdict::Unknown(reason) => comment(&format!("unknown: {reason}")),
+    };
+    verdict + &notes(answer).map(|note| comment(&note)).join("")
+}
+
+fn verdict(answer: &Answer, sides: &[String]) -> String {
+    let remarks = remarks(answer);
+    match &answer.verdict {
+        Verdict::Yes(None) => {
+            comment("yes: either program can replace the other in every context") + &remarks
+        }
+        Verdict::Yes(Some(result)) if remarks.is_empty() => result.clone(),
+        Verdict::Yes(Some(result)) => {
+            let newline = if result.contains("\r\n") { "\r\n" } else { "\n" };
+            let gap = newline.repeat(if result.ends_with('\n') { 1 } else { 2 });
+            format!("{result}{gap}{}", remarks.replace('\n', newline))
+        }
+        Verdict::No(Witness::Context { rules, answer_set, only_in }) => {
+            let owner = &sides[*only_in as usize];
+            let lead =
+                if rules.is_empty() { "As they stand," } else { "With the rules below added to each," };
+            let claim = format!("{lead} only {owner} has the answer set\n  {}", set(answer_set));
+            comment("no: the programs differ") + &remarks + &comment(&claim) + rules
+        }
+        Verdict::No(Witness::Lookalikes { constants, satisfying, falsifying }) => {
+            let setting = constants.iter().map(|constant| format!("With {constant}:\n")).join("");
+            let models = format!(
+                "These two models of the background look alike over the allowed predicates.\n\
+                 {setting}  The program holds in\n{}  The rule fails in\n{}",
+                worlds(satisfying),
+                worlds(falsifying)
+            );
+            comment("no: there is no such program") + &remarks + &comment(&models)
+        }
+        Verdict::No(Witness::Entailment { rules, answer_set, only_in }) => {
+            let (with, without) =
+                (format!("{} with {} added", sides[0], sides[1]), format!("{} alone", sides[0]));
+            let [owner, other] = if *only_in == Side::Left { [without, with] } else { [with, without] };
+            let lead = if rules.is_empty() { "As they stand," } else { "Beside the rules below," };
+            let claim =
+                format!("{lead} {owner} has the answer set\n  {}\nand {other} does not.", set(answer_set));
+            comment("no: the left does not entail the right") + &remarks + &comment(&claim) + rules
+        }
+        Verdict::No(Witness::Structure(structure)) => {
+            comment("no: in this model the left is true and the right is false")
+                + &remarks
+                + &structure.to_string()
+        }
+        Verdict::No(Witness::Databases { databases, difference }) => {
+            comment(&side_by_side(databases, difference)) + &remarks
+        }
+        Verdict::No(Witness::Omega { kept, alternatives }) => {
+            comment("no: without these predicates, no program has the same answer sets in every context")
+                + &remarks
+                + &comment(&omega(kept, alternatives))
+        }
+        Verdict::Unknown(reason) => {
+            let partial = answer
+                .partial
+                .as_ref()
+                .map(|text| comment("Here the other predicates are forgotten.") + text);
+            comment(&format!("unknown: {reason}")) + &remarks + &partial.unwrap_or_default()
+        }
+    }
+}
+
+fn omega(kept: &[String], alternatives: &[(Vec<String>, Vec<String>)]) -> String {
+    let line = |(forgotten, reached): &(Vec<String>, Vec<String>)| {
+        format!("  beside {}, unless the context lets derivation stop at {}\n", set(forgotten), set(reached))
+    };
+    format!(
+        "The atoms {} can be part of an answer set in several ways:\n{}\
+         One way can stop where another cannot, and no program can offer that choice (the criterion Ω).\n\
+         `--closest` gives a program that has all the answer sets, and in some contexts more.",
+        set(kept),
+        alternatives.iter().map(line).join("")
+    )
+}
+
+fn set(atoms: &[String]) -> String {
+    format!("{{ {}}}", atoms.iter().map(|atom| format!("{atom} ")).join(""))
+}
+
+fn worlds(model: &Model) -> String {
+    match model.here == model.there {
+        true => format!("    {}\n", set(&model.there)),
+        false => {
+            format!("    here  (derived): {}\n    there (assumed): {}\n", set(&model.here), set(&model.there))
+        }
+    }
+}
+
+pub(super) fn json(answer: &Answer, time: Option<Duration>) -> String {
+    let mut object = match &answer.verdict {
+        Verdict::Yes(None) => json!({ "verdict": "yes" }),
+        Verdict::Yes(Some(result)) => json!({ "verdict": "yes", "result": result }),
+        Verdict::No(witness) => json!({ "verdict": "no", "witness": witness_json(witness) }),
+        Verdict::Unknown(reason) => json!({ "verdict": "unknown", "reason": reason }),
+    };
+    if let Some(text) = &answer.partial {
+        object["partial"] = text.as_str().into();
+    }
+    if !answer.alternatives.is_empty() {
+        object["alternatives"] = answer.alternatives.clone().into();
+    }
+    if let Some(status) = answer.status {
+        object["status"] = format!("{status:?}").into();
+    }
+    let warnings = answer.warnings.iter().map(|warning| warning.one_line());
+    let remarks: Vec<String> = answer.remarks.iter().cloned().chain(warnings).collect();
+    if !remarks.is_empty() {
+        object["remarks"] = remarks.into();
+    }
+    time.inspect(|own| object["seconds"] = own.as_secs_f64().into());
+    format!("{object}\n")
+}
+
+fn witness_json(witness: &Witness) -> Value {
+    let worlds = |model: &Model| json!({ "here": model.here, "there": model.there });
+    match witness {
+        Witness::Omega { kept, alternatives } => {
+            let alternatives = alternatives
+                .iter()
+                .map(|(forgotten, reached)| json!({ "forgotten": forgotten, "here": reached }));
+            json!({ "kept": kept, "alternatives": alternatives.collect_vec() })
+        }
+        Witness::Databases { databases, .. } => json!({ "databases": databases }),
+        Witness::Structure(structure) => json!({ "model": model::json(structure) }),
+        Witness::Context { rules, answer_set, only_in }
+        | Witness::Entailment { rules, answer_set, only_in } => {
+            let side = if *only_in == Side::Left { "left" } else { "right" };
+            json!({ "context": rules, "answer_set": answer_set, "only_in": side })
+        }
+        Witness::Lookalikes { constants, satisfying, falsifying } => {
+            json!({ "satisfying": worlds(satisfying), "falsifying": worlds(falsifying), "constants": constants })
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Rules to classical formulas, by the two worlds of here-and-there, and TPTP's trees to formulas.
+//!
+//! This folder is trusted: a proof about its formulas is taken for a proof about the rules. Each
+//! HT interpretation extends to a classical one that satisfies all axioms made here, and satisfies a
+//! rule's formulas exactly if the rule holds in it.
+
+mod aggregate;
+mod constants;
+mod datalog;
+mod literal;
+mod rule;
+mod sql;
+mod tally;
+mod term;
+mod tptp;
+mod vocabulary;
+
+pub(crate) use constants::{Constants, Range};
+pub(crate) use datalog::{case_of, relation_of, without_equations};
+pub(crate) use rule::{Encoding, encode};
+pub(crate) use sql::{Fact, SqlEncoder, parameter};
+pub(crate) use tally::{Matching, Tally};
+pub(crate) use tptp::{expanded, sentence};
+pub(crate) use vocabulary::{World, axioms_of, predicate_of, symbol_of};
+
+use crate::logic::{Name, Set, Symbol};
+use crate::syntax::asp::Rule;
+
+/// The state of encoding one rule.
+struct Encoder<'a> {
+    rule: &'a Rule,
+    constants: &'a Constants,
+    globals: Set<Name>,
+    last_variable: u32,
+    /// The aggregates met so far, each with the terms for its parameters.
+    tallies: Vec<(Tally, Vec<crate::logic::Term>)>,
+}
+
+impl Encoder<'_> {
+    /// The rule's own variables have index 0.
+    fn fresh(&mut self, name: &str) -> Symbol {
+        self.last_variable += 1;
+        Symbol::new(name, self.last_variable)
+    }
+}

@@ -1,0 +1,71 @@
+//! Compares, rewrites and shortens logic programs, queries and formulas, with proof.
+//!
+//! A [`Workspace`] holds texts and has one method for each question. Its [`Answer`] is yes with a checked proof, no
+//! with a checked witness, or else unknown.
+//!
+//! ```
+//! let mut workspace = betwixt::Workspace::new();
+//! workspace.set("reach.lp", "reach(Y) :- reach(X), edge(X,Y), edge(X,_).");
+//! let answer = workspace.simplify("reach.lp", &betwixt::Options::default())?;
+//! assert_eq!(answer.result(), Some("reach(Y) :- reach(X), edge(X,Y)."));
+//! # Ok::<(), betwixt::BadInput>(())
+//! ```
+//!
+//! The default feature `cli` builds the command and the language server. An embedder can do without it.
+
+// What only the command and the server use is idle without them.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+// The modules stand in rows, and each imports only from the rows above it. The book's page on the architecture
+// says what holds of each.
+mod logic;
+
+mod syntax;
+
+mod semantics;
+
+mod proof;
+
+mod prove;
+mod refute;
+
+mod interpolate;
+
+mod encode;
+
+mod decode;
+
+mod entail;
+
+mod simplify;
+
+mod eliminate;
+mod forget;
+mod rewrite;
+
+mod tasks;
+
+mod workspace;
+
+#[cfg(feature = "cli")]
+mod files;
+
+#[cfg(feature = "cli")]
+mod lsp;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+pub use semantics::Structure;
+pub use syntax::Diagnostic;
+pub use syntax::sql::Dialect;
+pub use tasks::{Answer, Keep, Model, Side, Sql, Verdict, Vocabulary, Witness};
+pub use workspace::{BadInput, Canceller, Options, Work, Workspace};
+
+#[cfg(test)]
+#[path = "../tests/support"]
+mod support {
+    pub(crate) mod clingo;
+    pub(crate) mod generator;
+}

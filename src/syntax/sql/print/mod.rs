@@ -1,0 +1,301 @@
+//! Queries as a person would write them: one `SELECT` for as much as it can hold, and joins in place of subqueries.
+
+mod expression;
+mod from;
+mod words;
+
+use itertools::Itertools;
+
+use self::expression::{Level, Sql};
+use self::from::{has_column, in_place};
+use super::{Block, Constant, Dialect, Expr, Group, Identifier, Query, Relation, SetTest, Shape, Statement};
+use crate::logic::Set;
+
+struct Printer {
+    dialect: Dialect,
+    /// The aliases so far, in lower case. None is used twice, so none hides another.
+    aliases: Set<String>,
+    /// Whether `ORDER BY` has a key that is not shown, whose bare name could be taken for a column of the result.
+    has_unshown_keys: bool,
+}
+
+/// What the columns of each source and the parameters are written as.
+#[derive(Default)]
+struct Scope {
+    sources: Vec<Vec<Sql>>,
+    parameters: Vec<Sql>,
+}
+
+/// A `SELECT`, or a set operation.
+enum Clauses {
+    Select { is_distinct: bool, items: Vec<Sql>, rest: Vec<String> },
+    Operation(&'static str, Vec<Clauses>),
+}
+
+pub(crate) fn statement(statement: &Statement, dialect: Dialect) -> String {
+    let Statement { query, names, order, limit, offset } = statement;
+    let mut printer =
+        Printer { dialect, aliases: Set::default(), has_unshown_keys: query.width > names.len() };
+    let mut clauses = printer.clauses(query, &[], names);
+    if query.width > names.len() && !matches!(clauses, Clauses::Select { is_distinct: false, .. }) {
+        clauses = printer.plain(
+            &Block { sources: vec![query.clone()], filter: Vec::new(), outputs: query.shown(0) },
+            &[],
+            names,
+        );
+    }
+    let unshown = if let Clauses::Select { items, .. } = &mut clauses {
+        items.split_off(names.len())
+    } else {
+        Vec::new()
+    };
+    // An engine may name a column after what is in it.
+    let unnamed = clauses.items().iter().zip(names).filter(|(_, name)| name.is_none());
+    let unnamed = unnamed.map(|(own, _)| own.text.to_lowercase()).join(" ");
+    let is_clear = |name: &Identifier| {
+        names.iter().flatten().filter(|own| own.matches(name)).count() == 1
+            && !unnamed.contains(&name.text.to_lowercase())
+    };
+    let key = |column: usize| match names.get(column) {
+        None => {
+            Some(&unshown[column - names.len()]).filter(|own| !own.is_constant).map(|own| own.text.clone())
+        }
+        Some(Some(name)) if is_clear(name) => Some(printer.name(name)),
+        Some(_) => Some((column + 1).to_string()),
+    };
+    let keys = order.iter().filter_map(|own| {
+        let nulls = own.nulls_first.map_or("", |first| if first { " NULLS FIRST" } else { " NULLS LAST" });
+        Some(format!("{}{}{nulls}", key(own.column)?, if own.is_descending { " DESC" } else { "" }))
+    });
+    let mut lines = vec![printer.text(&clauses, names), clause("ORDER BY", keys, ", ")];
+    // SQLite and MySQL have no offset without a limit.
+    let limit = limit
+        .or((*offset > 0 && matches!(dialect, Dialect::Sqlite | Dialect::Mysql)).then_some(i64::MAX as u64));
+    lines.extend(
+        limit
+            .map(|own| format!("LIMIT {own}"))
+            .into_iter()
+            .chain((*offset > 0).then(|| format!("OFFSET {offset}"))),
+    );
+    laid_out(&format!("{};\n", lines.iter().filter(|own| !own.is_empty()).join(BREAK)))
+}
+
+/// One statement that gives a table these rows, of which there is at least one.
+pub(crate) fn insert(
+    table: &Relation,
+    rows: impl Iterator<Item = Vec<Constant>>,
+    dialect: Dialect,
+) -> String {
+    let printer = Printer { dialect, aliases: Set::default(), has_unshown_keys: false };
+    let rows = rows.map(|row| format!("({})", row.iter().map(|own| printer.constant(own)).join(", ")));
+    let overriding = if table.table.has_identity && dialect == Dialect::Postgresql {
+        " OVERRIDING SYSTEM VALUE"
+    } else {
+        ""
+    };
+    format!("INSERT INTO {}{overriding} VALUES\n  {};\n", printer.relation(table), rows.format(",\n  "))
+}
+
+/// Stands for a line break until the end, so that indenting leaves those in names and strings alone. No text has it.
+const BREAK: &str = "\0";
+
+fn clause(word: &str, mut items: impl Iterator<Item = String>, separator: &str) -> String {
+    let items = items.join(separator);
+    if items.is_empty() { items } else { format!("{word} {items}") }
+}
+
+fn conjunction(word: &str, conditions: &[Sql]) -> String {
+    let least = if conditions.len() > 1 { Level::And } else { Level::Or };
+    clause(word, conditions.iter().map(|own| own.at(least)), " AND ")
+}
+
+/// In parentheses: on one line if that is short, and else indented.
+fn nested(text: &str) -> String {
+    if text.len() < 70 {
+        format!("({})", text.replace(BREAK, " "))
+    } else {
+        format!("({BREAK}{text})").replace(BREAK, "\0  ")
+    }
+}
+
+fn laid_out(text: &str) -> String {
+    text.replace(BREAK, "\n")
+}
+
+impl Printer {
+    fn text(&self, clauses: &Clauses, names: &[Option<Identifier>]) -> String {
+        match clauses {
+            Clauses::Operation(word, operands) => {
+                let each = operands
+                    .iter()
+                    .enumerate()
+                    .map(|(place, own)| self.text(own, if place == 0 { names } else { &[] }));
+                each.collect_vec().join(&format!("{BREAK}{word}{BREAK}"))
+            }
+            Clauses::Select { is_distinct, items, rest } => {
+                let item = |(place, own): (usize, &Sql)| match names.get(place) {
+                    Some(Some(name)) if own.name.as_ref().is_none_or(|own| own.text != name.text) => {
+                        format!("{} AS {}", own.text, self.name(name))
+                    }
+                    _ => own.text.clone(),
+                };
+                let items = if items.is_empty() {
+                    "1".to_owned()
+                } else {
+                    items.iter().enumerate().map(item).join(", ")
+                };
+                let first = format!("SELECT {}{items}", if *is_distinct { "DISTINCT " } else { "" });
+                [&first].into_iter().chain(rest).filter(|own| !own.is_empty()).join(BREAK)
+            }
+        }
+    }
+
+    /// `names` has what the columns will be called.
+    fn clauses(&mut self, query: &Query, parameters: &[Sql], names: &[Option<Identifier>]) -> Clauses {
+        match &query.shape {
+            Shape::Union(branches) => self.operation("UNION ALL", branches, parameters),
+            Shape::SetTest(test, sides) => self.operation(
+                if *test == SetTest::Except { "EXCEPT" } else { "INTERSECT" },
+                sides,
+                parameters,
+            ),
+            Shape::Group(Group { rows, keys, aggregates })
+                if aggregates.is_empty() && *keys == rows.width =>
+            {
+                match self.clauses(rows, parameters, names) {
+                    Clauses::Select { items, rest, .. } => Clauses::Select { is_distinct: true, items, rest },
+                    Clauses::Operation(word, operands) => {
+                        Clauses::Operation(word.trim_end_matches(" ALL"), operands)
+                    }
+                }
+            }
+            _ => {
+                let block = query.as_block();
+                self.grouped(&block, parameters, names)
+                    .unwrap_or_else(|| self.plain(&block, parameters, names))
+            }
+        }
+    }
+
+    /// Engines differ on how set operations nest, so an inner one becomes a source.
+    fn operation(&mut self, word: &'static str, operands: &[Query], parameters: &[Sql]) -> Clauses {
+        let operand = |own: &Query| match self.clauses(own, parameters, &[]) {
+            Clauses::Operation(..) => self.plain(&own.as_block(), parameters, &[]),
+            select => select,
+        };
+        Clauses::Operation(word, operands.iter().map(operand).collect())
+    }
+
+    fn plain(&mut self, block: &Block, parameters: &[Sql], names: &[Option<Identifier>]) -> Clauses {
+        let joined = self.joined(
+            block,
+            parameters,
+            self.has_unshown_keys || needs_qualifiers(block, parameters, names),
+        );
+        let items = block.outputs.iter().map(|own| self.expr(own, &joined.scope)).collect();
+        Clauses::Select { is_distinct: false, items, rest: joined.clauses() }
+    }
+
+    /// A block over one grouping is one `SELECT`, unless a subquery would take an aggregate for its own.
+    fn grouped(&mut self, top: &Block, parameters: &[Sql], names: &[Option<Identifier>]) -> Option<Clauses> {
+        let [source] = &top.sources[..] else { return None };
+        let Shape::Group(group) = &source.shape else { return None };
+        let is_used = |own: &Expr| own.columns().any(|(_, place)| place >= group.keys);
+        let shown = if names.is_empty() { &top.outputs[..] } else { &top.outputs[..names.len()] };
+        let is_own = top.filter.is_empty() && top.outputs == source.shown(0);
+        if !is_own
+            && (is_correlating(top)
+                || group.keys == 0 && !shown.iter().any(is_used)
+                || matches!(group.rows.shape, Shape::Union(_)) && group.aggregates.is_empty())
+        {
+            return None;
+        }
+        let rows = groupable(group);
+        // A subquery's columns get their names later, and in `HAVING` those could hide a bare column.
+        let is_qualified = self.has_unshown_keys
+            || names.is_empty() && !top.filter.is_empty()
+            || needs_qualifiers(&rows, parameters, names);
+        let joined = self.joined(&rows, parameters, is_qualified);
+        let values = rows.outputs.iter().map(|own| self.expr(own, &joined.scope)).collect_vec();
+        let aggregates = group.aggregates.iter().map(|own| {
+            // PostgreSQL has no aggregate for a `NULL` without a type.
+            let argument = match own.argument.map_or("*", |place| &values[place].text) {
+                "NULL" if self.dialect == Dialect::Postgresql => "CAST(NULL AS INTEGER)",
+                text => text,
+            };
+            Sql::new(
+                format!("{}({}{argument})", own.fold.name(), if own.is_distinct { "DISTINCT " } else { "" }),
+                Level::Atom,
+            )
+        });
+        let scope = Scope {
+            sources: vec![values[..group.keys].iter().cloned().chain(aggregates).collect()],
+            parameters: parameters.to_vec(),
+        };
+        let keys = values
+            .iter()
+            .zip(&rows.outputs)
+            .take(group.keys)
+            .filter(|(_, own)| has_column(&rows, own))
+            .map(|(own, _)| own.text.clone());
+        let rest = [
+            joined.clauses(),
+            vec![
+                clause("GROUP BY", keys.unique(), ", "),
+                conjunction("HAVING", &self.conditions(&top.filter, &scope)),
+            ],
+        ]
+        .concat();
+        Some(Clauses::Select {
+            is_distinct: false,
+            items: top.outputs.iter().map(|own| self.expr(own, &scope)).collect(),
+            rest,
+        })
+    }
+}
+
+impl Clauses {
+    /// Those that give the columns their names.
+    fn items(&self) -> &[Sql] {
+        match self {
+            Clauses::Operation(_, operands) => operands[0].items(),
+            Clauses::Select { items, .. } => items,
+        }
+    }
+}
+
+/// The rows of a grouping, as a subquery if need be: a constant in `GROUP BY` would be taken for the number of
+/// a column, and an aggregate of outer values alone for one of the outer query.
+fn groupable(group: &Group) -> Block {
+    let rows = group.rows.as_block();
+    let is_outer = |value: &Expr| in_place(&rows, value).is_of_parameters();
+    if (group.keys == 0 || rows.outputs[..group.keys].iter().any(|own| has_column(&rows, own)))
+        && !group.aggregates.iter().filter_map(|own| own.argument).any(|place| is_outer(&rows.outputs[place]))
+    {
+        return rows;
+    }
+    Block { sources: vec![Query::new(Shape::Block(rows))], filter: Vec::new(), outputs: group.rows.shown(0) }
+}
+
+fn is_correlating(block: &Block) -> bool {
+    block.exprs().flat_map(Expr::parts).any(|own| match own {
+        Expr::Subquery(subquery, _) => subquery.query().has_parameters,
+        _ => false,
+    })
+}
+
+/// A bare column could be taken for one of another source or scope, or for a column of the result.
+fn needs_qualifiers(block: &Block, parameters: &[Sql], names: &[Option<Identifier>]) -> bool {
+    let [only] = &block.sources[..] else { return true };
+    let Some(relation) = only.relation() else { return true };
+    let hides = |(place, name): (usize, &Option<Identifier>)| {
+        let column = relation
+            .columns
+            .iter()
+            .position(|own| own.as_ref().zip(name.as_ref()).is_some_and(|(own, name)| own.matches(name)));
+        column.is_some_and(|own| {
+            block.used(0).contains(&own) && block.outputs.get(place) != Some(&only.column(0, own))
+        })
+    };
+    !parameters.is_empty() || is_correlating(block) || names.iter().enumerate().any(hides)
+}

@@ -1,0 +1,285 @@
+//! `FROM`: its sources and joins, and the names that it gives to their columns.
+
+use itertools::Itertools;
+use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
+
+use super::select::{Binder, Bound};
+use super::{Found, Refusal, identifier, qualified};
+use crate::syntax::sql::{Block, Comparison, Dialect, Expr, Function, Identifier, Padding, Query, Shape};
+
+/// A column that can be named.
+#[derive(Clone)]
+pub(super) struct Entry {
+    /// With its qualifiers, or empty.
+    pub(super) table: Vec<Identifier>,
+    pub(super) name: Option<Identifier>,
+    pub(super) value: Expr,
+    pub(super) reach: Reach,
+}
+
+/// Which names reach a column.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reach {
+    Bare,
+    /// `USING` has merged it with another, so it needs its table's name.
+    Merged,
+    /// The same on the left of a right or full join, where SQLite's `*` gives the merged value in its place.
+    Overridden,
+}
+
+/// The block has no outputs yet.
+#[derive(Default)]
+pub(super) struct From {
+    pub(super) block: Block,
+    pub(super) entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Inner,
+    Left,
+    Right,
+    Full,
+}
+
+impl From {
+    fn of(query: Query, entries: impl Iterator<Item = Entry>) -> From {
+        let entries =
+            entries.enumerate().map(|(place, own)| Entry { value: query.column(0, place), ..own }).collect();
+        From { block: Block { sources: vec![query], ..Block::default() }, entries }
+    }
+
+    fn beside(mut self, other: From) -> From {
+        let first = self.block.sources.len();
+        let shifted =
+            |own: &Expr| own.map_columns(|source, place, kind| Expr::Column(first + source, place, kind));
+        self.block.sources.extend(other.block.sources);
+        self.block.filter.extend(other.block.filter.iter().map(shifted));
+        self.entries.extend(other.entries.into_iter().map(|own| Entry { value: shifted(&own.value), ..own }));
+        self
+    }
+
+    /// The same as one source, with a column for each entry.
+    fn wrapped(self) -> From {
+        let outputs = self.entries.iter().map(|own| own.value.clone()).collect();
+        From::of(Block { outputs, ..self.block }.build(), self.entries.into_iter())
+    }
+}
+
+impl Binder<'_> {
+    pub(super) fn sources(&mut self, items: &[ast::TableWithJoins]) -> Result<From, Refusal> {
+        let is_padded = |own: &ast::Join| {
+            matches!(
+                own.join_operator,
+                JoinOperator::Right(_) | JoinOperator::RightOuter(_) | JoinOperator::FullOuter(_)
+            )
+        };
+        if let Some(join) = items.iter().skip(1).flat_map(|own| &own.joins).find(|own| is_padded(own)) {
+            return self.beyond("a right or full join after a comma, which engines group differently", join);
+        }
+        // In SQLite a comma binds as tightly as any other join.
+        items.iter().try_fold(From::default(), |all, item| match self.text.dialect {
+            Dialect::Sqlite => self.joined(all, item),
+            _ => Ok(all.beside(self.joined(From::default(), item)?)),
+        })
+    }
+
+    fn joined(&mut self, before: From, item: &ast::TableWithJoins) -> Result<From, Refusal> {
+        let first = before.beside(self.factor(&item.relation)?);
+        item.joins.iter().try_fold(first, |left, join| self.join(left, join))
+    }
+
+    fn join(&mut self, left: From, join: &ast::Join) -> Result<From, Refusal> {
+        let (kind, constraint) = match &join.join_operator {
+            JoinOperator::Join(own)
+            | JoinOperator::Inner(own)
+            | JoinOperator::CrossJoin(own)
+            | JoinOperator::StraightJoin(own) => (Kind::Inner, own),
+            JoinOperator::Left(own) | JoinOperator::LeftOuter(own) => (Kind::Left, own),
+            JoinOperator::Right(own) | JoinOperator::RightOuter(own) => (Kind::Right, own),
+            JoinOperator::FullOuter(own) => (Kind::Full, own),
+            _ => return self.beyond("a join that is not inner, left, right or full", join),
+        };
+        let (right, width) = (self.factor(&join.relation)?, left.entries.len());
+        let mut both =
+            if kind == Kind::Inner { left.beside(right) } else { left.wrapped().beside(right.wrapped()) };
+        let pairs = self.merged_pairs(&both.entries, width, constraint, join)?;
+        let on = match constraint {
+            JoinConstraint::On(condition) => {
+                self.within(&both.entries, |this| this.expr(condition))?.conjuncts()
+            }
+            _ => pairs
+                .iter()
+                .map(|pair| {
+                    both.entries[pair[0]]
+                        .value
+                        .clone()
+                        .compare(Comparison::Equal, both.entries[pair[1]].value.clone())
+                })
+                .collect(),
+        };
+        if kind == Kind::Inner {
+            both.block.filter.extend(on);
+        } else {
+            both = From::of(padded(kind, &both.block.sources, &on), both.entries.into_iter());
+        }
+        both.entries = self.merged(both.entries, &pairs, kind);
+        Ok(both)
+    }
+
+    /// The places of the columns that `USING` or `NATURAL` equates. So many entries are the left side's.
+    fn merged_pairs(
+        &self,
+        entries: &[Entry],
+        width: usize,
+        constraint: &JoinConstraint,
+        join: &ast::Join,
+    ) -> Result<Vec<[usize; 2]>, Refusal> {
+        let find = |name: &Identifier, side: usize| {
+            let own = entries
+                .iter()
+                .enumerate()
+                .filter(|(place, own)| own.reach == Reach::Bare && usize::from(*place >= width) == side);
+            name.select(own.filter_map(|(place, own)| Some((own.name.as_ref()?, place))))
+        };
+        let names = match constraint {
+            JoinConstraint::Using(names) => names.iter().filter_map(|own| qualified(own).pop()).collect_vec(),
+            JoinConstraint::Natural if entries.iter().any(|own| own.name.is_none()) => {
+                return self.beyond("a natural join with a column that has no name", join);
+            }
+            JoinConstraint::Natural => entries[..width]
+                .iter()
+                .filter(|own| own.reach == Reach::Bare)
+                .filter_map(|own| own.name.clone())
+                .filter(|own| !find(own, 1).is_empty())
+                .collect(),
+            JoinConstraint::On(_) | JoinConstraint::None => Vec::new(),
+            JoinConstraint::UsingAlias(..) => return self.beyond("`USING … AS`", join),
+        };
+        let pair = |name: &Identifier| match (&find(name, 0)[..], &find(name, 1)[..]) {
+            // SQLite takes the first of several on the left.
+            ([left, ..], [right]) => Ok([*left, *right]),
+            _ => self.mistake(
+                format!("each side of this join needs one column `{}`", name.text),
+                self.place(join),
+            ),
+        };
+        names.iter().map(pair).collect()
+    }
+
+    /// SQLite and DuckDB leave a merged column in its place, and the standard puts it first.
+    fn merged(&self, entries: Vec<Entry>, pairs: &[[usize; 2]], kind: Kind) -> Vec<Entry> {
+        let mut placed =
+            entries.iter().cloned().enumerate().map(|(place, own)| (place + 1, own)).collect_vec();
+        for &[left, right] in pairs {
+            let [one, other] = [left, right].map(|place| entries[place].value.clone());
+            let value = match kind {
+                Kind::Inner | Kind::Left => one,
+                Kind::Right => other,
+                Kind::Full => Expr::Apply(Function::Coalesce, vec![one, other]),
+            };
+            placed[left].1.reach =
+                if matches!(kind, Kind::Inner | Kind::Left) { Reach::Merged } else { Reach::Overridden };
+            placed[right].1.reach = Reach::Merged;
+            let place =
+                if matches!(self.text.dialect, Dialect::Sqlite | Dialect::Duckdb) { left + 1 } else { 0 };
+            placed.push((
+                place,
+                Entry { table: Vec::new(), name: entries[left].name.clone(), value, reach: Reach::Bare },
+            ));
+        }
+        placed.into_iter().sorted_by_key(|(place, _)| *place).map(|(_, own)| own).collect()
+    }
+
+    fn factor(&mut self, factor: &TableFactor) -> Result<From, Refusal> {
+        let ((query, names), own, alias) = match factor {
+            TableFactor::Table {
+                name,
+                alias,
+                args: None,
+                version: None,
+                sample: None,
+                json_path: None,
+                inheritance: None,
+                partitions,
+                ..
+            } if partitions.is_empty() => (self.named(name)?, qualified(name), alias),
+            TableFactor::Derived { lateral: false, subquery, alias, sample: None } => {
+                (self.query(subquery)?, Vec::new(), alias)
+            }
+            TableFactor::NestedJoin { table_with_joins, alias: None } => {
+                return self.joined(From::default(), table_with_joins);
+            }
+            TableFactor::Derived { lateral: true, .. } => return self.beyond("`LATERAL`", factor),
+            _ => return self.beyond(format!("`{factor}` as a source"), factor),
+        };
+        let table = match alias {
+            Some(alias) => vec![self.alias(&alias.name, &["POSITIONAL", "ASOF", "SEMI", "ANTI"])?],
+            None => own,
+        };
+        let names = renamed(names, alias.as_ref());
+        Ok(From::of(
+            query,
+            names.into_iter().map(|name| Entry {
+                table: table.clone(),
+                name,
+                value: Expr::NULL,
+                reach: Reach::Bare,
+            }),
+        ))
+    }
+
+    fn named(&mut self, written: &ast::ObjectName) -> Result<Bound, Refusal> {
+        let name = qualified(written);
+        let is_meant = |own: &Identifier| match (&name[..], self.text.dialect) {
+            ([only], Dialect::Postgresql) => only.is_exactly(own),
+            ([only], _) => only.matches(own),
+            _ => false,
+        };
+        if let Some((_, bound)) = self.common.iter().rfind(|(own, _)| is_meant(own)) {
+            let what = "a common table expression that reads itself or a later one";
+            return bound.clone().map_or_else(|| self.beyond(what, written), Ok);
+        }
+        match self.relations.find(&name) {
+            Found::One(query, names) => Ok((query, names)),
+            Found::LeftOut => {
+                self.beyond(format!("`{}`, which is left out", Identifier::dotted(&name)), written)
+            }
+            Found::Several => {
+                self.mistake(format!("several tables or views are called `{written}`"), self.place(written))
+            }
+            Found::Nothing => {
+                self.mistake(format!("the schema has no table or view `{written}`"), self.place(written))
+            }
+        }
+    }
+}
+
+pub(super) fn renamed(
+    mut names: Vec<Option<Identifier>>,
+    alias: Option<&ast::TableAlias>,
+) -> Vec<Option<Identifier>> {
+    names
+        .iter_mut()
+        .zip(alias.into_iter().flat_map(|own| &own.columns))
+        .for_each(|(name, new)| *name = Some(identifier(&new.name)));
+    names
+}
+
+/// The outer join of two sources, with the columns of the first before those of the second.
+fn padded(kind: Kind, sides: &[Query], on: &[Expr]) -> Query {
+    let [left, right] = [sides[0].clone(), sides[1].clone()];
+    if kind != Kind::Right {
+        return Query::new(Shape::Outer(
+            if kind == Kind::Full { Padding::Full } else { Padding::Left },
+            [left, right],
+            on.to_vec(),
+        ));
+    }
+    let on = on
+        .iter()
+        .map(|own| own.map_columns(|side, place, kind| Expr::Column(1 - side, place, kind)))
+        .collect();
+    let places = (right.width..right.width + left.width).chain(0..right.width);
+    Query::new(Shape::Outer(Padding::Left, [right, left], on)).project(places)
+}

@@ -1,0 +1,206 @@
+//! The ways in which the constants of two programs can be set.
+//!
+//! A `-c` sets a name on both sides at once. Where the sides have different defaults, leaving the
+//! name alone is one more case to compare.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::{Findings, surroundings};
+use crate::encode::Constants;
+use crate::logic::{Name, Set};
+use crate::semantics::Value;
+use crate::syntax::Diagnostic;
+use crate::syntax::asp::{
+    Atom, DirectiveKind, Head, Literal, Proposition, Rule, Sign, StatementKind, Term, predicates,
+};
+use crate::tasks::Setting;
+use crate::tasks::definitions::{Definitions, Symbols};
+use crate::tasks::program::{Item, Part, Place, Program};
+
+/// Each name with different defaults doubles the number of scenarios.
+const MOST_DIFFERING: usize = 6;
+
+pub(super) struct Choice {
+    definitions: [Definitions; 2],
+    /// The names that keep each side's own default.
+    kept: Vec<Name>,
+}
+
+/// Both programs and the background, with their fixed constants substituted.
+pub(super) struct Scenario<'p> {
+    pub(super) definitions: Definitions,
+    kept: Vec<Name>,
+    background: Vec<Item<'p>>,
+    sides: [Vec<Item<'p>>; 2],
+    /// Facts that show the values of the names on which the sides disagree. A context could add them.
+    pub(super) probes: Vec<Rule>,
+    /// A witness leaves the graph of `#edge` empty: these are the constraints that say so.
+    pub(super) no_edges: Vec<Rule>,
+    pub(super) overrides: &'p [(Name, Term)],
+    pub(super) own_control: Option<Place<'p>>,
+}
+
+pub(super) fn all(
+    sides: [&Program; 2],
+    setting: &Setting,
+    findings: &mut Findings,
+) -> Result<Vec<Choice>, Diagnostic> {
+    let [left, right] = sides.map(|side| Definitions::of(side, setting, Symbols::AsDeclared));
+    let (left, right) = (left?, right?);
+    let declared = [&left, &right].into_iter().flat_map(|side| side.defaults.keys().chain(side.fixed.keys()));
+    let declared = declared.unique().collect_vec();
+    let differs = |name: &&Name| !same(left.defaults.get(*name), right.defaults.get(*name));
+    // What one side has fixed is not for `-c` to set, so the other side keeps its default.
+    let is_fixed = |name: &&Name| left.fixed.contains_key(*name) || right.fixed.contains_key(*name);
+    let (settled, differing): (Vec<&Name>, Vec<&Name>) =
+        declared.iter().copied().filter(differs).partition(is_fixed);
+    for name in declared.iter().filter(|name| left.defines(name) != right.defines(name)) {
+        let warning = Diagnostic::warning(format!("only one side declares `{name}`"));
+        let warning = warning.help("the verdict does not cover other rules that mention it");
+        findings
+            .answer
+            .warnings
+            .extend(sides.iter().filter_map(|side| Some(declaration(side, name)?.mark(warning.clone()))));
+    }
+    if differing.len() > MOST_DIFFERING {
+        findings.doubt.get_or_insert(format!("the defaults of more than {MOST_DIFFERING} constants differ"));
+    }
+    let subsets = differing.iter().copied().take(MOST_DIFFERING).powerset().collect_vec();
+    let choice = |kept: Vec<&Name>| Choice {
+        definitions: [left.fixing(&kept), right.fixing(&kept)],
+        kept: kept.into_iter().cloned().collect(),
+    };
+    Ok(subsets.into_iter().rev().map(|kept| choice([kept, settled.clone()].concat())).collect())
+}
+
+fn same(left: Option<&Term>, right: Option<&Term>) -> bool {
+    left == right || left.and_then(Value::of).is_some_and(|value| Some(value) == right.and_then(Value::of))
+}
+
+fn declaration<'p>(program: &'p Program, name: &Name) -> Option<Place<'p>> {
+    program
+        .places()
+        .find(|place| matches!(&place.statement.kind, StatementKind::Const(found, ..) if found == name))
+}
+
+impl Choice {
+    pub(super) fn load<'p>(
+        self,
+        programs: [&'p Program; 2],
+        setting: &Setting<'p>,
+    ) -> Result<Scenario<'p>, Diagnostic> {
+        let [left, right] = &self.definitions;
+        let mut sides = [programs[0].items()?, programs[1].items()?];
+        let mut background = setting.given.items()?;
+        let disputed = |name: &&Name| {
+            right.fixed.contains_key(*name) && !same(left.fixed.get(*name), right.fixed.get(*name))
+        };
+        let mut probes = Vec::new();
+        for name in left.fixed.keys().filter(disputed) {
+            let probe = probe(name, sides.iter().flatten().chain(&background));
+            for (program, items) in programs.iter().zip(&mut sides) {
+                let place = declaration(program, name).or(declaration(setting.given, name));
+                items.extend(place.map(|place| Item { place, rule: Cow::Owned(probe.clone()) }));
+            }
+            probes.push(probe);
+        }
+        if left.fixed == right.fixed {
+            substitute(&mut background, left);
+        } else {
+            // The background then reads differently on each side.
+            sides.iter_mut().for_each(|items| items.extend(background.iter().cloned()));
+            background.clear();
+        }
+        sides
+            .iter_mut()
+            .zip(&self.definitions)
+            .for_each(|(items, definitions)| substitute(items, definitions));
+
+        let [mut definitions, right] = self.definitions;
+        definitions.fixed.extend(right.fixed);
+        let names: Vec<Name> = definitions.defaults.keys().chain(right.defaults.keys()).cloned().collect();
+        for name in names {
+            if !same(definitions.defaults.get(&name), right.defaults.get(&name)) {
+                // It has no common default, so a witness has to set it.
+                definitions.defaults.insert(name.clone(), Term::constant(name));
+            }
+        }
+        let no_edges = background.iter().chain(sides.iter().flatten()).filter_map(no_edge).collect();
+        let own_control = programs.into_iter().chain([setting.given]).find_map(surroundings::own_control);
+        Ok(Scenario {
+            definitions,
+            kept: self.kept,
+            background,
+            sides,
+            probes,
+            no_edges,
+            overrides: setting.overrides,
+            own_control,
+        })
+    }
+}
+
+/// The fact `value_of_n(n).`, over a predicate that is new.
+fn probe<'i>(constant: &Name, items: impl Iterator<Item = &'i Item<'i>>) -> Rule {
+    let taken: Set<Name> =
+        items.flat_map(|item| predicates(&*item.rule)).map(|predicate| predicate.name).collect();
+    let mut name = format!("value_of_{constant}");
+    while taken.contains(name.as_str()) {
+        name.push('\'');
+    }
+    let atom = Atom { name: name.into(), arguments: vec![Term::constant(constant.clone())] };
+    let head = Head::Disjunction(vec![Literal::new(Sign::Plain, Proposition::Atom(atom)).into()]);
+    Rule { head, body: Vec::new(), origin: Default::default() }
+}
+
+fn no_edge(item: &Item) -> Option<Rule> {
+    let is_edge =
+        matches!(&item.rule.head, Head::Directive(directive) if directive.kind == DirectiveKind::Edge);
+    let constraint = || Rule { head: Head::Disjunction(Vec::new()), ..Rule::clone(&item.rule) };
+    (is_edge && *item.place.part() == Part::BASE).then(constraint)
+}
+
+fn substitute(items: &mut [Item], definitions: &Definitions) {
+    for items in items.chunk_by_mut(|one, other| one.place.part() == other.place.part()) {
+        let constants = definitions.constants(items[0].place.part(), []);
+        for item in items {
+            if let Cow::Owned(rule) = constants.substitute(&item.rule) {
+                item.rule = Cow::Owned(rule);
+            }
+        }
+    }
+}
+
+impl<'p> Scenario<'p> {
+    fn items(&self) -> impl Iterator<Item = &Item<'p>> {
+        self.background.iter().chain(self.sides.iter().flatten())
+    }
+
+    pub(super) fn rules(&self) -> Vec<&Rule> {
+        self.items().map(|item| &*item.rule).collect()
+    }
+
+    /// The base part is one even without rules, since the ledger has to learn what the names mean there.
+    pub(super) fn parts(&self) -> Set<&'p Part> {
+        static BASE: Part = Part::BASE;
+        self.items().map(|item| item.place.part()).dedup().chain([&BASE]).collect()
+    }
+
+    /// The part's rules in the background, and on each side.
+    pub(super) fn items_in(&self, part: &Part) -> (Vec<&Item<'p>>, [Vec<&Item<'p>>; 2]) {
+        let [background, left, right] = [&self.background, &self.sides[0], &self.sides[1]]
+            .map(|items| items.iter().filter(|item| item.place.part() == part).collect());
+        (background, [left, right])
+    }
+
+    pub(super) fn constants(&self, part: &Part) -> Constants {
+        let open = self.definitions.without_fixed();
+        let mut constants = open.constants(part, self.items());
+        // Where a name is fixed on one side, on the other it can only stand for itself.
+        let is_fixed = |name: &Name| self.kept.contains(name) || self.definitions.fixed.contains_key(name);
+        constants.open.retain(|name, _| part.parameters.contains(name) || !is_fixed(name));
+        constants
+    }
+}

@@ -1,0 +1,116 @@
+//! Which tables and views a rewriting may read, and what each costs.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use crate::logic::Set;
+use crate::syntax::sql::{Catalog, Expr, Identifier, Query, Relation, Shape};
+use crate::syntax::{Diagnostic, Source, Span};
+use crate::tasks::lists::nearest;
+
+pub(super) const VIEW: usize = 10;
+
+/// With `--partial`, any number of views that a query would join is better than one table.
+const TABLE: usize = 1000;
+
+#[derive(Clone)]
+pub(super) struct Menu<'m> {
+    pub(super) catalog: &'m Catalog,
+    pub(super) sources: Vec<(Query, usize)>,
+    pub(super) is_partial: bool,
+}
+
+impl<'m> Menu<'m> {
+    /// With it come the warnings for the views that it would have, had they been understood.
+    pub(super) fn new(
+        catalog: &'m Catalog,
+        using: Option<&str>,
+        is_partial: bool,
+    ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
+        let mut listed: Set<usize> = catalog
+            .relations
+            .values()
+            .filter(|own| using.is_none() && own.definition.is_some())
+            .map(|own| own.number)
+            .collect();
+        let mut warnings =
+            catalog.left_out.iter().filter(|_| using.is_none()).map(|(_, own)| own.clone()).collect_vec();
+        for item in
+            using.into_iter().flat_map(|own| own.split(',')).map(str::trim).filter(|own| !own.is_empty())
+        {
+            let name = item
+                .split('.')
+                .map(|own| Identifier { text: own.trim_matches(['"', '`']).into(), is_quoted: true })
+                .collect_vec();
+            let found = Identifier::select_qualified(
+                &name,
+                catalog.relations.values().map(|own| (&own.name[..], own.number)),
+            );
+            let missed = Identifier::select_qualified(
+                &name,
+                catalog.left_out.iter().map(|(name, own)| (&name[..], own.clone())),
+            );
+            if found.is_empty() && missed.is_empty() {
+                let error = Diagnostic::error(format!("the schema has no table or view `{item}`"))
+                    .at(&Source::new("--using", item), Span::new(0, item.len()));
+                let near =
+                    nearest(item, catalog.relations.values().filter_map(|own| Some(&own.name.last()?.text)));
+                return Err(near
+                    .into_iter()
+                    .fold(error, |error, own| error.help(format!("did you mean `{own}`?"))));
+            }
+            listed.extend(found);
+            warnings.extend(missed);
+        }
+        let cost = |own: &Relation| {
+            if listed.contains(&own.number) {
+                Some(VIEW)
+            } else {
+                (is_partial && own.definition.is_none()).then_some(TABLE)
+            }
+        };
+        let sources = catalog
+            .relations
+            .values()
+            .filter_map(|own| Some((cost(own)?, own)))
+            .map(|(cost, own)| (Query::new(Shape::Named(own.clone())), cost));
+        Ok((Menu { catalog, sources: sources.collect(), is_partial }, warnings))
+    }
+
+    /// The sources that rest on one of the query's tables, or on a parent of one.
+    pub(super) fn near(&self, query: &Query) -> impl Iterator<Item = &(Query, usize)> + use<'_> {
+        let tables = self.catalog.with_parents(query.tables());
+        self.sources.iter().filter(move |(own, _)| !own.tables().is_disjoint(&tables))
+    }
+
+    fn cost(&self, relation: &Rc<Relation>) -> Option<usize> {
+        self.sources.iter().find(|(own, _)| own.relation() == Some(relation)).map(|(_, cost)| *cost)
+    }
+
+    /// Whether it reads only these sources, and no column that is hidden or has no name.
+    pub(super) fn is_readable(&self, query: &Query) -> bool {
+        let is_shown = |source: &Query, place: usize| {
+            place < source.width && source.relation().is_none_or(|own| own.columns[place].is_some())
+        };
+        query.descendants().into_iter().all(|node| {
+            let sources = node.shape.sources();
+            let is_whole = matches!(node.shape, Shape::Block(_));
+            node.relation().is_none_or(|own| self.cost(own).is_some())
+                && node
+                    .shape
+                    .exprs()
+                    .into_iter()
+                    .flat_map(Expr::columns)
+                    .all(|(source, place)| is_shown(&sources[source], place))
+                && (is_whole || sources.iter().all(|own| (0..own.width).all(|place| is_shown(own, place))))
+        }) && (0..query.width).all(|place| is_shown(query, place))
+    }
+
+    /// The less the better: whether it does without views, how many tables it reads, and how many sources in all.
+    pub(super) fn rank(&self, query: &Query) -> (bool, usize, usize) {
+        let (all, tables) =
+            (query.reads().count(), query.reads().filter(|own| self.cost(own) == Some(TABLE)).count());
+        (tables > 0 && tables == all, tables, all)
+    }
+}

@@ -1,0 +1,150 @@
+//! What small databases have to say: that no rewriting exists, or that one is wrong.
+
+use itertools::Itertools;
+
+use super::Sql;
+use super::menu::Menu;
+use crate::logic::{Budget, Exhausted, Set};
+use crate::refute::{Observer, Sampler};
+use crate::semantics::{Cell, Database, Outcome, Row};
+use crate::syntax::Span;
+use crate::syntax::sql::{Constant, Dialect, Query, Relation, Statement, Type, insert};
+use crate::tasks::answer::Witness;
+
+/// The steps of the first round's search for a witness.
+const STEPS: u64 = 1_500_000;
+
+/// On so many databases, within so many steps, each result is held against the query.
+const TRIALS: usize = 16;
+const TRIAL_STEPS: u64 = 50_000;
+
+pub(super) struct Judge<'j> {
+    pub(super) statement: &'j Statement,
+    pub(super) question: &'j Sql,
+    pub(super) menu: Menu<'j>,
+    pub(super) budget: &'j Budget,
+}
+
+impl Judge<'_> {
+    fn own_tables(&self) -> Set<usize> {
+        self.menu.catalog.with_parents(self.statement.query.tables())
+    }
+
+    /// The place of something that may rule out rows of the query's tables.
+    pub(super) fn gap(&self) -> Option<Span> {
+        self.own_tables().iter().find_map(|own| self.menu.catalog.relations[own].table.gap)
+    }
+
+    /// The work's result on databases that have rows in these tables alone. A view on none of them is the same in all.
+    fn on_tables<T>(&self, tables: &Set<usize>, work: impl FnOnce(&Observer, &mut Sampler) -> T) -> T {
+        let views = self
+            .menu
+            .sources
+            .iter()
+            .map(|(own, _)| own)
+            .filter(|own| !own.tables().is_disjoint(tables))
+            .collect_vec();
+        let queries: Vec<&Query> = [&views[..], &[&self.statement.query]].concat();
+        let observer = Observer {
+            statement: self.statement,
+            is_distinct: self.question.is_distinct,
+            views: &views,
+            budget: self.budget,
+        };
+        let mut sampler = Sampler::new(self.menu.catalog, tables, &queries, self.budget);
+        sampler.is_typed = self.question.dialect != Dialect::Sqlite;
+        work(&observer, &mut sampler)
+    }
+
+    pub(super) fn refutes(&self, result: &Statement) -> Result<bool, Exhausted> {
+        let tables = self.menu.catalog.with_parents(&self.own_tables() | &result.query.tables());
+        let trial = |turn: &Budget| {
+            self.on_tables(&tables, |observer, sampler| {
+                Observer { budget: turn, ..*observer }.difference(result, sampler, TRIALS)
+            })
+        };
+        Ok(self.budget.share(TRIAL_STEPS, trial)?.flatten().is_some())
+    }
+
+    /// First with rows in the query's tables, then in the views' too, which may hide a difference.
+    pub(super) fn witness(&self, round: usize) -> Result<Option<Witness>, Exhausted> {
+        let (catalog, own) = (self.menu.catalog, self.own_tables());
+        let near = catalog.with_parents(
+            self.menu
+                .near(&self.statement.query)
+                .flat_map(|(view, _)| view.tables())
+                .chain(own.clone())
+                .collect(),
+        );
+        for tables in [own, near]
+            .into_iter()
+            .dedup()
+            .filter(|own| own.iter().all(|table| catalog.relations[table].table.gap.is_none()))
+        {
+            let found = self.on_tables(&tables, |observer, sampler| {
+                let twins = self.budget.share(STEPS << (2 * round), |turn| observer.twins(sampler, turn))?;
+                Ok(twins.and_then(|twins| {
+                    let [first, second] =
+                        twins.each_ref().map(|own| observer.outcome(self.statement, own).ok());
+                    let databases = twins.each_ref().map(|own| self.script(own, &sampler.tables));
+                    Some(Witness::Databases { databases, difference: difference([first?, second?]) })
+                }))
+            })?;
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    fn script(&self, database: &Database, tables: &[&Relation]) -> String {
+        let dialect = self.question.dialect;
+        let inserts = tables.iter().filter(|own| !database[&own.number].is_empty()).map(|table| {
+            let row = |row: &Row| {
+                row.iter()
+                    .zip(&table.table.types)
+                    .map(|(cell, (written, kind))| constant(cell, written, *kind, dialect))
+                    .collect()
+            };
+            insert(table, database[&table.number].iter().map(row), dialect)
+        });
+        inserts.collect()
+    }
+}
+
+/// Beyond SQLite, a value of a type that we do not know is a string, which the engine converts.
+fn constant(cell: &Cell, written: &str, kind: Type, dialect: Dialect) -> Constant {
+    match (cell, kind) {
+        (Cell::Null, _) => Constant::Null,
+        (Cell::Text(text), _) => Constant::Text(text.clone(), Type::Text),
+        (Cell::Number(number), Type::Boolean) => Constant::Boolean(*number != 0.0),
+        (Cell::Number(number), Type::Other(_)) if dialect != Dialect::Sqlite => Constant::Text(
+            if written == "UUID" {
+                format!("00000000-0000-0000-0000-{:012}", *number as u32)
+            } else {
+                number.to_string()
+            }
+            .into(),
+            Type::Text,
+        ),
+        (Cell::Number(number), _) => Constant::Real((number + 0.0).to_string().into()),
+    }
+}
+
+fn difference(outcomes: [Outcome; 2]) -> String {
+    let is_in_order = outcomes[0].rows == outcomes[1].rows;
+    let cell = |own: &Cell| match own {
+        Cell::Null => "NULL".to_owned(),
+        Cell::Number(number) => (number + 0.0).to_string(),
+        Cell::Text(text) => format!("'{text}'"),
+    };
+    let [first, second] = outcomes.map(|Outcome { rows, order }| {
+        let rows = order.filter(|_| is_in_order).unwrap_or(rows);
+        if rows.is_empty() {
+            "no row".to_owned()
+        } else {
+            rows.iter().map(|row| format!("({})", row.iter().map(cell).format(", "))).join(", ")
+        }
+    });
+    format!("The query gives {first} on the first, and {second} on the second.")
+}

@@ -1,0 +1,94 @@
+//! An aggregate as a fold of *shares*, each of which stands for several rows. This is trusted.
+
+use itertools::Itertools;
+
+use crate::syntax::sql::{Aggregate, Block, Constant, Expr, Fold, Function, Group, Query, Type};
+
+/// The aggregates that have shares: a sum and a count in place of each average of all values.
+pub(super) fn needed(group: &Group) -> Vec<Aggregate> {
+    let parts = |own: &Aggregate| {
+        let folds = if is_average(own) { vec![Fold::Sum, Fold::Count] } else { vec![own.fold] };
+        folds.into_iter().map(|fold| Aggregate { fold, ..*own }).collect_vec()
+    };
+    group.aggregates.iter().flat_map(parts).unique().collect()
+}
+
+/// The keys and the needed aggregates, from rows of the keys and their shares.
+pub(super) fn folded(group: &Group, shares: Query) -> Query {
+    let fold = |(own, place): (Aggregate, usize)| {
+        (if is_count(&own) { Fold::Sum } else { own.fold }, own.is_distinct, Some(shares.column(0, place)))
+    };
+    let (keys, folds) = (
+        shares.shown(0)[..group.keys].to_vec(),
+        needed(group).into_iter().zip(group.keys..).map(fold).collect(),
+    );
+    Query::grouped(Block { sources: vec![shares], ..Block::default() }, keys, folds)
+}
+
+/// The grouping, from its keys and the needed aggregates.
+pub(super) fn finished(group: &Group, totals: &Query) -> Query {
+    let needed = needed(group);
+    let column = |own: &Aggregate, fold| {
+        let place = needed.iter().position(|other| *other == Aggregate { fold, ..*own });
+        totals.column(0, group.keys + place.unwrap_or(0))
+    };
+    let value = |own: &Aggregate| match typed(group, column(own, own.fold), own) {
+        _ if is_average(own) => typed(group, average(column(own, Fold::Sum), column(own, Fold::Count)), own),
+        // A sum of no rows is `NULL`, and a count is 0.
+        count if is_count(own) && group.keys == 0 => or_else(count, 0),
+        value => value,
+    };
+    let outputs =
+        totals.shown(0).into_iter().take(group.keys).chain(group.aggregates.iter().map(value)).collect();
+    Block { sources: vec![totals.clone()], filter: Vec::new(), outputs }.build()
+}
+
+fn is_average(aggregate: &Aggregate) -> bool {
+    aggregate.fold == Fold::Avg && !aggregate.is_distinct
+}
+
+fn is_count(aggregate: &Aggregate) -> bool {
+    aggregate.fold == Fold::Count && !aggregate.is_distinct
+}
+
+/// The value of an aggregate with that aggregate's type, which a sum of real numbers keeps by itself.
+pub(super) fn typed(group: &Group, value: Expr, aggregate: &Aggregate) -> Expr {
+    match (group.result(aggregate).0, value.kind()) {
+        (kind @ Type::Real(_), own @ Type::Real(_))
+            if kind != own && !matches!(aggregate.fold, Fold::Min | Fold::Max) =>
+        {
+            Expr::Apply(Function::Retyped(kind), vec![value])
+        }
+        (kind, _) => value.retyped(kind),
+    }
+}
+
+pub(super) fn or_else(value: Expr, number: i64) -> Expr {
+    Expr::Apply(Function::Coalesce, vec![value, Expr::integer(number)])
+}
+
+/// The count, or 0 where the value is `NULL`.
+pub(super) fn unless_null(value: Expr, count: Expr, block: &Block) -> Expr {
+    match value {
+        Expr::Constant(Constant::Null) => Expr::integer(0),
+        _ if !block.may_be_null(&value) => count,
+        Expr::Apply(Function::Case, operands) => {
+            let last = operands.len() - 1;
+            let operand = |(place, own)| {
+                if place % 2 == 0 && place < last { own } else { unless_null(own, count.clone(), block) }
+            };
+            Expr::Apply(Function::Case, operands.into_iter().enumerate().map(operand).collect())
+        }
+        _ => Expr::Apply(Function::Case, vec![value.null_test(), Expr::integer(0), count]),
+    }
+}
+
+/// Some engines divide integers as integers.
+pub(super) fn decimal(value: Expr) -> Expr {
+    Expr::Apply(Function::Multiply, vec![Expr::Constant(Constant::Real("1.0".into())), value])
+}
+
+/// Where the count is 0 the sum is `NULL`, so nothing is divided by 0.
+pub(super) fn average(sum: Expr, count: Expr) -> Expr {
+    Expr::Apply(Function::Divide, vec![decimal(sum), count])
+}

@@ -1,0 +1,90 @@
+//! The "no" of `synth`: two models that the allowed predicates cannot tell apart, and a rule that does.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::vocabulary::Permissions;
+use crate::encode::Constants;
+use crate::logic::{Budget, Exhausted};
+use crate::refute::{Hint, Lookalikes, Placeholder, indistinguishable};
+use crate::semantics::{Fact, Interpretation, World};
+use crate::syntax::asp::{Predicate, Rule};
+use crate::tasks::answer::{Answer, Model, Verdict, Witness};
+use crate::tasks::assignment;
+use crate::tasks::program::{Item, Place};
+
+pub(super) struct Refuter<'r> {
+    pub(super) background: &'r [&'r Item<'r>],
+    pub(super) program: &'r [&'r Item<'r>],
+    pub(super) vocabulary: &'r Permissions,
+    pub(super) constants: &'r Constants,
+    pub(super) placeholders: Vec<Placeholder>,
+}
+
+impl Refuter<'_> {
+    /// A "no" that blames the statement, if a search of this width finds one.
+    pub(super) fn refute(
+        &self,
+        blamed: Place,
+        hint: &Hint,
+        width: usize,
+        budget: &Budget,
+    ) -> Result<Option<Answer>, Exhausted> {
+        let [background, program] = [self.background, self.program].map(|items| {
+            let proper = items.iter().filter(|item| item.rule.directive_kind().is_none());
+            proper.map(|item| (*item, self.constants.substitute(&item.rule))).collect_vec()
+        });
+        let [given, rules] = [&background, &program]
+            .map(|items: &Vec<(_, Cow<Rule>)>| items.iter().map(|(_, rule)| &**rule).collect_vec());
+        let visibility = |predicate: &Predicate| self.vocabulary.visibility(predicate);
+        for (suspect, (item, _)) in program.iter().enumerate() {
+            if item.place.identity() == blamed.identity()
+                && let Some(found) = indistinguishable(
+                    &given,
+                    &rules,
+                    suspect,
+                    &visibility,
+                    &self.placeholders,
+                    hint,
+                    width,
+                    budget,
+                )?
+            {
+                return Ok(Some(self.describe(&found, item)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn describe(&self, found: &Lookalikes, blamed: &Item) -> Answer {
+        let (one, other) = (&found.satisfying, &found.falsifying);
+        let differs = |fact: &&Fact| {
+            [World::Here, World::There]
+                .iter()
+                .any(|world| one.holds(fact, *world) != other.holds(fact, *world))
+        };
+        let culprits =
+            one.there().chain(other.there()).filter(differs).map(Fact::predicate).unique().collect_vec();
+        let (hidden, flagged): (Vec<_>, Vec<_>) =
+            culprits.iter().partition(|predicate| self.vocabulary.hides(predicate));
+        let why = match hidden[..] {
+            [] => format!("it needs `{}` where a flag forbids it", flagged.iter().format("`, `")),
+            _ => format!("the allowed predicates do not settle `{}`", hidden.iter().format("`, `")),
+        };
+        let witness = Witness::Lookalikes {
+            constants: found.constants.iter().map(|(name, value)| format!("{name} = {value}")).collect(),
+            satisfying: model(one),
+            falsifying: model(other),
+        };
+        let remark = format!("{blamed}\n  cannot be expressed{}: {why}", assignment(&found.instance));
+        Answer { remarks: vec![remark], ..Verdict::No(witness).into() }
+    }
+}
+
+fn model(interpretation: &Interpretation) -> Model {
+    Model {
+        here: interpretation.here().sorted().map(Fact::to_string).collect(),
+        there: interpretation.there().sorted().map(Fact::to_string).collect(),
+    }
+}

@@ -1,0 +1,99 @@
+//! `cargo bench`: betwixt beside what people would use instead, in one run.
+//!
+//! The names of some parts may follow `--`. The book's page of figures says what each measures.
+
+mod cactus;
+mod edits;
+mod equivalence;
+mod provers;
+mod sizes;
+
+#[path = "../support/editor.rs"]
+mod editor;
+#[path = "../support/modules.rs"]
+mod modules;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|own| !own.starts_with('-')).collect();
+    let parts: [(&str, fn()); _] = [
+        ("small", sizes::small),
+        ("large", sizes::large),
+        ("edits", edits::run),
+        ("yes", equivalence::yes),
+        ("no", equivalence::no),
+        ("prove", provers::run),
+    ];
+    for (name, run) in
+        parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
+    {
+        println!("\n== {name}");
+        run();
+    }
+}
+
+fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let start = Instant::now();
+    (work(), start.elapsed())
+}
+
+fn median(times: impl Iterator<Item = Duration>) -> Duration {
+    let mut times: Vec<Duration> = times.collect();
+    times.sort();
+    times[times.len() / 2]
+}
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+/// What a whole process prints and how long it takes, unless the program is missing.
+fn process(folder: &Path, program: &str, arguments: &str) -> Option<(Output, Duration)> {
+    let (output, time) = timed(|| {
+        Command::new(program)
+            .args(arguments.split_whitespace())
+            .current_dir(folder)
+            .stdin(Stdio::null())
+            .output()
+    });
+    Some((output.ok()?, time))
+}
+
+fn betwixt(folder: &Path, arguments: &str) -> (Output, Duration) {
+    process(folder, env!("CARGO_BIN_EXE_betwixt"), arguments).unwrap()
+}
+
+/// The time that clingo's library takes for a job of `time_clingo.py`, unless it is missing.
+fn clingo_times(folder: &Path, job: &str) -> Option<Duration> {
+    let mut python = Command::new("python3");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/bench/time_clingo.py");
+    let output =
+        python.arg(script).args(job.split(' ')).current_dir(folder).stderr(Stdio::inherit()).output().ok()?;
+    let seconds = |line: &str| Duration::from_secs_f64(line.parse().unwrap());
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).lines().map(seconds).sum())
+}
+
+/// The geometric mean of how many times the first is the second.
+fn mean_ratio(pairs: impl ExactSizeIterator<Item = (Duration, Duration)>) -> f64 {
+    let count = pairs.len() as f64;
+    (pairs.map(|(peer, own)| peer.div_duration_f64(own).ln()).sum::<f64>() / count).exp()
+}
+
+/// The files with this ending in the folder that `BETWIXT_INPUTS` names.
+fn inputs(ending: &str) -> Vec<PathBuf> {
+    let entries = std::env::var_os("BETWIXT_INPUTS").into_iter().flat_map(|own| fs::read_dir(own).unwrap());
+    let mut paths: Vec<PathBuf> = entries
+        .map(|own| own.unwrap().path())
+        .filter(|own| own.to_string_lossy().ends_with(ending))
+        .collect();
+    paths.sort();
+    paths
+}

@@ -1,0 +1,25 @@
+"""Prints the seconds that clingo takes on each file, without those of starting Python.
+
+The first argument is `parse`, or `solve` for grounding and finding one answer set.
+"""
+
+import sys
+import time
+
+import clingo
+
+
+def seconds(job: str, path: str) -> float:
+    start = time.perf_counter()
+    control = clingo.Control(["--warn=none"])
+    control.load(path)
+    if job == "solve":
+        control.ground([("base", [])])
+        if not control.solve().satisfiable:
+            sys.exit(f"{path} has no answer set")
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    for name in sys.argv[2:]:
+        print(sorted(seconds(sys.argv[1], name) for _ in range(3))[1])

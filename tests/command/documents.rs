@@ -1,0 +1,118 @@
+//! What the README and the book say is so.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+
+use crate::clingo::ask_clingo;
+use crate::{ask, command, texts};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+fn read(path: impl AsRef<Path>) -> String {
+    fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
+}
+
+/// The files in a folder and below it.
+fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    let paths = fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    paths.sorted().flat_map(|path| if path.is_dir() { files(path) } else { vec![path] }).collect()
+}
+
+/// Each command of the `console` blocks, with what it is said to print.
+fn examples() -> Vec<(String, String)> {
+    let pages = files("book/src").into_iter().chain(["README.md".into()]).map(read).join("\n");
+    let blocks = pages.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
+    let examples = blocks.flat_map(|block| block.split("\n$ ").skip(1));
+    examples
+        .map(|example| example.split_once('\n').unwrap_or((example, "")))
+        .map(|(line, output)| (line.into(), output.into()))
+        .collect()
+}
+
+/// The cells of the tables in one section of a page, without their backticks.
+fn rows(page: &str, heading: &str) -> Vec<Vec<String>> {
+    let text = read(format!("book/src/{page}"));
+    let section = text.split(&format!("## {heading}\n")).nth(1).unwrap().split("\n## ").next().unwrap();
+    let cells = |line: &str| {
+        line.split(" | ")
+            .map(|cell| cell.trim_matches(['|', ' ']).replace('`', "").replace("\\|", "|"))
+            .collect()
+    };
+    let rows: Vec<_> = section.lines().filter(|line| line.starts_with('|')).skip(2).map(cells).collect();
+    assert!(!rows.is_empty());
+    rows
+}
+
+#[test]
+fn examples_print_what_they_say() {
+    for (line, expected) in examples() {
+        let printed =
+            match ["betwixt ", "cargo run -q -- "].iter().find_map(|program| line.strip_prefix(program)) {
+                Some(arguments) => {
+                    let output = command(Path::new(ROOT), arguments).output().unwrap();
+                    String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
+                }
+                None => read(line.strip_prefix("cat ").unwrap()),
+            };
+        let trimmed = |text: &str| text.trim_end().lines().map(str::trim_end).join("\n");
+        assert_eq!(trimmed(&printed), trimmed(&expected), "{line}");
+    }
+}
+
+#[test]
+fn every_program_is_run_by_an_example() {
+    let commands =
+        examples().into_iter().map(|(line, _)| line).filter(|line| !line.starts_with("cat ")).join(" ");
+    for path in files("programs").into_iter().filter(|own| !own.ends_with("embed.rs")) {
+        assert!(commands.contains(&format!("programs/{}", path.file_name().unwrap().display())), "{path:?}");
+    }
+}
+
+#[test]
+fn the_table_of_constructs_has_the_right_verdicts() {
+    for row in rows("language.md", "What is exact") {
+        let [.., left, right, verdict] = &row[..] else { panic!("{row:?}") };
+        assert_eq!(
+            ask("equiv l.lp r.lp", &[("l.lp", left), ("r.lp", right)])["verdict"],
+            *verdict,
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs clingo"]
+fn clingo_has_the_faults_that_the_book_lists() {
+    let rows = rows("language.md", "Where clingo 5.8 departs from its own semantics");
+    let found = ask_clingo("models", &rows.iter().map(|row| row[1].clone()).collect_vec());
+    for (row, models) in rows.iter().zip(found) {
+        let sets = models
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|model| format!("{{{}}}", texts(model).join(" ")))
+            .join(" ");
+        assert_eq!(if sets.is_empty() { "none" } else { &sets }, row[2]);
+    }
+}
+
+#[test]
+fn folders_import_only_from_rows_above() {
+    let rows = rows("architecture.md", "Folders");
+    let row_of = |folder: &str| {
+        rows.iter().position(|row| row[0] == folder).unwrap_or_else(|| panic!("{folder} has no row"))
+    };
+    for path in
+        files("src").into_iter().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
+    {
+        let own =
+            path.strip_prefix(Path::new(ROOT).join("src")).unwrap().iter().next().unwrap().to_str().unwrap();
+        let text = read(&path);
+        let imported = text.split("crate::").skip(1).map(|rest| rest.split([':', ';', ')']).next().unwrap());
+        for folder in imported.filter(|folder| *folder != "support") {
+            assert!(row_of(folder) <= row_of(own), "{path:?} imports {folder}");
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Inputs that are too large, too deep or endless.
+
+use itertools::Itertools;
+
+use crate::{ask, run};
+
+#[track_caller]
+fn refused(arguments: &str, files: &[(&str, &str)], part: &str) {
+    let printed = run(arguments, files);
+    assert!(printed.contains(part) && printed.ends_with("[exit status 2]"), "{printed}");
+}
+
+#[test]
+fn constants_that_double() {
+    let program = (0..60).map(|own| format!("#const c{own} = f(c{0},c{0}).\n", own + 1)).join("") + "p(c0).";
+    refused("equiv a.lp b.lp", &[("a.lp", &program), ("b.lp", "")], "over 2000 parts");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_without_an_end() {
+    refused("simplify /dev/zero", &[], "over 128 megabytes");
+}
+
+#[test]
+fn terms_that_double_run_out_of_memory_in_good_order() {
+    let equations = (0..60).map(|own| format!("X{own} = f(X{0},X{0})", own + 1)).join(", ");
+    let files = [("a.lp", &*format!("p(X0) :- q(X60), {equations}.")), ("b.lp", "")];
+    assert_eq!(
+        ask("equiv a.lp b.lp --memory=100", &files)["reason"],
+        "memory ran out: `--memory` allows 100 MB"
+    );
+}
+
+#[test]
+fn sql_that_doubles_and_sql_that_only_nests() {
+    let answer = |step: &str, depth: usize| {
+        let value = (0..depth).fold("a".to_owned(), |inner, _| step.replace('#', &inner));
+        let schema = "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a FROM t";
+        ask("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", &format!("SELECT {value} FROM t"))])
+    };
+    assert_eq!(
+        answer("(# BETWEEN 1 AND 2)", 40)["reason"],
+        "q.sql:1: the query has over 100,000 parts once all is written out"
+    );
+    assert_eq!(answer("CASE WHEN a = 1 THEN 2 ELSE # END", 12)["verdict"], "yes");
+}
+
+#[test]
+fn a_conjunction_of_many_disjunctions_has_a_clause_form() {
+    let cases = (0..70).map(|own| format!("(p{own}(X) & q{own}(X))")).join(" | ");
+    let problem =
+        format!("fof(a, axiom, ![X]: (r(X) | (s(X) & ({cases})))). fof(b, conjecture, r(c) | s(c)).");
+    assert_eq!(ask("prove a.p", &[("a.p", &problem)])["verdict"], "yes");
+}

@@ -1,0 +1,121 @@
+//! `--watch` and the language server.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::editor::Editor;
+use crate::{command, folder, run, text};
+
+#[test]
+fn each_save_gets_an_answer() {
+    let files = folder(&[("a.lp", "#include \"more.lp\". p."), ("more.lp", "q."), ("b.lp", "p. q.")]);
+    let mut watcher = command(files.path(), "equiv a.lp b.lp --watch --json")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(watcher.stdout.take().unwrap()).lines();
+    let mut next = || serde_json::from_str::<Value>(&lines.next().unwrap().unwrap()).unwrap();
+    let save = |name: &str, text: &str| {
+        fs::write(files.path().join("draft"), text).unwrap();
+        fs::rename(files.path().join("draft"), files.path().join(name)).unwrap();
+    };
+    let first = next();
+    assert!(first["verdict"] == "yes" && first["seconds"].is_f64(), "{first}");
+    save("more.lp", "r :- s.");
+    assert_eq!(next()["verdict"], "no");
+    save("b.lp", "p. r :- ");
+    assert!(text(&next()["reason"]).contains("b.lp:1"));
+    save("b.lp", "p. r :- s, p.");
+    assert_eq!(next()["verdict"], "yes");
+    drop(lines);
+    save("b.lp", "p.");
+    assert!(watcher.wait().unwrap().success());
+}
+
+#[test]
+fn standard_input_cannot_be_watched() {
+    assert!(run("simplify - --watch", &[]).ends_with("[exit status 2]"));
+}
+
+#[test]
+fn the_server_follows_includes() {
+    let files = folder(&[("my rules/base.lp", "% 😀\nedge(1,2).")]);
+    let uri = |name: &str| format!("file://{}/my%20rules/{name}", files.path().display());
+    let (mut editor, own) = (Editor::start(), uri("a.lp"));
+    assert_eq!(
+        editor.show(&own, 0, "#include \"base.lp\".\nnode(X) :- edge(X,_).\n#show edge/2."),
+        json!([])
+    );
+    let at = json!({ "textDocument": { "uri": own }, "position": { "line": 1, "character": 12 }, "context": { "includeDeclaration": false } });
+    let start = json!({ "line": 1, "character": 0 });
+    let found = editor.ask("textDocument/definition", at.clone());
+    assert_eq!((text(&found[0]["uri"]), &found[0]["range"]["start"]), (&*uri("base.lp"), &start));
+    assert_eq!(editor.ask("textDocument/references", at).as_array().unwrap().len(), 2);
+    assert!(text(&editor.show(&own, 1, "#include \"none.lp\".")[0]["message"]).contains("cannot read"));
+    editor.finish();
+}
+
+#[test]
+fn each_fix_is_right_on_its_own() {
+    let (mut editor, uri) = (Editor::start(), "untitled:1");
+    editor.show(uri, 0, "p :- q.\np :- q, r.\ns :- t, t.\n");
+    let hints =
+        editor.next(|own| own["params"]["diagnostics"][0].is_object())["params"]["diagnostics"].take();
+    assert_eq!((&hints[0]["tags"], hints.as_array().unwrap().len()), (&json!([1]), 2));
+    let actions = editor.ask("textDocument/codeAction", json!({ "textDocument": { "uri": uri }, "range": hints[0]["range"], "context": { "only": ["quickfix"] } }));
+    let titles: Vec<_> = actions.as_array().unwrap().iter().map(|own| text(&own["title"])).collect();
+    assert_eq!(titles, ["Remove this rule", "Simplify the whole file"]);
+    editor.finish();
+}
+
+#[test]
+#[ignore = "needs pygls"]
+fn another_client_is_served() {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/support/client.py");
+    assert!(
+        Command::new("python3").args([script, env!("CARGO_BIN_EXE_betwixt")]).status().unwrap().success()
+    );
+}
+
+#[test]
+fn a_fix_does_not_outlive_the_file_that_it_rests_on() {
+    let files = folder(&[("base.lp", "p :- q.")]);
+    let (mut editor, uri) = (Editor::start(), format!("file:{}/a.lp", files.path().display()));
+    editor.show(&uri, 0, "#include \"base.lp\".\np :- q, r.\n");
+    editor.next(|own| own["params"]["diagnostics"][0]["severity"] == 4);
+    let place = json!({ "line": 1, "character": 0 });
+    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": place, "end": place }, "context": { "only": ["quickfix"] } });
+    assert_eq!(editor.ask("textDocument/codeAction", params.clone())[0]["title"], "Remove this rule");
+    fs::write(files.path().join("base.lp"), "").unwrap();
+    assert_eq!(editor.ask("textDocument/codeAction", params), json!([]));
+    editor.finish();
+}
+
+#[test]
+fn the_server_outlasts_a_client_that_is_out_of_order() {
+    let frames = ["{", r#"{"id":1,"method":"shutdown"}"#, r#"{"method":"exit"}"#];
+    let input = frames.map(|own| format!("Content-Length: {}\r\n\r\n{own}", own.len())).concat();
+    let files = folder(&[("input", &input)]);
+    let output = command(files.path(), "lsp")
+        .stdin(fs::File::open(files.path().join("input")).unwrap())
+        .output()
+        .unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    assert!(printed.contains("-32700") && printed.contains("-32002"), "{printed}");
+    assert_eq!(output.status.code(), Some(1));
+}
+
+#[test]
+fn a_fix_leaves_a_switch_working() {
+    let (mut editor, uri) = (Editor::start(), "untitled:1");
+    editor.show(uri, 0, "h :- mode = a.\nh :- mode != a.\n#const mode = a.\n");
+    editor.next(|own| own["params"]["diagnostics"][0].is_object());
+    let place = json!({ "line": 1, "character": 0 });
+    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": place, "end": place }, "context": { "only": ["quickfix"] } });
+    assert_eq!(editor.ask("textDocument/codeAction", params)[0]["title"], "Simplify the whole file");
+    editor.finish();
+}

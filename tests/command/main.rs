@@ -1,0 +1,100 @@
+//! Tests of the `betwixt` command, as its users run it.
+
+mod against_clingo;
+mod against_e;
+mod against_engines;
+mod brute_force;
+mod documents;
+mod equiv;
+mod exhibits;
+mod files;
+mod forget;
+mod forget_at_random;
+mod fuzz;
+mod interpolate;
+mod library;
+mod limits;
+mod live;
+mod output;
+mod prove;
+mod rewrite_datalog;
+mod rewrite_sql;
+mod simplify;
+mod sql_pitfalls;
+mod synth;
+
+#[path = "../support/clingo.rs"]
+mod clingo;
+#[path = "../support/editor.rs"]
+mod editor;
+#[path = "../support/eprover.rs"]
+mod eprover;
+#[path = "../support/formulas.rs"]
+mod formulas;
+#[path = "../support/generator.rs"]
+mod generator;
+#[path = "../support/modules.rs"]
+mod modules;
+#[path = "../support/queries.rs"]
+mod queries;
+#[path = "../support/structures.rs"]
+mod structures;
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A folder with these files in it.
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    folder
+}
+
+fn command(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_betwixt"));
+    command
+        .args(arguments.split_whitespace())
+        .current_dir(folder)
+        .env_remove("CLINGOPATH")
+        .env_remove("TPTP")
+        .stdin(Stdio::null());
+    command
+}
+
+/// What a terminal shows, and the exit status.
+fn transcript(Output { status, stdout, stderr }: Output) -> String {
+    let [out, errors] = [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    format!("{errors}{out}[exit status {}]", status.code().unwrap())
+}
+
+fn run(arguments: &str, files: &[(&str, &str)]) -> String {
+    transcript(command(folder(files).path(), arguments).output().unwrap())
+}
+
+/// The JSON answer, whose verdict must agree with the exit status.
+fn ask(arguments: &str, files: &[(&str, &str)]) -> Value {
+    let output = command(folder(files).path(), &format!("{arguments} --json")).output().unwrap();
+    let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+    let expected =
+        [("yes", 0), ("no", 1), ("unknown", 3)].into_iter().find(|(word, _)| answer["verdict"] == *word);
+    let is_sound = expected.is_some_and(|(_, status)| Some(status) == output.status.code());
+    let has_bug = String::from_utf8_lossy(&output.stderr).contains("panicked");
+    assert!(is_sound && !has_bug, "{arguments} on {files:#?}\n{}", transcript(output));
+    answer
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+fn texts(value: &Value) -> Vec<&str> {
+    value.as_array().unwrap().iter().map(text).collect()
+}

@@ -1,0 +1,120 @@
+//! A program, and what it becomes.
+
+use crate::{ask, text};
+
+#[track_caller]
+fn check(program: &str, expected: &str) {
+    let (program, given) = program.split_once(" GIVEN").unwrap_or((program, ""));
+    let answer = ask("simplify p.lp --given g.lp", &[("p.lp", program), ("g.lp", given)]);
+    assert_eq!(text(&answer["result"]), expected, "{answer}");
+}
+
+#[track_caller]
+fn stays(program: &str) {
+    check(program, program.split(" GIVEN").next().unwrap());
+}
+
+#[test]
+fn drops_rules() {
+    check("a :- b, not c. a :- b.", "a :- b.");
+    check("q(X) :- p(X). r(X) :- q(X). r(Y) :- p(Y).", "q(X) :- p(X). r(X) :- q(X).");
+    check("p(1..3). p(2).", "p(1..3).");
+    check("{ p(X) } 2 :- q(X). { p(Y) } 2 :- q(Y), r.", "{ p(X) } :- q(X).");
+}
+
+#[test]
+fn drops_literals_disjuncts_and_elements() {
+    check("a(X) :- b(X), c(X). GIVEN c(X) :- b(X).", "a(X) :- b(X).");
+    check("x :- a, b, c. GIVEN a :- b, c. b :- a. c :- a.", "x :- a.");
+    check("a; b :- c. GIVEN :- b, c.", "a :- c.");
+    check("a :- p(X,Y), X < Y, X != Y.", "a :- p(X,Y), X < Y.");
+    check("{ p(X) : q(X), r(X) } = 1. GIVEN r(X) :- q(X).", "{ p(X) : q(X) } = 1.");
+    check(":- #sum { X : p(X); X : p(X), q(X) } > 9.", ":- #sum { X : p(X) } > 9.");
+    check("0 { a } 1.", "{ a }.");
+    check("{ a } :- b, #sum { Z : p(Z) } != 0. GIVEN { a } :- b, #sum { Z : p(Z) } != 0.", "");
+    check("a :- p(X) : q. GIVEN q. :- p(0).", "a :- p(X).");
+}
+
+#[test]
+fn substitutes_equations() {
+    check("p(X) :- q(X), r(Y), X = Y.", "p(X) :- q(X), r(X).");
+    check("p(Y) :- q(X), Y = X+1.", "p(X+1) :- q(X).");
+    check("{ p(Y) : q(X), Y = f(X) }.", "{ p(f(X)) : q(X) }.");
+    stays("p(X,X) :- X = 1..3.");
+    stays("p(|Y|) :- q(X), Y = -X.");
+}
+
+#[test]
+fn merges() {
+    check(":- a, b. :- a, not b.", ":- a.");
+    check("a :- p(X,Y), X < Y. a :- p(X,Y), X > Y.", "a :- p(X,Y), X != Y.");
+    check("a :- p(X,Y), X <= Y, X != Y.", "a :- p(X,Y), X < Y.");
+    check("{ a } :- b. :- b, not a.", "a :- b.");
+    check("a :- b, not not a.", "{ a } :- b.");
+    stays("c :- a, b. c :- a, not b.");
+}
+
+#[test]
+fn normalises_arithmetic() {
+    check("p(X+1+1) :- q(X).", "p(X+2) :- q(X).");
+    check("p(X+1-1) :- q(X).", "p(X+0) :- q(X).");
+    check("p(X+0) :- q(X), r(X+1).", "p(X) :- q(X), r(X+1).");
+    check(":- p(X,Y), X+1 < Y+1, q(X*Y).", ":- p(X,Y), X < Y, q(X*Y).");
+}
+
+#[test]
+fn stays_safe() {
+    stays("a :- d(X), not p(X). :- p(X), not d(X).");
+    stays("p(X) :- d(X), X > 0. GIVEN d(1..3).");
+}
+
+#[test]
+fn keeps_grounding_finite() {
+    stays("t(0). t(T+1) :- t(T), T < horizon. :- t(T), T >= horizon, t(T+1).");
+    stays("{ p(0) }. p(X+1) :- p(X), not -p(X+1), X < 5. -p(X+1) :- p(X), X >= 5.");
+    stays("p(0). p(X+1) :- p(X), not s(X). s(3). GIVEN 1 { s(3) }.");
+    stays("{ p(0) }. { p(X+1) } :- p(X), X < 5. GIVEN { p(X) : p(X), X > 4 } 0.");
+    check("p(T+1) :- p(T), t(T), n(T). GIVEN n(X) :- t(X).", "p(T+1) :- p(T), t(T).");
+}
+
+#[test]
+fn keeps_what_a_constant_can_switch() {
+    stays("#const mode = slow. a :- mode = fast. b :- mode != fast.");
+    stays(":- a, option = 1.");
+    stays("#const n = 1. p(1..n). p(1).");
+}
+
+#[test]
+fn keeps_directives_and_parts_apart() {
+    stays("a. #program step(t). a.");
+    stays(":~ a, a. [1] #show a : b, b. #external c : d. d :- e, e.");
+}
+
+#[test]
+fn keeps_layout_and_comments() {
+    check(
+        "% about a\r\na( X ) :-\r\n  b( X ), % first\r\n  c(X),   % second\r\n  d( X ).\r\n\r\nc(X) :- b(X). % end\r\n",
+        "% about a\r\n% second\r\na( X ) :-\r\n  b( X ), % first\r\n  d( X ).\r\n\r\nc(X) :- b(X). % end\r\n",
+    );
+    check("a :- b.\n  a :- b, %* why *% c.\nd.\n", "a :- b.\n  %* why *%\n  \nd.\n");
+}
+
+#[test]
+fn returns_what_it_has_when_time_runs_out() {
+    let program = (0..3000).map(|k| format!("a{k} :- b{k}. a{k} :- b{k}, c.\n")).collect::<String>();
+    let answer = ask("simplify p.lp --timeout=0.001", &[("p.lp", &program)]);
+    // A machine that cannot even read the file in its moment of grace has no result at all.
+    match answer["result"].as_str() {
+        Some(result) => assert!(
+            result.len() > program.len() / 3 && answer["remarks"].to_string().contains("Time ran out")
+        ),
+        None => assert_eq!(answer["reason"], "time ran out"),
+    }
+}
+
+#[test]
+fn leaves_a_pool_that_clingo_misreads() {
+    let rules = "p(1). p(2;3); g :- p(X), #false : p(X).";
+    let answer = ask("simplify a.lp", &[("a.lp", &format!("{rules} a :- b, b."))]);
+    assert_eq!(answer["result"], format!("{rules} a :- b."));
+}

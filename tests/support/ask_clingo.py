@@ -1,0 +1,102 @@
+"""Asks clingo about many programs in one run.
+
+Standard input is a JSON list of programs, and standard output a JSON list of answers. The one
+argument is the question: `accepts`, `reprint`, `atoms`, `satisfiable`, `models`,
+`digest` or `stable`.
+"""
+
+import json
+import resource
+import sys
+import zlib
+from collections.abc import Callable
+
+import clingo
+from clingo import ast
+
+MOST_BYTES = 1 << 30
+MOST_SECONDS = 600
+MOST_MODELS = 3000
+
+
+def grounded(program: str, parts: list[str]) -> clingo.Control:
+    """The caller must hold on to the result: its atoms and models do not keep it alive."""
+    # With its preprocessing of equivalences, clasp finds the unfounded { b, p(1) } in
+    # `{ f }. p(1) :- f. p(1) :- b. b :- p(X); c : not p(_).`
+    options = ["0", "--eq=0"]
+    control = clingo.Control(options, logger=lambda _code, _message: None, message_limit=10**6)
+    control.add("base", [], program)
+    control.ground([(part, []) for part in parts])
+    return control
+
+
+def accepts(program: str) -> bool:
+    """Whether the program is well formed and safe."""
+    try:
+        grounded(program, [])
+    except RuntimeError:
+        return False
+    return True
+
+
+def reprint(program: str) -> str:
+    """The program in clingo's own spelling."""
+    statements: list[ast.AST] = []
+    ast.parse_string(program, statements.append)
+    return "\n".join(map(str, statements[1:]))
+
+
+def atoms(program: str) -> list[str]:
+    """The atoms that the grounder takes to be possible."""
+    control = grounded(program, ["base"])
+    return sorted(str(atom.symbol) for atom in control.symbolic_atoms)
+
+
+def satisfiable(program: str) -> bool:
+    control = grounded(program, ["base"])
+    return bool(control.solve(on_model=lambda _: False).satisfiable)
+
+
+def models(program: str) -> list[list[str]]:
+    """All answer sets, in a fixed order."""
+    control = grounded(program, ["base"])
+    with control.solve(yield_=True) as found:
+        unique = {tuple(sorted(map(str, model.symbols(atoms=True)))) for model in found}
+    return [list(model) for model in sorted(unique)]
+
+
+def digest(program: str) -> int | None:
+    """A number that depends on just the answer sets, unless there are too many."""
+    unique: set[int] = set()
+    control = grounded(program, ["base"])
+    with control.solve(yield_=True) as found:
+        for count, model in enumerate(found):
+            if count == MOST_MODELS:
+                return None
+            unique.add(hash(frozenset(model.symbols(atoms=True))))
+    return zlib.crc32(repr(sorted(unique)).encode())
+
+
+def stable(claim: str) -> bool:
+    """Whether the atoms of the first line, a comment in JSON, are an answer set."""
+    wanted = set(json.loads(claim.partition("\n")[0].removeprefix("%")))
+    control = grounded(claim, ["base"])
+    possible = {str(atom.symbol): atom.literal for atom in control.symbolic_atoms if atom.literal}
+    assumptions = [literal if atom in wanted else -literal for atom, literal in possible.items()]
+    return wanted <= possible.keys() and bool(control.solve(assumptions).satisfiable)
+
+
+def answer(question: Callable[[str], object], program: str) -> object:
+    try:
+        return question(program)
+    except (MemoryError, RuntimeError) as error:
+        sys.exit(f"clingo fails with {error!r} on\n{program}")
+
+
+if __name__ == "__main__":
+    resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
+    resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
+    asked = {f.__name__: f for f in (accepts, reprint, atoms, satisfiable, models, digest, stable)}[
+        sys.argv[1]
+    ]
+    json.dump([answer(asked, program) for program in json.load(sys.stdin)], sys.stdout)
