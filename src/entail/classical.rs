@@ -66,6 +66,6 @@ fn in_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bo
         None => problem.refute(Engine::Auto, budget)?,
     };
     Ok(outline.is_some_and(|outline| {
-        proof::check(outline.plant(&Bump::new()), problem.clauses(), &|_| true).is_ok()
+        proof::check(outline.plant(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
     }))
 }

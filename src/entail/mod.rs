@@ -3,6 +3,7 @@
 mod classical;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use itertools::Itertools;
@@ -101,18 +102,17 @@ impl From<Group> for Role {
 }
 
 /// Rules, numbered as they are added. They are indexed once, for any number of questions.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Premises {
     prover: Prover,
     predicates: Set<Predicate>,
     count: usize,
     /// The rules that have aggregates.
-    counting: Map<usize, Encoding>,
+    counting: Map<usize, Arc<Encoding>>,
     /// Their numbers, by their predicates.
     counters: Map<Predicate, Vec<usize>>,
     /// How many rules have had their aggregates' meaning assumed. Most tasks never need it.
     explained: usize,
-    arena: Bump,
 }
 
 impl Premises {
@@ -136,7 +136,7 @@ impl Premises {
             self.prover.assume(&sentence, Role::Basics(number).into());
         }
         if !rule.tallies.is_empty() {
-            self.counting.insert(number, rule.clone());
+            self.counting.insert(number, Arc::new(rule.clone()));
             rule.predicates
                 .iter()
                 .for_each(|predicate| self.counters.entry(predicate.clone()).or_default().push(number));
@@ -258,10 +258,10 @@ impl Premises {
             Role::Meaning(number) => question.effort > Effort::Quick && (question.admits)(number),
         };
         let reach = if question.effort == Effort::Thorough { Reach::Global } else { Reach::Local };
-        self.arena.reset();
+        let arena = Bump::new();
         let attempt = Attempt { goal: &sentences, admits: Some(&admits), reach };
         let rule_of = |group: Group| if let Role::Rule(number) = group.into() { Some(number) } else { None };
-        Ok(match self.prover.refute(&attempt, &self.arena, budget)? {
+        Ok(match self.prover.refute(&attempt, &arena, budget)? {
             Outcome::Proved(proof) => {
                 let side_of =
                     |group: Group| if matches!(group.into(), Role::Goal) { Side::Right } else { Side::Left };
@@ -286,7 +286,11 @@ impl Premises {
     }
 
     fn partners<'q>(&'q self, question: &'q Question) -> impl Iterator<Item = &'q Encoding> {
-        question.partners.iter().filter_map(|partner| self.counting.get(partner)).chain(question.assumed)
+        question
+            .partners
+            .iter()
+            .filter_map(|partner| Some(&**self.counting.get(partner)?))
+            .chain(question.assumed)
     }
 
     /// What is assumed for this question, and what is known of each of its aggregates alone.

@@ -65,7 +65,7 @@ fn on_base<T>(sentences: [&str; 2], test: impl Fn(&Base, &Budget) -> T) -> T {
         .zip(0..)
         .for_each(|(text, side)| clauses.add_skolemized(&formula(text).closed(), Group(side)));
     let outline = Problem::new(clauses.clone(), |_| false).refute_quickly(&budget).unwrap().unwrap();
-    let proof = &crate::proof::check(outline.plant(&arena), &clauses, &|_| true).unwrap();
+    let proof = &crate::proof::check(outline.plant(&arena), &[&clauses], &|_| true).unwrap();
     let side_of = |Group(number): Group| Side::BOTH[number];
     let owners = Owners::new(proof, &side_of, &|_, _| false, Side::Right);
     test(
@@ -121,7 +121,7 @@ fn the_systems_differ_on_one_deduction() {
     let a = deduction.derive(&[(0, true)], &[b, ba]).unwrap();
     let last = deduction.derive(&[], &[a, not_a]).unwrap();
     let proof =
-        crate::proof::check(deduction.cut_normal_form(last).plant(&arena), &clauses, &|_| true).unwrap();
+        crate::proof::check(deduction.cut_normal_form(last).plant(&arena), &[&clauses], &|_| true).unwrap();
     let (side_of, budget) = (|Group(number): Group| Side::BOTH[number], Budget::lasting(Duration::MAX));
     let by = |system| {
         deduction::interpolant(&proof, &Sides::by_groups(&side_of), system, &budget).unwrap().to_string()

@@ -51,7 +51,7 @@ impl Base<'_> {
         }
         let Some(outline) = refute_ground(instances, budget)? else { return Ok(false) };
         let admits = |group| group == CLAIM || (self.sides.of_group)(group) == side;
-        Ok(proof::check(outline.plant(&Bump::new()), &clauses, &admits).is_ok())
+        Ok(proof::check(outline.plant(&Bump::new()), &[&clauses], &admits).is_ok())
     }
 }
 

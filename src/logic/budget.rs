@@ -33,6 +33,7 @@ pub(crate) struct Limits {
 /// A deadline for the question, and a number of steps for the search at hand.
 ///
 /// A step is roughly one attempt to match an atom.
+#[derive(Clone)]
 pub(crate) struct Budget {
     limits: Limits,
     pacer: Option<Pacer>,

@@ -24,7 +24,7 @@ impl Clause {
                 }
                 _ => None,
             };
-            literals = literals.iter().map(|literal| literal.replace(&mut renumber)).collect();
+            literals.iter_mut().for_each(|literal| literal.replace_in_place(&mut renumber));
         }
         Clause { literals, variables: variables.len() }
     }
@@ -84,6 +84,11 @@ impl ClauseSet {
         ClauseSet { last_index: self.last_index, ..ClauseSet::over(self.universe) }
     }
 
+    /// Makes its new symbols differ from the other's too.
+    pub(crate) fn avoid(&mut self, other: &ClauseSet) {
+        self.last_index = self.last_index.max(other.last_index);
+    }
+
     /// The groups that the clause at this place follows from.
     pub(crate) fn groups_behind(&self, place: usize) -> impl Iterator<Item = Group> {
         self.helpers.get(&place).into_iter().flatten().copied().chain([self.clauses[place].1])
@@ -124,10 +129,5 @@ impl ClauseSet {
 
     pub(crate) fn clauses(&self) -> &[(Clause, Group)] {
         &self.clauses
-    }
-
-    /// Forgets all but the first so many clauses.
-    pub(crate) fn truncate(&mut self, length: usize) {
-        self.clauses.truncate(length);
     }
 }

@@ -25,7 +25,7 @@ pub(crate) use definition::{Case, Definition};
 pub(crate) use formula::{Atom, Formula, Literal, Predicate, Quantifier};
 pub(crate) use laws::Law;
 pub(crate) use multiply::Disjuncts;
-pub(crate) use parallel::{BATCH, in_parallel};
+pub(crate) use parallel::{BATCH, in_parallel, search_in_parallel};
 pub(crate) use term::{Constructor, Function, Operator, Symbol, Term};
 
 /// The name of a predicate, function or variable. Cheap to clone.

@@ -62,40 +62,46 @@ impl fmt::Display for Flaw {
     }
 }
 
-/// Accepts the tableau if it refutes the admitted groups of the problem.
+/// Accepts the tableau if it refutes the admitted groups of the problem, whose clauses are numbered through.
 pub(crate) fn check<'a>(
     tableau: Tableau<'a>,
-    problem: &ClauseSet,
+    problem: &[&ClauseSet],
     admits: &dyn Fn(Group) -> bool,
 ) -> Result<Proof<'a>, Flaw> {
     tableau.instances.iter().try_for_each(|instance| check_instance(instance, problem, admits))?;
     check_closed(&tableau)?;
     let root = *tableau.nodes().last().ok_or(Flaw::Malformed)?;
-    let input = |instance: &Instance| match instance.reason {
-        Reason::Input { clause, .. } => Some((clause, problem.clauses()[clause].clone())),
-        Reason::Lemma(_) => None,
-    };
-    let inputs: Map<usize, _> = tableau.instances.iter().filter_map(input).collect();
-    Ok(Proof {
-        groups: inputs.keys().flat_map(|place| problem.groups_behind(*place)).collect(),
-        inputs,
-        tableau,
-        root,
-    })
+    let (mut inputs, mut groups) = (Map::default(), BTreeSet::new());
+    for instance in &tableau.instances {
+        if let Reason::Input { clause, .. } = instance.reason {
+            let (set, place) = locate(problem, clause)?;
+            inputs.entry(clause).or_insert_with(|| set.clauses()[place].clone());
+            groups.extend(set.groups_behind(place));
+        }
+    }
+    Ok(Proof { tableau, root, inputs, groups })
+}
+
+/// The set that has the clause of this number, and its place there.
+fn locate<'p>(problem: &[&'p ClauseSet], number: usize) -> Result<(&'p ClauseSet, usize), Flaw> {
+    let (set, rest) = problem.split_first().ok_or(Flaw::NoInstance)?;
+    number.checked_sub(set.clauses().len()).map_or(Ok((set, number)), |later| locate(rest, later))
 }
 
 fn check_instance(
     instance: &Instance,
-    problem: &ClauseSet,
+    problem: &[&ClauseSet],
     admits: &dyn Fn(Group) -> bool,
 ) -> Result<(), Flaw> {
-    let (place, claimed, terms) = match &instance.reason {
-        Reason::Lemma(kind) if lemma::is_valid(kind, &instance.literals, problem.universe()) => return Ok(()),
+    let ((set, place), claimed, terms) = match &instance.reason {
+        Reason::Lemma(kind) if lemma::is_valid(kind, &instance.literals, problem[0].universe()) => {
+            return Ok(());
+        }
         Reason::Lemma(_) => return Err(Flaw::InvalidLemma),
-        Reason::Input { clause, group, terms } => (*clause, *group, terms),
+        Reason::Input { clause, group, terms } => (locate(problem, *clause)?, *group, terms),
     };
-    let (clause, group) = problem.clauses().get(place).ok_or(Flaw::NoInstance)?;
-    if *group != claimed || !problem.groups_behind(place).all(admits) {
+    let (clause, group) = &set.clauses()[place];
+    if *group != claimed || !set.groups_behind(place).all(admits) {
         return Err(Flaw::NotAdmitted);
     }
     if clause.instance(terms).eq(instance.literals.iter().cloned()) { Ok(()) } else { Err(Flaw::NoInstance) }

@@ -194,7 +194,7 @@ fn flaw(shape: Shape, damage: impl FnOnce(&mut [Instance]), admits: &dyn Fn(Grou
             branches.iter().map(|below| below.map(|number| tableau.nodes()[number])).collect();
         tableau.grow(&arena, *instance, &branches);
     }
-    check(tableau, &problem, admits).err()
+    check(tableau, &[&problem], admits).err()
 }
 
 #[test]
@@ -238,7 +238,7 @@ fn a_node_of_another_tableau_closes_nothing() {
     let mut tableau = Tableau::default();
     tableau.instances.push(input(0, &[], "p"));
     tableau.grow(&arena, 0, &[Some(foreign)]);
-    assert_eq!(check(tableau, &problem, &|_| true).err(), Some(Flaw::Malformed));
+    assert_eq!(check(tableau, &[&problem], &|_| true).err(), Some(Flaw::Malformed));
 }
 
 #[test]

@@ -85,7 +85,7 @@ impl Mark {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Bank {
     nodes: Map<(Head, Ids), Traits>,
     functions: Set<(Function, usize)>,

@@ -77,6 +77,6 @@ impl<'g> Gates<'g> {
         }
         let outline = refute_ground(instances, self.budget)?;
         Ok(outline
-            .is_some_and(|outline| proof::check(outline.plant(&Bump::new()), &clauses, &|_| true).is_ok()))
+            .is_some_and(|outline| proof::check(outline.plant(&Bump::new()), &[&clauses], &|_| true).is_ok()))
     }
 }

@@ -3,8 +3,8 @@
 //! Each class knows its polynomial and holds that polynomial's normal form, so no rewrite has to
 //! reorder sums. The rewrites only factor. Whether an operand is an integer is left to the proof.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use egg::{Analysis, AstSize, DidMerge, Extractor, Id, RecExpr, Rewrite, Runner, define_language, rewrite};
@@ -105,7 +105,7 @@ fn normal_form(graph: &mut EGraph, polynomial: &Polynomial) -> Id {
 
 #[derive(Default)]
 pub(super) struct Normalizer {
-    rewrites: OnceCell<Vec<Rewrite<Node, Polynomials>>>,
+    rewrites: OnceLock<Vec<Rewrite<Node, Polynomials>>>,
 }
 
 impl Normalizer {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
@@ -10,7 +10,7 @@ use super::edits::Tendency;
 use super::grounding::{self, makes_facts};
 use crate::encode::{Constants, Encoding, encode};
 use crate::entail::{Effort, Entailment, Premises, Question};
-use crate::logic::{Budget, Exhausted};
+use crate::logic::{BATCH, Budget, Exhausted, in_parallel};
 use crate::syntax::asp::{Rule, unpool};
 
 /// The steps of one attempt at a proof. Nearly all attempts fail, and those that succeed are short.
@@ -32,23 +32,34 @@ pub(crate) enum Standing {
 /// The numbers of the other rules that some proofs used, if they were found.
 type Reasons = Option<BTreeSet<usize>>;
 
+#[derive(Clone)]
 struct Entry {
     /// None once it is dropped.
-    rule: Option<Rc<Rule>>,
+    rule: Option<Arc<Rule>>,
     standing: Standing,
     /// Only those of a rule that may change are kept.
-    encodings: Rc<[Encoding]>,
+    encodings: Arc<[Encoding]>,
     /// One for each alternative of its pools. Those of its earlier versions no longer count.
     premises: Range<usize>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Draft<'d> {
     entries: Vec<Entry>,
     premises: Premises,
     /// The entry of each premise.
     owners: Vec<usize>,
     constants: &'d Constants,
-    budget: &'d Budget,
+    pub(super) budget: Budget,
+}
+
+/// A change to one rule that leaves the program equivalent, for as long as the rules behind it stay.
+pub(super) struct Revision {
+    number: usize,
+    /// None if the rule goes.
+    new: Option<(Rule, Vec<Encoding>)>,
+    /// The other rules that its proofs used.
+    pub(super) because: BTreeSet<usize>,
 }
 
 /// A question about one entry's new version.
@@ -64,33 +75,41 @@ struct Claim<'c> {
 }
 
 impl<'d> Draft<'d> {
-    pub(crate) fn new(constants: &'d Constants, budget: &'d Budget) -> Self {
+    pub(crate) fn new(constants: &'d Constants, budget: &Budget) -> Self {
         Draft {
             entries: Vec::new(),
             premises: Premises::new(constants),
             owners: Vec::new(),
             constants,
-            budget,
+            budget: budget.clone(),
         }
     }
 
-    /// Returns the rule's number.
-    pub(crate) fn add(&mut self, rule: Rule, standing: Standing) -> Result<usize, Exhausted> {
-        self.budget.spend(16)?;
-        let (number, encodings) = (self.entries.len(), self.encodings(&rule));
-        let standing = if encodings.is_some() { standing } else { Standing::Background };
-        self.entries.push(Entry { rule: None, standing, encodings: Rc::default(), premises: 0..0 });
-        self.install(number, rule, encodings.unwrap_or_default());
-        Ok(number)
+    /// Returns the rules' numbers.
+    pub(crate) fn add<'r>(
+        &mut self,
+        rules: impl IntoIterator<Item = (&'r Rule, Standing)>,
+    ) -> Result<Range<usize>, Exhausted> {
+        let (first, constants) = (self.entries.len(), self.constants);
+        for batch in rules.into_iter().collect_vec().chunks(BATCH) {
+            let ready = in_parallel(batch, |&(rule, _)| (rule.clone(), encoded(rule, constants)));
+            for ((rule, encodings), (_, standing)) in ready.into_iter().zip(batch) {
+                self.budget.spend(16)?;
+                let standing = if encodings.is_some() { *standing } else { Standing::Background };
+                self.entries.push(Entry { rule: None, standing, encodings: Arc::default(), premises: 0..0 });
+                self.install(self.entries.len() - 1, rule, encodings.unwrap_or_default());
+            }
+        }
+        Ok(first..self.entries.len())
     }
 
     /// The rule as it is now, unless it has been dropped.
-    pub(crate) fn rule(&self, number: usize) -> Option<Rc<Rule>> {
+    pub(crate) fn rule(&self, number: usize) -> Option<Arc<Rule>> {
         self.entries[number].rule.clone()
     }
 
     /// The rules that may change, with their numbers.
-    pub(super) fn open_rules(&self) -> Vec<(usize, Rc<Rule>)> {
+    pub(super) fn open_rules(&self) -> Vec<(usize, Arc<Rule>)> {
         let open =
             self.entries.iter().enumerate().filter(|(_, entry)| entry.standing != Standing::Background);
         open.filter_map(|(number, entry)| Some((number, entry.rule.clone()?))).collect()
@@ -98,27 +117,23 @@ impl<'d> Draft<'d> {
 
     /// Whether the program entails this version of one of its rules.
     pub(super) fn entails(&mut self, about: usize, version: &Rule) -> Result<Reasons, Exhausted> {
-        let Some(conclusions) = self.encodings(version) else { return Ok(None) };
+        let Some(conclusions) = encoded(version, self.constants) else { return Ok(None) };
         self.prove(Claim { about, conclusions: &conclusions, ..Claim::default() })
     }
 
-    /// Drops the rule if the others entail it.
-    pub(super) fn remove(&mut self, number: usize) -> Result<Reasons, Exhausted> {
-        let reasons = self.is_covered(number, &[], &[number])?;
-        if reasons.is_some() {
-            self.entries[number].rule = None;
-        }
-        Ok(reasons)
+    /// The rule can go if the others entail it.
+    pub(super) fn removal(&mut self, number: usize) -> Result<Option<Revision>, Exhausted> {
+        Ok(self.is_covered(number, &[], &[number])?.map(|because| Revision { number, new: None, because }))
     }
 
-    /// Replaces the rule if that makes no difference. The direction that is in doubt is tried first.
-    pub(super) fn replace(
+    /// The rule can be replaced if that makes no difference. The direction that is in doubt is tried first.
+    pub(super) fn replacement(
         &mut self,
         number: usize,
         new: Rule,
         tendency: Tendency,
-    ) -> Result<Reasons, Exhausted> {
-        let Some(encodings) = self.encodings(&new) else { return Ok(None) };
+    ) -> Result<Option<Revision>, Exhausted> {
+        let Some(encodings) = encoded(&new, self.constants) else { return Ok(None) };
         let mut reasons = BTreeSet::new();
         for is_forward in [tendency == Tendency::Stronger, tendency != Tendency::Stronger] {
             let used = match is_forward {
@@ -128,11 +143,17 @@ impl<'d> Draft<'d> {
             let Some(used) = used else { return Ok(None) };
             reasons.extend(used);
         }
-        if !self.reaches_no_further(&[number], &new)? {
-            return Ok(None);
+        let Some(used) = self.reaches_no_further(&[number], &new)? else { return Ok(None) };
+        Ok(Some(Revision { number, new: Some((new, encodings)), because: &reasons | &used }))
+    }
+
+    /// Makes the change, and returns the rules behind it. None of them may have changed since its proofs.
+    pub(super) fn revise(&mut self, Revision { number, new, because }: Revision) -> BTreeSet<usize> {
+        match new {
+            Some((rule, encodings)) => self.install(number, rule, encodings),
+            None => self.entries[number].rule = None,
         }
-        self.install(number, new, encodings);
-        Ok(Some(reasons))
+        because
     }
 
     /// Puts the new rule for the old one and for another that its proof used, and returns that one.
@@ -141,14 +162,15 @@ impl<'d> Draft<'d> {
         number: usize,
         new: Rule,
     ) -> Result<Option<(usize, BTreeSet<usize>)>, Exhausted> {
-        let (Some(encodings), Some(reasons)) = (self.encodings(&new), self.entails(number, &new)?) else {
+        let (Some(encodings), Some(reasons)) = (encoded(&new, self.constants), self.entails(number, &new)?)
+        else {
             return Ok(None);
         };
         for &other in &reasons {
             if self.entries[other].standing != Standing::Background
                 && self.is_covered(other, &encodings, &[number, other])?.is_some()
                 && self.is_covered(number, &encodings, &[number, other])?.is_some()
-                && self.reaches_no_further(&[number, other], &new)?
+                && self.reaches_no_further(&[number, other], &new)?.is_some()
             {
                 self.entries[other].rule = None;
                 self.install(number, new, encodings);
@@ -159,25 +181,23 @@ impl<'d> Draft<'d> {
     }
 
     /// Whether the new rule makes no atom possible that the old ones did not, where that matters.
-    fn reaches_no_further(&mut self, old: &[usize], new: &Rule) -> Result<bool, Exhausted> {
+    fn reaches_no_further(&mut self, old: &[usize], new: &Rule) -> Result<Reasons, Exhausted> {
         if self.entries[old[0]].standing != Standing::Delicate {
-            return Ok(true);
+            return Ok(Some(BTreeSet::new()));
         }
-        let encoded = |rule: &Rule| {
-            grounding::reach(rule).iter().flat_map(|own| self.encodings(own)).flatten().collect_vec()
+        let reach = |rule: &Rule| {
+            grounding::reach(rule).iter().flat_map(|own| encoded(own, self.constants)).flatten().collect_vec()
         };
         let assumed =
-            old.iter().filter_map(|number| self.rule(*number)).flat_map(|rule| encoded(&rule)).collect_vec();
-        let conclusions = encoded(new);
-        Ok(self
-            .prove(Claim {
-                about: old[0],
-                conclusions: &conclusions,
-                assumed: &assumed,
-                without: old,
-                is_about_grounding: true,
-            })?
-            .is_some())
+            old.iter().filter_map(|number| self.rule(*number)).flat_map(|rule| reach(&rule)).collect_vec();
+        let conclusions = reach(new);
+        self.prove(Claim {
+            about: old[0],
+            conclusions: &conclusions,
+            assumed: &assumed,
+            without: old,
+            is_about_grounding: true,
+        })
     }
 
     fn is_covered(
@@ -237,10 +257,6 @@ impl<'d> Draft<'d> {
         Ok(Some(reasons))
     }
 
-    fn encodings(&self, rule: &Rule) -> Option<Vec<Encoding>> {
-        Some(unpool(rule).ok()?.iter().map(|rule| encode(rule, self.constants)).collect())
-    }
-
     fn install(&mut self, number: usize, rule: Rule, encodings: Vec<Encoding>) {
         let first = self.owners.len();
         for encoding in &encodings {
@@ -248,9 +264,14 @@ impl<'d> Draft<'d> {
             self.owners.push(number);
         }
         let entry = &mut self.entries[number];
-        (entry.rule, entry.premises) = (Some(Rc::new(rule)), first..self.owners.len());
+        (entry.rule, entry.premises) = (Some(Arc::new(rule)), first..self.owners.len());
         if entry.standing != Standing::Background {
             entry.encodings = encodings.into();
         }
     }
+}
+
+/// One for each alternative of its pools, unless they are too many.
+fn encoded(rule: &Rule, constants: &Constants) -> Option<Vec<Encoding>> {
+    Some(unpool(rule).ok()?.iter().map(|rule| encode(rule, constants)).collect())
 }

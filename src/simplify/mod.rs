@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod draft;
+mod editor;
 mod edits;
 mod formula;
 mod grounding;
@@ -14,17 +15,11 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use self::arithmetic::Normalizer;
 pub(crate) use self::draft::{Draft, Standing};
-use self::edits::Edit;
+use self::editor::{DROPPED, Editor, Proposal};
 pub(crate) use self::formula::{factored, shortened, tidied, trimmed};
-use crate::logic::{Exhausted, Map};
-use crate::syntax::asp::{Predicate, Rule, is_safe, predicates, size};
-
-/// Of the sets of conjuncts that could go together, so many are tried.
-const MOST_SUBSETS: usize = 64;
-
-const DROPPED: &str = "dropped the rule";
+use crate::logic::{BATCH, Exhausted, Map, search_in_parallel};
+use crate::syntax::asp::{Predicate, Rule, predicates, size};
 
 /// Which kinds of change are made.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,20 +41,21 @@ pub(crate) struct Step {
 
 pub(crate) struct Shortener<'s, 'd> {
     draft: &'s mut Draft<'d>,
-    repertoire: Repertoire,
-    /// What every new rule must be, besides safe.
-    accepts: &'s dyn Fn(&Rule) -> bool,
-    normalizer: Normalizer,
+    editor: Editor<'s>,
     pub(crate) steps: Vec<Step>,
 }
 
+/// Finds one change of some kind to a rule.
+type Finder<'s, 'd> = fn(&Editor<'s>, &mut Draft<'d>, usize) -> Result<Option<Proposal>, Exhausted>;
+
 impl<'s, 'd> Shortener<'s, 'd> {
+    /// Every new rule will be safe, and one that it `accepts`.
     pub(crate) fn new(
         draft: &'s mut Draft<'d>,
         repertoire: Repertoire,
-        accepts: &'s dyn Fn(&Rule) -> bool,
+        accepts: &'s (dyn Fn(&Rule) -> bool + Sync),
     ) -> Self {
-        Shortener { draft, repertoire, accepts, normalizer: Normalizer::default(), steps: Vec::new() }
+        Shortener { draft, editor: Editor::new(repertoire, accepts), steps: Vec::new() }
     }
 
     /// Whether a rule follows from the whole program does not change as we go, so one pass of edits
@@ -67,74 +63,52 @@ impl<'s, 'd> Shortener<'s, 'd> {
     pub(crate) fn run(&mut self) -> Result<(), Exhausted> {
         self.drop_rules()?;
         let before = self.steps.len();
-        for (number, _) in self.draft.open_rules() {
-            while self.drop_conjuncts(number)? || self.edit(number)? {}
-        }
+        let open = self.draft.open_rules().into_iter().map(|(number, _)| number).collect_vec();
+        self.sweep(&open, Editor::shortening)?;
         if self.steps.len() > before {
             self.drop_rules()?;
         }
-        if self.repertoire == Repertoire::Everything { self.merge_rules() } else { Ok(()) }
+        if self.editor.repertoire == Repertoire::Everything { self.merge_rules() } else { Ok(()) }
     }
 
     /// Of two rules that entail each other, the longer goes, or else the later.
     fn drop_rules(&mut self) -> Result<(), Exhausted> {
-        for (number, _) in
-            self.draft.open_rules().into_iter().sorted_by_cached_key(|(_, rule)| size(&**rule)).rev()
-        {
-            if let Some(because) = self.draft.remove(number)? {
-                self.steps.push(Step { rule: number, what: DROPPED.to_owned(), because });
+        let open = self.draft.open_rules().into_iter().sorted_by_cached_key(|(_, rule)| size(&**rule));
+        self.sweep(&open.rev().map(|(number, _)| number).collect_vec(), Editor::removal)
+    }
+
+    /// Changes each rule for as long as a change is found. For most none is, which is found out for many at once.
+    fn sweep(&mut self, numbers: &[usize], find: Finder<'s, 'd>) -> Result<(), Exhausted> {
+        for batch in numbers.chunks(BATCH) {
+            let editor = &self.editor;
+            let found = search_in_parallel(self.draft, batch, |draft, number| find(editor, draft, *number));
+            // Once time is out, what has been proved is still done.
+            let (mut changed, mut outcome) = (BTreeSet::new(), Ok(()));
+            for (&number, first) in batch.iter().zip(found) {
+                outcome = outcome.and(first.and_then(|first| self.revise(number, first, find, &mut changed)));
             }
+            outcome?;
         }
         Ok(())
     }
 
-    /// Drops as many as can go together, of the conjuncts that could each go alone.
-    fn drop_conjuncts(&mut self, number: usize) -> Result<bool, Exhausted> {
-        let Some(rule) = self.draft.rule(number) else { return Ok(false) };
-        let mut spare = Vec::new();
-        for place in (0..rule.body.len()).rev() {
-            let edit = edits::without_conjuncts(&rule, &[place]);
-            if self.is_acceptable(&rule, &edit) && self.draft.entails(number, &edit.rule)?.is_some() {
-                spare.push(place);
-            }
-        }
-        let together = (2..=spare.len()).rev().flat_map(|count| spare.iter().copied().combinations(count));
-        let subsets = together.take(MOST_SUBSETS).chain(spare.iter().map(|place| vec![*place]));
-        self.apply_first(number, &rule, subsets.map(|places| edits::without_conjuncts(&rule, &places)))
-    }
-
-    fn edit(&mut self, number: usize) -> Result<bool, Exhausted> {
-        let Some(rule) = self.draft.rule(number) else { return Ok(false) };
-        if self.apply_first(number, &rule, edits::tidying(&rule))? {
-            return Ok(true);
-        }
-        if self.repertoire == Repertoire::Tidying {
-            return Ok(false);
-        }
-        let shorter_terms = edits::shorter_terms(&rule, &self.normalizer);
-        self.apply_first(number, &rule, edits::deeper(&rule).chain(shorter_terms))
-    }
-
-    fn apply_first(
+    /// The first proposal is from before the `changed` rules were.
+    fn revise(
         &mut self,
         number: usize,
-        rule: &Rule,
-        edits: impl Iterator<Item = Edit>,
-    ) -> Result<bool, Exhausted> {
-        for edit in edits {
-            if self.is_acceptable(rule, &edit)
-                && let Some(because) = self.draft.replace(number, edit.rule, edit.tendency)?
-            {
-                self.steps.push(Step { rule: number, what: edit.what, because });
-                return Ok(true);
-            }
+        mut next: Option<Proposal>,
+        find: Finder<'s, 'd>,
+        changed: &mut BTreeSet<usize>,
+    ) -> Result<(), Exhausted> {
+        if next.as_ref().is_some_and(|first| !first.revision.because.is_disjoint(changed)) {
+            next = find(&self.editor, self.draft, number)?;
         }
-        Ok(false)
-    }
-
-    fn is_acceptable(&self, old: &Rule, edit: &Edit) -> bool {
-        (self.accepts)(&edit.rule)
-            && (is_safe(&edit.rule) || self.repertoire == Repertoire::Tidying && !is_safe(old))
+        while let Some(Proposal { what, revision }) = next {
+            self.steps.push(Step { rule: number, what, because: self.draft.revise(revision) });
+            changed.insert(number);
+            next = find(&self.editor, self.draft, number)?;
+        }
+        Ok(())
     }
 
     /// Makes a rule stronger but no shorter, where that lets another over the same predicates go.
@@ -150,7 +124,7 @@ impl<'s, 'd> Shortener<'s, 'd> {
         }
         for number in families.into_values().filter(|family| family.len() > 1).flatten() {
             while self.absorb_into(number)? {
-                while self.drop_conjuncts(number)? || self.edit(number)? {}
+                self.sweep(&[number], Editor::shortening)?;
             }
         }
         Ok(())
@@ -159,7 +133,7 @@ impl<'s, 'd> Shortener<'s, 'd> {
     fn absorb_into(&mut self, number: usize) -> Result<bool, Exhausted> {
         let Some(rule) = self.draft.rule(number) else { return Ok(false) };
         for edit in edits::widenings(&rule) {
-            if self.is_acceptable(&rule, &edit)
+            if self.editor.is_acceptable(&rule, &edit)
                 && let Some((other, because)) = self.draft.absorb(number, edit.rule)?
             {
                 self.steps.push(Step { rule: number, what: edit.what, because });

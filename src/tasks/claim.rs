@@ -206,5 +206,5 @@ impl Sentence<'_> {
 }
 
 pub(super) fn checked<'a>(outline: Outline, problem: &Problem, arena: &'a Bump) -> Result<Proof<'a>, Stop> {
-    Ok(proof::check(outline.plant(arena), problem.clauses(), &|_| true)?)
+    Ok(proof::check(outline.plant(arena), &[problem.clauses()], &|_| true)?)
 }

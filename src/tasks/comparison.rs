@@ -11,7 +11,7 @@ use super::program::Item;
 use super::{Setting, after_turn, export, steps_in};
 use crate::encode::{Constants, Encoding, encode};
 use crate::entail::{Effort, Entailment, Premises, Question};
-use crate::logic::{BATCH, Budget, Exhausted, Formula, Group, Map, Set, in_parallel};
+use crate::logic::{BATCH, Budget, Exhausted, Formula, Group, Map, Set, in_parallel, search_in_parallel};
 use crate::proof::Proof;
 use crate::syntax::asp::{Rule, Statement};
 
@@ -34,6 +34,12 @@ pub(super) struct Member<'c> {
 impl Member<'_> {
     pub(super) fn is_on(&self, side: Side) -> bool {
         self.only_on != Some(side.other())
+    }
+
+    /// Whether a proof of that rule of this side may use it.
+    fn supports(&self, goal: &Member, side: Side) -> bool {
+        self.is_on(side.other())
+            && (self.is_premise || self.item.place.identity() == goal.item.place.identity())
     }
 }
 
@@ -159,11 +165,8 @@ impl<'c> Comparison<'c> {
         budget: &Budget,
     ) -> Result<Entailment, Exhausted> {
         let partners = self.partners(goal, if effort == Effort::Thorough { 3 } else { 1 });
-        let (own, members) = (self.members[goal.0].item.place.identity(), &self.members);
-        let admits = |number: usize| {
-            let member = &members[number];
-            member.is_on(goal.1.other()) && (member.is_premise || member.item.place.identity() == own)
-        };
+        let members = &self.members;
+        let admits = |number: usize| members[number].supports(&members[goal.0], goal.1);
         let draw = |proof: &Proof, side_of: &dyn Fn(Group) -> Side| {
             let legend = ["the rules that it follows from", "the rule, denied"];
             self.setting.exhibits.draw_by_groups(
@@ -187,7 +190,9 @@ impl<'c> Comparison<'c> {
 
     /// The first goal that the other side is not found to entail, and whether that is for lack of time.
     pub(super) fn unproved(&mut self, budget: &Budget) -> Option<(&'c Item<'c>, Exhausted)> {
-        self.goals().into_iter().find_map(|goal| {
+        let is_drawn = self.setting.exhibits.wishes().figures;
+        let goals = if is_drawn { self.goals() } else { self.hard_goals(budget) };
+        goals.into_iter().find_map(|goal| {
             let efforts = [Effort::Quick, Effort::Counting, Effort::Thorough];
             let mut turns = (1..=3)
                 .cartesian_product(efforts)
@@ -195,6 +200,22 @@ impl<'c> Comparison<'c> {
             let end = turns.find(|turn| !matches!(turn, Ok(None | Some(Entailment::Open(_)))));
             Some((self.members[goal.0].item, end.unwrap_or(Err(Exhausted::Steps)).err()?))
         })
+    }
+
+    /// The goals that a quick attempt at each does not prove.
+    fn hard_goals(&mut self, budget: &Budget) -> Vec<(usize, Side)> {
+        let goals = self.goals().into_iter().map(|goal| (goal, self.partners(goal, 1))).collect_vec();
+        let (members, encodings) = (&self.members, &self.encodings);
+        let mut searcher = (std::mem::take(&mut self.premises), budget.clone());
+        let hard = search_in_parallel(&mut searcher, &goals, |(premises, budget), (goal, partners)| {
+            let admits = &|number: usize| members[number].supports(&members[goal.0], goal.1);
+            let (rule, effort) = (&encodings[&goal.0], Effort::Quick);
+            let question = Question { rule, admits, assumed: &[], partners, effort, observer: None };
+            let outcome = premises.entail(&question, &budget.turn(steps_in(0)));
+            (!matches!(outcome, Ok(Entailment::Proved(_)))).then_some(*goal)
+        });
+        self.premises = searcher.0;
+        hard.into_iter().flatten().collect()
     }
 
     /// The rules of the other side whose aggregates are most likely the goal's in other words.

@@ -70,5 +70,5 @@ pub(super) fn in_form<'a>(
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Proof<'a>, Stop> {
-    Ok(proof::check(prove::converted(proof, form, arena, budget)?, problem.clauses(), &|_| true)?)
+    Ok(proof::check(prove::converted(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
 }

@@ -64,11 +64,10 @@ impl Job<'_> {
         let is_premise =
             |item: &&Item| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule);
         let premises: Vec<&Item> = items.iter().copied().filter(is_premise).collect();
-        for item in &premises {
-            let standing =
-                if self.is_own(item) { self.hazards.standing(&item.rule) } else { Standing::Background };
-            draft.add(Rule::clone(&item.rule), standing)?;
-        }
+        let standing = |item: &Item| {
+            if self.is_own(item) { self.hazards.standing(&item.rule) } else { Standing::Background }
+        };
+        draft.add(premises.iter().map(|item| (&*item.rule, standing(item))))?;
         let mut shortener =
             Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none());
         let outcome = shortener.run();

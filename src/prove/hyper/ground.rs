@@ -3,6 +3,7 @@
 //! The solver prefers false atoms, so its models have no atom that they could do without.
 
 use batsat::{Lit, SolverInterface, Var, lbool};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::template::Source;
@@ -10,6 +11,9 @@ use crate::logic::{Budget, Exhausted, Map, Set};
 use crate::proof::{Lemma, Reason};
 use crate::prove::bank::{Bank, Head, Id, Ids, Signed};
 use crate::prove::sat::{Sat, is_satisfiable, new_solver};
+
+/// Most attempts end with fewer atoms and clauses than this, and would spend much of their time growing tables.
+pub(super) const USUAL_SIZE: usize = 28;
 
 pub(super) enum Origin {
     /// A clause of the problem, with these terms for its variables.
@@ -33,8 +37,8 @@ impl<'b> Ground<'b> {
     pub(super) fn new(budget: &'b Budget) -> Self {
         Ground {
             solver: new_solver(budget),
-            atoms: Map::default(),
-            clauses: Map::default(),
+            atoms: Map::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
+            clauses: Map::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
             buffer: Vec::new(),
         }
     }

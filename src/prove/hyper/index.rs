@@ -10,7 +10,7 @@ use super::store::{Key, Store};
 use super::template::{Source, Template};
 use crate::prove::bank::Bank;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Index {
     /// The positive unit clauses whose terms are their own values.
     pub(super) facts: Store<Source>,
@@ -58,6 +58,10 @@ impl Index {
         if self.supplied.insert(predicate) && self.slept_on.contains(&predicate) {
             (self.watches, self.roots, self.slept_on, self.watching) = Default::default();
         }
+    }
+
+    pub(super) fn has_watches(&self) -> bool {
+        self.watching == self.templates.len()
     }
 
     /// Must come between adding clauses and searching.

@@ -18,6 +18,8 @@ mod store;
 mod tableau;
 mod template;
 
+use std::sync::Arc;
+
 use bumpalo::Bump;
 
 use self::ground::{Ground, Origin};
@@ -26,15 +28,17 @@ use self::search::{End, Search};
 use self::template::Template;
 use super::bank::{Bank, Signed};
 use super::problem::Problem;
-use crate::logic::{Budget, ClauseSet, Exhausted, Formula, Group, Symbol, Term};
+use crate::logic::{Budget, Clause, ClauseSet, Exhausted, Formula, Group, Symbol, Term};
 use crate::proof::{self, Flaw, Instance, Outline, Proof, Tableau};
 
-/// Some assumed sentences, against which many goals can be tried.
-#[derive(Default)]
+/// Some assumed sentences, against which many goals can be tried. Its copies share most of it.
+#[derive(Clone, Default)]
 pub(crate) struct Prover {
-    clauses: ClauseSet,
+    clauses: Arc<ClauseSet>,
+    index: Arc<Index>,
+    /// The clauses of the latest attempt. They are numbered after the assumed ones.
+    goal: ClauseSet,
     bank: Bank,
-    index: Index,
 }
 
 /// One question: are these sentences inconsistent with the assumed ones?
@@ -85,10 +89,12 @@ impl Countermodel {
 
 impl Prover {
     pub(crate) fn assume(&mut self, sentence: &Formula, group: Group) {
-        let first = self.clauses.clauses().len();
-        self.clauses.add(sentence, group);
-        for template in compile(&self.clauses, first, &mut self.bank).collect::<Vec<_>>() {
-            self.index.add(&mut self.bank, template);
+        let (clauses, index) = (Arc::make_mut(&mut self.clauses), Arc::make_mut(&mut self.index));
+        let first = clauses.clauses().len();
+        clauses.avoid(&self.goal);
+        clauses.add(sentence, group);
+        for template in compile(&clauses.clauses()[first..], first, &mut self.bank) {
+            index.add(&mut self.bank, template);
         }
     }
 
@@ -98,12 +104,15 @@ impl Prover {
         arena: &'a Bump,
         budget: &Budget,
     ) -> Result<Outcome<'a>, Exhausted> {
-        self.index.place_watches();
-        let (assumed, mark) = (self.clauses.clauses().len(), self.bank.mark());
-        attempt.goal.iter().for_each(|(sentence, group)| self.clauses.add(sentence, *group));
-        let goal: Vec<Template> = compile(&self.clauses, assumed, &mut self.bank).collect();
+        if !self.index.has_watches() {
+            Arc::make_mut(&mut self.index).place_watches();
+        }
+        self.goal = self.goal.emptied();
+        self.goal.avoid(&self.clauses);
+        attempt.goal.iter().for_each(|(sentence, group)| self.goal.add(sentence, *group));
+        let mark = self.bank.mark();
+        let goal = compile(self.goal.clauses(), self.clauses.clauses().len(), &mut self.bank);
         let outcome = self.search(attempt, &goal, arena, budget);
-        self.clauses.truncate(assumed);
         self.bank.rewind(mark);
         outcome
     }
@@ -132,7 +141,8 @@ impl Prover {
             attempt.admits.is_none_or(|admits| admits(group))
                 || attempt.goal.iter().any(|part| part.1 == group)
         };
-        Ok(proof::check(tableau, &self.clauses, &admits).map_or_else(Outcome::Flawed, Outcome::Proved))
+        Ok(proof::check(tableau, &[&self.clauses, &self.goal], &admits)
+            .map_or_else(Outcome::Flawed, Outcome::Proved))
     }
 }
 
@@ -192,8 +202,8 @@ pub(super) fn rebuilt<'a, 'i>(
     tableau::build(&bank, &ground, &core, is_leaf, arena, budget)
 }
 
-/// The clauses from this place on, except tautologies.
-fn compile(clauses: &ClauseSet, first: usize, bank: &mut Bank) -> impl Iterator<Item = Template> {
-    let numbered = clauses.clauses()[first..].iter().zip(first..);
-    numbered.filter_map(|((clause, group), place)| Template::new(bank, clause, place, *group))
+/// The clauses, numbered from `first` on, except tautologies.
+fn compile(clauses: &[(Clause, Group)], first: usize, bank: &mut Bank) -> Vec<Template> {
+    let numbered = clauses.iter().zip(first..);
+    numbered.filter_map(|((clause, group), place)| Template::new(bank, clause, place, *group)).collect()
 }

@@ -8,7 +8,7 @@ use super::template::{LiteralPattern, Pattern, Template};
 use crate::logic::Operator;
 use crate::prove::bank::Head;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Step {
     /// Goes on if the literal at this place is false.
     Falsify(usize),
@@ -36,14 +36,14 @@ pub(super) enum Step {
 }
 
 /// A term that a slot must be at least, or at most, `gap` away from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Bound {
     pub(super) term: Pattern,
     pub(super) gap: i64,
 }
 
 /// The clause's variables have the first slots, and the arguments of the starting atom the next.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Plan {
     pub(super) slots: usize,
     pub(super) steps: Vec<Step>,

@@ -5,10 +5,10 @@
 //! the limit rises only when nothing is left to do below it.
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::ground::{Ground, Origin};
+use super::ground::{Ground, Origin, USUAL_SIZE};
 use super::index::Index;
 use super::round::{Finding, Round};
 use super::store::Key;
@@ -82,9 +82,9 @@ impl<'s, 'b> Search<'s, 'b> {
             last_model: Vec::new(),
             functions: Set::default(),
             wanted: Set::default(),
-            triggers: FxHashMap::default(),
-            rung: FxHashSet::default(),
-            awake: FxHashSet::default(),
+            triggers: FxHashMap::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
+            rung: FxHashSet::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
+            awake: FxHashSet::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
             goal_offers: Map::default(),
         }
     }

@@ -1,8 +1,9 @@
 //! True atoms, found by their predicate, by the value of one argument, or by the values of all.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::ground::USUAL_SIZE;
 use crate::prove::bank::{Bank, Head, Id};
 
 /// A predicate, perhaps with the value at one place.
@@ -34,6 +35,7 @@ impl Key {
 pub(super) type Places = SmallVec<[u32; 4]>;
 
 /// Atoms of values, each with a `T`, in the order of their arrival.
+#[derive(Clone)]
 pub(super) struct Store<T> {
     entries: Vec<(Id, T)>,
     by_key: FxHashMap<Key, Places>,
@@ -42,7 +44,11 @@ pub(super) struct Store<T> {
 
 impl<T> Default for Store<T> {
     fn default() -> Self {
-        Store { entries: Vec::new(), by_key: FxHashMap::default(), by_atom: FxHashMap::default() }
+        Store {
+            entries: Vec::with_capacity(USUAL_SIZE),
+            by_key: FxHashMap::with_capacity_and_hasher(2 * USUAL_SIZE, FxBuildHasher),
+            by_atom: FxHashMap::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
+        }
     }
 }
 

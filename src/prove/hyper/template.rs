@@ -2,7 +2,7 @@
 //!
 //! The negative literals of uninterpreted predicates are a clause's *body*, the positive ones its *heads*.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use super::plan::Plan;
 use super::store::Key;
@@ -60,14 +60,14 @@ impl Pattern {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct LiteralPattern {
     pub(super) positive: bool,
     pub(super) predicate: Head,
     pub(super) arguments: Vec<Pattern>,
     /// What every atom that it matches is filed under, if its predicate is uninterpreted.
     pub(super) key: Option<Key>,
-    plan: OnceCell<Plan>,
+    plan: OnceLock<Box<Plan>>,
 }
 
 impl LiteralPattern {
@@ -78,7 +78,7 @@ impl LiteralPattern {
         let mut fixed =
             arguments.iter().enumerate().filter_map(|(place, argument)| Some((place, argument.ground()?)));
         let key = Key::new(predicate, fixed.find(|&(_, term)| bank.is_pure(term)));
-        LiteralPattern { positive: literal.positive, predicate, arguments, key, plan: OnceCell::new() }
+        LiteralPattern { positive: literal.positive, predicate, arguments, key, plan: OnceLock::new() }
     }
 
     pub(super) fn is_body(&self) -> bool {
@@ -106,7 +106,7 @@ pub(super) struct Source {
     pub(super) group: Group,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Template {
     pub(super) source: Source,
     pub(super) variables: usize,
@@ -115,7 +115,7 @@ pub(super) struct Template {
     pub(super) largest: u64,
     /// Whether free functions can be matched as constructors are, since no equation is ever true.
     pub(super) is_syntactic: bool,
-    plan: OnceCell<Plan>,
+    plan: OnceLock<Box<Plan>>,
 }
 
 impl Template {
@@ -132,7 +132,7 @@ impl Template {
             literals: literals.iter().map(|literal| LiteralPattern::new(bank, literal)).collect(),
             largest: largest_number(literals.iter().flat_map(|literal| &literal.atom.arguments)),
             is_syntactic: false,
-            plan: OnceCell::new(),
+            plan: OnceLock::new(),
         })
     }
 
@@ -162,7 +162,9 @@ impl Template {
 
     /// How to find its violated instances, given an atom for the literal at this place, or none.
     pub(super) fn plan(&self, start: Option<usize>) -> &Plan {
-        start.map_or(&self.plan, |place| &self.literals[place].plan).get_or_init(|| Plan::new(self, start))
+        start
+            .map_or(&self.plan, |place| &self.literals[place].plan)
+            .get_or_init(|| Box::new(Plan::new(self, start)))
     }
 }
 

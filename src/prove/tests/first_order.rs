@@ -72,7 +72,7 @@ fn conversions_give_their_forms() {
         itertools::iproduct!(["~q; ~p | q; p", doubling, pigeons], [Engine::Resolution, Engine::Connection])
     {
         let (problem, arena, budget) = (problem(&[text]), Bump::new(), Budget::lasting(Duration::MAX));
-        let checked = |tableau| check(tableau, &problem.clauses, &|_| true).unwrap();
+        let checked = |tableau| check(tableau, &[&problem.clauses], &|_| true).unwrap();
         let found = checked(problem.refute(engine, &budget).unwrap().unwrap().plant(&arena));
         let [cuts, regular, hyper] = [Form::Cuts, Form::Regular, Form::Hyper]
             .map(|form| checked(converted(&found, form, &arena, &budget).unwrap()));

@@ -265,25 +265,21 @@ impl Job<'_> {
     fn shorten(&self, entries: &mut Vec<Entry>) -> Result<(), Exhausted> {
         let (hazards, mut draft) = (self.hazards(entries), Draft::new(self.constants, self.setting.budget));
         let near: Set<Predicate> = entries.iter().flat_map(|(rule, _)| predicates(rule)).collect();
-        for Item { rule, .. } in self.others.iter().filter(|item| *item.place.part() == Part::BASE) {
-            if rule.directive_kind().is_none() && hazards.admits(rule) && predicates(&**rule).is_subset(&near)
-            {
-                draft.add(Rule::clone(rule), Standing::Background)?;
-            }
-        }
-        let add = |(rule, _): &Entry| {
-            rule.directive_kind()
-                .is_none()
-                .then(|| draft.add(rule.clone(), hazards.standing(rule)))
-                .transpose()
-        };
-        let numbers: Vec<Option<usize>> = entries.iter().map(add).try_collect()?;
+        let is_proper = |rule: &&Rule| rule.directive_kind().is_none();
+        let others =
+            self.others.iter().filter(|item| *item.place.part() == Part::BASE).map(|item| &*item.rule);
+        let background = others
+            .filter(|rule| is_proper(rule) && hazards.admits(rule) && predicates(*rule).is_subset(&near));
+        draft.add(background.map(|rule| (rule, Standing::Background)))?;
+        let own = entries.iter().map(|(rule, _)| rule).filter(is_proper);
+        let mut numbers = draft.add(own.map(|rule| (rule, hazards.standing(rule))))?;
         let outcome =
             Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none()).run();
-        let shortened = |((rule, origin), number): (Entry, Option<usize>)| {
-            Some((number.map_or(Some(rule), |own| draft.rule(own).as_deref().cloned())?, origin))
+        let shortened = |(rule, origin): Entry| match is_proper(&&rule) {
+            true => Some((Rule::clone(&*draft.rule(numbers.next()?)?), origin)),
+            false => Some((rule, origin)),
         };
-        *entries = std::mem::take(entries).into_iter().zip(numbers).filter_map(shortened).collect();
+        *entries = std::mem::take(entries).into_iter().filter_map(shortened).collect();
         outcome
     }
 

@@ -120,7 +120,7 @@ impl Extraction<'_> {
         let steps =
             if options.system.is_some() || exhibits.wishes().figures { MOST_STEPS } else { FIRST_STEPS };
         let tableau = after_turn(converted(proof, Form::Hyper, arena, &budget.turn(steps)))?;
-        Ok(tableau.map(|tableau| proof::check(tableau, self.problem.clauses(), &|_| true)).transpose()?)
+        Ok(tableau.map(|tableau| proof::check(tableau, &[self.problem.clauses()], &|_| true)).transpose()?)
     }
 
     /// Each ground interpolant with each order of quantifiers, the shortest first.

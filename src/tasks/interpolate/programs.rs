@@ -95,13 +95,11 @@ fn between(sides: [&Program; 2], setting: &Setting) -> Result<Vec<Rule>, Stop> {
         .filter(|item| item.rule.directive_kind().is_none() && opacity(&item.rule).is_none())
         .collect_vec();
     let mut draft = Draft::new(&constants, setting.budget);
-    for item in &background {
-        draft.add(Rule::clone(&item.rule), Standing::Background)?;
-    }
+    draft.add(background.iter().map(|item| (&*item.rule, Standing::Background)))?;
     let rules =
         Mediator { background: &background, left: &left, private: &private, constants: &constants, setting }
             .rules(&right)?;
-    let numbers: Vec<usize> = rules.into_iter().map(|rule| draft.add(rule, Standing::Open)).try_collect()?;
+    let numbers = draft.add(rules.iter().map(|rule| (rule, Standing::Open)))?;
     Shortener::new(&mut draft, Repertoire::Tidying, &|rule| opacity(rule).is_none()).run()?;
-    Ok(numbers.into_iter().filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect())
+    Ok(numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect())
 }

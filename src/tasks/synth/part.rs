@@ -124,9 +124,8 @@ impl<'s> Synthesis<'s> {
     /// Shortens what interpolation has made, and takes back each result that is unsafe even then.
     fn shorten(&self, jobs: &mut [Job]) -> Result<(), Exhausted> {
         let mut draft = Draft::new(self.constants, self.setting.budget);
-        for (item, _) in self.premises().into_iter().filter(|(_, from)| *from != Breadth::Everything) {
-            draft.add(Rule::clone(&item.rule), Standing::Background)?;
-        }
+        let kept = self.premises().into_iter().filter(|(_, from)| *from != Breadth::Everything);
+        draft.add(kept.map(|(item, _)| (&*item.rule, Standing::Background)))?;
         let mut numbers = Vec::new();
         for job in jobs
             .iter()
@@ -137,21 +136,19 @@ impl<'s> Synthesis<'s> {
             } else {
                 self.hazards.standing(&job.item.rule)
             };
-            let added: Vec<usize> =
-                job.result.iter().flatten().map(|rule| draft.add(rule.clone(), standing)).try_collect()?;
-            numbers.push(added);
+            numbers.push(draft.add(job.result.iter().flatten().map(|rule| (rule, standing)))?);
         }
+        let vocabulary = self.vocabulary;
         Shortener::new(&mut draft, Repertoire::Tidying, &|rule| {
-            self.vocabulary.allows(rule) && opacity(rule).is_none()
+            vocabulary.allows(rule) && opacity(rule).is_none()
         })
         .run()?;
         let shortened = jobs
             .iter_mut()
             .filter(|job| job.item.rule.directive_kind().is_none() && opacity(&job.item.rule).is_none());
         for (job, numbers) in shortened.zip(numbers).filter(|(job, _)| job.result.is_some()) {
-            job.result = Some(
-                numbers.into_iter().filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect(),
-            );
+            job.result =
+                Some(numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect());
         }
         for job in jobs.iter_mut().filter(|job| !job.is_by_synonyms()) {
             let guarded = |rules: Vec<Rule>| {
