@@ -2,6 +2,7 @@
 //!
 //! Elements whose tuples can never coincide are tallied apart, and a sum with a constant weight is
 //! a multiple of a count. So `#sum { 1,V : yea(V); -1,V : nay(V) }` is a difference of two counts.
+//! A factor that all weights have is taken out of their sum.
 
 use itertools::Itertools;
 
@@ -10,7 +11,7 @@ use super::tally::{Kind, Member};
 use super::term::Choices;
 use super::vocabulary::Worlds;
 use super::{Encoder, Tally, World};
-use crate::logic::{Constructor, Formula, Operator, Symbol, Term};
+use crate::logic::{Constructor, Formula, Function, Operator, Symbol, Term};
 use crate::syntax::asp::{
     Aggregate, AggregateFunction, Element, Literal, Proposition, Relation, Sign, variables,
 };
@@ -86,7 +87,10 @@ impl Encoder<'_> {
 
     fn member(&mut self, function: AggregateFunction, place: usize, element: &Element) -> Member {
         let mut choices = self.locals(element);
-        let mut tuple = self.terms(&element.tuple, &mut choices);
+        let is_sum = matches!(function, AggregateFunction::Sum | AggregateFunction::SumPlus);
+        let (weight, rest) = element.tuple.split_at(element.tuple.len().min(usize::from(is_sum)));
+        let mut tuple = weight.iter().map(|weight| self.integer(weight, &mut choices)).collect_vec();
+        tuple.extend(self.terms(rest, &mut choices));
         let mut condition = self.condition(&element.condition, &mut choices);
         if let Some(literal) = &element.literal {
             let (holds, identity) = self.counted_literal(literal, place, &mut choices);
@@ -154,12 +158,36 @@ fn summands(function: AggregateFunction, mut members: Vec<Member>) -> Vec<(Kind,
         let (kind, factor) = match (kind, weight) {
             (Kind::Sum, Some(weight)) => (Kind::Count, weight),
             (Kind::SumPlus, Some(weight)) => (Kind::Count, weight.max(0)),
-            _ => (kind, 1),
+            (Kind::Count, _) => (kind, 1),
+            _ => (kind, take_out_factor(&mut class, kind)),
         };
         shorten_tuples(&mut class, usize::from(kind != Kind::Count));
         (kind, class, factor)
     };
     classes(members).into_iter().map(summand).collect()
+}
+
+/// Divides the weights by a number that each is written as a multiple of, and returns that.
+fn take_out_factor(class: &mut [Member], kind: Kind) -> i64 {
+    let (factors, weights): (Vec<_>, Vec<_>) = class.iter().map(|member| factored(&member.tuple[0])).unzip();
+    match factors.into_iter().all_equal_value() {
+        Ok(factor) if factor > 0 || factor < 0 && kind == Kind::Sum => {
+            class.iter_mut().zip(weights).for_each(|(member, weight)| member.tuple[0] = weight);
+            factor
+        }
+        _ => 1,
+    }
+}
+
+fn factored(weight: &Term) -> (i64, Term) {
+    let Term::Apply(Function::Operator(operator), operands) = weight else { return (1, weight.clone()) };
+    let (outer, rest) = match (operator, &operands[..]) {
+        (Operator::Multiply, [Term::Number(factor), rest] | [rest, Term::Number(factor)]) => (*factor, rest),
+        (Operator::Subtract, [Term::Number(0), rest]) => (-1, rest),
+        _ => return (1, weight.clone()),
+    };
+    let (inner, rest) = factored(rest);
+    outer.checked_mul(inner).map_or_else(|| (1, weight.clone()), |factor| (factor, rest))
 }
 
 /// Groups the members so that no two groups can have a tuple in common.

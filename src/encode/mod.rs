@@ -8,6 +8,7 @@ mod aggregate;
 mod constants;
 mod datalog;
 mod literal;
+mod matching;
 mod rule;
 mod sql;
 mod tally;
@@ -16,10 +17,11 @@ mod tptp;
 mod vocabulary;
 
 pub(crate) use constants::{Constants, Range};
-pub(crate) use datalog::{case_of, relation_of, without_equations};
+pub(crate) use datalog::{bounds, case_of, range, relation_of, without_equations};
+pub(crate) use matching::Matching;
 pub(crate) use rule::{Encoding, encode};
 pub(crate) use sql::{Fact, SqlEncoder, parameter};
-pub(crate) use tally::{Matching, Tally};
+pub(crate) use tally::Tally;
 pub(crate) use tptp::{expanded, sentence};
 pub(crate) use vocabulary::{World, axioms_of, predicate_of, symbol_of};
 

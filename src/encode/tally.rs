@@ -19,7 +19,7 @@ pub(super) enum Kind {
     Max,
 }
 
-/// The tuple, for all values of the variables that meet the condition.
+/// The tuple, for all values of the variables that meet the condition. The weights of a sum are then integers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Member {
     pub(super) variables: Vec<Symbol>,
@@ -30,33 +30,20 @@ pub(super) struct Member {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tally {
     name: Name,
-    kind: Kind,
-    parameters: Vec<Symbol>,
+    pub(super) kind: Kind,
+    pub(super) parameters: Vec<Symbol>,
     /// The variables of the rule that the parameters stand for.
-    globals: Vec<Symbol>,
-    members: Vec<Member>,
+    pub(super) globals: Vec<Symbol>,
+    pub(super) members: Vec<Member>,
     /// Up to this number, the axioms say exactly when a count reaches it.
     counted_to: usize,
 }
 
-/// Which tuples of one tally are looked for in another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Matching {
-    SameOrder,
-    AnyOrder,
-}
-
-/// If each tally has all the tuples of the other, in both worlds, they have the same values.
-pub(crate) struct Identification {
-    pub(crate) conditions: Vec<Formula>,
-    pub(crate) consequence: Formula,
-}
-
-const WORLDS: [World; 2] = [World::Here, World::There];
+pub(super) const WORLDS: [World; 2] = [World::Here, World::There];
 
 impl Member {
     /// The member with new variables, told apart by the label, and these terms for the parameters.
-    fn instance(&self, label: &str, parameters: &[Symbol], arguments: &[Term]) -> Member {
+    pub(super) fn instance(&self, label: &str, parameters: &[Symbol], arguments: &[Term]) -> Member {
         let variables: Vec<_> = (0..self.variables.len()).map(|place| variable(label, place)).collect();
         let old = [&self.variables, parameters].concat();
         let new: Vec<Term> = variables.iter().map(Term::from).chain(arguments.iter().cloned()).collect();
@@ -73,7 +60,7 @@ impl Member {
 }
 
 /// A variable that differs from all of the rule's, whose names never start with `#`.
-fn variable(label: &str, place: usize) -> Symbol {
+pub(super) fn variable(label: &str, place: usize) -> Symbol {
     Symbol::new(format_smolstr!("#{label}"), place as u32)
 }
 
@@ -107,12 +94,12 @@ impl Tally {
         Formula::atom(Symbol::new(self.name.clone(), world as u32), arguments)
     }
 
-    fn arguments(&self, label: &str) -> Vec<Term> {
+    pub(super) fn arguments(&self, label: &str) -> Vec<Term> {
         (0..self.parameters.len()).map(|place| Term::Variable(variable(label, place))).collect()
     }
 
     /// That some tuple in the set passes the test.
-    fn some(
+    pub(super) fn some(
         &self,
         world: World,
         arguments: &[Term],
@@ -175,21 +162,19 @@ impl Tally {
         let some =
             |test: &dyn Fn(&Term) -> Formula| self.some(world, arguments, "local", &|tuple| test(&tuple[0]));
         let zero = &Term::Number(0);
-        let number_that =
-            |test: &dyn Fn(&Term) -> Formula| some(&|w| Formula::and([Formula::integer(w), test(w)]));
         let attained =
             |empty: Term| Formula::or([Formula::equal(value, &empty), some(&|w| Formula::equal(w, value))]);
         let positive_needs_a_reason =
-            || Formula::less(zero, value).implies(number_that(&|w| Formula::less(zero, w)));
+            || Formula::less(zero, value).implies(some(&|w| Formula::less(zero, w)));
         match self.kind {
             Kind::Min => vec![!some(&|weight| Formula::less(weight, value)), attained(Term::supremum())],
             Kind::Max => vec![!some(&|weight| Formula::less(value, weight)), attained(Term::infimum())],
             Kind::SumPlus => {
-                vec![positive_needs_a_reason(), !number_that(&|weight| Formula::less(value, weight))]
+                vec![positive_needs_a_reason(), !some(&|weight| Formula::less(value, weight))]
             }
             Kind::Sum => {
-                let negative = number_that(&|weight| Formula::less(weight, zero));
-                let exceeded = number_that(&|weight| Formula::less(value, weight));
+                let negative = some(&|weight| Formula::less(weight, zero));
+                let exceeded = some(&|weight| Formula::less(value, weight));
                 let reasons = Formula::or([Formula::less(value, zero), exceeded]).implies(negative);
                 vec![positive_needs_a_reason(), reasons]
             }
@@ -223,82 +208,8 @@ impl Tally {
             )]))
         })
     }
-
-    /// What it takes for the two to be one, with parameters paired by name or else by place.
-    pub(crate) fn identification(&self, other: &Tally) -> Option<Identification> {
-        if self.kind != other.kind || self.parameters.len() != other.parameters.len() {
-            return None;
-        }
-        let ours = self.arguments("parameter");
-        let namesake = |global| Some(ours[self.globals.iter().position(|own| own == global)?].clone());
-        let theirs =
-            other.globals.iter().map(namesake).collect::<Option<_>>().unwrap_or_else(|| ours.clone());
-        let (mut conditions, mut consequences, value) = (Vec::new(), Vec::new(), variable("value", 0));
-        let pairs = [[(self, &ours), (other, &theirs)], [(other, &theirs), (self, &ours)]];
-        for (world, [(small, inner), (large, outer)]) in WORLDS.into_iter().cartesian_product(pairs) {
-            for member in
-                small.members.iter().map(|member| member.instance("local", &small.parameters, inner))
-            {
-                let is_matched = large.some(world, outer, "match", &|found| same_tuple(&member.tuple, found));
-                conditions.push(member.condition.at(world).implies(is_matched).closed());
-            }
-            consequences
-                .push(small.atom(world, inner, &value).implies(large.atom(world, outer, &value)).closed());
-        }
-        Some(Identification { conditions, consequence: Formula::and(consequences) })
-    }
-
-    /// That a subset counts no more than its superset, and that equal sets have equal sums.
-    pub(crate) fn compared_with(&self, other: &Tally, matching: Matching) -> Formula {
-        let widths = self.members.iter().chain(&other.members).map(|member| member.tuple.len());
-        if self.kind != other.kind || matches!(self.kind, Kind::Min | Kind::Max) {
-            return Formula::TRUE;
-        }
-        // Only the terms after the weight may change places.
-        let fixed = usize::from(self.kind != Kind::Count);
-        let orders: Vec<Vec<usize>> = match (matching, widths.clone().all_equal_value()) {
-            (Matching::AnyOrder, Ok(width)) if width <= fixed + 3 => (fixed..width)
-                .permutations(width - fixed)
-                .map(|rest| (0..fixed).chain(rest).collect())
-                .collect(),
-            _ => vec![Vec::new()],
-        };
-        let axioms = orders.iter().cartesian_product(WORLDS).map(|(order, world)| {
-            let mut other = other.clone();
-            for member in other.members.iter_mut().filter(|_| !order.is_empty()) {
-                member.tuple = order.iter().map(|place| member.tuple[*place].clone()).collect();
-            }
-            self.comparison(&other, world)
-        });
-        Formula::and(axioms)
-    }
-
-    fn comparison(&self, other: &Tally, world: World) -> Formula {
-        let one = (self, self.arguments("parameter"), variable("value", 0));
-        let two = (other, other.arguments("other"), variable("value", 1));
-        let included = |(small, inner, _): &(&Tally, Vec<Term>, _),
-                        (large, outer, _): &(&Tally, Vec<Term>, _)| {
-            !small.some(world, inner, "local", &|tuple| {
-                !large.some(world, outer, "match", &|found| same_tuple(tuple, found))
-            })
-        };
-        let (first, second) = (&Term::from(&one.2), &Term::from(&two.2));
-        let laws = match self.kind {
-            Kind::Sum => vec![
-                Formula::and([included(&one, &two), included(&two, &one)])
-                    .implies(Formula::equal(first, second)),
-            ],
-            _ => vec![
-                included(&one, &two).implies(Formula::at_most(first, second)),
-                included(&two, &one).implies(Formula::at_most(second, first)),
-            ],
-        };
-        let both =
-            Formula::and([&one, &two].map(|(tally, arguments, value)| tally.atom(world, arguments, value)));
-        Formula::and(laws.into_iter().map(|law| both.clone().implies(law).closed()))
-    }
 }
 
-fn same_tuple(left: &[Term], right: &[Term]) -> Formula {
+pub(super) fn same_tuple(left: &[Term], right: &[Term]) -> Formula {
     if left.len() == right.len() { Formula::all_equal(left, right) } else { Formula::FALSE }
 }

@@ -159,6 +159,10 @@ impl Premises {
         predicates.flat_map(sharing).unique().sorted_by_cached_key(distance)
     }
 
+    pub(crate) fn has_tallies(&self) -> bool {
+        !self.counting.is_empty()
+    }
+
     fn introduce(&mut self, rule: &Encoding) {
         for predicate in &rule.predicates {
             if self.predicates.insert(predicate.clone()) {
@@ -276,7 +280,8 @@ impl Premises {
         })
     }
 
-    fn explain_tallies(&mut self) {
+    /// The first question that is more than quick does this, if nothing else has.
+    pub(crate) fn explain_tallies(&mut self) {
         for (number, rule) in &self.counting[self.explained..] {
             rule.tallies
                 .iter()

@@ -72,6 +72,8 @@ struct Claim<'c> {
     without: &'c [usize],
     /// Then only definite rules may be used.
     is_about_grounding: bool,
+    /// Whether it is worth a proof from what aggregates mean, even in a large program.
+    may_count: bool,
 }
 
 impl<'d> Draft<'d> {
@@ -134,10 +136,16 @@ impl<'d> Draft<'d> {
         tendency: Tendency,
     ) -> Result<Option<Revision>, Exhausted> {
         let Some(encodings) = encoded(&new, self.constants) else { return Ok(None) };
+        let may_count = tallies(&encodings) != tallies(&self.entries[number].encodings);
         let mut reasons = BTreeSet::new();
         for is_forward in [tendency == Tendency::Stronger, tendency != Tendency::Stronger] {
             let used = match is_forward {
-                true => self.prove(Claim { about: number, conclusions: &encodings, ..Claim::default() })?,
+                true => self.prove(Claim {
+                    about: number,
+                    conclusions: &encodings,
+                    may_count,
+                    ..Claim::default()
+                })?,
                 false => self.is_covered(number, &encodings, &[number])?,
             };
             let Some(used) = used else { return Ok(None) };
@@ -197,6 +205,7 @@ impl<'d> Draft<'d> {
             assumed: &assumed,
             without: old,
             is_about_grounding: true,
+            may_count: false,
         })
     }
 
@@ -211,8 +220,9 @@ impl<'d> Draft<'d> {
         else {
             return Ok(None);
         };
-        let conclusions = encodings.clone();
-        self.prove(Claim { about, conclusions: &conclusions, assumed, without, is_about_grounding: false })
+        let conclusions = &encodings.clone();
+        let may_count = assumed.is_empty() || tallies(assumed) != tallies(conclusions);
+        self.prove(Claim { about, conclusions, assumed, without, is_about_grounding: false, may_count })
     }
 
     fn prove(&mut self, claim: Claim) -> Result<Reasons, Exhausted> {
@@ -227,8 +237,14 @@ impl<'d> Draft<'d> {
                 && entry.rule.as_deref().is_some_and(|rule| !needs_facts || makes_facts(rule))
                 && (!claim.is_about_grounding || entry.rule.as_deref().is_some_and(Rule::is_definite))
         };
-        let efforts = [Effort::Quick, Effort::Thorough];
-        let efforts = &efforts[..if entries.len() <= SMALL_PROGRAM { 2 } else { 1 }];
+        let (efforts, steps) =
+            match (entries.len() <= SMALL_PROGRAM, claim.may_count && self.premises.has_tallies()) {
+                (true, _) => {
+                    (&[Effort::Quick, Effort::Thorough][..], if claim.may_count { 4 * STEPS } else { STEPS })
+                }
+                (false, true) => (&[Effort::Quick, Effort::Counting][..], STEPS),
+                (false, false) => (&[Effort::Quick][..], STEPS),
+            };
         let mut reasons = BTreeSet::new();
         for rule in claim.conclusions {
             let is_near = |premise: usize| {
@@ -245,7 +261,7 @@ impl<'d> Draft<'d> {
                     effort,
                     observer: None,
                 };
-                self.premises.entail(&question, &self.budget.turn(STEPS))
+                self.premises.entail(&question, &self.budget.turn(steps))
             });
             let outcome =
                 outcomes.find(|outcome| matches!(outcome, Ok(Entailment::Proved(_)) | Err(Exhausted::Time)));
@@ -263,6 +279,7 @@ impl<'d> Draft<'d> {
             self.premises.add(encoding);
             self.owners.push(number);
         }
+        self.premises.explain_tallies();
         let entry = &mut self.entries[number];
         (entry.rule, entry.premises) = (Some(Arc::new(rule)), first..self.owners.len());
         if entry.standing != Standing::Background {
@@ -274,4 +291,8 @@ impl<'d> Draft<'d> {
 /// One for each alternative of its pools, unless they are too many.
 fn encoded(rule: &Rule, constants: &Constants) -> Option<Vec<Encoding>> {
     Some(unpool(rule).ok()?.iter().map(|rule| encode(rule, constants)).collect())
+}
+
+fn tallies(encodings: &[Encoding]) -> usize {
+    encodings.iter().map(|own| own.tallies.len()).sum()
 }

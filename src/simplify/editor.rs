@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::Repertoire;
 use super::arithmetic::Normalizer;
 use super::draft::{Draft, Revision};
 use super::edits::{self, Edit};
+use super::{Repertoire, aggregates};
 use crate::logic::Exhausted;
 use crate::syntax::asp::{Rule, is_safe};
 
@@ -46,7 +46,12 @@ impl<'e> Editor<'e> {
             return Ok(tidy);
         }
         let shorter_terms = edits::shorter_terms(rule, &self.normalizer);
-        self.first(draft, number, rule, edits::deeper(rule).chain(shorter_terms))
+        self.first(
+            draft,
+            number,
+            rule,
+            edits::deeper(rule).chain(aggregates::plainer(rule)).chain(shorter_terms),
+        )
     }
 
     /// Drops sets of the conjuncts that could each go alone, the largest first.

@@ -29,7 +29,11 @@ pub(super) enum Tendency {
 }
 
 /// The rule after a change that says what it did, if it applies.
-fn edited(rule: &Rule, tendency: Tendency, change: impl FnOnce(&mut Rule) -> Option<String>) -> Option<Edit> {
+pub(super) fn edited(
+    rule: &Rule,
+    tendency: Tendency,
+    change: impl FnOnce(&mut Rule) -> Option<String>,
+) -> Option<Edit> {
     let mut rule = rule.clone();
     let what = change(&mut rule)?;
     for conjunct in &mut rule.body {
@@ -103,7 +107,7 @@ fn as_choice(rule: &mut Rule) -> Option<String> {
     Some(format!("wrote the choice as `{}`", rule.head))
 }
 
-/// Substitutes an equation, joins two comparisons, or drops a part of a condition or an aggregate.
+/// Substitutes an equation, joins two comparisons, or drops a part of a condition.
 pub(super) fn deeper(rule: &Rule) -> impl Iterator<Item = Edit> {
     let comparisons = || rule.body.iter().positions(|conjunct| conjunct.literal().and_then(link).is_some());
     let equations =
@@ -124,39 +128,11 @@ pub(super) fn deeper(rule: &Rule) -> impl Iterator<Item = Edit> {
         });
         [dropped, edited(rule, Tendency::Stronger, |rule| substitute_locally(rule, local, place))]
     });
-    let lengths = aggregates(&mut copy).map(|aggregate| aggregate.elements.len()).collect_vec();
-    let sites = lengths.into_iter().enumerate().filter(|(_, length)| *length > 1);
-    let elements =
-        sites.flat_map(|(aggregate, length)| (0..length).rev().map(move |place| (aggregate, place)));
-    let elements = elements.map(|(aggregate, place)| {
-        edited(rule, Tendency::Weaker, |rule| {
-            Some(format!("dropped the element `{}`", aggregates(rule).nth(aggregate)?.elements.remove(place)))
-        })
-    });
-    let bounds = (0..aggregates(&mut copy).count()).cartesian_product(0..2).map(|(aggregate, end)| {
-        edited(rule, Tendency::Weaker, |rule| {
-            let is_choice = aggregate == 0 && matches!(rule.head, Head::Aggregate(_));
-            let aggregate =
-                aggregates(rule).nth(aggregate).filter(|own| is_choice || own.guards().count() == 2)?;
-            let bound = if end == 0 { &mut aggregate.left } else { &mut aggregate.right };
-            Some(format!("dropped the bound `{}`", bound.take()?))
-        })
-    });
-    let is_bounded = matches!(&rule.head, Head::Aggregate(choice) if choice.guards().next().is_some());
-    let forced = is_bounded.then(|| edited(rule, Tendency::Stronger, without_choice));
-    equations.chain(joined).chain(conditions).chain(elements).chain(forced).chain(bounds).flatten()
-}
-
-fn aggregates(rule: &mut Rule) -> impl Iterator<Item = &mut Aggregate> {
-    let in_head = if let Head::Aggregate(aggregate) = &mut rule.head { Some(&mut **aggregate) } else { None };
-    in_head.into_iter().chain(rule.body.iter_mut().filter_map(|conjunct| match conjunct {
-        Conjunct::Aggregate(_, aggregate) => Some(&mut **aggregate),
-        _ => None,
-    }))
+    equations.chain(joined).chain(conditions).flatten()
 }
 
 /// A single comparison, with `not` moved into its relation.
-fn link(literal: &Literal) -> Option<(&Term, Relation, &Term)> {
+pub(super) fn link(literal: &Literal) -> Option<(&Term, Relation, &Term)> {
     let (left, relation, right) = literal.links().exactly_one().ok()?;
     Some((left, if literal.sign == Sign::Not { relation.opposite() } else { relation }, right))
 }
@@ -250,7 +226,7 @@ fn join(rule: &mut Rule, first: usize, second: usize) -> Option<String> {
     Some(format!("wrote `{old}` and `{other}` as `{literal}`"))
 }
 
-/// Stronger rules of the same length: with a wider comparison, or a fact for a choice.
+/// Stronger rules of the same length, with a wider comparison.
 pub(super) fn widenings(rule: &Rule) -> impl Iterator<Item = Edit> {
     let wider = (0..rule.body.len()).cartesian_product(RELATIONS).map(|(place, wider)| {
         let (left, relation, right) = link(rule.body[place].literal()?)?;
@@ -265,15 +241,7 @@ pub(super) fn widenings(rule: &Rule) -> impl Iterator<Item = Edit> {
             Some(what)
         })
     });
-    wider.chain([edited(rule, Tendency::Stronger, without_choice)]).flatten()
-}
-
-fn without_choice(rule: &mut Rule) -> Option<String> {
-    let Head::Aggregate(choice) = &rule.head else { return None };
-    let [Element { literal: Some(literal), condition, .. }] = &choice.elements[..] else { return None };
-    let what = condition.is_empty().then(|| format!("wrote `{choice}` as `{literal}`"));
-    rule.head = Head::Disjunction(vec![literal.clone().into()]);
-    what
+    wider.flatten()
 }
 
 /// Writes an arithmetic term, or a comparison of two, with fewer symbols.

@@ -1,9 +1,10 @@
 //! Shorter rules, each step by proof.
 //!
-//! `edits` proposes changes, and knows nothing of whether they are right. A change is made once the
+//! `edits` and `aggregates` propose changes, and know nothing of whether they are right. A change is made once the
 //! program before it entails the new rule and the program after it entails the old one. So the
 //! program is equivalent to the input after every step, and the work may stop at any time.
 
+mod aggregates;
 mod arithmetic;
 mod draft;
 mod editor;
@@ -20,6 +21,9 @@ use self::editor::{DROPPED, Editor, Proposal};
 pub(crate) use self::formula::{factored, shortened, tidied, trimmed};
 use crate::logic::{BATCH, Exhausted, Map, search_in_parallel};
 use crate::syntax::asp::{Predicate, Rule, predicates, size};
+
+/// A choice is tried with the bounds of so many rules over the same predicates.
+const MOST_RELATIVES: usize = 16;
 
 /// Which kinds of change are made.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -122,17 +126,21 @@ impl<'s, 'd> Shortener<'s, 'd> {
         {
             families.entry(predicates(&*rule).into_iter().collect()).or_default().push(number);
         }
-        for number in families.into_values().filter(|family| family.len() > 1).flatten() {
-            while self.absorb_into(number)? {
-                self.sweep(&[number], Editor::shortening)?;
+        for family in families.into_values().filter(|family| family.len() > 1) {
+            for &number in &family {
+                while self.absorb_into(number, &family)? {
+                    self.sweep(&[number], Editor::shortening)?;
+                }
             }
         }
         Ok(())
     }
 
-    fn absorb_into(&mut self, number: usize) -> Result<bool, Exhausted> {
+    fn absorb_into(&mut self, number: usize, family: &[usize]) -> Result<bool, Exhausted> {
         let Some(rule) = self.draft.rule(number) else { return Ok(false) };
-        for edit in edits::widenings(&rule) {
+        let others = family.iter().take(MOST_RELATIVES).filter_map(|own| self.draft.rule(*own)).collect_vec();
+        let others = others.iter().map(|own| &**own).collect_vec();
+        for edit in edits::widenings(&rule).chain(aggregates::stricter(&rule, &others)) {
             if self.editor.is_acceptable(&rule, &edit)
                 && let Some((other, because)) = self.draft.absorb(number, edit.rule)?
             {

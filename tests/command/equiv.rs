@@ -178,3 +178,41 @@ fn an_instance_is_a_premise_where_that_matters() {
     check("yes", &[(&format!("a :- n(1000). GIVEN {facts}"), "a.")]);
     check("no", &[(&format!("a :- n(1001). GIVEN {facts}"), "a.")]);
 }
+
+#[test]
+fn sums_and_counts_over_other_tuples() {
+    let heavy = ":- #sum { W,I : in(I), w(I,W) } > 10.";
+    let (natural, keyed) =
+        (format!("{heavy} GIVEN :- w(_,W), W < 0."), format!("{heavy} GIVEN :- w(I,W), w(J,W), I != J."));
+    let (plus, bare) = (":- #sum+ { W,I : in(I), w(I,W) } > 10.", ":- #sum { W : in(I), w(I,W) } > 10.");
+    let (pairs, tasks) = (":- #count { T,M : a(T,M) } > 5.", ":- #count { T : a(T,M) } > 5.");
+    let subset = format!("{heavy} :- #sum {{ W,I : in(I), w(I,W), big(I) }} > 10.");
+    check(
+        "yes",
+        &[
+            (heavy, ":- #sum { -W,I : in(I), w(I,W) } < -10."),
+            (heavy, ":- #sum { 2*W,I : in(I), w(I,W) } > 20."),
+            (heavy, ":- #sum { W,I : in(I), w(I,W), W != 0 } > 10."),
+            (&natural, plus),
+            (&natural, &subset),
+            (&keyed, bare),
+            (
+                ":- A = #sum { W : l(W) }, B = #sum { W : r(W) }, A > B.",
+                ":- #sum { W,l : l(W); -W,r : r(W) } > 0.",
+            ),
+            (&format!("{pairs} GIVEN :- a(T,M), a(T,N), M != N."), tasks),
+            (pairs, &format!("{pairs} {tasks}")),
+        ],
+    );
+    check(
+        "no",
+        &[
+            (heavy, plus),
+            (heavy, bare),
+            (heavy, &subset),
+            (pairs, tasks),
+            (plus, ":- #sum+ { -W,I : in(I), w(I,W) } < -10."),
+            (":- #sum { W : l(W); -W : r(W) } > 0.", ":- #sum { W,l : l(W); -W,r : r(W) } > 0."),
+        ],
+    );
+}

@@ -159,3 +159,9 @@ fn what_lies_beside_the_rules_is_not_lost() {
     let answer = ask("forget a.lp --predicates=p", &[("a.lp", "{ a; b }. p :- a. #project p/0.")]);
     assert!(answer["remarks"].to_string().contains("has gone with it"), "{answer}");
 }
+
+#[test]
+fn a_disjunct_goes_if_nothing_is_derived_from_it() {
+    program("in(X); out(X) :- item(X).", "out", "{ in(X) } :- item(X).");
+    unknown("in(X); out(X) :- item(X). left(X) :- out(X).", "out", "a choice or a disjunction");
+}

@@ -218,6 +218,8 @@ fn unfolding_keeps_the_answer_sets() {
         "r(1..2) :- a.",
         "r(X) :- d(X), not p(X).",
         "r(X) :- e(X,X), p(X).",
+        "r(X); p(X) :- d(X).",
+        "q(X); r(X); p(X) :- e(X,_), p(1).",
     ];
     let uses = [
         "q(X) :- r(X), d(X).",
@@ -255,5 +257,5 @@ fn unfolding_keeps_the_answer_sets() {
     for (pair, found) in programs.chunks(2).zip(ask_clingo("models", &programs).chunks(2)) {
         assert_eq!(kept(&found[0]), kept(&found[1]), "{pair:#?}");
     }
-    expect_shares(&outcomes, &[("yes", 40)], "unfolding");
+    expect_shares(&outcomes, &[("yes", 25)], "unfolding");
 }

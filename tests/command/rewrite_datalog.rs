@@ -94,8 +94,29 @@ fn facts_fix_their_predicate() {
 #[test]
 fn what_is_left_out_rules_out_no() {
     check("v(X) :- t(X). v(X) :- v(Y), e(X,Y). q(X) :- t(X).", "v --timeout=5", "unknown");
-    check(":- 2 { t(X) }. v :- t(_). q(X) :- t(X).", "v --timeout=5", "unknown");
+    check(":- 9 { t(X) }. v :- t(_). q(X) :- t(X).", "v --timeout=5", "unknown");
     check("r(X) :- r(Y), e(X,Y). v :- t(_). q(X) :- t(X).", "v", "no");
+}
+
+#[test]
+fn the_idioms_of_clingo() {
+    let split = "l(K,A) :- t(K,A,_). r(K,B) :- t(K,_,B). q(A,B) :- t(_,A,B).";
+    for key in [
+        ":- t(K,A,B), t(K,C,D), (A,B) != (C,D).",
+        ":- t(K,_,_), 2 { t(K,A,B) }.",
+        ":- t(K,_,_), #count { A : t(K,A,_) } != 1.",
+    ] {
+        check(&format!("{split} {key}"), "l,r", "q(A,B) :- l(K,A), r(K,B).");
+    }
+    check(&format!("{split} :- t(K,_,_), 3 {{ t(K,A,B) }}."), "l,r", "no");
+    check("v(P,A) :- t(P,A), A > 17. q(P) :- t(P,A), A = 20..30.", "v", "q(P) :- v(P,A), A >= 20, A <= 30.");
+    check("day(1..5). v(X,D) :- t(X,D), day(D). q(X) :- t(X,3).", "v", "q(X) :- v(X,3).");
+    check("day(1..5). v(X,D) :- t(X,D), day(D). q(X) :- t(X,6).", "v", "no");
+    check(
+        "v(S) :- s(S), c(C), not took(S,C). q(S) :- s(S), took(S,C) : c(C).",
+        "v,s",
+        "q(S) :- s(S), not v(S).",
+    );
 }
 
 #[test]
@@ -117,7 +138,21 @@ fn random_rule(random: &mut Rng, head: &str) -> String {
         "e(X,1)",
         "e(X,Y), X < Y",
     ];
-    let tests = ["", "", "", ", not b(X)", ", a(X)", ", X > 1", ", not e(X,_)", ", X != 2"];
+    let tests = [
+        "",
+        "",
+        "",
+        ", not b(X)",
+        ", a(X)",
+        ", X > 1",
+        ", not e(X,_)",
+        ", X != 2",
+        ", X = 1..2",
+        ", 2 { e(X,L) }",
+        ", not #count { L : e(L,_); X : b(X) } = 1",
+        ", e(X,L) : b(L)",
+        ", e(_,L) : e(L,X)",
+    ];
     let body = format!("{}{}", random.choice(shapes).unwrap(), random.choice(tests).unwrap());
     let wide = if body.contains('Y') { "X,Y" } else { "X,X" };
     format!("{} :- {body}.\n", head.replace("**", wide))
@@ -130,6 +165,8 @@ fn rewritings_and_witnesses_hold_in_clingo() {
         "",
         "",
         ":- e(X,Y), e(X,Z), Y != Z.",
+        ":- e(X,_), 2 { e(X,Y) }.",
+        ":- e(X,Y), e(U,V), (X,Y) != (U,V).",
         ":- e(_,Y), not e(Y,_).",
         ":- a(X), b(X).",
         ":- e(X,_), not a(X), not b(X).",

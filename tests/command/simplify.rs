@@ -36,6 +36,40 @@ fn drops_literals_disjuncts_and_elements() {
 }
 
 #[test]
+fn makes_aggregates_plainer() {
+    check(":- N = #sum { W,I : w(I,W) }, N > k.", ":- #sum { W,I : w(I,W) } > k.");
+    check(":- m(M), N = #count { T : a(T,M) }, 5 < N.", ":- m(M), #count { T : a(T,M) } > 5.");
+    stays("h(N) :- N = #count { X : p(X) }, N > 5.");
+    stays("h :- N = #count { X : p(X) }, N > 5.");
+    check("busy(P) :- person(P), #count { T : does(P,T) } >= 1.", "busy(P) :- person(P), does(P,_).");
+    check(":- person(P), not 1 { does(P,T) }.", ":- person(P), not does(P,_).");
+    stays("h :- #count { X : e(X,X) } = 0.");
+}
+
+#[test]
+fn a_choice_takes_the_bounds_of_other_rules() {
+    check("1 { a(T,M) : m(M) } :- t(T). { a(T,M) : m(M) } 1 :- t(T).", "{ a(T,M) : m(M) } = 1 :- t(T).");
+    check("{ a(T,M) : m(M) } :- t(T). :- t(T), not 1 { a(T,M) : m(M) } 4.", "1 { a(T,M) : m(M) } 4 :- t(T).");
+    stays("{ a(T,M) : m(M) } :- t(T). :- t(T), 2 { a(T,M) }, m(T).");
+}
+
+#[test]
+fn a_large_program_counts_too() {
+    let rest: String = (0..40).map(|own| format!("f{own}(X) :- g{own}(X).\n")).collect();
+    let choice = format!("{rest}{{ c(N,C) : colour(C) }} = 1 :- node(N).");
+    check(&format!("{choice} :- node(N), c(N,C), c(N,D), colour(C), colour(D), C != D."), &choice);
+}
+
+#[test]
+fn of_many_rules_that_entail_each_other_one_stays() {
+    let chain = |body: &str| -> String {
+        (0..40).map(|own| format!("h{own} :- {}.\n", body.replace('#', &own.to_string()))).collect()
+    };
+    let same: String = (0..40).map(|own| format!("a{own} :- b{own}. b{own} :- a{own}.\n")).collect();
+    check(&format!("{}{} GIVEN {same}", chain("a#"), chain("b#")), &chain("a#"));
+}
+
+#[test]
 fn substitutes_equations() {
     check("p(X) :- q(X), r(Y), X = Y.", "p(X) :- q(X), r(X).");
     check("p(Y) :- q(X), Y = X+1.", "p(X+1) :- q(X).");

@@ -48,6 +48,7 @@ fn unfolds_a_join() {
 
 #[test]
 fn unfolds_a_union() {
+    check(UNITED, "--without=h", ":- h(P), not e(P,_).", ":- a(P), not e(P,_).\n:- b(P), not e(P,_).");
     let check = |program, expected| check(UNITED, "--without=h", program, expected);
     check("h(X) :- q(X).", "a(X); b(X) :- q(X).");
     check("p(X) :- q(X), not h(X).", "p(X) :- q(X), not a(X), not b(X).");

@@ -4,6 +4,7 @@
 //! up, so that a definition has no forgotten predicate left when it is used.
 
 mod negation;
+mod shift;
 mod sites;
 mod ways;
 
@@ -13,6 +14,7 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
+use self::shift::shifted;
 use self::ways::{Definition, is_simple};
 use crate::encode::Constants;
 use crate::logic::{Budget, Exhausted, Map, Set};
@@ -94,8 +96,8 @@ impl Program {
         self.room += 1;
     }
 
-    fn with(&self, predicate: &Predicate) -> impl Iterator<Item = (usize, &Entry)> {
-        self.places[predicate].iter().filter_map(|place| Some((*place, self.entries[*place].as_ref()?)))
+    fn with(&self, predicate: &Predicate) -> impl Iterator<Item = &Entry> {
+        self.places[predicate].iter().filter_map(|place| self.entries[*place].as_ref())
     }
 
     /// The forgotten predicates that depend on each other, each group after those that it reads.
@@ -149,9 +151,10 @@ impl Program {
         component: &[Predicate],
         constants: &Constants,
     ) -> Result<(), Obstacle> {
+        let entries = shifted(self.with(predicate).collect(), predicate);
         let (defining, using): (Vec<_>, Vec<_>) =
-            self.with(predicate).partition(|(_, (rule, _))| derived_predicates(rule).contains(predicate));
-        for (_, (rule, origin)) in &defining {
+            entries.iter().partition(|(rule, _)| derived_predicates(rule).contains(predicate));
+        for (rule, origin) in &defining {
             let reason = match rule.single_head() {
                 None => "is derived by a choice or a disjunction".to_owned(),
                 Some(_) if predicates(&rule.body[..]).contains(predicate) => {
@@ -165,9 +168,9 @@ impl Program {
             return Err(Obstacle { origin: *origin, reason });
         }
         let definition =
-            Definition { predicate, rules: defining.iter().map(|(_, (rule, _))| rule).collect(), constants };
+            Definition { predicate, rules: defining.iter().map(|(rule, _)| &**rule).collect(), constants };
         let mut new = Vec::new();
-        for (_, (rule, origin)) in &using {
+        for (rule, origin) in &using {
             let obstacle = |reason: String| Obstacle { origin: *origin, reason };
             for rule in definition
                 .unfolded(rule, (self.room + using.len()).saturating_sub(new.len()))

@@ -79,7 +79,9 @@ impl Definition<'_> {
                     && !is_convex(&aggregate)
                     && aggregate.elements.iter().any(|own| self.is_positive_in(&own.condition))
                 {
-                    return Err(loops_through("an aggregate that is not convex"));
+                    let is_sum = aggregate.function == AggregateFunction::Sum;
+                    let advice = if is_sum { "; if no weight is negative, write `#sum+`" } else { "" };
+                    return Err(loops_through("an aggregate that is not convex") + advice);
                 }
                 aggregate.elements = self.for_elements(&aggregate, &(&taken | &variables(&aggregate)))?;
                 vec![vec![Conjunct::Aggregate(*sign, Box::new(aggregate))]]

@@ -8,8 +8,8 @@ use super::vocabulary::Permissions;
 use crate::encode::Constants;
 use crate::logic::{Budget, Exhausted};
 use crate::refute::{Hint, Lookalikes, Placeholder, indistinguishable};
-use crate::semantics::{Fact, Interpretation, World};
-use crate::syntax::asp::{Predicate, Rule};
+use crate::semantics::{Fact, Interpretation, World, derived_predicates};
+use crate::syntax::asp::{Predicate, Rule, predicates};
 use crate::tasks::answer::{Answer, Model, Verdict, Witness};
 use crate::tasks::assignment;
 use crate::tasks::program::{Item, Place};
@@ -57,6 +57,18 @@ impl Refuter<'_> {
         Ok(None)
     }
 
+    /// Whoever gives just the rules that derive a hidden predicate mostly means them as its definition.
+    fn advice(&self, hidden: &Predicate) -> Option<String> {
+        let is_derived = self.background.iter().any(|own| derived_predicates(&own.rule).contains(hidden));
+        let is_read = self.background.iter().any(|own| predicates(&own.rule.body[..]).contains(hidden));
+        (is_derived && !is_read).then(|| {
+            format!(
+                "The background derives `{hidden}`, but other rules could too. If none will, put its rules in the \
+                 program and use `forget --predicates={hidden}`."
+            )
+        })
+    }
+
     fn describe(&self, found: &Lookalikes, blamed: &Item) -> Answer {
         let (one, other) = (&found.satisfying, &found.falsifying);
         let differs = |fact: &&Fact| {
@@ -78,7 +90,8 @@ impl Refuter<'_> {
             falsifying: model(other),
         };
         let remark = format!("{blamed}\n  cannot be expressed{}: {why}", assignment(&found.instance));
-        Answer { remarks: vec![remark], ..Verdict::No(witness).into() }
+        let remarks = [remark].into_iter().chain(hidden.iter().find_map(|own| self.advice(own))).collect();
+        Answer { remarks, ..Verdict::No(witness).into() }
     }
 }
 

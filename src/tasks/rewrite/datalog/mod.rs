@@ -1,6 +1,7 @@
 //! `rewrite` on a Datalog schema.
 
 mod accesses;
+mod intervals;
 mod job;
 mod refusal;
 mod schema;
@@ -43,11 +44,12 @@ pub(crate) fn rewrite_datalog(
         ..Constants::default()
     };
     let program = program.joined(setting.given);
-    let mut items = program.items()?;
-    for Item { rule, .. } in &mut items {
-        if let Cow::Owned(fixed) = constants.substitute(rule) {
-            *rule = Cow::Owned(fixed);
+    let mut items = Vec::new();
+    for Item { place, mut rule } in program.written_rules() {
+        if let Cow::Owned(fixed) = constants.substitute(&rule) {
+            rule = Cow::Owned(fixed);
         }
+        items.extend(place.items(intervals::as_pools(&rule).map_or(rule, Cow::Owned))?);
     }
     let (known, schema) = (Known::of(&program), Schema::read(&program, &items));
     let query = known.predicates("--query", &question.query)?.into_iter().exactly_one();

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use crate::encode::{case_of, relation_of};
+use crate::encode::{bounds, case_of, relation_of};
 use crate::logic::{Case, Definition, Formula, Map, Name, Set, Symbol, Term};
 use crate::rewrite::Knowledge;
 use crate::semantics::{Value, derived_predicates};
@@ -147,7 +147,10 @@ impl<'p> Schema<'p> {
 
     pub(super) fn constants(&self) -> Set<Value> {
         let mut found = Set::default();
-        self.items().for_each(|item| item.rule.terms(|term, _| found.extend(Value::of(term))));
+        let ends = |term| bounds(term).into_iter().flatten().map(Value::Integer);
+        self.items().for_each(|item| {
+            item.rule.terms(|term, _| found.extend(Value::of(term).into_iter().chain(ends(term))))
+        });
         found
     }
 

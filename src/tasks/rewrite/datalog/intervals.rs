@@ -1,0 +1,40 @@
+//! Short intervals as pools, so that `day(1..5).` is five facts.
+
+use itertools::Itertools;
+
+use crate::encode::{bounds, range};
+use crate::syntax::asp::{Conjunct, Head, Literal, Rule, Sign, Term, has_term, replace_terms};
+
+/// The intervals of a rule may multiply to so many rules.
+const MOST_RULES: i64 = 1000;
+
+/// None if it has no such interval. One that only tests what an atom has bound stays, as two comparisons.
+pub(super) fn as_pools(rule: &Rule) -> Option<Rule> {
+    if !has_term(rule, |term| bounds(term).is_some()) {
+        return None;
+    }
+    let atoms = rule.body.iter().filter_map(Conjunct::literal).filter(|own| own.sign == Sign::Plain);
+    let bound = atoms.flat_map(Literal::atoms).flat_map(|atom| &atom.arguments).collect_vec();
+    let (mut new, mut count) = (rule.clone(), 1_i64);
+    let mut expand = |literal: &mut Literal| {
+        replace_terms(literal, |term| {
+            let [low, high] = bounds(term).filter(|[low, high]| low <= high)?;
+            count = count.saturating_mul(high - low + 1);
+            (count <= MOST_RULES).then(|| Term::Pool((low..=high).map(Term::Integer).collect()))
+        })
+    };
+    if let Head::Disjunction(disjuncts) = &mut new.head
+        && let [only] = &mut disjuncts[..]
+    {
+        expand(&mut only.literal);
+    }
+    for conjunct in &mut new.body {
+        match conjunct {
+            Conjunct::Literal(own) if range(own).is_none_or(|(term, _)| !bound.contains(&term)) => {
+                expand(own)
+            }
+            _ => {}
+        }
+    }
+    Some(new)
+}
