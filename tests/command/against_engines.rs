@@ -52,6 +52,12 @@ fn agrees_with(engine: &str, count: u64, offset: u64) {
         };
         jobs.push(json!({ "seed": seed, "verdict": answer["verdict"], "schema": schema, "databases": databases, "queries": ([vec![query], others].concat()) }));
     }
+    confirm(engine, &jobs);
+    expect_shares(&outcomes, &[("yes", 10), ("no", 2)], engine);
+}
+
+/// Each job is one for `ask_sql.py`, with the `verdict` that its results are to bear out.
+pub(crate) fn confirm(engine: &str, jobs: &[Value]) {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/support/ask_sql.py");
     let found: Vec<Vec<Vec<Value>>> =
         serde_json::from_str(&output("python3", &[script, engine], &json!(jobs).to_string())).unwrap();
@@ -62,7 +68,6 @@ fn agrees_with(engine: &str, count: u64, offset: u64) {
         };
         assert!(holds, "{job}\n{results:?}");
     }
-    expect_shares(&outcomes, &[("yes", 10), ("no", 2)], engine);
 }
 
 #[test]

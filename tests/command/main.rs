@@ -21,6 +21,8 @@ mod rewrite_datalog;
 mod rewrite_sql;
 mod simplify;
 mod sql_pitfalls;
+mod sql_shop;
+mod sql_times;
 mod synth;
 
 #[path = "../support/clingo.rs"]

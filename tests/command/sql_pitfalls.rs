@@ -4,11 +4,11 @@ use crate::rewrite_sql::outcome;
 use crate::run;
 
 /// For a query that has neither a rewriting nor a witness that all engines agree on.
-const NOT_FOUND: &str = "unknown";
+pub(crate) const NOT_FOUND: &str = "unknown";
 
 /// Each row has a dialect, a query, and a part of its result, of its reason for unknown, or "no".
 #[track_caller]
-fn check(schema: &str, rows: &[(&str, &str, &str)]) {
+pub(crate) fn check(schema: &str, rows: &[(&str, &str, &str)]) {
     for &(dialect, query, part) in rows {
         let timeout = if part == NOT_FOUND { "--timeout=1" } else { "" };
         let found = outcome(schema, query, &format!("--dialect={dialect} {timeout}"));
@@ -397,71 +397,38 @@ fn no_witness_rests_on_text_that_an_engine_converts() {
 }
 
 #[test]
-fn times_and_parameters() {
+fn what_one_engine_reads_in_a_way_of_its_own() {
     check(
-        "CREATE TABLE t (k INT, at TIMESTAMP NOT NULL, x INT); CREATE TABLE u (at TIMESTAMP, x INT);
-        CREATE VIEW recent AS SELECT k, at FROM t WHERE at >= '2024-01-01 00:00:00'::timestamp without time zone;
-        CREATE VIEW days AS SELECT date_trunc('day', at) AS d, SUM(x) AS s FROM t GROUP BY 1;
-        CREATE VIEW months AS SELECT date_trunc('month', at) AS m, SUM(x) AS s FROM u GROUP BY 1",
+        "CREATE TABLE t (x INT, d DATE, c CHAR(3), s VARCHAR(3)); CREATE VIEW v AS SELECT * FROM t",
         &[
-            ("postgresql", "SELECT k FROM t WHERE at >= '2024-01-01'", "SELECT k FROM recent"),
-            ("postgresql", "SELECT at FROM t WHERE at > '2024-03-01 00:00:00' AND k = $1", "k = $1"),
-            ("postgresql", "SELECT k FROM t WHERE at > '2024-03-01' AND at < now() - INTERVAL '1 day'", "at < NOW() - INTERVAL"),
-            ("postgresql", "SELECT k FROM t WHERE at > now()", NOT_FOUND),
-            ("postgresql", "SELECT now() FILTER (WHERE k > 0) FROM t", "the function `now`"),
-            ("sqlite", "SELECT k FROM t WHERE k = ?", "parameter `?`"),
-            ("postgresql", "SELECT SUM(x) FROM t GROUP BY date_trunc('week', at)", "GROUP BY DATE_TRUNC('week', d)"),
-            ("duckdb", "SELECT SUM(x) FROM u WHERE EXTRACT(YEAR FROM at) = 2024", "WHERE EXTRACT(YEAR FROM m) = 2024"),
-            ("postgresql", "SELECT SUM(x) FROM u GROUP BY date_trunc('week', at)", NOT_FOUND),
-            ("postgresql", "SELECT SUM(x) FROM t GROUP BY EXTRACT(HOUR FROM at)", NOT_FOUND),
-        ],
-    );
-    check(
-        "CREATE TABLE t (d DATE); CREATE VIEW v AS SELECT d FROM t WHERE d < CURRENT_DATE",
-        &[("postgresql", "SELECT d FROM t WHERE d < CURRENT_DATE", NOT_FOUND)],
-    );
-    check(
-        "CREATE TABLE t (at DATETIME); CREATE TABLE u (at DATETIME);
-        CREATE VIEW v AS SELECT date(at) AS d, COUNT(*) AS n FROM t GROUP BY 1;
-        CREATE VIEW w AS SELECT CAST(at AS DATE) AS d, COUNT(*) AS n FROM u GROUP BY 1",
-        &[
+            ("duckdb", "SELECT max(x, 2) FROM t", "the function `max`"),
+            ("duckdb", "SELECT AVG(d) FROM t", "an average of times"),
+            ("duckdb", "SELECT 2 * x AS y, y + 1 FROM t", "2 * x + 1 FROM v"),
+            ("duckdb", "SELECT COALESCE(x = 1 AND s = 'a', FALSE) FROM t", "(x = 1 AND s = 'a', FALSE)"),
+            ("sqlite", "SELECT max(x, 2) FROM t", "MAX(x, 2) FROM v"),
+            ("sqlite", "SELECT x FROM t WHERE d > '2024'", "text with a number"),
+            ("sqlite", "SELECT x FROM t WHERE x IS NOT DISTINCT FROM TRUE", "`IS TRUE`"),
+            ("sqlite", "SELECT x FROM t WHERE x IS NULL + 1", "a test of a test"),
+            ("sqlite", "SELECT unixepoch('subsec') FROM t", "the current time"),
+            ("postgresql", "SELECT x FROM t WHERE c = s", "`CHAR` with other text"),
             (
-                "sqlite",
-                "SELECT COUNT(*) FROM t GROUP BY strftime('%Y-%m', at)",
-                "GROUP BY STRFTIME('%Y-%m', d)",
+                "postgresql",
+                "SELECT x FROM t GROUP BY x HAVING EXISTS (SELECT 1 WHERE COUNT(*) > 1)",
+                "outer query's rows",
             ),
-            ("sqlite", "SELECT COUNT(*) FROM t GROUP BY strftime('%d %H', at)", NOT_FOUND),
-            ("sqlite", "SELECT COUNT(*) FROM u GROUP BY strftime('%Y-%m', at)", NOT_FOUND),
         ],
     );
 }
 
 #[test]
-fn a_range_of_whole_days_or_months() {
+fn a_collation_is_not_lost_and_json_is_not_grouped() {
     check(
-        "CREATE TABLE t (at TIMESTAMP, x INT); CREATE TABLE u (at TIMESTAMP, x INT);
-        CREATE VIEW days AS SELECT CAST(at AS DATE) AS d, SUM(x) AS s FROM t GROUP BY 1;
-        CREATE VIEW months AS SELECT date_trunc('month', at) AS m, SUM(x) AS s FROM u GROUP BY 1",
+        "CREATE TABLE a (y TEXT COLLATE \"und-x-icu\"); CREATE TABLE b (z TEXT); CREATE TABLE c (id INT PRIMARY KEY, j JSON);
+        CREATE VIEW v AS SELECT z FROM a JOIN b ON y = z; CREATE VIEW w AS SELECT id, j FROM c, b",
         &[
-            (
-                "postgresql",
-                "SELECT SUM(x) FROM t WHERE at >= '2024-03-05' AND at < '2024-04-01'",
-                "d >= '2024-03-05' AND d < '2024-04-01'",
-            ),
-            (
-                "duckdb",
-                "SELECT SUM(x) FROM t GROUP BY date_trunc('month', at)",
-                "DATE_TRUNC('month', CAST(d AS TIMESTAMP))",
-            ),
-            ("postgresql", "SELECT SUM(x) FROM u WHERE at < '2024-04-01'", "m < '2024-04-01'"),
-            ("postgresql", "SELECT SUM(x) FROM u WHERE at < '2024-04-02'", NOT_FOUND),
-            ("postgresql", "SELECT SUM(x) FROM t WHERE at <= '2024-04-01'", NOT_FOUND),
-            ("sqlite", "SELECT SUM(x) FROM t WHERE at < '2024-04-01'", NOT_FOUND),
-            (
-                "sqlite",
-                "SELECT (SELECT COUNT(t.x) FILTER (WHERE u.x > 0) FROM u) FROM t",
-                "outer query's columns",
-            ),
+            ("postgresql", "SELECT MIN(y) FROM a JOIN b ON y = z", NOT_FOUND),
+            ("postgresql", "SELECT id, j FROM c WHERE EXISTS (SELECT 1 FROM b)", NOT_FOUND),
+            ("postgresql", "SELECT id FROM c WHERE EXISTS (SELECT 1 FROM b)", "SELECT DISTINCT id FROM w"),
         ],
     );
 }

@@ -228,9 +228,7 @@ impl Expr {
     /// The value with this type, if it is `NULL` or both are integers. No other cast keeps a value in all engines.
     pub(crate) fn retyped(self, kind: Type) -> Expr {
         match (self.kind(), self) {
-            (_, Expr::Constant(Constant::Null))
-                if kind.is_numeric() || matches!(kind.family(), Type::Date | Type::Timestamp) =>
-            {
+            (_, Expr::Constant(Constant::Null)) if kind != Type::UNKNOWN => {
                 Expr::Apply(Function::Retyped(kind), vec![Expr::NULL])
             }
             (own, value) if own == kind || !own.is_whole() || !kind.is_whole() => value,
@@ -298,6 +296,7 @@ impl Expr {
                 *kind
             }
             Expr::Constant(Constant::Null) => Type::UNKNOWN,
+            Expr::Constant(Constant::Integer(number)) if i32::try_from(*number).is_err() => Type::Long,
             Expr::Constant(Constant::Integer(_)) => Type::Integer,
             Expr::Constant(Constant::Real(_)) => Type::REAL,
             Expr::Subquery(Subquery::Scalar(query), _) => query.column(0, 0).kind(),

@@ -41,6 +41,9 @@ impl Type {
     /// That of `NULL`.
     pub(crate) const UNKNOWN: Type = Type::Other(Origin(0));
 
+    /// One that the engine cannot compare or group by, such as PostgreSQL's `json`.
+    pub(crate) const INCOMPARABLE: Type = Type::Other(Origin(1));
+
     pub(crate) fn is_whole(self) -> bool {
         self.family() == Type::Integer
     }

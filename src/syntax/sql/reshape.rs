@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Aggregate, Block, Expr, Fold, Group, Padding, Query, Shape};
+use super::{Aggregate, Block, Comparison, Expr, Fold, Group, Padding, Query, Shape, Subquery};
 use crate::logic::Set;
 
 impl Block {
@@ -85,6 +85,38 @@ impl Block {
             pushed.map(|(source, query)| self.sources[source] = query).is_none()
         });
         Block { filter, ..self }
+    }
+
+    /// The block with `NOT EXISTS` for a left join of which it keeps only the rows without a partner.
+    pub(crate) fn with_anti_join(&self) -> Option<Block> {
+        self.filter.iter().find_map(|test| {
+            let Expr::IsNull(value) = test else { return None };
+            let Expr::Column(source, place, _) = **value else { return None };
+            let Shape::Outer(Padding::Left, sides, on) = &self.sources[source].shape else { return None };
+            let (places, [left, right]) = (Shape::outer_places(sides), sides);
+            let (1, tested) = places[place] else { return None };
+            let is_joined_on = |own: &Expr| matches!(own, Expr::Compare(Comparison::Equal, both) if both.contains(&right.column(1, tested)));
+            if right.columns[tested].1 && !on.iter().any(is_joined_on) || self.sources[source].has_parameters {
+                return None;
+            }
+            let mut arguments = Set::default();
+            let mut inner = |side, place, kind| match side {
+                0 => Expr::Parameter(arguments.insert_full(left.column(source, place)).0, kind),
+                _ => right.column(0, place),
+            };
+            let filter = on.iter().map(|own| own.map_columns(&mut inner)).collect();
+            let partners = Block { sources: vec![right.clone()], filter, outputs: vec![Expr::integer(1)] }.build();
+            let padded = |own, place: usize, kind| match (own == source).then(|| places[place]) {
+                None => Expr::Column(own, place, kind),
+                Some((0, place)) => left.column(source, place),
+                Some(_) => Expr::NULL.retyped(kind),
+            };
+            let filter_left = self.filter.iter().filter(|own| *own != test).cloned().collect();
+            let mut block = Block { filter: filter_left, ..self.clone() }.map_exprs(|own| own.map_columns(padded));
+            block.sources[source] = left.clone();
+            block.filter.push(!Expr::Subquery(Subquery::Exists(partners), arguments.into_iter().collect()));
+            Some(block)
+        })
     }
 
     /// The block with sources that have only what it uses of them, as far as they can do without the rest.

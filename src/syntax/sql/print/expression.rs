@@ -191,6 +191,12 @@ impl Printer {
                 }
                 (Type::UNKNOWN, Type::Instant, Dialect::Postgresql) => cast("TIMESTAMPTZ"),
                 (Type::UNKNOWN, Type::Real(_), Dialect::Postgresql) => cast("NUMERIC"),
+                (Type::UNKNOWN, Type::Text | Type::Padded, Dialect::Postgresql) => cast("TEXT"),
+                (Type::UNKNOWN, Type::Other(_), Dialect::Postgresql)
+                    if let Some(name) = self.types.get(kind) =>
+                {
+                    cast(name)
+                }
                 (.., Dialect::Sqlite | Dialect::Mysql) => all[0].clone(),
                 (_, Type::Boolean, _) => {
                     Sql::new(format!("{} <> 0", all[0].at(Level::Concatenation)), Level::Comparison)
@@ -200,7 +206,7 @@ impl Printer {
                     let number = operands[0].clone().retyped(Type::Integer);
                     self.applied(function, &[number], scope)
                 }
-                (_, Type::Integer, Dialect::Postgresql) => cast("INTEGER"),
+                (_, Type::Integer, Dialect::Postgresql | Dialect::Duckdb) => cast("INTEGER"),
                 (_, Type::Long, Dialect::Postgresql | Dialect::Duckdb) | (Type::Integer, Type::Long, _) => {
                     cast("BIGINT")
                 }

@@ -8,11 +8,17 @@ use itertools::Itertools;
 
 use self::expression::{Level, Sql};
 use self::from::{has_column, in_place};
-use super::{Block, Constant, Dialect, Expr, Group, Identifier, Query, Relation, SetTest, Shape, Statement};
-use crate::logic::Set;
+use super::{
+    Block, Catalog, Constant, Dialect, Expr, Group, Identifier, Query, Relation, SetTest, Shape, Statement,
+    Type,
+};
+use crate::logic::{Map, Name, Set};
 
+#[derive(Default)]
 struct Printer {
     dialect: Dialect,
+    /// What the schema calls each of its types.
+    types: Map<Type, Name>,
     /// The aliases so far, in lower case. None is used twice, so none hides another.
     aliases: Set<String>,
     /// Whether `ORDER BY` has a key that is not shown, whose bare name could be taken for a column of the result.
@@ -32,10 +38,15 @@ enum Clauses {
     Operation(&'static str, Vec<Clauses>),
 }
 
-pub(crate) fn statement(statement: &Statement, dialect: Dialect) -> String {
+pub(crate) fn statement(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> String {
     let Statement { query, names, order, limit, offset } = statement;
+    let declared = catalog.relations.values().flat_map(|own| &own.table.types);
+    let types = declared
+        .filter(|(_, kind)| *kind != Type::INCOMPARABLE)
+        .map(|(name, kind)| (*kind, name.clone()))
+        .collect();
     let mut printer =
-        Printer { dialect, aliases: Set::default(), has_unshown_keys: query.width > names.len() };
+        Printer { dialect, types, has_unshown_keys: query.width > names.len(), ..Printer::default() };
     let mut clauses = printer.clauses(query, &[], names);
     if query.width > names.len() && !matches!(clauses, Clauses::Select { is_distinct: false, .. }) {
         clauses = printer.plain(
@@ -86,7 +97,7 @@ pub(crate) fn insert(
     rows: impl Iterator<Item = Vec<Constant>>,
     dialect: Dialect,
 ) -> String {
-    let printer = Printer { dialect, aliases: Set::default(), has_unshown_keys: false };
+    let printer = Printer { dialect, ..Printer::default() };
     let rows = rows.map(|row| format!("({})", row.iter().map(|own| printer.constant(own)).join(", ")));
     let overriding = if table.table.has_identity && dialect == Dialect::Postgresql {
         " OVERRIDING SYSTEM VALUE"

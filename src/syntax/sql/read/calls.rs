@@ -4,11 +4,11 @@ use itertools::Itertools;
 use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments};
 
 use super::expression::{Read, unless};
-use super::functions::deterministic;
+use super::functions::{deterministic, type_of};
 use super::qualified;
 use super::select::{AGGREGATES, Binder};
 use crate::logic::Name;
-use crate::syntax::sql::{Expr, Fold, Function, Identifier, Type};
+use crate::syntax::sql::{Dialect, Expr, Fold, Function, Identifier, Type};
 
 impl Binder<'_> {
     pub(super) fn call(&mut self, call: &ast::Function, written: &ast::Expr) -> Read {
@@ -50,7 +50,8 @@ impl Binder<'_> {
             }
             (_, Some(arguments), "if" | "iif") if arguments.len() == 3 => Some(Function::Case),
             (_, Some(arguments), _) if arguments.len() > usize::from(name == "strftime") || name == "pi" => {
-                deterministic(&name).map(|kind| Function::Named(name.as_str().into(), kind))
+                deterministic(&name, self.text.dialect)
+                    .map(|kind| Function::Named(name.as_str().into(), kind))
             }
             _ => None,
         };
@@ -73,6 +74,8 @@ impl Binder<'_> {
         written: &ast::Expr,
     ) -> Read {
         let Some(mut aggregates) = self.scope.aggregates.take() else {
+            let may_be_outer = self.outer.iter().any(|(scope, _)| scope.aggregates.is_some());
+            self.without(&[(may_be_outer, "an aggregate of the outer query's rows")], written)?;
             return self.mistake("an aggregate cannot stand here", self.place(written));
         };
         let mut argument = argument.map(|own| self.expr(own)).transpose()?;
@@ -89,7 +92,12 @@ impl Binder<'_> {
         if is_distinct || matches!(fold, Fold::Min | Fold::Max) {
             self.comparable(argument.as_slice(), written)?;
         }
-        let kind = fold.result(argument.as_ref().map_or(Type::UNKNOWN, Expr::kind));
+        let of = argument.as_ref().map_or(Type::UNKNOWN, Expr::kind);
+        let is_time =
+            matches!(of.family(), Type::Date | Type::Timestamp) || of == type_of("INTERVAL", Dialect::Duckdb);
+        let has_no_sum = fold == Fold::Avg && is_time && self.text.dialect == Dialect::Duckdb;
+        self.without(&[(has_no_sum, "an average of times")], written)?;
+        let kind = fold.result(of);
         let own = (fold, is_distinct && !matches!(fold, Fold::Min | Fold::Max), argument);
         let place = aggregates.insert_full(own).0;
         self.scope.aggregates = Some(aggregates);

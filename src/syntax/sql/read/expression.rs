@@ -120,6 +120,11 @@ impl Binder<'_> {
         // PostgreSQL's dumps cast each integer that is compared with a real number.
         let sides = [self.expr(left)?, self.expr(right)?].map(|own| own.as_decimal().unwrap_or(own));
         self.convertible(&sides[0], &sides[1], left)?;
+        let is_test = comparison == Comparison::Same
+            && self.text.dialect == Dialect::Sqlite
+            && matches!(sides[1], Expr::Constant(Constant::Boolean(_)))
+            && sides[0].kind() != Type::Boolean;
+        self.without(&[(is_test, "`IS` with a truth value, which SQLite takes for `IS TRUE`")], left)?;
         let is_time = sides
             .iter()
             .any(|own| own.kind().family() == Type::Timestamp && !matches!(own, Expr::Constant(_)));
@@ -151,6 +156,13 @@ impl Binder<'_> {
             Written::Like { .. } | Written::ILike { .. } | Written::Between { .. } | Written::In { .. } => {
                 true
             }
+            // SQLite takes what follows the word for a part of it, as in `a IS NULL + 1`.
+            Written::IsNull(_)
+            | Written::IsNotNull(_)
+            | Written::IsTrue(_)
+            | Written::IsNotTrue(_)
+            | Written::IsFalse(_)
+            | Written::IsNotFalse(_) => self.text.dialect == Dialect::Sqlite,
             _ => matches!(own, Written::IsDistinctFrom(..) | Written::IsNotDistinctFrom(..)),
         };
         let what = "a test of a test without parentheses, which engines group differently";
@@ -163,7 +175,14 @@ impl Binder<'_> {
             |test: &dyn Fn(&Expr, Type) -> bool| test(left, right.kind()) || test(right, left.kind());
         let is_text = |kind: Type| kind.family() == Type::Text || kind == Type::Collated;
         let is_mixed = either(&|own, other| is_text(own.kind()) && other.is_numeric());
+        let is_number = |own: &Expr| matches!(own, Expr::Constant(Constant::Text(text, _)) if text.trim().parse::<f64>().is_ok());
+        let is_mixed = is_mixed
+            || either(&|own, other| is_number(own) && matches!(other.family(), Type::Date | Type::Timestamp));
+        let is_padded = either(&|own, other| {
+            own.kind() == Type::Text && !matches!(own, Expr::Constant(_)) && other == Type::Padded
+        });
         let constructs = [
+            (is_padded, "a comparison of `CHAR` with other text, which may ignore its last blanks"),
             (
                 is_mixed && self.text.dialect == Dialect::Sqlite,
                 "a comparison of text with a number, which SQLite converts only for columns",
@@ -289,6 +308,9 @@ impl Binder<'_> {
             )],
             written,
         )?;
+        if !is_logical {
+            self.ungrouped(&[left, right])?;
+        }
         let operands = vec![self.expr(left)?, self.expr(right)?];
         let function = match operator {
             BinaryOperator::And => {
@@ -410,5 +432,7 @@ fn has_at_most_one_row(query: &Query) -> bool {
 
 fn is_about_now(value: &Expr) -> bool {
     let Expr::Constant(Constant::Text(text, _)) = value else { return false };
-    ["now", "today", "tomorrow", "yesterday"].iter().any(|own| text.trim().eq_ignore_ascii_case(own))
+    ["now", "today", "tomorrow", "yesterday", "subsec", "subsecond"]
+        .iter()
+        .any(|own| text.trim().eq_ignore_ascii_case(own))
 }

@@ -6,6 +6,7 @@ use crate::syntax::sql::{Dialect, Origin, Type};
 pub(super) fn type_of(written: &str, dialect: Dialect) -> Type {
     let first = written.rsplit('.').next().unwrap_or_default().split([' ', '(']).next().unwrap_or_default();
     match first {
+        _ if is_incomparable(first.trim_end_matches("[]"), dialect) => Type::INCOMPARABLE,
         _ if written.ends_with(']') || written.ends_with("ARRAY") => Type::Other(Origin::of(written)),
         "BOOL" | "BOOLEAN" => Type::Boolean,
         "INT" | "INTEGER" | "SMALLINT" | "TINYINT" | "MEDIUMINT" | "INT2" | "INT4" | "SERIAL"
@@ -35,6 +36,16 @@ pub(super) fn type_of(written: &str, dialect: Dialect) -> Type {
     }
 }
 
+fn is_incomparable(name: &str, dialect: Dialect) -> bool {
+    match dialect {
+        Dialect::Postgresql => {
+            ["JSON", "XML", "POINT", "LINE", "LSEG", "BOX", "PATH", "POLYGON", "CIRCLE"].contains(&name)
+        }
+        Dialect::Spark => name.starts_with("MAP<"),
+        _ => false,
+    }
+}
+
 const TO_TEXT: &str = "btrim chr concat concat_ws date_format format hex initcap lcase left lower lpad ltrim md5 printf quote \
     regexp_replace repeat replace reverse right rpad rtrim split_part strftime to_char translate typeof ucase upper";
 
@@ -48,7 +59,11 @@ const TO_OTHER: &str = "abs acos asin atan atan2 cbrt ceiling cos date date_add 
 /// The type of the result, for a function in lower case that has one value a row and the same each time.
 ///
 /// A name that is not listed may be an aggregate, or have a new value at each call.
-pub(super) fn deterministic(name: &str) -> Option<Type> {
+pub(super) fn deterministic(name: &str, dialect: Dialect) -> Option<Type> {
+    // Elsewhere they are aggregates, however many arguments they have.
+    if ["min", "max"].contains(&name) && dialect != Dialect::Sqlite {
+        return None;
+    }
     let lists = [(TO_TEXT, Type::Text), (TO_INTEGER, Type::Integer), (TO_OTHER, Type::UNKNOWN)];
     lists.into_iter().find(|(names, _)| names.split(' ').any(|own| own == name)).map(|(_, kind)| kind)
 }

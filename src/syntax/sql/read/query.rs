@@ -6,7 +6,7 @@ use sqlparser::ast::{self, LimitClause, SetExpr, SetOperator, SetQuantifier};
 use super::from::renamed;
 use super::select::{Binder, Bound, LARGEST, TOO_LARGE};
 use super::{Refusal, identifier};
-use crate::syntax::sql::{Dialect, Expr, Order, Query, SetTest, Shape, Statement};
+use crate::syntax::sql::{Dialect, Expr, Fold, Order, Query, SetTest, Shape, Statement};
 
 impl Binder<'_> {
     pub(super) fn statement(&mut self, query: &ast::Query) -> Result<Statement, Refusal> {
@@ -76,7 +76,16 @@ impl Binder<'_> {
             &[(query.limit_clause.is_some() || query.fetch.is_some(), "`LIMIT` in a view or a subquery")],
             query,
         )?;
-        Ok(self.sorted(query, &[])?.0)
+        // An aggregate that is only sorted by still makes one row of all.
+        let keys = match query.order_by.as_ref().map(|own| &own.kind) {
+            Some(ast::OrderByKind::Expressions(keys)) => keys.iter().map(|own| &own.expr).collect(),
+            _ => Vec::new(),
+        };
+        let folds = |key: &&ast::Expr| {
+            Fold::ALL.iter().any(|own| key.to_string().to_uppercase().contains(&format!("{}(", own.name())))
+        };
+        let (bound, names) = self.sorted(query, &keys.into_iter().filter(folds).collect_vec())?.0;
+        Ok((if bound.width > names.len() { bound.project(0..names.len()) } else { bound }, names))
     }
 
     /// The query with a column for each of the keys, and their places.

@@ -135,11 +135,19 @@ impl<'b> Binder<'b> {
         keys: &[&ast::Expr],
     ) -> Result<(Bound, Vec<usize>), Refusal> {
         self.scope.aggregates = Some(Set::default());
-        let items: Vec<Vec<_>> = select.projection.iter().map(|item| self.item(item)).try_collect()?;
-        let (names, mut outputs): (Vec<_>, Vec<_>) = items.into_iter().flatten().unzip();
-        self.scope.aliases =
-            names.iter().zip(&outputs).filter_map(|(name, own)| Some((name.clone()?, own.clone()))).collect();
-        let dialect = self.text.dialect;
+        let (dialect, mut items) = (self.text.dialect, Vec::new());
+        let aliases = |items: &[(Option<Identifier>, Expr)]| {
+            items.iter().filter_map(|(name, own)| Some((name.clone()?, own.clone()))).collect_vec()
+        };
+        for item in &select.projection {
+            let columns = self.item(item)?;
+            if matches!(dialect, Dialect::Duckdb | Dialect::Spark) {
+                self.scope.aliases.extend(aliases(&columns));
+            }
+            items.extend(columns);
+        }
+        self.scope.aliases = aliases(&items);
+        let (names, mut outputs): (Vec<_>, Vec<_>) = items.into_iter().unzip();
         let having = self.aliased(select.having.as_ref(), dialect != Dialect::Postgresql)?;
         let mut places = Vec::new();
         for key in keys {

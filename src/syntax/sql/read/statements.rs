@@ -99,6 +99,8 @@ impl<'t> Text<'t> {
             return Err(Diagnostic::error("this statement has over 50,000 tokens")
                 .at(self.source, self.start_of(tokens)));
         }
+        let is_query = self.dialect == Dialect::Duckdb && tokens.iter().any(|own| keyword(own) == "SELECT");
+        let tokens = &if is_query { without_named_arguments(tokens) } else { tokens.to_vec() };
         let attempt = |grammar: &dyn dialect::Dialect| {
             let mut parser = Parser::new(grammar)
                 .with_recursion_limit(MOST_NESTING)
@@ -155,6 +157,23 @@ impl<'t> Text<'t> {
     pub(super) fn start_of(&self, tokens: &Tokens) -> Span {
         tokens.first().and_then(|own| self.span(own.span)).unwrap_or_default()
     }
+}
+
+/// sqlparser would take `SUM(paid = 1)` in DuckDB for a named argument, so the name gets parentheses.
+fn without_named_arguments(tokens: &Tokens) -> Vec<TokenWithSpan> {
+    let enclosed = |(place, own): (usize, &TokenWithSpan)| match &tokens[place.saturating_sub(1)..] {
+        [before, _, after, ..]
+            if [Token::LParen, Token::Comma].contains(&before.token)
+                && after.token == Token::Eq
+                && place > 0 =>
+        {
+            [Token::LParen, own.token.clone(), Token::RParen]
+                .map(|token| TokenWithSpan::new(token, own.span))
+                .to_vec()
+        }
+        _ => vec![own.clone()],
+    };
+    tokens.iter().enumerate().flat_map(enclosed).collect()
 }
 
 /// Some grammars take a curly quote or a no-break space for a letter.

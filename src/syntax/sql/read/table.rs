@@ -10,7 +10,7 @@ use super::select::Binder;
 use super::statements::{Tokens, keyword};
 use super::{identifier, qualified};
 use crate::syntax::sql::{
-    Catalog, Comparison, Constraint, Dialect, Expr, Identifier, Relation, Rule, Table, Type,
+    Catalog, Comparison, Constraint, Dialect, Expr, Identifier, Origin, Relation, Rule, Table, Type,
 };
 use crate::syntax::{Diagnostic, Span};
 
@@ -140,6 +140,13 @@ impl Reader<'_> {
                         .any(|name| own.to_string().to_uppercase().contains(name)) =>
                 {
                     kind = Type::Collated
+                }
+                // It hands its order on to what is made of it, so it stands for no equal text with another.
+                ColumnOption::Collation(own)
+                    if matches!(self.text.dialect, Dialect::Postgresql | Dialect::Duckdb)
+                        && !own.to_string().ends_with("\"default\"") =>
+                {
+                    kind = Type::Other(Origin::of((&written, own.to_string())))
                 }
                 ColumnOption::Generated { generation_expr: Some(_), .. } => is_loose = true,
                 ColumnOption::Generated { .. } => draft.add_identity(name.clone(), span),

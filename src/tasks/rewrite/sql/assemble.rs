@@ -9,7 +9,7 @@ use super::logic::Logic;
 use super::offers::{Offer, Offers};
 use crate::logic::{Exhausted, Map, Set};
 use crate::rewrite::{Join, Read};
-use crate::syntax::sql::{Block, Comparison, Expr, Query, Subquery};
+use crate::syntax::sql::{Block, Comparison, Expr, Query, Subquery, Type};
 
 /// The result is to have the types of this query's columns.
 pub(super) fn block(
@@ -70,12 +70,21 @@ pub(super) fn block(
     with_plain_equations(block, logic)
 }
 
-/// Of some equal values, the first with the type that an offer has for its input at this place.
+/// Of some equal values, one with the type that an offer has for its input at this place.
 fn argument(offer: &Offer, place: usize, equals: &[Expr]) -> Expr {
     let (Offer::Test(template) | Offer::Function(template)) = offer else { return equals[0].clone() };
     let parts = template.parts();
-    let fitting = equals.iter().find(|own| parts.contains(&&Expr::Parameter(place, own.kind())));
-    fitting.unwrap_or(&equals[0]).clone()
+    let wanted = |own: &Expr| match own {
+        Expr::Parameter(number, kind) if *number == place => Some(*kind),
+        _ => None,
+    };
+    let kind = parts.iter().copied().find_map(wanted).unwrap_or(equals[0].kind());
+    let value = equals.iter().find(|own| own.kind() == kind).unwrap_or(&equals[0]).clone();
+    // Integers of all widths compare alike, but a function may be defined on only one.
+    let is_operand = parts
+        .iter()
+        .any(|own| matches!(own, Expr::Apply(_, all) if all.iter().any(|own| wanted(own).is_some())));
+    if is_operand || [kind, value.kind()].contains(&Type::Boolean) { value.retyped(kind) } else { value }
 }
 
 /// That the source has a row with these values where the read has variables.

@@ -142,7 +142,7 @@ impl Rewriter<'_> {
         if self.logic.is_set(&plain)? {
             return Ok(Some(plain));
         }
-        let distinct = (plain.width > 0 && self.menu.is_readable(&plain)).then(|| plain.distinct());
+        let distinct = (plain.width > 0).then(|| plain.distinct()).filter(|own| self.menu.is_readable(own));
         if distinct.is_some() && wide.query.width == wide.flat.shown {
             return Ok(distinct);
         }

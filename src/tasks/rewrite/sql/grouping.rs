@@ -26,7 +26,8 @@ impl Rewriter<'_> {
         let mut best = self.as_written(&with_plain_counts(group))?;
         if self.is_wanting(&best) {
             let plain = self.without_idle_distinct(group)?;
-            let forms = by_finer_times(&plain, &self.groupings(&group.rows)).into_iter().chain([plain]);
+            let forms =
+                by_finer_times(&plain, &self.groupings(&group.rows), self.dialect).into_iter().chain([plain]);
             for form in forms.filter(|own| own != group) {
                 if self.is_wanting(&best) {
                     let found = self.as_written(&with_plain_counts(&form))?;
@@ -35,6 +36,18 @@ impl Rewriter<'_> {
             }
         }
         Ok(best)
+    }
+
+    /// `DISTINCT` on readings of times, from a view's finer cut of them.
+    pub(super) fn distinct_times(&mut self, group: &Group) -> Found {
+        for form in by_finer_times(group, &self.groupings(&group.rows), self.dialect) {
+            if form != *group
+                && let Some(rows) = self.attempt(|this| this.rewrite(&form.rows, Multiplicity::Set))?
+            {
+                return Ok(Some(Query::new(Shape::Group(Group { rows, ..form }))));
+            }
+        }
+        Ok(None)
     }
 
     /// Whether there is no result, or one that reads a table or is pieced together.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::logic::Set;
-use crate::syntax::sql::{Catalog, Expr, Identifier, Query, Relation, Shape};
+use crate::syntax::sql::{Catalog, Expr, Identifier, Query, Relation, Shape, Type};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::tasks::lists::nearest;
 
@@ -88,15 +88,22 @@ impl<'m> Menu<'m> {
         self.sources.iter().find(|(own, _)| own.relation() == Some(relation)).map(|(_, cost)| *cost)
     }
 
-    /// Whether it reads only these sources, and no column that is hidden or has no name.
+    /// Whether it reads only these sources, and no column that is hidden or has no name, and compares only what it can.
     pub(super) fn is_readable(&self, query: &Query) -> bool {
         let is_shown = |source: &Query, place: usize| {
             place < source.width && source.relation().is_none_or(|own| own.columns[place].is_some())
         };
         query.descendants().into_iter().all(|node| {
             let sources = node.shape.sources();
+            let compared = match &node.shape {
+                Shape::Group(group) => &node.columns[..group.keys],
+                Shape::SetTest(..) => &node.columns,
+                _ => &[],
+            };
             let is_whole = matches!(node.shape, Shape::Block(_));
             node.relation().is_none_or(|own| self.cost(own).is_some())
+                && compared.iter().all(|(kind, _)| *kind != Type::INCOMPARABLE)
+                && !node.shape.exprs().into_iter().flat_map(Expr::parts).any(is_incomparable)
                 && node
                     .shape
                     .exprs()
@@ -113,4 +120,8 @@ impl<'m> Menu<'m> {
             (query.reads().count(), query.reads().filter(|own| self.cost(own) == Some(TABLE)).count());
         (tables > 0 && tables == all, tables, all)
     }
+}
+
+fn is_incomparable(test: &Expr) -> bool {
+    matches!(test, Expr::Compare(_, sides) if sides.iter().all(|own| own.kind() == Type::INCOMPARABLE))
 }

@@ -90,7 +90,7 @@ pub(crate) fn rewrite_sql(
         statement,
         question,
         judge,
-        rewriter: Rewriter::new(Logic::new(catalog, budget), menu),
+        rewriter: Rewriter::new(Logic::new(catalog, budget), menu, question.dialect),
         exhibits,
     };
     let mut answer = job.search(warnings.is_empty()).or_else(Stop::into_answer)?;
@@ -143,7 +143,7 @@ impl Job<'_> {
         if self.judge.refutes(&result)? {
             return Err(Stop::bug("a rewriting was proved, but a database refutes it"));
         }
-        Ok(sql::statement(&result, self.question.dialect))
+        Ok(sql::statement(&result, self.judge.menu.catalog, self.question.dialect))
     }
 
     fn accept(&mut self, found: Query) -> Result<Answer, Stop> {

@@ -9,6 +9,9 @@ use crate::logic::{Formula, Set, Term};
 use crate::rewrite::{Access, Kind, Mode, place};
 use crate::syntax::sql::{Block, Comparison, Constant, Expr, Function, Query, Shape, Type};
 
+/// So many results of a `CASE` in a view are worth a test each.
+const MOST_RESULTS: usize = 8;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Offer {
     Source(Query),
@@ -75,6 +78,9 @@ impl Gatherer<'_, '_> {
         }
         let definition = source.unfolded().as_block();
         definition.outputs.iter().for_each(|own| self.inverse(&definition.sources, own));
+        for (place, output) in definition.outputs.iter().enumerate().filter(|(place, _)| is_named(*place)) {
+            self.flag(sources, &source.column(0, place), output, &definition);
+        }
         for node in nodes(source.unfolded()) {
             for condition in conditions(node) {
                 self.parts(node.shape.sources(), condition, 2);
@@ -161,6 +167,27 @@ impl Gatherer<'_, '_> {
                 _ => continue,
             };
             self.value(&[], &Expr::Constant(constant));
+        }
+    }
+
+    /// A column that a view computes from conditions, as a truth value or by `CASE`, tells which of them hold.
+    fn flag(&mut self, sources: &[Query], column: &Expr, output: &Expr, definition: &Block) {
+        match output {
+            Expr::Column(source, place, _) if let Some(group) = definition.sources[*source].aggregation() => {
+                let rows = group.rows.as_block();
+                rows.outputs[..group.keys].get(*place).inspect(|key| self.flag(sources, column, key, &rows));
+            }
+            Expr::Apply(Function::Case, operands) => {
+                let results =
+                    operands.iter().filter(|own| matches!(own, Expr::Constant(_)) && **own != Expr::NULL);
+                for result in results.take(MOST_RESULTS) {
+                    self.test(sources, &column.clone().compare(Comparison::Equal, result.clone()), 2);
+                }
+            }
+            _ if output.is_condition() => {
+                [column.clone(), !column.clone()].iter().for_each(|own| self.test(sources, own, 2))
+            }
+            _ => {}
         }
     }
 

@@ -8,7 +8,7 @@ use crate::logic::{Budget, Exhausted, Set};
 use crate::refute::{Observer, Sampler};
 use crate::semantics::{Cell, Database, Outcome, Row};
 use crate::syntax::Span;
-use crate::syntax::sql::{Constant, Dialect, Query, Relation, Statement, Type, insert};
+use crate::syntax::sql::{Constant, Dialect, Query, Relation, Rule, Statement, Type, insert};
 use crate::tasks::answer::Witness;
 
 /// The steps of the first round's search for a witness.
@@ -106,7 +106,16 @@ impl Judge<'_> {
                     .map(|(cell, (written, kind))| constant(cell, written, *kind, dialect))
                     .collect()
             };
-            insert(table, database[&table.number].iter().map(row), dialect)
+            // DuckDB looks for a row's parent only among those of earlier statements.
+            let is_own_parent = table
+                .table
+                .rules()
+                .any(|own| matches!(own, Rule::References(parent, _) if *parent == table.number));
+            let at_once = if is_own_parent && dialect == Dialect::Duckdb { 1 } else { usize::MAX };
+            database[&table.number]
+                .chunks(at_once)
+                .map(|rows| insert(table, rows.iter().map(row), dialect))
+                .join("")
         });
         inserts.collect()
     }

@@ -13,7 +13,9 @@ use super::offers::Offers;
 use crate::encode::parameter;
 use crate::logic::{Exhausted, Formula, Map};
 use crate::rewrite::Negation;
-use crate::syntax::sql::{Block, Expr, Identifier, Padding, Query, Relation, Shape, Subquery, Table};
+use crate::syntax::sql::{
+    Block, Dialect, Expr, Identifier, Padding, Query, Relation, Shape, Subquery, Table,
+};
 
 pub(super) type Found = Result<Option<Query>, Exhausted>;
 
@@ -28,13 +30,14 @@ pub(super) struct Rewriter<'r> {
     pub(super) logic: Logic<'r>,
     pub(super) menu: Menu<'r>,
     pub(super) offers: Offers,
+    pub(super) dialect: Dialect,
     /// Views of our own making, by what they are made for and their definitions.
     made: Map<(Query, Query), Query>,
 }
 
 impl<'r> Rewriter<'r> {
-    pub(super) fn new(logic: Logic<'r>, menu: Menu<'r>) -> Self {
-        Rewriter { logic, menu, offers: Offers::default(), made: Map::default() }
+    pub(super) fn new(logic: Logic<'r>, menu: Menu<'r>, dialect: Dialect) -> Self {
+        Rewriter { logic, menu, offers: Offers::default(), dialect, made: Map::default() }
     }
 
     /// Forgets what was proved on the way, unless there is a result.
@@ -91,6 +94,14 @@ impl<'r> Rewriter<'r> {
                 };
                 best = self.better(best, found);
             }
+        }
+        if let (None, false, Shape::Group(group)) = (&best, is_grouping, &query.shape) {
+            best = self.distinct_times(group)?;
+        }
+        if best.is_none()
+            && let Some(block) = query.as_block().with_anti_join()
+        {
+            best = self.attempt(|this| this.rewrite(&block.build(), multiplicity))?;
         }
         if best.is_none() && !is_grouping {
             best = whole(self, Negation::OfAtoms)?;

@@ -97,6 +97,15 @@ impl Stage {
             {
                 Expr::Apply(Function::Divide, vec![self.share(fold, &both[0], factor, rows), both[1].clone()])
             }
+            (Fold::Sum, Expr::Apply(Function::Negate, only)) if value.kind().is_numeric() => {
+                Expr::Apply(Function::Negate, vec![self.share(fold, &only[0], factor, rows)])
+            }
+            (Fold::Sum | Fold::Count, Expr::Apply(cast @ Function::Cast(name, Type::Real(_)), only))
+                if !name.contains('(') && only[0].kind().is_whole() && only[0].kind() != Type::Boolean =>
+            {
+                let share = self.share(fold, &only[0], factor, rows);
+                if fold == Fold::Sum { Expr::Apply(cast.clone(), vec![share]) } else { share }
+            }
             _ => self.fold(fold, Some(value)),
         }
     }
