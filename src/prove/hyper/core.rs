@@ -3,6 +3,7 @@
 //! A small core is what makes a short interpolant and a short explanation.
 
 use batsat::{Lit, SolverInterface, lbool};
+use itertools::Itertools;
 
 use super::ground::{Ground, Origin};
 use crate::logic::{Budget, Exhausted, Group, Map, Set};
@@ -11,14 +12,43 @@ use crate::prove::sat::{Sat, is_satisfiable, new_solver};
 /// The steps that shrinking may take. When they run out, the core stays as it is.
 const STEPS: u64 = 200_000;
 
+/// Instances mostly come after their reasons, so a few passes over them find most refutations by units.
+const MOST_PASSES: usize = 4;
+
 /// The places of some clauses that are unsatisfiable together, ascending.
 pub(super) fn small_core(ground: &Ground, budget: &Budget) -> Result<Vec<usize>, Exhausted> {
+    if let Some(core) = by_propagation(ground) {
+        return Ok(core);
+    }
     let all: Vec<usize> = (0..ground.clauses.len()).collect();
     let mut core = Selection::new(ground, &all, budget).refute(&all)?.unwrap_or(all);
     match shrink(ground, &mut core, &budget.turn(STEPS)) {
         Err(Exhausted::Time) => Err(Exhausted::Time),
         _ => Ok(core),
     }
+}
+
+/// A clause that unit propagation falsifies, and those behind it. Each is the only reason for a literal
+/// that the conflict needs, so none can go.
+fn by_propagation(ground: &Ground) -> Option<Vec<usize>> {
+    let mut reasons: Vec<Option<(Lit, usize)>> = vec![None; ground.atoms().len()];
+    let reason = |reasons: &[Option<(Lit, usize)>], lit: &Lit| reasons[lit.var().idx() as usize];
+    let conflict =
+        (0..MOST_PASSES).flat_map(|_| ground.clauses.keys().enumerate()).find(|(place, clause)| {
+            let open =
+                clause.iter().filter(|lit| reason(&reasons, lit).is_none_or(|(known, _)| known == **lit));
+            let unit = open.at_most_one().ok();
+            if let Some(Some(lit)) = unit {
+                reasons[lit.var().idx() as usize].get_or_insert((*lit, *place));
+            }
+            unit == Some(None)
+        })?;
+    let (mut core, mut done) = (Set::from_iter([conflict.0]), 0);
+    while let Some((clause, _)) = core.get_index(done).and_then(|place| ground.clauses.get_index(*place)) {
+        core.extend(clause.iter().filter_map(|lit| Some(reason(&reasons, lit)?.1)));
+        done += 1;
+    }
+    Some(core.into_iter().sorted_unstable().collect())
 }
 
 /// Late clauses are dropped first: they are the farthest from the goal.
