@@ -23,6 +23,7 @@ mod simplify;
 mod sql_pitfalls;
 mod sql_shop;
 mod sql_times;
+mod sums_at_random;
 mod synth;
 
 #[path = "../support/clingo.rs"]
