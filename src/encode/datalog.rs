@@ -31,6 +31,7 @@ pub(crate) fn case_of(rule: &Rule, number: u32) -> Result<Case, Beyond> {
         number,
         globals: global_variables(rule),
         locals: Map::default(),
+        condition: Vec::new(),
         anonymous: Vec::new(),
         made: 0,
     };
@@ -72,8 +73,9 @@ struct Reader<'r> {
     rule: &'r Rule,
     number: u32,
     globals: Set<Name>,
-    /// The variables of the condition at hand.
+    /// The variables and the literals of the condition at hand.
     locals: Map<Name, Symbol>,
+    condition: Vec<asp::Literal>,
     /// The variables for `_` that have no quantifier yet.
     anonymous: Vec<Symbol>,
     made: usize,
@@ -103,11 +105,17 @@ impl Reader<'_> {
     ) -> Result<Formula, Beyond> {
         let (outer, names) = (self.anonymous.len(), &variables(node) - &self.globals);
         self.locals = names.into_iter().map(|name| (name.clone(), self.fresh(&name))).collect();
+        self.condition = condition.to_vec();
         let mut bound = self.locals.values().cloned().collect_vec();
         let mut parts: Vec<Formula> = condition.iter().map(|own| self.literal(own)).try_collect()?;
         parts.push(rest(self)?);
         bound.extend(self.anonymous.drain(outer..));
+        self.condition.clear();
         Ok(Formula::exists(bound, Formula::and(parts)))
+    }
+
+    fn binders(&self) -> Vec<&asp::Literal> {
+        self.rule.body.iter().filter_map(Conjunct::literal).chain(&self.condition).collect()
     }
 
     fn count(&mut self, aggregate: &Aggregate) -> Result<Formula, Beyond> {
@@ -180,7 +188,9 @@ impl Reader<'_> {
                 Ok(Formula::atom(relation_of(&atom.predicate()), self.arguments(atom)?))
             }
             Proposition::Pool(_) => Err("a pool"),
-            Proposition::Comparison(..) if let Some((term, [low, high])) = range(literal) => {
+            Proposition::Comparison(..)
+                if let Some((term, [low, high])) = range(literal, &self.binders()) =>
+            {
                 let term = &self.term(term)?;
                 Ok(Formula::and([
                     Formula::at_most(&Term::Number(low), term),
@@ -241,10 +251,16 @@ impl Reader<'_> {
     }
 }
 
-/// The term and the bounds, if the literal is `term = low..high`. All that lies between two integers is one.
-pub(crate) fn range(literal: &asp::Literal) -> Option<(&asp::Term, [i64; 2])> {
+/// The term and the bounds, if the literal is `term = low..high` and one of these atoms binds the term. All that
+/// lies between two integers is one.
+pub(crate) fn range<'l>(
+    literal: &'l asp::Literal,
+    around: &[&asp::Literal],
+) -> Option<(&'l asp::Term, [i64; 2])> {
     let (term, Relation::Equal, interval) = literal.links().exactly_one().ok()? else { return None };
-    Some((term, bounds(interval).filter(|_| literal.sign == Sign::Plain)?))
+    let mut atoms = around.iter().filter(|own| own.sign == Sign::Plain).flat_map(|own| own.atoms());
+    let bounds = bounds(interval).filter(|_| literal.sign == Sign::Plain)?;
+    atoms.any(|atom| atom.arguments.contains(term)).then_some((term, bounds))
 }
 
 /// Those of an interval of numbers.

@@ -25,6 +25,12 @@ fn agrees_with(engine: &str, count: u64, offset: u64) {
     let (mut jobs, mut outcomes) = (Vec::new(), Vec::new());
     for seed in seeds(count).map(|seed| seed + offset) {
         let ((views, query), random) = (question(seed), &mut Rng::with_seed(seed));
+        // SQLite 3.40 gives such a view other rows than its definition has.
+        if engine == "sqlite"
+            && views.iter().any(|own| own.contains("FULL JOIN") && own.contains("UNION ALL"))
+        {
+            continue;
+        }
         let definitions =
             views.iter().enumerate().map(|(number, own)| format!("CREATE VIEW v{number} AS {own}"));
         let schema = TABLES.into_iter().map(str::to_owned).chain(definitions).collect_vec();

@@ -95,6 +95,7 @@ fn facts_fix_their_predicate() {
 fn what_is_left_out_rules_out_no() {
     check("v(X) :- t(X). v(X) :- v(Y), e(X,Y). q(X) :- t(X).", "v --timeout=5", "unknown");
     check(":- 9 { t(X) }. v :- t(_). q(X) :- t(X).", "v --timeout=5", "unknown");
+    check(":- #count { X : X = 1..5, not t(X) } > 0. v :- t(_). q(X) :- t(X).", "v --timeout=5", "unknown");
     check("r(X) :- r(Y), e(X,Y). v :- t(_). q(X) :- t(X).", "v", "no");
 }
 

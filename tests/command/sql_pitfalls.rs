@@ -405,6 +405,8 @@ fn what_one_engine_reads_in_a_way_of_its_own() {
             ("duckdb", "SELECT AVG(d) FROM t", "an average of times"),
             ("duckdb", "SELECT 2 * x AS y, y + 1 FROM t", "2 * x + 1 FROM v"),
             ("duckdb", "SELECT COALESCE(x = 1 AND s = 'a', FALSE) FROM t", "(x = 1 AND s = 'a', FALSE)"),
+            ("duckdb", "SELECT x FROM t WHERE pi() = x", "FROM v"),
+            ("postgresql", "SELECT CAST(s AS \"Mood\") FROM t", "AS \"Mood\""),
             ("sqlite", "SELECT max(x, 2) FROM t", "MAX(x, 2) FROM v"),
             ("sqlite", "SELECT x FROM t WHERE d > '2024'", "text with a number"),
             ("sqlite", "SELECT x FROM t WHERE x IS NOT DISTINCT FROM TRUE", "`IS TRUE`"),

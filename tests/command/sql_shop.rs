@@ -27,6 +27,16 @@ const CASES: &[(&[&str], &str, &str)] = &[
     (&[BY_BUYERS], "SELECT SUM(n * 10000000000) / 7 FROM t", "AS NUMERIC) / 7"),
     (&[BY_BUYERS], "SELECT AVG(n::double precision), SUM(-n) FROM t", "FROM v0"),
     (&[BUYERS, BY_BUYERS], "SELECT id, d FROM r LEFT JOIN t ON buyer = id WHERE buyer IS NULL", "NOT EXISTS"),
+    (
+        &[BUYERS, BY_BUYERS],
+        "SELECT EXTRACT(YEAR FROM d) FROM r LEFT JOIN t ON buyer = id WHERE d IS NULL",
+        "NULL AS DATE",
+    ),
+    (
+        &["SELECT days FROM r JOIN s ON length(name) = days"],
+        "SELECT length(name) + 1 FROM r JOIN s ON length(name) = days",
+        "FROM v0",
+    ),
     (&[BUYERS], "SELECT x FROM (SELECT 1 AS x FROM r ORDER BY COUNT(*)) u", "SELECT 1 AS x"),
     (
         &["SELECT id, CASE WHEN vip THEN 1 ELSE 0 END AS f FROM r"],

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Printer, Scope, nested};
+use crate::logic::Name;
 use crate::syntax::sql::{Comparison, Dialect, Expr, Function, Identifier, Subquery, Type};
 
 /// How tightly an expression holds together.
@@ -152,6 +153,21 @@ impl Printer {
         Some(Sql::new(text, Level::Comparison))
     }
 
+    /// For a `NULL`, which an engine would otherwise take for text or an integer.
+    fn type_name(&self, kind: Type) -> Option<&str> {
+        Some(match kind {
+            Type::Boolean => "BOOLEAN",
+            Type::Text => "TEXT",
+            Type::Padded => "BPCHAR",
+            Type::Date => "DATE",
+            Type::Timestamp => "TIMESTAMP",
+            Type::Instant => "TIMESTAMPTZ",
+            Type::Real(_) => self.types.get(&kind).map_or("NUMERIC", Name::as_str),
+            Type::Other(_) => self.types.get(&kind)?,
+            Type::Integer | Type::Long | Type::Wide | Type::Collated => return None,
+        })
+    }
+
     fn applied(&mut self, function: &Function, operands: &[Expr], scope: &Scope) -> Sql {
         let all = operands.iter().map(|own| self.expr(own, scope)).collect_vec();
         let infix = |sign: &str, level, right| {
@@ -185,15 +201,8 @@ impl Printer {
             Function::Named(name, _) => call(&name.to_uppercase()),
             Function::Cast(name, _) => cast(name),
             Function::Retyped(kind) => match (operands[0].kind(), kind, self.dialect) {
-                // PostgreSQL takes a subquery's bare `NULL` for text.
-                (Type::UNKNOWN, Type::Boolean | Type::Date | Type::Timestamp, Dialect::Postgresql) => {
-                    cast(&format!("{kind:?}").to_uppercase())
-                }
-                (Type::UNKNOWN, Type::Instant, Dialect::Postgresql) => cast("TIMESTAMPTZ"),
-                (Type::UNKNOWN, Type::Real(_), Dialect::Postgresql) => cast("NUMERIC"),
-                (Type::UNKNOWN, Type::Text | Type::Padded, Dialect::Postgresql) => cast("TEXT"),
-                (Type::UNKNOWN, Type::Other(_), Dialect::Postgresql)
-                    if let Some(name) = self.types.get(kind) =>
+                (Type::UNKNOWN, _, Dialect::Postgresql | Dialect::Duckdb)
+                    if let Some(name) = self.type_name(*kind) =>
                 {
                     cast(name)
                 }

@@ -138,7 +138,8 @@ impl Binder<'_> {
                 (Function::Named("floor".into(), Type::UNKNOWN), vec![expr], false)
             }
             Written::Position { expr, r#in } => {
-                (words(&["POSITION(", " IN ", ")"], Type::Integer), vec![expr, r#in], false)
+                let kind = deterministic("strpos", self.text.dialect).unwrap_or(Type::Integer);
+                (words(&["POSITION(", " IN ", ")"], kind), vec![expr, r#in], false)
             }
             // After `FROM`, PostgreSQL also takes a pattern.
             Written::Substring { expr, substring_from: Some(from), substring_for, special, .. }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator, InTarget, UnaryOperator, Value};
 
 use super::calls::words;
-use super::functions::type_of;
+use super::functions::{spelt, type_of};
 use super::select::Binder;
 use super::{Refusal, identifier};
 use crate::logic::Set;
@@ -242,7 +242,7 @@ impl Binder<'_> {
 
     /// PostgreSQL gives each literal in a dump its type, and that is no conversion.
     fn cast(&self, value: Expr, to: &ast::DataType, may_be_literal: bool, written: &ast::Expr) -> Read {
-        let name = to.to_string().to_uppercase();
+        let name = spelt(to);
         let kind = type_of(&name, self.text.dialect);
         let is_exact = may_be_literal && !name.contains('(');
         let literal = match (&value, kind) {

@@ -1,8 +1,18 @@
 //! What is known of types and functions by their names.
 
+use itertools::Itertools;
+use sqlparser::ast;
+
 use crate::syntax::sql::{Dialect, Origin, Type};
 
-/// Takes a type in upper case.
+/// The type in upper case, but for what is in quotes.
+pub(super) fn spelt(written: &ast::DataType) -> String {
+    let text = written.to_string();
+    let part = |(place, own): (usize, &str)| if place % 2 == 0 { own.to_uppercase() } else { own.to_owned() };
+    text.split('"').enumerate().map(part).join("\"")
+}
+
+/// Takes a type as it is [`spelt`].
 pub(super) fn type_of(written: &str, dialect: Dialect) -> Type {
     let first = written.rsplit('.').next().unwrap_or_default().split([' ', '(']).next().unwrap_or_default();
     match first {
@@ -64,6 +74,11 @@ pub(super) fn deterministic(name: &str, dialect: Dialect) -> Option<Type> {
     if ["min", "max"].contains(&name) && dialect != Dialect::Sqlite {
         return None;
     }
-    let lists = [(TO_TEXT, Type::Text), (TO_INTEGER, Type::Integer), (TO_OTHER, Type::UNKNOWN)];
+    let is_long = dialect == Dialect::Duckdb && !["ascii", "unicode"].contains(&name);
+    let lists = [
+        (TO_TEXT, Type::Text),
+        (TO_INTEGER, if is_long { Type::Long } else { Type::Integer }),
+        (TO_OTHER, Type::UNKNOWN),
+    ];
     lists.into_iter().find(|(names, _)| names.split(' ').any(|own| own == name)).map(|(_, kind)| kind)
 }

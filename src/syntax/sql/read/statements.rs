@@ -162,7 +162,7 @@ impl<'t> Text<'t> {
 /// sqlparser would take `SUM(paid = 1)` in DuckDB for a named argument, so the name gets parentheses.
 fn without_named_arguments(tokens: &Tokens) -> Vec<TokenWithSpan> {
     let enclosed = |(place, own): (usize, &TokenWithSpan)| match &tokens[place.saturating_sub(1)..] {
-        [before, _, after, ..]
+        [before, TokenWithSpan { token: Token::Word(_), .. }, after, ..]
             if [Token::LParen, Token::Comma].contains(&before.token)
                 && after.token == Token::Eq
                 && place > 0 =>

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, AlterColumnOperation, AlterTableOperation, ColumnOption, TableConstraint};
 use sqlparser::tokenizer::Token;
 
-use super::functions::type_of;
+use super::functions::{spelt, type_of};
 use super::schema::{Reader, name_at};
 use super::select::Binder;
 use super::statements::{Tokens, keyword};
@@ -110,7 +110,7 @@ impl Reader<'_> {
     }
 
     fn add_column(&self, draft: &mut Draft, column: &ast::ColumnDef, span: Span) {
-        let (name, written) = (identifier(&column.name), column.data_type.to_string().to_uppercase());
+        let (name, written) = (identifier(&column.name), spelt(&column.data_type));
         let (mut kind, span) =
             (type_of(&written, self.text.dialect), self.text.span(column.name.span).unwrap_or(span));
         let is_restricted = written.starts_with("ENUM")

@@ -3,18 +3,17 @@
 use itertools::Itertools;
 
 use crate::encode::{bounds, range};
-use crate::syntax::asp::{Conjunct, Head, Literal, Rule, Sign, Term, has_term, replace_terms};
+use crate::syntax::asp::{Conjunct, Head, Literal, Rule, Term, has_term, replace_terms, unpool};
 
 /// The intervals of a rule may multiply to so many rules.
-const MOST_RULES: i64 = 1000;
+const MOST_RULES: i64 = 100;
 
 /// None if it has no such interval. One that only tests what an atom has bound stays, as two comparisons.
 pub(super) fn as_pools(rule: &Rule) -> Option<Rule> {
     if !has_term(rule, |term| bounds(term).is_some()) {
         return None;
     }
-    let atoms = rule.body.iter().filter_map(Conjunct::literal).filter(|own| own.sign == Sign::Plain);
-    let bound = atoms.flat_map(Literal::atoms).flat_map(|atom| &atom.arguments).collect_vec();
+    let body = rule.body.iter().filter_map(Conjunct::literal).collect_vec();
     let (mut new, mut count) = (rule.clone(), 1_i64);
     let mut expand = |literal: &mut Literal| {
         replace_terms(literal, |term| {
@@ -30,11 +29,9 @@ pub(super) fn as_pools(rule: &Rule) -> Option<Rule> {
     }
     for conjunct in &mut new.body {
         match conjunct {
-            Conjunct::Literal(own) if range(own).is_none_or(|(term, _)| !bound.contains(&term)) => {
-                expand(own)
-            }
+            Conjunct::Literal(own) if range(own, &body).is_none() => expand(own),
             _ => {}
         }
     }
-    Some(new)
+    unpool(&new).is_ok().then_some(new)
 }

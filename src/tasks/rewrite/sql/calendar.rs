@@ -40,7 +40,9 @@ pub(super) fn by_finer_times(group: &Group, views: &[Query], dialect: Dialect) -
             let bound = |test: &Expr| {
                 cut.bound(test, dialect).filter(|_| dialect != Dialect::Sqlite || !cut.is("date"))
             };
-            own.replace(&mut |part| bound(part).or_else(|| Reading::of(part)?.through(&cut)))
+            // Spark's `to_char` has patterns of its own.
+            let is_known = |own: &Reading| dialect == Dialect::Postgresql || !own.is("to_char");
+            own.replace(&mut |part| bound(part).or_else(|| Reading::of(part).filter(is_known)?.through(&cut)))
         });
         Group { rows: rows.build(), ..group.clone() }
     };
