@@ -22,27 +22,10 @@ use crate::syntax::asp::{
 ///
 /// A constraint has the predicates that may not be read positively under `not not`.
 pub(crate) fn rules(sentence: Formula, may_read: &dyn Fn(&asp::Predicate) -> bool) -> Option<Vec<Rule>> {
-    let clauses = by_cases(sentence.miniscoped())?.clauses(&|_| false)?;
+    // A rule can only have `∃` before a conjunction of literals.
+    let is_existential = |part: &Formula| matches!(part, Formula::Quantified(Quantifier::Exists, ..));
+    let clauses = sentence.miniscoped().by_cases(&is_existential).clauses(&|_| false)?;
     clauses.iter().map(|clause| rule(clause, may_read)).collect()
-}
-
-/// A rule can only have `∃` before a conjunction of literals, so any other body is split into such cases.
-fn by_cases(formula: Formula) -> Option<Formula> {
-    let each = |parts: Vec<Formula>| parts.into_iter().map(by_cases).collect::<Option<Vec<_>>>();
-    Some(match formula {
-        Formula::Literal(_) => formula,
-        Formula::And(parts) => Formula::and(each(parts)?),
-        Formula::Or(parts) => Formula::or(each(parts)?),
-        Formula::Quantified(Quantifier::Forall, variables, body) => {
-            Formula::forall(variables, by_cases(*body)?)
-        }
-        Formula::Quantified(Quantifier::Exists, variables, body) => {
-            let is_quantified = |part: &Formula| matches!(part, Formula::Quantified(..));
-            let case =
-                |denial: Disjuncts| Formula::exists(variables.clone(), !Formula::or(denial)).miniscoped();
-            Formula::or((!*body).clauses(&is_quantified)?.into_iter().map(case))
-        }
-    })
 }
 
 fn rule(clause: &Disjuncts, may_read: &dyn Fn(&asp::Predicate) -> bool) -> Option<Rule> {

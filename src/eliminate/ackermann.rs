@@ -7,7 +7,8 @@ use itertools::Itertools;
 
 use super::relation::{generalised, opened};
 use super::{Attempt, CHECKING, Eliminator, Fixpoint, GUESSING, MOST_LITERALS, Relation};
-use crate::logic::{Formula, Function, Quantifier, Set, Symbol, Term};
+use crate::logic::{Exhausted, Formula, Function, Quantifier, Set, Symbol, Term};
+use crate::simplify::solved;
 
 /// A recursion is unrolled so often before it counts as endless.
 const MOST_ROUNDS: usize = 5;
@@ -143,7 +144,7 @@ impl Eliminator<'_> {
                 heads.has_room(bound, stage) && heads.has_room(sentence, stage)
             });
             for (heads, bound, stage) in &mut stages {
-                let next = self.tidied(&heads.replaced(bound, stage, stage))?;
+                let next = self.flattened(self.tidied(&heads.replaced(bound, stage, stage))?)?;
                 let result = heads.replaced(sentence, &Formula::TRUE, stage);
                 if self.entails(&[next.clone(), result], stage, 5 * GUESSING)? {
                     return self.with_least(*heads, sentence, stage, &[]);
@@ -152,6 +153,15 @@ impl Eliminator<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// A stage that lists some tuples goes on as such a list, which keeps it from doubling in each round.
+    fn flattened(&self, stage: Formula) -> Result<Formula, Exhausted> {
+        if stage.any(&mut |literal| literal.atom.sides().is_none()) {
+            return Ok(stage);
+        }
+        self.budget.spend(200 * stage.size())?;
+        Ok(solved(&stage).cases().map_or(stage, Formula::or))
     }
 
     /// The least fixpoint of a recursive bound, as a new predicate (Nonnengart and Szałas).

@@ -57,6 +57,8 @@ pub(crate) struct Elimination {
     /// The input's statements come first. Each has the number of the one that it comes from.
     statements: Vec<Option<(Formula, usize)>>,
     places: Map<Relation, BTreeSet<usize>>,
+    /// Those of the statements that have no predicate but equality.
+    equations: BTreeSet<usize>,
     pub(crate) fixpoints: Vec<Fixpoint>,
     /// The predicates that are still there.
     pub(crate) resisting: Set<Relation>,
@@ -90,7 +92,9 @@ impl Elimination {
     }
 
     fn add(&mut self, sentence: Formula, origin: usize) {
-        Relation::all_in(&sentence)
+        let relations = Relation::all_in(&sentence);
+        self.equations.extend((relations.is_empty() && sentence.size() > 0).then_some(self.statements.len()));
+        relations
             .into_iter()
             .for_each(|own| _ = self.places.entry(own).or_default().insert(self.statements.len()));
         self.statements.push(Some((sentence, origin)));
@@ -111,8 +115,8 @@ impl Elimination {
 
     /// Other statements that have no predicate but these.
     fn context(&self, near: &Set<Relation>, own: &BTreeSet<usize>) -> Vec<Formula> {
-        let places =
-            near.iter().flat_map(|relation| self.places[relation].iter().take(MOST_NEIGHBOURS)).unique();
+        let lists = near.iter().map(|relation| &self.places[relation]).chain([&self.equations]);
+        let places = lists.flat_map(|places| places.iter().take(MOST_NEIGHBOURS)).unique();
         let others =
             places.filter(|place| !own.contains(place)).filter_map(|place| self.statements[*place].as_ref());
         let is_near = |sentence: &Formula| {

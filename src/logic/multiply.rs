@@ -1,6 +1,6 @@
-//! A sentence multiplied out into clauses that say the same, with no new symbol.
+//! A sentence multiplied out into clauses or cases that say the same, with no new symbol.
 
-use super::{Formula, Quantifier, Set};
+use super::{Formula, Quantifier, Set, Symbol};
 
 /// No person wants more clauses than this in the place of one formula.
 const MOST_CLAUSES: usize = 256;
@@ -26,6 +26,40 @@ impl Formula {
             }),
             _ => Some(vec![Disjuncts::from_iter([self.clone()])]),
         }
+    }
+
+    /// Conjunctions of literals and quantified formulas, one of which holds just if it does. None implies another.
+    pub(crate) fn cases(&self) -> Option<impl Iterator<Item = Formula> + use<>> {
+        let denials = (!self.clone()).clauses(&|part| matches!(part, Formula::Quantified(..)))?;
+        Some(denials.into_iter().map(|denial| !Formula::or(denial)))
+    }
+
+    /// An equivalent formula, with each quantifier that passes the test moved in on the cases of its scope, or
+    /// dually on its clauses, unless those are too many.
+    pub(crate) fn by_cases(self, is_due: &dyn Fn(&Formula) -> bool) -> Formula {
+        let whole = match self {
+            Formula::Literal(_) => return self,
+            Formula::And(parts) => return Formula::and(parts.into_iter().map(|part| part.by_cases(is_due))),
+            Formula::Or(parts) => return Formula::or(parts.into_iter().map(|part| part.by_cases(is_due))),
+            Formula::Quantified(quantifier, variables, body) => {
+                Formula::quantified(quantifier, variables, body.by_cases(is_due))
+            }
+        };
+        let split = |variables: &[Symbol], body: Formula| {
+            Some(Formula::or(
+                body.cases()?.map(|case| Formula::exists(variables.to_vec(), case).miniscoped()),
+            ))
+        };
+        let new = match &whole {
+            Formula::Quantified(Quantifier::Exists, variables, body) if is_due(&whole) => {
+                split(variables, Formula::clone(body))
+            }
+            Formula::Quantified(_, variables, body) if is_due(&whole) => {
+                split(variables, !Formula::clone(body)).map(|own| !own)
+            }
+            _ => None,
+        };
+        new.unwrap_or(whole)
     }
 }
 

@@ -18,7 +18,7 @@ use itertools::Itertools;
 
 pub(crate) use self::draft::{Draft, Standing};
 use self::editor::{DROPPED, Editor, Proposal};
-pub(crate) use self::formula::{factored, shortened, tidied, trimmed};
+pub(crate) use self::formula::{factored, shortened, solved, tidied, trimmed};
 use crate::logic::{BATCH, Exhausted, Map, search_in_parallel};
 use crate::syntax::asp::{Predicate, Rule, predicates, size};
 

@@ -163,7 +163,7 @@ impl<'t> Claim<'t> {
         match mended {
             _ if holds => Ok(Witness::Structure(model)),
             Some(written) => Err(Stop::Unknown(format!(
-                "{written} defines a fixpoint, of which the model that was found has another; a proof may need induction"
+                "{written} defines an extreme fixpoint, and the model that was found has only some fixpoint; a proof may need induction"
             ))),
             None => Err(Stop::bug("a model was found, but it fails a statement")),
         }

@@ -165,3 +165,21 @@ fn a_disjunct_goes_if_nothing_is_derived_from_it() {
     program("in(X); out(X) :- item(X).", "out", "{ in(X) } :- item(X).");
     unknown("in(X); out(X) :- item(X). left(X) :- out(X).", "out", "a choice or a disjunction");
 }
+
+#[test]
+fn a_closure_that_ends() {
+    let order = "![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z)) & ![X]: ~r(X,X)";
+    check("forget --predicates=r", &format!("r(a,b) & r(b,c) & {order}"), "a != b & b != c & a != c");
+    let theory =
+        "fof(f, axiom, ![X]: f(f(X)) = f(X)). fof(p, axiom, p(a) & ![X]: (p(X) => p(f(X))) & ~p(b)).";
+    let answer = ask("forget a.p --predicates=p", &[("a.p", theory)]);
+    assert_eq!(formulas(text(&answer["result"]))[1..], ["(a != b)", "(b != f(a))"], "{answer}");
+}
+
+#[test]
+fn says_what_cannot_be_forgotten_and_when_nothing_is_left() {
+    let files = [("a.p", "fof(a, axiom, p(c)).")];
+    assert!(run("forget a.p --predicates=c", &files).contains("`c` is a constant or a function"));
+    assert!(run("eliminate a.p", &[("a.p", "fof(a, axiom, ?[F]: p(F(c))).")]).contains("not for a function"));
+    assert!(run("forget a.p --predicates=p", &files).contains("% The theory says nothing"));
+}

@@ -6,9 +6,12 @@ mod redundancy;
 pub(crate) use self::factor::factored;
 use self::redundancy::without_redundancy;
 use crate::entail::entails;
-use crate::logic::{Budget, Formula, Map, Quantifier, Set, Symbol};
+use crate::logic::{Budget, Formula, Map, Quantifier, Set, Symbol, Term};
 
 const FACTORING_STEPS: u64 = 20_000;
+
+/// Solving its equations may make a sentence so many times as long, in the hope that most of that goes again.
+const MOST_GROWTH: usize = 3;
 
 /// An equivalent sentence with its quantifiers moved inwards, and no part twice in other variables.
 pub(crate) fn tidied(sentence: &Formula) -> Formula {
@@ -25,14 +28,36 @@ pub(crate) fn trimmed(sentence: &Formula, context: &[Formula], budget: &Budget) 
     if shorter.size() < sentence.size() { trimmed(&shorter, context, budget) } else { shorter }
 }
 
-/// The same, and factored if that is shorter and proved equivalent.
+/// The same, and factored or with its equations solved, if that is shorter and proved equivalent.
 pub(crate) fn shortened(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let old = trimmed(&tidied(sentence), context, budget);
-    let new = tidied(&factored(&gathered(old.clone())));
     let follows = |one: &Formula, other: &Formula| {
         entails(&one.clone().conjuncts(), other, FACTORING_STEPS, &budget.turn(u64::MAX)) == Ok(true)
     };
-    if new.size() < old.size() && follows(&old, &new) && follows(&new, &old) { new } else { old }
+    let compact = |sentence: &Formula| {
+        let old = trimmed(sentence, context, budget);
+        let new = tidied(&factored(&gathered(old.clone())));
+        if new.size() < old.size() && follows(&old, &new) && follows(&new, &old) { new } else { old }
+    };
+    let old = compact(&tidied(sentence));
+    match solved(&old) {
+        new if new != tidied(&old) && new.size() <= MOST_GROWTH * old.size() => {
+            std::cmp::min_by_key(old, compact(&new), Formula::size)
+        }
+        _ => old,
+    }
+}
+
+/// An equivalent sentence without the variables that an equation defines in some cases, as in `∃x ((x = a ∨ A) ∧ B)`.
+pub(crate) fn solved(sentence: &Formula) -> Formula {
+    let has_equation = |part: &Formula| {
+        let Formula::Quantified(quantifier, variables, body) = part else { return false };
+        let is_bound = |side: &Term| matches!(side, Term::Variable(own) if variables.contains(own));
+        let sign = *quantifier == Quantifier::Exists;
+        body.any(&mut |own| {
+            own.positive == sign && own.atom.sides().is_some_and(|sides| sides.iter().any(is_bound))
+        })
+    };
+    tidied(&sentence.with_distinct_variables().by_cases(&has_equation))
 }
 
 /// `∀x A ∧ ∀x B` becomes `∀x (A ∧ B)`, and dually, so that A and B can be factored.
@@ -107,6 +132,13 @@ mod tests {
     fn factors_across_quantifiers() {
         let step = |formula: &Formula| shortened(formula, &[], &Budget::lasting(Duration::MAX));
         check(step, "![X]: (p(X) => q(X)) & ![Y]: (p(Y) => r(Y))", "![X]: (p(X) => (q(X) & r(X)))");
+    }
+
+    #[test]
+    fn solves_equations_case_by_case() {
+        let step = |formula: &Formula| shortened(formula, &[], &Budget::lasting(Duration::MAX));
+        let pair = |value: &str| format!("((X = a & {value} = b) | (X = c & {value} = d))");
+        check(step, &format!("![X,Y,Z]: (({} & {}) => Y = Z)", pair("Y"), pair("Z")), "a = c => b = d");
     }
 
     #[test]

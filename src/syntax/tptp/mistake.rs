@@ -59,9 +59,13 @@ pub(super) fn explain<E>(
     };
     let is_mixed = ["&", "|", "=>", "<=", "<=>", "<~>"].map(Token::Fixed).contains(&token)
         && expected.contains(&"\")\"".to_owned());
+    let before = lexemes.iter().rfind(|own| own.2 <= start).map(|own| &source.text[own.0..own.2]);
+    let is_function =
+        token == Token::Fixed("(") && before.is_some_and(|own| own.starts_with(char::is_uppercase));
     let error = match Diagnostic::error(unexpected(&source.text[start..end], token, &expected)) {
         _ if token == Token::Invalid => invalid(&source.text[start..]),
         error if is_mixed => error.help("connectives have no precedence in TPTP: add parentheses"),
+        error if is_function => error.help("a variable may stand for a predicate, but not for a function"),
         error => error,
     };
     error.at(source, Span::new(start, end))

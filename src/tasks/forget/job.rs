@@ -89,7 +89,18 @@ impl<'j> Job<'j> {
         let all = prefixes.iter().flat_map(|prefix| {
             self.predicates().map(move |(name, arity)| (format!("{prefix}{name}").into(), *arity))
         });
-        Known::new(all, "no statement has the predicate").listed(flag, list)
+        let is_function = |item: &str| {
+            let name = item.split('/').next().unwrap_or_default().trim().trim_start_matches(['+', '-']);
+            self.vocabulary.functions.iter().any(|(own, _)| own == name)
+        };
+        Known::new(all, "no statement has the predicate").listed(flag, list).map_err(|error| {
+            match list.split(',').find(|item| is_function(item)) {
+                Some(item) => {
+                    error.help(format!("`{}` is a constant or a function, and those stay fixed", item.trim()))
+                }
+                None => error,
+            }
+        })
     }
 
     /// The name with this ending, and a number if that is taken.
@@ -160,13 +171,16 @@ impl<'j> Job<'j> {
             .unwrap_or_default();
         let cause = match self.technique {
             _ if self.budget.check_time().is_err() => "time ran out",
+            Technique { method: Method::Behmann, .. } if self.predicates().any(|(_, arity)| *arity > 1) => {
+                "Behmann's method is for monadic formulas"
+            }
             Technique { method: Method::Behmann, .. } => {
-                "Behmann's method is for monadic formulas, and stops at a limit of size"
+                "Behmann's method is for monadic formulas without functions, and stops at a limit of size"
             }
             Technique { has_fixpoints: false, .. } => {
-                "no first-order equivalent was found, and `--fixpoint` may give one with a fixpoint"
+                "no first-order equivalent was found, and if the cause is a recursion, `--fixpoint` may help"
             }
-            _ => "no method has found an equivalent within the limits of size and search",
+            _ => "no method has found an equivalent, and there may be none; more time would not help",
         };
         (!resisting.is_empty()).then(|| format!("{resisting}{more}; {cause}"))
     }

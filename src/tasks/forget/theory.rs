@@ -38,7 +38,11 @@ pub(super) fn forget(job: &Job, list: &str) -> Result<Answer, Stop> {
     let text = definitions + text.trim_start_matches(BYTE_ORDER_MARK);
     let explanation = elimination.steps.clone();
     Ok(match job.failure(&elimination, |number| written.get(origins[number])) {
-        None => Answer { explanation, ..Verdict::Yes(Some(text)).into() },
+        None => {
+            let is_empty = result.parts().is_empty() && !(0..written.len()).any(is_kept);
+            let remark = is_empty.then(|| "The theory says nothing without these predicates.".to_owned());
+            Answer { explanation, remarks: remark.into_iter().collect(), ..Verdict::Yes(Some(text)).into() }
+        }
         Some(reason) => {
             let is_of_use = elimination.resisting.len() < relations.len()
                 && targets.iter().all(|(own, _)| !copy(own).is_in(&result));
