@@ -145,7 +145,9 @@ fn settle(
                 continue;
             }
             if goal.width <= LAST_ROUND && separation.may_blame(item) {
-                let turn = setting.budget.turn(steps_in(round + 1) + 64 * comparison.members.len() as u64);
+                // The first turn is short, since a goal with aggregates has not had a real attempt at a proof yet.
+                let steps = if round == 0 { steps_in(0) / 2 } else { steps_in(round + 1) };
+                let turn = setting.budget.turn(steps + 64 * comparison.members.len() as u64);
                 match after_turn(separation.seek(goal.member, &goal.hint, goal.width, &turn))
                     .map_err(out_of_time)?
                 {
