@@ -95,8 +95,12 @@ impl Block {
             let Shape::Outer(Padding::Left, sides, on) = &self.sources[source].shape else { return None };
             let (places, [left, right]) = (Shape::outer_places(sides), sides);
             let (1, tested) = places[place] else { return None };
-            let is_joined_on = |own: &Expr| matches!(own, Expr::Compare(Comparison::Equal, both) if both.contains(&right.column(1, tested)));
-            if right.columns[tested].1 && !on.iter().any(is_joined_on) || self.sources[source].has_parameters {
+            let is_joined_on = |own: &Expr| {
+                matches!(own, Expr::Compare(Comparison::Equal, _))
+                    && own.operands().contains(&right.column(1, tested))
+            };
+            if right.columns[tested].1 && !on.iter().any(is_joined_on) || self.sources[source].has_parameters
+            {
                 return None;
             }
             let mut arguments = Set::default();
@@ -105,14 +109,15 @@ impl Block {
                 _ => right.column(0, place),
             };
             let filter = on.iter().map(|own| own.map_columns(&mut inner)).collect();
-            let partners = Block { sources: vec![right.clone()], filter, outputs: vec![Expr::integer(1)] }.build();
+            let partners =
+                Block { sources: vec![right.clone()], filter, outputs: vec![Expr::integer(1)] }.build();
             let padded = |own, place: usize, kind| match (own == source).then(|| places[place]) {
                 None => Expr::Column(own, place, kind),
                 Some((0, place)) => left.column(source, place),
                 Some(_) => Expr::NULL.retyped(kind),
             };
-            let filter_left = self.filter.iter().filter(|own| *own != test).cloned().collect();
-            let mut block = Block { filter: filter_left, ..self.clone() }.map_exprs(|own| own.map_columns(padded));
+            let rest = self.filter.iter().filter(|own| *own != test).cloned().collect();
+            let mut block = Block { filter: rest, ..self.clone() }.map_exprs(|own| own.map_columns(padded));
             block.sources[source] = left.clone();
             block.filter.push(!Expr::Subquery(Subquery::Exists(partners), arguments.into_iter().collect()));
             Some(block)

@@ -7,15 +7,17 @@ use super::Printer;
 use crate::syntax::sql::{Constant, Dialect, Identifier, Relation, Type};
 
 /// Words that PostgreSQL and DuckDB take for a name after `AS` or a dot, and for something else on their own.
-const ONLY_LABELS: &str = "all analyse analyze and any array as asc asymmetric authorization binary both case cast check \
-    collate collation column concurrently constraint create cross current_catalog current_date \
-    current_role current_schema current_time current_timestamp current_user default deferrable desc \
-    distinct do else end except false fetch for foreign freeze from full grant group having ilike in \
-    initially inner intersect into is isnull join lateral leading left like limit localtime \
-    localtimestamp natural not notnull null offset on only or order outer overlaps placing primary \
-    references returning right select session_user similar some symmetric system_user table tablesample \
-    then to trailing true union unique user using variadic verbose when where window with";
-const ONLY_LABELS_IN_DUCKDB: &str = "anti asof at by describe glob lambda pivot pivot_longer pivot_wider positional qualify semi show \
+const ONLY_LABELS: &str = "\
+    all analyse analyze and any array as asc asymmetric authorization binary both case cast check collate \
+    collation column concurrently constraint create cross current_catalog current_date current_role \
+    current_schema current_time current_timestamp current_user default deferrable desc distinct do else \
+    end except false fetch for foreign freeze from full grant group having ilike in initially inner \
+    intersect into is isnull join lateral leading left like limit localtime localtimestamp natural not \
+    notnull null offset on only or order outer overlaps placing primary references returning right select \
+    session_user similar some symmetric system_user table tablesample then to trailing true union unique \
+    user using variadic verbose when where window with";
+const ONLY_LABELS_IN_DUCKDB: &str = "\
+    anti asof at by describe glob lambda pivot pivot_longer pivot_wider positional qualify semi show \
     summarize unpack unpivot";
 
 impl Printer {

@@ -175,7 +175,10 @@ impl Binder<'_> {
             |test: &dyn Fn(&Expr, Type) -> bool| test(left, right.kind()) || test(right, left.kind());
         let is_text = |kind: Type| kind.family() == Type::Text || kind == Type::Collated;
         let is_mixed = either(&|own, other| is_text(own.kind()) && other.is_numeric());
-        let is_number = |own: &Expr| matches!(own, Expr::Constant(Constant::Text(text, _)) if text.trim().parse::<f64>().is_ok());
+        let is_number = |own: &Expr| match own {
+            Expr::Constant(Constant::Text(text, _)) => text.trim().parse::<f64>().is_ok(),
+            _ => false,
+        };
         let is_mixed = is_mixed
             || either(&|own, other| is_number(own) && matches!(other.family(), Type::Date | Type::Timestamp));
         let is_padded = either(&|own, other| {
