@@ -14,7 +14,7 @@ use crate::syntax::asp::{
 };
 
 /// A count is written out as so many different tuples at most, in so many ways.
-const MOST_COUNTED: i64 = 3;
+const MOST_COUNTED: i64 = 4;
 const MOST_WAYS: usize = 64;
 
 /// What a rule has that Datalog has not.

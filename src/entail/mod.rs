@@ -111,7 +111,7 @@ pub(crate) struct Premises {
     counting: Map<usize, Arc<Encoding>>,
     /// Their numbers, by their predicates.
     counters: Map<Predicate, Vec<usize>>,
-    /// How many rules have had their aggregates' meaning assumed. Most tasks never need it.
+    /// How many rules have had their aggregates' meaning assumed. Most comparisons never need it.
     explained: usize,
 }
 

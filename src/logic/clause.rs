@@ -24,7 +24,7 @@ impl Clause {
                 }
                 _ => None,
             };
-            literals.iter_mut().for_each(|literal| literal.replace_in_place(&mut renumber));
+            literals = literals.iter().map(|literal| literal.replace(&mut renumber)).collect();
         }
         Clause { literals, variables: variables.len() }
     }

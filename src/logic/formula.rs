@@ -78,13 +78,6 @@ impl Literal {
         let arguments = self.atom.arguments.iter().map(|term| term.replace(replacement)).collect();
         Literal { positive: self.positive, atom: Atom::new(self.atom.predicate.clone(), arguments) }
     }
-
-    pub(super) fn replace_in_place(&mut self, replacement: &mut impl FnMut(&Term) -> Option<Term>) {
-        self.atom.arguments.iter_mut().for_each(|term| *term = term.replace(replacement));
-        if self.atom.predicate == Predicate::Equal {
-            self.atom.arguments.sort();
-        }
-    }
 }
 
 impl Not for Literal {

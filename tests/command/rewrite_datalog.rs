@@ -112,6 +112,7 @@ fn the_idioms_of_clingo() {
     check(&format!("{split} :- t(K,_,_), 3 {{ t(K,A,B) }}."), "l,r", "no");
     check("v(P,A) :- t(P,A), A > 17. q(P) :- t(P,A), A = 20..30.", "v", "q(P) :- v(P,A), A >= 20, A <= 30.");
     check("day(1..5). v(X,D) :- t(X,D), day(D). q(X) :- t(X,3).", "v", "q(X) :- v(X,3).");
+    check(":- #count { X : t(X) } > 3. v :- t(_). q(X) :- t(X).", "v", "no");
     check("day(1..5). v(X,D) :- t(X,D), day(D). q(X) :- t(X,6).", "v", "no");
     check(
         "v(S) :- s(S), c(C), not took(S,C). q(S) :- s(S), took(S,C) : c(C).",

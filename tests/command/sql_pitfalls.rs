@@ -407,6 +407,12 @@ fn what_one_engine_reads_in_a_way_of_its_own() {
             ("duckdb", "SELECT COALESCE(x = 1 AND s = 'a', FALSE) FROM t", "(x = 1 AND s = 'a', FALSE)"),
             ("duckdb", "SELECT x FROM t WHERE pi() = x", "FROM v"),
             ("postgresql", "SELECT CAST(s AS \"Mood\") FROM t", "AS \"Mood\""),
+            (
+                "postgresql",
+                "SELECT * FROM (SELECT 1 AS y FROM t ORDER BY string_agg(s, '')) u",
+                "`string_agg`",
+            ),
+            ("postgresql", "SELECT * FROM (SELECT x FROM t ORDER BY lower(s)) u", "SELECT x FROM v"),
             ("sqlite", "SELECT max(x, 2) FROM t", "MAX(x, 2) FROM v"),
             ("sqlite", "SELECT x FROM t WHERE d > '2024'", "text with a number"),
             ("sqlite", "SELECT x FROM t WHERE x IS NOT DISTINCT FROM TRUE", "`IS TRUE`"),

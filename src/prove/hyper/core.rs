@@ -1,4 +1,4 @@
-//! Shrinks unsatisfiable ground clauses to a core: first in its groups, then clause by clause.
+//! Shrinks unsatisfiable ground clauses to a core: by unit propagation, or else by groups and then by clauses.
 //!
 //! A small core is what makes a short interpolant and a short explanation.
 

@@ -33,18 +33,17 @@ pub(crate) fn shortened(sentence: &Formula, context: &[Formula], budget: &Budget
     let follows = |one: &Formula, other: &Formula| {
         entails(&one.clone().conjuncts(), other, FACTORING_STEPS, &budget.turn(u64::MAX)) == Ok(true)
     };
+    let are_equivalent = |one: &Formula, other: &Formula| follows(one, other) && follows(other, one);
     let compact = |sentence: &Formula| {
         let old = trimmed(sentence, context, budget);
         let new = tidied(&factored(&gathered(old.clone())));
-        if new.size() < old.size() && follows(&old, &new) && follows(&new, &old) { new } else { old }
+        if new.size() < old.size() && are_equivalent(&old, &new) { new } else { old }
     };
     let old = compact(&tidied(sentence));
-    match solved(&old) {
-        new if new != tidied(&old) && new.size() <= MOST_GROWTH * old.size() => {
-            std::cmp::min_by_key(old, compact(&new), Formula::size)
-        }
-        _ => old,
-    }
+    let new = solved(&old);
+    let is_promising = new != tidied(&old) && new.size() <= MOST_GROWTH * old.size();
+    let shorter = is_promising.then(|| compact(&new));
+    shorter.filter(|own| own.size() < old.size() && are_equivalent(&old, &new)).unwrap_or(old)
 }
 
 /// An equivalent sentence without the variables that an equation defines in some cases, as in `∃x ((x = a ∨ A) ∧ B)`.

@@ -171,9 +171,6 @@ impl<'j> Job<'j> {
             .unwrap_or_default();
         let cause = match self.technique {
             _ if self.budget.check_time().is_err() => "time ran out",
-            Technique { method: Method::Behmann, .. } if self.predicates().any(|(_, arity)| *arity > 1) => {
-                "Behmann's method is for monadic formulas"
-            }
             Technique { method: Method::Behmann, .. } => {
                 "Behmann's method is for monadic formulas without functions, and stops at a limit of size"
             }

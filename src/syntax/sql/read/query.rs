@@ -6,7 +6,7 @@ use sqlparser::ast::{self, LimitClause, SetExpr, SetOperator, SetQuantifier};
 use super::from::renamed;
 use super::select::{Binder, Bound, LARGEST, TOO_LARGE};
 use super::{Refusal, identifier};
-use crate::syntax::sql::{Dialect, Expr, Fold, Order, Query, SetTest, Shape, Statement};
+use crate::syntax::sql::{Dialect, Expr, Order, Query, SetTest, Shape, Statement};
 
 impl Binder<'_> {
     pub(super) fn statement(&mut self, query: &ast::Query) -> Result<Statement, Refusal> {
@@ -76,15 +76,13 @@ impl Binder<'_> {
             &[(query.limit_clause.is_some() || query.fetch.is_some(), "`LIMIT` in a view or a subquery")],
             query,
         )?;
-        // An aggregate that is only sorted by still makes one row of all.
+        // An aggregate that is only sorted by still makes one row of all, and any call could be one.
         let keys = match query.order_by.as_ref().map(|own| &own.kind) {
             Some(ast::OrderByKind::Expressions(keys)) => keys.iter().map(|own| &own.expr).collect(),
             _ => Vec::new(),
         };
-        let folds = |key: &&ast::Expr| {
-            Fold::ALL.iter().any(|own| key.to_string().to_uppercase().contains(&format!("{}(", own.name())))
-        };
-        let (bound, names) = self.sorted(query, &keys.into_iter().filter(folds).collect_vec())?.0;
+        let calls = keys.into_iter().filter(|key| key.to_string().contains('(')).collect_vec();
+        let (bound, names) = self.sorted(query, &calls)?.0;
         Ok((if bound.width > names.len() { bound.project(0..names.len()) } else { bound }, names))
     }
 
