@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::Sampler;
 use crate::logic::{Budget, Exhausted, Map};
-use crate::semantics::{Database, Engine, Outcome, Row, Unjudged, bag};
+use crate::semantics::{Database, Engine, Outcome, Row, Session, Unjudged, bag};
 use crate::syntax::sql::{Query, Statement};
 
 /// The walk starts afresh after so many steps, and forgets all once it has filed so many databases.
@@ -20,6 +20,7 @@ pub(crate) struct Observer<'o> {
     /// Whether results are compared as sets.
     pub(crate) is_distinct: bool,
     pub(crate) views: &'o [&'o Query],
+    pub(crate) session: Session,
     pub(crate) budget: &'o Budget,
 }
 
@@ -57,17 +58,20 @@ impl Observer<'_> {
         }
     }
 
-    /// The first of some databases on which another statement has a different result.
+    /// The first of some databases on which another statement has a different result. It counts those with rows on
+    /// which both could be computed.
     pub(crate) fn difference(
         &self,
         other: &Statement,
         sampler: &mut Sampler,
         count: usize,
+        compared: &mut usize,
     ) -> Result<Option<Database>, Exhausted> {
         for _ in 0..count {
             let Some(database) = usable(sampler.fresh())? else { continue };
             let outcomes =
                 usable(self.outcome(self.statement, &database))?.zip(usable(self.outcome(other, &database))?);
+            *compared += usize::from(outcomes.as_ref().is_some_and(|(outcome, _)| !outcome.rows.is_empty()));
             if outcomes.is_some_and(|(one, other)| one.differs_from(&other)) {
                 return Ok(Some(database));
             }
@@ -76,7 +80,7 @@ impl Observer<'_> {
     }
 
     pub(crate) fn outcome(&self, statement: &Statement, database: &Database) -> Result<Outcome, Unjudged> {
-        let outcome = Engine { database, budget: self.budget }.run(statement)?;
+        let outcome = Engine { database, session: self.session, budget: self.budget }.run(statement)?;
         Ok(if self.is_distinct {
             Outcome { rows: outcome.rows.into_iter().dedup().collect(), order: None }
         } else {
@@ -88,7 +92,9 @@ impl Observer<'_> {
         let views = self
             .views
             .iter()
-            .map(|own| Engine { database, budget: self.budget }.rows(own, &[]).map(bag))
+            .map(|own| {
+                Engine { database, session: self.session, budget: self.budget }.rows(own, &[]).map(bag)
+            })
             .try_collect()?;
         Ok((views, self.outcome(self.statement, database)?))
     }

@@ -1,11 +1,12 @@
 //! Small legal databases at random, over so few values that joins, filters and groups have rows to work on.
 
+use chrono::{Datelike, NaiveDateTime, TimeDelta};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::logic::{Budget, Map, Name, Set};
-use crate::semantics::{Cell, Database, Engine, Row, Unjudged};
-use crate::syntax::sql::{Catalog, Expr, Query, Relation, Rule, Shape, Type};
+use crate::logic::{Budget, Map, Set};
+use crate::semantics::{Cell, Database, Engine, Row, Session, Unjudged, parse_time, time_cell};
+use crate::syntax::sql::{Catalog, ColumnType, Domain, Expr, Query, Relation, Rule, Shape, Type};
 
 /// The constants that are worth a place in a column, by its table and its place.
 type Hints = Map<(usize, usize), Vec<Cell>>;
@@ -18,8 +19,7 @@ pub(crate) struct Sampler<'s> {
     random: Rng,
     /// The values for each column in the database at hand.
     pools: Hints,
-    /// Whether a value must fit the type of its column as it is declared, which SQLite does not ask.
-    pub(crate) is_typed: bool,
+    session: Session,
     budget: &'s Budget,
 }
 
@@ -29,6 +29,7 @@ impl<'s> Sampler<'s> {
         catalog: &'s Catalog,
         tables: &Set<usize>,
         queries: &[&Query],
+        session: Session,
         budget: &'s Budget,
     ) -> Self {
         let depth = |own: &usize| catalog.with_parents(Set::from_iter([*own])).len();
@@ -43,7 +44,7 @@ impl<'s> Sampler<'s> {
             constants: Vec::new(),
             random: Rng::with_seed(0),
             pools: Map::default(),
-            is_typed: false,
+            session,
             budget,
         };
         for query in queries.iter().flat_map(|own| own.unfolded().descendants()) {
@@ -64,10 +65,19 @@ impl<'s> Sampler<'s> {
     fn note(&mut self, expr: &Expr, sources: &[Query]) {
         for test in expr.parts().into_iter().filter(|own| matches!(own, Expr::Compare(..) | Expr::Apply(..)))
         {
+            let is_closed = |part: &&Expr| {
+                part.parts().iter().all(|inner| matches!(inner, Expr::Constant(_) | Expr::Apply(..)))
+            };
+            let engine =
+                Engine { database: &Database::default(), session: self.session, budget: self.budget };
+            let is_printable =
+                |cell: &Cell| !matches!(cell, Cell::Text(text) if text.contains(char::is_control));
             let own = test
                 .parts()
                 .into_iter()
-                .filter_map(|own| if let Expr::Constant(own) = own { Cell::of(own).ok() } else { None })
+                .filter(is_closed)
+                .filter_map(|part| engine.constant(part).ok())
+                .filter(is_printable)
                 .collect_vec();
             let numbers = own
                 .iter()
@@ -87,33 +97,28 @@ impl<'s> Sampler<'s> {
     }
 
     /// A value of this type: one of the hints or next to one, if any fits, and else a plain one.
-    fn near(random: &mut Rng, hints: &[Cell], (written, kind): &(Name, Type)) -> Cell {
+    fn near(random: &mut Rng, hints: &[Cell], ColumnType { written, kind, .. }: &ColumnType) -> Cell {
         let (step, plain) = (f64::from(random.i8(-1..=1)), random.u8(1..=4));
-        let is_time =
-            |text: &str| text.len() >= 10 && text.as_bytes()[4] == b'-' && text[..4].parse::<u16>().is_ok();
         let family = if *kind == Type::Boolean { *kind } else { kind.family() };
         let has_fraction = family == Type::REAL
             && (!written.contains('(') || written.contains(',') && !written.ends_with("0)"));
         let fitting = hints.iter().filter_map(|hint| match (hint, family) {
-            (Cell::Number(number), Type::Real(_)) if has_fraction => Some(Cell::Number(number + step / 2.0)),
-            (Cell::Number(number), Type::Integer | Type::Real(_)) => {
+            (Cell::Number(number), Type::Real(..)) if has_fraction => Some(Cell::Number(number + step / 2.0)),
+            (Cell::Number(number), Type::Integer | Type::Real(..)) => {
                 Some(Cell::Number(number.round() + step))
             }
-            (Cell::Text(text), Type::Text) => Some(Cell::Text(text.replace('%', "").into())),
-            (Cell::Text(text), Type::Date | Type::Timestamp) if is_time(text) => {
-                let month = text
-                    .get(..8)
-                    .filter(|_| step != 0.0)
-                    .map(|month| format!("{month}{}", if step < 0.0 { "02" } else { "27" }));
-                Some(Cell::Text(month.unwrap_or_else(|| text.chars().take(10).collect()).into()))
-            }
+            (Cell::Text(text), _) if kind.is_text() => Some(Cell::Text(text.replace('%', "").into())),
+            (Cell::Text(text), Type::Date | Type::Timestamp) => parse_time(text).map(time_cell),
             _ => None,
         });
-        random.choice(fitting.collect_vec()).unwrap_or_else(|| match family {
-            Type::Text | Type::Collated => Cell::Text(["a", "b", "c", "z"][usize::from(plain) - 1].into()),
-            Type::Date | Type::Timestamp => {
-                Cell::Text(format!("{}-01-0{plain}", [1999, 2020, 2020, 2040][usize::from(plain) - 1]).into())
-            }
+        let chosen = random.choice(fitting.collect_vec());
+        if kind.is_time() {
+            let hint =
+                chosen.and_then(|cell| if let Cell::Text(text) = cell { parse_time(&text) } else { None });
+            return time_cell(time_near(random, hint, *kind));
+        }
+        chosen.unwrap_or_else(|| match family {
+            _ if kind.is_text() => Cell::Text(["a", "b", "c", "z"][usize::from(plain) - 1].into()),
             Type::Boolean => Cell::Number(f64::from(plain % 2)),
             _ if plain == 4 && step == 0.0 => Cell::Number(0.0),
             _ => Cell::Number(plain.into()),
@@ -142,7 +147,7 @@ impl<'s> Sampler<'s> {
             let mut pool = if let Some(hints) = hints {
                 draw(hints)
             } else {
-                shared.entry(kind.clone()).or_insert_with(|| draw(constants)).clone()
+                shared.entry((&kind.written, kind.kind)).or_insert_with(|| draw(constants)).clone()
             };
             pool.extend(
                 (table.table.may_be_null(place) && random.usize(..100) < nulls).then_some(Cell::Null),
@@ -225,7 +230,9 @@ impl<'s> Sampler<'s> {
             }
             (4, first, second) => (rows[one][place], rows[other][place]) = (second, first),
             // This keeps a sum.
-            (5, Cell::Number(first), Cell::Number(second)) if table.table.types[place].1 != Type::Boolean => {
+            (5, Cell::Number(first), Cell::Number(second))
+                if table.table.types[place].kind != Type::Boolean =>
+            {
                 (rows[one][place], rows[other][place]) =
                     (Cell::Number(first + 1.0), Cell::Number(second - 1.0));
             }
@@ -234,7 +241,7 @@ impl<'s> Sampler<'s> {
                 let name = &table.columns[place];
                 for own in &self.tables {
                     let is_alike = |column: usize| {
-                        own.table.types[column] == table.table.types[place]
+                        own.table.types[column].written == table.table.types[place].written
                             && (one % 2 == 0 || own.columns[column] == *name)
                     };
                     let cells = database[&own.number].iter_mut().flat_map(|row| row.iter_mut().enumerate());
@@ -249,11 +256,11 @@ impl<'s> Sampler<'s> {
 
     /// The database with `NULL` for each value that does not fit, and without the rows that break a rule.
     pub(crate) fn legal(&self, mut database: Database) -> Result<Database, Unjudged> {
-        for table in self.tables.iter().filter(|_| self.is_typed) {
+        for table in &self.tables {
             let cells =
                 database[&table.number].iter_mut().flat_map(|row| row.iter_mut().zip(&table.table.types));
             cells
-                .filter(|(cell, (written, kind))| !fits(cell, written, *kind))
+                .filter(|(cell, declared)| !fits(cell, &declared.domain))
                 .for_each(|(cell, _)| *cell = Cell::Null);
         }
         while let Some((table, place)) = self.offender(&database)? {
@@ -267,7 +274,12 @@ impl<'s> Sampler<'s> {
             let rows = &database[&table.number];
             self.budget.spend(1 + rows.len())?;
             for (place, rule) in (0..rows.len()).cartesian_product(&table.table.constraints) {
-                if !(Engine { database, budget: self.budget }).obeys(&rule.rule, rows, place)? {
+                if !(Engine { database, session: self.session, budget: self.budget }).obeys(
+                    &rule.rule,
+                    &table.table,
+                    rows,
+                    place,
+                )? {
                     return Ok(Some((table.number, place)));
                 }
             }
@@ -276,33 +288,48 @@ impl<'s> Sampler<'s> {
     }
 }
 
-/// Whether a column of this type stores the value as it is.
-fn fits(cell: &Cell, written: &str, kind: Type) -> bool {
-    let (name, sizes) = written.split_once('(').unwrap_or((written, ""));
-    let size = |place: usize| sizes.split([',', ')']).nth(place)?.trim().parse::<i32>().ok();
-    match (cell, kind) {
-        (Cell::Null, _) => true,
-        (Cell::Text(text), _) if kind.family() == Type::Text => {
-            let most = size(0).or(["CHAR", "CHARACTER"].contains(&name).then_some(1));
-            most.is_none_or(|most| text.chars().count() as i32 <= most) && !text.ends_with(' ')
+/// A time at or beside the hint, or elsewhere in its month. Without one, a time at the edge of some unit.
+fn time_near(random: &mut Rng, hint: Option<NaiveDateTime>, kind: Type) -> NaiveDateTime {
+    let days = [
+        "1999-01-01",
+        "2019-12-31",
+        "2020-01-01",
+        "2020-01-02",
+        "2020-01-31",
+        "2020-02-01",
+        "2020-04-01",
+        "2036-01-04",
+    ];
+    let start = hint.or_else(|| parse_time(days[random.usize(..days.len())])).unwrap_or_default();
+    let day = match random.u8(..if hint.is_some() { 6 } else { 1 }) {
+        1 => start - TimeDelta::days(1),
+        2 => start + TimeDelta::days(1),
+        3 => start.with_day(2).unwrap_or(start),
+        4 => start.with_day(27).unwrap_or(start),
+        _ => start,
+    };
+    let seconds = [0, 0, 0, 12 * 3600, 12 * 3600 + 1830, 24 * 3600 - 1][random.usize(..6)];
+    if kind == Type::Date { day.date().into() } else { day + TimeDelta::seconds(seconds) }
+}
+
+/// Whether a column stores the value as it is.
+fn fits(cell: &Cell, domain: &Domain) -> bool {
+    match (cell, domain) {
+        (Cell::Null, _) | (_, Domain::All) => true,
+        (Cell::Text(text), Domain::Text(length)) => {
+            text.chars().count() <= *length as usize && !text.ends_with(' ')
         }
-        (Cell::Text(_), _) => true,
-        (Cell::Number(_), Type::Other(_)) => ["UUID", "JSON", "JSONB", "BYTEA", "BLOB"].contains(&name),
-        (Cell::Number(number), Type::Real(_)) if ["REAL", "FLOAT", "FLOAT4"].contains(&name) => {
-            f64::from(*number as f32) == *number
+        (Cell::Text(text), Domain::Years(years)) => {
+            parse_time(text).is_some_and(|time| years.contains(&time.year()))
         }
-        (Cell::Number(number), Type::Real(_)) if !name.starts_with("DOUBLE") && name != "FLOAT8" => {
-            // The least that an engine gives a decimal without sizes.
-            let (digits, scale) = size(0).map_or((18, 3), |digits| (digits, size(1).unwrap_or(0)));
-            let scaled = number * 10f64.powi(scale);
-            (scaled - scaled.round()).abs() < 1e-6 && scaled.abs() < 10f64.powi(digits)
+        (Cell::Number(number), Domain::Integers(range)) => range.contains(number),
+        (Cell::Number(number), Domain::Floats) => f64::from(*number as f32) == *number && number.abs() < 1e5,
+        (Cell::Number(number), Domain::Decimals { digits, scale }) => {
+            let scaled = number * 10f64.powi(*scale as i32);
+            (scaled - scaled.round()).abs() < 1e-6 && scaled.abs() < 10f64.powi(*digits as i32)
         }
-        (Cell::Number(number), Type::Integer) => {
-            let bits = [("TINY", 7), ("SMALL", 15), ("INT2", 15), ("MEDIUM", 23)];
-            number.abs()
-                < 2f64.powi(bits.iter().find(|(start, _)| name.starts_with(start)).map_or(31, |own| own.1))
-        }
-        (Cell::Number(_), _) => true,
+        (Cell::Number(number), Domain::Uuids | Domain::Digits) => (0.0..10.0).contains(number),
+        _ => false,
     }
 }
 

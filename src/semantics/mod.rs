@@ -5,6 +5,7 @@
 //! knows how the prover encodes a program, so a fault in that encoding cannot make a wrong "no".
 
 mod bounds;
+mod calendar;
 mod cell;
 mod database;
 mod dependencies;
@@ -25,6 +26,7 @@ mod tests;
 mod value;
 mod witness;
 
+pub(crate) use calendar::{interval, parse_time, time_cell};
 pub(crate) use cell::Cell;
 pub(crate) use dependencies::{Dependencies, builds_terms, derived_predicates, head_elements};
 pub(crate) use derivation::Derivation;
@@ -35,7 +37,7 @@ pub(crate) use grounder::Grounder;
 pub(crate) use join::{Goal, Source};
 pub(crate) use misread::{is_always_misread, is_pooled_disjunction, may_be_misread, misread_by_clingo};
 pub(crate) use schema::{Binder, Schema};
-pub(crate) use sql::{Database, Engine, Outcome, Row, bag};
+pub(crate) use sql::{Database, Engine, Outcome, Row, Session, bag};
 pub use structure::Structure;
 pub(crate) use value::{Fact, Value};
 pub(crate) use witness::{Judge, Lookalikes, Owner, Separation, Visibility};

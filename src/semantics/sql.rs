@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 
-use super::Unjudged;
-use super::cell::{Cell, applied, compared, decided};
+use super::cell::{Cell, applied, are_equal, compared, decided, order};
+use super::{Unjudged, parse_time, time_cell};
 use crate::logic::{Budget, Map, Set};
 use crate::syntax::sql::{
-    Aggregate, Block, Comparison, Expr, Fold, Function, Group, Padding, Query, Rule, SetTest, Shape,
-    Statement, Subquery, Type,
+    Aggregate, Block, Comparison, Constant, Dialect, Expr, Fold, Function, Group, Order, Padding, Query,
+    Rule, SetTest, Shape, Statement, Subquery, Table, Type,
 };
 
 pub(crate) type Row = Vec<Cell>;
@@ -24,10 +24,31 @@ pub(crate) struct Outcome {
     pub(crate) order: Option<Vec<Row>>,
 }
 
+/// What a result depends on beside the database.
+#[derive(Clone, Copy)]
+pub(crate) struct Session {
+    dialect: Dialect,
+    /// The current time. Without one, what reads the clock has no value.
+    now: Option<&'static str>,
+}
+
+impl Session {
+    /// For a witness, which must hold whenever it is run.
+    pub(crate) fn at_any_time(dialect: Dialect) -> Session {
+        Session { dialect, now: None }
+    }
+
+    /// For a test of two queries that are to agree at all times.
+    pub(crate) fn at_some_time(dialect: Dialect) -> Session {
+        Session { dialect, now: Some("2020-02-15 09:30:00") }
+    }
+}
+
 /// Where engines differ, the result is [`Unjudged::Opaque`].
 #[derive(Clone, Copy)]
 pub(crate) struct Engine<'e> {
     pub(crate) database: &'e Database,
+    pub(crate) session: Session,
     pub(crate) budget: &'e Budget,
 }
 
@@ -73,13 +94,12 @@ impl Engine<'_> {
             each.fold(Ordering::Equal, Ordering::then)
         };
         rows.sort_by(compare);
-        let is_sortable = |row: &Row| {
-            statement.order.iter().all(|own| {
-                row[own.column] != Cell::Null && statement.query.columns[own.column].0 != Type::Collated
-            })
+        let is_sortable = |key: &Order| {
+            let kind = statement.query.columns[key.column].0;
+            self.is_sortable(rows.iter().map(|row| &row[key.column]), kind)
         };
         let is_fixed = rows.len() < 2
-            || rows.iter().all(is_sortable)
+            || statement.order.iter().all(is_sortable)
                 && rows.iter().tuple_windows().all(|(one, next)| compare(one, next).is_ne());
         let limit = statement.limit.unwrap_or(u64::MAX) as usize;
         if !is_fixed && (statement.offset > 0 || limit < rows.len()) {
@@ -98,23 +118,47 @@ impl Engine<'_> {
         })
     }
 
+    /// Whether the values have the order in every engine that they have as cells. `NULL` has none.
+    fn is_sortable<'c>(self, values: impl Iterator<Item = &'c Cell> + Clone, kind: Type) -> bool {
+        values.tuple_combinations().all(|(one, other)| {
+            order(one, other, kind, self.session.dialect)
+                .is_ok_and(|order| Some(order) == one.partial_cmp(other))
+        })
+    }
+
+    /// The value of an expression without columns.
+    pub(crate) fn constant(self, expr: &Expr) -> Result<Cell, Unjudged> {
+        self.value(expr, (&[], &[]))
+    }
+
     /// Whether the row at this place of a table obeys a rule, given the rows before it.
-    pub(crate) fn obeys(self, rule: &Rule, rows: &[Row], place: usize) -> Result<bool, Unjudged> {
+    pub(crate) fn obeys(
+        self,
+        rule: &Rule,
+        table: &Table,
+        rows: &[Row],
+        place: usize,
+    ) -> Result<bool, Unjudged> {
         let row = &rows[place];
+        let has_match = |others: &[Row], pairs: &[(usize, usize)]| {
+            let matches = |other: &Row| {
+                let each = pairs
+                    .iter()
+                    .map(|(ours, theirs)| are_equal(&row[*ours], &other[*theirs], table.types[*ours].kind));
+                each.process_results(|mut all| all.all(|is_equal| is_equal))
+            };
+            others.iter().map(matches).process_results(|mut all| all.any(|is_match| is_match))
+        };
         Ok(match rule {
             Rule::NotNull(column) => row[*column] != Cell::Null,
             Rule::Check(condition) => self.value(condition, (&[row], &[]))?.truth()? != Some(false),
-            Rule::Unique(key) => !rows[..place]
-                .iter()
-                .any(|other| key.iter().all(|own| row[*own] != Cell::Null && row[*own] == other[*own])),
+            Rule::Unique(key) => {
+                key.iter().any(|column| row[*column] == Cell::Null)
+                    || !has_match(&rows[..place], &key.iter().map(|column| (*column, *column)).collect_vec())?
+            }
             Rule::References(parent, pairs) => {
-                pairs.iter().any(|(own, _)| row[*own] == Cell::Null)
-                    || self
-                        .database
-                        .get(parent)
-                        .into_iter()
-                        .flatten()
-                        .any(|other| pairs.iter().all(|(own, theirs)| row[*own] == other[*theirs]))
+                pairs.iter().any(|(column, _)| row[*column] == Cell::Null)
+                    || has_match(self.database.get(parent).map_or(&[], Vec::as_slice), pairs)?
             }
         })
     }
@@ -133,13 +177,16 @@ impl Engine<'_> {
                 };
                 sources.into_iter().flatten().map(row).collect::<Result<_, _>>()?
             }
+            Shape::SetTest(..) if !are_distinguishable(sources.iter().flatten(), &query.columns) => {
+                return Err(Unjudged::Opaque);
+            }
             Shape::SetTest(test, _) => sources
                 .remove(0)
                 .into_iter()
                 .unique()
                 .filter(|own| sources[0].contains(own) == (*test == SetTest::Intersect))
                 .collect(),
-            Shape::Group(group) => grouped(group, &sources[0])?,
+            Shape::Group(group) => self.grouped(group, &sources[0])?,
             Shape::Outer(padding, sides, on) => {
                 self.outer(*padding, [sides[0].width, sides[1].width], &sources, on, parameters)?
             }
@@ -222,11 +269,24 @@ impl Engine<'_> {
         Ok(match expr.uncast() {
             Expr::Column(source, place, _) => rows.0[*source].get(*place).ok_or(Unjudged::Unbounded)?.clone(),
             Expr::Parameter(place, _) => rows.1[*place].clone(),
+            Expr::Constant(Constant::Text(text, Type::Date | Type::Timestamp))
+                if self.session.dialect != Dialect::Sqlite =>
+            {
+                let time = parse_time(text).filter(|_| expr.kind() != Type::Date || text.len() == 10);
+                time_cell(time.ok_or(Unjudged::Opaque)?)
+            }
             Expr::Constant(constant) => Cell::of(constant)?,
+            Expr::Apply(Function::Clock(_, kind), _) => {
+                let now = self.session.now.ok_or(Unjudged::Opaque)?;
+                Cell::Text(if *kind == Type::Date { &now[..10] } else { now }.into())
+            }
+            // Only the sum or difference that it stands in reads it.
+            Expr::Apply(Function::Interval(_), _) => Cell::Text("interval".into()),
             Expr::Compare(comparison, sides) => compared(
                 *comparison,
                 &[self.value(&sides[0], rows)?, self.value(&sides[1], rows)?],
                 [sides[0].kind(), sides[1].kind()],
+                self.session.dialect,
             )?
             .into(),
             Expr::And(parts) => decided(&truths(parts)?, false).into(),
@@ -241,12 +301,15 @@ impl Engine<'_> {
                 self.value(cases.find_map(Result::transpose).unwrap_or(Err(Unjudged::Opaque))?, rows)?
                     .among(|| expr.kind())?
             }
-            Expr::Apply(function, operands) => applied(
-                function,
-                operands,
-                &operands.iter().map(|own| self.value(own, rows)).collect::<Result<Row, _>>()?,
-            )?
-            .among(|| expr.kind())?,
+            Expr::Apply(function, operands) => {
+                let values: Row = operands.iter().map(|operand| self.value(operand, rows)).try_collect()?;
+                let value = applied(function, operands, &values, self.session.dialect)?;
+                if function.is_choice() {
+                    value.among(|| expr.kind())?
+                } else {
+                    value.within(|| expr.kind())?
+                }
+            }
             Expr::Subquery(subquery, operands) => {
                 let values: Row = operands.iter().map(|own| self.value(own, rows)).try_collect()?;
                 let found = self.rows(subquery.query(), &values)?;
@@ -260,6 +323,7 @@ impl Engine<'_> {
                                 Comparison::Equal,
                                 &[values[last].clone(), own[0].clone()],
                                 [operands[last].kind(), kind],
+                                self.session.dialect,
                             )
                         });
                         decided(&each.collect::<Result<Vec<_>, _>>()?, true).into()
@@ -279,27 +343,56 @@ fn last_source(expr: &Expr) -> usize {
     }
 }
 
-fn grouped(group: &Group, rows: &[Row]) -> Result<Vec<Row>, Unjudged> {
-    let mut groups: Map<&[Cell], Vec<&Row>> = (group.keys == 0).then(Default::default).into_iter().collect();
-    rows.iter().for_each(|row| groups.entry(&row[..group.keys]).or_default().push(row));
-    let row = |(keys, rows): (&[Cell], Vec<&Row>)| {
-        keys.iter().cloned().map(Ok).chain(group.aggregates.iter().map(|own| folded(own, &rows))).collect()
-    };
-    groups.into_iter().map(row).collect()
+/// Whether the rows' values are equal only where they are the same, in each of these first columns.
+fn are_distinguishable<'r>(rows: impl Iterator<Item = &'r Row> + Clone, columns: &[(Type, bool)]) -> bool {
+    let mut inexact = columns.iter().enumerate().filter(|(_, (kind, _))| !kind.is_exact());
+    inexact.all(|(place, (kind, _))| {
+        rows.clone()
+            .tuple_combinations()
+            .all(|(one, other)| are_equal(&one[place], &other[place], *kind).is_ok())
+    })
 }
 
-fn folded(aggregate: &Aggregate, rows: &[&Row]) -> Result<Cell, Unjudged> {
-    let Some(place) = aggregate.argument else { return Ok(Cell::Number(rows.len() as f64)) };
-    let known = rows.iter().map(|row| &row[place]).filter(|own| **own != Cell::Null);
-    let values = if aggregate.is_distinct { known.unique().collect_vec() } else { known.collect() };
-    let order = |one: &&&Cell, other: &&&Cell| one.partial_cmp(other).unwrap_or(Ordering::Equal);
-    let sum = || values.iter().map(|own| own.number()).sum::<Result<f64, _>>();
-    match aggregate.fold {
-        Fold::Count => Ok(Cell::Number(values.len() as f64)),
-        Fold::Min => Ok(values.iter().min_by(order).map_or(Cell::Null, |own| (*own).clone())),
-        Fold::Max => Ok(values.iter().max_by(order).map_or(Cell::Null, |own| (*own).clone())),
-        _ if values.is_empty() => Ok(Cell::Null),
-        Fold::Sum => Cell::exact(sum()?),
-        Fold::Avg => Cell::exact(sum()? / values.len() as f64),
+impl Engine<'_> {
+    fn grouped(self, group: &Group, rows: &[Row]) -> Result<Vec<Row>, Unjudged> {
+        if !are_distinguishable(rows.iter(), &group.rows.columns[..group.keys]) {
+            return Err(Unjudged::Opaque);
+        }
+        let mut groups: Map<&[Cell], Vec<&Row>> =
+            (group.keys == 0).then(Default::default).into_iter().collect();
+        rows.iter().for_each(|row| groups.entry(&row[..group.keys]).or_default().push(row));
+        let row = |(keys, rows): (&[Cell], Vec<&Row>)| {
+            let aggregates = group.aggregates.iter().map(|aggregate| self.folded(aggregate, group, &rows));
+            keys.iter().cloned().map(Ok).chain(aggregates).collect()
+        };
+        groups.into_iter().map(row).collect()
+    }
+
+    fn folded(self, aggregate: &Aggregate, group: &Group, rows: &[&Row]) -> Result<Cell, Unjudged> {
+        let Some(place) = aggregate.argument else { return Ok(Cell::Number(rows.len() as f64)) };
+        let kind = group.rows.columns[place].0;
+        let known = rows.iter().map(|row| &row[place]).filter(|value| **value != Cell::Null);
+        let values = if aggregate.is_distinct { known.unique().collect_vec() } else { known.collect() };
+        let is_clear = match aggregate.fold {
+            Fold::Min | Fold::Max => self.is_sortable(values.iter().copied(), kind),
+            _ => {
+                !aggregate.is_distinct
+                    || values
+                        .iter()
+                        .tuple_combinations()
+                        .all(|(one, other)| are_equal(one, other, kind).is_ok())
+            }
+        };
+        let order = |one: &&&Cell, other: &&&Cell| one.partial_cmp(other).unwrap_or(Ordering::Equal);
+        let sum = || values.iter().map(|value| value.number()).sum::<Result<f64, _>>();
+        match aggregate.fold {
+            _ if !is_clear => Err(Unjudged::Opaque),
+            Fold::Count => Ok(Cell::Number(values.len() as f64)),
+            Fold::Min => Ok(values.iter().min_by(order).map_or(Cell::Null, |value| (*value).clone())),
+            Fold::Max => Ok(values.iter().max_by(order).map_or(Cell::Null, |value| (*value).clone())),
+            _ if values.is_empty() => Ok(Cell::Null),
+            Fold::Sum => Cell::exact(sum()?),
+            Fold::Avg => Cell::exact(sum()? / values.len() as f64),
+        }
     }
 }

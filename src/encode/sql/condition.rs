@@ -63,6 +63,9 @@ impl SqlEncoder<'_> {
         let [left, right] = match self.among_integers(sides, scope).filter(|_| comparison != Comparison::Same)
         {
             Some(integers) => integers,
+            None if let Some(kind) = self.ranked_type(comparison, sides) => {
+                sides.each_ref().map(|side| self.ranked(side, kind, comparison, scope))
+            }
             None => {
                 let kind = common_type(sides)?;
                 sides.each_ref().map(|own| self.converted(own, kind, scope))
@@ -140,10 +143,10 @@ fn common_type(sides: &[Expr; 2]) -> Option<Type> {
     let takes = |one: &Expr, other: &Expr| match (one.kind().family(), other.kind(), other) {
         (kind, ..) if *other == Expr::NULL => Some(kind),
         (kind, other, _) if kind.is_like(other) => Some(kind),
-        (kind, other, _) if kind.is_numeric() && (other.is_numeric() || matches!(other, Type::Other(_))) => {
+        (kind, other, _) if kind.is_numeric() && (other.is_numeric() || matches!(other, Type::Exact(_))) => {
             Some(Type::REAL)
         }
-        (kind @ (Type::Date | Type::Timestamp), Type::Text, Expr::Constant(_))
+        (kind @ (Type::Date | Type::Timestamp | Type::Padded(_)), Type::Text, Expr::Constant(_))
         | (kind @ Type::Timestamp, Type::Date, Expr::Constant(_)) => Some(kind),
         _ => None,
     };

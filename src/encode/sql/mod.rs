@@ -4,6 +4,7 @@
 //! `NULL` is a value like any other, and a condition is two formulas: that it is true, and that it is false.
 
 mod condition;
+mod equality;
 mod value;
 
 use itertools::Itertools;
@@ -12,7 +13,7 @@ use super::without_equations;
 use crate::logic::{Case, Constructor, Definition, Formula, Function, Map, Set, Symbol, Term};
 use crate::syntax::Span;
 use crate::syntax::sql::{
-    Block, Catalog, Expr, Fold, Group, Padding, Query, Relation, Rule, SetTest, Shape, Type,
+    Block, Catalog, Constant, Expr, Fold, Group, Padding, Query, Relation, Rule, SetTest, Shape, Type,
 };
 
 /// What has been encoded, in an order in which it can be learnt.
@@ -28,6 +29,8 @@ pub(crate) struct SqlEncoder<'e> {
     relations: Map<Query, Symbol>,
     /// What each free function stands for, with parameters for its arguments.
     functions: Set<Expr>,
+    /// The functions that give the values of a type their ranks, and the literals that are ordered by each.
+    ranks: Map<Type, (Symbol, Set<Constant>)>,
     /// The laws of the functions in the definition at hand.
     laws: Vec<Formula>,
     last_index: u32,
@@ -62,6 +65,7 @@ impl<'e> SqlEncoder<'e> {
             news: Vec::new(),
             relations: Map::default(),
             functions: Set::default(),
+            ranks: Map::default(),
             laws: Vec::new(),
             last_index: 0,
         }
@@ -182,11 +186,13 @@ impl<'e> SqlEncoder<'e> {
     fn group(&mut self, group: &Group) -> Case {
         let scope = &mut Scope::default();
         let atom = self.enter(&group.rows, scope);
-        let (row, mut head) = (&scope.sources[0], scope.sources[0][..group.keys].to_vec());
+        let row = &scope.sources[0];
+        let (ranks, mut head) =
+            self.representatives(&group.rows, group.keys, |key| group.is_exact_key(key), scope);
         for aggregate in &group.aggregates {
             let value = Term::Apply(
                 Function::Free(self.symbol(&aggregate.fold.name().to_lowercase())),
-                row[..group.keys].into(),
+                ranks.clone().into(),
             );
             let counts = aggregate.argument.map_or(Formula::TRUE, |place| !is_null(&row[place]));
             let outcome = if aggregate.fold == Fold::Count {
@@ -224,15 +230,14 @@ impl<'e> SqlEncoder<'e> {
 
     fn set_test(&mut self, test: SetTest, sides: &[Query; 2]) -> Case {
         let scope = &mut Scope::default();
-        let (first, width) = (self.enter(&sides[0], scope), sides[0].width);
-        let (head, hidden) = (
-            scope.sources[0][..width].to_vec(),
-            (width..sides[1].columns.len()).map(|_| self.symbol("X")).collect_vec(),
-        );
-        let second = Formula::atom(
-            self.relation(&sides[1]),
-            head.iter().cloned().chain(hidden.iter().map(Term::from)).collect(),
-        );
+        let first = self.enter(&sides[0], scope);
+        let width = sides[0].width;
+        let (_, head) =
+            self.representatives(&sides[0], width, |place| sides[0].columns[place].0.is_exact(), scope);
+        let row = scope.sources[0].clone();
+        let (columns, second) =
+            self.equal_row(&sides[1], |place| (place < width).then(|| row[place].clone()), scope);
+        let hidden = variables(&columns).into_iter().filter(|variable| !first.mentions(variable)).collect();
         Case {
             head,
             body: Formula::and([
@@ -261,16 +266,26 @@ impl<'e> SqlEncoder<'e> {
                 Rule::NotNull(place) => !is_null(&row[place]),
                 Rule::Check(condition) => !self.condition(&condition, false, scope),
                 Rule::Unique(key) => {
-                    let (twin, other) =
-                        self.other_row(query, |place| key.contains(&place).then(|| row[place].clone()));
+                    let (twin, other) = self.equal_row(
+                        query,
+                        |place| key.contains(&place).then(|| row[place].clone()),
+                        scope,
+                    );
                     Formula::and([other, are_known(&mut key.iter().copied())])
                         .implies(Formula::all_equal(row, &twin))
                 }
                 Rule::References(parent, pairs) => {
                     let parent = Query::new(Shape::Named(self.catalog.relations[&parent].clone()));
-                    let (columns, other) = self.other_row(&parent, |place| {
-                        pairs.iter().find(|(_, theirs)| *theirs == place).map(|(own, _)| row[*own].clone())
-                    });
+                    let (columns, other) = self.equal_row(
+                        &parent,
+                        |place| {
+                            pairs
+                                .iter()
+                                .find(|(_, theirs)| *theirs == place)
+                                .map(|(own, _)| row[*own].clone())
+                        },
+                        scope,
+                    );
                     let own = variables(&columns).into_iter().filter(|own| !atom.mentions(own)).collect();
                     are_known(&mut pairs.iter().map(|(own, _)| *own)).implies(Formula::exists(own, other))
                 }
@@ -279,14 +294,6 @@ impl<'e> SqlEncoder<'e> {
                 std::mem::take(&mut self.laws).into_iter().map(|own| Fact::Constraint(own.closed(), None));
             self.news.extend(laws.chain([Fact::Constraint(atom.clone().implies(demand).closed(), span)]));
         }
-    }
-
-    /// The columns and the atom of a row that has these terms, and new variables elsewhere.
-    fn other_row(&mut self, table: &Query, given: impl Fn(usize) -> Option<Term>) -> (Vec<Term>, Formula) {
-        let columns = (0..table.columns.len())
-            .map(|place| given(place).unwrap_or_else(|| Term::Variable(self.symbol("Y"))))
-            .collect_vec();
-        (columns.clone(), Formula::atom(self.relation(table), columns))
     }
 }
 

@@ -85,11 +85,17 @@ impl SqlEncoder<'_> {
             _ if expr.kind() == kind || expr.kind().is_like(kind) || *expr == Expr::NULL => {
                 self.value(expr, scope)
             }
+            // A collation changes no text.
+            _ if matches!(kind, Type::Collated(_))
+                && matches!(expr.kind(), Type::Text | Type::Collated(_)) =>
+            {
+                self.value(expr, scope)
+            }
             Expr::Constant(Constant::Integer(number)) if kind.family() == Type::REAL => {
                 self.value(&Expr::Constant(Constant::Real(number.to_string().into())), scope)
             }
             Expr::Constant(Constant::Text(text, own))
-                if matches!(kind.family(), Type::Date | Type::Timestamp)
+                if matches!(kind.family(), Type::Date | Type::Timestamp | Type::Padded(_))
                     && (*own == Type::Text || Type::Date.is_canonical(text)) =>
             {
                 self.value(&Expr::Constant(Constant::Text(text.clone(), kind)), scope)
@@ -107,7 +113,7 @@ impl SqlEncoder<'_> {
         }
     }
 
-    fn call(&mut self, template: Expr, arguments: Vec<Term>) -> Term {
+    pub(super) fn call(&mut self, template: Expr, arguments: Vec<Term>) -> Term {
         Term::Apply(
             Logical::Free(Symbol::new("f", self.functions.insert_full(template).0 as u32)),
             arguments.into(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{Expr, Query, Type};
+use super::{Dialect, Domain, Expr, Query, Type};
 use crate::logic::{Map, Name, Set};
 use crate::syntax::{Diagnostic, Span};
 
@@ -16,22 +16,33 @@ pub(crate) struct Identifier {
 }
 
 /// A table or a view, which is known by its number.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Relation {
     pub(crate) number: usize,
     /// With its qualifiers, the outermost first.
     pub(crate) name: Vec<Identifier>,
+    /// How many of the qualifiers go without saying.
+    pub(crate) implied: usize,
     /// A column without a name cannot be read.
     pub(crate) columns: Vec<Option<Identifier>>,
     pub(crate) table: Table,
     /// None for a table.
     pub(crate) definition: Option<Query>,
+    /// Whether it is a view with `ORDER BY`, which a `LIMIT` above it may see.
+    pub(crate) is_sorted: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ColumnType {
+    /// In upper case, but for what is in quotes.
+    pub(crate) written: Name,
+    pub(crate) kind: Type,
+    pub(crate) domain: Domain,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
-    /// Each as it was written, and its kind.
-    pub(crate) types: Vec<(Name, Type)>,
+    pub(crate) types: Vec<ColumnType>,
     pub(crate) constraints: Vec<Constraint>,
     /// Something that may rule a row out, and is not among the constraints.
     pub(crate) gap: Option<Span>,
@@ -57,12 +68,18 @@ pub(crate) enum Rule {
 
 #[derive(Default)]
 pub(crate) struct Catalog {
+    /// What the schema is written in.
+    pub(crate) dialect: Dialect,
     /// By their numbers, the tables first.
     pub(crate) relations: Map<usize, Rc<Relation>>,
     /// The views that could not be understood, each with a warning that says why.
     pub(crate) left_out: Vec<(Vec<Identifier>, Diagnostic)>,
-    /// The tables whose columns are not known, such as copies of others.
+    /// The tables that could not be understood.
     pub(crate) unread: Vec<Vec<Identifier>>,
+    /// Why those are left out, and which statements are passed over.
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// The names of the functions that the schema defines, in lower case.
+    pub(crate) functions: Set<String>,
 }
 
 impl Identifier {

@@ -1,10 +1,8 @@
 //! Values and conditions on one row. A subquery gets the outer values as arguments, so no name reaches into it.
 
-use std::rc::Rc;
-
 use itertools::Itertools;
 
-use super::{Origin, Query, Type};
+use super::{Origin, Query, Scale, Type};
 use crate::logic::{Name, Set};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -48,8 +46,19 @@ pub(crate) enum Function {
     Retyped(Type),
     /// In lower case, with the type of its result.
     Named(Name, Type),
-    /// Such as `LIKE` and `EXTRACT`: the words around the arguments, and the type of the result.
-    Phrase(Rc<[Name]>, Type),
+    /// The text, the pattern, and perhaps the escape character.
+    Like,
+    /// `ILIKE`.
+    LikeInAnyCase,
+    /// With the field in upper case, and the type of the result.
+    Extract(Name, Type),
+    Position(Type),
+    /// With the unit in upper case, unless the one operand is a string that has it.
+    Interval(Name),
+    /// The current date or time, as it was written.
+    Clock(Name, Type),
+    /// A parameter of the whole query, such as `$1`.
+    Placeholder(Name),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -76,6 +85,38 @@ pub(crate) enum Expr {
     Apply(Function, Vec<Expr>),
     /// The operands start with the values of its parameters.
     Subquery(Subquery, Vec<Expr>),
+}
+
+impl Constant {
+    /// The constant with a minus sign, if it is a number that has none.
+    pub(crate) fn negated(&self) -> Option<Constant> {
+        match self {
+            Constant::Integer(number @ 0..) => Some(Constant::Integer(-number)),
+            Constant::Real(digits) if !digits.starts_with('-') => {
+                Some(Constant::Real(format!("-{digits}").into()))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Comparison {
+    /// The comparison that is true just where this one is false.
+    pub(crate) fn opposite(self) -> Option<Comparison> {
+        Some(match self {
+            Comparison::Equal => Comparison::NotEqual,
+            Comparison::NotEqual => Comparison::Equal,
+            Comparison::Less => Comparison::GreaterOrEqual,
+            Comparison::LessOrEqual => Comparison::Greater,
+            Comparison::Greater => Comparison::LessOrEqual,
+            Comparison::GreaterOrEqual => Comparison::Less,
+            Comparison::Same => return None,
+        })
+    }
+
+    pub(crate) fn is_order(self) -> bool {
+        !matches!(self, Comparison::Equal | Comparison::NotEqual | Comparison::Same)
+    }
 }
 
 impl Subquery {
@@ -215,6 +256,7 @@ impl Expr {
             let stays = own.is_condition()
                 || own.is_mixed()
                 || own.uncast() != own
+                || matches!(own, Expr::Apply(Function::Interval(_), _))
                 || matches!(own, Expr::Constant(_));
             (!stays).then(|| Expr::Parameter(values.insert_full(own.clone()).0, own.kind()))
         };
@@ -237,11 +279,51 @@ impl Expr {
         }
     }
 
-    /// Whether it chooses between integers and real numbers. In SQLite, its type then depends on the choice.
+    /// Whether it chooses between real numbers and others. In SQLite, its type then depends on the choice.
     pub(crate) fn is_mixed(&self) -> bool {
-        matches!(self, Expr::Apply(function, operands) if function.is_choice()
-            && self.kind().family() == Type::REAL
-            && operands.iter().any(|own| own.kind().is_whole() && !own.is_condition()))
+        let Expr::Apply(function, operands) = self else { return false };
+        let chooses = function.is_choice()
+            || matches!(function, Function::Named(name, _) if ["min", "max"].contains(&&**name));
+        chooses && self.kind().is_real() && !function.values(operands).map(Expr::kind).all_equal()
+    }
+
+    /// Whether it keeps its value when the columns that pass the test get equal values. A column whose type is not
+    /// exact may then only be tested for `NULL`, or compared as that type.
+    pub(crate) fn respects_equality(&self, is_changed: &impl Fn(usize, usize) -> bool) -> bool {
+        let compares_only =
+            |value: &Expr| matches!(value, Expr::Column(..)) || value.respects_equality(is_changed);
+        match self {
+            Expr::Column(source, place, kind) => kind.is_exact() || !is_changed(*source, *place),
+            Expr::IsNull(value) => compares_only(value),
+            Expr::Compare(_, sides) if let Some(kind) = Expr::inexact_comparison(sides) => {
+                sides.iter().all(|side| {
+                    if side.kind() == kind { compares_only(side) } else { side.respects_equality(is_changed) }
+                })
+            }
+            Expr::Subquery(Subquery::In(query), operands)
+                if let [arguments @ .., sought] = &operands[..]
+                    && sought.kind() == query.columns[0].0 =>
+            {
+                compares_only(sought)
+                    && arguments.iter().all(|argument| argument.respects_equality(is_changed))
+            }
+            _ => self.operands().iter().all(|operand| operand.respects_equality(is_changed)),
+        }
+    }
+
+    /// The type that two values are compared as, if that is not exact. A string takes the type of the other side.
+    pub(crate) fn inexact_comparison([left, right]: &[Expr; 2]) -> Option<Type> {
+        let decides = |one: &Expr, other: &Expr| {
+            let adapts = match other {
+                Expr::Constant(Constant::Text(_, kind)) => kind.is_text(),
+                Expr::Constant(constant) => *constant == Constant::Null || one.kind() == Type::ANY,
+                _ => other.kind() == Type::PARAMETER,
+            };
+            let is_literal = matches!(one, Expr::Constant(_));
+            Some(one.kind())
+                .filter(|kind| !kind.is_exact() && (*kind == other.kind() || adapts && !is_literal))
+        };
+        decides(left, right).or_else(|| decides(right, left))
     }
 
     /// Whether equal operands of other types could give it another value, as 1 and 1.0 give `x / 2`.
@@ -256,9 +338,9 @@ impl Expr {
     /// What is within its casts that change no value.
     pub(crate) fn uncast(&self) -> &Expr {
         let keeps = |name: &str, from: Type, to: Type| match to {
-            Type::Long => from.is_whole() && from != Type::Boolean,
+            Type::Long => from.is_whole() && ![Type::Boolean, Type::Unsigned].contains(&from),
             Type::Text => {
-                from == Type::Text && !name.contains('(') && (name.contains("TEXT") || name.contains("VAR"))
+                from == Type::Text && ["TEXT", "STRING", "VARCHAR", "CHARACTER VARYING"].contains(&name)
             }
             _ => false,
         };
@@ -273,7 +355,7 @@ impl Expr {
 
     /// The constant with its value, if it is a small integer that is cast to a real number.
     pub(crate) fn as_decimal(&self) -> Option<Expr> {
-        let Expr::Apply(Function::Cast(name, Type::Real(_)), only) = self else { return None };
+        let Expr::Apply(Function::Cast(name, Type::Real(..)), only) = self else { return None };
         let Expr::Constant(Constant::Integer(number)) = only[0] else { return None };
         (!name.contains('(') && number.unsigned_abs() < 1 << 24)
             .then(|| Expr::Constant(Constant::Real(format!("{number}.0").into())))
@@ -315,7 +397,7 @@ impl Expr {
             | Expr::IsTrue(_)
             | Expr::Subquery(Subquery::Exists(_), _) => false,
             Expr::Apply(Function::Coalesce, operands) => operands.iter().all(|own| own.may_be_null(leaf)),
-            Expr::Apply(function, _) if !function.is_total() => true,
+            Expr::Apply(function, _) if !function.is_total() || !self.kind().is_numeric() => true,
             Expr::Subquery(..) => true,
             _ => self.operands().iter().any(|own| own.may_be_null(leaf)),
         }
@@ -351,43 +433,110 @@ impl Function {
     pub(crate) fn is_strict(&self, operands: &[Expr]) -> bool {
         match self {
             Function::Named(name, _) => ["abs", "lower", "upper", "length", "round"].contains(&&**name),
-            Function::Concatenate => !operands.iter().any(|own| matches!(own.kind(), Type::Other(_))),
+            Function::Concatenate => !operands.iter().any(|operand| matches!(operand.kind(), Type::Other(_))),
+            // With `NULL` for its escape character, Spark and MySQL use the default.
+            Function::Like | Function::LikeInAnyCase => operands.len() == 2,
             _ => !self.is_choice(),
         }
     }
 
+    /// The function as its text has it, without the type that its operands give its result.
+    pub(super) fn untyped(&self) -> Function {
+        let mut function = self.clone();
+        if let Function::Cast(_, kind)
+        | Function::Named(_, kind)
+        | Function::Extract(_, kind)
+        | Function::Position(kind) = &mut function
+        {
+            *kind = Type::UNKNOWN;
+        }
+        function
+    }
+
+    /// Whether the operand at this place is a condition of `CASE`.
+    fn is_condition_at(&self, place: usize, count: usize) -> bool {
+        *self == Function::Case && place.is_multiple_of(2) && place + 1 < count
+    }
+
+    /// The operands that the type of the result depends on.
+    fn values<'e>(&self, operands: &'e [Expr]) -> impl Iterator<Item = &'e Expr> {
+        let is_value = |(place, operand): &(usize, &Expr)| {
+            !self.is_condition_at(*place, operands.len()) && **operand != Expr::NULL
+        };
+        operands.iter().enumerate().filter(is_value).map(|(_, operand)| operand)
+    }
+
     fn result(&self, operands: &[Expr]) -> Type {
-        let is_value =
-            |place: usize| *self != Function::Case || place % 2 == 1 || place + 1 == operands.len();
-        let values =
-            operands.iter().enumerate().filter(|(place, own)| is_value(*place) && **own != Expr::NULL);
-        let kinds = values.map(|(_, own)| own.kind()).collect_vec();
+        match self {
+            Function::Retyped(kind)
+            | Function::Cast(_, kind)
+            | Function::Named(_, kind)
+            | Function::Extract(_, kind)
+            | Function::Position(kind)
+            | Function::Clock(_, kind) => return *kind,
+            Function::Like | Function::LikeInAnyCase => return Type::Boolean,
+            Function::Interval(_) => return Type::INTERVAL,
+            Function::Placeholder(_) => return Type::PARAMETER,
+            _ => {}
+        }
+        let kinds = self.values(operands).map(Expr::kind).collect_vec();
         let origin = || {
-            let mut parts = kinds.iter().map(|own| Origin::of(own.class())).collect_vec();
+            let mut parts = kinds.iter().map(|kind| Origin::of(kind.class())).collect_vec();
             if matches!(self, Function::Add | Function::Multiply) {
                 parts.sort();
             }
             // In SQLite a value keeps the type of the branch that it comes from.
-            let conditions = operands.iter().enumerate().filter(|(place, _)| !is_value(*place));
-            Origin::of((self, parts, conditions.map(|(_, own)| own.template().0).collect_vec()))
+            let conditions =
+                operands.iter().enumerate().filter(|(place, _)| self.is_condition_at(*place, operands.len()));
+            Origin::of((self, parts, conditions.map(|(_, condition)| condition.template().0).collect_vec()))
         };
-        let all = Type::of_all(&kinds, origin);
-        match self {
-            Function::Retyped(kind) => *kind,
-            Function::Cast(_, Type::Text) | Function::Concatenate if all == Type::Collated => all,
-            Function::Named(_, Type::Text | Type::Other(_)) if all == Type::Collated => all,
-            Function::Named(_, Type::Other(_)) | Function::Phrase(_, Type::Other(_)) => Type::Other(origin()),
-            Function::Cast(_, kind) | Function::Named(_, kind) | Function::Phrase(_, kind) => *kind,
-            Function::Coalesce | Function::Case => all,
-            Function::Concatenate if !kinds.iter().any(|own| own.family() == Type::Text) => {
-                Type::Other(origin())
+        let is_number = |kind: &Type| kind.is_numeric() || matches!(kind, Type::Exact(_));
+        match (self, &kinds[..]) {
+            (Function::Coalesce | Function::Case, _) => match Type::of_all(&kinds, origin) {
+                // Engines differ on whether a choice hands on a collation.
+                kind @ Type::Collated(_) if kind != Type::CONNECTION => {
+                    Type::Text.text_from(&kinds, || Origin::of(kind))
+                }
+                kind @ Type::Enum(_) => Type::Other(Origin::of(kind)),
+                kind => kind,
+            },
+            (Function::Concatenate, _)
+                if kinds.iter().any(|kind| kind.is_text())
+                    && !kinds.iter().any(|kind| matches!(kind, Type::Other(_))) =>
+            {
+                Type::Text.text_from(&kinds, origin)
             }
-            Function::Concatenate => Type::Text,
-            _ if all.family() == Type::REAL => Type::Real(origin()),
+            (Function::Concatenate, _) => Type::Other(origin()),
+            _ if kinds.iter().all(is_number) && kinds.iter().any(|kind| kind.is_real()) => {
+                Type::Real(origin(), Scale::Floating)
+            }
             // Engines differ on whether a quotient of integers is one.
-            Function::Divide | Function::Remainder => Type::Other(origin()),
-            _ if all == Type::Boolean => Type::Integer,
-            _ if all.is_whole() => all,
+            (Function::Divide | Function::Remainder, _) if kinds.iter().all(is_number) => {
+                Type::Exact(origin())
+            }
+            _ if kinds.iter().all(|kind| kind.is_whole()) && !kinds.is_empty() => {
+                match Type::of_all(&kinds, origin) {
+                    Type::Boolean => Type::Integer,
+                    // DuckDB gives a literal the type of the other operand.
+                    Type::Integer
+                        if operands.iter().any(|operand| matches!(operand, Expr::Constant(_)))
+                            && kinds
+                                .iter()
+                                .any(|kind| matches!(kind, Type::Tiny | Type::Small | Type::Narrow)) =>
+                    {
+                        Type::Narrow
+                    }
+                    kind => kind,
+                }
+            }
+            _ if kinds.iter().all(is_number) => Type::Exact(origin()),
+            (Function::Subtract, [Type::Date, Type::Date]) => Type::Exact(origin()),
+            (Function::Add | Function::Subtract, [time, length])
+                if (time.is_time() || matches!(time, Type::Exact(_)))
+                    && (length.is_whole() || *length == Type::INTERVAL) =>
+            {
+                Type::Exact(origin())
+            }
             _ => Type::Other(origin()),
         }
     }

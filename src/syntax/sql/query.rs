@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{Expr, Identifier, Origin, Relation, Type};
+use super::{Expr, Identifier, Origin, Relation, Scale, Type};
 use crate::logic::{Name, Set};
 
 /// Cheap to clone and to hash.
@@ -180,6 +180,44 @@ impl Query {
         }
     }
 
+    /// The grouping, if its rows cannot be had from it as a set: it has aggregates, or shows one of several
+    /// equal keys.
+    pub(crate) fn summary(&self) -> Option<&Group> {
+        let Shape::Group(group) = &self.shape else { return None };
+        (!group.aggregates.is_empty() || (0..group.keys).any(|key| !group.is_exact_key(key))).then_some(group)
+    }
+
+    /// Whether rows that agree on the known columns agree at this place, since those have the key of its source.
+    pub(crate) fn is_determined(&self, place: usize, is_known: &dyn Fn(usize) -> bool) -> bool {
+        self.identity.iter().all(|key| is_known(*key))
+            || match &self.shape {
+                Shape::Outer(_, sides, _) => {
+                    let places = Shape::outer_places(sides);
+                    let (side, place) = places[place];
+                    // A key that may be `NULL` looks like the padding.
+                    let is_known = |key: usize| {
+                        !sides[side].columns[key].1
+                            && places.iter().position(|other| *other == (side, key)).is_some_and(is_known)
+                    };
+                    !sides[side].identity.is_empty() && sides[side].is_determined(place, &is_known)
+                }
+                Shape::Block(block)
+                    if let Some(&Expr::Column(source, place, _)) = block.outputs.get(place) =>
+                {
+                    let query = &block.sources[source];
+                    let is_known = |key| {
+                        block
+                            .outputs
+                            .iter()
+                            .positions(|output| *output == query.column(source, key))
+                            .any(is_known)
+                    };
+                    !query.identity.is_empty() && query.is_determined(place, &is_known)
+                }
+                _ => false,
+            }
+    }
+
     /// The numbers that a union hides for its branches. They do not depend on the order in which those are written.
     pub(crate) fn tags(branches: &[Query]) -> Vec<usize> {
         let key = |own: &Query| {
@@ -229,7 +267,7 @@ impl Shape {
                         .types
                         .iter()
                         .enumerate()
-                        .map(|(place, (_, kind))| (*kind, table.may_be_null(place)));
+                        .map(|(place, declared)| (declared.kind, table.may_be_null(place)));
                     let (width, number) =
                         (table.types.len(), table.key().is_none().then_some((Type::UNKNOWN, false)));
                     (width, own.chain(number).collect(), table.key().map_or(vec![width], <[usize]>::to_vec))
@@ -273,7 +311,7 @@ impl Shape {
                     let values = blocks.iter().map(|own| &own.outputs[place]);
                     let kinds = values.filter(|own| **own != Expr::NULL).map(Expr::kind).collect_vec();
                     (
-                        Type::of_all(&kinds, || Origin::of(&kinds)),
+                        Type::of_all(&kinds, || Origin::of(kinds.iter().unique().collect_vec())),
                         branches.iter().any(|own| own.columns[place].1),
                     )
                 };
@@ -328,6 +366,11 @@ impl Group {
         (aggregate.fold.result(kind), aggregate.fold != Fold::Count && (may_be_null || self.keys == 0))
     }
 
+    /// Whether all rows of a group have the very same value of this key. If not, the group shows any one of them.
+    pub(crate) fn is_exact_key(&self, key: usize) -> bool {
+        self.rows.columns[key].0.is_exact() || self.rows.is_determined(key, &|place| place < self.keys)
+    }
+
     /// Whether it matters how often a row occurs.
     pub(crate) fn counts_duplicates(&self) -> bool {
         self.aggregates.iter().any(|own| !own.is_distinct && !matches!(own.fold, Fold::Min | Fold::Max))
@@ -341,10 +384,21 @@ impl Fold {
     pub(crate) fn result(self, kind: Type) -> Type {
         match self {
             Fold::Count => Type::Long,
-            Fold::Sum if matches!(kind, Type::Boolean | Type::Integer) => Type::Long,
+            Fold::Sum
+                if matches!(
+                    kind,
+                    Type::Boolean | Type::Tiny | Type::Small | Type::Narrow | Type::Integer
+                ) =>
+            {
+                Type::Long
+            }
             Fold::Sum if kind.is_whole() => Type::Wide,
-            Fold::Sum | Fold::Avg if kind.is_numeric() => Type::Real(Origin::of((self, kind))),
+            Fold::Sum if let Type::Real(_, scale) = kind => Type::Real(Origin::of((self, kind)), scale),
+            Fold::Avg if kind.is_numeric() => Type::Real(Origin::of((self, kind)), Scale::Floating),
+            Fold::Sum | Fold::Avg if matches!(kind, Type::Exact(_)) => Type::Exact(Origin::of((self, kind))),
             Fold::Sum | Fold::Avg => Type::Other(Origin::of((self, kind))),
+            // MySQL finds the least of an enum as text, and gives text.
+            Fold::Min | Fold::Max if matches!(kind, Type::Enum(_)) => Type::Other(Origin::of(kind)),
             Fold::Min | Fold::Max => kind,
         }
     }

@@ -213,7 +213,13 @@ impl Query {
     fn taking(&self, condition: &Expr) -> Option<Query> {
         let is_below = |count: usize| condition.columns().all(|(_, place)| place < count);
         let filtered = match &self.shape {
-            Shape::Group(group) if is_below(group.keys) => 1,
+            Shape::Group(group)
+                if is_below(group.keys)
+                    && condition.respects_equality(&|_, key| !group.is_exact_key(key)) =>
+            {
+                1
+            }
+            Shape::SetTest(..) if !condition.respects_equality(&|_, _| true) => return None,
             Shape::Outer(Padding::Left, [left, _], _) if is_below(left.width) => 1,
             Shape::Union(_) | Shape::SetTest(..)
                 if self.shape.sources().iter().all(|own| own.shown(0) == self.shown(0)) =>

@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Printer, Scope, nested};
-use crate::logic::Name;
-use crate::syntax::sql::{Comparison, Dialect, Expr, Function, Identifier, Subquery, Type};
+use super::{Printer, Scope, literal, nested};
+use crate::syntax::sql::{Comparison, Dialect, Expr, Function, Identifier, Subquery};
 
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -34,6 +33,11 @@ impl Sql {
         Sql { text, level, name: None, is_constant: false }
     }
 
+    /// Whether it is a column that needs no `AS` to get this name.
+    pub(super) fn is_called(&self, name: &Identifier) -> bool {
+        self.name.as_ref().is_some_and(|column| column.text == name.text && column.is_exactly(name))
+    }
+
     pub(super) fn at(&self, least: Level) -> String {
         if self.level >= least { self.text.clone() } else { format!("({})", self.text) }
     }
@@ -48,10 +52,14 @@ fn membership(parts: &[Expr]) -> Option<(&Expr, Vec<&Expr>)> {
         _ => None,
     });
     let (values, constants): (Vec<_>, Vec<_>) = sides.collect::<Option<_>>()?;
-    Some((values.into_iter().all_equal_value().ok()?, constants))
+    let known = constants.iter().filter(|constant| ***constant != Expr::NULL);
+    known
+        .map(|constant| constant.kind().is_numeric())
+        .all_equal()
+        .then_some((values.into_iter().all_equal_value().ok()?, constants))
 }
 
-impl Printer {
+impl Printer<'_> {
     /// Two bounds on one value that stand side by side are one `BETWEEN`.
     pub(super) fn conditions(&mut self, mut parts: &[Expr], scope: &Scope) -> Vec<Sql> {
         let mut all = Vec::new();
@@ -61,7 +69,7 @@ impl Printer {
                 (
                     Expr::Compare(Comparison::GreaterOrEqual, low),
                     Some(Expr::Compare(Comparison::LessOrEqual, high)),
-                ) if low[0] == high[0] => {
+                ) if low[0] == high[0] && low[1].kind().family() == high[1].kind().family() => {
                     parts = &rest[1..];
                     let [value, low, high] = [&low[0], &low[1], &high[1]].map(|own| self.operand(own, scope));
                     Sql::new(format!("{value} BETWEEN {low} AND {high}"), Level::Comparison)
@@ -81,7 +89,7 @@ impl Printer {
             Expr::Column(source, place, _) => scope.sources[*source][*place].clone(),
             Expr::Parameter(place, _) => scope.parameters[*place].clone(),
             Expr::Constant(constant) => {
-                let text = self.constant(constant);
+                let text = literal(constant, self.dialect);
                 Sql {
                     is_constant: true,
                     ..Sql::new(text.clone(), if text.starts_with('-') { Level::Sign } else { Level::Atom })
@@ -153,22 +161,11 @@ impl Printer {
         Some(Sql::new(text, Level::Comparison))
     }
 
-    /// For a `NULL`, which an engine would otherwise take for text or an integer.
-    fn type_name(&self, kind: Type) -> Option<&str> {
-        Some(match kind {
-            Type::Boolean => "BOOLEAN",
-            Type::Text => "TEXT",
-            Type::Padded => "BPCHAR",
-            Type::Date => "DATE",
-            Type::Timestamp => "TIMESTAMP",
-            Type::Instant => "TIMESTAMPTZ",
-            Type::Real(_) => self.types.get(&kind).map_or("NUMERIC", Name::as_str),
-            Type::Other(_) => self.types.get(&kind)?,
-            Type::Integer | Type::Long | Type::Wide | Type::Collated => return None,
-        })
-    }
-
     fn applied(&mut self, function: &Function, operands: &[Expr], scope: &Scope) -> Sql {
+        if let Function::Retyped(kind) = function {
+            let converted = self.dialect.converted(&operands[0], *kind, self.catalog);
+            return self.expr(&converted, scope);
+        }
         let all = operands.iter().map(|own| self.expr(own, scope)).collect_vec();
         let infix = |sign: &str, level, right| {
             Sql::new(format!("{} {sign} {}", all[0].at(level), all[1].at(right)), level)
@@ -176,7 +173,7 @@ impl Printer {
         let call = |name: &str| {
             Sql::new(format!("{name}({})", all.iter().map(|own| &own.text).join(", ")), Level::Atom)
         };
-        let cast = |name: &str| Sql::new(format!("CAST({} AS {name})", all[0].text), Level::Atom);
+        let atom = |text: String| Sql::new(text, Level::Atom);
         match function {
             Function::Add => infix("+", Level::Sum, Level::Product),
             Function::Subtract => infix("-", Level::Sum, Level::Product),
@@ -187,7 +184,7 @@ impl Printer {
                 is_constant: all[0].is_constant,
                 ..Sql::new(format!("-{}", all[0].at(Level::Atom)), Level::Sign)
             },
-            Function::Concatenate if self.dialect == Dialect::Mysql => call("CONCAT"),
+
             Function::Concatenate => {
                 let left = if all[0].level == Level::Concatenation {
                     all[0].text.clone()
@@ -199,29 +196,8 @@ impl Printer {
             }
             Function::Coalesce => call("COALESCE"),
             Function::Named(name, _) => call(&name.to_uppercase()),
-            Function::Cast(name, _) => cast(name),
-            Function::Retyped(kind) => match (operands[0].kind(), kind, self.dialect) {
-                (Type::UNKNOWN, _, Dialect::Postgresql | Dialect::Duckdb)
-                    if let Some(name) = self.type_name(*kind) =>
-                {
-                    cast(name)
-                }
-                (.., Dialect::Sqlite | Dialect::Mysql) => all[0].clone(),
-                (_, Type::Boolean, _) => {
-                    Sql::new(format!("{} <> 0", all[0].at(Level::Concatenation)), Level::Comparison)
-                }
-                (Type::Boolean, Type::Integer, _) => cast("INTEGER"),
-                (Type::Boolean, ..) => {
-                    let number = operands[0].clone().retyped(Type::Integer);
-                    self.applied(function, &[number], scope)
-                }
-                (_, Type::Integer, Dialect::Postgresql | Dialect::Duckdb) => cast("INTEGER"),
-                (_, Type::Long, Dialect::Postgresql | Dialect::Duckdb) | (Type::Integer, Type::Long, _) => {
-                    cast("BIGINT")
-                }
-                (_, Type::Wide, Dialect::Postgresql) => cast("NUMERIC"),
-                _ => all[0].clone(),
-            },
+            Function::Cast(name, _) => atom(format!("CAST({} AS {name})", all[0].text)),
+            Function::Retyped(_) => all[0].clone(),
             Function::Case => {
                 let cases = all
                     .iter()
@@ -234,14 +210,37 @@ impl Printer {
                     .map(|own| format!(" ELSE {}", own.text));
                 Sql::new(format!("CASE{cases}{} END", otherwise.unwrap_or_default()), Level::Atom)
             }
-            Function::Phrase(words, kind) => {
-                let text = words
-                    .iter()
-                    .map(ToString::to_string)
-                    .interleave(all.iter().map(|own| own.at(Level::Concatenation)))
-                    .collect();
-                Sql::new(text, if *kind == Type::Boolean { Level::Comparison } else { Level::Atom })
+            Function::Like | Function::LikeInAnyCase => {
+                let word = if *function == Function::Like { "LIKE" } else { "ILIKE" };
+                // MySQL takes no arithmetic for a pattern.
+                let operand = |operand: &Sql| {
+                    operand.at(if operand.level == Level::Concatenation {
+                        operand.level
+                    } else {
+                        Level::Sign
+                    })
+                };
+                let escape = all
+                    .get(2)
+                    .map(|escape| format!(" ESCAPE {}", escape.at(Level::Atom)))
+                    .unwrap_or_default();
+                Sql::new(
+                    format!("{} {word} {}{escape}", operand(&all[0]), operand(&all[1])),
+                    Level::Comparison,
+                )
             }
+            Function::Extract(field, _) => {
+                atom(format!("EXTRACT({field} FROM {})", all[0].at(Level::Concatenation)))
+            }
+            Function::Position(_) => {
+                atom(format!("POSITION({} IN {})", all[0].at(Level::Atom), all[1].at(Level::Atom)))
+            }
+            Function::Interval(unit) if unit.is_empty() => atom(format!("INTERVAL {}", all[0].text)),
+            Function::Interval(unit) if all[0].level == Level::Sign && self.dialect == Dialect::Duckdb => {
+                atom(format!("INTERVAL ({}) {unit}", all[0].text))
+            }
+            Function::Interval(unit) => atom(format!("INTERVAL {} {unit}", all[0].text)),
+            Function::Clock(text, _) | Function::Placeholder(text) => atom(text.to_string()),
         }
     }
 }

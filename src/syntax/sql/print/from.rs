@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::expression::{Level, Sql};
 use super::{BREAK, Clauses, Printer, Scope, clause, conjunction, nested};
-use crate::syntax::sql::{Block, Expr, Identifier, Padding, Query, Shape};
+use crate::syntax::sql::{Block, Dialect, Expr, Identifier, Padding, Query, Shape};
 
 /// Some joined sources, and the conditions that are left for `WHERE`.
 #[derive(Default)]
@@ -15,7 +15,7 @@ pub(super) struct Joined {
     pub(super) scope: Scope,
 }
 
-impl Printer {
+impl Printer<'_> {
     /// A condition on several sources goes into the `ON` of the last of them.
     pub(super) fn joined(&mut self, block: &Block, parameters: &[Sql], is_qualified: bool) -> Joined {
         let mut all = Joined {
@@ -137,8 +137,11 @@ impl Joined {
         if self.is_single { self.text.clone() } else { format!("({})", self.text.replace(BREAK, " ")) }
     }
 
-    pub(super) fn clauses(&self) -> Vec<String> {
-        vec![clause("FROM", [self.text.clone()].into_iter(), ""), conjunction("WHERE", &self.filter)]
+    /// MariaDB has no `WHERE` without `FROM`.
+    pub(super) fn clauses(&self, dialect: Dialect) -> Vec<String> {
+        let needs_table = self.text.is_empty() && !self.filter.is_empty() && dialect == Dialect::Mysql;
+        let sources = if needs_table { "DUAL".to_owned() } else { self.text.clone() };
+        vec![clause("FROM", [sources].into_iter(), ""), conjunction("WHERE", &self.filter)]
     }
 }
 

@@ -8,17 +8,15 @@ use itertools::Itertools;
 
 use self::expression::{Level, Sql};
 use self::from::{has_column, in_place};
+pub(crate) use self::words::literal;
 use super::{
     Block, Catalog, Constant, Dialect, Expr, Group, Identifier, Query, Relation, SetTest, Shape, Statement,
-    Type,
 };
-use crate::logic::{Map, Name, Set};
+use crate::logic::Set;
 
-#[derive(Default)]
-struct Printer {
+struct Printer<'p> {
     dialect: Dialect,
-    /// What the schema calls each of its types.
-    types: Map<Type, Name>,
+    catalog: &'p Catalog,
     /// The aliases so far, in lower case. None is used twice, so none hides another.
     aliases: Set<String>,
     /// Whether `ORDER BY` has a key that is not shown, whose bare name could be taken for a column of the result.
@@ -38,15 +36,10 @@ enum Clauses {
     Operation(&'static str, Vec<Clauses>),
 }
 
-pub(crate) fn statement(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> String {
+pub(super) fn statement(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> String {
     let Statement { query, names, order, limit, offset } = statement;
-    let declared = catalog.relations.values().flat_map(|own| &own.table.types);
-    let types = declared
-        .filter(|(_, kind)| *kind != Type::INCOMPARABLE)
-        .map(|(name, kind)| (*kind, name.clone()))
-        .collect();
     let mut printer =
-        Printer { dialect, types, has_unshown_keys: query.width > names.len(), ..Printer::default() };
+        Printer { has_unshown_keys: query.width > names.len(), ..Printer::new(catalog, dialect) };
     let mut clauses = printer.clauses(query, &[], names);
     if query.width > names.len() && !matches!(clauses, Clauses::Select { is_distinct: false, .. }) {
         clauses = printer.plain(
@@ -71,7 +64,19 @@ pub(crate) fn statement(statement: &Statement, catalog: &Catalog, dialect: Diale
         None => {
             Some(&unshown[column - names.len()]).filter(|own| !own.is_constant).map(|own| own.text.clone())
         }
-        Some(Some(name)) if is_clear(name) => Some(printer.name(name)),
+        // Without `AS`, SQLite looks for the name among the columns of all sources.
+        Some(Some(name)) if is_clear(name) => match &clauses {
+            Clauses::Select { items, .. } if items[column].is_called(name) => {
+                Some(items[column].text.clone())
+            }
+            Clauses::Operation(..)
+                if clauses.items()[column].is_called(name)
+                    && clauses.items()[column].text != printer.name(name) =>
+            {
+                Some((column + 1).to_string())
+            }
+            _ => Some(printer.name(name)),
+        },
         Some(_) => Some((column + 1).to_string()),
     };
     let keys = order.iter().filter_map(|own| {
@@ -95,10 +100,11 @@ pub(crate) fn statement(statement: &Statement, catalog: &Catalog, dialect: Diale
 pub(crate) fn insert(
     table: &Relation,
     rows: impl Iterator<Item = Vec<Constant>>,
+    catalog: &Catalog,
     dialect: Dialect,
 ) -> String {
-    let printer = Printer { dialect, ..Printer::default() };
-    let rows = rows.map(|row| format!("({})", row.iter().map(|own| printer.constant(own)).join(", ")));
+    let printer = Printer::new(catalog, dialect);
+    let rows = rows.map(|row| format!("({})", row.iter().map(|value| literal(value, dialect)).join(", ")));
     let overriding = if table.table.has_identity && dialect == Dialect::Postgresql {
         " OVERRIDING SYSTEM VALUE"
     } else {
@@ -133,7 +139,11 @@ fn laid_out(text: &str) -> String {
     text.replace(BREAK, "\n")
 }
 
-impl Printer {
+impl<'p> Printer<'p> {
+    fn new(catalog: &'p Catalog, dialect: Dialect) -> Self {
+        Printer { dialect, catalog, aliases: Set::default(), has_unshown_keys: false }
+    }
+
     fn text(&self, clauses: &Clauses, names: &[Option<Identifier>]) -> String {
         match clauses {
             Clauses::Operation(word, operands) => {
@@ -145,7 +155,7 @@ impl Printer {
             }
             Clauses::Select { is_distinct, items, rest } => {
                 let item = |(place, own): (usize, &Sql)| match names.get(place) {
-                    Some(Some(name)) if own.name.as_ref().is_none_or(|own| own.text != name.text) => {
+                    Some(Some(name)) if !own.is_called(name) => {
                         format!("{} AS {}", own.text, self.name(name))
                     }
                     _ => own.text.clone(),
@@ -204,7 +214,7 @@ impl Printer {
             self.has_unshown_keys || needs_qualifiers(block, parameters, names),
         );
         let items = block.outputs.iter().map(|own| self.expr(own, &joined.scope)).collect();
-        Clauses::Select { is_distinct: false, items, rest: joined.clauses() }
+        Clauses::Select { is_distinct: false, items, rest: joined.clauses(self.dialect) }
     }
 
     /// A block over one grouping is one `SELECT`, unless a subquery would take an aggregate for its own.
@@ -221,7 +231,7 @@ impl Printer {
         {
             return None;
         }
-        let rows = groupable(group);
+        let rows = groupable(group, self.dialect == Dialect::Mysql && has_computed_key_within(top, group));
         // A subquery's columns get their names later, and in `HAVING` those could hide a bare column.
         let is_qualified = self.has_unshown_keys
             || names.is_empty() && !top.filter.is_empty()
@@ -250,7 +260,7 @@ impl Printer {
             .filter(|(_, own)| has_column(&rows, own))
             .map(|(own, _)| own.text.clone());
         let rest = [
-            joined.clauses(),
+            joined.clauses(self.dialect),
             vec![
                 clause("GROUP BY", keys.unique(), ", "),
                 conjunction("HAVING", &self.conditions(&top.filter, &scope)),
@@ -277,15 +287,27 @@ impl Clauses {
 
 /// The rows of a grouping, as a subquery if need be: a constant in `GROUP BY` would be taken for the number of
 /// a column, and an aggregate of outer values alone for one of the outer query.
-fn groupable(group: &Group) -> Block {
+fn groupable(group: &Group, needs_columns: bool) -> Block {
     let rows = group.rows.as_block();
     let is_outer = |value: &Expr| in_place(&rows, value).is_of_parameters();
-    if (group.keys == 0 || rows.outputs[..group.keys].iter().any(|own| has_column(&rows, own)))
+    if !needs_columns
+        && (group.keys == 0 || rows.outputs[..group.keys].iter().any(|own| has_column(&rows, own)))
         && !group.aggregates.iter().filter_map(|own| own.argument).any(|place| is_outer(&rows.outputs[place]))
     {
         return rows;
     }
     Block { sources: vec![Query::new(Shape::Block(rows))], filter: Vec::new(), outputs: group.rows.shown(0) }
+}
+
+/// Whether a key that is no column is used other than as a whole output. MySQL does not recognise it there.
+fn has_computed_key_within(top: &Block, group: &Group) -> bool {
+    let rows = group.rows.as_block();
+    let is_computed = |(_, place): (usize, usize)| {
+        let key = rows.outputs[..group.keys].get(place);
+        key.is_some_and(|key| !matches!(in_place(&rows, key), Expr::Column(..) | Expr::Constant(_)))
+    };
+    let outputs = top.outputs.iter().filter(|output| !matches!(output, Expr::Column(..)));
+    top.filter.iter().chain(outputs).flat_map(Expr::columns).any(is_computed)
 }
 
 fn is_correlating(block: &Block) -> bool {

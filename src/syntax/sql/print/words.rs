@@ -1,83 +1,76 @@
 //! Names and constants, which stay names and constants whatever is in them.
 
 use itertools::Itertools;
-use sqlparser::keywords::ALL_KEYWORDS;
 
 use super::Printer;
+use crate::syntax::sql::dialect::{Escapes, lists};
+use crate::syntax::sql::read::is_in_word;
 use crate::syntax::sql::{Constant, Dialect, Identifier, Relation, Type};
 
-/// Words that PostgreSQL and DuckDB take for a name after `AS` or a dot, and for something else on their own.
-const ONLY_LABELS: &str = "\
-    all analyse analyze and any array as asc asymmetric authorization binary both case cast check collate \
-    collation column concurrently constraint create cross current_catalog current_date current_role \
-    current_schema current_time current_timestamp current_user default deferrable desc distinct do else \
-    end except false fetch for foreign freeze from full grant group having ilike in initially inner \
-    intersect into is isnull join lateral leading left like limit localtime localtimestamp natural not \
-    notnull null offset on only or order outer overlaps placing primary references returning right select \
-    session_user similar some symmetric system_user table tablesample then to trailing true union unique \
-    user using variadic verbose when where window with";
-const ONLY_LABELS_IN_DUCKDB: &str = "\
-    anti asof at by describe glob lambda pivot pivot_longer pivot_wider positional qualify semi show \
-    summarize unpack unpivot";
-
-impl Printer {
-    fn is_like_mysql(&self) -> bool {
-        matches!(self.dialect, Dialect::Mysql | Dialect::Spark)
-    }
-
-    /// A name that had no quotes gets none unless it must, since they would stop an engine from folding its case.
+impl Printer<'_> {
+    /// A name is quoted as it was written. One without quotes gets them only if it cannot stand on its own, as
+    /// `end` cannot although it may follow `AS`.
     pub(super) fn name(&self, name: &Identifier) -> String {
-        let text = &name.text;
-        let is_word = text.starts_with(|own: char| own.is_ascii_lowercase())
-            && text.chars().all(|own| matches!(own, 'a'..='z' | '0'..='9' | '_'));
-        let further = if self.dialect == Dialect::Postgresql { "" } else { ONLY_LABELS_IN_DUCKDB };
-        let is_label =
-            || ONLY_LABELS.split(' ').chain(further.split(' ')).any(|own| text.eq_ignore_ascii_case(own));
-        match (self.dialect, name.is_quoted) {
-            (Dialect::Postgresql, false) if is_label() => format!("\"{}\"", text.to_ascii_lowercase()),
-            (Dialect::Duckdb, false) if is_label() => format!("\"{text}\""),
-            _ if !name.is_quoted
-                || is_word
-                    && ALL_KEYWORDS.binary_search(&&*text.to_ascii_uppercase()).is_err()
-                    && !is_label() =>
-            {
-                text.to_string()
-            }
-            _ if self.is_like_mysql() => format!("`{}`", text.replace('`', "``")),
-            _ => format!("\"{}\"", text.replace('"', "\"\"")),
+        let text = &*name.text;
+        let is_word = text.starts_with(|first: char| {
+            first.is_alphabetic() || first == '_' && self.dialect != Dialect::Mysql
+        }) && text.chars().all(|letter| {
+            is_in_word(letter) && (self.dialect != Dialect::Spark || letter.is_ascii() && letter != '$')
+        });
+        if !name.is_quoted
+            && is_word
+            && !self.dialect.reserves(text)
+            && !lists("current_date current_timestamp", text)
+        {
+            return text.to_owned();
         }
+        // Quotes stop PostgreSQL from folding the case.
+        let text = if !name.is_quoted && self.dialect == Dialect::Postgresql {
+            &text.to_ascii_lowercase()
+        } else {
+            text
+        };
+        let quote = &self.dialect.rules().lexis.name_quotes[..1];
+        format!("{quote}{}{quote}", text.replace(quote, &quote.repeat(2)))
     }
 
     /// Only PostgreSQL has the schema `public`.
     pub(super) fn relation(&self, relation: &Relation) -> String {
         let is_default = self.dialect != Dialect::Postgresql
+            && self.catalog.dialect == Dialect::Postgresql
             && matches!(&relation.name[..], [schema, _] if schema.text == "public");
-        relation.name[usize::from(is_default)..].iter().map(|own| self.name(own)).join(".")
+        relation.name[relation.implied.max(usize::from(is_default))..]
+            .iter()
+            .map(|part| self.name(part))
+            .join(".")
     }
+}
 
-    pub(super) fn constant(&self, constant: &Constant) -> String {
-        match (constant, self.dialect) {
-            (Constant::Null, _) => "NULL".to_owned(),
-            (Constant::Boolean(truth), Dialect::Sqlite) => u8::from(*truth).to_string(),
-            (Constant::Boolean(truth), _) => truth.to_string().to_uppercase(),
-            (Constant::Integer(number), _) => number.to_string(),
-            (Constant::Real(digits), _) => digits.to_string(),
-            (Constant::Text(text, kind), dialect) => {
-                let escaped = if self.is_like_mysql() {
-                    text.replace('\\', "\\\\").replace('\'', "\\'")
-                } else {
-                    text.replace('\'', "''")
-                };
-                let word = match kind {
-                    Type::Date if dialect != Dialect::Sqlite => "DATE ",
-                    Type::Timestamp if dialect != Dialect::Sqlite => "TIMESTAMP ",
-                    _ => "",
-                };
-                // MySQL has no timestamp without a time.
-                let time =
-                    if word == "TIMESTAMP " && Type::Date.is_canonical(text) { " 00:00:00" } else { "" };
-                format!("{word}'{escaped}{time}'")
-            }
+pub(crate) fn literal(constant: &Constant, dialect: Dialect) -> String {
+    match (constant, dialect) {
+        (Constant::Null, _) => "NULL".to_owned(),
+        (Constant::Boolean(truth), Dialect::Sqlite) => u8::from(*truth).to_string(),
+        (Constant::Boolean(truth), _) => truth.to_string().to_uppercase(),
+        (Constant::Integer(number), _) => number.to_string(),
+        (Constant::Real(digits), _) => digits.to_string(),
+        (Constant::Text(text, _), Dialect::Sqlite) => string(text, dialect),
+        (Constant::Text(text, Type::Date), _) => format!("DATE {}", string(text, dialect)),
+        // MySQL has no timestamp without a time.
+        (Constant::Text(day, Type::Timestamp), _) if Type::Date.is_canonical(day) => {
+            format!("TIMESTAMP '{day} 00:00:00'")
         }
+        (Constant::Text(text, Type::Timestamp), _) => format!("TIMESTAMP {}", string(text, dialect)),
+        (Constant::Text(text, _), _) => string(text, dialect),
     }
+}
+
+fn string(text: &str, dialect: Dialect) -> String {
+    let lexis = &dialect.rules().lexis;
+    let has_escapes =
+        lexis.strings.iter().any(|(opening, escapes)| *opening == "'" && *escapes != Escapes::None);
+    let mut text = if has_escapes { text.replace('\\', "\\\\") } else { text.to_owned() };
+    if lexis.substitutes_variables {
+        text = text.replace("${", "$\\{");
+    }
+    format!("'{}'", text.replace('\'', if lexis.doubles_quotes { "''" } else { "\\'" }))
 }

@@ -3,9 +3,12 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
-use super::select::{Binder, Bound};
-use super::{Found, Refusal, identifier, qualified};
+use super::select::{Binder, Bound, LARGEST, Scope};
+use super::{Found, Purpose, Refusal, identifier, qualified};
 use crate::syntax::sql::{Block, Comparison, Dialect, Expr, Function, Identifier, Padding, Query, Shape};
+
+/// How often a source may be read a second time, to see whether it is lateral.
+const MAX_RETRIES: usize = 20;
 
 /// A column that can be named.
 #[derive(Clone)]
@@ -80,12 +83,38 @@ impl Binder<'_> {
         // In SQLite a comma binds as tightly as any other join.
         items.iter().try_fold(From::default(), |all, item| match self.text.dialect {
             Dialect::Sqlite => self.joined(all, item),
-            _ => Ok(all.beside(self.joined(From::default(), item)?)),
+            _ => {
+                let next = self.beside(&all.entries, item, |this| this.joined(From::default(), item))?;
+                Ok(all.beside(next))
+            }
         })
     }
 
+    /// Reads a source that has these columns to its left. DuckDB lets it see them, as if it were `LATERAL`.
+    fn beside(
+        &mut self,
+        left: &[Entry],
+        node: &impl ast::Spanned,
+        read: impl Fn(&mut Self) -> Result<From, Refusal>,
+    ) -> Result<From, Refusal> {
+        let depth = self.outer.len();
+        let from = read(self);
+        if self.text.dialect != Dialect::Duckdb
+            || left.is_empty()
+            || !matches!(from, Err(Refusal::Mistake(_)))
+        {
+            return from;
+        }
+        self.outer.truncate(depth);
+        self.outer.push((Scope { entries: left.to_vec(), ..Scope::default() }, Default::default()));
+        self.count(LARGEST / MAX_RETRIES)?;
+        read(self)?;
+        self.beyond("a subquery in `FROM` that reads its neighbours", node)
+    }
+
     fn joined(&mut self, before: From, item: &ast::TableWithJoins) -> Result<From, Refusal> {
-        let first = before.beside(self.factor(&item.relation)?);
+        let first = self.factor(&item.relation)?;
+        let first = before.beside(first);
         item.joins.iter().try_fold(first, |left, join| self.join(left, join))
     }
 
@@ -97,10 +126,14 @@ impl Binder<'_> {
             | JoinOperator::StraightJoin(own) => (Kind::Inner, own),
             JoinOperator::Left(own) | JoinOperator::LeftOuter(own) => (Kind::Left, own),
             JoinOperator::Right(own) | JoinOperator::RightOuter(own) => (Kind::Right, own),
+            JoinOperator::FullOuter(_) if self.text.dialect == Dialect::Mysql => {
+                return self.beyond("`FULL JOIN`, which MySQL lacks", join);
+            }
             JoinOperator::FullOuter(own) => (Kind::Full, own),
             _ => return self.beyond("a join that is not inner, left, right or full", join),
         };
-        let (right, width) = (self.factor(&join.relation)?, left.entries.len());
+        let right = self.beside(&left.entries, join, |this| this.factor(&join.relation))?;
+        let width = left.entries.len();
         let mut both =
             if kind == Kind::Inner { left.beside(right) } else { left.wrapped().beside(right.wrapped()) };
         let pairs = self.merged_pairs(&both.entries, width, constraint, join)?;
@@ -108,15 +141,18 @@ impl Binder<'_> {
             JoinConstraint::On(condition) => {
                 self.within(&both.entries, |this| this.expr(condition))?.conjuncts()
             }
-            _ => pairs
-                .iter()
-                .map(|pair| {
-                    both.entries[pair[0]]
-                        .value
-                        .clone()
-                        .compare(Comparison::Equal, both.entries[pair[1]].value.clone())
-                })
-                .collect(),
+            _ => {
+                let sides = pairs.iter().map(|pair| pair.map(|place| both.entries[place].value.clone()));
+                // Engines differ on which side's value the merged column has, and on its type.
+                let are_alike = |[left, right]: [Expr; 2]| {
+                    left.kind() == right.kind() || left.kind().is_whole() && right.kind().is_whole()
+                };
+                self.without(
+                    &[(!sides.clone().all(are_alike), "`USING` or `NATURAL` on columns of different types")],
+                    join,
+                )?;
+                sides.map(|sides| self.comparison(sides, Comparison::Equal, join)).try_collect()?
+            }
         };
         if kind == Kind::Inner {
             both.block.filter.extend(on);
@@ -202,8 +238,12 @@ impl Binder<'_> {
                 json_path: None,
                 inheritance: None,
                 partitions,
+                with_hints,
+                with_ordinality: false,
                 ..
-            } if partitions.is_empty() => (self.named(name)?, qualified(name), alias),
+            } if partitions.is_empty() && with_hints.is_empty() => {
+                (self.named(name)?, qualified(name), alias)
+            }
             TableFactor::Derived { lateral: false, subquery, alias, sample: None } => {
                 (self.query(subquery)?, Vec::new(), alias)
             }
@@ -214,7 +254,7 @@ impl Binder<'_> {
             _ => return self.beyond(format!("`{factor}` as a source"), factor),
         };
         let table = match alias {
-            Some(alias) => vec![self.alias(&alias.name, &["POSITIONAL", "ASOF", "SEMI", "ANTI"])?],
+            Some(alias) => vec![identifier(&alias.name)],
             None => own,
         };
         let names = renamed(names, alias.as_ref());
@@ -241,9 +281,15 @@ impl Binder<'_> {
             return bound.clone().map_or_else(|| self.beyond(what, written), Ok);
         }
         match self.relations.find(&name) {
-            Found::One(query, names) => Ok((query, names)),
-            Found::LeftOut => {
-                self.beyond(format!("`{}`, which is left out", Identifier::dotted(&name)), written)
+            Found::One(relation, width) => {
+                self.inner_order = self.inner_order.or(relation.is_sorted.then(|| self.place(written)));
+                let names = relation.columns[..width].to_vec();
+                let query = Query::new(Shape::Named(relation));
+                let query = if self.purpose == Purpose::Result { &query } else { query.unfolded() };
+                Ok((if width < query.width { query.project(0..width) } else { query.clone() }, names))
+            }
+            Found::Unusable(reason) => {
+                self.beyond(format!("`{}`, {reason}", Identifier::dotted(&name)), written)
             }
             Found::Several => {
                 self.mistake(format!("several tables or views are called `{written}`"), self.place(written))

@@ -1,24 +1,36 @@
 //! From text to a catalog and a statement.
 
 mod calls;
+mod column;
+mod comparison;
+mod constraints;
+mod cursor;
+mod escapes;
 mod expression;
 mod from;
-mod functions;
+mod lexer;
 mod names;
+mod parse;
+mod precedence;
 mod query;
 mod schema;
+mod script;
 mod select;
-mod statements;
+mod settings;
 mod table;
+mod views;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use sqlparser::ast::{self, Spanned};
 
+use self::cursor::Cursor;
+pub(super) use self::lexer::is_in_word;
 pub(crate) use self::schema::read_schema;
+use self::script::Text;
 use self::select::Binder;
-use self::statements::Text;
-use super::{Catalog, Dialect, Identifier, Query, Shape, Statement};
+use super::{Catalog, Dialect, Identifier, Relation, Statement};
 use crate::syntax::{Diagnostic, Source, Span};
 
 /// Why a query has no place in the algebra.
@@ -29,54 +41,91 @@ pub(crate) enum Refusal {
     Beyond(String, Span),
 }
 
+/// What a query is read as.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// A view or a constraint, which cannot depend on the time or on parameters.
+    Definition,
+    /// The user's query, in which the time and each parameter have one value throughout.
+    Question,
+    /// A result. Its views stay folded and its conditions in their places, and it must suit its engine strictly.
+    Result,
+}
+
 pub(crate) fn read_query(
     source: &Arc<Source>,
     catalog: &Catalog,
     dialect: Dialect,
 ) -> Result<Statement, Refusal> {
-    let text = Text::new(source, dialect);
-    let statements = text.statements().map_err(Refusal::Mistake)?;
-    let mistake = |message, span| Refusal::Mistake(Diagnostic::error(message).at(source, span));
-    let tokens = match &statements[..] {
-        [] => return Err(mistake("there is no query in this file", Span::default())),
-        [only] => only,
-        [_, second, ..] => return Err(mistake("the file may have only one query", text.start_of(second))),
-    };
-    match text.parse(tokens).map_err(Refusal::Mistake)? {
-        ast::Statement::Query(query) => {
-            let relations = &mut &*catalog;
-            let mut binder = Binder::new(&text, text.start_of(tokens), relations);
-            binder.is_asked = true;
-            binder.statement(&query)
-        }
-        _ => Err(mistake("expected a query", text.start_of(tokens))),
-    }
+    read(source, catalog, dialect, Purpose::Question)
 }
 
-/// Finds a table, or a view with its definition in its place.
+/// Reads a text that the printer has written.
+pub(super) fn read_result(
+    source: &Arc<Source>,
+    catalog: &Catalog,
+    dialect: Dialect,
+) -> Result<Statement, Refusal> {
+    read(source, catalog, dialect, Purpose::Result)
+}
+
+fn read(
+    source: &Arc<Source>,
+    mut catalog: &Catalog,
+    dialect: Dialect,
+    purpose: Purpose,
+) -> Result<Statement, Refusal> {
+    let text = Text { source, dialect };
+    let statements = text.statements().map_err(Refusal::Mistake)?;
+    let mistake = |message, span| Err(Refusal::Mistake(text.error(message, span)));
+    let tokens = match &statements[..] {
+        [] => return mistake("there is no query in this file", Span::default()),
+        [only] => Cursor::new(only),
+        [_, second, ..] => return mistake("the file may have only one query", Cursor::new(second).span()),
+    };
+    if tokens.is_at("CREATE|ALTER|DROP|INSERT|UPDATE|DELETE") {
+        return mistake("expected a query", tokens.span());
+    }
+    let mut binder = Binder::new(&text, tokens.span(), &mut catalog);
+    binder.purpose = purpose;
+    text.query(tokens.rest, |query| binder.statement(query))
+}
+
+/// Finds tables and views.
 trait Relations {
     fn find(&mut self, name: &[Identifier]) -> Found;
+
+    /// All that has been read so far.
+    fn catalog(&self) -> &Catalog;
 }
 
 enum Found {
-    One(Query, Vec<Option<Identifier>>),
-    LeftOut,
+    /// A table or a view, of which so many columns can be seen.
+    One(Rc<Relation>, usize),
+    /// With a relative clause that says why.
+    Unusable(&'static str),
     Several,
     Nothing,
 }
 
+impl Found {
+    const LEFT_OUT: Found = Found::Unusable("which is left out");
+}
+
 impl Relations for &Catalog {
     fn find(&mut self, name: &[Identifier]) -> Found {
-        let understood = self.relations.values().map(|own| (&own.name[..], Some(own)));
-        let others = self.left_out.iter().map(|(own, _)| own).chain(&self.unread);
-        match Identifier::select_qualified(name, understood.chain(others.map(|own| (&own[..], None))))[..] {
+        let understood = self.relations.values().map(|relation| (&relation.name[..], Some(relation)));
+        let others = self.left_out.iter().map(|(name, _)| name).chain(&self.unread);
+        match Identifier::select_qualified(name, understood.chain(others.map(|name| (&name[..], None))))[..] {
             [] => Found::Nothing,
-            [None] => Found::LeftOut,
-            [Some(only)] => {
-                Found::One(Query::new(Shape::Named(only.clone())).unfolded().clone(), only.columns.clone())
-            }
+            [None] => Found::LEFT_OUT,
+            [Some(only)] => Found::One(only.clone(), only.columns.len()),
             _ => Found::Several,
         }
+    }
+
+    fn catalog(&self) -> &Catalog {
+        self
     }
 }
 
@@ -90,11 +139,11 @@ fn qualified(name: &ast::ObjectName) -> Vec<Identifier> {
 
 impl Binder<'_> {
     fn place(&self, node: &impl Spanned) -> Span {
-        self.text.span(node.span()).unwrap_or(self.start)
+        lexer::span_of(node.span()).unwrap_or(self.start)
     }
 
     fn mistake<T>(&self, message: impl Into<String>, span: Span) -> Result<T, Refusal> {
-        Err(Refusal::Mistake(Diagnostic::error(message).at(self.text.source, span)))
+        Err(Refusal::Mistake(self.text.error(message, span)))
     }
 
     fn beyond<T>(&self, what: impl Into<String>, node: &impl Spanned) -> Result<T, Refusal> {

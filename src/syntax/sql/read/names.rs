@@ -5,11 +5,10 @@ use sqlparser::ast;
 
 use super::from::{Entry, Reach};
 use super::select::{Binder, Scope};
-use super::{Refusal, identifier, qualified};
+use super::{Purpose, Refusal, identifier, qualified};
+use crate::syntax::Span;
+use crate::syntax::sql::dialect::lists;
 use crate::syntax::sql::{Dialect, Expr, Identifier};
-
-/// What an engine has a value for, even if no table declares it.
-const BUILT_IN: [&str; 6] = ["rowid", "_rowid_", "oid", "ctid", "current_user", "user"];
 
 impl Scope {
     /// The columns of the table, or without one all that a bare name can reach.
@@ -44,7 +43,41 @@ impl Scope {
     }
 }
 
+/// A name that has been found in the scope of an outer query.
+pub(super) struct OuterName {
+    /// The place of that scope, from the outermost.
+    depth: usize,
+    table: Vec<Identifier>,
+    name: Identifier,
+    span: Span,
+}
+
 impl Binder<'_> {
+    /// Refuses a name within `FROM` that has been found in an outer query, if a source of that `FROM` has it too.
+    /// DuckDB prefers a source to the left of a subquery, and SQLite any source to the right of `ON`.
+    pub(super) fn check_outer_names(&self, first: usize, entries: &[Entry]) -> Result<(), Refusal> {
+        let scope = Scope { entries: entries.to_vec(), ..Scope::default() };
+        let is_captured = |outer: &&OuterName| {
+            outer.depth < self.outer.len() && !scope.find(&outer.table, &outer.name, false).is_empty()
+        };
+        match self.outer_names[first..].iter().find(is_captured) {
+            Some(outer) => Err(Refusal::Beyond(
+                "a name that both an outer query and a neighbouring source have".to_owned(),
+                outer.span,
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a word that an engine takes for a column if there is one of that name.
+    pub(super) fn check_no_column(&self, word: &str, written: &ast::Expr) -> Result<(), Refusal> {
+        let mut scopes = self.outer.iter().map(|(scope, _)| scope).chain([&self.scope]);
+        if scopes.any(|scope| !scope.find(&[], &Identifier::plain(word), false).is_empty()) {
+            return self.beyond(format!("`{written}`, where a column is called `{word}`"), written);
+        }
+        Ok(())
+    }
+
     /// The innermost scope that has the name gives its value, which each subquery on the way takes as a parameter.
     pub(super) fn column(
         &mut self,
@@ -63,11 +96,19 @@ impl Binder<'_> {
         let found = innermost(self.text.dialect == Dialect::Postgresql).or_else(|| innermost(false));
         let is_own = found.as_ref().is_some_and(|(depth, _)| *depth == self.outer.len() || !table.is_empty());
         match found {
-            _ if !is_own && BUILT_IN.contains(&&*name.text.to_lowercase()) => {
+            _ if !is_own && lists(self.text.dialect.rules().pseudo_columns, &name.text) => {
                 self.beyond(format!("`{written}`"), written)
             }
             Some((depth, values)) if values.iter().all_equal() => {
                 self.count(values[0].parts().len() - 1)?;
+                if depth < self.outer.len() {
+                    self.outer_names.push(OuterName {
+                        depth,
+                        table: table.to_vec(),
+                        name: name.clone(),
+                        span: self.place(written),
+                    });
+                }
                 Ok(self.outer[depth..].iter_mut().fold(values[0].clone(), |value, (_, arguments)| {
                     Expr::Parameter(arguments.insert_full(value.clone()).0, value.kind())
                 }))
@@ -95,20 +136,67 @@ impl Binder<'_> {
         Some(written.select(declared.map(|own| (own, own))).pop().unwrap_or(&written).clone())
     }
 
-    /// The column that a number or a bare name stands for in `ORDER BY`.
+    /// The column that a number or a bare name stands for in `ORDER BY`. Engines differ on which of several it is.
     pub(super) fn output_place(
         &self,
         key: &ast::Expr,
         names: &[Option<Identifier>],
+        values: &[Expr],
     ) -> Result<Option<usize>, Refusal> {
         match key {
-            ast::Expr::Nested(inner) => self.output_place(inner, names),
+            ast::Expr::Nested(inner) => self.output_place(inner, names, values),
             ast::Expr::Identifier(name) => {
-                let (name, is_exact) = (identifier(name), self.text.dialect == Dialect::Postgresql);
-                let named = names.iter().zip(0..).filter_map(|(own, place)| Some((own.as_ref()?, place)));
-                Ok(name.select(named.filter(|(own, _)| !is_exact || own.is_exactly(&name))).first().copied())
+                let name = identifier(name);
+                let is_exact = self.text.dialect == Dialect::Postgresql;
+                let named = names.iter().zip(0..).filter_map(|(name, place)| Some((name.as_ref()?, place)));
+                let places =
+                    named.filter(
+                        |(other, _)| if is_exact { other.is_exactly(&name) } else { other.matches(&name) },
+                    );
+                let places: Vec<usize> = places.map(|(_, place)| place).collect();
+                let is_unclear = !places.iter().map(|place| &values[*place]).all_equal();
+                self.without(&[(is_unclear, "an order by a name that several columns have")], key)?;
+                Ok(places.first().copied())
             }
             _ => self.ordinal(key, names.len()),
+        }
+    }
+
+    /// The same in a `SELECT`, where SQLite takes a bare name for a column of the result only if `AS` gives it.
+    pub(super) fn sort_key(
+        &mut self,
+        key: &ast::Expr,
+        select: &ast::Select,
+        names: &[Option<Identifier>],
+        values: &[Expr],
+    ) -> Result<Expr, Refusal> {
+        let place = self.output_place(key, names, values)?;
+        let is_strict = self.purpose == Purpose::Result
+            && self.text.dialect == Dialect::Sqlite
+            && matches!(key, ast::Expr::Identifier(_));
+        match place {
+            Some(place)
+                if !is_strict
+                    || matches!(
+                        select.projection.get(place),
+                        Some(ast::SelectItem::ExprWithAlias { .. })
+                    ) =>
+            {
+                Ok(values[place].clone())
+            }
+            Some(_) => self.expr(key),
+            None => {
+                let value = self.expr(key)?;
+                // Within an expression, Spark prefers a column of the result to one of a source.
+                let prefers_alias = self.text.dialect == Dialect::Spark && self.purpose != Purpose::Result;
+                let is_unclear =
+                    prefers_alias && value.parts().into_iter().any(|part| self.scope.is_shadowed(part));
+                self.without(
+                    &[(is_unclear, "a name in `ORDER BY` that both a column and an alias have")],
+                    key,
+                )?;
+                Ok(value)
+            }
         }
     }
 
@@ -128,16 +216,5 @@ impl Binder<'_> {
             },
             _ => Ok(None),
         }
-    }
-
-    /// Refuses what sqlparser takes for an alias, and an engine for one of these words of its own.
-    pub(super) fn alias(&self, written: &ast::Ident, words: &[&str]) -> Result<Identifier, Refusal> {
-        if written.quote_style.is_none() && words.contains(&&*written.value.to_uppercase()) {
-            return Err(Refusal::Beyond(
-                format!("`{written}`"),
-                self.text.span(written.span).unwrap_or(self.start),
-            ));
-        }
-        Ok(identifier(written))
     }
 }

@@ -5,8 +5,8 @@ use sqlparser::ast::{self, LimitClause, SetExpr, SetOperator, SetQuantifier};
 
 use super::from::renamed;
 use super::select::{Binder, Bound, LARGEST, TOO_LARGE};
-use super::{Refusal, identifier};
-use crate::syntax::sql::{Dialect, Expr, Order, Query, SetTest, Shape, Statement};
+use super::{Purpose, Refusal, identifier};
+use crate::syntax::sql::{Dialect, Expr, Order, Query, SetTest, Shape, Statement, Type};
 
 impl Binder<'_> {
     pub(super) fn statement(&mut self, query: &ast::Query) -> Result<Statement, Refusal> {
@@ -27,7 +27,20 @@ impl Binder<'_> {
         )?;
         let (limit, offset) = self.window(query)?;
         let ((bound, names), places) = self.sorted(query, &keys.iter().map(|own| &own.expr).collect_vec())?;
+        let is_cut = limit.is_some() || offset > 0;
+        let is_total = bound.identity.iter().all(|place| places.contains(place));
+        if let Some(span) =
+            self.inner_order.filter(|_| is_cut && !is_total && self.purpose != Purpose::Result)
+        {
+            return Err(Refusal::Beyond(
+                "an `ORDER BY` beneath its `LIMIT`, which engines may keep".to_owned(),
+                span,
+            ));
+        }
         let order = |(key, column): (&ast::OrderByExpr, usize)| match key.options.sort {
+            _ if key.options.nulls_first.is_some() && self.text.dialect == Dialect::Mysql => {
+                self.beyond("`NULLS FIRST` or `NULLS LAST`, which MySQL lacks", key)
+            }
             Some(ast::OrderBySort::Using(_)) => self.beyond("`ORDER BY … USING`", key),
             _ => Ok(Order {
                 column,
@@ -70,12 +83,13 @@ impl Binder<'_> {
         Ok((limit, number(offset)?.unwrap_or(0)))
     }
 
-    /// A query within another, whose order therefore does not matter.
+    /// A query within another. Its order matters only to a `LIMIT` above it.
     pub(super) fn query(&mut self, query: &ast::Query) -> Result<Bound, Refusal> {
         self.without(
             &[(query.limit_clause.is_some() || query.fetch.is_some(), "`LIMIT` in a view or a subquery")],
             query,
         )?;
+        self.inner_order = self.inner_order.or(query.order_by.as_ref().map(|order| self.place(order)));
         // An aggregate that is only sorted by still makes one row of all, and any call could be one.
         let keys = match query.order_by.as_ref().map(|own| &own.kind) {
             Some(ast::OrderByKind::Expressions(keys)) => keys.iter().map(|own| &own.expr).collect(),
@@ -107,7 +121,7 @@ impl Binder<'_> {
             body => {
                 let bound = self.body(body)?;
                 let place = |key: &&ast::Expr| {
-                    self.output_place(key, &bound.1)?.map_or_else(
+                    self.output_place(key, &bound.1, &bound.0.shown(0))?.map_or_else(
                         || self.beyond("a set operation that is sorted by no column of its own", *key),
                         Ok,
                     )
@@ -166,9 +180,17 @@ impl Binder<'_> {
             );
         }
         let union = Query::union(vec![left.clone(), right.clone()]);
+        // Engines differ on which collation a set operation compares by, and SQLite on which it hands on.
+        let may_mix_collations = *quantifier == SetQuantifier::All && self.text.dialect != Dialect::Sqlite
+            || *operator == SetOperator::Union && self.text.dialect == Dialect::Mysql;
         let fits = |side: &Query| {
-            side.as_block().outputs.iter().zip(&union.columns).all(|(own, (kind, _))| {
-                *own == Expr::NULL || own.kind() == *kind || own.kind().is_like(*kind)
+            side.as_block().outputs.iter().zip(&union.columns).all(|(value, (kind, _))| {
+                match (value.kind(), *kind) {
+                    (_, Type::Collated(_)) if may_mix_collations => true,
+                    (_, Type::Collated(_)) if *value == Expr::NULL => false,
+                    (Type::Enum(_), _) => may_mix_collations,
+                    (of_side, kind) => *value == Expr::NULL || of_side == kind || of_side.is_like(kind),
+                }
             })
         };
         self.without(
@@ -185,7 +207,7 @@ impl Binder<'_> {
             (_, SetQuantifier::None | SetQuantifier::Distinct) => test(SetTest::Except),
             _ => return self.beyond(format!("`{operator} {quantifier}`"), body),
         };
-        self.comparable(&union.shown(0), body)?;
+
         Ok((query, names))
     }
 }

@@ -1,307 +1,360 @@
-//! The statements of a schema, in their order, and then its views, in the order in which they need each other.
+//! The statements of a schema, in their order.
+//!
+//! A statement is followed, or listed as harmless in a dialect's table, or makes the tables and views that it
+//! names unusable. Only text that is no SQL at all refuses the file.
 
-use std::rc::Rc;
+use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use sqlparser::ast;
+use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
-use super::select::Binder;
-use super::statements::{Text, Tokens, keyword};
+use super::cursor::{Cursor, Tokens};
+use super::lexer::{UNLISTED, is_in_word, span_of};
+use super::script::Text;
 use super::table::Draft;
-use super::{Found, Refusal, Relations, identifier, qualified};
+use super::views::View;
 use crate::logic::{Map, Set};
-use crate::syntax::sql::{Catalog, Dialect, Identifier, Relation, Table};
+use crate::syntax::sql::dialect::Rules;
+use crate::syntax::sql::{Catalog, Dialect, Identifier, Type};
 use crate::syntax::{Diagnostic, Source, Span};
-
-/// Views may rest on each other so deeply.
-const MOST_NESTING: usize = 200;
-
-/// How the statements start that say nothing of which rows there can be. Some are parts of a trigger's body.
-const IRRELEVANT: [&str; 28] = [
-    "ALTER", "ANALYZE", "ATTACH", "BEGIN", "COMMENT", "COMMIT", "COPY", "CREATE", "DELETE", "DROP", "END",
-    "GRANT", "INSERT", "LOCK", "PRAGMA", "REFRESH", "REPLACE", "RESET", "REVOKE", "SECURITY", "SELECT",
-    "SET", "START", "TRUNCATE", "UNLOCK", "UPDATE", "USE", "VACUUM",
-];
-
-/// What a `CREATE`, `ALTER` or `DROP` can be about. The first such word in it says which.
-const OBJECTS: [&str; 20] = [
-    "TABLE",
-    "VIEW",
-    "INDEX",
-    "TYPE",
-    "DOMAIN",
-    "VIRTUAL",
-    "FOREIGN",
-    "TRIGGER",
-    "FUNCTION",
-    "PROCEDURE",
-    "SEQUENCE",
-    "SCHEMA",
-    "DATABASE",
-    "EXTENSION",
-    "POLICY",
-    "RULE",
-    "PUBLICATION",
-    "PRIVILEGES",
-    "STATISTICS",
-    "EVENT",
-];
 
 pub(super) struct Reader<'r> {
     pub(super) text: &'r Text<'r>,
-    pub(super) tables: Vec<Draft>,
-    /// The user's own types, in lower case.
-    pub(super) types: Set<String>,
-    /// The tables whose columns are not known.
-    pub(super) unread: Vec<Vec<Identifier>>,
-    /// Whether a view has `*` or `NATURAL`, whose columns are fixed when it is created.
-    pub(super) has_open_view: bool,
-    views: Vec<View>,
-    /// Their names, in lower case.
-    indexes: Set<String>,
-    /// The last `USE` or `SET search_path`, and the one under which each name without a schema was created.
-    home: String,
-    homes: Map<String, String>,
+    pub(super) declarations: Vec<Declaration<'r>>,
+    /// The tables and views that have been dropped or replaced.
+    pub(super) former: Vec<Former>,
+    /// The number of the statement at hand.
+    pub(super) step: usize,
+    /// The schemas in which a name without one is sought, if the file has said so.
+    pub(super) path: Vec<Identifier>,
+    /// The user's own types, by their names in lower case. A name that two types have stands for none.
+    pub(super) types: Map<String, Option<Type>>,
+    /// The default collation of each database, by its name in lower case.
+    pub(super) collations: Map<String, Type>,
+    /// The names of the indexes, in lower case.
+    pub(super) indexes: Set<String>,
+    /// The names of the user's own functions, in lower case.
+    pub(super) functions: Set<String>,
+    /// A setting that may change the meaning of all that is declared after it.
+    pub(super) unlisted_setting: Option<Diagnostic>,
+    pub(super) warnings: Vec<Diagnostic>,
+    /// The step after the last `BEGIN` or `COMMIT`.
+    transaction: usize,
 }
 
-struct View {
-    name: Vec<Identifier>,
-    span: Span,
-    statement: Result<ast::CreateView, Diagnostic>,
+/// A table or a view.
+pub(super) struct Declaration<'d> {
+    /// With its schema, if that is known.
+    pub(super) name: Vec<Identifier>,
+    /// Whether the schema comes from `USE` or the search path.
+    pub(super) has_implied_schema: bool,
+    pub(super) span: Span,
+    /// The steps at which it was created, and last changed.
+    pub(super) created: usize,
+    pub(super) changed: usize,
+    /// Why it cannot be used.
+    pub(super) fault: Option<Diagnostic>,
+    pub(super) body: Body<'d>,
+}
+
+pub(super) enum Body<'b> {
+    Table(Draft<'b>),
+    View(View<'b>),
+}
+
+pub(super) struct Former {
+    pub(super) name: Vec<Identifier>,
+    pub(super) steps: Range<usize>,
+    /// How many columns it had, if that is known.
+    pub(super) width: Option<usize>,
+    pub(super) ending: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ending {
+    Dropped,
+    Replaced,
 }
 
 pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Catalog, Vec<Diagnostic>> {
-    let text = &Text::new(source, dialect);
+    let text = &Text::of_schema(source, dialect);
+    let statements = text.statements()?.into_iter().map(|tokens| without_definer(&tokens)).collect_vec();
     let mut reader = Reader {
         text,
-        tables: Vec::new(),
-        types: Set::default(),
-        unread: Vec::new(),
-        has_open_view: false,
-        views: Vec::new(),
+        declarations: Vec::new(),
+        former: Vec::new(),
+        step: 0,
+        path: Vec::new(),
+        types: Map::default(),
+        collations: Map::default(),
         indexes: Set::default(),
-        home: String::new(),
-        homes: Map::default(),
+        functions: Set::default(),
+        unlisted_setting: None,
+        warnings: Vec::new(),
+        transaction: 0,
     };
-    let mut errors =
-        text.statements()?.iter().filter_map(|tokens| reader.statement(tokens).err()).collect_vec();
-    let (tables, more): (Vec<_>, Vec<_>) =
-        (0..reader.tables.len()).map(|number| reader.finish(number)).partition_result();
-    errors.extend(more);
-    if !errors.is_empty() {
-        return Err(errors);
+    let mut errors = Vec::new();
+    for tokens in &statements {
+        reader.step += 1;
+        errors.extend(reader.statement(Cursor::new(tokens)).err());
     }
-    let catalog = Catalog {
-        relations: tables.into_iter().map(Rc::new).enumerate().collect(),
-        left_out: Vec::new(),
-        unread: reader.unread,
-    };
-    let waiting = reader
-        .views
-        .iter()
-        .map(|own| (own.name.last().map(|name| name.text.to_ascii_lowercase()), own))
-        .into_group_map();
-    let mut views = Views { text, catalog, waiting: waiting.into_iter().collect(), depth: 0 };
-    reader.views.iter().for_each(|view| views.prepare(&view.name));
-    Ok(views.catalog)
+    match reader.tables() {
+        Ok(catalog) if errors.is_empty() => Ok(reader.with_views(catalog)),
+        tables => Err(errors.into_iter().chain(tables.err().into_iter().flatten()).collect()),
+    }
 }
 
-impl Reader<'_> {
-    fn statement(&mut self, tokens: &Tokens) -> Result<(), Diagnostic> {
-        let (words, span) = (tokens.iter().map(keyword).collect_vec(), self.text.start_of(tokens));
-        let object = words.iter().take(20).position(|word| OBJECTS.contains(&&**word));
-        let rest = object.map_or(&[][..], |place| &tokens[place + 1..]);
-        let has = |any: &[&str]| words.iter().any(|word| any.contains(&&**word));
-        match (&*words[0], object.map_or("", |place| &*words[place])) {
-            ("CREATE", kind @ ("TABLE" | "VIEW")) => {
-                let (name, is_optional) =
-                    (name_at(rest), rest.first().is_some_and(|own| keyword(own) == "IF"));
-                match (self.makes_room(&name, is_optional, span)?, kind) {
-                    (false, _) => {}
-                    (true, "TABLE") => self.create_table(tokens, name)?,
-                    (true, _) => self.create_view(tokens, object.unwrap_or(0), name),
-                }
-            }
-            ("CREATE", "INDEX") => {
-                let is_new = self.indexes.insert(Identifier::dotted(&name_at(rest)).to_lowercase());
-                if words[1] == "UNIQUE" && (is_new || !has(&["EXISTS"])) {
-                    self.create_index(tokens);
-                }
-            }
-            ("CREATE", "TYPE" | "DOMAIN") => {
-                self.types.extend(name_at(rest).last().map(|own| own.text.to_lowercase()))
-            }
-            ("ALTER", "TABLE") => self.alter_table(tokens, &name_at(rest))?,
-            ("DROP", "TABLE" | "VIEW") => {
-                for name in rest.split(|own| own.token == Token::Comma).map(name_at) {
-                    let meant =
-                        Identifier::select_qualified(&name, self.names().map(|own| (&own[..], own.clone())));
-                    meant.iter().for_each(|own| self.forget(own, span));
-                }
-            }
-            ("USE" | "SET", _) if words[0] == "USE" || has(&["SEARCH_PATH", "SCHEMA"]) => {
-                self.home = tokens.iter().join(" ")
-            }
-            ("DROP", "INDEX") if !self.tables.is_empty() => return Err(self.unfollowed(span)),
-            ("ALTER", "VIEW") if has(&["RENAME", "AS"]) => return Err(self.unfollowed(span)),
-            ("RENAME" | "ROLLBACK", _) => return Err(self.unfollowed(span)),
-            (first, _) if IRRELEVANT.contains(&first) => {}
-            _ => _ = self.text.parse(tokens)?,
+/// MySQL says who owns a view or a routine, and how it is run, before it says what is created.
+fn without_definer(tokens: &Tokens) -> Vec<sqlparser::tokenizer::TokenWithSpan> {
+    let statement = Cursor::new(tokens);
+    let mut start = statement;
+    let mut end = statement;
+    if !start.eat("CREATE OR? REPLACE?") || !start.is_at("ALGORITHM|DEFINER|SQL") {
+        return tokens.to_vec();
+    }
+    while !end.is_at("VIEW|TRIGGER|FUNCTION|PROCEDURE|EVENT") && end.skip() {}
+    [statement.until(start).rest, end.rest].concat()
+}
+
+impl<'r> Reader<'r> {
+    fn statement(&mut self, statement: Cursor<'r>) -> Result<(), Diagnostic> {
+        let mut rest = statement;
+        let is_followed = if statement.is_at("CREATE") {
+            self.create(statement)
+        } else if rest.eat("ALTER MATERIALIZED? TABLE|VIEW") {
+            self.alter(rest)
+        } else if rest.eat("DROP") {
+            self.drop(rest)
+        } else if statement.is_at("ROLLBACK") {
+            let fault = self.text.error("this undoes a change to it", statement.span());
+            let start = self.transaction;
+            self.disable(|declaration| declaration.changed >= start, &fault);
+            true
+        } else if statement.is_at("BEGIN|START|COMMIT|END") {
+            self.transaction = self.step + 1;
+            true
+        } else {
+            statement.is_at("SAVEPOINT|RELEASE") || self.setting(statement) || is_plain_query(statement)
+        };
+        if is_followed || self.is_harmless(statement, |rules| rules.statements) {
+            return Ok(());
         }
+        match &statement.rest[0].token {
+            Token::Word(word) if word.keyword != Keyword::NoKeyword => {}
+            &UNLISTED => {}
+            _ => {
+                let found = self.text.quote(statement.span());
+                return Err(self
+                    .text
+                    .error(format!("expected a statement, found {found}"), statement.span()));
+            }
+        }
+        self.disable_named_in(statement);
         Ok(())
     }
 
-    pub(super) fn unfollowed(&self, span: Span) -> Diagnostic {
-        let error =
-            Diagnostic::error("this changes what the file has declared, and betwixt does not follow that");
-        error.at(self.text.source, span).help("give a dump of the schema as it is now")
-    }
-
-    fn names(&self) -> impl Iterator<Item = &Vec<Identifier>> {
-        self.tables
+    /// Whether one of the tables has the pattern. What is harmless on its own engine is an error on the
+    /// others, and changes nothing there either.
+    pub(super) fn is_harmless(&self, cursor: Cursor, patterns: fn(&Rules) -> &[&str]) -> bool {
+        Dialect::ALL
             .iter()
-            .map(|own| &own.name)
-            .chain(self.views.iter().map(|own| &own.name))
-            .chain(&self.unread)
+            .flat_map(|dialect| patterns(dialect.rules()))
+            .any(|pattern| cursor.is_just(pattern))
     }
 
-    /// Forgets what has the name. False if that is to stay, because of `IF NOT EXISTS`.
-    fn makes_room(&mut self, name: &[Identifier], is_optional: bool, span: Span) -> Result<bool, Diagnostic> {
-        if let [only] = name
-            && *self.homes.entry(only.text.to_lowercase()).or_insert_with(|| self.home.clone()) != self.home
-        {
-            let error = Diagnostic::error(format!("`{}` is also in another schema or database", only.text));
-            return Err(error
-                .at(self.text.source, span)
-                .help("put the schema before each name, or give only one"));
+    fn create(&mut self, statement: Cursor<'r>) -> bool {
+        let mut rest = statement;
+        rest.eat("CREATE");
+        let may_replace = rest.eat("OR REPLACE");
+        let mut object = rest;
+        object.eat("GLOBAL|LOCAL? TEMP|TEMPORARY|UNLOGGED? VIRTUAL|FOREIGN|EXTERNAL|MATERIALIZED|RECURSIVE?");
+        let kind = rest.until(object);
+        if object.is_at("TABLE|VIEW") {
+            let is_view = object.is_at("VIEW");
+            object.skip();
+            let is_optional = object.eat("IF NOT EXISTS");
+            let span = object.span();
+            let Some(name) = object.name() else { return false };
+            let read = if is_view {
+                self.view(object).map(Body::View)
+            } else {
+                self.table(&name, object).map(Body::Table)
+            };
+            let is_ordinary = kind.is_just("TEMP|TEMPORARY|UNLOGGED? MATERIALIZED?");
+            let fault = if is_ordinary { read.as_ref().err().cloned() } else { Some(self.unlisted(kind)) };
+            let body = read.unwrap_or(if is_view {
+                Body::View(View::default())
+            } else {
+                Body::Table(Draft::default())
+            });
+            let declaration = Declaration {
+                fault: fault.or(self.unlisted_setting.clone()),
+                ..self.declaration(name, span, body)
+            };
+            self.declare(declaration, may_replace, is_optional);
+            true
+        } else if object.is_at("UNIQUE|FULLTEXT|SPATIAL? INDEX") {
+            self.create_index(object)
+        } else if object.eat("FUNCTION|MACRO|AGGREGATE IF? NOT? EXISTS?") {
+            self.functions.extend(object.name().iter().map(|name| last_part(name)));
+            true
+        } else {
+            self.create_type(object) || self.database(object)
         }
-        let ignores_case = matches!(self.text.dialect, Dialect::Sqlite | Dialect::Duckdb);
-        let same = if ignores_case { Identifier::matches } else { Identifier::is_exactly };
-        let is_same = |own: &&Vec<Identifier>| {
-            let [one, other] = [own, name].map(Identifier::local);
+    }
+
+    pub(super) fn declaration(&self, name: Vec<Identifier>, span: Span, body: Body<'r>) -> Declaration<'r> {
+        let schema = self.path.first().filter(|_| name.len() == 1);
+        Declaration {
+            name: schema.cloned().into_iter().chain(name).collect(),
+            has_implied_schema: schema.is_some(),
+            span,
+            created: self.step,
+            changed: self.step,
+            fault: None,
+            body,
+        }
+    }
+
+    fn declare(&mut self, mut declaration: Declaration<'r>, may_replace: bool, is_optional: bool) {
+        // Whether MySQL tells the cases of a table's name apart depends on the file system.
+        let same = if self.text.dialect == Dialect::Postgresql {
+            Identifier::is_exactly
+        } else {
+            Identifier::matches
+        };
+        let is_same = |other: &Declaration| {
+            let [one, other] = [&declaration.name, &other.name].map(|name| Identifier::local(name));
             one.len() == other.len() && one.iter().zip(other).all(|(one, other)| same(one, other))
         };
-        let Some(old) = self.names().find(is_same).cloned() else { return Ok(true) };
-        if !is_optional {
-            self.forget(&old, span);
+        if let Some(place) = self.declarations.iter().position(is_same) {
+            if is_optional {
+                return;
+            }
+            self.remove(place, Ending::Replaced);
+            if !may_replace {
+                declaration.fault = Some(self.text.error("its name is declared twice", declaration.span));
+            }
         }
-        Ok(!is_optional)
+        self.declarations.push(declaration);
     }
 
-    /// Takes the name as it was declared.
-    fn forget(&mut self, name: &[Identifier], span: Span) {
-        self.drop_table(name, span);
-        self.views.retain(|own| own.name != name);
-        self.unread.retain(|own| own != name);
-    }
-
-    /// What stands before `VIEW`, and an option at the end, say how a view is kept and not what it has.
-    fn create_view(&mut self, tokens: &Tokens, view: usize, name: Vec<Identifier>) {
-        let words = tokens.iter().rev().take(4).map(keyword).collect_vec();
-        let has_option = ["DATA", "OPTION"].contains(&&*words[0]);
-        let end = tokens.len()
-            - words.iter().position(|word| has_option && word == "WITH").map_or(0, |place| place + 1);
-        let bare = [&tokens[..1], &tokens[view..end.max(view)]].concat();
-        self.has_open_view |= bare.iter().tuple_windows().any(|(own, next)| {
-            keyword(own) == "NATURAL"
-                || own.token == Token::Mul && (next.token == Token::Comma || keyword(next) == "FROM")
-        });
-        let span = self.text.start_of(&tokens[view..]);
-        let statement = self.text.parse(&bare).and_then(|own| match own {
-            ast::Statement::CreateView(view) => Ok(view),
-            _ => Err(Diagnostic::error("expected a view").at(self.text.source, span)),
-        });
-        self.views.push(View { name, span, statement });
-    }
-}
-
-/// The name that the tokens start with, after any `IF NOT EXISTS` or `ONLY`.
-pub(super) fn name_at(tokens: &Tokens) -> Vec<Identifier> {
-    let start =
-        tokens.iter().take_while(|own| ["IF", "NOT", "EXISTS", "ONLY"].contains(&&*keyword(own))).count();
-    let mut name = Vec::new();
-    for pair in tokens[start..].chunks(2) {
-        match &pair[0].token {
-            Token::Word(word) => name
-                .push(Identifier { text: word.value.as_str().into(), is_quoted: word.quote_style.is_some() }),
-            Token::SingleQuotedString(text) => name.push(Identifier { text: text.into(), is_quoted: true }),
-            _ => {}
-        }
-        if pair.get(1).is_none_or(|own| own.token != Token::Period) {
-            break;
-        }
-    }
-    name
-}
-
-struct Views<'v> {
-    text: &'v Text<'v>,
-    catalog: Catalog,
-    /// By the last part of their names, in lower case.
-    waiting: Map<Option<String>, Vec<&'v View>>,
-    depth: usize,
-}
-
-impl Views<'_> {
-    /// Reads the views that the name may stand for.
-    fn prepare(&mut self, name: &[Identifier]) {
-        let key = name.last().map(|own| own.text.to_ascii_lowercase());
-        while let Some(view) = self.waiting.get_mut(&key).and_then(Vec::pop) {
-            self.depth += 1;
-            match self.bound(view) {
-                Ok(relation) => _ = self.catalog.relations.insert(relation.number, Rc::new(relation)),
-                Err(cause) => {
-                    let warning = cause
-                        .as_warning(&format!("the view `{}` is left out", Identifier::dotted(&view.name)));
-                    self.catalog.left_out.push((view.name.clone(), warning));
+    fn drop(&mut self, mut rest: Cursor) -> bool {
+        if rest.eat("TEMPORARY|MATERIALIZED|FOREIGN? TABLE|VIEW IF? EXISTS?") {
+            for name in rest.items().iter_mut().filter_map(Cursor::name) {
+                let is_spelt_so = |place: &usize| {
+                    let spellings =
+                        [&self.declarations[*place].name, &name].map(|name| &name[name.len() - 1]);
+                    match self.text.dialect {
+                        Dialect::Postgresql => spellings[0].is_exactly(spellings[1]),
+                        Dialect::Mysql => spellings[0].text == spellings[1].text,
+                        _ => true,
+                    }
+                };
+                if let Some(place) = self.find(&name).filter(is_spelt_so) {
+                    self.remove(place, Ending::Dropped);
                 }
             }
-            self.depth -= 1;
+            true
+        } else if rest.eat("INDEX CONCURRENTLY? IF? EXISTS?") {
+            self.drop_index(rest)
+        } else if rest.eat("SCHEMA|DATABASE IF? EXISTS?") {
+            let schemas = rest.items().iter_mut().filter_map(Cursor::identifier).collect_vec();
+            let is_within = |declaration: &Declaration| match &declaration.name[..] {
+                [_] => schemas.iter().any(|schema| schema.matches(&Identifier::plain("public"))),
+                name => schemas.iter().any(|schema| schema.matches(&name[0])),
+            };
+            while let Some(place) = self.declarations.iter().position(is_within) {
+                self.remove(place, Ending::Dropped);
+            }
+            true
+        } else if rest.is_at("TYPE|DOMAIN|FUNCTION|MACRO|AGGREGATE|EXTENSION|COLLATION") {
+            // With `CASCADE` it takes along the columns and constraints that use it.
+            if rest.has("CASCADE") {
+                self.disable(|_| true, &self.text.error("this may drop a part of it", rest.span()));
+            }
+            true
+        } else {
+            false
         }
     }
 
-    fn bound(&mut self, view: &View) -> Result<Relation, Diagnostic> {
-        let (statement, text) = (view.statement.as_ref().map_err(Diagnostic::clone)?, self.text);
-        let fail = |message: String, span| Diagnostic::error(message).at(text.source, span);
-        if self.depth > MOST_NESTING {
-            return Err(fail(format!("it is below over {MOST_NESTING} others"), view.span));
+    fn remove(&mut self, place: usize, ending: Ending) {
+        self.drop_references_to(place);
+        let Declaration { name, created, body, .. } = self.declarations.remove(place);
+        let width = match body {
+            Body::Table(table) => Some(table.columns.len()),
+            Body::View(view) => view.width(),
+        };
+        self.former.push(Former { name, steps: created..self.step, width, ending });
+    }
+
+    /// The one table or view that the name stands for now.
+    pub(super) fn find(&self, name: &[Identifier]) -> Option<usize> {
+        self.candidates(name, &self.path).into_iter().exactly_one().ok()
+    }
+
+    /// The tables and views that the name may stand for under a search path.
+    pub(super) fn candidates(&self, name: &[Identifier], path: &[Identifier]) -> Vec<usize> {
+        let declared = || self.declarations.iter().map(|declaration| &declaration.name[..]).zip(0..);
+        if name.len() > 1 || path.is_empty() {
+            return Identifier::select_qualified(name, declared());
         }
-        let (query, mut names) =
-            Binder::new(text, view.span, self).query(&statement.query).map_err(|refusal| match refusal {
-                Refusal::Mistake(error) => error,
-                Refusal::Beyond(what, span) => fail(format!("it has {what}"), span),
-            })?;
-        if statement.columns.len() > names.len() {
-            return Err(fail("it has more names than columns".to_owned(), view.span));
+        let in_schema = |schema: &Identifier| {
+            let whole = [schema.clone(), name[0].clone()];
+            let length = Identifier::local(&whole).len();
+            Identifier::select_qualified(
+                &whole,
+                declared().filter(|(name, _)| Identifier::local(name).len() == length),
+            )
+        };
+        path.iter().map(in_schema).find(|found| !found.is_empty()).unwrap_or_default()
+    }
+
+    /// Says that the clause or statement that starts here is not read.
+    pub(super) fn unlisted(&self, cursor: Cursor) -> Diagnostic {
+        let words = cursor.rest.iter().take(3).filter_map(|token| span_of(token.span));
+        let span = words.reduce(|first, next| Span { end: next.end, ..first }).unwrap_or_default();
+        self.text.error(format!("betwixt does not read {}", self.text.quote(span)), span)
+    }
+
+    /// Whether any table or view has become unusable.
+    fn disable(&mut self, is_affected: impl Fn(&Declaration) -> bool, fault: &Diagnostic) -> bool {
+        let affected = self.declarations.iter_mut().filter(|declaration| is_affected(declaration));
+        affected.map(|declaration| declaration.fault.get_or_insert_with(|| fault.clone())).count() > 0
+    }
+
+    /// A name in a string counts too, since the string may be run.
+    fn disable_named_in(&mut self, statement: Cursor) {
+        let end = Cursor::new(&statement.rest[statement.rest.len() - 1..]).span().end;
+        let written = self.text.source.text[Span { end, ..statement.span() }.range()].to_lowercase();
+        let is_named = |declaration: &Declaration| {
+            let name = last_part(&declaration.name);
+            written.match_indices(&name).any(|(start, _)| {
+                let is_letter = |letter| is_in_word(letter) && letter != '$';
+                !written[..start].ends_with(is_letter)
+                    && !written[start + name.len()..].starts_with(is_letter)
+            })
+        };
+        let fault = self.unlisted(statement);
+        if !self.disable(is_named, &fault) {
+            self.warnings.push(fault.as_warning("this statement is passed over"));
         }
-        names
-            .iter_mut()
-            .zip(&statement.columns)
-            .for_each(|(name, given)| *name = Some(identifier(&given.name)));
-        // Engines differ on what they call a column whose name is taken.
-        let is_first =
-            |place: usize, name: &Identifier| !names[..place].iter().flatten().any(|own| own.matches(name));
-        let columns = names
-            .iter()
-            .enumerate()
-            .map(|(place, name)| name.clone().filter(|own| is_first(place, own)))
-            .collect();
-        let name = qualified(&statement.name);
-        Ok(Relation {
-            number: self.catalog.relations.len(),
-            name,
-            columns,
-            table: Table::default(),
-            definition: Some(query),
-        })
     }
 }
 
-impl Relations for Views<'_> {
-    fn find(&mut self, name: &[Identifier]) -> Found {
-        self.prepare(name);
-        (&self.catalog).find(name)
-    }
+/// The name without its qualifiers, in lower case.
+pub(super) fn last_part(name: &[Identifier]) -> String {
+    name.last().map_or_else(String::new, |last| last.text.to_lowercase())
+}
+
+/// Whether it is a `SELECT` that stores nothing and calls no function but `COUNT`.
+fn is_plain_query(statement: Cursor) -> bool {
+    let has_effect = |start: usize| {
+        let rest = Cursor::new(&statement.rest[start..]);
+        rest.is_at("INTO") || rest.is_at("_ ()") && !rest.is_at("COUNT|SELECT|FROM|IN|EXISTS")
+    };
+    statement.is_at("SELECT") && !(0..statement.rest.len()).any(has_effect)
 }

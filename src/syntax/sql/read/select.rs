@@ -4,15 +4,19 @@ use itertools::Itertools;
 use sqlparser::ast::{self, GroupByExpr, SelectItem};
 
 use super::from::{Entry, From, Reach};
-use super::statements::Text;
-use super::{Refusal, Relations, qualified};
+use super::names::OuterName;
+use super::script::Text;
+use super::{Purpose, Refusal, Relations, identifier, qualified};
 use crate::logic::Set;
 use crate::syntax::Span;
-use crate::syntax::sql::{Block, Dialect, Expr, Fold, Identifier, Query, Shape, Type};
+use crate::syntax::sql::{Block, Dialect, Expr, Fold, Identifier, Query};
 
 /// No query may be larger than this once its views are written out.
 pub(super) const LARGEST: usize = 100_000;
 pub(super) const TOO_LARGE: &str = "over 100,000 parts once all is written out";
+
+/// No engine joins more tables than this in reasonable time.
+const MAX_SOURCES: usize = 256;
 
 /// The source that an aggregate is a column of, until the grouping has been built.
 pub(super) const AGGREGATES: usize = usize::MAX;
@@ -30,8 +34,10 @@ pub(super) struct Binder<'b> {
     pub(super) scope: Scope,
     /// The scopes around the subqueries that are being read, each with the values that its subquery takes from it.
     pub(super) outer: Vec<(Scope, Set<Expr>)>,
-    /// Whether it reads the query itself, in which the time and each parameter have one value throughout.
-    pub(super) is_asked: bool,
+    pub(super) purpose: Purpose,
+    pub(super) outer_names: Vec<OuterName>,
+    /// The place of an `ORDER BY` among the sources, or of a view that has one.
+    pub(super) inner_order: Option<Span>,
     /// How many parts of expressions have been made. An alias, `BETWEEN`, `IN` and `CASE` repeat theirs.
     parts: usize,
 }
@@ -54,7 +60,9 @@ impl<'b> Binder<'b> {
             common: Vec::new(),
             scope: Scope::default(),
             outer: Vec::new(),
-            is_asked: false,
+            purpose: Purpose::Definition,
+            outer_names: Vec::new(),
+            inner_order: None,
             parts: 0,
         }
     }
@@ -87,17 +95,6 @@ impl<'b> Binder<'b> {
         self.within(&entries.collect_vec(), |this| this.expr(condition))
     }
 
-    /// Which of several equal values stays is up to the engine, if they can differ.
-    pub(super) fn comparable(&self, values: &[Expr], node: &impl ast::Spanned) -> Result<(), Refusal> {
-        self.without(
-            &[(
-                values.iter().any(|own| own.kind() == Type::Collated),
-                "a grouping of text whose collation ignores differences",
-            )],
-            node,
-        )
-    }
-
     pub(super) fn select(
         &mut self,
         select: &ast::Select,
@@ -124,7 +121,17 @@ impl<'b> Binder<'b> {
             ),
         ];
         self.without(&constructs, select)?;
+        let first = self.outer_names.len();
         let From { block, entries } = self.sources(&select.from)?;
+        self.check_outer_names(first, &entries)?;
+        self.without(
+            &[(
+                block.sources.iter().map(|source| source.shape.sources().len().max(1)).sum::<usize>()
+                    > MAX_SOURCES,
+                "a join of over 256 tables once its views are written out",
+            )],
+            select,
+        )?;
         self.within(&entries, |this| this.clauses(select, block, keys))
     }
 
@@ -151,9 +158,7 @@ impl<'b> Binder<'b> {
         let having = self.aliased(select.having.as_ref(), dialect != Dialect::Postgresql)?;
         let mut places = Vec::new();
         for key in keys {
-            let value = self
-                .output_place(key, &names)?
-                .map_or_else(|| self.expr(key), |place| Ok(outputs[place].clone()))?;
+            let value = self.sort_key(key, select, &names, &outputs)?;
             places.push(outputs.iter().position(|own| *own == value).unwrap_or(outputs.len()));
             outputs.extend((!outputs.contains(&value)).then_some(value));
         }
@@ -164,6 +169,7 @@ impl<'b> Binder<'b> {
         let grouping = self.grouping(select, &outputs[..names.len()])?;
         // In `HAVING`, the other engines prefer an alias to a column that is no key.
         let is_unclear = !matches!(dialect, Dialect::Sqlite | Dialect::Postgresql)
+            && self.purpose != Purpose::Result
             && having
                 .iter()
                 .flat_map(Expr::parts)
@@ -182,14 +188,15 @@ impl<'b> Binder<'b> {
                 select,
             )?,
         };
-        let mut query =
-            block.build().as_block().with_filters_pushed(|own| own.aggregation().is_some()).build();
+        let takes_filters =
+            |source: &Query| source.aggregation().is_some() && self.purpose != Purpose::Result;
+        let mut query = block.build().as_block().with_filters_pushed(takes_filters).build();
         if select.distinct == Some(ast::Distinct::Distinct) {
             self.without(
                 &[(query.width > names.len(), "`DISTINCT` with an order by what is not selected")],
                 select,
             )?;
-            self.comparable(&query.shown(0), select)?;
+
             query = query.distinct();
         }
         Ok(((query, names), places))
@@ -211,7 +218,7 @@ impl<'b> Binder<'b> {
         let (table, options) = match item {
             SelectItem::UnnamedExpr(value) => return Ok(vec![(self.name_of(value), self.expr(value)?)]),
             SelectItem::ExprWithAlias { expr, alias } => {
-                return Ok(vec![(Some(self.alias(alias, &["ISNULL", "NOTNULL"])?), self.expr(expr)?)]);
+                return Ok(vec![(Some(identifier(alias)), self.expr(expr)?)]);
             }
             SelectItem::Wildcard(options) => (Vec::new(), options),
             SelectItem::QualifiedWildcard(
@@ -274,7 +281,7 @@ impl<'b> Binder<'b> {
         });
         let is_fixed = |(source, place): (usize, usize)| {
             let own = &rows.sources[source];
-            !keys.is_empty() && is_determined(own, place, &|key| keys.contains(&own.column(source, key)))
+            !keys.is_empty() && own.is_determined(place, &|key| keys.contains(&own.column(source, key)))
         };
         self.without(
             &[(
@@ -284,7 +291,7 @@ impl<'b> Binder<'b> {
             select,
         )?;
         keys.extend(bare);
-        self.comparable(&keys.iter().cloned().collect_vec(), select)?;
+
         let group = Query::grouped(rows, keys.iter().cloned().collect(), aggregates.into_iter().collect());
         let mut lifted = |part: &Expr| match part {
             Expr::Column(AGGREGATES, place, _) => Some(group.column(0, keys.len() + place)),
@@ -292,31 +299,6 @@ impl<'b> Binder<'b> {
         };
         Ok(Block { sources: vec![group.clone()], ..top.map_exprs(|own| own.replace(&mut lifted)) })
     }
-}
-
-/// Whether rows that agree on the known columns agree at this place, since those have the key of its source.
-fn is_determined(query: &Query, place: usize, is_known: &dyn Fn(usize) -> bool) -> bool {
-    query.identity.iter().all(|own| is_known(*own))
-        || match &query.shape {
-            Shape::Outer(_, sides, _) => {
-                let places = Shape::outer_places(sides);
-                let (side, place) = places[place];
-                // A key that may be `NULL` looks like the padding.
-                let is_known = |key: usize| {
-                    !sides[side].columns[key].1
-                        && places.iter().position(|own| *own == (side, key)).is_some_and(is_known)
-                };
-                !sides[side].identity.is_empty() && is_determined(&sides[side], place, &is_known)
-            }
-            Shape::Block(block) if let Some(&Expr::Column(source, place, _)) = block.outputs.get(place) => {
-                let own = &block.sources[source];
-                let is_known = |key| {
-                    block.outputs.iter().positions(|output| *output == own.column(source, key)).any(is_known)
-                };
-                !own.identity.is_empty() && is_determined(own, place, &is_known)
-            }
-            _ => false,
-        }
 }
 
 fn has_aggregate(value: &Expr) -> bool {

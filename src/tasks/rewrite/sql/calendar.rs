@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::semantics::interval;
 use crate::syntax::sql::{Comparison, Constant, Dialect, Expr, Function, Group, Query, Type};
 
 /// Each lies within those after it. A week lies within none of them, and so counts as its days.
@@ -30,7 +31,7 @@ enum Kind {
 pub(super) fn by_finer_times(group: &Group, views: &[Query], dialect: Dialect) -> Vec<Group> {
     let keys = views
         .iter()
-        .filter_map(Query::aggregation)
+        .filter_map(Query::summary)
         .flat_map(|own| own.rows.as_block().outputs.into_iter().take(own.keys))
         .collect_vec();
     let cuts = keys.iter().filter_map(Reading::of).filter(|own| own.kind != Kind::Other);
@@ -42,7 +43,9 @@ pub(super) fn by_finer_times(group: &Group, views: &[Query], dialect: Dialect) -
             };
             // Spark's `to_char` has patterns of its own.
             let is_known = |own: &Reading| dialect == Dialect::Postgresql || !own.is("to_char");
-            own.replace(&mut |part| bound(part).or_else(|| Reading::of(part).filter(is_known)?.through(&cut)))
+            own.replace(&mut |part| {
+                bound(part).or_else(|| Reading::of(part).filter(is_known)?.through(&cut, dialect))
+            })
         });
         Group { rows: rows.build(), ..group.clone() }
     };
@@ -95,9 +98,7 @@ impl<'r> Reading<'r> {
                 (time, DAY, Kind::Other)
             }
             (_, "to_char", [time, pattern]) => (time, unit_of_pattern(word_of(pattern))?, Kind::Other),
-            (Function::Phrase(words, _), _, [time]) => {
-                (time, unit(words[0].strip_prefix("EXTRACT(")?.strip_suffix(" FROM ")?)?, Kind::Other)
-            }
+            (Function::Extract(field, _), _, [time]) => (time, unit(field)?, Kind::Other),
             _ => return None,
         };
         Some(Reading { call, time, unit, kind }).filter(|_| !matches!(time, Expr::Constant(_)))
@@ -107,30 +108,40 @@ impl<'r> Reading<'r> {
         matches!(self.call, Expr::Apply(Function::Named(name, _), _) if name == function)
     }
 
-    /// The call with another value for its time.
-    fn at(&self, time: &Expr) -> Expr {
-        self.call.replace(&mut |own| std::ptr::eq(own, self.time).then(|| time.clone()))
+    /// The call with another value for its time, and the type that it then has.
+    fn at(&self, time: &Expr, dialect: Dialect) -> Expr {
+        let call = self.call.replace(&mut |part| std::ptr::eq(part, self.time).then(|| time.clone()));
+        match call {
+            Expr::Apply(Function::Named(name, _), operands) => {
+                let kind = dialect.call(&name, &operands).result;
+                Expr::Apply(Function::Named(name, kind), operands)
+            }
+            _ => call,
+        }
     }
 
     /// This function of another time, if that is of the same type.
-    fn of_time(&self, time: &Expr) -> Option<Expr> {
-        let is_time = matches!(time.kind().family(), Type::Timestamp | Type::Date | Type::Text);
-        (is_time && time.kind() == self.time.kind()).then(|| self.at(time))
+    fn of_time(&self, time: &Expr, dialect: Dialect) -> Option<Expr> {
+        let is_time = time.kind().is_time() || time.kind() == Type::Text && dialect == Dialect::Sqlite;
+        (is_time && time.kind() == self.time.kind()).then(|| self.at(time, dialect))
     }
 
     /// The same value, read from the cut.
-    fn through(&self, cut: &Reading) -> Option<Expr> {
-        let finer = cut.of_time(self.time).filter(|_| self.unit >= cut.unit)?;
+    fn through(&self, cut: &Reading, dialect: Dialect) -> Option<Expr> {
+        let finer = cut.of_time(self.time, dialect).filter(|_| self.unit >= cut.unit)?;
         if finer == *self.call {
             return Some(finer);
         } else if !self.is("date_trunc") || cut.kind == Kind::Start {
-            return Some(self.at(&finer));
+            return Some(self.at(&finer, dialect));
         }
         // The start of a unit has the type of its time. PostgreSQL gives that of a date a zone.
         match self.time.kind() {
-            Type::Date => Some(self.at(&finer)),
+            Type::Date => Some(self.at(&finer, dialect)),
             Type::Timestamp => {
-                Some(self.at(&Expr::Apply(Function::Cast("TIMESTAMP".into(), Type::Timestamp), vec![finer])))
+                Some(self.at(
+                    &Expr::Apply(Function::Cast("TIMESTAMP".into(), Type::Timestamp), vec![finer]),
+                    dialect,
+                ))
             }
             _ => None,
         }
@@ -156,7 +167,7 @@ impl<'r> Reading<'r> {
             _ => return None,
         };
         let is_start = starts(&start, dialect)? >= self.unit && time.kind().family() != Type::Text;
-        Some(self.of_time(time).filter(|_| is_start)?.compare(comparison, start))
+        Some(self.of_time(time, dialect).filter(|_| is_start)?.compare(comparison, start))
     }
 }
 
@@ -181,8 +192,8 @@ fn starts(time: &Expr, dialect: Dialect) -> Option<usize> {
             days if days.kind().is_whole() => {
                 (both[0].kind() == Type::Date && dialect != Dialect::Mysql).then_some(DAY)
             }
-            Expr::Apply(Function::Phrase(words, _), _) => {
-                starts(&both[0], dialect).min(unit_of_interval(&words[0]))
+            Expr::Apply(Function::Interval(name), only) => {
+                starts(&both[0], dialect).min(unit_of_interval(&only[0], name))
             }
             _ => None,
         },
@@ -191,10 +202,8 @@ fn starts(time: &Expr, dialect: Dialect) -> Option<usize> {
 }
 
 /// That of a whole number of days or more, as in `INTERVAL '3 months'`.
-fn unit_of_interval(written: &str) -> Option<usize> {
-    let (keyword, count, word) = written.split([' ', '\'']).filter(|own| !own.is_empty()).collect_tuple()?;
-    unit(word.trim_end_matches(['s', 'S']))
-        .filter(|own| keyword == "INTERVAL" && count.parse::<i32>().is_ok() && *own >= DAY)
+fn unit_of_interval(length: &Expr, name: &str) -> Option<usize> {
+    unit(&interval(length, name)?.1).filter(|unit| *unit >= DAY)
 }
 
 /// Only for the last day of a month.

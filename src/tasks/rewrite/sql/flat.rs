@@ -207,7 +207,7 @@ impl Rewriter<'_> {
     }
 }
 
-/// Equal numbers may stand for each other, and so may equal strings. A date is no string.
+/// Equal numbers may stand for each other, and so may equal strings of one type. A date is no string.
 fn has_types_of(found: &Query, query: &Query, shown: usize) -> bool {
     found.columns.iter().zip(&query.columns).take(shown).all(|(&(own, _), &(kind, _))| {
         [kind, Type::UNKNOWN].contains(&own) || own.is_like(kind) && kind.family() != Type::Timestamp

@@ -22,7 +22,7 @@ const MOST_TRIES: usize = 12;
 impl Rewriter<'_> {
     /// Other forms of it are tried for as long as the best result leaves something to wish for.
     pub(super) fn grouping(&mut self, query: &Query) -> Found {
-        let Some(group) = query.aggregation() else { return Ok(None) };
+        let Some(group) = query.summary() else { return Ok(None) };
         let mut best = self.as_written(&with_plain_counts(group))?;
         if self.is_wanting(&best) {
             let plain = self.without_idle_distinct(group)?;
@@ -62,7 +62,7 @@ impl Rewriter<'_> {
         let mut plain = group.clone();
         for aggregate in plain.aggregates.iter_mut().filter(|own| own.is_distinct) {
             let given = (0..group.keys).chain(aggregate.argument).collect_vec();
-            aggregate.is_distinct = !self.logic.determines(&group.rows, &given, &group.rows.identity)?;
+            aggregate.is_distinct = !self.logic.is_key(&group.rows, &given)?;
         }
         Ok(plain)
     }
@@ -93,8 +93,8 @@ impl Rewriter<'_> {
         // A grouping without keys has its row even if the first stage has none.
         let is_final = (group.keys > 0 || shares.identity.is_empty())
             && !group.aggregates.iter().any(|own| own.is_distinct)
-            && self.logic.determines(&found, &(0..group.keys).collect_vec(), &found.identity)?;
-        Ok(Some(finished(group, &if is_final { found } else { folded(group, found) })))
+            && self.logic.is_key(&found, &(0..group.keys).collect_vec())?;
+        Ok(Some(finished(group, &if is_final { found } else { folded(group, found) }, self.dialect)))
     }
 
     /// Where no view has all the aggregates: a grouping for those that each has, and their join on the keys.
@@ -139,12 +139,12 @@ impl Rewriter<'_> {
     /// The query with each grouping put in terms of one of the views' that has the same groups, if there is one.
     pub(super) fn with_groupings_matched(&mut self, query: &Query) -> Result<Query, Exhausted> {
         let own = self.groupings(query);
-        if let Some(group) = query.aggregation() {
+        if let Some(group) = query.summary() {
             let is_direct = |form: &Query| {
                 form.as_block()
                     .sources
                     .iter()
-                    .all(|source| source.aggregation().is_none() || own.contains(source))
+                    .all(|source| source.summary().is_none() || own.contains(source))
             };
             return Ok(self
                 .rolled_up(&with_plain_counts(group), |_, form| Ok(Some(form).filter(is_direct)))?
@@ -164,7 +164,7 @@ impl Rewriter<'_> {
         self.menu
             .near(query)
             .flat_map(|(view, _)| nodes(view.unfolded()))
-            .filter(|own| own.aggregation().is_some())
+            .filter(|node| node.summary().is_some())
             .unique()
             .cloned()
             .collect()
@@ -174,7 +174,7 @@ impl Rewriter<'_> {
     fn rolled_up(&mut self, group: &Group, mut finish: impl FnMut(&mut Self, Query) -> Found) -> Found {
         let mut stand_ins: Map<Query, Query> = Map::default();
         for grouping in self.groupings(&group.rows) {
-            let Some(own) = grouping.aggregation().filter(|own| own.keys > 0 || group.keys == 0) else {
+            let Some(own) = grouping.summary().filter(|own| own.keys > 0 || group.keys == 0) else {
                 continue;
             };
             stand_ins.insert(self.view_of(&grouping, &own.rows, own.keys), grouping.clone());
@@ -187,7 +187,9 @@ impl Rewriter<'_> {
                     Flat { shown: group.keys, extras: &extras, ..Flat::of(&group.rows, multiplicity(group)) };
                 let Some(rows) = this.flat_with_a_view(&group.rows, flat)? else { return Ok(None) };
                 used = rows.descendants().into_iter().find(|own| stand_ins.contains_key(*own)).cloned();
-                let form = RollUp { group, stand_ins: &stand_ins, logic: &mut this.logic }.of(&rows)?;
+                let form =
+                    RollUp { group, stand_ins: &stand_ins, logic: &mut this.logic, dialect: this.dialect }
+                        .of(&rows)?;
                 form.filter(|_| used.is_some()).map_or(Ok(None), |own| finish(this, own))
             })?;
             match used {

@@ -86,6 +86,32 @@ impl<'l> Logic<'l> {
         self.refutes("Rows that agree on some columns agree on others", sentences)
     }
 
+    /// Whether a grouping by the columns at these places has one row in each group.
+    pub(super) fn is_key(&mut self, query: &Query, given: &[usize]) -> Proved {
+        let is_exact = |place: &usize| query.columns[*place].0.is_exact();
+        if given.iter().all(is_exact) || query.identity.iter().all(|place| given.contains(place)) {
+            return self.determines(query, given, &query.identity);
+        }
+        let [one, other] = ["c", "d"].map(|name| constants(name, query.columns.len()));
+        let mut sentences = vec![self.has(query, &one), self.has(query, &other)];
+        for &place in given {
+            let keys =
+                [&one, &other].map(|row| self.encoder.equality_key(&row[place], query.columns[place].0));
+            sentences.push(Formula::equal(&keys[0], &keys[1]));
+        }
+        sentences.push(!Formula::and(
+            query.identity.iter().map(|place| Formula::equal(&one[*place], &other[*place])),
+        ));
+        self.refutes("Rows that are equal on some columns are one row", sentences)
+    }
+
+    /// Whether the two values are the very same in each row of the block.
+    pub(super) fn are_identical(&mut self, block: &Block, values: [Expr; 2]) -> Proved {
+        let pair = constants("c", 2);
+        let row = self.has(&Block { outputs: values.into(), ..block.clone() }.build(), &pair);
+        self.refutes("Two values are the same in all rows", vec![row, !Formula::equal(&pair[0], &pair[1])])
+    }
+
     /// Whether no row occurs twice.
     pub(super) fn is_set(&mut self, query: &Query) -> Proved {
         self.determines(query, &(0..query.width).collect_vec(), &query.identity)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::logic::Set;
-use crate::syntax::sql::{Catalog, Expr, Identifier, Query, Relation, Shape, Type};
+use crate::syntax::sql::{Catalog, Expr, Identifier, Query, Relation, Rule, Shape, Subquery, Type};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::tasks::lists::nearest;
 
@@ -14,11 +14,16 @@ pub(super) const VIEW: usize = 10;
 /// With `--partial`, any number of views that a query would join is better than one table.
 const TABLE: usize = 1000;
 
+/// A view that reads one table more often than this, and than twice as often as the query, is not tried.
+const MAX_READS: usize = 8;
+
 #[derive(Clone)]
 pub(super) struct Menu<'m> {
     pub(super) catalog: &'m Catalog,
     pub(super) sources: Vec<(Query, usize)>,
     pub(super) is_partial: bool,
+    /// The types that the engine is seen to compare. An unknown type may have no equality, as `json` has none.
+    comparable: Set<Type>,
 }
 
 impl<'m> Menu<'m> {
@@ -75,7 +80,21 @@ impl<'m> Menu<'m> {
             .values()
             .filter_map(|own| Some((cost(own)?, own)))
             .map(|(cost, own)| (Query::new(Shape::Named(own.clone())), cost));
-        Ok((Menu { catalog, sources: sources.collect(), is_partial }, warnings))
+        Ok((Menu { catalog, sources: sources.collect(), is_partial, comparable: Set::default() }, warnings))
+    }
+
+    /// The sources that are worth a try for this query.
+    pub(super) fn for_query(&self, query: &Query) -> Self {
+        let most_reads =
+            |query: &Query| query.reads().counts_by(|table| table.number).into_values().max().unwrap_or(0);
+        let limit = MAX_READS.max(2 * most_reads(query));
+        let mut menu = self.clone();
+        menu.sources.retain(|(source, _)| most_reads(source.unfolded()) <= limit);
+        let definitions = menu.near(query).map(|(source, _)| source.unfolded());
+        let nodes = definitions.chain([query]).flat_map(Query::descendants);
+        menu.comparable =
+            nodes.flat_map(|node| compared_types(node).into_iter().chain(key_types(node))).collect();
+        menu
     }
 
     /// The sources that rest on one of the query's tables, or on a parent of one.
@@ -95,15 +114,9 @@ impl<'m> Menu<'m> {
         };
         query.descendants().into_iter().all(|node| {
             let sources = node.shape.sources();
-            let compared = match &node.shape {
-                Shape::Group(group) => &node.columns[..group.keys],
-                Shape::SetTest(..) => &node.columns,
-                _ => &[],
-            };
             let is_whole = matches!(node.shape, Shape::Block(_));
             node.relation().is_none_or(|own| self.cost(own).is_some())
-                && compared.iter().all(|(kind, _)| *kind != Type::INCOMPARABLE)
-                && !node.shape.exprs().into_iter().flat_map(Expr::parts).any(is_incomparable)
+                && compared_types(node).iter().all(|kind| self.comparable.contains(kind))
                 && node
                     .shape
                     .exprs()
@@ -122,6 +135,26 @@ impl<'m> Menu<'m> {
     }
 }
 
-fn is_incomparable(test: &Expr) -> bool {
-    matches!(test, Expr::Compare(_, sides) if sides.iter().all(|own| own.kind() == Type::INCOMPARABLE))
+/// The types that are not known and that this node of a query compares, or groups by.
+fn compared_types(node: &Query) -> Vec<Type> {
+    let grouped = match &node.shape {
+        Shape::Group(group) => &node.columns[..group.keys],
+        Shape::SetTest(..) => &node.columns,
+        _ => &[],
+    };
+    let tests = node.shape.exprs().into_iter().flat_map(Expr::parts).filter_map(|part| match part {
+        Expr::Compare(_, sides) if sides[0].kind() == sides[1].kind() => Some(sides[0].kind()),
+        Expr::Subquery(Subquery::In(query), _) => Some(query.columns[0].0),
+        _ => None,
+    });
+    let is_unknown =
+        |kind: &Type| matches!(kind, Type::Other(_)) && ![Type::ANY, Type::INTERVAL].contains(kind);
+    grouped.iter().map(|(kind, _)| *kind).chain(tests).filter(is_unknown).collect()
+}
+
+/// The types in the keys of a table.
+fn key_types(node: &Query) -> impl Iterator<Item = Type> {
+    let rules = node.relation().into_iter().flat_map(|relation| relation.table.rules());
+    let keys = rules.filter_map(|rule| if let Rule::Unique(key) = rule { Some(key) } else { None });
+    keys.flatten().map(|place| node.columns[*place].0)
 }

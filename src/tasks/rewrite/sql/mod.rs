@@ -21,14 +21,12 @@ use itertools::Itertools;
 
 use self::logic::Logic;
 use self::menu::Menu;
-use self::refusal::Judge;
+use self::refusal::{Judge, Trial};
 use self::rewriter::{Found, Multiplicity, Rewriter};
 use super::{Omissions, ROUNDS, evidence};
 use crate::logic::{Budget, Exhausted};
 use crate::rewrite::Effort;
-use crate::syntax::sql::{
-    self, Comparison, Constant, Dialect, Expr, Query, Refusal, Statement, Type, read_query, read_schema,
-};
+use crate::syntax::sql::{Dialect, Query, Refusal, Statement, checked_text, read_query, read_schema};
 use crate::syntax::{Diagnostic, Source};
 use crate::tasks::Exhibits;
 use crate::tasks::answer::{Answer, Stop, Verdict};
@@ -75,7 +73,9 @@ pub(crate) fn rewrite_sql(
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
     let catalog = &read_schema(schema, question.dialect)?;
-    let (menu, warnings) = Menu::new(catalog, question.using.as_deref(), question.is_partial)?;
+    let (menu, left_out) = Menu::new(catalog, question.using.as_deref(), question.is_partial)?;
+    let has_all_views = left_out.is_empty();
+    let warnings = [catalog.warnings.clone(), left_out].concat();
     let statement = &match read_query(query, catalog, question.dialect) {
         Ok(statement) => statement,
         Err(Refusal::Mistake(error)) => return Err(error.into()),
@@ -90,15 +90,21 @@ pub(crate) fn rewrite_sql(
         statement,
         question,
         judge,
-        rewriter: Rewriter::new(Logic::new(catalog, budget), menu, question.dialect),
+        rewriter: Rewriter::new(
+            Logic::new(catalog, budget),
+            menu.for_query(&statement.query),
+            question.dialect,
+        ),
         exhibits,
     };
-    let mut answer = job.search(warnings.is_empty()).or_else(Stop::into_answer)?;
+    let mut answer = job.search(has_all_views).or_else(Stop::into_answer)?;
     let is_decided = !matches!(answer.verdict, Verdict::Unknown(_));
-    answer.remarks.extend((is_decided && job.rests_on_collation()).then(|| {
-        "This assumes that the collation tells these strings apart, and sorts them as their bytes do."
-            .to_owned()
-    }));
+    if is_decided && catalog.dialect != question.dialect {
+        let [dumped, asked] = [catalog.dialect, question.dialect].map(|dialect| dialect.rules().engine);
+        answer.remarks.push(format!(
+            "The schema is a dump of {dumped}, but the query is read and answered as {asked} would."
+        ));
+    }
     Ok(Answer { warnings, ..answer })
 }
 
@@ -137,17 +143,20 @@ impl Job<'_> {
         Ok(self.rewriter.rewrite(query, multiplicity)?.filter(|own| !self.rewriter.menu.rank(own).0))
     }
 
-    /// The laws that are trusted are also put to a test.
-    fn text(&self, query: &Query) -> Result<String, Stop> {
+    /// The text of a rewriting, once it has been read again. The laws that are trusted are also put to a test.
+    fn text(&self, query: &Query) -> Result<(String, Trial), Stop> {
         let result = Statement { query: query.clone(), ..self.statement.clone() };
-        if self.judge.refutes(&result)? {
+        let trial = self.judge.trial(&result)?;
+        if trial == Trial::Failed {
             return Err(Stop::bug("a rewriting was proved, but a database refutes it"));
         }
-        Ok(sql::statement(&result, self.judge.menu.catalog, self.question.dialect))
+        let text = checked_text(&result, self.judge.menu.catalog, self.question.dialect);
+        Ok((text.map_err(|fault| Stop::Unknown(format!("a rewriting was proved, but {fault}")))?, trial))
     }
 
     fn accept(&mut self, found: Query) -> Result<Answer, Stop> {
-        let mut answer = Answer::from(Verdict::Yes(Some(self.text(&found)?)));
+        let (text, trial) = self.text(&found)?;
+        let mut answer = Answer::from(Verdict::Yes(Some(text)));
         let logic = &mut self.rewriter.logic;
         evidence::exhibit(&logic.claims, &mut logic.knowledge, self.exhibits, logic.budget)?;
         let lines = evidence::constraints(&logic.claims)
@@ -164,12 +173,18 @@ impl Job<'_> {
         } else {
             format!("It relies on constraints at:{used}")
         });
+        if trial == Trial::NotRun {
+            answer.explanation.push(
+                "It was not also run on small databases, as betwixt cannot compute all that it has."
+                    .to_owned(),
+            );
+        }
         answer.remarks.extend(self.statement.limit.map(|_| {
             "Among rows that the order does not tell apart, the limit may keep other ones.".to_owned()
         }));
         let mut all = vec![found];
         answer.is_partial = self.others(&mut all).is_err();
-        answer.alternatives = all[1..].iter().filter_map(|own| self.text(own).ok()).collect();
+        answer.alternatives = all[1..].iter().filter_map(|other| Some(self.text(other).ok()?.0)).collect();
         Ok(answer)
     }
 
@@ -178,7 +193,7 @@ impl Job<'_> {
         let read = |own: &Query| own.reads().map(|own| own.number).sorted().collect_vec();
         let mut omissions = Omissions::after(read(&all[0]), self.question.further);
         while let Some(omitted) = omissions.next().filter(|_| all.len() <= self.question.further) {
-            self.rewriter.menu = self.judge.menu.clone();
+            self.rewriter.menu = self.judge.menu.for_query(&self.statement.query);
             self.rewriter
                 .menu
                 .sources
@@ -189,34 +204,5 @@ impl Job<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Whether two strings are written that a collation could take for one, or sort otherwise.
-    fn rests_on_collation(&self) -> bool {
-        let queries = self
-            .judge
-            .menu
-            .near(&self.statement.query)
-            .map(|(own, _)| own.unfolded())
-            .chain([&self.statement.query]);
-        let parts =
-            queries.flat_map(Query::descendants).flat_map(|own| own.shape.exprs()).flat_map(Expr::parts);
-        let tests = parts.filter_map(|own| {
-            if let Expr::Compare(comparison, sides) = own { Some((*comparison, &**sides)) } else { None }
-        });
-        let tests = tests
-            .filter(|(_, sides)| sides.iter().all(|own| own.kind().family() == Type::Text))
-            .collect_vec();
-        let strings = tests.iter().flat_map(|(_, sides)| *sides).filter_map(|own| {
-            if let Expr::Constant(Constant::Text(text, _)) = own { Some(text) } else { None }
-        });
-        let (strings, folded) = (strings.unique().collect_vec(), |own: &str| own.trim_end().to_lowercase());
-        let has_order = tests
-            .iter()
-            .any(|(own, _)| !matches!(own, Comparison::Equal | Comparison::NotEqual | Comparison::Same));
-        strings.len() > 1
-            && (has_order
-                || strings.iter().any(|own| !own.is_ascii())
-                || !strings.iter().map(|own| folded(own)).all_unique())
     }
 }

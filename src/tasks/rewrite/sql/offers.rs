@@ -157,7 +157,8 @@ impl Gatherer<'_, '_> {
         });
         for [value, other] in equations.flat_map(|[left, right]| [[left, right], [right, left]]) {
             let constant = match (other, value.kind()) {
-                (Expr::Constant(Constant::Integer(number)), Type::Real(_)) => {
+                (_, kind) if !kind.is_exact() => continue,
+                (Expr::Constant(Constant::Integer(number)), Type::Real(..)) => {
                     Constant::Real(format!("{number}.0").into())
                 }
                 (Expr::Constant(Constant::Text(text, _)), kind @ (Type::Date | Type::Timestamp)) => {

@@ -6,9 +6,11 @@ use super::Sql;
 use super::menu::Menu;
 use crate::logic::{Budget, Exhausted, Set};
 use crate::refute::{Observer, Sampler};
-use crate::semantics::{Cell, Database, Outcome, Row};
+use crate::semantics::{Cell, Database, Outcome, Row, Session};
 use crate::syntax::Span;
-use crate::syntax::sql::{Constant, Dialect, Query, Relation, Rule, Statement, Type, insert};
+use crate::syntax::sql::{
+    ColumnType, Constant, Dialect, Domain, Expr, Query, Relation, Rule, Statement, Type, insert, literal,
+};
 use crate::tasks::answer::Witness;
 
 /// The steps of the first round's search for a witness.
@@ -17,6 +19,18 @@ const STEPS: u64 = 1_500_000;
 /// On so many databases, within so many steps, each result is held against the query.
 const TRIALS: usize = 16;
 const TRIAL_STEPS: u64 = 50_000;
+
+/// Times need more databases, as few of their rows lie at the edge of a unit.
+const TRIALS_WITH_TIMES: usize = 100;
+
+/// What came of running a result and its query on small databases.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Trial {
+    Passed,
+    Failed,
+    /// On no database with rows could both be computed.
+    NotRun,
+}
 
 pub(super) struct Judge<'j> {
     pub(super) statement: &'j Statement,
@@ -36,7 +50,12 @@ impl Judge<'_> {
     }
 
     /// The work's result on databases that have rows in these tables alone. A view on none of them is the same in all.
-    fn on_tables<T>(&self, tables: &Set<usize>, work: impl FnOnce(&Observer, &mut Sampler) -> T) -> T {
+    fn on_tables<T>(
+        &self,
+        tables: &Set<usize>,
+        session: Session,
+        work: impl FnOnce(&Observer, &mut Sampler) -> T,
+    ) -> T {
         let views = self
             .menu
             .sources
@@ -49,21 +68,31 @@ impl Judge<'_> {
             statement: self.statement,
             is_distinct: self.question.is_distinct,
             views: &views,
+            session,
             budget: self.budget,
         };
-        let mut sampler = Sampler::new(self.menu.catalog, tables, &queries, self.budget);
-        sampler.is_typed = self.question.dialect != Dialect::Sqlite;
+        let mut sampler = Sampler::new(self.menu.catalog, tables, &queries, session, self.budget);
         work(&observer, &mut sampler)
     }
 
-    pub(super) fn refutes(&self, result: &Statement) -> Result<bool, Exhausted> {
+    pub(super) fn trial(&self, result: &Statement) -> Result<Trial, Exhausted> {
         let tables = self.menu.catalog.with_parents(&self.own_tables() | &result.query.tables());
-        let trial = |turn: &Budget| {
-            self.on_tables(&tables, |observer, sampler| {
-                Observer { budget: turn, ..*observer }.difference(result, sampler, TRIALS)
+        let exprs = self.statement.query.descendants().into_iter().flat_map(|node| node.shape.exprs());
+        let has_times = exprs
+            .flat_map(Expr::parts)
+            .any(|part| part.operands().iter().any(|operand| operand.kind().is_time()));
+        let count = if has_times { TRIALS_WITH_TIMES } else { TRIALS };
+        let mut compared = 0;
+        let difference = self.budget.share(TRIAL_STEPS, |turn| {
+            self.on_tables(&tables, Session::at_some_time(self.question.dialect), |observer, sampler| {
+                Observer { budget: turn, ..*observer }.difference(result, sampler, count, &mut compared)
             })
-        };
-        Ok(self.budget.share(TRIAL_STEPS, trial)?.flatten().is_some())
+        })?;
+        Ok(match difference.flatten() {
+            Some(_) => Trial::Failed,
+            None if compared == 0 => Trial::NotRun,
+            None => Trial::Passed,
+        })
     }
 
     /// First with rows in the query's tables, then in the views' too, which may hide a difference.
@@ -81,15 +110,20 @@ impl Judge<'_> {
             .dedup()
             .filter(|own| own.iter().all(|table| catalog.relations[table].table.gap.is_none()))
         {
-            let found = self.on_tables(&tables, |observer, sampler| {
-                let twins = self.budget.share(STEPS << (2 * round), |turn| observer.twins(sampler, turn))?;
-                Ok(twins.and_then(|twins| {
-                    let [first, second] =
-                        twins.each_ref().map(|own| observer.outcome(self.statement, own).ok());
-                    let databases = twins.each_ref().map(|own| self.script(own, &sampler.tables));
-                    Some(Witness::Databases { databases, difference: difference([first?, second?]) })
-                }))
-            })?;
+            let found =
+                self.on_tables(&tables, Session::at_any_time(self.question.dialect), |observer, sampler| {
+                    let twins =
+                        self.budget.share(STEPS << (2 * round), |turn| observer.twins(sampler, turn))?;
+                    Ok(twins.and_then(|twins| {
+                        let [first, second] =
+                            twins.each_ref().map(|own| observer.outcome(self.statement, own).ok());
+                        let databases = twins.each_ref().map(|own| self.script(own, &sampler.tables));
+                        Some(Witness::Databases {
+                            databases,
+                            difference: difference([first?, second?], self.question.dialect),
+                        })
+                    }))
+                })?;
             if found.is_some() {
                 return Ok(found);
             }
@@ -103,7 +137,7 @@ impl Judge<'_> {
             let row = |row: &Row| {
                 row.iter()
                     .zip(&table.table.types)
-                    .map(|(cell, (written, kind))| constant(cell, written, *kind, dialect))
+                    .map(|(cell, declared)| constant(cell, declared, dialect))
                     .collect()
             };
             // DuckDB looks for a row's parent only among those of earlier statements.
@@ -114,38 +148,35 @@ impl Judge<'_> {
             let at_once = if is_own_parent && dialect == Dialect::Duckdb { 1 } else { usize::MAX };
             database[&table.number]
                 .chunks(at_once)
-                .map(|rows| insert(table, rows.iter().map(row), dialect))
+                .map(|rows| insert(table, rows.iter().map(row), self.menu.catalog, dialect))
                 .join("")
         });
         inserts.collect()
     }
 }
 
-/// Beyond SQLite, a value of a type that we do not know is a string, which the engine converts.
-fn constant(cell: &Cell, written: &str, kind: Type, dialect: Dialect) -> Constant {
-    match (cell, kind) {
+/// A value of a type that is not a number is a string, which the engine converts. Spark converts none to a time.
+fn constant(cell: &Cell, declared: &ColumnType, dialect: Dialect) -> Constant {
+    let string = |text: String| Constant::Text(text.into(), Type::Text);
+    match (cell, &declared.domain) {
         (Cell::Null, _) => Constant::Null,
-        (Cell::Text(text), _) => Constant::Text(text.clone(), Type::Text),
-        (Cell::Number(number), Type::Boolean) => Constant::Boolean(*number != 0.0),
-        (Cell::Number(number), Type::Other(_)) if dialect != Dialect::Sqlite => Constant::Text(
-            if written == "UUID" {
-                format!("00000000-0000-0000-0000-{:012}", *number as u32)
-            } else {
-                number.to_string()
-            }
-            .into(),
-            Type::Text,
-        ),
+        (Cell::Text(text), _) if dialect == Dialect::Spark => Constant::Text(text.clone(), declared.kind),
+        (Cell::Text(text), _) => string(text.to_string()),
+        (Cell::Number(number), _) if declared.kind == Type::Boolean => Constant::Boolean(*number != 0.0),
+        (Cell::Number(number), Domain::Uuids) => {
+            string(format!("00000000-0000-0000-0000-{:012}", *number as u32))
+        }
+        (Cell::Number(number), Domain::Digits) => string((number + 0.0).to_string()),
         (Cell::Number(number), _) => Constant::Real((number + 0.0).to_string().into()),
     }
 }
 
-fn difference(outcomes: [Outcome; 2]) -> String {
+fn difference(outcomes: [Outcome; 2], dialect: Dialect) -> String {
     let is_in_order = outcomes[0].rows == outcomes[1].rows;
     let cell = |own: &Cell| match own {
         Cell::Null => "NULL".to_owned(),
         Cell::Number(number) => (number + 0.0).to_string(),
-        Cell::Text(text) => format!("'{text}'"),
+        Cell::Text(text) => literal(&Constant::Text(text.clone(), Type::Text), dialect),
     };
     let [first, second] = outcomes.map(|Outcome { rows, order }| {
         let rows = order.filter(|_| is_in_order).unwrap_or(rows);

@@ -13,9 +13,7 @@ use super::offers::Offers;
 use crate::encode::parameter;
 use crate::logic::{Exhausted, Formula, Map};
 use crate::rewrite::Negation;
-use crate::syntax::sql::{
-    Block, Dialect, Expr, Identifier, Padding, Query, Relation, Shape, Subquery, Table,
-};
+use crate::syntax::sql::{Block, Dialect, Expr, Identifier, Padding, Query, Relation, Shape, Subquery};
 
 pub(super) type Found = Result<Option<Query>, Exhausted>;
 
@@ -51,13 +49,7 @@ impl<'r> Rewriter<'r> {
     /// A view that shows the first so many columns of a query.
     pub(super) fn view_of(&mut self, purpose: &Query, query: &Query, shown: usize) -> Query {
         let (number, columns) = (usize::MAX - self.made.len(), vec![Some(Identifier::plain("")); shown]);
-        let relation = Relation {
-            number,
-            name: Vec::new(),
-            columns,
-            table: Table::default(),
-            definition: Some(query.clone()),
-        };
+        let relation = Relation { number, columns, definition: Some(query.clone()), ..Relation::default() };
         self.made
             .entry((purpose.clone(), query.clone()))
             .or_insert_with(|| Query::new(Shape::Named(Rc::new(relation))))
@@ -83,7 +75,7 @@ impl<'r> Rewriter<'r> {
             this.attempt(|this| this.whole(query, Flat { negation, ..Flat::of(query, multiplicity) }))
         };
         // A view seldom has the very grouping of the query, so its parts are the better bet.
-        let is_grouping = matches!(&query.as_block().sources[..], [only] if only.aggregation().is_some());
+        let is_grouping = matches!(&query.as_block().sources[..], [only] if only.summary().is_some());
         let mut best = None;
         for is_whole in [!is_grouping, is_grouping] {
             if !self.is_best(&best) {
@@ -126,7 +118,7 @@ impl<'r> Rewriter<'r> {
         let (query, multiplicity) = match &query.shape {
             Shape::Named(_) => return Ok(None),
             Shape::Block(block) => return self.block_by_parts(block, multiplicity),
-            Shape::Group(group) if !group.aggregates.is_empty() => return self.grouping(query),
+            Shape::Group(_) if query.summary().is_some() => return self.grouping(query),
             Shape::Group(_) | Shape::SetTest(..) => (query.clone(), Multiplicity::Set),
             Shape::Outer(padding, sides, on) => {
                 let block = Block { sources: sides.to_vec(), filter: on.clone(), outputs: Vec::new() };
@@ -226,7 +218,13 @@ impl<'r> Rewriter<'r> {
                 self.logic.has(&rows, &parameters)
             };
             let around = std::mem::replace(&mut self.logic.context, context);
-            let found = self.rewrite(subquery.query(), multiplicity);
+            let mut found = self.rewrite(subquery.query(), multiplicity);
+            // `IN` cannot tell equal values apart, so one of each will do.
+            let sought = operands.last().map(Expr::kind).filter(|kind| !kind.is_exact());
+            if matches!((&found, subquery), (Ok(None), Subquery::In(query)) if sought == Some(query.columns[0].0))
+            {
+                found = self.rewrite(&subquery.query().distinct(), multiplicity);
+            }
             self.logic.context = around;
             let fits = |own: &Query| multiplicity == Multiplicity::Set || own.columns[0].0 == part.kind();
             new.extend(found?.filter(fits).map(|own| (part, subquery.with(own))));

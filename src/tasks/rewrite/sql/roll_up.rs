@@ -3,19 +3,26 @@
 //! The query's rows are given as blocks, some of whose sources stand in for the rows beneath a view's grouping.
 //! With the grouping in its place, a row of a block stands for as many rows as the product of the groups' counts.
 //! Each aggregate has its share in such a row.
+//!
+//! Where a view's group has keys that are equal and yet differ, it shows one of them. The block may then only
+//! compare that key, or group by it.
 
 use itertools::Itertools;
 
 use super::logic::Logic;
-use super::shares::{average, decimal, finished, folded, needed, typed, unless_null};
+use super::shares::{
+    allows_representatives, average, finished, folded, is_summable, key_allows_representatives, needed,
+    typed, unless_null,
+};
 use crate::logic::{Exhausted, Map};
-use crate::syntax::sql::{Aggregate, Block, Comparison, Expr, Fold, Function, Group, Query, Shape, Type};
+use crate::syntax::sql::{Aggregate, Block, Dialect, Expr, Fold, Function, Group, Query, Shape, Type};
 
 pub(super) struct RollUp<'r, 'l> {
     pub(super) group: &'r Group,
     /// The grouping that each source stands in for.
     pub(super) stand_ins: &'r Map<Query, Query>,
     pub(super) logic: &'r mut Logic<'l>,
+    pub(super) dialect: Dialect,
 }
 
 type Found<T> = Result<Option<T>, Exhausted>;
@@ -47,12 +54,20 @@ impl RollUp<'_, '_> {
         {
             return Ok(None);
         }
-        // SQLite sums strings, and what it makes of one is not that string.
-        let is_summed_text = |own: &Aggregate| {
-            matches!(own.fold, Fold::Sum | Fold::Avg)
-                && own.argument.is_some_and(|place| rows.columns[place].0.family() == Type::Text)
+        let is_lawless = |aggregate: &Aggregate| {
+            let needs_laws =
+                aggregate.fold == Fold::Avg || aggregate.fold == Fold::Sum && aggregate.is_distinct;
+            needs_laws
+                && aggregate.argument.is_some_and(|place| {
+                    !is_summable(rows.columns[place].0) && rows.columns[place].0 != Type::ANY
+                })
         };
-        if self.group.aggregates.iter().any(|own| own.is_distinct && is_summed_text(own)) {
+        let tells_keys_apart = |block: &Block| {
+            let is_changed = self.is_representative(block);
+            !block.filter.iter().all(|condition| condition.respects_equality(&is_changed))
+                || !block.outputs[..keys].iter().all(|key| key_allows_representatives(key, &is_changed))
+        };
+        if self.group.aggregates.iter().any(is_lawless) || branches.iter().any(tells_keys_apart) {
             return Ok(None);
         }
         // A view without keys has its row even where no rows lie beneath it.
@@ -62,9 +77,7 @@ impl RollUp<'_, '_> {
             let query = block.clone().build();
             let is_direct = match keys {
                 0 => has_total && block.filter.is_empty() && block.sources.len() == 1,
-                _ => {
-                    !has_total && self.logic.determines(&query, &(0..keys).collect_vec(), &query.identity)?
-                }
+                _ => !has_total && self.logic.is_key(&query, &(0..keys).collect_vec())?,
             };
             if is_direct {
                 let values: Option<Vec<Expr>> = self
@@ -87,8 +100,18 @@ impl RollUp<'_, '_> {
             .sources
             .iter()
             .enumerate()
-            .filter_map(|(place, own)| Some((place, self.stand_ins.get(own)?.aggregation()?.clone())))
+            .filter_map(|(place, own)| Some((place, self.stand_ins.get(own)?.summary()?.clone())))
             .collect()
+    }
+
+    /// Tells the columns of a block that are keys of which a group shows any one of several equal values.
+    fn is_representative(&self, block: &Block) -> impl Fn(usize, usize) -> bool + use<> {
+        let groupings = self.groupings(block);
+        move |source, place| {
+            groupings
+                .iter()
+                .any(|(at, group)| *at == source && place < group.keys && !group.is_exact_key(place))
+        }
     }
 
     /// The block with the groupings themselves, whose keys have the same places.
@@ -116,11 +139,13 @@ impl RollUp<'_, '_> {
             Fold::Count if aggregate.is_distinct => {
                 unless_null(need!(self.shown(block, aggregate)), Expr::integer(1), block)
             }
-            Fold::Avg if aggregate.is_distinct => decimal(need!(self.shown(block, aggregate))),
+            Fold::Avg if aggregate.is_distinct => {
+                average(need!(self.shown(block, aggregate)), Expr::integer(1), self.dialect)
+            }
             Fold::Avg => {
                 let [sum, count] = [Fold::Sum, Fold::Count]
                     .map(|fold| self.direct(block, &Aggregate { fold, ..*aggregate }));
-                average(need!(sum?), need!(count?))
+                average(need!(sum?), need!(count?), self.dialect)
             }
             _ => need!(self.share(block, aggregate)?),
         }))
@@ -136,7 +161,7 @@ impl RollUp<'_, '_> {
                 self.lifted(block, [&block.outputs[..self.group.keys], &need!(shares)].concat()).build(),
             );
         }
-        Ok(Some(finished(self.group, &folded(self.group, Query::union(blocks)))))
+        Ok(Some(finished(self.group, &folded(self.group, Query::union(blocks)), self.dialect)))
     }
 
     /// What one row of the block adds to an aggregate, which is no average unless it is of distinct values.
@@ -158,10 +183,9 @@ impl RollUp<'_, '_> {
 
     /// The value, or else 1, times the count of each grouping but one.
     fn weighted(&mut self, block: &Block, value: Option<Expr>, except: Option<usize>) -> Found<Expr> {
-        if value
-            .as_ref()
-            .is_some_and(|own| matches!(own.kind().family(), Type::Text | Type::Date | Type::Timestamp))
-        {
+        // A view's own sum needs no law unless it is multiplied.
+        let is_stored_alone = except.is_some() && self.groupings(block).len() == 1;
+        if value.as_ref().is_some_and(|value| !is_summable(value.kind())) && !is_stored_alone {
             return Ok(None);
         }
         let number =
@@ -220,7 +244,7 @@ impl RollUp<'_, '_> {
                     (Some(one), Some(other))
                         if one.kind() == other.kind() || one.kind().is_whole() && other.kind().is_whole() =>
                     {
-                        self.logic.always(block, one.compare(Comparison::Same, other))?
+                        self.logic.are_identical(block, [one, other])?
                     }
                     _ => false,
                 };
@@ -254,7 +278,8 @@ impl RollUp<'_, '_> {
             is_shown &= found.is_some() && !groupings.iter().any(is_mixed);
             found.unwrap_or(own)
         });
-        is_shown.then_some(value)
+        (is_shown && allows_representatives(aggregate.fold, &value, &self.is_representative(block)))
+            .then_some(value)
     }
 }
 

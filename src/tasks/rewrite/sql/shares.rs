@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::syntax::sql::{Aggregate, Block, Constant, Expr, Fold, Function, Group, Query, Type};
+use crate::syntax::sql::{Aggregate, Block, Constant, Dialect, Expr, Fold, Function, Group, Query, Type};
 
 /// The aggregates that have shares: a sum and a count in place of each average of all values.
 pub(super) fn needed(group: &Group) -> Vec<Aggregate> {
@@ -26,14 +26,16 @@ pub(super) fn folded(group: &Group, shares: Query) -> Query {
 }
 
 /// The grouping, from its keys and the needed aggregates.
-pub(super) fn finished(group: &Group, totals: &Query) -> Query {
+pub(super) fn finished(group: &Group, totals: &Query, dialect: Dialect) -> Query {
     let needed = needed(group);
     let column = |own: &Aggregate, fold| {
         let place = needed.iter().position(|other| *other == Aggregate { fold, ..*own });
         totals.column(0, group.keys + place.unwrap_or(0))
     };
     let value = |own: &Aggregate| match typed(group, column(own, own.fold), own) {
-        _ if is_average(own) => typed(group, average(column(own, Fold::Sum), column(own, Fold::Count)), own),
+        _ if is_average(own) => {
+            typed(group, average(column(own, Fold::Sum), column(own, Fold::Count), dialect), own)
+        }
         // A sum of no rows is `NULL`, and a count is 0.
         count if is_count(own) && group.keys == 0 => or_else(count, 0),
         value => value,
@@ -54,7 +56,7 @@ fn is_count(aggregate: &Aggregate) -> bool {
 /// The value of an aggregate with that aggregate's type, which a sum of real numbers keeps by itself.
 pub(super) fn typed(group: &Group, value: Expr, aggregate: &Aggregate) -> Expr {
     match (group.result(aggregate).0, value.kind()) {
-        (kind @ Type::Real(_), own @ Type::Real(_))
+        (kind @ Type::Real(..), own @ Type::Real(..))
             if kind != own && !matches!(aggregate.fold, Fold::Min | Fold::Max) =>
         {
             Expr::Apply(Function::Retyped(kind), vec![value])
@@ -83,12 +85,33 @@ pub(super) fn unless_null(value: Expr, count: Expr, block: &Block) -> Expr {
     }
 }
 
-/// Some engines divide integers as integers.
-pub(super) fn decimal(value: Expr) -> Expr {
-    Expr::Apply(Function::Multiply, vec![Expr::Constant(Constant::Real("1.0".into())), value])
+/// Where the count is 0 the sum is `NULL`, so nothing is divided by 0. The quotient has the type of an average,
+/// once an engine that would divide integers as integers has been given a decimal.
+pub(super) fn average(sum: Expr, count: Expr, dialect: Dialect) -> Expr {
+    if !dialect.rules().truncates_quotients {
+        return Expr::Apply(Function::Divide, vec![sum, count]);
+    }
+    let decimal = Expr::Apply(Function::Multiply, vec![Expr::Constant(Constant::Real("1.0".into())), sum]);
+    if count == Expr::integer(1) { decimal } else { Expr::Apply(Function::Divide, vec![decimal, count]) }
 }
 
-/// Where the count is 0 the sum is `NULL`, so nothing is divided by 0.
-pub(super) fn average(sum: Expr, count: Expr) -> Expr {
-    Expr::Apply(Function::Divide, vec![decimal(sum), count])
+/// Whether the laws of sums hold of values of this type. SQLite and MySQL sum text too, as other values.
+pub(super) fn is_summable(kind: Type) -> bool {
+    kind.is_numeric() || matches!(kind, Type::Exact(_) | Type::INTERVAL) && !kind.is_time()
+}
+
+/// Whether a share stays right if the columns that pass the test show any one of several equal values. Only a sum
+/// tells such values apart.
+pub(super) fn allows_representatives(
+    fold: Fold,
+    share: &Expr,
+    is_changed: &impl Fn(usize, usize) -> bool,
+) -> bool {
+    matches!(share, Expr::Column(..)) && !matches!(fold, Fold::Sum | Fold::Avg)
+        || share.respects_equality(is_changed)
+}
+
+/// The same for a key of a grouping.
+pub(super) fn key_allows_representatives(key: &Expr, is_changed: &impl Fn(usize, usize) -> bool) -> bool {
+    matches!(key, Expr::Column(..)) || key.respects_equality(is_changed)
 }

@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use super::shares::{needed, or_else, unless_null};
+use super::shares::{allows_representatives, key_allows_representatives, needed, or_else, unless_null};
 use crate::logic::Set;
 use crate::syntax::sql::{
     Aggregate, Block, Constant, Expr, Fold, Function, Group, Padding, Query, Shape, Type,
@@ -47,9 +47,9 @@ impl Stage {
             .map(|own| own.1)
     }
 
-    /// None if equal keys can differ, or if it would only repeat the keys.
+    /// None if it would only repeat the keys.
     fn over(&self, rows: Block) -> Option<Query> {
-        (!self.folds.is_empty() && self.keys.iter().all(|own| own.kind() != Type::Collated)).then(|| {
+        (!self.folds.is_empty()).then(|| {
             Query::grouped(rows, self.keys.iter().cloned().collect(), self.folds.iter().cloned().collect())
         })
     }
@@ -100,7 +100,7 @@ impl Stage {
             (Fold::Sum, Expr::Apply(Function::Negate, only)) if value.kind().is_numeric() => {
                 Expr::Apply(Function::Negate, vec![self.share(fold, &only[0], factor, rows)])
             }
-            (Fold::Sum | Fold::Count, Expr::Apply(cast @ Function::Cast(name, Type::Real(_)), only))
+            (Fold::Sum | Fold::Count, Expr::Apply(cast @ Function::Cast(name, Type::Real(..)), only))
                 if !name.contains('(') && only[0].kind().is_whole() && only[0].kind() != Type::Boolean =>
             {
                 let share = self.share(fold, &only[0], factor, rows);
@@ -130,6 +130,7 @@ fn with_plain_arguments(group: &Group, rows: &Block, factor: usize) -> Option<Qu
     // Without keys the stage has a row even for no rows, which only a product leaves `NULL`.
     let is_choice = |own: &&Expr| matches!(own, Expr::Apply(function, _) if function.is_choice());
     if outputs.iter().all(|own| !matches!(own, Expr::Apply(..)))
+        || tells_keys_apart(group, &outputs)
         || stage.keys.is_empty()
             && outputs.iter().any(|own| own.columns().next().is_none() || own.parts().iter().any(is_choice))
     {
@@ -167,7 +168,7 @@ fn below_a_left_join(group: &Group, rows: &Block, source: usize, side: usize) ->
         })
     });
     let on = on.collect_vec();
-    let filter = rows.filter.iter().map(|own| constant(&mut stage, own)).collect();
+    let filter = rows.filter.iter().map(|own| constant(&mut stage, own)).collect_vec();
     let mut outputs = rows.outputs[..group.keys].iter().map(|own| constant(&mut stage, own)).collect_vec();
     let if_padded = |value, number| if side == 1 { or_else(value, number) } else { value };
     for Aggregate { fold, is_distinct, argument } in needed(group) {
@@ -194,6 +195,12 @@ fn below_a_left_join(group: &Group, rows: &Block, source: usize, side: usize) ->
             (_, Some(value)) => constant(&mut stage, value),
         });
     }
+    if tells_keys_apart(group, &outputs)
+        || !filter.iter().all(|condition| condition.respects_equality(&|source, _| source == KEYS))
+        || !on.iter().all(|condition| condition.respects_equality(&|source, _| source == side))
+    {
+        return None;
+    }
     let mut sides = sides.clone();
     sides[side] = stage
         .over(Block { sources: vec![sides[side].clone()], ..Block::default() })
@@ -208,6 +215,17 @@ fn below_a_left_join(group: &Group, rows: &Block, source: usize, side: usize) ->
         Block { sources: rows.sources.clone(), filter, outputs }.map_exprs(|own| own.map_columns(column));
     shares.sources[source] = join.clone();
     Some(shares.build())
+}
+
+/// Whether the keys and shares depend on which of several equal keys the first stage shows.
+fn tells_keys_apart(group: &Group, outputs: &[Expr]) -> bool {
+    let is_changed = |source, _| source == KEYS;
+    let (keys, shares) = outputs.split_at(group.keys);
+    !keys.iter().all(|key| key_allows_representatives(key, &is_changed))
+        || !needed(group)
+            .iter()
+            .zip(shares)
+            .all(|(aggregate, share)| allows_representatives(aggregate.fold, share, &is_changed))
 }
 
 fn is_null_if_padded(value: &Expr) -> bool {
