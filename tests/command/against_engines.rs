@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::against_e::expect_shares;
 use crate::clingo::seeds;
+use crate::engines::Engine;
 use crate::queries::{TABLES, database, question};
 use crate::{ask, text, texts};
 
@@ -62,14 +63,32 @@ fn agrees_with(engine: &str, count: u64, offset: u64) {
     expect_shares(&outcomes, &[("yes", 10), ("no", 2)], engine);
 }
 
-/// Each job is one for `ask_sql.py`, with the `verdict` that its results are to bear out.
-pub(crate) fn confirm(engine: &str, jobs: &[Value]) {
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/support/ask_sql.py");
-    let found: Vec<Vec<Vec<Value>>> =
-        serde_json::from_str(&output("python3", &[script, engine], &json!(jobs).to_string())).unwrap();
-    for (job, results) in jobs.iter().zip_eq(found) {
+/// Runs each job's `queries` on its `schema` and each of its `databases`, which must bear out its `verdict`.
+pub(crate) fn confirm(name: &str, jobs: &[Value]) {
+    let mut engine = Engine::start(name);
+    let cell =
+        |value: &Value| value.as_f64().map_or(value.to_string(), |number| format!("{:.5}", number + 0.0));
+    for job in jobs {
+        engine.reset();
+        let mut run = |sql: &str| {
+            let rows = engine.run(sql)?;
+            Ok::<_, String>(rows.iter().map(|row| row.iter().map(cell).collect_vec()).sorted().collect_vec())
+        };
+        for statement in texts(&job["schema"]) {
+            run(statement).unwrap();
+        }
+        let mut results = Vec::new();
+        for database in job["databases"].as_array().unwrap() {
+            for table in ["t", "s", "r"] {
+                run(&format!("DELETE FROM {table}")).unwrap();
+            }
+            for statement in texts(database) {
+                assert!(run(statement).is_ok() || job["verdict"] == "yes", "{statement} in {job}");
+            }
+            results.push(texts(&job["queries"]).into_iter().map(|sql| run(sql).expect(sql)).collect_vec());
+        }
         let holds = match text(&job["verdict"]) {
-            "yes" => results.iter().all(|own| own[0] == own[1]),
+            "yes" => results.iter().all(|bags| bags[0] == bags[1]),
             _ => results[0][0] != results[1][0] && results[0][1..] == results[1][1..],
         };
         assert!(holds, "{job}\n{results:?}");

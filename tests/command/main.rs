@@ -30,6 +30,8 @@ mod synth;
 mod clingo;
 #[path = "../support/editor.rs"]
 mod editor;
+#[path = "../support/engines.rs"]
+mod engines;
 #[path = "../support/eprover.rs"]
 mod eprover;
 #[path = "../support/formulas.rs"]
