@@ -1,17 +1,25 @@
-//! SQLite, DuckDB and PostgreSQL run queries, their rewritings and the witnesses.
+//! Five engines run random queries, their rewritings and the witnesses.
+//!
+//! `BETWIXT_SEEDS=first..end` chooses the questions. With `BETWIXT_SECONDS=600`, a test goes on from the first
+//! seed until that time has passed. `BETWIXT_BINARY` names another build of the command.
 
+use std::env;
 use std::io::Write;
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
-use fastrand::Rng;
-use itertools::Itertools;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use crate::against_e::expect_shares;
 use crate::clingo::seeds;
 use crate::engines::Engine;
-use crate::queries::{TABLES, database, question};
-use crate::{ask, text, texts};
+use crate::sql_oracle::Oracle;
+use crate::sql_question::{Question, Select};
+use crate::sql_results::difference;
+use crate::sql_vocabulary::Dialect;
+use crate::{ask, queries, sql_spellings, text, texts};
+
+/// A run of so many questions has some that are easy to answer with "yes".
+const MIN_QUESTIONS: u64 = 20;
 
 fn output(program: &str, arguments: &[&str], input: &str) -> String {
     let mut child =
@@ -22,95 +30,111 @@ fn output(program: &str, arguments: &[&str], input: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-fn agrees_with(engine: &str, count: u64, offset: u64) {
-    let (mut jobs, mut outcomes) = (Vec::new(), Vec::new());
-    for seed in seeds(count).map(|seed| seed + offset) {
-        let ((views, query), random) = (question(seed), &mut Rng::with_seed(seed));
-        // SQLite 3.40 gives such a view other rows than its definition has.
-        if engine == "sqlite"
-            && views.iter().any(|own| own.contains("FULL JOIN") && own.contains("UNION ALL"))
-        {
-            continue;
-        }
-        let definitions =
-            views.iter().enumerate().map(|(number, own)| format!("CREATE VIEW v{number} AS {own}"));
-        let schema = TABLES.into_iter().map(str::to_owned).chain(definitions).collect_vec();
-        let flags =
-            format!("--dialect={engine} --timeout=1 {}", if seed % 7 == 0 { "--partial" } else { "" });
-        let answer = ask(
-            &format!("rewrite s.sql q.sql {flags}"),
-            &[("s.sql", &schema.join(";\n")), ("q.sql", &query)],
-        );
-        assert!(!answer["reason"].to_string().contains("bug"), "seed {seed}: {answer}\n{views:#?}\n{query}");
-        outcomes.extend(["yes", "no", "unknown"].into_iter().find(|own| answer["verdict"] == *own));
-        let (databases, others): (Vec<Vec<String>>, Vec<String>) = match text(&answer["verdict"]) {
-            "yes" => ((0..12).map(|_| database(random)).collect(), vec![text(&answer["result"]).to_owned()]),
-            "no" => {
-                let statements = |script: &str| script.split_terminator(";\n").map(str::to_owned).collect();
-                (
-                    texts(&answer["witness"]["databases"]).into_iter().map(statements).collect(),
-                    (0..views.len()).map(|own| format!("SELECT * FROM v{own}")).collect(),
-                )
-            }
-            _ => {
-                println!("seed {seed}: {answer}\n{views:#?}\n{query}");
-                continue;
-            }
-        };
-        jobs.push(json!({ "seed": seed, "verdict": answer["verdict"], "schema": schema, "databases": databases, "queries": ([vec![query], others].concat()) }));
+fn agrees_with(dialect: Dialect, generate: fn(Dialect, u64) -> Question, count: u64) {
+    let mut oracle = Oracle::start(dialect);
+    let duration =
+        env::var("BETWIXT_SECONDS").ok().map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
+    let started = Instant::now();
+    let range = seeds(count);
+    let mut seed = range.start;
+    while duration.map_or(seed < range.end, |duration| started.elapsed() < duration) {
+        let question = generate(dialect, seed);
+        // The time limit grows until the first "yes", so that a slow machine gets one too.
+        let seconds = if oracle.count("yes") == 0 { 1 + seed - range.start } else { 1 };
+        let outcome = oracle.check(&question, seed, seconds);
+        oracle.record(&format!("seed {seed}"), &question, &outcome);
+        seed += 1;
     }
-    confirm(engine, &jobs);
-    expect_shares(&outcomes, &[("yes", 10), ("no", 2)], engine);
+    println!("{}, seeds {}..{seed}", dialect.name(), range.start);
+    oracle.finish();
+    assert!(oracle.count("yes") > 0 || seed - range.start < MIN_QUESTIONS, "no question was answered");
 }
 
-/// Runs each job's `queries` on its `schema` and each of its `databases`, which must bear out its `verdict`.
+/// Each job has a `schema` with the tables `r`, `s` and `t`, some `databases`, and two `queries` that must give
+/// the same bag of rows on each.
 pub(crate) fn confirm(name: &str, jobs: &[Value]) {
     let mut engine = Engine::start(name);
-    let cell =
-        |value: &Value| value.as_f64().map_or(value.to_string(), |number| format!("{:.5}", number + 0.0));
     for job in jobs {
         engine.reset();
-        let mut run = |sql: &str| {
-            let rows = engine.run(sql)?;
-            Ok::<_, String>(rows.iter().map(|row| row.iter().map(cell).collect_vec()).sorted().collect_vec())
-        };
+        let mut run =
+            |sql: &str| engine.run(sql).unwrap_or_else(|message| panic!("{name}: {message}\n{sql}\n{job}"));
         for statement in texts(&job["schema"]) {
-            run(statement).unwrap();
+            run(statement);
         }
-        let mut results = Vec::new();
         for database in job["databases"].as_array().unwrap() {
-            for table in ["t", "s", "r"] {
-                run(&format!("DELETE FROM {table}")).unwrap();
+            for statement in
+                ["DELETE FROM t", "DELETE FROM s", "DELETE FROM r"].into_iter().chain(texts(database))
+            {
+                run(statement);
             }
-            for statement in texts(database) {
-                assert!(run(statement).is_ok() || job["verdict"] == "yes", "{statement} in {job}");
-            }
-            results.push(texts(&job["queries"]).into_iter().map(|sql| run(sql).expect(sql)).collect_vec());
+            let [expected, found] = [0, 1].map(|place| run(text(&job["queries"][place])));
+            assert_eq!(
+                difference(&Select::default(), &expected, &found),
+                None,
+                "{name}: {job}\n{expected:?}\n{found:?}"
+            );
         }
-        let holds = match text(&job["verdict"]) {
-            "yes" => results.iter().all(|bags| bags[0] == bags[1]),
-            _ => results[0][0] != results[1][0] && results[0][1..] == results[1][1..],
-        };
-        assert!(holds, "{job}\n{results:?}");
     }
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn sqlite_agrees() {
-    agrees_with("sqlite", 100, 0);
+    agrees_with(Dialect::Sqlite, queries::question, 300);
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn duckdb_agrees() {
-    agrees_with("duckdb", 40, 1 << 20);
+    agrees_with(Dialect::Duckdb, queries::question, 150);
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn postgresql_agrees() {
-    agrees_with("postgresql", 60, 2 << 20);
+    agrees_with(Dialect::Postgresql, queries::question, 200);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn mysql_agrees() {
+    agrees_with(Dialect::Mysql, queries::question, 200);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn spark_agrees() {
+    agrees_with(Dialect::Spark, queries::question, 200);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn sqlite_agrees_on_spellings() {
+    agrees_with(Dialect::Sqlite, sql_spellings::question, 300);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn duckdb_agrees_on_spellings() {
+    agrees_with(Dialect::Duckdb, sql_spellings::question, 200);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn postgresql_agrees_on_spellings() {
+    agrees_with(Dialect::Postgresql, sql_spellings::question, 200);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn mysql_agrees_on_spellings() {
+    agrees_with(Dialect::Mysql, sql_spellings::question, 300);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn spark_agrees_on_spellings() {
+    agrees_with(Dialect::Spark, sql_spellings::question, 200);
 }
 
 #[test]
@@ -140,5 +164,5 @@ fn a_real_dump_is_read() {
     let query = "SELECT COUNT(*) / 2 FROM sale WHERE price > 10 AND day > DATE '2021-01-01';";
     let answer = ask("rewrite s.sql q.sql --dialect=postgresql", &[("s.sql", &dump), ("q.sql", query)]);
     assert!(answer["verdict"] == "yes" && answer.get("remarks").is_none(), "{answer}\n{dump}");
-    assert_eq!([query, text(&answer["result"])].map(|own| psql("dumped", own)), ["1\n"; 2]);
+    assert_eq!([query, text(&answer["result"])].map(|sql| psql("dumped", sql)), ["1\n"; 2]);
 }

@@ -20,6 +20,7 @@ mod prove;
 mod rewrite_datalog;
 mod rewrite_sql;
 mod simplify;
+mod sql_keywords;
 mod sql_pitfalls;
 mod sql_shop;
 mod sql_times;
@@ -42,6 +43,18 @@ mod generator;
 mod modules;
 #[path = "../support/queries.rs"]
 mod queries;
+#[path = "../support/sql_expressions.rs"]
+mod sql_expressions;
+#[path = "../support/sql_oracle.rs"]
+mod sql_oracle;
+#[path = "../support/sql_question.rs"]
+mod sql_question;
+#[path = "../support/sql_results.rs"]
+mod sql_results;
+#[path = "../support/sql_spellings.rs"]
+mod sql_spellings;
+#[path = "../support/sql_vocabulary.rs"]
+mod sql_vocabulary;
 #[path = "../support/structures.rs"]
 mod structures;
 

@@ -110,7 +110,11 @@ class Postgresql(Engine):
         self.admin = psycopg.connect(host=host, autocommit=True)
         self.admin.execute(f"CREATE DATABASE {self.database}")
         self.connection = psycopg.connect(
-            host=host, dbname=self.database, autocommit=True, prepare_threshold=None, options="-c jit=off"
+            host=host,
+            dbname=self.database,
+            autocommit=True,
+            prepare_threshold=None,
+            options="-c jit=off -c timezone=UTC",
         )
 
     def reset(self) -> None:

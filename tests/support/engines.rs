@@ -1,5 +1,8 @@
 //! SQLite, DuckDB, PostgreSQL, MySQL and Spark, each behind a child process that runs `ask_sql.py`.
 
+// Not every crate that includes this file uses all of it.
+#![allow(dead_code)]
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
@@ -20,8 +23,6 @@ pub struct Engine {
     replies: BufReader<ChildStdout>,
 }
 
-// Not every crate that includes this file calls every method.
-#[allow(dead_code)]
 impl Engine {
     /// Starts `sqlite`, `duckdb`, `postgresql`, `mysql` or `spark` with an empty database.
     pub fn start(name: &str) -> Engine {

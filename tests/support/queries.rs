@@ -1,213 +1,343 @@
 //! Random views and queries that have enough in common to be worth asking about.
+//!
+//! A query has one right result, up to the choices that its `Select` records. So no function sees which of
+//! several equal values a grouping has picked, and a `LIMIT` comes only after an order by all columns.
 
-use fastrand::Rng;
 use itertools::Itertools;
 
-pub const TABLES: [&str; 3] = [
-    "CREATE TABLE r (k INTEGER PRIMARY KEY, a INTEGER, n TEXT CHECK (n <> 'z'))",
-    "CREATE TABLE s (k INTEGER NOT NULL REFERENCES r (k), b INTEGER, c INTEGER NOT NULL)",
-    "CREATE TABLE t (u INTEGER UNIQUE, k INTEGER REFERENCES r (k), d INTEGER)",
-];
+use crate::sql_expressions::{Expression, Generator};
+use crate::sql_question::{Comparison, Question, Select, numbered};
+use crate::sql_vocabulary::Dialect::{Mysql, Postgresql, Spark, Sqlite};
+use crate::sql_vocabulary::{Dialect, Equality, Kind, PREREQUISITES, TIMES};
 
-/// What a query reads, and its columns of numbers.
-const SOURCES: [(&str, &[&str]); 10] = [
-    ("r", &["r.k", "r.a"]),
-    ("s", &["s.k", "s.b", "s.c"]),
-    ("t", &["t.u", "t.k", "t.d"]),
-    ("r JOIN s ON s.k = r.k", &["r.k", "r.a", "s.b", "s.c"]),
-    ("r LEFT JOIN s ON s.k = r.k", &["r.k", "r.a", "s.b", "s.c"]),
-    ("r JOIN t ON t.k = r.k", &["r.k", "r.a", "t.u", "t.d"]),
-    ("t RIGHT JOIN r ON t.k = r.k AND t.d > 1", &["r.k", "r.a", "t.u", "t.d"]),
-    ("s JOIN t ON t.d = s.b", &["s.k", "s.b", "s.c", "t.u", "t.d"]),
-    ("s FULL JOIN t ON t.d = s.b", &["s.k", "s.b", "s.c", "t.u", "t.d"]),
-    ("s", &["s.k", "s.b", "s.c"]),
-];
-
-/// Views that know nothing of the query.
-const SUMMARIES: [&str; 3] = [
-    "SELECT k, a FROM r",
-    "SELECT k, c, COUNT(*) AS n, COUNT(b) AS m, SUM(b) AS total, MIN(b) AS low, MAX(b) AS high FROM s GROUP BY k, c",
-    "SELECT k, d, COUNT(*) AS n, COUNT(u) AS m, SUM(u) AS total, MIN(u) AS low, MAX(u) AS high FROM t GROUP BY k, d",
-];
-
-const SWAPS: [(&str, &str); 14] = [
-    (" 1", " 2"),
-    (", 0)", ", 1)"),
-    (" + ", " - "),
-    (" * ", " + "),
-    (" = 1", " <> 1"),
-    (" = 2", " >= 2"),
+/// A near miss has one of these for the other.
+const SWAPS: [(&str, &str); 9] = [
     (" < ", " <= "),
-    (" > 1", " = 1"),
+    (" > ", " >= "),
+    (" = ", " <> "),
+    (" = ", " >= "),
+    (" 1", " 2"),
+    ("'a'", "'A'"),
+    ("'a'", "'a '"),
     ("IS NULL", "IS NOT NULL"),
-    ("EXISTS", "NOT EXISTS"),
-    ("SELECT ", "SELECT DISTINCT "),
-    ("UNION ", "UNION ALL "),
-    ("MIN(", "MAX("),
-    ("r JOIN", "r LEFT JOIN"),
+    ("01-31", "02-01"),
 ];
 
-struct Writer {
-    random: Rng,
-    source: usize,
+/// One `SELECT`.
+#[derive(Clone, Default)]
+struct Block {
+    is_distinct: bool,
+    items: Vec<Expression>,
+    from: String,
+    filter: Vec<String>,
+    /// A grouping without keys makes one group.
+    keys: Option<Vec<Expression>>,
+    having: Vec<String>,
 }
 
-impl Writer {
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.random.usize(..items.len())]
+impl Block {
+    /// Writes the block with its columns named `c0`, `c1` and so on, except for those that stay `bare`.
+    fn sql(&self, bare: &[usize]) -> String {
+        let mut items = self.items.iter().enumerate().map(|(place, item)| {
+            if bare.contains(&place) { item.sql.clone() } else { format!("{} AS c{place}", item.sql) }
+        });
+        let distinct = if self.is_distinct { "DISTINCT " } else { "" };
+        let keys = self.keys.iter().flatten().map(|key| &key.sql).join(", ");
+        let clauses =
+            [("WHERE", self.filter.join(" AND ")), ("GROUP BY", keys), ("HAVING", self.having.join(" AND "))];
+        let written = clauses.iter().filter(|(_, body)| !body.is_empty());
+        let rest = written.map(|(word, body)| format!(" {word} {body}")).join("");
+        format!("SELECT {distinct}{} FROM {}{rest}", items.join(", "), self.from)
     }
 
-    fn value(&mut self) -> String {
-        let [one, other] = [(); 2].map(|()| self.pick(SOURCES[self.source].1));
-        match self.random.u8(..14) {
-            0 => format!("{one} + 1"),
-            1 => format!("{one} * {other}"),
-            2 => format!("COALESCE({one}, 0)"),
-            3 => format!("CASE WHEN {one} > 1 THEN {other} {}END", self.pick(&["", "ELSE 0 ", "ELSE 1 "])),
-            _ => one.to_owned(),
+    /// The comparisons under which the engine takes values of each column to be equal.
+    fn ties(&self, dialect: Dialect) -> Vec<Comparison> {
+        let tie = |item: &Expression| match item.equality {
+            _ if TIMES.contains(&item.kind) && dialect != Sqlite => Comparison::Instant,
+            Equality::Coarse => Comparison::Folded,
+            Equality::Identity => Comparison::Exact,
+        };
+        self.items.iter().map(tie).collect()
+    }
+
+    fn select(&self, dialect: Dialect, bare: &[usize]) -> Select {
+        let mut comparisons = self.ties(dialect);
+        if !self.is_distinct && self.keys.is_none() {
+            let folded = comparisons.iter_mut().filter(|comparison| **comparison == Comparison::Folded);
+            folded.for_each(|comparison| *comparison = Comparison::Exact);
         }
-    }
-
-    fn condition(&mut self) -> String {
-        let (value, number) = (self.value(), self.random.u8(1..3));
-        match self.random.u8(..14) {
-            0 => format!("{value} IS NULL"),
-            1 => format!("{value} IS NOT NULL"),
-            2 => format!("({} OR {})", self.condition(), self.condition()),
-            3 => format!("NOT ({})", self.condition()),
-            4 => format!("{value} {} {}", self.pick(&["=", "<"]), self.value()),
-            5 => format!(
-                "{value} {}IN (SELECT {} FROM t x)",
-                self.pick(&["", "NOT "]),
-                self.pick(&["x.d", "x.k"])
-            ),
-            6 => format!("{}EXISTS (SELECT 1 FROM s x WHERE x.k = {value})", self.pick(&["", "NOT "])),
-            7 => format!("{value} BETWEEN 1 AND {number}"),
-            _ => format!("{value} {} {number}", self.pick(&["=", "<>", "<", ">", ">=", "<="])),
-        }
-    }
-
-    fn select(&mut self, items: &[String], filter: &[String], rest: &str) -> String {
-        let items = items.iter().enumerate().map(|(place, own)| format!("{own} AS c{place}")).join(", ");
-        let filter =
-            if filter.is_empty() { String::new() } else { format!(" WHERE {}", filter.join(" AND ")) };
-        let distinct = if self.random.u8(..7) == 0 { "DISTINCT " } else { "" };
-        format!("SELECT {distinct}{items} FROM {}{filter}{rest}", SOURCES[self.source].0)
-    }
-
-    fn aggregate(&mut self) -> String {
-        let fold = self.pick(&[
-            "COUNT(*)",
-            "COUNT(*)",
-            "COUNT(_)",
-            "SUM(_)",
-            "SUM(_)",
-            "MIN(_)",
-            "MAX(_)",
-            "AVG(_)",
-            "COUNT(DISTINCT _)",
-        ]);
-        fold.replace('_', &self.value())
-    }
-
-    fn some(&mut self, items: &[String], of_eight: u8) -> Vec<String> {
-        items.iter().filter(|_| self.random.u8(..8) < of_eight).cloned().collect()
-    }
-
-    fn grouped(
-        &mut self,
-        keys: Vec<String>,
-        aggregates: &[String],
-        filter: &[String],
-        of_eight: u8,
-    ) -> String {
-        let mut rest = if keys.is_empty() { String::new() } else { format!(" GROUP BY {}", keys.join(", ")) };
-        if self.random.u8(..8) == 0 {
-            rest += &format!(" HAVING {} > 1", aggregates[0]);
-        }
-        let items =
-            [self.some(&keys, 7), aggregates[..1].to_vec(), self.some(&aggregates[1..], of_eight)].concat();
-        self.select(&items, filter, &rest)
-    }
-
-    fn columns(&self) -> Vec<String> {
-        SOURCES[self.source].1.iter().map(|own| own.to_string()).collect()
-    }
-
-    fn view(&mut self, aggregates: &[String], filter: &[String]) -> String {
-        let columns = self.columns();
-        if aggregates.is_empty() || self.random.u8(..4) == 0 {
-            let items = [self.some(&columns, 7), vec![self.value()]].concat();
-            return self.select(&items, filter, "");
-        }
-        let keys = self.some(&columns, 5);
-        self.grouped(keys, aggregates, filter, 7)
+        let unnamed = bare.iter().copied().filter(|place| !self.items[*place].is_column()).collect();
+        Select { sql: self.sql(bare), comparisons, unnamed, order: Vec::new() }
     }
 }
 
-/// The query with one word or sign for another.
-fn near_miss(query: &str, random: &mut Rng) -> String {
-    let swaps = SWAPS.into_iter().flat_map(|(one, other)| [(one, other), (other, one)]);
-    let places =
-        swaps.flat_map(|(old, new)| query.match_indices(old).map(move |(place, _)| (place, old, new)));
-    let changed =
-        places.map(|(place, old, new)| [&query[..place], new, &query[place + old.len()..]].concat());
-    let is_valid =
-        |own: &String| !["ALL ALL", "DISTINCT DISTINCT", "NOT NOT"].iter().any(|twice| own.contains(twice));
-    random.choice(changed.filter(is_valid).collect_vec()).unwrap()
+/// What the query and its views are both made of.
+struct Material {
+    /// The tables that are joined, with the conditions that all share.
+    base: Block,
+    columns: Vec<Expression>,
+    /// The columns that the join or the filter equates. A view often has only one of them.
+    equated: Vec<Expression>,
+    conditions: Vec<String>,
+    aggregates: Vec<Expression>,
 }
 
-/// The definitions of some views, and a query. Every third has a view that is nearly the query.
-pub fn question(seed: u64) -> (Vec<String>, String) {
-    let mut writer = Writer { random: Rng::with_seed(seed), source: seed as usize % SOURCES.len() };
-    let (filter, columns) = ([writer.condition(), writer.condition()], writer.columns());
-    let mut aggregates =
-        (0..if writer.random.u8(..5) < 2 { 3 } else { 0 }).map(|_| writer.aggregate()).collect_vec();
-    let (own, items) = (writer.some(&filter, 4), [writer.value(), writer.value()]);
-    let query = match writer.random.u8(..8) {
-        _ if !aggregates.is_empty() => {
-            let keys = writer.some(&columns, 2);
-            writer.grouped(keys, &aggregates, &own, 4)
+impl Generator {
+    fn material(&mut self) -> Material {
+        let first = self.pick(&["r", "s", "t"]);
+        let mut base = Block { from: first.to_owned(), ..Block::default() };
+        let mut columns = self.columns(first, first);
+        let mut equated = Vec::new();
+        if self.chance(3) {
+            let second = self.pick(&["r", "s", "t"]);
+            let alias = if second == first { "x" } else { second };
+            let joined = self.columns(second, alias);
+            let by_key = first != second && [first, second].contains(&"r") && self.chance(4);
+            equated = if by_key {
+                vec![columns[0].clone(), joined[0].clone()]
+            } else {
+                self.comparable(&columns, &joined).into()
+            };
+            let joins = ["JOIN", "JOIN", "JOIN", "JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN"];
+            let join = self.pick(&joins[..if self.dialect == Mysql { 6 } else { 7 }]);
+            let table = if alias == second { second.to_owned() } else { format!("{second} {alias}") };
+            base.from += &format!(" {join} {table} ON {} = {}", equated[0].sql, equated[1].sql);
+            columns.extend(joined);
+        } else if self.chance(3) {
+            equated = self.comparable(&columns, &columns).into();
+            base.filter.push(format!("{} = {}", equated[0].sql, equated[1].sql));
         }
-        0 | 1 => {
-            let word = writer.pick(&["UNION ALL", "UNION", "EXCEPT", "INTERSECT"]);
-            format!("{} {word} {}", writer.select(&items, &own, ""), writer.select(&items, &filter[1..], ""))
+        // Expressions keep to a few columns, so that they meet.
+        self.scope = [&columns[..1], &equated, &equated].concat();
+        let typed = columns.iter().filter(|column| !column.sql.ends_with(".k")).cloned();
+        let favourites = self.random.choose_multiple(typed, 2);
+        self.scope.extend([&favourites[..], &favourites, &favourites[..1]].concat());
+        let conditions = vec![self.condition(), self.condition()];
+        let aggregates = if self.chance(4) { (0..2).map(|_| self.aggregate()).collect() } else { Vec::new() };
+        Material { base, columns, equated, conditions, aggregates }
+    }
+
+    fn query_block(&mut self, material: &Material) -> Block {
+        let mut block = material.base.clone();
+        block.filter.extend(self.subset(&material.conditions, 3));
+        block.is_distinct = self.chance(1);
+        if material.aggregates.is_empty() {
+            block.items = (0..self.random.usize(1..4)).map(|_| self.value()).collect();
+            return block;
         }
-        _ => writer.select(&items, &own, ""),
-    };
-    let parts = aggregates
-        .iter()
-        .filter(|own| own.starts_with("AVG"))
-        .flat_map(|own| ["SUM", "COUNT"].map(|fold| own.replace("AVG", fold)));
-    aggregates.extend(parts.collect_vec());
-    let first = writer.some(&filter, 2);
-    let mut views = vec![writer.view(&aggregates, &first)];
-    if let ([only], true) = (&first[..], writer.random.bool()) {
-        let rest = writer.pick(&["NOT (_)", "(_) IS NOT TRUE"]).replace('_', only);
-        views.push(writer.view(&aggregates, &[rest]));
+        let keys = (0..self.pick(&[0, 1, 1, 1, 2])).map(|_| self.value()).collect_vec();
+        for key in &keys {
+            // MySQL knows an expression that is a key only as a whole item, or by that item's name.
+            let is_known = self.dialect != Mysql || key.is_column();
+            let is_computed = is_known && self.chance(2);
+            if self.chance(2) {
+                let name = if is_known { key.operand() } else { format!("c{}", block.items.len()) };
+                let comparison =
+                    format!("{name} {} {}", self.pick(&[">", "=", "<="]), self.constant(key.kind));
+                block.having.push(format!("({comparison}{})", self.pick(&["", " OR COUNT(*) > 1"])));
+            }
+            block.items.push(if is_computed { self.arithmetic(key.clone()) } else { key.clone() });
+        }
+        for aggregate in &material.aggregates[..self.random.usize(1..3)] {
+            let item = if self.chance(2) { self.arithmetic(aggregate.clone()) } else { aggregate.clone() };
+            block.items.push(item);
+        }
+        if self.chance(1) {
+            block.having.push("COUNT(*) > 1".to_owned());
+        }
+        Block { keys: Some(keys), ..block }
     }
-    for _ in 0..writer.random.u8(..3) {
-        writer.source = writer.pick(&[0, 1, 2, 0, 1, 2, 3, 4, 5]);
-        views.push(writer.view(&[], &[]));
+
+    /// Finishes the block as a query, perhaps within a larger one.
+    fn query(&mut self, block: &Block, material: &Material) -> Select {
+        let ties = block.ties(self.dialect);
+        let mut select = block.select(self.dialect, &[]);
+        let mut places = (0..block.items.len()).collect_vec();
+        self.random.shuffle(&mut places);
+        let mut names = (0..places.len()).map(|place| format!("c{place}")).collect_vec();
+        match self.random.u8(..16) {
+            0..3 if block.keys.is_none() => {
+                let operator = self.pick(&["UNION ALL", "UNION", "EXCEPT", "INTERSECT"]);
+                let filter = [&material.base.filter[..], &material.conditions[1..]].concat();
+                let second = Block { filter, ..block.clone() };
+                select.sql += &format!(" {operator} {}", second.sql(&[]));
+                if operator != "UNION ALL" {
+                    select.comparisons = ties.clone();
+                }
+            }
+            3 if block.keys.is_none() && !block.is_distinct => {
+                let order = self.order(&places, &names);
+                let outer =
+                    self.pick(&["SELECT * FROM ($q) z LIMIT 2", "WITH z AS ($q) SELECT * FROM z LIMIT 1"]);
+                let sql = outer.replace("$q", &format!("{} ORDER BY {order}", select.sql));
+                return Select { sql, comparisons: ties, ..select };
+            }
+            4 | 5 => {
+                let inner = block.items.iter().zip(&names);
+                let columns =
+                    inner.map(|(item, name)| Expression { sql: format!("z.{name}"), ..item.clone() });
+                let items = columns.map(|column| self.arithmetic(column)).collect();
+                select.sql =
+                    Block { items, from: format!("({}) z", select.sql), ..Block::default() }.sql(&[]);
+            }
+            6..11 if block.having.is_empty() => {
+                select = block.select(self.dialect, &self.subset(&places, 6));
+                // Spark finds no expression or qualified name behind a `DISTINCT`.
+                let by_position = block.is_distinct || self.chance(2);
+                for (place, item) in block.items.iter().enumerate() {
+                    names[place] = if by_position { (place + 1).to_string() } else { item.sql.clone() };
+                }
+            }
+            _ => {}
+        }
+        if self.chance(5) {
+            return select;
+        }
+        let has_limit = self.chance(3);
+        if !has_limit {
+            places.truncate(self.random.usize(1..3));
+        }
+        select.sql += &format!(" ORDER BY {}", self.order(&places, &names));
+        select.order = places.iter().map(|place| (*place, ties[*place])).collect();
+        if has_limit {
+            select.sql += self.pick(&[" LIMIT 1", " LIMIT 2", " LIMIT 2 OFFSET 1"]);
+            select.comparisons = ties;
+        }
+        select
     }
-    if seed.is_multiple_of(3) {
-        views[0] = near_miss(&query, &mut writer.random);
-    } else if !aggregates.is_empty() && writer.random.bool() {
-        views = SUMMARIES.map(str::to_owned).into();
+
+    fn order(&mut self, places: &[usize], names: &[String]) -> String {
+        let directions = ["", "", " DESC", " DESC", " NULLS LAST", " DESC NULLS FIRST"];
+        let directions = &directions[..if self.dialect == Mysql { 4 } else { 6 }];
+        places.iter().map(|place| format!("{}{}", names[*place], self.pick(directions))).join(", ")
     }
-    (views, query)
+
+    /// Makes a view with the query's joins, which has most of what the query needs.
+    fn close_view(&mut self, query: &Block, material: &Material) -> Block {
+        let mut view = material.base.clone();
+        view.filter.extend(self.subset(&query.filter[view.filter.len()..], 4));
+        if self.chance(1) {
+            view.filter.push(self.pick(&material.conditions));
+        }
+        let text = query.sql(&[]);
+        let mut items = material.columns.clone();
+        items.retain(|column| self.chance(if text.contains(&column.sql) { 7 } else { 3 }));
+        if !material.equated.is_empty() && self.chance(5) {
+            let dropped = self.random.usize(..2);
+            items.retain(|column| !material.equated.contains(column));
+            items.push(material.equated[1 - dropped].clone());
+        }
+        for item in &mut items {
+            if TIMES.contains(&item.kind) && self.chance(5) {
+                *item = self.truncation(item.clone());
+            }
+        }
+        items.extend(self.subset(query.keys.as_ref().unwrap_or(&query.items), 2));
+        if self.chance(1) || items.is_empty() {
+            items.push(Expression::new(self.pick(&material.conditions), Kind::Boolean));
+            items.retain(|item| !item.sql.contains("SELECT"));
+            items.push(material.columns[0].clone());
+        }
+        view.items = items.into_iter().unique_by(|item| item.sql.clone()).collect();
+        if (query.keys.is_some() || query.is_distinct) && self.chance(6) {
+            view.keys = Some(view.items.clone());
+            view.items.push(Expression::new("COUNT(*)".to_owned(), Kind::Integer));
+            for aggregate in self.subset(&material.aggregates, 6) {
+                let Some(argument) = aggregate.sql.strip_prefix("AVG") else {
+                    view.items.push(aggregate);
+                    continue;
+                };
+                let parts =
+                    ["SUM", "COUNT"].map(|name| Expression::new(format!("{name}{argument}"), Kind::Real));
+                view.items.extend(parts);
+            }
+        } else {
+            view.is_distinct = self.chance(1);
+        }
+        view
+    }
+
+    /// Makes a view that is the query but for one small change, which may not matter.
+    fn near_miss(&mut self, query: &Block) -> Block {
+        let mut view = query.clone();
+        let swaps = SWAPS.into_iter().flat_map(|(left, right)| [(left, right), (right, left)]);
+        let filter = view.filter.join(" AND ");
+        let swap = self.random.choice(swaps.filter(|(old, _)| filter.contains(old)).collect_vec());
+        match (self.random.u8(..6), swap) {
+            (0, _) => view.is_distinct ^= true,
+            (1, _) => view.filter.push(self.condition()),
+            (2, _) => view.from = view.from.replace("LEFT ", "").replace("FULL ", "LEFT "),
+            (_, Some((old, new))) => view.filter = vec![filter.replacen(old, new, 1)],
+            (_, None) => {}
+        }
+        view
+    }
+
+    fn copy(&mut self, table: &str) -> Block {
+        Block { items: self.columns(table, table), from: table.to_owned(), ..Block::default() }
+    }
+
+    /// Makes a view that knows nothing of the query, and sums up a table's last column by the others.
+    fn summary(&mut self, table: &str) -> Block {
+        let mut view = self.copy(table);
+        let measure = view.items.pop().unwrap();
+        view.keys = Some(view.items.clone());
+        view.items.push(Expression::new("COUNT(*)".to_owned(), Kind::Integer));
+        let names = match measure.kind {
+            Kind::Integer | Kind::Real => &["COUNT", "MIN", "MAX", "SUM"][..],
+            Kind::Boolean => &["COUNT"],
+            _ => &["COUNT", "MIN", "MAX"],
+        };
+        let aggregate = |name| Expression { sql: format!("{name}({})", measure.sql), ..measure.clone() };
+        view.items.extend(names.iter().map(aggregate));
+        view
+    }
+
+    fn views(&mut self, query: &Block, material: &Material, tables: &[&str]) -> Vec<Block> {
+        let mut views = match self.random.u8(..16) {
+            0 | 1 => return tables.iter().map(|table| self.copy(table)).collect(),
+            2 | 3 if query.keys.is_some() => {
+                let (last, others) = tables.split_last().unwrap();
+                let copies = others.iter().map(|table| self.copy(table)).collect_vec();
+                return [copies, vec![self.summary(last)]].concat();
+            }
+            4..7 => vec![self.near_miss(query)],
+            7..9 => {
+                let mut halves = vec![self.close_view(query, material); 2];
+                let condition = self.pick(&material.conditions);
+                halves[1].filter.push(self.pick(&["NOT ($x)", "($x) IS NOT TRUE"]).replace("$x", &condition));
+                halves[0].filter.push(condition);
+                halves
+            }
+            _ => vec![self.close_view(query, material)],
+        };
+        // A subquery in a condition needs a view of its own.
+        let subqueried = tables.iter().filter(|table| query.sql(&[]).contains(&format!("FROM {table} y")));
+        for table in self.subset(&subqueried.collect_vec(), 5) {
+            views.push(self.copy(table));
+        }
+        views
+    }
 }
 
-/// One `INSERT` a row, some of which break a constraint.
-pub fn database(random: &mut Rng) -> Vec<String> {
-    let most = random.u8(1..4);
-    let rows = ["r VALUES (#, ?, 'a')", "s VALUES (#, ?, #)", "t VALUES (?, ?, ?)"]
-        .map(|own| vec![own; random.usize(..5)])
-        .concat();
-    let mut cell = |letter| match letter {
-        '?' if random.u8(..4) == 0 => "NULL".to_owned(),
-        '?' | '#' => random.u8(1..=most).to_string(),
-        _ => letter.to_string(),
-    };
-    rows.iter().map(|row| format!("INSERT INTO {}", row.chars().map(&mut cell).join(""))).collect()
+fn mentions(sql: &str, table: &str) -> bool {
+    sql.split([' ', '.', '(']).any(|word| word == table)
+}
+
+pub fn question(dialect: Dialect, seed: u64) -> Question {
+    let mut generator = Generator::new(dialect, seed);
+    let material = generator.material();
+    let block = generator.query_block(&material);
+    let query = generator.query(&block, &material);
+    let read = ["r", "s", "t"].into_iter().filter(|table| mentions(&query.sql, table)).collect_vec();
+    let views = generator.views(&block, &material, &read);
+    let views = numbered(views.iter().map(|view| view.select(dialect, &[])));
+    let text = views.iter().map(|view| &view.select.sql).chain([&query.sql]).join(" ");
+    let flags = if generator.chance(1) { "--partial" } else { "" };
+    let mut tables = generator.tables;
+    tables.retain(|table| mentions(&text, &table.name) || table.name == "r" && dialect != Spark);
+    let definitions = tables.iter().map(|table| table.definition()).join(" ");
+    let needed = PREREQUISITES.iter().filter(|(word, _)| dialect == Postgresql && definitions.contains(word));
+    let prerequisites = needed.map(|(_, statement)| statement.to_string()).collect();
+    Question { dialect, prerequisites, tables, views, query, flags }
 }
