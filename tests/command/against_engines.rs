@@ -1,7 +1,8 @@
 //! Five engines run random queries, their rewritings and the witnesses.
 //!
 //! `BETWIXT_SEEDS=first..end` chooses the questions. With `BETWIXT_SECONDS=600`, a test goes on from the first
-//! seed until that time has passed. `BETWIXT_BINARY` names another build of the command.
+//! seed until that time has passed. `BETWIXT_BINARY` names another build of the command, and
+//! `BETWIXT_TIMEOUT` gives its seconds for a question: 0.15 suits a release build.
 
 use std::env;
 use std::io::Write;
@@ -21,6 +22,9 @@ use crate::{ask, queries, sql_spellings, text, texts};
 /// A run of so many questions has some that are easy to answer with "yes".
 const MIN_QUESTIONS: u64 = 20;
 
+/// Most of a run goes to the questions that use up their time, so the limit is short.
+const DEFAULT_TIMEOUT: Duration = Duration::from_millis(500);
+
 fn output(program: &str, arguments: &[&str], input: &str) -> String {
     let mut child =
         Command::new(program).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -30,18 +34,22 @@ fn output(program: &str, arguments: &[&str], input: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+fn seconds(variable: &str) -> Option<Duration> {
+    env::var(variable).ok().map(|number| Duration::from_secs_f64(number.parse().expect(variable)))
+}
+
 fn agrees_with(dialect: Dialect, generate: fn(Dialect, u64) -> Question, count: u64) {
     let mut oracle = Oracle::start(dialect);
-    let duration =
-        env::var("BETWIXT_SECONDS").ok().map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
+    let duration = seconds("BETWIXT_SECONDS");
+    let timeout = seconds("BETWIXT_TIMEOUT").unwrap_or(DEFAULT_TIMEOUT);
     let started = Instant::now();
     let range = seeds(count);
     let mut seed = range.start;
     while duration.map_or(seed < range.end, |duration| started.elapsed() < duration) {
         let question = generate(dialect, seed);
         // The time limit grows until the first "yes", so that a slow machine gets one too.
-        let seconds = if oracle.count("yes") == 0 { 1 + seed - range.start } else { 1 };
-        let outcome = oracle.check(&question, seed, seconds);
+        let factor = if oracle.count("yes") == 0 { 1 + seed - range.start } else { 1 };
+        let outcome = oracle.check(&question, seed, timeout.mul_f64(factor as f64));
         oracle.record(&format!("seed {seed}"), &question, &outcome);
         seed += 1;
     }

@@ -43,6 +43,8 @@ mod generator;
 mod modules;
 #[path = "../support/queries.rs"]
 mod queries;
+#[path = "../support/sql_block.rs"]
+mod sql_block;
 #[path = "../support/sql_expressions.rs"]
 mod sql_expressions;
 #[path = "../support/sql_oracle.rs"]
@@ -53,6 +55,8 @@ mod sql_question;
 mod sql_results;
 #[path = "../support/sql_spellings.rs"]
 mod sql_spellings;
+#[path = "../support/sql_substitutions.rs"]
+mod sql_substitutions;
 #[path = "../support/sql_vocabulary.rs"]
 mod sql_vocabulary;
 #[path = "../support/structures.rs"]

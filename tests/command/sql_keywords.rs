@@ -1,10 +1,15 @@
 //! Every keyword of each engine serves as a name: in quotes, and without them where the engine allows it.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use crate::sql_oracle::{Oracle, Outcome};
 use crate::sql_question::{Column, Question, Select, Table, View, numbered};
 use crate::sql_vocabulary::{Dialect, SMALL_INTEGERS};
+
+/// The questions are easy, and no machine is so slow that it needs this long.
+const TIMEOUT: Duration = Duration::from_secs(600);
 
 /// What a keyword is the name of.
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +98,7 @@ impl Role {
 /// Checks a batch of names at once. If that does not end in "yes", checks each half, down to the single name.
 fn check(oracle: &mut Oracle, dialect: Dialect, role: Role, spelling: Spelling, names: &[String]) {
     let question = role.question(dialect, names);
-    let outcome = match oracle.check(&question, 0, 600) {
+    let outcome = match oracle.check(&question, 0, TIMEOUT) {
         Outcome::Yes => Outcome::Yes,
         _ if names.len() > 1 => {
             names

@@ -5,10 +5,11 @@
 
 use itertools::Itertools;
 
+use crate::sql_block::Block;
 use crate::sql_expressions::{Expression, Generator};
-use crate::sql_question::{Comparison, Question, Select, numbered};
-use crate::sql_vocabulary::Dialect::{Mysql, Postgresql, Spark, Sqlite};
-use crate::sql_vocabulary::{Dialect, Equality, Kind, PREREQUISITES, TIMES};
+use crate::sql_question::{Question, Select, numbered};
+use crate::sql_vocabulary::Dialect::{Mysql, Postgresql, Spark};
+use crate::sql_vocabulary::{Dialect, Kind, PREREQUISITES, TIMES};
 
 /// A near miss has one of these for the other.
 const SWAPS: [(&str, &str); 9] = [
@@ -22,54 +23,6 @@ const SWAPS: [(&str, &str); 9] = [
     ("IS NULL", "IS NOT NULL"),
     ("01-31", "02-01"),
 ];
-
-/// One `SELECT`.
-#[derive(Clone, Default)]
-struct Block {
-    is_distinct: bool,
-    items: Vec<Expression>,
-    from: String,
-    filter: Vec<String>,
-    /// A grouping without keys makes one group.
-    keys: Option<Vec<Expression>>,
-    having: Vec<String>,
-}
-
-impl Block {
-    /// Writes the block with its columns named `c0`, `c1` and so on, except for those that stay `bare`.
-    fn sql(&self, bare: &[usize]) -> String {
-        let mut items = self.items.iter().enumerate().map(|(place, item)| {
-            if bare.contains(&place) { item.sql.clone() } else { format!("{} AS c{place}", item.sql) }
-        });
-        let distinct = if self.is_distinct { "DISTINCT " } else { "" };
-        let keys = self.keys.iter().flatten().map(|key| &key.sql).join(", ");
-        let clauses =
-            [("WHERE", self.filter.join(" AND ")), ("GROUP BY", keys), ("HAVING", self.having.join(" AND "))];
-        let written = clauses.iter().filter(|(_, body)| !body.is_empty());
-        let rest = written.map(|(word, body)| format!(" {word} {body}")).join("");
-        format!("SELECT {distinct}{} FROM {}{rest}", items.join(", "), self.from)
-    }
-
-    /// The comparisons under which the engine takes values of each column to be equal.
-    fn ties(&self, dialect: Dialect) -> Vec<Comparison> {
-        let tie = |item: &Expression| match item.equality {
-            _ if TIMES.contains(&item.kind) && dialect != Sqlite => Comparison::Instant,
-            Equality::Coarse => Comparison::Folded,
-            Equality::Identity => Comparison::Exact,
-        };
-        self.items.iter().map(tie).collect()
-    }
-
-    fn select(&self, dialect: Dialect, bare: &[usize]) -> Select {
-        let mut comparisons = self.ties(dialect);
-        if !self.is_distinct && self.keys.is_none() {
-            let folded = comparisons.iter_mut().filter(|comparison| **comparison == Comparison::Folded);
-            folded.for_each(|comparison| *comparison = Comparison::Exact);
-        }
-        let unnamed = bare.iter().copied().filter(|place| !self.items[*place].is_column()).collect();
-        Select { sql: self.sql(bare), comparisons, unnamed, order: Vec::new() }
-    }
-}
 
 /// What the query and its views are both made of.
 struct Material {
@@ -206,7 +159,7 @@ impl Generator {
         select
     }
 
-    fn order(&mut self, places: &[usize], names: &[String]) -> String {
+    pub fn order(&mut self, places: &[usize], names: &[String]) -> String {
         let directions = ["", "", " DESC", " DESC", " NULLS LAST", " DESC NULLS FIRST"];
         let directions = &directions[..if self.dialect == Mysql { 4 } else { 6 }];
         places.iter().map(|place| format!("{}{}", names[*place], self.pick(directions))).join(", ")
@@ -240,8 +193,7 @@ impl Generator {
         }
         view.items = items.into_iter().unique_by(|item| item.sql.clone()).collect();
         if (query.keys.is_some() || query.is_distinct) && self.chance(6) {
-            view.keys = Some(view.items.clone());
-            view.items.push(Expression::new("COUNT(*)".to_owned(), Kind::Integer));
+            view = view.counted();
             for aggregate in self.subset(&material.aggregates, 6) {
                 let Some(argument) = aggregate.sql.strip_prefix("AVG") else {
                     view.items.push(aggregate);
@@ -281,8 +233,7 @@ impl Generator {
     fn summary(&mut self, table: &str) -> Block {
         let mut view = self.copy(table);
         let measure = view.items.pop().unwrap();
-        view.keys = Some(view.items.clone());
-        view.items.push(Expression::new("COUNT(*)".to_owned(), Kind::Integer));
+        view = view.counted();
         let names = match measure.kind {
             Kind::Integer | Kind::Real => &["COUNT", "MIN", "MAX", "SUM"][..],
             Kind::Boolean => &["COUNT"],
@@ -318,19 +269,25 @@ impl Generator {
         }
         views
     }
+
+    fn composite(&mut self) -> (Vec<Block>, Select) {
+        let material = self.material();
+        let block = self.query_block(&material);
+        let query = self.query(&block, &material);
+        let read = ["r", "s", "t"].into_iter().filter(|table| mentions(&query.sql, table)).collect_vec();
+        (self.views(&block, &material, &read), query)
+    }
 }
 
 fn mentions(sql: &str, table: &str) -> bool {
-    sql.split([' ', '.', '(']).any(|word| word == table)
+    sql.split([' ', '.', ',', '(']).any(|word| word == table)
 }
 
+/// An even seed gives a question of many parts, and an odd seed a small one about a single substitution.
 pub fn question(dialect: Dialect, seed: u64) -> Question {
     let mut generator = Generator::new(dialect, seed);
-    let material = generator.material();
-    let block = generator.query_block(&material);
-    let query = generator.query(&block, &material);
-    let read = ["r", "s", "t"].into_iter().filter(|table| mentions(&query.sql, table)).collect_vec();
-    let views = generator.views(&block, &material, &read);
+    let (views, query) =
+        if seed.is_multiple_of(2) { generator.composite() } else { generator.substitution() };
     let views = numbered(views.iter().map(|view| view.select(dialect, &[])));
     let text = views.iter().map(|view| &view.select.sql).chain([&query.sql]).join(" ");
     let flags = if generator.chance(1) { "--partial" } else { "" };

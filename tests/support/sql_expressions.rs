@@ -104,7 +104,8 @@ impl Generator {
         let mut random = Rng::with_seed(seed);
         let theme = THEMES[seed as usize % THEMES.len()];
         let choices = random_types(dialect, theme, &mut random);
-        let mut choose = || *random.choice(&choices).unwrap();
+        let mut cycle = choices.iter().copied().cycle();
+        let mut choose = || cycle.next().unwrap();
         let types = (0..3).map(|_| vec![INTEGER, choose(), choose()]).collect_vec();
         let may_overflow = choices.iter().any(|chosen| NUMBERS.contains(&chosen.kind)) && !theme.is_empty();
         let mut generator =
@@ -236,13 +237,22 @@ impl Generator {
         self.apply(&[TRUNCATIONS], operand)
     }
 
+    /// Applies a function that never fails.
+    pub fn function(&mut self, operand: Expression) -> Expression {
+        self.apply(&[FUNCTIONS, TRUNCATIONS], operand)
+    }
+
+    pub fn predicate(&mut self, operand: Expression) -> String {
+        self.apply(&[CONDITIONS], operand).sql
+    }
+
     /// Makes a value for a `SELECT` list, where an overflow stops the query whatever plan the engine has.
     pub fn value(&mut self) -> Expression {
         let mut value = self.column();
         match self.random.u8(..16) {
             0 => return self.apply(&[CONDITIONS], value),
-            1..7 => return value,
-            7 | 8 => value = self.apply(&[ARITHMETIC, FUNCTIONS, TRUNCATIONS], value),
+            1..5 => return value,
+            5 | 6 => value = self.apply(&[ARITHMETIC, FUNCTIONS, TRUNCATIONS], value),
             _ => {}
         }
         self.apply(&[ARITHMETIC, ARITHMETIC, FUNCTIONS, TRUNCATIONS, TRUNCATIONS], value)
@@ -253,7 +263,7 @@ impl Generator {
         let column = self.column();
         match self.random.u8(..8) {
             0 if !self.may_overflow => self.apply(&[ARITHMETIC], column),
-            1 | 2 => self.apply(&[FUNCTIONS, TRUNCATIONS], column),
+            1 | 2 => self.function(column),
             _ => column,
         }
     }
@@ -269,7 +279,7 @@ impl Generator {
             3 => format!("{negation}EXISTS (SELECT 1 FROM {table} y WHERE {} = {})", inner.sql, outer.sql),
             _ => {
                 let value = self.total_value();
-                self.apply(&[CONDITIONS], value).sql
+                self.predicate(value)
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::env;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -27,10 +28,11 @@ pub enum Outcome {
 
 /// Runs betwixt, or the build that `BETWIXT_BINARY` names. The error is the transcript of a run that gave no
 /// verdict or spoke of a bug.
-fn rewrite(question: &Question, seconds: u64) -> Result<Value, String> {
+fn rewrite(question: &Question, timeout: Duration) -> Result<Value, String> {
     let schema = question.schema().join(";\n");
     let files = folder(&[("s.sql", &schema), ("q.sql", &question.query.sql)]);
     let binary = env::var("BETWIXT_BINARY").unwrap_or(env!("CARGO_BIN_EXE_betwixt").to_owned());
+    let seconds = timeout.as_secs_f64();
     let flags = format!("--dialect={} --timeout={seconds} {}", question.dialect.name(), question.flags);
     let mut command = Command::new(std::path::absolute(binary).unwrap());
     command.args(["rewrite", "s.sql", "q.sql", "--json"]).args(flags.split_whitespace());
@@ -88,8 +90,8 @@ impl Oracle {
 
     /// Asks with a time limit. The seed chooses the databases. An unknown verdict claims nothing, so it does
     /// not reach the engine.
-    pub fn check(&mut self, question: &Question, seed: u64, seconds: u64) -> Outcome {
-        let checked = match rewrite(question, seconds) {
+    pub fn check(&mut self, question: &Question, seed: u64, timeout: Duration) -> Outcome {
+        let checked = match rewrite(question, timeout) {
             Ok(answer) if answer["verdict"] == "yes" => {
                 self.check_rewriting(question, text(&answer["result"]), seed)
             }
@@ -139,6 +141,10 @@ impl Oracle {
 
     fn create(&mut self, question: &Question) -> Result<(), String> {
         self.engine.reset();
+        if question.dialect == Dialect::Duckdb {
+            // With this optimizer, DuckDB 1.4 takes `YEAR(date_trunc('week', d))` never to be `NULL`.
+            self.engine.run("SET disabled_optimizers = 'statistics_propagation'")?;
+        }
         self.run_all(&question.schema())
     }
 
