@@ -136,7 +136,8 @@ fn keywords_are_names(dialect: Dialect) {
         bare.retain(|word| {
             oracle.engine.run(&role.probe(word, &dialect.quote(word))).is_ok_and(|rows| rows == [[7]])
         });
-        assert!(!bare.is_empty(), "{role:?}");
+        // DuckDB takes no keyword for an alias without `AS`.
+        assert!(!bare.is_empty() || matches!(role, Role::AliasWithoutAs), "{role:?}");
         for (spelling, names) in [(Spelling::Quoted, &quoted), (Spelling::Bare, &bare)] {
             for batch in names.chunks(role.batch_size()) {
                 check(&mut oracle, dialect, role, spelling, batch);

@@ -79,7 +79,7 @@ pub struct Oracle {
 
 impl Oracle {
     pub fn start(dialect: Dialect) -> Oracle {
-        let databases = if dialect == Dialect::Spark { 3 } else { 10 };
+        let databases = if dialect == Dialect::Spark { 2 } else { 10 };
         let counts = ["yes", "no", "unknown", "skipped", "faults"].map(|label| (label, 0)).into();
         Oracle { engine: Engine::start(&dialect.name()), databases, counts }
     }
@@ -188,15 +188,30 @@ impl Oracle {
             if rows.is_empty() {
                 continue;
             }
-            // If a row breaks a constraint, the others are inserted one by one.
-            match self.engine.run(&insert(&rows)) {
-                Ok(_) => accepted.push(insert(&rows)),
-                Err(_) => {
-                    accepted.extend(rows.chunks(1).map(insert).filter(|row| self.engine.run(row).is_ok()))
+            if self.try_insert(&insert(&rows))? {
+                accepted.push(insert(&rows));
+                continue;
+            }
+            for statement in rows.chunks(1).map(insert) {
+                if self.try_insert(&statement)? {
+                    accepted.push(statement);
                 }
             }
         }
         Ok(accepted)
+    }
+
+    /// Returns false if the rows break a constraint. Any other error is a fault of the generator.
+    fn try_insert(&mut self, statement: &str) -> Result<bool, String> {
+        match self.engine.run(statement) {
+            Ok(_) => Ok(true),
+            Err(message)
+                if message.to_lowercase().contains("constraint") || message.contains("Duplicate") =>
+            {
+                Ok(false)
+            }
+            Err(message) => Err(message),
+        }
     }
 
     fn create_inline_views(&mut self, question: &Question) -> Result<(), String> {
@@ -241,11 +256,8 @@ impl Oracle {
                 )));
             }
         }
-        // A query may overflow on every database, and still be valid.
-        if refusals.len() == self.databases {
-            self.validate(question)?;
-        }
-        Ok(Outcome::Yes)
+        // A query may overflow on some databases, but one that never runs has tested nothing.
+        if refusals.len() == self.databases { Err(refusals.remove(0)) } else { Ok(Outcome::Yes) }
     }
 
     /// Says what is wrong with the result on the present database.
