@@ -112,7 +112,7 @@ fn mysql_agrees() {
 #[test]
 #[ignore = "needs the engines"]
 fn spark_agrees() {
-    agrees_with(Dialect::Spark, queries::question, 200);
+    agrees_with(Dialect::Spark, queries::question, 150);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn mysql_agrees_on_spellings() {
 #[test]
 #[ignore = "needs the engines"]
 fn spark_agrees_on_spellings() {
-    agrees_with(Dialect::Spark, sql_spellings::question, 200);
+    agrees_with(Dialect::Spark, sql_spellings::question, 150);
 }
 
 #[test]

@@ -43,7 +43,7 @@ impl Role {
 
     /// How many names one question has. A name of a relation needs a branch of a union to itself.
     fn batch_size(self) -> usize {
-        if matches!(self, Role::Table | Role::View | Role::TableAlias) { 12 } else { 60 }
+        if matches!(self, Role::Table | Role::View | Role::TableAlias) { 8 } else { 60 }
     }
 
     fn question(self, dialect: Dialect, names: &[String]) -> Question {
