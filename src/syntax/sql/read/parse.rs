@@ -22,7 +22,7 @@ const MAX_NESTING: usize = 400;
 const MAX_TOKENS: usize = 50_000;
 
 /// The keywords of the SQL that is read. Any other reserved word makes a query unknown.
-const KEYWORDS: &str = "all and any array as asc between both by case cast cross current_date current_timestamp \
+const KEYWORDS: &str = "all and any array as asc at between both by case cast cross current_date current_timestamp \
     desc distinct else end escape except exists false fetch for from full group having ilike in inner int \
     integer intersect interval is join left like limit natural not null offset on only or order outer \
     precision right select some straight_join then true union using when where with";

@@ -151,7 +151,7 @@ impl Job<'_> {
             return Err(Stop::bug("a rewriting was proved, but a database refutes it"));
         }
         let text = checked_text(&result, self.judge.menu.catalog, self.question.dialect);
-        Ok((text.map_err(|fault| Stop::Unknown(format!("a rewriting was proved, but {fault}")))?, trial))
+        Ok((text.map_err(|fault| Stop::bug(format_args!("a rewriting was proved, but {fault}")))?, trial))
     }
 
     fn accept(&mut self, found: Query) -> Result<Answer, Stop> {
