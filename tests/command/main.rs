@@ -20,6 +20,7 @@ mod prove;
 mod rewrite_datalog;
 mod rewrite_sql;
 mod simplify;
+mod sql_dialects;
 mod sql_keywords;
 mod sql_pitfalls;
 mod sql_shop;

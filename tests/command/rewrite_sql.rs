@@ -147,7 +147,7 @@ fn names_and_strings_stay_text() {
     let schema = "CREATE TABLE t (a TEXT); CREATE VIEW `x``y` AS SELECT a AS `from` FROM t";
     assert_eq!(
         outcome(schema, r"SELECT 1 FROM t WHERE a <=> 'it''s\\'", "--dialect=mysql"),
-        r"SELECT 1 FROM `x``y` WHERE `from` = 'it\'s\\'"
+        r"SELECT 1 FROM `x``y` WHERE `from` = 'it''s\\'"
     );
 }
 
@@ -188,7 +188,7 @@ fn a_sqlite_schema() {
         CREATE VIEW v AS SELECT DISTINCT id, x FROM [a b] /* v(id,x) */;
         CREATE VIEW w AS SELECT id FROM [a b] WHERE y = 'a';";
     assert_eq!(outcome(schema, "SELECT x FROM \"a b\"", ""), "SELECT x FROM v");
-    assert!(outcome(schema, "SELECT y FROM \"a b\" WHERE y = 'a'", "").contains("not understood"));
+    assert_eq!(outcome(schema, "SELECT id FROM \"a b\" WHERE y = 'a'", ""), "SELECT id FROM w");
 }
 
 #[test]

@@ -5,6 +5,9 @@
 
 mod catalog;
 mod dialect;
+#[cfg(test)]
+#[path = "../../../tests/support/engines.rs"]
+mod engines;
 mod expression;
 mod kind;
 mod print;

@@ -159,14 +159,7 @@ pub(super) const RULES: Rules = Rules {
     settings: "autocommit character_set_client character_set_results foreign_key_checks gtid_purged names \
         character_set_connection collation_connection note_verbosity sql_log_bin sql_notes time_zone \
         unique_checks",
-    column_clauses: &[
-        "COMMENT _",
-        "ON UPDATE _ ()?",
-        "VISIBLE",
-        "COLUMN_FORMAT|STORAGE _",
-        "SRID _",
-        "USING BTREE|HASH",
-    ],
+    column_clauses: &["COMMENT _", "ON UPDATE _ ()?", "VISIBLE", "COLUMN_FORMAT|STORAGE _", "SRID _"],
     table_clauses: &[
         "ENGINE =? InnoDB|MyISAM|MEMORY|ARCHIVE|CSV|Aria",
         "AUTO_INCREMENT|AVG_ROW_LENGTH|CHECKSUM|COMMENT|COMPRESSION|DELAY_KEY_WRITE|ENCRYPTION =? _",

@@ -58,8 +58,9 @@ impl Binder<'_> {
             }
             (_, Some(arguments), "if" | "iif") if arguments.len() == 3 => (Function::Case, arguments),
             (_, Some(arguments), _) => {
-                return self
-                    .function(&name, &arguments, written, |kind| Function::Named(name.as_str().into(), kind));
+                return self.function(&name, &arguments, written, |kind| {
+                    Function::Named(name.as_str().into(), kind)
+                });
             }
         };
         let operands = arguments.into_iter().map(|argument| self.expr(argument)).try_collect()?;

@@ -18,6 +18,8 @@ mod script;
 mod select;
 mod settings;
 mod table;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use std::rc::Rc;

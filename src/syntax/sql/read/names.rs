@@ -114,8 +114,13 @@ impl Binder<'_> {
                 }))
             }
             Some(_) => self.mistake(format!("several columns are called `{written}`"), self.place(written)),
-            None if self.text.dialect == Dialect::Sqlite && matches!(written, ast::Expr::Identifier(name) if name.quote_style == Some('"')) => {
-                self.beyond(format!("`{written}`, which is no column, so that SQLite may take it for a string"), written)
+            None if self.text.dialect == Dialect::Sqlite
+                && matches!(written, ast::Expr::Identifier(name) if name.quote_style == Some('"')) =>
+            {
+                self.beyond(
+                    format!("`{written}`, which is no column, so that SQLite may take it for a string"),
+                    written,
+                )
             }
             None => self.mistake(format!("there is no column `{written}`"), self.place(written)),
         }

@@ -33,8 +33,8 @@ pub(super) struct Reader<'r> {
     pub(super) types: Map<String, Option<Type>>,
     /// The default collation of each database, by its name in lower case.
     pub(super) collations: Map<String, Type>,
-    /// The names of the indexes, in lower case.
-    pub(super) indexes: Set<String>,
+    /// The step at which the table of each index was created, by the scope of its name and that name in lower case.
+    pub(super) indexes: Map<(String, String), usize>,
     /// The names of the user's own functions, in lower case.
     pub(super) functions: Set<String>,
     /// A setting that may change the meaning of all that is declared after it.
@@ -89,7 +89,7 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
         path: Vec::new(),
         types: Map::default(),
         collations: Map::default(),
-        indexes: Set::default(),
+        indexes: Map::default(),
         functions: Set::default(),
         unlisted_setting: None,
         warnings: Vec::new(),
@@ -284,6 +284,7 @@ impl<'r> Reader<'r> {
     fn remove(&mut self, place: usize, ending: Ending) {
         self.drop_references_to(place);
         let Declaration { name, created, body, .. } = self.declarations.remove(place);
+        self.indexes.retain(|_, table| *table != created);
         let width = match body {
             Body::Table(table) => Some(table.columns.len()),
             Body::View(view) => view.width(),

@@ -162,7 +162,7 @@ impl<'r> Reader<'r> {
         let is_unique = rest.is_at("UNIQUE");
         rest.seek("INDEX CONCURRENTLY? IF? NOT? EXISTS?");
         let index = if rest.is_at("ON") { None } else { rest.name().map(|name| last_part(&name)) };
-        let is_new = index.clone().is_none_or(|index| self.indexes.insert(index));
+
         if !rest.seek("ON ONLY?") {
             return false;
         }
@@ -170,10 +170,18 @@ impl<'r> Reader<'r> {
         rest.eat("USING _");
         let columns = rest.identifiers();
         while rest.eat("INCLUDE|WITH ()") || rest.eat("TABLESPACE|USING|COMMENT _") {}
-        // In MySQL the name of an index need only be new in its table.
-        let is_key = (is_new || self.text.dialect == Dialect::Mysql) && rest.is_done();
-        if let Some(draft) = table.filter(|_| is_unique).and_then(|name| self.draft(&name)) {
-            match columns.filter(|_| is_key) {
+        let Some(place) = table.as_ref().and_then(|name| self.find(name)) else { return true };
+        // The name of an index must be new in its schema, or in MySQL in its table.
+        let name = Identifier::local(&self.declarations[place].name);
+        let scope = Identifier::dotted(if self.text.dialect == Dialect::Mysql {
+            name
+        } else {
+            &name[..name.len() - 1]
+        });
+        let created = self.declarations[place].created;
+        let is_new = index.clone().is_none_or(|index| self.indexes.insert((scope, index), created).is_none());
+        if let Some(draft) = table.filter(|_| is_unique && is_new).and_then(|name| self.draft(&name)) {
+            match columns.filter(|_| rest.is_done()) {
                 Some(columns) => draft.constraints.push((Declared::Unique { columns, index }, span)),
                 None => draft.gap = Some(span),
             }
@@ -184,7 +192,7 @@ impl<'r> Reader<'r> {
     /// Takes what follows `DROP INDEX`. With a table's name it may drop a constraint, which is not followed.
     pub(super) fn drop_index(&mut self, rest: Cursor) -> bool {
         for name in rest.items().iter_mut().filter_map(Cursor::name).map(|name| last_part(&name)) {
-            self.indexes.swap_remove(&name);
+            self.indexes.retain(|(_, index), _| *index != name);
             for declaration in &mut self.declarations {
                 let Body::Table(draft) = &mut declaration.body else { continue };
                 let is_dropped = |declared: &Declared| matches!(declared, Declared::Unique { index: Some(index), .. } if *index == name);

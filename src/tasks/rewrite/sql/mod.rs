@@ -14,6 +14,8 @@ mod rewriter;
 mod roll_up;
 mod shares;
 mod staging;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -262,7 +262,8 @@ fn is_long_list(condition: &Expr) -> bool {
 }
 
 fn is_join(sides: &[Expr; 2]) -> bool {
-    sides[0].kind().is_like(sides[1].kind()) && !sides.iter().any(|own| matches!(own, Expr::Constant(_)))
+    sides[0].kind().is_like(sides[1].kind())
+        && !sides.iter().any(|side| side.is_condition() || matches!(side, Expr::Constant(_)))
 }
 
 /// The query and its sources at any depth, but not its subqueries.

@@ -1,0 +1,325 @@
+//! What each dialect's table lists is read as its engine reads it, and all else gets the weakest reading.
+
+use crate::rewrite_sql::outcome;
+use crate::sql_pitfalls::{NOT_FOUND, check};
+use crate::{ask, run, text, texts};
+
+const WHOLE: &str = "CREATE TABLE t (a INT, b INT, s VARCHAR(9)); CREATE VIEW v AS SELECT * FROM t";
+
+#[test]
+fn comments_and_strings() {
+    check(
+        WHOLE,
+        &[
+            ("duckdb", "SELECT a FROM t -- c\rWHERE a = 1", "WHERE a = 1"),
+            ("sqlite", "SELECT a FROM t WHERE a = 1 -- c\r+ 1\n+ 2", "a = 1 + 2"),
+            ("mysql", "SELECT a --5\n, 1 # 2\nFROM t", "a - -5, 1 FROM"),
+            ("spark", "SELECT a --5\\\n+ 1\nFROM t", "SELECT a FROM"),
+            ("postgresql", "SELECT a /* /* */ + 1 */ FROM t", "SELECT a FROM"),
+            ("mysql", "SELECT a /*! + 1 */ FROM t", "a + 1"),
+            (
+                "mysql",
+                "SELECT a /*!80000 + 1 */ FROM t",
+                "`/*!80000 + 1 */`, which betwixt does not read in MySQL",
+            ),
+            ("postgresql", "SELECT 'a'\n'b', E'\\x41\\'', $q$'$q$ FROM t", "SELECT 'ab', 'A''', '''' FROM"),
+            ("mysql", r#"SELECT 'a' "b", '\q\%' FROM t"#, r"SELECT 'ab', 'q\\%' FROM"),
+            ("spark", r"SELECT 'a\u0041\'', r'\n', '$\{x}' FROM t", r"SELECT 'aA\'', '\\n', '$\{x}' FROM"),
+            ("spark", "SELECT 'a''b' FROM t", "does not read in Spark"),
+            ("spark", "SELECT '${x}' FROM t", "does not read in Spark"),
+            ("postgresql", "SELECT N'a' FROM t", "`N'a'`"),
+            ("duckdb", "SELECT 0x10 FROM t", "`0x10`"),
+            ("sqlite", "SELECT a FROM t WHERE s = \"x\"", "may take it for a string"),
+            ("postgresql", r"SELECT INTERVAL '1 day\''; --' FROM t", r"INTERVAL '1 day\''; --' FROM v"),
+            ("duckdb", "SELECT CAST(s AS ENUM('a','b')) FROM t", "the query has `CAST"),
+        ],
+    );
+}
+
+#[test]
+fn operators_and_reserved_words() {
+    check(
+        WHOLE,
+        &[
+            (
+                "mysql",
+                "SELECT a MOD 2, !a + 1, MOD(a, 2) FROM t",
+                "SELECT a % 2, (NOT a) + 1, MOD(a, 2) FROM v",
+            ),
+            ("mysql", "SELECT a FROM t WHERE EXISTS (SELECT 1 FROM DUAL WHERE a = 1 && b = 2)", "FROM v"),
+            ("mysql", "SELECT a FROM t WHERE BINARY s = 'A'", "`BINARY`"),
+            ("mysql", "SELECT x.a FROM t x FULL JOIN t y ON x.a = y.b", "which MySQL lacks"),
+            ("mysql", "SELECT a FROM t ORDER BY a NULLS LAST", "which MySQL lacks"),
+            ("mysql", "SELECT utc_date FROM t", "`utc_date`"),
+            ("spark", "SELECT a FROM t WHERE !(a == 1)", "WHERE a <> 1"),
+            ("postgresql", "SELECT s || a + 1 FROM t", "s || (a + 1)"),
+            ("sqlite", "SELECT 2 * a || s FROM t", "without parentheses"),
+            ("sqlite", "SELECT a ISNULL FROM t", "`ISNULL`"),
+        ],
+    );
+    check(
+        "CREATE TABLE t (top INT, d DATE); CREATE VIEW v AS SELECT top AS prior, d AS `utc_date` FROM t",
+        &[("mysql", "SELECT top - 1, d FROM t", "SELECT prior - 1, `utc_date` AS d FROM v")],
+    );
+}
+
+#[test]
+fn orders_and_scopes() {
+    check(
+        WHOLE,
+        &[
+            ("sqlite", "SELECT x.a FROM t x JOIN t y ON y.b = x.a ORDER BY x.a", ".a = v"),
+            ("sqlite", "SELECT a, b AS a FROM t ORDER BY a", "a name that several columns have"),
+            (
+                "duckdb",
+                "WITH r AS (SELECT a FROM t ORDER BY a) SELECT * FROM r LIMIT 1",
+                "beneath its `LIMIT`",
+            ),
+            ("duckdb", "SELECT a FROM t WHERE a IN (SELECT b FROM t ORDER BY b) LIMIT 1", "LIMIT 1"),
+            ("duckdb", "SELECT 1 FROM t, (SELECT a + 1) z", "reads its neighbours"),
+            (
+                "duckdb",
+                "SELECT 1 FROM t WHERE EXISTS (SELECT 1 FROM v, (SELECT 1 WHERE a = 1) z)",
+                "a neighbouring source",
+            ),
+            (
+                "mysql",
+                "SELECT a + 1 AS k FROM t GROUP BY k HAVING k > COUNT(*)",
+                "FROM (SELECT a + 1 AS c1 FROM v) t GROUP BY t.c1",
+            ),
+            (
+                "mysql",
+                "SELECT k * 2, n FROM (SELECT a + 1 AS k, SUM(b) AS n FROM t GROUP BY k) z",
+                "t.c1 * 2",
+            ),
+        ],
+    );
+    check(
+        "CREATE TABLE t (id INT PRIMARY KEY, a INT); CREATE VIEW v AS SELECT * FROM t ORDER BY a",
+        &[
+            ("sqlite", "SELECT id FROM v LIMIT 1", "beneath its `LIMIT`"),
+            ("sqlite", "SELECT id FROM v ORDER BY id LIMIT 1", "LIMIT 1"),
+        ],
+    );
+}
+
+#[test]
+fn equal_text_is_compared_grouped_and_copied() {
+    check(
+        "CREATE TABLE land (code CHAR(2) PRIMARY KEY, name VARCHAR(9));
+        CREATE TABLE t (land CHAR(2) NOT NULL REFERENCES land (code), s VARCHAR(9), k INT, x INT);
+        CREATE VIEW lands AS SELECT code, name FROM land;
+        CREATE VIEW v AS SELECT land, s, k, COUNT(*) AS n, SUM(x) AS total FROM t GROUP BY land, s, k",
+        &[
+            (
+                "mysql",
+                "SELECT s, SUM(x) FROM t WHERE s > 'a' GROUP BY s",
+                "SELECT s, SUM(total) FROM v WHERE s > 'a' GROUP BY s",
+            ),
+            (
+                "mysql",
+                "SELECT DISTINCT s FROM t WHERE land = 'de'",
+                "SELECT DISTINCT s FROM v WHERE land = 'de'",
+            ),
+            ("mysql", "SELECT DISTINCT k FROM t WHERE s = 'a'", "SELECT DISTINCT k FROM v WHERE s = 'a'"),
+            ("mysql", "SELECT COUNT(DISTINCT s), MIN(s) FROM t", "SELECT COUNT(DISTINCT s), MIN(s) FROM v"),
+            ("mysql", "SELECT name, COUNT(*) FROM t JOIN land ON code = land GROUP BY name", "SUM(v.n)"),
+            ("mysql", "SELECT COUNT(*) FROM t JOIN land ON code = land GROUP BY k", "SUM("),
+            ("mysql", "SELECT name FROM land WHERE name IN (SELECT s FROM t)", "FROM lands"),
+            (
+                "mysql",
+                "SELECT UPPER(s), COUNT(*) FROM t GROUP BY s",
+                "SELECT UPPER(s), SUM(n) FROM v GROUP BY s",
+            ),
+            (
+                "mysql",
+                "SELECT SUM(CASE WHEN s = 'a' THEN x END) FROM t",
+                "SUM(total) AS c2 FROM v GROUP BY s",
+            ),
+            ("mysql", "SELECT SUM(LENGTH(s)) FROM t", NOT_FOUND),
+            ("mysql", "SELECT COUNT(*) FROM t WHERE s LIKE '_'", NOT_FOUND),
+            ("mysql", "SELECT COUNT(*) FROM t GROUP BY HEX(s)", NOT_FOUND),
+            ("mysql", "SELECT SUM(CASE WHEN LENGTH(s) = 1 THEN x END) FROM t", NOT_FOUND),
+        ],
+    );
+    check(
+        "CREATE TABLE t (id INT, s VARCHAR(9) NOT NULL CHECK (s IN ('open', 'done')));
+        CREATE VIEW v AS SELECT id FROM t WHERE s = 'open'; CREATE VIEW w AS SELECT id FROM t WHERE s = 'done'",
+        &[
+            ("mysql", "SELECT id FROM t", "UNION ALL"),
+            ("mysql", "SELECT id FROM t WHERE s = 'OPEN'", NOT_FOUND),
+            ("mysql", "SELECT s FROM t WHERE s = 'open'", NOT_FOUND),
+            ("sqlite", "SELECT s FROM t WHERE s = 'open'", "SELECT 'open' AS s FROM v"),
+        ],
+    );
+}
+
+#[test]
+fn nothing_stands_in_for_a_value_that_is_merely_equal() {
+    for (dialect, [first, second], query, expected) in [
+        ("mysql", ["VARCHAR(9)", "VARCHAR(9)"], "SELECT DISTINCT d", NOT_FOUND),
+        ("mysql", ["VARCHAR(9)", "VARCHAR(9) COLLATE utf8mb4_bin"], "SELECT COUNT(DISTINCT d)", NOT_FOUND),
+        ("postgresql", ["CHAR(3)", "CHAR(5)"], "SELECT d LIKE 'a__'", NOT_FOUND),
+        ("postgresql", ["CHAR(3)", "CHAR(3)"], "SELECT d LIKE 'a__'", "c LIKE 'a__'"),
+        ("postgresql", ["INTERVAL", "INTERVAL"], "SELECT d", NOT_FOUND),
+        ("postgresql", ["UUID", "UUID"], "SELECT d", "SELECT c AS d"),
+        ("postgresql", ["NUMERIC", "NUMERIC"], "SELECT d::text", "no fixed scale"),
+        ("postgresql", ["NUMERIC(4,2)", "NUMERIC(4,2)"], "SELECT d::text", "CAST(c AS TEXT)"),
+        ("postgresql", ["SMALLINT", "INT"], "SELECT d * d", "CAST(c AS INTEGER) * CAST(c AS INTEGER)"),
+        ("mysql", ["INT UNSIGNED", "INT"], "SELECT d - 5", "CAST(c AS SIGNED) - 5"),
+        ("sqlite", ["", ""], "SELECT d / 2", NOT_FOUND),
+        ("sqlite", ["TEXT", "TEXT COLLATE NOCASE"], "SELECT 1", "two collations"),
+        ("spark", ["STRING", "STRING"], "SELECT upper(d)", "UPPER(c)"),
+    ] {
+        let schema =
+            format!("CREATE TABLE t (c {first}, d {second}); CREATE VIEW v AS SELECT c FROM t WHERE c = d");
+        check(&schema, &[(dialect, &format!("{query} FROM t WHERE c = d"), expected)]);
+    }
+}
+
+#[test]
+fn types_that_are_not_what_they_seem() {
+    check(
+        "CREATE TABLE t (id INT, r INT4RANGE, s TEXT); CREATE VIEW v AS SELECT r FROM t WHERE lower(r) > '10';
+        CREATE VIEW w AS SELECT s FROM t WHERE s > 'B'; CREATE VIEW x AS SELECT id, s FROM t WHERE s >= 'm'",
+        &[
+            ("postgresql", "SELECT r FROM t WHERE lower(r) > '9'", NOT_FOUND),
+            ("postgresql", "SELECT s FROM t WHERE s > 'a'", NOT_FOUND),
+            ("duckdb", "SELECT s FROM t WHERE s > 'a'", "FROM w"),
+            ("postgresql", "SELECT id FROM t WHERE s > 'n'", "FROM x"),
+        ],
+    );
+    check(
+        "CREATE TABLE t (id INT PRIMARY KEY, f BOOLEAN NOT NULL, p ENUM('low', 'high'));
+        CREATE VIEW v AS SELECT id FROM t WHERE f = TRUE; CREATE VIEW a AS SELECT id, p FROM t WHERE id < 2;
+        CREATE VIEW b AS SELECT id, p FROM t WHERE id >= 2",
+        &[
+            ("mysql", "SELECT id FROM t WHERE f", NOT_FOUND),
+            ("mysql", "SELECT p FROM t ORDER BY p", NOT_FOUND),
+        ],
+    );
+    check(
+        "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a, COUNT(*) AS n FROM t GROUP BY a",
+        &[
+            ("duckdb", "SELECT AVG(DISTINCT a) FROM t GROUP BY a", "SELECT a / 1 FROM v"),
+            ("mysql", "SELECT AVG(a) FROM t", "SELECT SUM(a * n) / SUM("),
+        ],
+    );
+    check(
+        "CREATE FUNCTION abs(text) RETURNS float AS 'SELECT random()' LANGUAGE sql; CREATE TYPE pair AS (x INT, y INT);
+        CREATE TABLE t (s TEXT, p pair); CREATE VIEW v AS SELECT * FROM t",
+        &[
+            ("postgresql", "SELECT abs(s) FROM t", "which the schema defines"),
+            ("postgresql", "SELECT s FROM t WHERE p IS NOT NULL", "a composite value"),
+        ],
+    );
+}
+
+#[test]
+fn a_view_keeps_what_it_was_bound_to() {
+    check(
+        "CREATE TABLE t (a INT); CREATE TABLE u (b INT); CREATE VIEW w AS SELECT * FROM u;
+        CREATE VIEW v AS SELECT a FROM t WHERE EXISTS (SELECT 1 FROM u WHERE b = a); ALTER TABLE u ADD COLUMN a INT",
+        &[
+            ("postgresql", "SELECT a FROM t WHERE a IN (SELECT b FROM u)", "SELECT a FROM v"),
+            ("postgresql", "SELECT a FROM u", "no"),
+            ("sqlite", "SELECT a FROM u", "SELECT a FROM w"),
+            ("duckdb", "SELECT b FROM u", NOT_FOUND),
+        ],
+    );
+    check(
+        "CREATE TABLE s1.t (a INT); CREATE TABLE public.t (a INT); SET search_path = s1; CREATE VIEW v AS SELECT a FROM t",
+        &[
+            ("postgresql", "SELECT a FROM public.t", "no"),
+            ("postgresql", "SELECT a FROM s1.t", "SELECT a FROM v"),
+        ],
+    );
+    check(
+        "USE a; CREATE TABLE t (x INT); CREATE VIEW v AS SELECT x FROM t; USE b; CREATE TABLE t (x INT); CREATE VIEW v AS SELECT x FROM t",
+        &[("mysql", "SELECT x FROM b.t", "SELECT x FROM b.v")],
+    );
+    check(
+        "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a FROM t; DROP TABLE t CASCADE; CREATE TABLE t (a INT)",
+        &[("postgresql", "SELECT a FROM t", NOT_FOUND)],
+    );
+    check(
+        "CREATE TABLE t (day INT, id INT) USING parquet PARTITIONED BY (day); CREATE VIEW v (x, y) AS SELECT * FROM t",
+        &[("spark", "SELECT id FROM t", "SELECT x AS id")],
+    );
+}
+
+#[test]
+fn row_security_hides_rows_from_the_query_alone() {
+    let schema = "CREATE TABLE p (id INT PRIMARY KEY); CREATE TABLE c (id INT NOT NULL REFERENCES p);
+        ALTER TABLE p ENABLE ROW LEVEL SECURITY; CREATE VIEW v AS SELECT id FROM p; CREATE VIEW w AS SELECT id FROM c";
+    let query = "SELECT c.id FROM c JOIN p ON p.id = c.id";
+    check(schema, &[("postgresql", "SELECT id FROM p", NOT_FOUND), ("postgresql", query, NOT_FOUND)]);
+    assert!(outcome(schema, query, "--dialect=postgresql --partial").contains("JOIN p"));
+}
+
+#[test]
+fn a_statement_that_is_not_listed_costs_only_what_it_names() {
+    for (dialect, statement, warning) in [
+        ("postgresql", "ALTER TABLE t RENAME a TO b", "does not read `RENAME a TO`"),
+        ("postgresql", "DO $$ BEGIN ALTER TABLE t DROP a; END $$", "does not read `DO $$"),
+        ("postgresql", "BEGIN; ALTER TABLE t ADD UNIQUE (a); ROLLBACK", "undoes a change"),
+        ("postgresql", "CREATE TEMP TABLE t (a INT UNIQUE)", "declared twice"),
+        ("mysql", "ALTER TABLE t ADD b INT DEFAULT NULL /*!80023 INVISIBLE */", "does not read `/*!80023"),
+        (
+            "mysql",
+            "DROP TABLE t; CREATE TABLE t (a INT) ENGINE=BLACKHOLE",
+            "does not read `ENGINE=BLACKHOLE`",
+        ),
+        (
+            "mysql",
+            "DROP TABLE t; SET sql_mode = 'ANSI_QUOTES'; CREATE TABLE t (a INT)",
+            "does not read `SET sql_mode",
+        ),
+    ] {
+        let schema = format!(
+            "CREATE TABLE t (a INT); CREATE TABLE u (a INT); CREATE VIEW v AS SELECT a FROM u; {statement}"
+        );
+        let answer = |query| {
+            ask(&format!("rewrite s.sql q.sql --dialect={dialect}"), &[("s.sql", &schema), ("q.sql", query)])
+        };
+        assert!(
+            text(&answer("SELECT a FROM t")["reason"]).ends_with("`t`, which is left out"),
+            "{statement}"
+        );
+        let other = answer("SELECT a FROM u");
+        assert!(other["verdict"] == "yes" && texts(&other["remarks"])[0].contains(warning), "{other}");
+    }
+}
+
+#[test]
+fn what_is_no_sql_refuses_the_schema() {
+    for (schema, part) in [
+        ("CREAT TABLE t (a INT)", "expected a statement, found `CREAT`"),
+        ("CREATE TABLE t (a INT; CREATE TABLE u (a INT)", "this parenthesis is never closed"),
+        ("CREATE TABLE t (a INT DEFAULT ');", "this string is never closed"),
+        ("CREATE TABLE t (a INT); /* CREATE", "this comment is never closed"),
+        ("CREATE TABLE t (a INT, UNIQUE (b))", "`t` has no column `b`"),
+    ] {
+        let printed = run("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", "SELECT a FROM t")]);
+        assert!(
+            printed.contains(part) && printed.contains("s.sql:1:") && printed.ends_with("[exit status 2]"),
+            "{printed}"
+        );
+    }
+}
+
+#[test]
+fn views_that_double_cost_a_query_nothing() {
+    for step in
+        ["SELECT x.a, y.b FROM # x JOIN # y ON x.b = y.a", "SELECT * FROM # UNION ALL SELECT * FROM #"]
+    {
+        let views = (1..=60).map(|number| {
+            format!("CREATE VIEW v{number} AS {};", step.replace('#', &format!("v{}", number - 1)))
+        });
+        let schema = format!(
+            "CREATE TABLE t (a INT, b INT); CREATE VIEW v0 AS SELECT * FROM t; {}",
+            String::from_iter(views)
+        );
+        assert_eq!(outcome(&schema, "SELECT a FROM t WHERE b = 1", ""), "SELECT a FROM v0 WHERE b = 1");
+    }
+}
