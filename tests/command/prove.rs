@@ -94,6 +94,12 @@ fn only_infinite_models_leave_it_unknown() {
 }
 
 #[test]
+fn a_subrole_keeps_the_meaning_of_its_role() {
+    let problem = "include('b.ax', *). fof(a, axiom-mine, p). fof(g, conjecture-goal(1), p & q).";
+    assert_eq!(ask("prove a.p", &[("a.p", problem), ("b.ax", "fof(b, axiom-1, q).")])["status"], "Theorem");
+}
+
+#[test]
 fn includes_are_found_and_selected() {
     let files = folder(&[
         ("problems/a.p", "include('Axioms/set.ax', [one]). include('near.ax'). fof(g,conjecture,p & r)."),

@@ -20,9 +20,9 @@ pub(crate) enum Token<'t> {
 }
 
 /// The longer ones come first.
-const PUNCTUATION: [&str; 20] = [
+const PUNCTUATION: [&str; 22] = [
     "<=>", "<~>", "=>", "<=", "!=", "~|", "~&", "(", ")", "[", "]", ",", ".", ":", "&", "|", "~", "!", "?",
-    "=",
+    "=", "-", "*",
 ];
 
 pub(super) type Lexeme<'t> = (usize, Token<'t>, usize);

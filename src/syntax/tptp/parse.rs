@@ -13,6 +13,9 @@ use crate::syntax::{Diagnostic, Source};
 
 const MOST_ERRORS: usize = 20;
 
+/// How many tokens come before the role of a statement.
+const ROLE_PLACE: usize = 4;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parsed {
     pub(crate) entries: Vec<Entry>,
@@ -62,7 +65,7 @@ pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
 
 fn entry(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<Entry, Diagnostic> {
     mistake::before_parsing(source, lexemes)?;
-    let parsed = EntryParser::new().parse(without_fractions(lexemes));
+    let parsed = EntryParser::new().parse(with_role_hyphen(without_fractions(lexemes)));
     let mut entry = parsed.map_err(|failure| mistake::explain(source, lexemes, failure))?;
     if let Entry::Statement(statement) = &mut entry {
         close(source, statement)?;
@@ -103,7 +106,7 @@ fn close(source: &Arc<Source>, statement: &mut Statement) -> Result<(), Diagnost
 /// What the annotation `[least]` or `[greatest]` says of a `definition`.
 fn extreme(lexemes: &[Lexeme]) -> Option<Extreme> {
     use Token::{Fixed, Word};
-    let is_definition = lexemes.get(4).is_some_and(|(_, role, _)| *role == Word("definition"));
+    let is_definition = lexemes.get(ROLE_PLACE).is_some_and(|(_, role, _)| *role == Word("definition"));
     let end = lexemes.iter().rev().map(|(_, token, _)| *token).skip(2).next_tuple().filter(|_| is_definition);
     match end? {
         (Fixed("]"), Word("least"), Fixed("["), Fixed(",")) => Some(Extreme::Least),
@@ -135,6 +138,17 @@ fn without_fractions<'t>(lexemes: &[Lexeme<'t>]) -> impl Iterator<Item = Lexeme<
     let last = lexemes.len() - 1;
     lexemes.iter().enumerate().map(move |(place, &(start, token, end))| {
         (start, if token == Token::Fixed(".") && place < last { Token::Defined } else { token }, end)
+    })
+}
+
+/// Splits the `-1` of the role `axiom-1`, which the lexer takes for one number.
+fn with_role_hyphen<'t>(lexemes: impl Iterator<Item = Lexeme<'t>>) -> impl Iterator<Item = Lexeme<'t>> {
+    let mut follows_role = false;
+    lexemes.enumerate().flat_map(move |(place, (start, token, end))| {
+        let is_split = follows_role && matches!(token, Token::Number(number) if number.starts_with('-'));
+        follows_role = place == ROLE_PLACE && matches!(token, Token::Word(_));
+        let hyphen = is_split.then_some((start, Token::Fixed("-"), start + 1));
+        hyphen.into_iter().chain([(start + usize::from(is_split), token, end)])
     })
 }
 

@@ -40,6 +40,16 @@ fn annotations_and_includes() {
 }
 
 #[test]
+fn a_role_may_have_a_term_after_a_hyphen() {
+    for role in ["axiom-x", "axiom - 'a b'", "axiom-1", "axiom--1", "axiom-f(X,[a,b]):c", "axiom-[]"] {
+        assert_eq!(errors(&format!("fof(a, {role}, p(-1), file(x)).")), "", "{role}");
+    }
+    for role in ["axiom-", "axiom 1", "axim-x", "-x"] {
+        assert_ne!(errors(&format!("fof(a, {role}, p).")), "", "{role}");
+    }
+}
+
+#[test]
 fn each_bad_statement_gets_an_error() {
     let text = "fof(a,axiom,p & q | r).\nfof(b,axiom,p(X)).\nfof(c,axiom,$less(1,2)).\nfof(d,axiom,p(0.5)).\nfof(e,axiom,p &).\np.\ntff(f,type,p: $o).\ntff(g,axiom,p).";
     insta::assert_snapshot!(errors(text));
