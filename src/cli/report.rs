@@ -76,6 +76,11 @@ pub(super) fn sql(answer: &Answer) -> String {
 fn verdict(answer: &Answer, sides: &[String]) -> String {
     let remarks = remarks(answer);
     match &answer.verdict {
+        Verdict::Yes(None) if answer.may_print_differently => {
+            comment(
+                "yes: the answer sets are the same in every context, but clingo may print them differently",
+            ) + &remarks
+        }
         Verdict::Yes(None) => {
             comment("yes: either program can replace the other in every context") + &remarks
         }

@@ -20,7 +20,7 @@ pub(crate) enum Range {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Constants {
-    /// No fixed name occurs in these terms.
+    /// No fixed name occurs in these terms, unless `-c a=a` has fixed it to itself.
     pub(crate) fixed: BTreeMap<Name, Term>,
     pub(crate) open: BTreeMap<Name, Range>,
 }
@@ -87,7 +87,7 @@ impl Constants {
         match term {
             Term::Unary(UnaryOperator::Minus, inner) => self.open_name(inner, range),
             Term::Pool(terms) => terms.iter().for_each(|term| self.open_name(term, range)),
-            Term::Function(name, arguments) if arguments.is_empty() && !name.is_empty() => {
+            Term::Function(name, _) if term.as_name().is_some() && !self.fixed.contains_key(name) => {
                 let known = self.open.entry(name.clone()).or_insert(range);
                 if *known != Range::Any {
                     *known = range.min(*known);

@@ -35,6 +35,8 @@ pub struct Answer {
     pub alternatives: Vec<String>,
     /// What `simplify` did to each statement of the main file.
     pub(crate) changes: Vec<Change>,
+    /// Whether the two sides of `equiv` differ in `#show`, `#project` or `#heuristic`.
+    pub(crate) may_print_differently: bool,
     pub(crate) status: Option<Status>,
     /// Pictures of the proofs, if they were asked for.
     pub(crate) figures: Vec<Figure>,
@@ -201,6 +203,7 @@ impl From<Verdict> for Answer {
             partial: None,
             alternatives: Vec::new(),
             changes: Vec::new(),
+            may_print_differently: false,
             status: None,
             figures: Vec::new(),
             problem: None,

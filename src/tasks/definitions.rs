@@ -7,13 +7,16 @@ use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 
 use super::Setting;
+use super::answer::Stop;
 use super::program::{Item, Part, Place, Program};
 use crate::encode::{Constants, Range};
 use crate::logic::{Map, Name, Set};
 use crate::refute::{self, Placeholder};
 use crate::semantics::Value;
 use crate::syntax::Diagnostic;
-use crate::syntax::asp::{Precedence, Relation, Rule, StatementKind, Term, Walk, replace_terms, variables};
+use crate::syntax::asp::{
+    Precedence, Relation, Rule, StatementKind, Term, Walk, has_term, replace_terms, variables,
+};
 
 /// The value of a constant may have so many subterms.
 const LARGEST: usize = 2000;
@@ -44,16 +47,14 @@ struct Declaration<'p> {
 }
 
 impl Definitions {
-    pub(super) fn of(
-        program: &Program,
-        setting: &Setting,
-        symbols: Symbols,
-    ) -> Result<Definitions, Diagnostic> {
+    pub(super) fn of(program: &Program, setting: &Setting, symbols: Symbols) -> Result<Definitions, Stop> {
         let declarations = declarations(program, setting)?;
+        let order = in_order_of_use(&declarations)?;
+        ensure_none_contains_itself(&declarations)?;
         let mut definitions = Definitions::default();
         let mut numbers: Map<Name, Term> = Map::default();
         let mut sizes: Map<&Name, usize> = Map::default();
-        for place in in_order_of_use(&declarations)? {
+        for place in order {
             let (name, declaration) = declarations.get_index(place).expect("the graph has only places");
             let mut size = 0;
             declaration
@@ -61,7 +62,7 @@ impl Definitions {
                 .subterms(&mut |own| size += own.as_name().and_then(|name| sizes.get(name)).unwrap_or(&1));
             if size > LARGEST {
                 let message = format!("`{name}` has over {LARGEST} parts once its constants are written out");
-                return Err(marked(Diagnostic::error(message), declaration.place));
+                return Err(marked(Diagnostic::error(message), declaration.place).into());
             }
             let term = with_names(declaration.term, |name| definitions.fixed.get(name));
             match Value::of(&with_names(&term, |name| numbers.get(name))).map(|value| value.to_term()) {
@@ -148,6 +149,11 @@ impl Definitions {
         self.fixed.contains_key(name) || self.defaults.contains_key(name) || self.symbolic.contains(name)
     }
 
+    /// The term that clingo reads for the name, with the names that are not fixed left as they are.
+    pub(super) fn value(&self, name: &Name) -> Term {
+        self.fixed.get(name).cloned().unwrap_or_else(|| Term::constant(name.clone()))
+    }
+
     /// What a proof has assumed of names that no `#const` declares, if anything.
     pub(super) fn caveat(&self, constants: &Constants) -> Option<String> {
         let assumed =
@@ -215,12 +221,28 @@ fn declarations<'p>(
     Ok(found)
 }
 
+/// clingo takes `a = a` to mean that `a` stands for itself. It unfolds `a = f(a)` a few times, with no rule to it.
+fn ensure_none_contains_itself(declarations: &Map<Name, Declaration>) -> Result<(), Stop> {
+    for (name, Declaration { term, place, .. }) in declarations {
+        if term.as_name().is_none() && has_term(*term, |part| part.as_name() == Some(name)) {
+            let source = place.map_or("`-c`".to_owned(), |place| place.to_string());
+            return Err(Stop::Unknown(format!(
+                "{source}: the value of `{name}` contains `{name}`, which clingo 5.8 unfolds erratically"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// As in clingo, a cycle is an error only if it has two names or more.
 fn in_order_of_use(declarations: &Map<Name, Declaration>) -> Result<Vec<usize>, Diagnostic> {
     let mut uses: DiGraphMap<usize, (), rustc_hash::FxBuildHasher> = DiGraphMap::default();
     for (user, declaration) in declarations.values().enumerate() {
         uses.add_node(user);
         declaration.term.subterms(&mut |term| {
-            if let Some(used) = term.as_name().and_then(|name| declarations.get_index_of(name)) {
+            if let Some(used) = term.as_name().and_then(|name| declarations.get_index_of(name))
+                && used != user
+            {
                 uses.add_edge(used, user, ());
             }
         });

@@ -23,11 +23,16 @@ pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, D
     program.items().and(setting.given.items())?;
     let items: Vec<Item> = program.written_rules().chain(setting.given.written_rules()).collect();
     let rules: Vec<&Rule> = items.iter().map(|item| &*item.rule).collect();
+    let definitions = match Definitions::of(program, setting, Symbols::Overridable) {
+        Ok(definitions) => definitions,
+        Err(stop) => return stop.into_answer(),
+    };
     let mut job = Job {
         program,
         setting,
-        definitions: Definitions::of(program, setting, Symbols::Overridable)?,
+        definitions,
         hazards: Hazards::among(&rules),
+        domains: &Domains::of(&rules),
         rewriting: Rewriting::default(),
         answer: Verdict::Yes(None).into(),
     };

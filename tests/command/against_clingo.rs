@@ -8,6 +8,7 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use crate::clingo::{ask_clingo, seeds};
+use crate::equiv::OTHER_VALUES;
 use crate::generator::{ATOMS, program, rule_with_variants};
 use crate::{ask, text, texts};
 
@@ -129,6 +130,23 @@ fn equiv() {
         claims.verdicts.push(text(&answer["verdict"]).to_owned());
     }
     claims.check(&["yes", "no"]);
+}
+
+#[test]
+#[ignore = "needs clingo"]
+fn constants() {
+    let mut claims = Claims::default();
+    for (flags, left, right) in OTHER_VALUES {
+        let (left, given) = left.split_once("GIVEN").unwrap_or((left, ""));
+        let files = [("l.lp", left), ("r.lp", right), ("g.lp", given)];
+        let witness = &ask(&format!("equiv l.lp r.lp --given g.lp {flags}"), &files)["witness"];
+        for (side, program) in [("left", left), ("right", right)] {
+            let whole = format!("{program}\n{given}\n{}", text(&witness["context"]));
+            let story = format!("no witness on the {side}\n{whole}\n{witness}");
+            claims.answer_set(whole, &texts(&witness["answer_set"]), witness["only_in"] == side, &story);
+        }
+    }
+    claims.check(&[]);
 }
 
 #[test]

@@ -116,6 +116,47 @@ fn constants() {
     assert_eq!(ask("equiv l.lp r.lp -c n=2", &files)["verdict"], "yes");
 }
 
+/// The flags and two programs, in which some name has different values. `GIVEN` starts the background.
+pub const OTHER_VALUES: [(&str, &str, &str); 14] = [
+    ("", "#const c = 1. a.", "a."),
+    ("", "a.", "#const c = red. a."),
+    ("", "#const c = 1. [override]", ""),
+    ("", "#const c = 1. [default] a.", "#const c = 2. a."),
+    ("", "#const c = 1/0. a.", "a."),
+    ("", "#const c = d.", "#const d = c."),
+    ("", "#const c = 1. p(c).", "p(1)."),
+    ("", "#const n = 3. p(1..n).", "p(1..n)."),
+    ("", "#const c = 1. #const d = 2. { p(c) }. :- not p(c).", "{ p(c) }. :- not p(c)."),
+    ("", "#program s. #const c = 1. #program base. a.", "a."),
+    ("", "#const c = 1. [override] GIVEN #const c = 2.", ""),
+    ("", "#const c = 1. GIVEN p(c). :- not p(_).", ""),
+    ("-c d=2", "#const c = d. a.", "a."),
+    ("-c a=a", "p(a+0).", "p(a)."),
+];
+
+#[test]
+fn a_context_can_show_the_value_of_a_constant() {
+    let verdict = |(flags, left, right): (&str, &str, &str)| {
+        let (left, given) = left.split_once("GIVEN").unwrap_or((left, ""));
+        let files = [("l.lp", left), ("r.lp", right), ("g.lp", given)];
+        ask(&format!("equiv l.lp r.lp --given g.lp {flags}"), &files)["verdict"].clone()
+    };
+    for case in OTHER_VALUES {
+        assert_eq!(verdict(case), "no", "{case:?}");
+    }
+    for case in [
+        ("-c c=2", "#const c = 1. a.", "a."),
+        ("", "#const c = 1. GIVEN #const c = 2. [override]", ""),
+        ("", "#const c = 1. a. :- a.", "#false."),
+        ("", "#const c = c. p(c).", "p(c)."),
+        ("-c a=a", "#const a = 3. p(a) :- q.", "p(a) :- q, q."),
+        ("-c a=a", "p(a+1).", ""),
+    ] {
+        assert_eq!(verdict(case), "yes", "{case:?}");
+    }
+    assert_eq!(verdict(("-c a=f(a)", "p(a).", "p(f(a)).")), "unknown");
+}
+
 #[test]
 fn statements_that_are_carried_through() {
     check(

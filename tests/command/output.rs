@@ -34,10 +34,29 @@ fn bad_constants() {
 
 #[test]
 fn warnings_go_with_a_verdict() {
-    assert_snapshot!(run(
-        "equiv l.lp r.lp",
-        &[("l.lp", "#const k = 1.\na.\n#show a/0.\n"), ("r.lp", "a.\n")]
-    ));
+    assert_snapshot!(run("equiv l.lp r.lp", &[("l.lp", "a.\n#show a/0.\n"), ("r.lp", "a.\n")]));
+}
+
+#[test]
+fn yes_claims_no_replacement_if_the_output_differs() {
+    for directive in ["#show.", "#show b : a.", "#project a/0.", "#heuristic a. [1,true]"] {
+        let printed =
+            run("equiv l.lp r.lp", &[("l.lp", "{ a }."), ("r.lp", &format!("{{ a }}. {directive}"))]);
+        assert!(
+            printed.contains("% yes: the answer sets are the same") && !printed.contains("replace"),
+            "{printed}"
+        );
+    }
+}
+
+#[test]
+fn a_witness_shows_a_constant() {
+    assert_snapshot!(run("equiv l.lp r.lp", &[("l.lp", "#const c = 1. a."), ("r.lp", "a.")]));
+}
+
+#[test]
+fn an_unknown_library() {
+    assert_snapshot!(run("simplify p.lp", &[("p.lp", "#include <foo>.\n")]));
 }
 
 #[test]

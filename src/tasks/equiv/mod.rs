@@ -34,7 +34,7 @@ pub(crate) fn equiv(sides: [&Program; 2], setting: &Setting) -> Result<Answer, D
 
 fn decide(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> {
     let mut findings = Findings { answer: Verdict::Yes(None).into(), doubt: surroundings::difference(sides) };
-    findings.answer.warnings.extend(surroundings::output_differences(sides));
+    surroundings::output_differences(sides).for_each(|warning| findings.note_output(warning));
     for scenario in scenario::all(sides, setting, &mut findings)? {
         let scenario = scenario.load(sides, setting)?;
         for part in scenario.parts() {
@@ -65,6 +65,12 @@ struct Findings {
 }
 
 impl Findings {
+    /// Records that a directive about output has no match on the other side.
+    fn note_output(&mut self, warning: Diagnostic) {
+        self.answer.warnings.push(warning);
+        self.answer.may_print_differently = true;
+    }
+
     fn doubt(&mut self, item: &Item, reason: impl std::fmt::Display) {
         self.doubt.get_or_insert_with(|| format!("{}: `{}` {reason}", item.place, item.rule));
     }
@@ -160,7 +166,7 @@ fn settle(
                 }
             }
             if only_affects_output(item) {
-                findings.answer.warnings.push(surroundings::unmatched_output(item.place));
+                findings.note_output(surroundings::unmatched_output(item.place));
             } else if goal.effort.is_some() || goal.width <= LAST_ROUND && separation.may_blame(item) {
                 open.push(goal);
             } else {

@@ -1,7 +1,8 @@
 //! The ways in which the constants of two programs can be set.
 //!
 //! A `-c` sets a name on both sides at once. Where the sides have different defaults, leaving the
-//! name alone is one more case to compare.
+//! name alone is one more case to compare. A context can show the value of a name, so the sides differ
+//! even if no rule has it: `q(c).` tells `#const c = 1.` from the empty program.
 
 use std::borrow::Cow;
 
@@ -16,6 +17,7 @@ use crate::syntax::asp::{
     Atom, DirectiveKind, Head, Literal, Proposition, Rule, Sign, StatementKind, Term, predicates,
 };
 use crate::tasks::Setting;
+use crate::tasks::answer::Stop;
 use crate::tasks::definitions::{Definitions, Symbols};
 use crate::tasks::program::{Item, Part, Place, Program};
 
@@ -34,19 +36,27 @@ pub(super) struct Scenario<'p> {
     kept: Vec<Name>,
     background: Vec<Item<'p>>,
     sides: [Vec<Item<'p>>; 2],
-    /// Facts that show the values of the names on which the sides disagree. A context could add them.
-    pub(super) probes: Vec<Rule>,
+    pub(super) probes: Vec<Probe>,
+    /// The fixed names that stand for themselves on both sides, as after `-c a=a`.
+    unreplaced: Set<Name>,
     /// A witness leaves the graph of `#edge` empty: these are the constraints that say so.
     pub(super) no_edges: Vec<Rule>,
     pub(super) overrides: &'p [(Name, Term)],
     pub(super) own_control: Option<Place<'p>>,
 }
 
+/// A fact that shows the value of a name on which the sides disagree. A context could add it.
+pub(super) struct Probe {
+    pub(super) fact: Rule,
+    /// A sentence that gives the two values.
+    pub(super) remark: String,
+}
+
 pub(super) fn all(
     sides: [&Program; 2],
     setting: &Setting,
     findings: &mut Findings,
-) -> Result<Vec<Choice>, Diagnostic> {
+) -> Result<Vec<Choice>, Stop> {
     let [left, right] = sides.map(|side| Definitions::of(side, setting, Symbols::AsDeclared));
     let (left, right) = (left?, right?);
     let declared = [&left, &right].into_iter().flat_map(|side| side.defaults.keys().chain(side.fixed.keys()));
@@ -56,14 +66,6 @@ pub(super) fn all(
     let is_fixed = |name: &&Name| left.fixed.contains_key(*name) || right.fixed.contains_key(*name);
     let (settled, differing): (Vec<&Name>, Vec<&Name>) =
         declared.iter().copied().filter(differs).partition(is_fixed);
-    for name in declared.iter().filter(|name| left.defines(name) != right.defines(name)) {
-        let warning = Diagnostic::warning(format!("only one side declares `{name}`"));
-        let warning = warning.help("the verdict does not cover other rules that mention it");
-        findings
-            .answer
-            .warnings
-            .extend(sides.iter().filter_map(|side| Some(declaration(side, name)?.mark(warning.clone()))));
-    }
     if differing.len() > MOST_DIFFERING {
         findings.doubt.get_or_insert(format!("the defaults of more than {MOST_DIFFERING} constants differ"));
     }
@@ -94,17 +96,23 @@ impl Choice {
         let [left, right] = &self.definitions;
         let mut sides = [programs[0].items()?, programs[1].items()?];
         let mut background = setting.given.items()?;
-        let disputed = |name: &&Name| {
-            right.fixed.contains_key(*name) && !same(left.fixed.get(*name), right.fixed.get(*name))
-        };
+        let fixed: Set<&Name> = left.fixed.keys().chain(right.fixed.keys()).collect();
         let mut probes = Vec::new();
-        for name in left.fixed.keys().filter(disputed) {
-            let probe = probe(name, sides.iter().flatten().chain(&background));
-            for (program, items) in programs.iter().zip(&mut sides) {
-                let place = declaration(program, name).or(declaration(setting.given, name));
-                items.extend(place.map(|place| Item { place, rule: Cow::Owned(probe.clone()) }));
+        for name in fixed.iter().copied() {
+            let values = [left.value(name), right.value(name)];
+            if same(Some(&values[0]), Some(&values[1])) {
+                continue;
             }
-            probes.push(probe);
+            let fact = probe(name, sides.iter().flatten().chain(&background));
+            let place = probe_place([programs[0], programs[1], setting.given], name);
+            for items in &mut sides {
+                items.extend(place.map(|place| Item { place, rule: Cow::Owned(fact.clone()) }));
+            }
+            let remark = format!(
+                "`{name}` stands for `{}` on the left, and for `{}` on the right.",
+                values[0], values[1]
+            );
+            probes.push(Probe { fact, remark });
         }
         if left.fixed == right.fixed {
             substitute(&mut background, left);
@@ -118,6 +126,9 @@ impl Choice {
             .zip(&self.definitions)
             .for_each(|(items, definitions)| substitute(items, definitions));
 
+        let is_unreplaced =
+            |name: &&Name| [left, right].iter().all(|side| side.value(name).as_name() == Some(name));
+        let unreplaced = fixed.into_iter().filter(is_unreplaced).cloned().collect();
         let [mut definitions, right] = self.definitions;
         definitions.fixed.extend(right.fixed);
         let names: Vec<Name> = definitions.defaults.keys().chain(right.defaults.keys()).cloned().collect();
@@ -135,11 +146,19 @@ impl Choice {
             background,
             sides,
             probes,
+            unreplaced,
             no_edges,
             overrides: setting.overrides,
             own_control,
         })
     }
+}
+
+/// Where a probe is taken to stand: at the name's declaration, but in the base part, since `#const` holds in all.
+fn probe_place<'p>(programs: [&'p Program; 3], name: &Name) -> Option<Place<'p>> {
+    let declared = programs.into_iter().find_map(|program| declaration(program, name));
+    let others = programs.into_iter().flat_map(Program::places);
+    declared.into_iter().chain(others).find(|place| *place.part() == Part::BASE).or(declared)
 }
 
 /// The fact `value_of_n(n).`, over a predicate that is new.
@@ -176,6 +195,11 @@ fn substitute(items: &mut [Item], definitions: &Definitions) {
 impl<'p> Scenario<'p> {
     fn items(&self) -> impl Iterator<Item = &Item<'p>> {
         self.background.iter().chain(self.sides.iter().flatten())
+    }
+
+    /// Whether clingo would put a value for the name, on one side at least.
+    pub(super) fn replaces(&self, name: &Name) -> bool {
+        self.definitions.defines(name) && !self.unreplaced.contains(name)
     }
 
     pub(super) fn rules(&self) -> Vec<&Rule> {

@@ -4,7 +4,7 @@ use super::scenario::Scenario;
 use crate::encode::Constants;
 use crate::logic::{Budget, Exhausted, Map};
 use crate::refute::{self, Hint, Owner, Placeholder, Separator};
-use crate::syntax::asp::{DirectiveKind, Head, has_term};
+use crate::syntax::asp::{DirectiveKind, Head, has_term, predicates};
 use crate::tasks::answer::{Answer, Side, Verdict, Witness};
 use crate::tasks::assignment;
 use crate::tasks::comparison::Member;
@@ -128,7 +128,7 @@ impl<'c> Separation<'c> {
         let mut values = separation.facts.iter().chain(&separation.cycle).flat_map(|fact| &fact.arguments);
         values.any(|value| {
             let term = value.to_term();
-            has_term(&term, |term| term.as_name().is_some_and(|name| self.scenario.definitions.defines(name)))
+            has_term(&term, |term| term.as_name().is_some_and(|name| self.scenario.replaces(name)))
         })
     }
 
@@ -138,7 +138,7 @@ impl<'c> Separation<'c> {
             .overrides
             .iter()
             .map(|(name, term)| format!("#const {name} = {term}. [override]\n"));
-        let probes = self.scenario.probes.iter().map(|probe| format!("{probe}\n"));
+        let probes = self.scenario.probes.iter().map(|probe| format!("{}\n", probe.fact));
         let resets = self
             .scenario
             .parts()
@@ -151,7 +151,12 @@ impl<'c> Separation<'c> {
             only_in: if separation.owner == Owner::Falsified { side } else { side.other() },
         };
         let instance = assignment(&separation.instance);
-        Found { witness, remarks: vec![format!("{blamed}\n  does not follow from the other side{instance}")] }
+        let mut remarks: Vec<String> =
+            self.scenario.probes.iter().map(|probe| probe.remark.clone()).collect();
+        if self.scenario.probes.iter().all(|probe| predicates(&probe.fact) != predicates(&*blamed.rule)) {
+            remarks.push(format!("{blamed}\n  does not follow from the other side{instance}"));
+        }
+        Found { witness, remarks }
     }
 }
 

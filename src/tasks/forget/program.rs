@@ -58,7 +58,10 @@ pub(crate) fn forget_in_program(
         )));
     }
     let (items, given) = (program.items()?, setting.given.items()?);
-    let definitions = Definitions::of(program, setting, Symbols::Overridable)?;
+    let definitions = match Definitions::of(program, setting, Symbols::Overridable) {
+        Ok(definitions) => definitions,
+        Err(stop) => return stop.into_answer(),
+    };
     let constants = &definitions.constants(&Part::BASE, items.iter().chain(&given));
     let (written, unaffected): (Vec<Item>, Vec<Item>) =
         program.written_rules().partition(|item| !predicates(&*item.rule).is_disjoint(&forgotten));

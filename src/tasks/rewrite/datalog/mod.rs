@@ -38,7 +38,10 @@ pub(crate) fn rewrite_datalog(
     question: &DatalogQuestion,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
-    let definitions = Definitions::of(program, setting, Symbols::AsDeclared)?;
+    let definitions = match Definitions::of(program, setting, Symbols::AsDeclared) {
+        Ok(definitions) => definitions,
+        Err(stop) => return stop.into_answer(),
+    };
     let constants = Constants {
         fixed: definitions.fixing(&definitions.defaults.keys().collect_vec()).fixed,
         ..Constants::default()
