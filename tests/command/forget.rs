@@ -1,6 +1,7 @@
 //! `forget`, `eliminate`, `circumscribe` and `abduce`, on the chapter's examples and on programs.
 
 use crate::eprover::formulas;
+use crate::rewrite_datalog::self_joins;
 use crate::structures::same_models;
 use crate::{ask, run, text, texts};
 
@@ -97,6 +98,14 @@ fn a_fixpoint_keeps_no_quantified_predicate() {
 }
 
 #[test]
+fn definitions_that_double_are_dropped_or_refused() {
+    let rules = self_joins(60) + "q(X) :- e(X,X).";
+    let names = (0..60).map(|level| format!("v{level}")).collect::<Vec<_>>().join(",");
+    program(&rules, &format!("{names},v60"), "q(X) :- e(X,X).");
+    unknown(&rules, &names, "unfolds to a rule of more than 2000 symbols");
+}
+
+#[test]
 fn a_cycle_that_is_used_is_named() {
     unknown("p(X) :- s(X). p(Y) :- p(X), e(X,Y). r(X) :- p(X).", "p", "`p/1`");
 }
@@ -132,7 +141,7 @@ fn a_fixpoint_is_one_when_it_is_read_again() {
 fn a_false_statement_hides_no_new_predicate() {
     let theory =
         "fof(z, axiom, $false). fof(y, axiom, q). fof(a, axiom, ![X,Y]: (e(X,Y) => (p(X) <~> p(Y)))).";
-    let answer = ask("forget a.p --predicates=q,+'p' --timeout=5", &[("a.p", theory)]);
+    let answer = ask("forget a.p --predicates=q,+'p'", &[("a.p", theory)]);
     assert!(!answer.to_string().contains("$new"), "{answer}");
 }
 

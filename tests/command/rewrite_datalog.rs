@@ -93,9 +93,9 @@ fn facts_fix_their_predicate() {
 
 #[test]
 fn what_is_left_out_rules_out_no() {
-    check("v(X) :- t(X). v(X) :- v(Y), e(X,Y). q(X) :- t(X).", "v --timeout=5", "unknown");
-    check(":- 9 { t(X) }. v :- t(_). q(X) :- t(X).", "v --timeout=5", "unknown");
-    check(":- #count { X : X = 1..5, not t(X) } > 0. v :- t(_). q(X) :- t(X).", "v --timeout=5", "unknown");
+    check("v(X) :- t(X). v(X) :- v(Y), e(X,Y). q(X) :- t(X).", "v", "unknown");
+    check(":- 9 { t(X) }. v :- t(_). q(X) :- t(X).", "v", "unknown");
+    check(":- #count { X : X = 1..5, not t(X) } > 0. v :- t(_). q(X) :- t(X).", "v", "unknown");
     check("r(X) :- r(Y), e(X,Y). v :- t(_). q(X) :- t(X).", "v", "no");
 }
 
@@ -122,11 +122,36 @@ fn the_idioms_of_clingo() {
 }
 
 #[test]
+fn views_that_the_query_does_not_need_cost_little() {
+    let views = self_joins(60);
+    let names = (0..=60).map(|level| format!("v{level}")).join(",");
+    let schema = format!("{views} w(X) :- e(X,_).");
+    check(&format!("{schema} q(X) :- e(X,Y)."), "w", "q(X) :- w(X).");
+    check(&format!("{schema} q(X) :- t(X,_). u(X) :- t(X,_)."), &format!("u,{names}"), "q(X) :- u(X).");
+    check(&format!("{schema} q(X,Y) :- e(X,Y)."), "w,v60", "no");
+    check(&format!("{schema} q(X,Y) :- v60(X,Y)."), "v59", "q(X,Y) :- v59(X,Z), v59(Z,Y).");
+}
+
+#[test]
+fn a_constraint_on_deep_views_does_not_hide_a_rewriting() {
+    let view =
+        |level: usize| format!("v{}(X,Z) :- v{level}(X,Z), v{level}(Y,Z), not v{level}(Z,Y).", level + 1);
+    let views = self_joins(0) + &(0..60).map(view).join("\n");
+    check(&format!("{views} :- e(X,_), not v60(X,_). w(X) :- e(X,_). q(X) :- e(X,_)."), "w", "q(X) :- w(X).");
+}
+
+#[test]
 fn bad_input_has_a_diagnostic() {
     refused("q(X) :- e(X,Y), q(Y).", "e", "`q/1` is recursive");
     refused("q(X) :- not e(X).", "e", "s.lp:1");
     refused("q(X) :- e(X).", "e/1:io", "wrong length");
     refused("q(X) :- e(X).", "e/1:b", "no meaning");
+}
+
+/// Views of which each joins the last with itself, so that they double in size when written out.
+pub fn self_joins(count: usize) -> String {
+    let views = (0..count).map(|level| format!("v{}(X,Z) :- v{level}(X,Y), v{level}(Y,Z).\n", level + 1));
+    format!("v0(X,Y) :- e(X,Y).\n{}", views.collect::<String>())
 }
 
 fn random_rule(random: &mut Rng, head: &str) -> String {

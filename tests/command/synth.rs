@@ -1,5 +1,6 @@
 //! A background, a program, and what the program becomes.
 
+use crate::rewrite_datalog::self_joins;
 use crate::{ask, text};
 
 const REVERSED: &str = "e(X,Y) :- arc(Y,X). arc(Y,X) :- e(X,Y).";
@@ -56,6 +57,13 @@ fn unfolds_a_union() {
     check("#minimize { X : h(X) }.", "#minimize { X : a(X); X : b(X) }.");
     check("#show X : h(X).", "#show X : a(X).\n#show X : b(X).");
     check("h(1..n).", "a(V); b(V) :- V = 1..n.");
+}
+
+#[test]
+fn definitions_that_the_program_does_not_need_cost_little() {
+    let given = self_joins(60) + JOINED;
+    check(&given, "--using=a,b,e,p", "p(X) :- h(X), e(X,X).", "p(X) :- a(X), b(X), e(X,X).");
+    check(&given, "--without=e", "p(X) :- e(X,X).", "no");
 }
 
 #[test]

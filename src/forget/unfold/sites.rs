@@ -12,11 +12,14 @@ use crate::logic::{Name, Set};
 use crate::syntax::asp::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Head, Literal, Proposition, Relation, Rule,
     Scope, Sign, Term, Walk, fresh_variable, global_variables, has_term, occurrences, over_tuples,
-    predicates, substitute, variables,
+    predicates, size, substitute, variables,
 };
 
 /// A negated atom is split into so many rules at most, if conditional literals can say the same.
 const MOST_SPLITS: usize = 8;
+
+/// How large unfolding may make one rule. Definitions that each read the last one twice double its size at each step.
+const MAX_SYMBOLS: usize = 2000;
 
 /// What a sentence that starts with the predicate's name goes on with.
 type Refusal = String;
@@ -26,6 +29,10 @@ type Alternatives<T> = Vec<Vec<T>>;
 
 fn too_large() -> Refusal {
     format!("unfolds to more than {MOST_RULES} further rules or elements")
+}
+
+fn too_long() -> Refusal {
+    format!("unfolds to a rule of more than {MAX_SYMBOLS} symbols")
 }
 
 fn inexpressible() -> Refusal {
@@ -43,10 +50,15 @@ impl Definition<'_> {
 
     /// Rules without the predicate, but no more than there is room for.
     pub(super) fn unfolded(&self, rule: &Rule, room: usize) -> Result<Vec<Rule>, Refusal> {
+        let longest = self.rules.iter().copied().chain([rule]).map(size).max().unwrap_or_default();
+        let max_size = MAX_SYMBOLS.max(longest);
         let (mut open, mut done) = (vec![rule.clone()], Vec::new());
         while let Some(rule) = open.pop() {
             if open.len() + done.len() >= room {
                 return Err(too_large());
+            }
+            if size(&rule) > max_size {
+                return Err(too_long());
             }
             match rule.body.iter().position(|conjunct| self.is_in(conjunct)) {
                 Some(place) => open.extend(self.in_body(rule, place)?.into_iter().rev()),

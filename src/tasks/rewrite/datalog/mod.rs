@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use self::job::{Job, Rewriting};
-use self::schema::{Cause, Obstacle, Schema};
+use self::schema::{Cause, Constraints, Obstacle, Schema};
 use super::{Omissions, ROUNDS, evidence};
 use crate::encode::Constants;
 use crate::logic::Exhausted;
@@ -54,7 +54,7 @@ pub(crate) fn rewrite_datalog(
         }
         items.extend(place.items(intervals::as_pools(&rule).map_or(rule, Cow::Owned))?);
     }
-    let (known, schema) = (Known::of(&program), Schema::read(&program, &items));
+    let (known, schema) = (Known::of(&program), Schema::read(&program, &items, Constraints::All));
     let query = known.predicates("--query", &question.query)?.into_iter().exactly_one();
     let query = query.map_err(|_| {
         Diagnostic::error("`--query` takes one predicate").help("write it with its arity, as in `q/2`")
@@ -75,14 +75,13 @@ pub(crate) fn rewrite_datalog(
             .is_none()
     });
     let fixed = schema.fixed();
-    let mut job = Job::new(
-        schema,
-        query,
-        using.into_iter().map(accesses::stored).collect(),
-        program.predicates(),
-        setting,
-    );
-    let mut answer = search(&mut job, question.further, warnings.is_empty()).or_else(Stop::into_answer)?;
+    let accesses = using.into_iter().map(accesses::stored).collect_vec();
+    let job_on = |schema| Job::new(schema, query.clone(), accesses.clone(), program.predicates(), setting);
+    let relaxed = schema
+        .has_constraints_on_views()
+        .then_some(|| job_on(Schema::read(&program, &items, Constraints::OnTables)));
+    let mut answer = search(&mut job_on(schema), relaxed, question.further, warnings.is_empty())
+        .or_else(Stop::into_answer)?;
     answer.remarks.extend((!fixed.is_empty()).then(|| {
         format!(
             "A predicate that has facts is no table, and holds of those alone: `{}`.",
@@ -111,12 +110,25 @@ fn beyond_datalog(query: &Predicate, obstacle: &Obstacle) -> Stop {
 }
 
 /// A union of joins first, then a quick look for a witness, then negation. "No" needs the whole schema.
-fn search(job: &mut Job, further: usize, is_whole: bool) -> Result<Answer, Stop> {
+///
+/// A constraint on a view draws all that the view rests on into each proof. If the first search fails, the next one
+/// is therefore on the `relaxed` job, which has no such constraints.
+fn search<'j>(
+    job: &mut Job,
+    mut relaxed: Option<impl FnOnce() -> Job<'j>>,
+    further: usize,
+    is_whole: bool,
+) -> Result<Answer, Stop> {
     for round in 0..ROUNDS {
         let effort = Effort::in_round(round);
         for (negation, fresh) in [(Negation::Never, 1..3), (Negation::OfAtoms, 2..round + 4)] {
             if let Some(first) = job.rewriting(&[], negation, effort)? {
                 return accept(job, first, further, effort);
+            }
+            if let Some(mut relaxed) = relaxed.take().map(|make| make())
+                && let Some(first) = relaxed.rewriting(&[], negation, effort)?
+            {
+                return accept(&mut relaxed, first, further, effort);
             }
             if let Some(witness) =
                 is_whole.then(|| refusal::witness(job, fresh, effort)).transpose()?.flatten()

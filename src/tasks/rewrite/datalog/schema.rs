@@ -27,6 +27,13 @@ pub(super) struct Schema<'p> {
     pub(super) gaps: Vec<Obstacle<'p>>,
 }
 
+/// Which constraints a schema has. With fewer, more databases are legal, so a rewriting still holds with all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Constraints {
+    All,
+    OnTables,
+}
+
 #[derive(Clone)]
 pub(super) struct Obstacle<'p> {
     pub(super) place: Place<'p>,
@@ -53,7 +60,7 @@ impl Obstacle<'_> {
 }
 
 impl<'p> Schema<'p> {
-    pub(super) fn read(program: &'p Program, items: &'p [Item<'p>]) -> Schema<'p> {
+    pub(super) fn read(program: &'p Program, items: &'p [Item<'p>], constraints: Constraints) -> Schema<'p> {
         let mut schema = Schema::default();
         let is_script = |place: &Place| {
             matches!(place.statement.kind, StatementKind::Script { .. } | StatementKind::IncludeLibrary(_))
@@ -86,6 +93,7 @@ impl<'p> Schema<'p> {
                 schema.define(predicate, items, is_recursive);
             }
         }
+        denials.retain(|item| constraints == Constraints::All || !schema.reads_view(item));
         for item in denials {
             match schema.case(item, 0) {
                 Ok(case) => {
@@ -135,6 +143,16 @@ impl<'p> Schema<'p> {
         let case = case_of(&item.rule, (self.cases.len() + earlier) as u32).map_err(beyond)?;
         let read = if self.obstacles.is_empty() { Set::default() } else { predicates(&*item.rule) };
         read.iter().find_map(|own| self.obstacles.get(own)).map_or(Ok(case), |obstacle| Err(obstacle.clone()))
+    }
+
+    fn reads_view(&self, item: &Item) -> bool {
+        predicates(&*item.rule)
+            .iter()
+            .any(|predicate| self.knowledge.definition(&relation_of(predicate)).is_some())
+    }
+
+    pub(super) fn has_constraints_on_views(&self) -> bool {
+        self.constraints.iter().any(|item| self.reads_view(item))
     }
 
     fn items(&self) -> impl Iterator<Item = &'p Item<'p>> {
