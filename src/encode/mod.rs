@@ -23,7 +23,7 @@ pub(crate) use rule::{Encoding, encode};
 pub(crate) use sql::{Fact, SqlEncoder, parameter};
 pub(crate) use tally::Tally;
 pub(crate) use tptp::{expanded, sentence};
-pub(crate) use vocabulary::{World, axioms_of, predicate_of, symbol_of};
+pub(crate) use vocabulary::{World, axioms_of, persistence_and_consistency, predicate_of, symbol_of};
 
 use crate::logic::{Name, Set, Symbol};
 use crate::syntax::asp::Rule;

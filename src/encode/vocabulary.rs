@@ -69,6 +69,11 @@ pub(crate) fn predicate_of(symbol: &Symbol) -> Option<(Predicate, World)> {
 
 /// What holds of a predicate in every program: true here is true there, and `-p` excludes `p`.
 pub(crate) fn axioms_of(predicate: &Predicate) -> Formula {
+    Formula::and(persistence_and_consistency(predicate))
+}
+
+/// The two axioms of [`axioms_of`]. The second is trivial unless the predicate is a classical negation.
+pub(crate) fn persistence_and_consistency(predicate: &Predicate) -> [Formula; 2] {
     let arguments: Vec<Term> =
         (0..predicate.arity as u32).map(|place| Term::Variable(Symbol::new("X", place))).collect();
     let atom = |predicate: &Predicate, world| Formula::atom(symbol_of(predicate, world), arguments.clone());
@@ -77,5 +82,5 @@ pub(crate) fn axioms_of(predicate: &Predicate) -> Formula {
         let positive = Predicate { name: name.into(), arity: predicate.arity };
         atom(predicate, World::There).implies(!atom(&positive, World::There))
     });
-    Formula::and([persistence].into_iter().chain(consistency).map(Formula::closed))
+    [persistence.closed(), consistency.map_or(Formula::TRUE, Formula::closed)]
 }

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 pub(crate) use self::classical::entails;
 use crate::decode;
-use crate::encode::{Constants, Encoding, Matching, Tally, axioms_of};
+use crate::encode::{Constants, Encoding, Matching, Tally, persistence_and_consistency};
 use crate::interpolate::Side;
 use crate::logic::{Budget, Exhausted, Formula, Group, Map, Set};
 use crate::proof::Proof;
@@ -47,6 +47,8 @@ pub(crate) struct Question<'q> {
     pub(crate) rule: &'q Encoding,
     /// Which premises may be used.
     pub(crate) admits: &'q dyn Fn(usize) -> bool,
+    /// Whether `-p` excludes `p`. It does in an answer set, but not among the atoms that the grounder finds possible.
+    pub(crate) assumes_consistency: bool,
     /// Further premises, for this question only.
     pub(crate) assumed: &'q [Encoding],
     /// The premises whose aggregates may be the rule's own in other words.
@@ -70,6 +72,8 @@ pub(crate) enum Entailment {
 enum Role {
     Axiom,
     Goal,
+    /// That `-p` excludes `p`.
+    Consistency,
     Rule(usize),
     /// What is cheap to know of a rule's aggregates. It holds whether or not the rule does.
     Basics(usize),
@@ -82,6 +86,7 @@ impl From<Role> for Group {
         Group(match role {
             Role::Axiom => 0,
             Role::Goal => 4,
+            Role::Consistency => 8,
             Role::Rule(number) => 4 * number + 1,
             Role::Basics(number) => 4 * number + 2,
             Role::Meaning(number) => 4 * number + 3,
@@ -93,7 +98,7 @@ impl From<Group> for Role {
     fn from(Group(group): Group) -> Role {
         let number = group / 4;
         [
-            if number == 0 { Role::Axiom } else { Role::Goal },
+            [Role::Axiom, Role::Goal, Role::Consistency][number.min(2)],
             Role::Rule(number),
             Role::Basics(number),
             Role::Meaning(number),
@@ -166,7 +171,11 @@ impl Premises {
     fn introduce(&mut self, rule: &Encoding) {
         for predicate in &rule.predicates {
             if self.predicates.insert(predicate.clone()) {
-                self.prover.assume(&axioms_of(predicate), Role::Axiom.into());
+                let [persistence, consistency] = persistence_and_consistency(predicate);
+                self.prover.assume(&persistence, Role::Axiom.into());
+                if consistency != Formula::TRUE {
+                    self.prover.assume(&consistency, Role::Consistency.into());
+                }
             }
         }
     }
@@ -258,6 +267,7 @@ impl Premises {
         let sentences = axioms.chain([(!goal.clone(), Role::Goal.into())]).collect_vec();
         let admits = |group: Group| match group.into() {
             Role::Axiom | Role::Goal => true,
+            Role::Consistency => question.assumes_consistency,
             Role::Rule(number) | Role::Basics(number) => (question.admits)(number),
             Role::Meaning(number) => question.effort > Effort::Quick && (question.admits)(number),
         };

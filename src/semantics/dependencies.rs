@@ -57,6 +57,16 @@ impl Dependencies {
         reached
     }
 
+    /// These predicates, and all that depend on them.
+    pub(crate) fn depending_on(&self, mut reached: Set<Predicate>) -> Set<Predicate> {
+        let mut search = Dfs::empty(&self.graph);
+        search.stack.extend(reached.iter().filter_map(|predicate| self.nodes.get(predicate)));
+        while let Some(node) = search.next(&self.graph) {
+            reached.extend(self.graph[node].clone());
+        }
+        reached
+    }
+
     /// Whether the rule makes new terms, and something that it reads depends on what it derives.
     /// Only such a rule can keep the grounder going for ever.
     pub(crate) fn may_grow(&self, rule: &Rule) -> bool {

@@ -1,4 +1,4 @@
-//! A program that changes only into equivalent ones.
+//! A program that changes only into equivalent ones that ground no larger.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::domains::{Domains, Validity};
 use super::edits::Tendency;
-use super::grounding::{self, makes_facts};
+use super::guards;
 use crate::encode::{Constants, Encoding, encode};
 use crate::entail::{Effort, Entailment, Premises, Question};
 use crate::logic::{BATCH, Budget, Exhausted, in_parallel};
-use crate::syntax::asp::{Rule, unpool};
+use crate::syntax::asp::{Conjunct, Head, Rule, Sign, unpool};
 
 /// The steps of one attempt at a proof. Nearly all attempts fail, and those that succeed are short.
 const STEPS: u64 = 10_000;
@@ -24,9 +25,15 @@ pub(crate) enum Standing {
     /// Proofs may rest on it, and it stays.
     Background,
     Open,
-    /// Whether grounding ends may depend on it. It changes only for reasons that the grounder can
-    /// follow, and never so that more atoms become possible.
+    /// Whether grounding ends may depend on it. It grounds no larger even on an instance that has no
+    /// answer set.
     Delicate,
+}
+
+impl Standing {
+    fn weakest_premise(self) -> Validity {
+        if self == Standing::Delicate { Validity::Always } else { Validity::IfSatisfiable }
+    }
 }
 
 /// The numbers of the other rules that some proofs used, if they were found.
@@ -37,6 +44,7 @@ struct Entry {
     /// None once it is dropped.
     rule: Option<Arc<Rule>>,
     standing: Standing,
+    validity: Validity,
     /// Only those of a rule that may change are kept.
     encodings: Arc<[Encoding]>,
     /// One for each alternative of its pools. Those of its earlier versions no longer count.
@@ -50,6 +58,8 @@ pub(crate) struct Draft<'d> {
     /// The entry of each premise.
     owners: Vec<usize>,
     constants: &'d Constants,
+    /// The classes of the predicates, unless the size of the grounding is of no concern.
+    domains: Option<&'d Domains>,
     pub(super) budget: Budget,
 }
 
@@ -70,7 +80,7 @@ struct Claim<'c> {
     assumed: &'c [Encoding],
     /// The entries that may not be used.
     without: &'c [usize],
-    /// Then only definite rules may be used.
+    /// Whether only rules that hold of the grounder's atoms may be used.
     is_about_grounding: bool,
     /// Whether it is worth a proof from what aggregates mean, even in a large program.
     may_count: bool,
@@ -83,8 +93,14 @@ impl<'d> Draft<'d> {
             premises: Premises::new(constants),
             owners: Vec::new(),
             constants,
+            domains: None,
             budget: budget.clone(),
         }
+    }
+
+    /// A draft that refuses each change by which a program with these domains could ground larger.
+    pub(crate) fn keeping_guards(constants: &'d Constants, domains: &'d Domains, budget: &Budget) -> Self {
+        Draft { domains: Some(domains), ..Draft::new(constants, budget) }
     }
 
     /// Returns the rules' numbers.
@@ -98,7 +114,13 @@ impl<'d> Draft<'d> {
             for ((rule, encodings), (_, standing)) in ready.into_iter().zip(batch) {
                 self.budget.spend(16)?;
                 let standing = if encodings.is_some() { *standing } else { Standing::Background };
-                self.entries.push(Entry { rule: None, standing, encodings: Arc::default(), premises: 0..0 });
+                self.entries.push(Entry {
+                    rule: None,
+                    standing,
+                    validity: Validity::Always,
+                    encodings: Arc::default(),
+                    premises: 0..0,
+                });
                 self.install(self.entries.len() - 1, rule, encodings.unwrap_or_default());
             }
         }
@@ -125,7 +147,9 @@ impl<'d> Draft<'d> {
 
     /// The rule can go if the others entail it.
     pub(super) fn removal(&mut self, number: usize) -> Result<Option<Revision>, Exhausted> {
-        Ok(self.is_covered(number, &[], &[number])?.map(|because| Revision { number, new: None, because }))
+        let Some(reasons) = self.is_covered(number, &[], &[number])? else { return Ok(None) };
+        let Some(used) = self.keeps_facts(number, &[], &[number], &reasons)? else { return Ok(None) };
+        Ok(Some(Revision { number, new: None, because: &reasons | &used }))
     }
 
     /// The rule can be replaced if that makes no difference. The direction that is in doubt is tried first.
@@ -151,7 +175,11 @@ impl<'d> Draft<'d> {
             let Some(used) = used else { return Ok(None) };
             reasons.extend(used);
         }
-        let Some(used) = self.reaches_no_further(&[number], &new)? else { return Ok(None) };
+        let Some(used) = self.keeps_guards(number, None, &new)? else { return Ok(None) };
+        let Some(used_for_facts) = self.keeps_facts(number, &encodings, &[number], &reasons)? else {
+            return Ok(None);
+        };
+        reasons.extend(used_for_facts);
         Ok(Some(Revision { number, new: Some((new, encodings)), because: &reasons | &used }))
     }
 
@@ -176,9 +204,9 @@ impl<'d> Draft<'d> {
         };
         for &other in &reasons {
             if self.entries[other].standing != Standing::Background
-                && self.is_covered(other, &encodings, &[number, other])?.is_some()
-                && self.is_covered(number, &encodings, &[number, other])?.is_some()
-                && self.reaches_no_further(&[number, other], &new)?.is_some()
+                && self.is_superseded(other, &encodings, &[number, other])?
+                && self.is_superseded(number, &encodings, &[number, other])?
+                && self.keeps_guards(number, Some(other), &new)?.is_some()
             {
                 self.entries[other].rule = None;
                 self.install(number, new, encodings);
@@ -188,25 +216,82 @@ impl<'d> Draft<'d> {
         Ok(None)
     }
 
-    /// Whether the new rule makes no atom possible that the old ones did not, where that matters.
-    fn reaches_no_further(&mut self, old: &[usize], new: &Rule) -> Result<Reasons, Exhausted> {
-        if self.entries[old[0]].standing != Standing::Delicate {
-            return Ok(Some(BTreeSet::new()));
-        }
-        let reach = |rule: &Rule| {
-            grounding::reach(rule).iter().flat_map(|own| encoded(own, self.constants)).flatten().collect_vec()
+    /// Whether the rule and the facts that it makes follow from the assumed rules and those that are not left out.
+    fn is_superseded(
+        &mut self,
+        about: usize,
+        assumed: &[Encoding],
+        without: &[usize],
+    ) -> Result<bool, Exhausted> {
+        let Some(reasons) = self.is_covered(about, assumed, without)? else { return Ok(false) };
+        Ok(self.keeps_facts(about, assumed, without, &reasons)?.is_some())
+    }
+
+    /// Whether the new rule has no more ground instances than the old one and the one that it absorbs.
+    fn keeps_guards(
+        &mut self,
+        about: usize,
+        absorbed: Option<usize>,
+        new: &Rule,
+    ) -> Result<Reasons, Exhausted> {
+        let mut reasons = BTreeSet::new();
+        let Some((domains, old)) = self.domains.zip(self.rule(about)) else { return Ok(Some(reasons)) };
+        let absorbed = absorbed.and_then(|number| self.rule(number));
+        let Some(obligations) = guards::obligations(domains, &old, absorbed.as_deref(), new) else {
+            return Ok(None);
         };
-        let assumed =
-            old.iter().filter_map(|number| self.rule(*number)).flat_map(|rule| reach(&rule)).collect_vec();
-        let conclusions = reach(new);
-        self.prove(Claim {
-            about: old[0],
-            conclusions: &conclusions,
-            assumed: &assumed,
-            without: old,
-            is_about_grounding: true,
-            may_count: false,
-        })
+        for obligation in obligations {
+            let Some(conclusions) = &encoded(&obligation.goal, self.constants) else { return Ok(None) };
+            let assumed = obligation.assumed.iter().filter_map(|rule| encoded(rule, self.constants));
+            let assumed = &assumed.flatten().collect_vec();
+            let may_count = tallies(assumed) != tallies(conclusions);
+            let claim =
+                Claim { about, conclusions, assumed, without: &[], is_about_grounding: true, may_count };
+            let Some(used) = self.prove(claim)? else { return Ok(None) };
+            reasons.extend(used);
+        }
+        Ok(Some(reasons))
+    }
+
+    /// Whether the grounder still finds the facts that the rule makes, given that it follows for these reasons.
+    ///
+    /// `d(X) :- e(X).` follows from `{ d(X) } :- e(X). :- e(X), not d(X).`, but those leave `d` to the solver.
+    fn keeps_facts(
+        &mut self,
+        about: usize,
+        assumed: &[Encoding],
+        without: &[usize],
+        reasons: &BTreeSet<usize>,
+    ) -> Result<Reasons, Exhausted> {
+        let makes_facts = |rule: &Arc<Rule>| self.domains.is_some_and(|domains| domains.makes_facts(rule));
+        let is_in_doubt = self.domains.is_some_and(|domains| domains.has_classical_negation)
+            || reasons.iter().any(|premise| !self.binds_grounder(*premise, about));
+        let Some(rule) = self.rule(about).filter(|rule| is_in_doubt && makes_facts(rule)) else {
+            return Ok(Some(BTreeSet::new()));
+        };
+        let mut rule = Rule::clone(&rule);
+        for conjunct in &mut rule.body {
+            // The grounder is sure of `not not a` only if `a` is a fact.
+            if let Conjunct::Literal(literal) = conjunct
+                && literal.sign == Sign::NotNot
+            {
+                literal.sign = Sign::Plain;
+            }
+        }
+        let Some(conclusions) = &encoded(&rule, self.constants) else { return Ok(None) };
+        let may_count = tallies(assumed) != tallies(conclusions);
+        let claim = Claim { about, conclusions, assumed, without, is_about_grounding: true, may_count };
+        let used = self.prove(claim)?;
+        if used.is_some() || self.entries[about].standing == Standing::Delicate {
+            return Ok(used);
+        }
+        // A body that holds in no answer set is certain only for an instance that has none.
+        self.entails(about, &Rule { head: Head::Disjunction(Vec::new()), ..rule })
+    }
+
+    /// Whether a claim about the grounding of a rule may rest on the premise.
+    fn binds_grounder(&self, premise: usize, about: usize) -> bool {
+        self.entries[premise].validity <= self.entries[about].standing.weakest_premise()
     }
 
     fn is_covered(
@@ -227,15 +312,13 @@ impl<'d> Draft<'d> {
 
     fn prove(&mut self, claim: Claim) -> Result<Reasons, Exhausted> {
         let (entries, owners) = (&self.entries, &self.owners);
-        let own = &entries[claim.about];
-        // A fact can be what ends a recursion, so a rule that makes facts yields only to others that do.
-        let needs_facts = own.standing == Standing::Delicate && own.rule.as_deref().is_some_and(makes_facts);
         let admits = |premise: usize| {
             let (owner, entry) = (owners[premise], &entries[owners[premise]]);
             entry.premises.contains(&premise)
                 && !claim.without.contains(&owner)
-                && entry.rule.as_deref().is_some_and(|rule| !needs_facts || makes_facts(rule))
-                && (!claim.is_about_grounding || entry.rule.as_deref().is_some_and(Rule::is_definite))
+                && entry.rule.is_some()
+                && (!claim.is_about_grounding
+                    || entry.validity <= entries[claim.about].standing.weakest_premise())
         };
         let (efforts, steps) =
             match (entries.len() <= SMALL_PROGRAM, claim.may_count && self.premises.has_tallies()) {
@@ -256,6 +339,7 @@ impl<'d> Draft<'d> {
                 let question = Question {
                     rule,
                     admits: &admits,
+                    assumes_consistency: !claim.is_about_grounding,
                     assumed: claim.assumed,
                     partners: &partners,
                     effort,
@@ -281,6 +365,7 @@ impl<'d> Draft<'d> {
         }
         self.premises.explain_tallies();
         let entry = &mut self.entries[number];
+        entry.validity = self.domains.map_or(Validity::Always, |domains| domains.validity(&rule));
         (entry.rule, entry.premises) = (Some(Arc::new(rule)), first..self.owners.len());
         if entry.standing != Standing::Background {
             entry.encodings = encodings.into();

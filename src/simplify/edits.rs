@@ -7,13 +7,10 @@ use itertools::Itertools;
 use super::arithmetic::Normalizer;
 use crate::logic::{Name, Set};
 use crate::syntax::asp::{
-    Aggregate, AggregateFunction, BinaryOperator, Conjunct, Element, Head, Literal, Relation, Rule, Scope,
-    Sign, Term, Walk, WalkMut, global_variables, has_term, occurrences, replace_terms, size, substitute,
-    variables,
+    Aggregate, AggregateFunction, BinaryOperator, Conjunct, Element, Head, Literal, Predicate, Relation,
+    Rule, Scope, Sign, Term, Walk, WalkMut, global_variables, has_term, occurrences, predicates,
+    replace_terms, substitute, variables,
 };
-
-/// An equation is substituted only if that repeats at most so many symbols.
-const MOST_REPEATED: usize = 6;
 
 pub(super) struct Edit {
     pub(super) rule: Rule,
@@ -51,6 +48,19 @@ pub(super) fn without_conjuncts(rule: &Rule, places: &[usize]) -> Edit {
     let gone = rule.body.extract_if(.., |_| numbers.next().is_some_and(|place| places.contains(&place)));
     let what = format!("dropped `{}`", gone.format("`, `"));
     Edit { rule, what, tendency: Tendency::Stronger }
+}
+
+/// The predicates that these rules have under `not` in their bodies.
+pub(super) fn negated_predicates<'r>(rules: impl Iterator<Item = &'r Rule>) -> Set<Predicate> {
+    let literals = rules.flat_map(|rule| &rule.body).filter_map(Conjunct::literal);
+    literals.filter(|literal| literal.sign == Sign::Not).flat_map(predicates).collect()
+}
+
+/// Drops a literal for which another rule may have the opposite case: a comparison, or one of a negated predicate.
+pub(super) fn without_case(rule: &Rule, negated: &Set<Predicate>) -> impl Iterator<Item = Edit> {
+    let is_case =
+        |conjunct: &Conjunct| conjunct.literal().is_some_and(|case| predicates(case).is_subset(negated));
+    rule.body.iter().positions(is_case).rev().map(|place| without_conjuncts(rule, &[place]))
 }
 
 /// Drops a disjunct, restores a choice, or drops `not not`.
@@ -148,12 +158,9 @@ fn definitions(literal: &Literal) -> impl Iterator<Item = (&Name, &Term)> {
     })
 }
 
+/// A compound term is never copied to save a variable.
 fn is_worth_substituting(term: &Term, uses: usize) -> bool {
-    let repeats = uses.saturating_sub(1);
-    uses > 0
-        && (size(term) == 1 && !term.is_plural()
-            || repeats == 0
-            || repeats * size(term) <= MOST_REPEATED && !has_term(term, Term::is_plural))
+    uses == 1 || uses > 1 && term.is_atomic()
 }
 
 /// Whether the term would read well in this one, as `X+1` does in `2*Y` and `-X` does not in `|Y|`.

@@ -3,23 +3,28 @@
 //! `edits` and `aggregates` propose changes, and know nothing of whether they are right. A change is made once the
 //! program before it entails the new rule and the program after it entails the old one. So the
 //! program is equivalent to the input after every step, and the work may stop at any time.
+//!
+//! A change also has to leave the grounding no larger. `domains` says what the grounder can evaluate, and `guards`
+//! what has to be proved for that.
 
 mod aggregates;
 mod arithmetic;
+mod domains;
 mod draft;
 mod editor;
 mod edits;
 mod formula;
-mod grounding;
+mod guards;
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+pub(crate) use self::domains::{Domains, Validity};
 pub(crate) use self::draft::{Draft, Standing};
 use self::editor::{DROPPED, Editor, Proposal};
 pub(crate) use self::formula::{factored, shortened, solved, tidied, trimmed};
-use crate::logic::{BATCH, Exhausted, Map, search_in_parallel};
+use crate::logic::{BATCH, Exhausted, Map, Set, search_in_parallel};
 use crate::syntax::asp::{Predicate, Rule, predicates, size};
 
 /// A choice is tried with the bounds of so many rules over the same predicates.
@@ -72,7 +77,7 @@ impl<'s, 'd> Shortener<'s, 'd> {
         if self.steps.len() > before {
             self.drop_rules()?;
         }
-        if self.editor.repertoire == Repertoire::Everything { self.merge_rules() } else { Ok(()) }
+        self.merge_rules()
     }
 
     /// Of two rules that entail each other, the longer goes, or else the later.
@@ -115,7 +120,7 @@ impl<'s, 'd> Shortener<'s, 'd> {
         Ok(())
     }
 
-    /// Makes a rule stronger but no shorter, where that lets another over the same predicates go.
+    /// Makes a rule stronger where that lets another over the same predicates go, whose instances it takes over.
     fn merge_rules(&mut self) -> Result<(), Exhausted> {
         let mut families: Map<BTreeSet<Predicate>, Vec<usize>> = Map::default();
         for (number, rule) in self
@@ -127,8 +132,10 @@ impl<'s, 'd> Shortener<'s, 'd> {
             families.entry(predicates(&*rule).into_iter().collect()).or_default().push(number);
         }
         for family in families.into_values().filter(|family| family.len() > 1) {
+            let rules = family.iter().filter_map(|number| self.draft.rule(*number)).collect_vec();
+            let negated = edits::negated_predicates(rules.iter().map(|rule| &**rule));
             for &number in &family {
-                while self.absorb_into(number, &family)? {
+                while self.absorb_into(number, &family, &negated)? {
                     self.sweep(&[number], Editor::shortening)?;
                 }
             }
@@ -136,11 +143,20 @@ impl<'s, 'd> Shortener<'s, 'd> {
         Ok(())
     }
 
-    fn absorb_into(&mut self, number: usize, family: &[usize]) -> Result<bool, Exhausted> {
+    fn absorb_into(
+        &mut self,
+        number: usize,
+        family: &[usize],
+        negated: &Set<Predicate>,
+    ) -> Result<bool, Exhausted> {
         let Some(rule) = self.draft.rule(number) else { return Ok(false) };
         let others = family.iter().take(MOST_RELATIVES).filter_map(|own| self.draft.rule(*own)).collect_vec();
         let others = others.iter().map(|own| &**own).collect_vec();
-        for edit in edits::widenings(&rule).chain(aggregates::stricter(&rule, &others)) {
+        let mut candidates = edits::without_case(&rule, negated).collect_vec();
+        if self.editor.repertoire == Repertoire::Everything {
+            candidates.extend(edits::widenings(&rule).chain(aggregates::stricter(&rule, &others)));
+        }
+        for edit in candidates {
             if self.editor.is_acceptable(&rule, &edit)
                 && let Some((other, because)) = self.draft.absorb(number, edit.rule)?
             {

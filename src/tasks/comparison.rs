@@ -181,6 +181,7 @@ impl<'c> Comparison<'c> {
             observer: self.setting.exhibits.wishes().figures.then_some(&draw),
             rule: &self.encodings[&goal.0],
             admits: &admits,
+            assumes_consistency: true,
             assumed: &[],
             partners: &partners,
             effort,
@@ -210,7 +211,15 @@ impl<'c> Comparison<'c> {
         let hard = search_in_parallel(&mut searcher, &goals, |(premises, budget), (goal, partners)| {
             let admits = &|number: usize| members[number].supports(&members[goal.0], goal.1);
             let (rule, effort) = (&encodings[&goal.0], Effort::Quick);
-            let question = Question { rule, admits, assumed: &[], partners, effort, observer: None };
+            let question = Question {
+                rule,
+                admits,
+                assumes_consistency: true,
+                assumed: &[],
+                partners,
+                effort,
+                observer: None,
+            };
             let outcome = premises.entail(&question, &budget.turn(steps_in(0)));
             (!matches!(outcome, Ok(Entailment::Proved(_)))).then_some(*goal)
         });

@@ -14,7 +14,7 @@ use super::program::{Item, Part, Program};
 use super::rewriting::Rewriting;
 use crate::encode::Constants;
 use crate::logic::{Exhausted, Set};
-use crate::simplify::{Draft, Repertoire, Shortener, Standing, Step};
+use crate::simplify::{Domains, Draft, Repertoire, Shortener, Standing, Step};
 use crate::syntax::Diagnostic;
 use crate::syntax::asp::{Rule, StatementKind};
 
@@ -56,6 +56,7 @@ struct Job<'j> {
     setting: &'j Setting<'j>,
     definitions: Definitions,
     hazards: Hazards,
+    domains: &'j Domains,
     rewriting: Rewriting,
     answer: Answer,
 }
@@ -65,7 +66,7 @@ impl Job<'_> {
     fn shorten(&mut self, part: &Part, all: &[Item]) -> Result<(), Exhausted> {
         let items = &all.iter().filter(|item| item.place.part() == part).collect_vec();
         let constants = self.definitions.constants(part, all);
-        let mut draft = Draft::new(&constants, self.setting.budget);
+        let mut draft = Draft::keeping_guards(&constants, self.domains, self.setting.budget);
         let is_premise =
             |item: &&Item| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule);
         let premises: Vec<&Item> = items.iter().copied().filter(is_premise).collect();

@@ -83,6 +83,14 @@ fn the_table_of_constructs_has_the_right_verdicts() {
 }
 
 #[test]
+fn the_table_of_guards_has_the_right_results() {
+    for row in rows("commands.md", "The size of the grounding") {
+        let [background, rule, result] = &row[..] else { panic!("{row:?}") };
+        crate::simplify::check(&format!("{rule} GIVEN {background}"), result);
+    }
+}
+
+#[test]
 #[ignore = "needs clingo"]
 fn clingo_has_the_faults_that_the_book_lists() {
     let rows = rows("language.md", "Where clingo 5.8 departs from its own semantics");

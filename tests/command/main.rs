@@ -11,6 +11,7 @@ mod files;
 mod forget;
 mod forget_at_random;
 mod fuzz;
+mod grounding;
 mod interpolate;
 mod library;
 mod limits;

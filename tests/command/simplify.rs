@@ -3,14 +3,14 @@
 use crate::{ask, text};
 
 #[track_caller]
-fn check(program: &str, expected: &str) {
+pub fn check(program: &str, expected: &str) {
     let (program, given) = program.split_once(" GIVEN").unwrap_or((program, ""));
     let answer = ask("simplify p.lp --given g.lp", &[("p.lp", program), ("g.lp", given)]);
     assert_eq!(text(&answer["result"]), expected, "{answer}");
 }
 
 #[track_caller]
-fn stays(program: &str) {
+pub fn stays(program: &str) {
     check(program, program.split(" GIVEN").next().unwrap());
 }
 

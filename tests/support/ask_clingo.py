@@ -2,14 +2,14 @@
 
 Standard input is a JSON list of programs, and standard output a JSON list of answers. The one
 argument is the question: `accepts`, `reprint`, `atoms`, `satisfiable`, `models`,
-`digest` or `stable`.
+`digest`, `stable` or `size`.
 """
 
 import json
 import resource
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import clingo
 from clingo import ast
@@ -86,6 +86,42 @@ def stable(claim: str) -> bool:
     return wanted <= possible.keys() and bool(control.solve(assumptions).satisfiable)
 
 
+class Recorder(clingo.Observer):
+    """Keeps the head and the length of the body of each rule that reaches the solver."""
+
+    def __init__(self) -> None:
+        self.facts: set[int] = set()
+        self.rules: list[tuple[Sequence[int], int]] = []
+
+    def rule(self, choice: bool, head: Sequence[int], body: Sequence[int]) -> None:
+        if not choice and len(head) == 1 and not body:
+            self.facts.add(head[0])
+        else:
+            self.rules.append((head, len(body)))
+
+    def weight_rule(
+        self, choice: bool, head: Sequence[int], lower_bound: int, body: Sequence[tuple[int, int]]
+    ) -> None:
+        self.rules.append((head, len(body)))
+
+    def minimize(self, priority: int, literals: Sequence[tuple[int, int]]) -> None:
+        self.rules.append(([], len(literals)))
+
+
+def size(program: str) -> int:
+    """The number of head atoms and body literals in the ground program.
+
+    A rule for a fact does not count, since clingo prints it or not by the order in which it grounds.
+    """
+    control = clingo.Control(logger=lambda _code, _message: None, message_limit=10**6)
+    recorder = Recorder()
+    control.register_observer(recorder, replace=True)
+    control.add("base", [], program)
+    control.ground([("base", [])])
+    rules = [(head, body) for head, body in recorder.rules if recorder.facts.isdisjoint(head)]
+    return len(recorder.facts) + sum(len(head) + body for head, body in rules)
+
+
 def answer(question: Callable[[str], object], program: str) -> object:
     try:
         return question(program)
@@ -96,7 +132,6 @@ def answer(question: Callable[[str], object], program: str) -> object:
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
-    asked = {f.__name__: f for f in (accepts, reprint, atoms, satisfiable, models, digest, stable)}[
-        sys.argv[1]
-    ]
+    questions = (accepts, reprint, atoms, satisfiable, models, digest, stable, size)
+    asked = {question.__name__: question for question in questions}[sys.argv[1]]
     json.dump([answer(asked, program) for program in json.load(sys.stdin)], sys.stdout)

@@ -314,7 +314,7 @@ fn is_convex(aggregate: &Aggregate) -> bool {
     is_steady && aggregate.guards().all(|guard| guard.relation != Relation::NotEqual)
 }
 
-/// Takes `X = t` out of the body and puts `t` for `X`, if `t` has one value.
+/// Takes `X = t` out of the body and puts `t` for `X`, if `t` has one value and no compound term is copied.
 fn substitute_equation(rule: &mut Rule, place: usize) {
     let Some(literal) =
         rule.body[place].literal().filter(|own| own.sign == Sign::Plain && is_simple(*own)).cloned()
@@ -323,6 +323,7 @@ fn substitute_equation(rule: &mut Rule, place: usize) {
     };
     if let Ok((Term::Variable(name, _), Relation::Equal, term)) = literal.links().exactly_one()
         && occurrences(term, name) == 0
+        && (term.is_atomic() || occurrences(rule, name) <= 2)
         && variables(term).iter().all(|own| {
             rule.body.iter().filter_map(Conjunct::literal).filter(|part| occurrences(*part, own) > 0).count()
                 > 1

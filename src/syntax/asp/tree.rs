@@ -295,6 +295,14 @@ impl Term {
         matches!(self, Term::Unary(..) | Term::Binary(..) | Term::Interval(..) | Term::Call(..))
     }
 
+    /// Whether it is one variable, name, string or number, which may be negative.
+    pub(crate) fn is_atomic(&self) -> bool {
+        match self {
+            Term::Unary(UnaryOperator::Minus, operand) => matches!(**operand, Term::Integer(_)),
+            _ => self.children().next().is_none() && !self.is_plural(),
+        }
+    }
+
     /// Whether its outermost symbol can give it several values.
     pub(crate) fn is_plural(&self) -> bool {
         matches!(self, Term::Interval(..) | Term::Pool(_) | Term::Call(..) | Term::Anonymous(_))

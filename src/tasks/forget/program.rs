@@ -9,7 +9,7 @@ use crate::encode::Constants;
 use crate::forget::{Decision, Entry, MOST_RULES, Obstacle, Omega, decide, unfold};
 use crate::logic::{Exhausted, Set};
 use crate::semantics::{Fact, Unjudged};
-use crate::simplify::{Draft, Repertoire, Shortener, Standing};
+use crate::simplify::{Domains, Draft, Repertoire, Shortener, Standing};
 use crate::syntax::Diagnostic;
 use crate::syntax::asp::{
     DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, general_atom, is_safe, predicates,
@@ -191,19 +191,13 @@ impl Job<'_> {
         Ok(entries)
     }
 
-    fn hazards(&self, entries: &[Entry]) -> Hazards {
-        Hazards::among(
-            &self
-                .others
-                .iter()
-                .map(|item| &*item.rule)
-                .chain(entries.iter().map(|(rule, _)| rule))
-                .collect_vec(),
-        )
+    /// The whole program, with these entries for the rules that have a forgotten predicate.
+    fn rules<'r>(&'r self, entries: &'r [Entry]) -> Vec<&'r Rule> {
+        self.others.iter().map(|item| &*item.rule).chain(entries.iter().map(|(rule, _)| rule)).collect()
     }
 
     fn ensure_changeable(&self, entries: &[Entry]) -> Result<(), Stop> {
-        let hazards = self.hazards(entries);
+        let hazards = Hazards::among(&self.rules(entries));
         match entries.iter().find_map(|(rule, origin)| Some((rule, *origin, hazards.of_changing(rule)?))) {
             Some((rule, origin, hazard)) => {
                 Err(self.stop(origin, format_args!("`{rule}` is in the way, since {hazard}")))
@@ -266,7 +260,9 @@ impl Job<'_> {
 
     /// If time runs out, the rules are as short as they have got.
     fn shorten(&self, entries: &mut Vec<Entry>) -> Result<(), Exhausted> {
-        let (hazards, mut draft) = (self.hazards(entries), Draft::new(self.constants, self.setting.budget));
+        let hazards = Hazards::among(&self.rules(entries));
+        let domains = Domains::of(&self.rules(entries));
+        let mut draft = Draft::keeping_guards(self.constants, &domains, self.setting.budget);
         let near: Set<Predicate> = entries.iter().flat_map(|(rule, _)| predicates(rule)).collect();
         let is_proper = |rule: &&Rule| rule.directive_kind().is_none();
         let others =

@@ -4,6 +4,7 @@
 //! variables. It is allowed everywhere, so it passes through the interpolant, and what it stood for
 //! comes out as it was written.
 
+use itertools::Itertools;
 use smol_str::format_smolstr;
 
 use crate::logic::{Name, Set};
@@ -46,8 +47,8 @@ pub(super) fn marker<'n>(name: impl Into<Name>, parameters: impl IntoIterator<It
 }
 
 impl Carriers {
-    /// Takes a rule without pools.
-    pub(super) fn abstracted(rule: &Rule, numbers: Numbers) -> (Rule, Carriers) {
+    /// Takes a rule without pools. A `pinned` conjunct gets one more carrier, so that no interpolant can drop it.
+    pub(super) fn abstracted(rule: &Rule, pinned: &[&Conjunct], numbers: Numbers) -> (Rule, Carriers) {
         let is_directive = rule.directive_kind().is_some();
         let mut carriers = Carriers {
             loads: Vec::new(),
@@ -64,6 +65,9 @@ impl Carriers {
                 _ => carriers.carry(conjunct, Load::Conjunct(conjunct.clone())),
             });
         }
+        body.extend(
+            pinned.iter().map(|&conjunct| carriers.carry(conjunct, Load::Conjunct(conjunct.clone()))),
+        );
         let mut head: Vec<Literal> = match &rule.head {
             Head::Disjunction(disjuncts) => {
                 disjuncts.iter().map(|disjunct| carriers.disjunct(disjunct)).collect()
@@ -158,6 +162,7 @@ impl Carriers {
             Some(head) => Some(head).filter(|_| heads.is_empty() && kept.is_empty())?,
         };
         values.into_iter().for_each(|(name, term)| inline(&mut new, name, term));
+        new.body = new.body.into_iter().unique().collect();
         let mut is_clean = true;
         new.literals(|literal| is_clean &= literal.atoms().iter().all(|atom| self.number(atom).is_none()));
         is_clean.then_some(new)

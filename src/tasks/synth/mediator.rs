@@ -78,7 +78,9 @@ impl Mediator<'_> {
     ) -> Result<Option<Vec<Rule>>, Exhausted> {
         for strategy in STRATEGIES.into_iter().filter(|strategy| strategy.breadth == Breadth::Everything) {
             let budget = &self.setting.budget.turn(steps_in(ROUND));
-            match (Translator { interpolator, strategy, budget, used: BTreeSet::new() }).rule(rule) {
+            match (Translator { interpolator, domains: None, strategy, budget, used: BTreeSet::new() })
+                .rule(rule)
+            {
                 Ok(rules) => {
                     let safe =
                         rules.into_iter().map(|new| interpolator.vocabulary.guarded(new, rule)).collect();

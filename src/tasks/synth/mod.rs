@@ -31,7 +31,7 @@ use super::program::{Item, Part, Place, Program};
 use super::rewriting::Rewriting;
 use crate::encode::Constants;
 use crate::logic::Map;
-use crate::simplify::Standing;
+use crate::simplify::{Domains, Standing};
 use crate::syntax::Diagnostic;
 use crate::syntax::asp::{Predicate, Rule, StatementKind, Term, has_term};
 
@@ -44,7 +44,9 @@ fn synthesise(program: &Program, lists: &Vocabulary, setting: &Setting) -> Resul
     let definitions = Definitions::of(program, setting, Symbols::Overridable)?;
     let declared = Definitions::of(program, setting, Symbols::AsDeclared)?;
     let (items, given) = (program.items()?, setting.given.items()?);
-    let hazards = &Hazards::among(&items.iter().chain(&given).map(|item| &*item.rule).collect_vec());
+    let rules = items.iter().chain(&given).map(|item| &*item.rule).collect_vec();
+    let hazards = &Hazards::among(&rules);
+    let domains = &Domains::of(&rules);
     let (mut answer, mut done) = (Answer::from(Verdict::Yes(None)), Vec::new());
     for (part, mut jobs) in jobs(program, setting.given, vocabulary, &definitions) {
         let own = &items.iter().filter(|item| item.place.part() == part).collect_vec();
@@ -64,7 +66,7 @@ fn synthesise(program: &Program, lists: &Vocabulary, setting: &Setting) -> Resul
             placeholders,
         });
         let synthesis =
-            Synthesis { background, program: own, vocabulary, constants, hazards, refuter, setting };
+            Synthesis { background, program: own, vocabulary, constants, hazards, domains, refuter, setting };
         if let Some(refusal) = synthesis.run(&mut jobs)? {
             return Ok(refusal);
         }

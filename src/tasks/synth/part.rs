@@ -12,7 +12,7 @@ use super::translate::{STRATEGIES, Translator};
 use super::vocabulary::Permissions;
 use crate::encode::Constants;
 use crate::logic::Exhausted;
-use crate::simplify::{Draft, Repertoire, Shortener, Standing};
+use crate::simplify::{Domains, Draft, Repertoire, Shortener, Standing};
 use crate::syntax::asp::{DirectiveKind, Rule};
 use crate::tasks::answer::{Answer, Stop};
 use crate::tasks::comparison::{Comparison, members};
@@ -31,6 +31,7 @@ pub(super) struct Synthesis<'s> {
     pub(super) vocabulary: &'s Permissions,
     pub(super) constants: &'s Constants,
     pub(super) hazards: &'s Hazards,
+    pub(super) domains: &'s Domains,
     pub(super) refuter: Option<Refuter<'s>>,
     pub(super) setting: &'s Setting<'s>,
 }
@@ -108,7 +109,13 @@ impl<'s> Synthesis<'s> {
         let (round, strategy) =
             (job.attempts / STRATEGIES.len(), STRATEGIES[job.attempts % STRATEGIES.len()]);
         let budget = &self.setting.budget.turn(steps_in(2 * round + 1));
-        let mut translator = Translator { interpolator, strategy, budget, used: job.used.clone() };
+        let mut translator = Translator {
+            interpolator,
+            domains: Some(self.domains),
+            strategy,
+            budget,
+            used: job.used.clone(),
+        };
         match translator.rule(&job.renamed) {
             Ok(rules) => (job.result, job.used, job.is_definable) = (Some(rules), translator.used, true),
             Err(Failure::Inexpressible) => job.is_definable = true,
@@ -123,7 +130,7 @@ impl<'s> Synthesis<'s> {
 
     /// Shortens what interpolation has made, and takes back each result that is unsafe even then.
     fn shorten(&self, jobs: &mut [Job]) -> Result<(), Exhausted> {
-        let mut draft = Draft::new(self.constants, self.setting.budget);
+        let mut draft = Draft::keeping_guards(self.constants, self.domains, self.setting.budget);
         let kept = self.premises().into_iter().filter(|(_, from)| *from != Breadth::Everything);
         draft.add(kept.map(|(item, _)| (&*item.rule, Standing::Background)))?;
         let mut numbers = Vec::new();

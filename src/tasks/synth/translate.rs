@@ -6,11 +6,12 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::carriers::{BOUND, Carriers, GOAL, Numbers, marker};
-use super::interpolator::{Breadth, Failure, Interpolator};
+use super::interpolator::{Breadth, Failure, Interpolant, Interpolator};
 use super::likeness::arranged_like;
 use crate::decode::type_test;
 use crate::logic::{Budget, Name, Set};
 use crate::prove::Reach;
+use crate::simplify::{Domains, Validity};
 use crate::syntax::asp::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Head, Literal, Relation, Rule, Sign, Term,
     global_variables, over_tuples, predicates, rename_apart, unpool, variables, without_intervals,
@@ -34,6 +35,8 @@ pub(super) const STRATEGIES: [Strategy; 4] = [
 
 pub(super) struct Translator<'t, 'i> {
     pub(super) interpolator: &'t mut Interpolator<'i>,
+    /// The classes of the predicates, unless the size of the grounding is of no concern.
+    pub(super) domains: Option<&'t Domains>,
     pub(super) strategy: Strategy,
     pub(super) budget: &'t Budget,
     /// The places of the premises that the proofs have used.
@@ -70,14 +73,47 @@ impl Translator<'_, '_> {
     /// Takes a rule whose aggregates and conditional literals are already allowed.
     fn plain(&mut self, rule: &Rule, breadth: Breadth) -> Result<Vec<Rule>, Failure> {
         let breadth = if rule.directive_kind().is_some() { breadth.min(Breadth::KeptRules) } else { breadth };
-        let (plain, carriers) = Carriers::abstracted(rule, self.strategy.numbers);
+        let mut interpolant = self.interpolated(rule, &[], breadth)?;
+        let lost = self.lost_guards(rule, &interpolant);
+        if !lost.is_empty() {
+            interpolant = self.interpolated(rule, &lost, breadth)?;
+        }
+        self.used.extend(interpolant.used);
+        Ok(interpolant.rules.into_iter().map(|new| arranged_like(rule, new)).collect())
+    }
+
+    /// Allowed rules for the rule, each with the `pinned` conjuncts of its body.
+    fn interpolated(
+        &mut self,
+        rule: &Rule,
+        pinned: &[&Conjunct],
+        breadth: Breadth,
+    ) -> Result<Interpolant, Failure> {
+        let (plain, carriers) = Carriers::abstracted(rule, pinned, self.strategy.numbers);
         let interpolant = self.interpolator.express(&plain, breadth, self.strategy.reach, self.budget)?;
         let rules = carriers.restored(interpolant.rules).ok_or(Failure::Inexpressible)?;
         if !rules.iter().all(|rule| self.interpolator.vocabulary.allows(rule)) {
             return Err(Failure::Inexpressible);
         }
-        self.used.extend(interpolant.used);
-        Ok(rules.into_iter().map(|new| arranged_like(rule, new)).collect())
+        Ok(Interpolant { rules, used: interpolant.used })
+    }
+
+    /// The allowed literals that the interpolant has left out, if its proof used a rule that only the solver enforces.
+    ///
+    /// Beside `:- p(X), not d(X).` an interpolant can do without the `d(X)` of `p(X), d(X)`, but the grounder cannot.
+    fn lost_guards<'r>(&self, rule: &'r Rule, interpolant: &Interpolant) -> Vec<&'r Conjunct> {
+        let is_for_solver = |place: &usize| {
+            let premise = self.interpolator.premises[*place].rule;
+            self.domains.is_some_and(|domains| domains.validity(premise) == Validity::InAnswerSets)
+        };
+        if !interpolant.used.iter().any(is_for_solver) {
+            return Vec::new();
+        }
+        let is_lost = |conjunct: &&Conjunct| {
+            conjunct.literal().is_some_and(|literal| self.interpolator.vocabulary.allows_reading(literal))
+                && interpolant.rules.iter().any(|new| !new.body.contains(conjunct))
+        };
+        rule.body.iter().filter(is_lost).collect()
     }
 
     fn with_inner_parts(&mut self, old: &Rule) -> Result<Rule, Failure> {
