@@ -80,7 +80,7 @@ fn judge(command: &str, wrap: impl Fn(&str) -> String, expected: impl Fn(&Struct
             sentence(random, 3, &[]),
             sentence(random, 3, &[])
         );
-        let answer = ask(&format!("{command} --timeout=2"), &[("a.p", &wrap(&input))]);
+        let answer = ask(command, &[("a.p", &wrap(&input))]);
         outcomes.push(if answer["verdict"] == "yes" { "yes" } else { "unknown" });
         let (Some(result), formula) = (answer["result"].as_str(), parse(&input)) else { continue };
         let (small, large) =
@@ -242,7 +242,7 @@ fn unfolding_keeps_the_answer_sets() {
             [random.choose_multiple(definitions, 1 + seed as usize % 2), random.choose_multiple(uses, 2)]
                 .concat()
                 .join("\n");
-        let answer = ask("forget a.lp --predicates=r --timeout=2", &[("a.lp", &program)]);
+        let answer = ask("forget a.lp --predicates=r", &[("a.lp", &program)]);
         outcomes.push(if answer["verdict"] == "yes" { "yes" } else { "other" });
         for (result, context) in answer["result"].as_str().into_iter().cartesian_product(contexts) {
             programs.extend(

@@ -88,7 +88,7 @@ fn a_model_has_every_table() {
 }
 
 #[test]
-fn only_infinite_models_leave_it_unknown() {
+fn an_endless_search_has_the_status_timeout() {
     let problem = "fof(a,axiom,![X]: s(X) != z & ![X,Y]: (s(X) = s(Y) => X = Y)).";
     assert_eq!(ask("prove a.p --timeout=0.3", &[("a.p", problem)])["status"], "Timeout");
 }

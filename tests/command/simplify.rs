@@ -135,15 +135,14 @@ fn keeps_layout_and_comments() {
 
 #[test]
 fn returns_what_it_has_when_time_runs_out() {
-    let program = (0..3000).map(|k| format!("a{k} :- b{k}. a{k} :- b{k}, c.\n")).collect::<String>();
-    let answer = ask("simplify p.lp --timeout=0.001", &[("p.lp", &program)]);
-    // A machine that cannot even read the file in its moment of grace has no result at all.
-    match answer["result"].as_str() {
-        Some(result) => assert!(
-            result.len() > program.len() / 3 && answer["remarks"].to_string().contains("Time ran out")
-        ),
-        None => assert_eq!(answer["reason"], "time ran out"),
-    }
+    let program = "a :- b. a :- b, c.";
+    let mut workspace = betwixt::Workspace::new();
+    workspace.set("p.lp", program);
+    let mut options = betwixt::Options::default();
+    options.timeout = std::time::Duration::ZERO;
+    let answer = workspace.simplify("p.lp", &options).unwrap();
+    assert_eq!(answer.result(), Some(program));
+    assert!(answer.is_partial && answer.remarks[0].starts_with("Time ran out"), "{answer:?}");
 }
 
 #[test]
