@@ -74,8 +74,13 @@ impl Domains {
     }
 
     pub(crate) fn validity(&self, rule: &Rule) -> Validity {
-        let is_decided = |conjunct: &Conjunct| {
-            conjunct.literal().is_some_and(|literal| literal.sign != Sign::NotNot) || self.evaluates(conjunct)
+        let is_decided = |conjunct: &Conjunct| match conjunct {
+            _ if self.evaluates(conjunct) => true,
+            Conjunct::Literal(literal) => literal.sign != Sign::NotNot,
+            Conjunct::Conditional(conditional) => {
+                conditional.literal.sign != Sign::NotNot && self.evaluates(&conditional.condition[..])
+            }
+            Conjunct::Aggregate(..) | Conjunct::Theory(..) => false,
         };
         if self.is_stratified(rule) && rule.body.iter().all(is_decided) {
             Validity::Always
@@ -87,7 +92,7 @@ impl Domains {
     }
 
     /// Whether the rule derives one atom, and is recursive through positive literals at most.
-    fn is_stratified(&self, rule: &Rule) -> bool {
+    pub(super) fn is_stratified(&self, rule: &Rule) -> bool {
         let is_stratified = |conjunct: &Conjunct| match conjunct {
             Conjunct::Literal(literal) if literal.sign == Sign::Plain => true,
             Conjunct::Theory(..) => false,

@@ -263,10 +263,7 @@ impl<'d> Draft<'d> {
         without: &[usize],
         reasons: &BTreeSet<usize>,
     ) -> Result<Reasons, Exhausted> {
-        let makes_facts = |rule: &Arc<Rule>| self.domains.is_some_and(|domains| domains.makes_facts(rule));
-        let is_in_doubt = self.domains.is_some_and(|domains| domains.has_classical_negation)
-            || reasons.iter().any(|premise| !self.binds_grounder(*premise, about));
-        let Some(rule) = self.rule(about).filter(|rule| is_in_doubt && makes_facts(rule)) else {
+        let Some(rule) = self.rule(about).filter(|rule| self.may_lose_facts(about, rule, reasons)) else {
             return Ok(Some(BTreeSet::new()));
         };
         let mut rule = Rule::clone(&rule);
@@ -289,9 +286,18 @@ impl<'d> Draft<'d> {
         self.entails(about, &Rule { head: Head::Disjunction(Vec::new()), ..rule })
     }
 
-    /// Whether a claim about the grounding of a rule may rest on the premise.
-    fn binds_grounder(&self, premise: usize, about: usize) -> bool {
-        self.entries[premise].validity <= self.entries[about].standing.weakest_premise()
+    /// Whether the rule makes facts, and the grounder may be unable to follow a proof of it from these reasons.
+    fn may_lose_facts(&self, about: usize, rule: &Rule, reasons: &BTreeSet<usize>) -> bool {
+        let Some(domains) = self.domains.filter(|domains| domains.makes_facts(rule)) else { return false };
+        let weakest = self.entries[about].standing.weakest_premise();
+        let is_followed = |premise: &usize| {
+            let entry = &self.entries[*premise];
+            // A rule that subsumes this one has no part that is harder to decide.
+            let subsumes =
+                reasons.len() == 1 && entry.rule.as_ref().is_some_and(|rule| domains.is_stratified(rule));
+            entry.validity <= weakest || subsumes
+        };
+        domains.has_classical_negation || !reasons.iter().all(is_followed)
     }
 
     fn is_covered(

@@ -141,18 +141,32 @@ fn rule_guards(domains: &Domains, rule: &Rule) -> Vec<Conjunct> {
         for (literal, _) in head_elements(rule).filter(|(_, condition)| condition.is_empty()) {
             let sign = if literal.sign == Sign::Not { Sign::NotNot } else { Sign::Not };
             let denied = Literal::new(sign, literal.proposition.clone());
-            guards.extend(literal_guard(domains, rule, &denied).map(Conjunct::Literal));
+            let head_guards =
+                with_definedness(literal_guard(domains, rule, &denied).as_slice(), Some(literal), &[]);
+            guards.extend(head_guards.into_iter().map(Conjunct::Literal));
         }
     }
     rule.terms(|term, scope| {
-        if scope == Scope::Global
-            && has_term(term, Term::is_computed)
-            && !has_term(term, Term::is_plural)
-            && !variables(term).is_empty()
-        {
-            guards.push(Conjunct::Literal(Literal::comparison(term.clone(), Relation::Equal, term.clone())));
+        if scope == Scope::Global {
+            guards.extend(definedness(term).map(Conjunct::Literal));
         }
     });
+    guards
+}
+
+/// The comparison `t = t`, which holds if the term has a value, for a term that may have none.
+fn definedness(term: &Term) -> Option<Literal> {
+    let is_open = !variables(term).is_empty() || has_term(term, |part| matches!(part, Term::Interval(..)));
+    let is_comparable = !has_term(term, |part| matches!(part, Term::Anonymous(_) | Term::Pool(_)));
+    (is_open && is_comparable && has_term(term, Term::is_computed))
+        .then(|| Literal::comparison(term.clone(), Relation::Equal, term.clone()))
+}
+
+/// The condition, and that the terms of the parts which it governs have values.
+fn with_definedness(condition: &[Literal], literal: Option<&Literal>, tuple: &[Term]) -> Vec<Literal> {
+    let mut guards = condition.to_vec();
+    literal.into_iter().for_each(|literal| literal.terms(|term, _| guards.extend(definedness(term))));
+    guards.extend(tuple.iter().filter_map(definedness));
     guards
 }
 
@@ -177,16 +191,16 @@ fn literal_guard(domains: &Domains, rule: &Rule, literal: &Literal) -> Option<Li
 
 /// What selects the instances of each element and each conditional literal.
 fn conditions(rule: &Rule) -> Vec<Vec<Literal>> {
-    let mut all = head_elements(rule).map(|(_, condition)| condition.to_vec()).collect_vec();
+    let mut all = head_elements(rule)
+        .map(|(literal, condition)| with_definedness(condition, Some(literal), &[]))
+        .collect_vec();
     for conjunct in &rule.body {
         match conjunct {
             Conjunct::Conditional(conditional) => all.push(conditional.condition.clone()),
-            Conjunct::Aggregate(_, aggregate) => all.extend(
-                aggregate
-                    .elements
-                    .iter()
-                    .map(|element| [element.literal.as_slice(), &element.condition].concat()),
-            ),
+            Conjunct::Aggregate(_, aggregate) => all.extend(aggregate.elements.iter().map(|element| {
+                let condition = [element.literal.as_slice(), &element.condition].concat();
+                with_definedness(&condition, element.literal.as_ref(), &element.tuple)
+            })),
             Conjunct::Literal(_) | Conjunct::Theory(..) => {}
         }
     }

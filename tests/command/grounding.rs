@@ -69,6 +69,20 @@ fn a_rule_that_makes_facts_stays() {
 }
 
 #[test]
+fn a_subsumed_rule_makes_no_facts_of_its_own() {
+    for body in ["p(X) : d(X)", "2 { p(X) }"] {
+        check(&format!("h :- a; {body}. GIVEN h :- {body}. {{ p(1..9) }}."), "");
+    }
+}
+
+#[test]
+fn an_interval_guards_wherever_it_stands() {
+    check("{ p(X) } :- X = 1..n.", "{ p(1..n) }.");
+    check("{ p(X) : X = 1..n } = 1.", "{ p(1..n) } = 1.");
+    check(":- not p(X), X = 1..n. GIVEN { p(X) } :- d(X).", ":- not p(1..n).");
+}
+
+#[test]
 fn a_compound_term_is_not_copied() {
     stays("cell(H,D) :- hour(H), shift(C), size(M), D = (H+C)/M, open(D).");
     stays("p(Y) :- q(X), Y = f(X), r(Y).");
