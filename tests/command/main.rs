@@ -85,16 +85,19 @@ fn run(arguments: &str, files: &[(&str, &str)]) -> String {
 
 /// The JSON answer, whose verdict must agree with the exit status.
 ///
-/// Time may run out only if the test sets `--timeout`, so that no other test passes for lack of time.
+/// Time may run out only if the test sets `--timeout`, so that no other test passes for lack of time. The others
+/// get many times what they need, so that none fails on a busy machine.
 fn ask(arguments: &str, files: &[(&str, &str)]) -> Value {
-    let output = command(folder(files).path(), &format!("{arguments} --json")).output().unwrap();
+    let has_timeout = arguments.contains("--timeout");
+    let flags = if has_timeout { "--json" } else { "--json --timeout=600" };
+    let output = command(folder(files).path(), &format!("{arguments} {flags}")).output().unwrap();
     let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
     let expected =
         [("yes", 0), ("no", 1), ("unknown", 3)].into_iter().find(|(word, _)| answer["verdict"] == *word);
     let is_sound = expected.is_some_and(|(_, status)| Some(status) == output.status.code());
     let has_bug = String::from_utf8_lossy(&output.stderr).contains("panicked");
     let is_late = answer["status"] == "Timeout" || answer.to_string().to_lowercase().contains("time ran out");
-    assert!(!is_late || arguments.contains("--timeout"), "time ran out: {arguments} on {files:#?}");
+    assert!(!is_late || has_timeout, "time ran out: {arguments} on {files:#?}");
     assert!(is_sound && !has_bug, "{arguments} on {files:#?}\n{}", transcript(output));
     answer
 }
