@@ -92,7 +92,7 @@ impl Domains {
     }
 
     /// Whether the rule derives one atom, and is recursive through positive literals at most.
-    pub(super) fn is_stratified(&self, rule: &Rule) -> bool {
+    fn is_stratified(&self, rule: &Rule) -> bool {
         let is_stratified = |conjunct: &Conjunct| match conjunct {
             Conjunct::Literal(literal) if literal.sign == Sign::Plain => true,
             Conjunct::Theory(..) => false,

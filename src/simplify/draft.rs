@@ -294,7 +294,7 @@ impl<'d> Draft<'d> {
             let entry = &self.entries[*premise];
             // A rule that subsumes this one has no part that is harder to decide.
             let subsumes =
-                reasons.len() == 1 && entry.rule.as_ref().is_some_and(|rule| domains.is_stratified(rule));
+                reasons.len() == 1 && entry.rule.as_ref().is_some_and(|rule| domains.makes_facts(rule));
             entry.validity <= weakest || subsumes
         };
         domains.has_classical_negation || !reasons.iter().all(is_followed)

@@ -70,8 +70,8 @@ fn a_rule_that_makes_facts_stays() {
 
 #[test]
 fn a_subsumed_rule_makes_no_facts_of_its_own() {
-    for body in ["p(X) : d(X)", "2 { p(X) }"] {
-        check(&format!("h :- a; {body}. GIVEN h :- {body}. {{ p(1..9) }}."), "");
+    for body in ["p(X) : d(X)", "2 { p(X) }", "q(X) : d(X)"] {
+        check(&format!("h :- a; {body}. GIVEN h :- {body}. {{ p(1..9) }}. q(1) :- h."), "");
     }
 }
 
