@@ -14,7 +14,7 @@ use super::program::{Item, Part, Program};
 use super::rewriting::Rewriting;
 use crate::encode::Constants;
 use crate::logic::{Exhausted, Set};
-use crate::simplify::{Draft, Repertoire, Shortener, Standing, Step};
+use crate::simplify::{Domains, Draft, Repertoire, Shortener, Standing, Step};
 use crate::syntax::Diagnostic;
 use crate::syntax::asp::{Rule, StatementKind};
 
@@ -23,11 +23,16 @@ pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, D
     program.items().and(setting.given.items())?;
     let items: Vec<Item> = program.written_rules().chain(setting.given.written_rules()).collect();
     let rules: Vec<&Rule> = items.iter().map(|item| &*item.rule).collect();
+    let definitions = match Definitions::of(program, setting, Symbols::Overridable) {
+        Ok(definitions) => definitions,
+        Err(stop) => return stop.into_answer(),
+    };
     let mut job = Job {
         program,
         setting,
-        definitions: Definitions::of(program, setting, Symbols::Overridable)?,
+        definitions,
         hazards: Hazards::among(&rules),
+        domains: &Domains::of(&rules),
         rewriting: Rewriting::default(),
         answer: Verdict::Yes(None).into(),
     };
@@ -51,6 +56,7 @@ struct Job<'j> {
     setting: &'j Setting<'j>,
     definitions: Definitions,
     hazards: Hazards,
+    domains: &'j Domains,
     rewriting: Rewriting,
     answer: Answer,
 }
@@ -60,7 +66,7 @@ impl Job<'_> {
     fn shorten(&mut self, part: &Part, all: &[Item]) -> Result<(), Exhausted> {
         let items = &all.iter().filter(|item| item.place.part() == part).collect_vec();
         let constants = self.definitions.constants(part, all);
-        let mut draft = Draft::new(&constants, self.setting.budget);
+        let mut draft = Draft::keeping_guards(&constants, self.domains, self.setting.budget);
         let is_premise =
             |item: &&Item| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule);
         let premises: Vec<&Item> = items.iter().copied().filter(is_premise).collect();

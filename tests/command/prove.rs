@@ -88,9 +88,15 @@ fn a_model_has_every_table() {
 }
 
 #[test]
-fn only_infinite_models_leave_it_unknown() {
+fn an_endless_search_has_the_status_timeout() {
     let problem = "fof(a,axiom,![X]: s(X) != z & ![X,Y]: (s(X) = s(Y) => X = Y)).";
     assert_eq!(ask("prove a.p --timeout=0.3", &[("a.p", problem)])["status"], "Timeout");
+}
+
+#[test]
+fn a_subrole_keeps_the_meaning_of_its_role() {
+    let problem = "include('b.ax', *). fof(a, axiom-mine, p). fof(g, conjecture-goal(1), p & q).";
+    assert_eq!(ask("prove a.p", &[("a.p", problem), ("b.ax", "fof(b, axiom-1, q).")])["status"], "Theorem");
 }
 
 #[test]

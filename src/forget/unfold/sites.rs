@@ -12,11 +12,14 @@ use crate::logic::{Name, Set};
 use crate::syntax::asp::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Head, Literal, Proposition, Relation, Rule,
     Scope, Sign, Term, Walk, fresh_variable, global_variables, has_term, occurrences, over_tuples,
-    predicates, substitute, variables,
+    predicates, size, substitute, variables,
 };
 
 /// A negated atom is split into so many rules at most, if conditional literals can say the same.
 const MOST_SPLITS: usize = 8;
+
+/// How large unfolding may make one rule. Definitions that each read the last one twice double its size at each step.
+const MAX_SYMBOLS: usize = 2000;
 
 /// What a sentence that starts with the predicate's name goes on with.
 type Refusal = String;
@@ -26,6 +29,10 @@ type Alternatives<T> = Vec<Vec<T>>;
 
 fn too_large() -> Refusal {
     format!("unfolds to more than {MOST_RULES} further rules or elements")
+}
+
+fn too_long() -> Refusal {
+    format!("unfolds to a rule of more than {MAX_SYMBOLS} symbols")
 }
 
 fn inexpressible() -> Refusal {
@@ -43,10 +50,15 @@ impl Definition<'_> {
 
     /// Rules without the predicate, but no more than there is room for.
     pub(super) fn unfolded(&self, rule: &Rule, room: usize) -> Result<Vec<Rule>, Refusal> {
+        let longest = self.rules.iter().copied().chain([rule]).map(size).max().unwrap_or_default();
+        let max_size = MAX_SYMBOLS.max(longest);
         let (mut open, mut done) = (vec![rule.clone()], Vec::new());
         while let Some(rule) = open.pop() {
             if open.len() + done.len() >= room {
                 return Err(too_large());
+            }
+            if size(&rule) > max_size {
+                return Err(too_long());
             }
             match rule.body.iter().position(|conjunct| self.is_in(conjunct)) {
                 Some(place) => open.extend(self.in_body(rule, place)?.into_iter().rev()),
@@ -302,7 +314,7 @@ fn is_convex(aggregate: &Aggregate) -> bool {
     is_steady && aggregate.guards().all(|guard| guard.relation != Relation::NotEqual)
 }
 
-/// Takes `X = t` out of the body and puts `t` for `X`, if `t` has one value.
+/// Takes `X = t` out of the body and puts `t` for `X`, if `t` has one value and no compound term is copied.
 fn substitute_equation(rule: &mut Rule, place: usize) {
     let Some(literal) =
         rule.body[place].literal().filter(|own| own.sign == Sign::Plain && is_simple(*own)).cloned()
@@ -311,6 +323,7 @@ fn substitute_equation(rule: &mut Rule, place: usize) {
     };
     if let Ok((Term::Variable(name, _), Relation::Equal, term)) = literal.links().exactly_one()
         && occurrences(term, name) == 0
+        && (term.is_atomic() || occurrences(rule, name) <= 2)
         && variables(term).iter().all(|own| {
             rule.body.iter().filter_map(Conjunct::literal).filter(|part| occurrences(*part, own) > 0).count()
                 > 1
