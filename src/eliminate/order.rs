@@ -4,6 +4,7 @@
 //! tried anew whenever its statements change.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -14,6 +15,9 @@ use crate::simplify::{shortened, tidied};
 /// The steps of one method on one predicate, and of shortening its result.
 const METHOD_STEPS: u64 = 4_000_000;
 const SHORTENING_STEPS: u64 = 150_000;
+
+/// The time that is kept back for each literal, so that a large result is written out before the deadline.
+const WRITING_TIME: Duration = Duration::from_micros(1);
 
 /// Of a predicate's other statements, so many are looked at for context.
 const MOST_NEIGHBOURS: usize = 24;
@@ -59,6 +63,8 @@ pub(crate) struct Elimination {
     places: Map<Relation, BTreeSet<usize>>,
     /// Those of the statements that have no predicate but equality.
     equations: BTreeSet<usize>,
+    /// The number of literals in the statements.
+    literals: usize,
     pub(crate) fixpoints: Vec<Fixpoint>,
     /// The predicates that are still there.
     pub(crate) resisting: Set<Relation>,
@@ -87,7 +93,8 @@ impl Elimination {
         self.with(relation).rev().max_by_key(|(own, _)| signs(own)).map(|(_, origin)| *origin)
     }
 
-    fn with(&self, relation: &Relation) -> impl DoubleEndedIterator<Item = &(Formula, usize)> {
+    /// Returns the statements that have the predicate.
+    pub(crate) fn with(&self, relation: &Relation) -> impl DoubleEndedIterator<Item = &(Formula, usize)> {
         self.places.get(relation).into_iter().flatten().filter_map(|place| self.statements[*place].as_ref())
     }
 
@@ -97,12 +104,14 @@ impl Elimination {
         relations
             .into_iter()
             .for_each(|own| _ = self.places.entry(own).or_default().insert(self.statements.len()));
+        self.literals += sentence.size();
         self.statements.push(Some((sentence, origin)));
     }
 
     fn remove(&mut self, place: usize) {
-        let relations = self.statements[place].take().map(|(own, _)| Relation::all_in(&own));
-        relations.into_iter().flatten().for_each(|own| _ = self.places[&own].remove(&place));
+        let Some((sentence, _)) = self.statements[place].take() else { return };
+        self.literals -= sentence.size();
+        Relation::all_in(&sentence).iter().for_each(|relation| _ = self.places[relation].remove(&place));
     }
 
     /// About how much eliminating it adds.
@@ -143,11 +152,10 @@ impl Forgetting<'_> {
         let spare = (2..=FEW_PREDICATES).contains(&self.relations.len()).then(|| start.clone());
         let mut best = start;
         _ = self.work(&mut best, stages, |_| true);
-        for (first, mut other) in
-            best.resisting.clone().into_iter().zip(std::iter::repeat_n(spare, MOST_RESTARTS).flatten())
-        {
-            if !best.resisting.is_empty()
-                && self.work(&mut other, stages, |own| *own == first).is_ok()
+        for first in best.resisting.iter().take(MOST_RESTARTS).cloned().collect_vec() {
+            let is_worthwhile = !best.resisting.is_empty() && self.budget.check_time().is_ok();
+            let Some(mut other) = spare.as_ref().filter(|_| is_worthwhile).cloned() else { break };
+            if self.work(&mut other, stages, |relation| *relation == first).is_ok()
                 && !other.resisting.contains(&first)
             {
                 _ = self.work(&mut other, stages, |_| true);
@@ -166,6 +174,7 @@ impl Forgetting<'_> {
         stages: &[Stage],
         is_due: impl Fn(&Relation) -> bool,
     ) -> Result<(), Exhausted> {
+        self.budget.check_time()?;
         let due: Set<Relation> = theory.resisting.iter().filter(|own| is_due(own)).cloned().collect();
         let mut turns: Vec<(usize, usize)> = due.iter().map(|own| (0, theory.cost(own))).collect();
         let mut queue: BTreeSet<((usize, usize), usize)> = turns.iter().copied().zip(0..).collect();
@@ -177,10 +186,12 @@ impl Forgetting<'_> {
             {
                 continue;
             }
+            self.budget.reserve(WRITING_TIME.saturating_mul(theory.literals.try_into().unwrap_or(u32::MAX)));
             let changed = self.step(theory, &due[number], stages[stage])?;
             turns[number].0 += 1;
             queue.insert((turns[number], number));
             for number in changed.iter().filter_map(|own| due.get_index_of(own)) {
+                self.budget.check_time()?;
                 turns[number] = (0, theory.cost(&due[number]));
                 queue.insert((turns[number], number));
             }

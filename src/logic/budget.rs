@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 /// Steps between two looks at the clock.
@@ -28,6 +28,8 @@ pub(crate) type Pacer = Arc<dyn Fn(u64) -> bool + Send + Sync>;
 pub(crate) struct Limits {
     deadline: Option<Instant>,
     is_cancelled: Option<Arc<AtomicBool>>,
+    /// How many microseconds before the deadline the searches end. It never shrinks.
+    reserve: Arc<AtomicU64>,
 }
 
 /// A deadline for the question, and a number of steps for the search at hand.
@@ -45,7 +47,11 @@ pub(crate) struct Budget {
 impl Limits {
     /// Time is up after this long from now, or as soon as the flag is set.
     pub(crate) fn new(time: Duration, is_cancelled: Arc<AtomicBool>) -> Limits {
-        Limits { deadline: Instant::now().checked_add(time), is_cancelled: Some(is_cancelled) }
+        Limits {
+            deadline: Instant::now().checked_add(time),
+            is_cancelled: Some(is_cancelled),
+            reserve: Arc::default(),
+        }
     }
 }
 
@@ -53,7 +59,7 @@ impl Budget {
     /// Any number of steps, for this long from now.
     #[cfg(test)]
     pub(crate) fn lasting(time: Duration) -> Self {
-        Budget::within(Limits { deadline: Instant::now().checked_add(time), is_cancelled: None })
+        Budget::within(Limits { deadline: Instant::now().checked_add(time), ..Limits::default() })
     }
 
     pub(crate) fn within(limits: Limits) -> Self {
@@ -119,10 +125,18 @@ impl Budget {
         self.granted - self.steps.get()
     }
 
+    /// Ends all searches of the question at least this long before its deadline.
+    pub(crate) fn reserve(&self, time: Duration) {
+        self.limits.reserve.fetch_max(time.as_micros().try_into().unwrap_or(u64::MAX), Ordering::Relaxed);
+    }
+
     /// Fails if the question is out of time.
     pub(crate) fn check_time(&self) -> Result<(), Exhausted> {
+        let reserve = Duration::from_micros(self.limits.reserve.load(Ordering::Relaxed));
         match self.limits.deadline {
-            Some(deadline) if Instant::now() >= deadline => Err(Exhausted::Time),
+            Some(deadline) if deadline.saturating_duration_since(Instant::now()) <= reserve => {
+                Err(Exhausted::Time)
+            }
             _ if self.limits.is_cancelled.as_ref().is_some_and(|own| own.load(Ordering::Relaxed)) => {
                 Err(Exhausted::Time)
             }
@@ -149,6 +163,13 @@ mod tests {
         let whole = Budget::lasting(Duration::MAX).turn(15);
         assert_eq!(whole.share(10, |turn| turn.spend(11)), Ok(None));
         assert_eq!(whole.share(10, |turn| turn.spend(6)), Err(Exhausted::Steps));
+    }
+
+    #[test]
+    fn a_reserve_brings_the_deadline_forward_for_the_whole_question() {
+        let question = Budget::lasting(Duration::from_secs(1_000_000));
+        question.turn(10).reserve(Duration::from_secs(1_000_000));
+        assert_eq!(question.check_time(), Err(Exhausted::Time));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::decode::{self, AsWritten, Naming};
 use crate::eliminate::{Elimination, Fixpoint, Forgetting, MOST_LITERALS, Method, Relation};
 use crate::encode;
-use crate::logic::{Budget, Formula, Function, Name, Predicate, Set, Symbol};
+use crate::logic::{Budget, Formula, Function, Map, Name, Predicate, Set, Symbol};
 use crate::syntax::tptp::{Role, Signature, Statement, Vocabulary, quoted};
 use crate::syntax::{Diagnostic, Span};
 use crate::tasks::answer::Stop;
@@ -32,6 +32,8 @@ pub(super) struct Job<'j> {
     pub(super) budget: &'j Budget,
     /// The names of symbols and statements, with those that have been given out.
     taken: RefCell<Set<Name>>,
+    /// For each stem of a fresh name, how many numbers have been tried.
+    tried: RefCell<Map<String, usize>>,
 }
 
 pub(super) fn relation((name, arity): &Signature) -> Relation {
@@ -72,7 +74,15 @@ impl<'j> Job<'j> {
             .chain(&vocabulary.functions)
             .map(|(name, _)| name);
         let taken = symbols.chain(theory.statements.iter().map(|own| &own.statement.name)).cloned().collect();
-        Job { theory, vocabulary, technique, exhibits, budget, taken: RefCell::new(taken) }
+        Job {
+            theory,
+            vocabulary,
+            technique,
+            exhibits,
+            budget,
+            taken: RefCell::new(taken),
+            tried: RefCell::default(),
+        }
     }
 
     pub(super) fn predicates(&self) -> impl Iterator<Item = &Signature> {
@@ -106,9 +116,15 @@ impl<'j> Job<'j> {
     /// The name with this ending, and a number if that is taken.
     pub(super) fn fresh(&self, name: &str, ending: &str) -> Name {
         let stem = format!("{}{ending}", name.trim_matches('\''));
-        let mut names =
-            (1..).map(|number| quoted(&if number == 1 { stem.clone() } else { format!("{stem}_{number}") }));
-        names.find(|name| self.taken.borrow_mut().insert(name.clone())).unwrap_or_default()
+        let mut tried = self.tried.borrow_mut();
+        let number = tried.entry(stem.clone()).or_default();
+        loop {
+            *number += 1;
+            let name = quoted(&if *number == 1 { stem.clone() } else { format!("{stem}_{number}") });
+            if self.taken.borrow_mut().insert(name.clone()) {
+                return name;
+            }
+        }
     }
 
     pub(super) fn forget(&self, statements: Vec<Formula>, relations: &[Relation]) -> Elimination {
