@@ -5,6 +5,7 @@
 //! [`Operator`]s compute integers. Every other symbol is free.
 
 mod budget;
+mod bytes;
 mod clause;
 mod clausify;
 mod definition;
@@ -20,6 +21,7 @@ mod skolemize;
 mod term;
 
 pub(crate) use budget::{Budget, Exhausted, Limits, Pacer};
+pub(crate) use bytes::{Bytewise, as_latin1, from_bytes, has_raw_bytes, legible, raw_byte, to_bytes};
 pub(crate) use clause::{Clause, ClauseSet, Group, Universe};
 pub(crate) use definition::{Case, Definition};
 pub(crate) use formula::{Atom, Formula, Literal, Predicate, Quantifier};

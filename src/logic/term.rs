@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Name, Set};
+use super::{Bytewise, Name, Set};
 
 /// A name, and a number that tells apart the copies and variants of that name.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,8 +33,8 @@ impl Constructor {
     /// A key that sorts terms with different constructors or arities as clingo does.
     ///
     /// The integers come between `#inf` and all the rest, the least of which is `()`.
-    pub(crate) fn place(&self, arity: usize) -> (u8, usize, &str) {
-        match (self, arity) {
+    pub(crate) fn place(&self, arity: usize) -> (u8, usize, Bytewise<&str>) {
+        let (kind, arity, name): (u8, usize, &str) = match (self, arity) {
             (Constructor::Infimum, _) => (0, 0, ""),
             (Constructor::Named(name), 0) => (1, 0, name),
             (Constructor::Negated(name), 0) => (2, 0, name),
@@ -42,7 +42,8 @@ impl Constructor {
             (Constructor::Named(name), _) => (4, arity, name),
             (Constructor::Negated(name), _) => (5, arity, name),
             (Constructor::Supremum, _) => (6, 0, ""),
-        }
+        };
+        (kind, arity, Bytewise(name))
     }
 }
 

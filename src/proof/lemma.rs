@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Lemma, linear};
-use crate::logic::{Atom, Literal, Predicate, Term, Universe};
+use crate::logic::{Atom, Bytewise, Literal, Predicate, Term, Universe};
 
 /// Whether the clause is a lemma of that kind.
 pub(super) fn is_valid(kind: &Lemma, clause: &[Literal], universe: Universe) -> bool {
@@ -81,7 +81,7 @@ fn paired<'t>(left: &'t Term, right: &'t Term) -> Option<impl Iterator<Item = (&
 fn evident_order(left: &Term, right: &Term) -> Option<Ordering> {
     let place = |term: &Term| {
         let (kind, arity, name) = term.constructor()?.place(term.arguments().len());
-        Some((kind, arity, name.to_owned()))
+        Some((kind, arity, Bytewise(name.0.to_owned())))
     };
     let among_integers =
         |term: &Term| Some(if *term == Term::infimum() { Ordering::Less } else { Ordering::Greater });

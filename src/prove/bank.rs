@@ -6,7 +6,7 @@ use std::ops::Not;
 
 use smallvec::SmallVec;
 
-use crate::logic::{Constructor, Function, Literal, Map, Operator, Predicate, Set, Symbol, Term};
+use crate::logic::{Bytewise, Constructor, Function, Literal, Map, Operator, Predicate, Set, Symbol, Term};
 
 /// A ground term or atom. What it is built from has smaller numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -174,7 +174,7 @@ impl Bank {
     }
 
     /// Where a constructed term sorts, by [`Constructor::place`].
-    pub(super) fn place(&self, id: Id) -> Option<(u8, usize, &str)> {
+    pub(super) fn place(&self, id: Id) -> Option<(u8, usize, Bytewise<&str>)> {
         let Head::Constructor(function) = self.head(id) else { return None };
         match &self.functions[function as usize] {
             (Function::Constructor(constructor), arity) => Some(Constructor::place(constructor, *arity)),

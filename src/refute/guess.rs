@@ -7,7 +7,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::frontier::Program;
-use crate::logic::{Budget, Exhausted, Map, Name, Set};
+use crate::logic::{Budget, Bytewise, Exhausted, Map, Name, Set};
 use crate::semantics::{Binder, Binding, Facts, Goal, Grounder, Schema, Source, Unjudged, Value};
 use crate::syntax::asp::{self, Rule, Term, Walk};
 
@@ -275,7 +275,7 @@ impl<'a> Guesser<'a> {
     fn odd_value(&mut self) -> Value {
         match self.random.u8(..10) {
             0..=3 => Value::Integer(-1 - self.small_integer()),
-            4..=6 => Value::String("a".into()),
+            4..=6 => Value::String(Bytewise("a".into())),
             7 => Value::function("f".into(), vec![Value::Integer(self.small_integer())]),
             8 => Value::Infimum,
             _ => Value::Supremum,

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use itertools::Itertools;
 
 use super::Unjudged;
-use crate::logic::Name;
+use crate::logic::{Bytewise, Name};
 use crate::syntax::sql::{Comparison, Constant, Expr, Function, Type};
 
 /// A truth value is a number, as in SQLite.
@@ -98,7 +98,9 @@ pub(super) fn compared(
         {
             return Err(Unjudged::Opaque);
         }
-        [Cell::Text(left), Cell::Text(right)] if !kinds.contains(&Type::Collated) => left.cmp(right),
+        [Cell::Text(left), Cell::Text(right)] if !kinds.contains(&Type::Collated) => {
+            Bytewise(left).cmp(&Bytewise(right))
+        }
         _ => return Err(Unjudged::Opaque),
     };
     Ok(Some(match comparison {

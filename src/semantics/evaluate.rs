@@ -5,7 +5,7 @@
 
 use super::value::Polarity;
 use super::{Fact, Unjudged, Value};
-use crate::logic::{Name, Operator};
+use crate::logic::{Bytewise, Name, Operator};
 use crate::syntax::asp::{Atom, BinaryOperator, Relation, Term, UnaryOperator};
 
 /// The most symbols in one value. It bounds the depth of every recursion over values.
@@ -47,7 +47,7 @@ impl Binding {
     pub(crate) fn evaluate(&self, term: &Term) -> Result<Option<Value>, Unjudged> {
         let value = match term {
             Term::Integer(integer) => Some(Value::Integer(*integer)),
-            Term::String(text) => Some(Value::String(text.clone())),
+            Term::String(text) => Some(Value::String(Bytewise(text.clone()))),
             Term::Infimum => Some(Value::Infimum),
             Term::Supremum => Some(Value::Supremum),
             Term::Variable(name, _) => Some(self.get(name).ok_or(Unjudged::Unbounded)?.clone()),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::Binding;
-use crate::logic::{self, Constructor, Name};
+use crate::logic::{self, Bytewise, Constructor, Name};
 use crate::syntax::asp::{Predicate, Term, UnaryOperator};
 
 /// A term without variables or operations. The derived order is clingo's.
@@ -16,7 +16,7 @@ pub(crate) enum Value {
     Integer(i64),
     /// The empty name is `()`.
     Name(Polarity, Name),
-    String(Name),
+    String(Bytewise<Name>),
     Compound(Polarity, Arc<Compound>),
     Supremum,
 }
@@ -87,7 +87,7 @@ impl Value {
             Value::Integer(integer) => return logic::Term::Number(*integer),
             Value::Infimum => (Constructor::Infimum, &[][..]),
             Value::Supremum => (Constructor::Supremum, &[][..]),
-            Value::String(text) => (Constructor::String(text.clone()), &[][..]),
+            Value::String(Bytewise(text)) => (Constructor::String(text.clone()), &[][..]),
             Value::Name(polarity, name) => (named(*polarity, name), &[][..]),
             Value::Compound(polarity, compound) => {
                 (named(*polarity, &compound.name), &compound.arguments[..])
@@ -104,7 +104,7 @@ impl Value {
             Value::Infimum => Term::Infimum,
             Value::Integer(integer) => Term::number(*integer),
             Value::Name(polarity, name) => signed(*polarity, Term::constant(name.clone())),
-            Value::String(text) => Term::String(text.clone()),
+            Value::String(Bytewise(text)) => Term::String(text.clone()),
             Value::Compound(polarity, compound) => {
                 let arguments = compound.arguments.iter().map(Value::to_term).collect();
                 signed(*polarity, Term::Function(compound.name.clone(), arguments))

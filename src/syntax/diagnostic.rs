@@ -7,6 +7,7 @@ use std::sync::Arc;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Source, Span};
+use crate::logic::legible;
 
 /// An error or a warning about the input. It is displayed with the line that it is about.
 ///
@@ -140,7 +141,7 @@ impl Diagnostic {
                     .annotation(AnnotationKind::Primary.span(within(span.start)..within(span.end)))
             }))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        renderer.render(&[group])
+        legible(&renderer.render(&[group]))
     }
 }
 

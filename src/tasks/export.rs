@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::exhibits::Posed;
 use crate::decode::{self, Naming};
 use crate::encode::{Encoding, Matching, Tally, axioms_of};
-use crate::logic::{Formula, Function, Literal, Name, Predicate, Set, Symbol, Term};
+use crate::logic::{Formula, Function, Literal, Name, Predicate, Set, Symbol, Term, to_bytes};
 use crate::syntax::tptp::quoted;
 
 /// With more aggregates than this, their pairs are not compared.
@@ -107,8 +107,8 @@ fn about_terms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
     let (computed, mut values): (Vec<Term>, Vec<Term>) =
         kinds.into_iter().partition(|term| term.is_numeric() && term.number().is_none());
     values.sort_by_cached_key(|term| match term.constructor().map(|own| own.place(term.arguments().len())) {
-        Some((kind, arity, name)) => (2 * kind, arity as i64, name.to_owned()),
-        None => (1, term.number().unwrap_or(0), String::new()),
+        Some((kind, arity, name)) => (2 * kind, arity as i64, to_bytes(name.0)),
+        None => (1, term.number().unwrap_or(0), Vec::new()),
     });
     let mut clauses: Vec<Vec<Literal>> = Vec::new();
     if predicates.contains(&Predicate::Equal) || predicates.contains(&Predicate::Less) {

@@ -58,7 +58,7 @@ fn value(term: &Term) -> Term {
 
 fn order(left: &Term, right: &Term) -> Ordering {
     let place = |term: &Term| match term.constructor().map(|outer| outer.place(term.arguments().len())) {
-        Some((kind, arity, name)) => (kind, arity, name.to_owned(), None),
+        Some((kind, arity, name)) => (kind, arity, name.0.to_owned(), None),
         None => (0, 0, String::new(), term.number()),
     };
     let inner = left.arguments().iter().zip(right.arguments()).map(|(left, right)| order(left, right));

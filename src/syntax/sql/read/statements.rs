@@ -10,6 +10,7 @@ use sqlparser::dialect::{
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{self, Location, Token, TokenWithSpan, Tokenizer};
 
+use crate::logic::as_latin1;
 use crate::syntax::sql::Dialect;
 use crate::syntax::stray::{is_curly_quote, stray};
 use crate::syntax::{BYTE_ORDER_MARK, Diagnostic, Source, Span};
@@ -183,7 +184,8 @@ fn stray_character(TokenWithSpan { token, span }: &TokenWithSpan) -> Option<(cha
         Token::Char(letter) => letter.to_string(),
         _ => return None,
     };
-    let (place, found) = text.chars().find_position(|own| is_curly_quote(*own) || *own == '\u{a0}')?;
+    let (place, found) =
+        text.chars().find_position(|own| is_curly_quote(*own) || as_latin1(*own) == '\u{a0}')?;
     Some((found, Location::new(span.start.line, span.start.column + place as u64)))
 }
 
