@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -24,9 +25,9 @@ pub(super) enum Invocation {
     /// A language server for clingo programs, on standard input and output
     #[command(after_help = "Example: have your editor start `betwixt lsp` for files that end in .lp")]
     Lsp {
-        /// Changes nothing, but some editors pass it
-        #[arg(long, hide = true)]
-        stdio: bool,
+        /// What editors pass, such as --stdio and --clientProcessId
+        #[arg(hide = true, allow_hyphen_values = true)]
+        flags: Vec<OsString>,
     },
     /// A script that has a shell complete the command line
     #[command(

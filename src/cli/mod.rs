@@ -1,13 +1,16 @@
 //! The `betwixt` command: arguments and files in, text and an exit status out.
 
 mod arguments;
+mod memory;
 mod methods;
 mod model;
+mod output;
 mod question;
 mod report;
 mod watch;
 mod worker;
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -18,13 +21,17 @@ use clap::{CommandFactory, Parser};
 use itertools::Itertools;
 
 use self::arguments::{Arguments, Command, Common, Delivery, Invocation};
+pub use self::memory::out_of_memory;
+use self::output::render;
 use self::question::Question;
-use crate::files::{self, Charset, Files};
+use self::worker::Interruption;
+use crate::files::{self, Charset, Files, Readable};
+use crate::logic::{legible, to_bytes};
 use crate::lsp;
 use crate::proof::{dot, svg};
-use crate::syntax::{BYTE_ORDER_MARK, Diagnostic, Source};
+use crate::syntax::{Diagnostic, Source};
 use crate::tasks::{self, Answer, Verdict, Wishes};
-use crate::workspace::{BadInput, Canceller, Options, STACK_BYTES, Workspace};
+use crate::workspace::{BadInput, Canceller, Options, STACK_BYTES, Workspace, no_thread};
 
 #[derive(Clone, Copy)]
 enum Status {
@@ -46,13 +53,26 @@ impl Reply {
     }
 }
 
+impl From<Interruption> for Reply {
+    fn from(Interruption { reason, status }: Interruption) -> Reply {
+        let mut reply = Reply::unknown(reason);
+        reply.answer.status = Some(status);
+        reply
+    }
+}
+
 /// Runs the command on the arguments of this process. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
     let start = Instant::now();
     let status = match Arguments::parse().invocation {
-        Invocation::Question(command) if command.common().watch => Ok(watch::watch(&command.into())),
-        Invocation::Question(command) => once(command.into(), start),
-        Invocation::Lsp { .. } => serve().map_err(BadInput::from),
+        Invocation::Question(command) => {
+            memory::prepare(answer_without_memory(&command));
+            match command.common().watch {
+                true => Ok(watch::watch(&command.into())),
+                false => once(command.into(), start),
+            }
+        }
+        Invocation::Lsp { flags } => serve(&flags).map_err(BadInput::from),
         Invocation::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "betwixt", &mut script);
@@ -72,26 +92,47 @@ fn once(command: Arc<Command>, start: Instant) -> Result<Status, BadInput> {
         move || {
             ask(
                 &command,
-                &mut std::mem::ManuallyDrop::new(Files::new(Workspace::for_one_question())),
+                &mut std::mem::ManuallyDrop::new(Files::new(
+                    Workspace::for_one_question(),
+                    Readable::Anything,
+                )),
                 Canceller::default(),
                 start,
             )
         }
     };
     let reply =
-        worker::run(command.common(), job, || ()).unwrap_or_else(|reason| Ok(Reply::unknown(reason)))?;
-    Ok(deliver(&command, reply, None)?.0)
+        worker::run(command.common(), job, || ()).unwrap_or_else(|interruption| Ok(interruption.into()));
+    // A job that was given up may still run out of memory. The lock keeps it from printing a second answer.
+    std::mem::forget(io::stdout().lock());
+    Ok(deliver(&command, reply?, None)?.0)
 }
 
-fn serve() -> Result<Status, Diagnostic> {
-    let server = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(|| lsp::serve().map_err(|error| error.to_string()));
-    let outcome = server
-        .ok()
-        .and_then(|own| own.join().ok())
-        .unwrap_or_else(|| Err("the server ended on a bug in betwixt".to_owned()));
-    outcome.map(|is_orderly| if is_orderly { Status::Yes } else { Status::No }).map_err(Diagnostic::error)
+fn answer_without_memory(command: &Command) -> Vec<u8> {
+    let mut answer = Answer::from(Verdict::Unknown(memory::ALLOCATION_FAILED.to_owned()));
+    answer.status = Some(tasks::Status::MemoryOut);
+    render(command, answer, None, None)
+}
+
+/// Runs the language server. Editors pass flags of their own, which are ignored unless they ask for another channel.
+fn serve(flags: &[OsString]) -> Result<Status, Diagnostic> {
+    for flag in flags.iter().map(|flag| flag.to_string_lossy()).filter(|flag| flag.starts_with('-')) {
+        match flag.split('=').next().unwrap_or_default() {
+            "--stdio" | "--clientProcessId" => {}
+            "--pipe" | "--socket" | "--port" | "--tcp" | "--node-ipc" => {
+                let error = Diagnostic::error(format!("the server cannot talk over `{flag}`"));
+                return Err(error.help("set the editor's transport to standard input and output"));
+            }
+            _ => show(&[Diagnostic::warning(format!("`{flag}` is ignored"))]),
+        }
+    }
+    let server = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(lsp::serve);
+    match server.map_err(|error| Diagnostic::error(no_thread(&error)))?.join() {
+        Ok(Ok(true)) => Ok(Status::Yes),
+        Ok(Ok(false)) => Ok(Status::No),
+        Ok(Err(error)) => Err(Diagnostic::error(format!("the server could not start: {error}"))),
+        Err(_) => Err(Diagnostic::error("the server ended on a bug in betwixt")),
+    }
 }
 
 fn ask(
@@ -129,7 +170,8 @@ fn ask(
 /// Writes the files that the flags ask for, or warns that there is nothing to put in them.
 fn exhibit(common: &Common, answer: &mut Answer) -> Result<(), Diagnostic> {
     let picture = |path: &Path| {
-        if files::has_extension(path, &["svg"]) { svg(&answer.figures) } else { dot(&answer.figures) }
+        let draw = if files::has_extension(path, &["svg"]) { svg } else { dot };
+        legible(&draw(&answer.figures))
     };
     let picture = common.proof.as_ref().map(|path| {
         (path, (!answer.figures.is_empty()).then(|| picture(path)), "this answer has no tableau to draw")
@@ -140,7 +182,7 @@ fn exhibit(common: &Common, answer: &mut Answer) -> Result<(), Diagnostic> {
         .map(|path| (path, answer.problem.take(), "this answer has no classical problem"));
     for (path, text, lack) in picture.into_iter().chain(problem) {
         match text {
-            Some(text) => files::write(path, &text)?,
+            Some(text) => files::write(path, &to_bytes(&text))?,
             None => answer
                 .warnings
                 .push(Diagnostic::warning(format!("`{}` was not written: {lack}", path.display()))),
@@ -155,21 +197,10 @@ fn deliver(
     Reply { mut answer, inputs }: Reply,
     time: Option<Duration>,
 ) -> Result<(Status, bool), Diagnostic> {
-    for (source, _) in
-        inputs.iter().filter(|(_, charset)| *charset == Charset::Latin1 && command.common().json)
-    {
-        let warning =
-            Diagnostic::warning(format!("`{}` is not UTF-8, so the JSON has it as Latin-1", source.name));
-        answer.warnings.push(warning.help("without `--json`, its bytes are kept as they are"));
-    }
+    // No other thread can end the process for lack of memory while files are written.
+    let _output = io::stdout().lock();
     exhibit(command.common(), &mut answer)?;
     show(&answer.warnings);
-    if let Command::Prove { .. } = command {
-        let is_full = || worker::is_out_of_memory(command.common());
-        answer
-            .status
-            .get_or_insert_with(|| if is_full() { tasks::Status::MemoryOut } else { tasks::Status::Timeout });
-    }
     answer.remarks.append(&mut answer.explanation);
     let mut status = match answer.verdict {
         Verdict::Yes(_) => Status::Yes,
@@ -177,12 +208,13 @@ fn deliver(
         Verdict::Unknown(_) => Status::Unknown,
     };
     let mut summary = None;
+    let mut replacement = None;
     if let (Command::Simplify { program, delivery, .. }, Verdict::Yes(Some(result))) =
         (command, &answer.verdict)
     {
         let (source, charset) = &inputs[0];
         if delivery.in_place && *result != source.text {
-            files::replace(program, &charset.encode(&source.text), &charset.encode(result))?;
+            replacement = Some((program, charset.encode(&source.text), charset.encode(result)));
         }
         match delivery.check {
             true if *result != source.text => status = Status::No,
@@ -191,20 +223,12 @@ fn deliver(
         }
         summary = change_summary(*delivery, &answer, source, result);
     }
-    if let Verdict::Yes(Some(result)) = &mut answer.verdict {
-        // clingo does not read a byte-order mark.
-        *result = result.trim_start_matches(BYTE_ORDER_MARK).to_owned();
+    // The output is made first, so that memory cannot run out between the change and the report of it.
+    let output = render(command, answer, summary, time);
+    if let Some((path, old, new)) = replacement {
+        files::replace(path, &old, &new)?;
     }
-    let names = command.paths().into_iter().map(|own| files::name_of(own)).collect_vec();
-    let charset = inputs.first().map_or(Charset::Utf8, |(_, charset)| charset.for_clingo());
-    let is_read = print(&match command.common().json {
-        true => report::json(&answer, time).into_bytes(),
-        false if matches!(command, Command::Rewrite { sql: Some(_), .. }) => {
-            charset.encode(&report::sql(&answer))
-        }
-        false => charset.encode(&summary.unwrap_or_else(|| report::text(&answer, &names))),
-    })?;
-    Ok((status, is_read))
+    Ok((status, print(&output)?))
 }
 
 /// What is printed in place of the whole result, if a flag asks for that.

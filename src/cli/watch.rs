@@ -8,9 +8,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::arguments::Command;
-use super::{Reply, Status, ask, deliver, show, worker};
-use crate::files::{Files, is_standard_input};
+use super::worker::Interruption;
+use super::{Reply, Status, ask, deliver, memory, show, worker};
+use crate::files::{Files, Readable, is_standard_input};
 use crate::syntax::Diagnostic;
+use crate::tasks;
 use crate::workspace::{Canceller, Workspace};
 
 const PAUSE: Duration = Duration::from_millis(20);
@@ -25,7 +27,8 @@ pub(super) fn watch(command: &Arc<Command>) -> Status {
     }
     let mut kept = None;
     loop {
-        let mut files: Files = kept.take().unwrap_or_else(|| Files::new(Workspace::new()));
+        let mut files: Files =
+            kept.take().unwrap_or_else(|| Files::new(Workspace::on_callers_stack(), Readable::Anything));
         let (stamps, canceller, start) = (files.start_afresh(), Canceller::default(), Instant::now());
         let job = {
             let (command, canceller) = (command.clone(), canceller.clone());
@@ -33,8 +36,9 @@ pub(super) fn watch(command: &Arc<Command>) -> Status {
         };
         let outcome =
             worker::run(command.common(), job, || _ = stamps.have_changed().then(|| canceller.cancel()));
+        let has_no_room = matches!(outcome, Err(Interruption { status: tasks::Status::MemoryOut, .. }));
         let reply = outcome.map_or_else(
-            |reason| Ok(Reply::unknown(reason)),
+            |interruption| Ok(interruption.into()),
             |(reply, files)| {
                 kept = Some(files);
                 reply
@@ -53,7 +57,7 @@ pub(super) fn watch(command: &Arc<Command>) -> Status {
             }
         }
         // A job that was given up may still be at work.
-        if kept.is_none() && worker::is_out_of_memory(command.common()) {
+        if has_no_room || kept.is_none() && memory::shortage(command.common().memory).is_some() {
             return Status::Unknown;
         }
         stamps.wait_for_change(|| thread::sleep(PAUSE));

@@ -6,7 +6,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::arguments::Common;
-use crate::workspace::STACK_BYTES;
+use super::memory;
+use crate::files::DeferredSignals;
+use crate::tasks::Status;
+use crate::workspace::{ENDED_ON_A_BUG, STACK_BYTES, no_thread};
 
 /// So often the waiting thread looks up.
 const TICK: Duration = Duration::from_millis(50);
@@ -14,39 +17,46 @@ const TICK: Duration = Duration::from_millis(50);
 /// The time that a job gets, after its own deadline, to put together what it has.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// The job's result, or why there is none.
+/// Why a job has no result.
+pub(super) struct Interruption {
+    pub(super) reason: String,
+    /// The SZS status, which `prove` prints.
+    pub(super) status: Status,
+}
+
+/// Returns the job's result, or why there is none.
 pub(super) fn run<T: Send + 'static>(
     limits: &Common,
     job: impl FnOnce() -> T + Send + 'static,
     meanwhile: impl Fn(),
-) -> Result<T, String> {
+) -> Result<T, Interruption> {
     let (sender, receiver) = mpsc::channel();
-    let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(job())));
-    worker.map_err(|error| format!("the search could not start: {error}"))?;
-    let (start, limit) = (Instant::now(), limits.timeout.saturating_add(GRACE));
+    let worker = {
+        let _inherited = DeferredSignals::new();
+        thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(job())))
+    };
+    worker.map_err(|error| Interruption { reason: no_thread(&error), status: Status::MemoryOut })?;
+    let start = Instant::now();
+    let limit = limits.timeout.saturating_add(GRACE);
     let mut progress = Progress { is_shown: false };
     loop {
         match receiver.recv_timeout(limit.saturating_sub(start.elapsed()).min(TICK)) {
             Ok(result) => return Ok(result),
             Err(RecvTimeoutError::Disconnected) => {
-                return Err("the search ended on a bug in betwixt".to_owned());
+                return Err(Interruption { reason: ENDED_ON_A_BUG.to_owned(), status: Status::GaveUp });
             }
             Err(RecvTimeoutError::Timeout) if start.elapsed() >= limit => {
-                return Err("time ran out".to_owned());
-            }
-            Err(RecvTimeoutError::Timeout) if is_out_of_memory(limits) => {
-                return Err(format!("memory ran out: `--memory` allows {} MB", limits.memory));
+                return Err(Interruption { reason: "time ran out".to_owned(), status: Status::Timeout });
             }
             Err(RecvTimeoutError::Timeout) => {
+                if let Some(reason) = memory::shortage(limits.memory) {
+                    return Err(Interruption { reason, status: Status::MemoryOut });
+                }
                 meanwhile();
                 progress.show(start.elapsed(), limits.timeout);
             }
         }
     }
-}
-
-pub(super) fn is_out_of_memory(limits: &Common) -> bool {
-    memory_stats::memory_stats().is_some_and(|own| own.physical_mem >> 20 >= limits.memory)
 }
 
 /// One line on a terminal, which is wiped at the end.

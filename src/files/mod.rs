@@ -1,15 +1,19 @@
 //! Reading files and all that they include, and writing one.
 
 mod charset;
+mod signals;
 mod stamps;
+mod write;
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 pub(crate) use self::charset::Charset;
+pub(crate) use self::signals::DeferredSignals;
 pub(crate) use self::stamps::Stamps;
-use crate::logic::Map;
+pub(crate) use self::write::{replace, write};
+use crate::logic::{Map, from_bytes, has_raw_bytes, to_bytes};
 use crate::syntax::Diagnostic;
 use crate::syntax::tptp::looks_like_tptp;
 use crate::workspace::{Language, Workspace};
@@ -27,14 +31,36 @@ pub(crate) struct Files {
     /// The files whose includes are still to be read, with their folders.
     pending: Vec<(String, PathBuf)>,
     stamps: Stamps,
+    readable: Readable,
+}
+
+/// Which kinds of file may be read.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Readable {
+    /// Pipes and devices too, for which a reader may have to wait for ever.
+    Anything,
+    RegularFiles,
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Different paths have different names, also if they are not UTF-8.
 pub(crate) fn name_of(path: &Path) -> String {
-    if is_standard_input(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+    if is_standard_input(path) {
+        "<stdin>".to_owned()
+    } else {
+        from_bytes(path.as_os_str().as_encoded_bytes())
+    }
+}
+
+/// Returns the path that a name or an include stands for.
+pub(crate) fn path_named(name: &str) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(to_bytes(name)).into();
+    #[cfg(not(unix))]
+    return String::from_utf8(to_bytes(name)).unwrap_or_else(|_| crate::logic::legible(name)).into();
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -51,9 +77,9 @@ pub(crate) fn language_by_extension(path: &Path) -> Option<Language> {
 }
 
 impl Files {
-    pub(crate) fn new(workspace: Workspace) -> Files {
+    pub(crate) fn new(workspace: Workspace, readable: Readable) -> Files {
         let (open, read, charsets, pending, stamps) = Default::default();
-        Files { workspace, open, read, charsets, pending, stamps }
+        Files { workspace, open, read, charsets, pending, stamps, readable }
     }
 
     /// Each file will be read again. The result tells when one of those has been saved since.
@@ -75,9 +101,10 @@ impl Files {
         let name = self.read(path)?;
         while let Some((includer, folder)) = self.pending.pop() {
             for (written, span) in self.workspace.includes(&includer, language) {
+                let included = path_named(&written);
                 let target = self
-                    .read(&locate(&written, &folder, language))
-                    .inspect_err(|_| self.stamps.note(&folder.join(&written)));
+                    .read(&locate(&included, &folder, language))
+                    .inspect_err(|_| self.stamps.note(&folder.join(&included)));
                 let target = target.map_err(|error| {
                     self.workspace.source(&includer).into_iter().fold(error, |error, own| error.at(own, span))
                 })?;
@@ -89,6 +116,18 @@ impl Files {
 
     pub(crate) fn charset(&self, name: &str) -> Charset {
         self.charsets[name]
+    }
+
+    /// Whether strings in an editor's text may be meant to equal strings of other bytes in a file that was read.
+    ///
+    /// An editor sends the `é` of a Latin-1 document in UTF-8, which differs from the `é` of a Latin-1 include.
+    pub(crate) fn mixes_charsets(&self) -> bool {
+        let mut texts = self.read.values().filter_map(|name| self.workspace.source(name));
+        let is_converted = |path: &PathBuf| {
+            contents(path, Readable::RegularFiles).is_ok_and(|bytes| str::from_utf8(&bytes).is_err())
+        };
+        texts.any(|source| has_raw_bytes(&source.text))
+            && self.open.keys().filter(|path| self.has_read(path)).any(is_converted)
     }
 
     pub(crate) fn has_read(&self, path: &Path) -> bool {
@@ -103,9 +142,11 @@ impl Files {
         }
         let name = name_of(path);
         let (text, charset) = match self.open.get(path).or_else(|| self.open.get(&identity)) {
-            Some(text) => (text.clone(), Charset::Utf8),
-            None => Charset::decode(contents(path).map_err(|error| failure("read", &name, &error))?)
-                .ok_or_else(|| Diagnostic::error(format!("`{name}` is not a text file")))?,
+            Some(text) => (text.clone(), Charset::Bytes),
+            None => Charset::decode(
+                &contents(path, self.readable).map_err(|error| failure("read", &name, &error))?,
+            )
+            .map_err(|cause| Diagnostic::error(format!("`{name}` is not a text file: {cause}")))?,
         };
         self.workspace.set(&name, text);
         self.read.insert(identity, name.clone());
@@ -116,7 +157,10 @@ impl Files {
 }
 
 /// A device or a pipe may never end.
-fn contents(path: &Path) -> io::Result<Vec<u8>> {
+fn contents(path: &Path, readable: Readable) -> io::Result<Vec<u8>> {
+    if readable == Readable::RegularFiles && (is_standard_input(path) || !fs::metadata(path)?.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
+    }
     let reader: Box<dyn Read> =
         if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(fs::File::open(path)?) };
     let mut bytes = Vec::new();
@@ -128,10 +172,10 @@ fn contents(path: &Path) -> io::Result<Vec<u8>> {
 
 /// clingo looks in the working folder, then beside the including file, then along `CLINGOPATH`. TPTP's
 /// provers look beside the file, then in `TPTP`. The last resort is the working folder.
-fn locate(written: &str, folder: &Path, language: Language) -> PathBuf {
+fn locate(written: &Path, folder: &Path, language: Language) -> PathBuf {
     let search_path =
         env::var_os(if language == Language::Asp { "CLINGOPATH" } else { "TPTP" }).unwrap_or_default();
-    let here = if written == "-" { Path::new(".") } else { Path::new("") };
+    let here = if is_standard_input(written) { Path::new(".") } else { Path::new("") };
     let (beside, elsewhere) = ([here.join(folder)], env::split_paths(&search_path));
     let first = (language == Language::Asp).then(|| here.to_owned());
     let folders = first.into_iter().chain(beside).chain(elsewhere);
@@ -141,43 +185,15 @@ fn locate(written: &str, folder: &Path, language: Language) -> PathBuf {
         .unwrap_or_else(|| here.join(written))
 }
 
-/// Replaces the file at once or not at all. It keeps its permissions, and a link stays a link.
-pub(crate) fn replace(path: &Path, old: &[u8], new: &[u8]) -> Result<(), Diagnostic> {
-    let is_unchanged = |target: &Path| {
-        if fs::read(target)? == old {
-            Ok(())
-        } else {
-            Err(io::Error::other("it has changed since it was read"))
-        }
-    };
-    put(path, new, is_unchanged).map_err(|error| failure("write", &path.display().to_string(), &error))
-}
-
-/// Writes a file that is no input, at once or not at all. It may also be a device or a pipe.
-pub(crate) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
-    let is_special = fs::metadata(path).is_ok_and(|own| !own.is_file());
-    let outcome = if is_special { fs::write(path, text) } else { put(path, text.as_bytes(), |_| Ok(())) };
-    outcome.map_err(|error| failure("write", &path.display().to_string(), &error))
-}
-
-/// Writes a draft beside the file, and renames it if the file passes a last check.
-fn put(path: &Path, bytes: &[u8], check: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let permissions = fs::metadata(&target).map(|own| own.permissions()).ok();
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let mut draft = tempfile::Builder::new()
-        .make_in(target.parent().unwrap_or(&target), |own| fs::File::create_new(own))?;
-    permissions.map_or(Ok(()), |own| draft.as_file().set_permissions(own))?;
-    draft.write_all(bytes)?;
-    draft.as_file().sync_all()?;
-    check(&target)?;
-    draft.persist(&target).map(drop).map_err(|failure| failure.error)
-}
-
 fn failure(action: &str, name: &str, error: &io::Error) -> Diagnostic {
-    let cause = error.to_string();
-    let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
-    Diagnostic::error(format!("cannot {action} `{name}`: {cause}"))
+    Diagnostic::error(format!("cannot {action} `{name}`: {}", cause_of(error)))
+}
+
+/// Returns the system's message as part of a sentence, without its number.
+fn cause_of(error: &io::Error) -> String {
+    let message = error.to_string();
+    match message.split_once(" (os error") {
+        Some((cause, _)) => cause.to_lowercase(),
+        None => message,
+    }
 }

@@ -80,6 +80,9 @@ impl Server {
     /// It is offered for a predicate that this file derives, and that no included file has.
     fn forgetting(&mut self, uri: &str, position: &Value) -> Option<Value> {
         let (all, name) = (self.namesakes(uri, position), self.load(uri).ok()?);
+        if self.files.mixes_charsets() {
+            return None;
+        }
         let predicate = &all
             .iter()
             .find(|own| own.is_definition)

@@ -9,8 +9,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::text::{difference, path_of, range};
-use crate::files::{Files, Stamps};
-use crate::logic::Map;
+use crate::files::{Files, Readable, Stamps};
+use crate::logic::{Map, legible};
 use crate::syntax::Span;
 use crate::tasks::Change;
 use crate::workspace::{Canceller, Language, Options, STACK_BYTES, Workspace};
@@ -42,7 +42,7 @@ impl Hinter {
     pub(super) fn start(report: impl Fn(Hints) + Send + 'static) -> io::Result<Hinter> {
         let (jobs, queue) = mpsc::channel::<Job>();
         thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-            let mut files = Files::new(Workspace::new());
+            let mut files = Files::new(Workspace::on_callers_stack(), Readable::RegularFiles);
             for (documents, open, canceller) in queue.into_iter().filter(|(_, _, own)| !own.is_cancelled()) {
                 thread::sleep(PAUSE);
                 files.open = open;
@@ -67,6 +67,9 @@ fn hints(files: &mut Files, uri: String, revision: u64, options: &Options) -> Op
     let stamps = files.start_afresh();
     let name =
         files.load(&path_of(&uri), Language::Asp).ok().filter(|_| !options.canceller.is_cancelled())?;
+    if files.mixes_charsets() {
+        return None;
+    }
     let answer = files.workspace.simplify(&name, options).ok()?;
     Some(Hints { uri, revision, result: answer.result()?.to_owned(), changes: answer.changes, stamps })
 }
@@ -80,5 +83,5 @@ pub(super) fn diagnostic(text: &str, change: &Change) -> Value {
         Some(rest) => format!("redundant: {rest}"),
         None => format!("can be shorter: {}", change.reason),
     };
-    json!({ "range": range(text, span), "severity": 4, "source": "betwixt", "tags": tags, "message": message })
+    json!({ "range": range(text, span), "severity": 4, "source": "betwixt", "tags": tags, "message": legible(&message) })
 }

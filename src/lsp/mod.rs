@@ -17,12 +17,12 @@ use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
 use self::hints::{Hinter, Hints};
-use self::text::{offset, path_of, range, uri_of};
-use crate::files::{Files, has_extension};
-use crate::logic::Map;
+use self::text::{offset, path_of, range, range_in_file, uri_of};
+use crate::files::{Files, Readable, has_extension, name_of, path_named};
+use crate::logic::{Map, legible};
 use crate::syntax::{Diagnostic, Span};
 use crate::tasks::{Occurrence, occurrences};
-use crate::workspace::{Language, Workspace};
+use crate::workspace::{Language, Workspace, no_thread};
 
 enum Event {
     Message(Message),
@@ -50,7 +50,8 @@ struct Server {
     /// It has the text of each open document.
     files: Files,
     documents: Map<String, Document>,
-    hinter: Hinter,
+    /// The server works without hints if their thread could not start.
+    hinter: io::Result<Hinter>,
     revision: u64,
     phase: Phase,
 }
@@ -59,11 +60,11 @@ struct Server {
 pub(crate) fn serve() -> io::Result<bool> {
     let (events, queue) = mpsc::channel();
     let for_hints = events.clone();
-    let hinter = Hinter::start(move |hints| drop(for_hints.send(Event::Hints(hints))))?;
     thread::Builder::new().spawn(move || {
         wire::messages().map(Event::Message).chain([Event::End]).try_for_each(|own| events.send(own).ok())
     })?;
-    let files = Files::new(Workspace::new());
+    let hinter = Hinter::start(move |hints| drop(for_hints.send(Event::Hints(hints))));
+    let files = Files::new(Workspace::on_callers_stack(), Readable::RegularFiles);
     let mut server = Server { files, documents: Map::default(), hinter, revision: 0, phase: Phase::Starting };
     for event in queue {
         match event {
@@ -90,6 +91,10 @@ fn introduction() -> Value {
 
 impl Server {
     fn hear(&mut self, Notification { method, params }: &Notification) {
+        if let ("initialized", Err(error)) = (&**method, &self.hinter) {
+            let params = json!({ "type": 2, "message": format!("betwixt gives no hints, since {}", no_thread(error)) });
+            wire::send(Notification { method: "window/showMessage".to_owned(), params });
+        }
         if method == "workspace/didChangeWatchedFiles" {
             return self.check_all("");
         }
@@ -165,7 +170,9 @@ impl Server {
             .iter()
             .filter(|(_, own)| is_waiting(own))
             .map(|(uri, own)| (uri.clone(), own.revision));
-        self.hinter.restart(waiting.collect(), self.files.open.clone());
+        if let Ok(hinter) = &mut self.hinter {
+            hinter.restart(waiting.collect(), self.files.open.clone());
+        }
     }
 
     /// Reads a document and what it includes, and gives its name in the workspace.
@@ -180,15 +187,13 @@ impl Server {
 
     /// One that is about another file stands at the top of this one.
     fn diagnostic(&self, uri: &str, diagnostic: &Diagnostic) -> Value {
-        let own = diagnostic
-            .span()
-            .filter(|(source, _)| source.name == self.documents[uri].path.display().to_string());
+        let own = diagnostic.span().filter(|(source, _)| source.name == name_of(&self.documents[uri].path));
         let message = if own.is_some() { diagnostic.message().to_owned() } else { diagnostic.one_line() };
         json!({
             "range": range(self.text(uri), own.map_or(Span::default(), |(_, span)| span)),
             "severity": if diagnostic.is_error() { 1 } else { 2 },
             "source": "betwixt",
-            "message": diagnostic.advice().map_or(message.clone(), |help| format!("{message}\n{help}")),
+            "message": legible(&diagnostic.advice().map_or(message.clone(), |help| format!("{message}\n{help}"))),
         })
     }
 
@@ -271,9 +276,12 @@ impl Server {
         let all = self.namesakes(uri, position);
         let location = |own: &Occurrence| {
             let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-            let path = identity(Path::new(&*own.source.name));
+            let path = identity(&path_named(&own.source.name));
             let open = self.documents.iter().find(|(_, document)| identity(&document.path) == path);
-            json!({ "uri": open.map_or_else(|| uri_of(&path), |(uri, _)| uri.clone()), "range": range(&own.source.text, own.span) })
+            match open {
+                Some((uri, _)) => json!({ "uri": uri, "range": range(&own.source.text, own.span) }),
+                None => json!({ "uri": uri_of(&path), "range": range_in_file(&own.source.text, own.span) }),
+            }
         };
         all.iter().filter(|own| is_wanted(own)).map(location).collect()
     }

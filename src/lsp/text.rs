@@ -5,7 +5,7 @@ use std::path::{self, Path, PathBuf};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use crate::syntax::Span;
+use crate::syntax::{BYTE_ORDER_MARK, Span};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -55,6 +55,13 @@ pub(super) fn range(text: &str, span: Span) -> Value {
         json!({ "line": line, "character": text[start..offset].encode_utf16().count() })
     };
     json!({ "start": position(span.start), "end": position(span.end) })
+}
+
+/// Returns the range in a text that was read from disk. An editor does not count a byte-order mark.
+pub(super) fn range_in_file(text: &str, span: Span) -> Value {
+    let shown = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+    let mark = (text.len() - shown.len()) as u32;
+    range(shown, Span { start: span.start.saturating_sub(mark), end: span.end.saturating_sub(mark) })
 }
 
 pub(super) fn apply(text: &mut String, change: &Value) {

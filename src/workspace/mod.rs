@@ -6,8 +6,9 @@ mod queries;
 mod questions;
 mod theories;
 
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex};
-use std::{fmt, thread};
+use std::{fmt, io, thread};
 
 use itertools::Itertools;
 use salsa::{Database as _, Setter};
@@ -22,6 +23,15 @@ use crate::tasks::{self, Answer, File, Ledger, Program, Verdict};
 
 /// Reserved, not used, until a walk over a term or a tableau goes deep.
 pub(crate) const STACK_BYTES: usize = 256 << 20;
+
+/// The reason of the answer to a question that has panicked.
+pub(crate) const ENDED_ON_A_BUG: &str = "the search ended on a bug in betwixt";
+
+/// Returns the reason of the answer to a question for which no thread with [`STACK_BYTES`] could be started.
+pub(crate) fn no_thread(error: &io::Error) -> String {
+    let size = STACK_BYTES >> 20;
+    format!("memory or threads ran out: a thread with {size} MB of stack could not start: {error}")
+}
 
 /// A text in the workspace.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -54,6 +64,14 @@ pub struct Workspace {
     /// The files that the includes of a text stand for, where its user has looked for them.
     found: Map<(String, String), String>,
     statements_read: usize,
+    stack: Stack,
+}
+
+/// Where a workspace finds the [`STACK_BYTES`] that a question needs.
+#[derive(Clone, Copy, PartialEq)]
+enum Stack {
+    NewThread,
+    Caller,
 }
 
 /// Everything that is wrong with the input of a question.
@@ -92,6 +110,11 @@ impl Workspace {
     /// assert!(betwixt::Workspace::new().simplify("a.lp", &Default::default()).is_err());
     /// ```
     pub fn new() -> Workspace {
+        Workspace { stack: Stack::NewThread, ..Workspace::on_callers_stack() }
+    }
+
+    /// Makes a workspace that works on its caller's thread, which must have [`STACK_BYTES`].
+    pub(crate) fn on_callers_stack() -> Workspace {
         let mut workspace = Workspace::for_one_question();
         workspace.database.ledger = Some(Arc::new(Mutex::new(Ledger::default())));
         workspace
@@ -104,10 +127,14 @@ impl Workspace {
             files: Map::default(),
             found: Map::default(),
             statements_read: 0,
+            stack: Stack::Caller,
         }
     }
 
     /// Adds a text, or replaces the one with its name. The next question reads only what has changed.
+    ///
+    /// Strings compare as their bytes do. The private-use characters U+EF80 to U+EFFF are reserved: each stands for
+    /// one of the bytes 0x80 to 0xFF where that is no part of a UTF-8 character.
     ///
     /// ```
     /// # let mut workspace = betwixt::Workspace::new();
@@ -138,9 +165,7 @@ impl Workspace {
     /// ```
     pub fn check(&mut self, program: &str) -> Vec<Diagnostic> {
         let found = self.with_room(|this| this.program(program).map(|own| tasks::problems(&own)));
-        found
-            .unwrap_or_else(|| Err(Diagnostic::error("the check ended on a bug in betwixt")))
-            .unwrap_or_else(Vec::from)
+        found.unwrap_or_else(|reason| Err(Diagnostic::error(reason))).unwrap_or_else(Vec::from)
     }
 
     /// What it has done so far.
@@ -245,19 +270,17 @@ impl Workspace {
         Ok(first)
     }
 
-    /// Does the work on a thread that has room for deep terms. There is no result if it panics.
-    fn with_room<T: Send>(&mut self, work: impl FnOnce(&mut Workspace) -> T + Send) -> Option<T> {
-        if self.database.ledger.is_none() {
-            return Some(work(self));
-        }
-        thread::scope(|scope| {
-            thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, || work(self))
-                .ok()?
-                .join()
-                .ok()
-        })
+    /// Does the work on a thread that has room for deep terms. Returns its result, or why there is none.
+    fn with_room<T: Send>(&mut self, work: impl FnOnce(&mut Workspace) -> T + Send) -> Result<T, String> {
+        let outcome = match self.stack {
+            Stack::Caller => panic::catch_unwind(AssertUnwindSafe(|| work(self))),
+            Stack::NewThread => thread::scope(|scope| {
+                let worker =
+                    thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || work(self));
+                worker.map(|worker| worker.join()).map_err(|error| no_thread(&error))
+            })?,
+        };
+        outcome.map_err(|_| ENDED_ON_A_BUG.to_owned())
     }
 
     fn ask(
@@ -276,9 +299,7 @@ impl Workspace {
             }
             answer
         });
-        let mut answer = found.unwrap_or_else(|| {
-            Ok(Verdict::Unknown("the search ended on a bug in betwixt".to_owned()).into())
-        })?;
+        let mut answer = found.unwrap_or_else(|reason| Ok(Verdict::Unknown(reason).into()))?;
         if let (Verdict::Unknown(reason), true) = (&mut answer.verdict, options.canceller.is_cancelled()) {
             *reason = "the question was cancelled".to_owned();
         }

@@ -11,7 +11,8 @@ const SHORT: &str = "% café\r\na :- b.\r\n";
 
 #[test]
 fn in_place_keeps_the_character_set() {
-    let encodings: [fn(&str) -> Vec<u8>; 4] = [
+    let encodings: [fn(&str) -> Vec<u8>; 5] = [
+        |text| [b"\xef\xbb\xbf% \xe9\r\n", text.as_bytes()].concat(),
         |text| text.into(),
         |text| format!("\u{feff}{text}").into(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -38,6 +39,49 @@ fn in_place_keeps_links_and_permissions() {
     assert!(command(folder.path(), "simplify link.lp --in-place").output().unwrap().status.success());
     assert_eq!((fs::read_to_string(&path).unwrap(), link.is_symlink()), (SHORT.to_owned(), true));
     assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+#[cfg(unix)]
+fn in_place_keeps_the_owner_the_group_and_extended_attributes() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder = folder(&[("p.lp", LONG)]);
+    let path = folder.path().join("p.lp");
+    // Only root can give a file away, and not every file system has attributes. The rest is tested even so.
+    _ = chown(&path, Some(12), Some(13));
+    _ = xattr::set(&path, "user.origin", b"course");
+    let attributes = || {
+        let metadata = fs::metadata(&path).unwrap();
+        (metadata.uid(), metadata.gid(), metadata.mode(), xattr::get(&path, "user.origin").ok())
+    };
+    let before = attributes();
+    assert!(command(folder.path(), "simplify p.lp --in-place").output().unwrap().status.success());
+    assert_eq!(fs::read_to_string(&path).unwrap(), SHORT);
+    assert_eq!(attributes(), before);
+}
+
+#[test]
+#[cfg(unix)]
+fn in_place_keeps_hard_links() {
+    let folder = folder(&[("p.lp", LONG)]);
+    fs::hard_link(folder.path().join("p.lp"), folder.path().join("link.lp")).unwrap();
+    assert!(command(folder.path(), "simplify p.lp --in-place").output().unwrap().status.success());
+    assert_eq!(fs::read_to_string(folder.path().join("link.lp")).unwrap(), SHORT);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+/// Under `ulimit -f 0`, the system sends a deadly signal at the first byte that is written to a file.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_during_a_write_leaves_the_folder_as_it_was() {
+    for arguments in ["simplify p.lp --in-place", "simplify p.lp --emit-tptp=new.p"] {
+        let folder = folder(&[("p.lp", LONG)]);
+        let output =
+            crate::command_after("ulimit -c 0 && ulimit -f 0", folder.path(), arguments).output().unwrap();
+        assert!(!output.status.success());
+        assert_eq!(fs::read_to_string(folder.path().join("p.lp")).unwrap(), LONG);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
 }
 
 #[test]
@@ -103,7 +147,8 @@ fn warns_of_a_comment_that_swallows_the_file() {
 #[test]
 fn refuses_what_is_no_program() {
     assert!(
-        run("simplify p.lp", &[("p.lp", "\x7fELF\0\0\0")]).ends_with("is not a text file\n\n[exit status 2]")
+        run("simplify p.lp", &[("p.lp", "\x7fELF\0\0\0")])
+            .ends_with("is not a text file: line 1 has a NUL character\n\n[exit status 2]")
     );
     let deep = format!("p({}1{}).", "f(".repeat(100_000), ")".repeat(100_000));
     assert!(run("simplify p.lp", &[("p.lp", &deep)]).ends_with("[exit status 2]"));
@@ -116,6 +161,7 @@ fn mistakes_about_files_are_named() {
     let files = [
         ("a.p", "fof(a, axiom, p(“x”)).\nfof(b,\u{a0}axiom, q).\nfof(c, axiom, \\+ q)."),
         ("a.lp", "p."),
+        ("pasted.lp", "\x1b[1mp."),
         ("s.sql", "CREATE TABLE daily (a INT)"),
         ("q.sql", "SELECT a FROM daily"),
     ];
@@ -124,6 +170,7 @@ fn mistakes_about_files_are_named() {
         ("prove a.p", "no-break space"),
         ("prove a.p", "negation is written `~`"),
         ("simplify a.p", "`a.p` is TPTP, and this command reads a program"),
+        ("simplify pasted.lp", "colour code"),
         ("prove a.lp", "`a.lp` is a program"),
         ("equiv - -", "only one of the files"),
         ("simplify a.lp --emit-tptp=-", "needs a file"),

@@ -32,6 +32,44 @@ fn terms_that_double_run_out_of_memory_in_good_order() {
     );
 }
 
+#[cfg(target_os = "linux")]
+fn answer_under(limit: &str, arguments: &str, files: &[(&str, &str)]) -> (serde_json::Value, Option<i32>) {
+    let folder = crate::folder(files);
+    let output = crate::command_after(limit, folder.path(), &format!("{arguments} --json")).output().unwrap();
+    let answer = serde_json::from_slice(&output.stdout);
+    (answer.unwrap_or_else(|_| panic!("{output:?}")), output.status.code())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn searches_take_turns_where_their_threads_have_no_room() {
+    let files = [("a.p", "fof(a, axiom, p(a)). fof(b, conjecture, p(b)).")];
+    for limit in ["ulimit -v 1500000", "ulimit -d 500000"] {
+        assert_eq!(answer_under(limit, "prove a.p", &files), (ask("prove a.p", &files), Some(1)));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_allocation_is_unknown() {
+    let equations = (0..60).map(|depth| format!("X{depth} = f(X{0},X{0})", depth + 1)).join(", ");
+    let files = [("a.lp", &*format!("p(X0) :- q(X60), {equations}.")), ("b.lp", "")];
+    for limit in ["ulimit -v 600000", "ulimit -d 450000"] {
+        let (answer, status) = answer_under(limit, "equiv a.lp b.lp", &files);
+        assert_eq!(answer["reason"], "memory ran out: the system gives the process no more");
+        assert_eq!(status, Some(3));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_room_for_a_stack_is_unknown() {
+    let (answer, status) = answer_under("ulimit -d 200000", "prove a.p", &[("a.p", "fof(a, axiom, p).")]);
+    assert!(crate::text(&answer["reason"]).contains("could not start"), "{answer}");
+    assert_eq!(answer["status"], "MemoryOut");
+    assert_eq!(status, Some(3));
+}
+
 #[test]
 fn sql_that_doubles_and_sql_that_only_nests() {
     let answer = |step: &str, depth: usize| {

@@ -119,3 +119,76 @@ fn a_fix_leaves_a_switch_working() {
     assert_eq!(editor.ask("textDocument/codeAction", params)[0]["title"], "Simplify the whole file");
     editor.finish();
 }
+
+/// Returns what the server prints for an orderly session that has `noise` before its first message.
+fn session(arguments: &str, noise: &str) -> std::process::Output {
+    let messages =
+        [r#"{"id":1,"method":"initialize"}"#, r#"{"id":2,"method":"shutdown"}"#, r#"{"method":"exit"}"#];
+    let frames = messages.map(|message| format!("Content-Length: {}\r\n\r\n{message}", message.len()));
+    let files = folder(&[("input", &format!("{noise}{}", frames.concat()))]);
+    command(files.path(), arguments)
+        .stdin(fs::File::open(files.path().join("input")).unwrap())
+        .output()
+        .unwrap()
+}
+
+#[test]
+fn the_server_finds_the_next_message_after_a_bad_length() {
+    for length in ["99999999999999", "18446744073709551615", "18446744073709551616", "-1", "many"] {
+        let output = session("lsp", &format!("Content-Length: {length}\r\n\r\n{}", "{}".repeat(1020)));
+        let printed = String::from_utf8(output.stdout).unwrap();
+        assert!(printed.contains("-32700") && printed.contains("capabilities"), "{printed}");
+        assert_eq!(output.status.code(), Some(0));
+    }
+}
+
+#[test]
+fn the_server_takes_the_flags_of_editors() {
+    for flags in ["--stdio --clientProcessId=7", "--clientProcessId 7 --stdio", "--log-level debug"] {
+        assert_eq!(session(&format!("lsp {flags}"), "").status.code(), Some(0), "{flags}");
+    }
+    assert_eq!(session("lsp --stdio --node-ipc", "").status.code(), Some(2));
+    assert!(run("lsp --help", &[]).contains("Usage"));
+}
+
+#[test]
+#[cfg(unix)]
+fn the_server_includes_only_regular_files() {
+    let files = folder(&[("folder/a.lp", "")]);
+    assert!(Command::new("mkfifo").arg(files.path().join("pipe")).status().unwrap().success());
+    let mut editor = Editor::start();
+    let uri = format!("file:{}/a.lp", files.path().display());
+    for (version, path) in ["pipe", "folder", "/dev/zero", "/dev/stdin"].into_iter().enumerate() {
+        let errors = editor.show(&uri, version, &format!("#include \"{path}\"."));
+        assert!(text(&errors[0]["message"]).ends_with("it is not a regular file"), "{errors}");
+    }
+    editor.finish();
+}
+
+#[test]
+fn a_byte_order_mark_on_disk_is_no_column() {
+    let files = folder(&[("base.lp", "\u{feff}a. edge.")]);
+    let mut editor = Editor::start();
+    let uri = format!("file:{}/a.lp", files.path().display());
+    editor.show(&uri, 0, "#include \"base.lp\".\n:- edge.");
+    let place = json!({ "textDocument": { "uri": uri }, "position": { "line": 1, "character": 4 } });
+    let range = editor.ask("textDocument/definition", place)[0]["range"].take();
+    assert_eq!([&range["start"]["character"], &range["end"]["character"]], [3, 7]);
+    editor.finish();
+}
+
+#[test]
+fn the_server_changes_nothing_where_it_cannot_compare_strings() {
+    let document = "#include \"base.lp\".\naux :- \"é\" = c.\np :- aux.";
+    let files = folder(&[("a.lp", document)]);
+    fs::write(files.path().join("base.lp"), b"#const c = \"\xe9\".").unwrap();
+    let mut editor = Editor::start();
+    let uri = format!("file:{}/a.lp", files.path().display());
+    let latin1: Vec<u8> = document.chars().map(|character| character as u8).collect();
+    fs::write(files.path().join("a.lp"), latin1).unwrap();
+    editor.show(&uri, 0, document);
+    let place = json!({ "line": 1, "character": 0 });
+    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": place, "end": place } });
+    assert_eq!(editor.ask("textDocument/codeAction", params), json!([]));
+    editor.finish();
+}

@@ -4,6 +4,7 @@ mod against_clingo;
 mod against_e;
 mod against_engines;
 mod brute_force;
+mod bytes;
 mod documents;
 mod equiv;
 mod exhibits;
@@ -69,6 +70,15 @@ fn command(folder: &Path, arguments: &str) -> Command {
         .env_remove("CLINGOPATH")
         .env_remove("TPTP")
         .stdin(Stdio::null());
+    command
+}
+
+/// Returns the command as it runs after a line of the shell, such as a `ulimit`.
+#[cfg(target_os = "linux")]
+fn command_after(line: &str, folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new("sh");
+    let script = format!("{line} && exec \"$0\" {arguments}");
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_betwixt")]).current_dir(folder).stdin(Stdio::null());
     command
 }
 
