@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDateTime, TimeDelta};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::logic::{Budget, Map, Set};
+use crate::logic::{Budget, Map, Set, has_raw_bytes};
 use crate::semantics::{Cell, Database, Engine, Row, Session, Unjudged, parse_time, time_cell};
 use crate::syntax::sql::{Catalog, ColumnType, Domain, Expr, Query, Relation, Rule, Shape, Type};
 
@@ -70,8 +70,7 @@ impl<'s> Sampler<'s> {
             };
             let engine =
                 Engine { database: &Database::default(), session: self.session, budget: self.budget };
-            let is_printable =
-                |cell: &Cell| !matches!(cell, Cell::Text(text) if text.contains(char::is_control));
+            let is_printable = |cell: &Cell| !matches!(cell, Cell::Text(text) if text.contains(char::is_control) || has_raw_bytes(text));
             let own = test
                 .parts()
                 .into_iter()

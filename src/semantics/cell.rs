@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use itertools::Itertools;
 
 use super::{Unjudged, calendar, parse_time};
-use crate::logic::Name;
+use crate::logic::{Bytewise, Name};
 use crate::syntax::sql::{
     Collation, Comparison, Constant, Dialect, Expr, Function, Type, are_apart, usual_order,
 };
@@ -118,7 +118,7 @@ pub(super) fn order(one: &Cell, other: &Cell, kind: Type, dialect: Dialect) -> R
         }
         (Cell::Text(one), Cell::Text(other), _) if kind.is_text() => {
             if dialect.rules().sorts_by_bytes {
-                Some(one.cmp(other))
+                Some(Bytewise(one).cmp(&Bytewise(other)))
             } else {
                 usual_order(one, other)
             }

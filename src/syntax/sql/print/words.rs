@@ -13,7 +13,7 @@ impl Printer<'_> {
     pub(super) fn name(&self, name: &Identifier) -> String {
         let text = &*name.text;
         let is_word = text.starts_with(|first: char| {
-            first.is_alphabetic() || first == '_' && self.dialect != Dialect::Mysql
+            first.is_ascii_alphabetic() || !first.is_ascii() || first == '_' && self.dialect != Dialect::Mysql
         }) && text.chars().all(|letter| {
             is_in_word(letter) && (self.dialect != Dialect::Spark || letter.is_ascii() && letter != '$')
         });

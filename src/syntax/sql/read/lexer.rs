@@ -6,6 +6,7 @@
 use sqlparser::tokenizer::{self, Location, Token, TokenWithSpan};
 
 use super::escapes::unescaped;
+use crate::logic::as_latin1;
 use crate::syntax::Span;
 use crate::syntax::sql::dialect::{Adjacent, Escapes, Lexis};
 use crate::syntax::stray::is_curly_quote;
@@ -388,8 +389,9 @@ fn standard_operator(written: &str) -> Option<Token> {
 
 /// Engines take any character beyond ASCII for a letter. Those that look like a blank or a quote are mistakes.
 pub(in crate::syntax::sql) fn is_in_word(letter: char) -> bool {
-    let is_invisible =
-        letter.is_whitespace() || matches!(letter, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
+    let is_invisible = letter.is_whitespace()
+        || as_latin1(letter) == '\u{a0}'
+        || matches!(letter, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
     letter.is_ascii_alphanumeric()
         || "_$".contains(letter)
         || !(letter.is_ascii() || is_invisible || is_curly_quote(letter))
