@@ -46,7 +46,8 @@ pub(super) const RULES: Rules = Rules {
     // Any other name has the type of its affinity.
     types: &[
         ("BOOL, BOOLEAN", Storage::Boolean),
-        ("SERIAL, SMALLSERIAL, BIGSERIAL", Storage::Whole(Type::Integer, 64)),
+        ("SERIAL, SMALLSERIAL", Storage::Whole(Type::Integer, 64)),
+("BIGINT, INT8, BIGSERIAL", Storage::Whole(Type::Long, 64)),
         ("NUMERIC, DECIMAL, DEC, NUMBER", Storage::Decimal(None)),
         ("DATE", Storage::Time(Type::Date, 1, 9999)),
         (
