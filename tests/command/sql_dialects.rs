@@ -254,7 +254,7 @@ fn row_security_hides_rows_from_the_query_alone() {
         ALTER TABLE p ENABLE ROW LEVEL SECURITY; CREATE VIEW v AS SELECT id FROM p; CREATE VIEW w AS SELECT id FROM c";
     let query = "SELECT c.id FROM c JOIN p ON p.id = c.id";
     check(schema, &[("postgresql", "SELECT id FROM p", NOT_FOUND), ("postgresql", query, NOT_FOUND)]);
-    assert!(outcome(schema, query, "--dialect=postgresql --partial").contains("JOIN p"));
+    assert!(outcome(schema, query, "--dialect=postgresql --partial").contains("FROM p JOIN w"));
 }
 
 #[test]

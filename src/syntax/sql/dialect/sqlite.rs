@@ -47,7 +47,7 @@ pub(super) const RULES: Rules = Rules {
     types: &[
         ("BOOL, BOOLEAN", Storage::Boolean),
         ("SERIAL, SMALLSERIAL", Storage::Whole(Type::Integer, 64)),
-("BIGINT, INT8, BIGSERIAL", Storage::Whole(Type::Long, 64)),
+        ("BIGINT, INT8, BIGSERIAL", Storage::Whole(Type::Long, 64)),
         ("NUMERIC, DECIMAL, DEC, NUMBER", Storage::Decimal(None)),
         ("DATE", Storage::Time(Type::Date, 1, 9999)),
         (

@@ -105,7 +105,7 @@ fn collations(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
     let mut faults = Vec::new();
     for name in rules.collations.split_whitespace().chain(rules.binary_collation.split_whitespace()) {
         let column = match dialect {
-            Dialect::Postgresql => format!("TEXT COLLATE \"{name}\""),
+            Dialect::Postgresql | Dialect::Duckdb => format!("TEXT COLLATE \"{name}\""),
             Dialect::Mysql if !name.contains('_') => format!("VARCHAR(3) CHARACTER SET {name}"),
             Dialect::Mysql => format!("VARCHAR(3) COLLATE {name}"),
             Dialect::Spark => format!("STRING COLLATE {name}"),
@@ -142,6 +142,7 @@ fn sample(function: &str, place: usize, argument: Argument, dialect: Dialect) ->
         (Argument::Any, "json_extract", _) => "'1'",
         (Argument::Text | Argument::Any, ..) => "s",
         (Argument::Whole, ..) => "2",
+        (Argument::Number, "log", _) => "2.5",
         (Argument::Number, ..) => "0.5",
         (Argument::Of(Type::INTERVAL), ..) => "INTERVAL 1 DAY",
         (Argument::Of(Type::Date), ..) => "CAST(ts AS DATE)",
@@ -186,11 +187,7 @@ fn functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
                 "position" => format!("POSITION({})", samples.join(" IN ")),
                 _ => format!("{name}({})", samples.join(", ")),
             };
-            // Python needs another package to read a time with a zone from DuckDB.
-            let values = engine.run(&format!(
-                "SELECT {call}{} FROM t",
-                if dialect == Dialect::Duckdb { "::TEXT" } else { "" }
-            ));
+            let values = engine.run(&format!("SELECT {call} FROM t"));
             let found =
                 type_name(&call, dialect, engine).map(|name| dialect.type_of(&TypeName::new(&name)).0);
             let has_type = |kind: Type| match *returns {

@@ -271,9 +271,9 @@ impl<'r> Reader<'r> {
                     .map(|(place, declared)| (declared.name.clone(), column(place)));
                 let mut relations = catalog;
                 let mut binder = Binder::new(self.text, span, &mut relations);
-                let condition = self
-                    .text
-                    .condition(tokens.rest, |condition| binder.check(condition, &declaration.name, columns));
+                let condition = self.text.condition(tokens.rest, |condition| {
+                    binder.check(condition, &declaration.name, columns.clone())
+                });
                 condition.ok().map(|condition| vec![Rule::Check(condition)])
             }
             Declared::References { columns, parent, path, keys } => {

@@ -1,6 +1,7 @@
 //! Tokens to sqlparser's trees. sqlparser accepts more than any engine, and has keywords that the engine lacks, so
 //! the tokens are first put into the form that it reads as the engine does.
 
+use itertools::Itertools;
 use sqlparser::ast;
 use sqlparser::dialect::{
     self, DuckDbDialect, GenericDialect, MySqlDialect, PostgreSqlDialect, SQLiteDialect, SparkSqlDialect,
@@ -20,6 +21,9 @@ use crate::syntax::{Diagnostic, Span};
 /// How deep a statement may nest, and how many tokens one may have that is parsed.
 const MAX_NESTING: usize = 400;
 const MAX_TOKENS: usize = 50_000;
+
+/// So many keywords of a query with a mistake are tried as names.
+const MAX_RETRIES: usize = 20;
 
 /// The keywords of the SQL that is read. Any other reserved word makes a query unknown.
 const KEYWORDS: &str = "all and any array as asc at between both by case cast cross current_date current_timestamp \
@@ -45,7 +49,7 @@ impl Text<'_> {
     pub(super) fn query<T>(
         &self,
         tokens: &Tokens,
-        bind: impl FnOnce(&ast::Query) -> Result<T, Refusal>,
+        mut bind: impl FnMut(&ast::Query) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         self.read(tokens, |parser| parser.parse_query(), |query| bind(query))
     }
@@ -53,7 +57,7 @@ impl Text<'_> {
     pub(super) fn condition<T>(
         &self,
         tokens: &Tokens,
-        bind: impl FnOnce(&ast::Expr) -> Result<T, Refusal>,
+        bind: impl FnMut(&ast::Expr) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         self.read(tokens, |parser| parser.parse_expr(), bind)
     }
@@ -62,7 +66,7 @@ impl Text<'_> {
         &self,
         tokens: &Tokens,
         parse: fn(&mut Parser) -> Result<Tree, ParserError>,
-        bind: impl FnOnce(&Tree) -> Result<T, Refusal>,
+        mut bind: impl FnMut(&Tree) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         if tokens.len() > MAX_TOKENS {
             return Err(Refusal::Mistake(
@@ -70,8 +74,10 @@ impl Text<'_> {
             ));
         }
         let tokens = self.standardised(tokens);
-        let bound = self.parse(&tokens, parse).map_err(Refusal::Mistake).and_then(|tree| bind(&tree));
-        match (bound, self.unlisted(&tokens)) {
+        let mut attempt = |tokens: &Tokens| {
+            self.parse(tokens, parse).map_err(Refusal::Mistake).and_then(|tree| bind(&tree))
+        };
+        match (attempt(&tokens), self.unlisted(&tokens)) {
             (Ok(_) | Err(Refusal::Mistake(_)), Some(span)) => {
                 let engine = self.dialect.rules().engine;
                 Err(Refusal::Beyond(
@@ -79,8 +85,40 @@ impl Text<'_> {
                     span,
                 ))
             }
+            // It is no mistake if the engine takes one of sqlparser's keywords for a name, as in `FROM t end`.
+            (mistake @ Err(Refusal::Mistake(_)), None) => {
+                let mut forms = self.with_a_keyword_quoted(&tokens).take(MAX_RETRIES);
+                match forms.find(|(_, quoted)| attempt(quoted).is_ok()) {
+                    Some((span, _)) => {
+                        Err(Refusal::Beyond(format!("{} as a name without quotes", self.quote(span)), span))
+                    }
+                    None => mistake,
+                }
+            }
             (bound, _) => bound,
         }
+    }
+
+    /// For each keyword that the engine may take for a name: its first such place, and the tokens with it in quotes.
+    fn with_a_keyword_quoted(&self, tokens: &Tokens) -> impl Iterator<Item = (Span, Vec<TokenWithSpan>)> {
+        let name_at = |place: usize| {
+            let Token::Word(word) = &tokens[place].token else { return None };
+            // PostgreSQL takes nearly any word for the name of a column, even without `AS`.
+            let is_label =
+                self.dialect == Dialect::Postgresql && Cursor::new(&tokens[place + 1..]).is_at(",|FROM");
+            (word.keyword != Keyword::NoKeyword && (is_label || !self.dialect.reserves(&word.value)))
+                .then_some(word)
+        };
+        let firsts = (0..tokens.len()).filter_map(move |place| Some((place, name_at(place)?.keyword)));
+        firsts.unique_by(|(_, keyword)| *keyword).map(move |(first, keyword)| {
+            let mut quoted = tokens.to_vec();
+            for (place, next) in quoted.iter_mut().enumerate() {
+                if let Some(word) = name_at(place).filter(|word| word.keyword == keyword) {
+                    next.token = Token::make_word(&word.value, Some('"'));
+                }
+            }
+            (Cursor::new(&tokens[first..]).span(), quoted)
+        })
     }
 
     /// The place of the first token, or reserved word, that is not read.
@@ -221,6 +259,8 @@ impl Text<'_> {
                 !has_operand && !lists("current_date current_timestamp", word) && !self.dialect.reserves(word)
             };
             match names {
+                // sqlparser would pass over it before `JOIN`.
+                _ if word.eq_ignore_ascii_case("GLOBAL") => true,
                 Names::None => false,
                 Names::Operands => is_in_path || is_operand && is_free(),
                 Names::All => {
