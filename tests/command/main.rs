@@ -25,6 +25,7 @@ mod simplify;
 mod sql_dialects;
 mod sql_keywords;
 mod sql_pitfalls;
+mod sql_schemas;
 mod sql_shop;
 mod sql_times;
 mod sums_at_random;

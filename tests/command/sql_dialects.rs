@@ -2,7 +2,6 @@
 
 use crate::rewrite_sql::outcome;
 use crate::sql_pitfalls::{NOT_FOUND, check};
-use crate::{ask, run, text, texts};
 
 const WHOLE: &str = "CREATE TABLE t (a INT, b INT, s VARCHAR(9)); CREATE VIEW v AS SELECT * FROM t";
 
@@ -85,7 +84,7 @@ fn orders_and_scopes() {
             (
                 "mysql",
                 "SELECT a + 1 AS k FROM t GROUP BY k HAVING k > COUNT(*)",
-                "FROM (SELECT a + 1 AS c1 FROM v) t GROUP BY t.c1",
+                "FROM v GROUP BY a + 1) t WHERE t.c1 > t.c2",
             ),
             (
                 "mysql",
@@ -216,99 +215,6 @@ fn types_that_are_not_what_they_seem() {
 }
 
 #[test]
-fn a_view_keeps_what_it_was_bound_to() {
-    check(
-        "CREATE TABLE t (a INT); CREATE TABLE u (b INT); CREATE VIEW w AS SELECT * FROM u;
-        CREATE VIEW v AS SELECT a FROM t WHERE EXISTS (SELECT 1 FROM u WHERE b = a); ALTER TABLE u ADD COLUMN a INT",
-        &[
-            ("postgresql", "SELECT a FROM t WHERE a IN (SELECT b FROM u)", "SELECT a FROM v"),
-            ("postgresql", "SELECT a FROM u", "no"),
-            ("sqlite", "SELECT a FROM u", "SELECT a FROM w"),
-            ("duckdb", "SELECT b FROM u", NOT_FOUND),
-        ],
-    );
-    check(
-        "CREATE TABLE s1.t (a INT); CREATE TABLE public.t (a INT); SET search_path = s1; CREATE VIEW v AS SELECT a FROM t",
-        &[
-            ("postgresql", "SELECT a FROM public.t", "no"),
-            ("postgresql", "SELECT a FROM s1.t", "SELECT a FROM v"),
-        ],
-    );
-    check(
-        "USE a; CREATE TABLE t (x INT); CREATE VIEW v AS SELECT x FROM t; USE b; CREATE TABLE t (x INT); CREATE VIEW v AS SELECT x FROM t",
-        &[("mysql", "SELECT x FROM b.t", "SELECT x FROM b.v")],
-    );
-    check(
-        "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a FROM t; DROP TABLE t CASCADE; CREATE TABLE t (a INT)",
-        &[("postgresql", "SELECT a FROM t", NOT_FOUND)],
-    );
-    check(
-        "CREATE TABLE t (day INT, id INT) USING parquet PARTITIONED BY (day); CREATE VIEW v (x, y) AS SELECT * FROM t",
-        &[("spark", "SELECT id FROM t", "SELECT x AS id")],
-    );
-}
-
-#[test]
-fn row_security_hides_rows_from_the_query_alone() {
-    let schema = "CREATE TABLE p (id INT PRIMARY KEY); CREATE TABLE c (id INT NOT NULL REFERENCES p);
-        ALTER TABLE p ENABLE ROW LEVEL SECURITY; CREATE VIEW v AS SELECT id FROM p; CREATE VIEW w AS SELECT id FROM c";
-    let query = "SELECT c.id FROM c JOIN p ON p.id = c.id";
-    check(schema, &[("postgresql", "SELECT id FROM p", NOT_FOUND), ("postgresql", query, NOT_FOUND)]);
-    assert!(outcome(schema, query, "--dialect=postgresql --partial").contains("FROM p JOIN w"));
-}
-
-#[test]
-fn a_statement_that_is_not_listed_costs_only_what_it_names() {
-    for (dialect, statement, warning) in [
-        ("postgresql", "ALTER TABLE t RENAME a TO b", "does not read `RENAME a TO`"),
-        ("postgresql", "DO $$ BEGIN ALTER TABLE t DROP a; END $$", "does not read `DO $$"),
-        ("postgresql", "BEGIN; ALTER TABLE t ADD UNIQUE (a); ROLLBACK", "undoes a change"),
-        ("postgresql", "CREATE TEMP TABLE t (a INT UNIQUE)", "declared twice"),
-        ("mysql", "ALTER TABLE t ADD b INT DEFAULT NULL /*!80023 INVISIBLE */", "does not read `/*!80023"),
-        (
-            "mysql",
-            "DROP TABLE t; CREATE TABLE t (a INT) ENGINE=BLACKHOLE",
-            "does not read `ENGINE=BLACKHOLE`",
-        ),
-        (
-            "mysql",
-            "DROP TABLE t; SET sql_mode = 'ANSI_QUOTES'; CREATE TABLE t (a INT)",
-            "does not read `SET sql_mode",
-        ),
-    ] {
-        let schema = format!(
-            "CREATE TABLE t (a INT); CREATE TABLE u (a INT); CREATE VIEW v AS SELECT a FROM u; {statement}"
-        );
-        let answer = |query| {
-            ask(&format!("rewrite s.sql q.sql --dialect={dialect}"), &[("s.sql", &schema), ("q.sql", query)])
-        };
-        assert!(
-            text(&answer("SELECT a FROM t")["reason"]).ends_with("`t`, which is left out"),
-            "{statement}"
-        );
-        let other = answer("SELECT a FROM u");
-        assert!(other["verdict"] == "yes" && texts(&other["remarks"])[0].contains(warning), "{other}");
-    }
-}
-
-#[test]
-fn what_is_no_sql_refuses_the_schema() {
-    for (schema, part) in [
-        ("CREAT TABLE t (a INT)", "expected a statement, found `CREAT`"),
-        ("CREATE TABLE t (a INT; CREATE TABLE u (a INT)", "this parenthesis is never closed"),
-        ("CREATE TABLE t (a INT DEFAULT ');", "this string is never closed"),
-        ("CREATE TABLE t (a INT); /* CREATE", "this comment is never closed"),
-        ("CREATE TABLE t (a INT, UNIQUE (b))", "`t` has no column `b`"),
-    ] {
-        let printed = run("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", "SELECT a FROM t")]);
-        assert!(
-            printed.contains(part) && printed.contains("s.sql:1:") && printed.ends_with("[exit status 2]"),
-            "{printed}"
-        );
-    }
-}
-
-#[test]
 fn views_that_double_cost_a_query_nothing() {
     for step in
         ["SELECT x.a, y.b FROM # x JOIN # y ON x.b = y.a", "SELECT * FROM # UNION ALL SELECT * FROM #"]
@@ -322,4 +228,81 @@ fn views_that_double_cost_a_query_nothing() {
         );
         assert_eq!(outcome(&schema, "SELECT a FROM t WHERE b = 1", ""), "SELECT a FROM v0 WHERE b = 1");
     }
+}
+
+#[test]
+fn a_literal_keeps_its_type() {
+    check(
+        "CREATE TABLE t (s VARCHAR(3), c CHAR(3), n CITEXT, j JSONB); CREATE VIEW v AS SELECT * FROM t",
+        &[
+            (
+                "postgresql",
+                "SELECT 1 FROM t WHERE s::text = 'a'::text AND c = 'b'::bpchar",
+                "= 'a' AND c = 'b'",
+            ),
+            ("postgresql", "SELECT 1 FROM t WHERE n = 'A'::text", "n = CAST('A' AS TEXT)"),
+            ("postgresql", "SELECT 1 FROM t, (SELECT 'A' AS k) p WHERE n = k", "n = CAST('A' AS TEXT)"),
+            ("postgresql", "SELECT 1 FROM t WHERE s = 'a'::bpchar", "s = CAST('a' AS BPCHAR)"),
+            (
+                "postgresql",
+                "SELECT j || '1'::text, COALESCE(c, 'x'::text) FROM t",
+                "CAST('1' AS TEXT), COALESCE(c, CAST(",
+            ),
+        ],
+    );
+    check(
+        "CREATE TABLE t (s VARCHAR(3), a INT); CREATE VIEW v AS SELECT concat(s, 1.0) AS x, ROUND(a * 5e-1) AS y FROM t",
+        &[
+            ("mysql", "SELECT concat(s, 1.0) FROM t", "SELECT x"),
+            ("mysql", "SELECT concat(s, 1.00) FROM t", NOT_FOUND),
+            ("mysql", "SELECT ROUND(a * 0.5) FROM t", NOT_FOUND),
+        ],
+    );
+    check(
+        "CREATE TABLE t (a SMALLINT, d DATETIME(6)); CREATE VIEW v AS SELECT * FROM t",
+        &[
+            ("duckdb", "SELECT a * k FROM t, (SELECT 1000 AS k) p", "CAST(a AS INTEGER) * 1000"),
+            ("mysql", "SELECT concat(d, '') FROM t", "fractions of a second"),
+        ],
+    );
+}
+
+#[test]
+fn a_result_is_written_so_that_its_engine_runs_it() {
+    check(
+        "CREATE TABLE t (a INT, b INT); CREATE TABLE u (a INT, c INT); CREATE VIEW v AS SELECT * FROM t;
+        CREATE VIEW w AS SELECT * FROM u",
+        &[
+            ("mysql", "SELECT * FROM t RIGHT JOIN u USING (a)", "SELECT w.a, w.c, v.b"),
+            ("mysql", "SELECT * FROM t JOIN t x USING (b, a)", ".a, v"),
+            ("mysql", "SELECT a IN (SELECT c FROM u) AS k, COUNT(*) FROM t GROUP BY 1", "GROUP BY t.c1"),
+            ("spark", "SELECT 'x', COUNT(*) FROM t GROUP BY ALL", "GROUP BY t.c1"),
+            (
+                "spark",
+                "SELECT b FROM t, u WHERE t.a = u.a AND c = (SELECT MAX(b) FROM t y WHERE y.a = t.b)",
+                "WHERE w.c = (",
+            ),
+            ("spark", "SELECT a FROM t GROUP BY a HAVING COUNT(*) > 1 ORDER BY SUM(b)", "ORDER BY t.c2"),
+            ("postgresql", "SELECT b FROM t JOIN u ON t.a = c WHERE b / c > 1", "v.b / w.c"),
+            (
+                "postgresql",
+                "SELECT NULL FROM t UNION ALL (SELECT NULL FROM u UNION ALL SELECT a FROM t)",
+                "NULL AS INTEGER",
+            ),
+            (
+                "postgresql",
+                "SELECT k AND COUNT(*) > 0 FROM (SELECT a > 1 AND b > 1 AS k FROM t) x GROUP BY k",
+                "t.c1 AND",
+            ),
+        ],
+    );
+    check(
+        "CREATE TABLE t (id INT PRIMARY KEY, j JSON, s TEXT COLLATE NOCASE); CREATE VIEW v AS SELECT * FROM t",
+        &[
+            ("postgresql", "SELECT id, j, COUNT(*) FROM t GROUP BY id", "may have no equality"),
+            ("postgresql", "SELECT COUNT(t) FROM t", "a whole row"),
+            ("duckdb", "SELECT COUNT(DISTINCT s) FROM t", "ignores the collation"),
+            ("duckdb", "SELECT s FROM t UNION SELECT s FROM t", "collations it may change"),
+        ],
+    );
 }

@@ -122,14 +122,22 @@ impl Identifier {
         name.last().map_or_else(Vec::new, |last| last.select(candidates))
     }
 
-    /// The name without a schema that goes without saying.
+    /// The name without the schema, and the catalog, that go without saying.
     pub(super) fn local(name: &[Identifier]) -> &[Identifier] {
+        let is_among =
+            |part: &Identifier, names: &[&str]| names.iter().any(|name| part.text.eq_ignore_ascii_case(name));
         match name {
-            [schema, _] if ["public", "main"].iter().any(|own| schema.text.eq_ignore_ascii_case(own)) => {
-                &name[1..]
+            [schema, _] if is_among(schema, &["public", "main", "default"]) => &name[1..],
+            [catalog, _, _] if is_among(catalog, &["memory", "spark_catalog"]) => {
+                Identifier::local(&name[1..])
             }
             _ => name,
         }
+    }
+
+    /// Whether a name has a qualifier that a declaration lacks. It may then mean a table of another database.
+    pub(super) fn is_more_qualified(name: &[Identifier], declared: &[Identifier]) -> bool {
+        name.len() > declared.len() && Identifier::local(name).len() > Identifier::local(declared).len()
     }
 
     pub(crate) fn dotted(name: &[Identifier]) -> String {

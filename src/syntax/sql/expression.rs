@@ -380,7 +380,12 @@ impl Expr {
             Expr::Constant(Constant::Null) => Type::UNKNOWN,
             Expr::Constant(Constant::Integer(number)) if i32::try_from(*number).is_err() => Type::Long,
             Expr::Constant(Constant::Integer(_)) => Type::Integer,
-            Expr::Constant(Constant::Real(_)) => Type::REAL,
+            // `1.0`, `1.00` and `1e0` are written and rounded differently.
+            Expr::Constant(Constant::Real(digits)) => match digits.split_once('.') {
+                _ if digits.contains(['e', 'E']) => Type::Real(Origin::of("exponent"), Scale::Floating),
+                Some((_, fraction)) if fraction.len() == 1 => Type::REAL,
+                parts => Type::Real(Origin::of(parts.map(|(_, fraction)| fraction.len())), Scale::Floating),
+            },
             Expr::Subquery(Subquery::Scalar(query), _) => query.column(0, 0).kind(),
             Expr::Apply(function, operands) => function.result(operands),
             _ => Type::Boolean,

@@ -30,7 +30,7 @@ pub(crate) enum Type {
     Padded(u32),
     Date,
     Timestamp,
-    /// A timestamp with a time zone.
+    /// A timestamp with a time zone, or in MySQL with fractions of a second.
     Instant,
     /// Any other exact type, such as `UUID`, or a number whose type differs between engines.
     Exact(Origin),
@@ -85,6 +85,9 @@ impl Type {
     /// A column of SQLite without affinity, which may hold both `1` and `1.0`.
     pub(crate) const ANY: Type = Type::Other(Origin(2));
 
+    /// JSON that can be compared. `[1.0]` equals `[1.00]`.
+    pub(crate) const JSON: Type = Type::Other(Origin(4));
+
     /// A composite type, on which `IS NOT NULL` is not the negation of `IS NULL`.
     pub(crate) const ROW: Type = Type::Other(Origin(3));
 
@@ -113,6 +116,11 @@ impl Type {
 
     pub(crate) fn is_exact(self) -> bool {
         !matches!(self, Type::Collated(_) | Type::Enum(_) | Type::Other(_))
+    }
+
+    /// Whether it is a type that may have no equality, as PostgreSQL's `json` has none.
+    pub(crate) fn is_unlisted(self) -> bool {
+        matches!(self, Type::Other(_)) && ![Type::ANY, Type::INTERVAL, Type::JSON].contains(&self)
     }
 
     /// One type for all that compare alike.

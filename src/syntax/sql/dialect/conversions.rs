@@ -16,6 +16,7 @@ impl Dialect {
                 cast(name, kind)
             }
             (Type::Unsigned, Type::Boolean | Type::Integer | Type::Long, Mysql) => cast("SIGNED", kind),
+            (Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", kind),
             (.., Sqlite | Mysql) => value.clone(),
             (_, Type::Boolean, _) => value.clone().compare(Comparison::NotEqual, Expr::integer(0)),
             (Type::Boolean, Type::Long | Type::Wide, _) => {

@@ -42,7 +42,7 @@ pub(super) const RULES: Rules = Rules {
         ("UUID", Storage::Uuid),
         ("BLOB, BYTEA", Storage::Bytes),
         ("JSON", Storage::Json),
-        ("TIME, ENUM, UTINYINT, USMALLINT, UINTEGER, UBIGINT", Storage::Exact),
+        ("ENUM, UTINYINT, USMALLINT, UINTEGER, UBIGINT", Storage::Exact),
     ],
     binary_collation: "binary",
     collations: "nocase noaccent nfc",

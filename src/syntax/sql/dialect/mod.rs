@@ -106,6 +106,8 @@ pub(super) struct Lexis {
     pub(super) runs_comments: bool,
     /// The characters that open a quoted name. The first is the one that results use.
     pub(super) name_quotes: &'static str,
+    /// Whether a name without quotes may start with a digit.
+    pub(super) has_names_with_digits_first: bool,
     /// Each kind of string: its prefix in lower case with its quote, and what a backslash means in it.
     pub(super) strings: &'static [(&'static str, Escapes)],
     /// Whether two quotes in a string stand for one.

@@ -26,6 +26,7 @@ pub(super) const RULES: Rules = Rules {
         nests_comments: false,
         runs_comments: true,
         name_quotes: "`",
+        has_names_with_digits_first: true,
         strings: &[
             ("'", Escapes::Mysql),
             ("\"", Escapes::Mysql),
@@ -158,7 +159,7 @@ pub(super) const RULES: Rules = Rules {
     ],
     settings: "autocommit character_set_client character_set_results foreign_key_checks gtid_purged names \
         character_set_connection collation_connection note_verbosity sql_log_bin sql_notes time_zone \
-        unique_checks",
+        unique_checks character default_storage_engine",
     column_clauses: &["COMMENT _", "ON UPDATE _ ()?", "VISIBLE", "COLUMN_FORMAT|STORAGE _", "SRID _"],
     table_clauses: &[
         "ENGINE =? InnoDB|MyISAM|MEMORY|ARCHIVE|CSV|Aria",

@@ -20,6 +20,7 @@ pub(super) const LEXIS: Lexis = Lexis {
     nests_comments: true,
     runs_comments: false,
     name_quotes: "\"",
+    has_names_with_digits_first: false,
     strings: &[("'", Escapes::None), ("e'", Escapes::Postgresql)],
     doubles_quotes: true,
     has_dollar_quotes: true,
@@ -70,7 +71,7 @@ pub(super) const RULES: Rules = Rules {
         ("INTERVAL", Storage::Interval),
         ("UUID", Storage::Uuid),
         ("BYTEA", Storage::Bytes),
-        ("JSON, JSONB", Storage::Json),
+        ("JSONB", Storage::Json),
         ("TIME, TIME WITHOUT TIME ZONE, MACADDR", Storage::Exact),
     ],
     binary_collation: "default",
@@ -138,7 +139,8 @@ pub(super) const RULES: Rules = Rules {
     ],
     settings: "check_function_bodies client_encoding client_min_messages default_table_access_method \
         default_tablespace default_with_oids escape_string_warning idle_in_transaction_session_timeout \
-        lock_timeout maintenance_work_mem role row_security statement_timeout synchronous_commit \
+        lock_timeout maintenance_work_mem role row_security session_replication_role statement_timeout \
+        synchronous_commit time timezone \
         transaction_timeout work_mem xmloption",
     column_clauses: &["COMPRESSION _", "NO INHERIT"],
     table_clauses: &["WITH ()", "WITHOUT OIDS", "TABLESPACE _", "USING _", "PARTITION BY _ ()"],

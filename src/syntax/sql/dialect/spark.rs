@@ -23,6 +23,7 @@ pub(super) const RULES: Rules = Rules {
         nests_comments: true,
         runs_comments: false,
         name_quotes: "`",
+        has_names_with_digits_first: false,
         strings: &[
             ("'", Escapes::Spark),
             ("\"", Escapes::Spark),

@@ -19,6 +19,7 @@ pub(super) const RULES: Rules = Rules {
         nests_comments: false,
         runs_comments: false,
         name_quotes: "\"`[",
+        has_names_with_digits_first: false,
         strings: &[("'", Escapes::None)],
         doubles_quotes: true,
         has_dollar_quotes: false,
@@ -68,6 +69,8 @@ pub(super) const RULES: Rules = Rules {
         Signature("substr", Just(&[Time, Whole, Whole]), TEXT),
         Signature("hex quote typeof", Just(&[Any]), TEXT),
         Signature("printf format", Several(Any), TEXT),
+        // These came with SQLite 3.44.
+        Signature("concat concat_ws", Several(Any), TEXT),
         Signature("length unicode", Just(&[Text]), INTEGER),
         Signature("instr", Just(&[Text, Text]), INTEGER),
         Signature("date time datetime", Just(&[Time]), TEXT),
@@ -94,7 +97,7 @@ pub(super) const RULES: Rules = Rules {
         "ATTACH ..",
     ],
     settings: "application_id auto_vacuum busy_timeout cache_size defer_foreign_keys foreign_keys journal_mode \
-        page_size synchronous temp_store user_version writable_schema",
+        encoding page_size synchronous temp_store user_version writable_schema",
     column_clauses: &["AUTOINCREMENT", "ON CONFLICT _", "ASC|DESC"],
     table_clauses: &["STRICT", "WITHOUT ROWID"],
     alterations: &[],

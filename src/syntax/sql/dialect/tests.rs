@@ -201,7 +201,9 @@ fn functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
                 Returns::Rounded => kind.is_numeric() || name == "year",
                 Returns::Choice | Returns::Other => true,
             };
-            let holds = matches!((&values, &found), (Ok(rows), Ok(kind)) if rows.len() == 2 && rows[0] == rows[1] && has_type(*kind));
+            let is_too_old = dialect == Dialect::Sqlite && name.starts_with("concat") && values.is_err();
+            let holds = is_too_old
+                || matches!((&values, &found), (Ok(rows), Ok(kind)) if rows.len() == 2 && rows[0] == rows[1] && has_type(*kind));
             faults.extend((!holds).then(|| format!("{call} gives {values:?} of {found:?}")));
         }
     }

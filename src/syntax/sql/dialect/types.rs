@@ -143,11 +143,15 @@ impl Storage {
                 let width = name.size(0).unwrap_or(1);
                 (Type::Padded(width), Domain::Text(width))
             }
+            // MySQL writes the fractions of a second that a column has. Its times with any are a type of their own.
+            Storage::Time(_, first, last) if dialect == Dialect::Mysql && name.size(0) > Some(0) => {
+                (Type::Instant, Domain::Years(first..=last))
+            }
             Storage::Time(kind, first, last) => (kind, Domain::Years(first..=last)),
             Storage::Interval => (Type::INTERVAL, Domain::Nothing),
             Storage::Uuid => (Type::Exact(origin), Domain::Uuids),
             Storage::Bytes => (Type::Exact(origin), Domain::Digits),
-            Storage::Json => (Type::Other(origin), Domain::Digits),
+            Storage::Json => (Type::JSON, Domain::Digits),
             Storage::Enum => (Type::Enum(origin), Domain::Nothing),
             Storage::Exact => (Type::Exact(origin), Domain::Nothing),
         }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::expression::{Level, Sql};
-use super::{BREAK, Clauses, Printer, Scope, clause, conjunction, nested};
+use super::{BREAK, Clauses, Printer, Scope, clause, conjunction, has_subquery, nested};
 use crate::syntax::sql::{Block, Dialect, Expr, Identifier, Padding, Query, Shape};
 
 /// Some joined sources, and the conditions that are left for `WHERE`.
@@ -16,7 +16,8 @@ pub(super) struct Joined {
 }
 
 impl Printer<'_> {
-    /// A condition on several sources goes into the `ON` of the last of them.
+    /// A condition on several sources goes into the `ON` of the last of them, unless it has a subquery, which Spark
+    /// refuses there.
     pub(super) fn joined(&mut self, block: &Block, parameters: &[Sql], is_qualified: bool) -> Joined {
         let mut all = Joined {
             is_single: block.sources.len() == 1,
@@ -28,7 +29,7 @@ impl Printer<'_> {
                 .map(|(source, _)| source)
                 .minmax()
                 .into_option()
-                .filter(|(first, last)| first != last)
+                .filter(|(first, last)| first != last && !has_subquery(own))
                 .map(|(_, last)| last)
         };
         let at = |source: Option<usize>| {
@@ -101,7 +102,11 @@ impl Printer<'_> {
             } else {
                 side == 0 || is_plain
             };
-            if !fits || block.sources.is_empty() {
+            let is_moved_into_on = if side == 0 { &block.outputs } else { &block.filter };
+            if !fits
+                || block.sources.is_empty()
+                || self.dialect == Dialect::Spark && is_moved_into_on.iter().any(has_subquery)
+            {
                 return self.source(&Query::new(Shape::Block(block)), parameters, true);
             }
             let joined = self.joined(&block, parameters, true);

@@ -41,7 +41,15 @@ pub(super) fn statement(statement: &Statement, catalog: &Catalog, dialect: Diale
     let mut printer =
         Printer { has_unshown_keys: query.width > names.len(), ..Printer::new(catalog, dialect) };
     let mut clauses = printer.clauses(query, &[], names);
-    if query.width > names.len() && !matches!(clauses, Clauses::Select { is_distinct: false, .. }) {
+    // Spark sorts neither by a subquery, nor after `HAVING` by an aggregate that is not shown.
+    let block = query.as_block();
+    let has_having =
+        !block.filter.is_empty() && matches!(&block.sources[..], [only] if only.aggregation().is_some());
+    let is_unsortable =
+        dialect == Dialect::Spark && (has_having || block.outputs[names.len()..].iter().any(has_subquery));
+    if query.width > names.len()
+        && (is_unsortable || !matches!(clauses, Clauses::Select { is_distinct: false, .. }))
+    {
         clauses = printer.plain(
             &Block { sources: vec![query.clone()], filter: Vec::new(), outputs: query.shown(0) },
             &[],
@@ -174,6 +182,10 @@ impl<'p> Printer<'p> {
     /// `names` has what the columns will be called.
     fn clauses(&mut self, query: &Query, parameters: &[Sql], names: &[Option<Identifier>]) -> Clauses {
         match &query.shape {
+            Shape::Union(branches) if branches.len() > 2 => {
+                let typed = branches.iter().map(|branch| with_typed_nulls(branch, query)).collect_vec();
+                self.operation("UNION ALL", &typed, parameters)
+            }
             Shape::Union(branches) => self.operation("UNION ALL", branches, parameters),
             Shape::SetTest(test, sides) => self.operation(
                 if *test == SetTest::Except { "EXCEPT" } else { "INTERSECT" },
@@ -226,12 +238,13 @@ impl<'p> Printer<'p> {
         let is_own = top.filter.is_empty() && top.outputs == source.shown(0);
         if !is_own
             && (is_correlating(top)
+                || has_unrecognised_key(top, group, self.dialect)
                 || group.keys == 0 && !shown.iter().any(is_used)
                 || matches!(group.rows.shape, Shape::Union(_)) && group.aggregates.is_empty())
         {
             return None;
         }
-        let rows = groupable(group, self.dialect == Dialect::Mysql && has_computed_key_within(top, group));
+        let rows = groupable(group);
         // A subquery's columns get their names later, and in `HAVING` those could hide a bare column.
         let is_qualified = self.has_unshown_keys
             || names.is_empty() && !top.filter.is_empty()
@@ -286,11 +299,12 @@ impl Clauses {
 }
 
 /// The rows of a grouping, as a subquery if need be: a constant in `GROUP BY` would be taken for the number of
-/// a column, and an aggregate of outer values alone for one of the outer query.
-fn groupable(group: &Group, needs_columns: bool) -> Block {
+/// a column, an aggregate of outer values alone for one of the outer query, and a subquery that is written twice
+/// for two.
+fn groupable(group: &Group) -> Block {
     let rows = group.rows.as_block();
     let is_outer = |value: &Expr| in_place(&rows, value).is_of_parameters();
-    if !needs_columns
+    if !rows.outputs[..group.keys].iter().any(has_subquery)
         && (group.keys == 0 || rows.outputs[..group.keys].iter().any(|own| has_column(&rows, own)))
         && !group.aggregates.iter().filter_map(|own| own.argument).any(|place| is_outer(&rows.outputs[place]))
     {
@@ -299,15 +313,36 @@ fn groupable(group: &Group, needs_columns: bool) -> Block {
     Block { sources: vec![Query::new(Shape::Block(rows))], filter: Vec::new(), outputs: group.rows.shown(0) }
 }
 
-/// Whether a key that is no column is used other than as a whole output. MySQL does not recognise it there.
-fn has_computed_key_within(top: &Block, group: &Group) -> bool {
+/// Whether a computed key is used within an expression, where the engine may not recognise it. MySQL recognises
+/// none. Elsewhere a condition may be merged with the `AND` or `NOT` around it.
+fn has_unrecognised_key(top: &Block, group: &Group, dialect: Dialect) -> bool {
     let rows = group.rows.as_block();
-    let is_computed = |(_, place): (usize, usize)| {
-        let key = rows.outputs[..group.keys].get(place);
-        key.is_some_and(|key| !matches!(in_place(&rows, key), Expr::Column(..) | Expr::Constant(_)))
+    let is_unrecognised = |(_, place): (usize, usize)| {
+        rows.outputs[..group.keys].get(place).is_some_and(|key| match in_place(&rows, key) {
+            Expr::Column(..) | Expr::Constant(_) => false,
+            computed => dialect == Dialect::Mysql || computed.is_condition() || has_subquery(&computed),
+        })
     };
     let outputs = top.outputs.iter().filter(|output| !matches!(output, Expr::Column(..)));
-    top.filter.iter().chain(outputs).flat_map(Expr::columns).any(is_computed)
+    top.filter.iter().chain(outputs).flat_map(Expr::columns).any(is_unrecognised)
+}
+
+/// PostgreSQL takes the union of two `NULL`s for text, which a third branch may not fit.
+fn with_typed_nulls(branch: &Query, union: &Query) -> Query {
+    let mut block = branch.as_block();
+    if !block.outputs.contains(&Expr::NULL) {
+        return branch.clone();
+    }
+    for (output, (kind, _)) in
+        block.outputs.iter_mut().zip(&union.columns).filter(|(output, _)| **output == Expr::NULL)
+    {
+        *output = Expr::NULL.retyped(*kind);
+    }
+    Query::new(Shape::Block(block))
+}
+
+fn has_subquery(value: &Expr) -> bool {
+    value.subqueries().next().is_some()
 }
 
 fn is_correlating(block: &Block) -> bool {

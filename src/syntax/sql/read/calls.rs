@@ -10,7 +10,9 @@ use crate::syntax::sql::{Constant, Dialect, Expr, Fold, Function, Identifier, Sc
 
 impl Binder<'_> {
     pub(super) fn call(&mut self, call: &ast::Function, written: &ast::Expr) -> Read {
-        let parts = qualified(&call.name);
+        let mut parts = qualified(&call.name);
+        let built_ins = if self.text.dialect == Dialect::Duckdb { "main" } else { "pg_catalog" };
+        parts.drain(..usize::from(parts.len() == 2 && parts[0].text == built_ins));
         // In PostgreSQL `"Lower"` is another function than `lower`.
         let is_exact = parts.iter().any(|part| part.is_quoted) && self.text.dialect == Dialect::Postgresql;
         let name =
@@ -49,6 +51,10 @@ impl Binder<'_> {
                 return self.aggregate(fold, is_distinct, Some(arguments[0]), call, written);
             }
             (Some(Fold::Count), None, _) if is_star => {
+                return self.aggregate(Fold::Count, false, None, call, written);
+            }
+            // DuckDB writes this when it exports a view.
+            (_, _, "count_star") if list.args.is_empty() && self.text.dialect == Dialect::Duckdb => {
                 return self.aggregate(Fold::Count, false, None, call, written);
             }
             (_, None, _) => return self.unlisted_function(&name, written),
@@ -90,11 +96,16 @@ impl Binder<'_> {
         make: impl FnOnce(Type) -> Function,
     ) -> Read {
         self.check_built_in(name, written)?;
-        if !self.text.dialect.lists_function(name, arguments.len()) {
+        // The schema may be a dump of another engine than the default one.
+        let dialects = [self.text.dialect, self.relations.catalog().dialect];
+        let Some(dialect) =
+            dialects.into_iter().find(|dialect| dialect.lists_function(name, arguments.len()))
+        else {
             return self.unlisted_function(name, written);
-        }
-        let operands: Vec<Expr> = arguments.iter().map(|argument| self.expr(argument)).try_collect()?;
-        let call = self.text.dialect.call(name, &operands);
+        };
+        let mut operands: Vec<Expr> = arguments.iter().map(|argument| self.expr(argument)).try_collect()?;
+        self.drop_idle_casts(&mut operands);
+        let call = dialect.call(name, &operands);
         let has_now = operands.iter().flat_map(Expr::parts).any(is_about_now);
         let reads_time = !call.result.is_text() || ["date", "time", "datetime", "strftime"].contains(&name);
         self.without(&[(has_now && reads_time, "the current time")], written)?;
@@ -108,12 +119,13 @@ impl Binder<'_> {
     }
 
     /// `CASE` or `COALESCE`.
-    pub(super) fn choice(&self, function: Function, operands: Vec<Expr>, written: &ast::Expr) -> Read {
+    pub(super) fn choice(&self, function: Function, mut operands: Vec<Expr>, written: &ast::Expr) -> Read {
+        self.drop_idle_casts(&mut operands);
         let has_now = operands.iter().any(is_about_now);
         let value = Expr::Apply(function, operands.clone());
         self.without(&[(has_now && !value.kind().is_text(), "the current time")], written)?;
         // Some engines make text of a number that stands among text.
-        if !value.kind().is_numeric() {
+        if !value.kind().is_numeric() && !value.kind().is_time() {
             self.check_written_alike(&operands, written)?;
         }
         Ok(value)
@@ -125,11 +137,18 @@ impl Binder<'_> {
         let is_floating = |value: &Expr| {
             matches!(value.kind(), Type::Real(_, Scale::Floating)) && !matches!(value, Expr::Constant(_))
         };
-        let is_unclear = self.text.dialect != Dialect::Sqlite && values.iter().any(is_floating);
-        self.without(
-            &[(is_unclear, "a real number of no fixed scale as text, which tells equal numbers apart")],
-            written,
-        )
+        let has_fractions = |value: &Expr| value.kind() == Type::Instant && value.columns().next().is_some();
+        let constructs = [
+            (
+                self.text.dialect != Dialect::Sqlite && values.iter().any(is_floating),
+                "a real number of no fixed scale as text, which tells equal numbers apart",
+            ),
+            (
+                self.text.dialect == Dialect::Mysql && values.iter().any(has_fractions),
+                "a time with fractions of a second as text, which tells equal times apart",
+            ),
+        ];
+        self.without(&constructs, written)
     }
 
     /// In SQLite, an aggregate or a subquery of text with a collation has none itself.
@@ -180,7 +199,15 @@ impl Binder<'_> {
         let has_no_sum = fold == Fold::Avg
             && (of.is_time() || of == Type::INTERVAL)
             && self.text.dialect == Dialect::Duckdb;
-        self.without(&[(has_no_sum, "an average of times")], written)?;
+        let ignores_collation = is_distinct
+            && !is_extreme
+            && matches!(of, Type::Collated(_))
+            && self.text.dialect == Dialect::Duckdb;
+        let constructs = [
+            (has_no_sum, "an average of times"),
+            (ignores_collation, "`DISTINCT` in an aggregate, where DuckDB ignores the collation"),
+        ];
+        self.without(&constructs, written)?;
         let place = aggregates.insert_full((fold, is_distinct && !is_extreme, argument)).0;
         self.scope.aggregates = Some(aggregates);
         Ok(Expr::Column(AGGREGATES, place, fold.result(of)))
@@ -239,7 +266,10 @@ impl Binder<'_> {
         operands: impl Iterator<Item = &'e ast::Expr>,
         written: &ast::Expr,
     ) -> Read {
-        let operands: Vec<Expr> = operands.map(|operand| self.expr(operand)).try_collect()?;
+        let mut operands: Vec<Expr> = operands.map(|operand| self.expr(operand)).try_collect()?;
+        // A pattern is text, even beside `CHAR`.
+        let start = usize::from(matches!(operands[0].kind(), Type::Padded(_)));
+        self.drop_idle_casts(&mut operands[start..]);
         self.check_written_alike(&operands, written)?;
         Ok(Expr::Apply(if ignores_case { Function::LikeInAnyCase } else { Function::Like }, operands))
     }

@@ -67,8 +67,13 @@ impl<'r> Reader<'r> {
                 declared.domain = Domain::Integers(1.0..=*range.end());
             }
         }
-        let is_unsigned = declared.written.contains("UNSIGNED") && self.text.dialect == Dialect::Mysql;
-        if is_unsigned && declared.kind.is_whole() {
+        if declared.written == "SERIAL" && self.text.dialect == Dialect::Mysql {
+            draft.constraints.push((Declared::Unique { columns: vec![name.clone()], index: None }, span));
+        }
+        if declared.written.contains("UNSIGNED")
+            && declared.kind.is_numeric()
+            && self.text.dialect == Dialect::Mysql
+        {
             draft.constraints.push((Declared::Unsigned(name.clone()), span));
         }
         draft.gap = draft.gap.or(is_restricted.then_some(span));
@@ -88,7 +93,11 @@ impl<'r> Reader<'r> {
     pub(super) fn column_type(&self, rest: &mut Cursor) -> ColumnType {
         let start = *rest;
         let is_sqlite = self.text.dialect == Dialect::Sqlite;
-        let name = if is_sqlite && rest.is_at(CLAUSE_WORDS) { None } else { rest.name() };
+        let name = if is_sqlite && rest.is_at(CLAUSE_WORDS) || rest.is_at("AS|GENERATED") {
+            None
+        } else {
+            rest.name()
+        };
         let is_bare = |rest: Cursor, name: &[Identifier]| start.until(rest).rest.len() == 2 * name.len() - 1;
         let mut open_brackets = 0;
         while let Some(next) = rest.rest.first().filter(|_| name.is_some()) {

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use sqlparser::ast;
 
-use super::Refusal;
 use super::expression::{Read, is_about_now};
 use super::select::Binder;
-use crate::syntax::sql::{Comparison, Constant, Dialect, Expr, Type};
+use super::{Purpose, Refusal};
+use crate::syntax::sql::{Comparison, Constant, Dialect, Expr, Function, Type};
 
 impl Binder<'_> {
     pub(super) fn compared(&mut self, left: &ast::Expr, comparison: Comparison, right: &ast::Expr) -> Read {
@@ -21,7 +21,9 @@ impl Binder<'_> {
         written: &impl ast::Spanned,
     ) -> Read {
         // PostgreSQL's dumps cast each integer that is compared with a real number.
-        let [left, right] = sides.map(|side| side.as_decimal().unwrap_or(side));
+        let mut sides = sides.map(|side| side.as_decimal().unwrap_or(side));
+        self.drop_idle_casts(&mut sides);
+        let [left, right] = sides;
         self.convertible(&left, &right, written)?;
         let is_test = comparison == Comparison::Same
             && self.text.dialect == Dialect::Sqlite
@@ -29,6 +31,21 @@ impl Binder<'_> {
             && left.kind() != Type::Boolean;
         self.without(&[(is_test, "`IS` with a truth value, which SQLite takes for `IS TRUE`")], written)?;
         Ok(self.literal_beside(&left, &right).compare(comparison, self.literal_beside(&right, &left)))
+    }
+
+    /// PostgreSQL's dumps give each string its type. Drops those casts that give it the type that it would take
+    /// anyway among these operands.
+    pub(super) fn drop_idle_casts(&self, operands: &mut [Expr]) {
+        let is_special = |kind: &Type| matches!(kind, Type::Padded(_) | Type::Other(_));
+        let others = operands.iter().filter(|operand| typed_string(operand).is_none());
+        let special = others.map(Expr::kind).filter(is_special).collect_vec();
+        for operand in operands.iter_mut().filter(|_| self.purpose != Purpose::Result) {
+            let Some((name, string)) = typed_string(operand) else { continue };
+            let is_padded = !special.is_empty() && special.iter().all(|kind| matches!(kind, Type::Padded(_)));
+            if if name == "BPCHAR" { is_padded } else { special.is_empty() } {
+                *operand = string.clone();
+            }
+        }
     }
 
     /// A string beside a time has no collation. A day's start is written as the day alone, unless times are text,
@@ -98,12 +115,20 @@ impl Binder<'_> {
     }
 }
 
+/// The name of the type and the string, if the value is a string that is cast to text of any length.
+fn typed_string(value: &Expr) -> Option<(&str, &Expr)> {
+    let Expr::Apply(Function::Cast(name, kind), only) = value else { return None };
+    let is_text = *kind == Type::Text && !name.contains('(') || name == "BPCHAR";
+    let string = typed_string(&only[0]).map_or(&only[0], |(_, inner)| inner);
+    (is_text && matches!(string, Expr::Constant(Constant::Text(_, Type::Text)))).then_some((name, string))
+}
+
 fn is_literal(value: &Expr) -> bool {
     matches!(value, Expr::Constant(_))
 }
 
 fn meets_padding(value: &Expr, other: Type) -> bool {
-    let is_plain = matches!(value, Expr::Constant(Constant::Text(text, _)) if !text.ends_with(' '));
+    let is_plain = matches!(value.uncast(), Expr::Constant(Constant::Text(text, _)) if !text.ends_with(' '));
     matches!(other, Type::Padded(_)) && value.kind() == Type::Text && !is_plain
 }
 
@@ -117,7 +142,9 @@ fn depends_on_affinity(value: &Expr, other: Type) -> bool {
             other.is_numeric() || !other.is_text() && !other.is_time() && other != Type::PARAMETER
         }
         _ => {
-            !is_literal(value) && other == Type::ANY && ![Type::ANY, Type::PARAMETER].contains(&value.kind())
+            !is_literal(value)
+                && matches!(other, Type::Other(_))
+                && ![other, Type::PARAMETER].contains(&value.kind())
         }
     }
 }

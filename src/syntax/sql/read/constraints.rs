@@ -22,7 +22,7 @@ pub(super) enum Declared<'d> {
     Primary(Vec<Identifier>),
     Unique {
         columns: Vec<Identifier>,
-        /// The name of the index that declares it, in lower case.
+        /// The name of the index that declares it, in lower case. It is empty if the engine chooses it.
         index: Option<String>,
     },
     Check(Cursor<'d>),
@@ -56,8 +56,9 @@ impl<'r> Reader<'r> {
     /// Whether an item of `CREATE TABLE` is one of MySQL's plain indexes. Elsewhere `key` may be a column.
     pub(super) fn is_index(&self, mut item: Cursor) -> bool {
         let is_index = item.eat("KEY|INDEX|FULLTEXT|SPATIAL");
-        let has_names =
-            item.eat("KEY|INDEX? _?") && item.group().is_some_and(|mut group| group.identifier().is_some());
+        let has_names = !item.is_at("CHECK|DEFAULT|AS|REFERENCES")
+            && item.eat("KEY|INDEX? _?")
+            && item.group().is_some_and(|mut group| group.identifier().is_some());
         is_index && (self.text.dialect == Dialect::Mysql || self.text.dialect == Dialect::Sqlite && has_names)
     }
 
@@ -258,6 +259,15 @@ impl<'r> Reader<'r> {
                 let value = column(place(&declaration.name, draft, name)?);
                 Some(vec![Rule::Check(value.compare(Comparison::GreaterOrEqual, Expr::integer(0)))])
             }
+            // DuckDB keeps a key unique by its bytes, whatever its collation.
+            Declared::Unique { columns, .. }
+            | Declared::Primary(columns)
+            | Declared::References { columns, .. }
+                if self.text.dialect == Dialect::Duckdb
+                    && places(columns)?.into_iter().any(|place| !column(place).kind().is_exact()) =>
+            {
+                None
+            }
             Declared::Unique { columns, .. } => Some(vec![Rule::Unique(places(columns)?)]),
             Declared::Primary(columns) => {
                 let key = places(columns)?;
@@ -277,7 +287,7 @@ impl<'r> Reader<'r> {
                 condition.ok().map(|condition| vec![Rule::Check(condition)])
             }
             Declared::References { columns, parent, path, keys } => {
-                let Ok(number) = self.candidates(parent, path).into_iter().exactly_one() else {
+                let Some(number) = self.find_under(parent, path) else {
                     return Ok(None);
                 };
                 // Row security may hide the parent's row from the query.

@@ -6,7 +6,7 @@
 
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::lexer::span_of;
+use super::lexer::{UNLISTED, span_of};
 use crate::syntax::Span;
 use crate::syntax::sql::Identifier;
 
@@ -88,7 +88,8 @@ impl<'t> Cursor<'t> {
 
     /// Takes a word, a sign, or words with dots between them.
     fn eat_spelling(&mut self, spelling: &str) -> bool {
-        let expected = itertools::Itertools::intersperse(spelling.split('.'), ".");
+        let expected =
+            itertools::Itertools::intersperse(spelling.split('.'), ".").filter(|part| !part.is_empty());
         let mut ahead = self.rest.iter();
         for part in expected {
             let is_match = ahead.next().is_some_and(|next| match &next.token {
@@ -152,26 +153,27 @@ impl<'t> Cursor<'t> {
     pub(super) fn identifiers(&mut self) -> Option<Vec<Identifier>> {
         let only_name = |mut item: Cursor| {
             let name = item.identifier();
-            (item.is_done() || item.is_just("ASC|DESC")).then_some(name?)
+            (item.is_done() || item.is_just("ASC|DESC") || item.is_just("COMMENT _")).then_some(name?)
         };
         self.group()?.items().into_iter().map(only_name).collect()
     }
 
-    /// The parts between the commas. A type such as `MAP<INT, INT>` stays whole.
+    /// The parts between the commas. An array, and a type such as `MAP<INT, INT>`, stays whole.
     pub(super) fn items(mut self) -> Vec<Cursor<'t>> {
         let mut items = Vec::new();
         let mut start = self;
-        let mut open_types = 0;
+        let mut open_brackets = 0;
         while let Some(next) = self.rest.first() {
             let is_generic = self.is_at("MAP|STRUCT|ARRAY")
                 && self.rest.get(1).is_some_and(|after| after.token == Token::Lt);
-            open_types += usize::from(is_generic);
-            let is_end = next.token == Token::Comma && open_types == 0;
+            open_brackets += usize::from(is_generic || next.token == Token::LBracket);
+            let is_end = next.token == Token::Comma && open_brackets == 0;
             if is_end {
                 items.push(start.until(self));
-            } else if matches!(next.token, Token::Gt | super::lexer::UNLISTED) {
+            } else if matches!(next.token, Token::RBracket | Token::Gt | UNLISTED) {
+                // The one operator that is not listed and may stand in a type is `>>`.
                 let width = self.span().range().len();
-                open_types = open_types.saturating_sub(width);
+                open_brackets = open_brackets.saturating_sub(width);
             }
             self.skip();
             if is_end {

@@ -50,6 +50,11 @@ impl Binder<'_> {
                         if is_standard && self.text.dialect == Dialect::Mysql { Ok(()) } else { Err(refusal) }
                     })?;
                 }
+                // PostgreSQL's `CHAR 'abc'` has any length, and its `CAST('abc' AS CHAR)` one letter.
+                self.without(
+                    &[(typed.data_type.to_string().contains("CHAR"), "a string with `CHAR` before it")],
+                    written,
+                )?;
                 let value = self.constant(&typed.value.value, written)?;
                 self.cast(value, &typed.data_type, true, written)?
             }
@@ -171,7 +176,7 @@ impl Binder<'_> {
         if has_now || name.contains('\'') {
             return self.beyond(format!("`{written}`"), written);
         }
-        if !kind.is_numeric() {
+        if !kind.is_numeric() && !kind.is_time() {
             self.check_written_alike(std::slice::from_ref(&value), written)?;
         }
         if let (Expr::Constant(Constant::Text(text, _)), true) = (&value, is_exact) {
@@ -179,7 +184,7 @@ impl Binder<'_> {
                 Type::Date | Type::Timestamp => {
                     return Ok(Expr::Constant(Constant::Text(text.clone(), kind)));
                 }
-                _ if kind == Type::Text || name == "BPCHAR" && !text.ends_with(' ') => return Ok(value),
+
                 Type::Integer | Type::Long if let Ok(number) = text.parse() => {
                     return Ok(Expr::integer(number).retyped(kind));
                 }
@@ -232,7 +237,20 @@ impl Binder<'_> {
             let test = self.like(false, [left, right].into_iter(), written)?;
             return Ok(unless(*operator == BinaryOperator::PGNotLikeMatch, test));
         }
-        let operands = vec![self.expr(left)?, self.expr(right)?];
+        let mut operands = vec![self.expr(left)?, self.expr(right)?];
+        self.drop_idle_casts(&mut operands);
+        // DuckDB widens a narrow integer for a column, but not for a literal that comes to stand in its place.
+        let is_integer =
+            |operand: &Expr| operand.kind() == Type::Integer && !matches!(operand, Expr::Constant(_));
+        if self.text.dialect == Dialect::Duckdb
+            && self.purpose != Purpose::Result
+            && operands.iter().any(is_integer)
+        {
+            let narrow = operands
+                .iter_mut()
+                .filter(|operand| matches!(operand.kind(), Type::Tiny | Type::Small | Type::Narrow));
+            narrow.for_each(|operand| *operand = operand.clone().retyped(Type::Integer));
+        }
         let function = match operator {
             BinaryOperator::And => {
                 return Ok(Expr::And(
@@ -289,6 +307,11 @@ impl Binder<'_> {
                 let tests: Vec<Expr> =
                     array.elem.iter().map(|item| self.compared(left, comparison, item)).try_collect()?;
                 self.check_alike(&tests, left)?;
+                let may_be_nested = tests.iter().any(|test| {
+                    test.operands()[1].kind().is_unlisted()
+                        && test.operands()[0].kind() != test.operands()[1].kind()
+                });
+                self.without(&[(may_be_nested, "an array that may hold arrays")], left)?;
                 Ok(join(tests))
             }
             (ast::Expr::Subquery(query), _) if *operator == like_in => {

@@ -5,7 +5,9 @@ use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
 use super::select::{Binder, Bound, LARGEST, Scope};
 use super::{Found, Purpose, Refusal, identifier, qualified};
-use crate::syntax::sql::{Block, Comparison, Dialect, Expr, Function, Identifier, Padding, Query, Shape};
+use crate::syntax::sql::{
+    Block, Comparison, Constant, Dialect, Expr, Function, Identifier, Padding, Query, Shape, Type,
+};
 
 /// How often a source may be read a second time, to see whether it is lateral.
 const MAX_RETRIES: usize = 20;
@@ -159,7 +161,7 @@ impl Binder<'_> {
         } else {
             both = From::of(padded(kind, &both.block.sources, &on), both.entries.into_iter());
         }
-        both.entries = self.merged(both.entries, &pairs, kind);
+        both.entries = self.merged(both.entries, width, &pairs, kind);
         Ok(both)
     }
 
@@ -203,10 +205,17 @@ impl Binder<'_> {
         names.iter().map(pair).collect()
     }
 
-    /// SQLite and DuckDB leave a merged column in its place, and the standard puts it first.
-    fn merged(&self, entries: Vec<Entry>, pairs: &[[usize; 2]], kind: Kind) -> Vec<Entry> {
-        let mut placed =
-            entries.iter().cloned().enumerate().map(|(place, own)| (place + 1, own)).collect_vec();
+    /// SQLite and DuckDB leave a merged column in its place, and the standard puts it first. MySQL has the merged
+    /// columns in the order of the first side, which in a right join is the right one.
+    fn merged(&self, entries: Vec<Entry>, width: usize, pairs: &[[usize; 2]], kind: Kind) -> Vec<Entry> {
+        let is_swapped = self.text.dialect == Dialect::Mysql && kind == Kind::Right && !pairs.is_empty();
+        let section = |place: usize| 1 + usize::from(is_swapped && place < width);
+        let mut placed = entries
+            .iter()
+            .cloned()
+            .enumerate()
+            .map(|(place, entry)| ((section(place), place), entry))
+            .collect_vec();
         for &[left, right] in pairs {
             let [one, other] = [left, right].map(|place| entries[place].value.clone());
             let value = match kind {
@@ -217,8 +226,11 @@ impl Binder<'_> {
             placed[left].1.reach =
                 if matches!(kind, Kind::Inner | Kind::Left) { Reach::Merged } else { Reach::Overridden };
             placed[right].1.reach = Reach::Merged;
-            let place =
-                if matches!(self.text.dialect, Dialect::Sqlite | Dialect::Duckdb) { left + 1 } else { 0 };
+            let place = match self.text.dialect {
+                Dialect::Sqlite | Dialect::Duckdb => (section(left), left),
+                Dialect::Mysql => (0, if is_swapped { right } else { left }),
+                _ => (0, 0),
+            };
             placed.push((
                 place,
                 Entry { table: Vec::new(), name: entries[left].name.clone(), value, reach: Reach::Bare },
@@ -258,6 +270,8 @@ impl Binder<'_> {
             None => own,
         };
         let names = renamed(names, alias.as_ref());
+        let has_typed_strings = self.text.dialect == Dialect::Postgresql && self.purpose != Purpose::Result;
+        let query = if has_typed_strings { with_typed_strings(query) } else { query };
         Ok(From::of(
             query,
             names.into_iter().map(|name| Entry {
@@ -299,6 +313,23 @@ impl Binder<'_> {
             }
         }
     }
+}
+
+/// In PostgreSQL a string takes the type of what it meets, but as a column of a source it is text.
+fn with_typed_strings(query: Query) -> Query {
+    let is_string = |output: &Expr| matches!(output, Expr::Constant(Constant::Text(_, Type::Text)));
+    let Shape::Block(block) = &query.shape else { return query };
+    if !block.outputs.iter().any(is_string) {
+        return query;
+    }
+    let typed = |output: &Expr| {
+        if is_string(output) {
+            Expr::Apply(Function::Cast("TEXT".into(), Type::Text), vec![output.clone()])
+        } else {
+            output.clone()
+        }
+    };
+    Block { outputs: block.outputs.iter().map(typed).collect(), ..block.clone() }.build()
 }
 
 pub(super) fn renamed(

@@ -87,7 +87,7 @@ impl<'t> Lexer<'t> {
         let token = match first {
             _ if let Some(string) = self.string()? => string,
             _ if self.lexis.name_quotes.contains(first) => self.quoted_name(first)?,
-            '0'..='9' if is_member => self.word()?,
+            '0'..='9' if is_member || self.starts_name_with_digit() => self.word()?,
             '0'..='9' => self.number(),
             '.' if self.rest()[1..].starts_with(|next: char| next.is_ascii_digit()) && !is_after_name => {
                 self.number()
@@ -146,7 +146,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// The length of `/*!` and its version, if every server from MySQL 8.0 and MariaDB 10 on runs what follows.
-    /// A setting counts as made, whichever servers make it.
+    /// A setting or a spatial reference counts as made, whichever servers make it.
     fn opening_of_code(&self, text: &str) -> Option<usize> {
         let marked =
             text.strip_prefix("/*!").or(text.strip_prefix("/*M!")).filter(|_| self.lexis.runs_comments)?;
@@ -154,7 +154,8 @@ impl<'t> Lexer<'t> {
         let version = &marked[..marked.len() - code.len()];
         let is_always_run =
             text.starts_with("/*!") && (version.is_empty() || version.len() == 5 && version < "50700");
-        (is_always_run || code.starts_with(" SET ")).then_some(text.len() - code.len())
+        (is_always_run || code.starts_with(" SET ") || code.starts_with(" SRID "))
+            .then_some(text.len() - code.len())
     }
 
     /// Whether the text starts with a comment that only some servers run. One that none runs is a comment.
@@ -277,6 +278,15 @@ impl<'t> Lexer<'t> {
         if name.is_empty() && mark != "?" { UNLISTED } else { Token::Placeholder(format!("{mark}{name}")) }
     }
 
+    /// Whether the text at hand is a name such as `2fa`, and cannot be a number such as `1e3` or `0x1f`.
+    fn starts_name_with_digit(&self) -> bool {
+        let rest = self.rest().trim_start_matches(|letter: char| letter.is_ascii_digit());
+        let is_number = rest.starts_with(['e', 'E']) || self.rest().starts_with('0');
+        self.lexis.has_names_with_digits_first
+            && rest.starts_with(|letter| is_in_word(letter) && letter != '$')
+            && !is_number
+    }
+
     /// Engines differ on a number that letters follow, as in `0x10`, `1_000` and `1L`.
     fn number(&mut self) -> Token {
         let start = self.offset;
@@ -361,6 +371,7 @@ impl<'t> Lexer<'t> {
             "]" => Token::RBracket,
             "," => Token::Comma,
             "." => Token::Period,
+            ":" => Token::Colon,
             "::" => Token::DoubleColon,
             ";" => Token::SemiColon,
             _ if first.is_ascii_graphic() => UNLISTED,

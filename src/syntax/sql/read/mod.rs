@@ -112,6 +112,7 @@ enum Found {
 
 impl Found {
     const LEFT_OUT: Found = Found::Unusable("which is left out");
+    const ELSEWHERE: Found = Found::Unusable("which may be in another database than the schema describes");
 }
 
 impl Relations for &Catalog {
@@ -121,6 +122,7 @@ impl Relations for &Catalog {
         match Identifier::select_qualified(name, understood.chain(others.map(|name| (&name[..], None))))[..] {
             [] => Found::Nothing,
             [None] => Found::LEFT_OUT,
+            [Some(only)] if Identifier::is_more_qualified(name, &only.name) => Found::ELSEWHERE,
             [Some(only)] => Found::One(only.clone(), only.columns.len()),
             _ => Found::Several,
         }

@@ -114,6 +114,9 @@ impl Binder<'_> {
                 }))
             }
             Some(_) => self.mistake(format!("several columns are called `{written}`"), self.place(written)),
+            None if self.is_row_or_field(table, name) => {
+                self.beyond(format!("`{written}`, which is a whole row or a field"), written)
+            }
             None if self.text.dialect == Dialect::Sqlite
                 && matches!(written, ast::Expr::Identifier(name) if name.quote_style == Some('"')) =>
             {
@@ -124,6 +127,21 @@ impl Binder<'_> {
             }
             None => self.mistake(format!("there is no column `{written}`"), self.place(written)),
         }
+    }
+
+    /// Whether a name that is no column is that of a source, or starts with that of a column of an unknown type.
+    fn is_row_or_field(&self, table: &[Identifier], name: &Identifier) -> bool {
+        let is_meant = |entry: &Entry| match table.last() {
+            None => {
+                entry.table.last().is_some_and(|source| source.matches(name))
+                    && matches!(self.text.dialect, Dialect::Postgresql | Dialect::Duckdb)
+            }
+            Some(last) => {
+                entry.name.as_ref().is_some_and(|column| column.matches(last))
+                    && !entry.value.kind().is_exact()
+            }
+        };
+        self.scope.entries.iter().any(is_meant)
     }
 
     /// A column keeps the name that it was declared with, however it is spelt here. PostgreSQL has names for more.

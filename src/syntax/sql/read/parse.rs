@@ -28,7 +28,7 @@ const MAX_RETRIES: usize = 20;
 /// The keywords of the SQL that is read. Any other reserved word makes a query unknown.
 const KEYWORDS: &str = "all and any array as asc at between both by case cast cross current_date current_timestamp \
     desc distinct else end escape except exists false fetch for from full group having ilike in inner int \
-    integer intersect interval is join left like limit natural not null offset on only or order outer \
+    integer intersect interval is join left like limit minus natural not null offset on only or order outer \
     precision right select some straight_join then true union using when where with";
 
 /// The words that an operand or a table follows.
@@ -135,7 +135,7 @@ impl Text<'_> {
                     && !word.value.eq_ignore_ascii_case("BINARY");
                 !lists(KEYWORDS, &word.value) && self.dialect.reserves(&word.value) && !is_name && !is_call
             }
-            token => *token == UNLISTED || *token == Token::ExclamationMark,
+            token => [UNLISTED, Token::ExclamationMark, Token::Colon].contains(token),
         };
         (0..tokens.len()).find(is_unlisted).map(|place| Cursor::new(&tokens[place..]).span())
     }

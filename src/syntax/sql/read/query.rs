@@ -186,6 +186,9 @@ impl Binder<'_> {
         let fits = |side: &Query| {
             side.as_block().outputs.iter().zip(&union.columns).all(|(value, (kind, _))| {
                 match (value.kind(), *kind) {
+                    // A result has the types that it was proved with.
+                    _ if self.purpose == Purpose::Result => true,
+                    (_, Type::Collated(_)) if self.text.dialect == Dialect::Duckdb => false,
                     (_, Type::Collated(_)) if may_mix_collations => true,
                     (_, Type::Collated(_)) if *value == Expr::NULL => false,
                     (Type::Enum(_), _) => may_mix_collations,
@@ -194,7 +197,10 @@ impl Binder<'_> {
             })
         };
         self.without(
-            &[(!fits(&left) || !fits(&right), "a set operation on columns of different types")],
+            &[(
+                !fits(&left) || !fits(&right),
+                "a set operation on columns whose types or collations it may change",
+            )],
             body,
         )?;
         let test = |test| Query::new(Shape::SetTest(test, [left.clone(), right.clone()]));

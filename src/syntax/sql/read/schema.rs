@@ -86,7 +86,7 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
         declarations: Vec::new(),
         former: Vec::new(),
         step: 0,
-        path: Vec::new(),
+        path: text.dumped_database().into_iter().collect(),
         types: Map::default(),
         collations: Map::default(),
         indexes: Map::default(),
@@ -125,6 +125,9 @@ impl<'r> Reader<'r> {
             self.create(statement)
         } else if rest.eat("ALTER MATERIALIZED? TABLE|VIEW") {
             self.alter(rest)
+        } else if statement.is_at("ALTER INDEX IF? EXISTS? _ RENAME") {
+            rest.eat("ALTER INDEX IF? EXISTS?");
+            self.drop_index(rest)
         } else if rest.eat("DROP") {
             self.drop(rest)
         } else if statement.is_at("ROLLBACK") {
@@ -200,6 +203,12 @@ impl<'r> Reader<'r> {
         } else if object.eat("FUNCTION|MACRO|AGGREGATE IF? NOT? EXISTS?") {
             self.functions.extend(object.name().iter().map(|name| last_part(name)));
             true
+        } else if object.is_at("CONSTRAINT? TRIGGER|RULE") {
+            // It may refuse or change the rows of a witness.
+            if object.seek("INSERT") && object.seek("ON|TO") {
+                self.loosen(object.name(), statement.span());
+            }
+            false
         } else {
             self.create_type(object) || self.database(object)
         }
@@ -272,7 +281,13 @@ impl<'r> Reader<'r> {
             true
         } else if rest.is_at("TYPE|DOMAIN|FUNCTION|MACRO|AGGREGATE|EXTENSION|COLLATION") {
             // With `CASCADE` it takes along the columns and constraints that use it.
-            if rest.has("CASCADE") {
+            let mut names = rest;
+            let is_of_user = names.eat("TYPE|DOMAIN|FUNCTION|MACRO|AGGREGATE IF? EXISTS?");
+            let mut names =
+                names.items().into_iter().filter_map(|mut item| item.name()).map(|name| last_part(&name));
+            let is_known = !is_of_user
+                || names.any(|name| self.functions.contains(&name) || self.types.contains_key(&name));
+            if is_known && rest.has("CASCADE") {
                 self.disable(|_| true, &self.text.error("this may drop a part of it", rest.span()));
             }
             true
@@ -294,7 +309,12 @@ impl<'r> Reader<'r> {
 
     /// The one table or view that the name stands for now.
     pub(super) fn find(&self, name: &[Identifier]) -> Option<usize> {
-        self.candidates(name, &self.path).into_iter().exactly_one().ok()
+        self.find_under(name, &self.path)
+    }
+
+    pub(super) fn find_under(&self, name: &[Identifier], path: &[Identifier]) -> Option<usize> {
+        let only = self.candidates(name, path).into_iter().exactly_one().ok();
+        only.filter(|place| !Identifier::is_more_qualified(name, &self.declarations[*place].name))
     }
 
     /// The tables and views that the name may stand for under a search path.
@@ -322,7 +342,7 @@ impl<'r> Reader<'r> {
     }
 
     /// Whether any table or view has become unusable.
-    fn disable(&mut self, is_affected: impl Fn(&Declaration) -> bool, fault: &Diagnostic) -> bool {
+    pub(super) fn disable(&mut self, is_affected: impl Fn(&Declaration) -> bool, fault: &Diagnostic) -> bool {
         let affected = self.declarations.iter_mut().filter(|declaration| is_affected(declaration));
         affected.map(|declaration| declaration.fault.get_or_insert_with(|| fault.clone())).count() > 0
     }

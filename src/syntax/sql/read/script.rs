@@ -9,8 +9,8 @@ use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 use super::cursor::{Cursor, Tokens};
 use super::lexer::{Lexer, Mistake, UNLISTED, placed};
-use crate::syntax::sql::Dialect;
 use crate::syntax::sql::dialect::{Escapes, lists};
+use crate::syntax::sql::{Dialect, Identifier};
 use crate::syntax::stray::stray;
 use crate::syntax::{Diagnostic, Source, Span};
 
@@ -39,6 +39,13 @@ impl<'t> Text<'t> {
             otherwise
         };
         Text { source, dialect }
+    }
+
+    /// The database that the header of a dump of MySQL names.
+    pub(super) fn dumped_database(&self) -> Option<Identifier> {
+        let header = self.source.text.lines().take(5).find(|line| line.starts_with("-- Host: "))?;
+        let name = header.split_once("Database: ")?.1.trim();
+        (!name.is_empty()).then(|| Identifier::plain(name))
     }
 
     /// The tokens of each statement. Their parentheses are in pairs.

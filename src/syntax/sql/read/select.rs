@@ -244,7 +244,11 @@ impl<'b> Binder<'b> {
         match &select.group_by {
             GroupByExpr::All(options) if options.is_empty() => Ok(outputs
                 .iter()
-                .filter(|own| !has_aggregate(own) && own.columns().next().is_some())
+                // Spark groups by constants too.
+                .filter(|output| {
+                    !has_aggregate(output)
+                        && (output.columns().next().is_some() || self.text.dialect == Dialect::Spark)
+                })
                 .cloned()
                 .collect()),
             GroupByExpr::Expressions(keys, options) if options.is_empty() => keys
@@ -288,6 +292,11 @@ impl<'b> Binder<'b> {
                 !bare.iter().flat_map(Expr::columns).all(is_fixed),
                 "a column that is neither grouped nor aggregated",
             )],
+            select,
+        )?;
+        let is_incomparable = bare.iter().any(|column| column.kind().is_unlisted());
+        self.without(
+            &[(is_incomparable, "a column that is not grouped, of a type that may have no equality")],
             select,
         )?;
         keys.extend(bare);

@@ -112,6 +112,8 @@ impl Reader<'_> {
 /// Takes what follows `SET`. A variable of the user's own changes nothing.
 fn is_harmless_setting(mut assignment: Cursor) -> bool {
     assignment.eat("SESSION|LOCAL|GLOBAL");
+    // SQLite may put the database before the name of a pragma.
+    assignment.eat("main.");
     let name = match assignment.rest.first().map(|first| &first.token) {
         Some(Token::Placeholder(variable)) => {
             assignment.skip();

@@ -21,6 +21,8 @@ pub(super) struct Draft<'d> {
     pub(super) has_heirs: bool,
     /// Whether policies decide which of its rows a user sees.
     pub(super) has_row_security: bool,
+    /// Whether Spark keeps some of its columns last.
+    pub(super) has_partition_columns: bool,
     /// The type of a column of text that names no collation.
     pub(super) text: Option<Type>,
 }
@@ -47,6 +49,10 @@ impl<'r> Reader<'r> {
         let mut is_in_files = true;
         while !rest.is_done() {
             let clause = rest;
+            // A row may have no partition to go to, and Spark stores an empty string there as `NULL`.
+            if rest.is_at("PARTITION|PARTITIONED BY") {
+                draft.gap = Some(rest.span());
+            }
             if self.text.dialect == Dialect::Spark && (rest.eat("USING") || rest.eat("STORED AS")) {
                 is_in_files = rest.identifier().is_some_and(|format| lists(FILE_FORMATS, &format.text));
             } else if rest.eat("PARTITIONED BY") {
@@ -64,12 +70,17 @@ impl<'r> Reader<'r> {
             self.add_item(&mut draft, item)?;
         }
         self.put_partitions_last(&mut draft, &partitions, is_in_files)?;
+        draft.has_partition_columns = !partitions.is_empty();
         Ok(draft)
     }
 
     /// Moves past a clause that one of the dialects' tables lists.
     pub(super) fn eat_harmless(&self, cursor: &mut Cursor, patterns: fn(&Rules) -> &[&str]) -> bool {
-        Dialect::ALL.iter().flat_map(|dialect| patterns(dialect.rules())).any(|pattern| cursor.eat(pattern))
+        [self.text.dialect]
+            .iter()
+            .chain(&Dialect::ALL)
+            .flat_map(|dialect| patterns(dialect.rules()))
+            .any(|pattern| cursor.eat(pattern))
     }
 
     /// Follows `INHERITS` and `PARTITION OF`, which also change the parent, whether or not the heir can be used.
@@ -150,7 +161,7 @@ impl<'r> Reader<'r> {
     }
 
     /// Marks a table that has something that may rule rows out.
-    fn loosen(&mut self, name: Option<Vec<Identifier>>, span: Span) {
+    pub(super) fn loosen(&mut self, name: Option<Vec<Identifier>>, span: Span) {
         if let Some(draft) = name.and_then(|name| self.draft(&name)) {
             draft.gap = Some(span);
         }
@@ -182,7 +193,9 @@ impl<'r> Reader<'r> {
         let is_new = index.clone().is_none_or(|index| self.indexes.insert((scope, index), created).is_none());
         if let Some(draft) = table.filter(|_| is_unique && is_new).and_then(|name| self.draft(&name)) {
             match columns.filter(|_| rest.is_done()) {
-                Some(columns) => draft.constraints.push((Declared::Unique { columns, index }, span)),
+                Some(columns) => draft
+                    .constraints
+                    .push((Declared::Unique { columns, index: index.or(Some(String::new())) }, span)),
                 None => draft.gap = Some(span),
             }
         }
@@ -192,7 +205,10 @@ impl<'r> Reader<'r> {
     /// Takes what follows `DROP INDEX`. With a table's name it may drop a constraint, which is not followed.
     pub(super) fn drop_index(&mut self, rest: Cursor) -> bool {
         for name in rest.items().iter_mut().filter_map(Cursor::name).map(|name| last_part(&name)) {
+            let count = self.indexes.len();
             self.indexes.retain(|(_, index), _| *index != name);
+            // A name that is not known may be one that the engine has chosen.
+            let name = if self.indexes.len() < count { name } else { String::new() };
             for declaration in &mut self.declarations {
                 let Body::Table(draft) = &mut declaration.body else { continue };
                 let is_dropped = |declared: &Declared| matches!(declared, Declared::Unique { index: Some(index), .. } if *index == name);
@@ -241,6 +257,11 @@ impl<'r> Reader<'r> {
         }
         let mut rest = action;
         if let Some(new) = rest.eat("RENAME TO|AS").then(|| rest.name()).flatten() {
+            // The views on it follow it to its new name.
+            self.disable(
+                |other| matches!(&other.body, Body::View(view) if view.mentions(&name[name.len() - 1])),
+                &fault,
+            );
             let renamed = self.declaration(new, action.span(), Body::Table(Draft::default()));
             self.declarations.push(Declaration { fault: Some(fault), ..renamed });
         }
@@ -250,8 +271,10 @@ impl<'r> Reader<'r> {
         let mut rest = action;
         let span = action.span();
         if rest.eat("ADD") {
-            // A column that a parent gains is also one of its heirs.
-            if draft.has_heirs && !self.is_constraint(rest) || rest.is_at("COLUMN|COLUMNS? ()") {
+            // A new column of a parent is also one of its heirs, and in Spark it comes before the partition columns.
+            if (draft.has_heirs || draft.has_partition_columns) && !self.is_constraint(rest)
+                || rest.is_at("COLUMN|COLUMNS? ()")
+            {
                 return Err(self.unlisted(action));
             }
             let is_column = rest.eat("COLUMN");

@@ -16,7 +16,8 @@ use crate::syntax::sql::{Catalog, Identifier, Relation};
 const MAX_NESTING: usize = 200;
 
 /// What may stand between a view's columns and its query. It says how the view is kept, and not what it has.
-const CLAUSES: [&str; 2] = ["WITH|TBLPROPERTIES ()", "USING|TABLESPACE|COMMENT _"];
+const CLAUSES: [&str; 3] =
+    ["WITH SCHEMA COMPENSATION|BINDING", "WITH|TBLPROPERTIES ()", "USING|TABLESPACE|COMMENT _"];
 
 /// The same for what may stand after the query.
 const LAST_CLAUSES: [&str; 2] = ["WITH NO? DATA", "WITH CASCADED|LOCAL? CHECK OPTION"];
@@ -30,6 +31,13 @@ pub(super) struct View<'v> {
 }
 
 impl View<'_> {
+    /// Whether its query has this name, in any role.
+    pub(super) fn mentions(&self, name: &Identifier) -> bool {
+        (0..self.query.rest.len()).any(|start| {
+            Cursor::new(&self.query.rest[start..]).identifier().is_some_and(|word| word.matches(name))
+        })
+    }
+
     /// How many columns it has, if its text alone says so.
     pub(super) fn width(&self) -> Option<usize> {
         let mut end = self.query;
@@ -172,6 +180,9 @@ impl Relations for Views<'_> {
             [only] => only,
             _ => return Found::Several,
         };
+        if Identifier::is_more_qualified(name, &reader.declarations[found].name) {
+            return Found::ELSEWHERE;
+        }
         self.prepare(found);
         let Some(relation) = self.catalog.relations.get(&found) else { return Found::LEFT_OUT };
         match self.visible(relation, step) {

@@ -22,10 +22,19 @@ pub(super) fn block(
     let is_source = |read: &Read| !read.is_negated && matches!(offers.get(read.access), Offer::Source(_));
     for read in join.reads.iter().sorted_by_key(|own| !is_source(own)) {
         let choices = read.arguments.iter().flatten().filter_map(|own| values.get(own));
-        let known = choices
-            .enumerate()
-            .map(|(place, own)| argument(offers.get(read.access), place, own))
-            .collect_vec();
+        // Of equal columns, one of the same table comes first. A division might fail on the rows of another.
+        let choose = |(place, equals): (usize, &Vec<Expr>)| {
+            let tables = offers.tables_of_input(read.access, place);
+            let is_foreign = |value: &&Expr| {
+                value.columns().any(|(source, _)| block.sources[source].tables().is_disjoint(&tables))
+            };
+            argument(
+                offers.get(read.access),
+                place,
+                &equals.iter().sorted_by_key(is_foreign).cloned().collect_vec(),
+            )
+        };
+        let known = choices.enumerate().map(choose).collect_vec();
         let given = match offers.get(read.access) {
             Offer::Source(source) if read.is_negated => {
                 block.filter.push(!absent(source, read, known, &block));

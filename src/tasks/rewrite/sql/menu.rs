@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::logic::Set;
-use crate::syntax::sql::{Catalog, Expr, Identifier, Query, Relation, Rule, Shape, Subquery, Type};
+use crate::syntax::sql::{Catalog, Dialect, Expr, Identifier, Query, Relation, Rule, Shape, Subquery, Type};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::tasks::lists::nearest;
 
@@ -116,6 +116,7 @@ impl<'m> Menu<'m> {
             let sources = node.shape.sources();
             let is_whole = matches!(node.shape, Shape::Block(_));
             node.relation().is_none_or(|own| self.cost(own).is_some())
+                && !loses_collation(node, self.catalog.dialect)
                 && compared_types(node).iter().all(|kind| self.comparable.contains(kind))
                 && node
                     .shape
@@ -147,9 +148,7 @@ fn compared_types(node: &Query) -> Vec<Type> {
         Expr::Subquery(Subquery::In(query), _) => Some(query.columns[0].0),
         _ => None,
     });
-    let is_unknown =
-        |kind: &Type| matches!(kind, Type::Other(_)) && ![Type::ANY, Type::INTERVAL].contains(kind);
-    grouped.iter().map(|(kind, _)| *kind).chain(tests).filter(is_unknown).collect()
+    grouped.iter().map(|(kind, _)| *kind).chain(tests).filter(|kind| kind.is_unlisted()).collect()
 }
 
 /// The types in the keys of a table.
@@ -157,4 +156,14 @@ fn key_types(node: &Query) -> impl Iterator<Item = Type> {
     let rules = node.relation().into_iter().flat_map(|relation| relation.table.rules());
     let keys = rules.filter_map(|rule| if let Rule::Unique(key) = rule { Some(key) } else { None });
     keys.flatten().map(|place| node.columns[*place].0)
+}
+
+/// Whether the node is a union that may not hand on a collation. In SQLite that of a plain column is kept.
+fn loses_collation(node: &Query, dialect: Dialect) -> bool {
+    let Shape::Union(branches) = &node.shape else { return false };
+    let is_column = |place: usize| {
+        branches.iter().all(|branch| matches!(branch.as_block().outputs[place], Expr::Column(..)))
+    };
+    let mut collated = (0..node.width).filter(|place| matches!(node.columns[*place].0, Type::Collated(_)));
+    collated.any(|place| dialect == Dialect::Duckdb || dialect == Dialect::Sqlite && !is_column(place))
 }

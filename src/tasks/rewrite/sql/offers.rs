@@ -43,6 +43,13 @@ impl Offers {
     pub(super) fn get(&self, access: usize) -> &Offer {
         &self.all[access].0
     }
+
+    /// The tables that an input of a test or a function comes from, where the query or a view has it.
+    pub(super) fn tables_of_input(&self, access: usize, place: usize) -> Set<usize> {
+        let range = &self.all[access].1;
+        let columns = range.outputs.get(place).into_iter().flat_map(Expr::columns);
+        columns.flat_map(|(source, _)| range.sources[source].tables()).collect()
+    }
 }
 
 impl Gatherer<'_, '_> {
