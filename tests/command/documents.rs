@@ -93,8 +93,9 @@ fn the_table_of_guards_has_the_right_results() {
 #[test]
 fn the_table_of_collations_has_the_right_verdicts() {
     let schema = "CREATE TABLE t (s VARCHAR(9)); CREATE VIEW v AS SELECT s, COUNT(*) AS n FROM t GROUP BY s";
-    let examples =
-        rows("dialects.md", "Equal is not identical").into_iter().filter(|row| row[1].starts_with("SELECT"));
+    let examples = rows("dialects.md", "Equal is not identical")
+        .into_iter()
+        .filter(|row| row.len() == 3 && row[1].starts_with("SELECT"));
     let count = examples.map(|row| {
         let part = if row[2] == "yes" { "FROM v" } else { crate::sql_pitfalls::NOT_FOUND };
         crate::sql_pitfalls::check(schema, &[(&row[0], &row[1], part)]);

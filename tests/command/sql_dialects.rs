@@ -205,6 +205,17 @@ fn types_that_are_not_what_they_seem() {
         ],
     );
     check(
+        "CREATE TABLE t (a BIGINT); CREATE VIEW v AS SELECT a, COUNT(*) AS n FROM t GROUP BY a",
+        &[("postgresql", "SELECT SUM(a) FROM t", "SUM(CAST(a AS NUMERIC) * n)")],
+    );
+    check(
+        "CREATE TABLE t (a INT, k INT); CREATE VIEW v AS SELECT k FROM t",
+        &[
+            ("postgresql", "SELECT abs(a) FROM t WHERE k < k", "SELECT NULL AS abs WHERE 1 = 0"),
+            ("postgresql", "SELECT SUM(abs(a)) FROM t WHERE k < k", NOT_FOUND),
+        ],
+    );
+    check(
         "CREATE FUNCTION abs(text) RETURNS float AS 'SELECT random()' LANGUAGE sql; CREATE TYPE pair AS (x INT, y INT);
         CREATE TABLE t (s TEXT, p pair); CREATE VIEW v AS SELECT * FROM t",
         &[

@@ -9,6 +9,7 @@ mod dialect;
 #[path = "../../../tests/support/engines.rs"]
 mod engines;
 mod expression;
+mod function;
 mod kind;
 mod print;
 mod query;
@@ -19,7 +20,8 @@ mod reshape;
 pub(crate) use catalog::{Catalog, ColumnType, Constraint, Identifier, Relation, Rule, Table};
 pub use dialect::Dialect;
 pub(crate) use dialect::{Domain, TypeName};
-pub(crate) use expression::{Comparison, Constant, Expr, Function, Subquery};
+pub(crate) use expression::{Comparison, Constant, Expr, Subquery};
+pub(crate) use function::Function;
 pub(crate) use kind::{Collation, Origin, Scale, Type, are_apart, folded, usual_order};
 pub(crate) use print::{insert, literal};
 pub(crate) use query::{Aggregate, Block, Fold, Group, Order, Padding, Query, SetTest, Shape, Statement};

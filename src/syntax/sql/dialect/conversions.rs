@@ -16,7 +16,7 @@ impl Dialect {
                 cast(name, kind)
             }
             (Type::Unsigned, Type::Boolean | Type::Integer | Type::Long, Mysql) => cast("SIGNED", kind),
-            (Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", kind),
+            (Type::Long | Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", kind),
             (.., Sqlite | Mysql) => value.clone(),
             (_, Type::Boolean, _) => value.clone().compare(Comparison::NotEqual, Expr::integer(0)),
             (Type::Boolean, Type::Long | Type::Wide, _) => {
@@ -31,6 +31,12 @@ impl Dialect {
             (_, Type::Wide, Duckdb) => cast("HUGEINT", kind),
             _ => value.clone(),
         }
+    }
+
+    /// Whether a `NULL` can be written so that it passes for a value of this type. PostgreSQL takes a bare one
+    /// for text.
+    pub(crate) fn has_null_of(self, kind: Type, catalog: &Catalog) -> bool {
+        self != Postgresql || kind.is_whole() || self.name_of(kind, catalog).is_some()
     }
 
     /// The type to cast a `NULL` to, which an engine would otherwise take for text or an integer.

@@ -239,7 +239,8 @@ impl<'t> Lexer<'t> {
                 .zip(part)
                 .map(|(start, part)| start + &part)
                 .filter(|_| !self.rest().starts_with(close));
-            let (end, was_in_comment) = (self.offset, self.is_in_comment);
+            let end = self.offset;
+            let was_in_comment = self.is_in_comment;
             self.skip_blanks()?;
             let between = &self.text[end..self.offset];
             match (self.lexis.adjacent_strings, self.opening_of_string()) {

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::logic::Set;
-use crate::syntax::sql::{Catalog, Dialect, Expr, Identifier, Query, Relation, Rule, Shape, Subquery, Type};
+use crate::syntax::sql::{
+    Catalog, Dialect, Expr, Function, Identifier, Query, Relation, Rule, Shape, Subquery, Type,
+};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::tasks::lists::nearest;
 
@@ -116,6 +118,7 @@ impl<'m> Menu<'m> {
             let sources = node.shape.sources();
             let is_whole = matches!(node.shape, Shape::Block(_));
             node.relation().is_none_or(|own| self.cost(own).is_some())
+                && !self.lacks_typed_null(node, query)
                 && !loses_collation(node, self.catalog.dialect)
                 && compared_types(node).iter().all(|kind| self.comparable.contains(kind))
                 && node
@@ -126,6 +129,16 @@ impl<'m> Menu<'m> {
                     .all(|(source, place)| is_shown(&sources[source], place))
                 && (is_whole || sources.iter().all(|own| (0..own.width).all(|place| is_shown(own, place))))
         }) && (0..query.width).all(|place| is_shown(query, place))
+    }
+
+    /// Whether a node of the query needs a `NULL` of a type that has no name. A column of the result needs none.
+    fn lacks_typed_null(&self, node: &Query, query: &Query) -> bool {
+        let is_nameless = |value: &Expr| {
+            matches!(value, Expr::Apply(Function::Retyped(kind), only)
+                if only[0] == Expr::NULL && !self.catalog.dialect.has_null_of(*kind, self.catalog))
+        };
+        let values = node.shape.exprs().into_iter().filter(|value| node != query || !is_nameless(value));
+        values.flat_map(Expr::parts).any(is_nameless)
     }
 
     /// The less the better: whether it does without views, how many tables it reads, and how many sources in all.

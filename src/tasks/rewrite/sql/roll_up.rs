@@ -188,8 +188,13 @@ impl RollUp<'_, '_> {
         if value.as_ref().is_some_and(|value| !is_summable(value.kind())) && !is_stored_alone {
             return Ok(None);
         }
-        let number =
-            value.map(|own| if own.kind() == Type::Boolean { own.retyped(Type::Integer) } else { own });
+        // A product of two long integers overflows sooner than a sum of them.
+        let is_multiplied = except.is_none() && !self.groupings(block).is_empty();
+        let number = value.map(|value| match value.kind() {
+            Type::Boolean => value.retyped(Type::Integer),
+            Type::Long | Type::Unsigned if is_multiplied => value.retyped(Type::Wide),
+            _ => value,
+        });
         let mut factors = number.into_iter().filter(|own| *own != Expr::integer(1)).collect_vec();
         for (source, group) in self.groupings(block).into_iter().filter(|(own, _)| Some(*own) != except) {
             factors.push(need!(self.count(block, source, &group)?));

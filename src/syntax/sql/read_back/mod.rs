@@ -6,6 +6,9 @@
 //! sources have no names. In it, `SELECT t.b FROM (SELECT a + 1 AS b FROM v WHERE a > 0) t` is the same as
 //! `SELECT a + 1 FROM v WHERE NOT (a <= 0)`.
 
+#[cfg(test)]
+mod tests;
+
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -435,70 +438,4 @@ fn are_same(one: &Tree, other: &Tree, partners: &mut Map<usize, usize>) -> bool 
         let matches = theirs.iter().positions(|other| are_same(one, other, partners));
         matches.map(|place| unmatched.swap_remove(&place)).count() > 0
     }) && unmatched.is_empty()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::syntax::sql::read_schema;
-
-    /// Whether a text passes for the query that the other text is.
-    fn passes(proved: &str, printed: &str) -> bool {
-        let schema =
-            Source::new("s.sql", "CREATE TABLE t (a INT, b INT, s TEXT); CREATE TABLE u (a INT, c INT)");
-        let catalog = read_schema(&schema, Dialect::Sqlite).unwrap();
-        let statement = read_result(&Source::new("q.sql", proved), &catalog, Dialect::Sqlite).ok().unwrap();
-        check(printed, &statement, &catalog, Dialect::Sqlite).is_ok()
-    }
-
-    #[test]
-    fn another_layout_passes() {
-        for (proved, printed) in [
-            (
-                "SELECT x.b FROM (SELECT a + 1 AS b FROM t WHERE a > 0) x",
-                "SELECT a + 1 AS b FROM t WHERE NOT (a <= 0)",
-            ),
-            (
-                "SELECT b FROM t, u WHERE c = 1 AND t.a = u.a",
-                "SELECT b FROM t JOIN u ON t.a = u.a WHERE c = 1",
-            ),
-            (
-                "SELECT b FROM t LEFT JOIN (SELECT a FROM u WHERE c = 1) x ON x.a = t.a",
-                "SELECT b FROM t LEFT JOIN u ON u.a = t.a AND c = 1",
-            ),
-        ] {
-            assert!(passes(proved, printed), "{printed}");
-        }
-    }
-
-    #[test]
-    fn a_damaged_text_does_not() {
-        for (proved, printed) in [
-            ("SELECT a - (b - 1) FROM t", "SELECT a - b - 1 FROM t"),
-            ("SELECT a FROM t", "SELECT a AS b FROM t"),
-            ("SELECT a FROM t", "SELECT DISTINCT a FROM t"),
-            ("SELECT a FROM t WHERE a > 1 AND b > 1", "SELECT a FROM t WHERE a > 1"),
-            ("SELECT a FROM t WHERE a > 1", "SELECT a FROM t WHERE a > 1 AND b > 1"),
-            ("SELECT a FROM t WHERE s = 'x'' OR ''1'", "SELECT a FROM t WHERE s = 'x' OR '1'"),
-            ("SELECT a FROM t WHERE s = 'x''; --'", "SELECT a FROM t WHERE s = 'x'; --'"),
-            ("SELECT x.a FROM t x, t y WHERE x.b = 1", "SELECT x.a FROM t x, t y WHERE y.b = 1"),
-            ("SELECT x.a FROM t x, t y ORDER BY x.a", "SELECT x.a FROM t x, t y ORDER BY a"),
-            ("SELECT a FROM t ORDER BY b DESC LIMIT 2", "SELECT a FROM t ORDER BY b LIMIT 2"),
-            ("SELECT a FROM t LIMIT 2 OFFSET 1", "SELECT a FROM t LIMIT 2"),
-            ("SELECT b FROM t LEFT JOIN u ON c = 1", "SELECT b FROM t LEFT JOIN u ON 1 = 1 WHERE c = 1"),
-            (
-                "SELECT k FROM t LEFT JOIN (SELECT 1 AS k FROM u) x ON b = 1",
-                "SELECT 1 AS k FROM t LEFT JOIN u ON b = 1",
-            ),
-            ("SELECT COUNT(*) FROM (SELECT 1 AS k FROM t) x GROUP BY k", "SELECT COUNT(*) FROM t"),
-            ("SELECT SUM(b) FROM t GROUP BY a, s", "SELECT SUM(b) FROM t GROUP BY a"),
-            ("SELECT a FROM t UNION SELECT a FROM u", "SELECT a FROM t UNION ALL SELECT a FROM u"),
-            (
-                "SELECT b FROM t WHERE EXISTS (SELECT 1 FROM u WHERE c = t.a)",
-                "SELECT b FROM t WHERE EXISTS (SELECT 1 FROM u WHERE c = a)",
-            ),
-        ] {
-            assert!(passes(proved, proved) && !passes(proved, printed), "{printed}");
-        }
-    }
 }
