@@ -195,6 +195,7 @@ fn types_that_are_not_what_they_seem() {
         &[
             ("mysql", "SELECT id FROM t WHERE f", NOT_FOUND),
             ("mysql", "SELECT p FROM t ORDER BY p", NOT_FOUND),
+            ("mysql", "SELECT MAX(p) FROM t", "of an enum"),
         ],
     );
     check(
@@ -207,6 +208,13 @@ fn types_that_are_not_what_they_seem() {
     check(
         "CREATE TABLE t (a BIGINT); CREATE VIEW v AS SELECT a, COUNT(*) AS n FROM t GROUP BY a",
         &[("postgresql", "SELECT SUM(a) FROM t", "SUM(CAST(a AS NUMERIC) * n)")],
+    );
+    check(
+        "CREATE TABLE t (a INT); CREATE TABLE u (b BIGINT); CREATE VIEW v AS SELECT b FROM t, u WHERE a = b",
+        &[
+            ("postgresql", "SELECT 1 FROM t, u WHERE a = b AND a / 4 = 1", "WHERE b / 4 = 1"),
+            ("postgresql", "SELECT 1 FROM t, u WHERE a = b AND chr(a) = 'a'", NOT_FOUND),
+        ],
     );
     check(
         "CREATE TABLE t (a INT, k INT); CREATE VIEW v AS SELECT k FROM t",

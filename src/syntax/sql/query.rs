@@ -397,8 +397,6 @@ impl Fold {
             Fold::Avg if kind.is_numeric() => Type::Real(Origin::of((self, kind)), Scale::Floating),
             Fold::Sum | Fold::Avg if matches!(kind, Type::Exact(_)) => Type::Exact(Origin::of((self, kind))),
             Fold::Sum | Fold::Avg => Type::Other(Origin::of((self, kind))),
-            // MySQL finds the least of an enum as text, and gives text.
-            Fold::Min | Fold::Max if matches!(kind, Type::Enum(_)) => Type::Other(Origin::of(kind)),
             Fold::Min | Fold::Max => kind,
         }
     }

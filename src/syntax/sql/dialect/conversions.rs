@@ -33,6 +33,12 @@ impl Dialect {
         }
     }
 
+    /// Whether the conversion fails on some values.
+    pub(crate) fn narrows(self, from: Type, to: Type) -> bool {
+        matches!((from, to), (Type::Long | Type::Wide, Type::Integer | Type::Narrow))
+            && !matches!(self, Sqlite | Mysql)
+    }
+
     /// Whether a `NULL` can be written so that it passes for a value of this type. PostgreSQL takes a bare one
     /// for text.
     pub(crate) fn has_null_of(self, kind: Type, catalog: &Catalog) -> bool {

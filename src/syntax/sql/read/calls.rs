@@ -205,6 +205,10 @@ impl Binder<'_> {
             && self.text.dialect == Dialect::Duckdb;
         let constructs = [
             (has_no_sum, "an average of times"),
+            (
+                is_extreme && matches!(of, Type::Enum(_)),
+                "`MIN` or `MAX` of an enum, whose order depends on MySQL's plan",
+            ),
             (ignores_collation, "`DISTINCT` in an aggregate, where DuckDB ignores the collation"),
         ];
         self.without(&constructs, written)?;

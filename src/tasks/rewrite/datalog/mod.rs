@@ -54,7 +54,8 @@ pub(crate) fn rewrite_datalog(
         }
         items.extend(place.items(intervals::as_pools(&rule).map_or(rule, Cow::Owned))?);
     }
-    let (known, schema) = (Known::of(&program), Schema::read(&program, &items, Constraints::All));
+    let known = Known::of(&program);
+    let schema = Schema::read(&program, &items, Constraints::All);
     let query = known.predicates("--query", &question.query)?.into_iter().exactly_one();
     let query = query.map_err(|_| {
         Diagnostic::error("`--query` takes one predicate").help("write it with its arity, as in `q/2`")

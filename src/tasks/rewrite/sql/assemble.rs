@@ -9,7 +9,7 @@ use super::logic::Logic;
 use super::offers::{Offer, Offers};
 use crate::logic::{Exhausted, Map, Set};
 use crate::rewrite::{Join, Read};
-use crate::syntax::sql::{Block, Comparison, Expr, Query, Subquery, Type};
+use crate::syntax::sql::{Block, Comparison, Expr, Function, Query, Subquery, Type};
 
 /// The result is to have the types of this query's columns.
 pub(super) fn block(
@@ -89,10 +89,17 @@ fn argument(offer: &Offer, place: usize, equals: &[Expr]) -> Expr {
     };
     let kind = parts.iter().copied().find_map(wanted).unwrap_or(equals[0].kind());
     let value = equals.iter().find(|own| own.kind() == kind).unwrap_or(&equals[0]).clone();
-    // Integers of all widths compare alike, but a function may be defined on only one.
-    let is_operand = parts
-        .iter()
-        .any(|own| matches!(own, Expr::Apply(_, all) if all.iter().any(|own| wanted(own).is_some())));
+    // Integers of all widths compare alike, and arithmetic takes a wider one. A function may be defined on only one.
+    let is_wider = value.kind() == Type::Long && kind == Type::Integer;
+    let needs_type = |part: &Expr| match part {
+        Expr::Apply(function, operands) if operands.iter().any(|operand| wanted(operand).is_some()) => {
+            let is_arithmetic =
+                function.is_total() || matches!(function, Function::Divide | Function::Remainder);
+            !(is_wider && is_arithmetic && operands.iter().all(|operand| operand.kind().is_numeric()))
+        }
+        _ => false,
+    };
+    let is_operand = parts.iter().copied().any(needs_type);
     if is_operand || [kind, value.kind()].contains(&Type::Boolean) { value.retyped(kind) } else { value }
 }
 

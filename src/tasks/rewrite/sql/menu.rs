@@ -118,6 +118,7 @@ impl<'m> Menu<'m> {
             let sources = node.shape.sources();
             let is_whole = matches!(node.shape, Shape::Block(_));
             node.relation().is_none_or(|own| self.cost(own).is_some())
+                && !self.narrows_in_filter(node)
                 && !self.lacks_typed_null(node, query)
                 && !loses_collation(node, self.catalog.dialect)
                 && compared_types(node).iter().all(|kind| self.comparable.contains(kind))
@@ -139,6 +140,13 @@ impl<'m> Menu<'m> {
         };
         let values = node.shape.exprs().into_iter().filter(|value| node != query || !is_nameless(value));
         values.flat_map(Expr::parts).any(is_nameless)
+    }
+
+    /// Whether a condition casts a column to a narrower type. The engine may test it before the join that leaves
+    /// only the values that fit.
+    fn narrows_in_filter(&self, node: &Query) -> bool {
+        let narrows = |value: &Expr| matches!(value, Expr::Apply(Function::Retyped(kind), only) if self.catalog.dialect.narrows(only[0].kind(), *kind));
+        matches!(&node.shape, Shape::Block(block) if block.filter.iter().flat_map(Expr::parts).any(narrows))
     }
 
     /// The less the better: whether it does without views, how many tables it reads, and how many sources in all.
