@@ -54,6 +54,7 @@ fn operators_and_reserved_words() {
             ("postgresql", "SELECT s || a + 1 FROM t", "s || (a + 1)"),
             ("sqlite", "SELECT 2 * a || s FROM t", "without parentheses"),
             ("sqlite", "SELECT a ISNULL FROM t", "`ISNULL`"),
+            ("spark", "SELECT a limit FROM t", "`limit` as a name without quotes"),
         ],
     );
     check(
@@ -215,6 +216,10 @@ fn types_that_are_not_what_they_seem() {
             ("postgresql", "SELECT 1 FROM t, u WHERE a = b AND a / 4 = 1", "WHERE b / 4 = 1"),
             ("postgresql", "SELECT 1 FROM t, u WHERE a = b AND chr(a) = 'a'", NOT_FOUND),
         ],
+    );
+    check(
+        "CREATE TABLE t (s TEXT COLLATE NOCASE); CREATE VIEW v AS SELECT s, COUNT(*) AS n FROM t GROUP BY s",
+        &[("sqlite", "SELECT COUNT(DISTINCT COALESCE(s, s)) FROM t GROUP BY s", NOT_FOUND)],
     );
     check(
         "CREATE TABLE t (a INT, k INT); CREATE VIEW v AS SELECT k FROM t",

@@ -103,9 +103,13 @@ impl Text<'_> {
     fn with_a_keyword_quoted(&self, tokens: &Tokens) -> impl Iterator<Item = (Span, Vec<TokenWithSpan>)> {
         let name_at = |place: usize| {
             let Token::Word(word) = &tokens[place].token else { return None };
-            // PostgreSQL takes nearly any word for the name of a column, even without `AS`.
-            let is_label =
-                self.dialect == Dialect::Postgresql && Cursor::new(&tokens[place + 1..]).is_at(",|FROM");
+            // PostgreSQL takes nearly any word for the name of a column, even without `AS`, and Spark for any name.
+            let after = Cursor::new(&tokens[place + 1..]);
+            let is_label = match self.dialect {
+                Dialect::Postgresql => after.is_at(",|FROM"),
+                Dialect::Spark => after.is_done() || after.is_at(",|.|FROM|UNION"),
+                _ => false,
+            };
             (word.keyword != Keyword::NoKeyword && (is_label || !self.dialect.reserves(&word.value)))
                 .then_some(word)
         };

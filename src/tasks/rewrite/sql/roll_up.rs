@@ -46,12 +46,16 @@ impl RollUp<'_, '_> {
             vec![rows.as_block()]
         };
         let keys = self.group.keys;
-        // The aggregates get the types that they have in the query, so their arguments must.
-        let mut arguments =
-            self.group.aggregates.iter().filter(|own| own.fold != Fold::Count).filter_map(|own| own.argument);
-        if arguments
-            .any(|place| ![self.group.rows.columns[place].0, Type::UNKNOWN].contains(&rows.columns[place].0))
-        {
+        // The aggregates get the types that they have in the query, so their arguments must. A count depends on
+        // the type only for what is equal.
+        let is_mistyped = |aggregate: &Aggregate| {
+            aggregate.argument.is_some_and(|place| {
+                let [wanted, found] = [&self.group.rows, rows].map(|query| query.columns[place].0);
+                let counts_alike = !aggregate.is_distinct || wanted.is_exact() && found.is_exact();
+                ![wanted, Type::UNKNOWN].contains(&found) && !(aggregate.fold == Fold::Count && counts_alike)
+            })
+        };
+        if self.group.aggregates.iter().any(is_mistyped) {
             return Ok(None);
         }
         let is_lawless = |aggregate: &Aggregate| {
