@@ -52,7 +52,8 @@ impl RollUp<'_, '_> {
             aggregate.argument.is_some_and(|place| {
                 let [wanted, found] = [&self.group.rows, rows].map(|query| query.columns[place].0);
                 let counts_alike = !aggregate.is_distinct || wanted.is_exact() && found.is_exact();
-                ![wanted, Type::UNKNOWN].contains(&found) && !(aggregate.fold == Fold::Count && counts_alike)
+                let is_free = aggregate.fold == Fold::Count && counts_alike;
+                !is_free && ![wanted, Type::UNKNOWN].contains(&found)
             })
         };
         if self.group.aggregates.iter().any(is_mistyped) {
