@@ -105,10 +105,12 @@ impl Text<'_> {
             let Token::Word(word) = &tokens[place].token else { return None };
             // PostgreSQL takes nearly any word for the name of a column, even without `AS`, and Spark for any name.
             let after = Cursor::new(&tokens[place + 1..]);
+            let may_be_name = after.is_done() || after.is_at(",|.|FROM|UNION");
             let is_label = match self.dialect {
                 Dialect::Postgresql => after.is_at(",|FROM"),
-                Dialect::Spark => after.is_done() || after.is_at(",|.|FROM|UNION"),
-                _ => false,
+                Dialect::Spark => may_be_name,
+                // Only MariaDB reserves `offset`, and SQLite takes `with` for an alias.
+                _ => may_be_name && lists("offset with", &word.value),
             };
             (word.keyword != Keyword::NoKeyword && (is_label || !self.dialect.reserves(&word.value)))
                 .then_some(word)
