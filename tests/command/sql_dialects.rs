@@ -1,5 +1,6 @@
 //! What each dialect's table lists is read as its engine reads it, and all else gets the weakest reading.
 
+use crate::engines::Engine;
 use crate::rewrite_sql::outcome;
 use crate::sql_pitfalls::{NOT_FOUND, check};
 
@@ -61,6 +62,83 @@ fn operators_and_reserved_words() {
         "CREATE TABLE t (top INT, d DATE); CREATE VIEW v AS SELECT top AS prior, d AS `utc_date` FROM t",
         &[("mysql", "SELECT top - 1, d FROM t", "SELECT prior - 1, `utc_date` AS d FROM v")],
     );
+}
+
+/// Each dialect with queries that its engine runs and sqlparser does not read.
+const UNPARSED: &[(&str, &[&str])] = &[
+    (
+        "sqlite",
+        &["SELECT a FROM t WHERE s NOT GLOB 'a*'", "SELECT CAST(a AS UNSIGNED INT) FROM t", EXCLUSION],
+    ),
+    (
+        "postgresql",
+        &["SELECT a FROM t GROUP BY DISTINCT a", "SELECT xmlelement(name b, s) FROM t", EXCLUSION],
+    ),
+    (
+        "duckdb",
+        &[
+            "SELECT a FROM t WHERE a IN [1, 2]",
+            "SELECT [x + 1 FOR x IN [a, b]] FROM t",
+            "SELECT a FROM t LIMIT 10%",
+            "SELECT a FROM t USING SAMPLE 10",
+            "SELECT COUNT(*) FILTER (a > 1) FROM t",
+            "SELECT a FROM ONLY t",
+            EXCLUSION,
+        ],
+    ),
+    (
+        "mysql",
+        &[
+            "SELECT CAST(a AS CHAR(3) CHARSET utf8mb4) FROM t",
+            "SELECT CAST(a AS UNSIGNED INT) FROM t",
+            "SELECT CHAR(a USING utf8mb4) FROM t",
+            "SELECT a FROM t WHERE s SOUNDS LIKE 'a'",
+            "SELECT WEIGHT_STRING(s AS CHAR(2)) FROM t",
+        ],
+    ),
+    (
+        "spark",
+        &[
+            "SELECT datediff(DAY, s, s) FROM t",
+            "SELECT INTERVAL 1 YEAR 2 MONTHS FROM t",
+            "SELECT a FROM t ORDER BY ALL",
+            "SELECT * FROM VALUES 1, 2 AS z (a)",
+        ],
+    ),
+];
+
+const EXCLUSION: &str = "SELECT SUM(a) OVER (ORDER BY b ROWS 1 PRECEDING EXCLUDE CURRENT ROW) FROM t";
+
+#[test]
+fn syntax_that_only_the_engine_has_is_no_mistake() {
+    for (dialect, queries) in UNPARSED {
+        for query in *queries {
+            check(WHOLE, &[(dialect, query, "which betwixt does not read in")]);
+        }
+    }
+    check(WHOLE, &[("duckdb", "SELECT a FROM t LIMIT 10 PERCENT", "`LIMIT 10 PERCENT`, which")]);
+}
+
+fn run_unparsed(is_chosen: fn(&str) -> bool) {
+    for (dialect, queries) in UNPARSED.iter().filter(|(dialect, _)| is_chosen(dialect)) {
+        let mut engine = Engine::start(dialect);
+        engine.reset();
+        for statement in WHOLE.split(';').chain(queries.iter().copied()) {
+            assert_eq!(engine.run(statement).err(), None, "{dialect}: {statement}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn the_engines_run_what_is_not_parsed() {
+    run_unparsed(|dialect| dialect != "spark");
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn spark_runs_what_is_not_parsed() {
+    run_unparsed(|dialect| dialect == "spark");
 }
 
 #[test]

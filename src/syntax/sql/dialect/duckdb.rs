@@ -3,7 +3,7 @@
 use super::functions::Argument::{Any, Number, Of, Text, Time, Whole};
 use super::functions::Arguments::{Just, Several};
 use super::functions::{Returns, Signature};
-use super::{Lexis, Rules, Storage, ViewBinding, postgresql};
+use super::{FRAME_EXCLUSION, Lexis, Rules, Storage, ViewBinding, postgresql};
 use crate::syntax::sql::Type;
 
 const TEXT: Returns = Returns::Of(Type::Text);
@@ -23,6 +23,15 @@ pub(super) const RULES: Rules = Rules {
         with",
     pseudo_columns: "rowid user current_user session_user current_role current_catalog current_schema \
         current_time localtime localtimestamp",
+    unparsed: &[
+        "IN [",
+        "FOR _ IN",
+        "LIMIT _ %|PERCENT",
+        "USING SAMPLE",
+        "FILTER (",
+        "FROM|JOIN ONLY _",
+        FRAME_EXCLUSION,
+    ],
     precedence: postgresql::PRECEDENCE,
     types: &[
         ("BOOL, BOOLEAN", Storage::Boolean),

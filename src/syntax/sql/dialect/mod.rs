@@ -66,6 +66,8 @@ pub(crate) struct Rules {
     pub(super) reserved: &'static str,
     /// The names that have a value even if no table declares them.
     pub(super) pseudo_columns: &'static str,
+    /// Patterns for syntax that the engine has and the parser lacks. A query with one is unknown, not a mistake.
+    pub(super) unparsed: &'static [&'static str],
     /// The operators, from the loosest to the tightest.
     pub(super) precedence: &'static [&'static [Operator]],
     /// The names of types, separated by commas, and what a column of each stores.
@@ -92,6 +94,9 @@ pub(crate) struct Rules {
     pub(super) alterations: &'static [&'static str],
     pub(super) views: ViewBinding,
 }
+
+/// The rows that a window's frame leaves out.
+const FRAME_EXCLUSION: &str = "EXCLUDE CURRENT|GROUP|TIES|NO";
 
 /// How text is cut into tokens.
 pub(super) struct Lexis {

@@ -64,6 +64,13 @@ pub(super) const RULES: Rules = Rules {
         utc_time utc_timestamp values varbinary varchar varcharacter varying virtual when where while window \
         with write xor year_month zerofill",
     pseudo_columns: "_rowid",
+    unparsed: &[
+        "AS CHAR ()? CHARSET",
+        "AS SIGNED|UNSIGNED INT",
+        "USING _ )",
+        "SOUNDS LIKE",
+        "WEIGHT_STRING (",
+    ],
     // `||` is `OR`, or joins strings, as the mode says. The reader takes neither.
     precedence: &[
         &[Or, Concatenation],

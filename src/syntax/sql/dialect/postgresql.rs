@@ -6,7 +6,7 @@ use super::Operator::{
 use super::functions::Argument::{Any, Number, Of, Text, Time, Whole};
 use super::functions::Arguments::{Just, Several};
 use super::functions::{Returns, Signature};
-use super::{Adjacent, Escapes, Lexis, Rules, Storage, ViewBinding};
+use super::{Adjacent, Escapes, FRAME_EXCLUSION, Lexis, Rules, Storage, ViewBinding};
 use crate::syntax::sql::Type;
 
 const TEXT: Returns = Returns::Of(Type::Text);
@@ -54,6 +54,7 @@ pub(super) const RULES: Rules = Rules {
         similar some symmetric system_user table tablesample then to trailing true union unique user using \
         variadic verbose when where window with",
     pseudo_columns: "ctid tableoid xmin xmax cmin cmax",
+    unparsed: &["GROUP BY DISTINCT", "XMLELEMENT|XMLPI|XMLPARSE|XMLSERIALIZE (", FRAME_EXCLUSION],
     precedence: PRECEDENCE,
     types: &[
         ("BOOL, BOOLEAN", Storage::Boolean),

@@ -43,6 +43,12 @@ pub(super) const RULES: Rules = Rules {
         minus natural not null offset on or order outer pivot qualify right select semi some sort tablesample \
         then true union unpivot using when where window with",
     pseudo_columns: "user current_user session_user current_time _metadata",
+    unparsed: &[
+        "DATEDIFF|DATE_DIFF|DATE_ADD ( MICROSECOND|MILLISECOND|SECOND|MINUTE|HOUR|DAY|DAYOFYEAR|WEEK|MONTH|QUARTER|YEAR ,",
+        "INTERVAL _ _ _ MONTH|MONTHS|DAY|DAYS|HOUR|HOURS|MINUTE|MINUTES|SECOND|SECONDS",
+        "ORDER BY ALL",
+        "FROM VALUES _",
+    ],
     precedence: &[
         &[Or],
         &[And],

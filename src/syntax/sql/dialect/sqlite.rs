@@ -4,7 +4,7 @@ use super::Operator::{And, Concatenation, Equality, Is, Not, Or, Order, Predicat
 use super::functions::Argument::{Any, Number, Text, Time, Whole};
 use super::functions::Arguments::{Just, Several};
 use super::functions::{Returns, Signature};
-use super::{Adjacent, Escapes, Lexis, Rules, Storage, ViewBinding};
+use super::{Adjacent, Escapes, FRAME_EXCLUSION, Lexis, Rules, Storage, ViewBinding};
 use crate::syntax::sql::Type;
 
 const TEXT: Returns = Returns::Of(Type::Text);
@@ -33,6 +33,7 @@ pub(super) const RULES: Rules = Rules {
         notnull null on or order primary raise references returning select set table then to transaction true \
         union unique update using values when where with",
     pseudo_columns: "rowid _rowid_ oid",
+    unparsed: &["NOT GLOB|MATCH", "AS SIGNED|UNSIGNED _", FRAME_EXCLUSION],
     precedence: &[
         &[Or],
         &[And],

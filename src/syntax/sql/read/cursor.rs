@@ -98,6 +98,10 @@ impl<'t> Cursor<'t> {
                 Token::Comma => part == ",",
                 Token::Period => part == ".",
                 Token::Mul => part == "*",
+                Token::Mod => part == "%",
+                Token::LParen => part == "(",
+                Token::RParen => part == ")",
+                Token::LBracket => part == "[",
                 _ => false,
             });
             if !is_match {

@@ -77,7 +77,12 @@ impl Text<'_> {
         let mut attempt = |tokens: &Tokens| {
             self.parse(tokens, parse).map_err(Refusal::Mistake).and_then(|tree| bind(&tree))
         };
-        match (attempt(&tokens), self.unlisted(&tokens)) {
+        let bound = attempt(&tokens);
+        let unread = match bound {
+            Err(Refusal::Mistake(_)) => self.unlisted(&tokens).or_else(|| self.unparsed(&tokens)),
+            _ => self.unlisted(&tokens),
+        };
+        match (bound, unread) {
             (Ok(_) | Err(Refusal::Mistake(_)), Some(span)) => {
                 let engine = self.dialect.rules().engine;
                 Err(Refusal::Beyond(
@@ -144,6 +149,17 @@ impl Text<'_> {
             token => [UNLISTED, Token::ExclamationMark, Token::Colon].contains(token),
         };
         (0..tokens.len()).find(is_unlisted).map(|place| Cursor::new(&tokens[place..]).span())
+    }
+
+    /// The place of the first syntax that the engine has and sqlparser lacks.
+    fn unparsed(&self, tokens: &Tokens) -> Option<Span> {
+        (0..tokens.len()).find_map(|place| {
+            let start = Cursor::new(&tokens[place..]);
+            let mut end = start;
+            self.dialect.rules().unparsed.iter().find(|pattern| end.eat(pattern))?;
+            let last = Cursor::new(&tokens[tokens.len() - end.rest.len() - 1..]);
+            Some(Span::new(start.span().range().start, last.span().range().end))
+        })
     }
 
     /// The tokens with the standard form for each of the dialect's own that sqlparser misreads or lacks.
