@@ -10,6 +10,7 @@ use serde_json::Value;
 use crate::clingo::{ask_clingo, seeds};
 use crate::equiv::OTHER_VALUES;
 use crate::generator::{ATOMS, program, rule_with_variants};
+use crate::shares::{TooFew, check_shares, with_enough_time};
 use crate::{ask, text, texts};
 
 const CONTEXTS: usize = 8;
@@ -54,8 +55,8 @@ impl Claims {
         }
     }
 
-    /// Fails unless all claims hold, and each of these verdicts was given for a twentieth of the cases.
-    fn check(self, wanted: &[&str]) {
+    /// Panics unless all claims hold. Each of the `wanted` verdicts must have been given for a twentieth of the cases.
+    fn check(self, wanted: &[&str]) -> Result<(), TooFew> {
         let programs = self.alike.iter().flat_map(|(sides, _)| sides.clone()).collect_vec();
         let digests = ask_clingo("digest", &programs);
         let differs = |pair: &[Value]| !pair[0].is_null() && !pair[1].is_null() && pair[0] != pair[1];
@@ -65,15 +66,9 @@ impl Claims {
         let unconfirmed = self.stable.iter().zip(found).filter(|((_, is_one, _), found)| found != is_one);
         let unconfirmed = unconfirmed.map(|((.., story), _)| story);
         let faults = unlike.chain(unconfirmed).collect_vec();
-        let counts = self.verdicts.iter().counts();
-        println!("{counts:?}");
         assert!(faults.is_empty(), "{} faults\n\n{}", faults.len(), faults.iter().join("\n\n"));
-        for verdict in wanted {
-            assert!(
-                counts.get(&verdict.to_string()).is_some_and(|count| 20 * count > self.verdicts.len()),
-                "{counts:?}"
-            );
-        }
+        let verdicts = self.verdicts.iter().map(String::as_str).collect_vec();
+        check_shares(&verdicts, &wanted.iter().map(|verdict| (*verdict, 5)).collect_vec(), "clingo")
     }
 }
 
@@ -104,32 +99,37 @@ fn context(programs: &str, random: &mut Rng) -> String {
 #[test]
 #[ignore = "needs clingo"]
 fn equiv() {
-    let mut claims = Claims::default();
-    for seed in seeds(250) {
-        let (shared, rules) = (program(!seed, seed as usize % 3), rule_with_variants(seed, 1));
-        let left = format!("{shared}{}", rules[0]);
-        let right = format!("{shared}{}", rules[(seed as usize % 2).min(rules.len() - 1)..].join("\n"));
-        let answer = ask("equiv left.lp right.lp --timeout=2", &[("left.lp", &left), ("right.lp", &right)]);
-        let witness = &answer["witness"];
-        match text(&answer["verdict"]) {
-            "yes" => claims.equivalent([&left, &right], &answer, seed),
-            "no" => {
-                let story = format!("seed {seed}: no witness\n{left}\n  and\n{right}\n{witness}");
-                for (side, program) in [("left", &left), ("right", &right)] {
-                    let whole = format!("{program}\n{}", text(&witness["context"]));
-                    claims.answer_set(
-                        whole,
-                        &texts(&witness["answer_set"]),
-                        witness["only_in"] == side,
-                        &story,
-                    );
+    with_enough_time(2.0, |seconds| {
+        let mut claims = Claims::default();
+        for seed in seeds(250) {
+            let (shared, rules) = (program(!seed, seed as usize % 3), rule_with_variants(seed, 1));
+            let left = format!("{shared}{}", rules[0]);
+            let right = format!("{shared}{}", rules[(seed as usize % 2).min(rules.len() - 1)..].join("\n"));
+            let answer = ask(
+                &format!("equiv left.lp right.lp --timeout={seconds}"),
+                &[("left.lp", &left), ("right.lp", &right)],
+            );
+            let witness = &answer["witness"];
+            match text(&answer["verdict"]) {
+                "yes" => claims.equivalent([&left, &right], &answer, seed),
+                "no" => {
+                    let story = format!("seed {seed}: no witness\n{left}\n  and\n{right}\n{witness}");
+                    for (side, program) in [("left", &left), ("right", &right)] {
+                        let whole = format!("{program}\n{}", text(&witness["context"]));
+                        claims.answer_set(
+                            whole,
+                            &texts(&witness["answer_set"]),
+                            witness["only_in"] == side,
+                            &story,
+                        );
+                    }
                 }
+                _ => println!("seed {seed}: {}\n{left}\n  and\n{right}\n", answer["reason"]),
             }
-            _ => println!("seed {seed}: {}\n{left}\n  and\n{right}\n", answer["reason"]),
+            claims.verdicts.push(text(&answer["verdict"]).to_owned());
         }
-        claims.verdicts.push(text(&answer["verdict"]).to_owned());
-    }
-    claims.check(&["yes", "no"]);
+        claims.check(&["yes", "no"])
+    });
 }
 
 #[test]
@@ -146,24 +146,26 @@ fn constants() {
             claims.answer_set(whole, &texts(&witness["answer_set"]), witness["only_in"] == side, &story);
         }
     }
-    claims.check(&[]);
+    claims.check(&[]).unwrap();
 }
 
 #[test]
 #[ignore = "needs clingo"]
 fn simplify() {
-    let mut claims = Claims::default();
-    for seed in seeds(150) {
-        let input =
-            program(!seed, seed as usize % 3) + &rule_with_variants(seed, seed as usize % 2).join("\n");
-        let answer = ask("simplify input.lp --timeout=5", &[("input.lp", &input)]);
-        let result = answer["result"].as_str().unwrap_or_else(|| panic!("{input}\n{answer}"));
-        if result != input {
-            claims.equivalent([&input, result], &answer, seed);
+    with_enough_time(5.0, |seconds| {
+        let mut claims = Claims::default();
+        for seed in seeds(150) {
+            let input =
+                program(!seed, seed as usize % 3) + &rule_with_variants(seed, seed as usize % 2).join("\n");
+            let answer = ask(&format!("simplify input.lp --timeout={seconds}"), &[("input.lp", &input)]);
+            let result = answer["result"].as_str().unwrap_or_else(|| panic!("{input}\n{answer}"));
+            if result != input {
+                claims.equivalent([&input, result], &answer, seed);
+            }
+            claims.verdicts.push(if result == input { "unchanged" } else { "shorter" }.to_owned());
         }
-        claims.verdicts.push(if result == input { "unchanged" } else { "shorter" }.to_owned());
-    }
-    claims.check(&["unchanged", "shorter"]);
+        claims.check(&["unchanged", "shorter"])
+    });
 }
 
 /// Ways to tie `q` to other predicates.
@@ -185,38 +187,40 @@ const TIES: [&str; 11] = [
 #[ignore = "needs clingo"]
 fn synth() {
     let flags = ["--without=q", "--without=q", "--using=LIST", "--not-in-head=q", "--not-in-positive-body=q"];
-    let mut claims = Claims::default();
-    for seed in seeds(200) {
-        let (given, flag) = (TIES[seed as usize % TIES.len()], flags[seed as usize % flags.len()]);
-        let mut candidates = (0..).map(|attempt| program(seed * 100 + attempt, 1 + seed as usize % 2));
-        // The generator counts on nothing deriving `d`, or grounding might not end.
-        let is_finite = |text: &str| !(given.contains("d(X) :-") && has_predicate(text, "d"));
-        let input = candidates.find(|text| text.contains("q(") && is_finite(text)).unwrap();
-        let others = ["a", "b", "p", "-p", "r", "d", "h", "s"]
-            .into_iter()
-            .filter(|name| has_predicate(&format!("{input} {given}"), name));
-        let flag = flag.replace("LIST", &others.format(",").to_string());
-        let answer = ask(
-            &format!("synth in.lp --given given.lp {flag} --timeout=2"),
-            &[("in.lp", &input), ("given.lp", given)],
-        );
-        let story = format!("seed {seed}: {flag}\n{given}\n{input}{answer}");
-        match text(&answer["verdict"]) {
-            "yes" => {
-                let result = text(&answer["result"]);
-                assert!(flag.starts_with("--not") || !result.contains("q("), "{story}");
-                claims.equivalent(
-                    [&format!("{given}\n{input}"), &format!("{given}\n{result}")],
-                    &answer,
-                    seed,
-                );
+    with_enough_time(2.0, |seconds| {
+        let mut claims = Claims::default();
+        for seed in seeds(200) {
+            let (given, flag) = (TIES[seed as usize % TIES.len()], flags[seed as usize % flags.len()]);
+            let mut candidates = (0..).map(|attempt| program(seed * 100 + attempt, 1 + seed as usize % 2));
+            // The generator counts on nothing deriving `d`, or grounding might not end.
+            let is_finite = |text: &str| !(given.contains("d(X) :-") && has_predicate(text, "d"));
+            let input = candidates.find(|text| text.contains("q(") && is_finite(text)).unwrap();
+            let others = ["a", "b", "p", "-p", "r", "d", "h", "s"]
+                .into_iter()
+                .filter(|name| has_predicate(&format!("{input} {given}"), name));
+            let flag = flag.replace("LIST", &others.format(",").to_string());
+            let answer = ask(
+                &format!("synth in.lp --given given.lp {flag} --timeout={seconds}"),
+                &[("in.lp", &input), ("given.lp", given)],
+            );
+            let story = format!("seed {seed}: {flag}\n{given}\n{input}{answer}");
+            match text(&answer["verdict"]) {
+                "yes" => {
+                    let result = text(&answer["result"]);
+                    assert!(flag.starts_with("--not") || !result.contains("q("), "{story}");
+                    claims.equivalent(
+                        [&format!("{given}\n{input}"), &format!("{given}\n{result}")],
+                        &answer,
+                        seed,
+                    );
+                }
+                "no" => check_lookalikes(&mut claims, &answer["witness"], [given, &input], &flag, &story),
+                _ => println!("{story}\n"),
             }
-            "no" => check_lookalikes(&mut claims, &answer["witness"], [given, &input], &flag, &story),
-            _ => println!("{story}\n"),
+            claims.verdicts.push(text(&answer["verdict"]).to_owned());
         }
-        claims.verdicts.push(text(&answer["verdict"]).to_owned());
-    }
-    claims.check(&["yes", "no"]);
+        claims.check(&["yes", "no"])
+    });
 }
 
 fn has_predicate(text: &str, name: &str) -> bool {
@@ -264,52 +268,58 @@ fn check_lookalikes(
 fn the_judge_tells_programs_apart_that_only_a_cycle_does() {
     let mut claims = Claims::default();
     claims.equivalent(["a; b.", "a :- not b. b :- not a."], &Value::Null, 1);
-    claims.check(&[]);
+    claims.check(&[]).unwrap();
 }
 
 /// The left derives a head by way of a predicate of its own, and the right asks more of the same body.
 #[test]
 #[ignore = "needs clingo"]
 fn interpolate() {
-    let mut claims = Claims::default();
-    for seed in seeds(100) {
-        let rule = rule_with_variants(seed, 0).remove(0);
-        let (head, body) =
-            rule.trim_end_matches('.').split_once(":-").unwrap_or((rule.trim_end_matches('.'), "#true"));
-        let body = if body.trim().is_empty() { "#true" } else { body };
-        let extra = ["right", "not right", "not not right", "right; not a"][seed as usize % 4];
-        let left = format!("{}left :- not b. {head} :- {body}; left.", program(!seed, seed as usize % 2));
-        let right = format!("{head} :- {body}; {}; {extra}.", if seed % 5 == 0 { "not a" } else { "not b" });
-        let answer =
-            ask("interpolate left.lp right.lp --timeout=2", &[("left.lp", &left), ("right.lp", &right)]);
-        let (witness, story) = (&answer["witness"], format!("seed {seed}\n{left}\n  and\n{right}\n{answer}"));
-        assert!(!answer["reason"].to_string().contains("bug"), "{story}");
-        match text(&answer["verdict"]) {
-            "yes" => {
-                let middle = text(&answer["result"]);
-                assert!(!middle.contains("left") && !middle.contains("right"), "{story}");
-                claims.equivalent([&left, &format!("{left}\n{middle}")], &answer, seed);
-                claims.equivalent([middle, &format!("{middle}\n{right}")], &answer, seed);
-                claims.equivalent(
-                    [&format!("{middle} right."), &format!("{middle}\n{right} right.")],
-                    &answer,
-                    seed,
-                );
-            }
-            "no" => {
-                for (side, program) in [("left", left.clone()), ("right", format!("{left}\n{right}"))] {
-                    let whole = format!("{program}\n{}", text(&witness["context"]));
-                    claims.answer_set(
-                        whole,
-                        &texts(&witness["answer_set"]),
-                        witness["only_in"] == side,
-                        &story,
+    with_enough_time(2.0, |seconds| {
+        let mut claims = Claims::default();
+        for seed in seeds(100) {
+            let rule = rule_with_variants(seed, 0).remove(0);
+            let (head, body) =
+                rule.trim_end_matches('.').split_once(":-").unwrap_or((rule.trim_end_matches('.'), "#true"));
+            let body = if body.trim().is_empty() { "#true" } else { body };
+            let extra = ["right", "not right", "not not right", "right; not a"][seed as usize % 4];
+            let left = format!("{}left :- not b. {head} :- {body}; left.", program(!seed, seed as usize % 2));
+            let right =
+                format!("{head} :- {body}; {}; {extra}.", if seed % 5 == 0 { "not a" } else { "not b" });
+            let answer = ask(
+                &format!("interpolate left.lp right.lp --timeout={seconds}"),
+                &[("left.lp", &left), ("right.lp", &right)],
+            );
+            let (witness, story) =
+                (&answer["witness"], format!("seed {seed}\n{left}\n  and\n{right}\n{answer}"));
+            assert!(!answer["reason"].to_string().contains("bug"), "{story}");
+            match text(&answer["verdict"]) {
+                "yes" => {
+                    let middle = text(&answer["result"]);
+                    assert!(!middle.contains("left") && !middle.contains("right"), "{story}");
+                    claims.equivalent([&left, &format!("{left}\n{middle}")], &answer, seed);
+                    claims.equivalent([middle, &format!("{middle}\n{right}")], &answer, seed);
+                    claims.equivalent(
+                        [&format!("{middle} right."), &format!("{middle}\n{right} right.")],
+                        &answer,
+                        seed,
                     );
                 }
+                "no" => {
+                    for (side, program) in [("left", left.clone()), ("right", format!("{left}\n{right}"))] {
+                        let whole = format!("{program}\n{}", text(&witness["context"]));
+                        claims.answer_set(
+                            whole,
+                            &texts(&witness["answer_set"]),
+                            witness["only_in"] == side,
+                            &story,
+                        );
+                    }
+                }
+                _ => println!("{story}\n"),
             }
-            _ => println!("{story}\n"),
+            claims.verdicts.push(text(&answer["verdict"]).to_owned());
         }
-        claims.verdicts.push(text(&answer["verdict"]).to_owned());
-    }
-    claims.check(&["yes", "no"]);
+        claims.check(&["yes", "no"])
+    });
 }

@@ -9,65 +9,69 @@ use crate::clingo::seeds;
 use crate::eprover::{clauses, entails, formulas, is_theorem};
 use crate::formulas::{Kind, Side, entailment, sentence};
 use crate::generator::{program, rule_with_variants};
+use crate::shares::{check_shares, with_enough_time};
 use crate::{ask, command, folder, text};
-
-/// Fails unless so many of a hundred cases have each outcome.
-#[track_caller]
-pub fn expect_shares(outcomes: &[&str], least: &[(&str, usize)], label: &str) {
-    let counts = outcomes.iter().copied().counts();
-    println!("{label}: {counts:?}");
-    for (outcome, share) in least {
-        assert!(100 * counts.get(outcome).unwrap_or(&0) >= share * outcomes.len(), "{label}: {counts:?}");
-    }
-}
 
 #[test]
 #[ignore = "needs E"]
 fn each_prover_agrees() {
     for prover in ["auto", "hyper", "connection", "resolution"] {
-        let mut outcomes = Vec::new();
-        for seed in seeds(40) {
-            let [left, right] = entailment(seed, if seed % 2 == 0 { Kind::Nested } else { Kind::Any });
-            let problem = format!(
-                "{}fof(extra, axiom, {}).\nfof(goal, conjecture, {}).",
-                left.text("axiom"),
-                if seed % 8 == 0 { sentence(!seed >> 2).replace("left", "other") } else { "$true".into() },
-                right.claimed()
-            );
-            let form = ["cuts", "regular", "hyper"][seed as usize % 3];
-            let answer =
-                ask(&format!("prove a.p --prover={prover} --form={form} --timeout=1"), &[("a.p", &problem)]);
-            assert!(!answer["reason"].to_string().contains("bug"), "seed {seed}: {answer}\n{problem}");
-            outcomes.push(match (text(&answer["verdict"]), is_theorem(&problem)) {
-                ("yes", Some(true)) => "yes",
-                ("no", Some(false)) => "no",
-                ("unknown", _) | (_, None) => "open",
-                _ => panic!("seed {seed}, {prover}: {answer}\n{problem}"),
-            });
-        }
-        expect_shares(&outcomes, &[("yes", 20), ("no", 5)], prover);
+        with_enough_time(1.0, |seconds| {
+            let mut outcomes = Vec::new();
+            for seed in seeds(40) {
+                let [left, right] = entailment(seed, if seed % 2 == 0 { Kind::Nested } else { Kind::Any });
+                let problem = format!(
+                    "{}fof(extra, axiom, {}).\nfof(goal, conjecture, {}).",
+                    left.text("axiom"),
+                    if seed % 8 == 0 {
+                        sentence(!seed >> 2).replace("left", "other")
+                    } else {
+                        "$true".into()
+                    },
+                    right.claimed()
+                );
+                let form = ["cuts", "regular", "hyper"][seed as usize % 3];
+                let answer = ask(
+                    &format!("prove a.p --prover={prover} --form={form} --timeout={seconds}"),
+                    &[("a.p", &problem)],
+                );
+                assert!(!answer["reason"].to_string().contains("bug"), "seed {seed}: {answer}\n{problem}");
+                outcomes.push(match (text(&answer["verdict"]), is_theorem(&problem)) {
+                    ("yes", Some(true)) => "yes",
+                    ("no", Some(false)) => "no",
+                    ("unknown", _) | (_, None) => "open",
+                    _ => panic!("seed {seed}, {prover}: {answer}\n{problem}"),
+                });
+            }
+            check_shares(&outcomes, &[("yes", 20), ("no", 5)], prover)
+        });
     }
 }
 
 #[test]
 #[ignore = "needs E"]
 fn printed_models_make_the_conjecture_false() {
-    let mut outcomes = Vec::new();
-    for seed in seeds(60) {
-        let conjecture = sentence(seed);
-        let files = folder(&[("a.p", &format!("fof(a, conjecture, {conjecture})."))]);
-        let printed =
-            String::from_utf8(command(files.path(), "prove a.p --timeout=1").output().unwrap().stdout)
-                .unwrap();
-        if printed.contains("CounterSatisfiable") {
-            let model = formulas(&printed).join(" & ");
-            assert_ne!(entails(&model, "$false"), Some(true), "{printed}");
-            let confirmed = entails(&model, &format!("~{conjecture}"));
-            assert_ne!(confirmed, Some(false), "{conjecture}\n{printed}");
-            outcomes.extend(confirmed.map(|_| "confirmed"));
+    with_enough_time(1.0, |seconds| {
+        let mut outcomes = Vec::new();
+        for seed in seeds(60) {
+            let conjecture = sentence(seed);
+            let files = folder(&[("a.p", &format!("fof(a, conjecture, {conjecture})."))]);
+            let printed = String::from_utf8(
+                command(files.path(), &format!("prove a.p --timeout={seconds}")).output().unwrap().stdout,
+            )
+            .unwrap();
+            if printed.contains("CounterSatisfiable") {
+                let model = formulas(&printed).join(" & ");
+                assert_ne!(entails(&model, "$false"), Some(true), "{printed}");
+                let confirmed = entails(&model, &format!("~{conjecture}"));
+                assert_ne!(confirmed, Some(false), "{conjecture}\n{printed}");
+                outcomes.push(confirmed.map_or("open", |_| "confirmed"));
+            } else {
+                outcomes.push("open");
+            }
         }
-    }
-    assert!(outcomes.len() > 30, "{outcomes:?}");
+        check_shares(&outcomes, &[("confirmed", 50)], "models")
+    });
 }
 
 /// The shared predicates and `=` in a text in negation normal form, with whether each is positive.
@@ -121,31 +125,34 @@ fn check_form(interpolant: &str, [left, right]: &[Side; 2], flags: &str, story: 
 
 fn interpolates(kind: Kind, all_flags: &[&str]) {
     for (flags, offset) in all_flags.iter().zip((0..).step_by(100_000)) {
-        let mut outcomes = Vec::new();
-        for seed in seeds(16).map(|seed| seed + offset) {
-            let sides @ [left, right] = &entailment(seed, kind);
-            let files = [("l.p", &*left.text("axiom")), ("r.p", &*right.text("conjecture"))];
-            let answer = ask(&format!("interpolate l.p r.p --timeout=1 {flags}"), &files);
-            let story = format!("seed {seed}, {flags}\n{}\n{}\n{answer}", files[0].1, files[1].1);
-            assert!(!answer["reason"].to_string().contains("bug"), "{story}");
-            let mut judgements = Vec::new();
-            match text(&answer["verdict"]) {
-                "yes" => {
-                    for middle in formulas(text(&answer["result"])) {
-                        check_form(&middle, sides, flags, &story);
-                        judgements
-                            .extend([entails(&left.assumed(), &middle), entails(&middle, &right.claimed())]);
+        with_enough_time(1.0, |seconds| {
+            let mut outcomes = Vec::new();
+            for seed in seeds(16).map(|seed| seed + offset) {
+                let sides @ [left, right] = &entailment(seed, kind);
+                let files = [("l.p", &*left.text("axiom")), ("r.p", &*right.text("conjecture"))];
+                let answer = ask(&format!("interpolate l.p r.p --timeout={seconds} {flags}"), &files);
+                let story = format!("seed {seed}, {flags}\n{}\n{}\n{answer}", files[0].1, files[1].1);
+                assert!(!answer["reason"].to_string().contains("bug"), "{story}");
+                let mut judgements = Vec::new();
+                match text(&answer["verdict"]) {
+                    "yes" => {
+                        for middle in formulas(text(&answer["result"])) {
+                            check_form(&middle, sides, flags, &story);
+                            judgements.extend([
+                                entails(&left.assumed(), &middle),
+                                entails(&middle, &right.claimed()),
+                            ]);
+                        }
                     }
+                    "no" => judgements.push(entails(&left.assumed(), &right.claimed()).map(|holds| !holds)),
+                    _ => println!("{story}"),
                 }
-                "no" => judgements.push(entails(&left.assumed(), &right.claimed()).map(|holds| !holds)),
-                _ => println!("{story}"),
+                assert!(!judgements.contains(&Some(false)), "{story}");
+                let is_confirmed = !judgements.is_empty() && !judgements.contains(&None);
+                outcomes.push(if is_confirmed && answer["verdict"] == "yes" { "confirmed" } else { "other" });
             }
-            assert!(!judgements.contains(&Some(false)), "{story}");
-            let is_confirmed = !judgements.is_empty() && !judgements.contains(&None);
-            outcomes.push(if is_confirmed && answer["verdict"] == "yes" { "confirmed" } else { "other" });
-        }
-        // The shares are far below the usual ones, since a slow machine confirms fewer.
-        expect_shares(&outcomes, &[("confirmed", if flags.contains("--local") { 10 } else { 25 })], flags);
+            check_shares(&outcomes, &[("confirmed", if flags.contains("--local") { 10 } else { 25 })], flags)
+        });
     }
 }
 
@@ -198,18 +205,23 @@ fn interpolants_of_each_shape() {
 #[test]
 #[ignore = "needs E"]
 fn exported_problems_are_theorems_only_if_the_programs_are_equivalent() {
-    let mut outcomes = Vec::new();
-    for seed in seeds(30) {
-        let (shared, rules) = (program(!seed, seed as usize % 2), rule_with_variants(seed, 1));
-        let sides = [&rules[..1], &rules[(seed as usize % 2).min(rules.len() - 1)..]]
-            .map(|own| shared.clone() + &own.join("\n"));
-        let files = folder(&[("l.lp", &sides[0]), ("r.lp", &sides[1])]);
-        let status =
-            command(files.path(), "equiv l.lp r.lp --timeout=2 --emit-tptp=out.p").output().unwrap().status;
-        let Ok(problem) = fs::read_to_string(files.path().join("out.p")) else { continue };
-        let is_proved = is_theorem(&problem) == Some(true);
-        assert!(!(is_proved && status.code() == Some(1)), "seed {seed}: {sides:#?}");
-        outcomes.push(if is_proved && sides[0] != sides[1] { "proved" } else { "other" });
-    }
-    expect_shares(&outcomes, &[("proved", 10)], "exported");
+    with_enough_time(2.0, |seconds| {
+        let mut outcomes = Vec::new();
+        for seed in seeds(30) {
+            let (shared, rules) = (program(!seed, seed as usize % 2), rule_with_variants(seed, 1));
+            let sides = [&rules[..1], &rules[(seed as usize % 2).min(rules.len() - 1)..]]
+                .map(|own| shared.clone() + &own.join("\n"));
+            let files = folder(&[("l.lp", &sides[0]), ("r.lp", &sides[1])]);
+            let status =
+                command(files.path(), &format!("equiv l.lp r.lp --timeout={seconds} --emit-tptp=out.p"))
+                    .output()
+                    .unwrap()
+                    .status;
+            let Ok(problem) = fs::read_to_string(files.path().join("out.p")) else { continue };
+            let is_proved = is_theorem(&problem) == Some(true);
+            assert!(!(is_proved && status.code() == Some(1)), "seed {seed}: {sides:#?}");
+            outcomes.push(if is_proved && sides[0] != sides[1] { "proved" } else { "other" });
+        }
+        check_shares(&outcomes, &[("proved", 10)], "exported")
+    });
 }

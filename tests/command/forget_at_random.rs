@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::against_e::expect_shares;
 use crate::brute_force::{Model, models, random_program};
 use crate::clingo::{ask_clingo, seeds};
 use crate::eprover::formulas;
+use crate::shares::check_shares;
 use crate::structures::{Formula, Structure, parse, structures};
 use crate::{ask, text, texts};
 
@@ -98,7 +98,7 @@ fn judge(command: &str, wrap: impl Fn(&str) -> String, expected: impl Fn(&Struct
             );
         }
     }
-    expect_shares(&outcomes, &[("yes", 40)], command);
+    check_shares(&outcomes, &[("yes", 40)], command).unwrap();
 }
 
 fn axiom(sentence: &str) -> String {
@@ -193,7 +193,7 @@ fn programs_keep_their_answer_sets_in_contexts() {
         assert!(plain["verdict"] == "no" || plain["result"] == closest["result"], "{program}");
         outcomes.push(if plain["verdict"] == "yes" { "yes" } else { "no" });
     }
-    expect_shares(&outcomes, &[("yes", 50), ("no", 10)], "programs");
+    check_shares(&outcomes, &[("yes", 50), ("no", 10)], "programs").unwrap();
 }
 
 #[test]
@@ -257,5 +257,5 @@ fn unfolding_keeps_the_answer_sets() {
     for (pair, found) in programs.chunks(2).zip(ask_clingo("models", &programs).chunks(2)) {
         assert_eq!(kept(&found[0]), kept(&found[1]), "{pair:#?}");
     }
-    expect_shares(&outcomes, &[("yes", 25)], "unfolding");
+    check_shares(&outcomes, &[("yes", 25)], "unfolding").unwrap();
 }

@@ -47,6 +47,8 @@ mod generator;
 mod modules;
 #[path = "../support/queries.rs"]
 mod queries;
+#[path = "../support/shares.rs"]
+mod shares;
 #[path = "../support/sql_block.rs"]
 mod sql_block;
 #[path = "../support/sql_expressions.rs"]

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::against_e::expect_shares;
 use crate::clingo::{ask_clingo, seeds};
+use crate::shares::{check_shares, with_enough_time};
 use crate::{ask, run, text, texts};
 
 fn rewrite(schema: &str, flags: &str) -> Value {
@@ -198,40 +198,43 @@ fn rewritings_and_witnesses_hold_in_clingo() {
         ":- a(X), b(X).",
         ":- e(X,_), not a(X), not b(X).",
     ];
-    let (mut outcomes, mut refutations, mut twins) = (Vec::new(), Vec::new(), Vec::new());
-    for seed in seeds(120) {
-        let random = &mut Rng::with_seed(seed);
-        let rules = ["q(X)", "q(X)", "u(**)", "v(**)", "w(X)", "w(X)"][seed as usize % 2..]
-            .iter()
-            .map(|head| random_rule(random, head))
-            .join("");
-        let (schema, table) =
-            (rules + random.choice(constraints).unwrap(), random.choice(["a", "b", "e", "e"]).unwrap());
-        let schema = format!("{schema} mentioned :- a(_), b(_), e(_,_).\n");
-        let answer = rewrite(&schema, &format!("u,v,w,{table} --timeout=1"));
-        assert!(!answer["reason"].to_string().contains("bug"), "{schema}{answer}");
-        outcomes.extend(["yes", "no", "unknown"].into_iter().find(|own| answer["verdict"] == *own));
-        if let Some(result) = answer["result"].as_str() {
-            let search =
-                "{ a(0..3); b(0..3); e(0..3,0..3) }. d :- q(X), not r(X). d :- r(X), not q(X). :- not d.";
-            refutations.push(format!("{schema}{}{search}", result.replace("q(", "r(")));
+    with_enough_time(1.0, |seconds| {
+        let (mut outcomes, mut refutations, mut twins) = (Vec::new(), Vec::new(), Vec::new());
+        for seed in seeds(120) {
+            let random = &mut Rng::with_seed(seed);
+            let rules = ["q(X)", "q(X)", "u(**)", "v(**)", "w(X)", "w(X)"][seed as usize % 2..]
+                .iter()
+                .map(|head| random_rule(random, head))
+                .join("");
+            let (schema, table) =
+                (rules + random.choice(constraints).unwrap(), random.choice(["a", "b", "e", "e"]).unwrap());
+            let schema = format!("{schema} mentioned :- a(_), b(_), e(_,_).\n");
+            let answer = rewrite(&schema, &format!("u,v,w,{table} --timeout={seconds}"));
+            assert!(!answer["reason"].to_string().contains("bug"), "{schema}{answer}");
+            outcomes.extend(["yes", "no", "unknown"].into_iter().find(|own| answer["verdict"] == *own));
+            if let Some(result) = answer["result"].as_str() {
+                let search =
+                    "{ a(0..3); b(0..3); e(0..3,0..3) }. d :- q(X), not r(X). d :- r(X), not q(X). :- not d.";
+                refutations.push(format!("{schema}{}{search}", result.replace("q(", "r(")));
+            }
+            let databases = answer["witness"].get("databases").map(texts).unwrap_or_default();
+            twins.extend(databases.into_iter().map(|facts| (format!("{schema}{facts}"), table)));
         }
-        let databases = answer["witness"].get("databases").map(texts).unwrap_or_default();
-        twins.extend(databases.into_iter().map(|facts| (format!("{schema}{facts}"), table)));
-    }
-    for (program, found) in refutations.iter().zip(ask_clingo("satisfiable", &refutations)) {
-        assert_eq!(found, false, "{program}");
-    }
-    let found = ask_clingo("models", &twins.iter().map(|(program, _)| program.clone()).collect_vec());
-    for (pair, models) in twins.chunks(2).zip(found.chunks(2)) {
-        let [first, second] = [0, 1].map(|side| texts(&models[side][0]).into_iter().collect::<BTreeSet<_>>());
-        let changed = first.symmetric_difference(&second).map(|atom| &atom[..1]).collect_vec();
-        assert!(
-            changed.contains(&"q") && !["u", "v", "w", pair[0].1].iter().any(|own| changed.contains(own)),
-            "{pair:#?}"
-        );
-    }
-    expect_shares(&outcomes, &[("yes", 10), ("no", 30)], "datalog");
+        for (program, found) in refutations.iter().zip(ask_clingo("satisfiable", &refutations)) {
+            assert_eq!(found, false, "{program}");
+        }
+        let found = ask_clingo("models", &twins.iter().map(|(program, _)| program.clone()).collect_vec());
+        for (pair, models) in twins.chunks(2).zip(found.chunks(2)) {
+            let [first, second] =
+                [0, 1].map(|side| texts(&models[side][0]).into_iter().collect::<BTreeSet<_>>());
+            let changed = first.symmetric_difference(&second).map(|atom| &atom[..1]).collect_vec();
+            assert!(
+                changed.contains(&"q") && !["u", "v", "w", pair[0].1].iter().any(|own| changed.contains(own)),
+                "{pair:#?}"
+            );
+        }
+        check_shares(&outcomes, &[("yes", 10), ("no", 30)], "datalog")
+    });
 }
 
 #[test]

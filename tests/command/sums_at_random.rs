@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::against_e::expect_shares;
 use crate::ask;
 use crate::clingo::{ask_clingo, seeds};
+use crate::shares::{check_shares, with_enough_time};
 
 /// The choices for each part of `function { weight rest : e(W,I,J) condition further } bound`.
 const PARTS: [&[&str]; 6] = [
@@ -27,29 +27,32 @@ const BACKGROUNDS: [&str; 5] = [
 #[test]
 #[ignore = "needs clingo"]
 fn what_one_bound_entails() {
-    let (mut outcomes, mut searches) = (Vec::new(), Vec::new());
-    for seed in seeds(60) {
-        let random = &mut Rng::with_seed(seed);
-        let first = PARTS.map(|own| *random.choice(own).unwrap());
-        let mut second = first;
-        for place in random.choose_multiple(0..PARTS.len(), 2) {
-            second[place] = random.choice(PARTS[place]).unwrap();
+    with_enough_time(0.5, |seconds| {
+        let (mut outcomes, mut searches) = (Vec::new(), Vec::new());
+        for seed in seeds(60) {
+            let random = &mut Rng::with_seed(seed);
+            let first = PARTS.map(|own| *random.choice(own).unwrap());
+            let mut second = first;
+            for place in random.choose_multiple(0..PARTS.len(), 2) {
+                second[place] = random.choice(PARTS[place]).unwrap();
+            }
+            let [one, other] = [first, second].map(|[function, weight, rest, condition, further, bound]| {
+                format!("{function} {{ {weight}{rest} : e(W,I,J){condition}{further} }} {bound}")
+            });
+            let left = format!("{} :- {one}.", random.choice(BACKGROUNDS).unwrap());
+            let answer = ask(
+                &format!("equiv l.lp r.lp --timeout={seconds}"),
+                &[("l.lp", &left), ("r.lp", &format!("{left} :- {other}."))],
+            );
+            outcomes.push(if answer["verdict"] == "yes" { "yes" } else { "other" });
+            if answer["verdict"] == "yes" {
+                searches
+                    .push(format!("{left} :- not {other}. {{ e((-1..2;c),1..2,1..2) }} 5. {{ p(1..2) }}."));
+            }
         }
-        let [one, other] = [first, second].map(|[function, weight, rest, condition, further, bound]| {
-            format!("{function} {{ {weight}{rest} : e(W,I,J){condition}{further} }} {bound}")
-        });
-        let left = format!("{} :- {one}.", random.choice(BACKGROUNDS).unwrap());
-        let answer = ask(
-            "equiv l.lp r.lp --timeout=0.5",
-            &[("l.lp", &left), ("r.lp", &format!("{left} :- {other}."))],
-        );
-        outcomes.push(if answer["verdict"] == "yes" { "yes" } else { "other" });
-        if answer["verdict"] == "yes" {
-            searches.push(format!("{left} :- not {other}. {{ e((-1..2;c),1..2,1..2) }} 5. {{ p(1..2) }}."));
+        for (program, found) in searches.iter().zip(ask_clingo("satisfiable", &searches)) {
+            assert_eq!(found, false, "{program}");
         }
-    }
-    for (program, found) in searches.iter().zip(ask_clingo("satisfiable", &searches)) {
-        assert_eq!(found, false, "{program}");
-    }
-    expect_shares(&outcomes, &[("yes", 10)], "sums");
+        check_shares(&outcomes, &[("yes", 10)], "sums")
+    });
 }
