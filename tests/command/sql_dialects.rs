@@ -375,6 +375,7 @@ fn a_result_is_written_so_that_its_engine_runs_it() {
         "CREATE TABLE t (a INT, b INT); CREATE TABLE u (a INT, c INT); CREATE VIEW v AS SELECT * FROM t;
         CREATE VIEW w AS SELECT * FROM u",
         &[
+            ("sqlite", "SELECT b IS NOT DISTINCT FROM NULL FROM t", "b IS NULL"),
             ("mysql", "SELECT * FROM t RIGHT JOIN u USING (a)", "SELECT w.a, w.c, v.b"),
             ("mysql", "SELECT * FROM t JOIN t x USING (b, a)", ".a, v"),
             ("mysql", "SELECT a IN (SELECT c FROM u) AS k, COUNT(*) FROM t GROUP BY 1", "GROUP BY t.c1"),

@@ -142,8 +142,9 @@ impl Oracle {
     fn create(&mut self, question: &Question) -> Result<(), String> {
         self.engine.reset();
         if question.dialect == Dialect::Duckdb {
-            // With this optimizer, DuckDB 1.4 takes `YEAR(date_trunc('week', d))` never to be `NULL`.
-            self.engine.run("SET disabled_optimizers = 'statistics_propagation'")?;
+            // With the first of these optimizers, DuckDB 1.4 takes `YEAR(date_trunc('week', d))` never to be `NULL`.
+            // With the second, `date_trunc('hour', d) > DATE '2024-01-31'` holds of that very date.
+            self.engine.run("SET disabled_optimizers = 'statistics_propagation,expression_rewriter'")?;
         }
         self.run_all(&question.schema())
     }

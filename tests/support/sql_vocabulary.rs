@@ -75,7 +75,9 @@ pub const TYPES: &[Types] = &[
     (ALL, Integer, Identity, "INTEGER", SMALL_INTEGERS),
     (ALL, Integer, Identity, "SMALLINT", "1; 2; 3; 32767; 200; -1"),
     (&[Duckdb, Mysql, Spark], Integer, Identity, "TINYINT", "1; 2; 3; 127; 100; -128"),
-    (ALL, Integer, Identity, "BIGINT", "1; 2; 3; 127; 200; 9007199254740993"),
+    (NOT_MYSQL, Integer, Identity, "BIGINT", "1; 2; 3; 127; 200; 9007199254740993"),
+    // In MySQL, whether 2^53 + 1 equals the `DOUBLE` 2^53 depends on whether the plan uses an index.
+    (&[Mysql], Integer, Identity, "BIGINT", "1; 2; 3; 127; 200; 9007199254740992"),
     (&[Mysql], Integer, Identity, "INT UNSIGNED; BIGINT UNSIGNED", "1; 2; 3; 0; 200; 4294967295"),
     (&[Duckdb], Integer, Identity, "UINTEGER; UTINYINT", "1; 2; 3; 0; 200; 255"),
     (&[Mysql], Integer, Identity, "BOOLEAN", "1; 2; 1; 0; 0; -1"),
@@ -166,7 +168,9 @@ pub const FUNCTIONS: &[Templates] = &[
     (NOT_SQLITE, &[Text], None, "CONCAT($x, $y); GREATEST($x, $y)"),
     (&[Sqlite, Duckdb, Mysql, Spark], &[Text], None, "HEX($x); HEX($x)"),
     (ALL, &[Text], Some(Integer), "LENGTH($x); LENGTH($x); LENGTH($x)"),
-    (NOT_SQLITE, &[Text], Some(Integer), "ASCII($x)"),
+    (&[Duckdb, Postgresql, Spark], &[Text], Some(Integer), "ASCII($x)"),
+    // In a subquery, MySQL 9 cuts `AVG(ASCII(s))` off at 99.9999.
+    (&[Mysql], &[Text], Some(Integer), "CAST(ASCII($x) AS SIGNED)"),
     (&[Postgresql, Mysql, Spark], &[Text], Some(Integer), "OCTET_LENGTH($x)"),
     (&[Mysql], &[Enum], Some(Integer), "$x + 0; LENGTH($x)"),
     (&[Duckdb, Postgresql, Spark], &[Interval], Some(Timestamp), "TIMESTAMP '2024-01-31 00:00:00' + $x"),

@@ -264,7 +264,7 @@ impl Normaliser<'_> {
             }
             Expr::Compare(comparison, sides) => {
                 let sides = sides.each_ref().map(|side| side.as_decimal().unwrap_or_else(|| side.clone()));
-                return tree(Label::Compare(*comparison), self.values(&sides, sources, parameters));
+                return simplified(Label::Compare(*comparison), self.values(&sides, sources, parameters));
             }
             Expr::Apply(function, _) => Label::Apply(function.untyped()),
             Expr::And(_) => Label::And,
@@ -378,6 +378,10 @@ fn simplified(label: Label, children: Vec<Tree>) -> Tree {
         (Label::And | Label::Or, _) => {
             let parts = flattened(&label, children);
             tree(label, parts)
+        }
+        // SQLite spells both as `IS NULL`.
+        (Label::Compare(Comparison::Same), _) if children[1].label == Label::Constant(Constant::Null) => {
+            tree(Label::IsNull, children[..1].to_vec())
         }
         (Label::Not, Some((Label::Not, inner))) if is_condition(&inner[0]) => inner[0].clone(),
         (Label::Not, Some((Label::Compare(comparison), sides)))

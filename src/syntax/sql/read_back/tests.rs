@@ -18,6 +18,7 @@ fn another_layout_passes() {
             "SELECT x.b FROM (SELECT a + 1 AS b FROM t WHERE a > 0) x",
             "SELECT a + 1 AS b FROM t WHERE NOT (a <= 0)",
         ),
+        ("SELECT a IS NOT DISTINCT FROM NULL FROM t", "SELECT a IS NULL FROM t"),
         ("SELECT b FROM t, u WHERE c = 1 AND t.a = u.a", "SELECT b FROM t JOIN u ON t.a = u.a WHERE c = 1"),
         (
             "SELECT b FROM t LEFT JOIN (SELECT a FROM u WHERE c = 1) x ON x.a = t.a",
@@ -32,6 +33,7 @@ fn another_layout_passes() {
 fn a_damaged_text_does_not() {
     for (proved, printed) in [
         ("SELECT a - (b - 1) FROM t", "SELECT a - b - 1 FROM t"),
+        ("SELECT a = NULL FROM t", "SELECT a IS NULL FROM t"),
         ("SELECT a FROM t", "SELECT a AS b FROM t"),
         ("SELECT a FROM t", "SELECT DISTINCT a FROM t"),
         ("SELECT a FROM t WHERE a > 1 AND b > 1", "SELECT a FROM t WHERE a > 1"),
