@@ -182,6 +182,37 @@ fn orders_and_scopes() {
 }
 
 #[test]
+fn keys_in_having() {
+    check(
+        "CREATE TABLE t (a INT, b INT); CREATE VIEW v AS SELECT a AS n, b * 2 AS twice FROM t",
+        &[
+            (
+                "duckdb",
+                "SELECT a + 1 AS k, COUNT(a) AS n FROM t GROUP BY a + 1 HAVING a + 1 > COUNT(*)",
+                "HAVING v.n + 1 > COUNT(*)",
+            ),
+            (
+                "mysql",
+                "SELECT b * 2 AS k FROM t GROUP BY k HAVING k > COUNT(*)",
+                "GROUP BY twice) t WHERE t.twice > t.c2",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn an_equation_is_no_named_argument() {
+    check(
+        WHOLE,
+        &[
+            ("duckdb", "SELECT COUNT(DISTINCT t.a = 3) FROM t", "COUNT(DISTINCT a = 3) FROM v"),
+            ("duckdb", "SELECT COUNT(ALL a = 3) FROM t", "COUNT(a = 3) FROM v"),
+            ("duckdb", "SELECT COUNT('x' = s) FROM t", "FROM v"),
+        ],
+    );
+}
+
+#[test]
 fn equal_text_is_compared_grouped_and_copied() {
     check(
         "CREATE TABLE land (code CHAR(2) PRIMARY KEY, name VARCHAR(9));

@@ -223,7 +223,8 @@ impl<'p> Printer<'p> {
         let joined = self.joined(
             block,
             parameters,
-            self.has_unshown_keys || needs_qualifiers(block, parameters, names),
+            self.has_unshown_keys
+                || needs_qualifiers(block, parameters, names, |place| block.outputs.get(place)),
         );
         let items = block.outputs.iter().map(|own| self.expr(own, &joined.scope)).collect();
         Clauses::Select { is_distinct: false, items, rest: joined.clauses(self.dialect) }
@@ -246,9 +247,13 @@ impl<'p> Printer<'p> {
         }
         let rows = groupable(group);
         // A subquery's columns get their names later, and in `HAVING` those could hide a bare column.
-        let is_qualified = self.has_unshown_keys
-            || names.is_empty() && !top.filter.is_empty()
-            || needs_qualifiers(&rows, parameters, names);
+        let may_be_hidden = names.is_empty() && !top.filter.is_empty();
+        let shown_key = |place: usize| match top.outputs.get(place)? {
+            Expr::Column(_, key, _) => rows.outputs[..group.keys].get(*key),
+            _ => None,
+        };
+        let is_qualified =
+            self.has_unshown_keys || may_be_hidden || needs_qualifiers(&rows, parameters, names, shown_key);
         let joined = self.joined(&rows, parameters, is_qualified);
         let values = rows.outputs.iter().map(|own| self.expr(own, &joined.scope)).collect_vec();
         let aggregates = group.aggregates.iter().map(|own| {
@@ -314,8 +319,13 @@ fn groupable(group: &Group) -> Block {
 }
 
 /// Whether a computed key is used within an expression, where the engine may not recognise it. MySQL recognises
-/// none. Elsewhere a condition may be merged with the `AND` or `NOT` around it.
+/// none, and in `HAVING` not even a column that a view computes. Elsewhere a condition may be merged with the
+/// `AND` or `NOT` around it.
 fn has_unrecognised_key(top: &Block, group: &Group, dialect: Dialect) -> bool {
+    let has_key_in_having = top.filter.iter().flat_map(Expr::columns).any(|(_, place)| place < group.keys);
+    if has_key_in_having && dialect == Dialect::Mysql {
+        return true;
+    }
     let rows = group.rows.as_block();
     let is_unrecognised = |(_, place): (usize, usize)| {
         rows.outputs[..group.keys].get(place).is_some_and(|key| match in_place(&rows, key) {
@@ -352,8 +362,14 @@ fn is_correlating(block: &Block) -> bool {
     })
 }
 
-/// A bare column could be taken for one of another source or scope, or for a column of the result.
-fn needs_qualifiers(block: &Block, parameters: &[Sql], names: &[Option<Identifier>]) -> bool {
+/// A bare column could be taken for one of another source or scope, or for a column of the result. `shown` gives
+/// the value of the result's column at a place, unless that is computed after a grouping.
+fn needs_qualifiers<'b>(
+    block: &Block,
+    parameters: &[Sql],
+    names: &[Option<Identifier>],
+    shown: impl Fn(usize) -> Option<&'b Expr>,
+) -> bool {
     let [only] = &block.sources[..] else { return true };
     let Some(relation) = only.relation() else { return true };
     let hides = |(place, name): (usize, &Option<Identifier>)| {
@@ -361,9 +377,7 @@ fn needs_qualifiers(block: &Block, parameters: &[Sql], names: &[Option<Identifie
             .columns
             .iter()
             .position(|own| own.as_ref().zip(name.as_ref()).is_some_and(|(own, name)| own.matches(name)));
-        column.is_some_and(|own| {
-            block.used(0).contains(&own) && block.outputs.get(place) != Some(&only.column(0, own))
-        })
+        column.is_some_and(|own| block.used(0).contains(&own) && shown(place) != Some(&only.column(0, own)))
     };
     !parameters.is_empty() || is_correlating(block) || names.iter().enumerate().any(hides)
 }

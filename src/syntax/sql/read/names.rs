@@ -36,10 +36,12 @@ impl Scope {
         }
     }
 
-    /// Whether the value is a column whose name the select list gives to something else.
-    pub(super) fn is_shadowed(&self, value: &Expr) -> bool {
-        let names = self.entries.iter().filter(|own| own.value == *value).flat_map(|own| &own.name);
-        names.cartesian_product(&self.aliases).any(|(name, (alias, own))| alias.matches(name) && own != value)
+    /// Records that a bare name was read as a column, if the select list gives that name to something else.
+    fn record_if_shadowed(&mut self, name: &Identifier, column: &Expr) {
+        let is_shadowed = self.aliases.iter().any(|(alias, value)| alias.matches(name) && value != column);
+        if is_shadowed && self.aggregates.is_some() {
+            self.shadowed.push(column.clone());
+        }
     }
 }
 
@@ -101,6 +103,10 @@ impl Binder<'_> {
             }
             Some((depth, values)) if values.iter().all_equal() => {
                 self.count(values[0].parts().len() - 1)?;
+                if table.is_empty() {
+                    let scope = self.outer.get_mut(depth).map_or(&mut self.scope, |(scope, _)| scope);
+                    scope.record_if_shadowed(name, &values[0]);
+                }
                 if depth < self.outer.len() {
                     self.outer_names.push(OuterName {
                         depth,
@@ -212,11 +218,10 @@ impl Binder<'_> {
             }
             Some(_) => self.expr(key),
             None => {
+                self.scope.shadowed.clear();
                 let value = self.expr(key)?;
                 // Within an expression, Spark prefers a column of the result to one of a source.
-                let prefers_alias = self.text.dialect == Dialect::Spark && self.purpose != Purpose::Result;
-                let is_unclear =
-                    prefers_alias && value.parts().into_iter().any(|part| self.scope.is_shadowed(part));
+                let is_unclear = self.text.dialect == Dialect::Spark && !self.scope.shadowed.is_empty();
                 self.without(
                     &[(is_unclear, "a name in `ORDER BY` that both a column and an alias have")],
                     key,

@@ -188,10 +188,9 @@ impl Text<'_> {
                 }
                 // sqlparser would take `SUM(paid = 1)` for a named argument.
                 Dialect::Duckdb
-                    if matches!(
-                        (before, &next.token),
-                        (Some(Token::LParen | Token::Comma), Token::Word(_))
-                    ) && Cursor::new(&cursor.rest[1..]).is_at("=") =>
+                    if matches!(next.token, Token::Word(_) | Token::SingleQuotedString(_))
+                        && Cursor::new(&cursor.rest[1..]).is_at("=")
+                        && before.is_some_and(precedes_argument) =>
                 {
                     standard.extend([at(Token::LParen), next.clone(), at(Token::RParen)]);
                 }
@@ -317,5 +316,13 @@ impl Text<'_> {
             .replacen("found: EOF", "found the end", 1)
             .replacen("found:", "found", 1);
         self.error(message, Cursor::new(&tokens[place.unwrap_or(tokens.len().saturating_sub(1))..]).span())
+    }
+}
+
+/// Whether an argument of a function can start after this token.
+fn precedes_argument(token: &Token) -> bool {
+    match token {
+        Token::Word(word) => matches!(word.keyword, Keyword::DISTINCT | Keyword::ALL),
+        _ => matches!(token, Token::LParen | Token::Comma),
     }
 }

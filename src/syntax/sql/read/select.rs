@@ -47,6 +47,8 @@ pub(super) struct Scope {
     pub(super) entries: Vec<Entry>,
     /// The names that the select list gives, which count where no column has them.
     pub(super) aliases: Vec<(Identifier, Expr)>,
+    /// The columns read so far, outside aggregates, by a bare name that the select list gives to something else.
+    pub(super) shadowed: Vec<Expr>,
     /// Each with whether it is `DISTINCT`. None where there may be no aggregate.
     pub(super) aggregates: Option<Set<(Fold, bool, Option<Expr>)>>,
 }
@@ -155,7 +157,9 @@ impl<'b> Binder<'b> {
         }
         self.scope.aliases = aliases(&items);
         let (names, mut outputs): (Vec<_>, Vec<_>) = items.into_iter().unzip();
+        self.scope.shadowed.clear();
         let having = self.aliased(select.having.as_ref(), dialect != Dialect::Postgresql)?;
+        let shadowed = std::mem::take(&mut self.scope.shadowed);
         let mut places = Vec::new();
         for key in keys {
             let value = self.sort_key(key, select, &names, &outputs)?;
@@ -169,11 +173,7 @@ impl<'b> Binder<'b> {
         let grouping = self.grouping(select, &outputs[..names.len()])?;
         // In `HAVING`, the other engines prefer an alias to a column that is no key.
         let is_unclear = !matches!(dialect, Dialect::Sqlite | Dialect::Postgresql)
-            && self.purpose != Purpose::Result
-            && having
-                .iter()
-                .flat_map(Expr::parts)
-                .any(|own| !grouping.contains(own) && self.scope.is_shadowed(own));
+            && shadowed.iter().any(|column| !grouping.contains(column));
         self.without(&[(is_unclear, "a name in `HAVING` that both a column and an alias have")], select)?;
         if rows.filter.iter().chain(&grouping).any(has_aggregate) {
             return self.mistake("`WHERE` and `GROUP BY` cannot have an aggregate", self.place(select));

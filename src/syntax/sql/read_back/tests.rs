@@ -5,10 +5,14 @@ use crate::syntax::sql::read_schema;
 
 /// Whether a text passes for the query that the other text is.
 fn passes(proved: &str, printed: &str) -> bool {
+    passes_in(Dialect::Sqlite, proved, printed)
+}
+
+fn passes_in(dialect: Dialect, proved: &str, printed: &str) -> bool {
     let schema = Source::new("s.sql", "CREATE TABLE t (a INT, b INT, s TEXT); CREATE TABLE u (a INT, c INT)");
-    let catalog = read_schema(&schema, Dialect::Sqlite).unwrap();
-    let statement = read_result(&Source::new("q.sql", proved), &catalog, Dialect::Sqlite).ok().unwrap();
-    check(printed, &statement, &catalog, Dialect::Sqlite).is_ok()
+    let catalog = read_schema(&schema, dialect).unwrap();
+    let statement = read_result(&Source::new("q.sql", proved), &catalog, dialect).ok().unwrap();
+    check(printed, &statement, &catalog, dialect).is_ok()
 }
 
 #[test]
@@ -58,5 +62,17 @@ fn a_damaged_text_does_not() {
         ),
     ] {
         assert!(passes(proved, proved) && !passes(proved, printed), "{printed}");
+    }
+}
+
+#[test]
+fn a_column_that_an_alias_hides_does_not() {
+    for (dialect, text) in [
+        (Dialect::Duckdb, "SELECT COUNT(t.a) AS a FROM t GROUP BY t.a + 1 HAVING COLUMN + 1 > COUNT(*)"),
+        (Dialect::Spark, "SELECT t.b AS a FROM t ORDER BY COLUMN + 1"),
+    ] {
+        let qualified = text.replace("COLUMN", "t.a");
+        assert!(passes_in(dialect, &qualified, &qualified), "{text}");
+        assert!(!passes_in(dialect, &qualified, &text.replace("COLUMN", "a")), "{text}");
     }
 }
