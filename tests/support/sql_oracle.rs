@@ -261,9 +261,23 @@ impl Oracle {
         if refusals.len() == self.databases { Err(refusals.remove(0)) } else { Ok(Outcome::Yes) }
     }
 
+    /// MySQL may compute a sort key from rows that a view's own join drops. The book assumes that this does not
+    /// overflow, so where it does, the result runs again with each view computed first.
+    fn run_result(&mut self, dialect: Dialect, result: &str) -> Result<Relation, String> {
+        match self.engine.query(result) {
+            Err(message) if dialect == Dialect::Mysql && message.contains("value is out of range") => {
+                self.engine.run("SET optimizer_switch = 'derived_merge=off'")?;
+                let found = self.engine.query(result);
+                self.engine.run("SET optimizer_switch = 'derived_merge=on'")?;
+                found
+            }
+            found => found,
+        }
+    }
+
     /// Says what is wrong with the result on the present database.
     fn compare(&mut self, question: &Question, expected: &Relation, result: &str) -> Option<String> {
-        let found = match self.engine.query(result) {
+        let found = match self.run_result(question.dialect, result) {
             Ok(found) => found,
             // A database on which a view overflows is not legal.
             Err(_) if self.read_views(question).is_err() => return None,
