@@ -201,6 +201,12 @@ fn keys_in_having() {
 }
 
 #[test]
+fn spark_gets_no_except_that_it_would_make_a_filter() {
+    let query = "SELECT HEX(x.s) AS s FROM t x EXCEPT SELECT HEX(y.s) FROM t y WHERE y.s <= 'b'";
+    check(WHOLE, &[("spark", query, "EXCEPT SELECT DISTINCT HEX(s) FROM v WHERE")]);
+}
+
+#[test]
 fn an_equation_is_no_named_argument() {
     check(
         WHOLE,

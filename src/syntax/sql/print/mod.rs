@@ -187,11 +187,19 @@ impl<'p> Printer<'p> {
                 self.operation("UNION ALL", &typed, parameters)
             }
             Shape::Union(branches) => self.operation("UNION ALL", branches, parameters),
-            Shape::SetTest(test, sides) => self.operation(
-                if *test == SetTest::Except { "EXCEPT" } else { "INTERSECT" },
-                sides,
-                parameters,
-            ),
+            // Spark turns `EXCEPT` of a plain `SELECT` into a filter, whose columns it looks up by name among those
+            // of the result. It does not if that `SELECT` has `DISTINCT`.
+            Shape::SetTest(SetTest::Except, sides) if self.dialect == Dialect::Spark => {
+                let mut clauses = self.operation("EXCEPT", sides, parameters);
+                if let Clauses::Operation(_, operands) = &mut clauses
+                    && let [_, Clauses::Select { is_distinct, .. }] = &mut operands[..]
+                {
+                    *is_distinct = true;
+                }
+                clauses
+            }
+            Shape::SetTest(SetTest::Except, sides) => self.operation("EXCEPT", sides, parameters),
+            Shape::SetTest(SetTest::Intersect, sides) => self.operation("INTERSECT", sides, parameters),
             Shape::Group(Group { rows, keys, aggregates })
                 if aggregates.is_empty() && *keys == rows.width =>
             {

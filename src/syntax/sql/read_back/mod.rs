@@ -172,7 +172,12 @@ impl Normaliser<'_> {
                 None => self.group(group, parameters),
             },
             Shape::Union(operands) => self.operation(Label::Union, operands, parameters),
-            Shape::SetTest(test, operands) => self.operation(Label::SetTest(*test), operands, parameters),
+            // A row is in the right operand or not, however often it is there.
+            Shape::SetTest(test, [left, right]) => {
+                let rows = std::iter::successors(Some(right), |query| distinct_rows(query)).last();
+                let right = Query::union(branches_of_set(rows.unwrap_or(right)));
+                self.operation(Label::SetTest(*test), &[left.clone(), right], parameters)
+            }
         }
     }
 

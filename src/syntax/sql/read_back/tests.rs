@@ -55,6 +55,7 @@ fn a_damaged_text_does_not() {
         ),
         ("SELECT COUNT(*) FROM (SELECT 1 AS k FROM t) x GROUP BY k", "SELECT COUNT(*) FROM t"),
         ("SELECT SUM(b) FROM t GROUP BY a, s", "SELECT SUM(b) FROM t GROUP BY a"),
+        ("SELECT a FROM t EXCEPT SELECT a FROM u", "SELECT a FROM t EXCEPT SELECT DISTINCT c FROM u"),
         ("SELECT a FROM t UNION SELECT a FROM u", "SELECT a FROM t UNION ALL SELECT a FROM u"),
         (
             "SELECT b FROM t WHERE EXISTS (SELECT 1 FROM u WHERE c = t.a)",
