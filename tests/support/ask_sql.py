@@ -182,8 +182,8 @@ class Spark(Engine):
             # The tables have a few rows, so planning and compiling are all the work there is.
             "spark.driver.extraJavaOptions": "-XX:+UseSerialGC -XX:TieredStopAtLevel=1",
             "spark.sql.adaptive.enabled": "false",
+            # Expressions must still be compiled: interpreted, `MAX` of collated strings can return stray bytes.
             "spark.sql.codegen.wholeStage": "false",
-            "spark.sql.codegen.factoryMode": "NO_CODEGEN",
             "spark.sql.ui.explainMode": "simple",
         }
         self.session = SparkSession.builder.config(map=settings).getOrCreate()

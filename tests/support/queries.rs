@@ -127,9 +127,18 @@ impl Generator {
             }
             4 | 5 => {
                 let inner = block.items.iter().zip(&names);
-                let columns =
-                    inner.map(|(item, name)| Expression { sql: format!("z.{name}"), ..item.clone() });
-                let items = columns.map(|column| self.arithmetic(column)).collect();
+                let merges_rows = block.keys.is_some() || block.is_distinct;
+                let outer = |(item, name): (&Expression, &String)| {
+                    let column = Expression { sql: format!("z.{name}"), ..item.clone() };
+                    // SQLite shows either of `1` and `1.0` for a group that has both, and their halves differ.
+                    let is_choice = ["CASE", "COALESCE"].iter().any(|word| item.sql.contains(word));
+                    let is_open = self.dialect == Dialect::Sqlite
+                        && merges_rows
+                        && is_choice
+                        && item.kind == Kind::Real;
+                    if is_open { column } else { self.arithmetic(column) }
+                };
+                let items = inner.map(outer).collect();
                 select.sql =
                     Block { items, from: format!("({}) z", select.sql), ..Block::default() }.sql(&[]);
             }
