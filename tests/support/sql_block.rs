@@ -44,6 +44,7 @@ impl Block {
     pub fn ties(&self, dialect: Dialect) -> Vec<Comparison> {
         let tie = |item: &Expression| match item.equality {
             _ if TIMES.contains(&item.kind) && dialect != Sqlite => Comparison::Instant,
+            Equality::Coarse if dialect == Sqlite => Comparison::Caseless,
             Equality::Coarse => Comparison::Folded,
             Equality::Identity => Comparison::Exact,
         };
@@ -53,7 +54,7 @@ impl Block {
     pub fn select(&self, dialect: Dialect, bare: &[usize]) -> Select {
         let mut comparisons = self.ties(dialect);
         if !self.is_distinct && self.keys.is_none() {
-            let folded = comparisons.iter_mut().filter(|comparison| **comparison == Comparison::Folded);
+            let folded = comparisons.iter_mut().filter(|comparison| **comparison != Comparison::Instant);
             folded.for_each(|comparison| *comparison = Comparison::Exact);
         }
         let unnamed = bare.iter().copied().filter(|place| !self.items[*place].is_column()).collect();

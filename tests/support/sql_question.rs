@@ -68,6 +68,8 @@ pub enum Comparison {
     Exact,
     /// The engine may pick any of several equal strings, so case, accents and trailing blanks do not count.
     Folded,
+    /// The same, on an engine where accents always count.
+    Caseless,
     /// A date is the same as its midnight, just as `5` is the same as `5.0`.
     Instant,
 }

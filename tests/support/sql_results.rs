@@ -12,7 +12,8 @@ const RELATIVE_TOLERANCE: f64 = 1e-12;
 fn normalized(text: &str, comparison: Comparison) -> String {
     match comparison {
         Comparison::Exact => text.to_owned(),
-        Comparison::Folded => text.to_lowercase().replace('á', "a").trim_end_matches(' ').to_owned(),
+        Comparison::Folded => normalized(text, Comparison::Caseless).replace('á', "a"),
+        Comparison::Caseless => text.to_lowercase().trim_end_matches(' ').to_owned(),
         Comparison::Instant => text.trim_end_matches("+00:00").trim_end_matches(" 00:00:00").to_owned(),
     }
 }
@@ -65,12 +66,15 @@ fn only_the_choices_of_the_engine_are_overlooked() {
     };
     let exact = Select::default();
     let folded = Select { comparisons: vec![Comparison::Folded], ..Select::default() };
+    let caseless = Select { comparisons: vec![Comparison::Caseless], ..Select::default() };
     let ordered = Select { order: vec![(0, Comparison::Exact)], ..Select::default() };
     assert_eq!(compare(&exact, "[[1], [0.3333]]", "[[0.333333], [1.0]]"), None);
     assert_eq!(compare(&exact, "[[1], [1], [2]]", "[[1], [2], [2]]"), Some("rows"));
     assert_eq!(compare(&exact, "[[9007199254740993]]", "[[9007199254740992]]"), Some("rows"));
     assert_eq!(compare(&exact, r#"[["a"]]"#, r#"[["A"]]"#), Some("rows"));
     assert_eq!(compare(&folded, r#"[["á "]]"#, r#"[["A"]]"#), None);
+    assert_eq!(compare(&caseless, r#"[["a "]]"#, r#"[["A"]]"#), None);
+    assert_eq!(compare(&caseless, r#"[["á"]]"#, r#"[["a"]]"#), Some("rows"));
     assert_eq!(compare(&ordered, "[[1, 1], [1, 2]]", "[[1, 2], [1, 1]]"), None);
     assert_eq!(compare(&ordered, "[[1], [2]]", "[[2], [1]]"), Some("order"));
 }
