@@ -132,11 +132,11 @@ impl Generator {
                     let column = Expression { sql: format!("z.{name}"), ..item.clone() };
                     // SQLite shows either of `1` and `1.0` for a group that has both, and their halves differ.
                     let is_choice = ["CASE", "COALESCE"].iter().any(|word| item.sql.contains(word));
-                    let is_open = self.dialect == Dialect::Sqlite
+                    let is_ambiguous = self.dialect == Dialect::Sqlite
                         && merges_rows
                         && is_choice
                         && item.kind == Kind::Real;
-                    if is_open { column } else { self.arithmetic(column) }
+                    if is_ambiguous { column } else { self.arithmetic(column) }
                 };
                 let items = inner.map(outer).collect();
                 select.sql =

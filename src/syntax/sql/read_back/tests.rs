@@ -67,7 +67,7 @@ fn a_damaged_text_does_not() {
 }
 
 #[test]
-fn a_column_that_an_alias_hides_does_not() {
+fn a_bare_column_that_an_alias_hides_is_refused() {
     for (dialect, text) in [
         (Dialect::Duckdb, "SELECT COUNT(t.a) AS a FROM t GROUP BY t.a + 1 HAVING COLUMN + 1 > COUNT(*)"),
         (Dialect::Spark, "SELECT t.b AS a FROM t ORDER BY COLUMN + 1"),
