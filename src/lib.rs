@@ -18,34 +18,21 @@
 
 // The modules stand in rows, and each imports only from the rows above it. The book's page on the architecture
 // says what holds of each.
+mod base;
+
 mod logic;
-
-mod syntax;
-
-mod semantics;
 
 mod proof;
 
-mod prove;
-mod refute;
+mod engine;
 
-mod interpolate;
+mod answer;
 
-mod encode;
+mod asp;
+mod fol;
+mod sql;
 
-mod decode;
-
-mod entail;
-
-mod simplify;
-
-mod eliminate;
-mod forget;
-mod rewrite;
-
-mod tasks;
-
-mod workspace;
+mod api;
 
 #[cfg(feature = "cli")]
 mod files;
@@ -57,11 +44,15 @@ mod lsp;
 #[doc(hidden)]
 pub mod cli;
 
-pub use semantics::Structure;
-pub use syntax::Diagnostic;
-pub use syntax::sql::Dialect;
-pub use tasks::{Answer, Keep, Model, Side, Sql, Verdict, Vocabulary, Witness};
-pub use workspace::{BadInput, Canceller, Options, Work, Workspace};
+pub use answer::{Answer, Model, Verdict, Witness};
+pub use api::{BadInput, Canceller, Options, Work, Workspace};
+pub use asp::forget::Keep;
+pub use asp::synth::Vocabulary;
+pub use base::Diagnostic;
+pub use engine::interpolate::Side;
+pub use fol::semantics::Structure;
+pub use sql::rewrite::Sql;
+pub use sql::syntax::Dialect;
 
 #[cfg(test)]
 #[path = "../tests/support"]

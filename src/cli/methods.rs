@@ -2,12 +2,14 @@
 
 use clap::{Args, ValueEnum};
 
-use crate::eliminate;
-use crate::interpolate::{self, Labelling};
-use crate::prove;
-use crate::syntax::{Diagnostic, sql};
-use crate::tasks::{self, Search};
-use crate::workspace::Options;
+use crate::api::Options;
+use crate::asp::forget as asp_forget;
+use crate::base::Diagnostic;
+use crate::engine::interpolate::Labelling;
+use crate::engine::{eliminate, interpolate, prove};
+use crate::fol::interpolate as fol_interpolate;
+use crate::fol::prove::Search;
+use crate::sql::syntax as sql;
 
 #[derive(Args, Clone, Copy, Default, PartialEq)]
 #[command(next_help_heading = "Proof search (TPTP)")]
@@ -180,9 +182,9 @@ impl From<SearchFlags> for Search {
     }
 }
 
-impl From<InterpolationFlags> for tasks::Options {
-    fn from(flags: InterpolationFlags) -> tasks::Options {
-        tasks::Options {
+impl From<InterpolationFlags> for fol_interpolate::Options {
+    fn from(flags: InterpolationFlags) -> fol_interpolate::Options {
+        fol_interpolate::Options {
             search: flags.search.into(),
             system: match flags.system {
                 System::Auto => None,
@@ -202,9 +204,9 @@ impl From<InterpolationFlags> for tasks::Options {
                 Equality::Fujiwara => interpolate::Equality::Fujiwara,
             }),
             grounding: match flags.grounding {
-                Grounding::Left => tasks::Grounding::Left,
-                Grounding::Right => tasks::Grounding::Right,
-                Grounding::Shared => tasks::Grounding::Shared,
+                Grounding::Left => fol_interpolate::Grounding::Left,
+                Grounding::Right => fol_interpolate::Grounding::Right,
+                Grounding::Shared => fol_interpolate::Grounding::Shared,
             },
             side: flags.side.map(|side| interpolate::Side::BOTH[side as usize]),
             is_local: flags.local,
@@ -225,14 +227,14 @@ impl EliminationFlags {
     }
 }
 
-impl TryFrom<KeepFlags> for tasks::Keep {
+impl TryFrom<KeepFlags> for asp_forget::Keep {
     type Error = Diagnostic;
 
-    fn try_from(KeepFlags { keep, closest }: KeepFlags) -> Result<tasks::Keep, Diagnostic> {
+    fn try_from(KeepFlags { keep, closest }: KeepFlags) -> Result<asp_forget::Keep, Diagnostic> {
         match (keep, closest) {
-            (Keep::AnswerSets, false) => Ok(tasks::Keep::AnswerSets),
-            (Keep::AnswerSets, true) => Ok(tasks::Keep::Closest),
-            (Keep::Consequences, false) => Ok(tasks::Keep::Consequences),
+            (Keep::AnswerSets, false) => Ok(asp_forget::Keep::AnswerSets),
+            (Keep::AnswerSets, true) => Ok(asp_forget::Keep::Closest),
+            (Keep::Consequences, false) => Ok(asp_forget::Keep::Consequences),
             (Keep::Consequences, true) => Err(Diagnostic::error("`--closest` is for `--keep=answer-sets`")),
         }
     }

@@ -10,6 +10,8 @@ mod report;
 mod watch;
 mod worker;
 
+pub use self::memory::out_of_memory;
+
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -21,17 +23,15 @@ use clap::{CommandFactory, Parser};
 use itertools::Itertools;
 
 use self::arguments::{Arguments, Command, Common, Delivery, Invocation};
-pub use self::memory::out_of_memory;
 use self::output::render;
 use self::question::Question;
 use self::worker::Interruption;
-use crate::files::{self, Charset, Files, Readable};
-use crate::logic::{legible, to_bytes};
-use crate::lsp;
+use crate::answer::{Answer, Verdict, Wishes};
+use crate::api::{BadInput, Canceller, Options, STACK_BYTES, Workspace, no_thread};
+use crate::base::{Diagnostic, Source, legible, to_bytes};
+use crate::files::{Charset, Files, Readable};
 use crate::proof::{dot, svg};
-use crate::syntax::{Diagnostic, Source};
-use crate::tasks::{self, Answer, Verdict, Wishes};
-use crate::workspace::{BadInput, Canceller, Options, STACK_BYTES, Workspace, no_thread};
+use crate::{answer, files, lsp};
 
 #[derive(Clone, Copy)]
 enum Status {
@@ -110,7 +110,7 @@ fn once(command: Arc<Command>, start: Instant) -> Result<Status, BadInput> {
 
 fn answer_without_memory(command: &Command) -> Vec<u8> {
     let mut answer = Answer::from(Verdict::Unknown(memory::ALLOCATION_FAILED.to_owned()));
-    answer.status = Some(tasks::Status::MemoryOut);
+    answer.status = Some(answer::Status::MemoryOut);
     render(command, answer, None, None)
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::semantics::Structure;
+use crate::fol::semantics::Structure;
 
 pub(super) fn json(model: &Structure) -> Value {
     let (domain, mut functions, mut predicates) = (model.domain(), Map::new(), Map::new());

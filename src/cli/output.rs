@@ -6,10 +6,9 @@ use itertools::Itertools;
 
 use super::arguments::Command;
 use super::{report, show};
-use crate::files;
-use crate::logic::{as_latin1, raw_byte, to_bytes};
-use crate::syntax::{BYTE_ORDER_MARK, Diagnostic};
-use crate::tasks::{self, Answer, Verdict};
+use crate::answer::{Answer, Verdict};
+use crate::base::{BYTE_ORDER_MARK, Diagnostic, as_latin1, raw_byte, to_bytes};
+use crate::{answer, files};
 
 /// Returns the bytes for standard output. A summary takes the place of the answer's usual text.
 pub(super) fn render(
@@ -19,7 +18,7 @@ pub(super) fn render(
     time: Option<Duration>,
 ) -> Vec<u8> {
     answer.status =
-        matches!(command, Command::Prove { .. }).then(|| answer.status.unwrap_or(tasks::Status::GaveUp));
+        matches!(command, Command::Prove { .. }).then(|| answer.status.unwrap_or(answer::Status::GaveUp));
     if let Verdict::Yes(Some(result)) = &mut answer.verdict {
         // clingo does not read a byte-order mark.
         *result = result.trim_start_matches(BYTE_ORDER_MARK).to_owned();

@@ -6,10 +6,12 @@ use itertools::Itertools;
 
 use super::arguments::{Background, Command, RewriteFlags, VocabularyFlags};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
+use crate::answer::Answer;
+use crate::api::{BadInput, Language, Options, Workspace};
+use crate::asp::synth::Vocabulary;
+use crate::base::Diagnostic;
 use crate::files::{Files, is_standard_input, language_by_extension};
-use crate::syntax::Diagnostic;
-use crate::tasks::{Answer, Sql, Vocabulary};
-use crate::workspace::{BadInput, Language, Options, Workspace};
+use crate::sql::rewrite::Sql;
 
 /// A command whose files have been read.
 pub(super) struct Question<'q> {

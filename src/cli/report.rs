@@ -7,7 +7,8 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::model;
-use crate::tasks::{Answer, Model, Side, Verdict, Witness};
+use crate::answer::{Answer, Model, Verdict, Witness};
+use crate::engine::interpolate::Side;
 
 /// The text as comments. The space keeps a line that starts with `*` from opening a block comment.
 pub(super) fn comment(text: &str) -> String {

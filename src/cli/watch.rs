@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use super::arguments::Command;
 use super::worker::Interruption;
 use super::{Reply, Status, ask, deliver, memory, show, worker};
+use crate::answer;
+use crate::api::{Canceller, Workspace};
+use crate::base::Diagnostic;
 use crate::files::{Files, Readable, is_standard_input};
-use crate::syntax::Diagnostic;
-use crate::tasks;
-use crate::workspace::{Canceller, Workspace};
 
 const PAUSE: Duration = Duration::from_millis(20);
 
@@ -36,7 +36,7 @@ pub(super) fn watch(command: &Arc<Command>) -> Status {
         };
         let outcome =
             worker::run(command.common(), job, || _ = stamps.have_changed().then(|| canceller.cancel()));
-        let has_no_room = matches!(outcome, Err(Interruption { status: tasks::Status::MemoryOut, .. }));
+        let has_no_room = matches!(outcome, Err(Interruption { status: answer::Status::MemoryOut, .. }));
         let reply = outcome.map_or_else(
             |interruption| Ok(interruption.into()),
             |(reply, files)| {

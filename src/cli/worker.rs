@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use super::arguments::Common;
 use super::memory;
+use crate::answer::Status;
+use crate::api::{ENDED_ON_A_BUG, STACK_BYTES, no_thread};
 use crate::files::DeferredSignals;
-use crate::tasks::Status;
-use crate::workspace::{ENDED_ON_A_BUG, STACK_BYTES, no_thread};
 
 /// So often the waiting thread looks up.
 const TICK: Duration = Duration::from_millis(50);

@@ -1,6 +1,6 @@
 //! Bytes to text and back, as editors save them.
 
-use crate::logic::{from_bytes, to_bytes};
+use crate::base::{from_bytes, to_bytes};
 
 /// A byte-order mark is part of the text, so it is written back with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,8 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::Charset::{self, *};
+    use super::Charset;
+    use super::Charset::*;
 
     #[test]
     fn reads_back_what_it_writes() {

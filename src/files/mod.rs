@@ -5,18 +5,18 @@ mod signals;
 mod stamps;
 mod write;
 
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-use std::{env, fs};
-
 pub(crate) use self::charset::Charset;
 pub(crate) use self::signals::DeferredSignals;
 pub(crate) use self::stamps::Stamps;
 pub(crate) use self::write::{replace, write};
-use crate::logic::{Map, from_bytes, has_raw_bytes, to_bytes};
-use crate::syntax::Diagnostic;
-use crate::syntax::tptp::looks_like_tptp;
-use crate::workspace::{Language, Workspace};
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use crate::api::{Language, Workspace};
+use crate::base::{Diagnostic, Map, from_bytes, has_raw_bytes, to_bytes};
+use crate::fol::syntax::looks_like_tptp;
 
 const MOST_MEBIBYTES: u64 = 128;
 
@@ -60,7 +60,7 @@ pub(crate) fn path_named(name: &str) -> PathBuf {
     #[cfg(unix)]
     return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(to_bytes(name)).into();
     #[cfg(not(unix))]
-    return String::from_utf8(to_bytes(name)).unwrap_or_else(|_| crate::logic::legible(name)).into();
+    return String::from_utf8(to_bytes(name)).unwrap_or_else(|_| crate::base::legible(name)).into();
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {

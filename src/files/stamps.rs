@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
-use crate::logic::Map;
+use crate::base::Map;
 
 /// When a file was written and made, and its size. A file that is not there has none.
 type Stamp = Option<(Option<SystemTime>, Option<SystemTime>, u64)>;

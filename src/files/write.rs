@@ -10,8 +10,9 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use super::{DeferredSignals, cause_of, failure, name_of};
-use crate::syntax::Diagnostic;
+use super::signals::DeferredSignals;
+use super::{cause_of, failure, name_of};
+use crate::base::Diagnostic;
 
 /// Replaces the contents of a file, unless they are no longer `old`.
 pub(crate) fn replace(path: &Path, old: &[u8], new: &[u8]) -> Result<(), Diagnostic> {

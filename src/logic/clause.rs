@@ -1,7 +1,9 @@
 //! Clauses, and the set of them that a problem consists of.
 
 use super::clausify::Clausifier;
-use super::{Formula, Literal, Map, Set, Symbol, Term};
+use super::formula::{Formula, Literal};
+use super::term::{Symbol, Term};
+use crate::base::{Map, Set};
 
 /// A disjunction of literals. Its variables are universally quantified, and indexed from zero.
 #[derive(Clone, Debug, PartialEq, Eq)]

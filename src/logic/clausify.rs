@@ -3,7 +3,10 @@
 //! Subformulas are only ever named by `name → subformula`, with the name as a positive literal
 //! where the subformula stood. That keeps range-restricted sentences range-restricted.
 
-use super::{Clause, Formula, Function, Literal, Predicate, Quantifier, Set, Symbol, Term};
+use super::clause::Clause;
+use super::formula::{Formula, Literal, Predicate, Quantifier};
+use super::term::{Function, Symbol, Term};
+use crate::base::Set;
 
 /// A disjunction is multiplied out while that gives at most this many clauses.
 const MOST_DISTRIBUTED: usize = 16;

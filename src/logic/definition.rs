@@ -1,6 +1,8 @@
 //! Relations that are defined without recursion, as views and queries are.
 
-use super::{Formula, Set, Symbol, Term};
+use super::formula::Formula;
+use super::term::{Symbol, Term};
+use crate::base::Set;
 
 /// A relation holds of just the tuples that its cases give.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -86,4 +88,29 @@ impl Case {
             whole.substitute(&shown, &values),
         )
     }
+}
+
+/// The case with a variable or a ground term put for each variable that it equates with one.
+pub(crate) fn without_equations(case: Case) -> Case {
+    let is_simple = |term: &Term| {
+        term.arguments().iter().all(|own| !own.any(&mut |part| matches!(part, Term::Variable(_))))
+    };
+    let equation = |conjunct: Formula| match conjunct {
+        Formula::Literal(own) if own.positive => match own.atom.sides()? {
+            [term, Term::Variable(variable)] | [Term::Variable(variable), term] if is_simple(term) => {
+                Some((variable.clone(), term.clone()))
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    let Some((variable, term)) = case.body.clone().conjuncts().into_iter().find_map(equation) else {
+        return case;
+    };
+    let variable = Term::Variable(variable);
+    let put = &mut |part: &Term| (*part == variable).then(|| term.clone());
+    without_equations(Case {
+        head: case.head.iter().map(|own| own.replace(put)).collect(),
+        body: case.body.replace(put),
+    })
 }

@@ -4,7 +4,8 @@ use std::fmt::{Display, Formatter, Result, from_fn};
 
 use itertools::Itertools;
 
-use super::{Constructor, Formula, Function, Literal, Operator, Predicate, Quantifier, Symbol, Term};
+use super::formula::{Formula, Literal, Predicate, Quantifier};
+use super::term::{Constructor, Function, Operator, Symbol, Term};
 
 fn subscript(number: u32) -> String {
     let digit = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));

@@ -5,7 +5,8 @@
 
 use std::ops::Not;
 
-use super::{Set, Symbol, Term};
+use super::term::{Symbol, Term};
+use crate::base::Set;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Predicate {

@@ -2,7 +2,8 @@
 //!
 //! This table is trusted. Its test evaluates every clause on all small values.
 
-use super::{Function, Literal, Operator, Term};
+use super::formula::Literal;
+use super::term::{Function, Operator, Term};
 
 /// A few valid clauses about one or two terms, `x` and `y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,7 +111,7 @@ mod tests {
     use itertools::iproduct;
 
     use super::*;
-    use crate::logic::Predicate;
+    use crate::logic::formula::Predicate;
 
     /// An undefined operation is an arbitrary integer, so the laws are tried with several.
     fn value(term: &Term, arbitrary: i64) -> i64 {

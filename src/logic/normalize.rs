@@ -1,6 +1,7 @@
 //! Equivalence-preserving steps that move and remove quantifiers.
 
-use super::{Formula, Literal, Predicate, Quantifier, Symbol, Term};
+use super::formula::{Formula, Literal, Predicate, Quantifier};
+use super::term::{Symbol, Term};
 
 impl Formula {
     /// An equivalent formula in which each bound variable has an index of its own, counted up from

@@ -7,7 +7,8 @@ use std::iter::Peekable;
 
 use itertools::Itertools;
 
-use super::{Constructor, Formula, Function, Literal, Operator, Predicate, Symbol, Term};
+use super::formula::{Formula, Literal, Predicate};
+use super::term::{Constructor, Function, Operator, Symbol, Term};
 
 pub(crate) fn formula(text: &str) -> Formula {
     Reader::read(text, Reader::implication)

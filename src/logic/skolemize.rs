@@ -1,6 +1,8 @@
 //! Skolemisation before clausification, for the provers that take any clause.
 
-use super::{ClauseSet, Formula, Function, Group, Quantifier, Symbol, Term};
+use super::clause::{ClauseSet, Group};
+use super::formula::{Formula, Quantifier};
+use super::term::{Function, Symbol, Term};
 
 impl ClauseSet {
     /// Adds the sentence with its quantifiers moved inwards, and a Skolem function of as few variables

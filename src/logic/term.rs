@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Bytewise, Name, Set};
+use crate::base::{Bytewise, Name, Set};
 
 /// A name, and a number that tells apart the copies and variants of that name.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

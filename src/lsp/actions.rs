@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use super::text::{difference, offset, path_of, range};
 use super::{Server, hints};
-use crate::syntax::{Source, splice};
-use crate::tasks::{Change, Keep, Verdict};
-use crate::workspace::{Language, Options};
+use crate::answer::{Change, Verdict};
+use crate::api::{Language, Options};
+use crate::asp::forget::Keep;
+use crate::base::{Source, splice};
 
 /// Editors ask as the cursor moves, and the next edit waits for the answer.
 const TIME: Duration = Duration::from_millis(500);

@@ -9,11 +9,10 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::text::{difference, path_of, range};
+use crate::answer::Change;
+use crate::api::{Canceller, Language, Options, STACK_BYTES, Workspace};
+use crate::base::{Map, Span, legible};
 use crate::files::{Files, Readable, Stamps};
-use crate::logic::{Map, legible};
-use crate::syntax::Span;
-use crate::tasks::Change;
-use crate::workspace::{Canceller, Language, Options, STACK_BYTES, Workspace};
 
 /// A search starts once the typing has paused for so long, and may then take so long.
 const PAUSE: Duration = Duration::from_millis(100);

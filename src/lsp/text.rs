@@ -5,7 +5,7 @@ use std::path::{self, Path, PathBuf};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use crate::syntax::{BYTE_ORDER_MARK, Span};
+use crate::base::{BYTE_ORDER_MARK, Span};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 

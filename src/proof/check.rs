@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Instance, Node, Reason, Tableau, lemma};
-use crate::logic::{Atom, Clause, ClauseSet, Group, Map, Set};
+use super::lemma;
+use super::tableau::{Instance, Node, Reason, Tableau};
+use crate::base::{Map, Set};
+use crate::logic::{Atom, Clause, ClauseSet, Group};
 
 /// A tableau that the checker has accepted.
 #[derive(Debug)]

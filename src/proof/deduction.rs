@@ -4,8 +4,10 @@
 
 use itertools::Itertools;
 
-use super::{Instance, Lemma, Outline, Proof, Reason};
-use crate::logic::{Atom, Literal, Map, Set};
+use super::check::Proof;
+use super::tableau::{Instance, Lemma, Outline, Reason};
+use crate::base::{Map, Set};
+use crate::logic::{Atom, Literal};
 
 /// An atom by its number, and whether it is positive.
 pub(crate) type Lit = (usize, bool);

@@ -2,8 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::{Lemma, linear};
-use crate::logic::{Atom, Bytewise, Literal, Predicate, Term, Universe};
+use super::linear;
+use super::tableau::Lemma;
+use crate::base::Bytewise;
+use crate::logic::{Atom, Literal, Predicate, Term, Universe};
 
 /// Whether the clause is a lemma of that kind.
 pub(super) fn is_valid(kind: &Lemma, clause: &[Literal], universe: Universe) -> bool {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Cut;
+use super::tableau::Cut;
 use crate::logic::{Function, Literal, Operator, Predicate, Term};
 
 /// The coefficient of each product of terms; the empty product has the constant. As an inequality

@@ -8,11 +8,10 @@ mod drawing;
 mod lemma;
 mod linear;
 mod tableau;
-
-pub(crate) use check::{Flaw, Proof, check};
-pub(crate) use deduction::{Deduction, Inference, Lit};
-pub(crate) use drawing::{Branch, Figure, dot, svg};
-pub(crate) use tableau::{Cut, Instance, Lemma, Node, Outline, Reason, Tableau};
-
 #[cfg(test)]
 mod tests;
+
+pub(crate) use self::check::{Flaw, Proof, check};
+pub(crate) use self::deduction::{Deduction, Inference, Lit};
+pub(crate) use self::drawing::{Branch, Figure, dot, svg};
+pub(crate) use self::tableau::{Cut, Instance, Lemma, Node, Outline, Reason, Tableau};

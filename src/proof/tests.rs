@@ -1,6 +1,8 @@
 use bumpalo::Bump;
 
-use super::{Cut, Flaw, Instance, Lemma, Reason, Tableau, check, lemma};
+use super::check::{Flaw, check};
+use super::lemma;
+use super::tableau::{Cut, Instance, Lemma, Reason, Tableau};
 use crate::logic::notation::{clause, formula, term};
 use crate::logic::{ClauseSet, Group, Law, Operator, Universe};
 

@@ -1,0 +1,19 @@
+//! What every folder needs: texts and diagnostics, the budget, the table of effort, the clock and threads.
+
+mod budget;
+mod bytes;
+mod collections;
+mod diagnostic;
+mod parallel;
+mod source;
+mod splice;
+mod stray;
+
+pub(crate) use self::budget::{Budget, Exhausted, Limits, Pacer, after_turn, steps_in};
+pub(crate) use self::bytes::{Bytewise, as_latin1, from_bytes, has_raw_bytes, legible, raw_byte, to_bytes};
+pub(crate) use self::collections::{Map, Name, Set};
+pub use self::diagnostic::Diagnostic;
+pub(crate) use self::parallel::{BATCH, in_parallel, search_in_parallel};
+pub(crate) use self::source::{BYTE_ORDER_MARK, Origin, Source, Span};
+pub(crate) use self::splice::splice;
+pub(crate) use self::stray::{is_curly_quote, stray};

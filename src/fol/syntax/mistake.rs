@@ -1,0 +1,119 @@
+//! Says why a statement could not be read.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use lalrpop_util::ParseError;
+
+use super::lexer::{Lexeme, Token};
+use crate::base::{Diagnostic, Source, Span, stray};
+
+/// Brackets, negations and quantifiers may nest so deep.
+const NESTING_LIMIT: usize = 2000;
+
+const ROLES: &str = "axiom hypothesis definition assumption lemma theorem corollary conjecture negated_conjecture \
+    question plain interpretation fi_domain fi_functors fi_predicates unknown";
+
+pub(super) const OTHER_LANGUAGES: [&str; 4] = ["tff", "thf", "tcf", "tpi"];
+
+/// Refuses what the grammar would accept, or choke on.
+pub(super) fn before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<(), Diagnostic> {
+    let (error, (start, _, end)) = match *lexemes {
+        [first @ (_, Token::Word(language), _), ..] if OTHER_LANGUAGES.contains(&language) => (
+            Diagnostic::error(format!(
+                "this is {}, and betwixt reads only FOF and CNF",
+                language.to_uppercase()
+            )),
+            first,
+        ),
+        [first @ (start, Token::Invalid, _), ..] => (invalid(&source.text[start..]), first),
+        [first, ..] if !matches!(first.1, Token::Word("fof" | "cnf") | Token::Fixed("include")) => {
+            (Diagnostic::error("expected `fof`, `cnf` or `include`"), first)
+        }
+        _ if let Some(lexeme) = too_deep(lexemes) => {
+            (Diagnostic::error(format!("this is nested more than {NESTING_LIMIT} deep")), lexeme)
+        }
+        [(_, Token::Word(_), _), _, _, (_, Token::Fixed(","), _), role @ (_, Token::Word(word), _), ..]
+            if !ROLES.split(' ').contains(&word) =>
+        {
+            (
+                Diagnostic::error(format!("`{word}` is no role of a formula"))
+                    .help("write `axiom` or `conjecture`"),
+                role,
+            )
+        }
+        _ => return Ok(()),
+    };
+    Err(error.at(source, Span::new(start, end)))
+}
+
+pub(super) fn explain<E>(
+    source: &Arc<Source>,
+    lexemes: &[Lexeme],
+    failure: ParseError<usize, Token, E>,
+) -> Diagnostic {
+    let ParseError::UnrecognizedToken { token: (start, token, end), expected } = failure else {
+        let (start, _, end) = lexemes[lexemes.len() - 1];
+        return Diagnostic::error("this statement does not end with `).`").at(source, Span::new(start, end));
+    };
+    let is_mixed = ["&", "|", "=>", "<=", "<=>", "<~>"].map(Token::Fixed).contains(&token)
+        && expected.contains(&"\")\"".to_owned());
+    let before = lexemes.iter().rfind(|own| own.2 <= start).map(|own| &source.text[own.0..own.2]);
+    let is_function =
+        token == Token::Fixed("(") && before.is_some_and(|own| own.starts_with(char::is_uppercase));
+    let error = match Diagnostic::error(unexpected(&source.text[start..end], token, &expected)) {
+        _ if token == Token::Invalid => invalid(&source.text[start..]),
+        error if is_mixed => error.help("connectives have no precedence in TPTP: add parentheses"),
+        error if is_function => error.help("a variable may stand for a predicate, but not for a function"),
+        error => error,
+    };
+    error.at(source, Span::new(start, end))
+}
+
+/// Takes the text from the character on.
+fn invalid(text: &str) -> Diagnostic {
+    match text.chars().next().unwrap_or_default() {
+        '\'' | '"' => Diagnostic::error("this quotation is empty, or does not end on its line"),
+        first if first == '¬' || text.starts_with("\\+") => stray(first).help("negation is written `~`"),
+        first => stray(first),
+    }
+}
+
+fn unexpected(written: &str, token: Token, expected: &[String]) -> String {
+    match token {
+        Token::Defined if [".", "/"].contains(&written) => "betwixt reads no numbers but integers".to_owned(),
+        Token::Defined => format!("`{written}` has a fixed meaning that betwixt does not know"),
+        _ => {
+            let expects = |kind: &str| expected.iter().any(|own| own.trim_matches('"') == kind);
+            let wanted = match () {
+                () if expects("~") => "a formula".to_owned(),
+                () if expects("object") => "a term".to_owned(),
+                () if expects("word") => "a name".to_owned(),
+                () if expects("variable") => "a variable".to_owned(),
+                () => expected
+                    .iter()
+                    .map(|own| own.replace('"', "`"))
+                    .filter(|own| expected.len() < 4 || own == "`)`" || own == "`=`")
+                    .join(" or "),
+            };
+            format!("expected {wanted}, found `{written}`")
+        }
+    }
+}
+
+fn too_deep<'t>(lexemes: &[Lexeme<'t>]) -> Option<Lexeme<'t>> {
+    let (mut outer, mut depth) = (vec![0], 0);
+    lexemes.iter().copied().find(|(_, token, _)| {
+        match token {
+            Token::Fixed("(") => {
+                depth += 1;
+                outer.push(depth);
+            }
+            Token::Fixed(")") => depth = outer.pop().unwrap_or(1).max(1) - 1,
+            Token::Fixed("~" | ":") => depth += 1,
+            Token::Fixed("&" | "|") => depth = outer.last().copied().unwrap_or(0),
+            _ => {}
+        }
+        depth > NESTING_LIMIT
+    })
+}

@@ -1,0 +1,23 @@
+//! TPTP's untyped first-order languages, FOF and CNF.
+
+mod lexer;
+mod mistake;
+mod parse;
+mod print;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub(crate) use self::lexer::quoted;
+#[cfg(test)]
+pub(crate) use self::parse::formula;
+pub(crate) use self::parse::{Parsed, looks_like_tptp, parse};
+pub(crate) use self::tree::{
+    Entry, Extreme, Formula, Include, Role, Signature, Statement, Term, Vocabulary, is_distinct_object,
+};
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/tptp.rs"
+);

@@ -1,0 +1,53 @@
+//! A finite model as TPTP's statements of an interpretation.
+
+use std::fmt;
+
+use itertools::Itertools;
+
+use crate::fol::semantics::Structure;
+use crate::fol::syntax::is_distinct_object;
+
+impl Structure {
+    /// The elements are distinct objects that the input does not have.
+    pub(crate) fn domain(&self) -> Vec<String> {
+        let is_free = |prefix: &String| {
+            self.functions.keys().all(|(name, _)| !name.starts_with(&format!("\"{prefix}")))
+        };
+        let prefix = (1..).map(|length| "e".repeat(length)).find(is_free).unwrap_or_default();
+        (1..=self.size).map(|number| format!("{prefix}{number}")).collect()
+    }
+
+    /// The arguments of a table's rows, in its order.
+    pub(crate) fn rows(domain: &[String], arity: usize) -> impl Iterator<Item = Vec<&String>> {
+        std::iter::repeat_n(domain, arity).multi_cartesian_product()
+    }
+}
+
+impl fmt::Display for Structure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut domain = self.domain().iter().map(|element| format!("\"{element}\"")).collect_vec();
+        let (objects, functions): (Vec<_>, Vec<_>) =
+            self.functions.iter().partition(|((name, _), _)| is_distinct_object(name));
+        objects.into_iter().for_each(|((name, _), table)| domain[table[0]] = name.to_string());
+        let applied = |name, row: Vec<&String>| {
+            if row.is_empty() { format!("{name}") } else { format!("{name}({})", row.iter().format(",")) }
+        };
+        let mut text = format!(
+            "fof(domain, fi_domain, ![X]: ({})).\n",
+            domain.iter().map(|element| format!("X = {element}")).format(" | ")
+        );
+        for (number, ((name, arity), table)) in functions.into_iter().enumerate() {
+            let cells = Structure::rows(&domain, *arity)
+                .zip(table)
+                .map(|(row, value)| format!("{} = {}", applied(name, row), domain[*value]));
+            text += &format!("fof(function{}, fi_functors, {}).\n", number + 1, cells.format(" & "));
+        }
+        for (number, ((name, arity), table)) in self.predicates.iter().enumerate() {
+            let cells = Structure::rows(&domain, *arity)
+                .zip(table)
+                .map(|(row, holds)| format!("{}{}", if *holds { "" } else { "~" }, applied(name, row)));
+            text += &format!("fof(predicate{}, fi_predicates, {}).\n", number + 1, cells.format(" & "));
+        }
+        f.write_str(&text)
+    }
+}

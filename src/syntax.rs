@@ -1,0 +1,5 @@
+//! Text to trees and back, with the places that diagnostics point to.
+
+
+
+
