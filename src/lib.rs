@@ -44,15 +44,7 @@ mod lsp;
 #[doc(hidden)]
 pub mod cli;
 
-pub use answer::{Answer, Model, Verdict, Witness};
-pub use api::{BadInput, Canceller, Options, Work, Workspace};
-pub use asp::forget::Keep;
-pub use asp::synth::Vocabulary;
-pub use base::Diagnostic;
-pub use engine::interpolate::Side;
-pub use fol::semantics::Structure;
-pub use sql::rewrite::Sql;
-pub use sql::syntax::Dialect;
+pub use api::*;
 
 #[cfg(test)]
 #[path = "../tests/support"]

@@ -2,19 +2,32 @@
 
 use std::cell::RefCell;
 
-use itertools::Itertools;
-
-use super::export::Abbreviations;
-use super::verdict::Answer;
-use crate::asp::encode::predicate_of;
+use super::{Abbreviations, Problem};
 use crate::base::Budget;
+use crate::base::legible;
 use crate::engine::interpolate::{Side, Sides, picture};
-use crate::fol::syntax as tptp;
-use crate::logic::{Formula, Group, Literal, Predicate, Symbol};
+use crate::logic::{Formula, Group, Literal, Predicate, Tag};
 use crate::proof::{Branch, Figure, Proof};
+use crate::proof::{dot, svg};
 
 /// Further proofs are left out of the picture.
 const MOST_FIGURES: usize = 50;
+
+/// Pictures of the tableaux that an answer rests on.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ProofPicture(Vec<Figure>);
+
+impl ProofPicture {
+    /// Draws the tableaux as an SVG image.
+    pub fn to_svg(&self) -> String {
+        legible(&svg(&self.0))
+    }
+
+    /// Writes the tableaux in the language of Graphviz.
+    pub fn to_dot(&self) -> String {
+        legible(&dot(&self.0))
+    }
+}
 
 /// Which of them are asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,34 +36,33 @@ pub(crate) struct Wishes {
     pub(crate) problem: bool,
 }
 
-#[derive(Default)]
-pub(crate) struct Exhibits {
+pub(crate) struct Exhibits<P = Problem> {
     wishes: Wishes,
     figures: RefCell<Vec<Figure>>,
-    problems: RefCell<Vec<Posed>>,
+    problems: RefCell<Vec<P>>,
     abbreviations: Abbreviations,
 }
 
-/// Without a conjecture, the claim is that the axioms are unsatisfiable.
-pub(crate) struct Posed {
-    pub(crate) axioms: Vec<tptp::Formula>,
-    pub(crate) conjecture: Option<tptp::Formula>,
-}
-
-impl Exhibits {
-    pub(crate) fn new(wishes: Wishes) -> Exhibits {
-        Exhibits { wishes, ..Exhibits::default() }
+impl<P> Exhibits<P> {
+    pub(crate) fn new(wishes: Wishes) -> Self {
+        Exhibits {
+            wishes,
+            figures: RefCell::default(),
+            problems: RefCell::default(),
+            abbreviations: Abbreviations::default(),
+        }
     }
 
-    pub(crate) fn attach_to(self, answer: &mut Answer) {
-        (answer.figures, answer.problem) = (self.figures.into_inner(), in_tptp(self.problems.into_inner()));
+    pub(crate) fn into_parts(self) -> (Option<ProofPicture>, Vec<P>) {
+        let figures = self.figures.into_inner();
+        ((!figures.is_empty()).then_some(ProofPicture(figures)), self.problems.into_inner())
     }
 
     pub(crate) fn wishes(&self) -> Wishes {
         self.wishes
     }
 
-    pub(crate) fn pose(&self, problem: impl FnOnce() -> Posed) {
+    pub(crate) fn pose(&self, problem: impl FnOnce() -> P) {
         self.problems.borrow_mut().extend(self.wishes.problem.then(problem));
     }
 
@@ -93,34 +105,15 @@ impl Exhibits {
     }
 }
 
-/// Several problems, as for the parts of a program, become one conjecture.
-fn in_tptp(problems: Vec<Posed>) -> Option<String> {
-    let claim = |own: Posed| {
-        tptp::Formula::Implies(Box::new([
-            tptp::Formula::And(own.axioms),
-            own.conjecture.unwrap_or(tptp::Formula::Truth(false)),
-        ]))
-    };
-    let Posed { axioms, conjecture } = match problems.into_iter().at_most_one() {
-        Ok(only) => only?,
-        Err(all) => {
-            Posed { axioms: Vec::new(), conjecture: Some(tptp::Formula::And(all.map(claim).collect())) }
-        }
-    };
-    let axioms =
-        axioms.iter().zip(1..).map(|(axiom, number)| axiom.stated(format_args!("axiom{number}"), "axiom"));
-    Some(axioms.chain(conjecture.map(|goal| goal.stated("goal", "conjecture"))).collect())
-}
-
 /// A program's `p` is `p⁰` here and `p¹` there, with a prime for the copy that synthesis makes.
 fn with_worlds(literal: &Literal, abbreviations: &Abbreviations) -> Formula {
     let mut literal = literal.clone();
     if let Predicate::Free(symbol) = &mut literal.atom.predicate {
-        let own = predicate_of(&Symbol::new(symbol.name.clone(), 0)).map(|(predicate, _)| predicate.name);
-        if let Some(name) =
-            own.or_else(|| symbol.name.starts_with('#').then(|| abbreviations.of(&symbol.name)))
+        symbol.name = abbreviations.of(&symbol.name);
+        if let (Tag::World(_) | Tag::Primed(_), Some((name, _arity))) =
+            (symbol.tag, symbol.name.rsplit_once('/'))
         {
-            *symbol = Symbol::new(format!("{name}{}", ["⁰", "¹", "⁰′", "¹′"][symbol.index as usize % 4]), 0);
+            symbol.name = name.into();
         }
     }
     Formula::Literal(literal)

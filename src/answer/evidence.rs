@@ -4,13 +4,11 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::artifacts::Exhibits;
-use super::export::{Abbreviations, in_ascii, posed_with};
-use crate::base::{Budget, Exhausted, Name};
+use super::{Exhibits, Problem};
+use crate::base::{Budget, Exhausted};
 use crate::engine::interpolate::Side;
 use crate::engine::views::{Effort, Knowledge};
-use crate::fol::decode::Naming;
-use crate::logic::{Formula, Function, Group, Predicate};
+use crate::logic::{Formula, Group};
 use crate::proof::Proof;
 
 /// Sentences that a checked proof has shown cannot all hold.
@@ -58,23 +56,7 @@ pub(crate) fn exhibit(
     exhibits.pose(|| {
         let goal = Formula::and(claims.iter().map(|claim| !Formula::and(claim.sentences.iter().cloned())));
         let axioms = knowledge.axioms_for(goal.relations().into_iter().map(|(own, _)| own).unique());
-        posed_with(axioms, &goal, &Relational(Abbreviations::default()))
+        Problem::new(axioms, &goal)
     });
     Ok(())
-}
-
-/// There is only one world, so a relation has its own name.
-struct Relational(Abbreviations);
-
-impl Naming for Relational {
-    fn function(&self, function: &Function, arity: usize) -> Name {
-        self.0.function(function, arity)
-    }
-
-    fn predicate(&self, predicate: &Predicate) -> Name {
-        match predicate {
-            Predicate::Free(own) => in_ascii(&format!("{}/{}", own.name, own.index)),
-            _ => self.0.predicate(predicate),
-        }
-    }
 }

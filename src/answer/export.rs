@@ -7,43 +7,22 @@ use std::cell::RefCell;
 
 use itertools::Itertools;
 
-use super::artifacts::Posed;
-use crate::asp::encode::{Encoding, Matching, Tally, axioms_of};
 use crate::base::{Name, Set, to_bytes};
-use crate::fol::decode;
-use crate::fol::decode::Naming;
-use crate::fol::syntax::quoted;
-use crate::logic::{Formula, Function, Literal, Predicate, Symbol, Term};
+use crate::logic::{Formula, Function, Literal, Naming, Predicate, Symbol, Tag, Term};
 
-/// With more aggregates than this, their pairs are not compared.
-const MOST_TALLIES: usize = 40;
-
-/// What holds of these rules' predicates and aggregates in every program.
-pub(crate) fn axioms_for(rules: &[&Encoding]) -> Vec<Formula> {
-    let predicates = rules.iter().flat_map(|rule| &rule.predicates).unique().map(axioms_of);
-    let tallies: Vec<&Tally> = rules.iter().flat_map(|rule| &rule.tallies).collect();
-    let own = tallies.iter().flat_map(|tally| [tally.basic_axioms(), tally.meaning()]);
-    let pairs = tallies
-        .iter()
-        .filter(|_| tallies.len() <= MOST_TALLIES)
-        .tuple_combinations()
-        .filter(|(one, other)| !one.is(other));
-    let compared = pairs.map(|(one, other)| one.compared_with(other, Matching::SameOrder));
-    predicates.chain(own).chain(compared).chain(rules.iter().map(|rule| rule.totality.clone())).collect()
+/// A claim that the axioms entail the conjecture. [`Abbreviations`] names its symbols.
+pub(crate) struct Problem {
+    pub(crate) axioms: Vec<Formula>,
+    pub(crate) conjecture: Formula,
 }
 
-pub(crate) fn posed(axioms: Vec<Formula>, conjecture: &Formula) -> Posed {
-    posed_with(axioms, conjecture, &Abbreviations::default())
-}
-
-pub(crate) fn posed_with(mut axioms: Vec<Formula>, conjecture: &Formula, names: &dyn Naming) -> Posed {
-    axioms.extend(about_terms(axioms.iter().chain([conjecture])));
-    let axioms = axioms
-        .iter()
-        .filter(|axiom| **axiom != Formula::TRUE)
-        .unique()
-        .map(|axiom| decode::tree(axiom, names));
-    Posed { axioms: axioms.collect(), conjecture: Some(decode::tree(conjecture, names)) }
+impl Problem {
+    /// Adds to `axioms` those about the terms that the problem has.
+    pub(crate) fn new(mut axioms: Vec<Formula>, conjecture: &Formula) -> Problem {
+        axioms.extend(about_terms(axioms.iter().chain([conjecture])));
+        axioms.retain(|axiom| *axiom != Formula::TRUE);
+        Problem { axioms: axioms.into_iter().unique().collect(), conjecture: conjecture.clone() }
+    }
 }
 
 /// The encoding names an aggregate by all that it says. Here it has its function and a number.
@@ -63,31 +42,25 @@ impl Naming for Abbreviations {
     fn function(&self, function: &Function, arity: usize) -> Name {
         match function {
             Function::Free(Symbol { name, .. }) if name.starts_with('"') => name.clone(),
-            Function::Free(_) => in_ascii(&format!("free {function}/{arity}")),
-            _ => in_ascii(&format!("{function}/{arity}")),
+            Function::Free(_) => format!("free {function}/{arity}").into(),
+            _ => format!("{function}/{arity}").into(),
         }
     }
 
     fn predicate(&self, predicate: &Predicate) -> Name {
-        match predicate {
-            Predicate::Free(Symbol { name, index }) => {
-                let world = ["here", "there"][*index as usize % 2];
-                in_ascii(&format!("{} {world}{}", self.of(name), " copy".repeat(*index as usize / 2)))
-            }
-            _ => format!("{predicate:?}").to_lowercase().into(),
+        let Predicate::Free(Symbol { name, tag }) = predicate else {
+            return format!("{predicate:?}").to_lowercase().into();
+        };
+        let name = self.of(name);
+        let worlds = ["here", "there"];
+        match *tag {
+            Tag::Serial(number) => format!("{name} {number}"),
+            Tag::Arity(arity) => format!("{name}/{arity}"),
+            Tag::World(world) => format!("{name} {}", worlds[world as usize]),
+            Tag::Primed(world) => format!("{name} {} copy", worlds[world as usize]),
         }
+        .into()
     }
-}
-
-pub(crate) fn in_ascii(text: &str) -> Name {
-    let plain = |letter: char| {
-        if letter == ' ' || letter.is_ascii_graphic() {
-            letter.to_string()
-        } else {
-            letter.escape_unicode().to_string()
-        }
-    };
-    quoted(&text.chars().map(plain).collect::<String>())
 }
 
 /// The axioms for those of equality, order and integers that the formulas have.
@@ -118,7 +91,7 @@ fn about_terms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
     }
     if predicates.contains(&Predicate::Less) {
         let ([x, y, z], less) =
-            (["X", "Y", "Z"].map(|name| Term::Variable(Symbol::new(name, 0))), Literal::less);
+            (["X", "Y", "Z"].map(|name| Term::Variable(Symbol::named(name))), Literal::less);
         clauses.extend([
             vec![!less(&x, &x)],
             vec![!less(&x, &y), !less(&y, &z), less(&x, &z)],
@@ -142,15 +115,14 @@ fn general(term: &Term, name: &str) -> Term {
     let Term::Apply(function, arguments) = term else { return term.clone() };
     Term::Apply(
         function.clone(),
-        (0..arguments.len() as u32).map(|place| Term::Variable(Symbol::new(name, place))).collect(),
+        (0..arguments.len() as u32).map(|place| Term::Variable(Symbol::numbered(name, place))).collect(),
     )
 }
 
 /// A constructor is injective, and its terms are of a kind of their own.
 fn uniqueness(term: &Term, place: usize) -> Vec<Vec<Literal>> {
-    let free = |name: String, arguments: &[Term]| {
-        Term::Apply(Function::Free(Symbol::new(name, 0)), arguments.into())
-    };
+    let free =
+        |name: String, arguments: &[Term]| Term::Apply(Function::Free(Symbol::named(name)), arguments.into());
     let kind = Literal::equal(
         &free("#kind".to_owned(), std::slice::from_ref(term)),
         &free(format!("\"{place}\""), &[]),

@@ -1,99 +1,119 @@
-//! Lists of predicates on the command line, such as `p/2,q`.
+//! Lists of predicates, as questions name them.
+//!
+//! A [`PredicateName`] is what the user says, such as `p` or `p/2`. [`Known`] looks it up among the predicates of
+//! the input, and a name that the input lacks is an error.
+
+use std::fmt;
+use std::str::FromStr;
 
 use itertools::Itertools;
 
-use crate::asp::program::Program;
-use crate::asp::syntax::Predicate;
 use crate::base::{Diagnostic, Map, Name, Set, Source, Span};
-use crate::fol::syntax::Signature;
+use crate::logic::Signature;
 
-/// The predicates that a list may name.
+/// Names a predicate, such as `p/2`, or all predicates of one name, such as `p`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct PredicateName {
+    /// The name as the input writes it. In a program, that of a classical negation starts with `-`.
+    pub name: String,
+    /// The number of arguments, or `None` for any number.
+    pub arity: Option<usize>,
+}
+
+impl PredicateName {
+    /// Names the predicate with this name and this number of arguments.
+    pub fn new(name: impl Into<String>, arity: usize) -> PredicateName {
+        PredicateName { name: name.into(), arity: Some(arity) }
+    }
+
+    /// Names all predicates with this name.
+    pub fn any_arity(name: impl Into<String>) -> PredicateName {
+        PredicateName { name: name.into(), arity: None }
+    }
+}
+
+impl FromStr for PredicateName {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<PredicateName, Diagnostic> {
+        let text = text.trim();
+        // In TPTP, a slash within quotes is part of the name.
+        let Some((name, arity)) = text.rsplit_once('/').filter(|_| !text.ends_with('\'')) else {
+            return Ok(PredicateName::any_arity(text));
+        };
+        let arity = arity.trim().parse().map_err(|_| {
+            Diagnostic::error(format!("`{text}` is not a predicate"))
+                .help("write `p/2`, or `p` for all its arities")
+        })?;
+        Ok(PredicateName::new(name.trim(), arity))
+    }
+}
+
+impl fmt::Display for PredicateName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.name)?;
+        self.arity.iter().try_for_each(|arity| write!(f, "/{arity}"))
+    }
+}
+
+/// The predicates that a question may name.
 pub(crate) struct Known {
     arities: Map<Name, Set<usize>>,
-    /// What an error says before a name that is not among them.
-    lack: &'static str,
+    /// The start of the error for any other name, such as "no statement has the predicate".
+    complaint: &'static str,
 }
 
 impl Known {
-    pub(crate) fn new(predicates: impl IntoIterator<Item = Signature>, lack: &'static str) -> Known {
+    pub(crate) fn new(predicates: impl IntoIterator<Item = Signature>, complaint: &'static str) -> Known {
         let mut arities: Map<Name, Set<usize>> = Map::default();
-        predicates.into_iter().for_each(|(name, arity)| _ = arities.entry(name).or_default().insert(arity));
-        Known { arities, lack }
+        for (name, arity) in predicates {
+            arities.entry(name).or_default().insert(arity);
+        }
+        Known { arities, complaint }
     }
 
-    /// Takes a program with its background.
-    pub(crate) fn of(program: &Program) -> Known {
-        Known::new(
-            program.predicates().into_iter().map(|own| (own.name, own.arity)),
-            "neither the program nor the background has",
-        )
-    }
-
-    pub(crate) fn predicates(&self, flag: &str, list: &str) -> Result<Set<Predicate>, Diagnostic> {
-        Ok(self.listed(flag, list)?.into_iter().map(|(name, arity)| Predicate { name, arity }).collect())
-    }
-
-    pub(crate) fn listed(&self, flag: &str, list: &str) -> Result<Set<Signature>, Diagnostic> {
-        let (mut found, mut start) = (Set::default(), 0);
-        for written in items(list) {
-            let (item, span) = (written.trim(), Span::new(start, start + written.len()));
-            let fail = |error: Diagnostic| error.at(&Source::new(flag, list), span);
-            start += written.len() + 1;
-            let (name, arity) = item
-                .rsplit_once('/')
-                .filter(|_| !item.ends_with('\''))
-                .map_or((item, None), |(name, arity)| (name.trim(), Some(arity)));
+    /// Returns the predicates that `list` names. An error shows the list as the value of `flag`.
+    pub(crate) fn resolve<P: From<Signature> + Eq + std::hash::Hash>(
+        &self,
+        flag: &str,
+        list: &[PredicateName],
+    ) -> Result<Set<P>, Diagnostic> {
+        let mut found = Set::default();
+        let mut start = 0;
+        for item in list {
+            let end = start + item.to_string().len();
             // In TPTP, `'p'` is `p`.
-            let bare = &*name.replace('\'', "");
-            let name =
-                if self.arities.contains_key(name) || !self.arities.contains_key(bare) { name } else { bare };
-            let malformed = |_| {
-                fail(
-                    Diagnostic::error(format!("`{item}` is no predicate"))
-                        .help("write `p/2`, or `p` for all its arities"),
-                )
-            };
-            let arity: Option<usize> =
-                arity.map(|arity| arity.trim().parse().map_err(malformed)).transpose()?;
-            let matching = self
-                .arities
-                .get(name)
+            let unquoted = item.name.replace('\'', "");
+            let entry =
+                [&item.name, &unquoted].into_iter().find_map(|name| self.arities.get_key_value(&**name));
+            let signatures = entry
                 .into_iter()
-                .flatten()
-                .filter(|own| arity.is_none_or(|arity| **own == arity))
+                .flat_map(|(name, arities)| arities.iter().map(|&arity| (name.clone(), arity)));
+            let matching = signatures
+                .filter(|(_, arity)| item.arity.is_none_or(|wanted| wanted == *arity))
                 .collect_vec();
-            if matching.is_empty() && !item.is_empty() {
-                let error = Diagnostic::error(format!("{} `{item}`", self.lack));
-                return Err(fail(
-                    self.nearest(name)
-                        .into_iter()
-                        .fold(error, |error, near| error.help(format!("did you mean `{near}`?"))),
-                ));
+            if matching.is_empty() {
+                return Err(self
+                    .missing(item)
+                    .at(&Source::new(flag, list.iter().join(",")), Span::new(start, end)));
             }
-            found.extend(matching.into_iter().map(|arity| (Name::from(name), *arity)));
+            found.extend(matching.into_iter().map(P::from));
+            start = end + 1;
         }
         Ok(found)
     }
 
-    fn nearest(&self, name: &str) -> Option<String> {
-        let best = nearest(name, self.arities.keys())?;
-        Some(self.arities[best].iter().map(|arity| format!("{best}/{arity}")).join("` or `"))
+    fn missing(&self, item: &PredicateName) -> Diagnostic {
+        let error = Diagnostic::error(format!("{} `{item}`", self.complaint));
+        let Some(name) = nearest(&item.name, self.arities.keys()) else { return error };
+        let signatures = self.arities[name].iter().map(|arity| format!("{name}/{arity}")).join("` or `");
+        error.help(format!("did you mean `{signatures}`?"))
     }
 }
 
-/// The known name that this one may be a slip for.
+/// Returns the known name of which `name` may be a misspelling.
 pub(crate) fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n Name>) -> Option<&'n Name> {
     let distance = |known: &&Name| strsim::damerau_levenshtein(name, known);
     known.min_by_key(distance).filter(|best| distance(best) <= name.len() / 2)
-}
-
-/// A comma within a name that starts with a quote separates nothing.
-fn items(list: &str) -> impl Iterator<Item = String> {
-    let is_open = |item: &String| {
-        item.trim_start_matches([' ', '+', '-']).starts_with('\'')
-            && item.replace("\\'", "").matches('\'').count() % 2 == 1
-    };
-    list.split(',').map(str::to_owned).coalesce(move |item, next| {
-        if is_open(&item) { Ok(format!("{item},{next}")) } else { Err((item, next)) }
-    })
 }

@@ -1,10 +1,13 @@
 //! What a task gives back.
 
-use crate::asp::program::Place;
-use crate::base::{Diagnostic, Exhausted, Span};
+use std::collections::BTreeMap;
+
+use serde::{Serialize, Serializer};
+
+use super::{Cause, ProofPicture, Reason};
+use crate::base::{Diagnostic, Location};
 use crate::engine::interpolate::Side;
-use crate::fol::semantics::Structure;
-use crate::proof::{Figure, Flaw};
+use crate::logic::Structure;
 
 /// A verdict, and what goes with it.
 ///
@@ -32,38 +35,51 @@ pub struct Answer {
     pub partial: Option<String>,
     /// Other results, where they cannot stand in one text with the first.
     pub alternatives: Vec<String>,
-    /// What `simplify` did to each statement of the main file.
-    pub(crate) changes: Vec<Change>,
+    /// Why the verdict is unknown, if it is. The verdict itself has the reason in words.
+    pub reason: Option<Reason>,
+    /// The statements of a program that the result replaces, in the order of the program.
+    pub edits: Vec<Edit>,
     /// Whether the two sides of `equiv` differ in `#show`, `#project` or `#heuristic`.
-    pub(crate) may_print_differently: bool,
-    pub(crate) status: Option<Status>,
-    /// Pictures of the proofs, if they were asked for.
-    pub(crate) figures: Vec<Figure>,
-    /// The classical problem in TPTP, if it was asked for.
-    pub(crate) problem: Option<String>,
+    pub may_print_differently: bool,
+    /// The verdict of `prove`, by its name in the SZS ontology.
+    pub status: Option<SzsStatus>,
+    /// The tableaux that the answer rests on, if [`Options::draw_proof`](crate::Options::draw_proof) is set.
+    pub proof: Option<ProofPicture>,
+    /// The classical problem in TPTP, if [`Options::export_problem`](crate::Options::export_problem) is set.
+    pub problem: Option<String>,
 }
 
-/// A statement, what takes its place, and why. It may rest on the other changes.
+/// The replacement of one statement. An edit may be right only together with the other edits of its answer.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Change {
-    pub(crate) span: Span,
-    pub(crate) text: String,
-    pub(crate) reason: String,
-    /// Whether the program has names that `-c` may switch, which `equiv` takes as they are declared.
-    pub(crate) has_switches: bool,
+#[non_exhaustive]
+pub struct Edit {
+    /// Where the old statement stands.
+    pub location: Location,
+    /// The new statements. The text is empty if the old one is deleted.
+    pub text: String,
+    /// What `simplify` did, in words. Other questions leave it empty.
+    pub description: String,
+    /// Whether the program has constants that `-c` may change, which `equiv` takes as they are declared.
+    pub has_switches: bool,
 }
 
 /// The verdict on a TPTP problem, by its name in the SZS ontology.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum SzsStatus {
+    /// The axioms entail the conjecture.
     Theorem,
+    /// There is no conjecture, and the axioms have no model.
     Unsatisfiable,
+    /// The conjecture is false in a model of the axioms.
     CounterSatisfiable,
+    /// There is no conjecture, and the axioms have a model.
     Satisfiable,
+    /// Time ran out.
     Timeout,
-    /// Only the command watches its memory.
-    #[cfg(feature = "cli")]
+    /// Memory ran out.
     MemoryOut,
+    /// The search ended for another reason.
     GaveUp,
 }
 
@@ -100,13 +116,15 @@ pub enum Verdict {
 /// assert_eq!(answer_set.len(), 1);
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
 #[non_exhaustive]
 pub enum Witness {
     /// Of `equiv`: with some rules added, one side alone has an answer set.
     #[non_exhaustive]
     Context {
         /// What to add to both sides.
+        #[serde(rename = "context")]
         rules: String,
         /// All its atoms, whatever is shown.
         answer_set: Vec<String>,
@@ -117,6 +135,7 @@ pub enum Witness {
     #[non_exhaustive]
     Entailment {
         /// What to add to both sides.
+        #[serde(rename = "context")]
         rules: String,
         /// All its atoms, whatever is shown.
         answer_set: Vec<String>,
@@ -126,12 +145,12 @@ pub enum Witness {
     /// Of `synth`: two models of the background that the allowed predicates cannot tell apart.
     #[non_exhaustive]
     Lookalikes {
-        /// The values of the placeholders.
-        constants: Vec<String>,
         /// The program holds in this one.
         satisfying: Model,
         /// It fails in this one.
         falsifying: Model,
+        /// The values of the placeholders.
+        constants: Vec<String>,
     },
     /// Of a rewriting: two legal databases that agree on all that may be read.
     #[non_exhaustive]
@@ -139,9 +158,11 @@ pub enum Witness {
         /// As facts, or as `INSERT`s.
         databases: [String; 2],
         /// How the query differs on them, as a sentence.
+        #[serde(skip)]
         difference: String,
     },
     /// Of a problem in TPTP: a model of the axioms in which the conjecture is false.
+    #[serde(serialize_with = "serialize_model")]
     Structure(Structure),
     /// Of `forget_in_program`: the criterion Ω.
     #[non_exhaustive]
@@ -150,6 +171,7 @@ pub enum Witness {
         kept: Vec<String>,
         /// Forgotten atoms that can stand beside them, and kept atoms at which derivation can stop with those,
         /// but not with some other alternative.
+        #[serde(serialize_with = "serialize_alternatives")]
         alternatives: Vec<(Vec<String>, Vec<String>)>,
     },
 }
@@ -168,7 +190,7 @@ pub enum Witness {
 /// assert_eq!(falsifying.here, ["q"]);
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Model {
     /// The atoms that are derived.
@@ -178,6 +200,11 @@ pub struct Model {
 }
 
 impl Answer {
+    /// Makes the answer unknown, for a caller that has given up on a question itself.
+    pub fn unknown(cause: Cause, message: impl Into<String>) -> Answer {
+        Answer { reason: Some(Reason { cause, location: None }), ..Verdict::Unknown(message.into()).into() }
+    }
+
     /// The text that a yes has made, if it has.
     ///
     /// ```
@@ -201,53 +228,36 @@ impl From<Verdict> for Answer {
             is_partial: false,
             partial: None,
             alternatives: Vec::new(),
-            changes: Vec::new(),
+            reason: None,
+            edits: Vec::new(),
             may_print_differently: false,
             status: None,
-            figures: Vec::new(),
+            proof: None,
             problem: None,
         }
     }
 }
 
-/// Why a task ends early.
-#[derive(Debug)]
-pub(crate) enum Stop {
-    BadInput(Diagnostic),
-    Unknown(String),
+fn serialize_model<S: Serializer>(model: &Structure, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map([("model", model)])
 }
 
-impl Stop {
-    pub(crate) fn at(place: Place, reason: impl std::fmt::Display) -> Stop {
-        Stop::Unknown(format!("{place}: {reason}"))
-    }
+fn serialize_alternatives<S: Serializer>(
+    alternatives: &[(Vec<String>, Vec<String>)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let objects = alternatives
+        .iter()
+        .map(|(forgotten, here)| BTreeMap::from([("forgotten", forgotten), ("here", here)]));
+    serializer.collect_seq(objects)
+}
 
-    pub(crate) fn bug(what: impl std::fmt::Display) -> Stop {
-        Stop::Unknown(format!("{what}, which is a bug in betwixt"))
-    }
-
-    pub(crate) fn into_answer(self) -> Result<Answer, Diagnostic> {
-        match self {
-            Stop::BadInput(diagnostic) => Err(diagnostic),
-            Stop::Unknown(reason) => Ok(Verdict::Unknown(reason).into()),
+impl From<Cause> for SzsStatus {
+    fn from(cause: Cause) -> SzsStatus {
+        match cause {
+            Cause::Timeout | Cause::Cancelled => SzsStatus::Timeout,
+            Cause::MemoryOut => SzsStatus::MemoryOut,
+            _ => SzsStatus::GaveUp,
         }
-    }
-}
-
-impl From<Diagnostic> for Stop {
-    fn from(diagnostic: Diagnostic) -> Stop {
-        Stop::BadInput(diagnostic)
-    }
-}
-
-impl From<Exhausted> for Stop {
-    fn from(_: Exhausted) -> Stop {
-        Stop::Unknown("time ran out".to_owned())
-    }
-}
-
-impl From<Flaw> for Stop {
-    fn from(flaw: Flaw) -> Stop {
-        Stop::bug(format_args!("a proof was found, but {flaw}"))
     }
 }

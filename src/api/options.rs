@@ -1,21 +1,22 @@
-//! What every question can be told.
+//! The options that go with a question: its limits, its background, and its methods.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::answer::Wishes;
-use crate::engine::eliminate::Method;
-use crate::fol::interpolate as fol_interpolate;
+use super::{Engine, Equality, Form, Grounding, Method, Shape, Side};
+use crate::engine::interpolate::{Labelling, System};
+use crate::fol::interpolate;
+use crate::fol::prove::Search;
 
-/// A question passes over the options that do not concern it.
+/// How a question is asked. A question ignores the options that do not concern it.
 ///
 /// ```
 /// # let mut workspace = betwixt::Workspace::new();
 /// workspace.set("a.lp", "p(X) :- q(X), X < n, X < 5.");
 /// let mut options = betwixt::Options::default();
 /// options.timeout = std::time::Duration::from_secs(10);
-/// options.constants.push("n=3".into());
+/// options.values.push(betwixt::Constant::new("n", 3));
 /// assert_eq!(workspace.simplify("a.lp", &options)?.result(), Some("p(X) :- q(X), X < n."));
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
@@ -24,21 +25,126 @@ use crate::fol::interpolate as fol_interpolate;
 pub struct Options {
     /// The verdict is unknown after this long. The default is a minute.
     pub timeout: Duration,
+    /// The verdict is unknown once the whole process has this many bytes in memory. By default there is no limit.
+    pub memory: Option<usize>,
     /// Ends the question early, as if time had run out.
     pub canceller: Canceller,
     /// Whether the answer is to say which rules its proofs used.
     pub explain: bool,
     /// For programs: the names of texts with background rules, which are present on both sides.
     pub given: Vec<String>,
-    /// For programs: constants as clingo's `-c` takes them, such as `n=5`.
+    /// For programs: the values of constants, which override their `#const`.
+    pub values: Vec<Constant>,
+    /// For programs: more such values, each written as clingo's `-c` takes it, such as `n=5`.
     pub constants: Vec<String>,
     /// For rewritings and interpolants: how many are wanted beyond the first.
     pub alternatives: usize,
     /// For theories: whether a result may have new predicates that are defined as fixpoints.
     pub fixpoints: bool,
-    pub(crate) wishes: Wishes,
-    pub(crate) elimination: Method,
-    pub(crate) interpolation: fol_interpolate::Options,
+    /// For theories: the prover, and the methods of interpolation and elimination.
+    pub methods: Methods,
+    /// Whether the answer is to have pictures of its tableaux.
+    pub draw_proof: bool,
+    /// Whether the answer is to have its classical problem in TPTP, for other provers.
+    pub export_problem: bool,
+}
+
+/// A value for a constant of a program, as clingo's `-c` gives one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Constant(pub(super) String);
+
+impl Constant {
+    /// Gives `name` a value: a number, or a term in clingo's syntax. A malformed one is bad input to the question.
+    pub fn new(name: &str, value: impl std::fmt::Display) -> Constant {
+        Constant(format!("{name}={value}"))
+    }
+}
+
+/// The methods for questions on TPTP. The defaults try several and take the best result.
+///
+/// ```
+/// # let (mut workspace, mut options) = (betwixt::Workspace::new(), betwixt::Options::default());
+/// workspace.set("a.p", "fof(a, conjecture, ?[X]: (drinks(X) => ![Y]: drinks(Y))).");
+/// options.methods.prover = betwixt::Engine::Connection;
+/// options.draw_proof = true;
+/// let answer = workspace.prove("a.p", &options)?;
+/// assert_eq!(answer.status, Some(betwixt::SzsStatus::Theorem));
+/// assert!(answer.proof.is_some_and(|proof| proof.to_svg().contains("drinks")));
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Methods {
+    /// The prover.
+    pub prover: Engine,
+    /// The form to convert the tableau to.
+    pub form: Option<Form>,
+    /// How predicates are eliminated.
+    pub elimination: Method,
+    /// How an interpolant is read off the proof.
+    pub system: InterpolationSystem,
+    /// The form that an interpolant must have.
+    pub shape: Option<Shape>,
+    /// The axioms with which an interpolant keeps the polarities of equality too.
+    pub equality: Option<Equality>,
+    /// Whose constant stands for a variable that the proof leaves open.
+    pub grounding: Grounding,
+    /// The side that gets a clause that both sides have.
+    pub side: Option<Side>,
+    /// Whether to interpolate from a proof in which no step has private symbols of both sides.
+    pub is_local: bool,
+}
+
+/// How an interpolant is read off a proof.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum InterpolationSystem {
+    /// Several systems, of which the shortest result is taken.
+    #[default]
+    Auto,
+    /// From the leaves of the tableau to its root.
+    Tableau,
+    /// From a resolution deduction whose literals are labelled by their side of origin.
+    Provenance,
+    /// Huang's system for resolution.
+    Huang,
+    /// McMillan's system for resolution.
+    Mcmillan,
+    /// The system of Huang, Krajíček, Pudlák, Yorsh and Musuvathi.
+    Hkpym,
+    /// Slagle's method, which collects consequences of the left side.
+    Slagle,
+}
+
+impl Methods {
+    pub(super) fn search(self) -> Search {
+        Search { engine: self.prover, form: self.form }
+    }
+
+    /// Returns the options for an interpolation that is to find `further` interpolants beyond the first.
+    pub(super) fn interpolation(self, further: usize) -> interpolate::Options {
+        let system = match self.system {
+            InterpolationSystem::Auto => None,
+            InterpolationSystem::Tableau => Some(System::Tableau),
+            InterpolationSystem::Provenance => Some(System::Deduction(Labelling::Provenance)),
+            InterpolationSystem::Huang => Some(System::Deduction(Labelling::Huang)),
+            InterpolationSystem::Mcmillan => Some(System::Deduction(Labelling::McMillan)),
+            InterpolationSystem::Hkpym => Some(System::Deduction(Labelling::Hkpym)),
+            InterpolationSystem::Slagle => Some(System::Consequences(Side::Left)),
+        };
+        let Methods { shape, equality, grounding, side, is_local, .. } = self;
+        interpolate::Options {
+            search: self.search(),
+            system,
+            shape,
+            equality,
+            grounding,
+            side,
+            is_local,
+            further,
+        }
+    }
 }
 
 /// Ends questions from another thread. Its clones are the same canceller.
@@ -67,9 +173,11 @@ impl Default for Options {
             constants: Vec::new(),
             alternatives: 0,
             fixpoints: false,
-            wishes: Wishes::default(),
-            elimination: Method::default(),
-            interpolation: fol_interpolate::Options::default(),
+            memory: None,
+            values: Vec::new(),
+            methods: Methods::default(),
+            draw_proof: false,
+            export_problem: false,
         }
     }
 }

@@ -2,49 +2,30 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::FileId;
 use super::theories::{first_order, theories};
-use crate::answer::{Answer, Exhibits, Wishes};
-use crate::asp::datalog::DatalogQuestion;
+use super::workspace::FileId;
+use super::{Language, Methods, Question};
+use crate::answer::{Answer, Exhibits, Stop, Wishes};
 use crate::asp::encode::{Constants, Encoding, encode};
 use crate::asp::equiv::Ledger;
-use crate::asp::forget::Keep;
 use crate::asp::program::{File, Part, Program, Section, Setting};
 use crate::asp::syntax::{Rule, StatementKind, Term};
-use crate::asp::synth::Vocabulary;
-use crate::asp::{
-    datalog, equiv, forget as asp_forget, interpolate as asp_interpolate, program, simplify, synth,
-};
 use crate::base::{Budget, Diagnostic, Limits, Name, Set, Source, in_parallel};
-use crate::fol::forget::{SecondOrder, Technique};
-use crate::fol::interpolate::Options;
-use crate::fol::prove::Search;
-use crate::fol::{forget as fol_forget, interpolate as fol_interpolate, prove};
-use crate::sql::rewrite;
-use crate::sql::rewrite::Sql;
+use crate::fol::export::{Posed, in_tptp};
+use crate::fol::forget::{Job, Technique};
+use crate::{asp, fol, sql};
 
+/// A question with its texts found, and with those of its options that an answer depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum ProgramTask {
-    Equiv { left: FileId, right: FileId },
-    Synth { program: FileId, lists: Vocabulary },
-    Simplify { program: FileId },
-    Forget { program: FileId, predicates: String, keep: Keep },
-    Rewrite { program: FileId, question: DatalogQuestion },
-    InterpolatePrograms { left: FileId, right: FileId },
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Task {
-    OnPrograms { task: ProgramTask, given: Vec<FileId>, overrides: Vec<(Name, Term)> },
-    RewriteSql { schema: FileId, query: FileId, question: Sql },
-    Prove { problem: FileId, search: Search },
-    Interpolate { left: FileId, right: FileId, options: Options },
-    SecondOrder { theory: FileId, question: SecondOrder, technique: Technique },
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Question {
-    pub(super) task: Task,
+pub(super) struct Request {
+    pub(super) question: Question,
+    /// The texts that the question names, in their order there.
+    pub(super) files: Vec<FileId>,
+    pub(super) given: Vec<FileId>,
+    pub(super) overrides: Vec<(Name, Term)>,
+    pub(super) alternatives: usize,
+    pub(super) fixpoints: bool,
+    pub(super) methods: Methods,
     pub(super) wishes: Wishes,
     pub(super) is_explained: bool,
 }
@@ -62,7 +43,7 @@ pub(super) trait Db: salsa::Database {
 #[derive(Clone, Default)]
 pub(super) struct Database {
     storage: salsa::Storage<Self>,
-    pub(super) limits: Limits,
+    pub(super) limits: Option<Arc<Limits>>,
     pub(super) ledger: Option<Arc<Mutex<Ledger>>>,
 }
 
@@ -72,7 +53,7 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {
     fn budget(&self) -> Budget {
-        Budget::within(self.limits.clone())
+        Budget::within(self.limits.clone().expect("only a question searches"))
     }
 
     fn ledger(&self) -> Option<&Mutex<Ledger>> {
@@ -90,7 +71,7 @@ pub(super) struct Document {
 
 #[salsa::interned]
 pub(super) struct Asked<'db> {
-    question: Question,
+    request: Request,
 }
 
 /// Rules that read the same are one, so an edit elsewhere in the file encodes nothing again.
@@ -107,59 +88,82 @@ fn encoding<'db>(db: &'db dyn Db, rule: RuleInContext<'db>) -> Arc<Encoding> {
 
 #[salsa::tracked]
 pub(super) fn answer<'db>(db: &'db dyn Db, asked: Asked<'db>) -> Result<Answer, Vec<Diagnostic>> {
-    let Question { task, wishes, is_explained } = asked.question(db);
-    let (exhibits, budget) = (Exhibits::new(*wishes), &db.budget());
-    let mut answer = match task {
-        Task::OnPrograms { task, given, overrides } => {
-            on_programs(db, task, given, overrides, (&exhibits, *is_explained), budget)?
+    let request = asked.request(db);
+    let budget = &db.budget();
+    let answer = match &request.question {
+        Question::RewriteSql { sql, .. } => with_exhibits(request, |exhibits| {
+            let sources = [0, 1].map(|index| request.files[index].0.source(db));
+            sql::rewrite::rewrite_sql(sources, sql, request.alternatives, exhibits, budget)
+        }),
+        question if question.texts().0 == Language::Asp => {
+            with_exhibits(request, |exhibits| on_programs(db, request, exhibits, budget))
         }
-        Task::RewriteSql { schema, query, question } => {
-            rewrite::rewrite_sql([schema, query].map(|own| own.0.source(db)), question, &exhibits, budget)?
-        }
-        Task::Prove { problem, search } => {
-            prove::prove(&first_order(db, [*problem])?[0], *search, &exhibits, budget)?
-        }
-        Task::Interpolate { left, right, options } => fol_interpolate::interpolate(
-            first_order(db, [*left, *right])?.each_ref(),
-            *options,
-            &exhibits,
-            budget,
-        )?,
-        Task::SecondOrder { theory, question, technique } => {
-            let read = if *question == SecondOrder::Eliminate { theories } else { first_order };
-            fol_forget::second_order(&read(db, [*theory])?[0], question, *technique, &exhibits, budget)?
-        }
+        _ => with_exhibits(request, |exhibits| on_theories(db, request, exhibits, budget)),
     };
     if budget.check_time().is_err() {
         db.report_untracked_read();
     }
-    exhibits.attach_to(&mut answer);
-    Ok(answer)
+    answer
+}
+
+/// Runs `work`, and adds to its answer the pictures and the exported problem that the request asks for.
+fn with_exhibits<P: Into<Posed>>(
+    request: &Request,
+    work: impl FnOnce(&Exhibits<P>) -> Result<Answer, Vec<Diagnostic>>,
+) -> Result<Answer, Vec<Diagnostic>> {
+    let exhibits = Exhibits::new(request.wishes);
+    let answer = work(&exhibits)?;
+    let (proof, problems) = exhibits.into_parts();
+    Ok(Answer { proof, problem: in_tptp(problems), ..answer })
+}
+
+fn on_theories(
+    db: &dyn Db,
+    request: &Request,
+    exhibits: &Exhibits<Posed>,
+    budget: &Budget,
+) -> Result<Answer, Vec<Diagnostic>> {
+    let Request { question, files, methods, .. } = request;
+    if let [left, right] = files[..] {
+        let options = methods.interpolation(request.alternatives);
+        return Ok(fol::interpolate::interpolate(
+            first_order(db, [left, right])?.each_ref(),
+            options,
+            exhibits,
+            budget,
+        )?);
+    }
+    let read = if matches!(question, Question::Eliminate { .. }) { theories } else { first_order };
+    let [theory] = &read(db, [files[0]])?;
+    let technique = Technique { method: methods.elimination, has_fixpoints: request.fixpoints };
+    let job = || Job::new(theory, technique, exhibits, budget);
+    let answer = match question {
+        Question::ForgetInTheory { predicates, .. } => fol::forget::forget(&job(), predicates),
+        Question::Eliminate { .. } => fol::forget::eliminate(&job()),
+        Question::Circumscribe { minimize, vary, .. } => fol::forget::circumscribe(&job(), minimize, vary),
+        Question::Abduce { using, .. } => fol::forget::abduce(&job(), using),
+        _ => return Ok(fol::prove::prove(theory, methods.search(), exhibits, budget)?),
+    };
+    Ok(answer.or_else(Stop::into_answer)?)
 }
 
 fn on_programs(
     db: &dyn Db,
-    task: &ProgramTask,
-    given: &[FileId],
-    overrides: &[(Name, Term)],
-    (exhibits, is_explained): (&Exhibits, bool),
+    request: &Request,
+    exhibits: &Exhibits,
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
-    let (programs, given) = match task {
-        ProgramTask::Equiv { left, right } | ProgramTask::InterpolatePrograms { left, right } => {
-            let read = |files: &[FileId]| program(db, files, &mut Set::default());
-            (vec![read(&[*left]), read(&[*right])], read(given))
-        }
+    let Request { question, files, given, overrides, is_explained, .. } = request;
+    let is_explained = *is_explained;
+    let (programs, given) = if let [main] = &files[..] {
         // The file that is to change is no background for itself. What both include is background.
-        ProgramTask::Synth { program: main, .. }
-        | ProgramTask::Simplify { program: main }
-        | ProgramTask::Rewrite { program: main, .. }
-        | ProgramTask::Forget { program: main, .. } => {
-            let mut seen = Set::from_iter([*main]);
-            let given = program(db, given, &mut seen);
-            seen.swap_remove(main);
-            (vec![program(db, &[*main], &mut seen)], given)
-        }
+        let mut seen = Set::from_iter([*main]);
+        let given = program(db, given, &mut seen);
+        seen.swap_remove(main);
+        (vec![program(db, files, &mut seen)], given)
+    } else {
+        let read = |files: &[FileId]| program(db, files, &mut Set::default());
+        (files.chunks(1).map(read).collect(), read(given))
     };
     // A fact is encoded faster than it is looked up, and without a ledger nobody will ask again.
     let encodings = |rules: &[&Rule], constants: &Arc<Constants>| {
@@ -177,26 +181,31 @@ fn on_programs(
     let ledger = db.ledger().filter(|_| exhibits.wishes() == Wishes::default());
     let setting =
         Setting { given: &given, overrides, encodings: &encodings, exhibits, is_explained, ledger, budget };
-    if let Some(answer) = program::screen(&programs, &setting)? {
+    if let Some(answer) = asp::program::screen(&programs, &setting)? {
         return Ok(answer);
     }
-    let answer = match task {
-        ProgramTask::Simplify { .. } => simplify::simplify(&programs[0], &setting),
-        _ if let Some(verdict) = programs.iter().find_map(|own| program::misread_pool(own, &given)) => {
+    let first = &programs[0];
+    let answer = match question {
+        Question::Simplify { .. } => asp::simplify::simplify(first, &setting),
+        _ if let Some(verdict) =
+            programs.iter().find_map(|program| asp::program::misread_pool(program, &given)) =>
+        {
             Ok(verdict.into())
         }
-        ProgramTask::Equiv { .. } => equiv::equiv_again([&programs[0], &programs[1]], &setting),
-        ProgramTask::InterpolatePrograms { .. } => {
-            asp_interpolate::interpolate_programs([&programs[0], &programs[1]], &setting)
+        Question::InterpolatePrograms { .. } => {
+            asp::interpolate::interpolate_programs([first, &programs[1]], &setting)
         }
-        ProgramTask::Synth { lists, .. } => synth::synth(&programs[0], lists, &setting),
-        ProgramTask::Forget { predicates, keep, .. } => {
-            asp_forget::forget_in_program(&programs[0], predicates, *keep, &setting)
+        Question::Synth { restrictions, .. } => asp::synth::synth(first, restrictions, &setting),
+        Question::ForgetInProgram { predicates, keep, .. } => {
+            asp::forget::forget_in_program(first, predicates, *keep, &setting)
         }
-        ProgramTask::Rewrite { question, .. } => datalog::rewrite_datalog(&programs[0], question, &setting),
+        Question::RewriteDatalog { query, views, .. } => {
+            asp::datalog::rewrite_datalog(first, query, views, request.alternatives, &setting)
+        }
+        _ => asp::equiv::equiv_again([first, &programs[1]], &setting),
     };
     let mut answer = answer?;
-    answer.warnings.extend(program::surprises(programs.iter().chain([&given])));
+    answer.warnings.extend(asp::program::surprises(programs.iter().chain([&given])));
     Ok(answer)
 }
 

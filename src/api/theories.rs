@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::FileId;
 use super::queries::{Db, Document};
+use super::workspace::FileId;
 use crate::base::{Diagnostic, Map};
 use crate::fol::syntax::{Entry, Include, Parsed, parse};
 use crate::fol::theory::{Theory, Written};

@@ -21,7 +21,9 @@ pub(crate) fn interpolate_programs(sides: [&Program; 2], setting: &Setting) -> R
 
 fn mediate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> {
     if let Some(place) = sides.iter().flat_map(|side| side.places()).find(|place| !is_understood(*place)) {
-        return Err(Stop::at(place, "only rules and constants of the base part can be interpolated"));
+        return Err(
+            Stop::incomplete("only rules and constants of the base part can be interpolated").at(place)
+        );
     }
     let given = setting.given.joined(&constants_of(sides));
     let [left, right] = &sides.map(|side| {
@@ -45,10 +47,12 @@ fn mediate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> {
     let text: String = rules.iter().map(|rule| format!("{rule}\n")).collect();
     let middle = Program::of(Arc::new(File::read(Source::new("the interpolant", &text))));
     for (one, other) in [(left, &middle), (&middle, right)] {
-        match entails(one, other, &Exhibits::default())?.verdict {
+        match entails(one, other, &Exhibits::new(Default::default()))?.verdict {
             Verdict::Yes(_) => {}
             Verdict::Unknown(reason) => {
-                return Err(Stop::Unknown(format!("an interpolant was found, but not confirmed: {reason}")));
+                return Err(Stop::incomplete(format!(
+                    "an interpolant was found, but not confirmed: {reason}"
+                )));
             }
             Verdict::No(_) => return Err(Stop::bug("an interpolant was found, but its check failed")),
         }

@@ -1,156 +1,180 @@
-//! What a search may spend.
+//! The time, memory and steps that a search may spend.
 //!
-//! Searches take turns by counting steps, so the same input gives the same output. The clock only
-//! ever ends the whole question.
+//! Searches take turns by counting steps, so the same input gives the same output. The clock and the memory limit
+//! only ever end the whole question, and this is the only module of the library that reads either.
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-/// Steps between two looks at the clock.
-const STEPS_PER_LOOK: u64 = 256;
+use web_time::Instant;
+
+/// How many steps a search takes between two readings of the clock.
+const STEPS_PER_CHECK: u64 = 256;
+
+/// How many milliseconds pass between two readings of the process's size, each of which is a system call.
+const MEMORY_CHECK_MILLISECONDS: u64 = 20;
 
 /// Why a search stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exhausted {
-    /// This search has had its turn. The question goes on.
+    /// This search has used the steps of its turn. The question goes on.
     Steps,
-    /// The question is out of time.
+    /// The whole question is over: it is out of time or memory, or was cancelled.
     Time,
 }
 
-/// Hears of the steps as they are spent. It may keep the search waiting, and says whether it is to go on.
+/// Is told of steps as they are spent. It may keep the search waiting, and returns whether the search may go on.
 pub(crate) type Pacer = Arc<dyn Fn(u64) -> bool + Send + Sync>;
 
-/// What ends a whole question.
-#[derive(Clone, Default)]
+/// What ends a whole question. All budgets of the question share it.
 pub(crate) struct Limits {
-    deadline: Option<Instant>,
-    is_cancelled: Option<Arc<AtomicBool>>,
+    start: Instant,
+    timeout: Duration,
+    /// The most bytes that the whole process may have in memory.
+    memory: Option<usize>,
+    is_cancelled: Arc<AtomicBool>,
+    is_out_of_memory: AtomicBool,
+    /// When the memory is next read, in milliseconds after the start.
+    next_memory_check: AtomicU64,
     /// How many microseconds before the deadline the searches end. It never shrinks.
-    reserve: Arc<AtomicU64>,
+    reserve: AtomicU64,
 }
 
-/// A deadline for the question, and a number of steps for the search at hand.
+/// The limits of the question, and a number of steps for one search.
 ///
 /// A step is roughly one attempt to match an atom.
 #[derive(Clone)]
 pub(crate) struct Budget {
-    limits: Limits,
+    limits: Arc<Limits>,
     pacer: Option<Pacer>,
     granted: u64,
-    steps: Cell<u64>,
-    until_look: Cell<u64>,
+    steps_left: Cell<u64>,
+    steps_until_check: Cell<u64>,
 }
 
 impl Limits {
-    /// Time is up after this long from now, or as soon as the flag is set.
-    pub(crate) fn new(time: Duration, is_cancelled: Arc<AtomicBool>) -> Limits {
-        Limits {
-            deadline: Instant::now().checked_add(time),
-            is_cancelled: Some(is_cancelled),
-            reserve: Arc::default(),
+    /// Starts the clock. The question also ends as soon as `is_cancelled` is set.
+    pub(crate) fn new(
+        timeout: Duration,
+        memory: Option<usize>,
+        is_cancelled: Arc<AtomicBool>,
+    ) -> Arc<Limits> {
+        let (is_out_of_memory, next_memory_check, reserve) = Default::default();
+        let start = Instant::now();
+        Arc::new(Limits {
+            start,
+            timeout,
+            memory,
+            is_cancelled,
+            is_out_of_memory,
+            next_memory_check,
+            reserve,
+        })
+    }
+
+    /// Whether the question was ended by its memory limit.
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.is_out_of_memory.load(Relaxed)
+    }
+
+    /// Whether the question is over.
+    pub(crate) fn are_reached(&self) -> bool {
+        let elapsed = self.start.elapsed();
+        if let Some(limit) = self.memory
+            && let now = elapsed.as_millis() as u64
+            && now >= self.next_memory_check.load(Relaxed)
+        {
+            self.next_memory_check.store(now + MEMORY_CHECK_MILLISECONDS, Relaxed);
+            let is_over = memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem >= limit);
+            self.is_out_of_memory.fetch_or(is_over, Relaxed);
         }
+        self.timeout.saturating_sub(elapsed) <= Duration::from_micros(self.reserve.load(Relaxed))
+            || self.is_cancelled.load(Relaxed)
+            || self.is_out_of_memory()
     }
 }
 
 impl Budget {
-    /// Any number of steps, for this long from now.
+    /// Makes a budget of any number of steps, for this long from now.
     #[cfg(test)]
     pub(crate) fn lasting(time: Duration) -> Self {
-        Budget::within(Limits { deadline: Instant::now().checked_add(time), ..Limits::default() })
+        Budget::within(Limits::new(time, None, Arc::default()))
     }
 
-    pub(crate) fn within(limits: Limits) -> Self {
+    /// Makes a budget of any number of steps.
+    pub(crate) fn within(limits: Arc<Limits>) -> Self {
         Budget {
             limits,
             pacer: None,
             granted: u64::MAX,
-            steps: Cell::new(u64::MAX),
-            until_look: Cell::new(0),
+            steps_left: u64::MAX.into(),
+            steps_until_check: 0.into(),
         }
     }
 
-    /// A turn of so many steps, under the same deadline.
+    /// Returns a new budget of `steps`, under the same limits. Its steps are not taken from this one.
     pub(crate) fn turn(&self, steps: u64) -> Self {
-        Budget {
-            limits: self.limits.clone(),
-            pacer: self.pacer.clone(),
-            granted: steps,
-            steps: Cell::new(steps),
-            until_look: Cell::new(0),
-        }
+        Budget { granted: steps, steps_left: steps.into(), steps_until_check: 0.into(), ..self.clone() }
     }
 
-    /// Gives the work a turn of at most so many of its own steps. There is no result if those run out.
+    /// Runs `work` on at most `steps` of this budget's steps. Returns `None` if `work` needs more than `steps`.
     pub(crate) fn share<T>(
         &self,
         steps: u64,
         work: impl FnOnce(&Budget) -> Result<T, Exhausted>,
     ) -> Result<Option<T>, Exhausted> {
-        let turn = self.turn(steps.min(self.steps.get()));
+        let turn = self.turn(steps.min(self.steps_left.get()));
         let outcome = work(&turn);
-        self.steps.set(self.steps.get() - turn.spent());
-        match outcome {
-            Err(Exhausted::Steps) if turn.granted == steps => Ok(None),
-            _ => outcome.map(Some),
-        }
+        self.steps_left.set(self.steps_left.get() - turn.spent());
+        if turn.granted == steps { after_turn(outcome) } else { outcome.map(Some) }
     }
 
-    /// The steps that are left, under the same deadline, at the pace that is set.
+    /// Returns a budget of the steps that are left, which reports to `pacer`.
     pub(crate) fn paced(&self, pacer: Pacer) -> Self {
-        Budget { pacer: Some(pacer), ..self.turn(self.steps.get()) }
+        Budget { pacer: Some(pacer), ..self.turn(self.steps_left.get()) }
     }
 
-    /// Accounts for work, and fails once there is nothing left.
+    /// Counts steps of work, and fails once the turn or the question is over.
     pub(crate) fn spend(&self, steps: usize) -> Result<(), Exhausted> {
         let steps = steps as u64;
-        if let Some(left) = self.until_look.get().checked_sub(steps) {
-            self.until_look.set(left);
+        if let Some(left) = self.steps_until_check.get().checked_sub(steps) {
+            self.steps_until_check.set(left);
         } else {
-            let spent = steps + STEPS_PER_LOOK - self.until_look.replace(0);
+            let spent = steps + STEPS_PER_CHECK - self.steps_until_check.replace(0);
             if self.pacer.as_ref().is_some_and(|pacer| !pacer(spent)) {
                 return Err(Exhausted::Time);
             }
             self.check_time()?;
-            self.until_look.set(STEPS_PER_LOOK);
+            self.steps_until_check.set(STEPS_PER_CHECK);
         }
-        let left = self.steps.get().checked_sub(steps);
-        self.steps.set(left.unwrap_or(0));
+        let left = self.steps_left.get().checked_sub(steps);
+        self.steps_left.set(left.unwrap_or(0));
         left.map(drop).ok_or(Exhausted::Steps)
     }
 
     pub(crate) fn spent(&self) -> u64 {
-        self.granted - self.steps.get()
+        self.granted - self.steps_left.get()
     }
 
     /// Ends all searches of the question at least this long before its deadline.
     pub(crate) fn reserve(&self, time: Duration) {
-        self.limits.reserve.fetch_max(time.as_micros().try_into().unwrap_or(u64::MAX), Ordering::Relaxed);
+        self.limits.reserve.fetch_max(time.as_micros().try_into().unwrap_or(u64::MAX), Relaxed);
     }
 
-    /// Fails if the question is out of time.
+    /// Fails if the whole question is over.
     pub(crate) fn check_time(&self) -> Result<(), Exhausted> {
-        let reserve = Duration::from_micros(self.limits.reserve.load(Ordering::Relaxed));
-        match self.limits.deadline {
-            Some(deadline) if deadline.saturating_duration_since(Instant::now()) <= reserve => {
-                Err(Exhausted::Time)
-            }
-            _ if self.limits.is_cancelled.as_ref().is_some_and(|own| own.load(Ordering::Relaxed)) => {
-                Err(Exhausted::Time)
-            }
-            _ => Ok(()),
-        }
+        if self.limits.are_reached() { Err(Exhausted::Time) } else { Ok(()) }
     }
 }
 
-/// The steps that a search gets in each round, so that no search starves the others.
+/// Returns the steps that a search gets in this round. They grow fourfold, so that no search starves the others.
 pub(crate) fn steps_in(round: usize) -> u64 {
     20_000 << (2 * round).min(40)
 }
 
-/// The outcome of a turn: nothing if its steps ran out, and an error only if time did.
+/// Returns `None` if a turn has used its steps, and fails only if the whole question is over.
 pub(crate) fn after_turn<T>(outcome: Result<T, Exhausted>) -> Result<Option<T>, Exhausted> {
     match outcome {
         Err(Exhausted::Steps) => Ok(None),

@@ -1,6 +1,7 @@
 //! Texts, and places in them.
 
 use std::cmp::Ordering;
+use std::fmt::{self, Display, Formatter};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,6 +25,10 @@ impl Source {
     /// The line on which the span starts, counted from 1.
     pub(crate) fn line_of(&self, span: Span) -> usize {
         self.line_ends.partition_point(|&end| end < span.start as usize) + 1
+    }
+
+    pub(crate) fn locate(&self, span: Span) -> Location {
+        Location { file: self.name.clone(), bytes: span.range(), line: self.line_of(span) }
     }
 
     /// How the first line ends.
@@ -69,6 +74,24 @@ impl Span {
 
     pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
+    }
+}
+
+/// A stretch of one of the workspace's texts. It is displayed as `file:line`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The name of the text.
+    pub file: String,
+    /// The offsets of its bytes.
+    pub bytes: Range<usize>,
+    /// The line on which it starts, counted from 1.
+    pub line: usize,
+}
+
+impl Display for Location {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
     }
 }
 

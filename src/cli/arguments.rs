@@ -7,7 +7,8 @@ use std::time::Duration;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
-use super::methods::{Dialect, EliminationFlags, InterpolationFlags, KeepFlags, SearchFlags};
+use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags, SearchFlags};
+use crate::api::Dialect;
 use crate::files::has_extension;
 
 /// Compares, rewrites and shortens logic programs, queries and formulas, with proof.

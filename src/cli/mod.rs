@@ -3,7 +3,6 @@
 mod arguments;
 mod memory;
 mod methods;
-mod model;
 mod output;
 mod question;
 mod report;
@@ -14,7 +13,6 @@ pub use self::memory::out_of_memory;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,11 +24,10 @@ use self::arguments::{Arguments, Command, Common, Delivery, Invocation};
 use self::output::render;
 use self::question::Question;
 use self::worker::Interruption;
-use crate::answer::{Answer, Verdict, Wishes};
-use crate::api::{BadInput, Canceller, Options, STACK_BYTES, Workspace, no_thread};
-use crate::base::{Diagnostic, Source, legible, to_bytes};
+use crate::answer::{Answer, Verdict};
+use crate::api::{BadInput, Canceller, Options, STACK_BYTES, Workspace, workspace::no_thread};
+use crate::base::{Diagnostic, Source, to_bytes};
 use crate::files::{Charset, Files, Readable};
-use crate::proof::{dot, svg};
 use crate::{answer, files, lsp};
 
 #[derive(Clone, Copy)]
@@ -110,7 +107,7 @@ fn once(command: Arc<Command>, start: Instant) -> Result<Status, BadInput> {
 
 fn answer_without_memory(command: &Command) -> Vec<u8> {
     let mut answer = Answer::from(Verdict::Unknown(memory::ALLOCATION_FAILED.to_owned()));
-    answer.status = Some(answer::Status::MemoryOut);
+    answer.status = Some(answer::SzsStatus::MemoryOut);
     render(command, answer, None, None)
 }
 
@@ -151,12 +148,12 @@ fn ask(
         ))
         .into());
     }
-    let wishes = Wishes { figures: common.proof.is_some(), problem: common.emit_tptp.is_some() };
     let options = Options {
         timeout: common.timeout.saturating_sub(start.elapsed()),
         canceller,
         explain: common.explain,
-        wishes,
+        draw_proof: common.proof.is_some(),
+        export_problem: common.emit_tptp.is_some(),
         ..Options::default()
     };
     let answer = question.ask(&mut files.workspace, options)?;
@@ -169,12 +166,13 @@ fn ask(
 
 /// Writes the files that the flags ask for, or warns that there is nothing to put in them.
 fn exhibit(common: &Common, answer: &mut Answer) -> Result<(), Diagnostic> {
-    let picture = |path: &Path| {
-        let draw = if files::has_extension(path, &["svg"]) { svg } else { dot };
-        legible(&draw(&answer.figures))
-    };
     let picture = common.proof.as_ref().map(|path| {
-        (path, (!answer.figures.is_empty()).then(|| picture(path)), "this answer has no tableau to draw")
+        let draw = if files::has_extension(path, &["svg"]) {
+            crate::api::ProofPicture::to_svg
+        } else {
+            crate::api::ProofPicture::to_dot
+        };
+        (path, answer.proof.as_ref().map(draw), "this answer has no tableau to draw")
     });
     let problem = common
         .emit_tptp

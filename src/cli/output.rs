@@ -18,7 +18,7 @@ pub(super) fn render(
     time: Option<Duration>,
 ) -> Vec<u8> {
     answer.status =
-        matches!(command, Command::Prove { .. }).then(|| answer.status.unwrap_or(answer::Status::GaveUp));
+        matches!(command, Command::Prove { .. }).then(|| answer.status.unwrap_or(answer::SzsStatus::GaveUp));
     if let Verdict::Yes(Some(result)) = &mut answer.verdict {
         // clingo does not read a byte-order mark.
         *result = result.trim_start_matches(BYTE_ORDER_MARK).to_owned();

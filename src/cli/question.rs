@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::arguments::{Background, Command, RewriteFlags, VocabularyFlags};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
 use crate::answer::Answer;
+use crate::api::Sql;
+use crate::api::Vocabulary;
 use crate::api::{BadInput, Language, Options, Workspace};
-use crate::asp::synth::Vocabulary;
 use crate::base::Diagnostic;
 use crate::files::{Files, is_standard_input, language_by_extension};
-use crate::sql::rewrite::Sql;
 
 /// A command whose files have been read.
 pub(super) struct Question<'q> {
@@ -81,12 +81,11 @@ impl<'q> Question<'q> {
                 workspace.interpolate_programs(first, last, &options)
             }
             Command::Interpolate { methods, .. } => {
-                options.interpolation = (*methods).into();
-                options.alternatives = options.interpolation.further;
+                methods.apply(&mut options);
                 workspace.interpolate_theories(first, last, &options)
             }
             Command::Prove { search, .. } => {
-                options.interpolation.search = (*search).into();
+                search.apply(&mut options.methods);
                 workspace.prove(first, &options)
             }
         }
@@ -179,8 +178,7 @@ impl From<&RewriteFlags> for Sql {
             using: joined(&flags.using),
             is_partial: flags.partial,
             is_distinct: flags.distinct,
-            dialect: flags.dialect.into(),
-            further: 0,
+            dialect: flags.dialect,
         }
     }
 }

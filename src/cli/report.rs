@@ -4,9 +4,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use itertools::Itertools;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::model;
 use crate::answer::{Answer, Model, Verdict, Witness};
 use crate::engine::interpolate::Side;
 
@@ -167,48 +166,7 @@ fn worlds(model: &Model) -> String {
 }
 
 pub(super) fn json(answer: &Answer, time: Option<Duration>) -> String {
-    let mut object = match &answer.verdict {
-        Verdict::Yes(None) => json!({ "verdict": "yes" }),
-        Verdict::Yes(Some(result)) => json!({ "verdict": "yes", "result": result }),
-        Verdict::No(witness) => json!({ "verdict": "no", "witness": witness_json(witness) }),
-        Verdict::Unknown(reason) => json!({ "verdict": "unknown", "reason": reason }),
-    };
-    if let Some(text) = &answer.partial {
-        object["partial"] = text.as_str().into();
-    }
-    if !answer.alternatives.is_empty() {
-        object["alternatives"] = answer.alternatives.clone().into();
-    }
-    if let Some(status) = answer.status {
-        object["status"] = format!("{status:?}").into();
-    }
-    let warnings = answer.warnings.iter().map(|warning| warning.one_line());
-    let remarks: Vec<String> = answer.remarks.iter().cloned().chain(warnings).collect();
-    if !remarks.is_empty() {
-        object["remarks"] = remarks.into();
-    }
+    let mut object = json!(answer);
     time.inspect(|own| object["seconds"] = own.as_secs_f64().into());
     format!("{object}\n")
-}
-
-fn witness_json(witness: &Witness) -> Value {
-    let worlds = |model: &Model| json!({ "here": model.here, "there": model.there });
-    match witness {
-        Witness::Omega { kept, alternatives } => {
-            let alternatives = alternatives
-                .iter()
-                .map(|(forgotten, reached)| json!({ "forgotten": forgotten, "here": reached }));
-            json!({ "kept": kept, "alternatives": alternatives.collect_vec() })
-        }
-        Witness::Databases { databases, .. } => json!({ "databases": databases }),
-        Witness::Structure(structure) => json!({ "model": model::json(structure) }),
-        Witness::Context { rules, answer_set, only_in }
-        | Witness::Entailment { rules, answer_set, only_in } => {
-            let side = if *only_in == Side::Left { "left" } else { "right" };
-            json!({ "context": rules, "answer_set": answer_set, "only_in": side })
-        }
-        Witness::Lookalikes { constants, satisfying, falsifying } => {
-            json!({ "satisfying": worlds(satisfying), "falsifying": worlds(falsifying), "constants": constants })
-        }
-    }
 }

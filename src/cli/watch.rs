@@ -36,7 +36,7 @@ pub(super) fn watch(command: &Arc<Command>) -> Status {
         };
         let outcome =
             worker::run(command.common(), job, || _ = stamps.have_changed().then(|| canceller.cancel()));
-        let has_no_room = matches!(outcome, Err(Interruption { status: answer::Status::MemoryOut, .. }));
+        let has_no_room = matches!(outcome, Err(Interruption { status: answer::SzsStatus::MemoryOut, .. }));
         let reply = outcome.map_or_else(
             |interruption| Ok(interruption.into()),
             |(reply, files)| {

@@ -7,8 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::arguments::Common;
 use super::memory;
-use crate::answer::Status;
-use crate::api::{ENDED_ON_A_BUG, STACK_BYTES, no_thread};
+use crate::answer::SzsStatus;
+use crate::api::{
+    STACK_BYTES,
+    workspace::{ENDED_ON_A_BUG, no_thread},
+};
 use crate::files::DeferredSignals;
 
 /// So often the waiting thread looks up.
@@ -21,7 +24,7 @@ const GRACE: Duration = Duration::from_millis(400);
 pub(super) struct Interruption {
     pub(super) reason: String,
     /// The SZS status, which `prove` prints.
-    pub(super) status: Status,
+    pub(super) status: SzsStatus,
 }
 
 /// Returns the job's result, or why there is none.
@@ -35,7 +38,7 @@ pub(super) fn run<T: Send + 'static>(
         let _inherited = DeferredSignals::new();
         thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(job())))
     };
-    worker.map_err(|error| Interruption { reason: no_thread(&error), status: Status::MemoryOut })?;
+    worker.map_err(|error| Interruption { reason: no_thread(&error), status: SzsStatus::MemoryOut })?;
     let start = Instant::now();
     let limit = limits.timeout.saturating_add(GRACE);
     let mut progress = Progress { is_shown: false };
@@ -43,14 +46,14 @@ pub(super) fn run<T: Send + 'static>(
         match receiver.recv_timeout(limit.saturating_sub(start.elapsed()).min(TICK)) {
             Ok(result) => return Ok(result),
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(Interruption { reason: ENDED_ON_A_BUG.to_owned(), status: Status::GaveUp });
+                return Err(Interruption { reason: ENDED_ON_A_BUG.to_owned(), status: SzsStatus::GaveUp });
             }
             Err(RecvTimeoutError::Timeout) if start.elapsed() >= limit => {
-                return Err(Interruption { reason: "time ran out".to_owned(), status: Status::Timeout });
+                return Err(Interruption { reason: "time ran out".to_owned(), status: SzsStatus::Timeout });
             }
             Err(RecvTimeoutError::Timeout) => {
                 if let Some(reason) = memory::shortage(limits.memory) {
-                    return Err(Interruption { reason, status: Status::MemoryOut });
+                    return Err(Interruption { reason, status: SzsStatus::MemoryOut });
                 }
                 meanwhile();
                 progress.show(start.elapsed(), limits.timeout);

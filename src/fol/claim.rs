@@ -5,14 +5,15 @@ use std::borrow::Cow;
 use bumpalo::Bump;
 use itertools::Itertools;
 
-use crate::answer::{Posed, Stop, Witness};
+use crate::answer::{Stop, Witness};
 use crate::base::{Budget, Exhausted, Set};
 use crate::engine::interpolate::Side;
 use crate::engine::prove::{Engine, Finding, Problem};
 use crate::fol::encode;
-use crate::fol::semantics::Structure;
+use crate::fol::export::Posed;
 use crate::fol::syntax::{Formula, Role, Signature, Term, Vocabulary, is_distinct_object};
 use crate::fol::theory::{Theory, Written};
+use crate::logic::Structure;
 use crate::logic::{ClauseSet, Function, Group, Universe};
 use crate::proof;
 use crate::proof::{Outline, Proof};
@@ -143,7 +144,7 @@ impl<'t> Claim<'t> {
         match problem.search(engine, budget)? {
             Some(Finding::Tableau(outline)) => Ok(Decision::Proved(checked(outline, problem, arena)?)),
             Some(Finding::Model(structure)) => Ok(Decision::Refuted(self.witness(structure, budget)?)),
-            None => Err(Stop::Unknown(
+            None => Err(Stop::incomplete(
                 "every search has ended, or run out of room, without a proof or a finite model".to_owned(),
             )),
         }
@@ -153,7 +154,7 @@ impl<'t> Claim<'t> {
     fn witness(&self, mut model: Structure, budget: &Budget) -> Result<Witness, Stop> {
         model.complete(&self.vocabularies);
         if !self.objects().iter().map(|object| model.functions.get(*object)).all_unique() {
-            return Err(Stop::Unknown(format!(
+            return Err(Stop::incomplete(format!(
                 "a model would have to keep more than {MOST_OBJECTS} distinct objects apart"
             )));
         }
@@ -164,7 +165,7 @@ impl<'t> Claim<'t> {
         }
         match mended {
             _ if holds => Ok(Witness::Structure(model)),
-            Some(written) => Err(Stop::Unknown(format!(
+            Some(written) => Err(Stop::incomplete(format!(
                 "{written} defines an extreme fixpoint, and the model that was found has only some fixpoint; a proof may need induction"
             ))),
             None => Err(Stop::bug("a model was found, but it fails a statement")),

@@ -5,24 +5,28 @@ use smol_str::format_smolstr;
 
 use crate::base::{Name, Span};
 use crate::fol::syntax as tptp;
+use crate::logic::Naming;
+use crate::logic::Tag;
 use crate::logic::{Formula, Function, Literal, Predicate, Quantifier, Symbol, Term};
-
-/// The names of the symbols.
-pub(crate) trait Naming {
-    fn function(&self, function: &Function, arity: usize) -> Name;
-    fn predicate(&self, predicate: &Predicate) -> Name;
-}
 
 /// A symbol of the input has its own name. Any other gets one that no input can have.
 pub(crate) struct AsWritten;
 
 impl Naming for AsWritten {
     fn function(&self, function: &Function, _: usize) -> Name {
-        if let Function::Free(Symbol { name, index: 0 }) = function { name.clone() } else { "$new".into() }
+        if let Function::Free(Symbol { name, tag: Tag::Serial(0) }) = function {
+            name.clone()
+        } else {
+            "$new".into()
+        }
     }
 
     fn predicate(&self, predicate: &Predicate) -> Name {
-        if let Predicate::Free(Symbol { name, index: 0 }) = predicate { name.clone() } else { "$new".into() }
+        if let Predicate::Free(Symbol { name, tag: Tag::Serial(0) }) = predicate {
+            name.clone()
+        } else {
+            "$new".into()
+        }
     }
 }
 

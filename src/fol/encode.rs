@@ -47,7 +47,7 @@ impl Encoder<'_> {
         match tree {
             Truth(value) => Formula::truth(*value),
             Atom(name, arguments) => {
-                Formula::atom(Symbol::new(name.clone(), 0), arguments.iter().map(term).collect())
+                Formula::atom(Symbol::named(name.clone()), arguments.iter().map(term).collect())
             }
             Equal([left, right]) => Formula::equal(&term(left), &term(right)),
             Not(inner) => !self.formula(inner, depth),
@@ -73,7 +73,7 @@ impl Encoder<'_> {
         let has_predicates = body.any(is_bound);
         let body = Formula::quantified(
             quantifier,
-            names.iter().map(|name| Symbol::new(name.clone(), 0)).collect(),
+            names.iter().map(|name| Symbol::named(name.clone())).collect(),
             body,
         );
         match quantifier {
@@ -86,7 +86,7 @@ impl Encoder<'_> {
     fn name(&mut self, meaning: Formula) -> Formula {
         *self.last_name += 1;
         let name = Formula::atom(
-            Symbol::new("iff", *self.last_name),
+            Symbol::numbered("iff", *self.last_name),
             meaning.free_variables().iter().map(Term::from).collect(),
         );
         self.definitions.push(name.clone().iff(meaning).closed());
@@ -96,9 +96,9 @@ impl Encoder<'_> {
 
 fn term(tree: &tptp::Term) -> Term {
     match tree {
-        tptp::Term::Variable(name, _) => Term::Variable(Symbol::new(name.clone(), 0)),
+        tptp::Term::Variable(name, _) => Term::Variable(Symbol::named(name.clone())),
         tptp::Term::Apply(name, arguments) => {
-            Term::Apply(Function::Free(Symbol::new(name.clone(), 0)), arguments.iter().map(term).collect())
+            Term::Apply(Function::Free(Symbol::named(name.clone())), arguments.iter().map(term).collect())
         }
     }
 }

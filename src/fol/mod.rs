@@ -3,6 +3,7 @@
 pub(crate) mod claim;
 pub(crate) mod decode;
 pub(crate) mod encode;
+pub(crate) mod export;
 pub(crate) mod forget;
 pub(crate) mod interpolate;
 pub(crate) mod prove;

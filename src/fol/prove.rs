@@ -2,12 +2,13 @@
 
 use bumpalo::Bump;
 
-use crate::answer::{Answer, Exhibits, Status, Stop, Verdict};
+use crate::answer::{Answer, Stop, SzsStatus, Verdict};
 use crate::base::{Budget, Diagnostic};
 use crate::engine::interpolate::Side;
 use crate::engine::prove;
 use crate::engine::prove::{Engine, Form, Problem};
 use crate::fol::claim::{Claim, Decision};
+use crate::fol::export::Exhibits;
 use crate::fol::theory::Theory;
 use crate::logic::Group;
 use crate::proof;
@@ -26,9 +27,7 @@ pub(crate) fn prove(
     exhibits: &Exhibits,
     budget: &Budget,
 ) -> Result<Answer, Diagnostic> {
-    let mut answer = decide(&Claim::new(&[], theory), search, exhibits, budget).or_else(Stop::into_answer)?;
-    answer.status.get_or_insert(if budget.check_time().is_err() { Status::Timeout } else { Status::GaveUp });
-    Ok(answer)
+    decide(&Claim::new(&[], theory), search, exhibits, budget).or_else(Stop::into_answer)
 }
 
 fn decide(claim: &Claim, search: Search, exhibits: &Exhibits, budget: &Budget) -> Result<Answer, Stop> {
@@ -37,7 +36,7 @@ fn decide(claim: &Claim, search: Search, exhibits: &Exhibits, budget: &Budget) -
     match claim.decide(&problem, search.engine, &arena, budget)? {
         Decision::Refuted(model) => {
             let status =
-                if claim.has_conjecture() { Status::CounterSatisfiable } else { Status::Satisfiable };
+                if claim.has_conjecture() { SzsStatus::CounterSatisfiable } else { SzsStatus::Satisfiable };
             Ok(Answer { status: Some(status), ..Verdict::No(model).into() })
         }
         Decision::Proved(found) => {
@@ -53,7 +52,7 @@ fn decide(claim: &Claim, search: Search, exhibits: &Exhibits, budget: &Budget) -
                 &side_of,
                 budget,
             );
-            let status = if claim.has_conjecture() { Status::Theorem } else { Status::Unsatisfiable };
+            let status = if claim.has_conjecture() { SzsStatus::Theorem } else { SzsStatus::Unsatisfiable };
             Ok(Answer {
                 status: Some(status),
                 explanation: vec![claim.explanation(proof)],

@@ -5,31 +5,10 @@ use itertools::Itertools;
 use crate::base::{Budget, Exhausted, Map, Name};
 use crate::fol::syntax::{Extreme, Formula, Signature, Term, Vocabulary};
 use crate::logic::Quantifier;
+use crate::logic::Structure;
 
 /// A larger table is not written out if nothing depends on it.
 const MOST_ROWS: usize = 1 << 20;
-
-/// A finite model. It is displayed as TPTP's statements of an interpretation.
-///
-/// ```
-/// use betwixt::{Verdict, Witness};
-///
-/// # let mut workspace = betwixt::Workspace::new();
-/// workspace.set("a.p", "fof(a, conjecture, p(a)).");
-/// let verdict = workspace.prove("a.p", &Default::default())?.verdict;
-/// let Verdict::No(Witness::Structure(model)) = verdict else { panic!() };
-/// assert!(model.to_string().contains("~p(\"e1\")"));
-/// # Ok::<(), betwixt::BadInput>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Structure {
-    /// Its elements are the numbers below this. A table lists its arguments' tuples in lexicographic order.
-    pub(crate) size: usize,
-    /// A function without a table is 0 everywhere.
-    pub(crate) functions: Map<Signature, Vec<usize>>,
-    /// A predicate without a table is false everywhere.
-    pub(crate) predicates: Map<Signature, Vec<bool>>,
-}
 
 impl Structure {
     /// Writes out the tables of just these symbols, in their order.

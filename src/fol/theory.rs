@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::base::Location;
 use crate::base::{Diagnostic, Source, splice};
 use crate::fol::syntax::Statement;
 
@@ -18,6 +19,12 @@ pub(crate) struct Theory {
 pub(crate) struct Written {
     pub(crate) source: Arc<Source>,
     pub(crate) statement: Statement,
+}
+
+impl From<&Written> for Location {
+    fn from(written: &Written) -> Location {
+        written.source.locate(written.statement.span)
+    }
 }
 
 impl Theory {

@@ -4,8 +4,8 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use crate::fol::semantics::Structure;
 use crate::fol::syntax::is_distinct_object;
+use crate::logic::Structure;
 
 impl Structure {
     /// The elements are distinct objects that the input does not have.

@@ -1,8 +1,9 @@
 //! Clauses, and the set of them that a problem consists of.
 
+use super::Symbol;
 use super::clausify::Clausifier;
 use super::formula::{Formula, Literal};
-use super::term::{Symbol, Term};
+use super::term::Term;
 use crate::base::{Map, Set};
 
 /// A disjunction of literals. Its variables are universally quantified, and indexed from zero.
@@ -22,7 +23,7 @@ impl Clause {
             let mut renumber = |term: &Term| match term {
                 Term::Variable(variable) => {
                     let index = variables.get_index_of(variable)? as u32;
-                    Some(Term::Variable(Symbol::new(variable.name.clone(), index)))
+                    Some(Term::Variable(Symbol::numbered(variable.name.clone(), index)))
                 }
                 _ => None,
             };
@@ -39,7 +40,7 @@ impl Clause {
     pub(crate) fn instance(&self, terms: &[Term]) -> impl Iterator<Item = Literal> {
         self.literals.iter().map(|literal| {
             literal.replace(&mut |term| match term {
-                Term::Variable(variable) => terms.get(variable.index as usize).cloned(),
+                Term::Variable(variable) => terms.get(variable.serial() as usize).cloned(),
                 _ => None,
             })
         })

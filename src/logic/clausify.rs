@@ -3,9 +3,10 @@
 //! Subformulas are only ever named by `name → subformula`, with the name as a positive literal
 //! where the subformula stood. That keeps range-restricted sentences range-restricted.
 
+use super::Symbol;
 use super::clause::Clause;
 use super::formula::{Formula, Literal, Predicate, Quantifier};
-use super::term::{Function, Symbol, Term};
+use super::term::{Function, Term};
 use crate::base::Set;
 
 /// A disjunction is multiplied out while that gives at most this many clauses.
@@ -108,7 +109,7 @@ impl Clausifier<'_> {
 
     fn fresh(&mut self, like: &Symbol) -> Symbol {
         *self.last_index += 1;
-        Symbol::new(like.name.clone(), *self.last_index)
+        Symbol::numbered(like.name.clone(), *self.last_index)
     }
 }
 

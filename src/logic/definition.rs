@@ -1,7 +1,8 @@
 //! Relations that are defined without recursion, as views and queries are.
 
+use super::Symbol;
 use super::formula::Formula;
-use super::term::{Symbol, Term};
+use super::term::Term;
 use crate::base::Set;
 
 /// A relation holds of just the tuples that its cases give.
@@ -33,7 +34,7 @@ impl Definition {
     /// the case implies that predicate, so together they are a conservative extension.
     pub(crate) fn converse(&self, relation: &Symbol, arity: usize) -> [Formula; 2] {
         let columns: Vec<Term> =
-            (0..arity as u32).map(|place| Term::Variable(Symbol::new("#X", place))).collect();
+            (0..arity as u32).map(|place| Term::Variable(Symbol::numbered("#X", place))).collect();
         let (mut ways, mut meanings, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
         for (number, case) in self.cases.iter().enumerate() {
             let (own, body) = case.of(&columns);
@@ -41,7 +42,7 @@ impl Definition {
                 ways.push(Formula::exists(own, body));
                 continue;
             }
-            let name = Symbol::new(format!("{}°{number}", relation.name), relation.index);
+            let name = Symbol::tagged(format!("{}°{number}", relation.name), relation.tag);
             let wide = |head: &[Term]| {
                 Formula::atom(name.clone(), head.iter().cloned().chain(own.iter().map(Term::from)).collect())
             };
@@ -56,7 +57,7 @@ impl Definition {
     /// Its cases with their variables in a fixed order, which is the same for views that differ only in names.
     pub(crate) fn shape(&self) -> Vec<Formula> {
         let shape = |case: &Case| {
-            Formula::and([Formula::atom(Symbol::new("", 0), case.head.clone()), case.body.clone()]).closed()
+            Formula::and([Formula::atom(Symbol::named(""), case.head.clone()), case.body.clone()]).closed()
         };
         self.cases.iter().map(|case| shape(case).with_variables_by_depth()).collect()
     }

@@ -4,8 +4,10 @@ use std::fmt::{Display, Formatter, Result, from_fn};
 
 use itertools::Itertools;
 
+use super::Symbol;
+use super::Tag;
 use super::formula::{Formula, Literal, Predicate, Quantifier};
-use super::term::{Constructor, Function, Operator, Symbol, Term};
+use super::term::{Constructor, Function, Operator, Term};
 
 fn subscript(number: u32) -> String {
     let digit = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));
@@ -18,7 +20,13 @@ fn applied(f: &mut Formatter, name: impl Display, arguments: &[Term]) -> Result 
 
 impl Display for Symbol {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        write!(f, "{}{}", self.name, if self.index == 0 { String::new() } else { subscript(self.index) })
+        let name = &self.name;
+        match self.tag {
+            Tag::Serial(0) | Tag::Arity(0) => name.fmt(f),
+            Tag::Serial(number) | Tag::Arity(number) => write!(f, "{name}{}", subscript(number)),
+            Tag::World(world) => write!(f, "{name}{}", ["⁰", "¹"][world as usize]),
+            Tag::Primed(world) => write!(f, "{name}{}′", ["⁰", "¹"][world as usize]),
+        }
     }
 }
 
@@ -50,7 +58,7 @@ impl Display for Function {
             Function::Operator(operator) => operator.fmt(f),
             Function::Free(symbol) => symbol.fmt(f),
             Function::Skolem(symbol) | Function::Witness(symbol) => {
-                write!(f, "{}{}", symbol.name.to_lowercase(), subscript(symbol.index))
+                write!(f, "{}{}", symbol.name.to_lowercase(), subscript(symbol.serial()))
             }
         }
     }

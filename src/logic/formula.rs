@@ -5,7 +5,8 @@
 
 use std::ops::Not;
 
-use super::term::{Symbol, Term};
+use super::Symbol;
+use super::term::Term;
 use crate::base::Set;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -12,10 +12,13 @@ mod evaluation;
 mod formula;
 mod laws;
 mod multiply;
+mod naming;
 mod normalize;
 #[cfg(test)]
 pub(crate) mod notation;
 mod skolemize;
+mod structure;
+mod symbol;
 mod term;
 
 pub(crate) use self::clause::{Clause, ClauseSet, Group, Universe};
@@ -24,4 +27,8 @@ pub(crate) use self::evaluation::Unjudged;
 pub(crate) use self::formula::{Atom, Formula, Literal, Predicate, Quantifier};
 pub(crate) use self::laws::Law;
 pub(crate) use self::multiply::Disjuncts;
-pub(crate) use self::term::{Constructor, Function, Operator, Symbol, Term};
+pub(crate) use self::naming::Naming;
+pub(crate) use self::structure::Signature;
+pub use self::structure::Structure;
+pub(crate) use self::symbol::{Symbol, Tag, World};
+pub(crate) use self::term::{Constructor, Function, Operator, Term};

@@ -1,7 +1,7 @@
 //! A sentence multiplied out into clauses or cases that say the same, with no new symbol.
 
+use super::Symbol;
 use super::formula::{Formula, Quantifier};
-use super::term::Symbol;
 use crate::base::Set;
 
 /// No person wants more clauses than this in the place of one formula.

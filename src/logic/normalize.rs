@@ -1,7 +1,8 @@
 //! Equivalence-preserving steps that move and remove quantifiers.
 
+use super::Symbol;
 use super::formula::{Formula, Literal, Predicate, Quantifier};
-use super::term::{Symbol, Term};
+use super::term::Term;
 
 impl Formula {
     /// An equivalent formula in which each bound variable has an index of its own, counted up from
@@ -17,14 +18,14 @@ impl Formula {
 
     /// The same, with this name for all of them, so that none is a variable of another formula.
     pub(crate) fn with_variables_called(&self, name: &str) -> Formula {
-        let (like, mut last) = (Symbol::new(name, 0), 0);
+        let (like, mut last) = (Symbol::named(name), 0);
         let mut next = numbered_from(&mut last);
         self.renamed(&mut Vec::new(), &mut |_, depth| next(&like, depth))
     }
 
     /// The sentence with each variable known by its depth, so that parts that differ only in names are equal.
     pub(crate) fn with_variables_by_depth(&self) -> Formula {
-        self.renamed(&mut Vec::new(), &mut |_, depth| Symbol::new("X", depth as u32))
+        self.renamed(&mut Vec::new(), &mut |_, depth| Symbol::numbered("X", depth as u32))
     }
 
     fn renamed(
@@ -89,7 +90,7 @@ impl Formula {
 fn numbered_from(last: &mut u32) -> impl FnMut(&Symbol, usize) -> Symbol {
     |old, _| {
         *last += 1;
-        Symbol::new(old.name.clone(), *last)
+        Symbol::numbered(old.name.clone(), *last)
     }
 }
 

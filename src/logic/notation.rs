@@ -7,8 +7,9 @@ use std::iter::Peekable;
 
 use itertools::Itertools;
 
+use super::Symbol;
 use super::formula::{Formula, Literal, Predicate};
-use super::term::{Constructor, Function, Operator, Symbol, Term};
+use super::term::{Constructor, Function, Operator, Term};
 
 pub(crate) fn formula(text: &str) -> Formula {
     Reader::read(text, Reader::implication)
@@ -74,7 +75,7 @@ impl Reader {
         let Some(prefix) = self.tokens.next_if(|next| ["~", "(", "!", "?"].contains(&&**next)) else {
             return Formula::Literal(self.literal());
         };
-        let variable = |this: &mut Reader| Symbol::new(this.tokens.next().unwrap(), 0);
+        let variable = |this: &mut Reader| Symbol::named(this.tokens.next().unwrap());
         match &*prefix {
             "~" => !self.unary(),
             "(" => self.before(")", Reader::implication),
@@ -95,7 +96,7 @@ impl Reader {
             (Some(_), _) => !Literal::less(&self.sum(), &left),
             (None, Some(Constructor::Named(name))) if name == "int" => Literal::integer(&left.arguments()[0]),
             (None, Some(Constructor::Named(name))) => {
-                Literal::new(Predicate::Free(Symbol::new(name.clone(), 0)), left.arguments().to_vec())
+                Literal::new(Predicate::Free(Symbol::named(name.clone())), left.arguments().to_vec())
             }
             _ => panic!("no atom: {left:?}"),
         }
@@ -128,7 +129,7 @@ impl Reader {
             return Term::Number(number);
         }
         if name.starts_with(char::is_uppercase) {
-            return Term::Variable(Symbol::new(name, 0));
+            return Term::Variable(Symbol::named(name));
         }
         let arguments =
             if self.take("(") { self.before(")", |this| this.list(",", Reader::sum)) } else { Vec::new() };
@@ -136,7 +137,7 @@ impl Reader {
             "#inf" => return Term::infimum(),
             "#sup" => return Term::supremum(),
             "abs" => Function::Operator(Operator::Absolute),
-            free if free.starts_with('$') => Function::Free(Symbol::new(&free[1..], 0)),
+            free if free.starts_with('$') => Function::Free(Symbol::named(&free[1..])),
             _ => Function::Constructor(Constructor::Named(name.into())),
         };
         Term::Apply(function, arguments.into())

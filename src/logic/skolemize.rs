@@ -1,8 +1,9 @@
 //! Skolemisation before clausification, for the provers that take any clause.
 
+use super::Symbol;
 use super::clause::{ClauseSet, Group};
 use super::formula::{Formula, Quantifier};
-use super::term::{Function, Symbol, Term};
+use super::term::{Function, Term};
 
 impl ClauseSet {
     /// Adds the sentence with its quantifiers moved inwards, and a Skolem function of as few variables
@@ -12,7 +13,7 @@ impl ClauseSet {
         let universal =
             sentence.normalized(last_index).miniscoped().skolemized(&|_| true, &mut |variable, _| {
                 *last_index += 1;
-                Function::Skolem(Symbol::new(variable.name.clone(), *last_index))
+                Function::Skolem(Symbol::numbered(variable.name.clone(), *last_index))
             });
         self.add(&universal, group);
     }

@@ -2,20 +2,8 @@
 
 use std::sync::Arc;
 
+use super::Symbol;
 use crate::base::{Bytewise, Name, Set};
-
-/// A name, and a number that tells apart the copies and variants of that name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Symbol {
-    pub(crate) index: u32,
-    pub(crate) name: Name,
-}
-
-impl Symbol {
-    pub(crate) fn new(name: impl Into<Name>, index: u32) -> Symbol {
-        Symbol { name: name.into(), index }
-    }
-}
 
 /// A function that is injective, and whose values no other constructor or operator has.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -115,7 +103,7 @@ impl Term {
 
     /// What a proof has for a variable that any term would do for.
     pub(crate) fn arbitrary() -> Term {
-        Term::constant(Function::Skolem(Symbol::new("X", 0)))
+        Term::constant(Function::Skolem(Symbol::named("X")))
     }
 
     pub(crate) fn infimum() -> Term {

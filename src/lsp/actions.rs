@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::text::{difference, offset, path_of, range};
 use super::{Server, hints};
-use crate::answer::{Change, Verdict};
+use crate::answer::{Edit, Verdict};
 use crate::api::{Language, Options};
 use crate::asp::forget::Keep;
 use crate::base::{Source, splice};
@@ -44,8 +44,11 @@ impl Server {
         }
         let [start, end] = ["start", "end"].map(|key| offset(self.text(uri), &selection[key]) as u32);
         let all = &self.documents[uri].hints.changes;
-        let selected: Vec<Change> =
-            all.iter().filter(|own| own.span.start <= end && start <= own.span.end).cloned().collect();
+        let selected: Vec<Edit> = all
+            .iter()
+            .filter(|own| own.location.bytes.start as u32 <= end && start <= own.location.bytes.end as u32)
+            .cloned()
+            .collect();
         let whole = (all.len() > 1 && !selected.is_empty()).then(|| {
             self.action(uri, "Simplify the whole file", "quickfix", &self.documents[uri].hints.result)
         });
@@ -55,9 +58,16 @@ impl Server {
     }
 
     /// A change may rest on the others, so it is offered alone only once that is proved.
-    fn fix(&mut self, uri: &str, change: &Change) -> Option<Value> {
+    fn fix(&mut self, uri: &str, change: &Edit) -> Option<Value> {
         let source = Source::new("", self.text(uri));
-        let new = splice(&source, 0..source.text.len(), &[(change.span, change.text.clone())]);
+        let new = splice(
+            &source,
+            0..source.text.len(),
+            &[(
+                crate::base::Span::new(change.location.bytes.start, change.location.bytes.end),
+                change.text.clone(),
+            )],
+        );
         if self.documents[uri].hints.changes.len() > 1 {
             (!change.has_switches).then_some(())?;
             let (old, beside) = (self.load(uri).ok()?, path_of(uri).with_added_extension("changed"));

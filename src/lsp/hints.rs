@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::text::{difference, path_of, range};
-use crate::answer::Change;
+use crate::answer::Edit;
 use crate::api::{Canceller, Language, Options, STACK_BYTES, Workspace};
 use crate::base::{Map, Span, legible};
 use crate::files::{Files, Readable, Stamps};
@@ -23,7 +23,7 @@ const TIME: Duration = Duration::from_secs(10);
 pub(super) struct Hints {
     pub(super) uri: String,
     pub(super) revision: u64,
-    pub(super) changes: Vec<Change>,
+    pub(super) changes: Vec<Edit>,
     pub(super) result: String,
     /// The files that it rests on.
     pub(super) stamps: Stamps,
@@ -70,17 +70,20 @@ fn hints(files: &mut Files, uri: String, revision: u64, options: &Options) -> Op
         return None;
     }
     let answer = files.workspace.simplify(&name, options).ok()?;
-    Some(Hints { uri, revision, result: answer.result()?.to_owned(), changes: answer.changes, stamps })
+    Some(Hints { uri, revision, result: answer.result()?.to_owned(), changes: answer.edits, stamps })
 }
 
 /// It marks just what goes, and has that faded if nothing takes its place.
-pub(super) fn diagnostic(text: &str, change: &Change) -> Value {
-    let (part, new) = difference(&text[change.span.range()], &change.text);
-    let span = Span { start: change.span.start + part.start, end: change.span.start + part.end };
+pub(super) fn diagnostic(text: &str, change: &Edit) -> Value {
+    let (part, new) = difference(&text[change.location.bytes.clone()], &change.text);
+    let span = Span {
+        start: change.location.bytes.start as u32 + part.start,
+        end: change.location.bytes.start as u32 + part.end,
+    };
     let tags: &[u8] = if new.is_empty() { &[1] } else { &[] };
-    let message = match change.reason.strip_prefix("dropped ") {
+    let message = match change.description.strip_prefix("dropped ") {
         Some(rest) => format!("redundant: {rest}"),
-        None => format!("can be shorter: {}", change.reason),
+        None => format!("can be shorter: {}", change.description),
     };
     json!({ "range": range(text, span), "severity": 4, "source": "betwixt", "tags": tags, "message": legible(&message) })
 }

@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 
 use self::hints::{Hinter, Hints};
 use self::text::{offset, path_of, range, range_in_file, uri_of};
-use crate::api::{Language, Workspace, no_thread};
+use crate::api::{Language, Workspace, workspace::no_thread};
 use crate::asp::program::{Occurrence, occurrences};
 use crate::base::{Diagnostic, Map, Span, legible};
 use crate::files::{Files, Readable, has_extension, name_of, path_named};

@@ -3,42 +3,53 @@
 use itertools::Itertools;
 
 use super::schema::{Schema, comparisons, variables};
-use crate::answer::Known;
+use crate::answer::{Known, PredicateName};
 use crate::asp::encode::relation_of;
 use crate::asp::semantics::{Fact, Value};
 use crate::asp::syntax::Predicate;
-use crate::base::{Diagnostic, Set, Source, Span};
+use crate::base::{Diagnostic, Set};
 use crate::engine::views::{Access, Kind, Mode, place};
 use crate::logic::{Case, Definition, Formula, Symbol, Term};
 
-/// Each item is a predicate, perhaps with a pattern such as `:io`.
-pub(super) fn listed(known: &Known, list: &str) -> Result<Set<(Predicate, Vec<Mode>)>, Diagnostic> {
+/// A predicate that a rewriting in Datalog may read.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct View {
+    /// The view, or all views of one name.
+    pub predicate: PredicateName,
+    /// The binding pattern: for each argument, whether it must be known before the view is read.
+    pub inputs: Option<Vec<bool>>,
+}
+
+impl From<PredicateName> for View {
+    fn from(predicate: PredicateName) -> View {
+        View { predicate, inputs: None }
+    }
+}
+
+/// Returns the predicates that `views` name, each with the modes of its arguments.
+pub(super) fn listed(known: &Known, views: &[View]) -> Result<Set<(Predicate, Vec<Mode>)>, Diagnostic> {
     let mut found = Set::default();
-    for item in list.split(',').map(str::trim) {
-        let (name, pattern) =
-            item.split_once(':').map_or((item, None), |(name, pattern)| (name, Some(pattern.trim())));
-        let predicates = known.predicates("--using", name)?;
-        let Some(pattern) = pattern else {
-            found.extend(predicates.into_iter().map(|own| (own.clone(), vec![Mode::Output; own.arity])));
+    for view in views {
+        let predicates: Set<Predicate> = known.resolve("--using", std::slice::from_ref(&view.predicate))?;
+        let Some(inputs) = &view.inputs else {
+            found.extend(
+                predicates
+                    .into_iter()
+                    .map(|predicate| (predicate.clone(), vec![Mode::Output; predicate.arity])),
+            );
             continue;
         };
-        let fail = |message: String| {
-            let error = Diagnostic::error(message)
-                .at(&Source::new("--using", item), Span::new(name.len() + 1, item.len()));
-            error.help("write `i` for each argument that must be known, and `o` for each other")
+        let Some(predicate) = predicates.into_iter().find(|predicate| predicate.arity == inputs.len()) else {
+            let pattern: String = inputs.iter().map(|&is_input| if is_input { 'i' } else { 'o' }).collect();
+            let error = Diagnostic::error(format!(
+                "the pattern `{pattern}` has the wrong length for `{}`",
+                view.predicate
+            ));
+            return Err(error.help("write `i` for each argument that must be known, and `o` for each other"));
         };
-        let mode = |letter| match letter {
-            'i' => Ok(Mode::Input),
-            'o' => Ok(Mode::Output),
-            _ => Err(fail(format!("`{letter}` has no meaning in a pattern"))),
-        };
-        let modes: Vec<Mode> = pattern.chars().map(mode).try_collect()?;
-        let predicate = predicates.into_iter().find(|own| own.arity == modes.len());
-        found.insert((
-            predicate
-                .ok_or_else(|| fail(format!("the pattern `{pattern}` has the wrong length for `{name}`")))?,
-            modes,
-        ));
+        let modes = inputs.iter().map(|&is_input| if is_input { Mode::Input } else { Mode::Output });
+        found.insert((predicate, modes.collect()));
     }
     Ok(found)
 }
@@ -71,7 +82,7 @@ pub(super) fn computed(schema: &mut Schema, constants: &Set<Value>) -> Vec<Acces
         }
     }
     let define = |(number, (case, mode, meaning, rank)): (usize, (Case, Mode, Formula, u8))| {
-        let (relation, arity) = (Symbol::new("#test", number as u32), case.head.len());
+        let (relation, arity) = (Symbol::numbered("#test", number as u32), case.head.len());
         schema.knowledge.define(relation.clone(), arity, Definition { cases: vec![case], laws: Vec::new() });
         Access { relation, modes: vec![mode; arity], kind: Kind::Computed { meaning, rank } }
     };

@@ -15,6 +15,7 @@ use crate::base::{Budget, Exhausted, Map, Name, Set};
 use crate::engine::views::{
     Access, Effort, Goal, Join, Mode, Negation, constants, interpolant, union_of_joins,
 };
+use crate::logic::Tag;
 use crate::logic::{Definition, Formula, Literal, Symbol};
 
 /// A whole search may take as many steps as so many proofs that fail.
@@ -59,8 +60,10 @@ impl<'j> Job<'j> {
         taken: Set<Predicate>,
         setting: &'j Setting<'j>,
     ) -> Self {
-        let (constants, answers) =
-            (schema.constants(), (0..query.arity as u32).map(|place| Symbol::new("#A", place)).collect());
+        let (constants, answers) = (
+            schema.constants(),
+            (0..query.arity as u32).map(|place| Symbol::numbered("#A", place)).collect(),
+        );
         accesses.extend(accesses::computed(&mut schema, &constants));
         Job { schema, query, accesses, constants, setting, answers, taken, checks: 0 }
     }
@@ -228,7 +231,7 @@ impl<'j> Job<'j> {
                 .cases
                 .push(case_of(rule, u32::MAX).ok()?);
         }
-        let renamed = |own: &Symbol| Symbol::new(format!("{}′{}", own.name, self.checks), own.index);
+        let renamed = |own: &Symbol| Symbol::tagged(format!("{}′{}", own.name, self.checks), own.tag);
         let mut new = Set::default();
         while let Some((relation, mut definition)) = definitions.pop() {
             for case in &mut definition.cases {
@@ -250,7 +253,10 @@ impl<'j> Job<'j> {
                     None => Formula::Literal(own.clone()),
                 });
             }
-            self.schema.knowledge.define(renamed(&relation), relation.index as usize, definition);
+            let Tag::Arity(arity) = relation.tag else {
+                unreachable!("a rule defines a relation of Datalog")
+            };
+            self.schema.knowledge.define(renamed(&relation), arity as usize, definition);
             new.insert(relation);
         }
         new.last().map(renamed)

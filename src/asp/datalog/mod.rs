@@ -5,33 +5,28 @@ mod intervals;
 mod job;
 mod refusal;
 mod schema;
+mod twins;
 
 use std::borrow::Cow;
 
 use itertools::Itertools;
 
+pub use self::accesses::View;
 use self::job::{Job, Rewriting};
 use self::schema::{Cause, Constraints, Obstacle, Schema};
 use crate::answer;
-use crate::answer::{Answer, Known, Omissions, ROUNDS, Stop, Verdict};
+use crate::answer::{Answer, Omissions, PredicateName, ROUNDS, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::{Definitions, Item, Program, Setting, Symbols};
 use crate::asp::syntax::Predicate;
 use crate::base::{Diagnostic, Exhausted};
 use crate::engine::views::{Effort, Negation};
 
-/// The lists are as the user wrote them.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct DatalogQuestion {
-    pub(crate) query: String,
-    pub(crate) using: String,
-    /// How many other rewritings to list.
-    pub(crate) further: usize,
-}
-
 pub(crate) fn rewrite_datalog(
     program: &Program,
-    question: &DatalogQuestion,
+    query: &PredicateName,
+    views: &[View],
+    further: usize,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
     let definitions = match Definitions::of(program, setting, Symbols::AsDeclared) {
@@ -50,13 +45,13 @@ pub(crate) fn rewrite_datalog(
         }
         items.extend(place.items(intervals::as_pools(&rule).map_or(rule, Cow::Owned))?);
     }
-    let known = Known::of(&program);
+    let known = program.known_predicates();
     let schema = Schema::read(&program, &items, Constraints::All);
-    let query = known.predicates("--query", &question.query)?.into_iter().exactly_one();
+    let query = known.resolve::<Predicate>("--query", std::slice::from_ref(query))?.into_iter().exactly_one();
     let query = query.map_err(|_| {
         Diagnostic::error("`--query` takes one predicate").help("write it with its arity, as in `q/2`")
     })?;
-    let mut using = accesses::listed(&known, &question.using)?;
+    let mut using = accesses::listed(&known, views)?;
     if using.iter().any(|(own, _)| *own == query) {
         return Err(Diagnostic::error(format!("`{query}` is the query, so it cannot be in `--using`")));
     }
@@ -77,8 +72,8 @@ pub(crate) fn rewrite_datalog(
     let relaxed = schema
         .has_constraints_on_views()
         .then_some(|| job_on(Schema::read(&program, &items, Constraints::OnTables)));
-    let mut answer = search(&mut job_on(schema), relaxed, question.further, warnings.is_empty())
-        .or_else(Stop::into_answer)?;
+    let mut answer =
+        search(&mut job_on(schema), relaxed, further, warnings.is_empty()).or_else(Stop::into_answer)?;
     answer.remarks.extend((!fixed.is_empty()).then(|| {
         format!(
             "A predicate that has facts is no table, and holds of those alone: `{}`.",
@@ -101,7 +96,8 @@ fn beyond_datalog(query: &Predicate, obstacle: &Obstacle) -> Stop {
             .mark(Diagnostic::error(format!("`{query}` needs this rule, and {}", obstacle.reason())))
             .into(),
         Cause::Construct(_) => {
-            Stop::at(obstacle.place, format_args!("`{query}` needs this rule, and {}", obstacle.reason()))
+            Stop::incomplete(format_args!("`{query}` needs this rule, and {}", obstacle.reason()))
+                .at(obstacle.place)
         }
     }
 }
@@ -134,7 +130,7 @@ fn search<'j>(
             }
         }
     }
-    Err(Stop::Unknown(match is_whole {
+    Err(Stop::incomplete(match is_whole {
         true => "no rewriting was found, and no two small databases show that there is none".to_owned(),
         false => "no rewriting was found, but there may be one with what is left out".to_owned(),
     }))

@@ -6,11 +6,12 @@ use itertools::Itertools;
 
 use super::accesses::reachable;
 use super::job::Job;
+use super::twins::{Twins, twins};
 use crate::answer::{Stop, Witness};
 use crate::asp::encode::relation_of;
 use crate::asp::semantics::{Fact, Judge};
 use crate::base::{Exhausted, Set};
-use crate::engine::views::{Access, Effort, Twins, twins};
+use crate::engine::views::{Access, Effort};
 use crate::logic::Unjudged;
 
 /// One search may take as many steps as so many proofs that fail.
@@ -56,7 +57,7 @@ fn confirmed(job: &Job, databases: &[Vec<Fact>; 2], accesses: &[&Access]) -> Res
         match judge.completed(facts, job.schema.evaluation_order()) {
             Err(Unjudged::Exhausted(cause)) => Err(cause.into()),
             Err(_) => {
-                Err(Stop::Unknown("the only witness that was found is beyond clingo's 32 bits".to_owned()))
+                Err(Stop::incomplete("the only witness that was found is beyond clingo's 32 bits".to_owned()))
             }
             Ok(facts) => facts.ok_or_else(flaw),
         }

@@ -180,7 +180,7 @@ impl<'p> Schema<'p> {
         let mut atoms = heads
             .chain(bodies)
             .flat_map(asp::Literal::atoms)
-            .filter(|atom| atom.name == relation.name && atom.arguments.len() == relation.index as usize);
+            .filter(|atom| relation_of(&atom.predicate()) == *relation);
         atoms.find_map(|atom| {
             if let asp::Term::Variable(name, _) = &atom.arguments[place] { Some(name.clone()) } else { None }
         })

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::asp::syntax as asp;
 use crate::asp::syntax::{Relation, Rule, Sign, fresh_variable};
 use crate::base::{Map, Name, Origin, Set};
+use crate::logic::Tag;
 use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Term, without_equations};
 
 /// No predicate gets more rules than this.
@@ -36,7 +37,7 @@ impl Datalog<'_> {
                 let Some((head, own, guards)) = solved(&answers, way, &guards) else { continue };
                 let mut negated = |denied: Formula, guards: &[Formula]| {
                     let free = denied.free_variables().into_iter().collect_vec();
-                    let helper = Symbol::new((self.helper)(pending.len()), free.len() as u32);
+                    let helper = Symbol::tagged((self.helper)(pending.len()), Tag::Arity(free.len() as u32));
                     pending.push((helper.clone(), free.clone(), !denied, guards.to_vec()));
                     !Formula::atom(helper, free.iter().map(Term::from).collect())
                 };

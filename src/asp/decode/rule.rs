@@ -11,7 +11,7 @@
 use itertools::Itertools;
 
 use super::term::with_variables;
-use crate::asp::encode::{World, predicate_of};
+use crate::asp::encode::predicate_of;
 use crate::asp::syntax as asp;
 use crate::asp::syntax::{
     Atom, BinaryOperator, Conditional, Conjunct, Literal, Proposition, Relation, Rule, Sign, Term, Walk,
@@ -19,6 +19,7 @@ use crate::asp::syntax::{
 };
 use crate::base::{Map, Name, Set};
 use crate::logic;
+use crate::logic::World;
 use crate::logic::{Disjuncts, Formula, Predicate, Quantifier, Symbol};
 
 /// Rules that say here what the sentence says, and the same there. They need not be safe.

@@ -10,10 +10,11 @@ use super::Encoder;
 use super::literal::{compare, signed};
 use super::tally::{Kind, Member, Tally};
 use super::term::Choices;
-use super::vocabulary::{World, Worlds};
+use super::vocabulary::Worlds;
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Element, Literal, Proposition, Relation, Sign, variables,
 };
+use crate::logic::World;
 use crate::logic::{Constructor, Formula, Function, Operator, Symbol, Term};
 
 /// Beyond so many elements, an aggregate is one tally.
@@ -117,7 +118,7 @@ impl Encoder<'_> {
         }
         let earlier = choices.variables.len();
         let holds = self.literal(literal, choices);
-        let named = variables(literal).into_iter().map(|name| Term::Variable(Symbol::new(name, 0)));
+        let named = variables(literal).into_iter().map(|name| Term::Variable(Symbol::named(name)));
         let chosen = choices.variables[earlier..].iter().map(Term::from);
         (holds, [tag(&place.to_string())].into_iter().chain(named).chain(chosen).collect())
     }

@@ -130,7 +130,7 @@ impl Constants {
 
     pub(super) fn term_for(&self, name: &Name) -> logic::Term {
         logic::Term::constant(if self.open.contains_key(name) {
-            Function::Free(Symbol::new(name.clone(), 0))
+            Function::Free(Symbol::named(name.clone()))
         } else {
             Function::Constructor(Constructor::Named(name.clone()))
         })

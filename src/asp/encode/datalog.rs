@@ -13,6 +13,7 @@ use crate::asp::syntax::{
     Walk, global_variables, over_tuples, variables,
 };
 use crate::base::{Map, Name, Set};
+use crate::logic::Tag;
 use crate::logic::{Case, Formula, Symbol, Term, without_equations};
 
 /// A count is written out as so many different tuples at most, in so many ways.
@@ -23,7 +24,7 @@ const MOST_WAYS: usize = 64;
 type Beyond = &'static str;
 
 pub(crate) fn relation_of(predicate: &Predicate) -> Symbol {
-    Symbol::new(predicate.name.clone(), predicate.arity as u32)
+    Symbol::tagged(predicate.name.clone(), Tag::Arity(predicate.arity as u32))
 }
 
 /// Takes a safe rule without pools. A constraint has the empty head. The variables get this number.
@@ -197,7 +198,7 @@ impl Reader<'_> {
 
     fn fresh(&mut self, name: &str) -> Symbol {
         self.made += 1;
-        Symbol::new(format_smolstr!("{name}#{}", self.made), self.number)
+        Symbol::numbered(format_smolstr!("{name}#{}", self.made), self.number)
     }
 
     fn arguments(&mut self, atom: &asp::Atom) -> Result<Vec<Term>, Beyond> {
@@ -210,7 +211,7 @@ impl Reader<'_> {
     fn term(&mut self, term: &asp::Term) -> Result<Term, Beyond> {
         match term {
             asp::Term::Variable(name, _) => Ok(Term::Variable(
-                self.locals.get(name).cloned().unwrap_or_else(|| Symbol::new(name.clone(), self.number)),
+                self.locals.get(name).cloned().unwrap_or_else(|| Symbol::numbered(name.clone(), self.number)),
             )),
             asp::Term::Anonymous(_) => {
                 let variable = self.fresh("_");

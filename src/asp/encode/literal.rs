@@ -4,9 +4,11 @@ use smol_str::format_smolstr;
 
 use super::Encoder;
 use super::term::{ANONYMOUS, Choices};
-use super::vocabulary::{World, Worlds, symbol_of};
+use super::vocabulary::{Worlds, symbol_of};
 use crate::asp::syntax as asp;
 use crate::asp::syntax::{Atom, Conditional, Guard, Literal, Proposition, Relation, Sign, Walk, variables};
+use crate::logic::Tag;
+use crate::logic::World;
 use crate::logic::{Formula, Symbol, Term};
 
 impl Encoder<'_> {
@@ -39,7 +41,8 @@ impl Encoder<'_> {
         choices.variables.extend(chosen);
         choices.conditions.extend(outside);
         let there = symbol_of(&atom.predicate(), World::There);
-        let at = |world| Formula::atom(Symbol::new(there.name.clone(), world as u32), arguments.clone());
+        let at =
+            |world| Formula::atom(Symbol::tagged(there.name.clone(), Tag::World(world)), arguments.clone());
         let projection = Choices { variables: projected, conditions: inside };
         let worlds = match sign {
             Sign::Plain => Worlds::each(at),
@@ -69,8 +72,8 @@ impl Encoder<'_> {
         let mut choices = Choices::default();
         let chain = self.chain(left, guards, &mut choices);
         let defined = if choices.variables.is_empty() { choices.condition() } else { Formula::FALSE };
-        let arguments = variables(literal).into_iter().map(|name| Term::Variable(Symbol::new(name, 0)));
-        let symbol = Symbol::new(format_smolstr!("#undefined {literal} in {}", self.rule), 0);
+        let arguments = variables(literal).into_iter().map(|name| Term::Variable(Symbol::named(name)));
+        let symbol = Symbol::named(format_smolstr!("#undefined {literal} in {}", self.rule));
         Formula::or([
             choices.for_some(!chain),
             Formula::and([!defined, Formula::atom(symbol, arguments.collect())]),
@@ -105,7 +108,7 @@ impl Encoder<'_> {
     /// One choice for each instance of the node's local variables.
     pub(super) fn locals(&self, node: &(impl Walk + ?Sized)) -> Choices {
         let locals = variables(node).into_iter().filter(|name| !self.globals.contains(name));
-        Choices { variables: locals.map(|name| Symbol::new(name, 0)).collect(), conditions: Vec::new() }
+        Choices { variables: locals.map(|name| Symbol::named(name)).collect(), conditions: Vec::new() }
     }
 
     /// The local variables of the condition, and those that stand only before the colon.

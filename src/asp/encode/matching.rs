@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::tally::{Kind, Tally, WORLDS, same_tuple, variable};
-use super::vocabulary::World;
+use crate::logic::World;
 use crate::logic::{Formula, Term};
 
 /// Tuples are rearranged only if they have at most so many terms beside their weight.

@@ -7,6 +7,7 @@
 mod aggregate;
 mod constants;
 mod datalog;
+mod export;
 mod literal;
 mod matching;
 mod rule;
@@ -16,10 +17,11 @@ mod vocabulary;
 
 pub(crate) use self::constants::{Constants, Range};
 pub(crate) use self::datalog::{bounds, case_of, range, relation_of};
+pub(crate) use self::export::axioms_for;
 pub(crate) use self::matching::Matching;
 pub(crate) use self::rule::{Encoding, encode};
 pub(crate) use self::tally::Tally;
-pub(crate) use self::vocabulary::{World, axioms_of, persistence_and_consistency, predicate_of, symbol_of};
+pub(crate) use self::vocabulary::{axioms_of, persistence_and_consistency, predicate_of, symbol_of};
 
 use crate::asp::syntax::Rule;
 use crate::base::{Name, Set};
@@ -39,6 +41,6 @@ impl Encoder<'_> {
     /// The rule's own variables have index 0.
     fn fresh(&mut self, name: &str) -> Symbol {
         self.last_variable += 1;
-        Symbol::new(name, self.last_variable)
+        Symbol::numbered(name, self.last_variable)
     }
 }

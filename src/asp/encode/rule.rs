@@ -6,12 +6,13 @@ use super::Encoder;
 use super::constants::Constants;
 use super::tally::Tally;
 use super::term::Choices;
-use super::vocabulary::{World, Worlds};
+use super::vocabulary::Worlds;
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conjunct, Directive, DirectiveKind, Element, Head, Predicate, Rule, Sign,
     TheoryAtom, global_variables, predicates, variables,
 };
 use crate::base::Set;
+use crate::logic::World;
 use crate::logic::{Formula, Symbol, Term};
 
 /// What a rule says, as sentences.
@@ -123,7 +124,7 @@ impl Encoder<'_> {
         terms.extend(self.terms(about.map_or(&[], |atom| &atom.arguments), &mut choices));
         let name =
             format_smolstr!("#{:?} {} {}", directive.kind, about.map_or("", |atom| &atom.name), terms.len());
-        choices.for_all(Formula::atom(Symbol::new(name, 0), terms))
+        choices.for_all(Formula::atom(Symbol::named(name), terms))
     }
 
     /// An atom of which nothing is known but that it depends on its text and its global variables.
@@ -131,8 +132,8 @@ impl Encoder<'_> {
         let globals: Vec<_> =
             variables(atom).into_iter().filter(|name| self.globals.contains(name)).collect();
         let name = format_smolstr!("#theory {} {globals:?}", Head::Theory(Box::new(atom.clone())));
-        let arguments = globals.into_iter().map(|name| Term::Variable(Symbol::new(name, 0))).collect();
-        Worlds::rigid(super::literal::signed(sign, Formula::atom(Symbol::new(name, 0), arguments)))
+        let arguments = globals.into_iter().map(|name| Term::Variable(Symbol::named(name))).collect();
+        Worlds::rigid(super::literal::signed(sign, Formula::atom(Symbol::named(name), arguments)))
     }
 
     /// Tallies have values for all arguments. The guard only keeps the search from asking for them all.

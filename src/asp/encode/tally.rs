@@ -6,8 +6,10 @@
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
-use super::vocabulary::{World, Worlds};
+use super::vocabulary::Worlds;
 use crate::base::{Name, Set};
+use crate::logic::Tag;
+use crate::logic::World;
 use crate::logic::{Formula, Symbol, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +63,7 @@ impl Member {
 
 /// A variable that differs from all of the rule's, whose names never start with `#`.
 pub(super) fn variable(label: &str, place: usize) -> Symbol {
-    Symbol::new(format_smolstr!("#{label}"), place as u32)
+    Symbol::numbered(format_smolstr!("#{label}"), place as u32)
 }
 
 impl Tally {
@@ -91,7 +93,7 @@ impl Tally {
 
     pub(super) fn atom(&self, world: World, arguments: &[Term], value: &Symbol) -> Formula {
         let arguments = arguments.iter().cloned().chain([value.into()]).collect();
-        Formula::atom(Symbol::new(self.name.clone(), world as u32), arguments)
+        Formula::atom(Symbol::tagged(self.name.clone(), Tag::World(world)), arguments)
     }
 
     pub(super) fn arguments(&self, label: &str) -> Vec<Term> {

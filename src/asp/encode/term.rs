@@ -54,7 +54,7 @@ impl Encoder<'_> {
             asp::Term::String(text) => Term::construct(Constructor::String(text.clone()), Vec::new()),
             asp::Term::Infimum => Term::infimum(),
             asp::Term::Supremum => Term::supremum(),
-            asp::Term::Variable(name, _) => Term::Variable(Symbol::new(name.clone(), 0)),
+            asp::Term::Variable(name, _) => Term::Variable(Symbol::named(name.clone())),
             asp::Term::Anonymous(_) => self.choose(ANONYMOUS, choices),
             asp::Term::Function(name, arguments) if arguments.is_empty() => self.constants.term_for(name),
             asp::Term::Function(name, arguments) => {
@@ -64,7 +64,7 @@ impl Encoder<'_> {
                 let mut arguments = self.terms(arguments, choices);
                 let result = self.choose("V", choices);
                 arguments.push(result.clone());
-                let call = Symbol::new(format_smolstr!("#call {name} {}", arguments.len()), 0);
+                let call = Symbol::named(format_smolstr!("#call {name} {}", arguments.len()));
                 choices.require(Formula::atom(call, arguments));
                 result
             }
@@ -144,7 +144,7 @@ impl Encoder<'_> {
                 let value = self.choose("V", choices);
                 let as_number =
                     [Formula::integer(&operand), Formula::equal(&value, &negative(operand.clone()))];
-                let flipped = Formula::atom(Symbol::new("#flipped", 0), vec![operand.clone(), value.clone()]);
+                let flipped = Formula::atom(Symbol::named("#flipped"), vec![operand.clone(), value.clone()]);
                 let as_symbol = [!Formula::integer(&operand), !Formula::integer(&value), flipped];
                 choices.require(Formula::or([Formula::and(as_number), Formula::and(as_symbol)]));
                 value

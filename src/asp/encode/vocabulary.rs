@@ -3,14 +3,7 @@
 use smol_str::format_smolstr;
 
 use crate::asp::syntax::Predicate;
-use crate::logic::{Formula, Symbol, Term};
-
-/// An atom is true *there* if it is assumed, and *here* if it is also derived.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum World {
-    Here,
-    There,
-}
+use crate::logic::{Formula, Symbol, Tag, Term, World};
 
 /// Something as it is in each world.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,13 +50,13 @@ impl Worlds {
 }
 
 pub(crate) fn symbol_of(predicate: &Predicate, world: World) -> Symbol {
-    Symbol::new(format_smolstr!("{}/{}", predicate.name, predicate.arity), world as u32)
+    Symbol::tagged(format_smolstr!("{}/{}", predicate.name, predicate.arity), Tag::World(world))
 }
 
 /// The inverse of [`symbol_of`]. The encoding's own symbols start with `#` and stand for no predicate.
 pub(crate) fn predicate_of(symbol: &Symbol) -> Option<(Predicate, World)> {
     let (name, arity) = symbol.name.rsplit_once('/').filter(|_| !symbol.name.starts_with('#'))?;
-    let world = *[World::Here, World::There].get(symbol.index as usize)?;
+    let Tag::World(world) = symbol.tag else { return None };
     Some((Predicate { name: name.into(), arity: arity.parse().ok()? }, world))
 }
 
@@ -75,7 +68,7 @@ pub(crate) fn axioms_of(predicate: &Predicate) -> Formula {
 /// The two axioms of [`axioms_of`]. The second is trivial unless the predicate is a classical negation.
 pub(crate) fn persistence_and_consistency(predicate: &Predicate) -> [Formula; 2] {
     let arguments: Vec<Term> =
-        (0..predicate.arity as u32).map(|place| Term::Variable(Symbol::new("X", place))).collect();
+        (0..predicate.arity as u32).map(|place| Term::Variable(Symbol::numbered("X", place))).collect();
     let atom = |predicate: &Predicate, world| Formula::atom(symbol_of(predicate, world), arguments.clone());
     let persistence = atom(predicate, World::Here).implies(atom(predicate, World::There));
     let consistency = predicate.name.strip_prefix('-').map(|name| {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Effort, Entailment, Premises, Question};
-use crate::answer;
+use crate::answer::Problem;
+use crate::asp::encode::axioms_for;
 use crate::asp::encode::{Constants, Encoding, encode};
 use crate::asp::equiv::Key;
 use crate::asp::program::{Item, Setting};
@@ -81,10 +82,9 @@ pub(crate) fn pose(members: &[Member], constants: &Constants, setting: &Setting)
             Formula::and(premises(Some(side)))
                 .implies(Formula::and(on(Some(side.other())).flat_map(|(_, own)| own.goals.clone())))
         };
-        let axioms = premises(None)
-            .chain(answer::axioms_for(&encodings.iter().collect_vec()))
-            .chain([constants.axioms()]);
-        answer::posed(axioms.collect(), &Formula::and(Side::BOTH.map(entails)))
+        let axioms =
+            premises(None).chain(axioms_for(&encodings.iter().collect_vec())).chain([constants.axioms()]);
+        Problem::new(axioms.collect(), &Formula::and(Side::BOTH.map(entails)))
     });
 }
 

@@ -144,7 +144,8 @@ fn settle(
         let mut open = Vec::new();
         for mut goal in goals {
             let item = comparison.members[goal.member.0].item;
-            let out_of_time = |_| Stop::at(item.place, format_args!("time ran out on `{}`", item.rule));
+            let out_of_time =
+                |_| Stop::incomplete(format_args!("time ran out on `{}`", item.rule)).at(item.place);
             if prove(&mut goal, &mut comparison, round, setting, findings).map_err(out_of_time)? {
                 continue;
             }

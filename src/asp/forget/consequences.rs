@@ -4,12 +4,13 @@ use itertools::Itertools;
 
 use super::unfold::Entry;
 use crate::asp::decode;
-use crate::asp::encode::{Constants, World, axioms_of, encode, symbol_of};
+use crate::asp::encode::{Constants, axioms_of, encode, symbol_of};
 use crate::asp::syntax::{Predicate, predicates};
 use crate::base::{Budget, Set};
 use crate::engine::eliminate::{Forgetting, Method, Relation};
 use crate::engine::prove::entails;
 use crate::logic::Formula;
+use crate::logic::World;
 
 const CHECKING_STEPS: u64 = 3_000_000;
 

@@ -8,7 +8,7 @@ use super::consequences::consequences;
 use super::ground::{Decision, decide};
 use super::persistence::Omega;
 use super::unfold::{Entry, MOST_RULES, Obstacle, unfold};
-use crate::answer::{Answer, Known, Stop, Verdict, Witness};
+use crate::answer::{Answer, PredicateName, Stop, Verdict, Witness};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
     Definitions, Hazards, Item, Part, Place, Program, Rewriting, Setting, Symbols, opacity,
@@ -44,11 +44,12 @@ pub enum Keep {
 
 pub(crate) fn forget_in_program(
     program: &Program,
-    list: &str,
+    list: &[PredicateName],
     keep: Keep,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
-    let forgotten = Known::of(&program.joined(setting.given)).predicates("--predicates", list)?;
+    let forgotten: Set<Predicate> =
+        program.joined(setting.given).known_predicates().resolve("--predicates", list)?;
     if let Some(item) =
         setting.given.written_rules().find(|item| !predicates(&*item.rule).is_disjoint(&forgotten))
     {
@@ -131,7 +132,7 @@ impl Job<'_> {
     }
 
     fn stop(&self, origin: usize, reason: impl std::fmt::Display) -> Stop {
-        Stop::at(self.written[origin].place, reason)
+        Stop::incomplete(reason).at(self.written[origin].place)
     }
 
     /// The rules without pools, and with the constraint that clingo has for each pair `p` and `-p`.
@@ -178,10 +179,10 @@ impl Job<'_> {
                     && predicates(&*item.rule).iter().any(|own| pair.contains(&own))
             };
             if let Some(item) = self.others.iter().find(is_apart) {
-                return Err(Stop::at(
-                    item.place,
+                return Err(Stop::incomplete(
                     "the classical opposite of a forgotten predicate stands outside the base part",
-                ));
+                )
+                .at(item.place));
             }
             entries.extend(origin.map(|origin| {
                 (Rule::plain([], pair.map(|own| Literal::atom(Sign::Plain, general_atom(own)))), origin)

@@ -226,7 +226,7 @@ fn ensure_none_contains_itself(declarations: &Map<Name, Declaration>) -> Result<
     for (name, Declaration { term, place, .. }) in declarations {
         if term.as_name().is_none() && has_term(*term, |part| part.as_name() == Some(name)) {
             let source = place.map_or("`-c`".to_owned(), |place| place.to_string());
-            return Err(Stop::Unknown(format!(
+            return Err(Stop::incomplete(format!(
                 "{source}: the value of `{name}` contains `{name}`, which clingo 5.8 unfolds erratically"
             )));
         }

@@ -21,11 +21,14 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
+use crate::answer::Known;
 use crate::asp::equiv::Digest;
 use crate::asp::syntax::{
     Parsed, Predicate, Rule, Statement, StatementKind, check_safety, parse, predicates, unpool,
 };
+use crate::base::Location;
 use crate::base::{Diagnostic, Map, Name, Set, Source, Span, in_parallel};
+use crate::logic::Signature;
 
 #[derive(Clone, Debug)]
 pub(crate) struct File {
@@ -109,7 +112,19 @@ pub(crate) struct Item<'p> {
     pub(crate) rule: Cow<'p, Rule>,
 }
 
+impl From<Signature> for Predicate {
+    fn from((name, arity): Signature) -> Predicate {
+        Predicate { name, arity }
+    }
+}
+
 impl Program {
+    /// Returns the predicates that a question may name. The program must include its background.
+    pub(crate) fn known_predicates(&self) -> Known {
+        let signatures = self.predicates().into_iter().map(|predicate| (predicate.name, predicate.arity));
+        Known::new(signatures, "neither the program nor the background has")
+    }
+
     /// Takes a file without `#program` and `#include`.
     pub(crate) fn of(file: Arc<File>) -> Program {
         Program {
@@ -223,6 +238,12 @@ impl<'p> Place<'p> {
     /// Tells statements apart that read the same.
     pub(crate) fn identity(self) -> *const Statement {
         self.statement
+    }
+}
+
+impl From<Place<'_>> for Location {
+    fn from(place: Place) -> Location {
+        place.source().locate(place.statement.span)
     }
 }
 

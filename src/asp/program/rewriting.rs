@@ -1,6 +1,7 @@
 //! A program's text with some statements replaced, and every other byte as it was.
 
 use super::{Place, Program, Section};
+use crate::answer::{Answer, Edit, Verdict};
 use crate::asp::syntax::{Rule, Statement, StatementKind, reprint};
 use crate::base::{BYTE_ORDER_MARK, Map, Span, splice};
 
@@ -19,8 +20,16 @@ impl Rewriting {
         }
     }
 
-    pub(crate) fn text_of(&self, place: Place) -> Option<&str> {
-        self.texts.get(&place.identity()).map(String::as_str)
+    /// Returns the replacement of the statement at `place`, if it has one.
+    pub(crate) fn edit_at(&self, place: Place) -> Option<Edit> {
+        let text = self.texts.get(&place.identity())?.clone();
+        Some(Edit { location: place.into(), text, description: String::new(), has_switches: false })
+    }
+
+    /// Makes `answer` a yes whose result is `program` with the replacements.
+    pub(crate) fn result(&self, program: &Program, answer: Answer) -> Answer {
+        let edits = program.places().filter_map(|place| self.edit_at(place)).collect();
+        Answer { verdict: Verdict::Yes(Some(self.text(program))), edits, ..answer }
     }
 
     pub(crate) fn write(&mut self, place: Place, text: String) {

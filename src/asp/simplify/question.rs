@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::domains::Domains;
 use super::draft::{Draft, Standing};
 use super::{Repertoire, Shortener, Step};
-use crate::answer::{Answer, Change, Verdict, Wishes};
+use crate::answer::{Answer, Edit, Verdict, Wishes};
 use crate::asp::encode::Constants;
 use crate::asp::entail::{Comparison, members, pose};
 use crate::asp::program::{Definitions, Hazards, Item, Part, Program, Rewriting, Setting, Symbols, opacity};
@@ -93,13 +93,9 @@ impl Job<'_> {
                 .iter()
                 .filter_map(|own| own.strip_prefix(&format!("{}: ", item.place)))
                 .join("; ");
-            let text = self.rewriting.text_of(item.place).map(str::to_owned);
-            self.answer.changes.extend(text.map(|text| Change {
-                span: item.place.statement.span,
-                text,
-                reason,
-                has_switches: self.definitions.has_switches(),
-            }));
+            let has_switches = self.definitions.has_switches();
+            let edit = self.rewriting.edit_at(item.place);
+            self.answer.edits.extend(edit.map(|edit| Edit { description: reason, has_switches, ..edit }));
         }
         self.answer.remarks.extend(self.definitions.caveat(&constants).filter(|_| !steps.is_empty()));
         self.note_untouchable(items);

@@ -10,9 +10,11 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use super::vocabulary::Permissions;
-use crate::answer::{Exhibits, Posed};
+use crate::answer::Exhibits;
+use crate::answer::Problem;
 use crate::asp::decode;
-use crate::asp::encode::{Constants, Encoding, World, axioms_of, encode, predicate_of, symbol_of};
+use crate::asp::encode::axioms_for;
+use crate::asp::encode::{Constants, Encoding, axioms_of, encode, predicate_of, symbol_of};
 use crate::asp::entail::hint;
 use crate::asp::semantics::Visibility;
 use crate::asp::syntax::{Predicate, Rule};
@@ -20,8 +22,10 @@ use crate::asp::witness::Hint;
 use crate::base::{Budget, Exhausted, Set};
 use crate::engine::interpolate::{Side, interpolant};
 use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
+use crate::logic;
+use crate::logic::Tag;
+use crate::logic::World;
 use crate::logic::{Formula, Group, Symbol, Term};
-use crate::{answer, logic};
 
 /// Which rules take part, and on which side. Each has all the rules of the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -144,7 +148,7 @@ impl<'i> Interpolator<'i> {
     }
 
     /// The entailment for all the rules at once. It holds if some formula can stand for them.
-    pub(super) fn posed(&self) -> Posed {
+    pub(super) fn posed(&self) -> Problem {
         let encodings =
             self.premises.iter().map(|premise| encode(premise.rule, self.constants)).collect_vec();
         let (background, program): (Vec<_>, Vec<_>) = encodings
@@ -152,7 +156,7 @@ impl<'i> Interpolator<'i> {
             .zip(&self.premises)
             .partition(|(_, premise)| premise.from == Breadth::Background);
         let copy = |formula: &Formula| primed(formula, self.vocabulary);
-        let mut axioms = answer::axioms_for(&encodings.iter().collect_vec());
+        let mut axioms = axioms_for(&encodings.iter().collect_vec());
         axioms.extend(background.iter().map(|(own, _)| own.premise.clone()).chain([self.constants.axioms()]));
         axioms.extend(axioms.iter().map(copy).collect_vec());
         axioms.extend(program.iter().map(|(own, _)| own.premise.clone()));
@@ -162,7 +166,7 @@ impl<'i> Interpolator<'i> {
                 .flat_map(|own| &own.predicates)
                 .map(|own| bridge(own, self.vocabulary.visibility(own))),
         );
-        answer::posed(axioms, &Formula::and(program.iter().flat_map(|(own, _)| &own.goals).map(copy)))
+        Problem::new(axioms, &Formula::and(program.iter().flat_map(|(own, _)| &own.goals).map(copy)))
     }
 
     fn load(&mut self, breadth: Breadth, budget: &Budget) -> Result<(), Exhausted> {
@@ -208,7 +212,7 @@ impl<'i> Interpolator<'i> {
 }
 
 fn prime(symbol: &Symbol) -> Symbol {
-    Symbol::new(symbol.name.clone(), symbol.index + 2)
+    Symbol::tagged(symbol.name.clone(), Tag::Primed(symbol.world()))
 }
 
 fn primed(formula: &Formula, vocabulary: &Permissions) -> Formula {
@@ -233,7 +237,7 @@ fn primed(formula: &Formula, vocabulary: &Permissions) -> Formula {
 /// Lets what is true here cross in the one direction that a flag leaves open.
 fn bridge(predicate: &Predicate, visibility: Visibility) -> Formula {
     let arguments: Vec<Term> =
-        (0..predicate.arity as u32).map(|place| Term::Variable(Symbol::new("X", place))).collect();
+        (0..predicate.arity as u32).map(|place| Term::Variable(Symbol::numbered("X", place))).collect();
     let symbol = symbol_of(predicate, World::Here);
     let (right, left) = (Formula::atom(prime(&symbol), arguments.clone()), Formula::atom(symbol, arguments));
     match visibility {

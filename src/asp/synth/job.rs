@@ -70,7 +70,7 @@ impl<'p> Job<'p> {
     }
 
     pub(super) fn stop(&self, reason: impl std::fmt::Display) -> Stop {
-        Stop::at(self.item.place, format_args!("`{}` {reason}", self.item.rule))
+        Stop::incomplete(format_args!("`{}` {reason}", self.item.rule)).at(self.item.place)
     }
 
     pub(super) fn give_up(&self, vocabulary: &Permissions) -> Stop {

@@ -53,7 +53,7 @@ impl Mediator<'_> {
                 "`{}` follows from the left, but no safe rules over the shared predicates were found that entail it",
                 item.rule
             );
-            found.extend(rules.ok_or_else(|| Stop::at(item.place, reason))?);
+            found.extend(rules.ok_or_else(|| Stop::incomplete(reason).at(item.place))?);
         }
         Ok(found)
     }
@@ -99,8 +99,10 @@ impl Mediator<'_> {
         item: &'i Item,
         premises: impl Iterator<Item = &'i Item<'i>>,
     ) -> Result<Option<Vec<Rule>>, Exhausted> {
-        let (allowed, setting) =
-            (premises.collect_vec(), &Setting { exhibits: &Exhibits::default(), ..*self.setting });
+        let (allowed, setting) = (
+            premises.collect_vec(),
+            &Setting { exhibits: &Exhibits::new(Default::default()), ..*self.setting },
+        );
         let mut comparison =
             Comparison::new(members(self.background, [&allowed, &[item]]), self.constants, setting)?;
         let Some(goal) = comparison.goals().into_iter().find(|(_, side)| *side == Side::Right) else {

@@ -16,7 +16,7 @@ mod translate;
 mod vocabulary;
 
 pub(crate) use self::mediator::Mediator;
-pub use self::vocabulary::Vocabulary;
+pub use self::vocabulary::Restrictions;
 
 use itertools::Itertools;
 
@@ -33,11 +33,15 @@ use crate::asp::simplify::{Domains, Standing};
 use crate::asp::syntax::{Predicate, Rule, StatementKind, Term, has_term};
 use crate::base::{Diagnostic, Map};
 
-pub(crate) fn synth(program: &Program, lists: &Vocabulary, setting: &Setting) -> Result<Answer, Diagnostic> {
+pub(crate) fn synth(
+    program: &Program,
+    lists: &Restrictions,
+    setting: &Setting,
+) -> Result<Answer, Diagnostic> {
     synthesise(program, lists, setting).or_else(Stop::into_answer)
 }
 
-fn synthesise(program: &Program, lists: &Vocabulary, setting: &Setting) -> Result<Answer, Stop> {
+fn synthesise(program: &Program, lists: &Restrictions, setting: &Setting) -> Result<Answer, Stop> {
     let vocabulary = &Permissions::new(lists, &program.joined(setting.given))?;
     let definitions = Definitions::of(program, setting, Symbols::Overridable)?;
     let declared = Definitions::of(program, setting, Symbols::AsDeclared)?;
@@ -91,7 +95,7 @@ fn synthesise(program: &Program, lists: &Vocabulary, setting: &Setting) -> Resul
     }
     answer.remarks = answer.remarks.into_iter().unique().chain(setting.caveat()).collect();
     let rewriting = rewritten(program, vocabulary, &done, &mut answer.warnings);
-    Ok(Answer { verdict: Verdict::Yes(Some(rewriting.text(program))), ..answer })
+    Ok(rewriting.result(program, answer))
 }
 
 /// Inside the part, a name of the background would stand for the part's parameter.
@@ -100,10 +104,10 @@ fn ensure_no_capture(part: &Part, background: &[&Item], constants: &Constants) -
     let has_one =
         |rule: &Rule| has_term(rule, is_parameter) || has_term(&*constants.substitute(rule), is_parameter);
     match background.iter().find(|item| item.place.part() != part && has_one(&item.rule)) {
-        Some(item) => Err(Stop::at(
-            item.place,
-            format_args!("a name in this rule is also a parameter of `#program {part}.`"),
-        )),
+        Some(item) => Err(Stop::incomplete(format_args!(
+            "a name in this rule is also a parameter of `#program {part}.`"
+        ))
+        .at(item.place)),
         None => Ok(()),
     }
 }

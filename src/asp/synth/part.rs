@@ -185,16 +185,14 @@ impl<'s> Synthesis<'s> {
         for item in &new {
             if let Some(hazard) = hazards.of_changing(&item.rule).filter(|hazard| hazard.is_fault_of_clingo())
             {
-                return Err(Stop::at(
-                    item.place,
-                    format_args!("`{}` would replace it, but {hazard}", item.rule),
-                ));
+                return Err(Stop::incomplete(format_args!("`{}` would replace it, but {hazard}", item.rule))
+                    .at(item.place));
             }
         }
         let mut members = members(&shared, [&old.iter().collect_vec(), &new.iter().collect_vec()]);
         members.iter_mut().for_each(|member| member.is_premise = self.hazards.admits(&member.item.rule));
         // The picture has the proofs that were interpolated.
-        let setting = &Setting { exhibits: &Exhibits::default(), ..*self.setting };
+        let setting = &Setting { exhibits: &Exhibits::new(Default::default()), ..*self.setting };
         let Some((item, cause)) = Comparison::new(members, self.constants, setting)?.unproved(setting.budget)
         else {
             return Ok(());
@@ -204,6 +202,6 @@ impl<'s> Synthesis<'s> {
         } else {
             "the final proof failed on"
         };
-        Err(Stop::at(item.place, format_args!("a rewriting was found, but {why} `{}`", item.rule)))
+        Err(Stop::incomplete(format_args!("a rewriting was found, but {why} `{}`", item.rule)).at(item.place))
     }
 }

@@ -1,6 +1,6 @@
 //! Which predicates the result may use, and where.
 
-use crate::answer::Known;
+use crate::answer::PredicateName;
 use crate::asp::program::Program;
 use crate::asp::semantics::{Visibility, derived_predicates};
 use crate::asp::syntax::{
@@ -8,27 +8,18 @@ use crate::asp::syntax::{
 };
 use crate::base::{Diagnostic, Map, Set};
 
-/// Which predicates a synthesised program may have. Each field is a list such as `p/1,q`.
-///
-/// ```
-/// let mut vocabulary = betwixt::Vocabulary::default();
-/// vocabulary.not_in_head = Some("q".into());
-/// # let mut workspace = betwixt::Workspace::new();
-/// workspace.set("a.lp", "p :- q.");
-/// assert_eq!(workspace.synth("a.lp", &vocabulary, &Default::default())?.result(), Some("p :- q."));
-/// # Ok::<(), betwixt::BadInput>(())
-/// ```
+/// Where the predicates of a synthesised program may stand.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Vocabulary {
-    /// It uses only these.
-    pub using: Option<String>,
-    /// It does not use these.
-    pub without: Option<String>,
-    /// It does not derive these.
-    pub not_in_head: Option<String>,
-    /// It reads these only under `not`.
-    pub not_in_positive_body: Option<String>,
+pub struct Restrictions {
+    /// The only predicates that the result may have, unless it may have all.
+    pub using: Option<Vec<PredicateName>>,
+    /// The predicates that the result may not have.
+    pub without: Vec<PredicateName>,
+    /// The predicates that the result may not derive.
+    pub not_in_head: Vec<PredicateName>,
+    /// The predicates that the result may read only under `not`.
+    pub not_in_positive_body: Vec<PredicateName>,
 }
 
 pub(super) struct Permissions {
@@ -37,14 +28,13 @@ pub(super) struct Permissions {
 }
 
 impl Permissions {
-    pub(super) fn new(lists: &Vocabulary, program: &Program) -> Result<Permissions, Diagnostic> {
-        let known = Known::of(program);
-        let read =
-            |flag, list: &Option<String>| list.as_ref().map(|list| known.predicates(flag, list)).transpose();
-        let using = read("--using", &lists.using)?;
-        let without = read("--without", &lists.without)?.unwrap_or_default();
-        let underived = read("--not-in-head", &lists.not_in_head)?.unwrap_or_default();
-        let unread = read("--not-in-positive-body", &lists.not_in_positive_body)?.unwrap_or_default();
+    pub(super) fn new(lists: &Restrictions, program: &Program) -> Result<Permissions, Diagnostic> {
+        let known = program.known_predicates();
+        let using =
+            lists.using.as_ref().map(|list| known.resolve::<Predicate>("--using", list)).transpose()?;
+        let without = known.resolve::<Predicate>("--without", &lists.without)?;
+        let underived = known.resolve::<Predicate>("--not-in-head", &lists.not_in_head)?;
+        let unread = known.resolve::<Predicate>("--not-in-positive-body", &lists.not_in_positive_body)?;
         let restriction = |predicate: &Predicate| {
             let is_hidden =
                 without.contains(predicate) || using.as_ref().is_some_and(|using| !using.contains(predicate));

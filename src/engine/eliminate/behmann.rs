@@ -26,7 +26,7 @@ impl Eliminator<'_> {
 struct Counts(Set<(usize, Formula)>);
 
 fn element() -> Symbol {
-    Symbol::new("#element", 0)
+    Symbol::named("#element")
 }
 
 fn of(property: &Formula, term: &Term) -> Formula {
@@ -114,7 +114,7 @@ impl Counts {
         };
         let (count, property) = &self.0[index as usize];
         let variables = (usize::from(!literal.positive)..*count)
-            .map(|place| Symbol::new("X", place as u32))
+            .map(|place| Symbol::numbered("X", place as u32))
             .collect_vec();
         let terms = variables.iter().map(Term::from).collect_vec();
         let is_among = Formula::or(terms.iter().map(|term| Formula::equal(&Term::from(&element()), term)));

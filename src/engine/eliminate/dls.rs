@@ -132,8 +132,9 @@ fn with_one_head(heads: Heads, formula: &Formula) -> Formula {
         Formula::Or(_) => {
             let (own, others): (Vec<Formula>, Vec<Formula>) =
                 parts.partition(|part| part.parts().is_empty() && heads.are_in(part));
-            let variables =
-                (0..heads.relation.arity as u32).map(|place| Symbol::new("#choice", place)).collect_vec();
+            let variables = (0..heads.relation.arity as u32)
+                .map(|place| Symbol::numbered("#choice", place))
+                .collect_vec();
             let arguments = variables.iter().map(Term::from).collect_vec();
             let choices = Formula::or(own.clone())
                 .map_literals(&mut |literal| Formula::all_equal(&arguments, &literal.atom.arguments));

@@ -16,7 +16,8 @@ mod order;
 mod relation;
 mod scan;
 
-pub(crate) use self::order::{Elimination, Forgetting, Method};
+pub use self::order::Method;
+pub(crate) use self::order::{Elimination, Forgetting};
 pub(crate) use self::relation::{Relation, with_parameters};
 
 use crate::base::{Budget, Exhausted};
@@ -57,7 +58,7 @@ struct Eliminator<'e> {
 impl Eliminator<'_> {
     fn fresh(&mut self) -> Function {
         self.last_symbol += 1;
-        Function::Free(Symbol::new("#parameter", self.last_symbol))
+        Function::Free(Symbol::numbered("#parameter", self.last_symbol))
     }
 
     /// Whether the context and the premises entail the goal, by a checked proof.

@@ -28,12 +28,19 @@ const MOST_NEIGHBOURS: usize = 24;
 const MOST_RESTARTS: usize = 3;
 const FEW_PREDICATES: usize = 30;
 
+/// How predicates are eliminated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Method {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// All methods, the cheapest first.
     #[default]
     Auto,
+    /// The algorithm of Doherty, Łukaszewicz and Szałas, which rewrites until Ackermann's lemma applies.
     Dls,
+    /// Constraint resolution, after Gabbay and Ohlbach.
     Scan,
+    /// Behmann's normal form, for monadic formulas.
     Behmann,
 }
 

@@ -37,7 +37,7 @@ impl Relation {
     /// The constants that stand for the arguments in a definition.
     pub(super) fn arguments(&self) -> Vec<Term> {
         (1..=self.arity as u32)
-            .map(|place| Term::constant(Function::Free(Symbol::new("#argument", place))))
+            .map(|place| Term::constant(Function::Free(Symbol::numbered("#argument", place))))
             .collect()
     }
 
@@ -84,7 +84,8 @@ pub(super) fn generalised(quantifier: Quantifier, terms: &[Term], sentence: &For
 }
 
 pub(super) fn opened(terms: &[Term], sentence: &Formula) -> (Vec<Symbol>, Formula) {
-    let variables: Vec<Symbol> = (0..terms.len() as u32).map(|place| Symbol::new("#outer", place)).collect();
+    let variables: Vec<Symbol> =
+        (0..terms.len() as u32).map(|place| Symbol::numbered("#outer", place)).collect();
     let variable = &mut |term: &Term| {
         terms.iter().position(|own| own == term).map(|place| Term::from(&variables[place]))
     };
@@ -95,7 +96,7 @@ pub(super) fn opened(terms: &[Term], sentence: &Formula) -> (Vec<Symbol>, Formul
 /// Has the work done on a sentence with constants for the formula's free variables, and puts those back.
 pub(crate) fn with_parameters(formula: &Formula, work: impl FnOnce(Formula) -> Formula) -> Formula {
     let variables: Vec<Symbol> = formula.free_variables().into_iter().collect();
-    let parameter = |place| Term::constant(Function::Free(Symbol::new("#parameter", u32::MAX - place)));
+    let parameter = |place| Term::constant(Function::Free(Symbol::numbered("#parameter", u32::MAX - place)));
     let constants: Vec<Term> = (0..variables.len() as u32).map(parameter).collect();
     let result = work(formula.with_variables_called("#bound").substitute(&variables, &constants));
     let variable = &mut |term: &Term| {

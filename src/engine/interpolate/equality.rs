@@ -6,8 +6,11 @@ use super::sides::Side;
 use crate::base::{Map, Set};
 use crate::logic::{Clause, ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term};
 
+/// How equality is axiomatised, so that an interpolant keeps its polarities too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Equality {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Equality {
     /// With axioms of substitution. A function of one side may get into the interpolant.
     Oberschelp,
     /// With flat clauses, which need none.
@@ -15,7 +18,7 @@ pub(crate) enum Equality {
 }
 
 fn stand_in() -> Predicate {
-    Predicate::Free(Symbol::new("=", 0))
+    Predicate::Free(Symbol::named("="))
 }
 
 fn same(left: &Term, right: &Term) -> Literal {
@@ -127,7 +130,7 @@ impl Usage {
 }
 
 fn variable(index: usize) -> Term {
-    Term::Variable(Symbol::new("E", index as u32))
+    Term::Variable(Symbol::numbered("E", index as u32))
 }
 
 /// For each place, arguments with variable 0 there, and the same with variable 1.
@@ -145,12 +148,12 @@ fn flattened(literals: impl Iterator<Item = Literal>) -> Vec<Literal> {
         let Term::Apply(function, arguments) = term else { return term.clone() };
         let flat =
             Term::Apply(function.clone(), arguments.iter().map(|argument| name(argument, names)).collect());
-        Term::Variable(Symbol::new("#", names.insert_full(flat).0 as u32))
+        Term::Variable(Symbol::numbered("#", names.insert_full(flat).0 as u32))
     }
     let mut names = Set::default();
     let flat =
         literals.map(|literal| literal.replace(&mut |term| Some(name(term, &mut names)))).collect_vec();
     let definitions =
-        names.iter().zip(0..).map(|(term, index)| !same(term, &Term::Variable(Symbol::new("#", index))));
+        names.iter().zip(0..).map(|(term, index)| !same(term, &Term::Variable(Symbol::numbered("#", index))));
     definitions.chain(flat).collect()
 }

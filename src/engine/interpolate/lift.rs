@@ -23,7 +23,7 @@ impl Lifted {
                 Term::Apply(Function::Skolem(symbol) | Function::Witness(symbol), _) => symbol.name.clone(),
                 _ => "X".into(),
             };
-            let variable = Symbol::new(name, variables.len() as u32);
+            let variable = Symbol::numbered(name, variables.len() as u32);
             Some(Term::from(&variables.entry(term.clone()).or_insert((quantifier, variable)).1))
         });
         variables.sort_by_cached_key(|term, (quantifier, _)| (depth(term), *quantifier != first));

@@ -21,10 +21,11 @@ mod tests;
 mod verify;
 
 pub(crate) use self::deduction::Labelling;
-pub(crate) use self::equality::{Equality, with_equality};
+pub use self::equality::Equality;
+pub(crate) use self::equality::with_equality;
 pub(crate) use self::lift::Lifted;
 pub(crate) use self::picture::picture;
-pub(crate) use self::shape::Shape;
+pub use self::shape::Shape;
 pub use self::sides::Side;
 pub(crate) use self::sides::{Owners, Sides};
 pub(crate) use self::split::Split;

@@ -2,8 +2,11 @@
 
 use crate::logic::{Formula, Quantifier, Symbol};
 
+/// A syntactic form that an interpolant can be required to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Shape {
     /// No clause has two positive literals.
     Horn,
     /// Each universal variable of a clause is in one of its negative literals.

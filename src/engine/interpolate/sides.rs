@@ -19,6 +19,9 @@ use crate::proof::{Instance, Lemma, Proof, Reason};
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[derive(serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Side {
     /// The first.
     Left,

@@ -10,6 +10,7 @@ use super::lift::Lifted;
 use super::sides::{Owners, Side, Sides};
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::prove::refute_ground;
+use crate::logic::Tag;
 use crate::logic::{ClauseSet, Formula, Function, Group, Quantifier, Symbol, Term};
 use crate::proof;
 use crate::proof::{Instance, Proof, Reason};
@@ -34,7 +35,7 @@ impl Base<'_> {
     fn is_held_by(&self, side: Side, interpolant: &Lifted, budget: &Budget) -> Result<bool, Exhausted> {
         let mut constants: Map<Term, Term> = Map::default();
         let mut freeze = |term: &Term| {
-            let new = Term::constant(Function::Free(Symbol::new("new", 1 + constants.len() as u32)));
+            let new = Term::constant(Function::Free(Symbol::numbered("new", 1 + constants.len() as u32)));
             (self.owners.of(term) == Some(side.other()))
                 .then(|| constants.entry(term.clone()).or_insert(new).clone())
         };
@@ -66,7 +67,7 @@ fn instantiated(
     let mut values: Map<Term, Term> = Map::default();
     for (quantifier, variable, term) in &interpolant.prefix {
         let value = term.replace(freeze);
-        let is_new = matches!(&value, Term::Apply(constant @ Function::Free(Symbol { index: 1.., .. }), _) if !met.contains(constant));
+        let is_new = matches!(&value, Term::Apply(constant @ Function::Free(Symbol { tag: Tag::Serial(1..), .. }), _) if !met.contains(constant));
         if (*quantifier == Quantifier::Forall) == (side == Side::Left) && !is_new {
             return None;
         }

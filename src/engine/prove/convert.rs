@@ -6,8 +6,11 @@ use super::hyper;
 use crate::base::{Budget, Exhausted};
 use crate::proof::{Deduction, Proof, Tableau};
 
+/// A form into which a tableau can be converted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Form {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Form {
     /// Atomic cuts, with the input at the leaves: a resolution deduction upside down.
     Cuts,
     /// No cuts, no literal twice on a branch, and no branch that goes on once it is closed.

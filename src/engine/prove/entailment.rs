@@ -42,7 +42,7 @@ pub(crate) fn entails(
 fn frozen(formula: &Formula) -> Formula {
     let free: Vec<Symbol> = formula.free_variables().into_iter().collect();
     let constant =
-        |own: &Symbol| Term::constant(Function::Free(Symbol::new(own.name.clone(), own.index + 1)));
+        |own: &Symbol| Term::constant(Function::Free(Symbol::numbered(own.name.clone(), own.serial() + 1)));
     formula.substitute(&free, &free.iter().map(constant).collect::<Vec<_>>())
 }
 

@@ -1,20 +1,27 @@
 //! Which searches run on a first-order problem.
 
 use super::connection::Backtracking;
-use super::portfolio::{Entrant, race};
 use super::problem::Problem;
 use super::resolution::{Precedence, Priority, Selection, Strategy};
 use super::{connection, hyper, models, resolution};
 use crate::base::{Budget, Exhausted};
-use crate::fol::semantics::Structure;
+use crate::base::{Entrant, race};
+use crate::logic::Structure;
 use crate::proof::Outline;
 
+/// Which prover searches for a first-order proof.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Engine {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Engine {
+    /// All provers at once.
     #[default]
     Auto,
+    /// Hyper tableaux, by instance generation.
     Hyper,
+    /// Connection tableaux.
     Connection,
+    /// Ordered resolution and superposition.
     Resolution,
 }
 

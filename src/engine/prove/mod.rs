@@ -11,7 +11,6 @@ mod first_order;
 mod ground;
 mod hyper;
 mod models;
-mod portfolio;
 mod preprocess;
 mod problem;
 mod resolution;
@@ -19,17 +18,11 @@ mod resolution;
 mod tests;
 mod theory;
 
-pub(crate) use self::convert::{Form, converted};
+pub use self::convert::Form;
+pub(crate) use self::convert::converted;
 pub(crate) use self::entailment::entails;
-pub(crate) use self::first_order::{Engine, Finding};
+pub use self::first_order::Engine;
+pub(crate) use self::first_order::Finding;
 pub(crate) use self::ground::refute_ground;
 pub(crate) use self::hyper::{Attempt, Countermodel, Outcome, Prover, Reach};
 pub(crate) use self::problem::Problem;
-
-/// Frees something large without keeping the answer waiting.
-fn discard<T: Send + 'static>(items: Vec<T>) {
-    if items.len() > 20_000 {
-        // Without a thread, it is freed here after all.
-        drop(std::thread::Builder::new().spawn(move || drop(items)));
-    }
-}

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::clausal::{Id, Lit, Symbol, Terms};
 use crate::base::{Budget, Exhausted};
 use crate::engine::sat::{Sat, is_satisfiable, new_solver};
-use crate::fol::semantics::Structure;
+use crate::logic::Structure;
 use crate::logic::{ClauseSet, Function, Predicate};
 
 /// A size is given up, and with it the search, at so many cells or clauses.
@@ -223,7 +223,7 @@ impl<'s> Search<'s> {
                 (Some(Function::Free(own)), _) => {
                     drop(structure.functions.insert((own.name.clone(), arity), table.clone()))
                 }
-                (_, Some(Predicate::Free(own))) if own.index == 0 => {
+                (_, Some(Predicate::Free(own))) if own.is_plain() => {
                     structure
                         .predicates
                         .insert((own.name.clone(), arity), table.iter().map(|truth| *truth == 1).collect());

@@ -113,9 +113,10 @@ impl Problem {
         let arguments = self.clauses.clauses()[place].0.literals().iter().flat_map(|own| &own.atom.arguments);
         arguments.for_each(|term| term.collect_variables(&mut variables));
         let named: Map<u32, Term> =
-            variables.iter().map(|variable| (variable.index, Term::from(variable))).collect();
-        let mut name =
-            |term: &Term| if let Term::Variable(own) = term { named.get(&own.index).cloned() } else { None };
+            variables.iter().map(|variable| (variable.serial(), Term::from(variable))).collect();
+        let mut name = |term: &Term| {
+            if let Term::Variable(own) = term { named.get(&own.serial()).cloned() } else { None }
+        };
         let count = self.clauses.clauses()[reason].0.variables() as u32;
         let values: Vec<Term> = (0..count)
             .map(|variable| self.terms.term(bindings.matched(variable)).replace(&mut name))

@@ -114,7 +114,7 @@ fn model_by_model(
 
 /// An atom that shows which values some terms have in a model.
 fn marker(terms: Vec<Term>) -> Formula {
-    Formula::atom(Symbol::new("#marked", 0), terms)
+    Formula::atom(Symbol::named("#marked"), terms)
 }
 
 fn marked(atoms: &Atoms) -> Option<&[usize]> {

@@ -102,7 +102,7 @@ impl Knowledge {
         self.definitions.iter().map(|(relation, own)| (relation, &own.definition))
     }
 
-    pub(super) fn constraints(&self) -> &[Formula] {
+    pub(crate) fn constraints(&self) -> &[Formula] {
         &self.constraints
     }
 
@@ -274,7 +274,7 @@ impl Knowledge {
     }
 
     /// These relations, and all that they rest on.
-    pub(super) fn under(&self, relations: impl IntoIterator<Item = Symbol>) -> Set<Symbol> {
+    pub(crate) fn under(&self, relations: impl IntoIterator<Item = Symbol>) -> Set<Symbol> {
         let (mut all, mut done): (Set<Symbol>, _) = (relations.into_iter().collect(), 0);
         while let Some(relation) = all.get_index(done) {
             let cases = self.definition(relation).into_iter().flat_map(|own| &own.cases);

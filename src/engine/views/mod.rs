@@ -11,12 +11,10 @@ mod diagram;
 mod fewest;
 mod joins;
 mod knowledge;
-mod twins;
 mod walk;
 
 pub(crate) use self::joins::{Goal, Negation, union_of_joins};
 pub(crate) use self::knowledge::{Effort, Knowledge};
-pub(crate) use self::twins::{Twins, twins};
 pub(crate) use self::walk::interpolant;
 
 use crate::logic::{Formula, Function, Symbol, Term};
@@ -68,7 +66,7 @@ pub(crate) struct Join {
 
 /// The variable for the value at this place of a computed relation.
 pub(crate) fn place(number: usize) -> Symbol {
-    Symbol::new("#place", number as u32)
+    Symbol::numbered("#place", number as u32)
 }
 
 /// So many new constants.
@@ -77,7 +75,7 @@ pub(crate) fn constants(name: &'static str, count: usize) -> Vec<Term> {
 }
 
 pub(crate) fn constant(name: &'static str, number: usize) -> Term {
-    Term::constant(Function::Free(Symbol::new(name, number as u32 + 1)))
+    Term::constant(Function::Free(Symbol::numbered(name, number as u32 + 1)))
 }
 
 impl Access {
@@ -90,7 +88,7 @@ impl Read {
     fn formula(&self, accesses: &[Access], term: impl Fn(usize) -> Term) -> Formula {
         let (access, mut own) = (&accesses[self.access], Vec::new());
         let mut any = || {
-            own.push(Symbol::new("_", own.len() as u32));
+            own.push(Symbol::numbered("_", own.len() as u32));
             Term::from(&own[own.len() - 1])
         };
         let terms: Vec<Term> =
@@ -120,7 +118,7 @@ impl Read {
 impl Join {
     /// That the join has this answer.
     pub(crate) fn formula(&self, accesses: &[Access], answers: &[Term]) -> Formula {
-        let variable = |number: usize| Symbol::new("#V", number as u32);
+        let variable = |number: usize| Symbol::numbered("#V", number as u32);
         let term = |number| Term::Variable(variable(number));
         let equations =
             self.answers.iter().zip(answers).map(|(own, answer)| Formula::equal(&term(*own), answer));

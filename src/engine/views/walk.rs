@@ -84,13 +84,14 @@ fn on_side(formula: &Formula, side: Side) -> Formula {
 }
 
 fn known(term: &Term) -> Formula {
-    Formula::atom(Symbol::new("#known", 0), vec![term.clone()])
+    Formula::atom(Symbol::named("#known"), vec![term.clone()])
 }
 
 /// An atom of this side holds on the other, if its inputs are known. Then so are its outputs.
 fn crossing(access: &Access, side: Side, has_inputs: bool) -> Formula {
-    let terms =
-        (0..access.modes.len() as u32).map(|place| Term::Variable(Symbol::new("X", place))).collect_vec();
+    let terms = (0..access.modes.len() as u32)
+        .map(|place| Term::Variable(Symbol::numbered("X", place)))
+        .collect_vec();
     let atom = Formula::atom(access.relation.clone(), terms.clone());
     let all = |mode| {
         Formula::and(
@@ -166,10 +167,10 @@ impl Walk<'_> {
         for term in arguments {
             if self.lifted(term).is_none() {
                 self.variables += 1;
-                self.shared.insert(term.clone(), Symbol::new("#V", self.variables));
+                self.shared.insert(term.clone(), Symbol::numbered("#V", self.variables));
             }
         }
-        let relation = Symbol::new(relation.name.trim_end_matches('′'), relation.index);
+        let relation = Symbol::tagged(relation.name.trim_end_matches('′'), relation.tag);
         let atom = Formula::atom(relation, arguments.iter().filter_map(|term| self.lifted(term)).collect());
         let below = self.branches(node, from.other())?;
         let new = self.shared.drain(outer..).map(|(_, variable)| variable).collect();

@@ -4,15 +4,17 @@ use std::cell::RefCell;
 
 use itertools::Itertools;
 
-use crate::answer::{Exhibits, Known, Stop, Wishes};
+use crate::answer::{Known, PredicateName, Stop, Wishes};
 use crate::base::{Budget, Diagnostic, Map, Name, Set, Span};
 use crate::engine::eliminate::{Elimination, Fixpoint, Forgetting, MOST_LITERALS, Method, Relation};
 use crate::fol::claim::Claim;
-use crate::fol::decode::{AsWritten, Naming};
+use crate::fol::decode::AsWritten;
+use crate::fol::export::Exhibits;
 use crate::fol::prove::{Search, prove};
 use crate::fol::syntax::{Role, Signature, Statement, Vocabulary, quoted};
 use crate::fol::theory::{Theory, Written};
 use crate::fol::{decode, encode};
+use crate::logic::Naming;
 use crate::logic::{Formula, Function, Predicate, Symbol};
 
 const PICTURE_STEPS: u64 = 20_000_000;
@@ -23,7 +25,7 @@ pub(crate) struct Technique {
     pub(crate) has_fixpoints: bool,
 }
 
-pub(super) struct Job<'j> {
+pub(crate) struct Job<'j> {
     pub(super) theory: &'j Theory,
     pub(super) vocabulary: Vocabulary,
     technique: Technique,
@@ -36,12 +38,12 @@ pub(super) struct Job<'j> {
 }
 
 pub(super) fn relation((name, arity): &Signature) -> Relation {
-    Relation { symbol: Symbol::new(name.clone(), 0), arity: *arity }
+    Relation { symbol: Symbol::named(name.clone()), arity: *arity }
 }
 
 /// A predicate of the same name that the input cannot have.
 pub(super) fn copy(relation: &Relation) -> Relation {
-    Relation { symbol: Symbol::new(relation.symbol.name.clone(), 1), arity: relation.arity }
+    Relation { symbol: Symbol::numbered(relation.symbol.name.clone(), 1), arity: relation.arity }
 }
 
 /// The statement in negation normal form, unless its equivalences make that too large.
@@ -51,13 +53,13 @@ pub(super) fn sentence(written: &Written) -> Result<Formula, Stop> {
 }
 
 pub(super) fn too_large(written: &Written) -> Stop {
-    Stop::Unknown(format!(
+    Stop::incomplete(format!(
         "{written} has over {MOST_LITERALS} literals once its equivalences are written out"
     ))
 }
 
 impl<'j> Job<'j> {
-    pub(super) fn new(
+    pub(crate) fn new(
         theory: &'j Theory,
         technique: Technique,
         exhibits: &'j Exhibits,
@@ -88,24 +90,16 @@ impl<'j> Job<'j> {
         self.vocabulary.predicates.iter().map(|(own, _)| own).unique()
     }
 
-    /// A name may come after any of the prefixes, and keeps its prefix.
-    pub(super) fn listed(
-        &self,
-        flag: &str,
-        list: &str,
-        prefixes: &[&str],
-    ) -> Result<Set<Signature>, Diagnostic> {
-        let all = prefixes.iter().flat_map(|prefix| {
-            self.predicates().map(move |(name, arity)| (format!("{prefix}{name}").into(), *arity))
-        });
-        let is_function = |item: &str| {
-            let name = item.split('/').next().unwrap_or_default().trim().trim_start_matches(['+', '-']);
-            self.vocabulary.functions.iter().any(|(own, _)| own == name)
-        };
-        Known::new(all, "no statement has the predicate").listed(flag, list).map_err(|error| {
-            match list.split(',').find(|item| is_function(item)) {
+    /// Returns the predicates that `list` names, which is the value of `flag`.
+    pub(super) fn listed(&self, flag: &str, list: &[PredicateName]) -> Result<Set<Signature>, Diagnostic> {
+        let known = Known::new(self.predicates().cloned(), "no statement has the predicate");
+        known.resolve(flag, list).map_err(|error| {
+            match list
+                .iter()
+                .find(|item| self.vocabulary.functions.iter().any(|(name, _)| *name == item.name))
+            {
                 Some(item) => {
-                    error.help(format!("`{}` is a constant or a function, and those stay fixed", item.trim()))
+                    error.help(format!("`{item}` is a constant or a function, and those stay fixed"))
                 }
                 None => error,
             }
@@ -128,7 +122,7 @@ impl<'j> Job<'j> {
 
     pub(super) fn forget(&self, statements: Vec<Formula>, relations: &[Relation]) -> Elimination {
         let name = |relation: &Relation| {
-            Symbol::new(self.fresh(&relation.symbol.name.to_lowercase(), "_fixpoint"), 0)
+            Symbol::named(self.fresh(&relation.symbol.name.to_lowercase(), "_fixpoint"))
         };
         let name_fixpoint = self.technique.has_fixpoints.then_some(&name as _);
         let premises = (self.exhibits.wishes() != Wishes::default()).then(|| statements.clone());
@@ -150,7 +144,7 @@ impl<'j> Job<'j> {
             if let Some(((name, _), _)) =
                 vocabulary.predicates.iter().find(|(own, _)| is_touched(&relation(own)))
             {
-                return Err(Stop::Unknown(format!(
+                return Err(Stop::incomplete(format!(
                     "{written} defines a fixpoint with `{name}`, which elimination cannot reason about"
                 )));
             }
@@ -239,9 +233,14 @@ impl<'j> Job<'j> {
 struct WithIndices;
 
 impl WithIndices {
-    fn name(Symbol { name, index }: &Symbol) -> Name {
-        let is_written = *index == 0 && !name.starts_with(char::is_uppercase);
-        if is_written { name.clone() } else { quoted(&format!("{} {index}", name.trim_matches('\''))) }
+    fn name(symbol: &Symbol) -> Name {
+        let name = &symbol.name;
+        let is_written = symbol.is_plain() && !name.starts_with(char::is_uppercase);
+        if is_written {
+            name.clone()
+        } else {
+            quoted(&format!("{} {}", name.trim_matches('\''), symbol.serial()))
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::job::{Job, copy, relation, sentence, stated, too_large};
+use crate::answer::PredicateName;
 use crate::answer::{Answer, Stop, Verdict};
 use crate::base::{Diagnostic, Map, Name};
 use crate::engine::eliminate::{Elimination, MOST_LITERALS, Relation, with_parameters};
@@ -15,7 +16,7 @@ use crate::logic::Formula;
 const SHORTENING_STEPS: u64 = 300_000;
 
 /// Each statement without its quantifiers on predicates, which go from the inside out.
-pub(super) fn eliminate(job: &Job) -> Result<Answer, Stop> {
+pub(crate) fn eliminate(job: &Job) -> Result<Answer, Stop> {
     job.ensure_no_fixpoint_has(|own| own.symbol.name.starts_with(char::is_uppercase))?;
     let (mut texts, mut explanation) = (Map::default(), Vec::new());
     for (place, written) in job.theory.statements.iter().enumerate() {
@@ -39,11 +40,11 @@ pub(super) fn eliminate(job: &Job) -> Result<Answer, Stop> {
         };
         let result = encode::expanded(&statement.formula, MOST_LITERALS, &mut without)
             .ok_or_else(|| too_large(written))?;
-        failure.map_or(Ok(()), |reason| Err(Stop::Unknown(reason)))?;
+        failure.map_or(Ok(()), |reason| Err(Stop::incomplete(reason)))?;
         // A fixpoint's definition is outside the scope of the quantifiers.
         let mut read = fixpoints.iter().flat_map(|own| own.definition[1].relations());
-        if read.any(|(symbol, _)| symbol.name.starts_with(char::is_uppercase) && symbol.index == 0) {
-            return Err(Stop::Unknown(format!(
+        if read.any(|(symbol, _)| symbol.name.starts_with(char::is_uppercase) && symbol.is_plain()) {
+            return Err(Stop::incomplete(format!(
                 "{written} needs a fixpoint that depends on a quantified predicate"
             )));
         }
@@ -58,9 +59,12 @@ pub(super) fn eliminate(job: &Job) -> Result<Answer, Stop> {
 }
 
 /// The theory, and that no smaller extensions of the minimised predicates satisfy it, whatever the varied ones are.
-pub(super) fn circumscribe(job: &Job, minimize: &str, vary: &str) -> Result<Answer, Stop> {
-    let (minimised, varied) =
-        (job.listed("--minimize", minimize, &[""])?, job.listed("--vary", vary, &[""])?);
+pub(crate) fn circumscribe(
+    job: &Job,
+    minimize: &[PredicateName],
+    vary: &[PredicateName],
+) -> Result<Answer, Stop> {
+    let (minimised, varied) = (job.listed("--minimize", minimize)?, job.listed("--vary", vary)?);
     if let Some((name, _)) = minimised.intersection(&varied).next() {
         return Err(Diagnostic::error(format!("`{name}` is both minimised and varied")).into());
     }
@@ -96,8 +100,8 @@ fn minimal(job: &Job, minimised: &[Relation], free: &[Relation]) -> Result<Answe
 }
 
 /// That whatever the other predicates are, the axioms imply the conjecture.
-pub(super) fn abduce(job: &Job, using: &str) -> Result<Answer, Stop> {
-    let allowed = job.listed("--using", using, &[""])?;
+pub(crate) fn abduce(job: &Job, using: &[PredicateName]) -> Result<Answer, Stop> {
+    let allowed = job.listed("--using", using)?;
     let others = &job.predicates().filter(|own| !allowed.contains(*own)).map(relation).collect_vec();
     // The condition is a negation of the axioms, so it would be too strong even if the definition stayed.
     job.ensure_no_fixpoint_has(|_| true)?;
@@ -132,7 +136,7 @@ fn denied<'w>(
     context: &[Formula],
 ) -> Result<(String, Formula), Stop> {
     if let Some(reason) = job.failure(elimination, written) {
-        return Err(Stop::Unknown(reason));
+        return Err(Stop::incomplete(reason));
     }
     let result = shortened(&!elimination.sentence_from(first), context, &job.budget.turn(SHORTENING_STEPS));
     Ok((job.definitions(&elimination.fixpoints, &result), result))

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::job::{Job, copy, relation, sentence, stated};
+use crate::answer::PredicateName;
 use crate::answer::{Answer, Stop, Verdict};
 use crate::base::{BYTE_ORDER_MARK, Diagnostic, Map, Set};
 use crate::engine::eliminate::{Elimination, Relation};
@@ -10,7 +11,19 @@ use crate::fol::syntax::{Role, Vocabulary};
 use crate::fol::theory::Written;
 use crate::logic::Formula;
 
-pub(super) fn forget(job: &Job, list: &str) -> Result<Answer, Stop> {
+/// Which occurrences of a predicate are forgotten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Polarity {
+    /// All occurrences, as `p` says on the command line.
+    Both,
+    /// The positive ones, as `+p` says.
+    Positive,
+    /// The negative ones, as `-p` says.
+    Negative,
+}
+
+pub(crate) fn forget(job: &Job, list: &[(PredicateName, Polarity)]) -> Result<Answer, Stop> {
     let targets = targets(job, list)?;
     let written = &job.theory.statements;
     job.ensure_no_fixpoint_has(|relation| targets.contains_key(relation))?;
@@ -65,7 +78,7 @@ fn ensure_polarities_are_gone(
         })
     };
     match targets.iter().find(remains) {
-        Some((relation, _)) => Err(Stop::Unknown(format!(
+        Some((relation, _)) => Err(Stop::incomplete(format!(
             "a result was found, but `{}` is written in it with the polarity that was to go",
             relation.symbol.name
         ))),
@@ -84,13 +97,14 @@ fn definitions(job: &Job, elimination: &Elimination) -> String {
 }
 
 /// Each predicate, with the one polarity that is to go if not both are. Naming both polarities of a predicate is naming the predicate.
-fn targets(job: &Job, list: &str) -> Result<Map<Relation, Option<bool>>, Diagnostic> {
+fn targets(job: &Job, list: &[(PredicateName, Polarity)]) -> Result<Map<Relation, Option<bool>>, Diagnostic> {
     let mut targets: Map<Relation, Option<bool>> = Map::default();
-    for (name, arity) in job.listed("--predicates", list, &["", "+", "-"])? {
-        let sign = name.starts_with(['+', '-']).then(|| name.starts_with('+'));
-        let known =
-            targets.entry(relation(&(name.trim_start_matches(['+', '-']).into(), arity))).or_insert(sign);
-        *known = known.filter(|_| *known == sign);
+    for (name, polarity) in list {
+        let sign = (*polarity != Polarity::Both).then_some(*polarity == Polarity::Positive);
+        for signature in job.listed("--predicates", std::slice::from_ref(name))? {
+            let known = targets.entry(relation(&signature)).or_insert(sign);
+            *known = known.filter(|_| *known == sign);
+        }
     }
     Ok(targets)
 }
@@ -228,9 +242,10 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::answer::{Exhibits, Wishes};
+    use crate::answer::Wishes;
     use crate::base::Source;
     use crate::base::{Budget, Limits};
+    use crate::fol::export::Exhibits;
     use crate::fol::forget::job::Technique;
     use crate::fol::syntax::{Entry, parse};
     use crate::fol::theory::Theory;
@@ -251,12 +266,20 @@ mod tests {
         let is_over = Arc::new(AtomicBool::new(steps == 0));
         let spent = AtomicU64::new(0);
         let budget =
-            Budget::within(Limits::new(Duration::MAX, is_over.clone())).paced(Arc::new(move |more| {
+            Budget::within(Limits::new(Duration::MAX, None, is_over.clone())).paced(Arc::new(move |more| {
                 is_over.fetch_or(spent.fetch_add(more, Ordering::Relaxed) >= steps, Ordering::Relaxed);
                 true
             }));
         let exhibits = Exhibits::new(Wishes::default());
-        let list = (1..LINKS).map(|link| format!("{prefix}p{link}")).join(",");
+        let polarity = if prefix.is_empty() {
+            Polarity::Both
+        } else if prefix == "+" {
+            Polarity::Positive
+        } else {
+            Polarity::Negative
+        };
+        let list =
+            (1..LINKS).map(|link| (PredicateName::any_arity(format!("p{link}")), polarity)).collect_vec();
         forget(&Job::new(&theory, Technique::default(), &exhibits, &budget), &list).unwrap()
     }
 

@@ -92,7 +92,7 @@ impl Extraction<'_> {
             .intersection(&claim.vocabularies[1].functions)
             .filter(|(_, arity)| *arity == 0);
         let shared = { constants }.next().filter(|_| options.grounding == Grounding::Shared);
-        let shared = shared.map(|(name, _)| Term::constant(Function::Free(Symbol::new(name.clone(), 0))));
+        let shared = shared.map(|(name, _)| Term::constant(Function::Free(Symbol::named(name.clone()))));
         if shared.is_none() && options.side.is_none() {
             return Ok(None);
         }
@@ -162,7 +162,7 @@ impl Extraction<'_> {
                 return Ok(found.iter().unique().map(factored).collect());
             }
         }
-        Err(Stop::Unknown(
+        Err(Stop::incomplete(
             "the left entails the right, but the proof's interpolant is too large to write out".to_owned(),
         ))
     }

@@ -10,13 +10,14 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use self::extraction::Extraction;
-use crate::answer::{Answer, Exhibits, Stop, Verdict};
+use crate::answer::{Answer, Stop, Verdict};
 use crate::base::{Budget, Diagnostic, Exhausted, after_turn};
 use crate::engine::interpolate::{Equality, Shape, Side, System};
 use crate::engine::prove::{Engine, Problem, entails};
 use crate::fol::claim::{Claim, Decision, checked};
 use crate::fol::decode;
 use crate::fol::decode::AsWritten;
+use crate::fol::export::Exhibits;
 use crate::fol::prove::Search;
 use crate::fol::syntax::Role;
 use crate::fol::theory::Theory;
@@ -44,7 +45,9 @@ pub(crate) struct Options {
 
 /// What a proof has for a variable that any term would do for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Grounding {
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Grounding {
     /// A constant of the left, which becomes existential.
     Left,
     /// One of the right, which becomes universal.
@@ -133,10 +136,12 @@ impl Job<'_> {
         };
         match problem.refute(engine, self.budget) {
             Ok(Some(outline)) => checked(outline, problem, arena),
-            Ok(None) => Err(Stop::Unknown(format!(
+            Ok(None) => Err(Stop::incomplete(format!(
                 "the left entails the right, but the search has ended without a {kind}"
             ))),
-            Err(_) => Err(Stop::Unknown(format!("the left entails the right, but time ran out on a {kind}"))),
+            Err(_) => {
+                Err(Stop::incomplete(format!("the left entails the right, but time ran out on a {kind}")))
+            }
         }
     }
 

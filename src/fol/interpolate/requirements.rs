@@ -68,7 +68,7 @@ impl Job<'_> {
                 ("range-restricted", "a clause with a universal variable that is in no negative literal")
             }
         };
-        Stop::Unknown(match self.misfit(Side::Left, shape) {
+        Stop::incomplete(match self.misfit(Side::Left, shape) {
             Some(statement) => format!(
                 "{statement} has {fault}; a {name} interpolant is certain only if the left side is {name}"
             ),

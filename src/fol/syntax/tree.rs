@@ -5,6 +5,7 @@ use std::ops::Not;
 use super::lexer::unquoted;
 use crate::base::{Name, Set, Span};
 use crate::logic::Quantifier;
+pub(crate) use crate::logic::Signature;
 
 /// A name is kept as it is written, without quotes that it does not need.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,9 +68,6 @@ pub(crate) enum Entry {
     Statement(Statement),
     Include(Include),
 }
-
-/// A name and an arity.
-pub(crate) type Signature = (Name, usize);
 
 /// The symbols of some formulas. Equality counts as the predicate `=`.
 #[derive(Clone, Debug, Default)]

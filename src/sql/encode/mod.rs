@@ -54,7 +54,7 @@ fn is_null(term: &Term) -> Formula {
 
 /// The constant for a parameter of a query that stands alone.
 pub(crate) fn parameter(place: usize, kind: Type) -> Term {
-    Term::constant(Function::Free(Symbol::new(format!("parameter {kind:?}"), place as u32)))
+    Term::constant(Function::Free(Symbol::numbered(format!("parameter {kind:?}"), place as u32)))
 }
 
 impl<'e> SqlEncoder<'e> {
@@ -120,7 +120,7 @@ impl<'e> SqlEncoder<'e> {
 
     fn symbol(&mut self, name: &str) -> Symbol {
         self.last_index += 1;
-        Symbol::new(name, self.last_index)
+        Symbol::numbered(name, self.last_index)
     }
 
     fn define(&mut self, symbol: &Symbol, arity: usize, cases: Vec<Case>, outer: Vec<Formula>) {

@@ -115,7 +115,7 @@ impl SqlEncoder<'_> {
 
     pub(super) fn call(&mut self, template: Expr, arguments: Vec<Term>) -> Term {
         Term::Apply(
-            Logical::Free(Symbol::new("f", self.functions.insert_full(template).0 as u32)),
+            Logical::Free(Symbol::numbered("f", self.functions.insert_full(template).0 as u32)),
             arguments.into(),
         )
     }

@@ -87,7 +87,7 @@ impl Rewriter<'_> {
         };
         self.menu.near(&query).chain(flat.extras).for_each(|(source, cost)| gatherer.source(source, *cost));
         gatherer.query(&query);
-        let answers = (0..query.width as u32).map(|place| Symbol::new("#A", place)).collect();
+        let answers = (0..query.width as u32).map(|place| Symbol::numbered("#A", place)).collect();
         let wide = &Widened { usable: gatherer.places.into_iter().unique().collect(), query, flat, answers };
         let asked = self.logic.has(&wide.query, &terms(wide));
         let Some(joins) = self.joins(asked, wide, &wide.usable)? else { return Ok(None) };

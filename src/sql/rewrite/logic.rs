@@ -58,7 +58,7 @@ impl<'l> Logic<'l> {
     /// That the query has a row that starts with these terms.
     pub(super) fn has(&mut self, query: &Query, first: &[Term]) -> Formula {
         let rest =
-            (first.len()..query.columns.len()).map(|place| Symbol::new("H", place as u32)).collect_vec();
+            (first.len()..query.columns.len()).map(|place| Symbol::numbered("H", place as u32)).collect_vec();
         let atom = Formula::atom(
             self.encode(|own| own.relation(query)),
             first.iter().cloned().chain(rest.iter().map(Term::from)).collect(),

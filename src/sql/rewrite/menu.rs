@@ -31,7 +31,7 @@ impl<'m> Menu<'m> {
     /// With it come the warnings for the views that it would have, had they been understood.
     pub(super) fn new(
         catalog: &'m Catalog,
-        using: Option<&str>,
+        using: Option<&[String]>,
         is_partial: bool,
     ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
         let mut listed: Set<usize> = catalog
@@ -42,9 +42,7 @@ impl<'m> Menu<'m> {
             .collect();
         let mut warnings =
             catalog.left_out.iter().filter(|_| using.is_none()).map(|(_, own)| own.clone()).collect_vec();
-        for item in
-            using.into_iter().flat_map(|own| own.split(',')).map(str::trim).filter(|own| !own.is_empty())
-        {
+        for item in using.into_iter().flatten() {
             let name = item
                 .split('.')
                 .map(|own| Identifier { text: own.trim_matches(['"', '`']).into(), is_quoted: true })

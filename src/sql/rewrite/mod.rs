@@ -32,43 +32,34 @@ use crate::engine::views::Effort;
 use crate::sql::syntax::{Dialect, Query, Refusal, Statement, checked_text, read_query, read_schema};
 
 /// What a rewriting in SQL may read, and how it is written.
-///
-/// ```
-/// # let mut workspace = betwixt::Workspace::new();
-/// workspace.set("s.sql", "CREATE TABLE t (a INT); CREATE VIEW `a b` AS SELECT DISTINCT a FROM t");
-/// workspace.set("q.sql", "SELECT a FROM t");
-/// let mut sql = betwixt::Sql::default();
-/// sql.is_distinct = true;
-/// assert!(workspace.rewrite_sql("s.sql", "q.sql", &sql, &Default::default())?.result().is_some());
-/// # Ok::<(), betwixt::BadInput>(())
-/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Sql {
-    /// A list of views and tables, such as `v,w`. Without one, all views may be read.
-    pub using: Option<String>,
+pub struct SqlOptions {
+    /// The names of the views and tables that may be read. Without a list, all views may be read.
+    pub using: Option<Vec<String>>,
     /// Whether tables may do what the views cannot.
     pub is_partial: bool,
     /// Whether the same rows are enough, however often they occur.
     pub is_distinct: bool,
     /// The engine to write for.
     pub dialect: Dialect,
-    /// How many other rewritings to list.
-    pub(crate) further: usize,
 }
 
 struct Job<'j> {
     schema: &'j Arc<Source>,
     statement: &'j Statement,
-    question: &'j Sql,
+    question: &'j SqlOptions,
     rewriter: Rewriter<'j>,
     judge: Judge<'j>,
+    /// How many more rewritings than one are wanted.
+    further: usize,
     exhibits: &'j Exhibits,
 }
 
 pub(crate) fn rewrite_sql(
     [schema, query]: [&Arc<Source>; 2],
-    question: &Sql,
+    question: &SqlOptions,
+    further: usize,
     exhibits: &Exhibits,
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
@@ -80,8 +71,8 @@ pub(crate) fn rewrite_sql(
         Ok(statement) => statement,
         Err(Refusal::Mistake(error)) => return Err(error.into()),
         Err(Refusal::Beyond(what, span)) => {
-            let reason = format!("{}:{}: the query has {what}", query.name, query.line_of(span));
-            return Ok(Answer { warnings, ..Verdict::Unknown(reason).into() });
+            let stop = Stop::unsupported(format_args!("the query has {what}")).at(query.locate(span));
+            return Ok(Answer { warnings, ..stop.into_answer()? });
         }
     };
     let judge = Judge { statement, question, menu: menu.clone(), budget };
@@ -95,6 +86,7 @@ pub(crate) fn rewrite_sql(
             menu.for_query(&statement.query),
             question.dialect,
         ),
+        further,
         exhibits,
     };
     let mut answer = job.search(has_all_views).or_else(Stop::into_answer)?;
@@ -127,7 +119,7 @@ impl Job<'_> {
                 return Ok(Verdict::No(witness).into());
             }
         }
-        Err(Stop::Unknown(obstacle.unwrap_or_else(|| {
+        Err(Stop::incomplete(obstacle.unwrap_or_else(|| {
             "no rewriting was found, and no two small databases show that there is none".to_owned()
         })))
     }
@@ -191,8 +183,8 @@ impl Job<'_> {
     /// Each other rewriting does without a source that those before it read.
     fn others(&mut self, all: &mut Vec<Query>) -> Result<(), Exhausted> {
         let read = |own: &Query| own.reads().map(|own| own.number).sorted().collect_vec();
-        let mut omissions = Omissions::after(read(&all[0]), self.question.further);
-        while let Some(omitted) = omissions.next().filter(|_| all.len() <= self.question.further) {
+        let mut omissions = Omissions::after(read(&all[0]), self.further);
+        while let Some(omitted) = omissions.next().filter(|_| all.len() <= self.further) {
             self.rewriter.menu = self.judge.menu.for_query(&self.statement.query);
             self.rewriter
                 .menu

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Sql;
+use super::SqlOptions;
 use super::menu::Menu;
 use crate::answer::Witness;
 use crate::base::{Budget, Exhausted, Set, Span};
@@ -33,7 +33,7 @@ pub(super) enum Trial {
 
 pub(super) struct Judge<'j> {
     pub(super) statement: &'j Statement,
-    pub(super) question: &'j Sql,
+    pub(super) question: &'j SqlOptions,
     pub(super) menu: Menu<'j>,
     pub(super) budget: &'j Budget,
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Sql;
+use super::SqlOptions;
 use super::menu::Menu;
 use super::refusal::{Judge, Trial};
 use crate::base::{Budget, Source};
@@ -19,7 +19,7 @@ fn judged<T>(
     let catalog = &read_schema(&Source::new("s.sql", schema), dialect).unwrap();
     let [statement, other] =
         &queries.map(|query| read_query(&Source::new("q.sql", query), catalog, dialect).ok().expect(query));
-    let question = &Sql { dialect, ..Sql::default() };
+    let question = &SqlOptions { dialect, ..SqlOptions::default() };
     let menu = Menu::new(catalog, None, false).unwrap().0;
     work(&Judge { statement, question, menu, budget: &Budget::lasting(Duration::MAX) }, other)
 }

@@ -200,7 +200,7 @@ impl Terms {
 
     pub(crate) fn intern(&mut self, term: &Term) -> Id {
         match term {
-            Term::Variable(variable) => Id(variable.index),
+            Term::Variable(variable) => Id(variable.serial()),
             Term::Apply(function, arguments) => {
                 self.intern_application(Meaning::Function(function.clone()), arguments)
             }
@@ -226,7 +226,7 @@ impl Terms {
     /// A variable comes out without a name.
     pub(crate) fn term(&mut self, term: Id) -> Term {
         if let Some(variable) = term.variable() {
-            return Term::Variable(logic::Symbol::new("", variable));
+            return Term::Variable(logic::Symbol::numbered("", variable));
         }
         if !self.exported.contains_key(&term) {
             let function = self.function(self.symbol(term)).expect("an atom is no term").clone();

@@ -20,7 +20,7 @@ pub(super) enum Pattern {
 impl Pattern {
     fn new(bank: &mut Bank, term: &Term) -> Pattern {
         match term {
-            Term::Variable(variable) => Pattern::Slot(variable.index as usize),
+            Term::Variable(variable) => Pattern::Slot(variable.serial() as usize),
             Term::Number(number) => Pattern::Ground(bank.numeral(*number)),
             Term::Apply(function, arguments) => {
                 let head = bank.function(function, arguments.len());

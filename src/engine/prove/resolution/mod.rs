@@ -107,7 +107,7 @@ pub(super) fn refute(
     }
     let outcome =
         search.saturate().and_then(|()| search.empty.map_or(Ok(None), |empty| search.replay(empty)));
-    super::discard(search.clauses);
+    crate::base::discard(search.clauses);
     outcome
 }
 

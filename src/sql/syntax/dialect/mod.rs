@@ -43,12 +43,14 @@ use super::kind::Type;
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Dialect {
     /// SQLite.
     #[default]
     Sqlite,
     /// PostgreSQL.
+    #[cfg_attr(feature = "cli", value(alias = "postgres"))]
     Postgresql,
     /// DuckDB.
     Duckdb,

@@ -1,21 +1,61 @@
-//! One method a question.
+//! One method for each question, with lists written as on the command line, such as `p/2,q`.
+//!
+//! Each method parses its lists, and then calls [`Workspace::ask`].
 
 use itertools::Itertools;
 
-use super::options::Options;
-use super::queries::{ProgramTask, Task};
-use super::{BadInput, FileId, Language, Workspace};
-use crate::answer::Answer;
-use crate::asp::datalog::DatalogQuestion;
-use crate::asp::forget::Keep;
-use crate::asp::syntax::parse_definition;
-use crate::asp::synth::Vocabulary;
-use crate::base::Diagnostic;
-use crate::fol::forget::{SecondOrder, Technique};
-use crate::fol::interpolate as fol_interpolate;
-use crate::sql::rewrite::Sql;
+use super::{
+    Answer, BadInput, Diagnostic, Dialect, Keep, Options, Polarity, PredicateName, Question, Restrictions,
+    SqlOptions, View, Workspace,
+};
+use crate::base::{Source, Span};
 
-type Reply = Result<Answer, BadInput>;
+/// Which predicates a synthesised program may have. Each field is a list such as `p/1,q`.
+///
+/// ```
+/// let mut vocabulary = betwixt::Vocabulary::default();
+/// vocabulary.not_in_head = Some("q".into());
+/// # let mut workspace = betwixt::Workspace::new();
+/// workspace.set("a.lp", "p :- q.");
+/// assert_eq!(workspace.synth("a.lp", &vocabulary, &Default::default())?.result(), Some("p :- q."));
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Vocabulary {
+    /// It uses only these.
+    pub using: Option<String>,
+    /// It does not use these.
+    pub without: Option<String>,
+    /// It does not derive these.
+    pub not_in_head: Option<String>,
+    /// It reads these only under `not`.
+    pub not_in_positive_body: Option<String>,
+}
+
+/// What a rewriting in SQL may read, and how it is written.
+///
+/// ```
+/// # let mut workspace = betwixt::Workspace::new();
+/// workspace.set("s.sql", "CREATE TABLE t (a INT); CREATE VIEW `a b` AS SELECT DISTINCT a FROM t");
+/// workspace.set("q.sql", "SELECT a FROM t");
+/// let mut sql = betwixt::Sql::default();
+/// sql.is_distinct = true;
+/// assert!(workspace.rewrite_sql("s.sql", "q.sql", &sql, &Default::default())?.result().is_some());
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Sql {
+    /// A list of views and tables, such as `v,w`. Without one, all views may be read.
+    pub using: Option<String>,
+    /// Whether tables may do what the views cannot.
+    pub is_partial: bool,
+    /// Whether the same rows are enough, however often they occur.
+    pub is_distinct: bool,
+    /// The engine to write for.
+    pub dialect: Dialect,
+}
 
 impl Workspace {
     /// Can one program replace the other in every context?
@@ -29,7 +69,7 @@ impl Workspace {
     /// # Ok::<(), betwixt::BadInput>(())
     /// ```
     pub fn equiv(&mut self, left: &str, right: &str, options: &Options) -> Result<Answer, BadInput> {
-        self.on_programs([left, right], options, |[left, right]| ProgramTask::Equiv { left, right })
+        self.ask(&Question::Equiv { left: left.into(), right: right.into() }, options)
     }
 
     /// The same program over other predicates.
@@ -51,10 +91,14 @@ impl Workspace {
         vocabulary: &Vocabulary,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        self.on_programs([program], options, |[program]| ProgramTask::Synth {
-            program,
-            lists: vocabulary.clone(),
-        })
+        let parse = |flag, list: &Option<String>| predicate_list(flag, list.as_deref().unwrap_or_default());
+        let restrictions = Restrictions {
+            using: vocabulary.using.as_ref().map(|list| predicate_list("--using", list)).transpose()?,
+            without: parse("--without", &vocabulary.without)?,
+            not_in_head: parse("--not-in-head", &vocabulary.not_in_head)?,
+            not_in_positive_body: parse("--not-in-positive-body", &vocabulary.not_in_positive_body)?,
+        };
+        self.ask(&Question::Synth { program: program.into(), restrictions }, options)
     }
 
     /// The same program, shorter. If time runs out, the result has the changes that are proved by then.
@@ -67,7 +111,7 @@ impl Workspace {
     /// # Ok::<(), betwixt::BadInput>(())
     /// ```
     pub fn simplify(&mut self, program: &str, options: &Options) -> Result<Answer, BadInput> {
-        self.on_programs([program], options, |[program]| ProgramTask::Simplify { program })
+        self.ask(&Question::Simplify { program: program.into() }, options)
     }
 
     /// The program without some predicates, given as a list such as `p/2,q`.
@@ -86,11 +130,8 @@ impl Workspace {
         keep: Keep,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        self.on_programs([program], options, |[program]| ProgramTask::Forget {
-            program,
-            predicates: predicates.into(),
-            keep,
-        })
+        let predicates = predicate_list("--predicates", predicates)?;
+        self.ask(&Question::ForgetInProgram { program: program.into(), predicates, keep }, options)
     }
 
     /// A program that follows from the left and entails the right, over the predicates that both have.
@@ -109,10 +150,7 @@ impl Workspace {
         right: &str,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        self.on_programs([left, right], options, |[left, right]| ProgramTask::InterpolatePrograms {
-            left,
-            right,
-        })
+        self.ask(&Question::InterpolatePrograms { left: left.into(), right: right.into() }, options)
     }
 
     /// A query of a Datalog schema, such as `q/2`, over a list of views such as `v/2,w/2:io`.
@@ -131,9 +169,11 @@ impl Workspace {
         using: &str,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        let question =
-            DatalogQuestion { query: query.into(), using: using.into(), further: options.alternatives };
-        self.on_programs([schema], options, |[program]| ProgramTask::Rewrite { program, question })
+        let Ok(query) = predicate_list("--query", query)?.into_iter().unique().exactly_one() else {
+            return Err(Diagnostic::error("`--query` takes one predicate").into());
+        };
+        let views = parse_list("--using", using, view)?;
+        self.ask(&Question::RewriteDatalog { schema: schema.into(), query, views }, options)
     }
 
     /// A query in SQL over the schema's views.
@@ -153,12 +193,12 @@ impl Workspace {
         sql: &Sql,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        let question = Sql { further: options.alternatives, ..sql.clone() };
-        self.on_files([schema, query], Language::Sql, options, |[schema, query]| Task::RewriteSql {
-            schema,
-            query,
-            question,
-        })
+        let names = |list: &String| {
+            list.split(',').map(str::trim).filter(|name| !name.is_empty()).map_into().collect()
+        };
+        let Sql { ref using, is_partial, is_distinct, dialect } = *sql;
+        let sql = SqlOptions { using: using.as_ref().map(names), is_partial, is_distinct, dialect };
+        self.ask(&Question::RewriteSql { schema: schema.into(), query: query.into(), sql }, options)
     }
 
     /// Is a problem in TPTP a theorem?
@@ -171,10 +211,7 @@ impl Workspace {
     /// # Ok::<(), betwixt::BadInput>(())
     /// ```
     pub fn prove(&mut self, problem: &str, options: &Options) -> Result<Answer, BadInput> {
-        self.on_files([problem], Language::Tptp, options, |[problem]| Task::Prove {
-            problem,
-            search: options.interpolation.search,
-        })
+        self.ask(&Question::Prove { problem: problem.into() }, options)
     }
 
     /// A Craig-Lyndon interpolant of some statements and a problem, both in TPTP.
@@ -193,12 +230,7 @@ impl Workspace {
         right: &str,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        let methods = fol_interpolate::Options { further: options.alternatives, ..options.interpolation };
-        self.on_files([left, right], Language::Tptp, options, |[left, right]| Task::Interpolate {
-            left,
-            right,
-            options: methods,
-        })
+        self.ask(&Question::InterpolateTheories { left: left.into(), right: right.into() }, options)
     }
 
     /// A theory in TPTP without some predicates, given as a list such as `p,+q`.
@@ -216,7 +248,8 @@ impl Workspace {
         predicates: &str,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        self.second_order(theory, SecondOrder::Forget { predicates: predicates.into() }, options)
+        let predicates = parse_list("--predicates", predicates, with_polarity)?;
+        self.ask(&Question::ForgetInTheory { theory: theory.into(), predicates }, options)
     }
 
     /// First-order statements for those that quantify predicates.
@@ -229,7 +262,7 @@ impl Workspace {
     /// # Ok::<(), betwixt::BadInput>(())
     /// ```
     pub fn eliminate(&mut self, formula: &str, options: &Options) -> Result<Answer, BadInput> {
-        self.second_order(formula, SecondOrder::Eliminate, options)
+        self.ask(&Question::Eliminate { formula: formula.into() }, options)
     }
 
     /// The theory, and that one list of predicates holds as seldom as it allows while another may vary.
@@ -248,11 +281,9 @@ impl Workspace {
         vary: &str,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        self.second_order(
-            theory,
-            SecondOrder::Circumscribe { minimize: minimize.into(), vary: vary.into() },
-            options,
-        )
+        let minimize = predicate_list("--minimize", minimize)?;
+        let vary = predicate_list("--vary", vary)?;
+        self.ask(&Question::Circumscribe { theory: theory.into(), minimize, vary }, options)
     }
 
     /// The weakest condition on a list of predicates under which the conjecture follows.
@@ -265,51 +296,59 @@ impl Workspace {
     /// # Ok::<(), betwixt::BadInput>(())
     /// ```
     pub fn abduce(&mut self, problem: &str, using: &str, options: &Options) -> Result<Answer, BadInput> {
-        self.second_order(problem, SecondOrder::Abduce { using: using.into() }, options)
+        let using = predicate_list("--using", using)?;
+        self.ask(&Question::Abduce { problem: problem.into(), using }, options)
     }
+}
 
-    fn second_order(&mut self, name: &str, question: SecondOrder, options: &Options) -> Reply {
-        let technique = Technique { method: options.elimination, has_fixpoints: options.fixpoints };
-        self.on_files([name], Language::Tptp, options, |[theory]| Task::SecondOrder {
-            theory,
-            question,
-            technique,
-        })
-    }
+fn predicate_list(flag: &str, list: &str) -> Result<Vec<PredicateName>, Diagnostic> {
+    parse_list(flag, list, str::parse)
+}
 
-    fn on_programs<const N: usize>(
-        &mut self,
-        names: [&str; N],
-        options: &Options,
-        task: impl FnOnce([FileId; N]) -> ProgramTask + Send,
-    ) -> Reply {
-        self.ask(options, |this| {
-            let task = task(this.all(names, Language::Asp)?);
-            let given = options.given.iter().map(|own| this.file(own, Language::Asp)).try_collect()?;
-            Ok(Task::OnPrograms {
-                task,
-                given,
-                overrides: options.constants.iter().map(|own| parse_definition(own)).try_collect()?,
-            })
-        })
+/// Parses each item of a list, and skips the empty ones. An error shows the list as the value of `flag`.
+fn parse_list<T>(
+    flag: &str,
+    list: &str,
+    parse: fn(&str) -> Result<T, Diagnostic>,
+) -> Result<Vec<T>, Diagnostic> {
+    let mut items = Vec::new();
+    let mut start = 0;
+    for (comma, _) in list.match_indices(',').chain([(list.len(), "")]) {
+        let item = list[start..comma].trim();
+        // A comma within a quoted name of TPTP separates nothing.
+        let is_in_quotes = item.trim_start_matches([' ', '+', '-']).starts_with('\'')
+            && item.replace("\\'", "").matches('\'').count() % 2 == 1;
+        if is_in_quotes && comma < list.len() {
+            continue;
+        }
+        if !item.is_empty() {
+            items.push(
+                parse(item).map_err(|error| error.at(&Source::new(flag, list), Span::new(start, comma)))?,
+            );
+        }
+        start = comma + 1;
     }
+    Ok(items)
+}
 
-    fn on_files<const N: usize>(
-        &mut self,
-        names: [&str; N],
-        language: Language,
-        options: &Options,
-        task: impl FnOnce([FileId; N]) -> Task + Send,
-    ) -> Reply {
-        self.ask(options, |this| Ok(task(this.all(names, language)?)))
-    }
+/// Parses `p`, `+p` or `-p`.
+fn with_polarity(item: &str) -> Result<(PredicateName, Polarity), Diagnostic> {
+    Ok(match item.split_at_checked(1) {
+        Some(("+", name)) => (name.parse()?, Polarity::Positive),
+        Some(("-", name)) => (name.parse()?, Polarity::Negative),
+        _ => (item.parse()?, Polarity::Both),
+    })
+}
 
-    fn all<const N: usize>(
-        &mut self,
-        names: [&str; N],
-        language: Language,
-    ) -> Result<[FileId; N], Diagnostic> {
-        let files: Vec<FileId> = names.into_iter().map(|own| self.file(own, language)).try_collect()?;
-        Ok(std::array::from_fn(|place| files[place]))
-    }
+/// Parses `v/2` or `v/2:io`.
+fn view(item: &str) -> Result<View, Diagnostic> {
+    let Some((name, pattern)) = item.split_once(':') else {
+        return Ok(item.parse::<PredicateName>()?.into());
+    };
+    let is_input = |letter| match letter {
+        'i' | 'o' => Ok(letter == 'i'),
+        _ => Err(Diagnostic::error(format!("`{letter}` has no meaning in a pattern"))
+            .help("write `i` for each argument that must be known, and `o` for each other")),
+    };
+    Ok(View { predicate: name.parse()?, inputs: Some(pattern.trim().chars().map(is_input).try_collect()?) })
 }

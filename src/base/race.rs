@@ -19,10 +19,10 @@ const ROUND_GROWTH: u64 = 4;
 
 const STACK_BYTES: usize = 48 << 20;
 
-pub(super) struct Entrant<'e, T> {
+pub(crate) struct Entrant<'e, T> {
     /// What one step counts on its clock. The higher that is, the less time it gets.
-    pub(super) handicap: u64,
-    pub(super) search: Search<'e, T>,
+    pub(crate) handicap: u64,
+    pub(crate) search: Search<'e, T>,
 }
 
 type Search<'e, T> = Box<dyn Fn(&Budget) -> Result<Option<T>, Exhausted> + Sync + 'e>;
@@ -77,7 +77,7 @@ impl Drop for Lane<'_> {
 }
 
 /// Returns what the winner found, or nothing if all gave up.
-pub(super) fn race<T: Send>(entrants: Vec<Entrant<T>>, budget: &Budget) -> Result<Option<T>, Exhausted> {
+pub(crate) fn race<T: Send>(entrants: Vec<Entrant<T>>, budget: &Budget) -> Result<Option<T>, Exhausted> {
     let finishes = on_threads(&entrants, budget).unwrap_or_else(|_| in_rounds(&entrants, budget));
     match finishes.into_iter().min_by_key(|(time, _)| *time) {
         Some((_, found)) => Ok(Some(found)),

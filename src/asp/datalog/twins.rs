@@ -7,12 +7,11 @@ use batsat::Lit;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use super::knowledge::Knowledge;
-use super::{Access, Mode};
 use crate::asp::decode;
 use crate::asp::semantics::Value;
 use crate::asp::witness::Gates;
 use crate::base::{Budget, Map, Set};
+use crate::engine::views::{Access, Knowledge, Mode};
 use crate::logic::{Formula, Literal, Predicate, Quantifier, Symbol, Term, Unjudged};
 
 type Row = (Symbol, Vec<Value>);
@@ -210,7 +209,7 @@ impl Grounding<'_> {
             }
             None => self.gates.inputs(1)[0],
             Some(definition) => {
-                let columns = (0..row.1.len()).map(super::place).collect_vec();
+                let columns = (0..row.1.len()).map(crate::engine::views::place).collect_vec();
                 let (terms, mut binding) = (
                     columns.iter().map(Term::from).collect_vec(),
                     columns.into_iter().zip(row.1.clone()).collect(),

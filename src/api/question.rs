@@ -1,0 +1,82 @@
+//! The questions that can be asked, as values.
+
+use super::{Keep, Polarity, PredicateName, Restrictions, SqlOptions, View};
+
+/// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a text.
+///
+/// ```
+/// use betwixt::{Keep, Options, PredicateName, Question, Workspace};
+///
+/// let mut workspace = Workspace::new();
+/// workspace.set("a.lp", "p :- q.\nq :- r.\n");
+/// let predicates = vec![PredicateName::new("q", 0)];
+/// let question = Question::ForgetInProgram { program: "a.lp".into(), predicates, keep: Keep::AnswerSets };
+/// let answer = workspace.ask(&question, &Options::default())?;
+/// assert_eq!(answer.result(), Some("p :- r.\n"));
+/// assert_eq!(answer.edits[1].location.line, 2);
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's comment describes its fields")]
+pub enum Question {
+    /// Can the program `left` replace the program `right` in every context?
+    Equiv { left: String, right: String },
+    /// Which program is the same as `program`, and keeps to the `restrictions` on predicates?
+    Synth { program: String, restrictions: Restrictions },
+    /// Which program is the same as `program`, but shorter? If time runs out, the result has the edits proved so far.
+    Simplify { program: String },
+    /// What is left of `program` without the `predicates`, if it is to `keep` its answer sets or its consequences?
+    ForgetInProgram { program: String, predicates: Vec<PredicateName>, keep: Keep },
+    /// Which program follows from `left` and entails `right`, and has only the predicates that both have?
+    InterpolatePrograms { left: String, right: String },
+    /// Which Datalog rules compute the predicate `query` of `schema` from the `views`?
+    RewriteDatalog { schema: String, query: PredicateName, views: Vec<View> },
+    /// Which query over the views of `schema` has the rows of `query`? `sql` says what it may read.
+    RewriteSql { schema: String, query: String, sql: SqlOptions },
+    /// Is `problem`, in TPTP, a theorem?
+    Prove { problem: String },
+    /// Which Craig-Lyndon interpolant lies between the statements `left` and the problem `right`, both in TPTP?
+    InterpolateTheories { left: String, right: String },
+    /// What is left of `theory`, in TPTP, without these occurrences of the `predicates`?
+    ForgetInTheory { theory: String, predicates: Vec<(PredicateName, Polarity)> },
+    /// Which first-order statements are equivalent to those of `formula`, which quantify predicates?
+    Eliminate { formula: String },
+    /// What holds if the predicates to `minimize` are true as seldom as `theory` allows, while those to `vary` may vary?
+    Circumscribe { theory: String, minimize: Vec<PredicateName>, vary: Vec<PredicateName> },
+    /// What is the weakest condition on the predicates in `using` under which the conjecture of `problem` follows?
+    Abduce { problem: String, using: Vec<PredicateName> },
+}
+
+/// The language of a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// The language of clingo 5, which includes Datalog.
+    Asp,
+    /// TPTP's untyped first-order languages.
+    Tptp,
+    /// SQL, in any of the dialects.
+    Sql,
+}
+
+impl Question {
+    /// Returns the language of the question's texts, and their names.
+    pub(super) fn texts(&self) -> (Language, Vec<&String>) {
+        use Question::*;
+        match self {
+            Equiv { left, right } | InterpolatePrograms { left, right } => (Language::Asp, vec![left, right]),
+            Synth { program, .. }
+            | Simplify { program }
+            | ForgetInProgram { program, .. }
+            | RewriteDatalog { schema: program, .. } => (Language::Asp, vec![program]),
+            RewriteSql { schema, query, .. } => (Language::Sql, vec![schema, query]),
+            InterpolateTheories { left, right } => (Language::Tptp, vec![left, right]),
+            Prove { problem: theory }
+            | ForgetInTheory { theory, .. }
+            | Eliminate { formula: theory }
+            | Circumscribe { theory, .. }
+            | Abduce { problem: theory, .. } => (Language::Tptp, vec![theory]),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Threads, where the target has them.
+//!
+//! No other folder of the library starts a thread. Each function here does its work on the caller's thread if the
+//! target has no threads, as WebAssembly in a browser has none.
+
+use std::thread::{self, Builder, Scope, ScopedJoinHandle};
+use std::{io, panic};
+
+/// The stack that a question needs, in bytes. It is only reserved, until a walk over a term or a tableau goes deep.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// Whether the target can start threads at all.
+const HAS_THREADS: bool = !cfg!(target_family = "wasm");
+
+/// A vector with more items than this takes long enough to free that an answer should not wait for it.
+const MAX_ITEMS_FREED_AT_ONCE: usize = 20_000;
+
+/// Returns how many threads can run at the same time.
+pub(super) fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Starts `work` on a thread with this much stack. The caller must be able to do without the thread.
+pub(super) fn spawn<'s, T: Send + 's>(
+    scope: &'s Scope<'s, '_>,
+    stack_bytes: usize,
+    work: impl FnOnce() -> T + Send + 's,
+) -> io::Result<ScopedJoinHandle<'s, T>> {
+    Builder::new().stack_size(stack_bytes).spawn_scoped(scope, work)
+}
+
+/// Waits for a thread, and passes its panic on.
+pub(super) fn join<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
+}
+
+/// Runs `work` with [`STACK_BYTES`] of stack. Fails if no such thread can start.
+pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
+    if HAS_THREADS { thread::scope(|scope| spawn(scope, STACK_BYTES, work).map(join)) } else { Ok(work()) }
+}
+
+/// Frees a large vector in the background. If no thread starts, it is freed here.
+pub(crate) fn discard<T: Send + 'static>(items: Vec<T>) {
+    if items.len() > MAX_ITEMS_FREED_AT_ONCE {
+        drop(Builder::new().spawn(move || drop(items)));
+    }
+}
