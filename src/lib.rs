@@ -1,7 +1,7 @@
 //! Compares, rewrites and shortens logic programs, queries and formulas, with proof.
 //!
-//! A [`Workspace`] holds texts and has one method for each question. Its [`Answer`] is yes with a checked proof, no
-//! with a checked witness, or else unknown.
+//! A [`Workspace`] holds named texts, and answers a [`Question`] about them. It also has a method for each
+//! question. An [`Answer`] is yes with a checked proof, no with a checked witness, or else unknown.
 //!
 //! ```
 //! let mut workspace = betwixt::Workspace::new();
@@ -12,9 +12,6 @@
 //! ```
 //!
 //! The default feature `cli` builds the command and the language server. An embedder can do without it.
-
-// What only the command and the server use is idle without them.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // The modules stand in rows, and each imports only from the rows above it. The book's page on the architecture
 // says what holds of each.

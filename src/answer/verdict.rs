@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 
 use super::{Cause, ProofPicture, Reason};
-use crate::base::{Diagnostic, Location};
+use crate::base::{Diagnostic, Location, Source, Span, splice};
 use crate::engine::interpolate::Side;
 use crate::logic::Structure;
 
@@ -215,6 +215,21 @@ impl Answer {
     /// ```
     pub fn result(&self) -> Option<&str> {
         if let Verdict::Yes(result) = &self.verdict { result.as_deref() } else { None }
+    }
+}
+
+impl Edit {
+    /// Returns `text` with this edit alone made, or `None` if the edit does not lie within it.
+    ///
+    /// The new statements take the text's line ends, and a deleted statement leaves no blank line.
+    pub fn apply(&self, text: &str) -> Option<String> {
+        let bytes = &self.location.bytes;
+        text.get(bytes.clone())?;
+        Some(splice(
+            &Source::new("", text),
+            0..text.len(),
+            &[(Span::new(bytes.start, bytes.end), self.text.clone())],
+        ))
     }
 }
 

@@ -9,7 +9,7 @@ mod queries;
 mod question;
 mod shorthands;
 mod theories;
-pub(crate) mod workspace;
+mod workspace;
 
 pub use self::options::{Canceller, Constant, InterpolationSystem, Methods, Options};
 pub use self::question::{Language, Question};
@@ -20,8 +20,9 @@ pub use crate::answer::{
 };
 pub use crate::asp::datalog::View;
 pub use crate::asp::forget::Keep;
+pub use crate::asp::program::Occurrence;
 pub use crate::asp::synth::Restrictions;
-pub use crate::base::{Diagnostic, Location, STACK_BYTES};
+pub use crate::base::{Diagnostic, Location, STACK_BYTES, bytes};
 pub use crate::engine::eliminate::Method;
 pub use crate::engine::interpolate::{Equality, Shape, Side};
 pub use crate::engine::prove::{Engine, Form};

@@ -1,6 +1,7 @@
 //! The questions that can be asked, as values.
 
 use super::{Keep, Polarity, PredicateName, Restrictions, SqlOptions, View};
+use crate::fol::syntax::looks_like_tptp;
 
 /// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a text.
 ///
@@ -58,6 +59,13 @@ pub enum Language {
     Tptp,
     /// SQL, in any of the dialects.
     Sql,
+}
+
+impl Language {
+    /// Tells TPTP from a program by how the text starts.
+    pub fn of_text(text: &str) -> Language {
+        if looks_like_tptp(text) { Language::Tptp } else { Language::Asp }
+    }
 }
 
 impl Question {

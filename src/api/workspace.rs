@@ -1,9 +1,10 @@
 //! Texts in, verdicts out, and every step between them remembered:
 //! file → statements → encoded rules → verdict.
 
+use std::fmt;
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex};
-use std::{fmt, io};
 
 use itertools::Itertools;
 use salsa::{Database as _, Setter};
@@ -14,21 +15,12 @@ use crate::answer::Wishes;
 use crate::answer::{Answer, Verdict};
 use crate::asp::equiv::Ledger;
 use crate::asp::program;
-use crate::asp::program::{File, Program};
+use crate::asp::program::{File, Occurrence, Program, occurrences};
 use crate::asp::syntax::StatementKind;
 use crate::asp::syntax::parse_definition;
 use crate::base::{Diagnostic, Limits, Map, Set, Source, Span};
 use crate::base::{STACK_BYTES, with_large_stack};
 use crate::fol::syntax::Entry;
-
-/// The reason of the answer to a question that has panicked.
-pub(crate) const ENDED_ON_A_BUG: &str = "the search ended on a bug in betwixt";
-
-/// Returns the reason of the answer to a question for which no thread with [`STACK_BYTES`] could be started.
-pub(crate) fn no_thread(error: &io::Error) -> String {
-    let size = STACK_BYTES >> 20;
-    format!("memory or threads ran out: a thread with {size} MB of stack could not start: {error}")
-}
 
 /// A text in the workspace.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -103,15 +95,15 @@ impl Workspace {
         Workspace { stack: Stack::NewThread, ..Workspace::on_callers_stack() }
     }
 
-    /// Makes a workspace that works on its caller's thread, which must have [`STACK_BYTES`].
-    pub(crate) fn on_callers_stack() -> Workspace {
+    /// Makes a workspace that starts no thread for a question's stack. Its caller must have [`STACK_BYTES`] of it.
+    pub fn on_callers_stack() -> Workspace {
         let mut workspace = Workspace::for_one_question();
         workspace.database.ledger = Some(Arc::new(Mutex::new(Ledger::default())));
         workspace
     }
 
-    /// It keeps no proofs, and works on its caller's thread, which must have [`STACK_BYTES`].
-    pub(crate) fn for_one_question() -> Workspace {
+    /// Makes a workspace like [`Workspace::on_callers_stack`] that keeps nothing for later questions, which is faster.
+    pub fn for_one_question() -> Workspace {
         Workspace {
             database: Database::default(),
             files: Map::default(),
@@ -171,17 +163,41 @@ impl Workspace {
         Work { statements: self.statements_read, goals: goals.unwrap_or(0) }
     }
 
-    pub(crate) fn source(&self, name: &str) -> Option<&Arc<Source>> {
-        self.files.get(name).map(|own| own.0.source(&self.database))
+    /// Returns the text with this name, if there is one.
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.source(name).map(|source| &*source.text)
     }
 
-    pub(crate) fn program(&mut self, name: &str) -> Result<Program, Diagnostic> {
+    /// Returns `diagnostic` with a place: these bytes of the text with this name.
+    pub fn locate(&self, diagnostic: Diagnostic, name: &str, bytes: Range<usize>) -> Diagnostic {
+        match self.source(name).filter(|source| source.text.get(bytes.clone()).is_some()) {
+            Some(source) => diagnostic.at(source, Span::new(bytes.start, bytes.end)),
+            None => diagnostic,
+        }
+    }
+
+    fn source(&self, name: &str) -> Option<&Arc<Source>> {
+        self.files.get(name).map(|file| file.0.source(&self.database))
+    }
+
+    fn program(&mut self, name: &str) -> Result<Program, Diagnostic> {
         let file = self.file(name, Language::Asp)?;
         Ok(queries::program(&self.database, &[file], &mut Set::default()))
     }
 
-    /// The paths that a text includes.
-    pub(crate) fn includes(&mut self, name: &str, language: Language) -> Vec<(String, Span)> {
+    /// Returns each place where a program, or a text that it includes, names a predicate.
+    pub fn occurrences(&mut self, program: &str) -> Vec<Occurrence> {
+        let outcome = self.with_room(|workspace| Some(occurrences(&workspace.program(program).ok()?)));
+        outcome.ok().flatten().unwrap_or_default()
+    }
+
+    /// Returns the paths that a text includes, as they are written, each with the bytes of its statement.
+    pub fn includes(&mut self, name: &str, language: Language) -> Vec<(String, Range<usize>)> {
+        let paths = self.with_room(|workspace| workspace.included_paths(name, language)).unwrap_or_default();
+        paths.into_iter().map(|(path, span)| (path, span.range())).collect()
+    }
+
+    fn included_paths(&mut self, name: &str, language: Language) -> Vec<(String, Span)> {
         match (self.files.get(name).copied(), language) {
             (None, _) | (_, Language::Sql) => Vec::new(),
             (Some(file), Language::Tptp) => {
@@ -201,8 +217,8 @@ impl Workspace {
         }
     }
 
-    /// Says which text a path stands for in another.
-    pub(crate) fn link(&mut self, includer: &str, path: String, target: String) {
+    /// Says that `path`, where the text `includer` includes it, stands for the text `target`.
+    pub fn link(&mut self, includer: &str, path: String, target: String) {
         self.found.insert((includer.to_owned(), path), target);
     }
 
@@ -236,7 +252,7 @@ impl Workspace {
         let (mut all, mut done) = (Set::from_iter([first]), 0);
         while let Some(&FileId(document)) = all.get_index(done) {
             let (source, mut links) = (document.source(&self.database).clone(), Vec::new());
-            for (path, span) in self.includes(&source.name, language) {
+            for (path, span) in self.included_paths(&source.name, language) {
                 let beside =
                     source.name.rfind(['/', '\\']).map(|end| format!("{}{path}", &source.name[..=end]));
                 let names = self
@@ -269,11 +285,17 @@ impl Workspace {
         let guarded = || panic::catch_unwind(AssertUnwindSafe(|| work(self)));
         let outcome = match stack {
             Stack::Caller => guarded(),
-            Stack::NewThread => {
-                with_large_stack(guarded).map_err(|error| (Cause::MemoryOut, no_thread(&error)))?
-            }
+            Stack::NewThread => with_large_stack(guarded).map_err(|error| {
+                (
+                    Cause::MemoryOut,
+                    format!(
+                        "memory or threads ran out: a thread with {} MB of stack could not start: {error}",
+                        STACK_BYTES >> 20
+                    ),
+                )
+            })?,
         };
-        outcome.map_err(|_| (Cause::Bug, ENDED_ON_A_BUG.to_owned()))
+        outcome.map_err(|_| (Cause::Bug, "the search ended on a bug in betwixt".to_owned()))
     }
 
     /// Answers a question, unless its input is bad.

@@ -4,6 +4,8 @@
 //! A *raw byte* is a byte that belongs to no UTF-8 character. In a text it is one of the private-use characters
 //! U+EF80 to U+EFFF. Where a file has one of those characters itself, it is read as three raw bytes. So texts
 //! from [`from_bytes`] are equal exactly if their bytes are, and [`to_bytes`] gives the bytes back.
+//!
+//! Trusted: every verdict is about the bytes of its files.
 
 use std::cmp::Ordering;
 
@@ -14,7 +16,7 @@ const RAW_BASE: u32 = 0xef00;
 const RAW_LEAD: u8 = 0xee;
 
 /// Returns the byte that the character stands for, if it is a raw byte.
-pub(crate) fn raw_byte(character: char) -> Option<u8> {
+pub fn raw_byte(character: char) -> Option<u8> {
     let offset = u32::from(character).checked_sub(RAW_BASE)?;
     u8::try_from(offset).ok().filter(|byte| !byte.is_ascii())
 }
@@ -24,7 +26,7 @@ pub(crate) fn has_raw_bytes(text: &str) -> bool {
 }
 
 /// Reads the bytes as UTF-8 wherever they are that, and keeps the others as raw bytes.
-pub(crate) fn from_bytes(bytes: &[u8]) -> String {
+pub fn from_bytes(bytes: &[u8]) -> String {
     if let Ok(text) = str::from_utf8(bytes)
         && !has_raw_bytes(text)
     {
@@ -44,7 +46,8 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> String {
     text
 }
 
-pub(crate) fn to_bytes(text: &str) -> Vec<u8> {
+/// Returns the bytes that a text stands for.
+pub fn to_bytes(text: &str) -> Vec<u8> {
     if has_raw_bytes(text) { bytes_of(text).collect() } else { text.into() }
 }
 
@@ -57,12 +60,12 @@ fn bytes_of(text: &str) -> impl Iterator<Item = u8> {
 }
 
 /// Returns the character that a raw byte is in Latin-1, and any other character as it is.
-pub(crate) fn as_latin1(character: char) -> char {
+pub fn as_latin1(character: char) -> char {
     raw_byte(character).map_or(character, char::from)
 }
 
-/// Returns the text for people to read, in plain UTF-8. Each character stays one character.
-pub(crate) fn legible(text: &str) -> String {
+/// Returns the text for people to read, with raw bytes shown as in Latin-1. Each character stays one character.
+pub fn legible(text: &str) -> String {
     let show = |character: char| match as_latin1(character) {
         shown if shown != character && shown.is_control() => char::REPLACEMENT_CHARACTER,
         shown => shown,

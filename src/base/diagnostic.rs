@@ -32,11 +32,13 @@ enum Severity {
 }
 
 impl Diagnostic {
-    pub(crate) fn error(message: impl Into<String>) -> Diagnostic {
+    /// Makes an error without a place.
+    pub fn error(message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Error, message: message.into(), place: None, help: None }
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Diagnostic {
+    /// Makes a warning without a place.
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
     }
 
@@ -45,11 +47,11 @@ impl Diagnostic {
     }
 
     /// Adds what the user can do about it.
-    pub(crate) fn help(self, text: impl Into<String>) -> Diagnostic {
+    pub fn help(self, text: impl Into<String>) -> Diagnostic {
         Diagnostic { help: Some(text.into()), ..self }
     }
 
-    /// A warning that something happens because of this error.
+    /// Turns this error into a warning that `consequence` happens because of it.
     pub(crate) fn as_warning(&self, consequence: &str) -> Diagnostic {
         Diagnostic {
             severity: Severity::Warning,
@@ -108,7 +110,8 @@ impl Diagnostic {
         Some((source.line_of(span), before.chars().count() + 1))
     }
 
-    pub(crate) fn advice(&self) -> Option<&str> {
+    /// What the user can do about it, if that is known.
+    pub fn advice(&self) -> Option<&str> {
         self.help.as_deref()
     }
 
@@ -116,16 +119,16 @@ impl Diagnostic {
         self.place.as_ref().map(|(source, span)| (&**source, *span))
     }
 
-    /// `file:line: message`.
-    pub(crate) fn one_line(&self) -> String {
+    /// Returns `file:line: message`, or the message alone if there is no place.
+    pub fn one_line(&self) -> String {
         match &self.place {
             Some((source, span)) => format!("{}:{}: {}", source.name, source.line_of(*span), self.message),
             None => self.message.clone(),
         }
     }
 
-    /// As it is displayed, with a terminal's colours.
-    pub(crate) fn coloured(&self) -> String {
+    /// Returns the text that is displayed, with a terminal's colours.
+    pub fn coloured(&self) -> String {
         self.render(&Renderer::styled())
     }
 

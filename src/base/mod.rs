@@ -1,7 +1,7 @@
 //! What every folder needs: texts and diagnostics, the budget, the table of effort, the clock and threads.
 
 mod budget;
-mod bytes;
+pub mod bytes;
 mod collections;
 mod diagnostic;
 mod parallel;
@@ -12,7 +12,7 @@ mod stray;
 mod threads;
 
 pub(crate) use self::budget::{Budget, Exhausted, Limits, Pacer, after_turn, steps_in};
-pub(crate) use self::bytes::{Bytewise, as_latin1, from_bytes, has_raw_bytes, legible, raw_byte, to_bytes};
+pub(crate) use self::bytes::{Bytewise, as_latin1, has_raw_bytes, legible, to_bytes};
 pub(crate) use self::collections::{Map, Name, Set};
 pub use self::diagnostic::Diagnostic;
 pub(crate) use self::parallel::{BATCH, in_parallel, search_in_parallel};

@@ -1,4 +1,4 @@
-//! The command line.
+//! The command line, as clap parses it. The doc comments of flags and commands are the text of `--help`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -30,7 +30,7 @@ pub(super) enum Invocation {
         #[arg(hide = true, allow_hyphen_values = true)]
         flags: Vec<OsString>,
     },
-    /// A script that has a shell complete the command line
+    /// A script with which a shell completes the command line
     #[command(
         after_help = "Example: betwixt completions bash > ~/.local/share/bash-completion/completions/betwixt"
     )]
@@ -52,9 +52,9 @@ pub(super) enum Command {
         /// The other program
         right: PathBuf,
         #[command(flatten)]
-        background: Background,
+        background: BackgroundFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// The same program over other predicates
     #[command(after_help = "Example: betwixt synth tour.lp --given schema.lp --without=road/2")]
@@ -64,9 +64,9 @@ pub(super) enum Command {
         #[command(flatten)]
         vocabulary: VocabularyFlags,
         #[command(flatten)]
-        background: Background,
+        background: BackgroundFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// The same program, shorter
     #[command(after_help = "Example: betwixt simplify encoding.lp --diff")]
@@ -74,11 +74,11 @@ pub(super) enum Command {
         /// A program, or - for standard input
         program: PathBuf,
         #[command(flatten)]
-        delivery: Delivery,
+        output: OutputFlags,
         #[command(flatten)]
-        background: Background,
+        background: BackgroundFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// The program or the theory without some predicates
     #[command(after_help = "Example: betwixt forget encoding.lp --predicates=aux/2")]
@@ -91,11 +91,11 @@ pub(super) enum Command {
         #[command(flatten)]
         keeping: KeepFlags,
         #[command(flatten)]
-        background: Background,
+        background: BackgroundFlags,
         #[command(flatten)]
         technique: EliminationFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// The query over views
     #[command(
@@ -110,9 +110,9 @@ pub(super) enum Command {
         #[command(flatten)]
         flags: RewriteFlags,
         #[command(flatten)]
-        background: Background,
+        background: BackgroundFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// A first-order equivalent of statements that quantify predicates
     #[command(after_help = "Example: betwixt eliminate formula.p, for fof(f, axiom, ?[P]: (P(a) & ~P(b))).")]
@@ -122,7 +122,7 @@ pub(super) enum Command {
         #[command(flatten)]
         technique: EliminationFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// The theory, and that some predicates hold as seldom as it allows
     #[command(after_help = "Example: betwixt circumscribe birds.p --minimize=ab --vary=flies")]
@@ -138,7 +138,7 @@ pub(super) enum Command {
         #[command(flatten)]
         technique: EliminationFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// The weakest condition on some predicates under which the conjecture follows
     #[command(after_help = "Example: betwixt abduce lawn.p --using=rained,sprinkler")]
@@ -151,7 +151,7 @@ pub(super) enum Command {
         #[command(flatten)]
         technique: EliminationFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// What lies between two theories or two programs, in the symbols that both have
     #[command(after_help = "Example: betwixt interpolate left.p right.p --proof=tableau.svg")]
@@ -163,9 +163,9 @@ pub(super) enum Command {
         #[command(flatten)]
         methods: InterpolationFlags,
         #[command(flatten)]
-        background: Background,
+        background: BackgroundFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
     /// Is it a theorem of first-order logic?
     #[command(after_help = "Example: betwixt prove problem.p --timeout=10")]
@@ -175,13 +175,13 @@ pub(super) enum Command {
         #[command(flatten)]
         search: SearchFlags,
         #[command(flatten)]
-        common: Common,
+        common: CommonFlags,
     },
 }
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Programs")]
-pub(super) struct Background {
+pub(super) struct BackgroundFlags {
     /// Background rules that are present on both sides (repeatable)
     #[arg(long, value_name = "FILE")]
     pub(super) given: Vec<PathBuf>,
@@ -192,9 +192,9 @@ pub(super) struct Background {
 
 #[derive(Args)]
 #[command(next_help_heading = "Question")]
-pub(super) struct Common {
+pub(super) struct CommonFlags {
     /// Give up after this long
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
     pub(super) timeout: Duration,
     /// Give up once the process has this much memory
     #[arg(long, value_name = "MEGABYTES", default_value_t = 4096)]
@@ -203,7 +203,7 @@ pub(super) struct Common {
     #[arg(long)]
     pub(super) explain: bool,
     /// Draw the tableau, as FILE.svg or FILE.dot
-    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(picture))]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(check_picture_path))]
     pub(super) proof: Option<PathBuf>,
     /// Write the classical problem, for other provers
     #[arg(long, value_name = "FILE")]
@@ -247,20 +247,20 @@ pub(super) struct RewriteFlags {
     /// For SQL: let tables do what the views cannot
     #[arg(long, conflicts_with = "query")]
     pub(super) partial: bool,
-    /// For SQL: the same rows, however often
+    /// For SQL: compare the rows as sets, and ignore duplicates
     #[arg(long, conflicts_with = "query")]
     pub(super) distinct: bool,
     /// For SQL: the engine to write for
     #[arg(long, value_enum, ignore_case = true, default_value_t, conflicts_with = "query")]
     pub(super) dialect: Dialect,
-    /// Print up to so many rewritings
+    /// Print up to this many rewritings
     #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u16).range(1..))]
     pub(super) alternatives: u16,
 }
 
 #[derive(Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Output")]
-pub(super) struct Delivery {
+pub(super) struct OutputFlags {
     /// Print the change as a unified diff
     #[arg(long, conflicts_with = "json")]
     pub(super) diff: bool,
@@ -273,24 +273,24 @@ pub(super) struct Delivery {
 }
 
 impl Command {
-    /// The files that it is about.
+    /// Returns the files that the question is about, without the background.
     pub(super) fn paths(&self) -> Vec<&PathBuf> {
         match self {
             Command::Equiv { left, right, .. } | Command::Interpolate { left, right, .. } => {
                 vec![left, right]
             }
             Command::Rewrite { schema, sql, .. } => [schema].into_iter().chain(sql).collect(),
-            Command::Synth { program: only, .. }
-            | Command::Simplify { program: only, .. }
-            | Command::Forget { file: only, .. }
-            | Command::Eliminate { formula: only, .. }
-            | Command::Circumscribe { theory: only, .. }
-            | Command::Abduce { problem: only, .. }
-            | Command::Prove { problem: only, .. } => vec![only],
+            Command::Synth { program: path, .. }
+            | Command::Simplify { program: path, .. }
+            | Command::Forget { file: path, .. }
+            | Command::Eliminate { formula: path, .. }
+            | Command::Circumscribe { theory: path, .. }
+            | Command::Abduce { problem: path, .. }
+            | Command::Prove { problem: path, .. } => vec![path],
         }
     }
 
-    pub(super) fn background(&self) -> Option<&Background> {
+    pub(super) fn background(&self) -> Option<&BackgroundFlags> {
         match self {
             Command::Equiv { background, .. }
             | Command::Synth { background, .. }
@@ -302,7 +302,12 @@ impl Command {
         }
     }
 
-    pub(super) fn common(&self) -> &Common {
+    /// Returns the files of `--given`.
+    pub(super) fn given(&self) -> &[PathBuf] {
+        self.background().map_or(&[], |background| &background.given)
+    }
+
+    pub(super) fn common(&self) -> &CommonFlags {
         let (Command::Equiv { common, .. }
         | Command::Synth { common, .. }
         | Command::Simplify { common, .. }
@@ -317,13 +322,13 @@ impl Command {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+fn parse_seconds(text: &str) -> Result<Duration, String> {
     let positive = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
     let seconds = positive.ok_or("expected a positive number of seconds")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-fn picture(path: PathBuf) -> Result<PathBuf, &'static str> {
+fn check_picture_path(path: PathBuf) -> Result<PathBuf, &'static str> {
     if has_extension(&path, &["svg", "dot"]) {
         Ok(path)
     } else {

@@ -1,4 +1,4 @@
-//! Running out of memory in good order.
+//! Answers unknown, rather than crashing, when memory runs out.
 //!
 //! Under `--memory` and under the limit of a container, the main thread watches the size of the process. Under
 //! `ulimit -v` and `ulimit -d`, an allocation fails instead, and the binary's allocator calls [`out_of_memory`].
@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{LazyLock, OnceLock};
 
-use super::Status;
+use super::ExitStatus;
 
 /// The reason of the answer that is given when an allocation fails.
 pub(super) const ALLOCATION_FAILED: &str = "memory ran out: the system gives the process no more";
@@ -39,7 +39,7 @@ pub fn out_of_memory() -> ! {
         Some(answer) => output.write_all(answer).and_then(|()| output.flush()),
         None => writeln!(io::stderr(), "error: {ALLOCATION_FAILED}"),
     };
-    std::process::exit(Status::Unknown as i32)
+    std::process::exit(ExitStatus::Unknown as i32)
 }
 
 /// Returns the reason to give up, if the process has outgrown `--memory` or is about to outgrow its container.
@@ -48,7 +48,7 @@ pub(super) fn shortage(allowed_mebibytes: usize) -> Option<String> {
     if used >= allowed_mebibytes {
         return Some(format!("memory ran out: `--memory` allows {allowed_mebibytes} MB"));
     }
-    // The kernel kills a process at the limit itself, so an eighth is left for the growth until the next look.
+    // The kernel kills a process at the limit itself, so an eighth is left for the growth until the next check.
     let limit = CONTAINER_MEBIBYTES.filter(|limit| used >= limit - limit / 8)?;
     Some(format!("memory ran out: the control group of the process allows {limit} MB"))
 }

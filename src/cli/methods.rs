@@ -24,7 +24,7 @@ pub(super) struct InterpolationFlags {
     /// What the result must look like
     #[arg(long, value_enum)]
     shape: Option<Shape>,
-    /// Print up to so many interpolants
+    /// Print up to this many interpolants
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     alternatives: Option<u16>,
     /// How to read the interpolant off the proof
@@ -110,7 +110,8 @@ impl InterpolationFlags {
 }
 
 impl EliminationFlags {
-    pub(super) fn over(self, mut options: Options) -> Options {
+    /// Returns `options` with the choices of these flags.
+    pub(super) fn applied_to(self, mut options: Options) -> Options {
         options.methods.elimination = self.method;
         options.fixpoints = self.fixpoint;
         options

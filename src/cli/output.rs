@@ -1,14 +1,39 @@
-//! An answer as the bytes of standard output, which are those of the input wherever the format allows.
+//! Prints answers and diagnostics. An answer has the very bytes of the input wherever its format allows.
 
+use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::arguments::Command;
-use super::{report, show};
-use crate::answer::{Answer, Verdict};
-use crate::base::{BYTE_ORDER_MARK, Diagnostic, as_latin1, raw_byte, to_bytes};
-use crate::{answer, files};
+use super::report;
+use crate::api::bytes::{as_latin1, raw_byte, to_bytes};
+use crate::api::{Answer, Diagnostic, Verdict};
+use crate::files::{self, BYTE_ORDER_MARK};
+
+/// Whether anyone still reads standard output.
+pub(super) enum Pipe {
+    Open,
+    Closed,
+}
+
+/// Writes to standard output. A reader that has stopped reading, as `head` does, is no error.
+pub(super) fn print(bytes: &[u8]) -> Result<Pipe, Diagnostic> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+        Ok(()) => Ok(Pipe::Open),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Pipe::Closed),
+        Err(error) => Err(Diagnostic::error(format!("cannot write the answer: {error}"))),
+    }
+}
+
+pub(super) fn print_diagnostics(diagnostics: &[Diagnostic]) {
+    let in_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    for diagnostic in diagnostics {
+        let text = if in_colour { diagnostic.coloured() } else { diagnostic.to_string() };
+        // There is nowhere left to report a failure to.
+        drop(writeln!(io::stderr(), "{text}\n"));
+    }
+}
 
 /// Returns the bytes for standard output. A summary takes the place of the answer's usual text.
 pub(super) fn render(
@@ -17,8 +42,10 @@ pub(super) fn render(
     summary: Option<String>,
     time: Option<Duration>,
 ) -> Vec<u8> {
-    answer.status =
-        matches!(command, Command::Prove { .. }).then(|| answer.status.unwrap_or(answer::SzsStatus::GaveUp));
+    if let (Command::Prove { .. }, Some(reason)) = (command, &answer.reason) {
+        // The library has not set the status if the command itself gave up.
+        answer.status = Some(reason.cause.into());
+    }
     if let Verdict::Yes(Some(result)) = &mut answer.verdict {
         // clingo does not read a byte-order mark.
         *result = result.trim_start_matches(BYTE_ORDER_MARK).to_owned();
@@ -31,7 +58,7 @@ pub(super) fn render(
     }
 }
 
-/// JSON has to be UTF-8. If the answer has other bytes, a warning says how they are written.
+/// Returns the answer as JSON, which has to be UTF-8. If the answer has other bytes, a warning says how they are written.
 fn json_in_utf8(answer: &mut Answer, time: Option<Duration>) -> Vec<u8> {
     let text = report::json(answer, time);
     let bytes = to_bytes(&text);
@@ -44,7 +71,7 @@ fn json_in_utf8(answer: &mut Answer, time: Option<Duration>) -> Vec<u8> {
     let warning =
         Diagnostic::warning(format!("the answer has bytes that are not UTF-8, so the JSON has them {form}"))
             .help("without `--json`, the bytes are kept as they are");
-    show(std::slice::from_ref(&warning));
+    print_diagnostics(std::slice::from_ref(&warning));
     answer.warnings.push(warning);
     let text = report::json(answer, time);
     if is_latin1 {

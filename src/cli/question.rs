@@ -1,99 +1,147 @@
-//! From the command line to a question on files that have been read.
+//! Reads the files of a command line, and asks the workspace its question.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use itertools::Itertools;
 
-use super::arguments::{Background, Command, RewriteFlags, VocabularyFlags};
+use super::arguments::{BackgroundFlags, Command};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
-use crate::answer::Answer;
-use crate::api::Sql;
-use crate::api::Vocabulary;
-use crate::api::{BadInput, Language, Options, Workspace};
-use crate::base::Diagnostic;
-use crate::files::{Files, is_standard_input, language_by_extension};
+use super::worker::Failure;
+use crate::api::{Answer, BadInput, Canceller, Diagnostic, Language, Options, Sql, Vocabulary, Workspace};
+use crate::files::{Charset, Files, is_standard_input, language_by_extension};
 
-/// A command whose files have been read.
-pub(super) struct Question<'q> {
-    command: &'q Command,
-    language: Language,
-    /// The names of the files that it is about, in their order on the command line.
-    pub(super) names: Vec<String>,
-    given: Vec<String>,
+/// An answer, and the first file that it is about.
+pub(super) struct Reply {
+    pub(super) answer: Answer,
+    pub(super) input: Option<Input>,
 }
 
-impl<'q> Question<'q> {
-    pub(super) fn read(command: &'q Command, files: &mut Files) -> Result<Self, BadInput> {
-        let paths = command.paths();
-        let language = language(command, &paths, files)?;
-        let given = command.background().into_iter().flat_map(|own| &own.given);
-        let mut names = all(paths.iter().copied().chain(given).map(|path| files.load(path, language)))?;
-        Ok(Question { command, language, given: names.split_off(paths.len()), names })
-    }
+/// A file as it was read.
+pub(super) struct Input {
+    pub(super) name: String,
+    pub(super) text: String,
+    pub(super) charset: Charset,
+}
 
-    pub(super) fn ask(&self, workspace: &mut Workspace, options: Options) -> Result<Answer, BadInput> {
-        self.answer(workspace, options)
-            .map_err(|error| self.in_another_language(&error).map_or(error, BadInput::from))
+impl Reply {
+    pub(super) fn unknown((cause, message): Failure) -> Reply {
+        Reply { answer: Answer::unknown(cause, message), input: None }
     }
+}
 
-    /// One error for all those of a file whose name says that it is not for this command.
-    fn in_another_language(&self, error: &BadInput) -> Option<Diagnostic> {
-        let first = error.diagnostics.first()?;
-        let (name, _) = first.place()?;
-        let named = language_by_extension(Path::new(name)).filter(|own| *own != self.language)?;
-        Some(first.clone().help(format!(
-            "its name says that `{name}` is {}, and this command reads {}",
-            called(named),
-            called(self.language)
-        )))
+/// Reads the command's files and answers its question. The timeout counts from `start`.
+pub(super) fn ask(
+    command: &Command,
+    files: &mut Files,
+    canceller: Canceller,
+    start: Instant,
+) -> Result<Reply, BadInput> {
+    let paths = command.paths();
+    let language = find_language(command, &paths, files)?;
+    let mut names =
+        all_or_errors(paths.iter().copied().chain(command.given()).map(|path| files.load(path, language)))?;
+    let flags = command.common();
+    if let Some(path) = flags.proof.iter().chain(&flags.emit_tptp).find(|path| files.has_read(path)) {
+        let message = format!("`{}` is an input, and will not be overwritten", path.display());
+        return Err(Diagnostic::error(message).into());
     }
+    let mut options = Options::default();
+    options.timeout = flags.timeout.saturating_sub(start.elapsed());
+    options.canceller = canceller;
+    options.explain = flags.explain;
+    options.draw_proof = flags.proof.is_some();
+    options.export_problem = flags.emit_tptp.is_some();
+    options.given = names.split_off(paths.len());
+    options.constants =
+        command.background().map(|background| background.constants.clone()).unwrap_or_default();
+    let answer = dispatch(command, language, &names, &mut files.workspace, options)
+        .map_err(|error| wrong_language(&error, language).map_or(error, BadInput::from))?;
+    let name = names.swap_remove(0);
+    Ok(Reply {
+        answer,
+        input: Some(Input { text: files.text(&name).into(), charset: files.charset(&name), name }),
+    })
+}
 
-    fn answer(&self, workspace: &mut Workspace, mut options: Options) -> Result<Answer, BadInput> {
-        let (first, last, is_program) =
-            (&self.names[0], &self.names[self.names.len() - 1], self.language == Language::Asp);
-        options.given = self.given.clone();
-        options.constants = self.command.background().map(|own| own.constants.clone()).unwrap_or_default();
-        match self.command {
-            Command::Equiv { .. } => workspace.equiv(first, last, &options),
-            Command::Synth { vocabulary, .. } => workspace.synth(first, &vocabulary.into(), &options),
-            Command::Simplify { .. } => workspace.simplify(first, &options),
-            Command::Forget { predicates, keeping, .. } if is_program => {
-                workspace.forget_in_program(first, &predicates.join(","), (*keeping).try_into()?, &options)
+/// Calls the workspace's method for the command. `names` are those of its files, in their order.
+fn dispatch(
+    command: &Command,
+    language: Language,
+    names: &[String],
+    workspace: &mut Workspace,
+    mut options: Options,
+) -> Result<Answer, BadInput> {
+    let first = &names[0];
+    let last = &names[names.len() - 1];
+    match command {
+        Command::Equiv { .. } => workspace.equiv(first, last, &options),
+        Command::Synth { vocabulary: flags, .. } => {
+            let mut vocabulary = Vocabulary::default();
+            vocabulary.using = joined(&flags.using);
+            vocabulary.without = joined(&flags.without);
+            vocabulary.not_in_head = joined(&flags.not_in_head);
+            vocabulary.not_in_positive_body = joined(&flags.not_in_positive_body);
+            workspace.synth(first, &vocabulary, &options)
+        }
+        Command::Simplify { .. } => workspace.simplify(first, &options),
+        Command::Forget { predicates, keeping, .. } if language == Language::Asp => {
+            workspace.forget_in_program(first, &predicates.join(","), (*keeping).try_into()?, &options)
+        }
+        Command::Forget { predicates, technique, .. } => {
+            workspace.forget_in_theory(first, &predicates.join(","), &technique.applied_to(options))
+        }
+        Command::Rewrite { flags, .. } => {
+            options.alternatives = usize::from(flags.alternatives) - 1;
+            if let Some(query) = &flags.query {
+                return workspace.rewrite_datalog(first, query, &flags.using.join(","), &options);
             }
-            Command::Forget { predicates, technique, .. } => {
-                workspace.forget_in_theory(first, &predicates.join(","), &technique.over(options))
-            }
-            Command::Rewrite { flags, .. } => {
-                options.alternatives = usize::from(flags.alternatives) - 1;
-                match &flags.query {
-                    Some(query) => workspace.rewrite_datalog(first, query, &flags.using.join(","), &options),
-                    None => workspace.rewrite_sql(first, last, &flags.into(), &options),
-                }
-            }
-            Command::Eliminate { technique, .. } => workspace.eliminate(first, &technique.over(options)),
-            Command::Circumscribe { minimize, vary, technique, .. } => {
-                workspace.circumscribe(first, &minimize.join(","), &vary.join(","), &technique.over(options))
-            }
-            Command::Abduce { using, technique, .. } => {
-                workspace.abduce(first, &using.join(","), &technique.over(options))
-            }
-            Command::Interpolate { .. } if is_program => {
-                workspace.interpolate_programs(first, last, &options)
-            }
-            Command::Interpolate { methods, .. } => {
-                methods.apply(&mut options);
-                workspace.interpolate_theories(first, last, &options)
-            }
-            Command::Prove { search, .. } => {
-                search.apply(&mut options.methods);
-                workspace.prove(first, &options)
-            }
+            let mut sql = Sql::default();
+            sql.using = joined(&flags.using);
+            sql.is_partial = flags.partial;
+            sql.is_distinct = flags.distinct;
+            sql.dialect = flags.dialect;
+            workspace.rewrite_sql(first, last, &sql, &options)
+        }
+        Command::Eliminate { technique, .. } => workspace.eliminate(first, &technique.applied_to(options)),
+        Command::Circumscribe { minimize, vary, technique, .. } => workspace.circumscribe(
+            first,
+            &minimize.join(","),
+            &vary.join(","),
+            &technique.applied_to(options),
+        ),
+        Command::Abduce { using, technique, .. } => {
+            workspace.abduce(first, &using.join(","), &technique.applied_to(options))
+        }
+        Command::Interpolate { .. } if language == Language::Asp => {
+            workspace.interpolate_programs(first, last, &options)
+        }
+        Command::Interpolate { methods, .. } => {
+            methods.apply(&mut options);
+            workspace.interpolate_theories(first, last, &options)
+        }
+        Command::Prove { search, .. } => {
+            search.apply(&mut options.methods);
+            workspace.prove(first, &options)
         }
     }
 }
 
-/// The language of the files, unless a flag is for another.
-fn language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
+/// If the first error is in a file whose extension is that of another language, returns one error that says so.
+fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
+    let first = error.diagnostics.first()?;
+    let (name, _) = first.place()?;
+    let actual = language_by_extension(Path::new(name)).filter(|language| *language != expected)?;
+    let [actual, expected] = [actual, expected].map(describe);
+    Some(
+        first
+            .clone()
+            .help(format!("its name says that `{name}` is {actual}, and this command reads {expected}")),
+    )
+}
+
+/// Returns the language of the files. Fails if a flag is for another language, or does not fit the files.
+fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
     let language = match command {
         Command::Equiv { .. }
         | Command::Synth { .. }
@@ -101,22 +149,22 @@ fn language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<
         | Command::Rewrite { sql: None, .. } => Language::Asp,
         Command::Rewrite { .. } => Language::Sql,
         Command::Forget { .. } | Command::Interpolate { .. } => {
-            let each = all(paths.iter().map(|path| files.language_of(path)))?;
-            each.into_iter()
+            let languages = all_or_errors(paths.iter().map(|path| files.language_of(path)))?;
+            languages
+                .into_iter()
                 .all_equal_value()
                 .map_err(|_| Diagnostic::error("one of the files is TPTP and the other is a program"))?
         }
         _ => Language::Tptp,
     };
-    let has_background = command.background().is_some_and(|own| *own != Background::default());
-    let given = command.background().into_iter().flat_map(|own| &own.given);
+    let has_background = command.background().is_some_and(|flags| *flags != BackgroundFlags::default());
     let misuse = match (command, language) {
-        (Command::Simplify { program, delivery, .. }, _)
-            if delivery.in_place && is_standard_input(program) =>
-        {
+        (Command::Simplify { program, output, .. }, _) if output.in_place && is_standard_input(program) => {
             "`--in-place` needs a file, not standard input"
         }
-        _ if paths.iter().copied().chain(given).filter(|own| is_standard_input(own)).count() > 1 => {
+        _ if paths.iter().copied().chain(command.given()).filter(|path| is_standard_input(path)).count()
+            > 1 =>
+        {
             "standard input can be only one of the files"
         }
         _ if command.common().emit_tptp.as_deref().is_some_and(is_standard_input) => {
@@ -149,41 +197,20 @@ fn language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<
     Err(Diagnostic::error(misuse).into())
 }
 
-fn called(language: Language) -> &'static str {
+fn describe(language: Language) -> &'static str {
     match language {
         Language::Asp => "a program",
         Language::Tptp => "TPTP",
-        Language::Sql => "SQL",
+        _ => "SQL",
     }
 }
 
+/// Joins the values of a flag that may be repeated.
 fn joined(lists: &[String]) -> Option<String> {
     (!lists.is_empty()).then(|| lists.join(","))
 }
 
-impl From<&VocabularyFlags> for Vocabulary {
-    fn from(flags: &VocabularyFlags) -> Vocabulary {
-        Vocabulary {
-            using: joined(&flags.using),
-            without: joined(&flags.without),
-            not_in_head: joined(&flags.not_in_head),
-            not_in_positive_body: joined(&flags.not_in_positive_body),
-        }
-    }
-}
-
-impl From<&RewriteFlags> for Sql {
-    fn from(flags: &RewriteFlags) -> Sql {
-        Sql {
-            using: joined(&flags.using),
-            is_partial: flags.partial,
-            is_distinct: flags.distinct,
-            dialect: flags.dialect,
-        }
-    }
-}
-
-fn all<T>(results: impl Iterator<Item = Result<T, Diagnostic>>) -> Result<Vec<T>, Vec<Diagnostic>> {
+fn all_or_errors<T>(results: impl Iterator<Item = Result<T, Diagnostic>>) -> Result<Vec<T>, Vec<Diagnostic>> {
     let (values, errors): (Vec<_>, Vec<_>) = results.partition_result();
     if errors.is_empty() { Ok(values) } else { Err(errors) }
 }

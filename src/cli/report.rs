@@ -1,4 +1,6 @@
-//! An answer as people read it, which is valid in the input's language too, and as JSON.
+//! Writes an answer for people, or as JSON.
+//!
+//! The text for people is valid in the input's language: all but the result and the witness is in comments.
 
 use std::path::Path;
 use std::time::Duration;
@@ -6,22 +8,24 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::answer::{Answer, Model, Verdict, Witness};
-use crate::engine::interpolate::Side;
+use crate::api::{Answer, Model, Side, Verdict, Witness};
 
-/// The text as comments. The space keeps a line that starts with `*` from opening a block comment.
-pub(super) fn comment(text: &str) -> String {
-    commented("%", text)
+/// Turns text into comments of a program or of TPTP.
+fn comment(text: &str) -> String {
+    comment_with("%", text)
 }
 
-/// Some readers end a comment at a carriage return too.
-fn commented(mark: &str, text: &str) -> String {
+/// Starts each line with `mark` and a space, without which a line that starts with `*` opens a block comment.
+///
+/// A carriage return counts as a line end, since some readers end a comment there.
+fn comment_with(mark: &str, text: &str) -> String {
     text.lines()
         .flat_map(|line| line.split('\r'))
         .map(|line| format!("{}\n", format!("{mark} {line}").trim_end()))
         .collect()
 }
 
+/// Returns the alternatives and remarks of an answer, as comments.
 pub(super) fn remarks(answer: &Answer) -> String {
     notes(answer).map(|note| comment(&note)).collect()
 }
@@ -30,12 +34,14 @@ fn notes(answer: &Answer) -> impl Iterator<Item = String> {
     answer
         .alternatives
         .iter()
-        .map(|own| format!("Or else:\n{}", own.lines().map(|line| format!("  {line}\n")).join("")))
+        .map(|result| format!("Or else:\n{}", result.lines().map(|line| format!("  {line}\n")).join("")))
         .chain(answer.remarks.iter().cloned())
 }
 
+/// Writes two databases in two columns, and then how the query differs on them.
 fn side_by_side(databases: &[String; 2], difference: &str) -> String {
-    let [first, second] = databases.each_ref().map(|own| if own.is_empty() { "(empty)" } else { own });
+    let [first, second] =
+        databases.each_ref().map(|database| if database.is_empty() { "(empty)" } else { database });
     let width = first.lines().map(|line| line.chars().count()).max().unwrap_or(0);
     let rows = first.lines().zip_longest(second.lines()).map(|row| {
         let (left, right) = row.or("", "");
@@ -44,7 +50,7 @@ fn side_by_side(databases: &[String; 2], difference: &str) -> String {
     format!("no: these two databases agree on all that may be read\n{}{difference}", rows.format(""))
 }
 
-/// `sides` has the names of the files that the question was about.
+/// Writes an answer on programs or TPTP. `sides` has the names of the files that the question was about.
 pub(super) fn text(answer: &Answer, sides: &[String]) -> String {
     let Some(status) = answer.status else { return verdict(answer, sides) };
     let problem = sides
@@ -59,12 +65,12 @@ pub(super) fn text(answer: &Answer, sides: &[String]) -> String {
     comment(&format!("SZS status {status:?}{}", problem.unwrap_or_default())) + &rest
 }
 
-/// An answer on SQL.
+/// Writes an answer on SQL.
 pub(super) fn sql(answer: &Answer) -> String {
-    let comment = |text: &str| commented("--", text);
+    let comment = |text: &str| comment_with("--", text);
     let verdict = match &answer.verdict {
         Verdict::Yes(result) => result.clone().unwrap_or_default(),
-        Verdict::No(Witness::Databases { databases, difference }) => {
+        Verdict::No(Witness::Databases { databases, difference, .. }) => {
             comment(&side_by_side(databases, difference))
         }
         Verdict::No(_) => comment("no"),
@@ -73,6 +79,8 @@ pub(super) fn sql(answer: &Answer) -> String {
     verdict + &notes(answer).map(|note| comment(&note)).join("")
 }
 
+/// Writes a verdict with its result or witness, and the remarks.
+#[allow(unreachable_patterns, reason = "outside the library, a match on `Witness` needs a last arm")]
 fn verdict(answer: &Answer, sides: &[String]) -> String {
     let remarks = remarks(answer);
     match &answer.verdict {
@@ -90,14 +98,14 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
             let gap = newline.repeat(if result.ends_with('\n') { 1 } else { 2 });
             format!("{result}{gap}{}", remarks.replace('\n', newline))
         }
-        Verdict::No(Witness::Context { rules, answer_set, only_in }) => {
+        Verdict::No(Witness::Context { rules, answer_set, only_in, .. }) => {
             let owner = &sides[*only_in as usize];
             let lead =
                 if rules.is_empty() { "As they stand," } else { "With the rules below added to each," };
             let claim = format!("{lead} only {owner} has the answer set\n  {}", set(answer_set));
             comment("no: the programs differ") + &remarks + &comment(&claim) + rules
         }
-        Verdict::No(Witness::Lookalikes { constants, satisfying, falsifying }) => {
+        Verdict::No(Witness::Lookalikes { constants, satisfying, falsifying, .. }) => {
             let setting = constants.iter().map(|constant| format!("With {constant}:\n")).join("");
             let models = format!(
                 "These two models of the background look alike over the allowed predicates.\n\
@@ -107,9 +115,9 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
             );
             comment("no: there is no such program") + &remarks + &comment(&models)
         }
-        Verdict::No(Witness::Entailment { rules, answer_set, only_in }) => {
-            let (with, without) =
-                (format!("{} with {} added", sides[0], sides[1]), format!("{} alone", sides[0]));
+        Verdict::No(Witness::Entailment { rules, answer_set, only_in, .. }) => {
+            let with = format!("{} with {} added", sides[0], sides[1]);
+            let without = format!("{} alone", sides[0]);
             let [owner, other] = if *only_in == Side::Left { [without, with] } else { [with, without] };
             let lead = if rules.is_empty() { "As they stand," } else { "Beside the rules below," };
             let claim =
@@ -121,14 +129,15 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
                 + &remarks
                 + &structure.to_string()
         }
-        Verdict::No(Witness::Databases { databases, difference }) => {
+        Verdict::No(Witness::Databases { databases, difference, .. }) => {
             comment(&side_by_side(databases, difference)) + &remarks
         }
-        Verdict::No(Witness::Omega { kept, alternatives }) => {
+        Verdict::No(Witness::Omega { kept, alternatives, .. }) => {
             comment("no: without these predicates, no program has the same answer sets in every context")
                 + &remarks
                 + &comment(&omega(kept, alternatives))
         }
+        Verdict::No(_) => comment("no") + &remarks,
         Verdict::Unknown(reason) => {
             let partial = answer
                 .partial
@@ -139,6 +148,7 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
     }
 }
 
+/// Explains why the criterion Ω rules out forgetting.
 fn omega(kept: &[String], alternatives: &[(Vec<String>, Vec<String>)]) -> String {
     let line = |(forgotten, reached): &(Vec<String>, Vec<String>)| {
         format!("  beside {}, unless the context lets derivation stop at {}\n", set(forgotten), set(reached))
@@ -156,6 +166,7 @@ fn set(atoms: &[String]) -> String {
     format!("{{ {}}}", atoms.iter().map(|atom| format!("{atom} ")).join(""))
 }
 
+/// Writes an interpretation of here-and-there, as one set if its two worlds are the same.
 fn worlds(model: &Model) -> String {
     match model.here == model.there {
         true => format!("    {}\n", set(&model.there)),
@@ -167,6 +178,8 @@ fn worlds(model: &Model) -> String {
 
 pub(super) fn json(answer: &Answer, time: Option<Duration>) -> String {
     let mut object = json!(answer);
-    time.inspect(|own| object["seconds"] = own.as_secs_f64().into());
+    if let Some(time) = time {
+        object["seconds"] = time.as_secs_f64().into();
+    }
     format!("{object}\n")
 }

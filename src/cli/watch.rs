@@ -1,6 +1,6 @@
-//! `--watch`: the answer again after each save.
+//! `--watch`: answers the question again after each save.
 //!
-//! The files are looked at by their paths several times a second, which notices a save by renaming too.
+//! The files are polled by their paths, which also notices an editor that saves by renaming.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::Arc;
@@ -8,58 +8,64 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::arguments::Command;
-use super::worker::Interruption;
-use super::{Reply, Status, ask, deliver, memory, show, worker};
-use crate::answer;
-use crate::api::{Canceller, Workspace};
-use crate::base::Diagnostic;
+use super::output::{Pipe, print_diagnostics};
+use super::{ExitStatus, Reply, ask, deliver, memory, worker};
+use crate::api::{BadInput, Canceller, Cause, Diagnostic, Workspace};
 use crate::files::{Files, Readable, is_standard_input};
 
-const PAUSE: Duration = Duration::from_millis(20);
+/// How often the files are polled.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// Ends only when nobody reads the answers any more, on a mistake that no save can mend, or if memory runs out.
-pub(super) fn watch(command: &Arc<Command>) -> Status {
-    let mut paths =
-        command.paths().into_iter().chain(command.background().into_iter().flat_map(|own| &own.given));
-    if paths.any(|own| is_standard_input(own)) {
-        show(&[Diagnostic::error("`--watch` needs files, not standard input")]);
-        return Status::BadInput;
+/// Answers until nobody reads the answers any more, or memory runs out.
+pub(super) fn watch(command: &Arc<Command>) -> Result<ExitStatus, BadInput> {
+    if command.paths().into_iter().chain(command.given()).any(|path| is_standard_input(path)) {
+        return Err(Diagnostic::error("`--watch` needs files, not standard input").into());
     }
-    let mut kept = None;
+    // The workspace goes to the job and comes back with its reply. It is lost if the job is given up.
+    let mut kept_files = None;
     loop {
-        let mut files: Files =
-            kept.take().unwrap_or_else(|| Files::new(Workspace::on_callers_stack(), Readable::Anything));
-        let (stamps, canceller, start) = (files.start_afresh(), Canceller::default(), Instant::now());
+        let mut files: Files = kept_files
+            .take()
+            .unwrap_or_else(|| Files::new(Workspace::on_callers_stack(), Readable::Anything));
+        let timestamps = files.start_afresh();
+        let canceller = Canceller::default();
+        let start = Instant::now();
         let job = {
-            let (command, canceller) = (command.clone(), canceller.clone());
+            let command = command.clone();
+            let canceller = canceller.clone();
             move || (ask(&command, &mut files, canceller, start), files)
         };
-        let outcome =
-            worker::run(command.common(), job, || _ = stamps.have_changed().then(|| canceller.cancel()));
-        let has_no_room = matches!(outcome, Err(Interruption { status: answer::SzsStatus::MemoryOut, .. }));
-        let reply = outcome.map_or_else(
-            |interruption| Ok(interruption.into()),
-            |(reply, files)| {
-                kept = Some(files);
+        let cancel_on_save = || {
+            if timestamps.have_changed() {
+                canceller.cancel();
+            }
+        };
+        let outcome = worker::run(command.common(), job, cancel_on_save);
+        let is_out_of_memory = matches!(outcome, Err((Cause::MemoryOut, _)));
+        let reply = match outcome {
+            Ok((reply, files)) => {
+                kept_files = Some(files);
                 reply
-            },
-        );
+            }
+            Err(failure) => Ok(Reply::unknown(failure)),
+        };
         if !canceller.is_cancelled() {
             let reply = reply.unwrap_or_else(|error| {
-                show(&error.diagnostics);
-                Reply::unknown(format!("the input has an error: {}", error.diagnostics[0].one_line()))
+                print_diagnostics(&error.diagnostics);
+                let message = format!("the input has an error: {}", error.diagnostics[0].one_line());
+                Reply::unknown((Cause::Unsupported, message))
             });
             match deliver(command, reply, Some(start.elapsed())) {
-                Ok((_, false)) => return Status::Yes,
+                Ok((_, Pipe::Closed)) => return Ok(ExitStatus::Yes),
                 Ok(_) if stderr().is_terminal() => eprintln!("[watching for changes]\n"),
                 Ok(_) => {}
-                Err(error) => show(&[error]),
+                Err(error) => print_diagnostics(&[error]),
             }
         }
-        // A job that was given up may still be at work.
-        if has_no_room || kept.is_none() && memory::shortage(command.common().memory).is_some() {
-            return Status::Unknown;
+        // A job that was given up may still be at work, and growing.
+        if is_out_of_memory || kept_files.is_none() && memory::shortage(command.common().memory).is_some() {
+            return Ok(ExitStatus::Unknown);
         }
-        stamps.wait_for_change(|| thread::sleep(PAUSE));
+        timestamps.wait_for_change(|| thread::sleep(POLL_INTERVAL));
     }
 }

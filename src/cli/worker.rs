@@ -1,68 +1,69 @@
-//! Runs a job on a thread with room for deep terms, and waits only while it keeps to its time and memory.
+//! Runs a job on a thread with enough stack for deep terms, and waits only while it keeps to its limits.
+//!
+//! The library checks its own deadline, but only between steps. The limits here hold in any case.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::arguments::Common;
+use super::arguments::CommonFlags;
 use super::memory;
-use crate::answer::SzsStatus;
-use crate::api::{
-    STACK_BYTES,
-    workspace::{ENDED_ON_A_BUG, no_thread},
-};
+use crate::api::{Cause, STACK_BYTES};
 use crate::files::DeferredSignals;
 
-/// So often the waiting thread looks up.
-const TICK: Duration = Duration::from_millis(50);
+/// How often the main thread checks the deadline and the memory limit.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The time that a job gets, after its own deadline, to put together what it has.
-const GRACE: Duration = Duration::from_millis(400);
+const GRACE_PERIOD: Duration = Duration::from_millis(400);
 
-/// Why a job has no result.
-pub(super) struct Interruption {
-    pub(super) reason: String,
-    /// The SZS status, which `prove` prints.
-    pub(super) status: SzsStatus,
+/// Why a job has no result, as a cause and in words.
+pub(super) type Failure = (Cause, String);
+
+/// Starts a thread with [`STACK_BYTES`] of stack, or says why that is impossible.
+pub(super) fn spawn<T: Send + 'static>(
+    job: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>, String> {
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(job).map_err(|error| {
+        let size = STACK_BYTES >> 20;
+        format!("memory or threads ran out: a thread with {size} MB of stack could not start: {error}")
+    })
 }
 
-/// Returns the job's result, or why there is none.
+/// Returns the job's result, or why there is none. Calls `on_poll` regularly while it waits.
 pub(super) fn run<T: Send + 'static>(
-    limits: &Common,
+    limits: &CommonFlags,
     job: impl FnOnce() -> T + Send + 'static,
-    meanwhile: impl Fn(),
-) -> Result<T, Interruption> {
+    on_poll: impl Fn(),
+) -> Result<T, Failure> {
     let (sender, receiver) = mpsc::channel();
-    let worker = {
+    {
         let _inherited = DeferredSignals::new();
-        thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(job())))
-    };
-    worker.map_err(|error| Interruption { reason: no_thread(&error), status: SzsStatus::MemoryOut })?;
+        spawn(move || drop(sender.send(job()))).map_err(|message| (Cause::MemoryOut, message))?;
+    }
     let start = Instant::now();
-    let limit = limits.timeout.saturating_add(GRACE);
+    let limit = limits.timeout.saturating_add(GRACE_PERIOD);
     let mut progress = Progress { is_shown: false };
     loop {
-        match receiver.recv_timeout(limit.saturating_sub(start.elapsed()).min(TICK)) {
+        match receiver.recv_timeout(limit.saturating_sub(start.elapsed()).min(POLL_INTERVAL)) {
             Ok(result) => return Ok(result),
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(Interruption { reason: ENDED_ON_A_BUG.to_owned(), status: SzsStatus::GaveUp });
+                return Err((Cause::Bug, "the search ended on a bug in betwixt".into()));
             }
-            Err(RecvTimeoutError::Timeout) if start.elapsed() >= limit => {
-                return Err(Interruption { reason: "time ran out".to_owned(), status: SzsStatus::Timeout });
+            _ if start.elapsed() >= limit => return Err((Cause::Timeout, "time ran out".into())),
+            _ if let Some(message) = memory::shortage(limits.memory) => {
+                return Err((Cause::MemoryOut, message));
             }
-            Err(RecvTimeoutError::Timeout) => {
-                if let Some(reason) = memory::shortage(limits.memory) {
-                    return Err(Interruption { reason, status: SzsStatus::MemoryOut });
-                }
-                meanwhile();
+            _ => {
+                on_poll();
                 progress.show(start.elapsed(), limits.timeout);
             }
         }
     }
 }
 
-/// One line on a terminal, which is wiped at the end.
+/// A line of progress on a terminal, which is wiped at the end.
 struct Progress {
     is_shown: bool,
 }

@@ -1,8 +1,10 @@
-//! Bytes to text and back, as editors save them.
+//! Converts the bytes of a file to text and back, in the character sets in which editors save.
+//!
+//! Trusted: a verdict is about the text that is decoded here.
 
-use crate::base::{from_bytes, to_bytes};
+use crate::api::bytes::{from_bytes, to_bytes};
 
-/// A byte-order mark is part of the text, so it is written back with it.
+/// How a file was saved. A byte-order mark is part of the text, so it is written back with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Charset {
     /// UTF-8, a code page such as Latin-1, or a mixture. What is not UTF-8 is kept as raw bytes.
@@ -32,7 +34,7 @@ impl Charset {
         }
     }
 
-    /// UTF-16 cannot hold raw bytes, so a text that has gained some is written as bytes.
+    /// Returns the bytes of the text. UTF-16 cannot hold raw bytes, so a text that has gained some is written as bytes.
     pub(crate) fn encode(self, text: &str) -> Vec<u8> {
         let bytes = to_bytes(text);
         let unit = match self {

@@ -1,36 +1,47 @@
-//! Reading files and all that they include, and writing one.
+//! Reads files and all that they include into a workspace, and writes files. The command and the server share it.
+//!
+//! A text gives back the very bytes of its file, and a file is read once however it is named.
+//!
+//! Trusted: a verdict is about the files that are found here for each include.
 
 mod charset;
 mod signals;
-mod stamps;
+mod timestamps;
 mod write;
 
 pub(crate) use self::charset::Charset;
 pub(crate) use self::signals::DeferredSignals;
-pub(crate) use self::stamps::Stamps;
+pub(crate) use self::timestamps::Timestamps;
 pub(crate) use self::write::{replace, write};
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use crate::api::{Language, Workspace};
-use crate::base::{Diagnostic, Map, from_bytes, has_raw_bytes, to_bytes};
-use crate::fol::syntax::looks_like_tptp;
+use indexmap::IndexMap;
 
-const MOST_MEBIBYTES: u64 = 128;
+use crate::api::bytes::{from_bytes, raw_byte, to_bytes};
+use crate::api::{Diagnostic, Language, Workspace};
 
+/// Some editors start a file with this character. It is kept in the text, but is no part of a program.
+pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// A larger file is refused, since a device or a pipe may never end.
+const MAX_FILE_MEBIBYTES: u64 = 128;
+
+/// A workspace, and the files that its texts come from.
+///
 /// A file's name in the workspace is the first path by which it was read.
 pub(crate) struct Files {
     pub(crate) workspace: Workspace,
     /// The texts that an editor has in place of the files.
-    pub(crate) open: Map<PathBuf, String>,
-    /// By canonical path, so that a file is one however it is named.
-    read: Map<PathBuf, String>,
-    charsets: Map<String, Charset>,
+    pub(crate) open: IndexMap<PathBuf, String>,
+    /// The name of each file that has been read, by its canonical path.
+    names: IndexMap<PathBuf, String>,
+    charsets: IndexMap<String, Charset>,
     /// The files whose includes are still to be read, with their folders.
     pending: Vec<(String, PathBuf)>,
-    stamps: Stamps,
+    timestamps: Timestamps,
     readable: Readable,
 }
 
@@ -46,7 +57,7 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Different paths have different names, also if they are not UTF-8.
+/// Returns the name of a file in the workspace. Different paths have different names, even if not UTF-8.
 pub(crate) fn name_of(path: &Path) -> String {
     if is_standard_input(path) {
         "<stdin>".to_owned()
@@ -60,58 +71,69 @@ pub(crate) fn path_named(name: &str) -> PathBuf {
     #[cfg(unix)]
     return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(to_bytes(name)).into();
     #[cfg(not(unix))]
-    return String::from_utf8(to_bytes(name)).unwrap_or_else(|_| crate::base::legible(name)).into();
+    return String::from_utf8(to_bytes(name)).unwrap_or_else(|_| crate::api::bytes::legible(name)).into();
+}
+
+/// Returns the one path of a file that has several, or else the path as it is.
+pub(crate) fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+    path.extension()
+        .is_some_and(|actual| extensions.iter().any(|extension| actual.eq_ignore_ascii_case(extension)))
 }
 
 pub(crate) fn language_by_extension(path: &Path) -> Option<Language> {
-    let all: [(_, &[_]); _] = [
+    let table: [(_, &[_]); _] = [
         (Language::Asp, &["lp", "asp", "dl"]),
         (Language::Tptp, &["p", "ax", "tptp"]),
         (Language::Sql, &["sql"]),
     ];
-    all.into_iter().find(|(_, extensions)| has_extension(path, extensions)).map(|(language, _)| language)
+    table.into_iter().find(|(_, extensions)| has_extension(path, extensions)).map(|(language, _)| language)
 }
 
 impl Files {
     pub(crate) fn new(workspace: Workspace, readable: Readable) -> Files {
-        let (open, read, charsets, pending, stamps) = Default::default();
-        Files { workspace, open, read, charsets, pending, stamps, readable }
+        let (open, names, charsets, pending, timestamps) = Default::default();
+        Files { workspace, open, names, charsets, pending, timestamps, readable }
     }
 
-    /// Each file will be read again. The result tells when one of those has been saved since.
-    pub(crate) fn start_afresh(&mut self) -> Stamps {
-        (self.read, self.pending, self.stamps) = Default::default();
-        self.stamps.clone()
+    /// Forgets which files have been read. Returns the timestamps of those that are read from now on.
+    pub(crate) fn start_afresh(&mut self) -> Timestamps {
+        (self.names, self.pending, self.timestamps) = Default::default();
+        self.timestamps.clone()
     }
 
-    /// By its extension, or else by how it starts.
+    /// Tells TPTP from a program by the file's extension, or else by how it starts.
     pub(crate) fn language_of(&mut self, path: &Path) -> Result<Language, Diagnostic> {
         let name = self.read(path)?;
-        let is_tptp = || self.workspace.source(&name).is_some_and(|own| looks_like_tptp(&own.text));
-        let named = language_by_extension(path).filter(|own| *own != Language::Sql);
-        Ok(named.unwrap_or_else(|| if is_tptp() { Language::Tptp } else { Language::Asp }))
+        let by_extension = language_by_extension(path).filter(|language| *language != Language::Sql);
+        Ok(by_extension.unwrap_or_else(|| Language::of_text(self.text(&name))))
     }
 
-    /// Reads a file and all that it includes, and gives its name.
+    /// Reads a file and all that it includes. Returns its name in the workspace.
     pub(crate) fn load(&mut self, path: &Path, language: Language) -> Result<String, Diagnostic> {
         let name = self.read(path)?;
         while let Some((includer, folder)) = self.pending.pop() {
-            for (written, span) in self.workspace.includes(&includer, language) {
+            for (written, bytes) in self.workspace.includes(&includer, language) {
                 let included = path_named(&written);
-                let target = self
-                    .read(&locate(&included, &folder, language))
-                    .inspect_err(|_| self.stamps.note(&folder.join(&included)));
-                let target = target.map_err(|error| {
-                    self.workspace.source(&includer).into_iter().fold(error, |error, own| error.at(own, span))
-                })?;
-                self.workspace.link(&includer, written, target);
+                match self.read(&find_include(&included, &folder, language)) {
+                    Ok(target) => self.workspace.link(&includer, written, target),
+                    Err(error) => {
+                        // `--watch` notices when the missing file is made.
+                        self.timestamps.record(&folder.join(included));
+                        return Err(self.workspace.locate(error, &includer, bytes));
+                    }
+                }
             }
         }
         Ok(name)
+    }
+
+    /// Returns the text of a file that has been read.
+    pub(crate) fn text(&self, name: &str) -> &str {
+        self.workspace.text(name).unwrap_or_default()
     }
 
     pub(crate) fn charset(&self, name: &str) -> Charset {
@@ -122,41 +144,45 @@ impl Files {
     ///
     /// An editor sends the `é` of a Latin-1 document in UTF-8, which differs from the `é` of a Latin-1 include.
     pub(crate) fn mixes_charsets(&self) -> bool {
-        let mut texts = self.read.values().filter_map(|name| self.workspace.source(name));
         let is_converted = |path: &PathBuf| {
             contents(path, Readable::RegularFiles).is_ok_and(|bytes| str::from_utf8(&bytes).is_err())
         };
-        texts.any(|source| has_raw_bytes(&source.text))
+        self.names
+            .values()
+            .flat_map(|name| self.text(name).chars())
+            .any(|character| raw_byte(character).is_some())
             && self.open.keys().filter(|path| self.has_read(path)).any(is_converted)
     }
 
     pub(crate) fn has_read(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|identity| self.read.contains_key(&identity))
+        path.canonicalize().is_ok_and(|identity| self.names.contains_key(&identity))
     }
 
+    /// Puts one file into the workspace, unless it is there. Returns its name.
     fn read(&mut self, path: &Path) -> Result<String, Diagnostic> {
-        self.stamps.note(path);
-        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        if let Some(name) = self.read.get(&identity) {
+        self.timestamps.record(path);
+        let identity = canonical(path);
+        if let Some(name) = self.names.get(&identity) {
             return Ok(name.clone());
         }
         let name = name_of(path);
         let (text, charset) = match self.open.get(path).or_else(|| self.open.get(&identity)) {
             Some(text) => (text.clone(), Charset::Bytes),
-            None => Charset::decode(
-                &contents(path, self.readable).map_err(|error| failure("read", &name, &error))?,
-            )
-            .map_err(|cause| Diagnostic::error(format!("`{name}` is not a text file: {cause}")))?,
+            None => {
+                let bytes = contents(path, self.readable).map_err(|error| failure("read", &name, &error))?;
+                Charset::decode(&bytes)
+                    .map_err(|cause| Diagnostic::error(format!("`{name}` is not a text file: {cause}")))?
+            }
         };
         self.workspace.set(&name, text);
-        self.read.insert(identity, name.clone());
+        self.names.insert(identity, name.clone());
         self.charsets.insert(name.clone(), charset);
         self.pending.push((name.clone(), path.parent().map(Path::to_owned).unwrap_or_default()));
         Ok(name)
     }
 }
 
-/// A device or a pipe may never end.
+/// Returns the bytes of a file, or of standard input.
 fn contents(path: &Path, readable: Readable) -> io::Result<Vec<u8>> {
     if readable == Readable::RegularFiles && (is_standard_input(path) || !fs::metadata(path)?.is_file()) {
         return Err(io::Error::other("it is not a regular file"));
@@ -164,21 +190,23 @@ fn contents(path: &Path, readable: Readable) -> io::Result<Vec<u8>> {
     let reader: Box<dyn Read> =
         if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(fs::File::open(path)?) };
     let mut bytes = Vec::new();
-    if reader.take((MOST_MEBIBYTES << 20) + 1).read_to_end(&mut bytes)? as u64 > MOST_MEBIBYTES << 20 {
-        return Err(io::Error::other(format!("it has over {MOST_MEBIBYTES} megabytes")));
+    if reader.take((MAX_FILE_MEBIBYTES << 20) + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_MEBIBYTES << 20
+    {
+        return Err(io::Error::other(format!("it has over {MAX_FILE_MEBIBYTES} megabytes")));
     }
     Ok(bytes)
 }
 
+/// Returns the file that an include stands for, given the folder of the file that has it.
+///
 /// clingo looks in the working folder, then beside the including file, then along `CLINGOPATH`. TPTP's
 /// provers look beside the file, then in `TPTP`. The last resort is the working folder.
-fn locate(written: &Path, folder: &Path, language: Language) -> PathBuf {
+fn find_include(written: &Path, folder: &Path, language: Language) -> PathBuf {
     let search_path =
         env::var_os(if language == Language::Asp { "CLINGOPATH" } else { "TPTP" }).unwrap_or_default();
     let here = if is_standard_input(written) { Path::new(".") } else { Path::new("") };
-    let (beside, elsewhere) = ([here.join(folder)], env::split_paths(&search_path));
-    let first = (language == Language::Asp).then(|| here.to_owned());
-    let folders = first.into_iter().chain(beside).chain(elsewhere);
+    let working_folder = (language == Language::Asp).then(|| here.to_owned());
+    let folders = working_folder.into_iter().chain([here.join(folder)]).chain(env::split_paths(&search_path));
     folders
         .map(|folder| folder.join(written))
         .find(|path| path.exists())

@@ -1,4 +1,4 @@
-//! Keeping signals waiting while a file is written.
+//! Defers signals while a file is written.
 
 #[cfg(unix)]
 use nix::sys::signal::{SigSet, SigmaskHow, Signal};

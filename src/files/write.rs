@@ -1,4 +1,4 @@
-//! Writing a file, so that neither a failure nor a signal leaves it half written.
+//! Writes a file, so that neither a failure nor a signal leaves it half written.
 //!
 //! The new contents go to a draft beside the file, which is then renamed. That is impossible if the draft cannot
 //! take the file's place in every respect: the file has a second hard link, say, or belongs to someone else. Such a
@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 
 use super::signals::DeferredSignals;
 use super::{cause_of, failure, name_of};
-use crate::base::Diagnostic;
+use crate::api::Diagnostic;
 
 /// Replaces the contents of a file, unless they are no longer `old`.
 pub(crate) fn replace(path: &Path, old: &[u8], new: &[u8]) -> Result<(), Diagnostic> {

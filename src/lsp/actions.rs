@@ -1,114 +1,119 @@
-//! Quick fixes for the hints, and "forget this predicate".
+//! Code actions: quick fixes for the hints, and "forget this predicate".
+//!
+//! Each action is one text edit whose result has been proved.
 
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use lsp_types::{CodeAction, CodeActionKind, Position, Range, TextEdit, Uri, WorkspaceEdit};
 
 use super::text::{difference, offset, path_of, range};
 use super::{Server, hints};
-use crate::answer::{Edit, Verdict};
-use crate::api::{Language, Options};
-use crate::asp::forget::Keep;
-use crate::base::{Source, splice};
+use crate::api::{Edit, Keep, Language, Options, Question, Verdict};
 
-/// Editors ask as the cursor moves, and the next edit waits for the answer.
-const TIME: Duration = Duration::from_millis(500);
+/// The kinds of the quick fixes and of forgetting.
+pub(super) const ACTION_KINDS: [CodeActionKind; 2] =
+    [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_INLINE];
 
-/// With more hints than this in the selection, the fix for them is that of the whole file.
-const MOST_FIXES: usize = 5;
+/// The time for one action. Editors ask as the cursor moves, and the next edit waits for the answer.
+const ACTION_TIME: Duration = Duration::from_millis(500);
+
+/// With more hints than this in the selection, the only fix offered is that of the whole file.
+const MAX_SINGLE_FIXES: usize = 5;
 
 fn options() -> Options {
-    Options { timeout: TIME, ..Options::default() }
+    let mut options = Options::default();
+    options.timeout = ACTION_TIME;
+    options
 }
 
 impl Server {
-    pub(super) fn actions(&mut self, uri: &str, params: &Value) -> Vec<Value> {
-        let only = params["context"]["only"].as_array();
-        let is_wanted = |kind: &str| {
-            only.is_none_or(|all| all.iter().filter_map(Value::as_str).any(|own| kind.starts_with(own)))
-        };
-        let fixes = is_wanted("quickfix").then(|| self.fixes(uri, &params["range"]));
-        let forgetting =
-            is_wanted("refactor.inline").then(|| self.forgetting(uri, &params["range"]["start"]));
-        fixes.into_iter().flatten().chain(forgetting.flatten()).collect()
-    }
-
-    fn action(&self, uri: &str, title: &str, kind: &str, new: &str) -> Value {
-        let (span, text) = difference(self.text(uri), new);
-        json!({ "title": title, "kind": kind, "edit": { "changes": { uri: [{ "range": range(self.text(uri), span), "newText": text }] } } })
-    }
-
-    fn fixes(&mut self, uri: &str, selection: &Value) -> Vec<Value> {
-        if self.documents[uri].hints.stamps.have_changed() {
-            self.check_all(uri);
-        }
-        let [start, end] = ["start", "end"].map(|key| offset(self.text(uri), &selection[key]) as u32);
-        let all = &self.documents[uri].hints.changes;
-        let selected: Vec<Edit> = all
-            .iter()
-            .filter(|own| own.location.bytes.start as u32 <= end && start <= own.location.bytes.end as u32)
-            .cloned()
-            .collect();
-        let whole = (all.len() > 1 && !selected.is_empty()).then(|| {
-            self.action(uri, "Simplify the whole file", "quickfix", &self.documents[uri].hints.result)
+    /// Returns the actions for a selection, of the kinds in `only` or else of all kinds.
+    pub(super) fn actions(
+        &mut self,
+        uri: &Uri,
+        selection: Range,
+        only: Option<Vec<CodeActionKind>>,
+    ) -> Vec<CodeAction> {
+        let [wants_fixes, wants_forgetting] = ACTION_KINDS.map(|kind| {
+            only.as_ref()
+                .is_none_or(|only| only.iter().any(|prefix| kind.as_str().starts_with(prefix.as_str())))
         });
-        let single =
-            selected.iter().filter(|_| selected.len() <= MOST_FIXES).filter_map(|own| self.fix(uri, own));
-        single.chain(whole).collect()
-    }
-
-    /// A change may rest on the others, so it is offered alone only once that is proved.
-    fn fix(&mut self, uri: &str, change: &Edit) -> Option<Value> {
-        let source = Source::new("", self.text(uri));
-        let new = splice(
-            &source,
-            0..source.text.len(),
-            &[(
-                crate::base::Span::new(change.location.bytes.start, change.location.bytes.end),
-                change.text.clone(),
-            )],
-        );
-        if self.documents[uri].hints.changes.len() > 1 {
-            (!change.has_switches).then_some(())?;
-            let (old, beside) = (self.load(uri).ok()?, path_of(uri).with_added_extension("changed"));
-            self.files.open.insert(beside.clone(), new.clone());
-            let name = self.files.load(&beside, Language::Asp);
-            self.files.open.shift_remove(&beside);
-            (self.files.workspace.equiv(&old, &name.ok()?, &options()).ok()?.verdict == Verdict::Yes(None))
-                .then_some(())?;
+        let mut actions = if wants_fixes { self.fixes(uri, selection) } else { Vec::new() };
+        if wants_forgetting {
+            actions.extend(self.forget_action(uri, selection.start));
         }
-        let mut action = self.action(
-            uri,
-            if change.text.is_empty() { "Remove this rule" } else { "Shorten this rule" },
-            "quickfix",
-            &new,
-        );
-        (action["diagnostics"], action["isPreferred"]) =
-            (json!([hints::diagnostic(&source.text, change)]), true.into());
-        Some(action)
+        actions
     }
 
-    /// It is offered for a predicate that this file derives, and that no included file has.
-    fn forgetting(&mut self, uri: &str, position: &Value) -> Option<Value> {
-        let (all, name) = (self.namesakes(uri, position), self.load(uri).ok()?);
-        if self.files.mixes_charsets() {
+    /// Makes the action that turns the document's text into `new_text`.
+    fn action(&self, uri: &Uri, title: &str, kind: CodeActionKind, new_text: &str) -> CodeAction {
+        let (bytes, replacement) = difference(self.text(uri), new_text);
+        let edit = TextEdit::new(range(self.text(uri), bytes), replacement.into());
+        let edit = Some(WorkspaceEdit::new([(uri.clone(), vec![edit])].into()));
+        CodeAction { title: title.into(), kind: Some(kind), edit, ..Default::default() }
+    }
+
+    /// Returns a fix for each hint in the selection, and one for all hints of the file.
+    fn fixes(&mut self, uri: &Uri, selection: Range) -> Vec<CodeAction> {
+        if self.documents[uri].hints.timestamps.have_changed() {
+            self.check_documents(Some(uri));
+        }
+        let [start, end] = [selection.start, selection.end].map(|position| offset(self.text(uri), position));
+        let hints = &self.documents[uri].hints;
+        let mut selected = hints.edits.clone();
+        selected.retain(|edit| edit.location.bytes.start <= end && start <= edit.location.bytes.end);
+        let whole_file = (hints.edits.len() > 1 && !selected.is_empty())
+            .then(|| self.action(uri, "Simplify the whole file", CodeActionKind::QUICKFIX, &hints.result));
+        if selected.len() > MAX_SINGLE_FIXES {
+            selected.clear();
+        }
+        selected.iter().filter_map(|edit| self.single_fix(uri, edit)).chain(whole_file).collect()
+    }
+
+    /// Returns the fix that makes one edit. An edit may rest on the others, so it is first proved on its own.
+    fn single_fix(&mut self, uri: &Uri, edit: &Edit) -> Option<CodeAction> {
+        let new_text = edit.apply(self.text(uri))?;
+        let has_other_edits = self.documents[uri].hints.edits.len() > 1;
+        if has_other_edits && (edit.has_switches || self.compare(uri, &new_text)? != Verdict::Yes(None)) {
             return None;
         }
-        let predicate = &all
-            .iter()
-            .find(|own| own.is_definition)
-            .filter(|_| all.iter().all(|own| own.source.name == name))?
-            .predicate;
-        let answer = self
-            .files
-            .workspace
-            .forget_in_program(&name, &predicate.to_string(), Keep::AnswerSets, &options())
-            .ok()?;
-        Some(self.action(
-            uri,
-            &format!("Forget this predicate: {predicate}"),
-            "refactor.inline",
-            answer.result()?,
-        ))
+        let title = if edit.text.is_empty() { "Remove this rule" } else { "Shorten this rule" };
+        Some(CodeAction {
+            diagnostics: Some(vec![hints::diagnostic(self.text(uri), edit)]),
+            is_preferred: Some(true),
+            ..self.action(uri, title, CodeActionKind::QUICKFIX, &new_text)
+        })
+    }
+
+    /// Returns the verdict of `equiv` on the document and `new_text`, which is read as a file in the same folder.
+    fn compare(&mut self, uri: &Uri, new_text: &str) -> Option<Verdict> {
+        let old = self.load(uri).ok()?;
+        let path = path_of(uri).with_added_extension("changed");
+        self.files.open.insert(path.clone(), new_text.into());
+        let new = self.files.load(&path, Language::Asp);
+        self.files.open.shift_remove(&path);
+        Some(self.files.workspace.equiv(&old, &new.ok()?, &options()).ok()?.verdict)
+    }
+
+    /// Returns the action that forgets the predicate at `position`.
+    ///
+    /// There is one only if this file derives the predicate, and no included file has it.
+    fn forget_action(&mut self, uri: &Uri, position: Position) -> Option<CodeAction> {
+        let occurrences = self.occurrences_at(uri, position);
+        let program = self.load(uri).ok()?;
+        let predicate = &occurrences.iter().find(|occurrence| occurrence.is_definition)?.predicate;
+        if self.files.mixes_charsets()
+            || occurrences.iter().any(|occurrence| occurrence.location.file != program)
+        {
+            return None;
+        }
+        let question = Question::ForgetInProgram {
+            program,
+            predicates: vec![predicate.clone()],
+            keep: Keep::AnswerSets,
+        };
+        let answer = self.files.workspace.ask(&question, &options()).ok()?;
+        let title = format!("Forget this predicate: {predicate}");
+        Some(self.action(uri, &title, CodeActionKind::REFACTOR_INLINE, answer.result()?))
     }
 }

@@ -1,89 +1,104 @@
-//! The search for what is redundant, in the background.
+//! Hints on redundant rules and literals, which `simplify` finds in the background.
+//!
+//! The worker keeps one workspace for as long as it lives, so a search redoes only what an edit has touched.
 
-use std::io;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
-use std::thread;
 use std::time::Duration;
+use std::{io, thread};
 
-use serde_json::{Value, json};
+use indexmap::IndexMap;
+use lsp_types::{Diagnostic, DiagnosticSeverity, DiagnosticTag, Uri};
 
+use super::new_diagnostic;
 use super::text::{difference, path_of, range};
-use crate::answer::Edit;
-use crate::api::{Canceller, Language, Options, STACK_BYTES, Workspace};
-use crate::base::{Map, Span, legible};
-use crate::files::{Files, Readable, Stamps};
+use crate::api::{Canceller, Edit, Language, Options, STACK_BYTES, Workspace};
+use crate::files::{Files, Readable, Timestamps};
 
-/// A search starts once the typing has paused for so long, and may then take so long.
-const PAUSE: Duration = Duration::from_millis(100);
-const TIME: Duration = Duration::from_secs(10);
+/// How long typing must pause before a search starts.
+const TYPING_PAUSE: Duration = Duration::from_millis(100);
 
-/// What `simplify` makes of one revision of a document.
+/// How long the search on one document may take.
+const HINT_TIME: Duration = Duration::from_secs(10);
+
+/// The result of `simplify` on one revision of a document.
 #[derive(Default)]
 pub(super) struct Hints {
-    pub(super) uri: String,
     pub(super) revision: u64,
-    pub(super) changes: Vec<Edit>,
+    pub(super) edits: Vec<Edit>,
+    /// The document with all the edits made.
     pub(super) result: String,
-    /// The files that it rests on.
-    pub(super) stamps: Stamps,
+    /// The files that the result rests on.
+    pub(super) timestamps: Timestamps,
 }
 
-/// The addresses and revisions of some documents, and the texts of all that are open.
-type Job = (Vec<(String, u64)>, Map<PathBuf, String>, Canceller);
-
-pub(super) struct Hinter {
-    jobs: Sender<Job>,
-    running: Canceller,
+struct HintRequest {
+    /// The documents to search, with their revisions.
+    documents: Vec<(Uri, u64)>,
+    /// The texts of all open documents, since one may include another.
+    open: IndexMap<PathBuf, String>,
+    canceller: Canceller,
 }
 
-impl Hinter {
-    pub(super) fn start(report: impl Fn(Hints) + Send + 'static) -> io::Result<Hinter> {
-        let (jobs, queue) = mpsc::channel::<Job>();
+/// The thread that searches for hints.
+pub(super) struct HintWorker {
+    requests: Sender<HintRequest>,
+    /// Ends the search that is under way.
+    canceller: Canceller,
+}
+
+impl HintWorker {
+    /// Starts the thread, which calls `report` with the hints of each document that it finishes.
+    pub(super) fn start(report: impl Fn(Uri, Hints) + Send + 'static) -> io::Result<HintWorker> {
+        let (requests, queue) = mpsc::channel::<HintRequest>();
         thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             let mut files = Files::new(Workspace::on_callers_stack(), Readable::RegularFiles);
-            for (documents, open, canceller) in queue.into_iter().filter(|(_, _, own)| !own.is_cancelled()) {
-                thread::sleep(PAUSE);
-                files.open = open;
-                let options = Options { timeout: TIME, canceller, ..Options::default() };
-                let found = documents
-                    .into_iter()
-                    .filter_map(|(uri, revision)| hints(&mut files, uri, revision, &options));
-                found.take_while(|_| !options.canceller.is_cancelled()).for_each(&report);
+            let mut options = Options::default();
+            options.timeout = HINT_TIME;
+            for request in queue.into_iter().filter(|request| !request.canceller.is_cancelled()) {
+                thread::sleep(TYPING_PAUSE);
+                files.open = request.open;
+                options.canceller = request.canceller;
+                for (uri, revision) in request.documents {
+                    if let Some(hints) = find_hints(&mut files, &uri, revision, &options)
+                        && !options.canceller.is_cancelled()
+                    {
+                        report(uri, hints);
+                    }
+                }
             }
         })?;
-        Ok(Hinter { jobs, running: Canceller::default() })
+        Ok(HintWorker { requests, canceller: Canceller::default() })
     }
 
-    /// Cancels the search at hand, and starts one on these documents.
-    pub(super) fn restart(&mut self, documents: Vec<(String, u64)>, open: Map<PathBuf, String>) {
-        std::mem::take(&mut self.running).cancel();
-        drop(self.jobs.send((documents, open, self.running.clone())));
+    /// Cancels the search that is under way, and starts one on these documents.
+    pub(super) fn restart(&mut self, documents: Vec<(Uri, u64)>, open: IndexMap<PathBuf, String>) {
+        std::mem::take(&mut self.canceller).cancel();
+        drop(self.requests.send(HintRequest { documents, open, canceller: self.canceller.clone() }));
     }
 }
 
-fn hints(files: &mut Files, uri: String, revision: u64, options: &Options) -> Option<Hints> {
-    let stamps = files.start_afresh();
-    let name =
-        files.load(&path_of(&uri), Language::Asp).ok().filter(|_| !options.canceller.is_cancelled())?;
-    if files.mixes_charsets() {
+/// Runs `simplify` on a document. Returns nothing if it has errors, or if its strings cannot be compared.
+fn find_hints(files: &mut Files, uri: &Uri, revision: u64, options: &Options) -> Option<Hints> {
+    let timestamps = files.start_afresh();
+    let name = files.load(&path_of(uri), Language::Asp).ok()?;
+    if options.canceller.is_cancelled() || files.mixes_charsets() {
         return None;
     }
-    let answer = files.workspace.simplify(&name, options).ok()?;
-    Some(Hints { uri, revision, result: answer.result()?.to_owned(), changes: answer.edits, stamps })
+    let mut answer = files.workspace.simplify(&name, options).ok()?;
+    answer.edits.retain(|edit| edit.location.file == name);
+    Some(Hints { revision, result: answer.result()?.to_owned(), edits: answer.edits, timestamps })
 }
 
-/// It marks just what goes, and has that faded if nothing takes its place.
-pub(super) fn diagnostic(text: &str, change: &Edit) -> Value {
-    let (part, new) = difference(&text[change.location.bytes.clone()], &change.text);
-    let span = Span {
-        start: change.location.bytes.start as u32 + part.start,
-        end: change.location.bytes.start as u32 + part.end,
-    };
-    let tags: &[u8] = if new.is_empty() { &[1] } else { &[] };
-    let message = match change.description.strip_prefix("dropped ") {
+/// Returns the hint for an edit. It marks just the text that changes, which editors fade if it is only deleted.
+pub(super) fn diagnostic(text: &str, edit: &Edit) -> Diagnostic {
+    let statement = &edit.location.bytes;
+    let (changed, replacement) = difference(&text[statement.clone()], &edit.text);
+    let bytes = statement.start + changed.start..statement.start + changed.end;
+    let message = match edit.description.strip_prefix("dropped ") {
         Some(rest) => format!("redundant: {rest}"),
-        None => format!("can be shorter: {}", change.description),
+        None => format!("can be shorter: {}", edit.description),
     };
-    json!({ "range": range(text, span), "severity": 4, "source": "betwixt", "tags": tags, "message": legible(&message) })
+    let tags = Vec::from_iter(replacement.is_empty().then_some(DiagnosticTag::UNNECESSARY));
+    Diagnostic { tags: Some(tags), ..new_diagnostic(range(text, bytes), DiagnosticSeverity::HINT, &message) }
 }

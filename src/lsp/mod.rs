@@ -1,40 +1,46 @@
 //! `betwixt lsp`: a language server for clingo programs, on standard input and output.
 //!
-//! Errors follow each edit at once. The search for what is redundant runs on a thread of its own, and the next edit
-//! cancels it.
+//! Errors are published at once after each edit. The search for redundant rules runs on a thread of its own,
+//! and the next edit cancels it. The messages are those of the Language Server Protocol 3.17.
 
 mod actions;
 mod hints;
+mod params;
 mod text;
-mod wire;
+mod transport;
 
-use std::io;
-use std::path::{Path, PathBuf};
 use std::sync::mpsc;
-use std::thread;
+use std::{io, thread};
 
+use indexmap::IndexMap;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde_json::{Value, json};
+use lsp_types::notification::{Notification as _, *};
+use lsp_types::request::{CodeActionRequest, GotoDefinition, Initialize, References, Request as _, Shutdown};
+use lsp_types::*;
 
-use self::hints::{Hinter, Hints};
+use self::actions::ACTION_KINDS;
+use self::hints::{HintWorker, Hints};
+use self::params::Params;
 use self::text::{offset, path_of, range, range_in_file, uri_of};
-use crate::api::{Language, Workspace, workspace::no_thread};
-use crate::asp::program::{Occurrence, occurrences};
-use crate::base::{Diagnostic, Map, Span, legible};
-use crate::files::{Files, Readable, has_extension, name_of, path_named};
+use self::transport::{notify, send};
+use crate::api::{self, Language, Occurrence, Workspace};
+use crate::files::{Files, Readable, canonical, language_by_extension, name_of, path_named};
 
+/// What the server waits for.
 enum Event {
     Message(Message),
-    Hints(Hints),
-    End,
+    Hints(Uri, Hints),
+    EndOfInput,
 }
 
+/// A program that is open in the editor. Its text is in [`Files::open`].
+#[derive(Default)]
 struct Document {
-    path: PathBuf,
-    version: Value,
-    /// Counts the edits of all documents, so that hints for an older text are known.
+    version: Option<i32>,
+    /// The server's revision at the last check. Hints from another revision are for an older text.
     revision: u64,
-    errors: Vec<Value>,
+    /// The errors and warnings, which take no search.
+    diagnostics: Vec<Diagnostic>,
     hints: Hints,
 }
 
@@ -46,242 +52,258 @@ enum Phase {
 }
 
 struct Server {
-    /// It has the text of each open document.
     files: Files,
-    documents: Map<String, Document>,
+    documents: IndexMap<Uri, Document>,
     /// The server works without hints if their thread could not start.
-    hinter: io::Result<Hinter>,
+    hint_worker: io::Result<HintWorker>,
+    /// Counts the edits of all documents.
     revision: u64,
     phase: Phase,
 }
 
-/// Says whether the client shut the server down before it ended it, as the protocol asks.
+/// Serves until the client ends. Returns whether it shut the server down first, as the protocol asks.
 pub(crate) fn serve() -> io::Result<bool> {
     let (events, queue) = mpsc::channel();
-    let for_hints = events.clone();
+    let hint_events = events.clone();
     thread::Builder::new().spawn(move || {
-        wire::messages().map(Event::Message).chain([Event::End]).try_for_each(|own| events.send(own).ok())
+        let mut messages = transport::messages().map(Event::Message).chain([Event::EndOfInput]);
+        messages.try_for_each(|event| events.send(event).ok())
     })?;
-    let hinter = Hinter::start(move |hints| drop(for_hints.send(Event::Hints(hints))));
-    let files = Files::new(Workspace::on_callers_stack(), Readable::RegularFiles);
-    let mut server = Server { files, documents: Map::default(), hinter, revision: 0, phase: Phase::Starting };
+    let mut server = Server {
+        files: Files::new(Workspace::on_callers_stack(), Readable::RegularFiles),
+        documents: IndexMap::new(),
+        hint_worker: HintWorker::start(move |uri, hints| drop(hint_events.send(Event::Hints(uri, hints)))),
+        revision: 0,
+        phase: Phase::Starting,
+    };
     for event in queue {
         match event {
-            Event::Message(Message::Request(request)) => server.answer(request),
-            Event::Message(Message::Notification(own)) if server.phase == Phase::Running => server.hear(&own),
+            Event::Message(Message::Request(request)) => send(server.respond(request)),
+            Event::Message(Message::Notification(notification)) if server.phase == Phase::Running => {
+                server.handle_notification(notification);
+            }
             Event::Message(_) => {}
-            Event::Hints(hints) => server.add_hints(hints),
-            Event::End => break,
+            Event::Hints(uri, hints) => server.add_hints(&uri, hints),
+            Event::EndOfInput => break,
         }
     }
     Ok(server.phase == Phase::ShutDown)
 }
 
-fn introduction() -> Value {
-    let capabilities = json!({
-        "positionEncoding": "utf-16",
-        "textDocumentSync": { "openClose": true, "change": 2, "save": true },
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "codeActionProvider": { "codeActionKinds": ["quickfix", "refactor.inline"] },
-    });
-    json!({ "capabilities": capabilities, "serverInfo": { "name": "betwixt", "version": env!("CARGO_PKG_VERSION") } })
+fn initialize_result() -> InitializeResult {
+    let synchronisation = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let actions = CodeActionOptions { code_action_kinds: Some(ACTION_KINDS.into()), ..Default::default() };
+    let capabilities = ServerCapabilities {
+        position_encoding: Some(PositionEncodingKind::UTF16),
+        text_document_sync: Some(synchronisation.into()),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(actions.into()),
+        ..Default::default()
+    };
+    let server = ServerInfo { name: "betwixt".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+    InitializeResult { capabilities, server_info: Some(server) }
+}
+
+/// Makes a diagnostic whose source is betwixt. The message may have raw bytes.
+fn new_diagnostic(range: Range, severity: DiagnosticSeverity, message: &str) -> Diagnostic {
+    let message = api::bytes::legible(message);
+    Diagnostic {
+        range,
+        severity: Some(severity),
+        source: Some("betwixt".into()),
+        message,
+        ..Default::default()
+    }
 }
 
 impl Server {
-    fn hear(&mut self, Notification { method, params }: &Notification) {
-        if let ("initialized", Err(error)) = (&**method, &self.hinter) {
-            let params = json!({ "type": 2, "message": format!("betwixt gives no hints, since {}", no_thread(error)) });
-            wire::send(Notification { method: "window/showMessage".to_owned(), params });
+    /// Follows the opening, editing, saving and closing of programs, and checks what they may have changed.
+    fn handle_notification(&mut self, Notification { method, params }: Notification) {
+        if let (Initialized::METHOD, Err(error)) = (&*method, &self.hint_worker) {
+            let message = format!("betwixt gives no hints, since their thread could not start: {error}");
+            notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
         }
-        if method == "workspace/didChangeWatchedFiles" {
-            return self.check_all("");
+        if method == DidChangeWatchedFiles::METHOD {
+            return self.check_documents(None);
         }
-        let document = &params["textDocument"];
-        let Some((uri, path)) = document["uri"].as_str().map(|own| (own, path_of(own))) else { return };
-        match (&**method, self.files.open.get_mut(&path)) {
-            _ if has_extension(&path, &["p", "ax", "tptp", "sql"]) => return,
-            ("textDocument/didOpen", _) => {
-                self.files
-                    .open
-                    .insert(path.clone(), document["text"].as_str().unwrap_or_default().to_owned());
-                self.documents.insert(
-                    uri.to_owned(),
-                    Document {
-                        path,
-                        version: Value::Null,
-                        revision: 0,
-                        errors: Vec::new(),
-                        hints: Hints::default(),
-                    },
-                );
+        let Ok(Params { text_document: Some(document), content_changes, .. }) =
+            serde_json::from_value(params)
+        else {
+            return;
+        };
+        let uri = document.uri;
+        let path = path_of(&uri);
+        match (&*method, self.files.open.get_mut(&path)) {
+            _ if language_by_extension(&path).is_some_and(|language| language != Language::Asp) => return,
+            (DidOpenTextDocument::METHOD, _) => {
+                self.files.open.insert(path, document.text);
+                self.documents.insert(uri.clone(), Document::default());
             }
-            ("textDocument/didChange", Some(text)) => params["contentChanges"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .for_each(|change| text::apply(text, change)),
-            ("textDocument/didClose", Some(_)) => {
+            (DidChangeTextDocument::METHOD, Some(text)) => {
+                content_changes.iter().for_each(|change| text::apply(text, change));
+            }
+            (DidCloseTextDocument::METHOD, Some(_)) => {
                 self.files.open.shift_remove(&path);
-                self.documents.shift_remove(uri);
-                self.notify(json!({ "uri": uri, "diagnostics": [] }));
+                self.documents.shift_remove(&uri);
+                notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None));
             }
-            ("textDocument/didSave", Some(_)) => {}
+            (DidSaveTextDocument::METHOD, Some(_)) => {}
             _ => return,
         }
-        if let (Some(own), false) = (self.documents.get_mut(uri), document["version"].is_null()) {
-            own.version = document["version"].clone();
+        if let Some(open) = self.documents.get_mut(&uri) {
+            open.version = document.version.or(open.version);
         }
-        self.check_all(uri);
+        self.check_documents(Some(&uri));
     }
 
-    /// Checks the document that has changed, and each that includes a file.
-    fn check_all(&mut self, changed: &str) {
+    /// Checks the changed document and each that includes a file, and then restarts the search for hints.
+    fn check_documents(&mut self, changed: Option<&Uri>) {
         self.revision += 1;
-        let has_include =
-            |own: &Document| self.files.open.get(&own.path).is_some_and(|text| text.contains("#include"));
-        let others = self
-            .documents
-            .iter()
-            .filter(|(uri, own)| *uri != changed && has_include(own))
-            .map(|(uri, _)| uri.clone());
-        let uris: Vec<String> = self
-            .documents
-            .contains_key(changed)
-            .then(|| changed.to_owned())
-            .into_iter()
-            .chain(others)
-            .collect();
-        for uri in uris {
-            let diagnostics =
-                self.load(&uri).map_or_else(Vec::from, |name| self.files.workspace.check(&name));
-            let errors = diagnostics.iter().map(|own| self.diagnostic(&uri, own)).collect();
+        let includers =
+            self.documents.keys().filter(|uri| Some(*uri) != changed && self.text(uri).contains("#include"));
+        let changed = changed.filter(|uri| self.documents.contains_key(*uri));
+        let affected: Vec<Uri> = changed.into_iter().chain(includers).cloned().collect();
+        for uri in affected {
+            let problems = self.load(&uri).map_or_else(Vec::from, |name| self.files.workspace.check(&name));
+            let diagnostics = problems.iter().map(|problem| self.convert_diagnostic(&uri, problem)).collect();
             let document = &mut self.documents[&uri];
-            (document.errors, document.hints, document.revision) = (errors, Hints::default(), self.revision);
+            *document =
+                Document { revision: self.revision, diagnostics, hints: Hints::default(), ..*document };
             self.publish(&uri);
         }
-        // A search that an edit of another document cancels starts again.
-        let is_waiting = |own: &Document| {
-            own.hints.revision != own.revision && own.errors.iter().all(|error| error["severity"] != 1)
-        };
-        let waiting = self
-            .documents
-            .iter()
-            .filter(|(_, own)| is_waiting(own))
-            .map(|(uri, own)| (uri.clone(), own.revision));
-        if let Ok(hinter) = &mut self.hinter {
-            hinter.restart(waiting.collect(), self.files.open.clone());
+        // These include a document whose search was cancelled by an edit of another.
+        let lacking_hints = self.documents.iter().filter(|(_, document)| {
+            document.hints.revision != document.revision
+                && document
+                    .diagnostics
+                    .iter()
+                    .all(|problem| problem.severity != Some(DiagnosticSeverity::ERROR))
+        });
+        if let Ok(worker) = &mut self.hint_worker {
+            let documents = lacking_hints.map(|(uri, document)| (uri.clone(), document.revision)).collect();
+            worker.restart(documents, self.files.open.clone());
         }
     }
 
-    /// Reads a document and what it includes, and gives its name in the workspace.
-    fn load(&mut self, uri: &str) -> Result<String, Diagnostic> {
+    /// Reads a document and what it includes. Returns its name in the workspace.
+    fn load(&mut self, uri: &Uri) -> Result<String, api::Diagnostic> {
         self.files.start_afresh();
         self.files.load(&path_of(uri), Language::Asp)
     }
 
-    fn text(&self, uri: &str) -> &str {
+    fn text(&self, uri: &Uri) -> &str {
         self.files.open.get(&path_of(uri)).map_or("", String::as_str)
     }
 
-    /// One that is about another file stands at the top of this one.
-    fn diagnostic(&self, uri: &str, diagnostic: &Diagnostic) -> Value {
-        let own = diagnostic.span().filter(|(source, _)| source.name == name_of(&self.documents[uri].path));
-        let message = if own.is_some() { diagnostic.message().to_owned() } else { diagnostic.one_line() };
-        json!({
-            "range": range(self.text(uri), own.map_or(Span::default(), |(_, span)| span)),
-            "severity": if diagnostic.is_error() { 1 } else { 2 },
-            "source": "betwixt",
-            "message": legible(&diagnostic.advice().map_or(message.clone(), |help| format!("{message}\n{help}"))),
-        })
+    /// Converts an error or a warning to the protocol's form. One about another file goes at the top of this one.
+    fn convert_diagnostic(&self, uri: &Uri, problem: &api::Diagnostic) -> Diagnostic {
+        let (mut message, bytes) = match problem.place() {
+            Some((name, bytes)) if name == name_of(&path_of(uri)) => (problem.message().to_owned(), bytes),
+            _ => (problem.one_line(), 0..0),
+        };
+        message.extend(problem.advice().map(|advice| format!("\n{advice}")));
+        let severity =
+            if problem.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
+        new_diagnostic(range(self.text(uri), bytes), severity, &message)
     }
 
-    fn add_hints(&mut self, hints: Hints) {
-        let uri = hints.uri.clone();
-        if let Some(document) = self.documents.get_mut(&uri).filter(|own| own.revision == hints.revision) {
+    /// Stores and publishes the result of a search, unless its document has changed since.
+    fn add_hints(&mut self, uri: &Uri, hints: Hints) {
+        if let Some(document) =
+            self.documents.get_mut(uri).filter(|document| document.revision == hints.revision)
+        {
             document.hints = hints;
-            if !document.hints.changes.is_empty() {
-                self.publish(&uri);
+            if !document.hints.edits.is_empty() {
+                self.publish(uri);
             }
         }
     }
 
-    fn publish(&self, uri: &str) {
+    fn publish(&self, uri: &Uri) {
         let document = &self.documents[uri];
-        let hints = document.hints.changes.iter().map(|own| hints::diagnostic(self.text(uri), own));
-        let diagnostics: Vec<Value> = document.errors.iter().cloned().chain(hints).collect();
-        self.notify(json!({ "uri": uri, "version": document.version, "diagnostics": diagnostics }));
+        let mut diagnostics = document.diagnostics.clone();
+        diagnostics.extend(document.hints.edits.iter().map(|edit| hints::diagnostic(self.text(uri), edit)));
+        notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(
+            uri.clone(),
+            diagnostics,
+            document.version,
+        ));
     }
 
-    fn notify(&self, params: Value) {
-        wire::send(Notification { method: "textDocument/publishDiagnostics".to_owned(), params });
-    }
-
-    fn answer(&mut self, Request { id, method, params }: Request) {
-        let uri = params["textDocument"]["uri"].as_str().filter(|own| self.documents.contains_key(*own));
-        let result = match (&*method, uri) {
-            ("initialize", _) if self.phase == Phase::Starting => {
+    /// Answers a request. One about a document that is not open gets `null`.
+    fn respond(&mut self, Request { id, method, params }: Request) -> Response {
+        let fail =
+            |code: ErrorCode, message: &str| Response::new_err(id.clone(), code as i32, message.into());
+        match (&*method, self.phase) {
+            (Initialize::METHOD, Phase::Starting) => {
                 self.phase = Phase::Running;
-                Ok(introduction())
+                return Response::new_ok(id, initialize_result());
             }
-            _ if self.phase == Phase::Starting => {
-                Err((ErrorCode::ServerNotInitialized, "`initialize` must come first".to_owned()))
+            (_, Phase::Starting) => {
+                return fail(ErrorCode::ServerNotInitialized, "`initialize` must come first");
             }
-            _ if self.phase == Phase::ShutDown => {
-                Err((ErrorCode::InvalidRequest, "the server has been shut down".to_owned()))
-            }
-            ("shutdown", _) => {
+            (_, Phase::ShutDown) => return fail(ErrorCode::InvalidRequest, "the server has been shut down"),
+            (Shutdown::METHOD, _) => {
                 self.phase = Phase::ShutDown;
-                Ok(Value::Null)
+                return Response::new_ok(id, ());
             }
-            ("textDocument/definition" | "textDocument/references", _) if !params["position"].is_object() => {
-                Err((ErrorCode::InvalidParams, "the position is missing".to_owned()))
-            }
-            ("textDocument/definition", Some(uri)) => {
-                Ok(self.locations(uri, &params["position"], |own| own.is_definition))
-            }
-            ("textDocument/references", Some(uri)) => Ok(self.locations(uri, &params["position"], |own| {
-                !own.is_definition || params["context"]["includeDeclaration"] != false
-            })),
-            ("textDocument/codeAction", Some(uri)) => Ok(self.actions(uri, &params).into()),
-            ("textDocument/definition" | "textDocument/references" | "textDocument/codeAction", None) => {
-                Ok(Value::Null)
-            }
-            _ => Err((ErrorCode::MethodNotFound, format!("betwixt has no method `{method}`"))),
+            (GotoDefinition::METHOD | References::METHOD | CodeActionRequest::METHOD, _) => {}
+            _ => return fail(ErrorCode::MethodNotFound, &format!("betwixt has no method `{method}`")),
+        }
+        let params: Params = match serde_json::from_value(params) {
+            Ok(params) => params,
+            Err(error) => return fail(ErrorCode::InvalidParams, &error.to_string()),
         };
-        wire::send(match result {
-            Ok(result) => Response::new_ok(id, result),
-            Err((code, message)) => Response::new_err(id, code as i32, message),
+        let uri =
+            params.text_document.map(|document| document.uri).filter(|uri| self.documents.contains_key(uri));
+        if method == CodeActionRequest::METHOD {
+            return Response::new_ok(
+                id,
+                uri.map(|uri| self.actions(&uri, params.range, params.context.only)),
+            );
+        }
+        let Some(position) = params.position else {
+            return fail(ErrorCode::InvalidParams, "the position is missing");
+        };
+        let is_wanted = |occurrence: &Occurrence| match &*method {
+            GotoDefinition::METHOD => occurrence.is_definition,
+            _ => !occurrence.is_definition || params.context.include_declaration != Some(false),
+        };
+        let locations = uri.map(|uri| {
+            let occurrences = self.occurrences_at(&uri, position).into_iter().filter(is_wanted);
+            occurrences
+                .filter_map(|occurrence| self.convert_location(occurrence.location))
+                .collect::<Vec<_>>()
         });
+        Response::new_ok(id, locations)
     }
 
-    /// All places of the predicate at this position, in the document and in what it includes.
-    fn namesakes(&mut self, uri: &str, position: &Value) -> Vec<Occurrence> {
-        let Ok((name, program)) =
-            self.load(uri).and_then(|name| Ok((name.clone(), self.files.workspace.program(&name)?)))
-        else {
-            return Vec::new();
-        };
-        let (mut all, at) = (occurrences(&program), offset(self.text(uri), position) as u32);
-        let meant = all
-            .iter()
-            .find(|own| own.source.name == name && (own.span.start..=own.span.end).contains(&at))
-            .map(|own| own.predicate.clone());
-        all.retain(|own| Some(&own.predicate) == meant.as_ref());
-        all
+    /// Returns all occurrences of the predicate at this position, in the document and in what it includes.
+    fn occurrences_at(&mut self, uri: &Uri, position: Position) -> Vec<Occurrence> {
+        let Ok(name) = self.load(uri) else { return Vec::new() };
+        let mut occurrences = self.files.workspace.occurrences(&name);
+        let cursor = offset(self.text(uri), position);
+        let under_cursor = occurrences.iter().find(|Occurrence { location, .. }| {
+            location.file == name && (location.bytes.start..=location.bytes.end).contains(&cursor)
+        });
+        let predicate = under_cursor.map(|occurrence| occurrence.predicate.clone());
+        occurrences.retain(|occurrence| Some(&occurrence.predicate) == predicate.as_ref());
+        occurrences
     }
 
-    fn locations(&mut self, uri: &str, position: &Value, is_wanted: impl Fn(&Occurrence) -> bool) -> Value {
-        let all = self.namesakes(uri, position);
-        let location = |own: &Occurrence| {
-            let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-            let path = identity(&path_named(&own.source.name));
-            let open = self.documents.iter().find(|(_, document)| identity(&document.path) == path);
-            match open {
-                Some((uri, _)) => json!({ "uri": uri, "range": range(&own.source.text, own.span) }),
-                None => json!({ "uri": uri_of(&path), "range": range_in_file(&own.source.text, own.span) }),
-            }
-        };
-        all.iter().filter(|own| is_wanted(own)).map(location).collect()
+    /// Converts a location to the protocol's form. An open document keeps the URI that the editor gave it.
+    fn convert_location(&self, location: api::Location) -> Option<Location> {
+        let path = canonical(&path_named(&location.file));
+        let text = self.files.text(&location.file);
+        Some(match self.documents.keys().find(|uri| canonical(&path_of(uri)) == path) {
+            Some(uri) => Location::new(uri.clone(), range(text, location.bytes)),
+            None => Location::new(uri_of(&path)?, range_in_file(text, location.bytes)),
+        })
     }
 }

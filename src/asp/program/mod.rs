@@ -9,7 +9,8 @@ mod validate;
 
 pub(crate) use self::definitions::{Definitions, Symbols};
 pub(crate) use self::hazards::{Hazards, is_live_external, opacity};
-pub(crate) use self::occurrences::{Occurrence, occurrences};
+pub use self::occurrences::Occurrence;
+pub(crate) use self::occurrences::occurrences;
 pub(crate) use self::rewriting::Rewriting;
 pub(crate) use self::setting::{Setting, assignment};
 pub(crate) use self::validate::{misread_pool, problems, screen, surprises};

@@ -1,19 +1,21 @@
 //! Where a program names its predicates.
 
-use std::sync::Arc;
-
 use super::Program;
+use crate::answer::PredicateName;
 use crate::asp::semantics::head_elements;
 use crate::asp::syntax::{Predicate, Sign, Walk};
-use crate::base::{Source, Span};
+use crate::base::{Location, Span};
 
-pub(crate) struct Occurrence {
-    pub(crate) predicate: Predicate,
-    pub(crate) source: Arc<Source>,
-    /// Of the name alone.
-    pub(crate) span: Span,
-    /// Whether the rule derives it there.
-    pub(crate) is_definition: bool,
+/// A place where a program names a predicate.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Occurrence {
+    /// The predicate, with its arity.
+    pub predicate: PredicateName,
+    /// Where its name stands, without its arguments.
+    pub location: Location,
+    /// Whether a rule derives the predicate there.
+    pub is_definition: bool,
 }
 
 pub(crate) fn occurrences(program: &Program) -> Vec<Occurrence> {
@@ -30,7 +32,8 @@ pub(crate) fn occurrences(program: &Program) -> Vec<Occurrence> {
             let span = start.map_or(within, |start| {
                 Span::new(within.range().start + start, within.range().start + start + name.len())
             });
-            all.push(Occurrence { predicate, source: source.clone(), span, is_definition });
+            let predicate = PredicateName::new(predicate.name, predicate.arity);
+            all.push(Occurrence { predicate, location: source.locate(span), is_definition });
         };
         place.signature().into_iter().for_each(|own| add(own.clone(), place.statement.span, false));
         for rule in place.statement.rules() {

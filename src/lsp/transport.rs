@@ -1,8 +1,9 @@
-//! Messages on standard input and output.
+//! Reads the client's messages from standard input, and writes the server's to standard output.
 
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use lsp_server::{ErrorCode, Message};
+use lsp_types::notification::{Exit, Notification};
 use serde_json::json;
 
 /// The largest message that is read. It has room for the largest file, with its escapes.
@@ -15,12 +16,12 @@ const MAX_HEADER_BYTES: usize = 1024;
 pub(super) fn messages() -> impl Iterator<Item = Message> {
     let next = || loop {
         match read_message(&mut io::stdin().lock()) {
-            Err(error) if error.kind() == ErrorKind::InvalidData => refuse(&error),
+            Err(error) if error.kind() == ErrorKind::InvalidData => send_parse_error(&error),
             outcome => return outcome.ok(),
         }
     };
     std::iter::from_fn(next).take_while(
-        |message| !matches!(message, Message::Notification(notification) if notification.method == "exit"),
+        |message| !matches!(message, Message::Notification(notification) if notification.method == Exit::METHOD),
     )
 }
 
@@ -69,15 +70,19 @@ fn invalid(reason: String) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, reason)
 }
 
-/// A client that has gone is noticed on reading.
+pub(super) fn notify<N: Notification>(params: N::Params) {
+    send(lsp_server::Notification::new(N::METHOD.into(), params));
+}
+
+/// Writes a message. A failure is ignored, since a client that has gone is noticed on reading.
 pub(super) fn send(message: impl Into<Message>) {
     drop(message.into().write(&mut io::stdout().lock()));
 }
 
-/// A `Message` cannot have `null` for its id.
-fn refuse(cause: &io::Error) {
+/// Answers a message that cannot be read. This is raw JSON, since a `Message` cannot have `null` for its id.
+fn send_parse_error(cause: &io::Error) {
     let error = json!({ "code": ErrorCode::ParseError as i32, "message": cause.to_string() });
-    let (text, mut output) =
-        (json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string(), io::stdout().lock());
+    let text = json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
+    let mut output = io::stdout().lock();
     drop(write!(output, "Content-Length: {}\r\n\r\n{text}", text.len()).and_then(|()| output.flush()));
 }
