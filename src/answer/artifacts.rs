@@ -1,17 +1,17 @@
-//! What a task shows beside its answer if it is asked to: pictures of its proofs, and its classical problem.
+//! What a question makes beside its answer if it is asked to: pictures of its proofs, and its classical problem.
+//!
+//! Nothing is made unless it is asked for, and no verdict rests on it.
 
 use std::cell::RefCell;
 
 use super::{Abbreviations, Problem};
-use crate::base::Budget;
-use crate::base::legible;
+use crate::base::{Budget, legible};
 use crate::engine::interpolate::{Side, Sides, picture};
 use crate::logic::{Formula, Group, Literal, Predicate, Tag};
-use crate::proof::{Branch, Figure, Proof};
-use crate::proof::{dot, svg};
+use crate::proof::{Branch, Figure, Proof, dot, svg};
 
-/// Further proofs are left out of the picture.
-const MOST_FIGURES: usize = 50;
+/// Proofs beyond this many are left out of the picture.
+const MAX_FIGURES: usize = 50;
 
 /// Pictures of the tableaux that an answer rests on.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,28 +29,29 @@ impl ProofPicture {
     }
 }
 
-/// Which of them are asked for.
+/// Which artifacts are asked for.
+// RENAME Wishes -> ArtifactOptions
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Wishes {
+    // RENAME figures -> draw_proof
     pub(crate) figures: bool,
+    // RENAME problem -> export_problem
     pub(crate) problem: bool,
 }
 
+/// Collects the artifacts of one question. `P` is the type in which it states its classical problems.
+// RENAME Exhibits -> Artifacts
 pub(crate) struct Exhibits<P = Problem> {
-    wishes: Wishes,
+    options: Wishes,
     figures: RefCell<Vec<Figure>>,
     problems: RefCell<Vec<P>>,
     abbreviations: Abbreviations,
 }
 
 impl<P> Exhibits<P> {
-    pub(crate) fn new(wishes: Wishes) -> Self {
-        Exhibits {
-            wishes,
-            figures: RefCell::default(),
-            problems: RefCell::default(),
-            abbreviations: Abbreviations::default(),
-        }
+    pub(crate) fn new(options: Wishes) -> Self {
+        let (figures, problems, abbreviations) = Default::default();
+        Self { options, figures, problems, abbreviations }
     }
 
     pub(crate) fn into_parts(self) -> (Option<ProofPicture>, Vec<P>) {
@@ -58,14 +59,18 @@ impl<P> Exhibits<P> {
         ((!figures.is_empty()).then_some(ProofPicture(figures)), self.problems.into_inner())
     }
 
+    // RENAME wishes -> options
     pub(crate) fn wishes(&self) -> Wishes {
-        self.wishes
+        self.options
     }
 
+    /// Adds a classical problem, if problems are asked for.
+    // RENAME pose -> export
     pub(crate) fn pose(&self, problem: impl FnOnce() -> P) {
-        self.problems.borrow_mut().extend(self.wishes.problem.then(problem));
+        self.problems.borrow_mut().extend(self.options.problem.then(problem));
     }
 
+    /// Draws a proof like [`Self::draw`], with each clause on the side of its group.
     pub(crate) fn draw_by_groups(
         &self,
         caption: &str,
@@ -77,6 +82,7 @@ impl<P> Exhibits<P> {
         self.draw(caption, legend, proof, &Sides::by_groups(side_of), budget);
     }
 
+    /// Adds a picture of the proof, if pictures are asked for. The `legend` says what its two sides stand for.
     pub(crate) fn draw(
         &self,
         caption: &str,
@@ -85,36 +91,40 @@ impl<P> Exhibits<P> {
         sides: &Sides,
         budget: &Budget,
     ) {
-        let Some(mut figures) = self.wishes.figures.then(|| self.figures.borrow_mut()) else { return };
-        if figures.len() < MOST_FIGURES {
-            let root = picture(
-                proof,
-                sides,
-                &|formula| formula.map_literals(&mut |own| with_worlds(own, &self.abbreviations)).to_string(),
-                budget,
-            );
-            figures.push(Figure { caption: caption.to_owned(), legend: legend.map(str::to_owned), root });
-        } else if figures.len() == MOST_FIGURES {
-            let root = Branch { label: "…".to_owned(), ..Default::default() };
-            figures.push(Figure {
-                caption: format!("Only the first {MOST_FIGURES} proofs are drawn"),
+        let mut figures = self.figures.borrow_mut();
+        if !self.options.figures || figures.len() > MAX_FIGURES {
+            return;
+        }
+        let figure = if figures.len() < MAX_FIGURES {
+            let label =
+                |formula: &Formula| formula.map_literals(&mut |literal| self.abbreviate(literal)).to_string();
+            Figure {
+                caption: caption.into(),
+                legend: legend.map(String::from),
+                root: picture(proof, sides, &label, budget),
+            }
+        } else {
+            let caption = format!("Only the first {MAX_FIGURES} proofs are drawn");
+            Figure {
+                caption,
                 legend: Default::default(),
-                root,
-            });
-        }
+                root: Branch { label: "…".into(), ..Default::default() },
+            }
+        };
+        figures.push(figure);
     }
-}
 
-/// A program's `p` is `p⁰` here and `p¹` there, with a prime for the copy that synthesis makes.
-fn with_worlds(literal: &Literal, abbreviations: &Abbreviations) -> Formula {
-    let mut literal = literal.clone();
-    if let Predicate::Free(symbol) = &mut literal.atom.predicate {
-        symbol.name = abbreviations.of(&symbol.name);
-        if let (Tag::World(_) | Tag::Primed(_), Some((name, _arity))) =
-            (symbol.tag, symbol.name.rsplit_once('/'))
-        {
-            symbol.name = name.into();
+    /// Shortens the name of a literal's predicate for a picture: a program's `p/2` is shown as `p`.
+    fn abbreviate(&self, literal: &Literal) -> Formula {
+        let mut literal = literal.clone();
+        if let Predicate::Free(symbol) = &mut literal.atom.predicate {
+            symbol.name = self.abbreviations.of(&symbol.name);
+            if let (Tag::World(_) | Tag::Primed(_), Some((name, _arity))) =
+                (symbol.tag, symbol.name.rsplit_once('/'))
+            {
+                symbol.name = name.into();
+            }
         }
+        Formula::Literal(literal)
     }
-    Formula::Literal(literal)
 }

@@ -1,6 +1,6 @@
-//! A question about programs as a problem for other provers.
+//! States a question about programs or queries as a problem for other provers.
 //!
-//! It is in plain first-order logic, with true axioms about clingo's terms. Those leave out arithmetic, so a
+//! The problem is in plain first-order logic, with true axioms about clingo's terms. Those leave out arithmetic, so a
 //! proof of the problem counts and a countermodel does not.
 
 use std::cell::RefCell;
@@ -19,22 +19,25 @@ pub(crate) struct Problem {
 impl Problem {
     /// Adds to `axioms` those about the terms that the problem has.
     pub(crate) fn new(mut axioms: Vec<Formula>, conjecture: &Formula) -> Problem {
-        axioms.extend(about_terms(axioms.iter().chain([conjecture])));
+        axioms.extend(term_axioms(axioms.iter().chain([conjecture])));
         axioms.retain(|axiom| *axiom != Formula::TRUE);
         Problem { axioms: axioms.into_iter().unique().collect(), conjecture: conjecture.clone() }
     }
 }
 
-/// The encoding names an aggregate by all that it says. Here it has its function and a number.
+/// Gives short names to the encoding's own predicates, whose names start with `#` and can be very long.
+///
+/// For instance, the second of them that is met may become `#count2`.
 #[derive(Default)]
 pub(crate) struct Abbreviations(RefCell<Set<Name>>);
 
 impl Abbreviations {
+    /// Returns the short name, or `name` itself if it is that of a user's predicate.
     pub(crate) fn of(&self, name: &Name) -> Name {
-        let Some((kind, _)) = name.split_once(' ').filter(|_| name.starts_with('#')) else {
+        let Some((first_word, _)) = name.split_once(' ').filter(|_| name.starts_with('#')) else {
             return name.clone();
         };
-        format!("{}{}", kind.to_lowercase(), self.0.borrow_mut().insert_full(name.clone()).0 + 1).into()
+        format!("{}{}", first_word.to_lowercase(), self.0.borrow_mut().insert_full(name.clone()).0 + 1).into()
     }
 }
 
@@ -63,75 +66,73 @@ impl Naming for Abbreviations {
     }
 }
 
-/// The axioms for those of equality, order and integers that the formulas have.
-fn about_terms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> {
-    let (mut predicates, mut kinds) = (Set::default(), Set::default());
+/// Returns axioms for those of equality, order and "is an integer" that the formulas use.
+fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> {
+    let mut predicates = Set::default();
+    // Each number, constructor and operator that occurs, applied to variables.
+    let mut patterns = Set::default();
     for formula in formulas {
         formula.for_each_literal(|literal| {
             predicates.insert(literal.atom.predicate.clone());
             for argument in &literal.atom.arguments {
                 argument.any(&mut |term| {
-                    kinds.extend(
-                        (term.is_numeric() || term.constructor().is_some()).then(|| general(term, "X")),
-                    );
+                    if term.is_numeric() || term.constructor().is_some() {
+                        patterns.insert(with_variables(term, "X"));
+                    }
                     false
                 });
             }
         });
     }
-    let (computed, mut values): (Vec<Term>, Vec<Term>) =
-        kinds.into_iter().partition(|term| term.is_numeric() && term.number().is_none());
-    values.sort_by_cached_key(|term| match term.constructor().map(|own| own.place(term.arguments().len())) {
-        Some((kind, arity, name)) => (2 * kind, arity as i64, to_bytes(name.0)),
-        None => (1, term.number().unwrap_or(0), Vec::new()),
+    let (operations, mut values): (Vec<Term>, Vec<Term>) =
+        patterns.into_iter().partition(|term| term.is_numeric() && term.number().is_none());
+    // This is clingo's order, in which the integers come between `#inf` and all the rest.
+    values.sort_by_cached_key(|term| {
+        match term.constructor().map(|constructor| constructor.place(term.arguments().len())) {
+            Some((rank, arity, name)) => (2 * rank, arity as i64, to_bytes(name.0)),
+            None => (1, term.number().unwrap_or(0), Vec::new()),
+        }
     });
     let mut clauses: Vec<Vec<Literal>> = Vec::new();
     if predicates.contains(&Predicate::Equal) || predicates.contains(&Predicate::Less) {
-        clauses.extend(values.iter().enumerate().flat_map(|(place, term)| uniqueness(term, place)));
+        clauses.extend(values.iter().enumerate().flat_map(|(index, term)| unique_name_axioms(term, index)));
     }
     if predicates.contains(&Predicate::Less) {
-        let ([x, y, z], less) =
-            (["X", "Y", "Z"].map(|name| Term::Variable(Symbol::named(name))), Literal::less);
+        let [x, y, z] = ["X", "Y", "Z"].map(|name| Term::Variable(Symbol::named(name)));
+        let less = Literal::less;
         clauses.extend([
             vec![!less(&x, &x)],
             vec![!less(&x, &y), !less(&y, &z), less(&x, &z)],
             vec![less(&x, &y), less(&y, &x), Literal::equal(&x, &y)],
         ]);
-        clauses.extend(values.iter().tuple_windows().map(|(one, next)| vec![less(one, &general(next, "Y"))]));
+        clauses.extend(
+            values.iter().tuple_windows().map(|(term, next)| vec![less(term, &with_variables(next, "Y"))]),
+        );
     }
     if predicates.contains(&Predicate::Integer) {
-        clauses.extend(
-            values
-                .iter()
-                .chain(&computed)
-                .map(|term| vec![Literal { positive: term.is_numeric(), ..Literal::integer(term) }]),
-        );
+        for term in values.iter().chain(&operations) {
+            clauses.push(vec![Literal { positive: term.is_numeric(), ..Literal::integer(term) }]);
+        }
     }
     clauses.into_iter().map(|clause| Formula::or(clause.into_iter().map(Formula::Literal)).closed()).collect()
 }
 
-/// The term with variables for its arguments.
-fn general(term: &Term, name: &str) -> Term {
+/// Returns the term with distinct variables of this name for its arguments.
+fn with_variables(term: &Term, name: &str) -> Term {
     let Term::Apply(function, arguments) = term else { return term.clone() };
-    Term::Apply(
-        function.clone(),
-        (0..arguments.len() as u32).map(|place| Term::Variable(Symbol::numbered(name, place))).collect(),
-    )
+    let variables = (0..arguments.len() as u32).map(|index| Term::Variable(Symbol::numbered(name, index)));
+    Term::Apply(function.clone(), variables.collect())
 }
 
-/// A constructor is injective, and its terms are of a kind of their own.
-fn uniqueness(term: &Term, place: usize) -> Vec<Vec<Literal>> {
-    let free =
-        |name: String, arguments: &[Term]| Term::Apply(Function::Free(Symbol::named(name)), arguments.into());
-    let kind = Literal::equal(
-        &free("#kind".to_owned(), std::slice::from_ref(term)),
-        &free(format!("\"{place}\""), &[]),
-    );
-    let other = general(term, "Y");
-    let injective = term
-        .arguments()
-        .iter()
-        .zip(other.arguments())
-        .map(|(own, their)| vec![!Literal::equal(term, &other), Literal::equal(own, their)]);
-    injective.chain([vec![kind]]).collect()
+/// Returns clauses that say that the term's constructor is injective, and that no other constructor has its values.
+///
+/// The second takes one clause, `#kind(term) = "index"`, since TPTP's distinct objects differ from each other.
+fn unique_name_axioms(term: &Term, index: usize) -> Vec<Vec<Literal>> {
+    let kind = Term::Apply(Function::Free(Symbol::named("#kind")), [term.clone()].into());
+    let object = Term::constant(Function::Free(Symbol::named(format!("\"{index}\""))));
+    let copy = with_variables(term, "Y");
+    let pairs = term.arguments().iter().zip(copy.arguments());
+    let injectivity =
+        pairs.map(|(left, right)| vec![!Literal::equal(term, &copy), Literal::equal(left, right)]);
+    injectivity.chain([vec![Literal::equal(&kind, &object)]]).collect()
 }

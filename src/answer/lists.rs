@@ -1,6 +1,6 @@
 //! Lists of predicates, as questions name them.
 //!
-//! A [`PredicateName`] is what the user says, such as `p` or `p/2`. [`Known`] looks it up among the predicates of
+//! A [`PredicateName`] is what the user says, such as `p` or `p/2`. [`KnownPredicates`] looks it up among the predicates of
 //! the input, and a name that the input lacks is an error.
 
 use std::fmt;
@@ -58,6 +58,7 @@ impl fmt::Display for PredicateName {
 }
 
 /// The predicates that a question may name.
+// RENAME Known -> KnownPredicates
 pub(crate) struct Known {
     arities: Map<Name, Set<usize>>,
     /// The start of the error for any other name, such as "no statement has the predicate".
@@ -113,6 +114,7 @@ impl Known {
 }
 
 /// Returns the known name of which `name` may be a misspelling.
+// RENAME nearest -> closest_name
 pub(crate) fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n Name>) -> Option<&'n Name> {
     let distance = |known: &&Name| strsim::damerau_levenshtein(name, known);
     known.min_by_key(distance).filter(|best| distance(best) <= name.len() / 2)

@@ -1,4 +1,6 @@
-//! The questions that people ask, one file or folder each.
+//! What the questions of all languages share: their answers, their reasons for unknown, and their artifacts.
+//!
+//! It stands between the engine and the languages, so that no language has to import another, or `api`.
 
 mod artifacts;
 mod evidence;

@@ -1,4 +1,4 @@
-//! What a task gives back.
+//! The answer to a question: its verdict, with a result, a witness or a reason.
 
 use std::collections::BTreeMap;
 
@@ -23,15 +23,15 @@ use crate::logic::Structure;
 pub struct Answer {
     /// Yes, no or unknown.
     pub verdict: Verdict,
-    /// What the reader of the verdict should always be told.
+    /// Notes that belong with the verdict, such as the changes that were made, or what a proof assumes.
     pub remarks: Vec<String>,
     /// Which rules the proofs used, if that was asked for.
     pub explanation: Vec<String>,
-    /// What is doubtful about the input.
+    /// Warnings about the input.
     pub warnings: Vec<Diagnostic>,
     /// Whether more time might have improved the result.
     pub is_partial: bool,
-    /// Beside an unknown: what could be done, in the input's language.
+    /// With an unknown, the part of the work that was done, in the input's language.
     pub partial: Option<String>,
     /// Other results, where they cannot stand in one text with the first.
     pub alternatives: Vec<String>,
@@ -95,15 +95,15 @@ pub enum SzsStatus {
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {
-    /// With the text of the result, if the question makes something.
+    /// Proved. It has the text of the result, if the question makes one.
     Yes(Option<String>),
-    /// With what shows it.
+    /// Refuted, by this witness.
     No(Witness),
-    /// With the reason.
+    /// Neither proved nor refuted, for this reason.
     Unknown(String),
 }
 
-/// What shows a no. Atoms and rules are in clingo's syntax.
+/// The evidence for a no. Atoms and rules are in clingo's syntax.
 ///
 /// ```
 /// use betwixt::{Verdict, Witness};
@@ -147,7 +147,7 @@ pub enum Witness {
     Lookalikes {
         /// The program holds in this one.
         satisfying: Model,
-        /// It fails in this one.
+        /// The program fails in this one.
         falsifying: Model,
         /// The values of the placeholders.
         constants: Vec<String>,
@@ -164,13 +164,13 @@ pub enum Witness {
     /// Of a problem in TPTP: a model of the axioms in which the conjecture is false.
     #[serde(serialize_with = "serialize_model")]
     Structure(Structure),
-    /// Of `forget_in_program`: the criterion Ω.
+    /// Of `forget_in_program`: the criterion Ω of Gonçalves, Knorr and Leite holds, so no program keeps the answer sets.
     #[non_exhaustive]
     Omega {
-        /// The kept atoms that it holds of.
+        /// The kept atoms at which it holds.
         kept: Vec<String>,
-        /// Forgotten atoms that can stand beside them, and kept atoms at which derivation can stop with those,
-        /// but not with some other alternative.
+        /// Each alternative is a set of forgotten atoms that extends `kept` to a model, and a subset of `kept` that
+        /// is the world "here" of a model with that extension, but not with some other alternative.
         #[serde(serialize_with = "serialize_alternatives")]
         alternatives: Vec<(Vec<String>, Vec<String>)>,
     },
@@ -195,7 +195,7 @@ pub enum Witness {
 pub struct Model {
     /// The atoms that are derived.
     pub here: Vec<String>,
-    /// The atoms that are assumed, among which are those.
+    /// The atoms that are assumed. They include the derived ones.
     pub there: Vec<String>,
 }
 
@@ -205,7 +205,7 @@ impl Answer {
         Answer { reason: Some(Reason { cause, location: None }), ..Verdict::Unknown(message.into()).into() }
     }
 
-    /// The text that a yes has made, if it has.
+    /// Returns the text of the result, if the verdict is a yes that has one.
     ///
     /// ```
     /// # let mut workspace = betwixt::Workspace::new();

@@ -10,11 +10,17 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-/// How many steps a search takes between two readings of the clock.
+// EFFORT
+/// How many steps a search takes between two readings of the clock, each of which costs about as much as a step.
 const STEPS_PER_CHECK: u64 = 256;
 
+// EFFORT
 /// How many milliseconds pass between two readings of the process's size, each of which is a system call.
 const MEMORY_CHECK_MILLISECONDS: u64 = 20;
+
+// EFFORT
+/// The steps of each search in the first round of turns. Most goals close within it.
+const FIRST_ROUND_STEPS: u64 = 20_000;
 
 /// Why a search stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -170,11 +176,13 @@ impl Budget {
 }
 
 /// Returns the steps that a search gets in this round. They grow fourfold, so that no search starves the others.
+// RENAME steps_in -> steps_in_round
 pub(crate) fn steps_in(round: usize) -> u64 {
-    20_000 << (2 * round).min(40)
+    FIRST_ROUND_STEPS << (2 * round).min(40)
 }
 
 /// Returns `None` if a turn has used its steps, and fails only if the whole question is over.
+// RENAME after_turn -> unless_out_of_steps
 pub(crate) fn after_turn<T>(outcome: Result<T, Exhausted>) -> Result<Option<T>, Exhausted> {
     match outcome {
         Err(Exhausted::Steps) => Ok(None),

@@ -1,4 +1,4 @@
-//! Errors and warnings, shown with the line that they are about.
+//! Errors and warnings about the input, which are shown with the line that they are about.
 
 use std::fmt;
 use std::ops::Range;

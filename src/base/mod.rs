@@ -1,4 +1,6 @@
 //! What every folder needs: texts and diagnostics, the budget, the table of effort, the clock and threads.
+//!
+//! It knows no logic and no input language.
 
 mod budget;
 pub mod bytes;

@@ -1,71 +1,80 @@
-//! The same work on many items, on the machine's cores. The results do not depend on how many there are.
+//! Maps a function over many items on the machine's cores.
+//!
+//! The results come in the order of the items, and do not depend on the number of cores.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{panic, thread};
+use std::{iter, thread};
 
-/// So many items are worth taking at once, where their results are used as they come.
+use super::threads::{cores, join, spawn_worker};
+
+// EFFORT
+/// How many items are mapped in parallel at once where the results are used as they come. It bounds the work that
+/// is wasted when an early result makes later ones useless.
+// RENAME BATCH -> PARALLEL_BATCH_SIZE
 pub(crate) const BATCH: usize = 4096;
 
-/// A thread is started for no fewer items than this, or for no fewer searches.
-const LEAST_ITEMS: usize = 256;
-const LEAST_SEARCHES: usize = 16;
+// EFFORT
+/// The fewest cheap items, such as rules to encode, that pay for starting a thread.
+const MIN_ITEMS_PER_THREAD: usize = 256;
 
-/// Items differ in cost, so each thread comes back for more about so often.
-const HELPINGS: usize = 16;
+// EFFORT
+/// The fewest searches that pay for starting a thread and copying the prover.
+const MIN_SEARCHES_PER_THREAD: usize = 16;
 
-/// Room for the deepest term that a reader lets through.
-const STACK_BYTES: usize = 48 << 20;
+// EFFORT
+/// Into how many chunks a thread's share of the items is cut. Items differ in cost, and small chunks even that out.
+const CHUNKS_PER_THREAD: usize = 16;
 
-/// The results, in the order of the items.
+/// Returns the result of `work` for each item.
 pub(crate) fn in_parallel<'t, T: Sync, U: Send>(items: &'t [T], work: impl Fn(&'t T) -> U + Sync) -> Vec<U> {
-    spread(&mut (), items, LEAST_ITEMS, |(), item| work(item))
+    map_with_state(&mut (), items, MIN_ITEMS_PER_THREAD, |(), item| work(item))
 }
 
-/// The same for searches, with a copy of the searcher for each thread. No search may change a later one's result.
+/// Returns the result of `search` for each item, with a copy of the searcher for each thread.
+///
+/// No search may change the searcher in a way that changes the result of a later one.
 pub(crate) fn search_in_parallel<S: Clone + Send, T: Sync, U: Send>(
     searcher: &mut S,
     items: &[T],
     search: impl Fn(&mut S, &T) -> U + Sync,
 ) -> Vec<U> {
     let Some((first, rest)) = items.split_first() else { return Vec::new() };
-    // It goes ahead, lest each copy have to do what the searcher has put off until its first search.
+    // A searcher may put off work, such as indexing, until its first search. This way no copy repeats that work.
     let mut results = vec![search(searcher, first)];
-    results.extend(spread(searcher, rest, LEAST_SEARCHES, search));
+    results.extend(map_with_state(searcher, rest, MIN_SEARCHES_PER_THREAD, search));
     results
 }
 
-fn spread<'t, S: Clone + Send, T: Sync, U: Send>(
+/// Cuts the items into chunks, which this thread and its helpers take one after another until none is left.
+fn map_with_state<'t, S: Clone + Send, T: Sync, U: Send>(
     state: &mut S,
     items: &'t [T],
-    least: usize,
+    min_items_per_thread: usize,
     work: impl Fn(&mut S, &'t T) -> U + Sync,
 ) -> Vec<U> {
-    let all = |state: &mut S, share: &'t [T]| share.iter().map(|item| work(state, item)).collect::<Vec<U>>();
-    if items.len() < 2 * least {
-        return all(state, items);
+    let map_chunk =
+        |state: &mut S, chunk: &'t [T]| Vec::from_iter(chunk.iter().map(|item| work(state, item)));
+    if items.len() < 2 * min_items_per_thread {
+        return map_chunk(state, items);
     }
-    let threads = thread::available_parallelism().map_or(1, usize::from).min(items.len() / least);
-    let (size, taken) = (items.len().div_ceil(threads * HELPINGS), AtomicUsize::new(0));
-    let serve = &|state: &mut S| {
-        let next = || {
-            let number = taken.fetch_add(1, Ordering::Relaxed);
-            Some((number, all(state, items.chunks(size).nth(number)?)))
-        };
-        std::iter::from_fn(next).collect::<Vec<_>>()
+    let threads = cores().min(items.len() / min_items_per_thread);
+    let chunk_size = items.len().div_ceil(threads * CHUNKS_PER_THREAD);
+    let next_chunk = AtomicUsize::new(0);
+    let take_chunks = &|state: &mut S| {
+        Vec::from_iter(iter::from_fn(|| {
+            let index = next_chunk.fetch_add(1, Ordering::Relaxed);
+            Some((index, map_chunk(state, items.chunks(chunk_size).nth(index)?)))
+        }))
     };
-    let mut helpings = thread::scope(|scope| {
-        let start = |mut copy: S| {
-            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || serve(&mut copy)).ok()
-        };
-        let helpers: Vec<_> = (1..threads).filter_map(|_| start(state.clone())).collect();
-        let mut helpings = serve(state);
-        for helper in helpers {
-            helpings.extend(helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
-        }
-        helpings
+    let mut chunks = thread::scope(|scope| {
+        let start_helper = |mut copy: S| spawn_worker(scope, move || take_chunks(&mut copy)).ok();
+        let helpers: Vec<_> = (1..threads).filter_map(|_| start_helper(state.clone())).collect();
+        let mut chunks = take_chunks(state);
+        chunks.extend(helpers.into_iter().flat_map(join));
+        chunks
     });
-    helpings.sort_by_key(|(number, _)| *number);
-    helpings.into_iter().flat_map(|(_, results)| results).collect()
+    chunks.sort_by_key(|(index, _)| *index);
+    chunks.into_iter().flat_map(|(_, results)| results).collect()
 }
 
 #[cfg(test)]
@@ -73,14 +82,15 @@ mod tests {
     #[test]
     fn keeps_the_order() {
         let numbers: Vec<usize> = (0..5001).collect();
-        assert!(super::in_parallel(&numbers, |own| own + 1).into_iter().eq(1..=5001));
+        assert!(super::in_parallel(&numbers, |number| number + 1).into_iter().eq(1..=5001));
     }
 
     #[test]
     fn copies_the_searcher_after_its_first_search() {
         let numbers: Vec<usize> = (7..500).collect();
-        let found =
-            super::search_in_parallel(&mut None, &numbers, |first, own| own - *first.get_or_insert(*own));
-        assert!(found.into_iter().eq(0..493));
+        let results = super::search_in_parallel(&mut None, &numbers, |first, number| {
+            number - *first.get_or_insert(*number)
+        });
+        assert!(results.into_iter().eq(0..493));
     }
 }

@@ -1,4 +1,6 @@
-//! Texts, and places in them.
+//! Named texts, and places in them.
+//!
+//! A [`Span`] is a range of bytes, and means something only beside its [`Source`]. A [`Location`] stands alone.
 
 use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};
@@ -22,7 +24,7 @@ impl Source {
         Arc::new(Source { name: name.into(), text, line_ends })
     }
 
-    /// The line on which the span starts, counted from 1.
+    /// Returns the line on which the span starts, counted from 1.
     pub(crate) fn line_of(&self, span: Span) -> usize {
         self.line_ends.partition_point(|&end| end < span.start as usize) + 1
     }
@@ -31,7 +33,7 @@ impl Source {
         Location { file: self.name.clone(), bytes: span.range(), line: self.line_of(span) }
     }
 
-    /// How the first line ends.
+    /// Returns the line end that the text uses, going by its first line.
     pub(crate) fn line_end(&self) -> &'static str {
         if self.line_ends.first().is_some_and(|&end| self.text[..end].ends_with('\r')) {
             "\r\n"
@@ -40,7 +42,7 @@ impl Source {
         }
     }
 
-    /// The whole lines that the span touches, without the last line feed or a byte-order mark.
+    /// Returns the whole lines that the span touches, without the last line feed or a byte-order mark.
     pub(crate) fn lines_around(&self, span: Span) -> Range<usize> {
         let start = match self.line_of(span) {
             1 => self.text.len() - self.text.trim_start_matches(BYTE_ORDER_MARK).len(),
@@ -95,7 +97,7 @@ impl Display for Location {
     }
 }
 
-/// Where a node of a tree was written, unless we made it up.
+/// Where a node of a tree was written, unless betwixt made the node.
 ///
 /// All origins are equal, so that trees compare by what they say and not by where they say it.
 #[derive(Clone, Copy, Debug, Default)]

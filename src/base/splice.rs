@@ -1,15 +1,20 @@
 //! Replaces stretches of a text, and leaves every other byte as it is.
+//!
+//! Trusted: the proof is about the new statements, and the text that this makes of them is not read again.
 
 use std::ops::Range;
 
 use super::source::{Source, Span};
 
-/// That range of the text with the changes made, which must be in order and within it.
+/// Returns `range` of the text with the changes made. They must be in order and within it.
 ///
 /// A new text takes the file's line ends. Where it is empty, the blanks beside it go too, and so
 /// does the line if nothing else is on it.
 pub(crate) fn splice(source: &Source, range: Range<usize>, changes: &[(Span, String)]) -> String {
-    let (text, mut copied, mut result) = (&source.text, range.start, String::new());
+    let text = &source.text;
+    let mut result = String::new();
+    // The text before this offset has been copied or replaced.
+    let mut copied = range.start;
     for (span, new) in changes {
         result += &text[copied.min(span.range().start)..span.range().start];
         copied = span.range().end;

@@ -1,4 +1,4 @@
-//! Characters that none of the languages has, and that word processors and web pages bring in.
+//! Errors for characters that none of the languages has, such as those that word processors bring in.
 
 use super::bytes::raw_byte;
 use super::diagnostic::Diagnostic;
@@ -7,10 +7,11 @@ pub(crate) fn is_curly_quote(character: char) -> bool {
     "“”„‘’".contains(character)
 }
 
-/// Names the character, and says what was probably meant.
+/// Returns an error that names the character, and says what was probably meant.
+// RENAME stray -> unexpected_character
 pub(crate) fn stray(character: char) -> Diagnostic {
     if let Some(byte) = raw_byte(character) {
-        return stray_byte(byte);
+        return unexpected_byte(byte);
     }
     let code = format!("U+{:04X}", u32::from(character));
     let message = match character {
@@ -30,8 +31,8 @@ pub(crate) fn stray(character: char) -> Diagnostic {
     })
 }
 
-/// Takes a byte that is not UTF-8 for what it is in Windows-1252, the most common code page.
-fn stray_byte(byte: u8) -> Diagnostic {
+/// Returns the error for a byte that is not UTF-8. Its advice takes the byte to be in Windows-1252.
+fn unexpected_byte(byte: u8) -> Diagnostic {
     let character = match byte {
         0x84 => '„',
         0x91 => '‘',

@@ -1,7 +1,7 @@
 //! Threads, where the target has them.
 //!
-//! No other folder of the library starts a thread. Each function here does its work on the caller's thread if the
-//! target has no threads, as WebAssembly in a browser has none.
+//! Only `base` starts threads, and all its work can be done on the caller's thread instead. So the library
+//! also answers on a target without threads, such as WebAssembly in a browser.
 
 use std::thread::{self, Builder, Scope, ScopedJoinHandle};
 use std::{io, panic};
@@ -9,9 +9,13 @@ use std::{io, panic};
 /// The stack that a question needs, in bytes. It is only reserved, until a walk over a term or a tableau goes deep.
 pub const STACK_BYTES: usize = 256 << 20;
 
+/// The stack of a thread that helps with a question. It has room for the deepest term that a reader accepts.
+const WORKER_STACK_BYTES: usize = 48 << 20;
+
 /// Whether the target can start threads at all.
 const HAS_THREADS: bool = !cfg!(target_family = "wasm");
 
+// EFFORT
 /// A vector with more items than this takes long enough to free that an answer should not wait for it.
 const MAX_ITEMS_FREED_AT_ONCE: usize = 20_000;
 
@@ -20,13 +24,12 @@ pub(super) fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Starts `work` on a thread with this much stack. The caller must be able to do without the thread.
-pub(super) fn spawn<'s, T: Send + 's>(
+/// Starts `work` on a thread with [`WORKER_STACK_BYTES`]. The caller must be able to do without the thread.
+pub(super) fn spawn_worker<'s, T: Send + 's>(
     scope: &'s Scope<'s, '_>,
-    stack_bytes: usize,
     work: impl FnOnce() -> T + Send + 's,
 ) -> io::Result<ScopedJoinHandle<'s, T>> {
-    Builder::new().stack_size(stack_bytes).spawn_scoped(scope, work)
+    Builder::new().stack_size(WORKER_STACK_BYTES).spawn_scoped(scope, work)
 }
 
 /// Waits for a thread, and passes its panic on.
@@ -36,7 +39,11 @@ pub(super) fn join<T>(thread: ScopedJoinHandle<T>) -> T {
 
 /// Runs `work` with [`STACK_BYTES`] of stack. Fails if no such thread can start.
 pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    if HAS_THREADS { thread::scope(|scope| spawn(scope, STACK_BYTES, work).map(join)) } else { Ok(work()) }
+    if HAS_THREADS {
+        thread::scope(|scope| Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).map(join))
+    } else {
+        Ok(work())
+    }
 }
 
 /// Frees a large vector in the background. If no thread starts, it is freed here.
