@@ -8,14 +8,14 @@ use itertools::Itertools;
 use crate::clingo::ask_clingo;
 use crate::{ask, command, texts};
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-fn read(path: impl AsRef<Path>) -> String {
+pub fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
 }
 
 /// The files in a folder and below it.
-fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+pub fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     let paths = fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path());
     paths.sorted().flat_map(|path| if path.is_dir() { files(path) } else { vec![path] }).collect()
 }
@@ -32,7 +32,7 @@ fn examples() -> Vec<(String, String)> {
 }
 
 /// The cells of the tables in one section of a page, without their backticks.
-fn rows(page: &str, heading: &str) -> Vec<Vec<String>> {
+pub fn rows(page: &str, heading: &str) -> Vec<Vec<String>> {
     let text = read(format!("book/src/{page}"));
     let section = text.split(&format!("## {heading}\n")).nth(1).unwrap().split("\n## ").next().unwrap();
     let cells = |line: &str| {
@@ -116,24 +116,5 @@ fn clingo_has_the_faults_that_the_book_lists() {
             .map(|model| format!("{{{}}}", texts(model).join(" ")))
             .join(" ");
         assert_eq!(if sets.is_empty() { "none" } else { &sets }, row[2]);
-    }
-}
-
-#[test]
-fn folders_import_only_from_rows_above() {
-    let rows = rows("architecture.md", "Folders");
-    let row_of = |folder: &str| {
-        rows.iter().position(|row| row[0] == folder).unwrap_or_else(|| panic!("{folder} has no row"))
-    };
-    for path in
-        files("src").into_iter().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
-    {
-        let own =
-            path.strip_prefix(Path::new(ROOT).join("src")).unwrap().iter().next().unwrap().to_str().unwrap();
-        let text = read(&path);
-        let imported = text.split("crate::").skip(1).map(|rest| rest.split([':', ';', ')']).next().unwrap());
-        for folder in imported.filter(|folder| *folder != "support") {
-            assert!(row_of(folder) <= row_of(own), "{path:?} imports {folder}");
-        }
     }
 }

@@ -3,6 +3,7 @@
 mod against_clingo;
 mod against_e;
 mod against_engines;
+mod architecture;
 mod brute_force;
 mod bytes;
 mod documents;
@@ -30,6 +31,7 @@ mod sql_shop;
 mod sql_times;
 mod sums_at_random;
 mod synth;
+mod typed_api;
 
 #[path = "../support/clingo.rs"]
 mod clingo;
