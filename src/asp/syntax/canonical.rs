@@ -1,43 +1,53 @@
-//! One spelling for rules that differ only in their wording.
+//! A canonical form for rules that differ only in their wording. These two rules have the same one:
 //!
-//! Rules with equal keys are taken to be strongly equivalent without a proof. That rests on the
-//! `tidy` functions, which only reorder, drop repetitions and respell, and on renaming variables one
-//! to one. The order in which [`number`] names them decides only how many rewordings are recognised.
+//! ```text
+//! a(X) :- c(X,Y), X < Y.        a(B) :- not A <= B, c(B,A), c(B,A).
+//! ```
+//!
+//! The `normalize` functions only reorder, drop repetitions and respell, and variables are renamed one to
+//! one. So the form means the same as its rule. The order in which the variables are numbered decides only
+//! how many rewordings are recognised. That order is found by partition refinement, as in the canonical
+//! labelling of graphs.
+//!
+//! Trusted: rules with the same canonical form are taken to be strongly equivalent without a proof.
+
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
-use super::build::disjunction;
-use super::safety::confused_variable;
-use super::tree::*;
-use super::walk::{Walk, WalkMut, global_variables, replace_terms, variables};
-use crate::base::{Map, Name, Set};
+use super::actions::disjunction;
+use super::*;
+use crate::base::{Map, Name};
 
-/// The first letter of every variable here tells its scope, so that no renaming can capture one.
-const GLOBAL: char = 'G';
-const LOCAL: char = 'L';
+/// The first letter of each variable of a canonical form tells its scope, so no renaming can capture one.
+const GLOBAL_PREFIX: char = 'G';
+const LOCAL_PREFIX: char = 'L';
 
-/// Telling look-alike variables apart takes time cubic in their number, so more are left in order.
-const MOST_LOOK_ALIKES: usize = 10;
+// EFFORT
+/// Telling apart the variables that occur in the same argument positions takes time cubic in their number.
+/// If a rule has more of them than this, its canonical form numbers them in the order of their occurrence.
+const MAX_TIED_VARIABLES: usize = 10;
 
-/// The key of a rule without pools. It is itself a rule, with the same meaning in logic.
+/// Returns the canonical form of a rule without pools. It is itself a rule, with the same meaning in logic.
+// RENAME canonical -> canonical_form
 pub(crate) fn canonical(rule: &Rule) -> Rule {
     let mut rule = rule.clone();
-    let globals = global_variables(&rule);
-    respell(&mut rule, &globals);
-    // What clingo makes of such a rule depends on the names of its local variables.
+    prefix_variables_and_fold_signs(&mut rule);
+    // If local variables clash, what clingo makes of the rule depends on their names.
     if confused_variable(&rule).is_none() {
-        number(&mut rule, GLOBAL, tidy_rule);
+        number_variables(&mut rule, GLOBAL_PREFIX, normalize_rule);
     }
     rule
 }
 
-/// Marks each variable with its scope, and folds the signs of numbers.
-fn respell(node: &mut impl WalkMut, globals: &Set<Name>) {
-    replace_terms(node, |term| match term {
+/// Prefixes each variable with the letter of its scope, and turns `-(1)` into the number `-1`.
+fn prefix_variables_and_fold_signs(rule: &mut Rule) {
+    let globals = global_variables(rule);
+    replace_terms(rule, |term| match term {
         Term::Variable(name, origin) => {
-            let scope = if globals.contains(name) { GLOBAL } else { LOCAL };
-            Some(Term::Variable(format_smolstr!("{scope}{name}"), *origin))
+            let prefix = if globals.contains(name) { GLOBAL_PREFIX } else { LOCAL_PREFIX };
+            Some(Term::Variable(format_smolstr!("{prefix}{name}"), *origin))
         }
         Term::Unary(UnaryOperator::Minus, operand) => match **operand {
             Term::Integer(value) => value.checked_neg().map(Term::Integer),
@@ -47,79 +57,92 @@ fn respell(node: &mut impl WalkMut, globals: &Set<Name>) {
     });
 }
 
-fn tidy_rule(rule: &mut Rule) {
+/// Sorts all parts of the rule and numbers its local variables. The global variables keep their names.
+fn normalize_rule(rule: &mut Rule) {
     match &mut rule.head {
         Head::Disjunction(disjuncts) => {
-            tidy_set(disjuncts, |disjunct| drop(number(disjunct, LOCAL, tidy_conditional)));
+            normalize_set(disjuncts, normalize_conditional);
             rule.head = disjunction(std::mem::take(disjuncts));
         }
-        Head::Aggregate(aggregate) => tidy_aggregate(aggregate),
-        Head::Theory(atom) => drop(number(&mut **atom, LOCAL, tidy_theory_atom)),
+        Head::Aggregate(aggregate) => normalize_aggregate(aggregate),
+        Head::Theory(atom) => normalize_theory_atom(atom),
         Head::Directive(_) => {}
     }
-    tidy_set(&mut rule.body, |conjunct| match conjunct {
-        Conjunct::Literal(literal) => tidy_literal(literal),
-        Conjunct::Conditional(conditional) => drop(number(conditional, LOCAL, tidy_conditional)),
-        Conjunct::Aggregate(_, aggregate) => tidy_aggregate(aggregate),
-        Conjunct::Theory(_, atom) => drop(number(&mut **atom, LOCAL, tidy_theory_atom)),
+    normalize_set(&mut rule.body, |conjunct| match conjunct {
+        Conjunct::Literal(literal) => normalize_literal(literal),
+        Conjunct::Conditional(conditional) => normalize_conditional(conditional),
+        Conjunct::Aggregate(_, aggregate) => normalize_aggregate(aggregate),
+        Conjunct::Theory(_, atom) => normalize_theory_atom(atom),
     });
 }
 
-fn tidy_set<T: Ord>(items: &mut Vec<T>, tidy: impl FnMut(&mut T)) {
-    items.iter_mut().for_each(tidy);
+/// Normalizes a list in which neither order nor repetition matters.
+fn normalize_set<T: Ord>(items: &mut Vec<T>, normalize_item: impl FnMut(&mut T)) {
+    items.iter_mut().for_each(normalize_item);
     items.sort_unstable();
     items.dedup();
 }
 
-fn tidy_aggregate(aggregate: &mut Aggregate) {
-    if aggregate.left > aggregate.right {
-        std::mem::swap(&mut aggregate.left, &mut aggregate.right);
+fn normalize_aggregate(Aggregate { left, right, elements, .. }: &mut Aggregate) {
+    if left > right {
+        std::mem::swap(left, right);
     }
-    aggregate.elements.iter_mut().for_each(|element| drop(number(element, LOCAL, tidy_element)));
-    aggregate.elements.sort_unstable();
+    elements.iter_mut().for_each(normalize_element);
+    elements.sort_unstable();
     // Braces count an atom once, but a comparison or `#true` as often as it is written.
-    aggregate
-        .elements
-        .dedup_by(|one, other| one == other && one.literal.iter().all(|it| !it.atoms().is_empty()));
+    elements.dedup_by(|element, previous| {
+        element == previous && element.literal.iter().all(|literal| !literal.atoms().is_empty())
+    });
 }
 
-fn tidy_element(element: &mut Element) {
-    element.literal.iter_mut().for_each(tidy_literal);
-    tidy_set(&mut element.condition, tidy_literal);
+fn normalize_element(element: &mut Element) {
+    number_variables(element, LOCAL_PREFIX, |element| {
+        if let Some(literal) = &mut element.literal {
+            normalize_literal(literal);
+        }
+        normalize_set(&mut element.condition, normalize_literal);
+    });
 }
 
-fn tidy_conditional(conditional: &mut Conditional) {
-    tidy_literal(&mut conditional.literal);
-    tidy_set(&mut conditional.condition, tidy_literal);
+fn normalize_conditional(conditional: &mut Conditional) {
+    number_variables(conditional, LOCAL_PREFIX, |conditional| {
+        normalize_literal(&mut conditional.literal);
+        normalize_set(&mut conditional.condition, normalize_literal);
+    });
 }
 
-/// A theory may care about the order of its elements.
-fn tidy_theory_atom(atom: &mut TheoryAtom) {
-    atom.elements.iter_mut().for_each(|element| tidy_set(&mut element.condition, tidy_literal));
+/// Normalizes the conditions, but leaves the elements in their order, which a theory may care about.
+fn normalize_theory_atom(atom: &mut TheoryAtom) {
+    number_variables(atom, LOCAL_PREFIX, |atom| {
+        for element in &mut atom.elements {
+            normalize_set(&mut element.condition, normalize_literal);
+        }
+    });
 }
 
-fn tidy_literal(literal: &mut Literal) {
+/// Removes the `not`s before a Boolean or a comparison, so `not X < Y` becomes `X >= Y`, and orients the
+/// comparison. A single `not` before a longer chain has to stay.
+fn normalize_literal(literal: &mut Literal) {
     match (literal.sign, &mut literal.proposition) {
         (_, Proposition::Atom(_) | Proposition::Pool(_)) => return,
         (Sign::Not, Proposition::Boolean(value)) => *value = !*value,
         (Sign::Not, Proposition::Comparison(_, guards)) => match &mut guards[..] {
-            [only] => only.relation = only.relation.opposite(),
-            _ => return orient(literal),
+            [guard] => guard.relation = guard.relation.opposite(),
+            _ => return orient_chain(literal),
         },
         _ => {}
     }
     literal.sign = Sign::Plain;
-    orient(literal);
+    orient_chain(literal);
 }
 
-/// Of a chain and the same chain read backwards, keeps the lesser.
-fn orient(literal: &mut Literal) {
+/// Chooses between `X < Y <= Z` and `Z >= Y > X`: whichever is less as a tree.
+fn orient_chain(literal: &mut Literal) {
     let Some((.., last)) = literal.links().last() else { return };
-    let turned = |(left, relation, _): (&Term, Relation, _)| Guard {
-        relation: relation.converse(),
-        term: left.clone(),
-    };
-    let mut guards = literal.links().map(turned).collect_vec();
+    let mut guards = Vec::new();
+    for (left, relation, _) in literal.links() {
+        guards.push(Guard { relation: relation.converse(), term: left.clone() });
+    }
     guards.reverse();
     let backwards = Proposition::Comparison(last.clone(), guards);
     if backwards < literal.proposition {
@@ -127,83 +150,93 @@ fn orient(literal: &mut Literal) {
     }
 }
 
-/// Tidies the node and numbers the variables of one scope. Returns their old names in the new order.
-fn number<N: Walk + WalkMut + Clone + Ord>(node: &mut N, scope: char, tidy: fn(&mut N)) -> Vec<Name> {
-    tidy(node);
-    let mut classes = classes_by_place(node, scope);
+/// Normalizes the node, and renames the variables that start with `prefix` to `G0`, `G1`, … (or `L0`, …).
+///
+/// Their order should not depend on their old names. So they are kept in a list of classes, each with the
+/// variables that nothing has told apart yet, and the classes are split until each has one variable.
+fn number_variables<N: Walk + WalkMut + Clone + Ord>(node: &mut N, prefix: char, normalize: fn(&mut N)) {
+    normalize(node);
+    let mut classes = classes_by_argument_position(node, prefix);
     if classes.is_empty() {
-        return Vec::new();
+        return;
     }
-    let look_alikes: usize = classes.iter().map(Vec::len).filter(|&size| size > 1).sum();
-    while look_alikes <= MOST_LOOK_ALIKES
-        && let Some(tied) = classes.iter().position(|class| class.len() > 1)
+    let tied_count: usize = classes.iter().map(Vec::len).filter(|&size| size > 1).sum();
+    while tied_count <= MAX_TIED_VARIABLES
+        && let Some(first_tie) = classes.iter().position(|class| class.len() > 1)
     {
+        // The role of a variable is the node in which it is starred, and all others have their class's name.
         let role = |variable: &Name| {
-            let mut names = numbering(&classes, scope);
-            names.insert(variable.clone(), format_smolstr!("{scope}*"));
-            let mut marked = node.clone();
-            rename(&mut marked, &names);
-            tidy(&mut marked);
-            marked
+            let mut renaming = class_names(&classes, prefix);
+            renaming.insert(variable.clone(), format_smolstr!("{prefix}*"));
+            let mut starred = node.clone();
+            rename(&mut starred, &renaming);
+            normalize(&mut starred);
+            starred
         };
-        let refined = classes.iter().flat_map(|class| split(class, role)).collect_vec();
+        let refined = classes.iter().flat_map(|class| split_class(class, role)).collect_vec();
         if refined.len() > classes.len() {
             classes = refined;
         } else {
-            // Nothing tells them apart, so any one may be first.
-            let rest = classes[tied].split_off(1);
-            classes.insert(tied + 1, rest);
+            // Nothing tells the variables of the class apart, so any one of them may come first.
+            let rest = classes[first_tie].split_off(1);
+            classes.insert(first_tie + 1, rest);
         }
     }
     let order = classes.concat();
-    rename(node, &numbering(&order.chunks(1).collect_vec(), scope));
-    tidy(node);
-    order
+    rename(node, &class_names(&order.chunks(1).collect_vec(), prefix));
+    normalize(node);
 }
 
-/// The variables of a scope, grouped by the arguments of atoms in which they occur.
-fn classes_by_place(node: &impl Walk, scope: char) -> Vec<Vec<Name>> {
-    let names = variables(node).into_iter().filter(|name| name.starts_with(scope));
-    let mut places: Map<Name, Vec<_>> = names.map(|name| (name, Vec::new())).collect();
+/// Groups the variables that start with `prefix` by the predicates, arguments and signs at which they occur.
+fn classes_by_argument_position(node: &impl Walk, prefix: char) -> Vec<Vec<Name>> {
+    let names = variables(node).into_iter().filter(|name| name.starts_with(prefix));
+    let mut positions: Map<Name, Vec<_>> = names.map(|name| (name, Vec::new())).collect();
     node.literals(|literal| {
         for atom in literal.atoms() {
             for (index, argument) in atom.arguments.iter().enumerate() {
                 argument.subterms(&mut |term| {
                     if let Term::Variable(name, _) = term
-                        && let Some(places) = places.get_mut(name)
+                        && let Some(list) = positions.get_mut(name)
                     {
-                        places.push((&atom.name, index, literal.sign));
+                        list.push((&atom.name, index, literal.sign));
                     }
                 });
             }
         }
     });
-    places.values_mut().for_each(|places| places.sort_unstable());
-    split(&places.keys().cloned().collect_vec(), |name| &places[name])
-}
-
-/// The names with equal keys, in the order of the keys.
-fn split<K: Ord>(names: &[Name], key: impl Fn(&Name) -> K) -> Vec<Vec<Name>> {
-    if let [_] = names {
-        return vec![names.to_vec()];
+    for list in positions.values_mut() {
+        list.sort_unstable();
     }
-    let keyed =
-        names.iter().map(|name| (key(name), name)).sorted_by(|one, other| one.0.cmp(&other.0)).collect_vec();
-    let runs = keyed.chunk_by(|one, other| one.0 == other.0);
-    runs.map(|run| run.iter().map(|&(_, name)| name.clone()).collect()).collect()
+    split_class(&positions.keys().cloned().collect_vec(), |name| &positions[name])
 }
 
-/// Calls each variable by the number of its class.
-fn numbering(classes: &[impl AsRef<[Name]>], scope: char) -> Map<Name, Name> {
-    let numbered = classes.iter().enumerate().flat_map(|(index, class)| {
-        class.as_ref().iter().map(move |name| (name.clone(), format_smolstr!("{scope}{index}")))
-    });
-    numbered.collect()
+/// Splits a class into the groups of variables with equal keys, in the order of the keys.
+fn split_class<K: Ord>(class: &[Name], key: impl Fn(&Name) -> K) -> Vec<Vec<Name>> {
+    if class.len() == 1 {
+        return vec![class.to_vec()];
+    }
+    let mut groups: BTreeMap<K, Vec<Name>> = BTreeMap::new();
+    for name in class {
+        groups.entry(key(name)).or_default().push(name.clone());
+    }
+    groups.into_values().collect()
 }
 
-fn rename(node: &mut impl WalkMut, names: &Map<Name, Name>) {
+/// Maps each variable to the name of its class, which is the prefix and the index of the class.
+fn class_names(classes: &[impl AsRef<[Name]>], prefix: char) -> Map<Name, Name> {
+    let mut renaming = Map::default();
+    for (index, class) in classes.iter().enumerate() {
+        for name in class.as_ref() {
+            renaming.insert(name.clone(), format_smolstr!("{prefix}{index}"));
+        }
+    }
+    renaming
+}
+
+/// Renames the variables that the map has, and keeps their origins.
+fn rename(node: &mut impl WalkMut, renaming: &Map<Name, Name>) {
     replace_terms(node, |term| match term {
-        Term::Variable(name, origin) => Some(Term::Variable(names.get(name)?.clone(), *origin)),
+        Term::Variable(name, origin) => Some(Term::Variable(renaming.get(name)?.clone(), *origin)),
         _ => None,
     });
 }

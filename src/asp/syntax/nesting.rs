@@ -1,47 +1,60 @@
 //! The limit on how deep a term may be, which lets every other module recurse on terms.
 //!
-//! It is checked on the tokens, because even dropping a deeper tree could exhaust the stack.
+//! The limit is checked on the tokens, because even dropping a deeper tree could exhaust the stack. The
+//! depth is overestimated: each operator counts as one level, whatever its precedence.
+//!
+//! Not trusted: it can only reject a statement.
 
 use super::token::{Lexeme, Token};
 
-pub(super) const NESTING_LIMIT: usize = 1000;
+/// The greatest depth of a term.
+pub(super) const MAX_NESTING: usize = 1000;
 
-/// What has been read between a pair of brackets or bars.
+/// What has been read between one pair of brackets, or between the bars of an absolute value.
 #[derive(Default)]
 struct Level {
     opened_by_bar: bool,
-    /// The operators of the term being read. Each may put all that precedes it one step deeper.
-    operators: usize,
-    /// The height of the tallest bracketed operand of that term.
-    operand: usize,
+    /// The number of operators in the current term. Each may put all that precedes it one level deeper.
+    operator_count: usize,
+    /// The height of the tallest bracketed operand of the current term.
+    operand_height: usize,
     /// The height of the tallest term so far.
     height: usize,
 }
 
-/// The first token at which a statement's terms may be deeper than the limit.
-pub(super) fn too_deep<'t>(lexemes: &[Lexeme<'t>]) -> Option<Lexeme<'t>> {
-    if lexemes.len() <= NESTING_LIMIT {
+/// Returns the first token at which a statement's terms may be deeper than the limit.
+pub(super) fn find_too_deep<'t>(lexemes: &[Lexeme<'t>]) -> Option<Lexeme<'t>> {
+    if lexemes.len() <= MAX_NESTING {
         return None;
     }
-    let (mut outer, mut level) = (Vec::new(), Level::default());
+    let mut outer_levels = Vec::new();
+    let mut level = Level::default();
     let mut after_operand = false;
-    lexemes.iter().copied().find(|&(_, token, _)| {
-        let bar = token == Token::Bar;
-        let closes = token.closes() || bar && after_operand && level.opened_by_bar;
+    for &lexeme @ (_, token, _) in lexemes {
+        // In `|X|`, the bar after an operand closes, and the other one opens.
+        let is_bar = token == Token::Bar;
+        let closes = token.is_closing_bracket() || is_bar && after_operand && level.opened_by_bar;
         if closes {
-            let inner = std::mem::replace(&mut level, outer.pop().unwrap_or_default());
-            level.operand = level.operand.max(inner.height + 1);
-        } else if token.opens() || bar && !after_operand {
-            outer.push(std::mem::replace(&mut level, Level { opened_by_bar: bar, ..Level::default() }));
+            let inner_height = level.height;
+            level = outer_levels.pop().unwrap_or_default();
+            level.operand_height = level.operand_height.max(inner_height + 1);
+        } else if token.is_opening_bracket() || is_bar && !after_operand {
+            outer_levels.push(level);
+            level = Level { opened_by_bar: is_bar, ..Level::default() };
         } else if token.is_operator() {
-            level.operators += 1;
+            level.operator_count += 1;
         } else if !is_operand(token) && token != Token::At {
-            (level.operators, level.operand) = (0, 0);
+            // A separator such as `,` starts a new term.
+            level.operator_count = 0;
+            level.operand_height = 0;
         }
         after_operand = closes || is_operand(token);
-        level.height = level.height.max(level.operators + level.operand);
-        outer.len() + level.height > NESTING_LIMIT
-    })
+        level.height = level.height.max(level.operator_count + level.operand_height);
+        if outer_levels.len() + level.height > MAX_NESTING {
+            return Some(lexeme);
+        }
+    }
+    None
 }
 
 fn is_operand(token: Token) -> bool {

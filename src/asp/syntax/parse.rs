@@ -1,34 +1,43 @@
-//! Text to statements. An error costs only the statement that it is in.
+//! Parses a text into statements.
+//!
+//! The tokens are first cut into statements at the full stops, and each statement is parsed on its own. So
+//! an error costs only the statement that it is in, and statements can be parsed in parallel.
+//!
+//! Trusted: every verdict on programs relies on each statement of the text being either read or reported.
 
 use std::iter::Peekable;
 use std::sync::Arc;
 
-use super::build::Failure;
+use super::actions::SyntaxError;
+use super::errors;
 use super::grammar::StatementParser;
 use super::lexer::Lexer;
-use super::mistake;
-use super::nesting::too_deep;
+use super::nesting::find_too_deep;
 use super::token::{Lexeme, Token};
 use super::tree::*;
 use crate::base::{BATCH, Diagnostic, Name, Source, Span, in_parallel};
 
-/// A text that is no program at all has an error in every line, and the first few say enough.
-pub(super) const MOST_ERRORS: usize = 20;
+/// Parsing stops after so many errors. A text that is no program at all has one in every line, and the
+/// first few say enough.
+pub(super) const MAX_ERRORS: usize = 20;
 
-/// What could be read of a text, and what could not.
+/// The statements of a text that could be parsed, and the errors in the others.
+// RENAME Parsed -> ParsedText
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parsed {
     pub(crate) statements: Vec<Statement>,
-    /// In the order of the text. That of a line comment ends before the line break.
+    /// The comments in the order of the text. The span of a line comment ends before the line break.
     pub(crate) comments: Vec<Span>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
+/// Parses a whole text.
 pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
     parse_from(source, 0, |_| false)
 }
 
-/// Reads from the start or from a full stop, up to the end or to a statement that passes the test.
+/// Parses from `start`, which is 0 or lies just after a full stop. Stops at the end of the text, or after
+/// the first statement that `is_last` accepts.
 pub(super) fn parse_from(
     source: &Arc<Source>,
     start: usize,
@@ -39,78 +48,90 @@ pub(super) fn parse_from(
         parsed.diagnostics.push(Diagnostic::error(format!("{} is larger than 4 GB", source.name)));
         return parsed;
     }
-    let (mut lexer, mut end) = (Lexer::new(&source.text).after(start), u32::MAX);
-    let (mut tokens, mut width) = (lexer.by_ref().peekable(), 1);
+    let try_parse = |lexemes: &Vec<Lexeme>| match find_too_deep(lexemes) {
+        Some(_) => None,
+        None => parse_statement(&source.text, lexemes).ok(),
+    };
+    let mut lexer = Lexer::new(&source.text).starting_at(start);
+    let mut tokens = lexer.by_ref().peekable();
+    let mut stopped_at = None;
     // After an edit few statements are wanted, so the batches start small.
+    let mut batch_size = 1;
     'batches: while tokens.peek().is_some() {
-        let batch: Vec<_> = std::iter::from_fn(|| take_statement(&mut tokens)).take(width).collect();
-        let read = |lexemes: &Vec<Lexeme>| {
-            too_deep(lexemes).is_none().then(|| statement(&source.text, lexemes).ok())?
-        };
-        for (statement, lexemes) in in_parallel(&batch, read).into_iter().zip(&batch) {
-            match statement {
-                Some(statement) => {
-                    end = if is_last(&statement) { statement.span.end } else { end };
-                    parsed.statements.push(statement);
-                }
-                None => parsed.recover(source, lexemes),
+        let batch: Vec<_> = std::iter::from_fn(|| take_statement(&mut tokens)).take(batch_size).collect();
+        for (statement, lexemes) in in_parallel(&batch, try_parse).into_iter().zip(&batch) {
+            if let Some(statement) = statement {
+                stopped_at = is_last(&statement).then_some(statement.span.end);
+                parsed.statements.push(statement);
+            } else {
+                parsed.recover(source, lexemes);
             }
-            if end < u32::MAX || parsed.diagnostics.len() > MOST_ERRORS {
+            if stopped_at.is_some() || parsed.diagnostics.len() > MAX_ERRORS {
                 break 'batches;
             }
         }
-        width = BATCH.min(2 * width);
+        batch_size = BATCH.min(2 * batch_size);
     }
-    if let Some(last) = parsed.diagnostics.get_mut(MOST_ERRORS) {
-        *last = Diagnostic::error(format!("stopped reading {} after {MOST_ERRORS} errors", source.name));
+    if let Some(surplus) = parsed.diagnostics.get_mut(MAX_ERRORS) {
+        *surplus = Diagnostic::error(format!("stopped reading {} after {MAX_ERRORS} errors", source.name));
     }
-    lexer.comments.retain(|own| own.start < end);
+    // The lexer has read to the end of the batch, which may lie beyond the last statement.
+    lexer.comments.retain(|comment| stopped_at.is_none_or(|end| comment.start < end));
     Parsed { comments: lexer.comments, ..parsed }
 }
 
-/// Reads the `name=value` of clingo's option `-c`.
+/// Parses the `name=value` of clingo's option `-c`, as if it were `#const name=value.`
 pub(crate) fn parse_definition(text: &str) -> Result<(Name, Term), Diagnostic> {
-    let source = Source::new("-c", text);
-    let (keyword, stop) = ((0, Token::Const, 0), (text.len(), Token::Stop, text.len()));
-    let lexemes: Vec<_> = [keyword].into_iter().chain(Lexer::new(text)).chain([stop]).collect();
-    let problem = match too_deep(&lexemes).ok_or_else(|| statement(text, &lexemes)) {
-        Ok(lexeme) => mistake::too_deep(&source, lexeme),
-        Err(Ok(Statement { kind: StatementKind::Const(name, value, _), .. })) => return Ok((name, value)),
-        Err(_) => Diagnostic::error(format!("`{text}` does not define a constant")),
+    let mut lexemes = vec![(0, Token::Const, 0)];
+    lexemes.extend(Lexer::new(text));
+    lexemes.push((text.len(), Token::FullStop, text.len()));
+    let error = if let Some(lexeme) = find_too_deep(&lexemes) {
+        errors::too_deep(&Source::new("-c", text), lexeme)
+    } else if let Ok(statement) = parse_statement(text, &lexemes)
+        && let StatementKind::Const(name, value, _) = statement.kind
+    {
+        return Ok((name, value));
+    } else {
+        Diagnostic::error(format!("`{text}` does not define a constant"))
     };
-    Err(problem.help("write a name, `=` and a term without variables, as in `-c n=5`"))
+    Err(error.help("write a name, `=` and a term without variables, as in `-c n=5`"))
 }
 
-/// Takes the tokens up to the next full stop, and the `[…]` after it.
+/// Takes the tokens up to the next full stop, and a `[…]` directly after it, as in `:~ a. [1]`.
 fn take_statement<'t>(tokens: &mut Peekable<impl Iterator<Item = Lexeme<'t>>>) -> Option<Vec<Lexeme<'t>>> {
-    let (mut lexemes, mut last) = (Vec::with_capacity(16), Token::Stop);
+    let mut lexemes = Vec::with_capacity(16);
+    let mut terminator = Token::FullStop;
     while let Some(lexeme @ (_, token, _)) = tokens.next() {
         lexemes.push(lexeme);
-        if token == Token::Stop && matches!(tokens.peek(), Some((_, Token::OpenBracket, _))) {
-            last = Token::CloseBracket;
-        } else if token == last || token == Token::Stop {
+        if token == Token::FullStop && matches!(tokens.peek(), Some((_, Token::OpenBracket, _))) {
+            terminator = Token::CloseBracket;
+        } else if token == terminator || token == Token::FullStop {
             break;
         }
     }
     (!lexemes.is_empty()).then_some(lexemes)
 }
 
-fn statement<'t>(text: &'t str, lexemes: &[Lexeme<'t>]) -> Result<Statement, Failure<'t>> {
+/// Parses the tokens of exactly one statement, whose depth has been checked.
+fn parse_statement<'t>(text: &'t str, lexemes: &[Lexeme<'t>]) -> Result<Statement, SyntaxError<'t>> {
     let kind = StatementParser::new().parse(text, lexemes.iter().copied())?;
-    Ok(Statement { kind, span: Span::new(lexemes[0].0, lexemes[lexemes.len() - 1].2) })
+    let (start, ..) = lexemes[0];
+    let (.., end) = lexemes[lexemes.len() - 1];
+    Ok(Statement { kind, span: Span::new(start, end) })
 }
 
 impl Parsed {
-    /// Says what is wrong with a statement, and reads several if full stops are missing between them.
+    /// Reports why the tokens are not a statement. If a full stop seems to be missing, goes on with the
+    /// tokens after the gap.
     fn recover(&mut self, source: &Arc<Source>, mut lexemes: &[Lexeme]) {
-        if let Some(lexeme) = too_deep(lexemes) {
-            return self.diagnostics.push(mistake::too_deep(source, lexeme));
+        if let Some(lexeme) = find_too_deep(lexemes) {
+            return self.diagnostics.push(errors::too_deep(source, lexeme));
         }
-        while !lexemes.is_empty() && self.diagnostics.len() <= MOST_ERRORS {
-            match statement(&source.text, lexemes) {
+        while !lexemes.is_empty() && self.diagnostics.len() <= MAX_ERRORS {
+            match parse_statement(&source.text, lexemes) {
                 Ok(statement) => return self.statements.push(statement),
-                Err(failure) => {
-                    let (diagnostic, unread) = mistake::explain(source, lexemes, failure);
+                Err(error) => {
+                    let (diagnostic, unread) = errors::explain(source, lexemes, error);
                     self.diagnostics.push(diagnostic);
                     lexemes = unread;
                 }
@@ -119,7 +140,8 @@ impl Parsed {
     }
 }
 
-/// The rules of a text that has no errors.
+/// Returns the rules of a text, which must have no errors.
+// RENAME rules -> parse_rules
 #[cfg(test)]
 pub(crate) fn rules(text: &str) -> Vec<Rule> {
     let parsed = parse(&Source::new("test.lp", text));

@@ -1,14 +1,19 @@
-//! Trees to text, as a person would write it. Parsing the text gives the tree back.
+//! Prints trees as a person would write them, with no more parentheses than are needed.
+//!
+//! Parsing the printed text gives the tree back.
+//!
+//! Trusted: a result is proved correct as a tree, and its printed text is not always read again.
 
 use std::fmt::{Display, Formatter, Result, from_fn};
 
 use itertools::Itertools;
 
-use super::build::signature;
+use super::actions::as_signature;
 use super::tree::*;
 
-/// How tightly a term holds together, from an interval up to what needs no parentheses anywhere.
-fn tightness(term: &Term) -> u8 {
+/// Returns how tightly the outermost operator binds: 0 for an interval, and 7 for a term that needs no
+/// parentheses anywhere.
+fn precedence(term: &Term) -> u8 {
     use BinaryOperator::*;
     match term {
         Term::Interval(..) => 0,
@@ -22,11 +27,12 @@ fn tightness(term: &Term) -> u8 {
     }
 }
 
-fn operand(term: &Term, least: u8) -> impl Display {
-    from_fn(move |f| if tightness(term) < least { write!(f, "({term})") } else { term.fmt(f) })
+/// Displays the term, in parentheses if its precedence is below `min_precedence`.
+fn operand(term: &Term, min_precedence: u8) -> impl Display {
+    from_fn(move |f| if precedence(term) < min_precedence { write!(f, "({term})") } else { term.fmt(f) })
 }
 
-/// The items between two texts, or nothing at all if there are none.
+/// Displays the items between `before` and `after`, or nothing at all if there are no items.
 fn enclosed<T: Display>(before: &str, items: &[T], separator: &str, after: &str) -> impl Display {
     from_fn(move |f| match items {
         [] => Ok(()),
@@ -34,29 +40,37 @@ fn enclosed<T: Display>(before: &str, items: &[T], separator: &str, after: &str)
     })
 }
 
+/// Displays ` : a, b`, or nothing for an empty condition.
 fn condition(literals: &[Literal]) -> impl Display {
     enclosed(" : ", literals, ", ", "")
 }
 
+/// Displays `{ a; b }`, or `{ }` if there are no elements.
 fn braces<T: Display>(elements: &[T]) -> impl Display {
     from_fn(move |f| write!(f, "{{ {}}}", enclosed("", elements, "; ", " ")))
 }
 
-/// A tuple without its parentheses.
-fn components<T: Display>(terms: &[T]) -> impl Display {
+/// Displays a tuple without its parentheses. A tuple of one term has a trailing comma.
+fn tuple_contents<T: Display>(terms: &[T]) -> impl Display {
     enclosed("", terms, ",", if terms.len() == 1 { "," } else { "" })
 }
 
+/// Returns the text as a string literal, with quotes and escapes.
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
-/// `name(a;b,c)`.
-fn pooled<'a>(f: &mut Formatter, name: &str, lists: impl Iterator<Item = &'a [Term]>) -> Result {
+/// Writes `name(a;b,c)` for the argument lists `a` and `b,c`.
+fn write_pooled_arguments<'a>(
+    f: &mut Formatter,
+    name: &str,
+    lists: impl Iterator<Item = &'a [Term]>,
+) -> Result {
     write!(f, "{name}({})", lists.map(|arguments| arguments.iter().format(",")).format(";"))
 }
 
-fn pool(f: &mut Formatter, alternatives: &[Term]) -> Result {
+/// Writes a pool as `f(a;b)` if all alternatives have the same function name, and otherwise as `(a;b,c)`.
+fn write_pool(f: &mut Formatter, alternatives: &[Term]) -> Result {
     let functions = alternatives.iter().map(|term| match term {
         Term::Function(name, arguments) if !name.is_empty() => Some((name, &arguments[..])),
         _ => None,
@@ -64,20 +78,20 @@ fn pool(f: &mut Formatter, alternatives: &[Term]) -> Result {
     if let Some(functions) = functions.collect::<Option<Vec<_>>>()
         && let Ok(name) = functions.iter().map(|(name, _)| name).all_equal_value()
     {
-        return pooled(f, name, functions.iter().map(|&(_, arguments)| arguments));
+        return write_pooled_arguments(f, name, functions.iter().map(|&(_, arguments)| arguments));
     }
-    let bare = alternatives.iter().map(|term| {
+    let unwrapped = alternatives.iter().map(|term| {
         from_fn(move |f| match term {
-            Term::Function(name, terms) if name.is_empty() => components(terms).fmt(f),
+            Term::Function(name, terms) if name.is_empty() => tuple_contents(terms).fmt(f),
             _ => term.fmt(f),
         })
     });
-    write!(f, "({})", bare.format(";"))
+    write!(f, "({})", unwrapped.format(";"))
 }
 
 impl Display for Term {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        let level = tightness(self);
+        let level = precedence(self);
         match self {
             Term::Integer(value) => value.fmt(f),
             Term::String(text) => quoted(text).fmt(f),
@@ -85,12 +99,13 @@ impl Display for Term {
             Term::Supremum => f.write_str("#sup"),
             Term::Variable(name, _) => name.fmt(f),
             Term::Anonymous(_) => f.write_str("_"),
-            Term::Function(name, terms) if name.is_empty() => write!(f, "({})", components(terms)),
+            Term::Function(name, terms) if name.is_empty() => write!(f, "({})", tuple_contents(terms)),
             Term::Function(name, arguments) => write!(f, "{name}{}", enclosed("(", arguments, ",", ")")),
             Term::Call(name, arguments) => write!(f, "@{name}({})", arguments.iter().format(",")),
             Term::Unary(UnaryOperator::Minus, term) => write!(f, "-{}", operand(term, level)),
             Term::Unary(UnaryOperator::Complement, term) => write!(f, "~{}", operand(term, level)),
             Term::Unary(UnaryOperator::Absolute, term) => write!(f, "|{term}|"),
+            // `**` groups to the right, and all other operators to the left.
             Term::Binary(BinaryOperator::Power, left, right) => {
                 write!(f, "{}**{}", operand(left, level + 1), operand(right, level))
             }
@@ -98,13 +113,13 @@ impl Display for Term {
                 write!(f, "{}{operator}{}", operand(left, level), operand(right, level + 1))
             }
             Term::Interval(low, high) => write!(f, "{low}..{}", operand(high, level + 1)),
-            Term::Pool(alternatives) => pool(f, alternatives),
+            Term::Pool(alternatives) => write_pool(f, alternatives),
         }
     }
 }
 
-/// Displays each variant of an enum as a fixed text.
-macro_rules! spell {
+/// Implements `Display` for an enum, with a fixed text for each variant.
+macro_rules! display_as {
     ($Enum:ident { $($Variant:ident => $text:literal),* }) => {
         impl Display for $Enum {
             fn fmt(&self, f: &mut Formatter) -> Result {
@@ -114,18 +129,18 @@ macro_rules! spell {
     };
 }
 
-spell!(BinaryOperator {
+display_as!(BinaryOperator {
     Add => "+", Subtract => "-", Multiply => "*", Divide => "/", Remainder => "\\", Power => "**",
     And => "&", Or => "?", Xor => "^"
 });
-spell!(Relation {
+display_as!(Relation {
     Equal => "=", NotEqual => "!=", Less => "<", LessOrEqual => "<=", Greater => ">", GreaterOrEqual => ">="
 });
-spell!(Sign { Plain => "", Not => "not ", NotNot => "not not " });
-spell!(AggregateFunction {
+display_as!(Sign { Plain => "", Not => "not ", NotNot => "not not " });
+display_as!(AggregateFunction {
     Braces => "", Count => "#count ", Sum => "#sum ", SumPlus => "#sum+ ", Min => "#min ", Max => "#max "
 });
-spell!(Direction { Minimize => "#minimize", Maximize => "#maximize" });
+display_as!(Direction { Minimize => "#minimize", Maximize => "#maximize" });
 
 impl Display for Atom {
     fn fmt(&self, f: &mut Formatter) -> Result {
@@ -152,7 +167,7 @@ impl Display for Literal {
             Proposition::Boolean(value) => write!(f, "#{value}"),
             Proposition::Atom(atom) => atom.fmt(f),
             Proposition::Pool(atoms) => {
-                pooled(f, &atoms[0].name, atoms.iter().map(|atom| &atom.arguments[..]))
+                write_pooled_arguments(f, &atoms[0].name, atoms.iter().map(|atom| &atom.arguments[..]))
             }
             Proposition::Comparison(left, guards) => write!(f, "{left} {}", guards.iter().format(" ")),
         }
@@ -165,8 +180,9 @@ impl Display for Conditional {
     }
 }
 
-/// An element without a literal. If it has neither tuple nor condition, its colon shows that it is there.
-fn tuple_if<T: Display>(f: &mut Formatter, tuple: &[T], literals: &[Literal]) -> Result {
+/// Writes an element that has no literal. If it has neither tuple nor condition, a lone colon shows that it
+/// is there.
+fn write_tuple_and_condition<T: Display>(f: &mut Formatter, tuple: &[T], literals: &[Literal]) -> Result {
     match tuple {
         [] => write!(f, ":{}", enclosed(" ", literals, ", ", "")),
         _ => write!(f, "{}{}", tuple.iter().format(","), condition(literals)),
@@ -175,32 +191,36 @@ fn tuple_if<T: Display>(f: &mut Formatter, tuple: &[T], literals: &[Literal]) ->
 
 impl Display for Element {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        let Some(literal) = &self.literal else { return tuple_if(f, &self.tuple, &self.condition) };
+        let Some(literal) = &self.literal else {
+            return write_tuple_and_condition(f, &self.tuple, &self.condition);
+        };
         write!(f, "{}{literal}{}", enclosed("", &self.tuple, ",", " : "), condition(&self.condition))
     }
 }
 
 impl Aggregate {
-    /// One of its elements. Only between bare braces does a literal stand without a colon before it.
-    pub(super) fn display_element(&self, element: &Element) -> impl Display {
-        let bare = element.tuple.is_empty() && element.literal.is_some();
-        let colon = if bare && self.function != AggregateFunction::Braces { ": " } else { "" };
+    /// Displays an element of this aggregate. In `#sum { : a }` the literal `a` needs a colon for its empty
+    /// tuple, which it does not between bare braces.
+    fn display_element(&self, element: &Element) -> impl Display {
+        let starts_with_literal = element.tuple.is_empty() && element.literal.is_some();
+        let colon = if starts_with_literal && self.function != AggregateFunction::Braces { ": " } else { "" };
         from_fn(move |f| write!(f, "{colon}{element}"))
     }
 }
 
 impl Display for Aggregate {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        let bare = self.function == AggregateFunction::Braces;
+        // The usual bounds of bare braces go without their operators: `1 { a; b } 2`.
+        let is_bare = self.function == AggregateFunction::Braces;
         match &self.left {
-            Some(Guard { relation: Relation::GreaterOrEqual, term }) if bare => write!(f, "{term} ")?,
+            Some(Guard { relation: Relation::GreaterOrEqual, term }) if is_bare => write!(f, "{term} ")?,
             Some(Guard { relation, term }) => write!(f, "{term} {} ", relation.converse())?,
             None => {}
         }
         let elements = self.elements.iter().map(|element| self.display_element(element)).collect_vec();
         write!(f, "{}{}", self.function, braces(&elements))?;
         match &self.right {
-            Some(Guard { relation: Relation::LessOrEqual, term }) if bare => write!(f, " {term}"),
+            Some(Guard { relation: Relation::LessOrEqual, term }) if is_bare => write!(f, " {term}"),
             Some(guard) => write!(f, " {guard}"),
             None => Ok(()),
         }
@@ -212,7 +232,7 @@ impl Display for TheoryTerm {
         match self {
             TheoryTerm::Leaf(term) => term.fmt(f),
             TheoryTerm::Function(name, arguments) => write!(f, "{name}({})", arguments.iter().format(",")),
-            TheoryTerm::Group(Bracket::Tuple, terms) => write!(f, "({})", components(terms)),
+            TheoryTerm::Group(Bracket::Tuple, terms) => write!(f, "({})", tuple_contents(terms)),
             TheoryTerm::Group(Bracket::List, terms) => write!(f, "[{}]", terms.iter().format(",")),
             TheoryTerm::Group(Bracket::Set, terms) => write!(f, "{{{}}}", terms.iter().format(",")),
             TheoryTerm::Operations(operands) => {
@@ -232,8 +252,8 @@ impl Display for TheoryTerm {
 
 impl Display for TheoryElement {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        tuple_if(f, &self.tuple, &self.condition)?;
-        // `:;` would be an operator.
+        write_tuple_and_condition(f, &self.tuple, &self.condition)?;
+        // A lone colon needs a space after it, since `:;` would be read as an operator.
         f.write_str(if self.tuple.is_empty() && self.condition.is_empty() { " " } else { "" })
     }
 }
@@ -241,7 +261,8 @@ impl Display for TheoryElement {
 impl Display for TheoryAtom {
     fn fmt(&self, f: &mut Formatter) -> Result {
         write!(f, "&{} {}", self.name, braces(&self.elements))?;
-        self.guard.iter().try_for_each(|(operator, term)| write!(f, " {operator} {term}"))
+        let Some((operator, term)) = &self.guard else { return Ok(()) };
+        write!(f, " {operator} {term}")
     }
 }
 
@@ -249,8 +270,10 @@ impl Display for Conjunct {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Conjunct::Literal(literal) => literal.fmt(f),
-            // The colon keeps its variables local.
-            Conjunct::Conditional(bare) if bare.condition.is_empty() => write!(f, "{bare} : "),
+            // Even without a condition the colon is needed, since it keeps the variables local.
+            Conjunct::Conditional(conditional) if conditional.condition.is_empty() => {
+                write!(f, "{conditional} : ")
+            }
             Conjunct::Conditional(conditional) => conditional.fmt(f),
             Conjunct::Aggregate(sign, aggregate) => write!(f, "{sign}{aggregate}"),
             Conjunct::Theory(sign, atom) => write!(f, "{sign}{atom}"),
@@ -258,20 +281,22 @@ impl Display for Conjunct {
     }
 }
 
-/// The body after the text that introduces it, or nothing if it is empty.
+/// Displays the neck, such as ` :- `, and then the conjuncts. Displays nothing for an empty body.
 fn body(neck: &str, conjuncts: &[Conjunct]) -> impl Display {
     from_fn(move |f| {
         let mut separator = neck;
-        conjuncts.iter().try_for_each(|conjunct| {
+        for conjunct in conjuncts {
             write!(f, "{separator}{conjunct}")?;
+            // After a condition, a comma would continue that condition.
             separator = if matches!(conjunct, Conjunct::Conditional(_)) { "; " } else { ", " };
-            Ok(())
-        })
+        }
+        Ok(())
     })
 }
 
-/// `weight@priority,tuple`.
-fn weighted(weight: &Term, rest: &[Term]) -> impl Display {
+/// Displays `weight@priority,tuple`, where `rest` is the priority and then the tuple. A priority of 0 is left
+/// out.
+fn weight_and_priority(weight: &Term, rest: &[Term]) -> impl Display {
     from_fn(move |f| match rest {
         [Term::Integer(0), tuple @ ..] => write!(f, "{weight}{}", enclosed(",", tuple, ",", "")),
         _ => write!(f, "{weight}@{}", rest.iter().format(",")),
@@ -279,11 +304,11 @@ fn weighted(weight: &Term, rest: &[Term]) -> impl Display {
 }
 
 impl Directive {
-    /// What stands between the brackets after the full stop.
+    /// Returns what stands between the brackets after the full stop, as in `:~ a. [1@2]`.
     fn annotation(&self) -> Option<String> {
         match (self.kind, &self.terms[..]) {
             (DirectiveKind::Cost | DirectiveKind::Heuristic, [weight, rest @ ..]) => {
-                Some(weighted(weight, rest).to_string())
+                Some(weight_and_priority(weight, rest).to_string())
             }
             (DirectiveKind::External, [value]) if *value != Term::constant("false") => {
                 Some(value.to_string())
@@ -293,7 +318,7 @@ impl Directive {
     }
 }
 
-/// Of a directive, only what stands before the body.
+/// For a directive, this displays only what stands before the body.
 impl Display for Head {
     fn fmt(&self, f: &mut Formatter) -> Result {
         let Directive { kind, atom, terms } = match self {
@@ -306,7 +331,7 @@ impl Display for Head {
         let atom = atom.iter().format("");
         match kind {
             DirectiveKind::Cost => f.write_str(":~"),
-            DirectiveKind::Show if signature(&terms[0]).is_some() => write!(f, "#show ({})", terms[0]),
+            DirectiveKind::Show if as_signature(&terms[0]).is_some() => write!(f, "#show ({})", terms[0]),
             DirectiveKind::Show => write!(f, "#show {}", terms[0]),
             DirectiveKind::Edge => write!(f, "#edge {}", terms[0]),
             DirectiveKind::Heuristic => write!(f, "#heuristic {atom}"),
@@ -328,24 +353,28 @@ impl Display for Rule {
                     DirectiveKind::Cost => write!(f, "{head} {}.", body("", conjuncts))?,
                     _ => write!(f, "{head}{}.", body(" : ", conjuncts))?,
                 }
-                directive.annotation().iter().try_for_each(|annotation| write!(f, " [{annotation}]"))
+                let Some(annotation) = directive.annotation() else { return Ok(()) };
+                write!(f, " [{annotation}]")
             }
             _ => write!(f, "{head}{}.", body(" :- ", conjuncts)),
         }
     }
 }
 
-/// A weak constraint as an element of `#minimize` or `#maximize`, if its body can be a condition.
-pub(super) fn cost_element(direction: Direction, rule: &Rule) -> Option<String> {
+/// Returns the text of a weak constraint as an element of `#minimize` or `#maximize`: `X : p(X)` for
+/// `:~ p(X). [X]`. That is possible only if its body has nothing but literals.
+pub(super) fn to_optimize_element(direction: Direction, rule: &Rule) -> Option<String> {
     let Head::Directive(cost) = &rule.head else { return None };
-    let (weight, rest) = cost.terms.split_first().filter(|_| cost.kind == DirectiveKind::Cost)?;
+    if cost.kind != DirectiveKind::Cost || !rule.has_only_literals_in_body() {
+        return None;
+    }
+    let (weight, rest) = cost.terms.split_first()?;
     let weight = match (direction, weight) {
-        (Direction::Minimize, _) => weight.clone(),
-        (Direction::Maximize, Term::Unary(UnaryOperator::Minus, negated)) => (**negated).clone(),
-        (Direction::Maximize, _) => Term::Unary(UnaryOperator::Minus, Box::new(weight.clone())),
+        (Direction::Minimize, _) => weight,
+        (Direction::Maximize, Term::Unary(UnaryOperator::Minus, negated)) => negated,
+        (Direction::Maximize, _) => &weight.clone().with_minus(),
     };
-    let plain = rule.body.iter().all(|conjunct| matches!(conjunct, Conjunct::Literal(_)));
-    plain.then(|| format!("{}{}", weighted(&weight, rest), body(" : ", &rule.body)))
+    Some(format!("{}{}", weight_and_priority(weight, rest), body(" : ", &rule.body)))
 }
 
 impl Display for StatementKind {
@@ -353,7 +382,11 @@ impl Display for StatementKind {
         match self {
             StatementKind::Rule(rule) => rule.fmt(f),
             StatementKind::Optimize(direction, rules) => {
-                match rules.iter().map(|rule| cost_element(*direction, rule)).collect::<Option<Vec<_>>>() {
+                match rules
+                    .iter()
+                    .map(|rule| to_optimize_element(*direction, rule))
+                    .collect::<Option<Vec<_>>>()
+                {
                     Some(elements) => write!(f, "{direction} {}.", braces(&elements)),
                     None => rules.iter().format("\n").fmt(f),
                 }

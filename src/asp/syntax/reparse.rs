@@ -1,180 +1,186 @@
-//! Reads again only the statements that an edit has touched.
+//! Parses again only the statements that an edit has touched.
+//!
+//! The lexer starts afresh after every full stop. So the statements before an edit stay as they are, and
+//! those after it only move. The outcome is the same as that of parsing the whole new text.
+//!
+//! Trusted: in the language server and under `--watch`, verdicts are about the statements that this keeps.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::parse::{MOST_ERRORS, Parsed, parse, parse_from};
+use super::parse::{MAX_ERRORS, Parsed, parse, parse_from};
 use super::tree::*;
 use super::walk::WalkMut;
 use crate::base::{Origin, Source, Span};
 
 impl Parsed {
-    /// Becomes what the new text is parsed to. Gives the places of the statements that went, and how many came.
-    ///
-    /// The lexer starts afresh after a full stop, so all before the edit stays, and all after it only moves.
+    /// Changes the parse of the text `old` into that of `new`. Returns the indices of the statements that
+    /// were removed, and how many were inserted in their place.
     pub(crate) fn update(&mut self, old: &Source, new: &Arc<Source>) -> (Range<usize>, usize) {
-        let errors: Option<Vec<Span>> = self.diagnostics.iter().map(|own| Some(own.span()?.1)).collect();
-        let Some(errors) =
-            errors.filter(|own| own.len() < MOST_ERRORS && new.text.len() <= i32::MAX as usize)
-        else {
-            let count = std::mem::replace(self, parse(new)).statements.len();
-            return (0..count, self.statements.len());
+        let Some(stale) = self.stale_range(&old.text, &new.text) else {
+            let removed = 0..self.statements.len();
+            *self = parse(new);
+            return (removed, self.statements.len());
         };
-        let (changed, shift) = (
-            changed_range(old.text.as_bytes(), new.text.as_bytes()),
-            new.text.len() as isize - old.text.len() as isize,
-        );
-        let stale = errors
-            .iter()
-            .fold(changed, |all, own| all.start.min(own.range().start)..all.end.max(own.range().end));
-        let ends_in_stop = |own: &Statement| old.text[own.span.range()].ends_with('.');
-        // What follows a full stop decides whether the statement ends there, so one more is read again.
-        let untouched =
-            self.statements.partition_point(|own| own.span.range().end < stale.start).saturating_sub(1);
-        let first = self.statements[..untouched].iter().rposition(ends_in_stop).map_or(0, |place| place + 1);
-        let start = self.statements[..first].last().map_or(0, |own| own.span.end);
-        let mut last_read = None;
-        let fresh = parse_from(new, start as usize, |last| {
-            let old_end = last.span.range().end.checked_add_signed(-shift).filter(|own| *own > stale.end);
-            let twin = old_end.and_then(|own| {
-                self.statements.binary_search_by_key(&own, |other| other.span.range().end).ok()
-            });
-            last_read = twin.filter(|place| ends_in_stop(&self.statements[*place]));
-            last_read.is_some()
+        let shift = new.text.len() as isize - old.text.len() as isize;
+        let end_of = |statement: &Statement| statement.span.range().end;
+        let ends_in_full_stop = |statement: &Statement| old.text[statement.span.range()].ends_with('.');
+
+        // Parsing resumes after a full stop. What follows a full stop decides whether the statement ends
+        // there, as in `:~ a. [1]`, so the last statement before the edit is parsed again too.
+        let before_edit = self.statements.partition_point(|statement| end_of(statement) < stale.start);
+        let untouched = &self.statements[..before_edit.saturating_sub(1)];
+        let first = untouched.iter().rposition(ends_in_full_stop).map_or(0, |index| index + 1);
+        let start = untouched[..first].last().map_or(0, end_of);
+
+        // Parsing stops at the first full stop after the edit that also ended an old statement.
+        let find_old_twin = |statement: &Statement| {
+            let old_end = end_of(statement).checked_add_signed(-shift)?;
+            let index = self.statements.binary_search_by_key(&old_end, end_of).ok()?;
+            (old_end > stale.end && ends_in_full_stop(&self.statements[index])).then_some(index)
+        };
+        let mut last = None;
+        let fresh = parse_from(new, start, |statement| {
+            last = find_old_twin(statement);
+            last.is_some()
         });
-        let (end, kept_from) = last_read
-            .map_or((self.statements.len(), u32::MAX), |place| (place + 1, self.statements[place].span.end));
-        let later = self.comments.iter().filter(|own| own.start >= kept_from).map(|own| moved(*own, shift));
-        self.comments = self
-            .comments
-            .iter()
-            .copied()
-            .take_while(|own| own.start < start)
-            .chain(fresh.comments)
-            .chain(later)
-            .collect();
-        self.statements[end..].iter_mut().filter(|_| shift != 0).for_each(|own| move_statement(own, shift));
-        let count = fresh.statements.len();
-        self.statements.splice(first..end, fresh.statements);
+
+        let mut comments = fresh.comments;
+        if let Some(last) = last {
+            let kept_from = self.statements[last].span.end;
+            let later_comments = self.comments.iter().filter(|span| span.start >= kept_from);
+            comments.extend(later_comments.map(|span| shift_span(*span, shift)));
+        }
+        self.comments.retain(|span| span.range().start < start);
+        self.comments.extend(comments);
         self.diagnostics = fresh.diagnostics;
-        (first..end, count)
-    }
-}
 
-/// The part of the old text outside which the two are the same.
-fn changed_range(old: &[u8], new: &[u8]) -> Range<usize> {
-    let start = old.iter().zip(new).take_while(|(one, other)| one == other).count();
-    let same = old[start..]
-        .iter()
-        .rev()
-        .zip(new[start..].iter().rev())
-        .take_while(|(one, other)| one == other)
-        .count();
-    start..old.len() - same
-}
-
-fn moved(span: Span, shift: isize) -> Span {
-    Span::new(span.range().start.wrapping_add_signed(shift), span.range().end.wrapping_add_signed(shift))
-}
-
-fn move_statement(statement: &mut Statement, shift: isize) {
-    statement.span = moved(statement.span, shift);
-    match &mut statement.kind {
-        StatementKind::Rule(rule) => move_rule(rule, shift),
-        StatementKind::Optimize(_, rules) => rules.iter_mut().for_each(|rule| move_rule(rule, shift)),
-        _ => {}
-    }
-}
-
-fn move_rule(rule: &mut Rule, shift: isize) {
-    let go = |origin: &mut Origin| origin.0 = origin.0.map(|span| moved(span, shift));
-    let aggregate = |own: &mut Aggregate| {
-        own.elements.iter_mut().map(|own| &mut own.origin).chain([&mut own.origin]).for_each(go)
-    };
-    go(&mut rule.origin);
-    rule.literals_mut(|literal| go(&mut literal.origin));
-    rule.terms_mut(|term, _| {
-        term.subterms_mut(&mut |own| {
-            if let Term::Variable(_, origin) | Term::Anonymous(origin) = own {
-                go(origin);
+        let removed = first..last.map_or(self.statements.len(), |index| index + 1);
+        if shift != 0 {
+            for statement in &mut self.statements[removed.end..] {
+                shift_statement(statement, shift);
             }
-        });
-    });
+        }
+        let inserted = fresh.statements.len();
+        self.statements.splice(removed.clone(), fresh.statements);
+        (removed, inserted)
+    }
+
+    /// Returns the part of the old text that must be parsed again, which covers the edit and all old errors.
+    /// Returns `None` if the whole text must be, because it is huge or the last parse may have stopped early.
+    fn stale_range(&self, old: &str, new: &str) -> Option<Range<usize>> {
+        if self.diagnostics.len() >= MAX_ERRORS || new.len() > i32::MAX as usize {
+            return None;
+        }
+        let mut start = common_prefix_length(old.bytes(), new.bytes());
+        let old_tail = old.as_bytes()[start..].iter().rev();
+        let new_tail = new.as_bytes()[start..].iter().rev();
+        let mut end = old.len() - common_prefix_length(old_tail, new_tail);
+        for diagnostic in &self.diagnostics {
+            let error = diagnostic.span()?.1.range();
+            start = start.min(error.start);
+            end = end.max(error.end);
+        }
+        Some(start..end)
+    }
+}
+
+fn common_prefix_length<I: Iterator<Item: PartialEq>>(left: I, right: I) -> usize {
+    left.zip(right).take_while(|(left, right)| left == right).count()
+}
+
+fn shift_span(span: Span, shift: isize) -> Span {
+    let Range { start, end } = span.range();
+    Span::new(start.wrapping_add_signed(shift), end.wrapping_add_signed(shift))
+}
+
+fn shift_statement(statement: &mut Statement, shift: isize) {
+    statement.span = shift_span(statement.span, shift);
+    let rules = match &mut statement.kind {
+        StatementKind::Rule(rule) => std::slice::from_mut(rule),
+        StatementKind::Optimize(_, rules) => rules,
+        _ => return,
+    };
+    for rule in rules {
+        visit_origins(rule, |origin| origin.0 = origin.0.map(|span| shift_span(span, shift)));
+    }
+}
+
+/// Visits the origin of the rule and of each node in it, once each.
+fn visit_origins(rule: &mut Rule, visit: impl Fn(&mut Origin)) {
+    let visit_aggregate = |aggregate: &mut Aggregate| {
+        visit(&mut aggregate.origin);
+        for element in &mut aggregate.elements {
+            visit(&mut element.origin);
+        }
+    };
+    let mut visit_variable = |term: &mut Term| {
+        if let Term::Variable(_, origin) | Term::Anonymous(origin) = term {
+            visit(origin);
+        }
+    };
+    visit(&mut rule.origin);
+    rule.literals_mut(|literal| visit(&mut literal.origin));
+    rule.terms_mut(|term, _| term.subterms_mut(&mut visit_variable));
     match &mut rule.head {
-        Head::Disjunction(disjuncts) => disjuncts.iter_mut().for_each(|own| go(&mut own.origin)),
-        Head::Aggregate(own) => aggregate(own),
-        Head::Theory(own) => go(&mut own.origin),
+        Head::Disjunction(disjuncts) => {
+            for disjunct in disjuncts {
+                visit(&mut disjunct.origin);
+            }
+        }
+        Head::Aggregate(aggregate) => visit_aggregate(aggregate),
+        Head::Theory(atom) => visit(&mut atom.origin),
         Head::Directive(_) => {}
     }
     for conjunct in &mut rule.body {
         match conjunct {
             Conjunct::Literal(_) => {}
-            Conjunct::Conditional(own) => go(&mut own.origin),
-            Conjunct::Aggregate(_, own) => aggregate(own),
-            Conjunct::Theory(_, own) => go(&mut own.origin),
+            Conjunct::Conditional(conditional) => visit(&mut conditional.origin),
+            Conjunct::Aggregate(_, aggregate) => visit_aggregate(aggregate),
+            Conjunct::Theory(_, atom) => visit(&mut atom.origin),
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use fastrand::Rng;
-
     use super::*;
     use crate::support::generator::program;
 
-    /// The texts for debugging have the origins, which equality passes over.
+    /// Texts to insert at random, most of which change how the text around them is cut into statements.
+    #[rustfmt::skip]
+    const INSERTIONS: [&str; 16] = [
+        "", ".", " ", "%", "\n", "%*", "*%", "\"", "[1@2]", ":~ a.", "p(X)", "&a { x } ", "#script (python) ",
+        "#end.", "é", "{ q }.",
+    ];
+
+    /// The two parses are compared by their `Debug` text, because `==` ignores origins.
     #[test]
     fn an_update_is_a_fresh_parse() {
-        let pieces = [
-            "",
-            ".",
-            " ",
-            "%",
-            "\n",
-            "%*",
-            "*%",
-            "\"",
-            "[1@2]",
-            ":~ a.",
-            "p(X)",
-            "&a { x } ",
-            "#script (python) ",
-            "#end.",
-            "é",
-            "{ q }.",
-        ];
-        let (mut read, mut all) = (0, 0);
+        let mut reparsed = 0;
+        let mut total = 0;
         for seed in 0..150 {
-            let (random, original) = (
-                &mut Rng::with_seed(seed),
-                format!(
-                    "% a\n{}:~ b. [1]\n#minimize {{ X : p(X) }}. % c\n&a {{ X : p(X) }}.\n{}",
-                    program(seed, 4),
-                    program(!seed, 4)
-                ),
+            let mut random = fastrand::Rng::with_seed(seed);
+            let original = format!(
+                "% a\n{}:~ b. [1]\n#minimize {{ X : p(X) }}. % c\n&a {{ X : p(X) }}.\n{}",
+                program(seed, 4),
+                program(!seed, 4)
             );
-            let mut source = Source::new("a.lp", original.clone());
-            let mut parsed = parse(&source);
+            let mut old = Source::new("a.lp", &original);
+            let mut parsed = parse(&old);
             for step in 0..12 {
-                let mut text = if step % 3 == 0 { original.clone() } else { source.text.clone() };
+                let mut text = if step % 3 == 0 { original.clone() } else { old.text.clone() };
                 let start = text.floor_char_boundary(random.usize(..=text.len()));
-                text.replace_range(
-                    start..text.floor_char_boundary(start + random.usize(..4)),
-                    random.choice(pieces).unwrap(),
-                );
-                let old = std::mem::replace(&mut source, Source::new("a.lp", text));
-                read += parsed.update(&old, &source).1;
-                all += parsed.statements.len();
-                assert_eq!(
-                    format!("{parsed:?}"),
-                    format!("{:?}", parse(&source)),
-                    "{}\nbecame\n{}",
-                    old.text,
-                    source.text
-                );
+                let end = text.floor_char_boundary(start + random.usize(..4));
+                text.replace_range(start..end, random.choice(INSERTIONS).unwrap());
+                let new = Source::new("a.lp", text);
+                reparsed += parsed.update(&old, &new).1;
+                total += parsed.statements.len();
+                let expected = format!("{:?}", parse(&new));
+                assert_eq!(format!("{parsed:?}"), expected, "{}\nbecame\n{}", old.text, new.text);
+                old = new;
             }
         }
-        assert!(3 * read < 2 * all, "{read} of {all}");
+        assert!(3 * reparsed < 2 * total, "{reparsed} of {total}");
     }
 }

@@ -1,264 +1,285 @@
 //! Prints a changed statement in the layout of the one that it replaces.
 //!
-//! A part of the new tree that has the origin of an old part takes its place: unchanged, it is copied
-//! with the text that follows it. The outcome is parsed, and the printer steps in if it reads differently.
+//! A node of the new tree is matched with the old node that has the same origin. If the two are equal, the
+//! old text is copied, with the blanks, separators and comments that followed it. The outcome is parsed, and
+//! the plain printer is used instead if it does not read as the new rules.
+//!
+//! Trusted: the text of a rewritten program is right only if [`comments_if_parses_to`] compares it properly.
 
 use itertools::Itertools;
 
 use super::parse::parse;
-use super::print::cost_element;
+use super::print::to_optimize_element;
 use super::tree::*;
 use crate::base::{Origin, Source, Span};
 
-/// The text of the new rules, with every comment that stood inside the old statement.
+/// Returns the text of the rules `new`, which replace the statement `old`. `comments` are those of the whole
+/// source. A comment inside `old` for which the new text has no place is put on a line before it.
 pub(crate) fn reprint(source: &Source, comments: &[Span], old: &Statement, new: &[Rule]) -> String {
-    let layout = Layout { text: &source.text };
-    let before = &source.text[source.lines_around(old.span).start..old.span.range().start];
-    let line_break = format!("\n{}", &before[..before.len() - before.trim_start().len()]);
-    let (laid_out, printed) = match (&old.kind, new) {
-        (_, []) => (None, String::new()),
-        (StatementKind::Optimize(direction, elements), _) => (
-            layout.optimize(*direction, old.span, elements, new),
-            StatementKind::Optimize(*direction, new.to_vec()).to_string(),
-        ),
-        (kind, [first, others @ ..]) => {
-            let first = if let StatementKind::Rule(rule) = kind { layout.rule(rule, first) } else { None };
-            let others = others.iter().map(|rule| format!("{line_break}{rule}")).join("");
-            (first.map(|first| first + &others), new.iter().join(&line_break))
-        }
+    let line_start = &source.text[source.lines_around(old.span).start..old.span.range().start];
+    let indentation = &line_start[..line_start.len() - line_start.trim_start().len()];
+    let line_break = format!("\n{indentation}");
+    let (text, mut kept_comments) = if let Some(text) = Layout(&source.text).statement(old, new, &line_break)
+        && let Some(kept_comments) = comments_if_parses_to(&text, new)
+    {
+        (text, kept_comments)
+    } else {
+        (print_plainly(old, new, &line_break), Vec::new())
     };
-    let (text, mut kept) = laid_out.and_then(|text| reading_as(new, text)).unwrap_or((printed, Vec::new()));
-    let inside = comments[comments.partition_point(|comment| comment.start < old.span.start)..].iter();
-    let inside =
-        inside.take_while(|comment| comment.end <= old.span.end).map(|comment| &source.text[comment.range()]);
-    let is_lost =
-        |comment: &&str| kept.iter().position(|own| own == comment).map(|at| kept.remove(at)).is_none();
-    let lost = inside.filter(is_lost).map(|comment| format!("{comment}{line_break}")).join("");
-    lost + &text
+    let mut lost_comments = String::new();
+    let first = comments.partition_point(|span| span.start < old.span.start);
+    for span in comments[first..].iter().take_while(|span| span.end <= old.span.end) {
+        let comment = &source.text[span.range()];
+        if let Some(index) = kept_comments.iter().position(|kept| kept == comment) {
+            kept_comments.remove(index);
+        } else {
+            lost_comments += comment;
+            lost_comments += &line_break;
+        }
+    }
+    lost_comments + &text
 }
 
-/// The text and its comments, if it says just these rules.
-fn reading_as(rules: &[Rule], text: String) -> Option<(String, Vec<String>)> {
-    let parsed = parse(&Source::new("", &*text));
-    let comments = parsed.comments.iter().map(|comment| text[comment.range()].to_owned()).collect();
+/// Prints the new rules without regard to the old layout, but as a `#minimize` if the old statement was one.
+fn print_plainly(old: &Statement, new: &[Rule], line_break: &str) -> String {
+    match old.kind {
+        StatementKind::Optimize(direction, _) if !new.is_empty() => {
+            StatementKind::Optimize(direction, new.to_vec()).to_string()
+        }
+        _ => new.iter().join(line_break),
+    }
+}
+
+/// Returns the comments in the text, provided that it has no errors and its rules are exactly `rules`.
+fn comments_if_parses_to(text: &str, rules: &[Rule]) -> Option<Vec<String>> {
+    let parsed = parse(&Source::new("", text));
     let is_right =
         parsed.diagnostics.is_empty() && parsed.statements.iter().flat_map(Statement::rules).eq(rules);
-    is_right.then_some((text, comments))
+    is_right.then(|| parsed.comments.iter().map(|span| text[span.range()].to_owned()).collect())
 }
 
+/// The old text. Its methods take an old node and a new one, and return the text of the new node in the
+/// layout of the old. They return `None` where the two are too different, or an old node has no origin.
 #[derive(Clone, Copy)]
-struct Layout<'t> {
-    text: &'t str,
-}
+struct Layout<'t>(&'t str);
 
-/// What stands in a list.
-trait Item: PartialEq + ToString + Sized {
+/// A node that stands in a list: a conjunct, a disjunct, an element, or a literal of a condition.
+trait ListItem: PartialEq + ToString {
     fn origin(&self) -> Origin;
 
-    /// What follows it, where the old text has nothing to offer.
-    fn separator(&self) -> &'static str;
+    /// Returns whether only `;` can end the item, because a comma would continue it.
+    fn needs_semicolon(&self) -> bool {
+        true
+    }
 
-    /// Its text in the layout of an old one that differs.
-    fn over(&self, _old: &Self, _: Layout) -> Option<String> {
+    /// Returns the text of this item in the layout of `old`, which has the same origin but differs.
+    fn lay_out_like(&self, _old: &Self, _: Layout) -> Option<String> {
         None
     }
 }
 
 impl Layout<'_> {
-    fn between(self, start: u32, end: u32) -> Option<String> {
-        self.text.get(start as usize..end as usize).map(str::to_owned)
+    /// Returns the old text between two offsets.
+    fn copy(self, start: u32, end: u32) -> Option<String> {
+        self.0.get(start as usize..end as usize).map(str::to_owned)
+    }
+
+    /// Lays out the elements of a `#minimize`, or the first new rule. Further rules get lines of their own.
+    fn statement(self, old: &Statement, new: &[Rule], line_break: &str) -> Option<String> {
+        let (first, others) = new.split_first()?;
+        match &old.kind {
+            StatementKind::Optimize(direction, elements) => {
+                let new_elements = self.list_with(elements, new, |old, new| {
+                    old.and_then(|old| self.rule(old, new)).or_else(|| to_optimize_element(*direction, new))
+                })?;
+                self.replace(old.span, span_of_list(elements)?, &new_elements)
+            }
+            StatementKind::Rule(rule) => {
+                let mut text = self.rule(rule, first)?;
+                text.extend(others.iter().map(|rule| format!("{line_break}{rule}")));
+                Some(text)
+            }
+            _ => None,
+        }
     }
 
     fn rule(self, old: &Rule, new: &Rule) -> Option<String> {
         let whole = old.origin.0?;
         if old.head == new.head && !new.body.is_empty() {
-            return self.around(whole, &old.body, &new.body);
+            return self.replace_list(whole, &old.body, &new.body);
         }
-        let (head, end) = match (&old.head, &new.head) {
+        let (head, head_end) = match (&old.head, &new.head) {
             (Head::Disjunction(old), Head::Disjunction(new)) if !old.is_empty() && !new.is_empty() => {
-                (self.list(old, new)?, extent(old)?.end)
+                (self.list(old, new)?, span_of_list(old)?.end)
             }
             (Head::Aggregate(old), Head::Aggregate(new)) => (self.aggregate(old, new)?, old.origin.0?.end),
-            _ => {
-                let lead = match &new.head {
-                    Head::Disjunction(none) if none.is_empty() => ":-".to_owned(),
-                    head => format!("{head} :-"),
-                };
-                return Some(format!(
-                    "{lead} {}.",
-                    self.list(&old.body, &new.body).filter(|body| !body.is_empty())?
-                ));
+            // The heads are of different sorts, so only the body keeps its layout.
+            (_, head) => {
+                let body = self.list(&old.body, &new.body)?;
+                return Some(match head {
+                    Head::Disjunction(disjuncts) if disjuncts.is_empty() => format!(":- {body}."),
+                    _ => format!("{head} :- {body}."),
+                });
             }
         };
-        let rest = Span { start: end, end: whole.end };
-        Some(
-            head + &if new.body.is_empty() {
-                ".".to_owned()
-            } else {
-                self.around(rest, &old.body, &new.body)?
-            },
-        )
-    }
-
-    fn optimize(self, direction: Direction, whole: Span, old: &[Rule], new: &[Rule]) -> Option<String> {
-        let elements = self.list_by(old, new, |old, new| {
-            old.and_then(|old| self.rule(old, new)).or_else(|| cost_element(direction, new))
-        })?;
-        self.framed(whole, extent(old)?, &elements)
+        if new.body.is_empty() {
+            return Some(head + ".");
+        }
+        Some(head + &self.replace_list(Span { start: head_end, ..whole }, &old.body, &new.body)?)
     }
 
     fn aggregate(self, old: &Aggregate, new: &Aggregate) -> Option<String> {
-        let is_alike = (old.function, &old.left, &old.right) == (new.function, &new.left, &new.right);
-        if is_alike {
-            self.around(old.origin.0?, &old.elements, &new.elements)
+        if old.function == new.function && old.left == new.left && old.right == new.right {
+            self.replace_list(old.origin.0?, &old.elements, &new.elements)
         } else {
             Some(new.to_string())
         }
     }
 
-    /// A node that differs from the old one only in this list.
-    fn around<T: Item>(self, whole: Span, old: &[T], new: &[T]) -> Option<String> {
-        self.framed(whole, extent(old)?, &self.list(old, new).filter(|list| !list.is_empty())?)
+    /// Lays out `literal : condition`, where `whole` is the span of the old pair.
+    fn literal_and_condition(
+        self,
+        whole: Span,
+        (old_literal, old_condition): (&Literal, &[Literal]),
+        (literal, condition): (&Literal, &[Literal]),
+    ) -> Option<String> {
+        let Span { start, end } = old_literal.origin.0?;
+        let mut text = self.copy(whole.start, start)?;
+        text += &if old_literal == literal { self.copy(start, end)? } else { literal.to_string() };
+        if !condition.is_empty() {
+            text += &self.replace_list(Span { start: end, ..whole }, old_condition, condition)?;
+        }
+        Some(text)
     }
 
-    fn framed(self, whole: Span, hole: Span, filling: &str) -> Option<String> {
-        Some(self.between(whole.start, hole.start)? + filling + &self.between(hole.end, whole.end)?)
+    /// Returns the old text of `whole`, with the list `new` in place of the list `old` inside it.
+    fn replace_list<T: ListItem>(self, whole: Span, old: &[T], new: &[T]) -> Option<String> {
+        self.replace(whole, span_of_list(old)?, &self.list(old, new)?)
     }
 
-    fn list<T: Item>(self, old: &[T], new: &[T]) -> Option<String> {
-        self.list_by(old, new, |old, new| {
-            Some(old.and_then(|old| new.over(old, self)).unwrap_or_else(|| new.to_string()))
-        })
+    /// Returns the old text of `whole`, with `replacement` in place of `part`.
+    fn replace(self, whole: Span, part: Span, replacement: &str) -> Option<String> {
+        Some(self.copy(whole.start, part.start)? + replacement + &self.copy(part.end, whole.end)?)
     }
 
-    fn list_by<T: Item>(
+    /// Lays out a list, unless it is empty. An item that cannot be laid out is printed plainly.
+    fn list<T: ListItem>(self, old: &[T], new: &[T]) -> Option<String> {
+        let text = self.list_with(old, new, |old, new| {
+            old.and_then(|old| new.lay_out_like(old, self)).or_else(|| Some(new.to_string()))
+        });
+        text.filter(|text| !text.is_empty())
+    }
+
+    /// Lays out a list. Unchanged items are copied. `print_changed` gives the text of any other item, and is
+    /// also passed the old item with the same origin if there is one.
+    fn list_with<T: ListItem>(
         self,
         old: &[T],
         new: &[T],
-        changed: impl Fn(Option<&T>, &T) -> Option<String>,
+        print_changed: impl Fn(Option<&T>, &T) -> Option<String>,
     ) -> Option<String> {
         let spans: Vec<Span> = old.iter().map(|item| item.origin().0).collect::<Option<_>>()?;
-        let place = |item: &T| spans.binary_search_by_key(&item.origin().0?.start, |span| span.start).ok();
+        let old_index =
+            |item: &T| spans.binary_search_by_key(&item.origin().0?.start, |span| span.start).ok();
+        let old_separator = |left: &T, right: &T| {
+            let gap = self.choose_gap(spans.get(old_index(left)?..=old_index(right)?)?)?;
+            let is_wrong = left.needs_semicolon() && gap.trim_start().starts_with(',');
+            (!is_wrong).then_some(gap)
+        };
         let mut text = String::new();
-        for (number, item) in new.iter().enumerate() {
-            if let Some(previous) = number.checked_sub(1).map(|number| &new[number]) {
-                let passed = place(previous).zip(place(item)).and_then(|(from, to)| spans.get(from..=to));
-                let fits = |gap: &String| previous.separator() != "; " || !gap.trim_start().starts_with(',');
-                text += passed
-                    .and_then(|spans| self.gap(spans))
-                    .filter(fits)
-                    .as_deref()
-                    .unwrap_or(previous.separator());
+        for (position, item) in new.iter().enumerate() {
+            if let Some(previous) = new[..position].last() {
+                let default = if previous.needs_semicolon() { "; " } else { ", " };
+                text += old_separator(previous, item).as_deref().unwrap_or(default);
             }
-            text += &match place(item) {
-                Some(place) if old[place] == *item => self.between(spans[place].start, spans[place].end)?,
-                place => changed(place.map(|place| &old[place]), item)?,
+            text += &match old_index(item) {
+                Some(index) if old[index] == *item => self.copy(spans[index].start, spans[index].end)?,
+                index => print_changed(index.map(|index| &old[index]), item)?,
             };
         }
         Some(text)
     }
 
-    /// What stood after the first of these items, unless only a later gap starts a new line.
-    fn gap(self, items: &[Span]) -> Option<String> {
-        let mut gaps = items.windows(2).filter_map(|pair| self.between(pair[0].end, pair[1].start));
+    /// Returns the text to put between the first and the last of these old items, once those between them
+    /// are dropped. It is the first gap, unless only a later gap, without a comment, starts a new line.
+    fn choose_gap(self, items: &[Span]) -> Option<String> {
+        let mut gaps = items.windows(2).filter_map(|pair| self.copy(pair[0].end, pair[1].start));
         let first = gaps.next()?;
-        Some(
-            gaps.find(|gap| !first.contains('\n') && gap.contains('\n') && !gap.contains('%'))
-                .unwrap_or(first),
-        )
-    }
-
-    /// A literal and its condition, within this span.
-    fn conditioned(
-        self,
-        whole: Span,
-        old: (&Literal, &[Literal]),
-        new: (&Literal, &[Literal]),
-    ) -> Option<String> {
-        let (front, end) = (whole.start, old.0.origin.0?);
-        let literal = if old.0 == new.0 { self.between(end.start, end.end)? } else { new.0.to_string() };
-        let rest = Span { start: end.end, end: whole.end };
-        let condition = if new.1.is_empty() { String::new() } else { self.around(rest, old.1, new.1)? };
-        Some(self.between(front, end.start)? + &literal + &condition)
+        let line_break = gaps.find(|gap| !first.contains('\n') && gap.contains('\n') && !gap.contains('%'));
+        line_break.or(Some(first))
     }
 }
 
-fn extent<T: Item>(items: &[T]) -> Option<Span> {
+/// Returns the span from the start of the first item to the end of the last.
+fn span_of_list(items: &[impl ListItem]) -> Option<Span> {
     Some(Span { start: items.first()?.origin().0?.start, end: items.last()?.origin().0?.end })
 }
 
-impl Item for Literal {
+impl ListItem for Literal {
     fn origin(&self) -> Origin {
         self.origin
     }
 
-    fn separator(&self) -> &'static str {
-        ", "
+    fn needs_semicolon(&self) -> bool {
+        false
     }
 }
 
-impl Item for Conditional {
+impl ListItem for Conditional {
     fn origin(&self) -> Origin {
         self.origin
     }
 
-    fn separator(&self) -> &'static str {
-        "; "
-    }
-
-    fn over(&self, old: &Self, layout: Layout) -> Option<String> {
-        layout.conditioned(old.origin.0?, (&old.literal, &old.condition), (&self.literal, &self.condition))
+    fn lay_out_like(&self, old: &Self, layout: Layout) -> Option<String> {
+        let whole = old.origin.0?;
+        layout.literal_and_condition(whole, (&old.literal, &old.condition), (&self.literal, &self.condition))
     }
 }
 
-impl Item for Element {
+impl ListItem for Element {
     fn origin(&self) -> Origin {
         self.origin
     }
 
-    fn separator(&self) -> &'static str {
-        "; "
-    }
-
-    fn over(&self, old: &Self, layout: Layout) -> Option<String> {
-        let whole = old.origin.0.filter(|_| old.tuple == self.tuple)?;
-        match old.literal.as_ref().zip(self.literal.as_ref()) {
-            Some((was, is)) => layout.conditioned(whole, (was, &old.condition), (is, &self.condition)),
-            None => layout.around(whole, &old.condition, &self.condition),
+    fn lay_out_like(&self, old: &Self, layout: Layout) -> Option<String> {
+        let whole = old.origin.0?;
+        match (&old.literal, &self.literal) {
+            _ if old.tuple != self.tuple => None,
+            (Some(old_literal), Some(literal)) => {
+                layout.literal_and_condition(whole, (old_literal, &old.condition), (literal, &self.condition))
+            }
+            _ => layout.replace_list(whole, &old.condition, &self.condition),
         }
     }
 }
 
-impl Item for Conjunct {
+impl ListItem for Conjunct {
     fn origin(&self) -> Origin {
         Conjunct::origin(self)
     }
 
-    fn separator(&self) -> &'static str {
-        if matches!(self, Conjunct::Conditional(_)) { "; " } else { ", " }
+    fn needs_semicolon(&self) -> bool {
+        matches!(self, Conjunct::Conditional(_))
     }
 
-    fn over(&self, old: &Self, layout: Layout) -> Option<String> {
+    fn lay_out_like(&self, old: &Self, layout: Layout) -> Option<String> {
         match (old, self) {
             (Conjunct::Conditional(old), Conjunct::Conditional(new)) if !new.condition.is_empty() => {
-                new.over(old, layout)
+                new.lay_out_like(old, layout)
             }
-            (Conjunct::Aggregate(was, old), Conjunct::Aggregate(is, new))
-                if was == is && old.guards().eq(new.guards()) =>
+            (Conjunct::Aggregate(old_sign, old), Conjunct::Aggregate(sign, new))
+                if old_sign == sign && old.function == new.function && old.guards().eq(new.guards()) =>
             {
-                layout.aggregate(old, new).filter(|_| old.function == new.function)
+                layout.aggregate(old, new)
             }
             _ => None,
         }
     }
 }
 
-impl Item for Rule {
+/// A rule stands in a list as an element of `#minimize`.
+impl ListItem for Rule {
     fn origin(&self) -> Origin {
         self.origin
-    }
-
-    fn separator(&self) -> &'static str {
-        "; "
     }
 }

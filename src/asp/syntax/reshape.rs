@@ -1,68 +1,92 @@
-//! Other ways to write the same: with other variables, or with tuples for the literals in braces.
+//! Small rewritings of trees: new names for variables, variables for intervals, and tuples for the literals
+//! between bare braces.
+//!
+//! Trusted: `forget` unfolds rules with these functions, and no proof checks those steps.
 
 use super::tree::*;
 use super::walk::*;
-use crate::base::{Name, Set};
+use crate::base::{Map, Name, Set};
 
-/// `p(X,Y)` for `p/2`.
+/// Returns the predicate applied to distinct variables: `p(X,Y)` for `p/2`.
+// RENAME general_atom -> most_general_atom
 pub(crate) fn general_atom(predicate: &Predicate) -> Atom {
     let mut taken = Set::default();
-    let arguments = (0..predicate.arity).map(|_| Term::variable(fresh_variable("X", &mut taken))).collect();
+    let arguments = (0..predicate.arity).map(|_| fresh_term(&mut taken)).collect();
     Atom { name: predicate.name.clone(), arguments }
 }
 
-/// Gives other names to those of these variables that are taken.
-pub(crate) fn rename_apart(node: &mut (impl Walk + WalkMut + ?Sized), names: &Set<Name>, taken: &Set<Name>) {
-    let mut all = taken | &variables(node);
-    let renamed: Vec<_> = names
-        .intersection(taken)
-        .map(|name| (name, Term::variable(fresh_variable(name, &mut all))))
-        .collect();
-    substitute(node, |name| renamed.iter().find(|(old, _)| *old == name).map(|(_, new)| new));
+/// Returns a variable whose name is not in `taken`, and adds the name there.
+fn fresh_term(taken: &mut Set<Name>) -> Term {
+    Term::variable(fresh_variable("X", taken))
 }
 
-/// The literal with a variable for each interval, so that it can be written twice.
+/// Renames each variable that is both in `names` and in `taken`. Its new name occurs neither in `taken` nor
+/// in the node.
+pub(crate) fn rename_apart(node: &mut (impl Walk + WalkMut + ?Sized), names: &Set<Name>, taken: &Set<Name>) {
+    let mut in_use = taken | &variables(node);
+    let mut renaming = Map::default();
+    for name in names.intersection(taken) {
+        renaming.insert(name, Term::variable(fresh_variable(name, &mut in_use)));
+    }
+    substitute(node, |name| renaming.get(name));
+}
+
+/// Replaces each interval by a fresh variable, and returns the literal with the equations for those:
+/// `p(1..3)` becomes `p(X)` and `X = 1..3`. Two copies of the new literal then speak of the same atom.
+// RENAME without_intervals -> extract_intervals
 pub(crate) fn without_intervals(mut literal: Literal, taken: &mut Set<Name>) -> (Literal, Vec<Literal>) {
     let mut equations = Vec::new();
     replace_terms(&mut literal, |term| {
-        let variable =
-            Term::variable(matches!(term, Term::Interval(..)).then(|| fresh_variable("X", taken))?);
+        let Term::Interval(..) = term else { return None };
+        let variable = fresh_term(taken);
         equations.push(Literal::comparison(variable.clone(), Relation::Equal, term.clone()));
         Some(variable)
     });
     (literal, equations)
 }
 
-/// The aggregate with each element's literal moved into its condition. That may change what braces count,
+/// Returns an aggregate of `rule` with each element's literal moved into its condition. Bare braces become a
+/// `#count`, so `{ p(X) : q(X) }` becomes `#count { X : p(X), q(X) }`. That may change what braces count,
 /// unless all their literals are atoms.
+// RENAME over_tuples -> with_explicit_tuples
 pub(crate) fn over_tuples(aggregate: &Aggregate, rule: &Rule) -> Aggregate {
     let is_bare = aggregate.function == AggregateFunction::Braces;
     let mut taken = variables(rule);
-    let element = |old: &Element| {
-        let Some(literal) = old.literal.clone() else { return old.clone() };
+    let mut result = aggregate.clone();
+    if is_bare {
+        result.function = AggregateFunction::Count;
+    }
+    for element in &mut result.elements {
+        let Some(literal) = element.literal.take() else { continue };
         let (mut literal, equations) = without_intervals(literal, &mut taken);
-        if is_bare && literal.sign == Sign::Plain {
-            replace_terms(&mut literal, |term| {
-                matches!(term, Term::Anonymous(_)).then(|| Term::variable(fresh_variable("X", &mut taken)))
-            });
+        if is_bare {
+            // `{ p(_) }` counts every atom of `p`, so the tuple needs a name for the `_`.
+            if literal.sign == Sign::Plain {
+                replace_terms(&mut literal, |term| {
+                    term.is_anonymous_variable().then(|| fresh_term(&mut taken))
+                });
+            }
+            element.tuple = identifying_tuple(&literal, aggregate);
         }
-        let tuple = if is_bare { identity(&literal, aggregate) } else { old.tuple.clone() };
-        let condition = [vec![literal], equations, old.condition.clone()].concat();
-        Element { tuple, literal: None, condition, origin: old.origin }
-    };
-    let function = if is_bare { AggregateFunction::Count } else { aggregate.function };
-    Aggregate { function, elements: aggregate.elements.iter().map(element).collect(), ..aggregate.clone() }
+        element.condition.splice(..0, itertools::chain([literal], equations));
+    }
+    result
 }
 
-/// A tuple that tells the literal from all others in the braces: its arguments, and a number for its
-/// sign and predicate if those vary.
-fn identity(literal: &Literal, braces: &Aggregate) -> Vec<Term> {
+/// Returns a tuple that tells the literal from all others in the braces. It has the atom's arguments, and
+/// then a number for its sign and predicate if those vary or if there are no arguments.
+fn identifying_tuple(literal: &Literal, braces: &Aggregate) -> Vec<Term> {
     let Proposition::Atom(atom) = &literal.proposition else {
         return vec![Term::String(literal.to_string().into())];
     };
-    let kind = |literal: &Literal| (literal.sign, literal.atoms().first().map(Atom::predicate));
-    let kinds: Set<_> =
-        braces.elements.iter().filter_map(|element| element.literal.as_ref()).map(kind).collect();
-    let number = kinds.get_index_of(&kind(literal)).filter(|_| kinds.len() > 1 || atom.arguments.is_empty());
-    atom.arguments.iter().cloned().chain(number.map(|number| Term::Integer(number as i64 + 1))).collect()
+    let signature = |literal: &Literal| (literal.sign, literal.atoms().first().map(Atom::predicate));
+    let signatures: Set<_> =
+        braces.elements.iter().flat_map(|element| &element.literal).map(signature).collect();
+    let mut tuple = atom.arguments.clone();
+    if let Some(index) = signatures.get_index_of(&signature(literal))
+        && (signatures.len() > 1 || tuple.is_empty())
+    {
+        tuple.push(Term::Integer(index as i64 + 1));
+    }
+    tuple
 }

@@ -1,26 +1,29 @@
-//! The tokens of a program, and how each is spelt.
+//! The tokens of a program, and how keywords and punctuation are spelt.
+//!
+//! Trusted: a wrong entry in these tables would make the parser read another program than clingo does.
 
 use super::tree::{AggregateFunction, Direction, Relation};
 
 /// A token between the offsets of its start and its end.
 pub(crate) type Lexeme<'t> = (usize, Token<'t>, usize);
 
+/// A token, which borrows its text from the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token<'t> {
     Name(&'t str),
     Variable(&'t str),
     Anonymous,
     Number(u32),
-    /// What stands between the quotes, with its escapes.
+    /// The text between the quotes. Its escapes are not yet resolved.
     String(&'t str),
     Infimum,
     Supremum,
     Boolean(bool),
     Not,
     Relation(Relation),
-    Function(AggregateFunction),
+    AggregateFunction(AggregateFunction),
     TheoryOperator(&'t str),
-    /// The body of a script, with its `#end`.
+    /// The code of a script. The token also covers the `#end` after the code.
     Code(&'t str),
 
     Const,
@@ -36,9 +39,11 @@ pub(crate) enum Token<'t> {
     Show,
     Theory,
 
-    If,
-    WeakIf,
-    Stop,
+    /// `:-`.
+    Neck,
+    /// `:~`, which starts a weak constraint.
+    WeakNeck,
+    FullStop,
     Comma,
     Colon,
     Semicolon,
@@ -64,24 +69,26 @@ pub(crate) enum Token<'t> {
     Tilde,
 
     /// Text that is no token. No rule of the grammar accepts it.
-    Invalid(Flaw),
+    Invalid(LexError),
 }
 
+/// Why some text is not a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flaw {
-    Character,
-    Keyword,
-    Escape,
+pub(crate) enum LexError {
+    StrayCharacter,
+    UnknownKeyword,
+    UnknownEscape,
     LeadingZero,
-    LargeNumber,
-    OpenString,
-    OpenComment,
-    OpenScript,
+    NumberTooLarge,
+    UnclosedString,
+    UnclosedComment,
+    UnclosedScript,
 }
 
+/// The words that start with `#`, each with its token.
 pub(super) const KEYWORDS: [(&str, Token); 26] = [
     ("#const", Token::Const),
-    ("#count", Token::Function(AggregateFunction::Count)),
+    ("#count", Token::AggregateFunction(AggregateFunction::Count)),
     ("#defined", Token::Defined),
     ("#edge", Token::Edge),
     ("#external", Token::External),
@@ -90,79 +97,82 @@ pub(super) const KEYWORDS: [(&str, Token); 26] = [
     ("#include", Token::Include),
     ("#inf", Token::Infimum),
     ("#infimum", Token::Infimum),
-    ("#max", Token::Function(AggregateFunction::Max)),
+    ("#max", Token::AggregateFunction(AggregateFunction::Max)),
     ("#maximize", Token::Optimize(Direction::Maximize)),
     ("#maximise", Token::Optimize(Direction::Maximize)),
-    ("#min", Token::Function(AggregateFunction::Min)),
+    ("#min", Token::AggregateFunction(AggregateFunction::Min)),
     ("#minimize", Token::Optimize(Direction::Minimize)),
     ("#minimise", Token::Optimize(Direction::Minimize)),
     ("#program", Token::Program),
     ("#project", Token::Project),
     ("#script", Token::Script),
     ("#show", Token::Show),
-    ("#sum", Token::Function(AggregateFunction::Sum)),
-    ("#sum+", Token::Function(AggregateFunction::SumPlus)),
+    ("#sum", Token::AggregateFunction(AggregateFunction::Sum)),
+    ("#sum+", Token::AggregateFunction(AggregateFunction::SumPlus)),
     ("#sup", Token::Supremum),
     ("#supremum", Token::Supremum),
     ("#theory", Token::Theory),
     ("#true", Token::Boolean(true)),
 ];
 
-impl Token<'_> {
-    /// The longest punctuation that the text starts with, and its length.
-    pub(super) fn punctuation(text: &str) -> Option<(Token<'static>, usize)> {
-        Some(match text.as_bytes() {
-            [b':', b'-', ..] => (Token::If, 2),
-            [b':', b'~', ..] => (Token::WeakIf, 2),
-            [b'.', b'.', ..] => (Token::Dots, 2),
-            [b'*', b'*', ..] => (Token::Power, 2),
-            [b'=', b'=', ..] => (Token::Relation(Relation::Equal), 2),
-            [b'!', b'=', ..] | [b'<', b'>', ..] => (Token::Relation(Relation::NotEqual), 2),
-            [b'<', b'=', ..] => (Token::Relation(Relation::LessOrEqual), 2),
-            [b'>', b'=', ..] => (Token::Relation(Relation::GreaterOrEqual), 2),
-            bytes => (Token::single(*bytes.first()?)?, 1),
-        })
-    }
+/// Returns the longest punctuation that the text starts with, and its length in bytes.
+pub(super) fn match_punctuation(text: &str) -> Option<(Token<'static>, usize)> {
+    let token = match text.as_bytes() {
+        [b':', b'-', ..] => Token::Neck,
+        [b':', b'~', ..] => Token::WeakNeck,
+        [b'.', b'.', ..] => Token::Dots,
+        [b'*', b'*', ..] => Token::Power,
+        [b'=', b'=', ..] => Token::Relation(Relation::Equal),
+        [b'!', b'=', ..] | [b'<', b'>', ..] => Token::Relation(Relation::NotEqual),
+        [b'<', b'=', ..] => Token::Relation(Relation::LessOrEqual),
+        [b'>', b'=', ..] => Token::Relation(Relation::GreaterOrEqual),
+        bytes => return Some((Token::from_byte(*bytes.first()?)?, 1)),
+    };
+    Some((token, 2))
+}
 
-    fn single(byte: u8) -> Option<Token<'static>> {
+impl Token<'_> {
+    /// Returns the punctuation that is spelt with this one byte.
+    fn from_byte(byte: u8) -> Option<Self> {
+        use Token::*;
         Some(match byte {
-            b'.' => Token::Stop,
-            b',' => Token::Comma,
-            b':' => Token::Colon,
-            b';' => Token::Semicolon,
-            b'|' => Token::Bar,
-            b'@' => Token::At,
-            b'(' => Token::OpenParenthesis,
-            b')' => Token::CloseParenthesis,
-            b'{' => Token::OpenBrace,
-            b'}' => Token::CloseBrace,
-            b'[' => Token::OpenBracket,
-            b']' => Token::CloseBracket,
-            b'=' => Token::Relation(Relation::Equal),
-            b'<' => Token::Relation(Relation::Less),
-            b'>' => Token::Relation(Relation::Greater),
-            b'^' => Token::Caret,
-            b'?' => Token::Question,
-            b'&' => Token::Ampersand,
-            b'+' => Token::Plus,
-            b'-' => Token::Minus,
-            b'*' => Token::Star,
-            b'/' => Token::Slash,
-            b'\\' => Token::Backslash,
-            b'~' => Token::Tilde,
+            b'.' => FullStop,
+            b',' => Comma,
+            b':' => Colon,
+            b';' => Semicolon,
+            b'|' => Bar,
+            b'@' => At,
+            b'(' => OpenParenthesis,
+            b')' => CloseParenthesis,
+            b'{' => OpenBrace,
+            b'}' => CloseBrace,
+            b'[' => OpenBracket,
+            b']' => CloseBracket,
+            b'=' => Relation(self::Relation::Equal),
+            b'<' => Relation(self::Relation::Less),
+            b'>' => Relation(self::Relation::Greater),
+            b'^' => Caret,
+            b'?' => Question,
+            b'&' => Ampersand,
+            b'+' => Plus,
+            b'-' => Minus,
+            b'*' => Star,
+            b'/' => Slash,
+            b'\\' => Backslash,
+            b'~' => Tilde,
             _ => return None,
         })
     }
 
-    pub(super) fn opens(self) -> bool {
+    pub(super) fn is_opening_bracket(self) -> bool {
         matches!(self, Token::OpenParenthesis | Token::OpenBrace | Token::OpenBracket)
     }
 
-    pub(super) fn closes(self) -> bool {
+    pub(super) fn is_closing_bracket(self) -> bool {
         matches!(self, Token::CloseParenthesis | Token::CloseBrace | Token::CloseBracket)
     }
 
-    /// Whether it is an operator of arithmetic.
+    /// Returns whether the token is an operator of arithmetic, or `..`.
     pub(super) fn is_operator(self) -> bool {
         use Token::*;
         matches!(

@@ -1,19 +1,25 @@
 //! The syntax tree of a program, as it was written.
+//!
+//! An [`Origin`] records where a node stands in the text. Origins are ignored by equality, order and hashing,
+//! so two trees are equal if they differ only in layout.
+//!
+//! Trusted: every verdict on programs is about these trees, and relies on their equality and their accessors.
 
 use crate::base::{Name, Origin, Span};
 use crate::logic::Operator;
 
+/// A term, which may have variables, arithmetic, intervals and pools.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Term {
-    /// Never negative when parsed: `-1` is a [`Term::Unary`].
+    /// A number. The parser makes no negative ones: `-1` is a [`Term::Unary`].
     Integer(i64),
-    /// Its content, with escapes resolved.
+    /// The content of a string, with its escapes resolved.
     String(Name),
     Infimum,
     Supremum,
     Variable(Name, Origin),
     Anonymous(Origin),
-    /// A constant has no arguments, and a tuple has the empty name.
+    /// `f(a,b)`. A constant has no arguments, and a tuple has the empty name.
     Function(Name, Vec<Term>),
     /// `@f(…)`, which a script evaluates.
     Call(Name, Vec<Term>),
@@ -24,6 +30,7 @@ pub(crate) enum Term {
     Pool(Vec<Term>),
 }
 
+/// The operator of `-X`, `~X` or `|X|`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum UnaryOperator {
     /// Negates a number, and flips the sign of a name or compound term.
@@ -32,6 +39,7 @@ pub(crate) enum UnaryOperator {
     Absolute,
 }
 
+/// An operator of integer arithmetic. `And`, `Or` and `Xor` work on bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum BinaryOperator {
     Add,
@@ -45,6 +53,7 @@ pub(crate) enum BinaryOperator {
     Xor,
 }
 
+/// A predicate with its arguments, such as `p(X,1)`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Atom {
     /// Starts with `-` under classical negation: `-p` is a predicate of its own.
@@ -67,6 +76,7 @@ pub(crate) enum Sign {
     NotNot,
 }
 
+/// A comparison operator. It compares any two values, in clingo's order of terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Relation {
     Equal,
@@ -84,6 +94,7 @@ pub(crate) struct Guard {
     pub(crate) term: Term,
 }
 
+/// A literal without its `not`s.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Proposition {
     Boolean(bool),
@@ -94,6 +105,7 @@ pub(crate) enum Proposition {
     Comparison(Term, Vec<Guard>),
 }
 
+/// An atom, a comparison, `#true` or `#false`, after up to two `not`s.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Literal {
     pub(crate) sign: Sign,
@@ -109,6 +121,7 @@ pub(crate) struct Conditional {
     pub(crate) origin: Origin,
 }
 
+/// What an aggregate computes from its set of tuples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum AggregateFunction {
     /// Bare braces, which count literals.
@@ -120,7 +133,8 @@ pub(crate) enum AggregateFunction {
     Max,
 }
 
-/// `tuple : literal : condition`. Bare braces have no tuple; other aggregates in a body have no literal.
+/// An element of an aggregate: `tuple : literal : condition`. Between bare braces it has no tuple, and in any
+/// other aggregate of a body it has no literal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Element {
     pub(crate) tuple: Vec<Term>,
@@ -129,17 +143,18 @@ pub(crate) struct Element {
     pub(crate) origin: Origin,
 }
 
+/// An aggregate or a choice, with its guards: `1 < #count { X : p(X) } <= 3`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Aggregate {
     pub(crate) function: AggregateFunction,
     pub(crate) elements: Vec<Element>,
-    /// Both guards read from the aggregate outwards: `1 { … }` has the left guard `>= 1`.
+    /// Both guards have the aggregate as their left operand, so `1 { … }` has the left guard `>= 1`.
     pub(crate) left: Option<Guard>,
     pub(crate) right: Option<Guard>,
     pub(crate) origin: Origin,
 }
 
-/// A term of a theory atom. Its operators have no meaning to us, and so no precedence.
+/// A term of a theory atom. Only the theory gives its operators a meaning, so they have no precedence here.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum TheoryTerm {
     /// A number, string, name, variable, `#inf` or `#sup`.
@@ -150,6 +165,7 @@ pub(crate) enum TheoryTerm {
     Operations(Vec<(Vec<Name>, TheoryTerm)>),
 }
 
+/// The brackets around a list of theory terms: `(…)`, `[…]` or `{…}`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Bracket {
     Tuple,
@@ -157,6 +173,7 @@ pub(crate) enum Bracket {
     Set,
 }
 
+/// An element of a theory atom: `tuple : condition`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TheoryElement {
     pub(crate) tuple: Vec<TheoryTerm>,
@@ -188,6 +205,7 @@ pub(crate) enum DirectiveKind {
     External,
 }
 
+/// What a statement such as `#external p(X) : q(X).` has in place of a head.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Directive {
     pub(crate) kind: DirectiveKind,
@@ -196,6 +214,7 @@ pub(crate) struct Directive {
     pub(crate) terms: Vec<Term>,
 }
 
+/// The head of a rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Head {
     /// A constraint has no disjunct, and a normal rule has one.
@@ -214,6 +233,7 @@ pub(crate) enum Conjunct {
     Theory(Sign, Box<TheoryAtom>),
 }
 
+/// `head :- body.`, or a directive that has a body.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Rule {
     pub(crate) head: Head,
@@ -221,6 +241,7 @@ pub(crate) struct Rule {
     pub(crate) origin: Origin,
 }
 
+/// Whether an optimization statement is a `#minimize` or a `#maximize`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Direction {
     Minimize,
@@ -234,10 +255,11 @@ pub(crate) enum Precedence {
     Override,
 }
 
+/// A statement without its position in the text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StatementKind {
     Rule(Rule),
-    /// Each element as the weak constraint that it stands for, so `#maximize` has negated weights.
+    /// Holds each element as the weak constraint that it stands for, so `#maximize` has negated weights.
     Optimize(Direction, Vec<Rule>),
     /// `#show p/1.`, or `#show.` without a predicate.
     ShowSignature(Option<Predicate>),
@@ -258,10 +280,11 @@ pub(crate) enum StatementKind {
     Theory(String),
 }
 
+/// A rule or a directive, with its position in the text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Statement {
     pub(crate) kind: StatementKind,
-    /// From the first token to the full stop, or to the `]` that follows it.
+    /// Runs from the first token to the full stop, or to the `]` that follows it.
     pub(crate) span: Span,
 }
 
@@ -274,7 +297,7 @@ impl Term {
         Term::Function(name.into(), Vec::new())
     }
 
-    /// The name, if the term is one that `#const` could define.
+    /// Returns the name of a symbolic constant, which is a term that `#const` could define.
     pub(crate) fn as_name(&self) -> Option<&Name> {
         match self {
             Term::Function(name, arguments) if arguments.is_empty() && !name.is_empty() => Some(name),
@@ -282,20 +305,30 @@ impl Term {
         }
     }
 
-    /// The number as the parser reads it.
+    /// Returns the term that the parser makes of this number, so `-1` is a minus applied to `1`.
     pub(crate) fn number(value: i64) -> Term {
         match value {
             0.. => Term::Integer(value),
-            _ => Term::Unary(UnaryOperator::Minus, Box::new(Term::Integer(value.saturating_neg()))),
+            _ => Term::Integer(value.saturating_neg()).with_minus(),
         }
     }
 
-    /// Whether its outermost symbol is an operation, an interval or a call.
+    /// Returns `-term`, without simplifying it.
+    pub(crate) fn with_minus(self) -> Term {
+        Term::Unary(UnaryOperator::Minus, Box::new(self))
+    }
+
+    pub(crate) fn is_anonymous_variable(&self) -> bool {
+        matches!(self, Term::Anonymous(_))
+    }
+
+    /// Returns whether the outermost symbol is an arithmetic operation, an interval or a script call.
     pub(crate) fn is_computed(&self) -> bool {
         matches!(self, Term::Unary(..) | Term::Binary(..) | Term::Interval(..) | Term::Call(..))
     }
 
-    /// Whether it is one variable, name, string or number, which may be negative.
+    /// Returns whether the term is a single named variable, constant, string or number, which may be
+    /// negative.
     pub(crate) fn is_atomic(&self) -> bool {
         match self {
             Term::Unary(UnaryOperator::Minus, operand) => matches!(**operand, Term::Integer(_)),
@@ -303,19 +336,24 @@ impl Term {
         }
     }
 
-    /// Whether its outermost symbol can give it several values.
+    /// Returns whether the outermost symbol can give the term several values, as in `1..3`, `(a;b)` or `_`.
+    // RENAME is_plural -> is_multivalued
     pub(crate) fn is_plural(&self) -> bool {
         matches!(self, Term::Interval(..) | Term::Pool(_) | Term::Call(..) | Term::Anonymous(_))
     }
 }
 
 impl BinaryOperator {
+    /// Returns the operator of programs that means `operator`, if there is one.
+    // RENAME written -> from_logic
     pub(crate) fn written(operator: Operator) -> Option<BinaryOperator> {
         use BinaryOperator::*;
-        let all = [Add, Subtract, Multiply, Divide, Remainder, Power, And, Or, Xor];
-        all.into_iter().find(|written| written.meaning() == operator)
+        let candidates = [Add, Subtract, Multiply, Divide, Remainder, Power, And, Or, Xor];
+        candidates.into_iter().find(|candidate| candidate.meaning() == operator)
     }
 
+    /// Returns the same operation as an operator of classical formulas.
+    // RENAME meaning -> to_logic
     pub(crate) fn meaning(self) -> Operator {
         match self {
             BinaryOperator::Add => Operator::Add,
@@ -332,11 +370,11 @@ impl BinaryOperator {
 }
 
 impl Atom {
-    /// The term that is written as the atom is.
+    /// Returns the term that is spelt like the atom. Classical negation becomes a unary minus.
     pub(crate) fn to_term(&self) -> Term {
         let function = |name: &str| Term::Function(name.into(), self.arguments.clone());
         match self.name.strip_prefix('-') {
-            Some(name) => Term::Unary(UnaryOperator::Minus, Box::new(function(name))),
+            Some(name) => function(name).with_minus(),
             None => function(&self.name),
         }
     }
@@ -347,7 +385,7 @@ impl Atom {
 }
 
 impl Relation {
-    /// The relation with its sides swapped.
+    /// Returns the relation with its sides swapped: `>` for `<`.
     pub(crate) fn converse(self) -> Relation {
         match self {
             Relation::Equal | Relation::NotEqual => self,
@@ -358,7 +396,7 @@ impl Relation {
         }
     }
 
-    /// The relation that holds between two values exactly if this one does not.
+    /// Returns the relation that holds between two values exactly if this one does not: `>=` for `<`.
     pub(crate) fn opposite(self) -> Relation {
         match self {
             Relation::Equal => Relation::NotEqual,
@@ -384,7 +422,9 @@ impl Literal {
         Literal::new(Sign::Plain, Proposition::Comparison(left, vec![Guard { relation, term }]))
     }
 
-    /// Each comparison of a chain, whatever its sign: `X < Y` and `Y <= Z` for `X < Y <= Z`.
+    /// Returns the comparisons of a chain, ignoring its sign: `X < Y` and `Y <= Z` for `not X < Y <= Z`.
+    /// Any other literal has none.
+    // RENAME links -> comparisons
     pub(crate) fn links(&self) -> impl Iterator<Item = (&Term, Relation, &Term)> {
         let (first, guards) = match &self.proposition {
             Proposition::Comparison(first, guards) => (Some(first), &guards[..]),
@@ -394,7 +434,13 @@ impl Literal {
         lefts.zip(guards).map(|(left, guard)| (left, guard.relation, &guard.term))
     }
 
-    /// The atom, or those of the pool.
+    /// Returns whether the literal is a chain of two or more comparisons under one `not`, such as
+    /// `not 1 < X < 5`. clingo splits such a literal into one case for each comparison that may fail.
+    pub(crate) fn is_negated_chain(&self) -> bool {
+        self.sign == Sign::Not && self.links().count() > 1
+    }
+
+    /// Returns the literal's atom, or the atoms of its pool. A comparison or a Boolean has none.
     pub(crate) fn atoms(&self) -> &[Atom] {
         match &self.proposition {
             Proposition::Atom(atom) => std::slice::from_ref(atom),
@@ -414,9 +460,14 @@ impl Aggregate {
     pub(crate) fn guards(&self) -> impl Iterator<Item = &Guard> {
         self.left.iter().chain(&self.right)
     }
+
+    pub(crate) fn has_guard(&self) -> bool {
+        self.guards().next().is_some()
+    }
 }
 
 impl Conjunct {
+    /// Returns the conjunct as a literal, unless it is a conditional literal, an aggregate or a theory atom.
     pub(crate) fn literal(&self) -> Option<&Literal> {
         if let Conjunct::Literal(literal) = self { Some(literal) } else { None }
     }
@@ -432,7 +483,8 @@ impl Conjunct {
 }
 
 impl Rule {
-    /// A rule without aggregates and conditions.
+    /// Returns the rule with a disjunction of literals as its head and a conjunction of literals as its body.
+    // RENAME plain -> from_literals
     pub(crate) fn plain(
         head: impl IntoIterator<Item = Literal>,
         body: impl IntoIterator<Item = Literal>,
@@ -445,7 +497,7 @@ impl Rule {
         if let Head::Directive(directive) = &self.head { Some(directive.kind) } else { None }
     }
 
-    /// Those of the head and the body.
+    /// Returns the aggregates of the head and the body.
     pub(crate) fn aggregates(&self) -> impl Iterator<Item = &Aggregate> {
         let in_head = if let Head::Aggregate(aggregate) = &self.head { Some(&**aggregate) } else { None };
         in_head.into_iter().chain(self.body.iter().filter_map(|conjunct| match conjunct {
@@ -454,16 +506,22 @@ impl Rule {
         }))
     }
 
-    /// The literal that is the whole head, if one is.
+    /// Returns whether the body has no conditional literal, aggregate or theory atom.
+    pub(crate) fn has_only_literals_in_body(&self) -> bool {
+        self.body.iter().all(|conjunct| conjunct.literal().is_some())
+    }
+
+    /// Returns the head if it is one literal without a condition.
     pub(crate) fn single_head(&self) -> Option<&Literal> {
         let Head::Disjunction(disjuncts) = &self.head else { return None };
         match &disjuncts[..] {
-            [only] if only.condition.is_empty() => Some(&only.literal),
+            [disjunct] if disjunct.condition.is_empty() => Some(&disjunct.literal),
             _ => None,
         }
     }
 
-    /// Whether it derives one atom from atoms and comparisons, so that the grounder can follow it.
+    /// Returns whether the rule derives one atom from positive atoms and comparisons alone. The grounder
+    /// evaluates such a rule by itself.
     pub(crate) fn is_definite(&self) -> bool {
         let is_positive = |literal: &Literal| literal.sign == Sign::Plain || literal.atoms().is_empty();
         self.single_head().is_some_and(|head| head.sign == Sign::Plain && !head.atoms().is_empty())
@@ -472,7 +530,7 @@ impl Rule {
 }
 
 impl Statement {
-    /// The rule, or the weak constraints of a `#minimize`.
+    /// Returns the rule, or the weak constraints of a `#minimize`. Other statements have no rules.
     pub(crate) fn rules(&self) -> &[Rule] {
         match &self.kind {
             StatementKind::Rule(rule) => std::slice::from_ref(rule),

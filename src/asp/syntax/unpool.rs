@@ -1,165 +1,175 @@
-//! Writes pools out, as clingo does before it grounds.
+//! Expands pools, as clingo does before it grounds.
 //!
-//! A pool in an element makes more elements, one in a condition makes more conditionals, and any
-//! other makes more rules. One kind stays: before the colon of a conditional literal a pool means
-//! some alternative in a body and all of them in a head, for each instance of the condition anew.
+//! A pool in an element makes more elements, one in a condition makes more conditional literals, and any
+//! other makes more rules:
+//!
+//! ```text
+//! { p(1;2) } :- q(a;b).    becomes    { p(1); p(2) } :- q(a).  { p(1); p(2) } :- q(b).
+//! ```
+//!
+//! One kind of pool stays. Before the colon of a conditional literal, a pool means some alternative in a
+//! body and all of them in a head, for each instance of the condition anew.
+//!
+//! Trusted: the encoding and the evaluator see a rule only after this expansion.
 
 use std::borrow::Cow;
 use std::fmt;
+use std::num::Saturating;
 
 use itertools::Itertools;
 
+use super::actions::{binary, directive, unary};
 use super::tree::*;
-use super::walk::{Walk, has_term};
+use super::walk::{Part, Scope, Walk, has_term};
 
 /// The most rules that one rule may become, and the most conditionals and elements in all of them.
-const LIMIT: usize = 100_000;
+const MAX_COMBINATIONS: usize = 100_000;
 
-/// A rule's pools have too many combinations to write out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A rule's pools have too many combinations to expand.
+#[derive(Debug, PartialEq)]
 pub(crate) struct TooManyRules;
 
 impl fmt::Display for TooManyRules {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "the pools of this rule have more than {LIMIT} combinations")
+        write!(f, "the pools of this rule have more than {MAX_COMBINATIONS} combinations")
     }
 }
 
-/// The rules that a rule stands for. Their parts keep the origins of those that they came from.
+/// Returns the rules that a rule stands for. Their nodes keep the origins of those that they came from.
 pub(crate) fn unpool(rule: &Rule) -> Result<Cow<'_, [Rule]>, TooManyRules> {
     if !has_pool(rule) {
         return Ok(Cow::Borrowed(std::slice::from_ref(rule)));
     }
-    let Size { copies, parts } = size(rule);
-    if copies.saturating_mul(parts.max(1)) > LIMIT {
+    if expansion_size(rule) > MAX_COMBINATIONS {
         return Err(TooManyRules);
     }
     let mut rule = rule.clone();
-    multiply_parts(&mut rule);
-    let bodies = combinations(&rule.body, conjuncts);
-    let rules = heads(&rule.head).into_iter().cartesian_product(bodies);
-    Ok(rules.map(|(head, body)| Rule { head, body, origin: rule.origin }).collect())
+    unpool_local_scopes(&mut rule);
+    let bodies = combinations(&rule.body, unpool_conjunct);
+    let rules = map_pairs(unpool_head(&rule.head), bodies, |head, body| Rule { head, body, ..rule });
+    Ok(rules.into())
 }
 
+/// Returns whether the node has a pool of terms or of atoms.
 pub(crate) fn has_pool(node: &(impl Walk + ?Sized)) -> bool {
-    let mut found = false;
-    node.literals(|literal| found |= matches!(literal.proposition, Proposition::Pool(_)));
-    found || has_term(node, |term| matches!(term, Term::Pool(_)))
+    let mut has_pooled_atom = false;
+    node.literals(|literal| has_pooled_atom |= matches!(literal.proposition, Proposition::Pool(_)));
+    has_pooled_atom || has_term(node, |term| matches!(term, Term::Pool(_)))
 }
 
-impl Literal {
-    /// The literals without pools that this one offers.
-    pub(crate) fn alternatives(&self) -> Vec<Literal> {
-        let propositions = match &self.proposition {
-            _ if !has_pool(self) => return vec![self.clone()],
-            Proposition::Boolean(_) => vec![self.proposition.clone()],
-            Proposition::Atom(_) | Proposition::Pool(_) => {
-                self.atoms().iter().flat_map(atoms).map(Proposition::Atom).collect()
-            }
-            Proposition::Comparison(left, chain) => {
-                pairs(terms(left), combinations(chain, guards), Proposition::Comparison)
-            }
-        };
-        each(propositions, |proposition| Literal { proposition, ..*self })
-    }
+/// Returns each way to choose one alternative for every item. The last item varies fastest.
+fn combinations<'a, T: Clone + 'a>(
+    items: impl IntoIterator<Item = &'a T>,
+    alternatives: fn(&T) -> Vec<T>,
+) -> Vec<Vec<T>> {
+    items.into_iter().map(alternatives).multi_cartesian_product().collect()
 }
 
-/// Each way to choose one alternative for every item.
-fn combinations<T: Clone>(items: &[T], alternatives: impl Fn(&T) -> Vec<T>) -> Vec<Vec<T>> {
-    items.iter().map(alternatives).multi_cartesian_product().collect()
+/// Returns the alternatives for an item that may be missing.
+fn optional<T>(item: &Option<T>, alternatives: fn(&T) -> Vec<T>) -> Vec<Option<T>> {
+    item.as_ref().map_or(vec![None], |item| map(alternatives(item), Some))
 }
 
-fn optional<T: Clone>(item: &Option<T>, alternatives: impl Fn(&T) -> Vec<T>) -> Vec<Option<T>> {
-    item.as_ref().map_or(vec![None], |item| each(alternatives(item), Some))
-}
-
-fn each<A, T>(items: Vec<A>, make: impl Fn(A) -> T) -> Vec<T> {
+fn map<A, T>(items: Vec<A>, make: impl Fn(A) -> T) -> Vec<T> {
     items.into_iter().map(make).collect()
 }
 
-fn pairs<A: Clone, B: Clone, T>(left: Vec<A>, right: Vec<B>, make: impl Fn(A, B) -> T) -> Vec<T> {
-    left.into_iter().cartesian_product(&right).map(|(left, right)| make(left, right.clone())).collect()
+/// Applies `make` to each pair of one item from `lefts` and one from `rights`.
+fn map_pairs<A: Clone, B: Clone, T>(lefts: Vec<A>, rights: Vec<B>, make: impl Fn(A, B) -> T) -> Vec<T> {
+    lefts.into_iter().cartesian_product(&rights).map(|(left, right)| make(left, right.clone())).collect()
 }
 
-fn terms(term: &Term) -> Vec<Term> {
+/// Returns the terms without pools that a term stands for: `f(1)+3` and `f(2)+3` for `f(1;2)+3`.
+fn unpool_term(term: &Term) -> Vec<Term> {
     if let Term::Pool(alternatives) = term {
-        return alternatives.iter().flat_map(terms).collect();
+        return alternatives.iter().flat_map(unpool_term).collect();
     }
-    each(term.children().map(terms).multi_cartesian_product().collect(), |mut children| {
-        let mut last = || Box::new(children.pop().expect("an operator has its operands"));
-        match term {
-            Term::Function(name, _) => Term::Function(name.clone(), children),
-            Term::Call(name, _) => Term::Call(name.clone(), children),
-            Term::Unary(operator, _) => Term::Unary(*operator, last()),
-            Term::Binary(operator, ..) => {
-                let right = last();
-                Term::Binary(*operator, last(), right)
-            }
-            Term::Interval(..) => {
-                let high = last();
-                Term::Interval(last(), high)
-            }
-            leaf => leaf.clone(),
+    map(combinations(term.children(), unpool_term), |children| with_children(term, children))
+}
+
+/// Returns a term with the outermost symbol of `term`, and with these direct subterms.
+fn with_children(term: &Term, mut children: Vec<Term>) -> Term {
+    let mut next_child = || children.remove(0);
+    match term {
+        Term::Function(name, _) => Term::Function(name.clone(), children),
+        Term::Call(name, _) => Term::Call(name.clone(), children),
+        Term::Unary(operator, _) => unary(*operator, next_child()),
+        Term::Binary(operator, ..) => binary(next_child(), *operator, next_child()),
+        Term::Interval(..) => Term::Interval(next_child().into(), next_child().into()),
+        leaf => leaf.clone(),
+    }
+}
+
+fn unpool_atom(atom: &Atom) -> Vec<Atom> {
+    map(combinations(&atom.arguments, unpool_term), |arguments| Atom { name: atom.name.clone(), arguments })
+}
+
+fn unpool_guard(guard: &Guard) -> Vec<Guard> {
+    map(unpool_term(&guard.term), |term| Guard { term, ..*guard })
+}
+
+impl Literal {
+    /// Returns the literals without pools that this one stands for: `not p(1)` and `not p(2)` for
+    /// `not p(1;2)`.
+    pub(crate) fn alternatives(&self) -> Vec<Literal> {
+        if !has_pool(self) {
+            return vec![self.clone()];
         }
-    })
+        let propositions = match &self.proposition {
+            Proposition::Comparison(left, guards) => {
+                map_pairs(unpool_term(left), combinations(guards, unpool_guard), Proposition::Comparison)
+            }
+            _ => self.atoms().iter().flat_map(unpool_atom).map(Proposition::Atom).collect(),
+        };
+        map(propositions, |proposition| Literal { proposition, ..*self })
+    }
 }
 
-fn atoms(atom: &Atom) -> Vec<Atom> {
-    each(combinations(&atom.arguments, terms), |arguments| Atom { name: atom.name.clone(), arguments })
-}
-
-fn guards(guard: &Guard) -> Vec<Guard> {
-    each(terms(&guard.term), |term| Guard { term, ..*guard })
-}
-
-fn conditions(condition: &[Literal]) -> Vec<Vec<Literal>> {
+fn unpool_condition(condition: &[Literal]) -> Vec<Vec<Literal>> {
     combinations(condition, Literal::alternatives)
 }
 
-fn conditionals(conditional: &Conditional) -> Vec<Conditional> {
-    let Conditional { literal, condition, origin } = conditional;
-    each(conditions(condition), |condition| Conditional {
-        literal: literal.clone(),
+/// Expands the pools of the condition. A pool before the colon stays.
+fn unpool_conditional(conditional: &Conditional) -> Vec<Conditional> {
+    map(unpool_condition(&conditional.condition), |condition| Conditional {
+        literal: conditional.literal.clone(),
         condition,
-        origin: *origin,
+        ..*conditional
     })
 }
 
-fn elements(element: &Element) -> Vec<Element> {
+fn unpool_element(element: &Element) -> Vec<Element> {
+    let tuples = combinations(&element.tuple, unpool_term);
     let literals = optional(&element.literal, Literal::alternatives);
-    let fronts = pairs(combinations(&element.tuple, terms), literals, |tuple, literal| (tuple, literal));
-    pairs(fronts, conditions(&element.condition), |(tuple, literal), condition| Element {
-        tuple,
-        literal,
-        condition,
-        origin: element.origin,
-    })
+    let conditions = unpool_condition(&element.condition);
+    let choices = itertools::iproduct!(tuples, literals, conditions);
+    choices.map(|(tuple, literal, condition)| Element { tuple, literal, condition, ..*element }).collect()
 }
 
-/// Writes out the pools that make more parts of the same rule.
-fn multiply_parts(rule: &mut Rule) {
-    let in_aggregate = |aggregate: &mut Aggregate| {
-        aggregate.elements = aggregate.elements.iter().flat_map(elements).collect();
-    };
-    let in_theory_atom = |atom: &mut TheoryAtom| {
-        let elements = |TheoryElement { tuple, condition }: &TheoryElement| {
-            each(conditions(condition), |condition| TheoryElement { tuple: tuple.clone(), condition })
-        };
-        atom.elements = atom.elements.iter().flat_map(elements).collect();
-    };
+fn unpool_theory_element(TheoryElement { tuple, condition }: &TheoryElement) -> Vec<TheoryElement> {
+    map(unpool_condition(condition), |condition| TheoryElement { tuple: tuple.clone(), condition })
+}
+
+/// Replaces each item of the list by all its alternatives.
+fn expand_list<T>(items: &mut Vec<T>, alternatives: fn(&T) -> Vec<T>) {
+    *items = items.iter().flat_map(alternatives).collect();
+}
+
+/// Expands the pools in elements and conditions, which make the rule longer but do not multiply it.
+fn unpool_local_scopes(rule: &mut Rule) {
     match &mut rule.head {
-        Head::Disjunction(disjuncts) => *disjuncts = disjuncts.iter().flat_map(conditionals).collect(),
-        Head::Aggregate(aggregate) => in_aggregate(aggregate),
-        Head::Theory(atom) => in_theory_atom(atom),
+        Head::Disjunction(disjuncts) => expand_list(disjuncts, unpool_conditional),
+        Head::Aggregate(aggregate) => expand_list(&mut aggregate.elements, unpool_element),
+        Head::Theory(atom) => expand_list(&mut atom.elements, unpool_theory_element),
         Head::Directive(_) => {}
     }
     for mut conjunct in std::mem::take(&mut rule.body) {
         match &mut conjunct {
             Conjunct::Literal(_) => {}
-            Conjunct::Aggregate(_, aggregate) => in_aggregate(aggregate),
-            Conjunct::Theory(_, atom) => in_theory_atom(atom),
+            Conjunct::Aggregate(_, aggregate) => expand_list(&mut aggregate.elements, unpool_element),
+            Conjunct::Theory(_, atom) => expand_list(&mut atom.elements, unpool_theory_element),
             Conjunct::Conditional(conditional) => {
-                rule.body.extend(each(conditionals(conditional), Conjunct::Conditional));
+                rule.body.extend(map(unpool_conditional(conditional), Conjunct::Conditional));
                 continue;
             }
         }
@@ -167,126 +177,122 @@ fn multiply_parts(rule: &mut Rule) {
     }
 }
 
-fn aggregates(aggregate: &Aggregate) -> Vec<Aggregate> {
-    pairs(optional(&aggregate.left, guards), optional(&aggregate.right, guards), |left, right| Aggregate {
-        left,
-        right,
-        ..aggregate.clone()
-    })
+/// Returns one aggregate for each choice from the pools in its guards.
+fn unpool_guards(aggregate: &Aggregate) -> Vec<Aggregate> {
+    let lefts = optional(&aggregate.left, unpool_guard);
+    let rights = optional(&aggregate.right, unpool_guard);
+    map_pairs(lefts, rights, |left, right| Aggregate { left, right, ..aggregate.clone() })
 }
 
-fn theory_atoms(atom: &TheoryAtom) -> Vec<TheoryAtom> {
-    each(terms(&atom.name), |name| TheoryAtom { name, ..atom.clone() })
+/// Returns one theory atom for each choice from the pools in its name, as in `&a(1;2) { … }`.
+fn unpool_theory_name(atom: &TheoryAtom) -> Vec<TheoryAtom> {
+    map(unpool_term(&atom.name), |name| TheoryAtom { name, ..atom.clone() })
 }
 
-fn disjuncts(disjunct: &Conditional) -> Vec<Conditional> {
-    match disjunct.condition[..] {
-        [] => each(disjunct.literal.alternatives(), Conditional::from),
-        _ => vec![disjunct.clone()],
+fn unpool_disjunct(disjunct: &Conditional) -> Vec<Conditional> {
+    if disjunct.condition.is_empty() {
+        map(disjunct.literal.alternatives(), Conditional::from)
+    } else {
+        vec![disjunct.clone()]
     }
 }
 
-fn heads(head: &Head) -> Vec<Head> {
+/// Returns the heads of the rules that this head makes. Its elements and conditions are already expanded.
+fn unpool_head(head: &Head) -> Vec<Head> {
     match head {
-        Head::Disjunction(pooled) => each(combinations(pooled, disjuncts), Head::Disjunction),
-        Head::Aggregate(aggregate) => {
-            each(aggregates(aggregate), |aggregate| Head::Aggregate(aggregate.into()))
-        }
-        Head::Theory(atom) => each(theory_atoms(atom), |atom| Head::Theory(atom.into())),
-        Head::Directive(directive) => {
-            let atoms = optional(&directive.atom, Literal::alternatives);
-            pairs(atoms, combinations(&directive.terms, terms), |atom, terms| {
-                Head::Directive(Box::new(Directive { kind: directive.kind, atom, terms }))
-            })
+        Head::Disjunction(disjuncts) => map(combinations(disjuncts, unpool_disjunct), Head::Disjunction),
+        Head::Aggregate(pooled) => map(unpool_guards(pooled), |aggregate| Head::Aggregate(aggregate.into())),
+        Head::Theory(pooled) => map(unpool_theory_name(pooled), |atom| Head::Theory(atom.into())),
+        Head::Directive(pooled) => {
+            let atoms = optional(&pooled.atom, Literal::alternatives);
+            let term_lists = combinations(&pooled.terms, unpool_term);
+            map_pairs(atoms, term_lists, |atom, terms| directive(pooled.kind, atom, terms))
         }
     }
 }
 
-fn conjuncts(conjunct: &Conjunct) -> Vec<Conjunct> {
+/// Returns what the conjunct becomes in the different rules. Its elements and conditions are already
+/// expanded.
+fn unpool_conjunct(conjunct: &Conjunct) -> Vec<Conjunct> {
     match conjunct {
-        Conjunct::Literal(literal) => each(literal.alternatives(), Conjunct::Literal),
+        Conjunct::Literal(literal) => map(literal.alternatives(), Conjunct::Literal),
         Conjunct::Conditional(_) => vec![conjunct.clone()],
         Conjunct::Aggregate(sign, pooled) => {
-            each(aggregates(pooled), |aggregate| Conjunct::Aggregate(*sign, aggregate.into()))
+            map(unpool_guards(pooled), |aggregate| Conjunct::Aggregate(*sign, aggregate.into()))
         }
         Conjunct::Theory(sign, pooled) => {
-            each(theory_atoms(pooled), |atom| Conjunct::Theory(*sign, atom.into()))
+            map(unpool_theory_name(pooled), |atom| Conjunct::Theory(*sign, atom.into()))
         }
     }
 }
 
-/// How many rules a rule becomes, and how many parts its pools add to each.
-struct Size {
-    copies: usize,
-    parts: usize,
+/// Counts what the expansion of a rule would make, without making it.
+struct ExpansionSize {
+    rules: Saturating<usize>,
+    /// The number of elements and conditional literals in each of the rules.
+    elements: Saturating<usize>,
 }
 
-fn size(rule: &Rule) -> Size {
-    let mut size = Size { copies: 1, parts: 0 };
+/// Returns the number of rules in the expansion, or that of all their elements if that is larger.
+fn expansion_size(rule: &Rule) -> usize {
+    let mut size = ExpansionSize { rules: Saturating(1), elements: Saturating(0) };
     match &rule.head {
-        Head::Disjunction(disjuncts) => disjuncts.iter().for_each(|disjunct| match disjunct.condition[..] {
-            [] => size.multiply(&disjunct.literal),
-            _ => size.add(disjunct),
-        }),
-        Head::Aggregate(aggregate) => size.of_aggregate(aggregate),
-        Head::Theory(atom) => size.of_theory_atom(atom),
-        Head::Directive(_) => size.multiply(&rule.head),
+        Head::Disjunction(disjuncts) => {
+            for disjunct in disjuncts {
+                if disjunct.condition.is_empty() {
+                    size.rules *= count_choices(disjunct);
+                } else {
+                    size.elements += count_choices(disjunct);
+                }
+            }
+        }
+        Head::Aggregate(aggregate) => size.count_aggregate(aggregate),
+        Head::Theory(atom) => size.count_theory_atom(atom),
+        Head::Directive(_) => size.rules *= count_choices(&rule.head),
     }
     for conjunct in &rule.body {
         match conjunct {
-            Conjunct::Literal(literal) => size.multiply(literal),
-            Conjunct::Conditional(conditional) => size.add(conditional),
-            Conjunct::Aggregate(_, aggregate) => size.of_aggregate(aggregate),
-            Conjunct::Theory(_, atom) => size.of_theory_atom(atom),
+            Conjunct::Literal(_) => size.rules *= count_choices(conjunct),
+            Conjunct::Conditional(_) => size.elements += count_choices(conjunct),
+            Conjunct::Aggregate(_, aggregate) => size.count_aggregate(aggregate),
+            Conjunct::Theory(_, atom) => size.count_theory_atom(atom),
         }
     }
-    size
+    size.rules.max(size.rules * size.elements).0
 }
 
-impl Size {
-    fn multiply(&mut self, node: &(impl Walk + ?Sized)) {
-        self.copies = self.copies.saturating_mul(count(node));
+impl ExpansionSize {
+    fn count_aggregate(&mut self, aggregate: &Aggregate) {
+        for guard in aggregate.guards() {
+            self.rules *= count_choices(guard);
+        }
+        for element in &aggregate.elements {
+            self.elements += count_choices(element);
+        }
     }
 
-    fn add(&mut self, node: &(impl Walk + ?Sized)) {
-        self.parts = self.parts.saturating_add(count(node));
-    }
-
-    fn of_aggregate(&mut self, aggregate: &Aggregate) {
-        aggregate.guards().for_each(|guard| self.multiply(guard));
-        aggregate.elements.iter().for_each(|element| self.add(element));
-    }
-
-    fn of_theory_atom(&mut self, atom: &TheoryAtom) {
-        self.multiply(&atom.name);
-        atom.elements.iter().for_each(|element| self.add(&element.condition[..]));
+    fn count_theory_atom(&mut self, atom: &TheoryAtom) {
+        self.rules *= count_choices(&atom.name);
+        for element in &atom.elements {
+            self.elements += count_choices(&element.condition[..]);
+        }
     }
 }
 
-/// The number of ways to choose from all the pools of a node.
-fn count(node: &(impl Walk + ?Sized)) -> usize {
-    use super::walk::{Part, Scope};
-    let mut total = 1usize;
-    node.parts(Scope::Global, &mut |part, _| {
-        total = total.saturating_mul(match part {
-            Part::Term(term) => count_term(term),
-            Part::Literal(literal) => match &literal.proposition {
-                Proposition::Boolean(_) => 1,
-                Proposition::Comparison(left, guards) => count_term(left).saturating_mul(count(&guards[..])),
-                _ => literal
-                    .atoms()
-                    .iter()
-                    .map(|atom| count(&atom.arguments[..]))
-                    .fold(0, usize::saturating_add),
-            },
-        });
+/// Returns the number of ways to choose one alternative from each pool of the node.
+fn count_choices(node: &(impl Walk + ?Sized)) -> Saturating<usize> {
+    let mut product = Saturating(1);
+    node.parts(Scope::Global, &mut |part, _| match part {
+        Part::Term(term) => product *= count_term_choices(term),
+        Part::Literal(Literal { proposition: Proposition::Pool(atoms), .. }) => {
+            product *= atoms.iter().map(|atom| count_choices(&atom.arguments[..])).sum::<Saturating<_>>();
+        }
+        Part::Literal(literal) => literal.terms(|term, _| product *= count_term_choices(term)),
     });
-    total
+    product
 }
 
-fn count_term(term: &Term) -> usize {
-    match term {
-        Term::Pool(alternatives) => alternatives.iter().map(count_term).fold(0, usize::saturating_add),
-        _ => term.children().map(count_term).fold(1, usize::saturating_mul),
-    }
+fn count_term_choices(term: &Term) -> Saturating<usize> {
+    let counts = term.children().map(count_term_choices);
+    if let Term::Pool(_) = term { counts.sum() } else { counts.product() }
 }

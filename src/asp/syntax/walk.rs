@@ -1,32 +1,43 @@
-//! Walks over the tree: its literals, terms and variables, in the order of the text.
+//! Visits the literals, terms and variables of any node of the tree, in the order of the text.
+//!
+//! [`Walk`] visits by shared reference and [`WalkMut`] by mutable reference. Both tell the visitor the
+//! [`Scope`] of each position.
+//!
+//! Trusted: the encoding and the evaluator take a rule's variables, scopes and predicates from these walks.
 
 use super::tree::*;
 use crate::base::{Name, Set};
 
-/// Whether a variable at some place belongs to the whole rule, or only to its element.
+/// Where a term stands. In `p(X) :- q(X,Y) : r(Y).`, only the `X` of the head has a global position.
+/// A variable is global if any of its occurrences is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     Global,
+    /// Inside a conditional literal, or an element of an aggregate or theory atom.
     Local,
 }
 
-/// A literal, or a term that stands outside any literal.
+/// What a walk stops at: a literal, or a term that stands outside any literal, such as a guard.
 pub(crate) enum Part<L, T> {
     Literal(L),
     Term(T),
 }
 
-/// Writes a trait of walks and its implementations once, for shared and for mutable references.
-macro_rules! walks {
-    ($Walk:ident, $parts:ident, $literals:ident, $terms:ident, $subterms:ident, $children:ident, $sides:ident,
-     $iter:ident, [$($a:lifetime)?] $($mut:tt)?) => {
+/// Defines [`Walk`] or, with a trailing `mut`, [`WalkMut`]. The other arguments name the methods.
+macro_rules! define_walk {
+    ($Walk:ident, $parts:ident, $literals:ident, $terms:ident, $children:ident, $literal_terms:ident
+     $(, $mut:tt)?) => {
         /// A node that holds literals and terms.
         pub(crate) trait $Walk {
-            fn $parts<$($a)?>(&$($a)? $($mut)? self, scope: Scope,
-                visit: &mut impl FnMut(Part<&$($a)? $($mut)? Literal, &$($a)? $($mut)? Term>, Scope));
+            /// Visits each literal, and each term outside literals. `scope` is that of the node itself.
+            fn $parts<'a>(
+                &'a $($mut)? self,
+                scope: Scope,
+                visit: &mut impl FnMut(Part<&'a $($mut)? Literal, &'a $($mut)? Term>, Scope),
+            );
 
-            /// Every literal, also inside conditions and aggregates.
-            fn $literals<$($a)?>(&$($a)? $($mut)? self, mut visit: impl FnMut(&$($a)? $($mut)? Literal)) {
+            /// Visits each literal, also inside conditions and aggregates.
+            fn $literals<'a>(&'a $($mut)? self, mut visit: impl FnMut(&'a $($mut)? Literal)) {
                 self.$parts(Scope::Global, &mut |part, _| {
                     if let Part::Literal(literal) = part {
                         visit(literal);
@@ -34,253 +45,329 @@ macro_rules! walks {
                 });
             }
 
-            /// Every outermost term.
-            fn $terms<$($a)?>(&$($a)? $($mut)? self, mut visit: impl FnMut(&$($a)? $($mut)? Term, Scope)) {
+            /// Visits each outermost term: `f(X)` and `1` in `p(f(X),1)`, but not `X`.
+            fn $terms<'a>(&'a $($mut)? self, mut visit: impl FnMut(&'a $($mut)? Term, Scope)) {
                 self.$parts(Scope::Global, &mut |part, scope| match part {
-                    Part::Literal(literal) => literal.$sides(&mut |term| visit(term, scope)),
+                    Part::Literal(literal) => literal.$literal_terms(|term| visit(term, scope)),
                     Part::Term(term) => visit(term, scope),
                 });
             }
         }
 
         impl Term {
+            /// Returns the direct subterms: the arguments, the operands, or the alternatives of a pool.
             pub(crate) fn $children(&$($mut)? self) -> impl Iterator<Item = &$($mut)? Term> {
-                let (boxed, listed): ([Option<&$($mut)? Term>; 2], &$($mut)? [Term]) = match self {
-                    Term::Function(_, terms) | Term::Call(_, terms) | Term::Pool(terms) => ([None, None], terms),
-                    Term::Unary(_, term) => ([Some(term), None], &$($mut)? []),
+                let (operands, list): ([Option<&$($mut)? Term>; 2], &$($mut)? [Term]) = match self {
+                    Term::Function(_, list) | Term::Call(_, list) | Term::Pool(list) => ([None, None], list),
+                    Term::Unary(_, operand) => ([Some(operand), None], &$($mut)? []),
                     Term::Binary(_, left, right) | Term::Interval(left, right) => {
                         ([Some(left), Some(right)], &$($mut)? [])
                     }
                     _ => ([None, None], &$($mut)? []),
                 };
-                boxed.into_iter().flatten().chain(listed)
-            }
-
-            /// The term and all its subterms, the inner ones first.
-            pub(crate) fn $subterms<$($a)?>(&$($a)? $($mut)? self, visit: &mut impl FnMut(&$($a)? $($mut)? Term)) {
-                if !matches!(self, Term::Variable(..) | Term::Integer(_)) {
-                    self.$children().for_each(|child| child.$subterms(visit));
-                }
-                visit(self);
+                operands.into_iter().flatten().chain(list)
             }
         }
 
         impl Literal {
-            fn $sides<$($a)?>(&$($a)? $($mut)? self, visit: &mut impl FnMut(&$($a)? $($mut)? Term)) {
+            /// Visits the arguments of an atom, or the sides of a comparison.
+            fn $literal_terms<'a>(&'a $($mut)? self, mut visit: impl FnMut(&'a $($mut)? Term)) {
                 match &$($mut)? self.proposition {
                     Proposition::Boolean(_) => {}
-                    Proposition::Atom(atom) => atom.arguments.$iter().for_each(visit),
-                    Proposition::Pool(atoms) => atoms.$iter().flat_map(|atom| atom.arguments.$iter()).for_each(visit),
+                    Proposition::Atom(Atom { arguments, .. }) => {
+                        for term in arguments {
+                            visit(term);
+                        }
+                    }
+                    Proposition::Pool(atoms) => {
+                        for Atom { arguments, .. } in atoms {
+                            for term in arguments {
+                                visit(term);
+                            }
+                        }
+                    }
                     Proposition::Comparison(left, guards) => {
                         visit(left);
-                        guards.$iter().for_each(|guard| visit(&$($mut)? guard.term));
+                        for Guard { term, .. } in guards {
+                            visit(term);
+                        }
                     }
                 }
             }
         }
 
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Term, |term, scope, visit| visit(Part::Term(term), scope));
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Literal, |literal, scope, visit| {
-            visit(Part::Literal(literal), scope)
-        });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Guard, |guard, scope, visit| guard.term.$parts(scope, visit));
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Conditional, |conditional, _scope, visit| {
+        /// Implements the trait for one type of node. The body walks the node's fields.
+        macro_rules! implement {
+            ($Node:ty, |$node:ident, $scope:ident, $visit:ident| $body:expr) => {
+                impl $Walk for $Node {
+                    fn $parts<'a>(
+                        &'a $($mut)? self,
+                        $scope: Scope,
+                        $visit: &mut impl FnMut(Part<&'a $($mut)? Literal, &'a $($mut)? Term>, Scope),
+                    ) {
+                        let $node = self;
+                        $body
+                    }
+                }
+            };
+        }
+
+        implement!(Term, |term, scope, visit| visit(Part::Term(term), scope));
+        implement!(Literal, |literal, scope, visit| visit(Part::Literal(literal), scope));
+        implement!(Guard, |guard, scope, visit| guard.term.$parts(scope, visit));
+        implement!(Conditional, |conditional, _scope, visit| {
             conditional.literal.$parts(Scope::Local, visit);
             conditional.condition.$parts(Scope::Local, visit);
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Element, |element, _scope, visit| {
+        implement!(Element, |element, _scope, visit| {
             element.tuple.$parts(Scope::Local, visit);
-            element.literal.$iter().for_each(|literal| literal.$parts(Scope::Local, visit));
+            if let Some(literal) = &$($mut)? element.literal {
+                literal.$parts(Scope::Local, visit);
+            }
             element.condition.$parts(Scope::Local, visit);
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Aggregate, |aggregate, scope, visit| {
-            aggregate.left.$iter().for_each(|guard| guard.$parts(scope, visit));
-            aggregate.elements.$parts(scope, visit);
-            aggregate.right.$iter().for_each(|guard| guard.$parts(scope, visit));
+        implement!(Aggregate, |aggregate, scope, visit| {
+            let Aggregate { left, elements, right, .. } = aggregate;
+            if let Some(guard) = left {
+                guard.$parts(scope, visit);
+            }
+            elements.$parts(scope, visit);
+            if let Some(guard) = right {
+                guard.$parts(scope, visit);
+            }
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] TheoryTerm, |term, scope, visit| match term {
+        implement!(TheoryTerm, |term, scope, visit| match term {
             TheoryTerm::Leaf(term) => term.$parts(scope, visit),
             TheoryTerm::Function(_, terms) | TheoryTerm::Group(_, terms) => terms.$parts(scope, visit),
-            TheoryTerm::Operations(operands) => operands.$iter().for_each(|(_, term)| term.$parts(scope, visit)),
+            TheoryTerm::Operations(operands) => {
+                for (_, term) in operands {
+                    term.$parts(scope, visit);
+                }
+            }
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] TheoryAtom, |atom, scope, visit| {
-            atom.name.$parts(scope, visit);
-            for element in atom.elements.$iter() {
+        implement!(TheoryAtom, |atom, scope, visit| {
+            let TheoryAtom { name, elements, guard, .. } = atom;
+            name.$parts(scope, visit);
+            for element in elements {
                 element.tuple.$parts(Scope::Local, visit);
                 element.condition.$parts(Scope::Local, visit);
             }
-            atom.guard.$iter().for_each(|(_, term)| term.$parts(scope, visit));
+            if let Some((_, term)) = guard {
+                term.$parts(scope, visit);
+            }
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Head, |head, scope, visit| match head {
+        implement!(Head, |head, scope, visit| match head {
             Head::Disjunction(disjuncts) => {
                 for disjunct in disjuncts {
-                    match disjunct.condition.len() {
-                        0 => disjunct.literal.$parts(scope, visit),
-                        _ => disjunct.$parts(scope, visit),
+                    // A disjunct without a condition is an ordinary literal, whose variables are global.
+                    if disjunct.condition.is_empty() {
+                        disjunct.literal.$parts(scope, visit);
+                    } else {
+                        disjunct.$parts(scope, visit);
                     }
                 }
             }
             Head::Aggregate(aggregate) => aggregate.$parts(scope, visit),
             Head::Theory(atom) => atom.$parts(scope, visit),
             Head::Directive(directive) => {
-                let Directive { atom, terms, .. } = &$($mut)? **directive;
-                atom.$iter().for_each(|atom| atom.$parts(scope, visit));
-                terms.$parts(scope, visit);
+                if let Some(atom) = &$($mut)? directive.atom {
+                    atom.$parts(scope, visit);
+                }
+                directive.terms.$parts(scope, visit);
             }
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Conjunct, |conjunct, scope, visit| match conjunct {
+        implement!(Conjunct, |conjunct, scope, visit| match conjunct {
             Conjunct::Literal(literal) => literal.$parts(scope, visit),
             Conjunct::Conditional(conditional) => conditional.$parts(scope, visit),
             Conjunct::Aggregate(_, aggregate) => aggregate.$parts(scope, visit),
             Conjunct::Theory(_, atom) => atom.$parts(scope, visit),
         });
-        walks!(@impl $Walk, $parts, [$($a)?] [$($mut)?] Rule, |rule, scope, visit| {
+        implement!(Rule, |rule, scope, visit| {
             rule.head.$parts(scope, visit);
             rule.body.$parts(scope, visit);
         });
 
         impl<T: $Walk> $Walk for [T] {
-            fn $parts<$($a)?>(&$($a)? $($mut)? self, scope: Scope,
-                visit: &mut impl FnMut(Part<&$($a)? $($mut)? Literal, &$($a)? $($mut)? Term>, Scope)) {
-                self.$iter().for_each(|node| node.$parts(scope, visit));
-            }
-        }
-    };
-    (@impl $Walk:ident, $parts:ident, [$($a:lifetime)?] [$($mut:tt)?] $Node:ty,
-     |$node:ident, $scope:ident, $visit:ident| $body:expr) => {
-        impl $Walk for $Node {
-            fn $parts<$($a)?>(&$($a)? $($mut)? self, $scope: Scope,
-                $visit: &mut impl FnMut(Part<&$($a)? $($mut)? Literal, &$($a)? $($mut)? Term>, Scope)) {
-                let $node = self;
-                $body
+            fn $parts<'a>(
+                &'a $($mut)? self,
+                scope: Scope,
+                visit: &mut impl FnMut(Part<&'a $($mut)? Literal, &'a $($mut)? Term>, Scope),
+            ) {
+                for node in self {
+                    node.$parts(scope, visit);
+                }
             }
         }
     };
 }
 
-walks!(Walk, parts, literals, terms, subterms, children, sides, iter, ['a]);
-walks!(WalkMut, parts_mut, literals_mut, terms_mut, subterms_mut, children_mut, sides_mut, iter_mut, [] mut);
+define_walk!(Walk, parts, literals, terms, children, visit_terms);
+define_walk!(WalkMut, parts_mut, literals_mut, terms_mut, children_mut, visit_terms_mut, mut);
 
-/// The named variables of a node, global and local.
+impl Term {
+    /// Visits all subterms, the inner ones first and the term itself last.
+    // RENAME subterms -> visit_subterms
+    pub(crate) fn subterms<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+        // The test is only a shortcut for the commonest leaves.
+        if !matches!(self, Term::Variable(..) | Term::Integer(_)) {
+            self.children().for_each(|child| child.subterms(visit));
+        }
+        visit(self);
+    }
+
+    /// Like [`Term::visit_subterms`], but the visitor may change each subterm.
+    // RENAME subterms_mut -> visit_subterms_mut
+    pub(crate) fn subterms_mut(&mut self, visit: &mut impl FnMut(&mut Term)) {
+        if !matches!(self, Term::Variable(..) | Term::Integer(_)) {
+            self.children_mut().for_each(|child| child.subterms_mut(visit));
+        }
+        visit(self);
+    }
+}
+
+/// Visits each term of the node at any depth, the inner ones first.
+pub(super) fn visit_nested_terms(node: &(impl Walk + ?Sized), mut visit: impl FnMut(&Term, Scope)) {
+    node.terms(|term, scope| term.subterms(&mut |subterm| visit(subterm, scope)));
+}
+
+/// Returns the named variables of a node, global and local, in the order of their first occurrences.
 pub(crate) fn variables(node: &(impl Walk + ?Sized)) -> Set<Name> {
-    variables_where(node, |_| true)
+    variables_in_scope(node, |_| true)
 }
 
-/// The variables that occur outside all conditional literals and aggregate elements.
+/// Returns the variables that occur outside all conditional literals and aggregate elements.
 pub(crate) fn global_variables(node: &(impl Walk + ?Sized)) -> Set<Name> {
-    variables_where(node, |scope| scope == Scope::Global)
+    variables_in_scope(node, |scope| scope == Scope::Global)
 }
 
-fn variables_where(node: &(impl Walk + ?Sized), wanted: impl Fn(Scope) -> bool) -> Set<Name> {
-    let mut found = Set::default();
-    node.terms(|term, scope| {
-        term.subterms(&mut |term| match term {
-            Term::Variable(name, _) if wanted(scope) => drop(found.insert(name.clone())),
-            _ => {}
-        });
+fn variables_in_scope(node: &(impl Walk + ?Sized), is_wanted: impl Fn(Scope) -> bool) -> Set<Name> {
+    let mut names = Set::default();
+    visit_nested_terms(node, |term, scope| {
+        if let Term::Variable(name, _) = term
+            && is_wanted(scope)
+        {
+            names.insert(name.clone());
+        }
     });
-    found
+    names
 }
 
-/// The predicates that a node mentions.
+/// Returns the predicates that a node mentions.
 pub(crate) fn predicates(node: &(impl Walk + ?Sized)) -> Set<Predicate> {
-    let mut found = Set::default();
-    node.literals(|literal| found.extend(literal.atoms().iter().map(Atom::predicate)));
-    found
+    let mut predicates = Set::default();
+    node.literals(|literal| predicates.extend(literal.atoms().iter().map(Atom::predicate)));
+    predicates
 }
 
-/// Whether some term of the node, at any depth, passes the test.
+/// Returns how many terms of the node, at any depth, pass the test.
+fn count_terms(node: &(impl Walk + ?Sized), test: impl Fn(&Term) -> bool) -> usize {
+    let mut count = 0;
+    visit_nested_terms(node, |term, _| count += usize::from(test(term)));
+    count
+}
+
+/// Returns whether some term of the node, at any depth, passes the test.
 pub(crate) fn has_term(node: &(impl Walk + ?Sized), test: impl Fn(&Term) -> bool) -> bool {
-    let mut found = false;
-    node.terms(|term, _| term.subterms(&mut |term| found |= test(term)));
-    found
+    count_terms(node, test) > 0
 }
 
-/// Replaces each term for which there is a replacement, the inner ones first.
+/// Returns how often the variable is written in the node.
+// RENAME occurrences -> count_occurrences
+pub(crate) fn occurrences(node: &(impl Walk + ?Sized), variable: &Name) -> usize {
+    count_terms(node, |term| matches!(term, Term::Variable(name, _) if name == variable))
+}
+
+/// Returns the number of literals and of terms at any depth: 3 for `not p(f(X))`.
+// RENAME size -> symbol_count
+pub(crate) fn size(node: &(impl Walk + ?Sized)) -> usize {
+    let mut count = count_terms(node, |_| true);
+    node.literals(|_| count += 1);
+    count
+}
+
+/// Replaces each term for which `replacement` returns one, the inner ones first. The new terms are not
+/// visited.
 pub(crate) fn replace_terms(
     node: &mut (impl WalkMut + ?Sized),
     mut replacement: impl FnMut(&Term) -> Option<Term>,
 ) {
-    node.terms_mut(|term, _| {
-        term.subterms_mut(&mut |term| {
-            if let Some(new) = replacement(term) {
-                *term = new;
-            }
-        });
-    });
+    let mut replace = |term: &mut Term| {
+        if let Some(new_term) = replacement(term) {
+            *term = new_term;
+        }
+    };
+    node.terms_mut(|term, _| term.subterms_mut(&mut replace));
 }
 
-/// Puts the term for each variable that has one.
+/// Replaces each variable for which `value` returns a term, all at the same time.
 pub(crate) fn substitute<'t>(node: &mut (impl WalkMut + ?Sized), value: impl Fn(&Name) -> Option<&'t Term>) {
     replace_terms(node, |term| if let Term::Variable(name, _) = term { value(name).cloned() } else { None });
 }
 
-/// How often the variable is written.
-pub(crate) fn occurrences(node: &(impl Walk + ?Sized), variable: &Name) -> usize {
-    let mut count = 0;
-    node.terms(|term, _| {
-        term.subterms(&mut |term| {
-            count += usize::from(matches!(term, Term::Variable(name, _) if name == variable))
-        });
-    });
-    count
-}
-
-/// Takes a name like this one that is not yet taken.
-pub(crate) fn fresh_variable(like: &str, taken: &mut Set<Name>) -> Name {
-    let letters = if like == "X" { &["X", "Y", "Z"][..] } else { &[like][..] };
-    let numbered = (1..).map(|number| smol_str::format_smolstr!("{like}{number}"));
-    let mut names = letters.iter().map(Name::new).chain(numbered);
+/// Returns a name that is not in `taken`, and adds it there. For the stem `N` it tries `N`, `N1`, `N2` and
+/// so on. For `X` it tries `Y` and `Z` before the numbered names.
+pub(crate) fn fresh_variable(stem: &str, taken: &mut Set<Name>) -> Name {
+    let unnumbered: &[&str] = if stem == "X" { &["X", "Y", "Z"] } else { &[stem] };
+    let numbered = (1..).map(|number| smol_str::format_smolstr!("{stem}{number}"));
+    let mut names = unnumbered.iter().map(Name::new).chain(numbered);
     names.find(|name| taken.insert(name.clone())).expect("there is no last number")
 }
 
-/// An element of an aggregate, or a conditional literal: what has variables of its own.
-pub(crate) struct Local<'r> {
+/// A mutable view of an aggregate's element or a conditional literal, which may have local variables.
+pub(crate) struct LocalScope<'r> {
     pub(crate) tuple: &'r mut [Term],
     pub(crate) literal: Option<&'r mut Literal>,
     pub(crate) condition: &'r mut Vec<Literal>,
 }
 
+impl Conditional {
+    fn as_local_scope(&mut self) -> LocalScope<'_> {
+        LocalScope { tuple: &mut [], literal: Some(&mut self.literal), condition: &mut self.condition }
+    }
+}
+
+impl Aggregate {
+    fn local_scopes(&mut self) -> impl Iterator<Item = LocalScope<'_>> {
+        self.elements.iter_mut().map(|Element { tuple, literal, condition, .. }| LocalScope {
+            tuple,
+            literal: literal.as_mut(),
+            condition,
+        })
+    }
+}
+
 impl Rule {
-    /// The parts that have a condition, head first. Those of theory atoms are left out.
-    pub(crate) fn locals(&mut self) -> Vec<Local<'_>> {
-        fn of_conditional(Conditional { literal, condition, .. }: &mut Conditional) -> Local<'_> {
-            Local { tuple: &mut [], literal: Some(literal), condition }
-        }
-        fn of_element(Element { tuple, literal, condition, .. }: &mut Element) -> Local<'_> {
-            Local { tuple, literal: literal.as_mut(), condition }
-        }
-        let mut locals = match &mut self.head {
-            Head::Disjunction(disjuncts) => disjuncts.iter_mut().map(of_conditional).collect(),
-            Head::Aggregate(aggregate) => aggregate.elements.iter_mut().map(of_element).collect(),
+    /// Returns the elements and conditional literals that have a condition, those of the head first. The
+    /// elements of theory atoms are left out.
+    // RENAME locals -> local_scopes
+    pub(crate) fn locals(&mut self) -> Vec<LocalScope<'_>> {
+        let mut scopes = match &mut self.head {
+            Head::Disjunction(disjuncts) => disjuncts.iter_mut().map(Conditional::as_local_scope).collect(),
+            Head::Aggregate(aggregate) => aggregate.local_scopes().collect(),
             Head::Theory(_) | Head::Directive(_) => Vec::new(),
         };
         for conjunct in &mut self.body {
             match conjunct {
-                Conjunct::Conditional(conditional) => locals.push(of_conditional(conditional)),
-                Conjunct::Aggregate(_, aggregate) => {
-                    locals.extend(aggregate.elements.iter_mut().map(of_element))
-                }
+                Conjunct::Conditional(conditional) => scopes.push(conditional.as_local_scope()),
+                Conjunct::Aggregate(_, aggregate) => scopes.extend(aggregate.local_scopes()),
                 Conjunct::Literal(_) | Conjunct::Theory(..) => {}
             }
         }
-        locals.retain(|local| !local.condition.is_empty());
-        locals
+        scopes.retain(|scope| !scope.condition.is_empty());
+        scopes
     }
 }
 
-impl WalkMut for Local<'_> {
-    fn parts_mut(&mut self, _: Scope, visit: &mut impl FnMut(Part<&mut Literal, &mut Term>, Scope)) {
+impl WalkMut for LocalScope<'_> {
+    fn parts_mut<'a>(
+        &'a mut self,
+        _: Scope,
+        visit: &mut impl FnMut(Part<&'a mut Literal, &'a mut Term>, Scope),
+    ) {
         self.tuple.parts_mut(Scope::Local, visit);
-        self.literal.iter_mut().for_each(|literal| literal.parts_mut(Scope::Local, visit));
+        if let Some(literal) = &mut self.literal {
+            literal.parts_mut(Scope::Local, visit);
+        }
         self.condition.parts_mut(Scope::Local, visit);
     }
-}
-
-/// How many symbols it takes to write the node.
-pub(crate) fn size(node: &(impl Walk + ?Sized)) -> usize {
-    let mut count = 0;
-    node.literals(|_| count += 1);
-    node.terms(|term, _| term.subterms(&mut |_| count += 1));
-    count
 }

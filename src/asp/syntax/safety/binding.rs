@@ -1,151 +1,195 @@
-//! Which variables the literals of a block bind.
+//! Finds the variables that the literals of a block bind.
 //!
-//! A variable is bound by matching (in an atom, or on one side of an `=` whose other side is bound),
-//! or by linear inequalities that put it between two numbers.
+//! A variable is bound by matching: in an atom, or on one side of an `=` whose other side is bound. It is
+//! also bound if linear inequalities put it between two numbers, like `X` and `Y` in `0 < X < Y, Y < 9`.
+//!
+//! Trusted: it is part of the safety check.
 
 use itertools::Itertools;
 
 use super::Unbound;
-use super::block::{ANONYMOUS, Block, Kind, denies_chain};
-use super::linear::{Inequality, Names, Side, inequalities, matched};
+use super::block::{ANONYMOUS_PREFIX, Block, BlockKind};
+use super::linear::{Bound, Comparison, ConstantReading, Inequality, matched_variables, to_inequalities};
 use crate::asp::syntax::*;
 use crate::base::{Name, Set};
 
-/// Beyond so many cases, further denied chains are taken to bind nothing.
-const MOST_CASES: usize = 64;
+// EFFORT
+/// Each negated chain such as `not 1 < X < 5` multiplies the cases of the safety check. Beyond so many
+/// cases, further chains are taken to bind nothing.
+const MAX_SAFETY_CASES: usize = 64;
 
-/// What holds of the variables in a block and those around it.
-#[derive(Clone)]
-pub(super) struct Known {
-    names: Names,
-    bound: Set<Name>,
-    limits: Set<(Name, Side)>,
+/// What a block and the blocks around it establish about their variables.
+#[derive(Clone, Default)]
+pub(super) struct BoundVariables {
+    /// The variables whose values the grounder can list.
+    names: Set<Name>,
+    /// The variables that have some number as a lower or an upper bound.
+    numeric_bounds: Set<(Name, Bound)>,
 }
 
-/// Once the first variables are bound, so are the second.
-type Step = (Set<Name>, Set<Name>);
+/// Once all of `needs` are bound, so are all of `binds`. `Y = X+1` gives one of these in each direction.
+struct Dependency {
+    needs: Set<Name>,
+    binds: Set<Name>,
+}
 
-type Link<'a> = (&'a Term, Relation, &'a Term);
-
-impl Known {
-    pub(super) fn new(names: Names) -> Known {
-        Known { names, bound: Set::default(), limits: Set::default() }
-    }
-
-    /// In `sum >= number`, a summand is limited from below if all others are from above.
-    fn infer_limits(&mut self, inequalities: &[Inequality]) {
-        let mut count = usize::MAX;
-        while std::mem::replace(&mut count, self.limits.len()) != self.limits.len() {
+impl BoundVariables {
+    /// Derives numeric bounds up to a fixpoint, and binds each variable that has a lower and an upper one.
+    /// In `sum >= number`, a summand has a lower bound if all other summands have upper bounds.
+    fn bind_by_inequalities(&mut self, inequalities: &[Inequality]) {
+        let bounds = &mut self.numeric_bounds;
+        loop {
+            let old_count = bounds.len();
             for summands in inequalities {
-                let open = summands.iter().filter(|&summand| !self.limits.contains(summand)).collect_vec();
-                let limited = match open[..] {
-                    [] => summands.iter().collect(),
-                    [_] => open,
-                    _ => Vec::new(),
+                let unbounded = summands.iter().filter(|&summand| !bounds.contains(summand)).collect_vec();
+                let bounded_below = match unbounded.len() {
+                    0 => summands.iter().collect(),
+                    1 => unbounded,
+                    _ => continue,
                 };
-                self.limits.extend(limited.into_iter().map(|(name, side)| (name.clone(), side.other())));
+                for (name, bound) in bounded_below {
+                    bounds.insert((name.clone(), bound.opposite()));
+                }
+            }
+            if bounds.len() == old_count {
+                break;
             }
         }
-        let between =
-            self.limits.iter().filter(|(name, side)| self.limits.contains(&(name.clone(), side.other())));
-        self.bound.extend(between.map(|(name, _)| name.clone()));
+        for (name, bound) in bounds.iter() {
+            if bounds.contains(&(name.clone(), bound.opposite())) {
+                self.names.insert(name.clone());
+            }
+        }
     }
 
-    fn take_steps(&mut self, mut steps: Vec<Step>) {
-        let mut count = usize::MAX;
-        while std::mem::replace(&mut count, steps.len()) != steps.len() {
-            steps.retain(|(needed, given)| {
-                let ready = needed.is_subset(&self.bound);
-                if ready {
-                    self.bound.extend(given.iter().cloned());
+    /// Applies the dependencies up to a fixpoint.
+    fn bind_by_matching(&mut self, mut pending: Vec<Dependency>) {
+        loop {
+            let old_count = pending.len();
+            pending.retain(|Dependency { needs, binds }| {
+                let is_ready = needs.is_subset(&self.names);
+                if is_ready {
+                    self.names.extend(binds.iter().cloned());
                 }
-                !ready
+                !is_ready
             });
+            if pending.len() == old_count {
+                break;
+            }
         }
     }
 }
 
 impl Block {
-    pub(super) fn check(&self, around: &Known, unbound: &mut Unbound) {
-        for links in self.cases() {
-            let mut known = around.clone();
-            if self.kind != Kind::WithoutBounds {
-                known.infer_limits(&self.inequalities(&links, known.names));
+    /// Adds to `unbound` the variables that this block or one inside it fails to bind. `outer` is what the
+    /// blocks around it bind.
+    pub(super) fn check(&self, outer: &BoundVariables, constants: ConstantReading, unbound: &mut Unbound) {
+        for comparisons in self.cases() {
+            let mut bound = outer.clone();
+            if self.kind != BlockKind::WithoutInequalities {
+                bound.bind_by_inequalities(&self.inequalities(&comparisons, constants));
             }
-            known.take_steps(self.steps(&links));
-            self.report(&links, &mut known, unbound);
-            self.inner.iter().for_each(|inner| inner.check(&known, unbound));
+            bound.bind_by_matching(self.dependencies(&comparisons));
+            self.report_unbound(&comparisons, &mut bound.names, unbound);
+            for inner in &self.inner {
+                inner.check(&bound, constants, unbound);
+            }
         }
     }
 
-    /// The comparisons that hold, for each way in which the denied chains can fail.
-    fn cases(&self) -> Vec<Vec<Link<'_>>> {
+    /// Returns the comparisons that hold, for each way in which the negated chains can be true.
+    /// `not 1 < X < 5` gives the two cases `1 >= X` and `X >= 5`.
+    fn cases(&self) -> Vec<Vec<Comparison<'_>>> {
         let mut cases = vec![Vec::new()];
         for literal in &self.literals {
-            let denied = literal.links().map(|(left, relation, right)| (left, relation.opposite(), right));
-            let links =
-                if literal.sign == Sign::Not { denied.collect_vec() } else { literal.links().collect() };
-            if !denies_chain(literal) {
-                cases.iter_mut().for_each(|case| case.extend(&links));
-            } else if cases.len() * links.len() > MOST_CASES {
-                let inert = links.iter().map(|&(left, _, right)| (left, Relation::NotEqual, right));
-                cases.iter_mut().for_each(|case| case.extend(inert.clone()));
+            let mut comparisons = literal.links().collect_vec();
+            let is_too_many =
+                literal.is_negated_chain() && cases.len() * comparisons.len() > MAX_SAFETY_CASES;
+            for (_, relation, _) in &mut comparisons {
+                if is_too_many {
+                    // `!=` binds nothing, but still needs its variables to be bound.
+                    *relation = Relation::NotEqual;
+                } else if literal.sign == Sign::Not {
+                    *relation = relation.opposite();
+                }
+            }
+            if literal.is_negated_chain() && !is_too_many {
+                let pairs = cases.iter().cartesian_product(comparisons);
+                cases = pairs.map(|(case, comparison)| [case, &[comparison][..]].concat()).collect();
             } else {
-                cases = cases
-                    .iter()
-                    .cartesian_product(links)
-                    .map(|(case, link)| [case, &[link][..]].concat())
-                    .collect();
+                for case in &mut cases {
+                    case.extend(&comparisons);
+                }
             }
         }
         cases
     }
 
-    fn inequalities(&self, links: &[Link], names: Names) -> Vec<Inequality> {
-        let mut found = links.iter().flat_map(|&link| inequalities(link, names)).collect_vec();
+    /// Returns the linear inequalities that the comparisons and the block's intervals imply.
+    fn inequalities(&self, comparisons: &[Comparison], constants: ConstantReading) -> Vec<Inequality> {
+        let mut inequalities = Vec::new();
+        let mut add = |comparison: Comparison| inequalities.extend(to_inequalities(comparison, constants));
+        for &comparison in comparisons {
+            add(comparison);
+        }
         for (name, generator) in &self.generators {
             if let Term::Interval(low, high) = generator {
-                let value = Term::variable(name.clone());
-                found.extend(inequalities((low, Relation::LessOrEqual, &value), names));
-                found.extend(inequalities((&value, Relation::LessOrEqual, high), names));
+                let variable = Term::variable(name.clone());
+                add((low, Relation::LessOrEqual, &variable));
+                add((&variable, Relation::LessOrEqual, high));
             }
         }
-        found
+        inequalities
     }
 
+    /// Returns the arguments of the block's positive atoms.
     fn arguments(&self) -> impl Iterator<Item = &Term> {
         self.literals.iter().flat_map(Literal::atoms).flat_map(|atom| &atom.arguments)
     }
 
-    fn steps(&self, links: &[Link]) -> Vec<Step> {
-        let mut steps = vec![(Set::default(), self.arguments().flat_map(matched).collect())];
-        for &(left, _, right) in links.iter().filter(|(_, relation, _)| *relation == Relation::Equal) {
-            steps.extend([(variables(left), matched(right)), (variables(right), matched(left))]);
+    /// Returns what the block's atoms, equations, assignments and generators bind, and what each needs first.
+    fn dependencies(&self, comparisons: &[Comparison]) -> Vec<Dependency> {
+        let mut dependencies = Vec::new();
+        let mut add = |needs, binds| dependencies.push(Dependency { needs, binds });
+        add(Set::default(), self.arguments().flat_map(matched_variables).collect());
+        for &(left, relation, right) in comparisons {
+            if relation == Relation::Equal {
+                add(variables(left), matched_variables(right));
+                add(variables(right), matched_variables(left));
+            }
         }
-        steps.extend(self.assignments.iter().map(|(needed, term)| (needed.clone(), matched(term))));
-        // What a generator lacks is reported by itself, so only the order of binding matters here.
-        steps.extend(
-            self.generators.iter().map(|(name, term)| (variables(term), Set::from_iter([name.clone()]))),
-        );
-        steps
+        for (needs, term) in &self.assignments {
+            add(needs.clone(), matched_variables(term));
+        }
+        // An unbound variable of a generator is reported by itself, so only the order of binding matters
+        // here.
+        for (name, generator) in &self.generators {
+            add(variables(generator), Set::from_iter([name.clone()]));
+        }
+        dependencies
     }
 
-    /// Notes the unbound variables, and counts them as bound so that inner blocks do not blame others.
-    fn report(&self, links: &[Link], known: &mut Known, unbound: &mut Unbound) {
-        let scope = if self.kind == Kind::Body { Scope::Global } else { Scope::Local };
-        let terms = (self.needed.iter().chain(self.arguments()))
-            .chain(links.iter().flat_map(|&(left, _, right)| [left, right]))
-            .chain(self.assignments.iter().map(|(_, term)| term))
-            .chain(self.generators.iter().map(|(_, term)| term));
+    /// Adds the block's variables that are not `bound` to `unbound`. They then count as bound, so that inner
+    /// blocks do not blame the variables that depend on them.
+    fn report_unbound(&self, comparisons: &[Comparison], bound: &mut Set<Name>, unbound: &mut Unbound) {
+        let scope = if self.kind == BlockKind::Body { Scope::Global } else { Scope::Local };
+        let terms = itertools::chain!(
+            &self.required,
+            self.arguments(),
+            comparisons.iter().flat_map(|&(left, _, right)| [left, right]),
+            self.assignments.iter().map(|(_, term)| term),
+            self.generators.iter().map(|(_, term)| term)
+        );
         for term in terms {
-            term.subterms(&mut |term| match term {
-                Term::Variable(name, origin)
-                    if !name.starts_with('#') && known.bound.insert(name.clone()) =>
+            term.subterms(&mut |subterm| {
+                // The variable for a generator starts with `#`, and the user never wrote it.
+                if let Term::Variable(name, origin) = subterm
+                    && !name.starts_with('#')
+                    && bound.insert(name.clone())
                 {
-                    let name = if name.starts_with(ANONYMOUS) { "_".into() } else { name.clone() };
+                    let name = if name.starts_with(ANONYMOUS_PREFIX) { "_".into() } else { name.clone() };
                     unbound.entry(name).or_insert((*origin, scope));
                 }
-                _ => {}
             });
         }
     }

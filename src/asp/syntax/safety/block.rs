@@ -1,245 +1,285 @@
-//! A rule as clingo's grounder sees it: literals that may bind, and terms that must be bound.
+//! A rule as clingo's grounder sees it: literals that may bind variables, and terms that must be bound.
 //!
-//! The body is one block, and each condition is a block inside it. clingo moves some parts of a
-//! head into the body or a condition, where they can bind, and so do we.
+//! The body is one block, and each condition is a block inside it. clingo moves some parts of a head into
+//! the body or a condition, where they can bind, and so does this module. For example, `X != 1 :- not q(X).`
+//! is safe, because it is read as `:- X = 1, not q(X).`
+//!
+//! Trusted: it is part of the safety check.
 
+use crate::asp::syntax::walk::visit_nested_terms;
 use crate::asp::syntax::*;
 use crate::base::{Name, Set};
 
-/// Starts the name of a variable that stands for an `_`. No variable of the input can.
-pub(super) const ANONYMOUS: &str = "_#";
+/// Starts the name of a variable that stands for an `_`. No variable of the input can start so.
+pub(super) const ANONYMOUS_PREFIX: &str = "_#";
 
+/// A body or a condition. In its terms, variables have taken the places of `_`, intervals and script calls.
 #[derive(Default)]
 pub(super) struct Block {
-    pub(super) kind: Kind,
-    /// Plain atoms, and comparisons of any sign.
+    pub(super) kind: BlockKind,
+    /// The literals that may bind: positive atoms, and comparisons of any sign.
     pub(super) literals: Vec<Literal>,
-    /// The terms that bind nothing, among them the global variables of inner blocks.
-    pub(super) needed: Vec<Term>,
-    /// The `t` of each `t = aggregate`, after the global variables of its elements.
+    /// The terms that bind nothing but must be bound. The global variables of inner blocks are among them.
+    pub(super) required: Vec<Term>,
+    /// For each `t = aggregate`, the global variables of the aggregate's elements, and the term `t`.
     pub(super) assignments: Vec<(Set<Name>, Term)>,
-    /// Each interval and script call, after the variable that took its place.
+    /// For each interval and script call, the variable that took its place, and the term itself.
     pub(super) generators: Vec<(Name, Term)>,
     pub(super) inner: Vec<Block>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Kind {
+/// Which part of a rule a block is.
+#[derive(Default, PartialEq)]
+pub(super) enum BlockKind {
     #[default]
     Body,
     Condition,
-    /// What stands before a colon, or an element of a theory atom: inequalities bind nothing there.
-    WithoutBounds,
+    /// The literal before a colon, or an element of a theory atom. Inequalities bind nothing there.
+    WithoutInequalities,
 }
 
-struct Builder<'a> {
+/// Sorts the parts of one rule into blocks.
+struct BlockBuilder<'a> {
     globals: &'a Set<Name>,
+    /// The block that is being filled.
     block: Block,
-    fresh: usize,
+    fresh_count: usize,
 }
 
 impl Block {
-    /// The rule has no pools but those before a colon.
-    pub(super) fn of_rule(rule: &Rule, globals: &Set<Name>) -> Block {
-        let mut builder = Builder { globals, block: Block::default(), fresh: 0 };
-        builder.head(&rule.head);
-        rule.body.iter().for_each(|conjunct| builder.conjunct(conjunct));
+    /// Returns the outermost block of a rule, whose only pools must be those before a colon.
+    pub(super) fn from_rule(rule: &Rule, globals: &Set<Name>) -> Block {
+        let mut builder = BlockBuilder { globals, block: Block::default(), fresh_count: 0 };
+        builder.add_head(&rule.head);
+        for conjunct in &rule.body {
+            builder.add_conjunct(conjunct);
+        }
         builder.block
     }
 }
 
-impl Builder<'_> {
-    fn head(&mut self, head: &Head) {
+impl BlockBuilder<'_> {
+    fn add_head(&mut self, head: &Head) {
         match head {
             Head::Disjunction(disjuncts) => match &disjuncts[..] {
-                [only] if only.condition.is_empty() && !only.literal.atoms().is_empty() => {
-                    self.need(&only.literal)
+                // A lone atom stays in the head, even under `not`.
+                [Conditional { literal, condition, .. }]
+                    if condition.is_empty() && !literal.atoms().is_empty() =>
+                {
+                    self.require(literal)
                 }
-                _ => disjuncts.iter().for_each(|disjunct| self.disjunct(disjunct)),
-            },
-            Head::Aggregate(aggregate) => match (&aggregate.elements[..], aggregate.guards().next()) {
-                ([only], None) if !splits(only) => self.head_element(only),
-                (elements, _) => {
-                    aggregate.guards().for_each(|guard| self.need(guard));
-                    for element in elements {
-                        self.nest(Kind::Condition, element, |inner| inner.head_element(element));
+                _ => {
+                    for disjunct in disjuncts {
+                        self.add_disjunct(disjunct);
                     }
                 }
             },
-            Head::Theory(atom) => self.theory_atom(atom),
+            Head::Aggregate(aggregate) => self.add_head_aggregate(aggregate),
+            Head::Theory(atom) => self.add_theory_atom(atom),
             Head::Directive(directive) => {
-                self.need(&directive.terms[..]);
+                self.require(&directive.terms[..]);
                 match directive.kind {
-                    DirectiveKind::Heuristic | DirectiveKind::Project => self.assume(&directive.atom),
-                    _ => self.need(directive.atom.as_slice()),
+                    DirectiveKind::Heuristic | DirectiveKind::Project => self.add_premises(&directive.atom),
+                    _ => self.require(directive.atom.as_slice()),
                 }
             }
         }
     }
 
-    fn disjunct(&mut self, disjunct: &Conditional) {
-        let conclude = |builder: &mut Self, literal: &Literal| match (literal.sign, literal.atoms()) {
-            (Sign::Plain, [_]) => builder.need(literal),
-            (Sign::Not, _) => builder.assume([&Literal { sign: Sign::NotNot, ..literal.clone() }]),
-            _ => builder.assume([&Literal { sign: Sign::Not, ..literal.clone() }]),
+    fn add_disjunct(&mut self, disjunct: &Conditional) {
+        if disjunct.condition.is_empty() {
+            self.add_head_literal(&disjunct.literal);
+        } else {
+            self.add_conditional(disjunct, Self::add_head_literal);
+        }
+    }
+
+    /// Adds the literal of a disjunct. Unless it is a positive atom, its negation acts as a premise.
+    fn add_head_literal(&mut self, literal: &Literal) {
+        let sign = match (literal.sign, literal.atoms()) {
+            (Sign::Plain, [_]) => return self.require(literal),
+            (Sign::Not, _) => Sign::NotNot,
+            _ => Sign::Not,
         };
-        match disjunct.condition[..] {
-            [] => conclude(self, &disjunct.literal),
-            _ => self.conditional(disjunct, conclude),
+        self.add_premise(&Literal { sign, ..literal.clone() });
+    }
+
+    fn add_head_aggregate(&mut self, aggregate: &Aggregate) {
+        // The condition of a lone element without bounds moves into the body, so that it binds the `X` of
+        // `{ p(X) : q(X) } :- not r(X).` An element with a negated chain is not lone, since it is split.
+        if let [element] = &aggregate.elements[..]
+            && !aggregate.has_guard()
+            && !element.literal.iter().chain(&element.condition).any(Literal::is_negated_chain)
+        {
+            return self.add_head_element(element);
+        }
+        for guard in aggregate.guards() {
+            self.require(guard);
+        }
+        for element in &aggregate.elements {
+            self.nest(BlockKind::Condition, element, |inner| inner.add_head_element(element));
         }
     }
 
-    fn head_element(&mut self, element: &Element) {
-        self.need(&element.tuple[..]);
-        self.assume(&element.condition);
+    fn add_head_element(&mut self, element: &Element) {
+        self.require(&element.tuple[..]);
+        self.add_premises(&element.condition);
         match &element.literal {
-            Some(literal) if !literal.atoms().is_empty() => self.need(literal),
-            comparison => self.counted(comparison),
+            Some(literal) if literal.atoms().is_empty() => self.add_counted_literal(literal),
+            literal => self.require(literal.as_slice()),
         }
     }
 
-    fn conjunct(&mut self, conjunct: &Conjunct) {
+    fn add_conjunct(&mut self, conjunct: &Conjunct) {
         match conjunct {
-            Conjunct::Literal(literal) => self.assume([literal]),
-            Conjunct::Conditional(conditional) => {
-                self.conditional(conditional, |inner, literal| inner.assume([literal]));
-            }
-            // It holds whatever its elements are, so clingo does not look at them.
-            Conjunct::Aggregate(_, aggregate) if aggregate.guards().next().is_none() => {}
-            Conjunct::Aggregate(sign, aggregate) => self.body_aggregate(*sign, aggregate),
-            Conjunct::Theory(_, atom) => self.theory_atom(atom),
+            Conjunct::Literal(literal) => self.add_premise(literal),
+            Conjunct::Conditional(conditional) => self.add_conditional(conditional, Self::add_premise),
+            // An aggregate without bounds holds whatever its elements are, so clingo does not look at them.
+            Conjunct::Aggregate(_, aggregate) if !aggregate.has_guard() => {}
+            Conjunct::Aggregate(sign, aggregate) => self.add_body_aggregate(*sign, aggregate),
+            Conjunct::Theory(_, atom) => self.add_theory_atom(atom),
         }
     }
 
-    fn conditional(&mut self, conditional: &Conditional, conclude: impl Fn(&mut Self, &Literal)) {
-        self.nest(Kind::Condition, conditional, |inner| {
-            inner.assume(&conditional.condition);
+    /// Adds a block for the condition, and inside it one for each alternative of the literal before the
+    /// colon. `add_literal` fills those.
+    fn add_conditional(&mut self, conditional: &Conditional, add_literal: fn(&mut Self, &Literal)) {
+        self.nest(BlockKind::Condition, conditional, |inner| {
+            inner.add_premises(&conditional.condition);
             for literal in conditional.literal.alternatives() {
-                inner.nest(Kind::WithoutBounds, &literal, |inner| conclude(inner, &literal));
+                inner.nest(BlockKind::WithoutInequalities, &literal, |inner| add_literal(inner, &literal));
             }
         });
     }
 
-    fn body_aggregate(&mut self, sign: Sign, aggregate: &Aggregate) {
+    fn add_body_aggregate(&mut self, sign: Sign, aggregate: &Aggregate) {
         for guard in aggregate.guards() {
             if sign == Sign::Plain && guard.relation == Relation::Equal {
-                let assignment =
-                    (&variables(&aggregate.elements[..]) & self.globals, self.named(&guard.term));
-                self.block.assignments.push(assignment);
+                let needs = &variables(&aggregate.elements[..]) & self.globals;
+                let term = self.with_fresh_variables(&guard.term);
+                self.block.assignments.push((needs, term));
             } else {
-                self.need(guard);
+                self.require(guard);
             }
         }
         for element in &aggregate.elements {
-            self.nest(Kind::Condition, element, |inner| {
-                inner.need(&element.tuple[..]);
-                inner.counted(&element.literal);
-                inner.assume(&element.condition);
+            self.nest(BlockKind::Condition, element, |inner| {
+                inner.require(&element.tuple[..]);
+                if let Some(literal) = &element.literal {
+                    inner.add_counted_literal(literal);
+                }
+                inner.add_premises(&element.condition);
             });
         }
     }
 
-    /// An element's literal that acts as part of its condition, and whose instances are told apart.
-    fn counted(&mut self, literal: &Option<Literal>) {
-        self.assume(literal);
-        self.need_variables(literal.as_slice(), |_| true);
-        // Each link of a negated chain becomes an element, and its tuple has the `_` of the others.
-        for chain in literal.iter().filter(|own| own.sign == Sign::Not && own.links().count() > 1) {
-            let mut blanks = Vec::new();
-            chain.terms(|term, _| {
-                term.subterms(&mut |own| blanks.extend(matches!(own, Term::Anonymous(_)).then_some(own)))
+    /// Adds the literal of an element, where it acts as part of the condition. Its instances are counted, so
+    /// its variables must be bound.
+    fn add_counted_literal(&mut self, literal: &Literal) {
+        self.add_premise(literal);
+        self.require_variables(literal, |_| true);
+        // Each comparison of a negated chain becomes an element, whose tuple has the `_` of the others.
+        if literal.is_negated_chain() {
+            visit_nested_terms(literal, |term, _| {
+                if term.is_anonymous_variable() {
+                    self.require(term);
+                }
             });
-            blanks.into_iter().for_each(|blank| self.need(blank));
         }
     }
 
-    fn theory_atom(&mut self, atom: &TheoryAtom) {
-        self.need(&atom.name);
-        atom.guard.iter().for_each(|(_, term)| self.need(term));
+    fn add_theory_atom(&mut self, atom: &TheoryAtom) {
+        self.require(&atom.name);
+        if let Some((_, term)) = &atom.guard {
+            self.require(term);
+        }
         for TheoryElement { tuple, condition } in &atom.elements {
-            self.need_variables(&tuple[..], |name| self.globals.contains(name));
-            self.nest(Kind::WithoutBounds, &condition[..], |inner| {
-                inner.need(&tuple[..]);
-                inner.assume(condition);
+            self.require_variables(&tuple[..], |name| self.globals.contains(name));
+            self.nest(BlockKind::WithoutInequalities, &condition[..], |inner| {
+                inner.require(&tuple[..]);
+                inner.add_premises(condition);
             });
         }
     }
 
-    fn nest(&mut self, kind: Kind, node: &(impl Walk + ?Sized), fill: impl FnOnce(&mut Self)) {
-        self.need_variables(node, |name| self.globals.contains(name));
+    /// Adds an inner block for `node`, which `fill` fills. It cannot bind the node's global variables, so the
+    /// current block has to.
+    fn nest(&mut self, kind: BlockKind, node: &(impl Walk + ?Sized), fill: impl FnOnce(&mut Self)) {
+        self.require_variables(node, |name| self.globals.contains(name));
         let outer = std::mem::replace(&mut self.block, Block { kind, ..Block::default() });
         fill(self);
         let inner = std::mem::replace(&mut self.block, outer);
         self.block.inner.push(inner);
     }
 
-    fn need(&mut self, node: &(impl Walk + ?Sized)) {
+    /// Records that all terms of the node must be bound.
+    fn require(&mut self, node: &(impl Walk + ?Sized)) {
         node.terms(|term, _| {
-            let term = self.named(term);
-            self.block.needed.push(term);
+            let term = self.with_fresh_variables(term);
+            self.block.required.push(term);
         });
     }
 
-    fn need_variables(&mut self, node: &(impl Walk + ?Sized), wanted: impl Fn(&Name) -> bool) {
-        node.terms(|term, _| {
-            term.subterms(&mut |term| match term {
-                Term::Variable(name, _) if wanted(name) => self.block.needed.push(term.clone()),
-                _ => {}
-            });
-        });
-    }
-
-    fn assume<'l>(&mut self, literals: impl IntoIterator<Item = &'l Literal>) {
-        for mut literal in literals.into_iter().cloned() {
-            match &mut literal.proposition {
-                Proposition::Atom(atom) if literal.sign != Sign::Plain => {
-                    if !atom.name.starts_with('-') {
-                        project(&mut atom.arguments);
-                    }
-                    self.need(&literal);
-                }
-                _ => {
-                    replace_terms(&mut literal, |term| self.stand_in(term));
-                    self.block.literals.push(literal);
-                }
+    /// Records that the named variables of the node that pass the test must be bound.
+    fn require_variables(&mut self, node: &(impl Walk + ?Sized), test: impl Fn(&Name) -> bool) {
+        visit_nested_terms(node, |term, _| {
+            if matches!(term, Term::Variable(name, _) if test(name)) {
+                self.block.required.push(term.clone());
             }
+        });
+    }
+
+    fn add_premises<'l>(&mut self, literals: impl IntoIterator<Item = &'l Literal>) {
+        for literal in literals {
+            self.add_premise(literal);
         }
     }
 
-    fn named(&mut self, term: &Term) -> Term {
+    /// Adds a literal of a body or a condition. A negated atom binds nothing, and any other literal may.
+    fn add_premise(&mut self, literal: &Literal) {
+        let mut literal = literal.clone();
+        if literal.sign != Sign::Plain
+            && let Proposition::Atom(atom) = &mut literal.proposition
+        {
+            // clingo accepts `not p(_)`, but not `not -p(_)`.
+            if !atom.name.starts_with('-') {
+                drop_projected(&mut atom.arguments);
+            }
+            self.require(&literal);
+        } else {
+            replace_terms(&mut literal, |term| self.fresh_variable_for(term));
+            self.block.literals.push(literal);
+        }
+    }
+
+    /// Returns the term with a fresh variable for each `_`, interval and script call.
+    fn with_fresh_variables(&mut self, term: &Term) -> Term {
         let mut term = term.clone();
-        replace_terms(&mut term, |term| self.stand_in(term));
+        replace_terms(&mut term, |subterm| self.fresh_variable_for(subterm));
         term
     }
 
-    /// A fresh variable for an `_`, an interval or a script call.
-    fn stand_in(&mut self, term: &Term) -> Option<Term> {
+    /// Returns a fresh variable if the term is an `_`, an interval or a script call. The last two are
+    /// recorded as the variable's generator.
+    fn fresh_variable_for(&mut self, term: &Term) -> Option<Term> {
         let (Term::Anonymous(_) | Term::Interval(..) | Term::Call(..)) = term else { return None };
-        self.fresh += 1;
+        self.fresh_count += 1;
         if let Term::Anonymous(origin) = term {
-            return Some(Term::Variable(format!("{ANONYMOUS}{}", self.fresh).into(), *origin));
+            return Some(Term::Variable(format!("{ANONYMOUS_PREFIX}{}", self.fresh_count).into(), *origin));
         }
-        let name = Name::from(format!("#{}", self.fresh));
+        let name = Name::from(format!("#{}", self.fresh_count));
         self.block.generators.push((name.clone(), term.clone()));
         Some(Term::variable(name))
     }
 }
 
-/// Whether it denies a chain of comparisons, so that it is one case for each link that may fail.
-pub(super) fn denies_chain(literal: &Literal) -> bool {
-    literal.sign == Sign::Not && literal.links().count() > 1
-}
-
-fn splits(element: &Element) -> bool {
-    element.literal.iter().chain(&element.condition).any(denies_chain)
-}
-
-/// Drops each `_` that stands under nothing but functions and tuples: under `not` it needs no value.
-fn project(arguments: &mut Vec<Term>) {
-    arguments.retain(|argument| !matches!(argument, Term::Anonymous(_)));
+/// Drops each `_` that stands under nothing but functions and tuples. Under `not` it needs no value, so
+/// `not p(f(_))` is safe, but `not p(_+1)` is not.
+fn drop_projected(arguments: &mut Vec<Term>) {
+    arguments.retain(|argument| !argument.is_anonymous_variable());
     for argument in arguments {
         if let Term::Function(_, arguments) = argument {
-            project(arguments);
+            drop_projected(arguments);
         }
     }
 }

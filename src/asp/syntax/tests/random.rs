@@ -1,13 +1,14 @@
-//! Seeded random rules, as text.
+//! Generates random rules as text, from fixed seeds.
 //!
-//! Every comparison that a grounder may assume holds when all variables are 1, so that clingo
-//! never finds a rule void before it has looked at its safety.
+//! Every comparison that a grounder may assume holds when all variables are 1. So clingo never drops a rule
+//! for having no instance before generator has looked at its safety.
 
 use fastrand::Rng;
 
 use super::*;
 
-/// Terms with their value when each variable `V` is 1.
+/// Templates for arithmetic terms, each with its value when all variables are 1. A `V` stands for any
+/// variable.
 #[rustfmt::skip]
 const NUMBERS: [(&str, i32); 24] = [
     ("V", 1), ("V", 1), ("V", 1), ("V", 1), ("V", 1), ("V", 1), ("0", 0), ("1", 1), ("1", 1), ("3", 3),
@@ -17,35 +18,41 @@ const NUMBERS: [(&str, i32); 24] = [
 
 const RELATIONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
 
-struct Writer(Rng);
+/// Writes random text. Each method is named after the construct that generator writes.
+struct RuleGenerator(Rng);
 
-/// One rule for each seed, but for those that clingo reads erratically.
+/// Returns one rule for each of so many seeds, but leaves out those that clingo grounds erratically.
 pub(super) fn random_rules(count: u64) -> Vec<String> {
-    let texts = (0..count).map(|seed| Writer(Rng::with_seed(seed)).rule());
+    let mut texts = (0..count).map(|seed| RuleGenerator(Rng::with_seed(seed)).rule()).collect_vec();
+    texts.retain(|text| {
+        unpool(&parse_rule(text)).unwrap().iter().all(|rule| confused_variable(rule).is_none())
+    });
     texts
-        .filter(|text| unpool(&rule(text)).unwrap().iter().all(|rule| confused_variable(rule).is_none()))
-        .collect()
 }
 
-/// The safe ones among so many. They have few answer sets, and none of them is recursive.
+/// Returns the safe rules among so many random ones. They have few answer sets, and none is recursive.
 pub(super) fn safe_rules(count: u64) -> Vec<String> {
-    random_rules(count).into_iter().filter(|text| !text.starts_with('#') && is_safe(&rule(text))).collect()
+    let mut texts = random_rules(count);
+    texts.retain(|text| !text.starts_with('#') && is_safe(&parse_rule(text)));
+    texts
 }
 
-impl Writer {
+impl RuleGenerator {
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.0.usize(..choices.len())]
     }
 
-    fn list(&mut self, most: usize, separator: &str, item: fn(&mut Self) -> String) -> String {
-        (0..self.0.usize(1..=most)).map(|_| item(self)).join(separator)
+    /// Writes between one and `max_count` items.
+    fn list(&mut self, max_count: usize, separator: &str, item: impl Fn(&mut Self) -> String) -> String {
+        (0..self.0.usize(1..=max_count)).map(|_| item(self)).join(separator)
     }
 
-    fn fill(&mut self, template: &str) -> String {
+    /// Replaces each `V` of the template by a random variable.
+    fn fill_variables(&mut self, template: &str) -> String {
         let variables = ["X", "X", "X", "X", "X", "X", "Y", "Y", "Y", "Z", "_"];
         template
             .chars()
-            .map(|it| if it == 'V' { self.pick(&variables).into() } else { it.to_string() })
+            .map(|letter| if letter == 'V' { self.pick(&variables).into() } else { letter.to_string() })
             .collect()
     }
 
@@ -55,23 +62,23 @@ impl Writer {
             1 | 2 => "V",
             _ => self.pick(&NUMBERS).0,
         };
-        self.fill(template)
+        self.fill_variables(template)
     }
 
     fn atom(&mut self) -> String {
         format!("{}({})", self.pick(&["p", "p", "q", "q", "-p"]), self.list(2, ",", Self::term))
     }
 
-    /// A chain whose links are all true or all false.
+    /// Writes a chain of comparisons that all have this truth value when all variables are 1.
     fn chain(&mut self, truth: bool) -> String {
         let (template, mut left) = self.pick(&NUMBERS);
-        let mut text = self.fill(template);
+        let mut text = self.fill_variables(template);
         for _ in 0..self.pick(&[1, 1, 2]) {
             let (template, right) = self.pick(&NUMBERS);
             let holds =
                 [left == right, left != right, left < right, left <= right, left > right, left >= right];
             let fitting = RELATIONS.into_iter().zip(holds).filter(|&(_, holds)| holds == truth).collect_vec();
-            text = format!("{text} {} {}", self.pick(&fitting).0, self.fill(template));
+            text = format!("{text} {} {}", self.pick(&fitting).0, self.fill_variables(template));
             left = right;
         }
         text
@@ -85,15 +92,15 @@ impl Writer {
         let sign = self.sign();
         match self.0.u8(..12) {
             0..4 => format!("{sign}{}", self.chain(sign != "not ")),
-            4 => self.fill("(V,f(V)) = (1,f(V))"),
+            4 => self.fill_variables("(V,f(V)) = (1,f(V))"),
             _ => format!("{sign}{}", self.atom()),
         }
     }
 
-    fn conclusion(&mut self) -> String {
+    fn head_literal(&mut self) -> String {
         match (self.sign(), self.0.u8(..6)) {
             (sign, 0) => format!("{sign}{}", self.chain(sign == "not ")),
-            ("", _) => derived(&self.atom()).replace('_', "X"),
+            ("", _) => with_head_predicate(&self.atom()).replace('_', "X"),
             (sign, _) => format!("{sign}{}", self.atom()),
         }
     }
@@ -102,8 +109,10 @@ impl Writer {
         if self.0.u8(..4) == 0 { String::new() } else { format!(" : {}", self.list(3, ", ", Self::literal)) }
     }
 
-    fn guarded(&mut self, set: String) -> String {
-        let (left, right) = (self.term(), self.term());
+    /// Puts none, one or two guards around an aggregate.
+    fn with_guards(&mut self, set: String) -> String {
+        let left = self.term();
+        let right = self.term();
         match self.0.u8(..5) {
             0 => set,
             1 => format!("{set} {} {right}", self.pick(&RELATIONS)),
@@ -112,20 +121,21 @@ impl Writer {
         }
     }
 
-    fn braces(&mut self, element: fn(&mut Self) -> String) -> String {
-        let set = format!("{{ {} }}", self.list(2, "; ", element));
-        self.guarded(set)
+    /// Writes bare braces with guards. `literal` writes the literal of each element.
+    fn braces(&mut self, literal: fn(&mut Self) -> String) -> String {
+        let elements = self.list(2, "; ", |generator| literal(generator) + &generator.condition());
+        self.with_guards(format!("{{ {elements} }}"))
     }
 
     fn conjunct(&mut self) -> String {
         match self.0.u8(..14) {
             0 => format!("{} : {}", self.literal(), self.list(2, ", ", Self::literal)),
-            1 => format!("{}{}", self.sign(), self.braces(|it| it.literal() + &it.condition())),
+            1 => format!("{}{}", self.sign(), self.braces(Self::literal)),
             2 => {
-                let set = format!("#sum {{ {} }}", self.list(2, "; ", |it| it.term() + &it.condition()));
-                format!("{}{}", self.sign(), self.guarded(set))
+                let elements = self.list(2, "; ", |generator| generator.term() + &generator.condition());
+                format!("{}{}", self.sign(), self.with_guards(format!("#sum {{ {elements} }}")))
             }
-            3..7 => self.fill("q(V,V)"),
+            3..7 => self.fill_variables("q(V,V)"),
             _ => self.literal(),
         }
     }
@@ -135,23 +145,20 @@ impl Writer {
         let head = match self.0.u8(..10) {
             0 => return format!(":~ {body}. [{}]", self.term()),
             1 => {
-                return format!(
-                    "{} {} : {body}.",
-                    self.pick(&["#external", "#project", "#show"]),
-                    self.atom()
-                );
+                let keyword = self.pick(&["#external", "#project", "#show"]);
+                return format!("{keyword} {} : {body}.", self.atom());
             }
-            2 => self.braces(|it| derived(&it.literal()) + &it.condition()),
-            3 => format!("{{ {}{} }}", derived(&self.atom()), self.condition()),
-            4 => self.list(2, "; ", |it| it.conclusion() + &it.condition()),
-            5 | 6 => self.conclusion(),
+            2 => self.braces(|generator| with_head_predicate(&generator.literal())),
+            3 => format!("{{ {}{} }}", with_head_predicate(&self.atom()), self.condition()),
+            4 => self.list(2, "; ", |generator| generator.head_literal() + &generator.condition()),
+            5 | 6 => self.head_literal(),
             _ => String::new(),
         };
         format!("{head} :- {body}.")
     }
 }
 
-/// The literal with a predicate that no body uses.
-fn derived(literal: &str) -> String {
+/// Returns the literal with a predicate that no body uses, so that no rule is recursive.
+fn with_head_predicate(literal: &str) -> String {
     literal.replace(['p', 'q'], "h")
 }

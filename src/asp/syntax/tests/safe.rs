@@ -1,4 +1,4 @@
-//! Safety.
+//! Tests the safety check on listed rules, and against clingo on random ones.
 
 use super::random::random_rules;
 use super::*;
@@ -47,7 +47,7 @@ const CASES: [(&str, &str); 37] = [
 #[test]
 fn finds_the_unsafe_variables() {
     for (text, expected) in CASES {
-        assert_eq!(unsafe_variables(&rule(text)).iter().join(" "), expected, "{text}");
+        assert_eq!(unsafe_variables(&parse_rule(text)).iter().join(" "), expected, "{text}");
     }
 }
 
@@ -68,9 +68,13 @@ fn agrees_with_clingo() {
     let listed = CASES.iter().map(|(text, _)| format!("{THEORY} {text}"));
     let texts = listed.chain(random_rules(20_000)).collect_vec();
     let verdicts = ask_clingo("accepts", &texts);
-    let differing = texts.iter().zip(&verdicts).filter(|(text, verdict)| is_safe(&rule(text)) != **verdict);
-    let differing =
-        differing.sorted_by_key(|(text, _)| text.len()).map(|(text, safe)| format!("{safe}: {text}"));
-    assert_eq!(differing.format("\n").to_string(), "");
+    let mut disagreements = Vec::new();
+    for (text, verdict) in texts.iter().zip(&verdicts) {
+        if is_safe(&parse_rule(text)) != *verdict {
+            disagreements.push(format!("{verdict}: {text}"));
+        }
+    }
+    disagreements.sort_by_key(String::len);
+    assert_eq!(disagreements.join("\n"), "");
     assert!(verdicts.iter().filter(|verdict| **verdict == true).count() > texts.len() / 10);
 }

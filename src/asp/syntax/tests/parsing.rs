@@ -1,9 +1,9 @@
-//! Parsing and printing.
+//! Tests that parsing and printing undo each other.
 
 use super::*;
 
 /// Every construct of the language, in the printer's own spelling.
-const TOUR: &str = r#"
+const ALL_CONSTRUCTS: &str = r#"
 a(X,Y) :- b(X), not c(Y), not not -d(_), X < Y <= 3, #true.
 a; not b; c(X) : d(X), e :- f : g, h; i.
 :- p(X) : ; q.
@@ -26,20 +26,30 @@ p(1..n-1,(1..2)*3,1-(2-3),1-2-3,2**3**4,(2**3)**4,-2**2,-(2**2),~X&1?2^3,|X-Y|\2
 #theory t { term { + : 1 , unary ; - : 2 , binary , left } ; & a / 0 : term , { <= , >= } , term , any } .
 "#;
 
+/// Returns the statements of a text, which must have no errors, as they are printed.
+fn parse_and_print(text: &str) -> String {
+    let Parsed { statements, diagnostics, .. } = parse(&Source::new("test.lp", text));
+    assert!(diagnostics.is_empty(), "{}", diagnostics[0]);
+    statements.iter().map(|statement| &statement.kind).join(" ")
+}
+
 #[test]
 fn prints_what_it_reads() {
-    TOUR.lines().for_each(|line| assert_eq!(printed(line), line));
+    for line in ALL_CONSTRUCTS.lines() {
+        assert_eq!(parse_and_print(line), line);
+    }
 }
 
 #[test]
 fn reads_other_spellings() {
-    assert_eq!(printed("\u{feff}a|b,c:-d;e,X==1,X<>2.\r\n"), "a; b; c :- d, e, X = 1, X != 2.");
-    assert_eq!(printed("#false :- b. a() :- . :- ."), ":- b. a. #false.");
-    assert_eq!(printed("p(0x1F,0o17,0b11,((1)),(,),|1;2|,#infimum)."), "p(31,15,3,1,(),(|1|;|2|),#inf).");
-    assert_eq!(
-        printed("1<={a}<=2. 1#sum{1:a}. #minimise{}."),
-        "1 { a } 2. 1 <= #sum { 1 : a }. #minimize { }."
-    );
-    assert_eq!(printed("#!clingo\na %* %* b *% % *%\n *% :- c. % d"), "a :- c.");
-    assert_eq!(printed(":- 1 & b { a }, &c, X-1 < 2."), ":- 1&b { a }, &c { }, X-1 < 2.");
+    for (text, expected) in [
+        ("\u{feff}a|b,c:-d;e,X==1,X<>2.\r\n", "a; b; c :- d, e, X = 1, X != 2."),
+        ("#false :- b. a() :- . :- .", ":- b. a. #false."),
+        ("p(0x1F,0o17,0b11,((1)),(,),|1;2|,#infimum).", "p(31,15,3,1,(),(|1|;|2|),#inf)."),
+        ("1<={a}<=2. 1#sum{1:a}. #minimise{}.", "1 { a } 2. 1 <= #sum { 1 : a }. #minimize { }."),
+        ("#!clingo\na %* %* b *% % *%\n *% :- c. % d", "a :- c."),
+        (":- 1 & b { a }, &c, X-1 < 2.", ":- 1&b { a }, &c { }, X-1 < 2."),
+    ] {
+        assert_eq!(parse_and_print(text), expected);
+    }
 }

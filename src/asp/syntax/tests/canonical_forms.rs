@@ -1,20 +1,21 @@
-//! Canonical forms.
+//! Tests that rewordings of a rule have one canonical form, and that rules with different meanings do not.
 
 use fastrand::Rng;
 
 use super::random::{random_rules, safe_rules};
 use super::*;
 
-fn keys(text: &str) -> Vec<Rule> {
-    rules(text)
-        .iter()
-        .flat_map(|rule| unpool(rule).unwrap().into_owned())
-        .map(|rule| canonical(&rule))
-        .collect()
+/// Returns the canonical form of each rule of the text, after expanding its pools.
+fn canonical_forms(text: &str) -> Vec<Rule> {
+    let mut forms = Vec::new();
+    for rule in rules(text) {
+        forms.extend(unpool(&rule).unwrap().iter().map(canonical));
+    }
+    forms
 }
 
 #[test]
-fn rewordings_have_one_key() {
+fn rewordings_have_one_form() {
     for text in [
         "a(X); b :- c(X,Y), X < Y, X != 1. b; a(B); b :- 1 != B, A > B, c(B,A), c(B,A).",
         ":- not X < Y, not not 1 < X <= Y, p(X,Y). :- X >= Y, Y >= X > 1, p(X,Y), p(X,Y).",
@@ -26,12 +27,12 @@ fn rewordings_have_one_key() {
         "not #true :- a. :- a.",
         "#maximize { 1,X : p(X) }. :~ p(Y). [-1@0,Y]",
     ] {
-        assert!(keys(text).iter().all_equal(), "{text}");
+        assert!(canonical_forms(text).iter().all_equal(), "{text}");
     }
 }
 
 #[test]
-fn different_meanings_have_different_keys() {
+fn different_meanings_have_different_forms() {
     for text in [
         "p(X) :- q(X,Y). p(Y) :- q(X,Y). p(X) :- q(X,X).",
         ":- 2 { 1 < 2; 1 < 2 }. :- 2 { 1 < 2 }.",
@@ -42,31 +43,31 @@ fn different_meanings_have_different_keys() {
         "a :- not not a. a :- a.",
         ":- 1 < { a }. :- { a } < 1.",
     ] {
-        assert!(keys(text).iter().all_unique(), "{text}");
+        assert!(canonical_forms(text).iter().all_unique(), "{text}");
     }
 }
 
 #[test]
-fn shuffling_and_renaming_keep_the_key() {
+fn shuffling_and_renaming_keep_the_form() {
     let mut random = Rng::with_seed(0);
-    for text in random_rules(1000).into_iter().filter(|text| confused_variable(&rule(text)).is_none()) {
-        let mut reworded = rule(&text.replace('X', "W").replace('Y', "X").replace('Z', "A"));
+    for text in random_rules(1000).into_iter().filter(|text| confused_variable(&parse_rule(text)).is_none()) {
+        let mut reworded = parse_rule(&text.replace('X', "W").replace('Y', "X").replace('Z', "A"));
         random.shuffle(&mut reworded.body);
-        assert_eq!(canonical(&reworded).to_string(), canonical(&rule(&text)).to_string(), "{text}");
+        assert_eq!(canonical(&reworded), canonical(&parse_rule(&text)), "{text}");
     }
 }
 
 #[test]
 #[ignore = "needs clingo"]
-fn clingos_spelling_has_the_same_key() {
+fn clingos_spelling_has_the_same_form() {
     let texts = random_rules(3000);
-    for (text, reprint) in texts.iter().zip(ask_clingo("reprint", &texts)) {
-        assert!(keys(text) == keys(reprint.as_str().unwrap()), "{text}\n{reprint}");
+    for (text, respelt) in texts.iter().zip(ask_clingo("reprint", &texts)) {
+        assert!(canonical_forms(text) == canonical_forms(respelt.as_str().unwrap()), "{text}\n{respelt}");
     }
 }
 
 #[test]
 #[ignore = "needs clingo"]
-fn a_key_has_the_answer_sets_of_its_rule() {
-    assert_same_models(&safe_rules(3000), |text| keys(text).iter().join(" "));
+fn a_form_has_the_answer_sets_of_its_rule() {
+    assert_same_answer_sets(&safe_rules(3000), |text| canonical_forms(text).iter().join(" "));
 }
