@@ -1,42 +1,53 @@
-//! The integers to which comparisons alone confine a variable, as in `0 < X < Y, Y < 4`.
+//! Finds the integers to which comparisons alone confine a variable, by propagating bounds.
+//!
+//! For `0 < X < Y, Y < 4` it finds that `X` lies in `1..2`. A range may be too wide, since the join tests
+//! each comparison again, but it is never too narrow.
+//!
+//! Trusted: a range that was too narrow would hide instances of a rule from the check of a witness.
 
 use std::ops::RangeInclusive;
 
-use super::evaluate::Binding;
-use super::join::Goal;
-use super::schema::Binder;
+use super::{Binder, Binding, Goal};
 use crate::asp::syntax::{BinaryOperator, Relation, Term, UnaryOperator};
 use crate::base::{Map, Name};
 
-/// A sum of multiples of unbound variables, and a constant.
-#[derive(Clone, Default)]
-struct Linear {
-    factors: Map<Name, i64>,
+/// A sum of multiples of unbound variables, and a constant. No coefficient is 0.
+#[derive(Default)]
+struct LinearSum {
+    coefficients: Map<Name, i64>,
     constant: i64,
 }
 
-/// The greatest value of a variable times a sign, which is 1 or -1.
-type Ceilings = Map<(Name, i64), i64>;
+/// Upper bounds on `X` under the key `(X, 1)`, and on `-X` under the key `(X, -1)`.
+type UpperBounds = Map<(Name, i64), i64>;
 
-/// The unbound variable with the fewest possible values, and a range that holds them all.
-pub(super) fn narrowest(goals: &[Goal], binding: &Binding) -> Option<(Name, RangeInclusive<i64>)> {
-    let sums: Vec<Linear> = goals.iter().flat_map(|goal| nonnegative_sums(goal.binder, binding)).collect();
-    let mut ceilings = Ceilings::default();
+/// Returns the unbound variable with the fewest possible values, and a range that holds them all.
+pub(super) fn find_narrowest_range(goals: &[Goal], binding: &Binding) -> Option<(Name, RangeInclusive<i64>)> {
+    let sums: Vec<_> =
+        goals.iter().flat_map(|goal| nonnegative_sums(goal.binder, binding)).flatten().collect();
+    let mut bounds = UpperBounds::default();
+    // As many rounds as there are sums carry a bound along any chain of them.
     for _ in &sums {
-        sums.iter().for_each(|sum| sum.tighten(&mut ceilings));
+        for sum in &sums {
+            sum.tighten(&mut bounds);
+        }
     }
-    let ranges = ceilings.iter().filter(|((_, sign), _)| *sign == 1).filter_map(|((name, _), &high)| {
-        Some((name.clone(), ceilings.get(&(name.clone(), -1))?.checked_neg()?..=high))
+    let ranges = bounds.iter().filter_map(|(key, &high)| {
+        let (name, 1) = key else { return None };
+        let low = bounds.get(&(name.clone(), -1))?.checked_neg()?;
+        Some((name.clone(), low..=high))
     });
     ranges.min_by_key(|(_, range)| range.end().saturating_sub(*range.start()))
 }
 
-fn nonnegative_sums(binder: &Binder, binding: &Binding) -> Vec<Linear> {
-    let exceeds = |high: &Term, low: &Term, gap: i64| {
-        let gap = Linear { constant: gap, ..Linear::default() };
-        Linear::of(high, binding)?.plus(-1, &Linear::of(low, binding)?)?.plus(-1, &gap)
+/// Returns up to two linear sums that the binder requires to be at least 0: `Y - X - 1` for `X < Y`.
+fn nonnegative_sums(binder: &Binder, binding: &Binding) -> [Option<LinearSum>; 2] {
+    let exceeds = |high: &Term, low: &Term, gap| {
+        let high = LinearSum::from_term(high, binding)?;
+        let low = LinearSum::from_term(low, binding)?;
+        high.add_multiple(-1, &low)?.add_multiple(-1, &LinearSum::constant(gap))
     };
-    let sums = match binder {
+    match binder {
         Binder::Compare(left, relation, right) => match relation {
             Relation::Equal => [exceeds(left, right, 0), exceeds(right, left, 0)],
             Relation::NotEqual => [None, None],
@@ -45,63 +56,74 @@ fn nonnegative_sums(binder: &Binder, binding: &Binding) -> Vec<Linear> {
             Relation::Greater => [exceeds(left, right, 1), None],
             Relation::GreaterOrEqual => [exceeds(left, right, 0), None],
         },
-        Binder::Within(name, low, high) => {
+        Binder::InInterval(name, low, high) => {
             let variable = Term::variable(name.clone());
             [exceeds(&variable, low, 0), exceeds(high, &variable, 0)]
         }
-        Binder::Match(_) | Binder::Assign(..) => [None, None],
-    };
-    sums.into_iter().flatten().collect()
+        _ => [None, None],
+    }
 }
 
-impl Linear {
-    fn of(term: &Term, binding: &Binding) -> Option<Linear> {
-        if binding.covers(term) {
-            return Some(Linear { constant: binding.integer(term).ok()??, ..Linear::default() });
+impl LinearSum {
+    fn constant(constant: i64) -> Self {
+        Self { constant, ..Self::default() }
+    }
+
+    /// Returns the term as a sum of its unbound variables, if it is linear in them.
+    fn from_term(term: &Term, binding: &Binding) -> Option<Self> {
+        if binding.is_bound(term) {
+            return Some(Self::constant(binding.integer(term).ok()??));
         }
-        let of = |term| Linear::of(term, binding);
+        let linear = |operand| Self::from_term(operand, binding);
         match term {
             Term::Variable(name, _) => {
-                Some(Linear { factors: Map::from_iter([(name.clone(), 1)]), constant: 0 })
+                Some(Self { coefficients: Map::from_iter([(name.clone(), 1)]), constant: 0 })
             }
-            Term::Unary(UnaryOperator::Minus, operand) => Linear::default().plus(-1, &of(operand)?),
-            Term::Binary(BinaryOperator::Add, left, right) => of(left)?.plus(1, &of(right)?),
-            Term::Binary(BinaryOperator::Subtract, left, right) => of(left)?.plus(-1, &of(right)?),
+            Term::Unary(UnaryOperator::Minus, operand) => Self::default().add_multiple(-1, &linear(operand)?),
+            Term::Binary(BinaryOperator::Add, left, right) => linear(left)?.add_multiple(1, &linear(right)?),
+            Term::Binary(BinaryOperator::Subtract, left, right) => {
+                linear(left)?.add_multiple(-1, &linear(right)?)
+            }
             Term::Binary(BinaryOperator::Multiply, left, right) => {
-                let (known, open) = if binding.covers(left) { (left, right) } else { (right, left) };
-                Linear::default().plus(binding.integer(known).ok()??, &of(open)?)
+                let (known, unknown) = binding.bound_first(left, right);
+                Self::default().add_multiple(binding.integer(known).ok()??, &linear(unknown)?)
             }
             _ => None,
         }
     }
 
-    fn plus(mut self, times: i64, other: &Linear) -> Option<Linear> {
-        self.constant = self.constant.checked_add(other.constant.checked_mul(times)?)?;
-        for (name, factor) in &other.factors {
-            let sum = self.factors.entry(name.clone()).or_default();
-            *sum = sum.checked_add(factor.checked_mul(times)?)?;
+    /// Returns `self + factor * addend`, unless that overflows.
+    fn add_multiple(mut self, factor: i64, addend: &Self) -> Option<Self> {
+        self.constant = self.constant.checked_add(addend.constant.checked_mul(factor)?)?;
+        for (name, coefficient) in &addend.coefficients {
+            let sum = self.coefficients.entry(name.clone()).or_default();
+            *sum = sum.checked_add(coefficient.checked_mul(factor)?)?;
         }
-        self.factors.retain(|_, factor| *factor != 0);
+        self.coefficients.retain(|_, coefficient| *coefficient != 0);
         Some(self)
     }
 
-    /// The sum is not negative, so no summand may take away more than the others can give.
-    fn tighten(&self, ceilings: &mut Ceilings) {
-        for (name, factor) in &self.factors {
-            if let Some(others) = self.greatest_without(name, ceilings) {
-                let ceiling = others.div_euclid(factor.saturating_abs());
-                let known = ceilings.entry((name.clone(), -factor.signum())).or_insert(ceiling);
-                *known = ceiling.min(*known);
+    /// Tightens the bounds, given that this sum is at least 0. No summand may take away more than the others
+    /// can give: from `Y - 2*X >= 0` and `Y <= 7` follows `X <= 3`.
+    fn tighten(&self, bounds: &mut UpperBounds) {
+        for (name, coefficient) in &self.coefficients {
+            if let Some(rest) = self.upper_bound_without(name, bounds) {
+                let new_bound = rest.div_euclid(coefficient.saturating_abs());
+                let bound = bounds.entry((name.clone(), -coefficient.signum())).or_insert(new_bound);
+                *bound = new_bound.min(*bound);
             }
         }
     }
 
-    fn greatest_without(&self, omitted: &Name, ceilings: &Ceilings) -> Option<i64> {
-        let mut others = self.factors.iter().filter(|(name, _)| *name != omitted);
-        others.try_fold(self.constant, |sum, (name, factor)| {
-            sum.checked_add(
-                ceilings.get(&(name.clone(), factor.signum()))?.checked_mul(factor.checked_abs()?)?,
-            )
-        })
+    /// Returns an upper bound on the sum without the summand of one variable, if the bounds give one.
+    fn upper_bound_without(&self, omitted: &Name, bounds: &UpperBounds) -> Option<i64> {
+        let mut total = self.constant;
+        for (name, coefficient) in &self.coefficients {
+            if name != omitted {
+                let bound = bounds.get(&(name.clone(), coefficient.signum()))?;
+                total = total.checked_add(bound.checked_mul(coefficient.checked_abs()?)?)?;
+            }
+        }
+        Some(total)
     }
 }

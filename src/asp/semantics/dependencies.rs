@@ -1,84 +1,104 @@
-//! Which predicates depend on which, through any literal: positive, negated or in a condition.
+//! The dependency graph of a program's predicates.
+//!
+//! A rule *derives* the predicates of the positive atoms in its head. It *reads* all others: those of its
+//! body, of its conditions, and of negated literals in its head. What it derives depends on what it reads.
+//!
+//! Trusted: this graph decides which rules are recursive, and which can affect an `#external` or a clingo
+//! bug.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{Dfs, Reversed};
+use petgraph::visit::{Dfs, IntoNeighbors, Reversed};
 
-use super::value::Fact;
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{Atom, Conjunct, Guard, Head, Literal, Predicate, Relation, Rule, Sign, Term};
+use super::Fact;
+use crate::asp::syntax::*;
 use crate::base::{Map, Set};
 
 /// A graph with edges from what a rule reads to the rule, and from the rule to what it derives.
+// RENAME Dependencies -> DependencyGraph
+#[derive(Default)]
 pub(crate) struct Dependencies {
     /// The node of a rule has no predicate.
     graph: DiGraph<Option<Predicate>, ()>,
     nodes: Map<Predicate, NodeIndex>,
+    /// The strongly connected component of each node.
     components: Vec<usize>,
 }
 
 impl Dependencies {
-    pub(crate) fn new<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Dependencies {
-        Dependencies::with_cycle(rules, &[], read_predicates)
+    pub(crate) fn new<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Self {
+        Self::with_cycle(rules, &[], read_predicates)
     }
 
-    /// The dependencies on what counts as read, once these atoms derive each other.
+    /// Returns the graph for the rules in a context that makes the atoms of `cycle` derive each other. `read`
+    /// says which predicates a rule counts as reading.
     pub(super) fn with_cycle<'a>(
         rules: impl IntoIterator<Item = &'a Rule>,
         cycle: &[Fact],
         read: fn(&Rule) -> Set<Predicate>,
-    ) -> Dependencies {
-        let mut all = Dependencies { graph: DiGraph::new(), nodes: Map::default(), components: Vec::new() };
+    ) -> Self {
+        let mut result = Self::default();
         for rule in rules {
-            all.connect(read(rule), derived_predicates(rule));
+            result.add_rule(read(rule), derived_predicates(rule));
         }
-        let cycle: Set<Predicate> = cycle.iter().map(Fact::predicate).collect();
-        all.connect(cycle.clone(), cycle);
-        all.components = vec![0; all.graph.node_count()];
-        for (component, members) in kosaraju_scc(&all.graph).into_iter().enumerate() {
-            members.into_iter().for_each(|node| all.components[node.index()] = component);
+        let cycle: Set<_> = cycle.iter().map(Fact::predicate).collect();
+        result.add_rule(cycle.clone(), cycle);
+        result.components = vec![0; result.graph.node_count()];
+        for (component, nodes) in kosaraju_scc(&result.graph).into_iter().enumerate() {
+            for node in nodes {
+                result.components[node.index()] = component;
+            }
         }
-        all
+        result
     }
 
-    /// Whether the two lie in one strongly connected component.
+    /// Returns whether the two predicates are the same, or each depends on the other.
     pub(crate) fn is_recursive(&self, head: &Predicate, body: &Predicate) -> bool {
-        let component = |predicate| self.nodes.get(predicate).map(|node| self.components[node.index()]);
-        head == body || component(head).is_some_and(|found| component(body) == Some(found))
+        let component_of = |predicate| self.nodes.get(predicate).map(|node| self.components[node.index()]);
+        head == body || component_of(head).is_some_and(|component| component_of(body) == Some(component))
     }
 
-    /// These predicates, and all that they depend on.
+    /// Returns these predicates and all that they depend on.
+    // RENAME leading_to -> with_dependencies
     pub(crate) fn leading_to(&self, predicates: impl IntoIterator<Item = Predicate>) -> Set<Predicate> {
-        let mut reached: Set<Predicate> = predicates.into_iter().collect();
-        let mut search = Dfs::empty(&self.graph);
-        search.stack.extend(reached.iter().filter_map(|predicate| self.nodes.get(predicate)));
-        while let Some(node) = search.next(Reversed(&self.graph)) {
-            reached.extend(self.graph[node].clone());
-        }
-        reached
+        self.reachable(Reversed(&self.graph), predicates.into_iter().collect())
     }
 
-    /// These predicates, and all that depend on them.
-    pub(crate) fn depending_on(&self, mut reached: Set<Predicate>) -> Set<Predicate> {
-        let mut search = Dfs::empty(&self.graph);
-        search.stack.extend(reached.iter().filter_map(|predicate| self.nodes.get(predicate)));
-        while let Some(node) = search.next(&self.graph) {
-            reached.extend(self.graph[node].clone());
-        }
-        reached
+    /// Returns these predicates and all that depend on them.
+    // RENAME depending_on -> with_dependents
+    pub(crate) fn depending_on(&self, predicates: Set<Predicate>) -> Set<Predicate> {
+        self.reachable(&self.graph, predicates)
     }
 
-    /// Whether the rule makes new terms, and something that it reads depends on what it derives.
-    /// Only such a rule can keep the grounder going for ever.
+    /// Adds to the predicates all that can be reached from them along `edges`: the graph, or its reverse.
+    fn reachable(
+        &self,
+        edges: impl IntoNeighbors<NodeId = NodeIndex>,
+        mut predicates: Set<Predicate>,
+    ) -> Set<Predicate> {
+        let mut search = Dfs::empty(&self.graph);
+        search.stack.extend(predicates.iter().filter_map(|predicate| self.nodes.get(predicate)));
+        while let Some(node) = search.next(edges) {
+            predicates.extend(self.graph[node].clone());
+        }
+        predicates
+    }
+
+    /// Returns whether the rule is recursive and makes new terms, like `p(X+1) :- p(X).` Only such a rule can
+    /// keep the grounder going for ever.
+    // RENAME may_grow -> may_ground_infinitely
     pub(crate) fn may_grow(&self, rule: &Rule) -> bool {
-        builds_terms(rule) && self.loops_through(rule, &read_predicates(rule))
+        builds_terms(rule) && self.recurses_through(rule, &read_predicates(rule))
     }
 
-    pub(super) fn loops_through(&self, rule: &Rule, read: &Set<Predicate>) -> bool {
-        derived_predicates(rule).iter().any(|head| read.iter().any(|body| self.is_recursive(head, body)))
+    /// Returns whether one of the predicates lies in a recursion with something that the rule derives.
+    pub(super) fn recurses_through(&self, rule: &Rule, predicates: &Set<Predicate>) -> bool {
+        derived_predicates(rule)
+            .iter()
+            .any(|head| predicates.iter().any(|body| self.is_recursive(head, body)))
     }
 
-    fn connect(&mut self, read: Set<Predicate>, derived: Set<Predicate>) {
+    fn add_rule(&mut self, read: Set<Predicate>, derived: Set<Predicate>) {
         if read.is_empty() || derived.is_empty() {
             return;
         }
@@ -93,45 +113,50 @@ impl Dependencies {
         }
     }
 
+    /// Returns the predicate's node, which is added if it is new.
     fn node(&mut self, predicate: Predicate) -> NodeIndex {
         *self.nodes.entry(predicate).or_insert_with_key(|key| self.graph.add_node(Some(key.clone())))
     }
 }
 
-/// The literals of a head, each with its condition.
+/// Returns the literals of a disjunction or a head aggregate, each with its condition.
 pub(crate) fn head_elements(rule: &Rule) -> impl Iterator<Item = (&Literal, &[Literal])> {
-    let (disjuncts, elements) = match &rule.head {
-        Head::Disjunction(disjuncts) => (disjuncts.as_slice(), [].as_slice()),
-        Head::Aggregate(aggregate) => ([].as_slice(), aggregate.elements.as_slice()),
-        Head::Theory(_) | Head::Directive(_) => ([].as_slice(), [].as_slice()),
+    let (disjuncts, elements): (&[_], &[_]) = match &rule.head {
+        Head::Disjunction(disjuncts) => (disjuncts, &[]),
+        Head::Aggregate(aggregate) => (&[], &aggregate.elements),
+        _ => (&[], &[]),
     };
-    let chosen = elements.iter().filter_map(|element| Some((element.literal.as_ref()?, &*element.condition)));
-    disjuncts.iter().map(|disjunct| (&disjunct.literal, &*disjunct.condition)).chain(chosen)
+    let choices =
+        elements.iter().filter_map(|element| Some((element.literal.as_ref()?, &*element.condition)));
+    disjuncts.iter().map(|disjunct| (&disjunct.literal, &*disjunct.condition)).chain(choices)
 }
 
+/// Returns the predicates of the positive atoms in the head, but not those of their conditions.
 pub(crate) fn derived_predicates(rule: &Rule) -> Set<Predicate> {
-    let plain = head_elements(rule).map(|(literal, _)| literal).filter(|literal| literal.sign == Sign::Plain);
-    plain.flat_map(Literal::atoms).map(Atom::predicate).collect()
+    let positive = head_elements(rule).filter(|(literal, _)| literal.sign == Sign::Plain);
+    positive.flat_map(|(literal, _)| literal.atoms()).map(Atom::predicate).collect()
 }
 
+/// Returns the predicates of the body, of the conditions in the head, and of the head's negated literals.
 pub(super) fn read_predicates(rule: &Rule) -> Set<Predicate> {
-    let mut read = asp::predicates(rule.body.as_slice());
+    let mut read = predicates(&rule.body[..]);
     for (literal, condition) in head_elements(rule) {
-        read.extend(asp::predicates(condition));
+        read.extend(predicates(condition));
         if literal.sign != Sign::Plain {
-            read.extend(asp::predicates(literal));
+            read.extend(predicates(literal));
         }
     }
     read
 }
 
-/// Whether some variable stands inside a term, or takes the value of an aggregate.
+/// Returns whether the rule may make values that its input lacks. That is so if a variable stands inside a
+/// term, as in `f(X)` or `X+1`, or takes the value of an aggregate.
 pub(crate) fn builds_terms(rule: &Rule) -> bool {
-    let is_built = |term: &Term| term.children().next().is_some() && !asp::variables(term).is_empty();
-    asp::has_term(rule, is_built) || rule.body.iter().any(assigns)
-}
-
-fn assigns(conjunct: &Conjunct) -> bool {
-    let binds = |guard: &Guard| guard.relation == Relation::Equal && !asp::variables(guard).is_empty();
-    matches!(conjunct, Conjunct::Aggregate(_, aggregate) if aggregate.guards().any(binds))
+    let encloses_variable = |term: &Term| term.children().next().is_some() && !variables(term).is_empty();
+    let assigns = |guard: &Guard| guard.relation == Relation::Equal && !variables(guard).is_empty();
+    let is_assignment = |conjunct: &Conjunct| match conjunct {
+        Conjunct::Aggregate(_, aggregate) => aggregate.guards().any(assigns),
+        _ => false,
+    };
+    has_term(rule, encloses_variable) || rule.body.iter().any(is_assignment)
 }

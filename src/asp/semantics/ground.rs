@@ -1,131 +1,145 @@
-//! Formulas without variables, and their truth here and there.
+//! Formulas without variables, and their truth in the two worlds of here-and-there.
+//!
+//! A negation always looks at the world there. An implication or an aggregate is true here only if it holds
+//! in both worlds. For aggregates that is the semantics of Ferraris, which clingo follows.
+//!
+//! Trusted: this is the definition of truth by which every witness is confirmed.
 
-use super::evaluate::compare;
-use super::facts::{Interpretation, World};
-use super::value::{Fact, Value};
-use crate::asp::syntax::{AggregateFunction, Relation};
-use crate::base::Set;
+use super::binding::compare;
+use super::{Fact, Interpretation, Value, World};
+use crate::asp::syntax::AggregateFunction::{self, *};
+use crate::asp::syntax::Relation;
 
+/// A formula without variables.
+// RENAME Ground -> GroundFormula
 #[derive(Clone, Debug)]
 pub(crate) enum Ground {
     Atom(Fact),
     Not(Box<Ground>),
     All(Vec<Ground>),
     Any(Vec<Ground>),
+    /// The premise and the conclusion.
     Implies(Box<[Ground; 2]>),
     Aggregate(Box<Tally>),
 }
 
-/// An aggregate without variables. It is true here if its bounds hold in both worlds.
+/// An aggregate without variables.
+// RENAME Tally -> GroundAggregate
 #[derive(Clone, Debug)]
 pub(crate) struct Tally {
     pub(super) function: AggregateFunction,
-    /// For each distinct tuple, what it contributes and when. The weights of a sum are integers.
+    /// For each distinct tuple, its weight and the condition under which it counts. The weights of a count or
+    /// a sum are integers.
     pub(crate) weights: Vec<(Value, Ground)>,
+    /// The comparisons that the total must pass, with the total on the left.
     pub(crate) bounds: Vec<(Relation, Value)>,
 }
 
 impl Ground {
+    pub(super) fn implies(self, conclusion: Ground) -> Ground {
+        Ground::Implies(Box::new([self, conclusion]))
+    }
+
+    /// Returns whether the formula is true in one world of the interpretation.
     pub(crate) fn holds(&self, model: &Interpretation, world: World) -> bool {
-        let from_here_on = |holds: &dyn Fn(World) -> bool| {
-            holds(World::There) && (world == World::There || holds(World::Here))
-        };
+        let in_this_world_and_there =
+            |test: &dyn Fn(World) -> bool| test(World::There) && (world == World::There || test(World::Here));
         match self {
             Ground::Atom(fact) => model.holds(fact, world),
             Ground::Not(inner) => !inner.holds(model, World::There),
             Ground::All(parts) => parts.iter().all(|part| part.holds(model, world)),
             Ground::Any(parts) => parts.iter().any(|part| part.holds(model, world)),
             Ground::Implies(sides) => {
-                from_here_on(&|world| !sides[0].holds(model, world) || sides[1].holds(model, world))
+                let [premise, conclusion] = &**sides;
+                in_this_world_and_there(&|world| {
+                    !premise.holds(model, world) || conclusion.holds(model, world)
+                })
             }
-            Ground::Aggregate(tally) => from_here_on(&|world| {
-                let present = tally.weights.iter().filter(|(_, when)| when.holds(model, world));
-                tally.accepts(&present.fold(tally.neutral(), |total, (weight, _)| tally.add(&total, weight)))
+            Ground::Aggregate(aggregate) => in_this_world_and_there(&|world| {
+                aggregate.evaluate(|condition| Some(condition.holds(model, world))) == Some(true)
             }),
         }
     }
 
-    /// The truth value there, if the known atoms settle it.
+    /// Returns the truth value in the world there, if the atoms that `known` gives a value decide it.
+    // RENAME settled -> partial_truth
     pub(crate) fn settled(&self, known: &dyn Fn(&Fact) -> Option<bool>) -> Option<bool> {
-        let each = |part: &Ground| part.settled(known);
-        let negated = |part: &Ground| each(part).map(|truth| !truth);
+        let is_true = |part: &Ground| part.settled(known);
+        let is_false = |part: &Ground| Some(!is_true(part)?);
         match self {
             Ground::Atom(fact) => known(fact),
-            Ground::Not(inner) => negated(inner),
-            Ground::All(parts) => settle_any(parts.iter().map(negated)).map(|truth| !truth),
-            Ground::Any(parts) => settle_any(parts.iter().map(each)),
-            Ground::Implies(sides) => settle_any([negated(&sides[0]), each(&sides[1])]),
-            Ground::Aggregate(tally) => {
-                let mut total = tally.neutral();
-                for (weight, when) in &tally.weights {
-                    if each(when)? {
-                        total = tally.add(&total, weight);
-                    }
-                }
-                Some(tally.accepts(&total))
-            }
+            Ground::Not(inner) => is_false(inner),
+            Ground::All(parts) => Some(!partial_or(parts.iter().map(is_false))?),
+            Ground::Any(parts) => partial_or(parts.iter().map(is_true)),
+            Ground::Implies(sides) => partial_or([is_false(&sides[0]), is_true(&sides[1])]),
+            Ground::Aggregate(aggregate) => aggregate.evaluate(is_true),
         }
     }
 
-    /// Visits the atoms that a rule can derive, but for those behind a premise that is ruled out.
+    /// Visits the atoms that the formula can derive, except those whose premise is ruled out.
+    // RENAME conclusions -> visit_conclusions
     pub(crate) fn conclusions<'a>(
         &'a self,
-        ruled_out: &impl Fn(&Ground) -> bool,
+        is_ruled_out: &impl Fn(&Ground) -> bool,
         visit: &mut impl FnMut(&'a Fact),
     ) {
         match self {
             Ground::Atom(fact) => visit(fact),
             Ground::All(parts) | Ground::Any(parts) => {
-                parts.iter().for_each(|part| part.conclusions(ruled_out, visit));
+                for part in parts {
+                    part.conclusions(is_ruled_out, visit);
+                }
             }
-            Ground::Implies(sides) if !ruled_out(&sides[0]) => sides[1].conclusions(ruled_out, visit),
-            Ground::Implies(_) | Ground::Not(_) | Ground::Aggregate(_) => {}
+            Ground::Implies(sides) if !is_ruled_out(&sides[0]) => sides[1].conclusions(is_ruled_out, visit),
+            _ => {}
         }
     }
 
-    /// Each occurrence of an atom.
+    /// Returns the direct subformulas. Those of an aggregate are the conditions of its tuples.
+    fn children(&self) -> impl Iterator<Item = &Ground> {
+        let (parts, weights): (&[_], &[_]) = match self {
+            Ground::Atom(_) => (&[], &[]),
+            Ground::Not(inner) => (std::slice::from_ref(&**inner), &[]),
+            Ground::All(parts) | Ground::Any(parts) => (parts, &[]),
+            Ground::Implies(sides) => (&**sides, &[]),
+            Ground::Aggregate(aggregate) => (&[], &aggregate.weights),
+        };
+        parts.iter().chain(weights.iter().map(|(_, condition)| condition))
+    }
+
+    /// Returns each occurrence of an atom.
     pub(crate) fn atoms(&self) -> Vec<&Fact> {
         match self {
             Ground::Atom(fact) => vec![fact],
-            Ground::Not(inner) => inner.atoms(),
-            Ground::All(parts) | Ground::Any(parts) => parts.iter().flat_map(Ground::atoms).collect(),
-            Ground::Implies(sides) => sides.iter().flat_map(Ground::atoms).collect(),
-            Ground::Aggregate(tally) => tally.weights.iter().flat_map(|(_, when)| when.atoms()).collect(),
+            _ => self.children().flat_map(Ground::atoms).collect(),
         }
     }
 
-    /// Formulas that say the same together. A conjunction is split also where it is a conclusion.
+    /// Visits the atoms outside `not`, which are those whose truth in the world here can matter.
+    pub(super) fn visit_positive_atoms(&self, visit: &mut impl FnMut(&Fact)) {
+        match self {
+            Ground::Atom(fact) => visit(fact),
+            Ground::Not(_) => {}
+            _ => self.children().for_each(|child| child.visit_positive_atoms(visit)),
+        }
+    }
+
+    /// Splits the formula into several that together say the same. `a → b ∧ c` gives `a → b` and `a → c`.
+    // RENAME conjuncts -> into_conjuncts
     pub(crate) fn conjuncts(self) -> Vec<Ground> {
         match self {
             Ground::All(parts) => parts.into_iter().flat_map(Ground::conjuncts).collect(),
             Ground::Implies(sides) => {
                 let [premise, conclusion] = *sides;
-                conclusion
-                    .conjuncts()
-                    .into_iter()
-                    .map(|own| Ground::Implies(Box::new([premise.clone(), own])))
-                    .collect()
+                conclusion.conjuncts().into_iter().map(|part| premise.clone().implies(part)).collect()
             }
             _ => vec![self],
         }
     }
-
-    /// Visits the atoms outside `not`: those whose truth here can matter.
-    pub(super) fn positive_atoms(&self, visit: &mut impl FnMut(&Fact)) {
-        match self {
-            Ground::Atom(fact) => visit(fact),
-            Ground::Not(_) => {}
-            Ground::All(parts) | Ground::Any(parts) => {
-                parts.iter().for_each(|part| part.positive_atoms(visit))
-            }
-            Ground::Implies(sides) => sides.iter().for_each(|side| side.positive_atoms(visit)),
-            Ground::Aggregate(tally) => tally.weights.iter().for_each(|(_, when)| when.positive_atoms(visit)),
-        }
-    }
 }
 
-/// The disjunction of truth values, some of which are unknown.
-fn settle_any(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+/// Returns the disjunction of some truth values, where `None` stands for an unknown one.
+fn partial_or(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
     let mut result = Some(false);
     for truth in truths {
         match truth {
@@ -138,58 +152,68 @@ fn settle_any(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
 }
 
 impl Tally {
-    /// What a tuple contributes, unless the function skips it.
-    pub(super) fn weight(function: AggregateFunction, tuple: &[Value]) -> Option<Value> {
-        match (function, tuple.first()) {
-            (AggregateFunction::Braces | AggregateFunction::Count, _) => Some(Value::Integer(1)),
-            (AggregateFunction::Sum, Some(weight @ Value::Integer(_)))
-            | (AggregateFunction::SumPlus, Some(weight @ Value::Integer(1..)))
-            | (AggregateFunction::Min | AggregateFunction::Max, Some(weight)) => Some(weight.clone()),
+    /// Returns what a tuple contributes to the total, unless the function skips it, as `#sum` skips `(a,1)`.
+    pub(super) fn weight_of(&self, tuple: &[Value]) -> Option<Value> {
+        match (self.function, tuple.first()) {
+            (Braces | Count, _) => Some(Value::Integer(1)),
+            (Sum, Some(weight @ Value::Integer(_)))
+            | (SumPlus, Some(weight @ Value::Integer(1..)))
+            | (Min | Max, Some(weight)) => Some(weight.clone()),
             _ => None,
         }
     }
 
-    /// The value on no tuples.
+    /// Returns the total of no tuples.
+    // RENAME neutral -> empty_total
     pub(crate) fn neutral(&self) -> Value {
         match self.function {
-            AggregateFunction::Min => Value::Supremum,
-            AggregateFunction::Max => Value::Infimum,
+            Min => Value::Supremum,
+            Max => Value::Infimum,
             _ => Value::Integer(0),
         }
     }
 
+    /// Returns the total after one more tuple with this weight.
+    // RENAME add -> accumulate
     pub(crate) fn add(&self, total: &Value, weight: &Value) -> Value {
         match (self.function, total, weight) {
-            (AggregateFunction::Min, ..) => total.min(weight).clone(),
-            (AggregateFunction::Max, ..) => total.max(weight).clone(),
+            (Min, ..) => total.min(weight).clone(),
+            (Max, ..) => total.max(weight).clone(),
             (_, Value::Integer(total), Value::Integer(weight)) => Value::Integer(total + weight),
             _ => total.clone(),
         }
     }
 
+    /// Returns whether the total lies within the bounds.
     pub(crate) fn accepts(&self, total: &Value) -> bool {
         self.bounds.iter().all(|(relation, bound)| compare(total, *relation, bound))
     }
 
-    /// Whether it is a count or sum that no further tuple can lower.
-    pub(crate) fn only_adds(&self) -> bool {
-        self.neutral() == Value::Integer(0)
-            && self.weights.iter().all(|(weight, _)| *weight >= Value::Integer(0))
-    }
-
-    /// Whether every partial sum stays within clingo's 32 bits.
-    pub(super) fn fits(&self) -> bool {
-        let sizes = self.weights.iter().filter_map(|(weight, _)| weight.integer()).map(i64::abs);
-        self.neutral() != Value::Integer(0) || i32::try_from(sizes.sum::<i64>()).is_ok()
-    }
-
-    /// The totals after one more tuple, which may or may not be known to be present.
-    pub(super) fn extend(&self, totals: Set<Value>, weight: &Value, present: Option<bool>) -> Set<Value> {
-        let with = totals.iter().map(|total| self.add(total, weight));
-        match present {
-            Some(true) => with.collect(),
-            Some(false) => totals,
-            None => totals.iter().cloned().chain(with).collect(),
+    /// Returns whether the total of the tuples whose condition `is_true` lies within the bounds. Returns
+    /// `None` if the truth of some condition is unknown.
+    fn evaluate(&self, is_true: impl Fn(&Ground) -> Option<bool>) -> Option<bool> {
+        let mut total = self.neutral();
+        for (weight, condition) in &self.weights {
+            if is_true(condition)? {
+                total = self.add(&total, weight);
+            }
         }
+        Some(self.accepts(&total))
+    }
+
+    fn is_sum(&self) -> bool {
+        !matches!(self.function, Min | Max)
+    }
+
+    /// Returns whether this is a count or a sum that no further tuple can lower.
+    // RENAME only_adds -> is_monotone_sum
+    pub(crate) fn only_adds(&self) -> bool {
+        self.is_sum() && self.weights.iter().all(|(weight, _)| *weight >= Value::Integer(0))
+    }
+
+    /// Returns whether every partial sum stays within clingo's 32 bits.
+    pub(super) fn fits_32_bits(&self) -> bool {
+        let magnitudes = self.weights.iter().filter_map(|(weight, _)| weight.integer()).map(i64::abs);
+        !self.is_sum() || i32::try_from(magnitudes.sum::<i64>()).is_ok()
     }
 }

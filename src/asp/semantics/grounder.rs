@@ -1,123 +1,145 @@
-//! From a schema and a binding of its global variables to a ground formula.
+//! Turns a rule's schema and a binding of its global variables into a ground formula.
 //!
-//! An inner range is expanded over the given facts. The formula is therefore exact for every
-//! interpretation whose true atoms are among them, and made-up values only add to its reach.
+//! An inner range, such as that of an aggregate's element, is expanded over the given facts. So the formula
+//! is exact for every interpretation whose true atoms are among those facts. Extra values only make it exact
+//! for more interpretations.
+//!
+//! Trusted: every witness is evaluated on these ground formulas.
 
-use super::evaluate::Binding;
-use super::facts::Facts;
-use super::ground::{Ground, Tally};
-use super::join::{Goal, Source, Visit};
-use super::schema::{Aggregation, Binder, Schema, Sentence};
-use super::value::{Fact, Value};
+use super::join::Visitor;
+use super::schema::{OpenAggregate, OpenFormula};
+use super::*;
 use crate::asp::syntax::Guard;
 use crate::base::{Budget, Map, Set};
 use crate::logic::Unjudged;
 
+/// Grounds formulas over a fixed set of atoms.
 pub(crate) struct Grounder<'a> {
     /// The atoms that may be true.
     pub(crate) facts: &'a Facts,
-    /// What is known about an atom's truth there. It narrows the values that an aggregate can assign.
+    /// Gives an atom's truth value in the world there, if it is known. That narrows the values which an
+    /// aggregate can assign to a variable.
+    // RENAME known -> known_truth
     pub(crate) known: &'a dyn Fn(&Fact) -> Option<bool>,
     /// Values that local variables take even where no fact suggests them.
+    // RENAME spare -> extra_values
     pub(crate) spare: &'a [Value],
     pub(crate) budget: &'a Budget,
 }
 
 impl Grounder<'_> {
-    pub(crate) fn instance(&self, schema: &Schema, binding: &mut Binding) -> Result<Ground, Unjudged> {
-        self.implication(&schema.body, &schema.head, binding)
+    /// Returns the ground instance `body → head` of a rule, for a binding that lies in its range.
+    // RENAME instance -> instantiate
+    pub(crate) fn instance(&self, schema: &Schema, binding: &mut Binding) -> Result<Ground> {
+        Ok(self.ground(&schema.body, binding)?.implies(self.ground(&schema.head, binding)?))
     }
 
-    pub(super) fn ground(&self, sentence: &Sentence, binding: &mut Binding) -> Result<Ground, Unjudged> {
-        Ok(match sentence {
-            Sentence::Atom(atom) => Ground::Atom(binding.fact(atom)?),
-            Sentence::Not(inner) => Ground::Not(Box::new(self.ground(inner, binding)?)),
-            Sentence::All(parts) | Sentence::Any(parts) if parts.len() == 1 => {
-                self.ground(&parts[0], binding)?
+    /// Grounds a formula whose free variables are bound.
+    fn ground(&self, formula: &OpenFormula, binding: &mut Binding) -> Result<Ground> {
+        use OpenFormula::*;
+        Ok(match formula {
+            Atom(atom) => Ground::Atom(binding.fact(atom)?),
+            Not(inner) => Ground::Not(Box::new(self.ground(inner, binding)?)),
+            All(parts) | Any(parts) if parts.len() == 1 => self.ground(&parts[0], binding)?,
+            All(parts) => Ground::All(self.ground_each(parts, binding)?),
+            Any(parts) => Ground::Any(self.ground_each(parts, binding)?),
+            Implies(premise, conclusion) => {
+                self.ground(premise, binding)?.implies(self.ground(conclusion, binding)?)
             }
-            Sentence::All(parts) => Ground::All(self.each(parts, binding)?),
-            Sentence::Any(parts) => Ground::Any(self.each(parts, binding)?),
-            Sentence::Implies(premise, conclusion) => self.implication(premise, conclusion, binding)?,
-            Sentence::ForAll(range, inner) => Ground::All(self.expand(range, inner, binding)?),
-            Sentence::Exists(range, inner) => Ground::Any(self.expand(range, inner, binding)?),
-            Sentence::Aggregate(aggregation, guards) => {
-                Ground::Aggregate(Box::new(self.tally(aggregation, guards, binding)?))
+            ForAll(range, inner) => Ground::All(self.ground_over(range, inner, binding)?),
+            Exists(range, inner) => Ground::Any(self.ground_over(range, inner, binding)?),
+            Aggregate(aggregate, guards) => {
+                Ground::Aggregate(Box::new(self.ground_aggregate(aggregate, guards, binding)?))
             }
         })
     }
 
-    fn implication(&self, from: &Sentence, to: &Sentence, binding: &mut Binding) -> Result<Ground, Unjudged> {
-        Ok(Ground::Implies(Box::new([self.ground(from, binding)?, self.ground(to, binding)?])))
+    fn ground_each(&self, formulas: &[OpenFormula], binding: &mut Binding) -> Result<Vec<Ground>> {
+        self.budget.spend(formulas.len())?;
+        formulas.iter().map(|formula| self.ground(formula, binding)).collect()
     }
 
-    fn each(&self, parts: &[Sentence], binding: &mut Binding) -> Result<Vec<Ground>, Unjudged> {
-        self.budget.spend(parts.len())?;
-        parts.iter().map(|part| self.ground(part, binding)).collect()
-    }
-
-    fn expand(
+    /// Grounds the formula once for each binding in the range.
+    fn ground_over(
         &self,
         range: &[Binder],
-        inner: &Sentence,
+        formula: &OpenFormula,
         binding: &mut Binding,
-    ) -> Result<Vec<Ground>, Unjudged> {
+    ) -> Result<Vec<Ground>> {
         let mut instances = Vec::new();
-        self.local_bindings(range, binding, &mut |binding| {
-            instances.push(self.ground(inner, binding)?);
+        self.visit_local_bindings(range, binding, &mut |binding| {
+            instances.push(self.ground(formula, binding)?);
             Ok(())
         })?;
         Ok(instances)
     }
 
-    fn tally(
+    /// Grounds an aggregate. Equal tuples count once, so each tuple gets the disjunction of its conditions.
+    fn ground_aggregate(
         &self,
-        aggregation: &Aggregation,
+        aggregate: &OpenAggregate,
         guards: &[Guard],
         binding: &mut Binding,
-    ) -> Result<Tally, Unjudged> {
-        let mut conditions: Map<Vec<Value>, Vec<Ground>> = Map::default();
-        for member in &aggregation.members {
-            self.local_bindings(&member.range, binding, &mut |binding| {
-                if let Some(tuple) = binding.evaluate_all(&member.tuple)? {
-                    conditions.entry(tuple).or_default().push(self.ground(&member.condition, binding)?);
+    ) -> Result<Tally> {
+        let mut conditions_by_tuple: Map<_, Vec<_>> = Map::default();
+        for element in &aggregate.elements {
+            self.visit_local_bindings(&element.range, binding, &mut |binding| {
+                if let Some(tuple) = binding.evaluate_all(&element.tuple)? {
+                    conditions_by_tuple
+                        .entry(tuple)
+                        .or_default()
+                        .push(self.ground(&element.condition, binding)?);
                 }
                 Ok(())
             })?;
         }
-        let function = aggregation.function;
-        let weigh =
-            |(tuple, ways): (Vec<Value>, _)| Some((Tally::weight(function, &tuple)?, Ground::Any(ways)));
-        let bound = |guard: &Guard| binding.value(&guard.term).map(|value| (guard.relation, value));
-        let bounds = guards.iter().map(bound).collect::<Result<_, _>>()?;
-        let tally = Tally { function, weights: conditions.into_iter().filter_map(weigh).collect(), bounds };
-        if tally.fits() { Ok(tally) } else { Err(Unjudged::Overflow) }
+        let mut result = Tally { function: aggregate.function, weights: Vec::new(), bounds: Vec::new() };
+        for guard in guards {
+            result.bounds.push((guard.relation, binding.value(&guard.term)?));
+        }
+        for (tuple, conditions) in conditions_by_tuple {
+            if let Some(weight) = result.weight_of(&tuple) {
+                result.weights.push((weight, Ground::Any(conditions)));
+            }
+        }
+        if result.fits_32_bits() { Ok(result) } else { Err(Unjudged::Overflow) }
     }
 
-    /// The values that the aggregate can have there, for all that is known.
-    pub(super) fn totals(
+    /// Returns the values that the aggregate may have in the world there, given what is known of its atoms.
+    pub(super) fn possible_totals(
         &self,
-        aggregation: &Aggregation,
+        aggregate: &OpenAggregate,
         binding: &mut Binding,
-    ) -> Result<Set<Value>, Unjudged> {
-        let tally = self.tally(aggregation, &[], binding)?;
-        let mut totals = Set::from_iter([tally.neutral()]);
-        for (weight, when) in &tally.weights {
+    ) -> Result<Set<Value>> {
+        let aggregate = self.ground_aggregate(aggregate, &[], binding)?;
+        let mut totals = Set::from_iter([aggregate.neutral()]);
+        for (weight, condition) in &aggregate.weights {
             self.budget.spend(totals.len())?;
-            totals = tally.extend(totals, weight, when.settled(self.known));
+            let with_tuple = totals.iter().map(|total| aggregate.add(total, weight));
+            totals = match condition.settled(self.known) {
+                Some(true) => with_tuple.collect(),
+                Some(false) => continue,
+                None => totals.iter().cloned().chain(with_tuple).collect(),
+            };
         }
         Ok(totals)
     }
 
-    fn local_bindings(&self, range: &[Binder], binding: &mut Binding, visit: Visit) -> Result<(), Unjudged> {
+    /// Visits the bindings in an inner range: those that the facts give, and then those from extra values.
+    fn visit_local_bindings(&self, range: &[Binder], binding: &mut Binding, visit: Visitor) -> Result<()> {
         self.join(&mut Goal::all(range), Source::Facts, binding, visit)?;
         if self.spare.is_empty() || range.iter().all(|binder| binder.atom().is_none()) {
             return Ok(());
         }
-        // Only the first variable takes every spare value, or a wide atom would have thousands of instances.
-        let offer = |earlier: usize| {
-            let most = [usize::MAX, 2, 2].get(earlier).copied().unwrap_or(1);
-            self.spare.iter().take(most).cloned().collect()
+        // Only the first variable takes every extra value, or a wide atom would have thousands of instances.
+        let guesses = |guessed_count| {
+            let count = match guessed_count {
+                0 => usize::MAX,
+                1 | 2 => 2,
+                _ => 1,
+            };
+            self.spare.iter().take(count).cloned().collect()
         };
-        self.join(&mut Goal::all(range), Source::Invention(&offer, 0), binding, visit)
+        self.join(&mut Goal::all(range), Source::Invention(&guesses, 0), binding, visit)
     }
 }

@@ -1,237 +1,273 @@
-//! The bindings in a range, found by always taking the binder with the fewest ways to go on.
+//! Enumerates the bindings in a range, by a backtracking join.
+//!
+//! At each point the join takes the binder that has the fewest ways to extend the binding. For
+//! `p(X), q(X,Y), Z = Y+1` it might scan `p`, look `X` up in `q`, and then compute `Z`.
+//!
+//! Trusted: a binding that the join missed would be an instance of a rule that no witness is tested against.
 
 use std::ops::{Range, RangeInclusive};
+use std::slice;
 
-use super::bounds::narrowest;
-use super::evaluate::{Binding, compare};
-use super::grounder::Grounder;
-use super::schema::{Aggregation, Binder};
-use super::value::Value;
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{Atom, Relation, Term};
+use super::binding::compare;
+use super::bounds::find_narrowest_range;
+use super::schema::OpenAggregate;
+use super::{Binder, Binding, Grounder, Result, Value};
+use crate::asp::syntax::{Atom, Relation, Term, variables};
 use crate::base::Name;
 use crate::logic::Unjudged;
 
-/// A binder that is still to be met. An atom must match a fact with one of these numbers.
+/// A binder that a join has yet to satisfy.
+// RENAME Goal -> JoinGoal
 #[derive(Clone, Debug)]
 pub(crate) struct Goal<'r> {
     pub(crate) binder: &'r Binder,
+    /// An atom matches only the facts with these numbers. Semi-naive evaluation sets them to the new facts.
+    // RENAME numbers -> fact_numbers
     pub(crate) numbers: Range<usize>,
 }
 
 impl Goal<'_> {
+    /// Returns a goal for each binder of the range. Their atoms may match any fact.
+    // RENAME all -> for_range
     pub(crate) fn all(range: &[Binder]) -> Vec<Goal<'_>> {
         range.iter().map(|binder| Goal { binder, numbers: 0..usize::MAX }).collect()
     }
 }
 
 /// Where the variables of atoms get their values.
+// RENAME Source -> ValueSource
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'s> {
+    /// An atom must match one of the grounder's facts.
     Facts,
-    /// Every atom counts as possible. The function offers values for a variable, given the number of
-    /// variables that were made up before it, which is the second field.
+    /// Every atom counts as possible, and its variables are guessed. The second field is the number of
+    /// variables guessed so far. The function maps that number to the values to try for the next one.
+    // RENAME Invention -> Guesses
     Invention(&'s dyn Fn(usize) -> Vec<Value>, usize),
 }
 
-pub(super) type Visit<'v> = &'v mut dyn FnMut(&mut Binding) -> Result<(), Unjudged>;
+/// What a join calls with each binding that it finds.
+pub(super) type Visitor<'v> = &'v mut dyn FnMut(&mut Binding) -> Result<()>;
 
-/// What a goal can do under the binding so far.
-enum Outlook<'a> {
-    Met,
+/// The state of a goal under the binding so far.
+enum GoalState<'a> {
+    Satisfied,
     Failed,
+    /// The goal can do nothing until other goals have bound more variables.
     Waiting,
     Ready(Step<'a>),
 }
 
+/// A way in which a goal can bind variables.
 enum Step<'a> {
+    /// Solves a term for one value, as in `X+1 = 3`.
     Solve(&'a Term, Value),
+    /// Matches an atom against the facts with these numbers.
     Scan(&'a Atom, &'a [usize]),
-    Count(&'a Name, RangeInclusive<i64>),
-    Total(&'a Term, &'a Aggregation),
+    /// Gives a variable each of these integers.
+    Enumerate(&'a Name, RangeInclusive<i64>),
+    /// Solves a term for each value that an aggregate may have.
+    Assign(&'a Term, &'a OpenAggregate),
 }
 
 impl Step<'_> {
-    fn ways(&self) -> usize {
+    /// Returns how many bindings the step tries. An aggregate is costly to evaluate, so it comes last.
+    fn branch_count(&self) -> usize {
         match self {
             Step::Solve(..) => 1,
             Step::Scan(_, rows) => rows.len(),
-            Step::Count(_, integers) => integers.size_hint().0,
-            Step::Total(..) => usize::MAX,
+            Step::Enumerate(_, integers) => integers.size_hint().0,
+            Step::Assign(..) => usize::MAX,
         }
     }
 }
 
 impl Grounder<'_> {
-    /// Visits each extension of the binding that meets all the goals, which it may reorder.
+    /// Visits each extension of the binding that satisfies all the goals. It may reorder the goals.
     pub(crate) fn join(
         &self,
         goals: &mut [Goal],
         source: Source,
         binding: &mut Binding,
-        visit: Visit,
-    ) -> Result<(), Unjudged> {
+        visit: Visitor,
+    ) -> Result<()> {
         self.budget.spend(1 + goals.len())?;
-        let mut met = 0;
-        let mut best: Option<(usize, Step)> = None;
-        for place in (0..goals.len()).rev() {
-            match self.outlook(&goals[place], source, binding)? {
-                Outlook::Failed => return Ok(()),
-                Outlook::Met => {
-                    met += 1;
-                    let last = goals.len() - met;
-                    goals.swap(place, last);
-                    best = best.map(|(at, step)| (if at == last { place } else { at }, step));
+        // The satisfied goals are moved to the end, and the first `open_count` goals remain.
+        let mut open_count = goals.len();
+        let mut best_step: Option<Step> = None;
+        let mut best_index = 0;
+        for index in (0..goals.len()).rev() {
+            match self.goal_state(&goals[index], source, binding)? {
+                GoalState::Failed => return Ok(()),
+                GoalState::Satisfied => {
+                    open_count -= 1;
+                    goals.swap(index, open_count);
+                    if best_index == open_count {
+                        best_index = index;
+                    }
                 }
-                Outlook::Ready(step) if best.as_ref().is_none_or(|(_, best)| step.ways() <= best.ways()) => {
-                    best = Some((place, step));
+                GoalState::Ready(step)
+                    if best_step.as_ref().is_none_or(|best| step.branch_count() <= best.branch_count()) =>
+                {
+                    best_step = Some(step);
+                    best_index = index;
                 }
-                Outlook::Ready(_) | Outlook::Waiting => {}
+                GoalState::Ready(_) | GoalState::Waiting => {}
             }
         }
-        let open = goals.len() - met;
-        let goals = &mut goals[..open];
-        match best {
-            Some((place, step)) => {
-                goals.swap(0, place);
-                self.take(step, binding, &mut |binding| self.join(&mut goals[1..], source, binding, visit))
+        let goals = &mut goals[..open_count];
+        match best_step {
+            Some(step) => {
+                goals.swap(0, best_index);
+                self.take_step(step, binding, &mut |binding| {
+                    self.join(&mut goals[1..], source, binding, visit)
+                })
             }
             None if goals.is_empty() => visit(binding),
-            None => self.guess(goals, source, binding, visit),
+            None => self.guess_variable(goals, source, binding, visit),
         }
     }
 
-    fn outlook<'a, 'r: 'a>(
-        &'a self,
-        goal: &Goal<'r>,
-        source: Source,
-        binding: &Binding,
-    ) -> Result<Outlook<'a>, Unjudged> {
-        let verdict = |holds| if holds { Outlook::Met } else { Outlook::Failed };
+    /// Tests a goal if its variables are bound, and otherwise finds the step by which it could bind them.
+    fn goal_state<'a>(&'a self, goal: &Goal<'a>, source: Source, binding: &Binding) -> Result<GoalState<'a>> {
+        use GoalState::*;
+        let satisfied_if = |holds| if holds { Satisfied } else { Failed };
         Ok(match goal.binder {
-            Binder::Match(atom) => match (source, atom.arguments.iter().all(|term| binding.covers(term))) {
-                (Source::Invention(..), true) => Outlook::Met,
-                (Source::Invention(..), false) => Outlook::Waiting,
+            Binder::Match(atom) => match (source, atom.arguments.iter().all(|term| binding.is_bound(term))) {
+                (Source::Invention(..), true) => Satisfied,
+                (Source::Invention(..), false) => Waiting,
                 (Source::Facts, true) => {
                     let number = self.facts.number(&binding.fact(atom)?);
-                    verdict(number.is_some_and(|number| goal.numbers.contains(&number)))
+                    satisfied_if(number.is_some_and(|number| goal.numbers.contains(&number)))
                 }
-                (Source::Facts, false) => match self.candidates(atom, &goal.numbers, binding)? {
-                    [] => Outlook::Failed,
-                    rows => Outlook::Ready(Step::Scan(atom, rows)),
+                (Source::Facts, false) => match self.candidate_rows(atom, &goal.numbers, binding)? {
+                    [] => Failed,
+                    rows => Ready(Step::Scan(atom, rows)),
                 },
             },
-            Binder::Compare(left, relation, right) => match (binding.covers(left), binding.covers(right)) {
+            Binder::Compare(left, relation, right) => match (binding.is_bound(left), binding.is_bound(right))
+            {
                 (true, true) => {
                     let values = binding.evaluate(left)?.zip(binding.evaluate(right)?);
-                    verdict(values.is_some_and(|(left, right)| compare(&left, *relation, &right)))
+                    satisfied_if(values.is_some_and(|(left, right)| compare(&left, *relation, &right)))
                 }
-                (true, false) if *relation == Relation::Equal => equation(left, right, binding)?,
-                (false, true) if *relation == Relation::Equal => equation(right, left, binding)?,
-                _ => Outlook::Waiting,
+                (true, false) if *relation == Relation::Equal => equation_state(left, right, binding)?,
+                (false, true) if *relation == Relation::Equal => equation_state(right, left, binding)?,
+                _ => Waiting,
             },
-            Binder::Within(name, low, high) if binding.covers(low) && binding.covers(high) => {
+            Binder::InInterval(name, low, high) if binding.is_bound(low) && binding.is_bound(high) => {
                 match (binding.integer(low)?.zip(binding.integer(high)?), binding.get(name)) {
-                    (Some((low, high)), None) => Outlook::Ready(Step::Count(name, low..=high)),
-                    (Some((low, high)), Some(Value::Integer(value))) => verdict((low..=high).contains(value)),
-                    _ => Outlook::Failed,
+                    (Some((low, high)), None) => Ready(Step::Enumerate(name, low..=high)),
+                    (Some((low, high)), Some(Value::Integer(value))) => {
+                        satisfied_if((low..=high).contains(value))
+                    }
+                    _ => Failed,
                 }
             }
-            // The aggregate stands in the formula too, so a term that has its value needs no test.
-            Binder::Assign(term, ..) if binding.covers(term) => Outlook::Met,
-            Binder::Assign(term, aggregation, needed)
+            // The aggregate also stands in the formula, so a term that has a value needs no test here.
+            Binder::Assign(term, ..) if binding.is_bound(term) => Satisfied,
+            Binder::Assign(term, aggregate, needed)
                 if needed.iter().all(|name| binding.get(name).is_some()) =>
             {
-                Outlook::Ready(Step::Total(term, aggregation))
+                Ready(Step::Assign(term, aggregate))
             }
-            Binder::Within(..) | Binder::Assign(..) => Outlook::Waiting,
+            Binder::InInterval(..) | Binder::Assign(..) => Waiting,
         })
     }
 
-    /// The shortest list of rows that holds all matches of the atom.
-    fn candidates(
-        &self,
-        atom: &Atom,
-        numbers: &Range<usize>,
-        binding: &Binding,
-    ) -> Result<&[usize], Unjudged> {
+    /// Returns the numbers, within `numbers`, of some facts that include all matches of the atom. They come
+    /// from the index of the bound argument that leaves the fewest.
+    fn candidate_rows(&self, atom: &Atom, numbers: &Range<usize>, binding: &Binding) -> Result<&[usize]> {
         let predicate = atom.predicate();
         let mut rows = self.facts.rows(&predicate);
-        for (column, term) in atom.arguments.iter().enumerate().filter(|(_, term)| binding.covers(term)) {
-            let fewer = self.facts.rows_with(&predicate, column, &binding.value(term)?);
-            rows = std::cmp::min_by_key(rows, fewer, |rows| rows.len());
+        for (column, term) in atom.arguments.iter().enumerate() {
+            if binding.is_bound(term) {
+                let matching = self.facts.rows_with(&predicate, column, &binding.value(term)?);
+                if matching.len() < rows.len() {
+                    rows = matching;
+                }
+            }
         }
         let position = |number| rows.partition_point(|&row| row < number);
         Ok(&rows[position(numbers.start)..position(numbers.end)])
     }
 
-    fn take(&self, step: Step, binding: &mut Binding, go_on: Visit) -> Result<(), Unjudged> {
-        let mut attempt = |binding: &mut Binding, terms: &[Term], values: &[Value]| {
+    /// Visits each extension of the binding that the step makes.
+    fn take_step(&self, step: Step, binding: &mut Binding, visit: Visitor) -> Result<()> {
+        let mut try_match = |binding: &mut Binding, terms: &[Term], values: &[Value]| {
             self.budget.spend(1)?;
-            binding.briefly(|binding| if binding.solve_all(terms, values)? { go_on(binding) } else { Ok(()) })
+            binding.scoped(|binding| if binding.solve_all(terms, values)? { visit(binding) } else { Ok(()) })
         };
-        let one = std::slice::from_ref;
         match step {
-            Step::Solve(term, value) => attempt(binding, one(term), &[value]),
+            Step::Solve(term, value) => try_match(binding, slice::from_ref(term), &[value])?,
             Step::Scan(atom, rows) => {
-                rows.iter().try_for_each(|&row| attempt(binding, &atom.arguments, &self.facts[row].arguments))
+                for &row in rows {
+                    try_match(binding, &atom.arguments, &self.facts[row].arguments)?;
+                }
             }
-            Step::Count(name, mut integers) => {
+            Step::Enumerate(name, integers) => {
                 let variable = [Term::variable(name.clone())];
-                integers.try_for_each(|integer| attempt(binding, &variable, &[Value::Integer(integer)]))
+                for integer in integers {
+                    try_match(binding, &variable, &[Value::Integer(integer)])?;
+                }
             }
-            Step::Total(term, aggregation) => {
-                let totals = self.totals(aggregation, binding)?;
-                totals.into_iter().try_for_each(|total| attempt(binding, one(term), &[total]))
+            Step::Assign(term, aggregate) => {
+                for total in self.possible_totals(aggregate, binding)? {
+                    try_match(binding, slice::from_ref(term), &[total])?;
+                }
             }
         }
+        Ok(())
     }
 
-    /// With no goal ready, tries values for one variable: made up, or between its inequalities.
-    fn guess(
+    /// Continues a join in which all goals are waiting, by trying values for one variable. They are the
+    /// source's guesses if it has any, and otherwise the integers that inequalities leave, as in `0 < X < 5`.
+    fn guess_variable(
         &self,
         goals: &mut [Goal],
         source: Source,
         binding: &mut Binding,
-        visit: Visit,
-    ) -> Result<(), Unjudged> {
-        if let Source::Invention(offer, earlier) = source
-            && let Some(name) = freest_variable(goals, binding)
+        visit: Visitor,
+    ) -> Result<()> {
+        if let Source::Invention(guesses, guessed_count) = source
+            && let Some(name) = variable_to_guess(goals, binding)
         {
-            return offer(earlier).into_iter().try_for_each(|value| {
-                binding.briefly(|binding| {
+            for value in guesses(guessed_count) {
+                binding.scoped(|binding| {
                     binding.bind(&name, value);
-                    self.join(goals, Source::Invention(offer, earlier + 1), binding, visit)
-                })
-            });
+                    self.join(goals, Source::Invention(guesses, guessed_count + 1), binding, visit)
+                })?;
+            }
+            return Ok(());
         }
-        let (name, integers) = narrowest(goals, binding).ok_or(Unjudged::Unbounded)?;
-        self.take(Step::Count(&name, integers), binding, &mut |binding| {
-            self.join(goals, source, binding, visit)
-        })
+        let (name, integers) = find_narrowest_range(goals, binding).ok_or(Unjudged::Unbounded)?;
+        let step = Step::Enumerate(&name, integers);
+        self.take_step(step, binding, &mut |binding| self.join(goals, source, binding, visit))
     }
 }
 
-fn equation<'a>(known: &Term, open: &'a Term, binding: &Binding) -> Result<Outlook<'a>, Unjudged> {
+/// Returns the state of the goal `known = unknown`, where only `known` has all its variables bound.
+fn equation_state<'a>(known: &Term, unknown: &'a Term, binding: &Binding) -> Result<GoalState<'a>> {
     Ok(match binding.evaluate(known)? {
-        None => Outlook::Failed,
-        Some(value) if binding.can_solve(open) => Outlook::Ready(Step::Solve(open, value)),
-        Some(_) => Outlook::Waiting,
+        None => GoalState::Failed,
+        Some(value) if binding.can_solve(unknown) => GoalState::Ready(Step::Solve(unknown, value)),
+        Some(_) => GoalState::Waiting,
     })
 }
 
-/// An unbound variable of an atom, if possible one that no other goal is waiting to compute.
-fn freest_variable(goals: &[Goal], binding: &Binding) -> Option<Name> {
+/// Returns an unbound variable of an atom, if possible one that no other goal is waiting to compute. For
+/// `p(V), q(X), V = X+1` that is `X`.
+fn variable_to_guess(goals: &[Goal], binding: &Binding) -> Option<Name> {
     let is_computed = |name: &Name| {
-        let is_it = |term: &Term| matches!(term, Term::Variable(found, _) if found == name);
+        let is_the_variable = |term: &Term| matches!(term, Term::Variable(variable, _) if variable == name);
         goals.iter().any(|goal| match goal.binder {
-            Binder::Compare(left, Relation::Equal, right) => is_it(left) || is_it(right),
-            Binder::Within(variable, ..) => variable == name,
-            Binder::Assign(term, ..) => is_it(term),
+            Binder::Compare(left, Relation::Equal, right) => is_the_variable(left) || is_the_variable(right),
+            Binder::InInterval(variable, ..) => variable == name,
+            Binder::Assign(term, ..) => is_the_variable(term),
             _ => false,
         })
     };
     let atoms = goals.iter().filter_map(|goal| goal.binder.atom());
-    let variables = atoms.flat_map(|atom| asp::variables(atom.arguments.as_slice()));
-    variables.filter(|name| binding.get(name).is_none()).min_by_key(is_computed)
+    let names = atoms.flat_map(|atom| variables(&atom.arguments[..]));
+    names.filter(|name| binding.get(name).is_none()).min_by_key(is_computed)
 }

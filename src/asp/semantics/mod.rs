@@ -1,34 +1,45 @@
-//! What a rule means on one finite interpretation: the judge of witnesses.
+//! What a rule means on one finite interpretation. Every witness for a "no" is confirmed here.
 //!
-//! The meaning is clingo 5's, in the logic of here-and-there. A rule is read as a [`Schema`], whose
-//! instances are [`Ground`] formulas, which an [`Interpretation`] makes true or false. Nothing here
-//! knows how the prover encodes a program, so a fault in that encoding cannot make a wrong "no".
+//! The meaning is clingo 5's, in the logic of here-and-there. An [`Interpretation`] has two worlds: the atoms
+//! that are assumed (*there*), and those of them that are derived (*here*). A rule is translated into a
+//! [`RuleSchema`], the [`Grounder`] turns that into [`GroundFormula`]s, and the interpretation makes each of
+//! them true or false. The [`Evaluator`] does all of that for a program.
+//!
+//! Nothing here knows how the prover encodes a program, so a fault in that encoding cannot make a wrong "no".
+//!
+//! Not trusted: this file only declares the modules and their type of result.
 
+mod binding;
 mod bounds;
-mod database;
+mod clingo_bugs;
 mod dependencies;
-mod derivation;
-mod evaluate;
+mod evaluator;
 mod facts;
+mod forward_chaining;
 mod ground;
 mod grounder;
 mod join;
-mod misread;
-mod reading;
 mod schema;
 #[cfg(test)]
 mod tests;
+mod translate;
 mod value;
 mod witness;
 
+pub(crate) use self::binding::{Binding, overflows};
+pub(crate) use self::clingo_bugs::{
+    is_always_misread, is_pooled_disjunction, may_be_misread, misread_by_clingo,
+};
 pub(crate) use self::dependencies::{Dependencies, builds_terms, derived_predicates, head_elements};
-pub(crate) use self::derivation::Derivation;
-pub(crate) use self::evaluate::{Binding, overflows};
+pub(crate) use self::evaluator::Judge;
 pub(crate) use self::facts::{Facts, Interpretation, World};
+pub(crate) use self::forward_chaining::Derivation;
 pub(crate) use self::ground::{Ground, Tally};
 pub(crate) use self::grounder::Grounder;
 pub(crate) use self::join::{Goal, Source};
-pub(crate) use self::misread::{is_always_misread, is_pooled_disjunction, may_be_misread, misread_by_clingo};
 pub(crate) use self::schema::{Binder, Schema};
 pub(crate) use self::value::{Fact, Value};
-pub(crate) use self::witness::{Judge, Lookalikes, Owner, Separation, Visibility};
+pub(crate) use self::witness::{Lookalikes, Owner, Separation, Visibility};
+
+/// An evaluation fails if it overflows, runs out of budget, or meets something that it cannot enumerate.
+type Result<T> = std::result::Result<T, crate::logic::Unjudged>;

@@ -1,66 +1,83 @@
-//! A rule as a formula whose every variable ranges over finitely many values.
+//! A rule as a formula in which every variable ranges over finitely many values.
 //!
-//! Each operation, interval and `_` of the rule has become a variable of some range, so that atoms
-//! hold nothing but variables and constructors. An undefined term thus empties its range, and a term
-//! with several values widens it. Which range that is decides what clingo makes of such terms.
+//! Each operation, interval and `_` of the rule has become a variable of some *range*, so that atoms hold
+//! nothing but variables and constructors. A range is a list of [`Binder`]s:
+//!
+//! ```text
+//! p(X+1) :- q(X).    becomes    for all X, V such that q(X) is true there and V = X+1:  q(X) → p(V)
+//! ```
+//!
+//! An undefined term thus empties its range, and a term with several values widens it. Which range that is,
+//! the rule's or an element's, decides what clingo makes of such a term.
+//!
+//! Trusted: every witness is evaluated on these formulas.
 
-use crate::asp::syntax::{AggregateFunction, Atom, Guard, Predicate, Relation, Term};
+use crate::asp::syntax::*;
 use crate::base::{Name, Set};
 
-/// For all bindings in the range, the body implies the head.
+/// A rule as a formula: for all bindings in the range, the body implies the head.
+// RENAME Schema -> RuleSchema
 #[derive(Clone, Debug)]
 pub(crate) struct Schema {
     pub(crate) range: Vec<Binder>,
-    pub(super) body: Sentence,
-    pub(super) head: Sentence,
-    /// The global variables as the user wrote them.
+    pub(super) body: OpenFormula,
+    pub(super) head: OpenFormula,
+    /// The global variables as the user wrote them, without those that the translation has added.
+    // RENAME variables -> global_variables
     pub(crate) variables: Set<Name>,
-    /// The predicates in inner ranges. An instance changes when these gain a fact.
+    /// The predicates that inner ranges match, as in an aggregate or a condition. A ground instance of the
+    /// rule grows when one of them gains a fact.
+    // RENAME quantified -> quantified_predicates
     pub(crate) quantified: Set<Predicate>,
-    /// The rule has theory atoms, calls, or something that clingo reads erratically. The schema then says that the rest of its body is false,
-    /// which is enough for the rule to hold, but not necessary.
+    /// Whether the rule has a theory atom, a script call, or something that clingo grounds erratically. The
+    /// schema then says that the rest of the body is false. That suffices for the rule to hold, but the rule
+    /// may also hold otherwise.
     pub(crate) is_opaque: bool,
 }
 
-/// One conjunct of a range. It gives values to variables, or tests the ones they have.
+/// One conjunct of a range. It gives values to variables, or tests the values that they have.
 #[derive(Clone, Debug)]
 pub(crate) enum Binder {
     /// The atom is true there. The formula under the range repeats it, to say in which world.
     Match(Atom),
+    /// The comparison holds. An equation may bind the variables on one of its sides.
     Compare(Term, Relation, Term),
     /// The variable is an integer from the first term to the second.
-    Within(Name, Term, Term),
+    InInterval(Name, Term, Term),
     /// The term is a value of the aggregate, once these global variables are bound.
-    Assign(Term, Box<Aggregation>, Vec<Name>),
+    Assign(Term, Box<OpenAggregate>, Vec<Name>),
 }
 
+/// A formula of here-and-there, which may have free variables.
 #[derive(Clone, Debug)]
-pub(super) enum Sentence {
+pub(super) enum OpenFormula {
     Atom(Atom),
-    Not(Box<Sentence>),
-    All(Vec<Sentence>),
-    Any(Vec<Sentence>),
-    Implies(Box<Sentence>, Box<Sentence>),
-    ForAll(Vec<Binder>, Box<Sentence>),
-    Exists(Vec<Binder>, Box<Sentence>),
-    Aggregate(Aggregation, Vec<Guard>),
+    Not(Box<OpenFormula>),
+    All(Vec<OpenFormula>),
+    Any(Vec<OpenFormula>),
+    Implies(Box<OpenFormula>, Box<OpenFormula>),
+    ForAll(Vec<Binder>, Box<OpenFormula>),
+    Exists(Vec<Binder>, Box<OpenFormula>),
+    Aggregate(OpenAggregate, Vec<Guard>),
 }
 
-/// A function of the set of tuples whose condition holds.
+/// An aggregate without its guards: a function of the set of tuples whose condition holds.
 #[derive(Clone, Debug)]
-pub(crate) struct Aggregation {
+pub(crate) struct OpenAggregate {
     pub(super) function: AggregateFunction,
-    pub(super) members: Vec<Member>,
+    pub(super) elements: Vec<OpenElement>,
 }
 
+/// An element of an aggregate: for each binding in the range, the tuple counts if the condition holds.
 #[derive(Clone, Debug)]
-pub(super) struct Member {
+pub(super) struct OpenElement {
     pub(super) range: Vec<Binder>,
     pub(super) tuple: Vec<Term>,
-    pub(super) condition: Sentence,
+    pub(super) condition: OpenFormula,
 }
 
 impl Binder {
+    /// Returns the atom that the binder matches, if it matches one.
     pub(crate) fn atom(&self) -> Option<&Atom> {
         match self {
             Binder::Match(atom) => Some(atom),
@@ -69,43 +86,58 @@ impl Binder {
     }
 }
 
-impl Sentence {
-    pub(super) const TRUE: Sentence = Sentence::All(Vec::new());
-    pub(super) const FALSE: Sentence = Sentence::Any(Vec::new());
+impl OpenFormula {
+    pub(super) const TRUE: Self = Self::All(Vec::new());
+    pub(super) const FALSE: Self = Self::Any(Vec::new());
 
-    pub(super) fn negated(self) -> Sentence {
-        Sentence::Not(Box::new(self))
+    pub(super) fn negated(self) -> Self {
+        Self::Not(Box::new(self))
     }
 
-    pub(super) fn implies(self, conclusion: Sentence) -> Sentence {
-        Sentence::Implies(Box::new(self), Box::new(conclusion))
+    /// Returns the formula under as many negations as the sign has.
+    pub(super) fn with_sign(self, sign: Sign) -> Self {
+        match sign {
+            Sign::Plain => self,
+            Sign::Not => self.negated(),
+            Sign::NotNot => self.negated().negated(),
+        }
     }
 
-    pub(super) fn for_all(self, range: Vec<Binder>) -> Sentence {
-        if range.is_empty() { self } else { Sentence::ForAll(range, Box::new(self)) }
+    pub(super) fn implies(self, conclusion: Self) -> Self {
+        Self::Implies(Box::new(self), Box::new(conclusion))
     }
 
-    pub(super) fn for_some(self, range: Vec<Binder>) -> Sentence {
-        if range.is_empty() { self } else { Sentence::Exists(range, Box::new(self)) }
+    pub(super) fn for_all(self, range: Vec<Binder>) -> Self {
+        if range.is_empty() { self } else { Self::ForAll(range, Box::new(self)) }
     }
 
-    /// Collects the predicates that the ranges inside the sentence match.
-    pub(super) fn collect_quantified(&self, found: &mut Set<Predicate>) {
-        let mut within = |range: &[Binder], inner: &Sentence| {
-            found.extend(range.iter().filter_map(Binder::atom).map(Atom::predicate));
-            inner.collect_quantified(found);
+    pub(super) fn exists(self, range: Vec<Binder>) -> Self {
+        if range.is_empty() { self } else { Self::Exists(range, Box::new(self)) }
+    }
+
+    /// Adds to `predicates` those that the ranges inside the formula match.
+    pub(super) fn collect_quantified(&self, predicates: &mut Set<Predicate>) {
+        let mut collect = |range: &[Binder], inner: &Self| {
+            predicates.extend(range.iter().filter_map(Binder::atom).map(Atom::predicate));
+            inner.collect_quantified(predicates);
         };
         match self {
-            Sentence::Atom(_) => {}
-            Sentence::Not(inner) => within(&[], inner),
-            Sentence::All(parts) | Sentence::Any(parts) => parts.iter().for_each(|part| within(&[], part)),
-            Sentence::Implies(premise, conclusion) => {
-                within(&[], premise);
-                within(&[], conclusion);
+            Self::Atom(_) => {}
+            Self::Not(inner) => collect(&[], inner),
+            Self::All(parts) | Self::Any(parts) => {
+                for part in parts {
+                    collect(&[], part);
+                }
             }
-            Sentence::ForAll(range, inner) | Sentence::Exists(range, inner) => within(range, inner),
-            Sentence::Aggregate(aggregation, _) => {
-                aggregation.members.iter().for_each(|member| within(&member.range, &member.condition));
+            Self::Implies(premise, conclusion) => {
+                collect(&[], premise);
+                collect(&[], conclusion);
+            }
+            Self::ForAll(range, inner) | Self::Exists(range, inner) => collect(range, inner),
+            Self::Aggregate(aggregate, _) => {
+                for element in &aggregate.elements {
+                    collect(&element.range, &element.condition);
+                }
             }
         }
     }

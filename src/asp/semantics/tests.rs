@@ -1,4 +1,5 @@
-//! Answer sets by the definition: the total models that have no smaller world here.
+//! Tests the evaluator by computing answer sets from their definition: the total models of here-and-there
+//! for which no smaller world here gives a model.
 
 use std::time::Duration;
 
@@ -11,38 +12,46 @@ use crate::logic::Unjudged;
 use crate::support::clingo::{ask_clingo, seeds};
 use crate::support::generator::{ATOMS, program};
 
-fn unpooled(text: &str) -> Vec<Rule> {
-    rules(text).iter().flat_map(|rule| unpool(rule).ok().unwrap().into_owned()).collect()
+fn parse_and_unpool(text: &str) -> Vec<Rule> {
+    rules(text).iter().flat_map(|rule| unpool(rule).unwrap().into_owned()).collect()
 }
 
-/// The answer sets that have no other atoms than these, each as sorted text.
-fn answer_sets(text: &str, atoms: &[&str]) -> Result<Vec<Vec<String>>, Unjudged> {
-    let fact =
-        |atom| Binding::default().fact(&rules(&format!("{atom}."))[0].single_head().unwrap().atoms()[0]);
-    let facts: Vec<Fact> = atoms.iter().map(fact).try_collect()?;
-    let schemas = unpooled(text).iter().map(Schema::new).collect_vec();
-    let judge = Judge { constants: &[], budget: &Budget::lasting(Duration::MAX) };
-    let is_model = |here: &[&Fact], there: &[&Fact]| {
-        let world = |fact| if here.contains(fact) { World::Here } else { World::There };
-        let model: Interpretation = there.iter().map(|fact| ((*fact).clone(), world(fact))).collect();
-        Ok::<_, Unjudged>(model.is_consistent() && judge.satisfies(&model, &schemas)?)
-    };
-    let mut found = Vec::new();
-    'candidates: for there in facts.iter().powerset() {
-        for here in there.iter().copied().powerset().collect_vec().into_iter().rev() {
-            if is_model(&here, &there)? != (here.len() == there.len()) {
-                continue 'candidates;
-            }
-        }
-        found.push(there.iter().map(ToString::to_string).sorted().collect_vec());
+/// Returns the answer sets that have no other atoms than these, each as a sorted list of texts.
+fn answer_sets(text: &str, atoms: &[&str]) -> Result<Vec<Vec<String>>> {
+    let mut facts = Vec::new();
+    for rule in rules(&atoms.iter().map(|atom| format!("{atom}.")).join(" ")) {
+        facts.push(Binding::default().fact(&rule.single_head().unwrap().atoms()[0])?);
     }
-    Ok(found.into_iter().sorted().collect())
+    let program = parse_and_unpool(text).iter().map(Schema::new).collect_vec();
+    let mut answer_sets = Vec::new();
+    for there in facts.iter().powerset() {
+        if is_answer_set(&program, &there)? {
+            answer_sets.push(there.iter().map(ToString::to_string).sorted().collect());
+        }
+    }
+    answer_sets.sort();
+    Ok(answer_sets)
 }
 
+/// Returns whether `there` itself is the only world here that gives a model of the program.
+fn is_answer_set(program: &[Schema], there: &[&Fact]) -> Result<bool> {
+    let evaluator = Judge { constants: &[], budget: &Budget::lasting(Duration::MAX) };
+    for here in there.iter().powerset().collect_vec().iter().rev() {
+        let world = |fact| if here.contains(&fact) { World::Here } else { World::There };
+        let model: Interpretation = there.iter().map(|fact| ((*fact).clone(), world(fact))).collect();
+        let is_model = model.is_consistent() && evaluator.satisfies(&model, program)?;
+        if is_model != (here.len() == there.len()) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Asserts that the program has the expected answer sets among the subsets of `atoms`.
 #[track_caller]
 fn check(text: &str, atoms: &str, expected: &str) {
-    let found = answer_sets(text, &atoms.split(' ').collect_vec()).unwrap();
-    assert_eq!(found.iter().map(|atoms| format!("{{{}}}", atoms.join(" "))).join(" "), expected);
+    let actual = answer_sets(text, &atoms.split(' ').collect_vec()).unwrap();
+    assert_eq!(actual.iter().map(|atoms| format!("{{{}}}", atoms.join(" "))).join(" "), expected);
 }
 
 #[test]
@@ -75,32 +84,37 @@ fn aggregates() {
 }
 
 #[test]
-fn does_not_judge_where_clingo_would_wrap_around() {
+fn fails_where_clingo_would_wrap_around() {
     assert_eq!(answer_sets("p(2**31).", &["a"]), Err(Unjudged::Overflow));
+}
+
+/// Returns three random facts or choices, and then up to three random rules.
+fn random_program(seed: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut text = String::new();
+    for _ in 0..3 {
+        let atom = ATOMS[random.usize(..ATOMS.len())];
+        text += &if random.bool() { format!("{atom}.\n") } else { format!("{{{atom}}}.\n") };
+    }
+    text + &program(seed, 1 + seed as usize % 3)
 }
 
 #[test]
 #[ignore = "needs clingo"]
 fn agrees_with_clingo() {
-    let write = |seed: u64| {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let inputs = (0..3).map(|_| (ATOMS[random.usize(..ATOMS.len())], random.bool()));
-        let inputs =
-            inputs.map(|(atom, is_fact)| if is_fact { format!("{atom}.") } else { format!("{{{atom}}}.") });
-        inputs.chain([program(seed, 1 + seed as usize % 3)]).join("\n")
-    };
-    let is_read_right = |text: &String| misread_by_clingo(&unpooled(text).iter().collect_vec()).is_empty();
-    let texts = seeds(2000).map(write).filter(is_read_right).collect_vec();
-    let universes = ask_clingo("atoms", &texts);
-    let small =
-        texts.iter().zip(&universes).filter(|(_, atoms)| atoms.as_array().unwrap().len() <= 8).collect_vec();
+    let mut texts = seeds(2000).map(random_program).collect_vec();
+    texts.retain(|text| misread_by_clingo(&parse_and_unpool(text).iter().collect_vec()).is_empty());
+    // Only programs with few ground atoms are small enough to try all subsets.
+    let mut small = texts.iter().zip(ask_clingo("atoms", &texts)).collect_vec();
+    small.retain(|(_, atoms)| atoms.as_array().unwrap().len() <= 8);
     let expected = ask_clingo("models", &small.iter().map(|(text, _)| (*text).clone()).collect_vec());
     let mut faults = Vec::new();
     for ((text, atoms), expected) in small.iter().zip(expected) {
         let atoms = atoms.as_array().unwrap().iter().map(|atom| atom.as_str().unwrap()).collect_vec();
-        match answer_sets(text, &atoms).map(|found| serde_json::json!(found)) {
-            Ok(found) if found != expected => faults.push(format!("{text}ours: {found}\nclingo: {expected}")),
-            _ => {}
+        if let Ok(actual) = answer_sets(text, &atoms).map(serde_json::Value::from)
+            && actual != expected
+        {
+            faults.push(format!("{text}ours: {actual}\nclingo: {expected}"));
         }
     }
     assert!(2 * small.len() > texts.len());

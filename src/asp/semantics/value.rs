@@ -1,31 +1,32 @@
 //! Ground terms and ground atoms, ordered and printed as clingo does it.
+//!
+//! Trusted: witnesses are evaluated on these values, and are printed from them.
 
 use std::fmt;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::evaluate::Binding;
-use crate::asp::syntax::{Predicate, Term, UnaryOperator};
+use super::Binding;
+use crate::asp::syntax::{Predicate, Term};
 use crate::base::{Bytewise, Name};
-use crate::logic;
-use crate::logic::Constructor;
+use crate::logic::{self, Constructor};
 
 /// A term without variables or operations. The derived order is clingo's.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Value {
     Infimum,
     Integer(i64),
-    /// The empty name is `()`.
-    Name(Polarity, Name),
+    /// A symbolic constant. The empty name is the empty tuple `()`.
+    Name(SymbolSign, Name),
     String(Bytewise<Name>),
-    Compound(Polarity, Arc<Compound>),
+    Compound(SymbolSign, Arc<Compound>),
     Supremum,
 }
 
-/// Whether a minus stands before a name or a compound term.
+/// Whether a minus stands before a constant or a compound term, as in `-a` and `-f(1)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Polarity {
+pub(crate) enum SymbolSign {
     Positive,
     Negative,
 }
@@ -36,25 +37,28 @@ pub(crate) struct Compound {
     arity: usize,
     pub(super) name: Name,
     pub(super) arguments: Vec<Value>,
+    /// The number of symbols in the term.
     size: usize,
 }
 
 impl Value {
-    /// A constant, function or tuple.
+    /// Returns the constant, function or tuple with this name and these arguments.
     pub(crate) fn function(name: Name, arguments: Vec<Value>) -> Value {
         if arguments.is_empty() {
-            return Value::Name(Polarity::Positive, name);
+            return Value::Name(SymbolSign::Positive, name);
         }
         let size = 1 + arguments.iter().map(Value::size).sum::<usize>();
         let compound = Compound { arity: arguments.len(), name, arguments, size };
-        Value::Compound(Polarity::Positive, Arc::new(compound))
+        Value::Compound(SymbolSign::Positive, Arc::new(compound))
     }
 
-    /// The value of a term that has no variable, interval, pool or call, if it is defined.
+    /// Returns the value of a term, if it is defined and has no variable, interval, pool or script call.
+    // RENAME of -> from_term
     pub(crate) fn of(term: &Term) -> Option<Value> {
         Binding::default().evaluate(term).ok().flatten()
     }
 
+    // RENAME integer -> as_integer
     pub(crate) fn integer(&self) -> Option<i64> {
         match self {
             Value::Integer(integer) => Some(*integer),
@@ -62,7 +66,7 @@ impl Value {
         }
     }
 
-    /// The number of symbols that it takes to write the value.
+    /// Returns the number of symbols that it takes to write the value.
     pub(super) fn size(&self) -> usize {
         match self {
             Value::Compound(_, compound) => compound.size,
@@ -70,63 +74,66 @@ impl Value {
         }
     }
 
-    /// The value under a unary minus.
+    /// Returns the value under a unary minus, which is undefined for strings, `#inf` and `#sup`.
     pub(super) fn negated(&self) -> Option<Value> {
         match self {
             Value::Integer(integer) => integer.checked_neg().map(Value::Integer),
-            Value::Name(polarity, name) => Some(Value::Name(polarity.opposite(), name.clone())),
-            Value::Compound(polarity, parts) => Some(Value::Compound(polarity.opposite(), parts.clone())),
+            Value::Name(sign, name) => Some(Value::Name(sign.opposite(), name.clone())),
+            Value::Compound(sign, compound) => Some(Value::Compound(sign.opposite(), compound.clone())),
             Value::Infimum | Value::String(_) | Value::Supremum => None,
         }
     }
 
+    /// Returns the value as a term of classical formulas.
     pub(crate) fn to_logic(&self) -> logic::Term {
-        let named = |polarity, name: &Name| match polarity {
-            Polarity::Positive => Constructor::Named(name.clone()),
-            Polarity::Negative => Constructor::Negated(name.clone()),
-        };
-        let (constructor, arguments) = match self {
+        let mut arguments = Vec::new();
+        let constructor = match self {
             Value::Integer(integer) => return logic::Term::Number(*integer),
-            Value::Infimum => (Constructor::Infimum, &[][..]),
-            Value::Supremum => (Constructor::Supremum, &[][..]),
-            Value::String(Bytewise(text)) => (Constructor::String(text.clone()), &[][..]),
-            Value::Name(polarity, name) => (named(*polarity, name), &[][..]),
-            Value::Compound(polarity, compound) => {
-                (named(*polarity, &compound.name), &compound.arguments[..])
+            Value::Infimum => Constructor::Infimum,
+            Value::Supremum => Constructor::Supremum,
+            Value::String(Bytewise(text)) => Constructor::String(text.clone()),
+            Value::Name(sign, name) => sign.constructor(name),
+            Value::Compound(sign, compound) => {
+                arguments = compound.arguments.iter().map(Value::to_logic).collect();
+                sign.constructor(&compound.name)
             }
         };
-        logic::Term::construct(constructor, arguments.iter().map(Value::to_logic).collect())
+        logic::Term::construct(constructor, arguments)
     }
 
-    /// The term that the parser makes of the printed value.
+    /// Returns the term that the parser makes of the printed value.
     pub(crate) fn to_term(&self) -> Term {
-        let minus = |term| Term::Unary(UnaryOperator::Minus, Box::new(term));
-        let signed = |polarity, term| if polarity == Polarity::Negative { minus(term) } else { term };
+        let signed = |sign, term: Term| if sign == SymbolSign::Negative { term.with_minus() } else { term };
         match self {
             Value::Infimum => Term::Infimum,
             Value::Integer(integer) => Term::number(*integer),
-            Value::Name(polarity, name) => signed(*polarity, Term::constant(name.clone())),
+            Value::Name(sign, name) => signed(*sign, Term::constant(name.clone())),
             Value::String(Bytewise(text)) => Term::String(text.clone()),
-            Value::Compound(polarity, compound) => {
+            Value::Compound(sign, compound) => {
                 let arguments = compound.arguments.iter().map(Value::to_term).collect();
-                signed(*polarity, Term::Function(compound.name.clone(), arguments))
+                signed(*sign, Term::Function(compound.name.clone(), arguments))
             }
             Value::Supremum => Term::Supremum,
         }
     }
 }
 
-impl Polarity {
-    fn opposite(self) -> Polarity {
+impl SymbolSign {
+    fn opposite(self) -> Self {
+        if self == Self::Positive { Self::Negative } else { Self::Positive }
+    }
+
+    /// Returns the function symbol of classical formulas for the name with this sign.
+    fn constructor(self, name: &Name) -> Constructor {
         match self {
-            Polarity::Positive => Polarity::Negative,
-            Polarity::Negative => Polarity::Positive,
+            Self::Positive => Constructor::Named(name.clone()),
+            Self::Negative => Constructor::Negated(name.clone()),
         }
     }
 }
 
 impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.to_term().fmt(f)
     }
 }
@@ -144,16 +151,17 @@ impl Fact {
         Predicate { name: self.name.clone(), arity: self.arguments.len() }
     }
 
-    /// For `-p(1)`, the `p(1)` that may not hold beside it.
+    /// Returns `p(1)` for `-p(1)`, since the two may not hold together. Returns `None` for a positive atom.
+    // RENAME denied -> positive_counterpart
     pub(crate) fn denied(&self) -> Option<Fact> {
         Some(Fact { name: self.name.strip_prefix('-')?.into(), arguments: self.arguments.clone() })
     }
 }
 
 impl fmt::Display for Fact {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.arguments.as_slice() {
-            [] => write!(f, "{}", self.name),
+            [] => f.write_str(&self.name),
             arguments => write!(f, "{}({})", self.name, arguments.iter().format(",")),
         }
     }

@@ -1,39 +1,44 @@
-//! The two kinds of witness, and what it takes for one to be believed.
+//! The two sorts of witness for a "no", and the checks that each must pass.
+//!
+//! A [`SeparatingContext`] shows that two programs are not strongly equivalent. Its facts and its cycle
+//! follow the construction of Lifschitz, Pearce and Valverde. [`IndistinguishableModels`] show that a program
+//! cannot be written over some predicates.
+//!
+//! Trusted: these checks are all that stands between the search for a witness and a "no".
 
 use itertools::Itertools;
 
-use super::derivation::Derivation;
-use super::evaluate::Binding;
-use super::facts::{Interpretation, World};
-use super::ground::Ground;
-use super::grounder::Grounder;
-use super::join::{Goal, Source};
-use super::misread::misread_beside;
-use super::reading::transparent_constraint;
-use super::schema::Schema;
-use super::value::{Fact, Value};
+use super::clingo_bugs::find_triggers_in_context;
+use super::translate::evaluable_constraint;
+use super::*;
 use crate::asp::syntax::{Predicate, Rule};
-use crate::base::{Budget, Name, Set};
-use crate::logic::Unjudged;
+use crate::base::{Name, Set};
 
 /// A context in which one of two programs has an answer set that the other lacks.
+///
+/// It comes from an interpretation that is a model of one program, the *satisfied* one, but not of the other,
+/// the *falsified* one. The answer set is the world there, and all of it but the cycle is the world here.
+// RENAME Separation -> SeparatingContext
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Separation {
+    /// The values that the context gives to constants.
     pub(crate) constants: Vec<(Name, Value)>,
     pub(crate) facts: Vec<Fact>,
-    /// Atoms that the context makes derive each other.
+    /// Atoms that the context makes derive each other, by the rules `a :- b. b :- c. c :- a.`
     pub(crate) cycle: Vec<Fact>,
     pub(crate) answer_set: Vec<Fact>,
     pub(crate) owner: Owner,
-    /// The place of the violated rule in the falsified program.
+    /// The index of the violated rule in the falsified program.
+    // RENAME culprit -> violated_rule
     pub(crate) culprit: usize,
-    /// The global variables of the violated instance.
+    /// The values of the global variables in the violated instance.
     pub(crate) instance: Vec<(Name, Value)>,
     /// Whether clingo can be expected to finish grounding both programs in this context.
     pub(crate) grounds_finitely: bool,
 }
 
-/// Which program has the answer set.
+/// Which of the two programs has the answer set.
+// RENAME Owner -> AnswerSetOwner
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Owner {
     Satisfied,
@@ -41,31 +46,43 @@ pub(crate) enum Owner {
 }
 
 impl Separation {
-    /// The rules to add to both programs, one a line.
+    /// Returns the text of the rules to add to both programs, one a line.
+    // RENAME context -> to_program_text
     pub(crate) fn context(&self) -> String {
-        let constants =
-            self.constants.iter().map(|(name, value)| format!("#const {name} = {value}. [override]\n"));
-        let facts = self.facts.iter().map(|fact| format!("{fact}.\n"));
-        let links = self.cycle.iter().circular_tuple_windows().filter(|(head, body)| head != body);
-        constants.chain(facts).chain(links.map(|(head, body)| format!("{head} :- {body}.\n"))).collect()
+        let mut text = String::new();
+        for (name, value) in &self.constants {
+            text += &format!("#const {name} = {value}. [override]\n");
+        }
+        for fact in &self.facts {
+            text += &format!("{fact}.\n");
+        }
+        for (head, body) in self.cycle.iter().circular_tuple_windows() {
+            if head != body {
+                text += &format!("{head} :- {body}.\n");
+            }
+        }
+        text
     }
 
-    /// The answer set there, and all of it but the cycle here.
-    fn model(&self) -> Interpretation {
-        let cycle: Set<&Fact> = self.cycle.iter().collect();
+    /// Returns the interpretation that has the answer set there, and all of it but the cycle here.
+    fn interpretation(&self) -> Interpretation {
+        let cycle: Set<_> = self.cycle.iter().collect();
         let world = |fact| if cycle.contains(fact) { World::There } else { World::Here };
         self.answer_set.iter().map(|fact| (fact.clone(), world(fact))).collect()
     }
 }
 
-/// Two models of the background that no program over the visible predicates can tell apart, though
-/// the given program does.
+/// Two models of the background that the given program tells apart, though no program over the visible
+/// predicates can.
+// RENAME Lookalikes -> IndistinguishableModels
 #[derive(Clone, Debug)]
 pub(crate) struct Lookalikes {
     pub(crate) constants: Vec<(Name, Value)>,
+    /// The model that satisfies the given program.
     pub(crate) satisfying: Interpretation,
+    /// The model that violates one of its rules.
     pub(crate) falsifying: Interpretation,
-    /// The global variables of the violated instance.
+    /// The values of the global variables in the violated instance.
     pub(crate) instance: Vec<(Name, Value)>,
 }
 
@@ -80,135 +97,94 @@ pub(crate) enum Visibility {
 }
 
 impl Visibility {
-    /// Whether a rule could object that an atom is missing here.
+    /// Returns whether the predicate may stand in a head. Only then can a rule be violated because one of its
+    /// atoms is missing from the world here.
+    // RENAME in_head -> allows_head
     pub(crate) fn in_head(self) -> bool {
         matches!(self, Visibility::Everywhere | Visibility::NotInPositiveBody)
     }
 
-    /// Whether a rule could object that an atom is present here.
+    /// Returns whether the predicate may stand in a body without `not`. Only then can a rule be violated
+    /// because one of its atoms is present in the world here.
+    // RENAME in_positive_body -> allows_positive_body
     pub(crate) fn in_positive_body(self) -> bool {
         matches!(self, Visibility::Everywhere | Visibility::NotInHead)
     }
 }
 
-/// Evaluates rules under one choice of values for the placeholders.
-#[derive(Clone, Copy)]
-pub(crate) struct Judge<'a> {
-    pub(crate) constants: &'a [(Name, Value)],
-    pub(crate) budget: &'a Budget,
-}
-
 impl Judge<'_> {
-    pub(crate) fn satisfies(self, model: &Interpretation, program: &[Schema]) -> Result<bool, Unjudged> {
-        for schema in program {
-            if self.violation(model, schema, World::Here)?.is_some() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// The global variables of an instance that is false in this world, if there is one.
-    pub(crate) fn violation(
-        self,
-        model: &Interpretation,
-        schema: &Schema,
-        world: World,
-    ) -> Result<Option<Vec<(Name, Value)>>, Unjudged> {
-        let mut found = None;
-        self.instances(model, schema, |instance, binding| {
-            if found.is_none() && !instance.holds(model, world) {
-                let value = |name: &Name| Some((name.clone(), binding.get(name)?.clone()));
-                found = Some(schema.variables.iter().filter_map(value).collect());
-            }
-        })?;
-        if found.is_some() && schema.is_opaque { Err(Unjudged::Opaque) } else { Ok(found) }
-    }
-
-    /// Whether the owner has the answer set in the context, and the other program does not.
+    /// Returns whether, in the witness's context, its owner has the answer set and the other program does
+    /// not.
     ///
-    /// Without a cycle, the answer set is derived by its owner and violates the culprit. With one,
-    /// the owner derives all but the cycle. The cycle holds as a whole or not at all, and the culprit
-    /// rules out the second, which the other program allows.
+    /// Without a cycle, the owner is the satisfied program. It derives the answer set, which violates a rule
+    /// of the other program. With a cycle, the owner is the falsified program, and derives all but the cycle.
+    /// The cycle holds as a whole or not at all. The violated rule excludes the second, so the answer set is
+    /// minimal for the owner. The satisfied program allows the second, so for it the set is not minimal.
     pub(crate) fn confirms_separation(
         self,
         witness: &Separation,
         satisfied: &[Schema],
         falsified: &[Schema],
-    ) -> Result<bool, Unjudged> {
-        let model = witness.model();
-        let well_formed = model.is_consistent()
+    ) -> Result<bool> {
+        let model = witness.interpretation();
+        let satisfied_is_owner = witness.owner == Owner::Satisfied;
+        let is_well_formed = model.is_consistent()
             && witness.facts.iter().all(|fact| model.holds(fact, World::Here))
             && witness.cycle.iter().all(|fact| model.holds(fact, World::There))
-            && witness.cycle.is_empty() == (witness.owner == Owner::Satisfied);
-        let differs = self.violation(&model, &falsified[witness.culprit], World::Here)?.is_some();
-        if !(well_formed && differs && self.satisfies(&model, satisfied)?) {
+            && witness.cycle.is_empty() == satisfied_is_owner;
+        let is_violated = self.violation(&model, &falsified[witness.culprit], World::Here)?.is_some();
+        if !(is_well_formed && is_violated && self.satisfies(&model, satisfied)?) {
             return Ok(false);
         }
-        let owner = if witness.owner == Owner::Satisfied { satisfied } else { falsified };
-        let mut derivation = Derivation::new(&model, owner, self)?;
-        witness.facts.iter().for_each(|fact| derivation.assume(fact));
-        let is_derived = model.here().all(|fact| derivation.has(fact));
-        Ok(is_derived && (witness.owner == Owner::Satisfied || self.satisfies(&model.total(), falsified)?))
+        let owner = if satisfied_is_owner { satisfied } else { falsified };
+        let mut chaining = Derivation::new(&model, owner, self)?;
+        for fact in &witness.facts {
+            chaining.assume(fact);
+        }
+        let derives_world_here = model.here().all(|fact| chaining.has(fact));
+        Ok(derives_world_here && (satisfied_is_owner || self.satisfies(&model.total(), falsified)?))
     }
 
-    /// Whether the answer set makes the body of a rule true that clingo may misread in this context.
-    pub(crate) fn may_mislead_clingo(
-        self,
-        witness: &Separation,
-        program: &[&Rule],
-    ) -> Result<bool, Unjudged> {
-        let misread = misread_beside(program, &witness.cycle);
-        let constraint = |place| Schema::new(&transparent_constraint(program[place]));
-        let bodies: Vec<Schema> = misread.into_iter().map(constraint).collect();
-        Ok(!bodies.is_empty() && !self.satisfies(&witness.model(), &bodies)?)
+    /// Returns whether the answer set may make the body of a rule true that clingo grounds wrongly in this
+    /// context. clingo might then not reproduce the witness.
+    // RENAME may_mislead_clingo -> may_hit_clingo_bug
+    pub(crate) fn may_mislead_clingo(self, witness: &Separation, program: &[&Rule]) -> Result<bool> {
+        let mut constraints = Vec::new();
+        for index in find_triggers_in_context(program, &witness.cycle) {
+            constraints.push(Schema::new(&evaluable_constraint(program[index])));
+        }
+        Ok(!constraints.is_empty() && !self.satisfies(&witness.interpretation(), &constraints)?)
     }
 
-    /// Whether every rule over the visible predicates that the one model satisfies holds in the other,
-    /// while the program holds in the one and its suspect fails in the other.
+    /// Returns whether both interpretations are models of the background, the first satisfies the program,
+    /// and the second violates its rule `suspect`, although it satisfies every rule over the visible
+    /// predicates that the first does.
+    // RENAME confirms_lookalikes -> confirms_indistinguishable
     pub(crate) fn confirms_lookalikes(
         self,
         Lookalikes { satisfying, falsifying, .. }: &Lookalikes,
         (background, program): (&[Schema], &[Schema]),
         suspect: &Schema,
         visibility: &dyn Fn(&Predicate) -> Visibility,
-    ) -> Result<bool, Unjudged> {
-        let looks_alike = |fact: &Fact| {
+    ) -> Result<bool> {
+        // A visible atom must agree there. Here it may differ only in a way that cannot violate a rule.
+        let is_indistinguishable = |fact: &Fact| {
             let visibility = visibility(&fact.predicate());
-            let there = satisfying.holds(fact, World::There) == falsifying.holds(fact, World::There);
-            let here = match (satisfying.holds(fact, World::Here), falsifying.holds(fact, World::Here)) {
-                (true, false) => !visibility.in_head(),
-                (false, true) => !visibility.in_positive_body(),
-                _ => true,
-            };
-            visibility == Visibility::Hidden || (there && here)
+            let agrees_there = satisfying.holds(fact, World::There) == falsifying.holds(fact, World::There);
+            let is_harmless_here =
+                match (satisfying.holds(fact, World::Here), falsifying.holds(fact, World::Here)) {
+                    (true, false) => !visibility.in_head(),
+                    (false, true) => !visibility.in_positive_body(),
+                    _ => true,
+                };
+            visibility == Visibility::Hidden || agrees_there && is_harmless_here
         };
-        Ok(satisfying.there().chain(falsifying.there()).all(looks_alike)
+        Ok(satisfying.there().chain(falsifying.there()).all(is_indistinguishable)
             && satisfying.is_consistent()
             && falsifying.is_consistent()
             && self.satisfies(satisfying, background)?
             && self.satisfies(satisfying, program)?
             && self.satisfies(falsifying, background)?
             && self.violation(falsifying, suspect, World::Here)?.is_some())
-    }
-
-    /// Visits the instances whose positive body is true there. All others hold in both worlds.
-    pub(super) fn instances(
-        self,
-        model: &Interpretation,
-        schema: &Schema,
-        mut visit: impl FnMut(&Ground, &Binding),
-    ) -> Result<(), Unjudged> {
-        let known = |fact: &Fact| Some(model.holds(fact, World::There));
-        let grounder = Grounder { facts: &model.there, known: &known, spare: &[], budget: self.budget };
-        let mut binding = Binding::new(self.constants);
-        grounder.join(&mut Goal::all(&schema.range), Source::Facts, &mut binding, &mut |binding| {
-            // A comparison in a head can make a variable safe that the body leaves open.
-            if schema.variables.iter().any(|name| binding.get(name).is_none()) {
-                return Err(Unjudged::Unbounded);
-            }
-            visit(&grounder.instance(schema, binding)?, binding);
-            Ok(())
-        })
     }
 }

@@ -1,17 +1,22 @@
-//! The value of a term under a binding, and the binding under which a term has a value.
+//! Evaluates a term under a binding of its variables, and solves a term for the binding that gives it a
+//! value.
 //!
-//! Arithmetic is partial: `Ok(None)` is an undefined term. Where clingo would wrap around, there is
-//! no judgement at all, since proofs take integers as unbounded.
+//! Arithmetic is partial, and `Ok(None)` stands for an undefined term such as `a+1` or `1/0`. Where clingo
+//! would wrap around at 32 bits, evaluation fails instead, since proofs take integers as unbounded.
+//!
+//! Trusted: the arithmetic and the comparisons in every witness are evaluated here.
 
-use super::value::{Fact, Polarity, Value};
-use crate::asp::syntax::{Atom, BinaryOperator, Relation, Term, UnaryOperator};
+use super::value::SymbolSign;
+use super::{Fact, Result, Value};
+use crate::asp::syntax::*;
 use crate::base::{Bytewise, Name};
 use crate::logic::{Operator, Unjudged};
 
 /// The most symbols in one value. It bounds the depth of every recursion over values.
-const LARGEST_VALUE: usize = 1000;
+const MAX_VALUE_SIZE: usize = 1000;
 
-/// Values for placeholders and variables, as a stack that a search rewinds.
+/// Values for variables and for *placeholders*, the constants that a `#const` may define. It is a stack,
+/// which a search rewinds when it backtracks.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Binding(Vec<(Name, Value)>);
 
@@ -20,6 +25,7 @@ impl Binding {
         Binding(values.to_vec())
     }
 
+    /// Returns the latest value of a variable or a placeholder.
     pub(crate) fn get(&self, name: &Name) -> Option<&Value> {
         self.0.iter().rev().find(|(bound, _)| bound == name).map(|(_, value)| value)
     }
@@ -28,23 +34,25 @@ impl Binding {
         self.0.push((name.clone(), value));
     }
 
-    /// Forgets afterwards whatever the action binds.
-    pub(super) fn briefly<T>(&mut self, action: impl FnOnce(&mut Binding) -> T) -> T {
-        let height = self.0.len();
+    /// Runs the action, and then forgets whatever it has bound.
+    pub(super) fn scoped<T>(&mut self, action: impl FnOnce(&mut Binding) -> T) -> T {
+        let old_length = self.0.len();
         let result = action(self);
-        self.0.truncate(height);
+        self.0.truncate(old_length);
         result
     }
 
-    /// Whether each variable of the term has a value.
-    pub(super) fn covers(&self, term: &Term) -> bool {
+    /// Returns whether each variable of the term has a value.
+    pub(super) fn is_bound(&self, term: &Term) -> bool {
         match term {
             Term::Variable(name, _) => self.get(name).is_some(),
-            _ => term.children().all(|child| self.covers(child)),
+            _ => term.children().all(|child| self.is_bound(child)),
         }
     }
 
-    pub(crate) fn evaluate(&self, term: &Term) -> Result<Option<Value>, Unjudged> {
+    /// Returns the value of a term, or `None` if it is undefined. Fails if the term has an unbound variable,
+    /// several values or a script call, or if it overflows.
+    pub(crate) fn evaluate(&self, term: &Term) -> Result<Option<Value>> {
         let value = match term {
             Term::Integer(integer) => Some(Value::Integer(*integer)),
             Term::String(text) => Some(Value::String(Bytewise(text.clone()))),
@@ -65,54 +73,65 @@ impl Binding {
             Term::Call(..) => return Err(Unjudged::Opaque),
             Term::Anonymous(_) | Term::Interval(..) | Term::Pool(_) => return Err(Unjudged::Unbounded),
         };
-        value.map(representable).transpose()
+        value.map(check_size).transpose()
     }
 
-    pub(super) fn evaluate_all(&self, terms: &[Term]) -> Result<Option<Vec<Value>>, Unjudged> {
+    /// Returns the values of the terms, or `None` if one of them is undefined.
+    pub(super) fn evaluate_all(&self, terms: &[Term]) -> Result<Option<Vec<Value>>> {
         terms.iter().map(|term| self.evaluate(term)).collect()
     }
 
-    pub(super) fn integer(&self, term: &Term) -> Result<Option<i64>, Unjudged> {
+    /// Returns the value of a term if it is an integer.
+    pub(super) fn integer(&self, term: &Term) -> Result<Option<i64>> {
         Ok(self.evaluate(term)?.and_then(|value| value.integer()))
     }
 
-    /// The value of a term that has no operation in it, and so is never undefined.
-    pub(super) fn value(&self, term: &Term) -> Result<Value, Unjudged> {
+    /// Returns the value of a term that has no operation in it, and so is never undefined.
+    pub(super) fn value(&self, term: &Term) -> Result<Value> {
         self.evaluate(term)?.ok_or(Unjudged::Unbounded)
     }
 
-    pub(super) fn fact(&self, atom: &Atom) -> Result<Fact, Unjudged> {
+    /// Returns the ground instance of an atom that has no operation in it.
+    pub(super) fn fact(&self, atom: &Atom) -> Result<Fact> {
         let arguments = self.evaluate_all(&atom.arguments)?.ok_or(Unjudged::Unbounded)?;
         Ok(Fact { name: atom.name.clone(), arguments })
     }
 
-    /// Whether one value of the term leaves at most one value for its unbound variables.
+    /// Returns whether a value for the term leaves at most one value for each of its unbound variables.
+    /// That is so for `f(X,2*Y+1)`, but not for `X+Y` or `0*X`.
     pub(super) fn can_solve(&self, term: &Term) -> bool {
-        use BinaryOperator::{Add, Multiply, Subtract};
+        use BinaryOperator::*;
         match term {
             Term::Variable(..) => true,
-            Term::Function(_, arguments) => arguments.iter().all(|argument| self.can_solve(argument)),
-            Term::Unary(UnaryOperator::Minus, operand) => self.can_solve(operand),
-            Term::Binary(operator @ (Add | Subtract | Multiply), left, right) if !self.covers(term) => {
-                let (known, open) = if self.covers(left) { (left, right) } else { (right, left) };
-                let absorbs = *operator == Multiply && self.integer(known) == Ok(Some(0));
-                self.covers(known) && !absorbs && self.can_solve(open)
+            Term::Function(..) | Term::Unary(UnaryOperator::Minus, _) => {
+                term.children().all(|child| self.can_solve(child))
             }
-            _ => self.covers(term),
+            Term::Binary(operator @ (Add | Subtract | Multiply), left, right) if !self.is_bound(term) => {
+                let (known, unknown) = self.bound_first(left, right);
+                let is_times_zero = *operator == Multiply && self.integer(known) == Ok(Some(0));
+                self.is_bound(known) && !is_times_zero && self.can_solve(unknown)
+            }
+            _ => self.is_bound(term),
         }
     }
 
-    /// Binds the variables of a solvable term so that it has this value, if that can be done.
-    pub(super) fn solve(&mut self, term: &Term, value: &Value) -> Result<bool, Unjudged> {
+    /// Returns two operands in their order if the left one is bound, and otherwise swapped.
+    pub(super) fn bound_first<'t>(&self, left: &'t Term, right: &'t Term) -> (&'t Term, &'t Term) {
+        if self.is_bound(left) { (left, right) } else { (right, left) }
+    }
+
+    /// Binds the variables of a solvable term so that it has this value, and returns whether that could be
+    /// done. If not, some of them may be bound all the same.
+    fn solve(&mut self, term: &Term, value: &Value) -> Result<bool> {
         match (term, value) {
             (Term::Variable(name, _), _) if self.get(name).is_none() => {
-                self.bind(name, representable(value.clone())?);
+                self.bind(name, check_size(value.clone())?);
                 Ok(true)
             }
-            _ if self.covers(term) => Ok(self.evaluate(term)?.as_ref() == Some(value)),
-            (Term::Function(name, arguments), Value::Compound(Polarity::Positive, compound)) => {
-                let alike = *name == compound.name && arguments.len() == compound.arguments.len();
-                Ok(alike && self.solve_all(arguments, &compound.arguments)?)
+            _ if self.is_bound(term) => Ok(self.evaluate(term)?.as_ref() == Some(value)),
+            (Term::Function(name, arguments), Value::Compound(SymbolSign::Positive, compound)) => {
+                let has_same_symbol = *name == compound.name && arguments.len() == compound.arguments.len();
+                Ok(has_same_symbol && self.solve_all(arguments, &compound.arguments)?)
             }
             (Term::Unary(UnaryOperator::Minus, operand), _) => {
                 value.negated().map_or(Ok(false), |value| self.solve(operand, &value))
@@ -124,7 +143,8 @@ impl Binding {
         }
     }
 
-    pub(super) fn solve_all(&mut self, terms: &[Term], values: &[Value]) -> Result<bool, Unjudged> {
+    /// Solves each term for its value, and returns whether all of them could be solved.
+    pub(super) fn solve_all(&mut self, terms: &[Term], values: &[Value]) -> Result<bool> {
         for (term, value) in terms.iter().zip(values) {
             if !self.solve(term, value)? {
                 return Ok(false);
@@ -133,15 +153,16 @@ impl Binding {
         Ok(true)
     }
 
+    /// Solves `left operator right = result`, where one operand is bound. `2*X = 6` binds `X` to 3.
     fn solve_for_operand(
         &mut self,
         operator: BinaryOperator,
         left: &Term,
         right: &Term,
         result: i64,
-    ) -> Result<bool, Unjudged> {
-        let left_is_known = self.covers(left);
-        let (known, open) = if left_is_known { (left, right) } else { (right, left) };
+    ) -> Result<bool> {
+        let left_is_known = self.is_bound(left);
+        let (known, unknown) = if left_is_known { (left, right) } else { (right, left) };
         let Some(known) = self.integer(known)? else { return Ok(false) };
         let operand = match operator {
             BinaryOperator::Add => result - known,
@@ -150,11 +171,11 @@ impl Binding {
             BinaryOperator::Multiply if result.checked_rem(known) == Some(0) => result / known,
             _ => return Ok(false),
         };
-        self.solve(open, &Value::Integer(operand))
+        self.solve(unknown, &Value::Integer(operand))
     }
 }
 
-/// Whether the term is a number, written or computed from numbers, that clingo would wrap around.
+/// Returns whether the term is a number, written or computed from numbers, that clingo would wrap around.
 pub(crate) fn overflows(term: &Term) -> bool {
     match term {
         Term::Integer(integer) => i32::try_from(*integer).is_err(),
@@ -162,6 +183,7 @@ pub(crate) fn overflows(term: &Term) -> bool {
     }
 }
 
+/// Returns whether the relation holds between two values, in clingo's order of terms.
 pub(super) fn compare(left: &Value, relation: Relation, right: &Value) -> bool {
     match relation {
         Relation::Equal => left == right,
@@ -173,11 +195,13 @@ pub(super) fn compare(left: &Value, relation: Relation, right: &Value) -> bool {
     }
 }
 
-pub(super) fn representable(value: Value) -> Result<Value, Unjudged> {
+/// Accepts a value unless it is an integer beyond 32 bits or a term with too many symbols.
+fn check_size(value: Value) -> Result<Value> {
     let fits = value.integer().is_none_or(|integer| i32::try_from(integer).is_ok());
-    if fits && value.size() <= LARGEST_VALUE { Ok(value) } else { Err(Unjudged::Overflow) }
+    if fits && value.size() <= MAX_VALUE_SIZE { Ok(value) } else { Err(Unjudged::Overflow) }
 }
 
+/// Applies a unary operator, and returns `None` where that is undefined, as for `|a|`.
 fn apply_unary(operator: UnaryOperator, operand: &Value) -> Option<Value> {
     match operator {
         UnaryOperator::Minus => operand.negated(),
@@ -186,10 +210,11 @@ fn apply_unary(operator: UnaryOperator, operand: &Value) -> Option<Value> {
     }
 }
 
-fn apply_binary(operator: BinaryOperator, left: i64, right: i64) -> Result<Option<Value>, Unjudged> {
+/// Applies a binary operator, and returns `None` where that is undefined, as for `1/0`.
+fn apply_binary(operator: BinaryOperator, left: i64, right: i64) -> Result<Option<Value>> {
     let operator = operator.meaning();
     match operator.compute(&[left, right]) {
-        // On operands of 32 bits, nothing but a power can leave 64.
+        // On operands of 32 bits, only a power can overflow 64 bits. Any other `None` is undefined.
         None if operator == Operator::Power && right > 0 => Err(Unjudged::Overflow),
         result => Ok(result.map(Value::Integer)),
     }

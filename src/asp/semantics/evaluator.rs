@@ -1,0 +1,94 @@
+//! Evaluates whole rules and programs on a finite interpretation.
+//!
+//! Trusted: every "no" on programs rests on what the evaluator says of its witness.
+
+use super::*;
+use crate::asp::syntax::Rule;
+use crate::base::{Budget, Name, Set};
+use crate::logic::Unjudged;
+
+/// Evaluates rules under one choice of values for the constants that `#const` may define.
+// RENAME Judge -> Evaluator
+#[derive(Clone, Copy)]
+pub(crate) struct Judge<'a> {
+    pub(crate) constants: &'a [(Name, Value)],
+    pub(crate) budget: &'a Budget,
+}
+
+impl Judge<'_> {
+    /// Returns whether the interpretation is a model of the program in here-and-there.
+    pub(crate) fn satisfies(self, model: &Interpretation, program: &[Schema]) -> Result<bool> {
+        for schema in program {
+            if self.violation(model, schema, World::Here)?.is_some() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Returns the values of the global variables in the first instance of the rule that is false in this
+    /// world, if there is one. Fails if the rule is opaque and its schema does not show that it holds.
+    // RENAME violation -> find_violation
+    pub(crate) fn violation(
+        self,
+        model: &Interpretation,
+        schema: &Schema,
+        world: World,
+    ) -> Result<Option<Vec<(Name, Value)>>> {
+        let mut values = None;
+        self.visit_instances(model, schema, |instance, binding| {
+            if values.is_none() && !instance.holds(model, world) {
+                let with_value = |name: &Name| Some((name.clone(), binding.get(name)?.clone()));
+                values = Some(schema.variables.iter().filter_map(with_value).collect());
+            }
+        })?;
+        if values.is_some() && schema.is_opaque { Err(Unjudged::Opaque) } else { Ok(values) }
+    }
+
+    /// Returns the facts of a database together with all that the rules derive from them, or `None` if they
+    /// violate a constraint. Each rule is applied once, so it must come after those that derive its body.
+    // RENAME completed -> materialize
+    pub(crate) fn completed<'r>(
+        self,
+        facts: &[Fact],
+        rules: impl Iterator<Item = &'r Rule>,
+    ) -> Result<Option<Set<Fact>>> {
+        let mut model: Interpretation = facts.iter().map(|fact| (fact.clone(), World::Here)).collect();
+        for rule in rules {
+            let head = rule.single_head().and_then(|literal| literal.atoms().first());
+            // Each false instance lacks its head atom, unless it is that of a constraint.
+            let mut missing_heads = Vec::new();
+            self.visit_instances(&model, &Schema::new(rule), |instance, binding| {
+                if !instance.holds(&model, World::There) {
+                    missing_heads.push(head.map(|atom| binding.fact(atom)));
+                }
+            })?;
+            for missing_head in missing_heads {
+                let Some(fact) = missing_head else { return Ok(None) };
+                model.there.insert(fact?);
+            }
+        }
+        Ok(Some(model.there().cloned().collect()))
+    }
+
+    /// Visits the instances of a rule whose positive body is true there. All others hold in both worlds.
+    pub(super) fn visit_instances(
+        self,
+        model: &Interpretation,
+        schema: &Schema,
+        mut visit: impl FnMut(&Ground, &Binding),
+    ) -> Result<()> {
+        let is_true_there = |fact: &Fact| Some(model.holds(fact, World::There));
+        let grounder =
+            Grounder { facts: &model.there, known: &is_true_there, spare: &[], budget: self.budget };
+        let mut binding = Binding::new(self.constants);
+        grounder.join(&mut Goal::all(&schema.range), Source::Facts, &mut binding, &mut |binding| {
+            // The body may leave a variable open that the head makes safe, as in `X != 1 :- not q(X).`
+            if schema.variables.iter().any(|name| binding.get(name).is_none()) {
+                return Err(Unjudged::Unbounded);
+            }
+            visit(&grounder.instance(schema, binding)?, binding);
+            Ok(())
+        })
+    }
+}
