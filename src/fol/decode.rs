@@ -1,4 +1,8 @@
-//! Formulas as a person would write them in TPTP: with implications, equivalences and short variables.
+//! Writes formulas in TPTP as a person would: with implications, equivalences and short names for variables.
+//!
+//! For instance, `¬p ∨ q ∨ ¬r` becomes `(p & r) => q`.
+//!
+//! Trusted: the proof is about the formula, and its text is not read again.
 
 use itertools::Itertools;
 use smol_str::format_smolstr;
@@ -9,7 +13,11 @@ use crate::logic::Naming;
 use crate::logic::Tag;
 use crate::logic::{Formula, Function, Literal, Predicate, Quantifier, Symbol, Term};
 
-/// A symbol of the input has its own name. Any other gets one that no input can have.
+// EFFORT
+/// How far back a conjunction is searched for the converse of an implication. To search it all would be quadratic.
+const MAX_CONVERSE_DISTANCE: usize = 8;
+
+/// Gives a symbol of the input its own name, and any other symbol a name that no input can have.
 pub(crate) struct AsWritten;
 
 impl Naming for AsWritten {
@@ -30,25 +38,31 @@ impl Naming for AsWritten {
     }
 }
 
-/// Takes a formula without free variables.
+/// Decodes a formula that has no free variables.
+// RENAME tree -> to_tptp
 pub(crate) fn tree(sentence: &Formula, naming: &dyn Naming) -> tptp::Formula {
-    Decoder { naming, scope: Vec::new() }.formula(sentence)
+    TptpDecoder { naming, scope: Vec::new() }.formula(sentence)
 }
 
-/// That the atom, whose arguments are variables, is always equivalent to the formula.
-pub(crate) fn definition([atom, meaning]: &[Formula; 2], naming: &dyn Naming) -> tptp::Formula {
-    let mut decoder = Decoder { naming, scope: atom.free_variables().into_iter().collect() };
-    let both = tptp::Formula::Iff(Box::new([decoder.formula(atom), decoder.formula(meaning)]));
-    let names = (0..decoder.scope.len()).map(variable).collect_vec();
-    if names.is_empty() { both } else { tptp::Formula::Quantified(Quantifier::Forall, names, Box::new(both)) }
+/// Returns `![X]: (atom <=> body)`. The atom's arguments must be variables.
+pub(super) fn definition([atom, body]: &[Formula; 2]) -> tptp::Formula {
+    let mut decoder = TptpDecoder { naming: &AsWritten, scope: atom.free_variables().into_iter().collect() };
+    let equivalence = tptp::Formula::Iff(Box::new([decoder.formula(atom), decoder.formula(body)]));
+    let names = (0..decoder.scope.len()).map(variable_name).collect_vec();
+    if names.is_empty() {
+        equivalence
+    } else {
+        tptp::Formula::Quantified(Quantifier::Forall, names, Box::new(equivalence))
+    }
 }
 
-struct Decoder<'d> {
+struct TptpDecoder<'d> {
     naming: &'d dyn Naming,
+    /// The bound variables, from the outermost in. A variable is named after its index here.
     scope: Vec<Symbol>,
 }
 
-impl Decoder<'_> {
+impl TptpDecoder<'_> {
     fn formula(&mut self, formula: &Formula) -> tptp::Formula {
         match formula {
             Formula::Literal(literal) => self.literal(literal),
@@ -58,42 +72,47 @@ impl Decoder<'_> {
         }
     }
 
-    /// Adjacent quantifiers of one kind become one, with its variables in the order in which they occur.
+    /// Decodes a quantified formula. Adjacent quantifiers of one kind become one, with its variables in the order in which they occur.
     fn quantified(&mut self, quantifier: Quantifier, mut formula: &Formula) -> tptp::Formula {
         let outer = self.scope.len();
-        while let Formula::Quantified(own, variables, body) = formula
-            && *own == quantifier
+        while let Formula::Quantified(next, variables, body) = formula
+            && *next == quantifier
         {
             self.scope.extend(variables.iter().cloned());
             formula = body;
         }
         let order = formula.free_variables();
         self.scope[outer..].sort_by_key(|variable| order.get_index_of(variable));
-        let names = (outer..self.scope.len()).map(variable).collect();
+        let names = (outer..self.scope.len()).map(variable_name).collect();
         let body = self.formula(formula);
         self.scope.truncate(outer);
         tptp::Formula::Quantified(quantifier, names, Box::new(body))
     }
 
+    /// Decodes a conjunction. An implication and its converse become one equivalence, with an atom on the left.
     fn conjunction(&mut self, parts: &[Formula]) -> tptp::Formula {
-        let mut trees: Vec<tptp::Formula> = Vec::new();
+        use tptp::Formula::{Iff, Implies};
+        let mut conjuncts: Vec<tptp::Formula> = Vec::new();
         for part in parts {
-            let tree = self.formula(part);
-            let is_converse = |earlier: &&mut tptp::Formula| matches!((&**earlier, &tree), (tptp::Formula::Implies(one), tptp::Formula::Implies(other)) if one.iter().eq(other.iter().rev()));
-            match (trees.iter_mut().rev().take(8).find(is_converse), &tree) {
-                (Some(earlier), tptp::Formula::Implies(sides)) => {
-                    let mut sides = sides.clone();
-                    sides.reverse();
-                    sides.sort_by_key(|side| !side.parts().is_empty());
-                    *earlier = tptp::Formula::Iff(sides);
+            let conjunct = self.formula(part);
+            if let Implies(sides) = &conjunct {
+                let mut converse = sides.clone();
+                converse.reverse();
+                let mut recent = conjuncts.iter_mut().rev().take(MAX_CONVERSE_DISTANCE);
+                if let Some(earlier) =
+                    recent.find(|earlier| matches!(earlier, Implies(sides) if *sides == converse))
+                {
+                    converse.sort_by_key(|side| !side.parts().is_empty());
+                    *earlier = Iff(converse);
+                    continue;
                 }
-                _ => trees.push(tree),
             }
+            conjuncts.push(conjunct);
         }
-        trees.into_iter().exactly_one().unwrap_or_else(|all| tptp::Formula::And(all.collect()))
+        tptp::Formula::conjunction(conjuncts)
     }
 
-    /// What has no positive literal becomes a premise.
+    /// Decodes a disjunction as an implication, whose premises are the parts without a positive literal.
     fn disjunction(&mut self, parts: &[Formula]) -> tptp::Formula {
         let (conclusions, premises): (Vec<_>, Vec<_>) =
             parts.iter().cloned().partition(|part| part.any(&mut |literal| literal.positive));
@@ -106,12 +125,13 @@ impl Decoder<'_> {
         ]))
     }
 
+    /// Decodes a literal. An equation such as `X = f(Y)` is turned round.
     fn literal(&self, Literal { positive, atom }: &Literal) -> tptp::Formula {
         let tree = match atom.sides() {
-            Some([variable @ Term::Variable(_), other @ Term::Apply(_, arguments)])
+            Some([variable @ Term::Variable(_), compound @ Term::Apply(_, arguments)])
                 if !arguments.is_empty() =>
             {
-                tptp::Formula::Equal([self.term(other), self.term(variable)])
+                tptp::Formula::Equal([self.term(compound), self.term(variable)])
             }
             Some(sides) => tptp::Formula::Equal(sides.each_ref().map(|side| self.term(side))),
             None => tptp::Formula::Atom(
@@ -124,13 +144,13 @@ impl Decoder<'_> {
 
     fn term(&self, term: &Term) -> tptp::Term {
         match term {
-            Term::Variable(own) => {
+            Term::Variable(symbol) => {
                 let depth = self
                     .scope
                     .iter()
-                    .rposition(|bound| bound == own)
+                    .rposition(|bound| bound == symbol)
                     .expect("a sentence has no free variable");
-                tptp::Term::Variable(variable(depth), Span::default())
+                tptp::Term::Variable(variable_name(depth), Span::default())
             }
             Term::Number(number) => tptp::Term::Apply(format_smolstr!("'{number}'"), Vec::new()),
             Term::Apply(function, arguments) => tptp::Term::Apply(
@@ -141,7 +161,8 @@ impl Decoder<'_> {
     }
 }
 
-fn variable(depth: usize) -> Name {
+/// Returns `X`, `Y`, `Z`, `U`, `V`, `W`, `X1` and so on.
+fn variable_name(depth: usize) -> Name {
     let letter = ["X", "Y", "Z", "U", "V", "W"][depth % 6];
     if depth < 6 { letter.into() } else { format_smolstr!("{letter}{}", depth / 6) }
 }

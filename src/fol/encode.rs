@@ -1,101 +1,110 @@
-//! TPTP's formulas in negation normal form.
+//! Turns TPTP's formulas into negation normal form.
+//!
+//! Writing out `a <=> b` copies both sides, so deeply nested equivalences get a name with a definition (Tseitin).
+//!
+//! Trusted: proofs are about the sentences that are made here.
 
+use itertools::Itertools;
+
+use super::syntax as tptp;
 use crate::base::Name;
-use crate::fol::syntax as tptp;
-use crate::logic::{Formula, Function, Literal, Predicate, Quantifier, Symbol, Term};
+use crate::logic::{Formula, Function, Predicate, Quantifier, Symbol, Term};
 
-/// An equivalence is written out twice, so one that is nested deeper than this gets a name.
-const DEEPEST_EQUIVALENCE: usize = 2;
+// EFFORT
+/// An equivalence within this many others gets a name, since each level that is written out doubles the formula.
+const MAX_EQUIVALENCE_DEPTH: usize = 2;
 
-/// A sentence with the same models, but for new predicates. Their indices count up from `last_name`.
-pub(crate) fn sentence(tree: &tptp::Formula, last_name: &mut u32) -> Formula {
-    let mut encoder = Encoder {
-        last_name,
-        definitions: Vec::new(),
-        deepest: DEEPEST_EQUIVALENCE,
-        without: &mut |_, body| body,
-    };
-    let main = encoder.formula(tree, 0);
-    Formula::and(encoder.definitions.into_iter().chain([main]))
+/// Returns a sentence with the same models, except for new predicates. Their serial numbers follow `last_serial`.
+pub(crate) fn sentence(formula: &tptp::Formula, last_serial: &mut u32) -> Formula {
+    let eliminate = &mut |_: &[Name], body| body;
+    let mut encoder =
+        TptpEncoder { last_serial, definitions: Vec::new(), max_depth: MAX_EQUIVALENCE_DEPTH, eliminate };
+    let sentence = encoder.formula(formula, 0);
+    Formula::and(encoder.definitions.into_iter().chain([sentence]))
 }
 
-/// Gives a formula for `∃ predicates body`.
-type Eliminator<'e> = &'e mut dyn FnMut(&[Name], Formula) -> Formula;
+/// Takes the names of some predicates and a body, and returns a first-order equivalent of `∃ predicates body`.
+type Eliminate<'e> = &'e mut dyn FnMut(&[Name], Formula) -> Formula;
 
-/// An equivalent sentence, unless its equivalences would make it have more than so many literals.
-pub(crate) fn expanded(tree: &tptp::Formula, most: usize, without: Eliminator) -> Option<Formula> {
-    fn size(tree: &tptp::Formula) -> usize {
-        let copies = if let tptp::Formula::Iff(_) = tree { 2 } else { 1 };
-        tree.parts().iter().map(size).fold(0, usize::saturating_add).max(1).saturating_mul(copies)
-    }
-    (size(tree) <= most).then(|| {
-        Encoder { last_name: &mut 0, definitions: Vec::new(), deepest: usize::MAX, without }.formula(tree, 0)
-    })
+/// Returns an equivalent sentence without new predicates, unless it would have more than `max_literals`.
+///
+/// Quantifiers on predicates go to `eliminate`, from the inside out.
+pub(super) fn equivalent_sentence(
+    formula: &tptp::Formula,
+    max_literals: usize,
+    eliminate: Eliminate,
+) -> Option<Formula> {
+    let mut encoder =
+        TptpEncoder { last_serial: &mut 0, definitions: Vec::new(), max_depth: usize::MAX, eliminate };
+    (expanded_size(formula) <= max_literals).then(|| encoder.formula(formula, 0))
 }
 
-struct Encoder<'e> {
-    last_name: &'e mut u32,
+/// Returns the number of literals that the formula has once its equivalences are written out.
+fn expanded_size(formula: &tptp::Formula) -> usize {
+    let copies = if let tptp::Formula::Iff(_) = formula { 2 } else { 1 };
+    formula.parts().iter().map(expanded_size).fold(0, usize::saturating_add).max(1).saturating_mul(copies)
+}
+
+struct TptpEncoder<'e> {
+    last_serial: &'e mut u32,
+    /// The definitions of the equivalences that have been given names.
     definitions: Vec<Formula>,
-    deepest: usize,
-    without: Eliminator<'e>,
+    /// An equivalence within this many others gets a name.
+    max_depth: usize,
+    eliminate: Eliminate<'e>,
 }
 
-impl Encoder<'_> {
-    /// `depth` counts the equivalences around it.
-    fn formula(&mut self, tree: &tptp::Formula, depth: usize) -> Formula {
+impl TptpEncoder<'_> {
+    /// Encodes a formula that stands within `depth` equivalences.
+    fn formula(&mut self, formula: &tptp::Formula, depth: usize) -> Formula {
         use tptp::Formula::*;
-        match tree {
+        match formula {
             Truth(value) => Formula::truth(*value),
             Atom(name, arguments) => {
                 Formula::atom(Symbol::named(name.clone()), arguments.iter().map(term).collect())
             }
             Equal([left, right]) => Formula::equal(&term(left), &term(right)),
             Not(inner) => !self.formula(inner, depth),
-            And(parts) => {
-                Formula::and(parts.iter().map(|part| self.formula(part, depth)).collect::<Vec<_>>())
-            }
-            Or(parts) => Formula::or(parts.iter().map(|part| self.formula(part, depth)).collect::<Vec<_>>()),
+            And(parts) => Formula::and(parts.iter().map(|part| self.formula(part, depth)).collect_vec()),
+            Or(parts) => Formula::or(parts.iter().map(|part| self.formula(part, depth)).collect_vec()),
             Implies(sides) => self.formula(&sides[0], depth).implies(self.formula(&sides[1], depth)),
-            Iff(_) if depth >= self.deepest => {
-                let meaning = self.formula(tree, 0);
-                self.name(meaning)
+            Iff(_) if depth >= self.max_depth => {
+                let equivalence = self.formula(formula, 0);
+                self.define(equivalence)
             }
             Iff(sides) => self.formula(&sides[0], depth + 1).iff(self.formula(&sides[1], depth + 1)),
             Quantified(quantifier, names, body) => {
                 let body = self.formula(body, depth);
-                self.quantified(*quantifier, names, body)
+                self.quantify(*quantifier, names, body)
             }
         }
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, names: &[Name], body: Formula) -> Formula {
-        let is_bound = &mut |literal: &Literal| matches!(&literal.atom.predicate, Predicate::Free(own) if names.contains(&own.name));
-        let has_predicates = body.any(is_bound);
-        let body = Formula::quantified(
-            quantifier,
-            names.iter().map(|name| Symbol::named(name.clone())).collect(),
-            body,
-        );
+    /// Binds `names` in `body`. Those that stand for predicates are eliminated, with `∀P F` read as `¬∃P ¬F`.
+    fn quantify(&mut self, quantifier: Quantifier, names: &[Name], body: Formula) -> Formula {
+        let binds_predicates = body.any(&mut |literal| {
+            matches!(&literal.atom.predicate, Predicate::Free(symbol) if names.contains(&symbol.name))
+        });
+        let body = Formula::quantified(quantifier, names.iter().cloned().map(Symbol::named).collect(), body);
         match quantifier {
-            _ if !has_predicates => body,
-            Quantifier::Exists => (self.without)(names, body),
-            Quantifier::Forall => !(self.without)(names, !body),
+            _ if !binds_predicates => body,
+            Quantifier::Exists => (self.eliminate)(names, body),
+            Quantifier::Forall => !(self.eliminate)(names, !body),
         }
     }
 
-    fn name(&mut self, meaning: Formula) -> Formula {
-        *self.last_name += 1;
-        let name = Formula::atom(
-            Symbol::numbered("iff", *self.last_name),
-            meaning.free_variables().iter().map(Term::from).collect(),
-        );
-        self.definitions.push(name.clone().iff(meaning).closed());
-        name
+    /// Returns an atom of a new predicate, which is defined to be equivalent to `formula`.
+    fn define(&mut self, formula: Formula) -> Formula {
+        *self.last_serial += 1;
+        let arguments = formula.free_variables().iter().map_into().collect();
+        let atom = Formula::atom(Symbol::numbered("iff", *self.last_serial), arguments);
+        self.definitions.push(atom.clone().iff(formula).closed());
+        atom
     }
 }
 
-fn term(tree: &tptp::Term) -> Term {
-    match tree {
+fn term(written: &tptp::Term) -> Term {
+    match written {
         tptp::Term::Variable(name, _) => Term::Variable(Symbol::named(name.clone())),
         tptp::Term::Apply(name, arguments) => {
             Term::Apply(Function::Free(Symbol::named(name.clone())), arguments.iter().map(term).collect())

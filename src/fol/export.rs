@@ -1,4 +1,4 @@
-//! Classical problems in TPTP, for other provers.
+//! Writes the classical problem of a question in TPTP, for other provers.
 //!
 //! Not trusted: no verdict rests on an exported problem.
 
@@ -10,10 +10,12 @@ use crate::answer::{self, Abbreviations, Problem};
 use crate::base::Name;
 use crate::logic::{Function, Naming, Predicate};
 
-/// A question on TPTP exports its statements as they were written.
+/// The artifacts of a question on TPTP, which exports its statements as they were written.
+// RENAME Exhibits -> TptpArtifacts
 pub(crate) type Exhibits = answer::Exhibits<Posed>;
 
-/// Without a conjecture, the claim is that the axioms are unsatisfiable.
+/// The claim that the axioms entail the conjecture, or without one that they are unsatisfiable.
+// RENAME Posed -> TptpProblem
 pub(crate) struct Posed {
     pub(crate) axioms: Vec<tptp::Formula>,
     pub(crate) conjecture: Option<tptp::Formula>,
@@ -43,31 +45,35 @@ impl Naming for InAscii {
 }
 
 fn in_ascii(text: &str) -> Name {
-    let plain = |letter: char| {
-        if letter == ' ' || letter.is_ascii_graphic() {
-            letter.to_string()
+    let escape = |character: char| {
+        if character == ' ' || character.is_ascii_graphic() {
+            character.to_string()
         } else {
-            letter.escape_unicode().to_string()
+            character.escape_unicode().to_string()
         }
     };
-    quoted(&text.chars().map(plain).collect::<String>())
+    quoted(&text.chars().map(escape).collect::<String>())
 }
 
-/// Several problems, as for the parts of a program, become one conjecture.
+/// Writes the problems as one text. Several, as for the parts of a program, become one conjecture.
+// RENAME in_tptp -> problem_text
 pub(crate) fn in_tptp(problems: Vec<impl Into<Posed>>) -> Option<String> {
-    let claim = |own: Posed| {
+    let implication = |problem: Posed| {
         tptp::Formula::Implies(Box::new([
-            tptp::Formula::And(own.axioms),
-            own.conjecture.unwrap_or(tptp::Formula::Truth(false)),
+            tptp::Formula::And(problem.axioms),
+            problem.conjecture.unwrap_or(tptp::Formula::Truth(false)),
         ]))
     };
     let Posed { axioms, conjecture } = match problems.into_iter().map(Into::into).at_most_one() {
-        Ok(only) => only?,
-        Err(all) => {
-            Posed { axioms: Vec::new(), conjecture: Some(tptp::Formula::And(all.map(claim).collect())) }
-        }
+        Ok(problem) => problem?,
+        Err(several) => Posed {
+            axioms: Vec::new(),
+            conjecture: Some(tptp::Formula::And(several.map(implication).collect())),
+        },
     };
-    let axioms =
-        axioms.iter().zip(1..).map(|(axiom, number)| axiom.stated(format_args!("axiom{number}"), "axiom"));
-    Some(axioms.chain(conjecture.map(|goal| goal.stated("goal", "conjecture"))).collect())
+    let axioms = axioms
+        .iter()
+        .zip(1..)
+        .map(|(axiom, number)| axiom.to_statement(format_args!("axiom{number}"), "axiom"));
+    Some(axioms.chain(conjecture.map(|goal| goal.to_statement("goal", "conjecture"))).collect())
 }

@@ -1,74 +1,79 @@
-//! `prove`: is it a theorem?
+//! `prove`: is a problem in TPTP a theorem?
+//!
+//! The answer has its status in the SZS ontology (Sutcliffe, Zimmer and Schulz), as other provers print it.
 
 use bumpalo::Bump;
 
+use super::entailment::{Decision, Entailment};
+use super::export::Exhibits;
+use super::theory::Theory;
 use crate::answer::{Answer, Stop, SzsStatus, Verdict};
 use crate::base::{Budget, Diagnostic};
 use crate::engine::interpolate::Side;
-use crate::engine::prove;
-use crate::engine::prove::{Engine, Form, Problem};
-use crate::fol::claim::{Claim, Decision};
-use crate::fol::export::Exhibits;
-use crate::fol::theory::Theory;
+use crate::engine::prove::{Engine, Form, Problem, converted};
 use crate::logic::Group;
-use crate::proof;
-use crate::proof::Proof;
+use crate::proof::{self, Proof};
 
-/// How a first-order proof is found, and what is made of it.
+/// Which prover finds a first-order proof, and into which form the proof is converted.
+// RENAME Search -> ProofOptions
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Search {
+    // RENAME engine -> prover
     pub(crate) engine: Engine,
     pub(crate) form: Option<Form>,
 }
 
 pub(crate) fn prove(
     theory: &Theory,
-    search: Search,
-    exhibits: &Exhibits,
+    options: Search,
+    artifacts: &Exhibits,
     budget: &Budget,
 ) -> Result<Answer, Diagnostic> {
-    decide(&Claim::new(&[], theory), search, exhibits, budget).or_else(Stop::into_answer)
+    decide(&Entailment::new(&[], theory), options, artifacts, budget).or_else(Stop::into_answer)
 }
 
-fn decide(claim: &Claim, search: Search, exhibits: &Exhibits, budget: &Budget) -> Result<Answer, Stop> {
-    exhibits.pose(|| claim.posed());
-    let (problem, arena) = (claim.problem(claim.clauses(|_| true, budget)?, budget)?, Bump::new());
-    match claim.decide(&problem, search.engine, &arena, budget)? {
-        Decision::Refuted(model) => {
-            let status =
-                if claim.has_conjecture() { SzsStatus::CounterSatisfiable } else { SzsStatus::Satisfiable };
-            Ok(Answer { status: Some(status), ..Verdict::No(model).into() })
-        }
-        Decision::Proved(found) => {
-            let converted =
-                search.form.map(|form| in_form(&found, form, &problem, &arena, budget)).transpose()?;
-            let proof = converted.as_ref().unwrap_or(&found);
-            let side_of =
-                |Group(place)| if claim.sentences[place].is_goal { Side::Right } else { Side::Left };
-            exhibits.draw_by_groups(
-                "A closed tableau",
-                ["the axioms", "the denied conjecture"],
-                proof,
-                &side_of,
-                budget,
-            );
-            let status = if claim.has_conjecture() { SzsStatus::Theorem } else { SzsStatus::Unsatisfiable };
-            Ok(Answer {
-                status: Some(status),
-                explanation: vec![claim.explanation(proof)],
-                ..Verdict::Yes(None).into()
-            })
-        }
+fn decide(
+    entailment: &Entailment,
+    options: Search,
+    artifacts: &Exhibits,
+    budget: &Budget,
+) -> Result<Answer, Stop> {
+    artifacts.pose(|| entailment.to_tptp());
+    let problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
+    let arena = Bump::new();
+    let [proved, refuted] = match entailment.has_conjecture() {
+        true => [SzsStatus::Theorem, SzsStatus::CounterSatisfiable],
+        false => [SzsStatus::Unsatisfiable, SzsStatus::Satisfiable],
+    };
+    let mut proof = match entailment.decide(&problem, options.engine, &arena, budget)? {
+        Decision::Proved(proof) => proof,
+        Decision::Refuted(model) => return Ok(Answer { status: Some(refuted), ..Verdict::No(model).into() }),
+    };
+    if let Some(form) = options.form {
+        proof = convert_and_check(&proof, form, &problem, &arena, budget)?;
     }
+    let side_of = |Group(index)| if entailment.sentences[index].is_goal { Side::Right } else { Side::Left };
+    artifacts.draw_by_groups(
+        "A closed tableau",
+        ["the axioms", "the denied conjecture"],
+        &proof,
+        &side_of,
+        budget,
+    );
+    Ok(Answer {
+        status: Some(proved),
+        explanation: vec![entailment.explanation(&proof)],
+        ..Verdict::Yes(None).into()
+    })
 }
 
-/// The proof converted, and checked again.
-pub(crate) fn in_form<'a>(
+/// Converts the proof to another form, and has the checker accept the result.
+pub(super) fn convert_and_check<'a>(
     proof: &Proof,
     form: Form,
     problem: &Problem,
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Proof<'a>, Stop> {
-    Ok(proof::check(prove::converted(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
+    Ok(proof::check(converted(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
 }

@@ -1,59 +1,74 @@
-//! Finite first-order structures: the judge of a "no" about formulas.
+//! Evaluates TPTP's formulas in a finite structure, by Tarski's definition of truth.
+//!
+//! It works on the statements as they were written, and knows nothing of their encoding.
+//!
+//! Trusted: a model is a witness if this finds all statements true in it.
 
 use itertools::Itertools;
 
 use crate::base::{Budget, Exhausted, Map, Name};
-use crate::fol::syntax::{Extreme, Formula, Signature, Term, Vocabulary};
+use crate::fol::syntax::{Extreme, Formula, Term, Vocabulary};
 use crate::logic::Quantifier;
+use crate::logic::Signature;
 use crate::logic::Structure;
 
-/// A larger table is not written out if nothing depends on it.
-const MOST_ROWS: usize = 1 << 20;
+/// A table that the search left out, since nothing depends on it, is not written out if it has more rows.
+const MAX_TABLE_ROWS: usize = 1 << 20;
 
 impl Structure {
-    /// Writes out the tables of just these symbols, in their order.
+    /// Gives the structure the tables of exactly these symbols, in their order. A missing table is filled with defaults.
     pub(crate) fn complete(&mut self, vocabularies: &[Vocabulary]) {
         fn tables<'s, T: Clone + Default>(
             old: &Map<Signature, Vec<T>>,
             symbols: impl Iterator<Item = &'s Signature>,
             size: usize,
         ) -> Map<Signature, Vec<T>> {
-            let blank = |arity: usize| {
+            let default_table = |arity: usize| {
                 size.checked_pow(arity as u32)
-                    .filter(|rows| *rows <= MOST_ROWS)
+                    .filter(|rows| *rows <= MAX_TABLE_ROWS)
                     .map(|rows| vec![T::default(); rows])
             };
             symbols
                 .filter_map(|symbol| {
-                    Some((symbol.clone(), old.get(symbol).cloned().or_else(|| blank(symbol.1))?))
+                    Some((symbol.clone(), old.get(symbol).cloned().or_else(|| default_table(symbol.1))?))
                 })
                 .collect()
         }
-        let predicates = vocabularies.iter().flat_map(|own| &own.predicates).map(|(predicate, _)| predicate);
+        let predicates =
+            vocabularies.iter().flat_map(|vocabulary| &vocabulary.predicates).map(|(predicate, _)| predicate);
         self.predicates = tables(&self.predicates, predicates.filter(|(name, _)| name != "="), self.size);
-        self.functions =
-            tables(&self.functions, vocabularies.iter().flat_map(|own| &own.functions), self.size);
+        self.functions = tables(
+            &self.functions,
+            vocabularies.iter().flat_map(|vocabulary| &vocabulary.functions),
+            self.size,
+        );
     }
 
     pub(crate) fn satisfies(&self, sentence: &Formula, budget: &Budget) -> Result<bool, Exhausted> {
         self.holds(sentence, &mut Vec::new(), budget)
     }
 
-    /// Gives the predicate of a fixpoint's definition its table, by iteration. Says whether it had another.
-    pub(crate) fn settle(
+    /// Computes the table of the predicate that `definition` defines, by iterating from the empty or the full table.
+    /// Returns whether the predicate had another table before.
+    pub(crate) fn compute_fixpoint(
         &mut self,
         definition: &Formula,
         extreme: Extreme,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         let Some((predicate, variables, body)) = definition.as_fixpoint() else { return Ok(false) };
-        let tuples =
-            variables.iter().map(|own| (0..self.size).map(|value| (*own, value))).multi_cartesian_product();
-        let tuples: Vec<_> = tuples.map(|own| budget.spend(16).map(|()| own)).try_collect()?;
-        let old = self.predicates.insert(predicate.clone(), vec![extreme == Extreme::Greatest; tuples.len()]);
+        let bindings = variables
+            .iter()
+            .map(|variable| (0..self.size).map(|value| (*variable, value)))
+            .multi_cartesian_product();
+        let bindings: Vec<_> = bindings.map(|binding| budget.spend(16).map(|()| binding)).try_collect()?;
+        let old =
+            self.predicates.insert(predicate.clone(), vec![extreme == Extreme::Greatest; bindings.len()]);
         loop {
-            let next: Vec<bool> =
-                tuples.iter().map(|own| self.holds(body, &mut own.clone(), budget)).try_collect()?;
+            let next: Vec<bool> = bindings
+                .iter()
+                .map(|binding| self.holds(body, &mut binding.clone(), budget))
+                .try_collect()?;
             if next == self.predicates[&predicate] {
                 return Ok(old != Some(next));
             }
@@ -61,6 +76,7 @@ impl Structure {
         }
     }
 
+    /// Evaluates a formula. `scope` has the values of its free variables, the innermost last.
     fn holds<'f>(
         &self,
         formula: &'f Formula,
@@ -70,7 +86,7 @@ impl Structure {
         budget.spend(1)?;
         let mut some_part_is = |truth: bool| {
             let mut truths = formula.parts().iter().map(|part| self.holds(part, scope, budget));
-            truths.find(|own| *own != Ok(!truth)).transpose().map(|found| found.is_some())
+            truths.find(|value| *value != Ok(!truth)).transpose().map(|value| value.is_some())
         };
         Ok(match formula {
             Formula::Truth(truth) => *truth,
@@ -86,6 +102,7 @@ impl Structure {
                 self.holds(&sides[0], scope, budget)? == self.holds(&sides[1], scope, budget)?
             }
             Formula::Quantified(quantifier, variables, body) => {
+                // An existential formula is true if the body can be true, and a universal one false if it can be false.
                 let decisive = *quantifier == Quantifier::Exists;
                 self.can_be(decisive, variables, body, scope, budget)? == decisive
             }
@@ -106,9 +123,9 @@ impl Structure {
         };
         for element in 0..self.size {
             scope.push((first, element));
-            let found = self.can_be(truth, others, body, scope, budget)?;
+            let is_possible = self.can_be(truth, others, body, scope, budget)?;
             scope.pop();
-            if found {
+            if is_possible {
                 return Ok(true);
             }
         }
@@ -124,6 +141,7 @@ impl Structure {
         }
     }
 
+    /// Returns the entry of a symbol's table for the values of these arguments.
     fn look_up<T: Copy + Default>(
         &self,
         tables: &Map<Signature, Vec<T>>,

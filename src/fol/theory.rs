@@ -1,11 +1,12 @@
-//! A TPTP problem as the tasks see it: the statements of a file and of those it includes.
+//! A TPTP problem as the questions see it: the statements of a file and of those that it includes.
+//!
+//! Trusted: a result is the theory's text with statements replaced here, and is not read again.
 
 use std::fmt;
 use std::sync::Arc;
 
-use crate::base::Location;
-use crate::base::{Diagnostic, Source, splice};
-use crate::fol::syntax::Statement;
+use super::syntax::{Role, Statement};
+use crate::base::{Diagnostic, Location, Source, splice};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Theory {
@@ -14,62 +15,68 @@ pub(crate) struct Theory {
     pub(crate) statements: Vec<Written>,
 }
 
-/// A statement, and the file that it stands in.
+/// A statement, and the file that it stands in. It is displayed as ``file:line: `name` ``.
+// RENAME Written -> LocatedStatement
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Written {
     pub(crate) source: Arc<Source>,
     pub(crate) statement: Statement,
 }
 
-impl From<&Written> for Location {
-    fn from(written: &Written) -> Location {
-        written.source.locate(written.statement.span)
-    }
-}
-
 impl Theory {
     pub(crate) fn ensure_first_order(&self) -> Result<(), Diagnostic> {
-        let Some(written) = self.statements.iter().find(|own| own.statement.formula.is_second_order()) else {
+        let Some(located) =
+            self.statements.iter().find(|located| located.statement.formula.is_second_order())
+        else {
             return Ok(());
         };
         let error = Diagnostic::error("this statement quantifies a predicate");
-        Err(written.mark(error).help("`betwixt eliminate` makes it first-order, if it can"))
+        Err(located.mark(error).help("`betwixt eliminate` makes it first-order, if it can"))
     }
 
-    /// The text with new lines for some statements, by their places. If an included one changes, the
-    /// statements are all written out, and nothing else is.
-    pub(crate) fn rewritten(&self, new: impl Fn(usize) -> Option<String>) -> String {
-        let all: Vec<_> = self.statements.iter().enumerate().map(|(place, own)| (own, new(place))).collect();
+    /// Returns the conjectures, and all other statements.
+    pub(super) fn conjectures_and_axioms(&self) -> (Vec<&Written>, Vec<&Written>) {
+        self.statements.iter().partition(|located| located.statement.role == Role::Conjecture)
+    }
+
+    /// Returns the main file's text, with each statement replaced for whose index there is a `replacement`.
+    ///
+    /// If an included statement is replaced, the result is all statements in one text, without comments.
+    pub(super) fn replace_statements(&self, replacement: impl Fn(usize) -> Option<String>) -> String {
+        let pairs: Vec<_> = self.statements.iter().zip((0..self.statements.len()).map(replacement)).collect();
         let line_end = self.source.line_end();
-        if all.iter().any(|(own, text)| text.is_some() && !Arc::ptr_eq(&own.source, &self.source)) {
-            let old = |own: &Written| format!("{}\n", &own.source.text[own.statement.span.range()]);
-            let text: String = all.into_iter().map(|(own, text)| text.unwrap_or_else(|| old(own))).collect();
+        if pairs.iter().any(|(old, new)| new.is_some() && !Arc::ptr_eq(&old.source, &self.source)) {
+            let text: String =
+                pairs.into_iter().map(|(old, new)| new.unwrap_or_else(|| old.text())).collect();
             return text.replace("\r\n", "\n").replace('\n', line_end);
         }
-        let changes: Vec<_> = all
-            .into_iter()
-            .filter_map(|(own, text)| Some((own.statement.span, text?.trim_end().to_owned())))
-            .collect();
-        let result = splice(&self.source, 0..self.source.text.len(), &changes);
+        let changes =
+            pairs.into_iter().filter_map(|(old, new)| Some((old.statement.span, new?.trim_end().into())));
+        let result = splice(&self.source, 0..self.source.text.len(), &Vec::from_iter(changes));
         if result.is_empty() || result.ends_with('\n') { result } else { result + line_end }
     }
 }
 
 impl Written {
-    pub(crate) fn mark(&self, diagnostic: Diagnostic) -> Diagnostic {
+    /// Returns the diagnostic with this statement as its place.
+    pub(super) fn mark(&self, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.at(&self.source, self.statement.span)
+    }
+
+    /// Returns the statement as it was written, with a line feed.
+    pub(super) fn text(&self) -> String {
+        format!("{}\n", &self.source.text[self.statement.span.range()])
     }
 }
 
-/// `file:line: name`.
+impl From<&Written> for Location {
+    fn from(located: &Written) -> Location {
+        located.source.locate(located.statement.span)
+    }
+}
+
 impl fmt::Display for Written {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            f,
-            "{}:{}: `{}`",
-            self.source.name,
-            self.source.line_of(self.statement.span),
-            self.statement.name
-        )
+        write!(f, "{}: `{}`", Location::from(self), self.statement.name)
     }
 }

@@ -1,4 +1,6 @@
-//! A finite model as TPTP's statements of an interpretation.
+//! Writes a finite model as TPTP's statements of an interpretation.
+//!
+//! Trusted: the text is the witness, and is not read again.
 
 use std::fmt;
 
@@ -8,7 +10,7 @@ use crate::fol::syntax::is_distinct_object;
 use crate::logic::Structure;
 
 impl Structure {
-    /// The elements are distinct objects that the input does not have.
+    /// Returns names for the elements, such as `e1`. As distinct objects, they differ from those of the input.
     pub(crate) fn domain(&self) -> Vec<String> {
         let is_free = |prefix: &String| {
             self.functions.keys().all(|(name, _)| !name.starts_with(&format!("\"{prefix}")))
@@ -17,7 +19,7 @@ impl Structure {
         (1..=self.size).map(|number| format!("{prefix}{number}")).collect()
     }
 
-    /// The arguments of a table's rows, in its order.
+    /// Returns the arguments of each row of a table, in the table's order.
     pub(crate) fn rows(domain: &[String], arity: usize) -> impl Iterator<Item = Vec<&String>> {
         std::iter::repeat_n(domain, arity).multi_cartesian_product()
     }
@@ -29,7 +31,7 @@ impl fmt::Display for Structure {
         let (objects, functions): (Vec<_>, Vec<_>) =
             self.functions.iter().partition(|((name, _), _)| is_distinct_object(name));
         objects.into_iter().for_each(|((name, _), table)| domain[table[0]] = name.to_string());
-        let applied = |name, row: Vec<&String>| {
+        let application = |name, row: Vec<&String>| {
             if row.is_empty() { format!("{name}") } else { format!("{name}({})", row.iter().format(",")) }
         };
         let mut text = format!(
@@ -39,13 +41,13 @@ impl fmt::Display for Structure {
         for (number, ((name, arity), table)) in functions.into_iter().enumerate() {
             let cells = Structure::rows(&domain, *arity)
                 .zip(table)
-                .map(|(row, value)| format!("{} = {}", applied(name, row), domain[*value]));
+                .map(|(row, value)| format!("{} = {}", application(name, row), domain[*value]));
             text += &format!("fof(function{}, fi_functors, {}).\n", number + 1, cells.format(" & "));
         }
         for (number, ((name, arity), table)) in self.predicates.iter().enumerate() {
             let cells = Structure::rows(&domain, *arity)
                 .zip(table)
-                .map(|(row, holds)| format!("{}{}", if *holds { "" } else { "~" }, applied(name, row)));
+                .map(|(row, holds)| format!("{}{}", if *holds { "" } else { "~" }, application(name, row)));
             text += &format!("fof(predicate{}, fi_predicates, {}).\n", number + 1, cells.format(" & "));
         }
         f.write_str(&text)

@@ -143,7 +143,10 @@ fn the_portfolio_gives_one_output() {
 #[test]
 fn roles_are_checked_and_annotations_are_not() {
     let printed = run("prove a.p", &[("a.p", "fof(a, axiom, p). fof(b, conjeture, ~p).")]);
-    assert!(printed.contains("`conjeture` is no role") && printed.ends_with("[exit status 2]"), "{printed}");
+    assert!(
+        printed.contains("`conjeture` is not a role") && printed.ends_with("[exit status 2]"),
+        "{printed}"
+    );
     check("fof(a, lemma, p, file(x, 1/2)). fof(b, conjecture, p).", "Theorem");
 }
 

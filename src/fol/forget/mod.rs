@@ -1,12 +1,13 @@
-//! `forget`, and the questions that come down to eliminating predicates.
+//! `forget` in a theory, and the other questions that come down to eliminating predicates.
+//!
+//! Each question states a formula `∃p F`, and the engine finds a first-order equivalent. Forgetting `q` in
+//! `p => q` and `q => r` gives `p => r`.
 
-mod job;
-mod questions;
+mod eliminator;
+mod second_order;
 mod theory;
 
-pub(crate) use self::job::Technique;
-
-pub(crate) use self::job::Job;
-pub(crate) use self::questions::{abduce, circumscribe, eliminate};
+pub(crate) use self::eliminator::{Job, Technique};
+pub(crate) use self::second_order::{abduce, circumscribe, eliminate};
 pub use self::theory::Polarity;
 pub(crate) use self::theory::forget;

@@ -1,10 +1,16 @@
-//! `forget` in a first-order theory.
+//! `forget` in a first-order theory: the strongest theory that follows from it and lacks some predicates.
+//!
+//! That is `∃p F` (Lin and Reiter). Statements that the elimination does not touch stay as they are written.
+//! If a predicate cannot be eliminated, the partial result is the theory without the others.
+//!
+//! Trusted: it states what is eliminated, and puts the result together.
+
+use std::slice;
 
 use itertools::Itertools;
 
-use super::job::{Job, copy, relation, sentence, stated};
-use crate::answer::PredicateName;
-use crate::answer::{Answer, Stop, Verdict};
+use super::eliminator::{Job, copy, fixpoint_definitions, relation, sentence, statement_text};
+use crate::answer::{Answer, Cause, PredicateName, Stop, Verdict};
 use crate::base::{BYTE_ORDER_MARK, Diagnostic, Map, Set};
 use crate::engine::eliminate::{Elimination, Relation};
 use crate::fol::syntax::{Role, Vocabulary};
@@ -23,216 +29,220 @@ pub enum Polarity {
     Negative,
 }
 
-pub(crate) fn forget(job: &Job, list: &[(PredicateName, Polarity)]) -> Result<Answer, Stop> {
-    let targets = targets(job, list)?;
-    let written = &job.theory.statements;
-    job.ensure_no_fixpoint_has(|relation| targets.contains_key(relation))?;
+/// The predicates to forget. Where only one polarity is to go, the value says whether that is the positive one.
+type Targets = Map<Relation, Option<bool>>;
+
+pub(crate) fn forget(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Result<Answer, Stop> {
+    let theory = eliminator.theory;
+    let targets = resolve_targets(eliminator, list)?;
+    eliminator.ensure_no_fixpoint_has(|relation| targets.contains_key(relation))?;
     let mut inputs = Vec::new();
-    for statement in written {
-        if job.budget.check_time().is_err() {
-            return Ok(untouched(job));
+    for statement in &theory.statements {
+        if eliminator.budget.check_time().is_err() {
+            let partial = Some(theory.source.text.trim_start_matches(BYTE_ORDER_MARK).into());
+            return Ok(Answer {
+                partial,
+                ..Answer::unknown(Cause::Timeout, "all the predicates are left; time ran out")
+            });
         }
-        inputs.push(input(statement, &targets)?);
+        inputs.push(elimination_input(statement, &targets)?);
     }
-    let layout = Layout::set_apart(&targets, &mut inputs);
+    let origins = InputOrigins::add_polarity_copies(&targets, &mut inputs);
     let relations = targets
         .iter()
         .map(|(relation, sign)| if sign.is_some() { copy(relation) } else { relation.clone() })
         .collect_vec();
-    let elimination = job.forget(inputs, &relations);
+    let elimination = eliminator.eliminate(inputs, &relations);
     ensure_polarities_are_gone(&targets, &elimination)?;
-    let is_kept = layout.kept(&elimination, written.len());
-    let text = rewritten(job, &elimination, &layout.origins, &is_kept);
-    let text = definitions(job, &elimination) + text.trim_start_matches(BYTE_ORDER_MARK);
-    let mut answer = match job.failure(&elimination, |number| written.get(layout.origins[number])) {
-        None => {
+
+    let is_kept = origins.kept_statements(&elimination, theory.statements.len());
+    let text = result_text(eliminator, &elimination, &origins.statements, &is_kept);
+    let mut answer = match eliminator
+        .ensure_complete(&elimination, |input| theory.statements.get(origins.statements[input]))
+    {
+        Ok(()) => {
             let is_empty = elimination.statements_from(0).next().is_none() && !is_kept.contains(&true);
-            let remark = is_empty.then(|| "The theory says nothing without these predicates.".to_owned());
-            Answer { remarks: remark.into_iter().collect(), ..Verdict::Yes(Some(text)).into() }
+            let remarks =
+                Vec::from_iter(is_empty.then(|| "The theory says nothing without these predicates.".into()));
+            Answer { remarks, ..Verdict::Yes(Some(text)).into() }
         }
-        Some(reason) => {
-            let is_of_use = elimination.resisting.len() < relations.len() || job.budget.check_time().is_err();
-            Answer { partial: is_of_use.then_some(text), ..Verdict::Unknown(reason).into() }
+        Err(stop) => {
+            let is_useful =
+                elimination.resisting.len() < relations.len() || eliminator.budget.check_time().is_err();
+            Answer { partial: is_useful.then_some(text), ..stop.into_answer()? }
         }
     };
     answer.explanation = elimination.steps;
     Ok(answer)
 }
 
-/// Returns the answer for a theory so large that time ran out while it was being read.
-fn untouched(job: &Job) -> Answer {
-    let reason = "all the predicates are left; time ran out".to_owned();
-    let text = job.theory.source.text.trim_start_matches(BYTE_ORDER_MARK).to_owned();
-    Answer { partial: Some(text), ..Verdict::Unknown(reason).into() }
-}
-
-/// Fails if a polarity whose copy was eliminated is still written in the result.
-fn ensure_polarities_are_gone(
-    targets: &Map<Relation, Option<bool>>,
-    elimination: &Elimination,
-) -> Result<(), Stop> {
-    let remains = |(relation, sign): &(&Relation, &Option<bool>)| {
-        sign.is_some_and(|sign| {
-            !elimination.resisting.contains(&copy(relation))
-                && elimination.with(relation).any(|(sentence, _)| relation.has_sign_in(sentence, sign))
-        })
-    };
-    match targets.iter().find(remains) {
-        Some((relation, _)) => Err(Stop::incomplete(format!(
-            "a result was found, but `{}` is written in it with the polarity that was to go",
-            relation.symbol.name
-        ))),
-        None => Ok(()),
-    }
-}
-
-/// Returns the definitions of the fixpoints that the result needs.
-fn definitions(job: &Job, elimination: &Elimination) -> String {
-    if elimination.fixpoints.is_empty() {
-        return String::new();
-    }
-    // A statement that is false does not take the others away, since all of them are printed.
-    let result = Formula::And(elimination.statements_from(0).map(|(sentence, _)| sentence.clone()).collect());
-    job.definitions(&elimination.fixpoints, &result).replace('\n', job.theory.source.line_end())
-}
-
-/// Each predicate, with the one polarity that is to go if not both are. Naming both polarities of a predicate is naming the predicate.
-fn targets(job: &Job, list: &[(PredicateName, Polarity)]) -> Result<Map<Relation, Option<bool>>, Diagnostic> {
-    let mut targets: Map<Relation, Option<bool>> = Map::default();
+/// Looks the listed predicates up. To name both polarities of a predicate is to name the predicate.
+fn resolve_targets(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Result<Targets, Diagnostic> {
+    let mut targets = Targets::default();
     for (name, polarity) in list {
         let sign = (*polarity != Polarity::Both).then_some(*polarity == Polarity::Positive);
-        for signature in job.listed("--predicates", std::slice::from_ref(name))? {
-            let known = targets.entry(relation(&signature)).or_insert(sign);
-            *known = known.filter(|_| *known == sign);
+        for predicate in eliminator.resolve("--predicates", slice::from_ref(name))? {
+            let earlier = targets.entry(relation(&predicate)).or_insert(sign);
+            if *earlier != sign {
+                *earlier = None;
+            }
         }
     }
     Ok(targets)
 }
 
-/// What the elimination knows of a statement: nothing, if it is a conjecture or too large to be of help.
-///
-/// A predicate can vanish from the normal form, as in `p | $true`. The statement has to change even so.
-fn input(written: &Written, targets: &Map<Relation, Option<bool>>) -> Result<Formula, Stop> {
-    let mut vocabulary = Vocabulary::default();
-    vocabulary.add(&written.statement.formula, &[true]);
-    let named = vocabulary
-        .predicates
-        .iter()
-        .map(|(own, sign)| (relation(own), *sign))
-        .filter(|(own, _)| targets.contains_key(own))
-        .collect_vec();
-    match (written.statement.role, named.first()) {
-        (Role::Conjecture, Some((own, _))) => Err(written
-            .mark(Diagnostic::error(format!(
-                "`{}` cannot be forgotten, since a conjecture has it",
-                own.symbol.name
-            )))
-            .into()),
+/// Returns what the elimination is told of a statement. That is nothing for a conjecture, and for a statement
+/// without a target that is too large to be of help.
+fn elimination_input(located: &Written, targets: &Targets) -> Result<Formula, Stop> {
+    let predicates = Vocabulary::of(&located.statement.formula).predicates;
+    let occurrences = predicates.iter().map(|(predicate, sign)| (relation(predicate), *sign));
+    let occurrences = occurrences.filter(|(relation, _)| targets.contains_key(relation)).collect_vec();
+    match (located.statement.role, occurrences.first()) {
+        (Role::Conjecture, Some((relation, _))) => {
+            let message =
+                format!("`{}` cannot be forgotten, since a conjecture has it", relation.symbol.name);
+            Err(located.mark(Diagnostic::error(message)).into())
+        }
         (Role::Conjecture, None) => Ok(Formula::TRUE),
-        (_, None) => Ok(sentence(written).unwrap_or(Formula::TRUE)),
+        (_, None) => Ok(sentence(located).unwrap_or(Formula::TRUE)),
         (_, Some(_)) => {
-            let own = sentence(written)?;
-            let vanished = named
-                .iter()
-                .filter(|(relation, sign)| !relation.has_sign_in(&own, *sign))
-                .map(|(relation, _)| relation.is_within(relation))
-                .collect_vec();
-            Ok(Formula::and([own].into_iter().chain(vanished)))
+            let sentence = sentence(located)?;
+            // A target can vanish from the normal form, as `p` does from `p | $true`. The statement must still
+            // be replaced, so the tautology `p => p` brings the target back.
+            let vanished =
+                occurrences.iter().filter(|(relation, sign)| !relation.has_sign_in(&sentence, *sign));
+            let tautologies = vanished.map(|(relation, _)| relation.is_within(relation)).collect_vec();
+            Ok(Formula::and([sentence].into_iter().chain(tautologies)))
         }
     }
 }
 
-/// How the inputs of the elimination relate to the written statements, which are the first of them.
-///
-/// Forgetting `+p` is forgetting a copy of `p` that may hold more often, and `-p` one that may hold less often.
-/// Each statement with `p` gets a version with the copy. It stays beside that if it has only the other polarity.
-struct Layout {
-    /// The written statement that each input comes from.
-    origins: Vec<usize>,
-    /// The inputs that have given way to their versions.
-    replaced: Set<usize>,
-    /// The inputs that are versions of written statements.
-    versions: Vec<usize>,
+/// Fails if a polarity whose copy was eliminated still occurs in the result.
+fn ensure_polarities_are_gone(targets: &Targets, elimination: &Elimination) -> Result<(), Stop> {
+    for (relation, sign) in targets {
+        if let Some(sign) = *sign
+            && !elimination.resisting.contains(&copy(relation))
+            && elimination.with(relation).any(|(sentence, _)| relation.has_sign_in(sentence, sign))
+        {
+            let name = &relation.symbol.name;
+            return Err(Stop::incomplete(format!(
+                "a result was found, but `{name}` is written in it with the polarity that was to go"
+            )));
+        }
+    }
+    Ok(())
 }
 
-impl Layout {
-    /// Adds to the inputs a copy of each predicate of which one polarity is to go.
-    fn set_apart(targets: &Map<Relation, Option<bool>>, inputs: &mut Vec<Formula>) -> Layout {
-        let mut layout =
-            Layout { origins: (0..inputs.len()).collect(), replaced: Set::default(), versions: Vec::new() };
-        let mut occurrences: Map<Relation, Vec<usize>> = Map::default();
+/// How the inputs of the elimination relate to the theory's statements, which are the first of them.
+///
+/// To forget `+p` is to forget a copy of `p` that may hold more often, and for `-p` one that may hold less often.
+/// Each input with `p` gets a *variant* with the copy. It stays beside that only if it lacks the forgotten polarity.
+struct InputOrigins {
+    /// For each input, the index of the statement that it comes from.
+    statements: Vec<usize>,
+    /// The inputs that have been replaced by their variants.
+    replaced: Set<usize>,
+    /// The inputs that are variants.
+    variants: Vec<usize>,
+}
+
+impl InputOrigins {
+    /// For each target of which one polarity is to go, adds the variants and the axiom that bounds its copy.
+    fn add_polarity_copies(targets: &Targets, inputs: &mut Vec<Formula>) -> Self {
+        let mut origins =
+            Self { statements: (0..inputs.len()).collect(), replaced: Set::default(), variants: Vec::new() };
+        // The inputs that have each predicate, among the first `indexed` inputs.
+        let mut inputs_with: Map<Relation, Vec<usize>> = Map::default();
         let mut indexed = 0;
-        for (relation, sign) in targets.iter().filter_map(|(relation, sign)| Some((relation, (*sign)?))) {
-            for (number, input) in inputs.iter().enumerate().skip(indexed) {
-                Relation::all_in(input)
-                    .into_iter()
-                    .for_each(|key| occurrences.entry(key).or_default().push(number));
+        for (target, sign) in targets {
+            let Some(sign) = *sign else { continue };
+            for (index, input) in inputs.iter().enumerate().skip(indexed) {
+                for relation in Relation::all_in(input) {
+                    inputs_with.entry(relation).or_default().push(index);
+                }
             }
             indexed = inputs.len();
-            let mut numbers = occurrences.swap_remove(relation).unwrap_or_default();
-            numbers.retain(|number| !layout.replaced.contains(number));
-            let gone = numbers
+            let mut affected = inputs_with.swap_remove(target).unwrap_or_default();
+            affected.retain(|index| !origins.replaced.contains(index));
+            let with_polarity = affected
                 .iter()
                 .copied()
-                .filter(|number| relation.has_sign_in(&inputs[*number], sign))
+                .filter(|&index| target.has_sign_in(&inputs[index], sign))
                 .collect_vec();
-            let Some(&first) = gone.first() else { continue };
-            let new = copy(relation);
-            for number in numbers {
-                layout.versions.push(inputs.len());
-                layout.origins.push(layout.origins[number]);
-                inputs.push(relation.renamed(&inputs[number], &new));
+            let Some(&first) = with_polarity.first() else { continue };
+            let copy = copy(target);
+            for index in affected {
+                origins.variants.push(inputs.len());
+                origins.statements.push(origins.statements[index]);
+                inputs.push(target.renamed(&inputs[index], &copy));
             }
-            gone.iter().for_each(|number| inputs[*number] = Formula::TRUE);
-            layout.replaced.extend(gone);
-            layout.origins.push(layout.origins[first]);
-            inputs.push(if sign { relation.is_within(&new) } else { new.is_within(relation) });
+            for index in with_polarity {
+                inputs[index] = Formula::TRUE;
+                origins.replaced.insert(index);
+            }
+            origins.statements.push(origins.statements[first]);
+            inputs.push(if sign { target.is_within(&copy) } else { copy.is_within(target) });
         }
-        layout
+        origins
     }
 
-    /// Says for each written statement whether it stays as it is.
+    /// Says for each of the `count` statements whether it stays as it is written.
     ///
-    /// A version that is left has only copies that resist. With the predicates in their place, it is its origin.
-    fn kept(&self, elimination: &Elimination, statements: usize) -> Vec<bool> {
-        let is_left = |number: &usize| elimination.is_kept(*number) && !self.replaced.contains(number);
-        let mut is_kept = (0..statements).map(|number| is_left(&number)).collect_vec();
-        for version in self.versions.iter().filter(|version| is_left(version)) {
-            is_kept[self.origins[*version]] = true;
+    /// A variant that is left has only copies that could not be eliminated. With those undone, it is its statement.
+    fn kept_statements(&self, elimination: &Elimination, count: usize) -> Vec<bool> {
+        let is_left = |input| elimination.is_kept(input) && !self.replaced.contains(&input);
+        let mut is_kept = (0..count).map(is_left).collect_vec();
+        for &variant in &self.variants {
+            is_kept[self.statements[variant]] |= is_left(variant);
         }
         is_kept
     }
 }
 
-/// Puts each predicate in the place of its copy, which undoes the forgetting of a polarity that resists.
-fn without_copies(sentence: &Formula) -> Formula {
+/// Puts each predicate in the place of its copy, which undoes the forgetting of a polarity that has failed.
+fn undo_copies(sentence: &Formula) -> Formula {
     let original = |copy: &Relation| relation(&(copy.symbol.name.clone(), copy.arity));
     let copies = Relation::all_in(sentence).into_iter().filter(|relation| *relation == copy(relation));
     copies.fold(sentence.clone(), |sentence, copy| copy.renamed(&sentence, &original(&copy)))
 }
 
-/// Each new statement stands in the place of one that it comes from, and has its name if that is free.
-fn rewritten(job: &Job, elimination: &Elimination, origins: &[usize], is_kept: &[bool]) -> String {
+/// Writes the theory after the elimination, below the definitions of the fixpoints that it needs.
+///
+/// Each new statement stands in the place of one that it comes from, and has that one's name if it is free.
+/// `origins` has the statement of each input, and `is_kept` says which statements stay.
+fn result_text(eliminator: &Job, elimination: &Elimination, origins: &[usize], is_kept: &[bool]) -> String {
+    let theory = eliminator.theory;
     let has_copies = elimination.resisting.iter().any(|relation| *relation == copy(relation));
-    let new = elimination
+    let new_sentences = elimination
         .statements_from(origins.len())
         .map(|(sentence, input)| (origins[*input], sentence))
         .into_group_map();
-    let text = |number: usize| {
-        let Written { source, statement } = &job.theory.statements[number];
-        let mut text = if is_kept[number] {
-            format!("{}\n", &source.text[statement.span.range()])
-        } else {
-            String::new()
-        };
-        for sentence in new.get(&number).into_iter().flatten() {
-            let name = if text.is_empty() { statement.name.clone() } else { job.fresh(&statement.name, "") };
-            let restored = has_copies.then(|| without_copies(sentence));
-            text += &stated(&name, statement.role.name(), restored.as_ref().unwrap_or(sentence));
+    let replacement = |index: usize| {
+        let statement = &theory.statements[index].statement;
+        let mut text = if is_kept[index] { theory.statements[index].text() } else { String::new() };
+        for sentence in new_sentences.get(&index).into_iter().flatten() {
+            let name = if text.is_empty() {
+                statement.name.clone()
+            } else {
+                eliminator.fresh_name(statement.name.trim_matches('\''))
+            };
+            let restored = has_copies.then(|| undo_copies(sentence));
+            text += &statement_text(&name, statement.role, restored.as_ref().unwrap_or(sentence));
         }
         text
     };
-    job.theory.rewritten(|number| (!is_kept[number] || new.contains_key(&number)).then(|| text(number)))
+    let text = theory.replace_statements(|index| {
+        (!is_kept[index] || new_sentences.contains_key(&index)).then(|| replacement(index))
+    });
+    let mut definitions = String::new();
+    if !elimination.fixpoints.is_empty() {
+        // `Formula::and` would drop all statements beside a false one, but all of them are printed.
+        let result =
+            Formula::And(elimination.statements_from(0).map(|(sentence, _)| sentence.clone()).collect());
+        definitions =
+            fixpoint_definitions(&elimination.fixpoints, &result).replace('\n', theory.source.line_end());
+    }
+    definitions + text.trim_start_matches(BYTE_ORDER_MARK)
 }
 
 #[cfg(test)]
@@ -243,17 +253,16 @@ mod tests {
 
     use super::*;
     use crate::answer::Wishes;
-    use crate::base::Source;
-    use crate::base::{Budget, Limits};
+    use crate::base::{Budget, Limits, Source};
     use crate::fol::export::Exhibits;
-    use crate::fol::forget::job::Technique;
+    use crate::fol::forget::Technique;
     use crate::fol::syntax::{Entry, parse};
     use crate::fol::theory::Theory;
 
     const LINKS: usize = 40;
 
-    /// Forgets the inner predicates of `p0 => p1`, `p1 => p2` and so on. Time runs out after so many steps.
-    fn forget_in_chain(prefix: &str, steps: u64) -> Answer {
+    /// Forgets the inner predicates of `p0 => p1`, `p1 => p2` and so on. Time runs out after this many steps.
+    fn forget_in_chain(polarity: Polarity, steps: u64) -> Answer {
         let text =
             (0..LINKS).map(|link| format!("fof(a{link}, axiom, p{link} => p{}).\n", link + 1)).join("");
         let source = Source::new("chain.p", text);
@@ -270,17 +279,10 @@ mod tests {
                 is_over.fetch_or(spent.fetch_add(more, Ordering::Relaxed) >= steps, Ordering::Relaxed);
                 true
             }));
-        let exhibits = Exhibits::new(Wishes::default());
-        let polarity = if prefix.is_empty() {
-            Polarity::Both
-        } else if prefix == "+" {
-            Polarity::Positive
-        } else {
-            Polarity::Negative
-        };
+        let artifacts = Exhibits::new(Wishes::default());
         let list =
             (1..LINKS).map(|link| (PredicateName::any_arity(format!("p{link}")), polarity)).collect_vec();
-        forget(&Job::new(&theory, Technique::default(), &exhibits, &budget), &list).unwrap()
+        forget(&Job::new(&theory, Technique::default(), &artifacts, &budget), &list).unwrap()
     }
 
     /// Returns the numbers of premise and conclusion for each implication. `(p1 | p2) => p3` counts as two.
@@ -300,7 +302,7 @@ mod tests {
 
     #[test]
     fn a_timeout_leaves_the_theory_with_some_predicates_forgotten() {
-        let answer = forget_in_chain("", 20_000);
+        let answer = forget_in_chain(Polarity::Both, 20_000);
         assert!(matches!(&answer.verdict, Verdict::Unknown(reason) if reason.ends_with("time ran out")));
         let links = implications(&answer.partial.unwrap());
         let left = links.iter().flat_map(|(from, to)| [*from, *to]).chain([0, LINKS]).sorted().dedup();
@@ -310,15 +312,15 @@ mod tests {
 
     #[test]
     fn a_timeout_before_the_first_step_leaves_the_theory_as_it_is() {
-        for prefix in ["", "+", "-"] {
-            let partial = forget_in_chain(prefix, 0).partial.unwrap();
+        for polarity in [Polarity::Both, Polarity::Positive, Polarity::Negative] {
+            let partial = forget_in_chain(polarity, 0).partial.unwrap();
             assert!(implications(&partial).into_iter().eq((0..LINKS).zip(1..)), "{partial}");
         }
     }
 
     #[test]
     fn a_timeout_leaves_no_copy_of_a_predicate() {
-        let links = implications(&forget_in_chain("+", 20_000).partial.unwrap());
+        let links = implications(&forget_in_chain(Polarity::Positive, 20_000).partial.unwrap());
         // Each predicate still leads to the last, but only those that have kept their polarity are led to.
         let heads: Set<usize> = links.iter().map(|(_, to)| *to).collect();
         assert!((2..LINKS).contains(&heads.len()), "{links:?}");

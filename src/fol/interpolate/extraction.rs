@@ -1,169 +1,182 @@
-//! From one proof to interpolants that are short and checked.
+//! Reads short interpolants off one proof.
+//!
+//! Each system of interpolation gives a ground interpolant, which is pruned, factored and lifted. A lifted
+//! interpolant is offered only once both of its entailments have passed the checker.
+
+use std::slice;
 
 use bumpalo::Bump;
 use itertools::Itertools;
 
-use super::{Grounding, Job};
+use super::{Grounding, Interpolation};
 use crate::answer::Stop;
-use crate::base::{Budget, Exhausted, after_turn};
+use crate::base::after_turn;
 use crate::engine::interpolate::{
     Base, Labelling, Lifted, Owners, Side, Sides, Split, System, with_equality,
 };
 use crate::engine::prove::{Form, Problem, converted, refute_ground};
 use crate::engine::shorten::{factored, tidied, trimmed};
-use crate::fol::claim::checked;
-use crate::fol::prove::in_form;
+use crate::fol::entailment::check_outline;
+use crate::fol::prove::convert_and_check;
 use crate::logic::{Formula, Function, Quantifier, Symbol, Term};
-use crate::proof;
-use crate::proof::{Instance, Proof, Reason};
+use crate::proof::{self, Instance, Proof, Reason};
 
-/// Those that are tried by default. The first two do not depend on the shape of the proof.
-const SYSTEMS: [System; 4] = [
+/// The systems that are tried by default. The first two do not depend on the form of the proof.
+const DEFAULT_SYSTEMS: [System; 4] = [
     System::Consequences(Side::Left),
     System::Consequences(Side::Right),
     System::Tableau,
     System::Deduction(Labelling::Provenance),
 ];
 
-/// The steps of a system in the first round, and at most. No person wants a result that takes more.
-const FIRST_STEPS: u64 = 20_000;
-const MOST_STEPS: u64 = 50_000_000;
+// EFFORT
+/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes first.
+const FIRST_EXTRACTION_STEPS: u64 = 20_000;
 
-/// The steps for each kind of shortening.
-const PRUNING_STEPS: u64 = 300_000;
-const TRIMMING_STEPS: u64 = 30_000;
+// EFFORT
+/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
+const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
+
+// EFFORT
+/// The steps for dropping parts of a ground interpolant by SAT. What is left over only makes the result longer.
+const INTERPOLANT_PRUNING_STEPS: u64 = 300_000;
+
+// EFFORT
+/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are tried.
+const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
 
 pub(super) struct Extraction<'e> {
-    pub(super) job: Job<'e>,
+    pub(super) interpolation: Interpolation<'e>,
     pub(super) problem: &'e Problem,
+    /// Whether this proof goes into the picture.
     pub(super) is_drawn: bool,
 }
 
+/// An interpolant that has not been checked yet.
 struct Candidate {
     lifted: Lifted,
-    /// The same, as it would be printed.
+    /// The same interpolant as it would be printed.
     sentence: Formula,
 }
 
 impl Extraction<'_> {
-    /// Offers interpolants, the best first, until one is said to be enough.
-    pub(super) fn run(&self, proof: Proof, is_enough: &mut dyn FnMut(Formula) -> bool) -> Result<(), Stop> {
-        let (Job { claim, options, budget, .. }, arena) = (self.job, Bump::new());
-        let proof = self.reassigned(&proof, &arena)?.unwrap_or(proof);
-        let proof = &self.reformed(&proof, &arena)?.unwrap_or(proof);
-        let (side_of, is_shared) =
-            (|group| claim.side_of(group), |function: &Function, arity| claim.shares(function, arity));
-        let owners = Owners::new(
-            proof,
-            &side_of,
-            &is_shared,
-            if options.grounding == Grounding::Left { Side::Left } else { Side::Right },
-        );
+    /// Passes checked interpolants to `accept`, the shortest first, until that returns true.
+    pub(super) fn run(&self, proof: Proof, accept: &mut dyn FnMut(Formula) -> bool) -> Result<(), Stop> {
+        let Interpolation { entailment, options, artifacts, budget } = self.interpolation;
+        let arena = Bump::new();
+        let proof = self.reassign(&proof, &arena)?.unwrap_or(proof);
+        let proof = &self.convert(&proof, &arena)?.unwrap_or(proof);
+        let side_of = |group| entailment.side_of(group);
+        let grounding_side = if options.grounding == Grounding::Left { Side::Left } else { Side::Right };
+        let is_shared = |function: &Function, arity| entailment.shares(function, arity);
+        let owners = Owners::new(proof, &side_of, &is_shared, grounding_side);
         let sides = Sides::fixed(proof, &side_of, &owners, options.side.unwrap_or(Side::Right));
         if self.is_drawn {
-            self.job.exhibits.draw(
-                "A closed tableau, with its ground interpolants in brackets",
-                ["the left", "the right, denied"],
-                proof,
-                &sides,
-                budget,
-            );
+            let caption = "A closed tableau, with its ground interpolants in brackets";
+            artifacts.draw(caption, ["the left", "the right, denied"], proof, &sides, budget);
         }
         let base = Base { clauses: self.problem.clauses(), proof, sides, owners };
-        for Candidate { lifted, sentence } in
-            self.candidates(&base)?.into_iter().filter(|own| self.job.admits(&own.sentence))
-        {
+        for Candidate { lifted, sentence } in self.candidates(&base)? {
+            if !self.interpolation.allows(&sentence) {
+                continue;
+            }
             if !base.confirms(&lifted, budget)? {
                 return Err(Stop::bug("an interpolant was found, but its check failed"));
             }
-            let shorter = trimmed(&sentence, &[], &budget.turn(TRIMMING_STEPS));
-            if is_enough(if self.job.admits(&shorter) { shorter } else { sentence }) {
+            let shorter = trimmed(&sentence, &[], &budget.turn(INTERPOLANT_TRIMMING_STEPS));
+            if accept(if self.interpolation.allows(&shorter) { shorter } else { sentence }) {
                 break;
             }
         }
         Ok(())
     }
 
-    /// The proof with the constant and the sides that the options choose, unless it has them already.
-    fn reassigned<'a>(&self, proof: &Proof, arena: &'a Bump) -> Result<Option<Proof<'a>>, Stop> {
-        let Job { claim, options, budget, .. } = self.job;
-        let constants = claim.vocabularies[0]
-            .functions
-            .intersection(&claim.vocabularies[1].functions)
-            .filter(|(_, arity)| *arity == 0);
-        let shared = { constants }.next().filter(|_| options.grounding == Grounding::Shared);
-        let shared = shared.map(|(name, _)| Term::constant(Function::Free(Symbol::named(name.clone()))));
-        if shared.is_none() && options.side.is_none() {
+    /// Rebuilds the proof for `--grounding=shared` and `--side`. Returns `None` if neither applies.
+    ///
+    /// The first puts a shared constant for each variable that the proof left open. The second takes each clause
+    /// that both sides have from the chosen side.
+    fn reassign<'a>(&self, proof: &Proof, arena: &'a Bump) -> Result<Option<Proof<'a>>, Stop> {
+        let Interpolation { entailment, options, budget, .. } = self.interpolation;
+        let [left, right] = &entailment.vocabularies;
+        let constant = left.functions.intersection(&right.functions).find(|(_, arity)| *arity == 0);
+        let constant = constant
+            .filter(|_| options.grounding == Grounding::Shared)
+            .map(|(name, _)| Term::constant(Function::Free(Symbol::named(name.clone()))));
+        if constant.is_none() && options.side.is_none() {
             return Ok(None);
         }
-        let reassign = |instance: &Instance| {
+        let reassign_instance = |instance: &Instance| {
             let instance =
-                instance.replace(&mut |term| shared.clone().filter(|_| *term == Term::arbitrary()));
-            let is_movable = |side: &Side| matches!(instance.reason, Reason::Input { group, .. } if claim.side_of(group) != *side);
-            let moved = options
-                .side
-                .filter(is_movable)
-                .and_then(|side| self.problem.subsuming(&instance, |group| claim.side_of(group) == side));
-            moved.unwrap_or(instance)
+                instance.replace(&mut |term| constant.clone().filter(|_| *term == Term::arbitrary()));
+            match (options.side, &instance.reason) {
+                (Some(side), Reason::Input { group, .. }) if entailment.side_of(*group) != side => self
+                    .problem
+                    .subsuming(&instance, |group| entailment.side_of(group) == side)
+                    .unwrap_or(instance),
+                _ => instance,
+            }
         };
-        let outline =
-            refute_ground(proof.instances().iter().filter(|own| !own.is_cut()).map(reassign), budget)?;
-        outline.map(|outline| checked(outline, self.problem, arena)).transpose()
+        let instances = proof.instances().iter().filter(|instance| !instance.is_cut()).map(reassign_instance);
+        refute_ground(instances, budget)?
+            .map(|outline| check_outline(outline, self.problem, arena))
+            .transpose()
     }
 
-    /// The proof in the form that is asked for. Shapes carry over in hyper form, which also reads best.
-    fn reformed<'a>(&self, proof: &Proof, arena: &'a Bump) -> Result<Option<Proof<'a>>, Stop> {
-        let Job { options, budget, exhibits, .. } = self.job;
+    /// Converts the proof to the form that is asked for, or else to hyper form if that is quick.
+    ///
+    /// A hyper tableau passes the left side's shape on to the interpolant, and is the easiest to read.
+    fn convert<'a>(&self, proof: &Proof, arena: &'a Bump) -> Result<Option<Proof<'a>>, Stop> {
+        let Interpolation { options, budget, artifacts, .. } = self.interpolation;
         if let Some(form) = options.search.form.or(options.shape.map(|_| Form::Hyper)) {
-            return in_form(proof, form, self.problem, arena, budget).map(Some);
+            return convert_and_check(proof, form, self.problem, arena, budget).map(Some);
         }
         if matches!(options.system, Some(System::Deduction(_))) {
             return Ok(None);
         }
-        let steps =
-            if options.system.is_some() || exhibits.wishes().figures { MOST_STEPS } else { FIRST_STEPS };
+        let is_needed = options.system.is_some() || artifacts.wishes().figures;
+        let steps = if is_needed { MAX_EXTRACTION_STEPS } else { FIRST_EXTRACTION_STEPS };
         let tableau = after_turn(converted(proof, Form::Hyper, arena, &budget.turn(steps)))?;
         Ok(tableau.map(|tableau| proof::check(tableau, &[self.problem.clauses()], &|_| true)).transpose()?)
     }
 
-    /// Each ground interpolant with each order of quantifiers, the shortest first.
+    /// Lifts each ground interpolant with either quantifier first. Returns the results, the shortest first.
     fn candidates(&self, base: &Base) -> Result<Vec<Candidate>, Stop> {
-        let split = Split::new(base.proof, &base.sides);
-        let ground = self.ground_interpolants(base, &split)?;
-        let lift = |(ground, first): (&Formula, Quantifier)| {
-            let lifted = Lifted::new(ground, &base.owners, first);
+        let ground = self.ground_interpolants(base)?;
+        let lift = |(interpolant, first_quantifier)| {
+            let lifted = Lifted::new(interpolant, &base.owners, first_quantifier);
             Candidate { sentence: tidied(&with_equality(&lifted.sentence())), lifted }
         };
         let candidates = ground.iter().cartesian_product([Quantifier::Forall, Quantifier::Exists]).map(lift);
-        Ok(candidates
-            .unique_by(|own| own.sentence.clone())
-            .sorted_by_cached_key(|own| own.sentence.size())
-            .collect())
+        let distinct = candidates.unique_by(|candidate| candidate.sentence.clone());
+        Ok(distinct.sorted_by_cached_key(|candidate| candidate.sentence.size()).collect())
     }
 
-    /// The systems take turns of growing length, since each is exponential where another is not.
-    fn ground_interpolants(&self, base: &Base, split: &Split) -> Result<Vec<Formula>, Stop> {
-        let Job { options, budget, .. } = self.job;
-        let turn = |system: System, turn: &Budget| -> Result<Option<Formula>, Exhausted> {
-            let ground = after_turn(system.ground_interpolant(base, split, turn))?;
-            Ok(ground.map(|own| {
-                if options.system.is_some() { own } else { split.pruned(own, &budget.turn(PRUNING_STEPS)) }
-            }))
-        };
-        let systems = options.system.as_ref().map_or(&SYSTEMS[..], std::slice::from_ref);
-        let first =
-            if options.shape.is_some() || options.further > 0 { 50 * FIRST_STEPS } else { FIRST_STEPS };
-        for steps in std::iter::successors(Some(first), |steps| Some(8 * steps))
-            .take_while(|steps| *steps <= MOST_STEPS)
-        {
-            let found: Vec<Formula> =
-                systems.iter().map(|system| turn(*system, &budget.turn(steps))).flatten_ok().try_collect()?;
-            if !found.is_empty() {
-                return Ok(found.iter().unique().map(factored).collect());
+    /// Returns the ground interpolants of the first round in which some system succeeds.
+    ///
+    /// The systems take turns of growing length, since each is exponential on some proofs where another is not.
+    fn ground_interpolants(&self, base: &Base) -> Result<Vec<Formula>, Stop> {
+        let Interpolation { options, budget, .. } = self.interpolation;
+        let split = &Split::new(base.proof, &base.sides);
+        let systems = options.system.as_ref().map_or(&DEFAULT_SYSTEMS[..], slice::from_ref);
+        // A shape, or alternatives, may need a system that is not the quickest.
+        let needs_choice = options.shape.is_some() || options.further > 0;
+        let mut steps = if needs_choice { 50 * FIRST_EXTRACTION_STEPS } else { FIRST_EXTRACTION_STEPS };
+        while steps <= MAX_EXTRACTION_STEPS {
+            let mut interpolants = Vec::new();
+            for system in systems {
+                let interpolant = after_turn(system.ground_interpolant(base, split, &budget.turn(steps)))?;
+                interpolants.extend(interpolant.map(|interpolant| match options.system {
+                    Some(_) => interpolant,
+                    None => split.pruned(interpolant, &budget.turn(INTERPOLANT_PRUNING_STEPS)),
+                }));
             }
+            if !interpolants.is_empty() {
+                return Ok(interpolants.iter().unique().map(factored).collect());
+            }
+            steps *= 8;
         }
-        Err(Stop::incomplete(
-            "the left entails the right, but the proof's interpolant is too large to write out".to_owned(),
+        Err(Stop::too_large(
+            "the left entails the right, but the proof's interpolant is too large to write out",
         ))
     }
 }

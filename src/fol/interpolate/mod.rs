@@ -1,172 +1,201 @@
-//! `interpolate`: what lies between two theories, in the symbols that both have.
+//! `interpolate`: a Craig-Lyndon interpolant of two theories.
 //!
-//! A proof is found as by `prove`, and found again if an option restricts its kind. Its `extraction` gives
-//! candidates, and the shortest that passes every check is the answer. Two `programs` have a road of their own.
+//! A proof is found as by `prove`, and found again if an option restricts its kind. [`extraction`] reads candidates
+//! off it, and the shortest that meets the [`requirements`] and passes its check is the answer. This is the two-stage
+//! method of the chapter: first a ground interpolant, and then its lifting.
+//!
+//! For instance, `p` lies between `p & q` and `p | r`.
 
 mod extraction;
 mod requirements;
 
+use std::slice;
+
 use bumpalo::Bump;
 use itertools::Itertools;
 
-use self::extraction::Extraction;
+use super::decode::{self, AsWritten};
+use super::entailment::{Decision, Entailment, check_outline};
+use super::export::Exhibits;
+use super::prove::Search;
+use super::syntax::Role;
+use super::theory::Theory;
 use crate::answer::{Answer, Stop, Verdict};
 use crate::base::{Budget, Diagnostic, Exhausted, after_turn};
 use crate::engine::interpolate::{Equality, Shape, Side, System};
 use crate::engine::prove::{Engine, Problem, entails};
-use crate::fol::claim::{Claim, Decision, checked};
-use crate::fol::decode;
-use crate::fol::decode::AsWritten;
-use crate::fol::export::Exhibits;
-use crate::fol::prove::Search;
-use crate::fol::syntax::Role;
-use crate::fol::theory::Theory;
 use crate::logic::{ClauseSet, Formula, Group};
 use crate::proof::Proof;
 
-/// The steps for each further proof that might give an alternative, and for telling two results apart.
-const DETOUR_STEPS: u64 = 3_000_000;
-const COMPARISON_STEPS: u64 = 20_000;
+// EFFORT
+/// The steps for each further proof that might give another interpolant. Most such searches fail.
+const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+// EFFORT
+/// The steps for proving that one interpolant entails another, so that equivalent ones are listed once.
+const INTERPOLANT_COMPARISON_STEPS: u64 = 20_000;
+
+// RENAME Options -> InterpolationOptions
+#[derive(Clone, Copy)]
 pub(crate) struct Options {
+    // RENAME search -> proof
     pub(crate) search: Search,
-    /// By default several are tried, and their results pruned.
+    /// By default several systems are tried, and their results are pruned.
     pub(crate) system: Option<System>,
     pub(crate) shape: Option<Shape>,
     pub(crate) equality: Option<Equality>,
     pub(crate) grounding: Grounding,
-    /// Who gets a clause that both sides have. By default, the side where the prover took it from.
+    /// The side that gets a clause that both have. By default, it is the side that the prover took it from.
     pub(crate) side: Option<Side>,
     pub(crate) is_local: bool,
-    /// How many more than one are wanted.
+    /// How many interpolants are wanted beyond the first.
+    // RENAME further -> alternatives
     pub(crate) further: usize,
 }
 
-/// What a proof has for a variable that any term would do for.
+/// Which constant stands for a variable that a proof leaves open.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Grounding {
-    /// A constant of the left, which becomes existential.
+    /// A constant of the left side, which becomes an existential variable.
     Left,
-    /// One of the right, which becomes universal.
+    /// A constant of the right side, which becomes a universal variable.
     #[default]
     Right,
-    /// One that both sides have, if there is one.
+    /// A constant that both sides have, if there is one.
     Shared,
 }
 
 pub(crate) fn interpolate(
     [left, right]: [&Theory; 2],
     options: Options,
-    exhibits: &Exhibits,
+    artifacts: &Exhibits,
     budget: &Budget,
 ) -> Result<Answer, Diagnostic> {
-    let job = Job { claim: &Claim::new(&left.statements, right), options, exhibits, budget };
-    let mut answer = job.run().or_else(Stop::into_answer)?;
-    if let Some(conjecture) = left.statements.iter().find(|own| own.statement.role == Role::Conjecture) {
+    let entailment = &Entailment::new(&left.statements, right);
+    let mut answer =
+        Interpolation { entailment, options, artifacts, budget }.run().or_else(Stop::into_answer)?;
+    if let Some(conjecture) =
+        left.statements.iter().find(|located| located.statement.role == Role::Conjecture)
+    {
         let warning = Diagnostic::warning("on the left, a conjecture is assumed like any other statement");
         answer.warnings.push(conjecture.mark(warning));
     }
     Ok(answer)
 }
 
+/// One question of `interpolate`.
 #[derive(Clone, Copy)]
-struct Job<'j> {
-    claim: &'j Claim<'j>,
+struct Interpolation<'i> {
+    entailment: &'i Entailment<'i>,
     options: Options,
-    exhibits: &'j Exhibits,
-    budget: &'j Budget,
+    artifacts: &'i Exhibits,
+    budget: &'i Budget,
 }
 
-impl Job<'_> {
+impl Interpolation<'_> {
+    /// Proves that the left entails the right, and answers with as many interpolants as are wanted and found.
     fn run(self) -> Result<Answer, Stop> {
-        let (Job { claim, options, budget, .. }, arena) = (self, Bump::new());
-        self.exhibits.pose(|| claim.posed());
-        let mut problem = claim.problem(claim.clauses(|_| true, budget)?, budget)?;
-        let mut proof = match claim.decide(&problem, options.search.engine, &arena, budget)? {
+        let Self { entailment, options, budget, .. } = self;
+        let arena = Bump::new();
+        self.artifacts.pose(|| entailment.to_tptp());
+        let mut problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
+        let mut proof = match entailment.decide(&problem, options.search.engine, &arena, budget)? {
             Decision::Proved(proof) => proof,
             Decision::Refuted(model) => return Ok(Verdict::No(model).into()),
         };
-        let (used, explanation) = (proof.groups(), vec![claim.explanation(&proof)]);
+        let used = proof.groups();
+        let explanation = vec![entailment.explanation(&proof)];
         if options.equality.is_some() || options.is_local {
-            problem =
-                self.restricted(claim.clauses(|group| options.is_local || used.contains(&group), budget)?)?;
-            proof = self.proved_again(&problem, &arena)?;
+            let clauses = entailment.clauses(|group| options.is_local || used.contains(&group), budget)?;
+            problem = self.restricted_problem(clauses)?;
+            proof = self.prove_restricted(&problem, &arena)?;
         }
-        let mut found = Vec::new();
-        self.collect(&problem, proof, &mut found)?;
-        let detours = used.into_iter().try_for_each(|spared| self.detour(spared, &mut found));
-        let Some(first) = found.first() else { return Err(self.why_none()) };
-        let mut remarks = self.remarks(first);
-        if found.len() <= options.further {
-            let how =
-                if detours.is_err() { "before time ran out" } else { "from the proofs that were tried" };
-            remarks.push(format!("No further interpolant was found {how}."));
+        let mut interpolants = Vec::new();
+        self.add_interpolants(&problem, proof, &mut interpolants)?;
+        let further_search =
+            used.into_iter().try_for_each(|group| self.try_without(group, &mut interpolants));
+        let mut remarks = self.remarks(interpolants.first().ok_or_else(|| self.why_none_is_allowed())?);
+        if interpolants.len() <= options.further {
+            let limit = if further_search.is_err() {
+                "before time ran out"
+            } else {
+                "from the proofs that were tried"
+            };
+            remarks.push(format!("No further interpolant was found {limit}."));
         }
-        let name = |place: usize| if options.further == 0 { String::new() } else { (place + 1).to_string() };
-        let statement = |(place, own)| {
-            decode::tree(own, &AsWritten).stated(format_args!("interpolant{}", name(place)), "axiom")
+        let statement = |(interpolant, number)| {
+            let name =
+                if options.further == 0 { "interpolant".into() } else { format!("interpolant{number}") };
+            decode::tree(interpolant, &AsWritten).to_statement(name, "axiom")
         };
-        Ok(Answer {
-            remarks,
-            explanation,
-            ..Verdict::Yes(Some(found.iter().enumerate().map(statement).join(""))).into()
-        })
+        let text = interpolants.iter().zip(1..).map(statement).join("");
+        Ok(Answer { remarks, explanation, ..Verdict::Yes(Some(text)).into() })
     }
 
-    /// The problem, such that each of its proofs is of the kind that the options ask for.
-    fn restricted(self, mut clauses: ClauseSet) -> Result<Problem, Exhausted> {
-        let side_of = |group| self.claim.side_of(group);
+    /// Makes a problem of the clauses, such that each of its proofs is of the kind that the options ask for.
+    fn restricted_problem(self, mut clauses: ClauseSet) -> Result<Problem, Exhausted> {
+        let side_of = |group| self.entailment.side_of(group);
         if let Some(equality) = self.options.equality {
             clauses = equality.axiomatised(&clauses, &side_of);
         }
-        let mut problem = self.claim.problem(clauses, self.budget)?;
+        let mut problem = self.entailment.problem(clauses, self.budget)?;
         if self.options.is_local {
             problem.colour(|group| side_of(group) as usize);
         }
         Ok(problem)
     }
 
-    fn proved_again<'a>(self, problem: &Problem, arena: &'a Bump) -> Result<Proof<'a>, Stop> {
-        let (engine, kind) = match self.options.is_local {
+    /// Proves a [restricted problem](Self::restricted_problem). Only the resolution prover finds local proofs.
+    fn prove_restricted<'a>(self, problem: &Problem, arena: &'a Bump) -> Result<Proof<'a>, Stop> {
+        let (prover, wanted) = match self.options.is_local {
             true => (Engine::Resolution, "local proof"),
             false => (self.options.search.engine, "proof from the axioms of equality"),
         };
-        match problem.refute(engine, self.budget) {
-            Ok(Some(outline)) => checked(outline, problem, arena),
+        match problem.refute(prover, self.budget) {
+            Ok(Some(outline)) => check_outline(outline, problem, arena),
             Ok(None) => Err(Stop::incomplete(format!(
-                "the left entails the right, but the search has ended without a {kind}"
+                "the left entails the right, but the search has ended without a {wanted}"
             ))),
             Err(_) => {
-                Err(Stop::incomplete(format!("the left entails the right, but time ran out on a {kind}")))
+                Err(Stop::timeout(format!("the left entails the right, but time ran out on a {wanted}")))
             }
         }
     }
 
-    /// Adds the proof's interpolants that say something new, until there are enough.
-    fn collect(self, problem: &Problem, proof: Proof, found: &mut Vec<Formula>) -> Result<(), Stop> {
-        let entails = |one: &Formula, other: &Formula| {
-            entails(std::slice::from_ref(one), other, COMPARISON_STEPS, self.budget) == Ok(true)
+    /// Adds the proof's interpolants until there are enough. It skips those that are equivalent to an earlier one.
+    fn add_interpolants(
+        self,
+        problem: &Problem,
+        proof: Proof,
+        interpolants: &mut Vec<Formula>,
+    ) -> Result<(), Stop> {
+        let entails = |premise: &Formula, conclusion: &Formula| {
+            entails(slice::from_ref(premise), conclusion, INTERPOLANT_COMPARISON_STEPS, self.budget)
+                == Ok(true)
         };
-        Extraction { job: self, problem, is_drawn: found.is_empty() }.run(proof, &mut |new| {
-            if !found.iter().any(|old| *old == new || entails(old, &new) && entails(&new, old)) {
-                found.push(new);
+        let extraction =
+            extraction::Extraction { interpolation: self, problem, is_drawn: interpolants.is_empty() };
+        extraction.run(proof, &mut |new| {
+            if !interpolants.iter().any(|old| *old == new || entails(old, &new) && entails(&new, old)) {
+                interpolants.push(new);
             }
-            found.len() > self.options.further
+            interpolants.len() > self.options.further
         })
     }
 
-    /// Tries a proof that does without one sentence of the first.
-    fn detour(self, spared: Group, found: &mut Vec<Formula>) -> Result<(), Stop> {
-        if found.len() > self.options.further {
+    /// If more interpolants are wanted, adds those of a proof that does not use the `omitted` sentence.
+    fn try_without(self, omitted: Group, interpolants: &mut Vec<Formula>) -> Result<(), Stop> {
+        if interpolants.len() > self.options.further {
             return Ok(());
         }
-        let (problem, arena) =
-            (self.restricted(self.claim.clauses(|group| group != spared, self.budget)?)?, Bump::new());
-        match after_turn(problem.refute_quickly(&self.budget.turn(DETOUR_STEPS)))?.flatten() {
-            Some(outline) => self.collect(&problem, checked(outline, &problem, &arena)?, found),
+        let problem =
+            self.restricted_problem(self.entailment.clauses(|group| group != omitted, self.budget)?)?;
+        match after_turn(problem.refute_quickly(&self.budget.turn(ALTERNATIVE_PROOF_STEPS)))?.flatten() {
+            Some(outline) => {
+                self.add_interpolants(&problem, check_outline(outline, &problem, &Bump::new())?, interpolants)
+            }
             None => Ok(()),
         }
     }

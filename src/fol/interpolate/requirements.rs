@@ -1,64 +1,75 @@
-//! Which symbols and which shape an interpolant may have, and what is said if none has them.
+//! Which symbols and which shape an interpolant may have, and what is said if no candidate has them.
+//!
+//! By Lyndon's theorem, a predicate may occur with a polarity only if both sides have it with that polarity.
+//!
+//! Trusted: this is the only test that a result has just the shared symbols.
 
 use itertools::Itertools;
 
-use super::Job;
+use super::Interpolation;
 use crate::answer::Stop;
 use crate::engine::interpolate::{Equality, Shape, Side, System};
-use crate::fol::claim::Sentence;
-use crate::fol::decode::AsWritten;
-use crate::fol::syntax::{Signature, Vocabulary, is_distinct_object};
-use crate::fol::{decode, encode};
-use crate::logic::Formula;
+use crate::fol::decode::{self, AsWritten};
+use crate::fol::encode;
+use crate::fol::syntax::{Vocabulary, is_distinct_object};
+use crate::logic::{Formula, Signature};
 
 fn vocabulary(sentence: &Formula) -> Vocabulary {
-    let mut vocabulary = Vocabulary::default();
-    vocabulary.add(&decode::tree(sentence, &AsWritten), &[true]);
-    vocabulary
+    Vocabulary::of(&decode::tree(sentence, &AsWritten))
 }
 
-impl Job<'_> {
-    pub(super) fn admits(self, sentence: &Formula) -> bool {
-        let own = vocabulary(sentence);
-        own.predicates.iter().all(|(predicate, sign)| self.admits_predicate(predicate, *sign))
-            && own.functions.iter().all(|function| self.admits_function(function))
+impl Interpolation<'_> {
+    /// Whether the sentence has only symbols that an interpolant may have, and the shape that is asked for.
+    pub(super) fn allows(self, sentence: &Formula) -> bool {
+        let Vocabulary { predicates, functions } = vocabulary(sentence);
+        predicates.iter().all(|(predicate, is_positive)| self.allows_predicate(predicate, *is_positive))
+            && functions.iter().all(|function| self.allows_function(function))
             && self.options.shape.is_none_or(|shape| shape.fits(sentence))
     }
 
-    /// The right side is denied, so it has to have the other sign.
-    fn has(self, side: Side, predicate: &Signature, sign: bool) -> bool {
-        self.claim.vocabularies[side as usize]
-            .predicates
-            .contains(&(predicate.clone(), sign == (side == Side::Left)))
+    /// Whether a side has the predicate with this polarity. The right side is stored negated, so its signs are flipped.
+    fn side_has(self, side: Side, predicate: &Signature, is_positive: bool) -> bool {
+        let occurrence = (predicate.clone(), is_positive == (side == Side::Left));
+        self.entailment.vocabularies[side as usize].predicates.contains(&occurrence)
     }
 
-    fn admits_predicate(self, predicate: &Signature, sign: bool) -> bool {
-        let is_lax = !self.options.system.is_none_or(System::keeps_polarities);
+    /// Whether an interpolant may have the predicate with this polarity.
+    ///
+    /// Equality is free, unless `--equality` is given. Then it may be positive only if the left side has it
+    /// positively, and negative only if the right side has it negatively.
+    fn allows_predicate(self, predicate: &Signature, is_positive: bool) -> bool {
+        let ignores_polarity = !self.options.system.is_none_or(System::keeps_polarities);
         if predicate.0 == "=" {
+            let side = if is_positive { Side::Left } else { Side::Right };
             return self.options.equality.is_none()
-                || is_lax
-                || self.has(if sign { Side::Left } else { Side::Right }, predicate, sign);
+                || ignores_polarity
+                || self.side_has(side, predicate, is_positive);
         }
-        Side::BOTH
-            .into_iter()
-            .all(|side| self.has(side, predicate, sign) || is_lax && self.has(side, predicate, !sign))
+        Side::BOTH.into_iter().all(|side| {
+            self.side_has(side, predicate, is_positive)
+                || ignores_polarity && self.side_has(side, predicate, !is_positive)
+        })
     }
 
-    fn admits_function(self, function: &Signature) -> bool {
-        let users = self.claim.vocabularies.iter().filter(|own| own.functions.contains(function)).count();
-        let one_will_do = is_distinct_object(&function.0)
-            || self.options.equality == Some(Equality::Oberschelp) && function.1 > 0;
-        users >= if one_will_do { 1 } else { 2 }
+    /// Whether both sides have the function. One is enough for a distinct object, and under Oberschelp's axioms.
+    fn allows_function(self, function @ (name, arity): &Signature) -> bool {
+        let sides =
+            self.entailment.vocabularies.iter().filter(|side| side.functions.contains(function)).count();
+        let one_is_enough =
+            is_distinct_object(name) || self.options.equality == Some(Equality::Oberschelp) && *arity > 0;
+        sides >= if one_is_enough { 1 } else { 2 }
     }
 
-    /// The first statement of the side that does not have the shape, as the provers get it.
-    fn misfit(self, side: Side, shape: Shape) -> Option<String> {
-        let is_misfit =
-            |own: &&Sentence| own.side == side && !shape.fits(&encode::sentence(&own.tree, &mut 0));
-        self.claim.sentences.iter().find(is_misfit).map(|own| own.written.iter().join(", "))
+    /// Names the first statement of the side whose clauses do not have the shape.
+    fn first_without_shape(self, side: Side, shape: Shape) -> Option<String> {
+        let mut sentences = self.entailment.sentences.iter().filter(|sentence| sentence.side == side);
+        let sentence =
+            sentences.find(|sentence| !shape.fits(&encode::sentence(&sentence.formula, &mut 0)))?;
+        Some(sentence.origins.iter().join(", "))
     }
 
-    pub(super) fn why_none(self) -> Stop {
+    /// Returns the reason for unknown when there is a proof, but none of its interpolants is allowed.
+    pub(super) fn why_none_is_allowed(self) -> Stop {
         let Some(shape) = self.options.shape else {
             return Stop::bug("each interpolant that was found has a symbol that it may not have");
         };
@@ -68,7 +79,7 @@ impl Job<'_> {
                 ("range-restricted", "a clause with a universal variable that is in no negative literal")
             }
         };
-        Stop::incomplete(match self.misfit(Side::Left, shape) {
+        Stop::incomplete(match self.first_without_shape(Side::Left, shape) {
             Some(statement) => format!(
                 "{statement} has {fault}; a {name} interpolant is certain only if the left side is {name}"
             ),
@@ -76,33 +87,27 @@ impl Job<'_> {
         })
     }
 
-    /// Where the result has less than one might expect of it.
+    /// Returns remarks on what the interpolant lacks: Lyndon's polarities, or range-restriction of its negation.
     pub(super) fn remarks(self, interpolant: &Formula) -> Vec<String> {
-        let is_lyndon = |(predicate, sign): &(Signature, bool)| {
-            predicate.0 == "=" || Side::BOTH.into_iter().all(|side| self.has(side, predicate, *sign))
-        };
-        let strays = vocabulary(interpolant)
-            .predicates
-            .into_iter()
-            .filter(|own| !is_lyndon(own))
-            .map(|((name, _), _)| name)
-            .unique()
-            .join("`, `");
-        let craig =
-            (!strays.is_empty()).then(|| format!("This system does not keep the polarity of `{strays}`."));
-        let shape = self
-            .options
-            .shape
-            .filter(|shape| *shape == Shape::RangeRestricted && !shape.fits(&!interpolant.clone()));
-        let half = shape.map(|shape| {
-            let cause = self
-                .misfit(Side::Right, shape)
-                .map(|statement| format!(" {statement} would have to be range-restricted as well."));
-            format!(
-                "Its universal variables are restricted, but not its existential ones.{}",
-                cause.unwrap_or_default()
-            )
+        let mut remarks = Vec::new();
+        let mut predicates = vocabulary(interpolant).predicates;
+        predicates.retain(|(predicate, is_positive)| {
+            predicate.0 != "="
+                && !Side::BOTH.into_iter().all(|side| self.side_has(side, predicate, *is_positive))
         });
-        craig.into_iter().chain(half).collect()
+        if !predicates.is_empty() {
+            let names = predicates.iter().map(|((name, _), _)| name).unique().join("`, `");
+            remarks.push(format!("This system does not keep the polarity of `{names}`."));
+        }
+        let shape = Shape::RangeRestricted;
+        if self.options.shape == Some(shape) && !shape.fits(&!interpolant.clone()) {
+            let mut remark =
+                "Its universal variables are restricted, but not its existential ones.".to_owned();
+            if let Some(statement) = self.first_without_shape(Side::Right, shape) {
+                remark += &format!(" {statement} would have to be range-restricted as well.");
+            }
+            remarks.push(remark);
+        }
+        remarks
     }
 }

@@ -1,4 +1,8 @@
-//! Text to tokens.
+//! Cuts a text into tokens, and gives each name one spelling.
+//!
+//! The lexer never fails: what it cannot read becomes a [`Token::Invalid`].
+//!
+//! Trusted: it decides which names are the same.
 
 use crate::base::{BYTE_ORDER_MARK, Name};
 
@@ -18,26 +22,28 @@ pub(crate) enum Token<'t> {
     Invalid,
 }
 
-/// The longer ones come first.
+/// The connectives and punctuation marks. A mark comes before those that are its prefixes.
 const PUNCTUATION: [&str; 22] = [
     "<=>", "<~>", "=>", "<=", "!=", "~|", "~&", "(", ")", "[", "]", ",", ".", ":", "&", "|", "~", "!", "?",
     "=", "-", "*",
 ];
 
+/// A token between the offsets of its start and its end.
 pub(super) type Lexeme<'t> = (usize, Token<'t>, usize);
 
 pub(super) fn lexemes(text: &str) -> impl Iterator<Item = Lexeme<'_>> {
     let mut rest = text.trim_start_matches(BYTE_ORDER_MARK);
     std::iter::from_fn(move || {
-        rest = without_layout(rest);
-        let (token, length) = token(rest)?;
+        rest = skip_layout(rest);
+        let (token, length) = first_token(rest)?;
         let start = text.len() - rest.len();
         rest = &rest[length..];
         Some((start, token, start + length))
     })
 }
 
-fn without_layout(mut text: &str) -> &str {
+/// Skips the white space and comments at the start of the text.
+fn skip_layout(mut text: &str) -> &str {
     loop {
         text = text.trim_start_matches(|character: char| character.is_ascii_whitespace());
         text = match text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
@@ -48,10 +54,11 @@ fn without_layout(mut text: &str) -> &str {
     }
 }
 
-fn token(text: &str) -> Option<(Token<'_>, usize)> {
+/// Returns the first token of the text and its length.
+fn first_token(text: &str) -> Option<(Token<'_>, usize)> {
     let first = text.chars().next()?;
-    let end_of = |from: usize, goes_on: fn(char) -> bool| {
-        text[from..].find(|next| !goes_on(next)).map_or(text.len(), |length| from + length)
+    let end_of = |from: usize, continues: fn(char) -> bool| {
+        text[from..].find(|next| !continues(next)).map_or(text.len(), |length| from + length)
     };
     let word = &text[..end_of(text.len() - text.trim_start_matches('$').len(), is_in_word)];
     let is_number =
@@ -80,6 +87,7 @@ fn is_in_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
+/// Returns the length of the quotation at the start of the text, if it ends on its line.
 fn quotation_length(text: &str, quote: char) -> Option<usize> {
     let mut characters = text.char_indices().skip(1).take_while(|(_, character)| *character != '\n');
     while let Some((offset, character)) = characters.next() {
@@ -92,21 +100,21 @@ fn quotation_length(text: &str, quote: char) -> Option<usize> {
     None
 }
 
-/// What stands between the quotes, with its escapes resolved.
+/// Returns what stands between the quotes, with its escapes resolved.
 pub(super) fn unquoted(written: &str) -> String {
     let mut characters = written[1..written.len() - 1].chars();
     std::iter::from_fn(|| {
-        characters.next().and_then(|own| if own == '\\' { characters.next() } else { Some(own) })
+        characters.next().and_then(|next| if next == '\\' { characters.next() } else { Some(next) })
     })
     .collect()
 }
 
-/// `'p'` is `p`.
+/// Returns the one spelling of a quoted name: `'p'` is `p`.
 pub(super) fn plain_name(written: &str) -> Name {
     quoted(&unquoted(written))
 }
 
-/// `+07` is `7`, and `-0` is `0`.
+/// Returns the one spelling of an integer: `+07` is `7`, and `-0` is `0`.
 pub(super) fn plain_number(written: &str) -> Name {
     match written.trim_start_matches(['+', '-', '0']) {
         "" => "0".into(),
@@ -115,7 +123,7 @@ pub(super) fn plain_number(written: &str) -> Name {
     }
 }
 
-/// Any text as the name of a predicate or function.
+/// Returns any text as the name of a predicate or function, in quotes if it needs them.
 pub(crate) fn quoted(text: &str) -> Name {
     if text.starts_with(|first: char| first.is_ascii_lowercase()) && text.chars().all(is_in_word) {
         return text.into();

@@ -1,7 +1,9 @@
-//! TPTP's untyped first-order languages, FOF and CNF.
+//! Reads and prints TPTP's untyped first-order languages, FOF and CNF.
+//!
+//! A statement looks like `fof(name, axiom, ![X]: (p(X) => q(X))).` As an extension, a variable may be a predicate.
 
+mod errors;
 mod lexer;
-mod mistake;
 mod parse;
 mod print;
 #[cfg(test)]
@@ -13,7 +15,7 @@ pub(crate) use self::lexer::quoted;
 pub(crate) use self::parse::formula;
 pub(crate) use self::parse::{Parsed, looks_like_tptp, parse};
 pub(crate) use self::tree::{
-    Entry, Extreme, Formula, Include, Role, Signature, Statement, Term, Vocabulary, is_distinct_object,
+    Entry, Extreme, Formula, Include, Role, Statement, Term, Vocabulary, is_distinct_object,
 };
 
 lalrpop_util::lalrpop_mod!(

@@ -1,21 +1,23 @@
-//! Text to statements. An error costs only the statement that it is in.
+//! Parses a text into statements. Each is parsed on its own, so an error costs only the statement that it is in.
+//!
+//! Trusted: every verdict on TPTP is about the statements that are read here.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::errors::{self, OTHER_LANGUAGES};
 use super::grammar::EntryParser;
 use super::lexer::{Lexeme, Token, lexemes};
-use super::mistake;
-use super::mistake::OTHER_LANGUAGES;
 use super::tree::*;
 use crate::base::{Diagnostic, Name, Source};
 use crate::logic::Quantifier;
 
-const MOST_ERRORS: usize = 20;
+/// Parsing stops after this many errors.
+const MAX_ERRORS: usize = 20;
 
 /// How many tokens come before the role of a statement.
-const ROLE_PLACE: usize = 4;
+const ROLE_INDEX: usize = 4;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parsed {
@@ -40,23 +42,23 @@ pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
         return parsed;
     }
     let mut tokens = lexemes(&source.text).peekable();
-    while tokens.peek().is_some() && parsed.diagnostics.len() < MOST_ERRORS {
-        let mut own: Vec<Lexeme> = Vec::new();
+    while tokens.peek().is_some() && parsed.diagnostics.len() < MAX_ERRORS {
+        let mut statement: Vec<Lexeme> = Vec::new();
         // A full stop between digits is part of a number.
         while let Some(lexeme) = tokens.next() {
-            own.push(lexeme);
+            statement.push(lexeme);
             let is_decimal =
                 matches!(tokens.peek(), Some((start, Token::Number(_), _)) if *start == lexeme.2);
             if lexeme.1 == Token::Fixed(".") && !is_decimal {
                 break;
             }
         }
-        match entry(source, &own) {
+        match parse_entry(source, &statement) {
             Ok(entry) => parsed.entries.push(entry),
             Err(diagnostic) => parsed.diagnostics.push(diagnostic),
         }
-        // Saying it once is enough.
-        if matches!(own[0].1, Token::Word(language) if OTHER_LANGUAGES.contains(&language)) {
+        // A file in a typed language gets one error, and not one for each statement.
+        if matches!(statement[0].1, Token::Word(language) if OTHER_LANGUAGES.contains(&language)) {
             break;
         }
     }
@@ -64,13 +66,14 @@ pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
     parsed
 }
 
-fn entry(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<Entry, Diagnostic> {
-    mistake::before_parsing(source, lexemes)?;
+/// Parses the tokens of one statement or include.
+fn parse_entry(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<Entry, Diagnostic> {
+    errors::check_before_parsing(source, lexemes)?;
     let parsed = EntryParser::new().parse(with_role_hyphen(without_fractions(lexemes)));
-    let mut entry = parsed.map_err(|failure| mistake::explain(source, lexemes, failure))?;
+    let mut entry = parsed.map_err(|failure| errors::explain(source, lexemes, failure))?;
     if let Entry::Statement(statement) = &mut entry {
-        close(source, statement)?;
-        statement.extreme = extreme(lexemes);
+        bind_variables(source, statement)?;
+        statement.extreme = fixpoint_annotation(lexemes);
         if statement.extreme.is_some() && statement.formula.as_fixpoint().is_none() {
             let error = Diagnostic::error("this is annotated as a fixpoint, and does not define one");
             return Err(error
@@ -81,8 +84,8 @@ fn entry(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<Entry, Diagnostic> 
     Ok(entry)
 }
 
-/// Quantifies the variables of a clause. A formula must have seen to its own.
-fn close(source: &Arc<Source>, statement: &mut Statement) -> Result<(), Diagnostic> {
+/// Quantifies the variables of a clause. In FOF, and for a predicate, a free variable is an error.
+fn bind_variables(source: &Arc<Source>, statement: &mut Statement) -> Result<(), Diagnostic> {
     if statement.formula.is_second_order() {
         let misuse = |message: String| Diagnostic::error(message).at(source, statement.span);
         if let Some((name, _)) = free_predicates(&statement.formula).map_err(misuse)?.first() {
@@ -104,10 +107,10 @@ fn close(source: &Arc<Source>, statement: &mut Statement) -> Result<(), Diagnost
     Ok(())
 }
 
-/// What the annotation `[least]` or `[greatest]` says of a `definition`.
-fn extreme(lexemes: &[Lexeme]) -> Option<Extreme> {
+/// Reads the annotation `[least]` or `[greatest]` at the end of a `definition`. Its tokens are matched backwards.
+fn fixpoint_annotation(lexemes: &[Lexeme]) -> Option<Extreme> {
     use Token::{Fixed, Word};
-    let is_definition = lexemes.get(ROLE_PLACE).is_some_and(|(_, role, _)| *role == Word("definition"));
+    let is_definition = lexemes.get(ROLE_INDEX).is_some_and(|(_, role, _)| *role == Word("definition"));
     let end = lexemes.iter().rev().map(|(_, token, _)| *token).skip(2).next_tuple().filter(|_| is_definition);
     match end? {
         (Fixed("]"), Word("least"), Fixed("["), Fixed(",")) => Some(Extreme::Least),
@@ -116,44 +119,46 @@ fn extreme(lexemes: &[Lexeme]) -> Option<Extreme> {
     }
 }
 
-/// The variables that stand for predicates, with their arities. A bound one must be used in one way only.
+/// Returns the free variables that stand for predicates, with their arities.
+///
+/// Fails if a bound one is used with two arities, or as a term too.
 fn free_predicates(formula: &Formula) -> Result<Vec<(&Name, usize)>, String> {
-    let mut found = Vec::from_iter(formula.predicate_variable());
+    let mut free = Vec::from_iter(formula.predicate_variable());
     for part in formula.parts() {
-        found.extend(free_predicates(part)?);
+        free.extend(free_predicates(part)?);
     }
-    let Formula::Quantified(_, names, body) = formula else { return Ok(found) };
+    let Formula::Quantified(_, names, body) = formula else { return Ok(free) };
     for name in names {
-        let arities = found.extract_if(.., |(own, _)| *own == name).unique().count();
+        let arities = free.extract_if(.., |(variable, _)| *variable == name).unique().count();
         if arities > 1 {
             return Err(format!("`{name}` stands for predicates of different arities"));
-        } else if arities == 1 && body.free_variables().iter().any(|(own, _)| *own == name) {
+        } else if arities == 1 && body.free_variables().iter().any(|(variable, _)| *variable == name) {
             return Err(format!("`{name}` stands both for a predicate and for an element"));
         }
     }
-    Ok(found)
+    Ok(free)
 }
 
-/// `0.5` as one token that only an annotation can have: we would not know that it equals `1/2`.
+/// Makes the point of `0.5` a token that only an annotation may have, since we would not know that it equals `1/2`.
 fn without_fractions<'t>(lexemes: &[Lexeme<'t>]) -> impl Iterator<Item = Lexeme<'t>> {
     let last = lexemes.len() - 1;
-    lexemes.iter().enumerate().map(move |(place, &(start, token, end))| {
-        (start, if token == Token::Fixed(".") && place < last { Token::Defined } else { token }, end)
+    lexemes.iter().enumerate().map(move |(index, &(start, token, end))| {
+        (start, if token == Token::Fixed(".") && index < last { Token::Defined } else { token }, end)
     })
 }
 
 /// Splits the `-1` of the role `axiom-1`, which the lexer takes for one number.
 fn with_role_hyphen<'t>(lexemes: impl Iterator<Item = Lexeme<'t>>) -> impl Iterator<Item = Lexeme<'t>> {
     let mut follows_role = false;
-    lexemes.enumerate().flat_map(move |(place, (start, token, end))| {
+    lexemes.enumerate().flat_map(move |(index, (start, token, end))| {
         let is_split = follows_role && matches!(token, Token::Number(number) if number.starts_with('-'));
-        follows_role = place == ROLE_PLACE && matches!(token, Token::Word(_));
+        follows_role = index == ROLE_INDEX && matches!(token, Token::Word(_));
         let hyphen = is_split.then_some((start, Token::Fixed("-"), start + 1));
         hyphen.into_iter().chain([(start + usize::from(is_split), token, end)])
     })
 }
 
-/// The formula of a text without errors.
+/// Parses one formula, which must have no errors.
 #[cfg(test)]
 pub(crate) fn formula(text: &str) -> Formula {
     match &parse(&Source::new("test.p", format!("cnf(test, axiom, {text})."))) {

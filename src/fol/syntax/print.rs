@@ -1,4 +1,6 @@
-//! Trees to text. Parsing the text gives the tree back.
+//! Prints the syntax tree. Parsing the text gives the tree back.
+//!
+//! Trusted: a result is not read again.
 
 use std::fmt::{Display, Formatter, Result, from_fn};
 
@@ -7,7 +9,7 @@ use itertools::Itertools;
 use super::tree::*;
 use crate::logic::Quantifier;
 
-fn applied(f: &mut Formatter, name: &str, arguments: &[Term]) -> Result {
+fn write_application(f: &mut Formatter, name: &str, arguments: &[Term]) -> Result {
     match arguments {
         [] => f.write_str(name),
         _ => write!(f, "{name}({})", arguments.iter().format(",")),
@@ -18,36 +20,37 @@ impl Display for Term {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Term::Variable(name, _) => name.fmt(f),
-            Term::Apply(name, arguments) => applied(f, name, arguments),
+            Term::Apply(name, arguments) => write_application(f, name, arguments),
         }
     }
 }
 
-/// A formula that is longer is broken at its connectives, if a layout is asked for.
+/// In a statement, a formula that is wider than this is broken into lines at its connectives.
 const WIDTH: usize = 80;
 
 impl Formula {
-    /// A statement of FOF. A long formula gets lines of its own.
-    pub(crate) fn stated(&self, name: impl Display, role: &str) -> String {
-        self.annotated(name, role, "")
+    /// Writes the formula as a statement of FOF. A long formula gets lines of its own.
+    pub(crate) fn to_statement(&self, name: impl Display, role: &str) -> String {
+        self.to_annotated_statement(name, role, "")
     }
 
-    /// The annotation starts with its comma.
-    pub(crate) fn annotated(&self, name: impl Display, role: &str, annotation: &str) -> String {
+    /// Writes the formula as a statement with an annotation, which must start with its comma.
+    pub(crate) fn to_annotated_statement(&self, name: impl Display, role: &str, annotation: &str) -> String {
         let gap = if self.is_long(0) { "\n    " } else { " " };
         format!("fof({name}, {role},{gap}{}{annotation}).\n", from_fn(|f| self.write(f, Some(2))))
     }
 
+    /// Whether the formula has connectives, and does not fit on a line with this indent.
     fn is_long(&self, indent: usize) -> bool {
         !self.parts().is_empty() && self.to_string().len() + indent.min(WIDTH / 2) > WIDTH
     }
 
-    /// Connectives that start a line stand at the indent.
+    /// Writes the formula. With an `indent`, a long one gets a line for each part, with the connective at the indent.
     fn write(&self, f: &mut Formatter, indent: Option<usize>) -> Result {
         let indent = indent.filter(|indent| self.is_long(*indent));
         let connective = match self {
             Formula::Truth(value) => return write!(f, "${value}"),
-            Formula::Atom(name, arguments) => return applied(f, name, arguments),
+            Formula::Atom(name, arguments) => return write_application(f, name, arguments),
             Formula::Equal([left, right]) => return write!(f, "{left} = {right}"),
             Formula::Not(inner) if let Formula::Equal([left, right]) = &**inner => {
                 return write!(f, "{left} != {right}");
@@ -62,7 +65,7 @@ impl Formula {
                 )?;
                 return body.write_operand(f, indent);
             }
-            Formula::And(none) | Formula::Or(none) if none.is_empty() => {
+            Formula::And(parts) | Formula::Or(parts) if parts.is_empty() => {
                 return Formula::Truth(matches!(self, Formula::And(_))).fmt(f);
             }
             Formula::And(_) => "&",
@@ -70,9 +73,9 @@ impl Formula {
             Formula::Implies(_) => "=>",
             Formula::Iff(_) => "<=>",
         };
-        for (place, part) in self.parts().iter().enumerate() {
+        for (index, part) in self.parts().iter().enumerate() {
             match indent {
-                _ if place == 0 => {}
+                _ if index == 0 => {}
                 Some(indent) => write!(f, "\n{:indent$}{connective} ", "")?,
                 None => write!(f, " {connective} ")?,
             }
@@ -81,6 +84,7 @@ impl Formula {
         Ok(())
     }
 
+    /// Writes the formula as a part of another, in parentheses if it has a binary connective.
     fn write_operand(&self, f: &mut Formatter, outer: Option<usize>) -> Result {
         match outer.map(|outer| outer + 4).filter(|indent| self.is_long(*indent)) {
             _ if self.parts().len() < 2 && !matches!(self, Formula::And(_) | Formula::Or(_)) => {

@@ -1,13 +1,16 @@
-//! The syntax tree of a problem.
+//! The syntax tree of a TPTP problem, and the symbols and variables that occur in it.
+//!
+//! Trusted: the encoding and the evaluation of models both start from this tree.
 
 use std::ops::Not;
 
+use itertools::Itertools;
+
 use super::lexer::unquoted;
 use crate::base::{Name, Set, Span};
-use crate::logic::Quantifier;
-pub(crate) use crate::logic::Signature;
+use crate::logic::{Quantifier, Signature};
 
-/// A name is kept as it is written, without quotes that it does not need.
+/// A term. A name is kept as it is written, without quotes that it does not need.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Term {
     Variable(Name, Span),
@@ -17,7 +20,7 @@ pub(crate) enum Term {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
     Truth(bool),
-    /// Its name may be a variable.
+    /// A predicate with its arguments. In a second-order formula, the predicate may be a variable.
     Atom(Name, Vec<Term>),
     Equal([Term; 2]),
     Not(Box<Formula>),
@@ -36,21 +39,22 @@ pub(crate) enum Role {
     Conjecture,
 }
 
-/// Which of the predicates that satisfy a definition is meant.
+/// Which fixpoint of a recursive definition is meant.
+// RENAME Extreme -> FixpointKind
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extreme {
     Least,
     Greatest,
 }
 
-/// Once it is parsed, its formula has no free variables.
+/// An annotated formula. Once it is parsed, it has no free variables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Statement {
     pub(crate) is_clause: bool,
     pub(crate) name: Name,
     pub(crate) role: Role,
     pub(crate) formula: Formula,
-    /// For the definition of a fixpoint.
+    /// Whether it defines a least or a greatest fixpoint, if it defines one.
     pub(crate) extreme: Option<Extreme>,
     pub(crate) span: Span,
 }
@@ -72,7 +76,7 @@ pub(crate) enum Entry {
 /// The symbols of some formulas. Equality counts as the predicate `=`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Vocabulary {
-    /// Each with whether it occurs positively.
+    /// Each predicate with `true` if it occurs positively, and with `false` if it occurs negatively.
     pub(crate) predicates: Set<(Signature, bool)>,
     pub(crate) functions: Set<Signature>,
 }
@@ -102,6 +106,12 @@ impl Not for Formula {
 }
 
 impl Formula {
+    /// Returns the conjunction of `parts`, which for one part is that part.
+    pub(crate) fn conjunction(parts: Vec<Formula>) -> Formula {
+        parts.into_iter().exactly_one().unwrap_or_else(|parts| Formula::And(parts.collect()))
+    }
+
+    /// Returns the immediate subformulas.
     pub(crate) fn parts(&self) -> &[Formula] {
         match self {
             Formula::Truth(_) | Formula::Atom(..) | Formula::Equal(_) => &[],
@@ -111,7 +121,8 @@ impl Formula {
         }
     }
 
-    pub(crate) fn terms(&self) -> &[Term] {
+    /// Returns the arguments of an atom or the sides of an equation.
+    fn terms(&self) -> &[Term] {
         match self {
             Formula::Atom(_, arguments) => arguments,
             Formula::Equal(sides) => sides,
@@ -119,7 +130,7 @@ impl Formula {
         }
     }
 
-    /// The variable and the arity, if it is an atom with a variable for its predicate.
+    /// Returns the variable and the arity, if the formula is an atom with a variable for its predicate.
     pub(super) fn predicate_variable(&self) -> Option<(&Name, usize)> {
         let Formula::Atom(name, arguments) = self else { return None };
         name.starts_with(char::is_uppercase).then_some((name, arguments.len()))
@@ -129,62 +140,74 @@ impl Formula {
         self.predicate_variable().is_some() || self.parts().iter().any(Formula::is_second_order)
     }
 
-    /// The predicate, the variables and the body of `![X]: (p(X) <=> body)`, if the body has `p` only positively.
+    /// Returns the predicate, the variables and the body of `![X]: (p(X) <=> body)`, if the body has `p` only positively.
     pub(crate) fn as_fixpoint(&self) -> Option<(Signature, Vec<&Name>, &Formula)> {
         let matrix = if let Formula::Quantified(Quantifier::Forall, _, body) = self { body } else { self };
         let Formula::Iff(sides) = matrix else { return None };
         let [Formula::Atom(name, arguments), body] = &**sides else { return None };
-        let (predicate, mut vocabulary) = ((name.clone(), arguments.len()), Vocabulary::default());
-        vocabulary.add(body, &[true]);
+        let predicate = (name.clone(), arguments.len());
         let variables: Set<&Name> = arguments
             .iter()
-            .filter_map(|own| if let Term::Variable(name, _) = own { Some(name) } else { None })
+            .filter_map(|argument| if let Term::Variable(name, _) = argument { Some(name) } else { None })
             .collect();
         let is_definition = variables.len() == arguments.len()
-            && body.free_variables().iter().all(|(own, _)| variables.contains(own))
-            && !vocabulary.predicates.contains(&(predicate.clone(), false));
+            && body.free_variables().iter().all(|(variable, _)| variables.contains(variable))
+            && !Vocabulary::of(body).predicates.contains(&(predicate.clone(), false));
         is_definition.then(|| (predicate, variables.into_iter().collect(), body))
     }
 
-    /// Each occurrence of a variable that no quantifier binds.
+    /// Returns each occurrence of a variable that no quantifier binds.
     pub(crate) fn free_variables(&self) -> Vec<(&Name, Span)> {
-        fn collect<'t>(term: &'t Term, found: &mut Vec<(&'t Name, Span)>) {
+        fn collect<'t>(term: &'t Term, occurrences: &mut Vec<(&'t Name, Span)>) {
             match term {
-                Term::Variable(name, span) => found.push((name, *span)),
-                Term::Apply(_, arguments) => arguments.iter().for_each(|argument| collect(argument, found)),
+                Term::Variable(name, span) => occurrences.push((name, *span)),
+                Term::Apply(_, arguments) => {
+                    arguments.iter().for_each(|argument| collect(argument, occurrences))
+                }
             }
         }
-        let mut found: Vec<_> = self.parts().iter().flat_map(Formula::free_variables).collect();
-        self.terms().iter().for_each(|term| collect(term, &mut found));
+        let mut occurrences: Vec<_> = self.parts().iter().flat_map(Formula::free_variables).collect();
+        self.terms().iter().for_each(|term| collect(term, &mut occurrences));
         if let Formula::Quantified(_, bound, _) = self {
-            found.retain(|(name, _)| !bound.contains(name));
+            occurrences.retain(|(name, _)| !bound.contains(name));
         }
-        found
+        occurrences
     }
 }
 
-/// Numbers and `"objects"` denote themselves, so no two of them are equal.
+/// Whether the name is a number or an `"object"`. Those denote themselves, so no two of them are equal.
 pub(crate) fn is_distinct_object(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '"')
 }
 
 impl Vocabulary {
-    pub(crate) fn add(&mut self, formula: &Formula, signs: &[bool]) {
+    pub(crate) fn of(formula: &Formula) -> Vocabulary {
+        let mut vocabulary = Vocabulary::default();
+        vocabulary.add(formula);
+        vocabulary
+    }
+
+    pub(crate) fn add(&mut self, formula: &Formula) {
+        self.add_with_signs(formula, &[true]);
+    }
+
+    /// Adds the symbols of a subformula that stands with these polarities. Within an equivalence, it has both.
+    fn add_with_signs(&mut self, formula: &Formula, signs: &[bool]) {
         let flipped: Vec<bool> = signs.iter().map(|sign| !sign).collect();
-        let mut note = |name: &str, arity| {
+        let mut add_predicate = |name: &str, arity| {
             self.predicates.extend(signs.iter().map(|sign| ((name.into(), arity), *sign)))
         };
         match formula {
-            Formula::Atom(name, arguments) => note(name, arguments.len()),
-            Formula::Equal(_) => note("=", 2),
+            Formula::Atom(name, arguments) => add_predicate(name, arguments.len()),
+            Formula::Equal(_) => add_predicate("=", 2),
             _ => {}
         }
         formula.terms().iter().for_each(|term| self.add_term(term));
-        for (place, part) in formula.parts().iter().enumerate() {
-            match (formula, place) {
-                (Formula::Not(_), _) | (Formula::Implies(_), 0) => self.add(part, &flipped),
-                (Formula::Iff(_), _) => self.add(part, &[true, false]),
-                _ => self.add(part, signs),
+        for (index, part) in formula.parts().iter().enumerate() {
+            match (formula, index) {
+                (Formula::Not(_), _) | (Formula::Implies(_), 0) => self.add_with_signs(part, &flipped),
+                (Formula::Iff(_), _) => self.add_with_signs(part, &[true, false]),
+                _ => self.add_with_signs(part, signs),
             }
         }
     }

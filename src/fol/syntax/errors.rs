@@ -1,4 +1,6 @@
 //! Says why a statement could not be read.
+//!
+//! Not trusted: it only refuses statements, and words the errors.
 
 use std::sync::Arc;
 
@@ -8,7 +10,7 @@ use lalrpop_util::ParseError;
 use super::lexer::{Lexeme, Token};
 use crate::base::{Diagnostic, Source, Span, stray};
 
-/// Brackets, negations and quantifiers may nest so deep.
+/// Brackets, negations and quantifiers may nest this deep.
 const NESTING_LIMIT: usize = 2000;
 
 const ROLES: &str = "axiom hypothesis definition assumption lemma theorem corollary conjecture negated_conjecture \
@@ -16,8 +18,8 @@ const ROLES: &str = "axiom hypothesis definition assumption lemma theorem coroll
 
 pub(super) const OTHER_LANGUAGES: [&str; 4] = ["tff", "thf", "tcf", "tpi"];
 
-/// Refuses what the grammar would accept, or choke on.
-pub(super) fn before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<(), Diagnostic> {
+/// Refuses another language, an unknown role and deep nesting, which the grammar would accept or explain badly.
+pub(super) fn check_before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<(), Diagnostic> {
     let (error, (start, _, end)) = match *lexemes {
         [first @ (_, Token::Word(language), _), ..] if OTHER_LANGUAGES.contains(&language) => (
             Diagnostic::error(format!(
@@ -37,7 +39,7 @@ pub(super) fn before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result
             if !ROLES.split(' ').contains(&word) =>
         {
             (
-                Diagnostic::error(format!("`{word}` is no role of a formula"))
+                Diagnostic::error(format!("`{word}` is not a role of a formula"))
                     .help("write `axiom` or `conjecture`"),
                 role,
             )
@@ -47,6 +49,7 @@ pub(super) fn before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result
     Err(error.at(source, Span::new(start, end)))
 }
 
+/// Turns the parser's failure into an error, with advice for the usual slips.
 pub(super) fn explain<E>(
     source: &Arc<Source>,
     lexemes: &[Lexeme],
@@ -58,9 +61,10 @@ pub(super) fn explain<E>(
     };
     let is_mixed = ["&", "|", "=>", "<=", "<=>", "<~>"].map(Token::Fixed).contains(&token)
         && expected.contains(&"\")\"".to_owned());
-    let before = lexemes.iter().rfind(|own| own.2 <= start).map(|own| &source.text[own.0..own.2]);
+    let before =
+        lexemes.iter().rfind(|(.., end)| *end <= start).map(|&(start, _, end)| &source.text[start..end]);
     let is_function =
-        token == Token::Fixed("(") && before.is_some_and(|own| own.starts_with(char::is_uppercase));
+        token == Token::Fixed("(") && before.is_some_and(|word| word.starts_with(char::is_uppercase));
     let error = match Diagnostic::error(unexpected(&source.text[start..end], token, &expected)) {
         _ if token == Token::Invalid => invalid(&source.text[start..]),
         error if is_mixed => error.help("connectives have no precedence in TPTP: add parentheses"),
@@ -70,7 +74,7 @@ pub(super) fn explain<E>(
     error.at(source, Span::new(start, end))
 }
 
-/// Takes the text from the character on.
+/// Returns the error for an invalid token at the start of `text`.
 fn invalid(text: &str) -> Diagnostic {
     match text.chars().next().unwrap_or_default() {
         '\'' | '"' => Diagnostic::error("this quotation is empty, or does not end on its line"),
@@ -79,12 +83,13 @@ fn invalid(text: &str) -> Diagnostic {
     }
 }
 
+/// Says what is wrong with a token. `expected` has the grammar's names of the tokens that could stand there.
 fn unexpected(written: &str, token: Token, expected: &[String]) -> String {
     match token {
         Token::Defined if [".", "/"].contains(&written) => "betwixt reads no numbers but integers".to_owned(),
         Token::Defined => format!("`{written}` has a fixed meaning that betwixt does not know"),
         _ => {
-            let expects = |kind: &str| expected.iter().any(|own| own.trim_matches('"') == kind);
+            let expects = |kind: &str| expected.iter().any(|name| name.trim_matches('"') == kind);
             let wanted = match () {
                 () if expects("~") => "a formula".to_owned(),
                 () if expects("object") => "a term".to_owned(),
@@ -92,8 +97,8 @@ fn unexpected(written: &str, token: Token, expected: &[String]) -> String {
                 () if expects("variable") => "a variable".to_owned(),
                 () => expected
                     .iter()
-                    .map(|own| own.replace('"', "`"))
-                    .filter(|own| expected.len() < 4 || own == "`)`" || own == "`=`")
+                    .map(|name| name.replace('"', "`"))
+                    .filter(|name| expected.len() < 4 || name == "`)`" || name == "`=`")
                     .join(" or "),
             };
             format!("expected {wanted}, found `{written}`")
@@ -101,8 +106,11 @@ fn unexpected(written: &str, token: Token, expected: &[String]) -> String {
     }
 }
 
+/// Returns the first token that is nested too deep, if there is one.
 fn too_deep<'t>(lexemes: &[Lexeme<'t>]) -> Option<Lexeme<'t>> {
-    let (mut outer, mut depth) = (vec![0], 0);
+    // The depth just inside each open parenthesis.
+    let mut outer = vec![0];
+    let mut depth = 0;
     lexemes.iter().copied().find(|(_, token, _)| {
         match token {
             Token::Fixed("(") => {

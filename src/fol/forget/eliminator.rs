@@ -1,0 +1,291 @@
+//! What the questions that eliminate predicates share: fresh names, the call of the engine, and its reports.
+//!
+//! Trusted: it keeps elimination away from the definitions of fixpoints, and prints those that it makes.
+
+use std::cell::RefCell;
+
+use itertools::Itertools;
+
+use crate::answer::{Cause, Known, PredicateName, Stop, Wishes};
+use crate::base::{Budget, Diagnostic, Map, Name, Set, Span};
+use crate::engine::eliminate::{Elimination, Fixpoint, Forgetting, MOST_LITERALS, Method, Relation};
+use crate::fol::decode::{self, AsWritten};
+use crate::fol::encode;
+use crate::fol::entailment::Entailment;
+use crate::fol::export::Exhibits;
+use crate::fol::prove::{Search, prove};
+use crate::fol::syntax::{Role, Statement, Vocabulary, quoted};
+use crate::fol::theory::{Theory, Written};
+use crate::logic::{Formula, Function, Naming, Predicate, Signature, Symbol};
+
+// EFFORT
+/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
+const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
+
+/// A reason for unknown names at most this many of the predicates that could not be eliminated.
+const MAX_NAMED_PREDICATES: usize = 5;
+
+// RENAME Technique -> EliminationOptions
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Technique {
+    pub(crate) method: Method,
+    /// Whether the result may define new predicates as fixpoints.
+    // RENAME has_fixpoints -> allows_fixpoints
+    pub(crate) has_fixpoints: bool,
+}
+
+/// Eliminates predicates for one question on one theory.
+// RENAME Job -> TheoryEliminator
+pub(crate) struct Job<'e> {
+    pub(super) theory: &'e Theory,
+    vocabulary: Vocabulary,
+    options: Technique,
+    artifacts: &'e Exhibits,
+    pub(super) budget: &'e Budget,
+    /// The names of the theory's symbols and statements, and the fresh names that have been given out.
+    used_names: RefCell<Set<Name>>,
+    /// The last number that was tried after each stem of a fresh name.
+    last_numbers: RefCell<Map<String, usize>>,
+}
+
+/// Returns the engine's form of a predicate of the input.
+pub(super) fn relation((name, arity): &Signature) -> Relation {
+    Relation { symbol: Symbol::named(name.clone()), arity: *arity }
+}
+
+/// Returns a copy of a predicate: one of the same name and arity that the input cannot have.
+pub(super) fn copy(relation: &Relation) -> Relation {
+    Relation { symbol: Symbol::numbered(relation.symbol.name.clone(), 1), arity: relation.arity }
+}
+
+/// Returns the statement in negation normal form, unless its equivalences make that too large.
+pub(super) fn sentence(located: &Written) -> Result<Formula, Stop> {
+    encode::equivalent_sentence(&located.statement.formula, MOST_LITERALS, &mut |_, body| body)
+        .ok_or_else(|| too_large(located))
+}
+
+pub(super) fn too_large(located: &Written) -> Stop {
+    let message =
+        format!("{located} has over {MOST_LITERALS} literals once its equivalences are written out");
+    Stop::too_large(message).about(located)
+}
+
+/// Writes a sentence as a statement of TPTP.
+pub(super) fn statement_text(name: &str, role: Role, sentence: &Formula) -> String {
+    decode::tree(sentence, &AsWritten).to_statement(name, role.name())
+}
+
+impl<'e> Job<'e> {
+    pub(crate) fn new(
+        theory: &'e Theory,
+        options: Technique,
+        artifacts: &'e Exhibits,
+        budget: &'e Budget,
+    ) -> Self {
+        let mut vocabulary = Vocabulary::default();
+        let mut names = Set::default();
+        for Written { statement, .. } in &theory.statements {
+            vocabulary.add(&statement.formula);
+            names.insert(statement.name.clone());
+        }
+        vocabulary.predicates.retain(|((name, _), _)| name != "=");
+        let symbols =
+            vocabulary.predicates.iter().map(|(predicate, _)| predicate).chain(&vocabulary.functions);
+        names.extend(symbols.map(|(name, _)| name.clone()));
+        Self {
+            theory,
+            vocabulary,
+            options,
+            artifacts,
+            budget,
+            used_names: names.into(),
+            last_numbers: RefCell::default(),
+        }
+    }
+
+    /// Returns the theory's predicates, without equality.
+    pub(super) fn predicates(&self) -> impl Iterator<Item = &Signature> {
+        self.vocabulary.predicates.iter().map(|(predicate, _)| predicate).unique()
+    }
+
+    /// Returns the predicates that `list` names, which is the value of `flag`.
+    pub(super) fn resolve(&self, flag: &str, list: &[PredicateName]) -> Result<Set<Signature>, Diagnostic> {
+        let known = Known::new(self.predicates().cloned(), "no statement has the predicate");
+        let is_function =
+            |item: &&PredicateName| self.vocabulary.functions.iter().any(|(name, _)| *name == item.name);
+        known.resolve(flag, list).map_err(|error| match list.iter().find(is_function) {
+            Some(item) => error.help(format!("`{item}` is a constant or a function, and those stay fixed")),
+            None => error,
+        })
+    }
+
+    /// Returns the first of `stem`, `stem_2`, `stem_3` and so on that has not been used as a name.
+    pub(super) fn fresh_name(&self, stem: &str) -> Name {
+        let mut last_numbers = self.last_numbers.borrow_mut();
+        let number = last_numbers.entry(stem.into()).or_default();
+        loop {
+            *number += 1;
+            let name = quoted(&if *number == 1 { stem.into() } else { format!("{stem}_{number}") });
+            if self.used_names.borrow_mut().insert(name.clone()) {
+                return name;
+            }
+        }
+    }
+
+    /// Eliminates the `relations` from the conjunction of the `sentences`, as far as the methods can.
+    pub(super) fn eliminate(&self, sentences: Vec<Formula>, relations: &[Relation]) -> Elimination {
+        let fixpoint_name = |relation: &Relation| {
+            let name = relation.symbol.name.trim_matches('\'').to_lowercase();
+            Symbol::named(self.fresh_name(&format!("{name}_fixpoint")))
+        };
+        let name_fixpoint = self.options.has_fixpoints.then_some(&fixpoint_name as _);
+        let premises = (self.artifacts.wishes() != Wishes::default()).then(|| sentences.clone());
+        let elimination =
+            Forgetting { relations, method: self.options.method, name_fixpoint, budget: self.budget }
+                .run(sentences);
+        // To prove a result with a fixpoint would take induction.
+        if let Some(premises) = premises.filter(|_| elimination.fixpoints.is_empty()) {
+            self.add_artifacts(&premises, &elimination.sentence_from(premises.len()));
+        }
+        elimination
+    }
+
+    /// Fails if the definition of a fixpoint has a predicate that is to be eliminated.
+    ///
+    /// Elimination would see only the equivalence in the definition, and not that it is least or greatest.
+    pub(super) fn ensure_no_fixpoint_has(
+        &self,
+        is_eliminated: impl Fn(&Relation) -> bool,
+    ) -> Result<(), Stop> {
+        for definition in self.theory.statements.iter().filter(|located| located.statement.extreme.is_some())
+        {
+            for (predicate @ (name, _), _) in &Vocabulary::of(&definition.statement.formula).predicates {
+                if is_eliminated(&relation(predicate)) {
+                    let message = format!(
+                        "{definition} defines a fixpoint with `{name}`, which elimination cannot reason about"
+                    );
+                    return Err(Stop::unsupported(message).about(definition));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails if some predicate is left after the elimination. `origin` gives the statement behind an input's index.
+    pub(super) fn ensure_complete<'s>(
+        &self,
+        elimination: &Elimination,
+        origin: impl Fn(usize) -> Option<&'s Written>,
+    ) -> Result<(), Stop> {
+        let Some(first) = elimination.resisting.first() else { return Ok(()) };
+        let obstacle = |relation| origin(elimination.obstacle(relation)?);
+        let describe = |relation| match obstacle(relation) {
+            Some(statement) => format!("`{}` resists at {statement}", relation.symbol.name),
+            None => format!("`{}` resists", relation.symbol.name),
+        };
+        let mut message =
+            elimination.resisting.iter().take(MAX_NAMED_PREDICATES).map(describe).join(", and ");
+        if let more @ 1.. = elimination.resisting.len().saturating_sub(MAX_NAMED_PREDICATES) {
+            message += &format!(", and so do {more} more");
+        }
+        let is_late = self.budget.check_time().is_err();
+        let explanation = match self.options {
+            _ if is_late => "time ran out",
+            Technique { method: Method::Behmann, .. } => {
+                "Behmann's method is for monadic formulas without functions, and stops at a limit of size"
+            }
+            Technique { has_fixpoints: false, .. } => {
+                "no first-order equivalent was found, and if the cause is a recursion, `--fixpoint` may help"
+            }
+            _ => "no method has found an equivalent, and there may be none; more time would not help",
+        };
+        let stop = Stop::new(
+            if is_late { Cause::Timeout } else { Cause::Incomplete },
+            format!("{message}; {explanation}"),
+        );
+        Err(match obstacle(first) {
+            Some(statement) => stop.about(statement),
+            None => stop,
+        })
+    }
+
+    /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be drawn.
+    fn add_artifacts(&self, premises: &[Formula], result: &Formula) {
+        let source = &self.theory.source;
+        let state = |sentence: &Formula, role: Role| {
+            let formula = decode::tree(sentence, &WithSerials);
+            let name = role.name().into();
+            let statement =
+                Statement { is_clause: false, name, role, formula, extreme: None, span: Span::default() };
+            Written { source: source.clone(), statement }
+        };
+        let axioms = premises
+            .iter()
+            .filter(|premise| **premise != Formula::TRUE)
+            .map(|premise| state(premise, Role::Axiom));
+        let problem = Theory {
+            source: source.clone(),
+            statements: axioms.chain([state(result, Role::Conjecture)]).collect(),
+        };
+        if self.artifacts.wishes().figures {
+            _ = prove(
+                &problem,
+                Search::default(),
+                self.artifacts,
+                &self.budget.turn(ELIMINATION_PICTURE_STEPS),
+            );
+        } else {
+            self.artifacts.pose(|| Entailment::new(&[], &problem).to_tptp());
+        }
+    }
+}
+
+/// Writes the definitions of those fixpoints that the sentence needs, directly or through later fixpoints.
+pub(super) fn fixpoint_definitions(fixpoints: &[Fixpoint], sentence: &Formula) -> String {
+    let mut needed = Relation::all_in(sentence);
+    let mut text = String::new();
+    for Fixpoint { is_least, name, definition: sides @ [atom, body] } in fixpoints.iter().rev() {
+        if Relation::all_in(atom).is_subset(&needed) {
+            needed.extend(Relation::all_in(body));
+            let annotation = if *is_least { ", [least]" } else { ", [greatest]" };
+            text.insert_str(
+                0,
+                &decode::definition(sides).to_annotated_statement(&name.name, "definition", annotation),
+            );
+        }
+    }
+    text
+}
+
+/// Names that are valid in TPTP also for copies, parameters and quantified predicates, such as `'p 1'`.
+struct WithSerials;
+
+impl WithSerials {
+    fn name(symbol: &Symbol) -> Name {
+        let name = &symbol.name;
+        let is_valid = symbol.is_plain() && !name.starts_with(char::is_uppercase);
+        if is_valid {
+            name.clone()
+        } else {
+            quoted(&format!("{} {}", name.trim_matches('\''), symbol.serial()))
+        }
+    }
+}
+
+impl Naming for WithSerials {
+    fn function(&self, function: &Function, arity: usize) -> Name {
+        if let Function::Free(symbol) = function {
+            Self::name(symbol)
+        } else {
+            AsWritten.function(function, arity)
+        }
+    }
+
+    fn predicate(&self, predicate: &Predicate) -> Name {
+        if let Predicate::Free(symbol) = predicate {
+            Self::name(symbol)
+        } else {
+            AsWritten.predicate(predicate)
+        }
+    }
+}
