@@ -1,73 +1,75 @@
-//! Clauses, and the set of them that a problem consists of.
+//! Clauses, and the set of clauses that a prover is asked to refute.
+//!
+//! Each clause carries the label of the sentence that it came from, so that a proof can be confined to some
+//! premises, and can tell which of them it used.
+//!
+//! Trusted: the checker takes its input clauses, their instances and their groups from here.
 
-use super::Symbol;
 use super::clausify::Clausifier;
-use super::formula::{Formula, Literal};
-use super::term::Term;
+use super::{Formula, Literal, Symbol, Term};
 use crate::base::{Map, Set};
 
-/// A disjunction of literals. Its variables are universally quantified, and indexed from zero.
+/// A disjunction of literals. Its variables are universally quantified, and have the serial numbers 0, 1, …
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Clause {
     literals: Vec<Literal>,
-    variables: usize,
+    variable_count: usize,
 }
 
 impl Clause {
+    /// Builds a clause, and numbers its variables in the order of their first occurrences.
     pub(crate) fn new(mut literals: Vec<Literal>) -> Clause {
         let mut variables = Set::default();
         for term in literals.iter().flat_map(|literal| &literal.atom.arguments) {
             term.collect_variables(&mut variables);
         }
         if !variables.is_empty() {
-            let mut renumber = |term: &Term| match term {
-                Term::Variable(variable) => {
-                    let index = variables.get_index_of(variable)? as u32;
-                    Some(Term::Variable(Symbol::numbered(variable.name.clone(), index)))
-                }
-                _ => None,
+            let mut renumber = |term: &Term| {
+                let (index, variable) = variables.get_full(term.as_variable()?)?;
+                Some(Term::Variable(Symbol::numbered(variable.name.clone(), index as u32)))
             };
-            literals = literals.iter().map(|literal| literal.replace(&mut renumber)).collect();
+            for literal in &mut literals {
+                *literal = literal.replace(&mut renumber);
+            }
         }
-        Clause { literals, variables: variables.len() }
+        Clause { literals, variable_count: variables.len() }
     }
 
     pub(crate) fn literals(&self) -> &[Literal] {
         &self.literals
     }
 
-    /// Its literals with these terms for its variables.
+    /// Returns the literals, with `terms[i]` in the place of variable number `i`.
+    // RENAME instance -> instantiate
     pub(crate) fn instance(&self, terms: &[Term]) -> impl Iterator<Item = Literal> {
-        self.literals.iter().map(|literal| {
-            literal.replace(&mut |term| match term {
-                Term::Variable(variable) => terms.get(variable.serial() as usize).cloned(),
-                _ => None,
-            })
-        })
+        let mut value_of = |term: &Term| terms.get(term.as_variable()?.serial() as usize).cloned();
+        self.literals.iter().map(move |literal| literal.replace(&mut value_of))
     }
 
-    /// How many variables it has.
+    // RENAME variables -> variable_count
     pub(crate) fn variables(&self) -> usize {
-        self.variables
+        self.variable_count
     }
 }
 
-/// The label of the formula that a clause came from. What it stands for is up to who adds the formula.
+/// The label of the sentence that a clause came from. The code that adds the sentence decides what the
+/// number stands for, such as a rule of a program or one side of an entailment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Group(pub(crate) usize);
 
-/// The clauses of some sentences. No two sentences share a Skolem function or a defined predicate,
-/// so the clauses of any groups are satisfiable exactly if their sentences are.
+/// The clauses of some sentences. No two sentences share a Skolem function or a defined predicate, so the
+/// clauses of any groups are satisfiable exactly if their sentences are.
 #[derive(Clone, Default)]
 pub(crate) struct ClauseSet {
     clauses: Vec<(Clause, Group)>,
-    /// For a clause that has been strengthened, the groups of the clauses that did it.
-    helpers: Map<usize, Set<Group>>,
-    last_index: u32,
+    /// For the index of each clause that has been strengthened, the groups that were used for that.
+    strengthened_by: Map<usize, Set<Group>>,
+    /// The last serial number that a new variable, Skolem function or defined predicate has got.
+    pub(super) last_serial: u32,
     universe: Universe,
 }
 
-/// What variables range over, and so which lemmas hold.
+/// What variables range over, and so which lemmas a proof may use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Universe {
     /// clingo's ground terms, with their order and arithmetic.
@@ -78,56 +80,67 @@ pub(crate) enum Universe {
 }
 
 impl ClauseSet {
-    pub(crate) fn over(universe: Universe) -> ClauseSet {
-        ClauseSet { universe, ..ClauseSet::default() }
+    /// Returns an empty set, whose variables range over `universe`.
+    // RENAME over -> with_universe
+    pub(crate) fn over(universe: Universe) -> Self {
+        Self { universe, ..Self::default() }
     }
 
-    /// A set without clauses, whose new symbols will differ from this one's.
-    pub(crate) fn emptied(&self) -> ClauseSet {
-        ClauseSet { last_index: self.last_index, ..ClauseSet::over(self.universe) }
+    /// Returns an empty set over the same universe, whose new symbols will differ from those of this set.
+    // RENAME emptied -> without_clauses
+    pub(crate) fn emptied(&self) -> Self {
+        Self { last_serial: self.last_serial, ..Self::over(self.universe) }
     }
 
-    /// Makes its new symbols differ from the other's too.
-    pub(crate) fn avoid(&mut self, other: &ClauseSet) {
-        self.last_index = self.last_index.max(other.last_index);
+    /// Makes the symbols that this set creates later differ from those that `other` has created.
+    // RENAME avoid -> avoid_symbols_of
+    pub(crate) fn avoid(&mut self, other: &Self) {
+        self.last_serial = self.last_serial.max(other.last_serial);
     }
 
-    /// The groups that the clause at this place follows from.
-    pub(crate) fn groups_behind(&self, place: usize) -> impl Iterator<Item = Group> {
-        self.helpers.get(&place).into_iter().flatten().copied().chain([self.clauses[place].1])
+    /// Returns the groups that the clause at `index` follows from: those that strengthened it, and its own.
+    pub(crate) fn supporting_groups(&self, index: usize) -> impl Iterator<Item = Group> {
+        self.strengthened_by.get(&index).into_iter().flatten().copied().chain([self.clauses[index].1])
     }
 
     pub(crate) fn universe(&self) -> Universe {
         self.universe
     }
 
-    /// The greatest index that a Skolem function or a defined predicate has.
-    pub(super) fn last_index(&mut self) -> &mut u32 {
-        &mut self.last_index
-    }
-
+    /// Adds a clause as it is.
     pub(crate) fn push(&mut self, clause: Clause, group: Group) {
         self.clauses.push((clause, group));
     }
 
-    /// Drops a literal from a clause, if an instance of a clause in the set shows that it can go: one
-    /// that has only the other literals, and perhaps the complement of this one.
-    pub(crate) fn strengthen(&mut self, place: usize, literal: usize, by: usize, terms: &[Term]) -> bool {
-        let mut rest = self.clauses[place].0.literals.clone();
-        let complement = !rest.remove(literal);
-        let follows = self.clauses[by].0.instance(terms).all(|own| own == complement || rest.contains(&own));
+    /// Drops the literal at `position` from the clause at index `target`, if the clause at index `premise`
+    /// shows that it can go. Returns whether it was dropped.
+    ///
+    /// The instance of the premise with `terms` may have only the target's other literals, and the
+    /// complement of the dropped one. So `¬p(X) ∨ q(X)` with `a` for `X` turns `p(a) ∨ q(a)` into `q(a)`.
+    pub(crate) fn strengthen(
+        &mut self,
+        target: usize,
+        position: usize,
+        premise: usize,
+        terms: &[Term],
+    ) -> bool {
+        let mut rest = self.clauses[target].0.literals.clone();
+        let complement = !rest.remove(position);
+        let is_allowed = |literal| literal == complement || rest.contains(&literal);
+        let follows = self.clauses[premise].0.instance(terms).all(is_allowed);
         if follows {
-            self.clauses[place].0 = Clause::new(rest);
-            let helpers: Vec<Group> = self.groups_behind(by).collect();
-            self.helpers.entry(place).or_default().extend(helpers);
+            self.clauses[target].0 = Clause::new(rest);
+            let groups = Vec::from_iter(self.supporting_groups(premise));
+            self.strengthened_by.entry(target).or_default().extend(groups);
         }
         follows
     }
 
+    /// Converts `sentence` to clauses, and adds them under the label `group`.
     pub(crate) fn add(&mut self, sentence: &Formula, group: Group) {
-        let sentence = sentence.normalized(&mut self.last_index);
-        let mut emit = |clause| self.clauses.push((clause, group));
-        Clausifier { last_index: &mut self.last_index, emit: &mut emit }.sentence(sentence);
+        let sentence = sentence.normalize(&mut self.last_serial);
+        let emit = &mut |clause| self.clauses.push((clause, group));
+        Clausifier { last_serial: &mut self.last_serial, emit }.emit_sentence(sentence);
     }
 
     pub(crate) fn clauses(&self) -> &[(Clause, Group)] {

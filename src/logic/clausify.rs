@@ -1,130 +1,121 @@
-//! From a sentence to clauses that are satisfiable exactly if it is.
+//! Converts a sentence to clauses that are satisfiable exactly if it is.
 //!
-//! Subformulas are only ever named by `name → subformula`, with the name as a positive literal
-//! where the subformula stood. That keeps range-restricted sentences range-restricted.
+//! A subformula is only ever named in one direction, by `name → subformula`, and the name stands as a
+//! positive literal where the subformula stood. That keeps range-restricted sentences range-restricted.
+//!
+//! ```text
+//! p(X) → ∃Y (e(X,Y) ∧ q(Y))
+//! ¬p(X) ∨ def(X,y(X))     ¬def(X,Y) ∨ e(X,Y)     ¬def(X,Y) ∨ q(Y)
+//! ```
+//!
+//! Trusted: a proof refutes these clauses, and is taken to refute the sentence.
 
-use super::Symbol;
-use super::clause::Clause;
-use super::formula::{Formula, Literal, Predicate, Quantifier};
-use super::term::{Function, Term};
+use itertools::{Itertools, chain};
+
+use super::distribution::should_distribute;
+use super::term::substitution;
+use super::{Clause, Formula, Function, Literal, Predicate, Quantifier, Symbol, Term};
 use crate::base::Set;
 
-/// A disjunction is multiplied out while that gives at most this many clauses.
-const MOST_DISTRIBUTED: usize = 16;
-
-/// The same for its parts and theirs together, since each copy of a part is multiplied out again.
-const MOST_IN_ALL: usize = 256;
-
+/// The state of one sentence's conversion.
 pub(super) struct Clausifier<'a> {
-    pub(super) last_index: &'a mut u32,
+    /// The last serial number that a new variable, Skolem function or defined predicate has got.
+    pub(super) last_serial: &'a mut u32,
+    /// Receives each clause.
     pub(super) emit: &'a mut dyn FnMut(Clause),
 }
 
 impl Clausifier<'_> {
-    /// Takes a sentence in which no quantifier shadows another.
-    pub(super) fn sentence(&mut self, sentence: Formula) {
+    /// Emits the clauses of `sentence`, in which no quantifier may shadow another.
+    pub(super) fn emit_sentence(&mut self, sentence: Formula) {
         match sentence {
-            Formula::And(parts) => parts.into_iter().for_each(|part| self.sentence(part)),
-            Formula::Quantified(Quantifier::Exists, variables, body) => {
-                let skolem = |variable| Term::constant(Function::Skolem(self.fresh(variable)));
-                let constants: Vec<Term> = variables.iter().map(skolem).collect();
-                self.sentence(body.substitute(&variables, &constants));
-            }
-            Formula::Literal(literal) => (self.emit)(Clause::new(vec![literal])),
-            Formula::Quantified(Quantifier::Forall, _, body) => self.disjunction(vec![*body]),
-            Formula::Or(parts) => self.disjunction(parts),
-        }
-    }
-
-    /// Emits the clauses of a disjunction whose free variables are universally quantified.
-    fn disjunction(&mut self, parts: Vec<Formula>) {
-        let mut disjuncts = Vec::new();
-        parts.into_iter().for_each(|part| self.flatten(part, &mut disjuncts));
-        let widths =
-            disjuncts.iter().map(|part| if let Formula::And(parts) = part { parts.len() } else { 1 });
-        let (product, widest) =
-            widths.fold((1_usize, 1), |(all, most), one| (all.saturating_mul(one), most.max(one)));
-        let conjunction = disjuncts.iter().position(|part| matches!(part, Formula::And(_)));
-        // A name for the only part that is no literal would lead here again.
-        let is_alone = disjuncts.iter().filter(|part| !matches!(part, Formula::Literal(_))).count() == 1;
-        match conjunction {
-            Some(place) if is_alone || product <= MOST_DISTRIBUTED.max(widest) && stays_small(&disjuncts) => {
-                for conjunct in disjuncts[place].clone().conjuncts() {
-                    disjuncts[place] = conjunct;
-                    self.disjunction(disjuncts.clone());
+            Formula::And(conjuncts) => {
+                for conjunct in conjuncts {
+                    self.emit_sentence(conjunct);
                 }
             }
-            _ => {
-                let literals: Set<Literal> =
-                    disjuncts.into_iter().map(|part| self.literal_for(part)).collect();
-                (self.emit)(Clause::new(literals.into_iter().collect()));
+            Formula::Quantified(Quantifier::Exists, variables, body) => {
+                let constants = self.fresh_terms(&variables, |name| Term::constant(Function::Skolem(name)));
+                self.emit_sentence(body.substitute(&variables, &constants));
             }
+            Formula::Literal(literal) => (self.emit)(Clause::new(vec![literal])),
+            Formula::Quantified(Quantifier::Forall, _, body) => self.emit_disjunction(vec![*body]),
+            Formula::Or(disjuncts) => self.emit_disjunction(disjuncts),
         }
     }
 
+    /// Emits the clauses of the disjunction of `parts`, whose free variables are universally quantified.
+    ///
+    /// It either distributes the disjunction over its first conjunction, or names each disjunct that is
+    /// not a literal.
+    fn emit_disjunction(&mut self, parts: Vec<Formula>) {
+        let mut disjuncts = vec![];
+        self.flatten(Formula::Or(parts), &mut disjuncts);
+        if let Some(index) = disjuncts.iter().position(|part| matches!(part, Formula::And(_)))
+            && should_distribute(&disjuncts)
+        {
+            for conjunct in disjuncts[index].clone().conjuncts() {
+                disjuncts[index] = conjunct;
+                self.emit_disjunction(disjuncts.clone());
+            }
+        } else {
+            let literals: Set<_> = disjuncts.into_iter().map(|part| self.name_disjunct(part)).collect();
+            (self.emit)(Clause::new(Vec::from_iter(literals)));
+        }
+    }
+
+    /// Adds the disjuncts of `formula` to `disjuncts`, and drops the universal quantifiers around them.
     fn flatten(&mut self, formula: Formula, disjuncts: &mut Vec<Formula>) {
         match formula {
-            Formula::Or(parts) => parts.into_iter().for_each(|part| self.flatten(part, disjuncts)),
-            // Splitting a quantifier over a junction leaves one variable bound in several places.
+            Formula::Or(parts) => {
+                for part in parts {
+                    self.flatten(part, disjuncts);
+                }
+            }
+            // Splitting a quantifier over a junction leaves one variable bound in several places, as in
+            // `∀X p(X) ∨ ∀X q(X)`. So the variables are renamed apart.
             Formula::Quantified(Quantifier::Forall, variables, body) => {
-                let apart: Vec<Term> = variables.iter().map(|old| Term::Variable(self.fresh(old))).collect();
-                self.flatten(body.substitute(&variables, &apart), disjuncts);
+                let renamed = self.fresh_terms(&variables, Term::Variable);
+                self.flatten(body.substitute(&variables, &renamed), disjuncts);
             }
             _ => disjuncts.push(formula),
         }
     }
 
-    /// A literal that implies the formula, given the clauses emitted on the way.
-    fn literal_for(&mut self, formula: Formula) -> Literal {
-        if let Formula::Literal(literal) = formula {
+    /// Returns a literal that implies `disjunct`, and emits the clauses that make it do so.
+    ///
+    /// The variables of a leading `∃` become Skolem terms in that literal. So `∃Y e(X,Y)` needs no new
+    /// predicate, and gives `e(X,y(X))`.
+    fn name_disjunct(&mut self, disjunct: Formula) -> Literal {
+        if let Formula::Literal(literal) = disjunct {
             return literal;
         }
-        let free: Vec<Term> = formula.free_variables().iter().map(Term::from).collect();
-        let (bound, body) = match formula {
+        let free = disjunct.free_variables().iter().map(Term::from).collect_vec();
+        let (bound, body) = match disjunct {
             Formula::Quantified(Quantifier::Exists, bound, body) => (bound, *body),
-            _ => (Vec::new(), formula),
+            _ => (vec![], disjunct),
         };
-        let witness = |variable| Term::Apply(Function::Witness(self.fresh(variable)), free.as_slice().into());
-        let witnesses: Vec<Term> = bound.iter().map(witness).collect();
+        let witnesses =
+            self.fresh_terms(&bound, |name| Term::Apply(Function::Witness(name), free[..].into()));
         let literal = match body {
             Formula::Literal(literal) if literal.positive && !literal.atom.predicate.is_interpreted() => {
                 literal
             }
-            _ => self.define(free.into_iter().chain(bound.iter().map(Term::from)).collect(), body),
+            _ => self.define(chain(free, bound.iter().map(Term::from)).collect(), body),
         };
-        literal.replace(&mut |term| match term {
-            Term::Variable(variable) => {
-                bound.iter().position(|v| v == variable).map(|i| witnesses[i].clone())
-            }
-            _ => None,
-        })
+        literal.replace(&mut substitution(&bound, &witnesses))
     }
 
+    /// Returns an atom with a new predicate and `arguments`, and emits the clauses of `atom → body`.
     fn define(&mut self, arguments: Vec<Term>, body: Formula) -> Literal {
-        *self.last_index += 1;
-        let name = Literal::new(Predicate::Defined(*self.last_index), arguments);
-        self.disjunction(vec![Formula::Literal(!name.clone()), body]);
-        name
+        *self.last_serial += 1;
+        let atom = Literal::new(Predicate::Defined(*self.last_serial), arguments);
+        self.emit_disjunction(vec![Formula::Literal(!atom.clone()), body]);
+        atom
     }
 
-    fn fresh(&mut self, like: &Symbol) -> Symbol {
-        *self.last_index += 1;
-        Symbol::numbered(like.name.clone(), *self.last_index)
+    /// Makes a new symbol for each of `variables`, and returns the terms that `to_term` builds from them.
+    fn fresh_terms(&mut self, variables: &[Symbol], to_term: impl Fn(Symbol) -> Term) -> Vec<Term> {
+        variables.iter().map(|variable| to_term(variable.fresh_variant(self.last_serial))).collect()
     }
-}
-
-fn stays_small(disjuncts: &[Formula]) -> bool {
-    fn clauses(formula: &Formula) -> usize {
-        let counts = formula.parts().iter().map(clauses);
-        if let Formula::And(_) = formula {
-            counts.fold(0, usize::saturating_add)
-        } else {
-            counts.fold(1, usize::saturating_mul)
-        }
-    }
-    let (all, most) = disjuncts
-        .iter()
-        .map(clauses)
-        .fold((1_usize, 1), |(all, most), one| (all.saturating_mul(one), most.max(one)));
-    all <= MOST_IN_ALL || all == most && most < usize::MAX
 }

@@ -1,19 +1,28 @@
-//! Relations that are defined without recursion, as views and queries are.
+//! Relations that are defined without recursion, as views and queries are, and the axioms that say so.
+//!
+//! A definition is like a set of Datalog rules for one predicate. Its axioms are the two directions of
+//! Clark's completion:
+//!
+//! ```text
+//! v(X) :- e(X,Y), p(Y).     if: e(X,Y) ∧ p(Y) → v(X)     only if: v(X) → ∃Y (e(X,Y) ∧ p(Y))
+//! ```
+//!
+//! Trusted: the proofs about views and queries take these axioms as premises.
 
-use super::Symbol;
-use super::formula::Formula;
-use super::term::Term;
-use crate::base::Set;
+use itertools::{Itertools, chain};
 
-/// A relation holds of just the tuples that its cases give.
+use super::{Formula, Symbol, Term};
+
+/// The definition of a relation, which holds of just the tuples that its cases give.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Definition {
     pub(crate) cases: Vec<Case>,
-    /// True sentences about the functions in the cases.
+    /// True sentences about the functions that occur in the cases.
     pub(crate) laws: Vec<Formula>,
 }
 
-/// The tuple for each value of the free variables that satisfies the body, whose atoms bind them all.
+/// One rule of a definition. It gives the tuple `head` for all values of the free variables that satisfy
+/// `body`. The atoms of the body bind all those variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Case {
     pub(crate) head: Vec<Term>,
@@ -21,97 +30,104 @@ pub(crate) struct Case {
 }
 
 impl Definition {
-    /// That each case implies the relation.
+    /// Returns the sentence that each case implies `relation`.
+    // RENAME forward -> if_direction
     pub(crate) fn forward(&self, relation: &Symbol) -> Formula {
-        let rule =
-            |case: &Case| case.body.clone().implies(Formula::atom(relation.clone(), case.head.clone()));
-        Formula::and(self.cases.iter().map(|case| rule(case).closed()))
+        Formula::and(
+            self.cases.iter().map(|case| case.implies(Formula::atom(relation.clone(), case.head.clone()))),
+        )
     }
 
-    /// That the relation implies some case, and what keeps a prover from making up a reason that it has.
+    /// Returns two sentences. The first says that `relation` implies one of the cases.
     ///
-    /// A case with variables of its own gets a new predicate that has them too. The second sentence says that
-    /// the case implies that predicate, so together they are a conservative extension.
+    /// A case with local variables gets an auxiliary predicate that has them as further arguments. For the
+    /// module's example, the first sentence is `v(X) → ∃Y aux(X,Y)` and `aux(X,Y) → e(X,Y) ∧ p(Y)`.
+    ///
+    /// The second says that each such case implies its auxiliary predicate. That keeps a prover from making
+    /// up a new `Y` where it already has one. Together the sentences are a conservative extension.
+    // RENAME converse -> only_if_direction
     pub(crate) fn converse(&self, relation: &Symbol, arity: usize) -> [Formula; 2] {
-        let columns: Vec<Term> =
-            (0..arity as u32).map(|place| Term::Variable(Symbol::numbered("#X", place))).collect();
-        let (mut ways, mut meanings, mut reasons) = (Vec::new(), Vec::new(), Vec::new());
-        for (number, case) in self.cases.iter().enumerate() {
-            let (own, body) = case.of(&columns);
-            if own.is_empty() || matches!(body, Formula::Literal(_)) {
-                ways.push(Formula::exists(own, body));
+        let columns = (0..arity).map(|index| Term::numbered_variable("#X", index)).collect_vec();
+        let mut alternatives = vec![];
+        let mut only_if = vec![];
+        let mut auxiliary_rules = vec![];
+        for (index, case) in self.cases.iter().enumerate() {
+            let (locals, condition) = case.of(&columns);
+            if locals.is_empty() || condition.as_literal().is_some() {
+                alternatives.push(Formula::exists(locals, condition));
                 continue;
             }
-            let name = Symbol::tagged(format!("{}°{number}", relation.name), relation.tag);
-            let wide = |head: &[Term]| {
-                Formula::atom(name.clone(), head.iter().cloned().chain(own.iter().map(Term::from)).collect())
+            let auxiliary = Symbol::tagged(format!("{}°{index}", relation.name), relation.tag);
+            let auxiliary_atom = |head: &[Term]| {
+                let arguments = chain(head.to_vec(), locals.iter().map(Term::from));
+                Formula::atom(auxiliary.clone(), arguments.collect())
             };
-            ways.push(Formula::exists(own.clone(), wide(&columns)));
-            meanings.push(wide(&columns).implies(body).closed());
-            reasons.push(case.body.clone().implies(wide(&case.head)).closed());
+            alternatives.push(Formula::exists(locals.clone(), auxiliary_atom(&columns)));
+            only_if.push(auxiliary_atom(&columns).implies(condition).closed());
+            auxiliary_rules.push(case.implies(auxiliary_atom(&case.head)));
         }
-        meanings.push(Formula::atom(relation.clone(), columns).implies(Formula::or(ways)).closed());
-        [Formula::and(meanings), Formula::and(reasons)]
+        only_if.push(Formula::atom(relation.clone(), columns).implies(Formula::or(alternatives)).closed());
+        [only_if, auxiliary_rules].map(Formula::and)
     }
 
-    /// Its cases with their variables in a fixed order, which is the same for views that differ only in names.
+    /// Returns a key that is the same for definitions that differ only in the names of their variables.
+    // RENAME shape -> canonical_form
     pub(crate) fn shape(&self) -> Vec<Formula> {
-        let shape = |case: &Case| {
-            Formula::and([Formula::atom(Symbol::named(""), case.head.clone()), case.body.clone()]).closed()
+        let canonical_case = |case: &Case| {
+            let head = Formula::atom(Symbol::named(""), case.head.clone());
+            Formula::and([head, case.body.clone()]).closed().with_variables_by_depth()
         };
-        self.cases.iter().map(|case| shape(case).with_variables_by_depth()).collect()
+        self.cases.iter().map(canonical_case).collect()
     }
 }
 
 impl Case {
-    /// Whether the body has each variable of the head, as it must unless it is false.
-    pub(crate) fn is_bound(&self) -> bool {
-        let is_loose = |part: &Term| matches!(part, Term::Variable(own) if !self.body.mentions(own));
-        self.body == Formula::FALSE || !self.head.iter().any(|own| own.any(&mut &is_loose))
+    /// Returns the sentence that the body implies `conclusion`, for all values of the variables.
+    fn implies(&self, conclusion: Formula) -> Formula {
+        self.body.clone().implies(conclusion).closed()
     }
 
-    /// The variables that are not in the head, and when they make the case give this tuple.
+    /// Whether each variable of the head occurs in the body, as it must unless the body is `⊥`.
+    // RENAME is_bound -> is_safe
+    pub(crate) fn is_bound(&self) -> bool {
+        let mut head_variables = self.head.iter().flat_map(Term::variables);
+        self.body == Formula::FALSE || head_variables.all(|variable| self.body.mentions(&variable))
+    }
+
+    /// Returns the case's local variables, and the condition on them under which it gives `tuple`.
+    ///
+    /// A variable is local unless it is a whole column of the head. For `v(X,X) :- e(X,Y).` and the tuple
+    /// `(A,B)`, the result is `Y` and `e(A,Y) ∧ B = A`.
+    // RENAME of -> condition_for
     pub(crate) fn of(&self, tuple: &[Term]) -> (Vec<Symbol>, Formula) {
-        let (mut shown, mut values, mut equations) = (Vec::new(), Vec::new(), Vec::new());
+        let mut head_variables = vec![];
+        let mut values = vec![];
+        let mut conditions = vec![self.body.clone()];
         for (term, column) in self.head.iter().zip(tuple) {
             match term {
-                Term::Variable(variable) if !shown.contains(variable) => {
-                    shown.push(variable.clone());
+                Term::Variable(variable) if !head_variables.contains(variable) => {
+                    head_variables.push(variable.clone());
                     values.push(column.clone());
                 }
-                _ => equations.push(Formula::equal(column, term)),
+                _ => conditions.push(Formula::equal(column, term)),
             }
         }
-        let own: Set<Symbol> = self.body.free_variables();
-        let whole = Formula::and([self.body.clone()].into_iter().chain(equations));
-        (
-            own.into_iter().filter(|variable| !shown.contains(variable)).collect(),
-            whole.substitute(&shown, &values),
-        )
+        let mut locals = Vec::from_iter(self.body.free_variables());
+        locals.retain(|variable| !head_variables.contains(variable));
+        (locals, Formula::and(conditions).substitute(&head_variables, &values))
     }
 }
 
-/// The case with a variable or a ground term put for each variable that it equates with one.
+/// Substitutes each variable that a conjunct of the body equates with a variable or a ground term. So
+/// `v(X,Y) :- e(X,Y), Y = a.` becomes `v(X,a) :- e(X,a).`
+// RENAME without_equations -> inline_equations
 pub(crate) fn without_equations(case: Case) -> Case {
-    let is_simple = |term: &Term| {
-        term.arguments().iter().all(|own| !own.any(&mut |part| matches!(part, Term::Variable(_))))
-    };
-    let equation = |conjunct: Formula| match conjunct {
-        Formula::Literal(own) if own.positive => match own.atom.sides()? {
-            [term, Term::Variable(variable)] | [Term::Variable(variable), term] if is_simple(term) => {
-                Some((variable.clone(), term.clone()))
-            }
-            _ => None,
-        },
-        _ => None,
-    };
-    let Some((variable, term)) = case.body.clone().conjuncts().into_iter().find_map(equation) else {
-        return case;
-    };
-    let variable = Term::Variable(variable);
-    let put = &mut |part: &Term| (*part == variable).then(|| term.clone());
-    without_equations(Case {
-        head: case.head.iter().map(|own| own.replace(put)).collect(),
-        body: case.body.replace(put),
-    })
+    let is_variable_or_ground = |term: &Term| term.as_variable().is_some() || term.variables().is_empty();
+    let conjuncts = case.body.clone().conjuncts();
+    let assignment =
+        conjuncts.iter().find_map(|conjunct| conjunct.as_assignment(|_, value| is_variable_or_ground(value)));
+    let Some((variable, value)) = assignment else { return case };
+    let inline = &mut |term: &Term| (term.as_variable() == Some(&variable)).then(|| value.clone());
+    let head = case.head.iter().map(|term| term.replace(inline)).collect();
+    without_equations(Case { head, body: case.body.replace(inline) })
 }

@@ -1,21 +1,25 @@
-//! Why an evaluation has no result.
+//! The error that the evaluators of all languages share.
+//!
+//! Not trusted: each of these errors leads to an unknown verdict or to another attempt.
 
 use crate::base::Exhausted;
 
-/// Why there is no telling whether a rule holds.
+/// Why an evaluator cannot tell whether a rule or a formula holds.
+// RENAME Unjudged -> EvaluationError
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unjudged {
+    /// The steps or the time ran out.
     Exhausted(Exhausted),
-    /// It depends on a theory atom or a script.
+    /// The answer depends on a theory atom or a script.
     Opaque,
-    /// An integer leaves clingo's 32 bits, or a term grows beyond reason.
+    /// An integer does not fit in clingo's 32 bits, or a term grows too large.
     Overflow,
     /// Nothing confines some variable to finitely many values.
     Unbounded,
 }
 
 impl From<Exhausted> for Unjudged {
-    fn from(exhausted: Exhausted) -> Unjudged {
-        Unjudged::Exhausted(exhausted)
+    fn from(exhausted: Exhausted) -> Self {
+        Self::Exhausted(exhausted)
     }
 }

@@ -1,152 +1,154 @@
-//! What proofs may assume about the order and the operators, beyond linear arithmetic.
+//! The table of what proofs may assume about the order and the operators, beyond linear arithmetic.
 //!
-//! This table is trusted. Its test evaluates every clause on all small values.
+//! Each law is a few clauses about one or two terms, `x` and `y`. The comments write them as implications.
+//! The test evaluates every clause about an operator on all small integers.
+//!
+//! Trusted: the checker accepts every clause of this table as a lemma.
 
-use super::formula::Literal;
-use super::term::{Function, Operator, Term};
+use super::{Function, Literal, Operator, Term};
 
-/// A few valid clauses about one or two terms, `x` and `y`.
+/// A family of valid clauses about one or two terms, `x` and `y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Law {
     /// `x < y`, `y < x` or `x = y`.
     Trichotomy,
     /// `#inf ≤ x ≤ #sup`.
     Extremes,
-    /// The integers are what lies between `#inf` and `()`.
+    /// `x` is an integer exactly if `#inf < x < ()`.
     Integers,
-    /// How the operator's value relates to its operands.
+    /// How the operator's value relates to its operands, if those are integers.
     Operator(Operator),
 }
 
 impl Law {
-    /// The law's clauses for these terms, or none if their number is wrong.
+    /// Returns the law's clauses for `terms`, or no clauses if the number of terms is wrong.
     pub(crate) fn clauses(self, terms: &[Term]) -> Vec<Vec<Literal>> {
-        let (less, equal, integer) = (Literal::less, Literal::equal, Literal::integer);
+        let less = Literal::less;
+        let integer = Literal::integer;
         match (self, terms) {
-            (Law::Trichotomy, [x, y]) => vec![vec![less(x, y), less(y, x), equal(x, y)]],
+            (Law::Trichotomy, [x, y]) => vec![vec![less(x, y), less(y, x), Literal::equal(x, y)]],
             (Law::Extremes, [x]) => vec![vec![!less(x, &Term::infimum())], vec![!less(&Term::supremum(), x)]],
             (Law::Integers, [x]) => {
-                let (above, below) = (less(&Term::infimum(), x), less(x, &Term::unit()));
+                let above_infimum = less(&Term::infimum(), x);
+                let below_empty_tuple = less(x, &Term::unit());
                 vec![
-                    vec![!integer(x), above.clone()],
-                    vec![!integer(x), below.clone()],
-                    vec![integer(x), !above, !below],
+                    vec![!integer(x), above_infimum.clone()],
+                    vec![!integer(x), below_empty_tuple.clone()],
+                    vec![integer(x), !above_infimum, !below_empty_tuple],
                 ]
             }
             (Law::Operator(operator), _) => {
                 let guards = terms.iter().filter(|term| !term.is_numeric()).map(|term| !integer(term));
-                let guarded = |clause: Vec<Literal>| guards.clone().chain(clause).collect();
-                on_integers(operator, terms).into_iter().map(guarded).collect()
+                let add_guards = |clause| guards.clone().chain(clause).collect();
+                operator_clauses(operator, terms).into_iter().map(add_guards).collect()
             }
-            _ => Vec::new(),
+            _ => vec![],
         }
     }
 }
 
-fn on_integers(operator: Operator, operands: &[Term]) -> Vec<Vec<Literal>> {
-    let (less, equal) = (Literal::less, Literal::equal);
+/// Returns clauses about `operator` that hold if all `operands` are integers.
+fn operator_clauses(operator: Operator, operands: &[Term]) -> Vec<Vec<Literal>> {
+    use Operator::*;
+    let less = Literal::less;
+    let equal = Literal::equal;
     let apply = |operator, x: &Term, y: &Term| {
         Term::Apply(Function::Operator(operator), [x.clone(), y.clone()].into())
     };
-    let (zero, one) = (&Term::Number(0), &Term::Number(1));
-    let minus = |x: &Term| apply(Operator::Subtract, zero, x);
+    let zero = &Term::Number(0);
+    let one = &Term::Number(1);
+    let minus = |x| apply(Subtract, zero, x);
     let value = &Term::Apply(Function::Operator(operator), operands.into());
     match (operator, operands) {
-        (Operator::Absolute, [x]) => {
-            vec![vec![less(x, zero), equal(value, x)], vec![!less(x, zero), equal(value, &minus(x))]]
-        }
-        (Operator::Multiply, [x, y]) => vec![
-            vec![!equal(x, zero), equal(value, zero)],
-            vec![!equal(y, zero), equal(value, zero)],
-            vec![less(x, one), less(y, one), !less(value, x)],
-            vec![less(x, one), less(y, one), !less(value, y)],
-            vec![!less(x, zero), !less(y, zero), less(zero, value)],
-            vec![!less(x, zero), less(y, one), less(value, zero)],
-            vec![less(x, one), !less(y, zero), less(value, zero)],
+        (Absolute, [x]) => vec![
+            vec![less(x, zero), equal(value, x)],          // x ≥ 0 → |x| = x
+            vec![!less(x, zero), equal(value, &minus(x))], // x < 0 → |x| = -x
         ],
-        (Operator::Divide | Operator::Remainder, [x, y]) => {
-            let (quotient, rest) = (&apply(Operator::Divide, x, y), &apply(Operator::Remainder, x, y));
-            let whole = apply(Operator::Add, &apply(Operator::Multiply, y, quotient), rest);
+        (Multiply, [x, y]) => vec![
+            vec![!equal(x, zero), equal(value, zero)],         // x = 0 → x*y = 0
+            vec![!equal(y, zero), equal(value, zero)],         // y = 0 → x*y = 0
+            vec![less(x, one), less(y, one), !less(value, x)], // x ≥ 1 ∧ y ≥ 1 → x*y ≥ x
+            vec![less(x, one), less(y, one), !less(value, y)], // x ≥ 1 ∧ y ≥ 1 → x*y ≥ y
+            vec![!less(x, zero), !less(y, zero), less(zero, value)], // x < 0 ∧ y < 0 → x*y > 0
+            vec![!less(x, zero), less(y, one), less(value, zero)], // x < 0 ∧ y ≥ 1 → x*y < 0
+            vec![less(x, one), !less(y, zero), less(value, zero)], // x ≥ 1 ∧ y < 0 → x*y < 0
+        ],
+        // Division rounds towards zero, so the remainder `r` has the sign of `x`.
+        (Divide | Remainder, [x, y]) => {
+            let remainder = &apply(Remainder, x, y);
+            let dividend = &apply(Add, &apply(Multiply, y, &apply(Divide, x, y)), remainder);
             let mut clauses = vec![
-                vec![equal(y, zero), equal(x, &whole)],
-                vec![equal(y, zero), less(x, zero), !less(rest, zero)],
-                vec![equal(y, zero), less(zero, x), !less(zero, rest)],
-                vec![less(y, one), less(rest, y)],
-                vec![less(y, one), less(&minus(y), rest)],
+                vec![equal(y, zero), equal(x, dividend)], // y ≠ 0 → x = y*(x/y) + r
+                vec![equal(y, zero), less(x, zero), !less(remainder, zero)], // y ≠ 0 ∧ x ≥ 0 → r ≥ 0
+                vec![equal(y, zero), less(zero, x), !less(zero, remainder)], // y ≠ 0 ∧ x ≤ 0 → r ≤ 0
+                vec![less(y, one), less(remainder, y)],   // y ≥ 1 → r < y
+                vec![less(y, one), less(&minus(y), remainder)], // y ≥ 1 → -y < r
             ];
             if y.number().is_none_or(|divisor| divisor < 0) {
-                clauses.push(vec![!less(y, zero), less(y, rest)]);
-                clauses.push(vec![!less(y, zero), less(rest, &minus(y))]);
+                clauses.push(vec![!less(y, zero), less(y, remainder)]); // y < 0 → y < r
+                clauses.push(vec![!less(y, zero), less(remainder, &minus(y))]); // y < 0 → r < -y
             }
             clauses
         }
-        (Operator::Power, [x, Term::Number(exponent @ 0..=8)]) => {
-            vec![vec![equal(
-                value,
-                &(0..*exponent).fold(one.clone(), |power, _| apply(Operator::Multiply, &power, x)),
-            )]]
+        // A small constant power is a product: x**2 = 1*x*x.
+        (Power, [x, Term::Number(exponent @ 0..=8)]) => {
+            let product = (0..*exponent).fold(one.clone(), |product, _| apply(Multiply, &product, x));
+            vec![vec![equal(value, &product)]]
         }
-        (Operator::Power, [x, y]) => vec![
-            vec![!equal(y, zero), equal(value, one)],
-            vec![!equal(y, one), equal(value, x)],
-            vec![equal(x, zero), !less(y, zero), equal(value, zero)],
-            vec![less(x, one), less(y, zero), less(zero, value)],
+        (Power, [x, y]) => vec![
+            vec![!equal(y, zero), equal(value, one)], // y = 0 → x**y = 1
+            vec![!equal(y, one), equal(value, x)],    // y = 1 → x**y = x
+            vec![equal(x, zero), !less(y, zero), equal(value, zero)], // x ≠ 0 ∧ y < 0 → x**y = 0
+            vec![less(x, one), less(y, zero), less(zero, value)], // x ≥ 1 ∧ y ≥ 0 → x**y > 0
         ],
-        (Operator::And | Operator::Or | Operator::Xor, [x, y]) => {
-            let with_itself = if operator == Operator::Xor { zero } else { x };
-            let with_zero = if operator == Operator::And { zero } else { x };
+        (And | Or | Xor, [x, y]) => {
+            let value_with_itself = if operator == Xor { zero } else { x };
+            let value_with_zero = if operator == And { zero } else { x };
             vec![
-                vec![equal(value, &apply(operator, y, x))],
-                vec![!equal(x, y), equal(value, with_itself)],
-                vec![!equal(y, zero), equal(value, with_zero)],
-                vec![less(x, zero), less(y, zero), !less(value, zero)],
+                vec![equal(value, &apply(operator, y, x))], // The operator is commutative.
+                vec![!equal(x, y), equal(value, value_with_itself)],
+                vec![!equal(y, zero), equal(value, value_with_zero)],
+                vec![less(x, zero), less(y, zero), !less(value, zero)], // x ≥ 0 ∧ y ≥ 0 → value ≥ 0
             ]
         }
-        _ => Vec::new(),
+        _ => vec![],
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use itertools::iproduct;
+    use itertools::{Itertools, iproduct};
 
     use super::*;
-    use crate::logic::formula::Predicate;
 
-    /// An undefined operation is an arbitrary integer, so the laws are tried with several.
-    fn value(term: &Term, arbitrary: i64) -> i64 {
+    /// Evaluates a ground term, in which each undefined operation has the value `undefined`.
+    fn evaluate(term: &Term, undefined: i64) -> i64 {
         let Term::Apply(Function::Operator(operator), operands) = term else { return term.number().unwrap() };
-        let operands: Vec<i64> = operands.iter().map(|operand| value(operand, arbitrary)).collect();
-        operator.compute(&operands).unwrap_or(arbitrary)
+        let operands = operands.iter().map(|operand| evaluate(operand, undefined)).collect_vec();
+        operator.compute(&operands).unwrap_or(undefined)
     }
 
-    fn holds(literal: &Literal, arbitrary: i64) -> bool {
-        let values: Vec<i64> = literal.atom.arguments.iter().map(|term| value(term, arbitrary)).collect();
-        let truth = if literal.atom.predicate == Predicate::Less {
-            values[0] < values[1]
-        } else {
-            values[0] == values[1]
-        };
-        truth == literal.positive
+    /// Whether a ground literal with `=` or `<` is true.
+    fn holds(Literal { positive, atom }: &Literal, undefined: i64) -> bool {
+        let [left, right] = [0, 1].map(|index| evaluate(&atom.arguments[index], undefined));
+        *positive == if atom.sides().is_some() { left == right } else { left < right }
     }
 
+    /// An undefined operation may be any integer, so the laws are tried with several values for it.
     #[test]
     fn the_laws_of_the_operators_hold_on_small_integers() {
         use Operator::*;
         let operators = [Multiply, Divide, Remainder, Power, Absolute, And, Or, Xor];
-        for (operator, x, y, arbitrary) in iproduct!(operators, -9..=9, -9..=9, [-50, 0, 7]) {
-            // An operand that is no bare number selects the laws for any operand.
-            let hidden = Term::Apply(Function::Operator(Add), [Term::Number(y), Term::Number(0)].into());
-            for second in [Term::Number(y), hidden] {
-                let operands = [Term::Number(x), second];
-                let clauses =
-                    Law::Operator(operator).clauses(&operands[..if operator == Absolute { 1 } else { 2 }]);
+        for (operator, x, y, undefined) in iproduct!(operators, -9..=9, -9..=9, [-50, 0, 7]) {
+            // `y+0` is not a number, so it selects the clauses that hold for any second operand.
+            let y_plus_zero = Term::Apply(Function::Operator(Add), [y, 0].map(Term::Number).into());
+            let arity = if operator == Absolute { 1 } else { 2 };
+            for second_operand in [Term::Number(y), y_plus_zero] {
+                let clauses = Law::Operator(operator).clauses(&[Term::Number(x), second_operand][..arity]);
                 assert!(!clauses.is_empty());
                 for clause in clauses {
-                    assert!(
-                        clause.iter().any(|literal| holds(literal, arbitrary)),
-                        "{operator:?} {x} {y}: {clause:?}"
-                    );
+                    let is_true = clause.iter().any(|literal| holds(literal, undefined));
+                    assert!(is_true, "{operator:?} {x} {y}: {clause:?}");
                 }
             }
         }

@@ -1,18 +1,19 @@
-//! Classical first-order logic: terms, formulas, clauses, and the budget that every search spends.
+//! Classical first-order logic: terms, formulas, clauses, normal forms and finite structures.
 //!
-//! Some symbols have a fixed meaning. For programs, the [`Universe`] is that of clingo's ground terms, totally
-//! ordered, with the integers among them; [`Constructor`]s build its other elements and
-//! [`Operator`]s compute integers. Every other symbol is free.
+//! Some symbols have a fixed meaning. For programs, the [`Universe`] is the set of clingo's ground terms,
+//! which is totally ordered and includes the integers. A [`Constructor`] builds one of its other elements,
+//! and an [`Operator`] computes an integer. Every other symbol is *free*: a model may give it any meaning.
 
 mod clause;
 mod clausify;
 mod definition;
 mod display;
+mod distribution;
 mod evaluation;
 mod formula;
 mod laws;
-mod multiply;
 mod naming;
+mod normal_form;
 mod normalize;
 #[cfg(test)]
 pub(crate) mod notation;
@@ -26,8 +27,8 @@ pub(crate) use self::definition::{Case, Definition, without_equations};
 pub(crate) use self::evaluation::Unjudged;
 pub(crate) use self::formula::{Atom, Formula, Literal, Predicate, Quantifier};
 pub(crate) use self::laws::Law;
-pub(crate) use self::multiply::Disjuncts;
 pub(crate) use self::naming::Naming;
+pub(crate) use self::normal_form::Disjuncts;
 pub(crate) use self::structure::Signature;
 pub use self::structure::Structure;
 pub(crate) use self::symbol::{Symbol, Tag, World};

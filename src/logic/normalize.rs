@@ -1,145 +1,139 @@
-//! Equivalence-preserving steps that move and remove quantifiers.
+//! Renames bound variables, removes those that an equation defines, and moves quantifiers inwards.
+//!
+//! Every function returns a formula that is equivalent to its input.
+//!
+//! Trusted: sentences go through these steps before they become clauses, and no proof covers that.
 
-use super::Symbol;
-use super::formula::{Formula, Literal, Predicate, Quantifier};
-use super::term::Term;
+use itertools::chain;
+
+use super::{Formula, Quantifier, Symbol, Term};
 
 impl Formula {
-    /// An equivalent formula in which each bound variable has an index of its own, counted up from
-    /// `next`, and none is bound that an equation defines.
-    pub(super) fn normalized(&self, next: &mut u32) -> Formula {
-        self.renamed(&mut Vec::new(), &mut numbered_from(next)).without_defined_variables()
+    /// Prepares the formula for clausification. Each bound variable gets a serial number of its own from the
+    /// counter `last_serial`, and those that an equation defines are removed.
+    pub(super) fn normalize(&self, last_serial: &mut u32) -> Formula {
+        self.rename_bound(&mut vec![], &mut |old, _| old.fresh_variant(last_serial)).apply_one_point_rule()
     }
 
-    /// The sentence with no variable bound twice.
+    /// Numbers the bound variables of a sentence, so that no two quantifiers bind the same one.
     pub(crate) fn with_distinct_variables(&self) -> Formula {
-        self.renamed(&mut Vec::new(), &mut numbered_from(&mut 0))
+        let mut last_serial = 0;
+        self.rename_bound(&mut vec![], &mut |old, _| old.fresh_variant(&mut last_serial))
     }
 
-    /// The same, with this name for all of them, so that none is a variable of another formula.
+    /// Numbers the bound variables and gives them all `name`. They then differ from each other, and from the
+    /// variables of any formula that does not use that name.
     pub(crate) fn with_variables_called(&self, name: &str) -> Formula {
-        let (like, mut last) = (Symbol::named(name), 0);
-        let mut next = numbered_from(&mut last);
-        self.renamed(&mut Vec::new(), &mut |_, depth| next(&like, depth))
+        let mut last_serial = 0;
+        self.rename_bound(&mut vec![], &mut |_, _| Symbol::named(name).fresh_variant(&mut last_serial))
     }
 
-    /// The sentence with each variable known by its depth, so that parts that differ only in names are equal.
+    /// Names each bound variable of a sentence after its depth (its de Bruijn level). Parts that differ only
+    /// in the names of their bound variables, such as `∀X p(X)` and `∀Y p(Y)`, then are equal.
     pub(crate) fn with_variables_by_depth(&self) -> Formula {
-        self.renamed(&mut Vec::new(), &mut |_, depth| Symbol::numbered("X", depth as u32))
+        self.rename_bound(&mut vec![], &mut |_, depth| Symbol::numbered("X", depth as u32))
     }
 
-    fn renamed(
+    /// Renames each bound variable to what `new_name` returns for it and its depth, and simplifies nothing.
+    ///
+    /// `scope` has the old and the new name of each variable that is bound further out, the innermost last.
+    fn rename_bound(
         &self,
         scope: &mut Vec<(Symbol, Symbol)>,
-        next: &mut impl FnMut(&Symbol, usize) -> Symbol,
+        new_name: &mut impl FnMut(&Symbol, usize) -> Symbol,
     ) -> Formula {
+        let rename = |part: &Formula| part.rename_bound(scope, new_name);
         match self {
-            Formula::Literal(literal) if scope.is_empty() => Formula::Literal(literal.clone()),
-            Formula::Literal(literal) => Formula::Literal(literal.replace(&mut |term| match term {
-                Term::Variable(variable) => {
-                    scope.iter().rfind(|(old, _)| old == variable).map(|(_, new)| new.into())
-                }
-                _ => None,
+            Formula::And(parts) => Formula::And(parts.iter().map(rename).collect()),
+            Formula::Or(parts) => Formula::Or(parts.iter().map(rename).collect()),
+            Formula::Literal(_) if scope.is_empty() => self.clone(),
+            Formula::Literal(literal) => Formula::Literal(literal.replace(&mut |term| {
+                let variable = term.as_variable()?;
+                scope.iter().rfind(|(old, _)| old == variable).map(|(_, new)| new.into())
             })),
-            Formula::And(parts) => Formula::And(parts.iter().map(|part| part.renamed(scope, next)).collect()),
-            Formula::Or(parts) => Formula::Or(parts.iter().map(|part| part.renamed(scope, next)).collect()),
             Formula::Quantified(quantifier, variables, body) => {
-                let outer = scope.len();
+                let outer_depth = scope.len();
                 for variable in variables {
-                    scope.push((variable.clone(), next(variable, scope.len())));
+                    scope.push((variable.clone(), new_name(variable, scope.len())));
                 }
-                let body = body.renamed(scope, next);
-                Formula::Quantified(
-                    *quantifier,
-                    scope.drain(outer..).map(|(_, new)| new).collect(),
-                    Box::new(body),
-                )
+                let body = body.rename_bound(scope, new_name);
+                let renamed = scope.drain(outer_depth..).map(|(_, new)| new).collect();
+                Formula::Quantified(*quantifier, renamed, body.into())
             }
         }
     }
 
-    /// The one-point rule, everywhere: `∃x (x = t ∧ F)` is `F` with `t` for `x`, and dually.
-    fn without_defined_variables(self) -> Formula {
-        match self {
-            Formula::Literal(_) => self,
-            Formula::And(parts) => Formula::and(parts.into_iter().map(Formula::without_defined_variables)),
-            Formula::Or(parts) => Formula::or(parts.into_iter().map(Formula::without_defined_variables)),
-            Formula::Quantified(Quantifier::Exists, variables, body) => {
-                exists(variables, body.without_defined_variables())
-            }
-            Formula::Quantified(Quantifier::Forall, variables, body) => {
-                !exists(variables, !body.without_defined_variables())
-            }
-        }
+    /// Applies the one-point rule everywhere: `∃X (X = a ∧ p(X))` and `∀X (X ≠ a ∨ p(X))` become `p(a)`.
+    fn apply_one_point_rule(self) -> Formula {
+        let sign = self.is_existential();
+        let Formula::Quantified(_, variables, body) = self else {
+            return self.map_parts(Formula::apply_one_point_rule);
+        };
+        // `∀X F` is treated as `¬∃X ¬F`.
+        simplify_exists(variables, body.apply_one_point_rule().with_sign(sign)).with_sign(sign)
     }
 
-    /// An equivalent formula whose quantifiers have the least scope that splitting junctions allows.
+    /// Reads the formula as an equation between a variable and a value that pass `is_usable`, and returns
+    /// those. In an equation between two variables, the later one is tried first as the variable.
+    pub(super) fn as_assignment(&self, is_usable: impl Fn(&Symbol, &Term) -> bool) -> Option<(Symbol, Term)> {
+        let [left, right] = self.as_literal().filter(|literal| literal.positive)?.atom.sides()?;
+        for (side, value) in [(right, left), (left, right)] {
+            if let Term::Variable(variable) = side
+                && is_usable(variable, value)
+            {
+                return Some((variable.clone(), value.clone()));
+            }
+        }
+        None
+    }
+
+    /// Moves each quantifier as far in as splitting junctions allows, and applies the one-point rule on the
+    /// way. So `∃X (p(X) ∨ (q(X) ∧ r))` becomes `∃X p(X) ∨ (r ∧ ∃X q(X))`.
+    // RENAME miniscoped -> miniscope
     pub(crate) fn miniscoped(self) -> Formula {
         match self {
-            Formula::Literal(_) => self,
-            Formula::And(parts) => Formula::and(parts.into_iter().map(Formula::miniscoped)),
-            Formula::Or(parts) => Formula::or(parts.into_iter().map(Formula::miniscoped)),
             Formula::Quantified(Quantifier::Exists, variables, body) => {
-                variables.iter().rfold(body.miniscoped(), |body, variable| push_exists(variable, body))
+                variables.iter().rfold(body.miniscoped(), push_exists)
             }
-            Formula::Quantified(Quantifier::Forall, ..) => !(!self).miniscoped(),
+            Formula::Quantified(..) => !(!self).miniscoped(),
+            _ => self.map_parts(Formula::miniscoped),
         }
     }
 }
 
-fn numbered_from(last: &mut u32) -> impl FnMut(&Symbol, usize) -> Symbol {
-    |old, _| {
-        *last += 1;
-        Symbol::numbered(old.name.clone(), *last)
+/// Builds `∃ variables body`. The quantifier is split over a disjunction, is merged with the existential
+/// quantifiers among the conjuncts, and loses each variable that a conjunct defines by an equation.
+fn simplify_exists(mut variables: Vec<Symbol>, body: Formula) -> Formula {
+    if let Formula::Or(_) = body {
+        return body.map_parts(|disjunct| simplify_exists(variables.clone(), disjunct));
     }
-}
-
-/// `∃ variables body`, split over a disjunction, merged with the existentials among its conjuncts,
-/// and without the variables that those conjuncts define.
-fn exists(mut variables: Vec<Symbol>, body: Formula) -> Formula {
-    if let Formula::Or(parts) = body {
-        return Formula::or(parts.into_iter().map(|part| exists(variables.clone(), part)));
-    }
-    let mut conjuncts = Vec::new();
+    let mut conjuncts = vec![];
     for conjunct in body.conjuncts() {
         match conjunct {
-            Formula::Quantified(Quantifier::Exists, inner, body)
-                if !inner.iter().any(|v| variables.contains(v)) =>
+            Formula::Quantified(Quantifier::Exists, inner_variables, inner_body)
+                if !inner_variables.iter().any(|variable| variables.contains(variable)) =>
             {
-                variables.extend(inner);
-                conjuncts.extend(body.conjuncts());
+                variables.extend(inner_variables);
+                conjuncts.extend(inner_body.conjuncts());
             }
             _ => conjuncts.push(conjunct),
         }
     }
-    let defined = conjuncts.iter().find_map(|conjunct| definition(conjunct, &variables));
+    let definition = conjuncts.iter().find_map(|conjunct| {
+        conjunct.as_assignment(|variable, value| variables.contains(variable) && !value.mentions(variable))
+    });
     let body = Formula::and(conjuncts);
-    match defined {
-        Some((variable, term)) => {
-            variables.retain(|other| *other != variable);
-            exists(variables, body.substitute(&[variable], &[term]))
-        }
-        None => Formula::exists(variables, body),
-    }
+    let Some((defined, value)) = definition else { return Formula::exists(variables, body) };
+    variables.retain(|variable| *variable != defined);
+    simplify_exists(variables, body.substitute(&[defined], &[value]))
 }
 
-/// The variable that the formula equates with a term, and that term. Later variables go first.
-fn definition(formula: &Formula, variables: &[Symbol]) -> Option<(Symbol, Term)> {
-    let Formula::Literal(Literal { positive: true, atom }) = formula else { return None };
-    let (Predicate::Equal, [left, right]) = (&atom.predicate, &atom.arguments[..]) else { return None };
-    [(right, left), (left, right)].into_iter().find_map(|sides| match sides {
-        (Term::Variable(variable), term) if variables.contains(variable) && !term.mentions(variable) => {
-            Some((variable.clone(), term.clone()))
-        }
-        _ => None,
-    })
-}
-
-fn push_exists(variable: &Symbol, body: Formula) -> Formula {
-    if let Formula::Or(parts) = body {
-        return Formula::or(parts.into_iter().map(|part| push_exists(variable, part)));
+/// Builds `∃ variable body`, with the quantifier on each disjunct, and there only on the conjuncts that have
+/// the variable.
+fn push_exists(body: Formula, variable: &Symbol) -> Formula {
+    if let Formula::Or(_) = body {
+        return body.map_parts(|disjunct| push_exists(disjunct, variable));
     }
-    let (inside, outside): (Vec<_>, Vec<_>) =
-        body.conjuncts().into_iter().partition(|part| part.mentions(variable));
-    Formula::and(outside.into_iter().chain([exists(vec![variable.clone()], Formula::and(inside))]))
+    let (inside, outside) = body.partition_conjuncts(|conjunct| conjunct.mentions(variable));
+    Formula::and(chain(outside, [simplify_exists(vec![variable.clone()], Formula::and(inside))]))
 }

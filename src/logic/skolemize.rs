@@ -1,53 +1,45 @@
-//! Skolemisation before clausification, for the provers that take any clause.
+//! Skolemisation, which turns `∀X ∃Y e(X,Y)` into `∀X e(X,y(X))`. The result is satisfiable exactly if the
+//! sentence is.
+//!
+//! Clausification can do without this step, and then keeps clauses range-restricted. Skolemising first
+//! suits the provers that take any clause.
+//!
+//! Trusted: a refutation of the Skolemised sentence is taken to refute the sentence.
 
-use super::Symbol;
-use super::clause::{ClauseSet, Group};
-use super::formula::{Formula, Quantifier};
-use super::term::{Function, Term};
+use super::{ClauseSet, Formula, Function, Group, Quantifier, Symbol, Term};
 
 impl ClauseSet {
-    /// Adds the sentence with its quantifiers moved inwards, and a Skolem function of as few variables
-    /// as that leaves for each existential one.
+    /// Skolemises `sentence`, and adds its clauses under the label `group`. The quantifiers are first moved
+    /// inwards, so that the Skolem functions get few arguments.
     pub(crate) fn add_skolemized(&mut self, sentence: &Formula, group: Group) {
-        let last_index = self.last_index();
-        let universal =
-            sentence.normalized(last_index).miniscoped().skolemized(&|_| true, &mut |variable, _| {
-                *last_index += 1;
-                Function::Skolem(Symbol::numbered(variable.name.clone(), *last_index))
-            });
+        let miniscoped = sentence.normalize(&mut self.last_serial).miniscoped();
+        let universal = miniscoped.skolemize(&|_| true, &mut |variable, _| {
+            Function::Skolem(variable.fresh_variant(&mut self.last_serial))
+        });
         self.add(&universal, group);
     }
 }
 
 impl Formula {
-    /// Replaces the existential quantifiers that pass the test, as must all around them. `fresh` gives a function
-    /// for a variable and an arity. No quantifier may bind a variable that is already in scope.
-    pub(crate) fn skolemized(
+    /// Replaces the variables of each existential subformula that passes `is_selected` by Skolem terms. An
+    /// existential subformula that does not pass stays as it is, with all that is inside it.
+    ///
+    /// `new_function` returns the Skolem function for a variable and an arity. No quantifier may bind a
+    /// variable that is already in scope.
+    pub(crate) fn skolemize(
         self,
-        test: &dyn Fn(&Formula) -> bool,
-        fresh: &mut dyn FnMut(&Symbol, usize) -> Function,
+        is_selected: &dyn Fn(&Formula) -> bool,
+        new_function: &mut dyn FnMut(&Symbol, usize) -> Function,
     ) -> Formula {
-        let free: Vec<Term> = match self {
-            Formula::Quantified(Quantifier::Exists, ..) if !test(&self) => return self,
-            Formula::Quantified(Quantifier::Exists, ..) => {
-                self.free_variables().iter().map(Term::from).collect()
-            }
-            _ => Vec::new(),
+        let Formula::Quantified(Quantifier::Exists, variables, body) = &self else {
+            return self.map_parts(|part| part.skolemize(is_selected, new_function));
         };
-        match self {
-            Formula::Literal(_) => self,
-            Formula::And(parts) => Formula::and(parts.into_iter().map(|part| part.skolemized(test, fresh))),
-            Formula::Or(parts) => Formula::or(parts.into_iter().map(|part| part.skolemized(test, fresh))),
-            Formula::Quantified(Quantifier::Forall, variables, body) => {
-                Formula::forall(variables, body.skolemized(test, fresh))
-            }
-            Formula::Quantified(Quantifier::Exists, variables, body) => {
-                let witnesses: Vec<Term> = variables
-                    .iter()
-                    .map(|own| Term::Apply(fresh(own, free.len()), free.as_slice().into()))
-                    .collect();
-                body.substitute(&variables, &witnesses).skolemized(test, fresh)
-            }
+        if !is_selected(&self) {
+            return self;
         }
+        let free: Vec<_> = self.free_variables().iter().map(Term::from).collect();
+        let skolem_term = |variable| Term::Apply(new_function(variable, free.len()), free[..].into());
+        let skolem_terms: Vec<_> = variables.iter().map(skolem_term).collect();
+        body.substitute(variables, &skolem_terms).skolemize(is_selected, new_function)
     }
 }

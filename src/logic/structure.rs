@@ -1,4 +1,6 @@
-//! Finite first-order structures.
+//! Finite first-order structures, which serve as countermodels.
+//!
+//! Not trusted: this is plain data, and the evaluator of TPTP formulas gives it its meaning.
 
 use crate::base::{Map, Name};
 
@@ -19,10 +21,11 @@ pub(crate) type Signature = (Name, usize);
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Structure {
-    /// Its elements are the numbers below this. A table lists its arguments' tuples in lexicographic order.
+    /// The number of elements. The elements are `0..size`.
     pub(crate) size: usize,
-    /// A function without a table is 0 everywhere.
+    /// Each function's values, for the tuples of arguments in lexicographic order. A function without a
+    /// table is 0 everywhere.
     pub(crate) functions: Map<Signature, Vec<usize>>,
-    /// A predicate without a table is false everywhere.
+    /// Each predicate's truth values, in the same order. A predicate without a table is false everywhere.
     pub(crate) predicates: Map<Signature, Vec<bool>>,
 }

@@ -1,7 +1,8 @@
 //! The symbols of variables, functions and predicates.
 //!
-//! Two symbols are the same only if their names and their tags are, so an encoding can make new symbols from a
-//! user's name. The program's predicate `p/1` becomes `p/1` tagged [`World::Here`] and `p/1` tagged [`World::There`].
+//! Two symbols are the same only if their names and their tags are, so an encoding can make new symbols from
+//! a user's name. The program's predicate `p/1` becomes `p/1` tagged [`World::Here`] and `p/1` tagged
+//! [`World::There`].
 //!
 //! Trusted: the checker compares symbols.
 
@@ -27,7 +28,8 @@ pub(crate) enum Tag {
     Primed(World),
 }
 
-/// A world of the logic of here-and-there. An atom is true *there* if it is assumed, and *here* if it is also derived.
+/// A world of the logic of here-and-there. An atom is true *there* if it is assumed, and *here* if it is
+/// also derived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum World {
     Here,
@@ -46,6 +48,12 @@ impl Symbol {
 
     pub(crate) fn tagged(name: impl Into<Name>, tag: Tag) -> Symbol {
         Symbol { name: name.into(), tag }
+    }
+
+    /// Advances the counter `last_serial`, and returns a symbol with this name and that serial number.
+    pub(super) fn fresh_variant(&self, last_serial: &mut u32) -> Symbol {
+        *last_serial += 1;
+        Symbol::numbered(self.name.clone(), *last_serial)
     }
 
     /// Whether the symbol is its bare name, and so no copy or variant of it.

@@ -1,19 +1,19 @@
-//! The checker: every clause of the tableau is justified, and every branch is closed.
+//! The proof checker. It accepts a tableau if every clause is justified and every branch is closed.
+//!
+//! Trusted: every "yes" that rests on a first-order proof rests on this check.
 
 use std::collections::BTreeSet;
-use std::fmt;
 
-use super::lemma;
-use super::tableau::{Instance, Node, Reason, Tableau};
+use super::{Flaw, Instance, Node, Reason, Tableau, lemma};
 use crate::base::{Map, Set};
-use crate::logic::{Atom, Clause, ClauseSet, Group};
+use crate::logic::{Clause, ClauseSet, Group};
 
 /// A tableau that the checker has accepted.
 #[derive(Debug)]
 pub(crate) struct Proof<'a> {
     tableau: Tableau<'a>,
     root: &'a Node<'a>,
-    /// The clauses of the problem that it has instances of, by their places.
+    /// The clauses of the problem that the tableau has instances of, by their indices.
     inputs: Map<usize, (Clause, Group)>,
     groups: BTreeSet<Group>,
 }
@@ -23,7 +23,7 @@ impl<'a> Proof<'a> {
         self.root
     }
 
-    /// All nodes, each after those below it.
+    /// Returns all nodes, each after those below it.
     pub(crate) fn nodes(&self) -> &[&'a Node<'a>] {
         self.tableau.nodes()
     }
@@ -32,107 +32,91 @@ impl<'a> Proof<'a> {
         &self.tableau.instances
     }
 
+    /// Returns the clauses of the problem that the proof has instances of.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &(Clause, Group)> {
         self.inputs.values()
     }
 
-    /// The groups whose clauses it uses.
+    /// Returns the groups that the proof rests on.
     pub(crate) fn groups(&self) -> BTreeSet<Group> {
         self.groups.clone()
     }
 }
 
-/// Why a tableau is no proof. Each is a bug of the search, and makes the verdict unknown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flaw {
-    Malformed,
-    NoInstance,
-    NotAdmitted,
-    InvalidLemma,
-    OpenBranch,
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Flaw::Malformed => "it is no tableau",
-            Flaw::NoInstance => "a clause is no instance of the input",
-            Flaw::NotAdmitted => "it uses a premise that it may not use",
-            Flaw::InvalidLemma => "a lemma does not hold",
-            Flaw::OpenBranch => "a branch is open",
-        })
-    }
-}
-
-/// Accepts the tableau if it refutes the admitted groups of the problem, whose clauses are numbered through.
+/// Accepts `tableau` if it refutes the clauses of `problem` whose groups pass `is_allowed`.
+///
+/// The clauses are numbered consecutively through all the sets. The first set determines the universe.
 pub(crate) fn check<'a>(
     tableau: Tableau<'a>,
     problem: &[&ClauseSet],
-    admits: &dyn Fn(Group) -> bool,
+    is_allowed: &dyn Fn(Group) -> bool,
 ) -> Result<Proof<'a>, Flaw> {
-    tableau.instances.iter().try_for_each(|instance| check_instance(instance, problem, admits))?;
-    check_closed(&tableau)?;
-    let root = *tableau.nodes().last().ok_or(Flaw::Malformed)?;
-    let (mut inputs, mut groups) = (Map::default(), BTreeSet::new());
-    for instance in &tableau.instances {
-        if let Reason::Input { clause, .. } = instance.reason {
-            let (set, place) = locate(problem, clause)?;
-            inputs.entry(clause).or_insert_with(|| set.clauses()[place].clone());
-            groups.extend(set.groups_behind(place));
+    let mut inputs = Map::default();
+    let mut groups = BTreeSet::new();
+    for Instance { literals, reason } in &tableau.instances {
+        match reason {
+            Reason::Lemma(schema) if lemma::is_valid(schema, literals, problem[0].universe()) => {}
+            Reason::Lemma(_) => return Err(Flaw::InvalidLemma),
+            Reason::Input { clause: number, group: claimed_group, terms } => {
+                let (set, index) = locate_clause(problem, *number).ok_or(Flaw::NotAnInstance)?;
+                let input @ (clause, group) = &set.clauses()[index];
+                if group != claimed_group || !set.supporting_groups(index).all(is_allowed) {
+                    return Err(Flaw::ForbiddenPremise);
+                }
+                if !clause.instance(terms).eq(literals.iter().cloned()) {
+                    return Err(Flaw::NotAnInstance);
+                }
+                inputs.entry(*number).or_insert_with(|| input.clone());
+                groups.extend(set.supporting_groups(index));
+            }
         }
     }
+    check_closed(&tableau)?;
+    let root = *tableau.nodes().last().ok_or(Flaw::Malformed)?;
     Ok(Proof { tableau, root, inputs, groups })
 }
 
-/// The set that has the clause of this number, and its place there.
-fn locate<'p>(problem: &[&'p ClauseSet], number: usize) -> Result<(&'p ClauseSet, usize), Flaw> {
-    let (set, rest) = problem.split_first().ok_or(Flaw::NoInstance)?;
-    number.checked_sub(set.clauses().len()).map_or(Ok((set, number)), |later| locate(rest, later))
-}
-
-fn check_instance(
-    instance: &Instance,
-    problem: &[&ClauseSet],
-    admits: &dyn Fn(Group) -> bool,
-) -> Result<(), Flaw> {
-    let ((set, place), claimed, terms) = match &instance.reason {
-        Reason::Lemma(kind) if lemma::is_valid(kind, &instance.literals, problem[0].universe()) => {
-            return Ok(());
+/// Returns the set that has the problem's clause with this `number`, and the clause's index in that set.
+fn locate_clause<'p>(problem: &[&'p ClauseSet], mut number: usize) -> Option<(&'p ClauseSet, usize)> {
+    for set in problem {
+        if number < set.clauses().len() {
+            return Some((set, number));
         }
-        Reason::Lemma(_) => return Err(Flaw::InvalidLemma),
-        Reason::Input { clause, group, terms } => (locate(problem, *clause)?, *group, terms),
-    };
-    let (clause, group) = &set.clauses()[place];
-    if *group != claimed || !set.groups_behind(place).all(admits) {
-        return Err(Flaw::NotAdmitted);
+        number -= set.clauses().len();
     }
-    if clause.instance(terms).eq(instance.literals.iter().cloned()) { Ok(()) } else { Err(Flaw::NoInstance) }
+    None
 }
 
-/// Finds for each node the literals that it needs on the way to the root. The root may need none.
+/// Checks that the tableau is well formed, and that all its branches are closed.
+///
+/// A node may be shared by many branches, so the branches are not walked. Instead, each node gets the set
+/// of literals that it *needs* on the path above it. A leaf needs its complement. A literal with a node
+/// below it needs what that node needs, except for the literal itself. The root must need nothing.
 fn check_closed(tableau: &Tableau) -> Result<(), Flaw> {
-    let mut atoms: Set<&Atom> = Set::default();
-    let mut needs: Vec<BTreeSet<(usize, bool)>> = Vec::new();
-    for node in tableau.nodes() {
+    let nodes = tableau.nodes();
+    let mut atoms = Set::default();
+    // A literal is stored as the index of its atom and its sign.
+    let mut needs_of_node: Vec<BTreeSet<_>> = vec![];
+    for node in nodes {
         let instance = tableau.instances.get(node.instance).ok_or(Flaw::Malformed)?;
         if node.branches.len() != instance.literals.len() {
             return Err(Flaw::Malformed);
         }
-        let mut needed = BTreeSet::new();
+        let mut needs = BTreeSet::new();
         for (literal, branch) in instance.literals.iter().zip(node.branches) {
-            let atom = atoms.insert_full(&literal.atom).0;
-            match branch {
-                None => drop(needed.insert((atom, !literal.positive))),
-                Some(below)
-                    if below.number < needs.len() && std::ptr::eq(*below, tableau.nodes()[below.number]) =>
-                {
-                    needed
-                        .extend(needs[below.number].iter().filter(|need| **need != (atom, literal.positive)));
-                }
-                Some(_) => return Err(Flaw::Malformed),
+            let (atom, _) = atoms.insert_full(&literal.atom);
+            let Some(child) = *branch else {
+                needs.insert((atom, !literal.positive));
+                continue;
+            };
+            // The child must be an earlier node of this very tableau.
+            if child.number >= needs_of_node.len() || !std::ptr::eq(child, nodes[child.number]) {
+                return Err(Flaw::Malformed);
             }
+            let child_needs = needs_of_node[child.number].iter().copied();
+            needs.extend(child_needs.filter(|need| *need != (atom, literal.positive)));
         }
-        needs.push(needed);
+        needs_of_node.push(needs);
     }
-    if needs.last().is_none_or(BTreeSet::is_empty) { Ok(()) } else { Err(Flaw::OpenBranch) }
+    if needs_of_node.last().is_none_or(BTreeSet::is_empty) { Ok(()) } else { Err(Flaw::OpenBranch) }
 }

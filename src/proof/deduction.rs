@@ -1,159 +1,199 @@
 //! Ground resolution deductions, and their conversion to and from tableaux.
 //!
-//! Clauses are sets, so merging is part of resolution. A step is stored once however often it is used.
+//! Clauses are sets, so resolution merges equal literals. A step is stored once however often it is used,
+//! and is referred to by its index. See "Deduction Trees and Clausal Tableaux" in Wernhard's *Interpolation
+//! with Automated First-Order Reasoning*.
+//!
+//! Not trusted: a deduction counts as a proof only once the checker has accepted it as a tableau.
 
 use itertools::Itertools;
 
-use super::check::Proof;
-use super::tableau::{Instance, Lemma, Outline, Reason};
+use super::{Instance, Lemma, Outline, Proof};
 use crate::base::{Map, Set};
 use crate::logic::{Atom, Literal};
 
-/// An atom by its number, and whether it is positive.
+/// A literal of a deduction: the index of its atom, and whether it is positive.
+// RENAME Lit -> SignedAtom
 pub(crate) type Lit = (usize, bool);
 
+/// How a step's clause was obtained.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Inference {
-    /// The instance at this place.
+    /// The clause is the deduction's instance at this index.
     Input(usize),
-    /// The steps that have the atom positively and negatively.
+    /// The clause is the resolvent of two steps. The first has the atom positively, the second negatively.
     Resolution { atom: usize, premises: [usize; 2] },
 }
 
+/// A clause of a deduction, with the inference that gave it.
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
-    /// Ascending.
+    /// The literals, sorted and without duplicates.
     pub(crate) clause: Vec<Lit>,
     pub(crate) inference: Inference,
 }
 
+/// A list of ground clauses, each of which is an input or a resolvent of two earlier ones.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Deduction {
     pub(crate) instances: Vec<Instance>,
     pub(crate) atoms: Set<Atom>,
     pub(crate) steps: Vec<Step>,
-    inputs: Map<Vec<Lit>, usize>,
+    /// The step of each input clause.
+    input_steps: Map<Vec<Lit>, usize>,
 }
 
 impl Deduction {
-    pub(crate) fn lit(&mut self, literal: &Literal) -> Lit {
-        let known = self.atoms.get_index_of(&literal.atom);
-        (known.unwrap_or_else(|| self.atoms.insert_full(literal.atom.clone()).0), literal.positive)
+    /// Returns `literal` with an index for its atom, which is added to the atoms if it is new.
+    // RENAME lit -> intern
+    pub(crate) fn lit(&mut self, Literal { positive, atom }: &Literal) -> Lit {
+        let index = self.atoms.get_index_of(atom).unwrap_or_else(|| self.atoms.insert_full(atom.clone()).0);
+        (index, *positive)
     }
 
+    /// Returns the literal that an interned one stands for.
     pub(crate) fn literal(&self, (atom, positive): Lit) -> Literal {
         Literal { positive, atom: self.atoms[atom].clone() }
     }
 
-    /// Returns its step. Of two instances with the same literals, the first stands for both.
+    /// Adds an input clause, and returns its step. Of two instances with the same literals, the first stands
+    /// for both.
+    // RENAME input -> add_input
     pub(crate) fn input(&mut self, instance: Instance) -> usize {
-        let clause = instance.literals.iter().map(|literal| self.lit(literal)).sorted().dedup().collect_vec();
-        *self.inputs.entry(clause).or_insert_with_key(|clause| {
-            self.steps
-                .push(Step { clause: clause.clone(), inference: Inference::Input(self.instances.len()) });
+        let clause = instance.literals.iter().map(|literal| self.lit(literal)).sorted().dedup().collect();
+        *self.input_steps.entry(clause).or_insert_with_key(|clause| {
+            let inference = Inference::Input(self.instances.len());
             self.instances.push(instance);
+            self.steps.push(Step { clause: clause.clone(), inference });
             self.steps.len() - 1
         })
     }
 
-    /// The resolvent of a step that has the literal and one that has its complement. A premise that
-    /// lacks its literal is already stronger than that.
-    fn resolve(&mut self, lit @ (atom, positive): Lit, with: usize, against: usize) -> usize {
-        let has = |step: usize, lit| self.steps[step].clause.binary_search(&lit).is_ok();
-        if !has(with, lit) || !has(against, (atom, !positive)) {
-            return if has(with, lit) { against } else { with };
+    /// Resolves the step `with_pivot`, which has the literal `pivot`, against the step `with_complement`, and
+    /// returns the new step. A premise that lacks its literal subsumes the resolvent, and is returned
+    /// instead.
+    fn resolve(&mut self, pivot @ (atom, positive): Lit, with_pivot: usize, with_complement: usize) -> usize {
+        let complement = (atom, !positive);
+        let first = &self.steps[with_pivot].clause;
+        let second = &self.steps[with_complement].clause;
+        if first.binary_search(&pivot).is_err() {
+            return with_pivot;
         }
-        let rest =
-            |step: usize, gone| self.steps[step].clause.iter().copied().filter(move |own| *own != gone);
-        let clause = rest(with, lit).merge(rest(against, (atom, !positive))).dedup().collect();
-        let premises = if positive { [with, against] } else { [against, with] };
+        if second.binary_search(&complement).is_err() {
+            return with_complement;
+        }
+        let first_rest = first.iter().filter(|literal| **literal != pivot);
+        let second_rest = second.iter().filter(|literal| **literal != complement);
+        let clause = first_rest.merge(second_rest).dedup().copied().collect();
+        let premises = if positive { [with_pivot, with_complement] } else { [with_complement, with_pivot] };
         self.steps.push(Step { clause, inference: Inference::Resolution { atom, premises } });
         self.steps.len() - 1
     }
 
-    /// A step whose clause is within the conclusion, if unit propagation on these steps finds one.
-    pub(crate) fn derive(&mut self, conclusion: &[Lit], from: &[usize]) -> Option<usize> {
+    /// Derives a subset of the clause `conclusion` from the steps `premises`, and returns its step.
+    ///
+    /// This is reverse unit propagation. It assumes that the conclusion is false, propagates units until a
+    /// premise is false, and then resolves that premise with the reasons of the propagated literals, the
+    /// latest first. Returns `None` if propagation finds no conflict.
+    pub(crate) fn derive(&mut self, conclusion: &[Lit], premises: &[usize]) -> Option<usize> {
         let mut occurrences: Map<Lit, Vec<usize>> = Map::default();
-        for &step in from {
-            self.steps[step].clause.iter().for_each(|lit| occurrences.entry(*lit).or_default().push(step));
+        for &step in premises {
+            for &literal in &self.steps[step].clause {
+                occurrences.entry(literal).or_default().push(step);
+            }
         }
-        // The false literals, each with the step that made its complement true.
-        let mut falsified: Map<Lit, Option<usize>> = conclusion.iter().map(|lit| (*lit, None)).collect();
-        let mut due: Vec<usize> = from.iter().rev().copied().collect();
-        let conflict = loop {
-            let step = due.pop()?;
-            match self.steps[step].clause.iter().filter(|lit| !falsified.contains_key(*lit)).at_most_one() {
+        // Each false literal, with the step that made its complement true. An assumption has no such step.
+        let mut falsified: Map<_, _> = conclusion.iter().map(|&literal| (literal, None)).collect();
+        let mut pending = premises.iter().rev().copied().collect_vec();
+        let mut conflict = loop {
+            let step = pending.pop()?;
+            let not_false =
+                self.steps[step].clause.iter().filter(|literal| !falsified.contains_key(*literal));
+            match not_false.at_most_one() {
                 Ok(None) => break step,
                 Ok(Some(&(atom, positive))) if !falsified.contains_key(&(atom, !positive)) => {
                     falsified.insert((atom, !positive), Some(step));
-                    due.extend(occurrences.get(&(atom, !positive)).into_iter().flatten());
+                    pending.extend(occurrences.get(&(atom, !positive)).into_iter().flatten());
                 }
                 _ => {}
             }
         };
-        let reasons = falsified.into_iter().rev().filter_map(|(lit, reason)| Some((lit, reason?)));
-        Some(reasons.fold(conflict, |step, (lit, reason)| self.resolve(lit, step, reason)))
+        while let Some((literal, Some(reason))) = falsified.pop() {
+            conflict = self.resolve(literal, conflict, reason);
+        }
+        Some(conflict)
     }
 
-    /// The steps that this one rests on, and itself, ascending.
+    /// Returns the step `last` and all steps that it rests on, in ascending order.
     pub(crate) fn ancestors(&self, last: usize) -> Vec<usize> {
         let mut is_needed = vec![false; last + 1];
         is_needed[last] = true;
         for step in (0..=last).rev() {
-            if let (true, Inference::Resolution { premises, .. }) =
-                (is_needed[step], self.steps[step].inference)
+            if is_needed[step]
+                && let Inference::Resolution { premises, .. } = self.steps[step].inference
             {
-                premises.into_iter().for_each(|premise| is_needed[premise] = true);
+                for premise in premises {
+                    is_needed[premise] = true;
+                }
             }
         }
-        is_needed.into_iter().positions(|is_needed| is_needed).collect()
+        (0..=last).filter(|step| is_needed[*step]).collect()
     }
 
-    /// The tableau in cut normal form: an atomic cut for each resolution, and the inputs at the leaves.
+    /// Converts the deduction of the step `last` to a tableau in cut normal form. Each resolution upon an
+    /// atom `A` becomes a cut `¬A ∨ A` with the two premises below it, and the inputs are at the leaves.
     pub(crate) fn cut_normal_form(&self, last: usize) -> Outline {
-        let (mut outline, mut nodes, mut cuts) = (Outline::default(), Map::default(), Map::default());
+        let mut tableau = Outline::default();
+        let mut node_of_step = Map::default();
+        let mut cut_of_atom = Map::default();
         for step in self.ancestors(last) {
             let node = match self.steps[step].inference {
-                Inference::Input(place) => {
-                    let instance = outline.add_instance(self.instances[place].clone());
-                    outline.add_node(instance, vec![None; self.instances[place].literals.len()])
+                Inference::Input(index) => {
+                    let input = &self.instances[index];
+                    let instance = tableau.add_instance(input.clone());
+                    tableau.add_node(instance, vec![None; input.literals.len()])
                 }
                 Inference::Resolution { atom, premises } => {
-                    let literals = || vec![self.literal((atom, false)), self.literal((atom, true))];
-                    let new = || {
-                        outline.add_instance(Instance {
-                            literals: literals(),
-                            reason: Reason::Lemma(Lemma::Cut),
-                        })
-                    };
-                    let cut = *cuts.entry(atom).or_insert_with(new);
-                    outline.add_node(cut, premises.map(|premise| Some(nodes[&premise])).into())
+                    let cut = *cut_of_atom.entry(atom).or_insert_with(|| {
+                        let literals = vec![self.literal((atom, false)), self.literal((atom, true))];
+                        tableau.add_instance(Instance::from_lemma(Lemma::Cut, literals))
+                    });
+                    tableau.add_node(cut, premises.map(|premise| Some(node_of_step[&premise])).into())
                 }
             };
-            nodes.insert(step, node);
+            node_of_step.insert(step, node);
         }
-        outline
+        tableau
     }
 
-    /// A deduction of the empty clause from the proof's instances, and its last step.
+    /// Converts `proof` to a deduction of the empty clause, and returns that with its last step.
     ///
-    /// Each node gives the clause that denies what it needs above it. A cut resolves its two branches, so
+    /// Each node's clause is resolved with the clauses of its children. What remains are the complements of
+    /// the literals that the node needs above it. A cut just resolves its two children with each other, so
     /// this undoes [`Deduction::cut_normal_form`].
+    // RENAME of -> from_proof
     pub(crate) fn of(proof: &Proof) -> (Deduction, usize) {
         let mut deduction = Deduction::default();
-        let mut steps: Vec<usize> = Vec::new();
+        let mut step_of_node = vec![];
         for node in proof.nodes() {
             let instance = &proof.instances()[node.instance];
-            let lits = instance.literals.iter().map(|literal| deduction.lit(literal)).collect_vec();
-            let mut below = lits
-                .into_iter()
-                .zip(node.branches)
-                .filter_map(|(lit, below)| Some((lit, steps[(*below)?.number])));
-            let first = if instance.is_cut() { below.next().map(|(_, step)| step) } else { None };
-            let first = first.unwrap_or_else(|| deduction.input(instance.clone()));
-            let step = below.fold(first, |step, (lit, child)| deduction.resolve(lit, step, child));
-            steps.push(step);
+            let mut children = vec![];
+            for (literal, branch) in instance.literals.iter().zip(node.branches) {
+                let pivot = deduction.lit(literal);
+                if let Some(child) = branch {
+                    children.push((pivot, step_of_node[child.number]));
+                }
+            }
+            let mut step = if instance.is_cut() && !children.is_empty() {
+                children.remove(0).1
+            } else {
+                deduction.input(instance.clone())
+            };
+            for (pivot, child_step) in children {
+                step = deduction.resolve(pivot, step, child_step);
+            }
+            step_of_node.push(step);
         }
-        (deduction, steps[proof.root().number])
+        (deduction, step_of_node[proof.root().number])
     }
 }

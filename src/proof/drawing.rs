@@ -1,165 +1,210 @@
-//! Pictures of tableaux, as SVG and for Graphviz.
+//! Draws trees of labels, which stand for tableaux, as SVG and in Graphviz's DOT language.
 //!
-//! A subtree is as wide as its label or its children need, and a parent stands over the middle of them.
+//! In SVG, a subtree is as wide as its label or its children need, and a parent stands over the middle of
+//! its children. All lengths are in pixels.
+//!
+//! Not trusted: no verdict depends on a picture.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-/// The ink and the fill for each side.
-const COLOURS: [(&str, &str); 2] = [("#1f5fa8", "#e3eefa"), ("#b4510a", "#fdeedd")];
+/// The colours of the text and of the background, for each of the two sides.
+const SIDE_COLOURS: [(&str, &str); 2] = [("#1f5fa8", "#e3eefa"), ("#b4510a", "#fdeedd")];
 
-/// Longer texts are cut short. In SVG, pointing at them shows the rest.
-const LONGEST_LABEL: usize = 48;
-const LONGEST_AT_ROOT: usize = 140;
+/// The most characters of a line in a node. A longer line is cut short, and SVG shows it whole as a tooltip.
+const MAX_LABEL_LENGTH: usize = 48;
+/// The same limit for a node without a side, such as the root, which shows the whole interpolant.
+const MAX_ROOT_LABEL_LENGTH: usize = 140;
 
-/// In pixels.
-const LETTER: usize = 8;
-const LINE: usize = 18;
-const ROW: usize = 72;
+const LETTER_WIDTH: usize = 8;
+const LINE_HEIGHT: usize = 18;
+/// The distance from the top of a node to the top of its children.
+const LEVEL_HEIGHT: usize = 72;
+/// The padding within a node, and the space between nodes.
 const GAP: usize = 14;
 
+/// One tree with its caption.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Figure {
     pub(crate) caption: String,
-    /// What the two colours stand for.
+    /// What the two colours stand for. An empty entry is left out.
     pub(crate) legend: [String; 2],
     pub(crate) root: Branch,
 }
 
+/// A node of a figure, with the subtree below it.
+// RENAME Branch -> FigureNode
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Branch {
     pub(crate) label: String,
-    /// Its place in the legend.
+    /// The index of the node's colour in the legend. A node without one is grey.
     pub(crate) side: Option<usize>,
+    /// The partial interpolant, which is shown in brackets below the label.
     pub(crate) interpolant: Option<String>,
-    pub(crate) below: Vec<Branch>,
+    pub(crate) children: Vec<Branch>,
+}
+
+impl Figure {
+    /// Returns the entries of the legend that are not empty, each with the one of `colours` for its side.
+    fn legend_with<T>(&self, colours: [T; 2]) -> impl Iterator<Item = (&String, T)> {
+        self.legend.iter().zip(colours).filter(|(entry, _)| !entry.is_empty())
+    }
 }
 
 impl Branch {
+    /// Returns the lines of the node's text, in full.
     fn lines(&self) -> impl Iterator<Item = String> {
-        [self.label.clone()].into_iter().chain(self.interpolant.iter().map(|formula| format!("[{formula}]")))
+        chain([self.label.clone()], self.interpolant.iter().map(|formula| format!("[{formula}]")))
     }
 
-    fn shortened(&self, text: &str) -> String {
-        let room = if self.side.is_none() { LONGEST_AT_ROOT } else { LONGEST_LABEL };
-        if text.chars().count() <= room {
-            text.to_owned()
-        } else {
-            text.chars().take(room - 1).chain(['…']).collect()
-        }
+    /// Returns the lines of the node's text, cut short where they are too long.
+    fn visible_lines(&self) -> impl Iterator<Item = String> {
+        let limit = if self.side.is_none() { MAX_ROOT_LABEL_LENGTH } else { MAX_LABEL_LENGTH };
+        self.lines().map(move |line| {
+            if line.chars().count() <= limit {
+                line
+            } else {
+                line.chars().take(limit - 1).chain(['…']).collect()
+            }
+        })
     }
 
-    fn own_width(&self) -> usize {
-        self.lines().map(|line| LETTER * self.shortened(&line).chars().count()).max().unwrap_or(0) + GAP
+    fn box_width(&self) -> usize {
+        self.visible_lines().map(|line| text_width(&line)).max().unwrap_or(0) + GAP
     }
 
-    fn width(&self) -> usize {
-        self.below.iter().map(Branch::width).sum::<usize>().max(self.own_width() + GAP)
+    fn children_width(&self) -> usize {
+        self.children.iter().map(Branch::subtree_width).sum()
     }
 
-    fn height(&self) -> usize {
-        ROW + self.below.iter().map(Branch::height).max().unwrap_or(0)
+    fn subtree_width(&self) -> usize {
+        self.children_width().max(self.box_width() + GAP)
     }
 
+    fn subtree_height(&self) -> usize {
+        LEVEL_HEIGHT + self.children.iter().map(Branch::subtree_height).max().unwrap_or(0)
+    }
+
+    /// Returns the colours of the node's text and background.
     fn colours(&self) -> (&str, &str) {
-        self.side.map_or(("#333333", "#f1f1f1"), |side| COLOURS[side])
+        self.side.map_or(("#333333", "#f1f1f1"), |side| SIDE_COLOURS[side])
+    }
+
+    /// Appends the subtree to `svg`, with its top left corner at `left` and `top`. Returns the horizontal
+    /// position of this node's centre.
+    fn write_svg(&self, left: usize, top: usize, svg: &mut String) -> usize {
+        let width = self.subtree_width();
+        let children_top = top + LEVEL_HEIGHT;
+        let mut child_left = left + (width - self.children_width()) / 2;
+        let mut child_centres = vec![];
+        for child in &self.children {
+            child_centres.push(child.write_svg(child_left, children_top, svg));
+            child_left += child.subtree_width();
+        }
+
+        let box_width = self.box_width();
+        let box_height = LINE_HEIGHT * self.lines().count() + 6;
+        let ideal_centre = match (child_centres.first(), child_centres.last()) {
+            (Some(first), Some(last)) => (first + last) / 2,
+            _ => left + width / 2,
+        };
+        let centre = ideal_centre.clamp(left + box_width / 2, left + width - box_width / 2);
+        let bottom = top + box_height;
+        for child_centre in child_centres {
+            *svg += &format!(
+                "<path d=\"M{centre} {bottom} L{child_centre} {children_top}\" stroke=\"#777777\"/>\n"
+            );
+        }
+
+        let (ink, fill) = self.colours();
+        *svg += &format!(
+            "<g><title>{}</title><rect x=\"{}\" y=\"{top}\" width=\"{box_width}\" height=\"{box_height}\" \
+             rx=\"5\" fill=\"{fill}\" stroke=\"{ink}\"/>",
+            escape_xml(&self.lines().join(" ")),
+            centre - box_width / 2
+        );
+        let mut baseline = top - 2;
+        for (line, ink) in self.visible_lines().zip([ink, "#444444"]) {
+            baseline += LINE_HEIGHT;
+            *svg += &format!(
+                "<text x=\"{centre}\" y=\"{baseline}\" text-anchor=\"middle\" fill=\"{ink}\">{}</text>",
+                escape_xml(&line)
+            );
+        }
+        *svg += "</g>\n";
+        centre
+    }
+
+    /// Appends the subtree's nodes and edges to `dot`. The nodes are numbered from the counter `next_id`.
+    fn write_dot(&self, next_id: &mut usize, dot: &mut String) {
+        let id = *next_id;
+        *next_id += 1;
+        let (ink, fill) = self.colours();
+        let label = quote_dot(self.visible_lines());
+        *dot += &format!("n{id} [label={label}, color=\"{ink}\", fillcolor=\"{fill}\"]\n");
+        for child in &self.children {
+            *dot += &format!("n{id} -- n{next_id}\n");
+            child.write_dot(next_id, dot);
+        }
     }
 }
 
-fn as_xml(text: &str) -> String {
-    let is_illegal = |letter: char| letter.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&letter);
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_illegal, " ")
+fn text_width(text: &str) -> usize {
+    LETTER_WIDTH * text.chars().count()
 }
 
-/// The figures one below the other.
+/// Escapes `text` for the content of an XML element. A character that XML forbids becomes a space.
+fn escape_xml(text: &str) -> String {
+    let is_forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_forbidden, " ")
+}
+
+/// Returns `lines` as one quoted string of the DOT language.
+fn quote_dot(lines: impl Iterator<Item = String>) -> String {
+    let escape = |line: String| {
+        line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
+    };
+    format!("\"{}\"", lines.map(escape).join("\\n"))
+}
+
+/// Returns an SVG document with the figures one below the other.
+// RENAME svg -> render_svg
 pub(crate) fn svg(figures: &[Figure]) -> String {
-    let (mut body, mut top, mut width) = (String::new(), GAP, 0);
-    for Figure { caption, legend, root } in figures {
-        let keys = legend
-            .iter()
-            .zip(COLOURS)
-            .filter(|(key, _)| !key.is_empty())
-            .map(|(key, (ink, _))| (format!("■ {key}"), ink));
-        for (line, ink) in [(caption.clone(), "#000000")].into_iter().chain(keys) {
-            top += LINE;
-            width = width.max(LETTER * line.chars().count());
-            body += &format!("<text x=\"{GAP}\" y=\"{top}\" fill=\"{ink}\">{}</text>\n", as_xml(&line));
+    let mut body = String::new();
+    let mut top = GAP;
+    let mut width = 0;
+    for figure @ Figure { caption, root, .. } in figures {
+        let legend = figure.legend_with(SIDE_COLOURS).map(|(entry, (ink, _))| (format!("■ {entry}"), ink));
+        for (line, ink) in chain([(caption.clone(), "#000000")], legend) {
+            top += LINE_HEIGHT;
+            width = width.max(text_width(&line));
+            body += &format!("<text x=\"{GAP}\" y=\"{top}\" fill=\"{ink}\">{}</text>\n", escape_xml(&line));
         }
-        place(root, GAP, top + GAP, &mut body);
-        (top, width) = (top + GAP + root.height(), width.max(root.width()));
+        root.write_svg(GAP, top + GAP, &mut body);
+        top += GAP + root.subtree_height();
+        width = width.max(root.subtree_width());
     }
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{top}\" font-family=\"DejaVu Sans Mono, monospace\" font-size=\"13\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{top}\" \
+         font-family=\"DejaVu Sans Mono, monospace\" font-size=\"13\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n",
         width + 2 * GAP
     )
 }
 
-/// Draws the subtree from this corner on, and returns where its root's middle is.
-fn place(branch: &Branch, left: usize, top: usize, out: &mut String) -> usize {
-    let (width, own, height) = (branch.width(), branch.own_width(), LINE * branch.lines().count() + 6);
-    let mut next = left + (width - branch.below.iter().map(Branch::width).sum::<usize>()) / 2;
-    let mut children = Vec::new();
-    for child in &branch.below {
-        children.push(place(child, next, top + ROW, out));
-        next += child.width();
-    }
-    let centre =
-        children.first().zip(children.last()).map_or(left + width / 2, |(first, last)| (first + last) / 2);
-    let (middle, (ink, fill)) = (centre.clamp(left + own / 2, left + width - own / 2), branch.colours());
-    for child in children {
-        *out +=
-            &format!("<path d=\"M{middle} {} L{child} {}\" stroke=\"#777777\"/>\n", top + height, top + ROW);
-    }
-    *out += &format!("<g><title>{}</title>", as_xml(&branch.lines().join(" ")));
-    *out += &format!(
-        "<rect x=\"{}\" y=\"{top}\" width=\"{own}\" height=\"{height}\" rx=\"5\" fill=\"{fill}\" stroke=\"{ink}\"/>",
-        middle - own / 2
-    );
-    for ((line, ink), row) in branch.lines().zip([ink, "#444444"]).zip(1..) {
-        let (text, base) = (as_xml(&branch.shortened(&line)), top + row * LINE - 2);
-        *out +=
-            &format!("<text x=\"{middle}\" y=\"{base}\" text-anchor=\"middle\" fill=\"{ink}\">{text}</text>");
-    }
-    *out += "</g>\n";
-    middle
-}
-
-fn as_dot(lines: impl Iterator<Item = String>) -> String {
-    let escaped = |line: String| {
-        line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
-    };
-    format!("\"{}\"", lines.map(escaped).join("\\n"))
-}
-
-/// A cluster for each figure.
+/// Returns a Graphviz graph with a cluster for each figure.
+// RENAME dot -> render_dot
 pub(crate) fn dot(figures: &[Figure]) -> String {
-    let (mut out, mut count) =
-        ("graph proof {\nordering=out\nnode [shape=box, style=\"rounded,filled\"]\n".to_owned(), 0);
-    for (number, Figure { caption, legend, root }) in figures.iter().enumerate() {
-        let keys = legend
-            .iter()
-            .zip(["blue", "orange"])
-            .filter(|(key, _)| !key.is_empty())
-            .map(|(key, colour)| format!("{colour}: {key}"));
-        out += &format!(
-            "subgraph cluster_{number} {{\nlabel={}\n",
-            as_dot([caption.clone()].into_iter().chain(keys))
-        );
-        list(root, &mut count, &mut out);
-        out += "}\n";
+    let mut graph = "graph proof {\nordering=out\nnode [shape=box, style=\"rounded,filled\"]\n".to_owned();
+    let mut next_id = 0;
+    for (index, figure) in figures.iter().enumerate() {
+        let legend =
+            figure.legend_with(["blue", "orange"]).map(|(entry, colour)| format!("{colour}: {entry}"));
+        let label = quote_dot(chain([figure.caption.clone()], legend));
+        graph += &format!("subgraph cluster_{index} {{\nlabel={label}\n");
+        figure.root.write_dot(&mut next_id, &mut graph);
+        graph += "}\n";
     }
-    out + "}\n"
-}
-
-fn list(branch: &Branch, count: &mut usize, out: &mut String) {
-    let (own, (ink, fill)) = (*count, branch.colours());
-    let label = as_dot(branch.lines().map(|line| branch.shortened(&line)));
-    *out += &format!("n{own} [label={label}, color=\"{ink}\", fillcolor=\"{fill}\"]\n");
-    *count += 1;
-    for child in &branch.below {
-        *out += &format!("n{own} -- n{count}\n");
-        list(child, count, out);
-    }
+    graph + "}\n"
 }
 
 #[cfg(test)]
@@ -167,14 +212,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_stay_text() {
-        let name = r#"'</text><a b="\">&'"#.to_owned();
-        let figure = [Figure {
-            caption: name.clone(),
-            legend: [name.clone(), String::new()],
-            root: Branch { label: name, ..Branch::default() },
-        }];
-        assert_eq!(svg(&figure).matches(r#"'&lt;/text&gt;&lt;a b="\"&gt;&amp;'"#).count(), 4);
-        assert_eq!(dot(&figure).matches(r#"'</text><a b=\"\\\">&amp;'"#).count(), 3);
+    fn markup_in_names_is_escaped() {
+        let name = r#"'</text><a b="\">&'"#;
+        let root = Branch { label: name.into(), ..Branch::default() };
+        let figures = [Figure { caption: name.into(), legend: [name, ""].map(String::from), root }];
+        assert_eq!(svg(&figures).matches(r#"'&lt;/text&gt;&lt;a b="\"&gt;&amp;'"#).count(), 4);
+        assert_eq!(dot(&figures).matches(r#"'</text><a b=\"\\\">&amp;'"#).count(), 3);
     }
 }

@@ -1,101 +1,106 @@
-//! Checks the lemmas about equality, constructors and their order.
+//! Checks the lemmas about equality, constructors and the order of terms.
+//!
+//! A lemma is read as an implication. Its *conclusion* is its last literal, and it *assumes* the complement
+//! of each of its literals. So `a ≠ b ∨ f(a) = f(b)` assumes `a = b`, and concludes `f(a) = f(b)`.
+//!
+//! Trusted: a proof may use any clause that this module accepts.
 
 use std::cmp::Ordering;
 
-use super::linear;
-use super::tableau::Lemma;
-use crate::base::Bytewise;
+use super::{Lemma, linear};
 use crate::logic::{Atom, Literal, Predicate, Term, Universe};
 
-/// Whether the clause is a lemma of that kind.
-pub(super) fn is_valid(kind: &Lemma, clause: &[Literal], universe: Universe) -> bool {
+/// Whether `clause` follows the schema `lemma`, and that schema holds in `universe`.
+pub(super) fn is_valid(lemma: &Lemma, clause: &[Literal], universe: Universe) -> bool {
+    use Lemma::*;
     let Some(conclusion) = clause.last() else { return false };
     let assumes = |hypothesis: Literal| clause.contains(&!hypothesis);
-    let equal = |left: &Term, right: &Term| left == right || assumes(Literal::equal(left, right));
-    let all_equal = |left: &[Term], right: &[Term]| {
-        left.len() == right.len() && left.iter().zip(right).all(|(left, right)| equal(left, right))
+    let assumes_equal = |left: &Term, right: &Term| left == right || assumes(Literal::equal(left, right));
+    let assumes_all_equal = |left: &[Term], right: &[Term]| {
+        left.len() == right.len() && left.iter().zip(right).all(|(left, right)| assumes_equal(left, right))
     };
-    let denied = || clause.iter().filter(|literal| !literal.positive).map(|literal| &literal.atom);
-    match (kind, conclusion.positive, &conclusion.atom.predicate, &conclusion.atom.arguments[..]) {
-        (Lemma::Congruence, true, Predicate::Equal, [Term::Apply(f, left), Term::Apply(g, right)]) => {
-            f == g && all_equal(left, right)
+    let assumed_atoms = || clause.iter().filter(|literal| !literal.positive).map(|literal| &literal.atom);
+    let Literal { positive, atom } = conclusion;
+    match (lemma, positive, &atom.predicate, &atom.arguments[..]) {
+        (Congruence, true, Predicate::Equal, [Term::Apply(f, left), Term::Apply(g, right)]) => {
+            f == g && assumes_all_equal(left, right)
         }
-        (Lemma::Congruence, true, predicate, arguments) => {
-            denied().any(|atom| atom.predicate == *predicate && all_equal(&atom.arguments, arguments))
+        (Congruence, true, predicate, arguments) => assumed_atoms().any(|premise| {
+            premise.predicate == *predicate && assumes_all_equal(&premise.arguments, arguments)
+        }),
+        (Transitivity, true, Predicate::Equal, [left, right]) => {
+            end_of_chain(left, assumed_atoms()) == Some(right)
+                || end_of_chain(right, assumed_atoms()) == Some(left)
         }
-        (Lemma::Transitivity, true, Predicate::Equal, [left, right]) => {
-            follow(left, denied()) == Some(right) || follow(right, denied()) == Some(left)
-        }
-        (Lemma::Cut, ..) => assumes(conclusion.clone()),
-        (Lemma::Evident, true, Predicate::Equal, [left, right]) if left == right => true,
+        (Cut, ..) => assumes(conclusion.clone()),
+        (Evident, true, Predicate::Equal, [left, right]) if left == right => true,
+        // The remaining schemas hold only of clingo's terms.
         _ if universe == Universe::Any => false,
-        (Lemma::Injectivity, ..) => denied()
-            .filter(|atom| atom.predicate == Predicate::Equal)
-            .filter_map(|atom| paired(atom.arguments.first()?, atom.arguments.last()?))
+        (Injectivity, ..) => assumed_atoms()
+            .filter_map(Atom::sides)
+            .filter_map(|[left, right]| argument_pairs(left, right))
             .flatten()
             .any(|(left, right)| Literal::equal(left, right) == *conclusion),
-        (Lemma::Lexicographic, true, Predicate::Less, [left, right]) => paired(left, right)
-            .and_then(|mut pairs| pairs.find(|(left, right)| !equal(left, right)))
+        // The first pair of arguments that is not assumed to be equal must be assumed to be in order.
+        (Lexicographic, true, Predicate::Less, [left, right]) => argument_pairs(left, right)
+            .and_then(|mut pairs| pairs.find(|(left, right)| !assumes_equal(left, right)))
             .is_some_and(|(left, right)| assumes(Literal::less(left, right))),
-        (Lemma::Evident, sign, Predicate::Integer, [term]) => {
-            if sign {
-                term.is_numeric()
-            } else {
-                term.constructor().is_some()
-            }
-        }
-        (Lemma::Evident, sign, Predicate::Equal, [left, right]) => {
-            evident_order(left, right).is_some_and(|order| order.is_eq() == sign)
-        }
-        (Lemma::Evident, sign, Predicate::Less, [left, right]) => {
-            evident_order(left, right).is_some_and(|order| order.is_lt() == sign)
-        }
-        (Lemma::Acyclicity(cycle), ..) => {
-            let holds = |(outer, inner): (&Term, &Term)| {
+        (Evident, ..) => evident_truth(atom) == Some(*positive),
+        (Acyclicity(cycle), ..) => {
+            let contains = |(outer, inner): (&Term, &Term)| {
                 outer.constructor().is_some()
-                    && outer.arguments().iter().any(|argument| equal(argument, inner))
+                    && outer.arguments().iter().any(|argument| assumes_equal(argument, inner))
             };
-            !cycle.is_empty() && cycle.iter().zip(cycle.iter().cycle().skip(1)).all(holds)
+            let successors = cycle.iter().cycle().skip(1);
+            !cycle.is_empty() && cycle.iter().zip(successors).all(contains)
         }
-        (Lemma::Law(law, terms), ..) => law.clauses(terms).iter().any(|instance| instance == clause),
-        (Lemma::Linear(cuts), ..) => linear::refutes(cuts, clause),
+        (Law(law, terms), ..) => law.clauses(terms).iter().any(|instance| instance == clause),
+        (Linear(steps), ..) => linear::proves(steps, clause),
         _ => false,
     }
 }
 
-/// Where the equations lead from this term, if each goes on from the last.
-fn follow<'t>(start: &'t Term, mut equations: impl Iterator<Item = &'t Atom>) -> Option<&'t Term> {
-    equations.try_fold(start, |term, atom| match (&atom.predicate, &atom.arguments[..]) {
-        (Predicate::Equal, [left, right]) if left == term => Some(right),
-        (Predicate::Equal, [left, right]) if right == term => Some(left),
+/// Follows `equations` from `start`, and returns the term that they lead to. Each equation must have the
+/// term reached so far on one of its sides.
+fn end_of_chain<'t>(start: &'t Term, mut equations: impl Iterator<Item = &'t Atom>) -> Option<&'t Term> {
+    equations.try_fold(start, |reached, equation| match equation.sides()? {
+        [from, to] | [to, from] if from == reached => Some(to),
         _ => None,
     })
 }
 
-/// The arguments of two terms with one constructor, side by side.
-fn paired<'t>(left: &'t Term, right: &'t Term) -> Option<impl Iterator<Item = (&'t Term, &'t Term)>> {
-    let alike =
+/// Returns the corresponding arguments of two terms, if they have the same constructor and arity.
+fn argument_pairs<'t>(left: &'t Term, right: &'t Term) -> Option<impl Iterator<Item = (&'t Term, &'t Term)>> {
+    let is_same_function =
         left.constructor()? == right.constructor()? && left.arguments().len() == right.arguments().len();
-    alike.then(|| left.arguments().iter().zip(right.arguments()))
+    is_same_function.then(|| left.arguments().iter().zip(right.arguments()))
 }
 
-/// How two terms compare whatever their free symbols mean, where their constructors tell.
-fn evident_order(left: &Term, right: &Term) -> Option<Ordering> {
-    let place = |term: &Term| {
-        let (kind, arity, name) = term.constructor()?.place(term.arguments().len());
-        Some((kind, arity, Bytewise(name.0.to_owned())))
-    };
-    let among_integers =
-        |term: &Term| Some(if *term == Term::infimum() { Ordering::Less } else { Ordering::Greater });
-    if let Some(pairs) = paired(left, right) {
-        let mut orders = pairs.map(|(left, right)| evident_order(left, right));
-        return orders.find(|order| *order != Some(Ordering::Equal)).unwrap_or(Some(Ordering::Equal));
+/// Returns the truth value of `atom`, if its constructors, operators and numbers decide it.
+fn evident_truth(atom: &Atom) -> Option<bool> {
+    match (&atom.predicate, &atom.arguments[..]) {
+        (Predicate::Integer, [term]) if term.is_numeric() => Some(true),
+        (Predicate::Integer, [term]) if term.constructor().is_some() => Some(false),
+        (Predicate::Equal, [left, right]) => evident_order(left, right).map(Ordering::is_eq),
+        (Predicate::Less, [left, right]) => evident_order(left, right).map(Ordering::is_lt),
+        _ => None,
     }
-    match (place(left), place(right)) {
-        _ if left == right => Some(Ordering::Equal),
-        (Some(left), Some(right)) => Some(left.cmp(&right)),
-        (Some(_), None) if right.is_numeric() => among_integers(left),
-        (None, Some(_)) if left.is_numeric() => among_integers(right).map(Ordering::reverse),
+}
+
+/// Returns how two terms compare in clingo's order, if that does not depend on their free symbols. So
+/// `f(1,s)` is less than `f(2,t)` for all `s` and `t`, but nothing is known of `f(s,1)` and `f(t,2)`.
+fn evident_order(left: &Term, right: &Term) -> Option<Ordering> {
+    use Ordering::*;
+    if let Some(pairs) = argument_pairs(left, right) {
+        let mut orders = pairs.map(|(left, right)| evident_order(left, right));
+        return orders.find(|order| *order != Some(Equal)).unwrap_or(Some(Equal));
+    }
+    match (left.constructor(), right.constructor()) {
+        _ if left == right => Some(Equal),
+        (Some(f), Some(g)) => Some(f.place(left.arguments().len()).cmp(&g.place(right.arguments().len()))),
+        // `#inf` is the only constructed term below the integers.
+        (Some(_), None) if right.is_numeric() => Some(if *left == Term::infimum() { Less } else { Greater }),
+        (None, Some(_)) => evident_order(right, left).map(Ordering::reverse),
         _ => Some(left.number()?.cmp(&right.number()?)),
     }
 }

@@ -1,104 +1,144 @@
 //! Checks a lemma of linear arithmetic by replaying its cutting planes.
 //!
-//! Any finitely many terms can be numbered in their order so that each integer keeps its value.
-//! Under that numbering `s < t` is `s + 1 ≤ t` for terms of every kind, and an operation on
-//! integers is a polynomial. Each product of unknowns counts as one more unknown integer.
+//! The lemma `x ≤ 3 ∨ 4 ≤ x` fails only if `4 - x ≤ 0` and `x - 3 ≤ 0`, and the sum of those is `1 ≤ 0`.
+//!
+//! This is sound for terms that are not integers too. Any finitely many terms can be numbered in their order
+//! so that each integer keeps its value, and under that numbering `s < t` is `s + 1 ≤ t`. An operation on
+//! integers is read as a polynomial, in which each product of unknowns counts as one more unknown integer.
+//!
+//! Trusted: a proof may use any clause that this module accepts.
 
 use std::collections::BTreeMap;
 
-use super::tableau::Cut;
+use super::Cut;
 use crate::logic::{Function, Literal, Operator, Predicate, Term};
 
-/// The coefficient of each product of terms; the empty product has the constant. As an inequality
-/// it says that its value is at most zero.
+/// The coefficient of each monomial, which is a sorted list of unknowns. The empty monomial has the
+/// constant. As an inequality, a polynomial says that its value is at most zero.
 type Polynomial<'t> = BTreeMap<Vec<&'t Term>, i128>;
 
-/// Whether the cuts lead from the negation of the clause to a contradiction.
-pub(super) fn refutes(cuts: &[Cut], clause: &[Literal]) -> bool {
-    let mut known: Vec<Option<Polynomial>> =
-        clause.iter().flat_map(|literal| denial(literal, clause)).collect();
-    for cut in cuts {
-        known.push(apply(cut, &known));
+/// Whether `steps` lead from the negation of `clause` to a contradiction.
+pub(super) fn proves(steps: &[Cut], clause: &[Literal]) -> bool {
+    // An inequality that cannot be built is `None`, so that the later ones keep their numbers.
+    let mut inequalities: Vec<_> = clause.iter().flat_map(|literal| negate(literal, clause)).collect();
+    for step in steps {
+        inequalities.push(apply_step(step, &inequalities));
     }
-    let Some(Some(last)) = known.last() else { return false };
-    last.len() == 1 && last.get(&Vec::new()).is_some_and(|constant| *constant > 0)
+    let Some(Some(last)) = inequalities.last() else { return false };
+    last.len() == 1 && last.get(&vec![]).is_some_and(|constant| *constant > 0)
 }
 
-/// The inequalities that hold if the literal is false.
-fn denial<'t>(literal: &'t Literal, clause: &[Literal]) -> [Option<Polynomial<'t>>; 2] {
-    let at_most = |left, right, gap| {
-        sum([(&polynomial(left, clause)?, 1), (&polynomial(right, clause)?, -1), (&constant(gap), 1)])
+/// Returns the inequalities that hold if `literal` of `clause` is false. Only `s ≠ t` gives two.
+fn negate<'t>(literal: &'t Literal, clause: &[Literal]) -> [Option<Polynomial<'t>>; 2] {
+    // This builds `left + gap ≤ right`.
+    let at_most = |left, gap, right| {
+        weighted_sum([(&expand(left, clause)?, 1), (&expand(right, clause)?, -1), (&constant(gap), 1)])
     };
     match (literal.positive, &literal.atom.predicate, &literal.atom.arguments[..]) {
-        (false, Predicate::Equal, [left, right]) => [at_most(left, right, 0), at_most(right, left, 0)],
-        (false, Predicate::Less, [left, right]) => [at_most(left, right, 1), None],
-        (true, Predicate::Less, [left, right]) => [at_most(right, left, 0), None],
+        (false, Predicate::Equal, [left, right]) => [at_most(left, 0, right), at_most(right, 0, left)],
+        (false, Predicate::Less, [left, right]) => [at_most(left, 1, right), None],
+        (true, Predicate::Less, [left, right]) => [at_most(right, 0, left), None],
         _ => [None, None],
     }
 }
 
-fn apply<'t>(cut: &Cut, known: &[Option<Polynomial<'t>>]) -> Option<Polynomial<'t>> {
-    let part =
-        |&(place, factor): &(usize, i128)| Some((known.get(place)?.as_ref()?, factor)).filter(|_| factor > 0);
-    let mut result = sum(cut.0.iter().map(part).collect::<Option<Vec<_>>>()?)?;
-    let coefficients = result.iter().filter(|(product, _)| !product.is_empty());
-    let divisor = coefficients.fold(0, |divisor, (_, coefficient)| gcd(divisor, coefficient.abs())).max(1);
-    // The other coefficients divide exactly, and the constant is rounded up.
-    result.values_mut().for_each(|coefficient| *coefficient = -(-*coefficient).div_euclid(divisor));
-    Some(result)
+/// Returns the inequality that `step` derives from the earlier `inequalities`, unless the step is invalid.
+///
+/// Dividing and rounding is what uses that the unknowns are integers: `2x - 1 ≤ 0` becomes `x ≤ 0`.
+fn apply_step<'t>(step: &Cut, inequalities: &[Option<Polynomial<'t>>]) -> Option<Polynomial<'t>> {
+    let mut summands = vec![];
+    for &(number, factor) in &step.0 {
+        if factor <= 0 {
+            return None;
+        }
+        summands.push((inequalities.get(number)?.as_ref()?, factor));
+    }
+    let mut sum = weighted_sum(summands)?;
+    let non_constant = sum.iter().filter(|(monomial, _)| !monomial.is_empty());
+    let divisor = non_constant.fold(0, |divisor, (_, coefficient)| gcd(divisor, coefficient.abs())).max(1);
+    // The constant is rounded up, and all other coefficients divide exactly.
+    for coefficient in sum.values_mut() {
+        *coefficient = -(-*coefficient).div_euclid(divisor);
+    }
+    Some(sum)
 }
 
-/// A term is an unknown, unless it is an operation on terms that the clause takes to be integers.
-fn polynomial<'t>(term: &'t Term, clause: &[Literal]) -> Option<Polynomial<'t>> {
-    let is_integer = |term: &Term| term.is_numeric() || clause.contains(&!Literal::integer(term));
-    let unknown = || Some(Polynomial::from([(vec![term], 1)]));
-    let (operator, operands) = match term {
-        Term::Number(number) => return Some(constant(*number)),
+/// Returns `term` as a polynomial, unless a coefficient overflows.
+///
+/// An operation is expanded only if its operands are integers, by their form or because `clause` assumes
+/// so. Any other term is an unknown, and so is a non-polynomial operation that cannot be computed.
+fn expand<'t>(term: &'t Term, clause: &[Literal]) -> Option<Polynomial<'t>> {
+    let is_integer = |operand: &Term| operand.is_numeric() || clause.contains(&!Literal::integer(operand));
+    let unknown = || Some([(vec![term], 1)].into());
+    match term {
+        Term::Number(number) => Some(constant(*number)),
         Term::Apply(Function::Operator(operator), operands) if operands.iter().all(is_integer) => {
-            (operator, operands)
+            let operands: Vec<_> =
+                operands.iter().map(|operand| expand(operand, clause)).collect::<Option<_>>()?;
+            match (operator, &operands[..]) {
+                (Operator::Add, [left, right]) => weighted_sum([(left, 1), (right, 1)]),
+                (Operator::Subtract, [left, right]) => weighted_sum([(left, 1), (right, -1)]),
+                (Operator::Multiply, [left, right]) => multiply(left, right),
+                _ => {
+                    let numbers: Option<Vec<_>> = operands.iter().map(as_constant).collect();
+                    numbers.and_then(|numbers| operator.compute(&numbers)).map(constant).or_else(unknown)
+                }
+            }
         }
-        _ => return unknown(),
-    };
-    let operands: Vec<Polynomial> =
-        operands.iter().map(|term| polynomial(term, clause)).collect::<Option<_>>()?;
-    match (operator, &operands[..]) {
-        (Operator::Add, [left, right]) => sum([(left, 1), (right, 1)]),
-        (Operator::Subtract, [left, right]) => sum([(left, 1), (right, -1)]),
-        (Operator::Multiply, [left, right]) => product(left, right),
-        _ => {
-            let numbers: Option<Vec<i64>> = operands.iter().map(number).collect();
-            numbers.and_then(|numbers| operator.compute(&numbers)).map(constant).or_else(unknown)
-        }
+        _ => unknown(),
     }
 }
 
 fn constant<'t>(number: i64) -> Polynomial<'t> {
-    Polynomial::from([(Vec::new(), number.into())])
+    [(vec![], number.into())].into()
 }
 
-fn number(polynomial: &Polynomial) -> Option<i64> {
-    polynomial.keys().all(Vec::is_empty).then(|| polynomial.values().sum::<i128>().try_into().ok())?
+/// Returns the value of a polynomial without unknowns, if it fits.
+fn as_constant(polynomial: &Polynomial) -> Option<i64> {
+    if polynomial.keys().all(Vec::is_empty) {
+        polynomial.values().sum::<i128>().try_into().ok()
+    } else {
+        None
+    }
 }
 
-fn sum<'p, 't: 'p>(parts: impl IntoIterator<Item = (&'p Polynomial<'t>, i128)>) -> Option<Polynomial<'t>> {
-    let mut total = Polynomial::new();
-    for (part, factor) in parts {
-        for (product, coefficient) in part {
-            let entry = total.entry(product.clone()).or_default();
-            *entry = entry.checked_add(coefficient.checked_mul(factor)?).filter(|sum| *sum > i128::MIN)?;
+/// Adds up polynomials, each multiplied by its factor, unless a coefficient overflows.
+fn weighted_sum<'p, 't: 'p>(
+    summands: impl IntoIterator<Item = (&'p Polynomial<'t>, i128)>,
+) -> Option<Polynomial<'t>> {
+    let mut sum = Polynomial::new();
+    for (polynomial, factor) in summands {
+        for (monomial, coefficient) in polynomial {
+            add_monomial(&mut sum, monomial.clone(), coefficient.checked_mul(factor)?)?;
         }
     }
-    total.retain(|_, coefficient| *coefficient != 0);
-    Some(total)
+    Some(sum)
 }
 
-fn product<'t>(left: &Polynomial<'t>, right: &Polynomial<'t>) -> Option<Polynomial<'t>> {
-    let times = |factors: &Vec<&'t Term>| -> Polynomial<'t> {
-        let merged = |others: &Vec<&'t Term>| itertools::merge(factors, others).copied().collect();
-        right.iter().map(|(others, coefficient)| (merged(others), *coefficient)).collect()
-    };
-    let parts: Vec<_> = left.iter().map(|(factors, coefficient)| (times(factors), *coefficient)).collect();
-    sum(parts.iter().map(|(part, coefficient)| (part, *coefficient)))
+/// Multiplies two polynomials, unless a coefficient overflows.
+fn multiply<'t>(left: &Polynomial<'t>, right: &Polynomial<'t>) -> Option<Polynomial<'t>> {
+    let mut product = Polynomial::new();
+    for (left_monomial, left_coefficient) in left {
+        for (right_monomial, right_coefficient) in right {
+            let monomial = itertools::merge(left_monomial, right_monomial).copied().collect();
+            add_monomial(&mut product, monomial, right_coefficient.checked_mul(*left_coefficient)?)?;
+        }
+    }
+    Some(product)
+}
+
+/// Adds `coefficient` times `monomial` to `polynomial`, which keeps no coefficient 0. Fails on overflow,
+/// and also on the least integer, which could not be negated.
+fn add_monomial<'t>(
+    polynomial: &mut Polynomial<'t>,
+    monomial: Vec<&'t Term>,
+    coefficient: i128,
+) -> Option<()> {
+    let total = polynomial.remove(&monomial).unwrap_or(0).checked_add(coefficient)?;
+    if total != 0 {
+        polynomial.insert(monomial, total);
+    }
+    (total > i128::MIN).then_some(())
 }
 
 fn gcd(a: i128, b: i128) -> i128 {

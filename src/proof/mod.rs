@@ -1,17 +1,19 @@
-//! Proofs: clausal tableaux, and the checker that stands between the search and every "yes".
+//! Proofs as clausal tableaux, and the checker that stands between every search and every "yes".
 //!
-//! The checker shares nothing with the search but the types of `logic`. Only it can make a [`Proof`].
+//! The checker shares nothing with the searches but the types of `logic`. Only it can make a [`Proof`].
 
 mod check;
 mod deduction;
 mod drawing;
+mod error;
 mod lemma;
 mod linear;
 mod tableau;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::check::{Flaw, Proof, check};
+pub(crate) use self::check::{Proof, check};
 pub(crate) use self::deduction::{Deduction, Inference, Lit};
 pub(crate) use self::drawing::{Branch, Figure, dot, svg};
+pub(crate) use self::error::Flaw;
 pub(crate) use self::tableau::{Cut, Instance, Lemma, Node, Outline, Reason, Tableau};

@@ -1,67 +1,87 @@
-//! Ground clausal tableaux, with equal subproofs shared.
+//! Ground clausal tableaux, in which equal subproofs are shared.
+//!
+//! A node applies one ground clause, and has a branch for each of its literals. A branch is closed if it ends
+//! in a literal whose complement is on the path to the root. This tableau refutes `p`, `p → q` and `¬q`:
+//!
+//! ```text
+//! p ─┬─ ¬p
+//!    └─ q ── ¬q
+//! ```
+//!
+//! See "Ground Interpolation with Clausal Tableaux" in Wernhard's *Interpolation with Automated First-Order
+//! Reasoning*.
+//!
+//! Not trusted: the checker assumes nothing about how a tableau was built.
 
 use bumpalo::Bump;
+use itertools::Itertools;
 
 use crate::logic::{Group, Law, Literal, Term};
 
-/// A ground clause, and why a proof may use it.
+/// A ground clause, with the reason why a proof may use it.
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub(crate) literals: Vec<Literal>,
     pub(crate) reason: Reason,
 }
 
+/// Why a proof may use a ground clause.
+// RENAME Reason -> Justification
 #[derive(Clone, Debug)]
 pub(crate) enum Reason {
-    /// The clause at this place of the problem, with these terms for its variables.
+    /// The clause is the problem's clause at index `clause`, with `terms` for its variables.
     Input { clause: usize, group: Group, terms: Vec<Term> },
-    /// It holds whatever the free symbols mean.
+    /// The clause holds whatever the free symbols mean.
     Lemma(Lemma),
 }
 
-/// The kinds of valid ground clause. In the first five, the last literal is the conclusion.
+/// The schemas of valid ground clauses. In the first five, the last literal is the conclusion. An equation
+/// between identical terms may be left out of the hypotheses.
 #[derive(Clone, Debug)]
 pub(crate) enum Lemma {
     /// `s̄ = t̄ → f(s̄) = f(t̄)`, or `s̄ = t̄ ∧ p(s̄) → p(t̄)`.
     Congruence,
     /// `t₁ = t₂ ∧ … ∧ tₙ₋₁ = tₙ → t₁ = tₙ`, with the equations in this order.
     Transitivity,
-    /// `f(s̄) = f(t̄) → sᵢ = tᵢ`, for a constructor.
+    /// `f(s̄) = f(t̄) → sᵢ = tᵢ`, for a constructor `f`.
     Injectivity,
-    /// `s₁ = t₁ ∧ … ∧ sᵢ < tᵢ → f(s̄) < f(t̄)`, for a constructor.
+    /// `s₁ = t₁ ∧ … ∧ sᵢ < tᵢ → f(s̄) < f(t̄)`, for a constructor `f`.
     Lexicographic,
-    /// One literal that the outermost symbols of its terms make true.
+    /// One literal that the outermost symbols of its terms make true, such as `f(s) ≠ g(t)` or `1 < a`.
     Evident,
-    /// Each of these terms is built from something equal to the next, and the last from the first.
+    /// No term contains itself. The clause denies that each of these terms is constructed from an argument
+    /// that equals the next term, and the last from one that equals the first: `s ≠ g(t) ∨ t ≠ f(s)`.
     Acyclicity(Vec<Term>),
-    /// `¬A ∨ A`.
+    /// `¬A ∨ A`, which is a case split on the atom `A`.
     Cut,
     /// One of the law's clauses for these terms.
     Law(Law, Vec<Term>),
-    /// The negated literals, read as inequalities between integers, yield `1 ≤ 0` by these cuts.
+    /// The negations of the literals, read as inequalities between integers, yield `1 ≤ 0` by these steps.
     Linear(Vec<Cut>),
 }
 
-/// A sum of earlier inequalities, each with a positive factor, divided by the greatest common
-/// divisor of its coefficients and rounded.
+/// One step of a cutting-planes proof, as pairs of an earlier inequality's number and a positive factor. Its
+/// result is their weighted sum, divided by the greatest common divisor of its coefficients and rounded.
 ///
-/// Literal `i` of the lemma gives inequality `2i` and, if it denies an equation `s = t`, also `2i + 1`:
-/// they are `s ≤ t` and `t ≤ s`. Each cut's result takes the next number after those.
+/// Literal `i` of the lemma gives inequality `2i`. If it is `s ≠ t`, then `2i` is `s ≤ t` and `2i + 1` is
+/// `t ≤ s`. The result of each step takes the next number after those.
+// RENAME Cut -> CuttingPlane
 #[derive(Clone, Debug)]
 pub(crate) struct Cut(pub(crate) Vec<(usize, i128)>);
 
-/// The application of one clause: a branch for each of its literals.
+/// The application of one clause, with a branch for each of its literals.
 #[derive(Debug)]
 pub(crate) struct Node<'a> {
-    /// Its place among the tableau's nodes.
+    /// The node's index in the tableau's nodes.
+    // RENAME number -> index
     pub(crate) number: usize,
-    /// Its clause's place among the tableau's instances.
+    /// The index of its clause in the tableau's instances.
     pub(crate) instance: usize,
-    /// What lies below each literal. At a leaf, the complement must be on the way to the root.
+    /// The node below each literal. A literal without one is a leaf, and needs its complement above it.
     pub(crate) branches: &'a [Option<&'a Node<'a>>],
 }
 
-/// A tableau, built from the leaves up. Its root is its last node.
+/// A tableau whose nodes live in an arena. It is built from the leaves up, so its root is its last node.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tableau<'a> {
     pub(crate) instances: Vec<Instance>,
@@ -69,91 +89,103 @@ pub(crate) struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
+    /// Adds a node that applies the clause at index `instance`, and returns it.
+    // RENAME grow -> add_node
     pub(crate) fn grow(
         &mut self,
         arena: &'a Bump,
         instance: usize,
         branches: &[Option<&'a Node<'a>>],
     ) -> &'a Node<'a> {
-        let node = arena.alloc(Node {
-            number: self.nodes.len(),
-            instance,
-            branches: arena.alloc_slice_copy(branches),
-        });
+        let branches = arena.alloc_slice_copy(branches);
+        let node = arena.alloc(Node { number: self.nodes.len(), instance, branches });
         self.nodes.push(node);
         node
     }
 
-    /// All nodes, each after those below it.
+    /// Returns all nodes, each after those below it.
     pub(crate) fn nodes(&self) -> &[&'a Node<'a>] {
         &self.nodes
     }
 }
 
 impl Instance {
+    /// Builds a clause that is claimed to follow the schema `lemma`.
+    pub(super) fn from_lemma(lemma: Lemma, literals: Vec<Literal>) -> Instance {
+        Instance { literals, reason: Reason::Lemma(lemma) }
+    }
+
+    /// Whether the clause is a case split `¬A ∨ A`.
     pub(crate) fn is_cut(&self) -> bool {
         matches!(self.reason, Reason::Lemma(Lemma::Cut))
     }
 
-    /// The instance with each outermost term replaced for which there is a replacement. The checker says
-    /// whether it still is one.
+    /// Replaces each outermost term for which `replacement` returns a term. The result need not be justified
+    /// any more, which the checker would find.
     pub(crate) fn replace(&self, replacement: &mut impl FnMut(&Term) -> Option<Term>) -> Instance {
         let mut reason = self.reason.clone();
         if let Reason::Input { terms, .. } = &mut reason {
-            terms.iter_mut().for_each(|term| *term = term.replace(replacement));
+            for term in terms {
+                *term = term.replace(replacement);
+            }
         }
-        Instance {
-            literals: self.literals.iter().map(|literal| literal.replace(replacement)).collect(),
-            reason,
-        }
+        let literals = self.literals.iter().map(|literal| literal.replace(replacement)).collect();
+        Instance { literals, reason }
     }
 
-    /// The lemma that the ends of a chain of equal terms are equal, unless that says nothing.
+    /// Returns the lemma that the ends of a `chain` of equal terms are equal. A chain of fewer than two
+    /// proper equations needs no lemma.
     pub(crate) fn transitivity(chain: &[Term]) -> Option<Instance> {
-        let links = chain.windows(2).filter(|pair| pair[0] != pair[1]);
-        let mut literals: Vec<Literal> = links.map(|pair| !Literal::equal(&pair[0], &pair[1])).collect();
+        let links = chain.iter().dedup().tuple_windows();
+        let mut literals = links.map(|(left, right)| !Literal::equal(left, right)).collect_vec();
         literals.push(Literal::equal(chain.first()?, chain.last()?));
-        (literals.len() > 2).then_some(Instance { literals, reason: Reason::Lemma(Lemma::Transitivity) })
+        (literals.len() > 2).then_some(Instance::from_lemma(Lemma::Transitivity, literals))
     }
 
+    /// Returns the lemma `term = term`.
     pub(crate) fn reflexivity(term: &Term) -> Instance {
-        Instance { literals: vec![Literal::equal(term, term)], reason: Reason::Lemma(Lemma::Evident) }
+        Instance::from_lemma(Lemma::Evident, vec![Literal::equal(term, term)])
     }
 
-    /// The lemma that the conclusion holds if these arguments are equal.
+    /// Returns the lemma that the clause `conclusion` holds if the two lists of arguments are equal.
     pub(crate) fn congruence(
-        arguments: [&[Term]; 2],
+        [left, right]: [&[Term]; 2],
         conclusion: impl IntoIterator<Item = Literal>,
     ) -> Instance {
-        let unlike = arguments[0].iter().zip(arguments[1]).filter(|(left, right)| left != right);
-        let literals = unlike.map(|(left, right)| !Literal::equal(left, right)).chain(conclusion).collect();
-        Instance { literals, reason: Reason::Lemma(Lemma::Congruence) }
+        let different = left.iter().zip(right).filter(|(left, right)| left != right);
+        let hypotheses = different.map(|(left, right)| !Literal::equal(left, right));
+        Instance::from_lemma(Lemma::Congruence, hypotheses.chain(conclusion).collect())
     }
 }
 
-/// A tableau without an arena, so that it can leave the thread that found it.
+/// A tableau that needs no arena, so that it can leave the thread that found it.
+// RENAME Outline -> OwnedTableau
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
     instances: Vec<Instance>,
-    /// The place of each node's instance, and of the nodes below it.
+    /// For each node, the index of its instance, and the index of the node below each literal.
     nodes: Vec<(usize, Vec<Option<usize>>)>,
 }
 
 impl Outline {
+    /// Adds a clause, and returns its index.
     pub(crate) fn add_instance(&mut self, instance: Instance) -> usize {
         self.instances.push(instance);
         self.instances.len() - 1
     }
 
+    /// Adds a node that applies the clause at index `instance`, and returns the node's index.
     pub(crate) fn add_node(&mut self, instance: usize, branches: Vec<Option<usize>>) -> usize {
         self.nodes.push((instance, branches));
         self.nodes.len() - 1
     }
 
+    /// Builds the same tableau in `arena`.
+    // RENAME plant -> into_tableau
     pub(crate) fn plant(self, arena: &Bump) -> Tableau<'_> {
-        let mut tableau = Tableau { instances: self.instances, nodes: Vec::new() };
+        let mut tableau = Tableau { instances: self.instances, nodes: vec![] };
         for (instance, branches) in self.nodes {
-            let branches: Vec<_> = branches.into_iter().map(|below| Some(tableau.nodes[below?])).collect();
+            let branches = branches.into_iter().map(|child| Some(tableau.nodes[child?])).collect_vec();
             tableau.grow(arena, instance, &branches);
         }
         tableau
@@ -162,9 +194,11 @@ impl Outline {
 
 impl From<Tableau<'_>> for Outline {
     fn from(Tableau { instances, nodes }: Tableau) -> Outline {
-        let flat = |node: &&Node| {
-            (node.instance, node.branches.iter().map(|below| Some((*below)?.number)).collect())
-        };
-        Outline { instances, nodes: nodes.iter().map(flat).collect() }
+        let mut owned = Outline { instances, nodes: vec![] };
+        for node in nodes {
+            let children = node.branches.iter().map(|&child| Some(child?.number));
+            owned.add_node(node.instance, children.collect());
+        }
+        owned
     }
 }

@@ -1,30 +1,37 @@
+//! Tests that the checker accepts sound lemmas and proofs, and rejects damaged ones.
+
 use bumpalo::Bump;
 
-use super::check::{Flaw, check};
-use super::lemma;
-use super::tableau::{Cut, Instance, Lemma, Reason, Tableau};
+use super::*;
 use crate::logic::notation::{clause, formula, term};
-use crate::logic::{ClauseSet, Group, Law, Operator, Universe};
+use crate::logic::{ClauseSet, Group, Law, Operator, Term, Universe};
 
-/// Whether each clause is a lemma of that kind.
+/// Asserts that the checker accepts the `valid` clauses under `schema`, and rejects the `invalid` ones and
+/// the empty clause.
 #[track_caller]
-fn lemmas(kind: Lemma, valid: &[&str], invalid: &[&str]) {
-    valid
-        .iter()
-        .for_each(|text| assert!(lemma::is_valid(&kind, &clause(text), Universe::Terms), "rejected {text}"));
-    invalid
-        .iter()
-        .for_each(|text| assert!(!lemma::is_valid(&kind, &clause(text), Universe::Terms), "accepted {text}"));
-    assert!(!lemma::is_valid(&kind, &[], Universe::Terms), "accepted the empty clause");
+fn check_lemmas(schema: Lemma, valid: &[&str], invalid: &[&str]) {
+    let is_accepted = |literals: &[_]| lemma::is_valid(&schema, literals, Universe::Terms);
+    for text in valid {
+        assert!(is_accepted(&clause(text)), "rejected {text}");
+    }
+    for text in invalid {
+        assert!(!is_accepted(&clause(text)), "accepted {text}");
+    }
+    assert!(!is_accepted(&[]), "accepted the empty clause");
 }
 
-fn linear(cuts: &[&[(usize, i128)]]) -> Lemma {
-    Lemma::Linear(cuts.iter().map(|parts| Cut(parts.to_vec())).collect())
+/// Builds a lemma of linear arithmetic. Each step lists the numbers of inequalities with their factors.
+fn cutting_planes(steps: &[&[(usize, i128)]]) -> Lemma {
+    Lemma::Linear(steps.iter().map(|summands| Cut(summands.to_vec())).collect())
+}
+
+fn parse_terms(texts: &[&str]) -> Vec<Term> {
+    texts.iter().copied().map(term).collect()
 }
 
 #[test]
 fn congruence_needs_every_equation_and_one_symbol() {
-    lemmas(
+    check_lemmas(
         Lemma::Congruence,
         &["$a != $b | $f($a,1) = $f($b,1)", "$a != $b | ~p($a) | p($b)"],
         &[
@@ -41,7 +48,7 @@ fn congruence_needs_every_equation_and_one_symbol() {
 
 #[test]
 fn transitivity_needs_an_unbroken_chain() {
-    lemmas(
+    check_lemmas(
         Lemma::Transitivity,
         &["$a != $b | $b != $c | $a = $c", "$c != $b | $b != $a | $a = $c"],
         &[
@@ -55,7 +62,7 @@ fn transitivity_needs_an_unbroken_chain() {
 
 #[test]
 fn only_constructors_are_injective() {
-    lemmas(
+    check_lemmas(
         Lemma::Injectivity,
         &["f($a,1) != f($b,$c) | $c = 1"],
         &[
@@ -70,7 +77,7 @@ fn only_constructors_are_injective() {
 
 #[test]
 fn the_first_difference_orders_constructed_terms() {
-    lemmas(
+    check_lemmas(
         Lemma::Lexicographic,
         &["$a != $b | $d <= $c | f($a,$c) < f($b,$d)"],
         &[
@@ -84,7 +91,7 @@ fn the_first_difference_orders_constructed_terms() {
 }
 
 #[test]
-fn what_is_evident_does_not_depend_on_free_symbols() {
+fn an_evident_literal_does_not_depend_on_free_symbols() {
     let valid = [
         "int($a+1)",
         "~int(f($a))",
@@ -104,26 +111,26 @@ fn what_is_evident_does_not_depend_on_free_symbols() {
         "a < 1",
         "1 < 1",
     ];
-    lemmas(Lemma::Evident, &valid, &invalid);
-    lemmas(Lemma::Evident, &[], &["#inf < $a", "$a < #sup", "p"]);
+    check_lemmas(Lemma::Evident, &valid, &invalid);
+    check_lemmas(Lemma::Evident, &[], &["#inf < $a", "$a < #sup", "p"]);
 }
 
 #[test]
 fn a_cycle_must_close_and_run_through_constructors() {
-    let cycle = |terms: &[&str]| Lemma::Acyclicity(terms.iter().map(|text| term(text)).collect());
-    lemmas(
+    let cycle = |texts| Lemma::Acyclicity(parse_terms(texts));
+    check_lemmas(
         cycle(&["f($a)", "g($b)"]),
         &["$a != g($b) | $b != f($a)"],
         &["$a != g($b)", "$a != g($b) | $b = f($a)"],
     );
-    lemmas(cycle(&["$f($a)"]), &[], &["$a != $f($a)"]);
-    lemmas(cycle(&[]), &[], &["$a != $b"]);
+    check_lemmas(cycle(&["$f($a)"]), &[], &["$a != $f($a)"]);
+    check_lemmas(cycle(&[]), &[], &["$a != $b"]);
 }
 
 #[test]
 fn a_law_holds_only_with_its_guards() {
     let absolute = Lemma::Law(Law::Operator(Operator::Absolute), vec![term("$a")]);
-    lemmas(
+    check_lemmas(
         absolute,
         &["~int($a) | $a < 0 | abs($a) = $a"],
         &["$a < 0 | abs($a) = $a", "~int($b) | $b < 0 | abs($b) = $b"],
@@ -131,23 +138,26 @@ fn a_law_holds_only_with_its_guards() {
 }
 
 #[test]
-fn cuts_must_reach_a_contradiction() {
-    let sum = || linear(&[&[(0, 1), (2, 1)]]);
-    lemmas(
-        sum(),
+fn cutting_planes_must_reach_a_contradiction() {
+    check_lemmas(
+        cutting_planes(&[&[(0, 1), (2, 1)]]),
         &["$b <= $a | $a <= $b", "$a <= 3 | 4 <= $a"],
         &["$b < $a | $a < $b", "$a <= 3 | 5 <= $a", "$a = $b | $a <= $b"],
     );
-    lemmas(linear(&[&[(0, -1)]]), &[], &["2 <= 0"]);
-    lemmas(linear(&[&[(2, 1)]]), &[], &["1 < 0"]);
-    lemmas(linear(&[]), &[], &["0 < 1"]);
-    lemmas(linear(&[&[(0, i128::MAX)]]), &[], &["9 <= 0"]);
+    // A factor must be positive.
+    check_lemmas(cutting_planes(&[&[(0, -1)]]), &[], &["2 <= 0"]);
+    // A step may not use its own result.
+    check_lemmas(cutting_planes(&[&[(2, 1)]]), &[], &["1 < 0"]);
+    // A literal `s < t` gives no second inequality, so without a step there is no last one.
+    check_lemmas(cutting_planes(&[]), &[], &["0 < 1"]);
+    // An overflow proves nothing.
+    check_lemmas(cutting_planes(&[&[(0, i128::MAX)]]), &[], &["9 <= 0"]);
 }
 
 #[test]
 fn operations_are_polynomials_only_on_integers() {
-    lemmas(
-        linear(&[&[(0, 1)]]),
+    check_lemmas(
+        cutting_planes(&[&[(0, 1)]]),
         &["$a < $a+1 | ~int($a)", "$a*[$b+1] <= $a*$b+$a | ~int($a) | ~int($b)"],
         &[
             "$a < $a+1",
@@ -161,74 +171,84 @@ fn operations_are_polynomials_only_on_integers() {
 
 #[test]
 fn rounding_loses_no_integer() {
-    let rounded = linear(&[&[(0, 1)], &[(1, 1)], &[(4, 1), (5, 1)]]);
-    lemmas(
+    // The steps round both halves of the equation, and then add the results.
+    let rounded = cutting_planes(&[&[(0, 1)], &[(1, 1)], &[(4, 1), (5, 1)]]);
+    check_lemmas(
         rounded,
         &["2*$a != 1 | ~int($a)", "2*$a != 0-3 | ~int($a)"],
         &["2*$a != 4 | ~int($a)", "2*$a != 0-2 | ~int($a)"],
     );
 }
 
-fn input(place: usize, terms: &[&str], literals: &str) -> Instance {
-    let terms = terms.iter().map(|text| term(text)).collect();
-    Instance {
-        literals: clause(literals),
-        reason: Reason::Input { clause: place, group: Group(place), terms },
-    }
+/// Builds an instance that claims to be the input clause at `index`, with `terms` for its variables.
+fn input(index: usize, terms: &[&str], literals: &str) -> Instance {
+    let reason = Reason::Input { clause: index, group: Group(index), terms: parse_terms(terms) };
+    Instance { literals: clause(literals), reason }
 }
 
-/// Nodes from the leaves up: each has an instance, and for each literal the node below it.
-type Shape<'s> = &'s [(usize, &'s [Option<usize>])];
+/// The nodes of a tableau from the leaves up. Each has the index of its instance, and for each literal the
+/// index of the node below it.
+type Nodes<'n> = &'n [(usize, &'n [Option<usize>])];
 
-const SOUND: Shape = &[(2, &[None]), (1, &[None, Some(0)]), (0, &[Some(1)])];
+/// The nodes of a closed tableau for the instances of [`find_error`].
+const CLOSED: Nodes = &[(2, &[None]), (1, &[None, Some(0)]), (0, &[Some(1)])];
 
-/// Checks a refutation of `p(a)`, `p(X) → q(X)` and `¬q(a)`, after some damage to its instances.
-fn flaw(shape: Shape, damage: impl FnOnce(&mut [Instance]), admits: &dyn Fn(Group) -> bool) -> Option<Flaw> {
+/// Builds a tableau from `nodes` and the instances `p(a)`, `p(a) → q(a)` and `¬q(a)`, and returns the
+/// checker's error, if any. The second instance, which comes from `p(X) → q(X)`, is passed to `damage` first.
+fn find_error(
+    nodes: Nodes,
+    damage: impl FnOnce(&mut Instance),
+    is_allowed: &dyn Fn(Group) -> bool,
+) -> Option<Flaw> {
     let mut problem = ClauseSet::default();
-    for (place, text) in ["p(a)", "p(X) -> q(X)", "~q(a)"].into_iter().enumerate() {
-        problem.add(&formula(text).closed(), Group(place));
+    for (index, text) in ["p(a)", "p(X) -> q(X)", "~q(a)"].iter().enumerate() {
+        problem.add(&formula(text).closed(), Group(index));
     }
-    let (arena, mut tableau) = (Bump::new(), Tableau::default());
-    tableau.instances = vec![input(0, &[], "p(a)"), input(1, &["a"], "~p(a) | q(a)"), input(2, &[], "~q(a)")];
-    damage(&mut tableau.instances);
-    for (instance, branches) in shape {
-        let branches: Vec<_> =
-            branches.iter().map(|below| below.map(|number| tableau.nodes()[number])).collect();
-        tableau.grow(&arena, *instance, &branches);
+    let mut tableau = Outline::default();
+    let mut rule = input(1, &["a"], "~p(a) | q(a)");
+    damage(&mut rule);
+    for instance in [input(0, &[], "p(a)"), rule, input(2, &[], "~q(a)")] {
+        tableau.add_instance(instance);
     }
-    check(tableau, &[&problem], admits).err()
+    for &(instance, branches) in nodes {
+        tableau.add_node(instance, branches.to_vec());
+    }
+    check(tableau.plant(&Bump::new()), &[&problem], is_allowed).err()
 }
 
 #[test]
 fn every_clause_must_be_justified() {
-    let with = |instance| flaw(SOUND, |instances| instances[1] = instance, &|_| true);
-    assert_eq!(with(input(1, &["a"], "~p(a) | q(a)")), None);
-    assert_eq!(with(input(1, &["b"], "~p(a) | q(a)")), Some(Flaw::NoInstance));
-    assert_eq!(with(input(1, &["a"], "q(a)")), Some(Flaw::NoInstance));
-    assert_eq!(with(input(1, &[], "~p(a) | q(a)")), Some(Flaw::NoInstance));
-    assert_eq!(with(input(3, &["a"], "~p(a) | q(a)")), Some(Flaw::NoInstance));
-    let invented = Instance { literals: clause("~p(a) | q(a)"), reason: Reason::Lemma(Lemma::Congruence) };
-    assert_eq!(with(invented), Some(Flaw::InvalidLemma));
+    let error_with = |instance| find_error(CLOSED, |rule| *rule = instance, &|_| true);
+    assert_eq!(error_with(input(1, &["a"], "~p(a) | q(a)")), None);
+    for wrong_instance in [
+        input(1, &["b"], "~p(a) | q(a)"),
+        input(1, &["a"], "q(a)"),
+        input(1, &[], "~p(a) | q(a)"),
+        input(3, &["a"], "~p(a) | q(a)"),
+    ] {
+        assert_eq!(error_with(wrong_instance), Some(Flaw::NotAnInstance));
+    }
+    let invented = Instance::from_lemma(Lemma::Congruence, clause("~p(a) | q(a)"));
+    assert_eq!(error_with(invented), Some(Flaw::InvalidLemma));
 }
 
 #[test]
-fn every_premise_must_be_admitted_under_its_own_group() {
-    assert_eq!(flaw(SOUND, |_| (), &|group| group != Group(1)), Some(Flaw::NotAdmitted));
-    let relabel = |instances: &mut [Instance]| {
-        instances[1].reason = Reason::Input { clause: 1, group: Group(0), terms: vec![term("a")] };
-    };
-    assert_eq!(flaw(SOUND, relabel, &|_| true), Some(Flaw::NotAdmitted));
+fn every_premise_must_be_allowed_under_its_own_group() {
+    assert_eq!(find_error(CLOSED, |_| (), &|group| group != Group(1)), Some(Flaw::ForbiddenPremise));
+    let wrong_group = Reason::Input { clause: 1, group: Group(0), terms: vec![term("a")] };
+    assert_eq!(find_error(CLOSED, |rule| rule.reason = wrong_group, &|_| true), Some(Flaw::ForbiddenPremise));
 }
 
 #[test]
 fn every_branch_must_be_closed() {
-    let with = |shape| flaw(shape, |_| (), &|_| true);
-    assert_eq!(with(&[(1, &[None, None]), (0, &[Some(0)])]), Some(Flaw::OpenBranch));
-    assert_eq!(with(&[(2, &[None]), (1, &[None, Some(0)])]), Some(Flaw::OpenBranch));
-    assert_eq!(with(&[(2, &[None]), (1, &[Some(0), Some(0)]), (0, &[Some(1)])]), Some(Flaw::OpenBranch));
-    assert_eq!(with(&[(1, &[None]), (0, &[Some(0)])]), Some(Flaw::Malformed));
-    assert_eq!(with(&[(3, &[])]), Some(Flaw::Malformed));
-    assert_eq!(with(&[]), Some(Flaw::Malformed));
+    use Flaw::*;
+    let error_with = |nodes| find_error(nodes, |_| (), &|_| true).unwrap();
+    assert_eq!(error_with(&[(1, &[None, None]), (0, &[Some(0)])]), OpenBranch);
+    assert_eq!(error_with(&[(2, &[None]), (1, &[None, Some(0)])]), OpenBranch);
+    assert_eq!(error_with(&[(2, &[None]), (1, &[Some(0), Some(0)]), (0, &[Some(1)])]), OpenBranch);
+    assert_eq!(error_with(&[(1, &[None]), (0, &[Some(0)])]), Malformed);
+    assert_eq!(error_with(&[(3, &[])]), Malformed);
+    assert_eq!(error_with(&[]), Malformed);
 }
 
 #[test]
@@ -244,13 +264,13 @@ fn a_node_of_another_tableau_closes_nothing() {
 }
 
 #[test]
-fn any_universe_has_only_the_lemmas_of_equality() {
-    let verdicts = |kind: Lemma, text| {
-        [Universe::Terms, Universe::Any].map(|universe| lemma::is_valid(&kind, &clause(text), universe))
+fn an_arbitrary_universe_has_only_the_lemmas_of_equality() {
+    let validity = |schema, text| {
+        [Universe::Terms, Universe::Any].map(|universe| lemma::is_valid(&schema, &clause(text), universe))
     };
-    assert_eq!(verdicts(Lemma::Injectivity, "f($a) != f($b) | $a = $b"), [true, false]);
-    assert_eq!(verdicts(Lemma::Evident, "a != b"), [true, false]);
-    assert_eq!(verdicts(Lemma::Congruence, "$a != $b | f($a) = f($b)"), [true, true]);
-    assert_eq!(verdicts(Lemma::Cut, "~p | p"), [true, true]);
-    assert_eq!(verdicts(Lemma::Cut, "~p | q"), [false, false]);
+    assert_eq!(validity(Lemma::Injectivity, "f($a) != f($b) | $a = $b"), [true, false]);
+    assert_eq!(validity(Lemma::Evident, "a != b"), [true, false]);
+    assert_eq!(validity(Lemma::Congruence, "$a != $b | f($a) = f($b)"), [true, true]);
+    assert_eq!(validity(Lemma::Cut, "~p | p"), [true, true]);
+    assert_eq!(validity(Lemma::Cut, "~p | q"), [false, false]);
 }

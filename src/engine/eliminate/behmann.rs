@@ -1,128 +1,159 @@
 //! Behmann's normal form of a monadic sentence with equality, on which DLS cannot fail.
 //!
-//! From the inside out, each quantifier gives way to statements that so many elements have some property.
-//! Those have no quantifier within another but for their leading existential ones.
+//! From the inside out, each quantifier is replaced by *counting atoms*, which say that at least so many
+//! elements have some property. For example, `∃X (p(X) ∧ X ≠ Y)` says that there is at least one `p`, and at
+//! least two if `p(Y)`. Written out, a counting atom has no quantifier within another, except under its
+//! leading existential ones.
+//!
+//! Trusted: no proof shows that the normal form entails the sentence.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::relation::Relation;
-use super::{Attempt, Eliminator, MOST_LITERALS};
+use super::parameter::{new_variables, to_terms};
+use super::step::{Eliminator, MethodResult};
+use super::{MOST_LITERALS, Relation};
 use crate::base::Set;
-use crate::logic::{Formula, Literal, Predicate, Quantifier, Symbol, Term};
+use crate::logic::{Formula, Literal, Predicate, Symbol, Term};
 
-/// With more unequal variables than this, their subsets are too many.
-const MOST_UNEQUAL: usize = 8;
+// EFFORT
+/// The most variables that Behmann's method lets a quantified variable be unequal to. Each subset of them
+/// gives a case.
+const MAX_BEHMANN_DISEQUATIONS: usize = 8;
 
 impl Eliminator<'_> {
-    pub(super) fn by_behmann(&mut self, relation: &Relation, sentence: &Formula) -> Attempt {
-        let mut counts = Counts::default();
-        let Some(normal) = counts.normal(&sentence.with_variables_called("X")) else { return Ok(None) };
-        self.by_dls(relation, &normal.map_literals(&mut |literal| counts.written_out(literal)))
+    /// Eliminates `relation` by DLS, from Behmann's normal form of `sentence`.
+    pub(super) fn by_behmann(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        let mut atoms = CountingAtoms::default();
+        let Some(normal_form) = atoms.normalize(&sentence.with_variables_called("X")) else {
+            return Ok(None);
+        };
+        self.by_dls(relation, &normal_form.map_literals(&mut |literal| atoms.write_out(literal)))
     }
 }
 
-/// A defined predicate stands for the entry at its index: at least so many elements have the property.
+/// The meaning of each counting atom. The defined predicate `i` stands for the entry at index `i`, which says
+/// that at least so many elements have the property. A property is a formula about the variable [`element`].
 #[derive(Default)]
-struct Counts(Set<(usize, Formula)>);
+struct CountingAtoms(Set<(usize, Formula)>);
 
+/// Returns the free variable of all properties.
 fn element() -> Symbol {
     Symbol::named("#element")
 }
 
-fn of(property: &Formula, term: &Term) -> Formula {
-    property.substitute(&[element()], std::slice::from_ref(term))
+/// Replaces `variable` by `term` in `formula`.
+fn substitute(formula: &Formula, variable: &Symbol, term: &Term) -> Formula {
+    formula.replace_terms(&[variable.into()], std::slice::from_ref(term))
 }
 
-fn all_different(terms: &[Term], property: &Formula) -> Formula {
-    let unequal = terms.iter().tuple_combinations().map(|(one, other)| !Formula::equal(one, other));
-    Formula::and(terms.iter().map(|term| of(property, term)).chain(unequal))
+/// Returns the formula that all `terms` have `property` and are pairwise different.
+fn are_distinct_with(property: &Formula, terms: &[Term]) -> Formula {
+    let instances = terms.iter().map(|term| substitute(property, &element(), term));
+    let disequations = terms.iter().tuple_combinations().map(|(left, right)| !Formula::equal(left, right));
+    Formula::and(chain(instances, disequations))
 }
 
-impl Counts {
-    /// A formula without quantifiers, unless this one is not monadic or the result too large.
-    fn normal(&mut self, formula: &Formula) -> Option<Formula> {
-        let parts: Vec<Formula> =
-            formula.parts().iter().map(|part| self.normal(part)).collect::<Option<_>>()?;
-        let result = match formula {
-            Formula::Literal(_) => formula.clone(),
-            Formula::And(_) => Formula::and(parts),
-            Formula::Or(_) => Formula::or(parts),
-            Formula::Quantified(Quantifier::Exists, variables, _) => {
-                variables.iter().try_rfold(Formula::and(parts), |body, own| self.exists(own, body))?
+/// If `formula` is `variable = t` or `variable ≠ t`, returns whether it is positive, and `t`.
+fn as_comparison<'f>(formula: &'f Formula, variable: &Symbol) -> Option<(bool, &'f Term)> {
+    let literal = formula.as_literal()?;
+    match literal.atom.sides()? {
+        [side, term] | [term, side] if side.as_variable() == Some(variable) => Some((literal.positive, term)),
+        _ => None,
+    }
+}
+
+impl CountingAtoms {
+    /// Returns an equivalent formula that has counting atoms in the place of quantifiers. Fails if `formula`
+    /// is not monadic, or if the result is too large.
+    fn normalize(&mut self, formula: &Formula) -> Option<Formula> {
+        let parts: Vec<_> = formula.parts().iter().map(|part| self.normalize(part)).collect::<Option<_>>()?;
+        let result = if let Formula::Quantified(_, variables, _) = formula {
+            // `∀X F` is treated as `¬∃X ¬F`.
+            let sign = formula.is_existential();
+            let mut body = Formula::and(parts).with_sign(sign);
+            for variable in variables.iter().rev() {
+                body = self.eliminate_exists(variable, body)?;
             }
-            Formula::Quantified(Quantifier::Forall, variables, _) => {
-                !variables.iter().try_rfold(!Formula::and(parts), |body, own| self.exists(own, body))?
-            }
+            body.with_sign(sign)
+        } else {
+            formula.with_parts(parts)
         };
         (result.size() <= MOST_LITERALS).then_some(result)
     }
 
-    fn exists(&mut self, variable: &Symbol, body: Formula) -> Option<Formula> {
-        let cubes = (!body).clauses(&|part| !part.mentions(variable))?;
-        cubes
-            .into_iter()
-            .map(|clause| self.of_cube(variable, clause.into_iter().map(|part| !part).collect()))
-            .collect::<Option<Vec<_>>>()
-            .map(Formula::or)
+    /// Returns a formula without quantifiers for `∃ variable body`, by treating each case of the disjunctive
+    /// normal form of `body` on its own.
+    fn eliminate_exists(&mut self, variable: &Symbol, body: Formula) -> Option<Formula> {
+        let mut cases = vec![];
+        for negated_case in (!body).clauses(&|part| !part.mentions(variable))? {
+            let conjuncts = negated_case.into_iter().map(|part| !part).collect();
+            cases.push(self.eliminate_from_case(variable, conjuncts)?);
+        }
+        Some(Formula::or(cases))
     }
 
-    /// An element beyond some others has a property if there is always one more than those among them.
-    fn of_cube(&mut self, variable: &Symbol, cube: Vec<Formula>) -> Option<Formula> {
-        let (own, mut unequal, mut property, mut rest) =
-            (Term::from(variable), Vec::new(), Vec::new(), Vec::new());
-        for part in &cube {
-            let sides = if let Formula::Literal(literal) = part {
-                literal.atom.sides().map(|sides| (literal.positive, sides))
-            } else {
-                None
-            };
-            let other = sides.and_then(|(sign, sides)| {
-                Some((sign, &sides[1 - sides.iter().position(|side| *side == own)?]))
-            });
-            match other {
+    /// Returns a formula without quantifiers for `∃ variable` of the conjunction of `conjuncts`.
+    ///
+    /// If a conjunct equates the variable with a term, the term is substituted. Otherwise the conjuncts say
+    /// that the variable has some property, and differs from some other variables. Such an element exists
+    /// exactly if, whenever `n` of those others are distinct and have the property, at least `n + 1` elements
+    /// have it.
+    fn eliminate_from_case(&mut self, variable: &Symbol, conjuncts: Vec<Formula>) -> Option<Formula> {
+        let mut unequal_variables = vec![];
+        let mut property = vec![];
+        let mut result = vec![];
+        for conjunct in &conjuncts {
+            match as_comparison(conjunct, variable) {
                 Some((true, term)) if !term.mentions(variable) => {
-                    return Some(
-                        Formula::and(cube.clone())
-                            .substitute(std::slice::from_ref(variable), std::slice::from_ref(term)),
-                    );
+                    return Some(substitute(&Formula::and(conjuncts.clone()), variable, term));
                 }
-                Some((false, term @ Term::Variable(_))) => unequal.push(term.clone()),
-                _ if !part.mentions(variable) => rest.push(part.clone()),
-                _ if part.free_variables().len() == 1 => {
-                    property.push(part.substitute(std::slice::from_ref(variable), &[Term::from(&element())]))
+                Some((false, term @ Term::Variable(_))) => unequal_variables.push(term.clone()),
+                _ if !conjunct.mentions(variable) => result.push(conjunct.clone()),
+                _ if conjunct.free_variables().len() == 1 => {
+                    property.push(substitute(conjunct, variable, &Term::Variable(element())))
                 }
                 _ => return None,
             }
         }
-        let property = Formula::and(property.into_iter().sorted_by_cached_key(Formula::to_string));
-        let subsets = (unequal.len() <= MOST_UNEQUAL).then(|| unequal.into_iter().powerset())?;
-        let cases = subsets.map(|others| {
-            all_different(&others, &property).implies(self.at_least(others.len() + 1, &property))
-        });
-        Some(Formula::and(rest.into_iter().chain(cases)))
+        if unequal_variables.len() > MAX_BEHMANN_DISEQUATIONS {
+            return None;
+        }
+        // In alphabetical order, the same conjuncts always give the same property, and so the same atoms.
+        property.sort_by_cached_key(Formula::to_string);
+        let property = Formula::and(property);
+        for subset in unequal_variables.into_iter().powerset() {
+            result.push(
+                are_distinct_with(&property, &subset).implies(self.at_least(subset.len() + 1, &property)),
+            );
+        }
+        Some(Formula::and(result))
     }
 
+    /// Returns the counting atom which says that at least `count` elements have `property`.
     fn at_least(&mut self, count: usize, property: &Formula) -> Formula {
-        let index = self.0.insert_full((count, property.clone())).0;
-        Formula::Literal(Literal::new(Predicate::Defined(index as u32), Vec::new()))
+        let (index, _) = self.0.insert_full((count, property.clone()));
+        Formula::Literal(Literal::new(Predicate::Defined(index as u32), vec![]))
     }
 
-    /// That fewer have the property is said with an existential prefix too.
-    fn written_out(&self, literal: &Literal) -> Formula {
+    /// Writes a literal with a counting atom as a first-order sentence, and returns any other literal as it
+    /// is.
+    ///
+    /// Both signs start with `∃`. "At least two have `p`" is `∃X ∃Y (p(X) ∧ p(Y) ∧ X ≠ Y)`, and its negation
+    /// is `∃X ∀Z (p(Z) → Z = X)`.
+    fn write_out(&self, literal: &Literal) -> Formula {
         let Predicate::Defined(index) = literal.atom.predicate else {
             return Formula::Literal(literal.clone());
         };
         let (count, property) = &self.0[index as usize];
-        let variables = (usize::from(!literal.positive)..*count)
-            .map(|place| Symbol::numbered("X", place as u32))
-            .collect_vec();
-        let terms = variables.iter().map(Term::from).collect_vec();
-        let is_among = Formula::or(terms.iter().map(|term| Formula::equal(&Term::from(&element()), term)));
-        let body = if literal.positive {
-            all_different(&terms, property)
-        } else {
-            Formula::forall(vec![element()], property.clone().implies(is_among))
-        };
+        if literal.positive {
+            let variables = new_variables("X", 0..*count);
+            let body = are_distinct_with(property, &to_terms(&variables));
+            return Formula::exists(variables, body);
+        }
+        let variables = new_variables("X", 1..*count);
+        let equations =
+            variables.iter().map(|variable| Formula::equal(&Term::Variable(element()), &variable.into()));
+        let body = Formula::forall(vec![element()], property.clone().implies(Formula::or(equations)));
         Formula::exists(variables, body)
     }
 }

@@ -1,153 +1,175 @@
-//! The algorithm of Doherty, Łukaszewicz and Szałas: rewriting a sentence until Ackermann's lemma applies.
+//! The algorithm of Doherty, Łukaszewicz and Szałas (DLS), which rewrites a sentence until Ackermann's lemma
+//! applies.
+//!
+//! Each rewriting moves `∃p` further in: past a quantifier, or into the cases of a disjunction.
+//!
+//! Trusted: no proof shows that the result of these rewritings entails `∃p` of their input.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::ackermann::Heads;
-use super::focus::Place;
-use super::relation::{Relation, generalised};
-use super::{Attempt, Eliminator};
-use crate::logic::{Formula, Function, Literal, Quantifier, Symbol, Term};
+use super::Relation;
+use super::focus::{ArgumentPosition, SkolemFunctions};
+use super::heads::HeadLiterals;
+use super::parameter::{generalize, new_variables, to_terms};
+use super::step::{Eliminator, MethodResult};
+use crate::logic::{Formula, Quantifier, Term};
 
 impl Eliminator<'_> {
-    pub(super) fn directly(&self, relation: &Relation, sentence: &Formula) -> Attempt {
-        self.by_definition(relation, sentence)?
-            .map_or_else(|| self.by_bound(relation, sentence), |result| Ok(Some(result)))
+    /// Eliminates `relation` from `sentence` by DLS. The conjuncts without the predicate stay as they are,
+    /// and serve as context for the others.
+    pub(super) fn by_dls(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        let (affected, unaffected) = self.tidy(sentence)?.partition_conjuncts(|part| relation.is_in(part));
+        let outer_length = self.context.len();
+        self.context.extend(unaffected.clone());
+        let result = self.apply_first_rule(relation, &Formula::and(affected));
+        self.context.truncate(outer_length);
+        Ok(result?.map(|result| Formula::and(chain(unaffected, [result]))))
     }
 
-    /// The conjuncts without the predicate stay, and serve as context for the others.
-    pub(super) fn by_dls(&mut self, relation: &Relation, sentence: &Formula) -> Attempt {
-        let (with, without): (Vec<_>, Vec<_>) =
-            self.tidied(sentence)?.conjuncts().into_iter().partition(|own| relation.is_in(own));
-        let outer = self.context.len();
-        self.context.extend(without.iter().cloned());
-        let result = self.rewritten(relation, &Formula::and(with));
-        self.context.truncate(outer);
-        Ok(result?.map(|result| Formula::and(without.into_iter().chain([result]))))
-    }
-
-    fn rewritten(&mut self, relation: &Relation, sentence: &Formula) -> Attempt {
-        if let Some(result) = self.directly(relation, sentence)? {
+    /// Applies the first rule of DLS that fits `sentence`, all of whose conjuncts have `relation`.
+    fn apply_first_rule(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        if let Some(result) = self.by_definition_or_ackermann(relation, sentence)? {
             return Ok(Some(result));
         }
-        let conjuncts = sentence.clone().conjuncts();
-        if let Some(place) =
-            conjuncts.iter().position(|own| matches!(own, Formula::Quantified(Quantifier::Exists, ..)))
-        {
-            return self.with_witnesses(relation, conjuncts, place);
+
+        // `∃p (∃X A ∧ B)` is `∃X ∃p (A ∧ B)`.
+        let mut conjuncts = sentence.clone().conjuncts();
+        for conjunct in &mut conjuncts {
+            if let Formula::Quantified(Quantifier::Exists, variables, body) = conjunct {
+                let parameters = self.fresh_constants(variables.len());
+                *conjunct = body.substitute(variables, &parameters);
+                return self.by_dls_under(
+                    Quantifier::Exists,
+                    &parameters,
+                    relation,
+                    &Formula::and(conjuncts),
+                );
+            }
         }
-        let open = (0..relation.arity)
-            .map(|position| Place::Predicate(relation, position))
-            .filter(|place| !place.is_fixed_in(sentence))
+
+        // If all occurrences are the same ground atom, that atom is either true or false.
+        let varying_positions = (0..relation.arity)
+            .map(|index| ArgumentPosition::Predicate(relation, index))
+            .filter(|position| !position.is_fixed_in(sentence))
             .collect_vec();
-        if open.is_empty() {
-            return Ok(Some(Formula::or(
-                [Formula::TRUE, Formula::FALSE].map(|truth| relation.defined(sentence, &truth)),
-            )));
+        if varying_positions.is_empty() {
+            let cases = [Formula::TRUE, Formula::FALSE].map(|truth| relation.substitute(sentence, &truth));
+            return Ok(Some(Formula::or(cases)));
         }
-        let constant = Term::constant(self.fresh());
-        if let Some(body) = open.into_iter().find_map(|place| place.focused(sentence, &constant)) {
-            return Ok(self
-                .by_dls(relation, &body)?
-                .map(|result| generalised(Quantifier::Forall, &[constant], &result)));
+
+        // `∃p ∀X A` is `∀X ∃p A`, if all occurrences have `X` at one position.
+        let parameters = self.fresh_constants(1);
+        for position in varying_positions {
+            if let Some(focused) = position.focus(sentence, &parameters[0]) {
+                return self.by_dls_under(Quantifier::Forall, &parameters, relation, &focused);
+            }
         }
-        if let Some(place) = conjuncts.iter().position(|own| matches!(own, Formula::Or(_))) {
-            return self.by_cases(relation, conjuncts, place);
+
+        if let Some(index) = conjuncts.iter().position(|conjunct| matches!(conjunct, Formula::Or(_))) {
+            let disjunction = conjuncts.remove(index);
+            return self.by_case_split(relation, disjunction, conjuncts);
         }
-        let mut result = self.by_iteration(relation, sentence)?;
-        if result.is_none() {
-            result = self.by_skolemizing(relation, sentence)?;
+        if let Some(result) = self.by_unrolling(relation, sentence)? {
+            return Ok(Some(result));
         }
-        result.map_or_else(|| self.by_fixpoint(relation, sentence), |result| Ok(Some(result)))
+        match self.by_skolemizing(relation, sentence)? {
+            None => self.by_fixpoint(relation, sentence),
+            result => Ok(result),
+        }
     }
 
-    /// `∃p (∃x A ∧ B)` is `∃x ∃p (A ∧ B)`.
-    fn with_witnesses(&mut self, relation: &Relation, mut conjuncts: Vec<Formula>, place: usize) -> Attempt {
-        let Formula::Quantified(_, variables, body) = &conjuncts[place] else { return Ok(None) };
-        let constants = variables.iter().map(|_| Term::constant(self.fresh())).collect_vec();
-        conjuncts[place] = body.substitute(variables, &constants);
-        Ok(self
-            .by_dls(relation, &Formula::and(conjuncts))?
-            .map(|result| generalised(Quantifier::Exists, &constants, &result)))
+    /// Returns `count` new parameters without arguments.
+    pub(super) fn fresh_constants(&mut self, count: usize) -> Vec<Term> {
+        (0..count).map(|_| Term::constant(self.fresh_parameter())).collect()
     }
 
-    /// `∃p ((A ∨ B) ∧ C)` is `∃p (A ∧ C) ∨ ∃p (B ∧ C)`.
-    fn by_cases(&mut self, relation: &Relation, mut conjuncts: Vec<Formula>, place: usize) -> Attempt {
-        let (with, without): (Vec<_>, Vec<_>) =
-            conjuncts.remove(place).disjuncts().into_iter().partition(|own| relation.is_in(own));
-        let mut results = Vec::new();
-        for case in with.into_iter().chain([Formula::or(without)]) {
-            let Some(result) =
-                self.by_dls(relation, &Formula::and([case].into_iter().chain(conjuncts.iter().cloned())))?
-            else {
-                return Ok(None);
-            };
+    /// Eliminates `relation` from `sentence` by DLS, and then binds `parameters` by `quantifier`.
+    fn by_dls_under(
+        &mut self,
+        quantifier: Quantifier,
+        parameters: &[Term],
+        relation: &Relation,
+        sentence: &Formula,
+    ) -> MethodResult {
+        Ok(self.by_dls(relation, sentence)?.map(|result| generalize(quantifier, parameters, &result)))
+    }
+
+    /// Eliminates `relation` from each case of `disjunction`, in conjunction with `rest`: `∃p ((A ∨ B) ∧ C)`
+    /// is `∃p (A ∧ C) ∨ ∃p (B ∧ C)`. The disjuncts without the predicate form one case together.
+    fn by_case_split(
+        &mut self,
+        relation: &Relation,
+        disjunction: Formula,
+        rest: Vec<Formula>,
+    ) -> MethodResult {
+        let (mut cases, unaffected): (Vec<_>, Vec<_>) =
+            disjunction.disjuncts().into_iter().partition(|disjunct| relation.is_in(disjunct));
+        cases.push(Formula::or(unaffected));
+        let mut results = vec![];
+        for case in cases {
+            let sentence = Formula::and(chain([case], rest.clone()));
+            let Some(result) = self.by_dls(relation, &sentence)? else { return Ok(None) };
             results.push(result);
         }
         Ok(Some(Formula::or(results)))
     }
 
-    /// Skolem functions make the choices among the heads, and are turned back into variables afterwards.
-    fn by_skolemizing(&mut self, relation: &Relation, sentence: &Formula) -> Attempt {
-        for heads in Heads::both(relation).into_iter().filter(|heads| !heads.are_definite_in(sentence)) {
-            let (definite, functions) =
-                self.skolemized(&with_one_head(heads, sentence), &|own| heads.are_in(own));
-            let definite = self.tidied(&definite)?;
-            if !heads.are_definite_in(&definite) {
+    /// Makes `sentence` definite by letting Skolem functions choose among its heads, eliminates `relation`,
+    /// and turns the functions back into variables. So `∀X ∃Y p(X,Y)` is treated as `∀X p(X,f(X))`.
+    fn by_skolemizing(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        for heads in HeadLiterals::both(relation) {
+            if heads.are_definite_in(sentence) {
                 continue;
             }
-            let result = self
-                .by_bound(relation, &definite)?
-                .map_or_else(|| self.by_iteration(relation, &definite), |own| Ok(Some(own)))?;
-            if let Some(result) = result.map(|own| self.unskolemized(own, functions)).transpose()?.flatten() {
-                return Ok(Some(result));
+            let (skolemized, functions) =
+                self.skolemize(&merge_heads(heads, sentence), &|part| heads.occur_in(part));
+            let skolemized = self.tidy(&skolemized)?;
+            if !heads.are_definite_in(&skolemized) {
+                continue;
+            }
+            let mut result = self.by_ackermann(relation, &skolemized)?;
+            if result.is_none() {
+                result = self.by_unrolling(relation, &skolemized)?;
+            }
+            if let Some(with_functions) = result
+                && let Some(without_functions) = self.unskolemize(&with_functions, functions)?
+            {
+                return Ok(Some(without_functions));
             }
         }
         Ok(None)
     }
 
-    /// The sentence without the existential quantifiers that pass the test, and its new functions.
-    pub(super) fn skolemized(
+    /// Skolemises the existential subformulas of `sentence` that pass `is_selected`. Returns the result and
+    /// its Skolem functions.
+    pub(super) fn skolemize(
         &mut self,
         sentence: &Formula,
-        test: &dyn Fn(&Formula) -> bool,
-    ) -> (Formula, Vec<(Function, usize)>) {
-        let mut functions = Vec::new();
-        let result = sentence.with_variables_called("X").skolemized(test, &mut |_, arity| {
-            functions.push((self.fresh(), arity));
-            functions[functions.len() - 1].0.clone()
+        is_selected: &dyn Fn(&Formula) -> bool,
+    ) -> (Formula, SkolemFunctions) {
+        let mut functions = vec![];
+        let result = sentence.with_variables_called("X").skolemize(is_selected, &mut |_, arity| {
+            let function = self.fresh_parameter();
+            functions.push((function.clone(), arity));
+            function
         });
         (result, functions)
     }
 }
 
-/// `p(s) ∨ p(t)` becomes `∃u ((u = s ∨ u = t) ∧ p(u))`.
-fn with_one_head(heads: Heads, formula: &Formula) -> Formula {
-    let parts = formula.parts().iter().map(|part| with_one_head(heads, part));
-    match formula {
-        Formula::Literal(_) => formula.clone(),
-        Formula::And(_) => Formula::and(parts),
-        Formula::Quantified(quantifier, variables, _) => {
-            Formula::quantified(*quantifier, variables.clone(), Formula::and(parts))
-        }
-        Formula::Or(_) => {
-            let (own, others): (Vec<Formula>, Vec<Formula>) =
-                parts.partition(|part| part.parts().is_empty() && heads.are_in(part));
-            let variables = (0..heads.relation.arity as u32)
-                .map(|place| Symbol::numbered("#choice", place))
-                .collect_vec();
-            let arguments = variables.iter().map(Term::from).collect_vec();
-            let choices = Formula::or(own.clone())
-                .map_literals(&mut |literal| Formula::all_equal(&arguments, &literal.atom.arguments));
-            let head = Literal {
-                positive: heads.sign,
-                ..Literal::new(crate::logic::Predicate::Free(heads.relation.symbol.clone()), arguments)
-            };
-            let merged = if own.len() > 1 {
-                Formula::exists(variables, Formula::and([choices, Formula::Literal(head)]))
-            } else {
-                Formula::or(own)
-            };
-            Formula::or(others.into_iter().chain([merged]))
-        }
+/// Merges the heads of each disjunction into one: `p(s) ∨ p(t)` becomes `∃U ((U = s ∨ U = t) ∧ p(U))`.
+fn merge_heads(heads: HeadLiterals, formula: &Formula) -> Formula {
+    let parts = formula.parts().iter().map(|part| merge_heads(heads, part));
+    let Formula::Or(_) = formula else { return formula.with_parts(parts) };
+    let (head_literals, other_parts): (Vec<_>, Vec<_>) =
+        parts.partition(|part| part.as_literal().is_some() && heads.occur_in(part));
+    let mut merged = Formula::or(head_literals);
+    if merged.size() > 1 {
+        let variables = new_variables("#choice", 0..heads.relation.arity);
+        let arguments = to_terms(&variables);
+        let choice = merged.map_literals(&mut |head| Formula::all_equal(&arguments, &head.atom.arguments));
+        let head = Formula::atom(heads.relation.symbol.clone(), arguments).with_sign(heads.sign);
+        merged = Formula::exists(variables, Formula::and([choice, head]));
     }
+    Formula::or(chain(other_parts, [merged]))
 }

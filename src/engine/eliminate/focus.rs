@@ -1,191 +1,198 @@
-//! Moving a universal quantifier out over a quantifier on a predicate or a function.
+//! Moves a universal quantifier out over a quantifier on a predicate or a function.
 //!
-//! If `x` is one argument of every occurrence of `p`, then `∃p ∀x F` is `∀x ∃p F` (Ackermann). The same
-//! holds of a function, and once all its arguments are fixed it is a variable: that is un-Skolemisation.
+//! If every occurrence of `p` has `X` at one argument position, then `∃p ∀X F` is `∀X ∃p F` (Ackermann).
+//! *Focusing* rewrites a sentence to that form. The same holds of a function, and once all its arguments are
+//! fixed it is just a variable. That is un-Skolemisation: `∃f ∀X e(X,f(X))` becomes `∀X ∃Y e(X,Y)`.
+//!
+//! Trusted: no proof shows that the result of these rewritings entails their input.
 
 use std::cmp::Reverse;
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::relation::{Relation, generalised};
-use super::{Attempt, Eliminator};
+use super::Relation;
+use super::parameter::generalize;
+use super::step::{Eliminator, MethodResult};
 use crate::base::Set;
-use crate::logic::{Formula, Function, Literal, Quantifier, Symbol, Term};
+use crate::logic::{Formula, Function, Literal, Quantifier, Term};
 
-/// One argument of a symbol.
+/// Skolem functions, each with its arity.
+pub(super) type SkolemFunctions = Vec<(Function, usize)>;
+
+/// A predicate or a function, with the index of one of its arguments.
 #[derive(Clone, Copy)]
-pub(super) enum Place<'p> {
+pub(super) enum ArgumentPosition<'p> {
     Predicate(&'p Relation, usize),
     Function(&'p Function, usize),
 }
 
-impl Place<'_> {
+impl ArgumentPosition<'_> {
+    /// Returns the terms that stand at this position anywhere in `formula`.
     fn terms_in(self, formula: &Formula) -> Set<Term> {
-        let mut found = Set::default();
-        formula.for_each_literal(|literal| match self {
-            Place::Predicate(relation, position) => {
-                found.extend(relation.is_of(literal).then(|| literal.atom.arguments[position].clone()))
-            }
-            Place::Function(function, position) => {
-                let mut note = |term: &Term| {
-                    found.extend(is_applied(function, term).then(|| term.arguments()[position].clone()));
-                    false
-                };
-                literal.atom.arguments.iter().for_each(|term| _ = term.any(&mut note));
-            }
-        });
-        found
-    }
-
-    pub(super) fn is_fixed_in(self, sentence: &Formula) -> bool {
-        matches!(self.terms_in(sentence).iter().exactly_one(), Ok(only) if variables_of(only).is_empty())
-    }
-
-    fn filled(self, literal: &Literal, new: &Term) -> Literal {
-        let with_new = |arguments: &[Term], position| {
-            [&arguments[..position], std::slice::from_ref(new), &arguments[position + 1..]].concat()
-        };
+        let mut terms = Set::default();
         match self {
-            Place::Predicate(relation, position) if relation.is_of(literal) => Literal {
-                positive: literal.positive,
-                ..Literal::new(literal.atom.predicate.clone(), with_new(&literal.atom.arguments, position))
-            },
-            Place::Predicate(..) => literal.clone(),
-            Place::Function(function, position) => literal.replace(&mut |term| {
-                is_applied(function, term)
-                    .then(|| Term::Apply(function.clone(), with_new(term.arguments(), position).into()))
+            Self::Predicate(relation, index) => formula.for_each_literal(|literal| {
+                if relation.matches(literal) {
+                    terms.insert(literal.atom.arguments[index].clone());
+                }
+            }),
+            Self::Function(function, index) => {
+                for application in formula.find_terms(|term| term.function() == Some(function)) {
+                    terms.insert(application.arguments()[index].clone());
+                }
+            }
+        }
+        terms
+    }
+
+    /// Whether `sentence` has the same ground term at this position throughout.
+    pub(super) fn is_fixed_in(self, sentence: &Formula) -> bool {
+        let terms = self.terms_in(sentence);
+        terms.len() == 1 && terms[0].variables().is_empty()
+    }
+
+    /// Puts `new` at this position wherever `literal` has the predicate or the function.
+    fn overwrite(self, mut literal: Literal, new: &Term) -> Literal {
+        match self {
+            Self::Predicate(relation, index) => {
+                if relation.matches(&literal) {
+                    literal.atom.arguments[index] = new.clone();
+                }
+                literal
+            }
+            Self::Function(function, index) => literal.replace(&mut |term| {
+                (term.function() == Some(function)).then(|| {
+                    let mut arguments = term.arguments().to_vec();
+                    arguments[index] = new.clone();
+                    Term::Apply(function.clone(), arguments.into())
+                })
             }),
         }
     }
 
-    /// A formula with the constant in this place throughout, which says the same if it holds for every value
-    /// of that constant. No quantifier may bind a variable that is already in scope.
-    pub(super) fn focused(self, formula: &Formula, constant: &Term) -> Option<Formula> {
+    /// Returns a formula that has the new `constant` at this position throughout, and that holds for all
+    /// values of the constant exactly if `formula` holds. So `p(a) ∧ ∀X (q(X) ∨ ¬p(X))` becomes
+    /// `(c = a → p(c)) ∧ ∀X (c = X → q(X) ∨ ¬p(c))`.
+    ///
+    /// Fails if the position has different terms in two disjuncts, or a variable that `∃` binds. No
+    /// quantifier may bind a variable that is already in scope.
+    pub(super) fn focus(self, formula: &Formula, constant: &Term) -> Option<Formula> {
         let terms = self.terms_in(formula);
-        if let Ok(only) = terms.iter().exactly_one()
-            && variables_of(only).is_subset(&formula.free_variables())
-        {
-            let filled =
-                formula.map_literals(&mut |literal| Formula::literal(self.filled(literal, constant)));
-            return Some(Formula::equal(constant, only).implies(filled));
+        if terms.is_empty() {
+            return Some(formula.clone());
         }
-        let parts =
-            || formula.parts().iter().map(|part| self.focused(part, constant)).collect::<Option<Vec<_>>>();
-        match formula {
-            _ if terms.is_empty() => Some(formula.clone()),
-            Formula::And(_) => parts().map(Formula::and),
-            Formula::Or(own) if own.iter().filter(|part| !self.terms_in(part).is_empty()).count() == 1 => {
-                parts().map(Formula::or)
-            }
-            Formula::Quantified(Quantifier::Forall, variables, _) => {
-                Some(Formula::forall(variables.clone(), Formula::and(parts()?)))
-            }
-            _ => None,
+        if terms.len() == 1 && terms[0].variables().is_subset(&formula.free_variables()) {
+            let overwritten = formula
+                .map_literals(&mut |literal| Formula::literal(self.overwrite(literal.clone(), constant)));
+            return Some(Formula::equal(constant, &terms[0]).implies(overwritten));
         }
+        let can_focus_parts = match formula {
+            Formula::And(_) | Formula::Quantified(Quantifier::Forall, ..) => true,
+            Formula::Or(parts) => parts.iter().filter(|part| !self.terms_in(part).is_empty()).count() == 1,
+            _ => false,
+        };
+        if !can_focus_parts {
+            return None;
+        }
+        let parts: Option<Vec<_>> = formula.parts().iter().map(|part| self.focus(part, constant)).collect();
+        Some(formula.with_parts(parts?))
     }
 }
 
-fn is_applied(function: &Function, term: &Term) -> bool {
-    matches!(term, Term::Apply(own, _) if own == function)
-}
-
-fn has(function: &Function, formula: &Formula) -> bool {
-    formula.any(&mut |literal| {
-        literal.atom.arguments.iter().any(|term| term.any(&mut |own| is_applied(function, own)))
-    })
-}
-
-fn variables_of(term: &Term) -> Set<Symbol> {
-    let mut found = Set::default();
-    term.collect_variables(&mut found);
-    found
+fn has_function(formula: &Formula, function: &Function) -> bool {
+    formula.any_term(|term| term.function() == Some(function))
 }
 
 impl Eliminator<'_> {
-    /// A sentence for `∃ functions sentence`. Those with more arguments go further in.
-    pub(super) fn unskolemized(&mut self, sentence: Formula, functions: Vec<(Function, usize)>) -> Attempt {
-        if let Some(result) = self.without_functions(&sentence, functions.clone())? {
+    /// Returns a first-order sentence for `∃ functions sentence`. If that fails at first, it tries again
+    /// after splitting the equations between two Skolem terms.
+    pub(super) fn unskolemize(&mut self, sentence: &Formula, functions: SkolemFunctions) -> MethodResult {
+        if let Some(result) = self.replace_functions(sentence, functions.clone())? {
             return Ok(Some(result));
         }
-        let mut all = functions.clone();
-        let conjuncts = self.tidied(&sentence)?.conjuncts();
-        let parted = conjuncts
-            .into_iter()
-            .map(|own| self.parted(&own, &functions, &mut all).unwrap_or(own))
-            .collect_vec();
-        if all.len() == functions.len() {
-            Ok(None)
-        } else {
-            self.without_functions(&Formula::and(parted), all)
+        let mut new_functions = vec![];
+        let mut conjuncts = self.tidy(sentence)?.conjuncts();
+        for conjunct in &mut conjuncts {
+            if let Some(split) = self.split_equation(conjunct, &functions, &mut new_functions) {
+                *conjunct = split;
+            }
         }
+        if new_functions.is_empty() {
+            return Ok(None);
+        }
+        self.replace_functions(&Formula::and(conjuncts), [functions, new_functions].concat())
     }
 
-    fn without_functions(&mut self, sentence: &Formula, mut functions: Vec<(Function, usize)>) -> Attempt {
-        let mut sentence = self.tidied(sentence)?;
+    /// Replaces each of `functions` by an existential variable, by focusing on each of its arguments in turn.
+    /// Those with more arguments are replaced first, and so get quantifiers that are further in.
+    fn replace_functions(&mut self, sentence: &Formula, mut functions: SkolemFunctions) -> MethodResult {
+        let mut sentence = self.tidy(sentence)?;
         functions.sort_by_key(|(_, arity)| Reverse(*arity));
         for (function, arity) in &functions {
-            let (with, without): (Vec<_>, Vec<_>) =
-                sentence.conjuncts().into_iter().partition(|own| has(function, own));
-            let (constants, mut body) =
-                ((0..*arity).map(|_| Term::constant(self.fresh())).collect_vec(), Formula::and(with));
-            for (position, constant) in constants.iter().enumerate() {
-                let Some(focused) = Place::Function(function, position).focused(&body, constant) else {
-                    return Ok(None);
-                };
-                body = self.tidied(&focused)?;
+            let (affected, unaffected) = sentence.partition_conjuncts(|part| has_function(part, function));
+            let arguments = self.fresh_constants(*arity);
+            let mut body = Formula::and(affected);
+            for (index, argument) in arguments.iter().enumerate() {
+                let position = ArgumentPosition::Function(function, index);
+                let Some(focused) = position.focus(&body, argument) else { return Ok(None) };
+                body = self.tidy(&focused)?;
             }
-            let value = Term::Apply(function.clone(), constants.as_slice().into());
-            let result = generalised(
-                Quantifier::Forall,
-                &constants,
-                &generalised(Quantifier::Exists, &[value], &body),
-            );
-            if has(function, &result) {
+            let application = Term::Apply(function.clone(), arguments[..].into());
+            let existential = generalize(Quantifier::Exists, &[application], &body);
+            let result = generalize(Quantifier::Forall, &arguments, &existential);
+            if has_function(&result, function) {
                 return Ok(None);
             }
-            sentence = self.tidied(&Formula::and(without.into_iter().chain([result])))?;
+            sentence = self.tidy(&Formula::and(chain(unaffected, [result])))?;
         }
         Ok(Some(sentence))
     }
 
-    /// Where all values of one Skolem term equal all those of another, there is one value `c` for both:
-    /// `∀x y (A(x) ∨ B(y) ∨ s(x) = t(y))` is `∃c (∀x (A ∨ s = c ∨ ∀y B) ∧ ∀y (B ∨ t = c ∨ ∀x A))`.
-    fn parted(
+    /// Splits a clause that equates two terms of the Skolem `functions` into two clauses with one of them
+    /// each.
+    ///
+    /// If all values of `s` equal all values of `t`, there is one value `c` for both. So
+    /// `∀X ∀Y (A(X) ∨ B(Y) ∨ s(X) = t(Y))` is `∃c (∀X ∀Y (A ∨ B ∨ s(X) = c) ∧ ∀X ∀Y (A ∨ B ∨ t(Y) = c))`. `c`
+    /// is a function of the variables that both terms have, and is added to `new_functions`.
+    ///
+    /// Returns `None` unless `sentence` is such a clause, in which no literals connect `X` with `Y`.
+    fn split_equation(
         &mut self,
         sentence: &Formula,
-        skolems: &[(Function, usize)],
-        all: &mut Vec<(Function, usize)>,
+        functions: &SkolemFunctions,
+        new_functions: &mut SkolemFunctions,
     ) -> Option<Formula> {
-        let is_skolem = |term: &Term| skolems.iter().any(|(function, _)| is_applied(function, term));
         let clause =
             sentence.with_variables_called("X").clauses(&|_| false)?.into_iter().exactly_one().ok()?;
-        let (equation, sides) = clause.iter().find_map(|part| match part {
-            Formula::Literal(literal) if literal.positive => {
-                Some((part, literal.atom.sides().filter(|sides| sides.iter().all(is_skolem))?))
-            }
-            _ => None,
+        let is_skolem_term =
+            |term: &Term| functions.iter().any(|(function, _)| term.function() == Some(function));
+        let (equation, [left, right]) = clause.iter().find_map(|disjunct| {
+            let sides = disjunct.as_literal().filter(|literal| literal.positive)?.atom.sides()?;
+            sides.iter().all(is_skolem_term).then_some((disjunct, sides))
         })?;
-        let shared = &variables_of(&sides[0]) & &variables_of(&sides[1]);
-        let own = |formula: &Formula| &formula.free_variables() - &shared;
-        let (mut first, rest) = (
-            &variables_of(&sides[0]) - &shared,
-            clause.iter().filter(|part| *part != equation).collect_vec(),
-        );
-        for part in rest.iter().cycle().take(rest.len() * rest.len()) {
-            first.extend(
-                Some(own(part)).filter(|variables| !variables.is_disjoint(&first)).into_iter().flatten(),
-            );
+        let mut rest = clause.iter().filter(|disjunct| *disjunct != equation).cloned().collect_vec();
+
+        // The variables of the left term grow by all that the other disjuncts connect with them.
+        let shared = &left.variables() & &right.variables();
+        let unshared_variables = |disjunct: &Formula| &disjunct.free_variables() - &shared;
+        let mut left_variables = &left.variables() - &shared;
+        for _ in &rest {
+            for variables in rest.iter().map(unshared_variables) {
+                if !variables.is_disjoint(&left_variables) {
+                    left_variables.extend(variables);
+                }
+            }
         }
-        if first.is_empty() || !first.is_disjoint(&variables_of(&sides[1])) {
+        if left_variables.is_empty() || !left_variables.is_disjoint(&right.variables()) {
             return None;
         }
-        let (near, far): (Vec<&Formula>, Vec<&Formula>) =
-            rest.iter().partition(|part| !own(part).is_disjoint(&first));
-        let [near, far] = [near, far].map(|parts| Formula::or(parts.into_iter().cloned()));
-        all.push((self.fresh(), shared.len()));
-        let value = Term::Apply(all[all.len() - 1].0.clone(), shared.iter().map(Term::from).collect());
-        let half =
-            |side: &Term| Formula::or([near.clone(), far.clone(), Formula::equal(side, &value)]).closed();
-        Some(Formula::and(sides.each_ref().map(half)))
+
+        // The disjuncts of `A` go before those of `B`.
+        rest.sort_by_key(|disjunct| unshared_variables(disjunct).is_disjoint(&left_variables));
+        let function = self.fresh_parameter();
+        new_functions.push((function.clone(), shared.len()));
+        let value = Term::Apply(function, shared.iter().map(Term::from).collect());
+        let clause_for = |term| Formula::or(chain(rest.clone(), [Formula::equal(term, &value)])).closed();
+        Some(Formula::and([left, right].map(clause_for)))
     }
 }

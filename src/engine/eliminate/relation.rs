@@ -1,8 +1,15 @@
-//! A predicate, its occurrences, and putting a formula in its place.
+//! A predicate with its arity: where it occurs, and how a formula is substituted for it.
+//!
+//! A *definition* of a predicate is a sentence in which special constants stand for the arguments. With `#1`
+//! for the first of them, substituting `q(#1) ∨ #1 = a` for `p` turns `¬p(b)` into `¬q(b) ∧ b ≠ a`.
+//!
+//! Trusted: the proofs about a definition rest on its correct substitution.
 
+use super::parameter::generalize;
 use crate::base::Set;
 use crate::logic::{Atom, Formula, Function, Literal, Predicate, Quantifier, Symbol, Term};
 
+/// A free predicate with its arity.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Relation {
     pub(crate) symbol: Symbol,
@@ -10,97 +17,92 @@ pub(crate) struct Relation {
 }
 
 impl Relation {
+    /// Returns the predicate of `atom`, if it is free.
+    // RENAME of -> of_atom
     pub(crate) fn of(atom: &Atom) -> Option<Relation> {
         let Predicate::Free(symbol) = &atom.predicate else { return None };
         Some(Relation { symbol: symbol.clone(), arity: atom.arguments.len() })
     }
 
+    /// Returns the free predicates of `formula`, from left to right.
     pub(crate) fn all_in(formula: &Formula) -> Set<Relation> {
-        let mut found = Set::default();
-        formula.for_each_literal(|literal| found.extend(Relation::of(&literal.atom)));
-        found
+        let mut relations = Set::default();
+        formula.for_each_literal(|literal| relations.extend(Relation::of(&literal.atom)));
+        relations
     }
 
-    pub(super) fn is_of(&self, Literal { atom, .. }: &Literal) -> bool {
-        matches!(&atom.predicate, Predicate::Free(own) if *own == self.symbol)
-            && atom.arguments.len() == self.arity
+    /// Whether this is the predicate of `literal`.
+    pub(super) fn matches(&self, literal: &Literal) -> bool {
+        literal.relation() == Some(&self.symbol) && literal.atom.arguments.len() == self.arity
     }
 
+    // RENAME is_in -> occurs_in
     pub(crate) fn is_in(&self, formula: &Formula) -> bool {
-        formula.any(&mut |literal| self.is_of(literal))
+        formula.any(&mut |literal| self.matches(literal))
     }
 
+    pub(super) fn any_occurs_in(relations: &[Relation], formula: &Formula) -> bool {
+        relations.iter().any(|relation| relation.is_in(formula))
+    }
+
+    /// Whether the predicate occurs in `formula` with `sign`, where `true` is positive.
+    // RENAME has_sign_in -> occurs_with_sign
     pub(crate) fn has_sign_in(&self, formula: &Formula, sign: bool) -> bool {
-        formula.any(&mut |literal| literal.positive == sign && self.is_of(literal))
+        formula.any(&mut |literal| literal.positive == sign && self.matches(literal))
     }
 
-    /// The constants that stand for the arguments in a definition.
+    /// Returns the constants that stand for the arguments in a definition.
     pub(super) fn arguments(&self) -> Vec<Term> {
-        (1..=self.arity as u32)
-            .map(|place| Term::constant(Function::Free(Symbol::numbered("#argument", place))))
-            .collect()
+        let constant = |serial| Term::constant(Function::Free(Symbol::numbered("#argument", serial)));
+        (1..=self.arity as u32).map(constant).collect()
     }
 
-    /// Its atom with those arguments.
+    /// Returns the predicate's atom with those constants as its arguments.
     pub(super) fn atom(&self) -> Formula {
         Formula::atom(self.symbol.clone(), self.arguments())
     }
 
-    /// The sentence with definitions for the negative and the positive literals of this predicate.
-    pub(super) fn replaced(&self, sentence: &Formula, definitions: [&Formula; 2]) -> Formula {
-        let (definitions, arguments) =
-            (definitions.map(|own| own.with_variables_called("#bound")), self.arguments());
-        let replace = &mut |literal: &Literal| match self.is_of(literal) {
-            true => definitions[usize::from(literal.positive)].replace(&mut |term| {
-                arguments
-                    .iter()
-                    .position(|own| own == term)
-                    .map(|place| literal.atom.arguments[place].clone())
-            }),
-            false => Formula::Literal(literal.clone()),
-        };
-        sentence.with_variables_called("X").map_literals(replace)
+    /// Returns the sentence that the definition `premise` implies the definition `conclusion`, for all
+    /// arguments.
+    pub(super) fn implication(&self, premise: &Formula, conclusion: &Formula) -> Formula {
+        generalize(Quantifier::Forall, &self.arguments(), &premise.clone().implies(conclusion.clone()))
     }
 
-    /// The sentence with the predicate defined so.
-    pub(super) fn defined(&self, sentence: &Formula, definition: &Formula) -> Formula {
-        self.replaced(sentence, [&!definition.clone(), definition])
+    /// Replaces each positive literal of the predicate in `sentence` by the definition `positive`, and each
+    /// negative literal, with its sign, by the definition `negative`.
+    pub(super) fn replace_literals(
+        &self,
+        sentence: &Formula,
+        positive: &Formula,
+        negative: &Formula,
+    ) -> Formula {
+        // The bound variables are renamed apart, so that the definitions capture none of the sentence's.
+        let [positive, negative] =
+            &[positive, negative].map(|formula| formula.with_variables_called("#bound"));
+        let arguments = self.arguments();
+        sentence.with_variables_called("X").map_literals(&mut |literal| {
+            if !self.matches(literal) {
+                return Formula::Literal(literal.clone());
+            }
+            let definition = if literal.positive { positive } else { negative };
+            definition.replace_terms(&arguments, &literal.atom.arguments)
+        })
     }
 
+    /// Substitutes `definition` for the predicate in `sentence`.
+    pub(super) fn substitute(&self, sentence: &Formula, definition: &Formula) -> Formula {
+        self.replace_literals(sentence, definition, &!definition.clone())
+    }
+
+    /// Substitutes the predicate `new` for this one in `sentence`.
+    // RENAME renamed -> rename_in
     pub(crate) fn renamed(&self, sentence: &Formula, new: &Relation) -> Formula {
-        self.defined(sentence, &new.atom())
+        self.substitute(sentence, &new.atom())
     }
 
-    /// That the other holds wherever this one does.
-    pub(crate) fn is_within(&self, other: &Relation) -> Formula {
-        generalised(Quantifier::Forall, &self.arguments(), &self.atom().implies(other.atom()))
+    /// Returns the sentence that `superset` holds wherever this predicate does.
+    // RENAME is_within -> inclusion_in
+    pub(crate) fn is_within(&self, superset: &Relation) -> Formula {
+        self.implication(&self.atom(), &superset.atom())
     }
-}
-
-/// The sentence with a variable for each of these ground terms, bound outermost.
-pub(super) fn generalised(quantifier: Quantifier, terms: &[Term], sentence: &Formula) -> Formula {
-    let (variables, body) = opened(terms, sentence);
-    Formula::quantified(quantifier, variables, body)
-}
-
-pub(super) fn opened(terms: &[Term], sentence: &Formula) -> (Vec<Symbol>, Formula) {
-    let variables: Vec<Symbol> =
-        (0..terms.len() as u32).map(|place| Symbol::numbered("#outer", place)).collect();
-    let variable = &mut |term: &Term| {
-        terms.iter().position(|own| own == term).map(|place| Term::from(&variables[place]))
-    };
-    let body = sentence.with_variables_called("X").replace(variable);
-    (variables, body)
-}
-
-/// Has the work done on a sentence with constants for the formula's free variables, and puts those back.
-pub(crate) fn with_parameters(formula: &Formula, work: impl FnOnce(Formula) -> Formula) -> Formula {
-    let variables: Vec<Symbol> = formula.free_variables().into_iter().collect();
-    let parameter = |place| Term::constant(Function::Free(Symbol::numbered("#parameter", u32::MAX - place)));
-    let constants: Vec<Term> = (0..variables.len() as u32).map(parameter).collect();
-    let result = work(formula.with_variables_called("#bound").substitute(&variables, &constants));
-    let variable = &mut |term: &Term| {
-        constants.iter().position(|own| own == term).map(|place| Term::from(&variables[place]))
-    };
-    result.with_variables_called("#bound").replace(variable)
 }

@@ -1,168 +1,206 @@
-//! SCAN (Gabbay and Ohlbach): constraint resolution, until each clause with the predicates can be deleted.
+//! SCAN (Gabbay and Ohlbach), which adds constraint resolvents until each clause with the predicates can be
+//! deleted.
 //!
-//! A clause can go once the others entail all its resolvents upon one literal: a model of the others is
-//! then mended by making that literal true where needed. Subformulas without the predicates count as literals.
+//! The constraint resolvent of `p(s) ∨ A` and `¬p(t) ∨ B` is `A ∨ B ∨ s ≠ t`. A clause can be deleted once
+//! the others entail all its resolvents upon one literal, since a model of the others can then be repaired by
+//! making that literal true where needed. A subformula without the predicates counts as one literal.
+//!
+//! Trusted: no proof shows that the resolvents that are computed here are all there are.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::relation::Relation;
-use super::{Attempt, Eliminator, GUESSING};
+use super::Relation;
+use super::step::{ELIMINATION_GUESS_STEPS, Eliminator, MethodResult};
 use crate::base::Exhausted;
-use crate::logic::{Formula, Literal};
+use crate::logic::{Disjuncts, Formula, Literal};
 
-/// One deletion may add so many clauses for each that it starts from.
-const GROWTH: usize = 3;
+// EFFORT
+/// How many resolvents one deletion in SCAN may add for each clause that it starts from. Beyond that, the
+/// resolvents probably never end.
+const MAX_SCAN_GROWTH: usize = 3;
 
-/// So many deletions are made in the hope that a recursive clause can go afterwards.
-const MOST_DETOURS: usize = 6;
+// EFFORT
+/// How many other clauses SCAN deletes in the hope that a recursive clause can be deleted afterwards.
+const MAX_SCAN_DETOURS: usize = 6;
 
-/// A clause with more partners than this for one literal has too many subsets of them.
-const MOST_PARTNERS: usize = 6;
+// EFFORT
+/// The most literals of one clause that SCAN resolves against one literal. Each subset of them gives a
+/// resolvent.
+const MAX_SCAN_PARTNER_LITERALS: usize = 6;
 
-/// The disjuncts of a clause, with free variables.
-type Clause = Vec<Formula>;
-
-struct Scan<'s, 'e> {
-    eliminator: &'s Eliminator<'e>,
+/// The state of one run of SCAN.
+struct Scan<'s> {
+    eliminator: &'s Eliminator<'s>,
+    /// The predicates to eliminate.
     relations: &'s [Relation],
-    /// Each as a sentence.
+    /// The current clauses, each as a sentence.
     clauses: Vec<Formula>,
 }
 
+/// A literal to resolve upon, in order to delete its clause.
+struct Pivot {
+    clause_index: usize,
+    literal: Literal,
+    /// The other disjuncts of the clause.
+    rest: Vec<Formula>,
+    /// Whether the clause also has the predicate with the opposite sign.
+    is_recursive: bool,
+}
+
 impl Eliminator<'_> {
-    pub(super) fn by_scan(&mut self, relations: &[Relation], sentence: &Formula) -> Attempt {
+    /// Eliminates all of `relations` from `sentence` by Skolemising it, running SCAN on its clauses, and
+    /// turning the Skolem functions back into variables.
+    pub(super) fn by_scan(&mut self, relations: &[Relation], sentence: &Formula) -> MethodResult {
         let (universal, functions) =
-            self.skolemized(sentence, &|own| relations.iter().any(|relation| relation.is_in(own)));
-        let mut scan = Scan { eliminator: self, relations, clauses: Vec::new() };
+            self.skolemize(sentence, &|part| Relation::any_occurs_in(relations, part));
+        let mut scan = Scan { eliminator: self, relations, clauses: vec![] };
         for conjunct in universal.conjuncts() {
-            let Some(clauses) = scan.opened(&conjunct, "X") else { return Ok(None) };
+            let Some(clauses) = scan.to_clauses(&conjunct, "X") else { return Ok(None) };
             scan.clauses.extend(clauses.into_iter().map(|clause| Formula::or(clause).closed()));
         }
-        scan.run()?.map_or(Ok(None), |result| self.unskolemized(result, functions))
+        let Some(result) = scan.run()? else { return Ok(None) };
+        self.unskolemize(&result, functions)
     }
 }
 
-impl Scan<'_, '_> {
-    fn is_base(&self, formula: &Formula) -> bool {
-        !self.relations.iter().any(|relation| relation.is_in(formula))
+impl Scan<'_> {
+    /// Whether `formula` has one of the predicates to eliminate.
+    fn has_target(&self, formula: &Formula) -> bool {
+        Relation::any_occurs_in(self.relations, formula)
     }
 
-    fn opened(&self, sentence: &Formula, name: &str) -> Option<Vec<Clause>> {
-        let clauses = sentence.with_variables_called(name).clauses(&|part| self.is_base(part))?;
-        Some(clauses.into_iter().map(|clause| clause.into_iter().collect()).collect())
+    /// Returns the clauses of `sentence`, with free variables that are all called `variable_name`. Two
+    /// clauses with different such names share no variable.
+    fn to_clauses(&self, sentence: &Formula, variable_name: &str) -> Option<Vec<Disjuncts>> {
+        sentence.with_variables_called(variable_name).clauses(&|part| !self.has_target(part))
     }
 
-    fn literals<'c>(&self, clause: &'c [Formula]) -> impl Iterator<Item = (usize, &'c Literal)> {
-        let literals = clause.iter().enumerate().filter(|(_, part)| !self.is_base(part));
-        literals.filter_map(
-            |(place, part)| if let Formula::Literal(literal) = part { Some((place, literal)) } else { None },
-        )
+    /// Returns the literals of `clause` that have a predicate to eliminate.
+    fn target_literals<'c>(&self, clause: &'c Disjuncts) -> impl Iterator<Item = &'c Literal> {
+        clause.iter().filter(|disjunct| self.has_target(disjunct)).filter_map(Formula::as_literal)
     }
 
-    /// Recursive clauses go first, or the others would keep coming back through them.
-    fn run(mut self) -> Attempt {
+    /// Deletes clauses until none has the predicates, and returns those that are left. Fails if no clause can
+    /// be deleted, or if too many are deleted while a recursive one stays.
+    fn run(mut self) -> MethodResult {
         let mut detours = 0;
-        'rounds: while !self.clauses.iter().all(|clause| self.is_base(clause)) {
-            self.drop_redundant()?;
-            let choices = self.choices();
-            let has_recursion = choices.first().is_some_and(|(is_recursive, ..)| *is_recursive);
-            for (is_recursive, number, clause, place) in &choices {
-                if let Some(others) = self.without(*number, clause, *place)? {
-                    detours += usize::from(has_recursion && !is_recursive);
-                    self.clauses = others;
-                    if detours <= MOST_DETOURS {
-                        continue 'rounds;
-                    }
-                    break;
-                }
+        while self.clauses.iter().any(|clause| self.has_target(clause)) {
+            self.drop_entailed_clauses()?;
+            let pivots = self.pivots();
+            let Some(best) = pivots.first() else { continue };
+            let Some(used) = self.delete_first_possible(&pivots)? else { return Ok(None) };
+            if best.is_recursive && !used.is_recursive {
+                detours += 1;
             }
-            if !choices.is_empty() {
+            if detours > MAX_SCAN_DETOURS {
                 return Ok(None);
             }
         }
         Ok(Some(Formula::and(self.clauses)))
     }
 
-    /// Each literal that might be resolved away, the most promising first, with whether its clause is recursive.
-    fn choices(&self) -> Vec<(bool, usize, Clause, usize)> {
-        let opened = self
-            .clauses
-            .iter()
-            .map(|own| self.opened(own, "X").into_iter().flatten().exactly_one().unwrap_or_default())
-            .collect_vec();
-        let mut choices = Vec::new();
-        for (number, clause) in opened.iter().enumerate() {
-            for (place, literal) in self.literals(clause) {
-                let partners = |other: &Clause| {
-                    self.literals(other).filter(|(_, own)| are_opposed(literal, own)).count()
-                };
-                let cost = (
-                    partners(clause) == 0,
-                    self.literals(clause).count(),
-                    opened.iter().map(partners).sum::<usize>(),
-                );
-                choices.push((cost, (!cost.0, number, clause.clone(), place)));
-            }
-        }
-        choices.into_iter().sorted_by_key(|(cost, _)| *cost).map(|(_, choice)| choice).collect()
-    }
-
-    fn drop_redundant(&mut self) -> Result<(), Exhausted> {
-        for number in (0..self.clauses.len()).rev() {
-            let clause = self.clauses.remove(number);
-            if self.is_base(&clause) || !self.eliminator.entails(&self.clauses, &clause, GUESSING / 2)? {
-                self.clauses.insert(number, clause);
+    /// Drops each clause with the predicates that the other clauses entail.
+    fn drop_entailed_clauses(&mut self) -> Result<(), Exhausted> {
+        for index in (0..self.clauses.len()).rev() {
+            let clause = self.clauses.remove(index);
+            if !self.has_target(&clause)
+                || !self.eliminator.entails(&self.clauses, &clause, ELIMINATION_GUESS_STEPS / 2)?
+            {
+                self.clauses.insert(index, clause);
             }
         }
         Ok(())
     }
 
-    /// The other clauses and enough resolvents upon this literal to entail all of them, unless there is no end.
-    fn without(
-        &self,
-        number: usize,
-        clause: &[Formula],
-        place: usize,
-    ) -> Result<Option<Vec<Formula>>, Exhausted> {
-        let (mut others, Formula::Literal(literal)) = (self.clauses.clone(), &clause[place]) else {
-            return Ok(None);
-        };
-        others.remove(number);
-        let mut done = 0;
-        while let Some(other) = others.get(done) {
-            let Some(partners) = self.opened(other, "Y") else { return Ok(None) };
-            for partner in partners {
-                let opposed =
-                    self.literals(&partner).filter(|(_, own)| are_opposed(literal, own)).collect_vec();
-                if opposed.len() > MOST_PARTNERS || others.len() > (1 + GROWTH) * self.clauses.len() {
+    /// Returns each literal that might be resolved upon, the most promising first.
+    ///
+    /// Recursive clauses go first, or the others would keep coming back through them. Next come the clauses
+    /// with the fewest literals to eliminate, and then the literals with the fewest partners.
+    fn pivots(&self) -> Vec<Pivot> {
+        let disjuncts_of = |sentence| self.to_clauses(sentence, "X")?.into_iter().exactly_one().ok();
+        let clauses =
+            self.clauses.iter().map(|clause| disjuncts_of(clause).unwrap_or_default()).collect_vec();
+        let mut ranked = vec![];
+        for (clause_index, clause) in clauses.iter().enumerate() {
+            for literal in self.target_literals(clause) {
+                let count_partners = |other| partners(literal, other).len();
+                let is_recursive = count_partners(clause) > 0;
+                let partner_count: usize = clauses.iter().map(count_partners).sum();
+                let rank = (!is_recursive, self.target_literals(clause).count(), partner_count);
+                let rest = disjuncts_without(clause, &[literal]);
+                ranked.push((rank, Pivot { clause_index, literal: literal.clone(), rest, is_recursive }));
+            }
+        }
+        ranked.into_iter().sorted_by_key(|(rank, _)| *rank).map(|(_, pivot)| pivot).collect()
+    }
+
+    /// Deletes the clause of the first of `pivots` whose resolvents come to an end, and returns that pivot.
+    fn delete_first_possible<'p>(&mut self, pivots: &'p [Pivot]) -> Result<Option<&'p Pivot>, Exhausted> {
+        for pivot in pivots {
+            if let Some(clauses) = self.resolve_away(pivot)? {
+                self.clauses = clauses;
+                return Ok(Some(pivot));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Returns the clauses without that of `pivot`, and with enough resolvents upon the pivot to entail all
+    /// of them. New resolvents are resolved with the pivot too. Returns `None` if they become too many.
+    fn resolve_away(&self, pivot: &Pivot) -> Result<Option<Vec<Formula>>, Exhausted> {
+        let mut clauses = self.clauses.clone();
+        clauses.remove(pivot.clause_index);
+        let mut next = 0;
+        while let Some(sentence) = clauses.get(next) {
+            next += 1;
+            let Some(partner_clauses) = self.to_clauses(sentence, "Y") else { return Ok(None) };
+            for partner_clause in &partner_clauses {
+                let partners = partners(&pivot.literal, partner_clause);
+                if partners.len() > MAX_SCAN_PARTNER_LITERALS
+                    || clauses.len() > (1 + MAX_SCAN_GROWTH) * self.clauses.len()
+                {
                     return Ok(None);
                 }
-                // Resolving several at once stands for factoring.
-                for chosen in opposed.into_iter().powerset().skip(1).collect_vec().into_iter().rev() {
-                    let constraints = chosen
-                        .iter()
-                        .map(|(_, own)| !Formula::all_equal(&literal.atom.arguments, &own.atom.arguments));
-                    let theirs = partner
-                        .iter()
-                        .enumerate()
-                        .filter(|(own, _)| chosen.iter().all(|(gone, _)| gone != own))
-                        .map(|(_, part)| part);
-                    let rest = clause[..place].iter().chain(&clause[place + 1..]).chain(theirs).cloned();
-                    for resolvent in
-                        self.eliminator.tidied(&Formula::or(rest.chain(constraints)).closed())?.conjuncts()
+                // Resolving upon several literals at once takes the place of factoring. The largest subsets
+                // go first.
+                let subsets = partners.into_iter().powerset().skip(1).collect_vec();
+                for subset in subsets.iter().rev() {
+                    for resolvent in self.eliminator.tidy(&pivot.resolve(partner_clause, subset))?.conjuncts()
                     {
-                        if !self.eliminator.entails(&others, &resolvent, GUESSING)? {
-                            others.push(resolvent);
+                        if !self.eliminator.entails(&clauses, &resolvent, ELIMINATION_GUESS_STEPS)? {
+                            clauses.push(resolvent);
                         }
                     }
                 }
             }
-            done += 1;
         }
-        Ok(Some(others))
+        Ok(Some(clauses))
     }
 }
 
-fn are_opposed(one: &Literal, other: &Literal) -> bool {
-    one.positive != other.positive && Relation::of(&one.atom).is_some_and(|relation| relation.is_of(other))
+impl Pivot {
+    /// Returns the constraint resolvent of the pivot's clause and `clause`, upon all of the literals
+    /// `partners`.
+    fn resolve(&self, clause: &Disjuncts, partners: &[&Literal]) -> Formula {
+        let arguments = &self.literal.atom.arguments;
+        let constraints =
+            partners.iter().map(|partner| !Formula::all_equal(arguments, &partner.atom.arguments));
+        Formula::or(chain!(self.rest.clone(), disjuncts_without(clause, partners), constraints)).closed()
+    }
+}
+
+/// Returns the literals of `clause` that have the predicate of `literal` with the opposite sign.
+fn partners<'c>(literal: &Literal, clause: &'c Disjuncts) -> Vec<&'c Literal> {
+    let relation = Relation::of(&literal.atom);
+    let literals = clause.iter().filter_map(Formula::as_literal);
+    literals
+        .filter(|other| other.positive != literal.positive && Relation::of(&other.atom) == relation)
+        .collect()
+}
+
+/// Returns the disjuncts of `clause` other than the literals `removed`.
+fn disjuncts_without(clause: &Disjuncts, removed: &[&Literal]) -> Vec<Formula> {
+    let is_kept =
+        |disjunct: &&Formula| disjunct.as_literal().is_none_or(|literal| !removed.contains(&literal));
+    clause.iter().filter(is_kept).cloned().collect()
 }

@@ -1,105 +1,134 @@
-//! The ground interpolant of a resolution deduction, by four systems.
+//! Computes the ground interpolant of a resolution deduction, by one of four systems.
 //!
-//! Each literal of a clause has a label that says from which sides it comes. The systems differ in how
-//! they label the input, and in what they make of a resolution upon literals that are not from one side.
+//! Each clause of the deduction gets a partial interpolant, and each of its literals a label that says from
+//! which sides it comes. The partial interpolant of the empty clause is the result. The systems differ in how
+//! they label the input, and in how they treat a resolution upon literals that are not from one side.
+//!
+//! See "Interpolant Calculation from a Ground Deduction" in Wernhard's *Interpolation with Automated
+//! First-Order Reasoning*.
 
-use super::sides::{Side, Sides};
+use super::Side::{self, Left, Right};
+use super::Sides;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::Formula;
 use crate::proof::{Deduction, Inference, Lit, Proof};
 
+/// An interpolation system for resolution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Labelling {
-    /// A literal is from the side of its clause. This alone keeps polarities.
+    /// An input literal is labelled with the side of its clause. This system alone keeps polarities.
     Provenance,
+    /// The same labels, with one rule for all resolutions upon literals that are not from one side.
     Huang,
+    /// The system that Bonacina and Johansson call HKPYM. An atom that both sides have is labelled with both.
     Hkpym,
+    /// An atom that both sides have is labelled as if only the right had it.
     McMillan,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The sides that a literal of a clause comes from.
+#[derive(Clone, Copy, PartialEq)]
 enum Label {
     Only(Side),
     Both,
 }
 
-/// The labels of a clause's literals, and its partial interpolant.
-type Labelled = (Map<Lit, Label>, Formula);
+/// A clause of the deduction, with the labels of its literals and its partial interpolant.
+struct LabelledClause {
+    labels: Map<Lit, Label>,
+    interpolant: Formula,
+}
 
-/// Takes sides that are fixed for each lemma.
-pub(super) fn interpolant(
-    proof: &Proof,
-    sides: &Sides,
-    system: Labelling,
-    budget: &Budget,
-) -> Result<Formula, Exhausted> {
-    let (deduction, last) = Deduction::of(proof);
-    let side_of = |place: usize| sides.of(&deduction.instances[place]).unwrap_or(Side::Left);
-    let mut atoms: [Set<usize>; 2] = Default::default();
-    for step in &deduction.steps {
-        if let Inference::Input(place) = step.inference {
-            atoms[side_of(place) as usize].extend(step.clause.iter().map(|(atom, _)| atom));
-        }
-    }
-    let mut done: Map<usize, Labelled> = Map::default();
-    for step in deduction.ancestors(last) {
-        let labelled = match deduction.steps[step].inference {
-            Inference::Input(place) => input(&deduction, step, side_of(place), &atoms, system),
-            Inference::Resolution { atom, premises } => {
-                resolvent(&deduction, atom, premises.map(|own| &done[&own]), system)
+impl Labelling {
+    /// Converts `proof` to a deduction, and returns its interpolant. `sides` must have a fixed side for each
+    /// lemma.
+    pub(super) fn interpolant(
+        self,
+        proof: &Proof,
+        sides: &Sides,
+        budget: &Budget,
+    ) -> Result<Formula, Exhausted> {
+        let (deduction, last) = Deduction::of(proof);
+        let side_of = |index: usize| sides.side(&deduction.instances[index]).unwrap_or(Left);
+        let mut input_atoms = Set::default();
+        for step in &deduction.steps {
+            if let Inference::Input(index) = step.inference {
+                let side = side_of(index);
+                input_atoms.extend(step.clause.iter().map(|&(atom, _)| (side, atom)));
             }
-        };
-        budget.spend(labelled.0.len() + 4 * labelled.1.size())?;
-        done.insert(step, labelled);
-    }
-    Ok(done.swap_remove(&last).map_or(Formula::FALSE, |(_, interpolant)| interpolant))
-}
-
-fn input(
-    deduction: &Deduction,
-    step: usize,
-    side: Side,
-    atoms: &[Set<usize>; 2],
-    system: Labelling,
-) -> Labelled {
-    let label = |(atom, _): Lit| match system {
-        Labelling::Hkpym if atoms[side.other() as usize].contains(&atom) => Label::Both,
-        Labelling::McMillan if atoms[Side::Right as usize].contains(&atom) => Label::Only(Side::Right),
-        _ => Label::Only(side),
-    };
-    let labels: Map<Lit, Label> =
-        deduction.steps[step].clause.iter().map(|lit| (*lit, label(*lit))).collect();
-    let given_away = labels.iter().filter(|(_, label)| **label == Label::Only(side.other()));
-    let interpolant = side.join(given_away.map(|(lit, _)| Formula::literal(deduction.literal(*lit))));
-    (labels, interpolant)
-}
-
-/// The first premise has the atom positively.
-fn resolvent(
-    deduction: &Deduction,
-    atom: usize,
-    [one, other]: [&Labelled; 2],
-    system: Labelling,
-) -> Labelled {
-    use Side::{Left, Right};
-    let mut labels = Map::default();
-    for (premise, gone) in [(one, (atom, true)), (other, (atom, false))] {
-        for (lit, label) in premise.0.iter().filter(|(lit, _)| **lit != gone) {
-            let merged = labels.entry(*lit).or_insert(*label);
-            *merged = if merged == label { *label } else { Label::Both };
         }
+        let mut clauses = Map::default();
+        for index in deduction.ancestors(last) {
+            let step = &deduction.steps[index];
+            let clause = match step.inference {
+                Inference::Input(instance) => {
+                    self.label_input(&deduction, &step.clause, side_of(instance), &input_atoms)
+                }
+                Inference::Resolution { atom, premises } => {
+                    self.resolve(&deduction, atom, premises.map(|premise| &clauses[&premise]))
+                }
+            };
+            budget.spend(clause.labels.len() + 4 * clause.interpolant.size())?;
+            clauses.insert(index, clause);
+        }
+        Ok(clauses[&last].interpolant.clone())
     }
-    let [holds, fails] = [true, false].map(|sign| Formula::literal(deduction.literal((atom, sign))));
-    let (first, second) = (one.1.clone(), other.1.clone());
-    let (or, and) = (|one, other| Left.join([one, other]), |one, other| Right.join([one, other]));
-    let interpolant = match (one.0[&(atom, true)], other.0[&(atom, false)], system) {
-        (Label::Only(own), Label::Only(their), _) if own == their => own.join([first, second]),
-        (.., Labelling::Hkpym) => and(or(holds, first), or(fails, second)),
-        (Label::Only(Left), _, Labelling::Provenance) => or(first, and(holds, second)),
-        (_, Label::Only(Left), Labelling::Provenance) => or(second, and(fails, first)),
-        (Label::Only(Right), _, Labelling::Provenance) => and(first, or(fails, second)),
-        (_, Label::Only(Right), Labelling::Provenance) => and(second, or(holds, first)),
-        _ => or(and(fails, first), and(holds, second)),
-    };
-    (labels, interpolant)
+
+    /// Labels an input `clause` of `side`. `input_atoms` pairs each side with the atoms of its clauses.
+    ///
+    /// The partial interpolant consists of the literals that are labelled with the other side alone. Only
+    /// McMillan's system has any, so it is otherwise `⊥` on the left and `⊤` on the right.
+    fn label_input(
+        self,
+        deduction: &Deduction,
+        clause: &[Lit],
+        side: Side,
+        input_atoms: &Set<(Side, usize)>,
+    ) -> LabelledClause {
+        let mut labels = Map::default();
+        let mut foreign_literals = vec![];
+        for &literal @ (atom, _) in clause {
+            let label = match self {
+                Self::Hkpym if input_atoms.contains(&(side.other(), atom)) => Label::Both,
+                Self::McMillan if input_atoms.contains(&(Right, atom)) => Label::Only(Right),
+                _ => Label::Only(side),
+            };
+            if label == Label::Only(side.other()) {
+                foreign_literals.push(Formula::literal(deduction.literal(literal)));
+            }
+            labels.insert(literal, label);
+        }
+        LabelledClause { labels, interpolant: side.combine(foreign_literals) }
+    }
+
+    /// Resolves two clauses upon `atom`. The first of `premises` has it positively, the second negatively.
+    ///
+    /// A literal that the premises label differently gets both labels. The partial interpolant depends on the
+    /// labels of the two literals that are resolved upon.
+    fn resolve(self, deduction: &Deduction, atom: usize, premises: [&LabelledClause; 2]) -> LabelledClause {
+        use Label::*;
+        let pivots = [(atom, true), (atom, false)];
+        let mut labels = Map::default();
+        for (premise, pivot) in premises.iter().zip(pivots) {
+            for (&literal, &label) in &premise.labels {
+                if literal != pivot && *labels.entry(literal).or_insert(label) != label {
+                    labels.insert(literal, Both);
+                }
+            }
+        }
+        let [holds, fails] = pivots.map(|pivot| Formula::literal(deduction.literal(pivot)));
+        let [first, second] = premises.map(|premise| premise.interpolant.clone());
+        let or = |left, right| Left.combine([left, right]);
+        let and = |left, right| Right.combine([left, right]);
+        let interpolant = match (premises[0].labels[&pivots[0]], premises[1].labels[&pivots[1]], self) {
+            (Only(side), Only(second_side), _) if side == second_side => side.combine([first, second]),
+            (.., Self::Hkpym) => and(or(holds, first), or(fails, second)),
+            (Only(Left), _, Self::Provenance) => or(first, and(holds, second)),
+            (_, Only(Left), Self::Provenance) => or(second, and(fails, first)),
+            (Only(Right), _, Self::Provenance) => and(first, or(fails, second)),
+            (_, Only(Right), Self::Provenance) => and(second, or(holds, first)),
+            _ => or(and(fails, first), and(holds, second)),
+        };
+        LabelledClause { labels, interpolant }
+    }
 }

@@ -1,159 +1,186 @@
-//! Equality as an ordinary predicate with axioms, placed so that an interpolant keeps its polarities too.
+//! Treats equality as an ordinary predicate with axioms, so that an interpolant keeps its polarities too.
+//!
+//! The axioms are placed such that `=` occurs positively in the interpolant only if it does on the left. See
+//! "Craig-Lyndon Interpolation and Equality" in Wernhard's *Interpolation with Automated First-Order
+//! Reasoning*, for the theorems of Oberschelp and Fujiwara.
+//!
+//! Trusted: a refutation of the axiomatised clauses is taken to refute the clauses with equality.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::sides::Side;
+use super::Side;
 use crate::base::{Map, Set};
 use crate::logic::{Clause, ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term};
 
-/// How equality is axiomatised, so that an interpolant keeps its polarities too.
+/// How equality is axiomatised, so that an interpolant keeps the polarities of equality too.
+// RENAME Equality -> EqualityAxioms
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Equality {
-    /// With axioms of substitution. A function of one side may get into the interpolant.
+    /// Add axioms of substitution. A function that only one side has may get into the interpolant.
     Oberschelp,
-    /// With flat clauses, which need none.
+    /// Flatten the clauses, so that they need no axioms of substitution.
     Fujiwara,
 }
 
+/// Returns the free predicate that stands in for equality.
 fn stand_in() -> Predicate {
     Predicate::Free(Symbol::named("="))
 }
 
-fn same(left: &Term, right: &Term) -> Literal {
+/// Returns `left = right`, written with the stand-in.
+fn equation(left: &Term, right: &Term) -> Literal {
     Literal::new(stand_in(), vec![left.clone(), right.clone()])
 }
 
-/// The interpolant of [`Equality::axiomatised`] clauses, with equality itself again.
+/// Turns the stand-in for equality back into equality, in an interpolant of axiomatised clauses.
+// RENAME with_equality -> restore_equality
 pub(crate) fn with_equality(formula: &Formula) -> Formula {
     formula.map_literals(&mut |literal| match &literal.atom.arguments[..] {
         [left, right] if literal.atom.predicate == stand_in() => {
-            Formula::literal(Literal { positive: literal.positive, ..Literal::equal(left, right) })
+            Formula::equal(left, right).with_sign(literal.positive)
         }
         _ => Formula::Literal(literal.clone()),
     })
 }
 
 impl Equality {
-    /// Clauses without equality that are unsatisfiable if these are. An axiom takes the group of the first
-    /// clause on its side.
+    /// Returns clauses without equality that are unsatisfiable exactly if `clauses` are.
+    ///
+    /// Each axiom gets the group of the first clause on its side.
+    // RENAME axiomatised -> axiomatize
     pub(crate) fn axiomatised(self, clauses: &ClauseSet, side_of: &dyn Fn(Group) -> Side) -> ClauseSet {
         let mut result = clauses.emptied();
-        let mut usage = [Usage::default(), Usage::default()];
+        let mut vocabularies: [SideVocabulary; 2] = Default::default();
         for (clause, group) in clauses.clauses() {
-            usage[side_of(*group) as usize].note(clause, *group);
-            let renamed = clause.literals().iter().map(|literal| match literal.atom.sides() {
-                Some([left, right]) => Literal { positive: literal.positive, ..same(left, right) },
+            vocabularies[side_of(*group) as usize].add(clause, *group);
+            let literals = clause.literals().iter().map(|literal| match literal.atom.sides() {
+                Some([left, right]) => Literal { positive: literal.positive, ..equation(left, right) },
                 None => literal.clone(),
             });
-            result.push(
-                Clause::new(if self == Equality::Fujiwara { flattened(renamed) } else { renamed.collect() }),
-                *group,
-            );
+            let literals = if self == Self::Fujiwara { flatten(literals) } else { literals.collect() };
+            result.push(Clause::new(literals), *group);
         }
-        // A side that asserts no equation must get no axiom that does.
+
+        // The host gets the axioms with a positive equation. The left may have them only if it has such an
+        // equation already, or if the right has no clause.
+        let [left, right] = &vocabularies;
         let host =
-            if usage[0].asserts_equations || usage[1].group.is_none() { Side::Left } else { Side::Right };
-        let mut add = |side: Side, literals| {
-            usage[side as usize]
-                .group
-                .into_iter()
-                .for_each(|group| result.push(Clause::new(Vec::clone(&literals)), group))
-        };
-        let [x, y, z] = [0, 1, 2].map(variable);
-        add(host, vec![same(&x, &x)]);
-        add(host, vec![!same(&x, &y), same(&y, &x)]);
-        add(host, vec![!same(&x, &y), !same(&y, &z), same(&x, &z)]);
-        for side in Side::BOTH.into_iter().filter(|_| self == Equality::Oberschelp) {
-            let (own, other) = (&usage[side as usize], &usage[side.other() as usize]);
-            for (key @ (predicate, arity), signs) in &own.predicates {
-                let theirs = other.predicates.get(key).map_or(0, Set::len);
-                for [old, new] in
-                    variants(*arity).filter(|_| (signs.len(), side == host) > (theirs, side != host))
-                {
-                    add(
-                        side,
-                        vec![
-                            !same(&x, &y),
-                            !Literal::new(predicate.clone(), old),
-                            Literal::new(predicate.clone(), new),
-                        ],
-                    );
-                }
-            }
-            for (function, arity) in &own.functions {
-                for [old, new] in variants(*arity)
-                    .map(|pair| pair.map(|arguments| Term::Apply(function.clone(), arguments.into())))
-                {
-                    add(
-                        if own.asserts_equations { side } else { host },
-                        vec![!same(&x, &y), same(&old, &new)],
-                    );
-                }
+            if left.has_positive_equation || right.first_group.is_none() { Side::Left } else { Side::Right };
+        let [x, y, z] = &[0, 1, 2].map(axiom_variable);
+        let mut axioms = vec![
+            (host, vec![equation(x, x)]),
+            (host, vec![!equation(x, y), equation(y, x)]),
+            (host, vec![!equation(x, y), !equation(y, z), equation(x, z)]),
+        ];
+        if self == Self::Oberschelp {
+            axioms.extend(left.substitution_axioms(Side::Left, right, host));
+            axioms.extend(right.substitution_axioms(Side::Right, left, host));
+        }
+        for (side, literals) in axioms {
+            if let Some(group) = vocabularies[side as usize].first_group {
+                result.push(Clause::new(literals), group);
             }
         }
         result
     }
 }
 
-/// What one side's clauses have. Skolem functions need no axioms, since the sentences did not have them.
+/// The symbols of one side's clauses, each with its arity.
 #[derive(Default)]
-struct Usage {
-    group: Option<Group>,
-    asserts_equations: bool,
+struct SideVocabulary {
+    first_group: Option<Group>,
+    has_positive_equation: bool,
+    /// The signs that each predicate other than equality occurs with.
     predicates: Map<(Predicate, usize), Set<bool>>,
+    /// The free functions. Skolem functions need no axioms, since the sentences did not have them.
     functions: Set<(Function, usize)>,
 }
 
-impl Usage {
-    fn note(&mut self, clause: &Clause, group: Group) {
-        self.group.get_or_insert(group);
+impl SideVocabulary {
+    fn add(&mut self, clause: &Clause, group: Group) {
+        self.first_group.get_or_insert(group);
         for Literal { positive, atom } in clause.literals() {
-            match atom.predicate {
-                Predicate::Equal => self.asserts_equations |= positive,
-                _ => {
-                    _ = self
-                        .predicates
-                        .entry((atom.predicate.clone(), atom.arguments.len()))
-                        .or_default()
-                        .insert(*positive)
+            if atom.predicate == Predicate::Equal {
+                self.has_positive_equation |= positive;
+            } else {
+                let key = (atom.predicate.clone(), atom.arguments.len());
+                self.predicates.entry(key).or_default().insert(*positive);
+            }
+            for term in &atom.arguments {
+                term.for_each_function(&mut |function, arity| {
+                    if let Function::Free(_) = function {
+                        self.functions.insert((function.clone(), arity));
+                    }
+                });
+            }
+        }
+    }
+
+    /// Returns the axioms of substitution for these symbols of `side`, each with the side that it goes to.
+    ///
+    /// `X = Y ∧ p(X) → p(Y)` has `p` with both signs, so it is made for the side that has more of them, and
+    /// in a tie for `host`. `X = Y → f(X) = f(Y)` has a positive equation, so it goes to `host` unless `side`
+    /// has one already.
+    fn substitution_axioms(&self, side: Side, other_side: &Self, host: Side) -> Vec<(Side, Vec<Literal>)> {
+        let hypothesis = !equation(&axiom_variable(0), &axiom_variable(1));
+        let mut axioms = vec![];
+        for (key @ (predicate, arity), signs) in &self.predicates {
+            let other_sign_count = other_side.predicates.get(key).map_or(0, Set::len);
+            if signs.len() > other_sign_count || signs.len() == other_sign_count && side == host {
+                for pair in argument_variants(*arity) {
+                    let [before, after] = pair.map(|arguments| Literal::new(predicate.clone(), arguments));
+                    axioms.push((side, vec![hypothesis.clone(), !before, after]));
                 }
             }
-            let mut note = |function: &Function, arity| {
-                self.functions
-                    .extend(matches!(function, Function::Free(_)).then(|| (function.clone(), arity)))
-            };
-            atom.arguments.iter().for_each(|term| term.for_each_function(&mut note));
         }
+        let function_side = if self.has_positive_equation { side } else { host };
+        for (function, arity) in &self.functions {
+            for pair in argument_variants(*arity) {
+                let [before, after] = &pair.map(|arguments| Term::Apply(function.clone(), arguments.into()));
+                axioms.push((function_side, vec![hypothesis.clone(), equation(before, after)]));
+            }
+        }
+        axioms
     }
 }
 
-fn variable(index: usize) -> Term {
-    Term::Variable(Symbol::numbered("E", index as u32))
+fn axiom_variable(serial: usize) -> Term {
+    Term::numbered_variable("E", serial)
 }
 
-/// For each place, arguments with variable 0 there, and the same with variable 1.
-fn variants(arity: usize) -> impl Iterator<Item = [Vec<Term>; 2]> {
-    (0..arity).map(move |place| {
-        [0, 1].map(|own| {
-            (0..arity).map(|other| variable(if other == place { own } else { other + 2 })).collect()
+/// Returns two lists of distinct variables for each argument position. They differ only at that position,
+/// where the first has variable 0 and the second has variable 1.
+fn argument_variants(arity: usize) -> impl Iterator<Item = [Vec<Term>; 2]> {
+    (0..arity).map(move |position| {
+        [0, 1].map(|serial| {
+            let mut arguments = (2..arity + 2).map(axiom_variable).collect_vec();
+            arguments[position] = axiom_variable(serial);
+            arguments
         })
     })
 }
 
-/// The clause with each term that is no variable pulled out: `p(a)` becomes `a ≠ X ∨ p(X)`.
-fn flattened(literals: impl Iterator<Item = Literal>) -> Vec<Literal> {
-    fn name(term: &Term, names: &mut Set<Term>) -> Term {
-        let Term::Apply(function, arguments) = term else { return term.clone() };
-        let flat =
-            Term::Apply(function.clone(), arguments.iter().map(|argument| name(argument, names)).collect());
-        Term::Variable(Symbol::numbered("#", names.insert_full(flat).0 as u32))
-    }
-    let mut names = Set::default();
-    let flat =
-        literals.map(|literal| literal.replace(&mut |term| Some(name(term, &mut names)))).collect_vec();
+/// Pulls each term that is not a variable out of a clause: `p(f(a))` becomes `a ≠ X ∨ f(X) ≠ Y ∨ p(Y)`.
+fn flatten(literals: impl Iterator<Item = Literal>) -> Vec<Literal> {
+    let mut flat_terms = Set::default();
+    let mut to_variable = |term: &Term| Some(pull_out(term, &mut flat_terms));
+    let flat_literals = literals.map(|literal| literal.replace(&mut to_variable)).collect_vec();
     let definitions =
-        names.iter().zip(0..).map(|(term, index)| !same(term, &Term::Variable(Symbol::numbered("#", index))));
-    definitions.chain(flat).collect()
+        flat_terms.iter().enumerate().map(|(index, term)| !equation(term, &variable_for(index)));
+    chain(definitions, flat_literals).collect()
+}
+
+/// Returns a variable that stands for `term`. The term and its subterms are added to `flat_terms`, with
+/// variables for their arguments.
+fn pull_out(term: &Term, flat_terms: &mut Set<Term>) -> Term {
+    let Term::Apply(function, arguments) = term else { return term.clone() };
+    let arguments = arguments.iter().map(|argument| pull_out(argument, flat_terms)).collect();
+    variable_for(flat_terms.insert_full(Term::Apply(function.clone(), arguments)).0)
+}
+
+/// Returns the variable that stands for the flat term at `index`.
+fn variable_for(index: usize) -> Term {
+    Term::numbered_variable("#", index)
 }

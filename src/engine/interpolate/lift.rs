@@ -1,49 +1,56 @@
-//! Lifting: the terms that one side alone can write become quantified variables.
+//! Lifting, which replaces the terms that only one side can write by quantified variables.
+//!
+//! If the left owns `f` and the right owns `g`, the ground interpolant `p(g,f(g))` becomes `∀X ∃Y p(X,Y)`.
 
-use super::sides::{Owners, Side};
+use super::{Owners, Side};
 use crate::base::Map;
 use crate::logic::{Formula, Function, Quantifier, Symbol, Term};
 
-/// A formula in prenex form, with the ground term that each variable stands for.
+/// An interpolant in prenex form.
+// RENAME Lifted -> LiftedInterpolant
 pub(crate) struct Lifted {
+    /// The quantifiers from the outside in, each with its variable and the ground term that it replaces.
     pub(super) prefix: Vec<(Quantifier, Symbol, Term)>,
     pub(super) matrix: Formula,
 }
 
 impl Lifted {
-    /// Terms of the left become existential and those of the right universal, each after its subterms.
-    /// Among terms of one depth, those with the `first` quantifier lead. A variable keeps the name of the
-    /// one that its Skolem function stood for.
+    /// Lifts `ground`. Each outermost term that the left owns becomes an existential variable, and each that
+    /// the right owns a universal one.
+    ///
+    /// The prefix is sorted by the depth of the terms, so a term comes after its subterms. At equal depth,
+    /// the quantifier `first` leads. A Skolem term gives its variable the name of the one that it replaced.
     pub(crate) fn new(ground: &Formula, owners: &Owners, first: Quantifier) -> Lifted {
-        let mut variables: Map<Term, (Quantifier, Symbol)> = Map::default();
+        let mut prefix = vec![];
+        let mut variables = Map::default();
         let matrix = ground.replace(&mut |term| {
             let quantifier =
-                if owners.of(term)? == Side::Left { Quantifier::Exists } else { Quantifier::Forall };
-            let name = match term {
-                Term::Apply(Function::Skolem(symbol) | Function::Witness(symbol), _) => symbol.name.clone(),
-                _ => "X".into(),
-            };
-            let variable = Symbol::numbered(name, variables.len() as u32);
-            Some(Term::from(&variables.entry(term.clone()).or_insert((quantifier, variable)).1))
+                if owners.owner(term)? == Side::Left { Quantifier::Exists } else { Quantifier::Forall };
+            let variable = variables.entry(term.clone()).or_insert_with(|| {
+                let name = match term.function() {
+                    Some(Function::Skolem(symbol) | Function::Witness(symbol)) => &symbol.name,
+                    _ => "X",
+                };
+                let variable = Symbol::numbered(name, prefix.len() as u32);
+                prefix.push((quantifier, variable.clone(), term.clone()));
+                Term::Variable(variable)
+            });
+            Some(variable.clone())
         });
-        variables.sort_by_cached_key(|term, (quantifier, _)| (depth(term), *quantifier != first));
-        Lifted {
-            prefix: variables
-                .into_iter()
-                .map(|(term, (quantifier, variable))| (quantifier, variable, term))
-                .collect(),
-            matrix,
-        }
+        prefix.sort_by_cached_key(|(quantifier, _, term)| (depth(term), *quantifier != first));
+        Lifted { prefix, matrix }
     }
 
+    /// Returns the matrix under the quantifiers of the prefix.
+    // RENAME sentence -> to_sentence
     pub(crate) fn sentence(&self) -> Formula {
-        let bind = |body, (quantifier, variable, _): &(_, Symbol, _)| {
+        self.prefix.iter().rfold(self.matrix.clone(), |body, (quantifier, variable, _)| {
             Formula::quantified(*quantifier, vec![variable.clone()], body)
-        };
-        self.prefix.iter().rfold(self.matrix.clone(), bind)
+        })
     }
 }
 
+/// Returns how deeply `term` is nested. A constant has the depth 0.
 fn depth(term: &Term) -> usize {
     term.arguments().iter().map(|argument| 1 + depth(argument)).max().unwrap_or(0)
 }

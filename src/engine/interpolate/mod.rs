@@ -1,20 +1,27 @@
-//! Craig-Lyndon interpolants from proofs. It knows nothing of programs.
+//! Craig-Lyndon interpolants from proofs, for any input language.
 //!
-//! Given a refutation of `left ∧ right`, an interpolant follows from the left, contradicts the right,
-//! and has only the symbols that both have, each predicate with the polarity that it has on the left.
+//! Given a refutation of `left ∧ right`, an interpolant follows from the left and contradicts the right. It
+//! has only symbols that both sides have, and each predicate only with a polarity that it has on the left.
 //! Equality, order, constructors and arithmetic count as shared.
 //!
-//! There are two stages. A [`System`] reads a ground interpolant off the proof, and lifting puts
-//! quantified variables for the terms that one side alone can write.
+//! There are two stages. An [`InterpolationSystem`] reads a ground interpolant off the proof. *Lifting* then
+//! replaces the terms that only one side can write by quantified variables:
+//!
+//! ```text
+//! left: ∀X p(X,f(X))     right: ∀Y ¬p(g,Y)     ground: p(g,f(g))     lifted: ∀X ∃Y p(X,Y)
+//! ```
+//!
+//! See "The Two-Stage Approach to Craig Interpolation in First-Order Logic" in Wernhard's *Interpolation with
+//! Automated First-Order Reasoning*.
 
 mod deduction;
 mod equality;
 mod lift;
 mod picture;
+mod propositional;
 mod prune;
 mod shape;
 mod sides;
-mod split;
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -25,56 +32,63 @@ pub use self::equality::Equality;
 pub(crate) use self::equality::with_equality;
 pub(crate) use self::lift::Lifted;
 pub(crate) use self::picture::picture;
+pub(crate) use self::propositional::Split;
 pub use self::shape::Shape;
 pub use self::sides::Side;
 pub(crate) use self::sides::{Owners, Sides};
-pub(crate) use self::split::Split;
 pub(crate) use self::verify::Base;
 
+use self::tableau::TableauWalk;
 use crate::base::{Budget, Exhausted};
 use crate::logic::{Formula, Function, Group, Quantifier};
 use crate::proof::Proof;
 
-/// A way to a ground interpolant.
+/// A method that computes a ground interpolant from a proof.
+// RENAME System -> InterpolationSystem
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum System {
+    /// Induction on the tableau.
     Tableau,
+    /// Induction on the resolution deduction that corresponds to the tableau.
     Deduction(Labelling),
-    /// Consequences of this side.
+    /// Prime implicates of this side's ground clauses. The shape of the proof does not matter.
     Consequences(Side),
 }
 
 impl System {
+    /// Whether the system's interpolants have each predicate only with the polarities that Lyndon allows.
     pub(crate) fn keeps_polarities(self) -> bool {
-        !matches!(self, System::Deduction(labelling) if labelling != Labelling::Provenance)
+        !matches!(self, Self::Deduction(labelling) if labelling != Labelling::Provenance)
     }
 
+    /// Computes a ground interpolant. `clauses` must come from the proof and the sides that are given.
     pub(crate) fn ground_interpolant(
         self,
-        base: &Base,
-        split: &Split,
+        Base { proof, sides, .. }: &Base,
+        clauses: &Split,
         budget: &Budget,
     ) -> Result<Formula, Exhausted> {
         match self {
-            System::Tableau => tableau::interpolant(base.proof, &base.sides, budget),
-            System::Deduction(labelling) => {
-                deduction::interpolant(base.proof, &base.sides, labelling, budget)
-            }
-            System::Consequences(side) => split.consequences(side, budget),
+            Self::Tableau => TableauWalk::new(proof, sides).interpolant(proof.root(), budget),
+            Self::Deduction(labelling) => labelling.interpolant(proof, sides, budget),
+            Self::Consequences(side) => clauses.interpolant(side, budget),
         }
     }
 }
 
-/// The tableau's own interpolant, with all functions but Skolem's counted as shared.
+/// Returns the lifted interpolant of the tableau, where all but Skolem functions count as shared. The result
+/// is not checked.
 ///
-/// `∀` goes first where it can, so that each `∃` can be moved in on its literals.
+/// `∀` goes before `∃` where both orders are possible, so that each `∃` can later be moved in to its
+/// literals.
+// RENAME interpolant -> tableau_interpolant
 pub(crate) fn interpolant(
     proof: &Proof,
     side_of: &dyn Fn(Group) -> Side,
     budget: &Budget,
 ) -> Result<Formula, Exhausted> {
-    let ground = tableau::interpolant(proof, &Sides::by_groups(side_of), budget)?;
+    let ground = TableauWalk::new(proof, &Sides::by_groups(side_of)).interpolant(proof.root(), budget)?;
     let is_shared = |function: &Function, _| !matches!(function, Function::Skolem(_) | Function::Witness(_));
-    Ok(Lifted::new(&ground, &Owners::new(proof, side_of, &is_shared, Side::Right), Quantifier::Forall)
-        .sentence())
+    let owners = Owners::new(proof, side_of, &is_shared, Side::Right);
+    Ok(Lifted::new(&ground, &owners, Quantifier::Forall).sentence())
 }

@@ -1,61 +1,66 @@
-//! A tableau as a tree of labels, with its partial interpolants.
+//! Turns a tableau into a tree of labels that can be drawn, with the partial interpolant of each node.
 
-use super::sides::Sides;
-use super::tableau::Walk;
+use super::{Sides, TableauWalk};
 use crate::base::Budget;
 use crate::logic::Formula;
 use crate::proof::{Branch, Node, Proof};
 
-/// Shared subproofs are drawn each time, so a picture may have to stop short.
-const MOST_CLAUSES: usize = 200;
+// EFFORT
+/// The most clauses in the picture of a proof. A shared subproof is drawn each time that it is used, so the
+/// whole tree can be exponentially large.
+const MAX_PICTURE_CLAUSES: usize = 200;
 
-/// A partial interpolant that takes more steps is left out.
-const STEPS: u64 = 100_000;
+// EFFORT
+/// The steps for each partial interpolant in a picture. One that needs more is too large to read, and is
+/// left out.
+const PICTURE_INTERPOLANT_STEPS: u64 = 100_000;
 
+/// Returns the tree for `proof`, whose literals and interpolants are printed by `print`.
+// RENAME picture -> draw_tableau
 pub(crate) fn picture(
     proof: &Proof,
     sides: &Sides,
-    text: &dyn Fn(&Formula) -> String,
+    print: &dyn Fn(&Formula) -> String,
     budget: &Budget,
 ) -> Branch {
-    let mut painter = Painter { walk: Walk::new(proof, sides), text, budget, room: MOST_CLAUSES };
-    painter.branch(Branch { label: "•".to_owned(), ..Branch::default() }, proof.root())
+    let mut root = plain_node("•");
+    let mut builder = PictureBuilder { print, budget, clauses_left: MAX_PICTURE_CLAUSES };
+    builder.draw_below(&mut root, proof.root(), &mut TableauWalk::new(proof, sides));
+    root
 }
 
-struct Painter<'p> {
-    walk: Walk<'p>,
-    text: &'p dyn Fn(&Formula) -> String,
+/// Returns a node that has only a label.
+fn plain_node(label: impl Into<String>) -> Branch {
+    Branch { label: label.into(), ..Branch::default() }
+}
+
+/// The settings of one picture, and how many more clauses it may show.
+struct PictureBuilder<'p> {
+    print: &'p dyn Fn(&Formula) -> String,
     budget: &'p Budget,
-    room: usize,
+    clauses_left: usize,
 }
 
-impl Painter<'_> {
-    /// Puts the node's clause below the branch.
-    fn branch(&mut self, mut branch: Branch, node: &Node) -> Branch {
-        branch.interpolant =
-            self.walk.node(node, &self.budget.turn(STEPS)).ok().map(|formula| (self.text)(&formula));
-        if self.room == 0 {
-            branch.below.push(Branch { label: "…".to_owned(), ..Branch::default() });
-            return branch;
+impl PictureBuilder<'_> {
+    /// Gives `parent` the partial interpolant of `node`, and a child for each literal of the node's clause.
+    /// `walk` must have reached `node`.
+    fn draw_below(&mut self, parent: &mut Branch, node: &Node, walk: &mut TableauWalk) {
+        let interpolant = walk.interpolant(node, &self.budget.turn(PICTURE_INTERPOLANT_STEPS));
+        parent.interpolant = interpolant.as_ref().ok().map(self.print);
+        if self.clauses_left == 0 {
+            parent.children.push(plain_node("…"));
+            return;
         }
-        self.room -= 1;
-        let (instance, side) = self.walk.clause(node);
-        for (literal, below) in instance.literals.iter().zip(node.branches) {
-            let own = Branch {
-                label: (self.text)(&Formula::Literal(literal.clone())),
-                side: Some(side as usize),
-                ..Branch::default()
-            };
-            branch.below.push(match below {
-                None => Branch { interpolant: Some((self.text)(&self.walk.leaf(literal, side))), ..own },
-                Some(below) => {
-                    let height = self.walk.enter(literal, side);
-                    let drawn = self.branch(own, below);
-                    self.walk.leave(height);
-                    drawn
-                }
-            });
+        self.clauses_left -= 1;
+        let (literals, side) = walk.clause(node);
+        for (literal, branch) in literals.iter().zip(node.branches) {
+            let mut child = plain_node((self.print)(&Formula::Literal(literal.clone())));
+            child.side = Some(side as usize);
+            match branch {
+                None => child.interpolant = Some((self.print)(&walk.leaf_interpolant(literal, side))),
+                Some(below) => walk.descend(literal, side, |walk| self.draw_below(&mut child, below, walk)),
+            }
+            parent.children.push(child);
         }
-        branch
     }
 }

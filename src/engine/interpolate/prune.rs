@@ -1,120 +1,134 @@
-//! A ground interpolant without the parts that it can spare.
+//! Drops the parts of a ground interpolant that it does not need.
 //!
-//! A conjunct can go if the rest still contradicts the right, and a disjunct if the left still entails
-//! the rest. The result need not be equivalent, which is why no rewriting could find it.
+//! A conjunct can go if the rest still contradicts the right, and a disjunct if the left still entails the
+//! rest. So if the right is `¬p`, the interpolant `p ∧ q` becomes `p`. The result need not be equivalent,
+//! which is why no rewriting could find it.
 
 use batsat::{Lit, SolverInterface};
+use itertools::chain;
 
-use super::sides::Side;
-use super::split::Split;
+use super::{Side, Split};
 use crate::base::{Budget, Exhausted};
 use crate::engine::sat::{Sat, is_satisfiable};
 use crate::logic::Formula;
 
 impl Split<'_> {
-    /// Stops early, with what it has, if the steps run out.
+    /// Drops parts of `interpolant` until none can go. If the steps run out, returns what it has by then.
+    // RENAME pruned -> prune
     pub(crate) fn pruned(&self, mut interpolant: Formula, budget: &Budget) -> Formula {
         loop {
-            let whole = Formula::And(vec![Formula::Or(vec![interpolant.clone()])]);
-            let mut pruner = Pruner {
-                split: self,
-                solvers: Side::BOTH.map(|side| self.solver(side, budget)),
-                parts: Vec::new(),
-            };
-            let root = pruner.encode(&whole);
-            pruner.require(Side::Left, [!root]);
-            pruner.require(Side::Right, [root]);
-            let is_finished = pruner.decide(budget).is_ok();
-            let smaller = rebuilt(&whole, &mut pruner.parts.iter().map(|part| part.is_kept));
-            if !is_finished || smaller.size() == interpolant.size() {
-                return smaller;
+            // As a conjunct and a disjunct, the whole interpolant can itself be dropped in favour of ⊤ or ⊥.
+            let wrapped = Formula::And(vec![Formula::Or(vec![interpolant.clone()])]);
+            let solvers = Side::BOTH.map(|side| self.solver(side, budget));
+            let mut pruner = Pruner { clauses: self, solvers, parts: vec![] };
+            let root = pruner.encode(&wrapped);
+            pruner.add_clause(Side::Left, [!root]);
+            pruner.add_clause(Side::Right, [root]);
+            let outcome = pruner.decide_parts(budget);
+            let pruned = without_dropped_parts(&wrapped, &mut pruner.parts.iter());
+            if outcome.is_err() || pruned.size() == interpolant.size() {
+                return pruned;
             }
-            interpolant = smaller;
+            interpolant = pruned;
         }
     }
 }
 
-/// A conjunct or a disjunct.
+/// A conjunct or a disjunct of the interpolant, at any depth.
 struct Part {
-    /// True while it is in the formula.
-    switch: Lit,
-    /// The side that has to do without it.
-    judge: Side,
-    /// The place of the first part that is not within this one.
+    /// The solver's literal that is true while the part is in the interpolant.
+    is_present: Lit,
+    /// The side whose proof may need the part: the right for a conjunct, and the left for a disjunct.
+    needed_by: Side,
+    /// The index of the first later part that is not inside this one.
     end: usize,
     is_kept: bool,
 }
 
-/// The left solver denies the interpolant, and the right one asserts it. They have the same variables.
+/// Two SAT solvers with the same variables. One has the left clauses and denies the interpolant, and the
+/// other has the right clauses and asserts it. Both are unsatisfiable as long as it is an interpolant.
 struct Pruner<'p> {
-    split: &'p Split<'p>,
+    clauses: &'p Split<'p>,
     solvers: [Sat<'p>; 2],
-    /// From the outside in.
+    /// The parts in pre-order, so each comes just before those inside it.
     parts: Vec<Part>,
 }
 
 impl Pruner<'_> {
-    fn variable(&mut self) -> Lit {
+    /// Adds a variable to both solvers.
+    fn new_variable(&mut self) -> Lit {
         let [variable, _] = self.solvers.each_mut().map(|solver| solver.new_var_default());
         Lit::new(variable, true)
     }
 
-    fn require(&mut self, side: Side, clause: impl IntoIterator<Item = Lit>) {
-        self.solvers[side as usize].add_clause_reuse(&mut clause.into_iter().collect());
+    fn add_clause(&mut self, side: Side, clause: impl IntoIterator<Item = Lit>) {
+        self.solvers[side as usize].add_clause_reuse(&mut Vec::from_iter(clause));
     }
 
-    /// A literal that implies the formula on the right, and follows from it on the left.
+    /// Returns a literal that implies `formula` in the right solver, and follows from it in the left one.
+    /// Only the parts that are present count.
     fn encode(&mut self, formula: &Formula) -> Lit {
-        let (children, judge) = match formula {
-            Formula::And(children) => (children, Side::Right),
-            Formula::Or(children) => (children, Side::Left),
-            Formula::Literal(literal) => return self.split.lit(literal).unwrap_or_else(|| self.variable()),
-            Formula::Quantified(..) => return self.variable(),
+        let needed_by = match formula {
+            Formula::And(_) => Side::Right,
+            Formula::Or(_) => Side::Left,
+            Formula::Literal(literal) if let Some(lit) = self.clauses.to_sat_literal(literal) => return lit,
+            _ => return self.new_variable(),
         };
-        // With these signs, the judge asserts all children and the other side one of them.
-        let signed = |lit: Lit| lit ^ (judge == Side::Left);
-        let (own, mut failures) = (self.variable(), Vec::new());
-        for child in children {
-            let (place, switch, fails) = (self.parts.len(), self.variable(), self.variable());
-            self.parts.push(Part { switch, judge, end: 0, is_kept: true });
-            let value = self.encode(child);
-            self.parts[place].end = self.parts.len();
-            self.require(judge, [!signed(own), !switch, signed(value)]);
-            self.require(judge.other(), [!fails, switch]);
-            self.require(judge.other(), [!fails, !signed(value)]);
+        // A disjunction is encoded as the negated conjunction of its negated parts.
+        let negate = needed_by == Side::Left;
+        let conjunction = self.new_variable() ^ negate;
+        let mut failures = vec![];
+        for part in formula.parts() {
+            let index = self.parts.len();
+            let is_present = self.new_variable();
+            let fails = self.new_variable();
+            self.parts.push(Part { is_present, needed_by, end: 0, is_kept: true });
+            let conjunct = self.encode(part) ^ negate;
+            self.parts[index].end = self.parts.len();
+            // On one side, the conjunction implies each conjunct that is present.
+            self.add_clause(needed_by, [!conjunction, !is_present, conjunct]);
+            // On the other, it holds unless some conjunct fails, by being present and false.
+            self.add_clause(needed_by.other(), [!fails, is_present]);
+            self.add_clause(needed_by.other(), [!fails, !conjunct]);
             failures.push(fails);
         }
-        self.require(judge.other(), failures.into_iter().chain([signed(own)]));
-        own
+        self.add_clause(needed_by.other(), chain(failures, [conjunction]));
+        conjunction ^ negate
     }
 
-    fn decide(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let mut place = 0;
-        while let Some(&Part { switch, judge, end, .. }) = self.parts.get(place) {
-            let assumptions: Vec<Lit> = [!switch]
-                .into_iter()
-                .chain(self.parts[end..].iter().chain(&self.parts[place + 1..end]).map(|part| part.switch))
-                .collect();
+    /// Decides for each part, from the outside in, whether it is kept. A part is dropped if the side that may
+    /// need it stays unsatisfiable without it, while all undecided parts are present.
+    fn decide_parts(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        let mut index = 0;
+        while let Some(&Part { is_present, needed_by, end, .. }) = self.parts.get(index) {
+            let undecided = chain(&self.parts[end..], &self.parts[index + 1..end]);
+            let mut assumptions = vec![!is_present];
+            assumptions.extend(undecided.map(|part| part.is_present));
             budget.spend(assumptions.len())?;
-            let is_kept = is_satisfiable(&mut self.solvers[judge as usize], &assumptions)?;
-            Side::BOTH.into_iter().for_each(|side| self.require(side, [switch ^ !is_kept]));
-            self.parts[place].is_kept = is_kept;
-            place = if is_kept { place + 1 } else { end };
+            let is_kept = is_satisfiable(&mut self.solvers[needed_by as usize], &assumptions)?;
+            for side in Side::BOTH {
+                self.add_clause(side, [is_present ^ !is_kept]);
+            }
+            self.parts[index].is_kept = is_kept;
+            index = if is_kept { index + 1 } else { end };
         }
         Ok(())
     }
 }
 
-fn rebuilt(formula: &Formula, fates: &mut impl Iterator<Item = bool>) -> Formula {
-    let mut kept = |children: &[Formula]| -> Vec<Formula> {
-        let part = |child| {
-            Some((fates.next()?, rebuilt(child, fates))).filter(|(is_kept, _)| *is_kept).map(|(_, part)| part)
-        };
-        children.iter().filter_map(part).collect()
-    };
-    match formula {
-        Formula::And(children) => Formula::and(kept(children)),
-        Formula::Or(children) => Formula::or(kept(children)),
-        _ => formula.clone(),
+/// Returns `formula` with only the parts that are kept. `parts` lists them in pre-order.
+fn without_dropped_parts(formula: &Formula, parts: &mut std::slice::Iter<Part>) -> Formula {
+    if !formula.is_junction() {
+        return formula.clone();
     }
+    let mut kept = vec![];
+    for subformula in formula.parts() {
+        let is_kept = parts.next().is_some_and(|part| part.is_kept);
+        // A dropped part is visited too, in order to pass over the parts inside it.
+        let pruned = without_dropped_parts(subformula, parts);
+        if is_kept {
+            kept.push(pruned);
+        }
+    }
+    formula.with_parts(kept)
 }

@@ -1,63 +1,77 @@
-//! Properties of a formula's normal forms, found without building them.
+//! Tests whether the clauses of a sentence are Horn or range-restricted, without building those clauses.
+//!
+//! Trusted: no other check tells whether an interpolant has the shape that was asked for.
 
 use crate::logic::{Formula, Quantifier, Symbol};
 
 /// A syntactic form that an interpolant can be required to have.
+// RENAME Shape -> InterpolantShape
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Shape {
     /// No clause has two positive literals.
     Horn,
-    /// Each universal variable of a clause is in one of its negative literals.
+    /// Each universal variable of a clause occurs in one of its negative literals.
     RangeRestricted,
 }
 
 impl Shape {
+    /// Whether the conjunctive normal form of `sentence` has this shape.
+    // RENAME fits -> is_satisfied_by
     pub(crate) fn fits(self, sentence: &Formula) -> bool {
         match self {
-            Shape::Horn => most_heads(sentence) <= 1,
-            Shape::RangeRestricted => {
-                let sentence = sentence.with_distinct_variables();
-                let mut universal = Vec::new();
-                collect_universal(&sentence, &mut universal);
-                universal.into_iter().all(|variable| exposure(&sentence, variable) != Exposure::Unguarded)
-            }
+            Self::Horn => max_positive_literals(sentence) <= 1,
+            Self::RangeRestricted => is_range_restricted(&sentence.with_distinct_variables()),
         }
     }
 }
 
-fn most_heads(formula: &Formula) -> usize {
+/// Returns the greatest number of positive literals that a clause of `formula` has.
+fn max_positive_literals(formula: &Formula) -> usize {
+    let counts = formula.parts().iter().map(max_positive_literals);
     match formula {
         Formula::Literal(literal) => literal.positive.into(),
-        Formula::And(parts) => parts.iter().map(most_heads).max().unwrap_or(0),
-        Formula::Or(parts) => parts.iter().map(most_heads).sum(),
-        Formula::Quantified(_, _, body) => most_heads(body),
+        Formula::And(_) => counts.max().unwrap_or(0),
+        _ => counts.sum(),
     }
 }
 
-fn collect_universal<'f>(formula: &'f Formula, found: &mut Vec<&'f Symbol>) {
-    if let Formula::Quantified(Quantifier::Forall, variables, _) = formula {
-        found.extend(variables);
+/// Whether each clause has all its universal variables in negative literals. No two quantifiers of `formula`
+/// may bind the same variable.
+fn is_range_restricted(formula: &Formula) -> bool {
+    if let Formula::Quantified(Quantifier::Forall, variables, body) = formula
+        && variables.iter().any(|variable| worst_occurrence(body, variable) == Occurrence::OnlyPositive)
+    {
+        return false;
     }
-    formula.parts().iter().for_each(|part| collect_universal(part, found));
+    formula.parts().iter().all(is_range_restricted)
 }
 
-/// How the worst clause has a variable.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Exposure {
-    Guarded,
+/// How a variable occurs in a clause. A later variant is worse for range restriction.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Occurrence {
+    /// The variable is in a negative literal, so it is restricted whatever else joins the clause.
+    Negative,
     Absent,
-    Unguarded,
+    OnlyPositive,
 }
 
-fn exposure(formula: &Formula, variable: &Symbol) -> Exposure {
-    let parts: Vec<Exposure> = formula.parts().iter().map(|part| exposure(part, variable)).collect();
+/// Returns the worst way in which `variable` occurs in a clause of `formula`.
+fn worst_occurrence(formula: &Formula, variable: &Symbol) -> Occurrence {
+    use Occurrence::*;
+    let parts: Vec<_> = formula.parts().iter().map(|part| worst_occurrence(part, variable)).collect();
     match formula {
-        Formula::Literal(literal) if formula.mentions(variable) && literal.positive => Exposure::Unguarded,
-        Formula::Literal(_) if formula.mentions(variable) => Exposure::Guarded,
-        Formula::Or(_) if parts.contains(&Exposure::Guarded) => Exposure::Guarded,
-        _ => parts.into_iter().max().unwrap_or(Exposure::Absent),
+        Formula::Literal(literal) if formula.mentions(variable) => {
+            if literal.positive {
+                OnlyPositive
+            } else {
+                Negative
+            }
+        }
+        // Each clause of a disjunction includes a clause of each disjunct.
+        Formula::Or(_) if parts.contains(&Negative) => Negative,
+        _ => parts.into_iter().max().unwrap_or(Absent),
     }
 }
 
@@ -67,12 +81,12 @@ mod tests {
     use crate::logic::notation::formula;
 
     #[test]
-    fn looks_at_each_clause() {
-        let shapes =
+    fn each_clause_must_have_the_shape() {
+        let horn_and_restricted =
             |text| [Shape::Horn, Shape::RangeRestricted].map(|shape| shape.fits(&formula(text).closed()));
-        assert_eq!(shapes("(p(X) | q(X)) -> r(X) & ?Y e(X,Y)"), [true, true]);
-        assert_eq!(shapes("(p(X) | q) -> r(X)"), [true, false]);
-        assert_eq!(shapes("p(X) -> r(X) | (q & ~s)"), [false, true]);
-        assert_eq!(shapes("!X ~p(X) | !X q(X)"), [true, false]);
+        assert_eq!(horn_and_restricted("(p(X) | q(X)) -> r(X) & ?Y e(X,Y)"), [true, true]);
+        assert_eq!(horn_and_restricted("(p(X) | q) -> r(X)"), [true, false]);
+        assert_eq!(horn_and_restricted("p(X) -> r(X) | (q & ~s)"), [false, true]);
+        assert_eq!(horn_and_restricted("!X ~p(X) | !X q(X)"), [true, false]);
     }
 }

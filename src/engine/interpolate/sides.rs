@@ -1,9 +1,12 @@
-//! Which side each clause of a proof is on, and which side alone has a function.
+//! Assigns the clauses and the functions of a proof to the two sides of an interpolation problem.
+//!
+//! An input clause is on the side of its sentence. A lemma is valid, so it may go to either side, but the
+//! choice decides which symbols and polarities get into the interpolant.
 
 use itertools::Itertools;
 
 use crate::base::{Map, Set};
-use crate::logic::{Atom, Formula, Function, Group, Literal, Predicate, Term};
+use crate::logic::{Atom, Formula, Function, Group, Literal, Term};
 use crate::proof::{Instance, Lemma, Proof, Reason};
 
 /// One of the two texts of a question.
@@ -36,8 +39,9 @@ impl Side {
         if self == Side::Left { Side::Right } else { Side::Left }
     }
 
-    /// How the interpolants of cases that this side distinguishes are put together.
-    pub(super) fn join(self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+    /// Combines the partial interpolants of a case split that this side makes: by "or" on the left, and by
+    /// "and" on the right. Duplicates are dropped.
+    pub(super) fn combine(self, parts: impl IntoIterator<Item = Formula>) -> Formula {
         match self {
             Side::Left => Formula::or(Formula::or(parts).disjuncts().into_iter().unique()),
             Side::Right => Formula::and(Formula::and(parts).conjuncts().into_iter().unique()),
@@ -45,18 +49,14 @@ impl Side {
     }
 }
 
-pub(crate) struct Sides<'s> {
-    pub(super) of_group: &'s dyn Fn(Group) -> Side,
-    /// A lemma that is not here gets a side wherever it is used.
-    lemmas: Map<Vec<Literal>, Side>,
-}
-
-/// Which side alone has each function, by name and arity.
+/// Tells for each function which side *owns* it, which means that the other side cannot write it.
+// RENAME Owners -> FunctionOwners
 pub(crate) struct Owners<'o> {
-    /// In the clauses that the proof uses.
-    users: Map<(Function, usize), [bool; 2]>,
+    /// For each function and arity, whether the proof's left and right input clauses have it.
+    occurs_on: Map<(Function, usize), [bool; 2]>,
+    /// Whether a function with this arity counts as shared, even if the proof has it on one side only.
     is_shared: &'o dyn Fn(&Function, usize) -> bool,
-    /// Who gets a function that neither side's clauses have.
+    /// The owner of a function that no input clause has, such as the constant for arbitrary values.
     fallback: Side,
 }
 
@@ -67,22 +67,23 @@ impl<'o> Owners<'o> {
         is_shared: &'o dyn Fn(&Function, usize) -> bool,
         fallback: Side,
     ) -> Self {
-        let mut users: Map<_, [bool; 2]> = Map::default();
+        let mut occurs_on: Map<_, [bool; 2]> = Map::default();
         for (clause, group) in proof.inputs() {
             for term in clause.literals().iter().flat_map(|literal| &literal.atom.arguments) {
                 term.for_each_function(&mut |function, arity| {
-                    users.entry((function.clone(), arity)).or_default()[side_of(*group) as usize] = true
+                    occurs_on.entry((function.clone(), arity)).or_default()[side_of(*group) as usize] = true
                 });
             }
         }
-        Owners { users, is_shared, fallback }
+        Owners { occurs_on, is_shared, fallback }
     }
 
-    /// The side that alone can write the term's outermost symbol.
-    pub(super) fn of(&self, term: &Term) -> Option<Side> {
-        let Term::Apply(function, arguments) = term else { return None };
-        match self.users.get(&(function.clone(), arguments.len())) {
-            _ if (self.is_shared)(function, arguments.len()) => None,
+    /// Returns the side that owns the outermost function of `term`. A shared function has no owner.
+    pub(super) fn owner(&self, term: &Term) -> Option<Side> {
+        let function = term.function()?;
+        let arity = term.arguments().len();
+        match self.occurs_on.get(&(function.clone(), arity)) {
+            _ if (self.is_shared)(function, arity) => None,
             Some([true, true]) => None,
             Some([true, false]) => Some(Side::Left),
             Some(_) => Some(Side::Right),
@@ -91,83 +92,102 @@ impl<'o> Owners<'o> {
     }
 }
 
+/// Tells which side each clause of a proof is on.
+// RENAME Sides -> ClauseSides
+pub(crate) struct Sides<'s> {
+    pub(super) side_of_group: &'s dyn Fn(Group) -> Side,
+    /// The lemmas that have a fixed side. Any other lemma gets a side anew wherever a tableau uses it.
+    side_of_lemma: Map<Vec<Literal>, Side>,
+}
+
 impl<'s> Sides<'s> {
-    pub(crate) fn by_groups(of_group: &'s dyn Fn(Group) -> Side) -> Self {
-        Sides { of_group, lemmas: Map::default() }
+    /// Assigns the input clauses by their groups, and leaves the lemmas open.
+    // RENAME by_groups -> from_groups
+    pub(crate) fn by_groups(side_of_group: &'s dyn Fn(Group) -> Side) -> Self {
+        Sides { side_of_group, side_of_lemma: Map::default() }
     }
 
-    /// Gives each lemma of the proof one side, such that no private symbol and no new polarity can cross.
+    /// Also gives each lemma of `proof` one side, such that no private symbol and no new polarity can get
+    /// into the interpolant.
+    ///
+    /// Where that leaves a choice, a lemma goes to the side that already has more of its atoms, and in a tie
+    /// to `preferred`.
+    // RENAME fixed -> with_fixed_lemmas
     pub(crate) fn fixed(
         proof: &Proof,
-        of_group: &'s dyn Fn(Group) -> Side,
+        side_of_group: &'s dyn Fn(Group) -> Side,
         owners: &Owners,
         preferred: Side,
     ) -> Self {
-        let mut sides = Sides::by_groups(of_group);
-        let mut known = [Known::default(), Known::default()];
+        let mut sides = Sides::by_groups(side_of_group);
+        let mut atoms: [Set<&Atom>; 2] = Default::default();
+        let mut polarities = Set::default();
+        let mut open_lemmas = vec![];
         for instance in proof.instances() {
-            sides.of(instance).into_iter().for_each(|side| known[side as usize].learn(instance));
+            let Some(side) = sides.side(instance) else {
+                open_lemmas.push(instance);
+                continue;
+            };
+            for Literal { positive, atom } in &instance.literals {
+                atoms[side as usize].insert(atom);
+                polarities.insert((side, &atom.predicate, atom.arguments.len(), *positive));
+            }
         }
-        let mut open = proof.instances().iter().filter(|instance| sides.of(instance).is_none()).collect_vec();
-        // The lemmas next to the input settle first, and then draw their neighbours after them.
-        for least_lead in [2, 1, 1, 0] {
-            open.retain(|lemma| {
-                let votes = |side: Side| {
-                    lemma.literals.iter().filter(|own| known[side as usize].atoms.contains(&own.atom)).count()
-                };
-                let by_votes = || {
-                    [preferred, preferred.other()]
-                        .into_iter()
-                        .find(|side| votes(*side) >= votes(side.other()) + least_lead)
-                };
-                let Some(side) = forced(lemma, &known, owners).or_else(by_votes) else { return true };
-                let side = *sides.lemmas.entry(lemma.literals.clone()).or_insert(side);
-                known[side as usize].atoms.extend(lemma.literals.iter().map(|own| &own.atom));
-                false
+        let count_polarities = |side, atom: &Atom| {
+            let has =
+                |sign: &bool| polarities.contains(&(side, &atom.predicate, atom.arguments.len(), *sign));
+            [true, false].into_iter().filter(has).count()
+        };
+        // The lemmas that clearly belong to a side are settled first, and their atoms then draw their
+        // neighbours after them. The last round needs no lead, and so settles all that are left.
+        for required_lead in [2, 1, 1, 0] {
+            open_lemmas.retain(|lemma| {
+                let lemma_atoms = lemma.literals.iter().map(|literal| &literal.atom);
+                let votes =
+                    |side| lemma_atoms.clone().filter(|atom| atoms[side as usize].contains(atom)).count();
+                let leads = |side: &Side| votes(*side) >= votes(side.other()) + required_lead;
+                let choice = required_side(lemma, owners, count_polarities)
+                    .or_else(|| [preferred, preferred.other()].into_iter().find(leads));
+                if let Some(side) = choice {
+                    let side = *sides.side_of_lemma.entry(lemma.literals.clone()).or_insert(side);
+                    atoms[side as usize].extend(lemma_atoms);
+                }
+                choice.is_none()
             });
         }
         sides
     }
 
-    pub(super) fn of(&self, instance: &Instance) -> Option<Side> {
+    /// Returns the side of `instance`, unless it is a lemma without a fixed side.
+    pub(super) fn side(&self, instance: &Instance) -> Option<Side> {
         match instance.reason {
-            Reason::Input { group, .. } => Some((self.of_group)(group)),
-            Reason::Lemma(_) => self.lemmas.get(&instance.literals).copied(),
+            Reason::Input { group, .. } => Some((self.side_of_group)(group)),
+            Reason::Lemma(_) => self.side_of_lemma.get(&instance.literals).copied(),
         }
     }
 
-    /// The instances of the proof that are on this side.
+    /// Returns the instances of `proof` that are on `side`, except for cuts, which are tautologies.
     pub(super) fn instances<'p>(&self, proof: &'p Proof, side: Side) -> impl Iterator<Item = &'p Instance> {
-        proof.instances().iter().filter(move |instance| !instance.is_cut() && self.of(instance) == Some(side))
+        proof
+            .instances()
+            .iter()
+            .filter(move |instance| !instance.is_cut() && self.side(instance) == Some(side))
     }
 }
 
-/// What one side's clauses have.
-#[derive(Default)]
-struct Known<'k> {
-    atoms: Set<&'k Atom>,
-    polarities: Set<(&'k Predicate, usize, bool)>,
-}
-
-impl<'k> Known<'k> {
-    fn learn(&mut self, instance: &'k Instance) {
-        for Literal { positive, atom } in &instance.literals {
-            self.atoms.insert(atom);
-            self.polarities.insert((&atom.predicate, atom.arguments.len(), *positive));
-        }
+/// Returns the side that `lemma` must go to, if there is no choice.
+///
+/// `a = b → f(a) = f(b)` goes to the owner of `f`. `a = b ∧ p(a) → p(b)` has `p` with both polarities, so it
+/// goes to the side whose input has more of them already, which `count_polarities` tells.
+fn required_side(
+    lemma: &Instance,
+    owners: &Owners,
+    count_polarities: impl Fn(Side, &Atom) -> usize,
+) -> Option<Side> {
+    let conclusion = &lemma.literals.last()?.atom;
+    if let Some([term, _]) = conclusion.sides() {
+        return owners.owner(term).filter(|_| matches!(lemma.reason, Reason::Lemma(Lemma::Congruence)));
     }
-}
-
-/// A lemma about a function goes to its owner. One about a predicate has it in both polarities, so it goes
-/// to the side that has more of them already.
-fn forced(lemma: &Instance, known: &[Known; 2], owners: &Owners) -> Option<Side> {
-    let atom = &lemma.literals.last()?.atom;
-    if let Some([term, _]) = atom.sides() {
-        return owners.of(term).filter(|_| matches!(lemma.reason, Reason::Lemma(Lemma::Congruence)));
-    }
-    let has = |side: Side, sign| {
-        known[side as usize].polarities.contains(&(&atom.predicate, atom.arguments.len(), sign))
-    };
-    let count = |side| [true, false].into_iter().filter(|sign| has(side, *sign)).count();
+    let count = |side| count_polarities(side, conclusion);
     Side::BOTH.into_iter().find(|side| count(*side) > count(side.other()))
 }

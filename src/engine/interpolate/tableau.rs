@@ -1,84 +1,95 @@
-//! The ground interpolant of a tableau, from the leaves up.
+//! Computes the ground interpolant of a tableau, from the leaves up.
 //!
-//! A leaf that closes across the sides gives its literal, as the left has it. The branches of a left
-//! clause are joined by "or", and those of a right clause by "and".
+//! A leaf whose complement comes from the other side gives its literal, with the sign that it has on the
+//! left. The branches of a left clause are combined by "or", and those of a right clause by "and". See
+//! "Interpolant Calculation from a Clausal Tableau" in Wernhard's *Interpolation with Automated First-Order
+//! Reasoning*.
 
-use super::sides::{Side, Sides};
+use super::{Side, Sides};
 use crate::base::{Budget, Exhausted, Map};
 use crate::logic::{Formula, Literal};
 use crate::proof::{Instance, Node, Proof};
 
-pub(super) fn interpolant(proof: &Proof, sides: &Sides, budget: &Budget) -> Result<Formula, Exhausted> {
-    Walk::new(proof, sides).node(proof.root(), budget)
-}
-
-pub(super) struct Walk<'w> {
+/// A walk down a tableau. A shared node is visited once for each path to it, since its interpolant depends on
+/// the sides of the literals above it.
+pub(super) struct TableauWalk<'w> {
     instances: &'w [Instance],
     sides: &'w Sides<'w>,
-    /// The literals on the way to the root, each with the side of its clause.
-    branch: Map<&'w Literal, Side>,
+    /// The literals from the root to the current node, each with the side of its clause.
+    path: Map<&'w Literal, Side>,
 }
 
-impl<'w> Walk<'w> {
+impl<'w> TableauWalk<'w> {
+    /// Starts a walk at the root of `proof`.
     pub(super) fn new(proof: &'w Proof, sides: &'w Sides) -> Self {
-        Walk { instances: proof.instances(), sides, branch: Map::default() }
+        TableauWalk { instances: proof.instances(), sides, path: Map::default() }
     }
 
-    pub(super) fn node(&mut self, node: &Node, budget: &Budget) -> Result<Formula, Exhausted> {
-        let (instance, side) = self.clause(node);
-        budget.spend(4 * instance.literals.len())?;
-        let mut parts = Vec::new();
-        for (literal, below) in instance.literals.iter().zip(node.branches) {
-            parts.push(match below {
-                None => self.leaf(literal, side),
-                Some(below) => {
-                    let height = self.enter(literal, side);
-                    let part = self.node(below, budget);
-                    self.leave(height);
-                    part?
-                }
+    /// Returns the partial interpolant of `node`, which is at the end of the current path.
+    pub(super) fn interpolant(&mut self, node: &Node, budget: &Budget) -> Result<Formula, Exhausted> {
+        let (literals, side) = self.clause(node);
+        budget.spend(4 * literals.len())?;
+        let mut parts = vec![];
+        for (literal, branch) in literals.iter().zip(node.branches) {
+            parts.push(match branch {
+                None => self.leaf_interpolant(literal, side),
+                Some(child) => self.descend(literal, side, |walk| walk.interpolant(child, budget))?,
             });
         }
-        Ok(side.join(parts))
+        Ok(side.combine(parts))
     }
 
-    pub(super) fn clause(&self, node: &Node) -> (&'w Instance, Side) {
+    /// Returns the literals and the side of the clause that `node` applies.
+    pub(super) fn clause(&self, node: &Node) -> (&'w [Literal], Side) {
         let instance = &self.instances[node.instance];
-        (instance, self.sides.of(instance).unwrap_or_else(|| self.side_for_lemma(instance)))
+        let side = self.sides.side(instance).unwrap_or_else(|| self.choose_side(&instance.literals));
+        (&instance.literals, side)
     }
 
-    /// A shared subtableau may repeat a literal of the branch. The upper one then counts.
-    pub(super) fn enter(&mut self, literal: &'w Literal, side: Side) -> usize {
-        let height = self.branch.len();
-        self.branch.entry(literal).or_insert(side);
-        height
+    /// Runs `visit` with `literal` from `side` added to the path.
+    ///
+    /// A shared subtableau may repeat a literal of the path. The side of the upper one then counts.
+    pub(super) fn descend<T>(
+        &mut self,
+        literal: &'w Literal,
+        side: Side,
+        visit: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let depth = self.path.len();
+        self.path.entry(literal).or_insert(side);
+        let result = visit(self);
+        self.path.truncate(depth);
+        result
     }
 
-    pub(super) fn leave(&mut self, height: usize) {
-        self.branch.truncate(height);
-    }
-
-    pub(super) fn leaf(&self, literal: &Literal, own: Side) -> Formula {
-        match (own, self.opponent(literal).unwrap_or(own)) {
-            (Side::Left, Side::Left) => Formula::FALSE,
-            (Side::Left, Side::Right) => Formula::literal(literal.clone()),
-            (Side::Right, Side::Left) => Formula::literal(!literal.clone()),
-            (Side::Right, Side::Right) => Formula::TRUE,
+    /// Returns the partial interpolant of a leaf with `literal`, whose clause is on `side`.
+    pub(super) fn leaf_interpolant(&self, literal: &Literal, side: Side) -> Formula {
+        if self.side_of_complement(literal) == Some(side.other()) {
+            Formula::literal(literal.clone()).with_sign(side == Side::Left)
+        } else {
+            Formula::truth(side == Side::Right)
         }
     }
 
-    /// The side of the complement on the branch.
-    fn opponent(&self, literal: &Literal) -> Option<Side> {
-        self.branch.get(&!literal.clone()).copied()
+    /// Returns the side of the complement of `literal`, if that is on the path.
+    fn side_of_complement(&self, literal: &Literal) -> Option<Side> {
+        self.path.get(&!literal.clone()).copied()
     }
 
-    /// A lemma holds on either side, but one about a predicate belongs where that predicate is known.
-    /// Any other goes where the fewest literals have to cross.
-    fn side_for_lemma(&self, lemma: &Instance) -> Side {
-        let (interpreted, free): (Vec<_>, Vec<_>) =
-            lemma.literals.iter().partition(|literal| literal.atom.predicate.is_interpreted());
-        let votes = |side| interpreted.iter().filter(|literal| self.opponent(literal) == Some(side)).count();
-        let majority = if votes(Side::Left) > votes(Side::Right) { Side::Left } else { Side::Right };
-        free.iter().find_map(|literal| self.opponent(literal)).unwrap_or(majority)
+    /// Chooses the side for a lemma at the end of the current path.
+    ///
+    /// A lemma holds on either side, but one about a free predicate belongs to the side that has that
+    /// predicate on the path. Any other goes where the fewest of its literals get into the interpolant.
+    fn choose_side(&self, lemma: &[Literal]) -> Side {
+        let mut left_lead = 0;
+        for literal in lemma {
+            match self.side_of_complement(literal) {
+                Some(side) if !literal.atom.predicate.is_interpreted() => return side,
+                Some(Side::Left) => left_lead += 1,
+                Some(Side::Right) => left_lead -= 1,
+                None => {}
+            }
+        }
+        if left_lead > 0 { Side::Left } else { Side::Right }
     }
 }

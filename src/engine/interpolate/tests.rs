@@ -1,43 +1,50 @@
-//! Each interpolant is proved again to lie between the two sides.
+//! Tests of interpolation. An interpolant is proved again to lie between its two sides.
 
 use std::time::Duration;
 
 use bumpalo::Bump;
 
 use super::*;
-use crate::base::Set;
 use crate::engine::prove::{Attempt, Outcome, Problem, Prover, Reach};
-use crate::logic::notation::formula;
-use crate::logic::{ClauseSet, Predicate, Universe};
-use crate::proof::{Deduction, Instance, Reason};
+use crate::logic::notation::{clause, formula};
+use crate::logic::{ClauseSet, Universe};
+use crate::proof::{self, Deduction, Instance, Reason};
 
-fn between(left: &Formula, right: &Formula) -> Option<Formula> {
-    let goal = [(left.clone(), Group(0)), (!right.clone(), Group(1))];
-    let (arena, budget) = (Bump::new(), Budget::lasting(Duration::MAX).turn(1_000_000));
-    let attempt = Attempt { goal: &goal, admits: None, reach: Reach::Global };
+/// Puts group 0 on the left, and group 1 on the right.
+fn side_of(Group(number): Group) -> Side {
+    Side::BOTH[number]
+}
+
+fn unlimited() -> Budget {
+    Budget::lasting(Duration::MAX)
+}
+
+/// Returns an interpolant, if the hyper prover shows that `left` entails `right`.
+fn interpolate(left: &Formula, right: &Formula) -> Option<Formula> {
+    let goal = &[(left.clone(), Group(0)), (!right.clone(), Group(1))];
+    let attempt = Attempt { goal, admits: None, reach: Reach::Global };
+    let arena = Bump::new();
+    let budget = unlimited().turn(1_000_000);
     let Ok(Outcome::Proved(proof)) = Prover::default().refute(&attempt, &arena, &budget) else { return None };
-    interpolant(&proof, &|Group(number)| Side::BOTH[number], &budget).ok()
+    interpolant(&proof, &side_of, &budget).ok()
 }
 
-fn signed_predicates(formula: &Formula) -> Set<(bool, Predicate)> {
-    let mut found = Set::default();
-    formula.for_each_literal(|literal| found.extend([(literal.positive, literal.atom.predicate.clone())]));
-    found.into_iter().filter(|(_, predicate)| !predicate.is_interpreted()).collect()
-}
-
+/// Asserts that the two formulas have an interpolant, and that it meets the conditions of Craig and Lyndon.
 #[track_caller]
 fn check(left: &str, right: &str) {
-    let (left, right) = (formula(left).closed(), formula(right).closed());
-    let middle = between(&left, &right).expect("the left entails the right");
-    assert!(middle.free_variables().is_empty(), "{middle:?}");
-    assert!(signed_predicates(&middle).is_subset(&signed_predicates(&left)), "{middle:?}");
-    assert!(signed_predicates(&middle).is_subset(&signed_predicates(&right)), "{middle:?}");
-    assert!(between(&left, &middle).is_some(), "too strong: {middle:?}");
-    assert!(between(&middle, &right).is_some(), "too weak: {middle:?}");
+    let [left, right] = &[left, right].map(|text| formula(text).closed());
+    let result = &interpolate(left, right).expect("the left entails the right");
+    assert!(result.free_variables().is_empty(), "{result}");
+    result.for_each_literal(|literal| {
+        assert!(literal.relation().is_some() || literal.atom.predicate.is_interpreted(), "{result}");
+    });
+    assert!(result.relations().is_subset(&(&left.relations() & &right.relations())), "{result}");
+    assert!(interpolate(left, result).is_some(), "too strong: {result}");
+    assert!(interpolate(result, right).is_some(), "too weak: {result}");
 }
 
 #[test]
-fn leaves_out_what_one_side_alone_has() {
+fn leaves_out_private_predicates() {
     check("(a -> b) & (b -> c)", "a & d -> c");
     check("(a | b) & (a -> c) & (b -> d)", "(c -> e) & (d -> e) -> e");
     check("a & ~a", "b");
@@ -57,78 +64,74 @@ fn shares_equality_and_order() {
     check("(e(X,Y) -> h(X,Y)) & (h(X,Y) -> X < Y)", "e(X,Y) & e(Y,Z) -> X < Z");
 }
 
-/// Runs a test on a proof that the two sentences are inconsistent, in which no function is shared.
-fn on_base<T>(sentences: [&str; 2], test: impl Fn(&Base, &Budget) -> T) -> T {
-    let (mut clauses, arena, budget) =
-        (ClauseSet::over(Universe::Any), Bump::new(), Budget::lasting(Duration::MAX));
-    sentences
-        .iter()
-        .zip(0..)
-        .for_each(|(text, side)| clauses.add_skolemized(&formula(text).closed(), Group(side)));
-    let outline = Problem::new(clauses.clone(), |_| false).refute_quickly(&budget).unwrap().unwrap();
-    let proof = &crate::proof::check(outline.plant(&arena), &[&clauses], &|_| true).unwrap();
-    let side_of = |Group(number): Group| Side::BOTH[number];
+/// Refutes the conjunction of a left and a right sentence, and runs `test` on that interpolation problem. No
+/// function counts as shared.
+fn with_problem(sentences: [&str; 2], test: impl Fn(&Base)) {
+    let mut clauses = ClauseSet::over(Universe::Any);
+    for (index, text) in sentences.iter().enumerate() {
+        clauses.add_skolemized(&formula(text).closed(), Group(index));
+    }
+    let tableau = Problem::new(clauses.clone(), |_| false).refute_quickly(&unlimited()).unwrap().unwrap();
+    let arena = Bump::new();
+    let proof = &proof::check(tableau.plant(&arena), &[&clauses], &|_| true).unwrap();
     let owners = Owners::new(proof, &side_of, &|_, _| false, Side::Right);
-    test(
-        &Base {
-            clauses: &clauses,
-            proof,
-            sides: Sides::fixed(proof, &side_of, &owners, Side::Right),
-            owners,
-        },
-        &budget,
-    )
+    let sides = Sides::fixed(proof, &side_of, &owners, Side::Right);
+    test(&Base { clauses: &clauses, proof, sides, owners });
 }
 
 #[test]
-fn the_check_rejects_what_is_no_interpolant() {
-    on_base(["p(X,$f(X)) & q", "~p($g,X) & r"], |base, budget| {
-        let lifted = |text| Lifted::new(&formula(text), &base.owners, Quantifier::Forall);
-        let verdicts = ["p($g,$f($g))", "p($g,$f($g)) & s", "p($g,$f($g)) | s"]
-            .map(|text| base.confirms(&lifted(text), budget));
-        assert_eq!(verdicts, [Ok(true), Ok(false), Ok(false)]);
-        let mut swapped = lifted("p($g,$f($g))");
+fn verification_rejects_a_damaged_interpolant() {
+    with_problem(["p(X,$f(X)) & q", "~p($g,X) & r"], |problem| {
+        let lift = |text| Lifted::new(&formula(text), &problem.owners, Quantifier::Forall);
+        let is_verified = |interpolant| problem.confirms(&interpolant, &unlimited()).unwrap();
+        let sound = "p($g,$f($g))";
+        assert!(is_verified(lift(sound)));
+        assert!(!is_verified(lift("p($g,$f($g)) & s")));
+        assert!(!is_verified(lift("p($g,$f($g)) | s")));
+
+        let mut swapped = lift(sound);
         swapped.prefix.reverse();
-        assert_eq!(base.confirms(&swapped, budget), Ok(false));
-        for (place, quantifier) in [(0, Quantifier::Exists), (1, Quantifier::Forall)] {
-            let mut flipped = lifted("p($g,$f($g))");
-            flipped.prefix[place].0 = quantifier;
-            assert_eq!(base.confirms(&flipped, budget), Ok(false));
+        assert!(!is_verified(swapped));
+        for (index, wrong_quantifier) in [(0, Quantifier::Exists), (1, Quantifier::Forall)] {
+            let mut flipped = lift(sound);
+            flipped.prefix[index].0 = wrong_quantifier;
+            assert!(!is_verified(flipped));
         }
     });
 }
 
 #[test]
-fn pruning_needs_no_equivalence() {
-    let pruned = on_base(["p & (q | r)", "(~p | ~q) & (~p | ~r)"], |base, budget| {
-        Split::new(base.proof, &base.sides)
-            .pruned(formula("(p | q) & (p | ~r) & p & (q | r | ~p) & (q | ~q)"), budget)
+fn pruning_need_not_preserve_equivalence() {
+    with_problem(["p & (q | r)", "(~p | ~q) & (~p | ~r)"], |problem| {
+        let interpolant = formula("(p | q) & (p | ~r) & p & (q | r | ~p) & (q | ~q)");
+        let pruned = Split::new(problem.proof, &problem.sides).pruned(interpolant, &unlimited());
+        assert_eq!(pruned.to_string(), "p ∧ (q ∨ r)");
     });
-    assert_eq!(pruned.to_string(), "p ∧ (q ∨ r)");
 }
 
-/// One deduction for all: the left's `a | b` and `~a` give `b`, which with the right's `~b | a` gives `a`, and
-/// `~a` again closes.
+/// The left's `a | b` and `~a` give `b`. With the right's `~b | a` that gives `a`, which contradicts `~a`.
 #[test]
 fn the_systems_differ_on_one_deduction() {
-    let (mut clauses, mut deduction, arena) =
-        (ClauseSet::over(Universe::Any), Deduction::default(), Bump::new());
-    let [ab, not_a, ba] = [("a | b", 0), ("~a", 0), ("~b | a", 1)].map(|(text, side)| {
-        let reason = Reason::Input { clause: clauses.clauses().len(), group: Group(side), terms: Vec::new() };
+    let mut clauses = ClauseSet::over(Universe::Any);
+    let mut deduction = Deduction::default();
+    let [a_or_b, not_a, b_implies_a] = [("a | b", 0), ("~a", 0), ("~b | a", 1)].map(|(text, side)| {
+        let reason = Reason::Input { clause: clauses.clauses().len(), group: Group(side), terms: vec![] };
         clauses.add(&formula(text), Group(side));
-        deduction.input(Instance { literals: crate::logic::notation::clause(text), reason })
+        deduction.input(Instance { literals: clause(text), reason })
     });
-    let b = deduction.derive(&[(1, true)], &[ab, not_a]).unwrap();
-    let a = deduction.derive(&[(0, true)], &[b, ba]).unwrap();
+    // The atoms `a` and `b` have the indices 0 and 1.
+    let b = deduction.derive(&[(1, true)], &[a_or_b, not_a]).unwrap();
+    let a = deduction.derive(&[(0, true)], &[b, b_implies_a]).unwrap();
     let last = deduction.derive(&[], &[a, not_a]).unwrap();
-    let proof =
-        crate::proof::check(deduction.cut_normal_form(last).plant(&arena), &[&clauses], &|_| true).unwrap();
-    let (side_of, budget) = (|Group(number): Group| Side::BOTH[number], Budget::lasting(Duration::MAX));
-    let by = |system| {
-        deduction::interpolant(&proof, &Sides::by_groups(&side_of), system, &budget).unwrap().to_string()
-    };
-    assert_eq!(by(Labelling::Provenance), "¬a ∧ b");
-    assert_eq!(by(Labelling::Huang), "¬a ∧ b");
-    assert_eq!(by(Labelling::Hkpym), "(a ∨ b ∨ (a ∧ ¬a)) ∧ ¬a");
-    assert_eq!(by(Labelling::McMillan), "(a ∨ b) ∧ ¬a");
+    let arena = Bump::new();
+    let proof = proof::check(deduction.cut_normal_form(last).plant(&arena), &[&clauses], &|_| true).unwrap();
+    for (system, expected) in [
+        (Labelling::Provenance, "¬a ∧ b"),
+        (Labelling::Huang, "¬a ∧ b"),
+        (Labelling::Hkpym, "(a ∨ b ∨ (a ∧ ¬a)) ∧ ¬a"),
+        (Labelling::McMillan, "(a ∨ b) ∧ ¬a"),
+    ] {
+        let interpolant = system.interpolant(&proof, &Sides::by_groups(&side_of), &unlimited()).unwrap();
+        assert_eq!(interpolant.to_string(), expected);
+    }
 }

@@ -1,24 +1,26 @@
-//! The proofs that the left entails a lifted interpolant, and that it contradicts the right.
+//! Proves that the left side entails a lifted interpolant, and that the right side contradicts it.
 //!
-//! A side has to hold its claim for every value of the other side's variables, so those become new
-//! constants. For its own variables it names terms, in which only earlier constants may occur. What is
-//! left is ground, follows from instances that the first proof has found, and goes through the checker.
+//! No first-order search is needed. To show that the left entails `∀X ∃Y p(X,Y)`, where `X` and `Y` were
+//! lifted from `g` and `f(g)`, the right's term `g` becomes a fresh constant `c` in the left's instances.
+//! That proves the claim for any `X`. `Y` gets the value `f(c)`, in which only the constants of earlier
+//! variables may occur. The goal `p(c,f(c))` is ground, follows from those instances, and its proof goes
+//! through the checker. The right side is treated dually.
+//!
+//! Trusted: the checker sees only the ground proof, so the condition on fresh constants is tested here alone.
 
 use bumpalo::Bump;
 
-use super::lift::Lifted;
-use super::sides::{Owners, Side, Sides};
+use super::{Lifted, Owners, Side, Sides};
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::prove::refute_ground;
-use crate::logic::Tag;
 use crate::logic::{ClauseSet, Formula, Function, Group, Quantifier, Symbol, Term};
-use crate::proof;
-use crate::proof::{Instance, Proof, Reason};
+use crate::proof::{Instance, Proof, Reason, check};
 
-/// The group of the interpolant's clauses.
-const CLAIM: Group = Group(usize::MAX);
+/// The group of the clauses that come from the interpolant.
+const INTERPOLANT_GROUP: Group = Group(usize::MAX);
 
-/// The problem that an interpolant is about, and the proof that it came from.
+/// An interpolation problem, with the refutation that its interpolants are read from.
+// RENAME Base -> InterpolationProblem
 pub(crate) struct Base<'b> {
     pub(crate) clauses: &'b ClauseSet,
     pub(crate) proof: &'b Proof<'b>,
@@ -27,56 +29,75 @@ pub(crate) struct Base<'b> {
 }
 
 impl Base<'_> {
+    /// Whether checked proofs show that the left entails `interpolant`, and that the right contradicts it.
+    // RENAME confirms -> verify
     pub(crate) fn confirms(&self, interpolant: &Lifted, budget: &Budget) -> Result<bool, Exhausted> {
-        Ok(self.is_held_by(Side::Left, interpolant, budget)?
-            && self.is_held_by(Side::Right, interpolant, budget)?)
+        Ok(self.verify_side(Side::Left, interpolant, budget)?
+            && self.verify_side(Side::Right, interpolant, budget)?)
     }
 
-    fn is_held_by(&self, side: Side, interpolant: &Lifted, budget: &Budget) -> Result<bool, Exhausted> {
-        let mut constants: Map<Term, Term> = Map::default();
-        let mut freeze = |term: &Term| {
-            let new = Term::constant(Function::Free(Symbol::numbered("new", 1 + constants.len() as u32)));
-            (self.owners.of(term) == Some(side.other()))
-                .then(|| constants.entry(term.clone()).or_insert(new).clone())
+    /// Whether a checked proof refutes the left with the negated interpolant, or the right with the
+    /// interpolant, as `side` says.
+    fn verify_side(&self, side: Side, interpolant: &Lifted, budget: &Budget) -> Result<bool, Exhausted> {
+        // Each term that the other side owns is replaced by a fresh constant of its own.
+        let mut foreign_terms = Set::default();
+        let mut to_constant = |term: &Term| {
+            let is_foreign = self.owners.owner(term) == Some(side.other());
+            is_foreign.then(|| fresh_constant(foreign_terms.insert_full(term.clone()).0))
         };
-        let mut instances: Vec<Instance> =
-            self.sides.instances(self.proof, side).map(|own| own.replace(&mut freeze)).collect();
-        let Some(matrix) = instantiated(interpolant, side, &mut freeze) else { return Ok(false) };
+        let mut instances: Vec<_> = self
+            .sides
+            .instances(self.proof, side)
+            .map(|instance| instance.replace(&mut to_constant))
+            .collect();
+        let Some(matrix) = instantiate(interpolant, side, &mut to_constant) else { return Ok(false) };
+
         let mut clauses = self.clauses.clone();
-        let first = clauses.clauses().len();
-        clauses.add(&if side == Side::Left { !matrix } else { matrix }, CLAIM);
-        for (place, (clause, _)) in clauses.clauses().iter().enumerate().skip(first) {
-            instances.push(Instance {
-                literals: clause.literals().to_vec(),
-                reason: Reason::Input { clause: place, group: CLAIM, terms: Vec::new() },
-            });
+        clauses.add(&matrix.with_sign(side == Side::Right), INTERPOLANT_GROUP);
+        for (index, (clause, _)) in clauses.clauses().iter().enumerate().skip(self.clauses.clauses().len()) {
+            let reason = Reason::Input { clause: index, group: INTERPOLANT_GROUP, terms: vec![] };
+            instances.push(Instance { literals: clause.literals().to_vec(), reason });
         }
-        let Some(outline) = refute_ground(instances, budget)? else { return Ok(false) };
-        let admits = |group| group == CLAIM || (self.sides.of_group)(group) == side;
-        Ok(proof::check(outline.plant(&Bump::new()), &[&clauses], &admits).is_ok())
+        let Some(tableau) = refute_ground(instances, budget)? else { return Ok(false) };
+        let is_allowed = |group| group == INTERPOLANT_GROUP || (self.sides.side_of_group)(group) == side;
+        Ok(check(tableau.plant(&Bump::new()), &[&clauses], &is_allowed).is_ok())
     }
 }
 
-/// The matrix with a term for each variable, unless one that must be arbitrary is no new constant.
-fn instantiated(
+/// Returns a constant that the input does not have, since the input's functions have the serial number 0.
+fn fresh_constant(index: usize) -> Term {
+    Term::constant(Function::Free(Symbol::numbered("new", 1 + index as u32)))
+}
+
+/// Whether `function` is one that [`fresh_constant`] makes.
+fn is_fresh(function: &Function) -> bool {
+    matches!(function, Function::Free(symbol) if symbol.serial() > 0)
+}
+
+/// Returns the matrix of `interpolant`, where each variable has the term that it was lifted from, with the
+/// replacement `to_constant` applied.
+///
+/// The left must prove the matrix for all values of a universal variable, and the right must refute it for
+/// all values of an existential one. Returns `None` unless each such variable of `side` gets a fresh
+/// constant that occurs in the value of no earlier variable.
+fn instantiate(
     interpolant: &Lifted,
     side: Side,
-    freeze: &mut impl FnMut(&Term) -> Option<Term>,
+    to_constant: &mut impl FnMut(&Term) -> Option<Term>,
 ) -> Option<Formula> {
-    let mut met: Set<Function> = Set::default();
-    let mut values: Map<Term, Term> = Map::default();
+    let mut earlier_functions = Set::default();
+    let mut values = Map::default();
     for (quantifier, variable, term) in &interpolant.prefix {
-        let value = term.replace(freeze);
-        let is_new = matches!(&value, Term::Apply(constant @ Function::Free(Symbol { tag: Tag::Serial(1..), .. }), _) if !met.contains(constant));
-        if (*quantifier == Quantifier::Forall) == (side == Side::Left) && !is_new {
+        let value = term.replace(to_constant);
+        let must_be_arbitrary = (*quantifier == Quantifier::Forall) == (side == Side::Left);
+        let is_arbitrary = value
+            .function()
+            .is_some_and(|function| is_fresh(function) && !earlier_functions.contains(function));
+        if must_be_arbitrary && !is_arbitrary {
             return None;
         }
-        value.for_each_function(&mut |function, _| _ = met.insert(function.clone()));
-        values.insert(variable.into(), value);
+        value.for_each_function(&mut |function, _| _ = earlier_functions.insert(function.clone()));
+        values.insert(variable, value);
     }
-    Some(
-        interpolant
-            .matrix
-            .replace(&mut |term| if let Term::Variable(_) = term { values.get(term).cloned() } else { None }),
-    )
+    Some(interpolant.matrix.replace(&mut |term| values.get(term.as_variable()?).cloned()))
 }

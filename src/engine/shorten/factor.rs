@@ -1,165 +1,179 @@
-//! The formula with the fewest literals that the distributive laws lead to, by an e-graph.
+//! Factors a formula by the distributive laws, so that it has as few literals as possible.
 //!
-//! A junction is one node with a set of children, so no rewrite has to reorder or regroup.
+//! `(a ∨ b ∨ c) ∧ (a ∨ b ∨ d)` becomes `a ∨ b ∨ (c ∧ d)`, and `a ∨ (a ∧ b)` becomes `a`. An e-graph holds the
+//! alternatives. A junction is one node with a set of children, so no rewrite has to reorder or regroup.
 
 use std::cmp::Reverse;
 
 use egg::{CostFunction, EGraph, Extractor, Id, Language, define_language};
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
 use crate::base::{Map, Set};
 use crate::logic::Formula;
 
-/// Up to so many nodes, a junction is factored in several ways. Beyond that only in the best, up to the limit.
-const EXPLORING: usize = 150;
-const MOST_NODES: usize = 3000;
+// EFFORT
+/// While the e-graph has fewer nodes than this, a junction is factored by each of its three most frequent
+/// factors. A larger graph would grow too fast, so then only the most frequent one is tried.
+const MAX_EXPLORED_FACTORING_NODES: usize = 150;
+
+// EFFORT
+/// The most nodes of the e-graph that are factored at all, which bounds the time for a large formula.
+const MAX_FACTORING_NODES: usize = 3000;
 
 define_language! {
-    enum Node {
+    enum FormulaNode {
         "and" = And(Vec<Id>),
         "or" = Or(Vec<Id>),
-        // A literal or a quantified formula, by its place among the leaves.
+        // A literal or a quantified formula, by its index in the leaves.
         Leaf(usize),
     }
 }
 
-type Junction = fn(Vec<Id>) -> Node;
+use FormulaNode::{And, Leaf, Or};
 
+/// The constructor of a junction, which is `And` or `Or`.
+type Connective = fn(Vec<Id>) -> FormulaNode;
+
+/// An e-graph of formulas.
 #[derive(Default)]
-struct Factoring {
-    graph: EGraph<Node, ()>,
+struct FactoringGraph {
+    graph: EGraph<FormulaNode, ()>,
     leaves: Set<Formula>,
 }
 
-/// An equivalent formula. Each quantifier's scope is factored on its own, and may not bind a variable again.
+/// Returns an equivalent formula with common factors taken out. The body of each quantifier is factored on
+/// its own, and may not bind one of its variables again.
+// RENAME factored -> factorize
 pub(crate) fn factored(formula: &Formula) -> Formula {
-    let mut factoring = Factoring::default();
-    let root = factoring.add(&propagated(formula, &mut Set::default()));
+    let mut factoring = FactoringGraph::default();
+    let root = factoring.add_formula(&propagate_literals(formula, &mut Set::default()));
     factoring.saturate();
-    let extractor = Extractor::new(&factoring.graph, Literals(&factoring.leaves));
-    written(&extractor, root, &factoring.leaves)
+    factoring.extract(&Extractor::new(&factoring.graph, &factoring), root)
 }
 
-/// A literal is true throughout the other parts of its conjunction, and false in those of its disjunction.
-fn propagated(formula: &Formula, known: &mut Set<Formula>) -> Formula {
-    let is_conjunction = match formula {
-        Formula::Literal(_) if known.contains(formula) => return Formula::TRUE,
-        Formula::Literal(_) if known.contains(&!formula.clone()) => return Formula::FALSE,
-        Formula::Literal(_) => return formula.clone(),
-        Formula::Quantified(quantifier, variables, body) => {
-            return Formula::quantified(*quantifier, variables.clone(), propagated(body, known));
+/// Simplifies `formula`, where the literals in `known` are true.
+///
+/// A literal is also true throughout the other parts of its conjunction, and false in those of its
+/// disjunction. So `p ∧ (¬p ∨ q)` becomes `p ∧ q`.
+fn propagate_literals(formula: &Formula, known: &mut Set<Formula>) -> Formula {
+    match formula {
+        Formula::Literal(_) if known.contains(formula) => Formula::TRUE,
+        Formula::Literal(_) if known.contains(&!formula.clone()) => Formula::FALSE,
+        _ => {
+            let outer_length = known.len();
+            let mut parts = formula.parts().to_vec();
+            // The literals go first, so that all larger parts know them.
+            for part in parts.iter_mut().sorted_by_key(|part| !part.parts().is_empty()) {
+                *part = propagate_literals(part, known);
+                if let Formula::Literal(_) = part {
+                    known.insert(part.clone().with_sign(matches!(formula, Formula::And(_))));
+                }
+            }
+            known.truncate(outer_length);
+            formula.with_parts(parts)
         }
-        Formula::And(_) => true,
-        Formula::Or(_) => false,
-    };
-    let (outer, mut parts) = (known.len(), formula.parts().to_vec());
-    for part in parts.iter_mut().sorted_by_key(|part| !part.parts().is_empty()) {
-        *part = propagated(part, known);
-        known.extend(
-            matches!(part, Formula::Literal(_))
-                .then(|| if is_conjunction { part.clone() } else { !part.clone() }),
-        );
     }
-    known.truncate(outer);
-    if is_conjunction { Formula::and(parts) } else { Formula::or(parts) }
 }
 
-impl Factoring {
-    fn add(&mut self, formula: &Formula) -> Id {
-        let junction: Junction = match formula {
-            Formula::And(_) => Node::And,
-            Formula::Or(_) => Node::Or,
-            Formula::Literal(_) => return self.leaf(formula.clone()),
-            Formula::Quantified(quantifier, variables, body) => {
-                return self.leaf(Formula::quantified(*quantifier, variables.clone(), factored(body)));
+impl FactoringGraph {
+    /// Adds `formula` to the graph, and returns its class. A quantified formula is factored first, and then
+    /// becomes a leaf.
+    fn add_formula(&mut self, formula: &Formula) -> Id {
+        let connective: Connective = match formula {
+            Formula::And(_) => And,
+            Formula::Or(_) => Or,
+            _ => {
+                let leaf = formula.with_parts(formula.parts().iter().map(factored));
+                return self.graph.add(Leaf(self.leaves.insert_full(leaf).0));
             }
         };
-        let children = formula.parts().iter().map(|part| self.add(part)).collect_vec();
-        self.join(junction, children)
+        let children = formula.parts().iter().map(|part| self.add_formula(part)).collect_vec();
+        self.add_junction(connective, children)
     }
 
-    fn leaf(&mut self, formula: Formula) -> Id {
-        let place = self.leaves.insert_full(formula).0;
-        self.graph.add(Node::Leaf(place))
-    }
-
-    fn join(&mut self, junction: Junction, children: impl IntoIterator<Item = Id>) -> Id {
+    /// Adds the junction of `children`, and returns its class. A junction of one child is that child.
+    fn add_junction(&mut self, connective: Connective, children: impl IntoIterator<Item = Id>) -> Id {
         let children = children.into_iter().sorted().dedup().collect_vec();
-        if let [only] = children[..] { only } else { self.graph.add(junction(children)) }
+        if let [only] = children[..] { only } else { self.graph.add(connective(children)) }
     }
 
+    /// Factors each node in turn, including those that factoring adds.
+    ///
     /// The graph is never rebuilt. That would find little, and egg's clock takes milliseconds to start.
     fn saturate(&mut self) {
-        let mut done = 0;
-        while done < self.graph.nodes().len().min(MOST_NODES) {
-            let (node, class) = (self.graph.nodes()[done].clone(), Id::from(done));
-            for alternative in self.alternatives(&node) {
-                self.graph.union(class, alternative);
+        for index in 0..MAX_FACTORING_NODES {
+            let Some(node) = self.graph.nodes().get(index).cloned() else { break };
+            for alternative in self.add_factorings(&node) {
+                self.graph.union(index.into(), alternative);
             }
-            done += 1;
         }
     }
 
-    /// The junction with what several of its children have in common taken out of them.
-    fn alternatives(&mut self, node: &Node) -> Vec<Id> {
-        let (junction, dual): (Junction, Junction) =
-            if matches!(node, Node::And(_)) { (Node::And, Node::Or) } else { (Node::Or, Node::And) };
-        let members = |child: Id| {
-            let duals = self.graph[child].iter().filter(|own| **own == dual(own.children().to_vec()));
-            let widest = duals.map(Node::children).max_by_key(|own| own.len());
-            widest.unwrap_or(&[child]).iter().map(|member| self.graph.find(*member)).collect::<Set<Id>>()
-        };
-        let children: Vec<(Id, Set<Id>)> =
-            node.children().iter().map(|child| (*child, members(*child))).collect();
+    /// Adds equivalent forms of the junction `node` with a common factor taken out, and returns their
+    /// classes.
+    ///
+    /// For the factor `a`, the node `(a ∧ b ∧ c) ∨ (a ∧ b ∧ d) ∨ e` gives `(a ∧ b ∧ (c ∨ d)) ∨ e`. All that
+    /// the children with `a` have in common is taken out with it.
+    fn add_factorings(&mut self, node: &FormulaNode) -> Vec<Id> {
+        let [outer, inner]: [Connective; 2] = if let And(_) = node { [And, Or] } else { [Or, And] };
+        let children = node.children().iter().map(|&child| (child, self.factors(child, inner))).collect_vec();
         let mut counts: Map<Id, usize> = Map::default();
-        children
-            .iter()
-            .flat_map(|(_, members)| members)
-            .for_each(|member| *counts.entry(*member).or_default() += 1);
-        let frequent =
-            counts.into_iter().filter(|(_, count)| *count > 1).sorted_by_key(|(_, count)| Reverse(*count));
-        let ways = if self.graph.nodes().len() < EXPLORING { 3 } else { 1 };
-        let take_out = |(factor, _)| {
-            let (with, without): (Vec<_>, Vec<_>) =
-                children.iter().partition(|(_, members)| members.contains(&factor));
-            let common: Set<Id> = with[0]
-                .1
-                .iter()
-                .copied()
-                .filter(|own| with.iter().all(|(_, members)| members.contains(own)))
-                .collect();
-            let is_absorbed = with.iter().any(|(_, members)| members.len() == common.len());
-            let rests = with
-                .iter()
-                .filter(|_| !is_absorbed)
-                .map(|(_, members)| self.join(dual, members - &common))
-                .collect_vec();
-            let rest = (!is_absorbed).then(|| self.join(junction, rests));
-            let product = self.join(dual, common.into_iter().chain(rest));
-            self.join(junction, without.iter().map(|(child, _)| *child).chain([product]))
-        };
-        frequent.take(ways).map(take_out).collect()
+        for &factor in children.iter().flat_map(|(_, factors)| factors) {
+            *counts.entry(factor).or_default() += 1;
+        }
+        counts.retain(|_, count| *count > 1);
+        counts.sort_by_key(|_, count| Reverse(*count));
+        counts.truncate(if self.graph.nodes().len() < MAX_EXPLORED_FACTORING_NODES { 3 } else { 1 });
+
+        let mut alternatives = vec![];
+        for factor in counts.keys() {
+            let mut products = vec![];
+            let mut other_children = vec![];
+            for (child, factors) in &children {
+                if factors.contains(factor) { products.push(factors) } else { other_children.push(*child) }
+            }
+            let mut common = products[0].clone();
+            common.retain(|candidate| products.iter().all(|factors| factors.contains(candidate)));
+            // A child that has only the common factors absorbs the others, as `a` does in `a ∨ (a ∧ b)`.
+            let mut remainder = None;
+            if !products.contains(&&common) {
+                let rests = products.iter().map(|&factors| self.add_junction(inner, factors - &common));
+                let rests = rests.collect_vec();
+                remainder = Some(self.add_junction(outer, rests));
+            }
+            other_children.push(self.add_junction(inner, chain(common, remainder)));
+            alternatives.push(self.add_junction(outer, other_children));
+        }
+        alternatives
+    }
+
+    /// Returns the children of the widest node of `class` that has `connective`. A class without such a node
+    /// is its own only factor.
+    fn factors(&self, class: Id, connective: Connective) -> Set<Id> {
+        let junctions =
+            self.graph[class].iter().filter(|node| **node == connective(node.children().to_vec()));
+        let widest = junctions.map(Language::children).max_by_key(|children| children.len());
+        widest.unwrap_or(&[class]).iter().map(|factor| self.graph.find(*factor)).collect()
+    }
+
+    /// Returns the cheapest formula of `class`.
+    fn extract(&self, extractor: &Extractor<&Self, FormulaNode, ()>, class: Id) -> Formula {
+        let node = extractor.find_best_node(class);
+        let parts = node.children().iter().map(|child| self.extract(extractor, *child));
+        match node {
+            And(_) => Formula::and(parts),
+            Or(_) => Formula::or(parts),
+            Leaf(index) => self.leaves[*index].clone(),
+        }
     }
 }
 
-/// Counts literals first, and then junctions.
-struct Literals<'l>(&'l Set<Formula>);
-
-impl CostFunction<Node> for Literals<'_> {
+impl CostFunction<FormulaNode> for &FactoringGraph {
     type Cost = usize;
 
-    fn cost<C: FnMut(Id) -> usize>(&mut self, node: &Node, mut of: C) -> usize {
-        let own = if let Node::Leaf(place) = node { 64 * self.0[*place].size() } else { 1 };
-        node.fold(own, |sum, child| sum.saturating_add(of(child)))
-    }
-}
-
-fn written(extractor: &Extractor<Literals, Node, ()>, class: Id, leaves: &Set<Formula>) -> Formula {
-    let node = extractor.find_best_node(class);
-    let parts = node.children().iter().map(|child| written(extractor, *child, leaves));
-    match node {
-        Node::And(_) => Formula::and(parts),
-        Node::Or(_) => Formula::or(parts),
-        Node::Leaf(place) => leaves[*place].clone(),
+    /// Counts a literal as 64 junctions, so that the junctions only break ties.
+    fn cost<C: FnMut(Id) -> usize>(&mut self, node: &FormulaNode, mut cost_of: C) -> usize {
+        let node_cost = if let Leaf(index) = node { 64 * self.leaves[*index].size() } else { 1 };
+        node.fold(node_cost, |sum, child| sum.saturating_add(cost_of(child)))
     }
 }

@@ -1,104 +1,123 @@
-//! Shorter formulas: by factoring, by moving quantifiers inwards, and by proof.
+//! Makes sentences shorter: by moving quantifiers inwards, by proving parts redundant, and by factoring.
+//!
+//! A *context* is a list of sentences that are known to hold. A result is equivalent to its input wherever
+//! the context holds. So in the context `∀X p(X)`, the sentence `p(a) ∧ q` becomes `q`.
+//!
+//! Trusted: callers use these results in the place of their inputs, and tidying comes with no proof.
 
 mod factor;
 mod redundancy;
 
 pub(crate) use self::factor::factored;
 
-use self::redundancy::without_redundancy;
+use self::redundancy::drop_redundant_parts;
 use crate::base::{Budget, Map, Set};
 use crate::engine::prove::entails;
-use crate::logic::{Formula, Quantifier, Symbol, Term};
+use crate::logic::{Formula, Quantifier};
 
-const FACTORING_STEPS: u64 = 20_000;
+// EFFORT
+/// The steps for proving that a factored or solved sentence is equivalent to the original. The proof exists,
+/// but a shorter sentence is not worth a long search.
+const SHORTENING_CHECK_STEPS: u64 = 20_000;
 
-/// Solving its equations may make a sentence so many times as long, in the hope that most of that goes again.
-const MOST_GROWTH: usize = 3;
+// EFFORT
+/// How many times longer solving its equations may make a sentence, in the hope that most of the new parts
+/// turn out to be redundant.
+const MAX_EQUATION_SOLVING_GROWTH: usize = 3;
 
-/// An equivalent sentence with its quantifiers moved inwards, and no part twice in other variables.
+/// Returns an equivalent sentence whose quantifiers are moved inwards, and in which no junction has two parts
+/// that differ only in their bound variables. So `∀X ∀Y (p(X) ∧ p(Y))` becomes `∀X p(X)`.
+// RENAME tidied -> tidy_sentence
 pub(crate) fn tidied(sentence: &Formula) -> Formula {
-    let pass = |sentence: &Formula| {
-        without_variants(sentence.with_distinct_variables().miniscoped().with_variables_by_depth())
+    let tidy_once = |sentence: &Formula| {
+        drop_duplicates(sentence.with_distinct_variables().miniscoped().with_variables_by_depth())
     };
     // Moving one quantifier in can make room for another.
-    pass(&pass(sentence))
+    tidy_once(&tidy_once(sentence))
 }
 
-/// The same, and without the parts that short proofs show to be redundant in the context.
+/// Drops the parts that short proofs show to be redundant in `context`, and tidies the rest. Repeats that for
+/// as long as the sentence gets shorter.
+// RENAME trimmed -> trim_sentence
 pub(crate) fn trimmed(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let shorter = tidied(&without_redundancy(sentence, context, budget));
-    if shorter.size() < sentence.size() { trimmed(&shorter, context, budget) } else { shorter }
+    let result = tidied(&drop_redundant_parts(sentence, context, budget));
+    if result.size() < sentence.size() { trimmed(&result, context, budget) } else { result }
 }
 
-/// The same, and factored or with its equations solved, if that is shorter and proved equivalent.
+/// Tidies, trims and factors `sentence`. Then tries the same after solving its equations, and returns that
+/// result if it is shorter and the solved sentence is proved equivalent.
+// RENAME shortened -> shorten_sentence
 pub(crate) fn shortened(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let follows = |one: &Formula, other: &Formula| {
-        entails(&one.clone().conjuncts(), other, FACTORING_STEPS, &budget.turn(u64::MAX)) == Ok(true)
-    };
-    let are_equivalent = |one: &Formula, other: &Formula| follows(one, other) && follows(other, one);
-    let compact = |sentence: &Formula| {
-        let old = trimmed(sentence, context, budget);
-        let new = tidied(&factored(&gathered(old.clone())));
-        if new.size() < old.size() && are_equivalent(&old, &new) { new } else { old }
-    };
-    let old = compact(&tidied(sentence));
-    let new = solved(&old);
-    let is_promising = new != tidied(&old) && new.size() <= MOST_GROWTH * old.size();
-    let shorter = is_promising.then(|| compact(&new));
-    shorter.filter(|own| own.size() < old.size() && are_equivalent(&old, &new)).unwrap_or(old)
-}
-
-/// An equivalent sentence without the variables that an equation defines in some cases, as in `∃x ((x = a ∨ A) ∧ B)`.
-pub(crate) fn solved(sentence: &Formula) -> Formula {
-    let has_equation = |part: &Formula| {
-        let Formula::Quantified(quantifier, variables, body) = part else { return false };
-        let is_bound = |side: &Term| matches!(side, Term::Variable(own) if variables.contains(own));
-        let sign = *quantifier == Quantifier::Exists;
-        body.any(&mut |own| {
-            own.positive == sign && own.atom.sides().is_some_and(|sides| sides.iter().any(is_bound))
-        })
-    };
-    tidied(&sentence.with_distinct_variables().by_cases(&has_equation))
-}
-
-/// `∀x A ∧ ∀x B` becomes `∀x (A ∧ B)`, and dually, so that A and B can be factored.
-fn gathered(formula: Formula) -> Formula {
-    match formula {
-        Formula::Literal(_) => formula,
-        Formula::Quantified(quantifier, variables, body) => {
-            Formula::quantified(quantifier, variables, gathered(*body))
-        }
-        Formula::Or(_) => !gathered(!formula),
-        Formula::And(parts) => {
-            let mut bodies: Map<Vec<Symbol>, Vec<Formula>> = Map::default();
-            for part in parts {
-                match part {
-                    Formula::Quantified(Quantifier::Forall, variables, body) => {
-                        bodies.entry(variables).or_default().push(*body)
-                    }
-                    _ => bodies.entry(Vec::new()).or_default().push(gathered(part)),
-                }
-            }
-            let join = |(variables, own): (Vec<Symbol>, _)| {
-                if variables.is_empty() {
-                    Formula::and(own)
-                } else {
-                    Formula::forall(variables, gathered(Formula::and(own)))
-                }
-            };
-            Formula::and(bodies.into_iter().map(join))
+    let unsolved = trim_and_factor(&tidied(sentence), context, budget);
+    let solved = solve_equations(&unsolved);
+    if solved != tidied(&unsolved) && solved.size() <= MAX_EQUATION_SOLVING_GROWTH * unsolved.size() {
+        let candidate = trim_and_factor(&solved, context, budget);
+        if candidate.size() < unsolved.size() && are_equivalent(&unsolved, &solved, budget) {
+            return candidate;
         }
     }
+    unsolved
 }
 
-fn without_variants(formula: Formula) -> Formula {
+/// Trims `sentence`, and then factors it if the result is shorter and is proved equivalent.
+fn trim_and_factor(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
+    let before = trimmed(sentence, context, budget);
+    let after = tidied(&factored(&merge_quantifiers(before.clone())));
+    if after.size() < before.size() && are_equivalent(&before, &after, budget) { after } else { before }
+}
+
+/// Whether checked proofs show that two sentences are equivalent. The steps are not taken from `budget`.
+fn are_equivalent(left: &Formula, right: &Formula, budget: &Budget) -> bool {
+    [(left, right), (right, left)].into_iter().all(|(premise, goal)| {
+        entails(&premise.clone().conjuncts(), goal, SHORTENING_CHECK_STEPS, &budget.turn(u64::MAX))
+            == Ok(true)
+    })
+}
+
+/// Returns an equivalent sentence, in which a variable is substituted in those cases where an equation
+/// defines it. So `∃X ((X = a ∨ q) ∧ p(X))` becomes `p(a) ∨ (q ∧ ∃X p(X))`.
+pub(crate) fn solve_equations(sentence: &Formula) -> Formula {
+    tidied(&sentence.with_distinct_variables().by_cases(&binds_equated_variable))
+}
+
+/// Whether `formula` is `∃X` with a literal `X = t` in its body, or `∀X` with a literal `X ≠ t`.
+fn binds_equated_variable(formula: &Formula) -> bool {
+    let Formula::Quantified(_, variables, body) = formula else { return false };
+    body.any(&mut |literal| {
+        let mut equated = literal.atom.sides().into_iter().flatten().filter_map(|side| side.as_variable());
+        literal.positive == formula.is_existential() && equated.any(|variable| variables.contains(variable))
+    })
+}
+
+/// Turns `∀X A ∧ ∀X B` into `∀X (A ∧ B)`, and dually for `∃` and `∨`, so that `A` and `B` can be factored.
+fn merge_quantifiers(formula: Formula) -> Formula {
+    let conjuncts = match formula {
+        Formula::And(conjuncts) => conjuncts,
+        Formula::Or(_) => return !merge_quantifiers(!formula),
+        _ => return formula.map_parts(merge_quantifiers),
+    };
+    // The conjuncts that do not start with `∀` are listed under no variables.
+    let mut bodies_by_variables: Map<_, Vec<_>> = Map::default();
+    for conjunct in conjuncts {
+        let (variables, body) = match conjunct {
+            Formula::Quantified(Quantifier::Forall, variables, body) => (variables, *body),
+            _ => (vec![], merge_quantifiers(conjunct)),
+        };
+        bodies_by_variables.entry(variables).or_default().push(body);
+    }
+    Formula::and(bodies_by_variables.into_iter().map(|(variables, bodies)| {
+        let body = Formula::and(bodies);
+        if variables.is_empty() { body } else { Formula::forall(variables, merge_quantifiers(body)) }
+    }))
+}
+
+/// Keeps only the first of the equal parts of each junction.
+fn drop_duplicates(formula: Formula) -> Formula {
+    let distinct = |parts: Vec<_>| Set::from_iter(parts.into_iter().map(drop_duplicates));
     match formula {
-        Formula::Literal(_) => formula,
-        Formula::And(parts) => Formula::and(Set::from_iter(parts.into_iter().map(without_variants))),
-        Formula::Or(parts) => Formula::or(Set::from_iter(parts.into_iter().map(without_variants))),
-        Formula::Quantified(quantifier, variables, body) => {
-            Formula::quantified(quantifier, variables, without_variants(*body))
-        }
+        Formula::And(parts) => Formula::and(distinct(parts)),
+        Formula::Or(parts) => Formula::or(distinct(parts)),
+        _ => formula.map_parts(drop_duplicates),
     }
 }
 
@@ -111,9 +130,15 @@ mod tests {
     use crate::fol::encode::sentence;
     use crate::fol::syntax as tptp;
 
+    /// Asserts that `step` turns the TPTP formula `text` into `expected`.
     #[track_caller]
     fn check(step: fn(&Formula) -> Formula, text: &str, expected: &str) {
-        assert_eq!(tree(&step(&sentence(&tptp::formula(text), &mut 0)), &AsWritten).to_string(), expected);
+        let result = step(&sentence(&tptp::formula(text), &mut 0));
+        assert_eq!(tree(&result, &AsWritten).to_string(), expected);
+    }
+
+    fn shorten_fully(sentence: &Formula) -> Formula {
+        shortened(sentence, &[], &Budget::lasting(Duration::MAX))
     }
 
     #[test]
@@ -131,20 +156,20 @@ mod tests {
 
     #[test]
     fn factors_across_quantifiers() {
-        let step = |formula: &Formula| shortened(formula, &[], &Budget::lasting(Duration::MAX));
-        check(step, "![X]: (p(X) => q(X)) & ![Y]: (p(Y) => r(Y))", "![X]: (p(X) => (q(X) & r(X)))");
+        check(shorten_fully, "![X]: (p(X) => q(X)) & ![Y]: (p(Y) => r(Y))", "![X]: (p(X) => (q(X) & r(X)))");
     }
 
     #[test]
     fn solves_equations_case_by_case() {
-        let step = |formula: &Formula| shortened(formula, &[], &Budget::lasting(Duration::MAX));
-        let pair = |value: &str| format!("((X = a & {value} = b) | (X = c & {value} = d))");
-        check(step, &format!("![X,Y,Z]: (({} & {}) => Y = Z)", pair("Y"), pair("Z")), "a = c => b = d");
+        // The sentence says that the relation with the pairs (a,b) and (c,d) is a function.
+        let is_pair = |value| format!("((X = a & {value} = b) | (X = c & {value} = d))");
+        let is_function = format!("![X,Y,Z]: (({} & {}) => Y = Z)", is_pair("Y"), is_pair("Z"));
+        check(shorten_fully, &is_function, "a = c => b = d");
     }
 
     #[test]
     fn drops_what_its_surroundings_entail() {
-        let step = |formula: &Formula| without_redundancy(formula, &[], &Budget::lasting(Duration::MAX));
+        let step = |formula: &Formula| drop_redundant_parts(formula, &[], &Budget::lasting(Duration::MAX));
         check(step, "p(a) & ![X]: p(X) & (q | ~p(b))", "![X]: p(X) & q");
         check(step, "![X]: (e(X,X) | ?[Y]: e(X,Y))", "![X]: ?[Y]: e(X,Y)");
         check(step, "![X]: p(X) | ![X]: ~p(X)", "?[X]: p(X) => ![X]: p(X)");

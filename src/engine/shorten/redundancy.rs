@@ -1,83 +1,103 @@
-//! Drops the conjuncts that their surroundings entail, and the disjuncts that they exclude.
+//! Drops each conjunct that its surroundings entail, and each disjunct that they contradict.
+//!
+//! A conjunct matters only where the other conjuncts are true, and a disjunct only where the other disjuncts
+//! are false. So those may be assumed, at every depth: `∀X p(X) ∧ (q ∨ ¬p(b))` becomes `∀X p(X) ∧ q`.
+//!
+//! Trusted: each proof is checked, but its premises are chosen here.
 
 use std::cmp::Reverse;
+use std::convert::identity;
+use std::ops::Not;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use crate::base::Budget;
 use crate::engine::prove::entails;
-use crate::logic::{Formula, Literal};
+use crate::logic::Formula;
 
-/// The steps of one attempt at a proof. Nearly all attempts fail, and those that succeed are short.
-const STEPS: u64 = 1500;
+// EFFORT
+/// The steps for one attempt to prove a part of a formula redundant. Nearly all attempts fail, and those
+/// that succeed are short.
+const REDUNDANCY_PROOF_STEPS: u64 = 1500;
 
-/// A sentence that is equivalent in the context, by checked proofs. When the budget is spent, the rest stays.
-pub(super) fn without_redundancy(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let whole = Formula::And(vec![Formula::Or(vec![sentence.with_distinct_variables()])]);
-    Trimmer { context: context.to_vec(), budget }.trimmed(whole)
+/// Returns a sentence that checked proofs show to be equivalent to `sentence` in `context`. When the budget
+/// is spent, the remaining parts stay as they are.
+pub(super) fn drop_redundant_parts(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
+    // As a conjunct and a disjunct, the whole sentence can itself be dropped in favour of ⊤ or ⊥.
+    let wrapped = Formula::And(vec![Formula::Or(vec![sentence.with_distinct_variables()])]);
+    Trimmer { context: context.to_vec(), budget }.trim(wrapped)
 }
 
+/// A walk through a formula that drops its redundant parts.
 struct Trimmer<'t> {
-    /// What may be assumed of the formula at hand, and of the variables in whose scope it is.
+    /// What may be assumed at the current subformula, also about the variables in whose scope it is.
     context: Vec<Formula>,
     budget: &'t Budget,
 }
 
+/// The two passes over the parts of a junction.
+#[derive(Clone, Copy)]
+enum Pass {
+    DropParts,
+    TrimInsideParts,
+}
+
 impl Trimmer<'_> {
-    fn trimmed(&mut self, formula: Formula) -> Formula {
+    fn trim(&mut self, formula: Formula) -> Formula {
         match formula {
-            Formula::Literal(_) => formula,
-            Formula::And(parts) => Formula::and(self.parts(parts, |part| part)),
-            Formula::Or(parts) => Formula::or(self.parts(parts, |part| !part)),
-            Formula::Quantified(quantifier, variables, body) => {
-                Formula::quantified(quantifier, variables, self.trimmed(*body))
-            }
+            Formula::And(parts) => Formula::and(self.trim_junction(parts, identity)),
+            Formula::Or(parts) => Formula::or(self.trim_junction(parts, Formula::not)),
+            _ => formula.map_parts(|body| self.trim(body)),
         }
     }
 
-    /// Each part matters only where all the others are `neutral`. The largest are the first to go.
-    fn parts(
-        &mut self,
-        parts: Vec<Formula>,
-        neutral: fn(Formula) -> Formula,
-    ) -> impl Iterator<Item = Formula> + use<> {
-        let order = (0..parts.len())
-            .sorted_by_cached_key(|place| Reverse((parts[*place].size(), *place)))
-            .collect_vec();
-        let (mut parts, outer) = (parts.into_iter().map(Some).collect_vec(), self.context.len());
-        for pass in [Self::unless_redundant, |this: &mut Self, part, _| Some(this.trimmed(part))] {
-            for &place in &order {
-                let Some(part) = parts[place].take_if(|_| self.budget.spend(order.len()).is_ok()) else {
-                    continue;
-                };
-                self.context.extend(parts.iter().flatten().cloned().map(neutral));
-                parts[place] = pass(self, part, neutral);
-                self.context.truncate(outer);
-            }
+    /// Drops the redundant `parts` of a junction, the largest first, and then trims those that are left.
+    ///
+    /// `to_assumption` returns what the other parts may assume of a part: that a conjunct is true, or that a
+    /// disjunct is false. A part is redundant if that assumption follows from the others and the context.
+    fn trim_junction(&mut self, parts: Vec<Formula>, to_assumption: fn(Formula) -> Formula) -> Vec<Formula> {
+        let order = (0..parts.len()).sorted_by_cached_key(|&index| Reverse((parts[index].size(), index)));
+        let mut parts = parts.into_iter().map(Some).collect_vec();
+        let part_count = parts.len();
+        let outer_length = self.context.len();
+        for (pass, index) in iproduct!([Pass::DropParts, Pass::TrimInsideParts], order) {
+            let Some(part) = parts[index].take_if(|_| self.budget.spend(part_count).is_ok()) else {
+                continue;
+            };
+            self.context.extend(parts.iter().flatten().cloned().map(to_assumption));
+            parts[index] = match pass {
+                Pass::DropParts if self.follows(&to_assumption(part.clone())) => None,
+                Pass::DropParts => Some(part),
+                Pass::TrimInsideParts => Some(self.trim(part)),
+            };
+            self.context.truncate(outer_length);
         }
-        parts.into_iter().flatten()
+        parts.into_iter().flatten().collect()
     }
 
-    fn unless_redundant(&mut self, part: Formula, neutral: fn(Formula) -> Formula) -> Option<Formula> {
-        let goal = neutral(part.clone());
-        let is_redundant =
-            self.may_support(&goal, &goal) && entails(&self.context, &goal, STEPS, self.budget) == Ok(true);
-        (!is_redundant).then_some(part)
+    /// Whether a short proof shows that the context entails `goal`.
+    fn follows(&self, goal: &Formula) -> bool {
+        self.may_follow(goal, goal)
+            && entails(&self.context, goal, REDUNDANCY_PROOF_STEPS, self.budget) == Ok(true)
     }
 
-    /// A consistent context proves nothing whose literals neither it nor the goal itself can supply.
-    fn may_support(&self, goal: &Formula, part: &Formula) -> bool {
-        let has = |formula: &Formula, own: &Literal, sign| {
-            formula.any(&mut |other| other.positive == sign && other.atom.predicate == own.atom.predicate)
-        };
+    /// Whether a proof of the subformula `part` of `goal` is worth trying.
+    ///
+    /// A consistent context proves a literal with a free predicate only if the context has that predicate
+    /// with the same sign, or the goal has it with the opposite sign.
+    fn may_follow(&self, part: &Formula, goal: &Formula) -> bool {
         match part {
-            Formula::Literal(own) if own.atom.predicate.is_interpreted() => true,
-            Formula::Literal(own) => {
-                has(goal, own, !own.positive)
-                    || self.context.iter().any(|formula| has(formula, own, own.positive))
+            Formula::Literal(literal) => {
+                let predicate = &literal.atom.predicate;
+                let occurs_in = |formula: &Formula, sign| {
+                    formula.any(&mut |other| other.positive == sign && other.atom.predicate == *predicate)
+                };
+                predicate.is_interpreted()
+                    || occurs_in(goal, !literal.positive)
+                    || self.context.iter().any(|premise| occurs_in(premise, literal.positive))
             }
-            Formula::Or(parts) => parts.iter().any(|part| self.may_support(goal, part)),
-            _ => part.parts().iter().all(|part| self.may_support(goal, part)),
+            Formula::Or(disjuncts) => disjuncts.iter().any(|disjunct| self.may_follow(disjunct, goal)),
+            _ => part.parts().iter().all(|subformula| self.may_follow(subformula, goal)),
         }
     }
 }

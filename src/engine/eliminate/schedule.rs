@@ -1,0 +1,161 @@
+//! Chooses which of many predicates is eliminated next, and by which method.
+//!
+//! The cheapest method that has not yet failed on some predicate is always tried first. A predicate starts
+//! again from the cheapest method whenever its statements change. Any order gives a correct result.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::step::Stage;
+use super::{Elimination, Relation};
+use crate::base::{Budget, Exhausted, Set};
+use crate::logic::{Formula, Symbol};
+
+// EFFORT
+/// The time that elimination keeps back for each literal of its theory, so that a large result can be written
+/// out before the deadline.
+const WRITING_MICROSECONDS_PER_LITERAL: u64 = 1;
+
+// EFFORT
+/// How often elimination starts again with a remaining predicate first, since the order can decide whether
+/// it succeeds.
+const MAX_ELIMINATION_RESTARTS: usize = 3;
+
+// EFFORT
+/// The most predicates to eliminate for which restarts are tried, since each restart repeats all the work.
+const MAX_PREDICATES_FOR_RESTARTS: usize = 30;
+
+/// How predicates are eliminated.
+// RENAME Method -> EliminationMethod
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// All methods, the cheapest first.
+    #[default]
+    Auto,
+    /// The algorithm of Doherty, Łukaszewicz and Szałas, which rewrites until Ackermann's lemma applies.
+    Dls,
+    /// Constraint resolution, after Gabbay and Ohlbach.
+    Scan,
+    /// Behmann's normal form, for monadic formulas.
+    Behmann,
+}
+
+/// A request to eliminate some predicates.
+// RENAME Forgetting -> EliminationTask
+pub(crate) struct Forgetting<'f> {
+    pub(crate) relations: &'f [Relation],
+    pub(crate) method: Method,
+    /// Returns a new name for a fixpoint of the given predicate. It is `None` if no fixpoint may be used.
+    pub(crate) name_fixpoint: Option<&'f dyn Fn(&Relation) -> Symbol>,
+    pub(crate) budget: &'f Budget,
+}
+
+/// The next attempt on one predicate. Attempts are made in ascending order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct QueueEntry {
+    stage_index: usize,
+    /// An estimate of how many statements the elimination adds.
+    cost: usize,
+    relation_index: usize,
+}
+
+impl Forgetting<'_> {
+    /// Eliminates as many of the predicates from `statements` as it can. If time runs out, the result has the
+    /// state that was reached by then.
+    pub(crate) fn run(&self, statements: Vec<Formula>) -> Elimination {
+        use Stage::*;
+        let mut theory = Elimination::default();
+        theory.resisting.extend(self.relations.iter().cloned());
+        for (index, sentence) in statements.into_iter().enumerate() {
+            theory.add(sentence, index);
+        }
+        let stages: &[_] = match self.method {
+            Method::Auto => &[Definition, Ackermann, Dls, Behmann, Scan, JointScan],
+            Method::Dls => &[Definition, Ackermann, Dls],
+            Method::Scan => &[Scan, JointScan],
+            Method::Behmann => &[Behmann],
+        };
+        let may_restart = (2..=MAX_PREDICATES_FOR_RESTARTS).contains(&self.relations.len());
+        let input = may_restart.then(|| theory.clone());
+        self.eliminate_all(&mut theory, stages);
+        if let Some(input) = input {
+            self.restart(&input, &mut theory, stages);
+        }
+        if self.name_fixpoint.is_some() {
+            self.eliminate_all(&mut theory, &[Ackermann, Fixpoint]);
+        }
+        theory
+    }
+
+    /// Starts again from `input` with each of the first few predicates that remain in `best`, and eliminates
+    /// that one first. An outcome in which fewer predicates remain replaces `best`.
+    fn restart(&self, input: &Elimination, best: &mut Elimination, stages: &[Stage]) {
+        for first in best.resisting.clone().into_iter().take(MAX_ELIMINATION_RESTARTS) {
+            if best.resisting.is_empty() || self.budget.check_time().is_err() {
+                break;
+            }
+            let mut theory = input.clone();
+            let outcome = self.eliminate(&mut theory, [first.clone()].into_iter().collect(), stages);
+            if outcome.is_ok() && !theory.resisting.contains(&first) {
+                self.eliminate_all(&mut theory, stages);
+                if theory.resisting.len() < best.resisting.len() {
+                    *best = theory;
+                }
+            }
+        }
+    }
+
+    /// Tries to eliminate all predicates that remain in `theory`, and just stops if time runs out.
+    fn eliminate_all(&self, theory: &mut Elimination, stages: &[Stage]) {
+        _ = self.eliminate(theory, theory.resisting.clone(), stages);
+    }
+
+    /// Tries `stages` on `relations`, until each predicate is eliminated or has failed at every stage.
+    fn eliminate(
+        &self,
+        theory: &mut Elimination,
+        relations: Set<Relation>,
+        stages: &[Stage],
+    ) -> Result<(), Exhausted> {
+        self.budget.check_time()?;
+        let first_entry = |theory: &_, relation_index| QueueEntry {
+            stage_index: 0,
+            cost: cost(theory, &relations[relation_index]),
+            relation_index,
+        };
+        // An entry of the queue is out of date unless it is also its predicate's entry in `latest`.
+        let mut latest: Vec<_> = (0..relations.len()).map(|index| first_entry(theory, index)).collect();
+        let mut queue = BTreeSet::from_iter(latest.clone());
+        while let Some(entry @ QueueEntry { stage_index, relation_index, .. }) = queue.pop_first() {
+            self.budget.check_time()?;
+            let relation = &relations[relation_index];
+            if entry != latest[relation_index]
+                || stage_index == stages.len()
+                || !theory.resisting.contains(relation)
+            {
+                continue;
+            }
+            let writing_time = WRITING_MICROSECONDS_PER_LITERAL * theory.literal_count as u64;
+            self.budget.reserve(Duration::from_micros(writing_time));
+            let changed = self.step(theory, relation, stages[stage_index])?;
+            latest[relation_index].stage_index += 1;
+            queue.insert(latest[relation_index]);
+            for index in changed.iter().filter_map(|neighbour| relations.get_index_of(neighbour)) {
+                self.budget.check_time()?;
+                latest[index] = first_entry(theory, index);
+                queue.insert(latest[index]);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Estimates how many statements the elimination of `relation` adds: one for each pair of a statement that
+/// has it positively and one that has it negatively.
+fn cost(theory: &Elimination, relation: &Relation) -> usize {
+    let count =
+        |sign| theory.with(relation).filter(|(sentence, _)| relation.has_sign_in(sentence, sign)).count();
+    count(true) * count(false)
+}
