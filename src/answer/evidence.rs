@@ -1,4 +1,6 @@
-//! The proofs that a rewriting rests on, and what people may see of them.
+//! Records the proofs that a rewriting rests on, so that they can be explained, drawn and exported.
+//!
+//! Trusted: a refutation is recorded only if the checker has accepted a proof of it.
 
 use std::collections::BTreeSet;
 
@@ -7,56 +9,63 @@ use itertools::Itertools;
 use super::{Exhibits, Problem};
 use crate::base::{Budget, Exhausted};
 use crate::engine::interpolate::Side;
-use crate::engine::views::{Effort, Knowledge};
-use crate::logic::{Formula, Group};
-use crate::proof::Proof;
+use crate::engine::views::{ProofLimits, SchemaTheory, SearchResult, relations_in, sentence_index};
+use crate::logic::Formula;
 
-/// Sentences that a checked proof has shown cannot all hold.
-#[derive(Clone)]
+/// Sentences that, by a checked proof, cannot all hold of a legal database.
+// RENAME Claim -> SchemaRefutation
 pub(crate) struct Claim {
+    /// What the refutation shows, as the title of its drawing.
     caption: &'static str,
     sentences: Vec<Formula>,
-    effort: Effort,
+    /// The limits within which the proof was found, and can be found again.
+    limits: ProofLimits,
+    /// The numbers of the constraints that the proof uses.
     constraints: BTreeSet<usize>,
 }
 
 impl Claim {
-    /// A check is worth more effort than a guess.
-    pub(crate) fn proved(
+    /// Tries to refute the sentences. It goes beyond the `limits` of the search, since a check of a result is
+    /// worth more effort than a guess.
+    pub(crate) fn find(
         caption: &'static str,
         sentences: Vec<Formula>,
-        effort: Effort,
-        knowledge: &mut Knowledge,
+        limits: ProofLimits,
+        theory: &mut SchemaTheory,
         budget: &Budget,
-    ) -> Result<Option<Claim>, Exhausted> {
-        let effort = Effort { depth: effort.depth + 1, steps: effort.steps.saturating_mul(4) };
-        let constraints = knowledge.refutes(&sentences, effort, None, budget)?;
-        Ok(constraints.map(|constraints| Claim { caption, sentences, effort, constraints }))
+    ) -> SearchResult<Self> {
+        let limits = ProofLimits { depth: limits.depth + 1, steps: limits.steps_for(4) };
+        let constraints = theory.refute(&sentences, limits, budget, |_| {})?;
+        Ok(constraints.map(|constraints| Self { caption, sentences, limits, constraints }))
     }
 }
 
-/// The numbers of the constraints that the proofs use.
-pub(crate) fn constraints(claims: &[Claim]) -> BTreeSet<usize> {
-    claims.iter().flat_map(|claim| &claim.constraints).copied().collect()
+/// Returns the numbers of the constraints that the refutations use.
+// RENAME constraints -> used_constraints
+pub(crate) fn constraints(refutations: &[Claim]) -> BTreeSet<usize> {
+    refutations.iter().flat_map(|refutation| &refutation.constraints).copied().collect()
 }
 
+/// Draws the refutations and exports them as one problem, as far as the user has asked for either.
+/// Proofs are not kept, so each is found again to be drawn.
+// RENAME exhibit -> record_artifacts
 pub(crate) fn exhibit(
-    claims: &[Claim],
-    knowledge: &mut Knowledge,
-    exhibits: &Exhibits,
+    refutations: &[Claim],
+    theory: &mut SchemaTheory,
+    artifacts: &Exhibits,
     budget: &Budget,
 ) -> Result<(), Exhausted> {
-    for Claim { caption, sentences, effort, .. } in claims.iter().filter(|_| exhibits.wishes().figures) {
-        let draw = |proof: &Proof, place: &dyn Fn(Group) -> Option<usize>| {
-            let side = |group| if place(group).is_some() { Side::Left } else { Side::Right };
-            exhibits.draw_by_groups(caption, ["the question", "the schema"], proof, &side, budget);
-        };
-        knowledge.refutes(sentences, *effort, Some(&draw), budget)?;
+    if artifacts.wishes().figures {
+        let side_of = |group| if sentence_index(group).is_some() { Side::Left } else { Side::Right };
+        for Claim { caption, sentences, limits, .. } in refutations {
+            theory.refute(sentences, *limits, budget, |proof| {
+                artifacts.draw_by_groups(caption, ["the question", "the schema"], proof, &side_of, budget);
+            })?;
+        }
     }
-    exhibits.pose(|| {
-        let goal = Formula::and(claims.iter().map(|claim| !Formula::and(claim.sentences.iter().cloned())));
-        let axioms = knowledge.axioms_for(goal.relations().into_iter().map(|(own, _)| own).unique());
-        Problem::new(axioms, &goal)
+    artifacts.pose(|| {
+        let goal = Formula::and(refutations.iter().map(|refuted| !Formula::and(refuted.sentences.clone())));
+        Problem::new(theory.axioms_for(relations_in(&goal).unique()), &goal)
     });
     Ok(())
 }

@@ -1,42 +1,59 @@
-//! `rewrite`: a query over the views that may be read, or two databases that show that there is none.
+//! Finds further rewritings of a query, by searching again without sources that earlier rewritings read.
+//!
+//! If the first rewriting reads `v` and `w`, the search is repeated without `v`, and without `w`. If the one
+//! without `v` reads `u`, it is later repeated without both `u` and `v`. Smaller omissions come first.
 
 use crate::base::Set;
+use crate::engine::views::SearchResult;
 
-/// After so many rounds, each four times as long as the last, the searches have nothing left to try.
+// EFFORT
+/// The most rounds of `rewrite`. Each is four times as long as the last, and after these the searches have
+/// nothing left to try.
+// RENAME ROUNDS -> MAX_REWRITE_ROUNDS
 pub(crate) const ROUNDS: usize = 6;
 
-/// For each further rewriting that is asked for, so many searches may find nothing new.
-pub(crate) const TRIES_FOR_ANOTHER: usize = 12;
+// EFFORT
+/// How many searches are made for each further rewriting that is asked for. Many find nothing new.
+const SEARCHES_PER_ALTERNATIVE: usize = 12;
 
-/// Sets of relations to do without, so that a search finds another rewriting: the fewest first.
-pub(crate) struct Omissions {
-    sets: Set<Vec<usize>>,
-    done: usize,
-    most: usize,
+/// Further rewritings of a query. No two read the same sources, and none those of the first rewriting.
+// RENAME Omissions -> Alternatives
+pub(crate) struct Omissions<T> {
+    pub(crate) rewritings: Vec<T>,
+    /// Whether the budget ran out before the search ended.
+    pub(crate) is_partial: bool,
 }
 
-impl Omissions {
-    /// Takes what the first rewriting reads, and how many more are wanted.
-    pub(crate) fn after(read: Vec<usize>, further: usize) -> Omissions {
-        Omissions {
-            sets: read.into_iter().map(|own| vec![own]).collect(),
-            done: 0,
-            most: further * TRIES_FOR_ANOTHER,
+impl<T> Omissions<T> {
+    /// Looks for up to `wanted` alternatives to a rewriting that reads `first_sources`. `rewrite_without`
+    /// returns a rewriting that avoids the given sources, with the sources that it reads. Lists of sources
+    /// are sorted.
+    pub(crate) fn find(
+        first_sources: Vec<usize>,
+        wanted: usize,
+        mut rewrite_without: impl FnMut(&[usize]) -> SearchResult<(Vec<usize>, T)>,
+    ) -> Self {
+        let mut omissions: Set<_> = first_sources.iter().map(|&source| vec![source]).collect();
+        let mut seen = Set::from_iter([first_sources]);
+        let mut rewritings = Vec::new();
+        for index in 0..wanted * SEARCHES_PER_ALTERNATIVE {
+            if index == omissions.len() || rewritings.len() == wanted {
+                break;
+            }
+            let Ok(outcome) = rewrite_without(&omissions[index]) else {
+                return Self { rewritings, is_partial: true };
+            };
+            let Some((sources, rewriting)) = outcome else { continue };
+            for &source in &sources {
+                let mut larger = omissions[index].clone();
+                larger.push(source);
+                larger.sort_unstable();
+                omissions.insert(larger);
+            }
+            if seen.insert(sources) {
+                rewritings.push(rewriting);
+            }
         }
-    }
-
-    /// Notes what a rewriting reads that does without these.
-    pub(crate) fn note(&mut self, omitted: &[usize], read: impl IntoIterator<Item = usize>) {
-        for relation in read {
-            let mut set = [omitted, &[relation]].concat();
-            set.sort_unstable();
-            self.sets.insert(set);
-        }
-    }
-
-    pub(crate) fn next(&mut self) -> Option<Vec<usize>> {
-        let set = self.sets.get_index(self.done).filter(|_| self.done < self.most)?.clone();
-        self.done += 1;
-        Some(set)
+        Self { rewritings, is_partial: false }
     }
 }

@@ -1,37 +1,44 @@
-//! Short intervals as pools, so that `day(1..5).` is five facts.
+//! Turns short intervals into pools, so that `day(1..5).` becomes five facts, which Datalog has.
+//!
+//! Trusted: the schema is read from the changed rules, so they must mean what the written ones do.
 
 use itertools::Itertools;
 
 use crate::asp::encode::{bounds, range};
 use crate::asp::syntax::{Conjunct, Head, Literal, Rule, Term, has_term, replace_terms, unpool};
 
-/// The intervals of a rule may multiply to so many rules.
-const MOST_RULES: i64 = 100;
+// EFFORT
+/// The most rules that the intervals of one rule may multiply to. Each is a case in every proof about it.
+const MAX_RULES_FROM_INTERVALS: i64 = 100;
 
-/// None if it has no such interval. One that only tests what an atom has bound stays, as two comparisons.
-pub(super) fn as_pools(rule: &Rule) -> Option<Rule> {
+/// Returns the rule with pools for its short intervals, or `None` if it is to stay as it is.
+/// An interval that only tests a bound variable, as in `p(X), X = 1..5`, stays, and becomes two comparisons.
+pub(super) fn to_pools(rule: &Rule) -> Option<Rule> {
     if !has_term(rule, |term| bounds(term).is_some()) {
         return None;
     }
-    let body = rule.body.iter().filter_map(Conjunct::literal).collect_vec();
-    let (mut new, mut count) = (rule.clone(), 1_i64);
+    let mut rule_count = 1_i64;
     let mut expand = |literal: &mut Literal| {
         replace_terms(literal, |term| {
             let [low, high] = bounds(term).filter(|[low, high]| low <= high)?;
-            count = count.saturating_mul(high - low + 1);
-            (count <= MOST_RULES).then(|| Term::Pool((low..=high).map(Term::Integer).collect()))
+            rule_count = rule_count.saturating_mul(high - low + 1);
+            (rule_count <= MAX_RULES_FROM_INTERVALS)
+                .then(|| Term::Pool((low..=high).map(Term::Integer).collect()))
         })
     };
-    if let Head::Disjunction(disjuncts) = &mut new.head
-        && let [only] = &mut disjuncts[..]
+    let mut pooled = rule.clone();
+    if let Head::Disjunction(disjuncts) = &mut pooled.head
+        && let [head] = &mut disjuncts[..]
     {
-        expand(&mut only.literal);
+        expand(&mut head.literal);
     }
-    for conjunct in &mut new.body {
-        match conjunct {
-            Conjunct::Literal(own) if range(own, &body).is_none() => expand(own),
-            _ => {}
+    let body = rule.body.iter().filter_map(Conjunct::literal).collect_vec();
+    for conjunct in &mut pooled.body {
+        if let Conjunct::Literal(literal) = conjunct
+            && range(literal, &body).is_none()
+        {
+            expand(literal);
         }
     }
-    unpool(&new).is_ok().then_some(new)
+    unpool(&pooled).is_ok().then_some(pooled)
 }

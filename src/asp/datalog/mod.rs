@@ -1,174 +1,186 @@
-//! `rewrite` on a Datalog schema.
+//! Answers `rewrite` for a Datalog schema: rules for the query over the listed views, or two databases that
+//! show that there are none.
+//!
+//! `schema` reads the program, `rewriter` searches for a rewriting, and `verify` proves it. `database_pair`
+//! searches for a counterexample, and `counterexample` confirms it.
+//!
+//! Trusted: a "no" rests on this file looking for a counterexample only if nothing was left out of the
+//! schema.
 
 mod accesses;
+mod counterexample;
+mod database_pair;
 mod intervals;
-mod job;
-mod refusal;
+mod rewriter;
 mod schema;
-mod twins;
+mod verify;
 
 use std::borrow::Cow;
+use std::slice;
 
 use itertools::Itertools;
 
 pub use self::accesses::View;
-use self::job::{Job, Rewriting};
-use self::schema::{Cause, Constraints, Obstacle, Schema};
-use crate::answer;
-use crate::answer::{Answer, Omissions, PredicateName, ROUNDS, Stop, Verdict};
+use self::rewriter::{DatalogRewriter, Rewriting};
+use self::schema::{ConstraintChoice, Obstacle, ObstacleCause, Schema};
+use crate::answer::{self, Answer, Omissions, PredicateName, ROUNDS, Stop, Verdict};
 use crate::asp::encode::Constants;
-use crate::asp::program::{Definitions, Item, Program, Setting, Symbols};
+use crate::asp::program::{Definitions, Item, Place, Program, Setting, Symbols};
 use crate::asp::syntax::Predicate;
-use crate::base::{Diagnostic, Exhausted};
-use crate::engine::views::{Effort, Negation};
+use crate::base::Diagnostic;
+use crate::engine::views::{Negation, ProofLimits};
 
+/// Rewrites `query` over `views`, and looks for up to `alternatives` further rewritings.
 pub(crate) fn rewrite_datalog(
     program: &Program,
     query: &PredicateName,
     views: &[View],
-    further: usize,
+    alternatives: usize,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
     let definitions = match Definitions::of(program, setting, Symbols::AsDeclared) {
         Ok(definitions) => definitions,
         Err(stop) => return stop.into_answer(),
     };
-    let constants = Constants {
-        fixed: definitions.fixing(&definitions.defaults.keys().collect_vec()).fixed,
-        ..Constants::default()
-    };
+    // Each `#const` has its default value, unless the user has given another.
+    let fixed = definitions.fixing(&definitions.defaults.keys().collect_vec()).fixed;
+    let constants = Constants { fixed, ..Constants::default() };
     let program = program.joined(setting.given);
     let mut items = Vec::new();
     for Item { place, mut rule } in program.written_rules() {
-        if let Cow::Owned(fixed) = constants.substitute(&rule) {
-            rule = Cow::Owned(fixed);
+        if let Cow::Owned(substituted) = constants.substitute(&rule) {
+            rule = Cow::Owned(substituted);
         }
-        items.extend(place.items(intervals::as_pools(&rule).map_or(rule, Cow::Owned))?);
+        items.extend(place.items(intervals::to_pools(&rule).map_or(rule, Cow::Owned))?);
     }
+    let schema = Schema::read(&program, &items, ConstraintChoice::All);
+
     let known = program.known_predicates();
-    let schema = Schema::read(&program, &items, Constraints::All);
-    let query = known.resolve::<Predicate>("--query", std::slice::from_ref(query))?.into_iter().exactly_one();
-    let query = query.map_err(|_| {
-        Diagnostic::error("`--query` takes one predicate").help("write it with its arity, as in `q/2`")
-    })?;
-    let mut using = accesses::listed(&known, views)?;
-    if using.iter().any(|(own, _)| *own == query) {
+    let Ok(query) = known.resolve::<Predicate>("--query", slice::from_ref(query))?.into_iter().exactly_one()
+    else {
+        let error = Diagnostic::error("`--query` takes one predicate");
+        return Err(error.help("write it with its arity, as in `q/2`"));
+    };
+    let views = accesses::resolve_views(&known, views)?;
+    if views.iter().any(|(view, _)| *view == query) {
         return Err(Diagnostic::error(format!("`{query}` is the query, so it cannot be in `--using`")));
     }
     if let Some(obstacle) = schema.obstacles.get(&query) {
-        return beyond_datalog(&query, obstacle).into_answer();
+        return reject_query(&query, obstacle);
     }
-    let mut warnings = schema.gaps.iter().map(|own| own.warning("this statement")).unique().collect_vec();
-    using.retain(|(own, _)| {
-        schema
-            .obstacles
-            .get(own)
-            .inspect(|obstacle| warnings.push(obstacle.warning(&format!("`{own}`"))))
-            .is_none()
-    });
-    let fixed = schema.fixed();
-    let accesses = using.into_iter().map(accesses::stored).collect_vec();
-    let job_on = |schema| Job::new(schema, query.clone(), accesses.clone(), program.predicates(), setting);
-    let relaxed = schema
-        .has_constraints_on_views()
-        .then_some(|| job_on(Schema::read(&program, &items, Constraints::OnTables)));
+
+    let mut warnings = schema.gaps.iter().map(|gap| gap.warning("this statement")).unique().collect_vec();
+    let mut left_out = schema.gaps.first().map(|gap| gap.place);
+    let mut accesses = Vec::new();
+    for (view, modes) in views {
+        if let Some(obstacle) = schema.obstacles.get(&view) {
+            warnings.push(obstacle.warning(&format!("`{view}`")));
+            left_out.get_or_insert(obstacle.place);
+        } else {
+            accesses.push(accesses::stored_access(&view, modes));
+        }
+    }
+
+    let fact_predicates = schema.fact_predicates();
+    let new_rewriter =
+        |schema| DatalogRewriter::new(schema, query.clone(), accesses.clone(), program.predicates(), setting);
+    let new_relaxed = || new_rewriter(Schema::read(&program, &items, ConstraintChoice::OnTables));
+    let relaxed = schema.has_constraints_on_views().then_some(new_relaxed);
     let mut answer =
-        search(&mut job_on(schema), relaxed, further, warnings.is_empty()).or_else(Stop::into_answer)?;
-    answer.remarks.extend((!fixed.is_empty()).then(|| {
-        format!(
-            "A predicate that has facts is no table, and holds of those alone: `{}`.",
-            fixed.iter().format("`, `")
-        )
-    }));
-    answer.remarks.extend((!constants.fixed.is_empty()).then(|| {
-        format!(
-            "The answer is for {}.",
-            constants.fixed.iter().map(|(name, term)| format!("{name} = {term}")).format(", ")
-        )
-    }));
+        decide(new_rewriter(schema), relaxed, alternatives, left_out).or_else(Stop::into_answer)?;
+    if !fact_predicates.is_empty() {
+        answer.remarks.push(format!(
+            "A predicate that has facts is not a table, and holds only of those facts: `{}`.",
+            fact_predicates.iter().format("`, `")
+        ));
+    }
+    if !constants.fixed.is_empty() {
+        let values = constants.fixed.iter().map(|(name, term)| format!("{name} = {term}")).join(", ");
+        answer.remarks.push(format!("The answer is for {values}."));
+    }
     Ok(Answer { warnings, ..answer })
 }
 
-fn beyond_datalog(query: &Predicate, obstacle: &Obstacle) -> Stop {
+/// Answers for a query that has no definition in nonrecursive Datalog. Recursion is an error in the input.
+fn reject_query(query: &Predicate, obstacle: &Obstacle) -> Result<Answer, Diagnostic> {
+    let message = format!("`{query}` needs this rule, and {}", obstacle.reason());
     match obstacle.cause {
-        Cause::Recursion(_) => obstacle
-            .place
-            .mark(Diagnostic::error(format!("`{query}` needs this rule, and {}", obstacle.reason())))
-            .into(),
-        Cause::Construct(_) => {
-            Stop::incomplete(format_args!("`{query}` needs this rule, and {}", obstacle.reason()))
-                .at(obstacle.place)
-        }
+        ObstacleCause::Recursion(_) => Err(obstacle.place.mark(Diagnostic::error(message))),
+        ObstacleCause::Construct(_) => Stop::unsupported(message).at(obstacle.place).into_answer(),
     }
 }
 
-/// A union of joins first, then a quick look for a witness, then negation. "No" needs the whole schema.
+/// Searches in rounds of growing effort: for a union of joins, briefly for a counterexample, for a rewriting
+/// with negation, and for a larger counterexample. If a statement or a view is `left_out`, a counterexample
+/// would prove nothing, and none is sought.
 ///
-/// A constraint on a view draws all that the view rests on into each proof. If the first search fails, the next one
-/// is therefore on the `relaxed` job, which has no such constraints.
-fn search<'j>(
-    job: &mut Job,
-    mut relaxed: Option<impl FnOnce() -> Job<'j>>,
-    further: usize,
-    is_whole: bool,
+/// A constraint on a view draws all that the view depends on into each proof. So if the very first search
+/// fails, it is repeated once with the rewriter that `relaxed` makes, which has no such constraints.
+fn decide<'r>(
+    mut rewriter: DatalogRewriter,
+    mut relaxed: Option<impl FnOnce() -> DatalogRewriter<'r>>,
+    alternatives: usize,
+    left_out: Option<Place>,
 ) -> Result<Answer, Stop> {
     for round in 0..ROUNDS {
-        let effort = Effort::in_round(round);
-        for (negation, fresh) in [(Negation::Never, 1..3), (Negation::OfAtoms, 2..round + 4)] {
-            if let Some(first) = job.rewriting(&[], negation, effort)? {
-                return accept(job, first, further, effort);
+        let limits = ProofLimits::in_round(round);
+        for (negation, domain_sizes) in [(Negation::Never, 1..3), (Negation::OfAtoms, 2..round + 4)] {
+            if let Some(rewriting) = rewriter.rewrite(&[], negation, limits)? {
+                return answer_yes(rewriter, rewriting, alternatives, limits);
             }
             if let Some(mut relaxed) = relaxed.take().map(|make| make())
-                && let Some(first) = relaxed.rewriting(&[], negation, effort)?
+                && let Some(rewriting) = relaxed.rewrite(&[], negation, limits)?
             {
-                return accept(&mut relaxed, first, further, effort);
+                return answer_yes(relaxed, rewriting, alternatives, limits);
             }
-            if let Some(witness) =
-                is_whole.then(|| refusal::witness(job, fresh, effort)).transpose()?.flatten()
+            if left_out.is_none()
+                && let Some(databases) = database_pair::find(&rewriter, domain_sizes, limits)?
             {
-                return Ok(Verdict::No(witness).into());
+                return Ok(Verdict::No(counterexample::confirm(&rewriter, &databases)?).into());
             }
         }
     }
-    Err(Stop::incomplete(match is_whole {
-        true => "no rewriting was found, and no two small databases show that there is none".to_owned(),
-        false => "no rewriting was found, but there may be one with what is left out".to_owned(),
-    }))
+    Err(match left_out {
+        None => {
+            Stop::incomplete("no rewriting was found, and no two small databases show that there is none")
+        }
+        Some(place) => {
+            Stop::unsupported("no rewriting was found, but there may be one with what is left out")
+                .about(place)
+        }
+    })
 }
 
-fn accept(job: &mut Job, first: Rewriting, further: usize, effort: Effort) -> Result<Answer, Stop> {
-    answer::exhibit(&first.claims, &mut job.schema.knowledge, job.setting.exhibits, job.setting.budget)?;
-    let used = answer::constraints(&first.claims)
-        .into_iter()
-        .map(|number| format!("\n  {}", job.schema.constraints[number]))
-        .join("");
-    let explanation = vec![if used.is_empty() {
+/// Builds the answer for a proved rewriting, with the constraints that it relies on and up to `wanted`
+/// alternatives.
+fn answer_yes(
+    mut rewriter: DatalogRewriter,
+    rewriting: Rewriting,
+    wanted: usize,
+    limits: ProofLimits,
+) -> Result<Answer, Stop> {
+    let DatalogRewriter { schema, setting, .. } = &mut rewriter;
+    answer::exhibit(&rewriting.proofs, &mut schema.theory, setting.exhibits, setting.budget)?;
+    let mut answer = Answer::from(Verdict::Yes(Some(rewriting.text())));
+    let used = answer::constraints(&rewriting.proofs);
+    answer.explanation.push(if used.is_empty() {
         "It relies on no constraint.".to_owned()
     } else {
-        format!("It relies on:{used}")
-    }];
-    let mut answer = Answer { explanation, ..Verdict::Yes(Some(first.text())).into() };
-    answer
-        .remarks
-        .extend(first.rules.is_empty().then(|| "The query has no answer on any legal database.".to_owned()));
-    let mut all = vec![first];
-    answer.is_partial = others(job, &mut all, further, effort).is_err();
-    answer.alternatives = all[1..].iter().sorted_by_key(|own| own.size()).map(Rewriting::text).collect();
-    Ok(answer)
-}
-
-/// Each other rewriting does without a view that those before it read.
-fn others(job: &mut Job, all: &mut Vec<Rewriting>, further: usize, effort: Effort) -> Result<(), Exhausted> {
-    let mut omissions = Omissions::after(job.accesses_of(&all[0]), further);
-    while let Some(omitted) = omissions.next().filter(|_| all.len() <= further) {
-        let plain = job.rewriting(&omitted, Negation::Never, effort)?;
-        if let Some(found) =
-            plain.map_or_else(|| job.rewriting(&omitted, Negation::OfAtoms, effort), |own| Ok(Some(own)))?
-        {
-            omissions.note(&omitted, job.accesses_of(&found));
-            let read = |own: &Rewriting| job.accesses_of(own);
-            all.extend(all.iter().all(|own| read(own) != read(&found)).then_some(found));
-        }
+        format!("It relies on:\n  {}", used.into_iter().map(|number| schema.constraints[number]).join("\n  "))
+    });
+    if rewriting.rules.is_empty() {
+        answer.remarks.push("The query has no answer on any legal database.".to_owned());
     }
-    Ok(())
+    let alternatives = Omissions::find(rewriter.accesses_of(&rewriting), wanted, |omitted| {
+        for negation in [Negation::Never, Negation::OfAtoms] {
+            if let Some(alternative) = rewriter.rewrite(omitted, negation, limits)? {
+                return Ok(Some((rewriter.accesses_of(&alternative), alternative)));
+            }
+        }
+        Ok(None)
+    });
+    answer.is_partial = alternatives.is_partial;
+    let shortest_first = alternatives.rewritings.iter().sorted_by_key(|rewriting| rewriting.size());
+    answer.alternatives = shortest_first.map(Rewriting::text).collect();
+    Ok(answer)
 }

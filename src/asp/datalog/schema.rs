@@ -1,104 +1,104 @@
-//! A program as a schema: tables, definitions and constraints.
+//! Reads a program as a database schema.
+//!
+//! A predicate that no rule derives is a table, and may have any rows that satisfy the constraints. The other
+//! predicates are defined by their rules. What is beyond nonrecursive Datalog is left out and recorded.
+//!
+//! Trusted: both verdicts of `rewrite` rest on the theory and the list of gaps saying what the program says.
 
-use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use crate::asp::encode::{bounds, case_of, relation_of};
 use crate::asp::program::{Item, Part, Place, Program};
 use crate::asp::semantics::{Value, derived_predicates};
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{DirectiveKind, Predicate, StatementKind, Walk, predicates};
-use crate::base::{Diagnostic, Map, Name, Set};
-use crate::engine::views::Knowledge;
-use crate::logic::{Case, Definition, Formula, Symbol, Term};
+use crate::asp::syntax::{DirectiveKind, Predicate, Rule, StatementKind, Walk, predicates};
+use crate::base::{Diagnostic, Map, Set};
+use crate::engine::views::SchemaTheory;
+use crate::logic::{Case, Definition};
 
+/// The definitions and constraints of a program, both as rules and as a theory.
 #[derive(Default)]
 pub(super) struct Schema<'p> {
-    pub(super) knowledge: Knowledge,
-    /// The rules that define something, each after those for its body.
-    pub(super) rules: Vec<&'p Item<'p>>,
-    /// By their numbers in the knowledge.
+    pub(super) theory: SchemaTheory,
+    /// The rules that define a predicate. Each comes after the rules for the predicates in its body.
+    pub(super) definitions: Vec<&'p Item<'p>>,
+    /// The constraints, in the order of their numbers in the theory.
     pub(super) constraints: Vec<&'p Item<'p>>,
-    /// What each of those says.
+    /// The encodings of the definitions, and then of the constraints.
     pub(super) cases: Vec<Case>,
-    /// The predicates that have no definition in Datalog, though they are no tables.
+    /// The predicates that are not tables, and yet have no definition in nonrecursive Datalog.
     pub(super) obstacles: Map<Predicate, Obstacle<'p>>,
-    /// What has been left out, though it may rule a database out.
+    /// The statements that are left out, although they may rule a database out.
     pub(super) gaps: Vec<Obstacle<'p>>,
 }
 
-/// Which constraints a schema has. With fewer, more databases are legal, so a rewriting still holds with all.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Constraints {
+/// Which constraints a schema gets. With fewer, more databases are legal, so a rewriting still holds with
+/// all.
+#[derive(PartialEq)]
+pub(super) enum ConstraintChoice {
     All,
+    /// Only the constraints that mention no defined predicate.
     OnTables,
 }
 
+/// A statement that is beyond nonrecursive Datalog.
 #[derive(Clone)]
 pub(super) struct Obstacle<'p> {
     pub(super) place: Place<'p>,
-    pub(super) cause: Cause,
+    pub(super) cause: ObstacleCause,
 }
 
+/// Why a statement is beyond nonrecursive Datalog.
 #[derive(Clone)]
-pub(super) enum Cause {
+pub(super) enum ObstacleCause {
     Recursion(Predicate),
+    /// The name of a construct that Datalog does not have.
     Construct(&'static str),
 }
 
 impl Obstacle<'_> {
     pub(super) fn reason(&self) -> String {
         match &self.cause {
-            Cause::Recursion(predicate) => format!("`{predicate}` is recursive"),
-            Cause::Construct(what) => format!("Datalog does not have {what}"),
+            ObstacleCause::Recursion(predicate) => format!("`{predicate}` is recursive"),
+            ObstacleCause::Construct(construct) => format!("Datalog does not have {construct}"),
         }
     }
 
-    pub(super) fn warning(&self, what: &str) -> Diagnostic {
-        self.place.mark(Diagnostic::warning(format!("{what} is left out, since {}", self.reason())))
+    /// Returns a warning that `subject` is left out because of this obstacle.
+    pub(super) fn warning(&self, subject: &str) -> Diagnostic {
+        self.place.mark(Diagnostic::warning(format!("{subject} is left out, since {}", self.reason())))
     }
 }
 
 impl<'p> Schema<'p> {
-    pub(super) fn read(program: &'p Program, items: &'p [Item<'p>], constraints: Constraints) -> Schema<'p> {
+    /// Reads the schema of a program whose rules, with their pools expanded, are `items`.
+    pub(super) fn read(program: &'p Program, items: &'p [Item<'p>], choice: ConstraintChoice) -> Self {
         let mut schema = Schema::default();
-        let is_script = |place: &Place| {
-            matches!(place.statement.kind, StatementKind::Script { .. } | StatementKind::IncludeLibrary(_))
-        };
-        schema.gaps.extend(
-            program
-                .places()
-                .filter(is_script)
-                .map(|place| Obstacle { place, cause: Cause::Construct("scripts") }),
-        );
-        let (mut definitions, mut denials) = (Map::<Predicate, Vec<&Item>>::default(), Vec::new());
-        // The other directives say what to show or to prefer, and not which databases there are.
-        for item in items.iter().filter(|item| {
-            matches!(item.rule.directive_kind(), None | Some(DirectiveKind::External | DirectiveKind::Edge))
-        }) {
-            let derived = derived_predicates(&item.rule);
-            denials.extend(derived.is_empty().then_some(item));
-            derived.into_iter().for_each(|own| definitions.entry(own).or_default().push(item));
-        }
-        let mut graph: DiGraphMap<usize, (), rustc_hash::FxBuildHasher> = DiGraphMap::default();
-        for (number, items) in definitions.values().enumerate() {
-            graph.add_node(number);
-            let read = items.iter().flat_map(|item| predicates(&item.rule.body[..]));
-            graph.extend(read.filter_map(|own| Some((number, definitions.get_index_of(&own)?))));
-        }
-        for component in kosaraju_scc(&graph) {
-            let is_recursive = component.len() > 1 || graph.contains_edge(component[0], component[0]);
-            for (predicate, items) in component.into_iter().filter_map(|number| definitions.get_index(number))
-            {
-                schema.define(predicate, items, is_recursive);
+        for place in program.places() {
+            if let StatementKind::Script { .. } | StatementKind::IncludeLibrary(_) = place.statement.kind {
+                schema.gaps.push(Obstacle { place, cause: ObstacleCause::Construct("scripts") });
             }
         }
-        denials.retain(|item| constraints == Constraints::All || !schema.reads_view(item));
-        for item in denials {
-            match schema.case(item, 0) {
+        let mut rules_for: Map<Predicate, Vec<&Item>> = Map::default();
+        let mut constraints = Vec::new();
+        for item in items {
+            // The other directives say what to show or to prefer, and not which databases are legal.
+            if let None | Some(DirectiveKind::External | DirectiveKind::Edge) = item.rule.directive_kind() {
+                let derived = derived_predicates(&item.rule);
+                if derived.is_empty() {
+                    constraints.push(item);
+                }
+                for predicate in derived {
+                    rules_for.entry(predicate).or_default().push(item);
+                }
+            }
+        }
+        schema.define_all(&rules_for);
+        constraints.retain(|item| choice == ConstraintChoice::All || !schema.reads_view(item));
+        for item in constraints {
+            match schema.encode(item, 0) {
                 Ok(case) => {
-                    schema.knowledge.constrain((!case.body.clone()).closed());
+                    schema.theory.constrain((!case.body.clone()).closed());
                     schema.constraints.push(item);
                     schema.cases.push(case);
                 }
@@ -108,114 +108,97 @@ impl<'p> Schema<'p> {
         schema
     }
 
-    fn define(&mut self, predicate: &Predicate, items: &[&'p Item<'p>], is_recursive: bool) {
-        let cases: Result<Vec<Case>, _> = match is_recursive {
-            true => Err(Obstacle {
-                place: items[items.len() - 1].place,
-                cause: Cause::Recursion(predicate.clone()),
-            }),
-            false => items.iter().enumerate().map(|(place, item)| self.case(item, place)).try_collect(),
-        };
-        match cases {
-            Ok(cases) => {
-                self.rules.extend(items);
-                self.cases.extend(cases.iter().cloned());
-                self.knowledge.define(
-                    relation_of(predicate),
-                    predicate.arity,
-                    Definition { cases, laws: Vec::new() },
-                );
-            }
-            Err(obstacle) => {
-                let may_clash = predicate.name.starts_with('-');
-                let may_fail = may_clash || !items.iter().all(|item| item.rule.is_definite());
-                self.gaps.extend(may_fail.then(|| obstacle.clone()));
-                self.obstacles.insert(predicate.clone(), obstacle);
+    /// Defines each predicate after those that its rules read, or records why it has no definition.
+    fn define_all(&mut self, rules_for: &Map<Predicate, Vec<&'p Item<'p>>>) {
+        let mut dependencies: DiGraphMap<usize, (), rustc_hash::FxBuildHasher> = DiGraphMap::default();
+        for (index, items) in rules_for.values().enumerate() {
+            dependencies.add_node(index);
+            let read = items.iter().flat_map(|item| predicates(&item.rule.body[..]));
+            dependencies
+                .extend(read.filter_map(|predicate| Some((index, rules_for.get_index_of(&predicate)?))));
+        }
+        for component in kosaraju_scc(&dependencies) {
+            let is_recursive = component.len() > 1 || dependencies.contains_edge(component[0], component[0]);
+            for (predicate, items) in component.into_iter().filter_map(|index| rules_for.get_index(index)) {
+                let encoded: Result<Vec<Case>, _> = if is_recursive {
+                    let cause = ObstacleCause::Recursion(predicate.clone());
+                    Err(Obstacle { place: items[items.len() - 1].place, cause })
+                } else {
+                    items.iter().enumerate().map(|(index, item)| self.encode(item, index)).collect()
+                };
+                match encoded {
+                    Ok(cases) => {
+                        self.definitions.extend(items);
+                        self.cases.extend(cases.clone());
+                        let definition = Definition { cases, laws: Vec::new() };
+                        self.theory.define(relation_of(predicate), predicate.arity, definition);
+                    }
+                    Err(obstacle) => {
+                        // Definite rules rule no database out, unless they derive `-p`, which clashes with
+                        // `p`.
+                        if predicate.name.starts_with('-')
+                            || !items.iter().all(|item| item.rule.is_definite())
+                        {
+                            self.gaps.push(obstacle.clone());
+                        }
+                        self.obstacles.insert(predicate.clone(), obstacle);
+                    }
+                }
             }
         }
     }
 
-    /// So many cases of the same definition come before it.
-    fn case(&self, item: &Item<'p>, earlier: usize) -> Result<Case, Obstacle<'p>> {
-        let beyond = |what| Obstacle { place: item.place, cause: Cause::Construct(what) };
+    /// Encodes a rule, with variables that no other rule has. `index` is its index among the rules for its
+    /// predicate. Fails if the rule, or a predicate that it reads, is beyond Datalog.
+    fn encode(&self, item: &Item<'p>, index: usize) -> Result<Case, Obstacle<'p>> {
+        let unsupported =
+            |construct| Obstacle { place: item.place, cause: ObstacleCause::Construct(construct) };
         if *item.place.part() != Part::BASE {
-            return Err(beyond("parts beside the base"));
+            return Err(unsupported("program parts other than `base`"));
         }
-        let case = case_of(&item.rule, (self.cases.len() + earlier) as u32).map_err(beyond)?;
-        let read = if self.obstacles.is_empty() { Set::default() } else { predicates(&*item.rule) };
-        read.iter().find_map(|own| self.obstacles.get(own)).map_or(Ok(case), |obstacle| Err(obstacle.clone()))
+        let case = case_of(&item.rule, (self.cases.len() + index) as u32).map_err(unsupported)?;
+        if !self.obstacles.is_empty()
+            && let Some(obstacle) = predicates(&*item.rule).iter().find_map(|read| self.obstacles.get(read))
+        {
+            return Err(obstacle.clone());
+        }
+        Ok(case)
     }
 
+    /// Returns whether the rule mentions a defined predicate.
     fn reads_view(&self, item: &Item) -> bool {
-        predicates(&*item.rule)
-            .iter()
-            .any(|predicate| self.knowledge.definition(&relation_of(predicate)).is_some())
+        predicates(&*item.rule).iter().any(|predicate| !self.theory.is_table(&relation_of(predicate)))
     }
 
     pub(super) fn has_constraints_on_views(&self) -> bool {
         self.constraints.iter().any(|item| self.reads_view(item))
     }
 
-    fn items(&self) -> impl Iterator<Item = &'p Item<'p>> {
-        self.rules.iter().chain(&self.constraints).copied()
+    /// Returns the definitions and the constraints, in an order in which they can be evaluated.
+    pub(super) fn rules(&self) -> impl Iterator<Item = &'p Rule> {
+        self.definitions.iter().chain(&self.constraints).map(|item| &*item.rule)
     }
 
-    pub(super) fn evaluation_order(&self) -> impl Iterator<Item = &'p asp::Rule> {
-        self.items().map(|item| &*item.rule)
-    }
-
+    /// Returns the values that are written in the rules, including the ends of intervals.
     pub(super) fn constants(&self) -> Set<Value> {
-        let mut found = Set::default();
-        let ends = |term| bounds(term).into_iter().flatten().map(Value::Integer);
-        self.items().for_each(|item| {
-            item.rule.terms(|term, _| found.extend(Value::of(term).into_iter().chain(ends(term))))
-        });
-        found
-    }
-
-    /// The first variable at this place of the relation: in a head, if one has it.
-    pub(super) fn column(&self, relation: &Symbol, place: usize) -> Option<Name> {
-        let heads = self.rules.iter().filter_map(|item| item.rule.single_head());
-        let bodies = self.items().flat_map(|item| item.rule.body.iter().filter_map(asp::Conjunct::literal));
-        let mut atoms = heads
-            .chain(bodies)
-            .flat_map(asp::Literal::atoms)
-            .filter(|atom| relation_of(&atom.predicate()) == *relation);
-        atoms.find_map(|atom| {
-            if let asp::Term::Variable(name, _) = &atom.arguments[place] { Some(name.clone()) } else { None }
-        })
-    }
-
-    /// The predicates that facts alone define.
-    pub(super) fn fixed(&self) -> Vec<Predicate> {
-        let heads = |is_fact: bool| {
-            self.rules
-                .iter()
-                .filter(move |item| item.rule.body.is_empty() == is_fact)
-                .flat_map(|item| derived_predicates(&item.rule))
-        };
-        let fixed: Set<Predicate> = heads(true).collect();
-        if fixed.is_empty() {
-            Vec::new()
-        } else {
-            (&fixed - &heads(false).collect::<Set<_>>()).into_iter().collect()
+        let mut constants = Set::default();
+        for rule in self.rules() {
+            rule.terms(|term, _| {
+                constants.extend(Value::of(term));
+                constants.extend(bounds(term).into_iter().flatten().map(Value::Integer));
+            });
         }
+        constants
     }
-}
 
-/// Each comparison of a case, with the atoms that give its variables their values.
-pub(super) fn comparisons(case: &Case) -> impl Iterator<Item = (&Formula, Formula)> {
-    let is_atom =
-        |own: &&Formula| matches!(own, Formula::Literal(own) if own.positive && own.relation().is_some());
-    let tests = case.body.parts().iter().filter(|own| !own.any(&mut |own| own.relation().is_some()));
-    tests.map(move |test| {
-        let binder = |variable: Symbol| {
-            case.body.parts().iter().filter(is_atom).find(|own| own.mentions(&variable)).cloned()
-        };
-        (test, Formula::and(test.free_variables().into_iter().filter_map(binder).unique()))
-    })
-}
-
-pub(super) fn variables(symbols: &[Symbol]) -> Vec<Term> {
-    symbols.iter().map(Term::from).collect()
+    /// Returns the predicates that are defined by facts alone.
+    pub(super) fn fact_predicates(&self) -> Set<Predicate> {
+        let mut by_facts = Set::default();
+        let mut by_rules = Set::default();
+        for item in &self.definitions {
+            let heads = if item.rule.body.is_empty() { &mut by_facts } else { &mut by_rules };
+            heads.extend(derived_predicates(&item.rule));
+        }
+        &by_facts - &by_rules
+    }
 }

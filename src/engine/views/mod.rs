@@ -1,128 +1,195 @@
-//! A query over the relations that may be read, by interpolation. It knows no query language.
+//! Rewrites a query over the relations that may be read, by interpolation. It knows no query language.
 //!
-//! On the left, the query holds of some tuple. On the right is a second database, in which it does not. What may
-//! be read *crosses* from one to the other, until that is absurd, and the crossings are the rewriting.
+//! Picture two databases that agree on all that may be read. If every answer of the query in the *left* one
+//! is also an answer in the *right* one, an interpolant of that entailment is a rewriting.
 //!
-//! `joins` lets atoms cross to the right only, one model of the left at a time, and `fewest` picks the cheapest
-//! that will do. `walk` lets them cross both ways, and reads a formula off the tableau. `twins` looks for two
-//! databases that show that nothing will do. None of them is trusted: `knowledge` proves each result again.
+//! ```text
+//! q(X,Z) :- e(X,Y), e(Y,Z).  v(X,Y) :- e(X,Y).     Over v, this is   q(X,Z) :- v(X,Y), v(Y,Z).
+//! ```
+//!
+//! `backchase` looks for a union of joins, and `access_interpolant` for a formula that may also have `∀`.
+//! Neither is trusted: callers prove each result again from the [`SchemaTheory`].
 
-mod diagram;
-mod fewest;
-mod joins;
-mod knowledge;
-mod walk;
+mod access_interpolant;
+mod backchase;
+mod hitting_set;
+mod theory;
+mod universal_plan;
 
-pub(crate) use self::joins::{Goal, Negation, union_of_joins};
-pub(crate) use self::knowledge::{Effort, Knowledge};
-pub(crate) use self::walk::interpolant;
+pub(crate) use self::access_interpolant::find_access_interpolant;
+pub(crate) use self::backchase::find_union_of_joins;
+pub(crate) use self::theory::{ProofLimits, SchemaTheory, sentence_index};
 
+use crate::base::Exhausted;
 use crate::logic::{Formula, Function, Symbol, Term};
 
-/// One way to read a relation.
-#[derive(Clone, Debug)]
-pub(crate) struct Access {
-    pub(crate) relation: Symbol,
-    pub(crate) modes: Vec<Mode>,
-    pub(crate) kind: Kind,
+/// The result of a search, which may find nothing or run out of its budget.
+pub(crate) type SearchResult<T> = Result<Option<T>, Exhausted>;
+
+/// Asks for a formula over the usable accesses that follows from the premise and implies the conclusion.
+/// For an equivalent rewriting, both are the query.
+#[derive(Clone)]
+pub(crate) struct RewritingProblem<'p> {
+    pub(crate) premise: Formula,
+    pub(crate) conclusion: Formula,
+    /// The free variables of the premise and the conclusion.
+    pub(crate) answers: Vec<Symbol>,
+    /// How many answers, from the first, must come from readable arguments. The rest may be hidden ones.
+    pub(crate) visible_answers: usize,
+    /// A sentence that holds in both databases.
+    pub(crate) context: &'p Formula,
+    pub(crate) accesses: &'p [Access],
+    /// The indices of the accesses that may be used.
+    pub(crate) usable: &'p [usize],
+    pub(crate) negation: Negation,
+    pub(crate) limits: ProofLimits,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// Whether a join may have negated subgoals.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Negation {
+    Never,
+    /// Single atoms may be negated, where a join cannot do without.
+    OfAtoms,
+}
+
+/// One way to read a relation, also known as an access method.
+#[derive(Clone)]
+pub(crate) struct Access {
+    pub(crate) relation: Symbol,
+    /// The binding pattern, with one mode for each argument.
+    pub(crate) modes: Vec<Mode>,
+    pub(crate) kind: AccessKind,
+}
+
+/// How an access treats one argument.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Mode {
-    /// It must be known before the relation is read.
+    /// The argument must be known before the relation is read.
     Input,
+    /// Reading the relation binds the argument.
     Output,
-    /// It cannot be read, but may be an answer that is not shown, such as the identity of a row.
+    /// The argument cannot be read, but may supply an answer that is not shown, such as a row's identity.
     Hidden,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Kind {
-    /// A view or a table, and what it costs to read it.
+/// Whether an access reads stored rows or computes something.
+#[derive(Clone)]
+pub(crate) enum AccessKind {
+    /// A view or a table, with the cost of reading it.
     Stored(usize),
-    /// A test, a function or a constant, which costs nothing. The relation has the tuples that are worth a try.
+    /// A test, a function or a constant, which costs nothing. Its relation has the tuples worth trying it on.
     Computed {
-        /// What holds of a tuple, with [`place`] for its values.
+        /// What holds of a tuple, with [`placeholders`] for its values. For `X < 3` it is `#place0 < 3`.
         meaning: Formula,
-        /// Those of a lower rank are used first.
-        rank: u8,
+        preference: Preference,
     },
 }
 
-/// An atom of a rewriting. Its variables are numbers, and one that occurs nowhere else has none.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Read {
+/// How early a computed access is tried. A later choice is used only if the earlier ones are not enough.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Preference {
+    First,
+    Second,
+    Last,
+}
+
+/// A literal in the body of a join.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Subgoal {
+    /// The index of the access that it uses.
     pub(crate) access: usize,
     pub(crate) is_negated: bool,
+    /// The number of each argument's variable, or `None` for the anonymous variable `_`.
     pub(crate) arguments: Vec<Option<usize>>,
 }
 
-/// Atoms in an order in which they can be read, and the variable of each answer.
-#[derive(Clone, Debug, PartialEq)]
+/// A conjunctive query over accesses.
+#[derive(Clone, PartialEq)]
 pub(crate) struct Join {
-    pub(crate) reads: Vec<Read>,
+    /// The body, in an order that binds each input before it is needed.
+    pub(crate) subgoals: Vec<Subgoal>,
+    /// The number of each answer's variable.
     pub(crate) answers: Vec<usize>,
 }
 
-/// The variable for the value at this place of a computed relation.
-pub(crate) fn place(number: usize) -> Symbol {
-    Symbol::numbered("#place", number as u32)
+/// Returns `count` variables with this name, numbered from 0.
+pub(crate) fn numbered_variables(name: &'static str, count: usize) -> Vec<Symbol> {
+    (0..count as u32).map(|number| Symbol::numbered(name, number)).collect()
 }
 
-/// So many new constants.
-pub(crate) fn constants(name: &'static str, count: usize) -> Vec<Term> {
-    (0..count).map(|number| constant(name, number)).collect()
+/// Returns the variables that stand for the arguments of a computed access.
+pub(crate) fn placeholders(arity: usize) -> Vec<Symbol> {
+    numbered_variables("#place", arity)
 }
 
-pub(crate) fn constant(name: &'static str, number: usize) -> Term {
+pub(crate) fn to_terms(variables: &[Symbol]) -> Vec<Term> {
+    variables.iter().map(Term::from).collect()
+}
+
+/// Returns `count` constants that no input has. The same name gives the same constants.
+pub(crate) fn skolem_constants(name: &'static str, count: usize) -> Vec<Term> {
+    (0..count).map(|number| skolem_constant(name, number)).collect()
+}
+
+fn skolem_constant(name: &'static str, number: usize) -> Term {
     Term::constant(Function::Free(Symbol::numbered(name, number as u32 + 1)))
 }
 
+/// Returns the relations in a formula. One that occurs with both signs comes twice.
+pub(crate) fn relations_in(formula: &Formula) -> impl Iterator<Item = Symbol> + use<> {
+    formula.relations().into_iter().map(|(relation, _)| relation)
+}
+
 impl Access {
-    pub(crate) fn cost(&self) -> usize {
-        if let Kind::Stored(cost) = self.kind { cost } else { 0 }
+    fn cost(&self) -> usize {
+        if let AccessKind::Stored(cost) = self.kind { cost } else { 0 }
+    }
+
+    /// Returns the preference of a computed access, and `None` for a stored one.
+    fn preference(&self) -> Option<Preference> {
+        if let AccessKind::Computed { preference, .. } = self.kind { Some(preference) } else { None }
+    }
+
+    pub(crate) fn is_stored(&self) -> bool {
+        self.preference().is_none()
     }
 }
 
-impl Read {
-    fn formula(&self, accesses: &[Access], term: impl Fn(usize) -> Term) -> Formula {
-        let (access, mut own) = (&accesses[self.access], Vec::new());
-        let mut any = || {
-            own.push(Symbol::numbered("_", own.len() as u32));
-            Term::from(&own[own.len() - 1])
+impl Subgoal {
+    /// Returns the subgoal as a formula, with `term_of(n)` for the variable numbered `n`.
+    /// Anonymous variables are quantified inside the negation: `not v(X,_)` becomes `¬∃Y v(X,Y)`.
+    fn to_formula(&self, accesses: &[Access], term_of: impl Fn(usize) -> Term) -> Formula {
+        let access = &accesses[self.access];
+        let mut anonymous = Vec::new();
+        let mut new_anonymous = || {
+            let variable = Symbol::numbered("_", anonymous.len() as u32);
+            anonymous.push(variable.clone());
+            Term::Variable(variable)
         };
-        let terms: Vec<Term> =
-            self.arguments.iter().map(|argument| argument.map_or_else(&mut any, &term)).collect();
+        let terms: Vec<Term> = self
+            .arguments
+            .iter()
+            .map(|argument| argument.map_or_else(&mut new_anonymous, &term_of))
+            .collect();
         let atom = match &access.kind {
-            Kind::Stored(_) => Formula::atom(access.relation.clone(), terms),
-            Kind::Computed { meaning, .. } => {
-                meaning.substitute(&(0..terms.len()).map(place).collect::<Vec<_>>(), &terms)
-            }
+            AccessKind::Stored(_) => Formula::atom(access.relation.clone(), terms),
+            AccessKind::Computed { meaning, .. } => meaning.substitute(&placeholders(terms.len()), &terms),
         };
-        if self.is_negated { !Formula::exists(own, atom) } else { Formula::exists(own, atom) }
-    }
-
-    /// Its variables of one mode. A negated atom needs all that it has.
-    pub(crate) fn variables<'r>(
-        &'r self,
-        accesses: &'r [Access],
-        mode: Mode,
-    ) -> impl Iterator<Item = usize> + 'r {
-        let places = self.arguments.iter().zip(&accesses[self.access].modes);
-        places
-            .filter(move |(_, own)| mode == if self.is_negated { Mode::Input } else { **own })
-            .filter_map(|(own, _)| *own)
+        let formula = Formula::exists(anonymous, atom);
+        if self.is_negated { !formula } else { formula }
     }
 }
 
 impl Join {
-    /// That the join has this answer.
-    pub(crate) fn formula(&self, accesses: &[Access], answers: &[Term]) -> Formula {
-        let variable = |number: usize| Symbol::numbered("#V", number as u32);
-        let term = |number| Term::Variable(variable(number));
+    /// Returns the formula that says that the join has the answer `tuple`.
+    pub(crate) fn to_formula(&self, accesses: &[Access], tuple: &[Term]) -> Formula {
+        let term_of = |number| Term::Variable(Symbol::numbered("#V", number as u32));
+        let subgoals = self.subgoals.iter().map(|subgoal| subgoal.to_formula(accesses, term_of));
         let equations =
-            self.answers.iter().zip(answers).map(|(own, answer)| Formula::equal(&term(*own), answer));
-        let body = Formula::and(self.reads.iter().map(|read| read.formula(accesses, term)).chain(equations));
-        Formula::exists(body.free_variables().into_iter().filter(|own| own.name == "#V").collect(), body)
+            self.answers.iter().zip(tuple).map(|(&answer, term)| Formula::equal(&term_of(answer), term));
+        let body = Formula::and(subgoals.chain(equations));
+        let local = body.free_variables().into_iter().filter(|variable| variable.name == "#V");
+        Formula::exists(local.collect(), body)
     }
 }

@@ -1,194 +1,228 @@
-//! Joins as blocks, and the forms that blocks take so that their rows come as often as they should.
+//! Turns the joins of the interpolation engine into SQL blocks, and gives blocks forms with fewer duplicates.
 //!
-//! Nothing here is trusted.
+//! ```text
+//! v(X,Y), w(Y), less_than_3(X)   becomes   FROM v, w WHERE v.b = w.a AND v.a < 3
+//! ```
+//!
+//! What is built here is proved afterwards, so a mistake can only lose a rewriting.
 
 use itertools::Itertools;
 
-use super::equations::{compared, equated, with_plain_equations};
-use super::logic::Logic;
-use super::offers::{Offer, Offers};
+use super::candidates::{Candidate, Candidates};
+use super::equations::{compare_as_typed, equate, simplify_null_safe_tests};
+use super::prover::QueryProver;
 use crate::base::{Exhausted, Map, Set};
-use crate::engine::views::{Join, Read};
+use crate::engine::views::{Join, Subgoal};
 use crate::sql::syntax::{Block, Comparison, Expr, Function, Query, Subquery, Type};
 
-/// The result is to have the types of this query's columns.
-pub(super) fn block(
+/// For each variable of a join, the columns and computed values that it stands for, which must all be equal.
+type Bindings = Map<usize, Vec<Expr>>;
+
+/// Returns a join as a block whose outputs have the types of the columns of `target`.
+pub(super) fn join_to_block(
     join: &Join,
-    like: &Query,
-    offers: &Offers,
-    logic: &mut Logic,
+    target: &Query,
+    candidates: &Candidates,
+    prover: &mut QueryProver,
 ) -> Result<Block, Exhausted> {
-    let (mut block, mut values) = (Block::default(), Map::<usize, Vec<Expr>>::default());
-    let is_source = |read: &Read| !read.is_negated && matches!(offers.get(read.access), Offer::Source(_));
-    for read in join.reads.iter().sorted_by_key(|own| !is_source(own)) {
-        let choices = read.arguments.iter().flatten().filter_map(|own| values.get(own));
-        // Of equal columns, one of the same table comes first. A division might fail on the rows of another.
-        let choose = |(place, equals): (usize, &Vec<Expr>)| {
-            let tables = offers.tables_of_input(read.access, place);
-            let is_foreign = |value: &&Expr| {
-                value.columns().any(|(source, _)| block.sources[source].tables().is_disjoint(&tables))
-            };
-            argument(
-                offers.get(read.access),
-                place,
-                &equals.iter().sorted_by_key(is_foreign).cloned().collect_vec(),
-            )
-        };
-        let known = choices.enumerate().map(choose).collect_vec();
-        let given = match offers.get(read.access) {
-            Offer::Source(source) if read.is_negated => {
-                block.filter.push(!absent(source, read, known, &block));
-                continue;
+    let mut block = Block::default();
+    let mut bindings = Bindings::default();
+    // The sources come first, so that a test or a function can choose among all their columns.
+    let is_source =
+        |subgoal: &Subgoal| !subgoal.is_negated && candidates.accesses[subgoal.access].is_stored();
+    for subgoal in join.subgoals.iter().sorted_by_key(|subgoal| !is_source(subgoal)) {
+        let inputs = choose_inputs(subgoal, &bindings, &block, candidates);
+        let mut outputs = Vec::new();
+        match candidates.get(subgoal.access) {
+            Candidate::Source(source, _) if subgoal.is_negated => {
+                block.filter.push(!has_matching_row(source, subgoal, inputs, &block));
             }
-            Offer::Source(source) => {
+            Candidate::Source(source, _) => {
+                outputs.extend(
+                    (0..source.columns.len()).map(|column| source.column(block.sources.len(), column)),
+                );
                 block.sources.push(source.clone());
-                (0..read.arguments.len())
-                    .map(|place| source.column(block.sources.len() - 1, place))
-                    .collect_vec()
             }
-            Offer::Test(template) => {
-                block.filter.extend(template.with_arguments(&known).conjuncts());
-                continue;
+            Candidate::Test(template) => block.filter.extend(template.with_arguments(&inputs).conjuncts()),
+            Candidate::Function(template) => outputs.push(template.with_arguments(&inputs)),
+            Candidate::Fixed(value) => outputs.push(value.clone()),
+        }
+        // The outputs of a subgoal are its last arguments.
+        for (argument, value) in subgoal.arguments.iter().tail(outputs.len()).zip(outputs) {
+            if let Some(variable) = argument {
+                bindings.entry(*variable).or_default().push(value);
             }
-            Offer::Function(template) => vec![template.with_arguments(&known)],
-            Offer::Fixed(value) => vec![value.clone()],
-        };
-        let places = read.arguments[read.arguments.len() - given.len()..].iter().zip(given);
-        places.for_each(|(variable, value)| {
-            variable.iter().for_each(|own| values.entry(*own).or_default().push(value.clone()))
-        });
+        }
     }
     let mut equations = Vec::new();
-    for equals in values.values_mut() {
+    for equals in bindings.values_mut() {
         if equals.contains(&Expr::NULL) || block.filter.contains(&equals[0].clone().null_test()) {
-            equals.retain(|own| *own != Expr::NULL);
+            equals.retain(|value| *value != Expr::NULL);
             equations.extend(equals.iter().cloned().map(Expr::null_test));
             equals.push(Expr::NULL);
         } else {
-            equations.extend(equated(equals, &block.filter));
+            equations.extend(equate(equals, &block.filter));
         }
     }
     block.filter = equations.into_iter().chain(block.filter).unique().collect();
-    // Of several equal columns, each output takes the next that has its type.
-    for (variable, (kind, _)) in join.answers.iter().zip(&like.columns) {
-        let misfit =
-            |own: &&Expr| (!own.kind().is_like(*kind), own.kind() != *kind, block.outputs.contains(own));
-        let chosen = values[variable].iter().min_by_key(misfit).filter(|own| own.kind().is_like(*kind));
-        block.outputs.extend(chosen.or(values[variable].last()).map(|own| own.clone().retyped(*kind)));
+    for (variable, &(wanted, _)) in join.answers.iter().zip(&target.columns) {
+        // Of several equal values, an output takes one with its type, and then one that is not yet an output.
+        let equals = &bindings[variable];
+        let similar = equals.iter().filter(|value| value.kind().is_like(wanted));
+        let best = similar.min_by_key(|value| (value.kind() != wanted, block.outputs.contains(value)));
+        block.outputs.extend(best.or(equals.last()).map(|value| value.clone().retyped(wanted)));
     }
-    with_plain_equations(block, logic)
+    simplify_null_safe_tests(block, prover)
 }
 
-/// Of some equal values, one with the type that an offer has for its input at this place.
-fn argument(offer: &Offer, place: usize, equals: &[Expr]) -> Expr {
-    let (Offer::Test(template) | Offer::Function(template)) = offer else { return equals[0].clone() };
-    let parts = template.parts();
-    let wanted = |own: &Expr| match own {
-        Expr::Parameter(number, kind) if *number == place => Some(*kind),
-        _ => None,
-    };
-    let kind = parts.iter().copied().find_map(wanted).unwrap_or(equals[0].kind());
-    let value = equals.iter().find(|own| own.kind() == kind).unwrap_or(&equals[0]).clone();
-    // Integers of all widths compare alike, and arithmetic takes a wider one. A function may be defined on only one.
-    let is_wider = value.kind() == Type::Long && kind == Type::Integer;
-    let needs_type = |part: &Expr| match part {
-        Expr::Apply(function, operands) if operands.iter().any(|operand| wanted(operand).is_some()) => {
-            let is_arithmetic =
-                function.is_total() || matches!(function, Function::Divide | Function::Remainder);
-            !(is_wider && is_arithmetic && operands.iter().all(|operand| operand.kind().is_numeric()))
-        }
-        _ => false,
-    };
-    let is_operand = parts.iter().copied().any(needs_type);
-    if is_operand || [kind, value.kind()].contains(&Type::Boolean) { value.retyped(kind) } else { value }
+/// Chooses a value for each argument of a subgoal that is bound. Of equal columns, it prefers one from the
+/// table that the query has there, since a division might fail on the rows of another.
+fn choose_inputs(
+    subgoal: &Subgoal,
+    bindings: &Bindings,
+    block: &Block,
+    candidates: &Candidates,
+) -> Vec<Expr> {
+    let bound = subgoal.arguments.iter().flatten().filter_map(|variable| bindings.get(variable));
+    let mut inputs = Vec::new();
+    for (position, equals) in bound.enumerate() {
+        let tables = candidates.tables_of_input(subgoal.access, position);
+        let mut equals = equals.clone();
+        equals.sort_by_key(|value| {
+            value.columns().any(|(source, _)| block.sources[source].tables().is_disjoint(&tables))
+        });
+        inputs.push(match candidates.get(subgoal.access) {
+            Candidate::Test(template) | Candidate::Function(template) => {
+                fit_parameter(template, position, &equals)
+            }
+            _ => equals.remove(0),
+        });
+    }
+    inputs
 }
 
-/// That the source has a row with these values where the read has variables.
-fn absent(source: &Query, read: &Read, values: Vec<Expr>, outer: &Block) -> Expr {
-    let equation = |(number, (place, value)): (usize, (usize, &Expr))| {
-        let comparison = if source.columns[place].1 && outer.may_be_null(value) {
-            Comparison::Same
-        } else {
-            Comparison::Equal
-        };
-        compared(source.column(0, place), comparison, Expr::Parameter(number, value.kind()))
+/// Returns the first of some equal values that has the type of the template's parameter with this `index`.
+/// If there is none, it returns the first of all, with a cast if the template needs one.
+fn fit_parameter(template: &Expr, index: usize, equals: &[Expr]) -> Expr {
+    let is_parameter = |expr: &Expr| matches!(expr, Expr::Parameter(number, _) if *number == index);
+    let wanted = template.parts().into_iter().find(|part| is_parameter(part)).unwrap_or(&equals[0]).kind();
+    let value = equals.iter().find(|value| value.kind() == wanted).unwrap_or(&equals[0]).clone();
+    // Integers of all widths compare alike, and arithmetic takes a wider one. Another function may be defined
+    // on only one width.
+    let is_wider = value.kind() == Type::Long && wanted == Type::Integer;
+    let needs_exact_type = |part: &Expr| {
+        let Expr::Apply(function, operands) = part else { return false };
+        let is_arithmetic = (function.is_total()
+            || matches!(function, Function::Divide | Function::Remainder))
+            && operands.iter().all(|operand| operand.kind().is_numeric());
+        operands.iter().any(is_parameter) && !(is_wider && is_arithmetic)
     };
-    let filter =
-        read.arguments.iter().positions(Option::is_some).zip(&values).enumerate().map(equation).collect();
+    if template.parts().into_iter().any(needs_exact_type) || [wanted, value.kind()].contains(&Type::Boolean) {
+        value.retyped(wanted)
+    } else {
+        value
+    }
+}
+
+/// Returns `EXISTS (SELECT 1 FROM sources WHERE filter)`, with `arguments` for its parameters.
+fn exists(sources: Vec<Query>, filter: Vec<Expr>, arguments: Vec<Expr>) -> Expr {
     Expr::Subquery(
-        Subquery::Exists(
-            Block { sources: vec![source.clone()], filter, outputs: vec![Expr::integer(1)] }.build(),
-        ),
-        values,
+        Subquery::Exists(Block { sources, filter, outputs: vec![Expr::integer(1)] }.build()),
+        arguments,
     )
 }
 
-/// Blocks that differ only in their filters, as one with the disjunction of those.
-pub(super) fn merged(blocks: Vec<Block>) -> Vec<Block> {
-    let mut filters: Map<_, Vec<Vec<Expr>>> = Map::default();
-    blocks
-        .into_iter()
-        .for_each(|own| filters.entry((own.sources, own.outputs)).or_default().push(own.filter));
-    let block = |((sources, outputs), filters): (_, Vec<Vec<Expr>>)| {
-        let mut filter = filters[0]
-            .iter()
-            .filter(|own| filters.iter().all(|other| other.contains(own)))
-            .cloned()
-            .collect_vec();
-        let rests = filters
-            .into_iter()
-            .map(|own| own.into_iter().filter(|own| !filter.contains(own)).collect_vec())
-            .collect_vec();
-        filter.extend(
-            (!rests.iter().any(Vec::is_empty)).then(|| Expr::any(rests.into_iter().map(Expr::all).collect())),
-        );
-        Block { sources, filter, outputs }
-    };
-    filters.into_iter().map(block).collect()
+/// Returns the condition that a source has a row with these values of the `outer` block, at the positions
+/// where the subgoal has variables. `NULL` matches `NULL`.
+fn has_matching_row(source: &Query, subgoal: &Subgoal, values: Vec<Expr>, outer: &Block) -> Expr {
+    let mut filter = Vec::new();
+    for (column, value) in subgoal.arguments.iter().positions(Option::is_some).zip(&values) {
+        let may_be_null = source.columns[column].1 && outer.may_be_null(value);
+        let comparison = if may_be_null { Comparison::Same } else { Comparison::Equal };
+        let parameter = Expr::Parameter(filter.len(), value.kind());
+        filter.push(compare_as_typed(source.column(0, column), comparison, parameter));
+    }
+    exists(vec![source.clone()], filter, values)
 }
 
-/// The block with the sources that give it no output and take no parameter moved into an `EXISTS`, if there are any.
+/// Merges blocks that differ only in their filters. `a AND b` and `a AND c` become `a AND (b OR c)`.
+pub(super) fn merge_filters(blocks: Vec<Block>) -> Vec<Block> {
+    let mut filters_of: Map<_, Vec<_>> = Map::default();
+    for Block { sources, filter, outputs } in blocks {
+        filters_of.entry((sources, outputs)).or_default().push(filter);
+    }
+    let mut merged = Vec::new();
+    for ((sources, outputs), mut branches) in filters_of {
+        let mut filter = branches[0].clone();
+        filter.retain(|condition| branches.iter().all(|branch| branch.contains(condition)));
+        for branch in &mut branches {
+            branch.retain(|condition| !filter.contains(condition));
+        }
+        if !branches.iter().any(Vec::is_empty) {
+            filter.push(Expr::any(branches.into_iter().map(Expr::all).collect()));
+        }
+        merged.push(Block { sources, filter, outputs });
+    }
+    merged
+}
+
+/// Moves the sources that give no output and take no parameter into an `EXISTS`, if there are any.
 pub(super) fn with_semi_join(block: &Block) -> Option<Block> {
-    let is_outer = |source: &usize| {
-        block.sources[*source].has_parameters
-            || block.outputs.iter().flat_map(Expr::columns).any(|(own, _)| own == *source)
+    let stays = |&source: &usize| {
+        block.sources[source].has_parameters
+            || block.outputs.iter().flat_map(Expr::columns).any(|(used, _)| used == source)
     };
-    let (outer, inner): (Vec<usize>, Vec<usize>) = (0..block.sources.len()).partition(is_outer);
-    let (mut filter, within): (Vec<Expr>, Vec<Expr>) =
-        block.filter.iter().cloned().partition(|own| own.columns().all(|(source, _)| is_outer(&source)));
+    let (outer, inner): (Set<usize>, Set<usize>) = (0..block.sources.len()).partition(stays);
+    if inner.is_empty() {
+        return None;
+    }
     let mut arguments = Set::default();
-    let mut passed = |own: &Expr| match own {
-        Expr::Column(source, place, kind) if let Some(new) = inner.iter().position(|own| own == source) => {
-            Some(Expr::Column(new, *place, *kind))
+    let mut to_inner = |expr: &Expr| match expr {
+        Expr::Column(source, column, sql_type) if let Some(index) = inner.get_index_of(source) => {
+            Some(Expr::Column(index, *column, *sql_type))
         }
         Expr::Column(..) | Expr::Parameter(..) => {
-            Some(Expr::Parameter(arguments.insert_full(own.clone()).0, own.kind()))
+            Some(Expr::Parameter(arguments.insert_full(expr.clone()).0, expr.kind()))
         }
         _ => None,
     };
-    let sources = |places: &[usize]| places.iter().map(|own| block.sources[*own].clone()).collect();
-    let subquery = Block {
-        sources: sources(&inner),
-        filter: within.iter().map(|own| own.replace(&mut passed)).collect(),
-        outputs: vec![Expr::integer(1)],
-    };
-    filter.push(Expr::Subquery(Subquery::Exists(subquery.build()), arguments.into_iter().collect()));
-    let renumbered = |own: &Expr| {
-        own.map_columns(|source, place, kind| {
-            Expr::Column(outer.iter().filter(|own| **own < source).count(), place, kind)
-        })
-    };
-    (!inner.is_empty()).then(|| {
-        Block { sources: sources(&outer), filter, outputs: block.outputs.clone() }.map_exprs(renumbered)
-    })
+    let mut filter = Vec::new();
+    let mut inner_filter = Vec::new();
+    for condition in &block.filter {
+        if condition.columns().all(|(source, _)| outer.contains(&source)) {
+            filter.push(condition.clone());
+        } else {
+            inner_filter.push(condition.replace(&mut to_inner));
+        }
+    }
+    filter.push(exists(select_sources(&block.sources, &inner), inner_filter, Vec::from_iter(arguments)));
+    Some(restrict_sources(Block { filter, ..block.clone() }, &outer))
 }
 
-/// The block with the distinct rows of each source of which it uses no hidden column.
-pub(super) fn with_distinct_sources(block: &Block) -> Block {
-    (0..block.sources.len()).fold(block.clone(), |block, source| {
-        let (own, used) = (&block.sources[source], block.used(source));
-        let is_fine = used.last().is_none_or(|last| *last >= own.width)
-            || own.identity.iter().all(|place| used.contains(place));
-        if is_fine { block } else { block.with_source(source, own.project(used.clone()).distinct(), &used) }
-    })
+fn select_sources(sources: &[Query], indices: &Set<usize>) -> Vec<Query> {
+    indices.iter().map(|&index| sources[index].clone()).collect()
+}
+
+/// Returns the block with only the `kept` sources, in that order. It must use no column of the others.
+pub(super) fn restrict_sources(block: Block, kept: &Set<usize>) -> Block {
+    let renumber =
+        |source, column, sql_type| Expr::Column(kept.get_index_of(&source).unwrap_or(0), column, sql_type);
+    Block {
+        sources: select_sources(&block.sources, kept),
+        ..block.map_exprs(|expr| expr.map_columns(renumber))
+    }
+}
+
+/// Replaces each source by `SELECT DISTINCT` of the columns that the block uses, unless it uses none, or a
+/// hidden one, or a whole key.
+pub(super) fn with_distinct_sources(mut block: Block) -> Block {
+    for (index, source) in block.sources.clone().iter().enumerate() {
+        let used = block.used(index);
+        if used.last().is_some_and(|&last| last < source.width)
+            && !source.identity.iter().all(|column| used.contains(column))
+        {
+            block = block.with_source(index, source.project(used.clone()).distinct(), &used);
+        }
+    }
+    block
 }

@@ -1,221 +1,266 @@
-//! The month of a time is the month of its day, so a view by days can answer by months. These laws are trusted.
+//! The laws of the calendar: the month of a time is the month of its day, so a view by days can answer by
+//! months.
+//!
+//! A *truncation* maps a time to the start of its unit, or to its date. For the truncation `date(ts)`:
+//!
+//! ```text
+//! month(ts)  =  month(date(ts))          ts < '2024-04-01'  =  date(ts) < '2024-04-01'
+//! ```
+//!
+//! Trusted: no proof covers these laws, and every rewriting over a finer unit of time rests on them.
 
 use itertools::Itertools;
 
+use self::Unit::{Day, Hour, Minute, Month, Quarter, Year};
 use crate::sql::semantics::interval;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Group, Query, Type};
 
-/// Each lies within those after it. A week lies within none of them, and so counts as its days.
-const UNITS: [&str; 6] = ["minute", "hour", "day", "month", "quarter", "year"];
-const DAY: usize = 2;
-
-/// A function of a time that cannot tell two times of one unit apart.
-struct Reading<'r> {
-    call: &'r Expr,
-    time: &'r Expr,
-    unit: usize,
-    kind: Kind,
+/// A unit of time. Each lies within those after it. A week lies within none of them, and so counts as its
+/// days.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Unit {
+    Minute,
+    Hour,
+    Day,
+    Month,
+    Quarter,
+    Year,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    /// The start of the unit, by `date_trunc`.
+/// A call of a function that has the same value for all times in one unit, such as `month(ts)`.
+struct CalendarCall<'c> {
+    call: &'c Expr,
+    /// The argument that is the time.
+    time: &'c Expr,
+    unit: Unit,
+    result: CallResult,
+}
+
+/// What a calendar function returns.
+#[derive(PartialEq)]
+enum CallResult {
+    /// The start of the unit, as from `date_trunc`.
     Start,
-    /// The day, by a cast or `date`, perhaps of the start of a unit.
-    Day,
-    /// A number, a text or the start of a week.
+    /// A date, as from a cast or from `date`. It may be the date of the start of a longer unit.
+    Date,
+    /// A number, a text, or the start of a week. The call is not a truncation.
     Other,
 }
 
-/// For each of the views' keys that cuts a time, the grouping with its coarser readings and bounds of times put on that cut.
-pub(super) fn by_finer_times(group: &Group, views: &[Query], dialect: Dialect) -> Vec<Group> {
-    let keys = views
-        .iter()
-        .filter_map(Query::summary)
-        .flat_map(|own| own.rows.as_block().outputs.into_iter().take(own.keys))
-        .collect_vec();
-    let cuts = keys.iter().filter_map(Reading::of).filter(|own| own.kind != Kind::Other);
-    let form = |cut: Reading| {
-        let rows = group.rows.as_block().map_exprs(|own| {
-            // SQLite's `date` may move a time to another zone.
-            let bound = |test: &Expr| {
-                cut.bound(test, dialect).filter(|_| dialect != Dialect::Sqlite || !cut.is("date"))
-            };
-            // Spark's `to_char` has patterns of its own.
-            let is_known = |own: &Reading| dialect == Dialect::Postgresql || !own.is("to_char");
-            own.replace(&mut |part| {
-                bound(part).or_else(|| Reading::of(part).filter(is_known)?.through(&cut, dialect))
-            })
-        });
-        Group { rows: rows.build(), ..group.clone() }
-    };
-    cuts.map(form).unique().collect()
-}
-
-fn unit(word: &str) -> Option<usize> {
-    let is = |own: &&str| word.eq_ignore_ascii_case(own);
-    if ["week", "dow", "isodow", "doy"].iter().any(is) { Some(DAY) } else { UNITS.iter().position(is) }
-}
-
-/// Whether a format of `strftime` shows nothing finer than days.
-fn is_of_days(format: &str) -> bool {
-    format.contains('%') && format.split('%').skip(1).all(|own| own.starts_with(['Y', 'm', 'd']))
-}
-
-/// The same for `to_char`, with the unit.
-fn unit_of_pattern(pattern: &str) -> Option<usize> {
-    let field = |word: &str| match &*word.to_uppercase() {
-        "YYYY" | "YY" => unit("year"),
-        "Q" => unit("quarter"),
-        "MM" | "MON" | "MONTH" | "YYYYMM" => unit("month"),
-        "DD" | "DY" | "DAY" | "IW" | "IYYY" | "YYYYMMDD" => Some(DAY),
-        _ => None,
-    };
-    pattern.split(['-', '/', '.', ' ']).map(field).min().flatten()
-}
-
-fn word_of(operand: &Expr) -> &str {
-    if let Expr::Constant(Constant::Text(word, _)) = operand { word } else { "" }
-}
-
-impl<'r> Reading<'r> {
-    fn of(call: &'r Expr) -> Option<Reading<'r>> {
-        let Expr::Apply(function, operands) = call else { return None };
-        let name = if let Function::Named(name, _) = function { &**name } else { "" };
-        let (time, unit, kind) = match (function, name, &operands[..]) {
-            (Function::Cast(_, Type::Date), _, [time]) | (_, "date", [time]) => match Reading::of(time) {
-                Some(start) if start.kind == Kind::Start && start.unit > DAY => {
-                    (start.time, start.unit, Kind::Day)
-                }
-                _ => (time, DAY, Kind::Day),
-            },
-            (_, "year" | "quarter" | "month" | "day", [time]) => (time, unit(name)?, Kind::Other),
-            (_, "date_trunc", [word, time]) if UNITS.contains(&&*word_of(word).to_lowercase()) => {
-                (time, unit(word_of(word))?, Kind::Start)
+/// Returns a form of the grouping for each truncation among the keys of the views' groupings. In it, the
+/// coarser functions and bounds of a time are applied to that truncation of the time.
+pub(super) fn over_finer_units(group: &Group, view_groupings: &[Query], dialect: Dialect) -> Vec<Group> {
+    let mut forms = Vec::new();
+    for view_group in view_groupings.iter().filter_map(Query::summary) {
+        for key in &view_group.rows.as_block().outputs[..view_group.keys] {
+            if let Some(truncation) = CalendarCall::parse(key)
+                && truncation.result != CallResult::Other
+            {
+                let mut rewrite = |part: &Expr| {
+                    truncation.rewrite_bound(part, dialect).or_else(|| truncation.rewrite_call(part, dialect))
+                };
+                let rows = group.rows.as_block().map_exprs(|expr| expr.replace(&mut rewrite));
+                forms.push(Group { rows: rows.build(), ..group.clone() });
             }
-            (_, "date_trunc" | "date_part", [word, time]) => (time, unit(word_of(word))?, Kind::Other),
-            (_, "strftime", [format, time] | [time, format]) if is_of_days(word_of(format)) => {
-                (time, DAY, Kind::Other)
-            }
-            (_, "to_char", [time, pattern]) => (time, unit_of_pattern(word_of(pattern))?, Kind::Other),
-            (Function::Extract(field, _), _, [time]) => (time, unit(field)?, Kind::Other),
+        }
+    }
+    forms.into_iter().unique().collect()
+}
+
+impl Unit {
+    fn from_name(name: &str) -> Option<Unit> {
+        Some(match &*name.to_ascii_lowercase() {
+            "minute" => Minute,
+            "hour" => Hour,
+            "day" => Day,
+            "month" => Month,
+            "quarter" => Quarter,
+            "year" => Year,
             _ => return None,
-        };
-        Some(Reading { call, time, unit, kind }).filter(|_| !matches!(time, Expr::Constant(_)))
+        })
     }
 
-    fn is(&self, function: &str) -> bool {
+    /// Returns the unit in which a field of `EXTRACT` or `date_trunc` is constant.
+    fn of_field(field: &str) -> Option<Unit> {
+        match &*field.to_ascii_lowercase() {
+            "week" | "dow" | "isodow" | "doy" => Some(Day),
+            _ => Unit::from_name(field),
+        }
+    }
+
+    /// Returns the finest unit in a pattern of `to_char`, such as `'YYYY-MM'`, if all its fields are known.
+    fn of_pattern(pattern: &str) -> Option<Unit> {
+        let unit_of = |field: &str| match &*field.to_uppercase() {
+            "YYYY" | "YY" => Some(Year),
+            "Q" => Some(Quarter),
+            "MM" | "MON" | "MONTH" | "YYYYMM" => Some(Month),
+            "DD" | "DY" | "DAY" | "IW" | "IYYY" | "YYYYMMDD" => Some(Day),
+            _ => None,
+        };
+        pattern.split(['-', '/', '.', ' ']).map(unit_of).min()?
+    }
+}
+
+/// Returns whether a format of `strftime` shows nothing finer than days.
+fn shows_only_days(format: &str) -> bool {
+    format.contains('%') && format.split('%').skip(1).all(|field| field.starts_with(['Y', 'm', 'd']))
+}
+
+/// Returns the text of a string constant, and the empty string for anything else.
+fn text_of(operand: &Expr) -> &str {
+    if let Expr::Constant(Constant::Text(text, _)) = operand { text } else { "" }
+}
+
+impl<'c> CalendarCall<'c> {
+    /// Recognises a call of a calendar function on a time that is not a constant.
+    fn parse(call: &'c Expr) -> Option<Self> {
+        use CallResult::{Date, Other, Start};
+        let Expr::Apply(function, operands) = call else { return None };
+        let name = if let Function::Named(name, _) = function { &**name } else { "" };
+        let (time, unit, result) = match (function, name, &operands[..]) {
+            (Function::Cast(_, Type::Date), _, [time]) | (_, "date", [time]) => match Self::parse(time) {
+                Some(Self { time, unit, result: Start, .. }) if unit > Day => (time, unit, Date),
+                _ => (time, Day, Date),
+            },
+            (_, "year" | "quarter" | "month" | "day", [time]) => (time, Unit::from_name(name)?, Other),
+            (_, "date_trunc", [field, time]) if let Some(unit) = Unit::from_name(text_of(field)) => {
+                (time, unit, Start)
+            }
+            (_, "date_trunc" | "date_part", [field, time]) => (time, Unit::of_field(text_of(field))?, Other),
+            (_, "strftime", [format, time] | [time, format]) if shows_only_days(text_of(format)) => {
+                (time, Day, Other)
+            }
+            (_, "to_char", [time, pattern]) => (time, Unit::of_pattern(text_of(pattern))?, Other),
+            (Function::Extract(field, _), _, [time]) => (time, Unit::of_field(field)?, Other),
+            _ => return None,
+        };
+        (!matches!(time, Expr::Constant(_))).then_some(Self { call, time, unit, result })
+    }
+
+    fn calls(&self, function: &str) -> bool {
         matches!(self.call, Expr::Apply(Function::Named(name, _), _) if name == function)
     }
 
-    /// The call with another value for its time, and the type that it then has.
-    fn at(&self, time: &Expr, dialect: Dialect) -> Expr {
-        let call = self.call.replace(&mut |part| std::ptr::eq(part, self.time).then(|| time.clone()));
-        match call {
-            Expr::Apply(Function::Named(name, _), operands) => {
-                let kind = dialect.call(&name, &operands).result;
-                Expr::Apply(Function::Named(name, kind), operands)
-            }
-            _ => call,
+    /// Returns the call with another argument for its time, and with the type that it then has.
+    fn with_time(&self, time: &Expr, dialect: Dialect) -> Expr {
+        let mut call = self.call.replace(&mut |part| std::ptr::eq(part, self.time).then(|| time.clone()));
+        if let Expr::Apply(Function::Named(name, result_type), operands) = &mut call {
+            *result_type = dialect.call(name, operands).result;
         }
+        call
     }
 
-    /// This function of another time, if that is of the same type.
-    fn of_time(&self, time: &Expr, dialect: Dialect) -> Option<Expr> {
+    /// Applies this truncation to another time, if that has the same type. In SQLite, times are text.
+    fn truncate(&self, time: &Expr, dialect: Dialect) -> Option<Expr> {
         let is_time = time.kind().is_time() || time.kind() == Type::Text && dialect == Dialect::Sqlite;
-        (is_time && time.kind() == self.time.kind()).then(|| self.at(time, dialect))
+        (is_time && time.kind() == self.time.kind()).then(|| self.with_time(time, dialect))
     }
 
-    /// The same value, read from the cut.
-    fn through(&self, cut: &Reading, dialect: Dialect) -> Option<Expr> {
-        let finer = cut.of_time(self.time, dialect).filter(|_| self.unit >= cut.unit)?;
-        if finer == *self.call {
-            return Some(finer);
-        } else if !self.is("date_trunc") || cut.kind == Kind::Start {
-            return Some(self.at(&finer, dialect));
+    /// Puts this truncation beneath a calendar function whose unit is no finer: `month(ts)` becomes
+    /// `month(date(ts))`.
+    fn rewrite_call(&self, expr: &Expr, dialect: Dialect) -> Option<Expr> {
+        let coarser = CalendarCall::parse(expr).filter(|call| call.unit >= self.unit)?;
+        // The patterns that are known here are PostgreSQL's. Spark's `to_char` has others.
+        if coarser.calls("to_char") && dialect != Dialect::Postgresql {
+            return None;
         }
-        // The start of a unit has the type of its time. PostgreSQL gives that of a date a zone.
-        match self.time.kind() {
-            Type::Date => Some(self.at(&finer, dialect)),
-            Type::Timestamp => {
-                Some(self.at(
-                    &Expr::Apply(Function::Cast("TIMESTAMP".into(), Type::Timestamp), vec![finer]),
-                    dialect,
-                ))
+        let mut truncated = self.truncate(coarser.time, dialect)?;
+        if truncated == *expr {
+            return Some(truncated);
+        }
+        // `date_trunc` must get the type that it had. PostgreSQL gives its result for a date a time zone.
+        if coarser.calls("date_trunc") && self.result != CallResult::Start {
+            match coarser.time.kind() {
+                Type::Date => {}
+                Type::Timestamp => {
+                    truncated =
+                        Expr::Apply(Function::Cast("TIMESTAMP".into(), Type::Timestamp), vec![truncated]);
+                }
+                _ => return None,
             }
-            _ => None,
         }
+        Some(coarser.with_time(&truncated, dialect))
     }
 
-    /// A time is before the start of a unit just if its cut is.
-    fn bound(&self, test: &Expr, dialect: Dialect) -> Option<Expr> {
+    /// Puts this truncation into a bound on a time. A time is before the start of a unit just if its
+    /// truncation to that unit, or to a finer one, is.
+    fn rewrite_bound(&self, condition: &Expr, dialect: Dialect) -> Option<Expr> {
         use Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
-        let Expr::Compare(comparison, sides) = test else { return None };
-        let [one, other] = &**sides;
-        let (time, comparison, end) = match (one.columns().next(), *comparison) {
-            (Some(_), _) => (one, *comparison, other),
-            (None, Less) => (other, Greater, one),
-            (None, LessOrEqual) => (other, GreaterOrEqual, one),
-            (None, Greater) => (other, Less, one),
-            (None, GreaterOrEqual) => (other, LessOrEqual, one),
-            (None, _) => return None,
-        };
-        let (comparison, start) = match comparison {
-            Less | GreaterOrEqual => (comparison, end.clone()),
-            LessOrEqual if time.kind() == Type::Date && self.unit > DAY => (Less, day_after(end)?),
-            Greater if time.kind() == Type::Date && self.unit > DAY => (GreaterOrEqual, day_after(end)?),
+        let Expr::Compare(comparison, sides) = condition else { return None };
+        // SQLite's `date` may move a time to another zone.
+        if dialect == Dialect::Sqlite && self.calls("date") {
+            return None;
+        }
+        let [left, right] = &**sides;
+        let (time, comparison, bound) = match *comparison {
+            comparison if left.columns().next().is_some() => (left, comparison, right),
+            Less => (right, Greater, left),
+            LessOrEqual => (right, GreaterOrEqual, left),
+            Greater => (right, Less, left),
+            GreaterOrEqual => (right, LessOrEqual, left),
             _ => return None,
         };
-        let is_start = starts(&start, dialect)? >= self.unit && time.kind().family() != Type::Text;
-        Some(self.of_time(time, dialect).filter(|_| is_start)?.compare(comparison, start))
+        // For a date, `d <= '2024-03-31'` is `d < '2024-04-01'`.
+        let may_shift = time.kind() == Type::Date && self.unit > Day;
+        let (comparison, bound) = match comparison {
+            Less | GreaterOrEqual => (comparison, bound.clone()),
+            LessOrEqual if may_shift => (Less, first_of_next_month(bound)?),
+            Greater if may_shift => (GreaterOrEqual, first_of_next_month(bound)?),
+            _ => return None,
+        };
+        if unit_starting_at(&bound, dialect)? < self.unit || time.kind().family() == Type::Text {
+            return None;
+        }
+        Some(self.truncate(time, dialect)?.compare(comparison, bound))
     }
 }
 
-/// The coarsest unit that the time is known to be the start of.
-fn starts(time: &Expr, dialect: Dialect) -> Option<usize> {
+/// Returns the coarsest unit that a time is known to be the start of. For `'2024-04-01'` that is a quarter.
+fn unit_starting_at(time: &Expr, dialect: Dialect) -> Option<Unit> {
     match time {
-        Expr::Constant(Constant::Text(day, _)) if Type::Date.is_canonical(day) => {
-            match (&day[5..7], &day[8..]) {
-                ("01", "01") => unit("year"),
-                ("04" | "07" | "10", "01") => unit("quarter"),
-                (_, "01") => unit("month"),
-                _ => Some(DAY),
-            }
+        Expr::Constant(_) => Some(match parse_date(time)? {
+            (_, 1, 1) => Year,
+            (_, 4 | 7 | 10, 1) => Quarter,
+            (_, _, 1) => Month,
+            _ => Day,
+        }),
+        Expr::Apply(Function::Named(name, _), operands) if name == "date_trunc" && operands.len() == 2 => {
+            Unit::of_field(text_of(&operands[0]))
         }
-        Expr::Constant(_) => None,
-        Expr::Apply(Function::Named(name, _), both) if name == "date_trunc" && both.len() == 2 => {
-            unit(word_of(&both[0]))
+        Expr::Apply(Function::Cast(_, Type::Date), operands) => {
+            unit_starting_at(&operands[0], dialect).max(Some(Day))
         }
-        Expr::Apply(Function::Cast(_, Type::Date), only) => starts(&only[0], dialect).max(Some(DAY)),
-        Expr::Apply(Function::Add | Function::Subtract, both) => match &both[1] {
-            // MySQL makes a number of it.
+        Expr::Apply(Function::Add | Function::Subtract, operands) => match &operands[1] {
+            // A date plus an integer is a date, except in MySQL, which makes a number of it.
             days if days.kind().is_whole() => {
-                (both[0].kind() == Type::Date && dialect != Dialect::Mysql).then_some(DAY)
+                (operands[0].kind() == Type::Date && dialect != Dialect::Mysql).then_some(Day)
             }
-            Expr::Apply(Function::Interval(name), only) => {
-                starts(&both[0], dialect).min(unit_of_interval(&only[0], name))
+            // An interval must be a whole number of days or of a longer unit, as in `INTERVAL '3 months'`.
+            Expr::Apply(Function::Interval(field), length) => {
+                let (_, field) = interval(&length[0], field)?;
+                unit_starting_at(&operands[0], dialect)
+                    .min(Unit::of_field(&field).filter(|&unit| unit >= Day))
             }
             _ => None,
         },
-        _ => (time.kind() == Type::Date).then_some(DAY),
+        _ => (time.kind() == Type::Date).then_some(Day),
     }
 }
 
-/// That of a whole number of days or more, as in `INTERVAL '3 months'`.
-fn unit_of_interval(length: &Expr, name: &str) -> Option<usize> {
-    unit(&interval(length, name)?.1).filter(|unit| *unit >= DAY)
+/// Returns the year, month and day of a constant that is written as in `'2024-04-01'`.
+fn parse_date(date: &Expr) -> Option<(u32, u32, u32)> {
+    let text = text_of(date);
+    text.split('-').flat_map(str::parse).collect_tuple().filter(|_| Type::Date.is_canonical(text))
 }
 
-/// Only for the last day of a month.
-fn day_after(day: &Expr) -> Option<Expr> {
-    let Expr::Constant(Constant::Text(text, kind)) = day else { return None };
-    let numbers = text.split('-').filter_map(|own| own.parse::<u32>().ok());
-    let (year, month, day) = numbers.collect_tuple().filter(|_| Type::Date.is_canonical(text))?;
-    let last = match month {
+/// Returns the day after a constant date, if that is the last of its month.
+fn first_of_next_month(date: &Expr) -> Option<Expr> {
+    let (year, month, day) = parse_date(date)?;
+    let last_day = match month {
         2 => 28 + u32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
         4 | 6 | 9 | 11 => 30,
         _ => 31,
     };
     let next = format!("{:04}-{:02}-01", year + month / 12, month % 12 + 1);
-    (day == last).then(|| Expr::Constant(Constant::Text(next.into(), *kind)))
+    (day == last_day).then(|| Expr::Constant(Constant::Text(next.into(), date.kind())))
 }

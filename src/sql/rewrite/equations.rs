@@ -1,85 +1,98 @@
-//! The conditions that say that some values of a join are equal. Nothing here is trusted.
+//! Writes the conditions that make the values of one variable of a join equal.
+//!
+//! In a join, `NULL` is a value like any other, so a shared variable means `IS NOT DISTINCT FROM`. That
+//! becomes `=` where it can. What is built here is proved afterwards.
 
 use itertools::Itertools;
 
-use super::logic::Logic;
+use super::prover::QueryProver;
 use crate::base::Exhausted;
 use crate::sql::syntax::{Block, Comparison, Constant, Expr, Type};
 
-/// Values that are equal only because they equal one constant, as in `a = 1 AND b = 1`, each get that constant.
-pub(super) fn equated(equals: &[Expr], filter: &[Expr]) -> Vec<Expr> {
-    let values = equals.iter().filter(|own| !matches!(own, Expr::Constant(_))).collect_vec();
-    let is_join = values.iter().map(|own| own.kind()).all_equal()
-        && !values.iter().flat_map(|own| own.columns()).map(|(source, _)| source).all_equal();
-    let given = equals.iter().find(|own| matches!(own, Expr::Constant(_))).map(|own| (own, own.clone()));
-    match given.or_else(|| filter.iter().filter_map(fixed).find(|(own, _)| equals.contains(own))) {
-        Some((known, constant)) if !is_join => {
-            let others = values.into_iter().filter(|own| *own != known);
-            others.map(|own| compared(own.clone(), Comparison::Equal, constant.clone())).collect()
-        }
-        _ => {
-            equals[1..].iter().map(|own| compared(equals[0].clone(), Comparison::Same, own.clone())).collect()
-        }
+/// Returns conditions that make the values equal, given the `filter` that the block has already. Values that
+/// are equal only because they equal one constant, as in `a = 1 AND b = 1`, are each compared with that
+/// constant.
+pub(super) fn equate(equals: &[Expr], filter: &[Expr]) -> Vec<Expr> {
+    let (constants, values): (Vec<_>, Vec<_>) =
+        equals.iter().partition(|value| matches!(value, Expr::Constant(_)));
+    let is_join = values.iter().map(|value| value.kind()).all_equal()
+        && !values.iter().flat_map(|value| value.columns()).map(|(source, _)| source).all_equal();
+    let fixed = match constants.first() {
+        Some(&constant) => Some((constant, constant.clone())),
+        None => filter.iter().filter_map(fixed_value).find(|(value, _)| equals.contains(value)),
+    };
+    if !is_join && let Some((fixed, constant)) = fixed {
+        let rest = values.into_iter().filter(|value| *value != fixed);
+        rest.map(|value| compare_as_typed(value.clone(), Comparison::Equal, constant.clone())).collect()
+    } else {
+        equals[1..]
+            .iter()
+            .map(|value| compare_as_typed(equals[0].clone(), Comparison::Same, value.clone()))
+            .collect()
     }
 }
 
-/// The value that a condition fixes, and its constant.
-fn fixed(condition: &Expr) -> Option<(&Expr, Expr)> {
+/// Returns the value that a condition fixes, and its constant: `a` and 1 for `a = 1`, or `p` and 0 for
+/// `NOT p`.
+fn fixed_value(condition: &Expr) -> Option<(&Expr, Expr)> {
     match condition {
         Expr::Compare(Comparison::Equal, sides) if matches!(sides[1], Expr::Constant(_)) => {
             Some((&sides[0], sides[1].clone()))
         }
-        Expr::Not(flag) if flag.kind() == Type::Boolean => Some((flag, Expr::integer(0))),
-        flag => (flag.kind() == Type::Boolean).then(|| (flag, Expr::integer(1))),
+        Expr::Not(operand) if is_boolean(operand) => Some((operand, Expr::integer(0))),
+        _ => is_boolean(condition).then(|| (condition, Expr::integer(1))),
     }
 }
 
-/// Proofs take a truth value for a number, and PostgreSQL does not.
-pub(super) fn compared(one: Expr, comparison: Comparison, other: Expr) -> Expr {
-    let is_flag = |own: &Expr| own.kind() == Type::Boolean;
-    match other {
-        Expr::Constant(Constant::Integer(number @ (0 | 1))) if is_flag(&one) => {
-            one.compare(comparison, Expr::Constant(Constant::Boolean(number == 1)))
-        }
-        Expr::Constant(Constant::Boolean(truth)) if !is_flag(&one) => {
-            one.compare(comparison, Expr::integer(truth.into()))
-        }
-        _ if is_flag(&one) == is_flag(&other) => one.compare(comparison, other),
-        _ => {
-            let [one, other] =
-                [one, other].map(|own| if is_flag(&own) { own.retyped(Type::Integer) } else { own });
-            one.compare(comparison, other)
-        }
-    }
+fn is_boolean(value: &Expr) -> bool {
+    value.kind() == Type::Boolean
 }
 
-/// `=` and `NOT` wherever no `NULL` can meet them, and no test for `NULL` that it makes needless.
-pub(super) fn with_plain_equations(mut block: Block, logic: &mut Logic) -> Result<Block, Exhausted> {
-    let mut needless = Vec::new();
-    for place in 0..block.filter.len() {
-        if let Expr::Not(test) = &block.filter[place]
+/// Compares two values, and converts one if only one is a truth value. Proofs take a truth value for a
+/// number, but PostgreSQL does not.
+pub(super) fn compare_as_typed(mut left: Expr, comparison: Comparison, mut right: Expr) -> Expr {
+    match (is_boolean(&left), &right) {
+        (true, Expr::Constant(Constant::Integer(number @ (0 | 1)))) => {
+            right = Expr::Constant(Constant::Boolean(*number == 1));
+        }
+        (false, &Expr::Constant(Constant::Boolean(truth))) => right = Expr::integer(truth.into()),
+        (true, _) if !is_boolean(&right) => left = left.retyped(Type::Integer),
+        (false, _) if is_boolean(&right) => right = right.retyped(Type::Integer),
+        _ => {}
+    }
+    left.compare(comparison, right)
+}
+
+/// Writes `NOT` for `IS NOT TRUE`, and `=` for `IS NOT DISTINCT FROM`, wherever `NULL` makes no difference.
+/// Drops each `IS NOT NULL` that such an `=` implies.
+pub(super) fn simplify_null_safe_tests(
+    mut block: Block,
+    prover: &mut QueryProver,
+) -> Result<Block, Exhausted> {
+    let mut implied = Vec::new();
+    for index in 0..block.filter.len() {
+        if let Expr::Not(test) = &block.filter[index]
             && let Expr::IsTrue(condition) = &**test
         {
-            let (template, values) = condition.template();
-            let is_known = !template.may_be_null(&|_| false)
-                && values
-                    .iter()
-                    .map(|own| logic.is_never_null(&block, own))
-                    .process_results(|mut all| all.all(|own| own))?;
-            block.filter[place] =
-                if is_known { !Expr::clone(condition) } else { block.filter[place].clone() };
+            let (template, operands) = condition.template();
+            let mut is_two_valued = !template.may_be_null(&|_| false);
+            for operand in &operands {
+                is_two_valued = is_two_valued && prover.is_never_null(&block, operand)?;
+            }
+            if is_two_valued {
+                block.filter[index] = !Expr::clone(condition);
+            }
         }
-        let Expr::Compare(Comparison::Same, sides) = block.filter[place].clone() else { continue };
-        let [left, right] = *sides;
-        let tests = [&left, &right].map(|own| !own.clone().null_test());
-        if tests.iter().any(|own| block.filter.contains(own))
-            || !block.may_be_null(&right)
-            || logic.is_never_null(&block, &left)?
+        let Expr::Compare(Comparison::Same, sides) = block.filter[index].clone() else { continue };
+        let not_null_tests = sides.clone().map(|side| !side.null_test());
+        if not_null_tests.iter().any(|test| block.filter.contains(test))
+            || !block.may_be_null(&sides[1])
+            || prover.is_never_null(&block, &sides[0])?
         {
-            block.filter[place] = left.compare(Comparison::Equal, right);
-            needless.extend(tests);
+            block.filter[index] = Expr::Compare(Comparison::Equal, sides);
+            implied.extend(not_null_tests);
         }
     }
-    block.filter.retain(|own| !needless.contains(own));
+    block.filter.retain(|condition| !implied.contains(condition));
     Ok(block)
 }

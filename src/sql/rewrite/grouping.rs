@@ -1,260 +1,222 @@
-//! A grouping over views: from its rows, or from a view's finer grouping.
+//! Searches for a rewriting of a `GROUP BY`: by roll-up from a view's finer grouping, from its rows, in two
+//! stages, or one aggregate at a time.
 //!
-//! A grouped view stands in for the rows beneath it, of which it shows only the keys. If the query's rows can be
-//! rewritten over that, each of the view's groups lies within one of the query's, and can be rolled up.
+//! For a roll-up, each grouping in a view gets a *stand-in*: a temporary view of the rows beneath it, which
+//! shows only the keys. If the query's rows can be rewritten over the stand-in, each of the view's groups
+//! lies within one of the query's. The laws are in `roll_up`, `eager_aggregation`, `grouping_laws` and
+//! `calendar`.
+//!
+//! Trusted: a rewriting of a grouping rests on this file applying those laws only to proved rewritings.
 
 use itertools::Itertools;
 
-use super::calendar::by_finer_times;
-use super::flat::Flat;
-use super::menu::VIEW;
-use super::offers::nodes;
-use super::rewriter::{Found, Multiplicity, Rewriter};
+use super::calendar::over_finer_units;
+use super::candidates::nodes;
+use super::eager_aggregation::first_stages;
+use super::grouping_laws::{
+    join_on_keys, multiplicity_below, second_stage, substitute_view, with_count_star, with_rows,
+    without_redundant_distinct,
+};
+use super::rewriter::{Multiplicity, Rewriter, try_replace_sources};
 use super::roll_up::RollUp;
-use super::shares::{finished, folded};
-use super::staging::stagings;
+use super::sources::VIEW_COST;
+use super::whole_query::JoinOptions;
 use crate::base::{Exhausted, Map};
-use crate::sql::syntax::{Aggregate, Block, Comparison, Expr, Fold, Group, Query, Shape};
+use crate::engine::views::{Negation, SearchResult};
+use crate::sql::syntax::{Group, Query, Shape};
 
-/// So many of the views' groupings are tried for one of the query's.
-const MOST_TRIES: usize = 12;
+// EFFORT
+/// How many of the views' groupings are tried for one of the query's. Each is a whole search for joins.
+const MAX_ROLL_UP_ATTEMPTS: usize = 12;
 
 impl Rewriter<'_> {
-    /// Other forms of it are tried for as long as the best result leaves something to wish for.
-    pub(super) fn grouping(&mut self, query: &Query) -> Found {
-        let Some(group) = query.summary() else { return Ok(None) };
-        let mut best = self.as_written(&with_plain_counts(group))?;
-        if self.is_wanting(&best) {
-            let plain = self.without_idle_distinct(group)?;
-            let forms =
-                by_finer_times(&plain, &self.groupings(&group.rows), self.dialect).into_iter().chain([plain]);
-            for form in forms.filter(|own| own != group) {
-                if self.is_wanting(&best) {
-                    let found = self.as_written(&with_plain_counts(&form))?;
-                    best = self.better(best, found);
+    /// Rewrites a `GROUP BY`. While the result could be better, tries again without any redundant `DISTINCT`:
+    /// first with the finer time units of the views, and then with its own.
+    pub(super) fn rewrite_grouping(&mut self, group: &Group) -> SearchResult<Query> {
+        let mut best = self.rewrite_grouping_as_written(group)?;
+        if self.could_improve(&best) {
+            let plain = without_redundant_distinct(group, &mut self.prover)?;
+            let mut forms = over_finer_units(&plain, &self.view_groupings(&group.rows), self.dialect);
+            forms.push(plain);
+            for form in forms {
+                if form != *group && self.could_improve(&best) {
+                    let rewriting = self.rewrite_grouping_as_written(&form)?;
+                    best = self.cheaper(best, rewriting);
                 }
             }
         }
         Ok(best)
     }
 
-    /// `DISTINCT` on readings of times, from a view's finer cut of them.
-    pub(super) fn distinct_times(&mut self, group: &Group) -> Found {
-        for form in by_finer_times(group, &self.groupings(&group.rows), self.dialect) {
-            if form != *group
-                && let Some(rows) = self.attempt(|this| this.rewrite(&form.rows, Multiplicity::Set))?
+    /// Rewrites a `DISTINCT` over a view that groups by a finer unit of time: distinct months, say, from
+    /// days.
+    pub(super) fn rewrite_distinct_times(&mut self, distinct: &Group) -> SearchResult<Query> {
+        for form in over_finer_units(distinct, &self.view_groupings(&distinct.rows), self.dialect) {
+            if form != *distinct
+                && let Some(rows) =
+                    self.attempt(|rewriter| rewriter.rewrite(&form.rows, Multiplicity::Set))?
             {
-                return Ok(Some(Query::new(Shape::Group(Group { rows, ..form }))));
+                return Ok(Some(with_rows(&form, rows)));
             }
         }
         Ok(None)
     }
 
-    /// Whether there is no result, or one that reads a table or is pieced together.
-    fn is_wanting(&self, found: &Option<Query>) -> bool {
-        found.as_ref().is_none_or(|own| {
-            self.menu.rank(own).1 > 0 || nodes(own).iter().any(|own| matches!(own.shape, Shape::Union(_)))
-        })
+    /// Returns whether there is no rewriting, or one that reads a table or has a union.
+    fn could_improve(&self, rewriting: &Option<Query>) -> bool {
+        let Some(query) = rewriting else { return true };
+        self.sources.cost(query).tables > 0
+            || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
     }
 
-    /// `DISTINCT` in an aggregate says nothing where its argument is a key.
-    fn without_idle_distinct(&mut self, group: &Group) -> Result<Group, Exhausted> {
-        let mut plain = group.clone();
-        for aggregate in plain.aggregates.iter_mut().filter(|own| own.is_distinct) {
-            let given = (0..group.keys).chain(aggregate.argument).collect_vec();
-            aggregate.is_distinct = !self.logic.is_key(&group.rows, &given)?;
+    /// Tries each way to rewrite one form of a grouping, for as long as the result could be better.
+    fn rewrite_grouping_as_written(&mut self, group: &Group) -> SearchResult<Query> {
+        let group = &with_count_star(group);
+        let mut best =
+            self.roll_up(group, |rewriter, rolled_up| rewriter.replace_groupings_by_views(&rolled_up))?;
+        if !self.is_optimal(&best) {
+            let rows = self.rewrite(&group.rows, multiplicity_below(group))?;
+            best = self.cheaper(best, rows.map(|rows| with_rows(group, rows)));
         }
-        Ok(plain)
-    }
-
-    fn as_written(&mut self, group: &Group) -> Found {
-        let mut best = self.rolled_up(group, |this, form| this.over_views(&form))?;
-        if !self.is_best(&best) {
-            let rows = self.rewrite(&group.rows, multiplicity(group))?;
-            best =
-                self.better(best, rows.map(|rows| Query::new(Shape::Group(Group { rows, ..group.clone() }))));
-        }
-        if self.is_wanting(&best) && !self.groupings(&group.rows).is_empty() {
-            for shares in stagings(group) {
-                if self.is_wanting(&best) {
-                    let found = self.attempt(|this| this.in_two_stages(group, &shares))?;
-                    best = self.better(best, found);
+        if self.could_improve(&best) && !self.view_groupings(&group.rows).is_empty() {
+            for first_stage in first_stages(group) {
+                if self.could_improve(&best) {
+                    let in_two_stages = self.attempt(|rewriter| {
+                        let Some(partials) = rewriter.rewrite(&first_stage, Multiplicity::Bag)? else {
+                            return Ok(None);
+                        };
+                        second_stage(group, &first_stage, partials, &mut rewriter.prover, rewriter.dialect)
+                            .map(Some)
+                    })?;
+                    best = self.cheaper(best, in_two_stages);
                 }
             }
         }
         if best.is_none() && group.aggregates.len() > 1 {
-            best = self.aggregates_apart(group)?;
+            best = self.rewrite_aggregates_separately(group)?;
         }
         Ok(best)
     }
 
-    fn in_two_stages(&mut self, group: &Group, shares: &Query) -> Found {
-        let Some(found) = self.rewrite(shares, Multiplicity::Bag)? else { return Ok(None) };
-        // A grouping without keys has its row even if the first stage has none.
-        let is_final = (group.keys > 0 || shares.identity.is_empty())
-            && !group.aggregates.iter().any(|own| own.is_distinct)
-            && self.logic.is_key(&found, &(0..group.keys).collect_vec())?;
-        Ok(Some(finished(group, &if is_final { found } else { folded(group, found) }, self.dialect)))
-    }
-
-    /// Where no view has all the aggregates: a grouping for those that each has, and their join on the keys.
-    fn aggregates_apart(&mut self, group: &Group) -> Found {
-        let part = |places: &[usize]| {
-            Query::new(Shape::Group(Group {
-                aggregates: places.iter().map(|own| group.aggregates[*own]).collect(),
-                ..group.clone()
-            }))
+    /// Rewrites a grouping whose aggregates are in different views. The aggregates whose rewritings read the
+    /// same sources are rewritten together, and the results are joined on the keys.
+    fn rewrite_aggregates_separately(&mut self, group: &Group) -> SearchResult<Query> {
+        let mut rewrite_only = |indices: &[usize]| {
+            let aggregates = indices.iter().map(|&index| group.aggregates[index]).collect();
+            self.rewrite_grouping(&Group { aggregates, ..group.clone() })
         };
-        let mut parts: Map<Vec<usize>, Vec<usize>> = Map::default();
-        for place in 0..group.aggregates.len() {
-            let Some(found) = self.grouping(&part(&[place]))? else { return Ok(None) };
-            parts.entry(found.reads().map(|own| own.number).collect()).or_default().push(place);
+        let mut by_sources: Map<Vec<usize>, Vec<usize>> = Map::default();
+        for index in 0..group.aggregates.len() {
+            let Some(rewriting) = rewrite_only(&[index])? else { return Ok(None) };
+            by_sources
+                .entry(rewriting.reads().map(|source| source.number).collect())
+                .or_default()
+                .push(index);
         }
-        let (mut block, mut values) = (Block::default(), Vec::new());
-        for places in parts.values().filter(|_| parts.len() > 1) {
-            let Some(found) = self.grouping(&part(places))? else { return Ok(None) };
-            let (source, first) = (block.sources.len(), block.sources.first().unwrap_or(&found));
-            let comparison =
-                |key: usize| if group.rows.columns[key].1 { Comparison::Same } else { Comparison::Equal };
-            block.filter.extend(
-                (0..group.keys)
-                    .filter(|_| source > 0)
-                    .map(|key| first.column(0, key).compare(comparison(key), found.column(source, key))),
-            );
-            values.extend(
-                places.iter().zip(group.keys..).map(|(place, column)| (*place, found.column(source, column))),
-            );
-            block.sources.push(found);
+        if by_sources.len() == 1 {
+            return Ok(None);
         }
-        let Some(first) = block.sources.first() else { return Ok(None) };
-        block.outputs = first
-            .shown(0)
-            .into_iter()
-            .take(group.keys)
-            .chain(values.into_iter().sorted_by_key(|(place, _)| *place).map(|(_, own)| own))
-            .collect();
-        Ok(Some(block.build()))
+        let mut parts = Vec::new();
+        for indices in by_sources.into_values() {
+            let Some(rewriting) = rewrite_only(&indices)? else { return Ok(None) };
+            parts.push((rewriting, indices));
+        }
+        Ok(Some(join_on_keys(group, &parts)))
     }
 
-    /// The query with each grouping put in terms of one of the views' that has the same groups, if there is one.
-    pub(super) fn with_groupings_matched(&mut self, query: &Query) -> Result<Query, Exhausted> {
-        let own = self.groupings(query);
-        if let Some(group) = query.summary() {
-            let is_direct = |form: &Query| {
-                form.as_block()
-                    .sources
-                    .iter()
-                    .all(|source| source.summary().is_none() || own.contains(source))
-            };
-            return Ok(self
-                .rolled_up(&with_plain_counts(group), |_, form| Ok(Some(form).filter(is_direct)))?
-                .unwrap_or_else(|| query.clone()));
-        }
-        let sources: Vec<Query> =
-            query.shape.sources().iter().map(|own| self.with_groupings_matched(own)).try_collect()?;
-        Ok(if sources == query.shape.sources() || !query.shape.accepts(&sources) {
-            query.clone()
+    /// Puts each grouping of a query in terms of a view's grouping that has the same groups, if there is one.
+    /// To the prover an aggregate is an unknown function, so it cannot see by itself that two are the same.
+    pub(super) fn match_groupings(&mut self, query: &Query) -> Result<Query, Exhausted> {
+        let matched = if let Some(group) = query.summary() {
+            let view_groupings = self.view_groupings(query);
+            let groups_again =
+                |source: &Query| source.summary().is_some() && !view_groupings.contains(source);
+            self.roll_up(&with_count_star(group), |_, rolled_up| {
+                Ok((!rolled_up.as_block().sources.iter().any(groups_again)).then_some(rolled_up))
+            })?
         } else {
-            query.with_sources(sources)
-        })
+            let sources: Vec<_> =
+                query.shape.sources().iter().map(|source| self.match_groupings(source)).try_collect()?;
+            (sources != query.shape.sources() && query.shape.accepts(&sources))
+                .then(|| query.with_sources(sources))
+        };
+        Ok(matched.unwrap_or(query.clone()))
     }
 
-    /// The groupings in the views that have to do with the query.
-    fn groupings(&self, query: &Query) -> Vec<Query> {
-        self.menu
-            .near(query)
-            .flat_map(|(view, _)| nodes(view.unfolded()))
-            .filter(|node| node.summary().is_some())
-            .unique()
-            .cloned()
-            .collect()
+    /// Returns the groupings in the definitions of the views that are relevant to a query.
+    fn view_groupings(&self, query: &Query) -> Vec<Query> {
+        let view_nodes = self.sources.relevant_to(query).flat_map(|(view, _)| nodes(view.unfolded()));
+        view_nodes.filter(|node| node.summary().is_some()).unique().cloned().collect()
     }
 
-    /// What the first form of the grouping over the views' own leads to, for which that is anything.
-    fn rolled_up(&mut self, group: &Group, mut finish: impl FnMut(&mut Self, Query) -> Found) -> Found {
-        let mut stand_ins: Map<Query, Query> = Map::default();
-        for grouping in self.groupings(&group.rows) {
-            let Some(own) = grouping.summary().filter(|own| own.keys > 0 || group.keys == 0) else {
-                continue;
-            };
-            stand_ins.insert(self.view_of(&grouping, &own.rows, own.keys), grouping.clone());
-        }
-        for _ in 0..MOST_TRIES.min(stand_ins.len()) {
-            let (extras, mut used) =
-                (stand_ins.keys().map(|own| (own.clone(), VIEW - 1)).collect_vec(), None);
-            let found = self.attempt(|this| {
-                let flat =
-                    Flat { shown: group.keys, extras: &extras, ..Flat::of(&group.rows, multiplicity(group)) };
-                let Some(rows) = this.flat_with_a_view(&group.rows, flat)? else { return Ok(None) };
-                used = rows.descendants().into_iter().find(|own| stand_ins.contains_key(*own)).cloned();
-                let form =
-                    RollUp { group, stand_ins: &stand_ins, logic: &mut this.logic, dialect: this.dialect }
-                        .of(&rows)?;
-                form.filter(|_| used.is_some()).map_or(Ok(None), |own| finish(this, own))
-            })?;
-            match used {
-                Some(failed) if found.is_none() => _ = stand_ins.shift_remove(&failed),
-                _ => return Ok(found),
+    /// Rolls `group` up from the views' groupings, and returns the first result that `finish` accepts. After
+    /// each failure, it tries again without the stand-in that was used.
+    fn roll_up(
+        &mut self,
+        group: &Group,
+        mut finish: impl FnMut(&mut Self, Query) -> SearchResult<Query>,
+    ) -> SearchResult<Query> {
+        let mut stand_ins = Map::default();
+        for grouping in self.view_groupings(&group.rows) {
+            if let Some(view_group) = grouping.summary()
+                && (view_group.keys > 0 || group.keys == 0)
+            {
+                stand_ins.insert(self.temporary_view(&grouping, &view_group.rows, view_group.keys), grouping);
             }
+        }
+        for _ in 0..MAX_ROLL_UP_ATTEMPTS.min(stand_ins.len()) {
+            // A stand-in is a little cheaper than a view, so that a grouped view is preferred.
+            let extra_sources =
+                &stand_ins.keys().map(|stand_in| (stand_in.clone(), VIEW_COST - 1)).collect_vec();
+            let options = JoinOptions {
+                multiplicity: multiplicity_below(group),
+                visible_columns: group.keys,
+                extra_sources,
+                negation: Negation::Never,
+            };
+            let mut used = None;
+            let rewriting = self.attempt(|rewriter| {
+                let Some(rows) = rewriter.rewrite_or_split(&group.rows, options)? else { return Ok(None) };
+                used = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)).cloned();
+                let Rewriter { prover, dialect, .. } = rewriter;
+                match (RollUp { group, stand_ins: &stand_ins, prover, dialect: *dialect }).apply(&rows)? {
+                    Some(rolled_up) if used.is_some() => finish(rewriter, rolled_up),
+                    _ => Ok(None),
+                }
+            })?;
+            let (None, Some(failed)) = (&rewriting, used) else { return Ok(rewriting) };
+            stand_ins.shift_remove(&failed);
         }
         Ok(None)
     }
 
-    /// A query over the views' groupings, as one over the views.
-    fn over_views(&mut self, form: &Query) -> Found {
-        let (groupings, block) = (self.groupings(form), form.as_block());
-        let is_done = |this: &Self, own: &Query| {
-            this.menu.is_readable(own) && !nodes(own).iter().any(|own| groupings.contains(own))
+    /// Turns a query over groupings that are inside views into one over the views themselves.
+    fn replace_groupings_by_views(&mut self, query: &Query) -> SearchResult<Query> {
+        let groupings = self.view_groupings(query);
+        let is_over_views = |query: &Query| {
+            self.sources.allows(query) && !nodes(query).iter().any(|node| groupings.contains(node))
         };
-        if is_done(self, form) {
-            return Ok(Some(form.clone()));
+        if is_over_views(query) {
+            return Ok(Some(query.clone()));
         }
-        if matches!(&block.sources[..], [only] if only.relation().is_none() && !groupings.contains(only)) {
-            let sources: Option<Vec<Query>> =
-                form.shape.sources().iter().map(|own| self.over_views(own)).collect::<Result<_, _>>()?;
-            return Ok(sources.filter(|own| form.shape.accepts(own)).map(|own| form.with_sources(own)));
+        let mut block = query.as_block();
+        // An operator above the views' groupings, such as the new grouping of a roll-up, stays as it is.
+        if let [source] = &block.sources[..]
+            && source.relation().is_none()
+            && !groupings.contains(source)
+        {
+            return try_replace_sources(query, |source| self.replace_groupings_by_views(source));
         }
-        let direct = (0..block.sources.len())
-            .fold(block, |block, source| self.with_view_for(&block, source).unwrap_or(block))
-            .build();
-        if is_done(self, &direct) {
-            return Ok(Some(direct));
+        for source in 0..block.sources.len() {
+            let substituted =
+                self.sources.entries.iter().find_map(|(view, _)| substitute_view(&block, source, view));
+            block = substituted.unwrap_or(block);
         }
-        Ok(self.flat(form, Flat::of(form, Multiplicity::Bag))?.filter(|own| self.menu.is_readable(own)))
+        let substituted = block.build();
+        if is_over_views(&substituted) {
+            return Ok(Some(substituted));
+        }
+        let rewriting = self.rewrite_as_joins(query, JoinOptions::new(query, Multiplicity::Bag))?;
+        Ok(rewriting.filter(|rewriting| self.sources.allows(rewriting)))
     }
-
-    /// The block with a view for one source, if one merely selects the columns that the block needs of that.
-    fn with_view_for(&self, block: &Block, source: usize) -> Option<Block> {
-        self.menu.sources.iter().find_map(|(view, _)| {
-            let own = Some(view.unfolded().as_block())
-                .filter(|own| own.filter.is_empty() && own.sources[..] == block.sources[source..=source])?;
-            let place = |(output, name): (&Expr, &Option<_>)| {
-                if let (Expr::Column(_, place, _), Some(_)) = (output, name) { *place } else { usize::MAX }
-            };
-            let places = own.outputs.iter().zip(&view.relation()?.columns).map(place).collect_vec();
-            block
-                .used(source)
-                .iter()
-                .all(|own| places.contains(own))
-                .then(|| block.with_source(source, view.clone(), &places))
-        })
-    }
-}
-
-fn multiplicity(group: &Group) -> Multiplicity {
-    if group.counts_duplicates() { Multiplicity::Bag } else { Multiplicity::Set }
-}
-
-/// The grouping with `COUNT(*)` for the count of what is never `NULL`, which then need not be read.
-fn with_plain_counts(group: &Group) -> Group {
-    let rows = &group.rows;
-    let fold = |own: &Aggregate| {
-        let is_needed = |place: &usize| own.fold != Fold::Count || own.is_distinct || rows.columns[*place].1;
-        (own.fold, own.is_distinct, own.argument.filter(is_needed).map(|place| rows.column(0, place)))
-    };
-    let block = Block { sources: vec![rows.clone()], ..Block::default() };
-    Query::grouped(block, rows.shown(0)[..group.keys].to_vec(), group.aggregates.iter().map(fold).collect())
-        .aggregation()
-        .unwrap_or(group)
-        .clone()
 }

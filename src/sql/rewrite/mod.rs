@@ -1,34 +1,45 @@
-//! `rewrite` on SQL.
+//! Answers `rewrite` for SQL: a query over the allowed views, or two databases that show that there is none.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `sources`, `candidates` | What a rewriting may read, and the tests and functions that it may apply |
+//! | `rewriter`, `whole_query`, `grouping`, `union_rewriting` | The search |
+//! | `assemble`, `equations` | From the joins of the interpolation engine to SQL |
+//! | `prover` | First-order proofs about queries |
+//! | `roll_up`, `partial_aggregates`, `eager_aggregation`, `grouping_laws`, `calendar` | Laws of aggregates |
+//! | `evaluator` | Small databases, as counterexamples and as a test of each result |
+//!
+//! Trusted: this file decides when duplicates may be ignored, and when a counterexample is enough for a "no".
 
 mod assemble;
 mod calendar;
-mod cover;
+mod candidates;
+mod eager_aggregation;
 mod equations;
-mod flat;
+mod evaluator;
 mod grouping;
-mod logic;
-mod menu;
-mod offers;
-mod refusal;
+mod grouping_laws;
+mod partial_aggregates;
+mod prover;
 mod rewriter;
 mod roll_up;
-mod shares;
-mod staging;
+mod sources;
 #[cfg(test)]
 mod tests;
+mod union_rewriting;
+mod whole_query;
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use self::logic::Logic;
-use self::menu::Menu;
-use self::refusal::{Judge, Trial};
-use self::rewriter::{Found, Multiplicity, Rewriter};
-use crate::answer;
-use crate::answer::{Answer, Exhibits, Omissions, ROUNDS, Stop, Verdict};
-use crate::base::{Budget, Diagnostic, Exhausted, Source};
-use crate::engine::views::Effort;
+use self::evaluator::{Evaluator, TestOutcome};
+use self::prover::QueryProver;
+use self::rewriter::{Multiplicity, Rewriter};
+use self::sources::AllowedSources;
+use crate::answer::{self, Answer, Exhibits, Omissions, ROUNDS, Stop, Verdict};
+use crate::base::{Budget, Diagnostic, Source};
+use crate::engine::views::{ProofLimits, SearchResult};
 use crate::sql::syntax::{Dialect, Query, Refusal, Statement, checked_text, read_query, read_schema};
 
 /// What a rewriting in SQL may read, and how it is written.
@@ -45,156 +56,162 @@ pub struct SqlOptions {
     pub dialect: Dialect,
 }
 
-struct Job<'j> {
-    schema: &'j Arc<Source>,
-    statement: &'j Statement,
-    question: &'j SqlOptions,
-    rewriter: Rewriter<'j>,
-    judge: Judge<'j>,
-    /// How many more rewritings than one are wanted.
-    further: usize,
-    exhibits: &'j Exhibits,
+/// One `rewrite` question, while it is being answered.
+struct RewriteQuestion<'q> {
+    schema: &'q Source,
+    statement: &'q Statement,
+    options: &'q SqlOptions,
+    rewriter: Rewriter<'q>,
+    evaluator: Evaluator<'q>,
+    /// How many further rewritings are wanted.
+    alternatives: usize,
+    artifacts: &'q Exhibits,
 }
 
+/// Rewrites the query over the views of the schema, and looks for up to `alternatives` further rewritings.
 pub(crate) fn rewrite_sql(
     [schema, query]: [&Arc<Source>; 2],
-    question: &SqlOptions,
-    further: usize,
-    exhibits: &Exhibits,
+    options: &SqlOptions,
+    alternatives: usize,
+    artifacts: &Exhibits,
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
-    let catalog = &read_schema(schema, question.dialect)?;
-    let (menu, left_out) = Menu::new(catalog, question.using.as_deref(), question.is_partial)?;
-    let has_all_views = left_out.is_empty();
-    let warnings = [catalog.warnings.clone(), left_out].concat();
-    let statement = &match read_query(query, catalog, question.dialect) {
+    let dialect = options.dialect;
+    let catalog = &read_schema(schema, dialect)?;
+    let (sources, left_out) = &AllowedSources::new(catalog, options)?;
+    let warnings = [&catalog.warnings[..], left_out].concat();
+    let statement = &match read_query(query, catalog, dialect) {
         Ok(statement) => statement,
         Err(Refusal::Mistake(error)) => return Err(error.into()),
-        Err(Refusal::Beyond(what, span)) => {
-            let stop = Stop::unsupported(format_args!("the query has {what}")).at(query.locate(span));
+        Err(Refusal::Beyond(construct, span)) => {
+            let stop = Stop::unsupported(format_args!("the query has {construct}")).at(query.locate(span));
             return Ok(Answer { warnings, ..stop.into_answer()? });
         }
     };
-    let judge = Judge { statement, question, menu: menu.clone(), budget };
-    let mut job = Job {
-        schema,
-        statement,
-        question,
-        judge,
-        rewriter: Rewriter::new(
-            Logic::new(catalog, budget),
-            menu.for_query(&statement.query),
-            question.dialect,
-        ),
-        further,
-        exhibits,
-    };
-    let mut answer = job.search(has_all_views).or_else(Stop::into_answer)?;
-    let is_decided = !matches!(answer.verdict, Verdict::Unknown(_));
-    if is_decided && catalog.dialect != question.dialect {
-        let [dumped, asked] = [catalog.dialect, question.dialect].map(|dialect| dialect.rules().engine);
+    let evaluator = Evaluator { statement, options, sources, budget };
+    let rewriter =
+        Rewriter::new(QueryProver::new(catalog, budget), sources.for_query(&statement.query), dialect);
+    let mut question =
+        RewriteQuestion { schema, statement, options, rewriter, evaluator, alternatives, artifacts };
+    let mut answer = question.decide(left_out).or_else(Stop::into_answer)?;
+    if !matches!(answer.verdict, Verdict::Unknown(_)) && catalog.dialect != dialect {
         answer.remarks.push(format!(
-            "The schema is a dump of {dumped}, but the query is read and answered as {asked} would."
+            "The schema is a dump of {}, but the query is read and answered as {} would.",
+            catalog.dialect.rules().engine,
+            dialect.rules().engine
         ));
     }
     Ok(Answer { warnings, ..answer })
 }
 
-impl Job<'_> {
-    /// "No" needs all views, and all that can rule a database out.
-    fn search(&mut self, has_all_views: bool) -> Result<Answer, Stop> {
-        let obstacle = match self.judge.gap() {
-            _ if self.question.is_partial => Some("no view was found that supplies rows of the query".to_owned()),
-            _ if !has_all_views => Some("no rewriting was found, but there may be one with a view that is left out".to_owned()),
-            gap => gap.map(|span| format!("no rewriting was found, but there may be one that relies on {}:{}, which is not understood", self.schema.name, self.schema.line_of(span))),
-        };
-        for round in 0..if obstacle.is_some() { 2 } else { ROUNDS - 2 } {
-            self.rewriter.logic.effort = Effort::in_round(round);
-            if let Some(found) = self.rewriting()? {
-                return self.accept(found);
+impl RewriteQuestion<'_> {
+    /// Searches for a rewriting and for a counterexample by turns, with growing effort.
+    /// `left_out` has a warning for each view that may be read but is not understood.
+    fn decide(&mut self, left_out: &[Diagnostic]) -> Result<Answer, Stop> {
+        let obstacle = self.obstacle_to_no(left_out);
+        let rounds = if obstacle.is_some() { 2 } else { ROUNDS - 2 };
+        for round in 0..rounds {
+            self.rewriter.prover.limits = ProofLimits::in_round(round);
+            if let Some(rewriting) = self.find_rewriting()? {
+                return self.answer_yes(&rewriting);
             }
-            if let Some(witness) =
-                obstacle.is_none().then(|| self.judge.witness(round)).transpose()?.flatten()
+            if obstacle.is_none()
+                && let Some(witness) = self.evaluator.find_counterexample(round)?
             {
                 return Ok(Verdict::No(witness).into());
             }
         }
-        Err(Stop::incomplete(obstacle.unwrap_or_else(|| {
-            "no rewriting was found, and no two small databases show that there is none".to_owned()
-        })))
+        let message = "no rewriting was found, and no two small databases show that there is none";
+        Err(obstacle.unwrap_or(Stop::incomplete(message)))
     }
 
-    /// How many rows a limit lets through depends on their duplicates.
-    fn rewriting(&mut self) -> Found {
+    /// Returns why the answer cannot be "no", if it cannot. That needs all views, and all constraints on the
+    /// query's tables, to be understood. With `--partial`, the tables themselves always answer the query.
+    fn obstacle_to_no(&self, left_out: &[Diagnostic]) -> Option<Stop> {
+        if self.options.is_partial {
+            return Some(Stop::incomplete("no view was found that supplies rows of the query"));
+        }
+        let message = "no rewriting was found, but there may be one";
+        if !left_out.is_empty() {
+            return Some(Stop::unsupported(format_args!("{message} with a view that is left out")));
+        }
+        let location = self.schema.locate(self.evaluator.unknown_constraint()?);
+        let stop =
+            Stop::unsupported(format_args!("{message} that relies on {location}, which is not understood"));
+        Some(stop.about(location))
+    }
+
+    /// Returns a rewriting of the query, unless it would read tables and no view.
+    fn find_rewriting(&mut self) -> SearchResult<Query> {
         let Statement { query, limit, offset, .. } = self.statement;
-        let multiplicity = if self.question.is_distinct && limit.is_none() && *offset == 0 {
-            Multiplicity::Set
-        } else {
-            Multiplicity::Bag
-        };
-        Ok(self.rewriter.rewrite(query, multiplicity)?.filter(|own| !self.rewriter.menu.rank(own).0))
+        // Which rows a limit or an offset lets through depends on their duplicates.
+        let is_set = self.options.is_distinct && limit.is_none() && *offset == 0;
+        let multiplicity = if is_set { Multiplicity::Set } else { Multiplicity::Bag };
+        let rewriting = self.rewriter.rewrite(query, multiplicity)?;
+        Ok(rewriting.filter(|rewriting| !self.rewriter.sources.cost(rewriting).reads_only_tables))
     }
 
-    /// The text of a rewriting, once it has been read again. The laws that are trusted are also put to a test.
-    fn text(&self, query: &Query) -> Result<(String, Trial), Stop> {
-        let result = Statement { query: query.clone(), ..self.statement.clone() };
-        let trial = self.judge.trial(&result)?;
-        if trial == Trial::Failed {
+    /// Runs a rewriting on small databases, which puts the trusted laws to a test, and prints it. The text is
+    /// read again and compared with the rewriting.
+    fn test_and_print(&self, rewriting: &Query) -> Result<(TestOutcome, String), Stop> {
+        let statement = Statement { query: rewriting.clone(), ..self.statement.clone() };
+        let outcome = self.evaluator.test(&statement)?;
+        if outcome == TestOutcome::Failed {
             return Err(Stop::bug("a rewriting was proved, but a database refutes it"));
         }
-        let text = checked_text(&result, self.judge.menu.catalog, self.question.dialect);
-        Ok((text.map_err(|fault| Stop::bug(format_args!("a rewriting was proved, but {fault}")))?, trial))
+        match checked_text(&statement, self.evaluator.sources.catalog, self.options.dialect) {
+            Ok(text) => Ok((outcome, text)),
+            Err(fault) => Err(Stop::bug(format_args!("a rewriting was proved, but {fault}"))),
+        }
     }
 
-    fn accept(&mut self, found: Query) -> Result<Answer, Stop> {
-        let (text, trial) = self.text(&found)?;
+    /// Builds the answer for a proved rewriting, with its explanation and its alternatives.
+    fn answer_yes(&mut self, rewriting: &Query) -> Result<Answer, Stop> {
+        let (outcome, text) = self.test_and_print(rewriting)?;
         let mut answer = Answer::from(Verdict::Yes(Some(text)));
-        let logic = &mut self.rewriter.logic;
-        answer::exhibit(&logic.claims, &mut logic.knowledge, self.exhibits, logic.budget)?;
-        let lines = answer::constraints(&logic.claims)
-            .into_iter()
-            .filter_map(|own| logic.places[own])
-            .map(|span| (self.schema.line_of(span), self.schema.lines_around(span)));
-        let used = lines
-            .unique()
-            .sorted_by_key(|(line, _)| *line)
-            .map(|(line, text)| format!("\n  {}:{line}: {}", self.schema.name, self.schema.text[text].trim()))
-            .join("");
-        answer.explanation.push(if used.is_empty() {
-            "It relies on no constraint.".to_owned()
-        } else {
-            format!("It relies on constraints at:{used}")
-        });
-        if trial == Trial::NotRun {
-            answer.explanation.push(
-                "It was not also run on small databases, as betwixt cannot compute all that it has."
-                    .to_owned(),
-            );
+        let prover = &mut self.rewriter.prover;
+        answer::exhibit(&prover.proofs, &mut prover.theory, self.artifacts, prover.budget)?;
+        answer.explanation.push(self.explain_constraints());
+        if outcome == TestOutcome::NotRun {
+            let note =
+                "It was not also run on small databases, as betwixt cannot evaluate all of its expressions.";
+            answer.explanation.push(note.to_owned());
         }
-        answer.remarks.extend(self.statement.limit.map(|_| {
-            "Among rows that the order does not tell apart, the limit may keep other ones.".to_owned()
-        }));
-        let mut all = vec![found];
-        answer.is_partial = self.others(&mut all).is_err();
-        answer.alternatives = all[1..].iter().filter_map(|other| Some(self.text(other).ok()?.0)).collect();
+        if self.statement.limit.is_some() {
+            let remark = "Among rows that the order does not tell apart, the limit may keep other ones.";
+            answer.remarks.push(remark.to_owned());
+        }
+        let sources_of = |query: &Query| query.reads().map(|relation| relation.number).sorted().collect();
+        let alternatives = Omissions::find(sources_of(rewriting), self.alternatives, |omitted| {
+            self.rewriter.sources = self.evaluator.sources.for_query(&self.statement.query);
+            self.rewriter.sources.remove(omitted);
+            Ok(self.find_rewriting()?.map(|alternative| (sources_of(&alternative), alternative)))
+        });
+        answer.is_partial = alternatives.is_partial;
+        for alternative in &alternatives.rewritings {
+            if let Ok((_, text)) = self.test_and_print(alternative) {
+                answer.alternatives.push(text);
+            }
+        }
         Ok(answer)
     }
 
-    /// Each other rewriting does without a source that those before it read.
-    fn others(&mut self, all: &mut Vec<Query>) -> Result<(), Exhausted> {
-        let read = |own: &Query| own.reads().map(|own| own.number).sorted().collect_vec();
-        let mut omissions = Omissions::after(read(&all[0]), self.further);
-        while let Some(omitted) = omissions.next().filter(|_| all.len() <= self.further) {
-            self.rewriter.menu = self.judge.menu.for_query(&self.statement.query);
-            self.rewriter
-                .menu
-                .sources
-                .retain(|(own, _)| own.relation().is_none_or(|own| !omitted.contains(&own.number)));
-            if let Some(found) = self.rewriting()? {
-                omissions.note(&omitted, read(&found));
-                all.extend(all.iter().all(|own| read(own) != read(&found)).then_some(found));
-            }
+    /// Quotes the lines of the schema that have the constraints which the proofs use.
+    fn explain_constraints(&self) -> String {
+        let schema = self.schema;
+        let prover = &self.rewriter.prover;
+        let quotes = answer::constraints(&prover.proofs)
+            .into_iter()
+            .filter_map(|number| prover.constraint_spans[number])
+            .map(|span| (schema.line_of(span), schema.lines_around(span)))
+            .unique()
+            .sorted_by_key(|(line, _)| *line)
+            .map(|(line, bytes)| format!("\n  {}:{line}: {}", schema.name, schema.text[bytes].trim()))
+            .join("");
+        if quotes.is_empty() {
+            "It relies on no constraint.".to_owned()
+        } else {
+            format!("It relies on constraints at:{quotes}")
         }
-        Ok(())
     }
 }

@@ -1,241 +1,284 @@
-//! The ways to rewrite a query, from the whole down to its parts.
+//! Rewrites a query as a whole, or else part by part: its sources, its subqueries, the branches of a union.
 //!
-//! Each part that is replaced has been proved to have the same rows as what takes its place.
+//! Each part that is replaced has been proved to have the same rows as its replacement. A rewritten part may
+//! become a *temporary view*, so that the rest of the query can be rewritten over it.
+//!
+//! Trusted: no proof covers the whole of a rewriting by parts, so it rests on this file replacing only
+//! equals.
 
 use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::flat::Flat;
-use super::logic::Logic;
-use super::menu::{Menu, VIEW};
-use super::offers::Offers;
+use super::candidates::Candidates;
+use super::prover::QueryProver;
+use super::sources::{AllowedSources, VIEW_COST};
+use super::whole_query::JoinOptions;
 use crate::base::{Exhausted, Map};
-use crate::engine::views::Negation;
+use crate::engine::views::{Negation, SearchResult};
 use crate::logic::Formula;
 use crate::sql::encode::parameter;
 use crate::sql::syntax::{Block, Dialect, Expr, Identifier, Padding, Query, Relation, Shape, Subquery};
 
-pub(super) type Found = Result<Option<Query>, Exhausted>;
-
 /// Whether it matters how often a row occurs.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Multiplicity {
     Bag,
     Set,
 }
 
+/// The state of the search for a rewriting. Several files add methods to it.
 pub(super) struct Rewriter<'r> {
-    pub(super) logic: Logic<'r>,
-    pub(super) menu: Menu<'r>,
-    pub(super) offers: Offers,
+    pub(super) prover: QueryProver<'r>,
+    pub(super) sources: AllowedSources<'r>,
+    pub(super) candidates: Candidates,
     pub(super) dialect: Dialect,
-    /// Views of our own making, by what they are made for and their definitions.
-    made: Map<(Query, Query), Query>,
+    /// The temporary views, by the query that each was made for and its definition.
+    temporary_views: Map<(Query, Query), Query>,
 }
 
 impl<'r> Rewriter<'r> {
-    pub(super) fn new(logic: Logic<'r>, menu: Menu<'r>, dialect: Dialect) -> Self {
-        Rewriter { logic, menu, offers: Offers::default(), dialect, made: Map::default() }
+    pub(super) fn new(prover: QueryProver<'r>, sources: AllowedSources<'r>, dialect: Dialect) -> Self {
+        Self { prover, sources, candidates: Candidates::default(), dialect, temporary_views: Map::default() }
     }
 
-    /// Forgets what was proved on the way, unless there is a result.
-    pub(super) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Found) -> Found {
-        let before = self.logic.claims.len();
-        let found = work(self)?;
-        self.logic.claims.truncate(if found.is_some() { usize::MAX } else { before });
-        Ok(found)
-    }
-
-    /// A view that shows the first so many columns of a query.
-    pub(super) fn view_of(&mut self, purpose: &Query, query: &Query, shown: usize) -> Query {
-        let (number, columns) = (usize::MAX - self.made.len(), vec![Some(Identifier::plain("")); shown]);
-        let relation = Relation { number, columns, definition: Some(query.clone()), ..Relation::default() };
-        self.made
-            .entry((purpose.clone(), query.clone()))
-            .or_insert_with(|| Query::new(Shape::Named(Rc::new(relation))))
-            .clone()
-    }
-
-    /// The better of two, or the first if they are equally good.
-    pub(super) fn better(&self, one: Option<Query>, other: Option<Query>) -> Option<Query> {
-        one.into_iter()
-            .chain(other)
-            .filter(|own| self.menu.is_readable(own))
-            .min_by_key(|own| self.menu.rank(own))
-    }
-
-    /// Whether nothing could be better.
-    pub(super) fn is_best(&self, found: &Option<Query>) -> bool {
-        found.as_ref().is_some_and(|own| self.menu.rank(own) <= (false, 0, 1) && self.menu.is_readable(own))
-    }
-
-    pub(super) fn rewrite(&mut self, query: &Query, multiplicity: Multiplicity) -> Found {
-        self.logic.budget.spend(query.size)?;
-        let whole = |this: &mut Self, negation| {
-            this.attempt(|this| this.whole(query, Flat { negation, ..Flat::of(query, multiplicity) }))
-        };
-        // A view seldom has the very grouping of the query, so its parts are the better bet.
-        let is_grouping = matches!(&query.as_block().sources[..], [only] if only.summary().is_some());
-        let mut best = None;
-        for is_whole in [!is_grouping, is_grouping] {
-            if !self.is_best(&best) {
-                let found = if is_whole {
-                    whole(self, Negation::Never)?
-                } else {
-                    self.attempt(|this| this.by_parts(query, multiplicity))?
-                };
-                best = self.better(best, found);
-            }
+    /// Runs a search. If it finds nothing, forgets the proofs that it made, since no result rests on them.
+    pub(super) fn attempt(
+        &mut self,
+        search: impl FnOnce(&mut Self) -> SearchResult<Query>,
+    ) -> SearchResult<Query> {
+        let old_count = self.prover.proofs.len();
+        let rewriting = search(self)?;
+        if rewriting.is_none() {
+            self.prover.proofs.truncate(old_count);
         }
-        if let (None, false, Shape::Group(group)) = (&best, is_grouping, &query.shape) {
-            best = self.distinct_times(group)?;
+        Ok(rewriting)
+    }
+
+    /// Returns a view without a name that shows the first `width` columns of `definition`. There is one such
+    /// view for each `purpose` and definition. Their numbers count down, to avoid those of the catalog.
+    pub(super) fn temporary_view(&mut self, purpose: &Query, definition: &Query, width: usize) -> Query {
+        let relation = Relation {
+            number: usize::MAX - self.temporary_views.len(),
+            columns: vec![Some(Identifier::plain("")); width],
+            definition: Some(definition.clone()),
+            ..Relation::default()
+        };
+        let entry = self.temporary_views.entry((purpose.clone(), definition.clone()));
+        entry.or_insert_with(|| Query::new(Shape::Named(Rc::new(relation)))).clone()
+    }
+
+    /// Returns the cheaper of two rewritings, or the first if they cost the same. Ignores any not allowed.
+    pub(super) fn cheaper(&self, first: Option<Query>, second: Option<Query>) -> Option<Query> {
+        let allowed = first.into_iter().chain(second).filter(|query| self.sources.allows(query));
+        allowed.min_by_key(|query| self.sources.cost(query))
+    }
+
+    /// Returns whether there is a rewriting that cannot be improved: it reads at most one view, and no table.
+    pub(super) fn is_optimal(&self, rewriting: &Option<Query>) -> bool {
+        rewriting.as_ref().is_some_and(|query| {
+            let cost = self.sources.cost(query);
+            cost.tables == 0 && cost.sources <= 1 && self.sources.allows(query)
+        })
+    }
+
+    /// Returns the cheapest rewriting that is found of a query or of a part of one.
+    ///
+    /// If neither the whole nor the parts can be rewritten, it tries finer time units for a `DISTINCT`, then
+    /// `NOT EXISTS` for a left join that is only tested for `NULL`, and last joins with negated subgoals.
+    pub(super) fn rewrite(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
+        self.prover.budget.spend(query.size)?;
+        let options = JoinOptions::new(query, multiplicity);
+        // A view seldom has the very grouping of the query, so for a grouping the parts are tried first.
+        let is_grouping = matches!(&query.as_block().sources[..], [source] if source.summary().is_some());
+        let mut best = None;
+        if !is_grouping {
+            let whole = self.rewrite_whole(query, options)?;
+            best = self.cheaper(whole, None);
+        }
+        if !self.is_optimal(&best) {
+            let by_parts = self.attempt(|rewriter| rewriter.rewrite_by_parts(query, multiplicity))?;
+            best = self.cheaper(best, by_parts);
+        }
+        if is_grouping && !self.is_optimal(&best) {
+            let whole = self.rewrite_whole(query, options)?;
+            best = self.cheaper(best, whole);
+        }
+        if best.is_none()
+            && !is_grouping
+            && let Shape::Group(distinct) = &query.shape
+        {
+            best = self.rewrite_distinct_times(distinct)?;
         }
         if best.is_none()
             && let Some(block) = query.as_block().with_anti_join()
         {
-            best = self.attempt(|this| this.rewrite(&block.build(), multiplicity))?;
+            best = self.attempt(|rewriter| rewriter.rewrite(&block.build(), multiplicity))?;
         }
         if best.is_none() && !is_grouping {
-            best = whole(self, Negation::OfAtoms)?;
+            best = self.rewrite_whole(query, JoinOptions { negation: Negation::OfAtoms, ..options })?;
         }
-        Ok(self.better(best, None))
+        Ok(self.cheaper(best, None))
     }
 
-    fn whole(&mut self, query: &Query, flat: Flat) -> Found {
-        let narrowed = if let Shape::Block(block) = &query.shape
-            && block.sources.iter().any(|own| own.aggregation().is_some())
-        {
-            block.with_sources_narrowed().build()
-        } else {
-            query.clone()
+    /// Rewrites a query as a union of joins: first with its groupings replaced by equal ones of the views,
+    /// and then as it is written.
+    fn rewrite_whole(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+        // An aggregate that the query does not use need not be in a view.
+        let narrowed = match &query.shape {
+            Shape::Block(block) if block.sources.iter().any(|source| source.aggregation().is_some()) => {
+                block.with_sources_narrowed().build()
+            }
+            _ => query.clone(),
         };
-        let matched = self.with_groupings_matched(&narrowed)?;
-        let found = if matched == narrowed { None } else { self.flat(&matched, flat)? };
-        if found.is_some() { Ok(found) } else { self.flat_with_a_view(query, flat) }
+        self.attempt(|rewriter| {
+            let matched = rewriter.match_groupings(&narrowed)?;
+            if matched != narrowed
+                && let Some(rewriting) = rewriter.rewrite_as_joins(&matched, options)?
+            {
+                return Ok(Some(rewriting));
+            }
+            rewriter.rewrite_or_split(query, options)
+        })
     }
 
-    fn by_parts(&mut self, query: &Query, multiplicity: Multiplicity) -> Found {
+    /// Keeps the top operator of a query, and rewrites what is below it.
+    fn rewrite_by_parts(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         let (query, multiplicity) = match &query.shape {
             Shape::Named(_) => return Ok(None),
-            Shape::Block(block) => return self.block_by_parts(block, multiplicity),
-            Shape::Group(_) if query.summary().is_some() => return self.grouping(query),
+            Shape::Block(block) => return self.rewrite_block_by_parts(block, multiplicity),
+            Shape::Group(group) if query.summary().is_some() => return self.rewrite_grouping(group),
+            // `DISTINCT`, `INTERSECT` and `EXCEPT` do not see the duplicates below them.
             Shape::Group(_) | Shape::SetTest(..) => (query.clone(), Multiplicity::Set),
-            Shape::Outer(padding, sides, on) => {
-                let block = Block { sources: sides.to_vec(), filter: on.clone(), outputs: Vec::new() };
-                let block = self.with_subqueries_rewritten(&block)?;
-                // A condition on the padded side alone is a filter of that side.
-                let (own, on): (Vec<Expr>, Vec<Expr>) = block
-                    .filter
-                    .into_iter()
-                    .partition(|own| *padding == Padding::Left && own.columns().all(|(side, _)| side == 1));
-                let right = own.iter().fold(sides[1].clone(), |side, condition| side.filtered(condition));
-                (Query::new(Shape::Outer(*padding, [sides[0].clone(), right], on)), multiplicity)
-            }
             Shape::Union(_) => (query.clone(), multiplicity),
+            Shape::Outer(padding, sides, on) => {
+                let join = Block { sources: sides.to_vec(), filter: on.clone(), outputs: Vec::new() };
+                let mut sides = sides.clone();
+                let mut on = Vec::new();
+                for condition in self.rewrite_subqueries(&join)?.filter {
+                    // A condition on the padded side of a left join alone is a filter of that side.
+                    if *padding == Padding::Left && condition.columns().all(|(side, _)| side == 1) {
+                        sides[1] = sides[1].filtered(&condition);
+                    } else {
+                        on.push(condition);
+                    }
+                }
+                (Query::new(Shape::Outer(*padding, sides, on)), multiplicity)
+            }
         };
-        let sources: Option<Vec<Query>> = query
-            .shape
-            .sources()
-            .iter()
-            .map(|own| self.rewrite(own, multiplicity))
-            .collect::<Result<_, _>>()?;
-        Ok(sources.filter(|own| query.shape.accepts(own)).map(|own| query.with_sources(own)))
+        try_replace_sources(&query, |source| self.rewrite(source, multiplicity))
     }
 
-    /// Its subqueries and the queries among its sources on their own, and then the rest with those at hand.
-    fn block_by_parts(&mut self, block: &Block, multiplicity: Multiplicity) -> Found {
-        let mut parts = self.with_subqueries_rewritten(
-            &block.clone().with_filters_pushed(|_| true).with_sources_narrowed(),
-        )?;
-        let (shape, mut rewritten, mut extras) =
-            (Shape::Block(parts.clone()), parts.sources.clone(), Vec::new());
-        for (place, source) in
-            parts.sources.iter_mut().enumerate().filter(|(_, own)| own.relation().is_none())
-        {
-            if let Some(found) = self.rewrite(source, multiplicity)? {
-                (*source, rewritten[place]) = (self.view_of(source, &found, found.width), found);
-                extras.push((source.clone(), VIEW));
+    /// Rewrites the subqueries and the derived tables of a block each by itself. If that is not enough, it
+    /// rewrites the block with the results as temporary views.
+    fn rewrite_block_by_parts(&mut self, block: &Block, multiplicity: Multiplicity) -> SearchResult<Query> {
+        let prepared = block.clone().with_filters_pushed(|_| true).with_sources_narrowed();
+        let mut over_views = self.rewrite_subqueries(&prepared)?;
+        let old_shape = Shape::Block(over_views.clone());
+        let mut inlined = over_views.clone();
+        let mut views = Vec::new();
+        for (source, inlined_source) in over_views.sources.iter_mut().zip(&mut inlined.sources) {
+            if source.relation().is_none()
+                && let Some(rewriting) = self.rewrite(source, multiplicity)?
+            {
+                *source = self.temporary_view(source, &rewriting, rewriting.width);
+                *inlined_source = rewriting;
+                views.push((source.clone(), VIEW_COST));
             }
         }
-        if !shape.accepts(&rewritten) {
+        if !old_shape.accepts(&inlined.sources) {
             return Ok(None);
         }
-        let direct = Block { sources: rewritten, ..parts.clone() }.build();
-        let is_done =
-            self.menu.is_readable(&direct) && (!self.menu.is_partial || extras.len() == parts.sources.len());
-        if is_done
-            || extras.is_empty()
-                && parts.exprs().eq(block.exprs())
-                && block.exprs().flat_map(Expr::subqueries).next().is_none()
-        {
-            return Ok(Some(direct));
+        let inlined = inlined.build();
+        // With `--partial` a table is allowed, but a view might still replace it.
+        let is_complete = self.sources.allows(&inlined)
+            && (!self.sources.is_partial || views.len() == over_views.sources.len());
+        // A block without parts has been tried as a whole already.
+        let has_no_parts = views.is_empty()
+            && over_views.exprs().eq(block.exprs())
+            && block.exprs().flat_map(Expr::subqueries).next().is_none();
+        if is_complete || has_no_parts {
+            return Ok(Some(inlined));
         }
-        let query = parts.build();
-        let found =
-            self.flat_with_a_view(&query, Flat { extras: &extras, ..Flat::of(&query, multiplicity) })?;
-        Ok(self.better(found.map(|own| self.without_own_views(&own)), Some(direct)))
+        let query = over_views.build();
+        let options = JoinOptions { extra_sources: &views, ..JoinOptions::new(&query, multiplicity) };
+        let rewriting = self.rewrite_or_split(&query, options)?;
+        Ok(self.cheaper(rewriting.as_ref().map(inline_temporary_views), Some(inlined)))
     }
 
-    fn without_own_views(&self, query: &Query) -> Query {
-        if let Some(definition) =
-            query.relation().filter(|own| own.name.is_empty()).and_then(|own| own.definition.clone())
-        {
-            return definition;
-        }
-        let within = |own: &Expr| {
-            own.replace(&mut |part| match part {
-                Expr::Subquery(subquery, operands) => Some(Expr::Subquery(
-                    subquery.with(self.without_own_views(subquery.query())),
-                    operands.clone(),
-                )),
-                _ => None,
-            })
-        };
-        let sources = query.shape.sources().iter().map(|own| self.without_own_views(own)).collect();
-        if let Shape::Block(block) = &query.shape {
-            Block { sources, ..block.map_exprs(within) }.build()
-        } else {
-            query.with_sources(sources)
-        }
-    }
-
-    /// A subquery that cannot be rewritten stays, since a view may have it too.
-    fn with_subqueries_rewritten(&mut self, block: &Block) -> Result<Block, Exhausted> {
-        let mut new: Map<&Expr, Subquery> = Map::default();
-        for part in block.exprs().flat_map(Expr::parts) {
-            let Expr::Subquery(subquery, operands) = part else { continue };
-            let multiplicity =
-                if matches!(subquery, Subquery::Scalar(_)) { Multiplicity::Bag } else { Multiplicity::Set };
-            // It runs only on rows of the sources, and a view may need that.
-            let rows =
-                Block { sources: block.sources.clone(), filter: Vec::new(), outputs: operands.clone() }
-                    .build();
-            let parameters =
-                operands.iter().enumerate().map(|(place, own)| parameter(place, own.kind())).collect_vec();
-            let context = if rows.has_parameters || !subquery.query().has_parameters {
-                Formula::TRUE
-            } else {
-                self.logic.has(&rows, &parameters)
-            };
-            let around = std::mem::replace(&mut self.logic.context, context);
-            let mut found = self.rewrite(subquery.query(), multiplicity);
-            // `IN` cannot tell equal values apart, so one of each will do.
-            let sought = operands.last().map(Expr::kind).filter(|kind| !kind.is_exact());
-            if matches!((&found, subquery), (Ok(None), Subquery::In(query)) if sought == Some(query.columns[0].0))
+    /// Rewrites each subquery of a block. One that cannot be rewritten stays, since a view may have it too.
+    fn rewrite_subqueries(&mut self, block: &Block) -> Result<Block, Exhausted> {
+        let mut replacements = Map::default();
+        for expr in block.exprs().flat_map(Expr::parts) {
+            let Expr::Subquery(subquery, operands) = expr else { continue };
+            let query = subquery.query();
+            let result_type = |query: &Query| query.columns[0].0;
+            let is_scalar = matches!(subquery, Subquery::Scalar(_));
+            let multiplicity = if is_scalar { Multiplicity::Bag } else { Multiplicity::Set };
+            let context = self.parameter_context(block, query, operands);
+            let outer_context = std::mem::replace(&mut self.prover.context, context);
+            let mut outcome = self.rewrite(query, multiplicity);
+            // `IN` cannot tell equal values apart, such as 1.0 and 1.00, so one of each is enough.
+            if let (Ok(None), Subquery::In(_), Some(sought)) = (&outcome, subquery, operands.last())
+                && sought.kind() == result_type(query)
+                && !sought.kind().is_exact()
             {
-                found = self.rewrite(&subquery.query().distinct(), multiplicity);
+                outcome = self.rewrite(&query.distinct(), multiplicity);
             }
-            self.logic.context = around;
-            let fits = |own: &Query| multiplicity == Multiplicity::Set || own.columns[0].0 == part.kind();
-            new.extend(found?.filter(fits).map(|own| (part, subquery.with(own))));
-        }
-        fn replaced(expr: &Expr, new: &Map<&Expr, Subquery>) -> Expr {
-            match (expr.map_operands(&mut |own| replaced(own, new)), new.get(expr)) {
-                (Expr::Subquery(_, operands), Some(subquery)) => Expr::Subquery(subquery.clone(), operands),
-                (other, _) => other,
+            self.prover.context = outer_context;
+            if let Some(rewriting) = outcome?
+                && (!is_scalar || result_type(&rewriting) == expr.kind())
+            {
+                replacements.insert(expr, subquery.with(rewriting));
             }
         }
-        Ok(block.map_exprs(|own| replaced(own, &new)))
+        Ok(block.map_exprs(|expr| replace_subqueries(expr, &replacements)))
     }
+
+    /// Returns what is known of the parameters of a subquery in `block`: they are the values of `operands` on
+    /// some rows of the block's sources. A view that has only such values is then enough for the subquery.
+    fn parameter_context(&mut self, block: &Block, subquery: &Query, operands: &[Expr]) -> Formula {
+        let rows = Block { filter: Vec::new(), outputs: operands.to_vec(), ..block.clone() }.build();
+        if rows.has_parameters || !subquery.has_parameters {
+            return Formula::TRUE;
+        }
+        let parameters = operands.iter().enumerate().map(|(index, operand)| parameter(index, operand.kind()));
+        self.prover.has_row(&rows, &parameters.collect_vec())
+    }
+}
+
+/// Replaces each source of a query. Returns `None` if one has no replacement, or if a function of the query
+/// would see a column of another type.
+pub(super) fn try_replace_sources(
+    query: &Query,
+    replace: impl FnMut(&Query) -> SearchResult<Query>,
+) -> SearchResult<Query> {
+    let sources: Option<Vec<_>> = query.shape.sources().iter().map(replace).collect::<Result<_, _>>()?;
+    Ok(sources.filter(|sources| query.shape.accepts(sources)).map(|sources| query.with_sources(sources)))
+}
+
+/// Replaces the subqueries in an expression, including those in the operands of others.
+fn replace_subqueries(expr: &Expr, replacements: &Map<&Expr, Subquery>) -> Expr {
+    let mut replaced = expr.map_operands(&mut |operand| replace_subqueries(operand, replacements));
+    if let (Expr::Subquery(subquery, _), Some(replacement)) = (&mut replaced, replacements.get(expr)) {
+        *subquery = replacement.clone();
+    }
+    replaced
+}
+
+/// Replaces each temporary view by its definition, in subqueries too.
+fn inline_temporary_views(query: &Query) -> Query {
+    if let Some(relation) = query.relation()
+        && relation.name.is_empty()
+        && let Some(definition) = &relation.definition
+    {
+        return definition.clone();
+    }
+    let sources = query.shape.sources().iter().map(inline_temporary_views).collect();
+    let Shape::Block(block) = &query.shape else { return query.with_sources(sources) };
+    let mut inline_in_subquery = |expr: &Expr| {
+        let Expr::Subquery(subquery, operands) = expr else { return None };
+        Some(Expr::Subquery(subquery.with(inline_temporary_views(subquery.query())), operands.clone()))
+    };
+    Block { sources, ..block.map_exprs(|expr| expr.replace(&mut inline_in_subquery)) }.build()
 }

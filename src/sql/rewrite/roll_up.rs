@@ -1,34 +1,41 @@
-//! The laws of roll-up, which are trusted.
+//! The laws of roll-up, which compute a grouping from the finer groupings of views.
 //!
-//! The query's rows are given as blocks, some of whose sources stand in for the rows beneath a view's grouping.
-//! With the grouping in its place, a row of a block stands for as many rows as the product of the groups' counts.
-//! Each aggregate has its share in such a row.
+//! ```text
+//! v = SELECT a, b, SUM(x) AS s, COUNT(*) AS n FROM t GROUP BY a, b
+//! SELECT a, SUM(x), SUM(b) FROM t GROUP BY a   =   SELECT a, SUM(s), SUM(b * n) FROM v GROUP BY a
+//! ```
 //!
-//! Where a view's group has keys that are equal and yet differ, it shows one of them. The block may then only
-//! compare that key, or group by it.
+//! The query's rows are given as blocks, some of whose sources stand in for the rows beneath a view's
+//! grouping. With the groupings in their places, a row of a block stands for as many rows as the product of
+//! the groups' counts, and gives a partial value of each aggregate.
+//!
+//! Where the keys of a view's group are equal and yet differ, as `'a'` and `'A'` may, the view shows one
+//! *representative*. The block may then only compare that key, or group by it.
+//!
+//! Trusted: no proof covers these laws, and every rewriting over a grouped view rests on them.
 
 use itertools::Itertools;
 
-use super::logic::Logic;
-use super::shares::{
-    allows_representatives, average, finished, folded, is_summable, key_allows_representatives, needed,
-    typed, unless_null,
+use super::partial_aggregates::{
+    average, cast_to_result, combine, finalize, is_summable, key_allows_representatives, partial_aggregates,
+    partial_allows_representatives, zero_if_null,
 };
-use crate::base::{Exhausted, Map};
+use super::prover::QueryProver;
+use crate::base::Map;
+use crate::engine::views::SearchResult;
 use crate::sql::syntax::{Aggregate, Block, Dialect, Expr, Fold, Function, Group, Query, Shape, Type};
 
-pub(super) struct RollUp<'r, 'l> {
+/// The roll-up of one grouping of the query.
+pub(super) struct RollUp<'r, 'p> {
     pub(super) group: &'r Group,
-    /// The grouping that each source stands in for.
+    /// For each stand-in, the view's grouping whose rows it stands in for.
     pub(super) stand_ins: &'r Map<Query, Query>,
-    pub(super) logic: &'r mut Logic<'l>,
+    pub(super) prover: &'r mut QueryProver<'p>,
     pub(super) dialect: Dialect,
 }
 
-type Found<T> = Result<Option<T>, Exhausted>;
-
-/// Ends the search, without a result, unless there is something.
-macro_rules! need {
+/// Unwraps an option, or returns `Ok(None)`. It is `?` for functions that return a [`SearchResult`].
+macro_rules! try_some {
     ($option:expr) => {
         match $option {
             Some(value) => value,
@@ -37,101 +44,95 @@ macro_rules! need {
     };
 }
 
-impl RollUp<'_, '_> {
-    /// The grouping, over the views' groupings. The rows have its keys, then the arguments of its aggregates.
-    pub(super) fn of(&mut self, rows: &Query) -> Found<Query> {
-        let branches = if let Shape::Union(all) = &rows.shape {
-            all.iter().map(Query::as_block).collect()
-        } else {
-            vec![rows.as_block()]
+impl<'r> RollUp<'r, '_> {
+    /// Returns the grouping as a query over the views' groupings. `rows` is a rewriting of its rows over the
+    /// stand-ins, with the keys first and then the arguments of the aggregates.
+    pub(super) fn apply(&mut self, rows: &Query) -> SearchResult<Query> {
+        let group = self.group;
+        let branches = match &rows.shape {
+            Shape::Union(branches) => branches.iter().map(Query::as_block).collect(),
+            _ => vec![rows.as_block()],
         };
-        let keys = self.group.keys;
-        // The aggregates get the types that they have in the query, so their arguments must. A count depends on
-        // the type only for what is equal.
-        let is_mistyped = |aggregate: &Aggregate| {
-            aggregate.argument.is_some_and(|place| {
-                let [wanted, found] = [&self.group.rows, rows].map(|query| query.columns[place].0);
-                let counts_alike = !aggregate.is_distinct || wanted.is_exact() && found.is_exact();
-                let is_free = aggregate.fold == Fold::Count && counts_alike;
-                !is_free && ![wanted, Type::UNKNOWN].contains(&found)
-            })
-        };
-        if self.group.aggregates.iter().any(is_mistyped) {
-            return Ok(None);
-        }
-        let is_lawless = |aggregate: &Aggregate| {
-            let needs_laws =
-                aggregate.fold == Fold::Avg || aggregate.fold == Fold::Sum && aggregate.is_distinct;
-            needs_laws
-                && aggregate.argument.is_some_and(|place| {
-                    !is_summable(rows.columns[place].0) && rows.columns[place].0 != Type::ANY
-                })
-        };
-        let tells_keys_apart = |block: &Block| {
-            let is_changed = self.is_representative(block);
-            !block.filter.iter().all(|condition| condition.respects_equality(&is_changed))
-                || !block.outputs[..keys].iter().all(|key| key_allows_representatives(key, &is_changed))
-        };
-        if self.group.aggregates.iter().any(is_lawless) || branches.iter().any(tells_keys_apart) {
+        if !group.aggregates.iter().all(|aggregate| self.has_suitable_argument(aggregate, rows))
+            || !branches.iter().all(|block| self.allows_representatives(block))
+        {
             return Ok(None);
         }
         // A view without keys has its row even where no rows lie beneath it.
-        let has_total = branches.iter().flat_map(|own| self.groupings(own)).any(|(_, own)| own.keys == 0);
-        if let [only] = &branches[..] {
-            let block = self.lifted(only, only.outputs[..keys].to_vec());
-            let query = block.clone().build();
-            let is_direct = match keys {
-                0 => has_total && block.filter.is_empty() && block.sources.len() == 1,
-                _ => !has_total && self.logic.is_key(&query, &(0..keys).collect_vec())?,
+        let has_grand_total = branches
+            .iter()
+            .flat_map(|block| self.view_groups(block))
+            .any(|(_, view_group)| view_group.keys == 0);
+        if let [block] = &branches[..] {
+            let mut ungrouped = self.over_groupings(block);
+            let has_same_groups = if group.keys == 0 {
+                has_grand_total && block.filter.is_empty() && block.sources.len() == 1
+            } else {
+                !has_grand_total
+                    && self.prover.is_key(&ungrouped.clone().build(), &Vec::from_iter(0..group.keys))?
             };
-            if is_direct {
-                let values: Option<Vec<Expr>> = self
-                    .group
-                    .aggregates
-                    .iter()
-                    .map(|own| Ok(self.direct(only, own)?.map(|value| typed(self.group, value, own))))
-                    .collect::<Result<_, _>>()?;
-                return Ok(
-                    values.map(|own| Block { outputs: [block.outputs, own].concat(), ..block }.build())
-                );
+            if has_same_groups {
+                for aggregate in &group.aggregates {
+                    let value = try_some!(self.final_value(block, aggregate)?);
+                    ungrouped.outputs.push(cast_to_result(group, value, aggregate));
+                }
+                return Ok(Some(ungrouped.build()));
             }
         }
-        if has_total { Ok(None) } else { self.again(&branches) }
+        if has_grand_total { Ok(None) } else { self.group_again(&branches) }
     }
 
-    /// The sources of a block that stand in for the rows of a grouping.
-    fn groupings(&self, block: &Block) -> Vec<(usize, Group)> {
-        block
-            .sources
-            .iter()
-            .enumerate()
-            .filter_map(|(place, own)| Some((place, self.stand_ins.get(own)?.summary()?.clone())))
-            .collect()
+    /// Returns whether the argument of an aggregate has a type in `rows` for which the laws hold.
+    fn has_suitable_argument(&self, aggregate: &Aggregate, rows: &Query) -> bool {
+        let &Aggregate { fold, is_distinct, argument: Some(column) } = aggregate else { return true };
+        let wanted = self.group.rows.columns[column].0;
+        let actual = rows.columns[column].0;
+        // An aggregate gets the type that it has in the query, so its argument must too. A count depends on
+        // the type only for which values are equal.
+        let ignores_type = fold == Fold::Count && (!is_distinct || wanted.is_exact() && actual.is_exact());
+        let needs_laws_of_sums = fold == Fold::Avg || fold == Fold::Sum && is_distinct;
+        (ignores_type || [wanted, Type::UNKNOWN].contains(&actual))
+            && (!needs_laws_of_sums || is_summable(actual) || actual == Type::ANY)
     }
 
-    /// Tells the columns of a block that are keys of which a group shows any one of several equal values.
-    fn is_representative(&self, block: &Block) -> impl Fn(usize, usize) -> bool + use<> {
-        let groupings = self.groupings(block);
-        move |source, place| {
-            groupings
+    /// Returns whether the filter and the keys of a block are the same whichever representatives the views
+    /// show.
+    fn allows_representatives(&self, block: &Block) -> bool {
+        let is_representative = self.representatives(block);
+        block.filter.iter().all(|condition| condition.respects_equality(&is_representative))
+            && block.outputs[..self.group.keys]
                 .iter()
-                .any(|(at, group)| *at == source && place < group.keys && !group.is_exact_key(place))
+                .all(|key| key_allows_representatives(key, &is_representative))
+    }
+
+    /// Returns the view's grouping for each source of a block that is a stand-in, by the source's index.
+    fn view_groups(&self, block: &Block) -> Map<usize, &'r Group> {
+        let sources = block.sources.iter().enumerate();
+        sources.filter_map(|(index, source)| Some((index, self.stand_ins.get(source)?.summary()?))).collect()
+    }
+
+    /// Returns a test of whether a column of a source of the block is a key that shows a representative.
+    fn representatives(&self, block: &Block) -> impl Fn(usize, usize) -> bool {
+        let view_groups = self.view_groups(block);
+        move |source, column| {
+            view_groups.get(&source).is_some_and(|group| column < group.keys && !group.is_exact_key(column))
         }
     }
 
-    /// The block with the groupings themselves, whose keys have the same places.
-    fn lifted(&self, block: &Block, outputs: Vec<Expr>) -> Block {
-        Block {
-            sources: block.sources.iter().map(|own| self.stand_ins.get(own).unwrap_or(own).clone()).collect(),
-            filter: block.filter.clone(),
-            outputs,
-        }
+    /// Returns the block with the views' groupings for their stand-ins, and with only the query's keys as
+    /// outputs. A grouping has its keys at the same positions as its stand-in.
+    fn over_groupings(&self, block: &Block) -> Block {
+        let sources =
+            block.sources.iter().map(|source| self.stand_ins.get(source).unwrap_or(source)).cloned();
+        let outputs = block.outputs[..self.group.keys].to_vec();
+        Block { sources: sources.collect(), filter: block.filter.clone(), outputs }
     }
 
-    /// The value of an aggregate where each group of the query is one row of the block.
-    fn direct(&mut self, block: &Block, aggregate: &Aggregate) -> Found<Expr> {
-        let is_alone = self.groupings(block).len() == 1;
-        if let Some((_, stored)) = self.stored(block, aggregate)?.filter(|_| is_alone) {
+    /// Returns the value of an aggregate, given that each group of the query is one row of the block.
+    fn final_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
+        if let Some((_, stored)) = self.find_stored(block, aggregate)?
+            && self.view_groups(block).len() == 1
+        {
             return Ok(Some(stored));
         }
         // Without keys the group may be empty, which only its count shows.
@@ -140,166 +141,172 @@ impl RollUp<'_, '_> {
         {
             return Ok(None);
         }
-        Ok(Some(match aggregate.fold {
+        // An argument that the views show has just one distinct value in the group.
+        let argument = self.visible_argument(block, aggregate);
+        Ok(match aggregate.fold {
             Fold::Count if aggregate.is_distinct => {
-                unless_null(need!(self.shown(block, aggregate)), Expr::integer(1), block)
+                argument.map(|value| zero_if_null(value, Expr::integer(1), block))
             }
             Fold::Avg if aggregate.is_distinct => {
-                average(need!(self.shown(block, aggregate)), Expr::integer(1), self.dialect)
+                argument.map(|value| average(value, Expr::integer(1), self.dialect))
             }
             Fold::Avg => {
                 let [sum, count] = [Fold::Sum, Fold::Count]
-                    .map(|fold| self.direct(block, &Aggregate { fold, ..*aggregate }));
-                average(need!(sum?), need!(count?), self.dialect)
+                    .map(|fold| self.final_value(block, &Aggregate { fold, ..*aggregate }));
+                Some(average(try_some!(sum?), try_some!(count?), self.dialect))
             }
-            _ => need!(self.share(block, aggregate)?),
-        }))
+            _ => self.partial_value(block, aggregate)?,
+        })
     }
 
-    /// A new grouping of the shares.
-    fn again(&mut self, branches: &[Block]) -> Found<Query> {
-        let (needed, mut blocks) = (needed(self.group), Vec::new());
+    /// Returns a new grouping of the partial values that the rows of the branches give.
+    fn group_again(&mut self, branches: &[Block]) -> SearchResult<Query> {
+        let mut partials = Vec::new();
         for block in branches {
-            let shares: Option<Vec<Expr>> =
-                needed.iter().map(|own| self.share(block, own)).collect::<Result<_, _>>()?;
-            blocks.push(
-                self.lifted(block, [&block.outputs[..self.group.keys], &need!(shares)].concat()).build(),
-            );
+            let mut branch = self.over_groupings(block);
+            for aggregate in partial_aggregates(self.group) {
+                branch.outputs.push(try_some!(self.partial_value(block, &aggregate)?));
+            }
+            partials.push(branch.build());
         }
-        Ok(Some(finished(self.group, &folded(self.group, Query::union(blocks)), self.dialect)))
+        Ok(Some(finalize(self.group, &combine(self.group, &Query::union(partials)), self.dialect)))
     }
 
-    /// What one row of the block adds to an aggregate, which is no average unless it is of distinct values.
-    fn share(&mut self, block: &Block, aggregate: &Aggregate) -> Found<Expr> {
-        let value = self.shown(block, aggregate);
+    /// Returns what one row of the block contributes to an aggregate, which is not an `AVG` without
+    /// `DISTINCT`.
+    fn partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
+        let argument = self.visible_argument(block, aggregate);
         if aggregate.is_distinct {
-            return Ok(value);
+            return Ok(argument);
         }
-        match (aggregate.fold, self.stored(block, aggregate)?, aggregate.argument) {
-            (Fold::Min | Fold::Max, stored, _) => Ok(value.or(stored.map(|(_, own)| own))),
-            (_, Some((source, stored)), _) => self.weighted(block, Some(stored), Some(source)),
-            (Fold::Sum, ..) => self.weighted(block, Some(need!(value)), None),
-            (_, _, Some(place)) if !self.logic.is_never_null(block, &block.outputs[place])? => Ok(value
-                .zip(self.weighted(block, None, None)?)
-                .map(|(value, count)| unless_null(value, count, block))),
-            _ => self.weighted(block, None, None),
+        match (aggregate.fold, self.find_stored(block, aggregate)?, aggregate.argument) {
+            (Fold::Min | Fold::Max, stored, _) => Ok(argument.or(stored.map(|(_, value)| value))),
+            (_, Some((source, stored)), _) => self.times_counts(block, stored, Some(source)),
+            (Fold::Sum, ..) => self.times_counts(block, try_some!(argument), None),
+            // What remains is a count, of a value that may be `NULL` or else of all rows.
+            (_, _, Some(column)) if !self.prover.is_never_null(block, &block.outputs[column])? => {
+                let count = try_some!(self.times_counts(block, Expr::integer(1), None)?);
+                Ok(argument.map(|value| zero_if_null(value, count, block)))
+            }
+            _ => self.times_counts(block, Expr::integer(1), None),
         }
     }
 
-    /// The value, or else 1, times the count of each grouping but one.
-    fn weighted(&mut self, block: &Block, value: Option<Expr>, except: Option<usize>) -> Found<Expr> {
+    /// Multiplies a value by the count of each view's group. If the value is `stored_in` one of the views, it
+    /// is a total over that view's group already, and is multiplied only by the other counts.
+    fn times_counts(&mut self, block: &Block, value: Expr, stored_in: Option<usize>) -> SearchResult<Expr> {
+        let mut to_count = self.view_groups(block);
+        to_count.retain(|&source, _| Some(source) != stored_in);
         // A view's own sum needs no law unless it is multiplied.
-        let is_stored_alone = except.is_some() && self.groupings(block).len() == 1;
-        if value.as_ref().is_some_and(|value| !is_summable(value.kind())) && !is_stored_alone {
+        if !is_summable(value.kind()) && (stored_in.is_none() || !to_count.is_empty()) {
             return Ok(None);
         }
-        // A product of two long integers overflows sooner than a sum of them.
-        let is_multiplied = except.is_none() && !self.groupings(block).is_empty();
-        let number = value.map(|value| match value.kind() {
+        let mut product = match value.kind() {
             Type::Boolean => value.retyped(Type::Integer),
-            Type::Long | Type::Unsigned if is_multiplied => value.retyped(Type::Wide),
+            // A product of two long integers overflows sooner than a sum of them.
+            Type::Long | Type::Unsigned if stored_in.is_none() && !to_count.is_empty() => {
+                value.retyped(Type::Wide)
+            }
             _ => value,
-        });
-        let mut factors = number.into_iter().filter(|own| *own != Expr::integer(1)).collect_vec();
-        for (source, group) in self.groupings(block).into_iter().filter(|(own, _)| Some(*own) != except) {
-            factors.push(need!(self.count(block, source, &group)?));
+        };
+        for (source, view_group) in to_count {
+            let count = try_some!(self.find_count(block, source, view_group)?);
+            product = if product == Expr::integer(1) {
+                count
+            } else {
+                Expr::Apply(Function::Multiply, vec![product, count])
+            };
         }
-        Ok(Some(
-            factors
-                .into_iter()
-                .reduce(|one, other| Expr::Apply(Function::Multiply, vec![one, other]))
-                .unwrap_or(Expr::integer(1)),
-        ))
+        Ok(Some(product))
     }
 
-    /// A column of the grouping that says how many rows a group has.
-    fn count(&mut self, block: &Block, source: usize, group: &Group) -> Found<Expr> {
-        for (place, own) in group
-            .aggregates
-            .iter()
-            .enumerate()
-            .filter(|(_, own)| !own.is_distinct)
-            .sorted_by_key(|(_, own)| own.argument)
-        {
-            let counts = match (own.fold, own.argument) {
+    /// Returns a column of a view's grouping that says how many rows a group has: `COUNT(*)`, the count of
+    /// something that is never `NULL`, or `SUM(1)`.
+    fn find_count(&mut self, block: &Block, source: usize, view_group: &Group) -> SearchResult<Expr> {
+        let stand_in = &block.sources[source];
+        let stored = view_group.aggregates.iter().zip(view_group.keys..);
+        for (aggregate, column) in stored.sorted_by_key(|(aggregate, _)| aggregate.argument) {
+            let counts_rows = match (aggregate.fold, aggregate.argument) {
+                _ if aggregate.is_distinct => false,
                 (Fold::Count, None) => true,
                 (Fold::Count, Some(argument)) => {
-                    self.logic.is_never_null(block, &block.sources[source].column(source, argument))?
+                    self.prover.is_never_null(block, &stand_in.column(source, argument))?
                 }
                 (Fold::Sum, Some(argument)) => {
-                    group.keys > 0 && group.rows.as_block().outputs[argument] == Expr::integer(1)
+                    view_group.keys > 0 && view_group.rows.as_block().outputs[argument] == Expr::integer(1)
                 }
                 _ => false,
             };
-            if counts {
-                return Ok(Some(self.stand_ins[&block.sources[source]].column(source, group.keys + place)));
+            if counts_rows {
+                return Ok(Some(self.stand_ins[stand_in].column(source, column)));
             }
         }
         Ok(None)
     }
 
-    /// A grouping that has this very aggregate, of an argument that is proved to be the same, and its column.
-    fn stored(&mut self, block: &Block, aggregate: &Aggregate) -> Found<(usize, Expr)> {
-        for (source, group) in self.groupings(block) {
-            let alike =
-                group.aggregates.iter().enumerate().filter(|(_, own)| {
-                    (own.fold, own.is_distinct) == (aggregate.fold, aggregate.is_distinct)
+    /// Finds a view's grouping that has this very aggregate, of an argument that is proved to be the same.
+    /// Returns the index of its source, and its column.
+    fn find_stored(&mut self, block: &Block, wanted: &Aggregate) -> SearchResult<(usize, Expr)> {
+        let wanted_argument = wanted.argument.map(|column| block.outputs[column].clone());
+        for (source, view_group) in self.view_groups(block) {
+            let stand_in = &block.sources[source];
+            let similar = (view_group.aggregates.iter().zip(view_group.keys..))
+                .filter(|(stored, _)| stored.fold == wanted.fold && stored.is_distinct == wanted.is_distinct)
+                .map(|(stored, column)| {
+                    (stored.argument.map(|index| stand_in.column(source, index)), column)
                 });
-            let wanted = aggregate.argument.map(|place| block.outputs[place].clone());
-            let argument =
-                |own: &Aggregate| own.argument.map(|place| block.sources[source].column(source, place));
-            for (place, own) in alike.sorted_by_key(|(_, own)| argument(own) != wanted) {
-                let is_same = match (argument(own), wanted.clone()) {
-                    (one, other) if one == other => true,
-                    (Some(one), Some(other))
-                        if one.kind() == other.kind() || one.kind().is_whole() && other.kind().is_whole() =>
-                    {
-                        self.logic.are_identical(block, [one, other])?
+            // An argument that is written the same way needs no proof, and so comes first.
+            for (argument, column) in similar.sorted_by_key(|(argument, _)| *argument != wanted_argument) {
+                let is_same = match (argument, wanted_argument.clone()) {
+                    (left, right) if left == right => true,
+                    (Some(left), Some(right)) => {
+                        (left.kind() == right.kind() || left.kind().is_whole() && right.kind().is_whole())
+                            && self.prover.are_identical(block, [left, right])?
                     }
                     _ => false,
                 };
                 if is_same {
-                    return Ok(Some((
-                        source,
-                        self.stand_ins[&block.sources[source]].column(source, group.keys + place),
-                    )));
+                    return Ok(Some((source, self.stand_ins[stand_in].column(source, column))));
                 }
             }
         }
         Ok(None)
     }
 
-    /// The argument of an aggregate, if it can be had from what is read, and so is the same throughout a view's group.
-    fn shown(&self, block: &Block, aggregate: &Aggregate) -> Option<Expr> {
-        let (groupings, mut is_shown) = (self.groupings(block), true);
-        let value = block.outputs[aggregate.argument?].map_columns(|source, place, kind| {
-            let own = Expr::Column(source, place, kind);
-            let from_keys =
-                |(_, group): &(usize, Group)| over_keys(group, place, &block.sources[source].shown(source));
-            let found = if place < block.sources[source].width {
-                Some(own.clone())
-            } else {
-                groupings.iter().find(|(own, _)| *own == source).and_then(from_keys)
-            };
-            // A group of 1 and 1.0 shows only one of them.
-            let is_mixed = |(own, group): &(usize, Group)| {
-                *own == source && group.rows.as_block().outputs.get(place).is_some_and(Expr::is_mixed)
-            };
-            is_shown &= found.is_some() && !groupings.iter().any(is_mixed);
-            found.unwrap_or(own)
+    /// Returns the argument of an aggregate in terms of what the sources show, if that is possible. It is
+    /// then the same throughout a view's group.
+    fn visible_argument(&self, block: &Block, aggregate: &Aggregate) -> Option<Expr> {
+        let view_groups = self.view_groups(block);
+        let mut is_visible = true;
+        let value = block.outputs[aggregate.argument?].map_columns(|source, column, sql_type| {
+            let query = &block.sources[source];
+            let mut visible = (column < query.width).then_some(Expr::Column(source, column, sql_type));
+            if let Some(view_group) = view_groups.get(&source) {
+                let outputs = view_group.rows.as_block().outputs;
+                let keys = &outputs[..view_group.keys];
+                visible = match outputs.get(column) {
+                    // A group of 1 and 1.0 shows only one of them.
+                    Some(output) if output.is_mixed() => None,
+                    Some(output) => visible.or_else(|| in_terms_of_keys(output, keys, &query.shown(source))),
+                    None => visible,
+                };
+            }
+            is_visible &= visible.is_some();
+            visible.unwrap_or(Expr::NULL)
         });
-        (is_shown && allows_representatives(aggregate.fold, &value, &self.is_representative(block)))
-            .then_some(value)
+        let is_exact = partial_allows_representatives(aggregate.fold, &value, &self.representatives(block));
+        (is_visible && is_exact).then_some(value)
     }
 }
 
-/// A column of a grouping's rows in terms of these values for its keys, if it is made of the keys alone.
-fn over_keys(group: &Group, place: usize, keys: &[Expr]) -> Option<Expr> {
-    let (outputs, mut is_covered) = (group.rows.as_block().outputs, true);
-    let value = outputs.get(place)?.replace(&mut |part| {
-        let key = outputs[..group.keys].iter().position(|own| own == part).map(|own| keys[own].clone());
-        is_covered &= key.is_some() || !matches!(part, Expr::Column(..));
-        key
+/// Returns a value with `key_columns` for the `keys` in it, if it is made of those alone. With the key
+/// `a + b` in the column `k`, the value `2 * (a + b)` becomes `2 * k`.
+fn in_terms_of_keys(value: &Expr, keys: &[Expr], key_columns: &[Expr]) -> Option<Expr> {
+    let mut is_covered = true;
+    let replaced = value.replace(&mut |part| {
+        let index = keys.iter().position(|key| key == part);
+        is_covered &= index.is_some() || !matches!(part, Expr::Column(..));
+        Some(key_columns[index?].clone())
     });
-    is_covered.then_some(value)
+    is_covered.then_some(replaced)
 }

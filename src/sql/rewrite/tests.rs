@@ -1,33 +1,40 @@
-//! The small databases on their own: they must refute a wrong law, and must not offer a doubtful witness.
+//! Tests the evaluator by itself: it must refute a wrong law, and must not offer a doubtful counterexample.
 
 use std::time::Duration;
 
 use super::SqlOptions;
-use super::menu::Menu;
-use super::refusal::{Judge, Trial};
+use super::evaluator::{Evaluator, TestOutcome};
+use super::sources::AllowedSources;
 use crate::base::{Budget, Source};
-use crate::sql::syntax::Dialect::{Duckdb, Mysql, Postgresql, Spark, Sqlite};
-use crate::sql::syntax::{Dialect, Statement, read_query, read_schema};
+use crate::sql::syntax::Dialect::{self, Duckdb, Mysql, Postgresql, Spark, Sqlite};
+use crate::sql::syntax::{read_query, read_schema};
 
-/// What the work makes of the first query's judge and the second query.
-fn judged<T>(
-    dialect: Dialect,
-    schema: &str,
-    queries: [&str; 2],
-    work: impl FnOnce(&Judge, &Statement) -> T,
-) -> T {
+/// Calls `run` with the evaluator of a query over a schema.
+fn with_evaluator<T>(dialect: Dialect, schema: &str, query: &str, run: impl FnOnce(Evaluator) -> T) -> T {
     let catalog = &read_schema(&Source::new("s.sql", schema), dialect).unwrap();
-    let [statement, other] =
-        &queries.map(|query| read_query(&Source::new("q.sql", query), catalog, dialect).ok().expect(query));
-    let question = &SqlOptions { dialect, ..SqlOptions::default() };
-    let menu = Menu::new(catalog, None, false).unwrap().0;
-    work(&Judge { statement, question, menu, budget: &Budget::lasting(Duration::MAX) }, other)
+    let statement = &read_query(&Source::new("q.sql", query), catalog, dialect).ok().expect(query);
+    let options = &SqlOptions { dialect, ..SqlOptions::default() };
+    let (sources, _) = &AllowedSources::new(catalog, options).unwrap();
+    run(Evaluator { statement, options, sources, budget: &Budget::lasting(Duration::MAX) })
+}
+
+/// Tests whether `SELECT rewritten FROM t` is a rewriting of `SELECT original FROM t`.
+fn test_values(dialect: Dialect, schema: &str, original: &str, rewritten: &str) -> TestOutcome {
+    with_evaluator(dialect, schema, &format!("SELECT {original} FROM t"), |evaluator| {
+        let source = Source::new("r.sql", format!("SELECT {rewritten} FROM t"));
+        let rewriting = read_query(&source, evaluator.sources.catalog, dialect).ok().expect(rewritten);
+        evaluator.test(&rewriting).unwrap()
+    })
+}
+
+fn has_counterexample(dialect: Dialect, schema: &str, query: &str) -> bool {
+    with_evaluator(dialect, schema, query, |evaluator| evaluator.find_counterexample(0).unwrap().is_some())
 }
 
 #[test]
 fn a_wrong_law_of_the_calendar_is_refuted() {
-    // Each row has a value or a condition, the same by a true law, and the same by a false one.
-    let rows = [
+    // Each case has a value or a condition, the same by a true law, and the same by a false one.
+    let cases = [
         (
             Postgresql,
             "date_trunc('month', ts)",
@@ -71,35 +78,29 @@ fn a_wrong_law_of_the_calendar_is_refuted() {
             "date(ts) < now() - INTERVAL '1 day'",
         ),
     ];
-    for (dialect, value, right, wrong) in rows {
-        let trial = |other: &str| {
-            let queries = [value, other].map(|value| format!("SELECT {value} FROM t"));
-            judged(dialect, "CREATE TABLE t (ts TIMESTAMP)", [&queries[0], &queries[1]], |judge, other| {
-                judge.trial(other)
-            })
-        };
-        assert_eq!([right, wrong].map(trial), [Ok(Trial::Passed), Ok(Trial::Failed)], "{value}");
+    for (dialect, value, right, wrong) in cases {
+        let test = |rewritten| test_values(dialect, "CREATE TABLE t (ts TIMESTAMP)", value, rewritten);
+        assert_eq!([right, wrong].map(test), [TestOutcome::Passed, TestOutcome::Failed], "{value}");
     }
 }
 
 #[test]
 fn numbers_that_differ_very_little_are_no_witness() {
     let schema = "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a * 0.000001 AS a FROM t";
-    assert_eq!(judged(Sqlite, schema, ["SELECT a FROM t"; 2], |judge, _| judge.witness(0)), Ok(None));
+    assert!(!has_counterexample(Sqlite, schema, "SELECT a FROM t"));
 }
 
 #[test]
-fn a_trial_that_computes_nothing_says_so() {
-    let query = "SELECT md5(s) FROM t";
-    let trial =
-        judged(Postgresql, "CREATE TABLE t (s TEXT NOT NULL)", [query; 2], |judge, other| judge.trial(other));
-    assert_eq!(trial, Ok(Trial::NotRun));
+fn a_test_that_evaluates_nothing_says_so() {
+    let outcome = test_values(Postgresql, "CREATE TABLE t (s TEXT NOT NULL)", "md5(s)", "md5(s)");
+    assert_eq!(outcome, TestOutcome::NotRun);
 }
 
 #[test]
 fn no_witness_rests_on_what_an_engine_would_store_or_compare_otherwise() {
-    // Each row has a column `c`, a condition on it that has a witness, and one whose witnesses would be wrong.
-    let rows = [
+    // Each case has a column `c`, a condition on it that has a witness, and one whose witnesses would be
+    // wrong.
+    let cases = [
         (Postgresql, "VARCHAR(2)", "c = 'ab'", "c = 'long'"),
         (Postgresql, "DATE", "c = '2020-02-01'", "c = '2020-2-1'"),
         (Postgresql, "INT", "COALESCE(c, 0) = 0", "COALESCE(c, '0') = 0 AND c IS NULL"),
@@ -115,12 +116,10 @@ fn no_witness_rests_on_what_an_engine_would_store_or_compare_otherwise() {
         (Mysql, "INT AUTO_INCREMENT UNIQUE", "c = 1", "c = 0"),
         (Mysql, "INT UNSIGNED", "c - 1 = 0", "c - 1 < 0"),
     ];
-    for (dialect, column, sound, doubtful) in rows {
-        let has_witness = |condition: &str| {
-            let schema = format!("CREATE TABLE t (c {column}, x INT); CREATE VIEW v AS SELECT c FROM t");
-            let query = format!("SELECT x FROM t WHERE {condition}");
-            judged(dialect, &schema, [&query; 2], |judge, _| judge.witness(0).unwrap().is_some())
-        };
+    for (dialect, column, sound, doubtful) in cases {
+        let schema = format!("CREATE TABLE t (c {column}, x INT); CREATE VIEW v AS SELECT c FROM t");
+        let has_witness =
+            |condition| has_counterexample(dialect, &schema, &format!("SELECT x FROM t WHERE {condition}"));
         assert_eq!([sound, doubtful].map(has_witness), [true, false], "{doubtful}");
     }
 }

@@ -1,0 +1,161 @@
+//! Proves statements about queries that hold on every legal database, such as that two have the same rows.
+//!
+//! Each question is posed as sentences that describe a counterexample. `true` means that a checked proof has
+//! refuted them, and `false` only that none was found.
+//!
+//! Trusted: every rewriting in SQL rests on these sentences saying what their functions promise.
+
+use itertools::Itertools;
+
+use crate::answer::Claim;
+use crate::base::{Budget, Exhausted, Span};
+use crate::engine::views::{ProofLimits, SchemaTheory, numbered_variables, skolem_constants, to_terms};
+use crate::logic::{Formula, Term};
+use crate::sql::encode::{Fact, SqlEncoder};
+use crate::sql::syntax::{Block, Catalog, Expr, Query};
+
+/// Encodes queries as they are needed, and keeps the proofs about them.
+pub(super) struct QueryProver<'p> {
+    encoder: SqlEncoder<'p>,
+    pub(super) theory: SchemaTheory,
+    /// For each constraint of the theory, where the schema states it, if it does.
+    pub(super) constraint_spans: Vec<Option<Span>>,
+    /// All that has been proved on the way to the current result.
+    pub(super) proofs: Vec<Claim>,
+    /// What is known of the parameters, while a subquery is being rewritten.
+    pub(super) context: Formula,
+    pub(super) limits: ProofLimits,
+    pub(super) budget: &'p Budget,
+}
+
+/// Whether a proof was found.
+type IsProved = Result<bool, Exhausted>;
+
+impl<'p> QueryProver<'p> {
+    pub(super) fn new(catalog: &'p Catalog, budget: &'p Budget) -> Self {
+        Self {
+            encoder: SqlEncoder::new(catalog),
+            theory: SchemaTheory::default(),
+            constraint_spans: Vec::new(),
+            proofs: Vec::new(),
+            context: Formula::TRUE,
+            limits: ProofLimits::in_round(0),
+            budget,
+        }
+    }
+
+    /// Runs the encoder, and adds the definitions and constraints that it makes to the theory.
+    pub(super) fn encode<T>(&mut self, run: impl FnOnce(&mut SqlEncoder) -> T) -> T {
+        let encoding = run(&mut self.encoder);
+        for fact in self.encoder.news.drain(..) {
+            match fact {
+                Fact::Definition(relation, arity, definition) => {
+                    self.theory.define(relation, arity, definition)
+                }
+                Fact::Constraint(sentence, span) => {
+                    self.theory.constrain(sentence);
+                    self.constraint_spans.push(span);
+                }
+            }
+        }
+        encoding
+    }
+
+    /// Returns the formula that says that the query has a row that starts with `prefix`.
+    pub(super) fn has_row(&mut self, query: &Query, prefix: &[Term]) -> Formula {
+        let rest = numbered_variables("H", query.columns.len()).split_off(prefix.len());
+        let relation = self.encode(|encoder| encoder.relation(query));
+        let atom = Formula::atom(relation, [prefix, &to_terms(&rest)].concat());
+        Formula::exists(rest, atom)
+    }
+
+    /// Tries to prove that the sentences cannot all hold in the context, and records the proof.
+    fn refute(&mut self, caption: &'static str, mut sentences: Vec<Formula>) -> IsProved {
+        sentences.push(self.context.clone());
+        let proof = Claim::find(caption, sentences, self.limits, &mut self.theory, self.budget)?;
+        let is_proved = proof.is_some();
+        self.proofs.extend(proof);
+        Ok(is_proved)
+    }
+
+    /// Proves a functional dependency: rows that agree on the `given` columns agree on the `dependent` ones.
+    pub(super) fn determines(&mut self, query: &Query, given: &[usize], dependent: &[usize]) -> IsProved {
+        if dependent.iter().all(|column| given.contains(column)) {
+            return Ok(true);
+        }
+        let [first, mut second] = two_rows(query);
+        for &column in given {
+            second[column] = first[column].clone();
+        }
+        let sentences = vec![
+            self.has_row(query, &first),
+            self.has_row(query, &second),
+            differ(&first, &second, dependent),
+        ];
+        self.refute("Rows that agree on some columns agree on others", sentences)
+    }
+
+    /// Proves that a grouping by these columns has one row in each group. If a column's type is not exact,
+    /// values in one group need only compare as equal, as `'a'` and `'A'` may.
+    pub(super) fn is_key(&mut self, query: &Query, columns: &[usize]) -> IsProved {
+        let is_exact = |&column: &usize| query.columns[column].0.is_exact();
+        if columns.iter().all(is_exact) || query.identity.iter().all(|column| columns.contains(column)) {
+            return self.determines(query, columns, &query.identity);
+        }
+        let [first, second] = &two_rows(query);
+        let mut sentences = vec![self.has_row(query, first), self.has_row(query, second)];
+        for &column in columns {
+            let mut key_in = |row: &[Term]| self.encoder.equality_key(&row[column], query.columns[column].0);
+            sentences.push(Formula::equal(&key_in(first), &key_in(second)));
+        }
+        sentences.push(differ(first, second, &query.identity));
+        self.refute("Rows that are equal on some columns are one row", sentences)
+    }
+
+    /// Proves that two values are the very same in each row of the block.
+    pub(super) fn are_identical(&mut self, block: &Block, values: [Expr; 2]) -> IsProved {
+        let pair = skolem_constants("c", 2);
+        let has_pair = self.has_row(&Block { outputs: values.into(), ..block.clone() }.build(), &pair);
+        self.refute(
+            "Two values are the same in all rows",
+            vec![has_pair, !Formula::equal(&pair[0], &pair[1])],
+        )
+    }
+
+    /// Proves that no row occurs twice.
+    pub(super) fn is_set(&mut self, query: &Query) -> IsProved {
+        self.determines(query, &(0..query.width).collect_vec(), &query.identity)
+    }
+
+    /// Proves that two queries have the same rows as sets.
+    pub(super) fn have_same_rows(&mut self, query: &Query, rewriting: &Query) -> IsProved {
+        let row = skolem_constants("c", query.width);
+        let in_query = self.has_row(query, &row);
+        let in_rewriting = self.has_row(rewriting, &row);
+        let extra_row = vec![in_rewriting.clone(), !in_query.clone()];
+        Ok(self.refute("Each row of the rewriting is one of the query", extra_row)?
+            && self.refute("Each row of the query is one of the rewriting", vec![in_query, !in_rewriting])?)
+    }
+
+    /// Proves that a condition is true of all rows of the block.
+    pub(super) fn always_holds(&mut self, block: &Block, condition: Expr) -> IsProved {
+        let mut exceptions = Block { outputs: Vec::new(), ..block.clone() };
+        exceptions.filter.push(condition.complement());
+        let has_exception = self.has_row(&exceptions.build(), &[]);
+        self.refute("A condition holds of all rows", vec![has_exception])
+    }
+
+    pub(super) fn is_never_null(&mut self, block: &Block, value: &Expr) -> IsProved {
+        Ok(!block.may_be_null(value) || self.always_holds(block, !value.clone().null_test())?)
+    }
+}
+
+/// Returns constants for two arbitrary rows of a query, with its hidden columns.
+fn two_rows(query: &Query) -> [Vec<Term>; 2] {
+    ["c", "d"].map(|name| skolem_constants(name, query.columns.len()))
+}
+
+/// Returns the formula that says that two rows differ in one of these columns.
+fn differ(first: &[Term], second: &[Term], columns: &[usize]) -> Formula {
+    !Formula::and(columns.iter().map(|&column| Formula::equal(&first[column], &second[column])))
+}

@@ -1,0 +1,85 @@
+//! Serves `--partial`: a view that has only some rows of a query gives those, and tables give the rest.
+//!
+//! ```text
+//! v = SELECT a FROM t WHERE b > 0
+//! SELECT a FROM t   =   SELECT a FROM v UNION ALL SELECT a FROM t WHERE (b > 0) IS NOT TRUE
+//! ```
+//!
+//! Trusted: such a rewriting rests on `split_by` putting each row in exactly one of the two parts.
+
+use itertools::Itertools;
+
+use super::rewriter::Rewriter;
+use super::whole_query::JoinOptions;
+use crate::engine::views::SearchResult;
+use crate::sql::syntax::{Block, Expr, Query, Shape};
+
+impl Rewriter<'_> {
+    /// Rewrites a query as a union of joins. If that reads only tables, it splits the query by the conditions
+    /// of each view in turn, until a view can supply the rows that satisfy them.
+    pub(super) fn rewrite_or_split(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+        let unsplit = self.rewrite_as_joins(query, options)?;
+        let reads_only_tables = |rewriting| self.sources.cost(rewriting).reads_only_tables;
+        if !self.sources.is_partial || !unsplit.as_ref().is_some_and(reads_only_tables) {
+            return Ok(unsplit);
+        }
+        let block = query.as_block();
+        let views = options.extra_sources.iter().chain(self.sources.relevant_to(query));
+        for conditions in views.map(|(view, _)| view_conditions(view, &block)).unique().collect_vec() {
+            let mut selective = Vec::new();
+            for condition in conditions {
+                if !self.prover.always_holds(&block, condition.clone())? {
+                    selective.push(condition);
+                }
+            }
+            if selective.is_empty() {
+                continue;
+            }
+            let [covered, rest] = split_by(&block, Expr::all(selective));
+            if let Some(covered) = self.rewrite_as_joins(&covered, options)?
+                && let cost = self.sources.cost(&covered)
+                && cost.sources > cost.tables
+            {
+                let rest = self.rewrite_or_split(&rest, options)?.unwrap_or(rest);
+                return Ok(Some(Query::union(vec![covered, rest])));
+            }
+        }
+        Ok(unsplit)
+    }
+}
+
+/// Returns the rows of a block for which the condition is true, and those for which it is false or `NULL`.
+fn split_by(block: &Block, condition: Expr) -> [Query; 2] {
+    let complement =
+        if block.may_be_null(&condition) { condition.clone().complement() } else { !condition.clone() };
+    [condition, complement].map(|condition| {
+        let mut part = block.clone();
+        part.filter.push(condition);
+        part.build()
+    })
+}
+
+/// Returns the conditions of a view, or of the rows that it groups, as conditions on those sources of the
+/// block that are the same tables. It leaves out any that has a subquery, or that the block has already.
+fn view_conditions(view: &Query, block: &Block) -> Vec<Expr> {
+    let mut view = view.unfolded().as_block();
+    if let [source] = &view.sources[..]
+        && let Shape::Group(group) = &source.shape
+    {
+        view = group.rows.as_block();
+    }
+    // Each source of the view is matched with the first equal source of the block that is still free.
+    let mut matches = Vec::new();
+    for source in &view.sources {
+        let mut equal = block.sources.iter().positions(|candidate| candidate == source);
+        matches.push(equal.find(|&index| !matches.contains(&Some(index))));
+    }
+    view.filter.retain(|condition| {
+        condition.subqueries().next().is_none()
+            && condition.columns().all(|(source, _)| matches[source].is_some())
+    });
+    let to_block =
+        |source: usize, column, sql_type| Expr::Column(matches[source].unwrap_or(0), column, sql_type);
+    let conditions = view.filter.iter().map(|condition| condition.map_columns(to_block));
+    conditions.filter(|condition| !block.filter.contains(condition)).collect()
+}

@@ -1,0 +1,224 @@
+//! Rewrites a whole query as a union of joins, by interpolation.
+//!
+//! First-order logic is about sets. For bags, the query is widened by as many of its hidden columns as make
+//! its rows distinct, and a rewriting must give those too, from the hidden columns of its sources if need be.
+//! If both are then sets, and the same set, their rows match one to one. The hidden columns are dropped at
+//! the end.
+//!
+//! Trusted: a result is returned only with proofs that it has the query's rows and, for bags, no duplicates.
+
+use itertools::Itertools;
+
+use super::assemble::{join_to_block, merge_filters, with_distinct_sources, with_semi_join};
+use super::rewriter::{Multiplicity, Rewriter};
+use crate::base::Exhausted;
+use crate::engine::views::{
+    Join, Negation, RewritingProblem, SearchResult, find_union_of_joins, numbered_variables, to_terms,
+};
+use crate::logic::{Formula, Symbol};
+use crate::sql::syntax::{Block, Expr, Query, Type};
+
+/// What a rewriting as a union of joins must keep, and what it may use.
+#[derive(Clone, Copy)]
+pub(super) struct JoinOptions<'o> {
+    pub(super) multiplicity: Multiplicity,
+    /// How many columns, from the first, must be readable. The rest may come from hidden columns.
+    pub(super) visible_columns: usize,
+    /// Temporary views that may be read besides the allowed sources, each with its cost.
+    pub(super) extra_sources: &'o [(Query, usize)],
+    pub(super) negation: Negation,
+}
+
+/// A query that is to be rewritten as a set, with all that its search needs.
+struct Target<'t> {
+    query: Query,
+    options: JoinOptions<'t>,
+    /// A variable for each column.
+    answers: Vec<Symbol>,
+    /// The indices of the candidates that may be used.
+    usable: Vec<usize>,
+}
+
+impl JoinOptions<'_> {
+    pub(super) fn new(query: &Query, multiplicity: Multiplicity) -> Self {
+        Self { multiplicity, visible_columns: query.width, extra_sources: &[], negation: Negation::Never }
+    }
+}
+
+impl Rewriter<'_> {
+    /// Rewrites a query as a union of joins. For a bag, it tries up to two minimal keys among the hidden
+    /// columns, since the views may have only one of them.
+    pub(super) fn rewrite_as_joins(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+        let hidden = match options.multiplicity {
+            Multiplicity::Bag => {
+                query.identity.iter().copied().filter(|&column| column >= query.width).unique().collect()
+            }
+            Multiplicity::Set => Vec::new(),
+        };
+        let mut tried_key = None;
+        for order in [hidden.iter().rev().copied().collect(), hidden] {
+            let widened = self.attempt(|rewriter| {
+                let key = rewriter.minimize_key(query, order)?;
+                if tried_key.as_ref() == Some(&key) {
+                    return Ok(None);
+                }
+                tried_key = Some(key.clone());
+                rewriter.rewrite_widened(query.project((0..query.width).chain(key)), options)
+            })?;
+            if let Some(rewriting) = widened {
+                return Ok(Some(rewriting.project(0..query.width)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Drops in turn each hidden column of `key` that the rest of it and the visible columns determine.
+    fn minimize_key(&mut self, query: &Query, mut key: Vec<usize>) -> Result<Vec<usize>, Exhausted> {
+        for dropped in key.clone() {
+            let rest = key.iter().copied().filter(|&column| column != dropped).collect_vec();
+            if self.prover.determines(
+                query,
+                &(0..query.width).chain(rest.clone()).collect_vec(),
+                &[dropped],
+            )? {
+                key = rest;
+            }
+        }
+        key.sort_unstable();
+        Ok(key)
+    }
+
+    /// Rewrites a query that shows all the columns that matter, and proves the result.
+    fn rewrite_widened(&mut self, query: Query, options: JoinOptions) -> SearchResult<Query> {
+        let usable = self.collect_candidates(&query, options.extra_sources);
+        let answers = numbered_variables("#A", query.width);
+        let has_answer = self.prover.has_row(&query, &to_terms(&answers));
+        let target = &Target { query, options, answers, usable };
+        let Some(joins) = self.find_joins(has_answer, target, &target.usable)? else { return Ok(None) };
+        let rewriting = match options.multiplicity {
+            Multiplicity::Set => Some(union(self.assemble(&joins, target)?, target)),
+            Multiplicity::Bag => self.assemble_without_duplicates(joins, target)?,
+        };
+        if let Some(rewriting) = rewriting
+            && has_target_types(&rewriting, target)
+            && self.prover.have_same_rows(&target.query, &rewriting)?
+        {
+            return Ok(Some(rewriting));
+        }
+        Ok(None)
+    }
+
+    /// Asks the interpolation engine for joins whose union is equivalent to a formula about the answers.
+    fn find_joins(&mut self, formula: Formula, target: &Target, usable: &[usize]) -> SearchResult<Vec<Join>> {
+        let prover = &mut self.prover;
+        let problem = RewritingProblem {
+            premise: formula.clone(),
+            conclusion: formula,
+            answers: target.answers.clone(),
+            visible_answers: target.options.visible_columns,
+            context: &prover.context,
+            accesses: &self.candidates.accesses,
+            usable,
+            negation: target.options.negation,
+            limits: prover.limits,
+        };
+        find_union_of_joins(&problem, &mut prover.theory, prover.budget)
+    }
+
+    /// Turns joins into blocks, and merges those that differ only in their filters.
+    fn assemble(&mut self, joins: &[Join], target: &Target) -> Result<Vec<Block>, Exhausted> {
+        let to_block = |join| join_to_block(join, &target.query, &self.candidates, &mut self.prover);
+        joins.iter().map(to_block).try_collect().map(merge_filters)
+    }
+
+    /// Returns the union of the joins in a form that is proved to have no row twice. `DISTINCT` is the last
+    /// choice if there are hidden columns, since it cannot be written for those.
+    fn assemble_without_duplicates(&mut self, mut joins: Vec<Join>, target: &Target) -> SearchResult<Query> {
+        let blocks = self.assemble(&joins, target)?;
+        let plain = union(blocks.clone(), target);
+        if self.prover.is_set(&plain)? {
+            return Ok(Some(plain));
+        }
+        let distinct = (plain.width > 0).then(|| plain.distinct()).filter(|query| self.sources.allows(query));
+        if distinct.is_some() && target.query.width == target.options.visible_columns {
+            return Ok(distinct);
+        }
+        if let Some(rewriting) = self.remove_duplicates(blocks, target)? {
+            return Ok(Some(rewriting));
+        }
+        // The joins may overlap. They are made disjoint in their order, and then in the opposite one.
+        for _ in 0..2 {
+            if joins.len() > 1
+                && let Some(disjoint) = self.make_disjoint(&joins, target)?
+                && let blocks = self.assemble(&disjoint, target)?
+                && let Some(rewriting) = self.remove_duplicates(blocks, target)?
+            {
+                return Ok(Some(rewriting));
+            }
+            joins.reverse();
+        }
+        Ok(distinct)
+    }
+
+    /// Keeps the sources that only test a row from multiplying it, by `EXISTS` or by `DISTINCT` on a source.
+    /// Returns the union of the blocks, if it is then proved to have no row twice.
+    fn remove_duplicates(&mut self, mut blocks: Vec<Block>, target: &Target) -> SearchResult<Query> {
+        'blocks: for block in &mut blocks {
+            let semi_join = with_semi_join(block).unwrap_or(block.clone());
+            let distinct = with_distinct_sources(semi_join.clone());
+            for form in [block.clone(), semi_join, distinct].into_iter().unique() {
+                if self.prover.is_set(&form.clone().build())? {
+                    *block = form;
+                    continue 'blocks;
+                }
+            }
+            return Ok(None);
+        }
+        let is_single = blocks.len() == 1;
+        let rewriting = union(blocks, target);
+        Ok((is_single || self.prover.is_set(&rewriting)?).then_some(rewriting))
+    }
+
+    /// Rewrites each join without the rows of those before it. Unless negation is allowed, it may use only
+    /// its own sources for that, with more tests: `a > 1` and `a > 0` become `a > 1` and
+    /// `a > 0 AND NOT a > 1`.
+    fn make_disjoint(&mut self, joins: &[Join], target: &Target) -> SearchResult<Vec<Join>> {
+        let answers = to_terms(&target.answers);
+        let formulas =
+            joins.iter().map(|join| join.to_formula(&self.candidates.accesses, &answers)).collect_vec();
+        let mut disjoint = vec![joins[0].clone()];
+        for (index, join) in joins.iter().enumerate().skip(1) {
+            let earlier = Formula::or(formulas[..index].to_vec());
+            let new_rows = Formula::and([formulas[index].clone(), !earlier]).with_distinct_variables();
+            let mut usable = target.usable.clone();
+            if target.options.negation == Negation::Never {
+                usable.retain(|&access| {
+                    !self.candidates.accesses[access].is_stored()
+                        || join.subgoals.iter().any(|subgoal| subgoal.access == access)
+                });
+            }
+            let Some(joins) = self.find_joins(new_rows, target, &usable)? else { return Ok(None) };
+            disjoint.extend(joins);
+        }
+        Ok(Some(disjoint))
+    }
+}
+
+/// Returns whether the visible columns of a rewriting have types that may stand for those of the target.
+/// Equal numbers may stand for each other, and so may equal strings of one type. A date is not a string.
+fn has_target_types(rewriting: &Query, target: &Target) -> bool {
+    let columns = rewriting.columns.iter().zip(&target.query.columns);
+    columns.take(target.options.visible_columns).all(|(&(actual, _), &(wanted, _))| {
+        [wanted, Type::UNKNOWN].contains(&actual)
+            || actual.is_like(wanted) && wanted.family() != Type::Timestamp
+    })
+}
+
+/// Returns `UNION ALL` of the blocks. For no blocks, it returns a query with the target's types and no row.
+fn union(mut blocks: Vec<Block>, target: &Target) -> Query {
+    if blocks.is_empty() {
+        let outputs = target.query.shown(0).iter().map(|column| Expr::NULL.retyped(column.kind())).collect();
+        blocks.push(Block { sources: Vec::new(), filter: vec![Expr::Or(Vec::new())], outputs });
+    }
+    Query::union(blocks.into_iter().map(Block::build).collect())
+}
