@@ -173,8 +173,7 @@ impl RewriteQuestion<'_> {
         answer::exhibit(&prover.proofs, &mut prover.theory, self.artifacts, prover.budget)?;
         answer.explanation.push(self.explain_constraints());
         if outcome == TestOutcome::NotRun {
-            let note =
-                "It was not also run on small databases, as betwixt cannot evaluate all of its expressions.";
+            let note = "It was not also run on small databases, as betwixt could not evaluate it on any.";
             answer.explanation.push(note.to_owned());
         }
         if self.statement.limit.is_some() {
