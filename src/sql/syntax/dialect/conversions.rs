@@ -1,73 +1,83 @@
-//! How a value gets the type of the one that it stands in for, as far as its engine minds.
+//! The casts that give a value in a rewriting the type of the value that it replaces.
+//!
+//! If the query has `COUNT(*)` and the rewriting has `SUM(n)`, PostgreSQL makes the first a `BIGINT` and the
+//! second a `NUMERIC`, so the rewriting needs `CAST(SUM(n) AS BIGINT)`. A cast is written only where the
+//! engine could tell the difference.
+//!
+//! Trusted: the check of a printed result assumes that these casts keep the value and give it the right type.
 
-use super::Dialect;
-use super::Dialect::{Duckdb, Mysql, Postgresql, Spark, Sqlite};
-use crate::sql::syntax::catalog::Catalog;
-use crate::sql::syntax::expression::{Comparison, Expr};
-use crate::sql::syntax::function::Function;
-use crate::sql::syntax::kind::Type;
+use super::Dialect::{self, *};
+use crate::sql::syntax::{Catalog, Comparison, Expr, Function, Type};
 
 impl Dialect {
-    /// What [`Function::Retyped`] stands for. Takes `NULL`, an integer, a truth value or a real number.
-    pub(crate) fn converted(self, value: &Expr, kind: Type, catalog: &Catalog) -> Expr {
-        let cast =
-            |name: &str, kind: Type| Expr::Apply(Function::Cast(name.into(), kind), vec![value.clone()]);
+    /// Returns the SQL expression that gives `value` the type `target`. The value must be `NULL`, an integer,
+    /// a truth value or a real number.
+    // RENAME converted -> convert
+    pub(crate) fn converted(self, value: &Expr, target: Type, catalog: &Catalog) -> Expr {
+        let cast = |name: &str, result| Expr::Apply(Function::Cast(name.into(), result), vec![value.clone()]);
         let is_narrow = !matches!(value.kind(), Type::Long | Type::Wide);
-        match (value.kind(), kind, self) {
+        match (value.kind(), target, self) {
             (Type::UNKNOWN, _, Postgresql | Duckdb | Spark)
-                if let Some(name) = self.name_of(kind, catalog) =>
+                if let Some(name) = self.null_type_name(target, catalog) =>
             {
-                cast(name, kind)
+                cast(name, target)
             }
-            (Type::Unsigned, Type::Boolean | Type::Integer | Type::Long, Mysql) => cast("SIGNED", kind),
-            (Type::Long | Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", kind),
+            (Type::Unsigned, Type::Boolean | Type::Integer | Type::Long, Mysql) => cast("SIGNED", target),
+            (Type::Long | Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", target),
             (.., Sqlite | Mysql) => value.clone(),
             (_, Type::Boolean, _) => value.clone().compare(Comparison::NotEqual, Expr::integer(0)),
             (Type::Boolean, Type::Long | Type::Wide, _) => {
-                self.converted(&cast("INTEGER", Type::Integer), kind, catalog)
+                self.converted(&cast("INTEGER", Type::Integer), target, catalog)
             }
-            // A wider integer gives the same results as a narrow one, and a cast to the narrow one might fail.
+            // A wider integer gives the same results as a narrow one, and a narrowing cast might fail.
             (Type::Integer | Type::Long | Type::Wide, Type::Tiny | Type::Small, _) => value.clone(),
             (_, Type::Tiny | Type::Small | Type::Narrow | Type::Integer, _) => cast("INTEGER", Type::Integer),
-            (_, Type::Long, Postgresql | Duckdb) => cast("BIGINT", kind),
-            (_, Type::Long | Type::Wide, Spark) if is_narrow => cast("BIGINT", kind),
-            (_, Type::Wide, Postgresql) => cast("NUMERIC", kind),
-            (_, Type::Wide, Duckdb) => cast("HUGEINT", kind),
+            (_, Type::Long, Postgresql | Duckdb) => cast("BIGINT", target),
+            (_, Type::Long | Type::Wide, Spark) if is_narrow => cast("BIGINT", target),
+            (_, Type::Wide, Postgresql) => cast("NUMERIC", target),
+            (_, Type::Wide, Duckdb) => cast("HUGEINT", target),
             _ => value.clone(),
         }
     }
 
-    /// Whether the conversion fails on some values.
-    pub(crate) fn narrows(self, from: Type, to: Type) -> bool {
-        matches!((from, to), (Type::Long | Type::Wide, Type::Integer | Type::Narrow))
+    /// Returns whether the conversion from `source` to `target` fails on some values.
+    // RENAME narrows -> conversion_may_overflow
+    pub(crate) fn narrows(self, source: Type, target: Type) -> bool {
+        matches!((source, target), (Type::Long | Type::Wide, Type::Integer | Type::Narrow))
             && !matches!(self, Sqlite | Mysql)
     }
 
-    /// Whether a `NULL` can be written so that it passes for a value of this type. PostgreSQL takes a bare one
-    /// for text.
-    pub(crate) fn has_null_of(self, kind: Type, catalog: &Catalog) -> bool {
-        self != Postgresql || kind.is_whole() || self.name_of(kind, catalog).is_some()
+    /// Returns whether a `NULL` of the type `target` can be written. PostgreSQL takes a bare `NULL` for text,
+    /// so it needs a type name to cast to.
+    // RENAME has_null_of -> can_write_null
+    pub(crate) fn has_null_of(self, target: Type, catalog: &Catalog) -> bool {
+        self != Postgresql || target.is_whole() || self.null_type_name(target, catalog).is_some()
     }
 
-    /// The type to cast a `NULL` to, which an engine would otherwise take for text or an integer.
-    fn name_of(self, kind: Type, catalog: &Catalog) -> Option<&str> {
-        let declared = || {
-            let mut types = catalog.relations.values().flat_map(|relation| &relation.table.types);
-            let declared =
-                types.find(|declared| declared.kind == kind).filter(|_| catalog.dialect == self)?;
-            Some(&*declared.written).filter(|name| !name.contains(['\'', '<', '`']))
-        };
-        match kind {
+    /// Returns the type name for `CAST(NULL AS …)`, without which an engine takes `NULL` for text or for an
+    /// integer. There is none for the integer types, which are converted as any other integer is.
+    fn null_type_name(self, target: Type, catalog: &Catalog) -> Option<&str> {
+        match target {
             Type::Boolean => Some("BOOLEAN"),
-            Type::Text | Type::Collated(_) if self == Spark => Some("STRING"),
-            Type::Text | Type::Collated(_) => Some("TEXT"),
+            Type::Text | Type::Collated(_) => Some(if self == Spark { "STRING" } else { "TEXT" }),
             Type::Date => Some("DATE"),
             Type::Instant if self != Spark => Some("TIMESTAMPTZ"),
-            _ if kind.is_time() => Some("TIMESTAMP"),
-            Type::Real(..) => declared().or(Some(if self == Postgresql { "NUMERIC" } else { "DOUBLE" })),
+            _ if target.is_time() => Some("TIMESTAMP"),
+            Type::Real(..) => {
+                let default = if self == Postgresql { "NUMERIC" } else { "DOUBLE" };
+                self.declared_type_name(target, catalog).or(Some(default))
+            }
             Type::INTERVAL if self != Spark => Some("INTERVAL"),
-            _ if kind.is_whole() => None,
-            _ => declared(),
+            _ if target.is_whole() => None,
+            _ => self.declared_type_name(target, catalog),
         }
+    }
+
+    /// Returns the name under which the schema first declares a column of the type `target`, provided that
+    /// the schema is in this dialect and the name is simple enough to stand in a cast.
+    fn declared_type_name(self, target: Type, catalog: &Catalog) -> Option<&str> {
+        let mut columns = catalog.relations.values().flat_map(|relation| &relation.table.types);
+        let name = &columns.find(|column| column.kind == target)?.written;
+        (catalog.dialect == self && !name.contains(['\'', '<', '`'])).then_some(name)
     }
 }

@@ -1,30 +1,29 @@
-//! DuckDB 1, whose parser comes from PostgreSQL's.
+//! The dialect table of DuckDB 1, whose parser is derived from PostgreSQL's.
+//!
+//! Trusted: every verdict in this dialect assumes that DuckDB behaves as the table says.
 
-use super::functions::Argument::{Any, Number, Of, Text, Time, Whole};
-use super::functions::Arguments::{Just, Several};
-use super::functions::{Returns, Signature};
+use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, LONG, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{FRAME_EXCLUSION, Lexis, Rules, ViewBinding, postgresql};
-use crate::sql::syntax::kind::Type;
+use super::{FRAME_EXCLUSION, LexicalRules, Rules, ViewBinding, postgresql};
+use crate::sql::syntax::Type;
 
-const TEXT: Returns = Returns::Of(Type::Text);
-const LONG: Returns = Returns::Of(Type::Long);
-const DATE: Returns = Returns::Of(Type::Date);
-
-pub(super) const RULES: Rules = Rules {
+pub(super) const TABLE: Rules = Rules {
     engine: "DuckDB",
-    lexis: Lexis { operators: &[("==", "="), ("~~", "~~"), ("!~~", "!~~")], ..postgresql::LEXIS },
+    lexis: LexicalRules {
+        operators: &[("==", "="), ("~~", "~~"), ("!~~", "!~~")],
+        ..postgresql::LEXICAL_RULES
+    },
     reserved: "all analyse analyze and anti any array as asc asof asymmetric at authorization binary both by \
-        case cast check collate collation column concurrently constraint create cross default deferrable desc \
-        describe distinct do else end except false fetch for foreign freeze from full glob group having ilike \
-        in initially inner intersect into is isnull join lambda lateral leading left like limit natural not \
-        notnull null offset on only or order outer overlaps pivot pivot_longer pivot_wider placing positional \
-        primary qualify references returning right select semi show similar some summarize symmetric table \
-        tablesample then to trailing true union unique unpack unpivot using variadic verbose when where window \
-        with",
+        case cast check collate collation column concurrently constraint create cross default deferrable \
+        desc describe distinct do else end except false fetch for foreign freeze from full glob group having \
+        ilike in initially inner intersect into is isnull join lambda lateral leading left like limit \
+        natural not notnull null offset on only or order outer overlaps pivot pivot_longer pivot_wider \
+        placing positional primary qualify references returning right select semi show similar some \
+        summarize symmetric table tablesample then to trailing true union unique unpack unpivot using \
+        variadic verbose when where window with",
     pseudo_columns: "rowid user current_user session_user current_role current_catalog current_schema \
         current_time localtime localtimestamp",
-    unparsed: &[
+    unparsed_syntax: &[
         "IN [",
         "FOR _ IN",
         "LIMIT _ %|PERCENT",
@@ -36,11 +35,11 @@ pub(super) const RULES: Rules = Rules {
     precedence: postgresql::PRECEDENCE,
     types: &[
         ("BOOL, BOOLEAN", Storage::Boolean),
-        ("TINYINT, INT1", Storage::Whole(Type::Tiny, 8)),
-        ("SMALLINT, INT2", Storage::Whole(Type::Small, 16)),
-        ("INT, INTEGER, INT4", Storage::Whole(Type::Integer, 32)),
-        ("BIGINT, INT8, LONG", Storage::Whole(Type::Long, 64)),
-        ("HUGEINT", Storage::Whole(Type::Wide, 128)),
+        ("TINYINT, INT1", Storage::Integer(Type::Tiny, 8)),
+        ("SMALLINT, INT2", Storage::Integer(Type::Small, 16)),
+        ("INT, INTEGER, INT4", Storage::Integer(Type::Integer, 32)),
+        ("BIGINT, INT8, LONG", Storage::Integer(Type::Long, 64)),
+        ("HUGEINT", Storage::Integer(Type::Wide, 128)),
         ("NUMERIC, DECIMAL, DEC", Storage::Decimal(Some((18, 3)))),
         ("REAL, FLOAT4, FLOAT", Storage::Float),
         ("DOUBLE, DOUBLE PRECISION, FLOAT8", Storage::Double),
@@ -56,63 +55,63 @@ pub(super) const RULES: Rules = Rules {
     ],
     binary_collation: "binary",
     collations: "nocase noaccent nfc",
-    string: Type::Text,
+    text_type: Type::Text,
     sorts_by_bytes: true,
     truncates_quotients: false,
     functions: &[
-        Signature("lower upper lcase ucase trim ltrim rtrim md5 reverse", Just(&[Text]), TEXT),
-        Signature("trim ltrim rtrim", Just(&[Text, Text]), TEXT),
-        Signature("left right repeat substr", Just(&[Text, Whole]), TEXT),
-        Signature("substr", Just(&[Text, Whole, Whole]), TEXT),
-        Signature("lpad rpad", Just(&[Text, Whole, Text]), TEXT),
-        Signature("replace regexp_replace translate", Just(&[Text, Text, Text]), TEXT),
-        Signature("split_part", Just(&[Text, Text, Whole]), TEXT),
-        Signature("chr", Just(&[Whole]), TEXT),
-        Signature("hex", Just(&[Text]), TEXT),
-        Signature("concat", Several(Text), TEXT),
-        Signature("concat_ws format printf", Several(Any), TEXT),
-        Signature("strftime", Just(&[Time, Text]), TEXT),
-        Signature("strftime", Just(&[Text, Time]), TEXT),
-        Signature("ascii unicode", Just(&[Text]), Returns::Of(Type::Integer)),
-        Signature("bit_length char_length character_length length", Just(&[Text]), LONG),
-        Signature("instr strpos position", Just(&[Text, Text]), LONG),
+        Signature("lower upper lcase ucase trim ltrim rtrim md5 reverse", Exactly(&[Text]), TEXT),
+        Signature("trim ltrim rtrim", Exactly(&[Text, Text]), TEXT),
+        Signature("left right repeat substr", Exactly(&[Text, Integer]), TEXT),
+        Signature("substr", Exactly(&[Text, Integer, Integer]), TEXT),
+        Signature("lpad rpad", Exactly(&[Text, Integer, Text]), TEXT),
+        Signature("replace regexp_replace translate", Exactly(&[Text, Text, Text]), TEXT),
+        Signature("split_part", Exactly(&[Text, Text, Integer]), TEXT),
+        Signature("chr", Exactly(&[Integer]), TEXT),
+        Signature("hex", Exactly(&[Text]), TEXT),
+        Signature("concat", TwoOrMore(Text), TEXT),
+        Signature("concat_ws format printf", TwoOrMore(Any), TEXT),
+        Signature("strftime", Exactly(&[Time, Text]), TEXT),
+        Signature("strftime", Exactly(&[Text, Time]), TEXT),
+        Signature("ascii unicode", Exactly(&[Text]), INTEGER),
+        Signature("bit_length char_length character_length length", Exactly(&[Text]), LONG),
+        Signature("instr strpos position", Exactly(&[Text, Text]), LONG),
         Signature(
             "year quarter month week day dayofmonth dayofweek dayofyear weekday hour minute",
-            Just(&[Time]),
+            Exactly(&[Time]),
             LONG,
         ),
-        Signature("datediff date_sub", Just(&[Text, Time, Time]), LONG),
-        Signature("date last_day", Just(&[Time]), DATE),
-        Signature("make_date", Just(&[Whole, Whole, Whole]), DATE),
-        Signature("date_trunc", Just(&[Text, Of(Type::Instant)]), Returns::Of(Type::Instant)),
-        Signature("date_trunc", Just(&[Text, Time]), Returns::Of(Type::TRUNCATED)),
-        Signature("date_add", Just(&[Time, Of(Type::INTERVAL)]), Returns::Other),
-        Signature("date_part", Just(&[Text, Time]), Returns::Rounded),
-        Signature("extract", Just(&[Time]), Returns::Rounded),
-        Signature("abs", Just(&[Number]), Returns::Number),
-        Signature("mod", Just(&[Number, Number]), Returns::Number),
-        Signature("ceil ceiling floor round sign trunc", Just(&[Number]), Returns::Rounded),
-        Signature("round", Just(&[Number, Whole]), Returns::Rounded),
+        Signature("datediff date_sub", Exactly(&[Text, Time, Time]), LONG),
+        Signature("date last_day", Exactly(&[Time]), DATE),
+        Signature("make_date", Exactly(&[Integer, Integer, Integer]), DATE),
+        Signature("date_trunc", Exactly(&[Text, Of(Type::Instant)]), Returns::Of(Type::Instant)),
+        Signature("date_trunc", Exactly(&[Text, Time]), Returns::Of(Type::TRUNCATED)),
+        Signature("date_add", Exactly(&[Time, Of(Type::INTERVAL)]), Returns::Other),
+        Signature("date_part", Exactly(&[Text, Time]), Returns::Rounded),
+        Signature("extract", Exactly(&[Time]), Returns::Rounded),
+        Signature("abs", Exactly(&[Number]), Returns::Number),
+        Signature("mod", Exactly(&[Number, Number]), Returns::Number),
+        Signature("ceil ceiling floor round sign trunc", Exactly(&[Number]), Returns::Rounded),
+        Signature("round", Exactly(&[Number, Integer]), Returns::Rounded),
         Signature(
             "acos asin atan cbrt cos degrees exp ln log log10 log2 radians sin sqrt tan",
-            Just(&[Number]),
+            Exactly(&[Number]),
             Returns::Real,
         ),
-        Signature("atan2 log pow power", Just(&[Number, Number]), Returns::Real),
-        Signature("pi", Just(&[]), Returns::Real),
-        Signature("nullif greatest least", Several(Any), Returns::Choice),
-        Signature("json_extract", Just(&[Any, Text]), Returns::Other),
+        Signature("atan2 log pow power", Exactly(&[Number, Number]), Returns::Real),
+        Signature("pi", Exactly(&[]), Returns::Real),
+        Signature("nullif greatest least", TwoOrMore(Any), Returns::Choice),
+        Signature("json_extract", Exactly(&[Any, Text]), Returns::Other),
     ],
-    statements: &[
+    harmless_statements: &[
         "ANALYZE|VACUUM|CHECKPOINT|TRUNCATE ..",
         "INSERT|UPDATE|DELETE|COPY ..",
         "COMMENT ..",
         "CREATE|DROP SEQUENCE ..",
         "ATTACH|LOAD ..",
     ],
-    settings: "enable_progress_bar memory_limit temp_directory threads",
-    column_clauses: &["USING COMPRESSION _"],
-    table_clauses: &[],
-    alterations: &["ALTER COLUMN? _ SET DEFAULT ..", "ALTER COLUMN? _ DROP DEFAULT"],
-    views: ViewBinding::Unknown,
+    harmless_settings: "enable_progress_bar memory_limit temp_directory threads",
+    harmless_column_clauses: &["USING COMPRESSION _"],
+    harmless_table_clauses: &[],
+    harmless_alterations: &["ALTER COLUMN? _ SET DEFAULT ..", "ALTER COLUMN? _ DROP DEFAULT"],
+    view_binding: ViewBinding::Unknown,
 };

@@ -1,134 +1,152 @@
-//! The type of a call, from the function's name and the types of its arguments.
+//! Finds the result type of a function call from the function's name and the types of its arguments.
+//!
+//! Nothing is known about what a function computes, except that it is deterministic. The result type says
+//! whether equal results are identical: those of `round(x)` are, and those of `sqrt(x)` need not be.
+//!
+//! Trusted: a result type that is wrongly exact would let a proof replace a value by one that is only equal.
 
 use itertools::Itertools;
 
 use super::{Dialect, lists};
-use crate::sql::syntax::expression::{Constant, Expr};
-use crate::sql::syntax::kind::{Origin, Scale, Type};
+use crate::sql::syntax::kind::{Origin, Scale};
+use crate::sql::syntax::{Constant, Expr, Type};
 
-/// Some functions, in lower case, with the arguments that they take and what they then return.
+/// The names of some functions in lower case, the arguments that they accept, and what they then return.
 pub(super) struct Signature(pub(super) &'static str, pub(super) Arguments, pub(super) Returns);
 
+/// The argument lists that a signature accepts.
 pub(super) enum Arguments {
-    Just(&'static [Argument]),
-    /// Two or more of this kind.
-    Several(Argument),
+    Exactly(&'static [Argument]),
+    TwoOrMore(Argument),
 }
 
+/// The values that a signature accepts as one argument.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Argument {
     Text,
-    Whole,
+    Integer,
     Number,
-    /// A date or a timestamp. Where an engine reads those from text, text too.
+    /// A date or a timestamp, or text in an engine that reads times from text.
     Time,
+    /// A value of exactly this type.
     Of(Type),
-    /// Anything. The function may write it as text.
+    /// Any value. The function may convert it to text.
     Any,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// What a function returns.
+#[derive(PartialEq)]
 pub(super) enum Returns {
     /// A value of this type. Text inherits a collation from the arguments.
     Of(Type),
-    /// A number that is written in only one way, of a type that depends on the arguments.
+    /// A number that has only one printed form, of a type that depends on the arguments.
     Rounded,
     /// A floating-point number or a decimal.
     Real,
-    /// A number that is an integer if all arguments are.
+    /// A number that is an integer if all arguments are integers.
     Number,
     /// One of the arguments.
     Choice,
-    /// A value of a type that is not known.
+    /// A value of unknown type.
     Other,
 }
 
-/// What is known of a call of a listed function.
-pub(crate) struct Call {
+pub(super) const TEXT: Returns = Returns::Of(Type::Text);
+pub(super) const INTEGER: Returns = Returns::Of(Type::Integer);
+pub(super) const LONG: Returns = Returns::Of(Type::Long);
+pub(super) const DATE: Returns = Returns::Of(Type::Date);
+
+/// What is known about one call of a listed function.
+pub(crate) struct CallTyping {
+    // RENAME result -> result_type
     pub(crate) result: Type,
-    /// Whether it may write its arguments as text, and so tell `5.0` from `5.00`.
-    pub(crate) writes_arguments: bool,
+    /// Whether the call may convert its arguments to text, and so tell `5.0` from `5.00`.
+    pub(crate) prints_arguments: bool,
 }
 
 impl Dialect {
-    /// Whether the table lists the function with at most so many arguments. With fewer it may be an aggregate, as
-    /// SQLite's `max` is, or read the clock.
-    pub(crate) fn lists_function(self, name: &str, count: usize) -> bool {
-        self.signatures(name).any(|Signature(_, expected, _)| expected.least() <= count)
+    /// Returns whether the table lists the function with at most `arity` arguments. With fewer arguments than
+    /// listed, a function may be an aggregate, as SQLite's `max(x)` is, or may read the clock.
+    pub(crate) fn lists_function(self, name: &str, arity: usize) -> bool {
+        self.signatures(name).any(|Signature(_, expected, _)| expected.min_count() <= arity)
     }
 
     fn signatures(self, name: &str) -> impl Iterator<Item = &'static Signature> {
         self.rules().functions.iter().filter(move |Signature(names, ..)| lists(names, name))
     }
 
-    /// Takes a function that the table lists.
-    pub(crate) fn call(self, name: &str, arguments: &[Expr]) -> Call {
-        let kinds = arguments.iter().filter(|value| **value != Expr::NULL).map(Expr::kind).collect_vec();
-        // A string may choose the type, as the field of `date_part` does.
+    /// Types a call of a listed function. If no signature accepts the arguments, the result type is opaque.
+    // RENAME call -> type_call
+    pub(crate) fn call(self, name: &str, arguments: &[Expr]) -> CallTyping {
+        let types = arguments.iter().filter(|&value| *value != Expr::NULL).map(Expr::kind).collect_vec();
+        let classes = types.iter().copied().map(Type::class).collect_vec();
+        // A string may decide the result type, as the field does in `date_part('year', t)`.
         let strings = arguments.iter().filter(|value| matches!(value, Expr::Constant(Constant::Text(..))));
-        let classes = kinds.iter().map(|kind| kind.class()).collect_vec();
         let origin = Origin::of((name, &classes, strings.collect_vec()));
         let Some(Signature(_, expected, returns)) =
             self.signatures(name).find(|Signature(_, expected, _)| expected.accept(arguments, self))
         else {
-            return Call { result: Type::Other(origin), writes_arguments: true };
+            return CallTyping { result: Type::Other(origin), prints_arguments: true };
         };
-        let result = match *returns {
-            Returns::Of(Type::Text) => self.rules().string.text_from(&kinds, || Origin::of((name, &classes))),
-            Returns::Of(kind) => kind,
-            Returns::Number if !kinds.iter().any(|kind| kind.is_real()) => Type::Exact(origin),
+        let has_special_text = types.iter().any(|&operand| operand.is_text() && operand != Type::Text);
+        let result_type = match *returns {
+            TEXT => self.rules().text_type.text_from(&types, || Origin::of((name, &classes))),
+            Returns::Of(result_type) => result_type,
+            Returns::Number if !types.iter().copied().any(Type::is_real) => Type::Exact(origin),
             Returns::Rounded => Type::Exact(origin),
             Returns::Real | Returns::Number => Type::Real(origin, Scale::Floating),
-            Returns::Choice if kinds.iter().any(|kind| kind.is_text() && *kind != Type::Text) => {
-                Type::Other(origin)
-            }
-            Returns::Choice => Type::of_all(&kinds, || origin),
-            Returns::Other => Type::Other(origin),
+            Returns::Choice if !has_special_text => Type::of_all(&types, || origin),
+            Returns::Choice | Returns::Other => Type::Other(origin),
         };
-        let takes_any = (0..arguments.len()).any(|place| expected.at(place) == Some(Argument::Any));
-        let is_choice = *returns == Returns::Choice && (result.is_numeric() || result.is_time());
-        Call { result, writes_arguments: takes_any && !is_choice }
+        let accepts_any = (0..arguments.len()).any(|index| expected.get(index) == Some(Argument::Any));
+        let only_selects = *returns == Returns::Choice && (result_type.is_numeric() || result_type.is_time());
+        CallTyping { result: result_type, prints_arguments: accepts_any && !only_selects }
     }
 }
 
 impl Arguments {
-    pub(super) fn least(&self) -> usize {
+    /// Returns the smallest number of arguments that is accepted.
+    pub(super) fn min_count(&self) -> usize {
         match self {
-            Arguments::Just(all) => all.len(),
-            Arguments::Several(_) => 2,
+            Arguments::Exactly(arguments) => arguments.len(),
+            Arguments::TwoOrMore(_) => 2,
         }
     }
 
-    pub(super) fn at(&self, place: usize) -> Option<Argument> {
-        match self {
-            Arguments::Just(all) => all.get(place).copied(),
-            Arguments::Several(each) => Some(*each),
+    /// Returns what is accepted as the argument at `index`.
+    pub(super) fn get(&self, index: usize) -> Option<Argument> {
+        match *self {
+            Arguments::Exactly(arguments) => arguments.get(index).copied(),
+            Arguments::TwoOrMore(argument) => Some(argument),
         }
     }
 
-    fn accept(&self, arguments: &[Expr], dialect: Dialect) -> bool {
-        let fits = |(place, value): (usize, &Expr)| {
-            // A parameter may stand for anything, and in MySQL a string for a time.
-            let is_free = *value == Expr::NULL || value.kind() == Type::PARAMETER;
-            let is_string = matches!(value, Expr::Constant(Constant::Text(_, kind)) if kind.is_text());
-            self.at(place).is_some_and(|expected| {
-                is_free
-                    || expected.accepts(value.kind(), dialect)
-                    || is_string && expected == Argument::Time && dialect == Dialect::Mysql
-            })
-        };
-        arguments.len() >= self.least() && arguments.iter().enumerate().all(fits)
+    /// Returns whether `values` has an accepted length and each value is accepted at its position.
+    fn accept(&self, values: &[Expr], dialect: Dialect) -> bool {
+        let is_accepted =
+            |(index, value)| self.get(index).is_some_and(|expected| expected.accepts(value, dialect));
+        values.len() >= self.min_count() && values.iter().enumerate().all(is_accepted)
     }
 }
 
 impl Argument {
-    fn accepts(self, kind: Type, dialect: Dialect) -> bool {
+    /// Returns whether `value` may be passed as this argument. `NULL` and a parameter such as `$1` always
+    /// may.
+    fn accepts(self, value: &Expr, dialect: Dialect) -> bool {
+        let actual = value.kind();
+        if *value == Expr::NULL || actual == Type::PARAMETER {
+            return true;
+        }
         match self {
-            Argument::Text => kind.is_text(),
-            Argument::Whole => kind.is_whole(),
-            Argument::Number => kind.is_numeric() || matches!(kind, Type::Exact(_)),
-            Argument::Time => kind.is_time() || kind.is_text() && dialect == Dialect::Sqlite,
-            Argument::Of(expected) => kind == expected,
+            Argument::Text => actual.is_text(),
+            Argument::Integer => actual.is_whole(),
+            Argument::Number => actual.is_numeric() || matches!(actual, Type::Exact(_)),
+            // SQLite reads a time from any text, and MySQL from a string literal.
+            Argument::Time if actual.is_text() => {
+                dialect == Dialect::Sqlite || dialect == Dialect::Mysql && matches!(value, Expr::Constant(_))
+            }
+            Argument::Time => actual.is_time(),
+            Argument::Of(expected) => actual == expected,
             Argument::Any => true,
         }
     }

@@ -1,14 +1,17 @@
-//! What is known of each engine, as one table a dialect.
+//! What betwixt knows about each SQL engine, as one table for each dialect.
 //!
-//! Whatever a table does not list gets the weakest reading:
+//! Anything that a table does not list is read in the most cautious way:
 //!
-//! - A comment, quote, escape, operator or reserved word makes its statement unknown.
-//! - A type may be compared, grouped and copied, but its equal values may differ.
-//! - A function may change at each call, so it makes its statement unknown. A listed function on other types
-//!   gives a value of no known type.
-//! - A statement or clause of a schema makes the tables and views that it names unusable.
+//! - An unlisted comment, quote, escape, operator or reserved word makes its statement unsupported.
+//! - Values of an unlisted type may be compared, grouped and copied, but equal ones need not be identical.
+//! - An unlisted function may return something else at each call, so it makes its statement unsupported. A
+//!   listed function on other argument types returns a value of unknown type.
+//! - An unlisted statement or clause of a schema makes the tables and views that it names unusable.
 //!
-//! The tests of this module hold each row against its engine.
+//! The tests of this module check each row of a table against the real engine.
+//!
+//! Trusted: every verdict on SQL assumes that the right table is chosen and that its word lists are read
+//! correctly.
 
 mod conversions;
 mod duckdb;
@@ -21,13 +24,13 @@ mod sqlite;
 mod tests;
 mod types;
 
-pub(crate) use self::mysql::MODES;
+pub(crate) use self::mysql::HARMLESS_SQL_MODES;
 pub(crate) use self::spark::FILE_FORMATS;
-pub(crate) use self::types::{Domain, TypeName};
+pub(crate) use self::types::Domain;
 
 use self::functions::Signature;
 use self::types::Storage;
-use super::kind::Type;
+use super::{Identifier, Type};
 
 /// The engine that a result is written for.
 ///
@@ -60,96 +63,107 @@ pub enum Dialect {
     Spark,
 }
 
-/// The table of one dialect. Lists of words are separated by blanks. Statements and clauses are patterns, in
-/// the notation of the reader's `Cursor`.
+/// The table of one dialect.
+///
+/// A list of words is one string with blanks between the words. Statements and clauses are given as token
+/// patterns, whose notation is explained in `read/cursor.rs`. *Harmless* means that something changes the
+/// result of no query, so that the schema reader may skip it.
+// RENAME Rules -> DialectTable
 pub(crate) struct Rules {
+    /// The name of the engine, for messages.
     pub(crate) engine: &'static str,
-    pub(super) lexis: Lexis,
-    /// The words that are no names without quotes, in lower case.
+    // RENAME lexis -> lexical_rules
+    pub(super) lexis: LexicalRules,
+    /// The words that must be quoted to be names, in lower case.
     pub(super) reserved: &'static str,
-    /// The names that have a value even if no table declares them.
+    /// The names that have a value although no table declares them, such as `rowid`.
     pub(super) pseudo_columns: &'static str,
-    /// Patterns for syntax that the engine has and the parser lacks. A query with one is unknown, not a mistake.
-    pub(super) unparsed: &'static [&'static str],
-    /// The operators, from the loosest to the tightest.
-    pub(super) precedence: &'static [&'static [Operator]],
-    /// The names of types, separated by commas, and what a column of each stores.
+    /// Patterns for syntax that the engine has and sqlparser lacks. A query that matches one is reported as
+    /// unsupported rather than as a syntax error.
+    pub(super) unparsed_syntax: &'static [&'static str],
+    /// The levels of precedence, from the loosest to the tightest.
+    precedence: &'static [&'static [Operator]],
+    /// Type names, separated by commas, and what a column of such a type stores.
     types: &'static [(&'static str, Storage)],
-    /// The collation under which text is exact.
+    /// The collation under which equal strings are identical, if the engine has one.
     binary_collation: &'static str,
-    /// The collations that tell letters and digits apart, and sort them as the alphabet does.
+    /// The collations that tell letters and digits apart, and sort them in alphabetical order.
     collations: &'static str,
-    /// The type of a string, and of text without a declared collation.
-    pub(super) string: Type,
+    /// The type of a string literal, and of text without a declared collation.
+    pub(super) text_type: Type,
     /// Whether text without a declared collation sorts by its bytes.
     pub(crate) sorts_by_bytes: bool,
     /// Whether `7 / 2` is 3.
     pub(crate) truncates_quotients: bool,
-    /// Functions that have one value a row, and the same at each call.
+    /// The deterministic scalar functions. The first signature that accepts the arguments applies.
     functions: &'static [Signature],
-    /// Statements that change nothing for queries.
-    pub(super) statements: &'static [&'static str],
-    /// Settings that change nothing for queries, in lower case.
-    pub(super) settings: &'static str,
-    /// Clauses that change nothing for queries: of a column, after a table's columns, and of `ALTER TABLE`.
-    pub(super) column_clauses: &'static [&'static str],
-    pub(super) table_clauses: &'static [&'static str],
-    pub(super) alterations: &'static [&'static str],
-    pub(super) views: ViewBinding,
+    pub(super) harmless_statements: &'static [&'static str],
+    /// The names of the harmless settings, in lower case.
+    pub(super) harmless_settings: &'static str,
+    /// The harmless clauses in the definition of a column.
+    pub(super) harmless_column_clauses: &'static [&'static str],
+    /// The harmless clauses after the column list of `CREATE TABLE`.
+    pub(super) harmless_table_clauses: &'static [&'static str],
+    /// The harmless actions of `ALTER TABLE`.
+    pub(super) harmless_alterations: &'static [&'static str],
+    pub(super) view_binding: ViewBinding,
 }
 
-/// The rows that a window's frame leaves out.
+/// The pattern of the clause that excludes rows from a window frame, which sqlparser lacks.
 const FRAME_EXCLUSION: &str = "EXCLUDE CURRENT|GROUP|TIES|NO";
 
-/// How text is cut into tokens.
-pub(super) struct Lexis {
-    /// What starts a comment that runs to the end of its line. A blank stands for any white space.
+/// How an engine splits text into tokens.
+pub(super) struct LexicalRules {
+    /// The marks that start a line comment. A trailing blank stands for any white space.
     pub(super) line_comments: &'static [&'static str],
-    /// The characters that end such a comment.
+    /// The characters that end a line comment.
     pub(super) line_ends: &'static str,
-    /// Whether a backslash at the end of such a comment continues it on the next line.
+    /// Whether a backslash at the end of a line comment continues it on the next line.
     pub(super) continues_comments: bool,
+    /// Whether `/* … */` comments nest.
     pub(super) nests_comments: bool,
-    /// Whether the text of `/*! … */` is run.
+    /// Whether the text in `/*! … */` is executed.
     pub(super) runs_comments: bool,
-    /// The characters that open a quoted name. The first is the one that results use.
+    /// The characters that open a quoted name. Results are printed with the first.
     pub(super) name_quotes: &'static str,
-    /// Whether a name without quotes may start with a digit.
+    /// Whether an unquoted name may start with a digit.
     pub(super) has_names_with_digits_first: bool,
-    /// Each kind of string: its prefix in lower case with its quote, and what a backslash means in it.
+    /// For each form of string literal: its prefix in lower case with the opening quote, and its escapes.
     pub(super) strings: &'static [(&'static str, Escapes)],
     /// Whether two quotes in a string stand for one.
     pub(super) doubles_quotes: bool,
-    /// Whether `$tag$…$tag$` is a string.
+    /// Whether `$tag$…$tag$` is a string. These engines also let users define operators.
     pub(super) has_dollar_quotes: bool,
-    pub(super) adjacent_strings: Adjacent,
+    pub(super) adjacent_strings: AdjacentStrings,
     /// Whether `${name}` is replaced before the text is read, even within quotes.
     pub(super) substitutes_variables: bool,
-    /// The operators beyond the standard ones, each with the way to write it that the parser gets.
+    /// The non-standard operators, each with the spelling that is passed to the parser.
     pub(super) operators: &'static [(&'static str, &'static str)],
 }
 
 /// What a backslash means in a string.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Escapes {
+    /// A backslash is an ordinary character.
     None,
-    /// `\n`, `\x41`, `\101` and `\u0041`, as in PostgreSQL's `E'…'`.
+    /// `\n`, `\x41`, `\101` and `\u0041` are escapes, as in PostgreSQL's `E'…'`.
     Postgresql,
-    /// `\n` and `\Z`. The backslash stays in `\%` and `\_`.
+    /// `\n` and `\Z` are escapes. The backslash stays in `\%` and `\_`.
     Mysql,
-    /// Those of MySQL, and `\101` and `\u0041`.
+    /// The escapes are those of MySQL, and also `\101` and `\u0041`.
     Spark,
 }
 
-/// When two strings with only white space between them are one.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Adjacent {
+/// When two string literals with only white space between them are concatenated.
+#[derive(Clone, Copy)]
+pub(super) enum AdjacentStrings {
     Never,
     AcrossLines,
     Always,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A class of operators that have the same precedence in every dialect.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Operator {
     Or,
     And,
@@ -157,25 +171,27 @@ pub(super) enum Operator {
     /// `IS NULL`, `IS TRUE` and `IS DISTINCT FROM`.
     Is,
     Equality,
+    /// `<`, `<=`, `>` and `>=`.
     Order,
     /// `BETWEEN`, `IN` and `LIKE`.
     Predicate,
     Concatenation,
     Sum,
     Product,
+    /// Unary `+` and `-`.
     Sign,
 }
 
-/// When the names in a view get their meaning.
+/// When an engine resolves the names in a view.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ViewBinding {
-    /// When it is created. It is dropped with a table that it reads.
+    /// They are resolved when the view is created. Dropping a table drops the views that read it.
     Early,
-    /// The columns when it is created, and the tables by their names whenever it is read.
+    /// Columns are resolved when the view is created, and tables by name whenever it is read.
     EarlyColumns,
-    /// Whenever it is read.
+    /// They are resolved whenever the view is read.
     Late,
-    /// It may fail or change once a table that it reads has changed.
+    /// The view may fail or change its meaning once a table that it reads has changed.
     Unknown,
 }
 
@@ -183,22 +199,39 @@ impl Dialect {
     pub(super) const ALL: [Dialect; 5] =
         [Dialect::Sqlite, Dialect::Postgresql, Dialect::Duckdb, Dialect::Mysql, Dialect::Spark];
 
+    /// Returns the table of what is known about this dialect.
+    // RENAME rules -> table
     pub(crate) fn rules(self) -> &'static Rules {
         match self {
-            Dialect::Sqlite => &sqlite::RULES,
-            Dialect::Postgresql => &postgresql::RULES,
-            Dialect::Duckdb => &duckdb::RULES,
-            Dialect::Mysql => &mysql::RULES,
-            Dialect::Spark => &spark::RULES,
+            Dialect::Sqlite => &sqlite::TABLE,
+            Dialect::Postgresql => &postgresql::TABLE,
+            Dialect::Duckdb => &duckdb::TABLE,
+            Dialect::Mysql => &mysql::TABLE,
+            Dialect::Spark => &spark::TABLE,
         }
     }
 
+    /// Returns whether `word` must be quoted to be a name.
     pub(super) fn reserves(self, word: &str) -> bool {
         lists(self.rules().reserved, word)
     }
+
+    /// Returns the level of `operator`. A higher level binds more tightly.
+    pub(super) fn precedence(self, operator: Operator) -> Option<usize> {
+        self.rules().precedence.iter().position(|level| level.contains(&operator))
+    }
+
+    /// Returns the test for two identifiers being the same name. Only PostgreSQL tells `"A"` from `a`.
+    pub(super) fn name_equality(self) -> NameEquality {
+        if self == Dialect::Postgresql { Identifier::is_exactly } else { Identifier::matches }
+    }
 }
 
-/// Whether a list of words has this one, in any case.
+/// A test for two identifiers being the same name.
+pub(super) type NameEquality = fn(&Identifier, &Identifier) -> bool;
+
+/// Returns whether the blank-separated list `words` contains `word`, ignoring case.
+// RENAME lists -> contains_word
 pub(super) fn lists(words: &str, word: &str) -> bool {
     words.split_ascii_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
 }

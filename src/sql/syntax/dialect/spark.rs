@@ -1,23 +1,19 @@
-//! Spark SQL 4, with its default settings.
+//! The dialect table of Spark SQL 4, with its default settings.
+//!
+//! Trusted: every verdict in this dialect assumes that Spark behaves as the table says.
 
-use super::Operator::{And, Concatenation, Equality, Is, Not, Or, Order, Predicate, Product, Sign, Sum};
-use super::functions::Argument::{Any, Number, Text, Time, Whole};
-use super::functions::Arguments::{Just, Several};
-use super::functions::{Returns, Signature};
+use super::Operator::*;
+use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{Adjacent, Escapes, Lexis, Rules, ViewBinding};
-use crate::sql::syntax::kind::Type;
+use super::{AdjacentStrings, Escapes, LexicalRules, Rules, ViewBinding};
+use crate::sql::syntax::Type;
 
-const TEXT: Returns = Returns::Of(Type::Text);
-const INTEGER: Returns = Returns::Of(Type::Integer);
-const DATE: Returns = Returns::Of(Type::Date);
-
-/// The formats whose tables have their partition columns last, wherever those are declared.
+/// The storage formats whose tables have their partition columns last, wherever those are declared.
 pub(crate) const FILE_FORMATS: &str = "parquet orc csv json";
 
-pub(super) const RULES: Rules = Rules {
+pub(super) const TABLE: Rules = Rules {
     engine: "Spark",
-    lexis: Lexis {
+    lexis: LexicalRules {
         line_comments: &["--"],
         line_ends: "\n\r",
         continues_comments: true,
@@ -34,18 +30,20 @@ pub(super) const RULES: Rules = Rules {
         // Spark 4.0 takes `'a''b'` for two strings, and later versions for one with a quote.
         doubles_quotes: false,
         has_dollar_quotes: false,
-        adjacent_strings: Adjacent::Always,
+        adjacent_strings: AdjacentStrings::Always,
         substitutes_variables: true,
         operators: &[("==", "="), ("<=>", "<=>"), ("!", "NOT")],
     },
-    // Spark takes nearly every word for a name somewhere. These mean something else in some place.
-    reserved: "all and anti any as between by case cast cluster cross current_path distinct distribute else end \
-        except exists false from full group having in inner intersect interval is join lateral left like limit \
-        minus natural not null offset on or order outer pivot qualify right select semi some sort tablesample \
-        then true union unpivot using when where window with",
+    // Spark accepts nearly every word as a name somewhere. The words listed here have another meaning in at
+    // least one position.
+    reserved: "all and anti any as between by case cast cluster cross current_path distinct distribute else \
+        end except exists false from full group having in inner intersect interval is join lateral left like \
+        limit minus natural not null offset on or order outer pivot qualify right select semi some sort \
+        tablesample then true union unpivot using when where window with",
     pseudo_columns: "user current_user session_user current_time _metadata",
-    unparsed: &[
-        "DATEDIFF|DATE_DIFF|DATE_ADD ( MICROSECOND|MILLISECOND|SECOND|MINUTE|HOUR|DAY|DAYOFYEAR|WEEK|MONTH|QUARTER|YEAR ,",
+    unparsed_syntax: &[
+        "DATEDIFF|DATE_DIFF|DATE_ADD ( \
+            MICROSECOND|MILLISECOND|SECOND|MINUTE|HOUR|DAY|DAYOFYEAR|WEEK|MONTH|QUARTER|YEAR ,",
         "INTERVAL _ _ _ MONTH|MONTHS|DAY|DAYS|HOUR|HOURS|MINUTE|MINUTES|SECOND|SECONDS",
         "ORDER BY ALL",
         "FROM VALUES _",
@@ -62,10 +60,10 @@ pub(super) const RULES: Rules = Rules {
     ],
     types: &[
         ("BOOLEAN", Storage::Boolean),
-        ("TINYINT, BYTE", Storage::Whole(Type::Tiny, 8)),
-        ("SMALLINT, SHORT", Storage::Whole(Type::Small, 16)),
-        ("INT, INTEGER", Storage::Whole(Type::Integer, 32)),
-        ("BIGINT, LONG", Storage::Whole(Type::Long, 64)),
+        ("TINYINT, BYTE", Storage::Integer(Type::Tiny, 8)),
+        ("SMALLINT, SHORT", Storage::Integer(Type::Small, 16)),
+        ("INT, INTEGER", Storage::Integer(Type::Integer, 32)),
+        ("BIGINT, LONG", Storage::Integer(Type::Long, 64)),
         ("DECIMAL, NUMERIC, DEC", Storage::Decimal(Some((10, 0)))),
         ("FLOAT, REAL", Storage::Float),
         ("DOUBLE", Storage::Double),
@@ -76,70 +74,71 @@ pub(super) const RULES: Rules = Rules {
     ],
     binary_collation: "utf8_binary",
     collations: "utf8_lcase unicode unicode_ci unicode_ci_ai",
-    string: Type::Text,
+    text_type: Type::Text,
     sorts_by_bytes: true,
     truncates_quotients: false,
     functions: &[
         Signature(
             "lower upper lcase ucase initcap trim btrim ltrim rtrim md5 reverse hex",
-            Just(&[Text]),
+            Exactly(&[Text]),
             TEXT,
         ),
-        Signature("left right lpad rpad repeat substr", Just(&[Text, Whole]), TEXT),
-        Signature("substr", Just(&[Text, Whole, Whole]), TEXT),
-        Signature("lpad rpad", Just(&[Text, Whole, Text]), TEXT),
-        Signature("replace regexp_replace translate", Just(&[Text, Text, Text]), TEXT),
-        Signature("split_part", Just(&[Text, Text, Whole]), TEXT),
-        Signature("chr", Just(&[Whole]), TEXT),
-        Signature("concat concat_ws printf", Several(Text), TEXT),
-        Signature("date_format", Just(&[Time, Text]), TEXT),
-        Signature("to_char", Just(&[Time, Text]), TEXT),
+        Signature("left right lpad rpad repeat substr", Exactly(&[Text, Integer]), TEXT),
+        Signature("substr", Exactly(&[Text, Integer, Integer]), TEXT),
+        Signature("lpad rpad", Exactly(&[Text, Integer, Text]), TEXT),
+        Signature("replace regexp_replace translate", Exactly(&[Text, Text, Text]), TEXT),
+        Signature("split_part", Exactly(&[Text, Text, Integer]), TEXT),
+        Signature("chr", Exactly(&[Integer]), TEXT),
+        Signature("concat concat_ws printf", TwoOrMore(Text), TEXT),
+        Signature("date_format", Exactly(&[Time, Text]), TEXT),
+        Signature("to_char", Exactly(&[Time, Text]), TEXT),
         Signature(
             "ascii bit_length char_length character_length length octet_length",
-            Just(&[Text]),
+            Exactly(&[Text]),
             INTEGER,
         ),
-        Signature("instr locate position", Just(&[Text, Text]), INTEGER),
+        Signature("instr locate position", Exactly(&[Text, Text]), INTEGER),
         Signature(
             "year quarter month day dayofmonth dayofweek dayofyear weekday hour minute",
-            Just(&[Time]),
+            Exactly(&[Time]),
             INTEGER,
         ),
-        Signature("datediff", Just(&[Time, Time]), INTEGER),
-        Signature("date last_day to_date", Just(&[Time]), DATE),
-        Signature("date_add date_sub", Just(&[Time, Whole]), DATE),
-        Signature("trunc", Just(&[Time, Text]), DATE),
-        Signature("make_date", Just(&[Whole, Whole, Whole]), DATE),
-        Signature("date_trunc", Just(&[Text, Time]), Returns::Of(Type::Timestamp)),
-        Signature("date_part", Just(&[Text, Time]), Returns::Rounded),
-        Signature("extract", Just(&[Time]), Returns::Rounded),
-        Signature("abs", Just(&[Number]), Returns::Number),
-        Signature("mod", Just(&[Number, Number]), Returns::Number),
-        Signature("ceil ceiling floor round sign", Just(&[Number]), Returns::Rounded),
-        Signature("round", Just(&[Number, Whole]), Returns::Rounded),
+        Signature("datediff", Exactly(&[Time, Time]), INTEGER),
+        Signature("date last_day to_date", Exactly(&[Time]), DATE),
+        Signature("date_add date_sub", Exactly(&[Time, Integer]), DATE),
+        Signature("trunc", Exactly(&[Time, Text]), DATE),
+        Signature("make_date", Exactly(&[Integer, Integer, Integer]), DATE),
+        Signature("date_trunc", Exactly(&[Text, Time]), Returns::Of(Type::Timestamp)),
+        Signature("date_part", Exactly(&[Text, Time]), Returns::Rounded),
+        Signature("extract", Exactly(&[Time]), Returns::Rounded),
+        Signature("abs", Exactly(&[Number]), Returns::Number),
+        Signature("mod", Exactly(&[Number, Number]), Returns::Number),
+        Signature("ceil ceiling floor round sign", Exactly(&[Number]), Returns::Rounded),
+        Signature("round", Exactly(&[Number, Integer]), Returns::Rounded),
         Signature(
             "acos asin atan cbrt cos degrees exp ln log log10 log2 radians sin sqrt tan",
-            Just(&[Number]),
+            Exactly(&[Number]),
             Returns::Real,
         ),
-        Signature("atan2 log pow power", Just(&[Number, Number]), Returns::Real),
-        Signature("pi", Just(&[]), Returns::Real),
-        Signature("nullif greatest least", Several(Any), Returns::Choice),
+        Signature("atan2 log pow power", Exactly(&[Number, Number]), Returns::Real),
+        Signature("pi", Exactly(&[]), Returns::Real),
+        Signature("nullif greatest least", TwoOrMore(Any), Returns::Choice),
     ],
-    statements: &[
+    harmless_statements: &[
         "ANALYZE|REFRESH|UNCACHE|MSCK|TRUNCATE ..",
         "INSERT ..",
         "COMMENT ..",
         "CACHE LAZY? TABLE _",
     ],
-    settings: "spark.sql.adaptive.enabled spark.sql.autobroadcastjointhreshold spark.sql.shuffle.partitions",
-    column_clauses: &["COMMENT _"],
-    table_clauses: &[
+    harmless_settings: "spark.sql.adaptive.enabled spark.sql.autobroadcastjointhreshold \
+        spark.sql.shuffle.partitions",
+    harmless_column_clauses: &["COMMENT _"],
+    harmless_table_clauses: &[
         "COMMENT|LOCATION _",
         "OPTIONS|TBLPROPERTIES ()",
         "CLUSTERED|SORTED|CLUSTER BY ()",
         "INTO _ BUCKETS",
     ],
-    alterations: &["SET|UNSET TBLPROPERTIES ..", "ALTER COLUMN? _ COMMENT _", "RECOVER PARTITIONS"],
-    views: ViewBinding::Unknown,
+    harmless_alterations: &["SET|UNSET TBLPROPERTIES ..", "ALTER COLUMN? _ COMMENT _", "RECOVER PARTITIONS"],
+    view_binding: ViewBinding::Unknown,
 };

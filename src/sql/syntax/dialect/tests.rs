@@ -1,217 +1,226 @@
-//! Each engine confirms the rows of its table: types, collations, functions and precedences. The reader's tests
-//! confirm the harmless statements, and the command's random tests the lexical rules and reserved words.
-
-use std::cmp::Ordering;
+//! Checks each dialect table against its real engine: types, collations, functions and precedence.
+//!
+//! The schema reader's tests check the harmless statements, and the command's random tests check the lexical
+//! rules and the reserved words. Each `check_` function returns a description of every mismatch.
 
 use itertools::{Itertools, iproduct};
 use serde_json::{Value, json};
 
+use super::Dialect::{self, *};
+use super::Operator;
 use super::functions::{Argument, Returns, Signature};
-use super::types::{Domain, Storage, TypeName};
-use super::{Dialect, Operator};
+use super::types::{Domain, Storage};
 use crate::sql::syntax::engines::Engine;
-use crate::sql::syntax::kind::{Type, are_apart, usual_order};
+use crate::sql::syntax::{Type, are_apart, usual_order};
 
-fn confirm(dialect: Dialect) {
+fn check_table(dialect: Dialect) {
     let engine = &mut Engine::start(&dialect.rules().engine.to_lowercase());
-    let faults = [
-        types(dialect, engine),
-        collations(dialect, engine),
-        functions(dialect, engine),
-        precedences(dialect, engine),
-    ];
-    assert_eq!(faults.concat(), Vec::<String>::new());
+    let checks = [check_types, check_collations, check_functions, check_precedence];
+    let mismatches = checks.map(|check| check(dialect, engine)).concat();
+    assert!(mismatches.is_empty(), "{mismatches:#?}");
 }
 
-/// Makes the table `t` with one column, and gives what it has once each value has been inserted, if it could be.
-fn stored(engine: &mut Engine, column: &str, values: &[String]) -> Result<Vec<Value>, String> {
+/// Creates the table `t` with one column `c`, inserts those of `literals` that the engine accepts, and
+/// returns what the column then holds.
+fn store(engine: &mut Engine, column_type: &str, literals: &[String]) -> Result<Vec<Value>, String> {
     engine.reset();
-    engine.run(&format!("CREATE TABLE t (c {column})"))?;
-    if engine.run(&format!("INSERT INTO t VALUES ({})", values.join("), ("))).is_err() {
-        values.iter().for_each(|value| _ = engine.run(&format!("INSERT INTO t VALUES ({value})")));
+    engine.run(&format!("CREATE TABLE t (c {column_type})"))?;
+    if engine.run(&format!("INSERT INTO t VALUES ({})", literals.join("), ("))).is_err() {
+        for literal in literals {
+            _ = engine.run(&format!("INSERT INTO t VALUES ({literal})"));
+        }
     }
     Ok(engine.run("SELECT c FROM t")?.concat())
 }
 
-/// A column keeps the values at the ends of its domain, and an exact type has no equal values that differ.
-fn types(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
-    let mut faults = Vec::new();
-    let rows = dialect
-        .rules()
-        .types
-        .iter()
-        .flat_map(|(names, storage)| names.split(',').map(move |name| (name.trim(), *storage)));
-    // MySQL has these names only in casts.
-    for (name, storage) in
-        rows.filter(|(name, _)| !name.starts_with("SIGNED") && !name.starts_with("UNSIGNED"))
-    {
-        let column = match storage {
-            _ if ["ENUM", "SET"].contains(&name) => format!("{name}('a', 'b')"),
-            Storage::Text(None) | Storage::Padded | Storage::Bytes
-                if name.contains("CHAR") || name == "VARBINARY" =>
-            {
-                format!("{name}(3)")
+fn check_types(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
+    let mut mismatches = Vec::new();
+    for (names, storage) in dialect.rules().types {
+        for name in names.split(',').map(str::trim) {
+            let needs_length = matches!(storage, Storage::Text(None) | Storage::Padded | Storage::Bytes)
+                && (name.contains("CHAR") || name == "VARBINARY");
+            let written = match name {
+                // MySQL accepts these names only in casts.
+                _ if name.starts_with("SIGNED") || name.starts_with("UNSIGNED") => continue,
+                "ENUM" | "SET" => format!("{name}('a', 'b')"),
+                _ if needs_length => format!("{name}(3)"),
+                _ => name.to_owned(),
+            };
+            if let Err(message) = check_type(&written, dialect, engine) {
+                mismatches.push(format!("{written}: {message}"));
             }
-            _ => name.to_owned(),
-        };
-        let (kind, domain) = dialect.type_of(&TypeName::new(&column));
-        let typed =
-            |text: String| if dialect == Dialect::Spark { format!("CAST({text} AS {column})") } else { text };
-        let ends = match &domain {
-            Domain::Integers(range) => {
-                [range.start().max(-1e15), range.end().min(1e15)].map(|end| json!(end as i64)).to_vec()
-            }
-            Domain::Decimals { digits, scale } => vec![json!(10i64.pow(digits - scale) - 1)],
-            Domain::Floats => vec![json!(0.5)],
-            Domain::Years(years) => {
-                [years.start().max(&1900), years.end()].map(|year| json!(format!("{year}-06-15"))).to_vec()
-            }
-            _ => Vec::new(),
-        };
-        let ends = ends.into_iter().filter(|end| !name.contains("SERIAL") || *end != 0).collect_vec();
-        let confusable =
-            ["'a'", "'A'", "'á'", "'a '", "'1.0'", "'1.00'", "'1 day'", "'24 hours'"].map(str::to_owned);
-        let values = if ends.is_empty() {
-            confusable.to_vec()
-        } else {
-            ends.iter().map(|end| typed(end.to_string().replace('"', "'"))).collect()
-        };
-        let is_kept = |end: &Value, found: &Value| {
-            end == found || end.as_str().zip(found.as_str()).is_some_and(|(day, time)| time.starts_with(day))
-        };
-        match stored(engine, &column, &values) {
-            Err(message) => faults.push(format!("{column}: {message}")),
-            Ok(found) if !ends.iter().all(|end| found.iter().any(|value| is_kept(end, value))) => {
-                faults.push(format!("{column} keeps {found:?}"))
-            }
-            Ok(found) if kind.is_exact() && !kind.is_real() => {
-                let groups = engine.run("SELECT DISTINCT c FROM t").unwrap();
-                faults.extend(
-                    (groups.len() != found.iter().unique().count())
-                        .then(|| format!("{column} merges {found:?}")),
-                );
-            }
-            Ok(_) => {}
         }
     }
-    faults
+    mismatches
 }
 
-fn collations(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
-    let letters = ('0'..='9').chain('a'..='z').chain('A'..='Z').chain("_-.@".chars()).map(String::from);
-    let words = ["", "aa", "ab", "ch", "ci", "ss", "a b", "a-b", "a_b", "a.b", "a1", "aB", "10", " a"]
-        .map(String::from);
-    let strings = letters.chain(words).collect_vec();
-    let rules = dialect.rules();
-    let mut faults = Vec::new();
-    for name in rules.collations.split_whitespace().chain(rules.binary_collation.split_whitespace()) {
-        let column = match dialect {
-            Dialect::Postgresql | Dialect::Duckdb => format!("TEXT COLLATE \"{name}\""),
-            Dialect::Mysql if !name.contains('_') => format!("VARCHAR(3) CHARACTER SET {name}"),
-            Dialect::Mysql => format!("VARCHAR(3) COLLATE {name}"),
-            Dialect::Spark => format!("STRING COLLATE {name}"),
-            _ => format!("TEXT COLLATE {name}"),
-        };
-        stored(engine, &column, &strings.iter().map(|text| format!("'{text}'")).collect_vec()).unwrap();
-        let pairs = engine
-            .run(
-                "SELECT x.c, y.c, CASE WHEN x.c < y.c THEN -1 WHEN x.c = y.c THEN 0 ELSE 1 END FROM t x, t y",
-            )
-            .unwrap();
-        assert_eq!(pairs.len(), strings.len().pow(2), "{name}");
-        for pair in pairs {
-            let [one, other] = [0, 1].map(|place| pair[place].as_str().unwrap());
-            let found = pair[2].as_i64().unwrap().cmp(&0);
-            let is_binary = dialect.collated(name) == Type::Text && rules.sorts_by_bytes;
-            let expected = if is_binary { Some(one.cmp(other)) } else { usual_order(one, other) };
-            let holds = expected.is_none_or(|order| order == found)
-                && !(are_apart(one, other) && found == Ordering::Equal);
-            faults.extend((!holds).then(|| format!("{name}: {one:?} is {found:?} than {other:?}")));
+/// Returns values at the boundaries of `domain`, for the domains that have any.
+fn boundary_values(domain: Domain) -> Vec<Value> {
+    match domain {
+        Domain::Integers(range) => {
+            [range.start().max(-1e15), range.end().min(1e15)].map(|bound| json!(bound as i64)).to_vec()
         }
-    }
-    faults
-}
-
-/// An argument of this kind that the function takes.
-fn sample(function: &str, place: usize, argument: Argument, dialect: Dialect) -> &'static str {
-    match (argument, function, place) {
-        (Argument::Text, "date_trunc" | "date_part" | "datediff" | "date_sub" | "trunc", _) => "'month'",
-        (Argument::Text, "strftime", _) => "'%Y'",
-        (Argument::Text, "to_char" | "to_date" | "date_format", 1) => "'yyyy'",
-        (Argument::Text, "to_date" | "to_number", _) => "'9999'",
-        (Argument::Text, "json_extract", _) => "'$'",
-        (Argument::Any, "json_extract", _) => "'1'",
-        (Argument::Text | Argument::Any, ..) => "s",
-        (Argument::Whole, ..) => "2",
-        (Argument::Number, "log", _) => "2.5",
-        (Argument::Number, ..) => "0.5",
-        (Argument::Of(Type::INTERVAL), ..) => "INTERVAL 1 DAY",
-        (Argument::Of(Type::Date), ..) => "CAST(ts AS DATE)",
-        (Argument::Of(Type::Instant), ..) => "CAST(ts AS TIMESTAMPTZ)",
-        (Argument::Time, "strftime", 0) if dialect == Dialect::Sqlite => "'%Y'",
-        (Argument::Time, _, 1) if dialect == Dialect::Sqlite && function != "strftime" => "'+1 day'",
-        (Argument::Time | Argument::Of(_), ..) => "ts",
+        Domain::Decimals { digits, scale } => vec![json!(10i64.pow(digits - scale) - 1)],
+        Domain::Floats => vec![json!(0.5)],
+        Domain::Years(years) => {
+            [years.start().max(&1900), years.end()].map(|year| json!(format!("{year}-06-15"))).to_vec()
+        }
+        _ => Vec::new(),
     }
 }
 
-/// The engine's name for the type of a value, in upper case.
-fn type_name(value: &str, dialect: Dialect, engine: &mut Engine) -> Result<String, String> {
-    let rows = match dialect {
-        Dialect::Mysql => {
-            engine.run(&format!("CREATE OR REPLACE VIEW v AS SELECT {value} AS c FROM t"))?;
-            engine.run("SELECT data_type FROM information_schema.columns WHERE table_name = 'v' AND table_schema = DATABASE()")?
-        }
-        Dialect::Postgresql => engine.run(&format!("SELECT pg_typeof({value})::text FROM t"))?,
-        _ => engine.run(&format!("SELECT typeof({value}) FROM t"))?,
+/// Checks that a column of the type `written` keeps the values at the boundaries of its domain. If the type
+/// is exact, also checks that `DISTINCT` merges no values that differ.
+fn check_type(written: &str, dialect: Dialect, engine: &mut Engine) -> Result<(), String> {
+    let (column_type, domain) = dialect.resolve_type(written);
+    let mut boundaries = boundary_values(domain);
+    boundaries.retain(|boundary| !written.contains("SERIAL") || *boundary != 0);
+    let to_literal = |boundary: &Value| {
+        let literal = boundary.to_string().replace('"', "'");
+        if dialect == Spark { format!("CAST({literal} AS {written})") } else { literal }
     };
-    Ok(rows[0][0].as_str().unwrap().to_uppercase())
+    let mut literals = boundaries.iter().map(to_literal).collect_vec();
+    if literals.is_empty() {
+        let confusable = ["'a'", "'A'", "'á'", "'a '", "'1.0'", "'1.00'", "'1 day'", "'24 hours'"];
+        literals.extend(confusable.map(String::from));
+    }
+    let stored = store(engine, written, &literals)?;
+    for boundary in boundaries {
+        // A timestamp column appends a time of day to a date.
+        let is_same_day = |value: &Value| {
+            boundary.as_str().zip(value.as_str()).is_some_and(|(day, time)| time.starts_with(day))
+        };
+        if !stored.contains(&boundary) && !stored.iter().any(is_same_day) {
+            return Err(format!("it keeps {stored:?}"));
+        }
+    }
+    if column_type.is_exact()
+        && !column_type.is_real()
+        && engine.run("SELECT DISTINCT c FROM t")?.len() != stored.iter().unique().count()
+    {
+        return Err(format!("it merges {stored:?}"));
+    }
+    Ok(())
 }
 
-/// On two equal rows, a function gives two equal values of the type that its row says.
-fn functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
+/// Checks that each listed collation distinguishes and orders short strings as betwixt assumes.
+fn check_collations(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
+    let letters = ('0'..='9').chain('a'..='z').chain('A'..='Z').chain("_-.@".chars());
+    let words = ["", "aa", "ab", "ch", "ci", "ss", "a b", "a-b", "a_b", "a.b", "a1", "aB", "10", " a"];
+    let mut literals = letters.map(|letter| format!("'{letter}'")).collect_vec();
+    literals.extend(words.map(|word| format!("'{word}'")));
+    let table = dialect.rules();
+    let mut mismatches = Vec::new();
+    for name in table.collations.split_whitespace().chain(table.binary_collation.split_whitespace()) {
+        let column_type = match dialect {
+            Postgresql | Duckdb => format!("TEXT COLLATE \"{name}\""),
+            Mysql if !name.contains('_') => format!("VARCHAR(3) CHARACTER SET {name}"),
+            Mysql => format!("VARCHAR(3) COLLATE {name}"),
+            Spark => format!("STRING COLLATE {name}"),
+            Sqlite => format!("TEXT COLLATE {name}"),
+        };
+        store(engine, &column_type, &literals).unwrap();
+        let query =
+            "SELECT x.c, y.c, CASE WHEN x.c < y.c THEN -1 WHEN x.c = y.c THEN 0 ELSE 1 END FROM t x, t y";
+        let rows = engine.run(query).unwrap();
+        assert_eq!(rows.len(), literals.len().pow(2), "{name}");
+        let is_binary = dialect.resolve_collation(name) == Type::Text && table.sorts_by_bytes;
+        for row in rows {
+            let left = row[0].as_str().unwrap();
+            let right = row[1].as_str().unwrap();
+            let actual = row[2].as_i64().unwrap().cmp(&0);
+            let expected = if is_binary { Some(left.cmp(right)) } else { usual_order(left, right) };
+            if expected.is_some_and(|order| order != actual) || are_apart(left, right) && actual.is_eq() {
+                mismatches.push(format!("{name}: {left:?} is {actual:?} than {right:?}"));
+            }
+        }
+    }
+    mismatches
+}
+
+/// Returns a value that `function` accepts at `index`. It may read the columns `s` and `ts` of the table `t`.
+fn sample_argument(function: &str, index: usize, argument: Argument, dialect: Dialect) -> &'static str {
+    use Argument::*;
+    match (argument, function, index) {
+        (Text, "date_trunc" | "date_part" | "datediff" | "date_sub" | "trunc", _) => "'month'",
+        (Text, "strftime", _) => "'%Y'",
+        (Text, "to_char" | "to_date" | "date_format", 1) => "'yyyy'",
+        (Text, "to_date" | "to_number", _) => "'9999'",
+        (Text, "json_extract", _) => "'$'",
+        (Any, "json_extract", _) => "'1'",
+        (Text | Any, ..) => "s",
+        (Integer, ..) => "2",
+        (Number, "log", _) => "2.5",
+        (Number, ..) => "0.5",
+        (Of(Type::INTERVAL), ..) => "INTERVAL 1 DAY",
+        (Of(Type::Date), ..) => "CAST(ts AS DATE)",
+        (Of(Type::Instant), ..) => "CAST(ts AS TIMESTAMPTZ)",
+        (Time, "strftime", 0) if dialect == Sqlite => "'%Y'",
+        (Time, _, 1) if dialect == Sqlite && function != "strftime" => "'+1 day'",
+        (Time | Of(_), ..) => "ts",
+    }
+}
+
+/// Asks the engine for the type of `expression` over the table `t`.
+fn query_type(expression: &str, dialect: Dialect, engine: &mut Engine) -> Result<Type, String> {
+    let query = match dialect {
+        Mysql => {
+            engine.run(&format!("CREATE OR REPLACE VIEW v AS SELECT {expression} AS c FROM t"))?;
+            "SELECT data_type FROM information_schema.columns \
+                WHERE table_name = 'v' AND table_schema = DATABASE()"
+        }
+        Postgresql => &format!("SELECT pg_typeof({expression})::text FROM t"),
+        _ => &format!("SELECT typeof({expression}) FROM t"),
+    };
+    let name = engine.run(query)?[0][0].as_str().unwrap().to_uppercase();
+    Ok(dialect.resolve_type(&name).0)
+}
+
+/// Checks that each listed function maps two equal rows to two equal values of the listed type.
+fn check_functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
     engine.reset();
-    let (text, time) = if dialect == Dialect::Spark { ("STRING", "TIMESTAMP ") } else { ("VARCHAR(9)", "") };
-    engine.run(&format!("CREATE TABLE t (s {text}, ts TIMESTAMP)")).unwrap();
-    engine
-        .run(&format!(
-            "INSERT INTO t VALUES ('ab', {time}'2020-02-03 04:05:06'), ('ab', {time}'2020-02-03 04:05:06')"
-        ))
-        .unwrap();
-    let mut faults = Vec::new();
+    let text_type = if dialect == Spark { "STRING" } else { "VARCHAR(9)" };
+    let prefix = if dialect == Spark { "TIMESTAMP " } else { "" };
+    let row = format!("('ab', {prefix}'2020-02-03 04:05:06')");
+    engine.run(&format!("CREATE TABLE t (s {text_type}, ts TIMESTAMP)")).unwrap();
+    engine.run(&format!("INSERT INTO t VALUES {row}, {row}")).unwrap();
+    let mut mismatches = Vec::new();
     for Signature(names, arguments, returns) in dialect.rules().functions {
         for name in names.split_whitespace() {
-            let samples = (0..arguments.least())
-                .map(|place| sample(name, place, arguments.at(place).unwrap(), dialect))
+            let samples = (0..arguments.min_count())
+                .map(|index| sample_argument(name, index, arguments.get(index).unwrap(), dialect))
                 .collect_vec();
             let call = match name {
                 "extract" => format!("EXTRACT(YEAR FROM {})", samples[0]),
                 "position" => format!("POSITION({})", samples.join(" IN ")),
                 _ => format!("{name}({})", samples.join(", ")),
             };
-            let values = engine.run(&format!("SELECT {call} FROM t"));
-            let found =
-                type_name(&call, dialect, engine).map(|name| dialect.type_of(&TypeName::new(&name)).0);
-            let has_type = |kind: Type| match *returns {
-                Returns::Of(Type::Text) => kind.is_text(),
-                Returns::Of(Type::TRUNCATED) => matches!(kind, Type::Date | Type::Timestamp),
-                Returns::Of(Type::Integer) if dialect == Dialect::Mysql => {
-                    kind.is_whole() && kind != Type::Unsigned
+            let rows = engine.run(&format!("SELECT {call} FROM t"));
+            let result_type = query_type(&call, dialect, engine);
+            let is_expected = |actual: Type| match *returns {
+                Returns::Of(Type::Text) => actual.is_text(),
+                Returns::Of(Type::TRUNCATED) => matches!(actual, Type::Date | Type::Timestamp),
+                Returns::Of(Type::Integer) if dialect == Mysql => {
+                    actual.is_whole() && actual != Type::Unsigned
                 }
-                Returns::Of(expected) => kind == expected,
-                Returns::Real | Returns::Number => kind.is_real(),
-                Returns::Rounded => kind.is_numeric() || name == "year",
+                Returns::Of(expected) => actual == expected,
+                Returns::Real | Returns::Number => actual.is_real(),
+                Returns::Rounded => actual.is_numeric() || name == "year",
                 Returns::Choice | Returns::Other => true,
             };
-            let is_too_old = dialect == Dialect::Sqlite && name.starts_with("concat") && values.is_err();
-            let holds = is_too_old
-                || matches!((&values, &found), (Ok(rows), Ok(kind)) if rows.len() == 2 && rows[0] == rows[1] && has_type(*kind));
-            faults.extend((!holds).then(|| format!("{call} gives {values:?} of {found:?}")));
+            match (rows.as_deref(), &result_type) {
+                (Ok([first, second]), Ok(actual)) if first == second && is_expected(*actual) => {}
+                // The installed SQLite may be too old for these functions.
+                (Err(_), _) if dialect == Sqlite && name.starts_with("concat") => {}
+                _ => mismatches.push(format!("{call} gives {rows:?} of {result_type:?}")),
+            }
         }
     }
-    faults
+    mismatches
 }
 
-/// An operator with `#` for its operands, and values for them that it takes in every engine.
+/// For each class of operators: an expression with `#` for its operands, and two operands that every engine
+/// accepts there.
 const OPERATORS: [(Operator, &str, [&str; 2]); 11] = [
     (Operator::Or, "# OR #", ["TRUE", "FALSE"]),
     (Operator::And, "# AND #", ["TRUE", "FALSE"]),
@@ -226,60 +235,63 @@ const OPERATORS: [(Operator, &str, [&str; 2]); 11] = [
     (Operator::Sign, "- #", ["2", "3"]),
 ];
 
-/// Wherever the table lets an operand go without parentheses, they change nothing.
-fn precedences(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
-    let level = |operator| dialect.rules().precedence.iter().position(|level| level.contains(&operator));
-    let mut faults = Vec::new();
-    let mut confirmed = 0;
-    let operators = OPERATORS
-        .iter()
-        .filter(|(operator, ..)| *operator != Operator::Concatenation || dialect != Dialect::Mysql);
-    for (outer, inner) in
-        iproduct!(operators.clone(), operators).filter(|(outer, inner)| level(inner.0) > level(outer.0))
+/// Checks that parentheses around an operand change nothing wherever the table says that they are not needed.
+fn check_precedence(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
+    let mut mismatches = Vec::new();
+    let mut checked = 0;
+    for ((outer, outer_form, outer_values), (inner, inner_form, inner_values)) in
+        iproduct!(OPERATORS, OPERATORS)
     {
-        for (place, beside, within) in iproduct!(0..outer.1.matches('#').count(), outer.2, inner.2) {
-            let written = |operand: String| {
-                let operands =
-                    (0..outer.1.matches('#').count()).map(|at| if at == place { &*operand } else { beside });
-                format!("SELECT {}", outer.1.split('#').interleave(operands).join(""))
+        let is_refused = dialect == Mysql && [outer, inner].contains(&Operator::Concatenation);
+        if is_refused || dialect.precedence(inner) <= dialect.precedence(outer) {
+            continue;
+        }
+        let arity = outer_form.matches('#').count();
+        for (index, outer_value, inner_value) in iproduct!(0..arity, outer_values, inner_values) {
+            let query_with = |operand: &str| {
+                let mut operands = vec![outer_value; arity];
+                operands[index] = operand;
+                format!("SELECT {}", outer_form.split('#').interleave(operands).join(""))
             };
-            let operand = inner.1.replace('#', within);
-            let Ok(expected) = engine.run(&written(format!("({operand})"))) else { continue };
-            let bare = written(operand);
-            confirmed += 1;
-            faults.extend((engine.run(&bare) != Ok(expected)).then_some(bare));
+            let operand = inner_form.replace('#', inner_value);
+            let Ok(expected) = engine.run(&query_with(&format!("({operand})"))) else { continue };
+            let bare_query = query_with(&operand);
+            checked += 1;
+            if engine.run(&bare_query) != Ok(expected) {
+                mismatches.push(bare_query);
+            }
         }
     }
-    assert!(confirmed > 50, "{confirmed}");
-    faults
+    assert!(checked > 50, "{checked}");
+    mismatches
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn sqlite_confirms_its_table() {
-    confirm(Dialect::Sqlite);
+    check_table(Sqlite);
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn duckdb_confirms_its_table() {
-    confirm(Dialect::Duckdb);
+    check_table(Duckdb);
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn postgresql_confirms_its_table() {
-    confirm(Dialect::Postgresql);
+    check_table(Postgresql);
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn mysql_confirms_its_table() {
-    confirm(Dialect::Mysql);
+    check_table(Mysql);
 }
 
 #[test]
 #[ignore = "needs the engines"]
 fn spark_confirms_its_table() {
-    confirm(Dialect::Spark);
+    check_table(Spark);
 }

@@ -1,4 +1,9 @@
-//! From a type's name to its [`Type`], and to the values that a witness may put into a column of it.
+//! Maps the name of an SQL type to its [`Type`], and to the values that a witness may store in such a column.
+//!
+//! In PostgreSQL, `SMALLINT` is an integer type whose columns hold -32768 to 32767. An unlisted type is
+//! opaque, and a witness stores only `NULL` in it.
+//!
+//! Trusted: proofs rely on which types are exact, and witnesses on a column keeping the values of its domain.
 
 use std::ops::RangeInclusive;
 
@@ -9,115 +14,136 @@ use crate::sql::syntax::kind::{Collation, Origin, Scale, Type};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Storage {
     Boolean,
-    /// Integers of so many bits, which have this type in arithmetic.
-    Whole(Type, u32),
-    /// Decimals. Without sizes they have these digits and this scale, or else any scale.
+    /// Integers, with the type that they have in arithmetic and the number of bits that are stored.
+    Integer(Type, u32),
+    /// Decimals, with the digits and the scale that apply if none are declared. `None` allows any scale.
     Decimal(Option<(u32, u32)>),
     Float,
     Double,
-    /// Text. Without a size it may have this length, or else any.
+    /// Text, with the maximum length that applies if none is declared. `None` allows any length.
     Text(Option<u32>),
-    /// Text that is filled up with blanks.
+    /// Text that is padded with blanks to a fixed width.
     Padded,
-    /// Dates or times of this type, within these years.
+    /// Dates or timestamps, with their type and the first and last year that can be stored.
     Time(Type, i32, i32),
     Interval,
     Uuid,
     /// Strings of bytes.
     Bytes,
-    /// JSON, whose equal values may differ.
+    /// JSON, in which equal values need not be identical.
     Json,
     Enum,
-    /// Values of another exact type.
+    /// Values of some other type in which equal values are identical.
     Exact,
 }
 
-/// The values that a column keeps as they are inserted.
+/// The values that a column stores unchanged, without rounding, truncating or rejecting them.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Domain {
-    /// All of its type, as in SQLite.
+    /// All values of the column's type, as in SQLite.
     All,
     Integers(RangeInclusive<f64>),
     Decimals {
         digits: u32,
         scale: u32,
     },
-    /// The numbers that 32 bits hold exactly.
+    /// The numbers that a 32-bit float holds exactly.
     Floats,
     /// Text of at most this length.
     Text(u32),
+    /// Dates or timestamps within these years.
     Years(RangeInclusive<i32>),
     /// Small numbers, written as the last digits of a UUID.
     Uuids,
     /// Single digits, written as strings.
     Digits,
-    /// No value is known to fit, which leaves `NULL`.
+    /// No value is known to fit, which leaves only `NULL`.
     Nothing,
 }
 
-/// A type as it is written: `DECIMAL(8, 2) UNSIGNED` has the words `DECIMAL UNSIGNED` and two sizes.
-#[derive(Clone, Debug, Hash)]
-pub(crate) struct TypeName {
+/// A type name in its parts: `DECIMAL(8, 2) UNSIGNED` has the words `DECIMAL UNSIGNED` and the sizes 8 and 2.
+#[derive(Hash)]
+struct TypeName {
     words: String,
-    /// What stands in its parentheses.
+    /// The items in its parentheses.
     sizes: Vec<String>,
 }
 
 impl TypeName {
-    /// Takes a type in upper case, but for what is in quotes.
-    pub(crate) fn new(written: &str) -> TypeName {
+    fn parse(written: &str) -> TypeName {
         let written = written.strip_prefix("PG_CATALOG.").unwrap_or(written);
-        let parts = written.split_once('(').and_then(|(start, rest)| Some((start, rest.rsplit_once(')')?)));
-        match parts {
-            Some((start, (sizes, end))) => TypeName {
-                words: format!("{}{end}", start.trim_end()),
-                sizes: sizes.split(',').map(|size| size.trim().to_owned()).collect(),
-            },
-            None => TypeName { words: written.to_owned(), sizes: Vec::new() },
+        if let Some((before, rest)) = written.split_once('(')
+            && let Some((sizes, after)) = rest.rsplit_once(')')
+        {
+            let sizes = sizes.split(',').map(|size| size.trim().to_owned()).collect();
+            return TypeName { words: format!("{}{after}", before.trim_end()), sizes };
         }
+        TypeName { words: written.to_owned(), sizes: Vec::new() }
     }
 
-    fn size(&self, place: usize) -> Option<u32> {
-        self.sizes.get(place)?.parse().ok()
+    /// Returns the size at `index`, if there is one and it is a number.
+    fn size(&self, index: usize) -> Option<u32> {
+        self.sizes.get(index)?.parse().ok()
+    }
+
+    /// Returns the type that SQLite gives to an unlisted name. SQLite accepts any name as a type, and derives
+    /// the column's affinity from its substrings, so `POINT` is an integer type.
+    fn sqlite_affinity(&self) -> Type {
+        let words = self.words.to_uppercase();
+        let contains_any = |substrings: &[&str]| substrings.iter().any(|substring| words.contains(substring));
+        if words.contains("INT") {
+            Type::Integer
+        } else if contains_any(&["CHAR", "CLOB", "TEXT"]) {
+            Type::Text
+        } else if words.contains("BLOB") || words.is_empty() || words == "ANY" {
+            Type::ANY
+        } else if contains_any(&["REAL", "FLOA", "DOUB"]) {
+            Type::Real(Origin::of(self), Scale::Floating)
+        } else {
+            Type::Exact(Origin::of(self))
+        }
     }
 }
 
 impl Dialect {
-    /// The type of a column or a cast, before any collation, and what such a column keeps.
-    pub(crate) fn type_of(self, name: &TypeName) -> (Type, Domain) {
-        let is_meant = |names: &str| names.split(',').any(|listed| listed.trim() == name.words);
-        let storage =
-            self.rules().types.iter().find(|(names, _)| is_meant(names)).map(|(_, storage)| *storage);
-        match (storage, self) {
-            (Some(storage), Dialect::Sqlite) => (storage.of(name, self).0, Domain::All),
-            (None, Dialect::Sqlite) => (by_affinity(name), Domain::All),
-            (Some(storage), _) => storage.of(name, self),
-            (None, _) => (Type::Other(Origin::of(name)), Domain::Nothing),
+    /// Returns the type that a column or a cast names, before any collation is applied, and the domain of
+    /// such a column. `written` must be in upper case, except for quoted parts.
+    pub(crate) fn resolve_type(self, written: &str) -> (Type, Domain) {
+        let name = TypeName::parse(written);
+        for (names, storage) in self.rules().types {
+            if names.split(',').any(|listed| listed.trim() == name.words) {
+                let (column_type, domain) = storage.resolve(&name, self);
+                return (column_type, if self == Dialect::Sqlite { Domain::All } else { domain });
+            }
+        }
+        match self {
+            Dialect::Sqlite => (name.sqlite_affinity(), Domain::All),
+            _ => (Type::Other(Origin::of(name)), Domain::Nothing),
         }
     }
 
-    /// The type of text under the collation with this name.
-    pub(crate) fn collated(self, collation: &str) -> Type {
-        let rules = self.rules();
-        if lists(rules.binary_collation, collation) {
+    /// Returns the type of text under the collation with this name.
+    pub(crate) fn resolve_collation(self, collation: &str) -> Type {
+        let table = self.rules();
+        if lists(table.binary_collation, collation) {
             return Type::Text;
         }
         // Only PostgreSQL has collations whose names differ in case alone.
         let name = if self == Dialect::Postgresql { collation.to_owned() } else { collation.to_lowercase() };
-        Type::Collated(Collation { origin: Origin::of(name), is_listed: lists(rules.collations, collation) })
+        Type::Collated(Collation { origin: Origin::of(name), is_listed: lists(table.collations, collation) })
     }
 }
 
 impl Storage {
-    fn of(self, name: &TypeName, dialect: Dialect) -> (Type, Domain) {
+    /// Returns the type and the domain of a column with this storage, given the sizes in `name`.
+    fn resolve(self, name: &TypeName, dialect: Dialect) -> (Type, Domain) {
         let origin = Origin::of(name);
-        let has_sizes = !name.sizes.is_empty();
         match self {
             Storage::Boolean => (Type::Boolean, Domain::All),
-            Storage::Whole(kind, bits) => {
+            Storage::Integer(integer_type, bits) => {
                 let count = 2f64.powi(bits as i32);
-                let least = if kind == Type::Unsigned { 0.0 } else { -count / 2.0 };
-                (kind, Domain::Integers(least..=least + count - 1.0))
+                let min = if integer_type == Type::Unsigned { 0.0 } else { -count / 2.0 };
+                (integer_type, Domain::Integers(min..=min + count - 1.0))
             }
             Storage::Decimal(default) => {
                 let declared = name.size(0).map(|digits| (digits, name.size(1).unwrap_or(0)));
@@ -131,23 +157,25 @@ impl Storage {
             Storage::Float | Storage::Double => {
                 let domain = match name.size(0).zip(name.size(1)) {
                     Some((digits, scale)) => Domain::Decimals { digits, scale: scale.min(1) },
-                    None if self == Storage::Float || has_sizes => Domain::Floats,
-                    None => Domain::All,
+                    None if self == Storage::Double && name.sizes.is_empty() => Domain::All,
+                    None => Domain::Floats,
                 };
                 (Type::Real(origin, Scale::Floating), domain)
             }
             Storage::Text(default) => {
-                (dialect.rules().string, Domain::Text(name.size(0).or(default).unwrap_or(u32::MAX)))
+                let max_length = name.size(0).or(default).unwrap_or(u32::MAX);
+                (dialect.rules().text_type, Domain::Text(max_length))
             }
             Storage::Padded => {
                 let width = name.size(0).unwrap_or(1);
                 (Type::Padded(width), Domain::Text(width))
             }
-            // MySQL writes the fractions of a second that a column has. Its times with any are a type of their own.
-            Storage::Time(_, first, last) if dialect == Dialect::Mysql && name.size(0) > Some(0) => {
-                (Type::Instant, Domain::Years(first..=last))
+            Storage::Time(time_type, first_year, last_year) => {
+                // MySQL prints as many fractional digits as the column declares, so `DATETIME(3)` is a
+                // different type from `DATETIME`.
+                let has_fractions = dialect == Dialect::Mysql && name.size(0) > Some(0);
+                (if has_fractions { Type::Instant } else { time_type }, Domain::Years(first_year..=last_year))
             }
-            Storage::Time(kind, first, last) => (kind, Domain::Years(first..=last)),
             Storage::Interval => (Type::INTERVAL, Domain::Nothing),
             Storage::Uuid => (Type::Exact(origin), Domain::Uuids),
             Storage::Bytes => (Type::Exact(origin), Domain::Digits),
@@ -155,22 +183,5 @@ impl Storage {
             Storage::Enum => (Type::Enum(origin), Domain::Nothing),
             Storage::Exact => (Type::Exact(origin), Domain::Nothing),
         }
-    }
-}
-
-/// SQLite takes any name for a type, and finds a column's affinity in parts of it.
-fn by_affinity(name: &TypeName) -> Type {
-    let words = name.words.to_uppercase();
-    let has = |parts: &[&str]| parts.iter().any(|part| words.contains(part));
-    if has(&["INT"]) {
-        Type::Integer
-    } else if has(&["CHAR", "CLOB", "TEXT"]) {
-        Type::Text
-    } else if has(&["BLOB"]) || ["", "ANY"].contains(&&*words) {
-        Type::ANY
-    } else if has(&["REAL", "FLOA", "DOUB"]) {
-        Type::Real(Origin::of(name), Scale::Floating)
-    } else {
-        Type::Exact(Origin::of(name))
     }
 }

@@ -1,66 +1,78 @@
-//! A place in the tokens of a statement, which moves on when they match a pattern.
+//! A cursor over the tokens of a statement, which advances when they match a pattern.
 //!
-//! A pattern is a list of parts. A part is a word or a sign, with `|` between alternatives; `_` for any name or
-//! literal; `()` for anything in parentheses; or `..` for all the rest. A part that ends in `?` may be absent.
-//! So `ALTER COLUMN? _ DROP DEFAULT` matches `alter "a" drop default`.
+//! A pattern is a list of elements separated by blanks:
+//!
+//! | Element | Matches |
+//! |---|---|
+//! | `TABLE`, `=`, `pg_catalog.setval` | those unquoted words and signs, in any case |
+//! | `TABLE\|VIEW` | either alternative |
+//! | `_` | any name, string or number |
+//! | `()` | a pair of parentheses with anything between them |
+//! | `..` | all remaining tokens |
+//! | `COLUMN?` | the element if it is next, and otherwise nothing |
+//!
+//! So `ALTER COLUMN? _ DROP DEFAULT` matches `alter "a" drop default`. Matching never backtracks.
+//!
+//! Trusted: all statements of a schema are recognised by these patterns.
 
+use itertools::Itertools;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::lexer::{UNLISTED, span_of};
+use super::lexer::{UNLISTED, to_byte_span};
 use crate::base::Span;
-use crate::sql::syntax::catalog::Identifier;
+use crate::sql::syntax::Identifier;
 
-pub(super) type Tokens = [TokenWithSpan];
-
+/// The tokens that remain to be read. A cursor is `Copy`, so a copy looks ahead or remembers a position.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cursor<'t> {
-    pub(super) rest: &'t Tokens,
+    pub(super) tokens: &'t [TokenWithSpan],
 }
 
 impl<'t> Cursor<'t> {
-    pub(super) fn new(rest: &'t Tokens) -> Self {
-        Cursor { rest }
+    pub(super) fn new(tokens: &'t [TokenWithSpan]) -> Self {
+        Cursor { tokens }
     }
 
     pub(super) fn is_done(self) -> bool {
-        self.rest.is_empty()
+        self.tokens.is_empty()
     }
 
-    /// The place of the next token.
+    /// Returns the next token without consuming it.
+    pub(super) fn peek(self) -> Option<&'t Token> {
+        Some(&self.tokens.first()?.token)
+    }
+
+    /// Returns the cursor that is `count` tokens further on. That many tokens must remain.
+    pub(super) fn after(self, count: usize) -> Self {
+        Cursor::new(&self.tokens[count..])
+    }
+
+    /// Returns a cursor at each remaining token, including those in parentheses.
+    pub(super) fn suffixes(self) -> impl Iterator<Item = Self> {
+        (0..self.tokens.len()).map(move |index| self.after(index))
+    }
+
+    /// Returns the tokens from this cursor up to `end`, which must be a later position in the same tokens.
+    pub(super) fn until(self, end: Cursor) -> Self {
+        Cursor::new(&self.tokens[..self.tokens.len() - end.tokens.len()])
+    }
+
+    /// Returns the span of the next token.
     pub(super) fn span(self) -> Span {
-        self.rest.first().and_then(|token| span_of(token.span)).unwrap_or_default()
+        self.tokens.first().and_then(|next| to_byte_span(next.span)).unwrap_or_default()
     }
 
-    /// Moves past the pattern, if that is next.
+    /// Returns the span from the next token to the last.
+    pub(super) fn full_span(self) -> Span {
+        let last = self.after(self.tokens.len().saturating_sub(1));
+        Span { end: last.span().end, ..self.span() }
+    }
+
+    /// Consumes `pattern` if it is next, and returns whether it was. Otherwise the cursor does not move.
     pub(super) fn eat(&mut self, pattern: &str) -> bool {
         let mut ahead = *self;
-        let is_match = pattern.split(' ').all(|part| match part.strip_suffix('?') {
-            Some(optional) => {
-                ahead.eat_part(optional);
-                true
-            }
-            None => ahead.eat_part(part),
-        });
-        if is_match {
-            *self = ahead;
-        }
-        is_match
-    }
-
-    pub(super) fn is_at(mut self, pattern: &str) -> bool {
-        self.eat(pattern)
-    }
-
-    /// Whether the pattern is all that is left.
-    pub(super) fn is_just(mut self, pattern: &str) -> bool {
-        self.eat(pattern) && self.is_done()
-    }
-
-    /// Moves past the first place outside parentheses that has the pattern, if there is one.
-    pub(super) fn seek(&mut self, pattern: &str) -> bool {
-        let mut ahead = *self;
-        while !ahead.eat(pattern) {
-            if !ahead.skip() {
+        for element in pattern.split(' ') {
+            if !ahead.eat_element(element.trim_end_matches('?')) && !element.ends_with('?') {
                 return false;
             }
         }
@@ -68,128 +80,184 @@ impl<'t> Cursor<'t> {
         true
     }
 
-    pub(super) fn has(mut self, pattern: &str) -> bool {
-        self.seek(pattern)
+    /// Consumes the first of `patterns` that is next, and returns whether there was one.
+    pub(super) fn eat_any(&mut self, patterns: &[&str]) -> bool {
+        patterns.iter().any(|pattern| self.eat(pattern))
     }
 
-    fn eat_part(&mut self, part: &str) -> bool {
-        match part {
-            ".." => self.rest = &[],
-            "()" => return self.group().is_some(),
-            "_" if self.name().is_some() => {}
-            "_" => {
-                return self.rest.first().is_some_and(|next| matches!(next.token, Token::Number(..)))
-                    && self.skip();
-            }
-            _ => return part.split('|').any(|alternative| self.eat_spelling(alternative)),
+    /// Returns whether `pattern` is next.
+    pub(super) fn is_at(mut self, pattern: &str) -> bool {
+        self.eat(pattern)
+    }
+
+    /// Returns whether `pattern` matches all the remaining tokens.
+    pub(super) fn is_exactly(mut self, pattern: &str) -> bool {
+        self.eat(pattern) && self.is_done()
+    }
+
+    /// Advances to the first match of `pattern` outside parentheses, or to the end if there is none.
+    pub(super) fn skip_to(&mut self, pattern: &str) {
+        while !self.is_at(pattern) && self.skip() {}
+    }
+
+    /// Consumes everything up to and including the first match of `pattern` outside parentheses, and returns
+    /// whether there is one. Otherwise the cursor does not move.
+    pub(super) fn eat_through(&mut self, pattern: &str) -> bool {
+        let mut ahead = *self;
+        ahead.skip_to(pattern);
+        let is_match = ahead.eat(pattern);
+        if is_match {
+            *self = ahead;
         }
-        true
+        is_match
     }
 
-    /// Takes a word, a sign, or words with dots between them.
-    fn eat_spelling(&mut self, spelling: &str) -> bool {
-        let expected =
-            itertools::Itertools::intersperse(spelling.split('.'), ".").filter(|part| !part.is_empty());
-        let mut ahead = self.rest.iter();
-        for part in expected {
-            let is_match = ahead.next().is_some_and(|next| match &next.token {
-                Token::Word(word) => word.quote_style.is_none() && word.value.eq_ignore_ascii_case(part),
-                Token::Eq => part == "=",
-                Token::Comma => part == ",",
-                Token::Period => part == ".",
-                Token::Mul => part == "*",
-                Token::Mod => part == "%",
-                Token::LParen => part == "(",
-                Token::RParen => part == ")",
-                Token::LBracket => part == "[",
-                _ => false,
-            });
-            if !is_match {
+    /// Returns whether `pattern` occurs outside parentheses.
+    pub(super) fn contains(mut self, pattern: &str) -> bool {
+        self.eat_through(pattern)
+    }
+
+    /// Consumes one element of a pattern, and returns whether it matched.
+    fn eat_element(&mut self, element: &str) -> bool {
+        match element {
+            ".." => {
+                self.tokens = &[];
+                true
+            }
+            "()" => self.take_group().is_some(),
+            "_" => {
+                self.take_name().is_some() || matches!(self.peek(), Some(Token::Number(..))) && self.skip()
+            }
+            _ => element.split('|').any(|alternative| self.eat_literally(alternative)),
+        }
+    }
+
+    /// Consumes `spelling`, which is a word, a sign, or words with dots between them.
+    fn eat_literally(&mut self, spelling: &str) -> bool {
+        let mut ahead = *self;
+        for expected in Itertools::intersperse(spelling.split('.'), ".").filter(|part| !part.is_empty()) {
+            let actual = match ahead.peek() {
+                Some(Token::Word(word)) if word.quote_style.is_none() => &word.value,
+                Some(Token::Eq) => "=",
+                Some(Token::Comma) => ",",
+                Some(Token::Period) => ".",
+                Some(Token::Mul) => "*",
+                Some(Token::Mod) => "%",
+                Some(Token::LParen) => "(",
+                Some(Token::RParen) => ")",
+                Some(Token::LBracket) => "[",
+                _ => return false,
+            };
+            if !actual.eq_ignore_ascii_case(expected) {
                 return false;
             }
+            ahead = ahead.after(1);
         }
-        self.rest = ahead.as_slice();
+        *self = ahead;
         true
     }
 
-    /// Moves past one token, or all that stands in one pair of parentheses. False at the end.
+    /// Consumes one token, or a pair of parentheses with its content. Returns false at the end.
     pub(super) fn skip(&mut self) -> bool {
-        self.group().is_some() || self.rest.split_off_first().is_some()
+        self.take_group().is_some() || self.tokens.split_off_first().is_some()
     }
 
-    /// Takes a pair of parentheses, and gives what stands in it.
-    pub(super) fn group(&mut self) -> Option<Cursor<'t>> {
-        self.rest.first().filter(|first| first.token == Token::LParen)?;
+    /// Consumes a pair of parentheses, and returns the tokens between them.
+    pub(super) fn take_group(&mut self) -> Option<Self> {
+        if *self.peek()? != Token::LParen {
+            return None;
+        }
         let mut depth = 0;
-        let end = self.rest.iter().position(|next| {
+        let end = self.tokens.iter().position(|next| {
             depth += i32::from(next.token == Token::LParen) - i32::from(next.token == Token::RParen);
             depth == 0
         })?;
-        let inner = Cursor::new(&self.rest[1..end]);
-        self.rest = &self.rest[end + 1..];
-        Some(inner)
+        let content = Cursor::new(&self.tokens[1..end]);
+        *self = self.after(end + 1);
+        Some(content)
     }
 
-    /// Takes a name without qualifiers. SQLite and MySQL take a string for one in some places.
-    pub(super) fn identifier(&mut self) -> Option<Identifier> {
-        let name = match &self.rest.first()?.token {
+    /// Consumes a pair of parentheses, and returns the comma-separated items in it. Without parentheses there
+    /// are no items.
+    pub(super) fn take_list(&mut self) -> Vec<Self> {
+        self.take_group().unwrap_or_default().split_at_commas()
+    }
+
+    /// Returns the next token as an unqualified name. A string counts too, since SQLite and MySQL accept one
+    /// as a name in some positions.
+    pub(super) fn peek_identifier(self) -> Option<Identifier> {
+        match self.peek()? {
             Token::Word(word) => {
-                Identifier { text: word.value.as_str().into(), is_quoted: word.quote_style.is_some() }
+                Some(Identifier { text: word.value.as_str().into(), is_quoted: word.quote_style.is_some() })
             }
-            Token::SingleQuotedString(text) => Identifier { text: text.into(), is_quoted: true },
-            _ => return None,
-        };
+            Token::SingleQuotedString(text) => Some(Identifier { text: text.into(), is_quoted: true }),
+            _ => None,
+        }
+    }
+
+    /// Consumes an unqualified name.
+    pub(super) fn take_identifier(&mut self) -> Option<Identifier> {
+        let identifier = self.peek_identifier()?;
         self.skip();
-        Some(name)
+        Some(identifier)
     }
 
-    /// Takes a name with its qualifiers.
-    pub(super) fn name(&mut self) -> Option<Vec<Identifier>> {
-        let mut name = vec![self.identifier()?];
-        while self.rest.first().is_some_and(|next| next.token == Token::Period) {
-            self.skip();
-            name.push(self.identifier()?);
+    /// Consumes a name that may be qualified, such as `shop.sale`.
+    pub(super) fn take_name(&mut self) -> Option<Vec<Identifier>> {
+        let mut name = vec![self.take_identifier()?];
+        while self.eat_literally(".") {
+            name.push(self.take_identifier()?);
         }
         Some(name)
     }
 
-    /// Takes names in parentheses. None if anything else stands there.
-    pub(super) fn identifiers(&mut self) -> Option<Vec<Identifier>> {
-        let only_name = |mut item: Cursor| {
-            let name = item.identifier();
-            (item.is_done() || item.is_just("ASC|DESC") || item.is_just("COMMENT _")).then_some(name?)
+    /// Consumes `pattern` and the name after it, and returns the name.
+    pub(super) fn take_name_after(&mut self, pattern: &str) -> Option<Vec<Identifier>> {
+        if self.eat(pattern) { self.take_name() } else { None }
+    }
+
+    /// Consumes a list such as `(a, b DESC)`, and returns its names. Returns `None` if an item is more than a
+    /// name with a direction or a comment.
+    pub(super) fn take_column_names(&mut self) -> Option<Vec<Identifier>> {
+        let column_name = |mut item: Cursor| {
+            let name = item.take_identifier()?;
+            item.eat_any(&["ASC|DESC", "COMMENT _"]);
+            item.is_done().then_some(name)
         };
-        self.group()?.items().into_iter().map(only_name).collect()
+        self.take_group()?.split_at_commas().into_iter().map(column_name).collect()
     }
 
-    /// The parts between the commas. An array, and a type such as `MAP<INT, INT>`, stays whole.
-    pub(super) fn items(mut self) -> Vec<Cursor<'t>> {
+    /// Returns the name at the start of each comma-separated item that has one.
+    pub(super) fn item_names(self) -> impl Iterator<Item = Vec<Identifier>> {
+        self.split_at_commas().into_iter().filter_map(|mut item| item.take_name())
+    }
+
+    /// Splits the tokens at the commas outside parentheses, arrays, and types such as `MAP<INT, INT>`.
+    pub(super) fn split_at_commas(mut self) -> Vec<Self> {
         let mut items = Vec::new();
-        let mut start = self;
-        let mut open_brackets = 0;
-        while let Some(next) = self.rest.first() {
-            let is_generic = self.is_at("MAP|STRUCT|ARRAY")
-                && self.rest.get(1).is_some_and(|after| after.token == Token::Lt);
-            open_brackets += usize::from(is_generic || next.token == Token::LBracket);
-            let is_end = next.token == Token::Comma && open_brackets == 0;
-            if is_end {
-                items.push(start.until(self));
-            } else if matches!(next.token, Token::RBracket | Token::Gt | UNLISTED) {
-                // The one operator that is not listed and may stand in a type is `>>`.
-                let width = self.span().range().len();
-                open_brackets = open_brackets.saturating_sub(width);
+        let mut item_start = self;
+        let mut open_brackets = 0usize;
+        while let Some(token) = self.peek() {
+            match token {
+                Token::Comma if open_brackets == 0 => {
+                    items.push(item_start.until(self));
+                    item_start = self.after(1);
+                }
+                Token::LBracket => open_brackets += 1,
+                // The only unlisted token that may stand in a type is `>>`, which closes two brackets.
+                Token::RBracket | Token::Gt | &UNLISTED => {
+                    open_brackets = open_brackets.saturating_sub(self.span().range().len());
+                }
+                _ if self.is_at("MAP|STRUCT|ARRAY") && self.after(1).peek() == Some(&Token::Lt) => {
+                    open_brackets += 1;
+                }
+                _ => {}
             }
             self.skip();
-            if is_end {
-                start = self;
-            }
         }
-        items.extend((!start.is_done()).then_some(start));
+        if !item_start.is_done() {
+            items.push(item_start);
+        }
         items
-    }
-
-    /// The tokens from here to a later place.
-    pub(super) fn until(self, later: Cursor) -> Cursor<'t> {
-        Cursor::new(&self.rest[..self.rest.len() - later.rest.len()])
     }
 }

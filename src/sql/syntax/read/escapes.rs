@@ -1,41 +1,52 @@
-//! What the backslashes in a string stand for.
+//! Decodes the backslash escapes in a string literal, so that PostgreSQL's `E'a\x41'` becomes `aA`.
+//!
+//! Trusted: the value of every string constant comes from here.
 
-use crate::sql::syntax::dialect::Escapes;
+use crate::sql::syntax::dialect::Escapes::{self, Mysql, Postgresql, Spark};
 
-/// The value of the text between a string's quotes. None if it has an escape that is not listed.
-pub(super) fn unescaped(written: &str, escapes: Escapes) -> Option<String> {
+/// Returns the value of the text between the quotes of a string, or `None` if it has an unsupported escape.
+pub(super) fn unescape(mut rest: &str, escapes: Escapes) -> Option<String> {
     let mut value = String::new();
-    let mut rest = written;
-    while let Some((before, after)) = rest.split_once('\\').filter(|_| escapes != Escapes::None) {
+    while escapes != Escapes::None
+        && let Some((before, after)) = rest.split_once('\\')
+    {
         value += before;
-        let letter = after.chars().next()?;
-        rest = &after[letter.len_utf8()..];
-        match (letter, escapes) {
-            ('n', _) => value.push('\n'),
-            ('r', _) => value.push('\r'),
-            ('t', _) => value.push('\t'),
-            ('b', _) => value.push('\u{8}'),
-            ('f', Escapes::Postgresql) => value.push('\u{c}'),
-            ('Z', Escapes::Mysql | Escapes::Spark) => value.push('\u{1a}'),
-            ('%' | '_', Escapes::Mysql | Escapes::Spark) => value.extend(['\\', letter]),
-            ('u', Escapes::Postgresql | Escapes::Spark) => value.push(code(&mut rest, 4, 16)?),
-            ('U', Escapes::Postgresql | Escapes::Spark) => value.push(code(&mut rest, 8, 16)?),
-            ('x', Escapes::Postgresql) => value.push(code(&mut rest, 2, 16).filter(char::is_ascii)?),
-            ('0'..='7', Escapes::Postgresql | Escapes::Spark) => {
-                rest = after;
-                value.push(code(&mut rest, 3, 8).filter(char::is_ascii)?);
+        let escaped = after.chars().next()?;
+        rest = &after[escaped.len_utf8()..];
+        let decoded = match (escaped, escapes) {
+            ('n', _) => '\n',
+            ('r', _) => '\r',
+            ('t', _) => '\t',
+            ('b', _) => '\u{8}',
+            ('f', Postgresql) => '\u{c}',
+            ('Z', Mysql | Spark) => '\u{1a}',
+            // The backslash stays, so that `LIKE` can see it.
+            ('%' | '_', Mysql | Spark) => {
+                value.push('\\');
+                escaped
             }
-            ('0', Escapes::Mysql) | ('v', Escapes::Postgresql) => return None,
-            _ => value.push(letter),
-        }
+            ('u', Postgresql | Spark) => take_code_point(&mut rest, 4, 16)?,
+            ('U', Postgresql | Spark) => take_code_point(&mut rest, 8, 16)?,
+            ('x', Postgresql) => take_code_point(&mut rest, 2, 16).filter(char::is_ascii)?,
+            ('0'..='7', Postgresql | Spark) => {
+                rest = after;
+                take_code_point(&mut rest, 3, 8).filter(char::is_ascii)?
+            }
+            ('0', Mysql) | ('v', Postgresql) => return None,
+            _ => escaped,
+        };
+        value.push(decoded);
     }
     Some(value + rest)
 }
 
-/// Takes so many digits from the text, and gives the character with that number.
-fn code(text: &mut &str, count: usize, radix: u32) -> Option<char> {
-    let (digits, rest) = text.split_at_checked(count)?;
+/// Removes `length` digits from the start of `text`, and returns the character with that number.
+fn take_code_point(text: &mut &str, length: usize, radix: u32) -> Option<char> {
+    let (digits, rest) = text.split_at_checked(length)?;
     *text = rest;
-    let number = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
-    char::from_u32(number)
+    // `from_str_radix` would accept a sign.
+    if digits.starts_with('+') {
+        return None;
+    }
+    char::from_u32(u32::from_str_radix(digits, radix).ok()?)
 }

@@ -1,123 +1,159 @@
-//! Text to tokens, by the lexical rules of one dialect.
+//! Splits SQL text into sqlparser's tokens, following the lexical rules of one dialect.
 //!
-//! sqlparser's own tokenizer reads comments, escapes and adjacent strings otherwise than the engines do, so only
-//! its parser is used. What the dialect's table does not list becomes an [`UNLISTED`] token.
+//! sqlparser's own tokenizer reads comments, escapes and adjacent strings differently from the engines, so
+//! only its parser is used. Text that the dialect's table does not list, such as `0x10` or `X'00'`, becomes
+//! an [`UNLISTED`] token.
+//!
+//! Trusted: every verdict on SQL assumes that the engine sees the same comments, strings and operators.
 
 use sqlparser::tokenizer::{self, Location, Token, TokenWithSpan};
 
-use super::escapes::unescaped;
-use crate::base::{Span, as_latin1, is_curly_quote};
-use crate::sql::syntax::dialect::{Adjacent, Escapes, Lexis};
+use super::escapes::unescape;
+use crate::base::{BYTE_ORDER_MARK, Span, as_latin1, is_curly_quote};
+use crate::sql::syntax::dialect::{AdjacentStrings, Escapes, LexicalRules};
 
-/// Stands for text that the dialect's table does not list. No grammar takes it.
+/// The token for text that the dialect's table does not list. No grammar accepts it.
 pub(super) const UNLISTED: Token = Token::Char('\0');
 
 const OPERATOR_CHARACTERS: &str = "+-*/<>=~!@#%^&|?";
 
+/// A position in the text of a file, with the settings that apply there.
 pub(super) struct Lexer<'t> {
     text: &'t str,
+    /// The number of bytes that have been read.
     pub(super) offset: usize,
-    lexis: &'static Lexis,
-    /// What a backslash means in a plain string, if a setting has changed that.
+    rules: &'static LexicalRules,
+    /// The escapes of a plain `'…'` string, if a setting in the file has overridden the dialect's.
     pub(super) plain_escapes: Option<Escapes>,
-    /// What ends a statement.
+    /// The text that ends a statement. MySQL's `DELIMITER` changes it.
     pub(super) delimiter: &'t str,
-    /// Whether the text at hand stands in `/*! … */`.
-    is_in_comment: bool,
+    /// Whether the position is inside one of MySQL's executable comments, `/*! … */`.
+    is_in_executable_comment: bool,
 }
 
-/// Text that no engine reads.
-pub(super) enum Mistake {
-    /// This is never closed.
-    Open(&'static str, Span),
+/// Text that no engine can split into tokens.
+pub(super) enum LexError {
+    /// A comment, string, name or parenthesis is opened at the span and never closed.
+    Unclosed(&'static str, Span),
+    /// A character cannot be part of any token.
     Stray(char, Span),
 }
 
-/// sqlparser counts lines and columns. Here the whole text is one line, and a column is a byte.
-pub(super) fn placed(token: Token, span: Span) -> TokenWithSpan {
-    let [start, end] = [span.start, span.end].map(|offset| Location::new(1, u64::from(offset) + 1));
-    TokenWithSpan::new(token, tokenizer::Span::new(start, end))
+type Result<T> = std::result::Result<T, LexError>;
+
+/// Attaches `span` to `token`. sqlparser counts lines and columns from 1, so the whole text is presented to
+/// it as one line in which each byte is a column.
+pub(super) fn with_span(token: Token, span: Span) -> TokenWithSpan {
+    let to_location = |offset| Location::new(1, u64::from(offset) + 1);
+    TokenWithSpan::at(token, to_location(span.start), to_location(span.end))
 }
 
-/// None for a node that sqlparser has no place for.
-pub(super) fn span_of(span: tokenizer::Span) -> Option<Span> {
-    let [start, end] = [span.start, span.end].map(|place| (place.column as usize).checked_sub(1));
-    Some(Span::new(start?, end?.max(start?)))
+/// Converts a span of sqlparser back to bytes. Returns `None` for a node whose position sqlparser has lost.
+pub(super) fn to_byte_span(span: tokenizer::Span) -> Option<Span> {
+    let start = (span.start.column as usize).checked_sub(1)?;
+    let end = (span.end.column as usize).checked_sub(1)?;
+    Some(Span::new(start, end.max(start)))
 }
 
 impl<'t> Lexer<'t> {
-    pub(super) fn new(text: &'t str, lexis: &'static Lexis) -> Self {
-        let offset = text.len() - text.trim_start_matches(crate::base::BYTE_ORDER_MARK).len();
-        Lexer { text, offset, lexis, plain_escapes: None, delimiter: ";", is_in_comment: false }
+    pub(super) fn new(text: &'t str, rules: &'static LexicalRules) -> Self {
+        let offset = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
+        Lexer { text, offset, rules, plain_escapes: None, delimiter: ";", is_in_executable_comment: false }
     }
 
+    /// Returns the text that has not been read yet.
     pub(super) fn rest(&self) -> &'t str {
         &self.text[self.offset..]
     }
 
-    /// Takes the rest of the line, with its end.
-    pub(super) fn line(&mut self) -> &'t str {
-        self.take(self.rest().find('\n').map_or(self.rest().len(), |end| end + 1))
+    fn is_at(&self, prefix: &str) -> bool {
+        self.rest().starts_with(prefix)
     }
 
+    /// Consumes and returns the next `length` bytes.
     fn take(&mut self, length: usize) -> &'t str {
+        let taken = &self.rest()[..length];
         self.offset += length;
-        &self.text[self.offset - length..self.offset]
+        taken
+    }
+
+    /// Consumes `prefix` if it is next, and returns whether it was.
+    fn eat(&mut self, prefix: &str) -> bool {
+        let is_next = self.is_at(prefix);
+        if is_next {
+            self.offset += prefix.len();
+        }
+        is_next
     }
 
     fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'t str {
-        self.take(self.rest().find(|letter| !test(letter)).unwrap_or(self.rest().len()))
+        self.take(prefix_length(self.rest(), test))
     }
 
-    /// Appends the next token. False at a delimiter and at the end.
-    pub(super) fn next(&mut self, tokens: &mut Vec<TokenWithSpan>) -> Result<bool, Mistake> {
-        self.skip_blanks()?;
-        let start = self.offset;
-        let Some(first) = self.rest().chars().next() else { return Ok(false) };
-        if self.rest().starts_with(self.delimiter) {
-            self.take(self.delimiter.len());
-            return Ok(false);
-        }
-        let is_after_name =
-            self.text[..start].ends_with(|letter| is_in_word(letter) || "`\"])".contains(letter));
-        let is_member = self.text[..start].ends_with('.')
-            && tokens.last().is_some_and(|last| last.token == Token::Period);
-        let token = match first {
-            _ if let Some(string) = self.string()? => string,
-            _ if self.lexis.name_quotes.contains(first) => self.quoted_name(first)?,
-            '0'..='9' if is_member || self.starts_name_with_digit() => self.word()?,
-            '0'..='9' => self.number(),
-            '.' if self.rest()[1..].starts_with(|next: char| next.is_ascii_digit()) && !is_after_name => {
-                self.number()
+    /// Consumes and returns the text up to and including `end`, or all the rest if `end` does not occur.
+    pub(super) fn take_through(&mut self, end: &str) -> &'t str {
+        self.take(self.rest().find(end).map_or(self.rest().len(), |index| index + end.len()))
+    }
+
+    /// Appends tokens to `tokens` until the text ends or a delimiter has been consumed.
+    pub(super) fn read_to_delimiter(&mut self, tokens: &mut Vec<TokenWithSpan>) -> Result<()> {
+        self.skip_trivia()?;
+        while let Some(first) = self.rest().chars().next()
+            && !self.eat(self.delimiter)
+        {
+            let start = self.offset;
+            let mut token = self.read_token(first, tokens.last())?;
+            if self.rules.substitutes_variables && self.text[start..self.offset].contains("${") {
+                token = UNLISTED;
             }
-            '$' => self.dollar()?,
-            ':' if self.rest()[1..].starts_with(is_in_word) && !is_after_name => self.parameter(),
-            '?' | '@' if !self.lexis.has_dollar_quotes => self.parameter(),
-            _ if is_in_word(first) => self.word()?,
-            _ if OPERATOR_CHARACTERS.contains(first) => self.operator(),
-            _ => self.punctuation(first)?,
-        };
-        let span = Span::new(start, self.offset);
-        let has_variable = self.lexis.substitutes_variables && self.text[span.range()].contains("${");
-        tokens.push(placed(if has_variable { UNLISTED } else { token }, span));
-        Ok(true)
+            tokens.push(with_span(token, Span::new(start, self.offset)));
+            self.skip_trivia()?;
+        }
+        Ok(())
     }
 
-    /// Passes over white space and comments.
-    pub(super) fn skip_blanks(&mut self) -> Result<(), Mistake> {
+    /// Reads the token that starts with the character `first` and follows the token `previous`.
+    fn read_token(&mut self, first: char, previous: Option<&TokenWithSpan>) -> Result<Token> {
+        let before = &self.text[..self.offset];
+        let after = &self.rest()[first.len_utf8()..];
+        // Directly after a name, `.5` is not a number and `:x` is not a parameter.
+        let follows_name = before.ends_with(|last| is_in_word(last) || "`\"])".contains(last));
+        let follows_period =
+            before.ends_with('.') && previous.is_some_and(|last| last.token == Token::Period);
+        Ok(match first {
+            _ if let Some((opening, escapes)) = self.string_opening() => {
+                self.read_string(opening, escapes)?
+            }
+            _ if self.rules.name_quotes.contains(first) => self.read_quoted_name(first)?,
+            '0'..='9' if follows_period || self.is_at_name_with_leading_digit() => self.read_word()?,
+            '0'..='9' => self.read_number(),
+            '.' if after.starts_with(is_digit) && !follows_name => self.read_number(),
+            '$' => self.read_dollar()?,
+            ':' if after.starts_with(is_in_word) && !follows_name => self.read_parameter(),
+            '?' | '@' if !self.rules.has_dollar_quotes => self.read_parameter(),
+            _ if is_in_word(first) => self.read_word()?,
+            _ if OPERATOR_CHARACTERS.contains(first) => self.read_operator(),
+            _ => self.read_punctuation(first)?,
+        })
+    }
+
+    /// Skips white space, comments, and the marks around the code in an executable comment.
+    pub(super) fn skip_trivia(&mut self) -> Result<()> {
         loop {
-            self.take_while(|letter| letter.is_ascii_whitespace());
-            let rest = self.rest();
-            if self.starts_line_comment(rest) {
-                self.line_comment();
-            } else if self.is_in_comment && rest.starts_with("*/") {
-                self.take(2);
-                self.is_in_comment = false;
-            } else if let Some(length) = self.opening_of_code(rest) {
-                self.take(length);
-                self.is_in_comment = true;
-            } else if rest.starts_with("/*") && !self.starts_conditional_code(rest) {
-                self.block_comment()?;
+            self.take_while(|character| character.is_ascii_whitespace());
+            if self.starts_line_comment(self.rest()) {
+                self.skip_line_comment();
+            } else if self.is_in_executable_comment && self.eat("*/") {
+                self.is_in_executable_comment = false;
+            } else if let Some((version, code)) = self.executable_comment() {
+                if !self.is_always_executed(version, code) {
+                    // `read_operator` makes an unlisted token of it.
+                    return Ok(());
+                }
+                self.offset = self.text.len() - code.len();
+                self.is_in_executable_comment = true;
+            } else if self.is_at("/*") {
+                self.skip_block_comment()?;
             } else {
                 return Ok(());
             }
@@ -125,260 +161,272 @@ impl<'t> Lexer<'t> {
     }
 
     fn starts_line_comment(&self, text: &str) -> bool {
-        self.lexis.line_comments.iter().any(|mark| match mark.strip_suffix(' ') {
-            Some(mark) => text
-                .strip_prefix(mark)
-                .is_some_and(|rest| rest.bytes().next().is_none_or(|next| next <= b' ')),
-            None => text.starts_with(mark),
+        self.rules.line_comments.iter().any(|mark| {
+            let Some(after) = text.strip_prefix(mark.trim_end()) else { return false };
+            // MySQL's mark is `-- `, whose blank stands for white space, a control character or the end.
+            !mark.ends_with(' ') || after.bytes().next().is_none_or(|next| next <= b' ')
         })
     }
 
-    fn line_comment(&mut self) {
-        let ends = self.lexis.line_ends;
-        while self.take_while(|letter| !ends.contains(letter)).ends_with('\\')
-            && self.lexis.continues_comments
-            && self.rest().starts_with('\n')
-        {
-            self.take(1);
-        }
-    }
-
-    /// The length of `/*!` and its version, if every server from MySQL 8.0 and MariaDB 10 on runs what follows.
-    /// A setting or a spatial reference counts as made, whichever servers make it.
-    fn opening_of_code(&self, text: &str) -> Option<usize> {
-        let marked =
-            text.strip_prefix("/*!").or(text.strip_prefix("/*M!")).filter(|_| self.lexis.runs_comments)?;
-        let code = marked.trim_start_matches(|letter: char| letter.is_ascii_digit());
-        let version = &marked[..marked.len() - code.len()];
-        let is_always_run =
-            text.starts_with("/*!") && (version.is_empty() || version.len() == 5 && version < "50700");
-        (is_always_run || code.starts_with(" SET ") || code.starts_with(" SRID "))
-            .then_some(text.len() - code.len())
-    }
-
-    /// Whether the text starts with a comment that only some servers run. One that none runs is a comment.
-    fn starts_conditional_code(&self, text: &str) -> bool {
-        let version = text.strip_prefix("/*!").or(text.strip_prefix("/*M!"));
-        self.lexis.runs_comments && version.is_some_and(|version| !version.starts_with("999999"))
-    }
-
-    fn block_comment(&mut self) -> Result<(), Mistake> {
-        let start = self.offset;
-        let mut depth = 0;
+    /// Skips to the end of the line, or in Spark further if the line ends with a backslash.
+    fn skip_line_comment(&mut self) {
+        let rules = self.rules;
         loop {
-            let rest = self.rest();
-            // In Spark `/*+` starts a hint, which does not nest in a comment.
-            let is_hint = self.lexis.substitutes_variables && rest.starts_with("/*+");
-            if rest.starts_with("/*") && (depth == 0 || self.lexis.nests_comments && !is_hint) {
-                self.take(2);
-                depth += 1;
-            } else if rest.starts_with("*/") {
-                self.take(2);
-                depth -= 1;
-                if depth == 0 {
-                    return Ok(());
-                }
-            } else {
-                let next =
-                    rest.chars().next().ok_or(Mistake::Open("comment", Span::new(start, start + 2)))?;
-                self.take(next.len_utf8());
+            let line = self.take_while(|character| !rules.line_ends.contains(character));
+            if !(rules.continues_comments && line.ends_with('\\') && self.eat("\n")) {
+                return;
             }
         }
     }
 
-    /// The text up to the closing quote, with one quote for each pair if `doubles`. Escapes stay as they are.
-    fn quoted(
+    /// If an executable comment such as `/*!50003 code */` is next, returns its version, which may be empty,
+    /// and all the text after that. No server reaches the version 999999, so such a comment is an ordinary
+    /// one, unless it holds code that [`is_assumed_executed`].
+    fn executable_comment(&self) -> Option<(&'t str, &'t str)> {
+        let marked = self.rest().strip_prefix("/*!").or(self.rest().strip_prefix("/*M!"))?;
+        let (version, code) = marked.split_at(prefix_length(marked, is_digit));
+        let may_run = !version.starts_with("999999") || is_assumed_executed(code);
+        (self.rules.runs_comments && may_run).then_some((version, code))
+    }
+
+    /// Returns whether every server from MySQL 8.0 and MariaDB 10 on runs the executable comment that is
+    /// next.
+    fn is_always_executed(&self, version: &str, code: &str) -> bool {
+        let is_old = version.is_empty() || version.len() == 5 && version < "50700";
+        self.is_at("/*!") && is_old || is_assumed_executed(code)
+    }
+
+    /// Skips the `/* … */` that is next, with the comments nested in it if the dialect allows that.
+    fn skip_block_comment(&mut self) -> Result<()> {
+        let opening = Span::new(self.offset, self.offset + 2);
+        self.offset += 2;
+        let mut depth = 1;
+        while depth > 0 {
+            // In Spark `/*+` starts a hint, which does not nest in a comment.
+            let is_hint = self.rules.substitutes_variables && self.is_at("/*+");
+            if self.rules.nests_comments && !is_hint && self.eat("/*") {
+                depth += 1;
+            } else if self.eat("*/") {
+                depth -= 1;
+            } else {
+                let next = self.rest().chars().next().ok_or(LexError::Unclosed("comment", opening))?;
+                self.offset += next.len_utf8();
+            }
+        }
+        Ok(())
+    }
+
+    /// Consumes the text from after an opening quote through the quote `close`, and returns what is between
+    /// them. If `allows_doubling`, two closing quotes stand for one. Backslash escapes are not decoded.
+    /// `what` names the token if it is never closed.
+    fn take_quoted(
         &mut self,
         close: char,
-        doubles: bool,
+        allows_doubling: bool,
         escapes: Escapes,
         what: &'static str,
-    ) -> Result<String, Mistake> {
-        let open = Mistake::Open(what, Span::new(self.offset - 1, self.offset));
-        let mut text = String::new();
-        let mut letters = self.rest().char_indices().peekable();
-        while let Some((place, letter)) = letters.next() {
-            if letter == close && letters.next_if(|(_, next)| doubles && *next == close).is_none() {
-                self.take(place + 1);
-                return Ok(text);
+    ) -> Result<String> {
+        let mut content = String::new();
+        let mut characters = self.rest().char_indices().peekable();
+        while let Some((index, character)) = characters.next() {
+            if character == close
+                && characters.next_if(|&(_, next)| allows_doubling && next == close).is_none()
+            {
+                self.offset += index + 1;
+                return Ok(content);
             }
-            text.push(letter);
-            if letter == '\\' && escapes != Escapes::None {
-                text.extend(letters.next().map(|(_, escaped)| escaped));
+            content.push(character);
+            if character == '\\' && escapes != Escapes::None {
+                content.extend(characters.next().map(|(_, escaped)| escaped));
             }
         }
-        Err(open)
+        Err(LexError::Unclosed(what, Span::new(self.offset - 1, self.offset)))
     }
 
-    fn quoted_name(&mut self, open: char) -> Result<Token, Mistake> {
-        self.take(1);
+    /// Reads a name such as `"a b"` or `[a b]`, whose opening quote is `open`.
+    fn read_quoted_name(&mut self, open: char) -> Result<Token> {
+        self.offset += 1;
         let close = if open == '[' { ']' } else { open };
-        let name = self.quoted(close, open != '[', Escapes::None, "name")?;
+        let name = self.take_quoted(close, open == close, Escapes::None, "name")?;
         Ok(if name.contains('\0') { UNLISTED } else { Token::make_word(&name, Some(open)) })
     }
 
-    /// The prefix and quote that the text at hand starts with, and the escapes of such a string.
-    fn opening_of_string(&self) -> Option<(&'static str, Escapes)> {
+    /// If a string is next, returns its prefix with the opening quote, such as `e'`, and its escapes.
+    fn string_opening(&self) -> Option<(&'static str, Escapes)> {
         let is_next = |opening: &str| {
             self.rest().get(..opening.len()).is_some_and(|start| start.eq_ignore_ascii_case(opening))
         };
-        let (opening, escapes) = *self.lexis.strings.iter().find(|(opening, _)| is_next(opening))?;
+        let &(opening, escapes) = self.rules.strings.iter().find(|(opening, _)| is_next(opening))?;
         Some((opening, self.plain_escapes.filter(|_| opening == "'").unwrap_or(escapes)))
     }
 
-    /// A string, with those that continue it.
-    fn string(&mut self) -> Result<Option<Token>, Mistake> {
-        let Some((mut opening, mut escapes)) = self.opening_of_string() else { return Ok(None) };
-        let mut value = Some(String::new());
+    /// Reads a string together with the adjacent strings that continue it: in MySQL, `'a' 'b'` is `'ab'`.
+    fn read_string(&mut self, mut opening: &str, mut escapes: Escapes) -> Result<Token> {
+        let mut value = String::new();
+        let mut is_supported = true;
         loop {
             let close = if self.take(opening.len()).ends_with('"') { '"' } else { '\'' };
-            let part = unescaped(&self.quoted(close, self.lexis.doubles_quotes, escapes, "string")?, escapes);
-            value = value
-                .zip(part)
-                .map(|(start, part)| start + &part)
-                .filter(|_| !self.rest().starts_with(close));
+            let content = self.take_quoted(close, self.rules.doubles_quotes, escapes, "string")?;
+            match unescape(&content, escapes) {
+                // A quote can follow at once only in Spark, whose versions disagree on `'a''b'`.
+                Some(part) if !self.rest().starts_with(close) => value += &part,
+                _ => is_supported = false,
+            }
             let end = self.offset;
-            let was_in_comment = self.is_in_comment;
-            self.skip_blanks()?;
-            let between = &self.text[end..self.offset];
-            match (self.lexis.adjacent_strings, self.opening_of_string()) {
-                (Adjacent::Always, Some(next)) => (opening, escapes) = next,
-                (Adjacent::AcrossLines, Some(("'", _))) if between.contains(['\n', '\r']) => opening = "'",
+            let was_in_executable_comment = self.is_in_executable_comment;
+            self.skip_trivia()?;
+            let is_on_new_line = self.text[end..self.offset].contains(['\n', '\r']);
+            match (self.rules.adjacent_strings, self.string_opening()) {
+                (AdjacentStrings::Always, Some(next)) => (opening, escapes) = next,
+                // The continuation keeps the escapes of the first part.
+                (AdjacentStrings::AcrossLines, Some(("'", _))) if is_on_new_line => opening = "'",
                 _ => {
                     self.offset = end;
-                    self.is_in_comment = was_in_comment;
-                    let value = value.filter(|text| !text.contains('\0'));
-                    return Ok(Some(value.map_or(UNLISTED, Token::SingleQuotedString)));
+                    self.is_in_executable_comment = was_in_executable_comment;
+                    return Ok(if is_supported { string_token(value) } else { UNLISTED });
                 }
             }
         }
     }
 
-    /// A parameter such as `$1`, or a string between two tags.
-    fn dollar(&mut self) -> Result<Token, Mistake> {
-        let rest = self.rest();
-        let end = 1 + rest[1..].find(|letter| !is_in_word(letter) || letter == '$').unwrap_or(rest.len() - 1);
-        let is_tag =
-            rest[end..].starts_with('$') && !rest[1..].starts_with(|first: char| first.is_ascii_digit());
-        if !self.lexis.has_dollar_quotes || !is_tag {
-            return Ok(self.parameter());
+    /// Reads a parameter such as `$1`, or a string such as `$tag$text$tag$`.
+    fn read_dollar(&mut self) -> Result<Token> {
+        let after = &self.rest()[1..];
+        let (name, after_name) = after.split_at(prefix_length(after, is_word_char_except_dollar));
+        if !self.rules.has_dollar_quotes || !after_name.starts_with('$') || name.starts_with(is_digit) {
+            return Ok(self.read_parameter());
         }
-        let open = Mistake::Open("string", Span::new(self.offset, self.offset + end + 1));
-        let tag = self.take(end + 1);
-        let text = self.take(self.rest().find(tag).ok_or(open)?);
-        self.take(tag.len());
-        Ok(if text.contains('\0') { UNLISTED } else { Token::SingleQuotedString(text.to_owned()) })
+        let start = self.offset;
+        let tag = self.take(name.len() + 2);
+        let unclosed = LexError::Unclosed("string", Span::new(start, self.offset));
+        let content = self.take_through(tag).strip_suffix(tag).ok_or(unclosed)?;
+        Ok(string_token(content.to_owned()))
     }
 
-    /// MySQL's variables, `@name` and `@@name`, are read as parameters too.
-    fn parameter(&mut self) -> Token {
-        let mark = self.take(if self.rest().starts_with("@@") { 2 } else { 1 });
-        let name = self.take_while(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    /// Reads a parameter such as `?` or `:id`. MySQL's variables, `@name` and `@@name`, get the same token.
+    fn read_parameter(&mut self) -> Token {
+        let mark = self.take(if self.is_at("@@") { 2 } else { 1 });
+        let name = self.take_while(|character| character.is_ascii_alphanumeric() || character == '_');
         if name.is_empty() && mark != "?" { UNLISTED } else { Token::Placeholder(format!("{mark}{name}")) }
     }
 
-    /// Whether the text at hand is a name such as `2fa`, and cannot be a number such as `1e3` or `0x1f`.
-    fn starts_name_with_digit(&self) -> bool {
-        let rest = self.rest().trim_start_matches(|letter: char| letter.is_ascii_digit());
-        let is_number = rest.starts_with(['e', 'E']) || self.rest().starts_with('0');
-        self.lexis.has_names_with_digits_first
-            && rest.starts_with(|letter| is_in_word(letter) && letter != '$')
-            && !is_number
+    /// Returns whether a name such as `2fa` is next, which cannot be a number such as `1e3` or `0x1f`.
+    fn is_at_name_with_leading_digit(&self) -> bool {
+        let after_digits = self.rest().trim_start_matches(is_digit);
+        let may_be_number = after_digits.starts_with(['e', 'E']) || self.is_at("0");
+        self.rules.has_names_with_digits_first
+            && after_digits.starts_with(is_word_char_except_dollar)
+            && !may_be_number
     }
 
-    /// Engines differ on a number that letters follow, as in `0x10`, `1_000` and `1L`.
-    fn number(&mut self) -> Token {
+    /// Reads a number. If letters follow, as in `0x10`, `1_000` and `1L`, engines differ, so it is unlisted.
+    fn read_number(&mut self) -> Token {
         let start = self.offset;
-        let is_digit = |letter: char| letter.is_ascii_digit();
         self.take_while(is_digit);
-        if self.rest().starts_with('.') {
-            self.take(1);
+        if self.eat(".") {
             self.take_while(is_digit);
         }
-        let exponent =
-            self.rest().strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
-        if let Some(digits) = exponent.filter(|digits| digits.starts_with(is_digit)) {
-            self.take(self.rest().len() - digits.len());
-            self.take_while(is_digit);
+        if let Some(exponent) = self.rest().strip_prefix(['e', 'E']) {
+            let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+            if unsigned.starts_with(is_digit) {
+                self.offset = self.text.len() - unsigned.trim_start_matches(is_digit).len();
+            }
         }
-        let digits = self.text[start..self.offset].to_owned();
-        if self.take_while(|letter| is_in_word(letter) && letter != '$').is_empty() {
-            Token::Number(digits, false)
-        } else {
-            UNLISTED
-        }
+        let number = self.text[start..self.offset].to_owned();
+        let suffix = self.take_while(is_word_char_except_dollar);
+        if suffix.is_empty() { Token::Number(number, false) } else { UNLISTED }
     }
 
-    /// A word that a quote follows at once is the prefix of a kind of string, such as `X'00'`, unless it is a type.
-    fn word(&mut self) -> Result<Token, Mistake> {
-        let rest = self.rest();
-        let length = rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len());
-        let word = self.take(rest[..length].find(self.delimiter).unwrap_or(length));
-        let is_prefix = word.len() == 1 || word.starts_with('_');
-        if is_prefix && self.rest().starts_with('\'') {
-            let escapes = self.opening_of_string().map_or(Escapes::None, |(_, escapes)| escapes);
-
-            self.take(1);
-            self.quoted('\'', true, escapes, "string")?;
+    /// Reads a keyword or an unquoted name. A single letter or a word such as `_latin1` directly before a
+    /// quote is the prefix of an unlisted form of string, as in `X'00'`. Other words are types, as in
+    /// `DATE'2020-01-01'`.
+    fn read_word(&mut self) -> Result<Token> {
+        let length = prefix_length(self.rest(), is_in_word);
+        // A delimiter such as `$$` ends the word.
+        let word = self.take(self.rest()[..length].find(self.delimiter).unwrap_or(length));
+        if (word.len() == 1 || word.starts_with('_')) && self.is_at("'") {
+            let escapes = self.string_opening().map_or(Escapes::None, |(_, escapes)| escapes);
+            self.offset += 1;
+            self.take_quoted('\'', true, escapes, "string")?;
             return Ok(UNLISTED);
         }
         Ok(Token::make_word(word, None))
     }
 
-    /// An operator is as long as it can be, but leaves a sign at its end to the operand, as in `a<-1`.
-    fn operator(&mut self) -> Token {
-        let rest = self.rest();
-        if self.starts_conditional_code(rest) {
-            self.take(rest.find("*/").map_or(rest.len(), |end| end + 2));
+    /// Reads an operator, or an executable comment that only some servers run.
+    fn read_operator(&mut self) -> Token {
+        if self.executable_comment().is_some() {
+            self.take_through("*/");
             return UNLISTED;
         }
-        let ends_here = |(place, letter): &(usize, char)| {
-            let text = &rest[*place..];
-            !OPERATOR_CHARACTERS.contains(*letter)
-                || self.starts_line_comment(text)
-                || text.starts_with("/*")
-                || text.starts_with(self.delimiter)
-                || self.is_in_comment && text.starts_with("*/")
-                || "?@".contains(*letter) && !self.lexis.has_dollar_quotes
-        };
-        let mut operator =
-            &rest[..rest.char_indices().skip(1).find(ends_here).map_or(rest.len(), |(end, _)| end)];
-        // Where users can define operators, one with a special character takes the signs too.
-        let takes_signs =
-            self.lexis.has_dollar_quotes && operator.contains(|letter| !"+-*/<>=".contains(letter));
-        while operator.len() > 1 && operator.ends_with(['+', '-', '!']) && !takes_signs {
-            operator = &operator[..operator.len() - 1];
-        }
-        self.take(operator.len());
-        let listed = self.lexis.operators.iter().find(|(written, _)| *written == operator);
-        match listed.map(|(_, meant)| *meant) {
-            Some("<=>") => Token::Spaceship,
-            Some("!") => Token::ExclamationMark,
-            Some("~~") => Token::DoubleTilde,
-            Some("!~~") => Token::ExclamationMarkDoubleTilde,
-            Some(meant) => standard_operator(meant).unwrap_or_else(|| Token::make_keyword(meant)),
+        let operator = self.take(self.operator_length());
+        match self.rules.operators.iter().find(|(written, _)| *written == operator) {
+            Some((_, "<=>")) => Token::Spaceship,
+            Some((_, "!")) => Token::ExclamationMark,
+            Some((_, "~~")) => Token::DoubleTilde,
+            Some((_, "!~~")) => Token::ExclamationMarkDoubleTilde,
+            Some((_, meaning)) => standard_operator(meaning).unwrap_or_else(|| Token::make_keyword(meaning)),
             None => standard_operator(operator).unwrap_or(UNLISTED),
         }
     }
 
-    fn punctuation(&mut self, first: char) -> Result<Token, Mistake> {
+    /// Returns the length of the operator that is next. It is the longest run of operator characters, except
+    /// that trailing signs belong to the operand, as in `a<-1`.
+    fn operator_length(&self) -> usize {
+        let rest = self.rest();
+        let mut length = 1;
+        while self.continues_operator(&rest[length..]) {
+            length += 1;
+        }
+        let operator = &rest[..length];
+        // Where users can define operators, one with a non-standard character keeps its trailing signs.
+        if self.rules.has_dollar_quotes && operator.contains(|character| !"+-*/<>=".contains(character)) {
+            return length;
+        }
+        operator.trim_end_matches(['+', '-', '!']).len().max(1)
+    }
+
+    /// Returns whether the first character of `text` belongs to the operator before it.
+    fn continues_operator(&self, text: &str) -> bool {
+        let starts_something_else = self.starts_line_comment(text)
+            || text.starts_with("/*")
+            || text.starts_with(self.delimiter)
+            || self.is_in_executable_comment && text.starts_with("*/")
+            || !self.rules.has_dollar_quotes && text.starts_with(['?', '@']);
+        text.starts_with(|character| OPERATOR_CHARACTERS.contains(character)) && !starts_something_else
+    }
+
+    fn read_punctuation(&mut self, first: char) -> Result<Token> {
         let start = self.offset;
-        Ok(match self.take(if self.rest().starts_with("::") { 2 } else { first.len_utf8() }) {
-            "(" => Token::LParen,
-            ")" => Token::RParen,
-            "[" => Token::LBracket,
-            "]" => Token::RBracket,
-            "," => Token::Comma,
-            "." => Token::Period,
-            ":" => Token::Colon,
-            "::" => Token::DoubleColon,
-            ";" => Token::SemiColon,
+        self.offset += first.len_utf8();
+        Ok(match first {
+            '(' => Token::LParen,
+            ')' => Token::RParen,
+            '[' => Token::LBracket,
+            ']' => Token::RBracket,
+            ',' => Token::Comma,
+            '.' => Token::Period,
+            ':' if self.eat(":") => Token::DoubleColon,
+            ':' => Token::Colon,
+            ';' => Token::SemiColon,
             _ if first.is_ascii_graphic() => UNLISTED,
-            _ => return Err(Mistake::Stray(first, Span::new(start, self.offset))),
+            _ => return Err(LexError::Stray(first, Span::new(start, self.offset))),
         })
     }
 }
 
+/// Returns whether the code in an executable comment is a setting or a spatial reference. Those count as
+/// executed whichever servers run them.
+fn is_assumed_executed(code: &str) -> bool {
+    code.starts_with(" SET ") || code.starts_with(" SRID ")
+}
+
+/// Returns the token for a string with this value. A string with a null character is not supported.
+fn string_token(value: String) -> Token {
+    if value.contains('\0') { UNLISTED } else { Token::SingleQuotedString(value) }
+}
+
+/// Returns the token for an operator that every dialect has.
 fn standard_operator(written: &str) -> Option<Token> {
     Some(match written {
         "=" => Token::Eq,
@@ -397,12 +445,27 @@ fn standard_operator(written: &str) -> Option<Token> {
     })
 }
 
-/// Engines take any character beyond ASCII for a letter. Those that look like a blank or a quote are mistakes.
-pub(crate) fn is_in_word(letter: char) -> bool {
-    let is_invisible = letter.is_whitespace()
-        || as_latin1(letter) == '\u{a0}'
-        || matches!(letter, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
-    letter.is_ascii_alphanumeric()
-        || "_$".contains(letter)
-        || !(letter.is_ascii() || is_invisible || is_curly_quote(letter))
+/// Returns the length in bytes of the longest prefix of `text` whose characters all pass `test`.
+fn prefix_length(text: &str, test: impl Fn(char) -> bool) -> usize {
+    text.len() - text.trim_start_matches(test).len()
+}
+
+fn is_digit(character: char) -> bool {
+    character.is_ascii_digit()
+}
+
+/// Returns whether `character` may be part of an unquoted name. Engines accept any non-ASCII character, but
+/// one that looks like a blank or a quote is almost surely a mistake, so it is excluded.
+// RENAME is_in_word -> is_word_char
+pub(crate) fn is_in_word(character: char) -> bool {
+    let is_invisible = character.is_whitespace()
+        || as_latin1(character) == '\u{a0}'
+        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
+    character.is_ascii_alphanumeric()
+        || "_$".contains(character)
+        || !(character.is_ascii() || is_invisible || is_curly_quote(character))
+}
+
+pub(super) fn is_word_char_except_dollar(character: char) -> bool {
+    is_in_word(character) && character != '$'
 }

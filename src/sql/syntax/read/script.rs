@@ -1,139 +1,116 @@
-//! A file as statements, each read on its own, so that one that does not concern us can do no harm.
+//! Splits a file into statements, so that an unsupported statement cannot disturb the reading of the others.
 //!
-//! What a file says to a client and not to the engine is followed here: `DELIMITER`, psql's backslash lines and
-//! the data after `COPY`.
+//! The parts of a dump that address the client program rather than the engine are handled here: MySQL's
+//! `DELIMITER`, the backslash commands of psql, and the data lines after `COPY … FROM stdin`.
+//!
+//! Trusted: a statement that is lost or split wrongly here would change the schema unnoticed.
 
 use std::sync::Arc;
 
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::cursor::{Cursor, Tokens};
-use super::lexer::{Lexer, Mistake, UNLISTED, placed};
-use crate::base::{Diagnostic, Source, Span, stray};
-use crate::sql::syntax::catalog::Identifier;
+use super::Cursor;
+use super::lexer::{LexError, Lexer, UNLISTED, with_span};
+use crate::base::{Diagnostic, Source, Span};
 use crate::sql::syntax::dialect::{Dialect, Escapes, lists};
 
 /// The commands of psql that change nothing for queries.
-const PSQL_COMMANDS: &str =
-    "\\c \\connect \\copy \\echo \\encoding \\pset \\restrict \\set \\timing \\unrestrict \\unset";
+const HARMLESS_PSQL_COMMANDS: &str =
+    r"\c \connect \copy \echo \encoding \pset \restrict \set \timing \unrestrict \unset";
 
-pub(super) struct Text<'t> {
-    pub(super) source: &'t Arc<Source>,
-    /// What the file is taken to be in.
+/// A source file, and the dialect in which it is read.
+#[derive(Clone, Copy)]
+pub(super) struct SqlFile<'s> {
+    pub(super) source: &'s Arc<Source>,
     pub(super) dialect: Dialect,
 }
 
-impl<'t> Text<'t> {
-    /// A dump says which engine it is from. Any other schema is taken to be for the engine that the result is for.
-    pub(super) fn of_schema(source: &'t Arc<Source>, otherwise: Dialect) -> Self {
-        let says =
-            |marks: &[&str]| source.text.lines().any(|line| marks.iter().any(|mark| line.starts_with(mark)));
-        let dialect = if says(&["-- PostgreSQL database dump"]) {
-            Dialect::Postgresql
-        } else if says(&["-- MySQL dump", "-- MariaDB dump"])
-            || otherwise == Dialect::Sqlite && says(&["/*!4", "/*!5", ") ENGINE="])
-        {
-            Dialect::Mysql
-        } else {
-            otherwise
-        };
-        Text { source, dialect }
+impl<'s> SqlFile<'s> {
+    pub(super) fn text_at(self, span: Span) -> &'s str {
+        &self.source.text[span.range()]
     }
 
-    /// The database that the header of a dump of MySQL names.
-    pub(super) fn dumped_database(&self) -> Option<Identifier> {
-        let header = self.source.text.lines().take(5).find(|line| line.starts_with("-- Host: "))?;
-        let name = header.split_once("Database: ")?.1.trim();
-        (!name.is_empty()).then(|| Identifier::plain(name))
-    }
-
-    /// The tokens of each statement. Their parentheses are in pairs.
-    pub(super) fn statements(&self) -> Result<Vec<Vec<TokenWithSpan>>, Diagnostic> {
+    /// Returns the tokens of each statement. No statement is empty or has an unclosed parenthesis.
+    pub(super) fn split_statements(self) -> Result<Vec<Vec<TokenWithSpan>>, Diagnostic> {
         let mut lexer = Lexer::new(&self.source.text, &self.dialect.rules().lexis);
         let mut statements = Vec::new();
         while !lexer.rest().is_empty() {
-            let tokens = self.statement(&mut lexer).map_err(|mistake| match mistake {
-                Mistake::Open(what, span) => self.error(format!("this {what} is never closed"), span),
-                Mistake::Stray(letter, span) => stray(letter).at(self.source, span),
-            })?;
-            follow(Cursor::new(&tokens), &mut lexer);
-            statements.extend((!tokens.is_empty()).then_some(tokens));
+            let tokens = self.next_statement(&mut lexer).map_err(|error| self.lexical_error(error))?;
+            update_lexer(&mut lexer, Cursor::new(&tokens));
+            if !tokens.is_empty() {
+                statements.push(tokens);
+            }
         }
         Ok(statements)
     }
 
-    fn statement(&self, lexer: &mut Lexer) -> Result<Vec<TokenWithSpan>, Mistake> {
-        lexer.skip_blanks()?;
-        let start = lexer.offset;
-        let first = lexer.rest().split(char::is_whitespace).next().unwrap_or_default();
-        if self.dialect == Dialect::Mysql && first.eq_ignore_ascii_case("DELIMITER") {
-            lexer.delimiter = lexer.line().split_whitespace().nth(1).unwrap_or(";");
-            return Ok(Vec::new());
-        }
-        if first.starts_with('\\') {
-            lexer.line();
-            let command = placed(UNLISTED, Span::new(start, start + first.len()));
-            return Ok(if lists(PSQL_COMMANDS, first) { Vec::new() } else { vec![command] });
-        }
+    /// Reads one statement or client command. `DELIMITER` and a harmless command of psql give no tokens, and
+    /// any other command of psql gives one unlisted token.
+    fn next_statement(self, lexer: &mut Lexer) -> Result<Vec<TokenWithSpan>, LexError> {
+        lexer.skip_trivia()?;
         let mut tokens = Vec::new();
-        loop {
-            while lexer.next(&mut tokens)? {}
-            let is_open = unclosed(&tokens).is_some() || lexer.delimiter == ";" && is_in_body(&tokens);
-            if !is_open || lexer.rest().is_empty() {
-                return unclosed(&tokens).map_or(Ok(tokens), |span| Err(Mistake::Open("parenthesis", span)));
-            }
-            // Only the actions of a rule have semicolons within parentheses.
-            if let Some(span) =
-                unclosed(&tokens).filter(|_| !Cursor::new(&tokens).is_at("CREATE OR? REPLACE? RULE"))
-            {
-                return Err(Mistake::Open("parenthesis", span));
-            }
-            tokens.push(placed(Token::SemiColon, Span::new(lexer.offset - 1, lexer.offset)));
+        let first_word = lexer.rest().split(char::is_whitespace).next().unwrap_or_default();
+        if self.dialect == Dialect::Mysql && first_word.eq_ignore_ascii_case("DELIMITER") {
+            lexer.delimiter = lexer.take_through("\n").split_whitespace().nth(1).unwrap_or(";");
+            return Ok(tokens);
         }
-    }
-
-    pub(super) fn error(&self, message: impl Into<String>, span: Span) -> Diagnostic {
-        Diagnostic::error(message).at(self.source, span)
-    }
-
-    /// The text at this place, as a message quotes it.
-    pub(super) fn quote(&self, span: Span) -> String {
-        let written = &self.source.text[span.range()];
-        let shown: String = written.chars().take_while(|letter| !letter.is_control()).take(40).collect();
-        format!("`{shown}{}`", if shown.len() < written.len() { "…" } else { "" })
+        if first_word.starts_with('\\') {
+            if !lists(HARMLESS_PSQL_COMMANDS, first_word) {
+                tokens.push(with_span(UNLISTED, Span::new(lexer.offset, lexer.offset + first_word.len())));
+            }
+            lexer.take_through("\n");
+            return Ok(tokens);
+        }
+        loop {
+            lexer.read_to_delimiter(&mut tokens)?;
+            let statement = Cursor::new(&tokens);
+            let is_at_end = lexer.rest().is_empty();
+            if let Some(span) = find_unclosed_parenthesis(statement) {
+                // Only the actions of a PostgreSQL rule have semicolons within parentheses.
+                if is_at_end || !statement.is_at("CREATE OR? REPLACE? RULE") {
+                    return Err(LexError::Unclosed("parenthesis", span));
+                }
+            } else if is_at_end || lexer.delimiter != ";" || !ends_inside_routine(statement) {
+                return Ok(tokens);
+            }
+            tokens.push(with_span(Token::SemiColon, Span::new(lexer.offset - 1, lexer.offset)));
+        }
     }
 }
 
-/// Follows a statement that changes how the text after it is read.
-fn follow(statement: Cursor, lexer: &mut Lexer) {
-    if statement.is_at("COPY") && statement.has("FROM stdin") {
-        while !lexer.rest().is_empty() && lexer.line().trim_end() != "\\." {}
+/// Applies the effect that `statement` has on how the text after it is read.
+fn update_lexer(lexer: &mut Lexer, mut statement: Cursor) {
+    if statement.is_at("COPY") && statement.contains("FROM stdin") {
+        // The data that follows ends with the line `\.`.
+        while !lexer.rest().is_empty() && lexer.take_through("\n").trim_end() != r"\." {}
     }
-    let mut value = statement;
-    if value.eat("SET SESSION|LOCAL? standard_conforming_strings =|TO") {
-        let is_off = value.identifier().is_some_and(|word| lists("off false no", &word.text));
+    if statement.eat("SET SESSION|LOCAL? standard_conforming_strings =|TO") {
+        let is_off = statement.peek_identifier().is_some_and(|value| lists("off false no", &value.text));
         lexer.plain_escapes = is_off.then_some(Escapes::Postgresql);
     }
 }
 
-/// The place of the first parenthesis that is still open.
-fn unclosed(tokens: &Tokens) -> Option<Span> {
+/// Returns the span of the first parenthesis in `statement` that is never closed.
+fn find_unclosed_parenthesis(statement: Cursor) -> Option<Span> {
     let mut open = Vec::new();
-    for (place, next) in tokens.iter().enumerate() {
-        match next.token {
-            Token::LParen => open.push(place),
+    for rest in statement.suffixes() {
+        match rest.peek()? {
+            Token::LParen => open.push(rest.span()),
             Token::RParen => _ = open.pop(),
             _ => {}
         }
     }
-    open.first().map(|place| Cursor::new(&tokens[*place..]).span())
+    open.first().copied()
 }
 
-/// Whether the tokens end within the `BEGIN … END` of a trigger or a routine, whose statements end in semicolons.
-fn is_in_body(tokens: &Tokens) -> bool {
-    let mut statement = Cursor::new(tokens);
-    let is_routine = statement.eat("CREATE OR? REPLACE? TEMP|TEMPORARY? TRIGGER|FUNCTION|PROCEDURE|EVENT");
-    let is_closed = matches!(tokens, [.., before, _] if before.token == Token::SemiColon || Cursor::new(std::slice::from_ref(before)).is_at("BEGIN|ATOMIC"))
-        && Cursor::new(&tokens[tokens.len() - 1..]).is_at("END");
-    is_routine && statement.has("BEGIN") && !is_closed
+/// Returns whether `statement` stops inside the `BEGIN … END` of a trigger or a routine. A semicolon there
+/// ends only an inner statement.
+fn ends_inside_routine(mut statement: Cursor) -> bool {
+    if !statement.eat("CREATE OR? REPLACE? TEMP|TEMPORARY? TRIGGER|FUNCTION|PROCEDURE|EVENT") {
+        return false;
+    }
+    let last_two = statement.after(statement.tokens.len().saturating_sub(2));
+    let is_closed = last_two.is_at("BEGIN|ATOMIC END")
+        || last_two.peek() == Some(&Token::SemiColon) && last_two.after(1).is_at("END");
+    statement.contains("BEGIN") && !is_closed
 }

@@ -1,0 +1,279 @@
+//! Binds function calls, including those that are written with keywords, such as `EXTRACT(YEAR FROM t)`.
+//!
+//! A function must be listed in the dialect's table, and is then treated as an uninterpreted function of its
+//! arguments. That is sound only if equal arguments give equal results, so a call is refused if it reads the
+//! clock or can tell equal values apart.
+//!
+//! Trusted: proofs assume that every call that is accepted here is a function of its arguments.
+
+use itertools::Itertools;
+use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments, Spanned};
+
+use super::comparison::is_relative_time;
+use super::{Binder, Purpose, Result, negate_if, to_qualified_name};
+use crate::sql::syntax::kind::Scale;
+use crate::sql::syntax::{Constant, Dialect, Expr, Fold, Function, Identifier, Type};
+
+impl Binder<'_> {
+    /// Translates `call`, which is the expression `node`: a scalar function, an aggregate or the current
+    /// time.
+    pub(super) fn bind_call(&mut self, call: &ast::Function, node: &ast::Expr) -> Result<Expr> {
+        let name = &*self.function_name(call);
+        self.refuse_if(call.over.is_some(), "a window function", node)?;
+        self.check_not_redefined(name, node)?;
+        let filter = call.filter.as_deref();
+        if matches!(name, "current_date" | "current_timestamp" | "now")
+            && self.purpose != Purpose::Schema
+            && filter.is_none()
+            && has_no_arguments(call)
+        {
+            self.check_no_column_called(name, node)?;
+            let time_type = if name == "current_date" { Type::Date } else { Type::Instant };
+            return Ok(Expr::Apply(
+                Function::Clock(node.to_string().to_uppercase().into(), time_type),
+                Vec::new(),
+            ));
+        }
+        let is_plain = call.within_group.is_empty()
+            && call.null_treatment.is_none()
+            && call.parameters == FunctionArguments::None;
+        let list = match &call.args {
+            FunctionArguments::List(list) if is_plain && list.clauses.is_empty() => list,
+            _ => return self.unsupported_node(node),
+        };
+        let aggregate = Fold::ALL.into_iter().find(|aggregate| aggregate.name().eq_ignore_ascii_case(name));
+        let is_count_star = match list.args[..] {
+            [FunctionArg::Unnamed(FunctionArgExpr::Wildcard)] => aggregate == Some(Fold::Count),
+            // DuckDB writes `count_star()` when it exports a view.
+            [] => name == "count_star" && self.dialect == Dialect::Duckdb,
+            _ => false,
+        };
+        if is_count_star {
+            return self.bind_aggregate(Fold::Count, false, None, filter, node);
+        }
+        let mut arguments = Vec::new();
+        for argument in &list.args {
+            let FunctionArg::Unnamed(FunctionArgExpr::Expr(argument)) = argument else {
+                return self.unlisted_function(name, node);
+            };
+            arguments.push(argument);
+        }
+        let is_distinct = list.duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
+        let choice = match (name, arguments.len()) {
+            (_, 1) if let Some(aggregate) = aggregate => {
+                return self.bind_aggregate(aggregate, is_distinct, Some(arguments[0]), filter, node);
+            }
+            _ if is_distinct || filter.is_some() => return self.unlisted_function(name, node),
+            ("coalesce" | "ifnull" | "nvl", 2..) => Function::Coalesce,
+            ("if" | "iif", 3) => Function::Case,
+            _ => return self.bind_named(name, &arguments, node),
+        };
+        let operands = self.bind_exprs(arguments)?;
+        self.build_choice(choice, operands, node)
+    }
+
+    fn bind_exprs<'e>(&mut self, nodes: impl IntoIterator<Item = &'e ast::Expr>) -> Result<Vec<Expr>> {
+        nodes.into_iter().map(|node| self.bind_expr(node)).collect()
+    }
+
+    /// Returns the name of the called function without the schema of the built-in functions. It is in lower
+    /// case, unless it is quoted in PostgreSQL, where `"Lower"` is another function than `lower`.
+    fn function_name(&self, call: &ast::Function) -> String {
+        let mut parts = to_qualified_name(&call.name);
+        let built_in_schema = if self.dialect == Dialect::Duckdb { "main" } else { "pg_catalog" };
+        if parts.len() == 2 && parts[0].text == built_in_schema {
+            parts.remove(0);
+        }
+        let name = Identifier::dotted(&parts);
+        let keeps_case = self.dialect == Dialect::Postgresql && parts.iter().any(|part| part.is_quoted);
+        if keeps_case { name } else { name.to_lowercase() }
+    }
+
+    /// Refuses a call of a function that the schema defines, even if a built-in one has the same name.
+    fn check_not_redefined(&self, name: &str, node: &ast::Expr) -> Result<()> {
+        if self.relations.catalog().functions.contains(name) {
+            return self.unsupported(format!("the function `{name}`, which the schema defines"), node);
+        }
+        Ok(())
+    }
+
+    /// Translates a call of a listed function that is printed as `name(arguments)`.
+    fn bind_named(&mut self, name: &str, arguments: &[&ast::Expr], node: &ast::Expr) -> Result<Expr> {
+        let (result_type, operands) = self.bind_listed(name, arguments, node)?;
+        Ok(Expr::Apply(Function::Named(name.into(), result_type), operands))
+    }
+
+    /// Checks a call of a function that must be listed, and returns its result type and its operands.
+    fn bind_listed(
+        &mut self,
+        name: &str,
+        arguments: &[&ast::Expr],
+        node: &ast::Expr,
+    ) -> Result<(Type, Vec<Expr>)> {
+        self.check_not_redefined(name, node)?;
+        // The schema may be a dump of another engine than the one that the query is read for.
+        let dialects = [self.dialect, self.relations.catalog().dialect];
+        let Some(dialect) =
+            dialects.into_iter().find(|dialect| dialect.lists_function(name, arguments.len()))
+        else {
+            return self.unlisted_function(name, node);
+        };
+        let mut operands = self.bind_exprs(arguments.iter().copied())?;
+        self.drop_redundant_casts(&mut operands);
+        let typing = dialect.call(name, &operands);
+        // `upper('now')` is just text, but SQLite's `date('now')` reads the clock although it returns text.
+        let parses_times =
+            !typing.result.is_text() || matches!(name, "date" | "time" | "datetime" | "strftime");
+        let reads_clock = parses_times && operands.iter().flat_map(Expr::parts).any(is_relative_time);
+        self.refuse_if(reads_clock, "the current time", node)?;
+        if typing.prints_arguments {
+            self.check_printed_uniquely(&operands, node)?;
+        }
+        // In SQLite these functions compare under the collation of their first column.
+        if matches!(name, "min" | "max" | "nullif") {
+            self.check_collation_kept(&operands, node)?;
+        }
+        Ok((typing.result, operands))
+    }
+
+    /// Returns `CASE` or `COALESCE`, as `function` says, over operands that have been bound.
+    pub(super) fn build_choice(
+        &self,
+        function: Function,
+        mut operands: Vec<Expr>,
+        node: &ast::Expr,
+    ) -> Result<Expr> {
+        self.drop_redundant_casts(&mut operands);
+        let choice = Expr::Apply(function, operands);
+        let result_type = choice.kind();
+        let reads_clock = !result_type.is_text() && choice.operands().iter().any(is_relative_time);
+        self.refuse_if(reads_clock, "the current time", node)?;
+        // Some engines convert a number to text if another branch is text.
+        if !result_type.is_numeric() && !result_type.is_time() {
+            self.check_printed_uniquely(choice.operands(), node)?;
+        }
+        Ok(choice)
+    }
+
+    /// Refuses to convert `values` to text if equal values may print differently, as `5.0` and `5.00` do.
+    /// SQLite is exempt, since it keeps no trailing zeros.
+    pub(super) fn check_printed_uniquely(&self, values: &[Expr], node: &ast::Expr) -> Result<()> {
+        let has_free_scale = |value: &Expr| {
+            matches!(value.kind(), Type::Real(_, Scale::Floating)) && !matches!(value, Expr::Constant(_))
+        };
+        self.refuse_if(
+            self.dialect != Dialect::Sqlite && values.iter().any(has_free_scale),
+            "a real number of no fixed scale as text, which tells equal numbers apart",
+            node,
+        )?;
+        let has_fractional_seconds =
+            |value: &Expr| value.kind() == Type::Instant && value.columns().next().is_some();
+        self.refuse_if(
+            self.dialect == Dialect::Mysql && values.iter().any(has_fractional_seconds),
+            "a time with fractions of a second as text, which tells equal times apart",
+            node,
+        )
+    }
+
+    /// In SQLite, refuses `values` that have a collation. The result of an aggregate, a subquery or a
+    /// function on them has none there, whereas the algebra would keep it.
+    pub(super) fn check_collation_kept(&self, values: &[Expr], node: &impl Spanned) -> Result<()> {
+        let has_collation = |value: &Expr| !value.kind().is_exact() && value.kind() != Type::ANY;
+        let is_lost = self.dialect == Dialect::Sqlite && values.iter().any(has_collation);
+        self.refuse_if(is_lost, "a value that loses the collation of its column", node)
+    }
+
+    /// Translates a function that sqlparser has its own syntax for. Any other expression is unsupported.
+    pub(super) fn bind_keyword_call(&mut self, node: &ast::Expr) -> Result<Expr> {
+        use ast::Expr::{Ceil, Extract, Floor, ILike, Interval, Like, Position, Substring, Trim};
+        const NO_UNIT: ast::CeilFloorKind = ast::CeilFloorKind::DateTimeField(ast::DateTimeField::NoDateTime);
+        match node {
+            Like { negated, any: false, expr, pattern, escape_char }
+            | ILike { negated, any: false, expr, pattern, escape_char } => {
+                let function =
+                    if matches!(node, Like { .. }) { Function::Like } else { Function::LikeInAnyCase };
+                let arguments = [&**expr, pattern].into_iter().chain(escape_char.as_deref());
+                Ok(negate_if(*negated, self.bind_like(function, arguments, node)?))
+            }
+            Extract { field, expr, .. } => {
+                let field = field.to_string().to_uppercase();
+                let field = field.trim_matches('\'');
+                self.refuse_if(!is_word(field), "a field of `EXTRACT` that is no word", node)?;
+                let (result_type, operands) = self.bind_listed("extract", &[expr], node)?;
+                Ok(Expr::Apply(Function::Extract(field.into(), result_type.derived(field)), operands))
+            }
+            Ceil { expr, field: NO_UNIT } => self.bind_named("ceil", &[expr], node),
+            Floor { expr, field: NO_UNIT } => self.bind_named("floor", &[expr], node),
+            Position { expr, r#in } => {
+                let (result_type, operands) = self.bind_listed("position", &[expr, r#in], node)?;
+                Ok(Expr::Apply(Function::Position(result_type), operands))
+            }
+            // `SUBSTR(s, x)` always takes a position, but PostgreSQL's `SUBSTRING(s FROM x)` also takes a
+            // pattern. So in any other spelling, `x` must be an integer.
+            Substring { expr, substring_from: Some(start), substring_for, special, shorthand }
+                if *special && *shorthand || self.bind_expr(start)?.kind().is_whole() =>
+            {
+                let arguments = [&**expr, start].into_iter().chain(substring_for.as_deref()).collect_vec();
+                self.bind_named("substr", &arguments, node)
+            }
+            Trim {
+                expr,
+                trim_where: None | Some(ast::TrimWhereField::Both),
+                trim_what: None,
+                trim_characters: None,
+            } => self.bind_named("trim", &[expr], node),
+            Interval(interval) => self.bind_interval(interval, node),
+            _ => self.unsupported_node(node),
+        }
+    }
+
+    /// Translates `LIKE` or `ILIKE`. The arguments are the text, the pattern, and perhaps an escape
+    /// character.
+    pub(super) fn bind_like<'e>(
+        &mut self,
+        function: Function,
+        arguments: impl IntoIterator<Item = &'e ast::Expr>,
+        node: &ast::Expr,
+    ) -> Result<Expr> {
+        let mut operands = self.bind_exprs(arguments)?;
+        // A pattern is text even if it is matched against a `CHAR`, so that operand is not considered.
+        let first = if matches!(operands[0].kind(), Type::Padded(_)) { 1 } else { 0 };
+        self.drop_redundant_casts(&mut operands[first..]);
+        self.check_printed_uniquely(&operands, node)?;
+        Ok(Expr::Apply(function, operands))
+    }
+
+    /// Translates `INTERVAL` with a literal and at most one unit, such as `INTERVAL 3 DAY`.
+    fn bind_interval(&mut self, interval: &ast::Interval, node: &ast::Expr) -> Result<Expr> {
+        let unit =
+            interval.leading_field.as_ref().map(|unit| unit.to_string().to_uppercase()).unwrap_or_default();
+        let has_plain_unit = interval.last_field.is_none()
+            && interval.leading_precision.is_none()
+            && interval.fractional_seconds_precision.is_none()
+            && is_word(&unit);
+        let length = self.bind_expr(&interval.value)?;
+        match length {
+            Expr::Constant(Constant::Text(..) | Constant::Integer(_) | Constant::Real(_))
+                if has_plain_unit =>
+            {
+                Ok(Expr::Apply(Function::Interval(unit.into()), vec![length]))
+            }
+            _ => self.unsupported_node(node),
+        }
+    }
+}
+
+/// Returns whether `call` is written without parentheses or with empty ones.
+fn has_no_arguments(call: &ast::Function) -> bool {
+    match &call.args {
+        FunctionArguments::List(list) => {
+            list.args.is_empty() && list.clauses.is_empty() && list.duplicate_treatment.is_none()
+        }
+        arguments => *arguments == FunctionArguments::None,
+    }
+}
+
+/// Returns whether `text` can be printed as a keyword.
+fn is_word(text: &str) -> bool {
+    text.chars().all(|character| character.is_ascii_alphabetic() || character == '_')
+}

@@ -1,0 +1,217 @@
+//! Binds comparisons, and refuses those whose outcome depends on more than the two values and their types.
+//!
+//! A proof may replace an operand by any equal expression. That is wrong where the engine looks at how the
+//! operand is written: SQLite's `n = '1'` is true for an integer column `n`, but `n + 0 = '1'` is false.
+//!
+//! Trusted: proofs assume that every comparison that is accepted here is a function of its two values.
+
+use itertools::Itertools;
+use sqlparser::ast::{self, BinaryOperator, Spanned};
+
+use super::{Binder, Purpose, Result};
+use crate::sql::syntax::dialect::lists;
+use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
+
+/// Returns the comparison that `operator` stands for, if it is one.
+pub(super) fn to_comparison(operator: &BinaryOperator) -> Option<Comparison> {
+    Some(match operator {
+        BinaryOperator::Eq => Comparison::Equal,
+        BinaryOperator::NotEq => Comparison::NotEqual,
+        BinaryOperator::Lt => Comparison::Less,
+        BinaryOperator::LtEq => Comparison::LessOrEqual,
+        BinaryOperator::Gt => Comparison::Greater,
+        BinaryOperator::GtEq => Comparison::GreaterOrEqual,
+        BinaryOperator::Spaceship | BinaryOperator::Is => Comparison::Same,
+        _ => return None,
+    })
+}
+
+impl Binder<'_> {
+    /// Translates both operands, and returns their comparison.
+    pub(super) fn bind_comparison(
+        &mut self,
+        left: &ast::Expr,
+        comparison: Comparison,
+        right: &ast::Expr,
+    ) -> Result<Expr> {
+        let sides = [self.bind_expr(left)?, self.bind_expr(right)?];
+        self.build_comparison(sides, comparison, left)
+    }
+
+    /// Returns the comparison of `left` with each of `items`, as for the list of `IN`.
+    pub(super) fn bind_comparisons(
+        &mut self,
+        left: &ast::Expr,
+        comparison: Comparison,
+        items: &[ast::Expr],
+    ) -> Result<Vec<Expr>> {
+        let tests: Vec<_> =
+            items.iter().map(|item| self.bind_comparison(left, comparison, item)).try_collect()?;
+        self.check_common_type(&tests, left)?;
+        Ok(tests)
+    }
+
+    /// Returns the comparison of two bound operands, with its literals in a normal form.
+    pub(super) fn build_comparison(
+        &self,
+        sides: [Expr; 2],
+        comparison: Comparison,
+        node: &impl Spanned,
+    ) -> Result<Expr> {
+        // PostgreSQL's dumps cast each integer that is compared with a real number, as in `(0)::numeric`.
+        let mut sides = sides.map(|side| side.as_decimal().unwrap_or(side));
+        self.drop_redundant_casts(&mut sides);
+        let [left, right] = &sides;
+        self.check_comparable(left, right, node)?;
+        let is_truth_test = self.dialect == Dialect::Sqlite
+            && comparison == Comparison::Same
+            && matches!(right, Expr::Constant(Constant::Boolean(_)))
+            && left.kind() != Type::Boolean;
+        self.refuse_if(is_truth_test, "`IS` with a truth value, which SQLite takes for `IS TRUE`", node)?;
+        Ok(self.normalize_string(left, right).compare(comparison, self.normalize_string(right, left)))
+    }
+
+    /// Drops each cast that gives a string the type that it would take anyway among `operands`. PostgreSQL's
+    /// dumps write such casts, as in `city = 'Rome'::text`.
+    pub(super) fn drop_redundant_casts(&self, operands: &mut [Expr]) {
+        if self.purpose == Purpose::ReadBack {
+            return;
+        }
+        // A bare string is text, unless it meets `CHAR` or an unlisted type.
+        let special_types = operands
+            .iter()
+            .filter(|operand| as_cast_string(operand).is_none())
+            .map(Expr::kind)
+            .filter(|operand_type| matches!(operand_type, Type::Padded(_) | Type::Other(_)))
+            .collect_vec();
+        let would_be_text = special_types.is_empty();
+        let would_be_char =
+            !would_be_text && special_types.iter().all(|special| matches!(special, Type::Padded(_)));
+        for operand in operands {
+            let Some((type_name, string)) = as_cast_string(operand) else { continue };
+            let is_redundant = if type_name == "BPCHAR" { would_be_char } else { would_be_text };
+            if is_redundant {
+                *operand = string.clone();
+            }
+        }
+    }
+
+    /// Returns `value` in a normal form, if it is a string that is compared with `opposite`. Opposite a time,
+    /// a string has no collation. Opposite a timestamp, `'2020-01-01 00:00:00'` becomes `'2020-01-01'`,
+    /// except in SQLite, where times are text.
+    fn normalize_string(&self, value: &Expr, opposite: &Expr) -> Expr {
+        let Expr::Constant(Constant::Text(mut text, mut text_type)) = value.clone() else {
+            return value.clone();
+        };
+        if opposite.kind().family() == Type::Timestamp
+            && !is_literal(opposite)
+            && self.dialect != Dialect::Sqlite
+            && let Some(day) = text.strip_suffix(" 00:00:00")
+            && Type::Date.is_canonical(day)
+        {
+            text = day.into();
+        }
+        if text_type.is_text() && opposite.kind().is_time() {
+            text_type = Type::Text;
+        }
+        Expr::Constant(Constant::Text(text, text_type))
+    }
+
+    /// Refuses a comparison of `left` and `right` whose outcome depends on more than the two values.
+    pub(super) fn check_comparable(&self, left: &Expr, right: &Expr, node: &impl Spanned) -> Result<()> {
+        if *left == Expr::NULL || *right == Expr::NULL {
+            return Ok(());
+        }
+        let on_either_side =
+            |test: fn(&Expr, Type) -> bool| test(left, right.kind()) || test(right, left.kind());
+        let is_sqlite = self.dialect == Dialect::Sqlite;
+        let construct = if on_either_side(depends_on_padding) {
+            "a comparison of `CHAR` with other text, which may ignore its last blanks"
+        } else if is_sqlite && on_either_side(depends_on_affinity) {
+            "a comparison of text with a number, which SQLite converts only for columns"
+        } else if is_sqlite && on_either_side(mixes_collations) {
+            "a comparison of text under two collations, of which SQLite takes that of the first column"
+        } else if on_either_side(|value, opposite| is_relative_time(value) && !opposite.is_text()) {
+            "the current time"
+        } else {
+            return Ok(());
+        };
+        self.unsupported(construct, node)
+    }
+
+    /// Refuses the comparisons `tests` of one left side, which come from `IN`, `BETWEEN` or `CASE x`, unless
+    /// their right sides are alike. Engines find one type for all of them, or take the collation from the
+    /// left side alone, so the list may differ from the separate comparisons.
+    pub(super) fn check_common_type(&self, tests: &[Expr], node: &ast::Expr) -> Result<()> {
+        let mut type_pairs = Vec::new();
+        for test in tests {
+            if let [left, item] = test.operands()
+                && *item != Expr::NULL
+            {
+                let brings_collation = matches!(item.kind(), Type::Collated(_))
+                    && !is_literal(item)
+                    && left.kind() != item.kind();
+                self.refuse_if(brings_collation, "text with a collation of its own in a list", node)?;
+                type_pairs.push((left.kind(), item.kind()));
+            }
+        }
+        let is_mixed = type_pairs.iter().any(|(_, item)| item.is_numeric())
+            && type_pairs.iter().any(|(left, item)| item.is_text() && !left.is_numeric());
+        self.refuse_if(is_mixed, "a list of both text and numbers", node)
+    }
+}
+
+/// If `value` is a string that is cast, perhaps repeatedly, to text of any length, returns the name of the
+/// outermost type and the string.
+fn as_cast_string(value: &Expr) -> Option<(&str, &Expr)> {
+    let Expr::Apply(Function::Cast(name, target), operands) = value else { return None };
+    let is_unbounded_text = *target == Type::Text && !name.contains('(') || name == "BPCHAR";
+    let string = as_cast_string(&operands[0]).map_or(&operands[0], |(_, inner)| inner);
+    (is_unbounded_text && matches!(string, Expr::Constant(Constant::Text(_, Type::Text))))
+        .then_some((name, string))
+}
+
+fn is_literal(value: &Expr) -> bool {
+    matches!(value, Expr::Constant(_))
+}
+
+/// Returns whether `value` is text that may have trailing blanks, and is compared with a `CHAR`.
+fn depends_on_padding(value: &Expr, opposite: Type) -> bool {
+    let is_trimmed =
+        matches!(value.uncast(), Expr::Constant(Constant::Text(text, _)) if !text.ends_with(' '));
+    matches!(opposite, Type::Padded(_)) && value.kind() == Type::Text && !is_trimmed
+}
+
+/// Returns whether SQLite may convert `value` when it is compared with a column of the type `opposite`, but
+/// not when it is compared with an equal expression. SQLite calls this the column's affinity.
+fn depends_on_affinity(value: &Expr, opposite: Type) -> bool {
+    match value {
+        Expr::Constant(Constant::Text(text, _)) => {
+            let is_number = text.trim().parse::<f64>().is_ok();
+            opposite.is_numeric() || is_number && !opposite.is_text() && opposite != Type::ANY
+        }
+        _ if value.kind().is_text() => {
+            !opposite.is_text() && !opposite.is_time() && opposite != Type::PARAMETER
+        }
+        _ => matches!(opposite, Type::Other(_)) && has_conflicting_type(value, opposite),
+    }
+}
+
+/// Returns whether `value` may have another collation than the collated text that it is compared with.
+fn mixes_collations(value: &Expr, opposite: Type) -> bool {
+    matches!(opposite, Type::Collated(_)) && has_conflicting_type(value, opposite)
+}
+
+/// Returns whether `value` has another type than `opposite`, and does not adapt as a literal or a parameter
+/// does.
+fn has_conflicting_type(value: &Expr, opposite: Type) -> bool {
+    !is_literal(value) && ![opposite, Type::PARAMETER].contains(&value.kind())
+}
+
+/// Returns whether `value` is a string that depends on the clock if it is read as a time, such as `'now'` or
+/// PostgreSQL's `'today 10:00'`.
+pub(super) fn is_relative_time(value: &Expr) -> bool {
+    let Expr::Constant(Constant::Text(text, _)) = value else { return false };
+    let word = text.trim_matches(|character: char| !character.is_alphabetic());
+    lists("now today tomorrow yesterday subsec subsecond", word)
+}

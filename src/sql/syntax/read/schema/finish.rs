@@ -1,0 +1,191 @@
+//! Builds the tables of the catalog after the last statement, by resolving the names in their constraints.
+//!
+//! A constraint that the algebra cannot express is left out, and leaves a gap in its table.
+//!
+//! Trusted: the constraints that proofs assume and witnesses satisfy are made here.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::DeclaredConstraint::{self, *};
+use super::constraints::ForeignKey;
+use super::{Body, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name};
+use crate::sql::syntax::catalog::{Catalog, Constraint, Identifier, Relation, Rule, Table};
+use crate::sql::syntax::read::{Binder, Purpose};
+use crate::sql::syntax::{Comparison, Expr};
+
+/// Resolves the names in the constraint at `span`, which belongs to the table `name`.
+#[derive(Clone, Copy)]
+struct ConstraintResolver<'r> {
+    reader: &'r SchemaReader<'r>,
+    name: &'r [Identifier],
+    table: &'r DeclaredTable<'r>,
+    span: Span,
+}
+
+impl SchemaReader<'_> {
+    /// Returns a catalog with the usable tables and no views. Adds an error to `errors` for each table that
+    /// has a constraint on a missing column.
+    pub(super) fn catalog_of_tables(&self, errors: &mut Vec<Diagnostic>) -> Catalog {
+        let mut catalog = Catalog {
+            dialect: self.dialect,
+            functions: self.user_functions.clone(),
+            warnings: self.warnings.clone(),
+            ..Catalog::default()
+        };
+        // The tables enter the catalog only at the end, so that a `CHECK` with a subquery cannot read them.
+        let mut relations = Vec::new();
+        for (number, declaration) in self.declarations.iter().enumerate() {
+            let Body::Table(declared) = &declaration.body else { continue };
+            if let Some(error) = &declaration.error {
+                catalog.warnings.push(self.left_out_warning(declaration, error));
+                catalog.unread.push(declaration.name.clone());
+                continue;
+            }
+            match self.finish_table(&declaration.name, declared, &catalog) {
+                Ok(table) => {
+                    let columns = declared.columns.iter().map(|column| Some(column.name.clone())).collect();
+                    relations
+                        .push((number, Rc::new(Relation { columns, table, ..self.empty_relation(number) })));
+                }
+                Err(error) => errors.push(error),
+            }
+        }
+        catalog.relations.extend(relations);
+        catalog
+    }
+
+    /// Returns the relation for the declaration at the index `number`, with only its number and its name.
+    pub(super) fn empty_relation(&self, number: usize) -> Relation {
+        let declaration = &self.declarations[number];
+        let name = declaration.name.clone();
+        Relation { number, name, implied: self.implied_qualifiers(declaration), ..Relation::default() }
+    }
+
+    /// Returns how many qualifiers of the name need not be printed. That is 1 if its schema comes from `USE`
+    /// or the search path, no other schema does, and no other schema has the same name. Otherwise it is 0.
+    pub(super) fn implied_qualifiers(&self, declaration: &Declaration) -> usize {
+        let needs_schema = |rival: &Declaration| {
+            !rival.name[0].matches(&declaration.name[0])
+                && (rival.has_implied_schema || base_name(&rival.name) == base_name(&declaration.name))
+        };
+        usize::from(declaration.has_implied_schema && !self.declarations.iter().any(needs_schema))
+    }
+
+    /// Returns the catalog's form of the table `name`. A table that others inherit from has no constraints,
+    /// since they need not hold for the rows of its children.
+    fn finish_table(
+        &self,
+        name: &[Identifier],
+        declared: &DeclaredTable,
+        catalog: &Catalog,
+    ) -> Result<Table> {
+        let mut table = Table {
+            types: declared.columns.iter().map(|column| column.column_type.clone()).collect(),
+            constraints: Vec::new(),
+            gap: declared.gap,
+            has_identity: declared.has_identity,
+        };
+        if declared.has_children {
+            return Ok(table);
+        }
+        for &(ref constraint, span) in &declared.constraints {
+            let resolver = ConstraintResolver { reader: self, name, table: declared, span };
+            match resolver.resolve(constraint, catalog)? {
+                Some(rules) => {
+                    table.constraints.extend(rules.into_iter().map(|rule| Constraint { rule, span }))
+                }
+                None => table.gap = Some(span),
+            }
+        }
+        Ok(table)
+    }
+}
+
+impl ConstraintResolver<'_> {
+    /// Returns the rules that `constraint` amounts to, or `None` if the algebra cannot express it.
+    fn resolve(self, constraint: &DeclaredConstraint, mut catalog: &Catalog) -> Result<Option<Vec<Rule>>> {
+        Ok(match constraint {
+            NotNull(name) => Some(vec![Rule::NotNull(self.column_index(name)?)]),
+            Unsigned(name) => {
+                let column = self.column(self.column_index(name)?);
+                Some(vec![Rule::Check(column.compare(Comparison::GreaterOrEqual, Expr::integer(0)))])
+            }
+            // DuckDB compares keys by their bytes, whatever their collation.
+            Unique(names)
+            | UniqueIndex(names, _)
+            | PrimaryKey(names)
+            | ForeignKey(ForeignKey { columns: names, .. })
+                if self.reader.dialect == Dialect::Duckdb
+                    && self
+                        .column_indices(names)?
+                        .into_iter()
+                        .any(|index| !self.column(index).kind().is_exact()) =>
+            {
+                None
+            }
+            Unique(names) | UniqueIndex(names, _) => Some(vec![Rule::Unique(self.column_indices(names)?)]),
+            PrimaryKey(names) => {
+                let key = self.column_indices(names)?;
+                let mut rules = key.iter().copied().map(Rule::NotNull).collect_vec();
+                rules.push(Rule::Unique(key));
+                Some(rules)
+            }
+            Check(condition) => {
+                let file = self.reader.file;
+                let mut binder = Binder::new(file, self.span, &mut catalog, Purpose::Schema);
+                let columns = self.table.columns.iter().enumerate();
+                let columns = columns.map(|(index, column)| (column.name.clone(), self.column(index)));
+                let bind = |tree: &_| binder.bind_check(tree, self.name, columns.clone());
+                let bound = file.parse_and_bind(*condition, |parser| parser.parse_expr(), bind);
+                bound.ok().map(|condition| vec![Rule::Check(condition)])
+            }
+            ForeignKey(key) => self.resolve_foreign_key(key)?.map(|rule| vec![rule]),
+        })
+    }
+
+    /// Returns the rule for a foreign key, provided that its parent is a usable table and that each column
+    /// has the same notion of equality as the one that it refers to.
+    fn resolve_foreign_key(self, key: &ForeignKey) -> Result<Option<Rule>> {
+        let Some(number) = self.reader.find_in_path(&key.parent, &key.search_path) else { return Ok(None) };
+        let parent = match &self.reader.declarations[number] {
+            // Row security may hide the parent's row from the query.
+            Declaration { body: Body::Table(table), error: None, .. } if !table.has_row_security => {
+                ConstraintResolver { name: &key.parent, table, ..self }
+            }
+            _ => return Ok(None),
+        };
+        let implied_key = parent.table.constraints.iter().find_map(|(constraint, _)| match constraint {
+            PrimaryKey(names) if key.parent_columns.is_empty() => Some(names),
+            _ => None,
+        });
+        let parent_indices = parent.column_indices(implied_key.unwrap_or(&key.parent_columns))?;
+        let indices = self.column_indices(&key.columns)?;
+        let has_equal_lengths = indices.len() == parent_indices.len();
+        let pairs = indices.into_iter().zip(parent_indices).collect_vec();
+        let has_like_types = pairs.iter().all(|&(index, parent_index)| {
+            let child_type = self.column(index).kind();
+            let parent_type = parent.column(parent_index).kind();
+            child_type == parent_type || child_type.is_like(parent_type)
+        });
+        Ok((has_equal_lengths && has_like_types).then_some(Rule::References(number, pairs)))
+    }
+
+    /// Returns the expression for the table's column at `index`.
+    fn column(self, index: usize) -> Expr {
+        Expr::Column(0, index, self.table.columns[index].column_type.kind)
+    }
+
+    /// Returns the index of the column `name`. A missing column is an error in the schema.
+    fn column_index(self, name: &Identifier) -> Result<usize> {
+        self.table.find_column(name).ok_or_else(|| {
+            let table_name = Identifier::dotted(self.name);
+            self.reader.file.error(format!("`{table_name}` has no column `{}`", name.text), self.span)
+        })
+    }
+
+    fn column_indices(self, names: &[Identifier]) -> Result<Vec<usize>> {
+        names.iter().map(|name| self.column_index(name)).collect()
+    }
+}
