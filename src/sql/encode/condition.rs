@@ -1,154 +1,189 @@
-//! Conditions in three-valued logic: one that is neither true nor false is `NULL`.
+//! Encodes conditions in SQL's three-valued logic, by one formula for "is true" and one for "is false". A
+//! condition that is neither is `NULL`.
+//!
+//! ```text
+//! a < b is true       A ≠ null ∧ B ≠ null ∧ A < B
+//! a < b is false      A ≠ null ∧ B ≠ null ∧ B ≤ A
+//! ```
+//!
+//! Trusted: each formula must hold exactly where its condition has that truth value, in every engine.
 
 use itertools::Itertools;
 
-use super::value::{exact, real};
-use super::{Scope, SqlEncoder, is_null, null, variables};
+use super::value::{parse_exact, real};
+use super::{Scope, SqlEncoder, exists, is_null, null, signed};
 use crate::logic::{Formula, Term};
 use crate::sql::syntax::{Comparison, Constant, Expr, Subquery, Type};
 
-/// A longer `IN` is known only to equal itself: a proof would go through its items several times each.
-const LONGEST_LIST: usize = 50;
+// EFFORT
+/// An `IN` list or an `OR` with more items is known only to equal itself, since a proof would go through its
+/// items several times each.
+const MAX_ENCODED_IN_LIST_ITEMS: usize = 50;
 
 impl SqlEncoder<'_> {
-    /// That the condition is true, or with the other sign that it is false.
-    pub(super) fn condition(&mut self, expr: &Expr, sign: bool, scope: &Scope) -> Formula {
-        let tested = if let Expr::Compare(_, sides) = expr { &sides[..] } else { std::slice::from_ref(expr) };
-        for flag in tested.iter().filter(|own| matches!(own, Expr::Column(.., Type::Boolean))) {
-            let term = self.value(flag, scope);
-            let values = [null(), Term::Number(0), Term::Number(1)];
-            self.law(Formula::or(values.iter().map(|own| Formula::equal(&term, own))), scope);
-        }
-        let signed = |formula: Formula| if sign { formula } else { !formula };
-        match expr {
-            Expr::Not(inner) => self.condition(inner, !sign, scope),
-            Expr::Or(items) if items.len() > LONGEST_LIST => self.opaque_condition(expr, sign, scope),
-            Expr::And(parts) | Expr::Or(parts) => {
-                let parts = parts.iter().map(|own| self.condition(own, sign, scope)).collect_vec();
-                if matches!(expr, Expr::And(_)) == sign { Formula::and(parts) } else { Formula::or(parts) }
+    /// Returns the formula that the condition has the value `truth`.
+    pub(super) fn condition(&mut self, expr: &Expr, truth: bool, scope: &Scope) -> Formula {
+        self.add_boolean_laws(expr, scope);
+        let formula = match expr {
+            Expr::Not(operand) => Some(self.condition(operand, !truth, scope)),
+            Expr::Or(operands) if operands.len() > MAX_ENCODED_IN_LIST_ITEMS => None,
+            Expr::And(operands) | Expr::Or(operands) => {
+                let parts =
+                    operands.iter().map(|operand| self.condition(operand, truth, scope)).collect_vec();
+                // An `AND` is true if all operands are, and an `OR` is false if all operands are.
+                let needs_all = matches!(expr, Expr::And(_)) == truth;
+                Some(if needs_all { Formula::and(parts) } else { Formula::or(parts) })
             }
-            Expr::IsNull(inner) => signed(is_null(&self.value(inner, scope))),
-            Expr::IsTrue(inner) => signed(self.condition(inner, true, scope)),
-            Expr::Compare(comparison, sides) => self
-                .comparison(*comparison, sides, sign, scope)
-                .unwrap_or_else(|| self.opaque_condition(expr, sign, scope)),
-            Expr::Subquery(subquery @ (Subquery::Exists(_) | Subquery::In(_)), operands) => self
-                .subquery(subquery, operands, sign, scope)
-                .unwrap_or_else(|| self.opaque_condition(expr, sign, scope)),
-            _ if expr.kind().is_whole() => is_nonzero(&self.value(expr, scope), &Term::Number(0), sign),
-            _ => is_nonzero(&self.converted(expr, Type::REAL, scope), &real(0.0), sign),
+            Expr::IsNull(operand) => Some(signed(is_null(&self.value(operand, scope)), truth)),
+            Expr::IsTrue(operand) => Some(signed(self.condition(operand, true, scope), truth)),
+            Expr::Compare(comparison, sides) => self.comparison(*comparison, sides, truth, scope),
+            Expr::Subquery(subquery, operands) if expr.is_condition() => {
+                self.subquery(subquery, operands, truth, scope)
+            }
+            _ if expr.kind().is_whole() => Some(has_truth(&self.value(expr, scope), Term::Number(0), truth)),
+            _ => Some(has_truth(&self.value_as(expr, Type::REAL, scope), real(0.0), truth)),
+        };
+        formula.unwrap_or_else(|| self.opaque_condition(expr, truth, scope))
+    }
+
+    /// Adds the law that a Boolean column is `NULL`, 0 or 1, if the condition is or compares such a column.
+    fn add_boolean_laws(&mut self, condition: &Expr, scope: &Scope) {
+        let tested = if let Expr::Compare(_, sides) = condition {
+            &sides[..]
+        } else {
+            std::slice::from_ref(condition)
+        };
+        for column in tested {
+            if let Expr::Column(.., Type::Boolean) = column {
+                let term = self.value(column, scope);
+                let cases =
+                    [null(), Term::Number(0), Term::Number(1)].map(|value| Formula::equal(&term, &value));
+                self.add_law(Formula::or(cases), scope);
+            }
         }
     }
 
-    fn opaque_condition(&mut self, expr: &Expr, sign: bool, scope: &Scope) -> Formula {
-        let term = self.opaque(expr, scope);
+    /// Encodes a condition as an uninterpreted function of the values in it. All that is known is that a
+    /// comparison with `NULL` is `NULL`.
+    fn opaque_condition(&mut self, expr: &Expr, truth: bool, scope: &Scope) -> Formula {
+        let term = self.opaque_value(expr, scope);
         if let Expr::Compare(comparison, sides) = expr
             && *comparison != Comparison::Same
         {
-            let has_null =
-                Formula::or(sides.iter().map(|own| is_null(&self.value(own, scope))).collect_vec());
-            self.law(has_null.implies(is_null(&term)), scope);
+            let has_null = Formula::or(self.values(&sides[..], scope).iter().map(is_null));
+            self.add_law(has_null.implies(is_null(&term)), scope);
         }
-        is_nonzero(&term, &Term::Number(0), sign)
+        has_truth(&term, Term::Number(0), truth)
     }
 
-    /// None if engines convert the two sides in ways of their own.
+    /// Returns the formula that a comparison has the value `truth`, or `None` if engines convert its sides in
+    /// different ways.
     fn comparison(
         &mut self,
         comparison: Comparison,
         sides: &[Expr; 2],
-        sign: bool,
+        truth: bool,
         scope: &Scope,
     ) -> Option<Formula> {
-        let [left, right] = match self.among_integers(sides, scope).filter(|_| comparison != Comparison::Same)
-        {
-            Some(integers) => integers,
-            None if let Some(kind) = self.ranked_type(comparison, sides) => {
-                sides.each_ref().map(|side| self.ranked(side, kind, comparison, scope))
-            }
-            None => {
-                let kind = common_type(sides)?;
-                sides.each_ref().map(|own| self.converted(own, kind, scope))
-            }
-        };
+        let [left, right] = &self.compared_terms(comparison, sides, scope)?;
         let holds = match comparison {
-            Comparison::Same if sign => return Some(Formula::equal(&left, &right)),
-            Comparison::Same => return Some(!Formula::equal(&left, &right)),
-            // This keeps a long `IN` one clause.
-            Comparison::Equal if sign && !is_null(&right) == Formula::TRUE => {
-                return Some(Formula::equal(&left, &right));
+            Comparison::Same => return Some(signed(Formula::equal(left, right), truth)),
+            // What equals a constant is not `NULL`. Leaving that unsaid keeps a long `IN` one clause.
+            Comparison::Equal if truth && is_null(right) == Formula::FALSE => {
+                return Some(Formula::equal(left, right));
             }
-            Comparison::Equal => Formula::equal(&left, &right),
-            Comparison::NotEqual => !Formula::equal(&left, &right),
-            Comparison::Less => Formula::less(&left, &right),
-            Comparison::LessOrEqual => Formula::at_most(&left, &right),
-            Comparison::Greater => Formula::less(&right, &left),
-            Comparison::GreaterOrEqual => Formula::at_most(&right, &left),
+            Comparison::Equal => Formula::equal(left, right),
+            Comparison::NotEqual => !Formula::equal(left, right),
+            Comparison::Less => Formula::less(left, right),
+            Comparison::LessOrEqual => Formula::at_most(left, right),
+            Comparison::Greater => Formula::less(right, left),
+            Comparison::GreaterOrEqual => Formula::at_most(right, left),
         };
-        Some(Formula::and([!is_null(&left), !is_null(&right), if sign { holds } else { !holds }]))
+        Some(Formula::and([!is_null(left), !is_null(right), signed(holds, truth)]))
     }
 
-    /// An integer and a decimal constant that is one too, as two integers.
-    fn among_integers(&mut self, sides: &[Expr; 2], scope: &Scope) -> Option<[Term; 2]> {
-        let whole = |own: &Expr| match own {
-            Expr::Constant(Constant::Real(digits)) => exact(digits)
-                .filter(|own| own.fract() == 0.0 && own.abs() < 1e15)
-                .map(|own| Expr::integer(own as i64)),
-            _ => own.kind().is_whole().then(|| own.clone()),
-        };
-        Some([whole(&sides[0])?, whole(&sides[1])?].map(|own| self.value(&own, scope)))
+    /// Returns two terms that compare as the sides do: two integers, two ranks, or two values of one type.
+    fn compared_terms(
+        &mut self,
+        comparison: Comparison,
+        sides: &[Expr; 2],
+        scope: &Scope,
+    ) -> Option<[Term; 2]> {
+        let operands = sides.each_ref();
+        if let [Some(left), Some(right)] = operands.map(as_integer) {
+            let integers = [self.value(&left, scope), self.value(&right, scope)];
+            // `IS NOT DISTINCT FROM` always goes by the types of its sides.
+            if comparison != Comparison::Same {
+                return Some(integers);
+            }
+        }
+        if let Some(ty) = self.ranked_type(comparison, sides) {
+            return Some(operands.map(|side| self.rank_of_side(side, ty, comparison, scope)));
+        }
+        let [left, right] = sides;
+        let ty = imposed_type(left, right).or_else(|| imposed_type(right, left))?;
+        Some(operands.map(|side| self.value_as(side, ty, scope)))
     }
 
-    /// None if a parameter reaches into a source, whose relation would then depend on it, or gets a value of another type.
+    /// Returns the formula that an `EXISTS` or an `IN` has the value `truth`. Returns `None` if a parameter
+    /// gets a value of another type, or reaches into a source, whose relation would then depend on it.
     fn subquery(
         &mut self,
         subquery: &Subquery,
         operands: &[Expr],
-        sign: bool,
+        truth: bool,
         scope: &Scope,
     ) -> Option<Formula> {
-        let block = Some(subquery.query().as_block())
-            .filter(|own| !own.sources.iter().any(|source| source.has_parameters))?;
-        let is_mistyped = |part: &Expr| matches!(part, Expr::Parameter(place, kind) if kind.class() != operands[*place].kind().class());
-        if block.exprs().flat_map(Expr::parts).any(is_mistyped) {
+        let block = subquery.query().as_block();
+        let is_mistyped = |part: &Expr| match *part {
+            Expr::Parameter(index, ty) => ty.class() != operands[index].kind().class(),
+            _ => false,
+        };
+        if block.sources.iter().any(|source| source.has_parameters)
+            || block.exprs().flat_map(Expr::parts).any(is_mistyped)
+        {
             return None;
         }
-        let parameters = Some(operands.iter().map(|own| self.value(own, scope)).collect());
+        let parameters = Some(self.values(operands, scope));
         let inner = &mut Scope { sources: Vec::new(), parameters, atoms: scope.atoms.clone() };
-        let rows = self.rows(&block.sources, &block.filter, inner);
-        let test = match (subquery, operands.last()) {
-            (Subquery::In(_), Some(sought)) => {
-                let equation = Expr::Parameter(operands.len() - 1, sought.kind())
-                    .compare(Comparison::Equal, block.outputs[0].clone());
-                let decided = self.condition(&equation, sign, inner);
-                if sign { decided } else { !decided }
-            }
-            _ => Formula::TRUE,
-        };
-        let some = Formula::exists(variables(&inner.sources.concat()), Formula::and([rows, test]));
-        Some(if sign { some } else { !some })
-    }
-}
-
-fn is_nonzero(term: &Term, zero: &Term, sign: bool) -> Formula {
-    if sign {
-        Formula::and([!is_null(term), !Formula::equal(term, zero)])
-    } else {
-        Formula::equal(term, zero)
-    }
-}
-
-/// The type that every engine compares the two as.
-fn common_type(sides: &[Expr; 2]) -> Option<Type> {
-    let takes = |one: &Expr, other: &Expr| match (one.kind().family(), other.kind(), other) {
-        (kind, ..) if *other == Expr::NULL => Some(kind),
-        (kind, other, _) if kind.is_like(other) => Some(kind),
-        (kind, other, _) if kind.is_numeric() && (other.is_numeric() || matches!(other, Type::Exact(_))) => {
-            Some(Type::REAL)
+        let mut row = self.join(&block.sources, &block.filter, inner);
+        // `x IN (…)` is true if `x = y` is true of some row, and false if there is no row of which it is not
+        // false.
+        if let (Subquery::In(_), [arguments @ .., sought]) = (subquery, operands) {
+            let sought = Expr::Parameter(arguments.len(), sought.kind());
+            let equation = sought.compare(Comparison::Equal, block.outputs[0].clone());
+            row = Formula::and([row, signed(self.condition(&equation, truth, inner), truth)]);
         }
-        (kind @ (Type::Date | Type::Timestamp | Type::Padded(_)), Type::Text, Expr::Constant(_))
-        | (kind @ Type::Timestamp, Type::Date, Expr::Constant(_)) => Some(kind),
+        Some(signed(exists(&inner.sources.concat(), row), truth))
+    }
+}
+
+/// Returns the formula that a number has the value `truth` as a condition. It is false if it is `zero`, and
+/// true if it is any other number.
+fn has_truth(number: &Term, zero: Term, truth: bool) -> Formula {
+    let is_zero = Formula::equal(number, &zero);
+    if truth { Formula::and([!is_null(number), !is_zero]) } else { is_zero }
+}
+
+/// Returns the expression if its type is an integer, and `2` for a constant such as `2.0`.
+fn as_integer(expr: &Expr) -> Option<Expr> {
+    if let Expr::Constant(Constant::Real(digits)) = expr {
+        let number = parse_exact(digits)?;
+        return (number.fract() == 0.0 && number.abs() < 1e15).then(|| Expr::integer(number as i64));
+    }
+    expr.kind().is_whole().then(|| expr.clone())
+}
+
+/// Returns the type that every engine compares the two as, if the type of `side` decides it. For example, a
+/// date column makes the string `'2020-01-01'` a date.
+fn imposed_type(side: &Expr, opposite: &Expr) -> Option<Type> {
+    let ty = side.kind().family();
+    let opposite_type = opposite.kind();
+    match (ty, opposite_type, opposite) {
+        _ if *opposite == Expr::NULL || ty.is_like(opposite_type) => Some(ty),
+        _ if ty.is_numeric() && opposite_type.may_be_numeric() => Some(Type::REAL),
+        (Type::Date | Type::Timestamp | Type::Padded(_), Type::Text, Expr::Constant(_))
+        | (Type::Timestamp, Type::Date, Expr::Constant(_)) => Some(ty),
         _ => None,
-    };
-    takes(&sides[0], &sides[1]).or_else(|| takes(&sides[1], &sides[0]))
+    }
 }

@@ -1,159 +1,183 @@
-//! Values that may be equal and yet differ, such as `'a'` and `'A'` under a collation.
+//! Encodes values that may be equal without being identical, such as `'a'` and `'A'` under a collation.
 //!
-//! A term stands for the very value. Each such type has a free function that gives a value its *rank*, and values
-//! compare as their ranks do. So `s = 'a'` says `rank(s) = rank('a')`, from which nothing follows for `length(s)`.
-//! A grouping shows a *representative* of each group, which is a free function of the ranks of its keys.
+//! A term always stands for the value itself. Each inexact type has an uninterpreted function that gives a
+//! value its *rank*, and values compare as their ranks do. So `s = 'a'` says `rank(s) = rank('a')`, from
+//! which nothing follows about `length(s)`. A grouping shows a *representative* of each group, which is an
+//! uninterpreted function of the ranks of its keys.
+//!
+//! Trusted: the laws of ranks must hold under every collation that they are stated for.
 
-use itertools::Itertools;
+use std::cmp::Ordering;
+use std::slice;
 
-use super::{Scope, SqlEncoder, is_null, null};
+use super::{Scope, SqlEncoder, is_null, null, string, uninterpreted};
 use crate::base::Set;
-use crate::logic::{Constructor, Formula, Function, Term};
+use crate::logic::{Formula, Term};
 use crate::sql::syntax::{Comparison, Constant, Expr, Query, Type, folded, usual_order};
 
+/// A row of a query that is equal to given values in some of its columns.
+pub(super) struct EqualRow {
+    pub(super) columns: Vec<Term>,
+    /// Those of the columns that are fresh variables.
+    pub(super) variables: Vec<Term>,
+    /// The formula that the columns are such a row.
+    pub(super) formula: Formula,
+}
+
 impl SqlEncoder<'_> {
-    /// What the term is compared by, which for an exact type is itself.
-    pub(crate) fn equality_key(&mut self, term: &Term, kind: Type) -> Term {
-        if kind.is_exact() { term.clone() } else { self.rank(term, kind) }
+    /// Returns what a value of this type is compared by: the term itself if the type is exact, or its rank.
+    pub(crate) fn equality_key(&mut self, term: &Term, ty: Type) -> Term {
+        if ty.is_exact() { term.clone() } else { self.rank(term, ty) }
     }
 
-    fn rank(&mut self, term: &Term, kind: Type) -> Term {
-        if !self.ranks.contains_key(&kind) {
-            let symbol = self.symbol("rank");
-            self.ranks.insert(kind, (symbol, Set::default()));
+    /// Applies the rank function of the type, which is made when it is first needed.
+    fn rank(&mut self, term: &Term, ty: Type) -> Term {
+        if !self.ranks.contains_key(&ty) {
+            let function = self.fresh_symbol("rank");
+            self.ranks.insert(ty, (function, Set::default()));
         }
-        Term::Apply(Function::Free(self.ranks[&kind].0.clone()), vec![term.clone()].into())
+        uninterpreted(self.ranks[&ty].0.clone(), slice::from_ref(term))
     }
 
-    /// The rank, with the law that it is `NULL` just if the value is.
-    fn strict_rank(&mut self, term: &Term, kind: Type, scope: &Scope) -> Term {
-        let rank = self.rank(term, kind);
-        self.law(is_null(&rank).iff(is_null(term)), scope);
+    /// Returns the rank, and adds the law that it is `NULL` exactly if the value is.
+    fn strict_rank(&mut self, term: &Term, ty: Type, scope: &Scope) -> Term {
+        let rank = self.rank(term, ty);
+        self.add_law(is_null(&rank).iff(is_null(term)), scope);
         rank
     }
 
-    /// The type whose ranks a comparison is about. In PostgreSQL, exact text too has an order that is not known.
+    /// Returns the type by whose ranks the two sides are compared, if they are compared by rank. Apart from
+    /// the inexact types, that is so for `<` on exact text in PostgreSQL, whose order is not known.
     pub(super) fn ranked_type(&self, comparison: Comparison, sides: &[Expr; 2]) -> Option<Type> {
-        let is_exact_text = sides.iter().all(|side| matches!(side.kind(), Type::Text | Type::Padded(_)));
-        let is_ranked =
-            is_exact_text && comparison.is_order() && !self.catalog.dialect.rules().sorts_by_bytes;
-        let are_alike =
+        let are_exact_text = sides.iter().all(|side| matches!(side.kind(), Type::Text | Type::Padded(_)));
+        let is_order_unknown = comparison.is_order() && !self.catalog.dialect.rules().sorts_by_bytes;
+        let share_type =
             sides[0].kind() == sides[1].kind() || sides.iter().any(|side| matches!(side, Expr::Constant(_)));
-        Expr::inexact_comparison(sides).or((is_ranked && are_alike).then_some(Type::Text))
+        Expr::inexact_comparison(sides)
+            .or((are_exact_text && is_order_unknown && share_type).then_some(Type::Text))
     }
 
-    /// The rank of one side of a comparison, with what is known of it.
-    pub(super) fn ranked(&mut self, side: &Expr, kind: Type, comparison: Comparison, scope: &Scope) -> Term {
+    /// Returns the rank in the type `ty` of one side of a comparison, and adds the laws that are known of it.
+    pub(super) fn rank_of_side(
+        &mut self,
+        side: &Expr,
+        ty: Type,
+        comparison: Comparison,
+        scope: &Scope,
+    ) -> Term {
         if *side == Expr::NULL {
             return null();
         }
-        let term =
-            if kind == Type::Text { self.value(side, scope) } else { self.converted(side, kind, scope) };
-        let rank = self.strict_rank(&term, kind, scope);
-        if kind == Type::Text {
-            let text = self.call(Expr::Parameter(0, kind), vec![rank.clone()]);
-            self.law(Formula::equal(&text, &term), scope);
+        let value = if ty == Type::Text { self.value(side, scope) } else { self.value_as(side, ty, scope) };
+        let rank = self.strict_rank(&value, ty, scope);
+
+        // If a function recovers something from the rank, then values that differ in it have different ranks.
+        // Of exact text it recovers the value, and of a plain literal under a collation the lower-case form.
+        let recovered = match side {
+            _ if ty == Type::Text => Some(value),
+            Expr::Constant(Constant::Text(text, _)) if ty.has_listed_collation() => folded(text).map(string),
+            _ => None,
+        };
+        if let Some(recovered) = recovered {
+            let inverse = self.apply_template(Expr::Parameter(0, ty), slice::from_ref(&rank));
+            self.add_law(Formula::equal(&inverse, &recovered), scope);
         }
-        let is_listed = matches!(kind, Type::Collated(collation) if collation.is_listed);
-        if let (Expr::Constant(Constant::Text(text, _)), true) = (side, is_listed)
-            && let Some(letters) = folded(text)
+
+        if let Expr::Constant(literal) = side
+            && (ty.has_listed_collation() || ty == Type::Text || ty == Type::ANY)
         {
-            // Strings that differ in more than case have different ranks, as a function tells those apart.
-            let from_rank = self.call(Expr::Parameter(0, kind), vec![rank.clone()]);
-            self.law(
-                Formula::equal(&from_rank, &Term::construct(Constructor::String(letters.into()), Vec::new())),
-                scope,
-            );
-        }
-        let has_known_order = is_listed || [Type::Text, Type::ANY].contains(&kind);
-        if let (Expr::Constant(literal), true) =
-            (side, has_known_order && (comparison.is_order() || kind == Type::ANY))
-        {
-            self.ranks[&kind].1.insert(literal.clone());
-        }
-        if let (Expr::Constant(literal), true) = (side, has_known_order) {
-            self.order_among_literals(literal, &rank, kind, scope);
+            if comparison.is_order() || ty == Type::ANY {
+                self.ranks[&ty].1.insert(literal.clone());
+            }
+            self.add_order_laws(literal, &rank, ty, scope);
         }
         rank
     }
 
-    /// Notes how the literal lies to those that values of its type have been ordered by.
-    fn order_among_literals(&mut self, literal: &Constant, rank: &Term, kind: Type, scope: &Scope) {
-        for other in self.ranks[&kind].1.clone() {
-            let order = match (literal, &other) {
-                (Constant::Text(one, _), Constant::Text(other, _)) => usual_order(one, other),
-                (Constant::Integer(one), Constant::Integer(other)) => Some(one.cmp(other)),
+    /// Adds laws such as `rank('a') < rank('b')`, which place a literal with this rank among the literals
+    /// that values of the type have been ordered against so far.
+    fn add_order_laws(&mut self, literal: &Constant, rank: &Term, ty: Type, scope: &Scope) {
+        for earlier in self.ranks[&ty].1.clone() {
+            let order = match (literal, &earlier) {
+                (Constant::Text(left, _), Constant::Text(right, _)) => usual_order(left, right),
+                (Constant::Integer(left), Constant::Integer(right)) => left.partial_cmp(right),
                 _ => None,
             };
-            let Some(order) = order.filter(|order| order.is_ne()) else { continue };
-            let other = self.converted(&Expr::Constant(other), kind, scope);
-            let other = self.rank(&other, kind);
-            self.law(
-                if order.is_lt() { Formula::less(rank, &other) } else { Formula::less(&other, rank) },
-                scope,
-            );
+            let Some(order @ (Ordering::Less | Ordering::Greater)) = order else { continue };
+            let earlier_value = self.value_as(&Expr::Constant(earlier), ty, scope);
+            let earlier_rank = &self.rank(&earlier_value, ty);
+            let law = if order.is_lt() {
+                Formula::less(rank, earlier_rank)
+            } else {
+                Formula::less(earlier_rank, rank)
+            };
+            self.add_law(law, scope);
         }
     }
 
-    /// The columns of a row whose values equal the given ones, with new variables elsewhere, and that it is such a row.
-    pub(super) fn equal_row(
+    /// Describes a row of `query` that equals `given(index)` in each column for which that is a term. In a
+    /// column of an inexact type, the row has a variable with the same rank as that term.
+    pub(super) fn equal_row<'t>(
         &mut self,
         query: &Query,
-        given: impl Fn(usize) -> Option<Term>,
+        given: impl Fn(usize) -> Option<&'t Term>,
         scope: &Scope,
-    ) -> (Vec<Term>, Formula) {
+    ) -> EqualRow {
         let mut columns = Vec::new();
-        let mut equations = Vec::new();
-        for (place, (kind, _)) in query.columns.iter().enumerate() {
-            let variable = Term::Variable(self.symbol("Y"));
-            match given(place) {
-                Some(term) if kind.is_exact() => columns.push(term),
-                Some(term) => {
-                    equations.push(Formula::equal(
-                        &self.rank(&variable, *kind),
-                        &self.strict_rank(&term, *kind, scope),
-                    ));
-                    equations.push(is_null(&variable).iff(is_null(&term)));
-                    columns.push(variable);
+        let mut variables = Vec::new();
+        let mut conjuncts = Vec::new();
+        for (index, &(ty, _)) in query.columns.iter().enumerate() {
+            let variable = Term::Variable(self.fresh_symbol("Y"));
+            if let Some(term) = given(index) {
+                if ty.is_exact() {
+                    columns.push(term.clone());
+                    continue;
                 }
-                None => columns.push(variable),
+                conjuncts.push(Formula::equal(&self.rank(&variable, ty), &self.strict_rank(term, ty, scope)));
+                conjuncts.push(is_null(&variable).iff(is_null(term)));
             }
+            columns.push(variable.clone());
+            variables.push(variable);
         }
-        let atom = Formula::atom(self.relation(query), columns.clone());
-        (columns, Formula::and([atom].into_iter().chain(equations)))
+        conjuncts.insert(0, Formula::atom(self.relation(query), columns.clone()));
+        EqualRow { columns, variables, formula: Formula::and(conjuncts) }
     }
 
-    /// For a grouping of the scope's one source by its first so many columns: what tells the groups apart, and
-    /// the keys that each shows. A key that is not exact is that of some row of the group.
-    pub(super) fn representatives(
+    /// Groups `input`, which is the scope's only source, by its first `key_count` columns. Returns the terms
+    /// that identify the group of the scope's row, and the keys that this group shows.
+    ///
+    /// An exact key serves as both. Any other key identifies the group by its rank, and is shown as it is in
+    /// some member of the group, the representative.
+    pub(super) fn group_keys(
         &mut self,
-        rows: &Query,
-        count: usize,
+        input: &Query,
+        key_count: usize,
         is_exact: impl Fn(usize) -> bool,
         scope: &Scope,
     ) -> (Vec<Term>, Vec<Term>) {
         let row = &scope.sources[0];
-        let rank = |this: &mut Self, key: usize, term: &Term| {
-            if is_exact(key) { term.clone() } else { this.strict_rank(term, rows.columns[key].0, scope) }
+        let identify_group = |encoder: &mut Self, row: &[Term]| {
+            let mut ranks = row[..key_count].to_vec();
+            for key in (0..key_count).filter(|key| !is_exact(*key)) {
+                ranks[key] = encoder.strict_rank(&row[key], input.column_type(key), scope);
+            }
+            ranks
         };
-        let ranks = (0..count).map(|key| rank(self, key, &row[key])).collect_vec();
-        let mut keys = row[..count].to_vec();
-        for key in (0..count).filter(|key| !is_exact(*key)) {
-            let of_group = |place: usize| {
-                if place < count && is_exact(place) {
-                    row[place].clone()
-                } else {
-                    Term::Apply(Function::Free(self.symbol("representative")), ranks.clone().into())
+        let ranks = identify_group(self, row);
+        let mut shown_keys = row[..key_count].to_vec();
+        // Each key has its own representative, since an engine need not take all keys from one row.
+        for key in (0..key_count).filter(|key| !is_exact(*key)) {
+            let mut member = row.clone();
+            for (index, column) in member.iter_mut().enumerate() {
+                if index >= key_count || !is_exact(index) {
+                    *column = uninterpreted(self.fresh_symbol("representative"), &ranks);
                 }
-            };
-            let member = (0..row.len()).map(of_group).collect_vec();
-            let equations = (0..count)
-                .map(|place| Formula::equal(&rank(self, place, &member[place]), &ranks[place]))
-                .collect_vec();
-            let is_member = Formula::atom(self.relation(rows), member.clone());
-            self.law(Formula::and([is_member].into_iter().chain(equations)), scope);
-            keys[key] = member[key].clone();
+            }
+            shown_keys[key] = member[key].clone();
+            let is_in_group = Formula::all_equal(&identify_group(self, &member), &ranks);
+            let is_row = Formula::atom(self.relation(input), member);
+            self.add_law(Formula::and([is_row, is_in_group]), scope);
         }
-        (ranks, keys)
+        (ranks, shown_keys)
     }
 }

@@ -1,47 +1,177 @@
-//! Queries as defined relations, and a schema's constraints as sentences.
+//! Encodes queries as defined relations of first-order logic, and a schema's constraints as sentences.
 //!
-//! The relation of a query has all its columns, the hidden ones too, so it has one tuple for each row of the bag.
-//! `NULL` is a value like any other, and a condition is two formulas: that it is true, and that it is false.
+//! The relation of a query has all its columns, the hidden ones too, so it has one tuple for each row of the
+//! bag. `NULL` is a constant like any other, and a condition is two formulas: that it is true, and that it is
+//! false. For a table `t(id, a)` with the key `id`:
+//!
+//! ```text
+//! SELECT a FROM t WHERE a > 0        rows(A, Id) ↔ t(Id, A) ∧ A ≠ null ∧ 0 < A
+//! ```
+//!
+//! A function or an aggregate becomes an uninterpreted function, with *laws*: formulas that hold of it in
+//! every engine. The laws may say too little, which costs a proof, but never too much.
+//!
+//! This file has the encoder's state and entry points. `query`, `constraint`, `condition` and `value` encode
+//! what they are named after, and `equality` deals with values that are equal without being identical.
+//!
+//! Trusted: every proof about SQL is a proof about these formulas.
 
 mod condition;
+mod constraint;
 mod equality;
+mod query;
 mod value;
+
+use std::mem::take;
 
 use itertools::Itertools;
 
-use crate::base::{Map, Set, Span};
+use crate::base::{Map, Name, Set, Span};
 use crate::logic::{Case, Constructor, Definition, Formula, Function, Symbol, Term, without_equations};
-use crate::sql::syntax::{
-    Block, Catalog, Constant, Expr, Fold, Group, Padding, Query, Relation, Rule, SetTest, Shape, Type,
-};
+use crate::sql::syntax::{Block, Catalog, Constant, Expr, Origin, Query, Shape, Type};
 
-/// What has been encoded, in an order in which it can be learnt.
+/// Something that the prover may assume.
+// RENAME Fact -> Axiom
 pub(crate) enum Fact {
+    /// A relation, its arity and its definition.
     Definition(Symbol, usize, Definition),
-    /// With the place where the schema has it, if it does.
+    /// A sentence that holds in every legal database, and where the schema has it, if it does.
     Constraint(Formula, Option<Span>),
 }
 
+/// Encodes the queries on one schema. It encodes each query once, and gives equal queries the same relation.
 pub(crate) struct SqlEncoder<'e> {
     catalog: &'e Catalog,
+    /// The axioms that the caller has not taken yet. Each comes after the definitions that it uses.
+    // RENAME news -> new_axioms
     pub(crate) news: Vec<Fact>,
     relations: Map<Query, Symbol>,
-    /// What each free function stands for, with parameters for its arguments.
-    functions: Set<Expr>,
-    /// The functions that give the values of a type their ranks, and the literals that are ordered by each.
+    /// The template that each uninterpreted function stands for, by the function's number.
+    templates: Set<Expr>,
+    /// For each type that is compared by rank, the rank function and the literals whose order is stated.
     ranks: Map<Type, (Symbol, Set<Constant>)>,
-    /// The laws of the functions in the definition at hand.
+    /// The laws of the functions in the definition that is being encoded.
     laws: Vec<Formula>,
-    last_index: u32,
+    /// How many fresh symbols have been made.
+    symbol_count: u32,
 }
 
-/// What the columns of each source are, and which atoms bind their variables.
+/// The terms that an expression's columns and parameters stand for.
 #[derive(Clone, Default)]
 struct Scope {
+    /// The variables for the columns of each source.
     sources: Vec<Vec<Term>>,
-    /// If there are none, each is a constant.
+    /// The terms for the parameters. Without them, each parameter is a constant.
     parameters: Option<Vec<Term>>,
+    /// The atoms that bind the variables, those of enclosing queries included.
     atoms: Vec<Formula>,
+}
+
+impl<'e> SqlEncoder<'e> {
+    pub(crate) fn new(catalog: &'e Catalog) -> Self {
+        SqlEncoder {
+            catalog,
+            news: Vec::new(),
+            relations: Map::default(),
+            templates: Set::default(),
+            ranks: Map::default(),
+            laws: Vec::new(),
+            symbol_count: 0,
+        }
+    }
+
+    /// Returns the relation of a query. The first call for a query adds its definition to the new axioms, or
+    /// its constraints if it is a table.
+    pub(crate) fn relation(&mut self, query: &Query) -> Symbol {
+        let query = query.unfolded();
+        if let Some(symbol) = self.relations.get(query) {
+            return symbol.clone();
+        }
+        let table_name = query.relation().and_then(|table| table.name.last());
+        let symbol = self.fresh_symbol(table_name.map_or("rows", |name| &name.text));
+        self.relations.insert(query.clone(), symbol.clone());
+        // This call may interrupt the encoding of another query, whose laws must be kept apart.
+        let interrupted_laws = take(&mut self.laws);
+        if let Shape::Named(relation) = &query.shape {
+            self.add_constraints(query, &relation.table);
+        } else {
+            let cases = self.cases(query);
+            self.define(&symbol, query.columns.len(), cases);
+        }
+        self.laws = interrupted_laws;
+        symbol
+    }
+
+    /// Returns a new relation that has just the outputs of the block, and no hidden columns.
+    pub(crate) fn projection(&mut self, block: &Block) -> Symbol {
+        let symbol = self.fresh_symbol("values");
+        let case = self.block(block, &block.outputs);
+        self.define(&symbol, block.outputs.len(), vec![case]);
+        symbol
+    }
+
+    /// Returns the formula that a template has the value `result`, or without a result that it is true, and
+    /// the laws of its functions. Without `arguments`, the template's parameters are constants.
+    // RENAME meaning -> template_formula
+    pub(crate) fn meaning(
+        &mut self,
+        template: &Expr,
+        arguments: Option<&[Term]>,
+        result: Option<&Term>,
+    ) -> (Formula, Vec<Formula>) {
+        let scope = Scope { parameters: arguments.map(Vec::from), ..Scope::default() };
+        let formula = match result {
+            Some(result) => Formula::equal(result, &self.value(template, &scope)),
+            None => self.condition(template, true, &scope),
+        };
+        (formula, take(&mut self.laws))
+    }
+
+    /// Adds the definition of a relation to the new axioms, with the laws that have been collected for it.
+    fn define(&mut self, symbol: &Symbol, arity: usize, cases: Vec<Case>) {
+        let laws = self.laws.drain(..).unique().map(Formula::closed).collect();
+        let cases = cases.into_iter().map(without_equations).collect();
+        self.news.push(Fact::Definition(symbol.clone(), arity, Definition { cases, laws }));
+    }
+
+    /// Adds a law, guarded by the atoms that bind its variables. So it is claimed only of rows that exist.
+    fn add_law(&mut self, law: Formula, scope: &Scope) {
+        let binder = |variable| scope.atoms.iter().find(|atom| atom.mentions(&variable));
+        let guards = law.free_variables().into_iter().filter_map(binder).unique().cloned();
+        self.laws.push(Formula::and(guards).implies(law));
+    }
+
+    /// Adds a source to the scope with a fresh variable for each column, and returns the atom for its rows.
+    fn add_source(&mut self, source: &Query, scope: &mut Scope) -> Formula {
+        let columns = source.columns.iter().map(|_| Term::Variable(self.fresh_symbol("X"))).collect_vec();
+        let atom = Formula::atom(self.relation(source), columns.clone());
+        scope.sources.push(columns);
+        scope.atoms.push(atom.clone());
+        atom
+    }
+
+    fn fresh_symbol(&mut self, name: &str) -> Symbol {
+        self.symbol_count += 1;
+        Symbol::numbered(name, self.symbol_count)
+    }
+}
+
+/// Returns the constant for a parameter of a subquery that is encoded on its own. Parameters of different
+/// types get different constants, since the laws of one type need not hold of another.
+// RENAME parameter -> parameter_constant
+pub(crate) fn parameter(index: usize, ty: Type) -> Term {
+    let Origin(fingerprint) = Origin::of(ty);
+    uninterpreted(Symbol::numbered(format!("parameter_{fingerprint:x}"), index as u32), &[])
+}
+
+/// Applies a function of which the prover knows only what the axioms say.
+fn uninterpreted(function: Symbol, arguments: &[Term]) -> Term {
+    Term::Apply(Function::Free(function), arguments.into())
+}
+
+/// Returns a constant that differs from all numbers and all other strings.
+fn string(text: impl Into<Name>) -> Term {
+    Term::construct(Constructor::String(text.into()), Vec::new())
 }
 
 fn null() -> Term {
@@ -52,252 +182,16 @@ fn is_null(term: &Term) -> Formula {
     Formula::equal(term, &null())
 }
 
-/// The constant for a parameter of a query that stands alone.
-pub(crate) fn parameter(place: usize, kind: Type) -> Term {
-    Term::constant(Function::Free(Symbol::numbered(format!("parameter {kind:?}"), place as u32)))
+/// Returns the formula if `truth` is true, and otherwise its negation.
+fn signed(formula: Formula, truth: bool) -> Formula {
+    if truth { formula } else { !formula }
 }
 
-impl<'e> SqlEncoder<'e> {
-    pub(crate) fn new(catalog: &'e Catalog) -> Self {
-        SqlEncoder {
-            catalog,
-            news: Vec::new(),
-            relations: Map::default(),
-            functions: Set::default(),
-            ranks: Map::default(),
-            laws: Vec::new(),
-            last_index: 0,
-        }
+/// Quantifies `body` existentially over the variables in `columns`.
+fn exists(columns: &[Term], body: Formula) -> Formula {
+    let mut variables = Set::default();
+    for column in columns {
+        column.collect_variables(&mut variables);
     }
-
-    pub(crate) fn relation(&mut self, query: &Query) -> Symbol {
-        let query = query.unfolded();
-        if let Some(known) = self.relations.get(query) {
-            return known.clone();
-        }
-        let outer = std::mem::take(&mut self.laws);
-        let symbol =
-            self.symbol(query.relation().and_then(|own| own.name.last()).map_or("rows", |own| &own.text));
-        self.relations.insert(query.clone(), symbol.clone());
-        let cases = match &query.shape {
-            Shape::Named(table) => {
-                self.constrain(query, table);
-                self.laws = outer;
-                return symbol;
-            }
-            Shape::Block(block) => vec![self.case(&block.sources, &block.filter, &block.columns().0)],
-            Shape::Outer(padding, sides, on) => self.outer(*padding, sides, on, query.columns.len()),
-            Shape::Group(group) => vec![self.group(group)],
-            Shape::Union(branches) => self.union(branches, query),
-            Shape::SetTest(test, sides) => vec![self.set_test(*test, sides)],
-        };
-        self.define(&symbol, query.columns.len(), cases, outer);
-        symbol
-    }
-
-    /// A relation that has just the outputs of the block.
-    pub(crate) fn projection(&mut self, block: &Block) -> Symbol {
-        let (symbol, case) =
-            (self.symbol("values"), self.case(&block.sources, &block.filter, &block.outputs));
-        self.define(&symbol, block.outputs.len(), vec![case], Vec::new());
-        symbol
-    }
-
-    /// That a template is true of these terms, or that its value is one more term. With it come its laws.
-    pub(crate) fn meaning(
-        &mut self,
-        template: &Expr,
-        arguments: Option<&[Term]>,
-        result: Option<&Term>,
-    ) -> (Formula, Vec<Formula>) {
-        let scope = Scope { parameters: arguments.map(<[Term]>::to_vec), ..Scope::default() };
-        let meaning = match result {
-            Some(result) => Formula::equal(result, &self.value(template, &scope)),
-            None => self.condition(template, true, &scope),
-        };
-        (meaning, std::mem::take(&mut self.laws))
-    }
-
-    fn symbol(&mut self, name: &str) -> Symbol {
-        self.last_index += 1;
-        Symbol::numbered(name, self.last_index)
-    }
-
-    fn define(&mut self, symbol: &Symbol, arity: usize, cases: Vec<Case>, outer: Vec<Formula>) {
-        let laws =
-            std::mem::replace(&mut self.laws, outer).into_iter().unique().map(Formula::closed).collect();
-        self.news.push(Fact::Definition(
-            symbol.clone(),
-            arity,
-            Definition { cases: cases.into_iter().map(without_equations).collect(), laws },
-        ));
-    }
-
-    /// Adds a source to the scope, and gives its atom.
-    fn enter(&mut self, source: &Query, scope: &mut Scope) -> Formula {
-        let columns = source.columns.iter().map(|_| Term::Variable(self.symbol("X"))).collect_vec();
-        let atom = Formula::atom(self.relation(source), columns.clone());
-        scope.sources.push(columns);
-        scope.atoms.push(atom.clone());
-        atom
-    }
-
-    /// That the sources have a row each, which pass the filter.
-    fn rows(&mut self, sources: &[Query], filter: &[Expr], scope: &mut Scope) -> Formula {
-        let atoms = sources.iter().map(|own| self.enter(own, scope)).collect_vec();
-        Formula::and(atoms.into_iter().chain(filter.iter().map(|own| self.condition(own, true, scope))))
-    }
-
-    fn case(&mut self, sources: &[Query], filter: &[Expr], outputs: &[Expr]) -> Case {
-        let scope = &mut Scope::default();
-        let body = self.rows(sources, filter, scope);
-        Case { head: outputs.iter().map(|own| self.value(own, scope)).collect(), body }
-    }
-
-    /// A join, and an anti-join for each side that is kept.
-    fn outer(&mut self, padding: Padding, sides: &[Query; 2], on: &[Expr], arity: usize) -> Vec<Case> {
-        let scope = &mut Scope::default();
-        let (matched, places) = (self.rows(sides, on, scope), Shape::outer_places(sides));
-        let case = |padded: usize| {
-            let column = |&(side, place): &(usize, usize)| {
-                if side == padded { null() } else { scope.sources[side][place].clone() }
-            };
-            let body = match scope.sources.get(padded) {
-                None => matched.clone(),
-                Some(columns) => {
-                    let rest =
-                        matched.clone().conjuncts().into_iter().filter(|own| *own != scope.atoms[1 - padded]);
-                    Formula::and([
-                        scope.atoms[1 - padded].clone(),
-                        !Formula::exists(variables(columns), Formula::and(rest)),
-                    ])
-                }
-            };
-            Case {
-                head: places.iter().map(column).chain([Term::Number(padded as i64)]).take(arity).collect(),
-                body,
-            }
-        };
-        [2, 1, 0].into_iter().take(if padding == Padding::Full { 3 } else { 2 }).map(case).collect()
-    }
-
-    /// An aggregate is some function of the keys, of which little more is known.
-    fn group(&mut self, group: &Group) -> Case {
-        let scope = &mut Scope::default();
-        let atom = self.enter(&group.rows, scope);
-        let row = &scope.sources[0];
-        let (ranks, mut head) =
-            self.representatives(&group.rows, group.keys, |key| group.is_exact_key(key), scope);
-        for aggregate in &group.aggregates {
-            let value = Term::Apply(
-                Function::Free(self.symbol(&aggregate.fold.name().to_lowercase())),
-                ranks.clone().into(),
-            );
-            let counts = aggregate.argument.map_or(Formula::TRUE, |place| !is_null(&row[place]));
-            let outcome = if aggregate.fold == Fold::Count {
-                Formula::less(&Term::Number(0), &value)
-            } else {
-                !is_null(&value)
-            };
-            self.laws.push(Formula::and([atom.clone(), counts]).implies(outcome));
-            if aggregate.fold == Fold::Count {
-                self.law(
-                    Formula::and([Formula::integer(&value), Formula::at_most(&Term::Number(0), &value)]),
-                    scope,
-                );
-            }
-            head.push(value);
-        }
-        Case { head, body: if group.keys == 0 { Formula::TRUE } else { atom } }
-    }
-
-    fn union(&mut self, branches: &[Query], whole: &Query) -> Vec<Case> {
-        let case = |(branch, tag): (&Query, usize)| {
-            let block = Block { sources: vec![branch.clone()], filter: Vec::new(), outputs: branch.shown(0) };
-            let identity = branch.identity.iter().map(|place| branch.column(0, *place));
-            let hidden = [Expr::integer(tag as i64)]
-                .into_iter()
-                .chain(identity)
-                .pad_using(whole.identity.len(), |_| Expr::NULL);
-            let block = Block { outputs: block.outputs.into_iter().chain(hidden).collect(), ..block }
-                .build()
-                .as_block();
-            self.case(&block.sources, &block.filter, &block.outputs)
-        };
-        branches.iter().zip(Query::tags(branches)).map(case).collect()
-    }
-
-    fn set_test(&mut self, test: SetTest, sides: &[Query; 2]) -> Case {
-        let scope = &mut Scope::default();
-        let first = self.enter(&sides[0], scope);
-        let width = sides[0].width;
-        let (_, head) =
-            self.representatives(&sides[0], width, |place| sides[0].columns[place].0.is_exact(), scope);
-        let row = scope.sources[0].clone();
-        let (columns, second) =
-            self.equal_row(&sides[1], |place| (place < width).then(|| row[place].clone()), scope);
-        let hidden = variables(&columns).into_iter().filter(|variable| !first.mentions(variable)).collect();
-        Case {
-            head,
-            body: Formula::and([
-                first,
-                if test == SetTest::Except { !Formula::exists(hidden, second) } else { second },
-            ]),
-        }
-    }
-
-    /// A table without a key has one in the number that it hides.
-    fn constrain(&mut self, query: &Query, table: &Relation) {
-        let scope = &mut Scope::default();
-        let atom = self.enter(query, scope);
-        let own = (query.columns.len() > query.width)
-            .then(|| [Rule::NotNull(query.width), Rule::Unique(vec![query.width])]);
-        let declared = table.table.constraints.iter().map(|own| (own.rule.clone(), Some(own.span)));
-        for (rule, span) in declared
-            .chain(own.into_iter().flatten().map(|rule| (rule, None)))
-            .unique_by(|(rule, _)| format!("{rule:?}"))
-        {
-            let row = &scope.sources[0];
-            let are_known = |places: &mut dyn Iterator<Item = usize>| {
-                Formula::and(places.filter(|own| query.columns[*own].1).map(|own| !is_null(&row[own])))
-            };
-            let demand = match rule {
-                Rule::NotNull(place) => !is_null(&row[place]),
-                Rule::Check(condition) => !self.condition(&condition, false, scope),
-                Rule::Unique(key) => {
-                    let (twin, other) = self.equal_row(
-                        query,
-                        |place| key.contains(&place).then(|| row[place].clone()),
-                        scope,
-                    );
-                    Formula::and([other, are_known(&mut key.iter().copied())])
-                        .implies(Formula::all_equal(row, &twin))
-                }
-                Rule::References(parent, pairs) => {
-                    let parent = Query::new(Shape::Named(self.catalog.relations[&parent].clone()));
-                    let (columns, other) = self.equal_row(
-                        &parent,
-                        |place| {
-                            pairs
-                                .iter()
-                                .find(|(_, theirs)| *theirs == place)
-                                .map(|(own, _)| row[*own].clone())
-                        },
-                        scope,
-                    );
-                    let own = variables(&columns).into_iter().filter(|own| !atom.mentions(own)).collect();
-                    are_known(&mut pairs.iter().map(|(own, _)| *own)).implies(Formula::exists(own, other))
-                }
-            };
-            let laws =
-                std::mem::take(&mut self.laws).into_iter().map(|own| Fact::Constraint(own.closed(), None));
-            self.news.extend(laws.chain([Fact::Constraint(atom.clone().implies(demand).closed(), span)]));
-        }
-    }
-}
-
-fn variables(terms: &[Term]) -> Vec<Symbol> {
-    let mut found = Set::default();
-    terms.iter().for_each(|own| own.collect_variables(&mut found));
-    found.into_iter().collect()
+    Formula::exists(Vec::from_iter(variables), body)
 }

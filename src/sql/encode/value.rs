@@ -1,200 +1,214 @@
-//! Values as terms. A function of SQL is a free function, and its *laws* say what all engines agree on.
+//! Encodes values as terms. A function of SQL becomes an uninterpreted function, whose laws say what all
+//! engines agree on. For integers `a` and `b`:
+//!
+//! ```text
+//! a + b      f(A, B), which is null exactly if A or B is, and otherwise equals A + B
+//! ```
+//!
+//! Two expressions get the same function exactly if they have the same template, types included.
+//!
+//! Trusted: equal terms must stand for identical values, and each law must hold in every engine.
 
 use itertools::Itertools;
 
-use super::{Scope, SqlEncoder, is_null, null, parameter};
-use crate::logic::{Constructor, Formula, Function as Logical, Operator, Symbol, Term};
+use super::{Scope, SqlEncoder, is_null, null, parameter, string, uninterpreted};
+use crate::logic::{Formula, Operator, Symbol, Term};
 use crate::sql::syntax::{Constant, Expr, Function, Type};
 
-/// A decimal of so many digits is told from every other by its nearest double.
+/// No two decimals with this many significant digits or fewer have the same nearest double.
 const EXACT_DIGITS: usize = 15;
 
-/// The number that the digits stand for, if doubles and decimals agree on how it compares with others.
-pub(super) fn exact(digits: &str) -> Option<f64> {
-    let mantissa = digits.split(['e', 'E']).next().unwrap_or_default().replace(['-', '.'], "");
-    digits.parse().ok().filter(|own: &f64| {
-        mantissa.trim_matches('0').len() <= EXACT_DIGITS
-            && (own.is_normal() || mantissa.trim_matches('0').is_empty())
-    })
+/// Parses a decimal constant, if doubles and decimals agree on how it compares with other such constants.
+pub(super) fn parse_exact(digits: &str) -> Option<f64> {
+    let mantissa = digits.split(['e', 'E']).next()?.replace(['-', '.'], "");
+    let significant_digits = mantissa.trim_matches('0').len();
+    let number: f64 = digits.parse().ok()?;
+    (significant_digits == 0 || significant_digits <= EXACT_DIGITS && number.is_normal()).then_some(number)
 }
 
-/// Strings are ordered, and there are others between any two of one length, as there are between real numbers.
+/// Encodes a real constant as a string that sorts as the number does. The logic has no real numbers, but its
+/// strings are ordered, and there are others between any two of one length.
 pub(super) fn real(number: f64) -> Term {
-    let bits = (number + 0.0).to_bits();
-    let key = if number < 0.0 { !bits } else { bits | 1 << 63 };
-    Term::construct(Constructor::String(format!("{key:016x} {}", number + 0.0).into()), Vec::new())
+    // Adding zero turns `-0.0` into `0.0`.
+    let number = number + 0.0;
+    let bits = number.to_bits();
+    let sort_key = if number < 0.0 { !bits } else { bits | 1 << 63 };
+    string(format!("{sort_key:016x} {number}"))
 }
 
 impl SqlEncoder<'_> {
-    /// Notes something true of all rows of the sources that it mentions.
-    pub(super) fn law(&mut self, law: Formula, scope: &Scope) {
-        let atoms = law
-            .free_variables()
-            .into_iter()
-            .filter_map(|own| scope.atoms.iter().find(|atom| atom.mentions(&own)));
-        self.laws.push(Formula::and(atoms.unique().cloned()).implies(law));
-    }
-
+    /// Returns the term for an expression's value, and adds the laws of the functions in it.
     pub(super) fn value(&mut self, expr: &Expr, scope: &Scope) -> Term {
-        match expr.uncast() {
-            Expr::Column(source, place, _) => scope.sources[*source][*place].clone(),
-            Expr::Parameter(place, kind) => {
-                scope.parameters.as_ref().map_or_else(|| parameter(*place, *kind), |own| own[*place].clone())
-            }
-            Expr::Constant(Constant::Null) => null(),
-            Expr::Constant(Constant::Boolean(truth)) => Term::Number(i64::from(*truth)),
-            Expr::Constant(Constant::Integer(number)) if number.unsigned_abs() < 1 << 53 => {
-                Term::Number(*number)
-            }
-            Expr::Constant(Constant::Real(digits)) if let Some(number) = exact(digits) => real(number),
-            Expr::Constant(Constant::Text(text, kind)) if kind.is_canonical(text) => {
-                Term::construct(Constructor::String(text.clone()), Vec::new())
-            }
-            constant @ Expr::Constant(_) => {
-                let term = self.opaque(constant, scope);
-                self.law(!is_null(&term), scope);
-                term
-            }
-            cast if let Some(constant) = cast.as_decimal() => self.value(&constant, scope),
-            whole @ Expr::Apply(function, _) if function.is_choice() => self.choice(whole, function, scope),
-            whole @ Expr::Apply(function, operands)
-                if !(whole.sees_types() && operands.iter().any(Expr::is_mixed)) =>
+        let expr = expr.uncast();
+        match expr {
+            Expr::Column(source, index, _) => scope.sources[*source][*index].clone(),
+            Expr::Parameter(index, ty) => match &scope.parameters {
+                Some(arguments) => arguments[*index].clone(),
+                None => parameter(*index, *ty),
+            },
+            Expr::Constant(constant) => match constant {
+                Constant::Null => null(),
+                Constant::Boolean(truth) => Term::Number(i64::from(*truth)),
+                Constant::Integer(number) if number.unsigned_abs() < 1 << 53 => Term::Number(*number),
+                Constant::Real(digits) if let Some(number) = parse_exact(digits) => real(number),
+                Constant::Text(text, ty) if ty.is_canonical(text) => string(text.clone()),
+                // Any other constant may equal one that is written differently.
+                _ => {
+                    let term = self.opaque_value(expr, scope);
+                    self.add_law(!is_null(&term), scope);
+                    term
+                }
+            },
+            _ if let Some(constant) = expr.as_decimal() => self.value(&constant, scope),
+            Expr::Apply(function, _) if function.is_choice() => self.choice(expr, function, scope),
+            // In `COALESCE(1, 2.5) / 2`, the operand's value does not tell its type, on which `/` depends.
+            Expr::Apply(function, operands)
+                if !(expr.sees_types() && operands.iter().any(Expr::is_mixed)) =>
             {
-                self.applied(function, operands, scope)
+                self.call(function, operands, scope)
             }
-            other => {
-                let term = self.opaque(other, scope);
-                if other.is_condition() {
-                    let [holds, fails] = [true, false].map(|sign| self.condition(other, sign, scope));
-                    self.law(
-                        by_cases(
-                            &term,
-                            [(holds, Term::Number(1)), (fails, Term::Number(0)), (Formula::TRUE, null())],
-                        ),
-                        scope,
-                    );
+            _ => {
+                let term = self.opaque_value(expr, scope);
+                if expr.is_condition() {
+                    let is_true = self.condition(expr, true, scope);
+                    let is_false = self.condition(expr, false, scope);
+                    let cases = vec![(is_true, Term::Number(1)), (is_false, Term::Number(0))];
+                    self.add_law(equals_first_case(&term, cases), scope);
                 }
                 term
             }
         }
     }
 
-    /// The value as one of this type.
-    pub(super) fn converted(&mut self, expr: &Expr, kind: Type, scope: &Scope) -> Term {
-        match expr {
-            _ if expr.kind() == kind || expr.kind().is_like(kind) || *expr == Expr::NULL => {
-                self.value(expr, scope)
-            }
-            // A collation changes no text.
-            _ if matches!(kind, Type::Collated(_))
-                && matches!(expr.kind(), Type::Text | Type::Collated(_)) =>
-            {
-                self.value(expr, scope)
-            }
-            Expr::Constant(Constant::Integer(number)) if kind.family() == Type::REAL => {
-                self.value(&Expr::Constant(Constant::Real(number.to_string().into())), scope)
-            }
-            Expr::Constant(Constant::Text(text, own))
-                if matches!(kind.family(), Type::Date | Type::Timestamp | Type::Padded(_))
-                    && (*own == Type::Text || Type::Date.is_canonical(text)) =>
-            {
-                self.value(&Expr::Constant(Constant::Text(text.clone(), kind)), scope)
-            }
-            _ => {
-                let (operand, conversion) =
-                    (self.value(expr, scope), Function::Cast("".into(), kind.family()));
-                let term = self.call(
-                    Expr::Apply(conversion, vec![Expr::Parameter(0, expr.kind().class())]),
-                    vec![operand.clone()],
-                );
-                self.law(is_null(&term).iff(is_null(&operand)), scope);
-                term
-            }
+    pub(super) fn values(&mut self, exprs: &[Expr], scope: &Scope) -> Vec<Term> {
+        exprs.iter().map(|expr| self.value(expr, scope)).collect()
+    }
+
+    /// Returns the term for an expression's value after the engine has implicitly converted it to `target`.
+    pub(super) fn value_as(&mut self, expr: &Expr, target: Type, scope: &Scope) -> Term {
+        let ty = expr.kind();
+        // A change of collation changes no text.
+        let only_collates = matches!((ty, target), (Type::Text | Type::Collated(_), Type::Collated(_)));
+        if ty == target || ty.is_like(target) || *expr == Expr::NULL || only_collates {
+            return self.value(expr, scope);
         }
+        let constant = match (expr, target.family()) {
+            (Expr::Constant(Constant::Integer(number)), Type::REAL) => {
+                Constant::Real(number.to_string().into())
+            }
+            (Expr::Constant(Constant::Text(text, _)), Type::Date | Type::Timestamp | Type::Padded(_))
+                if ty == Type::Text || Type::Date.is_canonical(text) =>
+            {
+                Constant::Text(text.clone(), target)
+            }
+            _ => return self.conversion(expr, target, scope),
+        };
+        self.value(&Expr::Constant(constant), scope)
     }
 
-    pub(super) fn call(&mut self, template: Expr, arguments: Vec<Term>) -> Term {
-        Term::Apply(
-            Logical::Free(Symbol::numbered("f", self.functions.insert_full(template).0 as u32)),
-            arguments.into(),
-        )
-    }
-
-    /// Some function of the values within it, which is the same for all expressions of its form.
-    pub(super) fn opaque(&mut self, expr: &Expr, scope: &Scope) -> Term {
-        let (template, operands) = expr.template();
-        let arguments = operands.iter().map(|own| self.value(own, scope)).collect();
-        self.call(template, arguments)
-    }
-
-    fn choice(&mut self, whole: &Expr, function: &Function, scope: &Scope) -> Term {
-        let (template, values) = whole.template();
-        let arguments = values.iter().map(|own| self.value(own, scope)).collect_vec();
-        let (term, kind) = (self.call(template.clone(), arguments.clone()), whole.kind());
-        let (scope, mut cases) = (&Scope { parameters: Some(arguments), ..scope.clone() }, Vec::new());
-        for operands in template.operands().chunks(if *function == Function::Case { 2 } else { 1 }) {
-            let result = self.converted(&operands[operands.len() - 1], kind, scope);
-            let condition = match operands {
-                [condition, _] => self.condition(condition, true, scope),
-                _ => !is_null(&result),
-            };
-            cases.push((condition, result));
-        }
-        self.law(by_cases(&term, cases.into_iter().chain([(Formula::TRUE, null())])), scope);
+    /// Encodes an implicit conversion as an uninterpreted function that is `NULL` exactly on `NULL`.
+    fn conversion(&mut self, expr: &Expr, target: Type, scope: &Scope) -> Term {
+        let operand = self.value(expr, scope);
+        // No written cast has the empty name, so this function is none of theirs.
+        let cast = Function::Cast("".into(), target.family());
+        let term = self.apply_function(&cast, &[expr.kind().class()], std::slice::from_ref(&operand));
+        self.add_law(is_null(&term).iff(is_null(&operand)), scope);
         term
     }
 
-    fn applied(&mut self, function: &Function, operands: &[Expr], scope: &Scope) -> Term {
-        let terms = operands.iter().map(|own| self.value(own, scope)).collect_vec();
-        let kinds = operands.iter().map(|own| own.kind().class()).collect_vec();
-        let template = |kinds: &[Type]| {
-            Expr::Apply(
-                function.clone(),
-                kinds.iter().enumerate().map(|(place, kind)| Expr::Parameter(place, *kind)).collect(),
-            )
-        };
-        let (term, has_null) =
-            (self.call(template(&kinds), terms.clone()), Formula::or(terms.iter().map(is_null)));
-        let is_numeric = kinds.iter().all(|own| own.is_numeric());
-        let mut laws = vec![if function.is_strict(operands) {
-            has_null.clone().implies(is_null(&term))
-        } else {
-            Formula::TRUE
-        }];
-        laws.extend((function.is_total() && is_numeric).then(|| is_null(&term).implies(has_null.clone())));
-        let linear = match (function, &terms[..]) {
-            (Function::Add, _) => Some(Term::operate(Operator::Add, &terms)),
-            (Function::Subtract, _) => Some(Term::operate(Operator::Subtract, &terms)),
-            (Function::Negate, [only]) => {
-                Some(Term::operate(Operator::Subtract, &[Term::Number(0), only.clone()]))
-            }
-            (Function::Multiply, _) if terms.iter().any(|own| own.number().is_some()) => {
-                Some(Term::operate(Operator::Multiply, &terms))
-            }
-            _ => None,
-        };
-        if let Some(value) = linear.filter(|_| kinds.iter().all(|own| own.is_whole())) {
-            laws.push((!has_null).implies(Formula::and(
-                terms.iter().map(Formula::integer).chain([Formula::equal(&term, &value)]),
-            )));
-        } else if is_numeric && matches!(function, Function::Add | Function::Multiply) {
-            let swapped =
-                self.call(template(&[kinds[1], kinds[0]]), vec![terms[1].clone(), terms[0].clone()]);
-            laws.push(Formula::equal(&term, &swapped));
+    /// Applies the uninterpreted function that stands for a template.
+    pub(super) fn apply_template(&mut self, template: Expr, arguments: &[Term]) -> Term {
+        let (number, _) = self.templates.insert_full(template);
+        uninterpreted(Symbol::numbered("f", number as u32), arguments)
+    }
+
+    /// Applies the uninterpreted function that stands for `function` on operands of these types.
+    fn apply_function(&mut self, function: &Function, types: &[Type], arguments: &[Term]) -> Term {
+        let parameters = types.iter().enumerate().map(|(index, ty)| Expr::Parameter(index, *ty)).collect();
+        self.apply_template(Expr::Apply(function.clone(), parameters), arguments)
+    }
+
+    /// Encodes an expression as a function of the values in it, without any law.
+    pub(super) fn opaque_value(&mut self, expr: &Expr, scope: &Scope) -> Term {
+        let (template, values) = expr.template();
+        let arguments = self.values(&values, scope);
+        self.apply_template(template, &arguments)
+    }
+
+    /// Encodes `expr`, which applies `CASE` or `COALESCE`, with the law that says which operand it equals.
+    fn choice(&mut self, expr: &Expr, function: &Function, scope: &Scope) -> Term {
+        let (template, values) = expr.template();
+        let arguments = self.values(&values, scope);
+        let term = self.apply_template(template.clone(), &arguments);
+        let ty = expr.kind();
+        let scope = &Scope { parameters: Some(arguments), ..scope.clone() };
+        let mut cases = Vec::new();
+        // A branch is a condition and a result, or just a result, which is then chosen unless it is `NULL`.
+        for branch in template.operands().chunks(if *function == Function::Case { 2 } else { 1 }) {
+            let result = self.value_as(&branch[branch.len() - 1], ty, scope);
+            let is_chosen = match branch {
+                [condition, _] => self.condition(condition, true, scope),
+                _ => !is_null(&result),
+            };
+            cases.push((is_chosen, result));
         }
-        self.law(Formula::and(laws), scope);
+        self.add_law(equals_first_case(&term, cases), scope);
+        term
+    }
+
+    /// Encodes a call with its laws: when it is `NULL`, its value if it is linear arithmetic on integers, and
+    /// otherwise that `+` and `*` commute.
+    fn call(&mut self, function: &Function, operands: &[Expr], scope: &Scope) -> Term {
+        let mut arguments = self.values(operands, scope);
+        let mut types = operands.iter().map(|operand| operand.kind().class()).collect_vec();
+        let term = self.apply_function(function, &types, &arguments);
+        let has_null = Formula::or(arguments.iter().map(is_null));
+        let is_numeric = types.iter().all(|ty| ty.is_numeric());
+        let mut laws = Vec::new();
+        if function.is_strict(operands) {
+            laws.push(has_null.clone().implies(is_null(&term)));
+        }
+        if function.is_total() && is_numeric {
+            laws.push(is_null(&term).implies(has_null.clone()));
+        }
+        if types.iter().all(|ty| ty.is_whole())
+            && let Some(value) = linear_term(function, &arguments)
+        {
+            let facts = arguments.iter().map(Formula::integer).chain([Formula::equal(&term, &value)]);
+            laws.push((!has_null).implies(Formula::and(facts)));
+        } else if is_numeric && matches!(function, Function::Add | Function::Multiply) {
+            types.reverse();
+            arguments.reverse();
+            laws.push(Formula::equal(&term, &self.apply_function(function, &types, &arguments)));
+        }
+        self.add_law(Formula::and(laws), scope);
         term
     }
 }
 
-/// That the term is the result of the first case whose condition holds.
-fn by_cases(term: &Term, cases: impl IntoIterator<Item = (Formula, Term)>) -> Formula {
-    let mut earlier = Vec::new();
-    let mut law = |(condition, result): (Formula, Term)| {
-        let own =
-            Formula::or(earlier.iter().cloned().chain([!condition.clone(), Formula::equal(term, &result)]));
-        earlier.push(condition);
-        own
-    };
-    Formula::and(cases.into_iter().map(&mut law))
+/// Returns the call in the logic's own arithmetic, if it is a sum, a difference or a multiple by a constant.
+fn linear_term(function: &Function, arguments: &[Term]) -> Option<Term> {
+    Some(match function {
+        Function::Add => Term::operate(Operator::Add, arguments),
+        Function::Subtract => Term::operate(Operator::Subtract, arguments),
+        Function::Negate => Term::operate(Operator::Subtract, &[Term::Number(0), arguments[0].clone()]),
+        Function::Multiply if arguments.iter().any(|factor| factor.number().is_some()) => {
+            Term::operate(Operator::Multiply, arguments)
+        }
+        _ => return None,
+    })
+}
+
+/// Returns the formula that `term` is the result of the first case whose condition holds, or `NULL` if none
+/// does.
+fn equals_first_case(term: &Term, mut cases: Vec<(Formula, Term)>) -> Formula {
+    cases.push((Formula::TRUE, null()));
+    let mut earlier_conditions = Vec::new();
+    let mut clauses = Vec::new();
+    for (condition, result) in cases {
+        let this_case = [!condition.clone(), Formula::equal(term, &result)];
+        clauses.push(Formula::or(earlier_conditions.iter().cloned().chain(this_case)));
+        earlier_conditions.push(condition);
+    }
+    Formula::and(clauses)
 }

@@ -1,112 +1,115 @@
-//! The functions of SQL on dates and times. A time is text, and has no time of day at midnight unless a string says so.
+//! Evaluates the functions of SQL on dates and times.
+//!
+//! A time is held as text, `YYYY-MM-DD HH:MM:SS`. Midnight is written as the date alone, unless a string in
+//! the query spells it out.
+//!
+//! Trusted: witnesses are evaluated with these functions.
 
 use chrono::{Datelike, Days, Months, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike};
+use itertools::Itertools;
 
-use super::cell::Cell;
-use crate::sql::syntax::{Constant, Dialect, Expr, Function, Type};
+use super::Cell::{self, Null, Number, Text};
+use crate::sql::syntax::Dialect::{self, Duckdb, Mysql, Postgresql, Spark, Sqlite};
+use crate::sql::syntax::{Constant, Expr, Function, Type};
 
-/// None unless the text is `YYYY-MM-DD`, perhaps with `HH:MM:SS`.
+const DATE_FORMAT: &str = "%Y-%m-%d";
+const TIMESTAMP_FORMAT: &str = "%Y-%m-%d %H:%M:%S";
+
+/// The functions that return the field of a time that they are named after.
+const FIELD_FUNCTIONS: [&str; 6] = ["year", "quarter", "month", "day", "hour", "minute"];
+
+/// Parses exactly `YYYY-MM-DD` or `YYYY-MM-DD HH:MM:SS`.
 pub(crate) fn parse_time(text: &str) -> Option<NaiveDateTime> {
-    let day = text.strip_suffix(" 00:00:00").filter(|day| day.len() == 10).unwrap_or(text);
-    if !Type::Timestamp.is_canonical(day) {
+    let text = text.strip_suffix(" 00:00:00").filter(|date| date.len() == 10).unwrap_or(text);
+    if !Type::Timestamp.is_canonical(text) {
         return None;
     }
-    let midnight = NaiveDate::parse_from_str(day, "%Y-%m-%d").map(NaiveDateTime::from);
-    midnight.or_else(|_| NaiveDateTime::parse_from_str(day, "%Y-%m-%d %H:%M:%S")).ok()
+    match NaiveDate::parse_from_str(text, DATE_FORMAT) {
+        Ok(date) => Some(date.into()),
+        Err(_) => NaiveDateTime::parse_from_str(text, TIMESTAMP_FORMAT).ok(),
+    }
 }
 
-pub(crate) fn time_cell(time: NaiveDateTime) -> Cell {
-    let format = if time.time() == NaiveTime::MIN { "%Y-%m-%d" } else { "%Y-%m-%d %H:%M:%S" };
-    Cell::Text(time.format(format).to_string().into())
+/// Returns the value that stands for a time.
+pub(crate) fn time_value(time: NaiveDateTime) -> Cell {
+    format_time(time, if time.time() == NaiveTime::MIN { DATE_FORMAT } else { TIMESTAMP_FORMAT })
 }
 
-/// The value of a function of times. None if it is no such function, or is not computed on these values.
-pub(crate) fn applied(
+fn format_time(time: NaiveDateTime, format: &str) -> Cell {
+    Text(time.format(format).to_string().into())
+}
+
+/// Applies a function of times to `values`, which are the values of `operands`. Returns `None` if it is no
+/// such function, or is not computed on these values.
+pub(super) fn apply_time_function(
     function: &Function,
     operands: &[Expr],
     values: &[Cell],
     dialect: Dialect,
 ) -> Option<Cell> {
-    let name = if let Function::Named(name, _) = function { &**name } else { "" };
-    // Only SQLite has its times in text.
-    let time = |place: usize| match &values[place] {
-        Cell::Text(text) if !operands[place].kind().is_text() || dialect == Dialect::Sqlite => {
-            parse_time(text)
-        }
+    use Function::{Add, Cast, Extract, Interval, Subtract};
+    // Only SQLite takes an operand of a text type for a time.
+    let time_at = |index: usize| match &values[index] {
+        Text(text) if !operands[index].kind().is_text() || dialect == Sqlite => parse_time(text),
         _ => None,
     };
-    let is_calendar = matches!(function, Function::Extract(..)) || NAMES.contains(&name);
+    let name = function.name().unwrap_or_default();
+    let is_strict = matches!(function, Extract(..))
+        || FIELD_FUNCTIONS.contains(&name)
+        || matches!(name, "date" | "date_part" | "date_trunc" | "strftime" | "to_char");
     match (function, name, values) {
-        _ if is_calendar && values.contains(&Cell::Null) => Some(Cell::Null),
-        (Function::Cast(_, Type::Date), _, [_]) | (_, "date", [_]) => Some(time_cell(time(0)?.date().into())),
-        (Function::Cast(to, Type::Timestamp), _, [_]) if !to.contains('(') => Some(time_cell(time(0)?)),
-        (Function::Extract(name, _), _, [_]) => field(name, time(0)?, dialect),
-        (_, "year" | "quarter" | "month" | "day" | "hour" | "minute", [_]) => field(name, time(0)?, dialect),
-        (_, "date_part", [Cell::Text(name), _]) => field(name, time(1)?, dialect),
-        (_, "date_trunc", [Cell::Text(unit), _]) => Some(time_cell(truncated(unit, time(1)?)?)),
-        (_, "strftime", [Cell::Text(format), _]) if operands[0].kind().is_text() => {
-            formatted(format, time(1)?)
-        }
-        (_, "strftime", [_, Cell::Text(format)]) if dialect == Dialect::Duckdb => formatted(format, time(0)?),
-        (_, "to_char", [_, Cell::Text(pattern)]) if dialect == Dialect::Postgresql => {
-            spelt_out(pattern, time(0)?)
-        }
-        (Function::Add | Function::Subtract, _, [_, length]) if dialect != Dialect::Sqlite => {
+        _ if is_strict && values.contains(&Null) => Some(Null),
+        (Cast(_, Type::Date), _, [_]) | (_, "date", [_]) => Some(format_time(time_at(0)?, DATE_FORMAT)),
+        (Cast(target, Type::Timestamp), _, [_]) if !target.contains('(') => time_at(0).map(time_value),
+        (Extract(field, _), _, [_]) => extract(field, time_at(0)?, dialect),
+        (_, _, [_]) if FIELD_FUNCTIONS.contains(&name) => extract(name, time_at(0)?, dialect),
+        (_, "date_part", [Text(field), _]) => extract(field, time_at(1)?, dialect),
+        (_, "date_trunc", [Text(unit), _]) => date_trunc(unit, time_at(1)?).map(time_value),
+        (_, "strftime", [Text(format), _]) if operands[0].kind().is_text() => strftime(format, time_at(1)?),
+        (_, "strftime", [_, Text(format)]) if dialect == Duckdb => strftime(format, time_at(0)?),
+        (_, "to_char", [_, Text(pattern)]) if dialect == Postgresql => to_char(pattern, time_at(0)?),
+        (Add | Subtract, _, [_, length]) if dialect != Sqlite => {
             let (count, unit) = match (&operands[1], length) {
-                (Expr::Apply(Function::Interval(unit), only), _) => interval(&only[0], unit)?,
-                // MySQL makes a number of the date.
-                (days, Cell::Number(count))
-                    if days.kind().is_whole()
-                        && operands[0].kind() == Type::Date
-                        && dialect != Dialect::Mysql =>
+                (Expr::Apply(Interval(unit), amount), _) => interval(&amount[0], unit)?,
+                // `date + 3` is three days later, except in MySQL, which makes a number of the date.
+                (days, Number(count))
+                    if days.kind().is_whole() && operands[0].kind() == Type::Date && dialect != Mysql =>
                 {
-                    (*count as i64, "day".to_owned())
+                    (*count as i64, "day".into())
                 }
                 _ => return None,
             };
-            let later = shifted(time(0)?, if *function == Function::Add { count } else { -count }, &unit)?;
-            (1900..9999).contains(&later.year()).then(|| time_cell(later))
+            let time = add_interval(time_at(0)?, if *function == Add { count } else { -count }, &unit)?;
+            (1900..9999).contains(&time.year()).then(|| time_value(time))
         }
         _ => None,
     }
 }
 
-/// The functions whose value is `NULL` if an argument is.
-const NAMES: [&str; 11] = [
-    "date",
-    "year",
-    "quarter",
-    "month",
-    "day",
-    "hour",
-    "minute",
-    "date_part",
-    "date_trunc",
-    "strftime",
-    "to_char",
-];
-
-fn field(name: &str, time: NaiveDateTime, dialect: Dialect) -> Option<Cell> {
-    let after_sunday = time.weekday().num_days_from_sunday();
-    let number = match (&*name.to_lowercase(), dialect) {
-        ("year", _) => time.year() as u32,
-        ("quarter", _) => time.month0() / 3 + 1,
-        ("month", _) => time.month(),
-        ("day", _) => time.day(),
-        ("hour", _) => time.hour(),
-        ("minute", _) => time.minute(),
-        ("doy", _) => time.ordinal(),
-        ("week", Dialect::Mysql) => (time.ordinal0() + 7 - after_sunday) / 7,
-        ("week", _) => time.iso_week().week(),
-        ("dow", Dialect::Spark) => after_sunday + 1,
-        ("dow", _) => after_sunday,
-        ("isodow", _) => time.weekday().number_from_monday(),
+/// Evaluates `EXTRACT(field FROM time)`.
+fn extract(field: &str, time: NaiveDateTime, dialect: Dialect) -> Option<Cell> {
+    let days_since_sunday = time.weekday().num_days_from_sunday();
+    let number = match &*field.to_lowercase() {
+        "year" => time.year() as u32,
+        "quarter" => time.month0() / 3 + 1,
+        "month" => time.month(),
+        "day" => time.day(),
+        "hour" => time.hour(),
+        "minute" => time.minute(),
+        "doy" => time.ordinal(),
+        // MySQL's weeks start on Sunday, and the days before the first Sunday are week 0.
+        "week" if dialect == Mysql => (time.ordinal0() + 7 - days_since_sunday) / 7,
+        "week" => time.iso_week().week(),
+        "dow" if dialect == Spark => days_since_sunday + 1,
+        "dow" => days_since_sunday,
+        "isodow" => time.weekday().number_from_monday(),
         _ => return None,
     };
-    Some(Cell::Number(number.into()))
+    Some(Number(number.into()))
 }
 
-fn truncated(unit: &str, time: NaiveDateTime) -> Option<NaiveDateTime> {
+/// Returns the start of the unit, such as the month, in which a time lies.
+fn date_trunc(unit: &str, time: NaiveDateTime) -> Option<NaiveDateTime> {
     let day = time.date();
     let start = match &*unit.to_lowercase() {
         "minute" => return time.with_second(0),
@@ -121,67 +124,74 @@ fn truncated(unit: &str, time: NaiveDateTime) -> Option<NaiveDateTime> {
     Some(start.into())
 }
 
-/// `strftime`, with the fields that SQLite and DuckDB share with C.
-fn formatted(format: &str, time: NaiveDateTime) -> Option<Cell> {
-    let is_shared =
+/// Evaluates `strftime`, for the fields that SQLite and DuckDB share with C.
+fn strftime(format: &str, time: NaiveDateTime) -> Option<Cell> {
+    let has_only_shared_fields =
         format.split('%').skip(1).all(|field| field.starts_with(['Y', 'm', 'd', 'H', 'M', 'S', 'j', 'w']));
-    (is_shared && !format.is_empty()).then(|| Cell::Text(time.format(format).to_string().into()))
+    (has_only_shared_fields && !format.is_empty()).then(|| format_time(time, format))
 }
 
-/// PostgreSQL's `to_char`, for fields with punctuation between them.
-fn spelt_out(pattern: &str, time: NaiveDateTime) -> Option<Cell> {
-    let is_separator = |letter: char| "-/.: ".contains(letter);
+/// Evaluates PostgreSQL's `to_char`, for patterns such as `'YYYY-MM'` that have punctuation between fields.
+fn to_char(pattern: &str, time: NaiveDateTime) -> Option<Cell> {
+    let is_separator = |letter| "-/.: ".contains(letter);
     let mut text = String::new();
     for part in pattern.split_inclusive(is_separator) {
         let field = part.trim_end_matches(is_separator);
-        let name = |format: &str, width: usize| {
-            let name = format!("{:width$}", time.format(format).to_string());
-            match (field.starts_with(char::is_uppercase), field[1..].starts_with(char::is_uppercase)) {
-                (true, true) => name.to_uppercase(),
-                (true, false) => name,
-                (false, _) => name.to_lowercase(),
-            }
-        };
-        let number = |format: &str| time.format(format).to_string();
-        text += &match &*field.to_uppercase() {
-            "" => String::new(),
-            "YYYY" => number("%Y"),
-            "YY" => number("%y"),
-            "Q" => (time.month0() / 3 + 1).to_string(),
-            "MM" => number("%m"),
-            "YYYYMM" => number("%Y%m"),
-            "YYYYMMDD" => number("%Y%m%d"),
-            "DD" => number("%d"),
-            "IW" => number("%V"),
-            "IYYY" => number("%G"),
-            "HH24" => number("%H"),
-            "MI" => number("%M"),
-            "MON" => name("%b", 0),
-            "MONTH" => name("%B", 9),
-            "DY" => name("%a", 0),
-            "DAY" => name("%A", 9),
-            _ => return None,
-        };
+        text += &to_char_field(field, time)?;
         text += &part[field.len()..];
     }
-    (!text.is_empty()).then(|| Cell::Text(text.into()))
+    (!text.is_empty()).then(|| Text(text.into()))
 }
 
-/// The count and the unit, in lower case and in the singular, of `INTERVAL '3 months'` or `INTERVAL 3 MONTH`.
-pub(crate) fn interval(length: &Expr, unit: &str) -> Option<(i64, String)> {
-    let (count, unit) = match length {
-        Expr::Constant(Constant::Integer(count)) => (*count, unit),
-        Expr::Constant(Constant::Text(text, _)) if unit.is_empty() => {
-            let (count, unit) = text.split_once(' ')?;
-            (count.parse().ok()?, unit)
-        }
-        Expr::Constant(Constant::Text(count, _)) => (count.parse().ok()?, unit),
+/// Prints one field of a `to_char` pattern.
+fn to_char_field(field: &str, time: NaiveDateTime) -> Option<String> {
+    let format = match &*field.to_uppercase() {
+        "" => "",
+        "YYYY" => "%Y",
+        "YY" => "%y",
+        "Q" => return Some((time.month0() / 3 + 1).to_string()),
+        "MM" => "%m",
+        "YYYYMM" => "%Y%m",
+        "YYYYMMDD" => "%Y%m%d",
+        "DD" => "%d",
+        "IW" => "%V",
+        "IYYY" => "%G",
+        "HH24" => "%H",
+        "MI" => "%M",
+        "MON" => "%b",
+        "MONTH" => "%B",
+        "DY" => "%a",
+        "DAY" => "%A",
         _ => return None,
     };
-    (count.abs() < 1 << 20).then(|| (count, unit.to_lowercase().trim_end_matches('s').to_owned()))
+    // The full name of a month or a day is padded to nine characters.
+    let width = if matches!(format, "%B" | "%A") { 9 } else { 0 };
+    let text = format!("{:width$}", time.format(format).to_string());
+    // A name follows the case of its field: `MON`, `Mon` and `mon` give `JAN`, `Jan` and `jan`.
+    Some(match field.chars().map(char::is_uppercase).next_tuple() {
+        Some((true, true)) => text.to_uppercase(),
+        Some((true, false)) => text,
+        _ => text.to_lowercase(),
+    })
 }
 
-fn shifted(time: NaiveDateTime, count: i64, unit: &str) -> Option<NaiveDateTime> {
+/// Returns the count and the unit of `INTERVAL '3 months'` or `INTERVAL 3 MONTH`, which are `(3, "month")`.
+/// `amount` is what follows `INTERVAL`, and `unit` is the word after that, or is empty.
+// RENAME interval -> parse_interval
+pub(crate) fn interval(amount: &Expr, unit: &str) -> Option<(i64, String)> {
+    let (count, unit) = match amount {
+        Expr::Constant(Constant::Integer(count)) => (*count, unit),
+        Expr::Constant(Constant::Text(text, _)) => {
+            let (count, unit) = if unit.is_empty() { text.split_once(' ')? } else { (&**text, unit) };
+            (count.parse().ok()?, unit)
+        }
+        _ => return None,
+    };
+    (count.abs() < 1 << 20).then(|| (count, unit.to_lowercase().trim_end_matches('s').into()))
+}
+
+/// Moves a time by `count` units. A day that the new month lacks becomes that month's last day.
+fn add_interval(time: NaiveDateTime, count: i64, unit: &str) -> Option<NaiveDateTime> {
     let months = match unit {
         "day" => return time.checked_add_signed(TimeDelta::try_days(count)?),
         "week" => return time.checked_add_signed(TimeDelta::try_weeks(count)?),

@@ -1,180 +1,203 @@
-//! The tables and views of a schema.
+//! The tables and views of a schema, their constraints, and the lookup of their names.
+//!
+//! Trusted: every proof assumes these constraints, and every name of a query is resolved by these rules.
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::dialect::{Dialect, Domain};
-use super::expression::Expr;
-use super::kind::Type;
-use super::query::Query;
+use super::dialect::lists;
+use super::{Dialect, Domain, Expr, Query, Type};
 use crate::base::{Diagnostic, Map, Name, Set, Span};
 
+/// A name as it was written, or one part of a qualified name such as `public.orders`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Identifier {
+    /// The name without its quotes.
     pub(crate) text: Name,
     pub(crate) is_quoted: bool,
 }
 
-/// A table or a view, which is known by its number.
+/// A table or a view. Relations are compared and hashed by their numbers alone.
 #[derive(Debug, Default)]
 pub(crate) struct Relation {
     pub(crate) number: usize,
-    /// With its qualifiers, the outermost first.
+    /// The name with its qualifiers, the outermost first.
     pub(crate) name: Vec<Identifier>,
-    /// How many of the qualifiers go without saying.
+    /// How many of the leading qualifiers need not be written.
+    // RENAME implied -> implied_qualifiers
     pub(crate) implied: usize,
-    /// A column without a name cannot be read.
+    /// The names of the columns. A column without a name cannot be read.
     pub(crate) columns: Vec<Option<Identifier>>,
+    /// The types and constraints, if the relation is a table.
     pub(crate) table: Table,
-    /// None for a table.
+    /// The defining query, if the relation is a view.
     pub(crate) definition: Option<Query>,
-    /// Whether it is a view with `ORDER BY`, which a `LIMIT` above it may see.
+    /// Whether the relation is a view with `ORDER BY`, whose order a `LIMIT` above it may see.
     pub(crate) is_sorted: bool,
 }
 
+/// The declared type of a table's column.
 #[derive(Clone, Debug)]
 pub(crate) struct ColumnType {
-    /// In upper case, but for what is in quotes.
+    /// The type as it was written, in upper case except within quotes.
     pub(crate) written: Name,
+    // RENAME kind -> ty
     pub(crate) kind: Type,
+    /// The values that the column is known to store unchanged.
     pub(crate) domain: Domain,
 }
 
+/// What a schema declares about the rows of a table.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
     pub(crate) types: Vec<ColumnType>,
     pub(crate) constraints: Vec<Constraint>,
-    /// Something that may rule a row out, and is not among the constraints.
+    /// Where the schema has something that may forbid a row and is not among the constraints.
+    // RENAME gap -> unknown_constraint
     pub(crate) gap: Option<Span>,
     /// Whether a column is `GENERATED … AS IDENTITY`.
     pub(crate) has_identity: bool,
 }
 
+/// A constraint of a table, and where the schema has it.
 #[derive(Clone, Debug)]
 pub(crate) struct Constraint {
     pub(crate) rule: Rule,
     pub(crate) span: Span,
 }
 
-/// All but the first let `NULL` through.
-#[derive(Clone, Debug, PartialEq)]
+/// What a constraint demands of each row. Columns are given by their indexes. As in SQL, a key with a `NULL`
+/// and a `CHECK` that is `NULL` violate nothing.
+// RENAME Rule -> ConstraintRule
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     NotNull(usize),
     Unique(Vec<usize>),
     Check(Expr),
-    /// The number of the other table, and each column with its counterpart there.
+    /// A foreign key: the number of the parent table, and each column with its counterpart there.
     References(usize, Vec<(usize, usize)>),
 }
 
+/// All that has been read from a schema.
 #[derive(Default)]
 pub(crate) struct Catalog {
-    /// What the schema is written in.
+    /// The dialect that the schema is written in.
     pub(crate) dialect: Dialect,
-    /// By their numbers, the tables first.
+    /// The relations by their numbers, the tables first.
     pub(crate) relations: Map<usize, Rc<Relation>>,
-    /// The views that could not be understood, each with a warning that says why.
+    /// The names of the views that could not be understood, each with a warning that says why.
+    // RENAME left_out -> skipped_views
     pub(crate) left_out: Vec<(Vec<Identifier>, Diagnostic)>,
-    /// The tables that could not be understood.
+    /// The names of the tables that could not be understood.
+    // RENAME unread -> skipped_tables
     pub(crate) unread: Vec<Vec<Identifier>>,
-    /// Why those are left out, and which statements are passed over.
+    /// The warnings that say why those tables are skipped, and which statements are ignored.
     pub(crate) warnings: Vec<Diagnostic>,
     /// The names of the functions that the schema defines, in lower case.
     pub(crate) functions: Set<String>,
 }
 
 impl Identifier {
+    // RENAME plain -> unquoted
     pub(crate) fn plain(text: impl Into<Name>) -> Identifier {
         Identifier { text: text.into(), is_quoted: false }
     }
 
+    /// Whether the two names are the same, apart from case and quotes.
     pub(crate) fn matches(&self, other: &Identifier) -> bool {
         self.text.eq_ignore_ascii_case(&other.text)
     }
 
-    /// Whether they are the same where case counts between quotes.
+    /// Whether the two names are the same by PostgreSQL's rule, where case counts between quotes. So `A`
+    /// matches `"a"` exactly, and does not match `"A"` exactly.
+    // RENAME is_exactly -> matches_exactly
     pub(crate) fn is_exactly(&self, other: &Identifier) -> bool {
-        let folded = |own: &Identifier| {
-            if own.is_quoted { own.text.to_string() } else { own.text.to_ascii_lowercase() }
+        let fold_case = |name: &Identifier| {
+            if name.is_quoted { name.text.to_string() } else { name.text.to_ascii_lowercase() }
         };
-        self.matches(other) && folded(self) == folded(other)
+        self.matches(other) && fold_case(self) == fold_case(other)
     }
 
-    /// Those with this name, or with just this spelling of it if there are several.
-    pub(super) fn select<'n, T>(&self, named: impl Iterator<Item = (&'n Identifier, T)>) -> Vec<T> {
-        let alike = named.filter(|(name, _)| self.matches(name));
-        alike.max_set_by_key(|(name, _)| self.is_exactly(name)).into_iter().map(|(_, own)| own).collect()
+    /// Returns the items whose names match this one. If some match exactly, it returns only those.
+    // RENAME select -> look_up
+    pub(super) fn select<'n, T>(&self, items: impl Iterator<Item = (&'n Identifier, T)>) -> Vec<T> {
+        let matching = items.filter(|(name, _)| self.matches(name));
+        let closest = matching.max_set_by_key(|(name, _)| self.is_exactly(name));
+        closest.into_iter().map(|(_, item)| item).collect()
     }
 
-    /// Those with just the name's qualifiers, or else those whose qualifiers agree with it as far as both have any.
+    /// Returns the items whose names agree with `name` as far as both have qualifiers. If some have just as
+    /// many qualifiers as `name`, it returns only those: `orders` means `sales.orders` only if there is no
+    /// plain `orders`.
+    // RENAME select_qualified -> look_up_qualified
     pub(crate) fn select_qualified<'n, T>(
         name: &[Identifier],
-        named: impl Iterator<Item = (&'n [Identifier], T)>,
+        items: impl Iterator<Item = (&'n [Identifier], T)>,
     ) -> Vec<T> {
-        let agrees = |other: &[Identifier]| {
-            !other.is_empty()
-                && name.iter().rev().zip(other.iter().rev()).all(|(one, other)| one.matches(other))
-        };
+        let agreeing = items.filter(|(declared, _)| {
+            !declared.is_empty()
+                && name.iter().rev().zip(declared.iter().rev()).all(|(left, right)| left.matches(right))
+        });
         let length = Identifier::local(name).len();
-        let closest = named
-            .filter(|(own, _)| agrees(own))
-            .max_set_by_key(|(own, _)| Identifier::local(own).len() == length);
-        let candidates = closest.into_iter().filter_map(|(own, item)| Some((own.last()?, item)));
+        let closest = agreeing.max_set_by_key(|(declared, _)| Identifier::local(declared).len() == length);
+        let candidates = closest.into_iter().filter_map(|(declared, item)| Some((declared.last()?, item)));
         name.last().map_or_else(Vec::new, |last| last.select(candidates))
     }
 
-    /// The name without the schema, and the catalog, that go without saying.
+    /// Strips an engine's default schema and catalog from a name, so that `public.t` becomes `t`.
+    // RENAME local -> without_default_qualifiers
     pub(super) fn local(name: &[Identifier]) -> &[Identifier] {
-        let is_among =
-            |part: &Identifier, names: &[&str]| names.iter().any(|name| part.text.eq_ignore_ascii_case(name));
         match name {
-            [schema, _] if is_among(schema, &["public", "main", "default"]) => &name[1..],
-            [catalog, _, _] if is_among(catalog, &["memory", "spark_catalog"]) => {
-                Identifier::local(&name[1..])
-            }
+            [schema, _] if lists("public main default", &schema.text) => &name[1..],
+            [catalog, _, _] if lists("memory spark_catalog", &catalog.text) => Identifier::local(&name[1..]),
             _ => name,
         }
     }
 
-    /// Whether a name has a qualifier that a declaration lacks. It may then mean a table of another database.
+    /// Whether `name` has a qualifier that `declared` lacks. It may then mean a table of another database.
     pub(super) fn is_more_qualified(name: &[Identifier], declared: &[Identifier]) -> bool {
         name.len() > declared.len() && Identifier::local(name).len() > Identifier::local(declared).len()
     }
 
+    /// Joins the parts of a name with dots, without any quotes.
+    // RENAME dotted -> join_with_dots
     pub(crate) fn dotted(name: &[Identifier]) -> String {
-        name.iter().map(|own| &own.text).join(".")
+        name.iter().map(|part| &part.text).join(".")
     }
 }
 
 impl Table {
+    /// Returns what each constraint demands.
     pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
-        self.constraints.iter().map(|own| &own.rule)
+        self.constraints.iter().map(|constraint| &constraint.rule)
     }
 
     pub(crate) fn may_be_null(&self, column: usize) -> bool {
         !self.rules().contains(&Rule::NotNull(column))
     }
 
-    /// Unique columns that are never `NULL`.
+    /// Returns the first set of unique columns that are never `NULL`, and so tell all rows apart.
     pub(crate) fn key(&self) -> Option<&[usize]> {
         self.rules().find_map(|rule| match rule {
-            Rule::Unique(columns) if !columns.iter().any(|own| self.may_be_null(*own)) => Some(&columns[..]),
+            Rule::Unique(key) if !key.iter().any(|column| self.may_be_null(*column)) => Some(&key[..]),
             _ => None,
         })
     }
 }
 
 impl Catalog {
-    /// These tables, and all that their foreign keys lead to.
+    /// Adds all tables that the foreign keys of `tables` lead to, directly or not.
     pub(crate) fn with_parents(&self, mut tables: Set<usize>) -> Set<usize> {
-        let mut done = 0;
-        while let Some(table) = tables.get_index(done) {
-            let rules = self.relations[table].table.rules();
-            tables.extend(rules.filter_map(|rule| {
-                if let Rule::References(parent, _) = rule { Some(*parent) } else { None }
-            }));
-            done += 1;
+        let mut visited = 0;
+        while let Some(table) = tables.get_index(visited) {
+            for rule in self.relations[table].table.rules() {
+                if let Rule::References(parent, _) = rule {
+                    tables.insert(*parent);
+                }
+            }
+            visited += 1;
         }
         tables
     }

@@ -1,23 +1,33 @@
-//! Values and conditions on one row. A subquery gets the outer values as arguments, so no name reaches into it.
+//! Expressions: the values and conditions that are computed from one row of each source of a query.
+//!
+//! Expressions have no names in them. A column is an index, and a subquery gets the outer values that it
+//! uses as arguments, which it sees as parameters. So `EXISTS (SELECT 1 FROM u WHERE u.a = t.b)` is a
+//! subquery with the condition `u.a = parameter 0` and the operand `t.b`.
+//!
+//! Trusted: proofs and witnesses rest on the types of expressions, and on what is said here of `NULL`, casts
+//! and equal values.
+
+use std::slice;
 
 use itertools::Itertools;
 
-use super::function::Function;
-use super::kind::{Origin, Scale, Type};
-use super::query::Query;
+use super::types::{Origin, Scale};
+use super::{Function, Query, Type};
 use crate::base::{Name, Set};
 
+/// A literal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constant {
     Null,
     Boolean(bool),
     Integer(i64),
-    /// As it was written.
+    /// The digits of any other number, as they were written.
     Real(Name),
-    /// Text, or a date or a timestamp.
+    /// A string, a date or a timestamp, as its type says.
     Text(Name, Type),
 }
 
+/// An operator that compares two values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
     Equal,
@@ -26,23 +36,27 @@ pub(crate) enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
-    /// `IS NOT DISTINCT FROM`.
+    /// `IS NOT DISTINCT FROM`, for which `NULL` equals `NULL`.
+    // RENAME Same -> NotDistinct
     Same,
 }
 
+/// A query within an expression, with the way in which its rows are used.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Subquery {
     Exists(Query),
-    /// The last operand is what is sought.
+    /// `x IN (…)`, where `x` is the last operand.
     In(Query),
-    /// It has one column, and at most one row.
+    /// The value of a query that has one column and at most one row.
     Scalar(Query),
 }
 
+/// A value or a condition.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Expr {
-    /// The place of a source, and of a column in that.
+    /// The index of a source, and the index of a column in that source.
     Column(usize, usize, Type),
+    /// The argument with this index of the enclosing subquery or template.
     Parameter(usize, Type),
     Constant(Constant),
     Compare(Comparison, Box<[Expr; 2]>),
@@ -52,12 +66,13 @@ pub(crate) enum Expr {
     IsNull(Box<Expr>),
     IsTrue(Box<Expr>),
     Apply(Function, Vec<Expr>),
-    /// The operands start with the values of its parameters.
+    /// A subquery and its operands, which start with the values of its parameters.
     Subquery(Subquery, Vec<Expr>),
 }
 
 impl Constant {
-    /// The constant with a minus sign, if it is a number that has none.
+    /// Returns the constant with a minus sign, if it is a number that has none.
+    // RENAME negated -> with_minus_sign
     pub(crate) fn negated(&self) -> Option<Constant> {
         match self {
             Constant::Integer(number @ 0..) => Some(Constant::Integer(-number)),
@@ -70,19 +85,21 @@ impl Constant {
 }
 
 impl Comparison {
-    /// The comparison that is true just where this one is false.
+    /// Returns the comparison that is true exactly where this one is false, if there is one.
     pub(crate) fn opposite(self) -> Option<Comparison> {
+        use Comparison::*;
         Some(match self {
-            Comparison::Equal => Comparison::NotEqual,
-            Comparison::NotEqual => Comparison::Equal,
-            Comparison::Less => Comparison::GreaterOrEqual,
-            Comparison::LessOrEqual => Comparison::Greater,
-            Comparison::Greater => Comparison::LessOrEqual,
-            Comparison::GreaterOrEqual => Comparison::Less,
+            Equal => NotEqual,
+            NotEqual => Equal,
+            Less => GreaterOrEqual,
+            LessOrEqual => Greater,
+            Greater => LessOrEqual,
+            GreaterOrEqual => Less,
             Comparison::Same => return None,
         })
     }
 
+    /// Whether this is one of `<`, `<=`, `>` and `>=`.
     pub(crate) fn is_order(self) -> bool {
         !matches!(self, Comparison::Equal | Comparison::NotEqual | Comparison::Same)
     }
@@ -94,6 +111,8 @@ impl Subquery {
         query
     }
 
+    /// Returns a subquery that uses `query` in the same way as this one uses its own.
+    // RENAME with -> with_query
     pub(crate) fn with(&self, query: Query) -> Subquery {
         match self {
             Subquery::Exists(_) => Subquery::Exists(query),
@@ -103,6 +122,7 @@ impl Subquery {
     }
 }
 
+// Building expressions.
 impl Expr {
     pub(crate) const NULL: Expr = Expr::Constant(Constant::Null);
 
@@ -110,27 +130,51 @@ impl Expr {
         Expr::Constant(Constant::Integer(value))
     }
 
-    pub(crate) fn compare(self, comparison: Comparison, other: Expr) -> Expr {
-        Expr::Compare(comparison, Box::new([self, other]))
+    pub(crate) fn compare(self, comparison: Comparison, right: Expr) -> Expr {
+        Expr::Compare(comparison, Box::new([self, right]))
     }
 
-    pub(crate) fn all(parts: Vec<Expr>) -> Expr {
-        <[Expr; 1]>::try_from(parts).map_or_else(Expr::And, |[only]| only)
+    /// Joins the conditions with `AND`. A single condition stays as it is.
+    // RENAME all -> conjunction
+    pub(crate) fn all(mut conditions: Vec<Expr>) -> Expr {
+        if conditions.len() == 1 { conditions.remove(0) } else { Expr::And(conditions) }
     }
 
-    pub(crate) fn any(parts: Vec<Expr>) -> Expr {
-        <[Expr; 1]>::try_from(parts).map_or_else(Expr::Or, |[only]| only)
+    /// Joins the conditions with `OR`. A single condition stays as it is.
+    // RENAME any -> disjunction
+    pub(crate) fn any(mut conditions: Vec<Expr>) -> Expr {
+        if conditions.len() == 1 { conditions.remove(0) } else { Expr::Or(conditions) }
     }
 
+    /// Returns `self IS NULL`.
     pub(crate) fn null_test(self) -> Expr {
-        Expr::IsNull(Box::new(self))
+        Expr::IsNull(self.into())
     }
 
-    /// What holds of just the rows that this condition does not keep.
+    /// Returns a condition that keeps exactly the rows that this one drops. For `a > 0` that is
+    /// `(a > 0) IS NOT TRUE`, since `NOT (a > 0)` also drops the rows where `a` is `NULL`.
     pub(crate) fn complement(self) -> Expr {
-        if self.may_be_null(&|_| true) { !Expr::IsTrue(Box::new(self)) } else { !self }
+        if self.may_be_null(&|_| true) { !Expr::IsTrue(self.into()) } else { !self }
     }
 
+    /// Gives the value the type `ty`, if it is `NULL` or both types are integers. Otherwise it stays as it
+    /// is, since no other cast keeps a value in all engines.
+    // RENAME retyped -> with_type
+    pub(crate) fn retyped(self, ty: Type) -> Expr {
+        let old_type = self.kind();
+        let is_untyped_null = self == Expr::NULL && ty != Type::UNKNOWN;
+        let is_other_integer = old_type != ty && old_type.is_whole() && ty.is_whole();
+        match self {
+            _ if !is_untyped_null && !is_other_integer => self,
+            Expr::Apply(Function::Retyped(_), mut operands) => operands.remove(0).retyped(ty),
+            _ => Expr::Apply(Function::Retyped(ty), vec![self]),
+        }
+    }
+}
+
+// Traversing expressions. None of these methods looks inside the query of a subquery.
+impl Expr {
+    /// Splits a condition at every outer `AND`, and drops the constant `TRUE`.
     pub(crate) fn conjuncts(self) -> Vec<Expr> {
         match self {
             Expr::And(parts) => parts.into_iter().flat_map(Expr::conjuncts).collect(),
@@ -139,197 +183,139 @@ impl Expr {
         }
     }
 
+    /// Returns the immediate subexpressions.
     pub(crate) fn operands(&self) -> &[Expr] {
         match self {
             Expr::Column(..) | Expr::Parameter(..) | Expr::Constant(_) => &[],
             Expr::Compare(_, sides) => &sides[..],
-            Expr::Not(only) | Expr::IsNull(only) | Expr::IsTrue(only) => std::slice::from_ref(only),
-            Expr::And(all) | Expr::Or(all) | Expr::Apply(_, all) | Expr::Subquery(_, all) => all,
+            Expr::Not(operand) | Expr::IsNull(operand) | Expr::IsTrue(operand) => slice::from_ref(operand),
+            Expr::And(operands)
+            | Expr::Or(operands)
+            | Expr::Apply(_, operands)
+            | Expr::Subquery(_, operands) => operands,
         }
     }
 
-    /// Itself and all its parts, but not those within a subquery.
+    /// Returns the expression itself and all its subexpressions, breadth first.
+    // RENAME parts -> subexpressions
     pub(crate) fn parts(&self) -> Vec<&Expr> {
-        let (mut all, mut done) = (vec![self], 0);
-        while let Some(&next) = all.get(done) {
-            all.extend(next.operands());
-            done += 1;
+        let mut parts = vec![self];
+        let mut visited = 0;
+        while let Some(&part) = parts.get(visited) {
+            parts.extend(part.operands());
+            visited += 1;
         }
-        all
+        parts
     }
 
+    /// Returns the queries of the outermost subqueries.
     pub(crate) fn subqueries(&self) -> impl Iterator<Item = &Query> {
-        self.parts()
-            .into_iter()
-            .filter_map(|own| if let Expr::Subquery(own, _) = own { Some(own.query()) } else { None })
-    }
-
-    /// The source and the place of each column in it.
-    pub(crate) fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.parts().into_iter().filter_map(|own| {
-            if let Expr::Column(source, place, _) = own { Some((*source, *place)) } else { None }
+        self.parts().into_iter().filter_map(|part| match part {
+            Expr::Subquery(subquery, _) => Some(subquery.query()),
+            _ => None,
         })
     }
 
-    /// Whether it has a parameter and no column. An aggregate of it then belongs to the outer query.
-    pub(crate) fn is_of_parameters(&self) -> bool {
-        self.columns().next().is_none() && self.parts().iter().any(|own| matches!(own, Expr::Parameter(..)))
+    /// Returns the source and the index of each column that occurs in the expression.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.parts().into_iter().filter_map(|part| match *part {
+            Expr::Column(source, index, _) => Some((source, index)),
+            _ => None,
+        })
     }
 
+    /// Whether the expression has a parameter and no column. SQL takes an aggregate of such a value for one
+    /// of the outer query.
+    // RENAME is_of_parameters -> has_only_parameters
+    pub(crate) fn is_of_parameters(&self) -> bool {
+        self.columns().next().is_none() && self.parts().iter().any(|part| matches!(part, Expr::Parameter(..)))
+    }
+
+    /// Applies `change` to each immediate subexpression.
     pub(crate) fn map_operands(&self, change: &mut impl FnMut(&Expr) -> Expr) -> Expr {
+        let operands = self.operands().iter();
         match self {
             Expr::Column(..) | Expr::Parameter(..) | Expr::Constant(_) => self.clone(),
-            Expr::Compare(comparison, sides) => {
-                Expr::Compare(*comparison, Box::new(sides.each_ref().map(change)))
-            }
-            Expr::And(parts) => Expr::And(parts.iter().map(change).collect()),
-            Expr::Or(parts) => Expr::Or(parts.iter().map(change).collect()),
-            Expr::Not(only) => Expr::Not(Box::new(change(only))),
-            Expr::IsNull(only) => Expr::IsNull(Box::new(change(only))),
-            Expr::IsTrue(only) => Expr::IsTrue(Box::new(change(only))),
-            Expr::Apply(function, operands) => {
-                Expr::Apply(function.clone(), operands.iter().map(change).collect())
-            }
-            Expr::Subquery(subquery, operands) => {
-                Expr::Subquery(subquery.clone(), operands.iter().map(change).collect())
-            }
+            Expr::Compare(comparison, sides) => change(&sides[0]).compare(*comparison, change(&sides[1])),
+            Expr::Not(operand) => Expr::Not(change(operand).into()),
+            Expr::IsNull(operand) => change(operand).null_test(),
+            Expr::IsTrue(operand) => Expr::IsTrue(change(operand).into()),
+            Expr::And(_) => Expr::And(operands.map(change).collect()),
+            Expr::Or(_) => Expr::Or(operands.map(change).collect()),
+            Expr::Apply(function, _) => Expr::Apply(function.clone(), operands.map(change).collect()),
+            Expr::Subquery(subquery, _) => Expr::Subquery(subquery.clone(), operands.map(change).collect()),
         }
     }
 
-    /// The expression with each outermost part replaced for which there is a replacement.
+    /// Replaces each outermost subexpression for which `replacement` returns something.
     pub(crate) fn replace(&self, replacement: &mut impl FnMut(&Expr) -> Option<Expr>) -> Expr {
-        replacement(self).unwrap_or_else(|| self.map_operands(&mut |own| own.replace(replacement)))
+        replacement(self).unwrap_or_else(|| self.map_operands(&mut |operand| operand.replace(replacement)))
     }
 
-    /// Puts something for each column, given its source, its place and its type.
+    /// Replaces each column by what `change` returns for its source, its index and its type.
     pub(crate) fn map_columns(&self, mut change: impl FnMut(usize, usize, Type) -> Expr) -> Expr {
-        self.replace(&mut |own| {
-            if let Expr::Column(source, place, kind) = own {
-                Some(change(*source, *place, *kind))
-            } else {
-                None
-            }
+        self.replace(&mut |part| match *part {
+            Expr::Column(source, index, ty) => Some(change(source, index, ty)),
+            _ => None,
         })
     }
 
+    /// Replaces each parameter by the argument with its index, if there is one.
     pub(crate) fn with_arguments(&self, arguments: &[Expr]) -> Expr {
-        self.replace(&mut |own| {
-            if let Expr::Parameter(place, _) = own { arguments.get(*place).cloned() } else { None }
+        self.replace(&mut |part| match *part {
+            Expr::Parameter(index, _) => arguments.get(index).cloned(),
+            _ => None,
         })
     }
 
-    /// Its outermost function or its conditions, with parameters for the values within, and those values.
+    /// Splits the expression into a *template* and the values to put for the template's parameters.
+    ///
+    /// The template keeps the outermost operator, and below it the conditions, constants, intervals, casts
+    /// that change no value, and choices of mixed type. So `CASE WHEN a > 0 THEN b + 1 ELSE a END` has the
+    /// template `CASE WHEN p0 > 0 THEN p1 ELSE p0 END` and the values `a` and `b + 1`.
+    // RENAME template -> split_template
     pub(crate) fn template(&self) -> (Expr, Vec<Expr>) {
         let mut values = Set::default();
-        let mut parameter = |own: &Expr| {
-            let stays = own.is_condition()
-                || own.is_mixed()
-                || own.uncast() != own
-                || matches!(own, Expr::Apply(Function::Interval(_), _))
-                || matches!(own, Expr::Constant(_));
-            (!stays).then(|| Expr::Parameter(values.insert_full(own.clone()).0, own.kind()))
+        let mut to_parameter = |part: &Expr| {
+            let stays = part.is_condition()
+                || part.is_mixed()
+                || part.uncast() != part
+                || matches!(part, Expr::Apply(Function::Interval(_), _) | Expr::Constant(_));
+            (!stays).then(|| Expr::Parameter(values.insert_full(part.clone()).0, part.kind()))
         };
         let template = match self {
-            Expr::Column(..) | Expr::Parameter(..) => self.replace(&mut parameter),
-            _ => self.map_operands(&mut |own| own.replace(&mut parameter)),
+            Expr::Column(..) | Expr::Parameter(..) => self.replace(&mut to_parameter),
+            _ => self.map_operands(&mut |operand| operand.replace(&mut to_parameter)),
         };
-        (template, values.into_iter().collect())
+        (template, Vec::from_iter(values))
     }
+}
 
-    /// The value with this type, if it is `NULL` or both are integers. No other cast keeps a value in all engines.
-    pub(crate) fn retyped(self, kind: Type) -> Expr {
-        match (self.kind(), self) {
-            (_, Expr::Constant(Constant::Null)) if kind != Type::UNKNOWN => {
-                Expr::Apply(Function::Retyped(kind), vec![Expr::NULL])
-            }
-            (own, value) if own == kind || !own.is_whole() || !kind.is_whole() => value,
-            (_, Expr::Apply(Function::Retyped(_), mut only)) => only.swap_remove(0).retyped(kind),
-            (_, value) => Expr::Apply(Function::Retyped(kind), vec![value]),
-        }
-    }
-
-    /// Whether it chooses between real numbers and others. In SQLite, its type then depends on the choice.
-    pub(crate) fn is_mixed(&self) -> bool {
-        let Expr::Apply(function, operands) = self else { return false };
-        let chooses = function.is_choice()
-            || matches!(function, Function::Named(name, _) if ["min", "max"].contains(&&**name));
-        chooses && self.kind().is_real() && !function.values(operands).map(Expr::kind).all_equal()
-    }
-
-    /// Whether it keeps its value when the columns that pass the test get equal values. A column whose type is not
-    /// exact may then only be tested for `NULL`, or compared as that type.
-    pub(crate) fn respects_equality(&self, is_changed: &impl Fn(usize, usize) -> bool) -> bool {
-        let compares_only =
-            |value: &Expr| matches!(value, Expr::Column(..)) || value.respects_equality(is_changed);
+// What is known of an expression's value.
+impl Expr {
+    /// Returns the type of the value.
+    // RENAME kind -> ty
+    pub(crate) fn kind(&self) -> Type {
         match self {
-            Expr::Column(source, place, kind) => kind.is_exact() || !is_changed(*source, *place),
-            Expr::IsNull(value) => compares_only(value),
-            Expr::Compare(_, sides) if let Some(kind) = Expr::inexact_comparison(sides) => {
-                sides.iter().all(|side| {
-                    if side.kind() == kind { compares_only(side) } else { side.respects_equality(is_changed) }
-                })
+            Expr::Column(.., ty) | Expr::Parameter(_, ty) | Expr::Constant(Constant::Text(_, ty)) => *ty,
+            Expr::Constant(Constant::Null) => Type::UNKNOWN,
+            Expr::Constant(Constant::Integer(number)) if i32::try_from(*number).is_err() => Type::Long,
+            Expr::Constant(Constant::Integer(_)) => Type::Integer,
+            // `1.0`, `1.00` and `1e0` are written and rounded differently, so each has its own type.
+            Expr::Constant(Constant::Real(digits)) => {
+                match digits.split_once('.').map(|(_, fraction)| fraction.len()) {
+                    _ if digits.contains(['e', 'E']) => Type::Real(Origin::of("exponent"), Scale::Floating),
+                    Some(1) => Type::REAL,
+                    decimals => Type::Real(Origin::of(decimals), Scale::Floating),
+                }
             }
-            Expr::Subquery(Subquery::In(query), operands)
-                if let [arguments @ .., sought] = &operands[..]
-                    && sought.kind() == query.columns[0].0 =>
-            {
-                compares_only(sought)
-                    && arguments.iter().all(|argument| argument.respects_equality(is_changed))
-            }
-            _ => self.operands().iter().all(|operand| operand.respects_equality(is_changed)),
+            Expr::Subquery(Subquery::Scalar(query), _) => query.column_type(0),
+            Expr::Apply(function, operands) => function.result_type(operands),
+            _ => Type::Boolean,
         }
     }
 
-    /// The type that two values are compared as, if that is not exact. A string takes the type of the other side.
-    pub(crate) fn inexact_comparison([left, right]: &[Expr; 2]) -> Option<Type> {
-        let decides = |one: &Expr, other: &Expr| {
-            let adapts = match other {
-                Expr::Constant(Constant::Text(_, kind)) => kind.is_text(),
-                Expr::Constant(constant) => *constant == Constant::Null || one.kind() == Type::ANY,
-                _ => other.kind() == Type::PARAMETER,
-            };
-            let is_literal = matches!(one, Expr::Constant(_));
-            Some(one.kind())
-                .filter(|kind| !kind.is_exact() && (*kind == other.kind() || adapts && !is_literal))
-        };
-        decides(left, right).or_else(|| decides(right, left))
-    }
-
-    /// Whether equal operands of other types could give it another value, as 1 and 1.0 give `x / 2`.
-    pub(crate) fn sees_types(&self) -> bool {
-        match self {
-            Expr::Apply(function, _) => !function.is_total() && !function.is_choice(),
-            Expr::Subquery(subquery, _) => subquery.query().has_parameters,
-            _ => false,
-        }
-    }
-
-    /// What is within its casts that change no value.
-    pub(crate) fn uncast(&self) -> &Expr {
-        let keeps = |name: &str, from: Type, to: Type| match to {
-            Type::Long => from.is_whole() && ![Type::Boolean, Type::Unsigned].contains(&from),
-            Type::Text => {
-                from == Type::Text && ["TEXT", "STRING", "VARCHAR", "CHARACTER VARYING"].contains(&name)
-            }
-            _ => false,
-        };
-        match self {
-            Expr::Apply(Function::Cast(name, to), only) if keeps(name, only[0].kind(), *to) => {
-                only[0].uncast()
-            }
-            Expr::Apply(Function::Retyped(_), only) => only[0].uncast(),
-            _ => self,
-        }
-    }
-
-    /// The constant with its value, if it is a small integer that is cast to a real number.
-    pub(crate) fn as_decimal(&self) -> Option<Expr> {
-        let Expr::Apply(Function::Cast(name, Type::Real(..)), only) = self else { return None };
-        let Expr::Constant(Constant::Integer(number)) = only[0] else { return None };
-        (!name.contains('(') && number.unsigned_abs() < 1 << 24)
-            .then(|| Expr::Constant(Constant::Real(format!("{number}.0").into())))
-    }
-
+    /// Whether the outermost operator is a comparison, a connective, `IS`, `EXISTS` or `IN`.
     pub(crate) fn is_condition(&self) -> bool {
         !matches!(
             self,
@@ -341,50 +327,121 @@ impl Expr {
         )
     }
 
-    pub(crate) fn kind(&self) -> Type {
+    /// Returns false only if the value cannot be `NULL`. `is_nullable` says which columns and parameters can.
+    pub(crate) fn may_be_null(&self, is_nullable: &dyn Fn(&Expr) -> bool) -> bool {
+        let mut operands = self.operands().iter();
         match self {
-            Expr::Column(.., kind) | Expr::Parameter(_, kind) | Expr::Constant(Constant::Text(_, kind)) => {
-                *kind
-            }
-            Expr::Constant(Constant::Null) => Type::UNKNOWN,
-            Expr::Constant(Constant::Integer(number)) if i32::try_from(*number).is_err() => Type::Long,
-            Expr::Constant(Constant::Integer(_)) => Type::Integer,
-            // `1.0`, `1.00` and `1e0` are written and rounded differently.
-            Expr::Constant(Constant::Real(digits)) => match digits.split_once('.') {
-                _ if digits.contains(['e', 'E']) => Type::Real(Origin::of("exponent"), Scale::Floating),
-                Some((_, fraction)) if fraction.len() == 1 => Type::REAL,
-                parts => Type::Real(Origin::of(parts.map(|(_, fraction)| fraction.len())), Scale::Floating),
-            },
-            Expr::Subquery(Subquery::Scalar(query), _) => query.column(0, 0).kind(),
-            Expr::Apply(function, operands) => function.result(operands),
-            _ => Type::Boolean,
-        }
-    }
-
-    /// False only if it cannot be, given which columns and parameters can.
-    pub(crate) fn may_be_null(&self, leaf: &dyn Fn(&Expr) -> bool) -> bool {
-        match self {
-            Expr::Column(..) | Expr::Parameter(..) => leaf(self),
-            Expr::Constant(constant) => *constant == Constant::Null,
+            Expr::Column(..) | Expr::Parameter(..) => is_nullable(self),
+            Expr::Constant(_) => *self == Expr::NULL,
             Expr::Compare(Comparison::Same, _)
             | Expr::IsNull(_)
             | Expr::IsTrue(_)
             | Expr::Subquery(Subquery::Exists(_), _) => false,
-            Expr::Apply(Function::Coalesce, operands) => operands.iter().all(|own| own.may_be_null(leaf)),
+            Expr::Apply(Function::Coalesce, _) => operands.all(|operand| operand.may_be_null(is_nullable)),
             Expr::Apply(function, _) if !function.is_total() || !self.kind().is_numeric() => true,
             Expr::Subquery(..) => true,
-            _ => self.operands().iter().any(|own| own.may_be_null(leaf)),
+            _ => operands.any(|operand| operand.may_be_null(is_nullable)),
         }
+    }
+
+    /// Whether the expression chooses between real numbers and values of another type, as `COALESCE(1, 2.5)`
+    /// does. In SQLite, the type of the result then depends on which is chosen.
+    // RENAME is_mixed -> is_mixed_choice
+    pub(crate) fn is_mixed(&self) -> bool {
+        let Expr::Apply(function, operands) = self else { return false };
+        let chooses = function.is_choice() || matches!(function.name(), Some("min" | "max"));
+        chooses && self.kind().is_real() && !function.operand_types(operands).all_equal()
+    }
+
+    /// Whether the value stays the same when the columns for which `is_changed` holds get equal values.
+    ///
+    /// Such a column whose type is not exact may only be tested for `NULL`, or compared as that type. Under
+    /// `NOCASE`, `s = 'a'` respects the equality of `s`, and `hex(s)` does not.
+    pub(crate) fn respects_equality(&self, is_changed: &impl Fn(usize, usize) -> bool) -> bool {
+        let respects = |operand: &Expr| operand.respects_equality(is_changed);
+        let may_be_compared = |operand: &Expr| matches!(operand, Expr::Column(..)) || respects(operand);
+        match self {
+            Expr::Column(source, index, ty) => ty.is_exact() || !is_changed(*source, *index),
+            Expr::IsNull(operand) => may_be_compared(operand),
+            Expr::Compare(_, sides) if let Some(ty) = Expr::inexact_comparison(sides) => sides
+                .iter()
+                .all(|side| if side.kind() == ty { may_be_compared(side) } else { respects(side) }),
+            Expr::Subquery(Subquery::In(query), operands)
+                if let [arguments @ .., sought] = &operands[..]
+                    && sought.kind() == query.column_type(0) =>
+            {
+                may_be_compared(sought) && arguments.iter().all(respects)
+            }
+            _ => self.operands().iter().all(respects),
+        }
+    }
+
+    /// Returns the type that two values are compared as, if that type is not exact. Either both have it, or
+    /// one has it and the other is a literal or a placeholder that adapts, as the string in `s = 'a'` does.
+    // RENAME inexact_comparison -> inexact_comparison_type
+    pub(crate) fn inexact_comparison([left, right]: &[Expr; 2]) -> Option<Type> {
+        let imposed_by = |side: &Expr, opposite: &Expr| {
+            let ty = side.kind();
+            let opposite_adapts = match opposite {
+                _ if matches!(side, Expr::Constant(_)) => false,
+                Expr::Constant(Constant::Text(..)) => opposite.kind().is_text(),
+                Expr::Constant(_) => *opposite == Expr::NULL || ty == Type::ANY,
+                _ => opposite.kind() == Type::PARAMETER,
+            };
+            (!ty.is_exact() && (ty == opposite.kind() || opposite_adapts)).then_some(ty)
+        };
+        imposed_by(left, right).or_else(|| imposed_by(right, left))
+    }
+
+    /// Whether the outermost operator could give another value on equal operands of other types, as `x / 2`
+    /// does on `1` and `1.0`.
+    // RENAME sees_types -> depends_on_operand_types
+    pub(crate) fn sees_types(&self) -> bool {
+        match self {
+            Expr::Apply(function, _) => !function.is_total() && !function.is_choice(),
+            Expr::Subquery(subquery, _) => subquery.query().has_parameters,
+            _ => false,
+        }
+    }
+
+    /// Strips the outer casts that change no value, such as `CAST(a AS BIGINT)` on an integer.
+    // RENAME uncast -> without_lossless_casts
+    pub(crate) fn uncast(&self) -> &Expr {
+        let Expr::Apply(function, operands) = self else { return self };
+        let is_lossless = match function {
+            Function::Retyped(_) => true,
+            Function::Cast(_, Type::Long) => {
+                let from = operands[0].kind();
+                from.is_whole() && from != Type::Boolean && from != Type::Unsigned
+            }
+            Function::Cast(name, Type::Text) => {
+                operands[0].kind() == Type::Text
+                    && matches!(&**name, "TEXT" | "STRING" | "VARCHAR" | "CHARACTER VARYING")
+            }
+            _ => false,
+        };
+        if is_lossless { operands[0].uncast() } else { self }
+    }
+
+    /// Returns `3.0` for `CAST(3 AS REAL)`, and likewise for any cast of a small integer constant to a real
+    /// type without a precision. Even a float of 32 bits holds such an integer exactly.
+    // RENAME as_decimal -> to_decimal_constant
+    pub(crate) fn as_decimal(&self) -> Option<Expr> {
+        let Expr::Apply(Function::Cast(name, Type::Real(..)), operands) = self else { return None };
+        let Expr::Constant(Constant::Integer(number)) = operands[0] else { return None };
+        (!name.contains('(') && number.unsigned_abs() < 1 << 24)
+            .then(|| Expr::Constant(Constant::Real(format!("{number}.0").into())))
     }
 }
 
 impl std::ops::Not for Expr {
     type Output = Expr;
 
+    /// Returns `NOT self`. Two `NOT`s cancel only on a condition, since `NOT NOT 2` is 1.
     fn not(self) -> Expr {
         match self {
-            Expr::Not(inner) if inner.is_condition() => *inner,
-            _ => Expr::Not(Box::new(self)),
+            Expr::Not(operand) if operand.is_condition() => *operand,
+            _ => Expr::Not(self.into()),
         }
     }
 }

@@ -1,11 +1,18 @@
 //! Operators and functions: when their result is `NULL`, and which type it has.
+//!
+//! An operator with a syntax of its own, such as `LIKE`, has its own variant. Only ordinary calls are known
+//! by their names.
+//!
+//! Trusted: the encoding and the evaluator rest on these types and on these rules for `NULL`.
 
 use itertools::Itertools;
 
-use super::expression::Expr;
-use super::kind::{Origin, Scale, Type};
+use self::Function::*;
+use super::types::{Origin, Scale};
+use super::{Expr, Type};
 use crate::base::Name;
 
+/// An operator or a function that computes a value from its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Function {
     Add,
@@ -16,22 +23,25 @@ pub(crate) enum Function {
     Negate,
     Concatenate,
     Coalesce,
-    /// Conditions and results by turns, then the result if none holds.
+    /// `CASE`. Its operands are conditions and results by turns, and then the result of `ELSE`.
     Case,
-    /// To the type as it was written, which is of this kind.
+    /// A cast, with the target type as it was written and as it is understood.
     Cast(Name, Type),
-    /// The same value with the type of what it stands for.
+    /// The value of the operand, with the type of the expression that the operand replaces. It is printed as
+    /// a cast if the engine needs one.
     Retyped(Type),
-    /// In lower case, with the type of its result.
+    /// An ordinary call, with the name in lower case and the type of the result.
     Named(Name, Type),
-    /// The text, the pattern, and perhaps the escape character.
+    /// `LIKE`. Its operands are the text, the pattern, and perhaps the escape character.
     Like,
-    /// `ILIKE`.
+    /// `ILIKE`, with the same operands as `LIKE`.
+    // RENAME LikeInAnyCase -> CaseInsensitiveLike
     LikeInAnyCase,
-    /// With the field in upper case, and the type of the result.
+    /// `EXTRACT`, with the field in upper case and the type of the result.
     Extract(Name, Type),
+    /// `POSITION(a IN b)`, with the type of the result.
     Position(Type),
-    /// With the unit in upper case, unless the one operand is a string that has it.
+    /// `INTERVAL`, with the unit in upper case. The unit is empty if the operand has it, as `'3 days'` does.
     Interval(Name),
     /// The current date or time, as it was written.
     Clock(Name, Type),
@@ -40,122 +50,97 @@ pub(crate) enum Function {
 }
 
 impl Function {
-    /// Whether its result is `NULL` exactly if an operand is.
+    /// Returns the name of an ordinary call.
+    pub(crate) fn name(&self) -> Option<&str> {
+        if let Named(name, _) = self { Some(name) } else { None }
+    }
+
+    /// Whether the result is `NULL` exactly if an operand is. That fails for `/`, as `1 / 0` may be `NULL`.
     pub(crate) fn is_total(&self) -> bool {
-        matches!(
-            self,
-            Function::Add | Function::Subtract | Function::Multiply | Function::Negate | Function::Retyped(_)
-        )
+        matches!(self, Add | Subtract | Multiply | Negate | Retyped(_))
     }
 
-    /// Whether its result is one of its operands.
+    /// Whether the result is one of the operands.
     pub(crate) fn is_choice(&self) -> bool {
-        matches!(self, Function::Coalesce | Function::Case)
+        matches!(self, Coalesce | Case)
     }
 
-    /// Whether its result is `NULL` if an operand is. Arrays are joined with `NULL` as with an empty one.
+    /// Whether the result is `NULL` whenever one of these operands is.
     pub(crate) fn is_strict(&self, operands: &[Expr]) -> bool {
         match self {
-            Function::Named(name, _) => ["abs", "lower", "upper", "length", "round"].contains(&&**name),
-            Function::Concatenate => !operands.iter().any(|operand| matches!(operand.kind(), Type::Other(_))),
-            // With `NULL` for its escape character, Spark and MySQL use the default.
+            Named(name, _) => matches!(&**name, "abs" | "lower" | "upper" | "length" | "round"),
+            // An operand of unknown type may be an array, for which `||` takes `NULL` to be empty.
+            Concatenate => !operands.iter().any(|operand| matches!(operand.kind(), Type::Other(_))),
+            // With `NULL` for the escape character, Spark and MySQL use the default.
             Function::Like | Function::LikeInAnyCase => operands.len() == 2,
             _ => !self.is_choice(),
         }
     }
 
-    /// The function as its text has it, without the type that its operands give its result.
-    pub(super) fn untyped(&self) -> Function {
+    /// Returns the function as its text has it, without the type that its operands give its result.
+    pub(super) fn without_result_type(&self) -> Function {
         let mut function = self.clone();
-        if let Function::Cast(_, kind)
-        | Function::Named(_, kind)
-        | Function::Extract(_, kind)
-        | Function::Position(kind) = &mut function
-        {
-            *kind = Type::UNKNOWN;
+        if let Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) = &mut function {
+            *ty = Type::UNKNOWN;
         }
         function
     }
 
-    /// Whether the operand at this place is a condition of `CASE`.
-    fn is_condition_at(&self, place: usize, count: usize) -> bool {
-        *self == Function::Case && place.is_multiple_of(2) && place + 1 < count
+    /// Returns the types that the result's type depends on: those of all operands but the constant `NULL` and
+    /// the conditions of a `CASE`.
+    pub(super) fn operand_types(&self, operands: &[Expr]) -> impl Iterator<Item = Type> {
+        // In a `CASE`, the second of each pair is a result, and so is the single last operand.
+        let values = operands.chunks(if *self == Case { 2 } else { 1 }).filter_map(<[Expr]>::last);
+        values.filter(|value| **value != Expr::NULL).map(Expr::kind)
     }
 
-    /// The operands that the type of the result depends on.
-    pub(super) fn values<'e>(&self, operands: &'e [Expr]) -> impl Iterator<Item = &'e Expr> {
-        let is_value = |(place, operand): &(usize, &Expr)| {
-            !self.is_condition_at(*place, operands.len()) && **operand != Expr::NULL
-        };
-        operands.iter().enumerate().filter(is_value).map(|(_, operand)| operand)
-    }
-
-    pub(super) fn result(&self, operands: &[Expr]) -> Type {
+    /// Returns the type of the result on these operands.
+    pub(super) fn result_type(&self, operands: &[Expr]) -> Type {
         match self {
-            Function::Retyped(kind)
-            | Function::Cast(_, kind)
-            | Function::Named(_, kind)
-            | Function::Extract(_, kind)
-            | Function::Position(kind)
-            | Function::Clock(_, kind) => return *kind,
-            Function::Like | Function::LikeInAnyCase => return Type::Boolean,
-            Function::Interval(_) => return Type::INTERVAL,
-            Function::Placeholder(_) => return Type::PARAMETER,
-            _ => {}
+            Retyped(ty) | Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) | Clock(_, ty) => *ty,
+            Function::Like | Function::LikeInAnyCase => Type::Boolean,
+            Interval(_) => Type::INTERVAL,
+            Placeholder(_) => Type::PARAMETER,
+            _ => self.infer_type(operands),
         }
-        let kinds = self.values(operands).map(Expr::kind).collect_vec();
-        let origin = || {
-            let mut parts = kinds.iter().map(|kind| Origin::of(kind.class())).collect_vec();
-            if matches!(self, Function::Add | Function::Multiply) {
-                parts.sort();
-            }
-            // In SQLite a value keeps the type of the branch that it comes from.
-            let conditions =
-                operands.iter().enumerate().filter(|(place, _)| self.is_condition_at(*place, operands.len()));
-            Origin::of((self, parts, conditions.map(|(_, condition)| condition.template().0).collect_vec()))
-        };
-        let is_number = |kind: &Type| kind.is_numeric() || matches!(kind, Type::Exact(_));
-        match (self, &kinds[..]) {
-            (Function::Coalesce | Function::Case, _) => match Type::of_all(&kinds, origin) {
-                // Engines differ on whether a choice hands on a collation.
-                kind @ Type::Collated(_) if kind != Type::CONNECTION => {
-                    Type::Text.text_from(&kinds, || Origin::of(kind))
+    }
+
+    /// Returns the type of a choice, a concatenation or an arithmetic operation.
+    fn infer_type(&self, operands: &[Expr]) -> Type {
+        let types = self.operand_types(operands).collect_vec();
+        let is_any = |test: fn(Type) -> bool| types.iter().copied().any(test);
+        let are_numbers = types.iter().all(|ty| ty.may_be_numeric());
+        let origin = || self.result_origin(operands, &types);
+        match (self, &types[..]) {
+            (Coalesce | Case, _) => match Type::of_all(&types, origin) {
+                // Engines differ on whether a choice passes on a collation.
+                ty @ Type::Collated(_) if ty != Type::CONNECTION => {
+                    Type::Text.text_from(&types, || Origin::of(ty))
                 }
-                kind @ Type::Enum(_) => Type::Other(Origin::of(kind)),
-                kind => kind,
+                ty @ Type::Enum(_) => Type::Other(Origin::of(ty)),
+                ty => ty,
             },
-            (Function::Concatenate, _)
-                if kinds.iter().any(|kind| kind.is_text())
-                    && !kinds.iter().any(|kind| matches!(kind, Type::Other(_))) =>
-            {
-                Type::Text.text_from(&kinds, origin)
+            (Concatenate, _) if is_any(Type::is_text) && !is_any(|ty| matches!(ty, Type::Other(_))) => {
+                Type::Text.text_from(&types, origin)
             }
-            (Function::Concatenate, _) => Type::Other(origin()),
-            _ if kinds.iter().all(is_number) && kinds.iter().any(|kind| kind.is_real()) => {
-                Type::Real(origin(), Scale::Floating)
-            }
-            // Engines differ on whether a quotient of integers is one.
-            (Function::Divide | Function::Remainder, _) if kinds.iter().all(is_number) => {
-                Type::Exact(origin())
-            }
-            _ if kinds.iter().all(|kind| kind.is_whole()) && !kinds.is_empty() => {
-                match Type::of_all(&kinds, origin) {
-                    Type::Boolean => Type::Integer,
-                    // DuckDB gives a literal the type of the other operand.
-                    Type::Integer
-                        if operands.iter().any(|operand| matches!(operand, Expr::Constant(_)))
-                            && kinds
-                                .iter()
-                                .any(|kind| matches!(kind, Type::Tiny | Type::Small | Type::Narrow)) =>
-                    {
-                        Type::Narrow
-                    }
-                    kind => kind,
+            (Concatenate, _) => Type::Other(origin()),
+            _ if are_numbers && is_any(Type::is_real) => Type::Real(origin(), Scale::Floating),
+            // Engines differ on whether a quotient of integers is an integer.
+            (Divide | Remainder, _) if are_numbers => Type::Exact(origin()),
+            (_, [_, ..]) if types.iter().all(|ty| ty.is_whole()) => match Type::of_all(&types, origin) {
+                Type::Boolean => Type::Integer,
+                // DuckDB gives a literal the type of the other operand.
+                Type::Integer
+                    if operands.iter().any(|operand| matches!(operand, Expr::Constant(_)))
+                        && is_any(|ty| matches!(ty, Type::Tiny | Type::Small | Type::Narrow)) =>
+                {
+                    Type::Narrow
                 }
-            }
-            _ if kinds.iter().all(is_number) => Type::Exact(origin()),
-            (Function::Subtract, [Type::Date, Type::Date]) => Type::Exact(origin()),
-            (Function::Add | Function::Subtract, [time, length])
+                ty => ty,
+            },
+            _ if are_numbers => Type::Exact(origin()),
+            (Subtract, [Type::Date, Type::Date]) => Type::Exact(origin()),
+            (Add | Subtract, [time, length])
                 if (time.is_time() || matches!(time, Type::Exact(_)))
                     && (length.is_whole() || *length == Type::INTERVAL) =>
             {
@@ -163,5 +148,19 @@ impl Function {
             }
             _ => Type::Other(origin()),
         }
+    }
+
+    /// Returns the origin for a result whose type is known only by how it is computed. It is the same for
+    /// `a + b` and `b + a`.
+    fn result_origin(&self, operands: &[Expr], types: &[Type]) -> Origin {
+        let mut origins = types.iter().map(|ty| Origin::of(ty.class())).collect_vec();
+        let mut conditions = Vec::new();
+        match self {
+            Add | Multiply => origins.sort(),
+            // In SQLite a value keeps the type of the branch that it comes from, so the conditions count.
+            Case => conditions.extend(operands.iter().tuples().map(|(condition, _)| condition.template().0)),
+            _ => {}
+        }
+        Origin::of((self, origins, conditions))
     }
 }

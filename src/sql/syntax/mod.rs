@@ -1,7 +1,11 @@
-//! SQL: schemas and queries as people have them, read into a small algebra, and that written back.
+//! Reads schemas and queries into a small algebra, and prints that algebra as SQL.
 //!
-//! sqlparser does the parsing. Names are resolved and views unfolded as they are read, so a [`Query`] says only
-//! which rows it has. Whatever the algebra lacks is refused by name.
+//! sqlparser does the parsing. Names are resolved and views get their definitions as they are read, so a
+//! [`Query`] says only which rows it has. A construct that the algebra lacks is refused, and the refusal
+//! names it.
+//!
+//! The algebra is in `query`, `expression`, `function` and `types`, and the schema is in `catalog`. `read`
+//! and `print` convert from and to text, by the tables in `dialect`. `read_back` checks what `print` wrote.
 
 mod catalog;
 mod dialect;
@@ -10,22 +14,26 @@ mod dialect;
 mod engines;
 mod expression;
 mod function;
-mod kind;
+mod layout;
 mod print;
 mod query;
 mod read;
 mod read_back;
 mod reshape;
+mod types;
+
+// `read` and `dialect` import the types under this name.
+use self::types as kind;
 
 pub(crate) use self::catalog::{Catalog, ColumnType, Identifier, Relation, Rule, Table};
 pub use self::dialect::Dialect;
 pub(crate) use self::dialect::Domain;
 pub(crate) use self::expression::{Comparison, Constant, Expr, Subquery};
 pub(crate) use self::function::Function;
-pub(crate) use self::kind::{Collation, Type, are_apart, folded, usual_order};
 pub(crate) use self::print::{insert, literal};
 pub(crate) use self::query::{
     Aggregate, Block, Fold, Group, Order, Padding, Query, SetTest, Shape, Statement,
 };
 pub(crate) use self::read::{Refusal, read_query, read_schema};
 pub(crate) use self::read_back::checked_text;
+pub(crate) use self::types::{Origin, Type, are_apart, folded, usual_order};

@@ -1,76 +1,98 @@
-//! Queries, as bags of rows.
+//! Queries, as an algebra on bags of rows.
 //!
-//! After the columns that a query shows come *hidden* ones, so that some of its columns, its *identity*, tell all
-//! its rows apart. Two bags are then equal if two sets are, and sets are what first-order logic is about.
+//! After the *visible* columns of a query come *hidden* ones, so that some of its columns, its *identity*,
+//! tell all its rows apart. Two bags are then equal if two sets are, and first-order logic is about sets.
+//! If `id` is the key of `t`, then `SELECT name FROM t` has `id` as a hidden column and as its identity.
+//!
+//! Trusted: proofs rest on which columns are said here to determine others, and on the types of aggregates.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
 
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
-use super::catalog::{Identifier, Relation};
-use super::expression::Expr;
-use super::kind::{Origin, Scale, Type};
-use crate::base::{Name, Set};
+use super::types::{Origin, Scale};
+use super::{Expr, Identifier, Relation, Type};
+use crate::base::Set;
 
-/// Cheap to clone and to hash.
+/// An immutable query, which is cheap to clone and to hash. It dereferences to its [`Node`].
 #[derive(Clone, Debug)]
 pub(crate) struct Query(Rc<Node>);
 
+/// The outermost operator of a query, and the facts that follow from it.
 #[derive(Debug)]
 pub(crate) struct Node {
     pub(crate) shape: Shape,
-    /// How many columns it shows.
+    /// The number of visible columns.
     pub(crate) width: usize,
-    /// The type of each column, shown or hidden, and whether it may be `NULL`.
-    pub(crate) columns: Vec<(Type, bool)>,
+    /// The visible columns, and then the hidden ones.
+    pub(crate) columns: Vec<ColumnInfo>,
+    /// The indexes of columns that together tell all rows apart.
     pub(crate) identity: Vec<usize>,
-    /// How many queries it has, if they are all written out.
+    /// The number of queries and expressions in the tree, with each shared part counted every time.
     pub(crate) size: usize,
+    /// Whether the query uses a value of an enclosing query, and so is a correlated subquery.
     pub(crate) has_parameters: bool,
+    /// The hash of `shape`.
     hash: u64,
 }
 
+/// The type of a column, and whether the column may be `NULL`.
+pub(super) type ColumnInfo = (Type, bool);
+
+/// An operator of the algebra, with its operands. `layout.rs` says which columns each operator has.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
-    /// A view hides what its definition hides. A table without a key hides a number for each row.
+    /// A table or a view.
     Named(Rc<Relation>),
     Block(Block),
-    /// The columns of both sides, then the hidden ones of both, then a number for the side that is padded.
+    /// An outer join of two sides, with the conjuncts of its `ON`.
+    // RENAME Outer -> OuterJoin
     Outer(Padding, [Query; 2], Vec<Expr>),
     Group(Group),
-    /// `UNION ALL`. It hides a number for the branch, and that branch's identity.
+    /// `UNION ALL`.
     Union(Vec<Query>),
-    /// The distinct rows of the first that pass the test against the second.
+    /// The distinct rows of the first query that are in the second, or that are not.
+    // RENAME SetTest -> SetOperation
     SetTest(SetTest, [Query; 2]),
 }
 
-/// A join, a filter and a projection. It hides what it does not show of its sources' identities.
+/// A query block: `SELECT outputs FROM sources WHERE filter`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Block {
     pub(crate) sources: Vec<Query>,
+    /// The conditions, which must all be true.
     pub(crate) filter: Vec<Expr>,
     pub(crate) outputs: Vec<Expr>,
 }
 
-/// It shows the keys, then the aggregates. Without keys it always has one row, and without aggregates it is `DISTINCT`.
+/// A `GROUP BY`, whose columns are the keys and then the aggregates. Without keys it always has one row, and
+/// without aggregates it is a `DISTINCT`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Group {
+    /// The rows that are grouped.
+    // RENAME rows -> input
     pub(crate) rows: Query,
-    /// So many columns of the rows, from the first.
+    /// The number of keys, which are the first columns of the input.
+    // RENAME keys -> key_count
     pub(crate) keys: usize,
     pub(crate) aggregates: Vec<Aggregate>,
 }
 
+/// A call of an aggregate function, such as `COUNT(DISTINCT a)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Aggregate {
+    // RENAME fold -> function
     pub(crate) fold: Fold,
     pub(crate) is_distinct: bool,
-    /// A column of the rows, or none for `COUNT(*)`.
+    /// The index of a column of the grouping's input, or `None` for `COUNT(*)`.
     pub(crate) argument: Option<usize>,
 }
 
+/// The aggregate functions that are understood.
+// RENAME Fold -> AggregateFunction
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Fold {
     Count,
@@ -80,158 +102,185 @@ pub(crate) enum Fold {
     Avg,
 }
 
-/// A right join is a left join with its sides swapped.
+/// The kinds of outer join. A right join is a left join with its sides swapped.
+// RENAME Padding -> OuterJoinKind
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Padding {
     Left,
     Full,
 }
 
+/// The set operators other than `UNION`, which is the `DISTINCT` of a `UNION ALL`.
+// RENAME SetTest -> SetOperator
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SetTest {
     Intersect,
     Except,
 }
 
-/// A whole query. Columns beyond its names are there only to be sorted by.
+/// A whole query, with the clauses that may stand only at the top.
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
+    /// The rows. Visible columns beyond those that have an entry in `names` are only there to be sorted by.
     pub(crate) query: Query,
+    /// The name of each column of the result, or `None` where the engine makes one up.
     pub(crate) names: Vec<Option<Identifier>>,
     pub(crate) order: Vec<Order>,
     pub(crate) limit: Option<u64>,
     pub(crate) offset: u64,
 }
 
+/// One key of an `ORDER BY`.
+// RENAME Order -> SortKey
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Order {
     pub(crate) column: usize,
     pub(crate) is_descending: bool,
+    /// Whether the key has `NULLS FIRST` or `NULLS LAST`. With neither, the engine's default holds.
     pub(crate) nulls_first: Option<bool>,
 }
 
-const HIDDEN: (Type, bool) = (Type::UNKNOWN, true);
-
 impl Query {
+    /// Makes a query of exactly this shape, without simplifying it.
     pub(crate) fn new(shape: Shape) -> Query {
         let (width, columns, identity) = shape.layout();
-        let exprs = shape.exprs();
-        let below = shape.sources().iter().chain(exprs.iter().flat_map(|own| own.subqueries()));
-        let size = below.fold(1 + exprs.iter().map(|own| own.parts().len()).sum::<usize>(), |sum, own| {
-            sum.saturating_add(own.size)
-        });
-        let definition = if let Shape::Named(own) = &shape { own.definition.as_ref() } else { None };
-        let has_parameters = shape.sources().iter().chain(definition).any(|own| own.has_parameters)
-            || exprs.iter().flat_map(|own| own.parts()).any(|own| matches!(own, Expr::Parameter(..)));
-        let hash = rustc_hash::FxBuildHasher.hash_one(&shape);
+        let parts = shape.exprs().into_iter().flat_map(Expr::parts).collect_vec();
+        let size = shape.children().map(|child| child.size).fold(1 + parts.len(), usize::saturating_add);
+        let inputs =
+            if let Shape::Named(view) = &shape { view.definition.as_slice() } else { shape.sources() };
+        let has_parameters = inputs.iter().any(|input| input.has_parameters)
+            || parts.iter().any(|part| matches!(part, Expr::Parameter(..)));
+        let hash = FxBuildHasher.hash_one(&shape);
         Query(Rc::new(Node { shape, width, columns, identity, size, has_parameters, hash }))
     }
 
-    /// One of its columns, if it is the source at this place.
-    pub(crate) fn column(&self, source: usize, place: usize) -> Expr {
-        Expr::Column(source, place, self.columns[place].0)
+    pub(crate) fn column_type(&self, index: usize) -> Type {
+        self.columns[index].0
     }
 
+    /// Whether the column may be `NULL`.
+    pub(crate) fn is_nullable(&self, index: usize) -> bool {
+        self.columns[index].1
+    }
+
+    /// Returns a reference to the column `index`, for use where this query is the source number `source`.
+    pub(crate) fn column(&self, source: usize, index: usize) -> Expr {
+        Expr::Column(source, index, self.column_type(index))
+    }
+
+    /// Returns references to all visible columns, for use where this query is the source number `source`.
+    // RENAME shown -> visible_columns
     pub(crate) fn shown(&self, source: usize) -> Vec<Expr> {
-        (0..self.width).map(|place| self.column(source, place)).collect()
+        (0..self.width).map(|index| self.column(source, index)).collect()
     }
 
-    /// The queries right below it, with its subqueries.
-    pub(crate) fn children(&self) -> impl Iterator<Item = &Query> {
-        self.shape.sources().iter().chain(self.shape.exprs().into_iter().flat_map(Expr::subqueries))
-    }
-
-    /// Itself and all queries below it, as often as they occur, but not what its views are defined by.
+    /// Returns this query and all queries below it, breadth first and as often as they occur. It does not
+    /// enter the definitions of views.
     pub(crate) fn descendants(&self) -> Vec<&Query> {
-        let (mut all, mut done) = (vec![self], 0);
-        while let Some(&next) = all.get(done) {
-            all.extend(next.children());
-            done += 1;
+        let mut queries = vec![self];
+        let mut visited = 0;
+        while let Some(&query) = queries.get(visited) {
+            queries.extend(query.shape.children());
+            visited += 1;
         }
-        all
+        queries
     }
 
+    /// Returns the table or view, if the query is just the name of one.
+    // RENAME relation -> as_relation
     pub(crate) fn relation(&self) -> Option<&Rc<Relation>> {
         if let Shape::Named(relation) = &self.shape { Some(relation) } else { None }
     }
 
-    /// The tables and views that it names, as often as it does.
+    /// Returns the tables and views that the query names, as often as it names them.
+    // RENAME reads -> named_relations
     pub(crate) fn reads(&self) -> impl Iterator<Item = &Rc<Relation>> {
         self.descendants().into_iter().filter_map(Query::relation)
     }
 
-    /// What a view is defined by, or else itself.
+    /// Replaces the name of a view by its definition, until the query is not the name of a view.
+    // RENAME unfolded -> unfold
     pub(crate) fn unfolded(&self) -> &Query {
-        self.relation().and_then(|own| own.definition.as_ref()).map_or(self, Query::unfolded)
+        self.relation().and_then(|view| view.definition.as_ref()).map_or(self, Query::unfolded)
     }
 
-    /// The numbers of the tables that it rests on.
+    /// Returns the numbers of the tables that the query reads, directly or through views.
+    // RENAME tables -> base_tables
     pub(crate) fn tables(&self) -> Set<usize> {
-        let under = |own: &Rc<Relation>| {
-            own.definition.as_ref().map_or_else(|| Set::from_iter([own.number]), Query::tables)
-        };
-        self.reads().flat_map(under).collect()
-    }
-
-    /// The grouping, if it is one and has aggregates.
-    pub(crate) fn aggregation(&self) -> Option<&Group> {
-        if let Shape::Group(group) = &self.shape {
-            Some(group).filter(|own| !own.aggregates.is_empty())
-        } else {
-            None
+        let mut tables = Set::default();
+        for relation in self.reads() {
+            match &relation.definition {
+                Some(definition) => tables.extend(definition.tables()),
+                None => tables.extend([relation.number]),
+            }
         }
+        tables
     }
 
-    /// The grouping, if its rows cannot be had from it as a set: it has aggregates, or shows one of several
-    /// equal keys.
+    /// Returns the grouping, if the query is one that has aggregates.
+    // RENAME aggregation -> as_aggregation
+    pub(crate) fn aggregation(&self) -> Option<&Group> {
+        self.summary().filter(|group| !group.aggregates.is_empty())
+    }
+
+    /// Returns the grouping, if the query is one that does more than drop duplicates from its keys: it has
+    /// aggregates, or it shows just one of several equal keys, such as `'a'` and `'A'`.
+    // RENAME summary -> as_summary
     pub(crate) fn summary(&self) -> Option<&Group> {
         let Shape::Group(group) = &self.shape else { return None };
         (!group.aggregates.is_empty() || (0..group.keys).any(|key| !group.is_exact_key(key))).then_some(group)
     }
 
-    /// Whether rows that agree on the known columns agree at this place, since those have the key of its source.
-    pub(crate) fn is_determined(&self, place: usize, is_known: &dyn Fn(usize) -> bool) -> bool {
-        self.identity.iter().all(|key| is_known(*key))
-            || match &self.shape {
-                Shape::Outer(_, sides, _) => {
-                    let places = Shape::outer_places(sides);
-                    let (side, place) = places[place];
-                    // A key that may be `NULL` looks like the padding.
-                    let is_known = |key: usize| {
-                        !sides[side].columns[key].1
-                            && places.iter().position(|other| *other == (side, key)).is_some_and(is_known)
-                    };
-                    !sides[side].identity.is_empty() && sides[side].is_determined(place, &is_known)
-                }
-                Shape::Block(block)
-                    if let Some(&Expr::Column(source, place, _)) = block.outputs.get(place) =>
-                {
-                    let query = &block.sources[source];
-                    let is_known = |key| {
-                        block
-                            .outputs
-                            .iter()
-                            .positions(|output| *output == query.column(source, key))
-                            .any(is_known)
-                    };
-                    !query.identity.is_empty() && query.is_determined(place, &is_known)
-                }
-                _ => false,
-            }
+    /// Returns `q`, if the query is `SELECT DISTINCT * FROM q`.
+    pub(super) fn as_distinct(&self) -> Option<&Query> {
+        let Shape::Group(group) = &self.shape else { return None };
+        (group.aggregates.is_empty() && group.keys == group.rows.width).then_some(&group.rows)
     }
 
-    /// The numbers that a union hides for its branches. They do not depend on the order in which those are written.
-    pub(crate) fn tags(branches: &[Query]) -> Vec<usize> {
-        let key = |own: &Query| {
-            let Block { sources, filter, .. } = own.as_block();
-            rustc_hash::FxBuildHasher.hash_one((sources, filter.first()))
+    /// Whether rows that agree on the known columns also agree on the column `index`. That is so if the known
+    /// columns include the identity of this query, or of the source that the column is copied from.
+    pub(crate) fn is_determined(&self, index: usize, is_known: &dyn Fn(usize) -> bool) -> bool {
+        if self.identity.iter().copied().all(is_known) {
+            return true;
+        }
+        match &self.shape {
+            Shape::Outer(_, sides, _) => {
+                let columns = Shape::outer_places(sides);
+                let (side, index) = columns[index];
+                let source = &sides[side];
+                // A key that may be `NULL` cannot be told from the padding.
+                let is_known_in_source = |key| {
+                    !source.is_nullable(key)
+                        && columns.iter().positions(|column| *column == (side, key)).any(is_known)
+                };
+                !source.identity.is_empty() && source.is_determined(index, &is_known_in_source)
+            }
+            Shape::Block(block) if let Some(&Expr::Column(number, index, _)) = block.outputs.get(index) => {
+                let source = &block.sources[number];
+                let is_known_in_source = |key| {
+                    let column = source.column(number, key);
+                    block.outputs.iter().positions(|output| *output == column).any(is_known)
+                };
+                !source.identity.is_empty() && source.is_determined(index, &is_known_in_source)
+            }
+            _ => false,
+        }
+    }
+
+    /// Returns a different number for each branch of a union, which the union has as a hidden column. The
+    /// branches are ranked by a hash, so that `a UNION ALL b` and `b UNION ALL a` give `a` the same number.
+    pub(crate) fn branch_tags(branches: &[Query]) -> Vec<usize> {
+        let hash = |branch: &Query| {
+            let Block { sources, filter, .. } = branch.as_block();
+            FxBuildHasher.hash_one((sources, filter.first()))
         };
-        let keys = branches.iter().map(key).zip(0..).collect_vec();
-        keys.iter().map(|own: &(u64, usize)| keys.iter().filter(|other| *other < own).count()).collect()
+        let keys = branches.iter().map(hash).zip(0..).collect_vec();
+        keys.iter().map(|key| keys.iter().filter(|smaller| *smaller < key).count()).collect()
     }
 }
 
 impl Shape {
+    /// Returns the queries that the operator takes its rows from.
     pub(crate) fn sources(&self) -> &[Query] {
         match self {
             Shape::Named(_) => &[],
@@ -241,170 +290,78 @@ impl Shape {
         }
     }
 
+    /// Returns the operator's conditions, and then its outputs.
     pub(crate) fn exprs(&self) -> Vec<&Expr> {
         match self {
-            Shape::Block(block) => block.filter.iter().chain(&block.outputs).collect(),
+            Shape::Block(block) => block.exprs().collect(),
             Shape::Outer(_, _, on) => on.iter().collect(),
             _ => Vec::new(),
         }
     }
 
-    /// Whether it has the same rows over other sources with the same values: no function may see a new type.
+    /// Returns the sources, and then the subqueries of the operator's expressions.
+    fn children(&self) -> impl Iterator<Item = &Query> {
+        self.sources().iter().chain(self.exprs().into_iter().flat_map(Expr::subqueries))
+    }
+
+    /// Whether the operator gives the same rows over `sources`, which have the same values as its own
+    /// sources but perhaps other types. A column may not change its type below a function such as `/`.
+    // RENAME accepts -> accepts_sources
     pub(crate) fn accepts(&self, sources: &[Query]) -> bool {
-        let seen = self.exprs().into_iter().flat_map(Expr::parts).filter(|own| own.sees_types());
-        seen.flat_map(Expr::columns).all(|(source, place)| {
-            sources[source].columns[place].0 == self.sources()[source].columns[place].0
+        let sensitive = self.exprs().into_iter().flat_map(Expr::parts).filter(|part| part.sees_types());
+        sensitive.flat_map(Expr::columns).all(|(source, index)| {
+            sources[source].column_type(index) == self.sources()[source].column_type(index)
         })
-    }
-
-    /// The width, the columns and the identity.
-    fn layout(&self) -> (usize, Vec<(Type, bool)>, Vec<usize>) {
-        match self {
-            Shape::Named(relation) => match (&relation.definition, &relation.table) {
-                (Some(definition), _) => {
-                    (relation.columns.len(), definition.columns.clone(), definition.identity.clone())
-                }
-                (None, table) => {
-                    let own = table
-                        .types
-                        .iter()
-                        .enumerate()
-                        .map(|(place, declared)| (declared.kind, table.may_be_null(place)));
-                    let (width, number) =
-                        (table.types.len(), table.key().is_none().then_some((Type::UNKNOWN, false)));
-                    (width, own.chain(number).collect(), table.key().map_or(vec![width], <[usize]>::to_vec))
-                }
-            },
-            Shape::Block(block) => {
-                let (all, identity) = block.columns();
-                (
-                    block.outputs.len(),
-                    all.iter().map(|own| (own.kind(), block.may_be_null(own))).collect(),
-                    identity,
-                )
-            }
-            Shape::Outer(padding, sides, _) => {
-                let places = Shape::outer_places(sides);
-                let column = |&(side, place): &(usize, usize)| {
-                    let (kind, may_be_null) = sides[side].columns[place];
-                    (kind, may_be_null || side == 1 || *padding == Padding::Full)
-                };
-                // A side whose identity can be all `NULL` looks like its own padding.
-                let is_unclear = *padding == Padding::Full
-                    && sides.iter().all(|own| own.identity.iter().all(|place| own.columns[*place].1));
-                let identity = places.iter().positions(|(side, place)| sides[*side].identity.contains(place));
-                let columns = places.iter().map(column).chain(is_unclear.then_some(HIDDEN)).collect();
-                (
-                    sides[0].width + sides[1].width,
-                    columns,
-                    identity.chain(is_unclear.then_some(places.len())).collect(),
-                )
-            }
-            Shape::Group(group) => {
-                let columns = group.rows.columns[..group.keys]
-                    .iter()
-                    .copied()
-                    .chain(group.aggregates.iter().map(|own| group.result(own)));
-                (group.keys + group.aggregates.len(), columns.collect(), (0..group.keys).collect())
-            }
-            Shape::Union(branches) => {
-                let (width, blocks) = (branches[0].width, branches.iter().map(Query::as_block).collect_vec());
-                let column = |place: usize| {
-                    let values = blocks.iter().map(|own| &own.outputs[place]);
-                    let kinds = values.filter(|own| **own != Expr::NULL).map(Expr::kind).collect_vec();
-                    (
-                        Type::of_all(&kinds, || Origin::of(kinds.iter().unique().collect_vec())),
-                        branches.iter().any(|own| own.columns[place].1),
-                    )
-                };
-                let hidden = 1 + branches.iter().map(|own| own.identity.len()).max().unwrap_or(0);
-                (
-                    width,
-                    (0..width).map(column).chain(vec![HIDDEN; hidden]).collect(),
-                    (width..width + hidden).collect(),
-                )
-            }
-            Shape::SetTest(_, [first, _]) => {
-                (first.width, first.columns[..first.width].to_vec(), (0..first.width).collect())
-            }
-        }
-    }
-
-    /// The side and the place there of each column of an outer join.
-    pub(crate) fn outer_places(sides: &[Query; 2]) -> Vec<(usize, usize)> {
-        let all = (0..2).flat_map(|side| (0..sides[side].columns.len()).map(move |place| (side, place)));
-        all.sorted_by_key(|(side, place)| *place >= sides[*side].width).collect()
     }
 }
 
-impl Block {
-    /// Its columns, shown and hidden, and the places of its identity among them.
-    pub(crate) fn columns(&self) -> (Vec<Expr>, Vec<usize>) {
-        let (mut all, mut identity) = (self.outputs.clone(), Vec::new());
-        for (source, query) in self.sources.iter().enumerate() {
-            for column in query.identity.iter().map(|place| query.column(source, *place)) {
-                identity.push(all.iter().position(|own| *own == column).unwrap_or(all.len()));
-                all.extend((!all.contains(&column)).then_some(column));
-            }
-        }
-        (all, identity)
-    }
-
-    pub(crate) fn may_be_null(&self, expr: &Expr) -> bool {
-        expr.may_be_null(&|leaf| {
-            if let Expr::Column(source, place, _) = leaf {
-                self.sources[*source].columns[*place].1
-            } else {
-                true
-            }
-        })
+impl Padding {
+    /// Whether the join may fill the columns of this side with `NULL`. The left side is 0 and the right is 1.
+    pub(crate) fn pads(self, side: usize) -> bool {
+        side == 1 || self == Padding::Full
     }
 }
 
 impl Group {
-    /// The type of an aggregate, and whether it may be `NULL`.
-    pub(crate) fn result(&self, aggregate: &Aggregate) -> (Type, bool) {
-        let (kind, may_be_null) = aggregate.argument.map_or(HIDDEN, |place| self.rows.columns[place]);
-        (aggregate.fold.result(kind), aggregate.fold != Fold::Count && (may_be_null || self.keys == 0))
-    }
-
-    /// Whether all rows of a group have the very same value of this key. If not, the group shows any one of them.
+    /// Whether all rows of a group have identical values of this key. If not, the group shows any of them.
     pub(crate) fn is_exact_key(&self, key: usize) -> bool {
-        self.rows.columns[key].0.is_exact() || self.rows.is_determined(key, &|place| place < self.keys)
+        self.rows.column_type(key).is_exact() || self.rows.is_determined(key, &|index| index < self.keys)
     }
 
-    /// Whether it matters how often a row occurs.
+    /// Whether some aggregate depends on how often a row occurs, as `SUM` does and `MAX` does not.
     pub(crate) fn counts_duplicates(&self) -> bool {
-        self.aggregates.iter().any(|own| !own.is_distinct && !matches!(own.fold, Fold::Min | Fold::Max))
+        self.aggregates.iter().any(|call| !call.is_distinct && !matches!(call.fold, Fold::Min | Fold::Max))
     }
 }
 
 impl Fold {
     pub(crate) const ALL: [Fold; 5] = [Fold::Count, Fold::Sum, Fold::Min, Fold::Max, Fold::Avg];
 
-    /// Its type, given that of its argument.
-    pub(crate) fn result(self, kind: Type) -> Type {
-        match self {
-            Fold::Count => Type::Long,
-            Fold::Sum
-                if matches!(
-                    kind,
-                    Type::Boolean | Type::Tiny | Type::Small | Type::Narrow | Type::Integer
-                ) =>
-            {
-                Type::Long
-            }
-            Fold::Sum if kind.is_whole() => Type::Wide,
-            Fold::Sum if let Type::Real(_, scale) = kind => Type::Real(Origin::of((self, kind)), scale),
-            Fold::Avg if kind.is_numeric() => Type::Real(Origin::of((self, kind)), Scale::Floating),
-            Fold::Sum | Fold::Avg if matches!(kind, Type::Exact(_)) => Type::Exact(Origin::of((self, kind))),
-            Fold::Sum | Fold::Avg => Type::Other(Origin::of((self, kind))),
-            Fold::Min | Fold::Max => kind,
+    /// Returns the type of the aggregate, given that of its argument.
+    // RENAME result -> result_type
+    pub(crate) fn result(self, argument: Type) -> Type {
+        use Type::*;
+        let origin = || Origin::of((self, argument));
+        match (self, argument) {
+            (Fold::Min | Fold::Max, _) => argument,
+            (Fold::Count, _) | (Fold::Sum, Boolean | Tiny | Small | Narrow | Integer) => Long,
+            (Fold::Sum, Long | Unsigned | Wide) => Wide,
+            (Fold::Sum, Real(_, scale)) => Real(origin(), scale),
+            (Fold::Avg, _) if argument.is_numeric() => Real(origin(), Scale::Floating),
+            (_, Exact(_)) => Exact(origin()),
+            _ => Other(origin()),
         }
     }
 
-    pub(crate) fn name(self) -> Name {
-        format!("{self:?}").to_uppercase().into()
+    /// Returns the function's name in SQL.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Fold::Count => "COUNT",
+            Fold::Sum => "SUM",
+            Fold::Min => "MIN",
+            Fold::Max => "MAX",
+            Fold::Avg => "AVG",
+        }
     }
 }
 
@@ -418,7 +375,7 @@ impl Deref for Query {
 
 impl PartialEq for Query {
     fn eq(&self, other: &Query) -> bool {
-        Rc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.shape == other.shape
+        Rc::ptr_eq(&self.0, &other.0) || self.hash == other.hash && self.shape == other.shape
     }
 }
 
@@ -426,6 +383,6 @@ impl Eq for Query {}
 
 impl Hash for Query {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.hash.hash(hasher);
+        hasher.write_u64(self.hash);
     }
 }

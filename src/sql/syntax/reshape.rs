@@ -1,44 +1,50 @@
-//! Ways to build a query, and to move its filters and projections, that keep its bag of rows.
+//! Builds queries, and moves their filters and projections, without changing their bags of rows.
+//!
+//! Trusted: these laws of relational algebra are applied without a proof.
 
 use itertools::Itertools;
 
-use super::expression::{Comparison, Expr, Subquery};
-use super::query::{Aggregate, Block, Fold, Group, Padding, Query, Shape};
+use super::layout::index_or_push;
+use super::{Aggregate, Block, Comparison, Expr, Fold, Group, Padding, Query, Shape, Subquery};
 use crate::base::Set;
 
 impl Block {
-    /// The query, with the blocks among its sources merged into it.
+    /// Makes a query of the block, and merges into it the sources that are blocks themselves. So
+    /// `SELECT b FROM (SELECT a + 1 AS b FROM t) x WHERE b > 0` becomes
+    /// `SELECT a + 1 FROM t WHERE a + 1 > 0`, and `SELECT * FROM q` becomes `q`.
     pub(crate) fn build(self) -> Query {
-        let (mut flat, mut columns) = (Block::default(), Vec::new());
+        let mut sources = Vec::new();
+        let mut filter = Vec::new();
+        // For each old source, the values of its columns in terms of the new sources.
+        let mut values = Vec::new();
         for source in &self.sources {
-            let (inner, first) = (source.as_block(), flat.sources.len());
-            let shifted =
-                |own: &Expr| own.map_columns(|source, place, kind| Expr::Column(first + source, place, kind));
-            columns.push(match source.shape {
-                Shape::Block(_) => inner.columns().0.iter().map(shifted).collect_vec(),
-                _ => (0..source.columns.len()).map(|place| source.column(first, place)).collect(),
+            let inner = source.as_block();
+            let offset = sources.len();
+            let shift =
+                |expr: &Expr| expr.map_columns(|number, index, ty| Expr::Column(offset + number, index, ty));
+            values.push(match source.shape {
+                Shape::Block(_) => inner.columns().0.iter().map(shift).collect_vec(),
+                _ => (0..source.columns.len()).map(|index| source.column(offset, index)).collect(),
             });
-            flat.filter.extend(inner.filter.iter().map(shifted));
-            flat.sources.extend(inner.sources);
+            filter.extend(inner.filter.iter().map(shift));
+            sources.extend(inner.sources);
         }
-        let merged = |own: &Expr| own.map_columns(|source, place, _| columns[source][place].clone());
-        flat.filter = flat
-            .filter
-            .into_iter()
-            .chain(self.filter.iter().flat_map(|own| merged(own).conjuncts()))
-            .unique()
-            .collect();
-        flat.outputs = self.outputs.iter().map(merged).collect();
-        match &flat.sources[..] {
-            [only] if flat.filter.is_empty() && flat.outputs == only.shown(0) => only.clone(),
-            _ => Query::new(Shape::Block(flat)),
+        let inline = |expr: &Expr| expr.map_columns(|number, index, _| values[number][index].clone());
+        filter.extend(self.filter.iter().map(inline).flat_map(Expr::conjuncts));
+        let filter = filter.into_iter().unique().collect_vec();
+        let outputs = self.outputs.iter().map(inline).collect();
+        match &sources[..] {
+            [source] if filter.is_empty() && source.shown(0) == outputs => source.clone(),
+            _ => Query::new(Shape::Block(Block { sources, filter, outputs })),
         }
     }
 
+    /// Returns the conditions, and then the outputs.
     pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.filter.iter().chain(&self.outputs)
     }
 
+    /// Applies `change` to each condition and each output.
     pub(crate) fn map_exprs(&self, mut change: impl FnMut(&Expr) -> Expr) -> Block {
         Block {
             sources: self.sources.clone(),
@@ -47,241 +53,249 @@ impl Block {
         }
     }
 
-    /// The places of the columns that it uses of one source, ascending.
+    /// Returns the indexes of the columns of one source that the block uses, in ascending order.
+    // RENAME used -> used_columns
     pub(crate) fn used(&self, source: usize) -> Vec<usize> {
-        self.exprs()
-            .flat_map(Expr::columns)
-            .filter(|(own, _)| *own == source)
-            .map(|(_, place)| place)
-            .sorted()
-            .dedup()
-            .collect()
+        let columns = self.exprs().flat_map(Expr::columns);
+        columns.filter_map(|(number, index)| (number == source).then_some(index)).sorted().dedup().collect()
     }
 
-    /// The block with another query for one source, whose columns are the old one's at these places.
-    pub(crate) fn with_source(&self, source: usize, query: Query, places: &[usize]) -> Block {
-        let moved = |own: usize, place: usize, kind| match places
-            .iter()
-            .position(|old| own == source && *old == place)
-        {
-            Some(new) => query.column(source, new),
-            None => Expr::Column(own, place, kind),
+    /// Replaces one source by `query`, whose column `i` is the old source's column `old_indexes[i]`.
+    pub(crate) fn with_source(&self, source: usize, query: Query, old_indexes: &[usize]) -> Block {
+        let renumber = |number, index, ty| match old_indexes.iter().position(|old| *old == index) {
+            Some(new_index) if number == source => query.column(source, new_index),
+            _ => Expr::Column(number, index, ty),
         };
-        let mut block = self.map_exprs(|own| own.map_columns(moved));
+        let mut block = self.map_exprs(|expr| expr.map_columns(renumber));
         block.sources[source] = query;
         block
     }
 
-    /// The block with each condition on one source alone put into that source, if it passes the test and can take it.
-    pub(crate) fn with_filters_pushed(mut self, test: impl Fn(&Query) -> bool) -> Block {
-        let mut filter = std::mem::take(&mut self.filter);
-        filter.retain(|condition| {
-            let source = condition
-                .columns()
-                .map(|(source, _)| source)
-                .all_equal_value()
-                .ok()
-                .filter(|own| test(&self.sources[*own]));
-            let pushed = source.and_then(|own| Some((own, self.sources[own].taking(condition)?)));
-            pushed.map(|(source, query)| self.sources[source] = query).is_none()
-        });
-        Block { filter, ..self }
-    }
-
-    /// The block with `NOT EXISTS` for a left join of which it keeps only the rows without a partner.
-    pub(crate) fn with_anti_join(&self) -> Option<Block> {
-        self.filter.iter().find_map(|test| {
-            let Expr::IsNull(value) = test else { return None };
-            let Expr::Column(source, place, _) = **value else { return None };
-            let Shape::Outer(Padding::Left, sides, on) = &self.sources[source].shape else { return None };
-            let (places, [left, right]) = (Shape::outer_places(sides), sides);
-            let (1, tested) = places[place] else { return None };
-            let is_joined_on = |own: &Expr| {
-                matches!(own, Expr::Compare(Comparison::Equal, _))
-                    && own.operands().contains(&right.column(1, tested))
-            };
-            if right.columns[tested].1 && !on.iter().any(is_joined_on) || self.sources[source].has_parameters
+    /// Pushes each condition on a single source down into that source, if `is_target` holds of the source
+    /// and it can take the condition.
+    pub(crate) fn with_filters_pushed(mut self, is_target: impl Fn(&Query) -> bool) -> Block {
+        for condition in std::mem::take(&mut self.filter) {
+            if let Ok(source) = condition.columns().map(|(source, _)| source).all_equal_value()
+                && is_target(&self.sources[source])
+                && let Some(filtered) = self.sources[source].push_filter(&condition)
             {
-                return None;
+                self.sources[source] = filtered;
+            } else {
+                self.filter.push(condition);
             }
-            let mut arguments = Set::default();
-            let mut inner = |side, place, kind| match side {
-                0 => Expr::Parameter(arguments.insert_full(left.column(source, place)).0, kind),
-                _ => right.column(0, place),
-            };
-            let filter = on.iter().map(|own| own.map_columns(&mut inner)).collect();
-            let partners =
-                Block { sources: vec![right.clone()], filter, outputs: vec![Expr::integer(1)] }.build();
-            let padded = |own, place: usize, kind| match (own == source).then(|| places[place]) {
-                None => Expr::Column(own, place, kind),
-                Some((0, place)) => left.column(source, place),
-                Some(_) => Expr::NULL.retyped(kind),
-            };
-            let rest = self.filter.iter().filter(|own| *own != test).cloned().collect();
-            let mut block = Block { filter: rest, ..self.clone() }.map_exprs(|own| own.map_columns(padded));
-            block.sources[source] = left.clone();
-            block.filter.push(!Expr::Subquery(Subquery::Exists(partners), arguments.into_iter().collect()));
-            Some(block)
-        })
+        }
+        self
     }
 
-    /// The block with sources that have only what it uses of them, as far as they can do without the rest.
+    /// Writes `NOT EXISTS` for the first left join of which the block keeps only the unmatched rows.
+    ///
+    /// ```text
+    /// FROM t LEFT JOIN u ON u.a = t.a WHERE u.a IS NULL
+    /// FROM t WHERE NOT EXISTS (SELECT 1 FROM u WHERE u.a = t.a)
+    /// ```
+    pub(crate) fn with_anti_join(&self) -> Option<Block> {
+        self.filter.iter().find_map(|condition| self.anti_join_for(condition))
+    }
+
+    /// Returns the block with `NOT EXISTS`, if `null_test` is `c IS NULL` for a column `c` of the right side
+    /// of a left join, and `c` is never `NULL` in a matched row.
+    fn anti_join_for(&self, null_test: &Expr) -> Option<Block> {
+        let Expr::IsNull(operand) = null_test else { return None };
+        let Expr::Column(source, index, _) = **operand else { return None };
+        let join = &self.sources[source];
+        let Shape::Outer(Padding::Left, sides @ [left, right], on) = &join.shape else { return None };
+        let columns = Shape::outer_places(sides);
+        let (1, tested) = columns[index] else { return None };
+        let equates_tested = |condition: &Expr| match condition {
+            Expr::Compare(Comparison::Equal, pair) => pair.contains(&right.column(1, tested)),
+            _ => false,
+        };
+        if join.has_parameters || right.is_nullable(tested) && !on.iter().any(equates_tested) {
+            return None;
+        }
+
+        // In the subquery, the columns of the left side are parameters.
+        let mut arguments = Set::default();
+        let mut in_subquery = |side, index, ty| match side {
+            0 => Expr::Parameter(arguments.insert_full(left.column(source, index)).0, ty),
+            _ => right.column(0, index),
+        };
+        let filter = on.iter().map(|condition| condition.map_columns(&mut in_subquery)).collect();
+        let matches = Block { filter, ..right.select(vec![Expr::integer(1)]) }.build();
+
+        // Outside it, the columns of the right side are `NULL`.
+        let without_right_side = |number, index: usize, ty| {
+            if number != source {
+                return Expr::Column(number, index, ty);
+            }
+            match columns[index] {
+                (0, index) => left.column(source, index),
+                _ => Expr::NULL.retyped(ty),
+            }
+        };
+        let mut block = self.clone();
+        block.filter.retain(|condition| condition != null_test);
+        block = block.map_exprs(|expr| expr.map_columns(without_right_side));
+        block.sources[source] = left.clone();
+        block.filter.push(!Expr::Subquery(Subquery::Exists(matches), Vec::from_iter(arguments)));
+        Some(block)
+    }
+
+    /// Drops the columns that the block does not use from its sources, as far as they can do without them.
+    // RENAME with_sources_narrowed -> without_unused_columns
     pub(crate) fn with_sources_narrowed(&self) -> Block {
-        (0..self.sources.len()).fold(self.clone(), |block, source| {
-            let (query, places) = block.sources[source].narrowed(block.used(source));
-            block.with_source(source, query, &places)
-        })
+        let mut block = self.clone();
+        for (number, source) in self.sources.iter().enumerate() {
+            let (pruned, old_indexes) = source.prune_columns(block.used(number));
+            block = block.with_source(number, pruned, &old_indexes);
+        }
+        block
     }
 }
 
 impl Query {
-    /// Itself if it is a block, and else the block that shows it as it is.
+    /// Returns the block `SELECT outputs FROM self`.
+    pub(crate) fn select(&self, outputs: Vec<Expr>) -> Block {
+        Block { sources: vec![self.clone()], filter: Vec::new(), outputs }
+    }
+
+    /// Returns the block `SELECT * FROM self`.
+    pub(super) fn select_all(&self) -> Block {
+        self.select(self.shown(0))
+    }
+
+    /// Returns the query's own block if it is one, and otherwise `SELECT * FROM self`.
+    // RENAME as_block -> to_block
     pub(crate) fn as_block(&self) -> Block {
+        if let Shape::Block(block) = &self.shape { block.clone() } else { self.select_all() }
+    }
+
+    /// Keeps the columns with these indexes, which may be hidden ones. A union is projected branch by branch.
+    pub(crate) fn project(&self, indexes: impl IntoIterator<Item = usize>) -> Query {
+        let indexes = Vec::from_iter(indexes);
         match &self.shape {
-            Shape::Block(block) => block.clone(),
-            _ => Block { sources: vec![self.clone()], filter: Vec::new(), outputs: self.shown(0) },
+            Shape::Union(branches) if indexes.iter().all(|index| *index < self.width) => {
+                Query::union(branches.iter().map(|branch| branch.project(indexes.clone())).collect())
+            }
+            _ => self.select(indexes.into_iter().map(|index| self.column(0, index)).collect()).build(),
         }
     }
 
-    /// The columns at these places, which may be hidden ones.
-    pub(crate) fn project(&self, places: impl IntoIterator<Item = usize>) -> Query {
-        let places = places.into_iter().collect_vec();
-        match &self.shape {
-            Shape::Union(branches) if places.iter().all(|place| *place < self.width) => {
-                Query::union(branches.iter().map(|own| own.project(places.clone())).collect())
-            }
-            _ => Block {
-                sources: vec![self.clone()],
-                filter: Vec::new(),
-                outputs: places.into_iter().map(|place| self.column(0, place)).collect(),
-            }
-            .build(),
-        }
-    }
-
-    /// Takes a condition on its columns, whatever source it calls it.
+    /// Returns `SELECT * FROM self WHERE condition`. Every column of the condition is taken to be one of this
+    /// query, whatever its source number.
+    // RENAME filtered -> with_filter
     pub(crate) fn filtered(&self, condition: &Expr) -> Query {
-        let filter = vec![condition.map_columns(|_, place, _| self.column(0, place))];
-        Block { sources: vec![self.clone()], filter, outputs: self.shown(0) }.build()
+        let filter = vec![condition.map_columns(|_, index, _| self.column(0, index))];
+        Block { filter, ..self.select_all() }.build()
     }
 
-    /// Takes at least one branch.
+    /// Returns the `UNION ALL` of one or more branches. Nested unions are flattened.
     pub(crate) fn union(branches: Vec<Query>) -> Query {
-        let flat = branches.iter().flat_map(|own| {
-            if let Shape::Union(inner) = &own.shape { &inner[..] } else { std::slice::from_ref(own) }
-        });
-        flat.cloned().exactly_one().unwrap_or_else(|all| Query::new(Shape::Union(all.collect())))
+        let mut flat = Vec::new();
+        for branch in branches {
+            match &branch.shape {
+                Shape::Union(inner) => flat.extend_from_slice(inner),
+                _ => flat.push(branch),
+            }
+        }
+        if flat.len() == 1 { flat.remove(0) } else { Query::new(Shape::Union(flat)) }
     }
 
-    /// Takes a query with at least one column.
+    /// Returns `SELECT DISTINCT * FROM self`. The query must have at least one column.
     pub(crate) fn distinct(&self) -> Query {
         Query::new(Shape::Group(Group { rows: self.clone(), keys: self.width, aggregates: Vec::new() }))
     }
 
-    /// Groups the rows of a block by these values. The block's outputs do not matter.
-    pub(crate) fn grouped(rows: Block, keys: Vec<Expr>, folds: Vec<(Fold, bool, Option<Expr>)>) -> Query {
-        let (count, mut arguments) = (keys.len(), Set::default());
-        let aggregate = |(fold, is_distinct, argument): (Fold, bool, Option<Expr>)| Aggregate {
-            fold,
-            is_distinct,
-            argument: argument.map(|own| {
-                keys.iter()
-                    .position(|key| *key == own)
-                    .unwrap_or_else(|| count + arguments.insert_full(own).0)
-            }),
-        };
-        let aggregates = folds.into_iter().map(aggregate).collect();
-        let rows = Block { outputs: keys.into_iter().chain(arguments).collect(), ..rows }.build();
-        Query::new(Shape::Group(Group { rows, keys: count, aggregates }))
-    }
-
-    /// The same with other sources, which have the same columns.
-    pub(crate) fn with_sources(&self, sources: Vec<Query>) -> Query {
-        let pair = || [sources[0].clone(), sources[1].clone()];
-        match &self.shape {
-            Shape::Named(_) => self.clone(),
-            Shape::Block(block) => Block { sources, ..block.clone() }.build(),
-            Shape::Outer(padding, _, on) => Query::new(Shape::Outer(*padding, pair(), on.clone())),
-            Shape::Group(group) => {
-                Query::new(Shape::Group(Group { rows: sources[0].clone(), ..group.clone() }))
-            }
-            Shape::Union(_) => Query::union(sources),
-            Shape::SetTest(test, _) => Query::new(Shape::SetTest(*test, pair())),
+    /// Groups the rows of `block` by `keys`, and ignores the block's outputs. Each of `calls` is an aggregate
+    /// function, whether it has `DISTINCT`, and its argument.
+    // RENAME grouped -> group_by
+    pub(crate) fn grouped(block: Block, keys: Vec<Expr>, calls: Vec<(Fold, bool, Option<Expr>)>) -> Query {
+        let key_count = keys.len();
+        // The input has the keys, and then each argument that is not yet among its columns.
+        let mut outputs = keys;
+        let mut aggregates = Vec::new();
+        for (function, is_distinct, value) in calls {
+            let argument = value.map(|value| index_or_push(&mut outputs, value));
+            aggregates.push(Aggregate { fold: function, is_distinct, argument });
         }
+        let input = Block { outputs, ..block }.build();
+        Query::new(Shape::Group(Group { rows: input, keys: key_count, aggregates }))
     }
 
-    /// The rows that satisfy a condition on its columns, if its sources can see to that.
-    fn taking(&self, condition: &Expr) -> Option<Query> {
-        let is_below = |count: usize| condition.columns().all(|(_, place)| place < count);
-        let filtered = match &self.shape {
+    /// Applies the same operator to other sources, which must have the same columns.
+    pub(crate) fn with_sources(&self, sources: Vec<Query>) -> Query {
+        let mut shape = self.shape.clone();
+        match &mut shape {
+            Shape::Named(_) => return self.clone(),
+            Shape::Block(block) => return Block { sources, ..std::mem::take(block) }.build(),
+            Shape::Union(_) => return Query::union(sources),
+            Shape::Outer(_, sides, _) | Shape::SetTest(_, sides) => sides.clone_from_slice(&sources),
+            Shape::Group(group) => group.rows = sources[0].clone(),
+        }
+        Query::new(shape)
+    }
+
+    /// Applies a condition on this query's columns to its sources instead, if that keeps the same rows.
+    fn push_filter(&self, condition: &Expr) -> Option<Query> {
+        let uses_only_first = |count| condition.columns().all(|(_, index)| index < count);
+        let mut sources = self.shape.sources().to_vec();
+        let targets = match &self.shape {
+            // A condition on the keys must keep or drop whole groups.
             Shape::Group(group)
-                if is_below(group.keys)
+                if uses_only_first(group.keys)
                     && condition.respects_equality(&|_, key| !group.is_exact_key(key)) =>
             {
-                1
+                &mut sources[..]
             }
+            Shape::Outer(Padding::Left, [left, _], _) if uses_only_first(left.width) => &mut sources[..1],
             Shape::SetTest(..) if !condition.respects_equality(&|_, _| true) => return None,
-            Shape::Outer(Padding::Left, [left, _], _) if is_below(left.width) => 1,
+            // The condition means the same in each operand only if their columns have the same types.
             Shape::Union(_) | Shape::SetTest(..)
-                if self.shape.sources().iter().all(|own| own.shown(0) == self.shown(0)) =>
+                if sources.iter().all(|source| source.shown(0) == self.shown(0)) =>
             {
-                usize::MAX
+                &mut sources[..]
             }
             _ => return None,
         };
-        let sources = self.shape.sources().iter().enumerate();
-        Some(
-            self.with_sources(
-                sources
-                    .map(|(place, own)| if place < filtered { own.filtered(condition) } else { own.clone() })
-                    .collect(),
-            ),
-        )
+        for source in targets {
+            *source = source.filtered(condition);
+        }
+        Some(self.with_sources(sources))
     }
 
-    /// A query with as many rows and at least the columns at these places, and the old places of its columns.
-    fn narrowed(&self, used: Vec<usize>) -> (Query, Vec<usize>) {
+    /// Returns a query with the same rows and at least the `used` columns, and the old index of each of its
+    /// columns.
+    fn prune_columns(&self, used: Vec<usize>) -> (Query, Vec<usize>) {
         match &self.shape {
             Shape::Union(_) => (self.project(used.clone()), used),
-            Shape::Group(Group { rows, keys, aggregates })
-                if used.iter().any(|place| place >= keys) || *keys > 0 =>
-            {
-                let kept = used.into_iter().filter(|place| place >= keys).collect_vec();
-                let fold = |place: &usize| aggregates[place - keys];
-                let folds = kept
-                    .iter()
-                    .map(fold)
-                    .map(|own| (own.fold, own.is_distinct, own.argument.map(|place| rows.column(0, place))));
-                let block = Block { sources: vec![rows.clone()], ..Block::default() };
-                (
-                    Query::grouped(block, rows.shown(0)[..*keys].to_vec(), folds.collect()),
-                    (0..*keys).chain(kept).collect(),
-                )
+            // A grouping keeps all its keys, and needs at least one key or aggregate.
+            Shape::Group(group) if group.keys > 0 || !used.is_empty() => {
+                let input = &group.rows;
+                let keys = input.shown(0)[..group.keys].to_vec();
+                let mut old_indexes = (0..group.keys).collect_vec();
+                let mut calls = Vec::new();
+                for index in used.into_iter().filter(|index| *index >= group.keys) {
+                    let call = group.aggregates[index - group.keys];
+                    calls.push((call.fold, call.is_distinct, call.argument.map(|at| input.column(0, at))));
+                    old_indexes.push(index);
+                }
+                (Query::grouped(input.select_all(), keys, calls), old_indexes)
             }
-            Shape::Outer(padding, sides, on) => {
-                let places = Shape::outer_places(sides);
-                let outputs = used
-                    .iter()
-                    .map(|own| sides[places[*own].0].column(places[*own].0, places[*own].1))
-                    .collect();
+            // Each side keeps what is used above the join or in its `ON`. A block does the renumbering.
+            Shape::Outer(join, sides, on) => {
+                let columns = Shape::outer_places(sides);
+                let used = used.iter().map(|index| columns[*index]);
+                let outputs = used.map(|(side, index)| sides[side].column(side, index)).collect();
                 let mut block = Block { sources: sides.to_vec(), filter: on.clone(), outputs };
-                let kept = [0, 1].map(|side| block.used(side));
-                (0..2).for_each(|side| {
-                    block = block.with_source(side, sides[side].project(kept[side].clone()), &kept[side])
+                let mut old_indexes = Vec::new();
+                let pruned = [0, 1].map(|side| {
+                    let kept = block.used(side);
+                    let projection = sides[side].project(kept.clone());
+                    block = block.with_source(side, projection.clone(), &kept);
+                    old_indexes.extend(kept.iter().map(|index| side * sides[0].width + index));
+                    projection
                 });
-                let old = kept[0]
-                    .iter()
-                    .copied()
-                    .chain(kept[1].iter().map(|place| sides[0].width + place))
-                    .collect();
-                (
-                    Query::new(Shape::Outer(
-                        *padding,
-                        [block.sources[0].clone(), block.sources[1].clone()],
-                        block.filter,
-                    )),
-                    old,
-                )
+                (Query::new(Shape::Outer(*join, pruned, block.filter)), old_indexes)
             }
             _ => (self.clone(), (0..self.width).collect()),
         }

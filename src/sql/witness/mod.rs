@@ -1,7 +1,14 @@
 //! The search for small databases that show a "no".
+//!
+//! No rewriting exists if two legal databases agree on all views and differ on the query. `search` looks for
+//! such a pair among the random databases of `sampler`. That takes its values from `values`, which prefers
+//! the constants that `hints` finds in the queries, and `repair` makes each database legal.
 
-mod databases;
-mod samples;
+mod hints;
+mod repair;
+mod sampler;
+mod search;
+mod values;
 
-pub(crate) use self::databases::Observer;
-pub(crate) use self::samples::Sampler;
+pub(crate) use self::sampler::Sampler;
+pub(crate) use self::search::Observer;

@@ -1,17 +1,17 @@
-//! Expressions, with the parentheses that every engine needs and the short forms that people use.
+//! Prints expressions, with the parentheses that any engine needs and the short forms that people use, such
+//! as `BETWEEN`, `IN` and `IS NOT NULL`.
+//!
+//! Not trusted: the printed text is read back.
 
 use itertools::Itertools;
 
-use super::words::literal;
-use super::{Printer, Scope, nested};
-use crate::sql::syntax::catalog::Identifier;
-use crate::sql::syntax::dialect::Dialect;
-use crate::sql::syntax::expression::{Comparison, Expr, Subquery};
-use crate::sql::syntax::function::Function;
+use self::Precedence::{Atom, Concatenation, Product, Sign, Sum};
+use super::{Printer, Scope, literal, parenthesize};
+use crate::sql::syntax::{Comparison, Dialect, Expr, Function, Identifier, Subquery};
 
-/// How tightly an expression holds together.
+/// How tightly an operator binds, from the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Level {
+pub(super) enum Precedence {
     Or,
     And,
     Not,
@@ -23,228 +23,271 @@ pub(super) enum Level {
     Atom,
 }
 
+/// A printed expression.
 #[derive(Clone)]
 pub(super) struct Sql {
     pub(super) text: String,
-    pub(super) level: Level,
-    /// What an engine calls the column, if it is selected as it is.
-    pub(super) name: Option<Identifier>,
-    pub(super) is_constant: bool,
+    /// The precedence of the outermost operator.
+    precedence: Precedence,
+    role: Role,
+}
+
+/// What an engine takes a printed expression for.
+#[derive(Clone)]
+pub(super) enum Role {
+    /// A column, which keeps this name if it is selected without `AS`.
+    Column(Identifier),
+    /// A bare `NULL`, which has no type.
+    Null,
+    /// Any other literal, perhaps with a sign.
+    Constant,
+    Computed,
 }
 
 impl Sql {
-    pub(super) fn new(text: String, level: Level) -> Sql {
-        Sql { text, level, name: None, is_constant: false }
+    fn new(text: String, precedence: Precedence) -> Sql {
+        Sql { text, precedence, role: Role::Computed }
     }
 
-    /// Whether it is a column that needs no `AS` to get this name.
-    pub(super) fn is_called(&self, name: &Identifier) -> bool {
-        self.name.as_ref().is_some_and(|column| column.text == name.text && column.is_exactly(name))
+    /// Makes an expression that never needs parentheses.
+    pub(super) fn atom(text: String) -> Sql {
+        Sql::new(text, Atom)
     }
 
-    pub(super) fn at(&self, least: Level) -> String {
-        if self.level >= least { self.text.clone() } else { format!("({})", self.text) }
+    pub(super) fn with_role(self, role: Role) -> Sql {
+        Sql { role, ..self }
     }
-}
 
-/// The value, and the constants that these equations compare it with.
-fn membership(parts: &[Expr]) -> Option<(&Expr, Vec<&Expr>)> {
-    let sides = parts.iter().map(|own| match own {
-        Expr::Compare(Comparison::Equal, sides) if matches!(sides[1], Expr::Constant(_)) => {
-            Some((&sides[0], &sides[1]))
-        }
-        _ => None,
-    });
-    let (values, constants): (Vec<_>, Vec<_>) = sides.collect::<Option<_>>()?;
-    let known = constants.iter().filter(|constant| ***constant != Expr::NULL);
-    known
-        .map(|constant| constant.kind().is_numeric())
-        .all_equal()
-        .then_some((values.into_iter().all_equal_value().ok()?, constants))
+    pub(super) fn is_null(&self) -> bool {
+        matches!(self.role, Role::Null)
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        matches!(self.role, Role::Null | Role::Constant)
+    }
+
+    pub(super) fn column_name(&self) -> Option<&Identifier> {
+        if let Role::Column(name) = &self.role { Some(name) } else { None }
+    }
+
+    /// Whether the expression is a column that needs no `AS` to get this name.
+    pub(super) fn is_named(&self, name: &Identifier) -> bool {
+        self.column_name().is_some_and(|column| column.text == name.text && column.is_exactly(name))
+    }
+
+    /// Returns the text, in parentheses if it binds less tightly than `needed`.
+    pub(super) fn to_operand(&self, needed: Precedence) -> String {
+        if self.precedence >= needed { self.text.clone() } else { format!("({})", self.text) }
+    }
+
+    /// Like `to_operand`, but leaves `a || b` without parentheses. Engines differ on whether `||` binds more
+    /// tightly than arithmetic, so its neighbours need a high precedence although its own is low.
+    fn to_string_operand(&self, needed: Precedence) -> String {
+        self.to_operand(if self.precedence == Concatenation { Concatenation } else { needed })
+    }
 }
 
 impl Printer<'_> {
-    /// Two bounds on one value that stand side by side are one `BETWEEN`.
-    pub(super) fn conditions(&mut self, mut parts: &[Expr], scope: &Scope) -> Vec<Sql> {
-        let mut all = Vec::new();
-        while let [first, rest @ ..] = parts {
-            parts = rest;
-            all.push(match (first, rest.first()) {
-                (
-                    Expr::Compare(Comparison::GreaterOrEqual, low),
-                    Some(Expr::Compare(Comparison::LessOrEqual, high)),
-                ) if low[0] == high[0] && low[1].kind().family() == high[1].kind().family() => {
-                    parts = &rest[1..];
-                    let [value, low, high] = [&low[0], &low[1], &high[1]].map(|own| self.operand(own, scope));
-                    Sql::new(format!("{value} BETWEEN {low} AND {high}"), Level::Comparison)
-                }
-                _ => self.expr(first, scope),
-            });
+    pub(super) fn exprs(&mut self, exprs: &[Expr], scope: &Scope) -> Vec<Sql> {
+        exprs.iter().map(|expr| self.expr(expr, scope)).collect()
+    }
+
+    /// Prints conjuncts. Where `a >= x` stands directly before `a <= y`, the two become one `BETWEEN`.
+    pub(super) fn conditions(&mut self, mut conjuncts: &[Expr], scope: &Scope) -> Vec<Sql> {
+        let mut printed = Vec::new();
+        while let [first, rest @ ..] = conjuncts {
+            if let Expr::Compare(Comparison::GreaterOrEqual, lower) = first
+                && let [Expr::Compare(Comparison::LessOrEqual, upper), ..] = rest
+                && lower[0] == upper[0]
+                && lower[1].kind().family() == upper[1].kind().family()
+            {
+                let [value, low, high] =
+                    [&lower[0], &lower[1], &upper[1]].map(|side| self.comparand(side, scope));
+                printed.push(Sql::new(format!("{value} BETWEEN {low} AND {high}"), Precedence::Comparison));
+                conjuncts = &rest[1..];
+            } else {
+                printed.push(self.expr(first, scope));
+                conjuncts = rest;
+            }
         }
-        all
+        printed
     }
 
-    fn operand(&mut self, expr: &Expr, scope: &Scope) -> String {
-        self.expr(expr, scope).at(Level::Concatenation)
+    /// Prints an operand of a comparison.
+    fn comparand(&mut self, expr: &Expr, scope: &Scope) -> String {
+        self.expr(expr, scope).to_operand(Concatenation)
     }
 
-    pub(super) fn expr(&mut self, expr: &Expr, scope: &Scope) -> Sql {
+    fn expr(&mut self, expr: &Expr, scope: &Scope) -> Sql {
         match expr {
-            Expr::Column(source, place, _) => scope.sources[*source][*place].clone(),
-            Expr::Parameter(place, _) => scope.parameters[*place].clone(),
+            Expr::Column(source, index, _) => scope.sources[*source][*index].clone(),
+            Expr::Parameter(index, _) => scope.parameters[*index].clone(),
             Expr::Constant(constant) => {
                 let text = literal(constant, self.dialect);
-                Sql {
-                    is_constant: true,
-                    ..Sql::new(text.clone(), if text.starts_with('-') { Level::Sign } else { Level::Atom })
-                }
+                let precedence = if text.starts_with('-') { Sign } else { Atom };
+                Sql { text, precedence, role: if *expr == Expr::NULL { Role::Null } else { Role::Constant } }
             }
-            Expr::Apply(function, operands) => self.applied(function, operands, scope),
-            Expr::Not(inner) => self.test(inner, "NOT ", scope).unwrap_or_else(|| {
-                Sql::new(format!("NOT {}", self.expr(inner, scope).at(Level::Atom)), Level::Not)
+            Expr::Apply(Function::Retyped(ty), operands) => {
+                self.expr(&self.dialect.converted(&operands[0], *ty, self.catalog), scope)
+            }
+            Expr::Apply(function, operands) => {
+                print_call(function, &self.exprs(operands, scope), operands, self.dialect)
+            }
+            Expr::Not(operand) => self.predicate(operand, false, scope).unwrap_or_else(|| {
+                Sql::new(format!("NOT {}", self.expr(operand, scope).to_operand(Atom)), Precedence::Not)
             }),
-            _ => self.test(expr, "", scope).unwrap_or_else(|| self.junction(expr, scope)),
+            _ => self.predicate(expr, true, scope).unwrap_or_else(|| self.connective(expr, scope)),
         }
     }
 
-    fn junction(&mut self, expr: &Expr, scope: &Scope) -> Sql {
-        let (parts, word, level) = match expr {
-            Expr::And(parts) => (self.conditions(parts, scope), " AND ", Level::And),
-            _ => (expr.operands().iter().map(|own| self.expr(own, scope)).collect(), " OR ", Level::Or),
+    /// Prints an `AND` or an `OR`. Without operands these are `1 = 1` and `1 = 0`.
+    fn connective(&mut self, expr: &Expr, scope: &Scope) -> Sql {
+        let (operands, keyword, precedence, if_empty) = match expr {
+            Expr::And(conjuncts) => (self.conditions(conjuncts, scope), " AND ", Precedence::And, "1 = 1"),
+            _ => (self.exprs(expr.operands(), scope), " OR ", Precedence::Or, "1 = 0"),
         };
-        match &parts[..] {
-            [] => Sql::new(format!("1 = {}", u8::from(level == Level::And)), Level::Comparison),
-            [only] => only.clone(),
-            _ => Sql::new(parts.iter().map(|own| own.at(Level::Not)).join(word), level),
+        match &operands[..] {
+            [] => Sql::new(if_empty.into(), Precedence::Comparison),
+            [operand] => operand.clone(),
+            _ => {
+                let text = operands.iter().map(|operand| operand.to_operand(Precedence::Not)).join(keyword);
+                Sql::new(text, precedence)
+            }
         }
     }
 
-    /// A test that has a word of its own for its negation. `not` is that word, or nothing.
-    fn test(&mut self, expr: &Expr, not: &str, scope: &Scope) -> Option<Sql> {
+    /// Prints the condition that `expr` has the value `truth`, if SQL has one operator for that, such as
+    /// `IS NULL` and `IS NOT NULL`.
+    fn predicate(&mut self, expr: &Expr, truth: bool, scope: &Scope) -> Option<Sql> {
+        let not = if truth { "" } else { "NOT " };
         let text = match expr {
             Expr::Compare(comparison, sides) => {
-                let [left, right] = sides.each_ref().map(|own| self.operand(own, scope));
-                let signs = match (comparison, self.dialect) {
-                    (Comparison::Equal, _) => ["=", "<>"],
-                    (Comparison::NotEqual, _) => ["<>", "="],
-                    (Comparison::Less, _) => ["<", ">="],
-                    (Comparison::LessOrEqual, _) => ["<=", ">"],
-                    (Comparison::Greater, _) => [">", "<="],
-                    (Comparison::GreaterOrEqual, _) => [">=", "<"],
-                    (Comparison::Same, Dialect::Sqlite) => ["IS", "IS NOT"],
-                    (Comparison::Same, Dialect::Mysql) if !not.is_empty() => return None,
-                    (Comparison::Same, Dialect::Mysql) => ["<=>", ""],
-                    (Comparison::Same, _) => ["IS NOT DISTINCT FROM", "IS DISTINCT FROM"],
-                };
-                format!("{left} {} {right}", signs[usize::from(!not.is_empty())])
+                let left = self.comparand(&sides[0], scope);
+                let right = self.comparand(&sides[1], scope);
+                format!("{left} {} {right}", comparison_operator(*comparison, truth, self.dialect)?)
             }
-            Expr::IsNull(value) => format!("{} IS {not}NULL", self.operand(value, scope)),
-            Expr::IsTrue(value) => format!("{} IS {not}TRUE", self.operand(value, scope)),
-            Expr::Or(parts) => {
-                let (value, constants) = membership(parts)?;
-                format!(
-                    "{} {not}IN ({})",
-                    self.operand(value, scope),
-                    constants.into_iter().map(|own| self.operand(own, scope)).join(", ")
-                )
+            Expr::IsNull(operand) => format!("{} IS {not}NULL", self.comparand(operand, scope)),
+            Expr::IsTrue(operand) => format!("{} IS {not}TRUE", self.comparand(operand, scope)),
+            Expr::Or(disjuncts) => {
+                let (value, constants) = as_in_list(disjuncts)?;
+                let value = self.comparand(value, scope);
+                let list = constants.iter().map(|constant| self.comparand(constant, scope)).join(", ");
+                format!("{value} {not}IN ({list})")
             }
-            Expr::Subquery(Subquery::Scalar(_), _) if !not.is_empty() => return None,
+            Expr::Subquery(Subquery::Scalar(_), _) if !truth => return None,
             Expr::Subquery(subquery, operands) => {
-                let mut arguments = operands.iter().map(|own| self.expr(own, scope)).collect_vec();
-                let sought = matches!(subquery, Subquery::In(_)).then(|| arguments.pop()).flatten();
-                let clauses = self.clauses(subquery.query(), &arguments, &[]);
-                let inner = nested(&self.text(&clauses, &[]));
+                let mut arguments = self.exprs(operands, scope);
+                let sought = if let Subquery::In(_) = subquery { arguments.pop() } else { None };
+                let draft = self.query(subquery.query(), &arguments, &[]);
+                let rows = parenthesize(&self.finish(&draft, &[]));
                 match (subquery, sought) {
-                    (_, Some(value)) => format!("{} {not}IN {inner}", value.at(Level::Concatenation)),
-                    (Subquery::Scalar(_), _) => return Some(Sql::new(inner, Level::Atom)),
-                    _ => return Some(Sql::new(format!("{not}EXISTS {inner}"), Level::Not)),
+                    (_, Some(value)) => format!("{} {not}IN {rows}", value.to_operand(Concatenation)),
+                    (Subquery::Scalar(_), _) => return Some(Sql::atom(rows)),
+                    _ => return Some(Sql::new(format!("{not}EXISTS {rows}"), Precedence::Not)),
                 }
             }
             _ => return None,
         };
-        Some(Sql::new(text, Level::Comparison))
+        Some(Sql::new(text, Precedence::Comparison))
     }
+}
 
-    fn applied(&mut self, function: &Function, operands: &[Expr], scope: &Scope) -> Sql {
-        if let Function::Retyped(kind) = function {
-            let converted = self.dialect.converted(&operands[0], *kind, self.catalog);
-            return self.expr(&converted, scope);
-        }
-        let all = operands.iter().map(|own| self.expr(own, scope)).collect_vec();
-        let infix = |sign: &str, level, right| {
-            Sql::new(format!("{} {sign} {}", all[0].at(level), all[1].at(right)), level)
-        };
-        let call = |name: &str| {
-            Sql::new(format!("{name}({})", all.iter().map(|own| &own.text).join(", ")), Level::Atom)
-        };
-        let atom = |text: String| Sql::new(text, Level::Atom);
-        match function {
-            Function::Add => infix("+", Level::Sum, Level::Product),
-            Function::Subtract => infix("-", Level::Sum, Level::Product),
-            Function::Multiply => infix("*", Level::Product, Level::Sign),
-            Function::Divide => infix("/", Level::Product, Level::Sign),
-            Function::Remainder => infix("%", Level::Product, Level::Sign),
-            Function::Negate => Sql {
-                is_constant: all[0].is_constant,
-                ..Sql::new(format!("-{}", all[0].at(Level::Atom)), Level::Sign)
-            },
+/// Returns the operator that holds where the comparison has the value `truth`, if the dialect has one.
+fn comparison_operator(comparison: Comparison, truth: bool, dialect: Dialect) -> Option<&'static str> {
+    let (positive, negative) = match comparison {
+        Comparison::Equal => ("=", "<>"),
+        Comparison::NotEqual => ("<>", "="),
+        Comparison::Less => ("<", ">="),
+        Comparison::LessOrEqual => ("<=", ">"),
+        Comparison::Greater => (">", "<="),
+        Comparison::GreaterOrEqual => (">=", "<"),
+        Comparison::Same => match dialect {
+            Dialect::Sqlite => ("IS", "IS NOT"),
+            Dialect::Mysql => return truth.then_some("<=>"),
+            _ => ("IS NOT DISTINCT FROM", "IS DISTINCT FROM"),
+        },
+    };
+    Some(if truth { positive } else { negative })
+}
 
-            Function::Concatenate => {
-                let left = if all[0].level == Level::Concatenation {
-                    all[0].text.clone()
-                } else {
-                    all[0].at(Level::Atom)
-                };
-                let rest = all[1..].iter().map(|own| own.at(Level::Atom));
-                Sql::new([left].into_iter().chain(rest).join(" || "), Level::Concatenation)
-            }
-            Function::Coalesce => call("COALESCE"),
-            Function::Named(name, _) => call(&name.to_uppercase()),
-            Function::Cast(name, _) => atom(format!("CAST({} AS {name})", all[0].text)),
-            Function::Retyped(_) => all[0].clone(),
-            Function::Case => {
-                let cases = all
-                    .iter()
-                    .tuples()
-                    .map(|(condition, result)| format!(" WHEN {} THEN {}", condition.text, result.text))
-                    .join("");
-                let otherwise = all
-                    .last()
-                    .filter(|_| operands.last() != Some(&Expr::NULL))
-                    .map(|own| format!(" ELSE {}", own.text));
-                Sql::new(format!("CASE{cases}{} END", otherwise.unwrap_or_default()), Level::Atom)
-            }
-            Function::Like | Function::LikeInAnyCase => {
-                let word = if *function == Function::Like { "LIKE" } else { "ILIKE" };
-                // MySQL takes no arithmetic for a pattern.
-                let operand = |operand: &Sql| {
-                    operand.at(if operand.level == Level::Concatenation {
-                        operand.level
-                    } else {
-                        Level::Sign
-                    })
-                };
-                let escape = all
-                    .get(2)
-                    .map(|escape| format!(" ESCAPE {}", escape.at(Level::Atom)))
-                    .unwrap_or_default();
-                Sql::new(
-                    format!("{} {word} {}{escape}", operand(&all[0]), operand(&all[1])),
-                    Level::Comparison,
-                )
-            }
-            Function::Extract(field, _) => {
-                atom(format!("EXTRACT({field} FROM {})", all[0].at(Level::Concatenation)))
-            }
-            Function::Position(_) => {
-                atom(format!("POSITION({} IN {})", all[0].at(Level::Atom), all[1].at(Level::Atom)))
-            }
-            Function::Interval(unit) if unit.is_empty() => atom(format!("INTERVAL {}", all[0].text)),
-            Function::Interval(unit) if all[0].level == Level::Sign && self.dialect == Dialect::Duckdb => {
-                atom(format!("INTERVAL ({}) {unit}", all[0].text))
-            }
-            Function::Interval(unit) => atom(format!("INTERVAL {} {unit}", all[0].text)),
-            Function::Clock(text, _) | Function::Placeholder(text) => atom(text.to_string()),
+/// Returns `a` and the constants, if the disjuncts are like `a = 1 OR a = 2`. An engine converts all items
+/// of an `IN` to one type, so numbers may not be mixed with other constants.
+fn as_in_list(disjuncts: &[Expr]) -> Option<(&Expr, Vec<&Expr>)> {
+    let value = disjuncts.first()?.operands().first()?;
+    let mut constants = Vec::new();
+    for disjunct in disjuncts {
+        let Expr::Compare(Comparison::Equal, sides) = disjunct else { return None };
+        if sides[0] != *value || !matches!(sides[1], Expr::Constant(_)) {
+            return None;
         }
+        constants.push(&sides[1]);
     }
+    let non_null = constants.iter().filter(|constant| ***constant != Expr::NULL);
+    non_null.map(|constant| constant.kind().is_numeric()).all_equal().then_some((value, constants))
+}
+
+/// Prints a function or an operator, given its operands and their printed forms.
+fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: Dialect) -> Sql {
+    use Function::*;
+    // These operators associate to the left, so their right operand must bind more tightly.
+    let infix = |operator, precedence, needed_on_right| {
+        let left = printed[0].to_operand(precedence);
+        let right = printed[1].to_operand(needed_on_right);
+        Sql::new(format!("{left} {operator} {right}"), precedence)
+    };
+    let list = || printed.iter().map(|operand| &operand.text).join(", ");
+    let atom = match function {
+        Add => return infix("+", Sum, Product),
+        Subtract => return infix("-", Sum, Product),
+        Multiply => return infix("*", Product, Sign),
+        Divide => return infix("/", Product, Sign),
+        Remainder => return infix("%", Product, Sign),
+        Negate => {
+            let role = if printed[0].is_constant() { Role::Constant } else { Role::Computed };
+            return Sql { text: format!("-{}", printed[0].to_operand(Atom)), precedence: Sign, role };
+        }
+        Concatenate => {
+            let mut text = printed[0].to_string_operand(Atom);
+            for operand in &printed[1..] {
+                text += &format!(" || {}", operand.to_operand(Atom));
+            }
+            return Sql::new(text, Concatenation);
+        }
+        Function::Like | Function::LikeInAnyCase => {
+            let keyword = if *function == Like { " LIKE " } else { " ILIKE " };
+            // MySQL takes no arithmetic for a pattern.
+            let mut text = printed[..2].iter().map(|operand| operand.to_string_operand(Sign)).join(keyword);
+            if let Some(escape) = printed.get(2) {
+                text += &format!(" ESCAPE {}", escape.to_operand(Atom));
+            }
+            return Sql::new(text, Precedence::Comparison);
+        }
+        Retyped(_) => return printed[0].clone(),
+        Case => {
+            let mut text = "CASE".to_owned();
+            for (condition, result) in printed.iter().tuples() {
+                text += &format!(" WHEN {} THEN {}", condition.text, result.text);
+            }
+            if let Some(default) = printed.last()
+                && operands.last() != Some(&Expr::NULL)
+            {
+                text += &format!(" ELSE {}", default.text);
+            }
+            text + " END"
+        }
+        Coalesce => format!("COALESCE({})", list()),
+        Named(name, _) => format!("{}({})", name.to_uppercase(), list()),
+        Cast(name, _) => format!("CAST({} AS {name})", list()),
+        Extract(field, _) => format!("EXTRACT({field} FROM {})", printed[0].to_operand(Concatenation)),
+        Position(_) => {
+            format!("POSITION({} IN {})", printed[0].to_operand(Atom), printed[1].to_operand(Atom))
+        }
+        Interval(unit) if unit.is_empty() => format!("INTERVAL {}", list()),
+        Interval(unit) if printed[0].precedence == Sign && dialect == Dialect::Duckdb => {
+            format!("INTERVAL ({}) {unit}", list())
+        }
+        Interval(unit) => format!("INTERVAL {} {unit}", list()),
+        Clock(text, _) | Placeholder(text) => text.to_string(),
+    };
+    Sql::atom(atom)
 }

@@ -1,184 +1,195 @@
-//! The `FROM` of a block, and what its columns are written as there.
+//! Prints the `FROM` and `WHERE` of a block, and decides how the columns of its sources are written.
+//!
+//! Not trusted: the printed text is read back.
 
 use itertools::Itertools;
 
-use super::expression::{Level, Sql};
-use super::{BREAK, Clauses, Printer, Scope, clause, conjunction, has_subquery, nested};
-use crate::sql::syntax::catalog::Identifier;
-use crate::sql::syntax::dialect::Dialect;
-use crate::sql::syntax::expression::Expr;
-use crate::sql::syntax::query::{Block, Padding, Query, Shape};
+use super::expression::{Role, Sql};
+use super::{BREAK, Draft, Printer, Scope, clause, condition_clause, has_subquery, parenthesize};
+use crate::sql::syntax::{Block, Dialect, Expr, Identifier, Padding, Query, Shape};
 
-/// Some joined sources, and the conditions that are left for `WHERE`.
+/// One printed source or a join of several, with the conditions that are left for `WHERE`.
 #[derive(Default)]
-pub(super) struct Joined {
+pub(super) struct FromClause {
     text: String,
-    is_single: bool,
+    /// Whether the text is a join, which needs parentheses on the right of another `JOIN`.
+    is_join: bool,
     filter: Vec<Sql>,
-    pub(super) scope: Scope,
+}
+
+/// Whether a column is written as `a` or as `t.a`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ColumnStyle {
+    Bare,
+    Qualified,
 }
 
 impl Printer<'_> {
-    /// A condition on several sources goes into the `ON` of the last of them, unless it has a subquery, which Spark
-    /// refuses there.
-    pub(super) fn joined(&mut self, block: &Block, parameters: &[Sql], is_qualified: bool) -> Joined {
-        let mut all = Joined {
-            is_single: block.sources.len() == 1,
-            scope: Scope { parameters: parameters.to_vec(), ..Scope::default() },
-            ..Joined::default()
+    /// Prints the sources and conditions of a block, and then its outputs.
+    pub(super) fn block(
+        &mut self,
+        block: &Block,
+        parameters: &[Sql],
+        style: ColumnStyle,
+    ) -> (FromClause, Vec<Sql>) {
+        let conditions_at = |source| {
+            block.filter.iter().filter(|condition| joined_source(condition) == source).cloned().collect_vec()
         };
-        let place = |own: &Expr| {
-            own.columns()
-                .map(|(source, _)| source)
-                .minmax()
-                .into_option()
-                .filter(|(first, last)| first != last && !has_subquery(own))
-                .map(|(_, last)| last)
-        };
-        let at = |source: Option<usize>| {
-            block.filter.iter().filter(|own| place(own) == source).cloned().collect_vec()
-        };
+        let mut from = FromClause::default();
+        let mut scope = Scope { sources: Vec::new(), parameters: parameters.to_vec() };
         for (number, source) in block.sources.iter().enumerate() {
-            let (next, columns) = self.source(source, parameters, is_qualified);
-            all.scope.sources.push(columns);
-            let on = conjunction(" ON", &self.conditions(&at(Some(number)), &all.scope));
-            all.text += &if number == 0 {
-                next.text
-            } else {
-                format!("{BREAK}{}JOIN {}{on}", if on.is_empty() { "CROSS " } else { "" }, next.enclosed())
-            };
-            all.is_single &= next.is_single;
-            all.filter.extend(next.filter);
+            let (next, columns) = self.source(source, parameters, style);
+            scope.sources.push(columns);
+            if number == 0 {
+                from = next;
+                continue;
+            }
+            let on = condition_clause(" ON", &self.conditions(&conditions_at(Some(number)), &scope));
+            let keyword = if on.is_empty() { "CROSS JOIN" } else { "JOIN" };
+            from.text += &format!("{BREAK}{keyword} {}{on}", next.to_operand());
+            from.is_join = true;
+            from.filter.extend(next.filter);
         }
-        all.filter.extend(self.conditions(&at(None), &all.scope));
-        all
+        from.filter.extend(self.conditions(&conditions_at(None), &scope));
+        (from, self.exprs(&block.outputs, &scope))
     }
 
-    /// A source, and what its columns are written as.
-    fn source(&mut self, source: &Query, parameters: &[Sql], is_qualified: bool) -> (Joined, Vec<Sql>) {
-        let (text, alias, names) = match &source.shape {
-            Shape::Outer(padding, sides, on) => return self.outer(*padding, sides, on, parameters),
+    /// Prints a source with its alias, and then its columns.
+    fn source(&mut self, source: &Query, parameters: &[Sql], style: ColumnStyle) -> (FromClause, Vec<Sql>) {
+        let is_qualified = style == ColumnStyle::Qualified;
+        let (mut text, alias, names) = match &source.shape {
+            Shape::Outer(join, sides, on) => return self.outer_join(*join, sides, on, parameters),
             Shape::Named(relation) => {
-                let alias =
-                    is_qualified.then(|| self.alias(relation.name.last().map_or("t", |own| &own.text)));
-                (self.relation(relation), alias, relation.columns.clone())
+                let name = relation.name.last().map_or("t", |name| &name.text);
+                let alias = is_qualified.then(|| self.fresh_alias(name));
+                (self.relation_name(relation), alias, relation.columns.clone())
             }
             _ => {
-                let clauses = self.clauses(source, parameters, &[]);
-                let names = column_names(&clauses);
-                (nested(&self.text(&clauses, &names)), Some(self.alias("t")), names)
+                let draft = self.query(source, parameters, &[]);
+                let names = unique_column_names(&draft);
+                (parenthesize(&self.finish(&draft, &names)), Some(self.fresh_alias("t")), names)
             }
         };
-        let prefix = alias.as_ref().filter(|_| is_qualified).map(|own| format!("{own}.")).unwrap_or_default();
-        let column = |name: Option<Identifier>| Sql {
-            name: name.clone(),
-            ..Sql::new(
-                format!("{prefix}{}", name.map(|own| self.name(&own)).unwrap_or_default()),
-                Level::Atom,
-            )
-        };
-        let columns = names.into_iter().map(column).collect();
-        (
-            Joined {
-                text: [text].into_iter().chain(alias).dedup().join(" "),
-                is_single: true,
-                ..Joined::default()
-            },
-            columns,
-        )
+        let mut prefix = String::new();
+        if let Some(alias) = alias {
+            if is_qualified {
+                prefix = format!("{alias}.");
+            }
+            // A table that is called `t` needs no alias `t`.
+            if alias != text {
+                text = format!("{text} {alias}");
+            }
+        }
+        let columns = names.into_iter().map(|name| match name {
+            Some(name) => Sql::atom(prefix.clone() + &self.identifier(&name)).with_role(Role::Column(name)),
+            None => Sql::atom(prefix.clone()),
+        });
+        (FromClause { text, ..FromClause::default() }, columns.collect())
     }
 
-    /// A side is written in place if padding it changes only columns, and its conditions have somewhere to go.
-    fn outer(
+    /// Prints an outer join, and then its columns. The conditions of the right side go into `ON`, and those
+    /// of the left side are left for `WHERE`.
+    fn outer_join(
         &mut self,
-        padding: Padding,
+        join: Padding,
         sides: &[Query; 2],
         on: &[Expr],
         parameters: &[Sql],
-    ) -> (Joined, Vec<Sql>) {
-        let [(left, mut columns), (right, more)] = [0, 1].map(|side| {
+    ) -> (FromClause, Vec<Sql>) {
+        let [(left, left_columns), (right, right_columns)] = [0, 1].map(|side| {
             let block = sides[side].as_block();
-            let is_plain = block.outputs.iter().all(|own| matches!(own, Expr::Column(..)))
-                && !block.sources.iter().any(|own| matches!(own.shape, Shape::Outer(..)));
-            let fits = if padding == Padding::Full {
-                is_plain && block.filter.is_empty()
+            if can_inline_side(&block, join, side, self.dialect) {
+                self.block(&block, parameters, ColumnStyle::Qualified)
             } else {
-                side == 0 || is_plain
-            };
-            let is_moved_into_on = if side == 0 { &block.outputs } else { &block.filter };
-            if !fits
-                || block.sources.is_empty()
-                || self.dialect == Dialect::Spark && is_moved_into_on.iter().any(has_subquery)
-            {
-                return self.source(&Query::new(Shape::Block(block)), parameters, true);
+                self.source(&Query::new(Shape::Block(block)), parameters, ColumnStyle::Qualified)
             }
-            let joined = self.joined(&block, parameters, true);
-            let columns = block.outputs.iter().map(|own| self.expr(own, &joined.scope)).collect();
-            (joined, columns)
         });
-        let mut on = self.conditions(
-            on,
-            &Scope { sources: vec![columns.clone(), more.clone()], parameters: parameters.to_vec() },
-        );
-        on.extend(right.filter.iter().cloned());
-        let on = if on.is_empty() { "ON 1 = 1".to_owned() } else { conjunction("ON", &on) };
-        let text = format!(
-            "{}{BREAK}{} JOIN {} {on}",
-            left.text,
-            if padding == Padding::Full { "FULL" } else { "LEFT" },
-            right.enclosed()
-        );
-        columns.extend(more);
-        (Joined { text, filter: left.filter, ..Joined::default() }, columns)
+        let scope = Scope { sources: vec![left_columns, right_columns], parameters: parameters.to_vec() };
+        let mut conditions = self.conditions(on, &scope);
+        conditions.extend_from_slice(&right.filter);
+        let on = if conditions.is_empty() { "ON 1 = 1".into() } else { condition_clause("ON", &conditions) };
+        let keyword = if join == Padding::Full { "FULL JOIN" } else { "LEFT JOIN" };
+        let text = format!("{}{BREAK}{keyword} {} {on}", left.text, right.to_operand());
+        (FromClause { text, is_join: true, filter: left.filter }, scope.sources.concat())
     }
 
-    fn alias(&mut self, like: &str) -> String {
-        let letter = like.chars().find(char::is_ascii_alphabetic).unwrap_or('t').to_ascii_lowercase();
-        let mut names =
-            (1..).map(|number| if number == 1 { letter.to_string() } else { format!("{letter}{number}") });
-        names.find(|own| self.aliases.insert(own.clone())).unwrap_or_default()
+    /// Returns an unused alias from the first letter of a name: `o` for `orders`, then `o2`, and so on.
+    fn fresh_alias(&mut self, name: &str) -> String {
+        let letter = name.chars().find(char::is_ascii_alphabetic).unwrap_or('t').to_ascii_lowercase();
+        let mut alias = letter.to_string();
+        let mut number = 1;
+        while !self.aliases.insert(alias.clone()) {
+            number += 1;
+            alias = format!("{letter}{number}");
+        }
+        alias
     }
 }
 
-impl Joined {
-    fn enclosed(&self) -> String {
-        if self.is_single { self.text.clone() } else { format!("({})", self.text.replace(BREAK, " ")) }
+impl FromClause {
+    /// Returns the text as it must stand on the right of `JOIN`.
+    fn to_operand(&self) -> String {
+        if self.is_join { format!("({})", self.text.replace(BREAK, " ")) } else { self.text.clone() }
     }
 
-    /// MariaDB has no `WHERE` without `FROM`.
-    pub(super) fn clauses(&self, dialect: Dialect) -> Vec<String> {
+    /// Returns the `FROM` and `WHERE` clauses, either of which may be empty.
+    pub(super) fn clauses(self, dialect: Dialect) -> Vec<String> {
+        // MariaDB has no `WHERE` without `FROM`.
         let needs_table = self.text.is_empty() && !self.filter.is_empty() && dialect == Dialect::Mysql;
-        let sources = if needs_table { "DUAL".to_owned() } else { self.text.clone() };
-        vec![clause("FROM", [sources].into_iter(), ""), conjunction("WHERE", &self.filter)]
+        let sources = if needs_table { "DUAL".into() } else { self.text };
+        vec![clause("FROM", sources), condition_clause("WHERE", &self.filter)]
     }
 }
 
-pub(super) fn has_column(block: &Block, value: &Expr) -> bool {
-    in_place(block, value).columns().next().is_some()
+/// Returns the source in whose `ON` a condition stands, or `None` if it stands in `WHERE`. A condition on
+/// several sources goes with the last of them, unless it has a subquery, which Spark refuses in `ON`.
+fn joined_source(condition: &Expr) -> Option<usize> {
+    let (first, last) = condition.columns().map(|(source, _)| source).minmax().into_option()?;
+    (first != last && !has_subquery(condition)).then_some(last)
 }
 
-/// The value with the outputs of each left join's left side put in, as they are when it is written.
-pub(super) fn in_place(block: &Block, value: &Expr) -> Expr {
-    value.map_columns(|source, place, kind| match &block.sources[source].shape {
+/// Whether one side of an outer join can be written without a subquery. The left side is 0 and the right 1.
+fn can_inline_side(block: &Block, join: Padding, side: usize, dialect: Dialect) -> bool {
+    // Padding makes a column `NULL`, but not a value such as `1` that is computed after the join.
+    let survives_padding = block.outputs.iter().all(|output| matches!(output, Expr::Column(..)))
+        && !block.sources.iter().any(|source| matches!(source.shape, Shape::Outer(..)));
+    // Neither `ON` nor `WHERE` can filter one side of a full join.
+    let filter_has_clause = join == Padding::Left || block.filter.is_empty();
+    let moved_into_on = if side == 0 { &block.outputs } else { &block.filter };
+    !block.sources.is_empty()
+        && filter_has_clause
+        && (survives_padding || !join.pads(side))
+        && !(dialect == Dialect::Spark && moved_into_on.iter().any(has_subquery))
+}
+
+/// Whether the printed form of a value has a column in it.
+pub(super) fn has_column(block: &Block, value: &Expr) -> bool {
+    inline_left_sides(block, value).columns().next().is_some()
+}
+
+/// Returns a value as it will be printed, where the left side of a left join is written in place: the column
+/// `k` of `(SELECT 1 AS k FROM t) x LEFT JOIN u` is printed as `1`.
+pub(super) fn inline_left_sides(block: &Block, value: &Expr) -> Expr {
+    value.map_columns(|source, index, ty| match &block.sources[source].shape {
         Shape::Outer(Padding::Left, [left, _], _)
-            if place < left.width
+            if index < left.width
                 && let left = left.as_block()
                 && !left.sources.is_empty() =>
         {
-            in_place(&left, &left.outputs[place])
+            inline_left_sides(&left, &left.outputs[index])
         }
-        _ => Expr::Column(source, place, kind),
+        _ => Expr::Column(source, index, ty),
     })
 }
 
-/// A name for each column of a subquery: its own, unless it has none or that is taken.
-fn column_names(clauses: &Clauses) -> Vec<Option<Identifier>> {
-    let mut names: Vec<Identifier> = Vec::new();
-    for item in clauses.items() {
-        let is_free = |name: &Identifier| !names.iter().any(|own| own.matches(name));
+/// Names the columns of a subquery in `FROM`. A column keeps its name, unless it has none or that is taken.
+/// Then it is named after its position, as in `c2`.
+fn unique_column_names(draft: &Draft) -> Vec<Option<Identifier>> {
+    let mut names = Vec::new();
+    for item in draft.items() {
         let numbered = (names.len() + 1..).map(|number| Identifier::plain(format!("c{number}")));
-        let name = item.name.clone().into_iter().chain(numbered).find(is_free);
-        names.extend(name);
+        let mut candidates = item.column_name().cloned().into_iter().chain(numbered);
+        names.push(candidates.find(|name| !names.iter().flatten().any(|taken| name.matches(taken))));
     }
-    names.into_iter().map(Some).collect()
+    names
 }

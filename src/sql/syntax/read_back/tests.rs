@@ -1,22 +1,23 @@
-//! Texts that must pass for a query, and texts that must not.
+//! Tests which printed texts are accepted for a proved query, and which are not.
 
 use super::*;
-use crate::sql::syntax::read::read_schema;
+use crate::sql::syntax::read_schema;
 
-/// Whether a text passes for the query that the other text is.
-fn passes(proved: &str, printed: &str) -> bool {
-    passes_in(Dialect::Sqlite, proved, printed)
+/// Whether SQLite's reading of `printed` is accepted as the query `proved`.
+fn is_accepted(proved: &str, printed: &str) -> bool {
+    is_accepted_in(Dialect::Sqlite, proved, printed)
 }
 
-fn passes_in(dialect: Dialect, proved: &str, printed: &str) -> bool {
+/// Whether `printed` is accepted as the query `proved`, when both are read in this dialect.
+fn is_accepted_in(dialect: Dialect, proved: &str, printed: &str) -> bool {
     let schema = Source::new("s.sql", "CREATE TABLE t (a INT, b INT, s TEXT); CREATE TABLE u (a INT, c INT)");
     let catalog = read_schema(&schema, dialect).unwrap();
     let statement = read_result(&Source::new("q.sql", proved), &catalog, dialect).ok().unwrap();
-    check(printed, &statement, &catalog, dialect).is_ok()
+    check_text(printed, &statement, &catalog, dialect).is_ok()
 }
 
 #[test]
-fn another_layout_passes() {
+fn another_layout_is_accepted() {
     for (proved, printed) in [
         (
             "SELECT x.b FROM (SELECT a + 1 AS b FROM t WHERE a > 0) x",
@@ -29,12 +30,12 @@ fn another_layout_passes() {
             "SELECT b FROM t LEFT JOIN u ON u.a = t.a AND c = 1",
         ),
     ] {
-        assert!(passes(proved, printed), "{printed}");
+        assert!(is_accepted(proved, printed), "{printed}");
     }
 }
 
 #[test]
-fn a_damaged_text_does_not() {
+fn a_damaged_text_is_refused() {
     for (proved, printed) in [
         ("SELECT a - (b - 1) FROM t", "SELECT a - b - 1 FROM t"),
         ("SELECT a = NULL FROM t", "SELECT a IS NULL FROM t"),
@@ -62,7 +63,7 @@ fn a_damaged_text_does_not() {
             "SELECT b FROM t WHERE EXISTS (SELECT 1 FROM u WHERE c = a)",
         ),
     ] {
-        assert!(passes(proved, proved) && !passes(proved, printed), "{printed}");
+        assert!(is_accepted(proved, proved) && !is_accepted(proved, printed), "{printed}");
     }
 }
 
@@ -73,7 +74,7 @@ fn a_bare_column_that_an_alias_hides_is_refused() {
         (Dialect::Spark, "SELECT t.b AS a FROM t ORDER BY COLUMN + 1"),
     ] {
         let qualified = text.replace("COLUMN", "t.a");
-        assert!(passes_in(dialect, &qualified, &qualified), "{text}");
-        assert!(!passes_in(dialect, &qualified, &text.replace("COLUMN", "a")), "{text}");
+        assert!(is_accepted_in(dialect, &qualified, &qualified), "{text}");
+        assert!(!is_accepted_in(dialect, &qualified, &text.replace("COLUMN", "a")), "{text}");
     }
 }

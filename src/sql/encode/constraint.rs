@@ -1,0 +1,62 @@
+//! Encodes the constraints of a table as sentences. For a table `t(a, b)`:
+//!
+//! ```text
+//! a NOT NULL                t(A, B) → A ≠ null
+//! UNIQUE (a)                t(A, B) ∧ t(A, C) ∧ A ≠ null → B = C
+//! b REFERENCES u (id)       t(A, B) ∧ B ≠ null → ∃Y u(B, Y)
+//! ```
+//!
+//! Trusted: proofs assume these sentences, so each must hold in every legal database.
+
+use itertools::Itertools;
+
+use super::{Fact, Scope, SqlEncoder, exists, is_null};
+use crate::logic::Formula;
+use crate::sql::syntax::{Query, Rule, Shape, Table};
+
+impl SqlEncoder<'_> {
+    /// Adds a table's constraints to the new axioms, each once. `query` is the table as a query.
+    pub(super) fn add_constraints(&mut self, query: &Query, table: &Table) {
+        let declared = table.constraints.iter().unique_by(|constraint| &constraint.rule);
+        let mut rules =
+            declared.map(|constraint| (constraint.rule.clone(), Some(constraint.span))).collect_vec();
+        // A table without a key has one in its hidden row number.
+        if table.key().is_none() {
+            rules.extend([(Rule::NotNull(query.width), None), (Rule::Unique(vec![query.width]), None)]);
+        }
+        let scope = &mut Scope::default();
+        let is_row = self.add_source(query, scope);
+        for (rule, span) in rules {
+            let demand = self.demand(rule, query, scope);
+            self.news.extend(self.laws.drain(..).map(|law| Fact::Constraint(law.closed(), None)));
+            self.news.push(Fact::Constraint(is_row.clone().implies(demand).closed(), span));
+        }
+    }
+
+    /// Returns what a constraint demands of the row in the scope, which is a row of `table`.
+    fn demand(&mut self, rule: Rule, table: &Query, scope: &Scope) -> Formula {
+        let row = &scope.sources[0];
+        // The formula that a column is not `NULL`. It is left out where a constraint says so anyway.
+        let has_value =
+            |column| if table.is_nullable(column) { !is_null(&row[column]) } else { Formula::TRUE };
+        match rule {
+            Rule::NotNull(column) => !is_null(&row[column]),
+            Rule::Check(condition) => !self.condition(&condition, false, scope),
+            Rule::Unique(key) => {
+                let twin = self.equal_row(table, |column| key.contains(&column).then(|| &row[column]), scope);
+                let has_key = Formula::and(key.into_iter().map(has_value));
+                Formula::and([twin.formula, has_key]).implies(Formula::all_equal(row, &twin.columns))
+            }
+            Rule::References(parent, pairs) => {
+                let parent = Query::new(Shape::Named(self.catalog.relations[&parent].clone()));
+                let referring_value = |parent_column| {
+                    let (column, _) = pairs.iter().find(|(_, counterpart)| *counterpart == parent_column)?;
+                    Some(&row[*column])
+                };
+                let parent_row = self.equal_row(&parent, referring_value, scope);
+                let has_key = Formula::and(pairs.iter().map(|(column, _)| has_value(*column)));
+                has_key.implies(exists(&parent_row.variables, parent_row.formula))
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Evaluates the operators and functions of SQL on numbers and strings, wherever all engines agree.
+//!
+//! Trusted: witnesses are evaluated with these functions.
+
+use super::Cell::{self, Null, Number, Text};
+use super::calendar::apply_time_function;
+use super::value::{Evaluated, compare};
+use crate::logic::Unjudged::Opaque;
+use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
+
+/// Applies a function to `values`, which are the values of `operands`. The operands supply the types.
+pub(super) fn apply(function: &Function, operands: &[Expr], values: &[Cell], dialect: Dialect) -> Evaluated {
+    use Function::*;
+    if let Some(value) = apply_time_function(function, operands, values, dialect) {
+        return Ok(value);
+    }
+    // Engines differ on how they write a time or a value of unknown type, and on how they compute with it.
+    let are_plain = operands.iter().zip(values).all(|(operand, value)| match value {
+        Text(_) => operand.kind().is_text() || dialect == Dialect::Sqlite,
+        Number(_) => operand.kind().is_exact() || operand.kind() == Type::ANY,
+        Null => true,
+    });
+    match (function, values) {
+        (Coalesce, _) => Ok(values.iter().find(|value| **value != Null).cloned().unwrap_or(Null)),
+        (Named(name, _), [left, right]) if name == "nullif" => {
+            let types = [operands[0].kind(), operands[1].kind()];
+            let is_equal = compare(Comparison::Equal, [left, right], types, dialect)?;
+            Ok(if is_equal == Some(true) { Null } else { left.clone() })
+        }
+        _ if function.is_strict(operands) && values.contains(&Null) => Ok(Null),
+        _ if !are_plain => Err(Opaque),
+        (Concatenate, [Text(left), Text(right)]) => Ok(Text(format!("{left}{right}").into())),
+        (Like, [Text(text), Text(pattern)]) => like(text, pattern, operands[0].kind()),
+        // A cast to `CHAR` or `VARCHAR` may cut or pad the text, and engines write timestamps differently.
+        (Cast(name, Type::Text), [text @ Text(_)])
+            if !name.contains("CHAR") && operands[0].kind().family() != Type::Timestamp =>
+        {
+            Ok(text.clone())
+        }
+        (Named(name, _), [Text(text)]) if text.is_ascii() => match &**name {
+            "length" => Ok(Number(text.len() as f64)),
+            "lower" => Ok(Text(text.to_lowercase().into())),
+            "upper" => Ok(Text(text.to_uppercase().into())),
+            _ => Err(Opaque),
+        },
+        _ => Cell::from_number(arithmetic(function, operands, values)?),
+    }
+}
+
+/// Applies a function from numbers to a number.
+fn arithmetic(function: &Function, operands: &[Expr], values: &[Cell]) -> Evaluated<f64> {
+    use Function::*;
+    let is_integer = |number: f64| number.fract() == 0.0;
+    Ok(match *values {
+        [Number(number)] => match function {
+            Negate => -number,
+            Named(name, _) if name == "abs" => number.abs(),
+            // A cast may round a fraction, and one with a precision may fail on anything but zero.
+            Cast(name, ty)
+                if ty.is_numeric()
+                    && *ty != Type::Boolean
+                    && is_integer(number)
+                    && (!name.contains('(') || number == 0.0) =>
+            {
+                number
+            }
+            _ => return Err(Opaque),
+        },
+        [Number(left), Number(right)] => {
+            let are_integers = is_integer(left) && is_integer(right);
+            match function {
+                Add => left + right,
+                Subtract => left - right,
+                Multiply => left * right,
+                // `1 / 2` is 0 in some engines and 0.5 in others. They agree on `4 / 2` and on `1.0 / 2`.
+                Divide if !are_integers || is_integer(left / right) || operands.iter().any(is_decimal) => {
+                    left / right
+                }
+                Remainder if are_integers => left % right,
+                _ => return Err(Opaque),
+            }
+        }
+        _ => return Err(Opaque),
+    })
+}
+
+/// Whether the value is a real number in every engine, because it is arithmetic on a decimal constant.
+fn is_decimal(value: &Expr) -> bool {
+    match value {
+        Expr::Apply(function, operands) if function.is_total() || *function == Function::Divide => {
+            operands.iter().any(is_decimal)
+        }
+        _ => matches!(value, Expr::Constant(Constant::Real(_))),
+    }
+}
+
+/// Evaluates `text LIKE pattern` for text of the type `ty`. It fails if the result could depend on case, on
+/// accents or on an escape character, which engines treat differently.
+fn like(text: &str, pattern: &str, ty: Type) -> Evaluated {
+    let is_type_known = ty == Type::Text || ty.has_listed_collation();
+    if !is_type_known || pattern.contains('\\') || !text.is_ascii() || !pattern.is_ascii() {
+        return Err(Opaque);
+    }
+    let is_match = matches_pattern(text, pattern);
+    let is_match_in_any_case = matches_pattern(&text.to_lowercase(), &pattern.to_lowercase());
+    if is_match == is_match_in_any_case { Ok(Some(is_match).into()) } else { Err(Opaque) }
+}
+
+/// Whether ASCII text matches a pattern in which `%` stands for any string and `_` for any character.
+fn matches_pattern(text: &str, pattern: &str) -> bool {
+    // The lengths of all prefixes of the text that match the pattern so far, in ascending order.
+    let mut lengths = vec![0];
+    for symbol in pattern.bytes() {
+        let Some(&shortest) = lengths.first() else { return false };
+        let can_extend = |length: &usize| {
+            text.as_bytes().get(*length).is_some_and(|next| symbol == b'_' || symbol == *next)
+        };
+        lengths = match symbol {
+            b'%' => (shortest..=text.len()).collect(),
+            _ => lengths.into_iter().filter(can_extend).map(|length| length + 1).collect(),
+        };
+    }
+    lengths.contains(&text.len())
+}

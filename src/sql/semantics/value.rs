@@ -1,0 +1,182 @@
+//! The values of SQL, and how they compare wherever all engines agree.
+//!
+//! A function here fails with `Opaque` where engines differ, and with `Overflow` where some engine's numbers
+//! are too small.
+//!
+//! Trusted: witnesses are evaluated with these comparisons.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use self::Cell::{Null, Number, Text};
+use super::parse_time;
+use crate::base::{Bytewise, Name};
+use crate::logic::Unjudged::{self, Opaque, Overflow};
+use crate::sql::syntax::{Comparison, Constant, Dialect, Type, are_apart, usual_order};
+
+/// The value of an expression or a column. As in SQLite, a truth value is a number and a time is text.
+// RENAME Cell -> SqlValue
+#[derive(Clone, PartialEq, PartialOrd)]
+pub(crate) enum Cell {
+    Null,
+    /// A number, which is never NaN.
+    Number(f64),
+    Text(Name),
+}
+
+/// The values of the visible columns of one row.
+pub(crate) type Row = Vec<Cell>;
+
+/// The result of an evaluation, or the reason why engines may not agree on it.
+pub(super) type Evaluated<T = Cell> = Result<T, Unjudged>;
+
+impl Eq for Cell {}
+
+impl Hash for Cell {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Null => 0.hash(hasher),
+            // Adding zero turns `-0.0` into `0.0`. Swapping moves the bits that vary to the low end.
+            Number(number) => (number + 0.0).to_bits().swap_bytes().hash(hasher),
+            Text(text) => text.hash(hasher),
+        }
+    }
+}
+
+impl Cell {
+    pub(super) fn from_constant(constant: &Constant) -> Evaluated {
+        match constant {
+            Constant::Null => Ok(Null),
+            Constant::Boolean(truth) => Ok(Some(*truth).into()),
+            Constant::Integer(number) => Cell::from_number(*number as f64),
+            Constant::Real(digits) => Cell::from_number(digits.parse().or(Err(Opaque))?),
+            Constant::Text(text, _) => Ok(Text(text.clone())),
+        }
+    }
+
+    /// Fails unless the number is so small that a double holds all digits of its integer part.
+    pub(super) fn from_number(number: f64) -> Evaluated {
+        if number.abs() < 1e15 { Ok(Number(number)) } else { Err(Overflow) }
+    }
+
+    /// Checks a value that a `UNION` or a `CASE` gives the type `ty`. It fails on text among values of
+    /// another type, since most engines would convert the text.
+    pub(super) fn check_unconverted(self, ty: impl FnOnce() -> Type) -> Evaluated {
+        match self {
+            Text(_) if matches!(ty(), Type::Exact(_) | Type::Other(_)) => Err(Opaque),
+            _ => Ok(self),
+        }
+    }
+
+    /// Checks the result of arithmetic of the type `ty`. It fails if that overflows in some engine.
+    pub(super) fn check_range(self, ty: impl FnOnce() -> Type) -> Evaluated {
+        let Number(number) = self else { return Ok(self) };
+        // Small numbers fit every type, which saves computing it.
+        let fits = (0.0..128.0).contains(&number)
+            || match ty() {
+                Type::Tiny | Type::Narrow => number.abs() < 128.0,
+                Type::Small => number.abs() < 32768.0,
+                Type::Integer => number.abs() < f64::from(i32::MAX),
+                Type::Unsigned => number >= 0.0,
+                _ => true,
+            };
+        if fits { Ok(self) } else { Err(Overflow) }
+    }
+
+    pub(crate) fn to_number(&self) -> Evaluated<f64> {
+        if let Number(number) = self { Ok(*number) } else { Err(Opaque) }
+    }
+
+    /// Returns the value as a condition, with `None` for `NULL`.
+    pub(super) fn to_truth(&self) -> Evaluated<Option<bool>> {
+        Ok(if *self == Null { None } else { Some(self.to_number()? != 0.0) })
+    }
+}
+
+impl From<Option<bool>> for Cell {
+    /// Converts a truth value, with `None` for `NULL`.
+    fn from(truth: Option<bool>) -> Cell {
+        truth.map_or(Null, |truth| Number(truth.into()))
+    }
+}
+
+/// Orders values or rows as Rust does, which need not be as an engine does. It is total, as there is no NaN.
+pub(super) fn total_order<T: PartialOrd>(left: &T, right: &T) -> Ordering {
+    left.partial_cmp(right).unwrap_or(Ordering::Equal)
+}
+
+/// Whether two values of the type `ty` are equal, with `NULL` equal to itself. It fails on different strings
+/// that a collation may take to be equal.
+pub(super) fn are_equal(left: &Cell, right: &Cell, ty: Type) -> Evaluated<bool> {
+    match (left, right) {
+        (Text(left), Text(right)) if left != right && !ty.is_exact() => {
+            if ty.has_listed_collation() && are_apart(left, right) { Ok(false) } else { Err(Opaque) }
+        }
+        _ => Ok(left == right),
+    }
+}
+
+/// Returns the order that the engine gives two values of the type `ty`. It fails on `NULL`, and on numbers so
+/// close that rounding may decide.
+pub(super) fn engine_order(left: &Cell, right: &Cell, ty: Type, dialect: Dialect) -> Evaluated<Ordering> {
+    let order = match (left, right) {
+        (Number(left), Number(right)) if left == right || (left - right).abs() > 1e-9 => {
+            left.partial_cmp(right)
+        }
+        (Text(left), Text(right)) => match ty {
+            _ if left == right => Some(Ordering::Equal),
+            Type::Collated(collation) => usual_order(left, right).filter(|_| collation.is_listed),
+            Type::Text | Type::Padded(_) if dialect.rules().sorts_by_bytes => {
+                Some(Bytewise(left).cmp(&Bytewise(right)))
+            }
+            Type::Text | Type::Padded(_) => usual_order(left, right),
+            // SQLite compares times as text, so to it `'2020-01-01'` and `'2020-01-01 00:00:00'` differ.
+            _ => parse_time(left)
+                .zip(parse_time(right))
+                .map(|(left, right)| left.cmp(&right))
+                .filter(|order| order.is_ne() || dialect != Dialect::Sqlite),
+        },
+        _ => None,
+    };
+    order.ok_or(Opaque)
+}
+
+/// Evaluates a comparison of two values of the given types, with `None` for `NULL`.
+pub(super) fn compare(
+    comparison: Comparison,
+    sides @ [left, right]: [&Cell; 2],
+    types: [Type; 2],
+    dialect: Dialect,
+) -> Evaluated<Option<bool>> {
+    // The type that is least like plain text decides.
+    let distance_from_text = |ty: &Type| (!ty.is_text(), *ty != Type::Text, !ty.has_listed_collation());
+    let ty = std::cmp::max_by_key(types[0], types[1], distance_from_text);
+    let has_time_of_day =
+        |side: usize| types[side].is_text() && matches!(sides[side], Text(text) if text.len() > 10);
+    let are_types_known = types.iter().all(|ty| ty.is_exact() || *ty == Type::ANY);
+    let order = match sides {
+        [Null, _] | [_, Null] => return Ok((comparison == Comparison::Same).then_some(left == right)),
+        // Engines differ on whether a string that is compared with a date keeps its time of day.
+        [Text(_), _] if (0..2).any(has_time_of_day) && !ty.is_text() && ty.family() != Type::Timestamp => {
+            return Err(Opaque);
+        }
+        // Strings may be known to differ although their order is not known. Any order then stands for that.
+        [Text(_), Text(_)] if ty.is_text() && !comparison.is_order() => {
+            if are_equal(left, right, ty)? {
+                Ordering::Equal
+            } else {
+                Ordering::Less
+            }
+        }
+        [Number(_), _] if !are_types_known && types[0] != types[1] => return Err(Opaque),
+        _ => engine_order(left, right, ty, dialect)?,
+    };
+    Ok(Some(match comparison {
+        Comparison::Equal | Comparison::Same => order.is_eq(),
+        Comparison::NotEqual => order.is_ne(),
+        Comparison::Less => order.is_lt(),
+        Comparison::LessOrEqual => order.is_le(),
+        Comparison::Greater => order.is_gt(),
+        Comparison::GreaterOrEqual => order.is_ge(),
+    }))
+}

@@ -1,0 +1,148 @@
+//! The columns of each operator of the algebra, visible and hidden, and which of them tell its rows apart.
+//!
+//! | Operator | Its hidden columns | Its identity |
+//! |---|---|---|
+//! | A table | A row number, if it has no key | The key or the row number |
+//! | A view | Those of its definition | That of its definition |
+//! | A block | What it does not output of its sources' identities | Its sources' identities |
+//! | An outer join | Those of both sides, perhaps with a tag | The sides' identities, and the tag |
+//! | A grouping | None | Its keys |
+//! | `UNION ALL` | A tag for the branch, and that branch's identity | The hidden columns |
+//! | `INTERSECT`, `EXCEPT` | None | All columns |
+//!
+//! Trusted: if two rows could agree on an identity, a proof about sets would say nothing about bags.
+
+use itertools::Itertools;
+
+use super::query::ColumnInfo;
+use super::{Aggregate, Block, Expr, Fold, Group, Origin, Padding, Query, Shape, Table, Type};
+
+/// The number of visible columns, all the columns, and the indexes of those that make up the identity.
+type Layout = (usize, Vec<ColumnInfo>, Vec<usize>);
+
+/// A column of which nothing is known.
+const UNKNOWN_COLUMN: ColumnInfo = (Type::UNKNOWN, true);
+
+impl Shape {
+    /// Computes the operator's row of the table in this module's comment.
+    pub(super) fn layout(&self) -> Layout {
+        match self {
+            Shape::Named(relation) => match &relation.definition {
+                Some(query) => (relation.columns.len(), query.columns.clone(), query.identity.clone()),
+                None => table_layout(&relation.table),
+            },
+            Shape::Block(block) => {
+                let (values, identity) = block.columns();
+                let columns = values.iter().map(|value| (value.kind(), block.may_be_null(value))).collect();
+                (block.outputs.len(), columns, identity)
+            }
+            Shape::Outer(join, sides, _) => outer_join_layout(*join, sides),
+            Shape::Group(group) => {
+                let mut columns = group.rows.columns[..group.keys].to_vec();
+                columns.extend(group.aggregates.iter().map(|aggregate| group.result(aggregate)));
+                (columns.len(), columns, (0..group.keys).collect())
+            }
+            Shape::Union(branches) => union_layout(branches),
+            Shape::SetTest(_, [left, _]) => {
+                (left.width, left.columns[..left.width].to_vec(), (0..left.width).collect())
+            }
+        }
+    }
+
+    /// Returns, for each column of an outer join, the side that it comes from and its index there. The
+    /// visible columns of both sides come before the hidden ones.
+    // RENAME outer_places -> outer_join_columns
+    pub(crate) fn outer_places(sides: &[Query; 2]) -> Vec<(usize, usize)> {
+        let columns = (0..2).flat_map(|side| (0..sides[side].columns.len()).map(move |index| (side, index)));
+        columns.sorted_by_key(|&(side, index)| index >= sides[side].width).collect()
+    }
+}
+
+fn table_layout(table: &Table) -> Layout {
+    let width = table.types.len();
+    let mut columns =
+        (0..width).map(|index| (table.types[index].kind, table.may_be_null(index))).collect_vec();
+    if let Some(key) = table.key() {
+        return (width, columns, key.to_vec());
+    }
+    // A table without a key hides a row number.
+    columns.push((Type::UNKNOWN, false));
+    (width, columns, vec![width])
+}
+
+fn outer_join_layout(join: Padding, sides: &[Query; 2]) -> Layout {
+    let mut columns = Vec::new();
+    let mut identity = Vec::new();
+    for (side, index) in Shape::outer_places(sides) {
+        let source = &sides[side];
+        if source.identity.contains(&index) {
+            identity.push(columns.len());
+        }
+        columns.push((source.column_type(index), source.is_nullable(index) || join.pads(side)));
+    }
+    // A row whose identity is all `NULL` looks like padding. If both sides of a full join may have such a
+    // row, one more column, the tag, says which side is padded.
+    let may_look_padded = |side: &Query| side.identity.iter().all(|index| side.is_nullable(*index));
+    if join == Padding::Full && sides.iter().all(may_look_padded) {
+        identity.push(columns.len());
+        columns.push(UNKNOWN_COLUMN);
+    }
+    (sides[0].width + sides[1].width, columns, identity)
+}
+
+fn union_layout(branches: &[Query]) -> Layout {
+    let width = branches[0].width;
+    let blocks = branches.iter().map(Query::as_block).collect_vec();
+    let mut columns = Vec::new();
+    for index in 0..width {
+        let values = blocks.iter().map(|block| &block.outputs[index]);
+        let types = values.filter(|value| **value != Expr::NULL).map(Expr::kind).collect_vec();
+        let ty = Type::of_all(&types, || Origin::of(types.iter().unique().collect_vec()));
+        columns.push((ty, branches.iter().any(|branch| branch.is_nullable(index))));
+    }
+    // The tag takes one hidden column, and the longest identity of a branch takes the rest.
+    let total = width + 1 + branches.iter().map(|branch| branch.identity.len()).max().unwrap_or(0);
+    columns.resize(total, UNKNOWN_COLUMN);
+    (width, columns, (width..total).collect())
+}
+
+impl Block {
+    /// Returns the values of all columns, visible and hidden, and the indexes of the identity among them.
+    // RENAME columns -> columns_and_identity
+    pub(crate) fn columns(&self) -> (Vec<Expr>, Vec<usize>) {
+        let mut values = self.outputs.clone();
+        let mut identity = Vec::new();
+        for (number, source) in self.sources.iter().enumerate() {
+            for &index in &source.identity {
+                identity.push(index_or_push(&mut values, source.column(number, index)));
+            }
+        }
+        (values, identity)
+    }
+
+    /// Returns false only if `expr` is never `NULL` on the rows of the sources. The filter is not consulted.
+    pub(crate) fn may_be_null(&self, expr: &Expr) -> bool {
+        expr.may_be_null(&|leaf| match *leaf {
+            Expr::Column(source, index, _) => self.sources[source].is_nullable(index),
+            _ => true,
+        })
+    }
+}
+
+impl Group {
+    /// Returns the type of an aggregate, and whether it may be `NULL`. Without keys the one group may be
+    /// empty, and then every aggregate but `COUNT` is `NULL`.
+    // RENAME result -> aggregate_column
+    pub(crate) fn result(&self, aggregate: &Aggregate) -> ColumnInfo {
+        let (ty, is_nullable) = aggregate.argument.map_or(UNKNOWN_COLUMN, |index| self.rows.columns[index]);
+        (aggregate.fold.result(ty), aggregate.fold != Fold::Count && (is_nullable || self.keys == 0))
+    }
+}
+
+/// Returns the first index of `value` in `values`. It is appended if it is missing.
+pub(super) fn index_or_push(values: &mut Vec<Expr>, value: Expr) -> usize {
+    values.iter().position(|known| *known == value).unwrap_or_else(|| {
+        values.push(value);
+        values.len() - 1
+    })
+}

@@ -1,0 +1,78 @@
+//! Collects the constants that are worth trying in each column. Random values would hardly ever pass
+//! `WHERE a + 10 = 500`, so that condition suggests 10, 500, 490 and a few more for `a`.
+
+use itertools::Itertools;
+
+use crate::base::{Map, has_raw_bytes};
+use crate::sql::semantics::{Cell, Evaluator};
+use crate::sql::syntax::{Expr, Query, Shape};
+
+/// The number of a table, and the index of a column in it.
+pub(super) type TableColumn = (usize, usize);
+
+/// The values that the queries and constraints suggest.
+#[derive(Default)]
+pub(super) struct Hints {
+    /// For each column, the values from the comparisons and calls that it occurs in.
+    pub(super) by_column: Map<TableColumn, Vec<Cell>>,
+    /// The values from all comparisons and calls.
+    pub(super) for_any_column: Vec<Cell>,
+}
+
+impl Hints {
+    /// Adds the hints from each comparison and call in `expr`, whose columns are those of `sources`.
+    pub(super) fn collect(&mut self, expr: &Expr, sources: &[Query], evaluator: Evaluator) {
+        for part in expr.parts() {
+            if let Expr::Compare(..) | Expr::Apply(..) = part {
+                let values = suggested_values(part, evaluator);
+                for column in part.columns().flat_map(|(source, index)| base_columns(&sources[source], index))
+                {
+                    self.by_column.entry(column).or_default().extend_from_slice(&values);
+                }
+                self.for_any_column.extend(values);
+            }
+        }
+    }
+}
+
+/// Returns the printable values of an expression's constant parts. After them come the sums, differences and
+/// quotients of its first three numbers, one of which may solve a simple equation.
+fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<Cell> {
+    let mut values = Vec::new();
+    for part in expr.parts() {
+        if part.parts().iter().all(|inner| matches!(inner, Expr::Constant(_) | Expr::Apply(..)))
+            && let Ok(value) = evaluator.value(part, (&[], &[]))
+            && !matches!(&value, Cell::Text(text) if text.contains(char::is_control) || has_raw_bytes(text))
+        {
+            values.push(value);
+        }
+    }
+    let numbers = values.iter().flat_map(Cell::to_number).take(3).collect_vec();
+    for (a, b) in numbers.iter().tuple_combinations() {
+        for solution in [a + b, b - a, a - b, b / a, a / b] {
+            if solution.is_finite() {
+                values.push(Cell::Number(solution.round()));
+            }
+        }
+    }
+    values
+}
+
+/// Returns the columns of tables that the query's column `index` is computed from.
+fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
+    match &query.unfolded().shape {
+        Shape::Named(table) => vec![(table.number, index)],
+        Shape::Block(block) => {
+            let columns = block.outputs.get(index).into_iter().flat_map(Expr::columns);
+            columns.flat_map(|(source, index)| base_columns(&block.sources[source], index)).collect()
+        }
+        Shape::Outer(_, [left, _], _) if index < left.width => base_columns(left, index),
+        Shape::Outer(_, [left, right], _) => base_columns(right, index - left.width),
+        Shape::Group(group) if index >= group.keys => match group.aggregates[index - group.keys].argument {
+            Some(argument) => base_columns(&group.rows, argument),
+            None => Vec::new(),
+        },
+        // A key of a grouping, or a column of a set operation, has the same index in the sources.
+        shape => shape.sources().iter().flat_map(|source| base_columns(source, index)).collect(),
+    }
+}

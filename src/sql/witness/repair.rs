@@ -1,0 +1,69 @@
+//! Makes a database legal: every value fits its column, and every row satisfies its table's constraints.
+//!
+//! Trusted: a witness proves nothing unless the engine would accept its databases as they are.
+
+use chrono::Datelike;
+
+use super::Sampler;
+use crate::logic::Unjudged;
+use crate::sql::semantics::Cell::{self, Null, Number, Text};
+use crate::sql::semantics::{Database, Evaluator, parse_time};
+use crate::sql::syntax::Domain;
+
+impl Sampler<'_> {
+    /// Puts `NULL` for each value that does not fit its column, and drops rows until all constraints hold.
+    pub(super) fn repair(&self, mut database: Database) -> Result<Database, Unjudged> {
+        for relation in &self.tables {
+            for row in &mut database[&relation.number] {
+                for (value, column) in row.iter_mut().zip(&relation.table.types) {
+                    if !fits(value, &column.domain) {
+                        *value = Null;
+                    }
+                }
+            }
+        }
+        while let Some((table, index)) = self.find_violation(&database)? {
+            database[&table].remove(index);
+        }
+        Ok(database)
+    }
+
+    /// Returns the table's number and the index of the first row that violates a constraint.
+    fn find_violation(&self, database: &Database) -> Result<Option<(usize, usize)>, Unjudged> {
+        let evaluator = Evaluator { database, session: self.session, budget: self.budget };
+        for relation in &self.tables {
+            let rows = &database[&relation.number];
+            self.budget.spend(1 + rows.len())?;
+            for index in 0..rows.len() {
+                for rule in relation.table.rules() {
+                    if !evaluator.satisfies(rule, &relation.table, rows, index)? {
+                        return Ok(Some((relation.number, index)));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Whether a column with this domain stores the value without rounding, cutting or refusing it.
+fn fits(value: &Cell, domain: &Domain) -> bool {
+    match (value, domain) {
+        (Null, _) | (_, Domain::All) => true,
+        (Text(text), Domain::Text(length)) => {
+            text.chars().count() <= *length as usize && !text.ends_with(' ')
+        }
+        (Text(text), Domain::Years(years)) => {
+            parse_time(text).is_some_and(|time| years.contains(&time.year()))
+        }
+        (Number(number), Domain::Integers(range)) => range.contains(number),
+        (Number(number), Domain::Floats) => f64::from(*number as f32) == *number && number.abs() < 1e5,
+        (Number(number), Domain::Decimals { digits, scale }) => {
+            let scaled = number * 10f64.powi(*scale as i32);
+            (scaled - scaled.round()).abs() < 1e-6 && scaled.abs() < 10f64.powi(*digits as i32)
+        }
+        // Here a digit stands for a value of the column's type, which it becomes when the witness is printed.
+        (Number(number), Domain::Uuids | Domain::Digits) => (0.0..10.0).contains(number),
+        _ => false,
+    }
+}

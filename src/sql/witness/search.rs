@@ -1,0 +1,161 @@
+//! Searches by random walks for two databases that agree on the views and differ on a statement.
+//!
+//! Each database that a walk visits is stored under a hash of the views' rows, until two databases with the
+//! same hash give the statement different results.
+//!
+//! Trusted: `is_witness` is the check that a "no" rests on. The walk itself only proposes candidates.
+
+use std::hash::BuildHasher;
+
+use itertools::Itertools;
+
+use super::Sampler;
+use crate::base::{Budget, Exhausted, Map};
+use crate::logic::Unjudged;
+use crate::sql::semantics::{Database, Evaluator, Outcome, Row, Session, to_bag};
+use crate::sql::syntax::{Query, Statement};
+
+// EFFORT
+/// A random walk over databases starts afresh after this many steps, so that it tries other values.
+const DATABASE_WALK_STEPS: usize = 40;
+
+// EFFORT
+/// The search forgets the databases that it has stored once there are more than this, to bound its memory.
+const MAX_STORED_DATABASES: usize = 50_000;
+
+/// Runs a statement and the views on small databases, to find those that tell results apart.
+// RENAME Observer -> DatabaseSearch
+pub(crate) struct Observer<'o> {
+    pub(crate) statement: &'o Statement,
+    /// Whether results are compared as sets.
+    pub(crate) is_distinct: bool,
+    pub(crate) views: &'o [&'o Query],
+    pub(crate) session: Session,
+    pub(crate) budget: &'o Budget,
+}
+
+/// What one database gives: the bag of rows of each view, and the statement's result.
+type Observation = (Vec<Vec<Row>>, Outcome);
+
+/// Returns `None` for a database on which engines may differ. That is of no use, but is no reason to stop.
+fn usable<T>(result: Result<T, Unjudged>) -> Result<Option<T>, Exhausted> {
+    if let Err(Unjudged::Exhausted(cause)) = result { Err(cause) } else { Ok(result.ok()) }
+}
+
+impl Observer<'_> {
+    /// Searches until it has a witness from which no row can be dropped, or until `walk_budget` runs out.
+    /// Confirming and shrinking a witness are paid from the search's own budget.
+    // RENAME twins -> find_witness
+    pub(crate) fn twins(
+        &self,
+        sampler: &mut Sampler,
+        walk_budget: &Budget,
+    ) -> Result<[Database; 2], Exhausted> {
+        let walker = Observer { budget: walk_budget, ..*self };
+        let mut stored = Map::default();
+        let mut current = Some(sampler.empty_database());
+        loop {
+            for step in 0..DATABASE_WALK_STEPS {
+                walk_budget.spend(10)?;
+                let Some(base) = &current else { break };
+                let next = if step == 0 { Some(base.clone()) } else { usable(sampler.mutate(base))? };
+                let Some(next) = next else { continue };
+                let Some((views, result)) = usable(walker.observe(&next))? else { continue };
+                let hash = rustc_hash::FxBuildHasher.hash_one(views);
+                let (earlier_result, earlier) =
+                    stored.entry(hash).or_insert_with(|| (result.clone(), next.clone()));
+                if result.differs_from(earlier_result) && self.is_witness(earlier, &next)? {
+                    return self.shrink([earlier.clone(), next], sampler);
+                }
+                // The walk tries several neighbours of a database before it moves on to one.
+                if step % 5 == 4 {
+                    current = Some(next);
+                }
+            }
+            // The first entry, which is the empty database, is always kept.
+            if stored.len() > MAX_STORED_DATABASES {
+                stored.truncate(1);
+            }
+            current = usable(sampler.random_database())?;
+        }
+    }
+
+    /// Tries `attempts` random databases, and returns the first on which `rewriting` and the statement have
+    /// different results. It adds to `compared` each database on which both could be computed and the
+    /// statement has rows.
+    // RENAME difference -> find_difference
+    pub(crate) fn difference(
+        &self,
+        rewriting: &Statement,
+        sampler: &mut Sampler,
+        attempts: usize,
+        compared: &mut usize,
+    ) -> Result<Option<Database>, Exhausted> {
+        for _ in 0..attempts {
+            let Some(database) = usable(sampler.random_database())? else { continue };
+            let expected = usable(self.outcome(self.statement, &database))?;
+            let actual = usable(self.outcome(rewriting, &database))?;
+            let Some((expected, actual)) = expected.zip(actual) else { continue };
+            *compared += usize::from(!expected.rows.is_empty());
+            if expected.differs_from(&actual) {
+                return Ok(Some(database));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Returns the result of a statement. If results are compared as sets, it has no duplicates and no order.
+    // RENAME outcome -> run
+    pub(crate) fn outcome(&self, statement: &Statement, database: &Database) -> Result<Outcome, Unjudged> {
+        let mut result = self.evaluator(database).statement(statement)?;
+        if self.is_distinct {
+            result.rows.dedup();
+            result.order = None;
+        }
+        Ok(result)
+    }
+
+    fn evaluator<'e>(&'e self, database: &'e Database) -> Evaluator<'e> {
+        Evaluator { database, session: self.session, budget: self.budget }
+    }
+
+    /// Runs the views and the statement on a database.
+    fn observe(&self, database: &Database) -> Result<Observation, Unjudged> {
+        let views = self.views.iter().map(|view| self.evaluator(database).query(view, &[]).map(to_bag));
+        Ok((views.try_collect()?, self.outcome(self.statement, database)?))
+    }
+
+    /// Whether the two databases give each view the same rows and the statement different results.
+    fn is_witness(&self, first: &Database, second: &Database) -> Result<bool, Exhausted> {
+        let observations = usable(self.observe(first))?.zip(usable(self.observe(second))?);
+        Ok(observations.is_some_and(|((views, result), (second_views, second_result))| {
+            views == second_views && result.differs_from(&second_result)
+        }))
+    }
+
+    /// Drops a row from one database, or a row of one table from each, for as long as that leaves a witness.
+    fn shrink(&self, witness: [Database; 2], sampler: &Sampler) -> Result<[Database; 2], Exhausted> {
+        let [first, second] = &witness;
+        for table in sampler.tables.iter().rev() {
+            // The index just past the last row stands for dropping none.
+            let without_row = |database: &Database, index| {
+                let mut smaller = database.clone();
+                if index < smaller[&table.number].len() {
+                    smaller[&table.number].remove(index);
+                }
+                usable(sampler.repair(smaller))
+            };
+            let lengths = (first[&table.number].len(), second[&table.number].len());
+            let choices = (0..=lengths.0).cartesian_product(0..=lengths.1);
+            for (first_index, second_index) in choices.filter(|indexes| *indexes != lengths) {
+                let smaller = without_row(first, first_index)?.zip(without_row(second, second_index)?);
+                if let Some((first, second)) = smaller
+                    && self.is_witness(&first, &second)?
+                {
+                    return self.shrink([first, second], sampler);
+                }
+            }
+        }
+        Ok(witness)
+    }
+}

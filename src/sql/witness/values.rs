@@ -1,0 +1,78 @@
+//! Draws random values for a column. They lie at or next to the constants in the queries, where conditions
+//! change their truth, or else come from a very small set, so that values meet in joins and groups.
+
+use chrono::{Datelike, NaiveDateTime, TimeDelta};
+use fastrand::Rng;
+use itertools::Itertools;
+
+use crate::sql::semantics::Cell::{self, Number, Text};
+use crate::sql::semantics::{parse_time, time_value};
+use crate::sql::syntax::{ColumnType, Type};
+
+/// The days to use if there is no hint. Most lie at the edge of a month, a quarter or a year.
+const DEFAULT_DAYS: [&str; 8] = [
+    "1999-01-01",
+    "2019-12-31",
+    "2020-01-01",
+    "2020-01-02",
+    "2020-01-31",
+    "2020-02-01",
+    "2020-04-01",
+    "2036-01-04",
+];
+
+/// Returns a random one of the items, of which there must be some. Repeating an item makes it more likely.
+pub(super) fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
+    items[random.usize(..items.len())].clone()
+}
+
+/// Returns a value for a column: one of the hints or a neighbour of one, if any suits the column's type, and
+/// otherwise a small number, a letter or a default day.
+pub(super) fn random_value(random: &mut Rng, hints: &[Cell], column: &ColumnType) -> Cell {
+    let ty = column.kind;
+    let offset = f64::from(random.i8(-1..=1));
+    let small = random.u8(1..=4);
+    let candidates = hints.iter().filter_map(|hint| adapt_hint(hint, offset, column)).collect_vec();
+    match random.choice(candidates) {
+        Some(Text(text)) if ty.is_time() => random_time(random, parse_time(&text), ty),
+        _ if ty.is_time() => random_time(random, None, ty),
+        Some(value) => value,
+        None if ty.is_text() => Text(["a", "b", "c", "z"][usize::from(small) - 1].into()),
+        None if ty == Type::Boolean => Number(f64::from(small % 2)),
+        None if small == 4 && offset == 0.0 => Number(0.0),
+        None => Number(small.into()),
+    }
+}
+
+/// Turns a hint into a value for the column, if it suits the column's type. A number is moved by `offset`, or
+/// by half of it if the column has fractions. A pattern of `LIKE` loses its `%`, and so matches itself.
+fn adapt_hint(hint: &Cell, offset: f64, column: &ColumnType) -> Option<Cell> {
+    let ty = column.kind;
+    let written = &column.written;
+    // `DECIMAL(5)` and `DECIMAL(5,0)` have no fractions.
+    let has_fractions =
+        ty.is_real() && (!written.contains('(') || written.contains(',') && !written.ends_with("0)"));
+    match hint {
+        Number(number) if has_fractions => Some(Number(number + offset / 2.0)),
+        Number(number) if ty.is_numeric() && ty != Type::Boolean => Some(Number(number.round() + offset)),
+        Text(text) if ty.is_text() => Some(Text(text.replace('%', "").into())),
+        Text(text) if matches!(ty.family(), Type::Date | Type::Timestamp) => parse_time(text).map(time_value),
+        _ => None,
+    }
+}
+
+/// Returns a time on the hint's day, on a day next to it, or elsewhere in its month. Without a hint, it is on
+/// a default day.
+fn random_time(random: &mut Rng, hint: Option<NaiveDateTime>, ty: Type) -> Cell {
+    let start = hint.or_else(|| parse_time(pick(random, &DEFAULT_DAYS))).unwrap_or_default();
+    let day = match random.u8(..if hint.is_some() { 6 } else { 1 }) {
+        1 => start - TimeDelta::days(1),
+        2 => start + TimeDelta::days(1),
+        3 => start.with_day(2).unwrap_or(start),
+        4 => start.with_day(27).unwrap_or(start),
+        _ => start,
+    };
+    // Half of the times are at midnight, and the others at 12:00:00, 12:30:30 or 23:59:59.
+    let seconds = pick(random, &[0, 0, 0, 43_200, 45_030, 86_399]);
+    time_value(if ty == Type::Date { day.date().into() } else { day + TimeDelta::seconds(seconds) })
+}
