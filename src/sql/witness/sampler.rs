@@ -190,7 +190,7 @@ impl<'s> Sampler<'s> {
                 // The columns must have the same type, and about half of the time also the same name.
                 let is_alike = |other: &Relation, index: usize| {
                     other.table.types[index].written == relation.table.types[column].written
-                        && (first % 2 == 0 || other.columns[index] == relation.columns[column])
+                        && (first.is_multiple_of(2) || other.columns[index] == relation.columns[column])
                 };
                 for other in &self.tables {
                     for (index, value) in

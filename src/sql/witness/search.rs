@@ -3,17 +3,17 @@
 //! Each database that a walk visits is stored under a hash of the views' rows, until two databases with the
 //! same hash give the statement different results.
 //!
-//! Trusted: `is_witness` is the check that a "no" rests on. The walk itself only proposes candidates.
+//! The walks only propose candidates, each of which must pass `check.rs`.
 
 use std::hash::BuildHasher;
 
 use itertools::Itertools;
 
-use super::Sampler;
+use super::check::usable;
+use super::{Observer, Sampler};
 use crate::base::{Budget, Exhausted, Map};
-use crate::logic::Unjudged;
-use crate::sql::semantics::{Database, Evaluator, Outcome, Row, Session, to_bag};
-use crate::sql::syntax::{Query, Statement};
+use crate::sql::semantics::Database;
+use crate::sql::syntax::Statement;
 
 // EFFORT
 /// A random walk over databases starts afresh after this many steps, so that it tries other values.
@@ -22,25 +22,6 @@ const DATABASE_WALK_STEPS: usize = 40;
 // EFFORT
 /// The search forgets the databases that it has stored once there are more than this, to bound its memory.
 const MAX_STORED_DATABASES: usize = 50_000;
-
-/// Runs a statement and the views on small databases, to find those that tell results apart.
-// RENAME Observer -> DatabaseSearch
-pub(crate) struct Observer<'o> {
-    pub(crate) statement: &'o Statement,
-    /// Whether results are compared as sets.
-    pub(crate) is_distinct: bool,
-    pub(crate) views: &'o [&'o Query],
-    pub(crate) session: Session,
-    pub(crate) budget: &'o Budget,
-}
-
-/// What one database gives: the bag of rows of each view, and the statement's result.
-type Observation = (Vec<Vec<Row>>, Outcome);
-
-/// Returns `None` for a database on which engines may differ. That is of no use, but is no reason to stop.
-fn usable<T>(result: Result<T, Unjudged>) -> Result<Option<T>, Exhausted> {
-    if let Err(Unjudged::Exhausted(cause)) = result { Err(cause) } else { Ok(result.ok()) }
-}
 
 impl Observer<'_> {
     /// Searches until it has a witness from which no row can be dropped, or until `walk_budget` runs out.
@@ -102,35 +83,6 @@ impl Observer<'_> {
             }
         }
         Ok(None)
-    }
-
-    /// Returns the result of a statement. If results are compared as sets, it has no duplicates and no order.
-    // RENAME outcome -> run
-    pub(crate) fn outcome(&self, statement: &Statement, database: &Database) -> Result<Outcome, Unjudged> {
-        let mut result = self.evaluator(database).statement(statement)?;
-        if self.is_distinct {
-            result.rows.dedup();
-            result.order = None;
-        }
-        Ok(result)
-    }
-
-    fn evaluator<'e>(&'e self, database: &'e Database) -> Evaluator<'e> {
-        Evaluator { database, session: self.session, budget: self.budget }
-    }
-
-    /// Runs the views and the statement on a database.
-    fn observe(&self, database: &Database) -> Result<Observation, Unjudged> {
-        let views = self.views.iter().map(|view| self.evaluator(database).query(view, &[]).map(to_bag));
-        Ok((views.try_collect()?, self.outcome(self.statement, database)?))
-    }
-
-    /// Whether the two databases give each view the same rows and the statement different results.
-    fn is_witness(&self, first: &Database, second: &Database) -> Result<bool, Exhausted> {
-        let observations = usable(self.observe(first))?.zip(usable(self.observe(second))?);
-        Ok(observations.is_some_and(|((views, result), (second_views, second_result))| {
-            views == second_views && result.differs_from(&second_result)
-        }))
     }
 
     /// Drops a row from one database, or a row of one table from each, for as long as that leaves a witness.

@@ -1,0 +1,60 @@
+//! Checks whether two databases are a witness: they agree on the views and differ on the statement.
+//!
+//! Trusted: a "no" is given for any two legal databases that pass this check.
+
+use itertools::Itertools;
+
+use crate::base::{Budget, Exhausted};
+use crate::logic::Unjudged;
+use crate::sql::semantics::{Database, Evaluator, Outcome, Row, Session, to_bag};
+use crate::sql::syntax::{Query, Statement};
+
+/// Runs a statement and the views on small databases, to find those that tell results apart.
+// RENAME Observer -> DatabaseSearch
+pub(crate) struct Observer<'o> {
+    pub(crate) statement: &'o Statement,
+    /// Whether results are compared as sets.
+    pub(crate) is_distinct: bool,
+    pub(crate) views: &'o [&'o Query],
+    pub(crate) session: Session,
+    pub(crate) budget: &'o Budget,
+}
+
+/// What one database gives: the bag of rows of each view, and the statement's result.
+type Observation = (Vec<Vec<Row>>, Outcome);
+
+/// Returns `None` for a database on which engines may differ. That is of no use, but is no reason to stop.
+pub(super) fn usable<T>(result: Result<T, Unjudged>) -> Result<Option<T>, Exhausted> {
+    if let Err(Unjudged::Exhausted(cause)) = result { Err(cause) } else { Ok(result.ok()) }
+}
+
+impl Observer<'_> {
+    /// Returns the result of a statement. If results are compared as sets, it has no duplicates and no order.
+    // RENAME outcome -> run
+    pub(crate) fn outcome(&self, statement: &Statement, database: &Database) -> Result<Outcome, Unjudged> {
+        let mut result = self.evaluator(database).statement(statement)?;
+        if self.is_distinct {
+            result.rows.dedup();
+            result.order = None;
+        }
+        Ok(result)
+    }
+
+    fn evaluator<'e>(&'e self, database: &'e Database) -> Evaluator<'e> {
+        Evaluator { database, session: self.session, budget: self.budget }
+    }
+
+    /// Runs the views and the statement on a database.
+    pub(super) fn observe(&self, database: &Database) -> Result<Observation, Unjudged> {
+        let views = self.views.iter().map(|view| self.evaluator(database).query(view, &[]).map(to_bag));
+        Ok((views.try_collect()?, self.outcome(self.statement, database)?))
+    }
+
+    /// Whether the two databases give each view the same rows and the statement different results.
+    pub(super) fn is_witness(&self, first: &Database, second: &Database) -> Result<bool, Exhausted> {
+        let observations = usable(self.observe(first))?.zip(usable(self.observe(second))?);
+        Ok(observations.is_some_and(|((views, result), (second_views, second_result))| {
+            views == second_views && result.differs_from(&second_result)
+        }))
+    }
+}
