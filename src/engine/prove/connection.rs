@@ -1,359 +1,390 @@
-//! Connection tableaux, with regularity, lemmas, iterative deepening and restricted backtracking.
+//! A connection tableau prover in the style of Otten's leanCoP, with regularity, lemmas, iterative deepening
+//! and restricted backtracking.
 //!
-//! Equality is an ordinary predicate here, with its axioms as further clauses.
+//! It works as Prolog does, on any clauses. An open literal is closed by *reduction*, which unifies it with
+//! the complement of a literal on its path, or by *extension*, which attaches a copy of a clause that has
+//! such a complement. Equality is an ordinary predicate here, with its axioms as further clauses. See
+//! Wernhard, *Interpolation with Automated First-Order Reasoning*, section "The Connection Tableau Calculus".
 
+use std::iter::{once, successors};
+
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::clausal::{Bindings, Id, Lit, MOST_VARIABLES, Renaming, Symbol, Terms};
-use super::problem::Problem;
+use super::clausal::{
+    Bindings, Lit, LiteralIndex, MAX_VARIABLES, Renaming, ScopedTerm, SymbolId, TermBank, TermId,
+};
+use super::{Problem, Refutation};
 use crate::base::{Budget, Exhausted};
 use crate::logic::Term;
 use crate::proof::{Instance, Lemma, Outline, Reason};
 
-/// A tableau may have so many nodes. It bounds the depth of the recursion.
-const MOST_NODES: usize = 20_000;
+// EFFORT
+/// A connection tableau may have this many nodes. That bounds the depth of the prover's recursion.
+const MAX_CONNECTION_NODES: usize = 20_000;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Whether the prover comes back to a literal that it has closed, when a later literal fails.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Backtracking {
-    /// A literal that has been solved is never solved again. That is fast, and misses proofs.
+    /// Once an extension has closed a literal, no other is tried. That is fast, but misses proofs.
     Restricted,
     Full,
 }
 
-#[derive(Clone, Copy)]
+/// Where a clause of the matrix comes from.
 enum Source {
+    /// The clause at this index of the problem's `ClauseSet`.
     Input(usize),
     Reflexivity,
-    Symmetry,
-    Transitivity,
-    Congruence,
+    /// Another axiom of equality, whose ground instances are lemmas of this kind.
+    Axiom(Lemma),
 }
 
-struct Rule {
+/// A clause of the *matrix*, which consists of the input clauses and the axioms of equality.
+struct MatrixClause {
     literals: Vec<Lit>,
-    variables: u32,
+    variable_count: u32,
     source: Source,
 }
 
 /// A copy of a clause in the tableau.
 #[derive(Clone, Copy)]
 struct Node {
-    rule: usize,
+    clause: usize,
+    /// The scope of the copy's variables.
     scope: u32,
-    /// The node and the literal that it hangs from, and its own literal that connects to that.
-    link: Option<(usize, usize, usize)>,
+    /// The literal that the node hangs from. The root has none.
+    parent: Option<Subgoal>,
+    /// The position of the node's own literal that is the complement of its parent.
+    connection: Option<usize>,
     depth: usize,
+    /// Whether all its literals have been closed at some time since it was made.
+    was_closed: bool,
 }
 
-/// A literal of a node.
-type Place = (usize, usize);
+/// A literal of the tableau: the index of its node, and its position in the node's clause.
+type Subgoal = (usize, usize);
 
-/// How a search below some literal ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum End {
-    Closed,
-    Failed,
-}
-
-struct Search<'s> {
-    terms: &'s Terms,
-    rules: &'s [Rule],
-    /// The rules and places of the literals with each predicate and sign.
-    partners: &'s FxHashMap<(Symbol, bool), Vec<(usize, usize)>>,
+/// The state of a depth-first search for a closed tableau.
+struct ConnectionProver<'p> {
+    terms: &'p TermBank,
+    matrix: &'p [MatrixClause],
+    occurrences: &'p LiteralIndex,
     backtracking: Backtracking,
-    budget: &'s Budget,
-    limit: usize,
-    is_cut_short: bool,
+    budget: &'p Budget,
+    depth_limit: usize,
+    /// Whether a limit has prevented an extension, so that a deeper search could find more.
+    has_hit_limit: bool,
     bindings: Bindings,
     nodes: Vec<Node>,
-    /// The literals that are solved as an earlier one was.
-    lemmas: Vec<(Place, Place)>,
-    /// For each node, whether it has been closed since it was made.
-    was_closed: Vec<bool>,
+    /// Each literal that is closed as a lemma, with the earlier literal that it repeats.
+    lemmas: Vec<(Subgoal, Subgoal)>,
 }
 
-pub(super) fn refute(
-    problem: &Problem,
-    backtracking: Backtracking,
-    budget: &Budget,
-) -> Result<Option<Outline>, Exhausted> {
+/// Searches for a closed connection tableau of the problem's clauses.
+pub(super) fn refute(problem: &Problem, backtracking: Backtracking, budget: &Budget) -> Refutation {
     let mut terms = problem.terms.clone();
-    let inputs = problem.inputs.iter().map(|input| (input.literals.clone(), Source::Input(input.place)));
-    let axioms = equality_axioms(problem, &mut terms);
-    let rule = |(literals, source): (Vec<Lit>, Source)| Rule {
-        variables: literals.iter().map(|lit| terms.variables(lit.atom)).max().unwrap_or(0),
-        literals,
-        source,
-    };
-    let rules: Vec<Rule> = inputs.chain(axioms).map(rule).collect();
-    let mut partners: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for (number, rule) in rules.iter().enumerate() {
-        for (place, lit) in rule.literals.iter().enumerate() {
-            partners.entry((terms.symbol(lit.atom), lit.positive)).or_default().push((number, place));
-        }
+    let inputs = problem.inputs.iter().map(|input| (input.literals.clone(), Source::Input(input.index)));
+    let mut matrix = Vec::new();
+    for (literals, source) in inputs.chain(equality_axioms(problem, &mut terms)) {
+        matrix.push(MatrixClause {
+            variable_count: terms.clause_variable_count(&literals),
+            literals,
+            source,
+        });
     }
-    partners.values_mut().for_each(|own| {
-        own.sort_by_key(|(rule, _)| {
-            (
-                !matches!(rules[*rule].source, Source::Input(_) | Source::Reflexivity),
-                rules[*rule].literals.len(),
-            )
-        })
-    });
-    let goals =
-        (0..problem.inputs.len()).filter(|&number| problem.inputs[number].is_goal).collect::<Vec<_>>();
-    let is_negative = |number: &usize| {
-        !problem.inputs[*number].is_goal && rules[*number].literals.iter().all(|lit| !lit.positive)
-    };
-    let negative: Vec<usize> = (0..problem.inputs.len()).filter(is_negative).collect();
-    let (bindings, nodes, lemmas, was_closed) = Default::default();
-    let mut search = Search {
+    // Extension tries short clauses first, and the axioms of equality last, except for reflexivity.
+    let rank = |clause: &MatrixClause| (matches!(clause.source, Source::Axiom(_)), clause.literals.len());
+    let mut occurrences = LiteralIndex::default();
+    for (index, clause) in matrix.iter().enumerate().sorted_by_key(|(_, clause)| rank(clause)) {
+        occurrences.add(&terms, index, &clause.literals);
+    }
+    let mut prover = ConnectionProver {
         terms: &terms,
-        rules: &rules,
-        partners: &partners,
+        matrix: &matrix,
+        occurrences: &occurrences,
         backtracking,
         budget,
-        limit: 0,
-        is_cut_short: false,
-        bindings,
-        nodes,
-        lemmas,
-        was_closed,
+        depth_limit: 0,
+        has_hit_limit: false,
+        bindings: Bindings::default(),
+        nodes: Vec::new(),
+        lemmas: Vec::new(),
     };
-    Ok((search.deepen(&goals, &negative)? == End::Closed).then(|| search.outline(problem)))
+    Ok(prover.deepen(problem)?.then(|| prover.to_outline(problem)))
 }
 
-impl Search<'_> {
-    /// The axioms alone may be inconsistent. Every refutation has a negative clause, so those start too,
-    /// though at half the depth.
-    fn deepen(&mut self, goals: &[usize], negative: &[usize]) -> Result<End, Exhausted> {
-        let mut starts = [(goals, 0), (negative, 0)];
-        for turn in (0..).map(|round| usize::from(round % 3 == 1)) {
-            let (rules, limit) = &mut starts[turn];
+impl ConnectionProver<'_> {
+    /// Searches with rising limits on the depth, and returns whether a tableau has closed.
+    ///
+    /// The root is a clause of the goal. But the other clauses may be inconsistent by themselves, and every
+    /// refutation has a negative clause. So those are tried as roots too, at half the depth.
+    fn deepen(&mut self, problem: &Problem) -> Result<bool, Exhausted> {
+        let inputs = problem.inputs.iter();
+        let goals = inputs.clone().positions(|input| input.is_goal);
+        let negative =
+            inputs.positions(|input| !input.is_goal && input.literals.iter().all(|lit| !lit.positive));
+        // Each of the two lists of roots has its own limit.
+        let mut starts = [(goals.collect_vec(), 0), (negative.collect_vec(), 0)];
+        for turn in [0, 1, 0].into_iter().cycle() {
+            let (roots, limit) = &mut starts[turn];
             *limit += 1;
-            (self.limit, self.is_cut_short) = (*limit, false);
-            for &rule in *rules {
-                (self.nodes, self.was_closed) =
-                    (vec![Node { rule, scope: 0, link: None, depth: 0 }], vec![false]);
-                if self.solve((0, 0))? == End::Closed {
-                    return Ok(End::Closed);
+            self.depth_limit = *limit;
+            self.has_hit_limit = false;
+            for &mut clause in &mut *roots {
+                self.nodes = vec![Node {
+                    clause,
+                    scope: 0,
+                    parent: None,
+                    connection: None,
+                    depth: 0,
+                    was_closed: false,
+                }];
+                if self.solve((0, 0))? {
+                    return Ok(true);
                 }
             }
-            *rules = if self.is_cut_short { rules } else { &[] };
-            if starts.iter().all(|(rules, _)| rules.is_empty()) {
+            if !self.has_hit_limit {
+                roots.clear();
+            }
+            if starts.iter().all(|(roots, _)| roots.is_empty()) {
                 break;
             }
         }
-        Ok(End::Failed)
+        Ok(false)
     }
 
-    fn lit(&self, (node, place): Place) -> (Lit, u32) {
-        (self.rules[self.nodes[node].rule].literals[place], self.nodes[node].scope)
+    fn literals(&self, node: usize) -> &[Lit] {
+        &self.matrix[self.nodes[node].clause].literals
     }
 
-    /// The literals above the node, the nearest first.
-    fn path(&self, node: usize) -> impl Iterator<Item = Place> {
-        let above = |node: usize| self.nodes[node].link.map(|(node, place, _)| (node, place));
-        std::iter::successors(above(node), move |(node, _)| above(*node))
+    fn literal(&self, (node, position): Subgoal) -> Lit {
+        self.literals(node)[position]
     }
 
-    fn are_same(&self, one: Place, other: Place) -> bool {
-        let ((one, own), (other, their)) = (self.lit(one), self.lit(other));
-        one.positive == other.positive
-            && self.bindings.are_same(self.terms, (one.atom, own), (other.atom, their))
+    fn atom(&self, subgoal: Subgoal) -> ScopedTerm {
+        (self.literal(subgoal).atom, self.nodes[subgoal.0].scope)
     }
 
-    /// Solves this literal, those after it, and those that wait above.
-    fn solve(&mut self, at @ (node, place): Place) -> Result<End, Exhausted> {
-        let Node { rule, link, depth, .. } = self.nodes[node];
-        let length = self.rules[rule].literals.len();
-        if place == length {
-            self.was_closed[node] = true;
-            return link.map_or(Ok(End::Closed), |(above, place, _)| self.solve((above, place + 1)));
+    /// Returns the literals above the node, the nearest first.
+    fn path(&self, node: usize) -> impl Iterator<Item = Subgoal> {
+        successors(self.nodes[node].parent, |&(node, _)| self.nodes[node].parent)
+    }
+
+    fn are_identical(&self, left: Subgoal, right: Subgoal) -> bool {
+        self.literal(left).positive == self.literal(right).positive
+            && self.bindings.are_identical(self.terms, self.atom(left), self.atom(right))
+    }
+
+    /// Closes this literal, those after it in its clause, and those that are still open above. Returns
+    /// whether that worked, in which case the whole tableau is closed.
+    fn solve(&mut self, subgoal @ (node, position): Subgoal) -> Result<bool, Exhausted> {
+        let Node { parent, connection, depth, .. } = self.nodes[node];
+        let length = self.literals(node).len();
+        if position == length {
+            self.nodes[node].was_closed = true;
+            return parent.map_or(Ok(true), |parent| self.solve_after(parent));
         }
-        if link.is_some_and(|(.., connected)| connected == place) {
-            return self.solve((node, place + 1));
+        if connection == Some(position) {
+            return self.solve_after(subgoal);
         }
         self.budget.spend(1 + depth / 2)?;
-        if self.path(node).any(|above| (place..length).any(|own| self.are_same((node, own), above))) {
-            return Ok(End::Failed);
+        // Regularity: no literal may occur twice on a branch.
+        let is_repeated =
+            |ancestor| (position..length).any(|open| self.are_identical((node, open), ancestor));
+        if self.path(node).any(is_repeated) {
+            return Ok(false);
         }
-        if let Some(earlier) = self.lemma_for(at) {
-            self.lemmas.push((at, earlier));
-            let end = self.solve((node, place + 1))?;
-            self.lemmas.truncate(self.lemmas.len() - usize::from(end == End::Failed));
-            return Ok(end);
+        if let Some(earlier) = self.find_lemma(subgoal) {
+            self.lemmas.push((subgoal, earlier));
+            let is_closed = self.solve_after(subgoal)?;
+            if !is_closed {
+                self.lemmas.pop();
+            }
+            return Ok(is_closed);
         }
-        if self.reduce(at)? == End::Closed { Ok(End::Closed) } else { self.extend(at) }
+        Ok(self.reduce(subgoal)? || self.extend(subgoal)?)
     }
 
-    /// The same literal, already solved to the left of the path.
-    fn lemma_for(&self, at: Place) -> Option<Place> {
-        let solved = |(node, end): Place| (0..end).map(move |place| (node, place));
-        let is_own =
-            |(node, place): &Place| self.nodes[*node].link.is_none_or(|(.., connected)| connected != *place);
-        [at].into_iter()
-            .chain(self.path(at.0))
-            .flat_map(solved)
-            .filter(is_own)
-            .find(|earlier| self.are_same(at, *earlier))
+    /// Goes on with the rest of the tableau once this literal is closed.
+    fn solve_after(&mut self, (node, position): Subgoal) -> Result<bool, Exhausted> {
+        self.solve((node, position + 1))
     }
 
-    fn reduce(&mut self, at: Place) -> Result<End, Exhausted> {
-        let ((lit, scope), mark) = (self.lit(at), self.bindings.mark());
-        let mut above = self.path(at.0).next();
-        while let Some(place) = above {
-            let (other, their) = self.lit(place);
-            if other.positive != lit.positive
-                && self.bindings.unify(self.terms, (lit.atom, scope), (other.atom, their))
-                && self.solve((at.0, at.1 + 1))? == End::Closed
+    /// Finds an identical literal to the left of the subgoal or of its path. That one has been closed, and
+    /// the same subtableau closes the subgoal.
+    fn find_lemma(&self, subgoal: Subgoal) -> Option<Subgoal> {
+        once(subgoal)
+            .chain(self.path(subgoal.0))
+            .flat_map(|(node, end)| (0..end).map(move |position| (node, position)))
+            .filter(|&(node, position)| self.nodes[node].connection != Some(position))
+            .find(|&earlier| self.are_identical(subgoal, earlier))
+    }
+
+    /// Tries to close the subgoal against each literal on its path, and then the rest of the tableau.
+    fn reduce(&mut self, subgoal: Subgoal) -> Result<bool, Exhausted> {
+        let mark = self.bindings.mark();
+        let mut node = subgoal.0;
+        while let Some(ancestor) = self.nodes[node].parent {
+            if self.literal(ancestor).positive != self.literal(subgoal).positive
+                && self.bindings.unify(self.terms, self.atom(subgoal), self.atom(ancestor))
+                && self.solve_after(subgoal)?
             {
-                return Ok(End::Closed);
+                return Ok(true);
             }
             self.bindings.rewind(mark);
-            above = self.path(place.0).next();
+            node = ancestor.0;
         }
-        Ok(End::Failed)
+        Ok(false)
     }
 
-    fn extend(&mut self, at: Place) -> Result<End, Exhausted> {
-        let ((lit, scope), mark, number) = (self.lit(at), self.bindings.mark(), self.nodes.len());
-        let (last, depth) = (self.nodes[number - 1], self.nodes[at.0].depth + 1);
-        let fresh = last.scope + self.rules[last.rule].variables;
-        for &(rule, connected) in
-            self.partners.get(&(self.terms.symbol(lit.atom), !lit.positive)).into_iter().flatten()
-        {
+    /// Tries to close the subgoal with each clause that connects to it, and then the rest of the tableau.
+    fn extend(&mut self, subgoal: Subgoal) -> Result<bool, Exhausted> {
+        let atom = self.atom(subgoal);
+        let mark = self.bindings.mark();
+        let new_node = self.nodes.len();
+        let newest = self.nodes[new_node - 1];
+        let scope = newest.scope + self.matrix[newest.clause].variable_count;
+        let depth = self.nodes[subgoal.0].depth + 1;
+        for &(clause, position) in self.occurrences.partners(self.terms, self.literal(subgoal)) {
             self.budget.spend(1)?;
-            let Rule { literals, variables, source } = &self.rules[rule];
-            let is_allowed =
-                (depth <= self.limit || literals.len() == 1 || *variables == 0) && number < MOST_NODES;
-            if (is_allowed || !self.is_cut_short)
-                && self.bindings.unify(self.terms, (lit.atom, scope), (literals[connected].atom, fresh))
+            let MatrixClause { literals, variable_count, source } = &self.matrix[clause];
+            // Unit clauses and ground clauses cannot make a regular branch infinite, so they may go deeper.
+            let is_allowed = (depth <= self.depth_limit || literals.len() == 1 || *variable_count == 0)
+                && new_node < MAX_CONNECTION_NODES;
+            let mut is_committed = false;
+            if (is_allowed || !self.has_hit_limit)
+                && self.bindings.unify(self.terms, atom, (literals[position].atom, scope))
             {
-                self.is_cut_short |= !is_allowed;
-                self.nodes.push(Node { rule, scope: fresh, link: Some((at.0, at.1, connected)), depth });
-                self.was_closed.push(false);
-                if is_allowed && self.solve((number, 0))? == End::Closed {
-                    return Ok(End::Closed);
+                self.has_hit_limit |= !is_allowed;
+                let connection = Some(position);
+                self.nodes.push(Node {
+                    clause,
+                    scope,
+                    parent: Some(subgoal),
+                    connection,
+                    depth,
+                    was_closed: false,
+                });
+                if is_allowed && self.solve((new_node, 0))? {
+                    return Ok(true);
                 }
-                self.nodes.pop();
-                // Reflexivity solves an open equation at once, and mostly in vain.
-                let is_final =
-                    self.backtracking == Backtracking::Restricted && !matches!(source, Source::Reflexivity);
-                if self.was_closed.pop() == Some(true) && is_final {
-                    self.bindings.rewind(mark);
-                    break;
-                }
+                // Reflexivity closes an equation with variables at once and mostly in vain, so it never
+                // commits.
+                is_committed = self.nodes.pop().is_some_and(|node| node.was_closed)
+                    && self.backtracking == Backtracking::Restricted
+                    && !matches!(source, Source::Reflexivity);
             }
             self.bindings.rewind(mark);
+            if is_committed {
+                break;
+            }
         }
-        Ok(End::Failed)
+        Ok(false)
     }
 
-    /// The closed tableau, grounded. A lemma shares the subtableau of the literal that it repeats.
-    fn outline(&self, problem: &Problem) -> Outline {
-        let mut below: FxHashMap<Place, usize> = FxHashMap::default();
-        below.extend(
-            self.nodes
-                .iter()
-                .enumerate()
-                .filter_map(|(number, node)| node.link.map(|(above, place, _)| ((above, place), number))),
-        );
-        for (at, earlier) in &self.lemmas {
-            below.extend(below.get(earlier).map(|node| (*at, *node)));
+    /// Returns the closed tableau, made ground. A lemma shares the subtableau of the literal that it repeats.
+    fn to_outline(&self, problem: &Problem) -> Outline {
+        let mut outline = Outline::default();
+        let mut terms = self.terms.clone();
+        let mut children = FxHashMap::default();
+        for (index, &node) in self.nodes.iter().enumerate() {
+            // The instance gets the same index as its node.
+            outline.add_instance(self.ground_instance(node, problem, &mut terms));
+            children.extend(node.parent.map(|parent| (parent, index)));
         }
-        let (mut outline, mut terms) = (Outline::default(), self.terms.clone());
-        let instances = self
-            .nodes
-            .iter()
-            .map(|node| outline.add_instance(self.instance(*node, problem, &mut terms)))
-            .collect();
-        Planting { search: self, below, instances, planted: FxHashMap::default(), outline }.finish()
+        for (subgoal, earlier) in &self.lemmas {
+            if let Some(&child) = children.get(earlier) {
+                children.insert(*subgoal, child);
+            }
+        }
+        self.copy_subtableau(0, &children, &mut vec![None; self.nodes.len()], &mut outline);
+        outline
     }
 
-    fn instance(&self, node: Node, problem: &Problem, terms: &mut Terms) -> Instance {
-        let (rule, arbitrary) = (&self.rules[node.rule], terms.intern(&Term::arbitrary()));
-        let ground = |terms: &mut Terms, term| {
-            let open = self.bindings.instantiate(terms, (term, node.scope), &mut Renaming::default());
-            terms.substitute(open, &|_| arbitrary)
+    /// Adds the node to the outline after the nodes below it, and returns its index there. `copies` has the
+    /// index of each node that has been added already.
+    fn copy_subtableau(
+        &self,
+        node: usize,
+        children: &FxHashMap<Subgoal, usize>,
+        copies: &mut [Option<usize>],
+        outline: &mut Outline,
+    ) -> Option<usize> {
+        if copies[node].is_none() {
+            let copy_child =
+                |position| self.copy_subtableau(*children.get(&(node, position))?, children, copies, outline);
+            let branches = (0..self.literals(node).len()).map(copy_child).collect();
+            copies[node] = Some(outline.add_node(node, branches));
+        }
+        copies[node]
+    }
+
+    /// Returns the node's clause under the final bindings, with one arbitrary constant for all unbound
+    /// variables.
+    fn ground_instance(&self, node: Node, problem: &Problem, terms: &mut TermBank) -> Instance {
+        let clause = &self.matrix[node.clause];
+        let arbitrary = terms.intern(&Term::arbitrary());
+        let ground = |terms: &mut TermBank, term| {
+            let instance = self.bindings.instantiate(terms, (term, node.scope), &mut Renaming::default());
+            terms.substitute(instance, &|_| arbitrary)
         };
-        let lemma = match rule.source {
-            Source::Input(place) => {
-                let values: Vec<Id> =
-                    (0..rule.variables).map(|variable| ground(terms, Id(variable))).collect();
-                return problem.instance(place, values.into_iter().map(|value| terms.term(value)).collect());
+        let lemma = match &clause.source {
+            Source::Input(index) => {
+                let values = (0..clause.variable_count).map(|variable| {
+                    let value = ground(terms, TermId(variable));
+                    terms.export_term(value)
+                });
+                return problem.instance(*index, values.collect());
             }
             Source::Reflexivity => Lemma::Evident,
-            Source::Symmetry => Lemma::Cut,
-            Source::Transitivity => Lemma::Transitivity,
-            Source::Congruence => Lemma::Congruence,
+            Source::Axiom(lemma) => lemma.clone(),
         };
-        let literal = |lit: &Lit| {
-            let atom = ground(terms, lit.atom);
-            terms.literal(Lit { atom, ..*lit })
-        };
-        Instance { literals: rule.literals.iter().map(literal).collect(), reason: Reason::Lemma(lemma) }
+        let literals = clause.literals.iter().map(|literal| {
+            let atom = ground(terms, literal.atom);
+            terms.export_literal(atom, literal.positive)
+        });
+        Instance { literals: literals.collect(), reason: Reason::Lemma(lemma) }
     }
 }
 
-/// Copies the nodes to an outline, each after those below it.
-struct Planting<'p> {
-    search: &'p Search<'p>,
-    below: FxHashMap<Place, usize>,
-    instances: Vec<usize>,
-    planted: FxHashMap<usize, usize>,
-    outline: Outline,
-}
-
-impl Planting<'_> {
-    fn finish(mut self) -> Outline {
-        self.plant(0);
-        self.outline
-    }
-
-    fn plant(&mut self, node: usize) -> usize {
-        if !self.planted.contains_key(&node) {
-            let places = 0..self.search.rules[self.search.nodes[node].rule].literals.len();
-            let branches = places.map(|place| Some(self.plant(*self.below.get(&(node, place))?))).collect();
-            let number = self.outline.add_node(self.instances[node], branches);
-            self.planted.insert(node, number);
-        }
-        self.planted[&node]
-    }
-}
-
-/// Reflexivity alone, unless some equation is positive.
-fn equality_axioms(problem: &Problem, terms: &mut Terms) -> Vec<(Vec<Lit>, Source)> {
-    let equation = |terms: &mut Terms, left, right, positive| Lit {
-        atom: terms.apply(Symbol::EQUAL, &[left, right]),
-        positive,
-    };
-    let [x, y, z] = [Id(0), Id(1), Id(2)];
-    let mut axioms = vec![(vec![equation(terms, x, x, true)], Source::Reflexivity)];
-    if !problem.asserts_equations() {
+/// Returns the axioms of equality for the problem's symbols. Without a positive equation, reflexivity is
+/// enough.
+fn equality_axioms(problem: &Problem, terms: &mut TermBank) -> Vec<(Vec<Lit>, Source)> {
+    let [x, y, z] = [0, 1, 2].map(TermId);
+    let mut axioms = vec![(horn_clause(&[], terms.equation(x, x)), Source::Reflexivity)];
+    if !problem.has_positive_equation() {
         return axioms;
     }
-    axioms.push((vec![equation(terms, x, y, false), equation(terms, y, x, true)], Source::Symmetry));
-    axioms.push((
-        vec![equation(terms, x, y, false), equation(terms, y, z, false), equation(terms, x, z, true)],
-        Source::Transitivity,
-    ));
-    for symbol in terms.symbols().filter(|symbol| *symbol != Symbol::EQUAL) {
+    let mut add = |body: &[TermId], head, lemma| axioms.push((horn_clause(body, head), Source::Axiom(lemma)));
+    // To the checker `s = t` and `t = s` are the same atom, so an instance of symmetry is a cut.
+    add(&[terms.equation(x, y)], terms.equation(y, x), Lemma::Cut);
+    add(&[terms.equation(x, y), terms.equation(y, z)], terms.equation(x, z), Lemma::Transitivity);
+    for symbol in terms.symbols() {
         let arity = terms.arity(symbol) as u32;
-        for place in (0..arity).filter(|_| arity < MOST_VARIABLES) {
-            let with = |own: Id| {
-                (0..arity).map(|other| if other == place { own } else { Id(other) }).collect::<Vec<_>>()
-            };
-            let [old, new] = [Id(place), Id(arity)].map(|own| terms.apply(symbol, &with(own)));
-            let mut clause = vec![equation(terms, Id(place), Id(arity), false)];
-            match terms.function(symbol) {
-                Some(_) => clause.push(equation(terms, old, new, true)),
-                None => {
-                    clause.extend([Lit { atom: old, positive: false }, Lit { atom: new, positive: true }])
-                }
+        if symbol == SymbolId::EQUAL || arity >= MAX_VARIABLES {
+            continue;
+        }
+        // There is an axiom for each argument, such as `f(X,Y) = f(X,Z) :- Y = Z` or
+        // `p(X,Z) :- Y = Z, p(X,Y)`.
+        for position in 0..arity as usize {
+            let mut arguments = (0..arity).map(TermId).collect_vec();
+            let old = terms.apply(symbol, &arguments);
+            let premise = terms.equation(arguments[position], TermId(arity));
+            arguments[position] = TermId(arity);
+            let new = terms.apply(symbol, &arguments);
+            if terms.is_function(symbol) {
+                add(&[premise], terms.equation(old, new), Lemma::Congruence);
+            } else {
+                add(&[premise, old], new, Lemma::Congruence);
             }
-            axioms.push((clause, Source::Congruence));
         }
     }
     axioms
+}
+
+/// Returns the clause `head :- body`, with the head as its last literal.
+fn horn_clause(body: &[TermId], head: TermId) -> Vec<Lit> {
+    let negated = body.iter().map(|&atom| Lit { atom, positive: false });
+    negated.chain([Lit { atom: head, positive: true }]).collect()
 }

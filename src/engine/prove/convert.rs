@@ -1,4 +1,9 @@
-//! One proof in another form.
+//! Converts a proof to a tableau of a given form.
+//!
+//! The forms are those of Wernhard, *Interpolation with Automated First-Order Reasoning*, in the sections
+//! "The Regularity Restriction", "The Hyper Property" and "Deduction Trees and Clausal Tableaux". There a
+//! regular or hyper tableau is made by rearranging the tree, which copies subtrees at each step. Building it
+//! anew from the proof's clauses has the same outcome, and lets equal subproofs be shared.
 
 use bumpalo::Bump;
 
@@ -7,6 +12,7 @@ use crate::base::{Budget, Exhausted};
 use crate::proof::{Deduction, Proof, Tableau};
 
 /// A form into which a tableau can be converted.
+// RENAME Form -> TableauForm
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -15,14 +21,12 @@ pub enum Form {
     Cuts,
     /// No cuts, no literal twice on a branch, and no branch that goes on once it is closed.
     Regular,
-    /// The same, and the negative literals are just the leaves.
+    /// A regular tableau whose leaves are exactly its negative literals.
     Hyper,
 }
 
-/// A tableau of that form with some of the proof's clauses.
-///
-/// The chapter gets the last two by rearranging the tree, and copies subtrees at each step. Building anew
-/// from its clauses has the same outcome, and lets equal subproofs be shared.
+/// Returns a closed tableau of this form, made of some of the proof's clauses. It has not been checked.
+// RENAME converted -> convert_proof
 pub(crate) fn converted<'a>(
     proof: &Proof,
     form: Form,
@@ -33,10 +37,5 @@ pub(crate) fn converted<'a>(
         let (deduction, last) = Deduction::of(proof);
         return Ok(deduction.cut_normal_form(last).plant(arena));
     }
-    hyper::rebuilt(
-        proof.instances().iter().filter(|instance| !instance.is_cut()),
-        |literal| form == Form::Hyper && !literal.positive,
-        arena,
-        budget,
-    )
+    hyper::rebuild(proof, form, arena, budget)
 }

@@ -1,19 +1,26 @@
-//! Small questions of classical entailment.
+//! Answers small questions of classical entailment, such as whether `p(X)` and `∀Y (p(Y) → q(Y))` entail
+//! `q(X)`.
+//!
+//! Trusted: a yes rests on how the question is split and turned into the sentences whose refutation is
+//! checked.
 
 use bumpalo::Bump;
 
-use super::first_order::Engine;
-use super::hyper::{Attempt, Outcome, Prover, Reach};
-use super::problem::Problem;
+use super::{Attempt, Engine, Outcome, Problem, Prover, Reach};
 use crate::base::{Budget, Exhausted};
 use crate::logic::{ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term, Universe};
 use crate::proof;
 
-/// Beyond so many steps, a question is worth the threads of a portfolio.
-const QUICK_STEPS: u64 = 100_000;
+// EFFORT
+/// A question of entailment that one prover does not settle in this many steps is worth the threads of the
+/// whole portfolio.
+const QUICK_ENTAILMENT_STEPS: u64 = 100_000;
 
-/// Whether the checker accepts a proof of each conjunct of the goal, found within so many steps each. A free
-/// variable is one constant throughout.
+const CONTEXT: Group = Group(0);
+const GOAL: Group = Group(1);
+
+/// Returns whether each conjunct of the goal has a checked proof from the context. Each search gets `steps`,
+/// and some more for large formulas. A free variable stands for the same constant in all the formulas.
 pub(crate) fn entails(
     context: &[Formula],
     goal: &Formula,
@@ -21,17 +28,13 @@ pub(crate) fn entails(
     budget: &Budget,
 ) -> Result<bool, Exhausted> {
     let conjuncts = if let Formula::And(parts) = goal { parts } else { std::slice::from_ref(goal) };
-    for conjunct in conjuncts.iter().filter(|own| !context.contains(own)) {
-        let denial = !conjunct.clone();
+    for conjunct in conjuncts.iter().filter(|conjunct| !context.contains(conjunct)) {
         let size: usize = context.iter().chain([conjunct]).map(Formula::size).sum();
         budget.spend(12 * size)?;
-        let sentences: Vec<(Formula, Group)> =
-            context.iter().map(|own| (frozen(own), Group(0))).chain([(frozen(&denial), Group(1))]).collect();
-        let refute = if sentences.iter().any(|(own, _)| own.any(&mut is_about_terms)) {
-            among_terms
-        } else {
-            in_any_universe
-        };
+        let mut sentences: Vec<_> = context.iter().map(|formula| (freeze(formula), CONTEXT)).collect();
+        sentences.push((freeze(&!conjunct.clone()), GOAL));
+        let needs_theory = sentences.iter().any(|(sentence, _)| sentence.any(&mut has_program_symbol));
+        let refute = if needs_theory { refute_on_program_terms } else { refute_on_any_universe };
         if budget.share(steps + 20 * size as u64, |turn| refute(&sentences, turn))? != Some(true) {
             return Ok(false);
         }
@@ -39,31 +42,38 @@ pub(crate) fn entails(
     Ok(true)
 }
 
-fn frozen(formula: &Formula) -> Formula {
-    let free: Vec<Symbol> = formula.free_variables().into_iter().collect();
-    let constant =
-        |own: &Symbol| Term::constant(Function::Free(Symbol::numbered(own.name.clone(), own.serial() + 1)));
-    formula.substitute(&free, &free.iter().map(constant).collect::<Vec<_>>())
+/// Replaces each free variable by a constant. Its serial number is positive, unlike that of a constant of the
+/// input.
+fn freeze(formula: &Formula) -> Formula {
+    let variables = Vec::from_iter(formula.free_variables());
+    let to_constant = |variable: &Symbol| {
+        Term::constant(Function::Free(Symbol::numbered(variable.name.clone(), variable.serial() + 1)))
+    };
+    formula.substitute(&variables, &Vec::from_iter(variables.iter().map(to_constant)))
 }
 
-/// Whether it has a symbol that only programs have.
-fn is_about_terms(Literal { atom, .. }: &Literal) -> bool {
-    let is_fixed = |term: &Term| term.any(&mut |own| own.is_numeric() || own.constructor().is_some());
-    matches!(atom.predicate, Predicate::Less | Predicate::Integer) || atom.arguments.iter().any(is_fixed)
+/// Returns whether the literal has a symbol that only programs have: `<`, the test for integers, a number, an
+/// arithmetic operator or a constructor.
+fn has_program_symbol(Literal { atom, .. }: &Literal) -> bool {
+    let mut is_interpreted = |term: &Term| term.is_numeric() || term.constructor().is_some();
+    matches!(atom.predicate, Predicate::Less | Predicate::Integer)
+        || atom.arguments.iter().any(|argument| argument.any(&mut is_interpreted))
 }
 
-fn among_terms(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
+fn refute_on_program_terms(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
     let attempt = Attempt { goal: sentences, admits: None, reach: Reach::Global };
     Ok(matches!(Prover::default().refute(&attempt, &Bump::new(), budget)?, Outcome::Proved(_)))
 }
 
-fn in_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
+fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
     let mut clauses = ClauseSet::over(Universe::Any);
-    sentences.iter().for_each(|(sentence, group)| clauses.add_skolemized(sentence, *group));
-    let mut problem = Problem::new(clauses, |group| group == Group(1));
+    for (sentence, group) in sentences {
+        clauses.add_skolemized(sentence, *group);
+    }
+    let mut problem = Problem::new(clauses, |group| group == GOAL);
     problem.preprocess(&|_, _| true, budget)?;
-    let outline = match budget.share(QUICK_STEPS, |turn| problem.refute_quickly(turn))? {
-        Some(outcome) => outcome,
+    let outline = match budget.share(QUICK_ENTAILMENT_STEPS, |turn| problem.refute_quickly(turn))? {
+        Some(outline) => outline,
         None => problem.refute(Engine::Auto, budget)?,
     };
     Ok(outline.is_some_and(|outline| {

@@ -1,36 +1,33 @@
-//! Refutations of ground clauses.
+//! Refutes ground clauses with the SAT solver, and turns its learnt clauses into a proof.
+//!
+//! Each learnt clause follows from the clauses before it by unit propagation, which gives its resolution
+//! steps.
 
-use batsat::{Lit, SolverInterface, Var};
+use itertools::Itertools;
 
-use crate::base::{Budget, Exhausted};
-use crate::engine::sat::{is_satisfiable, new_solver};
-use crate::proof::{Deduction, Instance, Outline};
+use super::Refutation;
+use crate::base::Budget;
+use crate::engine::sat::{Sat, variable_index};
+use crate::proof::{Deduction, Instance};
 
-/// A tableau in cut normal form, if the instances are unsatisfiable with their atoms taken as they stand.
-///
-/// Each clause that the SAT solver learns follows from the earlier ones by unit propagation.
-pub(crate) fn refute_ground(
-    instances: impl IntoIterator<Item = Instance>,
-    budget: &Budget,
-) -> Result<Option<Outline>, Exhausted> {
+/// Returns a tableau in cut normal form, if the instances are propositionally unsatisfiable. Different atoms
+/// are independent here, even `a = b` and `b = a`.
+pub(crate) fn refute_ground(instances: impl IntoIterator<Item = Instance>, budget: &Budget) -> Refutation {
     let mut deduction = Deduction::default();
-    let mut steps: Vec<usize> = instances.into_iter().map(|instance| deduction.input(instance)).collect();
-    let mut solver = new_solver(budget);
-    solver.cb_mut().learnt = Some(Vec::new());
-    let variables: Vec<Var> = deduction.atoms.iter().map(|_| solver.new_var_default()).collect();
+    let mut steps = instances.into_iter().map(|instance| deduction.input(instance)).collect_vec();
+    let mut solver = Sat::new(budget);
+    solver.record_learnt_clauses();
+    let variables = deduction.atoms.iter().map(|_| solver.new_variable()).collect_vec();
     for step in &deduction.steps {
-        solver.add_clause_reuse(
-            &mut step.clause.iter().map(|&(atom, sign)| Lit::new(variables[atom], sign)).collect(),
-        );
+        solver.add_clause(step.clause.iter().map(|&(atom, positive)| variables[atom] ^ !positive));
     }
-    if is_satisfiable(&mut solver, &[])? {
+    if solver.solve(&[])? {
         return Ok(None);
     }
-    for learnt in solver.cb_mut().learnt.take().into_iter().flatten() {
+    for learnt in solver.learnt_clauses() {
         budget.spend(steps.len())?;
-        let clause: Vec<_> = learnt.iter().map(|lit| (lit.var().idx() as usize, lit.sign())).collect();
-        let step = deduction.derive(&clause, &steps);
-        steps.extend(step);
+        let clause = learnt.iter().map(|&literal| (variable_index(literal), literal.sign())).collect_vec();
+        steps.extend(deduction.derive(&clause, &steps));
     }
     Ok(deduction.derive(&[], &steps).map(|last| deduction.cut_normal_form(last)))
 }

@@ -1,232 +1,253 @@
-//! The search for a finite model, one size after another.
+//! Searches for a finite model of some clauses, with one size of the domain after another.
 //!
-//! The cells of the tables are variables of a SAT solver. A clause is instantiated for some elements
-//! only when a model violates it there.
+//! As in McCune's Mace, the cells of the tables of all functions and predicates are variables of a SAT
+//! solver. But a clause is instantiated for some elements only when the solver's model violates it there.
 
-use batsat::{Lit as Bit, SolverInterface, lbool};
+use std::iter::zip;
+
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::clausal::{Id, Lit, Symbol, Terms};
+use super::clausal::{Functor, Lit, SymbolId, TermBank, TermId};
 use crate::base::{Budget, Exhausted};
-use crate::engine::sat::{Sat, is_satisfiable, new_solver};
-use crate::logic::Structure;
-use crate::logic::{ClauseSet, Function, Predicate};
+use crate::engine::sat::{self, Sat};
+use crate::logic::{ClauseSet, Function, Predicate, Structure};
 
-/// A size is given up, and with it the search, at so many cells or clauses.
-const MOST_CELLS: usize = 1 << 20;
-const MOST_CLAUSES: u64 = 3_000_000;
+// EFFORT
+/// The search for a finite model ends, for lack of room, at a size whose tables need more SAT variables than
+/// this.
+const MAX_MODEL_TABLE_VARIABLES: usize = 1_048_576;
 
-/// The instances of one clause that are added in a round, before the solver is asked again.
-const BATCH: usize = 200;
+// EFFORT
+/// The search for a finite model ends, for lack of room, when its SAT solver has more clauses than this.
+const MAX_MODEL_SAT_CLAUSES: u64 = 3_000_000;
 
-/// A bit for each element, which is set if a term has that value.
-type Values = Vec<Bit>;
+// EFFORT
+/// The search for a finite model adds at most this many violated instances of a clause before it asks the SAT
+/// solver again, whose next model may satisfy the rest.
+const MAX_MODEL_INSTANCES_PER_ROUND: usize = 200;
 
-struct Search<'s> {
-    terms: &'s Terms,
+/// The unknown value of a term or an atom. A term has a SAT literal for each element of the domain, of which
+/// exactly one is true. An atom has a single literal.
+type Cell = Vec<sat::Lit>;
+
+/// The search for a model whose elements are `0..size`.
+struct ModelFinder<'f> {
+    terms: &'f TermBank,
     size: usize,
-    budget: &'s Budget,
-    solver: Sat<'s>,
-    truth: Bit,
-    /// For each symbol and row: one bit for a predicate, and one for each value of a function.
-    cells: Vec<Vec<Values>>,
-    /// The same as the last model has them.
+    budget: &'f Budget,
+    solver: Sat<'f>,
+    /// The SAT literal that is always true.
+    truth: sat::Lit,
+    /// For each symbol, a cell for each tuple of arguments.
+    cells: Vec<Vec<Cell>>,
+    /// The values of those cells in the solver's last model: elements, or 1 for true and 0 for false.
     tables: Vec<Vec<usize>>,
-    /// Each application to the values of other terms.
-    applications: FxHashMap<(Symbol, Vec<Values>), Values>,
+    /// The cells of applications whose arguments are unknown themselves, such as `f(g(0))`.
+    nested_cells: FxHashMap<(SymbolId, Vec<Cell>), Cell>,
 }
 
-/// A model of all the clauses, unless there is no room to go on.
+/// Returns a model of all the clauses, or `None` if there is no room to go on.
 pub(super) fn find(clauses: &ClauseSet, budget: &Budget) -> Result<Option<Structure>, Exhausted> {
-    let mut terms = Terms::default();
-    let Some(clauses) =
-        clauses.clauses().iter().map(|(clause, _)| terms.intern_clause(clause)).collect::<Option<Vec<_>>>()
-    else {
-        return Ok(None);
-    };
+    let mut terms = TermBank::default();
+    let interned: Option<Vec<_>> =
+        clauses.clauses().iter().map(|(clause, _)| terms.intern_clause(clause)).collect();
+    let Some(clauses) = interned else { return Ok(None) };
     for size in 1_usize.. {
-        let cells = terms.symbols().map(|symbol| {
-            size.saturating_pow(terms.arity(symbol) as u32 + u32::from(terms.function(symbol).is_some()))
-        });
-        let cells = cells.fold(0, usize::saturating_add);
-        budget.spend(cells.min(MOST_CELLS) * size)?;
-        if cells > MOST_CELLS {
+        let table_variables =
+            |symbol| size.saturating_pow(terms.arity(symbol) as u32 + u32::from(terms.is_function(symbol)));
+        let variables = terms.symbols().map(table_variables).fold(0, usize::saturating_add);
+        budget.spend(variables.min(MAX_MODEL_TABLE_VARIABLES) * size)?;
+        if variables > MAX_MODEL_TABLE_VARIABLES {
             break;
         }
-        let mut search = Search::new(&terms, size, budget);
-        while is_satisfiable(&mut search.solver, &[])? {
-            search.read_tables()?;
+        let mut finder = ModelFinder::new(&terms, size, budget);
+        while finder.solver.solve(&[])? {
+            finder.read_tables()?;
             let mut is_model = true;
             for clause in &clauses {
-                is_model &= search.enforce(clause)?;
+                is_model &= finder.add_violated_instances(clause)? == 0;
             }
-            if is_model || search.solver.num_clauses() > MOST_CLAUSES {
-                return Ok(is_model.then(|| search.structure()));
+            if is_model || finder.solver.clause_count() > MAX_MODEL_SAT_CLAUSES {
+                return Ok(is_model.then(|| finder.to_structure()));
             }
         }
     }
     Ok(None)
 }
 
-impl<'s> Search<'s> {
-    fn new(terms: &'s Terms, size: usize, budget: &'s Budget) -> Self {
-        let mut solver = new_solver(budget);
-        let truth = Bit::new(solver.new_var_default(), true);
-        let (cells, tables, applications) = Default::default();
-        let mut search = Search { terms, size, budget, solver, truth, cells, tables, applications };
-        search.require([truth]);
+impl<'f> ModelFinder<'f> {
+    /// Makes the cells of all tables, without any instance of a clause.
+    fn new(terms: &'f TermBank, size: usize, budget: &'f Budget) -> Self {
+        let mut solver = Sat::new(budget);
+        let truth = solver.new_variable();
+        solver.add_clause([truth]);
+        let (cells, tables, nested_cells) = Default::default();
+        let mut finder = ModelFinder { terms, size, budget, solver, truth, cells, tables, nested_cells };
         let mut constants = 0;
         for symbol in terms.symbols() {
-            let rows = if symbol == Symbol::EQUAL { 0 } else { size.pow(terms.arity(symbol) as u32) };
-            let column: Vec<Values> = (0..rows).map(|_| search.cell(symbol)).collect();
-            // Elements can be renamed, so the nth constant may as well be one of the first n.
-            if terms.function(symbol).is_some() && terms.arity(symbol) == 0 {
+            let arity = terms.arity(symbol);
+            let rows = if symbol == SymbolId::EQUAL { 0 } else { size.pow(arity as u32) };
+            let table = (0..rows).map(|_| finder.new_cell(symbol)).collect_vec();
+            // Elements can be renamed, so the nth constant may as well be one of the first n elements.
+            if terms.is_function(symbol) && arity == 0 {
                 constants += 1;
-                column[0].iter().skip(constants).for_each(|bit| search.require([!*bit]));
+                for &value in table[0].iter().skip(constants) {
+                    finder.solver.add_clause([!value]);
+                }
             }
-            search.cells.push(column);
+            finder.cells.push(table);
         }
-        search
+        finder
     }
 
-    fn bit(&mut self) -> Bit {
-        Bit::new(self.solver.new_var(lbool::UNDEF, true), true)
-    }
-
-    fn cell(&mut self, symbol: Symbol) -> Values {
-        if self.terms.function(symbol).is_none() {
-            return vec![self.bit()];
+    /// Makes a cell for a value of this function or predicate.
+    fn new_cell(&mut self, symbol: SymbolId) -> Cell {
+        if !self.terms.is_function(symbol) {
+            return vec![self.solver.new_variable()];
         }
-        let values: Values = (0..self.size).map(|_| self.bit()).collect();
-        self.require(values.iter().copied());
-        values.iter().tuple_combinations().for_each(|(one, other)| self.require([!*one, !*other]));
-        values
+        let cell: Cell = (0..self.size).map(|_| self.solver.new_variable()).collect();
+        self.solver.add_clause(cell.iter().copied());
+        for (&value, &other) in cell.iter().tuple_combinations() {
+            self.solver.add_clause([!value, !other]);
+        }
+        cell
     }
 
-    fn require(&mut self, clause: impl IntoIterator<Item = Bit>) {
-        self.solver.add_clause_reuse(&mut clause.into_iter().collect());
-    }
-
+    /// Fills the tables from the solver's model.
     fn read_tables(&mut self) -> Result<(), Exhausted> {
-        let is_set = |bit: &Bit| self.solver.value_lit(*bit) == lbool::TRUE;
-        let column = |symbol: Symbol| {
-            let read = |cell: &Values| match self.terms.function(symbol) {
-                Some(_) => cell.iter().position(is_set).unwrap_or(0),
-                None => usize::from(is_set(&cell[0])),
+        self.tables.clear();
+        for (symbol, cells) in zip(self.terms.symbols(), &self.cells) {
+            let read = |cell: &Cell| {
+                if self.terms.is_function(symbol) {
+                    cell.iter().position(|&value| self.solver.is_true(value)).unwrap_or(0)
+                } else {
+                    self.solver.is_true(cell[0]).into()
+                }
             };
-            self.cells[symbol.0 as usize].iter().map(read).collect()
-        };
-        self.tables = self.terms.symbols().map(column).collect();
-        self.budget.spend(self.solver.num_vars() as usize / 2)
+            self.tables.push(cells.iter().map(read).collect());
+        }
+        self.budget.spend(self.solver.variable_count() / 2)
     }
 
-    /// The element, or 1 for a true atom and 0 for a false one.
-    fn evaluate(&self, term: Id, elements: &[usize]) -> usize {
+    /// Returns the row of a table that belongs to these arguments.
+    fn row(&self, arguments: impl Iterator<Item = usize>) -> usize {
+        arguments.fold(0, |row, element| row * self.size + element)
+    }
+
+    /// Evaluates a term or an atom by the tables. The assignment has an element for each variable.
+    fn evaluate(&self, term: TermId, assignment: &[usize]) -> usize {
         if let Some(variable) = term.variable() {
-            return elements[variable as usize];
+            return assignment[variable as usize];
         }
-        let mut values = self.terms.arguments(term).iter().map(|argument| self.evaluate(*argument, elements));
+        let mut arguments =
+            self.terms.arguments(term).iter().map(|&argument| self.evaluate(argument, assignment));
         match self.terms.symbol(term) {
-            Symbol::EQUAL => usize::from(values.all_equal()),
-            symbol => self.tables[symbol.0 as usize][values.fold(0, |row, value| row * self.size + value)],
+            SymbolId::EQUAL => arguments.all_equal().into(),
+            symbol => self.tables[symbol.index()][self.row(arguments)],
         }
     }
 
-    /// Adds instances that the last model violates. Returns whether there were none.
-    fn enforce(&mut self, clause: &[Lit]) -> Result<bool, Exhausted> {
+    /// Gives the solver instances of the clause that the tables violate, and returns their number.
+    fn add_violated_instances(&mut self, clause: &[Lit]) -> Result<usize, Exhausted> {
         let mut violations = Vec::new();
-        self.seek_violations(clause, &mut Vec::new(), &mut violations)?;
-        for elements in &violations {
-            let bits: Vec<Bit> = clause
-                .iter()
-                .map(|lit| Ok(self.encode(lit.atom, elements)?[0] ^ !lit.positive))
-                .try_collect()?;
-            self.require(bits);
+        self.find_violations(clause, &mut Vec::new(), &mut violations)?;
+        for assignment in &violations {
+            let mut instance = Vec::new();
+            for literal in clause {
+                instance.push(self.encode(literal.atom, assignment)?[0] ^ !literal.positive);
+            }
+            self.solver.add_clause(instance);
         }
-        Ok(violations.is_empty())
+        Ok(violations.len())
     }
 
-    /// Each literal is tried as soon as its variables have elements.
-    fn seek_violations(
+    /// Collects the ways to complete the assignment so that the clause is false. Each literal is evaluated as
+    /// soon as all its variables have elements.
+    fn find_violations(
         &self,
         clause: &[Lit],
-        elements: &mut Vec<usize>,
-        found: &mut Vec<Vec<usize>>,
+        assignment: &mut Vec<usize>,
+        violations: &mut Vec<Vec<usize>>,
     ) -> Result<(), Exhausted> {
         self.budget.spend(1)?;
-        let (known, variables) = (elements.len() as u32, |lit: &Lit| self.terms.variables(lit.atom));
-        if clause.iter().any(|lit| {
-            variables(lit) == known && self.evaluate(lit.atom, elements) == usize::from(lit.positive)
-        }) {
+        let assigned = assignment.len() as u32;
+        let has_become_true = |&Lit { atom, positive }: &Lit| {
+            self.terms.variable_count(atom) == assigned
+                && self.evaluate(atom, assignment) == usize::from(positive)
+        };
+        if clause.iter().any(has_become_true) {
             return Ok(());
         }
-        if clause.iter().all(|lit| variables(lit) <= known) {
-            found.push(elements.clone());
+        if clause.iter().all(|literal| self.terms.variable_count(literal.atom) <= assigned) {
+            violations.push(assignment.clone());
             return Ok(());
         }
         for element in 0..self.size {
-            if found.len() < BATCH {
-                elements.push(element);
-                self.seek_violations(clause, elements, found)?;
-                elements.pop();
+            if violations.len() < MAX_MODEL_INSTANCES_PER_ROUND {
+                assignment.push(element);
+                self.find_violations(clause, assignment, violations)?;
+                assignment.pop();
             }
         }
         Ok(())
     }
 
-    fn encode(&mut self, term: Id, elements: &[usize]) -> Result<Values, Exhausted> {
+    /// Returns the cell that holds the value of a term or an atom under the assignment.
+    ///
+    /// `g(0)` is a cell of the table of `g`. `f(g(0))` gets a new cell, and for each element `e` there are
+    /// clauses that make it equal to the cell of `f(e)` if `g(0) = e`.
+    fn encode(&mut self, term: TermId, assignment: &[usize]) -> Result<Cell, Exhausted> {
+        let truth = self.truth;
         if let Some(variable) = term.variable() {
             return Ok((0..self.size)
-                .map(|element| self.truth ^ (element != elements[variable as usize]))
+                .map(|element| truth ^ (element != assignment[variable as usize]))
                 .collect());
         }
-        let (terms, never) = (self.terms, !self.truth);
-        let arguments: Vec<Values> =
-            terms.arguments(term).iter().map(|own| self.encode(*own, elements)).try_collect()?;
-        let key @ (symbol, _) = (terms.symbol(term), arguments);
+        let symbol = self.terms.symbol(term);
+        let arguments = self.terms.arguments(term).iter().map(|&argument| self.encode(argument, assignment));
+        let key = (symbol, arguments.try_collect()?);
         self.budget.spend(4)?;
-        if let Some(known) = self.applications.get(&key) {
-            return Ok(known.clone());
+        if let Some(cell) = self.nested_cells.get(&key) {
+            return Ok(cell.clone());
         }
-        let possible = |values: &Values| {
-            values.iter().copied().enumerate().filter(|(_, bit)| *bit != never).collect_vec()
+        let possible_values = |cell: &Cell| {
+            cell.iter().copied().enumerate().filter(|&(_, value)| value != !truth).collect_vec()
         };
         let mut result = None;
-        for choice in key.1.iter().map(possible).multi_cartesian_product() {
-            let cell = match symbol {
-                Symbol::EQUAL => vec![self.truth ^ (choice[0].0 != choice[1].0)],
-                _ => self.cells[symbol.0 as usize]
-                    [choice.iter().fold(0, |row, (element, _)| row * self.size + element)]
-                .clone(),
+        // A case has an element for each argument, with the SAT literal that says that the argument has it.
+        for case in key.1.iter().map(possible_values).multi_cartesian_product() {
+            let mut elements = case.iter().map(|&(element, _)| element);
+            let table_cell = match symbol {
+                SymbolId::EQUAL => vec![truth ^ !elements.all_equal()],
+                _ => self.cells[symbol.index()][self.row(elements)].clone(),
             };
-            if choice.iter().all(|(_, bit)| *bit == self.truth) {
-                return Ok(cell);
+            if case.iter().all(|&(_, condition)| condition == truth) {
+                return Ok(table_cell);
             }
-            self.budget.spend(4 * cell.len())?;
-            let own = result.get_or_insert_with(|| self.cell(symbol)).clone();
-            for (from, to) in cell.into_iter().zip(own) {
-                for implication in [[!from, to], [from, !to]] {
-                    self.require(choice.iter().map(|(_, bit)| !*bit).chain(implication));
+            self.budget.spend(4 * table_cell.len())?;
+            let new_cell = result.get_or_insert_with(|| self.new_cell(symbol));
+            for (table_value, &mut new_value) in zip(table_cell, new_cell) {
+                for implication in [[!table_value, new_value], [table_value, !new_value]] {
+                    self.solver.add_clause(case.iter().map(|&(_, condition)| !condition).chain(implication));
                 }
             }
         }
-        Ok(self.applications.entry(key).or_insert(result.unwrap_or_default()).clone())
+        Ok(self.nested_cells.entry(key).or_insert(result.unwrap_or_default()).clone())
     }
 
-    /// The tables of the input's own symbols.
-    fn structure(&self) -> Structure {
+    /// Returns the tables of the input's own symbols, without those that clausification has introduced.
+    fn to_structure(&self) -> Structure {
         let mut structure = Structure { size: self.size, ..Structure::default() };
-        for (symbol, table) in self.terms.symbols().zip(&self.tables) {
+        for (symbol, table) in zip(self.terms.symbols(), &self.tables) {
             let arity = self.terms.arity(symbol);
-            match (self.terms.function(symbol), self.terms.predicate(symbol)) {
-                (Some(Function::Free(own)), _) => {
-                    drop(structure.functions.insert((own.name.clone(), arity), table.clone()))
+            match self.terms.functor(symbol) {
+                Functor::Function(Function::Free(function)) => {
+                    structure.functions.insert((function.name.clone(), arity), table.clone());
                 }
-                (_, Some(Predicate::Free(own))) if own.is_plain() => {
-                    structure
-                        .predicates
-                        .insert((own.name.clone(), arity), table.iter().map(|truth| *truth == 1).collect());
+                Functor::Predicate(Predicate::Free(predicate)) if predicate.is_plain() => {
+                    let truths = table.iter().map(|&value| value == 1).collect();
+                    structure.predicates.insert((predicate.name.clone(), arity), truths);
                 }
                 _ => {}
             }

@@ -1,200 +1,210 @@
-//! Simplifications of the input that keep its interpolants.
+//! Simplifies the clauses of a problem in ways that keep its interpolants.
 //!
-//! A clause is only ever strengthened by one of its own side, so each side stays equivalent. A clause
-//! is pure or blocked only against all clauses of both sides, so a predicate keeps each polarity in
-//! which the other side could use it.
+//! A clause is only ever subsumed or shortened by a clause of its own side, so each side stays equivalent. A
+//! clause counts as pure or blocked only against the clauses of both sides, so a predicate keeps each
+//! polarity in which the other side could use it. See Wernhard, *Interpolation with Automated First-Order
+//! Reasoning*, section "Preprocessing: Skolemization, Clausification, Simplification".
 
-use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use itertools::{Itertools, iproduct};
+use rustc_hash::FxHashSet;
 
+use super::Problem;
 use super::clausal::{
-    Bindings, Features, Id, Index, Lit, MOST_VARIABLES, Overlap, Retrieval, Symbol, Terms, overlap,
+    Bindings, DiscriminationTree, Features, Lit, LiteralIndex, MAX_VARIABLES, Retrieval, Subsumption,
+    TermBank, test_subsumption,
 };
-use super::problem::{Input, Problem};
-use crate::base::{Budget, Exhausted, Map};
+use crate::base::{Budget, Exhausted, Map, Set, after_turn};
 use crate::logic::{Group, Term};
 
-/// A literal with more partners than this is not tried for blocking, nor a longer clause for condensing.
-const MOST_PARTNERS: usize = 32;
-const LONGEST_CONDENSED: usize = 12;
+// EFFORT
+/// A literal with more resolution partners than this is not tested for blocking its clause, since the test
+/// unifies it with each of them.
+const MAX_BLOCKING_PARTNERS: usize = 32;
+
+// EFFORT
+/// A clause with more literals than this is not condensed, since that tries each pair of them.
+const MAX_CONDENSED_LITERALS: usize = 12;
+
+/// Tells whether two groups of clauses are on the same side.
+type SameSide<'s> = &'s dyn Fn(Group, Group) -> bool;
 
 impl Problem {
-    /// Stops early, with what it has, if the steps run out.
-    pub(crate) fn preprocess(
-        &mut self,
-        are_allies: &dyn Fn(Group, Group) -> bool,
-        budget: &Budget,
-    ) -> Result<(), Exhausted> {
-        let terms = &self.terms;
-        self.inputs.retain(|input| !is_tautology(terms, &input.literals));
-        match self
+    /// Removes redundant clauses and literals. If the steps run out, it keeps what it has done by then.
+    pub(crate) fn preprocess(&mut self, same_side: SameSide, budget: &Budget) -> Result<(), Exhausted> {
+        self.inputs.retain(|input| !is_tautology(&self.terms, &input.literals));
+        let outcome = self
             .condense(budget)
-            .and_then(|()| self.subsume(are_allies, budget))
-            .and_then(|()| self.unblock(budget))
-        {
-            Err(Exhausted::Time) => Err(Exhausted::Time),
-            _ => Ok(()),
-        }
+            .and_then(|()| self.subsume(same_side, budget))
+            .and_then(|()| self.remove_blocked_clauses(budget));
+        after_turn(outcome).map(drop)
     }
 
-    /// Drops a literal if an instance of the clause has only the others.
+    /// Drops a literal if an instance of its clause has only the other literals: `p(X) ∨ p(a)` becomes
+    /// `p(a)`.
     fn condense(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let mut bindings = Bindings::default();
-        for number in 0..self.inputs.len() {
-            let mut place = 0;
-            while place < self.inputs[number].literals.len()
-                && self.inputs[number].literals.len() <= LONGEST_CONDENSED
+        for input in 0..self.inputs.len() {
+            let mut position = 0;
+            while let literals = &self.inputs[input].literals
+                && literals.len() <= MAX_CONDENSED_LITERALS
+                && let Some(literal) = literals.get(position)
             {
-                let literals = self.inputs[number].literals.clone();
                 budget.spend(literals.len())?;
-                let folds_onto = |other: &Lit| {
+                let matches_another = literals.iter().enumerate().any(|(target_position, target)| {
                     bindings.rewind(0);
-                    other.positive == literals[place].positive
-                        && bindings.matches(&self.terms, literals[place].atom, other.atom)
-                };
-                let others =
-                    literals.iter().enumerate().filter(|(other, _)| *other != place).map(|(_, lit)| lit);
-                let is_dropped =
-                    { others }.any(folds_onto) && self.strengthen(number, place, number, &bindings);
-                place += usize::from(!is_dropped);
-            }
-        }
-        Ok(())
-    }
-
-    /// Subsumption and subsumption resolution, by the shorter clauses.
-    fn subsume(
-        &mut self,
-        are_allies: &dyn Fn(Group, Group) -> bool,
-        budget: &Budget,
-    ) -> Result<(), Exhausted> {
-        let (mut index, mut bindings): (Index<(usize, Features)>, _) =
-            (Index::default(), Bindings::default());
-        let mut is_subsumed = vec![false; self.inputs.len()];
-        'clauses: for number in
-            (0..self.inputs.len()).sorted_by_key(|&number| self.inputs[number].literals.len())
-        {
-            let (mut found, features) =
-                (Vec::new(), Features::of(&self.terms, &self.inputs[number].literals));
-            for lit in &self.inputs[number].literals {
-                budget.spend(index.find(&self.terms, lit.atom, Retrieval::Generalisations, &mut found))?;
-            }
-            for (by, own) in found {
-                let [one, other] = [by, number].map(|number| &self.inputs[number]);
-                if own.may_subsume(features) && are_allies(self.group(one), self.group(other)) {
-                    let (found, attempts) =
-                        overlap(&self.terms, &mut bindings, &one.literals, &other.literals);
-                    budget.spend(attempts)?;
-                    match found {
-                        Some(Overlap::Subsumes) => {
-                            self.inputs[by].is_goal |= self.inputs[number].is_goal;
-                            is_subsumed[number] = true;
-                            continue 'clauses;
-                        }
-                        Some(Overlap::Resolves(place)) => _ = self.strengthen(number, place, by, &bindings),
-                        None => {}
-                    }
+                    target_position != position
+                        && target.positive == literal.positive
+                        && bindings.matches(&self.terms, literal.atom, target.atom)
+                });
+                if !(matches_another && self.strengthen(input, position, input, &bindings)) {
+                    position += 1;
                 }
             }
-            let literals = &self.inputs[number].literals;
-            if let Some(largest) = literals.iter().max_by_key(|lit| self.terms.size(lit.atom)) {
-                index.entries(&self.terms, largest.atom).push((number, Features::of(&self.terms, literals)));
-            }
         }
-        let mut fates = is_subsumed.into_iter();
-        self.inputs.retain(|_| fates.next() == Some(false));
         Ok(())
     }
 
-    /// The clause set checks the step itself.
-    fn strengthen(&mut self, number: usize, literal: usize, by: usize, bindings: &Bindings) -> bool {
-        let (place, reason) = (self.inputs[number].place, self.inputs[by].place);
-        let mut variables = crate::base::Set::default();
-        let arguments = self.clauses.clauses()[place].0.literals().iter().flat_map(|own| &own.atom.arguments);
-        arguments.for_each(|term| term.collect_variables(&mut variables));
-        let named: Map<u32, Term> =
-            variables.iter().map(|variable| (variable.serial(), Term::from(variable))).collect();
-        let mut name = |term: &Term| {
-            if let Term::Variable(own) = term { named.get(&own.serial()).cloned() } else { None }
-        };
-        let count = self.clauses.clauses()[reason].0.variables() as u32;
-        let values: Vec<Term> = (0..count)
-            .map(|variable| self.terms.term(bindings.matched(variable)).replace(&mut name))
-            .collect();
-        let is_done = self.clauses.strengthen(place, literal, reason, &values);
-        if let Some(literals) = self.terms.intern_clause(&self.clauses.clauses()[place].0).filter(|_| is_done)
+    /// Applies subsumption and subsumption resolution. The clauses are taken from short to long, and each is
+    /// tested against those before it.
+    fn subsume(&mut self, same_side: SameSide, budget: &Budget) -> Result<(), Exhausted> {
+        let mut earlier = DiscriminationTree::<(usize, Features)>::default();
+        let mut bindings = Bindings::default();
+        let mut is_subsumed = vec![false; self.inputs.len()];
+        'inputs: for input in (0..self.inputs.len()).sorted_by_key(|&input| self.inputs[input].literals.len())
         {
-            self.inputs[number] =
-                Input { literals, place, is_goal: self.inputs[number].is_goal || self.inputs[by].is_goal };
+            let literals = &self.inputs[input].literals;
+            let features = Features::of(&self.terms, literals);
+            let mut candidates = Vec::new();
+            for literal in literals {
+                budget.spend(earlier.find(
+                    &self.terms,
+                    literal.atom,
+                    Retrieval::Generalisations,
+                    &mut candidates,
+                ))?;
+            }
+            for (subsumer, subsumer_features) in candidates {
+                let pattern = &self.inputs[subsumer];
+                let clause = &self.inputs[input];
+                if !subsumer_features.may_subsume(features) || !same_side(pattern.group, clause.group) {
+                    continue;
+                }
+                let (outcome, attempts) =
+                    test_subsumption(&self.terms, &mut bindings, &pattern.literals, &clause.literals);
+                budget.spend(attempts)?;
+                match outcome {
+                    Some(Subsumption::Subsumes) => {
+                        self.inputs[subsumer].is_goal |= clause.is_goal;
+                        is_subsumed[input] = true;
+                        continue 'inputs;
+                    }
+                    Some(Subsumption::Resolves(position)) => {
+                        _ = self.strengthen(input, position, subsumer, &bindings)
+                    }
+                    None => {}
+                }
+            }
+            let literals = &self.inputs[input].literals;
+            if let Some(atom) = self.terms.largest_atom(literals) {
+                earlier.entries(&self.terms, atom).push((input, Features::of(&self.terms, literals)));
+            }
         }
-        is_done
+        self.remove_inputs(is_subsumed);
+        Ok(())
     }
 
-    /// Drops each clause that has a literal on which all resolvents are tautologies. A pure literal has none.
-    fn unblock(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let has_equality = self.asserts_equations();
+    /// Drops the literal at this position of an input clause, as justified by the instance of the input
+    /// clause `reason` under the bindings. The `ClauseSet` checks the step itself. Returns whether it agreed.
+    fn strengthen(&mut self, input: usize, position: usize, reason: usize, bindings: &Bindings) -> bool {
+        let index = self.inputs[input].index;
+        let reason = &self.inputs[reason];
+        // The bank's variables have only numbers, and those of the `ClauseSet` have names too.
+        let mut variables = Set::default();
+        for term in self.clause(index).literals().iter().flat_map(|literal| &literal.atom.arguments) {
+            term.collect_variables(&mut variables);
+        }
+        let named: Map<_, _> =
+            variables.iter().map(|variable| (variable.serial(), Term::from(variable))).collect();
+        let mut restore_name = |term: &Term| match term {
+            Term::Variable(variable) => named.get(&variable.serial()).cloned(),
+            _ => None,
+        };
+        let values = (0..self.terms.clause_variable_count(&reason.literals))
+            .map(|variable| self.terms.export_term(bindings.matched(variable)).replace(&mut restore_name))
+            .collect_vec();
+        let is_accepted = self.clauses.strengthen(index, position, reason.index, &values);
+        if is_accepted && let Some(literals) = self.terms.intern_clause(&self.clauses.clauses()[index].0) {
+            self.inputs[input].is_goal |= reason.is_goal;
+            self.inputs[input].literals = literals;
+        }
+        is_accepted
+    }
+
+    /// Removes blocked clauses until none is left. A literal *blocks* its clause if all resolvents upon it
+    /// are tautologies: `p` blocks `p ∨ ¬q` if the only clause with `¬p` is `¬p ∨ q`. A pure literal has no
+    /// resolvents, so it blocks too.
+    fn remove_blocked_clauses(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        let has_equality = self.has_positive_equation();
         loop {
-            let mut partners: FxHashMap<(Symbol, bool), Vec<(usize, Lit)>> = FxHashMap::default();
-            for (number, lit) in self
-                .inputs
-                .iter()
-                .enumerate()
-                .flat_map(|(number, own)| own.literals.iter().map(move |lit| (number, *lit)))
-            {
-                partners.entry((self.terms.symbol(lit.atom), lit.positive)).or_default().push((number, lit));
+            let terms = &self.terms;
+            let mut occurrences = LiteralIndex::default();
+            for (number, input) in self.inputs.iter().enumerate() {
+                occurrences.add(terms, number, &input.literals);
             }
-            let mut is_gone = vec![false; self.inputs.len()];
+            let mut is_blocked = vec![false; self.inputs.len()];
             for (number, input) in self.inputs.iter().enumerate() {
                 budget.spend(4 * input.literals.len())?;
-                let blocks = |lit: &Lit| {
-                    let all = partners
-                        .get(&(self.terms.symbol(lit.atom), !lit.positive))
-                        .map_or(&[][..], Vec::as_slice);
-                    let mut live = all.iter().filter(|(other, _)| !is_gone[*other]);
-                    // With equality, atoms meet that do not unify, unless the arguments are distinct variables.
-                    let arguments = self.terms.arguments(lit.atom);
-                    let is_flat =
-                        arguments.iter().all(|own| own.variable().is_some()) && arguments.iter().all_unique();
-                    let may_block = all.len() <= MOST_PARTNERS && (is_flat || !has_equality);
-                    self.terms.symbol(lit.atom) != Symbol::EQUAL
-                        && live.all(|(other, partner)| {
-                            may_block
-                                && is_futile(
-                                    &self.terms,
-                                    (&input.literals, *lit),
-                                    (&self.inputs[*other].literals, *partner),
-                                )
-                        })
-                };
-                is_gone[number] = input.literals.iter().any(blocks);
+                is_blocked[number] = input.literals.iter().any(|&literal| {
+                    let partners = occurrences.partners(terms, literal);
+                    // With equality, atoms that do not unify can still clash, as `p(a)` and `¬p(b)` do.
+                    let may_block = partners.len() <= MAX_BLOCKING_PARTNERS
+                        && (!has_equality || is_most_general(terms, literal));
+                    let is_harmless = |&(partner, position): &(usize, usize)| {
+                        let partner_clause = &self.inputs[partner].literals;
+                        is_blocked[partner]
+                            || may_block
+                                && has_no_resolvent(terms, &input.literals, literal, partner_clause, position)
+                    };
+                    !terms.is_equation(literal.atom) && partners.iter().all(is_harmless)
+                });
             }
-            if !is_gone.contains(&true) {
+            if !is_blocked.contains(&true) {
                 return Ok(());
             }
-            let mut fates = is_gone.into_iter();
-            self.inputs.retain(|_| fates.next() == Some(false));
+            self.remove_inputs(is_blocked);
         }
+    }
+
+    /// Removes each input clause whose flag is set.
+    fn remove_inputs(&mut self, flags: Vec<bool>) {
+        let mut flags = flags.into_iter();
+        self.inputs.retain(|_| flags.next() == Some(false));
     }
 }
 
-fn is_tautology(terms: &Terms, clause: &[Lit]) -> bool {
-    let denied: rustc_hash::FxHashSet<Id> =
-        clause.iter().filter(|lit| !lit.positive).map(|lit| lit.atom).collect();
-    clause.iter().any(|lit| {
-        lit.positive
-            && (denied.contains(&lit.atom)
-                || terms.sides(lit.atom).is_some_and(|[left, right]| left == right))
+/// Returns whether the clause has `t = t`, or a literal and its complement.
+fn is_tautology(terms: &TermBank, clause: &[Lit]) -> bool {
+    let negated: FxHashSet<_> =
+        clause.iter().filter(|literal| !literal.positive).map(|literal| literal.atom).collect();
+    clause.iter().any(|&Lit { atom, positive }| {
+        positive && (negated.contains(&atom) || terms.sides(atom).is_some_and(|[left, right]| left == right))
     })
 }
 
-/// Whether the two do not resolve upon these literals, or only to a tautology over another predicate.
-fn is_futile(terms: &Terms, (ours, own): (&[Lit], Lit), (theirs, their): (&[Lit], Lit)) -> bool {
+/// Returns whether the literal's arguments are distinct variables, so that it unifies with any partner.
+fn is_most_general(terms: &TermBank, literal: Lit) -> bool {
+    let arguments = terms.arguments(literal.atom);
+    arguments.iter().all(|argument| argument.is_variable()) && arguments.iter().all_unique()
+}
+
+/// Returns whether resolving upon `pivot` of `clause` and the literal at `position` of `partner` gives
+/// nothing: either the two do not unify, or the resolvent has complementary literals of another predicate.
+fn has_no_resolvent(terms: &TermBank, clause: &[Lit], pivot: Lit, partner: &[Lit], position: usize) -> bool {
     let mut bindings = Bindings::default();
-    let clash = |(one, other): (&Lit, &Lit), bindings: &Bindings| {
-        one.positive != other.positive
-            && terms.symbol(one.atom) != terms.symbol(own.atom)
-            && bindings.are_same(terms, (one.atom, 0), (other.atom, MOST_VARIABLES))
-    };
-    !bindings.unify(terms, (own.atom, 0), (their.atom, MOST_VARIABLES))
-        || ours.iter().cartesian_product(theirs).any(|pair| clash(pair, &bindings))
+    !bindings.unify(terms, (pivot.atom, 0), (partner[position].atom, MAX_VARIABLES))
+        || iproduct!(clause, partner).any(|(literal, other)| {
+            literal.positive != other.positive
+                && !terms.have_same_symbol(literal.atom, pivot.atom)
+                && bindings.are_identical(terms, (literal.atom, 0), (other.atom, MAX_VARIABLES))
+        })
 }

@@ -1,32 +1,48 @@
-//! A first-order problem in clause form, as all provers get it.
+//! A first-order problem in clause form, as every prover of the portfolio gets it.
+//!
+//! It holds its clauses twice: as a `ClauseSet` for the checker, and over a term bank for the provers.
 
-use super::clausal::{Bindings, Lit, Overlap, Symbol, Terms, overlap};
+use super::clausal::{Bindings, Lit, Subsumption, SymbolId, TermBank, test_subsumption};
 use crate::logic::{Clause, ClauseSet, Group, Term};
 use crate::proof::{Instance, Reason};
 
+/// A set of sides of an interpolation problem, with one bit for each of the two.
+pub(super) type Colours = u8;
+
+pub(super) const BOTH_COLOURS: Colours = 0b11;
+
+/// Clauses that are to be refuted.
 pub(crate) struct Problem {
-    /// What proofs are checked against. Preprocessing keeps it equivalent to the input.
+    /// The clauses that proofs are checked against. Preprocessing keeps them equivalent to the input.
     pub(super) clauses: ClauseSet,
-    pub(super) terms: Terms,
+    pub(super) terms: TermBank,
     /// The clauses that a proof may need.
-    pub(super) inputs: Vec<Input>,
-    /// For a local proof, a bit for each side that alone has the symbol. Otherwise it is empty.
-    pub(super) colours: Vec<u8>,
+    pub(super) inputs: Vec<InputClause>,
+    /// For each symbol, the side that alone has it, if any. This is empty unless a local proof is sought.
+    pub(super) colours: Vec<Colours>,
 }
 
-pub(super) struct Input {
+/// A clause of the problem, over its term bank.
+pub(super) struct InputClause {
     pub(super) literals: Vec<Lit>,
-    pub(super) place: usize,
+    /// The clause's index in the problem's `ClauseSet`.
+    pub(super) index: usize,
+    pub(super) group: Group,
+    /// Whether it comes from the negated conjecture, or has taken over from a clause that does.
     pub(super) is_goal: bool,
 }
 
 impl Problem {
+    /// Makes the problem of refuting the clauses. A clause with too many variables is hidden from the
+    /// provers.
     pub(crate) fn new(clauses: ClauseSet, is_goal: impl Fn(Group) -> bool) -> Problem {
-        let mut terms = Terms::default();
-        let input = |(place, (clause, group)): (usize, &(_, Group))| {
-            Some(Input { literals: terms.intern_clause(clause)?, place, is_goal: is_goal(*group) })
-        };
-        let inputs = clauses.clauses().iter().enumerate().filter_map(input).collect();
+        let mut terms = TermBank::default();
+        let mut inputs = Vec::new();
+        for (index, &(ref clause, group)) in clauses.clauses().iter().enumerate() {
+            if let Some(literals) = terms.intern_clause(clause) {
+                inputs.push(InputClause { literals, index, group, is_goal: is_goal(group) });
+            }
+        }
         Problem { clauses, terms, inputs, colours: Vec::new() }
     }
 
@@ -34,48 +50,56 @@ impl Problem {
         &self.clauses
     }
 
-    /// Makes resolution look for a local proof, for groups that are on side 0 or side 1.
+    /// Makes resolution look for a *local* proof, in which no inference has both a symbol that only side 0
+    /// has and a symbol that only side 1 has.
+    // RENAME colour -> require_local_proof
     pub(crate) fn colour(&mut self, side_of: impl Fn(Group) -> usize) {
         let mut users = vec![0; self.terms.symbols().len()];
         for input in &self.inputs {
-            let side = 1 << side_of(self.group(input));
-            input.literals.iter().for_each(|lit| {
-                self.terms.walk(lit.atom, &mut |term| users[self.terms.symbol(term).0 as usize] |= side)
-            });
+            let colour = 1 << side_of(input.group);
+            self.terms.visit_symbols(&input.literals, |symbol| users[symbol] |= colour);
         }
-        users[Symbol::EQUAL.0 as usize] = 0;
-        self.colours = users.into_iter().map(|sides| sides % 0b11).collect();
+        users[SymbolId::EQUAL.index()] = 0;
+        // A symbol that both sides use has no colour.
+        self.colours = users.into_iter().map(|sides| sides % BOTH_COLOURS).collect();
     }
 
-    /// An instance of an admitted clause that has only literals of this one.
+    /// Returns an instance of an admitted input clause whose literals are all among those of `instance`.
+    // RENAME subsuming -> find_subsuming_instance
     pub(crate) fn subsuming(&self, instance: &Instance, admits: impl Fn(Group) -> bool) -> Option<Instance> {
-        let (mut terms, mut bindings) = (self.terms.clone(), Bindings::default());
+        let mut terms = self.terms.clone();
+        let mut bindings = Bindings::default();
         let literals = terms.intern_clause(&Clause::new(instance.literals.clone()))?;
-        let subsumes = |input: &&Input| {
-            overlap(&terms, &mut bindings, &input.literals, &literals).0 == Some(Overlap::Subsumes)
-        };
-        let place = self.inputs.iter().filter(|input| admits(self.group(input))).find(subsumes)?.place;
-        let variables = 0..self.clauses.clauses()[place].0.variables() as u32;
-        Some(self.instance(place, variables.map(|variable| terms.term(bindings.matched(variable))).collect()))
+        let subsumer = self.inputs.iter().filter(|input| admits(input.group)).find(|input| {
+            let (outcome, _) = test_subsumption(&terms, &mut bindings, &input.literals, &literals);
+            outcome == Some(Subsumption::Subsumes)
+        })?;
+        let variables = 0..terms.clause_variable_count(&subsumer.literals);
+        let values = variables.map(|variable| terms.export_term(bindings.matched(variable)));
+        Some(self.instance(subsumer.index, values.collect()))
     }
 
+    /// Returns the literals of all input clauses.
     pub(super) fn literals(&self) -> impl Iterator<Item = &Lit> {
         self.inputs.iter().flat_map(|input| &input.literals)
     }
 
-    pub(super) fn asserts_equations(&self) -> bool {
-        self.literals().any(|lit| lit.positive && self.terms.symbol(lit.atom) == Symbol::EQUAL)
+    /// Returns whether some equation occurs positively. If none does, equality needs only reflexivity.
+    pub(super) fn has_positive_equation(&self) -> bool {
+        self.literals().any(|literal| literal.positive && self.terms.is_equation(literal.atom))
     }
 
-    pub(super) fn group(&self, input: &Input) -> Group {
-        self.clauses.clauses()[input.place].1
+    /// Returns the clause at this index of the `ClauseSet`.
+    pub(super) fn clause(&self, index: usize) -> &Clause {
+        &self.clauses.clauses()[index].0
     }
 
-    pub(super) fn instance(&self, place: usize, terms: Vec<Term>) -> Instance {
-        let (clause, group) = &self.clauses.clauses()[place];
+    /// Returns the instance of the clause at this index that has these terms for its variables.
+    pub(super) fn instance(&self, index: usize, terms: Vec<Term>) -> Instance {
+        let (clause, group) = &self.clauses.clauses()[index];
         Instance {
             literals: clause.instance(&terms).collect(),
-            reason: Reason::Input { clause: place, group: *group, terms },
+            reason: Reason::Input { clause: index, group: *group, terms },
         }
     }
 }

@@ -1,137 +1,153 @@
-//! Gates and clauses in an incremental SAT solver that prefers its inputs false.
+//! Boolean circuits of AND gates, in an incremental SAT solver that prefers their inputs false.
+//!
+//! Each gate is a variable with its defining clauses (Tseitin's encoding). Gates with the same operands are
+//! shared, constants are folded, and an OR gate is a negated AND gate.
+//!
+//! Trusted: a checked refutation of an exact circuit is about the clauses that this file gives for its gates.
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
-
+use super::solver::ConflictPolicy;
+use super::{Lit, Sat};
 use crate::base::{Budget, Map, Set};
 use crate::logic::Unjudged;
 
-/// A real difference takes a handful of conflicts. After this many, another guess is the better bet.
-const MOST_CONFLICTS: usize = 2000;
+// EFFORT
+/// A circuit that is not exact gives up at this many conflicts. A real difference between two programs takes
+/// a handful, so by then another guess is the better bet.
+const MAX_CIRCUIT_CONFLICTS: usize = 2000;
 
+/// Inputs, gates over them, and clauses over both.
 pub(crate) struct Circuit<'b> {
-    solver: Solver<Patience<'b>>,
-    conjunctions: Map<Vec<Lit>, Lit>,
+    solver: Sat<'b>,
+    /// The gate for each sorted list of operands. A gate comes after the gates among its operands.
+    gates: Map<Vec<Lit>, Lit>,
     truth: Lit,
-}
-
-struct Patience<'b> {
-    budget: &'b Budget,
-    conflicts: usize,
-    /// Whether the solver never gives up, and no gate is simplified by what it has learnt.
     is_exact: bool,
 }
 
-impl Callbacks for Patience<'_> {
-    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.conflicts += usize::from(matches!(kind, ClauseKind::Learnt));
-    }
-
-    fn stop(&self) -> bool {
-        !self.is_exact && self.conflicts > MOST_CONFLICTS || self.budget.spend(1).is_err()
-    }
-}
-
 impl<'b> Circuit<'b> {
-    pub(crate) fn new(budget: &'b Budget) -> Circuit<'b> {
-        let mut solver =
-            Solver::new(SolverOpts::default(), Patience { budget, conflicts: 0, is_exact: false });
-        let truth = Lit::new(solver.new_var_default(), true);
-        solver.add_clause_reuse(&mut vec![truth]);
-        Circuit { solver, conjunctions: Map::default(), truth }
+    pub(crate) fn new(budget: &'b Budget) -> Self {
+        let mut solver = Sat::new(budget);
+        // The solver may have the maximum, and stops at the conflict after that.
+        solver.set_conflict_policy(ConflictPolicy::Limited { remaining: MAX_CIRCUIT_CONFLICTS + 1 });
+        let truth = solver.new_variable();
+        solver.add_clause([truth]);
+        Circuit { solver, gates: Map::default(), truth, is_exact: false }
     }
 
+    /// Lifts the limit on conflicts, and stops simplifying gates by what the solver has learnt. A gate then
+    /// means the same without the solver, as a checked proof needs.
     pub(crate) fn make_exact(&mut self) {
-        self.solver.cb_mut().is_exact = true;
+        self.is_exact = true;
+        self.solver.set_conflict_policy(ConflictPolicy::Free);
     }
 
-    /// That the literal is true, and what the gates beneath it mean.
-    pub(crate) fn clauses_for(&self, claim: Lit) -> Vec<Vec<Lit>> {
-        let (mut clauses, mut needed) = (vec![vec![claim], vec![self.truth]], Set::from_iter([claim]));
-        for (parts, &gate) in self.conjunctions.iter().rev() {
+    /// Returns clauses that assert `output` and define the gates beneath it, each gate only in the directions
+    /// in which it is used.
+    // RENAME clauses_for -> clauses_asserting
+    pub(crate) fn clauses_for(&self, output: Lit) -> Vec<Vec<Lit>> {
+        let mut clauses = vec![vec![output], vec![self.truth]];
+        let mut needed = Set::from_iter([output]);
+        for (operands, &gate) in self.gates.iter().rev() {
             if needed.contains(&gate) {
-                clauses.extend(parts.iter().map(|&part| vec![!gate, part]));
-                needed.extend(parts);
+                clauses.extend(operands.iter().map(|&operand| vec![!gate, operand]));
+                needed.extend(operands);
             }
             if needed.contains(&!gate) {
-                clauses.push(parts.iter().map(|&part| !part).chain([gate]).collect());
-                needed.extend(parts.iter().map(|&part| !part));
+                clauses.push(complements(operands).chain([gate]).collect());
+                needed.extend(complements(operands));
             }
         }
         clauses
     }
 
+    /// Returns the literal that is always true.
     pub(crate) fn truth(&self) -> Lit {
         self.truth
     }
 
+    // RENAME input -> new_input
     pub(crate) fn input(&mut self) -> Lit {
-        Lit::new(self.solver.new_var(lbool::FALSE, true), true)
+        self.solver.new_variable_preferring(false)
     }
 
-    pub(crate) fn require(&mut self, mut clause: Vec<Lit>) {
-        self.solver.add_clause_reuse(&mut clause);
+    // RENAME require -> add_clause
+    pub(crate) fn require(&mut self, clause: Vec<Lit>) {
+        self.solver.add_clause(clause);
     }
 
-    pub(crate) fn all(&mut self, mut parts: Vec<Lit>) -> Lit {
-        parts.retain(|&part| self.fixed(part) != Some(true));
-        parts.sort_unstable();
-        parts.dedup();
-        let clashes = parts.windows(2).any(|pair| pair[0] == !pair[1]);
-        match *parts {
-            _ if clashes || parts.iter().any(|&part| self.fixed(part) == Some(false)) => !self.truth,
+    /// Returns a literal that is true exactly if all operands are.
+    // RENAME all -> and
+    pub(crate) fn all(&mut self, mut operands: Vec<Lit>) -> Lit {
+        operands.retain(|&operand| self.fixed(operand) != Some(true));
+        operands.sort_unstable();
+        operands.dedup();
+        // Sorting has put each literal next to its complement.
+        let has_complements = operands.windows(2).any(|pair| pair[0] == !pair[1]);
+        if has_complements || operands.iter().any(|&operand| self.fixed(operand) == Some(false)) {
+            return !self.truth;
+        }
+        match *operands {
             [] => self.truth,
-            [only] => only,
-            _ => self.conjunctions.get(&parts).copied().unwrap_or_else(|| self.define(parts)),
+            [operand] => operand,
+            _ => *self.gates.entry(operands).or_insert_with_key(|operands| {
+                let gate = self.solver.new_dependent_variable();
+                for &operand in operands {
+                    self.solver.add_clause([!gate, operand]);
+                }
+                self.solver.add_clause(complements(operands).chain([gate]));
+                gate
+            }),
         }
     }
 
-    pub(crate) fn any(&mut self, parts: Vec<Lit>) -> Lit {
-        !self.all(parts.into_iter().map(|part| !part).collect())
+    /// Returns a literal that is true exactly if some operand is.
+    // RENAME any -> or
+    pub(crate) fn any(&mut self, operands: Vec<Lit>) -> Lit {
+        !self.all(operands.into_iter().map(|operand| !operand).collect())
     }
 
-    /// The inputs decide every gate, so the solver never branches on one.
-    fn define(&mut self, parts: Vec<Lit>) -> Lit {
-        let gate = Lit::new(self.solver.new_var(lbool::FALSE, false), true);
-        parts.iter().for_each(|&part| self.require(vec![!gate, part]));
-        self.require(parts.iter().map(|&part| !part).chain([gate]).collect());
-        self.conjunctions.insert(parts, gate);
-        gate
-    }
-
-    /// The value that the literal is known to have in every model.
+    /// Returns the value that the literal is known to have in every model. An exact circuit tells this only
+    /// of the two constants.
+    // RENAME fixed -> fixed_value
     pub(crate) fn fixed(&self, literal: Lit) -> Option<bool> {
-        let value = self.solver.value_lvl_0(literal);
-        let is_usable = !self.solver.cb().is_exact || literal.var() == self.truth.var();
-        (is_usable && value != lbool::UNDEF).then(|| value == lbool::TRUE)
+        self.solver.fixed_value(literal).filter(|_| !self.is_exact || literal.var() == self.truth.var())
     }
 
-    /// The literals that are known to be true in every model, in the order of their discovery.
+    /// Returns the literals that are known to be true in every model, in the order of their discovery.
+    // RENAME forced -> fixed_literals
     pub(crate) fn forced(&self) -> &[Lit] {
-        self.solver.proved_at_lvl_0()
+        self.solver.fixed_literals()
     }
 
+    /// Returns whether the clauses are already known to be unsatisfiable without any assumption.
     pub(crate) fn is_contradictory(&self) -> bool {
-        !self.solver.is_ok()
+        self.solver.is_contradictory()
     }
 
+    /// Returns whether there is a model in which the assumptions hold. Too many conflicts are an overflow.
     pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Unjudged> {
-        let budget = self.solver.cb().budget;
-        budget.spend(self.solver.num_vars() as usize / 16)?;
-        let result = self.solver.solve_limited(assumptions);
-        if result == lbool::UNDEF {
-            budget.spend(1)?;
-            return Err(Unjudged::Overflow);
+        let budget = self.solver.budget();
+        budget.spend(self.solver.variable_count() / 16)?;
+        if let Some(is_satisfiable) = self.solver.try_solve(assumptions) {
+            return Ok(is_satisfiable);
         }
-        Ok(result == lbool::TRUE)
+        // This fails if it was the budget that stopped the solver.
+        budget.spend(1)?;
+        Err(Unjudged::Overflow)
     }
 
-    /// After a successful `solve`: the literal's value in the model.
+    /// After `solve` has found a model, returns the literal's value in it.
     pub(crate) fn value(&self, literal: Lit) -> bool {
-        self.solver.value_lit(literal) == lbool::TRUE
+        self.solver.is_true(literal)
     }
 
-    /// After a failed `solve`: whether the assumption had a part in it.
+    /// After `solve` has found no model, returns whether the refutation used this assumption.
+    // RENAME blames -> is_in_core
     pub(crate) fn blames(&self, assumption: Lit) -> bool {
-        self.solver.unsat_core_contains_var(assumption.var())
+        self.solver.is_in_core(assumption)
     }
+}
+
+fn complements(literals: &[Lit]) -> impl Iterator<Item = Lit> {
+    literals.iter().map(|&literal| !literal)
 }

@@ -1,142 +1,162 @@
-//! Unification and matching, on a trail that rewinds.
+//! Unification and matching, with a trail that undoes bindings as in Prolog.
+//!
+//! Clauses are never copied to rename their variables apart. Instead each use of a clause has a *scope*,
+//! which is an offset into one array of slots: variable `n` in scope `s` is slot `s + n`.
 
-use super::terms::{Id, MOST_VARIABLES, Terms};
+use super::{MAX_VARIABLES, TermBank, TermId};
 
-/// A term, and the slot of its variable 0. Copies of a clause differ only in that slot.
-pub(crate) type Scoped = (Id, u32);
+/// A term with the scope of its variables.
+pub(crate) type ScopedTerm = (TermId, u32);
 
+/// Returns the slot of the term, if it is a variable.
+fn slot_of((term, scope): ScopedTerm) -> Option<u32> {
+    Some(scope + term.variable()?)
+}
+
+/// A substitution that can be rewound to an earlier state.
 #[derive(Default)]
 pub(crate) struct Bindings {
-    slots: Vec<Option<Scoped>>,
+    slots: Vec<Option<ScopedTerm>>,
+    /// The bound slots, in the order in which they were bound.
     trail: Vec<u32>,
 }
 
-/// Numbers the unbound slots from 0, in the order in which they are met.
+/// Turns unbound slots into the variables of a new clause, numbered from 0 in the order in which they are
+/// met.
 #[derive(Default)]
-pub(crate) struct Renaming(Vec<u32>);
+pub(crate) struct Renaming {
+    slots: Vec<u32>,
+}
 
 impl Renaming {
     pub(crate) fn clear(&mut self) {
-        self.0.clear();
+        self.slots.clear();
     }
 
-    /// Whether there were more slots than there are variables. The last variable then stood for them.
-    pub(crate) fn is_full(&self) -> bool {
-        self.0.len() > MOST_VARIABLES as usize
+    /// Returns whether there were more slots than a clause may have variables. The last variable then stood
+    /// for all the rest.
+    pub(crate) fn has_overflowed(&self) -> bool {
+        self.slots.len() > MAX_VARIABLES as usize
     }
 
-    fn variable(&mut self, slot: u32) -> Id {
-        let number = self.0.iter().position(|known| *known == slot).unwrap_or_else(|| {
-            self.0.push(slot);
-            self.0.len() - 1
+    fn variable_for(&mut self, slot: u32) -> TermId {
+        let number = self.slots.iter().position(|&renamed| renamed == slot).unwrap_or_else(|| {
+            self.slots.push(slot);
+            self.slots.len() - 1
         });
-        Id((number as u32).min(MOST_VARIABLES - 1))
+        TermId((number as u32).min(MAX_VARIABLES - 1))
     }
 }
 
 impl Bindings {
+    /// Returns the present state, for [`Bindings::rewind`]. The state without bindings is 0.
     pub(crate) fn mark(&self) -> usize {
         self.trail.len()
     }
 
+    /// Undoes the bindings made since the mark.
     pub(crate) fn rewind(&mut self, mark: usize) {
-        self.trail.drain(mark..).for_each(|slot| self.slots[slot as usize] = None);
+        for slot in self.trail.drain(mark..) {
+            self.slots[slot as usize] = None;
+        }
     }
 
-    fn get(&self, slot: u32) -> Option<Scoped> {
-        self.slots.get(slot as usize).copied().flatten()
+    fn get(&self, slot: u32) -> Option<ScopedTerm> {
+        *self.slots.get(slot as usize)?
     }
 
-    fn bind(&mut self, slot: u32, value: Scoped) {
+    fn bind(&mut self, slot: u32, value: ScopedTerm) {
         if self.slots.len() <= slot as usize {
-            self.slots.resize(slot as usize + MOST_VARIABLES as usize, None);
+            self.slots.resize((slot + MAX_VARIABLES) as usize, None);
         }
         self.slots[slot as usize] = Some(value);
         self.trail.push(slot);
     }
 
-    fn resolve(&self, mut term: Scoped) -> Scoped {
-        while let Some(value) = term.0.variable().and_then(|variable| self.get(term.1 + variable)) {
+    /// Follows bindings until the term is an unbound variable or no variable.
+    fn dereference(&self, mut term: ScopedTerm) -> ScopedTerm {
+        while let Some(value) = slot_of(term).and_then(|slot| self.get(slot)) {
             term = value;
         }
         term
     }
 
-    /// On failure, some bindings may have been made.
-    pub(crate) fn unify(&mut self, terms: &Terms, one: Scoped, other: Scoped) -> bool {
-        let (one, other) = (self.resolve(one), self.resolve(other));
-        let (slot, value) = match (one.0.variable(), other.0.variable()) {
-            (Some(left), Some(right)) if one.1 + left == other.1 + right => return true,
-            (Some(variable), _) => (one.1 + variable, other),
-            (_, Some(variable)) => (other.1 + variable, one),
-            _ if terms.is_ground(one.0) && terms.is_ground(other.0) => return one.0 == other.0,
+    /// Unifies two terms, with the occurs check. On failure, some bindings may have been made.
+    pub(crate) fn unify(&mut self, terms: &TermBank, left: ScopedTerm, right: ScopedTerm) -> bool {
+        let left @ (left_term, left_scope) = self.dereference(left);
+        let right @ (right_term, right_scope) = self.dereference(right);
+        let (slot, value) = match (slot_of(left), slot_of(right)) {
+            (Some(left_slot), Some(right_slot)) if left_slot == right_slot => return true,
+            (Some(slot), _) => (slot, right),
+            (_, Some(slot)) => (slot, left),
+            _ if terms.is_ground(left_term) && terms.is_ground(right_term) => return left_term == right_term,
             _ => {
-                let mut pairs = terms.arguments(one.0).iter().zip(terms.arguments(other.0));
-                return terms.symbol(one.0) == terms.symbol(other.0)
-                    && pairs.all(|(&left, &right)| self.unify(terms, (left, one.1), (right, other.1)));
+                let mut pairs = terms.argument_pairs(left_term, right_term);
+                return terms.have_same_symbol(left_term, right_term)
+                    && pairs
+                        .all(|[left, right]| self.unify(terms, (left, left_scope), (right, right_scope)));
             }
         };
-        let is_free = !self.occurs(terms, slot, value);
-        if is_free {
-            self.bind(slot, value);
+        if self.occurs(terms, slot, value) {
+            return false;
         }
-        is_free
+        self.bind(slot, value);
+        true
     }
 
-    fn occurs(&self, terms: &Terms, slot: u32, term: Scoped) -> bool {
-        let (term, scope) = self.resolve(term);
+    fn occurs(&self, terms: &TermBank, slot: u32, term: ScopedTerm) -> bool {
+        let (term, scope) = self.dereference(term);
+        slot_of((term, scope)) == Some(slot)
+            || !terms.is_ground(term)
+                && terms.arguments(term).iter().any(|&argument| self.occurs(terms, slot, (argument, scope)))
+    }
+
+    /// Returns whether the two are the same term without further bindings, as Prolog's `==` does.
+    pub(crate) fn are_identical(&self, terms: &TermBank, left: ScopedTerm, right: ScopedTerm) -> bool {
+        let left @ (left_term, left_scope) = self.dereference(left);
+        let right @ (right_term, right_scope) = self.dereference(right);
+        slot_of(left) == slot_of(right)
+            && terms.have_same_symbol(left_term, right_term)
+            && terms
+                .argument_pairs(left_term, right_term)
+                .all(|[left, right]| self.are_identical(terms, (left, left_scope), (right, right_scope)))
+    }
+
+    /// Applies the unifier to the term. The renaming numbers the variables that remain.
+    pub(crate) fn instantiate(
+        &self,
+        terms: &mut TermBank,
+        term: ScopedTerm,
+        renaming: &mut Renaming,
+    ) -> TermId {
+        let (term, scope) = self.dereference(term);
         match term.variable() {
-            Some(variable) => scope + variable == slot,
-            None => {
-                !terms.is_ground(term)
-                    && terms.arguments(term).iter().any(|&own| self.occurs(terms, slot, (own, scope)))
-            }
-        }
-    }
-
-    /// Whether the two are the same term under the bindings as they are.
-    pub(crate) fn are_same(&self, terms: &Terms, one: Scoped, other: Scoped) -> bool {
-        let (one, other) = (self.resolve(one), self.resolve(other));
-        if let (Some(left), Some(right)) = (one.0.variable(), other.0.variable()) {
-            return one.1 + left == other.1 + right;
-        }
-        let mut pairs = terms.arguments(one.0).iter().zip(terms.arguments(other.0));
-        terms.symbol(one.0) == terms.symbol(other.0)
-            && pairs.all(|(&left, &right)| self.are_same(terms, (left, one.1), (right, other.1)))
-    }
-
-    /// The term under the unifier.
-    pub(crate) fn instantiate(&self, terms: &mut Terms, term: Scoped, renaming: &mut Renaming) -> Id {
-        let (term, scope) = self.resolve(term);
-        match term.variable() {
-            Some(variable) => renaming.variable(scope + variable),
+            Some(variable) => renaming.variable_for(scope + variable),
             None if terms.is_ground(term) => term,
-            None => terms.map(term, |terms, argument| self.instantiate(terms, (argument, scope), renaming)),
+            None => terms.map_arguments(term, |terms, part| self.instantiate(terms, (part, scope), renaming)),
         }
     }
 
-    /// Binds the pattern's variables alone, in the first slots. On failure, some may have been bound.
-    pub(crate) fn matches(&mut self, terms: &Terms, pattern: Id, term: Id) -> bool {
-        match pattern.variable() {
-            Some(variable) => match self.get(variable) {
-                Some((value, _)) => value == term,
-                None => {
-                    self.bind(variable, (term, 0));
-                    true
-                }
-            },
-            None if terms.is_ground(pattern) => pattern == term,
-            None => {
-                let mut pairs = terms.arguments(pattern).iter().zip(terms.arguments(term));
-                terms.symbol(pattern) == terms.symbol(term)
-                    && terms.size(pattern) <= terms.size(term)
-                    && pairs.all(|(&pattern, &term)| self.matches(terms, pattern, term))
+    /// Binds the pattern's variables, in scope 0, so that it becomes the term. The term's variables count as
+    /// constants. On failure, some bindings may have been made.
+    pub(crate) fn matches(&mut self, terms: &TermBank, pattern: TermId, term: TermId) -> bool {
+        if let Some(variable) = pattern.variable() {
+            if let Some((value, _)) = self.get(variable) {
+                return value == term;
             }
+            self.bind(variable, (term, 0));
+            return true;
         }
+        if terms.is_ground(pattern) {
+            return pattern == term;
+        }
+        terms.have_same_symbol(pattern, term)
+            && terms.size(pattern) <= terms.size(term)
+            && terms.argument_pairs(pattern, term).all(|[pattern, term]| self.matches(terms, pattern, term))
     }
 
-    /// What a match has bound the variable to, or else the variable itself.
-    pub(crate) fn matched(&self, variable: u32) -> Id {
-        self.get(variable).map_or(Id(variable), |(term, _)| term)
+    /// Returns the term to which matching has bound the variable, or else the variable itself.
+    pub(crate) fn matched(&self, variable: u32) -> TermId {
+        self.get(variable).map_or(TermId(variable), |(term, _)| term)
     }
 }

@@ -1,117 +1,176 @@
-//! A discrimination tree. It does not tell variables apart, so what it finds are only candidates.
+//! Indexes that find the terms or literals with which a given one may unify or match.
+//!
+//! The discrimination tree is a trie over the symbols of terms in prefix order, with `*` for every variable:
+//! `p(f(X),a)` has the path `p f * a`. It does not tell variables apart, so what it finds are only
+//! candidates.
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::terms::{Id, Symbol, Terms};
+use super::{Lit, SymbolId, TermBank, TermId};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Finds the literals of some clauses by their predicate and sign.
+#[derive(Default)]
+pub(crate) struct LiteralIndex(FxHashMap<(SymbolId, bool), Vec<(usize, usize)>>);
+
+impl LiteralIndex {
+    pub(crate) fn add(&mut self, terms: &TermBank, clause: usize, literals: &[Lit]) {
+        for (position, literal) in literals.iter().enumerate() {
+            self.0
+                .entry((terms.symbol(literal.atom), literal.positive))
+                .or_default()
+                .push((clause, position));
+        }
+    }
+
+    /// Returns the clause and the position of each literal with the same predicate and the opposite sign, in
+    /// the order in which they were added.
+    pub(crate) fn partners(&self, terms: &TermBank, literal: Lit) -> &[(usize, usize)] {
+        self.0.get(&(terms.symbol(literal.atom), !literal.positive)).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// How the terms that a query retrieves relate to the query's term.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Retrieval {
     Generalisations,
     Unifiable,
     Instances,
 }
 
+/// A node of the tree. It refers to its children by their indices.
 struct Node<T> {
-    /// The child for a variable. The root is nobody's child, so 0 is none.
+    /// The child for a variable. The root is nobody's child, so 0 means that there is none.
     wildcard: u32,
-    /// By ascending symbol.
-    children: SmallVec<[(Symbol, u32); 1]>,
+    /// The other children, sorted by their symbols.
+    children: SmallVec<[(SymbolId, u32); 1]>,
     entries: Vec<T>,
 }
 
-pub(crate) struct Index<T> {
+impl<T> Node<T> {
+    fn new() -> Self {
+        Node { wildcard: 0, children: SmallVec::new(), entries: Vec::new() }
+    }
+
+    /// Returns the position of the symbol among the children, or else where it would have to be inserted.
+    fn search(&self, symbol: SymbolId) -> Result<usize, usize> {
+        self.children.binary_search_by_key(&symbol, |child| child.0)
+    }
+}
+
+/// Entries of type `T`, each stored under a term.
+pub(crate) struct DiscriminationTree<T> {
+    /// The root comes first.
     nodes: Vec<Node<T>>,
 }
 
-/// The subterms of the query that are still to be read, the next one last.
-type Unread = SmallVec<[Id; 16]>;
+/// The subterms that are still to be read on the way down the tree, with the next one last.
+type Unread = SmallVec<[TermId; 16]>;
 
-impl<T> Default for Index<T> {
+impl<T> Default for DiscriminationTree<T> {
     fn default() -> Self {
-        let mut index = Index { nodes: Vec::new() };
-        index.grow();
-        index
+        Self { nodes: vec![Node::new()] }
     }
 }
 
-impl<T> Index<T> {
-    fn grow(&mut self) -> u32 {
-        self.nodes.push(Node { wildcard: 0, children: SmallVec::new(), entries: Vec::new() });
-        self.nodes.len() as u32 - 1
-    }
-
-    /// The entries that are filed under terms of this shape.
-    pub(crate) fn entries(&mut self, terms: &Terms, term: Id) -> &mut Vec<T> {
-        let (mut node, mut unread): (usize, Unread) = (0, smallvec![term]);
+impl<T: Copy> DiscriminationTree<T> {
+    /// Returns the entries at the end of the term's path, and makes the path if it is new.
+    pub(crate) fn entries(&mut self, terms: &TermBank, term: TermId) -> &mut Vec<T> {
+        let mut index = 0;
+        let mut unread: Unread = smallvec![term];
         while let Some(term) = unread.pop() {
             unread.extend(terms.arguments(term).iter().rev().copied());
-            let place = self.nodes[node].children.binary_search_by_key(&terms.symbol(term), |child| child.0);
-            node = match (term.variable(), place) {
-                (Some(_), _) if self.nodes[node].wildcard == 0 => {
-                    self.nodes[node].wildcard = self.grow();
-                    self.nodes[node].wildcard
+            let new_index = self.nodes.len() as u32;
+            let node = &mut self.nodes[index as usize];
+            index = if term.is_variable() {
+                if node.wildcard == 0 {
+                    node.wildcard = new_index;
                 }
-                (Some(_), _) => self.nodes[node].wildcard,
-                (None, Ok(place)) => self.nodes[node].children[place].1,
-                (None, Err(place)) => {
-                    let child = self.grow();
-                    self.nodes[node].children.insert(place, (terms.symbol(term), child));
-                    child
+                node.wildcard
+            } else {
+                let symbol = terms.symbol(term);
+                match node.search(symbol) {
+                    Ok(position) => node.children[position].1,
+                    Err(position) => {
+                        node.children.insert(position, (symbol, new_index));
+                        new_index
+                    }
                 }
-            } as usize;
+            };
+            if index == new_index {
+                self.nodes.push(Node::new());
+            }
         }
-        &mut self.nodes[node].entries
+        &mut self.nodes[index as usize].entries
+    }
+
+    /// Appends the entries whose terms may relate to `term` as `retrieval` says. Returns how many nodes were
+    /// visited.
+    pub(crate) fn find(
+        &self,
+        terms: &TermBank,
+        term: TermId,
+        retrieval: Retrieval,
+        candidates: &mut Vec<T>,
+    ) -> usize {
+        let mut traversal = Traversal {
+            nodes: &self.nodes,
+            terms,
+            retrieval,
+            unread: smallvec![term],
+            candidates,
+            visits: 0,
+        };
+        traversal.descend(0);
+        traversal.visits
     }
 }
 
-impl<T: Copy> Index<T> {
-    /// Adds the candidates to those found, and returns how many nodes that took.
-    pub(crate) fn find(&self, terms: &Terms, term: Id, retrieval: Retrieval, found: &mut Vec<T>) -> usize {
-        let mut query =
-            Query { nodes: &self.nodes, terms, retrieval, unread: smallvec![term], found, visits: 0 };
-        query.read(0);
-        query.visits
-    }
-}
-
-struct Query<'q, T> {
-    nodes: &'q [Node<T>],
-    terms: &'q Terms,
+/// The state of one retrieval.
+struct Traversal<'t, T> {
+    nodes: &'t [Node<T>],
+    terms: &'t TermBank,
     retrieval: Retrieval,
     unread: Unread,
-    found: &'q mut Vec<T>,
+    candidates: &'t mut Vec<T>,
     visits: usize,
 }
 
-impl<T: Copy> Query<'_, T> {
-    fn read(&mut self, at: u32) {
+impl<T: Copy> Traversal<'_, T> {
+    /// Follows every path from this node that fits the unread subterms, and leaves those as they were.
+    fn descend(&mut self, index: u32) {
         self.visits += 1;
-        let node = &self.nodes[at as usize];
-        let Some(term) = self.unread.pop() else { return self.found.extend(&node.entries) };
-        if term.variable().is_some() && self.retrieval != Retrieval::Generalisations {
-            self.skip(at, 1);
+        let node = &self.nodes[index as usize];
+        let Some(term) = self.unread.pop() else { return self.candidates.extend(&node.entries) };
+        if term.is_variable() && self.retrieval != Retrieval::Generalisations {
+            self.skip(index, 1);
         } else {
-            if let Ok(place) = node.children.binary_search_by_key(&self.terms.symbol(term), |child| child.0) {
+            if let Ok(position) = node.search(self.terms.symbol(term)) {
                 let height = self.unread.len();
                 self.unread.extend(self.terms.arguments(term).iter().rev().copied());
-                self.read(node.children[place].1);
+                self.descend(node.children[position].1);
                 self.unread.truncate(height);
             }
             if node.wildcard != 0 && self.retrieval != Retrieval::Instances {
-                self.read(node.wildcard);
+                self.descend(node.wildcard);
             }
         }
         self.unread.push(term);
     }
 
-    /// Passes over so many terms of the tree, in every way.
-    fn skip(&mut self, at: u32, count: usize) {
-        let Some(after) = count.checked_sub(1) else { return self.read(at) };
-        self.visits += 1;
-        let node = &self.nodes[at as usize];
-        if node.wildcard != 0 {
-            self.skip(node.wildcard, after);
+    /// Passes over `count` whole terms on every path from this node, and descends from there. This is how a
+    /// variable of the query meets any term.
+    fn skip(&mut self, index: u32, count: usize) {
+        if count == 0 {
+            return self.descend(index);
         }
-        node.children.iter().for_each(|&(symbol, child)| self.skip(child, after + self.terms.arity(symbol)));
+        self.visits += 1;
+        let node = &self.nodes[index as usize];
+        if node.wildcard != 0 {
+            self.skip(node.wildcard, count - 1);
+        }
+        for &(symbol, child) in &node.children {
+            self.skip(child, count - 1 + self.terms.arity(symbol));
+        }
     }
 }

@@ -1,11 +1,11 @@
-//! What the provers that unify have in common: terms with variables, substitutions, an index, and subsumption.
+//! What the provers that unify have in common: terms with variables, substitutions, indexes and subsumption.
 
 mod bindings;
 mod index;
 mod subsume;
 mod terms;
 
-pub(crate) use self::bindings::{Bindings, Renaming, Scoped};
-pub(crate) use self::index::{Index, Retrieval};
-pub(crate) use self::subsume::{Features, Overlap, overlap};
-pub(crate) use self::terms::{Id, Lit, MOST_VARIABLES, Symbol, Terms};
+pub(super) use self::bindings::{Bindings, Renaming, ScopedTerm};
+pub(super) use self::index::{DiscriminationTree, LiteralIndex, Retrieval};
+pub(super) use self::subsume::{Features, Subsumption, test_subsumption};
+pub(super) use self::terms::{Functor, Lit, MAX_VARIABLES, SymbolId, TermBank, TermId};

@@ -1,247 +1,331 @@
-//! Terms and atoms with variables, each stored once and known by a number.
+//! Terms and atoms with variables, each stored once and known by a number (hash consing).
+//!
+//! Two terms are the same exactly if their numbers are. An atom is stored as a term whose outermost symbol is
+//! a predicate. The variables of each clause are numbered from 0.
 
 use std::hash::BuildHasher;
+use std::iter::zip;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::base::Set;
-use crate::logic;
-use crate::logic::{Clause, Function, Literal, Predicate, Term};
+use crate::logic::{Clause, Function, Literal, Predicate, Symbol, Term};
 
-/// The first so many numbers are the variables. A clause that has more takes no part.
-pub(crate) const MOST_VARIABLES: u32 = 256;
+/// The first so many term numbers are the variables. A clause that has more variables takes no part in a
+/// search.
+pub(crate) const MAX_VARIABLES: u32 = 256;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Id(pub(crate) u32);
+/// A term or an atom of a [`TermBank`]. Variable `n` is `TermId(n)`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct TermId(pub(crate) u32);
 
-impl Id {
+impl TermId {
+    pub(crate) fn is_variable(self) -> bool {
+        self.0 < MAX_VARIABLES
+    }
+
+    /// Returns the number of the variable, if the term is one.
     pub(crate) fn variable(self) -> Option<u32> {
-        (self.0 < MOST_VARIABLES).then_some(self.0)
+        self.is_variable().then_some(self.0)
     }
 }
 
-/// A function or a predicate, with its arity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Symbol(pub(crate) u32);
+/// A function or a predicate of a [`TermBank`], with its arity.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct SymbolId(u32);
 
-impl Symbol {
-    pub(crate) const EQUAL: Symbol = Symbol(0);
-    const OF_VARIABLES: Symbol = Symbol(u32::MAX);
+impl SymbolId {
+    pub(crate) const EQUAL: Self = Self(0);
+    /// What stands for the outermost symbol of a variable.
+    const VARIABLE: Self = Self(u32::MAX);
+
+    /// Returns the symbol's index in a table that has an entry for each symbol of the bank.
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A literal over a [`TermBank`].
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Lit {
-    pub(crate) atom: Id,
+    pub(crate) atom: TermId,
     pub(crate) positive: bool,
 }
 
+/// What a symbol stands for outside the bank.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Meaning {
+pub(crate) enum Functor {
     Function(Function),
     Predicate(Predicate),
 }
 
+/// A stored term.
 #[derive(Clone, Copy)]
 struct Node {
-    symbol: Symbol,
+    symbol: SymbolId,
+    /// Where its arguments start in the bank's list of arguments.
     first_argument: u32,
     size: u32,
     arity: u16,
-    /// One more than its greatest variable.
-    variables: u16,
+    variable_count: u16,
 }
 
+/// The terms, atoms and symbols of a search. It only grows.
 #[derive(Clone)]
-pub(crate) struct Terms {
+pub(crate) struct TermBank {
     nodes: Vec<Node>,
-    arguments: Vec<Id>,
-    table: HashTable<Id>,
-    symbols: Set<(Meaning, usize)>,
-    /// What [`Terms::term`] has built, so that its results share their parts.
-    exported: FxHashMap<Id, Term>,
+    /// The arguments of all nodes, end to end.
+    arguments: Vec<TermId>,
+    /// Finds a term by its symbol and its arguments.
+    table: HashTable<TermId>,
+    /// Each symbol with its arity.
+    symbols: Set<(Functor, usize)>,
+    /// What [`TermBank::export_term`] has built, so that its results share their parts.
+    exported: FxHashMap<TermId, Term>,
 }
 
-impl Default for Terms {
-    fn default() -> Terms {
-        let variable = |number| Node {
-            symbol: Symbol::OF_VARIABLES,
+impl Default for TermBank {
+    fn default() -> Self {
+        let variable = |variable_count| Node {
+            symbol: SymbolId::VARIABLE,
             first_argument: 0,
             size: 1,
             arity: 0,
-            variables: number as u16 + 1,
+            variable_count,
         };
-        Terms {
-            nodes: (0..MOST_VARIABLES).map(variable).collect(),
+        TermBank {
+            nodes: (1..=MAX_VARIABLES as u16).map(variable).collect(),
             arguments: Vec::new(),
             table: HashTable::new(),
-            symbols: Set::from_iter([(Meaning::Predicate(Predicate::Equal), 2)]),
+            symbols: Set::from_iter([(Functor::Predicate(Predicate::Equal), 2)]),
             exported: FxHashMap::default(),
         }
     }
 }
 
-impl Terms {
+impl TermBank {
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
     }
 
-    pub(crate) fn symbol(&self, term: Id) -> Symbol {
-        self.nodes[term.0 as usize].symbol
+    fn node(&self, term: TermId) -> &Node {
+        &self.nodes[term.0 as usize]
     }
 
-    pub(crate) fn arguments(&self, term: Id) -> &[Id] {
-        let node = self.nodes[term.0 as usize];
+    /// Returns the outermost symbol.
+    pub(crate) fn symbol(&self, term: TermId) -> SymbolId {
+        self.node(term).symbol
+    }
+
+    pub(crate) fn have_same_symbol(&self, left: TermId, right: TermId) -> bool {
+        self.symbol(left) == self.symbol(right)
+    }
+
+    pub(crate) fn arguments(&self, term: TermId) -> &[TermId] {
+        let node = self.node(term);
         &self.arguments[node.first_argument as usize..][..node.arity.into()]
     }
 
-    /// How many symbols it has when written out.
-    pub(crate) fn size(&self, term: Id) -> u32 {
-        self.nodes[term.0 as usize].size
+    /// Pairs each argument of `left` with the argument of `right` at the same position.
+    pub(crate) fn argument_pairs(&self, left: TermId, right: TermId) -> impl Iterator<Item = [TermId; 2]> {
+        zip(self.arguments(left), self.arguments(right)).map(|(&left, &right)| [left, right])
     }
 
-    /// One more than its greatest variable.
-    pub(crate) fn variables(&self, term: Id) -> u32 {
-        self.nodes[term.0 as usize].variables.into()
+    /// Returns how many symbols and variables the term has when it is written out.
+    pub(crate) fn size(&self, term: TermId) -> u32 {
+        self.node(term).size
     }
 
-    pub(crate) fn is_ground(&self, term: Id) -> bool {
-        self.variables(term) == 0
+    pub(crate) fn clause_size(&self, clause: &[Lit]) -> u32 {
+        clause.iter().map(|literal| self.size(literal.atom)).fold(0, u32::saturating_add)
     }
 
-    /// The sides, if the atom is an equation.
-    pub(crate) fn sides(&self, atom: Id) -> Option<[Id; 2]> {
-        (self.symbol(atom) == Symbol::EQUAL).then(|| [self.arguments(atom)[0], self.arguments(atom)[1]])
+    pub(crate) fn largest_atom(&self, clause: &[Lit]) -> Option<TermId> {
+        clause.iter().map(|literal| literal.atom).max_by_key(|&atom| self.size(atom))
     }
 
-    pub(crate) fn contains(&self, whole: Id, part: Id) -> bool {
-        whole == part
-            || self.size(whole) > self.size(part)
-                && self.arguments(whole).iter().any(|&own| self.contains(own, part))
+    /// Returns one more than the number of the term's greatest variable, or 0 for a ground term.
+    pub(crate) fn variable_count(&self, term: TermId) -> u32 {
+        self.node(term).variable_count.into()
     }
 
-    /// Visits the term and its subterms, but no variable.
-    pub(crate) fn walk(&self, term: Id, visit: &mut impl FnMut(Id)) {
-        if term.variable().is_none() {
+    /// Returns one more than the number of the clause's greatest variable, or 0 for a ground clause.
+    pub(crate) fn clause_variable_count(&self, clause: &[Lit]) -> u32 {
+        clause.iter().map(|literal| self.variable_count(literal.atom)).fold(0, u32::max)
+    }
+
+    pub(crate) fn is_ground(&self, term: TermId) -> bool {
+        self.variable_count(term) == 0
+    }
+
+    pub(crate) fn is_equation(&self, atom: TermId) -> bool {
+        self.symbol(atom) == SymbolId::EQUAL
+    }
+
+    /// Returns the two sides, if the atom is an equation.
+    pub(crate) fn sides(&self, atom: TermId) -> Option<[TermId; 2]> {
+        if self.is_equation(atom) { self.arguments(atom).try_into().ok() } else { None }
+    }
+
+    /// Returns whether `subterm` is `term` or occurs in it.
+    pub(crate) fn contains(&self, term: TermId, subterm: TermId) -> bool {
+        term == subterm
+            || self.size(term) > self.size(subterm)
+                && self.arguments(term).iter().any(|&argument| self.contains(argument, subterm))
+    }
+
+    /// Visits the term and then its subterms, except for variables.
+    pub(crate) fn visit_subterms(&self, term: TermId, visit: &mut impl FnMut(TermId)) {
+        if !term.is_variable() {
             visit(term);
-            self.arguments(term).iter().for_each(|&argument| self.walk(argument, visit));
+            for &argument in self.arguments(term) {
+                self.visit_subterms(argument, visit);
+            }
         }
     }
 
-    pub(crate) fn symbols(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
-        (0..self.symbols.len() as u32).map(Symbol)
-    }
-
-    pub(crate) fn arity(&self, symbol: Symbol) -> usize {
-        self.symbols[symbol.0 as usize].1
-    }
-
-    /// None for a predicate.
-    pub(crate) fn function(&self, symbol: Symbol) -> Option<&Function> {
-        if let (Meaning::Function(function), _) = &self.symbols[symbol.0 as usize] {
-            Some(function)
-        } else {
-            None
+    /// Calls `visit` with the symbol's index for each occurrence of a symbol in the clause.
+    pub(crate) fn visit_symbols(&self, clause: &[Lit], mut visit: impl FnMut(usize)) {
+        for literal in clause {
+            self.visit_subterms(literal.atom, &mut |term| visit(self.symbol(term).index()));
         }
     }
 
-    /// None for a function.
-    pub(crate) fn predicate(&self, symbol: Symbol) -> Option<&Predicate> {
-        if let (Meaning::Predicate(predicate), _) = &self.symbols[symbol.0 as usize] {
-            Some(predicate)
-        } else {
-            None
-        }
+    pub(crate) fn symbols(&self) -> impl ExactSizeIterator<Item = SymbolId> + use<> {
+        (0..self.symbols.len() as u32).map(SymbolId)
     }
 
-    pub(crate) fn apply(&mut self, symbol: Symbol, arguments: &[Id]) -> Id {
+    pub(crate) fn functor(&self, symbol: SymbolId) -> &Functor {
+        &self.symbols[symbol.index()].0
+    }
+
+    pub(crate) fn arity(&self, symbol: SymbolId) -> usize {
+        self.symbols[symbol.index()].1
+    }
+
+    /// Returns whether the symbol is a function rather than a predicate.
+    pub(crate) fn is_function(&self, symbol: SymbolId) -> bool {
+        matches!(self.functor(symbol), Functor::Function(_))
+    }
+
+    /// Returns the term with this symbol and these arguments, and stores it if it is new.
+    pub(crate) fn apply(&mut self, symbol: SymbolId, arguments: &[TermId]) -> TermId {
         let hash = FxBuildHasher.hash_one((symbol, arguments));
-        if let Some(known) =
-            self.table.find(hash, |&own| self.symbol(own) == symbol && self.arguments(own) == arguments)
-        {
-            return *known;
+        let key = |term| (self.symbol(term), self.arguments(term));
+        if let Some(&term) = self.table.find(hash, |&term| key(term) == (symbol, arguments)) {
+            return term;
         }
-        let size = arguments.iter().fold(1_u32, |size, &argument| size.saturating_add(self.size(argument)));
-        let variables = arguments.iter().map(|&argument| self.variables(argument) as u16).max().unwrap_or(0);
-        let (id, first_argument) = (Id(self.nodes.len() as u32), self.arguments.len() as u32);
-        self.nodes.push(Node { symbol, first_argument, size, arity: arguments.len() as u16, variables });
+        let term = TermId(self.len() as u32);
+        self.nodes.push(Node {
+            symbol,
+            first_argument: self.arguments.len() as u32,
+            size: arguments.iter().map(|&argument| self.size(argument)).fold(1, u32::saturating_add),
+            arity: arguments.len() as u16,
+            variable_count: arguments.iter().map(|&term| self.node(term).variable_count).fold(0, u16::max),
+        });
         self.arguments.extend(arguments);
+        // The table is taken out, because it reads the rest of the bank when it grows.
         let mut table = std::mem::take(&mut self.table);
-        table.insert_unique(hash, id, |&own| FxBuildHasher.hash_one((self.symbol(own), self.arguments(own))));
+        let rehash = |&term: &TermId| FxBuildHasher.hash_one((self.symbol(term), self.arguments(term)));
+        table.insert_unique(hash, term, rehash);
         self.table = table;
-        id
+        term
     }
 
-    /// The term with each argument changed.
-    pub(crate) fn map(&mut self, term: Id, mut change: impl FnMut(&mut Terms, Id) -> Id) -> Id {
-        let mut arguments: SmallVec<[Id; 6]> = SmallVec::from_slice(self.arguments(term));
-        arguments.iter_mut().for_each(|argument| *argument = change(self, *argument));
-        if arguments[..] == *self.arguments(term) { term } else { self.apply(self.symbol(term), &arguments) }
+    pub(crate) fn equation(&mut self, left: TermId, right: TermId) -> TermId {
+        self.apply(SymbolId::EQUAL, &[left, right])
     }
 
-    /// The term with these for its variables.
-    pub(crate) fn substitute(&mut self, term: Id, value: &impl Fn(u32) -> Id) -> Id {
+    /// Returns the term that has the outermost symbol of `term` and these arguments.
+    pub(crate) fn with_arguments(&mut self, term: TermId, arguments: &[TermId]) -> TermId {
+        if arguments == self.arguments(term) { term } else { self.apply(self.symbol(term), arguments) }
+    }
+
+    /// Returns a copy of the arguments, for a caller that goes on to build terms.
+    pub(crate) fn copy_arguments(&self, term: TermId) -> SmallVec<[TermId; 6]> {
+        SmallVec::from_slice(self.arguments(term))
+    }
+
+    /// Returns the term with `change` applied to each argument.
+    pub(super) fn map_arguments(
+        &mut self,
+        term: TermId,
+        mut change: impl FnMut(&mut Self, TermId) -> TermId,
+    ) -> TermId {
+        let mut arguments = self.copy_arguments(term);
+        for argument in &mut arguments {
+            *argument = change(self, *argument);
+        }
+        self.with_arguments(term, &arguments)
+    }
+
+    /// Returns the term with each variable replaced by its value.
+    pub(crate) fn substitute(&mut self, term: TermId, value_of: &impl Fn(u32) -> TermId) -> TermId {
         match term.variable() {
-            Some(variable) => value(variable),
+            Some(variable) => value_of(variable),
             None if self.is_ground(term) => term,
-            None => self.map(term, |terms, argument| terms.substitute(argument, value)),
+            None => self.map_arguments(term, |terms, argument| terms.substitute(argument, value_of)),
         }
     }
 
-    /// The term with `new` for each occurrence of `old`.
-    pub(crate) fn replace(&mut self, term: Id, old: Id, new: Id) -> Id {
-        match self.size(term) > self.size(old) {
-            true => self.map(term, |terms, argument| terms.replace(argument, old, new)),
-            false if term == old => new,
-            false => term,
+    /// Returns the term with each occurrence of `old` replaced by `new`.
+    pub(crate) fn replace(&mut self, term: TermId, old: TermId, new: TermId) -> TermId {
+        if self.size(term) > self.size(old) {
+            return self.map_arguments(term, |terms, argument| terms.replace(argument, old, new));
         }
+        if term == old { new } else { term }
     }
 
-    pub(crate) fn intern(&mut self, term: &Term) -> Id {
+    pub(crate) fn intern(&mut self, term: &Term) -> TermId {
         match term {
-            Term::Variable(variable) => Id(variable.serial()),
+            Term::Variable(variable) => TermId(variable.serial()),
             Term::Apply(function, arguments) => {
-                self.intern_application(Meaning::Function(function.clone()), arguments)
+                self.intern_application(Functor::Function(function.clone()), arguments)
             }
             Term::Number(_) => unreachable!("the provers that unify get no arithmetic"),
         }
     }
 
-    fn intern_application(&mut self, meaning: Meaning, arguments: &[Term]) -> Id {
-        let symbol = Symbol(self.symbols.insert_full((meaning, arguments.len())).0 as u32);
-        let arguments: Vec<Id> = arguments.iter().map(|argument| self.intern(argument)).collect();
-        self.apply(symbol, &arguments)
+    fn intern_application(&mut self, functor: Functor, arguments: &[Term]) -> TermId {
+        let (index, _) = self.symbols.insert_full((functor, arguments.len()));
+        let arguments: Vec<_> = arguments.iter().map(|argument| self.intern(argument)).collect();
+        self.apply(SymbolId(index as u32), &arguments)
     }
 
-    /// None if it has too many variables.
+    /// Returns the clause over this bank, or `None` if it has more than [`MAX_VARIABLES`] variables.
     pub(crate) fn intern_clause(&mut self, clause: &Clause) -> Option<Vec<Lit>> {
-        let lit = |Literal { positive, atom }: &Literal| Lit {
-            atom: self.intern_application(Meaning::Predicate(atom.predicate.clone()), &atom.arguments),
-            positive: *positive,
+        let intern = |&Literal { positive, ref atom }| Lit {
+            atom: self.intern_application(Functor::Predicate(atom.predicate.clone()), &atom.arguments),
+            positive,
         };
-        (clause.variables() <= MOST_VARIABLES as usize).then(|| clause.literals().iter().map(lit).collect())
+        (clause.variables() <= MAX_VARIABLES as usize).then(|| clause.literals().iter().map(intern).collect())
     }
 
-    /// A variable comes out without a name.
-    pub(crate) fn term(&mut self, term: Id) -> Term {
+    /// Converts a term back to a tree. Its variables have their numbers, but no names.
+    pub(crate) fn export_term(&mut self, term: TermId) -> Term {
         if let Some(variable) = term.variable() {
-            return Term::Variable(logic::Symbol::numbered("", variable));
+            return Term::Variable(Symbol::numbered("", variable));
         }
         if !self.exported.contains_key(&term) {
-            let function = self.function(self.symbol(term)).expect("an atom is no term").clone();
-            let built = Term::Apply(function, self.argument_terms(term).into());
-            self.exported.insert(term, built);
+            let Functor::Function(function) = self.functor(self.symbol(term)).clone() else {
+                unreachable!("an atom is no term")
+            };
+            let tree = Term::Apply(function, self.export_arguments(term).into());
+            self.exported.insert(term, tree);
         }
         self.exported[&term].clone()
     }
 
-    pub(crate) fn argument_terms(&mut self, term: Id) -> Vec<Term> {
-        self.arguments(term).to_vec().into_iter().map(|argument| self.term(argument)).collect()
+    fn export_arguments(&mut self, term: TermId) -> Vec<Term> {
+        self.copy_arguments(term).into_iter().map(|argument| self.export_term(argument)).collect()
     }
 
-    pub(crate) fn literal(&mut self, lit: Lit) -> Literal {
-        let predicate = self.predicate(self.symbol(lit.atom)).expect("a term is no atom").clone();
-        Literal { positive: lit.positive, ..Literal::new(predicate, self.argument_terms(lit.atom)) }
+    pub(crate) fn export_literal(&mut self, atom: TermId, positive: bool) -> Literal {
+        let Functor::Predicate(predicate) = self.functor(self.symbol(atom)).clone() else {
+            unreachable!("a term is no atom")
+        };
+        Literal { positive, ..Literal::new(predicate, self.export_arguments(atom)) }
     }
 }

@@ -1,119 +1,129 @@
-//! Shrinks unsatisfiable ground clauses to a core: by unit propagation, or else by groups and then by clauses.
+//! Shrinks unsatisfiable ground clauses to a small unsatisfiable subset, a *core*.
 //!
-//! A small core is what makes a short interpolant and a short explanation.
+//! A small core is what makes a short interpolant and a short explanation. If unit propagation refutes the
+//! clauses, its reasons are the core. Otherwise a SAT solver tries to do without each group of clauses, and
+//! then without each single clause.
 
-use batsat::{Lit, SolverInterface, lbool};
 use itertools::Itertools;
 
-use super::ground::{Ground, Origin};
-use crate::base::{Budget, Exhausted, Map, Set};
-use crate::engine::sat::{Sat, is_satisfiable, new_solver};
-use crate::logic::Group;
+use super::{GroundClauses, Origin};
+use crate::base::{Budget, Exhausted, Map, Set, after_turn};
+use crate::engine::sat::{Lit, Sat, variable_index};
 
-/// The steps that shrinking may take. When they run out, the core stays as it is.
-const STEPS: u64 = 200_000;
+// EFFORT
+/// Shrinking an unsatisfiable core may take this many steps. After that the core stays as it is, which only
+/// makes the proof longer.
+const CORE_SHRINKING_STEPS: u64 = 200_000;
 
-/// Instances mostly come after their reasons, so a few passes over them find most refutations by units.
-const MOST_PASSES: usize = 4;
+// EFFORT
+/// The search for a core by unit propagation passes over the instances this many times. Instances mostly come
+/// after their reasons, so a few passes find most such refutations.
+const MAX_CORE_PROPAGATION_PASSES: usize = 4;
 
-/// The places of some clauses that are unsatisfiable together, ascending.
-pub(super) fn small_core(ground: &Ground, budget: &Budget) -> Result<Vec<usize>, Exhausted> {
-    if let Some(core) = by_propagation(ground) {
+/// Returns the indices of some clauses that are unsatisfiable together, in ascending order.
+pub(super) fn find_core(ground: &GroundClauses, budget: &Budget) -> Result<Vec<usize>, Exhausted> {
+    if let Some(core) = find_core_by_propagation(ground) {
         return Ok(core);
     }
-    let all: Vec<usize> = (0..ground.clauses.len()).collect();
-    let mut core = Selection::new(ground, &all, budget).refute(&all)?.unwrap_or(all);
-    match shrink(ground, &mut core, &budget.turn(STEPS)) {
-        Err(Exhausted::Time) => Err(Exhausted::Time),
-        _ => Ok(core),
+    let mut core = (0..ground.len()).collect_vec();
+    if let Some(used) = CoreSolver::new(ground, &core, budget).refute(&core)? {
+        core = used;
     }
+    after_turn(shrink(ground, &mut core, &budget.turn(CORE_SHRINKING_STEPS)))?;
+    Ok(core)
 }
 
-/// A clause that unit propagation falsifies, and those behind it. Each is the only reason for a literal
-/// that the conflict needs, so none can go.
-fn by_propagation(ground: &Ground) -> Option<Vec<usize>> {
-    let mut reasons: Vec<Option<(Lit, usize)>> = vec![None; ground.atoms().len()];
-    let reason = |reasons: &[Option<(Lit, usize)>], lit: &Lit| reasons[lit.var().idx() as usize];
-    let conflict =
-        (0..MOST_PASSES).flat_map(|_| ground.clauses.keys().enumerate()).find(|(place, clause)| {
-            let open =
-                clause.iter().filter(|lit| reason(&reasons, lit).is_none_or(|(known, _)| known == **lit));
-            let unit = open.at_most_one().ok();
-            if let Some(Some(lit)) = unit {
-                reasons[lit.var().idx() as usize].get_or_insert((*lit, *place));
-            }
-            unit == Some(None)
-        })?;
-    let (mut core, mut done) = (Set::from_iter([conflict.0]), 0);
-    while let Some((clause, _)) = core.get_index(done).and_then(|place| ground.clauses.get_index(*place)) {
-        core.extend(clause.iter().filter_map(|lit| Some(reason(&reasons, lit)?.1)));
-        done += 1;
+/// Returns a clause that unit propagation makes false, and the clauses that led to this. Each of them is the
+/// only reason for a literal that the conflict needs, so none can be left out.
+fn find_core_by_propagation(ground: &GroundClauses) -> Option<Vec<usize>> {
+    // For each variable that has a value, its true literal and the clause that forced it.
+    let mut reasons: Vec<Option<(Lit, usize)>> = vec![None; ground.solver.variable_count()];
+    let mut passes = (0..MAX_CORE_PROPAGATION_PASSES).flat_map(|_| ground.clauses.keys().enumerate());
+    let conflict = loop {
+        let (index, clause) = passes.next()?;
+        let is_not_false =
+            |&&literal: &&Lit| reasons[variable_index(literal)].is_none_or(|(known, _)| known == literal);
+        match clause.iter().filter(is_not_false).at_most_one().ok() {
+            Some(None) => break index,
+            Some(Some(&unit)) => _ = reasons[variable_index(unit)].get_or_insert((unit, index)),
+            None => {}
+        }
+    };
+    let mut core = Set::from_iter([conflict]);
+    let mut traced = 0;
+    while let Some(&index) = core.get_index(traced) {
+        core.extend(
+            ground.clause(index).iter().filter_map(|&literal| Some(reasons[variable_index(literal)]?.1)),
+        );
+        traced += 1;
     }
     Some(core.into_iter().sorted_unstable().collect())
 }
 
-/// Late clauses are dropped first: they are the farthest from the goal.
-fn shrink(ground: &Ground, core: &mut Vec<usize>, budget: &Budget) -> Result<(), Exhausted> {
-    let group = |place: usize| match ground.clauses[place] {
+/// Drops the groups and then the clauses that the core can do without. Late ones are tried first, since they
+/// are the farthest from the goal.
+fn shrink(ground: &GroundClauses, core: &mut Vec<usize>, budget: &Budget) -> Result<(), Exhausted> {
+    let group_of = |index: usize| match ground.clauses[index] {
         Origin::Input(source, _) => Some(source.group),
-        Origin::Lemma(_) | Origin::Kept(_) => None,
+        _ => None,
     };
-    let mut selection = Selection::new(ground, core, budget);
-    let groups: Set<Group> = core.iter().filter_map(|&place| group(place)).collect();
-    for &dropped in groups.iter().rev() {
-        selection.try_without(core, |place| group(place) == Some(dropped))?;
+    let mut solver = CoreSolver::new(ground, core, budget);
+    let groups: Set<_> = core.iter().copied().filter_map(group_of).collect();
+    for group in groups.into_iter().rev() {
+        solver.try_without(core, |index| group_of(index) == Some(group))?;
     }
-    core.clone()
-        .into_iter()
-        .rev()
-        .try_for_each(|dropped| selection.try_without(core, |place| place == dropped))
+    for clause in core.clone().into_iter().rev() {
+        solver.try_without(core, |index| index == clause)?;
+    }
+    Ok(())
 }
 
-/// A solver in which each of some clauses can be switched on.
-struct Selection<'b> {
+/// A solver in which each clause holds only while its *selector* literal is assumed.
+struct CoreSolver<'b> {
     solver: Sat<'b>,
-    switches: Map<usize, Lit>,
-    budget: &'b Budget,
+    /// The selector for each clause's index.
+    selectors: Map<usize, Lit>,
 }
 
-impl<'b> Selection<'b> {
-    fn new(ground: &Ground, places: &[usize], budget: &'b Budget) -> Self {
-        let mut solver = new_solver(budget);
-        let (mut variables, mut switches, mut buffer) = (Map::default(), Map::default(), Vec::new());
-        for (&place, (clause, _)) in
-            places.iter().filter_map(|place| Some((place, ground.clauses.get_index(*place)?)))
-        {
-            let switch = Lit::new(solver.new_var(lbool::FALSE, true), true);
-            switches.insert(place, switch);
-            buffer.clear();
-            buffer.push(!switch);
-            for lit in clause {
+impl<'b> CoreSolver<'b> {
+    fn new(ground: &GroundClauses, indices: &[usize], budget: &'b Budget) -> Self {
+        let mut solver = Sat::new(budget);
+        let mut selectors = Map::default();
+        let mut variables = Map::default();
+        let mut clause = Vec::new();
+        for &index in indices {
+            let selector = solver.new_variable_preferring(false);
+            selectors.insert(index, selector);
+            clause.push(!selector);
+            for literal in ground.clause(index) {
                 let variable =
-                    variables.entry(lit.var()).or_insert_with(|| solver.new_var(lbool::FALSE, true));
-                buffer.push(Lit::new(*variable, lit.sign()));
+                    variables.entry(literal.var()).or_insert_with(|| solver.new_variable_preferring(false));
+                clause.push(*variable ^ !literal.sign());
             }
-            solver.add_clause_reuse(&mut buffer);
+            solver.add_clause(clause.drain(..));
         }
-        Selection { solver, switches, budget }
+        Self { solver, selectors }
     }
 
-    /// Those of the clauses that a refutation used, if there is one.
-    fn refute(&mut self, places: &[usize]) -> Result<Option<Vec<usize>>, Exhausted> {
-        self.budget.spend(places.len())?;
-        let assumptions: Vec<Lit> = places.iter().map(|place| self.switches[place]).collect();
-        if is_satisfiable(&mut self.solver, &assumptions)? {
+    /// Returns those of the clauses that a refutation has used, or `None` if they are satisfiable.
+    fn refute(&mut self, indices: &[usize]) -> Result<Option<Vec<usize>>, Exhausted> {
+        self.solver.budget().spend(indices.len())?;
+        let assumptions = indices.iter().map(|index| self.selectors[index]).collect_vec();
+        if self.solver.solve(&assumptions)? {
             return Ok(None);
         }
-        let is_used = |place: &usize| self.solver.unsat_core_contains_var(self.switches[place].var());
-        Ok(Some(places.iter().copied().filter(is_used).collect()))
+        Ok(Some(
+            indices.iter().copied().filter(|index| self.solver.is_in_core(self.selectors[index])).collect(),
+        ))
     }
 
+    /// Replaces the core by a smaller one, if it is still unsatisfiable without the dropped clauses.
     fn try_without(
         &mut self,
         core: &mut Vec<usize>,
-        dropped: impl Fn(usize) -> bool,
+        is_dropped: impl Fn(usize) -> bool,
     ) -> Result<(), Exhausted> {
-        let rest: Vec<usize> = core.iter().copied().filter(|&place| !dropped(place)).collect();
+        let rest = core.iter().copied().filter(|&index| !is_dropped(index)).collect_vec();
         if rest.len() < core.len()
             && let Some(smaller) = self.refute(&rest)?
         {

@@ -1,132 +1,139 @@
 //! The ground clauses found so far, and the SAT solver that holds them.
 //!
-//! The solver prefers false atoms, so its models have no atom that they could do without.
+//! The solver prefers false atoms, so its models have no true atom that they could do without.
 
-use batsat::{Lit, SolverInterface, Var, lbool};
+use indexmap::map::Entry;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::template::Source;
+use super::{ClauseSource, Functor, GroundBank, GroundId, GroundIds, GroundLiteral, INITIAL_CAPACITY};
 use crate::base::{Budget, Exhausted, Map, Set};
-use crate::engine::prove::bank::{Bank, Head, Id, Ids, Signed};
-use crate::engine::sat::{Sat, is_satisfiable, new_solver};
+use crate::engine::sat::{Lit, Sat, variable_index};
 use crate::proof::{Lemma, Reason};
 
-/// Most attempts end with fewer atoms and clauses than this, and would spend much of their time growing tables.
-pub(super) const USUAL_SIZE: usize = 28;
-
+/// Why a ground clause may be used.
 pub(super) enum Origin {
-    /// A clause of the problem, with these terms for its variables.
-    Input(Source, Ids),
+    /// It is a clause of the problem, with these terms for its variables.
+    Input(ClauseSource, GroundIds),
     Lemma(Lemma),
-    /// It comes from another tableau.
-    Kept(Reason),
+    /// Another tableau has it, for this reason.
+    Tableau(Reason),
 }
 
-pub(super) type Lits = SmallVec<[Lit; 6]>;
+/// A clause over the solver's variables.
+pub(super) type SatClause = SmallVec<[Lit; 6]>;
 
-pub(super) struct Ground<'b> {
-    solver: Sat<'b>,
-    /// The atom and the solver's variable at each of its indices.
-    atoms: Map<Id, Var>,
-    pub(super) clauses: Map<Lits, Origin>,
-    buffer: Vec<Lit>,
+/// Ground clauses, as propositional clauses over their atoms.
+pub(super) struct GroundClauses<'b> {
+    pub(super) solver: Sat<'b>,
+    /// The variable of each atom. Its number is the atom's index here.
+    variables: Map<GroundId, Lit>,
+    pub(super) clauses: Map<SatClause, Origin>,
 }
 
-impl<'b> Ground<'b> {
+impl<'b> GroundClauses<'b> {
     pub(super) fn new(budget: &'b Budget) -> Self {
-        Ground {
-            solver: new_solver(budget),
-            atoms: Map::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
-            clauses: Map::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
-            buffer: Vec::new(),
+        Self {
+            solver: Sat::new(budget),
+            variables: Map::with_capacity_and_hasher(INITIAL_CAPACITY, FxBuildHasher),
+            clauses: Map::with_capacity_and_hasher(INITIAL_CAPACITY, FxBuildHasher),
         }
     }
 
-    /// All atoms, in the order in which clauses first had them.
-    pub(super) fn atoms(&self) -> impl ExactSizeIterator<Item = Id> {
-        self.atoms.keys().copied()
+    pub(super) fn len(&self) -> usize {
+        self.clauses.len()
     }
 
-    pub(super) fn has(&self, atom: Id) -> bool {
-        self.atoms.contains_key(&atom)
+    /// Returns the literals of the clause at this index.
+    pub(super) fn clause(&self, index: usize) -> &[Lit] {
+        self.clauses.get_index(index).expect("the clause has been added").0
     }
 
-    pub(super) fn signed(&self, lit: Lit) -> Signed {
-        let (&atom, _) = self.atoms.get_index(lit.var().idx() as usize).expect("each variable has an atom");
-        Signed { atom, positive: lit.sign() }
+    pub(super) fn has_atom(&self, atom: GroundId) -> bool {
+        self.variables.contains_key(&atom)
     }
 
-    pub(super) fn add(&mut self, bank: &Bank, clause: &[Signed], origin: Origin) {
-        let mut lit = |literal: &Signed| {
-            // A true `<` keeps its terms apart, where a false one would let them meet.
-            let phase = lbool::new(bank.head(literal.atom) == Head::Less);
-            let variable = self.atoms.entry(literal.atom).or_insert_with(|| self.solver.new_var(phase, true));
-            Lit::new(*variable, literal.positive)
-        };
-        let lits: Lits = clause.iter().map(&mut lit).collect();
-        if let indexmap::map::Entry::Vacant(entry) = self.clauses.entry(lits) {
-            self.buffer.clear();
-            self.buffer.extend(entry.key());
-            self.solver.add_clause_reuse(&mut self.buffer);
+    /// Returns the ground literal that a literal of the solver stands for.
+    pub(super) fn decode(&self, literal: Lit) -> GroundLiteral {
+        GroundLiteral { atom: self.variables.keys()[variable_index(literal)], positive: literal.sign() }
+    }
+
+    /// Adds the clause, unless one with the same literals in the same order is there already.
+    pub(super) fn add(&mut self, bank: &GroundBank, clause: &[GroundLiteral], origin: Origin) {
+        let mut encoded = SatClause::new();
+        for &GroundLiteral { atom, positive } in clause {
+            // Only `<` is preferred true: that keeps its terms apart, where a false one would let them be
+            // equal.
+            let new_variable = || self.solver.new_variable_preferring(bank.functor(atom) == Functor::Less);
+            encoded.push(*self.variables.entry(atom).or_insert_with(new_variable) ^ !positive);
+        }
+        if let Entry::Vacant(entry) = self.clauses.entry(encoded) {
+            self.solver.add_clause(entry.key().iter().copied());
             entry.insert(origin);
         }
     }
 
+    /// Returns whether the clauses have a propositional model.
     pub(super) fn solve(&mut self) -> Result<bool, Exhausted> {
-        self.solver.cb().budget.spend(self.clauses.len())?;
-        is_satisfiable(&mut self.solver, &[])
+        self.solver.budget().spend(self.len())?;
+        self.solver.solve(&[])
     }
 
-    /// Whether unit propagation alone has found the clauses unsatisfiable.
-    pub(super) fn is_refuted(&self) -> bool {
-        !self.solver.is_ok()
+    /// Returns whether the solver knows already that the atom is false in every model.
+    pub(super) fn is_known_false(&self, atom: GroundId) -> bool {
+        self.variables.get(&atom).is_some_and(|&variable| self.solver.fixed_value(variable) == Some(false))
     }
 
-    /// Whether unit propagation alone makes the atom false.
-    pub(super) fn excludes(&self, atom: Id) -> bool {
-        self.atoms.get(&atom).is_some_and(|&var| self.solver.value_lvl_0(Lit::new(var, true)) == lbool::FALSE)
+    /// Returns the literals of the model that `solve` has just found, in the order in which their atoms were
+    /// added.
+    pub(super) fn model(&self) -> impl Iterator<Item = GroundLiteral> {
+        self.variables
+            .iter()
+            .map(|(&atom, &variable)| GroundLiteral { atom, positive: self.solver.is_true(variable) })
     }
 
-    /// The literals of the last model.
-    pub(super) fn model(&self) -> impl Iterator<Item = Signed> {
-        let values = self.atoms().zip(self.solver.get_model());
-        values.map(|(atom, value)| Signed { atom, positive: *value == lbool::TRUE })
-    }
-
-    /// Few interpreted literals of the last model that, with its others, satisfy every clause.
-    pub(super) fn relevant(&self, bank: &Bank) -> Vec<Signed> {
-        let interpreted: Vec<bool> = self.atoms().map(|atom| !bank.head(atom).is_predicate()).collect();
-        let mut chosen: Set<Lit> = Set::default();
-        let mut choices: Vec<Lits> = Vec::new();
+    /// Returns the literals of the last model that the theory has to make true. They are a few interpreted
+    /// literals that satisfy every clause which no uninterpreted literal satisfies.
+    pub(super) fn theory_literals(&self, bank: &GroundBank) -> Vec<GroundLiteral> {
+        let is_interpreted: Vec<_> = self.variables.keys().map(|&atom| bank.is_interpreted(atom)).collect();
+        let mut chosen = Set::default();
+        // The true literals of each clause that has several. They wait until all forced choices are made.
+        let mut alternatives = Vec::new();
         for clause in self.clauses.keys() {
-            let true_lits = clause.iter().copied().filter(|&lit| self.solver.value_lit(lit) == lbool::TRUE);
-            if true_lits.clone().all(|lit| interpreted[lit.var().idx() as usize]) {
-                match true_lits.collect::<Lits>() {
-                    only if only.len() == 1 => chosen.extend(only),
-                    several => choices.push(several),
+            let true_literals = clause.iter().copied().filter(|&literal| self.solver.is_true(literal));
+            if true_literals.clone().all(|literal| is_interpreted[variable_index(literal)]) {
+                let true_literals: SatClause = true_literals.collect();
+                if true_literals.len() == 1 {
+                    chosen.extend(true_literals);
+                } else {
+                    alternatives.push(true_literals);
                 }
             }
         }
-        for lits in choices {
-            if !lits.iter().any(|lit| chosen.contains(lit)) {
-                chosen.extend(lits.into_iter().min_by_key(|&lit| burden(bank, self.signed(lit))));
+        for literals in alternatives {
+            if !literals.iter().any(|literal| chosen.contains(literal)) {
+                chosen.extend(
+                    literals.into_iter().min_by_key(|&literal| difficulty(bank, self.decode(literal))),
+                );
             }
         }
-        let is_evident =
-            |literal: &Signed| bank.arguments(literal.atom).iter().all(|&term| bank.is_pure(term));
-        let literals = chosen.into_iter().map(|lit| self.signed(lit));
-        literals.filter(|literal| bank.head(literal.atom) == Head::Less || !is_evident(literal)).collect()
+        // Lemmas have settled the literals on precomputed terms. A comparison still orders its terms among
+        // the rest.
+        let is_needed = |literal: &GroundLiteral| {
+            let (predicate, arguments) = bank.decompose(literal.atom);
+            predicate == Functor::Less || !arguments.iter().all(|&term| bank.is_precomputed(term))
+        };
+        chosen.into_iter().map(|literal| self.decode(literal)).filter(is_needed).collect()
     }
 }
 
-/// How much it takes to make an interpreted literal true.
-fn burden(bank: &Bank, literal: Signed) -> u8 {
-    match (bank.head(literal.atom), literal.positive) {
-        (Head::Equal, false) => 0,
-        (Head::Integer, true) => 1,
-        (Head::Less, _) => 2,
-        (Head::Integer, false) => 3,
+/// Ranks an interpreted literal by how much it constrains the values: `s ≠ t` least, and `s = t` most.
+fn difficulty(bank: &GroundBank, literal: GroundLiteral) -> u8 {
+    match (bank.functor(literal.atom), literal.positive) {
+        (Functor::Equal, false) => 0,
+        (Functor::Integer, true) => 1,
+        (Functor::Less, _) => 2,
+        (Functor::Integer, false) => 3,
         _ => 4,
     }
 }

@@ -1,107 +1,125 @@
-//! The assumed clauses, filed so that an attempt meets only those that can matter to it.
+//! The assumed clauses, indexed so that an attempt meets only those that can matter to it.
 //!
-//! A clause cannot be violated before each literal of its body has an atom, so it sleeps on one of them.
-//! A predicate that has atoms without any goal is *supplied*; a clause whose whole body is supplied
-//! has to watch all of it.
+//! A clause cannot be violated before each literal of its body has a true atom. So it *watches* one of them,
+//! and takes no part in a search until an atom with that literal's key becomes true. A predicate is *given*
+//! if it has atoms without any goal, from facts or on demand. Those atoms wake nothing, so a clause watches a
+//! literal that is not given. If its whole body is given, it watches all of it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::store::{Key, Store};
-use super::template::{Source, Template};
-use crate::engine::prove::bank::Bank;
+use super::{AtomKey, AtomStore, ClauseSource, CompiledClause, GroundBank};
 
+/// The assumed clauses of a prover. Its lists and maps hold indices into `clauses`.
 #[derive(Clone, Default)]
-pub(super) struct Index {
-    /// The positive unit clauses whose terms are their own values.
-    pub(super) facts: Store<Source>,
+pub(super) struct ClauseIndex {
+    /// The positive unit clauses whose arguments are precomputed.
+    pub(super) facts: AtomStore<ClauseSource>,
     /// The largest magnitude of a number in any clause.
-    pub(super) largest: u64,
-    templates: Vec<Template>,
+    pub(super) largest_number: u64,
+    /// The clauses other than facts.
+    clauses: Vec<CompiledClause>,
     /// The clauses that have only interpreted literals.
-    axioms: Vec<usize>,
-    /// The other clauses whose body is supplied or empty.
-    roots: Vec<usize>,
-    watches: FxHashMap<Key, Vec<usize>>,
-    /// How many of the clauses have their watches.
-    watching: usize,
-    /// The clauses and places of the heads that are found only by asking for them.
-    offers: FxHashMap<Key, Vec<(usize, usize)>>,
-    offered: FxHashSet<u32>,
-    supplied: FxHashSet<u32>,
-    slept_on: FxHashSet<u32>,
+    interpreted: Vec<usize>,
+    /// The clause and the position of each head that is derived on demand.
+    on_demand_heads: FxHashMap<AtomKey, Vec<(usize, usize)>>,
+    on_demand_predicates: FxHashSet<u32>,
+    given_predicates: FxHashSet<u32>,
+    watches: Watches,
 }
 
-impl Index {
-    pub(super) fn add(&mut self, bank: &mut Bank, template: Template) {
-        self.largest = self.largest.max(template.largest);
-        if let ([literal], 0) = (&template.literals[..], template.variables)
-            && let (true, Some(key)) = (literal.positive, literal.key)
-            && let atom = literal.fill(bank, &[]).atom
-            && bank.is_pure(atom)
+/// The part of the index that depends on which predicates are given.
+#[derive(Clone, Default)]
+struct Watches {
+    watchers: FxHashMap<AtomKey, Vec<usize>>,
+    /// The clauses with an uninterpreted literal whose body is given or empty. They can be violated without a
+    /// goal.
+    roots: Vec<usize>,
+    /// The predicates that some clause watches because they are not given.
+    predicates: FxHashSet<u32>,
+    /// How many of the clauses have their watches.
+    clause_count: usize,
+}
+
+impl ClauseIndex {
+    pub(super) fn add(&mut self, bank: &mut GroundBank, clause: CompiledClause) {
+        self.largest_number = self.largest_number.max(clause.largest_number);
+        if let [literal] = &*clause.literals
+            && literal.positive
+            && clause.variable_count == 0
+            && let Some(key) = literal.key
+            && let atom = literal.instantiate(bank, &[]).atom
+            && bank.is_precomputed(atom)
         {
-            self.facts.insert(bank, atom, template.source);
-            return self.supply(key.predicate);
+            self.facts.insert(bank, atom, clause.source);
+            return self.mark_as_given(key.predicate);
         }
-        let number = self.templates.len();
-        if template.literals.iter().all(|literal| literal.key.is_none()) {
-            self.axioms.push(number);
+        let index = self.clauses.len();
+        if clause.is_interpreted() {
+            self.interpreted.push(index);
         }
-        for (place, key) in template.offers() {
-            self.offers.entry(key).or_default().push((number, place));
-            self.offered.insert(key.predicate);
-            self.supply(key.predicate);
+        for (position, key) in clause.on_demand_heads() {
+            self.on_demand_heads.entry(key).or_default().push((index, position));
+            self.on_demand_predicates.insert(key.predicate);
+            self.mark_as_given(key.predicate);
         }
-        self.templates.push(template);
+        self.clauses.push(clause);
     }
 
-    fn supply(&mut self, predicate: u32) {
-        if self.supplied.insert(predicate) && self.slept_on.contains(&predicate) {
-            (self.watches, self.roots, self.slept_on, self.watching) = Default::default();
+    /// Notes that the predicate is given. If a clause has counted on the opposite, all watches are chosen
+    /// anew.
+    fn mark_as_given(&mut self, predicate: u32) {
+        if self.given_predicates.insert(predicate) && self.watches.predicates.contains(&predicate) {
+            self.watches = Watches::default();
         }
     }
 
-    pub(super) fn has_watches(&self) -> bool {
-        self.watching == self.templates.len()
+    pub(super) fn has_all_watches(&self) -> bool {
+        self.watches.clause_count == self.clauses.len()
     }
 
-    /// Must come between adding clauses and searching.
-    pub(super) fn place_watches(&mut self) {
-        for (number, template) in self.templates.iter().enumerate().skip(self.watching) {
-            let body = template.body().map(|(_, key)| key);
-            let unsupplied = body.clone().filter(|key| !self.supplied.contains(&key.predicate));
-            // The shortest list, lest a predicate that is in every body wake every clause.
-            if let Some(key) = unsupplied.min_by_key(|key| self.watches.get(key).map_or(0, Vec::len)) {
-                self.watches.entry(key).or_default().push(number);
-                self.slept_on.insert(key.predicate);
-            } else if template.literals.iter().any(|literal| literal.key.is_some()) {
-                body.for_each(|key| self.watches.entry(key).or_default().push(number));
-                self.roots.push(number);
+    /// Chooses the watches of the clauses that have none. This must come between adding clauses and
+    /// searching.
+    pub(super) fn update_watches(&mut self) {
+        let Watches { watchers, roots, predicates, clause_count } = &mut self.watches;
+        for (index, clause) in self.clauses.iter().enumerate().skip(*clause_count) {
+            let not_given = clause.body().filter(|(_, key)| !self.given_predicates.contains(&key.predicate));
+            // The key with the fewest watchers, so that a predicate that is in every body does not wake every
+            // clause.
+            if let Some((_, key)) = not_given.min_by_key(|(_, key)| watchers.get(key).map_or(0, Vec::len)) {
+                watchers.entry(key).or_default().push(index);
+                predicates.insert(key.predicate);
+            } else if !clause.is_interpreted() {
+                for (_, key) in clause.body() {
+                    watchers.entry(key).or_default().push(index);
+                }
+                roots.push(index);
             }
         }
-        self.watching = self.templates.len();
+        *clause_count = self.clauses.len();
     }
 
-    fn select<'i>(&'i self, numbers: &'i [usize]) -> impl Iterator<Item = &'i Template> {
-        numbers.iter().map(|&number| &self.templates[number])
+    /// Returns the clauses that have only interpreted literals.
+    pub(super) fn interpreted_clauses(&self) -> impl Iterator<Item = &CompiledClause> {
+        self.interpreted.iter().map(|&index| &self.clauses[index])
     }
 
-    pub(super) fn axioms(&self) -> impl Iterator<Item = &Template> {
-        self.select(&self.axioms)
+    /// Returns the other clauses that can be violated without a goal.
+    pub(super) fn roots(&self) -> impl Iterator<Item = &CompiledClause> {
+        self.watches.roots.iter().map(|&index| &self.clauses[index])
     }
 
-    pub(super) fn roots(&self) -> impl Iterator<Item = &Template> {
-        self.select(&self.roots)
+    pub(super) fn watchers(&self, key: AtomKey) -> impl Iterator<Item = &CompiledClause> {
+        self.watches.watchers.get(&key).into_iter().flatten().map(|&index| &self.clauses[index])
     }
 
-    pub(super) fn watchers(&self, key: Key) -> impl Iterator<Item = &Template> {
-        self.select(self.watches.get(&key).map_or(&[], |numbers| numbers))
+    /// Returns whether some clause derives atoms of this predicate on demand.
+    pub(super) fn is_on_demand(&self, predicate: u32) -> bool {
+        self.on_demand_predicates.contains(&predicate)
     }
 
-    pub(super) fn is_offered(&self, predicate: u32) -> bool {
-        self.offered.contains(&predicate)
-    }
-
-    pub(super) fn offers(&self, key: Key) -> impl Iterator<Item = (&Template, usize)> {
-        self.offers.get(&key).into_iter().flatten().map(|&(number, place)| (&self.templates[number], place))
+    /// Returns the clause and the position of each on-demand head with this key.
+    pub(super) fn on_demand_heads(&self, key: AtomKey) -> impl Iterator<Item = (&CompiledClause, usize)> {
+        let heads = self.on_demand_heads.get(&key).into_iter().flatten();
+        heads.map(|&(index, position)| (&self.clauses[index], position))
     }
 }

@@ -1,211 +1,96 @@
-//! The hyper prover: it finds ground instances first, and builds the tableau afterwards.
+//! The hyper prover, which finds the ground instances of a refutation first and builds the tableau
+//! afterwards.
 //!
-//! A SAT solver proposes a model of the instances so far, the theory gives its terms values, and the
-//! clauses are joined against it to find instances that it violates (`search`, `round`, `join`). Once
-//! the instances are unsatisfiable, a small core of them becomes a hyper tableau (`core`, `tableau`).
+//! The negative literals of uninterpreted predicates are a clause's *body*, and the positive ones its
+//! *heads*. The other literals, of `=`, `<` and the test for integers, are *interpreted*. Safe rules give
+//! clauses whose bodies bind all variables, so instances are found by joins, as in Datalog:
 //!
-//! Assumed clauses are indexed once (`index`). A local attempt touches only what its goal reaches, and
-//! leaves nothing behind.
+//! 1. A SAT solver proposes a model of the `ground` instances so far.
+//! 2. The `theory` gives values to its terms, or rejects the model with lemmas.
+//! 3. The `search` joins the clauses against the model, adds the instances that it violates, and repeats.
+//! 4. Once the instances are unsatisfiable, a small `core` of them becomes a hyper `tableau`.
+//!
+//! The clauses are `compile`d once, each with its join `plan`s, and kept in an `index` for all goals. Ground
+//! terms live in the `bank`, and true atoms in a `store`. `prover` is the entry for sentences with many
+//! goals.
 
+mod bank;
+mod compile;
 mod core;
 mod ground;
 mod index;
-mod join;
 mod plan;
-mod round;
+mod prover;
 mod search;
 mod store;
 mod tableau;
-mod template;
+mod theory;
 
-use std::sync::Arc;
+pub(crate) use self::prover::{Attempt, Outcome, Prover};
+pub(crate) use self::search::{Countermodel, Reach};
 
 use bumpalo::Bump;
 
-use self::ground::{Ground, Origin};
-use self::index::Index;
-use self::search::{End, Search};
-use self::template::Template;
-use super::bank::{Bank, Signed};
-use super::problem::Problem;
+use self::bank::{Functor, GroundBank, GroundId, GroundIds, GroundLiteral};
+use self::compile::{ClauseSource, CompiledClause, LiteralPattern, Pattern};
+use self::ground::{GroundClauses, Origin};
+use self::index::ClauseIndex;
+use self::search::{InstanceSearch, SearchEnd};
+use self::store::{AtomKey, AtomStore};
+use super::{Form, Problem, Refutation, clausal};
 use crate::base::{Budget, Exhausted};
-use crate::logic::{Clause, ClauseSet, Formula, Group, Symbol, Term};
-use crate::proof;
-use crate::proof::{Flaw, Instance, Outline, Proof, Tableau};
+use crate::proof::{Proof, Tableau};
 
-/// Some assumed sentences, against which many goals can be tried. Its copies share most of it.
-#[derive(Clone, Default)]
-pub(crate) struct Prover {
-    clauses: Arc<ClauseSet>,
-    index: Arc<Index>,
-    /// The clauses of the latest attempt. They are numbered after the assumed ones.
-    goal: ClauseSet,
-    bank: Bank,
-}
+/// Most attempts end with fewer atoms and clauses than this, and would spend much of their time growing
+/// tables.
+const INITIAL_CAPACITY: usize = 28;
 
-/// One question: are these sentences inconsistent with the assumed ones?
-pub(crate) struct Attempt<'g> {
-    /// The sentences that hold for this attempt only: the negated conjecture, and its axioms.
-    pub(crate) goal: &'g [(Formula, Group)],
-    /// Which assumed groups may be used, if not all. The goal's sentences always may.
-    pub(crate) admits: Option<&'g dyn Fn(Group) -> bool>,
-    pub(crate) reach: Reach,
-}
-
-/// Which consequences of the assumed sentences a search draws.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reach {
-    /// Those that involve the goal, with few new terms. It costs nothing for the rest.
-    Local,
-    /// Also those that follow without the goal.
-    Global,
-    /// The same, with terms of at least so many generations. An open search gives its model's atoms.
-    Depth(u32),
-    /// The same, and there is no limit to the terms.
-    Unlimited,
-}
-
-#[derive(Debug)]
-pub(crate) enum Outcome<'a> {
-    /// A hyper tableau: each negative literal of an uninterpreted predicate is a leaf.
-    Proved(Proof<'a>),
-    /// The search found nothing more to try.
-    Open(Countermodel),
-    Flawed(Flaw),
-}
-
-/// What the last model of an open search made of the constants. It is only a hint.
-#[derive(Debug, Default)]
-pub(crate) struct Countermodel {
-    values: Vec<(Symbol, Term)>,
-    /// The true atoms of free predicates, with a number for each value.
-    pub(crate) atoms: Vec<(Symbol, Vec<usize>)>,
-}
-
-impl Countermodel {
-    /// A term of numbers and constructors for each Skolem constant and free constant that the search met.
-    pub(crate) fn values(&self) -> impl Iterator<Item = (&Symbol, Term)> {
-        self.values.iter().map(|(symbol, value)| (symbol, value.clone()))
-    }
-}
-
-impl Prover {
-    pub(crate) fn assume(&mut self, sentence: &Formula, group: Group) {
-        let (clauses, index) = (Arc::make_mut(&mut self.clauses), Arc::make_mut(&mut self.index));
-        let first = clauses.clauses().len();
-        clauses.avoid(&self.goal);
-        clauses.add(sentence, group);
-        for template in compile(&clauses.clauses()[first..], first, &mut self.bank) {
-            index.add(&mut self.bank, template);
-        }
-    }
-
-    pub(crate) fn refute<'a>(
-        &mut self,
-        attempt: &Attempt,
-        arena: &'a Bump,
-        budget: &Budget,
-    ) -> Result<Outcome<'a>, Exhausted> {
-        if !self.index.has_watches() {
-            Arc::make_mut(&mut self.index).place_watches();
-        }
-        self.goal = self.goal.emptied();
-        self.goal.avoid(&self.clauses);
-        attempt.goal.iter().for_each(|(sentence, group)| self.goal.add(sentence, *group));
-        let mark = self.bank.mark();
-        let goal = compile(self.goal.clauses(), self.clauses.clauses().len(), &mut self.bank);
-        let outcome = self.search(attempt, &goal, arena, budget);
-        self.bank.rewind(mark);
-        outcome
-    }
-
-    fn search<'a>(
-        &mut self,
-        attempt: &Attempt,
-        goal: &[Template],
-        arena: &'a Bump,
-        budget: &Budget,
-    ) -> Result<Outcome<'a>, Exhausted> {
-        let ground = match Search::new(&mut self.bank, &self.index, attempt, goal, budget).run()? {
-            End::Open(countermodel) => return Ok(Outcome::Open(countermodel)),
-            End::Refuted(ground) => ground,
-        };
-        let core = core::small_core(&ground, budget)?;
-        let tableau = tableau::build(
-            &self.bank,
-            &ground,
-            &core,
-            |literal| is_body(&self.bank, literal),
-            arena,
-            budget,
-        )?;
-        let admits = |group| {
-            attempt.admits.is_none_or(|admits| admits(group))
-                || attempt.goal.iter().any(|part| part.1 == group)
-        };
-        Ok(proof::check(tableau, &[&self.clauses, &self.goal], &admits)
-            .map_or_else(Outcome::Flawed, Outcome::Proved))
-    }
-}
-
-fn is_body(bank: &Bank, literal: Signed) -> bool {
-    !literal.positive && bank.head(literal.atom).is_predicate()
-}
-
-/// A hyper tableau for any clauses. Where a body leaves a variable open, the terms met so far are tried.
-pub(super) fn refute(problem: &Problem, budget: &Budget) -> Result<Option<Outline>, Exhausted> {
-    let (mut bank, mut index) = (Bank::default(), Index::default());
-    let (mut goal, is_syntactic) = (Vec::new(), !problem.asserts_equations());
+/// Searches for a hyper tableau of any clauses. A variable that no body binds takes the terms met so far.
+pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
+    let mut bank = GroundBank::default();
+    let mut index = ClauseIndex::default();
+    let mut goal = Vec::new();
+    let is_syntactic = !problem.has_positive_equation();
     for input in &problem.inputs {
-        let (clause, group) = &problem.clauses.clauses()[input.place];
-        let Some(mut template) = Template::new(&mut bank, clause, input.place, *group) else { continue };
-        template.is_syntactic = is_syntactic;
-        // An assumed clause would wait to be asked for a head that its body does not determine.
-        if input.is_goal || template.offers().next().is_some() {
-            goal.push(template);
+        let source = ClauseSource { index: input.index, group: input.group };
+        let Some(mut clause) = CompiledClause::new(&mut bank, problem.clause(input.index), source) else {
+            continue;
+        };
+        clause.is_syntactic = is_syntactic;
+        // In the index, a clause with on-demand heads would wait until some body needs them.
+        if input.is_goal || clause.on_demand_heads().next().is_some() {
+            goal.push(clause);
         } else {
-            index.add(&mut bank, template);
+            index.add(&mut bank, clause);
         }
     }
-    index.place_watches();
+    index.update_watches();
+    let mut functions = Vec::new();
+    for symbol in problem.terms.symbols() {
+        if let clausal::Functor::Function(function) = problem.terms.functor(symbol) {
+            let arity = problem.terms.arity(symbol);
+            functions.push((bank.intern_function(function, arity), arity));
+        }
+    }
     let attempt = Attempt { goal: &[], admits: None, reach: Reach::Unlimited };
-    let symbols = problem.terms.symbols();
-    let functions = symbols
-        .filter_map(|own| {
-            Some((
-                bank.function(problem.terms.function(own)?, problem.terms.arity(own)),
-                problem.terms.arity(own),
-            ))
-        })
-        .collect();
-    let mut search = Search::new(&mut bank, &index, &attempt, &goal, budget);
-    search.functions = functions;
-    let End::Refuted(ground) = search.run()? else {
-        return Ok(None);
-    };
-    let (core, arena) = (core::small_core(&ground, budget)?, Bump::new());
-    Ok(Some(tableau::build(&bank, &ground, &core, |literal| is_body(&bank, literal), &arena, budget)?.into()))
+    let search = InstanceSearch::new(&mut bank, &index, &attempt, &goal, &functions, budget);
+    let SearchEnd::Refuted(ground) = search.run()? else { return Ok(None) };
+    Ok(Some(tableau::build(&bank, &ground, GroundBank::is_body, &Bump::new(), budget)?.into()))
 }
 
-/// A regular tableau of some of these unsatisfiable instances, in which the literals that pass the test are leaves.
-pub(super) fn rebuilt<'a, 'i>(
-    instances: impl Iterator<Item = &'i Instance>,
-    is_leaf: impl Fn(Signed) -> bool,
+/// Builds a regular tableau from some of the proof's clauses, without its cuts. In the hyper form, all
+/// negative literals are leaves.
+pub(super) fn rebuild<'a>(
+    proof: &Proof,
+    form: Form,
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Tableau<'a>, Exhausted> {
-    let (mut bank, mut ground) = (Bank::default(), Ground::new(budget));
-    for instance in instances {
-        let clause: Vec<Signed> =
-            instance.literals.iter().map(|literal| bank.intern_literal(literal)).collect();
-        ground.add(&bank, &clause, Origin::Kept(instance.reason.clone()));
+    let mut bank = GroundBank::default();
+    let mut ground = GroundClauses::new(budget);
+    for instance in proof.instances().iter().filter(|instance| !instance.is_cut()) {
+        let clause = bank.intern_clause(&instance.literals);
+        ground.add(&bank, &clause, Origin::Tableau(instance.reason.clone()));
     }
-    let core = core::small_core(&ground, budget)?;
-    tableau::build(&bank, &ground, &core, is_leaf, arena, budget)
-}
-
-/// The clauses, numbered from `first` on, except tautologies.
-fn compile(clauses: &[(Clause, Group)], first: usize, bank: &mut Bank) -> Vec<Template> {
-    let numbered = clauses.iter().zip(first..);
-    numbered.filter_map(|((clause, group), place)| Template::new(bank, clause, place, *group)).collect()
+    tableau::build(&bank, &ground, |_, literal| form == Form::Hyper && !literal.positive, arena, budget)
 }

@@ -1,216 +1,230 @@
-//! The order in which a join binds a clause's variables and falsifies its literals.
+//! Plans the order in which a join binds a clause's variables and tests that its literals are false.
 //!
-//! An atom's arguments go to fresh slots, each with an equation between the slot and the pattern that
-//! stands there. Equations are taken apart or solved where they can be, and every test is made as
-//! soon as its slots are filled.
+//! The arguments of a matched atom go to new slots, each with an equation between the slot and the pattern at
+//! that position. Equations are decomposed or solved where they can be, and each test comes as soon as its
+//! slots are filled. Starting from an atom for `p(X+1)`, the plan for `q(X,Y) :- p(X+1), r(X,Y)` is:
+//!
+//! ```text
+//! X := slot 2 - 1;  test X+1 = slot 2;  for each r(X,_) in slots 3 and 4:  Y := slot 4;  test not q(X,Y)
+//! ```
 
-use super::template::{LiteralPattern, Pattern, Template};
-use crate::engine::prove::bank::Head;
+use super::{CompiledClause, Functor, LiteralPattern, Pattern};
 use crate::logic::Operator;
 
-#[derive(Clone, Debug)]
-pub(super) enum Step {
-    /// Goes on if the literal at this place is false.
-    Falsify(usize),
-    /// Goes on if the two have one value.
-    Compare(Pattern, Pattern),
+/// One step of a join. It fails, or goes on to the next step once or several times.
+#[derive(Clone)]
+pub(super) enum JoinStep {
+    /// Goes on if the literal at this position is false.
+    TestFalse(usize),
+    /// Goes on if the two patterns have the same value.
+    TestEqual(Pattern, Pattern),
+    /// Fills the slot.
     Assign(usize, Pattern),
-    /// Goes on if the value has this constructor, with its arguments in the slots from `first` on.
-    Split {
-        whole: Pattern,
-        constructor: Head,
-        first: usize,
-    },
-    /// Goes on for each true atom with the known arguments, with all of them in the slots from `first` on.
-    Scan {
-        predicate: Head,
-        known: Vec<(usize, Pattern)>,
-        first: usize,
-    },
-    /// Goes on for some terms in a slot that nothing determines.
-    Guess {
-        slot: usize,
-        lower: Vec<Bound>,
-        upper: Vec<Bound>,
-    },
+    /// Goes on if the term's value has this functor, with its arguments in the slots from `first_slot` on.
+    Decompose { term: Pattern, functor: Functor, first_slot: usize },
+    /// Goes on for each true atom that may have the known arguments at their positions, with all its
+    /// arguments in the slots from `first_slot` on.
+    Scan { predicate: Functor, known: Vec<(usize, Pattern)>, first_slot: usize },
+    /// Goes on for each of some terms in a slot that nothing determines.
+    Guess { slot: usize, lower: Vec<Bound>, upper: Vec<Bound> },
 }
 
-/// A term that a slot must be at least, or at most, `gap` away from.
-#[derive(Clone, Debug)]
+/// The inclusive bound `term + offset` on a slot. The body literal `X < N` gives the upper bound `N - 1`.
+#[derive(Clone)]
 pub(super) struct Bound {
     pub(super) term: Pattern,
-    pub(super) gap: i64,
+    pub(super) offset: i64,
 }
 
-/// The clause's variables have the first slots, and the arguments of the starting atom the next.
-#[derive(Clone, Debug)]
-pub(super) struct Plan {
-    pub(super) slots: usize,
-    pub(super) steps: Vec<Step>,
+/// The steps of a join. The clause's variables have the first slots, and the arguments of the starting atom
+/// the next ones.
+#[derive(Clone)]
+pub(super) struct JoinPlan {
+    pub(super) slot_count: usize,
+    pub(super) steps: Vec<JoinStep>,
 }
 
-impl Plan {
-    pub(super) fn new(template: &Template, start: Option<usize>) -> Plan {
-        let literals = &template.literals[..];
-        let mut due: Vec<usize> = (0..literals.len()).collect();
-        due.retain(|&place| Some(place) != start || literals[place].positive);
-        due.sort_by_key(|&place| (literals[place].key.is_some(), literals[place].is_head()));
-        let filled = vec![false; template.variables];
-        let mut planner = Planner {
-            literals,
-            is_syntactic: template.is_syntactic,
-            due,
-            filled,
-            equations: Vec::new(),
-            steps: Vec::new(),
-        };
-        for literal in literals.iter().filter(|literal| !literal.positive) {
-            if let (Head::Equal, [left, right]) = (literal.predicate, &literal.arguments[..]) {
-                planner.equations.push((left.clone(), right.clone()));
+impl JoinPlan {
+    /// Plans a join that starts from an atom for the literal at position `start`, or from nothing.
+    pub(super) fn new(clause: &CompiledClause, start: Option<usize>) -> Self {
+        let literals = &clause.literals;
+        // A body literal is false by the starting atom, but a demanded head still has to be tested.
+        let mut untested: Vec<_> = (0..literals.len())
+            .filter(|&position| Some(position) != start || literals[position].positive)
+            .collect();
+        // Interpreted literals are tested first, and heads last.
+        untested.sort_by_key(|&position| (literals[position].key.is_some(), literals[position].is_head()));
+        let mut equations = Vec::new();
+        for literal in literals {
+            if let (false, Functor::Equal, [left, right]) =
+                (literal.positive, literal.predicate, &*literal.arguments)
+            {
+                equations.push((left.clone(), right.clone()));
             }
         }
-        if let Some(place) = start {
-            planner.receive(&literals[place].arguments);
+        let is_filled = vec![false; clause.variable_count];
+        let mut planner = Planner {
+            literals,
+            is_syntactic: clause.is_syntactic,
+            untested,
+            is_filled,
+            equations,
+            steps: Vec::new(),
+        };
+        if let Some(position) = start {
+            planner.add_slots_for(&literals[position].arguments);
         }
-        planner.finish()
+        loop {
+            while planner.use_equations() {}
+            planner.plan_tests();
+            if !(planner.solve_an_equation() || planner.plan_scan() || planner.plan_guess()) {
+                return Self { slot_count: planner.is_filled.len(), steps: planner.steps };
+            }
+        }
     }
 }
 
-struct Planner<'t> {
-    literals: &'t [LiteralPattern],
+/// A plan in the making. Each of its methods that returns a `bool` tells whether it has made progress.
+struct Planner<'c> {
+    literals: &'c [LiteralPattern],
     is_syntactic: bool,
-    /// The places of the literals that no step has falsified yet.
-    due: Vec<usize>,
-    filled: Vec<bool>,
+    /// The positions of the literals that the steps so far do not make false.
+    untested: Vec<usize>,
+    /// For each slot, whether the steps so far fill it.
+    is_filled: Vec<bool>,
+    /// The pairs of patterns that must have the same value, and that no step deals with yet.
     equations: Vec<(Pattern, Pattern)>,
-    steps: Vec<Step>,
+    steps: Vec<JoinStep>,
 }
 
 impl Planner<'_> {
-    fn finish(mut self) -> Plan {
-        loop {
-            while self.take_apart() {}
-            self.test();
-            if !(self.invert() || self.scan() || self.guess()) {
-                return Plan { slots: self.filled.len(), steps: self.steps };
-            }
-        }
-    }
-
+    /// Returns whether all slots of the pattern are filled.
     fn is_known(&self, pattern: &Pattern) -> bool {
-        !pattern.any(&mut |part| matches!(part, Pattern::Slot(slot) if !self.filled[*slot]))
+        !pattern.any(&|part| matches!(*part, Pattern::Slot(slot) if !self.is_filled[slot]))
     }
 
-    /// Makes filled slots that are to equal the patterns, and returns the first.
-    fn receive(&mut self, patterns: &[Pattern]) -> usize {
-        let first = self.filled.len();
-        self.filled.resize(first + patterns.len(), true);
-        let slots = (first..).map(Pattern::Slot);
-        self.equations
-            .extend(patterns.iter().cloned().zip(slots).filter(|(pattern, _)| !pattern.has_witness()));
-        first
+    /// Adds a filled slot for each pattern, with an equation between the two, and returns the first of them.
+    /// A pattern with a witness function gets no equation, as anything may stand in its place.
+    fn add_slots_for(&mut self, patterns: &[Pattern]) -> usize {
+        let first_slot = self.is_filled.len();
+        for pattern in patterns {
+            if !pattern.has_witness() {
+                self.equations.push((pattern.clone(), Pattern::Slot(self.is_filled.len())));
+            }
+            self.is_filled.push(true);
+        }
+        first_slot
     }
 
-    /// Uses the equations that need no arithmetic. Returns whether there was one.
-    fn take_apart(&mut self) -> bool {
-        let before = self.steps.len();
+    /// Makes steps of the equations that have a known side and need no arithmetic.
+    fn use_equations(&mut self) -> bool {
+        let step_count = self.steps.len();
         for (left, right) in std::mem::take(&mut self.equations) {
             let (open, known) = if self.is_known(&right) { (left, right) } else { (right, left) };
             match open {
                 _ if !self.is_known(&known) => self.equations.push((known, open)),
-                _ if self.is_known(&open) => self.steps.push(Step::Compare(open, known)),
+                _ if self.is_known(&open) => self.steps.push(JoinStep::TestEqual(open, known)),
                 Pattern::Slot(slot) => {
-                    self.filled[slot] = true;
-                    self.steps.push(Step::Assign(slot, known));
+                    self.is_filled[slot] = true;
+                    self.steps.push(JoinStep::Assign(slot, known));
                 }
-                Pattern::Apply(constructor, parts)
-                    if self.is_syntactic || matches!(constructor, Head::Constructor(_)) =>
-                {
-                    let first = self.receive(&parts);
-                    self.steps.push(Step::Split { whole: known, constructor, first });
+                Pattern::Apply(functor, arguments) if self.is_syntactic || functor.is_constructor() => {
+                    let first_slot = self.add_slots_for(&arguments);
+                    self.steps.push(JoinStep::Decompose { term: known, functor, first_slot });
                 }
                 _ => self.equations.push((open, known)),
             }
         }
-        self.steps.len() > before
+        self.steps.len() > step_count
     }
 
-    fn test(&mut self) {
-        let is_ready = |place: &usize| self.literals[*place].arguments.iter().all(|term| self.is_known(term));
-        let (ready, due): (Vec<usize>, _) = self.due.iter().copied().partition(is_ready);
-        self.due = due;
-        self.steps.extend(ready.into_iter().map(Step::Falsify));
-    }
-
-    /// Solves an equation for a slot. The equation stays, as a test: a quotient may be inexact.
-    fn invert(&mut self) -> bool {
-        let usable = self.equations.iter().filter(|(_, known)| self.is_known(known));
-        let solved = usable.filter_map(|(open, known)| self.solve(open, known.clone())).next();
-        solved.map(|equation| self.equations.push(equation)).is_some()
-    }
-
-    fn solve(&self, open: &Pattern, known: Pattern) -> Option<(Pattern, Pattern)> {
-        let apply = |operator, left, right| Pattern::Apply(Head::Operator(operator), vec![left, right]);
-        let (operator, left, right) = match open {
-            Pattern::Slot(_) => return Some((open.clone(), known)),
-            Pattern::Apply(Head::Operator(operator), parts) if parts.len() == 2 => {
-                (operator, &parts[0], &parts[1])
-            }
-            _ => return None,
-        };
-        let (inner, other) = if self.is_known(right) { (left, right) } else { (right, left) };
-        let value = match operator {
-            _ if !self.is_known(other) => return None,
-            Operator::Add => apply(Operator::Subtract, known, other.clone()),
-            Operator::Subtract if self.is_known(right) => apply(Operator::Add, known, other.clone()),
-            Operator::Subtract => apply(Operator::Subtract, other.clone(), known),
-            Operator::Multiply => apply(Operator::Divide, known, other.clone()),
-            _ => return None,
-        };
-        self.solve(inner, value)
-    }
-
-    /// Scans for the literal of the body of which the most is known.
-    fn scan(&mut self) -> bool {
-        let known = |place: usize| {
-            self.literals[place].arguments.iter().enumerate().filter(|(_, argument)| self.is_known(argument))
-        };
-        let body = self.due.iter().copied().filter(|&place| self.literals[place].is_body());
-        let promise = |&place: &usize| (known(place).count(), self.literals[place].arguments.len());
-        let Some(best) = body.rev().max_by_key(promise) else { return false };
-        let known = known(best).map(|(place, argument)| (place, argument.clone())).collect();
-        self.due.retain(|&place| place != best);
-        let first = self.receive(&self.literals[best].arguments);
-        self.steps.push(Step::Scan { predicate: self.literals[best].predicate, known, first });
-        true
-    }
-
-    /// Guesses the open slot with the most bounds.
-    fn guess(&mut self) -> bool {
-        let open = (0..self.filled.len()).filter(|&slot| !self.filled[slot]);
-        let bounded = open.map(|slot| (slot, self.bounds(slot)));
-        let Some((slot, [lower, upper])) =
-            bounded.min_by_key(|(_, sides)| sides.iter().filter(|side| side.is_empty()).count())
-        else {
-            return false;
-        };
-        self.filled[slot] = true;
-        self.steps.push(Step::Guess { slot, lower, upper });
-        true
-    }
-
-    /// The lower and upper bounds within which the slot falsifies the comparisons.
-    fn bounds(&self, slot: usize) -> [Vec<Bound>; 2] {
-        let mut sides = [Vec::new(), Vec::new()];
-        for literal in self.literals.iter().filter(|literal| literal.predicate == Head::Less) {
-            for (own, other) in [(0, 1), (1, 0)] {
-                if literal.arguments[own] == Pattern::Slot(slot) && self.is_known(&literal.arguments[other]) {
-                    let is_upper = (own == 0) != literal.positive;
-                    let gap = i64::from(!literal.positive) * if is_upper { -1 } else { 1 };
-                    sides[usize::from(is_upper)].push(Bound { term: literal.arguments[other].clone(), gap });
-                }
+    /// Adds a test for each literal whose arguments have become known.
+    fn plan_tests(&mut self) {
+        for position in std::mem::take(&mut self.untested) {
+            if self.literals[position].arguments.iter().all(|argument| self.is_known(argument)) {
+                self.steps.push(JoinStep::TestFalse(position));
+            } else {
+                self.untested.push(position);
             }
         }
-        sides
+    }
+
+    /// Solves an arithmetic equation for a slot: `2*X = N` gives `X = N/2`. The equation itself stays as a
+    /// test, since the quotient may be inexact.
+    fn solve_an_equation(&mut self) -> bool {
+        let mut solvable = self.equations.iter().filter(|(_, right)| self.is_known(right));
+        let Some(solution) = solvable.find_map(|(open, known)| self.isolate(open, known.clone())) else {
+            return false;
+        };
+        self.equations.push(solution);
+        true
+    }
+
+    /// Rearranges `open = known` until its left side is a slot, if `+`, `-` and `*` allow that.
+    fn isolate(&self, open: &Pattern, known: Pattern) -> Option<(Pattern, Pattern)> {
+        let (operator, [left, right]) = match open {
+            Pattern::Slot(_) => return Some((open.clone(), known)),
+            Pattern::Apply(Functor::Operator(operator), operands) => (operator, operands.as_array()?),
+            _ => return None,
+        };
+        let is_right_known = self.is_known(right);
+        let (open_operand, known_operand) = if is_right_known { (left, right) } else { (right, left) };
+        let (inverse, operands) = match operator {
+            _ if !self.is_known(known_operand) => return None,
+            Operator::Add => (Operator::Subtract, vec![known, known_operand.clone()]),
+            Operator::Subtract if is_right_known => (Operator::Add, vec![known, right.clone()]),
+            Operator::Subtract => (Operator::Subtract, vec![left.clone(), known]),
+            Operator::Multiply => (Operator::Divide, vec![known, known_operand.clone()]),
+            _ => return None,
+        };
+        self.isolate(open_operand, Pattern::Apply(Functor::Operator(inverse), operands))
+    }
+
+    /// Adds a scan for the body literal that has the most known arguments, and among those the most
+    /// arguments.
+    fn plan_scan(&mut self) -> bool {
+        let literals = self.literals;
+        let known_arguments = |position: usize| {
+            literals[position].arguments.iter().enumerate().filter(|(_, argument)| self.is_known(argument))
+        };
+        let body = self.untested.iter().copied().filter(|&position| literals[position].is_body());
+        let score =
+            |&position: &usize| (known_arguments(position).count(), literals[position].arguments.len());
+        // In reverse, so that the first literal wins a tie.
+        let Some(best) = body.rev().max_by_key(score) else { return false };
+        let known = known_arguments(best).map(|(position, argument)| (position, argument.clone())).collect();
+        self.untested.retain(|&position| position != best);
+        let first_slot = self.add_slots_for(&literals[best].arguments);
+        self.steps.push(JoinStep::Scan { predicate: literals[best].predicate, known, first_slot });
+        true
+    }
+
+    /// Adds a guess for the unfilled slot that is bounded on the most sides.
+    fn plan_guess(&mut self) -> bool {
+        let best = (0..self.is_filled.len())
+            .filter(|&slot| !self.is_filled[slot])
+            .map(|slot| (slot, self.bounds(slot)))
+            .min_by_key(|(_, sides)| sides.iter().filter(|bounds| bounds.is_empty()).count());
+        let Some((slot, [lower, upper])) = best else { return false };
+        self.is_filled[slot] = true;
+        self.steps.push(JoinStep::Guess { slot, lower, upper });
+        true
+    }
+
+    /// Returns the lower and the upper bounds within which the slot makes the clause's comparisons false.
+    fn bounds(&self, slot: usize) -> [Vec<Bound>; 2] {
+        let [mut lower, mut upper] = [Vec::new(), Vec::new()];
+        for literal in self.literals {
+            let (Functor::Less, [left, right]) = (literal.predicate, &*literal.arguments) else { continue };
+            // `left < right` is false if `right ≤ left`, and its negation is false if `left ≤ right - 1`.
+            let (lesser, greater, gap) = if literal.positive { (right, left, 0) } else { (left, right, 1) };
+            if *lesser == Pattern::Slot(slot) && self.is_known(greater) {
+                upper.push(Bound { term: greater.clone(), offset: -gap });
+            }
+            if *greater == Pattern::Slot(slot) && self.is_known(lesser) {
+                lower.push(Bound { term: lesser.clone(), offset: gap });
+            }
+        }
+        [lower, upper]
     }
 }

@@ -1,64 +1,63 @@
-//! True atoms, found by their predicate, by the value of one argument, or by the values of all.
+//! A table of true atoms, indexed by their predicate, by each single argument, and by all arguments together.
+//!
+//! The atoms are *evaluated*: their arguments are values, so `p(1+1)` is stored as `p(2)`.
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::ground::USUAL_SIZE;
-use crate::engine::prove::bank::{Bank, Head, Id};
+use super::{Functor, GroundBank, GroundId, INITIAL_CAPACITY};
 
-/// A predicate, perhaps with the value at one place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key {
+/// An uninterpreted predicate, perhaps with the value of one argument: `p(_,_)` or `p(_,1)`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct AtomKey {
     pub(super) predicate: u32,
-    argument: Option<(u32, Id)>,
+    /// The position of the argument, and its value.
+    argument: Option<(u32, GroundId)>,
 }
 
-impl Key {
-    /// None for an interpreted predicate.
-    pub(super) fn new(predicate: Head, argument: Option<(usize, Id)>) -> Option<Key> {
-        let Head::Predicate(predicate) = predicate else { return None };
-        Some(Key { predicate, argument: argument.map(|(place, value)| (place as u32, value)) })
+impl AtomKey {
+    /// Returns `None` for an interpreted predicate.
+    pub(super) fn new(predicate: Functor, argument: Option<(usize, GroundId)>) -> Option<Self> {
+        let Functor::Predicate(predicate) = predicate else { return None };
+        Some(Self { predicate, argument: argument.map(|(position, value)| (position as u32, value)) })
     }
 
-    /// All that an atom of values is filed under.
-    pub(super) fn all(bank: &Bank, atom: Id) -> SmallVec<[Key; 6]> {
-        let arguments = bank.arguments(atom).iter().copied().enumerate().map(Some);
-        [None]
-            .into_iter()
-            .chain(arguments)
-            .filter_map(|argument| Key::new(bank.head(atom), argument))
-            .collect()
+    /// Returns all keys of an evaluated atom: for `p(1,2)` they are `p(_,_)`, `p(1,_)` and `p(_,2)`.
+    pub(super) fn all_of(bank: &GroundBank, atom: GroundId) -> SmallVec<[Self; 6]> {
+        let (predicate, values) = bank.decompose(atom);
+        let arguments = values.iter().copied().enumerate().map(Some);
+        std::iter::once(None).chain(arguments).filter_map(|argument| Self::new(predicate, argument)).collect()
     }
 }
 
-/// Ascending places of entries.
-pub(super) type Places = SmallVec<[u32; 4]>;
+/// The indices of some entries, in ascending order.
+type Rows = SmallVec<[u32; 4]>;
 
-/// Atoms of values, each with a `T`, in the order of their arrival.
+/// Evaluated atoms, each with a `T`, numbered in the order of their insertion.
 #[derive(Clone)]
-pub(super) struct Store<T> {
-    entries: Vec<(Id, T)>,
-    by_key: FxHashMap<Key, Places>,
-    by_atom: FxHashMap<Id, Places>,
+pub(super) struct AtomStore<T> {
+    pub(super) entries: Vec<(GroundId, T)>,
+    by_key: FxHashMap<AtomKey, Rows>,
+    by_atom: FxHashMap<GroundId, Rows>,
 }
 
-impl<T> Default for Store<T> {
+impl<T> Default for AtomStore<T> {
     fn default() -> Self {
-        Store {
-            entries: Vec::with_capacity(USUAL_SIZE),
-            by_key: FxHashMap::with_capacity_and_hasher(2 * USUAL_SIZE, FxBuildHasher),
-            by_atom: FxHashMap::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
+        Self {
+            entries: Vec::with_capacity(INITIAL_CAPACITY),
+            by_key: FxHashMap::with_capacity_and_hasher(2 * INITIAL_CAPACITY, FxBuildHasher),
+            by_atom: FxHashMap::with_capacity_and_hasher(INITIAL_CAPACITY, FxBuildHasher),
         }
     }
 }
 
-impl<T: Copy> Store<T> {
-    pub(super) fn insert(&mut self, bank: &Bank, atom: Id, with: T) {
-        let place = self.entries.len() as u32;
-        self.entries.push((atom, with));
-        self.by_atom.entry(atom).or_default().push(place);
-        for key in Key::all(bank, atom) {
-            self.by_key.entry(key).or_default().push(place);
+impl<T: Copy> AtomStore<T> {
+    pub(super) fn insert(&mut self, bank: &GroundBank, atom: GroundId, data: T) {
+        let row = self.len();
+        self.entries.push((atom, data));
+        self.by_atom.entry(atom).or_default().push(row);
+        for key in AtomKey::all_of(bank, atom) {
+            self.by_key.entry(key).or_default().push(row);
         }
     }
 
@@ -66,22 +65,22 @@ impl<T: Copy> Store<T> {
         self.entries.len() as u32
     }
 
-    pub(super) fn entry(&self, place: u32) -> (Id, T) {
-        self.entries[place as usize]
+    pub(super) fn entry(&self, row: u32) -> (GroundId, T) {
+        self.entries[row as usize]
     }
 
-    pub(super) fn places_of(&self, atom: Id) -> &[u32] {
-        self.by_atom.get(&atom).map_or(&[], |places| places)
+    pub(super) fn rows_of(&self, atom: GroundId) -> &[u32] {
+        self.by_atom.get(&atom).map_or(&[], |rows| rows)
     }
 
-    pub(super) fn under(&self, key: Key) -> &[u32] {
-        self.by_key.get(&key).map_or(&[], |places| places)
+    pub(super) fn rows_under(&self, key: AtomKey) -> &[u32] {
+        self.by_key.get(&key).map_or(&[], |rows| rows)
     }
 
-    /// A short list that has every atom with these values at these places.
-    pub(super) fn candidates(&self, predicate: Head, known: &[(usize, Id)]) -> &[u32] {
-        let under = |argument| Key::new(predicate, argument).map_or(&[][..], |key| self.under(key));
-        let lists = known.iter().map(|&argument| under(Some(argument)));
-        lists.min_by_key(|places| places.len()).unwrap_or_else(|| under(None))
+    /// Returns a short list of rows that includes every atom with these values at these positions.
+    pub(super) fn candidates(&self, predicate: Functor, known: &[(usize, GroundId)]) -> &[u32] {
+        let rows = |argument| AtomKey::new(predicate, argument).map_or(&[][..], |key| self.rows_under(key));
+        let lists = known.iter().map(|&argument| rows(Some(argument)));
+        lists.min_by_key(|list| list.len()).unwrap_or_else(|| rows(None))
     }
 }

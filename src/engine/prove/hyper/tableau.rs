@@ -1,195 +1,231 @@
-//! Builds a hyper tableau from unsatisfiable ground clauses.
+//! Builds a closed, regular hyper tableau from unsatisfiable ground clauses.
 //!
-//! A clause extends a branch only once its whole body is on it, and only if none of its literals is.
-//! Each closed subtableau knows which literals above it it needs. If it does not need the one that it
-//! hangs from, it takes the place of that literal's clause; and it closes any later branch that has
-//! what it needs. The walk keeps its own stack, as a branch may be very long.
+//! A clause extends a branch only once the branch makes its whole body false, and only if none of its
+//! literals is on the branch. Each closed subtableau records which literals above it it *needs*. If it does
+//! not need the literal that it hangs from, it takes the place of that literal's clause (backjumping). It
+//! also closes any later branch that has all it needs, so equal subproofs are shared. The builder keeps its
+//! own stack, since a branch may be very long.
 
-use batsat::Lit;
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::ground::{Ground, Lits, Origin};
+use super::core::find_core;
+use super::ground::SatClause;
+use super::{GroundBank, GroundClauses, GroundLiteral, Origin};
 use crate::base::{Budget, Exhausted, Map, Set};
-use crate::engine::prove::bank::{Bank, Signed};
+use crate::engine::sat::Lit;
 use crate::proof::{Instance, Reason, Tableau};
 
-/// A clause of the core, and its standing with the branch at hand.
-struct Candidate<'g> {
-    place: usize,
-    lits: &'g [Lit],
+/// A clause of the core, and how far the current branch is from making it false.
+struct CoreClause<'g> {
+    /// Its index among the ground clauses.
+    index: usize,
+    literals: &'g [Lit],
     /// How many literals of its body are not yet false.
-    waiting: usize,
-    /// How many of its literals are not yet false.
+    open_in_body: usize,
+    /// How many of all its literals are not yet false.
     open: usize,
 }
 
-/// A clause with a subtableau, or a leaf, for each of its first so many literals.
-struct Extension {
-    clause: usize,
-    branches: SmallVec<[Option<usize>; 6]>,
-    needs: Lits,
+impl CoreClause<'_> {
+    /// Returns whether its body is false, and it would extend the branch without splitting it.
+    fn is_unit(&self) -> bool {
+        self.open_in_body == 0 && self.open <= 1
+    }
 }
 
+/// A clause of the core with what lies below its literals. It is closed once it has a branch for each of
+/// them.
 #[derive(Default)]
-struct Builder<'g> {
-    clauses: Vec<Candidate<'g>>,
-    /// The clauses that have a literal, and whether it is in their body.
+struct Subtableau {
+    clause: usize,
+    /// For each of the first so many literals, the index of a closed subtableau, or `None` for a leaf.
+    branches: SmallVec<[Option<usize>; 6]>,
+    /// The literals above it against which its leaves close.
+    needs: SatClause,
+}
+
+/// The state of a depth-first construction.
+#[derive(Default)]
+struct TableauBuilder<'g> {
+    clauses: Vec<CoreClause<'g>>,
+    /// For each literal, the clauses that have it, and whether it is in their body.
     occurrences: FxHashMap<Lit, SmallVec<[(usize, bool); 2]>>,
+    /// The literals on the current branch.
     branch: FxHashSet<Lit>,
-    /// Clauses that have had one open literal at most. Some may have more again.
+    /// The unfinished subtableaux along the current branch, from the root down.
+    stack: Vec<Subtableau>,
+    /// Clauses that have been units. Some of them may be so no longer.
     units: Vec<usize>,
-    closed: Vec<Extension>,
+    /// The closed subtableaux, each after those below it.
+    closed: Vec<Subtableau>,
+    /// For each literal, the closed subtableaux that need it.
     needed_by: FxHashMap<Lit, Vec<usize>>,
 }
 
-/// The tableau is empty if the core is satisfiable after all.
+/// Returns a closed tableau for a small core of the clauses, in which the literals that pass `is_body` are
+/// leaves. The tableau is empty if the clauses are satisfiable after all.
 pub(super) fn build<'a>(
-    bank: &Bank,
-    ground: &Ground,
-    core: &[usize],
-    is_body: impl Fn(Signed) -> bool,
+    bank: &GroundBank,
+    ground: &GroundClauses,
+    is_body: impl Fn(&GroundBank, GroundLiteral) -> bool,
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Tableau<'a>, Exhausted> {
-    let mut builder = Builder::default();
-    for &place in core.iter().rev() {
-        let Some((lits, _)) = ground.clauses.get_index(place) else { continue };
-        builder.add(place, lits, |lit| is_body(ground.signed(lit)));
+    let mut builder = TableauBuilder::default();
+    for index in find_core(ground, budget)?.into_iter().rev() {
+        builder.add_clause(index, ground.clause(index), |literal| is_body(bank, ground.decode(literal)));
     }
     let mut tableau = Tableau::default();
-    let Some(root) = builder.close(budget)? else { return Ok(tableau) };
-    let (mut nodes, mut used) = (Map::default(), Set::default());
-    for number in builder.below(root) {
-        let extension = &builder.closed[number];
-        let (place, new) = used.insert_full(extension.clause);
-        if new {
-            tableau.instances.push(instance(bank, ground, &builder.clauses[extension.clause]));
+    let Some(root) = builder.close_tableau(budget)? else { return Ok(tableau) };
+    let mut nodes = Map::default();
+    let mut used_clauses = Set::default();
+    for number in builder.reachable_from(root) {
+        let Subtableau { clause, branches, .. } = &builder.closed[number];
+        let (instance, is_new) = used_clauses.insert_full(clause);
+        if is_new {
+            tableau.instances.push(to_instance(bank, ground, builder.clauses[*clause].index));
         }
-        let branches: Vec<_> =
-            extension.branches.iter().map(|branch| branch.map(|below| nodes[&below])).collect();
-        nodes.insert(number, tableau.grow(arena, place, &branches));
+        let branches: Vec<_> = branches.iter().map(|&branch| Some(nodes[&branch?])).collect();
+        nodes.insert(number, tableau.grow(arena, instance, &branches));
     }
     Ok(tableau)
 }
 
-fn instance(bank: &Bank, ground: &Ground, clause: &Candidate) -> Instance {
-    let reason = match &ground.clauses[clause.place] {
+/// Returns the ground clause at this index in the form that the checker reads.
+fn to_instance(bank: &GroundBank, ground: &GroundClauses, index: usize) -> Instance {
+    let reason = match &ground.clauses[index] {
         Origin::Input(source, terms) => {
-            Reason::Input { clause: source.clause, group: source.group, terms: bank.terms(terms) }
+            Reason::Input { clause: source.index, group: source.group, terms: bank.export_terms(terms) }
         }
-        Origin::Lemma(kind) => Reason::Lemma(kind.clone()),
-        Origin::Kept(reason) => reason.clone(),
+        Origin::Lemma(lemma) => Reason::Lemma(lemma.clone()),
+        Origin::Tableau(reason) => reason.clone(),
     };
-    Instance { literals: clause.lits.iter().map(|&lit| bank.literal(ground.signed(lit))).collect(), reason }
+    let literals = ground.clause(index).iter().map(|&literal| bank.export_literal(ground.decode(literal)));
+    Instance { literals: literals.collect(), reason }
 }
 
-impl<'g> Builder<'g> {
-    fn add(&mut self, place: usize, lits: &'g [Lit], is_body: impl Fn(Lit) -> bool) {
+impl<'g> TableauBuilder<'g> {
+    fn add_clause(&mut self, index: usize, literals: &'g [Lit], is_body: impl Fn(Lit) -> bool) {
         let number = self.clauses.len();
-        lits.iter().for_each(|&lit| self.occurrences.entry(lit).or_default().push((number, is_body(lit))));
-        let waiting = lits.iter().filter(|&&lit| is_body(lit)).count();
-        self.clauses.push(Candidate { place, lits, waiting, open: lits.len() });
-        self.units.extend((waiting == 0 && lits.len() <= 1).then_some(number));
+        let mut clause = CoreClause { index, literals, open_in_body: 0, open: literals.len() };
+        for &literal in literals {
+            let is_in_body = is_body(literal);
+            self.occurrences.entry(literal).or_default().push((number, is_in_body));
+            clause.open_in_body += usize::from(is_in_body);
+        }
+        if clause.is_unit() {
+            self.units.push(number);
+        }
+        self.clauses.push(clause);
     }
 
-    /// Returns the root. The stack has the unfinished extensions along the branch.
-    fn close(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
-        let mut stack: Vec<Extension> = Vec::new();
-        loop {
-            let Some(clause) = self.choose(budget)? else { return Ok(None) };
-            stack.push(Extension { clause, branches: SmallVec::new(), needs: Lits::new() });
-            while let Some(closed) = self.descend(&mut stack, budget)? {
-                self.climb(&mut stack, closed);
-                if stack.is_empty() {
+    /// Extends branches until all are closed, and returns the index of the root. Returns `None` if a branch
+    /// stays open.
+    fn close_tableau(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
+        while let Some(clause) = self.choose_clause(budget)? {
+            self.stack.push(Subtableau { clause, ..Subtableau::default() });
+            while let Some(closed) = self.descend(budget)? {
+                self.ascend(closed);
+                if self.stack.is_empty() {
                     return Ok(Some(closed));
                 }
             }
         }
+        Ok(None)
     }
 
-    /// Goes on to the last extension's next open literal. Returns what closes the branch, if
-    /// something does: that extension when it has no such literal, or an earlier subtableau.
-    fn descend(&mut self, stack: &mut Vec<Extension>, budget: &Budget) -> Result<Option<usize>, Exhausted> {
-        let Some(mut top) = stack.pop() else { return Ok(None) };
-        budget.spend(1 + top.needs.len())?;
-        for &lit in &self.clauses[top.clause].lits[top.branches.len()..] {
-            if !self.branch.contains(&!lit) {
-                stack.push(top);
-                self.enter(lit);
-                let earlier = self.needed_by.get(&lit).map_or(&[][..], |numbers| numbers);
+    /// Moves the branch on to the next literal of the lowest unfinished subtableau that is no leaf. Returns
+    /// an earlier subtableau that closes the new branch, or `None` if the branch has to be extended. If there
+    /// is no such literal, the unfinished subtableau is itself closed, and is returned.
+    fn descend(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
+        let Some(mut lowest) = self.stack.pop() else { return Ok(None) };
+        budget.spend(1 + lowest.needs.len())?;
+        for &literal in &self.clauses[lowest.clause].literals[lowest.branches.len()..] {
+            if !self.branch.contains(&!literal) {
+                self.stack.push(lowest);
+                self.add_to_branch(literal);
+                let earlier = self.needed_by.get(&literal).map_or(&[][..], Vec::as_slice);
                 budget.spend(earlier.len())?;
                 let fits =
                     |&number: &usize| self.closed[number].needs.iter().all(|need| self.branch.contains(need));
                 return Ok(earlier.iter().copied().find(fits));
             }
-            top.branches.push(None);
-            top.needs.push(!lit);
+            lowest.branches.push(None);
+            lowest.needs.push(!literal);
         }
-        top.needs.sort_unstable();
-        top.needs.dedup();
-        top.needs.iter().for_each(|&need| self.needed_by.entry(need).or_default().push(self.closed.len()));
-        self.closed.push(top);
-        Ok(Some(self.closed.len() - 1))
+        let number = self.closed.len();
+        lowest.needs.sort_unstable();
+        lowest.needs.dedup();
+        for &need in &lowest.needs {
+            self.needed_by.entry(need).or_default().push(number);
+        }
+        self.closed.push(lowest);
+        Ok(Some(number))
     }
 
-    /// Hangs a closed subtableau from the lowest literal that it needs.
-    fn climb(&mut self, stack: &mut Vec<Extension>, closed: usize) {
-        while let Some(top) = stack.last_mut() {
-            let lit = self.clauses[top.clause].lits[top.branches.len()];
-            self.leave(lit);
+    /// Hangs a closed subtableau from the lowest literal of the branch that it needs, and drops the
+    /// unfinished subtableaux below that literal.
+    fn ascend(&mut self, closed: usize) {
+        while let Some(mut lowest) = self.stack.pop() {
+            let literal = self.clauses[lowest.clause].literals[lowest.branches.len()];
+            self.remove_from_branch(literal);
             let needs = &self.closed[closed].needs;
-            if needs.contains(&lit) {
-                top.branches.push(Some(closed));
-                return top.needs.extend(needs.iter().copied().filter(|&need| need != lit));
+            if needs.contains(&literal) {
+                lowest.branches.push(Some(closed));
+                lowest.needs.extend(needs.iter().copied().filter(|&need| need != literal));
+                return self.stack.push(lowest);
             }
-            stack.pop();
         }
     }
 
-    fn enter(&mut self, lit: Lit) {
-        self.branch.insert(lit);
-        for &(number, in_body) in self.occurrences.get(&!lit).into_iter().flatten() {
+    fn add_to_branch(&mut self, literal: Lit) {
+        self.branch.insert(literal);
+        for &(number, is_in_body) in self.occurrences.get(&!literal).into_iter().flatten() {
             let clause = &mut self.clauses[number];
             clause.open -= 1;
-            clause.waiting -= usize::from(in_body);
-            self.units.extend((clause.waiting == 0 && clause.open <= 1).then_some(number));
+            clause.open_in_body -= usize::from(is_in_body);
+            if clause.is_unit() {
+                self.units.push(number);
+            }
         }
     }
 
-    fn leave(&mut self, lit: Lit) {
-        self.branch.remove(&lit);
-        for &(number, in_body) in self.occurrences.get(&!lit).into_iter().flatten() {
+    fn remove_from_branch(&mut self, literal: Lit) {
+        self.branch.remove(&literal);
+        for &(number, is_in_body) in self.occurrences.get(&!literal).into_iter().flatten() {
             self.clauses[number].open += 1;
-            self.clauses[number].waiting += usize::from(in_body);
+            self.clauses[number].open_in_body += usize::from(is_in_body);
         }
     }
 
-    /// A clause that may extend the branch, and splits it least.
-    fn choose(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
-        let applies = |clause: &Candidate| {
-            clause.waiting == 0 && !clause.lits.iter().any(|lit| self.branch.contains(lit))
+    /// Returns a clause that may extend the branch, and splits it into the fewest open branches.
+    fn choose_clause(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
+        let may_extend = |clause: &CoreClause| {
+            clause.open_in_body == 0 && !clause.literals.iter().any(|literal| self.branch.contains(literal))
         };
         while let Some(number) = self.units.pop() {
-            if self.clauses[number].open <= 1 && applies(&self.clauses[number]) {
+            if self.clauses[number].is_unit() && may_extend(&self.clauses[number]) {
                 return Ok(Some(number));
             }
         }
         budget.spend(self.clauses.len() / 4)?;
-        let applicable = self.clauses.iter().enumerate().filter(|(_, clause)| applies(clause));
-        Ok(applicable.min_by_key(|(_, clause)| (clause.open, clause.place)).map(|(number, _)| number))
+        let candidates = self.clauses.iter().enumerate().filter(|(_, clause)| may_extend(clause));
+        Ok(candidates.min_by_key(|(_, clause)| (clause.open, clause.index)).map(|(number, _)| number))
     }
 
-    /// The subtableaux that the root is made of, from the leaves up.
-    fn below(&self, root: usize) -> impl Iterator<Item = usize> {
-        let mut reached = vec![false; root + 1];
-        reached[root] = true;
+    /// Returns the closed subtableaux that the root is made of, from the leaves up.
+    fn reachable_from(&self, root: usize) -> impl Iterator<Item = usize> {
+        let mut is_reached = vec![false; root + 1];
+        is_reached[root] = true;
         for number in (0..=root).rev() {
-            if reached[number] {
-                self.closed[number].branches.iter().flatten().for_each(|&below| reached[below] = true);
+            if is_reached[number] {
+                for &child in self.closed[number].branches.iter().flatten() {
+                    is_reached[child] = true;
+                }
             }
         }
-        (0..=root).filter(move |&number| reached[number])
+        (0..=root).filter(move |&number| is_reached[number])
     }
 }

@@ -1,197 +1,195 @@
-//! The active clauses, filed for inferences and for simplification.
+//! The indexes of the active clauses, and the choice of the literals that take part in inferences.
+//!
+//! A literal is *eligible* if it is selected, or if its clause has no selected literal and it is maximal. A
+//! retired clause may linger in the indexes, so whoever finds a clause there tests whether it is still
+//! active.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::order::covers_variables;
-use super::record::{ClauseId, State};
-use super::{Search, Selection};
-use crate::engine::prove::clausal::{Features, Id, Index, Lit, Terms};
+use super::{ClauseId, DiscriminationTree, Lit, ResolutionProver, Selection, State, TermId};
+use crate::engine::prove::clausal::Features;
 
-/// A term in one side of a literal. The atom of a predicate counts as its only side.
+/// A term in one side of a literal of a clause. An atom that is no equation counts as its only side.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(super) struct TermPosition {
     pub(super) clause: ClauseId,
     pub(super) literal: u16,
+    /// 0 for the left side, and 1 for the right.
     pub(super) side: u8,
-    /// Whether the side is greater than the other, if there is one, under any substitution.
+    /// Whether the side is greater than the other side, if there is one, under every substitution.
     pub(super) is_oriented: bool,
-    pub(super) term: Id,
+    pub(super) term: TermId,
 }
 
-/// The arrays are by sign.
+type TermPositions = SmallVec<[TermPosition; 8]>;
+
+/// The indexes that find partners for inferences and for simplification.
 #[derive(Default)]
-pub(super) struct Active {
-    /// The eligible atoms that are no equations.
-    pub(super) atoms: [Index<Site>; 2],
-    /// The sides of eligible equations that can replace a term.
-    pub(super) sources: Index<Site>,
-    /// The terms in eligible literals that can be replaced.
-    pub(super) targets: Index<Site>,
-    /// The sides of unit equations that can rewrite a term.
-    pub(super) rewriters: Index<Site>,
-    pub(super) rewriter_count: u32,
-    /// Each clause under its largest atom.
-    pub(super) subsumers: Index<(ClauseId, Features)>,
-    pub(super) units: Index<(ClauseId, Features)>,
+pub(super) struct ActiveClauses {
+    /// The eligible atoms that are no equations: first those of negative literals, then those of positive
+    /// ones.
+    pub(super) atoms: [DiscriminationTree<TermPosition>; 2],
+    /// The sides of eligible positive equations, *from* which superposition replaces a term.
+    pub(super) sources: DiscriminationTree<TermPosition>,
+    /// The subterms of eligible literals, *into* which superposition goes.
+    pub(super) targets: DiscriminationTree<TermPosition>,
+    /// The sides of unit equations that serve as the left sides of rewrite rules.
+    pub(super) rewrite_rules: DiscriminationTree<TermPosition>,
+    /// How many rewrite rules there have ever been.
+    pub(super) rewrite_rule_count: u32,
+    /// Each unit clause under its atom.
+    pub(super) units: DiscriminationTree<(ClauseId, Features)>,
+    /// Each longer clause under its largest atom.
+    pub(super) non_units: DiscriminationTree<(ClauseId, Features)>,
     /// Each clause under each of its atoms.
-    pub(super) subsumable: Index<(ClauseId, Features)>,
-    /// Each clause under each of its terms.
-    pub(super) rewritable: Index<(ClauseId, Id)>,
+    pub(super) subsumable: DiscriminationTree<(ClauseId, Features)>,
+    /// Each clause under each of its subterms.
+    pub(super) rewritable: DiscriminationTree<(ClauseId, TermId)>,
 }
 
-pub(super) type Sites = SmallVec<[Site; 8]>;
-
-pub(super) fn side(terms: &Terms, lit: Lit, side: u8) -> Id {
-    terms.sides(lit.atom).map_or(lit.atom, |sides| sides[usize::from(side)])
-}
-
-/// The atom, and an equation also the other way round.
-pub(super) fn both_ways(terms: &mut Terms, atom: Id) -> impl Iterator<Item = Id> + use<> {
-    let turned = terms.sides(atom).map(|[left, right]| terms.apply(terms.symbol(atom), &[right, left]));
-    [atom].into_iter().chain(turned)
-}
-
-/// Adds an entry, and drops those beside it whose clauses are no longer active.
-fn file<T>(entries: &mut Vec<T>, entry: T, is_active: impl Fn(&T) -> bool) {
+/// Adds an entry to a leaf of an index. Before the leaf grows, it drops the entries of retired clauses.
+fn add_entry<T>(entries: &mut Vec<T>, entry: T, is_active: impl Fn(&T) -> bool) {
     if entries.len() == entries.capacity() {
         entries.retain(is_active);
     }
     entries.push(entry);
 }
 
-impl Search<'_> {
-    pub(super) fn is_active(&self, clause: ClauseId) -> bool {
-        self.clauses[clause as usize].state == State::Active
-    }
-
-    pub(super) fn literals(&self, clause: ClauseId) -> &[Lit] {
-        &self.clauses[clause as usize].literals
-    }
-
-    /// The sides that take part in inferences, each as a whole.
-    pub(super) fn eligible_sides(&self, clause: ClauseId) -> Sites {
-        let (terms, literals) = (&self.terms, self.literals(clause));
-        let is_maximal = |place: &usize| {
-            !literals.iter().any(|other| self.order.is_greater_literal(terms, *other, literals[*place]))
+impl ResolutionProver<'_> {
+    /// Returns the sides of the eligible literals, except a side of an equation that is less than the other.
+    pub(super) fn eligible_sides(&self, clause: ClauseId) -> TermPositions {
+        let terms = &self.terms;
+        let literals = self.literals(clause);
+        let is_maximal = |&index: &usize| {
+            !literals.iter().any(|&other| self.order.is_greater_literal(terms, other, literals[index]))
         };
-        let maximal: SmallVec<[usize; 8]> = (0..literals.len()).filter(is_maximal).collect();
-        let eligible = self.selected(literals, &maximal).map_or(maximal, |place| smallvec::smallvec![place]);
-        let mut sites = Sites::new();
-        for place in eligible {
-            let atom = literals[place].atom;
-            let site =
-                |side, is_oriented, term| Site { clause, literal: place as u16, side, is_oriented, term };
+        let mut eligible: SmallVec<[usize; 8]> = (0..literals.len()).filter(is_maximal).collect();
+        if let Some(selected) = self.select_literal(literals, &eligible) {
+            eligible = smallvec![selected];
+        }
+        let mut sides = TermPositions::new();
+        for index in eligible {
+            let atom = literals[index].atom;
+            let mut add = |side, term, is_oriented| {
+                sides.push(TermPosition { clause, literal: index as u16, side, is_oriented, term });
+            };
             let Some([left, right]) = terms.sides(atom) else {
-                sites.push(site(0, true, atom));
+                add(0, atom, true);
                 continue;
             };
-            let (down, up) =
-                (self.order.is_greater(terms, left, right), self.order.is_greater(terms, right, left));
-            sites.extend(
-                (!up).then(|| site(0, down, left)).into_iter().chain((!down).then(|| site(1, up, right))),
-            );
+            let is_left_greater = self.order.is_greater(terms, left, right);
+            let is_right_greater = self.order.is_greater(terms, right, left);
+            if !is_right_greater {
+                add(0, left, is_left_greater);
+            }
+            if !is_left_greater {
+                add(1, right, is_right_greater);
+            }
         }
-        sites
+        sides
     }
 
-    /// A negative literal that has to be resolved first.
-    fn selected(&self, literals: &[Lit], maximal: &[usize]) -> Option<usize> {
+    /// Returns the index of the selected literal, given those of the maximal ones.
+    ///
+    /// `X ≠ Y` is preferred, since it resolves at once. Next comes what the strategy asks for. The last tie
+    /// goes to the largest atom, or to the equation whose sides differ most in size.
+    fn select_literal(&self, literals: &[Lit], maximal: &[usize]) -> Option<usize> {
         let terms = &self.terms;
-        let negative = (0..literals.len()).filter(|&place| !literals[place].positive);
-        let promise = |place: &usize| {
-            let atom = literals[*place].atom;
-            let is_concluded =
-                literals.iter().any(|other| other.positive && terms.symbol(other.atom) == terms.symbol(atom));
-            let spread = terms
-                .sides(atom)
-                .map_or(terms.size(atom), |[left, right]| terms.size(left).abs_diff(terms.size(right)));
-            let is_between_variables =
-                terms.sides(atom).is_some_and(|sides| sides.iter().all(|own| own.variable().is_some()));
-            match self.strategy.selection {
-                Selection::Maximal | Selection::UnlessOneHead => {
-                    (is_between_variables, maximal.contains(place), !is_concluded, spread)
+        if self.selection == Selection::UnlessOneHead && matches!(*maximal, [only] if literals[only].positive)
+        {
+            return None;
+        }
+        (0..literals.len()).filter(|&index| !literals[index].positive).max_by_key(|index| {
+            let atom = literals[*index].atom;
+            let (is_between_variables, weight) = match terms.sides(atom) {
+                Some([left, right]) => {
+                    (left.is_variable() && right.is_variable(), terms.size(left).abs_diff(terms.size(right)))
                 }
-                Selection::Ground => (is_between_variables, terms.is_ground(atom), true, spread),
+                None => (false, terms.size(atom)),
+            };
+            if self.selection == Selection::Ground {
+                return (is_between_variables, terms.is_ground(atom), true, weight);
             }
-        };
-        let has_one_head = matches!(maximal, [only] if literals[*only].positive);
-        negative
-            .max_by_key(promise)
-            .filter(|_| !(self.strategy.selection == Selection::UnlessOneHead && has_one_head))
+            let is_recursive =
+                literals.iter().any(|head| head.positive && terms.have_same_symbol(head.atom, atom));
+            (is_between_variables, maximal.contains(index), !is_recursive, weight)
+        })
     }
 
-    /// The terms within a side that an equation can replace.
-    pub(super) fn targets(&self, whole: Site) -> Sites {
-        let mut sites = Sites::new();
-        self.terms.walk(whole.term, &mut |term| {
-            let is_term = self.terms.function(self.terms.symbol(term)).is_some();
-            if is_term && sites.iter().all(|known| known.term != term) {
-                sites.push(Site { term, ..whole });
-            }
-        });
-        sites
+    /// Returns the distinct subterms of a side that superposition can replace. Variables are not among them.
+    pub(super) fn superposition_targets(&self, side: TermPosition) -> TermPositions {
+        let mut targets = TermPositions::new();
+        if self.has_equality {
+            self.terms.visit_subterms(side.term, &mut |term| {
+                if self.terms.is_function(self.terms.symbol(term))
+                    && targets.iter().all(|seen| seen.term != term)
+                {
+                    targets.push(TermPosition { term, ..side });
+                }
+            });
+        }
+        targets
     }
 
-    /// The sides of a unit equation that determine the other side.
-    pub(super) fn rewriting_sides(&self, sites: &[Site]) -> Sites {
-        let determines = |site: &&Site| match self.literals(site.clause) {
-            [only]
-                if only.positive
-                    && self.terms.sides(only.atom).is_some()
-                    && site.term.variable().is_none() =>
-            {
-                let is_local = self.colours(site.term) == self.colours(only.atom);
-                is_local
-                    && (site.is_oriented
-                        || covers_variables(&self.terms, site.term, side(&self.terms, *only, 1 - site.side)))
-            }
-            _ => false,
-        };
-        sites.iter().filter(determines).copied().collect()
+    /// Returns whether the side belongs to a positive unit equation, and can be the left side of a rewrite
+    /// rule. The other side must then bring in no further variable, and in a local proof no further colour.
+    pub(super) fn is_rewrite_rule(&self, side: TermPosition) -> bool {
+        let &[Lit { atom, positive: true }] = self.literals(side.clause) else { return false };
+        let [left, right] = self.sides_at(side);
+        self.terms.is_equation(atom)
+            && !left.is_variable()
+            && self.colours(left) == self.colours(atom)
+            && (side.is_oriented || covers_variables(&self.terms, left, right))
     }
 
-    pub(super) fn activate(&mut self, clause: ClauseId, sites: &[Site]) {
-        self.clauses[clause as usize].state = State::Active;
-        let rewriters = self.rewriting_sides(sites);
-        let targets: Vec<Site> =
-            sites.iter().filter(|_| self.has_equality).flat_map(|site| self.targets(*site)).collect();
-        let Search { terms, clauses, active, .. } = self;
-        let (literals, is_active) = (&clauses[clause as usize].literals, |clause: ClauseId| {
-            clauses[clause as usize].state == State::Active
-        });
-        let put = |index: &mut Index<Site>, site: Site| {
-            file(index.entries(terms, site.term), site, |own| is_active(own.clause))
+    /// Makes the clause with these eligible sides active, and adds it to all indexes.
+    pub(super) fn activate(&mut self, clause: ClauseId, sides: &[TermPosition]) {
+        self.records[clause as usize].state = State::Active;
+        let terms = &self.terms;
+        let is_active = |clause| self.records[clause as usize].state == State::Active;
+
+        let add_position = |index: &mut DiscriminationTree<_>, position: TermPosition| {
+            add_entry(index.entries(terms, position.term), position, |entry| is_active(entry.clause));
         };
-        for &site in sites {
-            let lit = literals[usize::from(site.literal)];
-            match terms.sides(lit.atom) {
-                None => put(&mut active.atoms[usize::from(lit.positive)], site),
-                Some(_) if lit.positive => put(&mut active.sources, site),
-                Some(_) => {}
+        for &side in sides {
+            let Lit { atom, positive } = self.literal_at(side);
+            if !terms.is_equation(atom) {
+                add_position(&mut self.active.atoms[usize::from(positive)], side);
+            } else if positive {
+                add_position(&mut self.active.sources, side);
+            }
+            for target in self.superposition_targets(side) {
+                add_position(&mut self.active.targets, target);
+            }
+            if self.is_rewrite_rule(side) {
+                add_position(&mut self.active.rewrite_rules, side);
+                self.active.rewrite_rule_count += 1;
             }
         }
-        targets.into_iter().for_each(|site| put(&mut active.targets, site));
-        active.rewriter_count += rewriters.len() as u32;
-        rewriters.into_iter().for_each(|site| put(&mut active.rewriters, site));
 
-        let entry = (clause, Features::of(terms, literals));
-        let put =
-            |index: &mut Index<_>, atom| file(index.entries(terms, atom), entry, |own| is_active(own.0));
-        let largest = literals.iter().map(|lit| lit.atom).max_by_key(|atom| terms.size(*atom));
-        largest.into_iter().for_each(|atom| {
-            put(if literals.len() == 1 { &mut active.units } else { &mut active.subsumers }, atom)
-        });
-        literals.iter().for_each(|lit| put(&mut active.subsumable, lit.atom));
-        let mut subterms: Vec<Id> = Vec::new();
-        for &argument in
-            literals.iter().filter(|_| self.has_equality).flat_map(|lit| terms.arguments(lit.atom))
-        {
-            terms.walk(argument, &mut |term| subterms.push(term));
+        let active = &mut self.active;
+        let literals = &self.records[clause as usize].literals;
+        let features = Features::of(terms, literals);
+        let add_clause = |index: &mut DiscriminationTree<_>, atom| {
+            add_entry(index.entries(terms, atom), (clause, features), |entry| is_active(entry.0));
+        };
+        if let Some(atom) = terms.largest_atom(literals) {
+            add_clause(if literals.len() == 1 { &mut active.units } else { &mut active.non_units }, atom);
+        }
+        let mut subterms = Vec::new();
+        for literal in literals {
+            add_clause(&mut active.subsumable, literal.atom);
+            if self.has_equality {
+                for &argument in terms.arguments(literal.atom) {
+                    terms.visit_subterms(argument, &mut |term| subterms.push(term));
+                }
+            }
         }
         subterms.sort_unstable();
         subterms.dedup();
-        subterms.into_iter().for_each(|term| {
-            file(active.rewritable.entries(terms, term), (clause, term), |own| is_active(own.0))
-        });
+        for term in subterms {
+            add_entry(active.rewritable.entries(terms, term), (clause, term), |entry| is_active(entry.0));
+        }
     }
 }

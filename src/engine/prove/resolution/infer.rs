@@ -1,170 +1,194 @@
-//! The inferences of the given clause: resolution, factoring, and the superposition calculus.
+//! The inferences of the given clause: resolution, factoring, and the rules of the superposition calculus.
+//!
+//! Each rule unifies two terms and then calls `conclude`, which builds the conclusion from what is left of
+//! the premises.
 
-use super::Search;
-use super::active::{Site, side};
-use super::record::{Candidate, ClauseId, Lineage, Literals, Reason};
-use crate::base::Exhausted;
-use crate::engine::prove::clausal::{Id, Index, Lit, MOST_VARIABLES, Retrieval, Scoped, Symbol};
+use super::record::Literals;
+use super::{
+    DiscriminationTree, Exhausted, Justification, Lineage, Lit, NewClause, ResolutionProver, Retrieval,
+    TermId, TermPosition,
+};
+use crate::engine::prove::clausal::{MAX_VARIABLES, ScopedTerm};
 
-/// The slots of the two premises' variables.
+/// The scopes of the variables of the first and the second premise.
 const FIRST: u32 = 0;
-const SECOND: u32 = MOST_VARIABLES;
+const SECOND: u32 = MAX_VARIABLES;
 
-impl Search<'_> {
-    /// The clause is active already, so it also meets itself.
-    pub(super) fn infer(&mut self, sites: &[Site]) -> Result<(), Exhausted> {
-        for &site in sites {
-            let lit = self.lit(site);
-            let is_equation = self.terms.sides(lit.atom).is_some();
-            match (is_equation, lit.positive) {
-                (false, sign) => {
-                    self.each_partner(site, |this| &this.active.atoms[usize::from(!sign)], Self::resolve)?
+impl ResolutionProver<'_> {
+    /// Draws all inferences on these eligible sides of the given clause. The clause is active already, so it
+    /// is also among its own partners.
+    pub(super) fn infer(&mut self, sides: &[TermPosition]) -> Result<(), Exhausted> {
+        for &side in sides {
+            let Lit { atom, positive } = self.literal_at(side);
+            if !self.terms.is_equation(atom) {
+                for partner in self.find_partners(&self.active.atoms[usize::from(!positive)], side)? {
+                    self.resolve(side, partner)?;
                 }
-                (true, true) => self.each_partner(site, |this| &this.active.targets, Self::superpose)?,
-                (true, false) => self.resolve_equation(site)?,
+            } else if positive {
+                for target in self.find_partners(&self.active.targets, side)? {
+                    self.superpose(side, target)?;
+                }
+            } else {
+                self.resolve_disequation(side)?;
             }
-            if lit.positive {
-                self.factor(site)?;
+            if positive {
+                self.factor(side)?;
             }
-            for target in self.has_equality.then(|| self.targets(site)).into_iter().flatten() {
-                let from_another =
-                    |this: &mut Self, target: Site, source: Site| match source.clause == target.clause {
-                        true => Ok(()),
-                        false => this.superpose(source, target),
-                    };
-                self.each_partner(target, |this| &this.active.sources, from_another)?;
+            for target in self.superposition_targets(side) {
+                for source in self.find_partners(&self.active.sources, target)? {
+                    // Superposition of the clause into itself is covered above.
+                    if source.clause != target.clause {
+                        self.superpose(source, target)?;
+                    }
+                }
             }
         }
         Ok(())
     }
 
-    fn each_partner(
-        &mut self,
-        site: Site,
-        index: impl Fn(&Self) -> &Index<Site>,
-        infer: impl Fn(&mut Self, Site, Site) -> Result<(), Exhausted>,
-    ) -> Result<(), Exhausted> {
-        let mut partners = Vec::new();
-        let visits = index(self).find(&self.terms, site.term, Retrieval::Unifiable, &mut partners);
-        self.budget.spend(visits / 4 + partners.len())?;
-        partners
-            .retain(|partner| self.is_active(partner.clause) && self.is_local(site.clause, partner.clause));
-        partners.into_iter().try_for_each(|partner| infer(self, site, partner))
+    /// Returns the positions in the index whose terms may unify with the term at `position`.
+    fn find_partners(
+        &self,
+        index: &DiscriminationTree<TermPosition>,
+        position: TermPosition,
+    ) -> Result<Vec<TermPosition>, Exhausted> {
+        let mut partners = self.retrieve(index, position.term, Retrieval::Unifiable)?;
+        partners.retain(|partner| {
+            self.is_active(partner.clause) && self.is_local(position.clause, partner.clause)
+        });
+        Ok(partners)
     }
 
-    fn lit(&self, site: Site) -> Lit {
-        self.literals(site.clause)[usize::from(site.literal)]
-    }
-
-    fn unify(&mut self, one: Scoped, other: Scoped) -> bool {
+    /// Starts an inference by unifying a term of the first premise with another term.
+    fn unify(&mut self, term: TermId, other: ScopedTerm) -> bool {
         self.unifier.rewind(0);
         self.renaming.clear();
-        self.unifier.unify(&self.terms, one, other)
+        self.unifier.unify(&self.terms, (term, FIRST), other)
     }
 
-    fn instantiate(&mut self, term: Id, scope: u32) -> Id {
+    /// Returns the term under the unifier, over the variables of the conclusion.
+    fn instantiate(&mut self, term: TermId, scope: u32) -> TermId {
         self.unifier.instantiate(&mut self.terms, (term, scope), &mut self.renaming)
     }
 
-    /// The other side of the literal under the unifier, unless it is above this one.
-    fn lesser_side(&mut self, site: Site, scope: u32) -> Option<Id> {
-        let lit = self.lit(site);
-        let [own, other] =
-            [site.side, 1 - site.side].map(|which| self.instantiate(side(&self.terms, lit, which), scope));
-        (site.is_oriented || own != other && !self.order.is_greater(&self.terms, other, own)).then_some(other)
+    /// Returns the side opposite the position, under the unifier. Returns `None` if it has become equal to
+    /// the position's side or greater, in which case the order forbids the inference.
+    fn lesser_side(&mut self, position: TermPosition, scope: u32) -> Option<TermId> {
+        let [side, opposite] = self.sides_at(position).map(|side| self.instantiate(side, scope));
+        let is_allowed =
+            position.is_oriented || side != opposite && !self.order.is_greater(&self.terms, opposite, side);
+        is_allowed.then_some(opposite)
     }
 
-    fn resolve(&mut self, one: Site, other: Site) -> Result<(), Exhausted> {
-        if !self.unify((one.term, FIRST), (other.term, SECOND)) {
-            return Ok(());
+    /// Resolution: from `p(X) ∨ q(X)` and `¬p(a) ∨ r` follows `q(a) ∨ r`.
+    fn resolve(&mut self, first: TermPosition, second: TermPosition) -> Result<(), Exhausted> {
+        if self.unify(first.term, (second.term, SECOND)) {
+            self.conclude(&[(first, FIRST), (second, SECOND)], None)?;
         }
-        self.conclude(&[(one, FIRST), (other, SECOND)], None, None)
+        Ok(())
     }
 
-    fn resolve_equation(&mut self, site: Site) -> Result<(), Exhausted> {
-        let other = side(&self.terms, self.lit(site), 1 - site.side);
-        if site.side == 1 && !site.is_oriented || !self.unify((site.term, FIRST), (other, FIRST)) {
-            return Ok(());
+    /// Equality resolution: from `f(X) ≠ f(a) ∨ q(X)` follows `q(a)`.
+    fn resolve_disequation(&mut self, side: TermPosition) -> Result<(), Exhausted> {
+        let [_, opposite] = self.sides_at(side);
+        // If neither side is greater then both are eligible, and the left one stands for both.
+        if (side.side == 0 || side.is_oriented) && self.unify(side.term, (opposite, FIRST)) {
+            self.conclude(&[(side, FIRST)], None)?;
         }
-        self.conclude(&[(site, FIRST)], None, None)
+        Ok(())
     }
 
-    /// Replaces every occurrence in the target's side at once.
-    fn superpose(&mut self, source: Site, target: Site) -> Result<(), Exhausted> {
-        if !self.unify((source.term, FIRST), (target.term, SECOND)) {
+    /// Superposition: from `f(X) = X ∨ q(X)` and `p(f(a))` follows `p(a) ∨ q(a)`. All occurrences of the term
+    /// in the target's side are replaced at once.
+    fn superpose(&mut self, source: TermPosition, target: TermPosition) -> Result<(), Exhausted> {
+        if !self.unify(source.term, (target.term, SECOND)) {
             return Ok(());
         }
-        let lit = self.lit(target);
-        let (Some(to), Some(_)) = (self.lesser_side(source, FIRST), self.lesser_side(target, SECOND)) else {
+        let (Some(replacement), Some(_)) =
+            (self.lesser_side(source, FIRST), self.lesser_side(target, SECOND))
+        else {
             return Ok(());
         };
-        let (from, old) = (self.instantiate(target.term, SECOND), self.instantiate(lit.atom, SECOND));
-        let new = match self.terms.sides(old) {
+        let replaced = self.instantiate(target.term, SECOND);
+        let mut old = self.literal_at(target);
+        old.atom = self.instantiate(old.atom, SECOND);
+        let new = match self.terms.sides(old.atom) {
             Some(mut sides) => {
-                sides[usize::from(target.side)] =
-                    self.terms.replace(sides[usize::from(target.side)], from, to);
-                self.terms.apply(Symbol::EQUAL, &sides)
+                let side = &mut sides[usize::from(target.side)];
+                *side = self.terms.replace(*side, replaced, replacement);
+                self.terms.equation(sides[0], sides[1])
             }
-            None => self.terms.replace(old, from, to),
+            None => self.terms.replace(old.atom, replaced, replacement),
         };
-        let reason = Reason::Replacement { old, new, positive: lit.positive, from };
-        self.conclude(&[(source, FIRST), (target, SECOND)], Some(Lit { atom: new, ..lit }), Some(reason))
+        let reason = Justification::Substitution { old, new, replaced: Some(replaced) };
+        self.conclude(&[(source, FIRST), (target, SECOND)], Some((Lit { atom: new, ..old }, reason)))
     }
 
-    /// From `s = t ∨ s = u` follows `t ≠ u ∨ s = u`. For other atoms there is nothing to add.
-    fn factor(&mut self, site: Site) -> Result<(), Exhausted> {
-        let own = self.lit(site);
-        for place in (0..self.literals(site.clause).len()).filter(|place| *place != usize::from(site.literal))
-        {
-            let other = self.literals(site.clause)[place];
-            if !other.positive || self.terms.symbol(other.atom) != self.terms.symbol(own.atom) {
+    /// Factoring of a positive literal: from `p(X) ∨ p(a)` follows `p(a)`. Equality factoring: from
+    /// `s = t ∨ s = u` follows `t ≠ u ∨ s = u`.
+    fn factor(&mut self, side: TermPosition) -> Result<(), Exhausted> {
+        let atom = self.literal_at(side).atom;
+        for index in self.other_literals(side) {
+            let other = self.literals(side.clause)[index];
+            if !other.positive || !self.terms.have_same_symbol(other.atom, atom) {
                 continue;
             }
             let Some([left, right]) = self.terms.sides(other.atom) else {
-                if self.unify((own.atom, FIRST), (other.atom, FIRST)) {
-                    self.conclude(&[(site, FIRST)], None, None)?;
+                if self.unify(atom, (other.atom, FIRST)) {
+                    self.conclude(&[(side, FIRST)], None)?;
                 }
                 continue;
             };
-            for [shared, far] in [[left, right], [right, left]] {
-                if self.unify((site.term, FIRST), (shared, FIRST))
-                    && let Some(near) = self.lesser_side(site, FIRST)
+            for (s, u) in [(left, right), (right, left)] {
+                if self.unify(side.term, (s, FIRST))
+                    && let Some(t) = self.lesser_side(side, FIRST)
                 {
-                    let chain = [self.instantiate(shared, FIRST), near, self.instantiate(far, FIRST)];
-                    let unequal = Lit { atom: self.terms.apply(Symbol::EQUAL, &chain[1..]), positive: false };
-                    self.conclude(&[(site, FIRST)], Some(unequal), Some(Reason::Transitivity(chain)))?;
+                    let [s, u] = [s, u].map(|term| self.instantiate(term, FIRST));
+                    let disequation = Lit { atom: self.terms.equation(t, u), positive: false };
+                    self.conclude(
+                        &[(side, FIRST)],
+                        Some((disequation, Justification::Transitivity([s, t, u]))),
+                    )?;
                 }
             }
         }
         Ok(())
     }
 
-    /// The premises under the unifier, without the literals at their sites, and perhaps with a new one.
+    /// Returns the indices of the clause's literals, except the one in which the position lies.
+    fn other_literals(&self, position: TermPosition) -> impl Iterator<Item = usize> + use<> {
+        (0..self.literals(position.clause).len()).filter(move |&index| index != usize::from(position.literal))
+    }
+
+    /// Adds the conclusion of an inference. Each premise comes with its scope, and gives all its literals but
+    /// the one at its position. A rule of equality gives one more literal, with the axiom that justifies it.
     fn conclude(
         &mut self,
-        premises: &[(Site, u32)],
-        new: Option<Lit>,
-        reason: Option<Reason>,
+        premises: &[(TermPosition, u32)],
+        new_literal: Option<(Lit, Justification)>,
     ) -> Result<(), Exhausted> {
-        let mut literals: Literals = new.into_iter().collect();
-        for &(site, scope) in premises {
-            for place in
-                (0..self.literals(site.clause).len()).filter(|place| *place != usize::from(site.literal))
-            {
-                let lit = self.literals(site.clause)[place];
-                literals.push(Lit { atom: self.instantiate(lit.atom, scope), ..lit });
+        let (new_literal, axiom) = new_literal.unzip();
+        let mut literals = Literals::from_iter(new_literal);
+        for &(position, scope) in premises {
+            for index in self.other_literals(position) {
+                let literal = self.literals(position.clause)[index];
+                literals.push(Lit { atom: self.instantiate(literal.atom, scope), ..literal });
             }
         }
-        let mut reasons: Vec<Reason> = Vec::with_capacity(3);
-        for &(site, scope) in premises {
+        // The reasons come second, so that the variables of the literals get the lowest numbers.
+        let mut reasons = Vec::with_capacity(3);
+        let mut is_from_goal = false;
+        for &(TermPosition { clause, .. }, scope) in premises {
             let values =
-                (0..self.variables(site.clause)).map(|variable| self.instantiate(Id(variable), scope));
-            reasons.push(Reason::Instance(site.clause, values.collect()));
+                (0..self.variable_count(clause)).map(|variable| self.instantiate(TermId(variable), scope));
+            reasons.push(Justification::Instance(clause, values.collect()));
+            is_from_goal |= self.record(clause).lineage.is_from_goal;
         }
-        reasons.extend(reason);
-        let parents: [ClauseId; 2] = [premises[0].0.clause, premises[premises.len() - 1].0.clause];
-        let is_from_goal = parents.iter().any(|parent| self.clauses[*parent as usize].lineage.is_from_goal);
-        let lineage = Lineage { parents: Some(parents), is_from_goal };
-        if self.renaming.is_full() { Ok(()) } else { self.admit(Candidate { literals, reasons, lineage }) }
+        reasons.extend(axiom);
+        if self.renaming.has_overflowed() {
+            return Ok(());
+        }
+        let parents = Some([0, premises.len() - 1].map(|premise| premises[premise].0.clause));
+        self.add_new_clause(NewClause { literals, reasons, lineage: Lineage { parents, is_from_goal } })
     }
 }

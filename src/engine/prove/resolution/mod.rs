@@ -1,196 +1,241 @@
-//! A given-clause prover: ordered resolution with selection, and superposition.
+//! A saturation prover: ordered resolution with selection, and superposition (Bachmair and Ganzinger).
 //!
-//! Clauses wait in `passive`. The given one is simplified by the `active` ones and simplifies them
-//! (`reduce`), and then meets them all (`infer`). Each clause keeps a `record` of its reasons, from which
-//! the refutation becomes a ground deduction (`replay`).
+//! It runs the given-clause loop. New clauses wait in the queues of `passive`. In each round one of them, the
+//! *given* clause, is simplified by the `active` clauses and simplifies them in turn (`simplify`). Then it
+//! becomes active, and all inferences between it and the active clauses are drawn (`infer`). Each clause
+//! keeps a `record` of its reasons, from which the refutation is made into a ground deduction (`replay`).
 
 mod active;
 mod infer;
 mod order;
 mod passive;
 mod record;
-mod reduce;
 mod replay;
+mod simplify;
 
-pub(crate) use self::order::Precedence;
-pub(crate) use self::passive::Priority;
+pub(super) use self::order::Precedence;
+pub(super) use self::passive::Priority;
 
-use self::active::Active;
-use self::order::Order;
-use self::passive::Passive;
-use self::record::{Candidate, ClauseId, Lineage, Reason, Record, State};
-use self::reduce::Depth;
-use super::clausal::{Bindings, Id, Renaming, Terms};
-use super::problem::Problem;
-use crate::base::{Budget, Exhausted};
-use crate::proof::Outline;
+use self::active::{ActiveClauses, TermPosition};
+use self::order::TermOrder;
+use self::passive::PassiveClauses;
+use self::record::{ClauseId, ClauseRecord, Justification, Lineage, NewClause, State};
+use self::simplify::Subsumers;
+use super::clausal::{Bindings, DiscriminationTree, Lit, Renaming, Retrieval, TermBank, TermId};
+use super::problem::{BOTH_COLOURS, Colours};
+use super::{Problem, Refutation};
+use crate::base::{Budget, Exhausted, discard};
 
-/// The search ends when its clauses and terms take about this many bytes.
-const MOST_BYTES: usize = 280 << 20;
+// EFFORT
+/// A resolution search ends when its clauses and terms take about this many bytes (280 MiB), so that several
+/// can run at once.
+const MAX_RESOLUTION_BYTES: usize = 293_601_280;
 
-/// A new clause with more symbols than this is dropped.
-const LARGEST_CLAUSE: u32 = 2000;
+// EFFORT
+/// Resolution drops an inferred clause with more symbols than this, as it is unlikely to be part of a proof.
+const MAX_RESOLVENT_SIZE: u32 = 2000;
 
+/// The settings of a search.
 #[derive(Clone, Copy)]
 pub(super) struct Strategy {
     pub(super) precedence: Precedence,
     pub(super) selection: Selection,
-    /// Each with its number of turns in a round.
+    /// The queues of passive clauses, each with its number of turns in a round.
     pub(super) queues: &'static [(Priority, usize)],
 }
 
-/// Which negative literal of a clause has to be resolved first.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Which negative literal of a clause is *selected*, so that it has to be resolved before the others.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Selection {
     /// A maximal one, if there is one.
     Maximal,
     /// A ground one, or else the largest.
     Ground,
-    /// As `Maximal`, but none if a positive literal is above all others. Such a clause works backwards.
+    /// As `Maximal`, but none if a positive literal is above all others. Such a clause works backwards from
+    /// its head, as in Prolog.
     UnlessOneHead,
 }
 
-struct Search<'s> {
-    problem: &'s Problem,
-    strategy: Strategy,
-    budget: &'s Budget,
-    terms: Terms,
-    order: Order,
+/// The state of the given-clause loop.
+struct ResolutionProver<'p> {
+    problem: &'p Problem,
+    selection: Selection,
+    budget: &'p Budget,
+    terms: TermBank,
+    order: TermOrder,
+    /// Whether some equation is positive. Otherwise there is no superposition and no rewriting.
     has_equality: bool,
-    clauses: Vec<Record>,
+    records: Vec<ClauseRecord>,
+    /// An estimate of the memory that the clauses take.
     bytes: usize,
-    passive: Passive,
-    active: Active,
-    /// For each term, how many rewriters there were when it was last found in normal form.
-    normal_since: Vec<u32>,
+    passive: PassiveClauses,
+    active: ActiveClauses,
+    /// For each term, how many rewrite rules there had been when it was last found to be in normal form.
+    normal_at: Vec<u32>,
+    /// The unifier of the inference at hand.
     unifier: Bindings,
+    /// The variables of that inference's conclusion.
     renaming: Renaming,
+    /// The match of the simplification at hand.
     matcher: Bindings,
-    empty: Option<ClauseId>,
+    empty_clause: Option<ClauseId>,
 }
 
-/// A tableau in cut normal form, unless the search runs dry or out of room.
-pub(super) fn refute(
-    problem: &Problem,
-    strategy: Strategy,
-    budget: &Budget,
-) -> Result<Option<Outline>, Exhausted> {
-    let (terms, inputs) = (problem.terms.clone(), &problem.inputs);
-    let mut is_in_goal = vec![false; terms.symbols().len()];
-    for lit in inputs.iter().filter(|input| input.is_goal).flat_map(|input| &input.literals) {
-        terms.walk(lit.atom, &mut |term| is_in_goal[terms.symbol(term).0 as usize] = true);
-    }
-    let mut search = Search {
+/// Returns a tableau in cut normal form, or `None` if the search runs out of clauses or of room.
+pub(super) fn refute(problem: &Problem, strategy: Strategy, budget: &Budget) -> Refutation {
+    let mut prover = ResolutionProver {
         problem,
-        strategy,
+        selection: strategy.selection,
         budget,
-        order: Order::new(&terms, inputs.iter().flat_map(|input| &input.literals), strategy.precedence),
-        has_equality: problem.asserts_equations(),
-        terms,
-        clauses: Vec::new(),
+        terms: problem.terms.clone(),
+        order: TermOrder::new(problem, strategy.precedence),
+        has_equality: problem.has_positive_equation(),
+        records: Vec::new(),
         bytes: 0,
-        passive: Passive::new(strategy.queues, is_in_goal),
-        active: Active::default(),
-        normal_since: Vec::new(),
+        passive: PassiveClauses::new(problem, strategy.queues),
+        active: ActiveClauses::default(),
+        normal_at: Vec::new(),
         unifier: Bindings::default(),
         renaming: Renaming::default(),
         matcher: Bindings::default(),
-        empty: None,
+        empty_clause: None,
     };
-    for input in inputs {
-        let lineage = Lineage { parents: None, is_from_goal: input.is_goal };
-        search.wait(Candidate {
+    for input in &problem.inputs {
+        prover.add_passive(NewClause {
             literals: input.literals[..].into(),
-            reasons: vec![Reason::Input(input.place as u32)],
-            lineage,
+            reasons: vec![Justification::Input(input.index)],
+            lineage: Lineage { parents: None, is_from_goal: input.is_goal },
         });
     }
-    let outcome =
-        search.saturate().and_then(|()| search.empty.map_or(Ok(None), |empty| search.replay(empty)));
-    crate::base::discard(search.clauses);
+    let outcome = prover.saturate();
+    discard(prover.records);
     outcome
 }
 
-impl Search<'_> {
-    fn saturate(&mut self) -> Result<(), Exhausted> {
-        while self.empty.is_none() && self.bytes + 48 * self.terms.len() < MOST_BYTES {
-            let state = |clause: ClauseId| self.clauses[clause as usize].state;
-            let has_parents = |clause: ClauseId| {
-                self.clauses[clause as usize]
-                    .lineage
-                    .parents
-                    .iter()
-                    .flatten()
-                    .all(|own| state(*own) == State::Active)
-            };
-            let Some(given) =
-                self.passive.pop(|clause| state(clause) == State::Passive && has_parents(clause))
-            else {
-                break;
-            };
+impl ResolutionProver<'_> {
+    /// Runs the given-clause loop, and returns the refutation if it derives the empty clause.
+    fn saturate(&mut self) -> Refutation {
+        while self.empty_clause.is_none()
+            && self.bytes + 48 * self.terms.len() < MAX_RESOLUTION_BYTES
+            && let Some(given) = self.next_given_clause()
+        {
             self.process(given)?;
         }
-        Ok(())
+        self.empty_clause.map_or(Ok(None), |empty_clause| self.replay(empty_clause))
     }
 
+    /// Returns the next passive clause. It passes over *orphans*, which have a parent that has been
+    /// simplified.
+    fn next_given_clause(&mut self) -> Option<ClauseId> {
+        let record = |clause| &self.records[clause as usize];
+        self.passive.pop(|clause| {
+            let mut parents = record(clause).lineage.parents.into_iter().flatten();
+            record(clause).state == State::Passive
+                && parents.all(|parent| record(parent).state == State::Active)
+        })
+    }
+
+    /// Makes one round of the loop with this given clause.
     fn process(&mut self, mut given: ClauseId) -> Result<(), Exhausted> {
-        let mut reduced = self.retire(given);
-        if !self.reduce(&mut reduced, Depth::All)? {
-            return Ok(());
+        let copy = self.retire(given);
+        let Some(simplified) = self.simplify(copy, Subsumers::All)? else { return Ok(()) };
+        if *simplified.literals != *self.literals(given) {
+            given = self.add_record(simplified);
         }
-        if reduced.literals != self.clauses[given as usize].literals {
-            given = self.record(reduced);
+        let sides = self.eligible_sides(given);
+        let simplifiable = self.simplify_backward(given, &sides)?;
+        self.activate(given, &sides);
+        for clause in simplifiable {
+            self.add_new_clause(clause)?;
         }
-        let sites = self.eligible_sides(given);
-        let simpler = self.reduce_others(given, &sites)?;
-        self.activate(given, &sites);
-        simpler.into_iter().try_for_each(|clause| self.admit(clause))?;
-        self.infer(&sites)
+        self.infer(&sides)
     }
 
-    /// Takes a new clause.
-    fn admit(&mut self, mut clause: Candidate) -> Result<(), Exhausted> {
-        let size =
-            clause.literals.iter().fold(0_u32, |size, lit| size.saturating_add(self.terms.size(lit.atom)));
-        let is_wanted = self.empty.is_none() && (size <= LARGEST_CLAUSE || clause.lineage.parents.is_none());
-        if is_wanted && self.reduce(&mut clause, Depth::Units)? {
-            self.wait(clause);
+    /// Simplifies a new clause by the unit clauses and makes it passive, unless it is redundant or too large.
+    fn add_new_clause(&mut self, clause: NewClause) -> Result<(), Exhausted> {
+        let is_inferred = clause.lineage.parents.is_some();
+        let is_too_large = is_inferred && self.terms.clause_size(&clause.literals) > MAX_RESOLVENT_SIZE;
+        if self.empty_clause.is_none()
+            && !is_too_large
+            && let Some(simplified) = self.simplify(clause, Subsumers::Units)?
+        {
+            self.add_passive(simplified);
         }
         Ok(())
     }
 
-    fn wait(&mut self, clause: Candidate) {
-        let number = self.record(clause);
-        self.passive.push(&self.terms, number, &self.clauses[number as usize]);
+    fn add_passive(&mut self, clause: NewClause) {
+        let clause = self.add_record(clause);
+        self.passive.push(&self.terms, clause, &self.records[clause as usize]);
     }
 
-    fn record(&mut self, Candidate { literals, reasons, lineage }: Candidate) -> ClauseId {
-        let number = self.clauses.len() as ClauseId;
-        self.empty = self.empty.or(literals.is_empty().then_some(number));
-        self.bytes += 2 * size_of::<Record>() + 56 * reasons.len() + size_of_val(&literals[..]) + 48;
-        self.clauses.push(Record { literals, reasons: reasons.into(), lineage, state: State::Passive });
-        number
+    /// Gives the clause its number and its record, and notes if it is the first empty clause.
+    fn add_record(&mut self, NewClause { literals, reasons, lineage }: NewClause) -> ClauseId {
+        let clause = self.records.len() as ClauseId;
+        if literals.is_empty() {
+            self.empty_clause.get_or_insert(clause);
+        }
+        self.bytes += 2 * size_of::<ClauseRecord>() + 56 * reasons.len() + size_of_val(&*literals) + 48;
+        self.records.push(ClauseRecord { literals, reasons: reasons.into(), lineage, state: State::Passive });
+        clause
     }
 
-    /// One more than the clause's greatest variable.
-    fn variables(&self, clause: ClauseId) -> u32 {
-        self.literals(clause).iter().map(|lit| self.terms.variables(lit.atom)).max().unwrap_or(0)
+    fn record(&self, clause: ClauseId) -> &ClauseRecord {
+        &self.records[clause as usize]
     }
 
-    /// Whether the two clauses may meet: in a local proof, no inference has private symbols of both sides.
-    fn is_local(&self, one: ClauseId, other: ClauseId) -> bool {
-        [one, other]
-            .into_iter()
-            .flat_map(|clause| self.literals(clause))
-            .fold(0, |all, lit| all | self.colours(lit.atom))
-            != 0b11
+    fn literals(&self, clause: ClauseId) -> &[Lit] {
+        &self.record(clause).literals
     }
 
-    fn colours(&self, term: Id) -> u8 {
+    fn is_active(&self, clause: ClauseId) -> bool {
+        self.record(clause).state == State::Active
+    }
+
+    fn variable_count(&self, clause: ClauseId) -> u32 {
+        self.terms.clause_variable_count(self.literals(clause))
+    }
+
+    /// Returns the literal in which the position lies.
+    fn literal_at(&self, position: TermPosition) -> Lit {
+        self.literals(position.clause)[usize::from(position.literal)]
+    }
+
+    /// Returns the side of the equation in which the position lies, and then the other side. An atom that is
+    /// no equation counts as both its sides.
+    fn sides_at(&self, position: TermPosition) -> [TermId; 2] {
+        let atom = self.literal_at(position).atom;
+        let [left, right] = self.terms.sides(atom).unwrap_or([atom; 2]);
+        if position.side == 0 { [left, right] } else { [right, left] }
+    }
+
+    /// Returns the candidates that an index has for the term, and pays for them.
+    fn retrieve<T: Copy>(
+        &self,
+        index: &DiscriminationTree<T>,
+        term: TermId,
+        retrieval: Retrieval,
+    ) -> Result<Vec<T>, Exhausted> {
+        let mut candidates = Vec::new();
+        let visits = index.find(&self.terms, term, retrieval, &mut candidates);
+        self.budget.spend(visits / 4 + candidates.len())?;
+        Ok(candidates)
+    }
+
+    /// Returns whether an inference may have both clauses as premises. In a local proof they must not have,
+    /// between them, a symbol of each colour.
+    fn is_local(&self, first: ClauseId, second: ClauseId) -> bool {
+        let literals = self.literals(first).iter().chain(self.literals(second));
+        literals.fold(0, |colours, literal| colours | self.colours(literal.atom)) != BOTH_COLOURS
+    }
+
+    /// Returns the colours of the term's symbols. There are none unless a local proof is sought.
+    fn colours(&self, term: TermId) -> Colours {
+        let table = &self.problem.colours;
         let mut colours = 0;
-        if !self.problem.colours.is_empty() {
+        if !table.is_empty() {
             self.terms
-                .walk(term, &mut |term| colours |= self.problem.colours[self.terms.symbol(term).0 as usize]);
+                .visit_subterms(term, &mut |subterm| colours |= table[self.terms.symbol(subterm).index()]);
         }
         colours
     }

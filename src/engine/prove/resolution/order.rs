@@ -1,117 +1,126 @@
-//! The Knuth-Bendix order, with all symbols of weight one.
+//! The Knuth-Bendix order with all symbols of weight one, and its extension to literals.
+//!
+//! A term is greater than another if it is larger, or else has a greater outermost symbol, or else greater
+//! arguments from left to right. It must also have each variable at least as often, so that the same holds of
+//! all instances. The order is therefore partial: `f(X)` and `g(Y)` are incomparable.
 
 use std::cmp::{Ordering, Reverse};
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
+use smallvec::{SmallVec, smallvec};
 
-use crate::engine::prove::clausal::{Id, Lit, Symbol, Terms};
+use super::{Lit, Problem, TermBank, TermId};
 
-/// How the symbols are ranked, from small to great.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// How the symbols are ranked, from the least to the greatest.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Precedence {
-    /// The frequent ones first, and constants before all others.
+    /// Constants come before all other symbols, and frequent symbols before rare ones.
     ByFrequency,
-    /// The same, and atoms compare by their predicates before their size, so definitions unfold.
+    /// As `ByFrequency`, but atoms compare by their predicates before their size, so that definitions unfold.
     PredicatesFirst,
+    /// Symbols with few arguments come first, and among those the frequent ones.
     ByArity,
 }
 
-pub(super) struct Order {
+/// The order on the terms and literals of one problem.
+pub(super) struct TermOrder {
+    /// The rank of each symbol in the precedence.
     ranks: Vec<u32>,
     precedence: Precedence,
 }
 
-impl Order {
-    pub(super) fn new<'c>(
-        terms: &Terms,
-        literals: impl Iterator<Item = &'c Lit>,
-        precedence: Precedence,
-    ) -> Order {
+impl TermOrder {
+    pub(super) fn new(problem: &Problem, precedence: Precedence) -> Self {
+        let terms = &problem.terms;
         let mut counts = vec![0_u32; terms.symbols().len()];
-        literals.for_each(|lit| terms.walk(lit.atom, &mut |term| counts[terms.symbol(term).0 as usize] += 1));
-        let key = |symbol: &Symbol| {
-            let arity =
-                terms.arity(*symbol).min(if precedence == Precedence::ByArity { usize::MAX } else { 1 });
-            (arity, Reverse(counts[symbol.0 as usize]))
-        };
-        let mut ranks = vec![0; counts.len()];
-        terms
-            .symbols()
-            .sorted_by_key(key)
-            .zip(0..)
-            .for_each(|(symbol, rank)| ranks[symbol.0 as usize] = rank);
-        Order { ranks, precedence }
-    }
-
-    fn rank(&self, terms: &Terms, term: Id) -> u32 {
-        self.ranks[terms.symbol(term).0 as usize]
-    }
-
-    pub(super) fn is_greater(&self, terms: &Terms, one: Id, other: Id) -> bool {
-        if other.variable().is_some() || one.variable().is_some() {
-            return one != other && terms.contains(one, other);
+        for input in &problem.inputs {
+            terms.visit_symbols(&input.literals, |symbol| counts[symbol] += 1);
         }
-        let is_ahead = match (terms.size(one), self.rank(terms, one))
-            .cmp(&(terms.size(other), self.rank(terms, other)))
-        {
-            Ordering::Equal => {
-                let mut pairs = terms.arguments(one).iter().zip(terms.arguments(other));
-                pairs
-                    .find(|(left, right)| left != right)
-                    .is_some_and(|(&left, &right)| self.is_greater(terms, left, right))
-            }
+        let arity_cap = if precedence == Precedence::ByArity { usize::MAX } else { 1 };
+        let ascending = terms
+            .symbols()
+            .sorted_by_key(|&symbol| (terms.arity(symbol).min(arity_cap), Reverse(counts[symbol.index()])));
+        let mut ranks = vec![0; counts.len()];
+        for (symbol, rank) in ascending.zip(0..) {
+            ranks[symbol.index()] = rank;
+        }
+        TermOrder { ranks, precedence }
+    }
+
+    /// Returns the rank of the term's outermost symbol.
+    fn rank(&self, terms: &TermBank, term: TermId) -> u32 {
+        self.ranks[terms.symbol(term).index()]
+    }
+
+    /// Returns whether `left` is greater than `right` under every substitution.
+    pub(super) fn is_greater(&self, terms: &TermBank, left: TermId, right: TermId) -> bool {
+        if left.is_variable() || right.is_variable() {
+            return left != right && terms.contains(left, right);
+        }
+        let weight = |term| (terms.size(term), self.rank(terms, term));
+        let is_heavier = match weight(left).cmp(&weight(right)) {
+            Ordering::Equal => terms
+                .argument_pairs(left, right)
+                .find(|[left, right]| left != right)
+                .is_some_and(|[left, right]| self.is_greater(terms, left, right)),
             order => order.is_gt(),
         };
-        is_ahead && covers_variables(terms, one, other)
+        is_heavier && covers_variables(terms, left, right)
     }
 
-    /// Equations are below all other atoms, and compare as the multisets of their sides.
-    pub(super) fn is_greater_literal(&self, terms: &Terms, one: Lit, other: Lit) -> bool {
-        match (terms.sides(one.atom), terms.sides(other.atom)) {
-            _ if one.atom == other.atom => !one.positive && other.positive,
+    /// Compares two literals. `¬A` is greater than `A`, and equations are below all other atoms.
+    pub(super) fn is_greater_literal(&self, terms: &TermBank, left: Lit, right: Lit) -> bool {
+        let wins_by_sign = !left.positive && right.positive;
+        if left.atom == right.atom {
+            return wins_by_sign;
+        }
+        let is_greater = |left, right| self.is_greater(terms, left, right);
+        match (terms.sides(left.atom), terms.sides(right.atom)) {
             (None, None)
                 if self.precedence == Precedence::PredicatesFirst
-                    && terms.symbol(one.atom) != terms.symbol(other.atom) =>
+                    && !terms.have_same_symbol(left.atom, right.atom) =>
             {
-                self.rank(terms, one.atom) > self.rank(terms, other.atom)
+                self.rank(terms, left.atom) > self.rank(terms, right.atom)
             }
-            (None, None) => self.is_greater(terms, one.atom, other.atom),
-            (Some(ours), Some(theirs)) => {
-                let is_above = |own: Id, their: Id| {
-                    self.is_greater(terms, own, their) || own == their && !one.positive && other.positive
+            (None, None) => is_greater(left.atom, right.atom),
+            (None, Some(_)) => true,
+            (Some(_), None) => false,
+            // The equations `s = t` and `u = v` compare as the multisets of their sides.
+            (Some([s, t]), Some([u, v])) => {
+                let dominates = |side, other| is_greater(side, other) || side == other && wins_by_sign;
+                let is_dominated = |other| dominates(s, other) || dominates(t, other);
+                // If they have one side in common, the remaining sides decide.
+                let wins_by_rest = |((side, rest), (other_side, other_rest))| {
+                    side == other_side && left.positive == right.positive && is_greater(rest, other_rest)
                 };
-                let shared = |[own, our_rest]: [Id; 2], [their, their_rest]: [Id; 2]| {
-                    own == their
-                        && one.positive == other.positive
-                        && self.is_greater(terms, our_rest, their_rest)
-                };
-                let both_ways = |[left, right]: [Id; 2]| [[left, right], [right, left]];
-                theirs.iter().all(|&their| ours.iter().any(|&own| is_above(own, their)))
-                    || both_ways(ours)
-                        .into_iter()
-                        .cartesian_product(both_ways(theirs))
-                        .any(|(own, their)| shared(own, their))
+                is_dominated(u) && is_dominated(v)
+                    || iproduct!([(s, t), (t, s)], [(u, v), (v, u)]).any(wins_by_rest)
             }
-            (own, _) => own.is_none(),
         }
     }
 }
 
-/// Whether each variable occurs in the one at least as often as in the other.
-pub(super) fn covers_variables(terms: &Terms, one: Id, other: Id) -> bool {
-    fn count(terms: &Terms, term: Id, by: i32, balance: &mut [i32]) {
-        match term.variable() {
-            Some(variable) => balance[variable as usize] += by,
-            None if terms.is_ground(term) => {}
-            None => terms.arguments(term).iter().for_each(|&argument| count(terms, argument, by, balance)),
+/// Returns whether each variable occurs in `left` at least as often as in `right`.
+pub(super) fn covers_variables(terms: &TermBank, left: TermId, right: TermId) -> bool {
+    if terms.is_ground(right) {
+        return true;
+    }
+    if terms.variable_count(right) > terms.variable_count(left) {
+        return false;
+    }
+    let mut balance: SmallVec<[i32; 16]> = smallvec![0; terms.variable_count(left) as usize];
+    count_variables(terms, left, 1, &mut balance);
+    count_variables(terms, right, -1, &mut balance);
+    balance.iter().all(|&surplus| surplus >= 0)
+}
+
+/// Adds `weight` to a variable's balance for each of its occurrences in the term.
+fn count_variables(terms: &TermBank, term: TermId, weight: i32, balance: &mut [i32]) {
+    if let Some(variable) = term.variable() {
+        balance[variable as usize] += weight;
+    } else if !terms.is_ground(term) {
+        for &argument in terms.arguments(term) {
+            count_variables(terms, argument, weight, balance);
         }
     }
-    terms.is_ground(other)
-        || terms.variables(other) <= terms.variables(one) && {
-            let mut balance: smallvec::SmallVec<[i32; 16]> =
-                smallvec::smallvec![0; terms.variables(one) as usize];
-            count(terms, one, 1, &mut balance);
-            count(terms, other, -1, &mut balance);
-            balance.iter().all(|surplus| *surplus >= 0)
-        }
 }

@@ -1,83 +1,105 @@
-//! The clauses that wait for their turn, in queues that take turns themselves.
+//! The passive clauses, which wait to become the given clause.
+//!
+//! Each of them is in several priority queues, and the queues take turns in giving out a clause.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::record::{ClauseId, Record};
-use crate::engine::prove::clausal::{Id, Terms};
+use super::{ClauseId, ClauseRecord, Problem, TermBank, TermId};
 
-/// What a queue gives out first.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Which clause a queue gives out first.
+#[derive(Clone, Copy)]
 pub(crate) enum Priority {
     Oldest,
     Smallest,
-    /// Symbols of the goal count less.
-    NearTheGoal,
-    /// The same, and whatever descends from the goal comes before all else.
-    FromTheGoal,
+    /// The smallest, where symbols that occur in the goal count less than others.
+    GoalSymbols,
+    /// As `GoalSymbols`, but clauses that descend from the goal come before all others.
+    GoalDescendants,
 }
 
-/// By weight, and then by age.
+/// Gives out the clause of least weight, and among equals the oldest.
 type Queue = BinaryHeap<Reverse<(u32, ClauseId)>>;
 
-pub(super) struct Passive {
+/// The queues of a search.
+pub(super) struct PassiveClauses {
     queues: Vec<(Priority, Queue)>,
-    /// The queue of each turn in a round.
-    turns: Vec<usize>,
+    /// The index of the queue for each turn of a round.
+    schedule: Vec<usize>,
     turn: usize,
+    /// For each symbol, whether it occurs in the goal.
     is_in_goal: Vec<bool>,
 }
 
-impl Passive {
-    /// Each queue comes with its number of turns.
-    pub(super) fn new(queues: &[(Priority, usize)], is_in_goal: Vec<bool>) -> Passive {
-        let most = queues.iter().map(|(_, turns)| *turns).max().unwrap_or(0);
-        let turns =
-            (0..most).flat_map(|round| (0..queues.len()).filter(move |&queue| round < queues[queue].1));
-        let heaps = queues.iter().map(|(priority, _)| (*priority, BinaryHeap::new())).collect();
-        Passive { queues: heaps, turns: turns.collect(), turn: 0, is_in_goal }
+impl PassiveClauses {
+    /// Makes an empty queue for each priority, which has so many turns in a round. The turns are interleaved.
+    pub(super) fn new(problem: &Problem, priorities: &[(Priority, usize)]) -> Self {
+        let mut is_in_goal = vec![false; problem.terms.symbols().len()];
+        for input in problem.inputs.iter().filter(|input| input.is_goal) {
+            problem.terms.visit_symbols(&input.literals, |symbol| is_in_goal[symbol] = true);
+        }
+        let mut queues = Vec::new();
+        let mut turns = Vec::new();
+        for &(priority, count) in priorities {
+            turns.extend((0..count).map(|pass| (pass, queues.len())));
+            queues.push((priority, Queue::new()));
+        }
+        turns.sort();
+        let schedule = turns.into_iter().map(|(_, queue)| queue).collect();
+        Self { queues, schedule, turn: 0, is_in_goal }
     }
 
-    pub(super) fn push(&mut self, terms: &Terms, clause: ClauseId, record: &Record) {
-        let mut weights = Weights::default();
-        record.literals.iter().for_each(|lit| weights.add(terms, lit.atom, &self.is_in_goal));
-        let Weights { variables, in_goal, others } = weights;
-        let near = 2 * variables + in_goal + 4 * others;
+    pub(super) fn push(&mut self, terms: &TermBank, clause: ClauseId, record: &ClauseRecord) {
+        let mut counts = SymbolCounts::default();
+        for literal in &record.literals {
+            counts.add(terms, literal.atom, &self.is_in_goal);
+        }
+        let SymbolCounts { variables, in_goal, outside_goal } = counts;
+        let goal_weight = 2 * variables + in_goal + 4 * outside_goal;
         for (priority, queue) in &mut self.queues {
-            let key = match priority {
+            let weight = match priority {
                 Priority::Oldest => 0,
-                Priority::Smallest => variables + 2 * (in_goal + others),
-                Priority::NearTheGoal => near,
-                Priority::FromTheGoal => near + if record.lineage.is_from_goal { 0 } else { 1 << 20 },
+                Priority::Smallest => variables + 2 * (in_goal + outside_goal),
+                Priority::GoalDescendants if !record.lineage.is_from_goal => goal_weight + (1 << 20),
+                Priority::GoalSymbols | Priority::GoalDescendants => goal_weight,
             };
-            queue.push(Reverse((key, clause)));
+            queue.push(Reverse((weight, clause)));
         }
     }
 
-    /// Every queue has every clause, so if one has none that still waits, there is none.
-    pub(super) fn pop(&mut self, still_waits: impl Fn(ClauseId) -> bool) -> Option<ClauseId> {
-        let queue = &mut self.queues[self.turns[self.turn % self.turns.len()]].1;
+    /// Takes clauses from the queue whose turn it is, and returns the first that is still waiting. Every
+    /// queue has every waiting clause, so `None` means that there is none at all.
+    pub(super) fn pop(&mut self, is_waiting: impl Fn(ClauseId) -> bool) -> Option<ClauseId> {
+        let (_, queue) = &mut self.queues[self.schedule[self.turn % self.schedule.len()]];
         self.turn += 1;
-        std::iter::from_fn(|| queue.pop())
-            .map(|Reverse((_, clause))| clause)
-            .find(|clause| still_waits(*clause))
+        loop {
+            let Reverse((_, clause)) = queue.pop()?;
+            if is_waiting(clause) {
+                return Some(clause);
+            }
+        }
     }
 }
 
+/// The occurrences of variables and of symbols in a clause.
 #[derive(Default)]
-struct Weights {
+struct SymbolCounts {
     variables: u32,
     in_goal: u32,
-    others: u32,
+    outside_goal: u32,
 }
 
-impl Weights {
-    fn add(&mut self, terms: &Terms, term: Id, is_in_goal: &[bool]) {
-        match term.variable() {
-            Some(_) => self.variables += 1,
-            None if is_in_goal[terms.symbol(term).0 as usize] => self.in_goal += 1,
-            None => self.others += 1,
+impl SymbolCounts {
+    fn add(&mut self, terms: &TermBank, term: TermId, is_in_goal: &[bool]) {
+        if term.is_variable() {
+            self.variables += 1;
+        } else if is_in_goal[terms.symbol(term).index()] {
+            self.in_goal += 1;
+        } else {
+            self.outside_goal += 1;
         }
-        terms.arguments(term).iter().for_each(|&argument| self.add(terms, argument, is_in_goal));
+        for &argument in terms.arguments(term) {
+            self.add(terms, argument, is_in_goal);
+        }
     }
 }

@@ -1,166 +1,183 @@
-//! From the empty clause back to a ground deduction, with equality by its axioms.
+//! Turns the derivation of the empty clause into a ground resolution deduction, with equality by its axioms.
 //!
-//! Each ground instance of a clause is deduced once, however many steps use it.
+//! It works backwards from the empty clause: a ground instance of a clause determines ground instances of its
+//! justifications, from which it follows by unit propagation. Each instance is deduced once, however many
+//! steps use it. See Wernhard, *Interpolation with Automated First-Order Reasoning*, section "From a
+//! Deduction via a Deduction Tree to a Ground Deduction".
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Search;
-use super::record::{ClauseId, Reason};
-use crate::base::Exhausted;
-use crate::engine::prove::clausal::{Id, Lit, Terms};
+use super::{ClauseId, Exhausted, Justification, Refutation, ResolutionProver, TermId};
 use crate::logic::{Literal, Term};
-use crate::proof::{Deduction, Instance, Outline};
+use crate::proof::{Deduction, Instance};
 
-/// A proof is given up if it needs a ground term that has more symbols than this when written out.
-const LARGEST_TERM: u32 = 20_000;
+// EFFORT
+/// A resolution proof is given up if it needs a ground term that has more symbols than this when written out.
+/// Grounding can make terms exponentially larger than they were in the search.
+const MAX_REPLAYED_TERM_SIZE: u32 = 20_000;
 
-struct Replay<'r, 's> {
-    search: &'r mut Search<'s>,
-    arbitrary: Id,
+/// A ground deduction in the making.
+struct Replay<'r, 'p> {
+    prover: &'r mut ResolutionProver<'p>,
+    /// The constant for variables that may be anything.
+    arbitrary: TermId,
     deduction: Deduction,
-    /// The step of each instance, unless it is a tautology.
-    steps: FxHashMap<(ClauseId, Vec<Id>), Option<usize>>,
+    /// For each clause and values of its variables, the step that deduces this instance. A tautology has
+    /// none.
+    steps: FxHashMap<(ClauseId, Vec<TermId>), Option<usize>>,
 }
 
-impl Search<'_> {
-    pub(super) fn replay(&mut self, empty: ClauseId) -> Result<Option<Outline>, Exhausted> {
+impl ResolutionProver<'_> {
+    /// Returns the derivation of the empty clause as a ground tableau in cut normal form.
+    pub(super) fn replay(&mut self, empty_clause: ClauseId) -> Refutation {
         let arbitrary = self.terms.intern(&Term::arbitrary());
         let mut replay =
-            Replay { search: self, arbitrary, deduction: Deduction::default(), steps: FxHashMap::default() };
-        let last = replay.deduce(empty, Vec::new())?;
+            Replay { prover: self, arbitrary, deduction: Deduction::default(), steps: FxHashMap::default() };
+        let last = replay.deduce(empty_clause, Vec::new())?;
         Ok(last.map(|last| replay.deduction.cut_normal_form(last)))
     }
 }
 
 impl Replay<'_, '_> {
-    fn terms(&mut self) -> &mut Terms {
-        &mut self.search.terms
+    /// Returns the term or atom with these values for its first variables, and the arbitrary constant for the
+    /// rest.
+    fn ground(&mut self, term: TermId, values: &[TermId]) -> Result<TermId, Exhausted> {
+        let value_of = |variable| *values.get(variable as usize).unwrap_or(&self.arbitrary);
+        let ground = self.prover.terms.substitute(term, &value_of);
+        let size = self.prover.terms.size(ground);
+        self.prover.budget.spend(size as usize / 8)?;
+        if size > MAX_REPLAYED_TERM_SIZE { Err(Exhausted::Steps) } else { Ok(ground) }
     }
 
-    fn ground(&mut self, term: Id, values: &[Id]) -> Result<Id, Exhausted> {
-        let arbitrary = self.arbitrary;
-        let ground = self
-            .terms()
-            .substitute(term, &|variable| values.get(variable as usize).copied().unwrap_or(arbitrary));
-        let size = self.terms().size(ground);
-        self.search.budget.spend(size as usize / 8)?;
-        if size > LARGEST_TERM { Err(Exhausted::Steps) } else { Ok(ground) }
+    fn ground_all(&mut self, terms: &[TermId], values: &[TermId]) -> Result<Vec<TermId>, Exhausted> {
+        terms.iter().map(|&term| self.ground(term, values)).collect()
     }
 
-    fn ground_all(&mut self, terms: &[Id], values: &[Id]) -> Result<Vec<Id>, Exhausted> {
-        terms.iter().map(|term| self.ground(*term, values)).collect()
+    fn export_terms(&mut self, terms: &[TermId]) -> Vec<Term> {
+        terms.iter().map(|&term| self.prover.terms.export_term(term)).collect()
     }
 
-    fn ground_literals(&mut self, clause: ClauseId, values: &[Id]) -> Result<Vec<Literal>, Exhausted> {
-        let literals = self.search.literals(clause).to_vec();
-        let literal =
-            |lit: Lit| self.ground(lit.atom, values).map(|atom| self.terms().literal(Lit { atom, ..lit }));
-        literals.into_iter().map(literal).collect()
-    }
-
-    fn deduce(&mut self, clause: ClauseId, mut values: Vec<Id>) -> Result<Option<usize>, Exhausted> {
-        values.resize(self.search.variables(clause) as usize, self.arbitrary);
+    /// Deduces the clause with these ground terms for its variables, or a part of it. Returns the step, or
+    /// `None` for a tautology.
+    fn deduce(&mut self, clause: ClauseId, mut values: Vec<TermId>) -> Result<Option<usize>, Exhausted> {
+        values.resize(self.prover.variable_count(clause) as usize, self.arbitrary);
         let key = (clause, values);
-        if let Some(step) = self.steps.get(&key) {
-            return Ok(*step);
+        if let Some(&step) = self.steps.get(&key) {
+            return Ok(step);
         }
+        let (_, values) = &key;
         let mut premises = Vec::new();
-        for reason in self.search.clauses[clause as usize].reasons.clone() {
-            self.support(&reason, &key.1, &mut premises)?;
+        for reason in self.prover.record(clause).reasons.clone() {
+            self.add_premises(reason, values, &mut premises)?;
         }
-        let denied =
-            premises.iter().flat_map(|step| &self.deduction.steps[*step].clause).filter(|lit| !lit.1);
-        let sides = denied
-            .filter_map(|lit| self.deduction.atoms[lit.0].sides())
-            .filter(|[left, right]| left == right);
-        let trivial: Vec<Instance> = sides.map(|[term, _]| Instance::reflexivity(term)).collect();
-        premises.extend(trivial.into_iter().map(|lemma| self.deduction.input(lemma)));
-        let literals = self.ground_literals(clause, &key.1)?;
-        let conclusion: Vec<_> = literals.iter().map(|literal| self.deduction.lit(literal)).collect();
+        // The search drops `t ≠ t` without a justification, so `t = t` is added for each.
+        let mut reflexivities = Vec::new();
+        for &(atom, positive) in premises.iter().flat_map(|&step| &self.deduction.steps[step].clause) {
+            if !positive
+                && let Some([left, right]) = self.deduction.atoms[atom].sides()
+                && left == right
+            {
+                reflexivities.push(Instance::reflexivity(left));
+            }
+        }
+        self.add_inputs(reflexivities, &mut premises);
+        let mut conclusion = Vec::new();
+        for literal in self.prover.literals(clause).to_vec() {
+            let atom = self.ground(literal.atom, values)?;
+            conclusion.push(self.deduction.lit(&self.prover.terms.export_literal(atom, literal.positive)));
+        }
         let step = self.deduction.derive(&conclusion, &premises);
         self.steps.insert(key, step);
         Ok(step)
     }
 
-    fn support(
+    /// Makes each instance a leaf of the deduction, and adds its step to the premises.
+    fn add_inputs(&mut self, instances: impl IntoIterator<Item = Instance>, premises: &mut Vec<usize>) {
+        premises.extend(instances.into_iter().map(|instance| self.deduction.input(instance)));
+    }
+
+    /// Adds the steps that a justification stands for, given the values of the justified clause's variables.
+    fn add_premises(
         &mut self,
-        reason: &Reason,
-        values: &[Id],
+        reason: Justification,
+        values: &[TermId],
         premises: &mut Vec<usize>,
     ) -> Result<(), Exhausted> {
-        let mut lemmas = Vec::new();
-        match *reason {
-            Reason::Input(place) => {
-                let values: Vec<Term> = values.iter().map(|value| self.terms().term(*value)).collect();
-                lemmas.push(self.search.problem.instance(place as usize, values));
+        let instance = match reason {
+            Justification::Copy(clause) => {
+                premises.extend(self.deduce(clause, values.to_vec())?);
+                return Ok(());
             }
-            Reason::Same(clause) => premises.extend(self.deduce(clause, values.to_vec())?),
-            Reason::Instance(clause, ref terms) => {
-                let values = self.ground_all(terms, values)?;
+            Justification::Instance(clause, terms) => {
+                let values = self.ground_all(&terms, values)?;
                 premises.extend(self.deduce(clause, values)?);
+                return Ok(());
             }
-            Reason::Congruence(terms) => {
-                let terms = self.ground_all(&terms, values)?;
-                lemmas.extend(self.congruence(terms[0], terms[1]));
+            Justification::Input(index) => {
+                Some(self.prover.problem.instance(index, self.export_terms(values)))
             }
-            Reason::Transitivity(chain) => {
+            Justification::Congruence(pair) => self.congruence(pair, values)?,
+            Justification::Transitivity(chain) => {
                 let chain = self.ground_all(&chain, values)?;
-                lemmas.extend(self.transitivity(&chain));
+                Instance::transitivity(&self.export_terms(&chain))
             }
-            Reason::Atom { old, new, positive } | Reason::Replacement { old, new, positive, .. } => {
-                if let Reason::Replacement { from, .. } = *reason {
-                    self.explain_replacement([old, new], from, values, &mut lemmas)?;
+            Justification::Substitution { old, new, replaced } => {
+                if let Some(replaced) = replaced {
+                    self.add_congruences([old.atom, new], replaced, values, premises)?;
                 }
-                let atoms = self.ground_all(&if positive { [old, new] } else { [new, old] }, values)?;
-                lemmas.extend(self.implication(atoms[0], atoms[1]));
+                let old_atom = self.ground(old.atom, values)?;
+                let new_atom = self.ground(new, values)?;
+                if old.positive {
+                    self.implication(old_atom, new_atom)
+                } else {
+                    self.implication(new_atom, old_atom)
+                }
+            }
+        };
+        self.add_inputs(instance, premises);
+        Ok(())
+    }
+
+    /// Adds a congruence for each subterm that superposition has changed, from the replaced term upwards. If
+    /// `a` became `b` in `p(f(g(a)))`, these are `a = b → g(a) = g(b)` and `g(a) = g(b) → f(g(a)) = f(g(b))`.
+    fn add_congruences(
+        &mut self,
+        [old, new]: [TermId; 2],
+        replaced: TermId,
+        values: &[TermId],
+        premises: &mut Vec<usize>,
+    ) -> Result<(), Exhausted> {
+        for pair @ [old, new] in self.prover.terms.argument_pairs(old, new).collect_vec() {
+            if old != new && old != replaced {
+                self.add_congruences(pair, replaced, values, premises)?;
+                let lemma = self.congruence(pair, values)?;
+                self.add_inputs(lemma, premises);
             }
         }
-        premises.extend(lemmas.into_iter().map(|instance| self.deduction.input(instance)));
         Ok(())
     }
 
-    /// A congruence for each argument that has changed, down to the replaced term.
-    fn explain_replacement(
-        &mut self,
-        [old, new]: [Id; 2],
-        from: Id,
-        values: &[Id],
-        lemmas: &mut Vec<Instance>,
-    ) -> Result<(), Exhausted> {
-        let terms = &self.search.terms;
-        let pairs: Vec<[Id; 2]> =
-            terms.arguments(old).iter().zip(terms.arguments(new)).map(|(old, new)| [*old, *new]).collect();
-        for pair in pairs.into_iter().filter(|[old, new]| old != new && *old != from) {
-            self.explain_replacement(pair, from, values, lemmas)?;
-            let ground = self.ground_all(&pair, values)?;
-            lemmas.extend(self.congruence(ground[0], ground[1]));
+    /// Returns the ground lemma that two terms are equal if their arguments are, unless they are the same
+    /// term.
+    fn congruence(&mut self, pair: [TermId; 2], values: &[TermId]) -> Result<Option<Instance>, Exhausted> {
+        let ground = [self.ground(pair[0], values)?, self.ground(pair[1], values)?];
+        let [left, right] = ground.map(|term| self.prover.terms.export_term(term));
+        let lemma =
+            || Instance::congruence([left.arguments(), right.arguments()], [Literal::equal(&left, &right)]);
+        Ok((ground[0] != ground[1]).then(lemma))
+    }
+
+    /// Returns the lemma that one ground atom implies another if their arguments are equal, unless it is
+    /// trivial.
+    fn implication(&mut self, from: TermId, to: TermId) -> Option<Instance> {
+        let terms = &mut self.prover.terms;
+        if let Some(([left, right], [new_left, new_right])) = terms.sides(from).zip(terms.sides(to)) {
+            return Instance::transitivity(&self.export_terms(&[new_left, left, right, new_right]));
         }
-        Ok(())
-    }
-
-    fn congruence(&mut self, one: Id, other: Id) -> Option<Instance> {
-        let [left, right] = [one, other].map(|term| self.terms().term(term));
-        (one != other).then(|| {
-            Instance::congruence([left.arguments(), right.arguments()], [Literal::equal(&left, &right)])
-        })
-    }
-
-    fn transitivity(&mut self, chain: &[Id]) -> Option<Instance> {
-        Instance::transitivity(&chain.iter().map(|term| self.terms().term(*term)).collect::<Vec<_>>())
-    }
-
-    /// That one atom implies the other, if their arguments are equal.
-    fn implication(&mut self, from: Id, to: Id) -> Option<Instance> {
-        if let (Some([left, right]), Some([start, end])) = (self.terms().sides(from), self.terms().sides(to))
-        {
-            return self.transitivity(&[start, left, right, end]);
-        }
-        let [premise, conclusion] = [from, to].map(|atom| self.terms().literal(Lit { atom, positive: true }));
-        (from != to).then(|| {
-            Instance::congruence(
-                [&premise.atom.arguments, &conclusion.atom.arguments],
-                [!premise.clone(), conclusion.clone()],
-            )
-        })
+        let premise = terms.export_literal(from, false);
+        let conclusion = terms.export_literal(to, true);
+        let arguments = [&*premise.atom.arguments, &conclusion.atom.arguments];
+        (from != to).then(|| Instance::congruence(arguments, [premise.clone(), conclusion.clone()]))
     }
 }

@@ -1,0 +1,119 @@
+//! Refutes one goal after another against the same assumed sentences, and has each refutation checked.
+//!
+//! The assumed sentences are clausified and indexed once. A local attempt touches only the clauses that its
+//! goal reaches, and no attempt leaves anything behind. That keeps the work linear in the size of a program.
+//!
+//! Trusted: a proof counts for the clauses and groups that this file shows to the checker, and the goal's
+//! Skolem functions must differ from those of the assumed sentences.
+
+use std::sync::Arc;
+
+use bumpalo::Bump;
+
+use super::{
+    ClauseIndex, ClauseSource, CompiledClause, Countermodel, GroundBank, InstanceSearch, Reach, SearchEnd,
+    tableau,
+};
+use crate::base::{Budget, Exhausted};
+use crate::logic::{Clause, ClauseSet, Formula, Group};
+use crate::proof::{self, Flaw, Proof};
+
+/// Some assumed sentences, against which many goals can be tried. Its clones share the clauses and their
+/// index.
+// RENAME Prover -> HyperProver
+#[derive(Clone, Default)]
+pub(crate) struct Prover {
+    assumed: Arc<ClauseSet>,
+    index: Arc<ClauseIndex>,
+    /// The clauses of the latest attempt. They are numbered after the assumed ones.
+    goal: ClauseSet,
+    bank: GroundBank,
+}
+
+/// The question whether some sentences are inconsistent with the assumed ones.
+// RENAME Attempt -> ProofAttempt
+pub(crate) struct Attempt<'g> {
+    /// The sentences that hold for this attempt only: the negated conjecture, and its axioms.
+    pub(crate) goal: &'g [(Formula, Group)],
+    /// Which assumed groups may be used, or `None` for all. The goal's sentences always may.
+    pub(crate) admits: Option<&'g dyn Fn(Group) -> bool>,
+    // RENAME reach -> scope
+    pub(crate) reach: Reach,
+}
+
+/// How an attempt has ended.
+// RENAME Outcome -> ProofOutcome
+pub(crate) enum Outcome<'a> {
+    /// A checked hyper tableau: each negative literal of an uninterpreted predicate is a leaf.
+    Proved(Proof<'a>),
+    /// The search found nothing more to try.
+    Open(Countermodel),
+    /// The checker has rejected the tableau, which is a bug.
+    Flawed(Flaw),
+}
+
+impl Prover {
+    /// Adds a sentence for all later attempts.
+    pub(crate) fn assume(&mut self, sentence: &Formula, group: Group) {
+        let assumed = Arc::make_mut(&mut self.assumed);
+        let first = assumed.clauses().len();
+        assumed.avoid(&self.goal);
+        assumed.add(sentence, group);
+        let index = Arc::make_mut(&mut self.index);
+        for clause in compile(&assumed.clauses()[first..], first, &mut self.bank) {
+            index.add(&mut self.bank, clause);
+        }
+    }
+
+    /// Searches for a refutation of the attempt's goal together with the admitted assumptions.
+    pub(crate) fn refute<'a>(
+        &mut self,
+        attempt: &Attempt,
+        arena: &'a Bump,
+        budget: &Budget,
+    ) -> Result<Outcome<'a>, Exhausted> {
+        if !self.index.has_all_watches() {
+            Arc::make_mut(&mut self.index).update_watches();
+        }
+        self.goal = self.goal.emptied();
+        self.goal.avoid(&self.assumed);
+        for (sentence, group) in attempt.goal {
+            self.goal.add(sentence, *group);
+        }
+        let mark = self.bank.mark();
+        let outcome = self.search_and_check(attempt, arena, budget);
+        self.bank.rewind(mark);
+        outcome
+    }
+
+    fn search_and_check<'a>(
+        &mut self,
+        attempt: &Attempt,
+        arena: &'a Bump,
+        budget: &Budget,
+    ) -> Result<Outcome<'a>, Exhausted> {
+        let goal = compile(self.goal.clauses(), self.assumed.clauses().len(), &mut self.bank);
+        let ground =
+            match InstanceSearch::new(&mut self.bank, &self.index, attempt, &goal, &[], budget).run()? {
+                SearchEnd::Open(countermodel) => return Ok(Outcome::Open(countermodel)),
+                SearchEnd::Refuted(ground) => ground,
+            };
+        let tableau = tableau::build(&self.bank, &ground, GroundBank::is_body, arena, budget)?;
+        let admits = |group| {
+            attempt.admits.is_none_or(|admits| admits(group))
+                || attempt.goal.iter().any(|(_, goal_group)| *goal_group == group)
+        };
+        let checked = proof::check(tableau, &[&self.assumed, &self.goal], &admits);
+        Ok(checked.map_or_else(Outcome::Flawed, Outcome::Proved))
+    }
+}
+
+/// Compiles the clauses, whose indices start at `first`, and leaves out tautologies.
+fn compile(clauses: &[(Clause, Group)], first: usize, bank: &mut GroundBank) -> Vec<CompiledClause> {
+    (first..)
+        .zip(clauses)
+        .filter_map(|(index, &(ref clause, group))| {
+            CompiledClause::new(bank, clause, ClauseSource { index, group })
+        })
+        .collect()
+}
