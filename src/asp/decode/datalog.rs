@@ -1,196 +1,250 @@
-//! A range-restricted formula as safe Datalog without recursion, whose bodies run from left to right.
+//! Turns a range-restricted formula into safe Datalog without recursion, whose bodies run from left to right.
+//!
+//! Each disjunct of the formula becomes one rule. A universal subformula becomes the negation of a helper:
+//!
+//! ```text
+//! s(X) ∧ ∀Y (¬c(Y) ∨ t(X,Y))      becomes      q(X) :- s(X), not h(X).   h(X) :- s(X), c(Y), not t(X,Y).
+//! ```
+//!
+//! The helper's `s(X)` is a *guard*: a positive atom of the calling rule, repeated to make the helper safe.
 
 use itertools::Itertools;
 
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{Relation, Rule, Sign, fresh_variable};
+use super::term::{VariableDecoder, decode_terms};
+use crate::asp::syntax::{self as asp, Relation, Rule, Sign, fresh_variable};
 use crate::base::{Map, Name, Origin, Set};
-use crate::logic::Tag;
-use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Term, without_equations};
+use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Tag, Term, without_equations};
 
-/// No predicate gets more rules than this.
-const MOST_RULES: usize = 200;
+// EFFORT
+/// No decoded predicate gets more rules than this, since a disjunctive normal form can be exponentially
+/// large.
+const MAX_DATALOG_RULES_PER_PREDICATE: usize = 200;
 
+/// What the decoder needs to know about the schema.
+// RENAME Datalog -> DatalogDecoder
 pub(crate) struct Datalog<'d> {
-    /// Whether the relation can be read if just the marked arguments are known.
+    /// Tells whether a relation can be read if just the marked arguments are known.
     pub(crate) can_read: &'d dyn Fn(&Symbol, &[bool]) -> bool,
-    /// What the schema calls an argument of a relation.
+    /// Returns what the schema calls an argument of a relation.
     pub(crate) column: &'d dyn Fn(&Symbol, usize) -> Option<Name>,
-    /// A name for the helper with this number.
+    /// Returns a name for the helper with this number.
     pub(crate) helper: &'d dyn Fn(usize) -> Name,
 }
 
+/// A relation that needs rules. It holds of `parameters` if `formula` does.
+#[derive(Clone)]
+struct Definition {
+    relation: Symbol,
+    parameters: Vec<Symbol>,
+    formula: Formula,
+    /// Atoms that hold wherever the relation is used, so that its rules may repeat them.
+    guards: Vec<Formula>,
+}
+
 impl Datalog<'_> {
-    /// The rules for the relation, then those of its helpers, each before those that it needs.
+    /// Returns rules by which `relation` holds of `answers` exactly if `formula` does.
+    ///
+    /// The rules for the relation come first, and those of each helper before those of the helpers that it
+    /// needs.
     pub(crate) fn rules(
         &self,
         relation: &Symbol,
         answers: &[Symbol],
         formula: &Formula,
     ) -> Option<Vec<Rule>> {
-        let mut pending =
-            vec![(relation.clone(), answers.to_vec(), formula.with_distinct_variables(), Vec::new())];
-        let (mut rules, mut done) = (Vec::new(), 0);
-        while let Some((relation, answers, formula, guards)) = pending.get(done).cloned() {
+        let mut definitions = vec![Definition {
+            relation: relation.clone(),
+            parameters: answers.to_vec(),
+            formula: formula.with_distinct_variables(),
+            guards: Vec::new(),
+        }];
+        let mut rules = Set::default();
+        let mut done = 0;
+        while let Some(definition) = definitions.get(done).cloned() {
             done += 1;
-            for way in ways(&formula)? {
-                let Some((head, own, guards)) = solved(&answers, way, &guards) else { continue };
-                let mut negated = |denied: Formula, guards: &[Formula]| {
-                    let free = denied.free_variables().into_iter().collect_vec();
-                    let helper = Symbol::tagged((self.helper)(pending.len()), Tag::Arity(free.len() as u32));
-                    pending.push((helper.clone(), free.clone(), !denied, guards.to_vec()));
-                    !Formula::atom(helper, free.iter().map(Term::from).collect())
-                };
-                let positive = own.iter().chain(&guards).filter(|own| is_atom(own)).cloned().collect_vec();
-                let body = own
-                    .into_iter()
-                    .map(|own| if literal_of(&own).is_some() { own } else { negated(own, &positive) })
-                    .collect_vec();
-                rules.push(self.rule(&relation, &head, &self.planned(&head, body, guards)?)?);
+            for disjunct in disjunctive_normal_form(&definition.formula)? {
+                let (case, guards) = definition.solve_equations(disjunct);
+                if case.body == Formula::FALSE {
+                    continue;
+                }
+                let mut body = case.body.conjuncts().into_iter().unique().collect_vec();
+                let atoms = body.iter().chain(&guards).filter(|part| is_atom(part)).cloned().collect_vec();
+                for conjunct in &mut body {
+                    if as_literal(conjunct).is_none() {
+                        *conjunct = self.negate_helper(conjunct, &atoms, &mut definitions);
+                    }
+                }
+                let body = self.plan_body(&case.head, body, guards)?;
+                rules.insert(self.write_rule(&definition.relation, case.head, &body)?);
             }
         }
-        Some(rules.into_iter().unique().collect())
+        Some(Vec::from_iter(rules))
     }
 
-    /// The body in an order that runs, with as few of the guards as that takes.
-    fn planned(&self, head: &[Term], body: Vec<Formula>, mut guards: Vec<Formula>) -> Option<Vec<Formula>> {
-        for spare in guards.clone().iter().rev() {
-            let rest = guards.iter().filter(|own| *own != spare).cloned().collect_vec();
-            if self.ordered(head, [&body[..], &rest].concat()).is_some() {
-                guards = rest;
-            }
-        }
-        self.ordered(head, [body, guards].concat())
-    }
-
-    /// An atom comes early if it has a known variable, and tests come last.
-    fn ordered(&self, head: &[Term], mut body: Vec<Formula>) -> Option<Vec<Formula>> {
-        let (mut plan, mut known) = (Vec::new(), Set::<Symbol>::default());
-        while !body.is_empty() {
-            let is_ready = |own: &Formula| {
-                let marks = |literal: &Literal| {
-                    literal
-                        .atom
-                        .arguments
-                        .iter()
-                        .map(|term| !matches!(term, Term::Variable(own) if !known.contains(own)))
-                        .collect_vec()
-                };
-                (is_atom(own) || own.free_variables().is_subset(&known))
-                    && literal_of(own).is_some_and(|own| {
-                        own.relation().is_none_or(|relation| (self.can_read)(relation, &marks(own)))
-                    })
-            };
-            let is_cut_off = |own: &Formula| match known.is_empty() {
-                true => !matches!(head.first(), Some(Term::Variable(first)) if own.mentions(first)),
-                false => own.free_variables().is_disjoint(&known),
-            };
-            let ready = body.iter().enumerate().filter(|(_, own)| is_ready(own));
-            let next = body.remove(ready.min_by_key(|(_, own)| (!is_atom(own), is_cut_off(own)))?.0);
-            known.extend(next.free_variables());
-            plan.push(next);
-        }
-        head.iter().all(|term| !matches!(term, Term::Variable(own) if !known.contains(own))).then_some(plan)
-    }
-
-    fn rule(&self, relation: &Symbol, head: &[Term], body: &[Formula]) -> Option<Rule> {
-        let head = Literal::new(Predicate::Free(relation.clone()), head.to_vec());
-        let literals: Vec<&Literal> =
-            [Some(&head)].into_iter().chain(body.iter().map(literal_of)).collect::<Option<_>>()?;
-        let places = literals.iter().flat_map(|own| {
-            own.atom.arguments.iter().enumerate().map(|(place, term)| (term, (own.relation(), place)))
+    /// Defines a new helper as the negation of `conjunct`, and returns the negated atom of that helper.
+    fn negate_helper(
+        &self,
+        conjunct: &Formula,
+        guards: &[Formula],
+        definitions: &mut Vec<Definition>,
+    ) -> Formula {
+        let parameters = Vec::from_iter(conjunct.free_variables());
+        let relation = Symbol::tagged((self.helper)(definitions.len()), Tag::Arity(parameters.len() as u32));
+        let atom = Formula::atom(relation.clone(), parameters.iter().map(Term::from).collect());
+        definitions.push(Definition {
+            relation,
+            parameters,
+            formula: !conjunct.clone(),
+            guards: guards.to_vec(),
         });
-        let (places, mut taken, mut names) = (places.collect_vec(), Set::default(), Map::default());
-        for (term, _) in &places {
-            let own = || places.iter().filter(|(other, _)| other == term);
-            if let (Term::Variable(variable), 2..) = (term, own().count()) {
-                let likes = own().filter_map(|(_, (relation, place))| (self.column)((*relation)?, *place));
-                let like = likes.find_or_first(|like| !taken.contains(like)).unwrap_or("X".into());
-                let stem = if taken.contains(&like) {
-                    like.trim_end_matches(|own: char| own.is_ascii_digit())
-                } else {
-                    &like
-                };
-                names.entry(variable).or_insert_with(|| fresh_variable(stem, &mut taken));
+        !atom
+    }
+
+    /// Returns the body in an order that runs, with only those guards that it needs for that.
+    fn plan_body(&self, head: &[Term], body: Vec<Formula>, mut guards: Vec<Formula>) -> Option<Vec<Formula>> {
+        for index in (0..guards.len()).rev() {
+            let guard = guards.remove(index);
+            if self.order_body(head, [&body[..], &guards].concat()).is_none() {
+                guards.insert(index, guard);
             }
         }
-        let name = |variable: &Symbol| {
-            Some(
-                names
-                    .get(variable)
-                    .cloned()
-                    .map_or(asp::Term::Anonymous(Origin::default()), asp::Term::variable),
-            )
-        };
-        let mut written = literals.into_iter().map(|own| written(own, &name));
-        Some(Rule::plain([written.next()??], written.collect::<Option<Vec<_>>>()?))
+        self.order_body(head, [body, guards].concat())
+    }
+
+    /// Orders the body so that each literal can be read when its turn comes, and the head is bound in the
+    /// end.
+    ///
+    /// Tests come last. An atom comes early if it has a bound variable, or at the start the head's first one.
+    fn order_body(&self, head: &[Term], mut body: Vec<Formula>) -> Option<Vec<Formula>> {
+        let mut ordered = Vec::new();
+        let mut bound = Set::default();
+        while !body.is_empty() {
+            let is_connected = |conjunct: &Formula| match head.first() {
+                _ if !bound.is_empty() => !conjunct.free_variables().is_disjoint(&bound),
+                Some(Term::Variable(first)) => conjunct.mentions(first),
+                _ => false,
+            };
+            let ready = body.iter().enumerate().filter(|(_, conjunct)| self.is_ready(conjunct, &bound));
+            let (index, _) =
+                ready.min_by_key(|(_, conjunct)| (!is_atom(conjunct), !is_connected(conjunct)))?;
+            bound.extend(body[index].free_variables());
+            ordered.push(body.remove(index));
+        }
+        head.iter().all(|term| is_known(term, &bound)).then_some(ordered)
+    }
+
+    /// Whether the conjunct can be evaluated once these variables are bound. Only a positive atom binds more.
+    fn is_ready(&self, conjunct: &Formula, bound: &Set<Symbol>) -> bool {
+        let Some(literal) = as_literal(conjunct) else { return false };
+        let known = literal.atom.arguments.iter().map(|term| is_known(term, bound)).collect_vec();
+        (is_atom(conjunct) || conjunct.free_variables().is_subset(bound))
+            && literal.relation().is_none_or(|relation| (self.can_read)(relation, &known))
+    }
+
+    /// Writes a rule whose variables are named after their columns. A variable that occurs once becomes `_`.
+    fn write_rule(&self, relation: &Symbol, head: Vec<Term>, body: &[Formula]) -> Option<Rule> {
+        let head = Literal::new(Predicate::Free(relation.clone()), head);
+        let body: Vec<_> = body.iter().map(as_literal).collect::<Option<_>>()?;
+        // For each variable, the name of the column at each of its occurrences.
+        let mut columns: Map<_, Vec<_>> = Map::default();
+        for literal in [&head].iter().chain(&body) {
+            for (index, term) in literal.atom.arguments.iter().enumerate() {
+                if let Term::Variable(variable) = term {
+                    let column = literal.relation().and_then(|relation| (self.column)(relation, index));
+                    columns.entry(variable).or_default().push(column);
+                }
+            }
+        }
+        let mut taken = Set::default();
+        let mut names = Map::default();
+        for (variable, columns) in columns {
+            if columns.len() > 1 {
+                names.insert(variable, variable_named_after(columns, &mut taken));
+            }
+        }
+        let variable =
+            |symbol: &Symbol| names.get(symbol).cloned().or(Some(asp::Term::Anonymous(Origin::default())));
+        let body: Option<Vec<_>> = body.iter().map(|literal| write_literal(literal, &variable)).collect();
+        Some(Rule::plain([write_literal(&head, &variable)?], body?))
     }
 }
 
-fn written(literal: &Literal, name: &dyn Fn(&Symbol) -> Option<asp::Term>) -> Option<asp::Literal> {
-    let arguments: Vec<asp::Term> = literal
-        .atom
-        .arguments
-        .iter()
-        .map(|own| super::term::with_variables(own, name))
-        .collect::<Option<_>>()?;
+impl Definition {
+    /// Returns the head, the body and the guards of one rule, with the equations of `body` substituted away.
+    fn solve_equations(&self, body: Vec<Formula>) -> (Case, Vec<Formula>) {
+        // The guards' variables ride along in the head, to learn what is substituted for them.
+        let guarded = self.guards.iter().flat_map(Formula::free_variables).unique().collect_vec();
+        let head = self.parameters.iter().chain(&guarded).map(Term::from).collect();
+        let mut case = without_equations(Case { head, body: Formula::and(body) });
+        let values = case.head.split_off(self.parameters.len());
+        (case, self.guards.iter().map(|guard| guard.substitute(&guarded, &values)).unique().collect())
+    }
+}
+
+/// Returns a variable with the first of the columns' names that is not taken, or else with a numbered name.
+fn variable_named_after(columns: Vec<Option<Name>>, taken: &mut Set<Name>) -> asp::Term {
+    let name =
+        columns.into_iter().flatten().find_or_first(|name| !taken.contains(name)).unwrap_or("X".into());
+    let stem = if taken.contains(&name) {
+        name.trim_end_matches(|digit: char| digit.is_ascii_digit())
+    } else {
+        &name
+    };
+    asp::Term::variable(fresh_variable(stem, taken))
+}
+
+/// Writes an atom or a comparison. A comparison starts with its variable.
+fn write_literal(literal: &Literal, variable: VariableDecoder) -> Option<asp::Literal> {
+    let arguments = decode_terms(&literal.atom.arguments, variable)?;
     if let Some(relation) = literal.relation() {
         let sign = if literal.positive { Sign::Plain } else { Sign::Not };
         return Some(asp::Literal::atom(sign, asp::Atom { name: relation.name.clone(), arguments }));
     }
     let relation = if literal.atom.predicate == Predicate::Equal { Relation::Equal } else { Relation::Less };
-    let (relation, [left, right]) =
-        (if literal.positive { relation } else { relation.opposite() }, arguments.try_into().ok()?);
+    let relation = if literal.positive { relation } else { relation.opposite() };
+    let [left, right] = arguments.try_into().ok()?;
     Some(match left {
         asp::Term::Variable(..) => asp::Literal::comparison(left, relation, right),
         _ => asp::Literal::comparison(right, relation.converse(), left),
     })
 }
 
-fn is_atom(formula: &Formula) -> bool {
-    matches!(formula, Formula::Literal(own) if own.positive && own.relation().is_some())
+/// Whether the term is a constant or a bound variable.
+fn is_known(term: &Term, bound: &Set<Symbol>) -> bool {
+    !matches!(term, Term::Variable(variable) if !bound.contains(variable))
 }
 
-/// The literal that says the formula, with `_` for its bound variables, if there is one.
-fn literal_of(formula: &Formula) -> Option<&Literal> {
+/// Whether the formula is a positive atom of a relation.
+fn is_atom(formula: &Formula) -> bool {
+    matches!(formula, Formula::Literal(literal) if literal.positive && literal.relation().is_some())
+}
+
+/// Returns the literal that says the formula, if there is one. `∀Y ¬e(X,Y)` is the literal `not e(X,_)`.
+fn as_literal(formula: &Formula) -> Option<&Literal> {
     match formula {
         Formula::Literal(literal) => Some(literal),
-        Formula::Quantified(Quantifier::Forall, variables, body) => literal_of(body).filter(|own| {
-            let is_single = |variable: &Symbol| {
-                own.atom.arguments.iter().filter(|term| term.mentions(variable)).count() == 1
-            };
-            !own.positive && own.relation().is_some() && variables.iter().all(is_single)
+        Formula::Quantified(Quantifier::Forall, variables, body) => as_literal(body).filter(|literal| {
+            let occurs_once =
+                |variable| literal.atom.arguments.iter().filter(|term| term.mentions(variable)).count() == 1;
+            !literal.positive && literal.relation().is_some() && variables.iter().all(occurs_once)
         }),
         _ => None,
     }
 }
 
-/// The formula as a disjunction of conjunctions, of literals and universal formulas.
-fn ways(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
-    let mut each = formula.parts().iter().map(ways);
-    let all = match formula {
+/// Returns the formula as a disjunction of conjunctions of literals and universal formulas, unless that is
+/// too long.
+///
+/// Existential quantifiers are dropped, so their variables must be distinct.
+fn disjunctive_normal_form(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
+    let mut parts = formula.parts().iter().map(disjunctive_normal_form);
+    let disjuncts = match formula {
         Formula::Literal(_) | Formula::Quantified(Quantifier::Forall, ..) => vec![vec![formula.clone()]],
-        Formula::And(_) => each.try_fold(vec![Vec::new()], |all, next| {
-            let pairs = all.iter().cartesian_product(next?).map(|(one, other)| [&one[..], &other].concat());
-            Some(pairs.take(MOST_RULES + 1).collect())
+        Formula::And(_) => parts.try_fold(vec![Vec::new()], |product, part| {
+            let pairs = product.iter().cartesian_product(part?).take(MAX_DATALOG_RULES_PER_PREDICATE + 1);
+            Some(pairs.map(|(left, right)| [&left[..], &right].concat()).collect())
         })?,
-        _ => each.collect::<Option<Vec<_>>>()?.concat(),
+        _ => parts.collect::<Option<Vec<_>>>()?.concat(),
     };
-    (all.len() <= MOST_RULES).then_some(all)
-}
-
-/// The head, the body and the guards without the body's equations, unless those cannot hold.
-fn solved(
-    answers: &[Symbol],
-    body: Vec<Formula>,
-    guards: &[Formula],
-) -> Option<(Vec<Term>, Vec<Formula>, Vec<Formula>)> {
-    let free = guards.iter().flat_map(Formula::free_variables).unique().collect_vec();
-    let Case { mut head, body } = without_equations(Case {
-        head: answers.iter().chain(&free).map(Term::from).collect(),
-        body: Formula::and(body),
-    });
-    let values = head.split_off(answers.len());
-    let guards = guards.iter().map(|own| own.substitute(&free, &values)).unique().collect();
-    (body != Formula::FALSE).then(|| (head, body.conjuncts().into_iter().unique().collect(), guards))
+    (disjuncts.len() <= MAX_DATALOG_RULES_PER_PREDICATE).then_some(disjuncts)
 }

@@ -1,4 +1,4 @@
-//! Classical formulas back to rules, and to TPTP.
+//! Turns classical formulas back into rules.
 //!
 //! Nothing here is trusted: whoever uses a decoded rule proves it equivalent to what it replaces.
 
@@ -7,5 +7,5 @@ mod rule;
 mod term;
 
 pub(crate) use self::datalog::Datalog;
-pub(crate) use self::rule::{rules, type_test};
+pub(crate) use self::rule::{decode_rules, integer_test};
 pub(crate) use self::term::term;

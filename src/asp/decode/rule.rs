@@ -1,4 +1,4 @@
-//! One clause as one rule.
+//! Turns each clause over the two worlds into one rule, as Heuer and Wernhard do.
 //!
 //! | in the clause | in the rule |
 //! |---|---|
@@ -10,185 +10,206 @@
 
 use itertools::Itertools;
 
-use super::term::with_variables;
+use super::term::decode_terms;
 use crate::asp::encode::predicate_of;
-use crate::asp::syntax as asp;
 use crate::asp::syntax::{
-    Atom, BinaryOperator, Conditional, Conjunct, Literal, Proposition, Relation, Rule, Sign, Term, Walk,
-    has_term, replace_terms,
+    self as asp, Atom, BinaryOperator, Conditional, Conjunct, Literal, Proposition, Relation, Rule, Sign,
+    Term, has_term, occurrences, substitute,
 };
-use crate::base::{Map, Name, Set};
-use crate::logic;
-use crate::logic::World;
-use crate::logic::{Disjuncts, Formula, Predicate, Quantifier, Symbol};
+use crate::base::{Map, Name, Origin, Set};
+use crate::logic::{self, Disjuncts, Formula, Predicate, Quantifier, Symbol, World};
 
-/// Rules that say here what the sentence says, and the same there. They need not be safe.
+/// Returns rules that say here what the sentence says, and the same there. They need not be safe.
 ///
-/// A constraint has the predicates that may not be read positively under `not not`.
-pub(crate) fn rules(sentence: Formula, may_read: &dyn Fn(&asp::Predicate) -> bool) -> Option<Vec<Rule>> {
+/// A constraint keeps `not not` before the predicates that `may_read` does not allow in a positive body.
+pub(crate) fn decode_rules(
+    sentence: Formula,
+    may_read: impl Fn(&asp::Predicate) -> bool,
+) -> Option<Vec<Rule>> {
     // A rule can only have `∃` before a conjunction of literals.
     let is_existential = |part: &Formula| matches!(part, Formula::Quantified(Quantifier::Exists, ..));
     let clauses = sentence.miniscoped().by_cases(&is_existential).clauses(&|_| false)?;
-    clauses.iter().map(|clause| rule(clause, may_read)).collect()
+    clauses.iter().map(|clause| ClauseDecoder::new(clause).rule(clause, &may_read)).collect()
 }
 
-fn rule(clause: &Disjuncts, may_read: &dyn Fn(&asp::Predicate) -> bool) -> Option<Rule> {
-    let (names, invented) = names(clause);
-    let decoder = Decoder { names };
-    let is_head = |part: &&Formula| matches!(part, Formula::Literal(own) if own.positive && world(own) == Some(World::Here));
-    let (heads, body): (Vec<&Formula>, Vec<&Formula>) = clause.iter().partition(is_head);
-    let head = heads.iter().map(|part| decoder.claim(part)).collect::<Option<Vec<_>>>()?;
-    let mut rule = Rule::plain(head, []);
-    for part in body {
-        let mut conjunct = decoder.denial(part)?;
-        if let Conjunct::Literal(literal @ Literal { sign: Sign::NotNot, .. }) = &mut conjunct
-            && heads.is_empty()
-            && literal.atoms().iter().all(|atom| may_read(&atom.predicate()))
-        {
-            literal.sign = Sign::Plain;
-        }
-        rule.body.push(conjunct);
-    }
-    drop_implied_type_tests(&mut rule);
-    blank_singletons(&mut rule, &invented);
-    Some(rule)
+/// Returns the world in which the literal is read, if its predicate is one of the program's.
+fn world_of(literal: &logic::Literal) -> Option<World> {
+    Some(predicate_of(literal.relation()?)?.1)
 }
 
-fn world(literal: &logic::Literal) -> Option<World> {
-    let Predicate::Free(symbol) = &literal.atom.predicate else { return None };
-    Some(predicate_of(symbol)?.1)
-}
-
-/// A name of its own for each variable, the user's if it is free, and those names that we made up.
-fn names(clause: &Disjuncts) -> (Map<Symbol, Name>, Set<Name>) {
-    let mut variables = Set::default();
-    for part in clause {
-        part.for_each_literal(|own| {
-            own.atom.arguments.iter().for_each(|term| term.collect_variables(&mut variables))
-        });
-    }
-    let is_written =
-        |variable: &Symbol| variable.name.trim_start_matches('_').starts_with(char::is_uppercase);
-    let firsts =
-        variables.iter().filter(|variable| is_written(variable)).unique_by(|variable| &variable.name);
-    let mut names: Map<Symbol, Name> =
-        firsts.map(|variable| (variable.clone(), variable.name.clone())).collect();
-    let (mut taken, mut invented): (Set<Name>, _) = (names.values().cloned().collect(), Set::default());
-    for variable in &variables {
-        names.entry(variable.clone()).or_insert_with(|| {
-            let name =
-                asp::fresh_variable(if is_written(variable) { &variable.name } else { "X" }, &mut taken);
-            invented.insert(name.clone());
-            name
-        });
-    }
-    (names, invented)
-}
-
-struct Decoder {
+/// The names that the variables of one clause get in its rule.
+#[derive(Default)]
+struct ClauseDecoder {
     names: Map<Symbol, Name>,
+    /// The names that the user did not write.
+    invented: Set<Name>,
 }
 
-impl Decoder {
-    /// What says in a body that the formula is false.
-    fn denial(&self, formula: &Formula) -> Option<Conjunct> {
-        let Formula::Quantified(Quantifier::Exists, variables, body) = formula else {
-            let mut literal = self.claim(&!formula.clone())?;
-            if matches!(formula, Formula::Literal(own) if !own.positive && world(own) == Some(World::There)) {
+impl ClauseDecoder {
+    /// Gives each variable a different name. The first variable with a user's name keeps it.
+    fn new(clause: &Disjuncts) -> Self {
+        let mut variables = Set::default();
+        for disjunct in clause {
+            disjunct.for_each_literal(|literal| {
+                for term in &literal.atom.arguments {
+                    term.collect_variables(&mut variables);
+                }
+            });
+        }
+        let is_users = |name: &str| name.trim_start_matches('_').starts_with(char::is_uppercase);
+        let mut decoder = Self::default();
+        let mut taken = Set::default();
+        for variable in &variables {
+            if is_users(&variable.name) && taken.insert(variable.name.clone()) {
+                decoder.names.insert(variable.clone(), variable.name.clone());
+            }
+        }
+        for variable in variables {
+            if !decoder.names.contains_key(&variable) {
+                let name = asp::fresh_variable(
+                    if is_users(&variable.name) { &variable.name } else { "X" },
+                    &mut taken,
+                );
+                decoder.invented.insert(name.clone());
+                decoder.names.insert(variable, name);
+            }
+        }
+        decoder
+    }
+
+    /// Returns the rule for the clause, as the table at the top of this file has it.
+    fn rule(&self, clause: &Disjuncts, may_read: impl Fn(&asp::Predicate) -> bool) -> Option<Rule> {
+        let mut head = Vec::new();
+        let mut body = Vec::new();
+        for disjunct in clause {
+            match disjunct {
+                Formula::Literal(literal) if literal.positive && world_of(literal) == Some(World::Here) => {
+                    head.push(self.literal(disjunct)?);
+                }
+                _ => body.push(self.negation(disjunct)?),
+            }
+        }
+        for conjunct in &mut body {
+            if let Conjunct::Literal(literal) = conjunct
+                && head.is_empty()
+                && literal.sign == Sign::NotNot
+                && literal.atoms().iter().all(|atom| may_read(&atom.predicate()))
+            {
+                literal.sign = Sign::Plain;
+            }
+        }
+        let mut rule = Rule { body, ..Rule::plain(head, []) };
+        drop_implied_integer_tests(&mut rule);
+        self.anonymize_singletons(&mut rule);
+        Some(rule)
+    }
+
+    /// Returns a conjunct of a body that says that the disjunct is false.
+    fn negation(&self, disjunct: &Formula) -> Option<Conjunct> {
+        let Formula::Quantified(Quantifier::Exists, variables, body) = disjunct else {
+            let mut literal = self.literal(&!disjunct.clone())?;
+            if disjunct.any(&mut |literal| !literal.positive && world_of(literal) == Some(World::There)) {
                 literal.sign = Sign::NotNot;
             }
             return Some(Conjunct::Literal(literal));
         };
-        if body.any(&mut |literal| world(literal) == Some(World::Here)) {
+        if body.any(&mut |literal| world_of(literal) == Some(World::Here)) {
             return None;
         }
-        let mut condition: Vec<Literal> =
-            body.clone().conjuncts().iter().map(|part| self.claim(part)).collect::<Option<_>>()?;
-        let locals: Vec<&Name> = variables.iter().map(|variable| &self.names[variable]).collect();
-        if let [only @ Literal { sign: Sign::Plain, proposition: Proposition::Atom(_), .. }] =
-            &mut condition[..]
-            && locals.iter().all(|name| is_bare_singleton(only, name))
+        let conjuncts = body.clone().conjuncts();
+        let mut condition: Vec<_> =
+            conjuncts.iter().map(|conjunct| self.literal(conjunct)).collect::<Option<_>>()?;
+        let locals = variables.iter().map(|variable| &self.names[variable]).collect_vec();
+        if let [literal] = &mut condition[..]
+            && locals.iter().all(|name| can_be_anonymous(literal, name))
             // clingo finds `not -p(_)` unsafe.
-            && !only.atoms()[0].name.starts_with('-')
+            && !literal.atoms()[0].name.starts_with('-')
         {
-            blank(only, |name| locals.contains(&name));
-            return Some(Conjunct::Literal(Literal { sign: Sign::Not, ..only.clone() }));
+            for name in locals {
+                anonymize(literal, name);
+            }
+            literal.sign = Sign::Not;
+            return condition.pop().map(Conjunct::Literal);
         }
         let literal = Literal::new(Sign::Plain, Proposition::Boolean(false));
-        Some(Conjunct::Conditional(Conditional { literal, condition, origin: Default::default() }))
+        Some(Conjunct::Conditional(Conditional { condition, ..literal.into() }))
     }
 
-    /// The literal, whichever world it is in.
-    fn claim(&self, formula: &Formula) -> Option<Literal> {
+    /// Decodes a formula that is a literal, whichever world it is in. A comparison starts with its variables.
+    fn literal(&self, formula: &Formula) -> Option<Literal> {
         let Formula::Literal(logic::Literal { positive, atom }) = formula else { return None };
-        let variable = |symbol: &Symbol| Some(Term::variable(self.names.get(symbol)?.clone()));
-        let arguments: Vec<Term> =
-            atom.arguments.iter().map(|term| with_variables(term, &variable)).collect::<Option<_>>()?;
-        let compare = |relation: Relation, left: &Term, right: &Term| {
-            let relation = if *positive { relation } else { relation.opposite() };
-            match asp::variables(left).is_empty() {
-                true => Literal::comparison(right.clone(), relation.converse(), left.clone()),
-                false => Literal::comparison(left.clone(), relation, right.clone()),
-            }
-        };
-        match (&atom.predicate, &arguments[..]) {
-            (Predicate::Equal, [left, right]) => Some(compare(Relation::Equal, left, right)),
-            (Predicate::Less, [left, right]) => Some(compare(Relation::Less, left, right)),
-            (Predicate::Integer, [term]) => positive.then(|| type_test(term)),
-            (Predicate::Free(symbol), _) => {
+        let arguments =
+            decode_terms(&atom.arguments, &|symbol| self.names.get(symbol).cloned().map(Term::variable))?;
+        let relation = match &atom.predicate {
+            Predicate::Equal => Relation::Equal,
+            Predicate::Less => Relation::Less,
+            Predicate::Integer if *positive => return arguments.first().map(integer_test),
+            Predicate::Free(symbol) => {
                 let sign = if *positive { Sign::Plain } else { Sign::Not };
-                Some(Literal::atom(sign, Atom { name: predicate_of(symbol)?.0.name, arguments }))
+                return Some(Literal::atom(sign, Atom { name: predicate_of(symbol)?.0.name, arguments }));
             }
-            _ => None,
+            _ => return None,
+        };
+        let relation = if *positive { relation } else { relation.opposite() };
+        let [left, right] = arguments.try_into().ok()?;
+        Some(if asp::variables(&left).is_empty() {
+            Literal::comparison(right, relation.converse(), left)
+        } else {
+            Literal::comparison(left, relation, right)
+        })
+    }
+
+    /// Writes `_` for each invented variable that occurs only once, in a positive atom of the body.
+    fn anonymize_singletons(&self, rule: &mut Rule) {
+        for name in &self.invented {
+            if occurrences(rule, name) == 1 {
+                for conjunct in &mut rule.body {
+                    if let Conjunct::Literal(literal) = conjunct
+                        && can_be_anonymous(literal, name)
+                    {
+                        anonymize(literal, name);
+                    }
+                }
+            }
         }
     }
 }
 
-/// `t = t+0`, which holds of integers alone.
-pub(crate) fn type_test(term: &Term) -> Literal {
-    let sum = Term::Binary(BinaryOperator::Add, Box::new(term.clone()), Box::new(Term::Integer(0)));
+/// Returns `t = t+0`, which holds only of integers.
+pub(crate) fn integer_test(term: &Term) -> Literal {
+    let sum = Term::Binary(BinaryOperator::Add, term.clone().into(), Term::Integer(0).into());
     Literal::comparison(term.clone(), Relation::Equal, sum)
 }
 
-/// An operand of arithmetic is an integer in every instance of the rule anyway, and so is a placeholder.
-fn drop_implied_type_tests(rule: &mut Rule) {
-    let tested = |conjunct: &Conjunct| {
-        let literal = conjunct.literal()?;
-        literal.links().next().map(|(term, ..)| term.clone()).filter(|term| *literal == type_test(term))
-    };
+/// Returns the `t` of a conjunct `t = t+0`.
+fn tested_term(conjunct: &Conjunct) -> Option<&Term> {
+    let literal = conjunct.literal()?;
+    let (term, ..) = literal.links().next()?;
+    (*literal == integer_test(term)).then_some(term)
+}
+
+/// Drops `t = t+0` if `t` is a placeholder or an operand of arithmetic, which is an integer in every
+/// instance.
+fn drop_implied_integer_tests(rule: &mut Rule) {
     let mut rest = rule.clone();
-    rest.body.retain(|conjunct| conjunct.literal().is_some() && tested(conjunct).is_none());
+    rest.body.retain(|conjunct| conjunct.literal().is_some() && tested_term(conjunct).is_none());
     let is_operand = |term: &Term| {
         has_term(&rest, |outer| matches!(outer, Term::Binary(..)) && outer.children().contains(term))
     };
     rule.body.retain(|conjunct| {
-        tested(conjunct).is_none_or(|term| term.as_name().is_none() && !is_operand(&term))
+        tested_term(conjunct).is_none_or(|term| term.as_name().is_none() && !is_operand(term))
     });
 }
 
-/// Writes `_` for a variable that we named, if it stands once, in a positive atom of the body.
-fn blank_singletons(rule: &mut Rule, invented: &Set<Name>) {
-    let singles: Vec<&Name> = invented.iter().filter(|name| asp::occurrences(rule, name) == 1).collect();
-    for conjunct in &mut rule.body {
-        if let Conjunct::Literal(
-            literal @ Literal { sign: Sign::Plain, proposition: Proposition::Atom(_), .. },
-        ) = conjunct
-        {
-            let own: Vec<&Name> =
-                singles.iter().copied().filter(|name| is_bare_singleton(literal, name)).collect();
-            blank(literal, |name| own.contains(&name));
-        }
-    }
+/// Whether the literal is a positive atom that has the variable exactly once, and outside arithmetic.
+fn can_be_anonymous(literal: &Literal, variable: &Name) -> bool {
+    literal.sign == Sign::Plain
+        && !literal.atoms().is_empty()
+        && occurrences(literal, variable) == 1
+        && !has_term(literal, |term| term.is_computed() && occurrences(term, variable) > 0)
 }
 
-/// Whether the variable occurs once, and outside arithmetic.
-fn is_bare_singleton(node: &impl Walk, name: &Name) -> bool {
-    asp::occurrences(node, name) == 1
-        && !has_term(node, |term| term.is_computed() && asp::occurrences(term, name) > 0)
-}
-
-fn blank(literal: &mut Literal, is_blank: impl Fn(&Name) -> bool) {
-    replace_terms(literal, |term| {
-        matches!(term, Term::Variable(name, _) if is_blank(name)).then(|| Term::Anonymous(Default::default()))
-    });
+/// Writes `_` for the variable.
+fn anonymize(literal: &mut Literal, variable: &Name) {
+    substitute(literal, |name| (name == variable).then_some(&Term::Anonymous(Origin(None))));
 }

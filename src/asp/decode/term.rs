@@ -1,46 +1,47 @@
-//! Classical terms as the terms of programs.
+//! Turns classical terms into the terms of programs.
 
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{BinaryOperator, UnaryOperator};
+use crate::asp::syntax::{self as asp, BinaryOperator, UnaryOperator};
 use crate::logic::{Constructor, Function, Operator, Symbol, Term};
 
-/// A term without variables, unless it has a Skolem function.
+/// Returns the program's term for a variable, or `None` if the variable cannot be written.
+pub(super) type VariableDecoder<'v> = &'v dyn Fn(&Symbol) -> Option<asp::Term>;
+
+/// Decodes a term, unless it has a variable or a Skolem function.
+// RENAME term -> ground_term
 pub(crate) fn term(term: &Term) -> Option<asp::Term> {
-    with_variables(term, &|_| None)
+    decode_term(term, &|_| None)
 }
 
-pub(super) fn with_variables(
-    term: &Term,
-    variable: &dyn Fn(&Symbol) -> Option<asp::Term>,
-) -> Option<asp::Term> {
+pub(super) fn decode_terms(terms: &[Term], variable: VariableDecoder) -> Option<Vec<asp::Term>> {
+    terms.iter().map(|term| decode_term(term, variable)).collect()
+}
+
+/// Decodes a term, unless it has a Skolem function or a variable that cannot be written.
+fn decode_term(term: &Term, variable: VariableDecoder) -> Option<asp::Term> {
     let (function, arguments) = match term {
         Term::Variable(symbol) => return variable(symbol),
         Term::Number(number) => return Some(asp::Term::number(*number)),
-        Term::Apply(function, arguments) => (function, arguments),
+        Term::Apply(function, arguments) => (function, decode_terms(arguments, variable)?),
     };
-    let arguments: Vec<asp::Term> =
-        arguments.iter().map(|term| with_variables(term, variable)).collect::<Option<_>>()?;
-    let unary = |operator, operand: &asp::Term| asp::Term::Unary(operator, Box::new(operand.clone()));
-    Some(match (function, &arguments[..]) {
+    let unary = |operator, operand| asp::Term::Unary(operator, Box::new(operand));
+    Some(match (function.clone(), &arguments[..]) {
         (Function::Constructor(constructor), _) => match constructor {
             Constructor::Infimum => asp::Term::Infimum,
             Constructor::Supremum => asp::Term::Supremum,
-            Constructor::String(text) => asp::Term::String(text.clone()),
-            Constructor::Named(name) => asp::Term::Function(name.clone(), arguments),
-            Constructor::Negated(name) => {
-                unary(UnaryOperator::Minus, &asp::Term::Function(name.clone(), arguments))
-            }
+            Constructor::String(text) => asp::Term::String(text),
+            Constructor::Named(name) => asp::Term::Function(name, arguments),
+            Constructor::Negated(name) => unary(UnaryOperator::Minus, asp::Term::Function(name, arguments)),
         },
-        (Function::Free(placeholder), []) => asp::Term::constant(placeholder.name.clone()),
-        (Function::Operator(Operator::Absolute), [operand]) => unary(UnaryOperator::Absolute, operand),
-        (Function::Operator(Operator::Subtract), [asp::Term::Integer(0), operand]) => {
-            unary(UnaryOperator::Minus, operand)
+        (Function::Free(placeholder), []) => asp::Term::constant(placeholder.name),
+        (Function::Operator(Operator::Absolute), [operand]) => {
+            unary(UnaryOperator::Absolute, operand.clone())
         }
-        (Function::Operator(operator), [left, right]) => asp::Term::Binary(
-            BinaryOperator::written(*operator)?,
-            Box::new(left.clone()),
-            Box::new(right.clone()),
-        ),
+        (Function::Operator(Operator::Subtract), [asp::Term::Integer(0), operand]) => {
+            unary(UnaryOperator::Minus, operand.clone())
+        }
+        (Function::Operator(operator), [left, right]) => {
+            asp::Term::Binary(BinaryOperator::written(operator)?, left.clone().into(), right.clone().into())
+        }
         _ => return None,
     })
 }

@@ -1,242 +1,277 @@
-//! An aggregate as arithmetic on tallies.
+//! Encodes an aggregate as arithmetic on tallies.
 //!
-//! Elements whose tuples can never coincide are tallied apart, and a sum with a constant weight is
-//! a multiple of a count. So `#sum { 1,V : yea(V); -1,V : nay(V) }` is a difference of two counts.
-//! A factor that all weights have is taken out of their sum.
+//! Elements whose tuples can never coincide get separate tallies, and a sum with a constant weight is a
+//! multiple of a count. So `#sum { 1,V : yea(V); -1,V : nay(V) }` is a difference of two counts. A factor
+//! that all weights have is taken out of their sum. These steps make equal tallies of aggregates that are
+//! written differently.
+//!
+//! Trusted: every proof about rules takes an aggregate to have the total of its summands for its value.
 
 use itertools::Itertools;
 
-use super::Encoder;
-use super::literal::{compare, signed};
-use super::tally::{Kind, Member, Tally};
-use super::term::Choices;
-use super::vocabulary::Worlds;
+use super::literal::{compare, marker, signed};
+use super::tally::{Tally, TallyElement, TallyFunction, same_tuple};
+use super::term::ValueScope;
+use super::vocabulary::HtFormula;
+use super::{RuleEncoder, variable_terms};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Element, Literal, Proposition, Relation, Sign, variables,
 };
-use crate::logic::World;
-use crate::logic::{Constructor, Formula, Function, Operator, Symbol, Term};
+use crate::logic::{Formula, Function, Operator, Symbol, Term, World};
 
-/// Beyond so many elements, an aggregate is one tally.
-const MOST_TALLIED_APART: usize = 8;
+// EFFORT
+/// An aggregate with more elements is one tally, since splitting compares all pairs of elements.
+const MAX_SEPARATELY_TALLIED_ELEMENTS: usize = 8;
 
-/// An aggregate against one choice of its bounds' values.
-pub(super) struct Bounded {
-    /// Each tally's atom without its value, the variable for that value, and its factor in the total.
-    summands: Vec<(Tally, Vec<Term>, Symbol, i64)>,
-    bounds: Vec<(Relation, Term)>,
+// EFFORT
+/// The axioms say exactly when a count reaches a bound up to this one. They grow exponentially with it.
+const MAX_AXIOMATISED_COUNT: i64 = 4;
+
+/// An aggregate, for one choice of its bounds' values.
+pub(super) struct EncodedAggregate {
+    /// The tallies, each with the variable for its value.
+    tallies: Vec<(Tally, Symbol)>,
+    /// Says of those variables that the aggregate's value is within its bounds.
+    within_bounds: Formula,
 }
 
-impl Bounded {
-    /// That the aggregate has a value within its bounds.
-    pub(super) fn holds(&self, world: World) -> Formula {
-        self.with_values(world, self.within_bounds())
+impl EncodedAggregate {
+    /// Says that the aggregate has a value within its bounds in `world`.
+    fn holds(&self, world: World) -> Formula {
+        self.bind_values(world, self.within_bounds.clone())
     }
 
-    /// That it has a value outside them, which is the negation because tallies are functions.
-    pub(super) fn fails(&self, world: World) -> Formula {
-        self.with_values(world, !self.within_bounds())
+    /// Says that the aggregate has a value outside its bounds there.
+    ///
+    /// That is the negation of [`Self::holds`], because tallies are functions.
+    pub(super) fn fails(&self) -> Formula {
+        self.bind_values(World::There, !self.within_bounds.clone())
     }
 
-    fn with_values(&self, world: World, test: Formula) -> Formula {
-        let atoms =
-            self.summands.iter().map(|(tally, parameters, value, _)| tally.atom(world, parameters, value));
-        let values = self.summands.iter().map(|(_, _, value, _)| value.clone()).collect();
+    /// Says that `test` holds of the values that the tallies have in `world`.
+    fn bind_values(&self, world: World, test: Formula) -> Formula {
+        let atoms = self.tallies.iter().map(|(tally, value)| tally.atom(world, &tally.globals, value));
+        let values = self.tallies.iter().map(|(_, value)| value.clone()).collect();
         Formula::exists(values, Formula::and(atoms.chain([test])))
     }
-
-    fn within_bounds(&self) -> Formula {
-        let summands = self.summands.iter().map(|(_, _, value, factor)| match factor {
-            1 => value.into(),
-            _ => Term::operate(Operator::Multiply, &[Term::Number(*factor), value.into()]),
-        });
-        let total = summands
-            .reduce(|sum, next| Term::operate(Operator::Add, &[sum, next]))
-            .unwrap_or(Term::Number(0));
-        Formula::and(self.bounds.iter().map(|(relation, bound)| compare(&total, *relation, bound)))
-    }
 }
 
-impl Encoder<'_> {
-    /// The values of the bounds are among the choices.
-    pub(super) fn aggregate(&mut self, aggregate: &Aggregate, choices: &mut Choices) -> Bounded {
-        let bounds: Vec<_> =
-            aggregate.guards().map(|guard| (guard.relation, self.term(&guard.term, choices))).collect();
+impl RuleEncoder<'_> {
+    /// Encodes an aggregate and records its tallies. `scope` ranges over the values of its bounds.
+    pub(super) fn aggregate(&mut self, aggregate: &Aggregate, scope: &mut ValueScope) -> EncodedAggregate {
+        let bounds =
+            aggregate.guards().map(|guard| (guard.relation, self.term(&guard.term, scope))).collect_vec();
+        let exact_up_to = bounds.iter().map(count_threshold).fold(1, i64::max);
         let elements = aggregate.elements.iter().enumerate();
-        let members =
-            elements.map(|(place, element)| self.member(aggregate.function, place, element)).collect();
-        let counted_to = counted_to(&bounds);
-        let summands = summands(aggregate.function, members).into_iter().map(|(kind, members, factor)| {
-            let (tally, parameters) = Tally::new(kind, members, counted_to);
-            self.tallies.push((tally.clone(), parameters.clone()));
-            (tally, parameters, self.fresh("N"), factor)
-        });
-        Bounded { summands: summands.collect(), bounds }
-    }
-
-    pub(super) fn body_aggregate(&mut self, sign: Sign, aggregate: &Aggregate) -> Worlds {
-        // clingo does not look at the elements then, so they may be unsafe and have no finite tally.
-        if aggregate.guards().next().is_none() {
-            return Worlds::rigid(signed(sign, Formula::TRUE));
+        let elements =
+            elements.map(|(index, element)| self.element(aggregate.function, index, element)).collect();
+        let mut tallies = Vec::new();
+        let mut products = Vec::new();
+        for Summand { function, elements, factor } in summands(aggregate.function, elements) {
+            let tally = Tally::new(function, elements, exact_up_to as usize);
+            let value = self.fresh_variable("N");
+            products.push(match factor {
+                1 => Term::from(&value),
+                _ => Term::operate(Operator::Multiply, &[Term::Number(factor), Term::from(&value)]),
+            });
+            self.tallies.push(tally.clone());
+            tallies.push((tally, value));
         }
-        let mut choices = Choices::default();
-        let bounded = self.aggregate(aggregate, &mut choices);
-        let there = if sign == Sign::Not { bounded.fails(World::There) } else { bounded.holds(World::There) };
-        let here = if sign == Sign::Plain { bounded.holds(World::Here) } else { Formula::TRUE };
-        Worlds { here: Formula::and([here, there.clone()]), there }.map(|formula| choices.for_some(formula))
+        let total = products.into_iter().reduce(|sum, product| Term::operate(Operator::Add, &[sum, product]));
+        let total = total.unwrap_or(Term::Number(0));
+        let within_bounds =
+            Formula::and(bounds.iter().map(|(relation, bound)| compare(&total, *relation, bound)));
+        EncodedAggregate { tallies, within_bounds }
     }
 
-    fn member(&mut self, function: AggregateFunction, place: usize, element: &Element) -> Member {
-        let mut choices = self.locals(element);
+    /// Encodes an aggregate of a body. Without `not`, it holds here only if its bounds hold in both worlds.
+    pub(super) fn body_aggregate(&mut self, sign: Sign, aggregate: &Aggregate) -> HtFormula {
+        // Without bounds clingo does not look at the elements, so they may be unsafe and have no finite
+        // tally.
+        if aggregate.guards().next().is_none() {
+            return HtFormula::rigid(signed(sign, Formula::TRUE));
+        }
+        let mut scope = ValueScope::default();
+        let encoded = self.aggregate(aggregate, &mut scope);
+        let there = if sign == Sign::Not { encoded.fails() } else { encoded.holds(World::There) };
+        let here = if sign == Sign::Plain { encoded.holds(World::Here) } else { Formula::TRUE };
+        HtFormula { here: Formula::and([here, there.clone()]), there }.map(|formula| scope.exists(formula))
+    }
+
+    /// Encodes the element at `index` of an aggregate. A sum skips the tuples whose weight is no integer.
+    fn element(&mut self, function: AggregateFunction, index: usize, element: &Element) -> TallyElement {
+        let mut scope = self.local_scope(element);
         let is_sum = matches!(function, AggregateFunction::Sum | AggregateFunction::SumPlus);
-        let (weight, rest) = element.tuple.split_at(element.tuple.len().min(usize::from(is_sum)));
-        let mut tuple = weight.iter().map(|weight| self.integer(weight, &mut choices)).collect_vec();
-        tuple.extend(self.terms(rest, &mut choices));
-        let mut condition = self.condition(&element.condition, &mut choices);
+        let mut tuple = Vec::new();
+        for term in &element.tuple {
+            let is_weight = is_sum && tuple.is_empty();
+            tuple.push(if is_weight { self.integer(term, &mut scope) } else { self.term(term, &mut scope) });
+        }
+        let mut condition = self.condition(&element.condition, &mut scope);
         if let Some(literal) = &element.literal {
-            let (holds, identity) = self.counted_literal(literal, place, &mut choices);
-            condition = Worlds::and([holds, condition]);
+            let (holds, literal_tuple) = self.counted_literal(literal, index, &mut scope);
+            condition = HtFormula::and([holds, condition]);
             if function == AggregateFunction::Braces {
-                tuple = identity;
+                tuple = literal_tuple;
             }
         }
-        let condition = condition.map(|formula| Formula::and([formula, choices.condition()]));
-        Member { variables: choices.variables, tuple, condition }
+        let condition = condition.map(|formula| Formula::and([formula, scope.condition()]));
+        TallyElement { variables: scope.variables, tuple, condition }
     }
 
-    /// The literal, and the tuple by which bare braces count it.
+    /// Encodes the literal of the element at `index`, and returns the tuple by which bare braces count it.
+    ///
+    /// Equal atoms under equal signs count once, so their tuple is a marker for the sign and the name,
+    /// followed by the arguments. A comparison counts once for each element and each assignment to its
+    /// variables.
     fn counted_literal(
         &mut self,
         literal: &Literal,
-        place: usize,
-        choices: &mut Choices,
-    ) -> (Worlds, Vec<Term>) {
+        index: usize,
+        scope: &mut ValueScope,
+    ) -> (HtFormula, Vec<Term>) {
         if let Proposition::Atom(atom) = &literal.proposition {
-            let (holds, arguments) = self.atom(literal.sign, atom, choices);
-            let kind = tag(&format!("{:?} {}", literal.sign, atom.name));
-            return (holds, [kind].into_iter().chain(arguments).collect());
+            let (holds, mut tuple) = self.atom(literal.sign, atom, scope);
+            let sign = match literal.sign {
+                Sign::Plain => "Plain",
+                Sign::Not => "Not",
+                Sign::NotNot => "NotNot",
+            };
+            tuple.insert(0, marker(&format!("{sign} {}", atom.name)));
+            return (holds, tuple);
         }
-        let earlier = choices.variables.len();
-        let holds = self.literal(literal, choices);
-        let named = variables(literal).into_iter().map(|name| Term::Variable(Symbol::named(name)));
-        let chosen = choices.variables[earlier..].iter().map(Term::from);
-        (holds, [tag(&place.to_string())].into_iter().chain(named).chain(chosen).collect())
+        let first_new = scope.variables.len();
+        let holds = self.literal(literal, scope);
+        let mut tuple = variable_terms(variables(literal));
+        tuple.insert(0, marker(&index.to_string()));
+        tuple.extend(scope.variables[first_new..].iter().map(Term::from));
+        (holds, tuple)
     }
 }
 
-/// A constant that no program can write.
-pub(super) fn tag(text: &str) -> Term {
-    Term::construct(Constructor::Named(format!("#{text}").into()), Vec::new())
-}
-
-/// How far it is worth spelling out what the counts mean, to settle these bounds.
-fn counted_to(bounds: &[(Relation, Term)]) -> usize {
-    let needed = |(relation, bound): &(Relation, Term)| match (relation, bound.number()) {
-        (Relation::GreaterOrEqual | Relation::Less, Some(number @ 0..=4)) => number as usize,
-        (_, Some(number @ 0..=3)) => number as usize + 1,
+/// Returns how far the axioms must count to settle the bound, or 1 if that is too far.
+///
+/// `>= 2` needs to know when the count reaches 2, and `= 2` also when it reaches 3.
+fn count_threshold((relation, bound): &(Relation, Term)) -> i64 {
+    match (relation, bound.number()) {
+        (Relation::GreaterOrEqual | Relation::Less, Some(number @ 0..=MAX_AXIOMATISED_COUNT)) => number,
+        (_, Some(number @ 0..MAX_AXIOMATISED_COUNT)) => number + 1,
         _ => 1,
-    };
-    bounds.iter().map(needed).fold(1, usize::max)
-}
-
-/// Tallies whose values, each times its factor, add up to the aggregate's.
-fn summands(function: AggregateFunction, mut members: Vec<Member>) -> Vec<(Kind, Vec<Member>, i64)> {
-    let kind = match function {
-        AggregateFunction::Braces | AggregateFunction::Count => Kind::Count,
-        AggregateFunction::Sum => Kind::Sum,
-        AggregateFunction::SumPlus => Kind::SumPlus,
-        AggregateFunction::Min => Kind::Min,
-        AggregateFunction::Max => Kind::Max,
-    };
-    members.retain(|member| kind == Kind::Count || !member.tuple.is_empty());
-    if matches!(kind, Kind::Min | Kind::Max) {
-        members.iter_mut().for_each(|member| member.tuple.truncate(1));
-        return vec![(kind, members, 1)];
     }
-    let summand = |mut class: Vec<Member>| {
-        let weight =
-            class.iter().map(|member| member.tuple.first()?.number()).all_equal_value().ok().flatten();
-        let (kind, factor) = match (kind, weight) {
-            (Kind::Sum, Some(weight)) => (Kind::Count, weight),
-            (Kind::SumPlus, Some(weight)) => (Kind::Count, weight.max(0)),
-            (Kind::Count, _) => (kind, 1),
-            _ => (kind, take_out_factor(&mut class, kind)),
-        };
-        shorten_tuples(&mut class, usize::from(kind != Kind::Count));
-        (kind, class, factor)
-    };
-    classes(members).into_iter().map(summand).collect()
 }
 
-/// Divides the weights by a number that each is written as a multiple of, and returns that.
-fn take_out_factor(class: &mut [Member], kind: Kind) -> i64 {
-    let (factors, weights): (Vec<_>, Vec<_>) = class.iter().map(|member| factored(&member.tuple[0])).unzip();
-    match factors.into_iter().all_equal_value() {
-        Ok(factor) if factor > 0 || factor < 0 && kind == Kind::Sum => {
-            class.iter_mut().zip(weights).for_each(|(member, weight)| member.tuple[0] = weight);
+/// A multiple of the tally of some elements.
+struct Summand {
+    function: TallyFunction,
+    elements: Vec<TallyElement>,
+    factor: i64,
+}
+
+/// Splits an aggregate into summands that add up to its value. A minimum or a maximum is a single summand.
+fn summands(function: AggregateFunction, mut elements: Vec<TallyElement>) -> Vec<Summand> {
+    let function = match function {
+        AggregateFunction::Braces | AggregateFunction::Count => TallyFunction::Count,
+        AggregateFunction::Sum => TallyFunction::Sum,
+        AggregateFunction::SumPlus => TallyFunction::SumPlus,
+        AggregateFunction::Min => TallyFunction::Min,
+        AggregateFunction::Max => TallyFunction::Max,
+    };
+    // An empty tuple has no weight.
+    elements.retain(|element| function == TallyFunction::Count || !element.tuple.is_empty());
+    if matches!(function, TallyFunction::Min | TallyFunction::Max) {
+        for element in &mut elements {
+            element.tuple.truncate(1);
+        }
+        return vec![Summand { function, elements, factor: 1 }];
+    }
+    disjoint_groups(elements).into_iter().map(|group| simplest_summand(function, group)).collect()
+}
+
+/// Returns the count or the sum of `elements` as a multiple of the simplest tally.
+fn simplest_summand(function: TallyFunction, mut elements: Vec<TallyElement>) -> Summand {
+    let constant_weight = elements.iter().map(|element| element.tuple.first()?.number()).all_equal_value();
+    let (function, factor) = match (function, constant_weight) {
+        (TallyFunction::Count, _) => (function, 1),
+        (TallyFunction::Sum, Ok(Some(weight))) => (TallyFunction::Count, weight),
+        (TallyFunction::SumPlus, Ok(Some(weight))) => (TallyFunction::Count, weight.max(0)),
+        _ => (function, extract_common_factor(&mut elements, function)),
+    };
+    shorten_tuples(&mut elements, function.weight_width());
+    Summand { function, elements, factor }
+}
+
+/// Divides the weights by a factor that each of them is written with, and returns that factor, or else 1.
+///
+/// `#sum+` drops negative weights, so only a positive factor can be taken out of it.
+fn extract_common_factor(elements: &mut [TallyElement], function: TallyFunction) -> i64 {
+    match elements.iter().map(|element| split_factor(&element.tuple[0]).0).all_equal_value() {
+        Ok(factor) if factor > 0 || factor < 0 && function == TallyFunction::Sum => {
+            for element in elements {
+                element.tuple[0] = split_factor(&element.tuple[0]).1.clone();
+            }
             factor
         }
         _ => 1,
     }
 }
 
-fn factored(weight: &Term) -> (i64, Term) {
-    let Term::Apply(Function::Operator(operator), operands) = weight else { return (1, weight.clone()) };
+/// Splits a weight into a constant factor and the rest: `-(2*W)` into -2 and `W`.
+fn split_factor(weight: &Term) -> (i64, &Term) {
+    let Term::Apply(Function::Operator(operator), operands) = weight else { return (1, weight) };
     let (outer, rest) = match (operator, &operands[..]) {
         (Operator::Multiply, [Term::Number(factor), rest] | [rest, Term::Number(factor)]) => (*factor, rest),
         (Operator::Subtract, [Term::Number(0), rest]) => (-1, rest),
-        _ => return (1, weight.clone()),
+        _ => return (1, weight),
     };
-    let (inner, rest) = factored(rest);
-    outer.checked_mul(inner).map_or_else(|| (1, weight.clone()), |factor| (factor, rest))
+    let (inner, rest) = split_factor(rest);
+    outer.checked_mul(inner).map_or((1, weight), |factor| (factor, rest))
 }
 
-/// Groups the members so that no two groups can have a tuple in common.
-fn classes(members: Vec<Member>) -> Vec<Vec<Member>> {
-    if members.len() > MOST_TALLIED_APART {
-        return vec![members];
+/// Groups the elements so that no two groups can have a tuple in common.
+fn disjoint_groups(elements: Vec<TallyElement>) -> Vec<Vec<TallyElement>> {
+    if elements.len() > MAX_SEPARATELY_TALLIED_ELEMENTS {
+        return vec![elements];
     }
-    let mut classes: Vec<Vec<Member>> = Vec::new();
-    for member in members {
-        let meets =
-            |class: &mut Vec<Member>| class.iter().any(|other| may_coincide(&member.tuple, &other.tuple));
-        let mut merged: Vec<Member> = classes.extract_if(.., meets).flatten().collect();
-        merged.push(member);
-        classes.push(merged);
+    let mut groups: Vec<Vec<TallyElement>> = Vec::new();
+    for element in elements {
+        let overlapping = groups.extract_if(.., |group| {
+            group.iter().any(|earlier| same_tuple(&element.tuple, &earlier.tuple) != Formula::FALSE)
+        });
+        let mut merged = overlapping.flatten().collect_vec();
+        merged.push(element);
+        groups.push(merged);
     }
-    classes
+    groups
 }
 
-fn may_coincide(left: &[Term], right: &[Term]) -> bool {
-    left.len() == right.len() && Formula::all_equal(left, right) != Formula::FALSE
-}
+/// The terms that all elements have at one position of their tuples.
+type Column = Vec<Term>;
 
-/// Keeps of the tuples, after so many first terms, only what tells them apart.
-fn shorten_tuples(class: &mut [Member], kept: usize) {
-    let Ok(width) = class.iter().map(|member| member.tuple.len()).all_equal_value() else { return };
-    let column = |place: usize| class.iter().map(|member| member.tuple[place].clone()).collect::<Vec<_>>();
-    let first: Vec<_> = (0..kept).map(column).collect();
-    let mut telling = Vec::new();
-    (kept..width).for_each(|place| telling_columns(column(place), class, &mut telling));
-    let telling = telling.into_iter().filter(|column| !first.contains(column)).sorted().dedup();
-    let columns: Vec<_> = first.iter().cloned().chain(telling).collect();
-    for (row, member) in class.iter_mut().enumerate() {
-        member.tuple = columns.iter().map(|column| column[row].clone()).collect();
+/// Keeps the first `weight_width` terms of each tuple, and of the others only what tells tuples apart.
+///
+/// The tuple `W,cost,f(X),X` of a sum becomes `W,X`.
+fn shorten_tuples(elements: &mut [TallyElement], weight_width: usize) {
+    let Ok(width) = elements.iter().map(|element| element.tuple.len()).all_equal_value() else { return };
+    let column = |index: usize| elements.iter().map(|element| element.tuple[index].clone()).collect();
+    let mut columns: Vec<Column> = (0..weight_width).map(column).collect();
+    let rest = (weight_width..width).flat_map(|index| distinguishing_columns(column(index), elements));
+    columns.extend(rest.filter(|column| !columns.contains(column)).sorted().dedup());
+    for (row, element) in elements.iter_mut().enumerate() {
+        element.tuple = columns.iter().map(|column| column[row].clone()).collect();
     }
 }
 
-fn telling_columns(column: Vec<Term>, class: &[Member], telling: &mut Vec<Vec<Term>>) {
-    let varies =
-        |(term, member): (&Term, &Member)| member.variables.iter().any(|variable| term.mentions(variable));
-    match column.iter().map(|term| (term.constructor(), term.arguments().len())).all_equal_value() {
-        Ok((Some(_), arity)) => (0..arity).for_each(|place| {
-            telling_columns(
-                column.iter().map(|term| term.arguments()[place].clone()).collect(),
-                class,
-                telling,
-            );
-        }),
-        _ if column.iter().all_equal() && !column.iter().zip(class).any(varies) => {}
-        _ => telling.push(column),
+/// Returns columns that tell the same tuples apart as `column` does.
+///
+/// A constructor that all elements share is replaced by its arguments. A term that all elements share, and
+/// that has no local variable, tells nothing apart.
+fn distinguishing_columns(column: Column, elements: &[TallyElement]) -> Vec<Column> {
+    let shape = column.iter().map(|term| (term.constructor(), term.arguments().len())).all_equal_value();
+    if let Ok((Some(_), arity)) = shape {
+        let arguments = |index: usize| column.iter().map(|term| term.arguments()[index].clone()).collect();
+        return (0..arity).flat_map(|index| distinguishing_columns(arguments(index), elements)).collect();
     }
+    let mut locals = elements.iter().flat_map(|element| &element.variables);
+    let is_constant = column.iter().all_equal() && !locals.any(|local| column[0].mentions(local));
+    if is_constant { Vec::new() } else { vec![column] }
 }

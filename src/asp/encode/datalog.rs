@@ -1,5 +1,12 @@
-//! A rule of Datalog as a case of a definition, or as a sentence. Without recursion, conditions and small counts
-//! are first-order.
+//! Encodes a rule of Datalog as one case of its predicate's definition, in plain first-order logic.
+//!
+//! Without recursion one world is enough, and conditional literals and small counts are first-order:
+//!
+//! ```text
+//! fork(X) :- node(X), 2 { edge(X,Y) }.      becomes      node(X) ∧ ∃Y ∃Z (edge(X,Y) ∧ edge(X,Z) ∧ Y ≠ Z)
+//! ```
+//!
+//! Trusted: a rewriting of a Datalog query is proved about these formulas.
 
 use itertools::Itertools;
 use smol_str::format_smolstr;
@@ -7,245 +14,256 @@ use smol_str::format_smolstr;
 use super::literal::{compare, signed};
 use super::tally::same_tuple;
 use crate::asp::semantics::Value;
-use crate::asp::syntax as asp;
 use crate::asp::syntax::{
-    Aggregate, AggregateFunction, Conjunct, Element, Head, Predicate, Proposition, Relation, Rule, Sign,
-    Walk, global_variables, over_tuples, variables,
+    self as asp, Aggregate, AggregateFunction, Atom, Conjunct, Element, Head, Literal, Predicate,
+    Proposition, Relation, Rule, Sign, Walk, global_variables, over_tuples, variables,
 };
 use crate::base::{Map, Name, Set};
-use crate::logic::Tag;
-use crate::logic::{Case, Formula, Symbol, Term, without_equations};
+use crate::logic::{Case, Formula, Symbol, Tag, Term, without_equations};
 
-/// A count is written out as so many different tuples at most, in so many ways.
-const MOST_COUNTED: i64 = 4;
-const MOST_WAYS: usize = 64;
+/// The limit on the input: a count is written out as at most this many different tuples.
+const MAX_COUNTED_TUPLES: i64 = 4;
 
-/// What a rule has that Datalog has not.
-type Beyond = &'static str;
+/// The limit on the input: a count is written out with at most this many ways to pick tuples from its
+/// elements.
+const MAX_COUNT_CASES: usize = 64;
 
+/// The error names a construct of the rule that is beyond Datalog.
+type Encoded<T = Formula> = Result<T, &'static str>;
+
+/// Returns the classical relation for a predicate of Datalog.
 pub(crate) fn relation_of(predicate: &Predicate) -> Symbol {
     Symbol::tagged(predicate.name.clone(), Tag::Arity(predicate.arity as u32))
 }
 
-/// Takes a safe rule without pools. A constraint has the empty head. The variables get this number.
-pub(crate) fn case_of(rule: &Rule, number: u32) -> Result<Case, Beyond> {
-    let mut reader = Reader {
+/// Encodes a safe rule without pools. A constraint gets a head without arguments.
+///
+/// All variables get the number `serial`, which keeps them apart from those of other rules.
+// RENAME case_of -> encode_datalog_rule
+pub(crate) fn case_of(rule: &Rule, serial: u32) -> Encoded<Case> {
+    let mut encoder = DatalogEncoder {
         rule,
-        number,
+        serial,
         globals: global_variables(rule),
         locals: Map::default(),
         condition: Vec::new(),
         anonymous: Vec::new(),
-        made: 0,
+        fresh_count: 0,
     };
-    let head = match (&rule.head, rule.single_head().map(|own| (own.sign, own.atoms()))) {
-        (_, Some((Sign::Plain, [atom]))) => reader.arguments(atom)?,
-        (Head::Disjunction(disjuncts), _) if disjuncts.is_empty() => Vec::new(),
+    let head = match rule.single_head() {
+        Some(head) if let (Sign::Plain, [atom]) = (head.sign, head.atoms()) => encoder.arguments(atom)?,
+        _ if rule.head == Head::Disjunction(Vec::new()) => Vec::new(),
         _ => return Err("a head that is not one atom"),
     };
-    let conjuncts = rule.body.iter().map(|own| reader.conjunct(own));
-    Ok(without_equations(Case { head, body: Formula::and(conjuncts.collect::<Result<Vec<_>, _>>()?) }))
+    let body = conjoin(rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)))?;
+    Ok(without_equations(Case { head, body }))
 }
 
-struct Reader<'r> {
+/// Returns the conjunction of the parts, or the first error among all of them.
+fn conjoin(parts: impl Iterator<Item = Encoded>) -> Encoded {
+    parts.collect::<Encoded<Vec<_>>>().map(Formula::and)
+}
+
+/// The state of encoding one rule of Datalog.
+struct DatalogEncoder<'r> {
     rule: &'r Rule,
-    number: u32,
+    serial: u32,
     globals: Set<Name>,
-    /// The variables and the literals of the condition at hand.
+    /// The local variables of the element or conditional literal that is being encoded.
     locals: Map<Name, Symbol>,
-    condition: Vec<asp::Literal>,
+    /// The condition of that element or conditional literal.
+    condition: Vec<Literal>,
     /// The variables for `_` that have no quantifier yet.
     anonymous: Vec<Symbol>,
-    made: usize,
+    fresh_count: usize,
 }
 
-impl Reader<'_> {
-    fn conjunct(&mut self, conjunct: &Conjunct) -> Result<Formula, Beyond> {
+impl DatalogEncoder<'_> {
+    fn conjunct(&mut self, conjunct: &Conjunct) -> Encoded {
         match conjunct {
             Conjunct::Literal(literal) => self.literal(literal),
-            Conjunct::Conditional(own)
-                if (&variables(&own.literal) - &self.globals).is_subset(&variables(&own.condition[..])) =>
-            {
-                Ok(!self.for_some(own, &own.condition, |this| Ok(!this.closed_literal(&own.literal)?))?)
+            // `a : c` says that no instance of `c` fails `a`.
+            Conjunct::Conditional(conditional) => {
+                let literal = &conditional.literal;
+                let condition = &conditional.condition[..];
+                if !(&variables(literal) - &self.globals).is_subset(&variables(condition)) {
+                    return Err("a variable that stands only before a colon");
+                }
+                Ok(!self
+                    .exists_locals(conditional, condition, |encoder| Ok(!encoder.closed_literal(literal)?))?)
             }
-            Conjunct::Conditional(_) => Err("a variable that stands only before a colon"),
             Conjunct::Aggregate(sign, aggregate) => Ok(signed(*sign, self.count(aggregate)?)),
             Conjunct::Theory(..) => Err("theory atoms"),
         }
     }
 
-    /// That the condition and the rest hold for some values of the node's local variables.
-    fn for_some(
+    /// Says that `condition` and what `rest` encodes hold for some values of the local variables of `node`.
+    fn exists_locals(
         &mut self,
         node: &impl Walk,
-        condition: &[asp::Literal],
-        rest: impl FnOnce(&mut Self) -> Result<Formula, Beyond>,
-    ) -> Result<Formula, Beyond> {
-        let (outer, names) = (self.anonymous.len(), &variables(node) - &self.globals);
-        self.locals = names.into_iter().map(|name| (name.clone(), self.fresh(&name))).collect();
+        condition: &[Literal],
+        rest: impl FnOnce(&mut Self) -> Encoded,
+    ) -> Encoded {
+        let outer_anonymous = self.anonymous.len();
+        let names = &variables(node) - &self.globals;
+        self.locals = names.iter().map(|name| (name.clone(), self.fresh_variable(name))).collect();
         self.condition = condition.to_vec();
         let mut bound = self.locals.values().cloned().collect_vec();
-        let mut parts: Vec<Formula> = condition.iter().map(|own| self.literal(own)).try_collect()?;
-        parts.push(rest(self)?);
-        bound.extend(self.anonymous.drain(outer..));
+        let body =
+            Formula::and([conjoin(condition.iter().map(|literal| self.literal(literal)))?, rest(self)?]);
+        bound.extend(self.anonymous.drain(outer_anonymous..));
         self.condition.clear();
-        Ok(Formula::exists(bound, Formula::and(parts)))
+        Ok(Formula::exists(bound, body))
     }
 
-    fn binders(&self) -> Vec<&asp::Literal> {
-        self.rule.body.iter().filter_map(Conjunct::literal).chain(&self.condition).collect()
-    }
-
-    fn count(&mut self, aggregate: &Aggregate) -> Result<Formula, Beyond> {
-        let is_of_atoms =
-            |own: &Element| own.literal.iter().all(|own| own.sign == Sign::Plain && own.atoms().len() == 1);
+    /// Encodes a count whose bounds are small numbers.
+    fn count(&mut self, aggregate: &Aggregate) -> Encoded {
         if !matches!(aggregate.function, AggregateFunction::Braces | AggregateFunction::Count) {
             return Err("sums, minima or maxima");
-        } else if !aggregate.elements.iter().all(is_of_atoms) {
+        }
+        let mut counted = aggregate.elements.iter().flat_map(|element| &element.literal);
+        if !counted.all(|literal| literal.sign == Sign::Plain && literal.atoms().len() == 1) {
             return Err("braces around anything but atoms");
         }
-        let (elements, mut bounds) = (over_tuples(aggregate, self.rule).elements, Vec::new());
-        for guard in aggregate.guards() {
-            let Some(Value::Integer(bound)) = Value::of(&guard.term) else { return Err("counts as values") };
-            let mut reaches = |least: i64| match least <= MOST_COUNTED {
-                true if elements.len().saturating_pow(least.max(0) as u32) <= MOST_WAYS => {
-                    self.distinct(&elements, least, &[])
-                }
-                _ => Err("counts beyond 3, or of many elements"),
-            };
-            bounds.push(match guard.relation {
+        let elements = over_tuples(aggregate, self.rule).elements;
+        conjoin(aggregate.guards().map(|guard| {
+            let bound = integer_value(&guard.term).ok_or("counts as values")?;
+            let mut reaches = |count| self.has_at_least(&elements, count, &[]);
+            Ok(match guard.relation {
                 Relation::GreaterOrEqual => reaches(bound)?,
                 Relation::Less => !reaches(bound)?,
                 Relation::Greater => reaches(bound + 1)?,
                 Relation::LessOrEqual => !reaches(bound + 1)?,
                 Relation::Equal => Formula::and([reaches(bound)?, !reaches(bound + 1)?]),
                 Relation::NotEqual => Formula::or([!reaches(bound)?, reaches(bound + 1)?]),
-            });
-        }
-        Ok(Formula::and(bounds))
+            })
+        }))
     }
 
-    /// That the elements give so many tuples besides these.
-    fn distinct(
-        &mut self,
-        elements: &[Element],
-        count: i64,
-        earlier: &[Vec<Term>],
-    ) -> Result<Formula, Beyond> {
+    /// Says that the elements give `count` different tuples besides the `excluded` ones.
+    fn has_at_least(&mut self, elements: &[Element], count: i64, excluded: &[Vec<Term>]) -> Encoded {
         if count <= 0 {
             return Ok(Formula::TRUE);
         }
-        let ways = elements.iter().map(|element| {
-            self.for_some(element, &element.condition, |this| {
-                let tuple: Vec<Term> = element.tuple.iter().map(|own| this.term(own)).try_collect()?;
-                let is_new = Formula::and(earlier.iter().map(|other| !same_tuple(&tuple, other)));
-                Ok(Formula::and([is_new, this.distinct(elements, count - 1, &[earlier, &[tuple]].concat())?]))
-            })
-        });
-        Ok(Formula::or(ways.collect::<Result<Vec<_>, _>>()?))
-    }
-
-    /// A plain literal leaves the variables for its `_` free.
-    fn literal(&mut self, literal: &asp::Literal) -> Result<Formula, Beyond> {
-        match literal.sign {
-            Sign::Plain => self.proposition(literal),
-            _ => self.closed_literal(literal),
+        if count > MAX_COUNTED_TUPLES || elements.len().saturating_pow(count as u32) > MAX_COUNT_CASES {
+            return Err("counts beyond 3, or of many elements");
         }
+        let mut cases = Vec::new();
+        for element in elements {
+            cases.push(self.exists_locals(element, &element.condition, |encoder| {
+                let tuple = encoder.terms(&element.tuple)?;
+                let is_new = Formula::and(excluded.iter().map(|earlier| !same_tuple(&tuple, earlier)));
+                let rest = encoder.has_at_least(elements, count - 1, &[excluded, &[tuple]].concat())?;
+                Ok(Formula::and([is_new, rest]))
+            })?);
+        }
+        Ok(Formula::or(cases))
     }
 
-    fn closed_literal(&mut self, literal: &asp::Literal) -> Result<Formula, Beyond> {
-        let outer = self.anonymous.len();
+    /// Encodes a literal. A positive one leaves the variables for its `_` to an outer quantifier.
+    fn literal(&mut self, literal: &Literal) -> Encoded {
+        if literal.sign == Sign::Plain { self.proposition(literal) } else { self.closed_literal(literal) }
+    }
+
+    /// Encodes a literal with each `_` quantified inside its sign: `not e(X,_)` is `¬∃Y e(X,Y)`.
+    fn closed_literal(&mut self, literal: &Literal) -> Encoded {
+        let outer_anonymous = self.anonymous.len();
         let formula = self.proposition(literal)?;
-        Ok(signed(literal.sign, Formula::exists(self.anonymous.split_off(outer), formula)))
+        Ok(signed(literal.sign, Formula::exists(self.anonymous.split_off(outer_anonymous), formula)))
     }
 
-    fn proposition(&mut self, literal: &asp::Literal) -> Result<Formula, Beyond> {
+    /// Encodes a literal without its sign.
+    fn proposition(&mut self, literal: &Literal) -> Encoded {
         match &literal.proposition {
             Proposition::Boolean(truth) => Ok(Formula::truth(*truth)),
             Proposition::Atom(atom) => {
                 Ok(Formula::atom(relation_of(&atom.predicate()), self.arguments(atom)?))
             }
             Proposition::Pool(_) => Err("a pool"),
-            Proposition::Comparison(..)
-                if let Some((term, [low, high])) = range(literal, &self.binders()) =>
-            {
-                let term = &self.term(term)?;
-                Ok(Formula::and([
-                    Formula::at_most(&Term::Number(low), term),
-                    Formula::at_most(term, &Term::Number(high)),
-                ]))
-            }
             Proposition::Comparison(..) => {
-                let links = literal.links().map(|(left, relation, right)| self.link(left, relation, right));
-                Ok(Formula::and(links.collect::<Result<Vec<_>, _>>()?))
+                let neighbours = self.rule.body.iter().filter_map(Conjunct::literal).chain(&self.condition);
+                let Some((term, bounds)) = range(literal, &neighbours.collect_vec()) else {
+                    return conjoin(
+                        literal.links().map(|(left, relation, right)| self.comparison(left, relation, right)),
+                    );
+                };
+                let term = &self.term(term)?;
+                let [low, high] = &bounds.map(Term::Number);
+                Ok(Formula::and([Formula::at_most(low, term), Formula::at_most(term, high)]))
             }
         }
     }
 
-    /// Two tuples of one length are equal if their terms are.
-    fn link(&mut self, left: &asp::Term, relation: Relation, right: &asp::Term) -> Result<Formula, Beyond> {
+    /// Encodes one comparison. `(X,Y) = (U,V)` is compared term by term, so it needs no function symbol.
+    fn comparison(&mut self, left: &asp::Term, relation: Relation, right: &asp::Term) -> Encoded {
         match (left, relation, right) {
-            (_, Relation::NotEqual, _) => Ok(!self.link(left, Relation::Equal, right)?),
-            (asp::Term::Function(f, xs), Relation::Equal, asp::Term::Function(g, ys))
-                if f == g && xs.len() == ys.len() =>
-            {
-                let links = xs.iter().zip(ys).map(|(x, y)| self.link(x, relation, y));
-                Ok(Formula::and(links.collect::<Result<Vec<_>, _>>()?))
+            (_, Relation::NotEqual, _) => Ok(!self.comparison(left, Relation::Equal, right)?),
+            (
+                asp::Term::Function(left_name, lefts),
+                Relation::Equal,
+                asp::Term::Function(right_name, rights),
+            ) if left_name == right_name && lefts.len() == rights.len() => {
+                conjoin(lefts.iter().zip(rights).map(|(left, right)| self.comparison(left, relation, right)))
             }
             _ => Ok(compare(&self.term(left)?, relation, &self.term(right)?)),
         }
     }
 
-    fn fresh(&mut self, name: &str) -> Symbol {
-        self.made += 1;
-        Symbol::numbered(format_smolstr!("{name}#{}", self.made), self.number)
+    fn fresh_variable(&mut self, name: &str) -> Symbol {
+        self.fresh_count += 1;
+        Symbol::numbered(format_smolstr!("{name}#{}", self.fresh_count), self.serial)
     }
 
-    fn arguments(&mut self, atom: &asp::Atom) -> Result<Vec<Term>, Beyond> {
-        if atom.name.starts_with('-') {
-            return Err("classical negation");
-        }
-        atom.arguments.iter().map(|own| self.term(own)).try_collect()
+    fn arguments(&mut self, atom: &Atom) -> Encoded<Vec<Term>> {
+        if atom.name.starts_with('-') { Err("classical negation") } else { self.terms(&atom.arguments) }
     }
 
-    fn term(&mut self, term: &asp::Term) -> Result<Term, Beyond> {
+    fn terms(&mut self, terms: &[asp::Term]) -> Encoded<Vec<Term>> {
+        terms.iter().map(|term| self.term(term)).collect()
+    }
+
+    /// Encodes a variable, or a term without variables that has exactly one value.
+    fn term(&mut self, term: &asp::Term) -> Encoded<Term> {
         match term {
-            asp::Term::Variable(name, _) => Ok(Term::Variable(
-                self.locals.get(name).cloned().unwrap_or_else(|| Symbol::numbered(name.clone(), self.number)),
-            )),
+            asp::Term::Variable(name, _) => {
+                let global = Symbol::numbered(name.clone(), self.serial);
+                Ok(self.locals.get(name).unwrap_or(&global).into())
+            }
             asp::Term::Anonymous(_) => {
-                let variable = self.fresh("_");
+                let variable = self.fresh_variable("_");
                 self.anonymous.push(variable.clone());
                 Ok(Term::Variable(variable))
             }
-            _ => Value::of(term).map(|own| own.to_logic()).ok_or(match term {
-                asp::Term::Interval(..) => {
-                    "an interval that is long, has variables, or stands in a condition"
-                }
-                asp::Term::Function(..) => "function terms or tuples with variables or intervals",
-                _ => "arithmetic on variables, or that has no value",
-            }),
+            _ if let Some(value) = Value::of(term) => Ok(value.to_logic()),
+            asp::Term::Interval(..) => {
+                Err("an interval that is long, has variables, or stands in a condition")
+            }
+            asp::Term::Function(..) => Err("function terms or tuples with variables or intervals"),
+            _ => Err("arithmetic on variables, or that has no value"),
         }
     }
 }
 
-/// The term and the bounds, if the literal is `term = low..high` and one of these atoms binds the term. All that
-/// lies between two integers is one.
-pub(crate) fn range<'l>(
-    literal: &'l asp::Literal,
-    around: &[&asp::Literal],
-) -> Option<(&'l asp::Term, [i64; 2])> {
-    let (term, Relation::Equal, interval) = literal.links().exactly_one().ok()? else { return None };
-    let mut atoms = around.iter().filter(|own| own.sign == Sign::Plain).flat_map(|own| own.atoms());
-    let bounds = bounds(interval).filter(|_| literal.sign == Sign::Plain)?;
-    atoms.any(|atom| atom.arguments.contains(term)).then_some((term, bounds))
+/// Returns the term and the bounds of `term = low..high`, if a positive atom among `neighbours` binds the
+/// term.
+///
+/// Such a literal is just a test, `low <= term <= high`, since all terms between two integers are integers.
+// RENAME range -> as_range_test
+pub(crate) fn range<'l>(literal: &'l Literal, neighbours: &[&Literal]) -> Option<(&'l asp::Term, [i64; 2])> {
+    let (term, relation, interval) = literal.links().exactly_one().ok()?;
+    let bounds = bounds(interval)?;
+    let positive = neighbours.iter().filter(|neighbour| neighbour.sign == Sign::Plain);
+    let is_bound = positive.flat_map(|neighbour| neighbour.atoms()).any(|atom| atom.arguments.contains(term));
+    (literal.sign == Sign::Plain && relation == Relation::Equal && is_bound).then_some((term, bounds))
 }
 
-/// Those of an interval of numbers.
+/// Returns the two ends of an interval, if they are integers.
+// RENAME bounds -> interval_bounds
 pub(crate) fn bounds(interval: &asp::Term) -> Option<[i64; 2]> {
     let asp::Term::Interval(low, high) = interval else { return None };
-    match (Value::of(low)?, Value::of(high)?) {
-        (Value::Integer(low), Value::Integer(high)) => Some([low, high]),
-        _ => None,
-    }
+    Some([integer_value(low)?, integer_value(high)?])
+}
+
+fn integer_value(term: &asp::Term) -> Option<i64> {
+    Value::of(term)?.integer()
 }

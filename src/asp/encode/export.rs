@@ -4,22 +4,28 @@
 
 use itertools::Itertools;
 
-use super::{Encoding, Matching, Tally, axioms_of};
+use super::{Encoding, Matching, axioms_of};
 use crate::logic::Formula;
 
-/// With more aggregates than this, their pairs are not compared.
-const MOST_TALLIES: usize = 40;
+// EFFORT
+/// An exported problem with more tallies does not compare them, since each pair would add axioms.
+const MAX_EXPORTED_TALLIES_COMPARED: usize = 40;
 
-/// What holds of these rules' predicates and aggregates in every program.
+/// Returns what holds of these rules' predicates and aggregates in every program.
+// RENAME axioms_for -> export_axioms
 pub(crate) fn axioms_for(rules: &[&Encoding]) -> Vec<Formula> {
-    let predicates = rules.iter().flat_map(|rule| &rule.predicates).unique().map(axioms_of);
-    let tallies: Vec<&Tally> = rules.iter().flat_map(|rule| &rule.tallies).collect();
-    let own = tallies.iter().flat_map(|tally| [tally.basic_axioms(), tally.meaning()]);
-    let pairs = tallies
-        .iter()
-        .filter(|_| tallies.len() <= MOST_TALLIES)
-        .tuple_combinations()
-        .filter(|(one, other)| !one.is(other));
-    let compared = pairs.map(|(one, other)| one.compared_with(other, Matching::SameOrder));
-    predicates.chain(own).chain(compared).chain(rules.iter().map(|rule| rule.totality.clone())).collect()
+    let mut axioms = rules.iter().flat_map(|rule| &rule.predicates).unique().map(axioms_of).collect_vec();
+    let tallies = rules.iter().flat_map(|rule| &rule.tallies).collect_vec();
+    for tally in &tallies {
+        axioms.extend([tally.basic_axioms(), tally.meaning()]);
+    }
+    if tallies.len() <= MAX_EXPORTED_TALLIES_COMPARED {
+        for (left, right) in tallies.iter().tuple_combinations() {
+            if !left.is(right) {
+                axioms.push(left.compared_with(right, Matching::SameOrder));
+            }
+        }
+    }
+    axioms.extend(rules.iter().map(|rule| rule.totality.clone()));
+    axioms
 }

@@ -1,160 +1,174 @@
-//! Literals and conditional literals, in bodies and in heads.
+//! Encodes literals and conditional literals, in bodies and in heads.
+//!
+//! `not` always looks at the world there. A term with several values means some value in a body, and all
+//! values in a head: `a :- p(1..2)` needs one of the two atoms, and `p(1..2) :- a` derives both.
+//!
+//! Trusted: every proof about rules takes their literals to mean these formulas.
 
 use smol_str::format_smolstr;
 
-use super::Encoder;
-use super::term::{ANONYMOUS, Choices};
-use super::vocabulary::{Worlds, symbol_of};
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{Atom, Conditional, Guard, Literal, Proposition, Relation, Sign, Walk, variables};
-use crate::logic::Tag;
-use crate::logic::World;
-use crate::logic::{Formula, Symbol, Term};
+use super::term::{ANONYMOUS, ValueScope};
+use super::vocabulary::{HtFormula, symbol_of};
+use super::{RuleEncoder, variable_terms};
+use crate::asp::syntax::{
+    self as asp, Atom, Conditional, Guard, Literal, Proposition, Relation, Sign, Walk, variables,
+};
+use crate::logic::{Constructor, Formula, Symbol, Term, World};
 
-impl Encoder<'_> {
-    /// The literal for one choice of its terms' values.
-    pub(super) fn literal(&mut self, literal: &Literal, choices: &mut Choices) -> Worlds {
-        match &literal.proposition {
-            Proposition::Boolean(value) => Worlds::rigid(signed(literal.sign, Formula::truth(*value))),
-            Proposition::Atom(atom) => self.atom(literal.sign, atom, choices).0,
-            Proposition::Pool(atoms) => {
-                let alternative = |atom: &Atom| Literal::new(literal.sign, Proposition::Atom(atom.clone()));
-                Worlds::or(atoms.iter().map(|atom| self.for_some_value(&alternative(atom))))
+impl RuleEncoder<'_> {
+    /// Encodes a literal for one choice of its terms' values. The caller quantifies `scope`.
+    pub(super) fn literal(&mut self, literal: &Literal, scope: &mut ValueScope) -> HtFormula {
+        let sign = literal.sign;
+        HtFormula::rigid(match &literal.proposition {
+            Proposition::Atom(atom) => return self.atom(sign, atom, scope).0,
+            Proposition::Pool(_) => return self.for_some_alternative(literal),
+            Proposition::Boolean(value) => signed(sign, Formula::truth(*value)),
+            Proposition::Comparison(left, guards) if sign == Sign::Not && guards.len() > 1 => {
+                self.negated_chain(literal, left, guards)
             }
-            Proposition::Comparison(left, guards) if literal.sign == Sign::Not && guards.len() > 1 => {
-                Worlds::rigid(self.broken_chain(literal, left, guards))
-            }
-            Proposition::Comparison(left, guards) => {
-                Worlds::rigid(signed(literal.sign, self.chain(left, guards, choices)))
-            }
+            Proposition::Comparison(left, guards) => signed(sign, self.chain(left, guards, scope)),
+        })
+    }
+
+    /// Encodes an atom under `sign`, and also returns its arguments.
+    ///
+    /// Under `not`, each `_` is quantified inside the negation: `not e(X,_)` is `¬∃Y e¹(X,Y)`. The returned
+    /// arguments have a marker in the position of such a `_`.
+    pub(super) fn atom(&mut self, sign: Sign, atom: &Atom, scope: &mut ValueScope) -> (HtFormula, Vec<Term>) {
+        let mut inner = ValueScope::default();
+        let arguments = self.terms(&atom.arguments, &mut inner);
+        scope.variables.extend(
+            inner.variables.extract_if(.., |variable| sign == Sign::Plain || variable.name != ANONYMOUS),
+        );
+        let projected = &inner.variables;
+        scope.conditions.extend(
+            inner
+                .conditions
+                .extract_if(.., |condition| !projected.iter().any(|variable| condition.mentions(variable))),
+        );
+        let at = |world| Formula::atom(symbol_of(&atom.predicate(), world), arguments.clone());
+        let formula = match sign {
+            Sign::Plain => HtFormula { here: at(World::Here), there: at(World::There) },
+            _ => HtFormula::rigid(signed(sign, inner.exists(at(World::There)))),
+        };
+        let mark = &mut |term: &Term| {
+            matches!(term, Term::Variable(variable) if projected.contains(variable)).then(|| marker("_"))
+        };
+        (formula, arguments.iter().map(|argument| argument.replace(mark)).collect())
+    }
+
+    /// Encodes a chain of comparisons such as `X < Y <= Z`. Each term is encoded once.
+    fn chain(&mut self, left: &asp::Term, guards: &[Guard], scope: &mut ValueScope) -> Formula {
+        let mut left = self.term(left, scope);
+        let mut links = Vec::new();
+        for guard in guards {
+            let right = self.term(&guard.term, scope);
+            links.push(compare(&left, guard.relation, &right));
+            left = right;
         }
+        Formula::and(links)
     }
 
-    /// The literal and its arguments. Under `not`, each `_` is quantified inside the negation.
-    pub(super) fn atom(&mut self, sign: Sign, atom: &Atom, choices: &mut Choices) -> (Worlds, Vec<Term>) {
-        let mut own = Choices::default();
-        let arguments = self.terms(&atom.arguments, &mut own);
-        let (projected, chosen): (Vec<_>, Vec<_>) =
-            own.variables.into_iter().partition(|variable| sign != Sign::Plain && variable.name == ANONYMOUS);
-        let (inside, outside): (Vec<_>, Vec<_>) =
-            own.conditions.into_iter().partition(|condition| projected.iter().any(|v| condition.mentions(v)));
-        choices.variables.extend(chosen);
-        choices.conditions.extend(outside);
-        let there = symbol_of(&atom.predicate(), World::There);
-        let at =
-            |world| Formula::atom(Symbol::tagged(there.name.clone(), Tag::World(world)), arguments.clone());
-        let projection = Choices { variables: projected, conditions: inside };
-        let worlds = match sign {
-            Sign::Plain => Worlds::each(at),
-            _ => Worlds::rigid(signed(sign, projection.for_some(at(World::There)))),
-        };
-        let blank = &mut |term: &Term| match term {
-            Term::Variable(variable) if projection.variables.contains(variable) => {
-                Some(super::aggregate::tag("_"))
-            }
-            _ => None,
-        };
-        (worlds, arguments.iter().map(|argument| argument.replace(blank)).collect())
-    }
-
-    fn chain(&mut self, left: &asp::Term, guards: &[Guard], choices: &mut Choices) -> Formula {
-        let mut left = self.term(left, choices);
-        let links = guards.iter().map(|guard| {
-            let right = self.term(&guard.term, choices);
-            compare(&std::mem::replace(&mut left, right.clone()), guard.relation, &right)
-        });
-        Formula::and(links.collect::<Vec<_>>())
-    }
-
-    /// `not a < b < c`. Where a term is undefined, what clingo makes of it depends on the link, on
-    /// the place in the rule and on when clingo finds out; then it is an atom of this rule alone.
-    fn broken_chain(&mut self, literal: &Literal, left: &asp::Term, guards: &[Guard]) -> Formula {
-        let mut choices = Choices::default();
-        let chain = self.chain(left, guards, &mut choices);
-        let defined = if choices.variables.is_empty() { choices.condition() } else { Formula::FALSE };
-        let arguments = variables(literal).into_iter().map(|name| Term::Variable(Symbol::named(name)));
+    /// Encodes `not a < b < c`.
+    ///
+    /// Where a term is undefined, what clingo makes of the literal depends on the link, on the position in
+    /// the rule and on when clingo finds out. In that case it is an unknown atom that only this rule has.
+    fn negated_chain(&mut self, literal: &Literal, left: &asp::Term, guards: &[Guard]) -> Formula {
+        let mut scope = ValueScope::default();
+        let chain = self.chain(left, guards, &mut scope);
+        let defined = if scope.variables.is_empty() { scope.condition() } else { Formula::FALSE };
         let symbol = Symbol::named(format_smolstr!("#undefined {literal} in {}", self.rule));
-        Formula::or([
-            choices.for_some(!chain),
-            Formula::and([!defined, Formula::atom(symbol, arguments.collect())]),
-        ])
+        let unknown = Formula::atom(symbol, variable_terms(variables(literal)));
+        Formula::or([scope.exists(!chain), Formula::and([!defined, unknown])])
     }
 
-    pub(super) fn for_some_value(&mut self, literal: &Literal) -> Worlds {
-        let mut choices = Choices::default();
-        self.literal(literal, &mut choices).map(|formula| choices.for_some(formula))
+    /// Says that the literal holds for some values of its terms, as in a body.
+    pub(super) fn for_some_value(&mut self, literal: &Literal) -> HtFormula {
+        let mut scope = ValueScope::default();
+        self.literal(literal, &mut scope).map(|formula| scope.exists(formula))
     }
 
-    pub(super) fn for_all_values(&mut self, literal: &Literal) -> Worlds {
-        Worlds::and(literal.alternatives().iter().map(|literal| {
-            let mut choices = Choices::default();
-            match &literal.proposition {
-                Proposition::Comparison(left, guards) if literal.sign != Sign::Not && guards.len() > 1 => {
-                    Worlds::rigid(!self.broken_chain(literal, left, guards))
-                }
-                Proposition::Comparison(left, guards) => {
-                    let chain = signed(literal.sign, self.chain(left, guards, &mut choices));
-                    Worlds::rigid(choices.for_all(chain))
-                }
-                _ => self.literal(literal, &mut choices).map(|formula| choices.for_all(formula)),
+    /// Says that some alternative of a pool such as `p(a;b)` holds, for some values of its terms.
+    fn for_some_alternative(&mut self, literal: &Literal) -> HtFormula {
+        HtFormula::or(literal.alternatives().iter().map(|alternative| self.for_some_value(alternative)))
+    }
+
+    /// Says that a literal without a pool of atoms holds for all values of its terms, as in a head.
+    fn for_all_values(&mut self, literal: &Literal) -> HtFormula {
+        let mut scope = ValueScope::default();
+        let encoded = match &literal.proposition {
+            Proposition::Comparison(left, guards) => {
+                HtFormula::rigid(if literal.sign != Sign::Not && guards.len() > 1 {
+                    !self.negated_chain(literal, left, guards)
+                } else {
+                    signed(literal.sign, self.chain(left, guards, &mut scope))
+                })
             }
-        }))
+            _ => self.literal(literal, &mut scope),
+        };
+        encoded.map(|formula| scope.forall(formula))
     }
 
-    pub(super) fn condition(&mut self, literals: &[Literal], choices: &mut Choices) -> Worlds {
-        Worlds::and(literals.iter().map(|literal| self.literal(literal, choices)))
+    /// Encodes the conjunction after a colon.
+    pub(super) fn condition(&mut self, literals: &[Literal], scope: &mut ValueScope) -> HtFormula {
+        HtFormula::and(literals.iter().map(|literal| self.literal(literal, scope)))
     }
 
-    /// One choice for each instance of the node's local variables.
-    pub(super) fn locals(&self, node: &(impl Walk + ?Sized)) -> Choices {
-        let locals = variables(node).into_iter().filter(|name| !self.globals.contains(name));
-        Choices { variables: locals.map(|name| Symbol::named(name)).collect(), conditions: Vec::new() }
+    /// Returns a scope that ranges over the local variables of `node`.
+    pub(super) fn local_scope(&self, node: &(impl Walk + ?Sized)) -> ValueScope {
+        let locals = &variables(node) - &self.globals;
+        ValueScope { variables: locals.into_iter().map(Symbol::named).collect(), conditions: Vec::new() }
     }
 
-    /// The local variables of the condition, and those that stand only before the colon.
-    fn scopes(&self, conditional: &Conditional) -> [Choices; 2] {
-        let (outer, mut inner) = (self.locals(&conditional.condition[..]), self.locals(&conditional.literal));
+    /// Returns scopes for the local variables of the condition, and for those that stand only before the
+    /// colon.
+    fn conditional_scopes(&self, conditional: &Conditional) -> [ValueScope; 2] {
+        let outer = self.local_scope(&conditional.condition[..]);
+        let mut inner = self.local_scope(&conditional.literal);
         inner.variables.retain(|variable| !outer.variables.contains(variable));
         [outer, inner]
     }
 
-    /// `∀X (c → ∃Y a)`.
-    pub(super) fn body_conditional(&mut self, conditional: &Conditional) -> Worlds {
-        let [mut outer, inner] = self.scopes(conditional);
+    /// Encodes `a(X,Y) : c(X)` in a body as `∀X (c → ∃Y a)`.
+    pub(super) fn body_conditional(&mut self, conditional: &Conditional) -> HtFormula {
+        let [mut outer, inner] = self.conditional_scopes(conditional);
         let condition = self.condition(&conditional.condition, &mut outer);
-        let alternatives = conditional.literal.alternatives();
-        let literal = Worlds::or(alternatives.iter().map(|literal| self.for_some_value(literal)));
-        condition
-            .implies(literal.map(|formula| inner.for_some(formula)))
-            .map(|formula| outer.for_all(formula))
+        let literal = self.for_some_alternative(&conditional.literal).map(|formula| inner.exists(formula));
+        condition.implies(literal).map(|formula| outer.forall(formula))
     }
 
-    /// `∃X (¬¬c ∧ (c → ∀Y a))`.
-    pub(super) fn disjunct(&mut self, disjunct: &Conditional) -> Worlds {
-        let literal = self.for_all_values(&disjunct.literal);
+    /// Encodes `a(X,Y) : c(X)` in a head as `∃X (¬¬c ∧ (c → ∀Y a))`. The condition may be empty.
+    pub(super) fn disjunct(&mut self, disjunct: &Conditional) -> HtFormula {
+        let alternatives = disjunct.literal.alternatives();
+        let literal = HtFormula::and(alternatives.iter().map(|alternative| self.for_all_values(alternative)));
         if disjunct.condition.is_empty() {
             return literal;
         }
-        let [mut outer, inner] = self.scopes(disjunct);
-        let literal = literal.map(|formula| inner.for_all(formula));
+        let [mut outer, inner] = self.conditional_scopes(disjunct);
+        let literal = literal.map(|formula| inner.forall(formula));
         let condition = self.condition(&disjunct.condition, &mut outer);
         let there = Formula::and([condition.there, literal.there]);
         let here = Formula::and([there.clone(), condition.here.implies(literal.here)]);
-        Worlds { here, there }.map(|formula| outer.for_some(formula))
+        HtFormula { here, there }.map(|formula| outer.exists(formula))
     }
 }
 
+/// Returns a constant that no program can write.
+pub(super) fn marker(text: &str) -> Term {
+    Term::construct(Constructor::Named(format_smolstr!("#{text}")), Vec::new())
+}
+
+/// Applies `not` or `not not` to a classical formula.
 pub(super) fn signed(sign: Sign, formula: Formula) -> Formula {
     if sign == Sign::Not { !formula } else { formula }
 }
 
+/// Encodes a comparison by equality and `<`, which is a total order.
 pub(super) fn compare(left: &Term, relation: Relation, right: &Term) -> Formula {
     match relation {
         Relation::Equal => Formula::equal(left, right),
-        Relation::NotEqual => !Formula::equal(left, right),
         Relation::Less => Formula::less(left, right),
-        Relation::LessOrEqual => Formula::at_most(left, right),
         Relation::Greater => Formula::less(right, left),
-        Relation::GreaterOrEqual => Formula::at_most(right, left),
+        _ => !compare(left, relation.opposite(), right),
     }
 }

@@ -1,46 +1,63 @@
-//! Rules to classical formulas, by the two worlds of here-and-there, and TPTP's trees to formulas.
+//! Encodes rules as classical formulas over the two worlds of here-and-there (HT), following Lin.
 //!
-//! This folder is trusted: a proof about its formulas is taken for a proof about the rules. Each
-//! HT interpretation extends to a classical one that satisfies all axioms made here, and satisfies a
-//! rule's formulas exactly if the rule holds in it.
+//! Each HT interpretation extends to a classical one that satisfies all axioms made here, and that
+//! satisfies a rule's formulas exactly if the rule holds in the HT interpretation.
+//!
+//! ```text
+//! a :- b, not c.     becomes     (b⁰ ∧ ¬c¹ → a⁰) ∧ (b¹ ∧ ¬c¹ → a¹)     with ⁰ for here and ¹ for there
+//! ```
+//!
+//! The symbols that the encoding invents start with `#`, so no program can write them.
+//!
+//! Trusted: a proof about these formulas is taken for a proof about the rules.
 
 mod aggregate;
 mod constants;
 mod datalog;
 mod export;
 mod literal;
-mod matching;
 mod rule;
 mod tally;
+mod tally_comparison;
+mod tally_identity;
 mod term;
 mod vocabulary;
 
 pub(crate) use self::constants::{Constants, Range};
 pub(crate) use self::datalog::{bounds, case_of, range, relation_of};
 pub(crate) use self::export::axioms_for;
-pub(crate) use self::matching::Matching;
 pub(crate) use self::rule::{Encoding, encode};
 pub(crate) use self::tally::Tally;
-pub(crate) use self::vocabulary::{axioms_of, persistence_and_consistency, predicate_of, symbol_of};
+pub(crate) use self::tally_comparison::Matching;
+pub(crate) use self::vocabulary::{
+    axioms_of, generic_atom, persistence_and_consistency, predicate_of, symbol_of,
+};
 
 use crate::asp::syntax::Rule;
 use crate::base::{Name, Set};
-use crate::logic::Symbol;
+use crate::logic::{Symbol, Term};
 
 /// The state of encoding one rule.
-struct Encoder<'a> {
+struct RuleEncoder<'a> {
     rule: &'a Rule,
     constants: &'a Constants,
+    /// The global variables of the rule.
     globals: Set<Name>,
-    last_variable: u32,
-    /// The aggregates met so far, each with the terms for its parameters.
-    tallies: Vec<(Tally, Vec<crate::logic::Term>)>,
+    /// The serial number of the latest fresh variable.
+    last_serial: u32,
+    /// The tallies of the aggregates that have been encoded so far.
+    tallies: Vec<Tally>,
 }
 
-impl Encoder<'_> {
-    /// The rule's own variables have index 0.
-    fn fresh(&mut self, name: &str) -> Symbol {
-        self.last_variable += 1;
-        Symbol::numbered(name, self.last_variable)
+impl RuleEncoder<'_> {
+    /// Returns a new variable. It differs from the rule's variables, whose serial number is 0.
+    fn fresh_variable(&mut self, name: &str) -> Symbol {
+        self.last_serial += 1;
+        Symbol::numbered(name, self.last_serial)
     }
+}
+
+/// Returns the classical variables that stand for these variables of a rule.
+fn variable_terms(names: Set<Name>) -> Vec<Term> {
+    names.into_iter().map(Symbol::named).map(Term::Variable).collect()
 }

@@ -1,28 +1,31 @@
-//! Whole rules.
+//! Encodes whole rules: one implication in each world for each conjunct of the head.
+//!
+//! A choice `1 { a; b }` has three such conjuncts: the free choice of `a`, that of `b`, and the bound.
+//!
+//! Trusted: a program is taken to entail a rule if its premises entail the rule's goals.
 
+use itertools::Itertools;
 use smol_str::format_smolstr;
 
-use super::Encoder;
-use super::constants::Constants;
-use super::tally::Tally;
-use super::term::Choices;
-use super::vocabulary::Worlds;
+use super::literal::signed;
+use super::term::ValueScope;
+use super::vocabulary::HtFormula;
+use super::{Constants, RuleEncoder, Tally, variable_terms};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conjunct, Directive, DirectiveKind, Element, Head, Predicate, Rule, Sign,
     TheoryAtom, global_variables, predicates, variables,
 };
 use crate::base::Set;
-use crate::logic::World;
-use crate::logic::{Formula, Symbol, Term};
+use crate::logic::{Formula, Symbol, World};
 
-/// What a rule says, as sentences.
+/// What a rule says, as classical sentences.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Encoding {
     /// What may be assumed of a program that has the rule.
     pub(crate) premise: Formula,
     /// A program entails the rule if it entails each of these.
     pub(crate) goals: Vec<Formula>,
-    /// That the rule's tallies have values wherever its body could need them. It holds in any program.
+    /// Says that the rule's tallies have values wherever its body could need them. It holds in any program.
     pub(crate) totality: Formula,
     pub(crate) tallies: Vec<Tally>,
     pub(crate) predicates: Set<Predicate>,
@@ -31,32 +34,39 @@ pub(crate) struct Encoding {
 /// Encodes a rule whose pools are expanded.
 pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
     let rule = &*constants.substitute(rule);
-    let mut encoder =
-        Encoder { rule, constants, globals: global_variables(rule), last_variable: 0, tallies: Vec::new() };
-    let body: Vec<Worlds> = rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)).collect();
-    let in_body = encoder.tallies.len();
-    let heads = encoder.head(&rule.head);
-    let totality = encoder.totality(&body, in_body);
-    let body = Worlds::and(body);
+    let globals = global_variables(rule);
+    let mut encoder = RuleEncoder { rule, constants, globals, last_serial: 0, tallies: Vec::new() };
+    let body = rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)).collect_vec();
+    let body_tallies = encoder.tallies.len();
+    let heads = encoder.head();
+    let totality = encoder.totality(&body, body_tallies);
+    let body = HtFormula::and(body);
 
-    let (mut premises, mut goals) = (Vec::new(), Vec::new());
+    let mut premises = Vec::new();
+    let mut goals = Vec::new();
     for head in heads {
-        let is_constraint = head.here == head.there;
-        let there = body.there.clone().implies(head.there).closed();
         // What a constraint says there implies what it says here, and a fact is the other way round.
-        let goal = if is_constraint { there.clone() } else { body.here.clone().implies(head.here).closed() };
+        let is_constraint = head.here == head.there;
+        let there = body.at(World::There).implies(head.there).closed();
+        let goal =
+            if is_constraint { there.clone() } else { body.at(World::Here).implies(head.here).closed() };
         if !is_constraint && !matches!(&goal, Formula::Literal(fact) if fact.positive) {
             premises.push(there);
         }
         premises.push(goal.clone());
         goals.push(goal);
     }
-    let tallies = encoder.tallies.into_iter().map(|(tally, _)| tally).collect();
-    Encoding { premise: Formula::and(premises), goals, totality, tallies, predicates: predicates(rule) }
+    Encoding {
+        premise: Formula::and(premises),
+        goals,
+        totality,
+        tallies: encoder.tallies,
+        predicates: predicates(rule),
+    }
 }
 
-impl Encoder<'_> {
-    fn conjunct(&mut self, conjunct: &Conjunct) -> Worlds {
+impl RuleEncoder<'_> {
+    fn conjunct(&mut self, conjunct: &Conjunct) -> HtFormula {
         match conjunct {
             Conjunct::Literal(literal) => self.for_some_value(literal),
             Conjunct::Conditional(conditional) => self.body_conditional(conditional),
@@ -65,89 +75,106 @@ impl Encoder<'_> {
         }
     }
 
-    /// The conjuncts of the head.
-    fn head(&mut self, head: &Head) -> Vec<Worlds> {
-        match head {
+    /// Returns the conjuncts of the rule's head.
+    fn head(&mut self) -> Vec<HtFormula> {
+        vec![match &self.rule.head {
+            Head::Aggregate(aggregate) => return self.head_aggregate(aggregate),
             Head::Disjunction(disjuncts) => {
-                vec![Worlds::or(disjuncts.iter().map(|disjunct| self.disjunct(disjunct)))]
+                HtFormula::or(disjuncts.iter().map(|disjunct| self.disjunct(disjunct)))
             }
-            Head::Aggregate(aggregate) => self.head_aggregate(aggregate),
-            Head::Theory(atom) => vec![self.theory_atom(Sign::Plain, atom)],
-            Head::Directive(directive) => vec![Worlds::rigid(self.observation(directive))],
-        }
+            Head::Theory(atom) => self.theory_atom(Sign::Plain, atom),
+            Head::Directive(directive) => self.directive(directive),
+        }]
     }
 
-    /// A free choice of each element, and a constraint for the bounds.
-    fn head_aggregate(&mut self, aggregate: &Aggregate) -> Vec<Worlds> {
-        let mut choices = Choices::default();
-        let bounds =
-            aggregate.guards().next().map(|_| !self.aggregate(aggregate, &mut choices).fails(World::There));
-        let free = aggregate
-            .elements
-            .iter()
-            .map(|element| Worlds { here: self.choice(aggregate.function, element), there: Formula::TRUE });
-        let conjuncts = free.chain(bounds.map(Worlds::rigid));
-        conjuncts.map(|conjunct| conjunct.map(|formula| choices.for_all(formula))).collect()
+    /// Returns a free choice for each element, and a constraint for the bounds if there are any.
+    fn head_aggregate(&mut self, aggregate: &Aggregate) -> Vec<HtFormula> {
+        let mut scope = ValueScope::default();
+        let bounds = aggregate.guards().next().map(|_| !self.aggregate(aggregate, &mut scope).fails());
+        let choices = aggregate.elements.iter().map(|element| HtFormula {
+            here: self.free_choice(aggregate.function, element),
+            there: Formula::TRUE,
+        });
+        let conjuncts = choices.chain(bounds.map(HtFormula::rigid));
+        conjuncts.map(|conjunct| conjunct.map(|formula| scope.forall(formula))).collect()
     }
 
-    /// An atom that is assumed is derived, unless its tuple has no weight that the function could use.
-    fn choice(&mut self, function: AggregateFunction, element: &Element) -> Formula {
+    /// Says that the element's atom is derived if it is assumed and its condition holds here.
+    ///
+    /// clingo drops an element whose tuple has no weight that the function could use, as in `#sum { a : p }`.
+    fn free_choice(&mut self, function: AggregateFunction, element: &Element) -> Formula {
         let Some(literal) = element.literal.as_ref().filter(|literal| literal.sign == Sign::Plain) else {
             return Formula::TRUE;
         };
-        let mut choices = self.locals(element);
-        let tuple = self.terms(&element.tuple, &mut choices);
-        choices.conditions.push(match (function, tuple.first()) {
+        let mut scope = self.local_scope(element);
+        let tuple = self.terms(&element.tuple, &mut scope);
+        scope.conditions.push(match (function, tuple.first()) {
             (AggregateFunction::Braces | AggregateFunction::Count, _) => Formula::TRUE,
             (AggregateFunction::Sum | AggregateFunction::SumPlus, Some(weight)) => Formula::integer(weight),
             (_, weight) => Formula::truth(weight.is_some()),
         });
-        let condition = self.condition(&element.condition, &mut choices);
-        let atom = self.literal(literal, &mut choices);
-        choices.for_all(Formula::and([condition.here, atom.there]).implies(atom.here))
+        let condition = self.condition(&element.condition, &mut scope);
+        let atom = self.literal(literal, &mut scope);
+        scope.forall(Formula::and([condition.here, atom.there]).implies(atom.here))
     }
 
-    /// A directive records its terms wherever its body holds in an answer set. Two programs whose
-    /// directives entail each other make the same records.
-    fn observation(&mut self, directive: &Directive) -> Formula {
-        let mut choices = Choices::default();
-        let numbers = if directive.kind == DirectiveKind::Cost { 2 } else { 0 };
-        let mut terms: Vec<Term> = Vec::new();
-        for (place, term) in directive.terms.iter().enumerate() {
-            terms.push(if place < numbers {
-                self.integer(term, &mut choices)
-            } else {
-                self.term(term, &mut choices)
-            });
+    /// Encodes the head of a directive as an atom that records its terms.
+    ///
+    /// A directive makes that record wherever its body holds in an answer set. So two programs whose
+    /// directives entail each other make the same records. The atom's predicate is determined by the kind of
+    /// directive, the name of the atom that it is about, and the number of terms.
+    fn directive(&mut self, directive: &Directive) -> HtFormula {
+        let mut scope = ValueScope::default();
+        let mut terms = Vec::new();
+        for (index, term) in directive.terms.iter().enumerate() {
+            // The weight and the priority of a weak constraint must be integers.
+            let is_integer = directive.kind == DirectiveKind::Cost && index < 2;
+            terms.push(if is_integer { self.integer(term, &mut scope) } else { self.term(term, &mut scope) });
         }
-        let about = directive.atom.iter().flat_map(|literal| literal.atoms()).next();
-        terms.extend(self.terms(about.map_or(&[], |atom| &atom.arguments), &mut choices));
-        let name =
-            format_smolstr!("#{:?} {} {}", directive.kind, about.map_or("", |atom| &atom.name), terms.len());
-        choices.for_all(Formula::atom(Symbol::named(name), terms))
+        let mut subject = "";
+        if let Some(atom) = directive.atom.iter().flat_map(|literal| literal.atoms()).next() {
+            subject = &atom.name;
+            terms.extend(self.terms(&atom.arguments, &mut scope));
+        }
+        let keyword = match directive.kind {
+            DirectiveKind::Cost => "Cost",
+            DirectiveKind::Show => "Show",
+            DirectiveKind::Edge => "Edge",
+            DirectiveKind::Heuristic => "Heuristic",
+            DirectiveKind::Project => "Project",
+            DirectiveKind::External => "External",
+        };
+        let symbol = Symbol::named(format_smolstr!("#{keyword} {subject} {}", terms.len()));
+        HtFormula::rigid(scope.forall(Formula::atom(symbol, terms)))
     }
 
-    /// An atom of which nothing is known but that it depends on its text and its global variables.
-    fn theory_atom(&mut self, sign: Sign, atom: &TheoryAtom) -> Worlds {
-        let globals: Vec<_> =
-            variables(atom).into_iter().filter(|name| self.globals.contains(name)).collect();
-        let name = format_smolstr!("#theory {} {globals:?}", Head::Theory(Box::new(atom.clone())));
-        let arguments = globals.into_iter().map(|name| Term::Variable(Symbol::named(name))).collect();
-        Worlds::rigid(super::literal::signed(sign, Formula::atom(Symbol::named(name), arguments)))
+    /// Encodes a theory atom as an unknown atom that depends only on its text and its global variables.
+    fn theory_atom(&self, sign: Sign, atom: &TheoryAtom) -> HtFormula {
+        let globals = &variables(atom) & &self.globals;
+        let text = Head::Theory(Box::new(atom.clone()));
+        let symbol = Symbol::named(format_smolstr!("#theory {text} [{}]", globals.iter().format(",")));
+        HtFormula::rigid(signed(sign, Formula::atom(symbol, variable_terms(globals))))
     }
 
-    /// Tallies have values for all arguments. The guard only keeps the search from asking for them all.
-    fn totality(&self, body: &[Worlds], in_body: usize) -> Formula {
-        let is_guard = |conjunct: &Conjunct| matches!(conjunct, Conjunct::Literal(literal) if literal.sign == Sign::Plain);
-        let guards = || self.rule.body.iter().zip(body).filter(|(conjunct, _)| is_guard(conjunct));
-        Formula::and(self.tallies.iter().enumerate().flat_map(|(place, (tally, arguments))| {
-            let is_derived_from =
-                place < in_body && !matches!(&self.rule.head, Head::Disjunction(none) if none.is_empty());
-            let worlds = [World::There].into_iter().chain(is_derived_from.then_some(World::Here));
-            worlds.map(|world| {
-                let guard = Formula::and(guards().map(|(_, literal)| literal.at(world)));
-                guard.implies(tally.totality(world, arguments)).closed()
-            })
-        }))
+    /// Says that each tally has a value wherever the positive literals of the body hold.
+    ///
+    /// Tallies have values for all arguments, so the literals only keep the search from asking for them all.
+    /// The value here matters only for the first `body_tallies`, and not in a constraint.
+    fn totality(&self, body: &[HtFormula], body_tallies: usize) -> Formula {
+        let positive =
+            self.rule.body.iter().zip(body).filter(|(conjunct, _)| {
+                conjunct.literal().is_some_and(|literal| literal.sign == Sign::Plain)
+            });
+        let is_constraint = self.rule.head == Head::Disjunction(Vec::new());
+        let mut axioms = Vec::new();
+        for (index, tally) in self.tallies.iter().enumerate() {
+            for world in [World::There, World::Here] {
+                if world == World::There || index < body_tallies && !is_constraint {
+                    let guard = Formula::and(positive.clone().map(|(_, literal)| literal.at(world)));
+                    axioms.push(guard.implies(tally.has_value(world)).closed());
+                }
+            }
+        }
+        Formula::and(axioms)
     }
 }

@@ -1,217 +1,263 @@
-//! The count, sum, minimum or maximum of a set of tuples, as a relation between parameters and value.
+//! A *tally* is the count, sum, minimum or maximum of a set of tuples, as a classical relation between the
+//! global variables that the set depends on and the value.
 //!
-//! A tally's name spells out its definition, so equal names mean equal tallies. Its axioms say all
-//! there is to say of minima, maxima and small counts, and little of the rest.
+//! ```text
+//! #count { Y : edge(X,Y) } > 2      becomes      ∃N (tally(X,N) ∧ N > 2)
+//! ```
+//!
+//! Tallies with one definition have one predicate, in whichever rule they stand. The axioms say all there is
+//! to say of minima, maxima and small counts, and little of the rest.
+//!
+//! Trusted: every proof about aggregates may use these axioms.
 
-use itertools::Itertools;
 use smol_str::format_smolstr;
 
-use super::vocabulary::Worlds;
+use super::tally_identity::TallyIdentity;
+use super::vocabulary::HtFormula;
 use crate::base::{Name, Set};
-use crate::logic::Tag;
-use crate::logic::World;
-use crate::logic::{Formula, Symbol, Term};
+use crate::logic::{Formula, Symbol, Tag, Term, World};
 
+// EFFORT
+/// The axiom for a count of `n` has a case for each sequence of `n` elements. With more cases it is left out.
+const MAX_COUNT_AXIOM_CASES: usize = 256;
+
+pub(super) const WORLDS: [World; 2] = [World::Here, World::There];
+pub(super) const ZERO: &Term = &Term::Number(0);
+
+/// What a tally computes of its tuples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TallyFunction {
     Count,
     Sum,
+    /// The sum of the positive weights.
     SumPlus,
     Min,
     Max,
 }
 
-/// The tuple, for all values of the variables that meet the condition. The weights of a sum are then integers.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Member {
-    pub(super) variables: Vec<Symbol>,
-    pub(super) tuple: Vec<Term>,
-    pub(super) condition: Worlds,
+impl TallyFunction {
+    /// Returns how many terms at the start of a tuple are its weight: none for a count, and otherwise one.
+    pub(super) fn weight_width(self) -> usize {
+        usize::from(self != Self::Count)
+    }
 }
 
+/// Contributes its tuple for all values of its variables that meet its condition.
+///
+/// In a sum, the condition implies that the weight is an integer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct TallyElement {
+    pub(super) variables: Vec<Symbol>,
+    pub(super) tuple: Vec<Term>,
+    pub(super) condition: HtFormula,
+}
+
+impl TallyElement {
+    /// Returns a copy with the variables of `label` for its local ones, and with `arguments` for
+    /// `parameters`.
+    pub(super) fn rename(&self, label: &str, parameters: &[Symbol], arguments: &[Symbol]) -> Self {
+        let variables = axiom_variables(label, self.variables.len());
+        let old = [&self.variables, parameters].concat();
+        let new: Vec<_> = variables.iter().chain(arguments).map(Term::from).collect();
+        let replacement = &mut |term: &Term| {
+            Some(new[old.iter().position(|variable| Term::from(variable) == *term)?].clone())
+        };
+        let tuple = self.tuple.iter().map(|term| term.replace(replacement)).collect();
+        let condition = self.condition.clone().map(|formula| formula.substitute(&old, &new));
+        Self { variables, tuple, condition }
+    }
+}
+
+/// One aggregate function over one set of tuples, which may depend on global variables.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tally {
-    name: Name,
-    pub(super) kind: Kind,
+    /// The name of its predicate, which spells out its identity.
+    pub(super) name: Name,
+    pub(super) function: TallyFunction,
+    /// The variables that the elements have for the global variables.
     pub(super) parameters: Vec<Symbol>,
     /// The variables of the rule that the parameters stand for.
     pub(super) globals: Vec<Symbol>,
-    pub(super) members: Vec<Member>,
+    pub(super) elements: Vec<TallyElement>,
     /// Up to this number, the axioms say exactly when a count reaches it.
-    counted_to: usize,
+    exact_up_to: usize,
 }
 
-pub(super) const WORLDS: [World; 2] = [World::Here, World::There];
-
-impl Member {
-    /// The member with new variables, told apart by the label, and these terms for the parameters.
-    pub(super) fn instance(&self, label: &str, parameters: &[Symbol], arguments: &[Term]) -> Member {
-        let variables: Vec<_> = (0..self.variables.len()).map(|place| variable(label, place)).collect();
-        let old = [&self.variables, parameters].concat();
-        let new: Vec<Term> = variables.iter().map(Term::from).chain(arguments.iter().cloned()).collect();
-        let value = &mut |term: &Term| {
-            old.iter().position(|v| Term::from(v) == *term).map(|place| new[place].clone())
-        };
-        let tuple = self.tuple.iter().map(|term| term.replace(value)).collect();
-        Member {
-            variables,
-            tuple,
-            condition: self.condition.clone().map(|formula| formula.substitute(&old, &new)),
-        }
-    }
+/// Returns variables that differ from those with other labels, and from the rule's, which never start with
+/// `#`.
+pub(super) fn axiom_variables(label: &str, count: usize) -> Vec<Symbol> {
+    (0..count as u32).map(|serial| Symbol::numbered(format_smolstr!("#{label}"), serial)).collect()
 }
 
-/// A variable that differs from all of the rule's, whose names never start with `#`.
-pub(super) fn variable(label: &str, place: usize) -> Symbol {
-    Symbol::numbered(format_smolstr!("#{label}"), place as u32)
+/// Returns an axiom's variable for a value of a tally.
+pub(super) fn value_variable(serial: u32) -> Symbol {
+    Symbol::numbered("#value", serial)
 }
 
 impl Tally {
-    /// The tally, and the variables of the rule that it depends on.
-    pub(super) fn new(kind: Kind, members: Vec<Member>, counted_to: usize) -> (Tally, Vec<Term>) {
+    /// Makes a tally of the elements. Their variables are renamed, so that the user's names do not matter.
+    pub(super) fn new(function: TallyFunction, elements: Vec<TallyElement>, exact_up_to: usize) -> Self {
         let mut globals = Set::default();
-        for member in &members {
-            let mut free = member.condition.here.free_variables();
-            member.tuple.iter().for_each(|term| term.collect_variables(&mut free));
-            globals.extend(free.into_iter().filter(|variable| !member.variables.contains(variable)));
+        for element in &elements {
+            let mut free = element.condition.here.free_variables();
+            for term in &element.tuple {
+                term.collect_variables(&mut free);
+            }
+            globals.extend(free.into_iter().filter(|variable| !element.variables.contains(variable)));
         }
-        let globals: Vec<Symbol> = globals.into_iter().collect();
-        let parameters: Vec<Symbol> = (0..globals.len()).map(|place| variable("parameter", place)).collect();
-        let arguments: Vec<Term> = parameters.iter().map(Term::from).collect();
-        let members: Vec<_> =
-            members.iter().map(|member| member.instance("local", &globals, &arguments)).collect();
-        let definition = members.iter().map(|member| (&member.tuple, &member.condition.here));
-        let name = format!("#{kind:?} {:?}", definition.format(" ")).into();
-        let terms = globals.iter().map(Term::from).collect();
-        (Tally { name, kind, parameters, globals, members, counted_to }, terms)
+        let globals = Vec::from_iter(globals);
+        let parameters = axiom_variables("parameter", globals.len());
+        let elements: Vec<_> =
+            elements.iter().map(|element| element.rename("local", &globals, &parameters)).collect();
+        let name = TallyIdentity::new(function, &elements).predicate_name();
+        Self { name, function, parameters, globals, elements, exact_up_to }
     }
 
-    /// Whether the two have one definition.
-    pub(crate) fn is(&self, other: &Tally) -> bool {
-        self.name == other.name
+    fn identity(&self) -> TallyIdentity<'_> {
+        TallyIdentity::new(self.function, &self.elements)
     }
 
-    pub(super) fn atom(&self, world: World, arguments: &[Term], value: &Symbol) -> Formula {
-        let arguments = arguments.iter().cloned().chain([value.into()]).collect();
+    /// Whether the two tallies have one definition, and so one predicate.
+    // RENAME is -> has_same_definition
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+
+    /// Says that the tally has `value` in `world` for these arguments.
+    pub(super) fn atom(&self, world: World, arguments: &[Symbol], value: &Symbol) -> Formula {
+        let arguments = arguments.iter().chain([value]).map(Term::from).collect();
         Formula::atom(Symbol::tagged(self.name.clone(), Tag::World(world)), arguments)
     }
 
-    pub(super) fn arguments(&self, label: &str) -> Vec<Term> {
-        (0..self.parameters.len()).map(|place| Term::Variable(variable(label, place))).collect()
+    /// Says that the tally has a value in `world` for the global variables of its rule.
+    pub(super) fn has_value(&self, world: World) -> Formula {
+        let value = value_variable(0);
+        Formula::exists(vec![value.clone()], self.atom(world, &self.globals, &value))
     }
 
-    /// That some tuple in the set passes the test.
-    pub(super) fn some(
-        &self,
-        world: World,
-        arguments: &[Term],
-        label: &str,
-        test: &dyn Fn(&[Term]) -> Formula,
-    ) -> Formula {
-        Formula::or(self.members.iter().map(|member| {
-            let member = member.instance(label, &self.parameters, arguments);
-            Formula::exists(member.variables, Formula::and([member.condition.at(world), test(&member.tuple)]))
-        }))
+    /// Returns the set of tuples that the tally has in `world` for its parameters.
+    pub(super) fn tuples(&self, world: World) -> TupleSet<'_> {
+        TupleSet { tally: self, world, arguments: &self.parameters, columns: None }
     }
 
-    /// That the tally has a value for these arguments.
-    pub(super) fn totality(&self, world: World, arguments: &[Term]) -> Formula {
-        let value = variable("value", 0);
-        Formula::exists(vec![value.clone()], self.atom(world, arguments, &value))
-    }
-
-    /// What is cheap to know: the value is unique, and of the right kind.
+    /// Returns the axioms that are cheap for the prover.
+    ///
+    /// They say that the value is unique, what range it is in, and how the value here compares with that
+    /// there.
     pub(crate) fn basic_axioms(&self) -> Formula {
-        let (arguments, one, other) =
-            (self.arguments("parameter"), variable("value", 0), variable("value", 1));
-        let both = |first, second| {
-            Formula::and([self.atom(first, &arguments, &one), self.atom(second, &arguments, &other)])
-        };
-        let (first, second) = (&Term::from(&one), &Term::from(&other));
-        let range = match self.kind {
-            Kind::Count | Kind::SumPlus => {
-                Formula::and([Formula::integer(first), Formula::at_most(&Term::Number(0), first)])
+        let values = [0, 1].map(value_variable);
+        let has = |world, index: usize| self.atom(world, &self.parameters, &values[index]);
+        let [first, second] = &values.each_ref().map(Term::from);
+        let equal = Formula::equal(first, second);
+        let range = match self.function {
+            TallyFunction::Count | TallyFunction::SumPlus => {
+                Formula::and([Formula::integer(first), Formula::at_most(ZERO, first)])
             }
-            Kind::Sum => Formula::integer(first),
-            Kind::Min | Kind::Max => Formula::TRUE,
+            TallyFunction::Sum => Formula::integer(first),
+            TallyFunction::Min | TallyFunction::Max => Formula::TRUE,
         };
-        let growth = match self.kind {
-            _ if self.members.iter().all(|member| member.condition.here == member.condition.there) => {
-                Formula::equal(first, second)
+        let mut axioms = Vec::new();
+        for world in WORLDS {
+            axioms.push(Formula::and([has(world, 0), has(world, 1)]).implies(equal.clone()));
+            axioms.push(has(world, 0).implies(range.clone()));
+        }
+        // The tuples here are among those there.
+        let growth = match self.function {
+            _ if self.elements.iter().all(|element| element.condition.here == element.condition.there) => {
+                equal
             }
-            Kind::Count | Kind::SumPlus | Kind::Max => Formula::at_most(first, second),
-            Kind::Min => Formula::at_most(second, first),
-            Kind::Sum => Formula::TRUE,
+            TallyFunction::Count | TallyFunction::SumPlus | TallyFunction::Max => {
+                Formula::at_most(first, second)
+            }
+            TallyFunction::Min => Formula::at_most(second, first),
+            TallyFunction::Sum => Formula::TRUE,
         };
-        let in_each = WORLDS.into_iter().flat_map(|world| {
-            let unique = both(world, world).implies(Formula::equal(first, second));
-            [unique, self.atom(world, &arguments, &one).implies(range.clone())]
-        });
-        Formula::and(in_each.chain([both(World::Here, World::There).implies(growth)]).map(Formula::closed))
+        axioms.push(Formula::and([has(World::Here, 0), has(World::There, 1)]).implies(growth));
+        Formula::and(axioms.into_iter().map(Formula::closed))
     }
 
-    /// How the value depends on the members.
+    /// Returns the axioms that say how the value depends on the tuples.
+    // RENAME meaning -> value_axioms
     pub(crate) fn meaning(&self) -> Formula {
-        let (arguments, value) = (self.arguments("parameter"), variable("value", 0));
-        Formula::and(WORLDS.into_iter().flat_map(|world| {
-            let atom = self.atom(world, &arguments, &value);
-            let facts = self.facts(world, &arguments, &(&value).into());
-            facts.into_iter().map(move |fact| atom.clone().implies(fact).closed())
-        }))
+        let value = &value_variable(0);
+        let mut axioms = Vec::new();
+        for world in WORLDS {
+            for property in self.value_properties(self.tuples(world), &value.into()) {
+                axioms.push(self.atom(world, &self.parameters, value).implies(property).closed());
+            }
+        }
+        Formula::and(axioms)
     }
 
-    fn facts(&self, world: World, arguments: &[Term], value: &Term) -> Vec<Formula> {
-        let some =
-            |test: &dyn Fn(&Term) -> Formula| self.some(world, arguments, "local", &|tuple| test(&tuple[0]));
-        let zero = &Term::Number(0);
-        let attained =
-            |empty: Term| Formula::or([Formula::equal(value, &empty), some(&|w| Formula::equal(w, value))]);
-        let positive_needs_a_reason =
-            || Formula::less(zero, value).implies(some(&|w| Formula::less(zero, w)));
-        match self.kind {
-            Kind::Min => vec![!some(&|weight| Formula::less(weight, value)), attained(Term::supremum())],
-            Kind::Max => vec![!some(&|weight| Formula::less(value, weight)), attained(Term::infimum())],
-            Kind::SumPlus => {
-                vec![positive_needs_a_reason(), !some(&|weight| Formula::less(value, weight))]
+    /// Returns formulas that hold if `value` is the tally's value on `tuples`.
+    fn value_properties(&self, tuples: TupleSet, value: &Term) -> Vec<Formula> {
+        let weight_below = |bound| tuples.exists("local", &|tuple| Formula::less(&tuple[0], bound));
+        let weight_above = |bound| tuples.exists("local", &|tuple| Formula::less(bound, &tuple[0]));
+        let attained_or = |if_empty| {
+            let attained = tuples.exists("local", &|tuple| Formula::equal(&tuple[0], value));
+            Formula::or([Formula::equal(value, &if_empty), attained])
+        };
+        let positive_has_positive_weight = || Formula::less(ZERO, value).implies(weight_above(ZERO));
+        match self.function {
+            TallyFunction::Min => vec![!weight_below(value), attained_or(Term::supremum())],
+            TallyFunction::Max => vec![!weight_above(value), attained_or(Term::infimum())],
+            TallyFunction::SumPlus => vec![positive_has_positive_weight(), !weight_above(value)],
+            TallyFunction::Sum => {
+                let is_reduced = Formula::or([Formula::less(value, ZERO), weight_above(value)]);
+                vec![positive_has_positive_weight(), is_reduced.implies(weight_below(ZERO))]
             }
-            Kind::Sum => {
-                let negative = some(&|weight| Formula::less(weight, zero));
-                let exceeded = some(&|weight| Formula::less(value, weight));
-                let reasons = Formula::or([Formula::less(value, zero), exceeded]).implies(negative);
-                vec![positive_needs_a_reason(), reasons]
-            }
-            Kind::Count => {
-                // One member alone gives one tuple at most, which the axiom for two then says.
-                let is_single = self.members.iter().all(|member| member.tuple.is_empty());
-                let most = if is_single { 2 } else { self.counted_to };
-                let affordable = |number: &usize| self.members.len().saturating_pow(*number as u32) <= 256;
-                let reaches = |number: usize| {
-                    let counted = Formula::at_most(&Term::Number(number as i64), value);
-                    let found = self.distinct(world, arguments, number, &[]);
-                    [counted.clone().implies(found.clone()), found.implies(counted)]
-                };
-                (1..=most).filter(affordable).flat_map(reaches).collect()
+            TallyFunction::Count => {
+                // If all tuples are empty there is one at most, which the axiom for 2 then says.
+                let is_single = self.elements.iter().all(|element| element.tuple.is_empty());
+                let mut properties = Vec::new();
+                for count in 1..=if is_single { 2 } else { self.exact_up_to } {
+                    if self.elements.len().saturating_pow(count as u32) <= MAX_COUNT_AXIOM_CASES {
+                        let reached = Formula::at_most(&Term::Number(count as i64), value);
+                        let distinct = tuples.has_at_least(count, &[]);
+                        properties
+                            .extend([reached.clone().implies(distinct.clone()), distinct.implies(reached)]);
+                    }
+                }
+                properties
             }
         }
     }
+}
 
-    /// That the set has so many tuples besides these.
-    fn distinct(&self, world: World, arguments: &[Term], number: usize, earlier: &[&[Term]]) -> Formula {
-        if number == 0 {
+/// A tally's set of tuples in one world, for some arguments.
+#[derive(Clone, Copy)]
+pub(super) struct TupleSet<'t> {
+    pub(super) tally: &'t Tally,
+    pub(super) world: World,
+    pub(super) arguments: &'t [Symbol],
+    /// The positions by which its tuples are matched with those of another set, or `None` for all in order.
+    pub(super) columns: Option<&'t [usize]>,
+}
+
+impl TupleSet<'_> {
+    /// Says that some tuple of the set passes `test`. Nested quantifiers need different labels.
+    pub(super) fn exists(self, label: &str, test: &dyn Fn(&[Term]) -> Formula) -> Formula {
+        Formula::or(self.tally.elements.iter().map(|element| {
+            let TallyElement { variables, tuple, condition } =
+                element.rename(label, &self.tally.parameters, self.arguments);
+            Formula::exists(variables, Formula::and([condition.at(self.world), test(&tuple)]))
+        }))
+    }
+
+    /// Says that the set has `count` different tuples besides the `excluded` ones.
+    fn has_at_least(self, count: usize, excluded: &[&[Term]]) -> Formula {
+        if count == 0 {
             return Formula::TRUE;
         }
-        self.some(world, arguments, &format!("local{number}"), &|tuple| {
-            let new = earlier.iter().map(|other| !same_tuple(tuple, other));
-            Formula::and(new.chain([self.distinct(
-                world,
-                arguments,
-                number - 1,
-                &[earlier, &[tuple]].concat(),
-            )]))
+        self.exists(&format!("local{count}"), &|tuple| {
+            let is_new = excluded.iter().map(|earlier| !same_tuple(tuple, earlier));
+            let rest = self.has_at_least(count - 1, &[excluded, &[tuple]].concat());
+            Formula::and(is_new.chain([rest]))
         })
     }
 }
 
+/// Says that two tuples are equal, which tuples of different lengths never are.
 pub(super) fn same_tuple(left: &[Term], right: &[Term]) -> Formula {
     if left.len() == right.len() { Formula::all_equal(left, right) } else { Formula::FALSE }
 }

@@ -1,92 +1,96 @@
-//! The consequences of a program in here-and-there, over the kept predicates: `∃p⁰ ∃p¹` of its encoding.
+//! Finds the consequences of a program in here-and-there, over the kept predicates.
+//!
+//! They are what is left of `∃p⁰ ∃p¹` before the program's encoding once those quantifiers are eliminated.
+//! The rules that are decoded from that sentence are proved equivalent to it.
+//!
+//! Trusted: the result is taken to be the consequences if it is equivalent to the sentence that is put
+//! together here.
 
 use itertools::Itertools;
 
-use super::unfold::Entry;
-use crate::asp::decode;
+use super::TracedRule;
+use crate::answer::{Cause, Stop};
+use crate::asp::decode::decode_rules;
 use crate::asp::encode::{Constants, axioms_of, encode, symbol_of};
 use crate::asp::syntax::{Predicate, predicates};
 use crate::base::{Budget, Set};
 use crate::engine::eliminate::{Forgetting, Method, Relation};
 use crate::engine::prove::entails;
-use crate::logic::Formula;
-use crate::logic::World;
+use crate::logic::{Formula, World};
 
-const CHECKING_STEPS: u64 = 3_000_000;
+// EFFORT
+/// The steps for each of the two proofs that the decoded consequences say just what was eliminated.
+const CONSEQUENCE_PROOF_STEPS: u64 = 3_000_000;
 
-/// The rules, or else the origin of the one that is in the way and what is said of it.
-pub(crate) fn consequences(
-    entries: &[Entry],
+/// Returns rules for the consequences, or else the source of the rule that is to blame and the reason.
+pub(super) fn consequences(
+    rules: &[TracedRule],
     forgotten: &Set<Predicate>,
     constants: &Constants,
     budget: &Budget,
-) -> Result<Vec<Entry>, (usize, String)> {
-    let encodings = entries.iter().map(|(rule, _)| encode(rule, constants)).collect_vec();
-    if let Some(((_, origin), _)) = entries
-        .iter()
-        .zip(&encodings)
-        .find(|((rule, _), own)| !own.tallies.is_empty() || rule.directive_kind().is_some())
-    {
-        return Err((*origin, "consequences are not found through an aggregate or a directive".to_owned()));
+) -> Result<Vec<TracedRule>, (usize, Stop)> {
+    let mut premises = Vec::new();
+    for TracedRule { rule, source } in rules {
+        let encoding = encode(rule, constants);
+        if !encoding.tallies.is_empty() || rule.directive_kind().is_some() {
+            return Err((
+                *source,
+                Stop::unsupported("consequences are not found through an aggregate or a directive"),
+            ));
+        }
+        premises.push(encoding.premise);
     }
-    let in_worlds = |own: &Predicate| {
-        [World::Here, World::There].map(|world| Relation { symbol: symbol_of(own, world), arity: own.arity })
-    };
-    let relations = forgotten.iter().flat_map(in_worlds).collect_vec();
-    let axioms = entries
-        .iter()
-        .flat_map(|(rule, _)| predicates(rule))
-        .unique()
-        .flat_map(|own| axioms_of(&own).conjuncts());
-    let (own_axioms, mut known): (Vec<Formula>, Vec<Formula>) =
-        axioms.partition(|axiom| relations.iter().any(|own| own.is_in(axiom)));
-    known.push(constants.axioms());
-    let inputs = known
-        .iter()
-        .cloned()
-        .chain(encodings.iter().map(|own| own.premise.clone()))
-        .chain(own_axioms)
-        .collect();
-    let origin =
-        |input: usize| entries.get(input - known.len()).or(entries.first()).map_or(0, |(_, origin)| *origin);
+    let mut relations = Vec::new();
+    for predicate in forgotten {
+        for world in [World::Here, World::There] {
+            relations.push(Relation { symbol: symbol_of(predicate, world), arity: predicate.arity });
+        }
+    }
+    let mentioned = rules.iter().flat_map(|traced| predicates(&traced.rule)).unique();
+    let (forgotten_axioms, mut kept_axioms): (Vec<_>, _) = mentioned
+        .flat_map(|predicate| axioms_of(&predicate).conjuncts())
+        .partition(|axiom| relations.iter().any(|relation| relation.is_in(axiom)));
+    kept_axioms.push(constants.axioms());
+    let first_rule = kept_axioms.len();
+    let inputs = [kept_axioms.clone(), premises, forgotten_axioms].concat();
+    // What comes of an axiom is attributed to the first rule.
+    let source_of =
+        |input: usize| rules.get(input - first_rule).or(rules.first()).map_or(0, |traced| traced.source);
+
     let elimination =
         Forgetting { relations: &relations, method: Method::Auto, name_fixpoint: None, budget }.run(inputs);
-    if let Some(resisting) = elimination.resisting.first() {
-        let cause = if budget.check_time().is_err() {
-            "time ran out"
-        } else {
-            "its consequences may need infinitely many rules"
+    if let Some(relation) = elimination.resisting.first() {
+        let (cause, why) = match budget.check_time() {
+            Ok(()) => (Cause::Incomplete, "its consequences may need infinitely many rules"),
+            Err(_) => (Cause::Timeout, "time ran out"),
         };
-        return Err((
-            elimination.obstacle(resisting).map_or(0, origin),
-            format!("`{}` resists; {cause}", resisting.symbol.name),
-        ));
+        let stop = Stop::new(cause, format!("`{}` could not be eliminated; {why}", relation.symbol.name));
+        return Err((elimination.obstacle(relation).map_or(0, source_of), stop));
     }
-    let (result, first) = (elimination.sentence_from(known.len()), origin(known.len()));
-    let mut new = Vec::new();
-    for (sentence, input) in elimination.statements_from(known.len()) {
-        let rules = decode::rules(sentence.with_distinct_variables(), &|_| true);
-        let rules = rules.ok_or_else(|| {
-            (origin(*input), "its consequences are a formula that no rules were found for".to_owned())
-        })?;
-        new.extend(rules.into_iter().map(|rule| (rule, origin(*input))));
+    let mut result = Vec::new();
+    for (sentence, input) in elimination.statements_from(first_rule) {
+        let source = source_of(*input);
+        let Some(decoded) = decode_rules(sentence.with_distinct_variables(), |_| true) else {
+            return Err((
+                source,
+                Stop::incomplete("its consequences are a formula that no rules were found for"),
+            ));
+        };
+        result.extend(decoded.into_iter().map(|rule| TracedRule { rule, source }));
     }
-    let lack = "rules for the consequences were found, but not proved to say just those";
-    if say_just(&new, result, &known, constants, budget) { Ok(new) } else { Err((first, lack.to_owned())) }
-}
 
-/// Whether the rules and the sentence are proved to entail each other.
-fn say_just(
-    rules: &[Entry],
-    sentence: Formula,
-    known: &[Formula],
-    constants: &Constants,
-    budget: &Budget,
-) -> bool {
-    let encodings = rules.iter().map(|(rule, _)| encode(rule, constants)).collect_vec();
-    let follows = |premises: Vec<Formula>, goal| {
-        entails(&[known, &premises].concat(), &goal, CHECKING_STEPS, budget) == Ok(true)
+    let sentence = elimination.sentence_from(first_rule);
+    let encodings = result.iter().map(|traced| encode(&traced.rule, constants));
+    let (premises, goals): (_, Vec<_>) = encodings.map(|encoding| (encoding.premise, encoding.goals)).unzip();
+    let proves = |premises, goal: &Formula| {
+        entails(&[kept_axioms.clone(), premises].concat(), goal, CONSEQUENCE_PROOF_STEPS, budget) == Ok(true)
     };
-    follows(encodings.iter().map(|own| own.premise.clone()).collect(), sentence.clone())
-        && follows(sentence.conjuncts(), Formula::and(encodings.into_iter().flat_map(|own| own.goals)))
+    if proves(premises, &sentence) && proves(sentence.conjuncts(), &Formula::and(goals.concat())) {
+        return Ok(result);
+    }
+    let cause = if budget.check_time().is_ok() { Cause::Incomplete } else { Cause::Timeout };
+    Err((
+        source_of(first_rule),
+        Stop::new(cause, "rules for the consequences were found, but not proved to say just those"),
+    ))
 }

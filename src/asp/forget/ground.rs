@@ -1,151 +1,175 @@
-//! Forgetting in rules without variables, which is decidable.
+//! Forgets in rules without variables, where it is decidable whether that is possible.
 //!
-//! Rules that share no forgotten atom are dealt with apart. The other rules of the program matter only if
-//! one of those parts meets the criterion Ω, since they may exclude the case in which it does.
+//! Rules that share no forgotten atom are dealt with separately. The other rules of the program matter only
+//! if one of those groups meets the criterion Ω, since they may exclude the case in which it does.
+//!
+//! Trusted: the verdict on rules without variables rests on their instances and their groups being complete.
 
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use super::persistence::{Omega, Persistence};
-use super::unfold::Entry;
-use crate::asp::encode::Constants;
+use super::TracedRule;
+use super::persistence::{ForgettingCircuit, Omega};
+use crate::asp::encode::{Constants, bounds};
 use crate::asp::semantics::{Binding, Fact, Facts, Goal, Ground, Grounder, Schema, Source, Value};
 use crate::asp::syntax::{Predicate, Rule, Term, Walk, has_term};
 use crate::base::{Budget, Map, Set};
 use crate::logic::Unjudged;
 
-/// The steps for one part. They bound the size of its circuits.
-const STEPS: u64 = 30_000_000;
+// EFFORT
+/// The steps for forgetting in one group of ground rules. They bound the size of its circuits.
+const GROUND_FORGETTING_STEPS: u64 = 30_000_000;
 
-/// An interval with more values is not written out.
-const LONGEST_INTERVAL: i64 = 10_000;
+/// The limit on the input: an atom whose intervals give it more instances is not written out.
+const MAX_INTERVAL_INSTANCES: usize = 10_000;
 
-pub(crate) struct Decision {
-    /// The result if there is one, and else the closest program: it has all the answer sets, and some more.
-    pub(crate) entries: Vec<Entry>,
-    /// An error if it depends on other rules that have variables.
-    pub(crate) omega: Result<Option<Omega>, Unjudged>,
+/// The outcome of forgetting in rules without variables.
+pub(super) struct GroundOutcome {
+    /// The result if there is one. Otherwise the closest program, which has all the answer sets and some
+    /// more.
+    pub(super) rules: Vec<TracedRule>,
+    /// Shows that there is no result. It is an error if that depends on other rules that have variables.
+    pub(super) omega: Result<Option<Omega>, Unjudged>,
 }
 
-/// `others` are the rules without forgotten predicates. [`Unjudged::Unbounded`] says that there are variables.
-pub(crate) fn decide(
-    entries: &[Entry],
-    others: &[&Rule],
-    forgotten: &Set<Predicate>,
-    constants: &Constants,
-    budget: &Budget,
-) -> Result<Decision, Unjudged> {
-    let is_forgotten = &|fact: &Fact| forgotten.contains(&fact.predicate());
-    let mut instances = Vec::new();
-    for (rule, origin) in entries {
-        instances.extend(grounded(rule, constants, budget)?.into_iter().map(|own| (own, *origin)));
-    }
-    let (mut result, mut doubtful, mut settled) = (Vec::new(), Vec::new(), Vec::new());
-    for (rules, origin) in parts(instances, is_forgotten) {
-        let turn = budget.turn(STEPS);
-        let mut persistence = Persistence::new(&rules, is_forgotten, &turn)?;
-        let (new, is_doubtful) = (persistence.rules()?, persistence.omega()?.is_some());
-        persistence.certify()?;
-        if is_doubtful {
-            doubtful.extend(rules);
-        } else {
-            settled.extend(new.iter().cloned());
+/// What is to be forgotten, and in what setting. [`Unjudged::Unbounded`] says that a rule has variables.
+pub(super) struct GroundForgetting<'g> {
+    pub(super) forgotten: &'g Set<Predicate>,
+    pub(super) constants: &'g Constants,
+    pub(super) budget: &'g Budget,
+}
+
+impl GroundForgetting<'_> {
+    /// Forgets in `rules`. The `others` are the rules of the program that have no forgotten predicate.
+    pub(super) fn decide(&self, rules: &[TracedRule], others: &[&Rule]) -> Result<GroundOutcome, Unjudged> {
+        let mut result = Vec::new();
+        // The old rules of the groups that meet Ω on their own, and the new rules of those that do not.
+        let mut doubtful = Vec::new();
+        let mut settled = Vec::new();
+        for (group, source) in self.connected_groups(rules)? {
+            let turn = self.budget.turn(GROUND_FORGETTING_STEPS);
+            let mut circuit = ForgettingCircuit::new(&group, self.forgotten, &turn)?;
+            let new = circuit.result_rules()?;
+            if circuit.certified_omega()?.is_some() {
+                doubtful.extend(group);
+            } else {
+                settled.extend(new.clone());
+            }
+            result.extend(new.into_iter().map(|rule| TracedRule { rule, source }));
         }
-        result.extend(new.into_iter().map(|rule| (rule, origin)));
+        let rest = settled.iter().chain(others.iter().copied());
+        let omega = if doubtful.is_empty() { Ok(None) } else { self.omega_in_whole_program(doubtful, rest) };
+        Ok(GroundOutcome { rules: result, omega })
     }
-    let in_the_whole = |mut rules: Vec<Ground>| {
-        for rule in settled.iter().chain(others.iter().copied()) {
-            rules.extend(grounded(rule, constants, budget)?);
+
+    /// Decides whether the `instances` still meet the criterion Ω beside the `rest` of the program.
+    fn omega_in_whole_program<'r>(
+        &self,
+        mut instances: Vec<Ground>,
+        rest: impl Iterator<Item = &'r Rule>,
+    ) -> Result<Option<Omega>, Unjudged> {
+        for rule in rest {
+            instances.extend(self.ground(rule)?);
         }
-        let atoms: Set<Fact> = rules.iter().flat_map(Ground::atoms).cloned().collect();
-        let clashes = atoms
-            .iter()
-            .filter_map(|atom| Some([atom.clone(), atom.denied().filter(|own| atoms.contains(own))?]));
-        rules.extend(clashes.map(|pair| Ground::Not(Box::new(Ground::All(pair.map(Ground::Atom).into())))));
-        let turn = budget.turn(STEPS);
-        let mut persistence = Persistence::new(&rules, is_forgotten, &turn)?;
-        let omega = persistence.omega()?;
-        persistence.certify().map(|()| omega)
-    };
-    Ok(Decision {
-        omega: if doubtful.is_empty() { Ok(None) } else { in_the_whole(doubtful) },
-        entries: result,
-    })
-}
-
-/// The groups that forgotten atoms tie together, each with its first origin.
-fn parts(instances: Vec<(Ground, usize)>, is_forgotten: &dyn Fn(&Fact) -> bool) -> Vec<(Vec<Ground>, usize)> {
-    let (mut groups, mut first) = (UnionFind::new(instances.len()), Map::default());
-    for (place, (rule, _)) in instances.iter().enumerate() {
-        rule.atoms()
-            .into_iter()
-            .filter(|atom| is_forgotten(atom))
-            .for_each(|atom| _ = groups.union(*first.entry(atom).or_insert(place), place));
-    }
-    let mut parts: Map<usize, (Vec<Ground>, usize)> = Map::default();
-    for (place, (rule, origin)) in instances.into_iter().enumerate() {
-        let part = parts.entry(groups.find(place)).or_insert((Vec::new(), origin));
-        part.0.push(rule);
-        part.1 = part.1.min(origin);
-    }
-    parts.into_values().collect()
-}
-
-/// The rule's instances, with one for each element of a choice.
-fn grounded(rule: &Rule, constants: &Constants, budget: &Budget) -> Result<Vec<Ground>, Unjudged> {
-    let rule = &*constants.substitute(rule);
-    let is_open = |term: &Term| {
-        matches!(term, Term::Variable(..) | Term::Anonymous(_))
-            || term.as_name().is_some_and(|name| constants.open.contains_key(name))
-    };
-    let (schema, mut atoms, mut facts) = (Schema::new(rule), Vec::new(), Facts::default());
-    if schema.is_opaque || has_term(rule, is_open) {
-        return Err(Unjudged::Unbounded);
-    }
-    rule.literals(|literal| atoms.extend(literal.atoms()));
-    for atom in atoms {
-        for arguments in tuples(&atom.arguments)? {
-            facts.insert(Fact { name: atom.name.clone(), arguments });
-        }
-    }
-    let (grounder, mut instances) =
-        (Grounder { facts: &facts, known: &|_| None, spare: &[], budget }, Vec::new());
-    grounder.join(&mut Goal::all(&schema.range), Source::Facts, &mut Binding::default(), &mut |binding| {
-        instances.extend(grounder.instance(&schema, binding)?.conjuncts());
-        Ok(())
-    })?;
-    Ok(instances)
-}
-
-fn tuples(terms: &[Term]) -> Result<Vec<Vec<Value>>, Unjudged> {
-    let each: Vec<Vec<Value>> = terms.iter().map(values).try_collect()?;
-    let count = each.iter().fold(1_usize, |count, own| count.saturating_mul(own.len()));
-    if count > LONGEST_INTERVAL as usize {
-        Err(Unjudged::Overflow)
-    } else {
-        Ok(each.into_iter().multi_cartesian_product().collect())
-    }
-}
-
-/// Intervals may stand within tuples and functions, but not within arithmetic.
-fn values(term: &Term) -> Result<Vec<Value>, Unjudged> {
-    let is_plural = |term: &Term| has_term(term, Term::is_plural);
-    match term {
-        _ if !is_plural(term) => Ok(Binding::default().evaluate(term)?.into_iter().collect()),
-        Term::Interval(low, high) if !is_plural(low) && !is_plural(high) => {
-            match [low, high].map(|end| Value::of(end).and_then(|own| own.integer())) {
-                [Some(low), Some(high)] if high - low < LONGEST_INTERVAL => {
-                    Ok((low..=high).map(Value::Integer).collect())
-                }
-                _ => Err(Unjudged::Overflow),
+        let atoms: Set<_> = instances.iter().flat_map(Ground::atoms).cloned().collect();
+        for atom in &atoms {
+            // clingo has the constraint `:- -p, p.`
+            if let Some(opposite) = atom.denied().filter(|opposite| atoms.contains(opposite)) {
+                let both = Ground::All(vec![Ground::Atom(atom.clone()), Ground::Atom(opposite)]);
+                instances.push(Ground::Not(both.into()));
             }
         }
-        Term::Function(name, arguments) => {
-            let applied = |own: Vec<Value>| {
-                Value::of(&Term::Function(name.clone(), own.iter().map(Value::to_term).collect()))
-            };
-            Ok(tuples(arguments)?.into_iter().filter_map(applied).collect())
-        }
-        _ => Err(Unjudged::Unbounded),
+        let turn = self.budget.turn(GROUND_FORGETTING_STEPS);
+        ForgettingCircuit::new(&instances, self.forgotten, &turn)?.certified_omega()
     }
+
+    /// Grounds the rules, and groups the instances that forgotten atoms connect. Each group has its first
+    /// source.
+    fn connected_groups(&self, rules: &[TracedRule]) -> Result<Vec<(Vec<Ground>, usize)>, Unjudged> {
+        let mut instances = Vec::new();
+        for traced in rules {
+            instances
+                .extend(self.ground(&traced.rule)?.into_iter().map(|instance| (instance, traced.source)));
+        }
+        let mut connected = UnionFind::new(instances.len());
+        let mut first_mention = Map::default();
+        for (index, (instance, _)) in instances.iter().enumerate() {
+            for atom in instance.atoms() {
+                if self.forgotten.contains(&atom.predicate()) {
+                    connected.union(*first_mention.entry(atom).or_insert(index), index);
+                }
+            }
+        }
+        let mut groups = Map::default();
+        for (index, (instance, source)) in instances.into_iter().enumerate() {
+            let (group, first_source) = groups.entry(connected.find(index)).or_insert((Vec::new(), source));
+            group.push(instance);
+            *first_source = source.min(*first_source);
+        }
+        Ok(groups.into_values().collect())
+    }
+
+    /// Returns the instances of a rule without variables and placeholders, with one for each element of a
+    /// choice.
+    fn ground(&self, rule: &Rule) -> Result<Vec<Ground>, Unjudged> {
+        let rule = &*self.constants.substitute(rule);
+        let is_open = |term: &Term| {
+            matches!(term, Term::Variable(..) | Term::Anonymous(_))
+                || term.as_name().is_some_and(|name| self.constants.open.contains_key(name))
+        };
+        let schema = Schema::new(rule);
+        if schema.is_opaque || has_term(rule, is_open) {
+            return Err(Unjudged::Unbounded);
+        }
+        // A context can make any atom true, so the rule is grounded over all the atoms that it has.
+        let mut atoms = Vec::new();
+        rule.literals(|literal| atoms.extend(literal.atoms()));
+        let mut facts = Facts::default();
+        for atom in atoms {
+            for arguments in tuple_values(&atom.arguments)? {
+                facts.insert(Fact { name: atom.name.clone(), arguments });
+            }
+        }
+        let grounder = Grounder { facts: &facts, known: &|_| None, spare: &[], budget: self.budget };
+        let mut instances = Vec::new();
+        grounder.join(
+            &mut Goal::all(&schema.range),
+            Source::Facts,
+            &mut Binding::default(),
+            &mut |binding| {
+                instances.extend(grounder.instance(&schema, binding)?.conjuncts());
+                Ok(())
+            },
+        )?;
+        Ok(instances)
+    }
+}
+
+/// Returns each combination of the values of the terms.
+fn tuple_values(terms: &[Term]) -> Result<Vec<Vec<Value>>, Unjudged> {
+    let values: Vec<_> = terms.iter().map(term_values).try_collect()?;
+    if values.iter().map(Vec::len).fold(1, usize::saturating_mul) > MAX_INTERVAL_INSTANCES {
+        return Err(Unjudged::Overflow);
+    }
+    Ok(values.into_iter().multi_cartesian_product().collect())
+}
+
+/// Returns the values of a term. Intervals may stand within tuples and functions, but not within arithmetic.
+fn term_values(term: &Term) -> Result<Vec<Value>, Unjudged> {
+    let is_single_valued = |term: &Term| !has_term(term, Term::is_plural);
+    Ok(match term {
+        _ if is_single_valued(term) => Vec::from_iter(Binding::default().evaluate(term)?),
+        Term::Interval(low, high) if is_single_valued(low) && is_single_valued(high) => {
+            let bounds = bounds(term).filter(|[low, high]| high - low < MAX_INTERVAL_INSTANCES as i64);
+            let [low, high] = bounds.ok_or(Unjudged::Overflow)?;
+            (low..=high).map(Value::Integer).collect()
+        }
+        Term::Function(name, arguments) => {
+            let apply = |values: &Vec<Value>| {
+                Term::Function(name.clone(), values.iter().map(Value::to_term).collect())
+            };
+            tuple_values(arguments)?.iter().filter_map(|values| Value::of(&apply(values))).collect()
+        }
+        _ => return Err(Unjudged::Unbounded),
+    })
 }

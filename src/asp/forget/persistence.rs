@@ -1,284 +1,340 @@
-//! What forgetting leaves of some ground rules, as circuits (Gonçalves, Knorr and Leite).
+//! Computes what forgetting leaves of some ground rules, by SAT (after Gonçalves, Knorr and Leite).
 //!
 //! Let Y be the kept atoms that are assumed, and X those that are derived. A set A of forgotten atoms is
-//! *relevant* if it makes Y a model, and none of it can go. It *reaches* X if some part of A makes X a model.
-//! The result holds if some A is relevant, and each that is reaches X. That is right in every context unless,
-//! for some Y, each relevant A reaches an X that another does not: the criterion Ω.
+//! *relevant* if Y ∪ A is a model, and ceases to be one if some of A is not derived. A *reaches* X if X with
+//! some part of A is a model here, beside Y ∪ A there. The result holds of X and Y if some A is relevant, and
+//! each relevant A reaches X. That is right in every context unless, for some Y, each relevant A reaches an X
+//! that another does not. That is the *criterion Ω*, under which no program is right.
+//!
+//! ```text
+//! a :- p. b :- q. p :- not q. q :- not p.
+//! For Y = {a,b}, {p} reaches {a} and {q} reaches {b}: Ω holds.
+//! ```
 //!
 //! A quantifier over forgotten atoms is replaced by a few of its instances, which a SAT solver finds. Each
-//! answer "unsatisfiable" that counts is proved again at the end, through the checker.
+//! answer "unsatisfiable" that counts is proved again at the end, through the checker. [`Unjudged::Opaque`]
+//! says that one of the checks has failed.
+//!
+//! Trusted: both verdicts on rules without variables rest on these circuits being the definitions above.
 
 use batsat::Lit;
 use itertools::Itertools;
 
-use crate::asp::semantics::{Fact, Ground, Interpretation, World};
-use crate::asp::syntax::{Atom, Literal, Rule, Sign};
+use crate::asp::semantics::{Fact, Ground, Interpretation, Value, World};
+use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign};
 use crate::asp::witness::Gates;
 use crate::base::{Budget, Set};
 use crate::logic::Unjudged;
 
-/// Beyond so many instances of a quantifier, relevant sets for one Y, or rules, a result counts as too large.
-const MOST: usize = 2000;
+// EFFORT
+/// With more instances of a quantifier, relevant sets for one Y, or rules, ground forgetting counts as too
+/// large.
+const MAX_GROUND_FORGETTING_CASES: usize = 2000;
 
-/// Kept atoms at which forgetting is impossible.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Omega {
-    pub(crate) kept: Vec<Fact>,
-    /// Each relevant set, with some kept atoms that it reaches and another does not.
-    pub(crate) alternatives: Vec<(Vec<Fact>, Vec<Fact>)>,
+/// Shows that the criterion Ω holds, so that forgetting is impossible.
+pub(super) struct Omega {
+    /// The set Y.
+    pub(super) kept: Vec<Fact>,
+    /// Each relevant set, with a set X that it reaches and another does not.
+    pub(super) alternatives: Vec<(Vec<Fact>, Vec<Fact>)>,
 }
 
-/// A value for each atom of a list.
-type Bits = Vec<Lit>;
+/// A set of atoms, as one literal for each atom of a list that says whether the set has it.
+type AtomSet = Vec<Lit>;
 
-pub(super) struct Persistence<'p> {
-    rules: &'p [Ground],
+/// A literal of the circuit, unless a limit is reached.
+type Output = Result<Lit, Unjudged>;
+
+/// A circuit whose inputs are X and Y, and whose output says that the result of forgetting holds of them.
+pub(super) struct ForgettingCircuit<'c> {
+    rules: &'c [Ground],
     kept: Vec<Fact>,
     forgotten: Vec<Fact>,
-    gates: Gates<'p>,
-    /// Y and X.
-    there: Bits,
-    here: Bits,
-    /// The atoms to drop from A that show it irrelevant, and those that show that it reaches X.
-    spare: Vec<Bits>,
-    underived: Vec<Bits>,
+    gates: Gates<'c>,
+    /// The set Y.
+    there: AtomSet,
+    /// The set X.
+    here: AtomSet,
+    /// Sets to drop from A. If A is not minimal, dropping one of these shows it.
+    minimality_drops: Vec<AtomSet>,
+    /// Sets to drop from A. If A reaches X, dropping one of these shows it.
+    reaching_drops: Vec<AtomSet>,
+    /// Says that the result holds.
     result: Lit,
-    /// What has been found unsatisfiable.
+    /// The conjunctions that the solver has found unsatisfiable, for the checker.
     refuted: Vec<Lit>,
 }
 
-impl<'p> Persistence<'p> {
+impl<'c> ForgettingCircuit<'c> {
     pub(super) fn new(
-        rules: &'p [Ground],
-        is_forgotten: &dyn Fn(&Fact) -> bool,
-        budget: &'p Budget,
+        rules: &'c [Ground],
+        predicates: &Set<Predicate>,
+        budget: &'c Budget,
     ) -> Result<Self, Unjudged> {
-        let (forgotten, kept): (Vec<Fact>, Vec<Fact>) =
-            rules.iter().flat_map(Ground::atoms).unique().cloned().partition(is_forgotten);
+        let atoms = rules.iter().flat_map(Ground::atoms).unique().cloned();
+        let (forgotten, kept): (Vec<_>, _) = atoms.partition(|atom| predicates.contains(&atom.predicate()));
         let mut gates = Gates::new(budget);
-        let (there, derived) = (gates.inputs(kept.len()), gates.inputs(kept.len()));
-        let here =
-            there.iter().zip(derived).map(|(there, derived)| gates.all(vec![*there, derived])).collect();
-        let (spare, underived, refuted, result) = (Vec::new(), Vec::new(), Vec::new(), gates.constant(false));
-        let mut this =
-            Persistence { rules, kept, forgotten, gates, there, here, spare, underived, result, refuted };
-        let any = this.gates.inputs(this.forgotten.len());
-        this.spare = this.instances(&|this, dropped| this.can_spare(&any, dropped))?;
-        this.underived = this.instances(&|this, dropped| this.is_model(World::Here, &any, dropped))?;
-        let (is_possible, is_missed) = (this.exists(&Self::is_relevant)?, this.exists(&Self::misses)?);
-        this.result = this.gates.all(vec![is_possible, !is_missed]);
-        Ok(this)
+        let there = gates.inputs(kept.len());
+        let derived = gates.inputs(kept.len());
+        let here = intersection(&mut gates, &there, derived);
+        let set = &gates.inputs(forgotten.len());
+        let result = gates.constant(false);
+        let (minimality_drops, reaching_drops, refuted) = Default::default();
+        let mut circuit = Self {
+            rules,
+            kept,
+            forgotten,
+            gates,
+            there,
+            here,
+            minimality_drops,
+            reaching_drops,
+            result,
+            refuted,
+        };
+        circuit.minimality_drops =
+            circuit.covering_sets(|circuit, dropped| circuit.can_drop(set, dropped))?;
+        circuit.reaching_drops =
+            circuit.covering_sets(|circuit, dropped| circuit.is_model(World::Here, set, dropped))?;
+        let conditions =
+            vec![circuit.exists(Self::is_relevant)?, !circuit.exists(Self::is_relevant_and_misses)?];
+        circuit.result = circuit.gates.all(conditions);
+        Ok(circuit)
     }
 
-    /// Whether the kept atoms of that world and A without the dropped ones are a model, beside Y and A.
-    fn is_model(&mut self, world: World, set: &Bits, dropped: &Bits) -> Result<Lit, Unjudged> {
-        let kept = (if world == World::Here { &self.here } else { &self.there })
-            .iter()
-            .copied()
-            .zip(self.there.iter().copied());
-        let left = set
-            .iter()
-            .zip(dropped)
-            .map(|(own, gone)| (self.gates.all(vec![*own, !*gone]), *own))
-            .collect_vec();
-        self.gates.holds(self.rules, self.kept.iter().chain(&self.forgotten).zip(kept.chain(left)))
+    /// Says that the rules hold with Y and `set` there, and with a smaller interpretation here.
+    ///
+    /// Here has the kept atoms of `world`, which are X or Y, and `set` without `dropped`.
+    fn is_model(&mut self, world: World, set: &AtomSet, dropped: &AtomSet) -> Output {
+        let remaining = intersection(&mut self.gates, set, dropped.iter().map(|&bit| !bit));
+        let here = if world == World::Here { &self.here } else { &self.there };
+        let values = here.iter().copied().chain(remaining).zip(self.there.iter().chain(set).copied());
+        self.gates.rules_hold(self.rules, self.kept.iter().chain(&self.forgotten).zip(values))
     }
 
-    fn can_spare(&mut self, set: &Bits, dropped: &Bits) -> Result<Lit, Unjudged> {
-        let gone = set.iter().zip(dropped).map(|(own, gone)| self.gates.all(vec![*own, *gone])).collect();
-        let parts = vec![self.gates.any(gone), self.is_model(World::There, set, dropped)?];
-        Ok(self.gates.all(parts))
+    /// Says that `dropped` takes something from `set`, and what is left is still a model with Y.
+    fn can_drop(&mut self, set: &AtomSet, dropped: &AtomSet) -> Output {
+        let taken = intersection(&mut self.gates, set, dropped.clone());
+        let conditions = vec![self.gates.any(taken), self.is_model(World::There, set, dropped)?];
+        Ok(self.gates.all(conditions))
     }
 
-    fn is_relevant(&mut self, set: &Bits) -> Result<Lit, Unjudged> {
-        let mut parts: Vec<Lit> = self
-            .spare
-            .clone()
-            .iter()
-            .map(|dropped| self.can_spare(set, dropped).map(|can| !can))
-            .try_collect()?;
-        parts.push(self.is_model(World::There, set, &vec![self.gates.constant(false); set.len()])?);
-        Ok(self.gates.all(parts))
-    }
-
-    fn reaches(&mut self, set: &Bits) -> Result<Lit, Unjudged> {
-        let ways = self
-            .underived
-            .clone()
-            .iter()
-            .map(|dropped| self.is_model(World::Here, set, dropped))
-            .try_collect()?;
-        Ok(self.gates.any(ways))
-    }
-
-    fn misses(&mut self, set: &Bits) -> Result<Lit, Unjudged> {
-        let parts = vec![self.is_relevant(set)?, !self.reaches(set)?];
-        Ok(self.gates.all(parts))
-    }
-
-    /// Enough sets of forgotten atoms that one of them has the property whenever any does.
-    fn instances(
-        &mut self,
-        property: &dyn Fn(&mut Self, &Bits) -> Result<Lit, Unjudged>,
-    ) -> Result<Vec<Bits>, Unjudged> {
-        let any = self.gates.inputs(self.forgotten.len());
-        let (mut demands, mut found) = (vec![property(self, &any)?], Vec::new());
-        while self.is_possible(&demands)? {
-            found.push(self.values(&any));
-            demands.push(!property(self, &found[found.len() - 1])?);
+    /// Says that `set` is relevant for Y.
+    fn is_relevant(&mut self, set: &AtomSet) -> Output {
+        let mut conditions = Vec::new();
+        for dropped in self.minimality_drops.clone() {
+            conditions.push(!self.can_drop(set, &dropped)?);
         }
-        Ok(found)
+        conditions.push(self.is_model(World::There, set, &vec![self.gates.constant(false); set.len()])?);
+        Ok(self.gates.all(conditions))
     }
 
-    fn exists(
+    /// Says that `set` reaches X.
+    fn reaches(&mut self, set: &AtomSet) -> Output {
+        self.any_of(self.reaching_drops.clone(), |circuit, dropped| {
+            circuit.is_model(World::Here, set, dropped)
+        })
+    }
+
+    /// Says that `set` is relevant and does not reach X.
+    fn is_relevant_and_misses(&mut self, set: &AtomSet) -> Output {
+        let conditions = vec![self.is_relevant(set)?, !self.reaches(set)?];
+        Ok(self.gates.all(conditions))
+    }
+
+    /// Returns enough constant sets of forgotten atoms that one of them has the property whenever any set
+    /// does.
+    fn covering_sets(
         &mut self,
-        property: &dyn Fn(&mut Self, &Bits) -> Result<Lit, Unjudged>,
-    ) -> Result<Lit, Unjudged> {
-        let cases = self.instances(property)?.iter().map(|set| property(self, set)).try_collect()?;
+        property: impl Fn(&mut Self, &AtomSet) -> Output,
+    ) -> Result<Vec<AtomSet>, Unjudged> {
+        let unknown = self.gates.inputs(self.forgotten.len());
+        let mut uncovered = vec![property(self, &unknown)?];
+        let mut sets = Vec::new();
+        while self.is_satisfiable(&[&uncovered])? {
+            let set = self.constant_in_model(&unknown);
+            uncovered.push(!property(self, &set)?);
+            sets.push(set);
+        }
+        Ok(sets)
+    }
+
+    /// Says that some set of forgotten atoms has the property.
+    fn exists(&mut self, property: fn(&mut Self, &AtomSet) -> Output) -> Output {
+        let sets = self.covering_sets(property)?;
+        self.any_of(sets, property)
+    }
+
+    /// Says that one of the sets has the property.
+    fn any_of(&mut self, sets: Vec<AtomSet>, property: impl Fn(&mut Self, &AtomSet) -> Output) -> Output {
+        let cases = sets.iter().map(|set| property(self, set)).try_collect()?;
         Ok(self.gates.any(cases))
     }
 
-    /// Notes the claim if it is not.
-    fn is_possible(&mut self, demands: &[Lit]) -> Result<bool, Unjudged> {
-        if demands.len() > MOST + 2 * self.kept.len() {
+    /// Whether all these literals can be true. If not, their conjunction is recorded for the checker.
+    fn is_satisfiable(&mut self, literals: &[&[Lit]]) -> Result<bool, Unjudged> {
+        let literals = literals.concat();
+        if literals.len() > MAX_GROUND_FORGETTING_CASES + 2 * self.kept.len() {
             return Err(Unjudged::Overflow);
         }
-        let is_possible = self.gates.solve(demands)?;
-        if !is_possible {
-            let claim = self.gates.all(demands.to_vec());
-            self.refuted.push(claim);
+        let is_satisfiable = self.gates.solve(&literals)?;
+        if !is_satisfiable {
+            self.refuted.push(self.gates.all(literals));
         }
-        Ok(is_possible)
+        Ok(is_satisfiable)
     }
 
-    fn values(&self, bits: &[Lit]) -> Bits {
-        bits.iter().map(|bit| self.gates.constant(self.gates.value(*bit))).collect()
+    /// Fails unless these literals cannot all be true, and records that for the checker.
+    fn ensure_unsatisfiable(&mut self, literals: &[&[Lit]]) -> Result<(), Unjudged> {
+        if self.is_satisfiable(literals)? { Err(Unjudged::Opaque) } else { Ok(()) }
     }
 
-    /// That the bits have their last values.
-    fn as_they_are(&self, bits: &[Lit]) -> Vec<Lit> {
-        bits.iter().map(|bit| *bit ^ !self.gates.value(*bit)).collect()
+    /// Returns the value of `set` in the solver's last model, as constants.
+    fn constant_in_model(&self, set: &AtomSet) -> AtomSet {
+        set.iter().map(|&bit| self.gates.constant(self.gates.value(bit))).collect()
     }
 
-    /// Some of the literals that rule out the claim, and none that can be spared. The early ones go first.
-    fn reasons_against(&mut self, claim: Lit, literals: &[Lit]) -> Result<Vec<Lit>, Unjudged> {
-        let mut kept = literals.to_vec();
-        for spare in literals {
-            let rest = kept.iter().copied().filter(|own| own != spare).collect_vec();
-            kept = if self.gates.solve(&[&[claim], &rest[..]].concat())? { kept } else { rest };
-        }
-        if self.is_possible(&[&[claim], &kept[..]].concat())? { Err(Unjudged::Opaque) } else { Ok(kept) }
+    /// Returns literals that say that `set` has its value of the solver's last model.
+    fn literals_in_model(&self, set: &AtomSet) -> Vec<Lit> {
+        set.iter().map(|&bit| bit ^ !self.gates.value(bit)).collect()
     }
 
-    /// Rules with just the models of the result. Each rules out one interpretation, and as many others as it can.
-    pub(super) fn rules(&mut self) -> Result<Vec<Rule>, Unjudged> {
-        let (mut demands, mut rules) = (vec![!self.result], Vec::new());
-        while self.is_possible(&demands)? {
-            let (here, there) = (self.as_they_are(&self.here), self.as_they_are(&self.there));
-            let (derived, underived): (Vec<Lit>, Vec<Lit>) =
-                here.iter().partition(|own| self.here.contains(own));
-            let reasons = self.reasons_against(self.result, &[derived, there, underived].concat())?;
-            let as_assumed = |own: &Lit| {
-                self.here
-                    .iter()
-                    .position(|bit| bit.var() == own.var())
-                    .map_or(*own, |place| self.there[place] ^ (*own != self.here[place]))
-            };
-            let assumed = reasons.iter().map(as_assumed).collect_vec();
-            if self.is_possible(&[&[self.result], &assumed[..]].concat())? {
-                return Err(Unjudged::Opaque);
+    /// Returns those of the `atoms` that `set` has in the solver's last model.
+    fn atoms_in_model(&self, atoms: &[Fact], set: &AtomSet) -> Vec<Fact> {
+        select(atoms, set, |bit| self.gates.value(bit)).cloned().sorted().collect()
+    }
+
+    /// Returns a minimal part of the literals that contradicts `output`. The early ones are dropped first.
+    fn minimal_conflict(&mut self, output: Lit, literals: &[Lit]) -> Result<Vec<Lit>, Unjudged> {
+        let mut conflict = literals.to_vec();
+        for candidate in literals {
+            let mut rest = conflict.clone();
+            rest.retain(|literal| literal != candidate);
+            if !self.gates.solve(&[&[output], &rest[..]].concat())? {
+                conflict = rest;
             }
-            rules.push(self.rule(&reasons));
-            demands.extend([reasons, assumed].map(|own| !self.gates.all(own)));
+        }
+        self.ensure_unsatisfiable(&[&[output], &conflict])?;
+        Ok(conflict)
+    }
+
+    /// Returns rules with just the models of the result.
+    ///
+    /// Each rule excludes one interpretation that is no model, and as many others as it can.
+    pub(super) fn result_rules(&mut self) -> Result<Vec<Rule>, Unjudged> {
+        let mut not_yet_excluded = vec![!self.result];
+        let mut rules = Vec::new();
+        while self.is_satisfiable(&[&not_yet_excluded])? {
+            let (derived, underived) =
+                self.literals_in_model(&self.here).into_iter().partition(|bit| self.here.contains(bit));
+            let interpretation = [derived, self.literals_in_model(&self.there), underived].concat();
+            let conflict = self.minimal_conflict(self.result, &interpretation)?;
+            // A rule also excludes each interpretation that violates it there.
+            let conflict_there = conflict.iter().map(|&literal| self.read_there(literal)).collect_vec();
+            self.ensure_unsatisfiable(&[&[self.result], &conflict_there])?;
+            rules.push(self.rule_excluding(&conflict));
+            not_yet_excluded.extend([conflict, conflict_there].map(|literals| !self.gates.all(literals)));
         }
         Ok(rules)
     }
 
-    /// The rule that forbids just this.
-    fn rule(&self, reasons: &[Lit]) -> Rule {
-        let part = |bits: &Bits, is_true: bool, sign| {
-            let atoms = self.kept.iter().zip(bits).filter(|(_, bit)| reasons.contains(&(**bit ^ !is_true)));
-            let atom = |fact: &Fact| Atom {
-                name: fact.name.clone(),
-                arguments: fact.arguments.iter().map(|value| value.to_term()).collect(),
-            };
-            atoms.map(|(fact, _)| Literal::atom(sign, atom(fact))).collect_vec()
-        };
-        let head = part(&self.here, false, Sign::Plain);
-        let assumed = part(&self.there, true, if head.is_empty() { Sign::Plain } else { Sign::NotNot });
-        Rule::plain(
-            head,
-            [part(&self.here, true, Sign::Plain), part(&self.there, false, Sign::Not), assumed].concat(),
-        )
+    /// Turns a literal about X into the same about Y, and leaves one about Y as it is.
+    fn read_there(&self, literal: Lit) -> Lit {
+        let index = self.here.iter().position(|bit| bit.var() == literal.var());
+        index.map_or(literal, |index| self.there[index] ^ (literal != self.here[index]))
     }
 
-    pub(super) fn omega(&mut self) -> Result<Option<Omega>, Unjudged> {
-        let any = self.gates.inputs(self.forgotten.len());
-        let mut suspects = vec![self.is_relevant(&any)?, self.reaches(&any)?, !self.result];
-        'suspects: while self.is_possible(&suspects)? {
-            let (there, kept) = (self.as_they_are(&self.there), self.true_atoms(&self.kept, &self.there));
-            let (mut others, mut alternatives) = ([&suspects[..1], &there[..]].concat(), Vec::new());
-            while self.is_possible(&others)? {
-                let (set, same, atoms) =
-                    (self.values(&any), self.as_they_are(&any), self.true_atoms(&self.forgotten, &any));
-                let (is_relevant, reaches) = (self.is_relevant(&set)?, self.reaches(&set)?);
-                let goes_further = self.gates.all(vec![reaches, !self.result]);
-                let is_not_least = self.gates.any(vec![!is_relevant, goes_further]);
+    /// Returns the rule that is violated here exactly if all literals of `conflict` are true.
+    fn rule_excluding(&self, conflict: &[Lit]) -> Rule {
+        let literals = |set, value: bool, sign| {
+            let facts = select(&self.kept, set, |bit| conflict.contains(&(bit ^ !value)));
+            facts.map(|fact| Literal::atom(sign, to_atom(fact))).collect_vec()
+        };
+        let head = literals(&self.here, false, Sign::Plain);
+        let body = [
+            literals(&self.here, true, Sign::Plain),
+            literals(&self.there, false, Sign::Not),
+            literals(&self.there, true, if head.is_empty() { Sign::Plain } else { Sign::NotNot }),
+        ];
+        Rule::plain(head, body.concat())
+    }
+
+    /// Decides the criterion Ω, and has the checker accept a refutation of all that was found unsatisfiable.
+    pub(super) fn certified_omega(mut self) -> Result<Option<Omega>, Unjudged> {
+        let omega = self.find_omega()?;
+        let any_refuted = self.gates.any(self.refuted);
+        if self.gates.is_refuted(any_refuted)? { Ok(omega) } else { Err(Unjudged::Opaque) }
+    }
+
+    /// Searches for a Y whose relevant sets each reach an X of which the result does not hold.
+    fn find_omega(&mut self) -> Result<Option<Omega>, Unjudged> {
+        let unknown = &self.gates.inputs(self.forgotten.len());
+        let unknown_is_relevant = self.is_relevant(unknown)?;
+        // A candidate is a Y with at least one such set.
+        let mut candidates = vec![unknown_is_relevant, self.reaches(unknown)?, !self.result];
+        'candidates: while self.is_satisfiable(&[&candidates])? {
+            let there = &self.literals_in_model(&self.there);
+            let mut omega =
+                Omega { kept: self.atoms_in_model(&self.kept, &self.there), alternatives: Vec::new() };
+            let mut not_yet_listed = Vec::new();
+            while self.is_satisfiable(&[&[unknown_is_relevant], there, &not_yet_listed])? {
+                let set = &self.constant_in_model(unknown);
+                let is_this_set = self.literals_in_model(unknown);
+                let atoms = self.atoms_in_model(&self.forgotten, unknown);
+                let is_relevant = self.is_relevant(set)?;
+                let reaches = self.reaches(set)?;
+                let reaches_too_much = self.gates.all(vec![reaches, !self.result]);
+                let is_not_least = self.gates.any(vec![!is_relevant, reaches_too_much]);
                 if !self.gates.solve(&[&[is_not_least], &there[..]].concat())? {
-                    let reasons = self.reasons_against(is_not_least, &there)?;
-                    suspects.push(!self.gates.all(reasons));
-                    continue 'suspects;
+                    // This set reaches only what all others do. That rules out this Y, and those like it.
+                    let conflict = self.minimal_conflict(is_not_least, there)?;
+                    candidates.push(!self.gates.all(conflict));
+                    continue 'candidates;
                 }
-                let (here, reached) = (self.as_they_are(&self.here), self.true_atoms(&self.kept, &self.here));
-                if self.is_possible(&[&[self.result], &there[..], &here[..]].concat())?
-                    || self.is_possible(&[&[!is_relevant], &there[..]].concat())?
-                {
-                    return Err(Unjudged::Opaque);
-                }
-                alternatives.push((atoms, reached));
-                others.push(!self.gates.all(same));
+                omega.alternatives.push((atoms, self.atoms_in_model(&self.kept, &self.here)));
+                let here = self.literals_in_model(&self.here);
+                self.ensure_unsatisfiable(&[&[self.result], there, &here])?;
+                self.ensure_unsatisfiable(&[&[!is_relevant], there])?;
+                not_yet_listed.push(!self.gates.all(is_this_set));
             }
-            let omega = Omega { kept, alternatives };
-            return if self.is_borne_out(&omega) { Ok(Some(omega)) } else { Err(Unjudged::Opaque) };
+            let is_confirmed = omega.alternatives.len() > 1
+                && omega
+                    .alternatives
+                    .iter()
+                    .all(|(set, reached)| self.evaluates_to_reach(&omega.kept, set, reached));
+            return if is_confirmed { Ok(Some(omega)) } else { Err(Unjudged::Opaque) };
         }
         Ok(None)
     }
 
-    fn true_atoms(&self, atoms: &[Fact], bits: &[Lit]) -> Vec<Fact> {
-        atoms
-            .iter()
-            .zip(bits)
-            .filter(|(_, bit)| self.gates.value(**bit))
-            .map(|(atom, _)| atom.clone())
-            .sorted()
-            .collect()
+    /// Whether `set` reaches `reached` beside `kept`, by evaluating the rules themselves instead of the
+    /// circuit.
+    fn evaluates_to_reach(&self, kept: &[Fact], set: &[Fact], reached: &[Fact]) -> bool {
+        self.reaching_drops.iter().any(|dropped| {
+            let mut underived: Set<_> =
+                select(&self.forgotten, dropped, |bit| bit == self.gates.constant(true)).collect();
+            underived.extend(kept.iter().filter(|atom| !reached.contains(atom)));
+            let first_world = |atom| if underived.contains(atom) { World::There } else { World::Here };
+            let model: Interpretation =
+                kept.iter().chain(set).map(|atom| (atom.clone(), first_world(atom))).collect();
+            self.rules.iter().all(|rule| rule.holds(&model, World::Here))
+        })
     }
+}
 
-    /// Whether the rules themselves have the models that it claims.
-    fn is_borne_out(&self, omega: &Omega) -> bool {
-        let is_reached = |(set, reached): &(Vec<Fact>, Vec<Fact>)| {
-            self.underived.iter().any(|dropped| {
-                let gone = self
-                    .forgotten
-                    .iter()
-                    .zip(dropped)
-                    .filter(|(_, bit)| **bit == self.gates.constant(true))
-                    .map(|(atom, _)| atom);
-                let gone: Set<&Fact> =
-                    gone.chain(omega.kept.iter().filter(|atom| !reached.contains(atom))).collect();
-                let world = |atom: &Fact| {
-                    (atom.clone(), if gone.contains(atom) { World::There } else { World::Here })
-                };
-                let model: Interpretation = omega.kept.iter().chain(set).map(world).collect();
-                self.rules.iter().all(|rule| rule.holds(&model, World::Here))
-            })
-        };
-        omega.alternatives.len() > 1 && omega.alternatives.iter().all(is_reached)
-    }
+fn intersection(gates: &mut Gates, left: &AtomSet, right: impl IntoIterator<Item = Lit>) -> AtomSet {
+    left.iter().zip(right).map(|(&left, right)| gates.all(vec![left, right])).collect()
+}
 
-    /// Fails unless the checker accepts a refutation of all that was found unsatisfiable.
-    pub(super) fn certify(mut self) -> Result<(), Unjudged> {
-        let any = self.gates.any(self.refuted);
-        if self.gates.is_refuted(any)? { Ok(()) } else { Err(Unjudged::Opaque) }
-    }
+/// Returns those of the `atoms` whose literal in `set` passes `test`.
+fn select<'a>(
+    atoms: &'a [Fact],
+    set: &AtomSet,
+    test: impl Fn(Lit) -> bool,
+) -> impl Iterator<Item = &'a Fact> {
+    atoms.iter().zip(set).filter_map(move |(atom, &bit)| test(bit).then_some(atom))
+}
+
+fn to_atom(fact: &Fact) -> Atom {
+    Atom { name: fact.name.clone(), arguments: fact.arguments.iter().map(Value::to_term).collect() }
 }

@@ -1,14 +1,21 @@
-//! `forget` in a program.
+//! Answers `forget` on a program: picks the rules that change, forgets in them, shortens and writes the
+//! result.
+//!
+//! Rules without a forgotten predicate stay as they were written.
+//!
+//! Trusted: a verdict rests on the choice of the rules that take part, and on the cases that are refused
+//! here.
 
-use std::borrow::Cow;
+use std::mem::{replace, take};
 
 use itertools::Itertools;
 
 use super::consequences::consequences;
-use super::ground::{Decision, decide};
+use super::ground::{GroundForgetting, GroundOutcome};
 use super::persistence::Omega;
-use super::unfold::{Entry, MOST_RULES, Obstacle, unfold};
-use crate::answer::{Answer, PredicateName, Stop, Verdict, Witness};
+use super::unfold::{MAX_UNFOLDED_RULES, unfold};
+use super::{TracedRule, mentions_any};
+use crate::answer::{Answer, Cause, PredicateName, Stop, Verdict, Witness};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
     Definitions, Hazards, Item, Part, Place, Program, Rewriting, Setting, Symbols, opacity,
@@ -42,281 +49,322 @@ pub enum Keep {
     Consequences,
 }
 
+/// Answers with a program that lacks the named predicates and keeps what `keep` says.
 pub(crate) fn forget_in_program(
     program: &Program,
-    list: &[PredicateName],
+    names: &[PredicateName],
     keep: Keep,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
-    let forgotten: Set<Predicate> =
-        program.joined(setting.given).known_predicates().resolve("--predicates", list)?;
-    if let Some(item) =
-        setting.given.written_rules().find(|item| !predicates(&*item.rule).is_disjoint(&forgotten))
-    {
-        return Err(item.place.mark(Diagnostic::error(
-            "the background stays as it is, so it may not have a forgotten predicate",
-        )));
+    forget(program, names, keep, setting).or_else(Stop::into_answer)
+}
+
+fn forget(program: &Program, names: &[PredicateName], keep: Keep, setting: &Setting) -> Result<Answer, Stop> {
+    let forgotten = &program.joined(setting.given).known_predicates().resolve("--predicates", names)?;
+    let is_affected = |item: &Item| mentions_any(&*item.rule, forgotten);
+    if let Some(item) = setting.given.written_rules().find(is_affected) {
+        let error =
+            Diagnostic::error("the background stays as it is, so it may not have a forgotten predicate");
+        return Err(item.place.mark(error).into());
     }
-    let (items, given) = (program.items()?, setting.given.items()?);
-    let definitions = match Definitions::of(program, setting, Symbols::Overridable) {
-        Ok(definitions) => definitions,
-        Err(stop) => return stop.into_answer(),
-    };
-    let constants = &definitions.constants(&Part::BASE, items.iter().chain(&given));
-    let (written, unaffected): (Vec<Item>, Vec<Item>) =
-        program.written_rules().partition(|item| !predicates(&*item.rule).is_disjoint(&forgotten));
-    let mut others = given;
+    let items = program.items()?;
+    let mut others = setting.given.items()?;
+    let definitions = Definitions::of(program, setting, Symbols::Overridable)?;
+    let constants = &definitions.constants(&Part::BASE, items.iter().chain(&others));
+    let (affected, unaffected): (Vec<_>, _) = program.written_rules().partition(is_affected);
     for item in unaffected {
         others.extend(item.place.items(item.rule)?);
     }
-    let job = Job { program, forgotten, written, others, constants, setting };
-    let mut answer = job.run(keep).or_else(Stop::into_answer)?;
-    answer.remarks.extend(
-        definitions
-            .caveat(constants)
-            .into_iter()
-            .chain(setting.caveat())
-            .filter(|_| matches!(answer.verdict, Verdict::Yes(_))),
-    );
+    let mut answer =
+        ProgramForgetting { program, forgotten, affected, others, constants, setting }.run(keep)?;
+    if let Verdict::Yes(_) = answer.verdict {
+        answer.remarks.extend(definitions.caveat(constants));
+        answer.remarks.extend(setting.caveat());
+    }
     Ok(answer)
 }
 
-/// Whether a program has too many answer sets, or why that is not known.
-type Excess = Result<Option<Omega>, Stop>;
+/// The closest program, with the proof that it has too many answer sets, or with the reason why that is
+/// unknown.
+type Closest = (Vec<TracedRule>, Result<Option<Omega>, Stop>);
 
-struct Job<'j> {
-    program: &'j Program,
-    forgotten: Set<Predicate>,
-    /// The rules that have a forgotten predicate. An origin is a place in this list.
-    written: Vec<Item<'j>>,
+/// One question of `forget`.
+struct ProgramForgetting<'f> {
+    program: &'f Program,
+    forgotten: &'f Set<Predicate>,
+    /// The written rules that have a forgotten predicate. The source of a traced rule is an index in this
+    /// list.
+    affected: Vec<Item<'f>>,
     /// The other rules and the background, with their pools expanded.
-    others: Vec<Item<'j>>,
-    constants: &'j Constants,
-    setting: &'j Setting<'j>,
+    others: Vec<Item<'f>>,
+    constants: &'f Constants,
+    setting: &'f Setting<'f>,
 }
 
-impl Job<'_> {
+impl ProgramForgetting<'_> {
     fn run(&self, keep: Keep) -> Result<Answer, Stop> {
         let mut answer = Answer::from(Verdict::Yes(None));
-        let mut entries = self.entries(&mut answer.remarks)?;
-        self.ensure_changeable(&entries)?;
+        let mut rules = self.affected_rules(&mut answer.remarks)?;
+        self.add_consistency_constraints(&mut rules)?;
+        self.ensure_changeable(&rules)?;
         if keep == Keep::Consequences {
-            entries = consequences(&entries, &self.forgotten, self.constants, self.setting.budget)
-                .map_err(|(origin, reason)| self.stop(origin, reason))?;
+            rules = consequences(&rules, self.forgotten, self.constants, self.setting.budget)
+                .map_err(|(source, stop)| self.blame(source, stop))?;
         } else {
             let omega;
-            (entries, omega) = self.persistent(entries)?;
-            match (omega, keep) {
-                (Ok(None), _) => {}
-                (Ok(Some(omega)), Keep::AnswerSets) => return Ok(refusal(omega)),
-                (Err(stop), Keep::AnswerSets) => return Err(stop),
-                (Ok(Some(_)), _) => answer.remarks.push(
-                    "No program keeps the answer sets. This one has them all, and in some contexts more."
-                        .to_owned(),
-                ),
-                (Err(_), _) => answer.remarks.push(
-                    "This program has all the answer sets, and in some contexts perhaps more.".to_owned(),
-                ),
+            (rules, omega) = self.closest_program(rules)?;
+            if keep == Keep::AnswerSets {
+                if let Some(omega) = omega? {
+                    return Ok(impossible(omega));
+                }
+            } else if let Some(omega) = omega.transpose() {
+                answer.remarks.push(String::from(match omega {
+                    Ok(_) => {
+                        "No program keeps the answer sets. This one has them all, and in some contexts more."
+                    }
+                    Err(_) => "This program has all the answer sets, and in some contexts perhaps more.",
+                }));
             }
         }
-        self.ensure_changeable(&entries)?;
-        answer.is_partial = self.shorten(&mut entries).is_err();
-        if let Some((rule, origin)) = entries.iter().find(|(rule, _)| !is_safe(rule)) {
-            return Err(self.stop(*origin, format_args!("the result would have `{rule}`, which is not safe")));
+        self.ensure_changeable(&rules)?;
+        if self.shorten(&mut rules).is_err() {
+            answer.is_partial = true;
+            answer.remarks.push("Time ran out while the result was being shortened.".into());
         }
-        answer.remarks.extend(
-            answer.is_partial.then(|| "Time ran out while the result was being shortened.".to_owned()),
-        );
-        let text = self.rewritten(entries, &mut answer.explanation).text(self.program);
-        Ok(Answer { verdict: Verdict::Yes(Some(text)), ..answer })
+        if let Some(TracedRule { rule, source }) = rules.iter().find(|traced| !is_safe(&traced.rule)) {
+            return Err(self.blame(
+                *source,
+                Stop::incomplete(format!("the result would have `{rule}`, which is not safe")),
+            ));
+        }
+        Ok(self.write_result(rules, &mut answer.explanation).result(self.program, answer))
     }
 
-    fn stop(&self, origin: usize, reason: impl std::fmt::Display) -> Stop {
-        Stop::incomplete(reason).at(self.written[origin].place)
+    /// Attaches the place of an affected rule to `stop`.
+    fn blame(&self, source: usize, stop: Stop) -> Stop {
+        stop.at(self.affected[source].place)
     }
 
-    /// The rules without pools, and with the constraint that clingo has for each pair `p` and `-p`.
-    fn entries(&self, remarks: &mut Vec<String>) -> Result<Vec<Entry>, Stop> {
-        let gone = |place: Place| {
-            format!("{place}: the directive is about a forgotten predicate, and has gone with it")
+    /// Returns the affected rules with their pools expanded.
+    ///
+    /// A `#project` or a `#heuristic` about a forgotten predicate is dropped, with a remark.
+    fn affected_rules(&self, remarks: &mut Vec<String>) -> Result<Vec<TracedRule>, Stop> {
+        let mut remark_on = |place: Place| {
+            remarks
+                .push(format!("{place}: the directive is about a forgotten predicate, and has gone with it"));
         };
-        let is_projection = |place: &Place| matches!(&place.statement.kind, StatementKind::ProjectSignature(own) if self.forgotten.contains(own));
-        remarks.extend(self.program.places().filter(is_projection).map(gone));
-        let mut entries = Vec::new();
-        for (origin, item) in self.written.iter().enumerate() {
-            let about = if let Head::Directive(own) = &item.rule.head {
-                own.atom.as_ref().filter(|_| own.kind != DirectiveKind::External)
+        for place in self.program.places() {
+            if let StatementKind::ProjectSignature(predicate) = &place.statement.kind
+                && self.forgotten.contains(predicate)
+            {
+                remark_on(place);
+            }
+        }
+        let mut rules = Vec::new();
+        for (source, item) in self.affected.iter().enumerate() {
+            if let Head::Directive(directive) = &item.rule.head
+                && directive.kind != DirectiveKind::External
+                && directive.atom.iter().any(|atom| mentions_any(atom, self.forgotten))
+            {
+                remark_on(item.place);
+            } else if is_in_base(item) {
+                for expanded in item.place.items(item.rule.clone())? {
+                    rules.push(TracedRule { rule: expanded.rule.into_owned(), source });
+                }
             } else {
-                None
-            };
-            if about.is_some_and(|atom| !predicates(atom).is_disjoint(&self.forgotten)) {
-                remarks.push(gone(item.place));
-            } else if *item.place.part() != Part::BASE {
-                return Err(self.stop(
-                    origin,
-                    "a forgotten predicate stands outside the base part, which is ground on its own",
-                ));
-            } else {
-                entries.extend(
-                    item.place
-                        .items(item.rule.clone())?
-                        .into_iter()
-                        .map(|own| (Cow::into_owned(own.rule), origin)),
+                let reason = "a forgotten predicate stands outside the base part, which is ground on its own";
+                return Err(Stop::unsupported(reason).at(item.place));
+            }
+        }
+        Ok(rules)
+    }
+
+    /// Adds the constraint `:- -p(X), p(X).`, which clingo has implicitly, wherever `p` or `-p` is forgotten.
+    fn add_consistency_constraints(&self, rules: &mut Vec<TracedRule>) -> Result<(), Stop> {
+        let known = self.program.joined(self.setting.given).predicates();
+        for negative in &known {
+            let Some(name) = negative.name.strip_prefix('-') else { continue };
+            let pair = &Set::from_iter([negative.clone(), Predicate { name: name.into(), ..*negative }]);
+            if !pair.is_subset(&known) || pair.is_disjoint(self.forgotten) {
+                continue;
+            }
+            if let Some(item) =
+                self.others.iter().find(|item| !is_in_base(item) && mentions_any(&*item.rule, pair))
+            {
+                let reason = "the classical opposite of a forgotten predicate stands outside the base part";
+                return Err(Stop::unsupported(reason).at(item.place));
+            }
+            if let Some(first) =
+                rules.iter().find(|traced| !is_directive(&traced.rule) && mentions_any(&traced.rule, pair))
+            {
+                let body = pair.iter().map(|predicate| Literal::atom(Sign::Plain, general_atom(predicate)));
+                rules.push(TracedRule { rule: Rule::plain([], body), ..*first });
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the whole program, with `rules` instead of the affected ones.
+    fn whole_program<'r>(&'r self, rules: &'r [TracedRule]) -> Vec<&'r Rule> {
+        self.others.iter().map(|item| &*item.rule).chain(rules.iter().map(|traced| &traced.rule)).collect()
+    }
+
+    /// Returns the unaffected rules of the base part, without the directives.
+    fn other_base_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.others
+            .iter()
+            .filter(|item| is_in_base(item) && !is_directive(&item.rule))
+            .map(|item| &*item.rule)
+    }
+
+    /// Fails if one of the rules has an effect beyond its logic, so that it may neither come nor go.
+    fn ensure_changeable(&self, rules: &[TracedRule]) -> Result<(), Stop> {
+        let hazards = Hazards::among(&self.whole_program(rules));
+        for TracedRule { rule, source } in rules {
+            if let Some(hazard) = hazards.of_changing(rule) {
+                return Err(
+                    self.blame(*source, Stop::unsupported(format!("`{rule}` is in the way, since {hazard}")))
                 );
             }
         }
-        let known = self.program.joined(self.setting.given).predicates();
-        let pairs = known.iter().filter_map(|own| {
-            Some([own, known.get(&Predicate { name: own.name.strip_prefix('-')?.into(), arity: own.arity })?])
-        });
-        for pair in pairs.filter(|pair| pair.iter().any(|own| self.forgotten.contains(*own))) {
-            let is_about = |(rule, _): &&Entry| {
-                rule.directive_kind().is_none() && predicates(rule).iter().any(|own| pair.contains(&own))
-            };
-            let origin = entries.iter().find(is_about).map(|(_, origin)| *origin);
-            let is_apart = |item: &&Item| {
-                *item.place.part() != Part::BASE
-                    && predicates(&*item.rule).iter().any(|own| pair.contains(&own))
-            };
-            if let Some(item) = self.others.iter().find(is_apart) {
-                return Err(Stop::incomplete(
-                    "the classical opposite of a forgotten predicate stands outside the base part",
-                )
-                .at(item.place));
-            }
-            entries.extend(origin.map(|origin| {
-                (Rule::plain([], pair.map(|own| Literal::atom(Sign::Plain, general_atom(own)))), origin)
-            }));
-        }
-        Ok(entries)
+        Ok(())
     }
 
-    /// The whole program, with these entries for the rules that have a forgotten predicate.
-    fn rules<'r>(&'r self, entries: &'r [Entry]) -> Vec<&'r Rule> {
-        self.others.iter().map(|item| &*item.rule).chain(entries.iter().map(|(rule, _)| rule)).collect()
-    }
-
-    fn ensure_changeable(&self, entries: &[Entry]) -> Result<(), Stop> {
-        let hazards = Hazards::among(&self.rules(entries));
-        match entries.iter().find_map(|(rule, origin)| Some((rule, *origin, hazards.of_changing(rule)?))) {
-            Some((rule, origin, hazard)) => {
-                Err(self.stop(origin, format_args!("`{rule}` is in the way, since {hazard}")))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// The closest program, and whether it has too many answer sets.
-    fn persistent(&self, written: Vec<Entry>) -> Result<(Vec<Entry>, Excess), Stop> {
-        let (entries, obstacles) =
-            unfold(written.clone(), &self.forgotten, self.constants, self.setting.budget)?;
-        let Some((predicate, Obstacle { origin, reason })) = obstacles.first() else {
-            return Ok((entries, Ok(None)));
+    /// Unfolds as much as possible, and decides the rest if it has no variables.
+    fn closest_program(&self, original: Vec<TracedRule>) -> Result<Closest, Stop> {
+        let ground = GroundForgetting {
+            forgotten: self.forgotten,
+            constants: self.constants,
+            budget: self.setting.budget,
         };
-        let (open, done): (Vec<Entry>, Vec<Entry>) =
-            entries.into_iter().partition(|(rule, _)| !predicates(rule).is_disjoint(&self.forgotten));
-        let obstacle = |more: &str| self.stop(*origin, format_args!("`{predicate}` {reason}{more}"));
-        let stop = |cause, more| match cause {
-            Unjudged::Exhausted(Exhausted::Time) => Stop::from(Exhausted::Time),
-            Unjudged::Exhausted(_) | Unjudged::Overflow => obstacle(&format!(
-                ", and deciding it would take over {MOST_RULES} rules or too large a search"
-            )),
+        let (unfolded, obstacles) =
+            unfold(original.clone(), self.forgotten, self.constants, self.setting.budget)?;
+        let Some((predicate, (source, obstacle))) = obstacles.first() else {
+            return Ok((unfolded, Ok(None)));
+        };
+        // Each message says why unfolding has failed, and then why the decision has failed too.
+        let explain = |cause, more: &str| {
+            self.blame(*source, Stop::new(cause, format!("`{predicate}` {obstacle}{more}")))
+        };
+        let stop = |failure, if_variables| match failure {
+            Unjudged::Exhausted(Exhausted::Time) => Exhausted::Time.into(),
             Unjudged::Opaque => Stop::bug("the check of a result without variables failed"),
-            Unjudged::Unbounded => obstacle(more),
+            Unjudged::Unbounded => explain(obstacle.cause(), if_variables),
+            _ => explain(
+                Cause::TooLarge,
+                &format!(
+                    ", and deciding it would take over {MAX_UNFOLDED_RULES} rules or too large a search"
+                ),
+            ),
         };
-        if open.iter().any(|(rule, _)| rule.directive_kind().is_some()) {
-            return Err(obstacle(", and a directive reads what is forgotten"));
+        let has_directive = |rules: &[TracedRule]| rules.iter().any(|traced| is_directive(&traced.rule));
+        let (remaining, done): (Vec<_>, _) =
+            unfolded.into_iter().partition(|traced| mentions_any(&traced.rule, self.forgotten));
+        if has_directive(&remaining) {
+            return Err(explain(Cause::Unsupported, ", and a directive reads what is forgotten"));
         }
-        let is_base = |item: &&Item| *item.place.part() == Part::BASE;
-        let decided = |open: &[Entry], done: &[Entry]| {
-            let others = self
-                .others
-                .iter()
-                .filter(is_base)
-                .map(|item| &*item.rule)
-                .chain(done.iter().map(|(rule, _)| rule));
-            let others = others.filter(|rule| rule.directive_kind().is_none()).collect_vec();
-            decide(open, &others, &self.forgotten, self.constants, self.setting.budget)
-        };
-        let Decision { entries, mut omega } = decided(&open, &done).map_err(|cause| stop(cause, ""))?;
-        // Unfolding has taken atoms away that the reader of a witness would miss.
-        if matches!(omega, Ok(Some(_)))
-            && written != open
-            && written.iter().all(|(rule, _)| rule.directive_kind().is_none())
-            && let Ok(Decision { omega: whole @ Ok(Some(_)), .. }) = decided(&written, &[])
-        {
-            omega = whole;
+        let unaffected = self.other_base_rules().collect_vec();
+        let mut others = unaffected.clone();
+        others.extend(done.iter().map(|traced| &traced.rule).filter(|rule| !is_directive(rule)));
+        let GroundOutcome { rules, mut omega } =
+            ground.decide(&remaining, &others).map_err(|failure| stop(failure, ""))?;
+        if let Ok(Some(witness)) = &mut omega {
+            // Unfolding has taken atoms away that the reader of a witness would miss.
+            if original != remaining
+                && !has_directive(&original)
+                && let Ok(GroundOutcome { omega: Ok(Some(fuller)), .. }) =
+                    ground.decide(&original, &unaffected)
+            {
+                *witness = fuller;
+            }
+            if self.others.iter().any(may_exclude_answer_sets_unseen) {
+                omega = Err(Unjudged::Unbounded);
+            }
         }
-        let undecided = ", and its rules alone meet the criterion Ω; whether the others rescue them is not decided, and `--closest` gives a result anyway";
-        let is_whole = self.others.iter().all(|item| {
-            is_base(&item)
-                && opacity(&item.rule).is_none()
-                && item.rule.directive_kind() != Some(DirectiveKind::Edge)
-        });
-        let omega = omega
-            .and_then(|omega| if omega.is_none() || is_whole { Ok(omega) } else { Err(Unjudged::Unbounded) });
-        Ok(([done, entries].concat(), omega.map_err(|cause| stop(cause, undecided))))
+        let undecided = ", and its rules alone meet the criterion Ω; whether the others rescue them is \
+                         not decided, and `--closest` gives a result anyway";
+        Ok(([done, rules].concat(), omega.map_err(|failure| stop(failure, undecided))))
     }
 
-    /// If time runs out, the rules are as short as they have got.
-    fn shorten(&self, entries: &mut Vec<Entry>) -> Result<(), Exhausted> {
-        let hazards = Hazards::among(&self.rules(entries));
-        let domains = Domains::of(&self.rules(entries));
+    /// Shortens the rules by proof. If time runs out, they are as short as they have got.
+    fn shorten(&self, rules: &mut Vec<TracedRule>) -> Result<(), Exhausted> {
+        let whole = self.whole_program(rules);
+        let hazards = Hazards::among(&whole);
+        let domains = Domains::of(&whole);
         let mut draft = Draft::keeping_guards(self.constants, &domains, self.setting.budget);
-        let near: Set<Predicate> = entries.iter().flat_map(|(rule, _)| predicates(rule)).collect();
-        let is_proper = |rule: &&Rule| rule.directive_kind().is_none();
-        let others =
-            self.others.iter().filter(|item| *item.place.part() == Part::BASE).map(|item| &*item.rule);
-        let background = others
-            .filter(|rule| is_proper(rule) && hazards.admits(rule) && predicates(*rule).is_subset(&near));
+        let new = rules.iter().map(|traced| &traced.rule);
+        let mentioned: Set<_> = new.clone().flat_map(predicates).collect();
+        let background = self
+            .other_base_rules()
+            .filter(|rule| hazards.admits(rule) && predicates(*rule).is_subset(&mentioned));
         draft.add(background.map(|rule| (rule, Standing::Background)))?;
-        let own = entries.iter().map(|(rule, _)| rule).filter(is_proper);
-        let mut numbers = draft.add(own.map(|rule| (rule, hazards.standing(rule))))?;
+        let mut numbers =
+            draft.add(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.standing(rule))))?;
         let outcome =
             Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none()).run();
-        let shortened = |(rule, origin): Entry| match is_proper(&&rule) {
-            true => Some((Rule::clone(&*draft.rule(numbers.next()?)?), origin)),
-            false => Some((rule, origin)),
-        };
-        *entries = std::mem::take(entries).into_iter().filter_map(shortened).collect();
+        for traced in take(rules) {
+            if is_directive(&traced.rule) {
+                rules.push(traced);
+            } else if let Some(rule) = numbers.next().and_then(|number| draft.rule(number)) {
+                rules.push(TracedRule { rule: Rule::clone(&rule), ..traced });
+            }
+        }
         outcome
     }
 
-    fn rewritten(&self, entries: Vec<Entry>, explanation: &mut Vec<String>) -> Rewriting {
-        let (mut new, mut rewriting) =
-            (entries.into_iter().map(|(rule, origin)| (origin, rule)).into_group_map(), Rewriting::default());
-        let mut origins = self.written.iter().enumerate().peekable();
-        let is_shown = |place: Place| matches!(&place.statement.kind, StatementKind::ShowSignature(own) if own.as_ref().is_none_or(|own| !self.forgotten.contains(own)));
-        let mut hides_the_rest = self.program.places().any(is_shown);
+    /// Puts each new rule in the place of its source, drops the signatures of forgotten predicates, and
+    /// explains.
+    fn write_result(&self, rules: Vec<TracedRule>, explanation: &mut Vec<String>) -> Rewriting {
+        let mut by_source = rules.into_iter().map(|traced| (traced.source, traced.rule)).into_group_map();
+        let mut affected = self.affected.iter().enumerate().peekable();
+        let is_show = |place: Place| matches!(place.statement.kind, StatementKind::ShowSignature(_));
+        let is_dropped =
+            |place: Place| place.signature().is_some_and(|predicate| self.forgotten.contains(predicate));
+        let mut has_show = self.program.places().any(|place| is_show(place) && !is_dropped(place));
+        let mut rewriting = Rewriting::default();
         for place in self.program.places() {
-            let mut rules = Vec::new();
+            let mut statement = Vec::new();
             for old in place.statement.rules() {
-                let Some((origin, item)) = origins.next_if(|(_, item)| std::ptr::eq(&*item.rule, old)) else {
-                    rules.push(old.clone());
+                let Some((source, item)) = affected.next_if(|(_, item)| std::ptr::eq(&*item.rule, old))
+                else {
+                    statement.push(old.clone());
                     continue;
                 };
-                let own = new.remove(&origin).unwrap_or_default();
-                let outcome = if own.is_empty() { "has gone" } else { "became" };
-                explanation.push(format!(
-                    "{item}\n  {outcome}{}",
-                    own.iter().map(|rule| format!("\n    {rule}")).join("")
-                ));
-                rules.extend(own);
+                let new = by_source.remove(&source).unwrap_or_default();
+                let outcome = if new.is_empty() { "has gone" } else { "became" };
+                let listing = new.iter().map(|rule| format!("\n    {rule}")).join("");
+                explanation.push(format!("{item}\n  {outcome}{listing}"));
+                statement.extend(new);
             }
-            rewriting.replace(place, &rules);
-            if place.signature().is_some_and(|own| self.forgotten.contains(own)) {
+            rewriting.replace(place, &statement);
+            if is_dropped(place) {
                 // Without any signature, clingo would show every atom.
-                let is_last = matches!(place.statement.kind, StatementKind::ShowSignature(_))
-                    && !std::mem::replace(&mut hides_the_rest, true);
-                rewriting.write(place, if is_last { "#show." } else { "" }.to_owned());
+                let is_needed = is_show(place) && !replace(&mut has_show, true);
+                rewriting.write(place, String::from(if is_needed { "#show." } else { "" }));
             }
         }
         rewriting
     }
 }
 
-fn refusal(Omega { kept, alternatives }: Omega) -> Answer {
-    let texts = |atoms: Vec<Fact>| atoms.iter().map(Fact::to_string).collect_vec();
-    let alternatives = alternatives.into_iter().map(|(set, reached)| (texts(set), texts(reached))).collect();
-    Verdict::No(Witness::Omega { kept: texts(kept), alternatives }).into()
+fn is_in_base(item: &Item) -> bool {
+    *item.place.part() == Part::BASE
+}
+
+fn is_directive(rule: &Rule) -> bool {
+    rule.directive_kind().is_some()
+}
+
+/// Whether the rule can exclude answer sets in a way that the decision of the criterion Ω does not see.
+fn may_exclude_answer_sets_unseen(item: &Item) -> bool {
+    !is_in_base(item)
+        || opacity(&item.rule).is_some()
+        || item.rule.directive_kind() == Some(DirectiveKind::Edge)
+}
+
+/// Returns the no that the criterion Ω gives.
+fn impossible(Omega { kept, alternatives }: Omega) -> Answer {
+    let print = |atoms: Vec<Fact>| atoms.iter().map(Fact::to_string).collect();
+    let alternatives = alternatives.into_iter().map(|(set, reached)| (print(set), print(reached))).collect();
+    Verdict::No(Witness::Omega { kept: print(kept), alternatives }).into()
 }

@@ -1,248 +1,256 @@
-//! One plain rule over the allowed predicates, as an interpolant (Heuer and Wernhard).
+//! Expresses one plain rule over the allowed predicates, as a Craig-Lyndon interpolant (Heuer and Wernhard).
 //!
-//! The left side has the background and the rule. The right side has a primed copy of the background,
-//! and denies a primed copy of the rule. Priming leaves alone just what the result may use, so that is
-//! all that the two sides share.
+//! The left side has the background and the rule. The right side has a primed copy of the background, and
+//! denies a primed copy of the rule. Priming leaves alone just what the result may use, so that is all that
+//! the two sides share.
 
 use std::collections::BTreeSet;
 
 use bumpalo::Bump;
 use itertools::Itertools;
 
-use super::vocabulary::Permissions;
-use crate::answer::Exhibits;
-use crate::answer::Problem;
-use crate::asp::decode;
-use crate::asp::encode::axioms_for;
-use crate::asp::encode::{Constants, Encoding, axioms_of, encode, predicate_of, symbol_of};
+use super::vocabulary::AllowedPredicates;
+use crate::answer::{Exhibits, Problem};
+use crate::asp::decode::decode_rules;
+use crate::asp::encode::{Constants, Encoding, axioms_for, axioms_of, encode, generic_atom, predicate_of};
 use crate::asp::entail::hint;
+use crate::asp::program::Item;
 use crate::asp::semantics::Visibility;
 use crate::asp::syntax::{Predicate, Rule};
 use crate::asp::witness::Hint;
 use crate::base::{Budget, Exhausted, Set};
 use crate::engine::interpolate::{Side, interpolant};
 use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
-use crate::logic;
-use crate::logic::Tag;
-use crate::logic::World;
-use crate::logic::{Formula, Group, Symbol, Term};
+use crate::logic::{self, Formula, Group, Tag, World};
 
-/// Which rules take part, and on which side. Each has all the rules of the one before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Breadth {
+/// Which rules take part in a proof, and on which side. Each level has all the rules of the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum PremiseLevel {
     Background,
-    /// Also the rules of the program that stay. What can be on the right is, so the result does not repeat it.
+    /// Also the rules of the program that stay. A rule is on the right if it can be, so that the result does
+    /// not repeat it.
     KeptRules,
-    /// The whole program, and on the left whatever can be.
+    /// The whole program. A rule is on the left if it can be.
     Everything,
 }
 
+/// A rule that proofs may use.
+#[derive(Clone, Copy)]
 pub(super) struct Premise<'p> {
-    pub(super) rule: &'p Rule,
-    /// The least breadth at which it takes part.
-    pub(super) from: Breadth,
+    pub(super) item: &'p Item<'p>,
+    /// The lowest level at which it takes part.
+    pub(super) level: PremiseLevel,
 }
 
+/// Why a rule was not expressed.
 pub(super) enum Failure {
     /// No proof was found. These values may show why.
-    Open(Hint),
-    /// There is a proof, but we could not write its interpolant as rules.
+    Unproved(Hint),
+    /// There is a proof, but its interpolant could not be written as rules.
     Inexpressible,
     Exhausted(Exhausted),
 }
 
 impl From<Exhausted> for Failure {
-    fn from(exhausted: Exhausted) -> Failure {
-        Failure::Exhausted(exhausted)
+    fn from(exhausted: Exhausted) -> Self {
+        Self::Exhausted(exhausted)
     }
 }
 
+/// Rules that can stand for another one.
 pub(super) struct Interpolant {
     pub(super) rules: Vec<Rule>,
-    /// The places of the premises that the proof used.
+    /// The indices of the premises that the proof used.
     pub(super) used: BTreeSet<usize>,
 }
 
-pub(super) struct Interpolator<'i> {
-    pub(super) vocabulary: &'i Permissions,
-    pub(super) premises: Vec<Premise<'i>>,
+/// A prover that holds both sides' copies of the premises, for the interpolation of any number of rules.
+pub(super) struct RuleInterpolator<'i> {
+    pub(super) allowed: &'i AllowedPredicates,
+    pub(super) premises: &'i [Premise<'i>],
     constants: &'i Constants,
     exhibits: &'i Exhibits,
     prover: Prover,
+    /// The predicates whose axioms the prover has.
     predicates: Set<Predicate>,
-    /// The breadth up to which the prover has the premises. Most questions never need them all.
-    loaded: Option<Breadth>,
+    /// The level up to which the prover has the premises. Most questions never need them all.
+    loaded: Option<PremiseLevel>,
+    /// For each premise, whether it has a restricted predicate. Then its two copies differ, and both are
+    /// needed.
     is_restricted: Vec<bool>,
     arena: Bump,
 }
 
-/// The group of a side's copy of a premise, or of what that side always has.
-fn group(side: Side, premise: Option<usize>) -> Group {
-    Group(side as usize + 2 * premise.map_or(0, |place| place + 1))
+/// The groups of the clauses that each side has whatever the premises are.
+const LEFT: Group = Group(Side::Left as usize);
+const RIGHT: Group = Group(Side::Right as usize);
+
+/// Returns the group of one side's copy of the premise at `index`.
+fn premise_group(side: Side, index: usize) -> Group {
+    Group(side as usize + 2 * (index + 1))
 }
 
-fn role(Group(number): Group) -> (Side, Option<usize>) {
-    (Side::BOTH[number % 2], (number / 2).checked_sub(1))
+fn side_of(group: Group) -> Side {
+    Side::BOTH[group.0 % 2]
 }
 
-impl<'i> Interpolator<'i> {
+/// Returns the index of the premise whose copy the group is, if it is one.
+fn premise_of(group: Group) -> Option<usize> {
+    (group.0 / 2).checked_sub(1)
+}
+
+impl<'i> RuleInterpolator<'i> {
     pub(super) fn new(
-        premises: Vec<Premise<'i>>,
-        vocabulary: &'i Permissions,
+        premises: &'i [Premise],
+        allowed: &'i AllowedPredicates,
         constants: &'i Constants,
         exhibits: &'i Exhibits,
     ) -> Self {
-        let is_restricted = premises.iter().map(|premise| vocabulary.restricts(premise.rule)).collect();
-        let (mut prover, predicates, arena) = (Prover::default(), Set::default(), Bump::new());
-        prover.assume(&constants.axioms(), group(Side::Right, None));
-        Interpolator {
-            vocabulary,
+        let mut prover = Prover::default();
+        prover.assume(&constants.axioms(), RIGHT);
+        Self {
+            allowed,
             premises,
             constants,
             exhibits,
             prover,
-            predicates,
+            predicates: Set::default(),
             loaded: None,
-            is_restricted,
-            arena,
+            is_restricted: premises.iter().map(|premise| allowed.restricts(&*premise.item.rule)).collect(),
+            arena: Bump::new(),
         }
     }
 
-    /// Rules that can stand for this one, which has no pools and no aggregates.
+    /// Finds rules over the allowed predicates that can stand for `rule`, which has no pools and no
+    /// aggregates.
     pub(super) fn express(
         &mut self,
         rule: &Rule,
-        breadth: Breadth,
+        level: PremiseLevel,
         reach: Reach,
         budget: &Budget,
     ) -> Result<Interpolant, Failure> {
-        self.load(breadth, budget)?;
-        let encoding = self.introduced(rule);
-        let denial = !primed(&Formula::and(encoding.goals), self.vocabulary);
-        let goal = [(denial, group(Side::Right, None)), (encoding.premise, group(Side::Left, None))];
+        self.load_premises(level, budget)?;
+        let encoding = self.encode_with_axioms(rule);
+        let denial = !prime(&Formula::and(encoding.goals), self.allowed);
+        let preferred_side = if level == PremiseLevel::Everything { Side::Left } else { Side::Right };
         let admits = |group| {
-            let (side, Some(place)) = role(group) else { return true };
-            let is_preferred = (side == Side::Left) == (breadth == Breadth::Everything);
-            let from = self.premises[place].from;
-            from <= breadth && (is_preferred || self.is_restricted[place])
+            premise_of(group).is_none_or(|index| {
+                self.premises[index].level <= level
+                    && (side_of(group) == preferred_side || self.is_restricted[index])
+            })
         };
+        let attempt =
+            Attempt { goal: &[(denial, RIGHT), (encoding.premise, LEFT)], admits: Some(&admits), reach };
         self.arena.reset();
-        let proof = match self.prover.refute(
-            &Attempt { goal: &goal, admits: Some(&admits), reach },
-            &self.arena,
-            budget,
-        )? {
+        let proof = match self.prover.refute(&attempt, &self.arena, budget)? {
             Outcome::Proved(proof) => proof,
-            Outcome::Open(countermodel) => return Err(Failure::Open(hint(&countermodel))),
-            Outcome::Flawed(_) => return Err(Failure::Open(Hint::default())),
+            Outcome::Open(countermodel) => return Err(Failure::Unproved(hint(&countermodel))),
+            Outcome::Flawed(_) => return Err(Failure::Unproved(Hint::default())),
         };
-        let sentence = interpolant(&proof, &|group| role(group).0, budget)?;
-        let may_read = |predicate: &Predicate| self.vocabulary.visibility(predicate).in_positive_body();
-        let rules = decode::rules(sentence, &may_read).ok_or(Failure::Inexpressible)?;
+        let sentence = interpolant(&proof, &side_of, budget)?;
+        let rules = decode_rules(sentence, |predicate| self.allowed.visibility(predicate).in_positive_body());
+        let rules = rules.ok_or(Failure::Inexpressible)?;
         let legend = ["the rule and its background", "their primed copies, with the rule denied"];
-        self.exhibits.draw_by_groups(&rule.to_string(), legend, &proof, &|group| role(group).0, budget);
-        Ok(Interpolant {
-            rules,
-            used: proof.groups().into_iter().filter_map(|group| role(group).1).collect(),
-        })
+        self.exhibits.draw_by_groups(&rule.to_string(), legend, &proof, &side_of, budget);
+        Ok(Interpolant { rules, used: proof.groups().into_iter().filter_map(premise_of).collect() })
     }
 
-    /// The entailment for all the rules at once. It holds if some formula can stand for them.
-    pub(super) fn posed(&self) -> Problem {
+    /// Returns the entailment for all the rules at once, for other provers. It holds if a formula can stand
+    /// for them.
+    pub(super) fn export_problem(&self) -> Problem {
         let encodings =
-            self.premises.iter().map(|premise| encode(premise.rule, self.constants)).collect_vec();
-        let (background, program): (Vec<_>, Vec<_>) = encodings
-            .iter()
-            .zip(&self.premises)
-            .partition(|(_, premise)| premise.from == Breadth::Background);
-        let copy = |formula: &Formula| primed(formula, self.vocabulary);
-        let mut axioms = axioms_for(&encodings.iter().collect_vec());
-        axioms.extend(background.iter().map(|(own, _)| own.premise.clone()).chain([self.constants.axioms()]));
-        axioms.extend(axioms.iter().map(copy).collect_vec());
-        axioms.extend(program.iter().map(|(own, _)| own.premise.clone()));
+            self.premises.iter().map(|premise| encode(&premise.item.rule, self.constants)).collect_vec();
+        let (background, program) = encodings
+            .split_at(self.premises.partition_point(|premise| premise.level == PremiseLevel::Background));
+        let copy = |formula| prime(formula, self.allowed);
+        let mut originals = axioms_for(&encodings.iter().collect_vec());
+        originals.extend(background.iter().map(|rule| rule.premise.clone()));
+        originals.push(self.constants.axioms());
+        let mut axioms = originals.clone();
+        axioms.extend(originals.iter().map(copy));
+        axioms.extend(program.iter().map(|rule| rule.premise.clone()));
         axioms.extend(
-            encodings
-                .iter()
-                .flat_map(|own| &own.predicates)
-                .map(|own| bridge(own, self.vocabulary.visibility(own))),
+            encodings.iter().flat_map(|rule| &rule.predicates).map(|predicate| self.bridge(predicate)),
         );
-        Problem::new(axioms, &Formula::and(program.iter().flat_map(|(own, _)| &own.goals).map(copy)))
+        Problem::new(axioms, &Formula::and(program.iter().flat_map(|rule| &rule.goals).map(copy)))
     }
 
-    fn load(&mut self, breadth: Breadth, budget: &Budget) -> Result<(), Exhausted> {
-        if self.loaded >= Some(breadth) {
+    /// Gives the prover those copies of the premises that `level` needs and that it does not have yet.
+    fn load_premises(&mut self, level: PremiseLevel, budget: &Budget) -> Result<(), Exhausted> {
+        let loaded = self.loaded;
+        if loaded >= Some(level) {
             return Ok(());
         }
-        for place in 0..self.premises.len() {
+        let is_due = |first_needed| loaded < Some(first_needed) && first_needed <= level;
+        for (index, premise) in self.premises.iter().enumerate() {
             budget.check_time()?;
-            let Premise { rule, from } = self.premises[place];
-            let on_left = if self.is_restricted[place] { from } else { Breadth::Everything };
-            let on_right = Some(from).filter(|from| *from != Breadth::Everything);
-            for (side, from) in [(Side::Left, Some(on_left)), (Side::Right, on_right)] {
-                if from > self.loaded && from <= Some(breadth) {
-                    let premise = self.introduced(rule).premise;
-                    let copy = if side == Side::Left { premise } else { primed(&premise, self.vocabulary) };
-                    self.prover.assume(&copy, group(side, Some(place)));
-                }
+            if is_due(if self.is_restricted[index] { premise.level } else { PremiseLevel::Everything }) {
+                let formula = self.encode_with_axioms(&premise.item.rule).premise;
+                self.prover.assume(&formula, premise_group(Side::Left, index));
+            }
+            // A rule that is being replaced cannot be assumed on the right.
+            if premise.level != PremiseLevel::Everything && is_due(premise.level) {
+                let formula = self.encode_with_axioms(&premise.item.rule).premise;
+                self.prover.assume(&prime(&formula, self.allowed), premise_group(Side::Right, index));
             }
         }
-        self.loaded = Some(breadth);
+        self.loaded = Some(level);
         Ok(())
     }
 
-    /// Encodes the rule, and assumes what holds of its predicates.
+    /// Encodes the rule, and gives the prover the axioms of those of its predicates that are new.
     ///
-    /// A shared axiom is on the left, where it makes the interpolant weaker: that keeps `a` in a body
-    /// from turning into `not not a`, and `not a` into a head.
-    fn introduced(&mut self, rule: &Rule) -> Encoding {
+    /// An axiom that both sides share is on the left, where it makes the interpolant weaker. That keeps `a`
+    /// in a body from turning into `not not a`, and `not a` from turning into a head.
+    fn encode_with_axioms(&mut self, rule: &Rule) -> Encoding {
         let encoding = encode(rule, self.constants);
-        for predicate in encoding.predicates.iter().filter(|own| self.predicates.insert((*own).clone())) {
-            for axiom in axioms_of(predicate).conjuncts() {
-                let copy = primed(&axiom, self.vocabulary);
-                self.prover.assume(&axiom, group(Side::Left, None));
-                if copy != axiom {
-                    self.prover.assume(&copy, group(Side::Right, None));
+        for predicate in &encoding.predicates {
+            if self.predicates.insert(predicate.clone()) {
+                for axiom in axioms_of(predicate).conjuncts() {
+                    self.prover.assume(&axiom, LEFT);
+                    let copy = prime(&axiom, self.allowed);
+                    if copy != axiom {
+                        self.prover.assume(&copy, RIGHT);
+                    }
                 }
+                self.prover.assume(&self.bridge(predicate), RIGHT);
             }
-            self.prover
-                .assume(&bridge(predicate, self.vocabulary.visibility(predicate)), group(Side::Right, None));
         }
         encoding
     }
+
+    /// Links a predicate here with its primed copy, in the one direction that a restriction on its position
+    /// leaves.
+    ///
+    /// If `p` may not be in a head, `p′ → p` still lets the interpolant have `p` in a positive body.
+    fn bridge(&self, predicate: &Predicate) -> Formula {
+        let atom = generic_atom(predicate, World::Here);
+        let copy = prime(&atom, self.allowed);
+        match self.allowed.visibility(predicate) {
+            Visibility::NotInHead => copy.implies(atom).closed(),
+            Visibility::NotInPositiveBody => atom.implies(copy).closed(),
+            _ => Formula::TRUE,
+        }
+    }
 }
 
-fn prime(symbol: &Symbol) -> Symbol {
-    Symbol::tagged(symbol.name.clone(), Tag::Primed(symbol.world()))
-}
-
-fn primed(formula: &Formula, vocabulary: &Permissions) -> Formula {
-    let is_shared = |symbol: &Symbol| {
-        predicate_of(symbol).is_some_and(|(predicate, world)| match vocabulary.visibility(&predicate) {
-            Visibility::Everywhere => true,
-            Visibility::Hidden => false,
-            _ => world == World::There,
-        })
+/// Primes each predicate that the result may not use freely.
+///
+/// A predicate that is only restricted in its position stays shared in the world there, where `not` reads it.
+fn prime(formula: &Formula, allowed: &AllowedPredicates) -> Formula {
+    let is_shared = |(predicate, world)| match allowed.visibility(&predicate) {
+        Visibility::Everywhere => true,
+        Visibility::Hidden => false,
+        _ => world == World::There,
     };
     formula.map_literals(&mut |literal| {
         let mut literal = literal.clone();
         if let logic::Predicate::Free(symbol) = &mut literal.atom.predicate
-            && !is_shared(symbol)
+            && !predicate_of(symbol).is_some_and(is_shared)
         {
-            *symbol = prime(symbol);
+            symbol.tag = Tag::Primed(symbol.world());
         }
         Formula::Literal(literal)
     })
-}
-
-/// Lets what is true here cross in the one direction that a flag leaves open.
-fn bridge(predicate: &Predicate, visibility: Visibility) -> Formula {
-    let arguments: Vec<Term> =
-        (0..predicate.arity as u32).map(|place| Term::Variable(Symbol::numbered("X", place))).collect();
-    let symbol = symbol_of(predicate, World::Here);
-    let (right, left) = (Formula::atom(prime(&symbol), arguments.clone()), Formula::atom(symbol, arguments));
-    match visibility {
-        Visibility::NotInHead => right.implies(left).closed(),
-        Visibility::NotInPositiveBody => left.implies(right).closed(),
-        _ => Formula::TRUE,
-    }
 }

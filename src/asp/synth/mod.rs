@@ -1,198 +1,213 @@
-//! `synth`: the same program over other predicates.
+//! `synth`: finds a strongly equivalent program over other predicates, by the method of Heuer and Wernhard.
 //!
-//! A rule that is already allowed stays. Any other gets `synonyms` for its hidden atoms where there
-//! are some, and is interpolated where there are not (`translate`). The new rules are shortened and
-//! proved equivalent to the old ones (`part`), and then written in their places.
+//! A rule that is already allowed stays as it was written. Any other rule gets `synonyms` for its hidden
+//! atoms where there are some, and is interpolated where there are not (`rewriter`). The new rules are
+//! shortened and proved equivalent to the old ones (`part`), and then written in their places.
+//!
+//! Trusted: a yes rests on each part being proved with the right background and constants, and on its rules
+//! being written where the old ones stood.
 
-mod carriers;
+mod abstraction;
+mod between;
+mod counterexample;
 mod interpolator;
-mod job;
-mod likeness;
-mod mediator;
+mod layout;
 mod part;
-mod refusal;
+mod replacement;
+mod rewriter;
 mod synonyms;
-mod translate;
 mod vocabulary;
 
-pub(crate) use self::mediator::Mediator;
+pub(crate) use self::between::ProgramInterpolator;
 pub use self::vocabulary::Restrictions;
 
 use itertools::Itertools;
 
-use self::job::Job;
-use self::part::Synthesis;
-use self::refusal::Refuter;
-use self::vocabulary::Permissions;
+use self::counterexample::CounterexampleSearch;
+use self::part::{PartSynthesis, usable_premises};
+use self::replacement::{Replacement, is_show_signature};
+use self::vocabulary::AllowedPredicates;
 use crate::answer::{Answer, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
-    Definitions, Hazards, Item, Part, Place, Program, Rewriting, Setting, Symbols, is_live_external,
+    Definitions, Hazards, Item, Part, Program, Rewriting, Setting, Symbols, is_live_external,
 };
 use crate::asp::simplify::{Domains, Standing};
-use crate::asp::syntax::{Predicate, Rule, StatementKind, Term, has_term};
+use crate::asp::syntax::{Rule, StatementKind, Term, has_term};
 use crate::base::{Diagnostic, Map};
 
+/// Answers with a program that meets the restrictions and, beside the background, is equivalent to `program`.
 pub(crate) fn synth(
     program: &Program,
-    lists: &Restrictions,
+    restrictions: &Restrictions,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
-    synthesise(program, lists, setting).or_else(Stop::into_answer)
+    synthesise(program, restrictions, setting).or_else(Stop::into_answer)
 }
 
-fn synthesise(program: &Program, lists: &Restrictions, setting: &Setting) -> Result<Answer, Stop> {
-    let vocabulary = &Permissions::new(lists, &program.joined(setting.given))?;
-    let definitions = Definitions::of(program, setting, Symbols::Overridable)?;
+fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting) -> Result<Answer, Stop> {
+    let whole = program.joined(setting.given);
+    let allowed = &AllowedPredicates::new(restrictions, &whole)?;
+    // A yes also holds if `-c` overrides a symbolic constant, but a no must hold for the constants as
+    // declared.
+    let overridable = Definitions::of(program, setting, Symbols::Overridable)?;
     let declared = Definitions::of(program, setting, Symbols::AsDeclared)?;
-    let (items, given) = (program.items()?, setting.given.items()?);
-    let rules = items.iter().chain(&given).map(|item| &*item.rule).collect_vec();
-    let hazards = &Hazards::among(&rules);
-    let domains = &Domains::of(&rules);
-    let (mut answer, mut done) = (Answer::from(Verdict::Yes(None)), Vec::new());
-    for (part, mut jobs) in jobs(program, setting.given, vocabulary, &definitions) {
-        let own = &items.iter().filter(|item| item.place.part() == part).collect_vec();
+    let items = program.items()?;
+    let given = setting.given.items()?;
+    let all_items = items.iter().chain(&given);
+    let all_rules = all_items.clone().map(|item| &*item.rule).collect_vec();
+    let hazards = &Hazards::among(&all_rules);
+    let domains = &Domains::of(&all_rules);
+    // A signature holds in all parts, but a `#show` with a condition only in the part where it stands.
+    let has_one_part = whole.sections.iter().all(|section| section.part == Part::BASE);
+    let mut by_part: Map<_, Vec<_>> = Map::default();
+    let signatures = hidden_signatures(program, allowed, &overridable).into_iter().filter(|_| has_one_part);
+    let rules = program.written_rules().filter(|item| !allowed.allows(&item.rule));
+    for replacement in rules.map(Replacement::new).chain(signatures) {
+        by_part.entry(replacement.item.place.part()).or_default().push(replacement);
+    }
+
+    let mut answer = Answer::from(Verdict::Yes(None));
+    for (&part, replacements) in &mut by_part {
+        let program = &items.iter().filter(|item| item.place.part() == part).collect_vec();
         let background =
             &given.iter().filter(|item| [part, &Part::BASE].contains(&item.place.part())).collect_vec();
         ensure_no_capture(part, background, &declared.constants(&Part::BASE, []))?;
-        let [constants, as_declared] =
-            &[&definitions, &declared].map(|own| own.constants(part, items.iter().chain(&given)));
+        let constants = &overridable.constants(part, all_items.clone());
+        let premises = &usable_premises(background, program, allowed, hazards);
+        let is_base = *part == Part::BASE;
         let can_refute =
-            *part == Part::BASE && !own.iter().chain(background).any(|item| is_live_external(&item.rule));
+            is_base && !program.iter().chain(background).any(|item| is_live_external(&item.rule));
+        let as_declared = &declared.constants(part, all_items.clone());
         let placeholders = declared.placeholders(as_declared);
-        let refuter = can_refute.then_some(Refuter {
+        let search =
+            CounterexampleSearch { background, program, allowed, constants: as_declared, placeholders };
+        let counterexamples = can_refute.then_some(search);
+        let synthesis = PartSynthesis {
             background,
-            program: own,
-            vocabulary,
-            constants: as_declared,
-            placeholders,
-        });
-        let synthesis =
-            Synthesis { background, program: own, vocabulary, constants, hazards, domains, refuter, setting };
-        if let Some(refusal) = synthesis.run(&mut jobs)? {
-            return Ok(refusal);
+            program,
+            premises,
+            allowed,
+            constants,
+            hazards,
+            domains,
+            counterexamples,
+            setting,
+        };
+        if let Some(no) = synthesis.run(replacements)? {
+            return Ok(no);
         }
-        if *part != Part::BASE && !background.is_empty() {
+        if !is_base && !background.is_empty() {
             answer.remarks.push(format!(
                 "Ground the background with `#program {part}.` too: the rules of that part rest on it."
             ));
         }
-        let premises = synthesis.premises();
-        answer
-            .remarks
-            .extend(definitions.caveat(constants).filter(|_| !jobs.iter().all(Job::is_by_synonyms)));
-        for job in jobs.iter().filter(|job| hazards.standing(&job.item.rule) == Standing::Delicate) {
-            if job.used.iter().any(|place| !premises[*place].0.rule.is_definite()) {
-                let warning =
-                    Diagnostic::warning("check that clingo still finishes grounding what replaces this rule");
-                let help =
-                    "a recursion that builds terms depends on it, and the grounder cannot follow the proof";
-                answer.warnings.push(job.item.place.mark(warning.help(help)));
+        if !replacements.iter().all(Replacement::is_only_renamed) {
+            answer.remarks.extend(overridable.caveat(constants));
+        }
+        for replacement in replacements {
+            answer.explanation.extend(replacement.explain(premises));
+            if hazards.standing(&replacement.item.rule) == Standing::Delicate
+                && !replacement.rests_on_definite_rules(premises)
+            {
+                let warning = Diagnostic::warning(
+                    "check that clingo still finishes grounding what replaces this rule",
+                )
+                .help(
+                    "a recursion that builds terms depends on it, and the grounder cannot follow the proof",
+                );
+                answer.warnings.push(replacement.item.place.mark(warning));
             }
         }
-        answer.explanation.extend(jobs.iter().filter_map(|job| explanation(job, |place| premises[place].0)));
-        done.extend(jobs.into_iter().map(|job| (job.item, job.result)));
     }
     answer.remarks = answer.remarks.into_iter().unique().chain(setting.caveat()).collect();
-    let rewriting = rewritten(program, vocabulary, &done, &mut answer.warnings);
+    let rewriting = write_replacements(program, allowed, by_part.values().flatten(), &mut answer.warnings);
     Ok(rewriting.result(program, answer))
 }
 
-/// Inside the part, a name of the background would stand for the part's parameter.
+/// Fails if a name in the base background is also a parameter of `part`, since the part would capture it.
 fn ensure_no_capture(part: &Part, background: &[&Item], constants: &Constants) -> Result<(), Stop> {
     let is_parameter = |term: &Term| term.as_name().is_some_and(|name| part.parameters.contains(name));
-    let has_one =
-        |rule: &Rule| has_term(rule, is_parameter) || has_term(&*constants.substitute(rule), is_parameter);
-    match background.iter().find(|item| item.place.part() != part && has_one(&item.rule)) {
-        Some(item) => Err(Stop::incomplete(format_args!(
-            "a name in this rule is also a parameter of `#program {part}.`"
-        ))
-        .at(item.place)),
-        None => Ok(()),
-    }
-}
-
-/// What has to change, in each part.
-fn jobs<'p>(
-    program: &'p Program,
-    given: &Program,
-    vocabulary: &Permissions,
-    definitions: &Definitions,
-) -> Map<&'p Part, Vec<Job<'p>>> {
-    let rules = program.written_rules().filter(|item| !vocabulary.allows(&item.rule)).map(Job::new);
-    // A signature holds in all parts, and a `#show` with a condition only in its own.
-    let has_one_part =
-        program.sections.iter().chain(&given.sections).all(|section| section.part == Part::BASE);
-    let is_constant = |shown: &Predicate| {
-        shown.arity == 0 && definitions.defines(&shown.name.trim_start_matches('-').into())
-    };
-    let shown = program.places().filter_map(|place| match &place.statement.kind {
-        StatementKind::ShowSignature(Some(shown))
-            if has_one_part && vocabulary.hides(shown) && !is_constant(shown) =>
+    for Item { place, rule } in background {
+        if place.part() != part
+            && (has_term(&**rule, is_parameter) || has_term(&*constants.substitute(rule), is_parameter))
         {
-            Some(Job::showing(place, shown))
+            return Err(Stop::unsupported(format!(
+                "a name in this rule is also a parameter of `#program {part}.`"
+            ))
+            .at(*place));
         }
-        _ => None,
-    });
-    let mut jobs: Map<&Part, Vec<Job>> = Map::default();
-    rules.chain(shown).for_each(|job| jobs.entry(job.item.place.part()).or_default().push(job));
-    jobs
+    }
+    Ok(())
 }
 
-fn explanation<'p>(job: &Job, premise: impl Fn(usize) -> &'p Item<'p>) -> Option<String> {
-    let rules = job.result.as_ref()?.iter().map(|rule| format!("\n    {rule}")).join("");
-    let reasons = job.used.iter().map(|place| format!("\n    {}", premise(*place))).join("");
-    let outcome = if rules.is_empty() { "is not needed" } else { "became" };
-    Some(format!(
-        "{}\n  {outcome}{rules}{}{reasons}",
-        job.item,
-        if reasons.is_empty() { "" } else { "\n  because of" }
-    ))
+/// Returns a replacement to be made for each `#show p/1.` of a hidden predicate.
+///
+/// `#show p/0.` is left out if a constant is called `p`, since `#show p : …` would then show that constant's
+/// value.
+fn hidden_signatures<'p>(
+    program: &'p Program,
+    allowed: &AllowedPredicates,
+    definitions: &Definitions,
+) -> Vec<Replacement<'p>> {
+    let mut replacements = Vec::new();
+    for place in program.places() {
+        if let StatementKind::ShowSignature(Some(shown)) = &place.statement.kind
+            && allowed.hides(shown)
+            && !(shown.arity == 0 && definitions.defines(&shown.name.trim_start_matches('-').into()))
+        {
+            replacements.push(Replacement::of_show_signature(place, shown));
+        }
+    }
+    replacements
 }
 
-/// Warns of each directive that still names a hidden predicate.
-fn rewritten(
+/// Puts the new rules in the places of the old ones, and warns of each directive that keeps a hidden
+/// predicate.
+fn write_replacements<'r>(
     program: &Program,
-    vocabulary: &Permissions,
-    done: &[(Item, Option<Vec<Rule>>)],
+    allowed: &AllowedPredicates,
+    replacements: impl Iterator<Item = &'r Replacement<'r>>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Rewriting {
-    let results = done
-        .iter()
-        .filter_map(|(item, result)| Some((item.place.identity(), (&*item.rule, result.as_ref()?))))
+    // For each statement that changes, its old rules that change, each with its new rules.
+    let changes = replacements
+        .filter_map(|Replacement { item, result, .. }| {
+            Some((item.place.identity(), (&*item.rule, result.as_ref()?)))
+        })
         .into_group_map();
-    let is_signature = |place: &Place| matches!(place.statement.kind, StatementKind::ShowSignature(_));
-    // Without any signature, clingo would show every atom.
-    let mut hides_the_rest =
-        program.places().filter(is_signature).any(|place| !results.contains_key(&place.identity()));
+    let mut has_signature =
+        program.places().any(|place| is_show_signature(place) && !changes.contains_key(&place.identity()));
     let mut rewriting = Rewriting::default();
     for place in program.places() {
-        let (kind, old) = (&place.statement.kind, place.statement.rules());
-        match results.get(&place.identity()) {
-            Some(results) if is_signature(&place) => {
-                let lead = if std::mem::replace(&mut hides_the_rest, true) { "" } else { "#show.\n" };
-                rewriting.write(place, format!("{lead}{}", results[0].1.iter().format("\n")));
+        let old_rules = place.statement.rules();
+        match changes.get(&place.identity()) {
+            Some(changes) if is_show_signature(place) => {
+                // Without any signature, clingo would show every atom.
+                let lead = if has_signature { "" } else { "#show.\n" };
+                has_signature = true;
+                rewriting.write(place, format!("{lead}{}", changes[0].1.iter().format("\n")));
             }
-            Some(results) => {
-                let new = |old| {
-                    results
-                        .iter()
-                        .find(|(own, _)| std::ptr::eq::<Rule>(*own, old as &Rule))
-                        .map_or(std::slice::from_ref(old), |(_, new)| new)
-                };
-                rewriting.replace(place, &old.iter().flat_map(new).cloned().collect_vec());
+            Some(changes) => {
+                let mut rules = Vec::new();
+                for old in old_rules {
+                    match changes.iter().find(|(changed, _)| std::ptr::eq::<Rule>(*changed, old)) {
+                        Some((_, new)) => rules.extend_from_slice(new),
+                        None => rules.push(old.clone()),
+                    }
+                }
+                rewriting.replace(place, &rules);
             }
-            None if matches!(kind, StatementKind::Defined(_)) => {}
-            None if place.signature().is_some_and(|own| vocabulary.hides(own))
-                || !old.iter().all(|rule| vocabulary.allows(rule)) =>
-            {
-                let warning =
-                    Diagnostic::warning("this directive still names a predicate that is not allowed");
-                warnings.push(
-                    place.mark(warning.help("it does not affect which answer sets there are, so it stays")),
-                );
+            None => {
+                let is_misplaced = place.signature().is_some_and(|predicate| allowed.hides(predicate))
+                    || !old_rules.iter().all(|rule| allowed.allows(rule));
+                if is_misplaced && !matches!(place.statement.kind, StatementKind::Defined(_)) {
+                    let warning =
+                        Diagnostic::warning("this directive still names a predicate that is not allowed")
+                            .help("it does not affect which answer sets there are, so it stays");
+                    warnings.push(place.mark(warning));
+                }
             }
-            None => {}
         }
     }
     rewriting

@@ -1,16 +1,19 @@
-//! The rules of one `#program` part over the allowed predicates: interpolated, shortened, and proved again.
+//! Synthesises one `#program` part: its rules are renamed or interpolated, shortened, and proved again.
+//!
+//! Trusted: a yes of `synth` rests on the final proof here, and on the refusal to change rules whose effect
+//! goes beyond their logic.
 
 use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::interpolator::{Breadth, Failure, Interpolator, Premise};
-use super::job::Job;
-use super::refusal::Refuter;
+use super::counterexample::CounterexampleSearch;
+use super::interpolator::{Failure, Premise, PremiseLevel, RuleInterpolator};
+use super::replacement::Replacement;
+use super::rewriter::{RuleRewriter, STRATEGIES};
 use super::synonyms::Synonyms;
-use super::translate::{STRATEGIES, Translator};
-use super::vocabulary::Permissions;
-use crate::answer::{Answer, Exhibits, Stop};
+use super::vocabulary::AllowedPredicates;
+use crate::answer::{Answer, Cause, Exhibits, Stop};
 use crate::asp::encode::Constants;
 use crate::asp::entail::{Comparison, members};
 use crate::asp::program::{Hazards, Item, Setting, opacity};
@@ -18,190 +21,212 @@ use crate::asp::simplify::{Domains, Draft, Repertoire, Shortener, Standing};
 use crate::asp::syntax::{DirectiveKind, Rule};
 use crate::base::{Exhausted, after_turn, steps_in};
 
-/// Every strategy is tried so often, with more steps each time.
-const PASSES: usize = 2;
+// EFFORT
+/// How often `synth` tries each of its strategies on a rule, with more steps each time.
+const SYNTHESIS_PASSES: usize = 2;
 
-pub(super) struct Synthesis<'s> {
-    /// These two have their pools expanded.
+/// The question of `synth` for one part. All rules have their pools expanded.
+pub(super) struct PartSynthesis<'s> {
     pub(super) background: &'s [&'s Item<'s>],
     pub(super) program: &'s [&'s Item<'s>],
-    pub(super) vocabulary: &'s Permissions,
+    pub(super) premises: &'s [Premise<'s>],
+    pub(super) allowed: &'s AllowedPredicates,
     pub(super) constants: &'s Constants,
     pub(super) hazards: &'s Hazards,
     pub(super) domains: &'s Domains,
-    pub(super) refuter: Option<Refuter<'s>>,
+    /// `None` if no witness could be trusted, as outside the base part or beside an `#external` that is true.
+    pub(super) counterexamples: Option<CounterexampleSearch<'s>>,
     pub(super) setting: &'s Setting<'s>,
 }
 
-impl<'s> Synthesis<'s> {
-    /// Gives each job its result, unless it is optional, or else says "no".
-    pub(super) fn run(&self, jobs: &mut [Job]) -> Result<Option<Answer>, Stop> {
-        let premises = self.premises();
-        let mut interpolator = Interpolator::new(
-            premises.iter().map(|(item, from)| Premise { rule: &item.rule, from: *from }).collect(),
-            self.vocabulary,
-            self.constants,
-            self.setting.exhibits,
-        );
-        self.setting.exhibits.pose(|| interpolator.posed());
-        self.rename(jobs, &mut interpolator)?;
-        for attempt in 0..PASSES * STRATEGIES.len() {
-            let mut is_changed = false;
-            for job in jobs.iter_mut().filter(|job| job.result.is_none()) {
-                job.attempts = attempt;
-                let refusal = self
-                    .attempt(job, &mut interpolator)
-                    .map_err(|_| job.stop("was being rewritten when time ran out"))?;
-                if refusal.is_some() {
-                    return Ok(refusal);
-                }
-                is_changed |= job.result.is_some();
-            }
-            if is_changed {
-                self.shorten(jobs)?;
-            }
-        }
-        match jobs.iter().find(|job| job.result.is_none() && !job.is_optional()) {
-            Some(job) => Err(job.give_up(self.vocabulary)),
-            None => self.verify(jobs).map(|()| None),
-        }
+/// Returns the rules that proofs may rest on, with the background first.
+pub(super) fn usable_premises<'p>(
+    background: &[&'p Item],
+    program: &[&'p Item],
+    allowed: &AllowedPredicates,
+    hazards: &Hazards,
+) -> Vec<Premise<'p>> {
+    let mut premises =
+        background.iter().map(|item| Premise { item, level: PremiseLevel::Background }).collect_vec();
+    for item in program {
+        let level =
+            if allowed.allows(&item.rule) { PremiseLevel::KeptRules } else { PremiseLevel::Everything };
+        premises.push(Premise { item, level });
     }
+    premises
+        .retain(|Premise { item, .. }| item.rule.directive_kind().is_none() && hazards.admits(&item.rule));
+    premises
+}
 
-    /// What proofs may rest on. A job's `used` has places in this list.
-    pub(super) fn premises(&self) -> Vec<(&'s Item<'s>, Breadth)> {
-        let own = self.program.iter().map(|item| {
-            (*item, if self.vocabulary.allows(&item.rule) { Breadth::KeptRules } else { Breadth::Everything })
-        });
-        let all = self.background.iter().map(|item| (*item, Breadth::Background)).chain(own);
-        all.filter(|(item, _)| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule))
-            .collect()
-    }
-
-    /// Synonyms that definite rules establish leave the ground program as it is, but for names. That
-    /// is the one change that is open to a rule whose effect goes beyond its logic.
-    fn rename(&self, jobs: &mut [Job], interpolator: &mut Interpolator) -> Result<(), Stop> {
+impl PartSynthesis<'_> {
+    /// Gives each replacement that is not optional a proved result, or else returns the answer no.
+    pub(super) fn run(&self, replacements: &mut [Replacement]) -> Result<Option<Answer>, Stop> {
+        let exhibits = self.setting.exhibits;
+        let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, exhibits);
+        exhibits.pose(|| interpolator.export_problem());
         let mut synonyms = Synonyms::default();
-        for job in jobs {
-            (job.renamed, job.used) = synonyms.apply(&job.item.rule, interpolator, self.setting.budget)?;
-            job.result = self.vocabulary.allows(&job.renamed).then(|| vec![job.renamed.clone()]);
-            let is_external = job.item.rule.directive_kind() == Some(DirectiveKind::External);
-            if is_external && self.vocabulary.restricts(&job.item.rule.head) {
-                return Err(
-                    job.stop("declares atoms that are not allowed, and whoever sets them uses their names")
-                );
+        for replacement in &mut *replacements {
+            (replacement.renamed, replacement.used) =
+                synonyms.apply(&replacement.item.rule, interpolator, self.setting.budget)?;
+            if self.allowed.allows(&replacement.renamed) {
+                replacement.result = Some(vec![replacement.renamed.clone()]);
             }
-            let is_by_name = job.result.is_some()
-                && job.used.iter().all(|place| interpolator.premises[*place].rule.is_definite());
-            if let Some(hazard) = self.hazards.of_changing(&job.item.rule)
-                && (hazard.is_fault_of_clingo() || !is_by_name)
-            {
-                return Err(job.stop(format_args!("would have to change, and {hazard}")));
+            self.ensure_changeable(replacement)?;
+        }
+        for attempt in 0..SYNTHESIS_PASSES * STRATEGIES.len() {
+            let mut has_new_result = false;
+            for replacement in replacements.iter_mut().filter(|replacement| replacement.result.is_none()) {
+                match self.attempt(attempt, replacement, interpolator) {
+                    Ok(None) => has_new_result |= replacement.result.is_some(),
+                    Ok(no) => return Ok(no),
+                    Err(_) => {
+                        return Err(replacement.stop(Cause::Timeout, "was being rewritten when time ran out"));
+                    }
+                }
+            }
+            if has_new_result {
+                self.shorten(replacements)?;
             }
         }
-        Ok(())
+        match replacements
+            .iter()
+            .find(|replacement| replacement.result.is_none() && !replacement.is_optional())
+        {
+            Some(failed) => Err(failed.give_up(self.allowed)),
+            None => self.verify(replacements).map(|()| None),
+        }
     }
 
-    /// One turn for a proof and, if there is none, one for a witness.
-    fn attempt(&self, job: &mut Job, interpolator: &mut Interpolator) -> Result<Option<Answer>, Exhausted> {
-        let (round, strategy) =
-            (job.attempts / STRATEGIES.len(), STRATEGIES[job.attempts % STRATEGIES.len()]);
-        let budget = &self.setting.budget.turn(steps_in(2 * round + 1));
-        let mut translator = Translator {
+    /// Fails if the rule has an effect beyond its logic, which its replacement might not keep.
+    ///
+    /// Synonyms that definite rules establish leave the ground program as it is, but for names. That is the
+    /// one change that is open to such a rule.
+    fn ensure_changeable(&self, replacement: &Replacement) -> Result<(), Stop> {
+        let rule = &replacement.item.rule;
+        if rule.directive_kind() == Some(DirectiveKind::External) && self.allowed.restricts(&rule.head) {
+            let complaint = "declares atoms that are not allowed, and whoever sets them uses their names";
+            return Err(replacement.stop(Cause::Unsupported, complaint));
+        }
+        let changes_only_names =
+            replacement.result.is_some() && replacement.rests_on_definite_rules(self.premises);
+        match self.hazards.of_changing(rule) {
+            Some(hazard) if hazard.is_fault_of_clingo() || !changes_only_names => {
+                Err(replacement.stop(Cause::Unsupported, format!("would have to change, and {hazard}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Spends one turn on a proof and, if there is none, one on a counterexample. Returns the no for that.
+    fn attempt(
+        &self,
+        attempt: usize,
+        replacement: &mut Replacement,
+        interpolator: &mut RuleInterpolator,
+    ) -> Result<Option<Answer>, Exhausted> {
+        let pass = attempt / STRATEGIES.len();
+        let mut rewriter = RuleRewriter {
             interpolator,
             domains: Some(self.domains),
-            strategy,
-            budget,
-            used: job.used.clone(),
+            strategy: STRATEGIES[attempt % STRATEGIES.len()],
+            budget: &self.setting.budget.turn(steps_in(2 * pass + 1)),
+            used: replacement.used.clone(),
         };
-        match translator.rule(&job.renamed) {
-            Ok(rules) => (job.result, job.used, job.is_definable) = (Some(rules), translator.used, true),
-            Err(Failure::Inexpressible) => job.is_definable = true,
-            Err(Failure::Open(hint)) => job.hint = hint,
-            Err(Failure::Exhausted(exhausted)) => drop(after_turn::<()>(Err(exhausted))?),
+        match rewriter.rewrite(&replacement.renamed) {
+            Ok(rules) => {
+                replacement.result = Some(rules);
+                replacement.used = rewriter.used;
+                replacement.is_definable = true;
+                return Ok(None);
+            }
+            Err(Failure::Inexpressible) => replacement.is_definable = true,
+            Err(Failure::Unproved(hint)) => replacement.hint = hint,
+            Err(Failure::Exhausted(Exhausted::Steps)) => {}
+            Err(Failure::Exhausted(exhausted)) => return Err(exhausted),
         }
-        let Some(refuter) = self.refuter.as_ref().filter(|_| job.result.is_none()) else { return Ok(None) };
+        let Some(search) = &self.counterexamples else { return Ok(None) };
         let size = self.background.len() + self.program.len();
-        let turn = self.setting.budget.turn(steps_in(2 + round) + 64 * size as u64);
-        Ok(after_turn(refuter.refute(job.item.place, &job.hint, job.attempts / 2, &turn))?.flatten())
+        let turn = self.setting.budget.turn(steps_in(2 + pass) + 64 * size as u64);
+        Ok(after_turn(search.refute(replacement, attempt / 2, &turn))?.flatten())
     }
 
-    /// Shortens what interpolation has made, and takes back each result that is unsafe even then.
-    fn shorten(&self, jobs: &mut [Job]) -> Result<(), Exhausted> {
+    /// Shortens the results that interpolation has made, and takes back each one that is unsafe even then.
+    fn shorten(&self, replacements: &mut [Replacement]) -> Result<(), Exhausted> {
         let mut draft = Draft::keeping_guards(self.constants, self.domains, self.setting.budget);
-        let kept = self.premises().into_iter().filter(|(_, from)| *from != Breadth::Everything);
-        draft.add(kept.map(|(item, _)| (&*item.rule, Standing::Background)))?;
-        let mut numbers = Vec::new();
-        for job in jobs
-            .iter()
-            .filter(|job| job.item.rule.directive_kind().is_none() && opacity(&job.item.rule).is_none())
-        {
-            let standing = if job.is_by_synonyms() {
-                Standing::Background
-            } else {
-                self.hazards.standing(&job.item.rule)
-            };
-            numbers.push(draft.add(job.result.iter().flatten().map(|rule| (rule, standing)))?);
+        let kept = self.premises.iter().filter(|premise| premise.level != PremiseLevel::Everything);
+        draft.add(kept.map(|premise| (&*premise.item.rule, Standing::Background)))?;
+        let mut drafted = Vec::new();
+        for replacement in &mut *replacements {
+            let old = &replacement.item.rule;
+            if old.directive_kind().is_none() && opacity(old).is_none() {
+                let standing = if replacement.is_only_renamed() {
+                    Standing::Background
+                } else {
+                    self.hazards.standing(old)
+                };
+                let numbers = draft.add(replacement.result.iter().flatten().map(|rule| (rule, standing)))?;
+                drafted.extend(replacement.result.as_mut().map(|rules| (rules, numbers)));
+            }
         }
-        let vocabulary = self.vocabulary;
+        let allowed = self.allowed;
         Shortener::new(&mut draft, Repertoire::Tidying, &|rule| {
-            vocabulary.allows(rule) && opacity(rule).is_none()
+            allowed.allows(rule) && opacity(rule).is_none()
         })
         .run()?;
-        let shortened = jobs
-            .iter_mut()
-            .filter(|job| job.item.rule.directive_kind().is_none() && opacity(&job.item.rule).is_none());
-        for (job, numbers) in shortened.zip(numbers).filter(|(job, _)| job.result.is_some()) {
-            job.result =
-                Some(numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect());
+        for (rules, numbers) in drafted {
+            *rules = numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect();
         }
-        for job in jobs.iter_mut().filter(|job| !job.is_by_synonyms()) {
-            let guarded = |rules: Vec<Rule>| {
-                rules.into_iter().map(|rule| self.vocabulary.guarded(rule, &job.renamed)).collect()
-            };
-            job.result = job.result.take().and_then(guarded);
+        for replacement in replacements {
+            if !replacement.is_only_renamed() {
+                replacement.result = replacement
+                    .result
+                    .take()
+                    .and_then(|rules| allowed.make_safe(rules, &replacement.renamed));
+            }
         }
         Ok(())
     }
 
-    /// The final proof, which trusts nothing that went before: each old rule follows from the new
-    /// program, and each new rule from the old one.
-    fn verify(&self, jobs: &[Job]) -> Result<(), Stop> {
-        let is_hint = |job: &Job| {
-            matches!(job.item.rule.directive_kind(), Some(DirectiveKind::Heuristic | DirectiveKind::Project))
-        };
-        let (mut old, mut new) = (Vec::new(), Vec::new());
-        for job in jobs.iter().filter(|job| !(is_hint(job) && job.is_by_synonyms())) {
-            for rule in job.result.iter().flatten() {
-                new.extend(job.item.place.items(Cow::Owned(rule.clone()))?);
+    /// Proves that each old rule follows from the new program, and each new rule from the old one.
+    ///
+    /// This final proof trusts nothing that went before. It leaves out a `#heuristic` or a `#project` that
+    /// only got synonyms.
+    fn verify(&self, replacements: &[Replacement]) -> Result<(), Stop> {
+        let mut old = Vec::new();
+        let mut new = Vec::new();
+        for replacement @ Replacement { item, result, .. } in replacements {
+            if let Some(rules) = result
+                && !(replacement.only_steers_solver() && replacement.is_only_renamed())
+            {
+                for rule in rules {
+                    new.extend(item.place.items(Cow::Borrowed(rule))?);
+                }
+                old.extend(item.place.items(item.rule.clone())?);
             }
-            old.extend(
-                job.item.place.items(job.item.rule.clone())?.into_iter().filter(|_| job.result.is_some()),
-            );
         }
-        let kept = self.program.iter().filter(|item| self.vocabulary.allows(&item.rule));
+        let kept = self.program.iter().filter(|item| self.allowed.allows(&item.rule));
         let shared = self.background.iter().chain(kept).copied().collect_vec();
         let hazards =
             Hazards::among(&shared.iter().copied().chain(&new).map(|item| &*item.rule).collect_vec());
-        for item in &new {
-            if let Some(hazard) = hazards.of_changing(&item.rule).filter(|hazard| hazard.is_fault_of_clingo())
+        for Item { place, rule } in &new {
+            if let Some(hazard) = hazards.of_changing(rule)
+                && hazard.is_fault_of_clingo()
             {
-                return Err(Stop::incomplete(format_args!("`{}` would replace it, but {hazard}", item.rule))
-                    .at(item.place));
+                return Err(Stop::unsupported(format!("`{rule}` would replace it, but {hazard}")).at(*place));
             }
         }
         let mut members = members(&shared, [&old.iter().collect_vec(), &new.iter().collect_vec()]);
-        members.iter_mut().for_each(|member| member.is_premise = self.hazards.admits(&member.item.rule));
-        // The picture has the proofs that were interpolated.
+        for member in &mut members {
+            member.is_premise = self.hazards.admits(&member.item.rule);
+        }
+        // The picture shows the proofs that were interpolated, and not these.
         let setting = &Setting { exhibits: &Exhibits::new(Default::default()), ..*self.setting };
-        let Some((item, cause)) = Comparison::new(members, self.constants, setting)?.unproved(setting.budget)
-        else {
-            return Ok(());
-        };
-        let why = if cause == Exhausted::Time {
-            "time ran out on the final proof of"
-        } else {
-            "the final proof failed on"
-        };
-        Err(Stop::incomplete(format_args!("a rewriting was found, but {why} `{}`", item.rule)).at(item.place))
+        let (item, cause, problem) =
+            match Comparison::new(members, self.constants, setting)?.unproved(setting.budget) {
+                None => return Ok(()),
+                Some((item, Exhausted::Time)) => (item, Cause::Timeout, "time ran out on the final proof of"),
+                Some((item, _)) => (item, Cause::Incomplete, "the final proof failed on"),
+            };
+        Err(Stop::new(cause, format!("a rewriting was found, but {problem} `{}`", item.rule)).at(item.place))
     }
 }

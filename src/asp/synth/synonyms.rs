@@ -1,110 +1,128 @@
-//! Hidden predicates that the background makes another name for one allowed atom.
+//! Finds hidden predicates that the background makes another name for one allowed atom.
 //!
-//! Such an atom can stand wherever the hidden one did, in any construct, so the rule keeps its shape.
+//! ```text
+//! child(X,Y) :- parent(Y,X).  parent(Y,X) :- child(X,Y).     make parent(Y,X) a synonym of child(X,Y)
+//! ```
+//!
+//! A synonym can stand wherever the hidden atom did, in any construct, so the rule keeps its shape.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::carriers::GOAL;
-use super::interpolator::{Breadth, Failure, Interpolator};
+use super::abstraction::GOAL;
+use super::interpolator::{Failure, Interpolant, PremiseLevel, RuleInterpolator};
 use crate::asp::syntax::{
-    Aggregate, AggregateFunction, Atom, Conjunct, Literal, Predicate, Proposition, Rule, Sign, WalkMut,
-    general_atom, has_term, is_safe, occurrences, predicates, substitute, variables,
+    AggregateFunction, Atom, Conjunct, Literal, Predicate, Proposition, Rule, Sign, WalkMut, general_atom,
+    has_term, is_safe, occurrences, predicates, substitute, variables,
 };
-use crate::base::{Budget, Exhausted, Map, Name, steps_in};
+use crate::base::{Budget, Exhausted, Map, Name, Set, steps_in};
 use crate::engine::prove::Reach;
 
+/// An allowed atom that is equivalent to a hidden predicate's atom over `parameters`.
 struct Synonym {
-    parameters: Vec<Name>,
+    parameters: Set<Name>,
     /// It has each parameter once, outside arithmetic, so `_`, intervals and safety carry over.
     atom: Atom,
-    /// The places of the premises that show it.
+    /// The indices of the premises that show the equivalence.
     used: BTreeSet<usize>,
 }
 
+/// The outcome of the search for a synonym, for each hidden predicate that has been met.
 #[derive(Default)]
 pub(super) struct Synonyms(Map<Predicate, Option<Synonym>>);
 
 impl Synonyms {
-    /// The rule with a synonym for each hidden atom that has one, and the premises that show them.
+    /// Returns the rule with a synonym for each hidden atom that has one, and the premises that show them.
+    ///
+    /// The rule stays as it is if the synonyms would change a count or make it unsafe.
     pub(super) fn apply(
         &mut self,
         rule: &Rule,
-        interpolator: &mut Interpolator,
+        interpolator: &mut RuleInterpolator,
         budget: &Budget,
     ) -> Result<(Rule, BTreeSet<usize>), Exhausted> {
         let mut used = BTreeSet::new();
-        for predicate in
-            predicates(rule).into_iter().filter(|own| interpolator.vocabulary.hides(own)).collect_vec()
-        {
-            if !self.0.contains_key(&predicate) {
-                self.0.insert(predicate.clone(), find(&predicate, interpolator, budget)?);
+        for predicate in predicates(rule) {
+            if interpolator.allowed.hides(&predicate) && !self.0.contains_key(&predicate) {
+                self.0.insert(predicate.clone(), find_synonym(&predicate, interpolator, budget)?);
             }
-            used.extend(self.0[&predicate].iter().flat_map(|synonym| &synonym.used));
+            if let Some(Some(synonym)) = self.0.get(&predicate) {
+                used.extend(&synonym.used);
+            }
         }
-        let (old, mut rule) = (rule, rule.clone());
-        rule.literals_mut(|literal| match &mut literal.proposition {
-            Proposition::Atom(atom) => *atom = self.renamed(atom),
+        let mut renamed = rule.clone();
+        renamed.literals_mut(|literal| match &mut literal.proposition {
+            Proposition::Atom(atom) => *atom = self.rename(atom),
             Proposition::Pool(atoms) => {
-                let renamed = atoms.iter().map(|atom| self.renamed(atom)).collect_vec();
-                if renamed.iter().map(|atom| &atom.name).all_equal() {
-                    *atoms = renamed;
+                // The atoms of a pool must have one name.
+                let new_atoms = atoms.iter().map(|atom| self.rename(atom)).collect_vec();
+                if new_atoms.iter().map(|atom| &atom.name).all_equal() {
+                    *atoms = new_atoms;
                 }
             }
             _ => {}
         });
-        let is_faithful = counted_names(&rule) == counted_names(old) && (is_safe(&rule) || !is_safe(old));
-        Ok(if is_faithful { (rule, used) } else { (old.clone(), BTreeSet::new()) })
+        let is_faithful =
+            counted_predicates(&renamed) == counted_predicates(rule) && (is_safe(&renamed) || !is_safe(rule));
+        Ok(if is_faithful { (renamed, used) } else { (rule.clone(), BTreeSet::new()) })
     }
 
-    fn renamed(&self, atom: &Atom) -> Atom {
+    /// Returns the synonym of the atom, or the atom itself if it has none.
+    fn rename(&self, atom: &Atom) -> Atom {
         let Some(Some(synonym)) = self.0.get(&atom.predicate()) else { return atom.clone() };
         let mut renamed = synonym.atom.clone();
-        let argument =
-            |name: &Name| atom.arguments.get(synonym.parameters.iter().position(|own| own == name)?);
-        substitute(&mut renamed.arguments[..], argument);
+        substitute(&mut renamed.arguments[..], |name| {
+            atom.arguments.get(synonym.parameters.get_index_of(name)?)
+        });
         renamed
     }
 }
 
-/// How many kinds of atom the braces of a rule count. Two synonyms are two atoms to them, not one.
-fn counted_names(rule: &Rule) -> usize {
-    let kinds = |aggregate: &Aggregate| {
-        let literals = aggregate.elements.iter().filter_map(|element| element.literal.as_ref());
-        literals.flat_map(Literal::atoms).map(Atom::predicate).unique().count()
-    };
-    rule.aggregates()
-        .filter(|own| own.function == AggregateFunction::Braces && own.guards().next().is_some())
-        .map(kinds)
-        .sum()
+/// Returns how many predicates the rule's bounded braces count. To `2 { p; q }`, two synonyms are still two
+/// atoms.
+fn counted_predicates(rule: &Rule) -> usize {
+    let mut count = 0;
+    for aggregate in rule.aggregates() {
+        if aggregate.function == AggregateFunction::Braces && aggregate.guards().next().is_some() {
+            count += aggregate
+                .elements
+                .iter()
+                .flat_map(|element| &element.literal)
+                .flat_map(predicates)
+                .unique()
+                .count();
+        }
+    }
+    count
 }
 
-/// Rewrites `goal(X̄) :- p(X̄)`, and sees whether one atom comes out.
-fn find(
+/// Interpolates `goal(X,Y) :- p(X,Y).` over the background, and sees whether a body of one atom comes out.
+fn find_synonym(
     predicate: &Predicate,
-    interpolator: &mut Interpolator,
+    interpolator: &mut RuleInterpolator,
     budget: &Budget,
 ) -> Result<Option<Synonym>, Exhausted> {
     let atom = general_atom(predicate);
     let goal = Literal::atom(Sign::Plain, Atom { name: GOAL.into(), ..atom.clone() });
-    let parameters = variables(&goal).into_iter().collect_vec();
     let rule = Rule::plain([goal.clone()], [Literal::atom(Sign::Plain, atom)]);
-    let interpolant =
-        match interpolator.express(&rule, Breadth::Background, Reach::Local, &budget.turn(steps_in(0))) {
-            Ok(interpolant) => interpolant,
-            Err(Failure::Exhausted(Exhausted::Time)) => return Err(Exhausted::Time),
-            Err(_) => return Ok(None),
-        };
-    let [rule] = &interpolant.rules[..] else { return Ok(None) };
-    let [Conjunct::Literal(body @ Literal { sign: Sign::Plain, proposition: Proposition::Atom(atom), .. })] =
-        &rule.body[..]
-    else {
-        return Ok(None);
-    };
-    let is_rearrangement = rule.single_head() == Some(&goal)
+    match interpolator.express(&rule, PremiseLevel::Background, Reach::Local, &budget.turn(steps_in(0))) {
+        Err(Failure::Exhausted(Exhausted::Time)) => Err(Exhausted::Time),
+        outcome => Ok(outcome.ok().and_then(|interpolant| as_synonym(interpolant, &goal))),
+    }
+}
+
+/// Returns the synonym if the interpolant is `goal :- atom.`, and the atom merely rearranges the goal's
+/// variables.
+fn as_synonym(Interpolant { rules, used }: Interpolant, goal: &Literal) -> Option<Synonym> {
+    let [rule] = &rules[..] else { return None };
+    let [Conjunct::Literal(body)] = &rule.body[..] else { return None };
+    let atom = body.atoms().first()?.clone();
+    let parameters = variables(goal);
+    let is_rearrangement = rule.single_head() == Some(goal)
+        && body.sign == Sign::Plain
+        && variables(body) == parameters
         && parameters.iter().all(|name| occurrences(body, name) == 1)
-        && variables(body).len() == parameters.len()
         && !has_term(body, |term| term.is_plural() || term.is_computed() && !variables(term).is_empty());
-    Ok(is_rearrangement.then(|| Synonym { parameters, atom: atom.clone(), used: interpolant.used }))
+    is_rearrangement.then_some(Synonym { parameters, atom, used })
 }

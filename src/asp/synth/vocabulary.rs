@@ -1,4 +1,6 @@
-//! Which predicates the result may use, and where.
+//! Says which predicates the result of `synth` may use, and where.
+//!
+//! Trusted: a result is taken to meet the user's restrictions if the tests here allow its rules.
 
 use crate::answer::PredicateName;
 use crate::asp::program::Program;
@@ -22,67 +24,59 @@ pub struct Restrictions {
     pub not_in_positive_body: Vec<PredicateName>,
 }
 
-pub(super) struct Permissions {
-    /// Any other predicate may stand anywhere.
+/// The user's restrictions, resolved against the predicates of a program.
+pub(super) struct AllowedPredicates {
+    /// A predicate that is not listed may stand anywhere.
     restricted: Map<Predicate, Visibility>,
 }
 
-impl Permissions {
-    pub(super) fn new(lists: &Restrictions, program: &Program) -> Result<Permissions, Diagnostic> {
+impl AllowedPredicates {
+    /// Resolves the restrictions. Fails if they name a predicate that `program` does not have.
+    pub(super) fn new(restrictions: &Restrictions, program: &Program) -> Result<Self, Diagnostic> {
         let known = program.known_predicates();
-        let using =
-            lists.using.as_ref().map(|list| known.resolve::<Predicate>("--using", list)).transpose()?;
-        let without = known.resolve::<Predicate>("--without", &lists.without)?;
-        let underived = known.resolve::<Predicate>("--not-in-head", &lists.not_in_head)?;
-        let unread = known.resolve::<Predicate>("--not-in-positive-body", &lists.not_in_positive_body)?;
-        let restriction = |predicate: &Predicate| {
+        let resolve = |flag, names| known.resolve::<Predicate>(flag, names);
+        let using = restrictions.using.as_ref().map(|names| resolve("--using", names)).transpose()?;
+        let without = resolve("--without", &restrictions.without)?;
+        let not_in_head = resolve("--not-in-head", &restrictions.not_in_head)?;
+        let not_in_body = resolve("--not-in-positive-body", &restrictions.not_in_positive_body)?;
+        let mut restricted = Map::default();
+        for predicate in &program.predicates() {
             let is_hidden =
                 without.contains(predicate) || using.as_ref().is_some_and(|using| !using.contains(predicate));
-            let visibility = match (underived.contains(predicate), unread.contains(predicate)) {
+            let visibility = match (not_in_head.contains(predicate), not_in_body.contains(predicate)) {
                 _ if is_hidden => Visibility::Hidden,
                 (true, true) => Visibility::OnlyUnderNot,
                 (true, false) => Visibility::NotInHead,
                 (false, true) => Visibility::NotInPositiveBody,
-                (false, false) => return None,
+                (false, false) => continue,
             };
-            Some((predicate.clone(), visibility))
-        };
-        Ok(Permissions { restricted: program.predicates().iter().filter_map(restriction).collect() })
+            restricted.insert(predicate.clone(), visibility);
+        }
+        Ok(Self { restricted })
     }
 
-    pub(super) fn without(hidden: &Set<Predicate>) -> Permissions {
-        Permissions {
-            restricted: hidden.iter().map(|predicate| (predicate.clone(), Visibility::Hidden)).collect(),
-        }
+    /// Allows all predicates but the `hidden` ones.
+    pub(super) fn hiding(hidden: Set<Predicate>) -> Self {
+        Self { restricted: hidden.into_iter().map(|predicate| (predicate, Visibility::Hidden)).collect() }
     }
 
     pub(super) fn visibility(&self, predicate: &Predicate) -> Visibility {
-        self.restricted.get(predicate).copied().unwrap_or(Visibility::Everywhere)
+        *self.restricted.get(predicate).unwrap_or(&Visibility::Everywhere)
     }
 
+    /// Whether the predicate may stand nowhere.
     pub(super) fn hides(&self, predicate: &Predicate) -> bool {
         self.visibility(predicate) == Visibility::Hidden
     }
 
     /// Whether the node has a predicate that may not stand just anywhere.
-    pub(super) fn restricts(&self, node: &(impl Walk + ?Sized)) -> bool {
+    pub(super) fn restricts(&self, node: &impl Walk) -> bool {
         predicates(node).iter().any(|predicate| self.restricted.contains_key(predicate))
     }
 
+    /// Whether the result may have the rule.
     pub(super) fn allows(&self, rule: &Rule) -> bool {
-        self.offenders(rule).is_empty()
-    }
-
-    /// The rule made safe, if atoms of the old body can do that.
-    pub(super) fn guarded(&self, mut rule: Rule, old: &Rule) -> Option<Rule> {
-        for literal in old.body.iter().filter_map(Conjunct::literal) {
-            let is_wanted =
-                literal.sign == Sign::Plain && !variables(literal).is_disjoint(&unsafe_variables(&rule));
-            if is_wanted && self.allows_reading(literal) {
-                rule.body.push(Conjunct::Literal(literal.clone()));
-            }
-        }
-        (is_safe(&rule) || !is_safe(old) && variables(&rule).is_subset(&variables(old))).then_some(rule)
+        self.misplaced_predicates(rule).is_empty()
     }
 
     /// Whether the literal may stand in a body or a condition.
@@ -90,40 +84,59 @@ impl Permissions {
         self.allows(&Rule::plain([], [literal.clone()]))
     }
 
-    /// The predicates that stand where they may not. A directive derives nothing, so it may read
-    /// whatever is not hidden.
-    pub(super) fn offenders(&self, rule: &Rule) -> Set<Predicate> {
-        let mut found = predicates(rule);
-        found.retain(|predicate| self.restricted.contains_key(predicate));
-        if found.is_empty() || rule.directive_kind().is_some() {
-            return found.into_iter().filter(|predicate| self.hides(predicate)).collect();
+    /// Returns the predicates that stand where they may not.
+    ///
+    /// A directive derives nothing, so it may read whatever is not hidden.
+    pub(super) fn misplaced_predicates(&self, rule: &Rule) -> Set<Predicate> {
+        let mut misplaced = predicates(rule);
+        misplaced.retain(|predicate| self.restricted.contains_key(predicate));
+        if !misplaced.is_empty() {
+            let derived = derived_predicates(rule);
+            let read = positively_read_predicates(rule);
+            misplaced.retain(|predicate| {
+                let visibility = self.visibility(predicate);
+                let is_in_wrong_position = derived.contains(predicate) && !visibility.in_head()
+                    || read.contains(predicate) && !visibility.in_positive_body();
+                self.hides(predicate) || is_in_wrong_position && rule.directive_kind().is_none()
+            });
         }
-        let (derived, read) = (derived_predicates(rule), positively_read(rule));
-        found.retain(|predicate| {
-            let visibility = self.visibility(predicate);
-            visibility == Visibility::Hidden
-                || derived.contains(predicate) && !visibility.in_head()
-                || read.contains(predicate) && !visibility.in_positive_body()
-        });
-        found
+        misplaced
+    }
+
+    /// Makes the rules that replace `old` safe by adding allowed literals of its body, or fails.
+    ///
+    /// If `old` is unsafe itself, it is enough that a rule has no new variable.
+    pub(super) fn make_safe(&self, mut rules: Vec<Rule>, old: &Rule) -> Option<Vec<Rule>> {
+        for rule in &mut rules {
+            for literal in old.body.iter().filter_map(Conjunct::literal) {
+                if literal.sign == Sign::Plain
+                    && !variables(literal).is_disjoint(&unsafe_variables(rule))
+                    && self.allows_reading(literal)
+                {
+                    rule.body.push(Conjunct::Literal(literal.clone()));
+                }
+            }
+        }
+        let is_acceptable =
+            |rule| is_safe(rule) || !is_safe(old) && variables(rule).is_subset(&variables(old));
+        rules.iter().all(is_acceptable).then_some(rules)
     }
 }
 
-/// The predicates of the body and of conditions that no `not` stands over.
-fn positively_read(rule: &Rule) -> Set<Predicate> {
-    let mut found = Set::default();
-    let mut note = |literal: &Literal| {
-        found.extend(predicates(literal).into_iter().filter(|_| literal.sign == Sign::Plain))
-    };
+/// Returns the predicates that the body or a condition has outside the scope of any `not`.
+fn positively_read_predicates(rule: &Rule) -> Set<Predicate> {
+    let mut read = Vec::new();
     match &rule.head {
-        Head::Disjunction(disjuncts) => disjuncts.iter().flat_map(|own| &own.condition).for_each(&mut note),
-        Head::Aggregate(aggregate) => {
-            aggregate.elements.iter().flat_map(|own| &own.condition).for_each(&mut note)
+        Head::Disjunction(disjuncts) => {
+            read.extend(disjuncts.iter().flat_map(|disjunct| &disjunct.condition))
         }
-        head => head.literals(&mut note),
+        Head::Aggregate(choice) => read.extend(choice.elements.iter().flat_map(|element| &element.condition)),
+        head => head.literals(|literal| read.push(literal)),
     }
-    let is_positive =
-        |conjunct: &&Conjunct| !matches!(conjunct, Conjunct::Aggregate(Sign::Not | Sign::NotNot, _));
-    rule.body.iter().filter(is_positive).for_each(|conjunct| conjunct.literals(&mut note));
-    found
+    for conjunct in &rule.body {
+        if !matches!(conjunct, Conjunct::Aggregate(Sign::Not | Sign::NotNot, _)) {
+            conjunct.literals(|literal| read.push(literal));
+        }
+    }
+    read.into_iter().filter(|literal| literal.sign == Sign::Plain).flat_map(predicates).collect()
 }

@@ -1,77 +1,84 @@
-//! Values for the placeholders, for one instance of a suspect rule, and for local variables.
+//! Guesses values for the placeholders, for one instance of a suspect rule, and for local variables.
 //!
-//! The first guesses are the ones that read best: 1, 2, 3. Later ones are drawn, from a fixed seed,
-//! among small integers, the terms of the rules near the suspect, and values that are no numbers.
+//! The first guesses are the ones that read best: 1, 2, 3. Later ones are drawn, from a fixed seed, among
+//! small integers, the terms of the rules near the suspect, and values that are no numbers.
 
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::frontier::Program;
-use crate::asp::semantics::{Binder, Binding, Facts, Goal, Grounder, Schema, Source, Value};
-use crate::asp::syntax as asp;
-use crate::asp::syntax::{Rule, Term, Walk};
+use super::model_search::ModelProblem;
+use crate::asp::encode::Range;
+use crate::asp::semantics::{Binder, Binding, Facts, Goal, Grounder, Interpretation, Schema, Source, Value};
+use crate::asp::syntax::{Term, Walk, predicates, variables};
 use crate::base::{Budget, Bytewise, Exhausted, Map, Name, Set};
 use crate::logic::Unjudged;
 
-/// Guesses in the first round. Each round has twice as many as the one before.
-const GUESSES: usize = 32;
+// EFFORT
+/// How many guesses the first round of a witness search makes. Each round makes twice as many as the one
+/// before.
+const FIRST_ROUND_GUESSES: usize = 32;
 
-/// Guesses that keep to small integers.
-const PLAIN_GUESSES: usize = 8;
+// EFFORT
+/// How many guesses at the start of a round keep to small integers, which make the most readable witnesses.
+const SMALL_INTEGER_GUESSES: usize = 8;
 
-/// Draws of values for one guess, until the comparisons of the suspect hold.
-const DRAWS: usize = 24;
+// EFFORT
+/// How often values are drawn for one guess, until the comparisons of the suspect rule hold.
+const MAX_DRAWS_PER_GUESS: usize = 24;
 
-/// Instances among which one draw chooses, where intervals or aggregates give several.
-const CANDIDATES: usize = 256;
+// EFFORT
+/// Among how many instances of the suspect rule one draw chooses, where intervals or aggregates give several.
+const MAX_INSTANCES_PER_DRAW: usize = 256;
 
-/// Guesses in one round that may end in a grounding without end.
-const OVERFLOWS: usize = 4;
+// EFFORT
+/// How many guesses of one round may end in an endless grounding, which is the most costly way to fail.
+const MAX_OVERFLOWING_GUESSES: usize = 4;
 
-/// Rules for each predicate of the suspect that lend their terms.
-const NEIGHBOURS: usize = 32;
+// EFFORT
+/// How many rules lend their terms to the guesses, for each predicate of the suspect rule.
+const MAX_RULES_LENDING_TERMS: usize = 32;
+
+// EFFORT
+/// How many instances of rules a guess of the first round may make in a small program. Each round has four
+/// times more.
+const FIRST_ROUND_GUESS_INSTANCES: usize = 2000;
 
 /// A constant whose value the user of a program may set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Placeholder {
     pub(crate) name: Name,
+    /// The value that a `#const` gives it.
     pub(crate) default: Option<i64>,
     pub(crate) range: Range,
 }
 
-/// The values that a placeholder can have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Range {
-    Integer,
-    IntegerOrItself,
-}
-
-/// Promising values for global variables and placeholders.
+/// Promising values for global variables and placeholders, taken from a countermodel of the prover.
 pub(crate) type Hint = Map<Name, Value>;
 
+/// What to guess, and how hard to try.
+#[derive(Clone, Copy)]
+pub(crate) struct GuessOptions<'a> {
+    pub(crate) placeholders: &'a [Placeholder],
+    pub(crate) hint: &'a Hint,
+    /// A later round makes other guesses, more of them, and larger ones.
+    pub(crate) round: usize,
+}
+
+/// The values from which one model is grown.
 pub(super) struct Guess {
-    /// A placeholder that stands for itself is left out.
+    /// The values of the placeholders. One that stands for itself is left out.
     pub(super) constants: Vec<(Name, Value)>,
-    /// The constants, and the global variables of the suspect.
+    /// The values of the placeholders and of the suspect's global variables.
     pub(super) binding: Binding,
+    /// Values that local variables take even where no fact suggests them.
     pub(super) spare: Vec<Value>,
     /// How many instances of rules the guess is worth.
-    pub(super) allowance: usize,
+    pub(super) max_instances: usize,
 }
 
-pub(super) struct Guesser<'a> {
-    suspect: &'a Schema,
-    placeholders: &'a [Placeholder],
-    hint: &'a Hint,
-    /// The terms of the suspect and of the rules that share a predicate with it.
-    terms: Set<&'a Term>,
-    round: usize,
-    allowance: usize,
-    random: Rng,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Manner {
+/// Where the values of a guess come from.
+#[derive(Clone, Copy, PartialEq)]
+enum GuessStyle {
     /// 1, 2, 3 and so on.
     Counting,
     Hinted,
@@ -79,202 +86,242 @@ enum Manner {
     Anything,
 }
 
-impl<'a> Guesser<'a> {
-    pub(super) fn new(
-        (rule, suspect): (&'a Rule, &'a Schema),
-        program: &Program<'a>,
-        placeholders: &'a [Placeholder],
-        hint: &'a Hint,
-        round: usize,
-    ) -> Guesser<'a> {
-        let mut terms = Set::default();
-        let mut collect = |rule: &'a Rule| {
-            rule.terms(|term, _| {
-                term.subterms(&mut |term| terms.extend(is_suggestive(term).then_some(term)))
-            });
-        };
-        collect(rule);
-        for places in asp::predicates(rule).iter().filter_map(|predicate| program.mentions.get(predicate)) {
-            let spread = places.iter().step_by(places.len().div_ceil(NEIGHBOURS));
-            spread.for_each(|&place| collect(program.rules[place]));
-        }
-        let random = Rng::with_seed(round as u64);
-        let round = round.min(10);
-        let allowance = (2000 + 20 * program.rules.len()).saturating_mul(1 << (2 * round));
-        Guesser { suspect, placeholders, hint, terms, round, allowance, random }
-    }
+use GuessStyle::{Anything, Counting, Hinted, SmallIntegers};
 
-    /// What the attempt makes of the first guess of this round that it can use.
-    pub(super) fn find<T>(
-        mut self,
+/// The state of one round of guesses.
+struct Guesser<'a> {
+    suspect: &'a Schema,
+    options: GuessOptions<'a>,
+    /// The terms of the suspect and of the rules that share a predicate with it.
+    nearby_terms: Set<&'a Term>,
+    random: Rng,
+    /// The style of the guess that is being made.
+    style: GuessStyle,
+    /// The values of the placeholders in that guess, once all have been drawn.
+    constants: Vec<(Name, Value)>,
+}
+
+impl<'a> ModelProblem<'a> {
+    /// Solves the problem for each guess of one round, and returns the first witness that `confirm` makes.
+    ///
+    /// `confirm` gets the values of the placeholders, and the satisfying and the falsifying interpretation.
+    pub(super) fn search<T>(
+        &self,
+        options: GuessOptions,
         budget: &Budget,
-        mut attempt: impl FnMut(&Guess) -> Result<Option<T>, Unjudged>,
+        mut confirm: impl FnMut(&[(Name, Value)], [Interpretation; 2]) -> Result<Option<T>, Unjudged>,
     ) -> Result<Option<T>, Exhausted> {
+        if self.suspect.is_opaque {
+            return Ok(None);
+        }
+        let round = options.round.min(10);
+        let max_instances =
+            (FIRST_ROUND_GUESS_INSTANCES + 20 * self.program.rules.len()).saturating_mul(1 << (2 * round));
+        let mut guesser = Guesser {
+            suspect: self.suspect,
+            options: GuessOptions { round, ..options },
+            nearby_terms: self.nearby_terms(),
+            random: Rng::with_seed(options.round as u64),
+            style: Counting,
+            constants: Vec::new(),
+        };
         let mut tried = Set::default();
         let mut overflows = 0;
-        for number in 0..if self.suspect.is_opaque { 0 } else { GUESSES << self.round } {
-            let Some(guess) = self.guess(self.manner(number), budget)? else { continue };
+        for number in 0..FIRST_ROUND_GUESSES << round {
+            let Some(guess) = guesser.guess(number, max_instances, budget)? else { continue };
             if !tried.insert((guess.binding.clone(), guess.spare.clone())) {
                 continue;
             }
-            match attempt(&guess) {
-                Ok(Some(found)) => return Ok(Some(found)),
+            let models = self.solve(&guess, budget);
+            match models
+                .and_then(|models| models.map_or(Ok(None), |models| confirm(&guess.constants, models)))
+            {
+                Ok(Some(witness)) => return Ok(Some(witness)),
                 Err(Unjudged::Exhausted(exhausted)) => return Err(exhausted),
-                Err(Unjudged::Overflow) if overflows == OVERFLOWS => break,
+                Err(Unjudged::Overflow) if overflows == MAX_OVERFLOWING_GUESSES => break,
                 Err(Unjudged::Overflow) => overflows += 1,
-                Ok(None) | Err(Unjudged::Opaque | Unjudged::Unbounded) => {}
+                _ => {}
             }
         }
         Ok(None)
     }
 
-    fn manner(&self, number: usize) -> Manner {
-        match number {
-            0 => Manner::Counting,
-            // The prover spreads its values far apart, so they make a witness that reads badly.
-            _ if number % 8 == 7 && number > GUESSES / 2 && !self.hint.is_empty() => Manner::Hinted,
-            _ if number < PLAIN_GUESSES || number.is_multiple_of(4) => Manner::SmallIntegers,
-            _ => Manner::Anything,
+    /// Returns the terms that suggest values, from the suspect and from a sample of the rules near it.
+    fn nearby_terms(&self) -> Set<&'a Term> {
+        let mut rules = vec![self.suspect_rule];
+        for predicate in predicates(self.suspect_rule) {
+            if let Some(indices) = self.program.mentions.get(&predicate) {
+                let sample = indices.iter().step_by(indices.len().div_ceil(MAX_RULES_LENDING_TERMS));
+                rules.extend(sample.map(|&index| self.program.rules[index]));
+            }
         }
+        let mut terms = Set::default();
+        for rule in rules {
+            rule.terms(|term, _| term.subterms(&mut |term| terms.extend([term])));
+        }
+        terms.retain(|term| !matches!(term, Term::Variable(..) | Term::Anonymous(_) | Term::Interval(..)));
+        terms
     }
+}
 
-    fn guess(&mut self, manner: Manner, budget: &Budget) -> Result<Option<Guess>, Exhausted> {
-        for _ in 0..if manner == Manner::Counting { 1 } else { DRAWS } {
-            let placeholders = self.placeholders;
-            let set = |placeholder: &Placeholder| {
-                Some((placeholder.name.clone(), self.constant(placeholder, manner)?))
-            };
-            let constants: Vec<_> = placeholders.iter().filter_map(set).collect();
-            budget.spend(constants.len())?;
-            let spare = self.spare(manner, &constants);
-            if let Some(binding) = self.instance(manner, &constants, &spare, budget)? {
-                return Ok(Some(Guess { constants, binding, spare, allowance: self.allowance }));
+impl<'a> Guesser<'a> {
+    /// Makes the guess with this number, unless no draw makes the comparisons of the suspect hold.
+    fn guess(
+        &mut self,
+        number: usize,
+        max_instances: usize,
+        budget: &Budget,
+    ) -> Result<Option<Guess>, Exhausted> {
+        self.style = match number {
+            0 => Counting,
+            // The hint comes late, since the prover spreads its values far apart and such a witness reads
+            // badly.
+            _ if number % 8 == 7 && number > FIRST_ROUND_GUESSES / 2 && !self.options.hint.is_empty() => {
+                Hinted
+            }
+            _ if number < SMALL_INTEGER_GUESSES || number.is_multiple_of(4) => SmallIntegers,
+            _ => Anything,
+        };
+        let draws = if self.style == Counting { 1 } else { MAX_DRAWS_PER_GUESS };
+        for _ in 0..draws {
+            self.constants.clear();
+            self.constants = self
+                .options
+                .placeholders
+                .iter()
+                .filter_map(|placeholder| self.draw_constant(placeholder))
+                .collect();
+            budget.spend(self.constants.len())?;
+            let spare = self.draw_spare_values();
+            if let Some(binding) = self.draw_instance(&spare, budget)? {
+                return Ok(Some(Guess { constants: self.constants.clone(), binding, spare, max_instances }));
             }
         }
         Ok(None)
     }
 
-    fn constant(&mut self, placeholder: &Placeholder, manner: Manner) -> Option<Value> {
-        let may_stay = placeholder.range == Range::IntegerOrItself && placeholder.default.is_none();
-        let small_default = placeholder.default.filter(|default| (0..=3).contains(default));
-        let integer = match (manner, self.hint.get(&placeholder.name).map(Value::integer)) {
-            (Manner::Hinted, Some(Some(hinted))) => hinted,
-            (Manner::Counting, _) | (Manner::Hinted, Some(None)) if may_stay => return None,
-            (Manner::Counting, _) => small_default.unwrap_or(2),
-            _ if may_stay && self.random.bool() => return None,
-            (Manner::Anything, _) if self.one_in(4) => self.value(manner, &[], &[]).integer().unwrap_or(-1),
-            (Manner::Anything, _) if self.round > 0 && self.one_in(8) => placeholder.default.unwrap_or(0),
+    /// Draws an integer for the placeholder, or returns `None` to let it stand for itself.
+    fn draw_constant(&mut self, Placeholder { name, default, range }: &Placeholder) -> Option<(Name, Value)> {
+        let may_be_itself = *range != Range::Integer && default.is_none();
+        let integer = match (self.style, self.options.hint.get(name).map(Value::integer)) {
+            (Hinted, Some(Some(hinted))) => hinted,
+            (Counting, _) | (Hinted, Some(None)) if may_be_itself => return None,
+            (Counting, _) => default.filter(|default| (0..=3).contains(default)).unwrap_or(2),
+            _ if may_be_itself && self.random.bool() => return None,
+            (Anything, _) if self.one_in(4) => self.draw_value(&[]).integer().unwrap_or(-1),
+            (Anything, _) if self.options.round > 0 && self.one_in(8) => default.unwrap_or(0),
             _ => self.small_integer(),
         };
-        Some(Value::Integer(integer))
+        Some((name.clone(), Value::Integer(integer)))
     }
 
-    /// A few distinct values, or now and then enough to exceed a bound that some rule names.
-    fn spare(&mut self, manner: Manner, constants: &[(Name, Value)]) -> Vec<Value> {
-        let mut wanted = if manner == Manner::Counting { 2 } else { self.random.usize(1..=4 + self.round) };
-        let drawn = self.values(manner, wanted, constants);
-        if manner == Manner::Anything
+    /// Draws a few distinct values, or now and then enough of them to exceed a bound that some rule names.
+    fn draw_spare_values(&mut self) -> Vec<Value> {
+        let round = self.options.round;
+        let mut count = if self.style == Counting { 2 } else { self.random.usize(1..=4 + round) };
+        let drawn = self.draw_values(count);
+        if self.style == Anything
             && self.one_in(4)
-            && let Some(Value::Integer(bound)) = self.nearby_value(constants)
+            && let Some(Value::Integer(bound)) = self.nearby_value()
         {
-            wanted = bound.clamp(0, 16 << self.round) as usize + 1;
+            count = bound.clamp(0, 16 << round) as usize + 1;
         }
-        drawn.into_iter().chain((1..).map(Value::Integer)).unique().take(wanted).collect()
+        drawn.into_iter().chain((1..).map(Value::Integer)).unique().take(count).collect()
     }
 
-    /// A binding of the suspect's global variables under which its comparisons hold.
-    fn instance(
-        &mut self,
-        manner: Manner,
-        constants: &[(Name, Value)],
-        spare: &[Value],
-        budget: &Budget,
-    ) -> Result<Option<Binding>, Exhausted> {
+    /// Draws values for the suspect's global variables under which its comparisons hold.
+    fn draw_instance(&mut self, spare: &[Value], budget: &Budget) -> Result<Option<Binding>, Exhausted> {
         let range = &self.suspect.range;
-        let arguments = range.iter().filter_map(Binder::atom).map(|atom| atom.arguments.len()).sum::<usize>();
-        let values = self.values(manner, 1 + self.suspect.variables.len().max(arguments), constants);
-        let offer = |earlier: usize| vec![values[earlier % values.len()].clone()];
-        let mut binding = self.presets(manner, constants);
+        let arguments = range.iter().filter_map(Binder::atom).map(|atom| atom.arguments.len()).sum();
+        let values = self.draw_values(1 + self.suspect.variables.len().max(arguments));
+        let next_value = |earlier: usize| vec![values[earlier % values.len()].clone()];
+        let mut preset = self.preset_variables();
         let grounder = Grounder { facts: &Facts::default(), known: &|_| None, spare, budget };
-        let mut found = Vec::new();
-        let result = grounder.join(
+        let mut bindings = Vec::new();
+        let mut collect = |binding: &mut Binding| {
+            bindings.push(binding.clone());
+            if bindings.len() < MAX_INSTANCES_PER_DRAW { Ok(()) } else { Err(Unjudged::Overflow) }
+        };
+        match grounder.join(
             &mut Goal::all(range),
-            Source::Invention(&offer, 0),
-            &mut binding,
-            &mut |binding| {
-                found.push(binding.clone());
-                if found.len() < CANDIDATES { Ok(()) } else { Err(Unjudged::Overflow) }
-            },
-        );
-        match result {
+            Source::Invention(&next_value, 0),
+            &mut preset,
+            &mut collect,
+        ) {
             Err(Unjudged::Exhausted(exhausted)) => Err(exhausted),
-            _ if manner == Manner::Counting => Ok(found.into_iter().next()),
-            _ => Ok(self.random.choice(found)),
+            _ if self.style == Counting => Ok(bindings.into_iter().next()),
+            _ => Ok(self.random.choice(bindings)),
         }
     }
 
-    /// Variables set beforehand. They follow the hint, or reach the far end of a long interval.
-    fn presets(&mut self, manner: Manner, constants: &[(Name, Value)]) -> Binding {
-        let mut binding = Binding::new(constants);
+    /// Binds some variables beforehand, to follow the hint or to reach the far end of a long interval.
+    fn preset_variables(&mut self) -> Binding {
+        let mut binding = Binding::new(&self.constants);
+        let style = self.style;
         for name in &self.suspect.variables {
-            let value = match manner {
-                Manner::Hinted => {
-                    self.hint.get(name).and_then(|value| binding.evaluate(&value.to_term()).ok()?)
+            let value = match style {
+                Hinted => {
+                    self.options.hint.get(name).and_then(|value| binding.evaluate(&value.to_term()).ok()?)
                 }
-                Manner::Anything if self.one_in(6) => self.nearby_value(constants),
+                Anything if self.one_in(6) => self.nearby_value(),
                 _ => None,
             };
-            value.into_iter().for_each(|value| binding.bind(name, value));
+            if let Some(value) = value {
+                binding.bind(name, value);
+            }
         }
         binding
     }
 
-    fn values(&mut self, manner: Manner, count: usize, constants: &[(Name, Value)]) -> Vec<Value> {
+    fn draw_values(&mut self, count: usize) -> Vec<Value> {
         let mut values = Vec::new();
         for _ in 0..count {
-            values.push(self.value(manner, &values, constants));
+            values.push(self.draw_value(&values));
         }
         values
     }
 
-    fn value(&mut self, manner: Manner, earlier: &[Value], constants: &[(Name, Value)]) -> Value {
-        let special = match (manner, self.random.u8(..10)) {
-            (Manner::Counting, _) => Some(Value::Integer(earlier.len() as i64 + 1)),
-            (Manner::Anything, 0) => self.random.choice(earlier).cloned(),
-            (Manner::Anything, 1..=3) => self.nearby_value(constants),
-            (Manner::Anything, 4..=5) => Some(self.odd_value()),
+    /// Draws one more value, which may repeat an `earlier` one.
+    fn draw_value(&mut self, earlier: &[Value]) -> Value {
+        let special = match (self.style, self.random.u8(..10)) {
+            (Counting, _) => Some(Value::Integer(earlier.len() as i64 + 1)),
+            (Anything, 0) => self.random.choice(earlier).cloned(),
+            (Anything, 1..=3) => self.nearby_value(),
+            (Anything, 4..=5) => Some(self.unusual_value()),
             _ => None,
         };
         special.unwrap_or_else(|| Value::Integer(self.small_integer()))
     }
 
     fn small_integer(&mut self) -> i64 {
-        let greatest = self.random.i64(2..=4 + 2 * self.round as i64);
+        let greatest = self.random.i64(2..=4 + 2 * self.options.round as i64);
         self.random.i64(0..=greatest)
     }
 
-    /// An instance of a term that the rules have, or an integer next to it.
-    fn nearby_value(&mut self, constants: &[(Name, Value)]) -> Option<Value> {
-        let term = self.terms[self.random.choice(0..self.terms.len())?];
-        let mut binding = Binding::new(constants);
-        for name in asp::variables(term) {
-            let inner = if self.one_in(4) { self.nearby_value_of_no_variables(&binding) } else { None };
-            binding.bind(&name, inner.unwrap_or_else(|| Value::Integer(self.small_integer())));
+    /// Draws an instance of a nearby term, or an integer next to such an instance.
+    fn nearby_value(&mut self) -> Option<Value> {
+        let term = self.nearby_term()?;
+        let mut binding = Binding::new(&self.constants);
+        for name in variables(term) {
+            let nested = if self.one_in(4) { self.nearby_term() } else { None };
+            let value = nested.and_then(|nested| binding.evaluate(nested).ok()?);
+            binding.bind(&name, value.unwrap_or_else(|| Value::Integer(self.small_integer())));
         }
-        match binding.evaluate(term).ok()?? {
+        Some(match binding.evaluate(term).ok()?? {
             Value::Integer(integer) if self.random.bool() => {
-                Some(Value::Integer(integer + self.random.i64(-1..=1)))
+                Value::Integer(integer + self.random.i64(-1..=1))
             }
-            value => Some(value),
-        }
+            value => value,
+        })
     }
 
-    fn nearby_value_of_no_variables(&mut self, binding: &Binding) -> Option<Value> {
-        binding.evaluate(self.terms[self.random.choice(0..self.terms.len())?]).ok()?
+    fn nearby_term(&mut self) -> Option<&'a Term> {
+        Some(self.nearby_terms[self.random.choice(0..self.nearby_terms.len())?])
     }
 
-    /// What people forget. There is no fresh name among these, since a `#const` might define it.
-    fn odd_value(&mut self) -> Value {
+    /// Draws a value of a kind that programmers forget. It is never a new name, which a `#const` might
+    /// define.
+    fn unusual_value(&mut self) -> Value {
         match self.random.u8(..10) {
             0..=3 => Value::Integer(-1 - self.small_integer()),
             4..=6 => Value::String(Bytewise("a".into())),
@@ -284,11 +331,8 @@ impl<'a> Guesser<'a> {
         }
     }
 
+    /// Returns true with a probability of one in `cases`.
     fn one_in(&mut self, cases: u8) -> bool {
         self.random.u8(..cases) == 0
     }
-}
-
-fn is_suggestive(term: &Term) -> bool {
-    !matches!(term, Term::Variable(..) | Term::Anonymous(_) | Term::Interval(..))
 }

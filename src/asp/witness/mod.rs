@@ -1,19 +1,20 @@
-//! The search for witnesses: concrete interpretations that show a "no".
+//! Searches for witnesses: concrete interpretations that show a no.
 //!
-//! A search guesses values for the placeholders and for one instance of a suspect rule, and grows a
-//! model around the violation of that instance. It may miss a witness, and the caller may ask again
-//! with a later round. What it returns has been confirmed by `semantics`.
+//! A search guesses values for the placeholders and for one instance of a *suspect* rule, and grows a model
+//! around the violation of that instance. It may miss a witness, and the caller may then ask again with a
+//! later round. What it returns has been confirmed by `semantics`.
 
-mod finite;
-mod frontier;
-mod gates;
+mod exact_circuit;
 mod guess;
-mod lookalike;
-mod search;
+mod ht_circuit;
+mod indistinguishable;
+mod model_search;
+mod semi_naive;
 mod separate;
-mod worlds;
+mod termination;
 
-pub(crate) use self::gates::Gates;
-pub(crate) use self::guess::{Hint, Placeholder, Range};
-pub(crate) use self::lookalike::indistinguishable;
+pub(crate) use self::exact_circuit::Gates;
+pub(crate) use self::guess::{GuessOptions, Hint, Placeholder};
+pub(crate) use self::indistinguishable::find_indistinguishable_models;
 pub(crate) use self::separate::Separator;
+pub(crate) use super::encode::Range;

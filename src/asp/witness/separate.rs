@@ -1,29 +1,39 @@
-//! From a model of one program that violates the other to a context that tells the two apart.
+//! Turns a model of one program that violates the other into a context that tells the two apart.
+//!
+//! If the world there already violates the other program, the context is a few facts. Otherwise it also has
+//! one cycle `a1 :- a2. … an :- a1.` through the atoms that are assumed but not derived.
 
 use std::cell::LazyCell;
 
 use itertools::Itertools;
 
-use super::finite::grounds_finitely;
-use super::frontier::Program;
-use super::guess::{Guesser, Hint, Placeholder};
-use super::search::Problem;
+use super::guess::{GuessOptions, Hint, Placeholder};
+use super::model_search::ModelProblem;
+use super::semi_naive::IndexedProgram;
+use super::termination::grounds_finitely;
 use crate::asp::semantics::{Derivation, Fact, Interpretation, Judge, Owner, Separation, Visibility, World};
 use crate::asp::syntax::Rule;
 use crate::base::{Budget, Exhausted};
 use crate::logic::Unjudged;
 
-/// Witnesses that clingo could not ground, after which we settle for the first of them.
-const MOST_ENDLESS: usize = 6;
+// EFFORT
+/// After this many witnesses that clingo could not finish grounding, the search settles for the first of
+/// them.
+const MAX_UNGROUNDABLE_WITNESSES: usize = 6;
 
-/// The work, in facts times atoms, up to which each fact of a context is tested for being needed.
-const MOST_PRUNING: usize = 100_000;
+// EFFORT
+/// Each fact of a context is tested for being needed only if facts times atoms, which is the cost, is at most
+/// this.
+const MAX_CONTEXT_PRUNING_WORK: usize = 100_000;
 
-type LazyProgram<'a> = LazyCell<Program<'a>, Box<dyn FnOnce() -> Program<'a> + 'a>>;
+type LazyProgram<'a> = LazyCell<IndexedProgram<'a>, Box<dyn FnOnce() -> IndexedProgram<'a> + 'a>>;
 
-/// Seeks contexts in which two programs differ. It costs nothing until it is first asked.
+/// Searches for contexts in which two programs differ. It costs nothing until it is first asked.
+// RENAME Separator -> ContextSearch
 pub(crate) struct Separator<'a> {
+    /// The program that a witness's model satisfies.
     satisfied: LazyProgram<'a>,
+    /// The program that it violates.
     falsified: LazyProgram<'a>,
     placeholders: Vec<Placeholder>,
 }
@@ -34,15 +44,18 @@ impl<'a> Separator<'a> {
         falsified: Vec<&'a Rule>,
         placeholders: &[Placeholder],
     ) -> Self {
-        let lazily = |rules| LazyProgram::new(Box::new(|| Program::new(rules)));
-        Separator {
+        let lazily = |rules| LazyProgram::new(Box::new(|| IndexedProgram::new(rules)));
+        Self {
             satisfied: lazily(satisfied),
             falsified: lazily(falsified),
             placeholders: placeholders.to_vec(),
         }
     }
 
-    /// A witness that the satisfied program does not entail this rule of the falsified one.
+    /// Searches for a witness that the satisfied program does not entail the falsified one's rule at
+    /// `suspect`.
+    ///
+    /// A witness that clingo can finish grounding is preferred.
     pub(crate) fn separate(
         &self,
         suspect: usize,
@@ -50,46 +63,51 @@ impl<'a> Separator<'a> {
         round: usize,
         budget: &Budget,
     ) -> Result<Option<Separation>, Exhausted> {
-        let (program, rule, schema) =
-            (&*self.satisfied, self.falsified.rules[suspect], &self.falsified.schemas[suspect]);
-        let problem =
-            Problem { program, background: 0, suspect: schema, visibility: &|_| Visibility::Everywhere };
-        let mut endless = Vec::new();
-        let found =
-            Guesser::new((rule, schema), program, &self.placeholders, hint, round).find(budget, |guess| {
-                let Some([model, _]) = problem.solve(guess, budget)? else { return Ok(None) };
-                match self.witness(model, suspect, Judge { constants: &guess.constants, budget })? {
-                    Some(witness) if !witness.grounds_finitely => {
-                        endless.push(witness);
-                        Ok((endless.len() == MOST_ENDLESS).then(|| endless.swap_remove(0)))
-                    }
-                    witness => Ok(witness),
+        let problem = ModelProblem {
+            program: &self.satisfied,
+            background_len: 0,
+            suspect_rule: self.falsified.rules[suspect],
+            suspect: &self.falsified.schemas[suspect],
+            visibility: &|_| Visibility::Everywhere,
+        };
+        let options = GuessOptions { placeholders: &self.placeholders, hint, round };
+        let mut ungroundable = Vec::new();
+        let outcome = problem.search(options, budget, |constants, [model, _]| {
+            match self.confirmed_context(model, suspect, Judge { constants, budget })? {
+                Some(witness) if !witness.grounds_finitely => {
+                    ungroundable.push(witness);
+                    Ok((ungroundable.len() == MAX_UNGROUNDABLE_WITNESSES)
+                        .then(|| ungroundable.swap_remove(0)))
                 }
-            });
-        match (found, endless.into_iter().next()) {
+                witness => Ok(witness),
+            }
+        });
+        match (outcome, ungroundable.into_iter().next()) {
             (Ok(None) | Err(_), Some(witness)) => Ok(Some(witness)),
-            (found, _) => found,
+            (outcome, _) => outcome,
         }
     }
 
-    fn witness(
+    /// Builds the context for a model, and returns it if the evaluator confirms it and clingo would agree.
+    fn confirmed_context(
         &self,
         model: Interpretation,
         suspect: usize,
-        judge: Judge,
+        evaluator: Judge,
     ) -> Result<Option<Separation>, Unjudged> {
-        let (satisfied, falsified) = (&*self.satisfied, &*self.falsified);
-        let (model, culprit, owner) = match self.violated_there(&model, suspect, judge)? {
-            Some(culprit) => (model.total(), culprit, Owner::Satisfied),
-            None => (model, suspect, Owner::Falsified),
-        };
-        let Some(instance) = judge.violation(&model, &falsified.schemas[culprit], World::Here)? else {
+        let Self { satisfied, falsified, .. } = self;
+        // The owner is the program that has the answer set.
+        let (model, culprit, owner, owner_program) =
+            match self.rule_violated_there(&model, suspect, evaluator)? {
+                Some(culprit) => (model.total(), culprit, Owner::Satisfied, satisfied),
+                None => (model, suspect, Owner::Falsified, falsified),
+            };
+        let Some(instance) = evaluator.violation(&model, &falsified.schemas[culprit], World::Here)? else {
             return Ok(None);
         };
-        let deriving = if owner == Owner::Satisfied { satisfied } else { falsified };
         let mut witness = Separation {
-            constants: judge.constants.to_vec(),
-            facts: underived_facts(&model, &Derivation::new(&model, &deriving.schemas, judge)?),
+            constants: evaluator.constants.to_vec(),
+            facts: facts_to_state(&model, &Derivation::new(&model, &owner_program.schemas, evaluator)?),
             cycle: model.only_there().cloned().sorted().collect(),
             answer_set: model.there().cloned().sorted().collect(),
             owner,
@@ -97,49 +115,56 @@ impl<'a> Separator<'a> {
             instance,
             grounds_finitely: false,
         };
-        if judge.may_mislead_clingo(&witness, &satisfied.rules)?
-            || judge.may_mislead_clingo(&witness, &falsified.rules)?
-            || !judge.confirms_separation(&witness, &satisfied.schemas, &falsified.schemas)?
+        if evaluator.may_mislead_clingo(&witness, &satisfied.rules)?
+            || evaluator.may_mislead_clingo(&witness, &falsified.rules)?
+            || !evaluator.confirms_separation(&witness, &satisfied.schemas, &falsified.schemas)?
         {
             return Ok(None);
         }
-        witness.grounds_finitely = grounds_finitely(satisfied, &witness, judge.budget)?
-            && grounds_finitely(falsified, &witness, judge.budget)?;
+        witness.grounds_finitely = grounds_finitely(satisfied, &witness, evaluator.budget)?
+            && grounds_finitely(falsified, &witness, evaluator.budget)?;
         Ok(Some(witness))
     }
 
-    /// A rule of the falsified program that is false there: the suspect, if it is one.
-    fn violated_there(
+    /// Returns the index of a rule of the falsified program that is false there. The suspect is preferred.
+    fn rule_violated_there(
         &self,
         model: &Interpretation,
         suspect: usize,
-        judge: Judge,
+        evaluator: Judge,
     ) -> Result<Option<usize>, Unjudged> {
         let schemas = &self.falsified.schemas;
-        for place in std::iter::once(suspect).chain(0..schemas.len()) {
-            if judge.violation(model, &schemas[place], World::There)?.is_some() {
-                return Ok(Some(place));
+        for index in std::iter::once(suspect).chain(0..schemas.len()) {
+            if evaluator.violation(model, &schemas[index], World::There)?.is_some() {
+                return Ok(Some(index));
             }
         }
         Ok(None)
     }
 }
 
-/// Few facts from which the program derives all that is true here.
-fn underived_facts(model: &Interpretation, unaided: &Derivation) -> Vec<Fact> {
+/// Returns few facts from which the program derives all that is true here. `unaided` is what it derives from
+/// none.
+fn facts_to_state(model: &Interpretation, unaided: &Derivation) -> Vec<Fact> {
     let mut derivation = unaided.clone();
-    let mut facts: Vec<&Fact> = Vec::new();
+    let mut facts = Vec::new();
     for fact in model.here() {
         if !derivation.has(fact) {
             derivation.assume(fact);
             facts.push(fact);
         }
     }
-    if facts.len() * model.there().count() <= MOST_PRUNING {
-        for fact in facts.clone() {
+    // A fact may follow from those that were added after it.
+    if facts.len() * model.there().count() <= MAX_CONTEXT_PRUNING_WORK {
+        for candidate in facts.clone() {
+            facts.retain(|&fact| fact != candidate);
             let mut derivation = unaided.clone();
-            facts.iter().filter(|other| **other != fact).for_each(|other| derivation.assume(other));
-            facts.retain(|other| *other != fact || !derivation.has(fact));
+            for fact in &facts {
+                derivation.assume(fact);
+            }
+            if !derivation.has(candidate) {
+                facts.push(candidate);
+            }
         }
     }
     facts.into_iter().cloned().sorted().collect()

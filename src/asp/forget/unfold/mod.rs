@@ -1,12 +1,19 @@
-//! Which predicates are unfolded, and in what order. This folder is trusted.
+//! Forgets predicates by unfolding: each occurrence is replaced by the bodies of the predicate's rules.
+//!
+//! ```text
+//! a(X) :- p(X).  p(X) :- b(X).  p(X) :- c(X,Y).      becomes      a(X) :- b(X).  a(X) :- c(X,Y).
+//! ```
 //!
 //! Predicates that nothing else reads are dropped from the top down. The others are unfolded from the bottom
 //! up, so that a definition has no forgotten predicate left when it is used.
+//!
+//! Trusted: the unfolded rules are taken to keep the answer sets, and no proof checks that.
 
+mod definition;
 mod negation;
+mod obstacle;
+mod occurrences;
 mod shift;
-mod sites;
-mod ways;
 
 use std::collections::BTreeSet;
 
@@ -14,176 +21,180 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use self::shift::shifted;
-use self::ways::{Definition, is_simple};
+use self::definition::{Definition, is_simple_atom};
+use self::obstacle::Obstacle;
+use self::shift::shift_disjunctions;
+use super::{TracedRule, mentions_any};
 use crate::asp::encode::Constants;
 use crate::asp::semantics::{derived_predicates, head_elements};
 use crate::asp::syntax::{Conjunct, Head, Predicate, Rule, Sign, is_safe, predicates};
 use crate::base::{Budget, Exhausted, Map, Set};
 
-/// Unfolding may add so many rules to a program.
-pub(crate) const MOST_RULES: usize = 10_000;
+/// The limit on the result: unfolding may add this many rules to a program.
+pub(super) const MAX_UNFOLDED_RULES: usize = 10_000;
 
-/// A rule without pools, and the number of the statement that it comes from.
-pub(crate) type Entry = (Rule, usize);
+/// For each predicate that is still there, the source of the rule that is to blame and the reason.
+type Obstacles = Map<Predicate, (usize, Obstacle)>;
 
-/// Why a predicate is still there.
-pub(crate) struct Obstacle {
-    pub(crate) origin: usize,
-    /// What a sentence that starts with the predicate's name goes on with.
-    pub(crate) reason: String,
-}
-
-/// The rules with as few of the predicates as possible, and what is in the way of the others.
-pub(crate) fn unfold(
-    entries: Vec<Entry>,
+/// Returns the rules with as few of the forgotten predicates as possible, and the obstacles to the others.
+pub(super) fn unfold(
+    rules: Vec<TracedRule>,
     forgotten: &Set<Predicate>,
     constants: &Constants,
     budget: &Budget,
-) -> Result<(Vec<Entry>, Map<Predicate, Obstacle>), Exhausted> {
-    let mut program = Program {
-        entries: Vec::new(),
-        places: forgotten.iter().map(|own| (own.clone(), BTreeSet::new())).collect(),
-        room: MOST_RULES + entries.len(),
+) -> Result<(Vec<TracedRule>, Obstacles), Exhausted> {
+    let mut program = UnfoldingProgram {
+        rules: Vec::new(),
+        mentions: forgotten.iter().map(|predicate| (predicate.clone(), BTreeSet::new())).collect(),
+        room: MAX_UNFOLDED_RULES + rules.len(),
     };
-    entries.into_iter().for_each(|entry| program.add(entry));
-    let (components, mut obstacles) = (program.components(), Map::default());
-    components.iter().rev().for_each(|component| program.drop_if_unread(component));
+    program.add(rules);
+    let components = program.components();
+    program.drop_unread(&components);
+    let mut obstacles = Map::default();
     for component in &components {
         for predicate in component {
             budget.check_time()?;
-            obstacles.extend(
-                program
-                    .unfold(predicate, component, constants)
-                    .err()
-                    .map(|obstacle| (predicate.clone(), obstacle)),
-            );
+            if let Err(obstacle) = program.unfold(predicate, component, constants) {
+                obstacles.insert(predicate.clone(), obstacle);
+            }
         }
     }
-    components.iter().rev().for_each(|component| program.drop_if_unread(component));
-    obstacles.retain(|predicate, _| !program.places[predicate].is_empty());
-    Ok((program.entries.into_iter().flatten().collect(), obstacles))
+    program.drop_unread(&components);
+    obstacles.retain(|predicate, _| !program.mentions[predicate].is_empty());
+    Ok((program.rules.into_iter().flatten().collect(), obstacles))
 }
 
-struct Program {
-    entries: Vec<Option<Entry>>,
-    /// Of the rules that have each forgotten predicate.
-    places: Map<Predicate, BTreeSet<usize>>,
-    /// For how many more rules.
+/// Rules that are being unfolded, indexed by their forgotten predicates.
+struct UnfoldingProgram {
+    /// A rule that has been removed leaves `None`, so that indices stay valid.
+    rules: Vec<Option<TracedRule>>,
+    /// The indices of the rules that have each forgotten predicate.
+    mentions: Map<Predicate, BTreeSet<usize>>,
+    /// How many more rules may be added.
     room: usize,
 }
 
-impl Program {
-    /// A rule that needs its own head says nothing.
-    fn add(&mut self, entry: Entry) {
-        let head = entry
-            .0
-            .single_head()
-            .filter(|head| head.sign == Sign::Plain && !head.atoms().is_empty() && is_simple(*head));
-        if head.is_none() || !entry.0.body.iter().any(|conjunct| conjunct.literal() == head) {
-            for predicate in predicates(&entry.0) {
-                self.places.get_mut(&predicate).map(|places| places.insert(self.entries.len()));
+impl UnfoldingProgram {
+    /// Adds the rules, except those that need their own head, as `p :- p, q.` does, and so say nothing.
+    fn add(&mut self, rules: Vec<TracedRule>) {
+        for traced in rules {
+            if let Some(head) = traced.rule.single_head()
+                && is_simple_atom(head)
+                && traced.rule.body.iter().filter_map(Conjunct::literal).contains(head)
+            {
+                continue;
             }
-            self.entries.push(Some(entry));
+            for predicate in predicates(&traced.rule) {
+                if let Some(indices) = self.mentions.get_mut(&predicate) {
+                    indices.insert(self.rules.len());
+                }
+            }
+            self.rules.push(Some(traced));
             self.room = self.room.saturating_sub(1);
         }
     }
 
-    fn remove(&mut self, place: usize) {
-        for predicate in self.entries[place].take().iter().flat_map(|(rule, _)| predicates(rule)) {
-            self.places.get_mut(&predicate).map(|places| places.remove(&place));
-        }
-        self.room += 1;
-    }
-
-    fn with(&self, predicate: &Predicate) -> impl Iterator<Item = &Entry> {
-        self.places[predicate].iter().filter_map(|place| self.entries[*place].as_ref())
-    }
-
-    /// The forgotten predicates that depend on each other, each group after those that it reads.
-    fn components(&self) -> Vec<Vec<Predicate>> {
-        let mut graph: DiGraph<&Predicate, ()> = DiGraph::new();
-        let nodes: Map<&Predicate, _> = self.places.keys().map(|own| (own, graph.add_node(own))).collect();
-        for (rule, _) in self.entries.iter().flatten() {
-            let known =
-                |all: Set<Predicate>| all.iter().filter_map(|own| nodes.get(own).copied()).collect_vec();
-            for (head, read) in
-                known(derived_predicates(rule)).into_iter().cartesian_product(known(predicates(rule)))
-            {
-                graph.add_edge(head, read, ());
+    fn remove(&mut self, indices: BTreeSet<usize>) {
+        self.room += indices.len();
+        for index in indices {
+            for predicate in self.rules[index].take().iter().flat_map(|traced| predicates(&traced.rule)) {
+                if let Some(indices) = self.mentions.get_mut(&predicate) {
+                    indices.remove(&index);
+                }
             }
         }
-        kosaraju_scc(&graph)
-            .into_iter()
-            .map(|members| members.into_iter().sorted().map(|node| graph[node].clone()).collect())
-            .collect()
     }
 
-    /// Rules that can be satisfied whatever the others say make no difference if nothing reads their heads.
-    fn drop_if_unread(&mut self, component: &[Predicate]) {
-        let is_own = |all: Set<Predicate>| all.iter().any(|own| component.contains(own));
-        let is_harmless = |rule: &Rule| {
-            let is_bounded =
-                matches!(&rule.head, Head::Aggregate(choice) if choice.guards().next().is_some());
-            let is_certain = matches!(rule.head, Head::Aggregate(_))
-                || head_elements(rule).all(|(_, condition)| condition.is_empty());
-            let is_monotone = |part: &Conjunct| {
-                part.literal().is_some_and(|own| own.sign != Sign::Not) || !is_own(predicates(part))
-            };
-            let derives_own =
-                head_elements(rule).all(|(head, _)| head.sign == Sign::Plain && is_own(predicates(head)));
-            let is_choice = matches!(rule.head, Head::Aggregate(_));
-            !is_bounded
-                && is_certain
-                && derives_own
-                && (is_choice || head_elements(rule).next().is_some() && rule.body.iter().all(is_monotone))
-        };
-        let places: BTreeSet<usize> = component.iter().flat_map(|own| &self.places[own]).copied().collect();
-        if places.iter().flat_map(|place| &self.entries[*place]).all(|(rule, _)| is_harmless(rule)) {
-            places.into_iter().for_each(|place| self.remove(place));
+    fn rules_at(&self, indices: &BTreeSet<usize>) -> Vec<&TracedRule> {
+        indices.iter().flat_map(|&index| &self.rules[index]).collect()
+    }
+
+    /// Returns the groups of forgotten predicates that depend on each other, each after the groups that it
+    /// reads.
+    fn components(&self) -> Vec<Set<Predicate>> {
+        let mut graph: DiGraph<_, ()> = DiGraph::new();
+        let nodes: Map<_, _> =
+            self.mentions.keys().map(|predicate| (predicate, graph.add_node(predicate))).collect();
+        let nodes_of =
+            |set: Set<Predicate>| set.iter().filter_map(|predicate| nodes.get(predicate)).collect_vec();
+        for TracedRule { rule, .. } in self.rules.iter().flatten() {
+            for head in nodes_of(derived_predicates(rule)) {
+                for read in nodes_of(predicates(rule)) {
+                    graph.add_edge(*head, *read, ());
+                }
+            }
+        }
+        let components = kosaraju_scc(&graph).into_iter();
+        components.map(|nodes| nodes.into_iter().sorted().map(|node| graph[node].clone()).collect()).collect()
+    }
+
+    /// Drops the rules of each component that nothing else reads and that cannot exclude an answer set.
+    fn drop_unread(&mut self, components: &[Set<Predicate>]) {
+        for component in components.iter().rev() {
+            let indices = component.iter().flat_map(|predicate| &self.mentions[predicate]).copied().collect();
+            if self.rules_at(&indices).iter().all(|traced| only_derives(&traced.rule, component)) {
+                self.remove(indices);
+            }
         }
     }
 
-    /// Changes nothing unless it succeeds everywhere.
+    /// Unfolds one predicate of `component` in all rules. It changes nothing unless it succeeds everywhere.
     fn unfold(
         &mut self,
         predicate: &Predicate,
-        component: &[Predicate],
+        component: &Set<Predicate>,
         constants: &Constants,
-    ) -> Result<(), Obstacle> {
-        let entries = shifted(self.with(predicate).collect(), predicate);
-        let (defining, using): (Vec<_>, Vec<_>) =
-            entries.iter().partition(|(rule, _)| derived_predicates(rule).contains(predicate));
-        for (rule, origin) in &defining {
-            let reason = match rule.single_head() {
-                None => "is derived by a choice or a disjunction".to_owned(),
-                Some(_) if predicates(&rule.body[..]).contains(predicate) => {
-                    format!(
-                        "is on a cycle among the forgotten predicates (`{}`), whose result is used",
-                        component.iter().format("`, `")
-                    )
-                }
-                Some(_) => continue,
-            };
-            return Err(Obstacle { origin: *origin, reason });
+    ) -> Result<(), (usize, Obstacle)> {
+        let indices = self.mentions[predicate].clone();
+        let rules = shift_disjunctions(self.rules_at(&indices), predicate);
+        let (defining, reading): (Vec<_>, _) =
+            rules.iter().partition(|traced| derived_predicates(&traced.rule).contains(predicate));
+        let mut definition = Definition { predicate, rules: Vec::new(), constants };
+        for TracedRule { rule, source } in defining {
+            if rule.single_head().is_none() {
+                return Err((*source, Obstacle::ChoiceOrDisjunction));
+            }
+            if definition.occurs_in(&rule.body[..]) {
+                return Err((*source, Obstacle::Cycle(component.iter().cloned().collect())));
+            }
+            definition.rules.push(rule);
         }
-        let definition =
-            Definition { predicate, rules: defining.iter().map(|(rule, _)| &**rule).collect(), constants };
-        let mut new = Vec::new();
-        for (rule, origin) in &using {
-            let obstacle = |reason: String| Obstacle { origin: *origin, reason };
-            for rule in definition
-                .unfolded(rule, (self.room + using.len()).saturating_sub(new.len()))
-                .map_err(obstacle)?
-            {
+        let mut unfolded = Vec::new();
+        for &&TracedRule { ref rule, source } in &reading {
+            let room = (self.room + reading.len()).saturating_sub(unfolded.len());
+            for rule in definition.unfold_rule(rule, room).map_err(|obstacle| (source, obstacle))? {
                 if !is_safe(&rule) {
-                    return Err(obstacle(format!("unfolds to `{rule}`, which is not safe")));
+                    return Err((source, Obstacle::Unsafe(rule)));
                 }
-                new.push((rule, *origin));
+                unfolded.push(TracedRule { rule, source });
             }
         }
-        self.places[predicate].clone().into_iter().for_each(|place| self.remove(place));
-        new.into_iter().for_each(|entry| self.add(entry));
+        self.remove(indices);
+        self.add(unfolded);
         Ok(())
     }
+}
+
+/// Whether the rule derives only predicates of `component`, and can be satisfied whatever the other rules
+/// say.
+///
+/// That holds of a choice without bounds, and of a disjunction without conditions whose body is monotone in
+/// the component. It does not hold of `p :- not p, a.`, which excludes `a`.
+fn only_derives(rule: &Rule, component: &Set<Predicate>) -> bool {
+    let is_monotone = |conjunct: &Conjunct| {
+        conjunct.literal().is_some_and(|literal| literal.sign != Sign::Not)
+            || !mentions_any(conjunct, component)
+    };
+    let is_satisfiable = match &rule.head {
+        Head::Aggregate(choice) => choice.guards().next().is_none(),
+        Head::Disjunction(disjuncts) => {
+            !disjuncts.is_empty()
+                && disjuncts.iter().all(|disjunct| disjunct.condition.is_empty())
+                && rule.body.iter().all(is_monotone)
+        }
+        _ => false,
+    };
+    is_satisfiable
+        && head_elements(rule).all(|(head, _)| head.sign == Sign::Plain && mentions_any(head, component))
 }

@@ -1,126 +1,134 @@
-//! That one way to derive an atom fails, or is assumed not to.
+//! Negates a support once or twice, for the unfolding of `not p` and `not not p`.
 //!
 //! In here-and-there, `not` distributes over a conjunction as it does in classical logic, and looks only at
-//! what is assumed. A term without a value makes a negated literal false too, so such a literal has no
-//! complement, and has to go into a condition.
+//! what is assumed. So `not (b, not c)` is `not b` or `not not c`. A term without a value makes a negated
+//! literal false too, so a literal with arithmetic has no complement, and has to go into a condition.
+//!
+//! Trusted: unfolding takes these conjuncts for the negations, and no proof checks that.
 
 use itertools::Itertools;
 
-use super::ways::{Way, is_computed, is_simple};
+use super::definition::{Support, is_operation, is_positive_atom, is_simple};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Guard, Literal, Proposition, Relation,
-    Sign, Term, has_term, occurrences, replace_terms, variables,
+    Sign, Term, has_term, occurrences, substitute, variables,
 };
+use crate::base::Origin;
 
-fn opposite(sign: Sign) -> Sign {
+/// Returns the sign with one more `not` before it.
+pub(super) fn negate(sign: Sign) -> Sign {
     if sign == Sign::Not { Sign::NotNot } else { Sign::Not }
 }
 
-fn complement_of(literal: &Literal) -> Option<Literal> {
-    match (&literal.proposition, literal.links().exactly_one()) {
-        (Proposition::Boolean(truth), _) => {
-            Some(Literal::new(Sign::Plain, Proposition::Boolean(*truth == (literal.sign == Sign::Not))))
-        }
-        // clingo finds `not -p(_)` unsafe.
-        (Proposition::Atom(atom), _)
-            if is_simple(literal) || !has_term(literal, is_computed) && !atom.name.starts_with('-') =>
+/// Returns `#true` or `#false`.
+pub(super) fn boolean(value: bool) -> Literal {
+    Literal::new(Sign::Plain, Proposition::Boolean(value))
+}
+
+/// Returns the conjuncts as literals, if all of them are literals.
+pub(super) fn as_literals(conjuncts: &[Conjunct]) -> Option<Vec<Literal>> {
+    conjuncts.iter().map(|conjunct| conjunct.literal().cloned()).collect()
+}
+
+/// Returns a literal that holds exactly if `literal` is false there, if there is one.
+fn literal_complement(literal: &Literal) -> Option<Literal> {
+    let is_negated = literal.sign == Sign::Not;
+    match &literal.proposition {
+        Proposition::Boolean(truth) => Some(boolean(*truth == is_negated)),
+        // An atom may have `_`, except that clingo finds `not -p(_)` unsafe.
+        Proposition::Atom(atom)
+            if is_simple(literal) || !has_term(literal, is_operation) && !atom.name.starts_with('-') =>
         {
-            Some(Literal::new(opposite(literal.sign), literal.proposition.clone()))
+            Some(Literal::new(negate(literal.sign), literal.proposition.clone()))
         }
-        (_, Ok((left, relation, right))) if is_simple(literal) => Some(Literal::comparison(
-            left.clone(),
-            if literal.sign == Sign::Not { relation } else { relation.opposite() },
-            right.clone(),
-        )),
-        _ => None,
+        _ => {
+            let (left, relation, right) =
+                literal.links().exactly_one().ok().filter(|_| is_simple(literal))?;
+            Some(Literal::comparison(
+                left.clone(),
+                if is_negated { relation } else { relation.opposite() },
+                right.clone(),
+            ))
+        }
     }
 }
 
+/// Returns a conjunct that holds exactly if `conjunct` is false there, if there is one.
 fn complement(conjunct: &Conjunct) -> Option<Conjunct> {
     match conjunct {
-        Conjunct::Literal(literal) => complement_of(literal).map(Conjunct::Literal),
-        Conjunct::Aggregate(sign, aggregate) => {
-            aggregate.guards().all(is_simple).then(|| Conjunct::Aggregate(opposite(*sign), aggregate.clone()))
+        Conjunct::Literal(literal) => literal_complement(literal).map(Conjunct::Literal),
+        Conjunct::Aggregate(sign, aggregate) if aggregate.guards().all(is_simple) => {
+            Some(Conjunct::Aggregate(negate(*sign), aggregate.clone()))
         }
-        Conjunct::Conditional(own) if is_simple(&own.literal) => {
-            Some(is_possible([own.condition.clone(), vec![complement_of(&own.literal)?]].concat()))
+        // `a : c` is false if some instance has `c` and not `a`.
+        Conjunct::Conditional(Conditional { literal, condition, .. }) if is_simple(literal) => {
+            Some(some_instance_assumed([condition, &[literal_complement(literal)?][..]].concat()))
         }
         _ => None,
     }
 }
 
-/// That the condition is assumed for some values of its local variables.
-fn is_possible(condition: Vec<Literal>) -> Conjunct {
-    let elements =
-        vec![Element { tuple: vec![Term::Integer(0)], literal: None, condition, origin: Default::default() }];
+/// Returns `not #count { 0 : condition } = 0`, which says that some instance of the condition is assumed.
+fn some_instance_assumed(condition: Vec<Literal>) -> Conjunct {
+    let origin = Origin::default();
+    let elements = vec![Element { tuple: vec![Term::Integer(0)], literal: None, condition, origin }];
     let right = Some(Guard { relation: Relation::Equal, term: Term::Integer(0) });
-    Conjunct::Aggregate(
-        Sign::Not,
-        Box::new(Aggregate {
-            function: AggregateFunction::Count,
-            elements,
-            left: None,
-            right,
-            origin: Default::default(),
-        }),
-    )
+    let count = Aggregate { function: AggregateFunction::Count, elements, left: None, right, origin };
+    Conjunct::Aggregate(Sign::Not, count.into())
 }
 
-fn is_positive_atom(literal: &Literal) -> bool {
-    literal.sign == Sign::Plain && !literal.atoms().is_empty() && !has_term(literal, is_computed)
+/// Whether the literal is a positive atom without arithmetic, which binds all its variables.
+fn is_binder(literal: &Literal) -> bool {
+    is_positive_atom(literal) && !has_term(literal, is_operation)
 }
 
-impl Way {
-    /// Writes `_` for each variable of its own that stands just once, in a positive atom.
-    pub(super) fn with_blanks(mut self) -> Way {
-        let singles =
-            self.own.iter().filter(|name| occurrences(&self.body[..], name) == 1).cloned().collect_vec();
-        for conjunct in self.body.iter_mut().filter(|own| own.literal().is_some_and(is_positive_atom)) {
-            replace_terms(conjunct, |term| {
-                matches!(term, Term::Variable(name, _) if singles.contains(name))
-                    .then(|| Term::Anonymous(Default::default()))
-            });
-        }
-        Way { own: &self.own & &variables(&self.body[..]), ..self }
-    }
-
-    pub(super) fn literals(&self) -> Option<Vec<Literal>> {
-        self.body.iter().map(|conjunct| conjunct.literal().cloned()).collect()
-    }
-
-    /// Conjuncts of which one holds exactly if the way fails.
-    pub(super) fn failures(&self) -> Option<Vec<Conjunct>> {
-        self.body.iter().map(complement).collect::<Option<_>>().filter(|_| self.own.is_empty())
-    }
-
-    /// One conditional literal that holds exactly if the way fails.
-    pub(super) fn failure(&self) -> Option<Conjunct> {
-        let mut condition = self.literals()?;
-        let is_bound_without = |place: &usize| {
-            let others = || {
-                condition.iter().enumerate().filter(|(other, own)| other != place && is_positive_atom(own))
-            };
-            (&variables(&condition[*place]) & &self.own)
-                .iter()
-                .all(|name| others().any(|(_, own)| occurrences(own, name) > 0))
-        };
-        let last = (0..condition.len())
-            .rev()
-            .filter(is_bound_without)
-            .find_map(|place| Some((place, complement_of(&condition[place])?)));
-        let literal = match last.filter(|_| condition.len() > 1) {
-            Some((place, literal)) => {
-                condition.remove(place);
-                literal
+impl Support {
+    /// Writes `_` for each existential variable that occurs just once, in a positive atom.
+    ///
+    /// Then `e(X,Y)` has a complement, which is `not e(X,_)`.
+    pub(super) fn anonymize_singletons(&mut self) {
+        let mut singletons = self.existential.clone();
+        singletons.retain(|name| occurrences(&self.body[..], name) == 1);
+        let anonymous = &Term::Anonymous(Origin::default());
+        for conjunct in &mut self.body {
+            if conjunct.literal().is_some_and(is_binder) {
+                substitute(conjunct, |name| singletons.contains(name).then_some(anonymous));
             }
-            None => Literal::new(Sign::Plain, Proposition::Boolean(false)),
-        };
-        Some(Conjunct::Conditional(Conditional { literal, condition, origin: Default::default() }))
+        }
+        self.existential = &self.existential & &variables(&self.body[..]);
     }
 
-    /// Conjuncts that all hold exactly if the way is assumed to succeed.
-    pub(super) fn assumed(&self) -> Option<Vec<Conjunct>> {
-        let each = self.failures().and_then(|failures| failures.iter().map(complement).collect());
-        each.or_else(|| Some(vec![is_possible(self.literals()?)]))
+    /// Returns conjuncts of which one holds exactly if the support fails. It must have no existential
+    /// variable.
+    pub(super) fn negate_as_alternatives(&self) -> Option<Vec<Conjunct>> {
+        if self.existential.is_empty() { self.body.iter().map(complement).collect() } else { None }
+    }
+
+    /// Returns one conditional literal that holds exactly if the support fails.
+    ///
+    /// The support `e(X,Y), b(Y)` gives `not b(Y) : e(X,Y)`. If no literal can move before the colon,
+    /// `#false` stands there.
+    pub(super) fn negate_as_conditional(&self) -> Option<Conjunct> {
+        let literals = as_literals(&self.body)?;
+        for index in (0..literals.len()).rev() {
+            let mut condition = literals.clone();
+            let moved = condition.remove(index);
+            let is_bound =
+                |name| condition.iter().any(|literal| is_binder(literal) && occurrences(literal, name) > 0);
+            if !condition.is_empty()
+                && variables(&moved).intersection(&self.existential).all(is_bound)
+                && let Some(literal) = literal_complement(&moved)
+            {
+                return Some(Conjunct::Conditional(Conditional { condition, ..literal.into() }));
+            }
+        }
+        Some(Conjunct::Conditional(Conditional { condition: literals, ..boolean(false).into() }))
+    }
+
+    /// Returns conjuncts that all hold exactly if the support is assumed to succeed.
+    pub(super) fn negate_twice(&self) -> Option<Vec<Conjunct>> {
+        let one_by_one =
+            self.negate_as_alternatives().and_then(|negations| negations.iter().map(complement).collect());
+        one_by_one.or_else(|| Some(vec![some_instance_assumed(as_literals(&self.body)?)]))
     }
 }

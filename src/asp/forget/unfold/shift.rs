@@ -1,62 +1,66 @@
-//! A disjunction `p; a :- B` as `p :- B, not a` and `a :- B, not p`, so that plain rules define `p`.
+//! Shifts a disjunction, so that plain rules define a predicate.
 //!
-//! That keeps the answer sets if no positive loop can run through `p`, and none can if nothing is derived from it.
+//! ```text
+//! p; a :- b.      becomes      p :- b, not a.  a :- b, not p.
+//! ```
+//!
+//! That keeps the answer sets if no positive loop can run through `p`, and none can if nothing is derived
+//! from it.
+//!
+//! Trusted: the shifted rules are taken to keep the answer sets, and no proof checks that.
 
-use std::borrow::Cow;
-
-use itertools::Itertools;
-
-use super::Entry;
-use super::ways::is_simple;
+use super::TracedRule;
+use super::definition::is_simple_atom;
 use crate::asp::syntax::{Conditional, Conjunct, Head, Literal, Predicate, Rule, Sign, predicates};
 
-/// Takes all the rules that have the predicate.
-pub(super) fn shifted<'e>(entries: Vec<&'e Entry>, predicate: &Predicate) -> Vec<(Cow<'e, Rule>, usize)> {
-    let is_sound = entries.iter().all(|(rule, _)| !derives_from(rule, predicate));
-    let versions = |(rule, origin): &'e Entry| match halves(rule, predicate).filter(|_| is_sound) {
-        Some(halves) => halves.map(|own| (Cow::Owned(own), *origin)).to_vec(),
-        None => vec![(Cow::Borrowed(rule), *origin)],
-    };
-    entries.into_iter().flat_map(versions).collect()
+/// Shifts the predicate out of each disjunction, if that is sound. `rules` must be all those that have it.
+pub(super) fn shift_disjunctions(rules: Vec<&TracedRule>, predicate: &Predicate) -> Vec<TracedRule> {
+    let is_sound = !rules.iter().any(|traced| derives_from(&traced.rule, predicate));
+    let mut shifted = Vec::new();
+    for traced in rules {
+        match shift(&traced.rule, predicate) {
+            Some(halves) if is_sound => shifted.extend(halves.map(|rule| TracedRule { rule, ..*traced })),
+            _ => shifted.push(traced.clone()),
+        }
+    }
+    shifted
 }
 
+/// Whether the rule may derive something from a positive occurrence of the predicate.
 fn derives_from(rule: &Rule, predicate: &Predicate) -> bool {
-    let is_positive = |own: &Conjunct| {
-        predicates(own).contains(predicate) && own.literal().is_none_or(|own| own.sign == Sign::Plain)
-    };
+    let body_reads_it = rule.body.iter().any(|conjunct| {
+        predicates(conjunct).contains(predicate)
+            && conjunct.literal().is_none_or(|literal| literal.sign == Sign::Plain)
+    });
     match &rule.head {
         Head::Directive(_) => false,
-        Head::Disjunction(disjuncts) => {
-            disjuncts.iter().any(|own| predicates(&own.condition[..]).contains(predicate))
-                || !disjuncts.is_empty() && rule.body.iter().any(is_positive)
-        }
-        head => predicates(head).contains(predicate) || rule.body.iter().any(is_positive),
+        Head::Disjunction(disjuncts) => disjuncts
+            .iter()
+            .any(|disjunct| body_reads_it || predicates(&disjunct.condition[..]).contains(predicate)),
+        head => body_reads_it || predicates(head).contains(predicate),
     }
 }
 
-/// None unless its head is a disjunction of simple atoms, just one of which has the predicate.
-fn halves(rule: &Rule, predicate: &Predicate) -> Option<[Rule; 2]> {
+/// Returns a rule for the predicate and one for the other disjuncts.
+///
+/// The head must be a disjunction of two or more simple atoms, exactly one of which has the predicate.
+fn shift(rule: &Rule, predicate: &Predicate) -> Option<[Rule; 2]> {
     let Head::Disjunction(disjuncts) = &rule.head else { return None };
-    let is_atom = |Conditional { literal, condition, .. }: &Conditional| {
-        condition.is_empty()
-            && literal.sign == Sign::Plain
-            && !literal.atoms().is_empty()
-            && is_simple(literal)
-    };
-    if disjuncts.len() < 2 || !disjuncts.iter().all(is_atom) {
+    if disjuncts.len() < 2
+        || !disjuncts
+            .iter()
+            .all(|disjunct| disjunct.condition.is_empty() && is_simple_atom(&disjunct.literal))
+    {
         return None;
     }
-    let (own, others): (Vec<_>, Vec<_>) =
-        disjuncts.iter().partition(|own| predicates(*own).contains(predicate));
-    let half = |head: &[&Conditional], unless: &[&Conditional]| {
-        let denied =
-            |own: &&Conditional| Conjunct::Literal(Literal::new(Sign::Not, own.literal.proposition.clone()));
-        let body = rule.body.iter().cloned().chain(unless.iter().map(denied)).collect();
-        Rule {
-            head: Head::Disjunction(head.iter().copied().cloned().collect_vec()),
-            body,
-            origin: rule.origin,
+    let (shifted, rest): (Vec<_>, _) =
+        disjuncts.iter().cloned().partition(|disjunct| predicates(disjunct).contains(predicate));
+    let derive_unless = |head: &[Conditional], unless: &[Conditional]| {
+        let mut half = Rule { head: Head::Disjunction(head.to_vec()), ..rule.clone() };
+        for disjunct in unless {
+            half.body.push(Conjunct::Literal(Literal::new(Sign::Not, disjunct.literal.proposition.clone())));
         }
+        half
     };
-    (own.len() == 1).then(|| [half(&own, &others), half(&others, &own)])
+    (shifted.len() == 1).then(|| [derive_unless(&shifted, &rest), derive_unless(&rest, &shifted)])
 }

@@ -1,0 +1,86 @@
+//! Circuits over ground rules, for callers that also need a checked proof of unsatisfiability.
+//!
+//! Trusted: forgetting without variables takes the refuted clauses to say what the circuit says.
+
+use batsat::Lit;
+use bumpalo::Bump;
+
+use super::ht_circuit::{AtomLiterals, HtCircuit, ModelRole};
+use crate::asp::semantics::{Fact, Ground, Visibility, World};
+use crate::base::Budget;
+use crate::engine::prove::refute_ground;
+use crate::logic::{Clause, ClauseSet, Group, Literal, Predicate, Universe, Unjudged};
+use crate::proof::{Instance, Reason, check};
+
+/// A circuit of which no output is ever required to be true, so each literal means just what its gates say.
+// RENAME Gates -> ExactCircuit
+pub(crate) struct Gates<'g>(HtCircuit<'g>);
+
+impl<'g> Gates<'g> {
+    pub(crate) fn new(budget: &'g Budget) -> Self {
+        let mut ht = HtCircuit::new(&|_| Visibility::Everywhere, budget);
+        ht.circuit.make_exact();
+        Self(ht)
+    }
+
+    pub(crate) fn constant(&self, truth: bool) -> Lit {
+        self.0.circuit.truth() ^ !truth
+    }
+
+    /// Returns `count` new inputs.
+    pub(crate) fn inputs(&mut self, count: usize) -> Vec<Lit> {
+        (0..count).map(|_| self.0.circuit.input()).collect()
+    }
+
+    /// Returns the conjunction of the parts.
+    pub(crate) fn all(&mut self, parts: Vec<Lit>) -> Lit {
+        self.0.circuit.all(parts)
+    }
+
+    /// Returns the disjunction of the parts.
+    pub(crate) fn any(&mut self, parts: Vec<Lit>) -> Lit {
+        self.0.circuit.any(parts)
+    }
+
+    /// Returns a literal that says that the rules hold, if each of their atoms has these values here and
+    /// there.
+    pub(crate) fn rules_hold<'f>(
+        &mut self,
+        rules: &[Ground],
+        atoms: impl Iterator<Item = (&'f Fact, (Lit, Lit))>,
+    ) -> Result<Lit, Unjudged> {
+        let gap = self.constant(false);
+        self.0.atoms = atoms
+            .map(|(fact, (here, there))| (fact.clone(), [AtomLiterals { here, there, gap }; 2]))
+            .collect();
+        let conjuncts = self.0.encode_each(rules, ModelRole::Satisfying, World::Here)?;
+        Ok(self.all(conjuncts))
+    }
+
+    /// Whether the assumptions can all be true.
+    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Unjudged> {
+        self.0.circuit.solve(assumptions)
+    }
+
+    /// Returns the literal's value in the model of the last successful [`Self::solve`].
+    pub(crate) fn value(&self, literal: Lit) -> bool {
+        self.0.circuit.value(literal)
+    }
+
+    /// Whether the checker accepts a proof that `output` is never true.
+    pub(crate) fn is_refuted(&self, output: Lit) -> Result<bool, Unjudged> {
+        let mut clauses = ClauseSet::over(Universe::Any);
+        let mut instances = Vec::new();
+        let to_logic = |literal: &Lit| Literal {
+            positive: literal.sign(),
+            ..Literal::new(Predicate::Defined(literal.var().idx()), Vec::new())
+        };
+        for clause in self.0.circuit.clauses_for(output) {
+            let reason = Reason::Input { clause: instances.len(), group: Group(0), terms: Vec::new() };
+            instances.push(Instance { literals: clause.iter().map(to_logic).collect(), reason });
+            clauses.push(Clause::new(clause.iter().map(to_logic).collect()), Group(0));
+        }
+        let Some(outline) = refute_ground(instances, self.0.budget)? else { return Ok(false) };
+        Ok(check(outline.plant(&Bump::new()), &[&clauses], &|_| true).is_ok())
+    }
+}

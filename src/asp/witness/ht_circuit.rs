@@ -1,0 +1,216 @@
+//! Encodes ground formulas as circuits over the atoms of a pair of here-and-there interpretations.
+//!
+//! The two interpretations agree as far as their predicates are visible. A search for a single one makes
+//! every predicate visible, so that the two coincide.
+//!
+//! Trusted: forgetting without variables takes these circuits to say what the ground rules say.
+
+use std::slice;
+
+use batsat::Lit;
+
+use crate::asp::semantics::{Fact, Ground, Tally, Value, Visibility, World};
+use crate::asp::syntax::Predicate;
+use crate::base::{Budget, Map};
+use crate::engine::sat::Circuit;
+use crate::logic::Unjudged;
+
+// EFFORT
+/// How many partial totals the circuit of one aggregate may have. A sum can have exponentially many.
+const MAX_CIRCUIT_PARTIAL_TOTALS: usize = 100_000;
+
+/// One of the two interpretations of the pair.
+#[derive(Clone, Copy)]
+pub(super) enum ModelRole {
+    /// The one that satisfies the program.
+    Satisfying,
+    /// The one that violates the suspect rule.
+    Falsifying,
+}
+
+/// The literals that give the truth values of one atom in one interpretation.
+#[derive(Clone, Copy)]
+pub(super) struct AtomLiterals {
+    pub(super) here: Lit,
+    pub(super) there: Lit,
+    /// Says that the atom is true there but not here. This is an input and `here` is not, so that false
+    /// inputs make a small and total model.
+    pub(super) gap: Lit,
+}
+
+/// A circuit, and the atoms that its inputs stand for.
+pub(super) struct HtCircuit<'a> {
+    pub(super) circuit: Circuit<'a>,
+    /// The literals of each atom that some formula has mentioned, indexed by [`ModelRole`].
+    pub(super) atoms: Map<Fact, [AtomLiterals; 2]>,
+    /// If this is assumed, here and there agree.
+    pub(super) total: Lit,
+    visibility: &'a dyn Fn(&Predicate) -> Visibility,
+    pub(super) budget: &'a Budget,
+}
+
+impl<'a> HtCircuit<'a> {
+    pub(super) fn new(visibility: &'a dyn Fn(&Predicate) -> Visibility, budget: &'a Budget) -> Self {
+        let mut circuit = Circuit::new(budget);
+        Self { total: circuit.input(), circuit, atoms: Map::default(), visibility, budget }
+    }
+
+    /// Returns the truth value that the atom is known to have there, if it is the same in both
+    /// interpretations.
+    pub(super) fn known_value(&self, fact: &Fact) -> Option<bool> {
+        let [satisfying, falsifying] = self.atoms.get(fact)?.map(|atom| self.circuit.fixed(atom.there));
+        satisfying.filter(|_| satisfying == falsifying)
+    }
+
+    /// Requires the formula to hold in both worlds of one interpretation, whenever `selector` is true.
+    pub(super) fn require(
+        &mut self,
+        formula: &Ground,
+        role: ModelRole,
+        selector: Lit,
+    ) -> Result<(), Unjudged> {
+        for world in [World::There, World::Here] {
+            let mut clause = vec![!selector];
+            // A rule is one clause in each world, and needs no gates for its body and its head.
+            if let Ground::Implies(sides) = formula {
+                let [body, head] = &**sides;
+                let conjuncts = if let Ground::All(parts) = body { parts } else { slice::from_ref(body) };
+                let disjuncts = if let Ground::Any(parts) = head { parts } else { slice::from_ref(head) };
+                for conjunct in conjuncts {
+                    clause.push(!self.encode(conjunct, role, world)?);
+                }
+                clause.extend(self.encode_each(disjuncts, role, world)?);
+            } else {
+                clause.push(self.encode(formula, role, world)?);
+            }
+            self.circuit.require(clause);
+        }
+        Ok(())
+    }
+
+    /// Returns a literal that says that the formula holds in one world of one interpretation.
+    pub(super) fn encode(
+        &mut self,
+        formula: &Ground,
+        role: ModelRole,
+        world: World,
+    ) -> Result<Lit, Unjudged> {
+        self.budget.spend(1)?;
+        match formula {
+            Ground::Atom(fact) => {
+                let atom = self.atom(fact)[role as usize];
+                Ok(if world == World::Here { atom.here } else { atom.there })
+            }
+            Ground::Not(inner) => Ok(!self.encode(inner, role, World::There)?),
+            Ground::All(parts) => self.encode_each(parts, role, world).map(|parts| self.circuit.all(parts)),
+            Ground::Any(parts) => self.encode_each(parts, role, world).map(|parts| self.circuit.any(parts)),
+            Ground::Implies(sides) => self.here_and_there(world, |ht, world| {
+                let sides = ht.encode_each(&**sides, role, world)?;
+                Ok(ht.circuit.any(vec![!sides[0], sides[1]]))
+            }),
+            Ground::Aggregate(tally) => {
+                self.here_and_there(world, |ht, world| ht.aggregate(tally, role, world))
+            }
+        }
+    }
+
+    pub(super) fn encode_each(
+        &mut self,
+        formulas: &[Ground],
+        role: ModelRole,
+        world: World,
+    ) -> Result<Vec<Lit>, Unjudged> {
+        formulas.iter().map(|formula| self.encode(formula, role, world)).collect()
+    }
+
+    /// Encodes an implication or an aggregate, which holds here only if `classically` holds in both worlds.
+    fn here_and_there(
+        &mut self,
+        world: World,
+        classically: impl Fn(&mut Self, World) -> Result<Lit, Unjudged>,
+    ) -> Result<Lit, Unjudged> {
+        let mut conjuncts = vec![classically(self, World::There)?];
+        if world == World::Here {
+            conjuncts.push(classically(self, world)?);
+        }
+        Ok(self.circuit.all(conjuncts))
+    }
+
+    /// Encodes an aggregate in one world, tuple by tuple, with a literal for each total that is possible so
+    /// far.
+    fn aggregate(&mut self, tally: &Tally, role: ModelRole, world: World) -> Result<Lit, Unjudged> {
+        // If a total only grows, all totals above the greatest bound are alike.
+        let greatest_bound = tally.bounds.iter().filter_map(|(_, bound)| bound.integer()).fold(0, i64::max);
+        let cap = if tally.only_adds() { Value::Integer(greatest_bound + 1) } else { Value::Supremum };
+        let mut totals = vec![(tally.neutral(), self.circuit.truth())];
+        let mut size = 0;
+        for (weight, condition) in &tally.weights {
+            self.budget.spend(totals.len())?;
+            size += totals.len() - 1;
+            if size > MAX_CIRCUIT_PARTIAL_TOTALS {
+                return Err(Unjudged::Overflow);
+            }
+            let present = self.encode(condition, role, world)?;
+            let mut cases: Map<_, Vec<_>> = Map::default();
+            let mut add_case = |total, case| cases.entry(total).or_default().push(case);
+            for (total, reached) in totals {
+                let with_weight = tally.add(&total, weight).min(cap.clone());
+                if with_weight == total {
+                    add_case(total, reached);
+                } else {
+                    add_case(total, self.circuit.all(vec![reached, !present]));
+                    add_case(with_weight, self.circuit.all(vec![reached, present]));
+                }
+            }
+            totals = cases.into_iter().map(|(total, cases)| (total, self.circuit.any(cases))).collect();
+            totals.retain(|&(_, reached)| self.circuit.fixed(reached) != Some(false));
+        }
+        totals.retain(|(total, _)| tally.accepts(total));
+        Ok(self.circuit.any(totals.into_iter().map(|(_, reached)| reached).collect()))
+    }
+
+    /// Returns the literals of an atom, and makes them at its first mention. A new `-p` is made to exclude
+    /// `p`.
+    fn atom(&mut self, fact: &Fact) -> [AtomLiterals; 2] {
+        if let Some(&pair) = self.atoms.get(fact) {
+            return pair;
+        }
+        let there = self.circuit.input();
+        let satisfying = self.with_new_gap(there);
+        let pair = [satisfying, self.falsifying_copy(satisfying, (self.visibility)(&fact.predicate()))];
+        self.atoms.insert(fact.clone(), pair);
+        if let Some(opposite) = fact.denied() {
+            for (atom, opposite) in pair.into_iter().zip(self.atom(&opposite)) {
+                self.circuit.require(vec![!atom.there, !opposite.there]);
+            }
+        }
+        pair
+    }
+
+    /// Returns the literals of an atom with this value there, and with any value here that is consistent with
+    /// it.
+    fn with_new_gap(&mut self, there: Lit) -> AtomLiterals {
+        let gap = self.circuit.input();
+        self.circuit.require(vec![!gap, there]);
+        self.circuit.require(vec![!gap, !self.total]);
+        AtomLiterals { there, gap, here: self.circuit.all(vec![there, !gap]) }
+    }
+
+    /// Returns an atom's literals in the falsifying interpretation, which may differ only where no rule sees
+    /// it.
+    fn falsifying_copy(&mut self, satisfying: AtomLiterals, visibility: Visibility) -> AtomLiterals {
+        let there = match visibility {
+            Visibility::Everywhere => return satisfying,
+            Visibility::Hidden => self.circuit.input(),
+            _ => satisfying.there,
+        };
+        let falsifying = self.with_new_gap(there);
+        if visibility.in_head() {
+            self.circuit.require(vec![!satisfying.here, falsifying.here]);
+        }
+        if visibility.in_positive_body() {
+            self.circuit.require(vec![!falsifying.here, satisfying.here]);
+        }
+        falsifying
+    }
+}

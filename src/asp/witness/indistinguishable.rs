@@ -1,0 +1,37 @@
+//! Searches for two models that show that a rule cannot be expressed over the visible predicates.
+//!
+//! If the models agree on all that is visible, no rules over the visible predicates can accept one of them
+//! and reject the other. This is Padoa's method.
+
+use super::guess::GuessOptions;
+use super::model_search::ModelProblem;
+use super::semi_naive::IndexedProgram;
+use crate::asp::semantics::{Judge, Lookalikes, Visibility, World};
+use crate::asp::syntax::{Predicate, Rule};
+use crate::base::{Budget, Exhausted};
+
+/// Searches for two models of the background that agree on what is visible.
+///
+/// One of them satisfies `program`, and the other violates its rule at `suspect_index`.
+pub(crate) fn find_indistinguishable_models(
+    background: &[&Rule],
+    program: &[&Rule],
+    suspect_index: usize,
+    visibility: &dyn Fn(&Predicate) -> Visibility,
+    options: GuessOptions,
+    budget: &Budget,
+) -> Result<Option<Lookalikes>, Exhausted> {
+    let background_len = background.len();
+    budget.spend(background_len + program.len())?;
+    let suspect_rule = program[suspect_index];
+    let program = &IndexedProgram::new([background, program].concat());
+    let suspect = &program.schemas[background_len + suspect_index];
+    let problem = ModelProblem { program, background_len, suspect_rule, suspect, visibility };
+    problem.search(options, budget, |constants, [satisfying, falsifying]| {
+        let evaluator = Judge { constants, budget };
+        let Some(instance) = evaluator.violation(&falsifying, suspect, World::Here)? else { return Ok(None) };
+        let witness = Lookalikes { constants: constants.to_vec(), satisfying, falsifying, instance };
+        let schemas = program.schemas.split_at(background_len);
+        Ok(evaluator.confirms_lookalikes(&witness, schemas, suspect, visibility)?.then_some(witness))
+    })
+}
