@@ -2,21 +2,21 @@
 //!
 //! It stands between the engine and the languages, so that no language has to import another, or `api`.
 
+mod alternatives;
 mod artifacts;
-mod evidence;
 mod export;
 mod lists;
-mod omissions;
 mod reason;
+mod refutations;
 mod verdict;
 
+pub(crate) use self::alternatives::{Omissions, ROUNDS};
 pub use self::artifacts::ProofPicture;
 pub(crate) use self::artifacts::{Exhibits, Wishes};
-pub(crate) use self::evidence::{Claim, constraints, exhibit};
 pub(crate) use self::export::{Abbreviations, Problem};
 pub use self::lists::PredicateName;
 pub(crate) use self::lists::{Known, nearest};
-pub(crate) use self::omissions::{Omissions, ROUNDS};
 pub(crate) use self::reason::Stop;
 pub use self::reason::{Cause, Reason};
+pub(crate) use self::refutations::{Claim, constraints, exhibit};
 pub use self::verdict::{Answer, Edit, Model, SzsStatus, Verdict, Witness};

@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use batsat::Lit;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
@@ -16,6 +15,7 @@ use crate::asp::encode::relation_of;
 use crate::asp::semantics::{Fact, Value};
 use crate::asp::witness::Gates;
 use crate::base::{Budget, Exhausted, Map, Set};
+use crate::engine::sat::Lit;
 use crate::engine::views::{Access, Mode, ProofLimits, SearchResult, placeholders, relations_in, to_terms};
 use crate::logic::{Formula, Literal, Predicate, Quantifier, Symbol, Term, Unjudged};
 

@@ -17,13 +17,13 @@
 //!
 //! Trusted: both verdicts on rules without variables rest on these circuits being the definitions above.
 
-use batsat::Lit;
 use itertools::Itertools;
 
 use crate::asp::semantics::{Fact, Ground, Interpretation, Value, World};
 use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign};
 use crate::asp::witness::Gates;
 use crate::base::{Budget, Set};
+use crate::engine::sat::Lit;
 use crate::logic::Unjudged;
 
 // EFFORT

@@ -250,12 +250,9 @@ impl ProgramForgetting<'_> {
             Unjudged::Exhausted(Exhausted::Time) => Exhausted::Time.into(),
             Unjudged::Opaque => Stop::bug("the check of a result without variables failed"),
             Unjudged::Unbounded => explain(obstacle.cause(), if_variables),
-            _ => explain(
-                Cause::TooLarge,
-                &format!(
-                    ", and deciding it would take over {MAX_UNFOLDED_RULES} rules or too large a search"
-                ),
-            ),
+            _ => {
+                explain(Cause::TooLarge, ", and deciding it would take too many rules or too large a search")
+            }
         };
         let has_directive = |rules: &[TracedRule]| rules.iter().any(|traced| is_directive(&traced.rule));
         let (remaining, done): (Vec<_>, _) =

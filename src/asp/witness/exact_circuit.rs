@@ -2,13 +2,13 @@
 //!
 //! Trusted: forgetting without variables takes the refuted clauses to say what the circuit says.
 
-use batsat::Lit;
 use bumpalo::Bump;
 
 use super::ht_circuit::{AtomLiterals, HtCircuit, ModelRole};
 use crate::asp::semantics::{Fact, Ground, Visibility, World};
 use crate::base::Budget;
 use crate::engine::prove::refute_ground;
+use crate::engine::sat::Lit;
 use crate::logic::{Clause, ClauseSet, Group, Literal, Predicate, Universe, Unjudged};
 use crate::proof::{Instance, Reason, check};
 

@@ -7,12 +7,11 @@
 
 use std::slice;
 
-use batsat::Lit;
-
 use crate::asp::semantics::{Fact, Ground, Tally, Value, Visibility, World};
 use crate::asp::syntax::Predicate;
 use crate::base::{Budget, Map};
 use crate::engine::sat::Circuit;
+use crate::engine::sat::Lit;
 use crate::logic::Unjudged;
 
 // EFFORT

@@ -2,12 +2,11 @@
 //!
 //! The use of a side's consequences as an interpolant goes back to Slagle (1970).
 
-use batsat::{Lit, SolverInterface, Var, lbool};
 use itertools::Itertools;
 
 use super::{Side, Sides};
 use crate::base::{Budget, Exhausted, Set};
-use crate::engine::sat::{Sat, is_satisfiable, new_solver};
+use crate::engine::sat::{Lit, Sat, literal_of, variable_index};
 use crate::logic::{Atom, Formula, Literal};
 use crate::proof::Proof;
 
@@ -34,12 +33,12 @@ impl<'p> Split<'p> {
 
     /// Returns a solver with the clauses of `side`, and with a variable for each atom of either side.
     pub(super) fn solver<'b>(&self, side: Side, budget: &'b Budget) -> Sat<'b> {
-        let mut solver = new_solver(budget);
+        let mut solver = Sat::new(budget);
         for _ in &self.atoms {
-            solver.new_var_default();
+            solver.new_variable();
         }
         for clause in &self.clauses[side as usize] {
-            solver.add_clause_reuse(&mut clause.clone());
+            solver.add_clause(clause.iter().copied());
         }
         solver
     }
@@ -50,7 +49,7 @@ impl<'p> Split<'p> {
     }
 
     fn to_formula(&self, lit: Lit) -> Formula {
-        Formula::literal(Literal { positive: lit.sign(), atom: self.atoms[lit.var().idx() as usize].clone() })
+        Formula::literal(Literal { positive: lit.sign(), atom: self.atoms[variable_index(lit)].clone() })
     }
 
     /// Collects prime implicates of `side` until they contradict the other side. Their conjunction is an
@@ -67,20 +66,20 @@ impl<'p> Split<'p> {
         let mut solver = self.solver(side, budget);
         let mut other_solver = self.solver(side.other(), budget);
         let mut implicates = vec![];
-        while is_satisfiable(&mut other_solver, &[])? {
+        while other_solver.solve(&[])? {
             budget.spend(self.atoms.len())?;
-            let model = relevant.iter().copied().filter(|lit| other_solver.value_lit(*lit) == lbool::TRUE);
+            let model = relevant.iter().copied().filter(|lit| other_solver.is_true(*lit));
             let core = minimal_core(&mut solver, model.collect(), budget)?;
-            let mut implicate = core.into_iter().map(|lit| !lit).collect_vec();
+            let implicate = core.into_iter().map(|lit| !lit).collect_vec();
             implicates.push(Formula::or(implicate.iter().map(|lit| self.to_formula(*lit))));
-            other_solver.add_clause_reuse(&mut implicate);
+            other_solver.add_clause(implicate);
         }
         Ok(Formula::and(implicates).with_sign(side == Side::Left))
     }
 }
 
 fn sat_literal(atom_index: usize, positive: bool) -> Lit {
-    Lit::new(Var::unsafe_from_idx(atom_index as u32), positive)
+    literal_of(atom_index, positive)
 }
 
 /// Returns a minimal subset of `assumptions` that `solver` refutes. It must refute them as a whole.
@@ -88,8 +87,8 @@ fn minimal_core(solver: &mut Sat, assumptions: Vec<Lit>, budget: &Budget) -> Res
     // If the solver refutes `subset`, the core becomes the part of it that the refutation has used.
     let mut try_subset = |core: &mut Vec<Lit>, mut subset: Vec<Lit>| {
         budget.spend(subset.len())?;
-        if !is_satisfiable(solver, &subset)? {
-            subset.retain(|lit| solver.unsat_core_contains_var(lit.var()));
+        if !solver.solve(&subset)? {
+            subset.retain(|lit| solver.is_in_core(*lit));
             *core = subset;
         }
         Ok(())

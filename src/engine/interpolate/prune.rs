@@ -4,12 +4,11 @@
 //! rest. So if the right is `¬p`, the interpolant `p ∧ q` becomes `p`. The result need not be equivalent,
 //! which is why no rewriting could find it.
 
-use batsat::{Lit, SolverInterface};
 use itertools::chain;
 
 use super::{Side, Split};
 use crate::base::{Budget, Exhausted};
-use crate::engine::sat::{Sat, is_satisfiable};
+use crate::engine::sat::{Lit, Sat};
 use crate::logic::Formula;
 
 impl Split<'_> {
@@ -57,12 +56,12 @@ struct Pruner<'p> {
 impl Pruner<'_> {
     /// Adds a variable to both solvers.
     fn new_variable(&mut self) -> Lit {
-        let [variable, _] = self.solvers.each_mut().map(|solver| solver.new_var_default());
-        Lit::new(variable, true)
+        let [variable, _] = self.solvers.each_mut().map(|solver| solver.new_variable());
+        variable
     }
 
     fn add_clause(&mut self, side: Side, clause: impl IntoIterator<Item = Lit>) {
-        self.solvers[side as usize].add_clause_reuse(&mut Vec::from_iter(clause));
+        self.solvers[side as usize].add_clause(clause);
     }
 
     /// Returns a literal that implies `formula` in the right solver, and follows from it in the left one.
@@ -105,7 +104,7 @@ impl Pruner<'_> {
             let mut assumptions = vec![!is_present];
             assumptions.extend(undecided.map(|part| part.is_present));
             budget.spend(assumptions.len())?;
-            let is_kept = is_satisfiable(&mut self.solvers[needed_by as usize], &assumptions)?;
+            let is_kept = self.solvers[needed_by as usize].solve(&assumptions)?;
             for side in Side::BOTH {
                 self.add_clause(side, [is_present ^ !is_kept]);
             }

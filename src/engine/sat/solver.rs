@@ -2,8 +2,6 @@
 //!
 //! Each decision costs one step. What a conflict costs depends on the solver's [`ConflictPolicy`].
 
-use std::ops::{Deref, DerefMut};
-
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 
 use crate::base::{Budget, Exhausted};
@@ -27,7 +25,7 @@ pub(super) enum ConflictPolicy {
 }
 
 /// The callbacks through which batsat reports its work and learns when to stop.
-pub(crate) struct Meter<'b> {
+struct Meter<'b> {
     budget: &'b Budget,
     policy: ConflictPolicy,
     /// The clauses learnt so far, if they are being recorded.
@@ -153,26 +151,7 @@ pub(crate) fn variable_index(literal: Lit) -> usize {
     literal.var().idx() as usize
 }
 
-// The rest of this file serves `engine::interpolate`, which calls batsat's own methods on a solver.
-
-impl<'b> Deref for Sat<'b> {
-    type Target = Solver<Meter<'b>>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.solver
-    }
-}
-
-impl DerefMut for Sat<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.solver
-    }
-}
-
-pub(crate) fn new_solver(budget: &Budget) -> Sat<'_> {
-    Sat::new(budget)
-}
-
-pub(crate) fn is_satisfiable(solver: &mut Sat, assumptions: &[Lit]) -> Result<bool, Exhausted> {
-    solver.solve(assumptions)
+/// Returns a literal of the variable with this number, which [`variable_index`] gives back.
+pub(crate) fn literal_of(index: usize, is_positive: bool) -> Lit {
+    Lit::new(batsat::Var::unsafe_from_idx(index as u32), is_positive)
 }

@@ -180,13 +180,13 @@ impl<'e> Job<'e> {
         let Some(first) = elimination.resisting.first() else { return Ok(()) };
         let obstacle = |relation| origin(elimination.obstacle(relation)?);
         let describe = |relation| match obstacle(relation) {
-            Some(statement) => format!("`{}` resists at {statement}", relation.symbol.name),
-            None => format!("`{}` resists", relation.symbol.name),
+            Some(statement) => format!("`{}` could not be eliminated from {statement}", relation.symbol.name),
+            None => format!("`{}` could not be eliminated", relation.symbol.name),
         };
         let mut message =
             elimination.resisting.iter().take(MAX_NAMED_PREDICATES).map(describe).join(", and ");
         if let more @ 1.. = elimination.resisting.len().saturating_sub(MAX_NAMED_PREDICATES) {
-            message += &format!(", and so do {more} more");
+            message += &format!(", nor could {more} more");
         }
         let is_late = self.budget.check_time().is_err();
         let explanation = match self.options {

@@ -78,6 +78,8 @@ pub(crate) fn forget(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Re
 
 /// Looks the listed predicates up. To name both polarities of a predicate is to name the predicate.
 fn resolve_targets(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Result<Targets, Diagnostic> {
+    // This error shows the whole list.
+    eliminator.resolve("--predicates", &list.iter().map(|(name, _)| name.clone()).collect_vec())?;
     let mut targets = Targets::default();
     for (name, polarity) in list {
         let sign = (*polarity != Polarity::Both).then_some(*polarity == Polarity::Positive);

@@ -22,9 +22,6 @@ mod read_back;
 mod reshape;
 mod types;
 
-// `read` and `dialect` import the types under this name.
-use self::types as kind;
-
 pub(crate) use self::catalog::{Catalog, ColumnType, Identifier, Relation, Rule, Table};
 pub use self::dialect::Dialect;
 pub(crate) use self::dialect::Domain;

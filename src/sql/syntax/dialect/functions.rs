@@ -8,7 +8,7 @@
 use itertools::Itertools;
 
 use super::{Dialect, lists};
-use crate::sql::syntax::kind::{Origin, Scale};
+use crate::sql::syntax::types::{Origin, Scale};
 use crate::sql::syntax::{Constant, Expr, Type};
 
 /// The names of some functions in lower case, the arguments that they accept, and what they then return.

@@ -8,7 +8,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Dialect, lists};
-use crate::sql::syntax::kind::{Collation, Origin, Scale, Type};
+use crate::sql::syntax::types::{Collation, Origin, Scale, Type};
 
 /// What a column of a listed type stores.
 #[derive(Clone, Copy, PartialEq)]

@@ -11,7 +11,7 @@ use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments, Span
 
 use super::comparison::is_relative_time;
 use super::{Binder, Purpose, Result, negate_if, to_qualified_name};
-use crate::sql::syntax::kind::Scale;
+use crate::sql::syntax::types::Scale;
 use crate::sql::syntax::{Constant, Dialect, Expr, Fold, Function, Identifier, Type};
 
 impl Binder<'_> {

@@ -10,7 +10,7 @@ use sqlparser::ast::{self, BinaryOperator, CastKind, DataType, InTarget, UnaryOp
 
 use super::comparison::{is_relative_time, to_comparison};
 use super::{Binder, Purpose, Result, negate_if, to_identifier};
-use crate::sql::syntax::kind::Origin;
+use crate::sql::syntax::types::Origin;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
 impl Binder<'_> {

@@ -7,8 +7,8 @@ use sqlparser::tokenizer::Token;
 use super::DeclaredConstraint::{NotNull, Unique, Unsigned};
 use super::{ColumnType, Cursor, DeclaredColumn, DeclaredTable, Dialect, Result, SchemaReader, base_name};
 use crate::sql::syntax::Domain;
-use crate::sql::syntax::kind::{Origin, Type};
 use crate::sql::syntax::read::lexer::UNLISTED;
+use crate::sql::syntax::types::{Origin, Type};
 
 /// The pattern for a word that continues the name of a type.
 const TYPE_WORD: &str = "PRECISION|VARYING|UNSIGNED|SIGNED|ZEROFILL|BINARY|ARRAY|WITH|WITHOUT|TIME|ZONE|\

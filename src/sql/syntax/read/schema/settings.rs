@@ -11,7 +11,7 @@ use sqlparser::tokenizer::Token;
 
 use super::{Cursor, Dialect, Identifier, SchemaReader, base_name};
 use crate::sql::syntax::dialect::{HARMLESS_SQL_MODES, lists};
-use crate::sql::syntax::kind::{Collation, Origin, Type};
+use crate::sql::syntax::types::{Collation, Origin, Type};
 
 impl SchemaReader<'_> {
     /// Reads `SET`, `RESET`, `USE`, `PRAGMA`, `set_config` and `ALTER DATABASE`. Returns false for any other
