@@ -3,6 +3,7 @@
 //! The [`Workspace`] keeps the texts in a salsa database, so a question after an edit redoes only what the edit
 //! touched. Nothing here does I/O. The command and the language server use only what this module exports.
 
+mod database;
 mod json;
 mod options;
 mod queries;

@@ -1,93 +1,100 @@
-//! TPTP files, and the statements that they include.
+//! TPTP files, with the statements that they include.
+//!
+//! `include('a.ax', [ax1]).` stands for the statement `ax1` of the text `a.ax`, or of one that it includes.
+//!
+//! Trusted: a verdict on TPTP rests on a theory having just the statements that its includes select.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::queries::{Db, Document};
-use super::workspace::FileId;
+use super::database::{Db, Document};
 use crate::base::{Diagnostic, Map};
 use crate::fol::syntax::{Entry, Include, Parsed, parse};
 use crate::fol::theory::{Theory, Written};
 
+/// Parses a text as TPTP.
 #[salsa::tracked]
-pub(super) fn parsed(db: &dyn Db, document: Document) -> Arc<Parsed> {
-    Arc::new(parse(document.source(db)))
+pub(super) fn parse_theory(db: &dyn Db, document: Document) -> Parsed {
+    parse(document.source(db))
 }
 
-pub(super) fn first_order<const N: usize>(
-    db: &dyn Db,
-    files: [FileId; N],
-) -> Result<[Theory; N], Vec<Diagnostic>> {
-    let all = theories(db, files)?;
-    all.iter().try_for_each(Theory::ensure_first_order)?;
-    Ok(all)
-}
-
-/// The theories, or every error in any of them.
+/// Returns the theories of the `documents`, or every error in any of them.
 pub(super) fn theories<const N: usize>(
     db: &dyn Db,
-    files: [FileId; N],
+    documents: [Document; N],
 ) -> Result<[Theory; N], Vec<Diagnostic>> {
-    let mut reader = Reader { db, read: Map::default(), errors: Vec::new() };
-    let theories = files.map(|file| Theory {
-        source: file.0.source(db).clone(),
-        statements: reader.statements(file).unwrap_or_default(),
+    let mut resolver = IncludeResolver { db, statements: Map::default(), errors: Vec::new() };
+    let theories = documents.map(|document| Theory {
+        source: document.source(db).clone(),
+        statements: resolver.statements_of(document).unwrap_or_default(),
     });
-    if reader.errors.is_empty() { Ok(theories) } else { Err(reader.errors) }
+    if resolver.errors.is_empty() { Ok(theories) } else { Err(resolver.errors) }
 }
 
-struct Reader<'r> {
+/// Is like [`theories`], but refuses a quantifier over predicates.
+pub(super) fn first_order_theories<const N: usize>(
+    db: &dyn Db,
+    documents: [Document; N],
+) -> Result<[Theory; N], Vec<Diagnostic>> {
+    let theories = theories(db, documents)?;
+    theories.iter().try_for_each(Theory::ensure_first_order)?;
+    Ok(theories)
+}
+
+/// Follows the includes of some documents, and collects their errors.
+struct IncludeResolver<'r> {
     db: &'r dyn Db,
-    /// None for a file that is still being read.
-    read: Map<FileId, Option<Vec<Written>>>,
+    /// The statements of each document, or `None` while it is still being read.
+    statements: Map<Document, Option<Vec<Written>>>,
     errors: Vec<Diagnostic>,
 }
 
-impl Reader<'_> {
-    /// Each statement once, however often it is included. None if the file includes itself.
-    fn statements(&mut self, file: FileId) -> Option<Vec<Written>> {
-        if let Some(known) = self.read.get(&file) {
+impl IncludeResolver<'_> {
+    /// Returns each statement once, however often it is included, or `None` if the document includes itself.
+    fn statements_of(&mut self, document: Document) -> Option<Vec<Written>> {
+        if let Some(known) = self.statements.get(&document) {
             return known.clone();
         }
-        self.read.insert(file, None);
-        let (source, Parsed { entries, diagnostics }) = (file.0.source(self.db), &**parsed(self.db, file.0));
-        self.errors.extend(diagnostics.iter().cloned());
-        let mut all = Vec::new();
-        for entry in entries {
+        self.statements.insert(document, None);
+        let source = document.source(self.db);
+        let parsed = parse_theory(self.db, document);
+        self.errors.extend_from_slice(&parsed.diagnostics);
+        let mut statements = Vec::new();
+        for entry in &parsed.entries {
             match entry {
                 Entry::Statement(statement) => {
-                    all.push(Written { source: source.clone(), statement: statement.clone() })
+                    statements.push(Written { source: source.clone(), statement: statement.clone() })
                 }
-                Entry::Include(include) => match self.included(file, include) {
-                    Ok(statements) => all.extend(statements),
+                Entry::Include(include) => match self.resolve(document, include) {
+                    Ok(included) => statements.extend(included),
                     Err(message) => self.errors.push(Diagnostic::error(message).at(source, include.span)),
                 },
             }
         }
-        self.read[&file] =
-            Some(all.into_iter().unique_by(|own| (Arc::as_ptr(&own.source), own.statement.span)).collect());
-        self.read[&file].clone()
+        let distinct = statements
+            .into_iter()
+            .unique_by(|written| (Arc::as_ptr(&written.source), written.statement.span));
+        self.statements[&document] = Some(distinct.collect());
+        self.statements[&document].clone()
     }
 
-    fn included(
+    /// Returns the statements that an include of `includer` selects, or the message of its error.
+    fn resolve(
         &mut self,
-        file: FileId,
+        includer: Document,
         Include { path, names, .. }: &Include,
     ) -> Result<Vec<Written>, String> {
-        let (_, target) = file
-            .0
-            .links(self.db)
-            .iter()
-            .find(|(written, _)| written == path)
-            .ok_or(format!("`{path}` has not been read"))?;
-        let mut statements = self.statements(*target).ok_or(format!("`{path}` includes itself"))?;
-        if let Some(missing) =
-            names.iter().flatten().find(|name| statements.iter().all(|own| own.statement.name != **name))
-        {
-            return Err(format!("`{path}` has no statement called `{missing}`"));
+        let target = includer.target_of(self.db, path).ok_or(format!("`{path}` has not been read"))?;
+        let mut statements = self.statements_of(target).ok_or(format!("`{path}` includes itself"))?;
+        if let Some(names) = names {
+            statements.retain(|written| names.contains(&written.statement.name));
+            for name in names {
+                if statements.iter().all(|written| written.statement.name != *name) {
+                    return Err(format!("`{path}` has no statement called `{name}`"));
+                }
+            }
         }
-        statements.retain(|own| names.as_ref().is_none_or(|names| names.contains(&own.statement.name)));
         Ok(statements)
     }
 }

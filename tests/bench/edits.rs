@@ -17,6 +17,26 @@ fn is_yes(workspace: &mut Workspace, right: &str) -> bool {
     verdict == Verdict::Yes(None)
 }
 
+/// Prints how long `simplify` takes on 1,200 rules, from nothing and after an edit of one rule.
+fn time_simplify() {
+    let [_, text] = pair(1000);
+    let simplify = |workspace: &mut Workspace, text: &str| {
+        workspace.set("a.lp", text);
+        timed(|| workspace.simplify("a.lp", &Options::default()).unwrap()).1
+    };
+    let once = median((0..5).map(|_| simplify(&mut Workspace::for_one_question(), &text)));
+    let mut workspace = Workspace::new();
+    let first = simplify(&mut workspace, &text);
+    let again = median((0..EDITS).map(|number| {
+        let site = format!("site{}(A) :-", number * 9);
+        simplify(&mut workspace, &text.replacen(&site, &format!("{site} big(A),"), 1))
+    }));
+    println!(
+        "1,200 rules: `simplify` takes {once:.0?} as the one question, {first:.0?} as a workspace's first, \
+         and {again:.0?} after an edit"
+    );
+}
+
 pub fn run() {
     let [left, right] = pair(10_000);
     let files = crate::folder(&[("a.lp", &left), ("b.lp", &right)]);
@@ -45,6 +65,7 @@ pub fn run() {
             100.0 * time.div_duration_f64(whole)
         );
     }
+    time_simplify();
     let (mut editor, [text, _]) = (Editor::start(), pair(1000));
     editor.show("file:///bench.lp", 0, &text);
     let keystroke = |version: usize| {

@@ -36,6 +36,84 @@ fn an_edit_costs_only_what_it_touches() {
     assert_eq!(cost("site5(A) :- link5(A,B)", "site5(A) :- link5(A,B), big(B)", &[0, 1], false), 1);
 }
 
+/// Returns the answer of `simplify` on `text`, and how many goals the workspace had to search for it.
+fn simplify(workspace: &mut Workspace, text: &str) -> (Answer, usize) {
+    let before = workspace.work().goals;
+    workspace.set("a.lp", text);
+    let answer = workspace.simplify("a.lp", &Options::default()).unwrap();
+    assert!(answer.result().is_some() && !answer.is_partial, "{answer:?}");
+    (answer, workspace.work().goals - before)
+}
+
+#[test]
+fn simplify_searches_only_for_what_an_edit_touches() {
+    let [_, mut text] = pair(200);
+    let mut workspace = Workspace::new();
+    let (_, first_cost) = simplify(&mut workspace, &text);
+    let mut cost = |old: &str, new: &str, edit_count: usize| {
+        text = text.replacen(old, new, 1);
+        let (answer, cost) = simplify(&mut workspace, &text);
+        assert_eq!(answer, simplify(&mut Workspace::new(), &text).0, "{new}");
+        assert_eq!(answer.edits.len(), edit_count, "{new}");
+        cost
+    };
+    assert_eq!(cost("site7(A) :-", "% A comment.\nsite7(A) :-", 40), 0);
+    // The first edit takes away a premise of a proof. The second lets a proof succeed that has failed.
+    let removal = cost("site39(A) :- link39(A,B).", "site39(A) :- link39(A,B), big(B).", 39);
+    let addition = cost("% A comment.", "big(B) :- link39(A,B).", 41);
+    for cost in [removal, addition] {
+        assert!(0 < cost && 20 * cost < first_cost, "{cost} of {first_cost}");
+    }
+}
+
+/// The programs have over 16 rules at times, where a proof is keyed by only some of them.
+#[test]
+fn simplify_after_random_edits_gives_what_a_new_workspace_gives() {
+    for seed in seeds(6) {
+        let random = &mut Rng::with_seed(seed);
+        let random_rule = |random: &mut Rng| {
+            let mut atom = || format!("p{}(X)", random.usize(..12));
+            let [head, first, second] = [atom(), atom(), atom()];
+            match random.u8(..8) {
+                0 => format!("{}.\n", head.replace('X', "1")),
+                1 => format!("{{ {head} }} :- {first}.\n"),
+                2 => format!("{head} :- {first}, not {second}.\n"),
+                3 => format!("{head} :- {first}.\n"),
+                _ => format!("{head} :- {first}, {second}.\n"),
+            }
+        };
+        let mut rules: Vec<String> = (0..17).map(|_| random_rule(random)).collect();
+        let mut workspace = Workspace::new();
+        for _ in 0..6 {
+            let position = random.usize(..rules.len());
+            match random.bool() {
+                true => rules.insert(position, random_rule(random)),
+                false => _ = rules.remove(position),
+            }
+            let text = rules.concat();
+            let (warm, _) = simplify(&mut workspace, &text);
+            for mut fresh in [Workspace::new(), Workspace::for_one_question()] {
+                assert_eq!(warm.result(), simplify(&mut fresh, &text).0.result(), "{text}");
+            }
+        }
+    }
+}
+
+/// The clock ends the question at ever later points, and none of those may leave a failure behind.
+#[test]
+fn a_search_that_was_cut_short_is_not_remembered() {
+    let [_, text] = pair(100);
+    let (expected, _) = simplify(&mut Workspace::new(), &text);
+    let mut workspace = Workspace::new();
+    workspace.set("a.lp", &text);
+    let mut options = Options::default();
+    options.timeout = Duration::ZERO;
+    while workspace.simplify("a.lp", &options).unwrap().is_partial {
+        options.timeout += options.timeout / 4 + Duration::from_millis(1);
+    }
+    assert_eq!(simplify(&mut workspace, &text).0.result(), expected.result());
+}
+
 /// A witness has the rules to add, and an answer set that then only one side has.
 fn separates(texts: &[String; 2], witness: &Witness) -> Option<bool> {
     let Witness::Context { rules, answer_set, .. } = witness else { return Some(false) };
@@ -160,13 +238,19 @@ fn memory_stays_flat() {
             .find_map(|line| line.strip_prefix("RssAnon:")?.trim().strip_suffix(" kB")?.parse::<usize>().ok())
             .unwrap()
     };
-    let (mut workspace, [left, right], mut early) = (Workspace::new(), pair(50), 0);
+    let mut workspace = Workspace::new();
+    let [left, right] = pair(50);
+    let mut early = 0;
     for edit in 0..1000 {
         assert!(is_yes(
             &mut workspace,
             &[left.clone(), right.replacen("extra(V)", &format!("extra{edit}(V)"), 1)]
         ));
-        early = if edit == 200 { kilobytes() } else { early };
+        workspace.set("c.lp", format!("p{edit}(X) :- q(X), r(X). r(X) :- q(X)."));
+        assert_eq!(workspace.simplify("c.lp", &Options::default()).unwrap().edits.len(), 1);
+        if edit == 200 {
+            early = kilobytes();
+        }
     }
     assert!(kilobytes() < early + 600, "from {early} to {} kB", kilobytes());
 }
@@ -178,6 +262,7 @@ fn no_proof_outlasts_what_its_names_meant() {
         ("p(X+0) :- X = n.", "p(n).", &[], ["d(1..n).", ""]),
         ("q. q :- a = b.", "q.", &[], ["", "#const a = b."]),
         ("q :- a != b. q.", "q :- a != b.", &[], ["", "#const a = b."]),
+        ("r. q. q :- r, a != b.", "r. q :- r, a != b.", &[], ["", "#const a = b."]),
         ("a. q :- n = 3.", "a.", &["x=n+1"], ["", "d(x)."]),
     ] {
         let mut options = Options::default();

@@ -1,252 +1,259 @@
 //! Two sets of rules, and the proofs that each entails what the other has beyond it.
+//!
+//! A rule that both sides have, up to renaming and order, needs no proof. Each other rule is a *goal*. For
+//! `p :- q. q.` against `p. q.` the goals are `p :- q.` and `p.`
+//!
+//! Trusted: a yes rests on each goal being proved only from the rules of the other side.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Effort, Entailment, Premises, Question};
+use super::premises::{Effort, Entailment, PremiseIndex, ProofObserver, ProofRequest};
 use crate::answer::Problem;
-use crate::asp::encode::axioms_for;
-use crate::asp::encode::{Constants, Encoding, encode};
-use crate::asp::equiv::Key;
-use crate::asp::program::{Item, Setting};
-use crate::asp::syntax::{Rule, Statement};
+use crate::asp::encode::{Constants, Encoding, axioms_for, encode};
+use crate::asp::program::{Item, RuleKey, Setting};
+use crate::asp::syntax::{Rule, Statement, canonical};
 use crate::base::{
     BATCH, Budget, Exhausted, Map, Set, after_turn, in_parallel, search_in_parallel, steps_in,
 };
 use crate::engine::interpolate::Side;
-use crate::logic::{Formula, Group};
-use crate::proof::Proof;
+use crate::logic::Formula;
 
-/// Up to so many, the rules that replace a statement are all compared with its aggregates.
-const MOST_VERSIONS: usize = 4;
+// EFFORT
+/// If a statement is replaced by at most this many rules, the aggregates of all are compared with its own.
+const MAX_COUNTERPART_RULES: usize = 4;
 
-/// More facts than this are an instance, which becomes a premise only once a proof fails without it.
-const MOST_FACTS: usize = 1000;
+// EFFORT
+/// More shared facts than this are an instance, which is indexed only once a proof fails without it.
+const MAX_EAGERLY_INDEXED_FACTS: usize = 1000;
 
-/// A rule that one side or both have, up to renaming and order.
+/// A rule that one side has or both have, up to renaming and order.
 pub(crate) struct Member<'c> {
+    /// The first occurrence of the rule.
     pub(crate) item: &'c Item<'c>,
-    pub(crate) key: Key,
-    /// `None` if both sides have it.
+    /// The canonical form of the rule.
+    pub(crate) key: RuleKey,
+    /// The side that alone has the rule, or `None` if both have it.
     pub(crate) only_on: Option<Side>,
-    /// Whether proofs may rest on it.
+    /// Whether proofs may rest on the rule.
     pub(crate) is_premise: bool,
 }
+
+/// The index of a member that one side alone has, and that side.
+type Goal = (usize, Side);
 
 impl Member<'_> {
     pub(crate) fn is_on(&self, side: Side) -> bool {
         self.only_on != Some(side.other())
     }
 
-    /// Whether a proof of that rule of this side may use it.
-    fn supports(&self, goal: &Member, side: Side) -> bool {
-        self.is_on(side.other())
+    /// Whether a proof of `goal` may use this rule. A rule that is no premise may still prove another
+    /// version of its own statement.
+    fn supports(&self, goal: &Member) -> bool {
+        self.only_on != goal.only_on
             && (self.is_premise || self.item.place.identity() == goal.item.place.identity())
     }
 }
 
-/// Each rule of the background and the two sides, once.
+/// Returns each rule of the background and of the two sides, once.
+// RENAME members -> collect_members
 pub(crate) fn members<'c>(background: &[&'c Item<'c>], sides: [&[&'c Item<'c>]; 2]) -> Vec<Member<'c>> {
-    let mut found: Map<Key, Member> = Map::default();
-    // Most rules are written alike on both sides, which is found out faster than a key.
-    let mut written: Set<&Rule> = Set::default();
-    let all = [(background, None), (sides[0], Some(Side::Left)), (sides[1], Some(Side::Right))];
-    let places =
-        all.map(|(items, _)| items.iter().map(|item| written.insert_full(&item.rule).0).collect_vec());
-    let keys = in_parallel(&written.into_iter().collect_vec(), |rule| Key::of(rule));
-    for ((items, only_on), places) in all.into_iter().zip(places) {
-        for (item, key) in items.iter().zip(places.into_iter().map(|place| &keys[place])) {
-            let member = found.entry(key.clone()).or_insert_with_key(|key| Member {
-                item,
-                key: key.clone(),
-                only_on,
-                is_premise: true,
-            });
-            member.only_on = member.only_on.filter(|side| Some(*side) == only_on);
+    // Most rules are written alike on both sides, which is quicker to see than their canonical forms.
+    let mut distinct: Set<&Rule> = Set::default();
+    let mut occurrences = Vec::new();
+    for (items, only_on) in [(background, None), (sides[0], Some(Side::Left)), (sides[1], Some(Side::Right))]
+    {
+        for item in items {
+            occurrences.push((item, only_on, distinct.insert_full(&item.rule).0));
         }
     }
-    found.into_values().collect()
+    let keys = in_parallel(&Vec::from_iter(distinct), |rule| RuleKey::new(canonical(rule).into()));
+    let mut members: Map<&RuleKey, Member> = Map::default();
+    for (item, only_on, index) in occurrences {
+        let key = &keys[index];
+        let member =
+            members.entry(key).or_insert(Member { item, key: key.clone(), only_on, is_premise: true });
+        if member.only_on != only_on {
+            member.only_on = None;
+        }
+    }
+    members.into_values().collect()
 }
 
-/// Exhibits the problem: given what both sides have, each entails what the other has beyond it.
+/// Exports the problem, if that was asked for: given what both sides have, each entails the other's rest.
+// RENAME pose -> export_comparison
 pub(crate) fn pose(members: &[Member], constants: &Constants, setting: &Setting) {
     setting.exhibits.pose(|| {
         let encodings = members.iter().map(|member| encode(&member.item.rule, constants)).collect_vec();
-        let on = |side| members.iter().zip(&encodings).filter(move |(member, _)| member.only_on == side);
+        let only_on = |side| members.iter().zip(&encodings).filter(move |(member, _)| member.only_on == side);
         let premises = |side| {
-            on(side).filter(|(member, _)| member.is_premise).map(|(_, encoding)| encoding.premise.clone())
+            only_on(side)
+                .filter(|(member, _)| member.is_premise)
+                .map(|(_, encoding)| encoding.premise.clone())
         };
-        let entails = |side: Side| {
-            Formula::and(premises(Some(side)))
-                .implies(Formula::and(on(Some(side.other())).flat_map(|(_, own)| own.goals.clone())))
-        };
+        let implications = Side::BOTH.map(|side| {
+            let goals = only_on(Some(side.other())).flat_map(|(_, encoding)| encoding.goals.clone());
+            Formula::and(premises(Some(side))).implies(Formula::and(goals))
+        });
         let axioms =
             premises(None).chain(axioms_for(&encodings.iter().collect_vec())).chain([constants.axioms()]);
-        Problem::new(axioms.collect(), &Formula::and(Side::BOTH.map(entails)))
+        Problem::new(axioms.collect(), &Formula::and(implications))
     });
 }
 
+/// The members of two sides, indexed as premises under their positions in `members`.
 pub(crate) struct Comparison<'c> {
     pub(crate) members: Vec<Member<'c>>,
-    /// For the members that are goals.
+    /// The encodings of the members that are goals.
     encodings: Map<usize, Arc<Encoding>>,
-    premises: Premises,
-    /// The members that are not yet among the premises.
-    facts: Vec<usize>,
+    premises: PremiseIndex,
+    /// The members that are facts of a large instance, and are not yet among the premises.
+    deferred_facts: Vec<usize>,
     constants: Arc<Constants>,
     setting: &'c Setting<'c>,
-    /// The members that each statement stands for on the one side or the other.
-    versions: Map<*const Statement, Vec<usize>>,
+    /// The goals that come from each statement, on either side.
+    goals_by_statement: Map<*const Statement, Vec<usize>>,
 }
 
 impl<'c> Comparison<'c> {
+    /// Indexes the members, unless there is nothing to prove.
     pub(crate) fn new(
         members: Vec<Member<'c>>,
         constants: &Constants,
         setting: &'c Setting,
     ) -> Result<Self, Exhausted> {
-        let has_goals = members.iter().any(|member| member.only_on.is_some());
-        let is_fact = |own: &Member| {
-            own.only_on.is_none() && own.item.rule.body.is_empty() && own.item.rule.is_definite()
+        let is_shared_fact = |member: &Member| {
+            member.only_on.is_none() && member.item.rule.body.is_empty() && member.item.rule.is_definite()
         };
-        let is_instance = members.iter().filter(|own| is_fact(own)).count() > MOST_FACTS;
-        let (facts, rules): (Vec<usize>, Vec<usize>) =
-            (0..members.len()).filter(|_| has_goals).partition(|own| is_instance && is_fact(&members[*own]));
-        let (premises, constants) = (Premises::new(constants), Arc::new(constants.clone()));
-        let (encodings, versions) = Default::default();
-        let mut comparison = Comparison { members, encodings, premises, facts, constants, setting, versions };
-        comparison.load(&rules)?;
+        let has_instance = members.iter().positions(is_shared_fact).count() > MAX_EAGERLY_INDEXED_FACTS;
+        let (deferred_facts, rules): (Vec<_>, Vec<_>) =
+            (0..members.len()).partition(|&index| has_instance && is_shared_fact(&members[index]));
+        let mut comparison = Comparison {
+            members,
+            encodings: Map::default(),
+            premises: PremiseIndex::new(constants),
+            deferred_facts,
+            constants: Arc::new(constants.clone()),
+            setting,
+            goals_by_statement: Map::default(),
+        };
+        if !comparison.goals().is_empty() {
+            comparison.add_premises(&rules)?;
+        }
         Ok(comparison)
     }
 
-    fn load(&mut self, numbers: &[usize]) -> Result<(), Exhausted> {
-        for batch in numbers.chunks(BATCH) {
+    /// Encodes the members at these indices, and adds them to the premises.
+    fn add_premises(&mut self, indices: &[usize]) -> Result<(), Exhausted> {
+        for batch in indices.chunks(BATCH) {
             self.setting.budget.spend(16 * batch.len())?;
-            let rules = batch.iter().map(|own| &*self.members[*own].item.rule).collect_vec();
-            for (&number, encoding) in batch.iter().zip((self.setting.encodings)(&rules, &self.constants)) {
-                self.premises.add_as(number, &encoding);
-                if self.members[number].only_on.is_some() {
-                    self.versions.entry(self.members[number].item.place.identity()).or_default().push(number);
-                    self.encodings.insert(number, encoding);
+            let rules = batch.iter().map(|&index| &*self.members[index].item.rule).collect_vec();
+            let encodings = match self.setting.cache {
+                Some(cache) => rules.iter().map(|rule| cache.encode(rule, &self.constants)).collect(),
+                None => in_parallel(&rules, |rule| Arc::new(encode(rule, &self.constants))),
+            };
+            for (&index, encoding) in batch.iter().zip(encodings) {
+                self.premises.add(index, &encoding);
+                let member = &self.members[index];
+                if member.only_on.is_some() {
+                    self.goals_by_statement.entry(member.item.place.identity()).or_default().push(index);
+                    self.encodings.insert(index, encoding);
                 }
             }
         }
         Ok(())
     }
 
-    /// The members that one side alone has, and that side.
-    pub(crate) fn goals(&self) -> Vec<(usize, Side)> {
-        self.members
-            .iter()
-            .enumerate()
-            .filter_map(|(number, member)| Some((number, member.only_on?)))
-            .collect()
+    /// Returns the index of each member that one side alone has, with that side.
+    pub(crate) fn goals(&self) -> Vec<Goal> {
+        self.members.iter().enumerate().filter_map(|(index, member)| Some((index, member.only_on?))).collect()
     }
 
-    /// Whether the other side entails the goal.
+    /// Searches for a proof that the other side entails the goal, and draws it if that was asked for.
     pub(crate) fn entail(
         &mut self,
-        goal: (usize, Side),
+        goal: Goal,
         effort: Effort,
         budget: &Budget,
     ) -> Result<Entailment, Exhausted> {
-        let outcome = self.attempt(goal, effort, budget);
-        if self.facts.is_empty() || matches!(outcome, Ok(Entailment::Proved(_))) {
-            return outcome;
-        }
-        let facts = std::mem::take(&mut self.facts);
-        self.load(&facts)?;
-        self.attempt(goal, effort, budget)
-    }
-
-    fn attempt(
-        &mut self,
-        goal: (usize, Side),
-        effort: Effort,
-        budget: &Budget,
-    ) -> Result<Entailment, Exhausted> {
-        let partners = self.partners(goal, if effort == Effort::Thorough { 3 } else { 1 });
-        let members = &self.members;
-        let admits = |number: usize| members[number].supports(&members[goal.0], goal.1);
-        let draw = |proof: &Proof, side_of: &dyn Fn(Group) -> Side| {
+        let member = &self.members[goal.0];
+        let exhibits = self.setting.exhibits;
+        let draw: ProofObserver = &|proof, side_of| {
             let legend = ["the rules that it follows from", "the rule, denied"];
-            self.setting.exhibits.draw_by_groups(
-                &members[goal.0].item.to_string(),
-                legend,
-                proof,
-                side_of,
-                budget,
-            );
+            exhibits.draw_by_groups(&member.item.to_string(), legend, proof, side_of, budget);
         };
-        let question = Question {
-            observer: self.setting.exhibits.wishes().figures.then_some(&draw),
-            rule: &self.encodings[&goal.0],
-            admits: &admits,
+        let request = ProofRequest {
+            goal: &self.encodings[&goal.0],
+            admits: &|index| self.members[index].supports(member),
             assumes_consistency: true,
             assumed: &[],
-            partners: &partners,
+            partners: &self.partners(goal, if effort == Effort::Thorough { 3 } else { 1 }),
             effort,
+            observer: exhibits.wishes().figures.then_some(draw),
         };
-        self.premises.entail(&question, budget)
+        let outcome = self.premises.entail(&request, budget);
+        if self.deferred_facts.is_empty() || matches!(outcome, Ok(Entailment::Proved(_))) {
+            return outcome;
+        }
+        let facts = std::mem::take(&mut self.deferred_facts);
+        self.add_premises(&facts)?;
+        self.entail(goal, effort, budget)
     }
 
-    /// The first goal that the other side is not found to entail, and whether that is for lack of time.
+    /// Returns the first goal that is not proved in three rounds, and whether steps or time ran out on it.
+    // RENAME unproved -> find_unproved
     pub(crate) fn unproved(&mut self, budget: &Budget) -> Option<(&'c Item<'c>, Exhausted)> {
         let is_drawn = self.setting.exhibits.wishes().figures;
         let goals = if is_drawn { self.goals() } else { self.hard_goals(budget) };
-        goals.into_iter().find_map(|goal| {
-            let efforts = [Effort::Quick, Effort::Counting, Effort::Thorough];
-            let mut turns = (1..=3)
-                .cartesian_product(efforts)
-                .map(|(round, effort)| after_turn(self.entail(goal, effort, &budget.turn(steps_in(round)))));
-            let end = turns.find(|turn| !matches!(turn, Ok(None | Some(Entailment::Open(_)))));
-            Some((self.members[goal.0].item, end.unwrap_or(Err(Exhausted::Steps)).err()?))
-        })
+        goals.into_iter().find_map(|goal| Some((self.members[goal.0].item, self.prove(goal, budget).err()?)))
     }
 
-    /// The goals that a quick attempt at each does not prove.
-    fn hard_goals(&mut self, budget: &Budget) -> Vec<(usize, Side)> {
+    /// Tries each effort on the goal, in three rounds of growing length.
+    fn prove(&mut self, goal: Goal, budget: &Budget) -> Result<(), Exhausted> {
+        for round in 1..=3 {
+            for effort in [Effort::Quick, Effort::Counting, Effort::Thorough] {
+                let outcome = self.entail(goal, effort, &budget.turn(steps_in(round)));
+                if let Some(Entailment::Proved(_)) = after_turn(outcome)? {
+                    return Ok(());
+                }
+            }
+        }
+        Err(Exhausted::Steps)
+    }
+
+    /// Makes a quick attempt at all goals in parallel, and returns those that it does not prove.
+    fn hard_goals(&mut self, budget: &Budget) -> Vec<Goal> {
         let goals = self.goals().into_iter().map(|goal| (goal, self.partners(goal, 1))).collect_vec();
-        let (members, encodings) = (&self.members, &self.encodings);
-        let mut searcher = (std::mem::take(&mut self.premises), budget.clone());
-        let hard = search_in_parallel(&mut searcher, &goals, |(premises, budget), (goal, partners)| {
-            let admits = &|number: usize| members[number].supports(&members[goal.0], goal.1);
-            let (rule, effort) = (&encodings[&goal.0], Effort::Quick);
-            let question = Question {
-                rule,
-                admits,
+        let mut prover = (std::mem::take(&mut self.premises), budget.clone());
+        let hard = search_in_parallel(&mut prover, &goals, |(premises, budget), (goal, partners)| {
+            let request = ProofRequest {
+                goal: &self.encodings[&goal.0],
+                admits: &|index| self.members[index].supports(&self.members[goal.0]),
                 assumes_consistency: true,
                 assumed: &[],
                 partners,
-                effort,
+                effort: Effort::Quick,
                 observer: None,
             };
-            let outcome = premises.entail(&question, &budget.turn(steps_in(0)));
+            let outcome = premises.entail(&request, &budget.turn(steps_in(0)));
             (!matches!(outcome, Ok(Entailment::Proved(_)))).then_some(*goal)
         });
-        self.premises = searcher.0;
+        self.premises = prover.0;
         hard.into_iter().flatten().collect()
     }
 
-    /// The rules of the other side whose aggregates are most likely the goal's in other words.
-    fn partners(&self, (goal, side): (usize, Side), most: usize) -> Vec<usize> {
-        let is_new = |number: usize| self.members[number].only_on == Some(side.other());
-        let versions = self.versions[&self.members[goal].item.place.identity()].iter().copied();
-        let (own, counterparts) =
-            (&self.encodings[&goal], versions.filter(|number| is_new(*number)).collect_vec());
-        if (1..=MOST_VERSIONS).contains(&counterparts.len()) {
+    /// Returns the rules of the other side whose aggregates are most likely the goal's in other words: those
+    /// that come from the same statement, or else up to `max_similar` with similar predicates.
+    fn partners(&self, (goal, side): Goal, max_similar: usize) -> Vec<usize> {
+        let is_opposite = |index: usize| self.members[index].only_on == Some(side.other());
+        let mut counterparts = self.goals_by_statement[&self.members[goal].item.place.identity()].clone();
+        counterparts.retain(|&index| is_opposite(index));
+        if (1..=MAX_COUNTERPART_RULES).contains(&counterparts.len()) {
             return counterparts;
         }
-        let shared = self.premises.similar(own, |number| self.members[number].only_on.is_none());
-        self.premises.similar(own, is_new).chain(shared).take(most).collect()
+        let encoding = &self.encodings[&goal];
+        let shared = self.premises.similar_premises(encoding, |index| self.members[index].only_on.is_none());
+        self.premises.similar_premises(encoding, is_opposite).chain(shared).take(max_similar).collect()
     }
-}
-
-/// One line for a goal, and one for each rule that its proof used.
-pub(crate) fn explain(members: &[Member], goal: usize, used: &BTreeSet<usize>) -> String {
-    let premises = used.iter().map(|number| format!("\n    {}", members[*number].item)).join("");
-    let how = if used.is_empty() { "holds in every program" } else { "follows from" };
-    format!("{}\n  {how}{premises}", members[goal].item)
 }

@@ -1,164 +1,174 @@
 //! The ways in which the constants of two programs can be set.
 //!
-//! A `-c` sets a name on both sides at once. Where the sides have different defaults, leaving the
-//! name alone is one more case to compare. A context can show the value of a name, so the sides differ
-//! even if no rule has it: `q(c).` tells `#const c = 1.` from the empty program.
+//! A `-c` sets a name on both sides at once. Where the sides have different defaults, leaving the name alone
+//! is one more case to compare. A context can show the value of a name, so the sides differ even if no rule
+//! mentions it: `q(c).` tells `#const c = 1.` from the empty program.
+//!
+//! Trusted: a yes rests on the scenarios covering every use of `-c`.
 
 use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::{Findings, surroundings};
+use super::directives;
 use crate::answer::Stop;
 use crate::asp::encode::Constants;
 use crate::asp::program::{Definitions, Item, Part, Place, Program, Setting, Symbols};
 use crate::asp::semantics::Value;
-use crate::asp::syntax::{
-    Atom, DirectiveKind, Head, Literal, Proposition, Rule, Sign, StatementKind, Term, predicates,
-};
+use crate::asp::syntax::{Atom, DirectiveKind, Head, Literal, Rule, Sign, StatementKind, Term, predicates};
 use crate::base::{Diagnostic, Name, Set};
 
-/// Each name with different defaults doubles the number of scenarios.
-const MOST_DIFFERING: usize = 6;
+// EFFORT
+/// The most names with different defaults that are compared. Each doubles the number of scenarios.
+const MAX_DIFFERING_DEFAULTS: usize = 6;
 
-pub(super) struct Choice {
-    definitions: [Definitions; 2],
-    /// The names that keep each side's own default.
-    kept: Vec<Name>,
-}
-
-/// Both programs and the background, with their fixed constants substituted.
+/// Both programs and the background, with their pools expanded and their fixed constants replaced.
 pub(super) struct Scenario<'p> {
+    /// The definitions of the two sides, merged.
     pub(super) definitions: Definitions,
-    kept: Vec<Name>,
+
     background: Vec<Item<'p>>,
     sides: [Vec<Item<'p>>; 2],
-    pub(super) probes: Vec<Probe>,
+    /// A *probe* is a fact such as `value_of_n(n).`, which shows the value of a name on which the sides
+    /// disagree. A context could add it, so both sides get it. Each comes with a remark on the two values.
+    pub(super) probes: Vec<(Rule, String)>,
     /// The fixed names that stand for themselves on both sides, as after `-c a=a`.
     unreplaced: Set<Name>,
-    /// A witness leaves the graph of `#edge` empty: these are the constraints that say so.
+    /// A witness leaves the graph of `#edge` empty. These constraints say so.
     pub(super) no_edges: Vec<Rule>,
-    pub(super) overrides: &'p [(Name, Term)],
-    pub(super) own_control: Option<Place<'p>>,
+    /// The first statement that may take grounding and solving out of the hands of plain clingo.
+    pub(super) custom_control: Option<Place<'p>>,
 }
 
-/// A fact that shows the value of a name on which the sides disagree. A context could add it.
-pub(super) struct Probe {
-    pub(super) fact: Rule,
-    /// A sentence that gives the two values.
-    pub(super) remark: String,
-}
-
-pub(super) fn all(
-    sides: [&Program; 2],
-    setting: &Setting,
-    findings: &mut Findings,
-) -> Result<Vec<Choice>, Stop> {
+/// Returns the definitions of each side.
+pub(super) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[Definitions; 2], Stop> {
     let [left, right] = sides.map(|side| Definitions::of(side, setting, Symbols::AsDeclared));
-    let (left, right) = (left?, right?);
-    let declared = [&left, &right].into_iter().flat_map(|side| side.defaults.keys().chain(side.fixed.keys()));
-    let declared = declared.unique().collect_vec();
-    let differs = |name: &&Name| !same(left.defaults.get(*name), right.defaults.get(*name));
-    // What one side has fixed is not for `-c` to set, so the other side keeps its default.
-    let is_fixed = |name: &&Name| left.fixed.contains_key(*name) || right.fixed.contains_key(*name);
-    let (settled, differing): (Vec<&Name>, Vec<&Name>) =
-        declared.iter().copied().filter(differs).partition(is_fixed);
-    if differing.len() > MOST_DIFFERING {
-        findings.doubt.get_or_insert(format!("the defaults of more than {MOST_DIFFERING} constants differ"));
-    }
-    let subsets = differing.iter().copied().take(MOST_DIFFERING).powerset().collect_vec();
-    let choice = |kept: Vec<&Name>| Choice {
-        definitions: [left.fixing(&kept), right.fixing(&kept)],
-        kept: kept.into_iter().cloned().collect(),
-    };
-    Ok(subsets.into_iter().rev().map(|kept| choice([kept, settled.clone()].concat())).collect())
+    Ok([left?, right?])
 }
 
-fn same(left: Option<&Term>, right: Option<&Term>) -> bool {
+/// Returns, for each scenario, the names that keep their defaults. Raises a doubt if it leaves some out.
+pub(super) fn choices_of_defaults<'d>(
+    [left, right]: &'d [Definitions; 2],
+    doubt: &mut Option<Stop>,
+) -> Vec<Vec<&'d Name>> {
+    let declared = [left, right].into_iter().flat_map(|side| side.defaults.keys().chain(side.fixed.keys()));
+    let differing =
+        declared.unique().filter(|&name| !have_same_value(left.defaults.get(name), right.defaults.get(name)));
+    // What one side has fixed is not for `-c` to set, so the other side keeps its default.
+    let (always_kept, mut optional): (Vec<_>, Vec<_>) =
+        differing.partition(|&name| left.fixed.contains_key(name) || right.fixed.contains_key(name));
+    if optional.len() > MAX_DIFFERING_DEFAULTS {
+        let message = format!("the defaults of more than {MAX_DIFFERING_DEFAULTS} constants differ");
+        doubt.get_or_insert(Stop::too_large(message));
+        optional.truncate(MAX_DIFFERING_DEFAULTS);
+    }
+    let mut choices = optional.into_iter().powerset().update(|kept| kept.extend(&always_kept)).collect_vec();
+    choices.reverse();
+    choices
+}
+
+/// Whether both terms are missing, or are written alike, or have the same value, as `1+1` and `2` do.
+fn have_same_value(left: Option<&Term>, right: Option<&Term>) -> bool {
     left == right || left.and_then(Value::of).is_some_and(|value| Some(value) == right.and_then(Value::of))
 }
 
-fn declaration<'p>(program: &'p Program, name: &Name) -> Option<Place<'p>> {
-    program
-        .places()
-        .find(|place| matches!(&place.statement.kind, StatementKind::Const(found, ..) if found == name))
-}
-
-impl Choice {
-    pub(super) fn load<'p>(
-        self,
-        programs: [&'p Program; 2],
+impl<'p> Scenario<'p> {
+    /// Makes the scenario in which the `kept` names have their defaults, and the others are set alike.
+    pub(super) fn new(
+        [left_program, right_program]: [&'p Program; 2],
+        definitions: &[Definitions; 2],
+        kept: &[&Name],
         setting: &Setting<'p>,
-    ) -> Result<Scenario<'p>, Diagnostic> {
-        let [left, right] = &self.definitions;
-        let mut sides = [programs[0].items()?, programs[1].items()?];
+    ) -> Result<Self, Diagnostic> {
+        let programs = [left_program, right_program, setting.given];
+        let [left, right] = definitions.each_ref().map(|side| side.fixing(kept));
+        let mut sides = [left_program.items()?, right_program.items()?];
         let mut background = setting.given.items()?;
-        let fixed: Set<&Name> = left.fixed.keys().chain(right.fixed.keys()).collect();
         let mut probes = Vec::new();
-        for name in fixed.iter().copied() {
-            let values = [left.value(name), right.value(name)];
-            if same(Some(&values[0]), Some(&values[1])) {
-                continue;
-            }
-            let fact = probe(name, sides.iter().flatten().chain(&background));
-            let place = probe_place([programs[0], programs[1], setting.given], name);
-            for items in &mut sides {
-                items.extend(place.map(|place| Item { place, rule: Cow::Owned(fact.clone()) }));
-            }
-            let remark = format!(
-                "`{name}` stands for `{}` on the left, and for `{}` on the right.",
-                values[0], values[1]
-            );
-            probes.push(Probe { fact, remark });
-        }
-        if left.fixed == right.fixed {
-            substitute(&mut background, left);
-        } else {
-            // The background then reads differently on each side.
-            sides.iter_mut().for_each(|items| items.extend(background.iter().cloned()));
-            background.clear();
-        }
-        sides
-            .iter_mut()
-            .zip(&self.definitions)
-            .for_each(|(items, definitions)| substitute(items, definitions));
-
-        let is_unreplaced =
-            |name: &&Name| [left, right].iter().all(|side| side.value(name).as_name() == Some(name));
-        let unreplaced = fixed.into_iter().filter(is_unreplaced).cloned().collect();
-        let [mut definitions, right] = self.definitions;
-        definitions.fixed.extend(right.fixed);
-        let names: Vec<Name> = definitions.defaults.keys().chain(right.defaults.keys()).cloned().collect();
-        for name in names {
-            if !same(definitions.defaults.get(&name), right.defaults.get(&name)) {
-                // It has no common default, so a witness has to set it.
-                definitions.defaults.insert(name.clone(), Term::constant(name));
+        let mut unreplaced = Set::default();
+        for name in left.fixed.keys().chain(right.fixed.keys()).unique() {
+            let left_value = left.value(name);
+            let right_value = right.value(name);
+            if left_value == right_value && left_value.as_name() == Some(name) {
+                unreplaced.insert(name.clone());
+            } else if !have_same_value(Some(&left_value), Some(&right_value)) {
+                let fact = probe(name, sides.iter().flatten().chain(&background));
+                for items in &mut sides {
+                    let rule = Cow::Owned(fact.clone());
+                    items.extend(probe_place(programs, name).map(|place| Item { place, rule }));
+                }
+                let remark = format!(
+                    "`{name}` stands for `{left_value}` on the left, and for `{right_value}` on the right."
+                );
+                probes.push((fact, remark));
             }
         }
-        let no_edges = background.iter().chain(sides.iter().flatten()).filter_map(no_edge).collect();
-        let own_control = programs.into_iter().chain([setting.given]).find_map(surroundings::own_control);
+        if left.fixed != right.fixed {
+            // The background reads differently on each side.
+            sides[0].extend_from_slice(&background);
+            sides[1].append(&mut background);
+        }
+        replace_fixed_names(&mut background, &left);
+        replace_fixed_names(&mut sides[0], &left);
+        replace_fixed_names(&mut sides[1], &right);
         Ok(Scenario {
-            definitions,
-            kept: self.kept,
+            definitions: merge(left, right),
+            no_edges: background.iter().chain(sides.iter().flatten()).filter_map(forbid_edge).collect(),
+            custom_control: programs.into_iter().find_map(directives::custom_control),
             background,
             sides,
             probes,
             unreplaced,
-            no_edges,
-            overrides: setting.overrides,
-            own_control,
         })
+    }
+
+    /// Returns the rules of the background and of both sides.
+    pub(super) fn items(&self) -> impl Iterator<Item = &Item<'p>> {
+        self.background.iter().chain(self.sides.iter().flatten())
+    }
+
+    /// Returns the rules that `part` has on the left, on the right and in the background.
+    pub(super) fn items_in(&self, part: &Part) -> [Vec<&Item<'p>>; 3] {
+        [&self.sides[0], &self.sides[1], &self.background]
+            .map(|items| items.iter().filter(|item| item.place.part() == part).collect())
+    }
+
+    /// Returns the parts that have rules, and the base part in any case.
+    pub(super) fn parts(&self) -> Set<&'p Part> {
+        static BASE: Part = Part::BASE;
+        self.items().map(|item| item.place.part()).dedup().chain([&BASE]).collect()
+    }
+
+    /// Whether clingo would put a value for the name, on one side at least.
+    pub(super) fn replaces(&self, name: &Name) -> bool {
+        self.definitions.defines(name) && !self.unreplaced.contains(name)
+    }
+
+    /// Returns what the names mean that are left in the rules of `part`.
+    pub(super) fn constants(&self, part: &Part) -> Constants {
+        let mut constants = self.definitions.without_fixed().constants(part, self.items());
+        // Where a name is fixed on one side, on the other it can only stand for itself.
+
+        constants
+            .open
+            .retain(|name, _| part.parameters.contains(name) || !self.definitions.fixed.contains_key(name));
+        constants
     }
 }
 
-/// Where a probe is taken to stand: at the name's declaration, but in the base part, since `#const` holds in all.
-fn probe_place<'p>(programs: [&'p Program; 3], name: &Name) -> Option<Place<'p>> {
-    let declared = programs.into_iter().find_map(|program| declaration(program, name));
-    let others = programs.into_iter().flat_map(Program::places);
-    declared.into_iter().chain(others).find(|place| *place.part() == Part::BASE).or(declared)
+/// Returns the definitions of both sides as one. A name without a common default gets itself as its default,
+/// so that a witness has to set it.
+fn merge(mut merged: Definitions, right: Definitions) -> Definitions {
+    merged.fixed.extend(right.fixed);
+    for name in merged.defaults.clone().keys().chain(right.defaults.keys()) {
+        if !have_same_value(merged.defaults.get(name), right.defaults.get(name)) {
+            merged.defaults.insert(name.clone(), Term::constant(name.clone()));
+        }
+    }
+    merged
 }
 
-/// The fact `value_of_n(n).`, over a predicate that is new.
+/// Returns the fact `value_of_n(n).` for the constant `n`, over a predicate that none of the `items` has.
 fn probe<'i>(constant: &Name, items: impl Iterator<Item = &'i Item<'i>>) -> Rule {
     let taken: Set<Name> =
         items.flat_map(|item| predicates(&*item.rule)).map(|predicate| predicate.name).collect();
@@ -167,61 +177,33 @@ fn probe<'i>(constant: &Name, items: impl Iterator<Item = &'i Item<'i>>) -> Rule
         name.push('\'');
     }
     let atom = Atom { name: name.into(), arguments: vec![Term::constant(constant.clone())] };
-    let head = Head::Disjunction(vec![Literal::new(Sign::Plain, Proposition::Atom(atom)).into()]);
-    Rule { head, body: Vec::new(), origin: Default::default() }
+    Rule::plain([Literal::atom(Sign::Plain, atom)], [])
 }
 
-fn no_edge(item: &Item) -> Option<Rule> {
-    let is_edge =
-        matches!(&item.rule.head, Head::Directive(directive) if directive.kind == DirectiveKind::Edge);
-    let constraint = || Rule { head: Head::Disjunction(Vec::new()), ..Rule::clone(&item.rule) };
-    (is_edge && *item.place.part() == Part::BASE).then(constraint)
+/// Returns where a probe is taken to stand. That is the name's declaration, but if that is outside the base
+/// part it is some statement of the base part, since `#const` holds in all parts.
+fn probe_place<'p>(programs: [&'p Program; 3], name: &Name) -> Option<Place<'p>> {
+    let places = || programs.into_iter().flat_map(Program::places);
+    let declaration = places().find(
+        |place| matches!(&place.statement.kind, StatementKind::Const(declared, ..) if declared == name),
+    );
+    declaration.into_iter().chain(places()).find(|place| *place.part() == Part::BASE).or(declaration)
 }
 
-fn substitute(items: &mut [Item], definitions: &Definitions) {
-    for items in items.chunk_by_mut(|one, other| one.place.part() == other.place.part()) {
-        let constants = definitions.constants(items[0].place.part(), []);
-        for item in items {
+/// Returns `:- a.` for an `#edge (1,2) : a.` of the base part.
+fn forbid_edge(item: &Item) -> Option<Rule> {
+    (item.rule.directive_kind()? == DirectiveKind::Edge && *item.place.part() == Part::BASE)
+        .then(|| Rule { head: Head::Disjunction(Vec::new()), ..Rule::clone(&item.rule) })
+}
+
+/// Puts its value for each fixed name, except where a parameter of the part hides the name.
+fn replace_fixed_names(items: &mut [Item], definitions: &Definitions) {
+    for same_part in items.chunk_by_mut(|item, next| item.place.part() == next.place.part()) {
+        let constants = definitions.constants(same_part[0].place.part(), []);
+        for item in same_part {
             if let Cow::Owned(rule) = constants.substitute(&item.rule) {
                 item.rule = Cow::Owned(rule);
             }
         }
-    }
-}
-
-impl<'p> Scenario<'p> {
-    fn items(&self) -> impl Iterator<Item = &Item<'p>> {
-        self.background.iter().chain(self.sides.iter().flatten())
-    }
-
-    /// Whether clingo would put a value for the name, on one side at least.
-    pub(super) fn replaces(&self, name: &Name) -> bool {
-        self.definitions.defines(name) && !self.unreplaced.contains(name)
-    }
-
-    pub(super) fn rules(&self) -> Vec<&Rule> {
-        self.items().map(|item| &*item.rule).collect()
-    }
-
-    /// The base part is one even without rules, since the ledger has to learn what the names mean there.
-    pub(super) fn parts(&self) -> Set<&'p Part> {
-        static BASE: Part = Part::BASE;
-        self.items().map(|item| item.place.part()).dedup().chain([&BASE]).collect()
-    }
-
-    /// The part's rules in the background, and on each side.
-    pub(super) fn items_in(&self, part: &Part) -> (Vec<&Item<'p>>, [Vec<&Item<'p>>; 2]) {
-        let [background, left, right] = [&self.background, &self.sides[0], &self.sides[1]]
-            .map(|items| items.iter().filter(|item| item.place.part() == part).collect());
-        (background, [left, right])
-    }
-
-    pub(super) fn constants(&self, part: &Part) -> Constants {
-        let open = self.definitions.without_fixed();
-        let mut constants = open.constants(part, self.items());
-        // Where a name is fixed on one side, on the other it can only stand for itself.
-        let is_fixed = |name: &Name| self.kept.contains(name) || self.definitions.fixed.contains_key(name);
-        constants.open.retain(|name, _| part.parameters.contains(name) || !is_fixed(name));
-        constants
     }
 }

@@ -1,234 +1,277 @@
 //! `equiv` after an edit, on just the rules that can have a part in what is not yet proved.
 //!
-//! The slice has each rule that can fire once the predicates of the unproved rules have atoms. A proof in it is a
-//! proof in the whole. So is a witness, if it has only atoms of those predicates: no other rule then applies.
+//! A goal is *open* if its last proof has lost a premise, or it has none. The *slice* has the open goals, and
+//! each rule that can fire once their predicates have atoms. If `a :- b.` is open, then `c :- a.` is in the
+//! slice, and `c :- a, d.` is not, unless a rule in the slice derives `d`.
+//!
+//! A proof in the slice is a proof in the whole. So is a counterexample whose atoms make no further rule
+//! fire. If they do, the slice is widened by those rules, and compared again.
+//!
+//! Trusted: a yes after an edit rests on each goal outside the slice having a proof whose premises are on the
+//! other side, under the present constants. A no rests on no rule outside the slice firing.
 
-use std::sync::Mutex;
+use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ledger::{Key, Ledger};
-use crate::answer::{Answer, Verdict, Witness};
+use super::scenario::{self, Scenario};
+use super::{Findings, compare, equiv};
+use crate::answer::{Answer, Stop};
 use crate::asp::encode::Constants;
-use crate::asp::program::{Part, Program, Setting, opacity};
-use crate::asp::semantics::{derived_predicates, may_be_misread};
-use crate::asp::syntax::{
-    DirectiveKind, Rule, Sign, Statement, StatementKind, Term, has_term, predicates, unpool,
+use crate::asp::program::{
+    Cache, Definitions, Outline, Part, Program, RuleKey, Setting, opacity, predicate_names,
 };
+use crate::asp::semantics::{Fact, may_be_misread};
+use crate::asp::syntax::{DirectiveKind, Statement, StatementKind, Walk, canonical, unpool};
 use crate::base::{Diagnostic, Map, Name};
+use crate::engine::interpolate::Side;
 
-/// A witness may widen the slice so often.
-const MOST_WIDENINGS: usize = 4;
+// EFFORT
+/// How many ever wider slices are compared before the whole programs are.
+const MAX_SLICE_ATTEMPTS: usize = 4;
 
-/// The sides that have a rule, as bits.
-const BOTH: u8 = 0b11;
-
-/// What the slice needs to know of a statement. It is kept for as long as the statement is not edited.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Digest {
-    rules: Vec<Outline>,
-    /// It is in every slice: it is not just one rule, or it has a say in what the names mean.
-    is_pinned: bool,
-    has_names: bool,
-    /// What it does depends on rules that no slice need have.
-    is_tangled: bool,
-}
-
-#[derive(Clone, Debug)]
-struct Outline {
-    key: Key,
-    /// The names of the predicates without which it cannot fire, of those that it derives, and of all.
-    needs: Vec<Name>,
-    derives: Vec<Name>,
-    mentions: Vec<Name>,
-}
-
-struct Member<'m> {
-    outline: &'m Outline,
-    sides: u8,
-    is_marked: bool,
-    /// The members that it is proved from, if it is on one side and they are all on the other.
-    premises: Option<Vec<usize>>,
-}
-
-#[derive(Default)]
-struct Slice<'s> {
-    members: Map<&'s Key, Member<'s>>,
-    /// Each statement, with its member unless it is pinned.
-    statements: Vec<(*const Statement, Option<usize>)>,
-    reached: FxHashSet<&'s str>,
-    /// The members that wait for a predicate to be reached.
-    waiting: FxHashMap<&'s str, Vec<usize>>,
-}
-
-impl Digest {
-    fn of(statement: &Statement, ledger: &mut Ledger) -> Digest {
-        let mut digest = Digest::default();
-        for written in statement.rules() {
-            let rules = unpool(written).ok();
-            digest.is_tangled |= rules.is_none()
-                || opacity(written).is_some()
-                || may_be_misread(written)
-                || written.directive_kind() == Some(DirectiveKind::Edge);
-            digest
-                .rules
-                .extend(rules.iter().flat_map(|own| own.iter()).map(|rule| Outline::of(rule, ledger)));
-            let mut constants = Constants::default();
-            constants.open_placeholders(written, &[]);
-            digest.is_pinned |= !constants.open.is_empty() || written.directive_kind().is_some();
-            digest.has_names |= has_term(written, |own: &Term| own.as_name().is_some());
-        }
-        Digest { is_pinned: digest.is_pinned || digest.rules.len() != 1, ..digest }
+/// Answers as [`equiv`] does, but compares only a slice where that is enough.
+pub(crate) fn equiv_incrementally(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Diagnostic> {
+    match compare_slices(sides, setting) {
+        Ok(Some(findings)) => findings.into_answer(setting),
+        Ok(None) => equiv(sides, setting),
+        Err(stop) => stop.into_answer(),
     }
 }
 
-impl Outline {
-    fn of(rule: &Rule, ledger: &mut Ledger) -> Outline {
-        let positive = rule.body.iter().filter_map(|own| own.literal()).filter(|own| own.sign == Sign::Plain);
-        Outline {
-            key: ledger.shared(Key::of(rule)),
-            needs: positive.flat_map(|own| own.atoms()).map(|own| own.name.clone()).collect(),
-            derives: derived_predicates(rule).into_iter().map(|own| own.name).collect(),
-            mentions: predicates(rule).into_iter().map(|own| own.name).collect(),
-        }
+/// Returns the findings on a slice, or `None` if the whole programs have to be compared.
+fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Findings>, Stop> {
+    // An explanation is about the whole.
+    let Some(cache) = setting.cache.filter(|_| !setting.is_explained) else { return Ok(None) };
+    let [left_consts, right_consts] =
+        sides.map(|side| side.kinds().filter(|kind| matches!(kind, StatementKind::Const(..))));
+    if left_consts.ne(right_consts) {
+        return Ok(None);
     }
-}
-
-/// Like [`super::equiv`], but on a slice where that is enough. An explanation is about the whole.
-pub(crate) fn equiv_again(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Diagnostic> {
-    let Some(ledger) = setting.ledger else { return super::equiv(sides, setting) };
-    let declared = [sides[0], sides[1], setting.given].map(|own| {
-        own.kinds().filter(|kind| matches!(kind, StatementKind::Const(..))).cloned().collect::<Vec<_>>()
-    });
-    let is_sliced = !setting.is_explained && declared[0] == declared[1];
-    let has_fixed = !setting.overrides.is_empty() || declared.iter().any(|own| !own.is_empty());
-    setting.with_ledger(|ledger| ledger.turn_page((declared, setting.overrides.to_vec())));
-    let sliced = if is_sliced { on_a_slice(sides, has_fixed, setting, ledger)? } else { None };
-    sliced.map_or_else(|| super::equiv(sides, setting), Ok)
-}
-
-fn on_a_slice(
-    sides: [&Program; 2],
-    has_fixed: bool,
-    setting: &Setting,
-    ledger: &Mutex<Ledger>,
-) -> Result<Option<Answer>, Diagnostic> {
-    let read = |mut ledger: std::sync::MutexGuard<Ledger>| {
-        Slice::of([sides[0], sides[1], setting.given], has_fixed, &mut ledger).zip(ledger.constants.clone())
+    let definitions = scenario::definitions(sides, setting)?;
+    let programs = [sides[0], sides[1], setting.given];
+    let Some(mut slice) = Slice::of_pinned_statements(programs, &definitions[0], cache) else {
+        return Ok(None);
     };
-    let Some((mut slice, constants)) = ledger.lock().ok().and_then(read) else { return Ok(None) };
-    for _ in 0..MOST_WIDENINGS {
-        let kept: FxHashSet<_> = slice
-            .statements
-            .iter()
-            .filter(|(_, own)| own.is_none_or(|own| slice.members[own].is_marked))
-            .map(|(own, _)| *own)
-            .collect();
-        let [left, right, given] = [sides[0], sides[1], setting.given]
-            .map(|own| own.filtered(|place| kept.contains(&place.identity())));
-        let mut answer = super::equiv([&left, &right], &Setting { given: &given, ..*setting })?;
-        let Some(ledger) = ledger.lock().ok().filter(|own| own.constants.as_ref() == Some(&constants)) else {
-            break;
-        };
-        match &answer.verdict {
-            Verdict::Yes(_) => {
-                let caveat = ledger.caveat.clone().filter(|own| {
-                    !answer.remarks.contains(own) && slice.members.values().any(|own| own.sides != BOTH)
-                });
-                answer.remarks.extend(caveat);
+    // The pinned statements decide what the names mean, and there is one scenario.
+    let [left, right, given] = &slice.restrict(programs);
+    let scenario = Scenario::new([left, right], &definitions, &[], &Setting { given, ..*setting })?;
+    let constants = Arc::new(scenario.constants(&Part::BASE));
+    slice.add_open_goals(&constants, cache);
+    for _ in 0..MAX_SLICE_ATTEMPTS {
+        let [left, right, given] = &slice.restrict(programs);
+        let mut findings = compare([left, right], &Setting { given, ..*setting })?;
+        if let Some(counterexample) = &findings.counterexample {
+            if slice.widen(&counterexample.separation.answer_set) {
+                continue;
             }
-            Verdict::No(Witness::Context { answer_set, .. }) if slice.widen(answer_set) => continue,
-            Verdict::Unknown(_) if setting.budget.check_time().is_ok() => break,
-            _ => {}
+        } else if findings.doubt.is_some() && setting.budget.check_time().is_ok() {
+            break;
+        } else if slice.members.values().any(|member| member.only_on.is_some()) {
+            findings.answer.remarks.extend(scenario.definitions.caveat(&constants));
         }
-        return Ok(Some(answer));
+        return Ok(Some(findings));
     }
     Ok(None)
 }
 
+/// What a slice needs to know of a statement. Its file keeps this until the statement is edited.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StatementSummary {
+    /// The canonical forms of the statement's rules, with their pools expanded.
+    rules: Vec<Outline>,
+    /// The names that the rules mention, such as `n` and `a` in `p(1..n, a).`
+    names: Vec<Name>,
+    /// Whether the statement is in every slice. It is not just one rule, or it makes a name a placeholder.
+    is_pinned: bool,
+    /// Whether the statement's effect can depend on rules that a slice would lack.
+    prevents_slicing: bool,
+}
+
+impl StatementSummary {
+    fn new(statement: &Statement, cache: &dyn Cache) -> Self {
+        let mut summary = Self::default();
+        let mut constants = Constants::default();
+        for written in statement.rules() {
+            let Ok(rules) = unpool(written) else { return Self { prevents_slicing: true, ..summary } };
+            summary.rules.extend(rules.iter().map(|rule| Outline::new(cache.intern(canonical(rule).into()))));
+            written.terms(|term, _| {
+                term.subterms(&mut |subterm| summary.names.extend(subterm.as_name().cloned()))
+            });
+            constants.open_placeholders(written, &[]);
+            summary.is_pinned |= written.directive_kind().is_some();
+            summary.prevents_slicing |= opacity(written).is_some()
+                || may_be_misread(written)
+                || written.directive_kind() == Some(DirectiveKind::Edge);
+        }
+        summary.is_pinned |= summary.rules.len() != 1 || !constants.open.is_empty();
+        summary
+    }
+}
+
+/// A rule that one side has or both have, up to renaming and order.
+struct SliceMember<'m> {
+    outline: &'m Outline,
+    /// The side that alone has the rule, or `None` if both have it.
+    only_on: Option<Side>,
+    /// Whether the rule has a fixed name. Proofs are about the rule with that name replaced, so its key here
+    /// must not be taken for theirs.
+    has_fixed_name: bool,
+    is_in_slice: bool,
+    /// The indices of the premises of the rule's last proof, if that still holds.
+    premises: Vec<usize>,
+}
+
+/// The rules of two programs and their background, of which some are in the slice.
+#[derive(Default)]
+struct Slice<'s> {
+    members: Map<&'s RuleKey, SliceMember<'s>>,
+    /// For each statement of the programs in order, the index of its member, or `None` if it is pinned.
+    statements: Vec<Option<usize>>,
+    /// The names of the predicates that may have atoms.
+    reached: FxHashSet<Name>,
+    /// The members that wait for each predicate to be reached.
+    waiting: FxHashMap<&'s Name, Vec<usize>>,
+}
+
 impl<'s> Slice<'s> {
-    /// Takes the two sides and the background, and whether any name stands for a term. That can bring a placeholder in.
-    fn of(programs: [&'s Program; 3], has_fixed: bool, ledger: &mut Ledger) -> Option<Slice<'s>> {
-        programs.iter().flat_map(|own| &own.sections).all(|own| own.part == Part::BASE).then_some(())?;
-        let (mut slice, mut pinned) = (Slice::default(), Vec::new());
-        for (sides, section) in [1, 2, BOTH]
-            .into_iter()
-            .zip(programs)
-            .flat_map(|(sides, own)| own.sections.iter().map(move |section| (sides, section)))
-        {
-            slice.members.reserve(section.statements.len());
-            for number in section.statements.clone() {
-                let statement = &section.file.parsed.statements[number];
-                let digest = section.file.digests[number].get_or_init(|| Digest::of(statement, ledger));
-                (!digest.is_tangled).then_some(())?;
-                let (is_pinned, mut last) = (digest.is_pinned || has_fixed && digest.has_names, None);
-                for outline in &digest.rules {
-                    let entry = slice.members.entry(&outline.key);
-                    last = Some(entry.index());
-                    entry.or_insert(Member { outline, sides: 0, is_marked: false, premises: None }).sides |=
-                        sides;
-                    pinned.extend(last.filter(|_| is_pinned));
+    /// Makes the least slice of the two sides and the background.
+    ///
+    /// Returns `None` if the programs cannot be sliced. It also does if none of their statements has been
+    /// compared before, so that the first answer is that of a workspace without a cache.
+    fn of_pinned_statements(
+        programs: [&'s Program; 3],
+        definitions: &Definitions,
+        cache: &dyn Cache,
+    ) -> Option<Self> {
+        let mut slice = Slice::default();
+        let mut is_after_edit = false;
+        for (program, only_on) in programs.into_iter().zip([Some(Side::Left), Some(Side::Right), None]) {
+            for section in &program.sections {
+                if section.part != Part::BASE {
+                    return None;
                 }
-                slice.statements.push((statement, last.filter(|_| !is_pinned)));
+                slice.members.reserve(section.statements.len());
+                for index in section.statements.clone() {
+                    let slot = &section.file.summaries[index];
+                    is_after_edit |= slot.get().is_some();
+                    let summary = slot
+                        .get_or_init(|| StatementSummary::new(&section.file.parsed.statements[index], cache));
+                    if summary.prevents_slicing {
+                        return None;
+                    }
+                    slice.add_statement(summary, only_on, definitions);
+                }
             }
         }
-        let (mut seeds, mut has_goals) = (Vec::new(), false);
-        for number in 0..slice.members.len() {
-            let Member { outline, sides: own @ (1 | 2), .. } = slice.members[number] else { continue };
-            let place = |key: &Key| {
-                slice.members.get_index_of(key).filter(|other| slice.members[*other].sides & !own != 0)
-            };
-            slice.members[number].premises =
-                ledger.premises(&outline.key).and_then(|keys| keys.iter().map(place).collect());
-            if slice.members[number].premises.is_none() {
-                has_goals = true;
-                pinned.push(number);
-                seeds.extend(outline.mentions.iter().map(Name::as_str));
-            }
-        }
-        slice.mark(pinned);
-        slice.reached.extend(&seeds);
-        // With nothing to prove, nothing need fire.
-        slice.fire(if has_goals { (0..slice.members.len()).collect() } else { Vec::new() });
-        Some(slice)
+        is_after_edit.then_some(slice)
     }
 
-    /// Puts these members into the slice, with what they are proved from.
-    fn mark(&mut self, mut members: Vec<usize>) {
-        while let Some(number) = members.pop() {
-            if !std::mem::replace(&mut self.members[number].is_marked, true) {
-                members.extend(self.members[number].premises.iter().flatten());
+    /// Adds the rules of the next statement to the members.
+    fn add_statement(
+        &mut self,
+        summary: &'s StatementSummary,
+        only_on: Option<Side>,
+        definitions: &Definitions,
+    ) {
+        // The value of a fixed name can bring a placeholder in.
+        let has_fixed_name = summary.names.iter().any(|name| definitions.fixed.contains_key(name));
+        let is_pinned = summary.is_pinned || has_fixed_name;
+        let mut index = None;
+        for outline in &summary.rules {
+            let entry = self.members.entry(&outline.key);
+            index = Some(entry.index());
+            let premises = Vec::new();
+            let member = entry.or_insert(SliceMember {
+                outline,
+                only_on,
+                has_fixed_name,
+                is_in_slice: false,
+                premises,
+            });
+            member.is_in_slice |= is_pinned;
+            member.has_fixed_name |= has_fixed_name;
+            if member.only_on != only_on {
+                member.only_on = None;
             }
         }
+        self.statements.push(index.filter(|_| !is_pinned));
     }
 
-    /// Each of these fires, or waits for a predicate that it needs.
-    fn fire(&mut self, mut members: Vec<usize>) {
-        while let Some(number) = members.pop() {
-            let outline = self.members[number].outline;
-            if let Some(lacking) = outline.needs.iter().find(|own| !self.reached.contains(own.as_str())) {
-                self.waiting.entry(lacking).or_default().push(number);
+    /// Looks up the last proof of each goal. Adds the open goals to the slice, and all that can then fire.
+    fn add_open_goals(&mut self, constants: &Arc<Constants>, cache: &dyn Cache) {
+        let mut has_open_goals = false;
+        let mut required = Vec::new();
+        for index in 0..self.members.len() {
+            let goal = &self.members[index];
+            if goal.only_on.is_none() {
                 continue;
             }
-            self.mark(vec![number]);
-            for name in &outline.derives {
-                self.reached.insert(name);
-                members.extend(self.waiting.remove(name.as_str()).into_iter().flatten());
+            let premises = cache.last_proof(&goal.outline.key, constants).find_premises(|key| {
+                let (position, _, premise) = self.members.get_full(key)?;
+                (premise.only_on != goal.only_on && !premise.has_fixed_name).then_some(position)
+            });
+            match premises.filter(|_| !goal.has_fixed_name) {
+                Some(premises) => self.members[index].premises = premises,
+                None => {
+                    has_open_goals = true;
+                    required.push(index);
+                    self.reached.extend(goal.outline.mentions.clone());
+                }
             }
+        }
+        required.extend(self.members.values().positions(|member| member.is_in_slice));
+        self.include(required);
+        if has_open_goals {
+            self.fire((0..self.members.len()).collect());
         }
     }
 
-    /// Reaches the predicates of these atoms. Says whether some rule was waiting for one.
-    fn widen(&mut self, atoms: &[String]) -> bool {
-        let names = atoms.iter().map(|atom| atom.split('(').next().unwrap_or_default());
-        let known: FxHashSet<&'s str> =
-            self.members.values().flat_map(|own| &own.outline.mentions).map(Name::as_str).collect();
-        let new: Vec<&'s str> =
-            names.filter_map(|own| known.get(own).copied()).filter(|own| self.reached.insert(own)).collect();
-        let count = |this: &Self| this.members.values().filter(|own| own.is_marked).count();
-        let (before, woken) =
-            (count(self), new.into_iter().flat_map(|own| self.waiting.remove(own)).flatten().collect());
-        self.fire(woken);
-        count(self) > before
+    /// Puts the members at these indices into the slice, with the premises of their proofs, and so on.
+    fn include(&mut self, mut indices: Vec<usize>) {
+        while let Some(index) = indices.pop() {
+            let member = &mut self.members[index];
+            member.is_in_slice = true;
+            indices.append(&mut member.premises);
+        }
+    }
+
+    /// Includes each of these members that can fire, and those that it wakes in turn. The others wait for a
+    /// predicate that they need. Returns whether the slice has grown.
+    fn fire(&mut self, mut indices: Vec<usize>) -> bool {
+        let mut has_grown = false;
+        while let Some(index) = indices.pop() {
+            let SliceMember { outline, is_in_slice, .. } = self.members[index];
+            if let Some(lacking) = outline.needs.iter().find(|name| !self.reached.contains(*name)) {
+                self.waiting.entry(lacking).or_default().push(index);
+            } else {
+                has_grown |= !is_in_slice;
+                self.include(vec![index]);
+                indices.extend(self.reach(outline.derives.clone()));
+            }
+        }
+        has_grown
+    }
+
+    /// Notes that the predicates with these names may have atoms, and returns the members that this wakes.
+    fn reach(&mut self, names: Vec<Name>) -> Vec<usize> {
+        let woken = names.iter().filter_map(|name| self.waiting.remove(name)).concat();
+        self.reached.extend(names);
+        woken
+    }
+
+    /// Adds the rules that the atoms of `answer_set` may make fire, and returns whether there are any.
+    fn widen(&mut self, answer_set: &[Fact]) -> bool {
+        let woken = self.reach(predicate_names(answer_set.iter().map(Fact::predicate)));
+        self.fire(woken)
+    }
+
+    /// Returns the `programs`, from which the slice was made, with only the statements in the slice.
+    fn restrict(&self, programs: [&Program; 3]) -> [Program; 3] {
+        let mut members = self.statements.iter().copied();
+        programs.map(|program| {
+            program.filtered(|_| members.next().flatten().is_none_or(|index| self.members[index].is_in_slice))
+        })
     }
 }

@@ -1,4 +1,10 @@
 //! The values that `#const` and `-c` give to names.
+//!
+//! After `#const n = 3.` a user can still pass `-c n=5`, so `n` is a *placeholder*: a proof has to hold for
+//! every integer in its place. A name that `-c` or `[override]` has set is *fixed*, and is replaced by its
+//! value.
+//!
+//! Trusted: every verdict on programs rests on the names meaning here what they mean in clingo.
 
 use std::collections::BTreeMap;
 
@@ -6,241 +12,269 @@ use itertools::Itertools;
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 
-use super::setting::Setting;
-use super::{Item, Part, Place, Program};
+use super::{Item, Part, Place, Program, Setting};
 use crate::answer::Stop;
 use crate::asp::encode::{Constants, Range};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{
     Precedence, Relation, Rule, StatementKind, Term, Walk, has_term, replace_terms, variables,
 };
-use crate::asp::witness;
-use crate::asp::witness::Placeholder;
+use crate::asp::witness::{self, Placeholder};
 use crate::base::{Diagnostic, Map, Name, Set};
 
-/// The value of a constant may have so many subterms.
-const LARGEST: usize = 2000;
+/// The most subterms that the value of a constant may have, once the constants in it are written out.
+const MAX_CONSTANT_SIZE: usize = 2000;
 
-/// Each term is over the names in `defaults` and undefined ones.
+/// The meanings of the names of a program. No term here mentions a fixed name.
+// RENAME Definitions -> ConstDefinitions
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Definitions {
-    /// What `-c` or `[override]` has set, and what is no number.
+    /// The values that `-c` or `[override]` has set, and those that are not numbers.
     pub(crate) fixed: BTreeMap<Name, Term>,
     /// The numbers that a user may still override, each after those that it mentions.
     pub(crate) defaults: Map<Name, Term>,
-    /// Names that proofs take to have any value at all.
-    symbolic: Set<Name>,
+    /// The names that proofs take to have any value at all, such as `mode` in `a :- mode = fast.`
+    switches: Set<Name>,
 }
 
-/// How to read a `#const` whose value is no number.
+/// How to read a `#const` whose value is not a number, such as `#const mode = fast.`
+// RENAME Symbols -> SymbolicConstants
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Symbols {
+    /// The name is fixed to that value.
     AsDeclared,
-    /// A rewritten program has to work with every `-c mode=…` that the old one worked with.
+    /// The name may have any value, since a rewritten program has to work with every `-c mode=…` that the
+    /// old one worked with.
     Overridable,
 }
 
+/// One `#const` statement or `-c` flag.
 struct Declaration<'p> {
     term: &'p Term,
     precedence: Precedence,
+    /// A flag has no place.
     place: Option<Place<'p>>,
 }
 
+impl Declaration<'_> {
+    /// Points `diagnostic` at the declaration, if that is in a file.
+    fn mark(&self, diagnostic: Diagnostic) -> Diagnostic {
+        match self.place {
+            Some(place) => place.mark(diagnostic),
+            None => diagnostic,
+        }
+    }
+}
+
 impl Definitions {
+    /// Collects the definitions of `program`, of its background and of the `-c` flags.
+    // RENAME of -> collect
     pub(crate) fn of(program: &Program, setting: &Setting, symbols: Symbols) -> Result<Definitions, Stop> {
-        let declarations = declarations(program, setting)?;
-        let order = in_order_of_use(&declarations)?;
+        let declarations = declarations_in_force(program, setting)?;
+        let order = dependency_order(&declarations)?;
         ensure_none_contains_itself(&declarations)?;
+        let is_overridable = symbols == Symbols::Overridable;
         let mut definitions = Definitions::default();
-        let mut numbers: Map<Name, Term> = Map::default();
+        let mut numbers = BTreeMap::new();
         let mut sizes: Map<&Name, usize> = Map::default();
-        for place in order {
-            let (name, declaration) = declarations.get_index(place).expect("the graph has only places");
+        for name in order {
+            let declaration = &declarations[name];
             let mut size = 0;
-            declaration
-                .term
-                .subterms(&mut |own| size += own.as_name().and_then(|name| sizes.get(name)).unwrap_or(&1));
-            if size > LARGEST {
-                let message = format!("`{name}` has over {LARGEST} parts once its constants are written out");
-                return Err(marked(Diagnostic::error(message), declaration.place).into());
+            declaration.term.subterms(&mut |term| {
+                size += term.as_name().and_then(|used| sizes.get(used)).unwrap_or(&1);
+            });
+            if size > MAX_CONSTANT_SIZE {
+                let message =
+                    format!("`{name}` has over {MAX_CONSTANT_SIZE} parts once its constants are written out");
+                return Err(declaration.mark(Diagnostic::error(message)).into());
             }
-            let term = with_names(declaration.term, |name| definitions.fixed.get(name));
-            match Value::of(&with_names(&term, |name| numbers.get(name))).map(|value| value.to_term()) {
-                Some(number)
-                    if declaration.precedence == Precedence::Default && as_number(&number).is_some() =>
-                {
-                    numbers.insert(name.clone(), number);
-                    definitions.defaults.insert(name.clone(), term);
-                }
-                _ if declaration.precedence == Precedence::Default && symbols == Symbols::Overridable => {
-                    sizes.insert(name, size);
-                    definitions.symbolic.insert(name.clone());
-                }
-                _ => {
-                    sizes.insert(name, size);
-                    definitions.fixed.insert(name.clone(), term);
-                }
+            let term = replace_names(declaration.term, &definitions.fixed);
+            let is_default = declaration.precedence == Precedence::Default;
+            if is_default && let Some(number @ Value::Integer(_)) = Value::of(&replace_names(&term, &numbers))
+            {
+                numbers.insert(name.clone(), number.to_term());
+                definitions.defaults.insert(name.clone(), term);
+                continue;
+            }
+            sizes.insert(name, size);
+            if is_default && is_overridable {
+                definitions.switches.insert(name.clone());
+            } else {
+                definitions.fixed.insert(name.clone(), term);
             }
         }
-        if symbols == Symbols::Overridable {
-            let switches = program.written_rules().flat_map(|item| switches(&item.rule)).collect_vec();
-            let undeclared = switches.into_iter().filter(|name| !declarations.contains_key(name));
-            definitions.symbolic.extend(undeclared);
+        if is_overridable {
+            let compared = program.written_rules().flat_map(|item| compared_names(&item.rule));
+            definitions.switches.extend(compared.filter(|name| !declarations.contains_key(name)));
         }
         Ok(definitions)
     }
 
-    /// The same, with the defaults of these names fixed.
+    /// Returns the definitions in which each of these `names` is fixed to its default.
+    // RENAME fixing -> with_defaults_fixed
     pub(crate) fn fixing(&self, names: &[&Name]) -> Definitions {
         let mut result = Definitions::default();
         for (name, term) in &self.defaults {
-            let term = with_names(term, |name| result.fixed.get(name));
+            let term = replace_names(term, &result.fixed);
             if names.contains(&name) {
                 result.fixed.insert(name.clone(), term);
             } else {
                 result.defaults.insert(name.clone(), term);
             }
         }
-        let settled =
-            |(name, term): (&Name, &Term)| (name.clone(), with_names(term, |name| result.fixed.get(name)));
-        let others: Vec<_> = self.fixed.iter().map(settled).collect();
-        result.fixed.extend(others);
+        let newly_fixed = result.fixed.clone();
+        for (name, term) in &self.fixed {
+            result.fixed.insert(name.clone(), replace_names(term, &newly_fixed));
+        }
         result
     }
 
-    /// What the names mean in the part, given how these rules of any part use them.
+    /// Returns the definitions without the fixed names, for rules in which those are already replaced.
+    pub(crate) fn without_fixed(&self) -> Definitions {
+        Definitions { fixed: BTreeMap::new(), ..self.clone() }
+    }
+
+    /// Returns what the names mean in `part`, given how the `items`, of any part, use them.
+    ///
+    /// `p(1..n).` makes `n` a placeholder even if no `#const` declares it.
     pub(crate) fn constants<'i, 'p: 'i>(
         &self,
         part: &Part,
         items: impl IntoIterator<Item = &'i Item<'p>>,
     ) -> Constants {
-        let mut constants = Constants { fixed: self.fixed.clone(), open: BTreeMap::new() };
-        constants.open.extend(self.defaults.keys().map(|name| (name.clone(), Range::Integer)));
-        for parameter in &part.parameters {
-            constants.fixed.remove(parameter);
-            constants.open.insert(parameter.clone(), Range::Any);
+        let open = self.defaults.keys().map(|name| (name.clone(), Range::Integer)).collect();
+        let mut constants = Constants { fixed: self.fixed.clone(), open };
+        constants.fixed.retain(|name, _| !part.parameters.contains(name));
+        for name in part.parameters.iter().chain(&self.switches) {
+            constants.open.insert(name.clone(), Range::Any);
         }
-        constants.open.extend(self.symbolic.iter().map(|name| (name.clone(), Range::Any)));
-        items
-            .into_iter()
-            .for_each(|item| constants.open_placeholders(&item.rule, &item.place.part().parameters));
+        for item in items {
+            constants.open_placeholders(&item.rule, &item.place.part().parameters);
+        }
         constants
     }
 
-    /// The open names, for the search for a witness.
+    /// Returns the open names of `constants` with their defaults, for the search for a witness.
     pub(crate) fn placeholders(&self, constants: &Constants) -> Vec<Placeholder> {
-        let placeholder = |(name, range): (&Name, &Range)| Placeholder {
+        let placeholders = constants.open.iter().map(|(name, range)| Placeholder {
             name: name.clone(),
-            default: self.defaults.get(name).and_then(as_number),
-            range: if *range == Range::Integer {
-                witness::Range::Integer
-            } else {
-                witness::Range::IntegerOrItself
+            default: match self.defaults.get(name).and_then(Value::of) {
+                Some(Value::Integer(number)) => Some(number),
+                _ => None,
             },
-        };
-        constants.open.iter().map(placeholder).collect()
+            range: match range {
+                Range::Integer => witness::Range::Integer,
+                _ => witness::Range::IntegerOrItself,
+            },
+        });
+        placeholders.collect()
     }
 
+    /// Whether proofs take some name to have any value at all.
     pub(crate) fn has_switches(&self) -> bool {
-        !self.symbolic.is_empty()
+        !self.switches.is_empty()
     }
 
+    /// Whether the name is fixed, has a default, or is a switch.
     pub(crate) fn defines(&self, name: &Name) -> bool {
-        self.fixed.contains_key(name) || self.defaults.contains_key(name) || self.symbolic.contains(name)
+        self.fixed.contains_key(name) || self.defaults.contains_key(name) || self.switches.contains(name)
     }
 
-    /// The term that clingo reads for the name, with the names that are not fixed left as they are.
+    /// Returns the term that clingo reads for the name. The names that are not fixed stay as they are.
     pub(crate) fn value(&self, name: &Name) -> Term {
-        self.fixed.get(name).cloned().unwrap_or_else(|| Term::constant(name.clone()))
+        replace_names(&Term::constant(name.clone()), &self.fixed)
     }
 
-    /// What a proof has assumed of names that no `#const` declares, if anything.
+    /// Returns a remark on the undeclared names that a proof has assumed to be integers, if there are any.
     pub(crate) fn caveat(&self, constants: &Constants) -> Option<String> {
-        let assumed =
-            constants.open.iter().filter(|(name, range)| **range == Range::Integer && !self.defines(name));
-        let names = assumed.map(|(name, _)| name).join("`, `");
+        let is_assumed = |name: &&Name| constants.open[*name] == Range::Integer && !self.defines(name);
+        let names = constants.open.keys().filter(is_assumed).join("`, `");
         (!names.is_empty())
             .then(|| format!("This holds for every integer value of `{names}`, which must be given one."))
     }
-
-    /// The same without the fixed names, for rules in which those are already replaced.
-    pub(crate) fn without_fixed(&self) -> Definitions {
-        Definitions { fixed: BTreeMap::new(), ..self.clone() }
-    }
 }
 
-/// The names in comparisons without variables, as in `option = 1`. Those make sense only with `-c`.
-fn switches(rule: &Rule) -> Vec<Name> {
+/// Returns the names in the rule's equations without variables, as in `option = 1` or `mode != fast`.
+/// Such a comparison makes sense only with `-c`.
+fn compared_names(rule: &Rule) -> Vec<Name> {
     let mut names = Vec::new();
     rule.literals(|literal| {
-        let ground = literal
-            .links()
-            .filter(|(left, _, right)| variables(*left).is_empty() && variables(*right).is_empty());
-        let equations =
-            ground.filter(|(_, relation, _)| matches!(relation, Relation::Equal | Relation::NotEqual));
-        names.extend(equations.flat_map(|(left, _, right)| [left, right]).filter_map(Term::as_name).cloned());
+        for (left, relation, right) in literal.links() {
+            if matches!(relation, Relation::Equal | Relation::NotEqual)
+                && variables(left).is_empty()
+                && variables(right).is_empty()
+            {
+                names.extend(left.as_name().into_iter().chain(right.as_name()).cloned());
+            }
+        }
     });
     names
 }
 
-fn as_number(term: &Term) -> Option<i64> {
-    if let Value::Integer(number) = Value::of(term)? { Some(number) } else { None }
-}
-
-fn with_names<'t>(term: &Term, definition: impl Fn(&Name) -> Option<&'t Term>) -> Term {
+/// Returns `term` with each name that has one of the `values` replaced by it.
+fn replace_names(term: &Term, values: &BTreeMap<Name, Term>) -> Term {
     let mut term = term.clone();
-    replace_terms(&mut term, |term| term.as_name().and_then(&definition).cloned());
+    replace_terms(&mut term, |subterm| values.get(subterm.as_name()?).cloned());
     term
 }
 
-/// The declaration in force for each name.
-fn declarations<'p>(
+/// Returns the declaration in force for each name. An override beats a default, and two of a kind clash.
+fn declarations_in_force<'p>(
     program: &'p Program,
     setting: &'p Setting,
-) -> Result<Map<Name, Declaration<'p>>, Diagnostic> {
-    let flags = setting.overrides.iter().map(|(name, term)| (name, term, Precedence::Override, None));
-    let written =
-        program.places().chain(setting.given.places()).unique_by(|place| place.identity()).filter_map(
-            |place| match &place.statement.kind {
-                StatementKind::Const(name, term, precedence) => Some((name, term, *precedence, Some(place))),
-                _ => None,
-            },
-        );
-    let mut found: Map<Name, Declaration> = Map::default();
-    for (name, term, precedence, place) in flags.chain(written) {
-        match found.get(name) {
-            Some(earlier) if earlier.precedence == precedence => {
-                let first = earlier.place.map_or("`-c`".to_owned(), |place| place.to_string());
-                let error = Diagnostic::error(format!("the constant `{name}` is defined twice"));
-                return Err(marked(error.help(format!("its first definition is at {first}")), place));
-            }
-            Some(_) if precedence == Precedence::Default => {}
-            _ => drop(found.insert(name.clone(), Declaration { term, precedence, place })),
+) -> Result<Map<&'p Name, Declaration<'p>>, Diagnostic> {
+    let mut declarations = Vec::new();
+    for (name, term) in setting.overrides {
+        declarations.push((name, Declaration { term, precedence: Precedence::Override, place: None }));
+    }
+    // The program and its background may include the same file.
+    let mut seen = Set::default();
+    for place in program.places().chain(setting.given.places()) {
+        if let StatementKind::Const(name, term, precedence) = &place.statement.kind
+            && seen.insert(place.identity())
+        {
+            declarations.push((name, Declaration { term, precedence: *precedence, place: Some(place) }));
         }
     }
-    Ok(found)
+    let mut in_force: Map<&Name, Declaration> = Map::default();
+    for (name, declaration) in declarations {
+        match in_force.get(name) {
+            Some(earlier) if earlier.precedence == declaration.precedence => {
+                let first = earlier.place.map_or("`-c`".to_owned(), |place| place.to_string());
+                let error = Diagnostic::error(format!("the constant `{name}` is defined twice"));
+                return Err(declaration.mark(error.help(format!("its first definition is at {first}"))));
+            }
+            Some(_) if declaration.precedence == Precedence::Default => {}
+            _ => _ = in_force.insert(name, declaration),
+        }
+    }
+    Ok(in_force)
 }
 
-/// clingo takes `a = a` to mean that `a` stands for itself. It unfolds `a = f(a)` a few times, with no rule to it.
-fn ensure_none_contains_itself(declarations: &Map<Name, Declaration>) -> Result<(), Stop> {
-    for (name, Declaration { term, place, .. }) in declarations {
-        if term.as_name().is_none() && has_term(*term, |part| part.as_name() == Some(name)) {
-            let source = place.map_or("`-c`".to_owned(), |place| place.to_string());
-            return Err(Stop::incomplete(format!(
-                "{source}: the value of `{name}` contains `{name}`, which clingo 5.8 unfolds erratically"
-            )));
+/// Fails on a declaration such as `a = f(a)`, which clingo unfolds a few times, with no rule to it.
+/// `a = a` is fine: clingo takes it to mean that `a` stands for itself.
+fn ensure_none_contains_itself(declarations: &Map<&Name, Declaration>) -> Result<(), Stop> {
+    for (&name, &Declaration { term, place, .. }) in declarations {
+        if term.as_name().is_none() && has_term(term, |subterm| subterm.as_name() == Some(name)) {
+            let message =
+                format!("the value of `{name}` contains `{name}`, which clingo 5.8 unfolds erratically");
+            return Err(match place {
+                Some(place) => Stop::unsupported(message).at(place),
+                None => Stop::unsupported(format!("`-c`: {message}")),
+            });
         }
     }
     Ok(())
 }
 
+/// Returns the declared names, each after those that its value mentions.
 /// As in clingo, a cycle is an error only if it has two names or more.
-fn in_order_of_use(declarations: &Map<Name, Declaration>) -> Result<Vec<usize>, Diagnostic> {
-    let mut uses: DiGraphMap<usize, (), rustc_hash::FxBuildHasher> = DiGraphMap::default();
-    for (user, declaration) in declarations.values().enumerate() {
+fn dependency_order<'p>(declarations: &Map<&'p Name, Declaration>) -> Result<Vec<&'p Name>, Diagnostic> {
+    let mut uses: DiGraphMap<&Name, (), rustc_hash::FxBuildHasher> = DiGraphMap::default();
+    for (&user, declaration) in declarations {
         uses.add_node(user);
         declaration.term.subterms(&mut |term| {
-            if let Some(used) = term.as_name().and_then(|name| declarations.get_index_of(name))
+            if let Some((&used, _)) = term.as_name().and_then(|name| declarations.get_key_value(name))
                 && used != user
             {
                 uses.add_edge(used, user, ());
@@ -248,14 +282,7 @@ fn in_order_of_use(declarations: &Map<Name, Declaration>) -> Result<Vec<usize>, 
         });
     }
     toposort(&uses, None).map_err(|cycle| {
-        let (name, declaration) = declarations.get_index(cycle.node_id()).expect("the graph has only places");
-        marked(Diagnostic::error(format!("the constant `{name}` is defined by itself")), declaration.place)
+        let name = cycle.node_id();
+        declarations[name].mark(Diagnostic::error(format!("the constant `{name}` is defined by itself")))
     })
-}
-
-fn marked(diagnostic: Diagnostic, place: Option<Place>) -> Diagnostic {
-    match place {
-        Some(place) => place.mark(diagnostic),
-        None => diagnostic,
-    }
 }

@@ -1,6 +1,9 @@
-//! The rules whose effect in clingo goes beyond their meaning in here-and-there.
+//! The rules whose effect in clingo goes beyond their meaning in the logic of here-and-there.
 //!
-//! A proof may not rest on such a rule, and is not enough to change one.
+//! A proof may not rest on such a rule, and is not enough to change one. For example, the meaning of
+//! `p(@f(X)) :- q(X).` is up to a script.
+//!
+//! Trusted: a yes holds for clingo only if each such rule is found here.
 
 use std::cell::LazyCell;
 use std::fmt;
@@ -16,119 +19,151 @@ use crate::asp::syntax::{
 };
 use crate::base::Set;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A reason why proofs do not cover a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Hazard {
     TheoryAtom,
-    Call,
+    /// The rule has a term such as `@f(X)`.
+    ScriptCall,
+    /// The rule is an `#external`.
     External,
     /// What clingo grounds decides which atoms are external, and equivalent rules may ground differently.
-    FeedsExternal,
+    AffectsExternal,
+    /// clingo can ground the rule wrongly, or another rule that is recursive with it.
     Misread,
+    /// The rule has a number beyond 32 bits.
     Overflow,
-    Confused,
+    /// clingo mixes up two local variables of the rule that have the same name.
+    ConfusedVariables,
 }
 
 impl Hazard {
-    /// Then not even a change of names is sure to leave the rule's effect alone.
+    /// Whether the hazard is a bug of clingo. Then even a renaming may change the rule's effect.
+    // RENAME is_fault_of_clingo -> is_clingo_bug
     pub(crate) fn is_fault_of_clingo(self) -> bool {
-        matches!(self, Hazard::Misread | Hazard::Confused)
+        matches!(self, Hazard::Misread | Hazard::ConfusedVariables)
     }
 }
 
+/// Prints a clause that can follow "since".
 impl fmt::Display for Hazard {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Hazard::TheoryAtom => "it has a theory atom, whose meaning is up to a propagator",
-            Hazard::Call => "it has an `@` call, whose meaning is up to a script",
+            Hazard::ScriptCall => "it has an `@` call, whose meaning is up to a script",
             Hazard::Overflow => "it has a number beyond clingo's 32 bits",
-            Hazard::Confused => "clingo 5.8 mixes up its local variables",
+            Hazard::ConfusedVariables => "clingo 5.8 mixes up its local variables",
             Hazard::External => "it declares external atoms",
-            Hazard::FeedsExternal => "it can affect which atoms are `#external`",
+            Hazard::AffectsExternal => "it can affect which atoms are `#external`",
             Hazard::Misread => "it is tied up with a rule of a kind that clingo 5.8 can ground wrongly",
         })
     }
 }
 
-/// What makes the rule no premise.
+/// Returns the hazard that the rule has in any program, if it has one. No proof may rest on such a rule.
+// RENAME opacity -> intrinsic_hazard
 pub(crate) fn opacity(rule: &Rule) -> Option<Hazard> {
-    let in_body = rule.body.iter().any(|conjunct| matches!(conjunct, Conjunct::Theory(..)));
-    match &rule.head {
-        Head::Directive(directive) if directive.kind == DirectiveKind::External => Some(Hazard::External),
-        head if in_body || matches!(head, Head::Theory(_)) => Some(Hazard::TheoryAtom),
-        _ if has_term(rule, |term| matches!(term, Term::Call(..))) => Some(Hazard::Call),
-        _ if confused_variable(rule).is_some() => Some(Hazard::Confused),
-        _ if is_always_misread(rule) => Some(Hazard::Misread),
-        _ => has_term(rule, overflows).then_some(Hazard::Overflow),
+    let has_theory_body = rule.body.iter().any(|conjunct| matches!(conjunct, Conjunct::Theory(..)));
+    if is_external(rule) {
+        Some(Hazard::External)
+    } else if has_theory_body || matches!(rule.head, Head::Theory(_)) {
+        Some(Hazard::TheoryAtom)
+    } else if has_term(rule, |term| matches!(term, Term::Call(..))) {
+        Some(Hazard::ScriptCall)
+    } else if confused_variable(rule).is_some() {
+        Some(Hazard::ConfusedVariables)
+    } else if is_always_misread(rule) {
+        Some(Hazard::Misread)
+    } else {
+        has_term(rule, overflows).then_some(Hazard::Overflow)
     }
 }
 
-/// Whether the rule is an `#external` whose atoms can be true without a call to clingo's API.
-pub(crate) fn is_live_external(rule: &Rule) -> bool {
-    matches!(&rule.head, Head::Directive(directive)
-        if directive.kind == DirectiveKind::External && directive.terms != [Term::constant("false")])
+/// Whether the rule is an `#external`.
+pub(crate) fn is_external(rule: &Rule) -> bool {
+    rule.directive_kind() == Some(DirectiveKind::External)
 }
 
-/// The predicates whose rules may not change.
+/// Whether the rule is an `#external` whose atoms can be true without a call to clingo's API, as in
+/// `#external a. [true]` or `#external a. [free]`.
+// RENAME is_live_external -> is_true_or_free_external
+pub(crate) fn is_live_external(rule: &Rule) -> bool {
+    is_external(rule)
+        && matches!(&rule.head, Head::Directive(external) if external.terms != [Term::constant("false")])
+}
+
+/// The hazards that the rules of one program bring on each other, by the predicates in their heads.
 pub(crate) struct Hazards {
-    feeding: Set<Predicate>,
-    /// An external is true or free only while no rule for it survives grounding and preprocessing, and
-    /// a context can make that depend on any rule.
-    all_feed: bool,
+    /// The predicates on which an `#external` depends.
+    affecting_externals: Set<Predicate>,
+    /// An external is true or free only while no rule for it survives grounding and preprocessing, and a
+    /// context can make that depend on any rule.
+    has_true_or_free_external: bool,
+    /// The predicates that are recursive with the head of a rule that clingo can ground wrongly.
     misread: Set<Predicate>,
-    /// Those on which it may depend whether grounding ends.
-    delicate: Set<Predicate>,
+    /// The predicates on which it may depend whether grounding ends.
+    affecting_termination: Set<Predicate>,
 }
 
 impl Hazards {
+    /// Finds the hazards of the program that consists of `rules`.
+    // RENAME among -> new
     pub(crate) fn among(rules: &[&Rule]) -> Hazards {
-        let externals: Vec<&Rule> = rules
+        let externals = rules.iter().copied().filter(|rule| is_external(rule));
+        let proper_rules = rules.iter().copied().filter(|rule| rule.directive_kind().is_none()).collect_vec();
+        let dependencies = LazyCell::new(|| Dependencies::new(proper_rules.iter().copied()));
+        let leading_to = |targets: Set<Predicate>| {
+            if targets.is_empty() { targets } else { dependencies.leading_to(targets) }
+        };
+
+        let misread_heads: Set<Predicate> = misread_by_clingo(&proper_rules)
             .iter()
-            .copied()
-            .filter(|rule| rule.directive_kind() == Some(DirectiveKind::External))
+            .flat_map(|&index| predicates(&proper_rules[index].head))
             .collect();
-        let proper: Vec<&Rule> =
-            rules.iter().copied().filter(|rule| !matches!(rule.head, Head::Directive(_))).collect();
-        let misread = misread_by_clingo(&proper);
-        let dependencies = LazyCell::new(|| Dependencies::new(proper.iter().copied()));
-        let leading_to =
-            |ends: Set<Predicate>| if ends.is_empty() { ends } else { dependencies.leading_to(ends) };
-        let knots: Set<Predicate> =
-            misread.iter().flat_map(|place| predicates(&proper[*place].head)).collect();
-        let derived = proper.iter().filter(|_| !knots.is_empty()).flat_map(|rule| predicates(&rule.head));
-        let is_knotted =
-            |predicate: &Predicate| knots.iter().any(|knot| dependencies.is_recursive(predicate, knot));
-        let growing = proper.iter().filter(|rule| builds_terms(rule) && dependencies.may_grow(rule));
+        let mut misread = Set::default();
+        if !misread_heads.is_empty() {
+            misread.extend(proper_rules.iter().flat_map(|rule| predicates(&rule.head)));
+            misread
+                .retain(|derived| misread_heads.iter().any(|head| dependencies.is_recursive(derived, head)));
+        }
+        // A rule such as `p(X+1) :- p(X), q(X).` makes ever larger terms, unless `q` stops it.
+        let growing =
+            proper_rules.iter().copied().filter(|rule| builds_terms(rule) && dependencies.may_grow(rule));
         Hazards {
-            feeding: leading_to(externals.iter().flat_map(|rule| predicates(*rule)).collect()),
-            all_feed: externals.iter().any(|rule| is_live_external(rule)),
-            misread: derived.unique().filter(is_knotted).collect(),
-            delicate: leading_to(growing.flat_map(|rule| derived_predicates(rule)).collect()),
+            affecting_externals: leading_to(externals.flat_map(predicates).collect()),
+            has_true_or_free_external: rules.iter().copied().any(is_live_external),
+            misread,
+            affecting_termination: leading_to(growing.flat_map(derived_predicates).collect()),
         }
     }
 
-    /// Why a proof is not enough to add or remove the rule.
+    /// Returns why a proof is not enough to add or remove the rule, if it is not.
+    // RENAME of_changing -> hazard_of_changing
     pub(crate) fn of_changing(&self, rule: &Rule) -> Option<Hazard> {
-        opacity(rule).or_else(|| {
-            let heads =
-                if matches!(rule.head, Head::Directive(_)) { Set::default() } else { predicates(&rule.head) };
-            if !heads.is_disjoint(&self.misread) {
-                return Some(Hazard::Misread);
-            }
-            (!heads.is_disjoint(&self.feeding) || self.all_feed && rule.directive_kind().is_none())
-                .then_some(Hazard::FeedsExternal)
-        })
+        let intrinsic = opacity(rule);
+        if intrinsic.is_some() || rule.directive_kind().is_some() {
+            return intrinsic;
+        }
+        let heads = predicates(&rule.head);
+        if !heads.is_disjoint(&self.misread) {
+            return Some(Hazard::Misread);
+        }
+        (self.has_true_or_free_external || !heads.is_disjoint(&self.affecting_externals))
+            .then_some(Hazard::AffectsExternal)
     }
 
-    /// How freely the rule may be shortened.
+    /// Returns how freely the rule may be simplified.
+    // RENAME standing -> edit_policy
     pub(crate) fn standing(&self, rule: &Rule) -> Standing {
         match self.of_changing(rule) {
             Some(_) => Standing::Background,
-            None if derived_predicates(rule).is_disjoint(&self.delicate) => Standing::Open,
+            None if derived_predicates(rule).is_disjoint(&self.affecting_termination) => Standing::Open,
             None => Standing::Delicate,
         }
     }
 
     /// Whether a proof may rest on the rule.
+    // RENAME admits -> allows_as_premise
     pub(crate) fn admits(&self, rule: &Rule) -> bool {
         opacity(rule).is_none()
             && (self.misread.is_empty() || self.of_changing(rule) != Some(Hazard::Misread))

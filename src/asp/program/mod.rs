@@ -1,79 +1,44 @@
-//! A program as the tasks see it: the statements of a file and of those it includes.
+//! A program as the questions see it: the statements of a file and of the files that it includes.
+//!
+//! A [`Program`] is a list of ranges of statements, so it is cheap to join and to filter. Each statement
+//! knows its file and its `#program` part.
+//!
+//! Trusted: every verdict on programs rests on these iterators giving each rule, in its own part.
 
 mod definitions;
+mod file;
 mod hazards;
 mod occurrences;
+mod outline;
 mod rewriting;
 mod setting;
 mod validate;
 
 pub(crate) use self::definitions::{Definitions, Symbols};
-pub(crate) use self::hazards::{Hazards, is_live_external, opacity};
+pub(crate) use self::file::File;
+pub(crate) use self::hazards::{Hazards, is_external, is_live_external, opacity};
 pub use self::occurrences::Occurrence;
 pub(crate) use self::occurrences::occurrences;
+pub(crate) use self::outline::{Outline, RuleKey, predicate_names};
 pub(crate) use self::rewriting::Rewriting;
-pub(crate) use self::setting::{Setting, assignment};
-pub(crate) use self::validate::{misread_pool, problems, screen, surprises};
+pub(crate) use self::setting::{Cache, Setting, assignment};
+pub(crate) use self::validate::{diagnostics, ensure_no_misread_pool, validate, warnings};
 
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use crate::answer::Known;
-use crate::asp::equiv::Digest;
-use crate::asp::syntax::{
-    Parsed, Predicate, Rule, Statement, StatementKind, check_safety, parse, predicates, unpool,
-};
-use crate::base::Location;
-use crate::base::{Diagnostic, Map, Name, Set, Source, Span, in_parallel};
+use crate::asp::syntax::{Predicate, Rule, Statement, StatementKind, predicates, unpool};
+use crate::base::{Diagnostic, Location, Name, Set, Source};
 use crate::logic::Signature;
 
-#[derive(Clone, Debug)]
-pub(crate) struct File {
-    pub(crate) source: Arc<Source>,
-    pub(crate) parsed: Parsed,
-    /// The errors of each statement that is unsafe.
-    pub(crate) unsafety: Map<Span, Vec<Diagnostic>>,
-    /// One for each statement, made when it is first needed.
-    pub(crate) digests: Vec<OnceLock<Digest>>,
-}
-
-impl File {
-    pub(crate) fn read(source: Arc<Source>) -> File {
-        let parsed = parse(&source);
-        let (unsafety, digests) =
-            (unsafety(&source, parsed.statements.iter()), vec![OnceLock::new(); parsed.statements.len()]);
-        File { source, parsed, unsafety, digests }
-    }
-
-    /// Becomes what [`File::read`] makes of the new text. Says how many statements that took.
-    pub(crate) fn update(&mut self, source: Arc<Source>) -> usize {
-        let mut is_stale =
-            self.parsed.statements.iter().map(|own| self.unsafety.contains_key(&own.span)).collect_vec();
-        let (gone, count) = self.parsed.update(&self.source, &source);
-        is_stale.splice(gone.clone(), vec![true; count]);
-        self.digests.splice(gone, vec![OnceLock::new(); count]);
-        let stale =
-            self.parsed.statements.iter().zip(is_stale).filter_map(|(own, is_stale)| is_stale.then_some(own));
-        (self.unsafety, self.source) = (unsafety(&source, stale), source);
-        count
-    }
-}
-
-fn unsafety<'s>(
-    source: &Arc<Source>,
-    statements: impl Iterator<Item = &'s Statement>,
-) -> Map<Span, Vec<Diagnostic>> {
-    in_parallel(&statements.collect_vec(), |own| (own.span, check_safety(source, own)))
-        .into_iter()
-        .filter(|(_, errors)| !errors.is_empty())
-        .collect()
-}
-
-/// What `#program` starts. Each part is ground on its own, once for each value of its parameters.
+/// A part of a program, such as `#program step(t).` starts.
+///
+/// Each part is ground on its own, once for each value of its parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Part {
     pub(crate) name: Name,
@@ -81,6 +46,7 @@ pub(crate) struct Part {
 }
 
 impl Part {
+    /// The part in which a program starts, and the only one that plain clingo grounds.
     pub(crate) const BASE: Part = Part { name: Name::new_static("base"), parameters: Vec::new() };
 }
 
@@ -88,25 +54,28 @@ impl Part {
 #[derive(Clone, Debug)]
 pub(crate) struct Section {
     pub(crate) file: Arc<File>,
+    /// The indices of the statements in the file.
     pub(crate) statements: Range<usize>,
     pub(crate) part: Part,
+    /// Whether this is the last section of its file.
     pub(crate) ends_file: bool,
 }
 
-/// The first section belongs to the main file.
+/// The statements of some files, in the order in which clingo reads them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
+    /// The first section belongs to the main file.
     pub(crate) sections: Vec<Section>,
 }
 
-/// A statement, and where it stands.
+/// A statement, with the file and the part in which it stands.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Place<'p> {
     pub(crate) section: &'p Section,
     pub(crate) statement: &'p Statement,
 }
 
-/// A rule, and the statement that it stands for, alone or with others.
+/// A rule, with the statement that it comes from. The statement `p(1;2).` gives two rules.
 #[derive(Clone, Debug)]
 pub(crate) struct Item<'p> {
     pub(crate) place: Place<'p>,
@@ -120,58 +89,47 @@ impl From<Signature> for Predicate {
 }
 
 impl Program {
-    /// Returns the predicates that a question may name. The program must include its background.
-    pub(crate) fn known_predicates(&self) -> Known {
-        let signatures = self.predicates().into_iter().map(|predicate| (predicate.name, predicate.arity));
-        Known::new(signatures, "neither the program nor the background has")
-    }
-
-    /// Takes a file without `#program` and `#include`.
+    /// Makes the program of a file that has neither `#program` nor `#include`.
+    // RENAME of -> from_file
     pub(crate) fn of(file: Arc<File>) -> Program {
-        Program {
-            sections: vec![Section {
-                statements: 0..file.parsed.statements.len(),
-                file,
-                part: Part::BASE,
-                ends_file: true,
-            }],
-        }
+        let statements = 0..file.parsed.statements.len();
+        Program { sections: vec![Section { file, statements, part: Part::BASE, ends_file: true }] }
     }
 
-    pub(crate) fn joined(&self, other: &Program) -> Program {
-        Program { sections: [&self.sections[..], &other.sections].concat() }
+    /// Returns this program followed by `next`.
+    // RENAME joined -> concat
+    pub(crate) fn joined(&self, next: &Program) -> Program {
+        Program { sections: [&self.sections[..], &next.sections].concat() }
     }
 
-    /// The statements that pass the test.
-    pub(crate) fn filtered(&self, mut test: impl FnMut(Place) -> bool) -> Program {
+    /// Returns the program of the statements that pass `is_kept`, which is called on each in order.
+    // RENAME filtered -> filter
+    pub(crate) fn filtered(&self, mut is_kept: impl FnMut(Place) -> bool) -> Program {
         let mut sections = Vec::new();
         for section in &self.sections {
-            let kept = section.statements.clone().filter(|number| {
-                test(Place { section, statement: &section.file.parsed.statements[*number] })
-            });
-            sections.extend(kept.map(|number| Section {
-                statements: number..number + 1,
-                ends_file: false,
-                ..section.clone()
-            }));
+            for index in section.statements.clone() {
+                if is_kept(Place { section, statement: &section.file.parsed.statements[index] }) {
+                    sections.push(Section {
+                        statements: index..index + 1,
+                        ends_file: false,
+                        ..section.clone()
+                    });
+                }
+            }
         }
         Program { sections }
     }
 
+    /// Returns the file that the question names, as opposed to those that it includes.
     pub(crate) fn main_file(&self) -> Option<&Arc<File>> {
-        self.sections.first().map(|section| &section.file)
+        Some(&self.sections.first()?.file)
     }
 
     pub(crate) fn is_in_main_file(&self, place: Place) -> bool {
         self.main_file().is_some_and(|main| Arc::ptr_eq(main, &place.section.file))
     }
 
-    /// Each rule as it is written, with its pools.
-    pub(crate) fn written_rules(&self) -> impl Iterator<Item = Item<'_>> {
-        let item = |place, rule| Item { place, rule: Cow::Borrowed(rule) };
-        self.places().flat_map(move |place| place.statement.rules().iter().map(move |rule| item(place, rule)))
-    }
-
+    /// Returns each statement with its place.
     pub(crate) fn places(&self) -> impl Iterator<Item = Place<'_>> {
         self.sections.iter().flat_map(|section| {
             let statements = &section.file.parsed.statements[section.statements.clone()];
@@ -179,39 +137,58 @@ impl Program {
         })
     }
 
+    /// Returns what each statement says, without its place.
+    // RENAME kinds -> statement_kinds
     pub(crate) fn kinds(&self) -> impl Iterator<Item = &StatementKind> {
         self.places().map(|place| &place.statement.kind)
     }
 
-    /// Also those that only a signature has.
+    /// Returns each rule as it is written, with its pools.
+    pub(crate) fn written_rules(&self) -> impl Iterator<Item = Item<'_>> {
+        self.places().flat_map(|place| {
+            place.statement.rules().iter().map(move |rule| Item { place, rule: Cow::Borrowed(rule) })
+        })
+    }
+
+    /// Returns the rules with their pools expanded.
+    // RENAME items -> unpooled_rules
+    pub(crate) fn items(&self) -> Result<Vec<Item<'_>>, Diagnostic> {
+        let mut items = Vec::new();
+        for item in self.written_rules() {
+            items.extend(item.place.items(item.rule)?);
+        }
+        Ok(items)
+    }
+
+    /// Returns the predicates of the rules, and those that only a signature such as `#show p/2.` names.
     pub(crate) fn predicates(&self) -> Set<Predicate> {
         let in_rules = self.written_rules().flat_map(|item| predicates(&*item.rule));
         in_rules.chain(self.places().filter_map(Place::signature).cloned()).collect()
     }
 
-    /// The rules with their pools expanded.
-    pub(crate) fn items(&self) -> Result<Vec<Item<'_>>, Diagnostic> {
-        let mut items = Vec::new();
-        for Item { place, rule } in self.written_rules() {
-            items.extend(place.items(rule)?);
-        }
-        Ok(items)
+    /// Returns the predicates that a question may name. The program must include its background.
+    pub(crate) fn known_predicates(&self) -> Known {
+        let signatures = self.predicates().into_iter().map(|predicate| (predicate.name, predicate.arity));
+        Known::new(signatures, "neither the program nor the background has")
     }
 }
 
 impl<'p> Place<'p> {
-    /// The rules that this one stands for, as if it were written here.
+    /// Expands the pools of `rule`, as if it were written here.
+    // RENAME items -> unpool
     pub(crate) fn items(self, rule: Cow<'p, Rule>) -> Result<Vec<Item<'p>>, Diagnostic> {
-        let too_many =
-            |_| self.mark(Diagnostic::error("the pools of this statement multiply to over 100,000 rules"));
-        let rules = match unpool(&rule).map_err(too_many)? {
-            Cow::Owned(rules) => rules.into_iter().map(Cow::Owned).collect(),
-            Cow::Borrowed(_) => vec![rule],
-        };
-        Ok(rules.into_iter().map(|rule| Item { place: self, rule }).collect())
+        let item = |rule| Item { place: self, rule };
+        match unpool(&rule) {
+            Ok(Cow::Owned(rules)) => Ok(rules.into_iter().map(Cow::Owned).map(item).collect()),
+            Ok(Cow::Borrowed(_)) => Ok(vec![item(rule)]),
+            Err(_) => {
+                Err(self
+                    .mark(Diagnostic::error("the pools of this statement multiply to over 100,000 rules")))
+            }
+        }
     }
 
-    /// The `p/2` of a `#show`, `#project` or `#defined`.
+    /// Returns the `p/2` of a `#show`, `#project` or `#defined`.
     pub(crate) fn signature(self) -> Option<&'p Predicate> {
         match &self.statement.kind {
             StatementKind::ShowSignature(predicate) => predicate.as_ref(),
@@ -224,19 +201,16 @@ impl<'p> Place<'p> {
         &self.section.file.source
     }
 
-    pub(crate) fn unsafety(self) -> &'p [Diagnostic] {
-        self.section.file.unsafety.get(&self.statement.span).map_or(&[], Vec::as_slice)
-    }
-
     pub(crate) fn part(self) -> &'p Part {
         &self.section.part
     }
 
+    /// Points `diagnostic` at this statement.
     pub(crate) fn mark(self, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.at(self.source(), self.statement.span)
     }
 
-    /// Tells statements apart that read the same.
+    /// Returns the statement's address, which tells apart two statements that read the same.
     pub(crate) fn identity(self) -> *const Statement {
         self.statement
     }
@@ -248,24 +222,25 @@ impl From<Place<'_>> for Location {
     }
 }
 
-/// `file:line`.
+/// Prints `file:line`.
 impl fmt::Display for Place<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}", self.source().name, self.source().line_of(self.statement.span))
+        Location::from(*self).fmt(f)
     }
 }
 
-/// `file:line: rule`.
+/// Prints `file:line: rule`.
 impl fmt::Display for Item<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}: {}", self.place, self.rule)
     }
 }
 
+/// Prints `base` or `step(t)`.
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.parameters[..] {
-            [] => write!(f, "{}", self.name),
+            [] => f.write_str(&self.name),
             parameters => write!(f, "{}({})", self.name, parameters.iter().format(",")),
         }
     }

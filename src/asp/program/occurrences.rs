@@ -1,6 +1,6 @@
-//! Where a program names its predicates.
+//! The places where a program names its predicates, for an editor's definitions and references.
 
-use super::Program;
+use super::{Place, Program};
 use crate::answer::PredicateName;
 use crate::asp::semantics::head_elements;
 use crate::asp::syntax::{Predicate, Sign, Walk};
@@ -18,35 +18,42 @@ pub struct Occurrence {
     pub is_definition: bool,
 }
 
+/// Returns the occurrences in the program's rules, and in signatures such as `#show p/2.`
 pub(crate) fn occurrences(program: &Program) -> Vec<Occurrence> {
-    let mut all = Vec::new();
+    let mut occurrences = Vec::new();
     for place in program.places() {
-        let source = place.source();
-        let mut add = |predicate: Predicate, within: Span, is_definition| {
-            let (text, name) = (&source.text[within.range()], predicate.name.trim_start_matches('-'));
-            let is_letter = |own: char| own.is_alphanumeric() || "_'#".contains(own);
-            let mut starts = text.match_indices(name).map(|(start, _)| start);
-            let start = starts.find(|start| {
-                !text[..*start].ends_with(is_letter) && !text[start + name.len()..].starts_with(is_letter)
-            });
-            let span = start.map_or(within, |start| {
-                Span::new(within.range().start + start, within.range().start + start + name.len())
-            });
-            let predicate = PredicateName::new(predicate.name, predicate.arity);
-            all.push(Occurrence { predicate, location: source.locate(span), is_definition });
-        };
-        place.signature().into_iter().for_each(|own| add(own.clone(), place.statement.span, false));
+        if let Some(predicate) = place.signature() {
+            occurrences.push(reference(predicate.clone(), place, place.statement.span));
+        }
         for rule in place.statement.rules() {
             rule.literals(|literal| {
-                let is_derived = literal.sign == Sign::Plain
-                    && head_elements(rule).any(|(own, _)| std::ptr::eq(own, literal));
-                literal
-                    .atoms()
-                    .iter()
-                    .zip(literal.origin.0)
-                    .for_each(|(atom, span)| add(atom.predicate(), span, is_derived));
+                let is_definition = literal.sign == Sign::Plain
+                    && head_elements(rule).any(|(in_head, _)| std::ptr::eq(in_head, literal));
+                if let (Some(atom), Some(span)) = (literal.atoms().first(), literal.origin.0) {
+                    occurrences
+                        .push(Occurrence { is_definition, ..reference(atom.predicate(), place, span) });
+                }
             });
         }
     }
-    all
+    occurrences
+}
+
+/// Returns the occurrence of the predicate's name as a whole word within `span`, or else at all of `span`.
+fn reference(predicate: Predicate, place: Place, mut span: Span) -> Occurrence {
+    let text = &place.source().text[span.range()];
+    let name = predicate.name.trim_start_matches('-');
+    let is_letter = |character: char| character.is_alphanumeric() || "_'#".contains(character);
+    let word = text.match_indices(name).find(|&(offset, _)| {
+        !text[..offset].ends_with(is_letter) && !text[offset + name.len()..].starts_with(is_letter)
+    });
+    if let Some((offset, _)) = word {
+        let start = span.range().start + offset;
+        span = Span::new(start, start + name.len());
+    }
+    Occurrence {
+        predicate: PredicateName::new(predicate.name, predicate.arity),
+        location: place.source().locate(span),
+        is_definition: false,
+    }
 }

@@ -1,23 +1,34 @@
 //! A program's text with some statements replaced, and every other byte as it was.
+//!
+//! Trusted: a proof is about the rules, so a result is right only if their texts go in the right places.
 
 use super::{Place, Program, Section};
 use crate::answer::{Answer, Edit, Verdict};
 use crate::asp::syntax::{Rule, Statement, StatementKind, reprint};
 use crate::base::{BYTE_ORDER_MARK, Map, Span, splice};
 
+/// New texts for some statements of a program.
+// RENAME Rewriting -> Replacements
 #[derive(Default)]
 pub(crate) struct Rewriting {
+    /// The new text for each statement, by its address.
     texts: Map<*const Statement, String>,
 }
 
 impl Rewriting {
+    /// Replaces the statement at `place` by `rules`, in its own layout, unless it already says just that.
+    // RENAME replace -> replace_by_rules
     pub(crate) fn replace(&mut self, place: Place, rules: &[Rule]) {
         if rules != place.statement.rules() {
-            self.write(
-                place,
-                reprint(place.source(), &place.section.file.parsed.comments, place.statement, rules),
-            );
+            let comments = &place.section.file.parsed.comments;
+            self.write(place, reprint(place.source(), comments, place.statement, rules));
         }
+    }
+
+    /// Replaces the statement at `place` by `text`.
+    // RENAME write -> replace_by_text
+    pub(crate) fn write(&mut self, place: Place, text: String) {
+        self.texts.insert(place.identity(), text);
     }
 
     /// Returns the replacement of the statement at `place`, if it has one.
@@ -27,52 +38,58 @@ impl Rewriting {
     }
 
     /// Makes `answer` a yes whose result is `program` with the replacements.
+    // RENAME result -> to_answer
     pub(crate) fn result(&self, program: &Program, answer: Answer) -> Answer {
         let edits = program.places().filter_map(|place| self.edit_at(place)).collect();
         Answer { verdict: Verdict::Yes(Some(self.text(program))), edits, ..answer }
     }
 
-    pub(crate) fn write(&mut self, place: Place, text: String) {
-        self.texts.insert(place.identity(), text);
-    }
-
-    /// The main file. If an included file has changed, all included files are written out in their places.
+    /// Returns the new text of the main file.
+    ///
+    /// If an included file has changed, each included file is written out in the place of its `#include`.
+    // RENAME text -> apply
     pub(crate) fn text(&self, program: &Program) -> String {
         let Some(main) = program.main_file() else { return String::new() };
-        let is_changed = |place: &Place| self.texts.contains_key(&place.identity());
-        if program.places().filter(is_changed).all(|place| program.is_in_main_file(place)) {
+        let mut changed = program.places().filter(|place| self.texts.contains_key(&place.identity()));
+        if changed.all(|place| program.is_in_main_file(place)) {
             let changes: Vec<_> =
-                main.parsed.statements.iter().filter_map(|statement| self.change(statement)).collect();
+                main.parsed.statements.iter().filter_map(|statement| self.change_of(statement)).collect();
             return splice(&main.source, 0..main.source.text.len(), &changes);
         }
-        let (mut text, line_end) = (String::new(), main.source.line_end());
-        for (number, section) in program.sections.iter().enumerate() {
-            let included = program.sections[..number].last().filter(|previous| previous.ends_file);
-            if included.is_some() && !text.ends_with('\n') {
-                text += line_end;
+        let line_end = main.source.line_end();
+        let mut text = String::new();
+        for (index, section) in program.sections.iter().enumerate() {
+            if let Some(previous) = program.sections[..index].last()
+                && previous.ends_file
+            {
+                if !text.ends_with('\n') {
+                    text += line_end;
+                }
+                // The end of an included file ends its part too.
+                if previous.part != section.part {
+                    text += &format!("#program {}.{line_end}", section.part);
+                }
             }
-            if included.is_some_and(|included| included.part != section.part) {
-                text += &format!("#program {}.{line_end}", section.part);
-            }
-            text += self.inlined(section).trim_start_matches(BYTE_ORDER_MARK);
+            text += self.section_text(section).trim_start_matches(BYTE_ORDER_MARK);
         }
         text
     }
 
-    fn change(&self, statement: &Statement) -> Option<(Span, String)> {
+    /// Returns the span of `statement` and its new text, if it has one.
+    fn change_of(&self, statement: &Statement) -> Option<(Span, String)> {
         Some((statement.span, self.texts.get(&std::ptr::from_ref(statement))?.clone()))
     }
 
-    /// From the end of the file's previous section to the end of this one.
-    fn inlined(&self, section: &Section) -> String {
-        let (all, own, source) =
-            (&section.file.parsed.statements, section.statements.clone(), &section.file.source);
-        let end_of = |count: usize| all[..count].last().map_or(0, |statement| statement.span.range().end);
-        let end = if section.ends_file { source.text.len() } else { end_of(own.end) };
-        let change = |statement: &Statement| match &statement.kind {
+    /// Returns the new text from the end of the file's previous section to the end of this one.
+    /// An `#include` becomes a comment.
+    fn section_text(&self, Section { file, statements: indices, ends_file, .. }: &Section) -> String {
+        let statements = &file.parsed.statements;
+        let end_of_first = |count: usize| statements[..count].last().map_or(0, |last| last.span.range().end);
+        let end = if *ends_file { file.source.text.len() } else { end_of_first(indices.end) };
+        let changes = statements[indices.clone()].iter().filter_map(|statement| match &statement.kind {
             StatementKind::IncludeFile(_) => Some((statement.span, format!("% {}\n", statement.kind))),
-            _ => self.change(statement),
-        };
-        splice(source, end_of(own.start)..end, &all[own].iter().filter_map(change).collect::<Vec<_>>())
+            _ => self.change_of(statement),
+        });
+        splice(&file.source, end_of_first(indices.start)..end, &Vec::from_iter(changes))
     }
 }

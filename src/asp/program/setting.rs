@@ -1,48 +1,62 @@
-//! What every question on programs is asked in.
+//! What a question on programs is given beside the programs: a background, constants, limits and a cache.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Program;
+use super::{Program, RuleKey};
 use crate::answer::Exhibits;
 use crate::asp::encode::{Constants, Encoding};
-use crate::asp::equiv::Ledger;
+use crate::asp::equiv::LastProof;
 use crate::asp::semantics::Value;
+use crate::asp::simplify::{SearchResult, Sequent};
 use crate::asp::syntax::{Rule, Term};
 use crate::base::{Budget, Name};
 
-/// Encodes some rules of the input, perhaps from memory.
-type Encodings<'e> = &'e dyn Fn(&[&Rule], &Arc<Constants>) -> Vec<Arc<Encoding>>;
-
-/// What every question on programs is asked in.
+/// The surroundings of one question.
 pub(crate) struct Setting<'s> {
     /// The background, which is present on both sides.
     pub(crate) given: &'s Program,
     /// The constants fixed by `-c`.
     pub(crate) overrides: &'s [(Name, Term)],
-    pub(crate) encodings: Encodings<'s>,
     pub(crate) exhibits: &'s Exhibits,
-    /// Whether anyone will read which rules the proofs used.
+    /// Whether the answer is to say which rules the proofs used.
     pub(crate) is_explained: bool,
-    /// Earlier proofs, if there may be any.
-    pub(crate) ledger: Option<&'s Mutex<Ledger>>,
+    /// The work of earlier questions. There is none in a workspace for one question.
+    pub(crate) cache: Option<&'s dyn Cache>,
     pub(crate) budget: &'s Budget,
 }
 
+/// The queries of the workspace's database, which `api` implements.
+///
+/// Each is keyed by what the rules say and not by where they stand, so its result outlasts an edit elsewhere.
+pub(crate) trait Cache {
+    /// Returns the encoding of a rule without pools.
+    fn encode(&self, rule: &Rule, constants: &Arc<Constants>) -> Arc<Encoding>;
+
+    /// Returns the key of `rule`. Equal rules mostly get one copy, so their keys compare quickly.
+    fn intern(&self, rule: Arc<Rule>) -> RuleKey;
+
+    /// Searches for a proof of `sequent`, unless that search has been run to its end before.
+    fn prove(&self, sequent: Sequent) -> SearchResult;
+
+    /// Returns the slot for the premises from which `equiv` last proved `goal` under these constants.
+    fn last_proof(&self, goal: &RuleKey, constants: &Arc<Constants>) -> &LastProof;
+
+    /// Notes that `count` goals go to the prover without passing through [`Cache::prove`].
+    fn count_goals(&self, count: usize);
+}
+
 impl Setting<'_> {
-    /// A result outlives the command line, so it says which values it was made for.
+    /// Returns a remark on the `-c` flags that a result was made for, since it outlives the command line.
     pub(crate) fn caveat(&self) -> Option<String> {
         let flags = self.overrides.iter().map(|(name, term)| format!("-c {name}={term}")).join(" ");
         (!flags.is_empty()).then(|| format!("The result is proved only for `{flags}`."))
     }
-
-    pub(crate) fn with_ledger<T>(&self, work: impl FnOnce(&mut Ledger) -> T) -> Option<T> {
-        Some(work(&mut *self.ledger?.lock().ok()?))
-    }
 }
 
-/// ` for X = 1, Y = a`, or nothing for a rule without variables.
+/// Returns ` for X = 1, Y = a`, or nothing for a rule without variables.
+// RENAME assignment -> format_assignment
 pub(crate) fn assignment(instance: &[(Name, Value)]) -> String {
     let values = instance.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
     if values.is_empty() { values } else { format!(" for {values}") }

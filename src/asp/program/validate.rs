@@ -1,108 +1,121 @@
-//! What is wrong with the input before any question can be asked of it.
+//! The errors and warnings of a program, which are found before any question is asked of it.
+//!
+//! Trusted: the questions take their rules to be safe, and their pools to mean in clingo what they say.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::setting::Setting;
-use super::{Place, Program};
-use crate::answer::{Answer, Verdict};
+use super::{File, Place, Program, Setting};
+use crate::answer::{Answer, Stop};
 use crate::asp::semantics::{is_pooled_disjunction, misread_by_clingo};
 use crate::asp::syntax::{Scope, StatementKind, Term, Walk, confused_variable};
 use crate::base::{Diagnostic, Name, Set, Span};
 
-/// Every error, or else an "unknown" if that is all that any task can say.
+/// Checks the syntax and the safety of the `programs` and the background. Returns `None` if all is well.
 ///
-/// clingo drops a rule with `n+1` in it while `n` has no value, before it looks at its safety. So it
-/// accepts such a rule, but only for as long as the rule does nothing.
-pub(crate) fn screen(programs: &[Program], setting: &Setting) -> Result<Option<Answer>, Vec<Diagnostic>> {
-    let all = || programs.iter().chain([setting.given]);
-    let files = all().flat_map(|program| &program.sections).map(|section| &*section.file);
-    let files = files.unique_by(|file| std::ptr::from_ref(*file));
-    let mut errors = files.flat_map(|file| file.parsed.diagnostics.iter().cloned()).collect_vec();
-    let is_readable = errors.is_empty();
-    let places = all().flat_map(Program::places).filter(|place| !place.unsafety().is_empty());
-    let places = places.unique_by(|place| place.identity()).collect_vec();
-    errors.extend(places.iter().flat_map(|place| place.unsafety().iter().cloned()));
+/// The answer is unknown if clingo would accept every unsafe rule. It drops a rule with `n+1` in it while `n`
+/// has no value, before it looks at safety. So it accepts such a rule, but only while the rule does nothing.
+pub(crate) fn validate(programs: &[Program], setting: &Setting) -> Result<Option<Answer>, Vec<Diagnostic>> {
+    let inputs = programs.iter().chain([setting.given]);
+    let files = inputs.clone().flat_map(|program| &program.sections).map(|section| &section.file);
+    let mut errors = files
+        .unique_by(|file| Arc::as_ptr(file))
+        .flat_map(|file| file.parsed.diagnostics.clone())
+        .collect_vec();
+    let has_syntax_errors = !errors.is_empty();
+
+    let mut defined: Set<&Name> = setting.overrides.iter().map(|(name, _)| name).collect();
+    let mut seen = Set::default();
+    let mut unsafe_places = Vec::new();
+    for place in inputs.flat_map(Program::places) {
+        if let StatementKind::Const(name, ..) = &place.statement.kind {
+            defined.insert(name);
+        }
+        if let Some(safety_errors) = place.section.file.safety_errors.get(&place.statement.span)
+            && seen.insert(place.identity())
+        {
+            errors.extend_from_slice(safety_errors);
+            unsafe_places.push(place);
+        }
+    }
     if errors.is_empty() {
         return Ok(None);
     }
-    let declared = all().flat_map(Program::kinds).filter_map(|kind| match kind {
-        StatementKind::Const(name, ..) => Some(name),
-        _ => None,
-    });
-    let defined: Set<&Name> = declared.chain(setting.overrides.iter().map(|(name, _)| name)).collect();
-    let excuses: Option<Vec<&Name>> =
-        places.iter().map(|place| undefined_operand(*place, &defined)).collect();
-    match excuses.filter(|_| is_readable) {
-        Some(names) => {
-            let reason = format!(
-                "{}: clingo accepts this unsafe rule only while `{}` has no value",
-                places[0], names[0]
-            );
-            Ok(Some(Answer { warnings: errors, ..Verdict::Unknown(reason).into() }))
-        }
-        None => Err(errors),
-    }
+    let names: Option<Vec<_>> =
+        unsafe_places.iter().map(|place| undefined_operand(*place, &defined)).collect();
+    let Some(names) = names.filter(|_| !has_syntax_errors) else { return Err(errors) };
+    let message = format!("clingo accepts this unsafe rule only while `{}` has no value", names[0]);
+    let unknown = Stop::unsupported(message).at(unsafe_places[0]).into_answer()?;
+    Ok(Some(Answer { warnings: errors, ..unknown }))
 }
 
-/// An "unknown" for the tasks that expand pools first, and would then take the rule for a harmless one.
-pub(crate) fn misread_pool(program: &Program, given: &Program) -> Option<Verdict> {
-    let all = || program.written_rules().chain(given.written_rules());
-    all().find(|own| is_pooled_disjunction(&own.rule))?;
-    let items = all().collect_vec();
-    let misread = misread_by_clingo(&items.iter().map(|own| &*own.rule).collect_vec());
-    let item = misread.into_iter().map(|place| &items[place]).find(|own| is_pooled_disjunction(&own.rule))?;
-    Some(Verdict::Unknown(format!(
-        "{}: clingo 5.8 can ground this disjunction with a pool wrongly",
-        item.place
-    )))
-}
-
+/// Returns a name that the statement computes with outside its conditions, and that is not `defined`.
 fn undefined_operand<'p>(place: Place<'p>, defined: &Set<&Name>) -> Option<&'p Name> {
     let mut operands = Vec::new();
     place.statement.rules().terms(|term, scope| {
-        term.subterms(&mut |term| {
-            let is_arithmetic = scope == Scope::Global && matches!(term, Term::Binary(..));
-            operands.extend(term.children().filter_map(Term::as_name).filter(|_| is_arithmetic));
+        term.subterms(&mut |subterm| {
+            if scope == Scope::Global && matches!(subterm, Term::Binary(..)) {
+                operands.extend(subterm.children().filter_map(Term::as_name));
+            }
         });
     });
     operands.into_iter().find(|name| !defined.contains(name))
 }
 
-/// Every error and warning of a program that no question is asked of.
-pub(crate) fn problems(program: &Program) -> Vec<Diagnostic> {
-    let files = program.sections.iter().filter(|own| own.ends_file).map(|own| &own.file);
-    let errors =
-        files.flat_map(|file| file.parsed.diagnostics.iter().chain(file.unsafety.values().flatten()));
-    errors.cloned().chain(surprises([program].into_iter())).collect()
+/// Fails if clingo can misread a disjunction with a pool in the program or its background.
+///
+/// A question that expands pools first needs this check, since the expanded rules look harmless.
+pub(crate) fn ensure_no_misread_pool(program: &Program, given: &Program) -> Result<(), Stop> {
+    let written_rules = || program.written_rules().chain(given.written_rules());
+    if !written_rules().any(|item| is_pooled_disjunction(&item.rule)) {
+        return Ok(());
+    }
+    let items = written_rules().collect_vec();
+    for index in misread_by_clingo(&items.iter().map(|item| &*item.rule).collect_vec()) {
+        if is_pooled_disjunction(&items[index].rule) {
+            let stop = Stop::unsupported("clingo 5.8 can ground this disjunction with a pool wrongly");
+            return Err(stop.at(items[index].place));
+        }
+    }
+    Ok(())
+}
+
+/// Returns every error and warning of a program.
+pub(crate) fn diagnostics(program: &Program) -> Vec<Diagnostic> {
+    let errors = files(program)
+        .flat_map(|file| file.parsed.diagnostics.iter().chain(file.safety_errors.values().flatten()));
+    errors.cloned().chain(warnings([program])).collect()
 }
 
 /// Warns of what clingo reads otherwise than its author will expect.
-pub(crate) fn surprises<'p>(programs: impl Iterator<Item = &'p Program>) -> Vec<Diagnostic> {
-    programs.flat_map(|program| confusions(program).chain(swallowed_lines(program))).unique().collect()
+pub(crate) fn warnings<'p>(programs: impl IntoIterator<Item = &'p Program>) -> Set<Diagnostic> {
+    let mut warnings = Set::default();
+    for program in programs {
+        for item in program.written_rules() {
+            if let Some(name) = confused_variable(&item.rule) {
+                let message =
+                    format!("clingo 5.8 mixes up the local `{name}` of this head with that of the body");
+                warnings.insert(item.place.mark(Diagnostic::warning(message).help("rename one of them")));
+            }
+        }
+        warnings.extend(files(program).filter_map(runaway_comment));
+    }
+    warnings
 }
 
-/// Only a line feed ends a comment, so in a file with bare carriage returns the first one never ends.
-fn swallowed_lines(program: &Program) -> impl Iterator<Item = Diagnostic> {
-    program.sections.iter().filter(|section| section.ends_file).filter_map(|section| {
-        let (source, comments) = (&section.file.source, &section.file.parsed.comments);
-        let runs_on = |text: &str| !text.starts_with("%*") && text.trim_end().contains('\r');
-        let span = comments.iter().find(|comment| runs_on(&source.text[comment.range()]))?;
-        let warning =
-            Diagnostic::warning("this comment runs on past a carriage return, as it does in clingo");
-        Some(
-            warning
-                .at(source, Span { end: span.start + 1, ..*span })
-                .help("save the file with LF or CRLF line ends"),
-        )
-    })
+/// Warns of the first line comment that has a bare carriage return, since only a line feed ends a comment.
+fn runaway_comment(file: &File) -> Option<Diagnostic> {
+    let span = file.parsed.comments.iter().find(|comment| {
+        let text = &file.source.text[comment.range()];
+        !text.starts_with("%*") && text.trim_end().contains('\r')
+    })?;
+    let warning = Diagnostic::warning("this comment runs on past a carriage return, as it does in clingo")
+        .at(&file.source, Span { end: span.start + 1, ..*span });
+    Some(warning.help("save the file with LF or CRLF line ends"))
 }
 
-fn confusions(program: &Program) -> impl Iterator<Item = Diagnostic> {
-    program.written_rules().filter_map(|item| {
-        let name = confused_variable(&item.rule)?;
-        let warning = Diagnostic::warning(format!(
-            "clingo 5.8 mixes up the local `{name}` of this head with that of the body"
-        ));
-        Some(item.place.mark(warning.help("rename one of them")))
-    })
+/// Returns each file of the program once, in the order in which they end.
+fn files(program: &Program) -> impl Iterator<Item = &File> {
+    program.sections.iter().filter(|section| section.ends_file).map(|section| &*section.file)
 }

@@ -1,25 +1,34 @@
-//! The shortest way to write a sum of products, by an e-graph.
+//! The shortest way to write a sum of products, found in an e-graph: `X*Y+Z*X` becomes `X*(Y+Z)`.
 //!
-//! Each class knows its polynomial and holds that polynomial's normal form, so no rewrite has to
-//! reorder sums. The rewrites only factor. Whether an operand is an integer is left to the proof.
+//! Each class knows its polynomial and holds that polynomial's normal form, so no rewrite has to reorder
+//! sums. The rewrites only factor. Whether an operand is an integer is left to the proof of the edit.
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use egg::{Analysis, AstSize, DidMerge, Extractor, Id, RecExpr, Rewrite, Runner, define_language, rewrite};
 use itertools::{Itertools, iproduct};
 
-use crate::asp::syntax::{BinaryOperator, Term, UnaryOperator, size};
+use crate::asp::syntax::BinaryOperator::{Add, Multiply, Subtract};
+use crate::asp::syntax::{Term, UnaryOperator, size};
 use crate::base::Set;
 
-/// Counts bound the search, so that its result does not depend on the machine.
-const MOST_NODES: usize = 500;
-const MOST_ITERATIONS: usize = 4;
+// EFFORT
+/// The most nodes of the e-graph of a term. Counts bound the search, so it does not depend on the machine.
+const MAX_ARITHMETIC_NODES: usize = 500;
 
-/// Longer polynomials get no normal form, and nor do larger terms.
-const MOST_SUMMANDS: usize = 12;
-const LARGEST_TERM: usize = 64;
+// EFFORT
+/// The most rounds of factoring in the e-graph of a term.
+const MAX_FACTORING_ITERATIONS: usize = 4;
+
+// EFFORT
+/// A polynomial with more summands than this gets no normal form, since products multiply their number.
+const MAX_POLYNOMIAL_SUMMANDS: usize = 12;
+
+// EFFORT
+/// A term with more symbols than this is not shortened, since each of its subterms gets an e-graph too.
+const MAX_SHORTENED_TERM_SIZE: usize = 64;
 
 define_language! {
     enum Node {
@@ -28,168 +37,181 @@ define_language! {
         "-" = Subtract([Id; 2]),
         "*" = Multiply([Id; 2]),
         "minus" = Negate(Id),
-        // Any other term, by its place among the leaves.
+        // Any other term, such as `X` or `X/2`, by its index among the leaves.
         Leaf(usize),
     }
 }
 
-type EGraph = egg::EGraph<Node, Polynomials>;
+type EGraph = egg::EGraph<Node, PolynomialAnalysis>;
 
 /// The coefficient of each product of leaves. None is zero, and each fits clingo's integers.
 type Polynomial = BTreeMap<Vec<usize>, i64>;
 
+/// Gives each class its polynomial, unless that is too large, and merges the class with its normal form.
 #[derive(Default)]
-struct Polynomials;
+struct PolynomialAnalysis;
 
-impl Analysis<Node> for Polynomials {
+impl Analysis<Node> for PolynomialAnalysis {
     type Data = Option<Polynomial>;
 
     fn make(graph: &mut EGraph, node: &Node, _: Id) -> Self::Data {
-        let scaled = |id: &Id, factor: i64| {
-            Some(graph[*id].data.as_ref()?.iter().map(move |(product, own)| (product.clone(), own * factor)))
+        let scaled = |class: Id, factor: i64| {
+            let summands = graph[class].data.clone()?.into_iter();
+            Some(summands.map(|(product, coefficient)| (product, coefficient * factor)).collect_vec())
         };
-        match node {
-            Node::Number(number) => sum([(Vec::new(), *number)]),
-            Node::Leaf(leaf) => sum([(vec![*leaf], 1)]),
-            Node::Negate(operand) => sum(scaled(operand, -1)?),
-            Node::Add([left, right]) => sum(scaled(left, 1)?.chain(scaled(right, 1)?)),
-            Node::Subtract([left, right]) => sum(scaled(left, 1)?.chain(scaled(right, -1)?)),
-            Node::Multiply([left, right]) => sum(iproduct!(scaled(left, 1)?, scaled(right, 1)?)
-                .map(|((one, a), (other, b))| (itertools::merge(one, other).collect(), a * b))),
-        }
+        collect_like_terms(match *node {
+            Node::Number(number) => vec![(Vec::new(), number)],
+            Node::Leaf(leaf) => vec![(vec![leaf], 1)],
+            Node::Negate(operand) => scaled(operand, -1)?,
+            Node::Add([left, right]) => [scaled(left, 1)?, scaled(right, 1)?].concat(),
+            Node::Subtract([left, right]) => [scaled(left, 1)?, scaled(right, -1)?].concat(),
+            Node::Multiply([left, right]) => iproduct!(scaled(left, 1)?, scaled(right, 1)?)
+                .map(|((left, left_factor), (right, right_factor))| {
+                    (itertools::merge(left, right).collect(), left_factor * right_factor)
+                })
+                .collect(),
+        })
     }
 
-    fn merge(&mut self, known: &mut Self::Data, other: Self::Data) -> DidMerge {
-        egg::merge_option(known, other, |_, _| DidMerge(false, false))
+    fn merge(&mut self, known: &mut Self::Data, new: Self::Data) -> DidMerge {
+        egg::merge_option(known, new, |_, _| DidMerge(false, false))
     }
 
     fn modify(graph: &mut EGraph, class: Id) {
         if let Some(polynomial) = graph[class].data.clone() {
-            let normal = normal_form(graph, &polynomial);
-            graph.union(class, normal);
+            let normal_form = add_normal_form(graph, &polynomial);
+            graph.union(class, normal_form);
         }
     }
 }
 
-fn sum(summands: impl IntoIterator<Item = (Vec<usize>, i64)>) -> Option<Polynomial> {
-    let mut total = Polynomial::new();
+/// Returns the sum of the `summands`, unless it is too long or a coefficient is too large.
+fn collect_like_terms(summands: Vec<(Vec<usize>, i64)>) -> Option<Polynomial> {
+    let mut sum = Polynomial::new();
     for (product, coefficient) in summands {
-        let entry = total.entry(product).or_default();
-        *entry = entry.checked_add(coefficient)?;
+        let total = sum.entry(product).or_default();
+        *total = total.checked_add(coefficient)?;
     }
-    total.retain(|_, coefficient| *coefficient != 0);
-    let fits = total.values().all(|coefficient| coefficient.unsigned_abs() <= i32::MAX as u64);
-    (fits && total.len() <= MOST_SUMMANDS).then_some(total)
+    sum.retain(|_, coefficient| *coefficient != 0);
+    let fits = sum.values().all(|coefficient| coefficient.unsigned_abs() <= i32::MAX as u64);
+    (fits && sum.len() <= MAX_POLYNOMIAL_SUMMANDS).then_some(sum)
 }
 
-/// What is added comes before what is subtracted, and in each the number comes last.
-fn normal_form(graph: &mut EGraph, polynomial: &Polynomial) -> Id {
-    let mut total = None;
-    for (product, &coefficient) in
-        polynomial.iter().sorted_by_key(|(product, own)| (**own < 0, product.is_empty()))
-    {
-        let number =
-            (coefficient.abs() != 1 || product.is_empty()).then_some(Node::Number(coefficient.abs()));
-        let factors = number.into_iter().chain(product.iter().map(|leaf| Node::Leaf(*leaf)));
-        let factors = factors.map(|factor| graph.add(factor)).collect_vec();
+/// Adds the polynomial to the graph, in a form such as `2*X+3-Y`. What is added comes before what is
+/// subtracted, and in each group the number comes last.
+fn add_normal_form(graph: &mut EGraph, polynomial: &Polynomial) -> Id {
+    let summands =
+        polynomial.iter().sorted_by_key(|&(product, &coefficient)| (coefficient < 0, product.is_empty()));
+    let mut sum = None;
+    for (product, &coefficient) in summands {
+        let mut factors = Vec::new();
+        if coefficient.abs() != 1 || product.is_empty() {
+            factors.push(graph.add(Node::Number(coefficient.abs())));
+        }
+        factors.extend(product.iter().map(|&leaf| graph.add(Node::Leaf(leaf))));
         let summand = factors.into_iter().reduce(|left, right| graph.add(Node::Multiply([left, right])));
-        total = summand.map(|summand| match (total, coefficient < 0) {
+        sum = summand.map(|summand| match (sum, coefficient < 0) {
             (None, false) => summand,
             (None, true) => graph.add(Node::Negate(summand)),
-            (Some(total), false) => graph.add(Node::Add([total, summand])),
-            (Some(total), true) => graph.add(Node::Subtract([total, summand])),
+            (Some(sum), false) => graph.add(Node::Add([sum, summand])),
+            (Some(sum), true) => graph.add(Node::Subtract([sum, summand])),
         });
     }
-    total.unwrap_or_else(|| graph.add(Node::Number(0)))
+    sum.unwrap_or_else(|| graph.add(Node::Number(0)))
 }
 
+/// The rewrites of the e-graph.
+static FACTORINGS: LazyLock<[Rewrite<Node, PolynomialAnalysis>; 3]> = LazyLock::new(|| {
+    [
+        rewrite!("commute"; "(* ?a ?b)" => "(* ?b ?a)"),
+        rewrite!("factor a sum"; "(+ (* ?a ?b) (* ?a ?c))" => "(* ?a (+ ?b ?c))"),
+        rewrite!("factor a difference"; "(- (* ?a ?b) (* ?a ?c))" => "(* ?a (- ?b ?c))"),
+    ]
+});
+
+/// Returns shorter ways to write the term, best first. `X+0` follows `X`: it says that `X` is an integer.
+pub(super) fn shorter_forms(term: &Term) -> Vec<Term> {
+    if size(term) > MAX_SHORTENED_TERM_SIZE {
+        return Vec::new();
+    }
+    let mut terms = TermGraph::default();
+    let root = terms.add(term);
+    let mut forms = Vec::from(shortest(terms, [root]));
+    if let [variable @ Term::Variable(..)] = &forms[..] {
+        forms.push(Term::Binary(Add, variable.clone().into(), Term::Integer(0).into()));
+    }
+    forms.retain(|form| size(form) < size(term));
+    forms
+}
+
+/// Returns two terms with the same difference and fewer symbols, as `X` and `Y` are for `X+1` and `Y+1`.
+pub(super) fn shorter_sides(left: &Term, right: &Term) -> Option<[Term; 2]> {
+    let old_size = size(left) + size(right);
+    if !(3..=MAX_SHORTENED_TERM_SIZE).contains(&old_size) {
+        return None;
+    }
+    let mut terms = TermGraph::default();
+    let sides = [terms.add(left), terms.add(right)];
+    let difference = terms.graph.add(Node::Subtract(sides));
+    let (added, mut subtracted): (Polynomial, Polynomial) =
+        terms.graph[difference].data.clone()?.into_iter().partition(|(_, coefficient)| *coefficient > 0);
+    for coefficient in subtracted.values_mut() {
+        *coefficient *= -1;
+    }
+    let roots = [added, subtracted].map(|side| add_normal_form(&mut terms.graph, &side));
+    let [left, right] = shortest(terms, roots);
+    (size(&left) + size(&right) < old_size).then_some([left, right])
+}
+
+/// Factors the terms in the graph, and returns the smallest term in each of the classes `roots`.
+fn shortest<const N: usize>(terms: TermGraph, roots: [Id; N]) -> [Term; N] {
+    let runner: Runner<_, _> = Runner::default()
+        .with_egraph(terms.graph)
+        .with_time_limit(Duration::MAX)
+        .with_node_limit(MAX_ARITHMETIC_NODES)
+        .with_iter_limit(MAX_FACTORING_ITERATIONS)
+        .run(&*FACTORINGS);
+    let extractor = Extractor::new(&runner.egraph, AstSize);
+    roots.map(|root| {
+        let (_, best) = extractor.find_best(root);
+        to_term(&best, best.root(), &terms.leaves)
+    })
+}
+
+/// An e-graph, with the terms that its leaves stand for.
 #[derive(Default)]
-pub(super) struct Normalizer {
-    rewrites: OnceLock<Vec<Rewrite<Node, Polynomials>>>,
-}
-
-impl Normalizer {
-    /// Shorter ways to write the term, best first. `X+0` follows `X`, since it says that `X` is an integer.
-    pub(super) fn shorter(&self, term: &Term) -> Vec<Term> {
-        let mut builder = Builder::default();
-        let Some(root) = (size(term) <= LARGEST_TERM).then(|| builder.add(term)) else { return Vec::new() };
-        let [best] = self.shortest(builder, [root]);
-        let typed = Term::Binary(BinaryOperator::Add, Box::new(best.clone()), Box::new(Term::Integer(0)));
-        let typed = matches!(best, Term::Variable(..)).then_some(typed);
-        [best].into_iter().chain(typed).filter(|new| size(new) < size(term)).collect()
-    }
-
-    /// Two terms with the same difference and fewer symbols, if there are any.
-    pub(super) fn shorter_sides(&self, left: &Term, right: &Term) -> Option<(Term, Term)> {
-        let before = Some(size(left) + size(right)).filter(|size| (3..=LARGEST_TERM).contains(size))?;
-        let mut builder = Builder::default();
-        let sides = [builder.add(left), builder.add(right)];
-        let difference = builder.graph.add(Node::Subtract(sides));
-        let summands = builder.graph[difference].data.clone()?.into_iter();
-        let (plus, minus): (Polynomial, Polynomial) = summands.partition(|(_, coefficient)| *coefficient > 0);
-        let minus = minus.into_iter().map(|(product, coefficient)| (product, -coefficient)).collect();
-        let roots = [plus, minus].map(|side| normal_form(&mut builder.graph, &side));
-        let [left, right] = self.shortest(builder, roots);
-        (size(&left) + size(&right) < before).then_some((left, right))
-    }
-
-    fn shortest<const N: usize>(&self, Builder { graph, leaves }: Builder, roots: [Id; N]) -> [Term; N] {
-        let rewrites = self.rewrites.get_or_init(|| {
-            vec![
-                rewrite!("commute"; "(* ?a ?b)" => "(* ?b ?a)"),
-                rewrite!("factor a sum"; "(+ (* ?a ?b) (* ?a ?c))" => "(* ?a (+ ?b ?c))"),
-                rewrite!("factor a difference"; "(- (* ?a ?b) (* ?a ?c))" => "(* ?a (- ?b ?c))"),
-            ]
-        });
-        let runner = Runner::<Node, Polynomials>::default().with_egraph(graph).with_time_limit(Duration::MAX);
-        let runner = runner.with_node_limit(MOST_NODES).with_iter_limit(MOST_ITERATIONS).run(rewrites);
-        let extractor = Extractor::new(&runner.egraph, AstSize);
-        roots.map(|root| {
-            let (_, best) = extractor.find_best(root);
-            written(&best, best.root(), &leaves)
-        })
-    }
-}
-
-#[derive(Default)]
-struct Builder<'t> {
+struct TermGraph<'t> {
     graph: EGraph,
     leaves: Set<&'t Term>,
 }
 
-impl<'t> Builder<'t> {
+impl<'t> TermGraph<'t> {
+    /// Adds the term, and returns its class.
     fn add(&mut self, term: &'t Term) -> Id {
         let node = match term {
             Term::Integer(number) => Node::Number(*number),
             Term::Unary(UnaryOperator::Minus, operand) => Node::Negate(self.add(operand)),
-            Term::Binary(BinaryOperator::Add, left, right) => Node::Add([self.add(left), self.add(right)]),
-            Term::Binary(BinaryOperator::Subtract, left, right) => {
-                Node::Subtract([self.add(left), self.add(right)])
-            }
-            Term::Binary(BinaryOperator::Multiply, left, right) => {
-                Node::Multiply([self.add(left), self.add(right)])
-            }
+            Term::Binary(Add, left, right) => Node::Add([self.add(left), self.add(right)]),
+            Term::Binary(Subtract, left, right) => Node::Subtract([self.add(left), self.add(right)]),
+            Term::Binary(Multiply, left, right) => Node::Multiply([self.add(left), self.add(right)]),
             _ => Node::Leaf(self.leaves.insert_full(term).0),
         };
         self.graph.add(node)
     }
 }
 
-fn written(expression: &RecExpr<Node>, at: Id, leaves: &Set<&Term>) -> Term {
-    let operand = |id: Id| Box::new(written(expression, id, leaves));
-    match expression[at] {
+/// Returns the term for the node `root` of the expression. A number goes first in a product, as in `2*X`.
+fn to_term(expression: &RecExpr<Node>, root: Id, leaves: &Set<&Term>) -> Term {
+    let operand = |node| Box::new(to_term(expression, node, leaves));
+    match expression[root] {
         Node::Number(number) => Term::number(number),
         Node::Leaf(leaf) => leaves[leaf].clone(),
         Node::Negate(inner) => Term::Unary(UnaryOperator::Minus, operand(inner)),
-        Node::Add([left, right]) => Term::Binary(BinaryOperator::Add, operand(left), operand(right)),
-        Node::Subtract([left, right]) => {
-            Term::Binary(BinaryOperator::Subtract, operand(left), operand(right))
-        }
+        Node::Add([left, right]) => Term::Binary(Add, operand(left), operand(right)),
+        Node::Subtract([left, right]) => Term::Binary(Subtract, operand(left), operand(right)),
         Node::Multiply([left, right]) => match (operand(left), operand(right)) {
-            (left, right) if matches!(*right, Term::Integer(_)) => {
-                Term::Binary(BinaryOperator::Multiply, right, left)
-            }
-            (left, right) => Term::Binary(BinaryOperator::Multiply, left, right),
+            (left, right) if matches!(*right, Term::Integer(_)) => Term::Binary(Multiply, right, left),
+            (left, right) => Term::Binary(Multiply, left, right),
         },
     }
 }
@@ -199,11 +221,12 @@ mod tests {
     use super::*;
     use crate::asp::syntax::rules;
 
+    /// Checks the shorter forms of `term`, which `expected` joins by "or".
     #[track_caller]
     fn check(term: &str, expected: &str) {
         let rule = rules(&format!("p({term}).")).remove(0);
         let term = &rule.single_head().unwrap().atoms()[0].arguments[0];
-        assert_eq!(Normalizer::default().shorter(term).iter().join(" or "), expected);
+        assert_eq!(shorter_forms(term).iter().join(" or "), expected);
     }
 
     #[test]
@@ -218,6 +241,8 @@ mod tests {
 
     #[test]
     fn leaves_what_is_short_or_would_overflow() {
-        ["T-1", "1+T", "(X+1)*(Y+1)", "-X", "-3", "65536*65536"].into_iter().for_each(|term| check(term, ""));
+        for term in ["T-1", "1+T", "(X+1)*(Y+1)", "-X", "-3", "65536*65536"] {
+            check(term, "");
+        }
     }
 }

@@ -1,11 +1,16 @@
 //! What the grounder knows of each predicate before the solver starts.
 //!
-//! The grounder finds the atoms that are *possible*, and among them the *facts*. For a *domain predicate* the two
-//! are the same, so its literals are evaluated and never reach the solver. An instance is taken to consist of facts,
-//! and to have none for a predicate that is only ever guessed.
+//! The grounder finds the atoms that are *possible*, and among them the *facts*. For a *domain predicate* the
+//! two are the same, so its literals are evaluated and never reach the solver. Any other predicate is
+//! *guessed*. In `{ p(X) } :- d(X). q(X) :- p(X).` only `d` is a domain predicate.
+//!
+//! An instance is taken to consist of facts, and to have none for a predicate that is only ever guessed.
+//!
+//! Trusted: the promise that a result grounds no larger rests on these classes. Its equivalence does not.
 
+use crate::asp::program::is_external;
 use crate::asp::semantics::{Dependencies, derived_predicates};
-use crate::asp::syntax::{Conjunct, DirectiveKind, Head, Literal, Predicate, Rule, Sign, Walk, predicates};
+use crate::asp::syntax::{Conjunct, Literal, Predicate, Rule, Sign, Walk, predicates};
 use crate::base::{Map, Set};
 
 /// The classes of the predicates of one program.
@@ -15,10 +20,12 @@ pub(crate) struct Domains {
     guessed: Set<Predicate>,
     /// The guessed predicates of which no rule can make a fact.
     never_facts: Set<Predicate>,
+    /// Whether the program has a predicate such as `-p`.
     pub(super) has_classical_negation: bool,
 }
 
-/// What a rule says about the grounder's atoms, with the facts as the world here and the possible atoms as there.
+/// How far a rule holds of the grounder's atoms, with the facts as the world here and the possible atoms as
+/// the world there. The strongest validity is the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Validity {
     /// The grounder applies the rule itself, as it does `d(X) :- p(X).`
@@ -30,31 +37,36 @@ pub(crate) enum Validity {
 }
 
 impl Domains {
+    /// Classifies the predicates of the program that consists of `rules`.
+    // RENAME of -> new
     pub(crate) fn of(rules: &[&Rule]) -> Domains {
-        let mut mentioned = rules.iter().flat_map(|rule| predicates(*rule));
+        let mut mentioned = rules.iter().copied().flat_map(predicates);
         let mut domains = Domains {
             dependencies: Dependencies::new(rules.iter().copied()),
             guessed: Set::default(),
             never_facts: Set::default(),
             has_classical_negation: mentioned.any(|predicate| predicate.name.starts_with('-')),
         };
-        let guesses = rules.iter().filter(|rule| !domains.is_stratified(rule));
-        let sources: Set<Predicate> = guesses.flat_map(|rule| introduced_predicates(rule)).collect();
+        let mut sources = Set::default();
+        for rule in rules.iter().filter(|rule| !domains.is_stratified(rule)) {
+            sources.extend(if is_external(rule) { predicates(&rule.head) } else { derived_predicates(rule) });
+        }
         domains.guessed = domains.dependencies.depending_on(sources);
         domains.never_facts = domains.find_never_facts(rules);
         domains
     }
 
-    /// Whether the node has only domain predicates.
+    /// Whether the grounder evaluates the node, which it does if that has only domain predicates.
     pub(super) fn evaluates(&self, node: &(impl Walk + ?Sized)) -> bool {
         self.guessed.is_empty() || predicates(node).is_disjoint(&self.guessed)
     }
 
+    /// Whether an atom of the literal may be a fact.
     pub(super) fn may_be_fact(&self, literal: &Literal) -> bool {
         literal.atoms().iter().any(|atom| !self.never_facts.contains(&atom.predicate()))
     }
 
-    /// Whether the node reads a predicate that is still incomplete while the rule is ground.
+    /// Whether a node of the rule reads a predicate that is still incomplete while the rule is ground.
     pub(super) fn is_recursive(&self, rule: &Rule, node: &impl Walk) -> bool {
         let heads = derived_predicates(rule);
         predicates(node)
@@ -73,16 +85,17 @@ impl Domains {
         is_normal(rule) && rule.body.iter().filter_map(Conjunct::literal).all(may_be_certain)
     }
 
+    /// Returns how far the rule holds of the grounder's atoms.
     pub(crate) fn validity(&self, rule: &Rule) -> Validity {
-        let is_decided = |conjunct: &Conjunct| match conjunct {
+        let is_followed_by_grounder = |conjunct: &Conjunct| match conjunct {
             _ if self.evaluates(conjunct) => true,
             Conjunct::Literal(literal) => literal.sign != Sign::NotNot,
             Conjunct::Conditional(conditional) => {
                 conditional.literal.sign != Sign::NotNot && self.evaluates(&conditional.condition[..])
             }
-            Conjunct::Aggregate(..) | Conjunct::Theory(..) => false,
+            _ => false,
         };
-        if self.is_stratified(rule) && rule.body.iter().all(is_decided) {
+        if self.is_stratified(rule) && rule.body.iter().all(is_followed_by_grounder) {
             Validity::Always
         } else if self.evaluates(rule) {
             Validity::IfSatisfiable
@@ -93,59 +106,55 @@ impl Domains {
 
     /// Whether the rule derives one atom, and is recursive through positive literals at most.
     fn is_stratified(&self, rule: &Rule) -> bool {
-        let is_stratified = |conjunct: &Conjunct| match conjunct {
-            Conjunct::Literal(literal) if literal.sign == Sign::Plain => true,
-            Conjunct::Theory(..) => false,
-            _ => !self.is_recursive(rule, conjunct),
-        };
-        is_normal(rule) && rule.body.iter().all(is_stratified)
+        is_normal(rule)
+            && rule.body.iter().all(|conjunct| match conjunct {
+                Conjunct::Literal(literal) if literal.sign == Sign::Plain => true,
+                Conjunct::Theory(..) => false,
+                _ => !self.is_recursive(rule, conjunct),
+            })
     }
 
-    /// A guessed predicate has no facts once each normal rule for it needs a predicate that has none.
+    /// Returns the guessed predicates that have no facts. A predicate has none once each rule that could make
+    /// one needs a predicate that has none. In `{ a }. b :- a.` that holds of `a`, and then of `b`.
     fn find_never_facts(&self, rules: &[&Rule]) -> Set<Predicate> {
-        let mut rule_counts: Map<Predicate, usize> =
-            self.guessed.iter().map(|head| (head.clone(), 0)).collect();
+        // For each guessed predicate, the indices of the rules that may still make a fact of it.
+        let mut makers: Map<Predicate, Set<usize>> =
+            self.guessed.iter().map(|head| (head.clone(), Set::default())).collect();
+        // For each predicate, the indices of those rules that need a fact of it.
         let mut readers: Map<Predicate, Vec<usize>> = Map::default();
-        for (number, rule) in rules.iter().enumerate().filter(|(_, rule)| self.makes_facts(rule)) {
+        for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| self.makes_facts(rule)) {
             for head in derived_predicates(rule) {
-                rule_counts.entry(head).and_modify(|count| *count += 1);
+                makers.entry(head).and_modify(|indices| _ = indices.insert(index));
             }
-            let literals = rule.body.iter().filter_map(Conjunct::literal);
-            for literal in literals.filter(|literal| literal.sign != Sign::Not) {
-                if let [atom] = literal.atoms() {
-                    readers.entry(atom.predicate()).or_default().push(number);
+            for literal in rule.body.iter().filter_map(Conjunct::literal) {
+                if let (Sign::Plain | Sign::NotNot, [atom]) = (literal.sign, literal.atoms()) {
+                    readers.entry(atom.predicate()).or_default().push(index);
                 }
             }
         }
-        let without_rules = rule_counts.iter().filter(|(_, count)| **count == 0);
-        let mut found: Set<Predicate> = without_rules.map(|(head, _)| head.clone()).collect();
-        let mut blocked: Set<usize> = Set::default();
-        let mut done = 0;
-        while let Some(predicate) = found.get_index(done) {
-            done += 1;
-            let numbers = readers.swap_remove(predicate).unwrap_or_default();
-            let newly_blocked = numbers.into_iter().filter(|number| blocked.insert(*number));
-            for head in newly_blocked.flat_map(|number| derived_predicates(rules[number])) {
-                let Some(count) = rule_counts.get_mut(&head) else { continue };
-                *count -= 1;
-                found.extend((*count == 0).then_some(head));
+        let mut never_facts = self.guessed.clone();
+        never_facts.retain(|head| makers[head].is_empty());
+        let mut visited_count = 0;
+        while let Some(predicate) = never_facts.get_index(visited_count) {
+            visited_count += 1;
+            for index in readers.swap_remove(predicate).unwrap_or_default() {
+                for head in derived_predicates(rules[index]) {
+                    if makers
+                        .get_mut(&head)
+                        .is_some_and(|indices| indices.swap_remove(&index) && indices.is_empty())
+                    {
+                        never_facts.insert(head);
+                    }
+                }
             }
         }
-        found
+        never_facts
     }
 }
 
 /// Whether the head is one atom.
 fn is_normal(rule: &Rule) -> bool {
     rule.single_head().is_some_and(|head| head.sign == Sign::Plain && !head.atoms().is_empty())
-}
-
-/// The predicates that the rule derives, or declares as `#external`.
-fn introduced_predicates(rule: &Rule) -> Set<Predicate> {
-    match &rule.head {
-        Head::Directive(directive) if directive.kind == DirectiveKind::External => predicates(&rule.head),
-        _ => derived_predicates(rule),
-    }
 }
 
 #[cfg(test)]
@@ -155,6 +164,7 @@ mod tests {
     use super::*;
     use crate::asp::syntax::rules;
 
+    /// Checks the names of the guessed predicates, and of those that never have facts.
     #[track_caller]
     fn check(program: &str, guessed: &str, never_facts: &str) {
         let rules = rules(program);

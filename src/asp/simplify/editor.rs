@@ -1,95 +1,108 @@
 //! The next change to one rule: the first of its edits that can be proved.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
-use super::arithmetic::Normalizer;
-use super::draft::{Draft, Revision};
-use super::edits::Edit;
-use super::{Repertoire, aggregates, edits};
+use super::edits::RuleEdit;
+use super::verifier::Verifier;
+use super::{aggregates, edits};
 use crate::asp::syntax::{Rule, is_safe};
-use crate::base::Exhausted;
+use crate::base::{Exhausted, after_turn};
 
-/// Of the sets of conjuncts that could go together, so many are tried.
-const MOST_SUBSETS: usize = 64;
+// EFFORT
+/// How many sets of conjuncts are tried, of those that could perhaps leave a rule's body together.
+const MAX_DROPPED_CONJUNCT_SETS: usize = 64;
 
-pub(super) const DROPPED: &str = "dropped the rule";
-
-/// A change that is proved, and not yet made.
-pub(super) struct Proposal {
-    pub(super) what: String,
-    pub(super) revision: Revision,
+/// Which kinds of edit are made.
+// RENAME Repertoire -> EditSet
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Repertoire {
+    /// Rules, conjuncts and disjuncts go, and choices are restored. Terms and aggregates stay as written.
+    // RENAME Tidying -> Basic
+    Tidying,
+    /// Terms, comparisons, conditions and aggregates are rewritten too.
+    // RENAME Everything -> All
+    Everything,
 }
 
-type Finding = Result<Option<Proposal>, Exhausted>;
+/// A change to one rule. It leaves the program equivalent for as long as the rules behind it stay.
+pub(super) struct Change {
+    /// The rule's number in the draft.
+    pub(super) number: usize,
+    /// The edit, or `None` if the rule goes.
+    pub(super) edit: Option<RuleEdit>,
+    /// The numbers of the other rules that the proofs used.
+    pub(super) used: BTreeSet<usize>,
+}
 
+/// A change that is proved and not yet made, if one was found.
+pub(super) type Proposal = Result<Option<Change>, Exhausted>;
+
+/// Chooses the edits to try, and their order.
 pub(super) struct Editor<'e> {
-    pub(super) repertoire: Repertoire,
-    accepts: &'e (dyn Fn(&Rule) -> bool + Sync),
-    normalizer: Normalizer,
+    pub(super) edit_set: Repertoire,
+    /// The caller's condition on each new rule.
+    pub(super) accepts: &'e (dyn Fn(&Rule) -> bool + Sync),
 }
 
-impl<'e> Editor<'e> {
-    pub(super) fn new(repertoire: Repertoire, accepts: &'e (dyn Fn(&Rule) -> bool + Sync)) -> Self {
-        Editor { repertoire, accepts, normalizer: Normalizer::default() }
+impl Editor<'_> {
+    /// Proposes to drop the rule, if the others entail it.
+    pub(super) fn find_removal(&self, verifier: &mut Verifier, number: usize) -> Proposal {
+        let used = after_turn(verifier.prove_redundant(number, &[], &[number]))?;
+        Ok(used.map(|used| Change { number, edit: None, used }))
     }
 
-    pub(super) fn removal(&self, draft: &mut Draft, number: usize) -> Finding {
-        Ok(draft.removal(number)?.map(|revision| Proposal { what: DROPPED.to_owned(), revision }))
-    }
-
-    pub(super) fn shortening(&self, draft: &mut Draft, number: usize) -> Finding {
-        draft.budget.check_time()?;
-        let Some(rule) = &draft.rule(number) else { return Ok(None) };
-        let fewer = self.with_fewer_conjuncts(draft, number, rule)?;
-        let tidy = self.first(draft, number, rule, fewer.chain(edits::tidying(rule)))?;
-        if tidy.is_some() || self.repertoire == Repertoire::Tidying {
-            return Ok(tidy);
-        }
-        let shorter_terms = edits::shorter_terms(rule, &self.normalizer);
-        self.first(
-            draft,
-            number,
-            rule,
-            edits::deeper(rule).chain(aggregates::plainer(rule)).chain(shorter_terms),
-        )
-    }
-
-    /// Drops sets of the conjuncts that could each go alone, the largest first.
-    fn with_fewer_conjuncts<'r>(
-        &self,
-        draft: &mut Draft,
-        number: usize,
-        rule: &'r Rule,
-    ) -> Result<impl Iterator<Item = Edit> + use<'r>, Exhausted> {
-        let mut spare = Vec::new();
-        for place in (0..rule.body.len()).rev() {
-            let edit = edits::without_conjuncts(rule, &[place]);
-            if self.is_acceptable(rule, &edit) && draft.entails(number, &edit.rule)?.is_some() {
-                spare.push(place);
+    /// Proposes a shorter or plainer version of the rule.
+    pub(super) fn find_shortening(&self, verifier: &mut Verifier, number: usize) -> Proposal {
+        verifier.draft.budget.check_time()?;
+        let Some(rule) = &verifier.draft.rule(number) else { return Ok(None) };
+        // A conjunct is dispensable if the program entails the rule without it.
+        let mut dispensable = Vec::new();
+        for position in (0..rule.body.len()).rev() {
+            let shorter = edits::drop_conjuncts(rule, &[position]).rule;
+            if self.is_acceptable(rule, &shorter)
+                && after_turn(verifier.prove_entailed(number, shorter))?.is_some()
+            {
+                dispensable.push(position);
             }
         }
-        let together = (2..=spare.len()).rev().flat_map(|count| spare.iter().copied().combinations(count));
-        let subsets = together.take(MOST_SUBSETS).chain(spare.iter().map(|place| vec![*place])).collect_vec();
-        Ok(subsets.into_iter().map(|places| edits::without_conjuncts(rule, &places)))
+        // The largest sets of those are tried first, and in the end each alone.
+        let sets_of = |size| dispensable.iter().copied().combinations(size);
+        let sets =
+            (2..=dispensable.len()).rev().flat_map(sets_of).take(MAX_DROPPED_CONJUNCT_SETS).chain(sets_of(1));
+        let basic =
+            sets.map(|positions| edits::drop_conjuncts(rule, &positions)).chain(edits::basic_edits(rule));
+        let change = self.find_first_provable(verifier, number, rule, basic)?;
+        if change.is_some() || self.edit_set == Repertoire::Tidying {
+            return Ok(change);
+        }
+        let further = edits::comparison_and_condition_edits(rule)
+            .chain(aggregates::plainer_aggregates(rule))
+            .chain(edits::shorter_terms(rule));
+        self.find_first_provable(verifier, number, rule, further)
     }
 
-    fn first(
+    /// Proposes the first of the `edits` of `rule` that is acceptable and can be proved.
+    fn find_first_provable(
         &self,
-        draft: &mut Draft,
+        verifier: &mut Verifier,
         number: usize,
         rule: &Rule,
-        edits: impl Iterator<Item = Edit>,
-    ) -> Finding {
-        for edit in edits.filter(|edit| self.is_acceptable(rule, edit)) {
-            if let Some(revision) = draft.replacement(number, edit.rule, edit.tendency)? {
-                return Ok(Some(Proposal { what: edit.what, revision }));
+        edits: impl Iterator<Item = RuleEdit>,
+    ) -> Proposal {
+        for edit in edits {
+            if self.is_acceptable(rule, &edit.rule)
+                && let Some(used) = after_turn(verifier.prove_replaceable(number, &edit.rule, edit.tendency))?
+            {
+                return Ok(Some(Change { number, edit: Some(edit), used }));
             }
         }
         Ok(None)
     }
 
-    pub(super) fn is_acceptable(&self, old: &Rule, edit: &Edit) -> bool {
-        (self.accepts)(&edit.rule)
-            && (is_safe(&edit.rule) || self.repertoire == Repertoire::Tidying && !is_safe(old))
+    /// Whether the caller accepts the `new` rule, and it is safe. A basic edit may keep a rule unsafe.
+    pub(super) fn is_acceptable(&self, old: &Rule, new: &Rule) -> bool {
+        (self.accepts)(new) && (is_safe(new) || self.edit_set == Repertoire::Tidying && !is_safe(old))
     }
 }

@@ -1,283 +1,309 @@
-//! The changes that are worth trying on a rule. Each makes it shorter or plainer, so they end.
+//! The edits that are worth trying on a rule's literals and terms.
+//!
+//! An edit is only a guess, which the verifier proves or rejects. Each makes the rule shorter or plainer, so
+//! a sequence of edits ends.
 
-use std::iter::once;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::arithmetic::Normalizer;
+use super::arithmetic::{shorter_forms, shorter_sides};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, BinaryOperator, Conjunct, Element, Head, Literal, Predicate, Relation,
     Rule, Scope, Sign, Term, Walk, WalkMut, global_variables, has_term, occurrences, predicates,
     replace_terms, substitute, variables,
 };
-use crate::base::{Name, Set};
+use crate::base::{Name, Origin, Set};
 
-pub(super) struct Edit {
-    pub(super) rule: Rule,
-    pub(super) what: String,
+/// A new version of a rule.
+pub(super) struct RuleEdit {
+    pub(super) rule: Arc<Rule>,
+    /// What was done, such as "dropped `p(X)`".
+    pub(super) description: String,
     pub(super) tendency: Tendency,
 }
 
-/// What the edit does to the rule on its own. It only decides which proof is tried first.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// What an edit does to the rule on its own. It only decides which direction is proved first.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Tendency {
     Stronger,
     Weaker,
 }
 
-/// The rule after a change that says what it did, if it applies.
-pub(super) fn edited(
-    rule: &Rule,
-    tendency: Tendency,
-    change: impl FnOnce(&mut Rule) -> Option<String>,
-) -> Option<Edit> {
+/// Applies `change` to a copy of the rule, which it tends to make stronger.
+/// `change` returns its description, or `None` if it does not apply.
+pub(super) fn strengthen(rule: &Rule, change: impl FnOnce(&mut Rule) -> Option<String>) -> Option<RuleEdit> {
     let mut rule = rule.clone();
-    let what = change(&mut rule)?;
+    let description = change(&mut rule)?;
+    // A conditional literal that has lost its whole condition is a literal.
     for conjunct in &mut rule.body {
-        if let Conjunct::Conditional(bare) = conjunct
-            && bare.condition.is_empty()
+        if let Conjunct::Conditional(conditional) = conjunct
+            && conditional.condition.is_empty()
         {
-            *conjunct = Conjunct::Literal(bare.literal.clone());
+            *conjunct = Conjunct::Literal(conditional.literal.clone());
         }
     }
-    Some(Edit { rule, what, tendency })
+    Some(RuleEdit { rule: rule.into(), description, tendency: Tendency::Stronger })
 }
 
-pub(super) fn without_conjuncts(rule: &Rule, places: &[usize]) -> Edit {
-    let (mut rule, mut numbers) = (rule.clone(), 0..);
-    let gone = rule.body.extract_if(.., |_| numbers.next().is_some_and(|place| places.contains(&place)));
-    let what = format!("dropped `{}`", gone.format("`, `"));
-    Edit { rule, what, tendency: Tendency::Stronger }
+/// Is like [`strengthen`], for a change that tends to make the rule weaker.
+pub(super) fn weaken(rule: &Rule, change: impl FnOnce(&mut Rule) -> Option<String>) -> Option<RuleEdit> {
+    Some(RuleEdit { tendency: Tendency::Weaker, ..strengthen(rule, change)? })
 }
 
-/// The predicates that these rules have under `not` in their bodies.
-pub(super) fn negated_predicates<'r>(rules: impl Iterator<Item = &'r Rule>) -> Set<Predicate> {
-    let literals = rules.flat_map(|rule| &rule.body).filter_map(Conjunct::literal);
+/// Drops the conjuncts at these positions of the body, which are in descending order.
+pub(super) fn drop_conjuncts(rule: &Rule, positions: &[usize]) -> RuleEdit {
+    let mut rule = rule.clone();
+    let dropped = positions.iter().map(|&position| rule.body.remove(position)).collect_vec();
+    let description = format!("dropped `{}`", dropped.iter().rev().format("`, `"));
+    RuleEdit { rule: rule.into(), description, tendency: Tendency::Stronger }
+}
+
+/// Returns the predicates that the rule has under `not` in its body.
+pub(super) fn negated_predicates(rule: &Rule) -> Set<Predicate> {
+    let literals = rule.body.iter().filter_map(Conjunct::literal);
     literals.filter(|literal| literal.sign == Sign::Not).flat_map(predicates).collect()
 }
 
-/// Drops a literal for which another rule may have the opposite case: a comparison, or one of a negated predicate.
-pub(super) fn without_case(rule: &Rule, negated: &Set<Predicate>) -> impl Iterator<Item = Edit> {
-    let is_case =
-        |conjunct: &Conjunct| conjunct.literal().is_some_and(|case| predicates(case).is_subset(negated));
-    rule.body.iter().positions(is_case).rev().map(|place| without_conjuncts(rule, &[place]))
+/// Drops a literal for which another rule may have the opposite case. That is a comparison, or a literal of
+/// one of the `negated` predicates.
+pub(super) fn drop_case_distinctions(
+    rule: &Rule,
+    negated: &Set<Predicate>,
+) -> impl Iterator<Item = RuleEdit> {
+    let is_case = |conjunct: &Conjunct| {
+        conjunct.literal().is_some_and(|literal| predicates(literal).is_subset(negated))
+    };
+    rule.body.iter().positions(is_case).rev().map(|position| drop_conjuncts(rule, &[position]))
 }
 
-/// Drops a disjunct, restores a choice, or drops `not not`.
-pub(super) fn tidying(rule: &Rule) -> impl Iterator<Item = Edit> {
-    let count = if let Head::Disjunction(disjuncts) = &rule.head { disjuncts.len() } else { 0 };
-    let disjuncts = (0..count).rev().map(|place| {
-        edited(rule, Tendency::Stronger, |rule| {
-            let Head::Disjunction(disjuncts) = &mut rule.head else { return None };
-            Some(format!("dropped `{}` from the head", disjuncts.remove(place)))
-        })
-    });
-    let is_double =
-        |(_, conjunct): &(usize, &Conjunct)| conjunct.literal().is_some_and(|own| own.sign == Sign::NotNot);
-    let doubles = rule.body.iter().enumerate().filter(is_double).map(|(place, conjunct)| {
-        edited(rule, Tendency::Weaker, |rule| {
-            let Conjunct::Literal(literal) = &mut rule.body[place] else { return None };
-            literal.sign = Sign::Plain;
-            Some(format!("wrote `{conjunct}` as `{literal}`"))
-        })
-    });
-    disjuncts.chain(once(edited(rule, Tendency::Stronger, as_choice))).chain(doubles).flatten()
+/// Drops a disjunct of the head, restores a choice, or drops a `not not`.
+pub(super) fn basic_edits(rule: &Rule) -> Vec<RuleEdit> {
+    let mut edits = Vec::new();
+    if let Head::Disjunction(disjuncts) = &rule.head {
+        for position in (0..disjuncts.len()).rev() {
+            edits.extend(strengthen(rule, |rule| {
+                let Head::Disjunction(disjuncts) = &mut rule.head else { return None };
+                Some(format!("dropped `{}` from the head", disjuncts.remove(position)))
+            }));
+        }
+    }
+    edits.extend(strengthen(rule, restore_choice));
+    for (position, conjunct) in rule.body.iter().enumerate() {
+        if let Some(literal @ Literal { sign: Sign::NotNot, .. }) = conjunct.literal() {
+            let plain = Literal { sign: Sign::Plain, ..literal.clone() };
+            edits.extend(weaken(rule, |rule| replace_conjunct(rule, position, plain)));
+        }
+    }
+    edits
 }
 
-/// `a :- not not a` and `a; not a` are `{ a }`.
-fn as_choice(rule: &mut Rule) -> Option<String> {
+/// Puts the `new` literal at this position of the body.
+pub(super) fn replace_conjunct(rule: &mut Rule, position: usize, new: Literal) -> Option<String> {
+    let description = format!("wrote `{}` as `{new}`", rule.body[position]);
+    rule.body[position] = Conjunct::Literal(new);
+    Some(description)
+}
+
+/// Writes `a :- not not a.` or `a; not a.` as `{ a }.`
+fn restore_choice(rule: &mut Rule) -> Option<String> {
     let Head::Disjunction(disjuncts) = &rule.head else { return None };
-    let (chosen, others): (Vec<_>, Vec<_>) =
-        disjuncts.iter().partition(|own| own.literal.sign == Sign::Plain);
-    let chosen =
-        chosen.into_iter().exactly_one().ok().filter(|own| own.condition.is_empty())?.literal.clone();
-    let with = |sign| Literal { sign, ..chosen.clone() };
-    match others[..] {
-        _ if chosen.atoms().is_empty() => return None,
-        [] => drop(
-            rule.body.remove(rule.body.iter().position(|own| own.literal() == Some(&with(Sign::NotNot)))?),
-        ),
-        [other] if *other == with(Sign::Not).into() => {}
+    let (positive, negated): (Vec<_>, Vec<_>) =
+        disjuncts.iter().partition(|disjunct| disjunct.literal.sign == Sign::Plain);
+    let [chosen] = positive[..] else { return None };
+    if !chosen.condition.is_empty() || chosen.literal.atoms().is_empty() {
+        return None;
+    }
+    let with_sign = |sign| Literal { sign, ..chosen.literal.clone() };
+    match negated[..] {
+        [] => {
+            let twice_negated = Conjunct::Literal(with_sign(Sign::NotNot));
+            let position = rule.body.iter().position(|conjunct| *conjunct == twice_negated)?;
+            rule.body.remove(position);
+        }
+        [opposite] if *opposite == with_sign(Sign::Not).into() => {}
         _ => return None,
     }
-    let element = Element {
-        tuple: Vec::new(),
-        literal: Some(chosen),
-        condition: Vec::new(),
-        origin: Default::default(),
-    };
-    let (function, elements) = (AggregateFunction::Braces, vec![element]);
-    rule.head = Head::Aggregate(Box::new(Aggregate {
-        function,
-        elements,
-        left: None,
-        right: None,
-        origin: Default::default(),
-    }));
+    let origin = Origin::default();
+    let literal = Some(chosen.literal.clone());
+    let elements = vec![Element { tuple: Vec::new(), literal, condition: Vec::new(), origin }];
+    let choice = Aggregate { function: AggregateFunction::Braces, elements, left: None, right: None, origin };
+    rule.head = Head::Aggregate(choice.into());
     Some(format!("wrote the choice as `{}`", rule.head))
 }
 
-/// Substitutes an equation, joins two comparisons, or drops a part of a condition.
-pub(super) fn deeper(rule: &Rule) -> impl Iterator<Item = Edit> {
-    let comparisons = || rule.body.iter().positions(|conjunct| conjunct.literal().and_then(link).is_some());
-    let equations =
-        comparisons().map(|place| edited(rule, Tendency::Stronger, |rule| substitute_globally(rule, place)));
-    let joined = comparisons().collect_vec().into_iter().tuple_combinations();
-    let joined =
-        joined.map(|(first, second)| edited(rule, Tendency::Stronger, |rule| join(rule, first, second)));
-
-    let mut copy = rule.clone();
-    let lengths = copy.locals().iter().map(|local| local.condition.len()).collect_vec();
-    let sites = lengths
-        .into_iter()
-        .enumerate()
-        .flat_map(|(local, length)| (0..length).rev().map(move |place| (local, place)));
-    let conditions = sites.flat_map(|(local, place)| {
-        let dropped = edited(rule, Tendency::Stronger, |rule| {
-            Some(format!("dropped `{}` from a condition", rule.locals()[local].condition.remove(place)))
+/// Substitutes an equation, joins two comparisons, or drops a literal of a condition.
+pub(super) fn comparison_and_condition_edits(rule: &Rule) -> impl Iterator<Item = RuleEdit> {
+    let comparisons = rule.body.iter().positions(|conjunct| body_comparison(conjunct).is_some());
+    let substitutions =
+        comparisons.clone().map(|position| strengthen(rule, |rule| substitute_globally(rule, position)));
+    let joins = comparisons
+        .tuple_combinations()
+        .map(|(first, second)| strengthen(rule, |rule| join_comparisons(rule, first, second)));
+    let mut sites = Vec::new();
+    for (index, local) in rule.clone().locals().iter().enumerate() {
+        sites.extend((0..local.condition.len()).rev().map(|position| (index, position)));
+    }
+    let in_conditions = sites.into_iter().flat_map(|(index, position)| {
+        let dropped = strengthen(rule, |rule| {
+            Some(format!("dropped `{}` from a condition", rule.locals()[index].condition.remove(position)))
         });
-        [dropped, edited(rule, Tendency::Stronger, |rule| substitute_locally(rule, local, place))]
+        [dropped, strengthen(rule, |rule| substitute_locally(rule, index, position))]
     });
-    equations.chain(joined).chain(conditions).flatten()
+    substitutions.chain(joins).chain(in_conditions).flatten()
 }
 
-/// A single comparison, with `not` moved into its relation.
-pub(super) fn link(literal: &Literal) -> Option<(&Term, Relation, &Term)> {
+/// Returns the literal as a single comparison, if it is one. `not X < Y` gives `X >= Y`.
+fn as_comparison(literal: &Literal) -> Option<(&Term, Relation, &Term)> {
     let (left, relation, right) = literal.links().exactly_one().ok()?;
     Some((left, if literal.sign == Sign::Not { relation.opposite() } else { relation }, right))
 }
 
-/// The variables that an equation defines, each with its term.
-fn definitions(literal: &Literal) -> impl Iterator<Item = (&Name, &Term)> {
-    let sides = link(literal).filter(|(_, relation, _)| *relation == Relation::Equal);
-    sides.into_iter().flat_map(|(left, _, right)| [(right, left), (left, right)]).filter_map(|sides| {
-        match sides {
-            (Term::Variable(name, _), term) if occurrences(term, name) == 0 => Some((name, term)),
-            _ => None,
-        }
-    })
+/// Is like [`as_comparison`], for any conjunct of a body.
+pub(super) fn body_comparison(conjunct: &Conjunct) -> Option<(&Term, Relation, &Term)> {
+    as_comparison(conjunct.literal()?)
 }
 
-/// A compound term is never copied to save a variable.
+/// Returns the literal `left relation right`, for the place of `old` in the text.
+fn comparison_at(old: &Conjunct, left: &Term, relation: Relation, right: &Term) -> Literal {
+    Literal { origin: old.origin(), ..Literal::comparison(left.clone(), relation, right.clone()) }
+}
+
+/// Returns each variable that the literal defines, with its term. `X = Y+1` defines `X`, and `X = Y` both.
+fn defined_variables(literal: &Literal) -> Vec<(&Name, &Term)> {
+    let mut definitions = Vec::new();
+    if let Some((left, Relation::Equal, right)) = as_comparison(literal) {
+        for sides in [(right, left), (left, right)] {
+            if let (Term::Variable(name, _), term) = sides
+                && occurrences(term, name) == 0
+            {
+                definitions.push((name, term));
+            }
+        }
+    }
+    definitions
+}
+
+/// Whether `term` should replace a variable with so many `uses`. A compound term is never copied.
 fn is_worth_substituting(term: &Term, uses: usize) -> bool {
     uses == 1 || uses > 1 && term.is_atomic()
 }
 
-/// Whether the term would read well in this one, as `X+1` does in `2*Y` and `-X` does not in `|Y|`.
-fn fits_in(outer: &Term, name: &Name, term: &Term) -> bool {
+/// Whether `term` reads well for the variable `name` in `outer`. `X+1` does in `2*Y`, and `-X` not in `|Y|`.
+fn reads_well_in(outer: &Term, name: &Name, term: &Term) -> bool {
     use BinaryOperator::{Add, Multiply, Subtract};
-    let is_sum = |term: &Term| matches!(term, Term::Binary(Add | Subtract | Multiply, ..));
-    let holds_it =
-        |own: &Term| own.children().any(|child| matches!(child, Term::Variable(found, _) if found == name));
-    let is_awkward = |own: &Term| own.is_computed() && holds_it(own) && !(is_sum(own) && is_sum(term));
+    let is_polynomial = |term: &Term| matches!(term, Term::Binary(Add | Subtract | Multiply, ..));
+    let is_awkward = |parent: &Term| {
+        parent.is_computed()
+            && parent.children().any(|child| matches!(child, Term::Variable(variable, _) if variable == name))
+            && !(is_polynomial(parent) && is_polynomial(term))
+    };
     term.children().next().is_none() || !has_term(outer, is_awkward)
 }
 
-fn substitute_globally(rule: &mut Rule, place: usize) -> Option<String> {
-    let Conjunct::Literal(equation) = rule.body.remove(place) else { return None };
-    let (name, term) = definitions(&equation).min_by_key(|(name, _)| occurrences(rule, name))?;
-    // An aggregate is ground once for each value of its global variables, so it must not get more.
-    let mut is_in_condition = false;
-    let mut fits = true;
-    rule.terms(|own, scope| {
-        is_in_condition |= scope == Scope::Local && occurrences(own, name) > 0;
-        fits &= fits_in(own, name, term);
+/// Substitutes the equation at this position of the body: `p(Y) :- q(X), Y = X+1.` becomes `p(X+1) :- q(X).`
+fn substitute_globally(rule: &mut Rule, position: usize) -> Option<String> {
+    let Conjunct::Literal(equation) = rule.body.remove(position) else { return None };
+    let (name, term) =
+        defined_variables(&equation).into_iter().min_by_key(|(name, _)| occurrences(rule, name))?;
+    let mut is_suitable = is_worth_substituting(term, occurrences(rule, name));
+    rule.terms(|outer, scope| {
+        // An aggregate is ground once for each value of its global variables, so it must not get more.
+        let adds_globals = scope == Scope::Local && occurrences(outer, name) > 0 && variables(term).len() > 1;
+        is_suitable &= !adds_globals && reads_well_in(outer, name, term);
     });
-    if !fits
-        || !is_worth_substituting(term, occurrences(rule, name))
-        || is_in_condition && variables(term).len() > 1
-    {
-        return None;
-    }
-    substitute(rule, |found| (found == name).then_some(term));
-    Some(format!("substituted `{equation}`"))
+    substitute(rule, |variable| (variable == name).then_some(term));
+    is_suitable.then(|| format!("substituted `{equation}`"))
 }
 
-fn substitute_locally(rule: &mut Rule, local: usize, place: usize) -> Option<String> {
+/// Substitutes for a local variable the equation at `position` in the rule's condition with this `index`.
+fn substitute_locally(rule: &mut Rule, index: usize, position: usize) -> Option<String> {
     let globals = global_variables(rule);
-    let mut local = rule.locals().swap_remove(local);
-    let equation = local.condition.remove(place);
-    let (name, term) = definitions(&equation).find(|(name, _)| !globals.contains(*name))?;
-    let (mut uses, mut fits) = (0, true);
-    local.terms_mut(|own, _| {
-        uses += occurrences(own, name);
-        fits &= fits_in(own, name, term);
+    let mut local = rule.locals().swap_remove(index);
+    let equation = local.condition.remove(position);
+    let (name, term) = defined_variables(&equation).into_iter().find(|(name, _)| !globals.contains(*name))?;
+    let mut uses = 0;
+    let mut reads_well = true;
+    local.terms_mut(|outer, _| {
+        uses += occurrences(outer, name);
+        reads_well &= reads_well_in(outer, name, term);
     });
-    substitute(&mut local, |found| (found == name).then_some(term));
-    (fits && is_worth_substituting(term, uses)).then(|| format!("substituted `{equation}`"))
+    substitute(&mut local, |variable| (variable == name).then_some(term));
+    (reads_well && is_worth_substituting(term, uses)).then(|| format!("substituted `{equation}`"))
 }
 
+/// The relations, in the order of their [`outcomes`], which run from 1 to 6.
 const RELATIONS: [Relation; 6] = {
     use Relation::*;
     [Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual]
 };
 
-/// One bit each for less, equal and greater.
+/// Returns the outcomes for which the relation holds, as bits: 1 for less, 2 for equal and 4 for greater.
 fn outcomes(relation: Relation) -> usize {
-    RELATIONS.iter().take_while(|other| **other != relation).count() + 1
+    RELATIONS.iter().take_while(|&&earlier| earlier != relation).count() + 1
 }
 
-/// `X <= Y, X != Y` is `X < Y`.
-fn join(rule: &mut Rule, first: usize, second: usize) -> Option<String> {
-    let Conjunct::Literal(other) = rule.body.remove(second) else { return None };
-    let Conjunct::Literal(literal) = &mut rule.body[first] else { return None };
-    let (left, relation, right) = link(literal)?;
-    let theirs = match link(&other)? {
-        (one, relation, two) if (one, two) == (left, right) => relation,
-        (one, relation, two) if (two, one) == (left, right) => relation.converse(),
+/// Joins the comparisons at two positions of the body: `X <= Y, X != Y` becomes `X < Y`.
+fn join_comparisons(rule: &mut Rule, first_position: usize, second_position: usize) -> Option<String> {
+    let second = rule.body.remove(second_position);
+    let first = &mut rule.body[first_position];
+    let (left, first_relation, right) = body_comparison(first)?;
+    let second_relation = match body_comparison(&second)? {
+        (from, relation, to) if (from, to) == (left, right) => relation,
+        (from, relation, to) if (to, from) == (left, right) => relation.converse(),
         _ => return None,
     };
-    let both = RELATIONS[(outcomes(relation) & outcomes(theirs)).checked_sub(1)?];
-    let new = Literal { origin: literal.origin, ..Literal::comparison(left.clone(), both, right.clone()) };
-    let old = std::mem::replace(literal, new);
-    Some(format!("wrote `{old}` and `{other}` as `{literal}`"))
+    let relation = RELATIONS[(outcomes(first_relation) & outcomes(second_relation)).checked_sub(1)?];
+    let joined = comparison_at(first, left, relation, right);
+    let description = format!("wrote `{first}` and `{second}` as `{joined}`");
+    *first = Conjunct::Literal(joined);
+    Some(description)
 }
 
-/// Stronger rules of the same length, with a wider comparison.
-pub(super) fn widenings(rule: &Rule) -> impl Iterator<Item = Edit> {
-    let wider = (0..rule.body.len()).cartesian_product(RELATIONS).map(|(place, wider)| {
-        let (left, relation, right) = link(rule.body[place].literal()?)?;
-        let is_wider = wider != relation && outcomes(relation) & !outcomes(wider) == 0;
-        let new = Literal {
-            origin: rule.body[place].origin(),
-            ..Literal::comparison(left.clone(), wider, right.clone())
-        };
-        let what = is_wider.then(|| format!("widened `{}` to `{new}`", rule.body[place]))?;
-        edited(rule, Tendency::Stronger, |rule| {
-            rule.body[place] = Conjunct::Literal(new);
-            Some(what)
-        })
-    });
-    wider.flatten()
+/// Widens a comparison, as from `X < Y` to `X <= Y` or `X != Y`. The rule gets stronger, but no longer.
+pub(super) fn wider_comparisons(rule: &Rule) -> Vec<RuleEdit> {
+    let mut edits = Vec::new();
+    for (position, conjunct) in rule.body.iter().enumerate() {
+        let Some((left, relation, right)) = body_comparison(conjunct) else { continue };
+        for wider in RELATIONS {
+            if wider != relation && outcomes(relation) & !outcomes(wider) == 0 {
+                let new = comparison_at(conjunct, left, wider, right);
+                edits.extend(strengthen(rule, |rule| {
+                    rule.body[position] = Conjunct::Literal(new);
+                    Some(format!("widened `{conjunct}` to `{}`", rule.body[position]))
+                }));
+            }
+        }
+    }
+    edits
 }
 
 /// Writes an arithmetic term, or a comparison of two, with fewer symbols.
-pub(super) fn shorter_terms(rule: &Rule, normalizer: &Normalizer) -> Vec<Edit> {
-    let mut terms = Set::default();
+pub(super) fn shorter_terms(rule: &Rule) -> Vec<RuleEdit> {
+    let mut operations = Set::default();
     rule.terms(|term, _| {
-        term.subterms(&mut |term| {
-            terms.extend(matches!(term, Term::Binary(..) | Term::Unary(..)).then_some(term))
-        })
+        term.subterms(&mut |subterm| {
+            if let Term::Binary(..) | Term::Unary(..) = subterm {
+                operations.insert(subterm);
+            }
+        });
     });
-    let pairs = terms
-        .into_iter()
-        .rev()
-        .flat_map(|old| normalizer.shorter(old).into_iter().map(move |new| (old, new)));
-    let terms = pairs.map(|(old, new)| {
-        edited(rule, Tendency::Stronger, |rule| {
-            replace_terms(rule, |term| (term == old).then(|| new.clone()));
-            Some(format!("wrote `{old}` as `{new}`"))
-        })
-    });
-    let comparisons = rule.body.iter().enumerate().map(|(place, conjunct)| {
-        let (left, relation, right) = link(conjunct.literal()?)?;
-        let (left, right) = normalizer.shorter_sides(left, right)?;
-        let new = Literal { origin: conjunct.origin(), ..Literal::comparison(left, relation, right) };
-        edited(rule, Tendency::Stronger, |rule| {
-            let what = format!("wrote `{conjunct}` as `{new}`");
-            rule.body[place] = Conjunct::Literal(new);
-            Some(what)
-        })
-    });
-    terms.chain(comparisons).flatten().collect()
+    let mut edits = Vec::new();
+    for old in operations.into_iter().rev() {
+        for new in shorter_forms(old) {
+            edits.extend(strengthen(rule, |rule| {
+                replace_terms(rule, |term| (term == old).then(|| new.clone()));
+                Some(format!("wrote `{old}` as `{new}`"))
+            }));
+        }
+    }
+    for (position, conjunct) in rule.body.iter().enumerate() {
+        if let Some((left, relation, right)) = body_comparison(conjunct)
+            && let Some([left, right]) = &shorter_sides(left, right)
+        {
+            let new = comparison_at(conjunct, left, relation, right);
+            edits.extend(strengthen(rule, |rule| replace_conjunct(rule, position, new)));
+        }
+    }
+    edits
 }

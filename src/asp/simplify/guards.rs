@@ -1,9 +1,17 @@
 //! The claim that a new rule has no more ground instances than the rules that it replaces.
 //!
-//! A *guard* is a part of a rule by which the grounder leaves instances out: an atom has to be possible, a negated
-//! atom must be no fact, and a comparison has to hold. The claim is that the new guards imply the old ones. To drop
-//! `d(X)` from `:- p(X), d(X).` it is that `:- ?instance(X), d(X).` entails `:- ?instance(X), p(X).`, where an atom
-//! means "is possible". The new predicate makes it a claim about each value of `X`. Each condition has one too.
+//! A *guard* is a part of a rule by which the grounder leaves instances out: an atom has to be possible, a
+//! negated atom must be no fact, and a comparison has to hold. The claim is that the new guards imply the old
+//! ones. To drop `d(X)` from `:- p(X), d(X).` it is that
+//!
+//! ```text
+//! :- ?instance(X), d(X).    entails    :- ?instance(X), p(X).
+//! ```
+//!
+//! where an atom means "is possible". The new predicate makes it a claim about each value of `X`. Each
+//! condition of an element or a conditional literal has such a claim too.
+//!
+//! Trusted: the promise that a result grounds no larger rests on these claims. Its equivalence does not.
 
 use itertools::Itertools;
 use smol_str::format_smolstr;
@@ -16,16 +24,16 @@ use crate::asp::syntax::{
 };
 use crate::base::{Map, Name, Set};
 
-/// The prefix of the predicate that holds of the facts of another.
-const FACT: &str = "?fact ";
+/// The prefix of the predicate that holds of the facts of another: `?fact p(1)` says that `p(1)` is a fact.
+const FACT_PREFIX: &str = "?fact ";
 
-/// The goal has to follow from these rules, and from those that hold of the grounder's atoms.
+/// A goal that has to follow from the assumed rules, and from the rules that hold of the grounder's atoms.
 pub(super) struct Obligation {
     pub(super) assumed: Vec<Rule>,
     pub(super) goal: Rule,
 }
 
-/// What has to be proved for the new rule to ground no larger, or `None` if it cannot be.
+/// Returns what has to be proved for the `new` rule to ground no larger, or `None` if that cannot be stated.
 ///
 /// The new rule is an edit of `old`, and may take the place of `absorbed` too.
 pub(super) fn obligations(
@@ -41,65 +49,71 @@ pub(super) fn obligations(
     }
     let old_guards = rule_guards(domains, old);
     let new_guards = rule_guards(domains, new);
-    let mut all = Vec::new();
-    if let Some(mut obligation) = implication(domains, &(&globals & &old_globals), &old_guards, &new_guards) {
-        obligation.assumed.extend(absorbed.and_then(|absorbed| covered_by(domains, absorbed, new)));
-        all.push(obligation);
+    let mut obligations = Vec::new();
+    if let Some(mut obligation) = implication(domains, &globals & &old_globals, &old_guards, &new_guards) {
+        obligation.assumed.extend(absorbed.and_then(|absorbed| absorption_premise(domains, absorbed, new)));
+        obligations.push(obligation);
     }
     let old_conditions = conditions(old);
     let new_conditions = conditions(new);
-    for (place, condition) in new_conditions.iter().enumerate() {
-        if old_conditions.len() != new_conditions.len() {
-            // An edit that drops an element leaves the others as they are.
-            old_conditions.contains(condition).then_some(())?;
-        } else if old_conditions[place] != *condition {
-            let old_guards = condition_guards(domains, old, &old_guards, &old_conditions[place]);
-            let new_guards = condition_guards(domains, new, &new_guards, condition);
-            let names = &globals | &variables(&condition[..]);
-            all.extend(implication(domains, &names, &old_guards, &new_guards));
+    if old_conditions.len() == new_conditions.len() {
+        for (old_condition, new_condition) in old_conditions.iter().zip(&new_conditions) {
+            if old_condition != new_condition {
+                obligations.extend(implication(
+                    domains,
+                    &globals | &variables(&new_condition[..]),
+                    &condition_guards(domains, old, &old_guards, old_condition),
+                    &condition_guards(domains, new, &new_guards, new_condition),
+                ));
+            }
         }
+    } else if !new_conditions.iter().all(|condition| old_conditions.contains(condition)) {
+        // An edit that drops an element has to leave the others as they are.
+        return None;
     }
-    for obligation in &mut all {
-        obligation.assumed.extend(facts_are_possible(&obligation.assumed));
+    for Obligation { assumed, .. } in &mut obligations {
+        assumed.extend(predicates(&assumed[..]).into_iter().filter_map(facts_are_possible));
     }
-    Some(all)
+    Some(obligations)
 }
 
-/// The claim that the new guards imply the old ones for each value of the variables, unless that is plain to see.
+/// Returns the claim that the `new` guards imply the `old` ones for each value of the variables with these
+/// `names`, unless every old guard is still there.
 fn implication(
     domains: &Domains,
-    names: &Set<Name>,
+    names: Set<Name>,
     old: &[Conjunct],
     new: &[Conjunct],
 ) -> Option<Obligation> {
-    let lost = old.iter().filter(|guard| !new.contains(guard)).cloned().collect_vec();
+    let mut lost = old.to_vec();
+    lost.retain(|guard| !new.contains(guard));
     // The grounder may keep an instance although an aggregate is false of the possible atoms.
-    let is_known =
-        |guard: &&Conjunct| guard.literal().is_some() || domains.evaluates(*guard) || !old.contains(guard);
-    let known = new.iter().filter(is_known).cloned().collect();
-    let tuple = names.iter().cloned().map(Term::variable).collect_vec();
+    let mut reliable = new.to_vec();
+    reliable.retain(|guard| guard.literal().is_some() || domains.evaluates(guard) || !old.contains(guard));
+    let tuple = names.into_iter().map(Term::variable).collect_vec();
     (!lost.is_empty()).then(|| Obligation {
         assumed: vec![no_instance(tuple.clone(), lost)],
-        goal: no_instance(tuple, known),
+        goal: no_instance(tuple, reliable),
     })
 }
 
-/// The premise that lets an instance of the absorbed rule stand for one of the new rule.
+/// Returns the premise that lets an instance of the `absorbed` rule stand for one of the `new` rule.
 ///
-/// Any pairing of their variables is sound, since each instance then stands for one other at most.
-fn covered_by(domains: &Domains, absorbed: &Rule, new: &Rule) -> Option<Rule> {
+/// Each variable of the new rule is paired with the term at the same argument of the absorbed rule, or else
+/// with the variable of the same name. Any pairing is sound, since each instance then stands for one at most.
+fn absorption_premise(domains: &Domains, absorbed: &Rule, new: &Rule) -> Option<Rule> {
     let absorbed_globals = global_variables(absorbed);
-    let absorbed_arguments = arguments(absorbed);
-    let new_arguments = arguments(new);
-    let counterpart = |name: Name| {
+    let absorbed_arguments = body_arguments(absorbed);
+    let new_arguments = body_arguments(new);
+    let mut pairing = Map::default();
+    for name in global_variables(new) {
         let variable = Term::variable(name.clone());
-        let mut places = new_arguments.iter().filter(|(_, term)| ***term == variable);
-        let by_place = places.find_map(|(place, _)| absorbed_arguments.get(place).copied().cloned());
-        let by_name = absorbed_globals.contains(&name).then_some(variable);
-        Some((name, by_place.filter(|term| !has_term(term, Term::is_plural)).or(by_name)?))
-    };
-    let pairing: Map<Name, Term> =
-        global_variables(new).into_iter().map(counterpart).collect::<Option<_>>()?;
+        let mut positions = new_arguments.iter().filter(|(_, term)| ***term == variable);
+        let by_position = positions.find_map(|(position, _)| absorbed_arguments.get(position).copied());
+        let by_name = absorbed_globals.contains(&name).then_some(&variable);
+        pairing
+            .insert(name, by_position.filter(|term| !has_term(*term, Term::is_plural)).or(by_name)?.clone());
+    }
     let mut shared = rule_guards(domains, new);
     substitute(&mut shared[..], |name| pairing.get(name));
     let mut guards = rule_guards(domains, absorbed);
@@ -107,22 +121,23 @@ fn covered_by(domains: &Domains, absorbed: &Rule, new: &Rule) -> Option<Rule> {
     Some(no_instance(pairing.into_values().collect(), guards))
 }
 
-/// The arguments of the positive body, by their predicate, the number of its occurrence, and their position.
-fn arguments(rule: &Rule) -> Map<(Predicate, usize, usize), &Term> {
-    let positive =
-        rule.body.iter().filter_map(Conjunct::literal).filter(|literal| literal.sign == Sign::Plain);
-    let mut found = Map::default();
+/// Returns the arguments of the positive body, by their predicate, the count of its occurrences so far, and
+/// their position in the atom.
+fn body_arguments(rule: &Rule) -> Map<(Predicate, usize, usize), &Term> {
+    let literals = rule.body.iter().filter_map(Conjunct::literal);
+    let mut arguments = Map::default();
     let mut counts: Map<Predicate, usize> = Map::default();
-    for atom in positive.flat_map(Literal::atoms) {
-        let occurrence = counts.entry(atom.predicate()).or_default();
-        *occurrence += 1;
+    for atom in literals.filter(|literal| literal.sign == Sign::Plain).flat_map(Literal::atoms) {
+        let count = counts.entry(atom.predicate()).or_default();
+        *count += 1;
         for (position, term) in atom.arguments.iter().enumerate() {
-            found.insert((atom.predicate(), *occurrence, position), term);
+            arguments.insert((atom.predicate(), *count, position), term);
         }
     }
-    found
+    arguments
 }
 
+/// Returns the constraint `:- ?instance(arguments), guards.`
 fn no_instance(arguments: Vec<Term>, guards: Vec<Conjunct>) -> Rule {
     let marker = Literal::atom(Sign::Plain, Atom { name: "?instance".into(), arguments });
     let mut rule = Rule::plain([], [marker]);
@@ -130,20 +145,21 @@ fn no_instance(arguments: Vec<Term>, guards: Vec<Conjunct>) -> Rule {
     rule
 }
 
-/// The guards of the body, that the head is not true already, and that each operation is defined.
+/// Returns the guards of a rule: those of its body, that its head is not true already, and that each
+/// operation is defined.
 fn rule_guards(domains: &Domains, rule: &Rule) -> Vec<Conjunct> {
-    let guard = |conjunct: &Conjunct| match conjunct {
-        Conjunct::Literal(literal) => literal_guard(domains, rule, literal).map(Conjunct::Literal),
-        _ => Some(conjunct.clone()),
-    };
-    let mut guards = rule.body.iter().filter_map(guard).collect_vec();
+    let mut guards = Vec::new();
+    for conjunct in &rule.body {
+        match conjunct {
+            Conjunct::Literal(literal) => guards.extend(literal_guard(domains, rule, literal)),
+            _ => guards.push(conjunct.clone()),
+        }
+    }
     if matches!(rule.head, Head::Disjunction(_)) || head_elements(rule).count() == 1 {
         for (literal, _) in head_elements(rule).filter(|(_, condition)| condition.is_empty()) {
             let sign = if literal.sign == Sign::Not { Sign::NotNot } else { Sign::Not };
-            let denied = Literal::new(sign, literal.proposition.clone());
-            let head_guards =
-                with_definedness(literal_guard(domains, rule, &denied).as_slice(), Some(literal), &[]);
-            guards.extend(head_guards.into_iter().map(Conjunct::Literal));
+            guards.extend(literal_guard(domains, rule, &Literal::new(sign, literal.proposition.clone())));
+            literal.terms(|term, _| guards.extend(definedness(term).map(Conjunct::Literal)));
         }
     }
     rule.terms(|term, scope| {
@@ -154,7 +170,7 @@ fn rule_guards(domains: &Domains, rule: &Rule) -> Vec<Conjunct> {
     guards
 }
 
-/// The comparison `t = t`, which holds if the term has a value, for a term that may have none.
+/// Returns the comparison `t = t`, which holds if the term has a value, for a term that may have none.
 fn definedness(term: &Term) -> Option<Literal> {
     let is_open = !variables(term).is_empty() || has_term(term, |part| matches!(part, Term::Interval(..)));
     let is_comparable = !has_term(term, |part| matches!(part, Term::Anonymous(_) | Term::Pool(_)));
@@ -162,52 +178,50 @@ fn definedness(term: &Term) -> Option<Literal> {
         .then(|| Literal::comparison(term.clone(), Relation::Equal, term.clone()))
 }
 
-/// The condition, and that the terms of the parts which it governs have values.
-fn with_definedness(condition: &[Literal], literal: Option<&Literal>, tuple: &[Term]) -> Vec<Literal> {
-    let mut guards = condition.to_vec();
-    literal.into_iter().for_each(|literal| literal.terms(|term, _| guards.extend(definedness(term))));
-    guards.extend(tuple.iter().filter_map(definedness));
-    guards
-}
-
-/// What has to hold of the possible atoms and the facts for the literal to be kept, unless it always is.
-fn literal_guard(domains: &Domains, rule: &Rule, literal: &Literal) -> Option<Literal> {
-    match literal.sign {
-        Sign::Plain => Some(literal.clone()),
-        _ if domains.evaluates(literal) => Some(literal.clone()),
-        Sign::NotNot => {
-            (!domains.is_recursive(rule, literal)).then(|| Literal { sign: Sign::Plain, ..literal.clone() })
+/// Returns what has to hold of the possible atoms and the facts for the grounder to keep an instance of
+/// `rule` with this literal, unless it always does.
+fn literal_guard(domains: &Domains, rule: &Rule, literal: &Literal) -> Option<Conjunct> {
+    let as_fact = |atom: &Atom| Atom { name: format_smolstr!("{FACT_PREFIX}{}", atom.name), ..atom.clone() };
+    Some(Conjunct::Literal(match (literal.sign, literal.atoms()) {
+        (sign, _) if sign == Sign::Plain || domains.evaluates(literal) => literal.clone(),
+        (Sign::NotNot, _) if !domains.is_recursive(rule, literal) => {
+            Literal { sign: Sign::Plain, ..literal.clone() }
         }
-        Sign::Not => domains.may_be_fact(literal).then(|| {
-            let as_fact = |atom: &Atom| Atom { name: format_smolstr!("{FACT}{}", atom.name), ..atom.clone() };
-            let proposition = match literal.atoms() {
-                [atom] => Proposition::Atom(as_fact(atom)),
-                atoms => Proposition::Pool(atoms.iter().map(as_fact).collect()),
-            };
-            Literal::new(Sign::Not, proposition)
-        }),
-    }
+        (Sign::Not, [atom]) if domains.may_be_fact(literal) => Literal::atom(Sign::Not, as_fact(atom)),
+        (Sign::Not, atoms) if domains.may_be_fact(literal) => {
+            Literal::new(Sign::Not, Proposition::Pool(atoms.iter().map(as_fact).collect()))
+        }
+        _ => return None,
+    }))
 }
 
-/// What selects the instances of each element and each conditional literal.
+/// Returns, for each element and conditional literal of the rule, the literals that select its instances.
 fn conditions(rule: &Rule) -> Vec<Vec<Literal>> {
-    let mut all = head_elements(rule)
-        .map(|(literal, condition)| with_definedness(condition, Some(literal), &[]))
-        .collect_vec();
+    let mut conditions = Vec::new();
+    for (literal, condition) in head_elements(rule) {
+        let mut condition = condition.to_vec();
+        literal.terms(|term, _| condition.extend(definedness(term)));
+        conditions.push(condition);
+    }
     for conjunct in &rule.body {
         match conjunct {
-            Conjunct::Conditional(conditional) => all.push(conditional.condition.clone()),
-            Conjunct::Aggregate(_, aggregate) => all.extend(aggregate.elements.iter().map(|element| {
-                let condition = [element.literal.as_slice(), &element.condition].concat();
-                with_definedness(&condition, element.literal.as_ref(), &element.tuple)
-            })),
-            Conjunct::Literal(_) | Conjunct::Theory(..) => {}
+            Conjunct::Conditional(conditional) => conditions.push(conditional.condition.clone()),
+            Conjunct::Aggregate(_, aggregate) => {
+                for element in &aggregate.elements {
+                    let literals = element.literal.as_slice();
+                    let mut condition = [literals, &element.condition].concat();
+                    literals.terms(|term, _| condition.extend(definedness(term)));
+                    condition.extend(element.tuple.iter().filter_map(definedness));
+                    conditions.push(condition);
+                }
+            }
+            _ => {}
         }
     }
-    all
+    conditions
 }
 
-/// The guards of a condition, with the literals among those of its rule.
+/// Returns the guards of a `condition` of the rule, after the literals among the rule's `outer` guards.
 fn condition_guards(
     domains: &Domains,
     rule: &Rule,
@@ -215,16 +229,12 @@ fn condition_guards(
     condition: &[Literal],
 ) -> Vec<Conjunct> {
     let inner = condition.iter().filter_map(|literal| literal_guard(domains, rule, literal));
-    outer.iter().filter_map(Conjunct::literal).cloned().chain(inner).map(Conjunct::Literal).collect()
+    outer.iter().filter(|guard| guard.literal().is_some()).cloned().chain(inner).collect()
 }
 
-/// The rule `p(X) :- ?fact p(X).` for each predicate whose facts these rules read.
-fn facts_are_possible(rules: &[Rule]) -> Vec<Rule> {
-    let rule = |facts: Predicate| {
-        let predicate = Predicate { name: facts.name.strip_prefix(FACT)?.into(), arity: facts.arity };
-        let [head, body] =
-            [&predicate, &facts].map(|either| Literal::atom(Sign::Plain, general_atom(either)));
-        Some(Rule::plain([head], [body]))
-    };
-    predicates(rules).into_iter().filter_map(rule).collect()
+/// Returns the rule `p(X) :- ?fact p(X).`, if `facts` is such a predicate as `?fact p`.
+fn facts_are_possible(facts: Predicate) -> Option<Rule> {
+    let possible = Predicate { name: facts.name.strip_prefix(FACT_PREFIX)?.into(), ..facts };
+    let literal = |predicate| Literal::atom(Sign::Plain, general_atom(predicate));
+    Some(Rule::plain([literal(&possible)], [literal(&facts)]))
 }

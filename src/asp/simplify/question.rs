@@ -1,45 +1,47 @@
-//! `simplify`: the same program, shorter.
+//! `simplify`: the same program, shorter, with a remark on each change.
+//!
+//! Only the rules of the main file change. The included files and the background serve as premises.
+//!
+//! Trusted: the result rests on the choice of the premises, and of the rules that may change.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::domains::Domains;
-use super::draft::{Draft, Standing};
-use super::{Repertoire, Shortener, Step};
-use crate::answer::{Answer, Edit, Verdict, Wishes};
+use super::editor::Change;
+use super::sequent::CachingProver;
+use super::{Domains, Draft, Repertoire, Shortener, Standing};
+use crate::answer::{Answer, Edit, Stop, Verdict, Wishes};
 use crate::asp::encode::Constants;
 use crate::asp::entail::{Comparison, members, pose};
 use crate::asp::program::{Definitions, Hazards, Item, Part, Program, Rewriting, Setting, Symbols, opacity};
-use crate::asp::syntax::{Rule, StatementKind};
-use crate::base::{Diagnostic, Exhausted, Set};
+use crate::asp::syntax::Rule;
+use crate::base::{Diagnostic, Exhausted, Map, Set};
 
-pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, Diagnostic> {
-    // Pools that multiply beyond reason are refused here, as in every task.
+/// Simplifies each part of the program. If time runs out, the result has the changes proved so far.
+pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, Stop> {
+    // Pools that multiply beyond reason are refused here, as in every question.
     program.items().and(setting.given.items())?;
-    let items: Vec<Item> = program.written_rules().chain(setting.given.written_rules()).collect();
-    let rules: Vec<&Rule> = items.iter().map(|item| &*item.rule).collect();
-    let definitions = match Definitions::of(program, setting, Symbols::Overridable) {
-        Ok(definitions) => definitions,
-        Err(stop) => return stop.into_answer(),
-    };
-    let mut job = Job {
+    let items = program.written_rules().chain(setting.given.written_rules()).collect_vec();
+    let rules = items.iter().map(|item| &*item.rule).collect_vec();
+    let mut simplification = Simplification {
         program,
         setting,
-        definitions,
+        definitions: Definitions::of(program, setting, Symbols::Overridable)?,
         hazards: Hazards::among(&rules),
         domains: &Domains::of(&rules),
-        rewriting: Rewriting::default(),
+        replacements: Rewriting::default(),
         answer: Verdict::Yes(None).into(),
     };
     let parts: Set<&Part> = items.iter().map(|item| item.place.part()).dedup().collect();
-    if parts.into_iter().try_for_each(|part| job.shorten(part, &items)).is_err() {
-        job.answer
-            .remarks
-            .push("Time ran out. Every change so far is proved, and more may be possible.".to_owned());
-        job.answer.is_partial = true;
+    let outcome = parts.into_iter().try_for_each(|part| simplification.simplify_part(part, &items));
+    let mut answer = simplification.answer;
+    if outcome.is_err() {
+        answer.remarks.push("Time ran out. Every change so far is proved, and more may be possible.".into());
+        answer.is_partial = true;
     }
-    let (text, mut answer) = (job.rewriting.text(program), job.answer);
+    let text = simplification.replacements.text(program);
     if program.main_file().is_some_and(|file| file.source.text != text) {
         answer.remarks.extend(setting.caveat());
     }
@@ -47,123 +49,144 @@ pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, D
     Ok(Answer { verdict: Verdict::Yes(Some(text)), ..answer })
 }
 
-struct Job<'j> {
-    program: &'j Program,
-    setting: &'j Setting<'j>,
+/// What is known of the whole program, and the result so far.
+struct Simplification<'s> {
+    program: &'s Program,
+    setting: &'s Setting<'s>,
     definitions: Definitions,
     hazards: Hazards,
-    domains: &'j Domains,
-    rewriting: Rewriting,
+    domains: &'s Domains,
+    replacements: Rewriting,
     answer: Answer,
 }
 
-impl Job<'_> {
-    /// Parts are ground at different times, so a proof about one rests on no other.
-    fn shorten(&mut self, part: &Part, all: &[Item]) -> Result<(), Exhausted> {
-        let items = &all.iter().filter(|item| item.place.part() == part).collect_vec();
-        let constants = self.definitions.constants(part, all);
+impl Simplification<'_> {
+    /// Simplifies the rules of `part`. Parts are ground at different times, so no proof rests on another.
+    fn simplify_part(&mut self, part: &Part, all_items: &[Item]) -> Result<(), Exhausted> {
+        let items = all_items.iter().filter(|item| item.place.part() == part);
+        let constants = self.definitions.constants(part, all_items);
+        let premises = items
+            .clone()
+            .filter(|item| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule))
+            .collect_vec();
         let mut draft = Draft::keeping_guards(&constants, self.domains, self.setting.budget);
-        let is_premise =
-            |item: &&Item| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule);
-        let premises: Vec<&Item> = items.iter().copied().filter(is_premise).collect();
-        let standing = |item: &Item| {
-            if self.is_own(item) { self.hazards.standing(&item.rule) } else { Standing::Background }
-        };
-        draft.add(premises.iter().map(|item| (&*item.rule, standing(item))))?;
-        let mut shortener =
-            Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none());
-        let outcome = shortener.run();
-        let steps = shortener.steps.into_iter().sorted_by_key(|step| step.rule).collect_vec();
-        for own in steps.chunk_by(|one, other| one.rule == other.rule) {
-            let (number, item) = (own[0].rule, premises[own[0].rule]);
-            let new = draft.rule(number).map(|rule| Rule::clone(&rule));
-            self.rewriting.replace(item.place, new.as_slice());
-            let reported = self.answer.remarks.len();
-            if new.is_some() {
-                own.iter().for_each(|step| self.report(step, &premises));
+        draft.add(premises.iter().map(|item| {
+            let policy = if self.is_main_rule(item) {
+                self.hazards.standing(&item.rule)
             } else {
-                // What happened to it on the way is of no interest.
-                let because = own.iter().flat_map(|step| &step.because).copied().collect();
-                self.report(
-                    &Step { rule: number, what: format!("dropped `{}`", item.rule), because },
-                    &premises,
-                );
-            }
-            let reason = self.answer.remarks[reported..]
-                .iter()
-                .filter_map(|own| own.strip_prefix(&format!("{}: ", item.place)))
-                .join("; ");
-            let has_switches = self.definitions.has_switches();
-            let edit = self.rewriting.edit_at(item.place);
-            self.answer.edits.extend(edit.map(|edit| Edit { description: reason, has_switches, ..edit }));
+                Standing::Background
+            };
+            (&*item.rule, policy)
+        }))?;
+        let mut simplifier =
+            Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none());
+        simplifier.verifier.caching_prover = self.setting.cache.map(CachingProver::new);
+        let outcome = simplifier.run();
+
+        let mut log = simplifier.log;
+        log.sort_by_key(|change| change.number);
+        for changes in log.chunk_by(|change, next| change.number == next.number) {
+            self.report_changes(changes, &premises, &draft);
         }
-        self.answer.remarks.extend(self.definitions.caveat(&constants).filter(|_| !steps.is_empty()));
-        self.note_untouchable(items);
+        if !log.is_empty() {
+            self.answer.remarks.extend(self.definitions.caveat(&constants));
+        }
+        self.report_hazards(items);
         if self.setting.exhibits.wishes() != Wishes::default() {
-            self.exhibit(&premises, &draft, &constants)?;
+            self.export(&premises, &draft, &constants)?;
         }
         outcome
     }
 
-    /// Most steps' proofs are about rules that are no longer there, so the old rules are compared with the new.
-    fn exhibit(&mut self, old: &[&Item], draft: &Draft, constants: &Constants) -> Result<(), Exhausted> {
-        let (mut before, mut after) = (Vec::new(), Vec::new());
-        for (number, item) in old.iter().enumerate() {
-            before.extend(item.place.items(item.rule.clone()).into_iter().flatten());
-            after.extend(
-                draft
-                    .rule(number)
-                    .and_then(|rule| item.place.items(Cow::Owned(Rule::clone(&rule))).ok())
-                    .into_iter()
-                    .flatten(),
-            );
-        }
-        let members = members(&[], [&before.iter().collect_vec(), &after.iter().collect_vec()]);
-        pose(&members, constants, self.setting);
-        if self.setting.exhibits.wishes().figures
-            && let Some((item, _)) =
-                Comparison::new(members, constants, self.setting)?.unproved(self.setting.budget)
-        {
-            self.answer.warnings.push(item.place.mark(Diagnostic::warning(
-                "the picture ends before this rule, whose steps were not found as one proof",
-            )));
-        }
-        Ok(())
+    /// Whether the item is a rule of the main file, and not a directive.
+    fn is_main_rule(&self, item: &Item) -> bool {
+        self.program.is_in_main_file(item.place) && item.rule.directive_kind().is_none()
     }
 
-    fn is_own(&self, item: &Item) -> bool {
-        self.program.is_in_main_file(item.place)
-            && matches!(&item.place.statement.kind, StatementKind::Rule(rule) if rule.directive_kind().is_none())
-    }
-
-    fn report(&mut self, step: &Step, premises: &[&Item]) {
-        let (place, used) = (premises[step.rule].place, step.because.iter().map(|number| premises[*number]));
-        let why = match step.because.is_empty() {
-            true => "which makes no difference in any program".to_owned(),
-            false => {
-                format!("because of {}", used.clone().map(|item| item.place.to_string()).unique().join(", "))
-            }
+    /// Puts the `changes` to one rule into the answer. The `premises` are the draft's rules as they were.
+    fn report_changes(&mut self, changes: &[Change], premises: &[&Item], draft: &Draft) {
+        let item = premises[changes[0].number];
+        let new = draft.rule(changes[0].number).as_deref().cloned();
+        self.replacements.replace(item.place, new.as_slice());
+        let description = if new.is_some() {
+            let edits = changes.iter().filter_map(|change| Some((change.edit.as_ref()?, &change.used)));
+            edits.map(|(edit, used)| self.report_step(item, &edit.description, used, premises)).join("; ")
+        } else {
+            // What happened to a dropped rule on the way is of no interest.
+            let used = changes.iter().flat_map(|change| &change.used).copied().collect();
+            self.report_step(item, &format!("dropped `{}`", item.rule), &used, premises)
         };
-        self.answer.remarks.push(format!("{place}: {}, {why}", step.what));
-        if !step.because.is_empty() {
-            let rules = used.map(|item| format!("\n    {item}")).join("");
-            self.answer.explanation.push(format!("{place}: {}\n  rests on{rules}", step.what));
+        if let Some(edit) = self.replacements.edit_at(item.place) {
+            self.answer.edits.push(Edit {
+                description,
+                has_switches: self.definitions.has_switches(),
+                ..edit
+            });
         }
     }
 
-    /// One remark for each reason why rules were not looked at.
-    fn note_untouchable(&mut self, items: &[&Item]) {
-        let own = items.iter().filter(|item| self.is_own(item));
-        let barred =
-            own.filter_map(|item| Some((self.hazards.of_changing(&item.rule)?.to_string(), item.place)));
-        for (hazard, places) in
-            barred.into_group_map().into_iter().sorted_by_key(|(_, places)| places[0].statement.span.start)
-        {
-            let others =
-                if places.len() > 1 { format!(" (so are {} more)", places.len() - 1) } else { String::new() };
+    /// Remarks on and explains an `action` on `item`, such as "dropped `p(X)`". Returns it with its reason.
+    fn report_step(
+        &mut self,
+        item: &Item,
+        action: &str,
+        used: &BTreeSet<usize>,
+        premises: &[&Item],
+    ) -> String {
+        let place = item.place;
+        let description = if used.is_empty() {
+            format!("{action}, which makes no difference in any program")
+        } else {
+            let rules = used.iter().map(|&number| premises[number]);
+            let lines = rules.clone().format("\n    ");
+            self.answer.explanation.push(format!("{place}: {action}\n  rests on\n    {lines}"));
+            format!("{action}, because of {}", rules.map(|rule| rule.place.to_string()).unique().join(", "))
+        };
+        self.answer.remarks.push(format!("{place}: {description}"));
+        description
+    }
+
+    /// Makes one remark for each reason why some of the `items` were left alone.
+    fn report_hazards<'i>(&mut self, items: impl Iterator<Item = &'i Item<'i>>) {
+        let mut places_by_hazard: Map<_, Vec<_>> = Map::default();
+        for item in items.filter(|item| self.is_main_rule(item)) {
+            if let Some(hazard) = self.hazards.of_changing(&item.rule) {
+                places_by_hazard.entry(hazard).or_default().push(item.place);
+            }
+        }
+        for (hazard, places) in places_by_hazard {
+            let others = match places.len() - 1 {
+                0 => String::new(),
+                count => format!(" (so are {count} more)"),
+            };
             self.answer
                 .remarks
                 .push(format!("{}: the rule is left alone{others}, since {hazard}", places[0]));
         }
+    }
+
+    /// Exports the problem and draws the proofs, as far as that was asked for.
+    ///
+    /// Most proofs of single changes are about rules that are gone, so the `old` rules are compared with the
+    /// new ones.
+    fn export(&mut self, old: &[&Item], draft: &Draft, constants: &Constants) -> Result<(), Exhausted> {
+        let mut before = Vec::new();
+        let mut after = Vec::new();
+        for (number, item) in old.iter().enumerate() {
+            before.extend(item.place.items(item.rule.clone()).unwrap_or_default());
+            if let Some(rule) = draft.rule(number) {
+                after.extend(item.place.items(Cow::Owned(Rule::clone(&rule))).unwrap_or_default());
+            }
+        }
+        let setting = self.setting;
+        let members = members(&[], [&before.iter().collect_vec(), &after.iter().collect_vec()]);
+        pose(&members, constants, setting);
+        if setting.exhibits.wishes().figures
+            && let Some((item, _)) = Comparison::new(members, constants, setting)?.unproved(setting.budget)
+        {
+            let message = "the picture ends before this rule, whose steps were not found as one proof";
+            self.answer.warnings.push(item.place.mark(Diagnostic::warning(message)));
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,158 @@
+//! The no of `equiv`: rules to add to both sides, and an answer set that one side alone then has.
+//!
+//! The folder `witness` finds and evaluates the counterexample. This file decides where plain clingo could
+//! confirm one, and prints it.
+//!
+//! Trusted: a no rests on the evaluator getting all rules of each side, and on the printed context being the
+//! one that it evaluated.
+
+use itertools::Itertools;
+
+use super::scenario::Scenario;
+use crate::answer::Witness;
+use crate::asp::encode::Constants;
+use crate::asp::entail::Member;
+use crate::asp::program::{Item, Part, Setting, assignment, is_live_external};
+use crate::asp::semantics::{Owner, Separation};
+use crate::asp::syntax::{DirectiveKind, Rule, has_term, predicates};
+use crate::asp::witness::{Hint, Placeholder, Separator};
+use crate::base::{Budget, Exhausted, Map};
+use crate::engine::interpolate::Side;
+
+/// A context in which the sides differ.
+pub(super) struct Counterexample {
+    /// The facts and rules of the context, and the answer set.
+    pub(super) separation: Separation,
+    /// Further facts of the context, which show the values of constants.
+    probes: Vec<Rule>,
+    /// Whether a side has parts beside the base, so that the context has to return to the base part.
+    has_parts: bool,
+    /// The side that has the answer set.
+    only_in: Side,
+    pub(super) remarks: Vec<String>,
+}
+
+impl Counterexample {
+    /// Prints the counterexample. Its context repeats the `-c` flags, so clingo confirms it without them.
+    pub(super) fn to_witness(&self, setting: &Setting) -> Witness {
+        let mut rules = String::new();
+        for (name, term) in setting.overrides {
+            rules += &format!("#const {name} = {term}. [override]\n");
+        }
+        if self.has_parts {
+            rules += "#program base.\n";
+        }
+        rules += &self.separation.context();
+        rules.extend(self.probes.iter().map(|fact| format!("{fact}\n")));
+        let answer_set = self.separation.answer_set.iter().map(ToString::to_string).collect();
+        Witness::Context { rules, answer_set, only_in: self.only_in }
+    }
+}
+
+/// The search for a counterexample to any goal of one part.
+pub(super) struct CounterexampleSearch<'c> {
+    scenario: &'c Scenario<'c>,
+    /// Why plain clingo could confirm no counterexample, if it could not.
+    obstacle: Option<String>,
+    placeholders: Vec<Placeholder>,
+    /// The rules of each side, without directives, by their indices among the members.
+    sides: [Map<usize, &'c Item<'c>>; 2],
+    /// The search against the rules of each side, once it is needed.
+    separators: [Option<Separator<'c>>; 2],
+    /// The first counterexample that is right, but that clingo may never finish grounding.
+    pub(super) fallback: Option<Counterexample>,
+}
+
+impl<'c> CounterexampleSearch<'c> {
+    pub(super) fn new(
+        scenario: &'c Scenario<'c>,
+        part: &Part,
+        constants: &Constants,
+        members: &[Member<'c>],
+    ) -> Self {
+        let obstacle = if *part != Part::BASE {
+            Some(format!("the part `{part}` is ground only when a script asks for it"))
+        } else if let Some(place) = scenario.custom_control {
+            Some(format!("{place} takes control of solving"))
+        } else {
+            let external = members.iter().find(|member| is_live_external(&member.item.rule));
+            external.map(|member| format!("the external at {} is true or free", member.item.place))
+        };
+        let sides = Side::BOTH.map(|side| {
+            let mut rules = Map::default();
+            for (index, member) in members.iter().enumerate() {
+                if member.is_on(side) && member.item.rule.directive_kind().is_none() {
+                    rules.insert(index, member.item);
+                }
+            }
+            rules
+        });
+        let placeholders = scenario.definitions.placeholders(constants);
+        Self { scenario, obstacle, placeholders, sides, separators: [None, None], fallback: None }
+    }
+
+    /// Whether the goal can have a counterexample that counts.
+    pub(super) fn applies_to(&self, goal: &Item) -> bool {
+        self.obstacle.is_none() && goal.rule.directive_kind().is_none()
+    }
+
+    /// Says why a goal without a proof has no counterexample either, as the rest of a sentence about it.
+    pub(super) fn explain_failure(&self, goal: &Item) -> String {
+        match (goal.rule.directive_kind(), &self.obstacle) {
+            (Some(DirectiveKind::Cost), _) => {
+                "has no provable match on the other side, so the best answer sets may differ".into()
+            }
+            (Some(_), _) => "has no provable match on the other side".into(),
+            (_, Some(obstacle)) => {
+                format!("has no proof from the other side, and no witness counts, because {obstacle}")
+            }
+            _ => "has no proof from the other side, and no small instance tells the sides apart".into(),
+        }
+    }
+
+    /// Searches for a model of the other side that violates the member at index `goal`, which is on `side`.
+    pub(super) fn find(
+        &mut self,
+        goal: usize,
+        side: Side,
+        hint: &Hint,
+        width: usize,
+        budget: &Budget,
+    ) -> Result<Option<Counterexample>, Exhausted> {
+        let scenario = self.scenario;
+        let rules = |side: Side| {
+            self.sides[side as usize].values().map(|item| &*item.rule).chain(&scenario.no_edges).collect()
+        };
+        let separator = self.separators[side as usize]
+            .get_or_insert_with(|| Separator::new(rules(side.other()), rules(side), &self.placeholders));
+        let (position, _, item) = self.sides[side as usize].get_full(&goal).expect("a goal is on its side");
+        let Some(separation) = separator.separate(position, hint, width, budget)? else { return Ok(None) };
+        // In a context, clingo would replace a defined name by its value.
+        for value in separation.facts.iter().chain(&separation.cycle).flat_map(|fact| &fact.arguments) {
+            if has_term(&value.to_term(), |term| term.as_name().is_some_and(|name| scenario.replaces(name))) {
+                return Ok(None);
+            }
+        }
+
+        let (probes, mut remarks): (Vec<Rule>, Vec<String>) = scenario.probes.iter().cloned().unzip();
+        if !probes.iter().map(predicates).contains(&predicates(&*item.rule)) {
+            let instance = assignment(&separation.instance);
+            remarks.push(format!("{item}\n  does not follow from the other side{instance}"));
+        }
+        let mut counterexample = Counterexample {
+            probes,
+            has_parts: scenario.parts().len() > 1,
+            only_in: if separation.owner == Owner::Falsified { side } else { side.other() },
+            remarks,
+            separation,
+        };
+        if counterexample.separation.grounds_finitely {
+            return Ok(Some(counterexample));
+        }
+        counterexample
+            .remarks
+            .push("With these rules, clingo may never finish grounding one of the sides.".into());
+        self.fallback.get_or_insert(counterexample);
+        Ok(None)
+    }
+}

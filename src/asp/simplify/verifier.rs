@@ -1,0 +1,230 @@
+//! The proofs that a change to a draft leaves the program equivalent, and its grounding no larger.
+//!
+//! A rule may go if the others entail it. It may be replaced if the program entails the new rule, and the
+//! new rule and the others entail the old one. In either case the grounder has to keep its guards, and to
+//! find the same facts.
+//!
+//! Trusted: the result of `simplify` is not compared with its input again, so it rests on these conditions.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::domains::Validity;
+use super::draft::{Draft, Standing};
+use super::edits::Tendency;
+use super::guards;
+use super::index::{NO_PROOF, RuleGoal, SearchResult};
+use super::sequent::CachingProver;
+use crate::asp::entail::Effort;
+use crate::asp::syntax::{Conjunct, Head, Rule, Sign};
+use crate::base::{Exhausted, after_turn};
+
+// EFFORT
+/// The steps of one attempt to prove an edit. Nearly all attempts fail, and those that succeed are short.
+const SIMPLIFY_PROOF_STEPS: u64 = 10_000;
+
+// EFFORT
+/// In a program of at most this many rules, each attempt at an edit follows all that the program entails.
+const MAX_RULES_SIMPLIFIED_THOROUGHLY: usize = 16;
+
+/// Proves changes to a draft. A [`SearchResult`] here has the numbers of the other rules that were used.
+pub(super) struct Verifier<'v, 'd> {
+    pub(super) draft: &'v mut Draft<'d>,
+    /// Without this, each search runs in the draft's own index.
+    pub(super) caching_prover: Option<CachingProver<'v>>,
+}
+
+/// The claim that a rule follows from the draft, made in order to change one of the draft's rules.
+struct EntailmentClaim<'c> {
+    /// The number of the rule that is to change.
+    subject: usize,
+    conclusion: Arc<Rule>,
+    /// Further premises.
+    assumed: &'c [Arc<Rule>],
+    /// The numbers of the rules that may not be used.
+    excluded: &'c [usize],
+    /// Whether the claim is about the grounder's atoms, so that only rules which hold of those may be used.
+    is_about_grounding: bool,
+    /// Whether the claim is worth a proof from what aggregates mean, even in a large program.
+    may_count: bool,
+}
+
+impl Verifier<'_, '_> {
+    /// Proves that the draft entails `rule`, which is meant as a new version of the rule `subject`.
+    pub(super) fn prove_entailed(&mut self, subject: usize, rule: Arc<Rule>) -> SearchResult {
+        self.prove(EntailmentClaim { may_count: false, ..self.claim(subject, rule, &[], &[]) })
+    }
+
+    /// Proves that the rule `subject`, and the facts that it makes, follow from the `assumed` rules and from
+    /// the rules that are not `excluded`.
+    pub(super) fn prove_redundant(
+        &mut self,
+        subject: usize,
+        assumed: &[Arc<Rule>],
+        excluded: &[usize],
+    ) -> SearchResult {
+        let rule = self.draft.rule(subject).ok_or(NO_PROOF)?;
+        let mut claim = self.claim(subject, rule.clone(), assumed, excluded);
+        claim.may_count |= assumed.is_empty();
+        let used = self.prove(claim)?;
+        self.prove_facts_kept(subject, &rule, assumed, excluded, used)
+    }
+
+    /// Proves that `new` can take the place of the rule `subject`. The direction in doubt is tried first.
+    pub(super) fn prove_replaceable(
+        &mut self,
+        subject: usize,
+        new: &Arc<Rule>,
+        tendency: Tendency,
+    ) -> SearchResult {
+        let old = self.draft.rule(subject).ok_or(NO_PROOF)?;
+        let assumed = std::slice::from_ref(new);
+        let excluded = &[subject];
+        let backward = self.claim(subject, old.clone(), assumed, excluded);
+        let forward = EntailmentClaim { conclusion: new.clone(), assumed: &[], excluded: &[], ..backward };
+        let mut used = BTreeSet::new();
+        for claim in if tendency == Tendency::Stronger { [forward, backward] } else { [backward, forward] } {
+            used.extend(self.prove(claim)?);
+        }
+        let used_for_guards = self.prove_guards_kept(subject, None, new)?;
+        Ok(&used_for_guards | &self.prove_facts_kept(subject, &old, assumed, excluded, used)?)
+    }
+
+    /// Proves that `new` can take the place of the rule `subject` and of one more, which its proof uses.
+    /// Returns the number of that rule, and of all that the proof of `new` used.
+    pub(super) fn prove_merge(
+        &mut self,
+        subject: usize,
+        new: &Arc<Rule>,
+    ) -> Result<(usize, BTreeSet<usize>), Exhausted> {
+        let used = self.prove_entailed(subject, new.clone())?;
+        let assumed = std::slice::from_ref(new);
+        for &absorbed in &used {
+            let both = &[subject, absorbed];
+            if self.draft.entries[absorbed].policy != Standing::Background
+                && after_turn(self.prove_redundant(absorbed, assumed, both))?.is_some()
+                && after_turn(self.prove_redundant(subject, assumed, both))?.is_some()
+                && after_turn(self.prove_guards_kept(subject, self.draft.rule(absorbed), new))?.is_some()
+            {
+                return Ok((absorbed, used));
+            }
+        }
+        Err(NO_PROOF)
+    }
+
+    /// Proves that `new` has no more ground instances than the rule `subject` and the `absorbed` rule.
+    fn prove_guards_kept(&mut self, subject: usize, absorbed: Option<Arc<Rule>>, new: &Rule) -> SearchResult {
+        let mut used = BTreeSet::new();
+        let Some(domains) = self.draft.domains else { return Ok(used) };
+        let old = self.draft.rule(subject).ok_or(NO_PROOF)?;
+        for obligation in guards::obligations(domains, &old, absorbed.as_deref(), new).ok_or(NO_PROOF)? {
+            let assumed: Vec<_> = obligation.assumed.into_iter().map(Arc::new).collect();
+            let claim = self.claim(subject, obligation.goal.into(), &assumed, &[]);
+            used.extend(self.prove(EntailmentClaim { is_about_grounding: true, ..claim })?);
+        }
+        Ok(used)
+    }
+
+    /// Proves that the grounder still finds the facts that the `old` version of `subject` makes, given that
+    /// it follows from the rules in `used`. Returns those rules, and the ones that this proof uses.
+    ///
+    /// `d(X) :- e(X).` follows from `{ d(X) } :- e(X). :- e(X), not d(X).`, but those leave `d` to the
+    /// solver.
+    fn prove_facts_kept(
+        &mut self,
+        subject: usize,
+        old: &Rule,
+        assumed: &[Arc<Rule>],
+        excluded: &[usize],
+        used: BTreeSet<usize>,
+    ) -> SearchResult {
+        if !self.may_lose_facts(subject, old, &used) {
+            return Ok(used);
+        }
+        let mut rule = old.clone();
+        for conjunct in &mut rule.body {
+            // The grounder is sure of `not not a` only if `a` is a fact.
+            if let Conjunct::Literal(literal) = conjunct
+                && literal.sign == Sign::NotNot
+            {
+                literal.sign = Sign::Plain;
+            }
+        }
+        let claim = self.claim(subject, rule.clone().into(), assumed, excluded);
+        let mut premises = self.prove(EntailmentClaim { is_about_grounding: true, ..claim });
+        if premises == Err(NO_PROOF) && self.draft.entries[subject].policy != Standing::Delicate {
+            // A body that holds in no answer set is certain only for an instance that has none.
+            rule.head = Head::Disjunction(Vec::new());
+            premises = self.prove_entailed(subject, rule.into());
+        }
+        Ok(&premises? | &used)
+    }
+
+    /// Whether `rule` makes facts, and the grounder may be unable to follow its proof from the rules `used`.
+    fn may_lose_facts(&self, subject: usize, rule: &Rule, used: &BTreeSet<usize>) -> bool {
+        let Some(domains) = self.draft.domains.filter(|domains| domains.makes_facts(rule)) else {
+            return false;
+        };
+        let is_followed = |&premise: &usize| {
+            // A rule that subsumes this one has no part that is harder to decide.
+            let subsumes =
+                used.len() == 1 && self.draft.rule(premise).is_some_and(|rule| domains.makes_facts(&rule));
+            subsumes || self.draft.entries[premise].validity <= self.weakest_validity(subject)
+        };
+        domains.has_classical_negation || !used.iter().all(is_followed)
+    }
+
+    /// Returns the weakest validity that a premise may have in a claim about the grounding of `subject`.
+    fn weakest_validity(&self, subject: usize) -> Validity {
+        match self.draft.entries[subject].policy {
+            Standing::Delicate => Validity::Always,
+            _ => Validity::IfSatisfiable,
+        }
+    }
+
+    /// Makes a claim about answer sets. It may count if the assumed rules differ from the conclusion in their
+    /// number of tallies, since the tallies cannot simply be matched then.
+    fn claim<'c>(
+        &self,
+        subject: usize,
+        conclusion: Arc<Rule>,
+        assumed: &'c [Arc<Rule>],
+        excluded: &'c [usize],
+    ) -> EntailmentClaim<'c> {
+        let assumed_tallies: usize = assumed.iter().map(|rule| self.draft.count_tallies(rule)).sum();
+        let may_count = assumed_tallies != self.draft.count_tallies(&conclusion);
+        EntailmentClaim { subject, conclusion, assumed, excluded, is_about_grounding: false, may_count }
+    }
+
+    /// Searches for a proof of the claim, with an effort that suits the size of the program.
+    fn prove(&mut self, claim: EntailmentClaim) -> SearchResult {
+        let weakest_validity = self.weakest_validity(claim.subject);
+        let Draft { entries, versions, entry_of_version, has_tallies, budget, .. } = self.draft;
+        let admits = &|version: usize| {
+            let number = entry_of_version[version];
+            entries[number].version == Some(version)
+                && !claim.excluded.contains(&number)
+                && (!claim.is_about_grounding || entries[number].validity <= weakest_validity)
+        };
+        let is_small = entries.len() <= MAX_RULES_SIMPLIFIED_THOROUGHLY;
+        let goal = RuleGoal {
+            conclusion: claim.conclusion,
+            assumed: claim.assumed.to_vec(),
+            assumes_consistency: !claim.is_about_grounding,
+            second_effort: if is_small {
+                Some(Effort::Thorough)
+            } else {
+                (claim.may_count && *has_tallies).then_some(Effort::Counting)
+            },
+            steps: SIMPLIFY_PROOF_STEPS * if is_small && claim.may_count { 4 } else { 1 },
+        };
+        // The aggregates of a new version are most likely those of the old one.
+        let partner = entries[claim.subject].version.filter(|_| claim.excluded.is_empty());
+        let used = match &mut self.caching_prover {
+            Some(prover) => prover.prove(versions, goal, admits, partner, budget)?,
+            None => versions.prove(&goal, admits, partner, budget)?,
+        };
+        let numbers = used.into_iter().map(|version| entry_of_version[version]);
+        Ok(numbers.filter(|&number| number != claim.subject).collect())
+    }
+}
