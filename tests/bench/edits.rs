@@ -55,8 +55,8 @@ pub fn run() {
             is_yes(&mut workspace, &right);
             let edited =
                 right.replacen(&format!("extra(V), not fed{module}(U)"), &new.replace('#', &module), 1);
-            let (found, time) = timed(|| is_yes(&mut workspace, &edited));
-            assert_eq!(found, expected);
+            let (is_equivalent, time) = timed(|| is_yes(&mut workspace, &edited));
+            assert_eq!(is_equivalent, expected);
             time
         };
         let time = median((0..EDITS).map(edit));
@@ -66,7 +66,8 @@ pub fn run() {
         );
     }
     time_simplify();
-    let (mut editor, [text, _]) = (Editor::start(), pair(1000));
+    let mut editor = Editor::start();
+    let [text, _] = pair(1000);
     editor.show("file:///bench.lp", 0, &text);
     let keystroke = |version: usize| {
         timed(|| {

@@ -21,7 +21,8 @@ fn is_yes(workspace: &mut Workspace, texts: &[String; 2]) -> bool {
 
 #[test]
 fn an_edit_costs_only_what_it_touches() {
-    let (mut workspace, mut texts) = (Workspace::new(), pair(200));
+    let mut workspace = Workspace::new();
+    let mut texts = pair(200);
     assert!(is_yes(&mut workspace, &texts));
     let mut cost = |old: &str, new: &str, sides: &[usize], expected: bool| {
         sides.iter().for_each(|side| texts[*side] = texts[*side].replacen(old, new, 1));
@@ -114,10 +115,12 @@ fn a_search_that_was_cut_short_is_not_remembered() {
     assert_eq!(simplify(&mut workspace, &text).0.result(), expected.result());
 }
 
-/// A witness has the rules to add, and an answer set that then only one side has.
+/// Whether just one of the `texts` has the witness's answer set once its rules are added, by brute force.
+/// Returns `None` if the witness has more than two elements.
 fn separates(texts: &[String; 2], witness: &Witness) -> Option<bool> {
     let Witness::Context { rules, answer_set, .. } = witness else { return Some(false) };
-    let mut elements: Vec<&str> = answer_set.iter().filter_map(|own| Some(own.split_once('(')?.1)).collect();
+    let mut elements: Vec<&str> =
+        answer_set.iter().filter_map(|atom| Some(atom.split_once('(')?.1)).collect();
     elements.sort_unstable();
     elements.dedup();
     let renamed = |text: &str| {
@@ -131,7 +134,7 @@ fn separates(texts: &[String; 2], witness: &Witness) -> Option<bool> {
     let wanted = models(
         &answer_set
             .iter()
-            .map(|own| renamed(own) + ".")
+            .map(|atom| renamed(atom) + ".")
             .take_while(|_| elements.len() <= 2)
             .collect::<String>(),
     )[0]
@@ -139,7 +142,7 @@ fn separates(texts: &[String; 2], witness: &Witness) -> Option<bool> {
     let has = |text: &String| {
         models(&(text.clone() + &renamed(rules)))
             .into_iter()
-            .filter(|own| own.1 == wanted)
+            .filter(|model| model.1 == wanted)
             .eq([(wanted, wanted)])
     };
     (elements.len() <= 2).then(|| has(&texts[0]) != has(&texts[1]))
@@ -157,26 +160,32 @@ fn edits_at_random_change_no_answer() {
         "p(1;2) :- a.\n",
         "#external q(1).\n",
     ];
-    let (mut verdicts, mut confirmed) = ([0; 3], 0);
+    let mut verdicts = [0; 3];
+    let mut confirmed = 0;
     for seed in seeds(16) {
-        let (random, mut workspace) = (&mut Rng::with_seed(seed), Workspace::new());
+        let random = &mut Rng::with_seed(seed);
+        let mut workspace = Workspace::new();
         let first: Vec<String> = (0..4).map(|_| random_program(random, 1)).collect();
         let mut lines = [first.clone(), first];
         for _ in 0..24 {
-            let (side, old) = (random.usize(..2), lines.clone());
+            let side = random.usize(..2);
+            let old = lines.clone();
             let new = match random.u8(..5) {
                 0 if seed % 2 == 0 => random.choice(extras).unwrap().to_owned(),
                 0 | 1 => random_program(random, 1),
-                _ => random.choice(&lines[side]).map_or_else(String::new, |own| own.replace(":- ", ":- a, ")),
+                _ => {
+                    random.choice(&lines[side]).map_or_else(String::new, |line| line.replace(":- ", ":- a, "))
+                }
             };
-            let place = random.usize(..=lines[side].len());
+            let position = random.usize(..=lines[side].len());
             match random.u8(..5) {
-                0 => lines.iter_mut().for_each(|own| own.push(new.clone())),
-                1 if place < lines[side].len() => _ = lines[side].remove(place),
-                _ => lines[side].insert(place, new),
+                0 => lines.iter_mut().for_each(|side| side.push(new.clone())),
+                1 if position < lines[side].len() => _ = lines[side].remove(position),
+                _ => lines[side].insert(position, new),
             }
-            let texts = lines.each_ref().map(|own| own.concat());
-            let (warm, fresh) = (compare(&mut workspace, &texts), compare(&mut Workspace::new(), &texts));
+            let texts = lines.each_ref().map(|side| side.concat());
+            let warm = compare(&mut workspace, &texts);
+            let fresh = compare(&mut Workspace::new(), &texts);
             let kind = match (&warm, &fresh) {
                 (
                     Ok(Answer { verdict: Verdict::No(witness), .. }),
@@ -189,7 +198,7 @@ fn edits_at_random_change_no_answer() {
                 }
                 _ => {
                     assert_eq!(warm, fresh, "{texts:#?}");
-                    if warm.is_ok_and(|own| own.verdict == Verdict::Yes(None)) { 0 } else { 2 }
+                    if warm.is_ok_and(|answer| answer.verdict == Verdict::Yes(None)) { 0 } else { 2 }
                 }
             };
             verdicts[kind] += 1;
@@ -201,7 +210,8 @@ fn edits_at_random_change_no_answer() {
 
 #[test]
 fn a_question_that_ran_out_of_time_is_asked_afresh() {
-    let (mut workspace, mut options) = (Workspace::new(), Options::default());
+    let mut workspace = Workspace::new();
+    let mut options = Options::default();
     workspace.set("a.lp", "p :- q. q.");
     workspace.set("b.lp", "p. q.");
     options.timeout = Duration::ZERO;
@@ -218,7 +228,7 @@ fn an_include_is_a_name() {
     assert_eq!(workspace.check("in/a.lp")[0].place(), Some(("in/b.lp", 2..3)));
 }
 
-/// It runs again in a process of its own, so that no other test adds to the count.
+/// The test runs itself in a process of its own, so that no other test adds to the count.
 #[test]
 #[cfg(target_os = "linux")]
 fn memory_stays_flat() {
@@ -267,7 +277,7 @@ fn no_proof_outlasts_what_its_names_meant() {
     ] {
         let mut options = Options::default();
         (options.given, options.constants) =
-            (vec!["g.lp".into()], constants.iter().map(|own| own.to_string()).collect());
+            (vec!["g.lp".into()], constants.iter().map(|constant| constant.to_string()).collect());
         let verdict = |workspace: &mut Workspace, background: &str| {
             for (name, text) in [("a.lp", left), ("b.lp", right), ("g.lp", background)] {
                 workspace.set(name, text);
