@@ -11,6 +11,7 @@ mod accesses;
 mod counterexample;
 mod database_pair;
 mod intervals;
+mod report;
 mod rewriter;
 mod schema;
 mod verify;
@@ -21,9 +22,10 @@ use std::slice;
 use itertools::Itertools;
 
 pub use self::accesses::View;
-use self::rewriter::{DatalogRewriter, Rewriting};
-use self::schema::{ConstraintChoice, Obstacle, ObstacleCause, Schema};
-use crate::answer::{self, Answer, Omissions, PredicateName, ROUNDS, Stop, Verdict};
+use self::report::{answer_yes, give_up, reject_query};
+use self::rewriter::DatalogRewriter;
+use self::schema::{ConstraintChoice, Schema};
+use crate::answer::{Answer, PredicateName, ROUNDS, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::{Definitions, Item, Place, Program, Setting, Symbols};
 use crate::asp::syntax::Predicate;
@@ -81,33 +83,15 @@ pub(crate) fn rewrite_datalog(
         }
     }
 
-    let fact_predicates = schema.fact_predicates();
+    let remarks = schema.remarks(&constants);
     let new_rewriter =
         |schema| DatalogRewriter::new(schema, query.clone(), accesses.clone(), program.predicates(), setting);
     let new_relaxed = || new_rewriter(Schema::read(&program, &items, ConstraintChoice::OnTables));
     let relaxed = schema.has_constraints_on_views().then_some(new_relaxed);
     let mut answer =
         decide(new_rewriter(schema), relaxed, alternatives, left_out).or_else(Stop::into_answer)?;
-    if !fact_predicates.is_empty() {
-        answer.remarks.push(format!(
-            "A predicate that has facts is not a table, and holds only of those facts: `{}`.",
-            fact_predicates.iter().format("`, `")
-        ));
-    }
-    if !constants.fixed.is_empty() {
-        let values = constants.fixed.iter().map(|(name, term)| format!("{name} = {term}")).join(", ");
-        answer.remarks.push(format!("The answer is for {values}."));
-    }
+    answer.remarks.extend(remarks);
     Ok(Answer { warnings, ..answer })
-}
-
-/// Answers for a query that has no definition in nonrecursive Datalog. Recursion is an error in the input.
-fn reject_query(query: &Predicate, obstacle: &Obstacle) -> Result<Answer, Diagnostic> {
-    let message = format!("`{query}` needs this rule, and {}", obstacle.reason());
-    match obstacle.cause {
-        ObstacleCause::Recursion(_) => Err(obstacle.place.mark(Diagnostic::error(message))),
-        ObstacleCause::Construct(_) => Stop::unsupported(message).at(obstacle.place).into_answer(),
-    }
 }
 
 /// Searches in rounds of growing effort: for a union of joins, briefly for a counterexample, for a rewriting
@@ -140,47 +124,5 @@ fn decide<'r>(
             }
         }
     }
-    Err(match left_out {
-        None => {
-            Stop::incomplete("no rewriting was found, and no two small databases show that there is none")
-        }
-        Some(place) => {
-            Stop::unsupported("no rewriting was found, but there may be one with what is left out")
-                .about(place)
-        }
-    })
-}
-
-/// Builds the answer for a proved rewriting, with the constraints that it relies on and up to `wanted`
-/// alternatives.
-fn answer_yes(
-    mut rewriter: DatalogRewriter,
-    rewriting: Rewriting,
-    wanted: usize,
-    limits: ProofLimits,
-) -> Result<Answer, Stop> {
-    let DatalogRewriter { schema, setting, .. } = &mut rewriter;
-    answer::exhibit(&rewriting.proofs, &mut schema.theory, setting.exhibits, setting.budget)?;
-    let mut answer = Answer::from(Verdict::Yes(Some(rewriting.text())));
-    let used = answer::constraints(&rewriting.proofs);
-    answer.explanation.push(if used.is_empty() {
-        "It relies on no constraint.".to_owned()
-    } else {
-        format!("It relies on:\n  {}", used.into_iter().map(|number| schema.constraints[number]).join("\n  "))
-    });
-    if rewriting.rules.is_empty() {
-        answer.remarks.push("The query has no answer on any legal database.".to_owned());
-    }
-    let alternatives = Omissions::find(rewriter.accesses_of(&rewriting), wanted, |omitted| {
-        for negation in [Negation::Never, Negation::OfAtoms] {
-            if let Some(alternative) = rewriter.rewrite(omitted, negation, limits)? {
-                return Ok(Some((rewriter.accesses_of(&alternative), alternative)));
-            }
-        }
-        Ok(None)
-    });
-    answer.is_partial = alternatives.is_partial;
-    let shortest_first = alternatives.rewritings.iter().sorted_by_key(|rewriting| rewriting.size());
-    answer.alternatives = shortest_first.map(Rewriting::text).collect();
-    Ok(answer)
+    Err(give_up(left_out))
 }

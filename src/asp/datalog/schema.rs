@@ -12,7 +12,7 @@ use crate::asp::encode::{bounds, case_of, relation_of};
 use crate::asp::program::{Item, Part, Place, Program};
 use crate::asp::semantics::{Value, derived_predicates};
 use crate::asp::syntax::{DirectiveKind, Predicate, Rule, StatementKind, Walk, predicates};
-use crate::base::{Diagnostic, Map, Set};
+use crate::base::{Map, Set};
 use crate::engine::views::SchemaTheory;
 use crate::logic::{Case, Definition};
 
@@ -54,20 +54,6 @@ pub(super) enum ObstacleCause {
     Recursion(Predicate),
     /// The name of a construct that Datalog does not have.
     Construct(&'static str),
-}
-
-impl Obstacle<'_> {
-    pub(super) fn reason(&self) -> String {
-        match &self.cause {
-            ObstacleCause::Recursion(predicate) => format!("`{predicate}` is recursive"),
-            ObstacleCause::Construct(construct) => format!("Datalog does not have {construct}"),
-        }
-    }
-
-    /// Returns a warning that `subject` is left out because of this obstacle.
-    pub(super) fn warning(&self, subject: &str) -> Diagnostic {
-        self.place.mark(Diagnostic::warning(format!("{subject} is left out, since {}", self.reason())))
-    }
 }
 
 impl<'p> Schema<'p> {
@@ -189,16 +175,5 @@ impl<'p> Schema<'p> {
             });
         }
         constants
-    }
-
-    /// Returns the predicates that are defined by facts alone.
-    pub(super) fn fact_predicates(&self) -> Set<Predicate> {
-        let mut by_facts = Set::default();
-        let mut by_rules = Set::default();
-        for item in &self.definitions {
-            let heads = if item.rule.body.is_empty() { &mut by_facts } else { &mut by_rules };
-            heads.extend(derived_predicates(&item.rule));
-        }
-        &by_facts - &by_rules
     }
 }

@@ -1,4 +1,5 @@
-//! Proves that some rules are a rewriting: they are safe, read only the views, and give the query's answers.
+//! Proves that some rules are a rewriting: they are safe, read only the views and obey their binding
+//! patterns, and give the query's answers.
 //!
 //! The rules are encoded again as they stand, so it does not matter how they were found.
 //!
@@ -8,7 +9,7 @@ use super::rewriter::{DatalogRewriter, Rewriting};
 use crate::answer::Claim;
 use crate::asp::encode::{case_of, relation_of};
 use crate::asp::semantics::derived_predicates;
-use crate::asp::syntax::{Rule, is_safe};
+use crate::asp::syntax::{Rule, Sign, Term, has_term, is_safe, variables};
 use crate::base::{Budget, Map, Set};
 use crate::engine::views::{Mode, ProofLimits, SearchResult, relations_in, skolem_constants};
 use crate::logic::{Definition, Formula, Predicate, Symbol};
@@ -21,7 +22,7 @@ impl DatalogRewriter<'_> {
         limits: ProofLimits,
         budget: &Budget,
     ) -> SearchResult<Rewriting> {
-        if !rules.iter().all(is_safe) {
+        if !rules.iter().all(|rule| is_safe(rule) && self.obeys_binding_patterns(rule)) {
             return Ok(None);
         }
         let Some(candidate) = self.define_candidate(&rules) else { return Ok(None) };
@@ -39,6 +40,27 @@ impl DatalogRewriter<'_> {
             }
         }
         Ok(Some(Rewriting { rules, proofs }))
+    }
+
+    /// Returns whether each atom of the body can be read once the positive atoms to its left have been.
+    fn obeys_binding_patterns(&self, rule: &Rule) -> bool {
+        let mut bound = Set::default();
+        for conjunct in &rule.body {
+            let Some(literal) = conjunct.literal() else { return false };
+            for atom in literal.atoms() {
+                let is_known = |term: &Term| {
+                    !has_term(term, Term::is_anonymous_variable) && variables(term).is_subset(&bound)
+                };
+                let is_bound: Vec<_> = atom.arguments.iter().map(is_known).collect();
+                if !self.can_read(&relation_of(&atom.predicate()), &is_bound) {
+                    return false;
+                }
+                if literal.sign == Sign::Plain {
+                    bound.extend(variables(literal));
+                }
+            }
+        }
+        true
     }
 
     /// Returns whether some binding pattern of a view has only bound arguments as its inputs.

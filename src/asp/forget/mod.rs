@@ -7,6 +7,7 @@
 
 mod consequences;
 mod ground;
+mod messages;
 mod persistence;
 mod question;
 mod unfold;

@@ -12,10 +12,11 @@ use itertools::Itertools;
 
 use super::consequences::consequences;
 use super::ground::{GroundForgetting, GroundOutcome};
+use super::messages::{UnfoldingFailure, describe_change, describe_closest};
 use super::persistence::Omega;
-use super::unfold::{MAX_UNFOLDED_RULES, unfold};
+use super::unfold::unfold;
 use super::{TracedRule, mentions_any};
-use crate::answer::{Answer, Cause, PredicateName, Stop, Verdict, Witness};
+use crate::answer::{Answer, PredicateName, Stop, Verdict, Witness};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
     Definitions, Hazards, Item, Part, Place, Program, Rewriting, Setting, Symbols, opacity,
@@ -118,12 +119,7 @@ impl ProgramForgetting<'_> {
                     return Ok(impossible(omega));
                 }
             } else if let Some(omega) = omega.transpose() {
-                answer.remarks.push(String::from(match omega {
-                    Ok(_) => {
-                        "No program keeps the answer sets. This one has them all, and in some contexts more."
-                    }
-                    Err(_) => "This program has all the answer sets, and in some contexts perhaps more.",
-                }));
+                answer.remarks.push(describe_closest(&omega).into());
             }
         }
         self.ensure_changeable(&rules)?;
@@ -242,29 +238,19 @@ impl ProgramForgetting<'_> {
         let Some((predicate, (source, obstacle))) = obstacles.first() else {
             return Ok((unfolded, Ok(None)));
         };
-        // Each message says why unfolding has failed, and then why the decision has failed too.
-        let explain = |cause, more: &str| {
-            self.blame(*source, Stop::new(cause, format!("`{predicate}` {obstacle}{more}")))
-        };
-        let stop = |failure, if_variables| match failure {
-            Unjudged::Exhausted(Exhausted::Time) => Exhausted::Time.into(),
-            Unjudged::Opaque => Stop::bug("the check of a result without variables failed"),
-            Unjudged::Unbounded => explain(obstacle.cause(), if_variables),
-            _ => {
-                explain(Cause::TooLarge, ", and deciding it would take too many rules or too large a search")
-            }
-        };
+        let place = self.affected[*source].place;
+        let failure = UnfoldingFailure { predicate, obstacle, place };
         let has_directive = |rules: &[TracedRule]| rules.iter().any(|traced| is_directive(&traced.rule));
         let (remaining, done): (Vec<_>, _) =
             unfolded.into_iter().partition(|traced| mentions_any(&traced.rule, self.forgotten));
         if has_directive(&remaining) {
-            return Err(explain(Cause::Unsupported, ", and a directive reads what is forgotten"));
+            return Err(failure.and_directive());
         }
         let unaffected = self.other_base_rules().collect_vec();
         let mut others = unaffected.clone();
         others.extend(done.iter().map(|traced| &traced.rule).filter(|rule| !is_directive(rule)));
         let GroundOutcome { rules, mut omega } =
-            ground.decide(&remaining, &others).map_err(|failure| stop(failure, ""))?;
+            ground.decide(&remaining, &others).map_err(|cause| failure.and_no_result(cause))?;
         if let Ok(Some(witness)) = &mut omega {
             // Unfolding has taken atoms away that the reader of a witness would miss.
             if original != remaining
@@ -278,9 +264,7 @@ impl ProgramForgetting<'_> {
                 omega = Err(Unjudged::Unbounded);
             }
         }
-        let undecided = ", and its rules alone meet the criterion Ω; whether the others rescue them is \
-                         not decided, and `--closest` gives a result anyway";
-        Ok(([done, rules].concat(), omega.map_err(|failure| stop(failure, undecided))))
+        Ok(([done, rules].concat(), omega.map_err(|cause| failure.and_undecided(cause))))
     }
 
     /// Shortens the rules by proof. If time runs out, they are as short as they have got.
@@ -328,9 +312,7 @@ impl ProgramForgetting<'_> {
                     continue;
                 };
                 let new = by_source.remove(&source).unwrap_or_default();
-                let outcome = if new.is_empty() { "has gone" } else { "became" };
-                let listing = new.iter().map(|rule| format!("\n    {rule}")).join("");
-                explanation.push(format!("{item}\n  {outcome}{listing}"));
+                explanation.push(describe_change(item, &new));
                 statement.extend(new);
             }
             rewriting.replace(place, &statement);

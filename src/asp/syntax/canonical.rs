@@ -11,23 +11,16 @@
 //!
 //! Trusted: rules with the same canonical form are taken to be strongly equivalent without a proof.
 
-use std::collections::BTreeMap;
-
-use itertools::Itertools;
 use smol_str::format_smolstr;
 
 use super::actions::disjunction;
+use super::variable_order::order_variables;
 use super::*;
-use crate::base::{Map, Name};
+use crate::base::Name;
 
 /// The first letter of each variable of a canonical form tells its scope, so no renaming can capture one.
 const GLOBAL_PREFIX: char = 'G';
 const LOCAL_PREFIX: char = 'L';
-
-// EFFORT
-/// Telling apart the variables that occur in the same argument positions takes time cubic in their number.
-/// If a rule has more of them than this, its canonical form numbers them in the order of their occurrence.
-const MAX_TIED_VARIABLES: usize = 10;
 
 /// Returns the canonical form of a rule without pools. It is itself a rule, with the same meaning in logic.
 // RENAME canonical -> canonical_form
@@ -151,92 +144,23 @@ fn orient_chain(literal: &mut Literal) {
 }
 
 /// Normalizes the node, and renames the variables that start with `prefix` to `G0`, `G1`, … (or `L0`, …).
-///
-/// Their order should not depend on their old names. So they are kept in a list of classes, each with the
-/// variables that nothing has told apart yet, and the classes are split until each has one variable.
 fn number_variables<N: Walk + WalkMut + Clone + Ord>(node: &mut N, prefix: char, normalize: fn(&mut N)) {
     normalize(node);
-    let mut classes = classes_by_argument_position(node, prefix);
-    if classes.is_empty() {
+    let mut names = variables(node);
+    names.retain(|name| name.starts_with(prefix));
+    if names.is_empty() {
         return;
     }
-    let tied_count: usize = classes.iter().map(Vec::len).filter(|&size| size > 1).sum();
-    while tied_count <= MAX_TIED_VARIABLES
-        && let Some(first_tie) = classes.iter().position(|class| class.len() > 1)
-    {
-        // The role of a variable is the node in which it is starred, and all others have their class's name.
-        let role = |variable: &Name| {
-            let mut renaming = class_names(&classes, prefix);
-            renaming.insert(variable.clone(), format_smolstr!("{prefix}*"));
-            let mut starred = node.clone();
-            rename(&mut starred, &renaming);
-            normalize(&mut starred);
-            starred
-        };
-        let refined = classes.iter().flat_map(|class| split_class(class, role)).collect_vec();
-        if refined.len() > classes.len() {
-            classes = refined;
-        } else {
-            // Nothing tells the variables of the class apart, so any one of them may come first.
-            let rest = classes[first_tie].split_off(1);
-            classes.insert(first_tie + 1, rest);
-        }
-    }
-    let order = classes.concat();
-    rename(node, &class_names(&order.chunks(1).collect_vec(), prefix));
+    let order = order_variables(node, &names, prefix, normalize);
+    assert!(order == names, "an order has the same variables");
+    rename(node, |name| Some(format_smolstr!("{prefix}{}", order.get_index_of(name)?)));
     normalize(node);
 }
 
-/// Groups the variables that start with `prefix` by the predicates, arguments and signs at which they occur.
-fn classes_by_argument_position(node: &impl Walk, prefix: char) -> Vec<Vec<Name>> {
-    let names = variables(node).into_iter().filter(|name| name.starts_with(prefix));
-    let mut positions: Map<Name, Vec<_>> = names.map(|name| (name, Vec::new())).collect();
-    node.literals(|literal| {
-        for atom in literal.atoms() {
-            for (index, argument) in atom.arguments.iter().enumerate() {
-                argument.subterms(&mut |term| {
-                    if let Term::Variable(name, _) = term
-                        && let Some(list) = positions.get_mut(name)
-                    {
-                        list.push((&atom.name, index, literal.sign));
-                    }
-                });
-            }
-        }
-    });
-    for list in positions.values_mut() {
-        list.sort_unstable();
-    }
-    split_class(&positions.keys().cloned().collect_vec(), |name| &positions[name])
-}
-
-/// Splits a class into the groups of variables with equal keys, in the order of the keys.
-fn split_class<K: Ord>(class: &[Name], key: impl Fn(&Name) -> K) -> Vec<Vec<Name>> {
-    if class.len() == 1 {
-        return vec![class.to_vec()];
-    }
-    let mut groups: BTreeMap<K, Vec<Name>> = BTreeMap::new();
-    for name in class {
-        groups.entry(key(name)).or_default().push(name.clone());
-    }
-    groups.into_values().collect()
-}
-
-/// Maps each variable to the name of its class, which is the prefix and the index of the class.
-fn class_names(classes: &[impl AsRef<[Name]>], prefix: char) -> Map<Name, Name> {
-    let mut renaming = Map::default();
-    for (index, class) in classes.iter().enumerate() {
-        for name in class.as_ref() {
-            renaming.insert(name.clone(), format_smolstr!("{prefix}{index}"));
-        }
-    }
-    renaming
-}
-
-/// Renames the variables that the map has, and keeps their origins.
-fn rename(node: &mut impl WalkMut, renaming: &Map<Name, Name>) {
+/// Renames the variables for which `new_name` returns a name, and keeps their origins.
+pub(super) fn rename(node: &mut impl WalkMut, new_name: impl Fn(&Name) -> Option<Name>) {
     replace_terms(node, |term| match term {
-        Term::Variable(name, origin) => Some(Term::Variable(renaming.get(name)?.clone(), *origin)),
+        Term::Variable(name, origin) => Some(Term::Variable(new_name(name)?, *origin)),
         _ => None,
     });
 }

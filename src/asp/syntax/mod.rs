@@ -9,7 +9,9 @@
 mod actions;
 mod canonical;
 mod errors;
+mod layout;
 mod lexer;
+mod local_scopes;
 mod nesting;
 mod parse;
 mod print;
@@ -22,6 +24,7 @@ mod tests;
 mod token;
 mod tree;
 mod unpool;
+mod variable_order;
 mod walk;
 
 pub(crate) use self::canonical::canonical;

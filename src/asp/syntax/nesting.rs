@@ -64,3 +64,14 @@ fn is_operand(token: Token) -> bool {
         Name(_) | Variable(_) | Anonymous | Number(_) | String(_) | Infimum | Supremum | Boolean(_)
     )
 }
+
+impl Token<'_> {
+    /// Returns whether the token is an operator of arithmetic, or `..`.
+    pub(super) fn is_operator(self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            Dots | Caret | Question | Ampersand | Plus | Minus | Star | Slash | Backslash | Power | Tilde
+        )
+    }
+}

@@ -171,13 +171,4 @@ impl Token<'_> {
     pub(super) fn is_closing_bracket(self) -> bool {
         matches!(self, Token::CloseParenthesis | Token::CloseBrace | Token::CloseBracket)
     }
-
-    /// Returns whether the token is an operator of arithmetic, or `..`.
-    pub(super) fn is_operator(self) -> bool {
-        use Token::*;
-        matches!(
-            self,
-            Dots | Caret | Question | Ampersand | Plus | Minus | Star | Slash | Backslash | Power | Tilde
-        )
-    }
 }

@@ -2,7 +2,7 @@
 //!
 //! A rule that is already allowed stays as it was written. Any other rule gets `synonyms` for its hidden
 //! atoms where there are some, and is interpolated where there are not (`rewriter`). The new rules are
-//! shortened and proved equivalent to the old ones (`part`), and then written in their places.
+//! shortened (`search`), proved equivalent to the old ones (`part`), and then written in their places.
 //!
 //! Trusted: a yes rests on each part being proved with the right background and constants, and on its rules
 //! being written where the old ones stood.
@@ -15,8 +15,10 @@ mod layout;
 mod part;
 mod replacement;
 mod rewriter;
+mod search;
 mod synonyms;
 mod vocabulary;
+mod warnings;
 
 pub(crate) use self::between::ProgramInterpolator;
 pub use self::vocabulary::Restrictions;
@@ -24,15 +26,16 @@ pub use self::vocabulary::Restrictions;
 use itertools::Itertools;
 
 use self::counterexample::CounterexampleSearch;
-use self::part::{PartSynthesis, usable_premises};
+use self::part::PartSynthesis;
 use self::replacement::{Replacement, is_show_signature};
+use self::search::usable_premises;
 use self::vocabulary::AllowedPredicates;
 use crate::answer::{Answer, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
     Definitions, Hazards, Item, Part, Program, Rewriting, Setting, Symbols, is_live_external,
 };
-use crate::asp::simplify::{Domains, Standing};
+use crate::asp::simplify::Domains;
 use crate::asp::syntax::{Rule, StatementKind, Term, has_term};
 use crate::base::{Diagnostic, Map};
 
@@ -107,17 +110,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
         }
         for replacement in replacements {
             answer.explanation.extend(replacement.explain(premises));
-            if hazards.standing(&replacement.item.rule) == Standing::Delicate
-                && !replacement.rests_on_definite_rules(premises)
-            {
-                let warning = Diagnostic::warning(
-                    "check that clingo still finishes grounding what replaces this rule",
-                )
-                .help(
-                    "a recursion that builds terms depends on it, and the grounder cannot follow the proof",
-                );
-                answer.warnings.push(replacement.item.place.mark(warning));
-            }
+            answer.warnings.extend(warnings::about_grounding(replacement, premises, hazards));
         }
     }
     answer.remarks = answer.remarks.into_iter().unique().chain(setting.caveat()).collect();
@@ -180,7 +173,6 @@ fn write_replacements<'r>(
         program.places().any(|place| is_show_signature(place) && !changes.contains_key(&place.identity()));
     let mut rewriting = Rewriting::default();
     for place in program.places() {
-        let old_rules = place.statement.rules();
         match changes.get(&place.identity()) {
             Some(changes) if is_show_signature(place) => {
                 // Without any signature, clingo would show every atom.
@@ -190,7 +182,7 @@ fn write_replacements<'r>(
             }
             Some(changes) => {
                 let mut rules = Vec::new();
-                for old in old_rules {
+                for old in place.statement.rules() {
                     match changes.iter().find(|(changed, _)| std::ptr::eq::<Rule>(*changed, old)) {
                         Some((_, new)) => rules.extend_from_slice(new),
                         None => rules.push(old.clone()),
@@ -198,16 +190,7 @@ fn write_replacements<'r>(
                 }
                 rewriting.replace(place, &rules);
             }
-            None => {
-                let is_misplaced = place.signature().is_some_and(|predicate| allowed.hides(predicate))
-                    || !old_rules.iter().all(|rule| allowed.allows(rule));
-                if is_misplaced && !matches!(place.statement.kind, StatementKind::Defined(_)) {
-                    let warning =
-                        Diagnostic::warning("this directive still names a predicate that is not allowed")
-                            .help("it does not affect which answer sets there are, so it stays");
-                    warnings.push(place.mark(warning));
-                }
-            }
+            None => warnings.extend(warnings::about_kept_directive(place, allowed)),
         }
     }
     rewriting

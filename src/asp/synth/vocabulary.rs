@@ -5,9 +5,7 @@
 use crate::answer::PredicateName;
 use crate::asp::program::Program;
 use crate::asp::semantics::{Visibility, derived_predicates};
-use crate::asp::syntax::{
-    Conjunct, Head, Literal, Predicate, Rule, Sign, Walk, is_safe, predicates, unsafe_variables, variables,
-};
+use crate::asp::syntax::{Conjunct, Head, Predicate, Rule, Sign, Walk, is_safe, predicates, variables};
 use crate::base::{Diagnostic, Map, Set};
 
 /// Where the predicates of a synthesised program may stand.
@@ -79,11 +77,6 @@ impl AllowedPredicates {
         self.misplaced_predicates(rule).is_empty()
     }
 
-    /// Whether the literal may stand in a body or a condition.
-    pub(super) fn allows_reading(&self, literal: &Literal) -> bool {
-        self.allows(&Rule::plain([], [literal.clone()]))
-    }
-
     /// Returns the predicates that stand where they may not.
     ///
     /// A directive derives nothing, so it may read whatever is not hidden.
@@ -102,25 +95,12 @@ impl AllowedPredicates {
         }
         misplaced
     }
+}
 
-    /// Makes the rules that replace `old` safe by adding allowed literals of its body, or fails.
-    ///
-    /// If `old` is unsafe itself, it is enough that a rule has no new variable.
-    pub(super) fn make_safe(&self, mut rules: Vec<Rule>, old: &Rule) -> Option<Vec<Rule>> {
-        for rule in &mut rules {
-            for literal in old.body.iter().filter_map(Conjunct::literal) {
-                if literal.sign == Sign::Plain
-                    && !variables(literal).is_disjoint(&unsafe_variables(rule))
-                    && self.allows_reading(literal)
-                {
-                    rule.body.push(Conjunct::Literal(literal.clone()));
-                }
-            }
-        }
-        let is_acceptable =
-            |rule| is_safe(rule) || !is_safe(old) && variables(rule).is_subset(&variables(old));
-        rules.iter().all(is_acceptable).then_some(rules)
-    }
+/// Whether a rule that replaces `old` is safe. If `old` is unsafe itself, it is enough that the rule has no
+/// new variable.
+pub(super) fn is_safe_enough(rule: &Rule, old: &Rule) -> bool {
+    is_safe(rule) || !is_safe(old) && variables(rule).is_subset(&variables(old))
 }
 
 /// Returns the predicates that the body or a condition has outside the scope of any `not`.

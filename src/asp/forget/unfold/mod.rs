@@ -22,7 +22,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use self::definition::{Definition, is_simple_atom};
-use self::obstacle::Obstacle;
+pub(super) use self::obstacle::Obstacle;
 use self::shift::shift_disjunctions;
 use super::{TracedRule, mentions_any};
 use crate::asp::encode::Constants;
@@ -31,7 +31,7 @@ use crate::asp::syntax::{Conjunct, Head, Predicate, Rule, Sign, is_safe, predica
 use crate::base::{Budget, Exhausted, Map, Set};
 
 /// The limit on the result: unfolding may add this many rules to a program.
-pub(super) const MAX_UNFOLDED_RULES: usize = 10_000;
+const MAX_UNFOLDED_RULES: usize = 10_000;
 
 /// For each predicate that is still there, the source of the rule that is to blame and the reason.
 type Obstacles = Map<Predicate, (usize, Obstacle)>;

@@ -1,0 +1,166 @@
+//! Searches for the new rules of one `#program` part: by synonyms, then by interpolation and shortening.
+//!
+//! Not trusted: `part` checks and proves the results, and the evaluator confirms a counterexample.
+
+use itertools::Itertools;
+
+use super::interpolator::{Failure, Premise, PremiseLevel, RuleInterpolator};
+use super::part::PartSynthesis;
+use super::replacement::Replacement;
+use super::rewriter::{RuleRewriter, STRATEGIES};
+use super::synonyms::Synonyms;
+use super::vocabulary::{AllowedPredicates, is_safe_enough};
+use crate::answer::{Answer, Cause, Stop};
+use crate::asp::program::{Hazards, Item, opacity};
+use crate::asp::simplify::{Draft, Repertoire, Shortener, Standing};
+use crate::asp::syntax::{Conjunct, Literal, Rule, Sign, unsafe_variables, variables};
+use crate::base::{Exhausted, after_turn, steps_in};
+
+// EFFORT
+/// How often `synth` tries each of its strategies on a rule, with more steps each time.
+const SYNTHESIS_PASSES: usize = 2;
+
+/// Returns the rules that proofs may rest on, with the background first.
+pub(super) fn usable_premises<'p>(
+    background: &[&'p Item],
+    program: &[&'p Item],
+    allowed: &AllowedPredicates,
+    hazards: &Hazards,
+) -> Vec<Premise<'p>> {
+    let mut premises =
+        background.iter().map(|item| Premise { item, level: PremiseLevel::Background }).collect_vec();
+    for item in program {
+        let level =
+            if allowed.allows(&item.rule) { PremiseLevel::KeptRules } else { PremiseLevel::Everything };
+        premises.push(Premise { item, level });
+    }
+    premises
+        .retain(|Premise { item, .. }| item.rule.directive_kind().is_none() && hazards.admits(&item.rule));
+    premises
+}
+
+impl PartSynthesis<'_> {
+    /// Gives a result to as many replacements as it can, or else returns the answer no.
+    pub(super) fn search(&self, replacements: &mut [Replacement]) -> Result<Option<Answer>, Stop> {
+        let exhibits = self.setting.exhibits;
+        let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, exhibits);
+        exhibits.pose(|| interpolator.export_problem());
+        let mut synonyms = Synonyms::default();
+        for replacement in &mut *replacements {
+            (replacement.renamed, replacement.used) =
+                synonyms.apply(&replacement.item.rule, interpolator, self.setting.budget)?;
+            if self.allowed.allows(&replacement.renamed) {
+                replacement.result = Some(vec![replacement.renamed.clone()]);
+            }
+            self.ensure_changeable(replacement)?;
+        }
+        for attempt in 0..SYNTHESIS_PASSES * STRATEGIES.len() {
+            let mut has_new_result = false;
+            for replacement in replacements.iter_mut().filter(|replacement| replacement.result.is_none()) {
+                match self.attempt(attempt, replacement, interpolator) {
+                    Ok(None) => has_new_result |= replacement.result.is_some(),
+                    Ok(no) => return Ok(no),
+                    Err(_) => {
+                        return Err(replacement.stop(Cause::Timeout, "was being rewritten when time ran out"));
+                    }
+                }
+            }
+            if has_new_result {
+                self.shorten(replacements)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Spends one turn on a proof and, if there is none, one on a counterexample. Returns the no for that.
+    fn attempt(
+        &self,
+        attempt: usize,
+        replacement: &mut Replacement,
+        interpolator: &mut RuleInterpolator,
+    ) -> Result<Option<Answer>, Exhausted> {
+        let pass = attempt / STRATEGIES.len();
+        let mut rewriter = RuleRewriter {
+            interpolator,
+            domains: Some(self.domains),
+            strategy: STRATEGIES[attempt % STRATEGIES.len()],
+            budget: &self.setting.budget.turn(steps_in(2 * pass + 1)),
+            used: replacement.used.clone(),
+        };
+        match rewriter.rewrite(&replacement.renamed) {
+            Ok(rules) => {
+                replacement.result = Some(rules);
+                replacement.used = rewriter.used;
+                replacement.is_definable = true;
+                return Ok(None);
+            }
+            Err(Failure::Inexpressible) => replacement.is_definable = true,
+            Err(Failure::Unproved(hint)) => replacement.hint = hint,
+            Err(Failure::Exhausted(Exhausted::Steps)) => {}
+            Err(Failure::Exhausted(exhausted)) => return Err(exhausted),
+        }
+        let Some(search) = &self.counterexamples else { return Ok(None) };
+        let size = self.background.len() + self.program.len();
+        let turn = self.setting.budget.turn(steps_in(2 + pass) + 64 * size as u64);
+        Ok(after_turn(search.refute(replacement, attempt / 2, &turn))?.flatten())
+    }
+
+    /// Shortens the results that interpolation has made, and takes back each one that is unsafe even then.
+    fn shorten(&self, replacements: &mut [Replacement]) -> Result<(), Exhausted> {
+        let mut draft = Draft::keeping_guards(self.constants, self.domains, self.setting.budget);
+        let kept = self.premises.iter().filter(|premise| premise.level != PremiseLevel::Everything);
+        draft.add(kept.map(|premise| (&*premise.item.rule, Standing::Background)))?;
+        let mut drafted = Vec::new();
+        for replacement in &mut *replacements {
+            let old = &replacement.item.rule;
+            if old.directive_kind().is_none() && opacity(old).is_none() {
+                let standing = if replacement.is_only_renamed() {
+                    Standing::Background
+                } else {
+                    self.hazards.standing(old)
+                };
+                let numbers = draft.add(replacement.result.iter().flatten().map(|rule| (rule, standing)))?;
+                drafted.extend(replacement.result.as_mut().map(|rules| (rules, numbers)));
+            }
+        }
+        let allowed = self.allowed;
+        Shortener::new(&mut draft, Repertoire::Tidying, &|rule| {
+            allowed.allows(rule) && opacity(rule).is_none()
+        })
+        .run()?;
+        for (rules, numbers) in drafted {
+            *rules = numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect();
+        }
+        for replacement in replacements {
+            if !replacement.is_only_renamed() {
+                replacement.result = replacement
+                    .result
+                    .take()
+                    .and_then(|rules| allowed.make_safe(rules, &replacement.renamed));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl AllowedPredicates {
+    /// Whether the literal may stand in a body or a condition.
+    pub(super) fn allows_reading(&self, literal: &Literal) -> bool {
+        self.allows(&Rule::plain([], [literal.clone()]))
+    }
+
+    /// Makes the rules that replace `old` safe by adding allowed literals of its body, or fails.
+    pub(super) fn make_safe(&self, mut rules: Vec<Rule>, old: &Rule) -> Option<Vec<Rule>> {
+        for rule in &mut rules {
+            for literal in old.body.iter().filter_map(Conjunct::literal) {
+                if literal.sign == Sign::Plain
+                    && !variables(literal).is_disjoint(&unsafe_variables(rule))
+                    && self.allows_reading(literal)
+                {
+                    rule.body.push(Conjunct::Literal(literal.clone()));
+                }
+            }
+        }
+        rules.iter().all(|rule| is_safe_enough(rule, old)).then_some(rules)
+    }
+}
