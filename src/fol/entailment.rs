@@ -11,7 +11,6 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use super::encode;
-use super::export::Posed;
 use super::syntax::{Formula, Role, Term, Vocabulary, is_distinct_object};
 use super::theory::{Theory, Written};
 use crate::answer::{Stop, Witness};
@@ -201,24 +200,10 @@ impl<'t> Entailment<'t> {
         }
         Ok(corrected)
     }
-
-    /// Lists the statements that the proof rests on.
-    pub(super) fn explanation(&self, proof: &Proof) -> String {
-        let used = proof.groups().into_iter().flat_map(|Group(index)| &self.sentences[index].origins);
-        format!("The proof uses{}", used.map(|statement| format!("\n  {statement}")).join(""))
-    }
-
-    /// States the claim for other provers, with the conjecture no longer negated.
-    pub(super) fn to_tptp(&self) -> Posed {
-        let (goals, axioms): (Vec<_>, Vec<_>) =
-            self.sentences.iter().partition(|sentence| sentence.is_conjecture());
-        let conjecture = goals.first().map(|negation| negation.formula.parts()[0].clone());
-        Posed { axioms: axioms.iter().map(|axiom| Formula::clone(&axiom.formula)).collect(), conjecture }
-    }
 }
 
 impl Sentence<'_> {
-    fn is_conjecture(&self) -> bool {
+    pub(super) fn is_conjecture(&self) -> bool {
         self.is_goal && self.origins[0].statement.role == Role::Conjecture
     }
 }

@@ -5,6 +5,7 @@
 use itertools::Itertools;
 
 use super::decode;
+use super::entailment::Entailment;
 use super::syntax::{self as tptp, quoted};
 use crate::answer::{self, Abbreviations, Problem};
 use crate::base::Name;
@@ -76,4 +77,17 @@ pub(crate) fn in_tptp(problems: Vec<impl Into<Posed>>) -> Option<String> {
         .zip(1..)
         .map(|(axiom, number)| axiom.to_statement(format_args!("axiom{number}"), "axiom"));
     Some(axioms.chain(conjecture.map(|goal| goal.to_statement("goal", "conjecture"))).collect())
+}
+
+impl Entailment<'_> {
+    /// States the claim for other provers, with the conjecture no longer negated.
+    pub(super) fn to_tptp(&self) -> Posed {
+        let (goals, axioms): (Vec<_>, Vec<_>) =
+            self.sentences.iter().partition(|sentence| sentence.is_conjecture());
+        let conjecture = goals.first().map(|negation| negation.formula.parts()[0].clone());
+        Posed {
+            axioms: axioms.iter().map(|axiom| tptp::Formula::clone(&axiom.formula)).collect(),
+            conjecture,
+        }
+    }
 }

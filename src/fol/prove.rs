@@ -3,6 +3,7 @@
 //! The answer has its status in the SZS ontology (Sutcliffe, Zimmer and Schulz), as other provers print it.
 
 use bumpalo::Bump;
+use itertools::Itertools;
 
 use super::entailment::{Decision, Entailment};
 use super::export::Exhibits;
@@ -76,4 +77,12 @@ pub(super) fn convert_and_check<'a>(
     budget: &Budget,
 ) -> Result<Proof<'a>, Stop> {
     Ok(proof::check(converted(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
+}
+
+impl Entailment<'_> {
+    /// Lists the statements that the proof rests on.
+    pub(super) fn explanation(&self, proof: &Proof) -> String {
+        let used = proof.groups().into_iter().flat_map(|Group(index)| &self.sentences[index].origins);
+        format!("The proof uses{}", used.map(|statement| format!("\n  {statement}")).join(""))
+    }
 }

@@ -20,6 +20,7 @@
 mod ackermann;
 mod behmann;
 mod dls;
+mod explanation;
 mod focus;
 mod heads;
 mod parameter;

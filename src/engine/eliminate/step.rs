@@ -52,20 +52,6 @@ pub(super) enum Stage {
     Fixpoint,
 }
 
-impl Stage {
-    /// Returns the words that follow "by" in the explanation of a step.
-    fn description(self) -> &'static str {
-        match self {
-            Self::Definition => "substituting a definition or a truth value",
-            Self::Ackermann => "Ackermann's lemma",
-            Self::Dls => "DLS",
-            Self::Behmann => "Behmann's method",
-            Self::Scan | Self::JointScan => "SCAN",
-            Self::Fixpoint => "DLS with fixpoints",
-        }
-    }
-}
-
 impl Forgetting<'_> {
     /// Tries to eliminate `relation` from `theory` by `stage`. Returns the predicates whose statements have
     /// changed, which are none if the stage has failed.

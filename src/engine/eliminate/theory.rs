@@ -64,16 +64,6 @@ impl Elimination {
         Formula::and(self.statements_from(first).map(|(sentence, _)| sentence.clone()))
     }
 
-    /// Returns the input statement to blame if `relation` could not be eliminated. That is the origin of the
-    /// first statement that has the predicate with both signs, or else of the first that has it at all.
-    // RENAME obstacle -> input_to_blame
-    pub(crate) fn obstacle(&self, relation: &Relation) -> Option<usize> {
-        let (_, origin) = self.with(relation).min_by_key(|(sentence, _)| {
-            !relation.has_sign_in(sentence, true) || !relation.has_sign_in(sentence, false)
-        })?;
-        Some(*origin)
-    }
-
     /// Returns the statements that have `relation`.
     // RENAME with -> statements_with
     pub(crate) fn with(&self, relation: &Relation) -> impl Iterator<Item = &Statement> {

@@ -9,7 +9,7 @@ use egg::{CostFunction, EGraph, Extractor, Id, Language, define_language};
 use itertools::{Itertools, chain};
 
 use crate::base::{Map, Set};
-use crate::logic::Formula;
+use crate::logic::{Formula, Quantifier};
 
 // EFFORT
 /// While the e-graph has fewer nodes than this, a junction is factored by each of its three most frequent
@@ -49,6 +49,28 @@ pub(crate) fn factored(formula: &Formula) -> Formula {
     let root = factoring.add_formula(&propagate_literals(formula, &mut Set::default()));
     factoring.saturate();
     factoring.extract(&Extractor::new(&factoring.graph, &factoring), root)
+}
+
+/// Turns `∀X A ∧ ∀X B` into `∀X (A ∧ B)`, and dually for `∃` and `∨`, so that `A` and `B` can be factored.
+pub(super) fn merge_quantifiers(formula: Formula) -> Formula {
+    let conjuncts = match formula {
+        Formula::And(conjuncts) => conjuncts,
+        Formula::Or(_) => return !merge_quantifiers(!formula),
+        _ => return formula.map_parts(merge_quantifiers),
+    };
+    // The conjuncts that do not start with `∀` are listed under no variables.
+    let mut bodies_by_variables: Map<_, Vec<_>> = Map::default();
+    for conjunct in conjuncts {
+        let (variables, body) = match conjunct {
+            Formula::Quantified(Quantifier::Forall, variables, body) => (variables, *body),
+            _ => (vec![], merge_quantifiers(conjunct)),
+        };
+        bodies_by_variables.entry(variables).or_default().push(body);
+    }
+    Formula::and(bodies_by_variables.into_iter().map(|(variables, bodies)| {
+        let body = Formula::and(bodies);
+        if variables.is_empty() { body } else { Formula::forall(variables, merge_quantifiers(body)) }
+    }))
 }
 
 /// Simplifies `formula`, where the literals in `known` are true.

@@ -6,14 +6,17 @@
 //! Trusted: callers use these results in the place of their inputs, and tidying comes with no proof.
 
 mod factor;
+mod heuristics;
 mod redundancy;
 
 pub(crate) use self::factor::factored;
 
+use self::factor::merge_quantifiers;
+use self::heuristics::binds_equated_variable;
 use self::redundancy::drop_redundant_parts;
-use crate::base::{Budget, Map, Set};
+use crate::base::{Budget, Set};
 use crate::engine::prove::entails;
-use crate::logic::{Formula, Quantifier};
+use crate::logic::Formula;
 
 // EFFORT
 /// The steps for proving that a factored or solved sentence is equivalent to the original. The proof exists,
@@ -78,37 +81,6 @@ fn are_equivalent(left: &Formula, right: &Formula, budget: &Budget) -> bool {
 /// defines it. So `∃X ((X = a ∨ q) ∧ p(X))` becomes `p(a) ∨ (q ∧ ∃X p(X))`.
 pub(crate) fn solve_equations(sentence: &Formula) -> Formula {
     tidied(&sentence.with_distinct_variables().by_cases(&binds_equated_variable))
-}
-
-/// Whether `formula` is `∃X` with a literal `X = t` in its body, or `∀X` with a literal `X ≠ t`.
-fn binds_equated_variable(formula: &Formula) -> bool {
-    let Formula::Quantified(_, variables, body) = formula else { return false };
-    body.any(&mut |literal| {
-        let mut equated = literal.atom.sides().into_iter().flatten().filter_map(|side| side.as_variable());
-        literal.positive == formula.is_existential() && equated.any(|variable| variables.contains(variable))
-    })
-}
-
-/// Turns `∀X A ∧ ∀X B` into `∀X (A ∧ B)`, and dually for `∃` and `∨`, so that `A` and `B` can be factored.
-fn merge_quantifiers(formula: Formula) -> Formula {
-    let conjuncts = match formula {
-        Formula::And(conjuncts) => conjuncts,
-        Formula::Or(_) => return !merge_quantifiers(!formula),
-        _ => return formula.map_parts(merge_quantifiers),
-    };
-    // The conjuncts that do not start with `∀` are listed under no variables.
-    let mut bodies_by_variables: Map<_, Vec<_>> = Map::default();
-    for conjunct in conjuncts {
-        let (variables, body) = match conjunct {
-            Formula::Quantified(Quantifier::Forall, variables, body) => (variables, *body),
-            _ => (vec![], merge_quantifiers(conjunct)),
-        };
-        bodies_by_variables.entry(variables).or_default().push(body);
-    }
-    Formula::and(bodies_by_variables.into_iter().map(|(variables, bodies)| {
-        let body = Formula::and(bodies);
-        if variables.is_empty() { body } else { Formula::forall(variables, merge_quantifiers(body)) }
-    }))
 }
 
 /// Keeps only the first of the equal parts of each junction.

@@ -11,6 +11,7 @@ use std::ops::Not;
 
 use itertools::{Itertools, iproduct};
 
+use super::heuristics::may_follow;
 use crate::base::Budget;
 use crate::engine::prove::entails;
 use crate::logic::Formula;
@@ -77,27 +78,7 @@ impl Trimmer<'_> {
 
     /// Whether a short proof shows that the context entails `goal`.
     fn follows(&self, goal: &Formula) -> bool {
-        self.may_follow(goal, goal)
+        may_follow(&self.context, goal, goal)
             && entails(&self.context, goal, REDUNDANCY_PROOF_STEPS, self.budget) == Ok(true)
-    }
-
-    /// Whether a proof of the subformula `part` of `goal` is worth trying.
-    ///
-    /// A consistent context proves a literal with a free predicate only if the context has that predicate
-    /// with the same sign, or the goal has it with the opposite sign.
-    fn may_follow(&self, part: &Formula, goal: &Formula) -> bool {
-        match part {
-            Formula::Literal(literal) => {
-                let predicate = &literal.atom.predicate;
-                let occurs_in = |formula: &Formula, sign| {
-                    formula.any(&mut |other| other.positive == sign && other.atom.predicate == *predicate)
-                };
-                predicate.is_interpreted()
-                    || occurs_in(goal, !literal.positive)
-                    || self.context.iter().any(|premise| occurs_in(premise, literal.positive))
-            }
-            Formula::Or(disjuncts) => disjuncts.iter().any(|disjunct| self.may_follow(disjunct, goal)),
-            _ => part.parts().iter().all(|subformula| self.may_follow(subformula, goal)),
-        }
     }
 }

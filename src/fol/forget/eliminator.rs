@@ -1,4 +1,4 @@
-//! What the questions that eliminate predicates share: fresh names, the call of the engine, and its reports.
+//! What the questions that eliminate predicates share: fresh names and the call of the engine.
 //!
 //! Trusted: it keeps elimination away from the definitions of fixpoints, and prints those that it makes.
 
@@ -6,24 +6,15 @@ use std::cell::RefCell;
 
 use itertools::Itertools;
 
-use crate::answer::{Cause, Known, PredicateName, Stop, Wishes};
-use crate::base::{Budget, Diagnostic, Map, Name, Set, Span};
+use crate::answer::{Known, PredicateName, Stop, Wishes};
+use crate::base::{Budget, Diagnostic, Map, Name, Set};
 use crate::engine::eliminate::{Elimination, Fixpoint, Forgetting, MOST_LITERALS, Method, Relation};
 use crate::fol::decode::{self, AsWritten};
 use crate::fol::encode;
-use crate::fol::entailment::Entailment;
 use crate::fol::export::Exhibits;
-use crate::fol::prove::{Search, prove};
-use crate::fol::syntax::{Role, Statement, Vocabulary, quoted};
+use crate::fol::syntax::{Role, Vocabulary, quoted};
 use crate::fol::theory::{Theory, Written};
-use crate::logic::{Formula, Function, Naming, Predicate, Signature, Symbol};
-
-// EFFORT
-/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
-const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
-
-/// A reason for unknown names at most this many of the predicates that could not be eliminated.
-const MAX_NAMED_PREDICATES: usize = 5;
+use crate::logic::{Formula, Signature, Symbol};
 
 // RENAME Technique -> EliminationOptions
 #[derive(Clone, Copy, Default)]
@@ -39,8 +30,8 @@ pub(crate) struct Technique {
 pub(crate) struct Job<'e> {
     pub(super) theory: &'e Theory,
     vocabulary: Vocabulary,
-    options: Technique,
-    artifacts: &'e Exhibits,
+    pub(super) options: Technique,
+    pub(super) artifacts: &'e Exhibits,
     pub(super) budget: &'e Budget,
     /// The names of the theory's symbols and statements, and the fresh names that have been given out.
     used_names: RefCell<Set<Name>>,
@@ -178,65 +169,7 @@ impl<'e> Job<'e> {
         origin: impl Fn(usize) -> Option<&'s Written>,
     ) -> Result<(), Stop> {
         let Some(first) = elimination.resisting.first() else { return Ok(()) };
-        let obstacle = |relation| origin(elimination.obstacle(relation)?);
-        let describe = |relation| match obstacle(relation) {
-            Some(statement) => format!("`{}` could not be eliminated from {statement}", relation.symbol.name),
-            None => format!("`{}` could not be eliminated", relation.symbol.name),
-        };
-        let mut message =
-            elimination.resisting.iter().take(MAX_NAMED_PREDICATES).map(describe).join(", and ");
-        if let more @ 1.. = elimination.resisting.len().saturating_sub(MAX_NAMED_PREDICATES) {
-            message += &format!(", nor could {more} more");
-        }
-        let is_late = self.budget.check_time().is_err();
-        let explanation = match self.options {
-            _ if is_late => "time ran out",
-            Technique { method: Method::Behmann, .. } => {
-                "Behmann's method is for monadic formulas without functions, and stops at a limit of size"
-            }
-            Technique { has_fixpoints: false, .. } => {
-                "no first-order equivalent was found, and if the cause is a recursion, `--fixpoint` may help"
-            }
-            _ => "no method has found an equivalent, and there may be none; more time would not help",
-        };
-        let stop = Stop::new(
-            if is_late { Cause::Timeout } else { Cause::Incomplete },
-            format!("{message}; {explanation}"),
-        );
-        Err(match obstacle(first) {
-            Some(statement) => stop.about(statement),
-            None => stop,
-        })
-    }
-
-    /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be drawn.
-    fn add_artifacts(&self, premises: &[Formula], result: &Formula) {
-        let source = &self.theory.source;
-        let state = |sentence: &Formula, role: Role| {
-            let formula = decode::tree(sentence, &WithSerials);
-            let name = role.name().into();
-            let statement =
-                Statement { is_clause: false, name, role, formula, extreme: None, span: Span::default() };
-            Written { source: source.clone(), statement }
-        };
-        let axioms = premises
-            .iter()
-            .filter(|premise| **premise != Formula::TRUE)
-            .map(|premise| state(premise, Role::Axiom));
-        let problem = Theory {
-            source: source.clone(),
-            statements: axioms.chain([state(result, Role::Conjecture)]).collect(),
-        };
-        if self.artifacts.wishes().figures {
-            _ = prove(
-                &problem,
-                Search::default(),
-                self.artifacts,
-                &self.budget.turn(ELIMINATION_PICTURE_STEPS),
-            );
-        } else {
-            self.artifacts.pose(|| Entailment::new(&[], &problem).to_tptp());
-        }
+        Err(self.why_incomplete(first, elimination, origin))
     }
 }
 
@@ -255,37 +188,4 @@ pub(super) fn fixpoint_definitions(fixpoints: &[Fixpoint], sentence: &Formula) -
         }
     }
     text
-}
-
-/// Names that are valid in TPTP also for copies, parameters and quantified predicates, such as `'p 1'`.
-struct WithSerials;
-
-impl WithSerials {
-    fn name(symbol: &Symbol) -> Name {
-        let name = &symbol.name;
-        let is_valid = symbol.is_plain() && !name.starts_with(char::is_uppercase);
-        if is_valid {
-            name.clone()
-        } else {
-            quoted(&format!("{} {}", name.trim_matches('\''), symbol.serial()))
-        }
-    }
-}
-
-impl Naming for WithSerials {
-    fn function(&self, function: &Function, arity: usize) -> Name {
-        if let Function::Free(symbol) = function {
-            Self::name(symbol)
-        } else {
-            AsWritten.function(function, arity)
-        }
-    }
-
-    fn predicate(&self, predicate: &Predicate) -> Name {
-        if let Predicate::Free(symbol) = predicate {
-            Self::name(symbol)
-        } else {
-            AsWritten.predicate(predicate)
-        }
-    }
 }

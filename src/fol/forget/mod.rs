@@ -3,7 +3,9 @@
 //! Each question states a formula `∃p F`, and the engine finds a first-order equivalent. Forgetting `q` in
 //! `p => q` and `q => r` gives `p => r`.
 
+mod artifacts;
 mod eliminator;
+mod failure;
 mod second_order;
 mod theory;
 

@@ -7,6 +7,7 @@
 //! For instance, `p` lies between `p & q` and `p | r`.
 
 mod extraction;
+mod remarks;
 mod requirements;
 
 use std::slice;

@@ -2,6 +2,7 @@
 //!
 //! A statement looks like `fof(name, axiom, ![X]: (p(X) => q(X))).` As an extension, a variable may be a predicate.
 
+mod detect;
 mod errors;
 mod lexer;
 mod parse;
@@ -10,10 +11,11 @@ mod print;
 mod tests;
 mod tree;
 
+pub(crate) use self::detect::looks_like_tptp;
 pub(crate) use self::lexer::quoted;
 #[cfg(test)]
 pub(crate) use self::parse::formula;
-pub(crate) use self::parse::{Parsed, looks_like_tptp, parse};
+pub(crate) use self::parse::{Parsed, parse};
 pub(crate) use self::tree::{
     Entry, Extreme, Formula, Include, Role, Statement, Term, Vocabulary, is_distinct_object,
 };

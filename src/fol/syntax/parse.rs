@@ -25,16 +25,6 @@ pub(crate) struct Parsed {
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
-/// Whether the text starts as a TPTP problem does.
-pub(crate) fn looks_like_tptp(text: &str) -> bool {
-    match lexemes(text).map(|(_, token, _)| token).next_tuple() {
-        Some((Token::Word(word), Token::Fixed("("))) => {
-            ["fof", "cnf"].contains(&word) || OTHER_LANGUAGES.contains(&word)
-        }
-        first => first == Some((Token::Fixed("include"), Token::Fixed("("))),
-    }
-}
-
 pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
     let mut parsed = Parsed::default();
     if u32::try_from(source.text.len()).is_err() {

@@ -18,6 +18,16 @@ use crate::sql::syntax::{Block, Comparison, Expr, Function, Query, Subquery, Typ
 /// For each variable of a join, the columns and computed values that it stands for, which must all be equal.
 type Bindings = Map<usize, Vec<Expr>>;
 
+impl Expr {
+    /// Replaces each parameter by the argument with its index, if there is one.
+    fn with_arguments(&self, arguments: &[Expr]) -> Expr {
+        self.replace(&mut |part| match *part {
+            Expr::Parameter(index, _) => arguments.get(index).cloned(),
+            _ => None,
+        })
+    }
+}
+
 /// Returns a join as a block whose outputs have the types of the columns of `target`.
 pub(super) fn join_to_block(
     join: &Join,

@@ -1,4 +1,4 @@
-//! Runs queries on small databases, to show that no rewriting exists or that a given one is wrong.
+//! Runs queries on small databases, to show that no rewriting exists.
 //!
 //! A counterexample is two legal databases on which all allowed sources have the same rows, and the query has
 //! not. It is printed as `INSERT` statements.
@@ -8,40 +8,18 @@
 use itertools::Itertools;
 
 use super::SqlOptions;
+use super::explanation::describe_difference;
 use super::sources::AllowedSources;
 use crate::answer::Witness;
-use crate::base::{Budget, Exhausted, Set, Span};
+use crate::base::{Budget, Set, Span};
 use crate::engine::views::SearchResult;
-use crate::sql::semantics::{Cell, Database, Outcome, Row, Session};
-use crate::sql::syntax::{
-    ColumnType, Constant, Dialect, Domain, Expr, Relation, Rule, Statement, Type, insert, literal,
-};
+use crate::sql::semantics::{Cell, Database, Row, Session};
+use crate::sql::syntax::{ColumnType, Constant, Dialect, Domain, Relation, Rule, Statement, Type, insert};
 use crate::sql::witness::{Observer, Sampler};
 
 // EFFORT
 /// The steps of the search for a counterexample in the first round. Each later round has four times as many.
 const SQL_COUNTEREXAMPLE_STEPS: u64 = 1_500_000;
-
-// EFFORT
-/// On how many databases each rewriting is compared with its query. It has been proved, so a few are enough.
-const REWRITING_TEST_DATABASES: usize = 16;
-
-// EFFORT
-/// The same for a query that computes with times. It needs more, as few times lie at the edge of a unit.
-const REWRITING_TEST_DATABASES_WITH_TIMES: usize = 100;
-
-// EFFORT
-/// The steps for all comparisons of one rewriting with its query, which should not delay the answer.
-const REWRITING_TEST_STEPS: u64 = 50_000;
-
-/// What came of running a rewriting and its query on small databases.
-#[derive(Debug, PartialEq)]
-pub(super) enum TestOutcome {
-    Passed,
-    Failed,
-    /// There was no database with rows on which both could be evaluated.
-    NotRun,
-}
 
 /// Evaluates one query, and the sources that its rewritings may read.
 pub(super) struct Evaluator<'e> {
@@ -53,7 +31,7 @@ pub(super) struct Evaluator<'e> {
 
 impl Evaluator<'_> {
     /// Returns the tables of the query, and those that their foreign keys refer to.
-    fn query_tables(&self) -> Set<usize> {
+    pub(super) fn query_tables(&self) -> Set<usize> {
         self.sources.catalog.with_parents(self.statement.query.tables())
     }
 
@@ -69,7 +47,7 @@ impl Evaluator<'_> {
 
     /// Calls `run` with what it takes to draw and compare databases that have rows in these tables alone. A
     /// view that reads none of them is the same in all such databases, and so is not observed.
-    fn with_databases<T>(
+    pub(super) fn with_databases<T>(
         &self,
         tables: &Set<usize>,
         session: Session,
@@ -81,26 +59,6 @@ impl Evaluator<'_> {
         let queries = [&views[..], &[&statement.query]].concat();
         let observer = Observer { statement, is_distinct: options.is_distinct, views, session, budget };
         run(observer, &mut Sampler::new(sources.catalog, tables, &queries, session, budget))
-    }
-
-    /// Compares a rewriting with the query on some small databases.
-    pub(super) fn test(&self, rewriting: &Statement) -> Result<TestOutcome, Exhausted> {
-        let tables = self.sources.catalog.with_parents(&self.query_tables() | &rewriting.query.tables());
-        let exprs = self.statement.query.descendants().into_iter().flat_map(|node| node.shape.exprs());
-        let has_times =
-            exprs.flat_map(Expr::parts).flat_map(Expr::operands).any(|operand| operand.kind().is_time());
-        let count = if has_times { REWRITING_TEST_DATABASES_WITH_TIMES } else { REWRITING_TEST_DATABASES };
-        let mut compared = 0;
-        let difference = self.budget.share(REWRITING_TEST_STEPS, |turn| {
-            self.with_databases(&tables, Session::at_some_time(self.options.dialect), |observer, sampler| {
-                Observer { budget: turn, ..observer }.difference(rewriting, sampler, count, &mut compared)
-            })
-        })?;
-        Ok(match difference.flatten() {
-            Some(_) => TestOutcome::Failed,
-            None if compared == 0 => TestOutcome::NotRun,
-            None => TestOutcome::Passed,
-        })
     }
 
     /// Looks for a counterexample with rows in the query's tables. Then it allows rows in the other tables of
@@ -177,24 +135,6 @@ fn to_constant(cell: &Cell, declared: &ColumnType, dialect: Dialect) -> Constant
 }
 
 /// Prints a number. Adding 0 turns `-0` into `0`.
-fn print_number(number: f64) -> String {
+pub(super) fn print_number(number: f64) -> String {
     (number + 0.0).to_string()
-}
-
-/// Says what the query gives on two databases. If the rows are the same, their order shows the difference.
-fn describe_difference(outcomes: [Outcome; 2], dialect: Dialect) -> String {
-    let have_same_rows = outcomes[0].rows == outcomes[1].rows;
-    let print_cell = |cell: &Cell| match cell {
-        Cell::Null => "NULL".to_owned(),
-        Cell::Number(number) => print_number(*number),
-        Cell::Text(text) => literal(&Constant::Text(text.clone(), Type::Text), dialect),
-    };
-    let [first, second] = outcomes.map(|Outcome { rows, order }| {
-        let rows = order.filter(|_| have_same_rows).unwrap_or(rows);
-        if rows.is_empty() {
-            return "no row".to_owned();
-        }
-        rows.iter().map(|row| format!("({})", row.iter().map(print_cell).format(", "))).join(", ")
-    });
-    format!("The query gives {first} on the first, and {second} on the second.")
 }

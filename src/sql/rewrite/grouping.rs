@@ -23,7 +23,7 @@ use super::sources::VIEW_COST;
 use super::whole_query::JoinOptions;
 use crate::base::{Exhausted, Map};
 use crate::engine::views::{Negation, SearchResult};
-use crate::sql::syntax::{Group, Query, Shape};
+use crate::sql::syntax::{Group, Query};
 
 // EFFORT
 /// How many of the views' groupings are tried for one of the query's. Each is a whole search for joins.
@@ -60,13 +60,6 @@ impl Rewriter<'_> {
             }
         }
         Ok(None)
-    }
-
-    /// Returns whether there is no rewriting, or one that reads a table or has a union.
-    fn could_improve(&self, rewriting: &Option<Query>) -> bool {
-        let Some(query) = rewriting else { return true };
-        self.sources.cost(query).tables > 0
-            || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
     }
 
     /// Tries each way to rewrite one form of a grouping, for as long as the result could be better.
@@ -141,12 +134,6 @@ impl Rewriter<'_> {
                 .then(|| query.with_sources(sources))
         };
         Ok(matched.unwrap_or(query.clone()))
-    }
-
-    /// Returns the groupings in the definitions of the views that are relevant to a query.
-    fn view_groupings(&self, query: &Query) -> Vec<Query> {
-        let view_nodes = self.sources.relevant_to(query).flat_map(|(view, _)| nodes(view.unfolded()));
-        view_nodes.filter(|node| node.summary().is_some()).unique().cloned().collect()
     }
 
     /// Rolls `group` up from the views' groupings, and returns the first result that `finish` accepts. After

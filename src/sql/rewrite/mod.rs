@@ -4,10 +4,12 @@
 //! |---|---|
 //! | `sources`, `candidates` | What a rewriting may read, and the tests and functions that it may apply |
 //! | `rewriter`, `whole_query`, `grouping`, `union_rewriting` | The search |
-//! | `assemble`, `equations` | From the joins of the interpolation engine to SQL |
+//! | `guidance` | What the search tries, and when it stops |
+//! | `joins`, `assemble`, `equations` | From the joins of the interpolation engine to SQL |
 //! | `prover` | First-order proofs about queries |
 //! | `roll_up`, `partial_aggregates`, `eager_aggregation`, `grouping_laws`, `calendar` | Laws of aggregates |
-//! | `evaluator` | Small databases, as counterexamples and as a test of each result |
+//! | `evaluator`, `trial` | Small databases, as counterexamples and as a test of each result |
+//! | `explanation` | The wording that goes with a verdict |
 //!
 //! Trusted: this file decides when duplicates may be ignored, and when a counterexample is enough for a "no".
 
@@ -17,8 +19,11 @@ mod candidates;
 mod eager_aggregation;
 mod equations;
 mod evaluator;
+mod explanation;
 mod grouping;
 mod grouping_laws;
+mod guidance;
+mod joins;
 mod partial_aggregates;
 mod prover;
 mod rewriter;
@@ -26,6 +31,7 @@ mod roll_up;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod union_rewriting;
 mod whole_query;
 
@@ -33,11 +39,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use self::evaluator::{Evaluator, TestOutcome};
+use self::evaluator::Evaluator;
+use self::explanation::remark_on_dialect;
 use self::prover::QueryProver;
 use self::rewriter::{Multiplicity, Rewriter};
 use self::sources::AllowedSources;
-use crate::answer::{self, Answer, Exhibits, Omissions, ROUNDS, Stop, Verdict};
+use self::trial::TestOutcome;
+use crate::answer::{Answer, Exhibits, Omissions, ROUNDS, Stop, Verdict};
 use crate::base::{Budget, Diagnostic, Source};
 use crate::engine::views::{ProofLimits, SearchResult};
 use crate::sql::syntax::{Dialect, Query, Refusal, Statement, checked_text, read_query, read_schema};
@@ -94,13 +102,7 @@ pub(crate) fn rewrite_sql(
     let mut question =
         RewriteQuestion { schema, statement, options, rewriter, evaluator, alternatives, artifacts };
     let mut answer = question.decide(left_out).or_else(Stop::into_answer)?;
-    if !matches!(answer.verdict, Verdict::Unknown(_)) && catalog.dialect != dialect {
-        answer.remarks.push(format!(
-            "The schema is a dump of {}, but the query is read and answered as {} would.",
-            catalog.dialect.rules().engine,
-            dialect.rules().engine
-        ));
-    }
+    remark_on_dialect(&mut answer, catalog.dialect, dialect);
     Ok(Answer { warnings, ..answer })
 }
 
@@ -169,17 +171,7 @@ impl RewriteQuestion<'_> {
     fn answer_yes(&mut self, rewriting: &Query) -> Result<Answer, Stop> {
         let (outcome, text) = self.test_and_print(rewriting)?;
         let mut answer = Answer::from(Verdict::Yes(Some(text)));
-        let prover = &mut self.rewriter.prover;
-        answer::exhibit(&prover.proofs, &mut prover.theory, self.artifacts, prover.budget)?;
-        answer.explanation.push(self.explain_constraints());
-        if outcome == TestOutcome::NotRun {
-            let note = "It was not also run on small databases, as betwixt could not evaluate it on any.";
-            answer.explanation.push(note.to_owned());
-        }
-        if self.statement.limit.is_some() {
-            let remark = "Among rows that the order does not tell apart, the limit may keep other ones.";
-            answer.remarks.push(remark.to_owned());
-        }
+        self.explain(&mut answer, outcome)?;
         let sources_of = |query: &Query| query.reads().map(|relation| relation.number).sorted().collect();
         let alternatives = Omissions::find(sources_of(rewriting), self.alternatives, |omitted| {
             self.rewriter.sources = self.evaluator.sources.for_query(&self.statement.query);
@@ -193,24 +185,5 @@ impl RewriteQuestion<'_> {
             }
         }
         Ok(answer)
-    }
-
-    /// Quotes the lines of the schema that have the constraints which the proofs use.
-    fn explain_constraints(&self) -> String {
-        let schema = self.schema;
-        let prover = &self.rewriter.prover;
-        let quotes = answer::constraints(&prover.proofs)
-            .into_iter()
-            .filter_map(|number| prover.constraint_spans[number])
-            .map(|span| (schema.line_of(span), schema.lines_around(span)))
-            .unique()
-            .sorted_by_key(|(line, _)| *line)
-            .map(|(line, bytes)| format!("\n  {}:{line}: {}", schema.name, schema.text[bytes].trim()))
-            .join("");
-        if quotes.is_empty() {
-            "It relies on no constraint.".to_owned()
-        } else {
-            format!("It relies on constraints at:{quotes}")
-        }
     }
 }

@@ -74,14 +74,6 @@ impl<'r> Rewriter<'r> {
         allowed.min_by_key(|query| self.sources.cost(query))
     }
 
-    /// Returns whether there is a rewriting that cannot be improved: it reads at most one view, and no table.
-    pub(super) fn is_optimal(&self, rewriting: &Option<Query>) -> bool {
-        rewriting.as_ref().is_some_and(|query| {
-            let cost = self.sources.cost(query);
-            cost.tables == 0 && cost.sources <= 1 && self.sources.allows(query)
-        })
-    }
-
     /// Returns the cheapest rewriting that is found of a query or of a part of one.
     ///
     /// If neither the whole nor the parts can be rewritten, it tries finer time units for a `DISTINCT`, then

@@ -6,8 +6,8 @@
 use itertools::Itertools;
 
 use super::SqlOptions;
-use crate::answer::nearest;
-use crate::base::{Diagnostic, Set, Source, Span};
+use super::explanation::unknown_relation;
+use crate::base::{Diagnostic, Set};
 use crate::sql::syntax::{
     Catalog, Dialect, Expr, Function, Identifier, Query, Relation, Rule, Shape, Subquery, Type,
 };
@@ -105,12 +105,6 @@ impl<'s> AllowedSources<'s> {
         self.entries.retain(|(source, _)| source.reads().all(|relation| !numbers.contains(&relation.number)));
     }
 
-    /// Returns the sources that depend on a table of the query, or on one that its foreign keys refer to.
-    pub(super) fn relevant_to(&self, query: &Query) -> impl Iterator<Item = &(Query, usize)> + use<'_> {
-        let tables = self.catalog.with_parents(query.tables());
-        self.entries.iter().filter(move |(source, _)| !source.tables().is_disjoint(&tables))
-    }
-
     /// Returns the cost of reading a relation, or `None` if it may not be read.
     fn cost_of(&self, relation: &Relation) -> Option<usize> {
         let entry =
@@ -157,16 +151,6 @@ impl<'s> AllowedSources<'s> {
             matches!(value, Expr::Apply(Function::Retyped(wanted), operands)
                 if self.catalog.dialect.narrows(operands[0].kind(), *wanted))
         })
-    }
-}
-
-/// Returns the error for an item of `--using` that names nothing.
-fn unknown_relation(item: &str, catalog: &Catalog) -> Diagnostic {
-    let error = Diagnostic::error(format!("the schema has no table or view `{item}`"))
-        .at(&Source::new("--using", item), Span::new(0, item.len()));
-    match nearest(item, catalog.relations.values().filter_map(|relation| Some(&relation.name.last()?.text))) {
-        Some(similar) => error.help(format!("did you mean `{similar}`?")),
-        None => error,
     }
 }
 

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::SqlOptions;
-use super::evaluator::{Evaluator, TestOutcome};
+use super::evaluator::Evaluator;
 use super::sources::AllowedSources;
+use super::trial::TestOutcome;
 use crate::base::{Budget, Source};
 use crate::sql::syntax::Dialect::{self, Duckdb, Mysql, Postgresql, Spark, Sqlite};
 use crate::sql::syntax::{read_query, read_schema};

@@ -9,10 +9,11 @@
 
 use itertools::Itertools;
 
+use super::guidance::view_conditions;
 use super::rewriter::Rewriter;
 use super::whole_query::JoinOptions;
 use crate::engine::views::SearchResult;
-use crate::sql::syntax::{Block, Expr, Query, Shape};
+use crate::sql::syntax::{Block, Expr, Query};
 
 impl Rewriter<'_> {
     /// Rewrites a query as a union of joins. If that reads only tables, it splits the query by the conditions
@@ -57,29 +58,4 @@ fn split_by(block: &Block, condition: Expr) -> [Query; 2] {
         part.filter.push(condition);
         part.build()
     })
-}
-
-/// Returns the conditions of a view, or of the rows that it groups, as conditions on those sources of the
-/// block that are the same tables. It leaves out any that has a subquery, or that the block has already.
-fn view_conditions(view: &Query, block: &Block) -> Vec<Expr> {
-    let mut view = view.unfolded().as_block();
-    if let [source] = &view.sources[..]
-        && let Shape::Group(group) = &source.shape
-    {
-        view = group.rows.as_block();
-    }
-    // Each source of the view is matched with the first equal source of the block that is still free.
-    let mut matches = Vec::new();
-    for source in &view.sources {
-        let mut equal = block.sources.iter().positions(|candidate| candidate == source);
-        matches.push(equal.find(|&index| !matches.contains(&Some(index))));
-    }
-    view.filter.retain(|condition| {
-        condition.subqueries().next().is_none()
-            && condition.columns().all(|(source, _)| matches[source].is_some())
-    });
-    let to_block =
-        |source: usize, column, sql_type| Expr::Column(matches[source].unwrap_or(0), column, sql_type);
-    let conditions = view.filter.iter().map(|condition| condition.map_columns(to_block));
-    conditions.filter(|condition| !block.filter.contains(condition)).collect()
 }

@@ -9,13 +9,11 @@
 
 use itertools::Itertools;
 
-use super::assemble::{join_to_block, merge_filters, with_distinct_sources, with_semi_join};
+use super::assemble::{with_distinct_sources, with_semi_join};
 use super::rewriter::{Multiplicity, Rewriter};
 use crate::base::Exhausted;
-use crate::engine::views::{
-    Join, Negation, RewritingProblem, SearchResult, find_union_of_joins, numbered_variables, to_terms,
-};
-use crate::logic::{Formula, Symbol};
+use crate::engine::views::{Join, Negation, SearchResult, numbered_variables, to_terms};
+use crate::logic::Symbol;
 use crate::sql::syntax::{Block, Expr, Query, Type};
 
 /// What a rewriting as a union of joins must keep, and what it may use.
@@ -30,13 +28,13 @@ pub(super) struct JoinOptions<'o> {
 }
 
 /// A query that is to be rewritten as a set, with all that its search needs.
-struct Target<'t> {
-    query: Query,
-    options: JoinOptions<'t>,
+pub(super) struct Target<'t> {
+    pub(super) query: Query,
+    pub(super) options: JoinOptions<'t>,
     /// A variable for each column.
-    answers: Vec<Symbol>,
+    pub(super) answers: Vec<Symbol>,
     /// The indices of the candidates that may be used.
-    usable: Vec<usize>,
+    pub(super) usable: Vec<usize>,
 }
 
 impl JoinOptions<'_> {
@@ -108,29 +106,6 @@ impl Rewriter<'_> {
         Ok(None)
     }
 
-    /// Asks the interpolation engine for joins whose union is equivalent to a formula about the answers.
-    fn find_joins(&mut self, formula: Formula, target: &Target, usable: &[usize]) -> SearchResult<Vec<Join>> {
-        let prover = &mut self.prover;
-        let problem = RewritingProblem {
-            premise: formula.clone(),
-            conclusion: formula,
-            answers: target.answers.clone(),
-            visible_answers: target.options.visible_columns,
-            context: &prover.context,
-            accesses: &self.candidates.accesses,
-            usable,
-            negation: target.options.negation,
-            limits: prover.limits,
-        };
-        find_union_of_joins(&problem, &mut prover.theory, prover.budget)
-    }
-
-    /// Turns joins into blocks, and merges those that differ only in their filters.
-    fn assemble(&mut self, joins: &[Join], target: &Target) -> Result<Vec<Block>, Exhausted> {
-        let to_block = |join| join_to_block(join, &target.query, &self.candidates, &mut self.prover);
-        joins.iter().map(to_block).try_collect().map(merge_filters)
-    }
-
     /// Returns the union of the joins in a form that is proved to have no row twice. `DISTINCT` is the last
     /// choice if there are hidden columns, since it cannot be written for those.
     fn assemble_without_duplicates(&mut self, mut joins: Vec<Join>, target: &Target) -> SearchResult<Query> {
@@ -177,30 +152,6 @@ impl Rewriter<'_> {
         let is_single = blocks.len() == 1;
         let rewriting = union(blocks, target);
         Ok((is_single || self.prover.is_set(&rewriting)?).then_some(rewriting))
-    }
-
-    /// Rewrites each join without the rows of those before it. Unless negation is allowed, it may use only
-    /// its own sources for that, with more tests: `a > 1` and `a > 0` become `a > 1` and
-    /// `a > 0 AND NOT a > 1`.
-    fn make_disjoint(&mut self, joins: &[Join], target: &Target) -> SearchResult<Vec<Join>> {
-        let answers = to_terms(&target.answers);
-        let formulas =
-            joins.iter().map(|join| join.to_formula(&self.candidates.accesses, &answers)).collect_vec();
-        let mut disjoint = vec![joins[0].clone()];
-        for (index, join) in joins.iter().enumerate().skip(1) {
-            let earlier = Formula::or(formulas[..index].to_vec());
-            let new_rows = Formula::and([formulas[index].clone(), !earlier]).with_distinct_variables();
-            let mut usable = target.usable.clone();
-            if target.options.negation == Negation::Never {
-                usable.retain(|&access| {
-                    !self.candidates.accesses[access].is_stored()
-                        || join.subgoals.iter().any(|subgoal| subgoal.access == access)
-                });
-            }
-            let Some(joins) = self.find_joins(new_rows, target, &usable)? else { return Ok(None) };
-            disjoint.extend(joins);
-        }
-        Ok(Some(disjoint))
     }
 }
 

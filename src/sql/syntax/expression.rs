@@ -260,14 +260,6 @@ impl Expr {
         })
     }
 
-    /// Replaces each parameter by the argument with its index, if there is one.
-    pub(crate) fn with_arguments(&self, arguments: &[Expr]) -> Expr {
-        self.replace(&mut |part| match *part {
-            Expr::Parameter(index, _) => arguments.get(index).cloned(),
-            _ => None,
-        })
-    }
-
     /// Splits the expression into a *template* and the values to put for the template's parameters.
     ///
     /// The template keeps the outermost operator, and below it the conditions, constants, intervals, casts

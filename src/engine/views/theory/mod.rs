@@ -5,27 +5,23 @@
 //!
 //! Trusted: every rewriting rests on the prover being given only axioms that hold of the schema.
 
+mod probing;
 mod relevance;
 
 use std::collections::BTreeSet;
 
 use bumpalo::Bump;
 
-use super::{SearchResult, relations_in};
-use crate::base::{Budget, Exhausted, Map, Set};
+pub(crate) use self::probing::{ModelAtom, ProofLimits, Satisfiability};
+
+use super::SearchResult;
+use crate::base::{Budget, Map, Set};
 use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
 use crate::logic::{Case, Definition, Formula, Group, Symbol};
 use crate::proof::Proof;
 
 /// The clause group of a question's first sentence. The axioms have the groups below it.
 const FIRST_SENTENCE: usize = 1 << 30;
-
-/// How deep and how long the prover may search for one proof.
-#[derive(Clone, Copy)]
-pub(crate) struct ProofLimits {
-    pub(crate) depth: u32,
-    pub(crate) steps: u64,
-}
 
 /// What holds of every legal database. A relation without a definition is a table.
 #[derive(Default)]
@@ -43,9 +39,6 @@ pub(crate) struct SchemaTheory {
 
 /// Relations, each with `true` if it occurs positively and `false` if it occurs negated.
 type SignedRelations = Set<(Symbol, bool)>;
-
-/// An atom that is true in a model, with a number for each value.
-pub(super) type ModelAtom = (Symbol, Vec<usize>);
 
 struct DefinedRelation {
     arity: usize,
@@ -68,30 +61,9 @@ enum Axiom {
     Constraint(usize),
 }
 
-/// What the prover found out about some sentences.
-pub(super) enum Satisfiability {
-    /// The sentences with these indices contradict the theory.
-    Refuted(Vec<usize>),
-    /// These are the atoms of a model, as far as the prover has built it.
-    Model(Vec<ModelAtom>),
-    Undecided,
-}
-
 /// Returns the index of the question's sentence that has this group, or `None` for the group of an axiom.
 pub(crate) fn sentence_index(group: Group) -> Option<usize> {
     group.0.checked_sub(FIRST_SENTENCE)
-}
-
-impl ProofLimits {
-    /// Returns the limits for a round of the search. Each round has four times the steps of the one before.
-    pub(crate) fn in_round(round: usize) -> Self {
-        ProofLimits { depth: 3 + 2 * round.min(20) as u32, steps: 60_000 << (2 * round).min(30) }
-    }
-
-    /// Returns the steps that `count` failing proofs take.
-    pub(crate) fn steps_for(self, count: u64) -> u64 {
-        self.steps.saturating_mul(count)
-    }
 }
 
 impl SchemaTheory {
@@ -146,24 +118,6 @@ impl SchemaTheory {
         Ok(Some(proof.groups().into_iter().filter_map(constraint_of).collect()))
     }
 
-    /// Looks for a refutation or a model of the sentences. A model also has the atoms of the `watched`
-    /// relations, even if the sentences do not mention those.
-    pub(super) fn solve(
-        &mut self,
-        sentences: &[Formula],
-        watched: &[Symbol],
-        limits: ProofLimits,
-        budget: &Budget,
-    ) -> Result<Satisfiability, Exhausted> {
-        Ok(match self.run_prover(sentences, watched, limits, &Bump::new(), budget)? {
-            Some(Outcome::Proved(proof)) => {
-                Satisfiability::Refuted(proof.groups().into_iter().filter_map(sentence_index).collect())
-            }
-            Some(Outcome::Open(model)) => Satisfiability::Model(model.atoms),
-            _ => Satisfiability::Undecided,
-        })
-    }
-
     /// Runs the prover on the sentences and the axioms that are relevant to them.
     fn run_prover<'a>(
         &mut self,
@@ -179,13 +133,6 @@ impl SchemaTheory {
         let admits = |group: Group| relevant.contains(&group.0);
         let attempt = Attempt { goal: &goal, admits: Some(&admits), reach: Reach::Depth(limits.depth) };
         budget.share(limits.steps, |turn| self.prover.refute(&attempt, arena, turn))
-    }
-
-    /// Returns the axioms that a proof about these relations may use, whichever sign they have in it.
-    pub(crate) fn axioms_for(&mut self, relations: impl Iterator<Item = Symbol>) -> Vec<Formula> {
-        let signed = relations.flat_map(|relation| [(relation.clone(), true), (relation, false)]);
-        let groups = self.select_axioms(signed.collect(), &[]);
-        groups.into_iter().map(|group| self.sentence(&self.assumed.keys()[group])).collect()
     }
 
     /// Gives an axiom to the prover, unless it has it already, and returns the axiom's group.
@@ -210,23 +157,5 @@ impl SchemaTheory {
             Axiom::Laws(relation) => Formula::and(definition(relation).laws.clone()),
             Axiom::Constraint(number) => self.constraints[*number].clone(),
         }
-    }
-
-    /// Returns the tables that these relations depend on.
-    pub(crate) fn base_tables(&self, relations: impl IntoIterator<Item = Symbol>) -> Set<Symbol> {
-        self.with_dependencies(relations).into_iter().filter(|relation| self.is_table(relation)).collect()
-    }
-
-    /// Returns these relations and all that they depend on, directly or not.
-    pub(crate) fn with_dependencies(&self, relations: impl IntoIterator<Item = Symbol>) -> Set<Symbol> {
-        let mut reached = Set::from_iter(relations);
-        let mut next = 0;
-        while let Some(relation) = reached.get_index(next) {
-            if let Some(definition) = self.definition(relation) {
-                reached.extend(definition.cases.iter().flat_map(|case| relations_in(&case.body)));
-            }
-            next += 1;
-        }
-        reached
     }
 }

@@ -1,4 +1,4 @@
-//! Chooses the axioms that a question can reach.
+//! Chooses the axioms and the relations that a question can reach.
 //!
 //! To assert a view is to need its converse, and to deny it is to need that its cases imply it. To assert a
 //! table is to need the constraints on its rows. Each chosen axiom makes its relations relevant in turn.
@@ -6,6 +6,7 @@
 
 use super::{Axiom, SchemaTheory, SignedRelations};
 use crate::base::Set;
+use crate::engine::views::relations_in;
 use crate::logic::{Formula, Quantifier, Symbol};
 
 /// The state of a selection of axioms.
@@ -34,6 +35,31 @@ impl Axiom {
 }
 
 impl SchemaTheory {
+    /// Returns the axioms that a proof about these relations may use, whichever sign they have in it.
+    pub(crate) fn axioms_for(&mut self, relations: impl Iterator<Item = Symbol>) -> Vec<Formula> {
+        let signed = relations.flat_map(|relation| [(relation.clone(), true), (relation, false)]);
+        let groups = self.select_axioms(signed.collect(), &[]);
+        groups.into_iter().map(|group| self.sentence(&self.assumed.keys()[group])).collect()
+    }
+
+    /// Returns the tables that these relations depend on.
+    pub(crate) fn base_tables(&self, relations: impl IntoIterator<Item = Symbol>) -> Set<Symbol> {
+        self.with_dependencies(relations).into_iter().filter(|relation| self.is_table(relation)).collect()
+    }
+
+    /// Returns these relations and all that they depend on, directly or not.
+    pub(crate) fn with_dependencies(&self, relations: impl IntoIterator<Item = Symbol>) -> Set<Symbol> {
+        let mut reached = Set::from_iter(relations);
+        let mut next = 0;
+        while let Some(relation) = reached.get_index(next) {
+            if let Some(definition) = self.definition(relation) {
+                reached.extend(definition.cases.iter().flat_map(|case| relations_in(&case.body)));
+            }
+            next += 1;
+        }
+        reached
+    }
+
     /// Returns a table whose emptiness satisfies the constraint, such as `t` for `∀x (t(x) → x > 0)`.
     pub(super) fn find_trigger(&self, constraint: &Formula) -> Option<Symbol> {
         let matrix = match constraint {

@@ -1,0 +1,32 @@
+//! Tells the user which method a step has used, and which statement is to blame for a failure.
+//!
+//! Not trusted: no verdict rests on an explanation.
+
+use super::step::Stage;
+use super::{Elimination, Relation};
+
+impl Stage {
+    /// Returns the words that follow "by" in the explanation of a step.
+    pub(super) fn description(self) -> &'static str {
+        match self {
+            Self::Definition => "substituting a definition or a truth value",
+            Self::Ackermann => "Ackermann's lemma",
+            Self::Dls => "DLS",
+            Self::Behmann => "Behmann's method",
+            Self::Scan | Self::JointScan => "SCAN",
+            Self::Fixpoint => "DLS with fixpoints",
+        }
+    }
+}
+
+impl Elimination {
+    /// Returns the input statement to blame if `relation` could not be eliminated. That is the origin of the
+    /// first statement that has the predicate with both signs, or else of the first that has it at all.
+    // RENAME obstacle -> input_to_blame
+    pub(crate) fn obstacle(&self, relation: &Relation) -> Option<usize> {
+        let (_, origin) = self.with(relation).min_by_key(|(sentence, _)| {
+            !relation.has_sign_in(sentence, true) || !relation.has_sign_in(sentence, false)
+        })?;
+        Some(*origin)
+    }
+}

@@ -1,0 +1,81 @@
+//! States the claim that a theory entails the result of an elimination, to be exported or drawn.
+//!
+//! Not trusted: no verdict rests on an exported problem or a picture.
+
+use super::eliminator::Job;
+use crate::base::{Name, Span};
+use crate::fol::decode::{self, AsWritten};
+use crate::fol::entailment::Entailment;
+use crate::fol::prove::{Search, prove};
+use crate::fol::syntax::{Role, Statement, quoted};
+use crate::fol::theory::{Theory, Written};
+use crate::logic::{Formula, Function, Naming, Predicate, Symbol};
+
+// EFFORT
+/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
+const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
+
+impl Job<'_> {
+    /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be drawn.
+    pub(super) fn add_artifacts(&self, premises: &[Formula], result: &Formula) {
+        let source = &self.theory.source;
+        let state = |sentence: &Formula, role: Role| {
+            let formula = decode::tree(sentence, &WithSerials);
+            let name = role.name().into();
+            let statement =
+                Statement { is_clause: false, name, role, formula, extreme: None, span: Span::default() };
+            Written { source: source.clone(), statement }
+        };
+        let axioms = premises
+            .iter()
+            .filter(|premise| **premise != Formula::TRUE)
+            .map(|premise| state(premise, Role::Axiom));
+        let problem = Theory {
+            source: source.clone(),
+            statements: axioms.chain([state(result, Role::Conjecture)]).collect(),
+        };
+        if self.artifacts.wishes().figures {
+            _ = prove(
+                &problem,
+                Search::default(),
+                self.artifacts,
+                &self.budget.turn(ELIMINATION_PICTURE_STEPS),
+            );
+        } else {
+            self.artifacts.pose(|| Entailment::new(&[], &problem).to_tptp());
+        }
+    }
+}
+
+/// Names that are valid in TPTP also for copies, parameters and quantified predicates, such as `'p 1'`.
+struct WithSerials;
+
+impl WithSerials {
+    fn name(symbol: &Symbol) -> Name {
+        let name = &symbol.name;
+        let is_valid = symbol.is_plain() && !name.starts_with(char::is_uppercase);
+        if is_valid {
+            name.clone()
+        } else {
+            quoted(&format!("{} {}", name.trim_matches('\''), symbol.serial()))
+        }
+    }
+}
+
+impl Naming for WithSerials {
+    fn function(&self, function: &Function, arity: usize) -> Name {
+        if let Function::Free(symbol) = function {
+            Self::name(symbol)
+        } else {
+            AsWritten.function(function, arity)
+        }
+    }
+
+    fn predicate(&self, predicate: &Predicate) -> Name {
+        if let Predicate::Free(symbol) = predicate {
+            Self::name(symbol)
+        } else {
+            AsWritten.predicate(predicate)
+        }
+    }
+}
