@@ -1,4 +1,4 @@
-//! How many problems each prover decides within each time.
+//! Draws a cactus plot, which shows how many problems each prover decides within each time.
 
 use std::time::Duration;
 
@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 const COLOURS: [&str; 3] = ["#0072b2", "#d55e00", "#009e73"];
 
-/// Takes the times of each prover in ascending order. The time's axis is logarithmic, from 1 ms to 10 s.
+/// Returns the plot as SVG. Each prover's times must be in ascending order. The time axis is logarithmic,
+/// from 1 ms to 10 s.
 pub fn plot(curves: &[(String, Vec<Duration>)], problems: usize) -> String {
     let x = |count: usize| 70.0 + 500.0 * count as f64 / problems as f64;
     let y = |seconds: f64| 280.0 - 65.0 * (seconds.log10() + 3.0).clamp(0.0, 4.0);
@@ -28,7 +29,7 @@ pub fn plot(curves: &[(String, Vec<Duration>)], problems: usize) -> String {
             .step_by(problems.div_ceil(50) * 5)
             .map(|count| label(x(count), 298.0, "text-anchor='middle'", &count.to_string())),
     );
-    for (place, ((name, times), colour)) in curves.iter().zip(COLOURS).enumerate() {
+    for (index, ((name, times), colour)) in curves.iter().zip(COLOURS).enumerate() {
         let points = times
             .iter()
             .zip(1..)
@@ -37,7 +38,7 @@ pub fn plot(curves: &[(String, Vec<Duration>)], problems: usize) -> String {
         parts.push(format!("<polyline points='{points}' fill='none' stroke='{colour}' stroke-width='2'/>\n"));
         parts.push(label(
             84.0,
-            40.0 + 17.0 * place as f64,
+            40.0 + 17.0 * index as f64,
             &format!("fill='{colour}'"),
             &format!("{name}: {}", times.len()),
         ));

@@ -1,4 +1,4 @@
-//! `equiv`: its "yes" beside provers on its own classical problem, and its "no" beside a search by clingo.
+//! Times `equiv`: a "yes" against provers on the exported problem, and a "no" against a search by clingo.
 
 use std::path::Path;
 use std::time::Duration;
@@ -7,30 +7,33 @@ use betwixt::{Options, Verdict, Workspace};
 use itertools::Itertools;
 
 use crate::modules::pair;
-use crate::provers::{Prover, limit};
+use crate::provers::{Prover, time_limit};
 use crate::{betwixt, clingo_times, folder, inputs, mean_ratio, median, process, timed};
 
-/// Pairs that are equivalent: each `NAME.left.lp` and `NAME.right.lp` of the user's folder, or our own.
+/// Returns equivalent pairs: each `NAME.left.lp` and `NAME.right.lp` in the user's folder, or generated ones.
 fn equivalent_pairs() -> Vec<[String; 2]> {
     let texts = |left: &Path| {
         [left.to_owned(), left.display().to_string().replace(".left.lp", ".right.lp").into()]
-            .map(|own| std::fs::read_to_string(own).unwrap())
+            .map(|path| std::fs::read_to_string(path).unwrap())
     };
-    let given = inputs(".left.lp").iter().map(|own| texts(own)).collect_vec();
+    let given = inputs(".left.lp").iter().map(|path| texts(path)).collect_vec();
     if !given.is_empty() {
         return given;
     }
     let chain = |length: usize| {
         let links = (0..length)
-            .map(|own| {
-                format!("p{}(X) :- p{own}(X), not q{own}(X).\nq{own}(X) :- r(X,Y), p{own}(Y).\n", own + 1)
+            .map(|index| {
+                format!(
+                    "p{}(X) :- p{index}(X), not q{index}(X).\nq{index}(X) :- r(X,Y), p{index}(Y).\n",
+                    index + 1
+                )
             })
             .join("");
         [
             links.clone(),
             format!(
                 "{links}p{length}(X) :- p0(X), {}.",
-                (0..length).map(|own| format!("not q{own}(X)")).join(", ")
+                (0..length).map(|index| format!("not q{index}(X)")).join(", ")
             ),
         ]
     };
@@ -39,7 +42,7 @@ fn equivalent_pairs() -> Vec<[String; 2]> {
             "{ a#(X) } :- d#(X).\n:- a#(X), b#(X).\n",
             "a#(X) :- d#(X), not b#(X), not not a#(X).\n:- b#(Y), a#(Y).\n",
         ]
-        .map(|own| (0..count).map(|number| own.replace('#', &number.to_string())).join(""))
+        .map(|rules| (0..count).map(|number| rules.replace('#', &number.to_string())).join(""))
     };
     [5, 10, 20, 40, 80, 160]
         .into_iter()
@@ -52,11 +55,11 @@ pub fn yes() {
         let files = folder(&[("l.lp", &left), ("r.lp", &right)]);
         betwixt(files.path(), "equiv l.lp r.lp --emit-tptp=problem.p");
         let is_yes = betwixt(files.path(), "equiv l.lp r.lp").0.status.success();
-        let own = is_yes.then(|| median((0..5).map(|_| betwixt(files.path(), "equiv l.lp r.lp").1)));
-        files.path().join("problem.p").exists().then_some((files, own))
+        let ours = is_yes.then(|| median((0..5).map(|_| betwixt(files.path(), "equiv l.lp r.lp").1)));
+        files.path().join("problem.p").exists().then_some((files, ours))
     });
     let runs = runs.collect_vec();
-    println!("betwixt proves {} of {}", runs.iter().flat_map(|(_, own)| own).count(), runs.len());
+    println!("betwixt proves {} of {}", runs.iter().flat_map(|(_, ours)| ours).count(), runs.len());
     for peer in [Prover::E, Prover::Cvc5] {
         let Some(times) = runs
             .iter()
@@ -67,31 +70,31 @@ pub fn yes() {
             continue;
         };
         let solved =
-            times.iter().zip(&runs).filter_map(|(time, (_, own))| Some(((*time)?, *own))).collect_vec();
+            times.iter().zip(&runs).filter_map(|(time, (_, ours))| Some(((*time)?, *ours))).collect_vec();
         let slow = solved
             .iter()
             .filter(|(time, _)| *time > Duration::from_millis(20))
-            .filter_map(|(time, own)| Some((*time, (*own)?)))
+            .filter_map(|(time, ours)| Some((*time, (*ours)?)))
             .collect_vec();
         println!(
             "{peer:?} proves {} within {} s, of which betwixt misses {}. On the {} that take it over 20 ms, betwixt is {:.1} times as fast",
             solved.len(),
-            limit(),
-            solved.iter().filter(|(_, own)| own.is_none()).count(),
+            time_limit(),
+            solved.iter().filter(|(_, ours)| ours.is_none()).count(),
             slow.len(),
             mean_ratio(slow.iter().copied())
         );
     }
 }
 
-/// The rules that derive `broken(side)` if an interpretation in here-and-there violates a rule of the modules.
+/// Returns rules that derive `broken(side)` if a here-and-there interpretation violates the program.
 fn violations(program: &str, side: usize) -> String {
     let rule = |(line, world): (&str, &str)| {
         let (head, body) = line.trim_end_matches('.').split_once(":- ").unwrap();
-        let literal = |own: &str| match own.strip_prefix("not ") {
+        let literal = |text: &str| match text.strip_prefix("not ") {
             Some(atom) => format!("not there({atom})"),
-            None if own.contains('(') => format!("{world}({own})"),
-            None => own.to_owned(),
+            None if text.contains('(') => format!("{world}({text})"),
+            None => text.to_owned(),
         };
         let atom = head.trim_matches(['{', '}', ' ']);
         let denied = [
@@ -106,9 +109,9 @@ fn violations(program: &str, side: usize) -> String {
     program.lines().cartesian_product(["here", "there"]).map(rule).collect()
 }
 
-/// A program whose answer sets are the interpretations over three elements that tell the two apart.
-fn search(sides: &[String; 2]) -> String {
-    let atoms = sides[1].split([' ', '\n']).filter_map(|own| own.split_once('('));
+/// Returns a program whose answer sets are the interpretations over three elements that separate the sides.
+fn witness_search(sides: &[String; 2]) -> String {
+    let atoms = sides[1].split([' ', '\n']).filter_map(|word| word.split_once('('));
     let atoms = atoms.map(|(name, rest)| (name, rest.split(')').next().unwrap().split(',').count())).unique();
     let guesses = atoms
         .map(|(name, arity)| format!("{{ there({name}({})) }}.\n", vec!["1..3"; arity].join(",")))
@@ -121,14 +124,17 @@ fn search(sides: &[String; 2]) -> String {
 }
 
 pub fn no() {
-    let (mut as_call, mut as_process) = (Vec::new(), Vec::new());
+    let mut as_call = Vec::new();
+    let mut as_process = Vec::new();
     for size in [10, 15, 20, 30, 40, 60, 80, 120] {
         let [left, right] = pair(size);
         let sides = [left, right.replace(&format!("extra(V), not fed{}(U)", size / 10), "extra(V)")];
-        let files = folder(&[("l.lp", &sides[0]), ("r.lp", &sides[1]), ("search.lp", &search(&sides))]);
+        let files =
+            folder(&[("l.lp", &sides[0]), ("r.lp", &sides[1]), ("search.lp", &witness_search(&sides))]);
         let call = || {
             let mut workspace = Workspace::new();
-            ["l", "r"].iter().zip(&sides).for_each(|(name, text)| workspace.set(name, text));
+            workspace.set("l", &sides[0]);
+            workspace.set("r", &sides[1]);
             assert!(matches!(
                 workspace.equiv("l", "r", &Options::default()).unwrap().verdict,
                 Verdict::No(_)

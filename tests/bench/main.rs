@@ -1,4 +1,4 @@
-//! `cargo bench`: betwixt beside what people would use instead, in one run.
+//! `cargo bench` times betwixt and the tools that people would use instead, in one run.
 //!
 //! The names of some parts may follow `--`. The book's page of figures says what each measures.
 
@@ -21,7 +21,8 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|own| !own.starts_with('-')).collect();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let parts: [(&str, fn()); _] = [
         ("small", sizes::small),
         ("large", sizes::large),
@@ -31,7 +32,7 @@ fn main() {
         ("prove", provers::run),
     ];
     for (name, run) in
-        parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
+        parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|part| part == name))
     {
         println!("\n== {name}");
         run();
@@ -51,11 +52,13 @@ fn median(times: impl Iterator<Item = Duration>) -> Duration {
 
 fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    for (name, text) in files {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
     folder
 }
 
-/// What a whole process prints and how long it takes, unless the program is missing.
+/// Runs a program, and returns its output and its time. Returns `None` if the program is missing.
 fn process(folder: &Path, program: &str, arguments: &str) -> Option<(Output, Duration)> {
     let (output, time) = timed(|| {
         Command::new(program)
@@ -71,7 +74,7 @@ fn betwixt(folder: &Path, arguments: &str) -> (Output, Duration) {
     process(folder, env!("CARGO_BIN_EXE_betwixt"), arguments).unwrap()
 }
 
-/// The time that clingo's library takes for a job of `time_clingo.py`, unless it is missing.
+/// Returns the time that clingo's library takes for a job of `time_clingo.py`, or `None` if it is missing.
 fn clingo_times(folder: &Path, job: &str) -> Option<Duration> {
     let mut python = Command::new("python3");
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/bench/time_clingo.py");
@@ -81,18 +84,19 @@ fn clingo_times(folder: &Path, job: &str) -> Option<Duration> {
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).lines().map(seconds).sum())
 }
 
-/// The geometric mean of how many times the first is the second.
+/// Returns the geometric mean of the ratios of a peer's time to that of betwixt.
 fn mean_ratio(pairs: impl ExactSizeIterator<Item = (Duration, Duration)>) -> f64 {
     let count = pairs.len() as f64;
-    (pairs.map(|(peer, own)| peer.div_duration_f64(own).ln()).sum::<f64>() / count).exp()
+    (pairs.map(|(peer, ours)| peer.div_duration_f64(ours).ln()).sum::<f64>() / count).exp()
 }
 
-/// The files with this ending in the folder that `BETWIXT_INPUTS` names.
+/// Returns the files with this ending in the folder that `BETWIXT_INPUTS` names.
 fn inputs(ending: &str) -> Vec<PathBuf> {
-    let entries = std::env::var_os("BETWIXT_INPUTS").into_iter().flat_map(|own| fs::read_dir(own).unwrap());
+    let entries =
+        std::env::var_os("BETWIXT_INPUTS").into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
     let mut paths: Vec<PathBuf> = entries
-        .map(|own| own.unwrap().path())
-        .filter(|own| own.to_string_lossy().ends_with(ending))
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.to_string_lossy().ends_with(ending))
         .collect();
     paths.sort();
     paths

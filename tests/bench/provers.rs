@@ -1,7 +1,7 @@
-//! `prove` beside other provers, each with one core and the same time.
+//! Compares `prove` with other provers, each with one core and the same time limit.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use itertools::{Itertools, iproduct};
@@ -16,15 +16,16 @@ pub enum Prover {
     Cvc5,
 }
 
-/// The seconds for one problem.
-pub fn limit() -> u64 {
-    std::env::var("BETWIXT_SECONDS").map_or(2, |own| own.parse().unwrap())
+/// Returns the seconds that a prover has for one problem.
+pub fn time_limit() -> u64 {
+    std::env::var("BETWIXT_SECONDS").map_or(2, |seconds| seconds.parse().unwrap())
 }
 
 impl Prover {
-    /// Its time, if it decides the problem within the limit. There is nothing if the prover is missing.
+    /// Returns `None` if the prover is missing, and otherwise its time if it decides the problem in time.
     pub fn solve(self, problem: &Path) -> Option<Option<Duration>> {
-        let (seconds, name) = (limit(), problem.file_name()?.display());
+        let seconds = time_limit();
+        let name = problem.file_name()?.display();
         let (command, marks): (_, &[&str]) = match self {
             Prover::Betwixt => (
                 format!("{} prove --timeout={seconds}", env!("CARGO_BIN_EXE_betwixt")),
@@ -48,41 +49,46 @@ impl Prover {
             "taskset",
             &format!("--cpu-list 0 timeout {seconds}.5 {command} {name}"),
         )?;
-        let is_solved = marks.iter().any(|own| String::from_utf8_lossy(&output.stdout).contains(own));
+        let is_solved = marks.iter().any(|mark| String::from_utf8_lossy(&output.stdout).contains(mark));
         (output.status.code() != Some(127)).then_some((is_solved && time.as_secs() < seconds).then_some(time))
     }
 }
 
+/// Returns the pigeonhole problem with so many holes.
 fn pigeons(holes: usize) -> String {
     let somewhere = (0..=holes).map(|bird| (0..holes).map(|hole| format!("in(b{bird},h{hole})")).join(" | "));
-    let alone = iproduct!(0..=holes, 0..=holes)
-        .filter(|(one, other)| one < other)
-        .map(|(one, other)| format!("~in(b{one},H) | ~in(b{other},H)"));
+    let not_shared = iproduct!(0..=holes, 0..=holes)
+        .filter(|(first, second)| first < second)
+        .map(|(first, second)| format!("~in(b{first},H) | ~in(b{second},H)"));
     somewhere
-        .chain(alone)
+        .chain(not_shared)
         .enumerate()
-        .map(|(number, own)| format!("cnf(c{number}, axiom, {own}).\n"))
+        .map(|(number, clause)| format!("cnf(c{number}, axiom, {clause}).\n"))
         .collect()
 }
 
-/// The inverse of a product of so many elements of a group.
+/// Returns the theorem on the inverse of a product of so many elements of a group.
 fn inverse(count: usize) -> String {
     let product =
-        |names: Vec<String>| names.into_iter().reduce(|all, next| format!("m({all},{next})")).unwrap();
-    let [plain, turned] = [
-        (0..count).map(|own| format!("a{own}")).collect(),
-        (0..count).rev().map(|own| format!("i(a{own})")).collect(),
+        |names: Vec<String>| names.into_iter().reduce(|so_far, next| format!("m({so_far},{next})")).unwrap();
+    let [elements, inverses] = [
+        (0..count).map(|index| format!("a{index}")).collect(),
+        (0..count).rev().map(|index| format!("i(a{index})")).collect(),
     ]
     .map(product);
     format!(
-        "fof(group, axiom, ![X,Y,Z]: (m(e,X) = X & m(i(X),X) = e & m(m(X,Y),Z) = m(X,m(Y,Z)))).\nfof(goal, conjecture, i({plain}) = {turned}).\n"
+        "fof(group, axiom, ![X,Y,Z]: (m(e,X) = X & m(i(X),X) = e & m(m(X,Y),Z) = m(X,m(Y,Z)))).\nfof(goal, conjecture, i({elements}) = {inverses}).\n"
     )
 }
 
-/// That a union of so many sets is the same in the opposite order.
+/// Returns the theorem that a union of so many sets is the same in the opposite order.
 fn unions(count: usize) -> String {
     let union = |order: Vec<usize>| {
-        order.into_iter().map(|own| format!("s{own}")).reduce(|all, next| format!("u({all},{next})")).unwrap()
+        order
+            .into_iter()
+            .map(|index| format!("s{index}"))
+            .reduce(|so_far, next| format!("u({so_far},{next})"))
+            .unwrap()
     };
     format!(
         "fof(union, axiom, ![A,B,X]: (in(X,u(A,B)) <=> (in(X,A) | in(X,B)))).\n\
@@ -93,15 +99,17 @@ fn unions(count: usize) -> String {
 }
 
 pub fn run() {
-    let own = (2..10).flat_map(|size| [pigeons(size), inverse(size), unions(size)]).collect_vec();
-    let names = (0..own.len()).map(|number| format!("{number}.p")).collect_vec();
-    let files = folder(&names.iter().zip(&own).map(|(name, text)| (&**name, &**text)).collect_vec());
-    let problems: Vec<PathBuf> = Some(inputs(".p"))
-        .filter(|all| !all.is_empty())
-        .unwrap_or_else(|| names.iter().map(|own| files.path().join(own)).collect());
+    let generated = (2..10).flat_map(|size| [pigeons(size), inverse(size), unions(size)]).collect_vec();
+    let names = (0..generated.len()).map(|number| format!("{number}.p")).collect_vec();
+    let files = folder(&names.iter().zip(&generated).map(|(name, text)| (&**name, &**text)).collect_vec());
+    let mut problems = inputs(".p");
+    if problems.is_empty() {
+        problems = names.iter().map(|name| files.path().join(name)).collect();
+    }
     let mut curves = Vec::new();
     for prover in [Prover::Betwixt, Prover::E, Prover::Spass] {
-        let Some(times) = problems.iter().map(|own| prover.solve(own)).collect::<Option<Vec<_>>>() else {
+        let Some(times) = problems.iter().map(|problem| prover.solve(problem)).collect::<Option<Vec<_>>>()
+        else {
             println!("{prover:?} is missing");
             continue;
         };
@@ -109,7 +117,7 @@ pub fn run() {
             "{prover:?} decides {} of {} within {} s",
             times.iter().flatten().count(),
             times.len(),
-            limit()
+            time_limit()
         );
         curves.push((format!("{prover:?}"), times.into_iter().flatten().sorted().collect()));
     }

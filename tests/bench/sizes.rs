@@ -1,4 +1,4 @@
-//! The smallest questions beside starting a program, and large ones beside merely parsing them.
+//! Times the smallest questions against starting a program, and large ones against only parsing them.
 
 use std::path::Path;
 use std::time::Duration;
@@ -21,33 +21,34 @@ const SMALL: [&str; 9] = [
 ];
 
 pub fn small() {
-    let (files, programs) =
-        (folder(&[("empty.rs", "fn main() {}")]), Path::new(env!("CARGO_MANIFEST_DIR")).join("programs"));
+    let files = folder(&[("empty.rs", "fn main() {}")]);
+    let programs = Path::new(env!("CARGO_MANIFEST_DIR")).join("programs");
     if process(files.path(), "rustc", "-O empty.rs").is_none() {
         return println!("rustc is missing");
     }
     let empty = files.path().join("empty").display().to_string();
     for question in SMALL {
-        let (peer, own): (Vec<_>, Vec<_>) = (0..51)
+        let (peer, ours): (Vec<_>, Vec<_>) = (0..51)
             .map(|_| (process(&programs, &empty, "").unwrap().1, betwixt(&programs, question).1))
             .unzip();
-        let [peer, own] = [peer, own].map(|times| median(times.into_iter()));
+        let [peer, ours] = [peer, ours].map(|times| median(times.into_iter()));
         println!(
-            "{:5.1} times an empty program ({own:.1?} to {peer:.1?}): {question}",
-            own.div_duration_f64(peer)
+            "{:5.1} times an empty program ({ours:.1?} to {peer:.1?}): {question}",
+            ours.div_duration_f64(peer)
         );
     }
 }
 
-/// The command, and the two files.
+/// Returns the name, the arguments and the two files of each large question.
 fn families() -> Vec<(&'static str, String, [String; 2])> {
-    let ([left, right], count) = (pair(10_000), 10_000);
+    let [left, right] = pair(10_000);
+    let count = 10_000;
     let lines = |count: usize, line: &str| {
         (0..count)
-            .map(|own| line.replace('#', &own.to_string()).replace('+', &(own + 1).to_string()))
+            .map(|index| line.replace('#', &index.to_string()).replace('+', &(index + 1).to_string()))
             .join("")
     };
-    let list = |item: &str, count: usize| (0..count).map(|own| format!("{item}{own}")).join(",");
+    let list = |item: &str, count: usize| (0..count).map(|index| format!("{item}{index}")).join(",");
     let facts = lines(10 * count, "link0(#,+).\n");
     vec![
         ("equiv, yes", "equiv a.lp b.lp".into(), [left.clone(), right.clone()]),
@@ -56,7 +57,7 @@ fn families() -> Vec<(&'static str, String, [String; 2])> {
             "equiv a.lp b.lp".into(),
             [left.clone(), right.replace("extra(V), not fed7(U)", "extra(V)")],
         ),
-        ("equiv, 100,000 facts", "equiv a.lp b.lp".into(), pair(50).map(|own| facts.clone() + &own)),
+        ("equiv, 100,000 facts", "equiv a.lp b.lp".into(), pair(50).map(|rules| facts.clone() + &rules)),
         ("simplify", "simplify a.lp".into(), [right, String::new()]),
         (
             "synth",
@@ -84,7 +85,7 @@ pub fn large() {
             assert_eq!(output.status.code(), Some(i32::from(name.ends_with("no"))), "{name}");
             time
         };
-        let own: Duration = median((0..3).map(run));
+        let ours: Duration = median((0..3).map(run));
         let memory = process(
             files.path(),
             "time",
@@ -93,13 +94,14 @@ pub fn large() {
         let memory = memory.and_then(|(output, _)| {
             String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<usize>().ok()
         });
-        let memory = memory.map_or("GNU time is missing".to_owned(), |own| format!("{} MB", own / 1024));
+        let memory =
+            memory.map_or("GNU time is missing".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024));
         match clingo_times(files.path(), "parse a.lp b.lp") {
             Some(peer) => println!(
-                "{:5.1} times clingo's parsing ({own:.0?} to {peer:.0?}), {memory}: {name}",
-                own.div_duration_f64(peer)
+                "{:5.1} times clingo's parsing ({ours:.0?} to {peer:.0?}), {memory}: {name}",
+                ours.div_duration_f64(peer)
             ),
-            None => println!("clingo's Python module is missing. {own:.0?}, {memory}: {name}"),
+            None => println!("clingo's Python module is missing. {ours:.0?}, {memory}: {name}"),
         }
     }
 }

@@ -1,7 +1,7 @@
-//! Five engines run random queries, their rewritings and the witnesses.
+//! Runs random queries, their rewritings and the witnesses on five SQL engines.
 //!
-//! `BETWIXT_SEEDS=first..end` chooses the questions. With `BETWIXT_SECONDS=600`, a test goes on from the first
-//! seed until that time has passed. `BETWIXT_BINARY` names another build of the command, and
+//! `BETWIXT_SEEDS=first..end` chooses the questions. With `BETWIXT_SECONDS=600`, a test goes on from the
+//! first seed until that time has passed. `BETWIXT_BINARY` names another build of the command, and
 //! `BETWIXT_TIMEOUT` gives its seconds for a question: 0.15 suits a release build.
 
 use std::env;
@@ -19,7 +19,7 @@ use crate::sql_results::difference;
 use crate::sql_vocabulary::Dialect;
 use crate::{ask, queries, sql_spellings, text, texts};
 
-/// A run of so many questions has some that are easy to answer with "yes".
+/// Any run of at least this many questions has some that are easy to answer with "yes".
 const MIN_QUESTIONS: u64 = 20;
 
 /// Most of a run goes to the questions that use up their time, so the limit is short.
@@ -58,8 +58,10 @@ fn agrees_with(dialect: Dialect, generate: fn(Dialect, u64) -> Question, count: 
     assert!(oracle.count("yes") > 0 || seed - range.start < MIN_QUESTIONS, "no question was answered");
 }
 
-/// Each job has a `schema` with the tables `r`, `s` and `t`, some `databases`, and two `queries` that must give
-/// the same bag of rows on each.
+/// Checks the jobs on an engine.
+///
+/// Each job has a `schema` with the tables `r`, `s` and `t`, some `databases`, and two `queries` that must
+/// give the same bag of rows on each.
 pub(crate) fn confirm(name: &str, jobs: &[Value]) {
     let mut engine = Engine::start(name);
     for job in jobs {
@@ -75,11 +77,11 @@ pub(crate) fn confirm(name: &str, jobs: &[Value]) {
             {
                 run(statement);
             }
-            let [expected, found] = [0, 1].map(|place| run(text(&job["queries"][place])));
+            let [expected, actual] = [0, 1].map(|index| run(text(&job["queries"][index])));
             assert_eq!(
-                difference(&Select::default(), &expected, &found),
+                difference(&Select::default(), &expected, &actual),
                 None,
-                "{name}: {job}\n{expected:?}\n{found:?}"
+                "{name}: {job}\n{expected:?}\n{actual:?}"
             );
         }
     }

@@ -1,4 +1,4 @@
-//! Files that are not UTF-8, or only in part. Strings are compared as bytes, and come out as they went in.
+//! Tests files that are not valid UTF-8. Strings are compared as bytes, and come out as they went in.
 
 use std::fs;
 use std::process::Output;

@@ -1,4 +1,4 @@
-//! What the README and the book say is so.
+//! Checks the examples and tables of the README and the book.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -14,13 +14,13 @@ pub fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
 }
 
-/// The files in a folder and below it.
+/// Returns the files in a folder and below it.
 pub fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     let paths = fs::read_dir(Path::new(ROOT).join(folder)).unwrap().map(|entry| entry.unwrap().path());
     paths.sorted().flat_map(|path| if path.is_dir() { files(path) } else { vec![path] }).collect()
 }
 
-/// Each command of the `console` blocks, with what it is said to print.
+/// Returns each command of the `console` blocks, with the output that the text shows for it.
 fn examples() -> Vec<(String, String)> {
     let pages = files("book/src").into_iter().chain(["README.md".into()]).map(read).join("\n");
     let blocks = pages.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
@@ -31,7 +31,7 @@ fn examples() -> Vec<(String, String)> {
         .collect()
 }
 
-/// The cells of the tables in one section of a page, without their backticks.
+/// Returns the cells of the tables in one section of a page, without their backticks.
 pub fn rows(page: &str, heading: &str) -> Vec<Vec<String>> {
     let text = read(format!("book/src/{page}"));
     let section = text.split(&format!("## {heading}\n")).nth(1).unwrap().split("\n## ").next().unwrap();
@@ -65,7 +65,7 @@ fn examples_print_what_they_say() {
 fn every_program_is_run_by_an_example() {
     let commands =
         examples().into_iter().map(|(line, _)| line).filter(|line| !line.starts_with("cat ")).join(" ");
-    for path in files("programs").into_iter().filter(|own| !own.ends_with("embed.rs")) {
+    for path in files("programs").into_iter().filter(|path| !path.ends_with("embed.rs")) {
         assert!(commands.contains(&format!("programs/{}", path.file_name().unwrap().display())), "{path:?}");
     }
 }
@@ -107,8 +107,8 @@ fn the_table_of_collations_has_the_right_verdicts() {
 #[ignore = "needs clingo"]
 fn clingo_has_the_faults_that_the_book_lists() {
     let rows = rows("language.md", "Where clingo 5.8 departs from its own semantics");
-    let found = ask_clingo("models", &rows.iter().map(|row| row[1].clone()).collect_vec());
-    for (row, models) in rows.iter().zip(found) {
+    let answer_sets = ask_clingo("models", &rows.iter().map(|row| row[1].clone()).collect_vec());
+    for (row, models) in rows.iter().zip(answer_sets) {
         let sets = models
             .as_array()
             .unwrap()

@@ -1,4 +1,4 @@
-//! One pair of programs a line.
+//! Tests `equiv`, with one pair of programs on each line.
 
 use crate::{ask, text};
 
@@ -116,7 +116,8 @@ fn constants() {
     assert_eq!(ask("equiv l.lp r.lp -c n=2", &files)["verdict"], "yes");
 }
 
-/// The flags and two programs, in which some name has different values. `GIVEN` starts the background.
+/// Each case has flags and two programs in which some name has different values. `GIVEN` starts the
+/// background.
 pub const OTHER_VALUES: [(&str, &str, &str); 14] = [
     ("", "#const c = 1. a.", "a."),
     ("", "a.", "#const c = red. a."),
@@ -215,7 +216,7 @@ fn large_programs_are_compared_rule_by_rule() {
 
 #[test]
 fn an_instance_is_a_premise_where_that_matters() {
-    let facts: String = (0..1001).map(|own| format!("n({own}). ")).collect();
+    let facts: String = (0..1001).map(|number| format!("n({number}). ")).collect();
     check("yes", &[(&format!("a :- n(1000). GIVEN {facts}"), "a.")]);
     check("no", &[(&format!("a :- n(1001). GIVEN {facts}"), "a.")]);
 }
@@ -223,10 +224,12 @@ fn an_instance_is_a_premise_where_that_matters() {
 #[test]
 fn sums_and_counts_over_other_tuples() {
     let heavy = ":- #sum { W,I : in(I), w(I,W) } > 10.";
-    let (natural, keyed) =
-        (format!("{heavy} GIVEN :- w(_,W), W < 0."), format!("{heavy} GIVEN :- w(I,W), w(J,W), I != J."));
-    let (plus, bare) = (":- #sum+ { W,I : in(I), w(I,W) } > 10.", ":- #sum { W : in(I), w(I,W) } > 10.");
-    let (pairs, tasks) = (":- #count { T,M : a(T,M) } > 5.", ":- #count { T : a(T,M) } > 5.");
+    let natural = format!("{heavy} GIVEN :- w(_,W), W < 0.");
+    let keyed = format!("{heavy} GIVEN :- w(I,W), w(J,W), I != J.");
+    let plus = ":- #sum+ { W,I : in(I), w(I,W) } > 10.";
+    let bare = ":- #sum { W : in(I), w(I,W) } > 10.";
+    let pairs = ":- #count { T,M : a(T,M) } > 5.";
+    let tasks = ":- #count { T : a(T,M) } > 5.";
     let subset = format!("{heavy} :- #sum {{ W,I : in(I), w(I,W), big(I) }} > 10.");
     check(
         "yes",

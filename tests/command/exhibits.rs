@@ -1,4 +1,4 @@
-//! `--proof` and `--emit-tptp`.
+//! Tests the artifacts that `--proof` and `--emit-tptp` give.
 
 use std::fs;
 

@@ -1,4 +1,4 @@
-//! Reading and writing files.
+//! Tests how the command reads and writes files.
 
 use std::fs;
 use std::io::Write;
@@ -33,7 +33,8 @@ fn in_place_keeps_the_character_set() {
 fn in_place_keeps_links_and_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = folder(&[("p.lp", LONG)]);
-    let (path, link) = (folder.path().join("p.lp"), folder.path().join("link.lp"));
+    let path = folder.path().join("p.lp");
+    let link = folder.path().join("link.lp");
     fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
     symlink(&path, &link).unwrap();
     assert!(command(folder.path(), "simplify link.lp --in-place").output().unwrap().status.success());
@@ -70,7 +71,7 @@ fn in_place_keeps_hard_links() {
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
 }
 
-/// Under `ulimit -f 0`, the system sends a deadly signal at the first byte that is written to a file.
+/// Under `ulimit -f 0`, the system sends a fatal signal at the first byte that is written to a file.
 #[test]
 #[cfg(target_os = "linux")]
 fn a_signal_during_a_write_leaves_the_folder_as_it_was() {

@@ -1,18 +1,18 @@
-//! `forget`, `eliminate`, `circumscribe` and `abduce`, on the chapter's examples and on programs.
+//! Tests `forget`, `eliminate`, `circumscribe` and `abduce`, on the chapter's examples and on programs.
 
 use crate::eprover::formulas;
 use crate::rewrite_datalog::self_joins;
 use crate::structures::same_models;
 use crate::{ask, run, text, texts};
 
-/// Compares on all models of up to three elements, and by the number of atoms.
+/// Compares the result with the expected formula on all structures of up to three elements, and by size.
 #[track_caller]
 fn check(command: &str, input: &str, expected: &str) {
     let (name, flags) = command.split_once(' ').unwrap_or((command, ""));
     let answer = ask(&format!("{name} a.p {flags}"), &[("a.p", &format!("fof(a, axiom, {input})."))]);
-    let found = formulas(answer["result"].as_str().unwrap_or_else(|| panic!("{answer}"))).join(" & ");
+    let actual = formulas(answer["result"].as_str().unwrap_or_else(|| panic!("{answer}"))).join(" & ");
     let connectives = |formula: &str| formula.matches(['&', '|']).count() + formula.matches("=>").count();
-    assert!(same_models(&found, expected) && connectives(&found) <= connectives(expected) + 1, "{found}");
+    assert!(same_models(&actual, expected) && connectives(&actual) <= connectives(expected) + 1, "{actual}");
 }
 
 #[track_caller]
@@ -114,7 +114,7 @@ fn a_cycle_that_is_used_is_named() {
 fn omega_has_all_the_forgotten_atoms() {
     let answer = ask("forget a.lp --predicates=p,q", &[("a.lp", "a :- p. b :- q. p :- not q. q :- not p.")]);
     let alternatives = answer["witness"]["alternatives"].as_array().unwrap();
-    let mut sets: Vec<_> = alternatives.iter().map(|own| texts(&own["forgotten"])).collect();
+    let mut sets: Vec<_> = alternatives.iter().map(|alternative| texts(&alternative["forgotten"])).collect();
     sets.sort();
     assert_eq!(sets, [["p"], ["q"]]);
 }

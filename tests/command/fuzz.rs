@@ -1,69 +1,121 @@
-//! The three readers on damaged examples. Whatever betwixt then prints as a result, it must read back.
+//! Runs the three readers on damaged examples. betwixt must not crash, and must read back what it prints.
 
 use std::fs;
 
-use fastrand::Rng;
 use itertools::Itertools;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::strategy::Union;
 
-use crate::clingo::seeds;
+use crate::generator::property::{droppable, for_all};
 use crate::{command, folder, transcript};
 
-const ODD: &str = "( ) [ ] { } , ; : . .. :- :~ - + * / | & ~ ! ? = != < _ X x 0 1.5 2147483648 \" ' ` \\ % %* *% /* -- é 😀 \r \
-    \u{a0} not #count #show #const #include #program &a @f $true => <=> cnf NULL NOT IN AS JOIN UNION SELECT GROUP BY ::";
+/// The tokens that a damage may put in, separated by spaces.
+const ODD_TOKENS: &str = "( ) [ ] { } , ; : . .. :- :~ - + * / | & ~ ! ? = != < _ X x 0 1.5 2147483648 \
+    \" ' ` \\ % %* *% /* -- é 😀 \r \u{a0} not #count #show #const #include #program &a @f $true => <=> \
+    cnf NULL NOT IN AS JOIN UNION SELECT GROUP BY ::";
 
-fn words(text: &str) -> Vec<String> {
-    let mut count = 0;
-    let chunks = text.chars().chunk_by(|own| {
-        count += usize::from(!own.is_alphanumeric());
-        (count, own.is_alphanumeric())
-    });
-    chunks.into_iter().map(|(_, own)| own.collect()).collect()
+/// A change to a list of tokens.
+#[derive(Clone, Debug)]
+enum Damage {
+    Delete(Index),
+    Swap(Index, Index),
+    Insert(Index, &'static str),
+    Replace(Index, &'static str),
+    /// Cuts the text off after the later of two tokens, so that more than half tends to stay.
+    Truncate(Index, Index),
+    Copy {
+        from: Index,
+        to: Index,
+    },
 }
 
-fn damaged(text: &str, random: &mut Rng) -> String {
-    let mut words = words(text);
-    for _ in 0..random.usize(1..4) {
-        let [one, other] = [(); 2].map(|()| random.usize(..words.len()));
-        let odd = random.choice(ODD.split(' ').collect_vec()).unwrap().to_owned();
-        match random.u8(..6) {
-            0 => words[one].clear(),
-            1 => words.swap(one, other),
-            2 => words.insert(one, format!(" {odd} ")),
-            3 => words[one] = odd,
-            4 => words.truncate(one.max(other) + 1),
-            _ => words[one] = words[other].clone(),
+impl Damage {
+    fn apply(self, tokens: &mut Vec<String>) {
+        let count = tokens.len();
+        match self {
+            Self::Delete(at) => at.get_mut(tokens).clear(),
+            Self::Swap(first, second) => tokens.swap(first.index(count), second.index(count)),
+            Self::Insert(at, token) => tokens.insert(at.index(count), format!(" {token} ")),
+            Self::Replace(at, token) => *at.get_mut(tokens) = token.to_owned(),
+            Self::Truncate(first, second) => tokens.truncate(first.index(count).max(second.index(count)) + 1),
+            Self::Copy { from, to } => *to.get_mut(tokens) = from.get(tokens).clone(),
         }
     }
-    words.concat()
 }
 
-/// Each case has a command, and the example for its file `a`. `again` must accept a result as its file `a`.
-fn fuzz(cases: &[(&str, &str)], again: &str) {
-    let example =
-        |name: &str| fs::read_to_string(format!("{}/programs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let (schema, query, mut refusals) = (example("warehouse.sql"), example("warehouse-cities.sql"), 0);
-    let outcome = |arguments: &str, text: &str| {
-        let names = ["a.lp", "a.p", "a.sql"].map(|name| (name, text));
-        let files = folder(&[&names[..], &[("s.sql", &*schema), ("q.sql", &*query)]].concat());
-        let output = command(files.path(), &format!("{arguments} --timeout=0.2")).output().unwrap();
-        let (status, result) = (output.status.code(), String::from_utf8_lossy(&output.stdout).into_owned());
-        assert!(matches!(status, Some(0..=3)), "{arguments} on\n{text}\n{output:?}");
-        let printed = transcript(output);
-        assert!(
-            !printed.contains("panicked") && !printed.contains("a bug"),
-            "{arguments} on\n{text}\n{printed}"
-        );
-        (status == Some(0), status == Some(2), result)
-    };
-    for seed in seeds(60) {
-        let (arguments, name) = cases[seed as usize % cases.len()];
-        let text = damaged(&example(name), &mut Rng::with_seed(seed));
-        let (is_yes, is_refused, result) = outcome(arguments, &text);
-        refusals += usize::from(is_refused);
-        let is_read = !is_yes || arguments.ends_with("q.sql") || !outcome(again, &result).1;
-        assert!(is_read, "seed {seed}: {arguments} on\n{text}\ngave\n{result}");
-    }
-    assert!((1..seeds(60).count()).contains(&refusals));
+fn damages() -> impl Strategy<Value = Damage> {
+    // An earlier position is no simpler than a later one.
+    let position = || any::<Index>().no_shrink();
+    let token = || select(ODD_TOKENS.split(' ').collect_vec());
+    prop_oneof![
+        position().prop_map(Damage::Delete),
+        (position(), position()).prop_map(|(first, second)| Damage::Swap(first, second)),
+        (position(), token()).prop_map(|(at, token)| Damage::Insert(at, token)),
+        (position(), token()).prop_map(|(at, token)| Damage::Replace(at, token)),
+        (position(), position()).prop_map(|(first, second)| Damage::Truncate(first, second)),
+        (position(), position()).prop_map(|(from, to)| Damage::Copy { from, to }),
+    ]
+}
+
+/// Splits the text into runs of letters and digits, and single other characters.
+fn tokenize(text: &str) -> Vec<String> {
+    let characters = text.chars().collect_vec();
+    let tokens = characters.chunk_by(|left, right| left.is_alphanumeric() && right.is_alphanumeric());
+    tokens.map(String::from_iter).collect()
+}
+
+/// Returns the strategy for the text with up to three damages. It shrinks to fewer lines and fewer damages.
+fn damaged(text: &str) -> BoxedStrategy<String> {
+    let original = tokenize(text);
+    let lines = vec(damages(), 1..=3).prop_map(move |damages| {
+        let mut tokens = original.clone();
+        for damage in damages {
+            damage.apply(&mut tokens);
+        }
+        tokens.concat().split_inclusive('\n').map(str::to_owned).collect_vec()
+    });
+    droppable(text.lines().count(), lines).prop_map(|lines| lines.concat()).boxed()
+}
+
+fn example(name: &str) -> String {
+    fs::read_to_string(format!("{}/programs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The exit status for input that betwixt refuses.
+const REFUSED: i32 = 2;
+
+/// Runs betwixt with the text as its file `a`, and asserts that it does not crash. Returns the exit status
+/// and the standard output.
+fn run_on(arguments: &str, text: &str) -> (i32, String) {
+    let schema = example("warehouse.sql");
+    let query = example("warehouse-cities.sql");
+    let files =
+        folder(&[("a.lp", text), ("a.p", text), ("a.sql", text), ("s.sql", &schema), ("q.sql", &query)]);
+    let output = command(files.path(), &format!("{arguments} --timeout=0.2")).output().unwrap();
+    let Some(status @ 0..=3) = output.status.code() else { panic!("{arguments} on\n{text}\n{output:?}") };
+    let result = String::from_utf8_lossy(&output.stdout).into_owned();
+    let printed = transcript(output);
+    assert!(!printed.contains("panicked") && !printed.contains("a bug"), "{arguments} on\n{text}\n{printed}");
+    (status, result)
+}
+
+/// Each case has a command, and the example to damage for its file `a`. The command `read_back` must accept
+/// each result as its file `a`.
+fn fuzz(cases: &[(&'static str, &str)], read_back: &str) {
+    let inputs =
+        Union::new(cases.iter().map(|&(arguments, name)| (Just(arguments), damaged(&example(name)))));
+    let statuses = for_all(60, inputs, |(arguments, text)| {
+        let (status, result) = run_on(arguments, &text);
+        // The result for a damaged schema need not fit the intact one.
+        if status == 0 && !arguments.ends_with("q.sql") {
+            assert_ne!(run_on(read_back, &result).0, REFUSED, "{arguments} on\n{text}\ngave\n{result}");
+        }
+        status
+    });
+    let refusals = statuses.iter().filter(|status| **status == REFUSED).count();
+    assert!((1..statuses.len()).contains(&refusals), "{refusals} refusals");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Shorter rules ground no larger.
+//! Checks that a shortened program has no larger a grounding than the original.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -91,7 +91,7 @@ fn a_compound_term_is_not_copied() {
 }
 
 #[track_caller]
-fn becomes(arguments: &str, program: &str, given: &str, expected: &str) {
+fn check_result(arguments: &str, program: &str, given: &str, expected: &str) {
     let answer = ask(&format!("{arguments} p.lp --given g.lp"), &[("p.lp", program), ("g.lp", given)]);
     assert_eq!(answer["result"].as_str().map(str::trim), Some(expected), "{answer}");
 }
@@ -99,7 +99,7 @@ fn becomes(arguments: &str, program: &str, given: &str, expected: &str) {
 #[test]
 fn synth_keeps_guards() {
     let given = format!("{WITHIN} h(X) :- a(X), b(X). a(X) :- h(X). b(X) :- h(X).");
-    let check = |program, expected| becomes("synth --without=h", program, &given, expected);
+    let check = |program, expected| check_result("synth --without=h", program, &given, expected);
     check(":- p(X), d(X), h(X).", ":- p(X), d(X), a(X), b(X).");
     check("{ q(X) : p(X), d(X), h(X) }.", "{ q(X) : p(X), d(X), a(X), b(X) }.");
     check(":~ p(X), d(X), h(X). [X]", ":~ p(X), d(X), a(X), b(X). [X]");
@@ -107,7 +107,7 @@ fn synth_keeps_guards() {
 
 #[test]
 fn forget_keeps_guards_and_copies_no_term() {
-    let check = |program, given, expected| becomes("forget --predicates=h", program, given, expected);
+    let check = |program, given, expected| check_result("forget --predicates=h", program, given, expected);
     check("h(X) :- p(X), d(X).\nq(X) :- h(X).", WITHIN, "q(X) :- p(X), d(X).");
     check("h((A+B)/2) :- e(A,B).\nq(X) :- h(X), d(X).", "", "q(X) :- e(A,B), X = (A+B)/2, d(X).");
     check("h(f(A,B)) :- e(A,B).\nq(X) :- h(X), d(X).", "", "q(X) :- e(A,B), X = f(A,B), d(X).");
@@ -140,6 +140,7 @@ const IMPLICATIONS: [&str; 11] = [
     "{ g(X) } :- d(X). :- d(X), not g(X).",
 ];
 
+/// Literals that restrict the variable `@`.
 const GUARDS: [&str; 11] = [
     "d(@)",
     "not e(@)",
@@ -180,13 +181,18 @@ fn random_program(random: &mut Rng) -> String {
     rules.join("\n")
 }
 
+/// Returns random facts of `d`, `e` and `f`, in which `d` is a subset of `f`.
 fn random_instance(random: &mut Rng) -> String {
     let mut facts = Vec::new();
     for value in 1..=12 {
         let is_in_d = random.u8(..4) == 0;
-        facts.extend(is_in_d.then(|| format!("d({value}).")));
-        facts.extend((random.u8(..3) == 0).then(|| format!("e({value}).")));
-        facts.extend((is_in_d || random.u8(..6) == 0).then(|| format!("f({value}).")));
+        let is_in_e = random.u8(..3) == 0;
+        let is_in_f = is_in_d || random.u8(..6) == 0;
+        for (predicate, holds) in [("d", is_in_d), ("e", is_in_e), ("f", is_in_f)] {
+            if holds {
+                facts.push(format!("{predicate}({value})."));
+            }
+        }
     }
     facts.join(" ")
 }
@@ -201,7 +207,10 @@ fn random_programs_ground_no_larger_in_clingo() {
         let program = random_program(random);
         let answer = ask("simplify p.lp", &[("p.lp", &program)]);
         let result = text(&answer["result"]);
-        for _ in (0..4).filter(|_| result != program) {
+        if result == program {
+            continue;
+        }
+        for _ in 0..4 {
             let instance = format!("\n% seed {seed}\n{}", random_instance(random));
             originals.push(format!("{program}{instance}"));
             results.push(format!("{result}{instance}"));
@@ -210,7 +219,7 @@ fn random_programs_ground_no_larger_in_clingo() {
     let satisfiable = ask_clingo("satisfiable", &originals);
     let before = ask_clingo("size", &originals);
     let after = ask_clingo("size", &results);
-    let compared = satisfiable.iter().positions(|found| *found == true).collect_vec();
+    let compared = satisfiable.iter().positions(|verdict| *verdict == true).collect_vec();
     let larger = compared.iter().filter(|&&case| after[case].as_u64() > before[case].as_u64());
     let faults = larger
         .map(|&case| {

@@ -1,4 +1,4 @@
-//! `interpolate`, on the chapter's examples and on programs.
+//! Tests `interpolate`, on the chapter's examples and on programs.
 
 use serde_json::Value;
 
@@ -16,8 +16,8 @@ fn between(left: &str, right: &str, flags: &str) -> Value {
 #[track_caller]
 fn check(left: &str, right: &str, flags: &str, expected: &str) {
     let answer = between(left, right, flags);
-    let found = answer["result"].as_str().map(|result| formulas(result).join(" "));
-    assert_eq!(found, Some(format!("({expected})")), "{answer}");
+    let actual = answer["result"].as_str().map(|result| formulas(result).join(" "));
+    assert_eq!(actual, Some(format!("({expected})")), "{answer}");
 }
 
 #[track_caller]
@@ -55,13 +55,15 @@ fn the_order_of_quantifiers_can_save_a_copy() {
 
 #[test]
 fn a_deduction_that_doubles() {
-    let (left, right) = ("![X]: (p(X) => p(f(X))) & ![X]: p(g(X))", "?[X]: p(f(f(f(f(g(X))))))");
+    let left = "![X]: (p(X) => p(f(X))) & ![X]: p(g(X))";
+    let right = "?[X]: p(f(f(f(f(g(X))))))";
     check(left, right, "--prover=resolution --system=provenance", "![X]: p(f(f(f(f(g(X))))))");
 }
 
 #[test]
 fn grounding() {
-    let (left, right) = ("![X]: p(X) & q(c)", "?[X]: p(X) | r(c)");
+    let left = "![X]: p(X) & q(c)";
+    let right = "?[X]: p(X) | r(c)";
     check(left, right, "--grounding=right --prover=resolution", "![X]: p(X)");
     check(left, right, "--grounding=left --prover=resolution", "?[X]: p(X)");
     check(left, right, "--grounding=shared --prover=resolution", "p(c)");
@@ -69,7 +71,8 @@ fn grounding() {
 
 #[test]
 fn a_clause_of_both_sides_goes_to_either() {
-    let (left, right) = ("p(a) & ![X]: (p(X) => q(X))", "![X]: (p(X) => q(X)) => q(a)");
+    let left = "p(a) & ![X]: (p(X) => q(X))";
+    let right = "![X]: (p(X) => q(X)) => q(a)";
     check(left, right, "--side=left", "q(a)");
     check(left, right, "--side=right", "p(a)");
 }
@@ -82,7 +85,8 @@ fn alternatives_say_different_things() {
 
 #[test]
 fn local_proofs_are_incomplete() {
-    let (left, right) = ("![X]: p(a,X)", "?[Y]: p(Y,b)");
+    let left = "![X]: p(a,X)";
+    let right = "?[Y]: p(Y,b)";
     unknown(
         left,
         right,

@@ -1,4 +1,4 @@
-//! Inputs that are too large, too deep or endless.
+//! Tests inputs that are too large, too deep or endless.
 
 use itertools::Itertools;
 
@@ -12,7 +12,8 @@ fn refused(arguments: &str, files: &[(&str, &str)], part: &str) {
 
 #[test]
 fn constants_that_double() {
-    let program = (0..60).map(|own| format!("#const c{own} = f(c{0},c{0}).\n", own + 1)).join("") + "p(c0).";
+    let program =
+        (0..60).map(|index| format!("#const c{index} = f(c{0},c{0}).\n", index + 1)).join("") + "p(c0).";
     refused("equiv a.lp b.lp", &[("a.lp", &program), ("b.lp", "")], "over 2000 parts");
 }
 
@@ -24,7 +25,7 @@ fn a_file_without_an_end() {
 
 #[test]
 fn terms_that_double_run_out_of_memory_in_good_order() {
-    let equations = (0..60).map(|own| format!("X{own} = f(X{0},X{0})", own + 1)).join(", ");
+    let equations = (0..60).map(|index| format!("X{index} = f(X{0},X{0})", index + 1)).join(", ");
     let files = [("a.lp", &*format!("p(X0) :- q(X60), {equations}.")), ("b.lp", "")];
     assert_eq!(
         ask("equiv a.lp b.lp --memory=100", &files)["reason"],
@@ -86,7 +87,7 @@ fn sql_that_doubles_and_sql_that_only_nests() {
 
 #[test]
 fn a_conjunction_of_many_disjunctions_has_a_clause_form() {
-    let cases = (0..70).map(|own| format!("(p{own}(X) & q{own}(X))")).join(" | ");
+    let cases = (0..70).map(|index| format!("(p{index}(X) & q{index}(X))")).join(" | ");
     let problem =
         format!("fof(a, axiom, ![X]: (r(X) | (s(X) & ({cases})))). fof(b, conjecture, r(c) | s(c)).");
     assert_eq!(ask("prove a.p", &[("a.p", &problem)])["verdict"], "yes");

@@ -1,4 +1,4 @@
-//! `--watch` and the language server.
+//! Tests `--watch` and the language server.
 
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -45,29 +45,36 @@ fn standard_input_cannot_be_watched() {
 fn the_server_follows_includes() {
     let files = folder(&[("my rules/base.lp", "% 😀\nedge(1,2).")]);
     let uri = |name: &str| format!("file://{}/my%20rules/{name}", files.path().display());
-    let (mut editor, own) = (Editor::start(), uri("a.lp"));
+    let mut editor = Editor::start();
+    let document = uri("a.lp");
     assert_eq!(
-        editor.show(&own, 0, "#include \"base.lp\".\nnode(X) :- edge(X,_).\n#show edge/2."),
+        editor.show(&document, 0, "#include \"base.lp\".\nnode(X) :- edge(X,_).\n#show edge/2."),
         json!([])
     );
-    let at = json!({ "textDocument": { "uri": own }, "position": { "line": 1, "character": 12 }, "context": { "includeDeclaration": false } });
+    let at = json!({
+        "textDocument": { "uri": document },
+        "position": { "line": 1, "character": 12 },
+        "context": { "includeDeclaration": false },
+    });
     let start = json!({ "line": 1, "character": 0 });
-    let found = editor.ask("textDocument/definition", at.clone());
-    assert_eq!((text(&found[0]["uri"]), &found[0]["range"]["start"]), (&*uri("base.lp"), &start));
+    let locations = editor.ask("textDocument/definition", at.clone());
+    assert_eq!((text(&locations[0]["uri"]), &locations[0]["range"]["start"]), (&*uri("base.lp"), &start));
     assert_eq!(editor.ask("textDocument/references", at).as_array().unwrap().len(), 2);
-    assert!(text(&editor.show(&own, 1, "#include \"none.lp\".")[0]["message"]).contains("cannot read"));
+    assert!(text(&editor.show(&document, 1, "#include \"none.lp\".")[0]["message"]).contains("cannot read"));
     editor.finish();
 }
 
 #[test]
 fn each_fix_is_right_on_its_own() {
-    let (mut editor, uri) = (Editor::start(), "untitled:1");
+    let mut editor = Editor::start();
+    let uri = "untitled:1";
     editor.show(uri, 0, "p :- q.\np :- q, r.\ns :- t, t.\n");
     let hints =
-        editor.next(|own| own["params"]["diagnostics"][0].is_object())["params"]["diagnostics"].take();
+        editor.next(|message| message["params"]["diagnostics"][0].is_object())["params"]["diagnostics"]
+            .take();
     assert_eq!((&hints[0]["tags"], hints.as_array().unwrap().len()), (&json!([1]), 2));
     let actions = editor.ask("textDocument/codeAction", json!({ "textDocument": { "uri": uri }, "range": hints[0]["range"], "context": { "only": ["quickfix"] } }));
-    let titles: Vec<_> = actions.as_array().unwrap().iter().map(|own| text(&own["title"])).collect();
+    let titles: Vec<_> = actions.as_array().unwrap().iter().map(|action| text(&action["title"])).collect();
     assert_eq!(titles, ["Remove this rule", "Simplify the whole file"]);
     editor.finish();
 }
@@ -84,11 +91,16 @@ fn another_client_is_served() {
 #[test]
 fn a_fix_does_not_outlive_the_file_that_it_rests_on() {
     let files = folder(&[("base.lp", "p :- q.")]);
-    let (mut editor, uri) = (Editor::start(), format!("file:{}/a.lp", files.path().display()));
+    let mut editor = Editor::start();
+    let uri = format!("file:{}/a.lp", files.path().display());
     editor.show(&uri, 0, "#include \"base.lp\".\np :- q, r.\n");
-    editor.next(|own| own["params"]["diagnostics"][0]["severity"] == 4);
-    let place = json!({ "line": 1, "character": 0 });
-    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": place, "end": place }, "context": { "only": ["quickfix"] } });
+    editor.next(|message| message["params"]["diagnostics"][0]["severity"] == 4);
+    let position = json!({ "line": 1, "character": 0 });
+    let params = json!({
+        "textDocument": { "uri": uri },
+        "range": { "start": position, "end": position },
+        "context": { "only": ["quickfix"] },
+    });
     assert_eq!(editor.ask("textDocument/codeAction", params.clone())[0]["title"], "Remove this rule");
     fs::write(files.path().join("base.lp"), "").unwrap();
     assert_eq!(editor.ask("textDocument/codeAction", params), json!([]));
@@ -98,7 +110,7 @@ fn a_fix_does_not_outlive_the_file_that_it_rests_on() {
 #[test]
 fn the_server_outlasts_a_client_that_is_out_of_order() {
     let frames = ["{", r#"{"id":1,"method":"shutdown"}"#, r#"{"method":"exit"}"#];
-    let input = frames.map(|own| format!("Content-Length: {}\r\n\r\n{own}", own.len())).concat();
+    let input = frames.map(|frame| format!("Content-Length: {}\r\n\r\n{frame}", frame.len())).concat();
     let files = folder(&[("input", &input)]);
     let output = command(files.path(), "lsp")
         .stdin(fs::File::open(files.path().join("input")).unwrap())
@@ -111,11 +123,16 @@ fn the_server_outlasts_a_client_that_is_out_of_order() {
 
 #[test]
 fn a_fix_leaves_a_switch_working() {
-    let (mut editor, uri) = (Editor::start(), "untitled:1");
+    let mut editor = Editor::start();
+    let uri = "untitled:1";
     editor.show(uri, 0, "h :- mode = a.\nh :- mode != a.\n#const mode = a.\n");
-    editor.next(|own| own["params"]["diagnostics"][0].is_object());
-    let place = json!({ "line": 1, "character": 0 });
-    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": place, "end": place }, "context": { "only": ["quickfix"] } });
+    editor.next(|message| message["params"]["diagnostics"][0].is_object());
+    let position = json!({ "line": 1, "character": 0 });
+    let params = json!({
+        "textDocument": { "uri": uri },
+        "range": { "start": position, "end": position },
+        "context": { "only": ["quickfix"] },
+    });
     assert_eq!(editor.ask("textDocument/codeAction", params)[0]["title"], "Simplify the whole file");
     editor.finish();
 }
@@ -171,8 +188,8 @@ fn a_byte_order_mark_on_disk_is_no_column() {
     let mut editor = Editor::start();
     let uri = format!("file:{}/a.lp", files.path().display());
     editor.show(&uri, 0, "#include \"base.lp\".\n:- edge.");
-    let place = json!({ "textDocument": { "uri": uri }, "position": { "line": 1, "character": 4 } });
-    let range = editor.ask("textDocument/definition", place)[0]["range"].take();
+    let position = json!({ "textDocument": { "uri": uri }, "position": { "line": 1, "character": 4 } });
+    let range = editor.ask("textDocument/definition", position)[0]["range"].take();
     assert_eq!([&range["start"]["character"], &range["end"]["character"]], [3, 7]);
     editor.finish();
 }
@@ -187,8 +204,8 @@ fn the_server_changes_nothing_where_it_cannot_compare_strings() {
     let latin1: Vec<u8> = document.chars().map(|character| character as u8).collect();
     fs::write(files.path().join("a.lp"), latin1).unwrap();
     editor.show(&uri, 0, document);
-    let place = json!({ "line": 1, "character": 0 });
-    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": place, "end": place } });
+    let position = json!({ "line": 1, "character": 0 });
+    let params = json!({ "textDocument": { "uri": uri }, "range": { "start": position, "end": position } });
     assert_eq!(editor.ask("textDocument/codeAction", params), json!([]));
     editor.finish();
 }

@@ -43,14 +43,14 @@ mod engines;
 mod eprover;
 #[path = "../support/formulas.rs"]
 mod formulas;
+#[path = "../support/frequencies.rs"]
+mod frequencies;
 #[path = "../support/generator.rs"]
 mod generator;
 #[path = "../support/modules.rs"]
 mod modules;
 #[path = "../support/queries.rs"]
 mod queries;
-#[path = "../support/shares.rs"]
-mod shares;
 #[path = "../support/sql_block.rs"]
 mod sql_block;
 #[path = "../support/sql_expressions.rs"]
@@ -77,7 +77,7 @@ use std::process::{Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// A folder with these files in it.
+/// Creates a temporary folder with these files, each given by its path and its text.
 fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
     for (name, text) in files {
@@ -88,6 +88,7 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
     folder
 }
 
+/// Returns the betwixt command with these arguments, to run in the folder.
 fn command(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_betwixt"));
     command
@@ -108,20 +109,22 @@ fn command_after(line: &str, folder: &Path, arguments: &str) -> Command {
     command
 }
 
-/// What a terminal shows, and the exit status.
+/// Returns what a terminal would show, followed by the exit status.
 fn transcript(Output { status, stdout, stderr }: Output) -> String {
-    let [out, errors] = [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let out = String::from_utf8_lossy(&stdout);
+    let errors = String::from_utf8_lossy(&stderr);
     format!("{errors}{out}[exit status {}]", status.code().unwrap())
 }
 
+/// Runs betwixt on these files, and returns its transcript.
 fn run(arguments: &str, files: &[(&str, &str)]) -> String {
     transcript(command(folder(files).path(), arguments).output().unwrap())
 }
 
-/// The JSON answer, whose verdict must agree with the exit status.
+/// Runs betwixt on these files, and returns its JSON answer, whose verdict must agree with the exit status.
 ///
-/// Time may run out only if the test sets `--timeout`, so that no other test passes for lack of time. The others
-/// get many times what they need, so that none fails on a busy machine.
+/// Time may run out only if the test sets `--timeout`, so that no other test passes for lack of time. The
+/// others get many times what they need, so that none fails on a busy machine.
 fn ask(arguments: &str, files: &[(&str, &str)]) -> Value {
     let has_timeout = arguments.contains("--timeout");
     let flags = if has_timeout { "--json" } else { "--json --timeout=600" };
@@ -129,11 +132,12 @@ fn ask(arguments: &str, files: &[(&str, &str)]) -> Value {
     let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
     let expected =
         [("yes", 0), ("no", 1), ("unknown", 3)].into_iter().find(|(word, _)| answer["verdict"] == *word);
-    let is_sound = expected.is_some_and(|(_, status)| Some(status) == output.status.code());
-    let has_bug = String::from_utf8_lossy(&output.stderr).contains("panicked");
-    let is_late = answer["status"] == "Timeout" || answer.to_string().to_lowercase().contains("time ran out");
-    assert!(!is_late || has_timeout, "time ran out: {arguments} on {files:#?}");
-    assert!(is_sound && !has_bug, "{arguments} on {files:#?}\n{}", transcript(output));
+    let status_agrees = expected.is_some_and(|(_, status)| Some(status) == output.status.code());
+    let has_panicked = String::from_utf8_lossy(&output.stderr).contains("panicked");
+    let has_timed_out =
+        answer["status"] == "Timeout" || answer.to_string().to_lowercase().contains("time ran out");
+    assert!(!has_timed_out || has_timeout, "time ran out: {arguments} on {files:#?}");
+    assert!(status_agrees && !has_panicked, "{arguments} on {files:#?}\n{}", transcript(output));
     answer
 }
 

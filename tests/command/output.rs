@@ -1,4 +1,4 @@
-//! What a person sees.
+//! Tests the text that the command prints for a person to read.
 
 use insta::assert_snapshot;
 

@@ -1,4 +1,4 @@
-//! `prove`, and the files that it reads.
+//! Tests `prove`, and the files that it reads.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! `rewrite` on Datalog schemas.
+//! Tests `rewrite` on Datalog schemas.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use crate::clingo::{ask_clingo, seeds};
-use crate::shares::{check_shares, with_enough_time};
+use crate::frequencies::{check_frequencies, with_enough_time};
 use crate::{ask, run, text, texts};
 
 fn rewrite(schema: &str, flags: &str) -> Value {
@@ -17,14 +17,14 @@ fn rewrite(schema: &str, flags: &str) -> Value {
 #[track_caller]
 fn check(schema: &str, using: &str, expected: &str) {
     let answer = rewrite(schema, using);
-    let found = answer["result"]
+    let actual = answer["result"]
         .as_str()
-        .map_or(text(&answer["verdict"]).to_owned(), |own| own.lines().sorted().join(" "));
-    assert_eq!(found, expected, "{answer}");
+        .map_or(text(&answer["verdict"]).to_owned(), |result| result.lines().sorted().join(" "));
+    assert_eq!(actual, expected, "{answer}");
 }
 
 #[track_caller]
-fn refused(schema: &str, using: &str, part: &str) {
+fn check_refused(schema: &str, using: &str, part: &str) {
     let printed = run(&format!("rewrite s.lp --query=q --using={using}"), &[("s.lp", schema)]);
     assert!(printed.contains(part) && printed.ends_with("[exit status 2]"), "{printed}");
 }
@@ -142,18 +142,19 @@ fn a_constraint_on_deep_views_does_not_hide_a_rewriting() {
 
 #[test]
 fn bad_input_has_a_diagnostic() {
-    refused("q(X) :- e(X,Y), q(Y).", "e", "`q/1` is recursive");
-    refused("q(X) :- not e(X).", "e", "s.lp:1");
-    refused("q(X) :- e(X).", "e/1:io", "wrong length");
-    refused("q(X) :- e(X).", "e/1:b", "no meaning");
+    check_refused("q(X) :- e(X,Y), q(Y).", "e", "`q/1` is recursive");
+    check_refused("q(X) :- not e(X).", "e", "s.lp:1");
+    check_refused("q(X) :- e(X).", "e/1:io", "wrong length");
+    check_refused("q(X) :- e(X).", "e/1:b", "no meaning");
 }
 
-/// Views of which each joins the last with itself, so that they double in size when written out.
+/// Returns views that each join the previous one with itself, so that unfolding doubles their size.
 pub fn self_joins(count: usize) -> String {
     let views = (0..count).map(|level| format!("v{}(X,Z) :- v{level}(X,Y), v{level}(Y,Z).\n", level + 1));
     format!("v0(X,Y) :- e(X,Y).\n{}", views.collect::<String>())
 }
 
+/// Returns a rule with a random body. A `**` in the head stands for two variables of the body.
 fn random_rule(random: &mut Rng, head: &str) -> String {
     let shapes = [
         "a(X)",
@@ -181,8 +182,8 @@ fn random_rule(random: &mut Rng, head: &str) -> String {
         ", e(_,L) : e(L,X)",
     ];
     let body = format!("{}{}", random.choice(shapes).unwrap(), random.choice(tests).unwrap());
-    let wide = if body.contains('Y') { "X,Y" } else { "X,X" };
-    format!("{} :- {body}.\n", head.replace("**", wide))
+    let arguments = if body.contains('Y') { "X,Y" } else { "X,X" };
+    format!("{} :- {body}.\n", head.replace("**", arguments))
 }
 
 #[test]
@@ -199,41 +200,46 @@ fn rewritings_and_witnesses_hold_in_clingo() {
         ":- e(X,_), not a(X), not b(X).",
     ];
     with_enough_time(1.0, |seconds| {
-        let (mut outcomes, mut refutations, mut twins) = (Vec::new(), Vec::new(), Vec::new());
+        let mut outcomes = Vec::new();
+        let mut refutations = Vec::new();
+        let mut witness_programs = Vec::new();
         for seed in seeds(120) {
             let random = &mut Rng::with_seed(seed);
             let rules = ["q(X)", "q(X)", "u(**)", "v(**)", "w(X)", "w(X)"][seed as usize % 2..]
                 .iter()
                 .map(|head| random_rule(random, head))
                 .join("");
-            let (schema, table) =
-                (rules + random.choice(constraints).unwrap(), random.choice(["a", "b", "e", "e"]).unwrap());
+            let schema = rules + random.choice(constraints).unwrap();
+            let table = random.choice(["a", "b", "e", "e"]).unwrap();
             let schema = format!("{schema} mentioned :- a(_), b(_), e(_,_).\n");
             let answer = rewrite(&schema, &format!("u,v,w,{table} --timeout={seconds}"));
             assert!(!answer["reason"].to_string().contains("bug"), "{schema}{answer}");
-            outcomes.extend(["yes", "no", "unknown"].into_iter().find(|own| answer["verdict"] == *own));
+            outcomes
+                .extend(["yes", "no", "unknown"].into_iter().find(|verdict| answer["verdict"] == *verdict));
             if let Some(result) = answer["result"].as_str() {
                 let search =
                     "{ a(0..3); b(0..3); e(0..3,0..3) }. d :- q(X), not r(X). d :- r(X), not q(X). :- not d.";
                 refutations.push(format!("{schema}{}{search}", result.replace("q(", "r(")));
             }
             let databases = answer["witness"].get("databases").map(texts).unwrap_or_default();
-            twins.extend(databases.into_iter().map(|facts| (format!("{schema}{facts}"), table)));
+            witness_programs.extend(databases.into_iter().map(|facts| (format!("{schema}{facts}"), table)));
         }
-        for (program, found) in refutations.iter().zip(ask_clingo("satisfiable", &refutations)) {
-            assert_eq!(found, false, "{program}");
+        for (program, is_satisfiable) in refutations.iter().zip(ask_clingo("satisfiable", &refutations)) {
+            assert_eq!(is_satisfiable, false, "{program}");
         }
-        let found = ask_clingo("models", &twins.iter().map(|(program, _)| program.clone()).collect_vec());
-        for (pair, models) in twins.chunks(2).zip(found.chunks(2)) {
+        let answer_sets =
+            ask_clingo("models", &witness_programs.iter().map(|(program, _)| program.clone()).collect_vec());
+        for (pair, models) in witness_programs.chunks(2).zip(answer_sets.chunks(2)) {
             let [first, second] =
                 [0, 1].map(|side| texts(&models[side][0]).into_iter().collect::<BTreeSet<_>>());
             let changed = first.symmetric_difference(&second).map(|atom| &atom[..1]).collect_vec();
             assert!(
-                changed.contains(&"q") && !["u", "v", "w", pair[0].1].iter().any(|own| changed.contains(own)),
+                changed.contains(&"q")
+                    && !["u", "v", "w", pair[0].1].iter().any(|name| changed.contains(name)),
                 "{pair:#?}"
             );
         }
-        check_shares(&outcomes, &[("yes", 10), ("no", 30)], "datalog")
+        check_frequencies(&outcomes, &[("yes", 10), ("no", 30)], "datalog")
     });
 }
 

@@ -1,4 +1,4 @@
-//! `rewrite` on SQL.
+//! Tests `rewrite` on SQL.
 
 use itertools::Itertools;
 use serde_json::Value;
@@ -12,7 +12,7 @@ fn rewrite(schema: &str, query: &str, flags: &str) -> Value {
     ask(&format!("rewrite s.sql q.sql {flags}"), &[("s.sql", schema), ("q.sql", query)])
 }
 
-/// The result on one line, the reason for unknown, or "no".
+/// Returns the result on one line, or the reason for an unknown verdict, or "no".
 pub(crate) fn outcome(schema: &str, query: &str, flags: &str) -> String {
     let answer = rewrite(schema, query, flags);
     answer["result"]
@@ -24,13 +24,13 @@ pub(crate) fn outcome(schema: &str, query: &str, flags: &str) -> String {
         .join(" ")
 }
 
-/// The views are called `v`, `w` and `x`.
+/// Asserts the outcome of the query. The views are called `v`, `w` and `x`.
 #[track_caller]
 fn check(views: &[&str], query: &str, flags: &str, expected: &str) {
     let views = views
         .iter()
         .zip(["v", "w", "x"])
-        .map(|(own, name)| format!("CREATE VIEW {name} AS {own};\n"))
+        .map(|(definition, name)| format!("CREATE VIEW {name} AS {definition};\n"))
         .join("");
     assert_eq!(outcome(&format!("{TABLES}\n{views}"), query, flags), expected);
 }

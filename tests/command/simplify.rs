@@ -1,4 +1,4 @@
-//! A program, and what it becomes.
+//! Tests `simplify`. Each case has a program and its expected result.
 
 use crate::{ask, text};
 
@@ -55,7 +55,7 @@ fn a_choice_takes_the_bounds_of_other_rules() {
 
 #[test]
 fn a_large_program_counts_too() {
-    let rest: String = (0..40).map(|own| format!("f{own}(X) :- g{own}(X).\n")).collect();
+    let rest: String = (0..40).map(|index| format!("f{index}(X) :- g{index}(X).\n")).collect();
     let choice = format!("{rest}{{ c(N,C) : colour(C) }} = 1 :- node(N).");
     check(&format!("{choice} :- node(N), c(N,C), c(N,D), colour(C), colour(D), C != D."), &choice);
 }
@@ -63,9 +63,10 @@ fn a_large_program_counts_too() {
 #[test]
 fn of_many_rules_that_entail_each_other_one_stays() {
     let chain = |body: &str| -> String {
-        (0..40).map(|own| format!("h{own} :- {}.\n", body.replace('#', &own.to_string()))).collect()
+        (0..40).map(|index| format!("h{index} :- {}.\n", body.replace('#', &index.to_string()))).collect()
     };
-    let same: String = (0..40).map(|own| format!("a{own} :- b{own}. b{own} :- a{own}.\n")).collect();
+    let same: String =
+        (0..40).map(|index| format!("a{index} :- b{index}. b{index} :- a{index}.\n")).collect();
     check(&format!("{}{} GIVEN {same}", chain("a#"), chain("b#")), &chain("a#"));
 }
 

@@ -1,4 +1,5 @@
-//! What each dialect's table lists is read as its engine reads it, and all else gets the weakest reading.
+//! Checks that what a dialect's table lists is read as its engine reads it, and that everything else gets
+//! the weakest reading.
 
 use crate::engines::Engine;
 use crate::rewrite_sql::outcome;

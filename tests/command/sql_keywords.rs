@@ -1,4 +1,5 @@
-//! Every keyword of each engine serves as a name: in quotes, and without them where the engine allows it.
+//! Checks that every keyword of each engine can be a name: in quotes, and without them where the engine
+//! allows it.
 
 use std::time::Duration;
 
@@ -30,7 +31,7 @@ enum Spelling {
 }
 
 impl Role {
-    /// A query that gives 7 if the engine takes `word` for a name in this role.
+    /// Returns a query that gives 7 if the engine takes `word` for a name in this role.
     fn probe(self, word: &str, quoted: &str) -> String {
         match self {
             Role::TableColumn => format!("SELECT {word} FROM (SELECT 7 AS {quoted}) z"),
@@ -41,7 +42,7 @@ impl Role {
         }
     }
 
-    /// How many names one question has. A name of a relation needs a branch of a union to itself.
+    /// Returns how many names one question tests. Each name of a relation needs a separate branch of a union.
     fn batch_size(self) -> usize {
         if matches!(self, Role::Table | Role::View | Role::TableAlias) { 8 } else { 60 }
     }

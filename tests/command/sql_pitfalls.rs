@@ -1,25 +1,26 @@
-//! SQL that is easily misread: what a name stands for, which type a value has, and what a schema has declared.
+//! Tests SQL that is easy to misread: what a name stands for, which type a value has, and what a schema
+//! has declared.
 
 use crate::rewrite_sql::outcome;
 
-/// For a query that has no rewriting, whether or not a witness shows that.
+/// The expected outcome of a query that has no rewriting, whether or not a witness shows that.
 pub(crate) const NOT_FOUND: &str = "unknown";
 
 /// With a view that is left out there can be no witness, so the search ends once it has found no rewriting.
 const LEFT_OUT: &str = "; CREATE VIEW left_out AS SELECT random()";
 
-/// Each row has a dialect, a query, and a part of its result, of its reason for unknown, or "no".
+/// Each row has a dialect, a query, and either "no" or a part of the result or of the reason for unknown.
 #[track_caller]
 pub(crate) fn check(schema: &str, rows: &[(&str, &str, &str)]) {
     for &(dialect, query, part) in rows {
         let schema = if part == NOT_FOUND { &format!("{schema}{LEFT_OUT}") } else { schema };
-        let found = outcome(schema, query, &format!("--dialect={dialect} "));
+        let actual = outcome(schema, query, &format!("--dialect={dialect} "));
         let fits = match part {
-            "no" => found == "no",
-            NOT_FOUND => found.starts_with("no rewriting was found"),
-            _ => found.contains(part),
+            "no" => actual == "no",
+            NOT_FOUND => actual.starts_with("no rewriting was found"),
+            _ => actual.contains(part),
         };
-        assert!(fits, "{found}\n{query}");
+        assert!(fits, "{actual}\n{query}");
     }
 }
 
@@ -196,7 +197,7 @@ fn a_witness_in_sqlite_need_not_fit_its_columns() {
 
 #[test]
 fn long_lists_and_flags() {
-    let list = (1..=200).map(|own| (3 * own).to_string()).collect::<Vec<_>>().join(", ");
+    let list = (1..=200).map(|number| (3 * number).to_string()).collect::<Vec<_>>().join(", ");
     check(
         "CREATE TABLE t (a INT, b INT, on_sale BOOLEAN); CREATE VIEW v AS SELECT a FROM t;
         CREATE VIEW w AS SELECT b FROM t WHERE on_sale",

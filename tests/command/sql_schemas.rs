@@ -1,4 +1,4 @@
-//! What a schema's statements declare, in their order, and what becomes of those that are not listed.
+//! Tests what a schema's statements declare, in their order, and how unlisted statements are treated.
 
 use crate::rewrite_sql::outcome;
 use crate::sql_pitfalls::{NOT_FOUND, check};

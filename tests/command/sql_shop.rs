@@ -1,4 +1,4 @@
-//! Everyday queries on a shop, whose results the engines that mind types and reserved words have to run.
+//! Tests everyday queries on a shop. Engines that are strict about types and reserved words run the results.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -20,7 +20,7 @@ const BY_BUYERS: &str =
     "SELECT buyer AS user, MAX(d) AS end, SUM(n) AS total, COUNT(n) AS known FROM t GROUP BY 1";
 const BUYERS: &str = "SELECT * FROM r";
 
-/// The views, a query, and a part of its result in PostgreSQL.
+/// Each case has the views, a query, and a part of its result in PostgreSQL.
 const CASES: &[(&[&str], &str, &str)] = &[
     (&[BY_BUYERS], "SELECT buyer, MAX(d) FROM t GROUP BY buyer", r#""user" AS buyer, "end" AS max"#),
     (&[BUYERS], "SELECT LEFT(name, 1) FROM r ORDER BY 1", r#"ORDER BY "left""#),
@@ -80,7 +80,8 @@ const CASES: &[(&[&str], &str, &str)] = &[
 ];
 
 fn schema(views: &[&str]) -> Vec<String> {
-    let views = views.iter().enumerate().map(|(number, own)| format!("CREATE VIEW v{number} AS {own}"));
+    let views =
+        views.iter().enumerate().map(|(number, definition)| format!("CREATE VIEW v{number} AS {definition}"));
     TABLES.into_iter().map(str::to_owned).chain(views).collect()
 }
 
@@ -97,8 +98,11 @@ fn database(random: &mut Rng) -> Vec<String> {
         ));
     }
     for _ in 0..12 {
-        let (buyer, day, time) = (pick(&["1", "2", "3"]), pick(&days), pick(&["00:00:00", "23:59:59"]));
-        let (n, state) = (pick(&["NULL", "1", "3", "4"]), pick(&["NULL", "'paid'", "'open'"]));
+        let buyer = pick(&["1", "2", "3"]);
+        let day = pick(&days);
+        let time = pick(&["00:00:00", "23:59:59"]);
+        let n = pick(&["NULL", "1", "3", "4"]);
+        let state = pick(&["NULL", "'paid'", "'open'"]);
         rows.push(format!("INSERT INTO t VALUES ({buyer}, '{day}', '{day} {time}', {n}, {state})"));
     }
     rows
@@ -107,8 +111,8 @@ fn database(random: &mut Rng) -> Vec<String> {
 #[test]
 fn each_is_rewritten() {
     for (views, query, part) in CASES {
-        let found = outcome(&schema(views).join(";\n"), query, "--dialect=postgresql");
-        assert!(found.contains(part), "{found}\n{query}");
+        let actual = outcome(&schema(views).join(";\n"), query, "--dialect=postgresql");
+        assert!(actual.contains(part), "{actual}\n{query}");
     }
 }
 

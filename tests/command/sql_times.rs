@@ -1,4 +1,4 @@
-//! Dates and times in SQL: ranges, the clock, and views that cut them into days or months.
+//! Tests dates and times in SQL: ranges, the clock, and views that truncate to days or months.
 
 use crate::sql_pitfalls::{NOT_FOUND, check};
 

@@ -1,10 +1,11 @@
-//! Bounds on random sums and counts that differ in a part or two. clingo looks for atoms that tell them apart.
+//! Compares bounds on random sums and counts that differ in one or two parts. After a "yes", clingo looks
+//! for atoms that tell the two apart.
 
 use fastrand::Rng;
 
 use crate::ask;
 use crate::clingo::{ask_clingo, seeds};
-use crate::shares::{check_shares, with_enough_time};
+use crate::frequencies::{check_frequencies, with_enough_time};
 
 /// The choices for each part of `function { weight rest : e(W,I,J) condition further } bound`.
 const PARTS: [&[&str]; 6] = [
@@ -28,31 +29,34 @@ const BACKGROUNDS: [&str; 5] = [
 #[ignore = "needs clingo"]
 fn what_one_bound_entails() {
     with_enough_time(0.5, |seconds| {
-        let (mut outcomes, mut searches) = (Vec::new(), Vec::new());
+        let mut outcomes = Vec::new();
+        let mut searches = Vec::new();
         for seed in seeds(60) {
             let random = &mut Rng::with_seed(seed);
-            let first = PARTS.map(|own| *random.choice(own).unwrap());
+            let first = PARTS.map(|choices| *random.choice(choices).unwrap());
             let mut second = first;
-            for place in random.choose_multiple(0..PARTS.len(), 2) {
-                second[place] = random.choice(PARTS[place]).unwrap();
+            for part in random.choose_multiple(0..PARTS.len(), 2) {
+                second[part] = random.choice(PARTS[part]).unwrap();
             }
-            let [one, other] = [first, second].map(|[function, weight, rest, condition, further, bound]| {
-                format!("{function} {{ {weight}{rest} : e(W,I,J){condition}{further} }} {bound}")
-            });
-            let left = format!("{} :- {one}.", random.choice(BACKGROUNDS).unwrap());
+            let [premise, conclusion] =
+                [first, second].map(|[function, weight, rest, condition, further, bound]| {
+                    format!("{function} {{ {weight}{rest} : e(W,I,J){condition}{further} }} {bound}")
+                });
+            let left = format!("{} :- {premise}.", random.choice(BACKGROUNDS).unwrap());
             let answer = ask(
                 &format!("equiv l.lp r.lp --timeout={seconds}"),
-                &[("l.lp", &left), ("r.lp", &format!("{left} :- {other}."))],
+                &[("l.lp", &left), ("r.lp", &format!("{left} :- {conclusion}."))],
             );
             outcomes.push(if answer["verdict"] == "yes" { "yes" } else { "other" });
             if answer["verdict"] == "yes" {
-                searches
-                    .push(format!("{left} :- not {other}. {{ e((-1..2;c),1..2,1..2) }} 5. {{ p(1..2) }}."));
+                searches.push(format!(
+                    "{left} :- not {conclusion}. {{ e((-1..2;c),1..2,1..2) }} 5. {{ p(1..2) }}."
+                ));
             }
         }
-        for (program, found) in searches.iter().zip(ask_clingo("satisfiable", &searches)) {
-            assert_eq!(found, false, "{program}");
+        for (program, is_satisfiable) in searches.iter().zip(ask_clingo("satisfiable", &searches)) {
+            assert_eq!(is_satisfiable, false, "{program}");
         }
-        check_shares(&outcomes, &[("yes", 10)], "sums")
+        check_frequencies(&outcomes, &[("yes", 10)], "sums")
     });
 }

@@ -1,4 +1,4 @@
-//! A background, a program, and what the program becomes.
+//! Tests `synth`. Each case has a background, a program and its expected result.
 
 use crate::rewrite_datalog::self_joins;
 use crate::{ask, text};
@@ -7,7 +7,7 @@ const REVERSED: &str = "e(X,Y) :- arc(Y,X). arc(Y,X) :- e(X,Y).";
 const JOINED: &str = "h(X) :- a(X), b(X). a(X) :- h(X). b(X) :- h(X).";
 const UNITED: &str = "h(X) :- a(X). h(X) :- b(X). a(X); b(X) :- h(X).";
 
-/// `expected` is the result, or else the verdict.
+/// Asserts that `expected` is the result, or the verdict if there is no result.
 #[track_caller]
 fn check(given: &str, flags: &str, program: &str, expected: &str) {
     let answer = ask(&format!("synth p.lp --given g.lp {flags}"), &[("p.lp", program), ("g.lp", given)]);

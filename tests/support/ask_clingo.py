@@ -14,9 +14,9 @@ from collections.abc import Callable, Sequence
 import clingo
 from clingo import ast
 
-MOST_BYTES = 1 << 30
-MOST_SECONDS = 600
-MOST_MODELS = 3000
+MAX_BYTES = 1 << 30
+MAX_SECONDS = 600
+MAX_MODELS = 3000
 
 
 def grounded(program: str, parts: list[str]) -> clingo.Control:
@@ -40,7 +40,7 @@ def accepts(program: str) -> bool:
 
 
 def reprint(program: str) -> str:
-    """The program in clingo's own spelling."""
+    """Returns the program as clingo prints it."""
     statements: list[ast.AST] = []
     ast.parse_string(program, statements.append)
     return "\n".join(map(str, statements[1:]))
@@ -60,8 +60,8 @@ def satisfiable(program: str) -> bool:
 def models(program: str) -> list[list[str]]:
     """All answer sets, in a fixed order."""
     control = grounded(program, ["base"])
-    with control.solve(yield_=True) as found:
-        unique = {tuple(sorted(map(str, model.symbols(atoms=True)))) for model in found}
+    with control.solve(yield_=True) as models:
+        unique = {tuple(sorted(map(str, model.symbols(atoms=True)))) for model in models}
     return [list(model) for model in sorted(unique)]
 
 
@@ -69,9 +69,9 @@ def digest(program: str) -> int | None:
     """A number that depends on just the answer sets, unless there are too many."""
     unique: set[int] = set()
     control = grounded(program, ["base"])
-    with control.solve(yield_=True) as found:
-        for count, model in enumerate(found):
-            if count == MOST_MODELS:
+    with control.solve(yield_=True) as models:
+        for count, model in enumerate(models):
+            if count == MAX_MODELS:
                 return None
             unique.add(hash(frozenset(model.symbols(atoms=True))))
     return zlib.crc32(repr(sorted(unique)).encode())
@@ -130,8 +130,8 @@ def answer(question: Callable[[str], object], program: str) -> object:
 
 
 if __name__ == "__main__":
-    resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
-    resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
+    resource.setrlimit(resource.RLIMIT_DATA, (MAX_BYTES, MAX_BYTES))
+    resource.setrlimit(resource.RLIMIT_CPU, (MAX_SECONDS, MAX_SECONDS))
     questions = (accepts, reprint, atoms, satisfiable, models, digest, stable, size)
     asked = {question.__name__: question for question in questions}[sys.argv[1]]
     json.dump([answer(asked, program) for program in json.load(sys.stdin)], sys.stdout)

@@ -79,7 +79,7 @@ class Sqlite(Engine):
         return connection
 
     def keywords(self) -> list:
-        # Python's own module leads to the very library that runs the statements.
+        # Python's module leads to the same library that runs the statements.
         library = ctypes.CDLL(getattr(_sqlite3, "__file__", None))
         words = []
         for number in range(library.sqlite3_keyword_count()):

@@ -11,7 +11,7 @@ URI = "file:///nowhere/b%C3%A4r.lp"
 TEXT = 'said("😀é"). near(X) :- at(X), at(X).\r\nseen(X) :- near(X).\r\n'
 
 
-def place(line: int, start: int, end: int) -> types.Range:
+def span(line: int, start: int, end: int) -> types.Range:
     return types.Range(types.Position(line, start), types.Position(line, end))
 
 
@@ -37,27 +37,27 @@ async def main() -> None:
     )
     assert await published.get() == []
     (hint,) = await published.get()
-    assert hint.severity == types.DiagnosticSeverity.Hint and hint.range == place(0, 29, 36), hint
+    assert hint.severity == types.DiagnosticSeverity.Hint and hint.range == span(0, 29, 36), hint
 
     document = types.TextDocumentIdentifier(URI)
     context = types.CodeActionContext(diagnostics=[hint])
     fix, forget = await client.text_document_code_action_async(
-        types.CodeActionParams(document, place(0, 14, 14), context)
+        types.CodeActionParams(document, span(0, 14, 14), context)
     )
     assert edited(fix) == TEXT.replace(", at(X)", ""), fix
     assert edited(forget).endswith("seen(X) :- at(X).\r\n") and "near" not in edited(forget), forget
 
-    found = await client.text_document_definition_async(
+    locations = await client.text_document_definition_async(
         types.DefinitionParams(document, types.Position(1, 12))
     )
-    assert [own.range for own in found] == [place(0, 13, 17)], found
+    assert [location.range for location in locations] == [span(0, 13, 17)], locations
 
-    change = types.TextDocumentContentChangePartial(range=place(0, 18, 19), text="Y")
+    change = types.TextDocumentContentChangePartial(range=span(0, 18, 19), text="Y")
     client.text_document_did_change(
         types.DidChangeTextDocumentParams(types.VersionedTextDocumentIdentifier(version=2, uri=URI), [change])
     )
     (error,) = await published.get()
-    assert "`Y`" in error.message and error.range == place(0, 18, 19), error
+    assert "`Y`" in error.message and error.range == span(0, 18, 19), error
 
     await client.shutdown_async(None)
     client.exit(None)

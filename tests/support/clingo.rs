@@ -1,10 +1,10 @@
-//! clingo, through its Python module.
+//! Asks clingo through its Python module, and chooses the seeds of random tests.
 
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-/// clingo's answer to one question of `ask_clingo.py` about each program.
+/// Returns clingo's answer to one question of `ask_clingo.py` about each program.
 pub fn ask_clingo(question: &str, programs: &[String]) -> Vec<Value> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/support/ask_clingo.py");
     let mut command = Command::new("python3");
@@ -17,7 +17,7 @@ pub fn ask_clingo(question: &str, programs: &[String]) -> Vec<Value> {
     answers
 }
 
-/// So many seeds, or those from `BETWIXT_SEEDS=first..end`.
+/// Returns the first `count` seeds, or those of `BETWIXT_SEEDS=first..end`.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     let Ok(range) = std::env::var("BETWIXT_SEEDS") else { return 0..count };
     let (first, end) = range.split_once("..").expect("a range");

@@ -1,4 +1,4 @@
-//! As little of an editor as it takes to talk to the language server.
+//! A minimal client for the language server.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -40,10 +40,10 @@ impl Editor {
 
     pub fn ask(&mut self, method: &str, params: Value) -> Value {
         self.send(json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }));
-        self.next(|own| own["id"] == 1)["result"].take()
+        self.next(|message| message["id"] == 1)["result"].take()
     }
 
-    /// The next message that passes the test.
+    /// Returns the next message that passes the test, and skips those before it.
     pub fn next(&mut self, test: impl Fn(&Value) -> bool) -> Value {
         loop {
             let mut header = String::new();
@@ -57,11 +57,16 @@ impl Editor {
         }
     }
 
-    /// Opens or replaces a document, and gives the first diagnostics of that version.
+    /// Opens or replaces a document, and returns the first diagnostics of that version.
     pub fn show(&mut self, uri: &str, version: usize, text: &str) -> Value {
-        let params = json!({ "textDocument": { "uri": uri, "version": version, "text": text }, "contentChanges": [{ "text": text }] });
+        let params = json!({
+            "textDocument": { "uri": uri, "version": version, "text": text },
+            "contentChanges": [{ "text": text }],
+        });
         self.tell(if version == 0 { "textDocument/didOpen" } else { "textDocument/didChange" }, params);
-        self.next(|own| own["params"]["version"] == version && own["params"]["uri"] == uri)["params"]["diagnostics"].take()
+        let is_for_version =
+            |message: &Value| message["params"]["version"] == version && message["params"]["uri"] == uri;
+        self.next(is_for_version)["params"]["diagnostics"].take()
     }
 
     pub fn finish(mut self) {

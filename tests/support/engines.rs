@@ -1,4 +1,4 @@
-//! SQLite, DuckDB, PostgreSQL, MySQL and Spark, each behind a child process that runs `ask_sql.py`.
+//! Runs SQLite, DuckDB, PostgreSQL, MySQL and Spark, each in a child process with `ask_sql.py`.
 
 // Not every crate that includes this file uses all of it.
 #![allow(dead_code)]
@@ -8,8 +8,8 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 
-/// The result of a statement. `NULL` is null, numbers are numbers, truth values are 1 and 0, and all else is a
-/// string.
+/// The result of a statement. `NULL` is null, numbers are numbers, truth values are 1 and 0, and all else is
+/// a string.
 #[derive(Clone, Debug)]
 pub struct Relation {
     pub columns: Vec<String>,

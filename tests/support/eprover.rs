@@ -1,9 +1,9 @@
-//! The prover E.
+//! Runs the prover E, and reads what it prints.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-fn output(flags: &[&str], problem: &str) -> String {
+fn run_e(flags: &[&str], problem: &str) -> String {
     let mut command = Command::new("eprover");
     command.args(flags).args(["--silent", "--cpu-limit=1", "--memory-limit=1000"]);
     let mut child = command
@@ -23,9 +23,9 @@ fn output(flags: &[&str], problem: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// Whether the problem is a theorem, or has no conjecture and is unsatisfiable, if E can tell.
+/// Returns whether the problem is a theorem, or has no conjecture and is unsatisfiable, if E can tell.
 pub fn is_theorem(problem: &str) -> Option<bool> {
-    let printed = output(&["--auto"], problem);
+    let printed = run_e(&["--auto"], problem);
     match printed.split("SZS status ").nth(1)?.split_whitespace().next()? {
         "Theorem" | "ContradictoryAxioms" | "Unsatisfiable" => Some(true),
         "CounterSatisfiable" | "Satisfiable" => Some(false),
@@ -37,9 +37,9 @@ pub fn entails(premise: &str, conclusion: &str) -> Option<bool> {
     is_theorem(&format!("fof(premise, axiom, {premise}).\nfof(goal, conjecture, {conclusion}).\n"))
 }
 
-/// The literals of each clause of the sentence.
+/// Returns the literals of each clause of the sentence.
 pub fn clauses(sentence: &str) -> Vec<Vec<String>> {
-    let printed = output(
+    let printed = run_e(
         &["--cnf", "--no-preprocessing", "--definitional-cnf=0"],
         &format!("fof(a, axiom, {sentence})."),
     );
@@ -52,11 +52,11 @@ pub fn clauses(sentence: &str) -> Vec<Vec<String>> {
         .collect()
 }
 
-/// The formula of each statement that betwixt has printed.
+/// Returns the formula of each statement that betwixt has printed.
 pub fn formulas(statements: &str) -> Vec<String> {
-    let own = statements
+    let bodies = statements
         .split("fof(")
         .skip(1)
         .filter_map(|rest| rest.splitn(3, ',').nth(2)?.trim().strip_suffix(")."));
-    own.map(|formula| format!("({formula})")).collect()
+    bodies.map(|formula| format!("({formula})")).collect()
 }

@@ -1,4 +1,4 @@
-//! Random first-order problems.
+//! Generates random first-order entailments from seeds, for E to check.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -7,7 +7,7 @@ const PREDICATES: [(&str, usize); 4] = [("p", 1), ("q", 1), ("e", 2), ("s", 0)];
 
 /// What the sentences look like.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum Shape {
     /// In negation normal form.
     Any,
     /// Range-restricted rules.
@@ -17,13 +17,14 @@ pub enum Kind {
     Nested,
 }
 
-/// Sentences in negation normal form, unless they are nested.
+/// One side of an entailment. Its axioms relate its private symbols to the shared ones.
 pub struct Side {
     pub axioms: Vec<String>,
     pub main: String,
 }
 
 impl Side {
+    /// Writes the side as a TPTP file, in which the main sentence has this role.
     pub fn text(&self, role: &str) -> String {
         let axioms = self
             .axioms
@@ -33,11 +34,13 @@ impl Side {
         format!("{}fof(main, {role}, {}).\n", axioms.format(""), self.main)
     }
 
-    pub fn assumed(&self) -> String {
+    /// Returns the conjunction of the axioms and the main sentence.
+    pub fn as_premise(&self) -> String {
         format!("({})", self.axioms.iter().chain([&self.main]).join(" & "))
     }
 
-    pub fn claimed(&self) -> String {
+    /// Returns the implication from the axioms to the main sentence.
+    pub fn as_conclusion(&self) -> String {
         format!(
             "(($true{}) => {})",
             self.axioms.iter().map(|axiom| format!(" & {axiom}")).join(""),
@@ -46,63 +49,69 @@ impl Side {
     }
 }
 
-/// One sentence, made stronger for the left and weaker for the right by symbols that start with `left` and
-/// `right`. Every fourth right side has a few mistakes.
-pub fn entailment(seed: u64, kind: Kind) -> [Side; 2] {
+/// Draws one sentence, and makes it stronger for the left side and weaker for the right, with private symbols
+/// that start with `left` and `right`. Every fourth right side has some signs flipped, so it may not follow.
+pub fn entailment(seed: u64, shape: Shape) -> [Side; 2] {
     [true, false].map(|is_left| {
-        let (shared, own) = (Rng::with_seed(seed), Rng::with_seed(2 * seed + u64::from(is_left) + (1 << 40)));
-        let mut writer = Writer {
-            shared,
-            own,
-            kind,
+        let mut generator = SideGenerator {
+            shared_random: Rng::with_seed(seed),
+            side_random: Rng::with_seed(2 * seed + u64::from(is_left) + (1 << 40)),
+            shape,
             is_left,
-            errs: !is_left && seed % 4 == 3,
+            flips_signs: !is_left && seed % 4 == 3,
             axioms: Vec::new(),
-            names: 0,
+            private_count: 0,
         };
         let parts = (0..2).map(|_| {
-            if matches!(kind, Kind::Any | Kind::Nested) { writer.formula(3, &[]) } else { writer.rule() }
+            if matches!(shape, Shape::Any | Shape::Nested) {
+                generator.formula(3, &[])
+            } else {
+                generator.rule()
+            }
         });
-        Side { main: format!("({})", parts.collect_vec().join(" & ")), axioms: writer.axioms }
+        Side { main: format!("({})", parts.collect_vec().join(" & ")), axioms: generator.axioms }
     })
 }
 
+/// Draws a sentence with all connectives.
 pub fn sentence(seed: u64) -> String {
-    let [left, _] = entailment(seed, Kind::Nested);
-    left.assumed()
+    let [left, _] = entailment(seed, Shape::Nested);
+    left.as_premise()
 }
 
-struct Writer {
-    /// For the choices that both sides make alike.
-    shared: Rng,
-    own: Rng,
-    kind: Kind,
+/// Writes one side of an entailment. Each method is named after the construct that it writes.
+struct SideGenerator {
+    /// The source of the choices that both sides make alike.
+    shared_random: Rng,
+    /// The source of the choices that only this side makes.
+    side_random: Rng,
+    shape: Shape,
     is_left: bool,
-    errs: bool,
+    flips_signs: bool,
     axioms: Vec<String>,
-    names: usize,
+    private_count: usize,
 }
 
-fn applied(name: &str, arguments: &[String]) -> String {
+fn application(name: &str, arguments: &[String]) -> String {
     if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(",")) }
 }
 
-impl Writer {
-    fn private(&mut self) -> String {
-        self.names += 1;
-        format!("{}{}", if self.is_left { "left" } else { "right" }, self.names)
+impl SideGenerator {
+    fn fresh_private_symbol(&mut self) -> String {
+        self.private_count += 1;
+        format!("{}{}", if self.is_left { "left" } else { "right" }, self.private_count)
     }
 
     fn formula(&mut self, depth: usize, scope: &[String]) -> String {
         let connectives =
-            if self.kind == Kind::Nested { &["&", "|", "=>", "<=>", "<~>"][..] } else { &["&", "|"] };
-        match if depth == 0 { 0 } else { self.shared.usize(..7) } {
+            if self.shape == Shape::Nested { &["&", "|", "=>", "<=>", "<~>"][..] } else { &["&", "|"] };
+        match if depth == 0 { 0 } else { self.shared_random.usize(..7) } {
             0 => {
-                let is_positive = self.shared.bool();
+                let is_positive = self.shared_random.bool();
                 self.literal(is_positive, scope)
             }
             1..4 => {
-                let connective = connectives[self.shared.usize(..connectives.len())];
+                let connective = connectives[self.shared_random.usize(..connectives.len())];
                 format!(
                     "({} {connective} {})",
                     self.formula(depth - 1, scope),
@@ -110,11 +119,16 @@ impl Writer {
                 )
             }
             _ => {
-                let (is_universal, variable) = (self.shared.bool(), format!("X{depth}"));
-                let is_named = is_universal != self.is_left && self.own.bool();
-                let term = if is_named { applied(&self.private(), scope) } else { variable.clone() };
+                let is_universal = self.shared_random.bool();
+                let variable = format!("X{depth}");
+                let is_skolemized = is_universal != self.is_left && self.side_random.bool();
+                let term = if is_skolemized {
+                    application(&self.fresh_private_symbol(), scope)
+                } else {
+                    variable.clone()
+                };
                 let body = self.formula(depth - 1, &[scope, &[term]].concat());
-                if is_named {
+                if is_skolemized {
                     body
                 } else {
                     format!("{}[{variable}]: {body}", if is_universal { '!' } else { '?' })
@@ -126,14 +140,15 @@ impl Writer {
     fn rule(&mut self) -> String {
         let scope = ["X", "Y", "Z"].map(String::from);
         let guard = self.atom("e", &scope[..2], false);
-        let (body, head) = (self.literal(false, &scope[..2]), self.literal(true, &scope));
-        let connective = if self.kind == Kind::Rules && self.shared.bool() { '|' } else { '&' };
+        let body = self.literal(false, &scope[..2]);
+        let head = self.literal(true, &scope);
+        let connective = if self.shape == Shape::Rules && self.shared_random.bool() { '|' } else { '&' };
         format!("![X,Y]: ({guard} | {body} | ?[Z]: ({head} {connective} {}))", self.literal(true, &scope))
     }
 
     fn literal(&mut self, is_positive: bool, scope: &[String]) -> String {
-        let is_positive = is_positive != (self.errs && self.own.usize(..3) == 0);
-        match PREDICATES.get(self.shared.usize(..=PREDICATES.len())) {
+        let is_positive = is_positive != (self.flips_signs && self.side_random.usize(..3) == 0);
+        match PREDICATES.get(self.shared_random.usize(..=PREDICATES.len())) {
             None => {
                 format!("{} {} {}", self.term(scope), if is_positive { "=" } else { "!=" }, self.term(scope))
             }
@@ -144,30 +159,31 @@ impl Writer {
         }
     }
 
+    /// Writes a literal. Half of the time, a private predicate replaces `name`, and an axiom relates the two.
     fn atom(&mut self, name: &str, arguments: &[String], is_positive: bool) -> String {
         let mut written = name.to_owned();
-        if self.own.bool() {
-            written = self.private();
-            let variables = (0..arguments.len()).map(|place| format!("V{place}")).collect_vec();
+        if self.side_random.bool() {
+            written = self.fresh_private_symbol();
+            let variables = (0..arguments.len()).map(|index| format!("V{index}")).collect_vec();
             let [from, to] = if is_positive == self.is_left { [&written, name] } else { [name, &written] }
-                .map(|own| applied(own, &variables));
+                .map(|predicate| application(predicate, &variables));
             let prefix =
                 if variables.is_empty() { String::new() } else { format!("![{}]: ", variables.join(",")) };
             self.axioms.push(format!("{prefix}(~{from} | {to})"));
         }
-        format!("{}{}", if is_positive { "" } else { "~" }, applied(&written, arguments))
+        format!("{}{}", if is_positive { "" } else { "~" }, application(&written, arguments))
     }
 
     fn term(&mut self, scope: &[String]) -> String {
-        match self.shared.usize(..8) {
+        match self.shared_random.usize(..8) {
             0 => format!("f({})", self.term(scope)),
-            3.. if !scope.is_empty() => scope[self.shared.usize(..scope.len())].clone(),
+            3.. if !scope.is_empty() => scope[self.shared_random.usize(..scope.len())].clone(),
             _ => {
-                let constant = ["a", "b"][self.shared.usize(..2)].to_owned();
-                if self.own.usize(..5) > 0 {
+                let constant = ["a", "b"][self.shared_random.usize(..2)].to_owned();
+                if self.side_random.usize(..5) > 0 {
                     return constant;
                 }
-                let synonym = self.private();
+                let synonym = self.fresh_private_symbol();
                 self.axioms.push(format!("{synonym} = {constant}"));
                 synonym
             }

@@ -1,18 +1,19 @@
-//! Large programs, made of modules that lean on earlier ones.
+//! Generates large programs from modules, each of which uses predicates of an earlier one.
 
-/// A program of so many rules, and one with a fifth more that follow from those.
+/// Returns a program of so many rules, and an equivalent one that has a fifth more, all of them redundant.
 pub fn pair(rules: usize) -> [String; 2] {
-    let module = |own: usize| {
-        let base = fastrand::Rng::with_seed(own as u64).usize(..=own);
+    let module = |index: usize| {
+        let base = fastrand::Rng::with_seed(index as u64).usize(..=index);
         format!(
-            "site{own}(A) :- link{own}(A,B).\n\
-             {{ use{own}(A,B) }} :- link{own}(A,B), not idle{base}(A).\n\
-             fed{own}(B) :- fed{base}(A), use{own}(A,B).\n\
-             idle{own}(A) :- site{own}(A), not fed{own}(A).\n\
-             :- use{own}(A,B), use{own}(A,C), B != C.\n"
+            "site{index}(A) :- link{index}(A,B).\n\
+             {{ use{index}(A,B) }} :- link{index}(A,B), not idle{base}(A).\n\
+             fed{index}(B) :- fed{base}(A), use{index}(A,B).\n\
+             idle{index}(A) :- site{index}(A), not fed{index}(A).\n\
+             :- use{index}(A,B), use{index}(A,C), B != C.\n"
         )
     };
-    let implied =
-        |own: usize| module(own) + &format!("idle{own}(U) :- link{own}(U,V), extra(V), not fed{own}(U).\n");
-    [(0..rules / 5).map(module).collect(), (0..rules / 5).map(implied).collect()]
+    let extended_module = |index: usize| {
+        module(index) + &format!("idle{index}(U) :- link{index}(U,V), extra(V), not fed{index}(U).\n")
+    };
+    [(0..rules / 5).map(module).collect(), (0..rules / 5).map(extended_module).collect()]
 }

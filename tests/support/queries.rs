@@ -9,9 +9,9 @@ use crate::sql_block::Block;
 use crate::sql_expressions::{Expression, Generator};
 use crate::sql_question::{Question, Select, numbered};
 use crate::sql_vocabulary::Dialect::{Mysql, Postgresql, Spark};
-use crate::sql_vocabulary::{Dialect, Kind, PREREQUISITES, TIMES};
+use crate::sql_vocabulary::{Dialect, PREREQUISITES, TIMES, TypeFamily};
 
-/// A near miss has one of these for the other.
+/// A near miss replaces one text of a pair by the other.
 const SWAPS: [(&str, &str); 9] = [
     (" < ", " <= "),
     (" > ", " >= "),
@@ -86,7 +86,7 @@ impl Generator {
             if self.chance(2) {
                 let name = if is_known { key.operand() } else { format!("c{}", block.items.len()) };
                 let comparison =
-                    format!("{name} {} {}", self.pick(&[">", "=", "<="]), self.constant(key.kind));
+                    format!("{name} {} {}", self.pick(&[">", "=", "<="]), self.constant(key.family));
                 block.having.push(format!("({comparison}{})", self.pick(&["", " OR COUNT(*) > 1"])));
             }
             block.items.push(if is_computed { self.arithmetic(key.clone()) } else { key.clone() });
@@ -105,9 +105,9 @@ impl Generator {
     fn query(&mut self, block: &Block, material: &Material) -> Select {
         let ties = block.ties(self.dialect);
         let mut select = block.select(self.dialect, &[]);
-        let mut places = (0..block.items.len()).collect_vec();
-        self.random.shuffle(&mut places);
-        let mut names = (0..places.len()).map(|place| format!("c{place}")).collect_vec();
+        let mut indices = (0..block.items.len()).collect_vec();
+        self.random.shuffle(&mut indices);
+        let mut names = (0..indices.len()).map(|index| format!("c{index}")).collect_vec();
         match self.random.u8(..16) {
             0..3 if block.keys.is_none() => {
                 let operator = self.pick(&["UNION ALL", "UNION", "EXCEPT", "INTERSECT"]);
@@ -119,7 +119,7 @@ impl Generator {
                 }
             }
             3 if block.keys.is_none() && !block.is_distinct => {
-                let order = self.order(&places, &names);
+                let order = self.order(&indices, &names);
                 let outer =
                     self.pick(&["SELECT * FROM ($q) z LIMIT 2", "WITH z AS ($q) SELECT * FROM z LIMIT 1"]);
                 let sql = outer.replace("$q", &format!("{} ORDER BY {order}", select.sql));
@@ -130,12 +130,13 @@ impl Generator {
                 let merges_rows = block.keys.is_some() || block.is_distinct;
                 let outer = |(item, name): (&Expression, &String)| {
                     let column = Expression { sql: format!("z.{name}"), ..item.clone() };
-                    // SQLite shows either of `1` and `1.0` for a group that has both, and their halves differ.
+                    // SQLite shows either of `1` and `1.0` for a group that has both, and their halves
+                    // differ.
                     let is_choice = ["CASE", "COALESCE"].iter().any(|word| item.sql.contains(word));
                     let is_ambiguous = self.dialect == Dialect::Sqlite
                         && merges_rows
                         && is_choice
-                        && item.kind == Kind::Real;
+                        && item.family == TypeFamily::Real;
                     if is_ambiguous { column } else { self.arithmetic(column) }
                 };
                 let items = inner.map(outer).collect();
@@ -143,11 +144,11 @@ impl Generator {
                     Block { items, from: format!("({}) z", select.sql), ..Block::default() }.sql(&[]);
             }
             6..11 if block.having.is_empty() => {
-                select = block.select(self.dialect, &self.subset(&places, 6));
+                select = block.select(self.dialect, &self.subset(&indices, 6));
                 // Spark finds no expression or qualified name behind a `DISTINCT`.
                 let by_position = block.is_distinct || self.chance(2);
-                for (place, item) in block.items.iter().enumerate() {
-                    names[place] = if by_position { (place + 1).to_string() } else { item.sql.clone() };
+                for (index, item) in block.items.iter().enumerate() {
+                    names[index] = if by_position { (index + 1).to_string() } else { item.sql.clone() };
                 }
             }
             _ => {}
@@ -157,10 +158,10 @@ impl Generator {
         }
         let has_limit = self.chance(3);
         if !has_limit {
-            places.truncate(self.random.usize(1..3));
+            indices.truncate(self.random.usize(1..3));
         }
-        select.sql += &format!(" ORDER BY {}", self.order(&places, &names));
-        select.order = places.iter().map(|place| (*place, ties[*place])).collect();
+        select.sql += &format!(" ORDER BY {}", self.order(&indices, &names));
+        select.order = indices.iter().map(|index| (*index, ties[*index])).collect();
         if has_limit {
             select.sql += self.pick(&[" LIMIT 1", " LIMIT 2", " LIMIT 2 OFFSET 1"]);
             select.comparisons = ties;
@@ -168,10 +169,10 @@ impl Generator {
         select
     }
 
-    pub fn order(&mut self, places: &[usize], names: &[String]) -> String {
+    pub fn order(&mut self, indices: &[usize], names: &[String]) -> String {
         let directions = ["", "", " DESC", " DESC", " NULLS LAST", " DESC NULLS FIRST"];
         let directions = &directions[..if self.dialect == Mysql { 4 } else { 6 }];
-        places.iter().map(|place| format!("{}{}", names[*place], self.pick(directions))).join(", ")
+        indices.iter().map(|index| format!("{}{}", names[*index], self.pick(directions))).join(", ")
     }
 
     /// Makes a view with the query's joins, which has most of what the query needs.
@@ -190,13 +191,13 @@ impl Generator {
             items.push(material.equated[1 - dropped].clone());
         }
         for item in &mut items {
-            if TIMES.contains(&item.kind) && self.chance(5) {
+            if TIMES.contains(&item.family) && self.chance(5) {
                 *item = self.truncation(item.clone());
             }
         }
         items.extend(self.subset(query.keys.as_ref().unwrap_or(&query.items), 2));
         if self.chance(1) || items.is_empty() {
-            items.push(Expression::new(self.pick(&material.conditions), Kind::Boolean));
+            items.push(Expression::new(self.pick(&material.conditions), TypeFamily::Boolean));
             items.retain(|item| !item.sql.contains("SELECT"));
             items.push(material.columns[0].clone());
         }
@@ -208,8 +209,8 @@ impl Generator {
                     view.items.push(aggregate);
                     continue;
                 };
-                let parts =
-                    ["SUM", "COUNT"].map(|name| Expression::new(format!("{name}{argument}"), Kind::Real));
+                let parts = ["SUM", "COUNT"]
+                    .map(|name| Expression::new(format!("{name}{argument}"), TypeFamily::Real));
                 view.items.extend(parts);
             }
         } else {
@@ -243,9 +244,9 @@ impl Generator {
         let mut view = self.copy(table);
         let measure = view.items.pop().unwrap();
         view = view.counted();
-        let names = match measure.kind {
-            Kind::Integer | Kind::Real => &["COUNT", "MIN", "MAX", "SUM"][..],
-            Kind::Boolean => &["COUNT"],
+        let names = match measure.family {
+            TypeFamily::Integer | TypeFamily::Real => &["COUNT", "MIN", "MAX", "SUM"][..],
+            TypeFamily::Boolean => &["COUNT"],
             _ => &["COUNT", "MIN", "MAX"],
         };
         let aggregate = |name| Expression { sql: format!("{name}({})", measure.sql), ..measure.clone() };
@@ -271,7 +272,7 @@ impl Generator {
             }
             _ => vec![self.close_view(query, material)],
         };
-        // A subquery in a condition needs a view of its own.
+        // A subquery in a condition needs a separate view.
         let subqueried = tables.iter().filter(|table| query.sql(&[]).contains(&format!("FROM {table} y")));
         for table in self.subset(&subqueried.collect_vec(), 5) {
             views.push(self.copy(table));

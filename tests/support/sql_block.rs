@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::sql_expressions::Expression;
 use crate::sql_question::{Comparison, Select};
 use crate::sql_vocabulary::Dialect::{self, Sqlite};
-use crate::sql_vocabulary::{Equality, Kind, TIMES};
+use crate::sql_vocabulary::{Equality, TIMES, TypeFamily};
 
 #[derive(Clone, Default)]
 pub struct Block {
@@ -22,14 +22,14 @@ impl Block {
     /// Groups by all items, and counts the rows of each group.
     pub fn counted(mut self) -> Block {
         self.keys = Some(self.items.clone());
-        self.items.push(Expression::new("COUNT(*)".to_owned(), Kind::Integer));
+        self.items.push(Expression::new("COUNT(*)".to_owned(), TypeFamily::Integer));
         self
     }
 
     /// Writes the block with its columns named `c0`, `c1` and so on, except for those that stay `bare`.
     pub fn sql(&self, bare: &[usize]) -> String {
-        let mut items = self.items.iter().enumerate().map(|(place, item)| {
-            if bare.contains(&place) { item.sql.clone() } else { format!("{} AS c{place}", item.sql) }
+        let mut items = self.items.iter().enumerate().map(|(index, item)| {
+            if bare.contains(&index) { item.sql.clone() } else { format!("{} AS c{index}", item.sql) }
         });
         let distinct = if self.is_distinct { "DISTINCT " } else { "" };
         let keys = self.keys.iter().flatten().map(|key| &key.sql).join(", ");
@@ -40,10 +40,10 @@ impl Block {
         format!("SELECT {distinct}{} FROM {}{rest}", items.join(", "), self.from)
     }
 
-    /// The comparisons under which the engine takes values of each column to be equal.
+    /// Returns the comparisons under which the engine takes values of each column to be equal.
     pub fn ties(&self, dialect: Dialect) -> Vec<Comparison> {
         let tie = |item: &Expression| match item.equality {
-            _ if TIMES.contains(&item.kind) && dialect != Sqlite => Comparison::Instant,
+            _ if TIMES.contains(&item.family) && dialect != Sqlite => Comparison::Instant,
             Equality::Coarse if dialect == Sqlite => Comparison::Caseless,
             Equality::Coarse => Comparison::Folded,
             Equality::Identity => Comparison::Exact,
@@ -57,7 +57,7 @@ impl Block {
             let folded = comparisons.iter_mut().filter(|comparison| **comparison != Comparison::Instant);
             folded.for_each(|comparison| *comparison = Comparison::Exact);
         }
-        let unnamed = bare.iter().copied().filter(|place| !self.items[*place].is_column()).collect();
+        let unnamed = bare.iter().copied().filter(|index| !self.items[*index].is_column()).collect();
         Select { sql: self.sql(bare), comparisons, unnamed, order: Vec::new() }
     }
 }

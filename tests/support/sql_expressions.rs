@@ -6,34 +6,34 @@ use itertools::Itertools;
 use crate::sql_question::{Column, Table};
 use crate::sql_vocabulary::Dialect::{Duckdb, Mysql, Postgresql, Spark, Sqlite};
 use crate::sql_vocabulary::{
-    ANY, ARITHMETIC, CONDITIONS, Dialect, Equality, FUNCTIONS, Kind, NUMBERS, SMALL_INTEGERS, TIMES,
-    TRUNCATIONS, TYPES, Templates, constants, list,
+    ANY, ARITHMETIC, CONDITIONS, Dialect, Equality, FUNCTIONS, NUMBERS, SMALL_INTEGERS, TIMES, TRUNCATIONS,
+    TYPES, Templates, TypeFamily, constants, list,
 };
 
 /// Each question takes its types from one of these, so that its columns have much to do with each other. The
 /// empty theme has only `INTEGER`, which leaves the most room for joins and constraints.
-const THEMES: [&[Kind]; 9] = [
+const THEMES: [&[TypeFamily]; 9] = [
     &[],
     NUMBERS,
     NUMBERS,
-    &[Kind::Text],
-    &[Kind::Text],
+    &[TypeFamily::Text],
+    &[TypeFamily::Text],
     TIMES,
     TIMES,
     ANY,
-    &[Kind::Boolean, Kind::Enum, Kind::Interval],
+    &[TypeFamily::Boolean, TypeFamily::Enum, TypeFamily::Interval],
 ];
 
 #[derive(Clone, Copy)]
 struct Type {
-    kind: Kind,
+    family: TypeFamily,
     equality: Equality,
     declaration: &'static str,
     values: &'static str,
 }
 
 const INTEGER: Type = Type {
-    kind: Kind::Integer,
+    family: TypeFamily::Integer,
     equality: Equality::Identity,
     declaration: "INTEGER",
     values: SMALL_INTEGERS,
@@ -42,13 +42,13 @@ const INTEGER: Type = Type {
 #[derive(Clone, PartialEq)]
 pub struct Expression {
     pub sql: String,
-    pub kind: Kind,
+    pub family: TypeFamily,
     pub equality: Equality,
 }
 
 impl Expression {
-    pub fn new(sql: String, kind: Kind) -> Expression {
-        Expression { sql, kind, equality: Equality::Identity }
+    pub fn new(sql: String, family: TypeFamily) -> Expression {
+        Expression { sql, family, equality: Equality::Identity }
     }
 
     pub fn is_column(&self) -> bool {
@@ -71,12 +71,12 @@ pub struct Generator {
     may_overflow: bool,
 }
 
-/// Chooses up to three types that the engine can compare with each other, where their kinds allow it.
-fn random_types(dialect: Dialect, theme: &[Kind], random: &mut Rng) -> Vec<Type> {
+/// Chooses up to three types that the engine can compare with each other, where their families allow it.
+fn random_types(dialect: Dialect, theme: &[TypeFamily], random: &mut Rng) -> Vec<Type> {
     let rows =
-        TYPES.iter().filter(|(dialects, kind, ..)| dialects.contains(&dialect) && theme.contains(kind));
-    let known = rows.flat_map(|&(_, kind, equality, declarations, values)| {
-        list(declarations).map(move |declaration| Type { kind, equality, declaration, values })
+        TYPES.iter().filter(|(dialects, family, ..)| dialects.contains(&dialect) && theme.contains(family));
+    let known = rows.flat_map(|&(_, family, equality, declarations, values)| {
+        list(declarations).map(move |declaration| Type { family, equality, declaration, values })
     });
     let known = known.collect_vec();
     let mut types: Vec<Type> = Vec::new();
@@ -84,7 +84,7 @@ fn random_types(dialect: Dialect, theme: &[Kind], random: &mut Rng) -> Vec<Type>
         let candidate = random.choice(&known).copied().unwrap_or(INTEGER);
         let clashes = |earlier: &Type| {
             let collated = [earlier, &candidate].map(|chosen| chosen.declaration.contains("COLLATE"));
-            let is_mixed = earlier.kind == candidate.kind && earlier.declaration != candidate.declaration;
+            let is_mixed = earlier.family == candidate.family && earlier.declaration != candidate.declaration;
             match dialect {
                 Spark => is_mixed && collated.contains(&true),
                 Duckdb | Mysql => is_mixed && collated == [true; 2],
@@ -107,7 +107,7 @@ impl Generator {
         let mut cycle = choices.iter().copied().cycle();
         let mut choose = || cycle.next().unwrap();
         let types = (0..3).map(|_| vec![INTEGER, choose(), choose()]).collect_vec();
-        let may_overflow = choices.iter().any(|chosen| NUMBERS.contains(&chosen.kind)) && !theme.is_empty();
+        let may_overflow = choices.iter().any(|chosen| NUMBERS.contains(&chosen.family)) && !theme.is_empty();
         let mut generator =
             Generator { random, dialect, tables: Vec::new(), scope: Vec::new(), types, may_overflow };
         for (name, columns) in [("r", ["k", "a", "b"]), ("s", ["k", "c", "d"]), ("t", ["k", "e", "f"])] {
@@ -143,8 +143,8 @@ impl Generator {
             table.columns[0].values = ["1", "2", "3"].map(str::to_owned).into();
             table.constraints.push("FOREIGN KEY (k) REFERENCES r (k)".to_owned());
         }
-        let can_be_key =
-            types[1].kind != Kind::Interval && (self.dialect != Mysql || types[1].declaration != "TEXT");
+        let can_be_key = types[1].family != TypeFamily::Interval
+            && (self.dialect != Mysql || types[1].declaration != "TEXT");
         if can_be_key && self.chance(if name == "t" { 4 } else { 1 }) {
             table.constraints.push(format!("UNIQUE ({})", names[1]));
         }
@@ -155,7 +155,7 @@ impl Generator {
         table
     }
 
-    /// Is true so many times in eight.
+    /// Returns true with a probability of so many eighths.
     pub fn chance(&mut self, eighths: u8) -> bool {
         self.random.u8(..8) < eighths
     }
@@ -168,14 +168,14 @@ impl Generator {
         items.iter().filter(|_| self.chance(eighths)).cloned().collect()
     }
 
-    /// The columns of a table, as seen under an alias.
+    /// Returns the columns of a table, as seen under an alias.
     pub fn columns(&self, name: &str, alias: &str) -> Vec<Expression> {
-        let place = self.tables.iter().position(|table| table.name == name).unwrap();
-        let columns = self.tables[place].columns.iter().zip(&self.types[place]);
+        let index = self.tables.iter().position(|table| table.name == name).unwrap();
+        let columns = self.tables[index].columns.iter().zip(&self.types[index]);
         columns
             .map(|(column, chosen)| Expression {
                 sql: format!("{alias}.{}", column.name),
-                kind: chosen.kind,
+                family: chosen.family,
                 equality: chosen.equality,
             })
             .collect()
@@ -185,37 +185,40 @@ impl Generator {
         self.random.choice(&self.scope).unwrap().clone()
     }
 
-    /// Chooses a column from each side such that the engine can equate the two. Each side has a key `k`, which
-    /// is the last resort.
+    /// Chooses a column from each side such that the engine can equate the two. Each side has a key `k`,
+    /// which is the last resort.
     pub fn comparable(&mut self, left: &[Expression], right: &[Expression]) -> [Expression; 2] {
         let converts_freely = matches!(self.dialect, Sqlite | Mysql) && self.chance(1);
-        let families = [NUMBERS, TIMES];
+        let related = [NUMBERS, TIMES];
         let pairs = left.iter().cartesian_product(right).filter(|(left, right)| {
-            let kinds = [left.kind, right.kind];
-            let are_related = families.iter().any(|family| kinds.iter().all(|kind| family.contains(kind)));
-            let are_scalars = kinds.iter().all(|kind| !TIMES.contains(kind));
+            let operand_families = [left.family, right.family];
+            let are_related =
+                related.iter().any(|group| operand_families.iter().all(|family| group.contains(family)));
+            let are_scalars = operand_families.iter().all(|family| !TIMES.contains(family));
             let are_keys = left.sql.ends_with(".k") && right.sql.ends_with(".k");
             left != right
                 && !are_keys
-                && (left.kind == right.kind || are_related || converts_freely && are_scalars)
+                && (left.family == right.family || are_related || converts_freely && are_scalars)
         });
         let (left, right) = self.random.choice(pairs.collect_vec()).unwrap_or((&left[0], &right[0]));
         [left.clone(), right.clone()]
     }
 
-    pub fn constant(&mut self, kind: Kind) -> String {
-        self.pick(&list(constants(self.dialect, kind)).collect_vec()).to_owned()
+    pub fn constant(&mut self, family: TypeFamily) -> String {
+        self.pick(&list(constants(self.dialect, family)).collect_vec()).to_owned()
     }
 
     /// Applies a template from one of the tables to the operand, which stays as it is if none fits.
     fn apply(&mut self, tables: &[&[Templates]], operand: Expression) -> Expression {
-        let partners = self.scope.iter().filter(|column| column.kind == operand.kind).collect_vec();
+        let partners = self.scope.iter().filter(|column| column.family == operand.family).collect_vec();
         let partner = self.random.choice(partners).unwrap_or(&operand).clone();
         // PostgreSQL searches in no string that has a nondeterministic collation.
         let can_search = !self.types.iter().flatten().any(|chosen| chosen.declaration.ends_with("folded"));
         let rows = tables.iter().copied().flatten();
         let templates = rows
-            .filter(|(dialects, kinds, ..)| dialects.contains(&self.dialect) && kinds.contains(&operand.kind))
+            .filter(|(dialects, operand_families, ..)| {
+                dialects.contains(&self.dialect) && operand_families.contains(&operand.family)
+            })
             .flat_map(|&(_, _, result, templates)| list(templates).map(move |template| (template, result)))
             .filter(|(template, _)| {
                 can_search || !template.contains("LIKE") && !template.contains("REPLACE")
@@ -223,14 +226,15 @@ impl Generator {
         let Some((template, result)) = self.random.choice(templates.collect_vec()) else { return operand };
         let mut sql = template.replace("$x", &operand.operand()).replace("$y", &partner.operand());
         while sql.contains("$c") {
-            sql = sql.replacen("$c", &self.constant(operand.kind), 1);
+            sql = sql.replacen("$c", &self.constant(operand.family), 1);
         }
         let is_partner_coarse = template.contains("$y") && partner.equality == Equality::Coarse;
-        let kind = result.unwrap_or(operand.kind);
+        let family = result.unwrap_or(operand.family);
         // MySQL gives the text of anything else the default collation.
-        let is_new_text = self.dialect == Mysql && kind == Kind::Text && operand.kind != Kind::Text;
+        let is_new_text =
+            self.dialect == Mysql && family == TypeFamily::Text && operand.family != TypeFamily::Text;
         let equality = if is_partner_coarse || is_new_text { Equality::Coarse } else { operand.equality };
-        Expression { sql, kind, equality }
+        Expression { sql, family, equality }
     }
 
     pub fn truncation(&mut self, operand: Expression) -> Expression {
@@ -287,25 +291,25 @@ impl Generator {
     pub fn aggregate(&mut self) -> Expression {
         let value = self.value();
         let mut templates = vec!["COUNT(*)", "COUNT($x)", "COUNT(DISTINCT $x)"];
-        if value.kind != Kind::Boolean {
+        if value.family != TypeFamily::Boolean {
             templates.extend(["MIN($x)", "MAX($x)"]);
         }
-        if NUMBERS.contains(&value.kind) {
+        if NUMBERS.contains(&value.family) {
             templates.extend(["SUM($x)", "SUM($x)", "SUM($x)", "AVG($x)", "AVG($x)", "AVG(DISTINCT $x)"]);
         }
         let template = self.pick(&templates);
         let sql = template.replace("$x", &value.sql);
         match &template[..3] {
             "MIN" | "MAX" => Expression { sql, ..value },
-            "COU" => Expression::new(sql, Kind::Integer),
-            _ => Expression { sql, kind: Kind::Real, ..value },
+            "COU" => Expression::new(sql, TypeFamily::Integer),
+            _ => Expression { sql, family: TypeFamily::Real, ..value },
         }
     }
 
     /// Computes with a key or an aggregate. The result never shows which of several equal values the engine
     /// picked for it.
     pub fn arithmetic(&mut self, operand: Expression) -> Expression {
-        if !NUMBERS.contains(&operand.kind) {
+        if !NUMBERS.contains(&operand.family) {
             return operand;
         }
         let cast =
@@ -313,6 +317,6 @@ impl Generator {
         let templates = ["$x * 2", "300 - $x", "$x + 1", "$x / 2", "$x / 2", cast];
         let count = if operand.equality == Equality::Coarse { 3 } else { templates.len() };
         let sql = self.pick(&templates[..count]).replace("$x", &operand.operand());
-        Expression { sql, kind: Kind::Real, ..operand }
+        Expression { sql, family: TypeFamily::Real, ..operand }
     }
 }

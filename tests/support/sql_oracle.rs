@@ -142,8 +142,8 @@ impl Oracle {
     fn create(&mut self, question: &Question) -> Result<(), String> {
         self.engine.reset();
         if question.dialect == Dialect::Duckdb {
-            // With the first of these optimizers, DuckDB 1.4 takes `YEAR(date_trunc('week', d))` never to be `NULL`.
-            // With the second, `date_trunc('hour', d) > DATE '2024-01-31'` holds of that very date.
+            // With the first of these optimizers, DuckDB 1.4 takes `YEAR(date_trunc('week', d))` never to be
+            // `NULL`. With the second, `date_trunc('hour', d) > DATE '2024-01-31'` holds of that very date.
             self.engine.run("SET disabled_optimizers = 'statistics_propagation,expression_rewriter'")?;
         }
         self.run_all(&question.schema())
@@ -162,14 +162,14 @@ impl Oracle {
         random: &mut Rng,
     ) -> Result<Vec<String>, String> {
         let spread = random.usize(2..=MAX_ROWS);
-        let places = random.choose_multiple(0..MAX_ROWS, spread);
+        let indices = random.choose_multiple(0..MAX_ROWS, spread);
         let is_spark = question.dialect == Dialect::Spark;
         for table in question.tables.iter().rev().filter(|_| !is_spark) {
             self.engine.run(&format!("DELETE FROM {}", table.name))?;
         }
         let mut accepted = Vec::new();
         for table in &question.tables {
-            let rows = table.random_rows(random.usize(min_rows..=MAX_ROWS), &places, random);
+            let rows = table.random_rows(random.usize(min_rows..=MAX_ROWS), &indices, random);
             if is_spark {
                 let inline = inline_table(table, &rows);
                 let (_, body) = inline.split_once(") AS ").unwrap();
@@ -261,24 +261,24 @@ impl Oracle {
         if refusals.len() == self.databases { Err(refusals.remove(0)) } else { Ok(Outcome::Yes) }
     }
 
-    /// MySQL may compute a sort key from rows that a view's own join drops. The book assumes that this does not
-    /// overflow, so where it does, the result runs again with each view computed first.
+    /// MySQL may compute a sort key from rows that the join in a view drops. The book assumes that this does
+    /// not overflow, so where it does, the result runs again with each view computed first.
     fn run_result(&mut self, dialect: Dialect, result: &str) -> Result<Relation, String> {
         match self.engine.query(result) {
             Err(message) if dialect == Dialect::Mysql && message.contains("value is out of range") => {
                 self.engine.run("SET optimizer_switch = 'derived_merge=off'")?;
-                let found = self.engine.query(result);
+                let actual = self.engine.query(result);
                 self.engine.run("SET optimizer_switch = 'derived_merge=on'")?;
-                found
+                actual
             }
-            found => found,
+            actual => actual,
         }
     }
 
     /// Says what is wrong with the result on the present database.
     fn compare(&mut self, question: &Question, expected: &Relation, result: &str) -> Option<String> {
-        let found = match self.run_result(question.dialect, result) {
-            Ok(found) => found,
+        let actual = match self.run_result(question.dialect, result) {
+            Ok(actual) => actual,
             // A database on which a view overflows is not legal.
             Err(_) if self.read_views(question).is_err() => return None,
             Err(message) => return Some(format!("the result does not run: {message}")),
@@ -286,17 +286,17 @@ impl Oracle {
         let names = |relation: &Relation| {
             let columns = relation.columns.iter().enumerate();
             columns
-                .map(|(place, name)| (!question.query.unnamed.contains(&place)).then(|| name.clone()))
+                .map(|(index, name)| (!question.query.unnamed.contains(&index)).then(|| name.clone()))
                 .collect_vec()
         };
-        if names(expected) != names(&found) {
+        if names(expected) != names(&actual) {
             return Some(format!(
                 "the result has other names: {:?} for {:?}",
-                found.columns, expected.columns
+                actual.columns, expected.columns
             ));
         }
-        let aspect = difference(&question.query, &expected.rows, &found.rows)?;
-        Some(format!("the result has other {aspect}: {} for {}", json!(found.rows), json!(expected.rows)))
+        let aspect = difference(&question.query, &expected.rows, &actual.rows)?;
+        Some(format!("the result has other {aspect}: {} for {}", json!(actual.rows), json!(expected.rows)))
     }
 
     fn check_witness(&mut self, question: &Question, scripts: &[&str]) -> Result<Outcome, String> {

@@ -1,4 +1,5 @@
-//! A question for `betwixt rewrite`, with what a test must know to fill its tables and to compare its results.
+//! A question for `betwixt rewrite`, with what a test must know to fill its tables and to compare its
+//! results.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -23,14 +24,14 @@ impl Column {
         }
     }
 
-    fn random_value(&self, places: &[usize], row: usize, random: &mut Rng) -> String {
+    fn random_value(&self, indices: &[usize], row: usize, random: &mut Rng) -> String {
         if self.constraints.contains("PRIMARY KEY") {
             return self.values[row].clone();
         }
         if !self.constraints.contains("NOT NULL") && random.u8(..6) == 0 {
             return "NULL".to_owned();
         }
-        self.values[random.choice(places).unwrap() % self.values.len()].clone()
+        self.values[random.choice(indices).unwrap() % self.values.len()].clone()
     }
 }
 
@@ -52,11 +53,11 @@ impl Table {
         format!("CREATE TABLE {} ({})", self.name, columns.chain(self.constraints.clone()).join(", "))
     }
 
-    /// Makes rows of literals from the values at these places in each column's list. Some may break a
+    /// Makes rows of literals from the values at these indices in each column's list. Some may break a
     /// constraint that only the engine can judge, such as `UNIQUE` under a collation.
-    pub fn random_rows(&self, count: usize, places: &[usize], random: &mut Rng) -> Vec<Vec<String>> {
+    pub fn random_rows(&self, count: usize, indices: &[usize], random: &mut Rng) -> Vec<Vec<String>> {
         (0..count)
-            .map(|row| self.columns.iter().map(|column| column.random_value(places, row, random)).collect())
+            .map(|row| self.columns.iter().map(|column| column.random_value(indices, row, random)).collect())
             .collect()
     }
 }

@@ -33,16 +33,16 @@ fn same_value(left: &Value, right: &Value, comparison: Comparison) -> bool {
 
 fn same_bag(comparisons: &[Comparison], left: &[Vec<Value>], right: &[Vec<Value>]) -> bool {
     let same_row = |left: &[Value], right: &[Value]| {
-        let comparison = |place: usize| comparisons.get(place).copied().unwrap_or_default();
+        let comparison = |index: usize| comparisons.get(index).copied().unwrap_or_default();
         left.len() == right.len()
-            && (0..left.len()).all(|place| same_value(&left[place], &right[place], comparison(place)))
+            && (0..left.len()).all(|index| same_value(&left[index], &right[index], comparison(index)))
     };
     let mut unmatched = right.iter().collect_vec();
     for row in left {
-        let Some(place) = unmatched.iter().position(|candidate| same_row(row, candidate)) else {
+        let Some(index) = unmatched.iter().position(|candidate| same_row(row, candidate)) else {
             return false;
         };
-        unmatched.swap_remove(place);
+        unmatched.swap_remove(index);
     }
     unmatched.is_empty()
 }
@@ -53,7 +53,7 @@ pub fn difference(select: &Select, left: &[Vec<Value>], right: &[Vec<Value>]) ->
         return Some("rows");
     }
     let is_in_order = left.iter().zip(right).all(|(left, right)| {
-        select.order.iter().all(|&(place, comparison)| same_value(&left[place], &right[place], comparison))
+        select.order.iter().all(|&(index, comparison)| same_value(&left[index], &right[index], comparison))
     });
     (!is_in_order).then_some("order")
 }

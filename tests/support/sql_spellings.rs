@@ -1,4 +1,5 @@
-//! Easy questions in hard spellings: the strings, comments, operators and names that engines read differently.
+//! Easy questions in hard spellings: the strings, comments, operators and names that engines read
+//! differently.
 
 use fastrand::Rng;
 use itertools::Itertools;

@@ -1,14 +1,14 @@
 //! Small questions whose views offer something that looks like a column of the query, and may not be as good.
 //!
-//! The view has, for example, an equal column of another type, one of several equal strings, or a time that is
-//! cut down to its day. The query uses the column once, so that nothing else keeps betwixt from an answer.
+//! The view has, for example, an equal column of another type, one of several equal strings, or a time that
+//! is cut down to its day. The query uses the column once, so that nothing else keeps betwixt from an answer.
 
 use itertools::Itertools;
 
 use crate::sql_block::Block;
 use crate::sql_expressions::{Expression, Generator};
 use crate::sql_question::Select;
-use crate::sql_vocabulary::{Kind, TIMES};
+use crate::sql_vocabulary::{TIMES, TypeFamily};
 
 impl Generator {
     pub fn substitution(&mut self) -> (Vec<Block>, Select) {
@@ -17,7 +17,7 @@ impl Generator {
         self.scope = vec![column.clone()];
         let base = Block { from: "s".to_owned(), ..Block::default() };
         let (views, query) = match self.random.u8(..12) {
-            0..6 if TIMES.contains(&column.kind) => self.truncated_time(base),
+            0..6 if TIMES.contains(&column.family) => self.truncated_time(base),
             0..5 => self.equal_column(base),
             5 | 6 => self.group_key(base),
             7 => self.equal_constant(base),
@@ -66,8 +66,8 @@ impl Generator {
 
     fn equal_constant(&mut self, mut base: Block) -> (Vec<Block>, Block) {
         let column = self.column();
-        base.filter.push(format!("{} = {}", column.sql, self.constant(column.kind)));
-        let items = vec![Expression::new("s.k".to_owned(), Kind::Integer)];
+        base.filter.push(format!("{} = {}", column.sql, self.constant(column.family)));
+        let items = vec![Expression::new("s.k".to_owned(), TypeFamily::Integer)];
         (vec![Block { items, ..base.clone() }], self.usage(base))
     }
 
@@ -87,7 +87,7 @@ impl Generator {
         let computed = self.function(column);
         let others = self.columns("s", "s");
         let partner =
-            others.iter().rev().find(|other| other.kind == computed.kind && !self.scope.contains(other));
+            others.iter().rev().find(|other| other.family == computed.family && !self.scope.contains(other));
         let view = Block { items: [&computed].into_iter().chain(partner).cloned().collect(), ..base.clone() };
         self.scope = partner.into_iter().cloned().collect();
         let comparison = partner.map(|partner| format!("{} = {}", computed.operand(), partner.sql));

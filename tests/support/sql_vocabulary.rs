@@ -1,11 +1,11 @@
 //! The types, functions and conditions that each engine has, for the random questions in `queries.rs`.
 //!
 //! A list in a string is separated by semicolons. In a template, `$x` is the operand, `$y` is a column of the
-//! same kind, and `$c` is a constant of that kind.
+//! same family, and `$c` is a constant of that family.
 
 use Dialect::{Duckdb, Mysql, Postgresql, Spark, Sqlite};
 use Equality::{Coarse, Identity};
-use Kind::{Boolean, Date, Enum, Integer, Interval, Real, Text, Timestamp};
+use TypeFamily::{Boolean, Date, Enum, Integer, Interval, Real, Text, Timestamp};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -28,7 +28,7 @@ impl Dialect {
 
 /// A family of types that take the same functions.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum TypeFamily {
     Integer,
     Real,
     Boolean,
@@ -42,10 +42,10 @@ pub enum Kind {
 pub const ALL: &[Dialect] = &[Sqlite, Duckdb, Postgresql, Mysql, Spark];
 pub const NOT_SQLITE: &[Dialect] = &[Duckdb, Postgresql, Mysql, Spark];
 pub const NOT_MYSQL: &[Dialect] = &[Sqlite, Duckdb, Postgresql, Spark];
-pub const ANY: &[Kind] = &[Integer, Real, Boolean, Text, Date, Timestamp, Enum, Interval];
-pub const NUMBERS: &[Kind] = &[Integer, Real];
-pub const TIMES: &[Kind] = &[Date, Timestamp];
-const ORDERED: &[Kind] = &[Integer, Real, Text, Date, Timestamp, Enum, Interval];
+pub const ANY: &[TypeFamily] = &[Integer, Real, Boolean, Text, Date, Timestamp, Enum, Interval];
+pub const NUMBERS: &[TypeFamily] = &[Integer, Real];
+pub const TIMES: &[TypeFamily] = &[Date, Timestamp];
+const ORDERED: &[TypeFamily] = &[Integer, Real, Text, Date, Timestamp, Enum, Interval];
 
 pub fn list(text: &str) -> impl Iterator<Item = &str> {
     text.split(';').map(str::trim)
@@ -59,9 +59,9 @@ pub enum Equality {
     Coarse,
 }
 
-/// The dialects that have some types, their kind, equality and declarations, and six values. Values at the
-/// same place in two lists are often equal, so that joins across types find rows.
-pub type Types = (&'static [Dialect], Kind, Equality, &'static str, &'static str);
+/// The dialects that have some types, their family, equality and declarations, and six values. Values at the
+/// same index in two lists are often equal, so that joins across types find rows.
+pub type Types = (&'static [Dialect], TypeFamily, Equality, &'static str, &'static str);
 
 pub const SMALL_INTEGERS: &str = "1; 2; 3; 0; 200; -1";
 const STRINGS: &str = "'a'; 'A'; 'á'; 'a '; 'b'; 'ab'";
@@ -116,9 +116,9 @@ pub const PREREQUISITES: [(&str, &str); 2] = [
     ("folded", "CREATE COLLATION folded (provider = icu, locale = 'und-u-ks-level1', deterministic = false)"),
 ];
 
-/// The constants that are compared with values of a kind.
-pub fn constants(dialect: Dialect, kind: Kind) -> &'static str {
-    match kind {
+/// Returns the constants that are compared with values of a family.
+pub fn constants(dialect: Dialect, family: TypeFamily) -> &'static str {
+    match family {
         Integer => "1; 1; 2; 2; 3",
         Real => "1; 2; 2.0; 2.5",
         Boolean => "TRUE; FALSE",
@@ -136,9 +136,9 @@ pub fn constants(dialect: Dialect, kind: Kind) -> &'static str {
     }
 }
 
-/// The dialects that have some templates, the kinds of their operand, and the kind of their result if that is
-/// not the operand's.
-pub type Templates = (&'static [Dialect], &'static [Kind], Option<Kind>, &'static str);
+/// The dialects that have some templates, the families of their operand, and the family of their result if
+/// that is not the operand's.
+pub type Templates = (&'static [Dialect], &'static [TypeFamily], Option<TypeFamily>, &'static str);
 
 /// These may overflow.
 #[rustfmt::skip]

@@ -10,7 +10,8 @@ use crate::asp::syntax::{Rule, rules, unpool};
 use crate::base::Budget;
 use crate::logic::Unjudged;
 use crate::support::clingo::{ask_clingo, seeds};
-use crate::support::generator::{ATOMS, program};
+use crate::support::generator::property::{Text, one_of, repeated, sample, template, word};
+use crate::support::generator::{ATOMS, programs};
 
 fn parse_and_unpool(text: &str) -> Vec<Rule> {
     rules(text).iter().flat_map(|rule| unpool(rule).unwrap().into_owned()).collect()
@@ -88,21 +89,18 @@ fn fails_where_clingo_would_wrap_around() {
     assert_eq!(answer_sets("p(2**31).", &["a"]), Err(Unjudged::Overflow));
 }
 
-/// Returns three random facts or choices, and then up to three random rules.
-fn random_program(seed: u64) -> String {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let mut text = String::new();
-    for _ in 0..3 {
-        let atom = ATOMS[random.usize(..ATOMS.len())];
-        text += &if random.bool() { format!("{atom}.\n") } else { format!("{{{atom}}}.\n") };
-    }
-    text + &program(seed, 1 + seed as usize % 3)
+/// Returns the strategy for three facts or choices, followed by up to three rules.
+fn programs_with_facts() -> Text {
+    let atom = word(&ATOMS);
+    let fact = one_of([(1, template("@.\n", &[&atom])), (1, template("{@}.\n", &[&atom]))]);
+    template("@@", &[&repeated(&fact, 3), &one_of([1, 2, 3].map(|count| (1, programs(count))))])
 }
 
 #[test]
 #[ignore = "needs clingo"]
 fn agrees_with_clingo() {
-    let mut texts = seeds(2000).map(random_program).collect_vec();
+    let strategy = programs_with_facts();
+    let mut texts = seeds(2000).map(|seed| sample(&strategy, seed)).collect_vec();
     texts.retain(|text| misread_by_clingo(&parse_and_unpool(text).iter().collect_vec()).is_empty());
     // Only programs with few ground atoms are small enough to try all subsets.
     let mut small = texts.iter().zip(ask_clingo("atoms", &texts)).collect_vec();

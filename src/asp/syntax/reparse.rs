@@ -144,8 +144,13 @@ fn visit_origins(rule: &mut Rule, visit: impl Fn(&mut Origin)) {
 
 #[cfg(test)]
 mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+
     use super::*;
-    use crate::support::generator::program;
+    use crate::support::generator::programs;
+    use crate::support::generator::property::{droppable, for_all, template};
 
     /// Texts to insert at random, most of which change how the text around them is cut into statements.
     #[rustfmt::skip]
@@ -154,33 +159,50 @@ mod tests {
         "#end.", "é", "{ q }.",
     ];
 
+    /// The replacement of a few bytes by one of the insertions.
+    #[derive(Debug)]
+    struct Edit {
+        start: Index,
+        deleted_bytes: usize,
+        insertion: &'static str,
+    }
+
+    impl Edit {
+        fn apply(&self, text: &str) -> String {
+            let start = text.floor_char_boundary(self.start.index(text.len() + 1));
+            let end = text.floor_char_boundary(start + self.deleted_bytes);
+            [&text[..start], self.insertion, &text[end..]].concat()
+        }
+    }
+
+    fn edits() -> impl Strategy<Value = Edit> {
+        (any::<Index>(), 0..4_usize, select(&INSERTIONS[..]))
+            .prop_map(|(start, deleted_bytes, insertion)| Edit { start, deleted_bytes, insertion })
+    }
+
     /// The two parses are compared by their `Debug` text, because `==` ignores origins.
     #[test]
     fn an_update_is_a_fresh_parse() {
-        let mut reparsed = 0;
-        let mut total = 0;
-        for seed in 0..150 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let original = format!(
-                "% a\n{}:~ b. [1]\n#minimize {{ X : p(X) }}. % c\n&a {{ X : p(X) }}.\n{}",
-                program(seed, 4),
-                program(!seed, 4)
-            );
+        let pattern = "% a\n@:~ b. [1]\n#minimize { X : p(X) }. % c\n&a { X : p(X) }.\n@";
+        let originals = template(pattern, &[&programs(4), &programs(4)]);
+        let counts = for_all(150, (droppable(12, vec(edits(), 12)), originals), |(edits, original)| {
+            let mut reparsed = 0;
+            let mut total = 0;
             let mut old = Source::new("a.lp", &original);
             let mut parsed = parse(&old);
-            for step in 0..12 {
-                let mut text = if step % 3 == 0 { original.clone() } else { old.text.clone() };
-                let start = text.floor_char_boundary(random.usize(..=text.len()));
-                let end = text.floor_char_boundary(start + random.usize(..4));
-                text.replace_range(start..end, random.choice(INSERTIONS).unwrap());
-                let new = Source::new("a.lp", text);
+            for (step, edit) in edits.iter().enumerate() {
+                // Every third edit starts from the original again, so that errors do not pile up.
+                let new = Source::new("a.lp", edit.apply(if step % 3 == 0 { &original } else { &old.text }));
                 reparsed += parsed.update(&old, &new).1;
                 total += parsed.statements.len();
                 let expected = format!("{:?}", parse(&new));
                 assert_eq!(format!("{parsed:?}"), expected, "{}\nbecame\n{}", old.text, new.text);
                 old = new;
             }
-        }
+            (reparsed, total)
+        });
+        let reparsed: usize = counts.iter().map(|(reparsed, _)| reparsed).sum();
+        let total: usize = counts.iter().map(|(_, total)| total).sum();
         assert!(3 * reparsed < 2 * total, "{reparsed} of {total}");
     }
 }

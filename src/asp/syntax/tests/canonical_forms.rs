@@ -1,9 +1,10 @@
 //! Tests that rewordings of a rule have one canonical form, and that rules with different meanings do not.
 
-use fastrand::Rng;
+use proptest::prelude::*;
 
-use super::random::{random_rules, safe_rules};
+use super::random::{random_rules, rule_texts, safe_rules};
 use super::*;
+use crate::support::generator::property::for_all;
 
 /// Returns the canonical form of each rule of the text, after expanding its pools.
 fn canonical_forms(text: &str) -> Vec<Rule> {
@@ -49,12 +50,16 @@ fn different_meanings_have_different_forms() {
 
 #[test]
 fn shuffling_and_renaming_keep_the_form() {
-    let mut random = Rng::with_seed(0);
-    for text in random_rules(1000).into_iter().filter(|text| confused_variable(&parse_rule(text)).is_none()) {
+    let texts = rule_texts()
+        .prop_filter("clingo confuses two variables", |text| confused_variable(&parse_rule(text)).is_none());
+    // A body has at most four conjuncts.
+    let orders = Just([0, 1, 2, 3]).prop_shuffle();
+    for_all(1000, (texts, orders), |(text, order)| {
         let mut reworded = parse_rule(&text.replace('X', "W").replace('Y', "X").replace('Z', "A"));
-        random.shuffle(&mut reworded.body);
+        assert!(reworded.body.len() <= order.len());
+        reworded.body = order.iter().filter_map(|&index: &usize| reworded.body.get(index)).cloned().collect();
         assert_eq!(canonical(&reworded), canonical(&parse_rule(&text)), "{text}");
-    }
+    });
 }
 
 #[test]

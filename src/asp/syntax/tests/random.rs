@@ -1,33 +1,37 @@
-//! Generates random rules as text, from fixed seeds.
+//! Strategies for rules as text, safe or not. Each function is named after the construct that it draws.
 //!
 //! Every comparison that a grounder may assume holds when all variables are 1. So clingo never drops a rule
-//! for having no instance before generator has looked at its safety.
+//! for having no instance before it has looked at the rule's safety.
 
-use fastrand::Rng;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::Index;
 
 use super::*;
+use crate::support::generator::property::{Text, list, one_of, sample, template, word};
 
-/// Templates for arithmetic terms, each with its value when all variables are 1. A `V` stands for any
+/// Patterns for arithmetic terms, each with its value when all variables are 1. An `@` stands for any
 /// variable.
 #[rustfmt::skip]
 const NUMBERS: [(&str, i32); 24] = [
-    ("V", 1), ("V", 1), ("V", 1), ("V", 1), ("V", 1), ("V", 1), ("0", 0), ("1", 1), ("1", 1), ("3", 3),
-    ("-2", -2), ("V+1", 2), ("2*V", 2), ("-V", -1), ("3-V", 2), ("V+V", 2), ("V-V", 0), ("V*V", 1),
-    ("0*V", 0), ("|V|", 1), ("(4/2)*(V-1)", 0), ("-(V+V+1)", -3), ("(0..V)", 1), ("(V..2)", 1),
+    ("@", 1), ("@", 1), ("@", 1), ("@", 1), ("@", 1), ("@", 1), ("0", 0), ("1", 1), ("1", 1), ("3", 3),
+    ("-2", -2), ("@+1", 2), ("2*@", 2), ("-@", -1), ("3-@", 2), ("@+@", 2), ("@-@", 0), ("@*@", 1),
+    ("0*@", 0), ("|@|", 1), ("(4/2)*(@-1)", 0), ("-(@+@+1)", -3), ("(0..@)", 1), ("(@..2)", 1),
 ];
 
 const RELATIONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
 
-/// Writes random text. Each method is named after the construct that generator writes.
-struct RuleGenerator(Rng);
-
-/// Returns one rule for each of so many seeds, but leaves out those that clingo grounds erratically.
-pub(super) fn random_rules(count: u64) -> Vec<String> {
-    let mut texts = (0..count).map(|seed| RuleGenerator(Rng::with_seed(seed)).rule()).collect_vec();
-    texts.retain(|text| {
+/// Returns the strategy for rules, without those that clingo grounds erratically.
+pub(super) fn rule_texts() -> impl Strategy<Value = String> {
+    rule().prop_filter("clingo confuses two variables", |text| {
         unpool(&parse_rule(text)).unwrap().iter().all(|rule| confused_variable(rule).is_none())
-    });
-    texts
+    })
+}
+
+/// Draws so many rules, for a batch that goes to clingo.
+pub(super) fn random_rules(count: u64) -> Vec<String> {
+    let strategy = rule_texts();
+    (0..count).map(|seed| sample(&strategy, seed)).collect()
 }
 
 /// Returns the safe rules among so many random ones. They have few answer sets, and none is recursive.
@@ -37,128 +41,122 @@ pub(super) fn safe_rules(count: u64) -> Vec<String> {
     texts
 }
 
-impl RuleGenerator {
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.0.usize(..choices.len())]
-    }
+/// Replaces each `@` of the pattern by a variable.
+fn with_variables(pattern: &'static str) -> Text {
+    let variable = word(&["X", "X", "X", "X", "X", "X", "Y", "Y", "Y", "Z", "_"]);
+    template(pattern, &vec![&variable; pattern.matches('@').count()])
+}
 
-    /// Writes between one and `max_count` items.
-    fn list(&mut self, max_count: usize, separator: &str, item: impl Fn(&mut Self) -> String) -> String {
-        (0..self.0.usize(1..=max_count)).map(|_| item(self)).join(separator)
-    }
+/// An arithmetic term, with its value when all variables are 1.
+type Number = (String, i32);
 
-    /// Replaces each `V` of the template by a random variable.
-    fn fill_variables(&mut self, template: &str) -> String {
-        let variables = ["X", "X", "X", "X", "X", "X", "Y", "Y", "Y", "Z", "_"];
-        template
-            .chars()
-            .map(|letter| if letter == 'V' { self.pick(&variables).into() } else { letter.to_string() })
-            .collect()
-    }
+fn number() -> BoxedStrategy<Number> {
+    one_of(NUMBERS.map(|(pattern, value)| (1, (with_variables(pattern), Just(value)).boxed())))
+}
 
-    fn term(&mut self) -> String {
-        let template = match self.0.u8(..5) {
-            0 => self.pick(&["a", "f(V)", "(V,V)", "-f(V)", "(V;1)", "f(V;V,2)", "\"s\""]),
-            1 | 2 => "V",
-            _ => self.pick(&NUMBERS).0,
-        };
-        self.fill_variables(template)
-    }
+fn term() -> Text {
+    let patterns = ["a", "f(@)", "(@,@)", "-f(@)", "(@;1)", "f(@;@,2)", "\"s\""];
+    one_of([
+        (2, with_variables("@")),
+        (2, number().prop_map(|(text, _)| text).boxed()),
+        (1, one_of(patterns.map(|pattern| (1, with_variables(pattern))))),
+    ])
+}
 
-    fn atom(&mut self) -> String {
-        format!("{}({})", self.pick(&["p", "p", "q", "q", "-p"]), self.list(2, ",", Self::term))
-    }
+fn atom() -> Text {
+    template("@(@)", &[&word(&["p", "p", "q", "q", "-p"]), &list(&term(), 1..=2, ",")])
+}
 
-    /// Writes a chain of comparisons that all have this truth value when all variables are 1.
-    fn chain(&mut self, truth: bool) -> String {
-        let (template, mut left) = self.pick(&NUMBERS);
-        let mut text = self.fill_variables(template);
-        for _ in 0..self.pick(&[1, 1, 2]) {
-            let (template, right) = self.pick(&NUMBERS);
+/// Draws a chain of comparisons that all have this truth value when all variables are 1.
+fn chain(truth: bool) -> Text {
+    let link = (any::<Index>(), number());
+    let links = prop_oneof![2 => vec(link.clone(), 1), 1 => vec(link, 2)];
+    let write = move |((mut text, mut left), links): (Number, Vec<(Index, Number)>)| {
+        for (relation, (term, right)) in links {
             let holds =
                 [left == right, left != right, left < right, left <= right, left > right, left >= right];
             let fitting = RELATIONS.into_iter().zip(holds).filter(|&(_, holds)| holds == truth).collect_vec();
-            text = format!("{text} {} {}", self.pick(&fitting).0, self.fill_variables(template));
+            text = format!("{text} {} {term}", relation.get(&fitting).0);
             left = right;
         }
         text
-    }
-
-    fn sign(&mut self) -> &'static str {
-        self.pick(&["", "", "", "", "", "not ", "not ", "not not "])
-    }
-
-    fn literal(&mut self) -> String {
-        let sign = self.sign();
-        match self.0.u8(..12) {
-            0..4 => format!("{sign}{}", self.chain(sign != "not ")),
-            4 => self.fill_variables("(V,f(V)) = (1,f(V))"),
-            _ => format!("{sign}{}", self.atom()),
-        }
-    }
-
-    fn head_literal(&mut self) -> String {
-        match (self.sign(), self.0.u8(..6)) {
-            (sign, 0) => format!("{sign}{}", self.chain(sign == "not ")),
-            ("", _) => with_head_predicate(&self.atom()).replace('_', "X"),
-            (sign, _) => format!("{sign}{}", self.atom()),
-        }
-    }
-
-    fn condition(&mut self) -> String {
-        if self.0.u8(..4) == 0 { String::new() } else { format!(" : {}", self.list(3, ", ", Self::literal)) }
-    }
-
-    /// Puts none, one or two guards around an aggregate.
-    fn with_guards(&mut self, set: String) -> String {
-        let left = self.term();
-        let right = self.term();
-        match self.0.u8(..5) {
-            0 => set,
-            1 => format!("{set} {} {right}", self.pick(&RELATIONS)),
-            2 => format!("{left} {} {set} {right}", self.pick(&RELATIONS)),
-            _ => format!("{left} = {set}"),
-        }
-    }
-
-    /// Writes bare braces with guards. `literal` writes the literal of each element.
-    fn braces(&mut self, literal: fn(&mut Self) -> String) -> String {
-        let elements = self.list(2, "; ", |generator| literal(generator) + &generator.condition());
-        self.with_guards(format!("{{ {elements} }}"))
-    }
-
-    fn conjunct(&mut self) -> String {
-        match self.0.u8(..14) {
-            0 => format!("{} : {}", self.literal(), self.list(2, ", ", Self::literal)),
-            1 => format!("{}{}", self.sign(), self.braces(Self::literal)),
-            2 => {
-                let elements = self.list(2, "; ", |generator| generator.term() + &generator.condition());
-                format!("{}{}", self.sign(), self.with_guards(format!("#sum {{ {elements} }}")))
-            }
-            3..7 => self.fill_variables("q(V,V)"),
-            _ => self.literal(),
-        }
-    }
-
-    fn rule(&mut self) -> String {
-        let body = self.list(4, "; ", Self::conjunct);
-        let head = match self.0.u8(..10) {
-            0 => return format!(":~ {body}. [{}]", self.term()),
-            1 => {
-                let keyword = self.pick(&["#external", "#project", "#show"]);
-                return format!("{keyword} {} : {body}.", self.atom());
-            }
-            2 => self.braces(|generator| with_head_predicate(&generator.literal())),
-            3 => format!("{{ {}{} }}", with_head_predicate(&self.atom()), self.condition()),
-            4 => self.list(2, "; ", |generator| generator.head_literal() + &generator.condition()),
-            5 | 6 => self.head_literal(),
-            _ => String::new(),
-        };
-        format!("{head} :- {body}.")
-    }
+    };
+    (number(), links).prop_map(write).boxed()
 }
 
-/// Returns the literal with a predicate that no body uses, so that no rule is recursive.
-fn with_head_predicate(literal: &str) -> String {
-    literal.replace(['p', 'q'], "h")
+/// Draws from `plain`, or puts `not` before one from `negated`, or `not not` before one from `doubly_negated`.
+fn signed(plain: &Text, negated: &Text, doubly_negated: &Text) -> Text {
+    one_of([
+        (5, plain.clone()),
+        (2, template("not @", &[negated])),
+        (1, template("not not @", &[doubly_negated])),
+    ])
+}
+
+fn literal() -> Text {
+    let atom = atom();
+    let true_chain = chain(true);
+    one_of([
+        (7, signed(&atom, &atom, &atom)),
+        (4, signed(&true_chain, &chain(false), &true_chain)),
+        (1, with_variables("(@,f(@)) = (1,f(@))")),
+    ])
+}
+
+/// Gives the literal a predicate that no body uses, so that no rule is recursive.
+fn with_head_predicate(literal: Text) -> Text {
+    literal.prop_map(|text| text.replace(['p', 'q'], "h")).boxed()
+}
+
+fn head_literal() -> Text {
+    let atom = atom();
+    let derived = with_head_predicate(atom.clone()).prop_map(|text| text.replace('_', "X")).boxed();
+    let false_chain = chain(false);
+    one_of([(5, signed(&derived, &atom, &atom)), (1, signed(&false_chain, &chain(true), &false_chain))])
+}
+
+/// Mostly puts a condition after the element.
+fn conditional(element: &Text) -> Text {
+    let condition = one_of([(1, word(&[""])), (3, template(" : @", &[&list(&literal(), 1..=3, ", ")]))]);
+    template("@@", &[element, &condition])
+}
+
+/// Draws an aggregate with up to two guards. The pattern has an `@` for its elements.
+fn aggregate(pattern: &'static str, element: &Text) -> Text {
+    let set = template(pattern, &[&list(&conditional(element), 1..=2, "; ")]);
+    let bound = term();
+    let relation = word(&RELATIONS);
+    one_of([
+        (1, set.clone()),
+        (2, template("@ = @", &[&bound, &set])),
+        (1, template("@ @ @", &[&set, &relation, &bound])),
+        (1, template("@ @ @ @", &[&bound, &relation, &set, &bound])),
+    ])
+}
+
+fn conjunct() -> Text {
+    let literal = literal();
+    let aggregate = one_of([(1, aggregate("{ @ }", &literal)), (1, aggregate("#sum { @ }", &term()))]);
+    one_of([
+        (4, with_variables("q(@,@)")),
+        (7, literal.clone()),
+        (1, template("@ : @", &[&literal, &list(&literal, 1..=2, ", ")])),
+        (2, signed(&aggregate, &aggregate, &aggregate)),
+    ])
+}
+
+fn rule() -> Text {
+    let body = list(&conjunct(), 1..=4, "; ");
+    let head = one_of([
+        (3, word(&[""])),
+        (2, head_literal()),
+        (1, list(&conditional(&head_literal()), 1..=2, "; ")),
+        (1, template("{ @ }", &[&conditional(&with_head_predicate(atom()))])),
+        (1, aggregate("{ @ }", &with_head_predicate(literal()))),
+    ]);
+    one_of([
+        (8, template("@ :- @.", &[&head, &body])),
+        (1, template(":~ @. [@]", &[&body, &term()])),
+        (1, template("@ @ : @.", &[&word(&["#external", "#project", "#show"]), &atom(), &body])),
+    ])
 }

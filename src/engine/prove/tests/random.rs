@@ -6,50 +6,51 @@
 use std::cmp::Ordering;
 use std::iter::zip;
 
-use fastrand::Rng;
 use itertools::{Itertools, iproduct};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 
 use super::hyper::TestProblem;
 use crate::engine::prove::Reach;
 use crate::logic::notation::{clause, term};
 use crate::logic::{Atom, Function, Literal, Predicate, Term};
+use crate::support::generator::property::{Text, for_all, list, one_of, template, word};
 
 const DOMAINS: [[&str; 3]; 4] =
     [["0", "1", "2"], ["0-3", "2", "4"], ["1", "a", "f(1)"], ["#inf", "f(a)", "f(f(a))"]];
 
-fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
-    choices[rng.usize(..choices.len())]
+/// Returns the strategy for a term over the leaves, with its guard. The guard of an operation has a disjunct
+/// for each operand, which satisfies the clause if that operand is no integer.
+fn guarded_terms(leaves: &[&'static str]) -> BoxedStrategy<(String, String)> {
+    let leaf = word(leaves);
+    let pattern = word(&["L+R", "L-R", "L*R", "2*L+1", "L/2", "L%2", "abs(L-R)"]);
+    let operation = (pattern, [leaf.clone(), leaf.clone()]).prop_map(|(pattern, [left, right])| {
+        (pattern.replace('L', &left).replace('R', &right), format!("~int({left}) | ~int({right}) | "))
+    });
+    one_of([
+        (6, (leaf.clone(), word(&[""])).boxed()),
+        (1, (template("f(@)", &[&leaf]), word(&[""])).boxed()),
+        (1, (template("g(@,@)", &[&leaf, &leaf]), word(&[""])).boxed()),
+        (2, operation.boxed()),
+    ])
 }
 
-/// Returns a random term over the leaves. For an operation, it adds a literal to `guards` for each operand,
-/// which satisfies the clause if that operand is no integer.
-fn random_term(rng: &mut Rng, leaves: &[&str], guards: &mut Vec<String>) -> String {
-    let left = pick(rng, leaves);
-    let right = pick(rng, leaves);
-    match rng.u8(..10) {
-        0 => format!("f({left})"),
-        1 => format!("g({left},{right})"),
-        2 | 3 => {
-            guards.extend([left, right].map(|operand| format!("~int({operand})")));
-            let shape = pick(rng, &["L+R", "L-R", "L*R", "2*L+1", "L/2", "L%2", "abs(L-R)"]);
-            shape.replace('L', left).replace('R', right)
-        }
-        _ => left.into(),
-    }
+/// Returns the strategy for up to three literals over the leaves, each after the guards of its terms.
+fn disjunctions(leaves: &[&'static str]) -> Text {
+    let atom = word(&["p(L)", "p(L)", "q(L)", "r(L,R)", "L = R", "L < R", "int(L)"]);
+    let parts = (template("@@", &[&word(&["", "~"]), &atom]), guarded_terms(leaves), guarded_terms(leaves));
+    let literal = parts.prop_map(|(pattern, (left, left_guard), (right, right_guard))| {
+        left_guard + &right_guard + &pattern.replace('L', &left).replace('R', &right)
+    });
+    list(&literal.boxed(), 1..=3, " | ")
 }
 
-fn random_clause(rng: &mut Rng) -> String {
-    let is_ground = rng.bool();
-    let leaves: &[&str] = if is_ground { &["$a", "$b", "$c", "1"] } else { &["X", "X", "Y", "$a", "2"] };
-    let mut literals = if is_ground { Vec::new() } else { vec!["~d(X) | ~d(Y)".into()] };
-    for _ in 0..rng.u8(1..4) {
-        let left = random_term(rng, leaves, &mut literals);
-        let right = random_term(rng, leaves, &mut literals);
-        let shape = pick(rng, &["p(L)", "p(L)", "q(L)", "r(L,R)", "L = R", "L < R", "int(L)"]);
-        let sign = pick(rng, &["", "~"]);
-        literals.push(format!("{sign}{shape}").replace('L', &left).replace('R', &right));
-    }
-    literals.join(" | ")
+fn clauses() -> Text {
+    one_of([
+        (1, disjunctions(&["$a", "$b", "$c", "1"])),
+        (1, template("~d(X) | ~d(Y) | @", &[&disjunctions(&["X", "X", "Y", "$a", "2"])])),
+    ])
 }
 
 /// Returns the value of a ground term. An undefined operation is guarded, so any value will do for it.
@@ -126,18 +127,15 @@ fn has_model(clauses: &[String], domain: [&str; 3]) -> bool {
 
 #[test]
 fn the_prover_agrees_with_brute_force() {
-    let mut refuted = 0;
-    for seed in 0..300 {
-        let mut rng = Rng::with_seed(seed);
-        let domain = pick(&mut rng, &DOMAINS);
-        let clauses = (0..rng.u8(2..9)).map(|_| random_clause(&mut rng)).collect_vec();
+    let proved = for_all(300, (vec(clauses(), 2..9), select(&DOMAINS[..])), |(clauses, domain)| {
         let facts = domain.map(|element| format!("d({element})"));
         let ranges =
             ["$a", "$b", "$c"].map(|name| domain.map(|element| format!("{name} = {element}")).join(" | "));
         let text = format!("{} |- absurd", facts.iter().chain(&ranges).chain(&clauses).join("; "));
         let is_proved = TestProblem::parse(&text).prove(Reach::Global).map(|used| used.is_some());
-        assert_eq!(is_proved, Ok(!has_model(&clauses, domain)), "seed {seed}: {text}");
-        refuted += usize::from(is_proved == Ok(true));
-    }
-    assert!((50..250).contains(&refuted), "{refuted} refuted: the problems are lopsided");
+        assert_eq!(is_proved, Ok(!has_model(&clauses, domain)), "{text}");
+        is_proved == Ok(true)
+    });
+    let refuted = proved.iter().filter(|is_proved| **is_proved).count();
+    assert!((1..5).contains(&(6 * refuted / proved.len())), "{refuted} refuted: the problems are lopsided");
 }

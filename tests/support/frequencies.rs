@@ -1,4 +1,4 @@
-//! A random test shows nothing unless enough of its questions are answered.
+//! Checks how often each outcome occurs, since a random test shows nothing if too few cases are answered.
 
 use itertools::Itertools;
 
@@ -6,8 +6,12 @@ use itertools::Itertools;
 #[derive(Debug)]
 pub struct TooFew(String);
 
-/// Checks that at least so many of a hundred cases have each outcome.
-pub fn check_shares(outcomes: &[&str], percentages: &[(&str, usize)], label: &str) -> Result<(), TooFew> {
+/// Checks that each listed outcome occurs in at least its percentage of the cases.
+pub fn check_frequencies(
+    outcomes: &[&str],
+    percentages: &[(&str, usize)],
+    label: &str,
+) -> Result<(), TooFew> {
     let counts = outcomes.iter().copied().counts();
     println!("{label}: {counts:?}");
     let is_reached = |(outcome, percentage): &(&str, usize)| {
@@ -16,8 +20,10 @@ pub fn check_shares(outcomes: &[&str], percentages: &[(&str, usize)], label: &st
     if percentages.iter().all(is_reached) { Ok(()) } else { Err(TooFew(format!("{label}: {counts:?}"))) }
 }
 
-/// Runs a test whose questions may be undecidable, and so have a timeout of `seconds`. If too few are answered, the
-/// test runs again with a longer timeout, so a slow machine does not fail it. A wrong answer fails it at once.
+/// Runs a test whose questions may be undecidable, and so have a timeout of `seconds`.
+///
+/// If too few are answered, the test runs again with a longer timeout, so that a slow machine does not fail
+/// it. A wrong answer fails it at once.
 #[track_caller]
 pub fn with_enough_time(seconds: f64, test: impl Fn(f64) -> Result<(), TooFew>) {
     let outcome = test(seconds).or_else(|_| test(8.0 * seconds)).or_else(|_| test(64.0 * seconds));
