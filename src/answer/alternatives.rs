@@ -9,22 +9,20 @@ use crate::engine::views::SearchResult;
 // EFFORT
 /// The most rounds of `rewrite`. Each is four times as long as the last, and after these the searches have
 /// nothing left to try.
-// RENAME ROUNDS -> MAX_REWRITE_ROUNDS
-pub(crate) const ROUNDS: usize = 6;
+pub(crate) const MAX_REWRITE_ROUNDS: usize = 6;
 
 // EFFORT
 /// How many searches are made for each further rewriting that is asked for. Many find nothing new.
 const SEARCHES_PER_ALTERNATIVE: usize = 12;
 
 /// Further rewritings of a query. No two read the same sources, and none those of the first rewriting.
-// RENAME Omissions -> Alternatives
-pub(crate) struct Omissions<T> {
+pub(crate) struct Alternatives<T> {
     pub(crate) rewritings: Vec<T>,
     /// Whether the budget ran out before the search ended.
     pub(crate) is_partial: bool,
 }
 
-impl<T> Omissions<T> {
+impl<T> Alternatives<T> {
     /// Looks for up to `wanted` alternatives to a rewriting that reads `first_sources`. `rewrite_without`
     /// returns a rewriting that avoids the given sources, with the sources that it reads. Lists of sources
     /// are sorted.

@@ -6,9 +6,9 @@ use std::cell::RefCell;
 
 use super::{Abbreviations, Problem};
 use crate::base::{Budget, legible};
-use crate::engine::interpolate::{Side, Sides, picture};
+use crate::engine::interpolate::{ClauseSides, Side, draw_tableau};
 use crate::logic::{Formula, Group, Literal, Predicate, Tag};
-use crate::proof::{Branch, Figure, Proof, dot, svg};
+use crate::proof::{Figure, FigureNode, Proof, render_dot, render_svg};
 
 /// Proofs beyond this many are left out of the picture.
 const MAX_FIGURES: usize = 50;
@@ -20,36 +20,32 @@ pub struct ProofPicture(Vec<Figure>);
 impl ProofPicture {
     /// Draws the tableaux as an SVG image.
     pub fn to_svg(&self) -> String {
-        legible(&svg(&self.0))
+        legible(&render_svg(&self.0))
     }
 
     /// Writes the tableaux in the language of Graphviz.
     pub fn to_dot(&self) -> String {
-        legible(&dot(&self.0))
+        legible(&render_dot(&self.0))
     }
 }
 
 /// Which artifacts are asked for.
-// RENAME Wishes -> ArtifactOptions
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Wishes {
-    // RENAME figures -> draw_proof
-    pub(crate) figures: bool,
-    // RENAME problem -> export_problem
-    pub(crate) problem: bool,
+pub(crate) struct ArtifactOptions {
+    pub(crate) draw_proof: bool,
+    pub(crate) export_problem: bool,
 }
 
 /// Collects the artifacts of one question. `P` is the type in which it states its classical problems.
-// RENAME Exhibits -> Artifacts
-pub(crate) struct Exhibits<P = Problem> {
-    options: Wishes,
+pub(crate) struct Artifacts<P = Problem> {
+    options: ArtifactOptions,
     figures: RefCell<Vec<Figure>>,
     problems: RefCell<Vec<P>>,
     abbreviations: Abbreviations,
 }
 
-impl<P> Exhibits<P> {
-    pub(crate) fn new(options: Wishes) -> Self {
+impl<P> Artifacts<P> {
+    pub(crate) fn new(options: ArtifactOptions) -> Self {
         let (figures, problems, abbreviations) = Default::default();
         Self { options, figures, problems, abbreviations }
     }
@@ -59,15 +55,13 @@ impl<P> Exhibits<P> {
         ((!figures.is_empty()).then_some(ProofPicture(figures)), self.problems.into_inner())
     }
 
-    // RENAME wishes -> options
-    pub(crate) fn wishes(&self) -> Wishes {
+    pub(crate) fn options(&self) -> ArtifactOptions {
         self.options
     }
 
     /// Adds a classical problem, if problems are asked for.
-    // RENAME pose -> export
-    pub(crate) fn pose(&self, problem: impl FnOnce() -> P) {
-        self.problems.borrow_mut().extend(self.options.problem.then(problem));
+    pub(crate) fn export(&self, problem: impl FnOnce() -> P) {
+        self.problems.borrow_mut().extend(self.options.export_problem.then(problem));
     }
 
     /// Draws a proof like [`Self::draw`], with each clause on the side of its group.
@@ -79,7 +73,7 @@ impl<P> Exhibits<P> {
         side_of: &dyn Fn(Group) -> Side,
         budget: &Budget,
     ) {
-        self.draw(caption, legend, proof, &Sides::by_groups(side_of), budget);
+        self.draw(caption, legend, proof, &ClauseSides::from_groups(side_of), budget);
     }
 
     /// Adds a picture of the proof, if pictures are asked for. The `legend` says what its two sides stand for.
@@ -88,11 +82,11 @@ impl<P> Exhibits<P> {
         caption: &str,
         legend: [&str; 2],
         proof: &Proof,
-        sides: &Sides,
+        sides: &ClauseSides,
         budget: &Budget,
     ) {
         let mut figures = self.figures.borrow_mut();
-        if !self.options.figures || figures.len() > MAX_FIGURES {
+        if !self.options.draw_proof || figures.len() > MAX_FIGURES {
             return;
         }
         let figure = if figures.len() < MAX_FIGURES {
@@ -101,14 +95,14 @@ impl<P> Exhibits<P> {
             Figure {
                 caption: caption.into(),
                 legend: legend.map(String::from),
-                root: picture(proof, sides, &label, budget),
+                root: draw_tableau(proof, sides, &label, budget),
             }
         } else {
             let caption = format!("Only the first {MAX_FIGURES} proofs are drawn");
             Figure {
                 caption,
                 legend: Default::default(),
-                root: Branch { label: "…".into(), ..Default::default() },
+                root: FigureNode { label: "…".into(), ..Default::default() },
             }
         };
         figures.push(figure);

@@ -75,7 +75,7 @@ fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
         formula.for_each_literal(|literal| {
             predicates.insert(literal.atom.predicate.clone());
             for argument in &literal.atom.arguments {
-                argument.any(&mut |term| {
+                argument.any_subterm(&mut |term| {
                     if term.is_numeric() || term.constructor().is_some() {
                         patterns.insert(with_variables(term, "X"));
                     }
@@ -85,12 +85,12 @@ fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
         });
     }
     let (operations, mut values): (Vec<Term>, Vec<Term>) =
-        patterns.into_iter().partition(|term| term.is_numeric() && term.number().is_none());
+        patterns.into_iter().partition(|term| term.is_numeric() && term.as_number().is_none());
     // This is clingo's order, in which the integers come between `#inf` and all the rest.
     values.sort_by_cached_key(|term| {
-        match term.constructor().map(|constructor| constructor.place(term.arguments().len())) {
+        match term.constructor().map(|constructor| constructor.sort_key(term.arguments().len())) {
             Some((rank, arity, name)) => (2 * rank, arity as i64, to_bytes(name.0)),
-            None => (1, term.number().unwrap_or(0), Vec::new()),
+            None => (1, term.as_number().unwrap_or(0), Vec::new()),
         }
     });
     let mut clauses: Vec<Vec<Literal>> = Vec::new();
@@ -114,7 +114,10 @@ fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
             clauses.push(vec![Literal { positive: term.is_numeric(), ..Literal::integer(term) }]);
         }
     }
-    clauses.into_iter().map(|clause| Formula::or(clause.into_iter().map(Formula::Literal)).closed()).collect()
+    clauses
+        .into_iter()
+        .map(|clause| Formula::or(clause.into_iter().map(Formula::Literal)).universal_closure())
+        .collect()
 }
 
 /// Returns the term with distinct variables of this name for its arguments.

@@ -58,20 +58,22 @@ impl fmt::Display for PredicateName {
 }
 
 /// The predicates that a question may name.
-// RENAME Known -> KnownPredicates
-pub(crate) struct Known {
+pub(crate) struct KnownPredicates {
     arities: Map<Name, Set<usize>>,
     /// The start of the error for any other name, such as "no statement has the predicate".
     complaint: &'static str,
 }
 
-impl Known {
-    pub(crate) fn new(predicates: impl IntoIterator<Item = Signature>, complaint: &'static str) -> Known {
+impl KnownPredicates {
+    pub(crate) fn new(
+        predicates: impl IntoIterator<Item = Signature>,
+        complaint: &'static str,
+    ) -> KnownPredicates {
         let mut arities: Map<Name, Set<usize>> = Map::default();
         for (name, arity) in predicates {
             arities.entry(name).or_default().insert(arity);
         }
-        Known { arities, complaint }
+        KnownPredicates { arities, complaint }
     }
 
     /// Returns the predicates that `list` names. An error shows the list as the value of `flag`.
@@ -107,15 +109,14 @@ impl Known {
 
     fn missing(&self, item: &PredicateName) -> Diagnostic {
         let error = Diagnostic::error(format!("{} `{item}`", self.complaint));
-        let Some(name) = nearest(&item.name, self.arities.keys()) else { return error };
+        let Some(name) = closest_name(&item.name, self.arities.keys()) else { return error };
         let signatures = self.arities[name].iter().map(|arity| format!("{name}/{arity}")).join("` or `");
         error.help(format!("did you mean `{signatures}`?"))
     }
 }
 
 /// Returns the known name of which `name` may be a misspelling.
-// RENAME nearest -> closest_name
-pub(crate) fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n Name>) -> Option<&'n Name> {
+pub(crate) fn closest_name<'n>(name: &str, known: impl Iterator<Item = &'n Name>) -> Option<&'n Name> {
     let distance = |known: &&Name| strsim::damerau_levenshtein(name, known);
     known.min_by_key(distance).filter(|best| distance(best) <= name.len() / 2)
 }

@@ -10,13 +10,13 @@ mod reason;
 mod refutations;
 mod verdict;
 
-pub(crate) use self::alternatives::{Omissions, ROUNDS};
+pub(crate) use self::alternatives::{Alternatives, MAX_REWRITE_ROUNDS};
 pub use self::artifacts::ProofPicture;
-pub(crate) use self::artifacts::{Exhibits, Wishes};
+pub(crate) use self::artifacts::{ArtifactOptions, Artifacts};
 pub(crate) use self::export::{Abbreviations, Problem};
 pub use self::lists::PredicateName;
-pub(crate) use self::lists::{Known, nearest};
+pub(crate) use self::lists::{KnownPredicates, closest_name};
 pub(crate) use self::reason::Stop;
 pub use self::reason::{Cause, Reason};
-pub(crate) use self::refutations::{Claim, constraints, exhibit};
+pub(crate) use self::refutations::{SchemaRefutation, record_artifacts, used_constraints};
 pub use self::verdict::{Answer, Edit, Model, SzsStatus, Verdict, Witness};

@@ -7,7 +7,7 @@ use std::fmt::Display;
 
 use super::{Answer, Verdict};
 use crate::base::{Diagnostic, Exhausted, Location};
-use crate::proof::Flaw;
+use crate::proof::ProofError;
 
 /// Why a verdict is unknown, and which part of the input is to blame.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -111,8 +111,8 @@ impl From<Exhausted> for Stop {
     }
 }
 
-impl From<Flaw> for Stop {
-    fn from(flaw: Flaw) -> Stop {
+impl From<ProofError> for Stop {
+    fn from(flaw: ProofError) -> Stop {
         Stop::bug(format_args!("a proof was found, but {flaw}"))
     }
 }

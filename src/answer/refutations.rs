@@ -6,15 +6,14 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::{Exhibits, Problem};
+use super::{Artifacts, Problem};
 use crate::base::{Budget, Exhausted};
 use crate::engine::interpolate::Side;
 use crate::engine::views::{ProofLimits, SchemaTheory, SearchResult, relations_in, sentence_index};
 use crate::logic::Formula;
 
 /// Sentences that, by a checked proof, cannot all hold of a legal database.
-// RENAME Claim -> SchemaRefutation
-pub(crate) struct Claim {
+pub(crate) struct SchemaRefutation {
     /// What the refutation shows, as the title of its drawing.
     caption: &'static str,
     sentences: Vec<Formula>,
@@ -24,7 +23,7 @@ pub(crate) struct Claim {
     constraints: BTreeSet<usize>,
 }
 
-impl Claim {
+impl SchemaRefutation {
     /// Tries to refute the sentences. It goes beyond the `limits` of the search, since a check of a result is
     /// worth more effort than a guess.
     pub(crate) fn find(
@@ -41,29 +40,27 @@ impl Claim {
 }
 
 /// Returns the numbers of the constraints that the refutations use.
-// RENAME constraints -> used_constraints
-pub(crate) fn constraints(refutations: &[Claim]) -> BTreeSet<usize> {
+pub(crate) fn used_constraints(refutations: &[SchemaRefutation]) -> BTreeSet<usize> {
     refutations.iter().flat_map(|refutation| &refutation.constraints).copied().collect()
 }
 
 /// Draws the refutations and exports them as one problem, as far as the user has asked for either.
 /// Proofs are not kept, so each is found again to be drawn.
-// RENAME exhibit -> record_artifacts
-pub(crate) fn exhibit(
-    refutations: &[Claim],
+pub(crate) fn record_artifacts(
+    refutations: &[SchemaRefutation],
     theory: &mut SchemaTheory,
-    artifacts: &Exhibits,
+    artifacts: &Artifacts,
     budget: &Budget,
 ) -> Result<(), Exhausted> {
-    if artifacts.wishes().figures {
+    if artifacts.options().draw_proof {
         let side_of = |group| if sentence_index(group).is_some() { Side::Left } else { Side::Right };
-        for Claim { caption, sentences, limits, .. } in refutations {
+        for SchemaRefutation { caption, sentences, limits, .. } in refutations {
             theory.refute(sentences, *limits, budget, |proof| {
                 artifacts.draw_by_groups(caption, ["the question", "the schema"], proof, &side_of, budget);
             })?;
         }
     }
-    artifacts.pose(|| {
+    artifacts.export(|| {
         let goal = Formula::and(refutations.iter().map(|refuted| !Formula::and(refuted.sentences.clone())));
         Problem::new(theory.axioms_for(relations_in(&goal).unique()), &goal)
     });

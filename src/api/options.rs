@@ -4,17 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::{Engine, Equality, Form, Grounding, Method, Shape, Side};
-use crate::engine::interpolate::{Labelling, System};
+use super::{EliminationMethod, EqualityAxioms, Grounding, InterpolantShape, ProverKind, Side, TableauForm};
+use crate::engine::interpolate::{ExtractionSystem, Labelling};
 use crate::fol::interpolate;
-use crate::fol::prove::Search;
+use crate::fol::prove::ProofOptions;
 
 /// How a question is asked. A question ignores the options that do not concern it.
 ///
 /// ```
 /// # let mut workspace = betwixt::Workspace::new();
 /// workspace.set("a.lp", "p(X) :- q(X), X < n, X < 5.");
-/// let mut options = betwixt::Options::default();
+/// let mut options = betwixt::InterpolationOptions::default();
 /// options.timeout = std::time::Duration::from_secs(10);
 /// options.values.push(betwixt::Constant::new("n", 3));
 /// assert_eq!(workspace.simplify("a.lp", &options)?.result(), Some("p(X) :- q(X), X < n."));
@@ -63,9 +63,9 @@ impl Constant {
 /// The methods for questions on TPTP. The defaults try several and take the best result.
 ///
 /// ```
-/// # let (mut workspace, mut options) = (betwixt::Workspace::new(), betwixt::Options::default());
+/// # let (mut workspace, mut options) = (betwixt::Workspace::new(), betwixt::InterpolationOptions::default());
 /// workspace.set("a.p", "fof(a, conjecture, ?[X]: (drinks(X) => ![Y]: drinks(Y))).");
-/// options.methods.prover = betwixt::Engine::Connection;
+/// options.methods.prover = betwixt::ProverKind::Connection;
 /// options.draw_proof = true;
 /// let answer = workspace.prove("a.p", &options)?;
 /// assert_eq!(answer.status, Some(betwixt::SzsStatus::Theorem));
@@ -76,17 +76,17 @@ impl Constant {
 #[non_exhaustive]
 pub struct Methods {
     /// The prover.
-    pub prover: Engine,
+    pub prover: ProverKind,
     /// The form to convert the tableau to.
-    pub form: Option<Form>,
+    pub form: Option<TableauForm>,
     /// How predicates are eliminated.
-    pub elimination: Method,
+    pub elimination: EliminationMethod,
     /// How an interpolant is read off the proof.
     pub system: InterpolationSystem,
     /// The form that an interpolant must have.
-    pub shape: Option<Shape>,
+    pub shape: Option<InterpolantShape>,
     /// The axioms with which an interpolant keeps the polarities of equality too.
-    pub equality: Option<Equality>,
+    pub equality: Option<EqualityAxioms>,
     /// Whose constant stands for a variable that the proof leaves open.
     pub grounding: Grounding,
     /// The side that gets a clause that both sides have.
@@ -118,31 +118,31 @@ pub enum InterpolationSystem {
 }
 
 impl Methods {
-    pub(super) fn search(self) -> Search {
-        Search { engine: self.prover, form: self.form }
+    pub(super) fn search(self) -> ProofOptions {
+        ProofOptions { prover: self.prover, form: self.form }
     }
 
     /// Returns the options for an interpolation that is to find `further` interpolants beyond the first.
-    pub(super) fn interpolation(self, further: usize) -> interpolate::Options {
+    pub(super) fn interpolation(self, further: usize) -> interpolate::InterpolationOptions {
         let system = match self.system {
             InterpolationSystem::Auto => None,
-            InterpolationSystem::Tableau => Some(System::Tableau),
-            InterpolationSystem::Provenance => Some(System::Deduction(Labelling::Provenance)),
-            InterpolationSystem::Huang => Some(System::Deduction(Labelling::Huang)),
-            InterpolationSystem::Mcmillan => Some(System::Deduction(Labelling::McMillan)),
-            InterpolationSystem::Hkpym => Some(System::Deduction(Labelling::Hkpym)),
-            InterpolationSystem::Slagle => Some(System::Consequences(Side::Left)),
+            InterpolationSystem::Tableau => Some(ExtractionSystem::Tableau),
+            InterpolationSystem::Provenance => Some(ExtractionSystem::Deduction(Labelling::Provenance)),
+            InterpolationSystem::Huang => Some(ExtractionSystem::Deduction(Labelling::Huang)),
+            InterpolationSystem::Mcmillan => Some(ExtractionSystem::Deduction(Labelling::McMillan)),
+            InterpolationSystem::Hkpym => Some(ExtractionSystem::Deduction(Labelling::Hkpym)),
+            InterpolationSystem::Slagle => Some(ExtractionSystem::Consequences(Side::Left)),
         };
         let Methods { shape, equality, grounding, side, is_local, .. } = self;
-        interpolate::Options {
-            search: self.search(),
+        interpolate::InterpolationOptions {
+            proof: self.search(),
             system,
             shape,
             equality,
             grounding,
             side,
             is_local,
-            further,
+            alternatives: further,
         }
     }
 }
@@ -152,7 +152,7 @@ impl Methods {
 /// ```
 /// use betwixt::{Options, Verdict, Workspace};
 ///
-/// let (mut workspace, options) = (Workspace::new(), Options::default());
+/// let (mut workspace, options) = (Workspace::new(), InterpolationOptions::default());
 /// workspace.set("order.p", "fof(a, axiom, ![X]: ?[Y]: r(X,Y) & ![X]: ~r(X,X) & ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))).");
 /// let canceller = options.canceller.clone();
 /// let search = std::thread::spawn(move || workspace.prove("order.p", &options));

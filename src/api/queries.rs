@@ -5,12 +5,12 @@
 use super::database::{Db, Document, search};
 use super::theories::{first_order_theories, theories};
 use super::{Language, Methods, Question};
-use crate::answer::{Answer, Exhibits, Stop, Wishes};
+use crate::answer::{Answer, ArtifactOptions, Artifacts, Stop};
 use crate::asp::program::{Part, Program, Section, Setting, ensure_no_misread_pool, validate, warnings};
 use crate::asp::syntax::{StatementKind, Term};
 use crate::base::{Budget, Diagnostic, Name, Set};
-use crate::fol::export::{Posed, in_tptp};
-use crate::fol::forget::{Job, Technique};
+use crate::fol::export::{TptpProblem, problem_text};
+use crate::fol::forget::{EliminationOptions, TheoryEliminator};
 use crate::{asp, fol, sql};
 
 /// A question with its texts found, and with those of its options that an answer depends on.
@@ -26,7 +26,7 @@ pub(super) struct Request {
     pub(super) alternatives: usize,
     pub(super) fixpoints: bool,
     pub(super) methods: Methods,
-    pub(super) artifacts: Wishes,
+    pub(super) artifacts: ArtifactOptions,
     pub(super) is_explained: bool,
 }
 
@@ -56,18 +56,21 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
 }
 
 /// Runs `work`, and adds to its answer the pictures and the exported problem that the request asks for.
-fn with_artifacts<P: Into<Posed>>(request: &Request, work: impl FnOnce(&Exhibits<P>) -> Outcome) -> Outcome {
-    let artifacts = Exhibits::new(request.artifacts);
+fn with_artifacts<P: Into<TptpProblem>>(
+    request: &Request,
+    work: impl FnOnce(&Artifacts<P>) -> Outcome,
+) -> Outcome {
+    let artifacts = Artifacts::new(request.artifacts);
     let answer = work(&artifacts)?;
     let (proof, problems) = artifacts.into_parts();
-    Ok(Answer { proof, problem: in_tptp(problems), ..answer })
+    Ok(Answer { proof, problem: problem_text(problems), ..answer })
 }
 
 /// Answers a question whose texts are in TPTP.
 fn answer_on_theories(
     db: &dyn Db,
     request: &Request,
-    artifacts: &Exhibits<Posed>,
+    artifacts: &Artifacts<TptpProblem>,
     budget: &Budget,
 ) -> Outcome {
     let Request { question, documents, methods, .. } = request;
@@ -78,8 +81,8 @@ fn answer_on_theories(
     }
     let read = if let Question::Eliminate { .. } = question { theories } else { first_order_theories };
     let [theory] = &read(db, [documents[0]])?;
-    let technique = Technique { method: methods.elimination, has_fixpoints: request.fixpoints };
-    let job = || Job::new(theory, technique, artifacts, budget);
+    let technique = EliminationOptions { method: methods.elimination, allows_fixpoints: request.fixpoints };
+    let job = || TheoryEliminator::new(theory, technique, artifacts, budget);
     let answer = match question {
         Question::ForgetInTheory { predicates, .. } => fol::forget::forget(&job(), predicates),
         Question::Eliminate { .. } => fol::forget::eliminate(&job()),
@@ -91,7 +94,7 @@ fn answer_on_theories(
 }
 
 /// Answers a question whose texts are logic programs.
-fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Exhibits, budget: &Budget) -> Outcome {
+fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, budget: &Budget) -> Outcome {
     let Request { question, documents, .. } = request;
     let mut seen = Set::default();
     let given;
@@ -106,7 +109,7 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Exhibits, budg
         documents.chunks(1).map(|side| read_program(db, side, &mut Set::default())).collect()
     };
     // A picture or an exported problem needs all its proofs and rules.
-    let is_caching = db.state().is_caching && request.artifacts == Wishes::default();
+    let is_caching = db.state().is_caching && request.artifacts == ArtifactOptions::default();
     let setting = &Setting {
         given: &given,
         overrides: &request.overrides,

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::database::{Db, Document};
 use crate::base::{Diagnostic, Map};
 use crate::fol::syntax::{Entry, Include, Parsed, parse};
-use crate::fol::theory::{Theory, Written};
+use crate::fol::theory::{LocatedStatement, Theory};
 
 /// Parses a text as TPTP.
 #[salsa::tracked]
@@ -46,13 +46,13 @@ pub(super) fn first_order_theories<const N: usize>(
 struct IncludeResolver<'r> {
     db: &'r dyn Db,
     /// The statements of each document, or `None` while it is still being read.
-    statements: Map<Document, Option<Vec<Written>>>,
+    statements: Map<Document, Option<Vec<LocatedStatement>>>,
     errors: Vec<Diagnostic>,
 }
 
 impl IncludeResolver<'_> {
     /// Returns each statement once, however often it is included, or `None` if the document includes itself.
-    fn statements_of(&mut self, document: Document) -> Option<Vec<Written>> {
+    fn statements_of(&mut self, document: Document) -> Option<Vec<LocatedStatement>> {
         if let Some(known) = self.statements.get(&document) {
             return known.clone();
         }
@@ -64,7 +64,7 @@ impl IncludeResolver<'_> {
         for entry in &parsed.entries {
             match entry {
                 Entry::Statement(statement) => {
-                    statements.push(Written { source: source.clone(), statement: statement.clone() })
+                    statements.push(LocatedStatement { source: source.clone(), statement: statement.clone() })
                 }
                 Entry::Include(include) => match self.resolve(document, include) {
                     Ok(included) => statements.extend(included),
@@ -84,7 +84,7 @@ impl IncludeResolver<'_> {
         &mut self,
         includer: Document,
         Include { path, names, .. }: &Include,
-    ) -> Result<Vec<Written>, String> {
+    ) -> Result<Vec<LocatedStatement>, String> {
         let target = includer.target_of(self.db, path).ok_or(format!("`{path}` has not been read"))?;
         let mut statements = self.statements_of(target).ok_or(format!("`{path}` includes itself"))?;
         if let Some(names) = names {

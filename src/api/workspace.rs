@@ -14,7 +14,7 @@ use super::database::{Database, Document};
 use super::queries::{self, InternedRequest, Request};
 use super::theories::parse_theory;
 use super::{Cause, Language, Options, Question, Reason};
-use crate::answer::{Answer, Verdict, Wishes};
+use crate::answer::{Answer, ArtifactOptions, Verdict};
 use crate::asp::program::{Occurrence, Program, diagnostics, occurrences};
 use crate::asp::syntax::{StatementKind, parse_definition};
 use crate::base::{Budget, Diagnostic, Limits, Map, STACK_BYTES, Set, Source, Span, with_large_stack};
@@ -254,7 +254,10 @@ impl Workspace {
             alternatives: options.alternatives,
             fixpoints: options.fixpoints,
             methods: options.methods,
-            artifacts: Wishes { figures: options.draw_proof, problem: options.export_problem },
+            artifacts: ArtifactOptions {
+                draw_proof: options.draw_proof,
+                export_problem: options.export_problem,
+            },
             is_explained: options.explain,
         })
     }

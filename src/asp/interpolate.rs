@@ -11,10 +11,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::answer::{Answer, Cause, Exhibits, Stop, Verdict, Witness};
+use crate::answer::{Answer, Artifacts, Cause, Stop, Verdict, Witness};
 use crate::asp::equiv::equiv;
-use crate::asp::program::{Definitions, File, Item, Part, Place, Program, Setting, Symbols, opacity};
-use crate::asp::simplify::{Draft, Repertoire, Shortener, Standing};
+use crate::asp::program::{
+    ConstDefinitions, File, Item, Part, Place, Program, Setting, SymbolicConstants, intrinsic_hazard,
+};
+use crate::asp::simplify::{Draft, EditPolicy, EditSet, Simplifier};
 use crate::asp::syntax::{DirectiveKind, Rule, StatementKind, predicates};
 use crate::asp::synth::ProgramInterpolator;
 use crate::base::{Diagnostic, Set, Source};
@@ -31,19 +33,19 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
         );
     }
     let declarations = constant_declarations(sides);
-    let setting = &Setting { given: &setting.given.joined(&declarations), ..*setting };
+    let setting = &Setting { given: &setting.given.concat(&declarations), ..*setting };
     let [left, right] = &sides.map(|side| {
-        side.filtered(|place| place.statement.rules().iter().any(|rule| rule.directive_kind().is_none()))
+        side.filter(|place| place.statement.rules().iter().any(|rule| rule.directive_kind().is_none()))
     });
-    let mut answer = equiv([left, &left.joined(right)], setting)?;
+    let mut answer = equiv([left, &left.concat(right)], setting)?;
     if let Verdict::No(Witness::Context { rules, answer_set, only_in }) = answer.verdict {
         answer.verdict = Verdict::No(Witness::Entailment { rules, answer_set, only_in });
     } else if let Verdict::Yes(_) = answer.verdict {
         let text = rules_between(left, right, setting)?.iter().map(|rule| format!("{rule}\n")).join("");
-        let middle = &Program::of(Arc::new(File::read(Source::new("the interpolant", &text))));
+        let middle = &Program::from_file(Arc::new(File::read(Source::new("the interpolant", &text))));
         confirm_entailment(left, middle, setting)?;
         confirm_entailment(middle, right, setting)?;
-        let header = declarations.kinds().map(|declaration| format!("{declaration}\n")).join("");
+        let header = declarations.statement_kinds().map(|declaration| format!("{declaration}\n")).join("");
         answer.verdict = Verdict::Yes(Some(header + &text));
     }
     Ok(answer)
@@ -51,8 +53,8 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
 
 /// Fails unless `premises` is proved to entail `conclusions`. One of the two is the interpolant.
 fn confirm_entailment(premises: &Program, conclusions: &Program, setting: &Setting) -> Result<(), Stop> {
-    let setting = &Setting { exhibits: &Exhibits::new(Default::default()), ..*setting };
-    let answer = equiv([premises, &premises.joined(conclusions)], setting)?;
+    let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*setting };
+    let answer = equiv([premises, &premises.concat(conclusions)], setting)?;
     match answer.verdict {
         Verdict::Yes(_) => Ok(()),
         Verdict::Unknown(message) => {
@@ -69,7 +71,7 @@ fn is_supported(place: Place) -> bool {
     !matches!(place.statement.kind, StatementKind::Script { .. })
         && place.statement.rules().iter().all(|rule| {
             *place.part() == Part::BASE
-                && opacity(rule).is_none()
+                && intrinsic_hazard(rule).is_none()
                 && matches!(rule.directive_kind(), None | Some(Heuristic | Project | Show))
         })
 }
@@ -77,27 +79,28 @@ fn is_supported(place: Place) -> bool {
 /// Returns the `#const` statements of both sides, without repetitions.
 fn constant_declarations([left, right]: [&Program; 2]) -> Program {
     let mut seen = Set::default();
-    left.joined(right).filtered(|place| {
+    left.concat(right).filter(|place| {
         matches!(place.statement.kind, StatementKind::Const(..)) && seen.insert(place.statement.kind.clone())
     })
 }
 
 /// Interpolates each rule of the right side, and shortens the results together.
 fn rules_between(left: &Program, right: &Program, setting: &Setting) -> Result<Vec<Rule>, Stop> {
-    let given = setting.given.items()?;
-    let left = &left.items()?;
-    let right = &right.items()?;
+    let given = setting.given.unpooled_rules()?;
+    let left = &left.unpooled_rules()?;
+    let right = &right.unpooled_rules()?;
     let vocabulary =
         |items: &[Item]| Set::from_iter(given.iter().chain(items).flat_map(|item| predicates(&*item.rule)));
     let private = &vocabulary(left) ^ &vocabulary(right);
-    let definitions = Definitions::of(&Program::default(), setting, Symbols::AsDeclared)?;
+    let definitions = ConstDefinitions::collect(&Program::default(), setting, SymbolicConstants::AsDeclared)?;
     let constants = &definitions.constants(&Part::BASE, given.iter().chain(left).chain(right));
-    let is_premise = |item: &&Item| item.rule.directive_kind().is_none() && opacity(&item.rule).is_none();
+    let is_premise =
+        |item: &&Item| item.rule.directive_kind().is_none() && intrinsic_hazard(&item.rule).is_none();
     let background = &given.iter().filter(is_premise).collect_vec();
     let mut draft = Draft::new(constants, setting.budget);
-    draft.add(background.iter().map(|item| (&*item.rule, Standing::Background)))?;
+    draft.add(background.iter().map(|item| (&*item.rule, EditPolicy::Background)))?;
     let rules = ProgramInterpolator { background, left, constants, setting }.interpolate(right, private)?;
-    let numbers = draft.add(rules.iter().map(|rule| (rule, Standing::Open)))?;
-    Shortener::new(&mut draft, Repertoire::Tidying, &|rule| opacity(rule).is_none()).run()?;
+    let numbers = draft.add(rules.iter().map(|rule| (rule, EditPolicy::Editable)))?;
+    Simplifier::new(&mut draft, EditSet::Basic, &|rule| intrinsic_hazard(rule).is_none()).run()?;
     Ok(numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect())
 }

@@ -134,7 +134,7 @@ impl Budget {
         let turn = self.turn(steps.min(self.steps_left.get()));
         let outcome = work(&turn);
         self.steps_left.set(self.steps_left.get() - turn.spent());
-        if turn.granted == steps { after_turn(outcome) } else { outcome.map(Some) }
+        if turn.granted == steps { unless_out_of_steps(outcome) } else { outcome.map(Some) }
     }
 
     /// Returns a budget of the steps that are left, which reports to `pacer`.
@@ -176,14 +176,12 @@ impl Budget {
 }
 
 /// Returns the steps that a search gets in this round. They grow fourfold, so that no search starves the others.
-// RENAME steps_in -> steps_in_round
-pub(crate) fn steps_in(round: usize) -> u64 {
+pub(crate) fn steps_in_round(round: usize) -> u64 {
     FIRST_ROUND_STEPS << (2 * round).min(40)
 }
 
 /// Returns `None` if a turn has used its steps, and fails only if the whole question is over.
-// RENAME after_turn -> unless_out_of_steps
-pub(crate) fn after_turn<T>(outcome: Result<T, Exhausted>) -> Result<Option<T>, Exhausted> {
+pub(crate) fn unless_out_of_steps<T>(outcome: Result<T, Exhausted>) -> Result<Option<T>, Exhausted> {
     match outcome {
         Err(Exhausted::Steps) => Ok(None),
         _ => outcome.map(Some),

@@ -10,8 +10,7 @@ use super::threads::{cores, join, spawn_worker};
 // EFFORT
 /// How many items are mapped in parallel at once where the results are used as they come. It bounds the work that
 /// is wasted when an early result makes later ones useless.
-// RENAME BATCH -> PARALLEL_BATCH_SIZE
-pub(crate) const BATCH: usize = 4096;
+pub(crate) const PARALLEL_BATCH_SIZE: usize = 4096;
 
 // EFFORT
 /// The fewest cheap items, such as rules to encode, that pay for starting a thread.

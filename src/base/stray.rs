@@ -8,8 +8,7 @@ pub(crate) fn is_curly_quote(character: char) -> bool {
 }
 
 /// Returns an error that names the character, and says what was probably meant.
-// RENAME stray -> unexpected_character
-pub(crate) fn stray(character: char) -> Diagnostic {
+pub(crate) fn unexpected_character(character: char) -> Diagnostic {
     if let Some(byte) = raw_byte(character) {
         return unexpected_byte(byte);
     }
@@ -43,7 +42,7 @@ fn unexpected_byte(byte: u8) -> Diagnostic {
         0x97 => '—',
         _ => char::from(byte),
     };
-    let usual = stray(character);
+    let usual = unexpected_character(character);
     Diagnostic::error(format!("unexpected byte 0x{byte:02X}, which is not UTF-8"))
         .help(usual.advice().unwrap_or_default())
 }

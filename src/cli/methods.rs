@@ -3,8 +3,8 @@
 use clap::{Args, ValueEnum};
 
 use crate::api::{
-    self, Diagnostic, Engine, Equality, Form, Grounding, InterpolationSystem, Method, Methods, Options,
-    Shape, Side,
+    self, Diagnostic, EliminationMethod, EqualityAxioms, Grounding, InterpolantShape, InterpolationSystem,
+    Methods, Options, ProverKind, Side, TableauForm,
 };
 
 #[derive(Args, Clone, Copy, Default, PartialEq)]
@@ -12,10 +12,10 @@ use crate::api::{
 pub(super) struct SearchFlags {
     /// Which prover to run
     #[arg(long, value_enum, default_value_t)]
-    prover: Engine,
+    prover: ProverKind,
     /// Convert the tableau to this form
     #[arg(long, value_enum)]
-    form: Option<Form>,
+    form: Option<TableauForm>,
 }
 
 #[derive(Args, Clone, Copy, Default, PartialEq)]
@@ -23,7 +23,7 @@ pub(super) struct SearchFlags {
 pub(super) struct InterpolationFlags {
     /// What the result must look like
     #[arg(long, value_enum)]
-    shape: Option<Shape>,
+    shape: Option<InterpolantShape>,
     /// Print up to this many interpolants
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     alternatives: Option<u16>,
@@ -32,7 +32,7 @@ pub(super) struct InterpolationFlags {
     system: InterpolationSystem,
     /// Keep the polarities of equality too
     #[arg(long, value_enum)]
-    equality: Option<Equality>,
+    equality: Option<EqualityAxioms>,
     /// Whose constant stands for a variable that the proof leaves open
     #[arg(long, value_enum, default_value_t)]
     grounding: Grounding,
@@ -51,7 +51,7 @@ pub(super) struct InterpolationFlags {
 pub(super) struct EliminationFlags {
     /// How to eliminate
     #[arg(long, value_enum, default_value_t)]
-    method: Method,
+    method: EliminationMethod,
     /// Allow new predicates that are defined as fixpoints
     #[arg(long)]
     fixpoint: bool,

@@ -39,8 +39,7 @@ impl Naming for AsWritten {
 }
 
 /// Decodes a formula that has no free variables.
-// RENAME tree -> to_tptp
-pub(crate) fn tree(sentence: &Formula, naming: &dyn Naming) -> tptp::Formula {
+pub(crate) fn to_tptp(sentence: &Formula, naming: &dyn Naming) -> tptp::Formula {
     TptpDecoder { naming, scope: Vec::new() }.formula(sentence)
 }
 
@@ -115,7 +114,7 @@ impl TptpDecoder<'_> {
     /// Decodes a disjunction as an implication, whose premises are the parts without a positive literal.
     fn disjunction(&mut self, parts: &[Formula]) -> tptp::Formula {
         let (conclusions, premises): (Vec<_>, Vec<_>) =
-            parts.iter().cloned().partition(|part| part.any(&mut |literal| literal.positive));
+            parts.iter().cloned().partition(|part| part.any_literal(&mut |literal| literal.positive));
         if premises.is_empty() || conclusions.is_empty() {
             return tptp::Formula::Or(parts.iter().map(|part| self.formula(part)).collect());
         }
@@ -127,7 +126,7 @@ impl TptpDecoder<'_> {
 
     /// Decodes a literal. An equation such as `X = f(Y)` is turned round.
     fn literal(&self, Literal { positive, atom }: &Literal) -> tptp::Formula {
-        let tree = match atom.sides() {
+        let tree = match atom.as_equation() {
             Some([variable @ Term::Variable(_), compound @ Term::Apply(_, arguments)])
                 if !arguments.is_empty() =>
             {
@@ -174,7 +173,10 @@ mod tests {
 
     #[track_caller]
     fn check(text: &str, expected: &str) {
-        assert_eq!(tree(&encode::sentence(&tptp::formula(text), &mut 0), &AsWritten).to_string(), expected);
+        assert_eq!(
+            to_tptp(&encode::sentence(&tptp::formula(text), &mut 0), &AsWritten).to_string(),
+            expected
+        );
     }
 
     #[test]

@@ -82,7 +82,7 @@ impl TptpEncoder<'_> {
 
     /// Binds `names` in `body`. Those that stand for predicates are eliminated, with `∀P F` read as `¬∃P ¬F`.
     fn quantify(&mut self, quantifier: Quantifier, names: &[Name], body: Formula) -> Formula {
-        let binds_predicates = body.any(&mut |literal| {
+        let binds_predicates = body.any_literal(&mut |literal| {
             matches!(&literal.atom.predicate, Predicate::Free(symbol) if names.contains(&symbol.name))
         });
         let body = Formula::quantified(quantifier, names.iter().cloned().map(Symbol::named).collect(), body);
@@ -98,7 +98,7 @@ impl TptpEncoder<'_> {
         *self.last_serial += 1;
         let arguments = formula.free_variables().iter().map_into().collect();
         let atom = Formula::atom(Symbol::numbered("iff", *self.last_serial), arguments);
-        self.definitions.push(atom.clone().iff(formula).closed());
+        self.definitions.push(atom.clone().iff(formula).universal_closure());
         atom
     }
 }

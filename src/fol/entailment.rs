@@ -12,13 +12,13 @@ use itertools::Itertools;
 
 use super::encode;
 use super::syntax::{Formula, Role, Term, Vocabulary, is_distinct_object};
-use super::theory::{Theory, Written};
+use super::theory::{LocatedStatement, Theory};
 use crate::answer::{Stop, Witness};
 use crate::base::{Budget, Exhausted, Set};
 use crate::engine::interpolate::Side;
-use crate::engine::prove::{Engine, Finding, Problem};
+use crate::engine::prove::{Problem, ProofOrModel, ProverKind};
 use crate::logic::{ClauseSet, Function, Group, Signature, Structure, Universe};
-use crate::proof::{self, Outline, Proof};
+use crate::proof::{self, OwnedTableau, Proof};
 
 // EFFORT
 /// With more numbers and distinct objects than this, the provers are not told that they all differ, since that
@@ -43,7 +43,7 @@ pub(super) struct Sentence<'t> {
     /// Whether it is a negated conjecture, from which the provers start.
     pub(super) is_goal: bool,
     /// The statements that it comes from.
-    pub(super) origins: Vec<&'t Written>,
+    pub(super) origins: Vec<&'t LocatedStatement>,
 }
 
 pub(super) enum Decision<'a> {
@@ -53,8 +53,8 @@ pub(super) enum Decision<'a> {
 
 impl<'t> Entailment<'t> {
     /// Claims that the left statements, whatever their roles, entail the problem on the right.
-    pub(super) fn new(left: &'t [Written], right: &'t Theory) -> Self {
-        let assume = |side, origin: &'t Written| Sentence {
+    pub(super) fn new(left: &'t [LocatedStatement], right: &'t Theory) -> Self {
+        let assume = |side, origin: &'t LocatedStatement| Sentence {
             formula: Cow::Borrowed(&origin.statement.formula),
             side,
             is_goal: origin.statement.role == Role::NegatedConjecture,
@@ -119,7 +119,7 @@ impl<'t> Entailment<'t> {
         is_wanted: impl Fn(Group) -> bool,
         budget: &Budget,
     ) -> Result<ClauseSet, Exhausted> {
-        let mut clauses = ClauseSet::over(Universe::Any);
+        let mut clauses = ClauseSet::with_universe(Universe::Any);
         let mut last_serial = 0;
         for (index, sentence) in self.sentences.iter().enumerate() {
             if is_wanted(Group(index)) {
@@ -142,13 +142,15 @@ impl<'t> Entailment<'t> {
     pub(super) fn decide<'a>(
         &self,
         problem: &Problem,
-        prover: Engine,
+        prover: ProverKind,
         arena: &'a Bump,
         budget: &Budget,
     ) -> Result<Decision<'a>, Stop> {
-        match problem.search(prover, budget)? {
-            Some(Finding::Tableau(outline)) => Ok(Decision::Proved(check_outline(outline, problem, arena)?)),
-            Some(Finding::Model(model)) => Ok(Decision::Refuted(self.check_model(model, budget)?)),
+        match problem.find_proof_or_model(prover, budget)? {
+            Some(ProofOrModel::Tableau(outline)) => {
+                Ok(Decision::Proved(check_outline(outline, problem, arena)?))
+            }
+            Some(ProofOrModel::Model(model)) => Ok(Decision::Refuted(self.check_model(model, budget)?)),
             None => Err(Stop::incomplete(
                 "every search has ended, or run out of room, without a proof or a finite model",
             )),
@@ -189,7 +191,7 @@ impl<'t> Entailment<'t> {
         &self,
         model: &mut Structure,
         budget: &Budget,
-    ) -> Result<Option<&'t Written>, Exhausted> {
+    ) -> Result<Option<&'t LocatedStatement>, Exhausted> {
         let mut corrected = None;
         for &definition in self.sentences.iter().flat_map(|sentence| &sentence.origins) {
             if let Some(kind) = definition.statement.extreme
@@ -210,9 +212,9 @@ impl Sentence<'_> {
 
 /// Builds the tableau that a prover has found, and has the checker accept it.
 pub(super) fn check_outline<'a>(
-    outline: Outline,
+    outline: OwnedTableau,
     problem: &Problem,
     arena: &'a Bump,
 ) -> Result<Proof<'a>, Stop> {
-    Ok(proof::check(outline.plant(arena), &[problem.clauses()], &|_| true)?)
+    Ok(proof::check(outline.into_tableau(arena), &[problem.clauses()], &|_| true)?)
 }

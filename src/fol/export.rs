@@ -12,21 +12,19 @@ use crate::base::Name;
 use crate::logic::{Function, Naming, Predicate};
 
 /// The artifacts of a question on TPTP, which exports its statements as they were written.
-// RENAME Exhibits -> TptpArtifacts
-pub(crate) type Exhibits = answer::Exhibits<Posed>;
+pub(crate) type TptpArtifacts = answer::Artifacts<TptpProblem>;
 
 /// The claim that the axioms entail the conjecture, or without one that they are unsatisfiable.
-// RENAME Posed -> TptpProblem
-pub(crate) struct Posed {
+pub(crate) struct TptpProblem {
     pub(crate) axioms: Vec<tptp::Formula>,
     pub(crate) conjecture: Option<tptp::Formula>,
 }
 
-impl From<Problem> for Posed {
-    fn from(problem: Problem) -> Posed {
+impl From<Problem> for TptpProblem {
+    fn from(problem: Problem) -> TptpProblem {
         let naming = &InAscii(Abbreviations::default());
-        let axioms = problem.axioms.iter().map(|axiom| decode::tree(axiom, naming)).collect();
-        Posed { axioms, conjecture: Some(decode::tree(&problem.conjecture, naming)) }
+        let axioms = problem.axioms.iter().map(|axiom| decode::to_tptp(axiom, naming)).collect();
+        TptpProblem { axioms, conjecture: Some(decode::to_tptp(&problem.conjecture, naming)) }
     }
 }
 
@@ -57,17 +55,16 @@ fn in_ascii(text: &str) -> Name {
 }
 
 /// Writes the problems as one text. Several, as for the parts of a program, become one conjecture.
-// RENAME in_tptp -> problem_text
-pub(crate) fn in_tptp(problems: Vec<impl Into<Posed>>) -> Option<String> {
-    let implication = |problem: Posed| {
+pub(crate) fn problem_text(problems: Vec<impl Into<TptpProblem>>) -> Option<String> {
+    let implication = |problem: TptpProblem| {
         tptp::Formula::Implies(Box::new([
             tptp::Formula::And(problem.axioms),
             problem.conjecture.unwrap_or(tptp::Formula::Truth(false)),
         ]))
     };
-    let Posed { axioms, conjecture } = match problems.into_iter().map(Into::into).at_most_one() {
+    let TptpProblem { axioms, conjecture } = match problems.into_iter().map(Into::into).at_most_one() {
         Ok(problem) => problem?,
-        Err(several) => Posed {
+        Err(several) => TptpProblem {
             axioms: Vec::new(),
             conjecture: Some(tptp::Formula::And(several.map(implication).collect())),
         },
@@ -81,11 +78,11 @@ pub(crate) fn in_tptp(problems: Vec<impl Into<Posed>>) -> Option<String> {
 
 impl Entailment<'_> {
     /// States the claim for other provers, with the conjecture no longer negated.
-    pub(super) fn to_tptp(&self) -> Posed {
+    pub(super) fn to_tptp(&self) -> TptpProblem {
         let (goals, axioms): (Vec<_>, Vec<_>) =
             self.sentences.iter().partition(|sentence| sentence.is_conjecture());
         let conjecture = goals.first().map(|negation| negation.formula.parts()[0].clone());
-        Posed {
+        TptpProblem {
             axioms: axioms.iter().map(|axiom| tptp::Formula::clone(&axiom.formula)).collect(),
             conjecture,
         }

@@ -6,28 +6,26 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use super::entailment::{Decision, Entailment};
-use super::export::Exhibits;
+use super::export::TptpArtifacts;
 use super::theory::Theory;
 use crate::answer::{Answer, Stop, SzsStatus, Verdict};
 use crate::base::{Budget, Diagnostic};
 use crate::engine::interpolate::Side;
-use crate::engine::prove::{Engine, Form, Problem, converted};
+use crate::engine::prove::{Problem, ProverKind, TableauForm, convert_proof};
 use crate::logic::Group;
 use crate::proof::{self, Proof};
 
 /// Which prover finds a first-order proof, and into which form the proof is converted.
-// RENAME Search -> ProofOptions
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Search {
-    // RENAME engine -> prover
-    pub(crate) engine: Engine,
-    pub(crate) form: Option<Form>,
+pub(crate) struct ProofOptions {
+    pub(crate) prover: ProverKind,
+    pub(crate) form: Option<TableauForm>,
 }
 
 pub(crate) fn prove(
     theory: &Theory,
-    options: Search,
-    artifacts: &Exhibits,
+    options: ProofOptions,
+    artifacts: &TptpArtifacts,
     budget: &Budget,
 ) -> Result<Answer, Diagnostic> {
     decide(&Entailment::new(&[], theory), options, artifacts, budget).or_else(Stop::into_answer)
@@ -35,18 +33,18 @@ pub(crate) fn prove(
 
 fn decide(
     entailment: &Entailment,
-    options: Search,
-    artifacts: &Exhibits,
+    options: ProofOptions,
+    artifacts: &TptpArtifacts,
     budget: &Budget,
 ) -> Result<Answer, Stop> {
-    artifacts.pose(|| entailment.to_tptp());
+    artifacts.export(|| entailment.to_tptp());
     let problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
     let arena = Bump::new();
     let [proved, refuted] = match entailment.has_conjecture() {
         true => [SzsStatus::Theorem, SzsStatus::CounterSatisfiable],
         false => [SzsStatus::Unsatisfiable, SzsStatus::Satisfiable],
     };
-    let mut proof = match entailment.decide(&problem, options.engine, &arena, budget)? {
+    let mut proof = match entailment.decide(&problem, options.prover, &arena, budget)? {
         Decision::Proved(proof) => proof,
         Decision::Refuted(model) => return Ok(Answer { status: Some(refuted), ..Verdict::No(model).into() }),
     };
@@ -71,12 +69,12 @@ fn decide(
 /// Converts the proof to another form, and has the checker accept the result.
 pub(super) fn convert_and_check<'a>(
     proof: &Proof,
-    form: Form,
+    form: TableauForm,
     problem: &Problem,
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Proof<'a>, Stop> {
-    Ok(proof::check(converted(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
+    Ok(proof::check(convert_proof(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
 }
 
 impl Entailment<'_> {

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use crate::base::{Budget, Exhausted, Map, Name};
-use crate::fol::syntax::{Extreme, Formula, Term, Vocabulary};
+use crate::fol::syntax::{FixpointKind, Formula, Term, Vocabulary};
 use crate::logic::Quantifier;
 use crate::logic::Signature;
 use crate::logic::Structure;
@@ -53,7 +53,7 @@ impl Structure {
     pub(crate) fn compute_fixpoint(
         &mut self,
         definition: &Formula,
-        extreme: Extreme,
+        extreme: FixpointKind,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         let Some((predicate, variables, body)) = definition.as_fixpoint() else { return Ok(false) };
@@ -62,8 +62,9 @@ impl Structure {
             .map(|variable| (0..self.size).map(|value| (*variable, value)))
             .multi_cartesian_product();
         let bindings: Vec<_> = bindings.map(|binding| budget.spend(16).map(|()| binding)).try_collect()?;
-        let old =
-            self.predicates.insert(predicate.clone(), vec![extreme == Extreme::Greatest; bindings.len()]);
+        let old = self
+            .predicates
+            .insert(predicate.clone(), vec![extreme == FixpointKind::Greatest; bindings.len()]);
         loop {
             let next: Vec<bool> = bindings
                 .iter()

@@ -12,13 +12,12 @@ use crate::base::{Diagnostic, Location, Source, splice};
 pub(crate) struct Theory {
     /// The main file.
     pub(crate) source: Arc<Source>,
-    pub(crate) statements: Vec<Written>,
+    pub(crate) statements: Vec<LocatedStatement>,
 }
 
 /// A statement, and the file that it stands in. It is displayed as ``file:line: `name` ``.
-// RENAME Written -> LocatedStatement
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Written {
+pub(crate) struct LocatedStatement {
     pub(crate) source: Arc<Source>,
     pub(crate) statement: Statement,
 }
@@ -35,7 +34,7 @@ impl Theory {
     }
 
     /// Returns the conjectures, and all other statements.
-    pub(super) fn conjectures_and_axioms(&self) -> (Vec<&Written>, Vec<&Written>) {
+    pub(super) fn conjectures_and_axioms(&self) -> (Vec<&LocatedStatement>, Vec<&LocatedStatement>) {
         self.statements.iter().partition(|located| located.statement.role == Role::Conjecture)
     }
 
@@ -57,7 +56,7 @@ impl Theory {
     }
 }
 
-impl Written {
+impl LocatedStatement {
     /// Returns the diagnostic with this statement as its place.
     pub(super) fn mark(&self, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.at(&self.source, self.statement.span)
@@ -69,13 +68,13 @@ impl Written {
     }
 }
 
-impl From<&Written> for Location {
-    fn from(located: &Written) -> Location {
+impl From<&LocatedStatement> for Location {
+    fn from(located: &LocatedStatement) -> Location {
         located.source.locate(located.statement.span)
     }
 }
 
-impl fmt::Display for Written {
+impl fmt::Display for LocatedStatement {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}: `{}`", Location::from(self), self.statement.name)
     }

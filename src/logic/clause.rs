@@ -40,14 +40,12 @@ impl Clause {
     }
 
     /// Returns the literals, with `terms[i]` in the place of variable number `i`.
-    // RENAME instance -> instantiate
-    pub(crate) fn instance(&self, terms: &[Term]) -> impl Iterator<Item = Literal> {
+    pub(crate) fn instantiate(&self, terms: &[Term]) -> impl Iterator<Item = Literal> {
         let mut value_of = |term: &Term| terms.get(term.as_variable()?.serial() as usize).cloned();
         self.literals.iter().map(move |literal| literal.replace(&mut value_of))
     }
 
-    // RENAME variables -> variable_count
-    pub(crate) fn variables(&self) -> usize {
+    pub(crate) fn variable_count(&self) -> usize {
         self.variable_count
     }
 }
@@ -81,20 +79,17 @@ pub(crate) enum Universe {
 
 impl ClauseSet {
     /// Returns an empty set, whose variables range over `universe`.
-    // RENAME over -> with_universe
-    pub(crate) fn over(universe: Universe) -> Self {
+    pub(crate) fn with_universe(universe: Universe) -> Self {
         Self { universe, ..Self::default() }
     }
 
     /// Returns an empty set over the same universe, whose new symbols will differ from those of this set.
-    // RENAME emptied -> without_clauses
-    pub(crate) fn emptied(&self) -> Self {
-        Self { last_serial: self.last_serial, ..Self::over(self.universe) }
+    pub(crate) fn without_clauses(&self) -> Self {
+        Self { last_serial: self.last_serial, ..Self::with_universe(self.universe) }
     }
 
     /// Makes the symbols that this set creates later differ from those that `other` has created.
-    // RENAME avoid -> avoid_symbols_of
-    pub(crate) fn avoid(&mut self, other: &Self) {
+    pub(crate) fn avoid_symbols_of(&mut self, other: &Self) {
         self.last_serial = self.last_serial.max(other.last_serial);
     }
 
@@ -127,7 +122,7 @@ impl ClauseSet {
         let mut rest = self.clauses[target].0.literals.clone();
         let complement = !rest.remove(position);
         let is_allowed = |literal| literal == complement || rest.contains(&literal);
-        let follows = self.clauses[premise].0.instance(terms).all(is_allowed);
+        let follows = self.clauses[premise].0.instantiate(terms).all(is_allowed);
         if follows {
             self.clauses[target].0 = Clause::new(rest);
             let groups = Vec::from_iter(self.supporting_groups(premise));

@@ -31,8 +31,7 @@ pub(crate) struct Case {
 
 impl Definition {
     /// Returns the sentence that each case implies `relation`.
-    // RENAME forward -> if_direction
-    pub(crate) fn forward(&self, relation: &Symbol) -> Formula {
+    pub(crate) fn if_direction(&self, relation: &Symbol) -> Formula {
         Formula::and(
             self.cases.iter().map(|case| case.implies(Formula::atom(relation.clone(), case.head.clone()))),
         )
@@ -45,14 +44,13 @@ impl Definition {
     ///
     /// The second says that each such case implies its auxiliary predicate. That keeps a prover from making
     /// up a new `Y` where it already has one. Together the sentences are a conservative extension.
-    // RENAME converse -> only_if_direction
-    pub(crate) fn converse(&self, relation: &Symbol, arity: usize) -> [Formula; 2] {
+    pub(crate) fn only_if_direction(&self, relation: &Symbol, arity: usize) -> [Formula; 2] {
         let columns = (0..arity).map(|index| Term::numbered_variable("#X", index)).collect_vec();
         let mut alternatives = vec![];
         let mut only_if = vec![];
         let mut auxiliary_rules = vec![];
         for (index, case) in self.cases.iter().enumerate() {
-            let (locals, condition) = case.of(&columns);
+            let (locals, condition) = case.condition_for(&columns);
             if locals.is_empty() || condition.as_literal().is_some() {
                 alternatives.push(Formula::exists(locals, condition));
                 continue;
@@ -63,19 +61,20 @@ impl Definition {
                 Formula::atom(auxiliary.clone(), arguments.collect())
             };
             alternatives.push(Formula::exists(locals.clone(), auxiliary_atom(&columns)));
-            only_if.push(auxiliary_atom(&columns).implies(condition).closed());
+            only_if.push(auxiliary_atom(&columns).implies(condition).universal_closure());
             auxiliary_rules.push(case.implies(auxiliary_atom(&case.head)));
         }
-        only_if.push(Formula::atom(relation.clone(), columns).implies(Formula::or(alternatives)).closed());
+        only_if.push(
+            Formula::atom(relation.clone(), columns).implies(Formula::or(alternatives)).universal_closure(),
+        );
         [only_if, auxiliary_rules].map(Formula::and)
     }
 
     /// Returns a key that is the same for definitions that differ only in the names of their variables.
-    // RENAME shape -> canonical_form
-    pub(crate) fn shape(&self) -> Vec<Formula> {
+    pub(crate) fn canonical_form(&self) -> Vec<Formula> {
         let canonical_case = |case: &Case| {
             let head = Formula::atom(Symbol::named(""), case.head.clone());
-            Formula::and([head, case.body.clone()]).closed().with_variables_by_depth()
+            Formula::and([head, case.body.clone()]).universal_closure().with_variables_by_depth()
         };
         self.cases.iter().map(canonical_case).collect()
     }
@@ -84,12 +83,11 @@ impl Definition {
 impl Case {
     /// Returns the sentence that the body implies `conclusion`, for all values of the variables.
     fn implies(&self, conclusion: Formula) -> Formula {
-        self.body.clone().implies(conclusion).closed()
+        self.body.clone().implies(conclusion).universal_closure()
     }
 
     /// Whether each variable of the head occurs in the body, as it must unless the body is `⊥`.
-    // RENAME is_bound -> is_safe
-    pub(crate) fn is_bound(&self) -> bool {
+    pub(crate) fn is_safe(&self) -> bool {
         let mut head_variables = self.head.iter().flat_map(Term::variables);
         self.body == Formula::FALSE || head_variables.all(|variable| self.body.mentions(&variable))
     }
@@ -98,8 +96,7 @@ impl Case {
     ///
     /// A variable is local unless it is a whole column of the head. For `v(X,X) :- e(X,Y).` and the tuple
     /// `(A,B)`, the result is `Y` and `e(A,Y) ∧ B = A`.
-    // RENAME of -> condition_for
-    pub(crate) fn of(&self, tuple: &[Term]) -> (Vec<Symbol>, Formula) {
+    pub(crate) fn condition_for(&self, tuple: &[Term]) -> (Vec<Symbol>, Formula) {
         let mut head_variables = vec![];
         let mut values = vec![];
         let mut conditions = vec![self.body.clone()];
@@ -120,8 +117,7 @@ impl Case {
 
 /// Substitutes each variable that a conjunct of the body equates with a variable or a ground term. So
 /// `v(X,Y) :- e(X,Y), Y = a.` becomes `v(X,a) :- e(X,a).`
-// RENAME without_equations -> inline_equations
-pub(crate) fn without_equations(case: Case) -> Case {
+pub(crate) fn inline_equations(case: Case) -> Case {
     let is_variable_or_ground = |term: &Term| term.as_variable().is_some() || term.variables().is_empty();
     let conjuncts = case.body.clone().conjuncts();
     let assignment =
@@ -129,5 +125,5 @@ pub(crate) fn without_equations(case: Case) -> Case {
     let Some((variable, value)) = assignment else { return case };
     let inline = &mut |term: &Term| (term.as_variable() == Some(&variable)).then(|| value.clone());
     let head = case.head.iter().map(|term| term.replace(inline)).collect();
-    without_equations(Case { head, body: case.body.replace(inline) })
+    inline_equations(Case { head, body: case.body.replace(inline) })
 }

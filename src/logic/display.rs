@@ -84,7 +84,7 @@ impl Display for Term {
             Term::Apply(Function::Operator(operator), operands) if operands.len() == 2 => {
                 write!(f, "({}{operator}{})", operands[0], operands[1])
             }
-            _ if *self == Term::unit() => f.write_str("()"),
+            _ if *self == Term::empty_tuple() => f.write_str("()"),
             Term::Apply(function, arguments) => write_application(f, function, arguments),
         }
     }

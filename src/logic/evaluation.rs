@@ -5,9 +5,8 @@
 use crate::base::Exhausted;
 
 /// Why an evaluator cannot tell whether a rule or a formula holds.
-// RENAME Unjudged -> EvaluationError
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unjudged {
+pub(crate) enum EvaluationError {
     /// The steps or the time ran out.
     Exhausted(Exhausted),
     /// The answer depends on a theory atom or a script.
@@ -18,7 +17,7 @@ pub(crate) enum Unjudged {
     Unbounded,
 }
 
-impl From<Exhausted> for Unjudged {
+impl From<Exhausted> for EvaluationError {
     fn from(exhausted: Exhausted) -> Self {
         Self::Exhausted(exhausted)
     }

@@ -50,8 +50,7 @@ impl Atom {
     }
 
     /// Returns the two sides, if the atom is an equation.
-    // RENAME sides -> as_equation
-    pub(crate) fn sides(&self) -> Option<&[Term; 2]> {
+    pub(crate) fn as_equation(&self) -> Option<&[Term; 2]> {
         self.arguments.as_array().filter(|_| self.predicate == Predicate::Equal)
     }
 }
@@ -82,8 +81,7 @@ impl Literal {
     }
 
     /// Returns the symbol of the literal's predicate, if that predicate is free.
-    // RENAME relation -> free_predicate
-    pub(crate) fn relation(&self) -> Option<&Symbol> {
+    pub(crate) fn free_predicate(&self) -> Option<&Symbol> {
         if let Predicate::Free(symbol) = &self.atom.predicate { Some(symbol) } else { None }
     }
 
@@ -142,7 +140,7 @@ impl Formula {
             }
             (Some(_), Some(_)) => Formula::FALSE,
             (Some(_), _) | (_, Some(_)) if left.is_numeric() || right.is_numeric() => Formula::FALSE,
-            _ if left.number().is_some() && right.number().is_some() => Formula::FALSE,
+            _ if left.as_number().is_some() && right.as_number().is_some() => Formula::FALSE,
             _ => Formula::Literal(Literal::equal(left, right)),
         }
     }
@@ -246,8 +244,7 @@ impl Formula {
     }
 
     /// Quantifies all free variables universally.
-    // RENAME closed -> universal_closure
-    pub(crate) fn closed(self) -> Formula {
+    pub(crate) fn universal_closure(self) -> Formula {
         let free = Vec::from_iter(self.free_variables());
         if free.is_empty() { self } else { Formula::Quantified(Quantifier::Forall, free, self.into()) }
     }
@@ -316,17 +313,16 @@ impl Formula {
     }
 
     /// Whether some literal passes `test`.
-    // RENAME any -> any_literal
-    pub(crate) fn any(&self, test: &mut impl FnMut(&Literal) -> bool) -> bool {
+    pub(crate) fn any_literal(&self, test: &mut impl FnMut(&Literal) -> bool) -> bool {
         match self {
             Formula::Literal(literal) => test(literal),
-            _ => self.parts().iter().any(|part| part.any(test)),
+            _ => self.parts().iter().any(|part| part.any_literal(test)),
         }
     }
 
     /// Whether some term or subterm passes `test`.
     pub(crate) fn any_term(&self, mut test: impl FnMut(&Term) -> bool) -> bool {
-        self.any(&mut |literal| literal.atom.arguments.iter().any(|term| term.any(&mut test)))
+        self.any_literal(&mut |literal| literal.atom.arguments.iter().any(|term| term.any_subterm(&mut test)))
     }
 
     /// Returns the terms and subterms that pass `test`, from left to right.
@@ -343,18 +339,17 @@ impl Formula {
 
     /// Calls `visit` with each literal, from left to right.
     pub(crate) fn for_each_literal(&self, mut visit: impl FnMut(&Literal)) {
-        self.any(&mut |literal| {
+        self.any_literal(&mut |literal| {
             visit(literal);
             false
         });
     }
 
     /// Returns each free predicate with each sign that it occurs with, where `true` is positive.
-    // RENAME relations -> signed_predicates
-    pub(crate) fn relations(&self) -> Set<(Symbol, bool)> {
+    pub(crate) fn signed_predicates(&self) -> Set<(Symbol, bool)> {
         let mut predicates = Set::default();
         self.for_each_literal(|literal| {
-            if let Some(symbol) = literal.relation() {
+            if let Some(symbol) = literal.free_predicate() {
                 predicates.insert((symbol.clone(), literal.positive));
             }
         });

@@ -30,7 +30,7 @@ impl Law {
             (Law::Extremes, [x]) => vec![vec![!less(x, &Term::infimum())], vec![!less(&Term::supremum(), x)]],
             (Law::Integers, [x]) => {
                 let above_infimum = less(&Term::infimum(), x);
-                let below_empty_tuple = less(x, &Term::unit());
+                let below_empty_tuple = less(x, &Term::empty_tuple());
                 vec![
                     vec![!integer(x), above_infimum.clone()],
                     vec![!integer(x), below_empty_tuple.clone()],
@@ -84,7 +84,7 @@ fn operator_clauses(operator: Operator, operands: &[Term]) -> Vec<Vec<Literal>> 
                 vec![less(y, one), less(remainder, y)],   // y ≥ 1 → r < y
                 vec![less(y, one), less(&minus(y), remainder)], // y ≥ 1 → -y < r
             ];
-            if y.number().is_none_or(|divisor| divisor < 0) {
+            if y.as_number().is_none_or(|divisor| divisor < 0) {
                 clauses.push(vec![!less(y, zero), less(y, remainder)]); // y < 0 → y < r
                 clauses.push(vec![!less(y, zero), less(remainder, &minus(y))]); // y < 0 → r < -y
             }
@@ -123,7 +123,9 @@ mod tests {
 
     /// Evaluates a ground term, in which each undefined operation has the value `undefined`.
     fn evaluate(term: &Term, undefined: i64) -> i64 {
-        let Term::Apply(Function::Operator(operator), operands) = term else { return term.number().unwrap() };
+        let Term::Apply(Function::Operator(operator), operands) = term else {
+            return term.as_number().unwrap();
+        };
         let operands = operands.iter().map(|operand| evaluate(operand, undefined)).collect_vec();
         operator.compute(&operands).unwrap_or(undefined)
     }
@@ -131,7 +133,7 @@ mod tests {
     /// Whether a ground literal with `=` or `<` is true.
     fn holds(Literal { positive, atom }: &Literal, undefined: i64) -> bool {
         let [left, right] = [0, 1].map(|index| evaluate(&atom.arguments[index], undefined));
-        *positive == if atom.sides().is_some() { left == right } else { left < right }
+        *positive == if atom.as_equation().is_some() { left == right } else { left < right }
     }
 
     /// An undefined operation may be any integer, so the laws are tried with several values for it.

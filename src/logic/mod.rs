@@ -23,8 +23,8 @@ mod symbol;
 mod term;
 
 pub(crate) use self::clause::{Clause, ClauseSet, Group, Universe};
-pub(crate) use self::definition::{Case, Definition, without_equations};
-pub(crate) use self::evaluation::Unjudged;
+pub(crate) use self::definition::{Case, Definition, inline_equations};
+pub(crate) use self::evaluation::EvaluationError;
 pub(crate) use self::formula::{Atom, Formula, Literal, Predicate, Quantifier};
 pub(crate) use self::laws::Law;
 pub(crate) use self::naming::Naming;

@@ -24,24 +24,23 @@ impl Formula {
     /// An existential subformula counts as one literal. A subformula that passes `is_opaque` is not
     /// distributed, and its disjuncts count as literals. No two quantifiers in a disjunction may bind the
     /// same variable.
-    // RENAME clauses -> to_cnf
-    pub(crate) fn clauses(&self, is_opaque: &dyn Fn(&Formula) -> bool) -> Option<Vec<Disjuncts>> {
+    pub(crate) fn to_cnf(&self, is_opaque: &dyn Fn(&Formula) -> bool) -> Option<Vec<Disjuncts>> {
         match self {
             _ if !self.parts().is_empty() && is_opaque(self) => {
                 Some(vec![Set::from_iter(self.clone().disjuncts())])
             }
-            Formula::Quantified(Quantifier::Forall, _, body) => body.clauses(is_opaque),
+            Formula::Quantified(Quantifier::Forall, _, body) => body.to_cnf(is_opaque),
             Formula::And(conjuncts) => {
                 let mut clauses = vec![];
                 for conjunct in conjuncts {
-                    clauses = add_clauses(clauses, conjunct.clauses(is_opaque)?)?;
+                    clauses = add_clauses(clauses, conjunct.to_cnf(is_opaque)?)?;
                 }
                 Some(clauses)
             }
             Formula::Or(disjuncts) => {
                 let mut clauses = vec![Set::default()];
                 for disjunct in disjuncts {
-                    let factor = disjunct.clauses(is_opaque)?;
+                    let factor = disjunct.to_cnf(is_opaque)?;
                     let unions = iproduct!(&clauses, &factor).map(|(left, right)| left | right);
                     clauses = add_clauses(vec![], unions)?;
                 }
@@ -53,9 +52,8 @@ impl Formula {
 
     /// Returns the cases of the disjunctive normal form, unless they are too many. Each is a conjunction of
     /// literals and quantified formulas, and none subsumes another.
-    // RENAME cases -> to_dnf
-    pub(crate) fn cases(&self) -> Option<impl Iterator<Item = Formula> + use<>> {
-        let negated_cases = (!self.clone()).clauses(&|part| matches!(part, Formula::Quantified(..)))?;
+    pub(crate) fn to_dnf(&self) -> Option<impl Iterator<Item = Formula> + use<>> {
+        let negated_cases = (!self.clone()).to_cnf(&|part| matches!(part, Formula::Quantified(..)))?;
         Some(negated_cases.into_iter().map(|clause| !Formula::or(clause)))
     }
 
@@ -65,18 +63,17 @@ impl Formula {
     /// The body of `∃` is put in disjunctive normal form first, and that of `∀` in conjunctive normal form.
     /// So `∃X ((X = a ∨ q) ∧ p(X))` becomes `p(a) ∨ (q ∧ ∃X p(X))`. A quantifier stays where it is if the
     /// normal form is too large.
-    // RENAME by_cases -> miniscope_by_cases
-    pub(crate) fn by_cases(self, is_selected: &dyn Fn(&Formula) -> bool) -> Formula {
+    pub(crate) fn miniscope_by_cases(self, is_selected: &dyn Fn(&Formula) -> bool) -> Formula {
         let was_junction = self.is_junction();
-        let formula = self.map_parts(|part| part.by_cases(is_selected));
+        let formula = self.map_parts(|part| part.miniscope_by_cases(is_selected));
         // `∀X F` is treated as `¬∃X ¬F`.
         let sign = formula.is_existential();
         if let Formula::Quantified(_, variables, body) = &formula
             && !was_junction
             && is_selected(&formula)
-            && let Some(cases) = body.clone().with_sign(sign).cases()
+            && let Some(cases) = body.clone().with_sign(sign).to_dnf()
         {
-            let cases = cases.map(|case| Formula::exists(variables.clone(), case).miniscoped());
+            let cases = cases.map(|case| Formula::exists(variables.clone(), case).miniscope());
             return Formula::or(cases).with_sign(sign);
         }
         formula

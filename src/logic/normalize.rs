@@ -76,7 +76,7 @@ impl Formula {
     /// Reads the formula as an equation between a variable and a value that pass `is_usable`, and returns
     /// those. In an equation between two variables, the later one is tried first as the variable.
     pub(super) fn as_assignment(&self, is_usable: impl Fn(&Symbol, &Term) -> bool) -> Option<(Symbol, Term)> {
-        let [left, right] = self.as_literal().filter(|literal| literal.positive)?.atom.sides()?;
+        let [left, right] = self.as_literal().filter(|literal| literal.positive)?.atom.as_equation()?;
         for (side, value) in [(right, left), (left, right)] {
             if let Term::Variable(variable) = side
                 && is_usable(variable, value)
@@ -89,14 +89,13 @@ impl Formula {
 
     /// Moves each quantifier as far in as splitting junctions allows, and applies the one-point rule on the
     /// way. So `∃X (p(X) ∨ (q(X) ∧ r))` becomes `∃X p(X) ∨ (r ∧ ∃X q(X))`.
-    // RENAME miniscoped -> miniscope
-    pub(crate) fn miniscoped(self) -> Formula {
+    pub(crate) fn miniscope(self) -> Formula {
         match self {
             Formula::Quantified(Quantifier::Exists, variables, body) => {
-                variables.iter().rfold(body.miniscoped(), push_exists)
+                variables.iter().rfold(body.miniscope(), push_exists)
             }
-            Formula::Quantified(..) => !(!self).miniscoped(),
-            _ => self.map_parts(Formula::miniscoped),
+            Formula::Quantified(..) => !(!self).miniscope(),
+            _ => self.map_parts(Formula::miniscope),
         }
     }
 }

@@ -12,7 +12,7 @@ impl ClauseSet {
     /// Skolemises `sentence`, and adds its clauses under the label `group`. The quantifiers are first moved
     /// inwards, so that the Skolem functions get few arguments.
     pub(crate) fn add_skolemized(&mut self, sentence: &Formula, group: Group) {
-        let miniscoped = sentence.normalize(&mut self.last_serial).miniscoped();
+        let miniscoped = sentence.normalize(&mut self.last_serial).miniscope();
         let universal = miniscoped.skolemize(&|_| true, &mut |variable, _| {
             Function::Skolem(variable.fresh_variant(&mut self.last_serial))
         });

@@ -29,8 +29,7 @@ impl Constructor {
     /// Returns a key that sorts terms with different constructors or arities as clingo does.
     ///
     /// The integers come after `#inf` and before all other terms, the least of which is `()`.
-    // RENAME place -> sort_key
-    pub(crate) fn place(&self, arity: usize) -> (u8, usize, Bytewise<&str>) {
+    pub(crate) fn sort_key(&self, arity: usize) -> (u8, usize, Bytewise<&str>) {
         match (self, arity) {
             (Self::Infimum, _) => (0, 0, Bytewise("")),
             (Self::Named(name), 0) => (1, 0, Bytewise(name)),
@@ -136,23 +135,20 @@ impl Term {
     }
 
     /// Returns `()`, which is the least term above all integers.
-    // RENAME unit -> empty_tuple
-    pub(crate) fn unit() -> Term {
+    pub(crate) fn empty_tuple() -> Term {
         Term::construct(Constructor::Named(Name::default()), vec![])
     }
 
     /// Applies an operator to `operands`, and computes the value if they are all numbers.
-    // RENAME operate -> apply_operator
-    pub(crate) fn operate(operator: Operator, operands: &[Term]) -> Term {
-        let numbers: Option<Vec<_>> = operands.iter().map(Term::number).collect();
+    pub(crate) fn apply_operator(operator: Operator, operands: &[Term]) -> Term {
+        let numbers: Option<Vec<_>> = operands.iter().map(Term::as_number).collect();
         match numbers.and_then(|numbers| operator.compute(&numbers)) {
             Some(value) => Term::Number(value),
             None => Term::Apply(Function::Operator(operator), operands.into()),
         }
     }
 
-    // RENAME number -> as_number
-    pub(crate) fn number(&self) -> Option<i64> {
+    pub(crate) fn as_number(&self) -> Option<i64> {
         if let Term::Number(number) = *self { Some(number) } else { None }
     }
 
@@ -181,9 +177,8 @@ impl Term {
     }
 
     /// Whether the term itself or one of its subterms passes `test`.
-    // RENAME any -> any_subterm
-    pub(crate) fn any(&self, test: &mut impl FnMut(&Term) -> bool) -> bool {
-        test(self) || self.arguments().iter().any(|argument| argument.any(test))
+    pub(crate) fn any_subterm(&self, test: &mut impl FnMut(&Term) -> bool) -> bool {
+        test(self) || self.arguments().iter().any(|argument| argument.any_subterm(test))
     }
 
     /// Calls `visit` with each occurrence of a function and its arity, from the outside in.
@@ -198,7 +193,7 @@ impl Term {
 
     /// Whether `variable` occurs in the term.
     pub(crate) fn mentions(&self, variable: &Symbol) -> bool {
-        self.any(&mut |subterm| subterm.as_variable() == Some(variable))
+        self.any_subterm(&mut |subterm| subterm.as_variable() == Some(variable))
     }
 
     /// Adds the term's variables to `variables`, from left to right.

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Flaw, Instance, Node, Reason, Tableau, lemma};
+use super::{Instance, Justification, Node, ProofError, Tableau, lemma};
 use crate::base::{Map, Set};
 use crate::logic::{Clause, ClauseSet, Group};
 
@@ -50,21 +50,21 @@ pub(crate) fn check<'a>(
     tableau: Tableau<'a>,
     problem: &[&ClauseSet],
     is_allowed: &dyn Fn(Group) -> bool,
-) -> Result<Proof<'a>, Flaw> {
+) -> Result<Proof<'a>, ProofError> {
     let mut inputs = Map::default();
     let mut groups = BTreeSet::new();
     for Instance { literals, reason } in &tableau.instances {
         match reason {
-            Reason::Lemma(schema) if lemma::is_valid(schema, literals, problem[0].universe()) => {}
-            Reason::Lemma(_) => return Err(Flaw::InvalidLemma),
-            Reason::Input { clause: number, group: claimed_group, terms } => {
-                let (set, index) = locate_clause(problem, *number).ok_or(Flaw::NotAnInstance)?;
+            Justification::Lemma(schema) if lemma::is_valid(schema, literals, problem[0].universe()) => {}
+            Justification::Lemma(_) => return Err(ProofError::InvalidLemma),
+            Justification::Input { clause: number, group: claimed_group, terms } => {
+                let (set, index) = locate_clause(problem, *number).ok_or(ProofError::NotAnInstance)?;
                 let input @ (clause, group) = &set.clauses()[index];
                 if group != claimed_group || !set.supporting_groups(index).all(is_allowed) {
-                    return Err(Flaw::ForbiddenPremise);
+                    return Err(ProofError::ForbiddenPremise);
                 }
-                if !clause.instance(terms).eq(literals.iter().cloned()) {
-                    return Err(Flaw::NotAnInstance);
+                if !clause.instantiate(terms).eq(literals.iter().cloned()) {
+                    return Err(ProofError::NotAnInstance);
                 }
                 inputs.entry(*number).or_insert_with(|| input.clone());
                 groups.extend(set.supporting_groups(index));
@@ -72,7 +72,7 @@ pub(crate) fn check<'a>(
         }
     }
     check_closed(&tableau)?;
-    let root = *tableau.nodes().last().ok_or(Flaw::Malformed)?;
+    let root = *tableau.nodes().last().ok_or(ProofError::Malformed)?;
     Ok(Proof { tableau, root, inputs, groups })
 }
 
@@ -92,15 +92,15 @@ fn locate_clause<'p>(problem: &[&'p ClauseSet], mut number: usize) -> Option<(&'
 /// A node may be shared by many branches, so the branches are not walked. Instead, each node gets the set
 /// of literals that it *needs* on the path above it. A leaf needs its complement. A literal with a node
 /// below it needs what that node needs, except for the literal itself. The root must need nothing.
-fn check_closed(tableau: &Tableau) -> Result<(), Flaw> {
+fn check_closed(tableau: &Tableau) -> Result<(), ProofError> {
     let nodes = tableau.nodes();
     let mut atoms = Set::default();
     // A literal is stored as the index of its atom and its sign.
     let mut needs_of_node: Vec<BTreeSet<_>> = vec![];
     for node in nodes {
-        let instance = tableau.instances.get(node.instance).ok_or(Flaw::Malformed)?;
+        let instance = tableau.instances.get(node.instance).ok_or(ProofError::Malformed)?;
         if node.branches.len() != instance.literals.len() {
-            return Err(Flaw::Malformed);
+            return Err(ProofError::Malformed);
         }
         let mut needs = BTreeSet::new();
         for (literal, branch) in instance.literals.iter().zip(node.branches) {
@@ -110,13 +110,13 @@ fn check_closed(tableau: &Tableau) -> Result<(), Flaw> {
                 continue;
             };
             // The child must be an earlier node of this very tableau.
-            if child.number >= needs_of_node.len() || !std::ptr::eq(child, nodes[child.number]) {
-                return Err(Flaw::Malformed);
+            if child.index >= needs_of_node.len() || !std::ptr::eq(child, nodes[child.index]) {
+                return Err(ProofError::Malformed);
             }
-            let child_needs = needs_of_node[child.number].iter().copied();
+            let child_needs = needs_of_node[child.index].iter().copied();
             needs.extend(child_needs.filter(|need| *need != (atom, literal.positive)));
         }
         needs_of_node.push(needs);
     }
-    if needs_of_node.last().is_none_or(BTreeSet::is_empty) { Ok(()) } else { Err(Flaw::OpenBranch) }
+    if needs_of_node.last().is_none_or(BTreeSet::is_empty) { Ok(()) } else { Err(ProofError::OpenBranch) }
 }

@@ -8,13 +8,12 @@
 
 use itertools::Itertools;
 
-use super::{Instance, Lemma, Outline, Proof};
+use super::{Instance, Lemma, OwnedTableau, Proof};
 use crate::base::{Map, Set};
 use crate::logic::{Atom, Literal};
 
 /// A literal of a deduction: the index of its atom, and whether it is positive.
-// RENAME Lit -> SignedAtom
-pub(crate) type Lit = (usize, bool);
+pub(crate) type SignedAtom = (usize, bool);
 
 /// How a step's clause was obtained.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +28,7 @@ pub(crate) enum Inference {
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
     /// The literals, sorted and without duplicates.
-    pub(crate) clause: Vec<Lit>,
+    pub(crate) clause: Vec<SignedAtom>,
     pub(crate) inference: Inference,
 }
 
@@ -40,27 +39,25 @@ pub(crate) struct Deduction {
     pub(crate) atoms: Set<Atom>,
     pub(crate) steps: Vec<Step>,
     /// The step of each input clause.
-    input_steps: Map<Vec<Lit>, usize>,
+    input_steps: Map<Vec<SignedAtom>, usize>,
 }
 
 impl Deduction {
     /// Returns `literal` with an index for its atom, which is added to the atoms if it is new.
-    // RENAME lit -> intern
-    pub(crate) fn lit(&mut self, Literal { positive, atom }: &Literal) -> Lit {
+    pub(crate) fn intern(&mut self, Literal { positive, atom }: &Literal) -> SignedAtom {
         let index = self.atoms.get_index_of(atom).unwrap_or_else(|| self.atoms.insert_full(atom.clone()).0);
         (index, *positive)
     }
 
     /// Returns the literal that an interned one stands for.
-    pub(crate) fn literal(&self, (atom, positive): Lit) -> Literal {
+    pub(crate) fn literal(&self, (atom, positive): SignedAtom) -> Literal {
         Literal { positive, atom: self.atoms[atom].clone() }
     }
 
     /// Adds an input clause, and returns its step. Of two instances with the same literals, the first stands
     /// for both.
-    // RENAME input -> add_input
-    pub(crate) fn input(&mut self, instance: Instance) -> usize {
-        let clause = instance.literals.iter().map(|literal| self.lit(literal)).sorted().dedup().collect();
+    pub(crate) fn add_input(&mut self, instance: Instance) -> usize {
+        let clause = instance.literals.iter().map(|literal| self.intern(literal)).sorted().dedup().collect();
         *self.input_steps.entry(clause).or_insert_with_key(|clause| {
             let inference = Inference::Input(self.instances.len());
             self.instances.push(instance);
@@ -72,7 +69,12 @@ impl Deduction {
     /// Resolves the step `with_pivot`, which has the literal `pivot`, against the step `with_complement`, and
     /// returns the new step. A premise that lacks its literal subsumes the resolvent, and is returned
     /// instead.
-    fn resolve(&mut self, pivot @ (atom, positive): Lit, with_pivot: usize, with_complement: usize) -> usize {
+    fn resolve(
+        &mut self,
+        pivot @ (atom, positive): SignedAtom,
+        with_pivot: usize,
+        with_complement: usize,
+    ) -> usize {
         let complement = (atom, !positive);
         let first = &self.steps[with_pivot].clause;
         let second = &self.steps[with_complement].clause;
@@ -95,8 +97,8 @@ impl Deduction {
     /// This is reverse unit propagation. It assumes that the conclusion is false, propagates units until a
     /// premise is false, and then resolves that premise with the reasons of the propagated literals, the
     /// latest first. Returns `None` if propagation finds no conflict.
-    pub(crate) fn derive(&mut self, conclusion: &[Lit], premises: &[usize]) -> Option<usize> {
-        let mut occurrences: Map<Lit, Vec<usize>> = Map::default();
+    pub(crate) fn derive(&mut self, conclusion: &[SignedAtom], premises: &[usize]) -> Option<usize> {
+        let mut occurrences: Map<SignedAtom, Vec<usize>> = Map::default();
         for &step in premises {
             for &literal in &self.steps[step].clause {
                 occurrences.entry(literal).or_default().push(step);
@@ -142,8 +144,8 @@ impl Deduction {
 
     /// Converts the deduction of the step `last` to a tableau in cut normal form. Each resolution upon an
     /// atom `A` becomes a cut `¬A ∨ A` with the two premises below it, and the inputs are at the leaves.
-    pub(crate) fn cut_normal_form(&self, last: usize) -> Outline {
-        let mut tableau = Outline::default();
+    pub(crate) fn cut_normal_form(&self, last: usize) -> OwnedTableau {
+        let mut tableau = OwnedTableau::default();
         let mut node_of_step = Map::default();
         let mut cut_of_atom = Map::default();
         for step in self.ancestors(last) {
@@ -171,29 +173,28 @@ impl Deduction {
     /// Each node's clause is resolved with the clauses of its children. What remains are the complements of
     /// the literals that the node needs above it. A cut just resolves its two children with each other, so
     /// this undoes [`Deduction::cut_normal_form`].
-    // RENAME of -> from_proof
-    pub(crate) fn of(proof: &Proof) -> (Deduction, usize) {
+    pub(crate) fn from_proof(proof: &Proof) -> (Deduction, usize) {
         let mut deduction = Deduction::default();
         let mut step_of_node = vec![];
         for node in proof.nodes() {
             let instance = &proof.instances()[node.instance];
             let mut children = vec![];
             for (literal, branch) in instance.literals.iter().zip(node.branches) {
-                let pivot = deduction.lit(literal);
+                let pivot = deduction.intern(literal);
                 if let Some(child) = branch {
-                    children.push((pivot, step_of_node[child.number]));
+                    children.push((pivot, step_of_node[child.index]));
                 }
             }
             let mut step = if instance.is_cut() && !children.is_empty() {
                 children.remove(0).1
             } else {
-                deduction.input(instance.clone())
+                deduction.add_input(instance.clone())
             };
             for (pivot, child_step) in children {
                 step = deduction.resolve(pivot, step, child_step);
             }
             step_of_node.push(step);
         }
-        (deduction, step_of_node[proof.root().number])
+        (deduction, step_of_node[proof.root().index])
     }
 }

@@ -28,19 +28,18 @@ pub(crate) struct Figure {
     pub(crate) caption: String,
     /// What the two colours stand for. An empty entry is left out.
     pub(crate) legend: [String; 2],
-    pub(crate) root: Branch,
+    pub(crate) root: FigureNode,
 }
 
 /// A node of a figure, with the subtree below it.
-// RENAME Branch -> FigureNode
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Branch {
+pub(crate) struct FigureNode {
     pub(crate) label: String,
     /// The index of the node's colour in the legend. A node without one is grey.
     pub(crate) side: Option<usize>,
     /// The partial interpolant, which is shown in brackets below the label.
     pub(crate) interpolant: Option<String>,
-    pub(crate) children: Vec<Branch>,
+    pub(crate) children: Vec<FigureNode>,
 }
 
 impl Figure {
@@ -50,7 +49,7 @@ impl Figure {
     }
 }
 
-impl Branch {
+impl FigureNode {
     /// Returns the lines of the node's text, in full.
     fn lines(&self) -> impl Iterator<Item = String> {
         chain([self.label.clone()], self.interpolant.iter().map(|formula| format!("[{formula}]")))
@@ -73,7 +72,7 @@ impl Branch {
     }
 
     fn children_width(&self) -> usize {
-        self.children.iter().map(Branch::subtree_width).sum()
+        self.children.iter().map(FigureNode::subtree_width).sum()
     }
 
     fn subtree_width(&self) -> usize {
@@ -81,7 +80,7 @@ impl Branch {
     }
 
     fn subtree_height(&self) -> usize {
-        LEVEL_HEIGHT + self.children.iter().map(Branch::subtree_height).max().unwrap_or(0)
+        LEVEL_HEIGHT + self.children.iter().map(FigureNode::subtree_height).max().unwrap_or(0)
     }
 
     /// Returns the colours of the node's text and background.
@@ -167,8 +166,7 @@ fn quote_dot(lines: impl Iterator<Item = String>) -> String {
 }
 
 /// Returns an SVG document with the figures one below the other.
-// RENAME svg -> render_svg
-pub(crate) fn svg(figures: &[Figure]) -> String {
+pub(crate) fn render_svg(figures: &[Figure]) -> String {
     let mut body = String::new();
     let mut top = GAP;
     let mut width = 0;
@@ -192,8 +190,7 @@ pub(crate) fn svg(figures: &[Figure]) -> String {
 }
 
 /// Returns a Graphviz graph with a cluster for each figure.
-// RENAME dot -> render_dot
-pub(crate) fn dot(figures: &[Figure]) -> String {
+pub(crate) fn render_dot(figures: &[Figure]) -> String {
     let mut graph = "graph proof {\nordering=out\nnode [shape=box, style=\"rounded,filled\"]\n".to_owned();
     let mut next_id = 0;
     for (index, figure) in figures.iter().enumerate() {
@@ -214,9 +211,9 @@ mod tests {
     #[test]
     fn markup_in_names_is_escaped() {
         let name = r#"'</text><a b="\">&'"#;
-        let root = Branch { label: name.into(), ..Branch::default() };
+        let root = FigureNode { label: name.into(), ..FigureNode::default() };
         let figures = [Figure { caption: name.into(), legend: [name, ""].map(String::from), root }];
-        assert_eq!(svg(&figures).matches(r#"'&lt;/text&gt;&lt;a b="\"&gt;&amp;'"#).count(), 4);
-        assert_eq!(dot(&figures).matches(r#"'</text><a b=\"\\\">&amp;'"#).count(), 3);
+        assert_eq!(render_svg(&figures).matches(r#"'&lt;/text&gt;&lt;a b="\"&gt;&amp;'"#).count(), 4);
+        assert_eq!(render_dot(&figures).matches(r#"'</text><a b=\"\\\">&amp;'"#).count(), 3);
     }
 }

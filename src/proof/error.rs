@@ -5,9 +5,8 @@
 use std::fmt;
 
 /// Why a tableau is not a proof. Each is a bug in the search that built it, and makes the verdict unknown.
-// RENAME Flaw -> ProofError
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flaw {
+pub(crate) enum ProofError {
     /// The tableau is empty, or a node has a wrong instance, number of branches or child.
     Malformed,
     NotAnInstance,
@@ -17,7 +16,7 @@ pub(crate) enum Flaw {
     OpenBranch,
 }
 
-impl fmt::Display for Flaw {
+impl fmt::Display for ProofError {
     /// Writes the end of a sentence that starts with "a proof was found, but".
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {

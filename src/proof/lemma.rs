@@ -37,7 +37,7 @@ pub(super) fn is_valid(lemma: &Lemma, clause: &[Literal], universe: Universe) ->
         // The remaining schemas hold only of clingo's terms.
         _ if universe == Universe::Any => false,
         (Injectivity, ..) => assumed_atoms()
-            .filter_map(Atom::sides)
+            .filter_map(Atom::as_equation)
             .filter_map(|[left, right]| argument_pairs(left, right))
             .flatten()
             .any(|(left, right)| Literal::equal(left, right) == *conclusion),
@@ -63,7 +63,7 @@ pub(super) fn is_valid(lemma: &Lemma, clause: &[Literal], universe: Universe) ->
 /// Follows `equations` from `start`, and returns the term that they lead to. Each equation must have the
 /// term reached so far on one of its sides.
 fn end_of_chain<'t>(start: &'t Term, mut equations: impl Iterator<Item = &'t Atom>) -> Option<&'t Term> {
-    equations.try_fold(start, |reached, equation| match equation.sides()? {
+    equations.try_fold(start, |reached, equation| match equation.as_equation()? {
         [from, to] | [to, from] if from == reached => Some(to),
         _ => None,
     })
@@ -97,10 +97,12 @@ fn evident_order(left: &Term, right: &Term) -> Option<Ordering> {
     }
     match (left.constructor(), right.constructor()) {
         _ if left == right => Some(Equal),
-        (Some(f), Some(g)) => Some(f.place(left.arguments().len()).cmp(&g.place(right.arguments().len()))),
+        (Some(f), Some(g)) => {
+            Some(f.sort_key(left.arguments().len()).cmp(&g.sort_key(right.arguments().len())))
+        }
         // `#inf` is the only constructed term below the integers.
         (Some(_), None) if right.is_numeric() => Some(if *left == Term::infimum() { Less } else { Greater }),
         (None, Some(_)) => evident_order(right, left).map(Ordering::reverse),
-        _ => Some(left.number()?.cmp(&right.number()?)),
+        _ => Some(left.as_number()?.cmp(&right.as_number()?)),
     }
 }

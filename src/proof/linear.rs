@@ -10,7 +10,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Cut;
+use super::CuttingPlane;
 use crate::logic::{Function, Literal, Operator, Predicate, Term};
 
 /// The coefficient of each monomial, which is a sorted list of unknowns. The empty monomial has the
@@ -18,7 +18,7 @@ use crate::logic::{Function, Literal, Operator, Predicate, Term};
 type Polynomial<'t> = BTreeMap<Vec<&'t Term>, i128>;
 
 /// Whether `steps` lead from the negation of `clause` to a contradiction.
-pub(super) fn proves(steps: &[Cut], clause: &[Literal]) -> bool {
+pub(super) fn proves(steps: &[CuttingPlane], clause: &[Literal]) -> bool {
     // An inequality that cannot be built is `None`, so that the later ones keep their numbers.
     let mut inequalities: Vec<_> = clause.iter().flat_map(|literal| negate(literal, clause)).collect();
     for step in steps {
@@ -45,7 +45,7 @@ fn negate<'t>(literal: &'t Literal, clause: &[Literal]) -> [Option<Polynomial<'t
 /// Returns the inequality that `step` derives from the earlier `inequalities`, unless the step is invalid.
 ///
 /// Dividing and rounding is what uses that the unknowns are integers: `2x - 1 ≤ 0` becomes `x ≤ 0`.
-fn apply_step<'t>(step: &Cut, inequalities: &[Option<Polynomial<'t>>]) -> Option<Polynomial<'t>> {
+fn apply_step<'t>(step: &CuttingPlane, inequalities: &[Option<Polynomial<'t>>]) -> Option<Polynomial<'t>> {
     let mut summands = vec![];
     for &(number, factor) in &step.0 {
         if factor <= 0 {

@@ -13,7 +13,7 @@ mod tableau;
 mod tests;
 
 pub(crate) use self::check::{Proof, check};
-pub(crate) use self::deduction::{Deduction, Inference, Lit};
-pub(crate) use self::drawing::{Branch, Figure, dot, svg};
-pub(crate) use self::error::Flaw;
-pub(crate) use self::tableau::{Cut, Instance, Lemma, Node, Outline, Reason, Tableau};
+pub(crate) use self::deduction::{Deduction, Inference, SignedAtom};
+pub(crate) use self::drawing::{Figure, FigureNode, render_dot, render_svg};
+pub(crate) use self::error::ProofError;
+pub(crate) use self::tableau::{CuttingPlane, Instance, Justification, Lemma, Node, OwnedTableau, Tableau};

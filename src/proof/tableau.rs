@@ -22,13 +22,12 @@ use crate::logic::{Group, Law, Literal, Term};
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub(crate) literals: Vec<Literal>,
-    pub(crate) reason: Reason,
+    pub(crate) reason: Justification,
 }
 
 /// Why a proof may use a ground clause.
-// RENAME Reason -> Justification
 #[derive(Clone, Debug)]
-pub(crate) enum Reason {
+pub(crate) enum Justification {
     /// The clause is the problem's clause at index `clause`, with `terms` for its variables.
     Input { clause: usize, group: Group, terms: Vec<Term> },
     /// The clause holds whatever the free symbols mean.
@@ -57,7 +56,7 @@ pub(crate) enum Lemma {
     /// One of the law's clauses for these terms.
     Law(Law, Vec<Term>),
     /// The negations of the literals, read as inequalities between integers, yield `1 ≤ 0` by these steps.
-    Linear(Vec<Cut>),
+    Linear(Vec<CuttingPlane>),
 }
 
 /// One step of a cutting-planes proof, as pairs of an earlier inequality's number and a positive factor. Its
@@ -65,16 +64,14 @@ pub(crate) enum Lemma {
 ///
 /// Literal `i` of the lemma gives inequality `2i`. If it is `s ≠ t`, then `2i` is `s ≤ t` and `2i + 1` is
 /// `t ≤ s`. The result of each step takes the next number after those.
-// RENAME Cut -> CuttingPlane
 #[derive(Clone, Debug)]
-pub(crate) struct Cut(pub(crate) Vec<(usize, i128)>);
+pub(crate) struct CuttingPlane(pub(crate) Vec<(usize, i128)>);
 
 /// The application of one clause, with a branch for each of its literals.
 #[derive(Debug)]
 pub(crate) struct Node<'a> {
     /// The node's index in the tableau's nodes.
-    // RENAME number -> index
-    pub(crate) number: usize,
+    pub(crate) index: usize,
     /// The index of its clause in the tableau's instances.
     pub(crate) instance: usize,
     /// The node below each literal. A literal without one is a leaf, and needs its complement above it.
@@ -90,15 +87,14 @@ pub(crate) struct Tableau<'a> {
 
 impl<'a> Tableau<'a> {
     /// Adds a node that applies the clause at index `instance`, and returns it.
-    // RENAME grow -> add_node
-    pub(crate) fn grow(
+    pub(crate) fn add_node(
         &mut self,
         arena: &'a Bump,
         instance: usize,
         branches: &[Option<&'a Node<'a>>],
     ) -> &'a Node<'a> {
         let branches = arena.alloc_slice_copy(branches);
-        let node = arena.alloc(Node { number: self.nodes.len(), instance, branches });
+        let node = arena.alloc(Node { index: self.nodes.len(), instance, branches });
         self.nodes.push(node);
         node
     }
@@ -112,19 +108,19 @@ impl<'a> Tableau<'a> {
 impl Instance {
     /// Builds a clause that is claimed to follow the schema `lemma`.
     pub(super) fn from_lemma(lemma: Lemma, literals: Vec<Literal>) -> Instance {
-        Instance { literals, reason: Reason::Lemma(lemma) }
+        Instance { literals, reason: Justification::Lemma(lemma) }
     }
 
     /// Whether the clause is a case split `¬A ∨ A`.
     pub(crate) fn is_cut(&self) -> bool {
-        matches!(self.reason, Reason::Lemma(Lemma::Cut))
+        matches!(self.reason, Justification::Lemma(Lemma::Cut))
     }
 
     /// Replaces each outermost term for which `replacement` returns a term. The result need not be justified
     /// any more, which the checker would find.
     pub(crate) fn replace(&self, replacement: &mut impl FnMut(&Term) -> Option<Term>) -> Instance {
         let mut reason = self.reason.clone();
-        if let Reason::Input { terms, .. } = &mut reason {
+        if let Justification::Input { terms, .. } = &mut reason {
             for term in terms {
                 *term = term.replace(replacement);
             }
@@ -159,15 +155,14 @@ impl Instance {
 }
 
 /// A tableau that needs no arena, so that it can leave the thread that found it.
-// RENAME Outline -> OwnedTableau
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Outline {
+pub(crate) struct OwnedTableau {
     instances: Vec<Instance>,
     /// For each node, the index of its instance, and the index of the node below each literal.
     nodes: Vec<(usize, Vec<Option<usize>>)>,
 }
 
-impl Outline {
+impl OwnedTableau {
     /// Adds a clause, and returns its index.
     pub(crate) fn add_instance(&mut self, instance: Instance) -> usize {
         self.instances.push(instance);
@@ -181,22 +176,21 @@ impl Outline {
     }
 
     /// Builds the same tableau in `arena`.
-    // RENAME plant -> into_tableau
-    pub(crate) fn plant(self, arena: &Bump) -> Tableau<'_> {
+    pub(crate) fn into_tableau(self, arena: &Bump) -> Tableau<'_> {
         let mut tableau = Tableau { instances: self.instances, nodes: vec![] };
         for (instance, branches) in self.nodes {
             let branches = branches.into_iter().map(|child| Some(tableau.nodes[child?])).collect_vec();
-            tableau.grow(arena, instance, &branches);
+            tableau.add_node(arena, instance, &branches);
         }
         tableau
     }
 }
 
-impl From<Tableau<'_>> for Outline {
-    fn from(Tableau { instances, nodes }: Tableau) -> Outline {
-        let mut owned = Outline { instances, nodes: vec![] };
+impl From<Tableau<'_>> for OwnedTableau {
+    fn from(Tableau { instances, nodes }: Tableau) -> OwnedTableau {
+        let mut owned = OwnedTableau { instances, nodes: vec![] };
         for node in nodes {
-            let children = node.branches.iter().map(|&child| Some(child?.number));
+            let children = node.branches.iter().map(|&child| Some(child?.index));
             owned.add_node(node.instance, children.collect());
         }
         owned

@@ -22,7 +22,7 @@ fn check_lemmas(schema: Lemma, valid: &[&str], invalid: &[&str]) {
 
 /// Builds a lemma of linear arithmetic. Each step lists the numbers of inequalities with their factors.
 fn cutting_planes(steps: &[&[(usize, i128)]]) -> Lemma {
-    Lemma::Linear(steps.iter().map(|summands| Cut(summands.to_vec())).collect())
+    Lemma::Linear(steps.iter().map(|summands| CuttingPlane(summands.to_vec())).collect())
 }
 
 fn parse_terms(texts: &[&str]) -> Vec<Term> {
@@ -182,7 +182,7 @@ fn rounding_loses_no_integer() {
 
 /// Builds an instance that claims to be the input clause at `index`, with `terms` for its variables.
 fn input(index: usize, terms: &[&str], literals: &str) -> Instance {
-    let reason = Reason::Input { clause: index, group: Group(index), terms: parse_terms(terms) };
+    let reason = Justification::Input { clause: index, group: Group(index), terms: parse_terms(terms) };
     Instance { literals: clause(literals), reason }
 }
 
@@ -199,12 +199,12 @@ fn find_error(
     nodes: Nodes,
     damage: impl FnOnce(&mut Instance),
     is_allowed: &dyn Fn(Group) -> bool,
-) -> Option<Flaw> {
+) -> Option<ProofError> {
     let mut problem = ClauseSet::default();
     for (index, text) in ["p(a)", "p(X) -> q(X)", "~q(a)"].iter().enumerate() {
-        problem.add(&formula(text).closed(), Group(index));
+        problem.add(&formula(text).universal_closure(), Group(index));
     }
-    let mut tableau = Outline::default();
+    let mut tableau = OwnedTableau::default();
     let mut rule = input(1, &["a"], "~p(a) | q(a)");
     damage(&mut rule);
     for instance in [input(0, &[], "p(a)"), rule, input(2, &[], "~q(a)")] {
@@ -213,7 +213,7 @@ fn find_error(
     for &(instance, branches) in nodes {
         tableau.add_node(instance, branches.to_vec());
     }
-    check(tableau.plant(&Bump::new()), &[&problem], is_allowed).err()
+    check(tableau.into_tableau(&Bump::new()), &[&problem], is_allowed).err()
 }
 
 #[test]
@@ -226,22 +226,25 @@ fn every_clause_must_be_justified() {
         input(1, &[], "~p(a) | q(a)"),
         input(3, &["a"], "~p(a) | q(a)"),
     ] {
-        assert_eq!(error_with(wrong_instance), Some(Flaw::NotAnInstance));
+        assert_eq!(error_with(wrong_instance), Some(ProofError::NotAnInstance));
     }
     let invented = Instance::from_lemma(Lemma::Congruence, clause("~p(a) | q(a)"));
-    assert_eq!(error_with(invented), Some(Flaw::InvalidLemma));
+    assert_eq!(error_with(invented), Some(ProofError::InvalidLemma));
 }
 
 #[test]
 fn every_premise_must_be_allowed_under_its_own_group() {
-    assert_eq!(find_error(CLOSED, |_| (), &|group| group != Group(1)), Some(Flaw::ForbiddenPremise));
-    let wrong_group = Reason::Input { clause: 1, group: Group(0), terms: vec![term("a")] };
-    assert_eq!(find_error(CLOSED, |rule| rule.reason = wrong_group, &|_| true), Some(Flaw::ForbiddenPremise));
+    assert_eq!(find_error(CLOSED, |_| (), &|group| group != Group(1)), Some(ProofError::ForbiddenPremise));
+    let wrong_group = Justification::Input { clause: 1, group: Group(0), terms: vec![term("a")] };
+    assert_eq!(
+        find_error(CLOSED, |rule| rule.reason = wrong_group, &|_| true),
+        Some(ProofError::ForbiddenPremise)
+    );
 }
 
 #[test]
 fn every_branch_must_be_closed() {
-    use Flaw::*;
+    use ProofError::*;
     let error_with = |nodes| find_error(nodes, |_| (), &|_| true).unwrap();
     assert_eq!(error_with(&[(1, &[None, None]), (0, &[Some(0)])]), OpenBranch);
     assert_eq!(error_with(&[(2, &[None]), (1, &[None, Some(0)])]), OpenBranch);
@@ -256,11 +259,11 @@ fn a_node_of_another_tableau_closes_nothing() {
     let mut problem = ClauseSet::default();
     problem.add(&formula("p"), Group(0));
     let arena = Bump::new();
-    let foreign = Tableau::default().grow(&arena, 0, &[]);
+    let foreign = Tableau::default().add_node(&arena, 0, &[]);
     let mut tableau = Tableau::default();
     tableau.instances.push(input(0, &[], "p"));
-    tableau.grow(&arena, 0, &[Some(foreign)]);
-    assert_eq!(check(tableau, &[&problem], &|_| true).err(), Some(Flaw::Malformed));
+    tableau.add_node(&arena, 0, &[Some(foreign)]);
+    assert_eq!(check(tableau, &[&problem], &|_| true).err(), Some(ProofError::Malformed));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //!
 //! Trusted: both verdicts of `rewrite` are about these views and binding patterns.
 
-use crate::answer::{Known, PredicateName};
+use crate::answer::{KnownPredicates, PredicateName};
 use crate::asp::encode::relation_of;
 use crate::asp::syntax::Predicate;
 use crate::base::{Diagnostic, Set};
@@ -26,7 +26,7 @@ impl From<PredicateName> for View {
 
 /// Returns the predicates that `views` name, each with the modes of its arguments.
 pub(super) fn resolve_views(
-    known: &Known,
+    known: &KnownPredicates,
     views: &[View],
 ) -> Result<Set<(Predicate, Vec<Mode>)>, Diagnostic> {
     let mut resolved = Set::default();

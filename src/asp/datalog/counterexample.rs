@@ -10,18 +10,18 @@ use itertools::Itertools;
 use super::rewriter::DatalogRewriter;
 use crate::answer::{Stop, Witness};
 use crate::asp::encode::relation_of;
-use crate::asp::semantics::{Fact, Judge};
+use crate::asp::semantics::{Evaluator, Fact};
 use crate::base::Set;
 use crate::engine::views::Mode;
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// Returns the databases as a witness. If they are not one, the search that found them has a bug.
 pub(super) fn confirm(rewriter: &DatalogRewriter, databases: &[Vec<Fact>; 2]) -> Result<Witness, Stop> {
-    let evaluator = Judge { constants: &[], budget: rewriter.setting.budget };
+    let evaluator = Evaluator { constants: &[], budget: rewriter.setting.budget };
     let not_a_witness = || Stop::bug("two databases were found, but they are no witness");
-    let derive_all = |facts| match evaluator.completed(facts, rewriter.schema.rules()) {
+    let derive_all = |facts| match evaluator.materialize(facts, rewriter.schema.rules()) {
         Ok(model) => model.ok_or_else(not_a_witness),
-        Err(Unjudged::Exhausted(cause)) => Err(cause.into()),
+        Err(EvaluationError::Exhausted(cause)) => Err(cause.into()),
         Err(_) => Err(Stop::too_large("the only witness that was found is beyond clingo's 32 bits")),
     };
     let first = derive_all(&databases[0])?;

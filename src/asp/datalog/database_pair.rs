@@ -13,11 +13,11 @@ use super::rewriter::DatalogRewriter;
 use crate::asp::decode;
 use crate::asp::encode::relation_of;
 use crate::asp::semantics::{Fact, Value};
-use crate::asp::witness::Gates;
+use crate::asp::witness::ExactCircuit;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::sat::Lit;
 use crate::engine::views::{Access, Mode, ProofLimits, SearchResult, placeholders, relations_in, to_terms};
-use crate::logic::{Formula, Literal, Predicate, Quantifier, Symbol, Term, Unjudged};
+use crate::logic::{EvaluationError, Formula, Literal, Predicate, Quantifier, Symbol, Term};
 
 // EFFORT
 /// One search for two databases may take the steps of this many failing proofs. It takes turns with those.
@@ -39,7 +39,7 @@ struct PairEncoder<'e> {
     /// The tables that may have rows, or `None` if all may.
     tables: Option<&'e Set<Symbol>>,
     domains: Map<Slot, Vec<Value>>,
-    gates: Gates<'e>,
+    gates: ExactCircuit<'e>,
     /// For each database, the literal of each atom that has been encoded.
     atoms: [Map<GroundAtom, Lit>; 2],
     budget: &'e Budget,
@@ -56,10 +56,10 @@ pub(super) fn find(
     for (size, tables) in domain_sizes.cartesian_product([Some(&query_tables), None]) {
         let budget = &rewriter.setting.budget.turn(limits.steps_for(PROOFS_PER_DATABASE_PAIR));
         let domains = find_domains(rewriter, size);
-        let gates = Gates::new(budget);
+        let gates = ExactCircuit::new(budget);
         match (PairEncoder { rewriter, tables, domains, gates, atoms: Default::default(), budget }).solve() {
             Ok(Some(databases)) => return Ok(Some(databases)),
-            Err(Unjudged::Exhausted(Exhausted::Time)) => return Err(Exhausted::Time),
+            Err(EvaluationError::Exhausted(Exhausted::Time)) => return Err(Exhausted::Time),
             _ => {}
         }
     }
@@ -67,7 +67,7 @@ pub(super) fn find(
 }
 
 fn value_of(term: &Term) -> Option<Value> {
-    Value::of(&decode::term(term)?)
+    Value::from_term(&decode::ground_term(term)?)
 }
 
 /// What the literals of a schema say about sorts. Slots are referred to by their indices.
@@ -86,8 +86,9 @@ impl SortInference {
     fn add(&mut self, literal: &Literal) {
         let mut first_variable = None;
         for (position, term) in literal.atom.arguments.iter().enumerate() {
-            let column =
-                literal.relation().map(|name| self.slots.insert_full(Slot::Column(name.clone(), position)).0);
+            let column = literal
+                .free_predicate()
+                .map(|name| self.slots.insert_full(Slot::Column(name.clone(), position)).0);
             if let Term::Variable(variable) = term {
                 let slot = self.slots.insert_full(Slot::Variable(variable.clone())).0;
                 let first = *first_variable.get_or_insert(slot);
@@ -99,7 +100,7 @@ impl SortInference {
         // The first variable of any literal, even of an atom, may take the values of the literal's constants.
         let Some(slot) = first_variable else { return };
         for value in literal.atom.arguments.iter().filter_map(value_of) {
-            if let (Some(number), Predicate::Less) = (value.integer(), &literal.atom.predicate) {
+            if let (Some(number), Predicate::Less) = (value.as_integer(), &literal.atom.predicate) {
                 self.constants.extend([number - 1, number + 1].map(|near| (slot, Value::Integer(near))));
             }
             self.constants.push((slot, value));
@@ -118,7 +119,7 @@ fn find_domains(rewriter: &DatalogRewriter, size: usize) -> Map<Slot, Vec<Value>
     for relation in theory.with_dependencies(arities.iter().map(|(name, _)| name.clone()).chain(constrained))
     {
         if let Some(definition) = theory.definition(&relation) {
-            definition.forward(&relation).for_each_literal(|literal| inference.add(literal));
+            definition.if_direction(&relation).for_each_literal(|literal| inference.add(literal));
         }
     }
     for constraint in theory.constraints() {
@@ -145,15 +146,11 @@ fn find_domains(rewriter: &DatalogRewriter, size: usize) -> Map<Slot, Vec<Value>
 
 impl PairEncoder<'_> {
     /// Returns the rows of two such databases, from which no row can be removed.
-    fn solve(mut self) -> Result<Option<[Vec<Fact>; 2]>, Unjudged> {
+    fn solve(mut self) -> Result<Option<[Vec<Fact>; 2]>, EvaluationError> {
         let theory = &self.rewriter.schema.theory;
         let mut requirements = vec![self.encode_query_differs()?];
         for (constraint, database) in theory.constraints().iter().cartesian_product(0..2) {
-            requirements.push(self.encode(
-                &constraint.clone().miniscoped(),
-                database,
-                &mut Map::default(),
-            )?);
+            requirements.push(self.encode(&constraint.clone().miniscope(), database, &mut Map::default())?);
         }
         requirements.push(self.encode_views_agree()?);
         if !self.gates.solve(&requirements)? {
@@ -187,7 +184,7 @@ impl PairEncoder<'_> {
 
     /// Returns a literal that says that the query has some answer in the first database and not in the
     /// second.
-    fn encode_query_differs(&mut self) -> Result<Lit, Unjudged> {
+    fn encode_query_differs(&mut self) -> Result<Lit, EvaluationError> {
         let query = relation_of(&self.rewriter.query);
         let mut differences = Vec::new();
         for tuple in self.tuples(columns(&query, self.rewriter.query.arity)) {
@@ -201,7 +198,7 @@ impl PairEncoder<'_> {
     /// Returns a literal that says that the databases agree on all that can be read. That is so if some set
     /// of *accessible* values has the schema's constants, and each row of a view whose inputs are accessible
     /// is either in neither database, or is in both and has accessible outputs.
-    fn encode_views_agree(&mut self) -> Result<Lit, Unjudged> {
+    fn encode_views_agree(&mut self) -> Result<Lit, EvaluationError> {
         let DatalogRewriter { constants, accesses, .. } = self.rewriter;
         let mut accessible: Map<Value, Lit> =
             constants.iter().map(|constant| (constant.clone(), self.gates.constant(true))).collect();
@@ -228,7 +225,12 @@ impl PairEncoder<'_> {
 
     /// Returns a literal for an atom in one database: an input for a table, and a gate for a defined
     /// relation.
-    fn encode_atom(&mut self, relation: &Symbol, tuple: &[Value], database: usize) -> Result<Lit, Unjudged> {
+    fn encode_atom(
+        &mut self,
+        relation: &Symbol,
+        tuple: &[Value],
+        database: usize,
+    ) -> Result<Lit, EvaluationError> {
         self.budget.spend(2)?;
         let atom = (relation.clone(), tuple.to_vec());
         if let Some(&literal) = self.atoms[database].get(&atom) {
@@ -245,9 +247,9 @@ impl PairEncoder<'_> {
                 let binding = &mut variables.into_iter().zip(tuple.to_vec()).collect();
                 let mut cases = Vec::new();
                 for case in &definition.cases {
-                    let (local, body) = case.of(&head);
+                    let (local, body) = case.condition_for(&head);
                     self.budget.spend(10 * body.size())?;
-                    cases.push(self.encode(&Formula::exists(local, body).miniscoped(), database, binding)?);
+                    cases.push(self.encode(&Formula::exists(local, body).miniscope(), database, binding)?);
                 }
                 self.gates.any(cases)
             }
@@ -263,7 +265,7 @@ impl PairEncoder<'_> {
         formula: &Formula,
         database: usize,
         binding: &mut Map<Symbol, Value>,
-    ) -> Result<Lit, Unjudged> {
+    ) -> Result<Lit, EvaluationError> {
         self.budget.spend(1)?;
         let variables = match formula {
             Formula::Literal(Literal { positive, atom }) => {
@@ -271,8 +273,12 @@ impl PairEncoder<'_> {
                     Term::Variable(variable) => binding.get(variable).cloned(),
                     _ => value_of(term),
                 };
-                let values: Vec<Value> =
-                    atom.arguments.iter().map(evaluate).collect::<Option<_>>().ok_or(Unjudged::Unbounded)?;
+                let values: Vec<Value> = atom
+                    .arguments
+                    .iter()
+                    .map(evaluate)
+                    .collect::<Option<_>>()
+                    .ok_or(EvaluationError::Unbounded)?;
                 let holds = match &atom.predicate {
                     Predicate::Free(relation) => self.encode_atom(relation, &values, database)?,
                     Predicate::Less => self.gates.constant(values[0] < values[1]),

@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use crate::asp::encode::{bounds, range};
+use crate::asp::encode::{as_range_test, interval_bounds};
 use crate::asp::syntax::{Conjunct, Head, Literal, Rule, Term, has_term, replace_terms, unpool};
 
 // EFFORT
@@ -14,13 +14,13 @@ const MAX_RULES_FROM_INTERVALS: i64 = 100;
 /// Returns the rule with pools for its short intervals, or `None` if it is to stay as it is.
 /// An interval that only tests a bound variable, as in `p(X), X = 1..5`, stays, and becomes two comparisons.
 pub(super) fn to_pools(rule: &Rule) -> Option<Rule> {
-    if !has_term(rule, |term| bounds(term).is_some()) {
+    if !has_term(rule, |term| interval_bounds(term).is_some()) {
         return None;
     }
     let mut rule_count = 1_i64;
     let mut expand = |literal: &mut Literal| {
         replace_terms(literal, |term| {
-            let [low, high] = bounds(term).filter(|[low, high]| low <= high)?;
+            let [low, high] = interval_bounds(term).filter(|[low, high]| low <= high)?;
             rule_count = rule_count.saturating_mul(high - low + 1);
             (rule_count <= MAX_RULES_FROM_INTERVALS)
                 .then(|| Term::Pool((low..=high).map(Term::Integer).collect()))
@@ -35,7 +35,7 @@ pub(super) fn to_pools(rule: &Rule) -> Option<Rule> {
     let body = rule.body.iter().filter_map(Conjunct::literal).collect_vec();
     for conjunct in &mut pooled.body {
         if let Conjunct::Literal(literal) = conjunct
-            && range(literal, &body).is_none()
+            && as_range_test(literal, &body).is_none()
         {
             expand(literal);
         }

@@ -25,9 +25,9 @@ pub use self::accesses::View;
 use self::report::{answer_yes, give_up, reject_query};
 use self::rewriter::DatalogRewriter;
 use self::schema::{ConstraintChoice, Schema};
-use crate::answer::{Answer, PredicateName, ROUNDS, Stop, Verdict};
+use crate::answer::{Answer, MAX_REWRITE_ROUNDS, PredicateName, Stop, Verdict};
 use crate::asp::encode::Constants;
-use crate::asp::program::{Definitions, Item, Place, Program, Setting, Symbols};
+use crate::asp::program::{ConstDefinitions, Item, Place, Program, Setting, SymbolicConstants};
 use crate::asp::syntax::Predicate;
 use crate::base::Diagnostic;
 use crate::engine::views::{Negation, ProofLimits};
@@ -40,20 +40,20 @@ pub(crate) fn rewrite_datalog(
     alternatives: usize,
     setting: &Setting,
 ) -> Result<Answer, Diagnostic> {
-    let definitions = match Definitions::of(program, setting, Symbols::AsDeclared) {
+    let definitions = match ConstDefinitions::collect(program, setting, SymbolicConstants::AsDeclared) {
         Ok(definitions) => definitions,
         Err(stop) => return stop.into_answer(),
     };
     // Each `#const` has its default value, unless the user has given another.
-    let fixed = definitions.fixing(&definitions.defaults.keys().collect_vec()).fixed;
+    let fixed = definitions.with_defaults_fixed(&definitions.defaults.keys().collect_vec()).fixed;
     let constants = Constants { fixed, ..Constants::default() };
-    let program = program.joined(setting.given);
+    let program = program.concat(setting.given);
     let mut items = Vec::new();
     for Item { place, mut rule } in program.written_rules() {
         if let Cow::Owned(substituted) = constants.substitute(&rule) {
             rule = Cow::Owned(substituted);
         }
-        items.extend(place.items(intervals::to_pools(&rule).map_or(rule, Cow::Owned))?);
+        items.extend(place.unpool(intervals::to_pools(&rule).map_or(rule, Cow::Owned))?);
     }
     let schema = Schema::read(&program, &items, ConstraintChoice::All);
 
@@ -106,7 +106,7 @@ fn decide<'r>(
     alternatives: usize,
     left_out: Option<Place>,
 ) -> Result<Answer, Stop> {
-    for round in 0..ROUNDS {
+    for round in 0..MAX_REWRITE_ROUNDS {
         let limits = ProofLimits::in_round(round);
         for (negation, domain_sizes) in [(Negation::Never, 1..3), (Negation::OfAtoms, 2..round + 4)] {
             if let Some(rewriting) = rewriter.rewrite(&[], negation, limits)? {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::rewriter::{DatalogRewriter, Rewriting};
 use super::schema::{Obstacle, ObstacleCause, Schema};
-use crate::answer::{self, Answer, Omissions, Stop, Verdict};
+use crate::answer::{self, Alternatives, Answer, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::Place;
 use crate::asp::semantics::derived_predicates;
@@ -32,9 +32,9 @@ pub(super) fn answer_yes(
     limits: ProofLimits,
 ) -> Result<Answer, Stop> {
     let DatalogRewriter { schema, setting, .. } = &mut rewriter;
-    answer::exhibit(&rewriting.proofs, &mut schema.theory, setting.exhibits, setting.budget)?;
+    answer::record_artifacts(&rewriting.proofs, &mut schema.theory, setting.exhibits, setting.budget)?;
     let mut answer = Answer::from(Verdict::Yes(Some(rewriting.text())));
-    let used = answer::constraints(&rewriting.proofs);
+    let used = answer::used_constraints(&rewriting.proofs);
     answer.explanation.push(if used.is_empty() {
         "It relies on no constraint.".to_owned()
     } else {
@@ -43,7 +43,7 @@ pub(super) fn answer_yes(
     if rewriting.rules.is_empty() {
         answer.remarks.push("The query has no answer on any legal database.".to_owned());
     }
-    let alternatives = Omissions::find(rewriter.accesses_of(&rewriting), wanted, |omitted| {
+    let alternatives = Alternatives::find(rewriter.accesses_of(&rewriting), wanted, |omitted| {
         for negation in [Negation::Never, Negation::OfAtoms] {
             if let Some(alternative) = rewriter.rewrite(omitted, negation, limits)? {
                 return Ok(Some((rewriter.accesses_of(&alternative), alternative)));

@@ -6,8 +6,8 @@
 use itertools::Itertools;
 
 use super::schema::Schema;
-use crate::answer::Claim;
-use crate::asp::decode::Datalog;
+use crate::answer::SchemaRefutation;
+use crate::asp::decode::DatalogDecoder;
 use crate::asp::encode::relation_of;
 use crate::asp::program::Setting;
 use crate::asp::semantics::Value;
@@ -47,7 +47,7 @@ pub(super) struct DatalogRewriter<'r> {
 /// Rules for the query, with the proofs that they give just its answers.
 pub(super) struct Rewriting {
     pub(super) rules: Vec<Rule>,
-    pub(super) proofs: Vec<Claim>,
+    pub(super) proofs: Vec<SchemaRefutation>,
 }
 
 impl Rewriting {
@@ -56,7 +56,7 @@ impl Rewriting {
     }
 
     pub(super) fn size(&self) -> usize {
-        asp::size(&self.rules[..])
+        asp::symbol_count(&self.rules[..])
     }
 }
 
@@ -94,7 +94,7 @@ impl<'r> DatalogRewriter<'r> {
             add(Case { head: vec![constant], body: Formula::TRUE }, Mode::Output, meaning, Preference::First);
         }
         for conjuncts in self.schema.cases.iter().map(|case| case.body.parts()) {
-            for comparison in conjuncts.iter().filter(|conjunct| conjunct.relations().is_empty()) {
+            for comparison in conjuncts.iter().filter(|conjunct| conjunct.signed_predicates().is_empty()) {
                 let variables = Vec::from_iter(comparison.free_variables());
                 let binders = variables.iter().filter_map(|variable| find_binder(conjuncts, variable));
                 let range = Formula::and(binders.unique().cloned());
@@ -205,7 +205,7 @@ impl<'r> DatalogRewriter<'r> {
         budget: &Budget,
     ) -> SearchResult<Rewriting> {
         budget.spend(100 * formula.size())?;
-        let decoder = Datalog {
+        let decoder = DatalogDecoder {
             can_read: &|relation, is_bound| self.can_read(relation, is_bound),
             column: &|relation, position| self.column_name(relation, position),
             helper: &|number| self.auxiliary_name(number),
@@ -243,7 +243,7 @@ impl<'r> DatalogRewriter<'r> {
 /// Returns the first of the conjuncts that is a positive atom and has the variable.
 fn find_binder<'f>(conjuncts: &'f [Formula], variable: &Symbol) -> Option<&'f Formula> {
     conjuncts.iter().find(|conjunct| {
-        matches!(conjunct, Formula::Literal(literal) if literal.positive && literal.relation().is_some())
+        matches!(conjunct, Formula::Literal(literal) if literal.positive && literal.free_predicate().is_some())
             && conjunct.mentions(variable)
     })
 }

@@ -8,7 +8,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use crate::asp::encode::{bounds, case_of, relation_of};
+use crate::asp::encode::{encode_datalog_rule, interval_bounds, relation_of};
 use crate::asp::program::{Item, Part, Place, Program};
 use crate::asp::semantics::{Value, derived_predicates};
 use crate::asp::syntax::{DirectiveKind, Predicate, Rule, StatementKind, Walk, predicates};
@@ -84,7 +84,7 @@ impl<'p> Schema<'p> {
         for item in constraints {
             match schema.encode(item, 0) {
                 Ok(case) => {
-                    schema.theory.constrain((!case.body.clone()).closed());
+                    schema.theory.constrain((!case.body.clone()).universal_closure());
                     schema.constraints.push(item);
                     schema.cases.push(case);
                 }
@@ -142,7 +142,7 @@ impl<'p> Schema<'p> {
         if *item.place.part() != Part::BASE {
             return Err(unsupported("program parts other than `base`"));
         }
-        let case = case_of(&item.rule, (self.cases.len() + index) as u32).map_err(unsupported)?;
+        let case = encode_datalog_rule(&item.rule, (self.cases.len() + index) as u32).map_err(unsupported)?;
         if !self.obstacles.is_empty()
             && let Some(obstacle) = predicates(&*item.rule).iter().find_map(|read| self.obstacles.get(read))
         {
@@ -170,8 +170,8 @@ impl<'p> Schema<'p> {
         let mut constants = Set::default();
         for rule in self.rules() {
             rule.terms(|term, _| {
-                constants.extend(Value::of(term));
-                constants.extend(bounds(term).into_iter().flatten().map(Value::Integer));
+                constants.extend(Value::from_term(term));
+                constants.extend(interval_bounds(term).into_iter().flatten().map(Value::Integer));
             });
         }
         constants

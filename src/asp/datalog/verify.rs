@@ -6,8 +6,8 @@
 //! Trusted: every "yes" of `rewrite` on Datalog rests on these checks.
 
 use super::rewriter::{DatalogRewriter, Rewriting};
-use crate::answer::Claim;
-use crate::asp::encode::{case_of, relation_of};
+use crate::answer::SchemaRefutation;
+use crate::asp::encode::{encode_datalog_rule, relation_of};
 use crate::asp::semantics::derived_predicates;
 use crate::asp::syntax::{Rule, Sign, Term, has_term, is_safe, variables};
 use crate::base::{Budget, Map, Set};
@@ -34,7 +34,7 @@ impl DatalogRewriter<'_> {
             ("Each answer of the rewriting is one of the query", vec![candidate.clone(), !query.clone()]),
             ("Each answer of the query is one of the rewriting", vec![query, !candidate]),
         ] {
-            match Claim::find(caption, sentences, limits, &mut self.schema.theory, budget)? {
+            match SchemaRefutation::find(caption, sentences, limits, &mut self.schema.theory, budget)? {
                 Some(proof) => proofs.push(proof),
                 None => return Ok(None),
             }
@@ -78,7 +78,7 @@ impl DatalogRewriter<'_> {
         let mut definitions = Map::from_iter([(self.query.clone(), Definition::default())]);
         for rule in rules {
             let head = derived_predicates(rule).first()?.clone();
-            definitions.entry(head).or_default().cases.push(case_of(rule, u32::MAX).ok()?);
+            definitions.entry(head).or_default().cases.push(encode_datalog_rule(rule, u32::MAX).ok()?);
         }
         let rename = |relation: &Symbol| {
             Symbol::tagged(format!("{}′{}", relation.name, self.candidate_count), relation.tag)

@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::term::{VariableDecoder, decode_terms};
 use crate::asp::syntax::{self as asp, Relation, Rule, Sign, fresh_variable};
 use crate::base::{Map, Name, Origin, Set};
-use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Tag, Term, without_equations};
+use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Tag, Term, inline_equations};
 
 // EFFORT
 /// No decoded predicate gets more rules than this, since a disjunctive normal form can be exponentially
@@ -21,8 +21,7 @@ use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Tag, T
 const MAX_DATALOG_RULES_PER_PREDICATE: usize = 200;
 
 /// What the decoder needs to know about the schema.
-// RENAME Datalog -> DatalogDecoder
-pub(crate) struct Datalog<'d> {
+pub(crate) struct DatalogDecoder<'d> {
     /// Tells whether a relation can be read if just the marked arguments are known.
     pub(crate) can_read: &'d dyn Fn(&Symbol, &[bool]) -> bool,
     /// Returns what the schema calls an argument of a relation.
@@ -41,7 +40,7 @@ struct Definition {
     guards: Vec<Formula>,
 }
 
-impl Datalog<'_> {
+impl DatalogDecoder<'_> {
     /// Returns rules by which `relation` holds of `answers` exactly if `formula` does.
     ///
     /// The rules for the relation come first, and those of each helper before those of the helpers that it
@@ -138,7 +137,7 @@ impl Datalog<'_> {
         let Some(literal) = as_literal(conjunct) else { return false };
         let known = literal.atom.arguments.iter().map(|term| is_known(term, bound)).collect_vec();
         (is_atom(conjunct) || conjunct.free_variables().is_subset(bound))
-            && literal.relation().is_none_or(|relation| (self.can_read)(relation, &known))
+            && literal.free_predicate().is_none_or(|relation| (self.can_read)(relation, &known))
     }
 
     /// Writes a rule whose variables are named after their columns. A variable that occurs once becomes `_`.
@@ -150,7 +149,7 @@ impl Datalog<'_> {
         for literal in [&head].iter().chain(&body) {
             for (index, term) in literal.atom.arguments.iter().enumerate() {
                 if let Term::Variable(variable) = term {
-                    let column = literal.relation().and_then(|relation| (self.column)(relation, index));
+                    let column = literal.free_predicate().and_then(|relation| (self.column)(relation, index));
                     columns.entry(variable).or_default().push(column);
                 }
             }
@@ -165,7 +164,7 @@ impl Datalog<'_> {
         let variable =
             |symbol: &Symbol| names.get(symbol).cloned().or(Some(asp::Term::Anonymous(Origin::default())));
         let body: Option<Vec<_>> = body.iter().map(|literal| write_literal(literal, &variable)).collect();
-        Some(Rule::plain([write_literal(&head, &variable)?], body?))
+        Some(Rule::from_literals([write_literal(&head, &variable)?], body?))
     }
 }
 
@@ -175,7 +174,7 @@ impl Definition {
         // The guards' variables ride along in the head, to learn what is substituted for them.
         let guarded = self.guards.iter().flat_map(Formula::free_variables).unique().collect_vec();
         let head = self.parameters.iter().chain(&guarded).map(Term::from).collect();
-        let mut case = without_equations(Case { head, body: Formula::and(body) });
+        let mut case = inline_equations(Case { head, body: Formula::and(body) });
         let values = case.head.split_off(self.parameters.len());
         (case, self.guards.iter().map(|guard| guard.substitute(&guarded, &values)).unique().collect())
     }
@@ -196,7 +195,7 @@ fn variable_named_after(columns: Vec<Option<Name>>, taken: &mut Set<Name>) -> as
 /// Writes an atom or a comparison. A comparison starts with its variable.
 fn write_literal(literal: &Literal, variable: VariableDecoder) -> Option<asp::Literal> {
     let arguments = decode_terms(&literal.atom.arguments, variable)?;
-    if let Some(relation) = literal.relation() {
+    if let Some(relation) = literal.free_predicate() {
         let sign = if literal.positive { Sign::Plain } else { Sign::Not };
         return Some(asp::Literal::atom(sign, asp::Atom { name: relation.name.clone(), arguments }));
     }
@@ -216,7 +215,7 @@ fn is_known(term: &Term, bound: &Set<Symbol>) -> bool {
 
 /// Whether the formula is a positive atom of a relation.
 fn is_atom(formula: &Formula) -> bool {
-    matches!(formula, Formula::Literal(literal) if literal.positive && literal.relation().is_some())
+    matches!(formula, Formula::Literal(literal) if literal.positive && literal.free_predicate().is_some())
 }
 
 /// Returns the literal that says the formula, if there is one. `∀Y ¬e(X,Y)` is the literal `not e(X,_)`.
@@ -226,7 +225,7 @@ fn as_literal(formula: &Formula) -> Option<&Literal> {
         Formula::Quantified(Quantifier::Forall, variables, body) => as_literal(body).filter(|literal| {
             let occurs_once =
                 |variable| literal.atom.arguments.iter().filter(|term| term.mentions(variable)).count() == 1;
-            !literal.positive && literal.relation().is_some() && variables.iter().all(occurs_once)
+            !literal.positive && literal.free_predicate().is_some() && variables.iter().all(occurs_once)
         }),
         _ => None,
     }

@@ -6,6 +6,6 @@ mod datalog;
 mod rule;
 mod term;
 
-pub(crate) use self::datalog::Datalog;
+pub(crate) use self::datalog::DatalogDecoder;
 pub(crate) use self::rule::{decode_rules, integer_test};
-pub(crate) use self::term::term;
+pub(crate) use self::term::ground_term;

@@ -14,7 +14,7 @@ use super::term::decode_terms;
 use crate::asp::encode::predicate_of;
 use crate::asp::syntax::{
     self as asp, Atom, BinaryOperator, Conditional, Conjunct, Literal, Proposition, Relation, Rule, Sign,
-    Term, has_term, occurrences, substitute,
+    Term, count_occurrences, has_term, substitute,
 };
 use crate::base::{Map, Name, Origin, Set};
 use crate::logic::{self, Disjuncts, Formula, Predicate, Quantifier, Symbol, World};
@@ -28,13 +28,13 @@ pub(crate) fn decode_rules(
 ) -> Option<Vec<Rule>> {
     // A rule can only have `∃` before a conjunction of literals.
     let is_existential = |part: &Formula| matches!(part, Formula::Quantified(Quantifier::Exists, ..));
-    let clauses = sentence.miniscoped().by_cases(&is_existential).clauses(&|_| false)?;
+    let clauses = sentence.miniscope().miniscope_by_cases(&is_existential).to_cnf(&|_| false)?;
     clauses.iter().map(|clause| ClauseDecoder::new(clause).rule(clause, &may_read)).collect()
 }
 
 /// Returns the world in which the literal is read, if its predicate is one of the program's.
 fn world_of(literal: &logic::Literal) -> Option<World> {
-    Some(predicate_of(literal.relation()?)?.1)
+    Some(predicate_of(literal.free_predicate()?)?.1)
 }
 
 /// The names that the variables of one clause get in its rule.
@@ -98,7 +98,7 @@ impl ClauseDecoder {
                 literal.sign = Sign::Plain;
             }
         }
-        let mut rule = Rule { body, ..Rule::plain(head, []) };
+        let mut rule = Rule { body, ..Rule::from_literals(head, []) };
         drop_implied_integer_tests(&mut rule);
         self.anonymize_singletons(&mut rule);
         Some(rule)
@@ -108,12 +108,14 @@ impl ClauseDecoder {
     fn negation(&self, disjunct: &Formula) -> Option<Conjunct> {
         let Formula::Quantified(Quantifier::Exists, variables, body) = disjunct else {
             let mut literal = self.literal(&!disjunct.clone())?;
-            if disjunct.any(&mut |literal| !literal.positive && world_of(literal) == Some(World::There)) {
+            if disjunct
+                .any_literal(&mut |literal| !literal.positive && world_of(literal) == Some(World::There))
+            {
                 literal.sign = Sign::NotNot;
             }
             return Some(Conjunct::Literal(literal));
         };
-        if body.any(&mut |literal| world_of(literal) == Some(World::Here)) {
+        if body.any_literal(&mut |literal| world_of(literal) == Some(World::Here)) {
             return None;
         }
         let conjuncts = body.clone().conjuncts();
@@ -162,7 +164,7 @@ impl ClauseDecoder {
     /// Writes `_` for each invented variable that occurs only once, in a positive atom of the body.
     fn anonymize_singletons(&self, rule: &mut Rule) {
         for name in &self.invented {
-            if occurrences(rule, name) == 1 {
+            if count_occurrences(rule, name) == 1 {
                 for conjunct in &mut rule.body {
                     if let Conjunct::Literal(literal) = conjunct
                         && can_be_anonymous(literal, name)
@@ -184,7 +186,7 @@ pub(crate) fn integer_test(term: &Term) -> Literal {
 /// Returns the `t` of a conjunct `t = t+0`.
 fn tested_term(conjunct: &Conjunct) -> Option<&Term> {
     let literal = conjunct.literal()?;
-    let (term, ..) = literal.links().next()?;
+    let (term, ..) = literal.comparisons().next()?;
     (*literal == integer_test(term)).then_some(term)
 }
 
@@ -205,8 +207,8 @@ fn drop_implied_integer_tests(rule: &mut Rule) {
 fn can_be_anonymous(literal: &Literal, variable: &Name) -> bool {
     literal.sign == Sign::Plain
         && !literal.atoms().is_empty()
-        && occurrences(literal, variable) == 1
-        && !has_term(literal, |term| term.is_computed() && occurrences(term, variable) > 0)
+        && count_occurrences(literal, variable) == 1
+        && !has_term(literal, |term| term.is_computed() && count_occurrences(term, variable) > 0)
 }
 
 /// Writes `_` for the variable.

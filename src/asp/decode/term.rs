@@ -7,8 +7,7 @@ use crate::logic::{Constructor, Function, Operator, Symbol, Term};
 pub(super) type VariableDecoder<'v> = &'v dyn Fn(&Symbol) -> Option<asp::Term>;
 
 /// Decodes a term, unless it has a variable or a Skolem function.
-// RENAME term -> ground_term
-pub(crate) fn term(term: &Term) -> Option<asp::Term> {
+pub(crate) fn ground_term(term: &Term) -> Option<asp::Term> {
     decode_term(term, &|_| None)
 }
 
@@ -39,9 +38,11 @@ fn decode_term(term: &Term, variable: VariableDecoder) -> Option<asp::Term> {
         (Function::Operator(Operator::Subtract), [asp::Term::Integer(0), operand]) => {
             unary(UnaryOperator::Minus, operand.clone())
         }
-        (Function::Operator(operator), [left, right]) => {
-            asp::Term::Binary(BinaryOperator::written(operator)?, left.clone().into(), right.clone().into())
-        }
+        (Function::Operator(operator), [left, right]) => asp::Term::Binary(
+            BinaryOperator::from_logic(operator)?,
+            left.clone().into(),
+            right.clone().into(),
+        ),
         _ => return None,
     })
 }

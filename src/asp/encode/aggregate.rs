@@ -72,12 +72,13 @@ impl RuleEncoder<'_> {
             let value = self.fresh_variable("N");
             products.push(match factor {
                 1 => Term::from(&value),
-                _ => Term::operate(Operator::Multiply, &[Term::Number(factor), Term::from(&value)]),
+                _ => Term::apply_operator(Operator::Multiply, &[Term::Number(factor), Term::from(&value)]),
             });
             self.tallies.push(tally.clone());
             tallies.push((tally, value));
         }
-        let total = products.into_iter().reduce(|sum, product| Term::operate(Operator::Add, &[sum, product]));
+        let total =
+            products.into_iter().reduce(|sum, product| Term::apply_operator(Operator::Add, &[sum, product]));
         let total = total.unwrap_or(Term::Number(0));
         let within_bounds =
             Formula::and(bounds.iter().map(|(relation, bound)| compare(&total, *relation, bound)));
@@ -153,7 +154,7 @@ impl RuleEncoder<'_> {
 ///
 /// `>= 2` needs to know when the count reaches 2, and `= 2` also when it reaches 3.
 fn count_threshold((relation, bound): &(Relation, Term)) -> i64 {
-    match (relation, bound.number()) {
+    match (relation, bound.as_number()) {
         (Relation::GreaterOrEqual | Relation::Less, Some(number @ 0..=MAX_AXIOMATISED_COUNT)) => number,
         (_, Some(number @ 0..MAX_AXIOMATISED_COUNT)) => number + 1,
         _ => 1,
@@ -189,7 +190,7 @@ fn summands(function: AggregateFunction, mut elements: Vec<TallyElement>) -> Vec
 
 /// Returns the count or the sum of `elements` as a multiple of the simplest tally.
 fn simplest_summand(function: TallyFunction, mut elements: Vec<TallyElement>) -> Summand {
-    let constant_weight = elements.iter().map(|element| element.tuple.first()?.number()).all_equal_value();
+    let constant_weight = elements.iter().map(|element| element.tuple.first()?.as_number()).all_equal_value();
     let (function, factor) = match (function, constant_weight) {
         (TallyFunction::Count, _) => (function, 1),
         (TallyFunction::Sum, Ok(Some(weight))) => (TallyFunction::Count, weight),

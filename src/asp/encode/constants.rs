@@ -16,9 +16,8 @@ use crate::base::Name;
 use crate::logic::{self, Constructor, Formula, Function, Symbol};
 
 /// The values of an open name for which a yes must hold. A narrower range compares as less.
-// RENAME Range -> ValueRange
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Range {
+pub(crate) enum ValueRange {
     /// Any integer, as for a name in arithmetic, in an interval or as the bound of a count or a sum.
     Integer,
     /// Any integer or the name itself, as for a name beside `<`.
@@ -33,7 +32,7 @@ pub(crate) struct Constants {
     /// The names with a known value. No fixed name occurs in a value, unless `-c a=a` has fixed it to itself.
     pub(crate) fixed: BTreeMap<Name, Term>,
     /// The names whose value is left open.
-    pub(crate) open: BTreeMap<Name, Range>,
+    pub(crate) open: BTreeMap<Name, ValueRange>,
 }
 
 impl Constants {
@@ -43,20 +42,20 @@ impl Constants {
         let rule = &*self.substitute(rule);
         let mut open = |term: &Term, range| self.open_names(term, range, parameters);
         rule.terms(|term, _| {
-            term.subterms(&mut |term| match term {
+            term.visit_subterms(&mut |term| match term {
                 // `-a` is a term even if `a` is no number.
                 Term::Unary(UnaryOperator::Minus, _) => {}
                 Term::Unary(..) | Term::Binary(..) | Term::Interval(..) => {
-                    term.children().for_each(|operand| open(operand, Range::Integer));
+                    term.children().for_each(|operand| open(operand, ValueRange::Integer));
                 }
                 _ => {}
             });
         });
         rule.literals(|literal| {
-            for (left, relation, right) in literal.links() {
+            for (left, relation, right) in literal.comparisons() {
                 if !matches!(relation, Relation::Equal | Relation::NotEqual) {
-                    open(left, Range::IntegerOrItself);
-                    open(right, Range::IntegerOrItself);
+                    open(left, ValueRange::IntegerOrItself);
+                    open(right, ValueRange::IntegerOrItself);
                 }
             }
         });
@@ -64,18 +63,21 @@ impl Constants {
             && cost.kind == DirectiveKind::Cost
         {
             for weight_or_priority in cost.terms.iter().take(2) {
-                open(weight_or_priority, Range::IntegerOrItself);
+                open(weight_or_priority, ValueRange::IntegerOrItself);
             }
         }
         for aggregate in rule.aggregates() {
             use AggregateFunction::{Braces, Count, Max, Min};
             let is_extremum = matches!(aggregate.function, Min | Max);
             for guard in aggregate.guards() {
-                open(&guard.term, if is_extremum { Range::IntegerOrItself } else { Range::Integer });
+                open(
+                    &guard.term,
+                    if is_extremum { ValueRange::IntegerOrItself } else { ValueRange::Integer },
+                );
             }
             if !matches!(aggregate.function, Braces | Count) {
                 for weight in aggregate.elements.iter().filter_map(|element| element.tuple.first()) {
-                    open(weight, Range::IntegerOrItself);
+                    open(weight, ValueRange::IntegerOrItself);
                 }
             }
         }
@@ -83,8 +85,8 @@ impl Constants {
 
     /// Opens the name that `term` is, also under a minus or in a pool, unless it is fixed or a parameter.
     ///
-    /// A name that is already open keeps the narrower range, except that [`Range::Any`] is never narrowed.
-    fn open_names(&mut self, term: &Term, range: Range, parameters: &[Name]) {
+    /// A name that is already open keeps the narrower range, except that [`ValueRange::Any`] is never narrowed.
+    fn open_names(&mut self, term: &Term, range: ValueRange, parameters: &[Name]) {
         if let Term::Unary(UnaryOperator::Minus, _) | Term::Pool(_) = term {
             term.children().for_each(|child| self.open_names(child, range, parameters));
         } else if let Some(name) = term.as_name()
@@ -92,7 +94,7 @@ impl Constants {
             && !parameters.contains(name)
         {
             let known = self.open.entry(name.clone()).or_insert(range);
-            if *known != Range::Any {
+            if *known != ValueRange::Any {
                 *known = range.min(*known);
             }
         }
@@ -114,11 +116,11 @@ impl Constants {
             let value = &self.encode_name(name);
             let itself = logic::Term::construct(Constructor::Named(name.clone()), Vec::new());
             match range {
-                Range::Integer => Formula::integer(value),
-                Range::IntegerOrItself => {
+                ValueRange::Integer => Formula::integer(value),
+                ValueRange::IntegerOrItself => {
                     Formula::or([Formula::integer(value), Formula::equal(value, &itself)])
                 }
-                Range::Any => Formula::TRUE,
+                ValueRange::Any => Formula::TRUE,
             }
         }))
     }

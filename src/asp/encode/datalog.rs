@@ -16,10 +16,10 @@ use super::tally::same_tuple;
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{
     self as asp, Aggregate, AggregateFunction, Atom, Conjunct, Element, Head, Literal, Predicate,
-    Proposition, Relation, Rule, Sign, Walk, global_variables, over_tuples, variables,
+    Proposition, Relation, Rule, Sign, Walk, global_variables, variables, with_explicit_tuples,
 };
 use crate::base::{Map, Name, Set};
-use crate::logic::{Case, Formula, Symbol, Tag, Term, without_equations};
+use crate::logic::{Case, Formula, Symbol, Tag, Term, inline_equations};
 
 /// The limit on the input: a count is written out as at most this many different tuples.
 const MAX_COUNTED_TUPLES: i64 = 4;
@@ -39,8 +39,7 @@ pub(crate) fn relation_of(predicate: &Predicate) -> Symbol {
 /// Encodes a safe rule without pools. A constraint gets a head without arguments.
 ///
 /// All variables get the number `serial`, which keeps them apart from those of other rules.
-// RENAME case_of -> encode_datalog_rule
-pub(crate) fn case_of(rule: &Rule, serial: u32) -> Encoded<Case> {
+pub(crate) fn encode_datalog_rule(rule: &Rule, serial: u32) -> Encoded<Case> {
     let mut encoder = DatalogEncoder {
         rule,
         serial,
@@ -56,7 +55,7 @@ pub(crate) fn case_of(rule: &Rule, serial: u32) -> Encoded<Case> {
         _ => return Err("a head that is not one atom"),
     };
     let body = conjoin(rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)))?;
-    Ok(without_equations(Case { head, body }))
+    Ok(inline_equations(Case { head, body }))
 }
 
 /// Returns the conjunction of the parts, or the first error among all of them.
@@ -125,7 +124,7 @@ impl DatalogEncoder<'_> {
         if !counted.all(|literal| literal.sign == Sign::Plain && literal.atoms().len() == 1) {
             return Err("braces around anything but atoms");
         }
-        let elements = over_tuples(aggregate, self.rule).elements;
+        let elements = with_explicit_tuples(aggregate, self.rule).elements;
         conjoin(aggregate.guards().map(|guard| {
             let bound = integer_value(&guard.term).ok_or("counts as values")?;
             let mut reaches = |count| self.has_at_least(&elements, count, &[]);
@@ -182,9 +181,11 @@ impl DatalogEncoder<'_> {
             Proposition::Pool(_) => Err("a pool"),
             Proposition::Comparison(..) => {
                 let neighbours = self.rule.body.iter().filter_map(Conjunct::literal).chain(&self.condition);
-                let Some((term, bounds)) = range(literal, &neighbours.collect_vec()) else {
+                let Some((term, bounds)) = as_range_test(literal, &neighbours.collect_vec()) else {
                     return conjoin(
-                        literal.links().map(|(left, relation, right)| self.comparison(left, relation, right)),
+                        literal
+                            .comparisons()
+                            .map(|(left, relation, right)| self.comparison(left, relation, right)),
                     );
                 };
                 let term = &self.term(term)?;
@@ -234,7 +235,7 @@ impl DatalogEncoder<'_> {
                 self.anonymous.push(variable.clone());
                 Ok(Term::Variable(variable))
             }
-            _ if let Some(value) = Value::of(term) => Ok(value.to_logic()),
+            _ if let Some(value) = Value::from_term(term) => Ok(value.to_logic()),
             asp::Term::Interval(..) => {
                 Err("an interval that is long, has variables, or stands in a condition")
             }
@@ -248,22 +249,23 @@ impl DatalogEncoder<'_> {
 /// term.
 ///
 /// Such a literal is just a test, `low <= term <= high`, since all terms between two integers are integers.
-// RENAME range -> as_range_test
-pub(crate) fn range<'l>(literal: &'l Literal, neighbours: &[&Literal]) -> Option<(&'l asp::Term, [i64; 2])> {
-    let (term, relation, interval) = literal.links().exactly_one().ok()?;
-    let bounds = bounds(interval)?;
+pub(crate) fn as_range_test<'l>(
+    literal: &'l Literal,
+    neighbours: &[&Literal],
+) -> Option<(&'l asp::Term, [i64; 2])> {
+    let (term, relation, interval) = literal.comparisons().exactly_one().ok()?;
+    let bounds = interval_bounds(interval)?;
     let positive = neighbours.iter().filter(|neighbour| neighbour.sign == Sign::Plain);
     let is_bound = positive.flat_map(|neighbour| neighbour.atoms()).any(|atom| atom.arguments.contains(term));
     (literal.sign == Sign::Plain && relation == Relation::Equal && is_bound).then_some((term, bounds))
 }
 
 /// Returns the two ends of an interval, if they are integers.
-// RENAME bounds -> interval_bounds
-pub(crate) fn bounds(interval: &asp::Term) -> Option<[i64; 2]> {
+pub(crate) fn interval_bounds(interval: &asp::Term) -> Option<[i64; 2]> {
     let asp::Term::Interval(low, high) = interval else { return None };
     Some([integer_value(low)?, integer_value(high)?])
 }
 
 fn integer_value(term: &asp::Term) -> Option<i64> {
-    Value::of(term)?.integer()
+    Value::from_term(term)?.as_integer()
 }

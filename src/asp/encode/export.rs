@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use super::{Encoding, Matching, axioms_of};
+use super::{Encoding, TupleMatching, axioms_of};
 use crate::logic::Formula;
 
 // EFFORT
@@ -12,17 +12,16 @@ use crate::logic::Formula;
 const MAX_EXPORTED_TALLIES_COMPARED: usize = 40;
 
 /// Returns what holds of these rules' predicates and aggregates in every program.
-// RENAME axioms_for -> export_axioms
-pub(crate) fn axioms_for(rules: &[&Encoding]) -> Vec<Formula> {
+pub(crate) fn export_axioms(rules: &[&Encoding]) -> Vec<Formula> {
     let mut axioms = rules.iter().flat_map(|rule| &rule.predicates).unique().map(axioms_of).collect_vec();
     let tallies = rules.iter().flat_map(|rule| &rule.tallies).collect_vec();
     for tally in &tallies {
-        axioms.extend([tally.basic_axioms(), tally.meaning()]);
+        axioms.extend([tally.basic_axioms(), tally.value_axioms()]);
     }
     if tallies.len() <= MAX_EXPORTED_TALLIES_COMPARED {
         for (left, right) in tallies.iter().tuple_combinations() {
-            if !left.is(right) {
-                axioms.push(left.compared_with(right, Matching::SameOrder));
+            if !left.has_same_definition(right) {
+                axioms.push(left.comparison_axioms(right, TupleMatching::SameOrder));
             }
         }
     }

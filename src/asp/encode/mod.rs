@@ -23,12 +23,12 @@ mod tally_identity;
 mod term;
 mod vocabulary;
 
-pub(crate) use self::constants::{Constants, Range};
-pub(crate) use self::datalog::{bounds, case_of, range, relation_of};
-pub(crate) use self::export::axioms_for;
+pub(crate) use self::constants::{Constants, ValueRange};
+pub(crate) use self::datalog::{as_range_test, encode_datalog_rule, interval_bounds, relation_of};
+pub(crate) use self::export::export_axioms;
 pub(crate) use self::rule::{Encoding, encode};
 pub(crate) use self::tally::Tally;
-pub(crate) use self::tally_comparison::Matching;
+pub(crate) use self::tally_comparison::TupleMatching;
 pub(crate) use self::vocabulary::{
     axioms_of, generic_atom, persistence_and_consistency, predicate_of, symbol_of,
 };

@@ -47,9 +47,12 @@ pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
     for head in heads {
         // What a constraint says there implies what it says here, and a fact is the other way round.
         let is_constraint = head.here == head.there;
-        let there = body.at(World::There).implies(head.there).closed();
-        let goal =
-            if is_constraint { there.clone() } else { body.at(World::Here).implies(head.here).closed() };
+        let there = body.at(World::There).implies(head.there).universal_closure();
+        let goal = if is_constraint {
+            there.clone()
+        } else {
+            body.at(World::Here).implies(head.here).universal_closure()
+        };
         if !is_constraint && !matches!(&goal, Formula::Literal(fact) if fact.positive) {
             premises.push(there);
         }
@@ -171,7 +174,7 @@ impl RuleEncoder<'_> {
             for world in [World::There, World::Here] {
                 if world == World::There || index < body_tallies && !is_constraint {
                     let guard = Formula::and(positive.clone().map(|(_, literal)| literal.at(world)));
-                    axioms.push(guard.implies(tally.has_value(world)).closed());
+                    axioms.push(guard.implies(tally.has_value(world)).universal_closure());
                 }
             }
         }

@@ -118,8 +118,7 @@ impl Tally {
     }
 
     /// Whether the two tallies have one definition, and so one predicate.
-    // RENAME is -> has_same_definition
-    pub(crate) fn is(&self, other: &Self) -> bool {
+    pub(crate) fn has_same_definition(&self, other: &Self) -> bool {
         self.identity() == other.identity()
     }
 
@@ -173,17 +172,16 @@ impl Tally {
             TallyFunction::Sum => Formula::TRUE,
         };
         axioms.push(Formula::and([has(World::Here, 0), has(World::There, 1)]).implies(growth));
-        Formula::and(axioms.into_iter().map(Formula::closed))
+        Formula::and(axioms.into_iter().map(Formula::universal_closure))
     }
 
     /// Returns the axioms that say how the value depends on the tuples.
-    // RENAME meaning -> value_axioms
-    pub(crate) fn meaning(&self) -> Formula {
+    pub(crate) fn value_axioms(&self) -> Formula {
         let value = &value_variable(0);
         let mut axioms = Vec::new();
         for world in WORLDS {
             for property in self.value_properties(self.tuples(world), &value.into()) {
-                axioms.push(self.atom(world, &self.parameters, value).implies(property).closed());
+                axioms.push(self.atom(world, &self.parameters, value).implies(property).universal_closure());
             }
         }
         Formula::and(axioms)

@@ -17,9 +17,8 @@ use crate::logic::{Formula, Term};
 const MAX_REARRANGED_TUPLE_TERMS: usize = 3;
 
 /// How the tuples of one tally are matched with those of another.
-// RENAME Matching -> TupleMatching
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Matching {
+pub(crate) enum TupleMatching {
     /// A tuple matches only itself.
     SameOrder,
     /// A tuple also matches one with its terms in another order, or with more terms. A `#sum` may be compared
@@ -56,30 +55,33 @@ impl Tally {
                 for element in &subset.tally.elements {
                     let element = element.rename("local", &subset.tally.parameters, subset.arguments);
                     conditions.push(
-                        element.condition.at(world).implies(superset.contains(&element.tuple)).closed(),
+                        element
+                            .condition
+                            .at(world)
+                            .implies(superset.contains(&element.tuple))
+                            .universal_closure(),
                     );
                 }
-                consequences.push(subset.has_value(0).implies(superset.has_value(0)).closed());
+                consequences.push(subset.has_value(0).implies(superset.has_value(0)).universal_closure());
             }
         }
         Some(Identification { conditions, consequence: Formula::and(consequences) })
     }
 
     /// Returns axioms that say when one of two counts, or of two sums, is at most the other.
-    // RENAME compared_with -> comparison_axioms
-    pub(crate) fn compared_with(&self, other: &Self, matching: Matching) -> Formula {
+    pub(crate) fn comparison_axioms(&self, other: &Self, matching: TupleMatching) -> Formula {
         use TallyFunction::{Count, Sum, SumPlus};
         match (self.function, other.function) {
             (Count, Count) | (Sum, Sum) | (SumPlus, SumPlus) => {}
-            (Sum, SumPlus) | (SumPlus, Sum) if matching == Matching::AnyOrder => {}
+            (Sum, SumPlus) | (SumPlus, Sum) if matching == TupleMatching::AnyOrder => {}
             _ => return Formula::TRUE,
         }
         let mut column_orders = vec![None];
-        if matching == Matching::AnyOrder
+        if matching == TupleMatching::AnyOrder
             && let Some((narrow, wide)) = self.tuple_width().zip(other.tuple_width())
         {
             if narrow > wide {
-                return other.compared_with(self, matching);
+                return other.comparison_axioms(self, matching);
             }
             // Only the terms after the weight may change places.
             let weight = self.function.weight_width();
@@ -159,9 +161,9 @@ impl TupleSet<'_> {
     }
 
     /// Returns axioms that compare the values of the two sets.
-    fn comparison_axioms(self, other: Self, matching: Matching) -> Formula {
+    fn comparison_axioms(self, other: Self, matching: TupleMatching) -> Formula {
         let [left, right] = &[0, 1].map(value_variable).map(Term::Variable);
-        let laws = if self.tally.function == TallyFunction::Sum && matching == Matching::SameOrder {
+        let laws = if self.tally.function == TallyFunction::Sum && matching == TupleMatching::SameOrder {
             // The signs of the weights would burden the many proofs that need only equal sets.
             vec![
                 Formula::and([self.is_subset(other), other.is_subset(self)])
@@ -174,6 +176,6 @@ impl TupleSet<'_> {
             ]
         };
         let have_values = Formula::and([self.has_value(0), other.has_value(1)]);
-        Formula::and(laws.into_iter().map(|law| have_values.clone().implies(law).closed()))
+        Formula::and(laws.into_iter().map(|law| have_values.clone().implies(law).universal_closure()))
     }
 }

@@ -165,14 +165,14 @@ mod tests {
             | #count { X : not p(X,Y) }"#;
         for (left, right) in aggregates.split('|').tuple_combinations() {
             let [first, second] = [left, right].map(tally);
-            assert!(!first.is(&second) && first.name != second.name, "{left} and {right}");
+            assert!(!first.has_same_definition(&second) && first.name != second.name, "{left} and {right}");
         }
     }
 
     #[test]
     fn names_of_variables_do_not_matter() {
         let [first, second] = ["#count { X : p(X,G) }", "#count { Y : p(Y,H), Z = Z }"].map(tally);
-        assert!(first.is(&second) && first.name == second.name);
+        assert!(first.has_same_definition(&second) && first.name == second.name);
         assert_eq!(Abbreviations::default().of(&first.name), "#count1");
     }
 }

@@ -11,7 +11,7 @@
 
 use smol_str::format_smolstr;
 
-use super::{Range, RuleEncoder};
+use super::{RuleEncoder, ValueRange};
 use crate::asp::syntax::{self as asp, BinaryOperator, UnaryOperator};
 use crate::logic::{Constructor, Formula, Function, Operator, Symbol, Term};
 
@@ -82,12 +82,12 @@ impl RuleEncoder<'_> {
                 subtract_from(-1, self.integer(operand, scope))
             }
             asp::Term::Unary(UnaryOperator::Absolute, operand) => {
-                Term::operate(Operator::Absolute, &[self.integer(operand, scope)])
+                Term::apply_operator(Operator::Absolute, &[self.integer(operand, scope)])
             }
             asp::Term::Binary(operator, left, right) => {
                 let operands = [left, right].map(|operand| self.integer(operand, scope));
                 scope.require(definedness(*operator, &operands));
-                Term::operate(operator.meaning(), &operands)
+                Term::apply_operator(operator.to_logic(), &operands)
             }
             asp::Term::Interval(low, high) => {
                 let low = self.integer(low, scope);
@@ -148,7 +148,7 @@ impl RuleEncoder<'_> {
                 Term::construct(flipped, arguments.to_vec())
             }
             Term::Apply(Function::Free(constant), _)
-                if self.constants.open[&constant.name] == Range::Integer =>
+                if self.constants.open[&constant.name] == ValueRange::Integer =>
             {
                 scope.require(is_integer);
                 negative
@@ -168,7 +168,7 @@ impl RuleEncoder<'_> {
 }
 
 fn subtract_from(minuend: i64, subtrahend: Term) -> Term {
-    Term::operate(Operator::Subtract, &[Term::Number(minuend), subtrahend])
+    Term::apply_operator(Operator::Subtract, &[Term::Number(minuend), subtrahend])
 }
 
 /// Says that the operation has a value on these integers. `X/0`, `X\0` and `0**-1` have none.

@@ -86,5 +86,5 @@ pub(crate) fn persistence_and_consistency(predicate: &Predicate) -> [Formula; 2]
         let positive = Predicate { name: name.into(), ..*predicate };
         there.implies(!generic_atom(&positive, World::There))
     });
-    [persistence, consistency].map(Formula::closed)
+    [persistence, consistency].map(Formula::universal_closure)
 }

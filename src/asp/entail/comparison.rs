@@ -11,11 +11,12 @@ use itertools::Itertools;
 
 use super::premises::{Effort, Entailment, PremiseIndex, ProofObserver, ProofRequest};
 use crate::answer::Problem;
-use crate::asp::encode::{Constants, Encoding, axioms_for, encode};
+use crate::asp::encode::{Constants, Encoding, encode, export_axioms};
 use crate::asp::program::{Item, RuleKey, Setting};
-use crate::asp::syntax::{Rule, Statement, canonical};
+use crate::asp::syntax::{Rule, Statement, canonical_form};
 use crate::base::{
-    BATCH, Budget, Exhausted, Map, Set, after_turn, in_parallel, search_in_parallel, steps_in,
+    Budget, Exhausted, Map, PARALLEL_BATCH_SIZE, Set, in_parallel, search_in_parallel, steps_in_round,
+    unless_out_of_steps,
 };
 use crate::engine::interpolate::Side;
 use crate::logic::Formula;
@@ -57,8 +58,10 @@ impl Member<'_> {
 }
 
 /// Returns each rule of the background and of the two sides, once.
-// RENAME members -> collect_members
-pub(crate) fn members<'c>(background: &[&'c Item<'c>], sides: [&[&'c Item<'c>]; 2]) -> Vec<Member<'c>> {
+pub(crate) fn collect_members<'c>(
+    background: &[&'c Item<'c>],
+    sides: [&[&'c Item<'c>]; 2],
+) -> Vec<Member<'c>> {
     // Most rules are written alike on both sides, which is quicker to see than their canonical forms.
     let mut distinct: Set<&Rule> = Set::default();
     let mut occurrences = Vec::new();
@@ -68,7 +71,7 @@ pub(crate) fn members<'c>(background: &[&'c Item<'c>], sides: [&[&'c Item<'c>]; 
             occurrences.push((item, only_on, distinct.insert_full(&item.rule).0));
         }
     }
-    let keys = in_parallel(&Vec::from_iter(distinct), |rule| RuleKey::new(canonical(rule).into()));
+    let keys = in_parallel(&Vec::from_iter(distinct), |rule| RuleKey::new(canonical_form(rule).into()));
     let mut members: Map<&RuleKey, Member> = Map::default();
     for (item, only_on, index) in occurrences {
         let key = &keys[index];
@@ -82,9 +85,8 @@ pub(crate) fn members<'c>(background: &[&'c Item<'c>], sides: [&[&'c Item<'c>]; 
 }
 
 /// Exports the problem, if that was asked for: given what both sides have, each entails the other's rest.
-// RENAME pose -> export_comparison
-pub(crate) fn pose(members: &[Member], constants: &Constants, setting: &Setting) {
-    setting.exhibits.pose(|| {
+pub(crate) fn export_comparison(members: &[Member], constants: &Constants, setting: &Setting) {
+    setting.exhibits.export(|| {
         let encodings = members.iter().map(|member| encode(&member.item.rule, constants)).collect_vec();
         let only_on = |side| members.iter().zip(&encodings).filter(move |(member, _)| member.only_on == side);
         let premises = |side| {
@@ -97,7 +99,7 @@ pub(crate) fn pose(members: &[Member], constants: &Constants, setting: &Setting)
             Formula::and(premises(Some(side))).implies(Formula::and(goals))
         });
         let axioms =
-            premises(None).chain(axioms_for(&encodings.iter().collect_vec())).chain([constants.axioms()]);
+            premises(None).chain(export_axioms(&encodings.iter().collect_vec())).chain([constants.axioms()]);
         Problem::new(axioms.collect(), &Formula::and(implications))
     });
 }
@@ -146,7 +148,7 @@ impl<'c> Comparison<'c> {
 
     /// Encodes the members at these indices, and adds them to the premises.
     fn add_premises(&mut self, indices: &[usize]) -> Result<(), Exhausted> {
-        for batch in indices.chunks(BATCH) {
+        for batch in indices.chunks(PARALLEL_BATCH_SIZE) {
             self.setting.budget.spend(16 * batch.len())?;
             let rules = batch.iter().map(|&index| &*self.members[index].item.rule).collect_vec();
             let encodings = match self.setting.cache {
@@ -190,7 +192,7 @@ impl<'c> Comparison<'c> {
             assumed: &[],
             partners: &self.partners(goal, if effort == Effort::Thorough { 3 } else { 1 }),
             effort,
-            observer: exhibits.wishes().figures.then_some(draw),
+            observer: exhibits.options().draw_proof.then_some(draw),
         };
         let outcome = self.premises.entail(&request, budget);
         if self.deferred_facts.is_empty() || matches!(outcome, Ok(Entailment::Proved(_))) {
@@ -202,9 +204,8 @@ impl<'c> Comparison<'c> {
     }
 
     /// Returns the first goal that is not proved in three rounds, and whether steps or time ran out on it.
-    // RENAME unproved -> find_unproved
-    pub(crate) fn unproved(&mut self, budget: &Budget) -> Option<(&'c Item<'c>, Exhausted)> {
-        let is_drawn = self.setting.exhibits.wishes().figures;
+    pub(crate) fn find_unproved(&mut self, budget: &Budget) -> Option<(&'c Item<'c>, Exhausted)> {
+        let is_drawn = self.setting.exhibits.options().draw_proof;
         let goals = if is_drawn { self.goals() } else { self.hard_goals(budget) };
         goals.into_iter().find_map(|goal| Some((self.members[goal.0].item, self.prove(goal, budget).err()?)))
     }
@@ -213,8 +214,8 @@ impl<'c> Comparison<'c> {
     fn prove(&mut self, goal: Goal, budget: &Budget) -> Result<(), Exhausted> {
         for round in 1..=3 {
             for effort in [Effort::Quick, Effort::Counting, Effort::Thorough] {
-                let outcome = self.entail(goal, effort, &budget.turn(steps_in(round)));
-                if let Some(Entailment::Proved(_)) = after_turn(outcome)? {
+                let outcome = self.entail(goal, effort, &budget.turn(steps_in_round(round)));
+                if let Some(Entailment::Proved(_)) = unless_out_of_steps(outcome)? {
                     return Ok(());
                 }
             }
@@ -236,7 +237,7 @@ impl<'c> Comparison<'c> {
                 effort: Effort::Quick,
                 observer: None,
             };
-            let outcome = premises.entail(&request, &budget.turn(steps_in(0)));
+            let outcome = premises.entail(&request, &budget.turn(steps_in_round(0)));
             (!matches!(outcome, Ok(Entailment::Proved(_)))).then_some(*goal)
         });
         self.premises = prover.0;

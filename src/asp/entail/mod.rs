@@ -8,5 +8,5 @@
 mod comparison;
 mod premises;
 
-pub(crate) use self::comparison::{Comparison, Member, members, pose};
-pub(crate) use self::premises::{Effort, Entailment, PremiseIndex, ProofRequest, hint};
+pub(crate) use self::comparison::{Comparison, Member, collect_members, export_comparison};
+pub(crate) use self::premises::{Effort, Entailment, PremiseIndex, ProofRequest, witness_hint};

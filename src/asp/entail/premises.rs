@@ -13,13 +13,13 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use crate::asp::decode;
-use crate::asp::encode::{Constants, Encoding, Matching, Tally, persistence_and_consistency};
+use crate::asp::encode::{Constants, Encoding, Tally, TupleMatching, persistence_and_consistency};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::Predicate;
 use crate::asp::witness::Hint;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::interpolate::Side;
-use crate::engine::prove::{Attempt, Countermodel, Outcome, Prover, Reach};
+use crate::engine::prove::{Countermodel, HyperProver, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::{Formula, Group};
 use crate::proof::Proof;
 
@@ -119,7 +119,7 @@ impl From<Group> for Role {
 /// Numbered premises, in a prover that serves any number of requests.
 #[derive(Clone, Default)]
 pub(crate) struct PremiseIndex {
-    prover: Prover,
+    prover: HyperProver,
     /// The predicates whose axioms the prover has.
     predicates: Set<Predicate>,
     /// The premises that have tallies, by their numbers.
@@ -170,7 +170,7 @@ impl PremiseIndex {
     pub(crate) fn assume_tally_meanings(&mut self) {
         for (&number, rule) in &self.with_tallies[self.meanings_assumed..] {
             for tally in &rule.tallies {
-                self.prover.assume(&tally.meaning(), Role::TallyMeaning(number).into());
+                self.prover.assume(&tally.value_axioms(), Role::TallyMeaning(number).into());
             }
         }
         self.meanings_assumed = self.with_tallies.len();
@@ -213,7 +213,7 @@ impl PremiseIndex {
             for tally in &rule.tallies {
                 axioms.push(tally.basic_axioms());
                 if !is_quick {
-                    axioms.push(tally.meaning());
+                    axioms.push(tally.value_axioms());
                 }
             }
         }
@@ -249,12 +249,12 @@ impl PremiseIndex {
         let partners = self.partners(request).flat_map(|rule| rule.tallies.clone()).collect_vec();
         let is_quick = request.effort == Effort::Quick;
         let mut axioms = Vec::new();
-        if is_quick && partners.iter().any(|partner| partner.is(tally)) {
+        if is_quick && partners.iter().any(|partner| partner.has_same_definition(tally)) {
             return Ok(axioms);
         }
         let quick_request = ProofRequest { effort: Effort::Quick, ..*request };
         let mut unidentified = Vec::new();
-        for partner in partners.iter().filter(|partner| !partner.is(tally)) {
+        for partner in partners.iter().filter(|partner| !partner.has_same_definition(tally)) {
             if let Some(identification) = tally.identification(partner)
                 && let Entailment::Proved(premises) =
                     self.prove_all(&identification.conditions, &[], BTreeSet::new(), &quick_request, budget)?
@@ -266,8 +266,8 @@ impl PremiseIndex {
             }
         }
         if !is_quick || axioms.is_empty() {
-            let matching = if is_quick { Matching::SameOrder } else { Matching::AnyOrder };
-            axioms.extend(unidentified.into_iter().map(|partner| tally.compared_with(partner, matching)));
+            let matching = if is_quick { TupleMatching::SameOrder } else { TupleMatching::AnyOrder };
+            axioms.extend(unidentified.into_iter().map(|partner| tally.comparison_axioms(partner, matching)));
         }
         Ok(axioms)
     }
@@ -288,16 +288,16 @@ impl PremiseIndex {
             Role::Rule(number) | Role::TallyBasics(number) => (request.admits)(number),
             Role::TallyMeaning(number) => request.effort != Effort::Quick && (request.admits)(number),
         };
-        let reach = if request.effort == Effort::Thorough { Reach::Global } else { Reach::Local };
+        let reach = if request.effort == Effort::Thorough { SearchScope::Global } else { SearchScope::Local };
         for goal in goals {
             let mut sentences = axioms.iter().map(|axiom| (axiom.clone(), Role::Axiom.into())).collect_vec();
             sentences.push((!goal.clone(), Role::DeniedGoal.into()));
-            let attempt = Attempt { goal: &sentences, admits: Some(&admits), reach };
+            let attempt = ProofAttempt { goal: &sentences, admits: Some(&admits), scope: reach };
             let arena = Bump::new();
             let proof = match self.prover.refute(&attempt, &arena, budget)? {
-                Outcome::Proved(proof) => proof,
-                Outcome::Open(countermodel) => return Ok(Entailment::Open(hint(&countermodel))),
-                Outcome::Flawed(flaw) => {
+                ProofOutcome::Proved(proof) => proof,
+                ProofOutcome::Open(countermodel) => return Ok(Entailment::Open(witness_hint(&countermodel))),
+                ProofOutcome::Flawed(flaw) => {
                     debug_assert!(false, "the checker rejected a proof: {flaw}");
                     return Ok(Entailment::Open(Hint::default()));
                 }
@@ -318,8 +318,7 @@ impl PremiseIndex {
 }
 
 /// Returns the values that an open search gave to the variables and the placeholders.
-// RENAME hint -> witness_hint
-pub(crate) fn hint(countermodel: &Countermodel) -> Hint {
-    let value = |term| Value::of(&decode::term(&term)?);
+pub(crate) fn witness_hint(countermodel: &Countermodel) -> Hint {
+    let value = |term| Value::from_term(&decode::ground_term(&term)?);
     countermodel.values().filter_map(|(symbol, term)| Some((symbol.name.clone(), value(term)?))).collect()
 }

@@ -12,17 +12,17 @@ use super::scenario::Scenario;
 use crate::answer::Witness;
 use crate::asp::encode::Constants;
 use crate::asp::entail::Member;
-use crate::asp::program::{Item, Part, Setting, assignment, is_live_external};
-use crate::asp::semantics::{Owner, Separation};
+use crate::asp::program::{Item, Part, Setting, format_assignment, is_true_or_free_external};
+use crate::asp::semantics::{AnswerSetOwner, SeparatingContext};
 use crate::asp::syntax::{DirectiveKind, Rule, has_term, predicates};
-use crate::asp::witness::{Hint, Placeholder, Separator};
+use crate::asp::witness::{ContextSearch, Hint, Placeholder};
 use crate::base::{Budget, Exhausted, Map};
 use crate::engine::interpolate::Side;
 
 /// A context in which the sides differ.
 pub(super) struct Counterexample {
     /// The facts and rules of the context, and the answer set.
-    pub(super) separation: Separation,
+    pub(super) separation: SeparatingContext,
     /// Further facts of the context, which show the values of constants.
     probes: Vec<Rule>,
     /// Whether a side has parts beside the base, so that the context has to return to the base part.
@@ -42,7 +42,7 @@ impl Counterexample {
         if self.has_parts {
             rules += "#program base.\n";
         }
-        rules += &self.separation.context();
+        rules += &self.separation.to_program_text();
         rules.extend(self.probes.iter().map(|fact| format!("{fact}\n")));
         let answer_set = self.separation.answer_set.iter().map(ToString::to_string).collect();
         Witness::Context { rules, answer_set, only_in: self.only_in }
@@ -58,7 +58,7 @@ pub(super) struct CounterexampleSearch<'c> {
     /// The rules of each side, without directives, by their indices among the members.
     sides: [Map<usize, &'c Item<'c>>; 2],
     /// The search against the rules of each side, once it is needed.
-    separators: [Option<Separator<'c>>; 2],
+    separators: [Option<ContextSearch<'c>>; 2],
     /// The first counterexample that is right, but that clingo may never finish grounding.
     pub(super) fallback: Option<Counterexample>,
 }
@@ -75,7 +75,7 @@ impl<'c> CounterexampleSearch<'c> {
         } else if let Some(place) = scenario.custom_control {
             Some(format!("{place} takes control of solving"))
         } else {
-            let external = members.iter().find(|member| is_live_external(&member.item.rule));
+            let external = members.iter().find(|member| is_true_or_free_external(&member.item.rule));
             external.map(|member| format!("the external at {} is true or free", member.item.place))
         };
         let sides = Side::BOTH.map(|side| {
@@ -124,7 +124,7 @@ impl<'c> CounterexampleSearch<'c> {
             self.sides[side as usize].values().map(|item| &*item.rule).chain(&scenario.no_edges).collect()
         };
         let separator = self.separators[side as usize]
-            .get_or_insert_with(|| Separator::new(rules(side.other()), rules(side), &self.placeholders));
+            .get_or_insert_with(|| ContextSearch::new(rules(side.other()), rules(side), &self.placeholders));
         let (position, _, item) = self.sides[side as usize].get_full(&goal).expect("a goal is on its side");
         let Some(separation) = separator.separate(position, hint, width, budget)? else { return Ok(None) };
         // In a context, clingo would replace a defined name by its value.
@@ -136,13 +136,13 @@ impl<'c> CounterexampleSearch<'c> {
 
         let (probes, mut remarks): (Vec<Rule>, Vec<String>) = scenario.probes.iter().cloned().unzip();
         if !probes.iter().map(predicates).contains(&predicates(&*item.rule)) {
-            let instance = assignment(&separation.instance);
+            let instance = format_assignment(&separation.instance);
             remarks.push(format!("{item}\n  does not follow from the other side{instance}"));
         }
         let mut counterexample = Counterexample {
             probes,
             has_parts: scenario.parts().len() > 1,
-            only_in: if separation.owner == Owner::Falsified { side } else { side.other() },
+            only_in: if separation.owner == AnswerSetOwner::Falsified { side } else { side.other() },
             remarks,
             separation,
         };

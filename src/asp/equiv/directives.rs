@@ -6,11 +6,11 @@
 use itertools::Itertools;
 
 use crate::answer::Stop;
-use crate::asp::program::{Place, Program, is_external, is_live_external};
+use crate::asp::program::{Place, Program, is_external, is_true_or_free_external};
 use crate::asp::syntax::StatementKind::{
     self, IncludeLibrary, ProjectSignature, Script, ShowSignature, Theory,
 };
-use crate::asp::syntax::canonical;
+use crate::asp::syntax::canonical_form;
 use crate::base::Set;
 
 /// Returns a doubt if the sides differ in their `#external` statements, and one of those is true or free.
@@ -21,10 +21,10 @@ pub(super) fn reordered_external(sides: [&Program; 2]) -> Option<Stop> {
     let equal_count = left
         .iter()
         .zip(&right)
-        .take_while(|(left, right)| canonical(&left.rule) == canonical(&right.rule))
+        .take_while(|(left, right)| canonical_form(&left.rule) == canonical_form(&right.rule))
         .count();
     let first_difference = left.get(equal_count).or(right.get(equal_count))?;
-    left.iter().chain(&right).find(|item| is_live_external(&item.rule))?;
+    left.iter().chain(&right).find(|item| is_true_or_free_external(&item.rule))?;
     let stop =
         Stop::unsupported("the other side has another `#external` in this place, and some are true or free");
     Some(stop.at(first_difference.place))
@@ -62,7 +62,7 @@ pub(super) fn custom_control(program: &Program) -> Option<Place<'_>> {
 fn unmatched([left, right]: [&Program; 2], is_wanted: fn(&StatementKind) -> bool) -> Vec<Place<'_>> {
     let mut places = Vec::new();
     for (side, opposite) in [(left, right), (right, left)] {
-        let matched: Set<_> = opposite.kinds().filter(|kind| is_wanted(kind)).collect();
+        let matched: Set<_> = opposite.statement_kinds().filter(|kind| is_wanted(kind)).collect();
         let wanted = side.places().filter(|place| is_wanted(&place.statement.kind));
         places.extend(wanted.filter(|place| !matched.contains(&place.statement.kind)));
     }

@@ -13,11 +13,11 @@ use super::counterexample::{Counterexample, CounterexampleSearch};
 use super::scenario::Scenario;
 use crate::answer::{Cause, Stop};
 use crate::asp::encode::Constants;
-use crate::asp::entail::{Comparison, Effort, Entailment, Member, members, pose};
+use crate::asp::entail::{Comparison, Effort, Entailment, Member, collect_members, export_comparison};
 use crate::asp::program::{Hazards, Item, Part, RuleKey, Setting};
 use crate::asp::syntax::DirectiveKind;
 use crate::asp::witness::Hint;
-use crate::base::{Exhausted, Set, after_turn, steps_in};
+use crate::base::{Exhausted, Set, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
 
 // EFFORT
@@ -46,17 +46,17 @@ pub(super) fn compare_part(
 ) -> Result<Option<Counterexample>, Stop> {
     let [left, right, background] = scenario.items_in(part);
     let constants = Arc::new(scenario.constants(part));
-    let mut members = members(&background, [&left, &right]);
+    let mut members = collect_members(&background, [&left, &right]);
     if members.iter().all(|member| member.only_on.is_none()) {
-        pose(&[], &constants, setting);
+        export_comparison(&[], &constants, setting);
         return Ok(None);
     }
     findings.answer.remarks.extend(scenario.definitions.caveat(&constants));
-    let hazards = Hazards::among(&scenario.items().map(|item| &*item.rule).collect_vec());
+    let hazards = Hazards::new(&scenario.items().map(|item| &*item.rule).collect_vec());
     for member in &mut members {
-        member.is_premise = hazards.admits(&member.item.rule);
+        member.is_premise = hazards.allows_as_premise(&member.item.rule);
     }
-    pose(&members, &constants, setting);
+    export_comparison(&members, &constants, setting);
     let mut rounds = Rounds { constants: &constants, setting, findings };
     let goals = rounds.open_goals(&members, &hazards);
     if goals.is_empty() {
@@ -88,7 +88,7 @@ impl Rounds<'_> {
                 (members[position].is_on(side.other()) && members[position].is_premise).then_some(position)
             };
             let mut effort = Some(Effort::Quick);
-            if let Some(hazard) = hazards.of_changing(&item.rule)
+            if let Some(hazard) = hazards.hazard_of_changing(&item.rule)
                 && !only_affects_output(item)
             {
                 self.doubt(item, Cause::Unsupported, format!("is on one side only, and {hazard}"));
@@ -122,10 +122,10 @@ impl Rounds<'_> {
                 let is_refutable = search.applies_to(item);
                 if is_refutable && goal.width <= MAX_COUNTEREXAMPLE_WIDTH {
                     // The first turn is short, since the prover has not yet tried in earnest on aggregates.
-                    let steps = if round == 0 { steps_in(0) / 2 } else { steps_in(round + 1) };
+                    let steps = if round == 0 { steps_in_round(0) / 2 } else { steps_in_round(round + 1) };
                     let turn = self.setting.budget.turn(steps + 64 * comparison.members.len() as u64);
                     let outcome = search.find(goal.index, goal.side, &goal.hint, goal.width, &turn);
-                    match after_turn(outcome).map_err(timeout)? {
+                    match unless_out_of_steps(outcome).map_err(timeout)? {
                         Some(None) => goal.width += 1,
                         Some(counterexample) => return Ok(counterexample),
                         None => {}
@@ -152,8 +152,8 @@ impl Rounds<'_> {
         round: usize,
     ) -> Result<bool, Exhausted> {
         while let Some(effort) = goal.effort {
-            let turn = self.setting.budget.turn(steps_in(round));
-            match after_turn(comparison.entail((goal.index, goal.side), effort, &turn))? {
+            let turn = self.setting.budget.turn(steps_in_round(round));
+            match unless_out_of_steps(comparison.entail((goal.index, goal.side), effort, &turn))? {
                 Some(Entailment::Proved(used)) => {
                     let member = &comparison.members[goal.index];
                     let premises = used.iter().map(|&index| &comparison.members[index]);

@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::directives;
 use crate::answer::Stop;
 use crate::asp::encode::Constants;
-use crate::asp::program::{Definitions, Item, Part, Place, Program, Setting, Symbols};
+use crate::asp::program::{ConstDefinitions, Item, Part, Place, Program, Setting, SymbolicConstants};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{Atom, DirectiveKind, Head, Literal, Rule, Sign, StatementKind, Term, predicates};
 use crate::base::{Diagnostic, Name, Set};
@@ -25,7 +25,7 @@ const MAX_DIFFERING_DEFAULTS: usize = 6;
 /// Both programs and the background, with their pools expanded and their fixed constants replaced.
 pub(super) struct Scenario<'p> {
     /// The definitions of the two sides, merged.
-    pub(super) definitions: Definitions,
+    pub(super) definitions: ConstDefinitions,
 
     background: Vec<Item<'p>>,
     sides: [Vec<Item<'p>>; 2],
@@ -41,14 +41,15 @@ pub(super) struct Scenario<'p> {
 }
 
 /// Returns the definitions of each side.
-pub(super) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[Definitions; 2], Stop> {
-    let [left, right] = sides.map(|side| Definitions::of(side, setting, Symbols::AsDeclared));
+pub(super) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[ConstDefinitions; 2], Stop> {
+    let [left, right] =
+        sides.map(|side| ConstDefinitions::collect(side, setting, SymbolicConstants::AsDeclared));
     Ok([left?, right?])
 }
 
 /// Returns, for each scenario, the names that keep their defaults. Raises a doubt if it leaves some out.
 pub(super) fn choices_of_defaults<'d>(
-    [left, right]: &'d [Definitions; 2],
+    [left, right]: &'d [ConstDefinitions; 2],
     doubt: &mut Option<Stop>,
 ) -> Vec<Vec<&'d Name>> {
     let declared = [left, right].into_iter().flat_map(|side| side.defaults.keys().chain(side.fixed.keys()));
@@ -69,21 +70,24 @@ pub(super) fn choices_of_defaults<'d>(
 
 /// Whether both terms are missing, or are written alike, or have the same value, as `1+1` and `2` do.
 fn have_same_value(left: Option<&Term>, right: Option<&Term>) -> bool {
-    left == right || left.and_then(Value::of).is_some_and(|value| Some(value) == right.and_then(Value::of))
+    left == right
+        || left
+            .and_then(Value::from_term)
+            .is_some_and(|value| Some(value) == right.and_then(Value::from_term))
 }
 
 impl<'p> Scenario<'p> {
     /// Makes the scenario in which the `kept` names have their defaults, and the others are set alike.
     pub(super) fn new(
         [left_program, right_program]: [&'p Program; 2],
-        definitions: &[Definitions; 2],
+        definitions: &[ConstDefinitions; 2],
         kept: &[&Name],
         setting: &Setting<'p>,
     ) -> Result<Self, Diagnostic> {
         let programs = [left_program, right_program, setting.given];
-        let [left, right] = definitions.each_ref().map(|side| side.fixing(kept));
-        let mut sides = [left_program.items()?, right_program.items()?];
-        let mut background = setting.given.items()?;
+        let [left, right] = definitions.each_ref().map(|side| side.with_defaults_fixed(kept));
+        let mut sides = [left_program.unpooled_rules()?, right_program.unpooled_rules()?];
+        let mut background = setting.given.unpooled_rules()?;
         let mut probes = Vec::new();
         let mut unreplaced = Set::default();
         for name in left.fixed.keys().chain(right.fixed.keys()).unique() {
@@ -158,7 +162,7 @@ impl<'p> Scenario<'p> {
 
 /// Returns the definitions of both sides as one. A name without a common default gets itself as its default,
 /// so that a witness has to set it.
-fn merge(mut merged: Definitions, right: Definitions) -> Definitions {
+fn merge(mut merged: ConstDefinitions, right: ConstDefinitions) -> ConstDefinitions {
     merged.fixed.extend(right.fixed);
     for name in merged.defaults.clone().keys().chain(right.defaults.keys()) {
         if !have_same_value(merged.defaults.get(name), right.defaults.get(name)) {
@@ -177,7 +181,7 @@ fn probe<'i>(constant: &Name, items: impl Iterator<Item = &'i Item<'i>>) -> Rule
         name.push('\'');
     }
     let atom = Atom { name: name.into(), arguments: vec![Term::constant(constant.clone())] };
-    Rule::plain([Literal::atom(Sign::Plain, atom)], [])
+    Rule::from_literals([Literal::atom(Sign::Plain, atom)], [])
 }
 
 /// Returns where a probe is taken to stand. That is the name's declaration, but if that is outside the base
@@ -197,7 +201,7 @@ fn forbid_edge(item: &Item) -> Option<Rule> {
 }
 
 /// Puts its value for each fixed name, except where a parameter of the part hides the name.
-fn replace_fixed_names(items: &mut [Item], definitions: &Definitions) {
+fn replace_fixed_names(items: &mut [Item], definitions: &ConstDefinitions) {
     for same_part in items.chunk_by_mut(|item, next| item.place.part() == next.place.part()) {
         let constants = definitions.constants(same_part[0].place.part(), []);
         for item in same_part {

@@ -20,10 +20,10 @@ use super::{Findings, compare, equiv};
 use crate::answer::{Answer, Stop};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
-    Cache, Definitions, Outline, Part, Program, RuleKey, Setting, opacity, predicate_names,
+    Cache, ConstDefinitions, Outline, Part, Program, RuleKey, Setting, intrinsic_hazard, predicate_names,
 };
-use crate::asp::semantics::{Fact, may_be_misread};
-use crate::asp::syntax::{DirectiveKind, Statement, StatementKind, Walk, canonical, unpool};
+use crate::asp::semantics::{Fact, may_trigger_clingo_bug};
+use crate::asp::syntax::{DirectiveKind, Statement, StatementKind, Walk, canonical_form, unpool};
 use crate::base::{Diagnostic, Map, Name};
 use crate::engine::interpolate::Side;
 
@@ -45,7 +45,7 @@ fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Find
     // An explanation is about the whole.
     let Some(cache) = setting.cache.filter(|_| !setting.is_explained) else { return Ok(None) };
     let [left_consts, right_consts] =
-        sides.map(|side| side.kinds().filter(|kind| matches!(kind, StatementKind::Const(..))));
+        sides.map(|side| side.statement_kinds().filter(|kind| matches!(kind, StatementKind::Const(..))));
     if left_consts.ne(right_consts) {
         return Ok(None);
     }
@@ -95,14 +95,16 @@ impl StatementSummary {
         let mut constants = Constants::default();
         for written in statement.rules() {
             let Ok(rules) = unpool(written) else { return Self { prevents_slicing: true, ..summary } };
-            summary.rules.extend(rules.iter().map(|rule| Outline::new(cache.intern(canonical(rule).into()))));
+            summary
+                .rules
+                .extend(rules.iter().map(|rule| Outline::new(cache.intern(canonical_form(rule).into()))));
             written.terms(|term, _| {
-                term.subterms(&mut |subterm| summary.names.extend(subterm.as_name().cloned()))
+                term.visit_subterms(&mut |subterm| summary.names.extend(subterm.as_name().cloned()))
             });
             constants.open_placeholders(written, &[]);
             summary.is_pinned |= written.directive_kind().is_some();
-            summary.prevents_slicing |= opacity(written).is_some()
-                || may_be_misread(written)
+            summary.prevents_slicing |= intrinsic_hazard(written).is_some()
+                || may_trigger_clingo_bug(written)
                 || written.directive_kind() == Some(DirectiveKind::Edge);
         }
         summary.is_pinned |= summary.rules.len() != 1 || !constants.open.is_empty();
@@ -142,7 +144,7 @@ impl<'s> Slice<'s> {
     /// compared before, so that the first answer is that of a workspace without a cache.
     fn of_pinned_statements(
         programs: [&'s Program; 3],
-        definitions: &Definitions,
+        definitions: &ConstDefinitions,
         cache: &dyn Cache,
     ) -> Option<Self> {
         let mut slice = Slice::default();
@@ -173,7 +175,7 @@ impl<'s> Slice<'s> {
         &mut self,
         summary: &'s StatementSummary,
         only_on: Option<Side>,
-        definitions: &Definitions,
+        definitions: &ConstDefinitions,
     ) {
         // The value of a fixed name can bring a placeholder in.
         let has_fixed_name = summary.names.iter().any(|name| definitions.fixed.contains_key(name));
@@ -271,7 +273,7 @@ impl<'s> Slice<'s> {
     fn restrict(&self, programs: [&Program; 3]) -> [Program; 3] {
         let mut members = self.statements.iter().copied();
         programs.map(|program| {
-            program.filtered(|_| members.next().flatten().is_none_or(|index| self.members[index].is_in_slice))
+            program.filter(|_| members.next().flatten().is_none_or(|index| self.members[index].is_in_slice))
         })
     }
 }

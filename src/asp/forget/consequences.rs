@@ -14,7 +14,7 @@ use crate::asp::decode::decode_rules;
 use crate::asp::encode::{Constants, axioms_of, encode, symbol_of};
 use crate::asp::syntax::{Predicate, predicates};
 use crate::base::{Budget, Set};
-use crate::engine::eliminate::{Forgetting, Method, Relation};
+use crate::engine::eliminate::{EliminationMethod, EliminationTask, Relation};
 use crate::engine::prove::entails;
 use crate::logic::{Formula, World};
 
@@ -49,7 +49,7 @@ pub(super) fn consequences(
     let mentioned = rules.iter().flat_map(|traced| predicates(&traced.rule)).unique();
     let (forgotten_axioms, mut kept_axioms): (Vec<_>, _) = mentioned
         .flat_map(|predicate| axioms_of(&predicate).conjuncts())
-        .partition(|axiom| relations.iter().any(|relation| relation.is_in(axiom)));
+        .partition(|axiom| relations.iter().any(|relation| relation.occurs_in(axiom)));
     kept_axioms.push(constants.axioms());
     let first_rule = kept_axioms.len();
     let inputs = [kept_axioms.clone(), premises, forgotten_axioms].concat();
@@ -57,15 +57,20 @@ pub(super) fn consequences(
     let source_of =
         |input: usize| rules.get(input - first_rule).or(rules.first()).map_or(0, |traced| traced.source);
 
-    let elimination =
-        Forgetting { relations: &relations, method: Method::Auto, name_fixpoint: None, budget }.run(inputs);
-    if let Some(relation) = elimination.resisting.first() {
+    let elimination = EliminationTask {
+        relations: &relations,
+        method: EliminationMethod::Auto,
+        name_fixpoint: None,
+        budget,
+    }
+    .run(inputs);
+    if let Some(relation) = elimination.remaining.first() {
         let (cause, why) = match budget.check_time() {
             Ok(()) => (Cause::Incomplete, "its consequences may need infinitely many rules"),
             Err(_) => (Cause::Timeout, "time ran out"),
         };
         let stop = Stop::new(cause, format!("`{}` could not be eliminated; {why}", relation.symbol.name));
-        return Err((elimination.obstacle(relation).map_or(0, source_of), stop));
+        return Err((elimination.input_to_blame(relation).map_or(0, source_of), stop));
     }
     let mut result = Vec::new();
     for (sentence, input) in elimination.statements_from(first_rule) {

@@ -10,11 +10,13 @@ use petgraph::unionfind::UnionFind;
 
 use super::TracedRule;
 use super::persistence::{ForgettingCircuit, Omega};
-use crate::asp::encode::{Constants, bounds};
-use crate::asp::semantics::{Binding, Fact, Facts, Goal, Ground, Grounder, Schema, Source, Value};
+use crate::asp::encode::{Constants, interval_bounds};
+use crate::asp::semantics::{
+    Binding, Fact, Facts, GroundFormula, Grounder, JoinGoal, RuleSchema, Value, ValueSource,
+};
 use crate::asp::syntax::{Predicate, Rule, Term, Walk, has_term};
 use crate::base::{Budget, Map, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// The steps for forgetting in one group of ground rules. They bound the size of its circuits.
@@ -29,10 +31,10 @@ pub(super) struct GroundOutcome {
     /// more.
     pub(super) rules: Vec<TracedRule>,
     /// Shows that there is no result. It is an error if that depends on other rules that have variables.
-    pub(super) omega: Result<Option<Omega>, Unjudged>,
+    pub(super) omega: Result<Option<Omega>, EvaluationError>,
 }
 
-/// What is to be forgotten, and in what setting. [`Unjudged::Unbounded`] says that a rule has variables.
+/// What is to be forgotten, and in what setting. [`EvaluationError::Unbounded`] says that a rule has variables.
 pub(super) struct GroundForgetting<'g> {
     pub(super) forgotten: &'g Set<Predicate>,
     pub(super) constants: &'g Constants,
@@ -41,7 +43,11 @@ pub(super) struct GroundForgetting<'g> {
 
 impl GroundForgetting<'_> {
     /// Forgets in `rules`. The `others` are the rules of the program that have no forgotten predicate.
-    pub(super) fn decide(&self, rules: &[TracedRule], others: &[&Rule]) -> Result<GroundOutcome, Unjudged> {
+    pub(super) fn decide(
+        &self,
+        rules: &[TracedRule],
+        others: &[&Rule],
+    ) -> Result<GroundOutcome, EvaluationError> {
         let mut result = Vec::new();
         // The old rules of the groups that meet Ω on their own, and the new rules of those that do not.
         let mut doubtful = Vec::new();
@@ -65,18 +71,21 @@ impl GroundForgetting<'_> {
     /// Decides whether the `instances` still meet the criterion Ω beside the `rest` of the program.
     fn omega_in_whole_program<'r>(
         &self,
-        mut instances: Vec<Ground>,
+        mut instances: Vec<GroundFormula>,
         rest: impl Iterator<Item = &'r Rule>,
-    ) -> Result<Option<Omega>, Unjudged> {
+    ) -> Result<Option<Omega>, EvaluationError> {
         for rule in rest {
             instances.extend(self.ground(rule)?);
         }
-        let atoms: Set<_> = instances.iter().flat_map(Ground::atoms).cloned().collect();
+        let atoms: Set<_> = instances.iter().flat_map(GroundFormula::atoms).cloned().collect();
         for atom in &atoms {
             // clingo has the constraint `:- -p, p.`
-            if let Some(opposite) = atom.denied().filter(|opposite| atoms.contains(opposite)) {
-                let both = Ground::All(vec![Ground::Atom(atom.clone()), Ground::Atom(opposite)]);
-                instances.push(Ground::Not(both.into()));
+            if let Some(opposite) = atom.positive_counterpart().filter(|opposite| atoms.contains(opposite)) {
+                let both = GroundFormula::All(vec![
+                    GroundFormula::Atom(atom.clone()),
+                    GroundFormula::Atom(opposite),
+                ]);
+                instances.push(GroundFormula::Not(both.into()));
             }
         }
         let turn = self.budget.turn(GROUND_FORGETTING_STEPS);
@@ -85,7 +94,10 @@ impl GroundForgetting<'_> {
 
     /// Grounds the rules, and groups the instances that forgotten atoms connect. Each group has its first
     /// source.
-    fn connected_groups(&self, rules: &[TracedRule]) -> Result<Vec<(Vec<Ground>, usize)>, Unjudged> {
+    fn connected_groups(
+        &self,
+        rules: &[TracedRule],
+    ) -> Result<Vec<(Vec<GroundFormula>, usize)>, EvaluationError> {
         let mut instances = Vec::new();
         for traced in rules {
             instances
@@ -111,15 +123,15 @@ impl GroundForgetting<'_> {
 
     /// Returns the instances of a rule without variables and placeholders, with one for each element of a
     /// choice.
-    fn ground(&self, rule: &Rule) -> Result<Vec<Ground>, Unjudged> {
+    fn ground(&self, rule: &Rule) -> Result<Vec<GroundFormula>, EvaluationError> {
         let rule = &*self.constants.substitute(rule);
         let is_open = |term: &Term| {
             matches!(term, Term::Variable(..) | Term::Anonymous(_))
                 || term.as_name().is_some_and(|name| self.constants.open.contains_key(name))
         };
-        let schema = Schema::new(rule);
+        let schema = RuleSchema::new(rule);
         if schema.is_opaque || has_term(rule, is_open) {
-            return Err(Unjudged::Unbounded);
+            return Err(EvaluationError::Unbounded);
         }
         // A context can make any atom true, so the rule is grounded over all the atoms that it has.
         let mut atoms = Vec::new();
@@ -130,14 +142,15 @@ impl GroundForgetting<'_> {
                 facts.insert(Fact { name: atom.name.clone(), arguments });
             }
         }
-        let grounder = Grounder { facts: &facts, known: &|_| None, spare: &[], budget: self.budget };
+        let grounder =
+            Grounder { facts: &facts, known_truth: &|_| None, extra_values: &[], budget: self.budget };
         let mut instances = Vec::new();
         grounder.join(
-            &mut Goal::all(&schema.range),
-            Source::Facts,
+            &mut JoinGoal::for_range(&schema.range),
+            ValueSource::Facts,
             &mut Binding::default(),
             &mut |binding| {
-                instances.extend(grounder.instance(&schema, binding)?.conjuncts());
+                instances.extend(grounder.instantiate(&schema, binding)?.into_conjuncts());
                 Ok(())
             },
         )?;
@@ -146,30 +159,31 @@ impl GroundForgetting<'_> {
 }
 
 /// Returns each combination of the values of the terms.
-fn tuple_values(terms: &[Term]) -> Result<Vec<Vec<Value>>, Unjudged> {
+fn tuple_values(terms: &[Term]) -> Result<Vec<Vec<Value>>, EvaluationError> {
     let values: Vec<_> = terms.iter().map(term_values).try_collect()?;
     if values.iter().map(Vec::len).fold(1, usize::saturating_mul) > MAX_INTERVAL_INSTANCES {
-        return Err(Unjudged::Overflow);
+        return Err(EvaluationError::Overflow);
     }
     Ok(values.into_iter().multi_cartesian_product().collect())
 }
 
 /// Returns the values of a term. Intervals may stand within tuples and functions, but not within arithmetic.
-fn term_values(term: &Term) -> Result<Vec<Value>, Unjudged> {
-    let is_single_valued = |term: &Term| !has_term(term, Term::is_plural);
+fn term_values(term: &Term) -> Result<Vec<Value>, EvaluationError> {
+    let is_single_valued = |term: &Term| !has_term(term, Term::is_multivalued);
     Ok(match term {
         _ if is_single_valued(term) => Vec::from_iter(Binding::default().evaluate(term)?),
         Term::Interval(low, high) if is_single_valued(low) && is_single_valued(high) => {
-            let bounds = bounds(term).filter(|[low, high]| high - low < MAX_INTERVAL_INSTANCES as i64);
-            let [low, high] = bounds.ok_or(Unjudged::Overflow)?;
+            let bounds =
+                interval_bounds(term).filter(|[low, high]| high - low < MAX_INTERVAL_INSTANCES as i64);
+            let [low, high] = bounds.ok_or(EvaluationError::Overflow)?;
             (low..=high).map(Value::Integer).collect()
         }
         Term::Function(name, arguments) => {
             let apply = |values: &Vec<Value>| {
                 Term::Function(name.clone(), values.iter().map(Value::to_term).collect())
             };
-            tuple_values(arguments)?.iter().filter_map(|values| Value::of(&apply(values))).collect()
+            tuple_values(arguments)?.iter().filter_map(|values| Value::from_term(&apply(values))).collect()
         }
-        _ => return Err(Unjudged::Unbounded),
+        _ => return Err(EvaluationError::Unbounded),
     })
 }

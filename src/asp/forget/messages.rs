@@ -10,7 +10,7 @@ use crate::answer::{Cause, Stop};
 use crate::asp::program::{Item, Place};
 use crate::asp::syntax::{Predicate, Rule};
 use crate::base::Exhausted;
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// Why a predicate was not unfolded. Each message says that, and then why the decision has failed too.
 pub(super) struct UnfoldingFailure<'f> {
@@ -26,22 +26,22 @@ impl UnfoldingFailure<'_> {
     }
 
     /// Says that not even the closest program was found.
-    pub(super) fn and_no_result(&self, cause: Unjudged) -> Stop {
+    pub(super) fn and_no_result(&self, cause: EvaluationError) -> Stop {
         self.stop(cause, "")
     }
 
     /// Says that the criterion Ω was not decided for the whole program.
-    pub(super) fn and_undecided(&self, cause: Unjudged) -> Stop {
+    pub(super) fn and_undecided(&self, cause: EvaluationError) -> Stop {
         let undecided = ", and its rules alone meet the criterion Ω; whether the others rescue them is \
                          not decided, and `--closest` gives a result anyway";
         self.stop(cause, undecided)
     }
 
-    fn stop(&self, cause: Unjudged, if_variables: &str) -> Stop {
+    fn stop(&self, cause: EvaluationError, if_variables: &str) -> Stop {
         match cause {
-            Unjudged::Exhausted(Exhausted::Time) => Exhausted::Time.into(),
-            Unjudged::Opaque => Stop::bug("the check of a result without variables failed"),
-            Unjudged::Unbounded => self.explain(self.obstacle.cause(), if_variables),
+            EvaluationError::Exhausted(Exhausted::Time) => Exhausted::Time.into(),
+            EvaluationError::Opaque => Stop::bug("the check of a result without variables failed"),
+            EvaluationError::Unbounded => self.explain(self.obstacle.cause(), if_variables),
             _ => self.explain(
                 Cause::TooLarge,
                 ", and deciding it would take too many rules or too large a search",

@@ -12,19 +12,19 @@
 //! ```
 //!
 //! A quantifier over forgotten atoms is replaced by a few of its instances, which a SAT solver finds. Each
-//! answer "unsatisfiable" that counts is proved again at the end, through the checker. [`Unjudged::Opaque`]
+//! answer "unsatisfiable" that counts is proved again at the end, through the checker. [`EvaluationError::Opaque`]
 //! says that one of the checks has failed.
 //!
 //! Trusted: both verdicts on rules without variables rest on these circuits being the definitions above.
 
 use itertools::Itertools;
 
-use crate::asp::semantics::{Fact, Ground, Interpretation, Value, World};
+use crate::asp::semantics::{Fact, GroundFormula, Interpretation, Value, World};
 use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign};
-use crate::asp::witness::Gates;
+use crate::asp::witness::ExactCircuit;
 use crate::base::{Budget, Set};
 use crate::engine::sat::Lit;
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// With more instances of a quantifier, relevant sets for one Y, or rules, ground forgetting counts as too
@@ -43,14 +43,14 @@ pub(super) struct Omega {
 type AtomSet = Vec<Lit>;
 
 /// A literal of the circuit, unless a limit is reached.
-type Output = Result<Lit, Unjudged>;
+type Output = Result<Lit, EvaluationError>;
 
 /// A circuit whose inputs are X and Y, and whose output says that the result of forgetting holds of them.
 pub(super) struct ForgettingCircuit<'c> {
-    rules: &'c [Ground],
+    rules: &'c [GroundFormula],
     kept: Vec<Fact>,
     forgotten: Vec<Fact>,
-    gates: Gates<'c>,
+    gates: ExactCircuit<'c>,
     /// The set Y.
     there: AtomSet,
     /// The set X.
@@ -67,13 +67,13 @@ pub(super) struct ForgettingCircuit<'c> {
 
 impl<'c> ForgettingCircuit<'c> {
     pub(super) fn new(
-        rules: &'c [Ground],
+        rules: &'c [GroundFormula],
         predicates: &Set<Predicate>,
         budget: &'c Budget,
-    ) -> Result<Self, Unjudged> {
-        let atoms = rules.iter().flat_map(Ground::atoms).unique().cloned();
+    ) -> Result<Self, EvaluationError> {
+        let atoms = rules.iter().flat_map(GroundFormula::atoms).unique().cloned();
         let (forgotten, kept): (Vec<_>, _) = atoms.partition(|atom| predicates.contains(&atom.predicate()));
-        let mut gates = Gates::new(budget);
+        let mut gates = ExactCircuit::new(budget);
         let there = gates.inputs(kept.len());
         let derived = gates.inputs(kept.len());
         let here = intersection(&mut gates, &there, derived);
@@ -147,7 +147,7 @@ impl<'c> ForgettingCircuit<'c> {
     fn covering_sets(
         &mut self,
         property: impl Fn(&mut Self, &AtomSet) -> Output,
-    ) -> Result<Vec<AtomSet>, Unjudged> {
+    ) -> Result<Vec<AtomSet>, EvaluationError> {
         let unknown = self.gates.inputs(self.forgotten.len());
         let mut uncovered = vec![property(self, &unknown)?];
         let mut sets = Vec::new();
@@ -172,10 +172,10 @@ impl<'c> ForgettingCircuit<'c> {
     }
 
     /// Whether all these literals can be true. If not, their conjunction is recorded for the checker.
-    fn is_satisfiable(&mut self, literals: &[&[Lit]]) -> Result<bool, Unjudged> {
+    fn is_satisfiable(&mut self, literals: &[&[Lit]]) -> Result<bool, EvaluationError> {
         let literals = literals.concat();
         if literals.len() > MAX_GROUND_FORGETTING_CASES + 2 * self.kept.len() {
-            return Err(Unjudged::Overflow);
+            return Err(EvaluationError::Overflow);
         }
         let is_satisfiable = self.gates.solve(&literals)?;
         if !is_satisfiable {
@@ -185,8 +185,8 @@ impl<'c> ForgettingCircuit<'c> {
     }
 
     /// Fails unless these literals cannot all be true, and records that for the checker.
-    fn ensure_unsatisfiable(&mut self, literals: &[&[Lit]]) -> Result<(), Unjudged> {
-        if self.is_satisfiable(literals)? { Err(Unjudged::Opaque) } else { Ok(()) }
+    fn ensure_unsatisfiable(&mut self, literals: &[&[Lit]]) -> Result<(), EvaluationError> {
+        if self.is_satisfiable(literals)? { Err(EvaluationError::Opaque) } else { Ok(()) }
     }
 
     /// Returns the value of `set` in the solver's last model, as constants.
@@ -205,7 +205,7 @@ impl<'c> ForgettingCircuit<'c> {
     }
 
     /// Returns a minimal part of the literals that contradicts `output`. The early ones are dropped first.
-    fn minimal_conflict(&mut self, output: Lit, literals: &[Lit]) -> Result<Vec<Lit>, Unjudged> {
+    fn minimal_conflict(&mut self, output: Lit, literals: &[Lit]) -> Result<Vec<Lit>, EvaluationError> {
         let mut conflict = literals.to_vec();
         for candidate in literals {
             let mut rest = conflict.clone();
@@ -221,7 +221,7 @@ impl<'c> ForgettingCircuit<'c> {
     /// Returns rules with just the models of the result.
     ///
     /// Each rule excludes one interpretation that is no model, and as many others as it can.
-    pub(super) fn result_rules(&mut self) -> Result<Vec<Rule>, Unjudged> {
+    pub(super) fn result_rules(&mut self) -> Result<Vec<Rule>, EvaluationError> {
         let mut not_yet_excluded = vec![!self.result];
         let mut rules = Vec::new();
         while self.is_satisfiable(&[&not_yet_excluded])? {
@@ -256,18 +256,18 @@ impl<'c> ForgettingCircuit<'c> {
             literals(&self.there, false, Sign::Not),
             literals(&self.there, true, if head.is_empty() { Sign::Plain } else { Sign::NotNot }),
         ];
-        Rule::plain(head, body.concat())
+        Rule::from_literals(head, body.concat())
     }
 
     /// Decides the criterion Ω, and has the checker accept a refutation of all that was found unsatisfiable.
-    pub(super) fn certified_omega(mut self) -> Result<Option<Omega>, Unjudged> {
+    pub(super) fn certified_omega(mut self) -> Result<Option<Omega>, EvaluationError> {
         let omega = self.find_omega()?;
         let any_refuted = self.gates.any(self.refuted);
-        if self.gates.is_refuted(any_refuted)? { Ok(omega) } else { Err(Unjudged::Opaque) }
+        if self.gates.is_refuted(any_refuted)? { Ok(omega) } else { Err(EvaluationError::Opaque) }
     }
 
     /// Searches for a Y whose relevant sets each reach an X of which the result does not hold.
-    fn find_omega(&mut self) -> Result<Option<Omega>, Unjudged> {
+    fn find_omega(&mut self) -> Result<Option<Omega>, EvaluationError> {
         let unknown = &self.gates.inputs(self.forgotten.len());
         let unknown_is_relevant = self.is_relevant(unknown)?;
         // A candidate is a Y with at least one such set.
@@ -302,7 +302,7 @@ impl<'c> ForgettingCircuit<'c> {
                     .alternatives
                     .iter()
                     .all(|(set, reached)| self.evaluates_to_reach(&omega.kept, set, reached));
-            return if is_confirmed { Ok(Some(omega)) } else { Err(Unjudged::Opaque) };
+            return if is_confirmed { Ok(Some(omega)) } else { Err(EvaluationError::Opaque) };
         }
         Ok(None)
     }
@@ -322,7 +322,7 @@ impl<'c> ForgettingCircuit<'c> {
     }
 }
 
-fn intersection(gates: &mut Gates, left: &AtomSet, right: impl IntoIterator<Item = Lit>) -> AtomSet {
+fn intersection(gates: &mut ExactCircuit, left: &AtomSet, right: impl IntoIterator<Item = Lit>) -> AtomSet {
     left.iter().zip(right).map(|(&left, right)| gates.all(vec![left, right])).collect()
 }
 

@@ -19,15 +19,17 @@ use super::{TracedRule, mentions_any};
 use crate::answer::{Answer, PredicateName, Stop, Verdict, Witness};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
-    Definitions, Hazards, Item, Part, Place, Program, Rewriting, Setting, Symbols, opacity,
+    ConstDefinitions, Hazards, Item, Part, Place, Program, Replacements, Setting, SymbolicConstants,
+    intrinsic_hazard,
 };
 use crate::asp::semantics::Fact;
-use crate::asp::simplify::{Domains, Draft, Repertoire, Shortener, Standing};
+use crate::asp::simplify::{Domains, Draft, EditPolicy, EditSet, Simplifier};
 use crate::asp::syntax::{
-    DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, general_atom, is_safe, predicates,
+    DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, is_safe, most_general_atom,
+    predicates,
 };
 use crate::base::{Diagnostic, Exhausted, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// What stays as it was, but for the forgotten predicates.
 ///
@@ -61,20 +63,20 @@ pub(crate) fn forget_in_program(
 }
 
 fn forget(program: &Program, names: &[PredicateName], keep: Keep, setting: &Setting) -> Result<Answer, Stop> {
-    let forgotten = &program.joined(setting.given).known_predicates().resolve("--predicates", names)?;
+    let forgotten = &program.concat(setting.given).known_predicates().resolve("--predicates", names)?;
     let is_affected = |item: &Item| mentions_any(&*item.rule, forgotten);
     if let Some(item) = setting.given.written_rules().find(is_affected) {
         let error =
             Diagnostic::error("the background stays as it is, so it may not have a forgotten predicate");
         return Err(item.place.mark(error).into());
     }
-    let items = program.items()?;
-    let mut others = setting.given.items()?;
-    let definitions = Definitions::of(program, setting, Symbols::Overridable)?;
+    let items = program.unpooled_rules()?;
+    let mut others = setting.given.unpooled_rules()?;
+    let definitions = ConstDefinitions::collect(program, setting, SymbolicConstants::Overridable)?;
     let constants = &definitions.constants(&Part::BASE, items.iter().chain(&others));
     let (affected, unaffected): (Vec<_>, _) = program.written_rules().partition(is_affected);
     for item in unaffected {
-        others.extend(item.place.items(item.rule)?);
+        others.extend(item.place.unpool(item.rule)?);
     }
     let mut answer =
         ProgramForgetting { program, forgotten, affected, others, constants, setting }.run(keep)?;
@@ -133,7 +135,7 @@ impl ProgramForgetting<'_> {
                 Stop::incomplete(format!("the result would have `{rule}`, which is not safe")),
             ));
         }
-        Ok(self.write_result(rules, &mut answer.explanation).result(self.program, answer))
+        Ok(self.write_result(rules, &mut answer.explanation).to_answer(self.program, answer))
     }
 
     /// Attaches the place of an affected rule to `stop`.
@@ -164,7 +166,7 @@ impl ProgramForgetting<'_> {
             {
                 remark_on(item.place);
             } else if is_in_base(item) {
-                for expanded in item.place.items(item.rule.clone())? {
+                for expanded in item.place.unpool(item.rule.clone())? {
                     rules.push(TracedRule { rule: expanded.rule.into_owned(), source });
                 }
             } else {
@@ -177,7 +179,7 @@ impl ProgramForgetting<'_> {
 
     /// Adds the constraint `:- -p(X), p(X).`, which clingo has implicitly, wherever `p` or `-p` is forgotten.
     fn add_consistency_constraints(&self, rules: &mut Vec<TracedRule>) -> Result<(), Stop> {
-        let known = self.program.joined(self.setting.given).predicates();
+        let known = self.program.concat(self.setting.given).predicates();
         for negative in &known {
             let Some(name) = negative.name.strip_prefix('-') else { continue };
             let pair = &Set::from_iter([negative.clone(), Predicate { name: name.into(), ..*negative }]);
@@ -193,8 +195,9 @@ impl ProgramForgetting<'_> {
             if let Some(first) =
                 rules.iter().find(|traced| !is_directive(&traced.rule) && mentions_any(&traced.rule, pair))
             {
-                let body = pair.iter().map(|predicate| Literal::atom(Sign::Plain, general_atom(predicate)));
-                rules.push(TracedRule { rule: Rule::plain([], body), ..*first });
+                let body =
+                    pair.iter().map(|predicate| Literal::atom(Sign::Plain, most_general_atom(predicate)));
+                rules.push(TracedRule { rule: Rule::from_literals([], body), ..*first });
             }
         }
         Ok(())
@@ -215,9 +218,9 @@ impl ProgramForgetting<'_> {
 
     /// Fails if one of the rules has an effect beyond its logic, so that it may neither come nor go.
     fn ensure_changeable(&self, rules: &[TracedRule]) -> Result<(), Stop> {
-        let hazards = Hazards::among(&self.whole_program(rules));
+        let hazards = Hazards::new(&self.whole_program(rules));
         for TracedRule { rule, source } in rules {
-            if let Some(hazard) = hazards.of_changing(rule) {
+            if let Some(hazard) = hazards.hazard_of_changing(rule) {
                 return Err(
                     self.blame(*source, Stop::unsupported(format!("`{rule}` is in the way, since {hazard}")))
                 );
@@ -261,7 +264,7 @@ impl ProgramForgetting<'_> {
                 *witness = fuller;
             }
             if self.others.iter().any(may_exclude_answer_sets_unseen) {
-                omega = Err(Unjudged::Unbounded);
+                omega = Err(EvaluationError::Unbounded);
             }
         }
         Ok(([done, rules].concat(), omega.map_err(|cause| failure.and_undecided(cause))))
@@ -270,19 +273,19 @@ impl ProgramForgetting<'_> {
     /// Shortens the rules by proof. If time runs out, they are as short as they have got.
     fn shorten(&self, rules: &mut Vec<TracedRule>) -> Result<(), Exhausted> {
         let whole = self.whole_program(rules);
-        let hazards = Hazards::among(&whole);
-        let domains = Domains::of(&whole);
-        let mut draft = Draft::keeping_guards(self.constants, &domains, self.setting.budget);
+        let hazards = Hazards::new(&whole);
+        let domains = Domains::new(&whole);
+        let mut draft = Draft::with_domains(self.constants, &domains, self.setting.budget);
         let new = rules.iter().map(|traced| &traced.rule);
         let mentioned: Set<_> = new.clone().flat_map(predicates).collect();
         let background = self
             .other_base_rules()
-            .filter(|rule| hazards.admits(rule) && predicates(*rule).is_subset(&mentioned));
-        draft.add(background.map(|rule| (rule, Standing::Background)))?;
-        let mut numbers =
-            draft.add(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.standing(rule))))?;
+            .filter(|rule| hazards.allows_as_premise(rule) && predicates(*rule).is_subset(&mentioned));
+        draft.add(background.map(|rule| (rule, EditPolicy::Background)))?;
+        let mut numbers = draft
+            .add(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.edit_policy(rule))))?;
         let outcome =
-            Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none()).run();
+            Simplifier::new(&mut draft, EditSet::All, &|rule| intrinsic_hazard(rule).is_none()).run();
         for traced in take(rules) {
             if is_directive(&traced.rule) {
                 rules.push(traced);
@@ -295,14 +298,14 @@ impl ProgramForgetting<'_> {
 
     /// Puts each new rule in the place of its source, drops the signatures of forgotten predicates, and
     /// explains.
-    fn write_result(&self, rules: Vec<TracedRule>, explanation: &mut Vec<String>) -> Rewriting {
+    fn write_result(&self, rules: Vec<TracedRule>, explanation: &mut Vec<String>) -> Replacements {
         let mut by_source = rules.into_iter().map(|traced| (traced.source, traced.rule)).into_group_map();
         let mut affected = self.affected.iter().enumerate().peekable();
         let is_show = |place: Place| matches!(place.statement.kind, StatementKind::ShowSignature(_));
         let is_dropped =
             |place: Place| place.signature().is_some_and(|predicate| self.forgotten.contains(predicate));
         let mut has_show = self.program.places().any(|place| is_show(place) && !is_dropped(place));
-        let mut rewriting = Rewriting::default();
+        let mut rewriting = Replacements::default();
         for place in self.program.places() {
             let mut statement = Vec::new();
             for old in place.statement.rules() {
@@ -315,11 +318,11 @@ impl ProgramForgetting<'_> {
                 explanation.push(describe_change(item, &new));
                 statement.extend(new);
             }
-            rewriting.replace(place, &statement);
+            rewriting.replace_by_rules(place, &statement);
             if is_dropped(place) {
                 // Without any signature, clingo would show every atom.
                 let is_needed = is_show(place) && !replace(&mut has_show, true);
-                rewriting.write(place, String::from(if is_needed { "#show." } else { "" }));
+                rewriting.replace_by_text(place, String::from(if is_needed { "#show." } else { "" }));
             }
         }
         rewriting
@@ -337,7 +340,7 @@ fn is_directive(rule: &Rule) -> bool {
 /// Whether the rule can exclude answer sets in a way that the decision of the criterion Ω does not see.
 fn may_exclude_answer_sets_unseen(item: &Item) -> bool {
     !is_in_base(item)
-        || opacity(&item.rule).is_some()
+        || intrinsic_hazard(&item.rule).is_some()
         || item.rule.directive_kind() == Some(DirectiveKind::Edge)
 }
 

@@ -14,7 +14,7 @@ use petgraph::graphmap::DiGraphMap;
 
 use super::{Item, Part, Place, Program, Setting};
 use crate::answer::Stop;
-use crate::asp::encode::{Constants, Range};
+use crate::asp::encode::{Constants, ValueRange};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{
     Precedence, Relation, Rule, StatementKind, Term, Walk, has_term, replace_terms, variables,
@@ -26,9 +26,8 @@ use crate::base::{Diagnostic, Map, Name, Set};
 const MAX_CONSTANT_SIZE: usize = 2000;
 
 /// The meanings of the names of a program. No term here mentions a fixed name.
-// RENAME Definitions -> ConstDefinitions
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Definitions {
+pub(crate) struct ConstDefinitions {
     /// The values that `-c` or `[override]` has set, and those that are not numbers.
     pub(crate) fixed: BTreeMap<Name, Term>,
     /// The numbers that a user may still override, each after those that it mentions.
@@ -38,9 +37,8 @@ pub(crate) struct Definitions {
 }
 
 /// How to read a `#const` whose value is not a number, such as `#const mode = fast.`
-// RENAME Symbols -> SymbolicConstants
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Symbols {
+pub(crate) enum SymbolicConstants {
     /// The name is fixed to that value.
     AsDeclared,
     /// The name may have any value, since a rewritten program has to work with every `-c mode=…` that the
@@ -66,21 +64,24 @@ impl Declaration<'_> {
     }
 }
 
-impl Definitions {
+impl ConstDefinitions {
     /// Collects the definitions of `program`, of its background and of the `-c` flags.
-    // RENAME of -> collect
-    pub(crate) fn of(program: &Program, setting: &Setting, symbols: Symbols) -> Result<Definitions, Stop> {
+    pub(crate) fn collect(
+        program: &Program,
+        setting: &Setting,
+        symbols: SymbolicConstants,
+    ) -> Result<ConstDefinitions, Stop> {
         let declarations = declarations_in_force(program, setting)?;
         let order = dependency_order(&declarations)?;
         ensure_none_contains_itself(&declarations)?;
-        let is_overridable = symbols == Symbols::Overridable;
-        let mut definitions = Definitions::default();
+        let is_overridable = symbols == SymbolicConstants::Overridable;
+        let mut definitions = ConstDefinitions::default();
         let mut numbers = BTreeMap::new();
         let mut sizes: Map<&Name, usize> = Map::default();
         for name in order {
             let declaration = &declarations[name];
             let mut size = 0;
-            declaration.term.subterms(&mut |term| {
+            declaration.term.visit_subterms(&mut |term| {
                 size += term.as_name().and_then(|used| sizes.get(used)).unwrap_or(&1);
             });
             if size > MAX_CONSTANT_SIZE {
@@ -90,7 +91,8 @@ impl Definitions {
             }
             let term = replace_names(declaration.term, &definitions.fixed);
             let is_default = declaration.precedence == Precedence::Default;
-            if is_default && let Some(number @ Value::Integer(_)) = Value::of(&replace_names(&term, &numbers))
+            if is_default
+                && let Some(number @ Value::Integer(_)) = Value::from_term(&replace_names(&term, &numbers))
             {
                 numbers.insert(name.clone(), number.to_term());
                 definitions.defaults.insert(name.clone(), term);
@@ -111,9 +113,8 @@ impl Definitions {
     }
 
     /// Returns the definitions in which each of these `names` is fixed to its default.
-    // RENAME fixing -> with_defaults_fixed
-    pub(crate) fn fixing(&self, names: &[&Name]) -> Definitions {
-        let mut result = Definitions::default();
+    pub(crate) fn with_defaults_fixed(&self, names: &[&Name]) -> ConstDefinitions {
+        let mut result = ConstDefinitions::default();
         for (name, term) in &self.defaults {
             let term = replace_names(term, &result.fixed);
             if names.contains(&name) {
@@ -130,8 +131,8 @@ impl Definitions {
     }
 
     /// Returns the definitions without the fixed names, for rules in which those are already replaced.
-    pub(crate) fn without_fixed(&self) -> Definitions {
-        Definitions { fixed: BTreeMap::new(), ..self.clone() }
+    pub(crate) fn without_fixed(&self) -> ConstDefinitions {
+        ConstDefinitions { fixed: BTreeMap::new(), ..self.clone() }
     }
 
     /// Returns what the names mean in `part`, given how the `items`, of any part, use them.
@@ -142,11 +143,11 @@ impl Definitions {
         part: &Part,
         items: impl IntoIterator<Item = &'i Item<'p>>,
     ) -> Constants {
-        let open = self.defaults.keys().map(|name| (name.clone(), Range::Integer)).collect();
+        let open = self.defaults.keys().map(|name| (name.clone(), ValueRange::Integer)).collect();
         let mut constants = Constants { fixed: self.fixed.clone(), open };
         constants.fixed.retain(|name, _| !part.parameters.contains(name));
         for name in part.parameters.iter().chain(&self.switches) {
-            constants.open.insert(name.clone(), Range::Any);
+            constants.open.insert(name.clone(), ValueRange::Any);
         }
         for item in items {
             constants.open_placeholders(&item.rule, &item.place.part().parameters);
@@ -158,13 +159,13 @@ impl Definitions {
     pub(crate) fn placeholders(&self, constants: &Constants) -> Vec<Placeholder> {
         let placeholders = constants.open.iter().map(|(name, range)| Placeholder {
             name: name.clone(),
-            default: match self.defaults.get(name).and_then(Value::of) {
+            default: match self.defaults.get(name).and_then(Value::from_term) {
                 Some(Value::Integer(number)) => Some(number),
                 _ => None,
             },
             range: match range {
-                Range::Integer => witness::Range::Integer,
-                _ => witness::Range::IntegerOrItself,
+                ValueRange::Integer => witness::ValueRange::Integer,
+                _ => witness::ValueRange::IntegerOrItself,
             },
         });
         placeholders.collect()
@@ -187,7 +188,7 @@ impl Definitions {
 
     /// Returns a remark on the undeclared names that a proof has assumed to be integers, if there are any.
     pub(crate) fn caveat(&self, constants: &Constants) -> Option<String> {
-        let is_assumed = |name: &&Name| constants.open[*name] == Range::Integer && !self.defines(name);
+        let is_assumed = |name: &&Name| constants.open[*name] == ValueRange::Integer && !self.defines(name);
         let names = constants.open.keys().filter(is_assumed).join("`, `");
         (!names.is_empty())
             .then(|| format!("This holds for every integer value of `{names}`, which must be given one."))
@@ -199,7 +200,7 @@ impl Definitions {
 fn compared_names(rule: &Rule) -> Vec<Name> {
     let mut names = Vec::new();
     rule.literals(|literal| {
-        for (left, relation, right) in literal.links() {
+        for (left, relation, right) in literal.comparisons() {
             if matches!(relation, Relation::Equal | Relation::NotEqual)
                 && variables(left).is_empty()
                 && variables(right).is_empty()
@@ -273,7 +274,7 @@ fn dependency_order<'p>(declarations: &Map<&'p Name, Declaration>) -> Result<Vec
     let mut uses: DiGraphMap<&Name, (), rustc_hash::FxBuildHasher> = DiGraphMap::default();
     for (&user, declaration) in declarations {
         uses.add_node(user);
-        declaration.term.subterms(&mut |term| {
+        declaration.term.visit_subterms(&mut |term| {
             if let Some((&used, _)) = term.as_name().and_then(|name| declarations.get_key_value(name))
                 && used != user
             {

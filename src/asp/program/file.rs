@@ -10,14 +10,14 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 
 use crate::asp::equiv::StatementSummary;
-use crate::asp::syntax::{Parsed, Statement, check_safety, parse};
+use crate::asp::syntax::{ParsedText, Statement, check_safety, parse};
 use crate::base::{Diagnostic, Map, Source, Span, in_parallel};
 
 /// A text with its statements.
 #[derive(Clone, Debug)]
 pub(crate) struct File {
     pub(crate) source: Arc<Source>,
-    pub(crate) parsed: Parsed,
+    pub(crate) parsed: ParsedText,
     /// The errors of each unsafe statement, by its span.
     pub(super) safety_errors: Map<Span, Vec<Diagnostic>>,
     /// A summary for each statement, made when `equiv` first needs it.

@@ -11,11 +11,12 @@ use std::fmt;
 use itertools::Itertools;
 
 use crate::asp::semantics::{
-    Dependencies, builds_terms, derived_predicates, is_always_misread, misread_by_clingo, overflows,
+    DependencyGraph, always_triggers_clingo_bug, builds_terms, derived_predicates, find_clingo_bug_triggers,
+    overflows,
 };
-use crate::asp::simplify::Standing;
+use crate::asp::simplify::EditPolicy;
 use crate::asp::syntax::{
-    Conjunct, DirectiveKind, Head, Predicate, Rule, Term, confused_variable, has_term, predicates,
+    Conjunct, DirectiveKind, Head, Predicate, Rule, Term, clashing_local_variable, has_term, predicates,
 };
 use crate::base::Set;
 
@@ -39,8 +40,7 @@ pub(crate) enum Hazard {
 
 impl Hazard {
     /// Whether the hazard is a bug of clingo. Then even a renaming may change the rule's effect.
-    // RENAME is_fault_of_clingo -> is_clingo_bug
-    pub(crate) fn is_fault_of_clingo(self) -> bool {
+    pub(crate) fn is_clingo_bug(self) -> bool {
         matches!(self, Hazard::Misread | Hazard::ConfusedVariables)
     }
 }
@@ -61,8 +61,7 @@ impl fmt::Display for Hazard {
 }
 
 /// Returns the hazard that the rule has in any program, if it has one. No proof may rest on such a rule.
-// RENAME opacity -> intrinsic_hazard
-pub(crate) fn opacity(rule: &Rule) -> Option<Hazard> {
+pub(crate) fn intrinsic_hazard(rule: &Rule) -> Option<Hazard> {
     let has_theory_body = rule.body.iter().any(|conjunct| matches!(conjunct, Conjunct::Theory(..)));
     if is_external(rule) {
         Some(Hazard::External)
@@ -70,9 +69,9 @@ pub(crate) fn opacity(rule: &Rule) -> Option<Hazard> {
         Some(Hazard::TheoryAtom)
     } else if has_term(rule, |term| matches!(term, Term::Call(..))) {
         Some(Hazard::ScriptCall)
-    } else if confused_variable(rule).is_some() {
+    } else if clashing_local_variable(rule).is_some() {
         Some(Hazard::ConfusedVariables)
-    } else if is_always_misread(rule) {
+    } else if always_triggers_clingo_bug(rule) {
         Some(Hazard::Misread)
     } else {
         has_term(rule, overflows).then_some(Hazard::Overflow)
@@ -86,8 +85,7 @@ pub(crate) fn is_external(rule: &Rule) -> bool {
 
 /// Whether the rule is an `#external` whose atoms can be true without a call to clingo's API, as in
 /// `#external a. [true]` or `#external a. [free]`.
-// RENAME is_live_external -> is_true_or_free_external
-pub(crate) fn is_live_external(rule: &Rule) -> bool {
+pub(crate) fn is_true_or_free_external(rule: &Rule) -> bool {
     is_external(rule)
         && matches!(&rule.head, Head::Directive(external) if external.terms != [Term::constant("false")])
 }
@@ -107,16 +105,15 @@ pub(crate) struct Hazards {
 
 impl Hazards {
     /// Finds the hazards of the program that consists of `rules`.
-    // RENAME among -> new
-    pub(crate) fn among(rules: &[&Rule]) -> Hazards {
+    pub(crate) fn new(rules: &[&Rule]) -> Hazards {
         let externals = rules.iter().copied().filter(|rule| is_external(rule));
         let proper_rules = rules.iter().copied().filter(|rule| rule.directive_kind().is_none()).collect_vec();
-        let dependencies = LazyCell::new(|| Dependencies::new(proper_rules.iter().copied()));
+        let dependencies = LazyCell::new(|| DependencyGraph::new(proper_rules.iter().copied()));
         let leading_to = |targets: Set<Predicate>| {
-            if targets.is_empty() { targets } else { dependencies.leading_to(targets) }
+            if targets.is_empty() { targets } else { dependencies.with_dependencies(targets) }
         };
 
-        let misread_heads: Set<Predicate> = misread_by_clingo(&proper_rules)
+        let misread_heads: Set<Predicate> = find_clingo_bug_triggers(&proper_rules)
             .iter()
             .flat_map(|&index| predicates(&proper_rules[index].head))
             .collect();
@@ -127,20 +124,21 @@ impl Hazards {
                 .retain(|derived| misread_heads.iter().any(|head| dependencies.is_recursive(derived, head)));
         }
         // A rule such as `p(X+1) :- p(X), q(X).` makes ever larger terms, unless `q` stops it.
-        let growing =
-            proper_rules.iter().copied().filter(|rule| builds_terms(rule) && dependencies.may_grow(rule));
+        let growing = proper_rules
+            .iter()
+            .copied()
+            .filter(|rule| builds_terms(rule) && dependencies.may_ground_infinitely(rule));
         Hazards {
             affecting_externals: leading_to(externals.flat_map(predicates).collect()),
-            has_true_or_free_external: rules.iter().copied().any(is_live_external),
+            has_true_or_free_external: rules.iter().copied().any(is_true_or_free_external),
             misread,
             affecting_termination: leading_to(growing.flat_map(derived_predicates).collect()),
         }
     }
 
     /// Returns why a proof is not enough to add or remove the rule, if it is not.
-    // RENAME of_changing -> hazard_of_changing
-    pub(crate) fn of_changing(&self, rule: &Rule) -> Option<Hazard> {
-        let intrinsic = opacity(rule);
+    pub(crate) fn hazard_of_changing(&self, rule: &Rule) -> Option<Hazard> {
+        let intrinsic = intrinsic_hazard(rule);
         if intrinsic.is_some() || rule.directive_kind().is_some() {
             return intrinsic;
         }
@@ -153,19 +151,17 @@ impl Hazards {
     }
 
     /// Returns how freely the rule may be simplified.
-    // RENAME standing -> edit_policy
-    pub(crate) fn standing(&self, rule: &Rule) -> Standing {
-        match self.of_changing(rule) {
-            Some(_) => Standing::Background,
-            None if derived_predicates(rule).is_disjoint(&self.affecting_termination) => Standing::Open,
-            None => Standing::Delicate,
+    pub(crate) fn edit_policy(&self, rule: &Rule) -> EditPolicy {
+        match self.hazard_of_changing(rule) {
+            Some(_) => EditPolicy::Background,
+            None if derived_predicates(rule).is_disjoint(&self.affecting_termination) => EditPolicy::Editable,
+            None => EditPolicy::TerminationCritical,
         }
     }
 
     /// Whether a proof may rest on the rule.
-    // RENAME admits -> allows_as_premise
-    pub(crate) fn admits(&self, rule: &Rule) -> bool {
-        opacity(rule).is_none()
-            && (self.misread.is_empty() || self.of_changing(rule) != Some(Hazard::Misread))
+    pub(crate) fn allows_as_premise(&self, rule: &Rule) -> bool {
+        intrinsic_hazard(rule).is_none()
+            && (self.misread.is_empty() || self.hazard_of_changing(rule) != Some(Hazard::Misread))
     }
 }

@@ -14,14 +14,14 @@ mod rewriting;
 mod setting;
 mod validate;
 
-pub(crate) use self::definitions::{Definitions, Symbols};
+pub(crate) use self::definitions::{ConstDefinitions, SymbolicConstants};
 pub(crate) use self::file::File;
-pub(crate) use self::hazards::{Hazards, is_external, is_live_external, opacity};
+pub(crate) use self::hazards::{Hazards, intrinsic_hazard, is_external, is_true_or_free_external};
 pub use self::occurrences::Occurrence;
 pub(crate) use self::occurrences::occurrences;
 pub(crate) use self::outline::{Outline, RuleKey, predicate_names};
-pub(crate) use self::rewriting::Rewriting;
-pub(crate) use self::setting::{Cache, Setting, assignment};
+pub(crate) use self::rewriting::Replacements;
+pub(crate) use self::setting::{Cache, Setting, format_assignment};
 pub(crate) use self::validate::{diagnostics, ensure_no_misread_pool, validate, warnings};
 
 use std::borrow::Cow;
@@ -31,7 +31,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::answer::Known;
+use crate::answer::KnownPredicates;
 use crate::asp::syntax::{Predicate, Rule, Statement, StatementKind, predicates, unpool};
 use crate::base::{Diagnostic, Location, Name, Set, Source};
 use crate::logic::Signature;
@@ -90,21 +90,18 @@ impl From<Signature> for Predicate {
 
 impl Program {
     /// Makes the program of a file that has neither `#program` nor `#include`.
-    // RENAME of -> from_file
-    pub(crate) fn of(file: Arc<File>) -> Program {
+    pub(crate) fn from_file(file: Arc<File>) -> Program {
         let statements = 0..file.parsed.statements.len();
         Program { sections: vec![Section { file, statements, part: Part::BASE, ends_file: true }] }
     }
 
     /// Returns this program followed by `next`.
-    // RENAME joined -> concat
-    pub(crate) fn joined(&self, next: &Program) -> Program {
+    pub(crate) fn concat(&self, next: &Program) -> Program {
         Program { sections: [&self.sections[..], &next.sections].concat() }
     }
 
     /// Returns the program of the statements that pass `is_kept`, which is called on each in order.
-    // RENAME filtered -> filter
-    pub(crate) fn filtered(&self, mut is_kept: impl FnMut(Place) -> bool) -> Program {
+    pub(crate) fn filter(&self, mut is_kept: impl FnMut(Place) -> bool) -> Program {
         let mut sections = Vec::new();
         for section in &self.sections {
             for index in section.statements.clone() {
@@ -138,8 +135,7 @@ impl Program {
     }
 
     /// Returns what each statement says, without its place.
-    // RENAME kinds -> statement_kinds
-    pub(crate) fn kinds(&self) -> impl Iterator<Item = &StatementKind> {
+    pub(crate) fn statement_kinds(&self) -> impl Iterator<Item = &StatementKind> {
         self.places().map(|place| &place.statement.kind)
     }
 
@@ -151,11 +147,10 @@ impl Program {
     }
 
     /// Returns the rules with their pools expanded.
-    // RENAME items -> unpooled_rules
-    pub(crate) fn items(&self) -> Result<Vec<Item<'_>>, Diagnostic> {
+    pub(crate) fn unpooled_rules(&self) -> Result<Vec<Item<'_>>, Diagnostic> {
         let mut items = Vec::new();
         for item in self.written_rules() {
-            items.extend(item.place.items(item.rule)?);
+            items.extend(item.place.unpool(item.rule)?);
         }
         Ok(items)
     }
@@ -167,16 +162,15 @@ impl Program {
     }
 
     /// Returns the predicates that a question may name. The program must include its background.
-    pub(crate) fn known_predicates(&self) -> Known {
+    pub(crate) fn known_predicates(&self) -> KnownPredicates {
         let signatures = self.predicates().into_iter().map(|predicate| (predicate.name, predicate.arity));
-        Known::new(signatures, "neither the program nor the background has")
+        KnownPredicates::new(signatures, "neither the program nor the background has")
     }
 }
 
 impl<'p> Place<'p> {
     /// Expands the pools of `rule`, as if it were written here.
-    // RENAME items -> unpool
-    pub(crate) fn items(self, rule: Cow<'p, Rule>) -> Result<Vec<Item<'p>>, Diagnostic> {
+    pub(crate) fn unpool(self, rule: Cow<'p, Rule>) -> Result<Vec<Item<'p>>, Diagnostic> {
         let item = |rule| Item { place: self, rule };
         match unpool(&rule) {
             Ok(Cow::Owned(rules)) => Ok(rules.into_iter().map(Cow::Owned).map(item).collect()),

@@ -8,26 +8,23 @@ use crate::asp::syntax::{Rule, Statement, StatementKind, reprint};
 use crate::base::{BYTE_ORDER_MARK, Map, Span, splice};
 
 /// New texts for some statements of a program.
-// RENAME Rewriting -> Replacements
 #[derive(Default)]
-pub(crate) struct Rewriting {
+pub(crate) struct Replacements {
     /// The new text for each statement, by its address.
     texts: Map<*const Statement, String>,
 }
 
-impl Rewriting {
+impl Replacements {
     /// Replaces the statement at `place` by `rules`, in its own layout, unless it already says just that.
-    // RENAME replace -> replace_by_rules
-    pub(crate) fn replace(&mut self, place: Place, rules: &[Rule]) {
+    pub(crate) fn replace_by_rules(&mut self, place: Place, rules: &[Rule]) {
         if rules != place.statement.rules() {
             let comments = &place.section.file.parsed.comments;
-            self.write(place, reprint(place.source(), comments, place.statement, rules));
+            self.replace_by_text(place, reprint(place.source(), comments, place.statement, rules));
         }
     }
 
     /// Replaces the statement at `place` by `text`.
-    // RENAME write -> replace_by_text
-    pub(crate) fn write(&mut self, place: Place, text: String) {
+    pub(crate) fn replace_by_text(&mut self, place: Place, text: String) {
         self.texts.insert(place.identity(), text);
     }
 
@@ -38,17 +35,15 @@ impl Rewriting {
     }
 
     /// Makes `answer` a yes whose result is `program` with the replacements.
-    // RENAME result -> to_answer
-    pub(crate) fn result(&self, program: &Program, answer: Answer) -> Answer {
+    pub(crate) fn to_answer(&self, program: &Program, answer: Answer) -> Answer {
         let edits = program.places().filter_map(|place| self.edit_at(place)).collect();
-        Answer { verdict: Verdict::Yes(Some(self.text(program))), edits, ..answer }
+        Answer { verdict: Verdict::Yes(Some(self.apply(program))), edits, ..answer }
     }
 
     /// Returns the new text of the main file.
     ///
     /// If an included file has changed, each included file is written out in the place of its `#include`.
-    // RENAME text -> apply
-    pub(crate) fn text(&self, program: &Program) -> String {
+    pub(crate) fn apply(&self, program: &Program) -> String {
         let Some(main) = program.main_file() else { return String::new() };
         let mut changed = program.places().filter(|place| self.texts.contains_key(&place.identity()));
         if changed.all(|place| program.is_in_main_file(place)) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Program, RuleKey};
-use crate::answer::Exhibits;
+use crate::answer::Artifacts;
 use crate::asp::encode::{Constants, Encoding};
 use crate::asp::equiv::LastProof;
 use crate::asp::semantics::Value;
@@ -19,7 +19,7 @@ pub(crate) struct Setting<'s> {
     pub(crate) given: &'s Program,
     /// The constants fixed by `-c`.
     pub(crate) overrides: &'s [(Name, Term)],
-    pub(crate) exhibits: &'s Exhibits,
+    pub(crate) exhibits: &'s Artifacts,
     /// Whether the answer is to say which rules the proofs used.
     pub(crate) is_explained: bool,
     /// The work of earlier questions. There is none in a workspace for one question.
@@ -56,8 +56,7 @@ impl Setting<'_> {
 }
 
 /// Returns ` for X = 1, Y = a`, or nothing for a rule without variables.
-// RENAME assignment -> format_assignment
-pub(crate) fn assignment(instance: &[(Name, Value)]) -> String {
+pub(crate) fn format_assignment(instance: &[(Name, Value)]) -> String {
     let values = instance.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
     if values.is_empty() { values } else { format!(" for {values}") }
 }

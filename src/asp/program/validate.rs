@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use super::{File, Place, Program, Setting};
 use crate::answer::{Answer, Stop};
-use crate::asp::semantics::{is_pooled_disjunction, misread_by_clingo};
-use crate::asp::syntax::{Scope, StatementKind, Term, Walk, confused_variable};
+use crate::asp::semantics::{find_clingo_bug_triggers, is_pooled_disjunction};
+use crate::asp::syntax::{Scope, StatementKind, Term, Walk, clashing_local_variable};
 use crate::base::{Diagnostic, Name, Set, Span};
 
 /// Checks the syntax and the safety of the `programs` and the background. Returns `None` if all is well.
@@ -54,7 +54,7 @@ pub(crate) fn validate(programs: &[Program], setting: &Setting) -> Result<Option
 fn undefined_operand<'p>(place: Place<'p>, defined: &Set<&Name>) -> Option<&'p Name> {
     let mut operands = Vec::new();
     place.statement.rules().terms(|term, scope| {
-        term.subterms(&mut |subterm| {
+        term.visit_subterms(&mut |subterm| {
             if scope == Scope::Global && matches!(subterm, Term::Binary(..)) {
                 operands.extend(subterm.children().filter_map(Term::as_name));
             }
@@ -72,7 +72,7 @@ pub(crate) fn ensure_no_misread_pool(program: &Program, given: &Program) -> Resu
         return Ok(());
     }
     let items = written_rules().collect_vec();
-    for index in misread_by_clingo(&items.iter().map(|item| &*item.rule).collect_vec()) {
+    for index in find_clingo_bug_triggers(&items.iter().map(|item| &*item.rule).collect_vec()) {
         if is_pooled_disjunction(&items[index].rule) {
             let stop = Stop::unsupported("clingo 5.8 can ground this disjunction with a pool wrongly");
             return Err(stop.at(items[index].place));
@@ -93,7 +93,7 @@ pub(crate) fn warnings<'p>(programs: impl IntoIterator<Item = &'p Program>) -> S
     let mut warnings = Set::default();
     for program in programs {
         for item in program.written_rules() {
-            if let Some(name) = confused_variable(&item.rule) {
+            if let Some(name) = clashing_local_variable(&item.rule) {
                 let message =
                     format!("clingo 5.8 mixes up the local `{name}` of this head with that of the body");
                 warnings.insert(item.place.mark(Diagnostic::warning(message).help("rename one of them")));

@@ -10,7 +10,7 @@ use super::value::SymbolSign;
 use super::{Fact, Result, Value};
 use crate::asp::syntax::*;
 use crate::base::{Bytewise, Name};
-use crate::logic::{Operator, Unjudged};
+use crate::logic::{EvaluationError, Operator};
 
 /// The most symbols in one value. It bounds the depth of every recursion over values.
 const MAX_VALUE_SIZE: usize = 1000;
@@ -58,7 +58,7 @@ impl Binding {
             Term::String(text) => Some(Value::String(Bytewise(text.clone()))),
             Term::Infimum => Some(Value::Infimum),
             Term::Supremum => Some(Value::Supremum),
-            Term::Variable(name, _) => Some(self.get(name).ok_or(Unjudged::Unbounded)?.clone()),
+            Term::Variable(name, _) => Some(self.get(name).ok_or(EvaluationError::Unbounded)?.clone()),
             Term::Function(name, arguments) => match self.get(name) {
                 Some(placeholder) if arguments.is_empty() => Some(placeholder.clone()),
                 _ => self.evaluate_all(arguments)?.map(|values| Value::function(name.clone(), values)),
@@ -70,8 +70,10 @@ impl Binding {
                 (Some(left), Some(right)) => apply_binary(*operator, left, right)?,
                 _ => None,
             },
-            Term::Call(..) => return Err(Unjudged::Opaque),
-            Term::Anonymous(_) | Term::Interval(..) | Term::Pool(_) => return Err(Unjudged::Unbounded),
+            Term::Call(..) => return Err(EvaluationError::Opaque),
+            Term::Anonymous(_) | Term::Interval(..) | Term::Pool(_) => {
+                return Err(EvaluationError::Unbounded);
+            }
         };
         value.map(check_size).transpose()
     }
@@ -83,17 +85,17 @@ impl Binding {
 
     /// Returns the value of a term if it is an integer.
     pub(super) fn integer(&self, term: &Term) -> Result<Option<i64>> {
-        Ok(self.evaluate(term)?.and_then(|value| value.integer()))
+        Ok(self.evaluate(term)?.and_then(|value| value.as_integer()))
     }
 
     /// Returns the value of a term that has no operation in it, and so is never undefined.
     pub(super) fn value(&self, term: &Term) -> Result<Value> {
-        self.evaluate(term)?.ok_or(Unjudged::Unbounded)
+        self.evaluate(term)?.ok_or(EvaluationError::Unbounded)
     }
 
     /// Returns the ground instance of an atom that has no operation in it.
     pub(super) fn fact(&self, atom: &Atom) -> Result<Fact> {
-        let arguments = self.evaluate_all(&atom.arguments)?.ok_or(Unjudged::Unbounded)?;
+        let arguments = self.evaluate_all(&atom.arguments)?.ok_or(EvaluationError::Unbounded)?;
         Ok(Fact { name: atom.name.clone(), arguments })
     }
 
@@ -179,7 +181,7 @@ impl Binding {
 pub(crate) fn overflows(term: &Term) -> bool {
     match term {
         Term::Integer(integer) => i32::try_from(*integer).is_err(),
-        _ => term.is_computed() && Binding::default().evaluate(term) == Err(Unjudged::Overflow),
+        _ => term.is_computed() && Binding::default().evaluate(term) == Err(EvaluationError::Overflow),
     }
 }
 
@@ -197,25 +199,25 @@ pub(super) fn compare(left: &Value, relation: Relation, right: &Value) -> bool {
 
 /// Accepts a value unless it is an integer beyond 32 bits or a term with too many symbols.
 fn check_size(value: Value) -> Result<Value> {
-    let fits = value.integer().is_none_or(|integer| i32::try_from(integer).is_ok());
-    if fits && value.size() <= MAX_VALUE_SIZE { Ok(value) } else { Err(Unjudged::Overflow) }
+    let fits = value.as_integer().is_none_or(|integer| i32::try_from(integer).is_ok());
+    if fits && value.size() <= MAX_VALUE_SIZE { Ok(value) } else { Err(EvaluationError::Overflow) }
 }
 
 /// Applies a unary operator, and returns `None` where that is undefined, as for `|a|`.
 fn apply_unary(operator: UnaryOperator, operand: &Value) -> Option<Value> {
     match operator {
         UnaryOperator::Minus => operand.negated(),
-        UnaryOperator::Complement => Some(Value::Integer(!operand.integer()?)),
-        UnaryOperator::Absolute => Some(Value::Integer(operand.integer()?.abs())),
+        UnaryOperator::Complement => Some(Value::Integer(!operand.as_integer()?)),
+        UnaryOperator::Absolute => Some(Value::Integer(operand.as_integer()?.abs())),
     }
 }
 
 /// Applies a binary operator, and returns `None` where that is undefined, as for `1/0`.
 fn apply_binary(operator: BinaryOperator, left: i64, right: i64) -> Result<Option<Value>> {
-    let operator = operator.meaning();
+    let operator = operator.to_logic();
     match operator.compute(&[left, right]) {
         // On operands of 32 bits, only a power can overflow 64 bits. Any other `None` is undefined.
-        None if operator == Operator::Power && right > 0 => Err(Unjudged::Overflow),
+        None if operator == Operator::Power && right > 0 => Err(EvaluationError::Overflow),
         result => Ok(result.map(Value::Integer)),
     }
 }

@@ -7,7 +7,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Binder, Binding, Goal};
+use super::{Binder, Binding, JoinGoal};
 use crate::asp::syntax::{BinaryOperator, Relation, Term, UnaryOperator};
 use crate::base::{Map, Name};
 
@@ -22,7 +22,10 @@ struct LinearSum {
 type UpperBounds = Map<(Name, i64), i64>;
 
 /// Returns the unbound variable with the fewest possible values, and a range that holds them all.
-pub(super) fn find_narrowest_range(goals: &[Goal], binding: &Binding) -> Option<(Name, RangeInclusive<i64>)> {
+pub(super) fn find_narrowest_range(
+    goals: &[JoinGoal],
+    binding: &Binding,
+) -> Option<(Name, RangeInclusive<i64>)> {
     let sums: Vec<_> =
         goals.iter().flat_map(|goal| nonnegative_sums(goal.binder, binding)).flatten().collect();
     let mut bounds = UpperBounds::default();

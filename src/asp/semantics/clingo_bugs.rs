@@ -11,20 +11,19 @@ use std::cell::LazyCell;
 use itertools::Itertools;
 
 use super::dependencies::read_predicates;
-use super::{Dependencies, Fact, derived_predicates, head_elements};
+use super::{DependencyGraph, Fact, derived_predicates, head_elements};
 use crate::asp::syntax::*;
 use crate::base::Set;
 
 /// Returns the indices of the rules that clingo may ground wrongly in this program.
-// RENAME misread_by_clingo -> find_clingo_bug_triggers
-pub(crate) fn misread_by_clingo(rules: &[&Rule]) -> Vec<usize> {
+pub(crate) fn find_clingo_bug_triggers(rules: &[&Rule]) -> Vec<usize> {
     find_triggers_in_context(rules, &[])
 }
 
 /// Returns the indices of the rules that clingo may ground wrongly once the atoms of `cycle` derive each
 /// other.
 pub(super) fn find_triggers_in_context(rules: &[&Rule], cycle: &[Fact]) -> Vec<usize> {
-    let build_graph = |read| Dependencies::with_cycle(rules.iter().copied(), cycle, read);
+    let build_graph = |read| DependencyGraph::with_cycle(rules.iter().copied(), cycle, read);
     let full_graph = LazyCell::new(|| build_graph(read_predicates));
     let positive_graph = LazyCell::new(|| build_graph(positively_read_predicates));
     let staged_rules = LazyCell::new(|| {
@@ -44,20 +43,19 @@ pub(super) fn find_triggers_in_context(rules: &[&Rule], cycle: &[Fact]) -> Vec<u
                 .iter()
                 .any(|staged| positive_graph.recurses_through(rule, &derived_predicates(staged)))
     };
-    let is_trigger =
-        |&rule| is_always_misread(rule) || recurses_through_condition(rule) || may_lose_disjuncts(rule);
+    let is_trigger = |&rule| {
+        always_triggers_clingo_bug(rule) || recurses_through_condition(rule) || may_lose_disjuncts(rule)
+    };
     rules.iter().positions(is_trigger).collect()
 }
 
 /// Returns whether other rules can make this one trigger a bug, by closing a recursion through it.
-// RENAME may_be_misread -> may_trigger_clingo_bug
-pub(crate) fn may_be_misread(rule: &Rule) -> bool {
+pub(crate) fn may_trigger_clingo_bug(rule: &Rule) -> bool {
     !risky_condition_predicates(rule).is_empty() || has_staged_disjunction(rule)
 }
 
 /// Returns whether the rule triggers a bug whatever other rules there are.
-// RENAME is_always_misread -> always_triggers_clingo_bug
-pub(crate) fn is_always_misread(rule: &Rule) -> bool {
+pub(crate) fn always_triggers_clingo_bug(rule: &Rule) -> bool {
     has_faulty_head(rule) || bounds_negated_variable(rule) || rule.aggregates().any(may_count_literal_twice)
 }
 
@@ -101,7 +99,7 @@ pub(crate) fn is_pooled_disjunction(rule: &Rule) -> bool {
 
 /// Returns whether clingo grounds a positive recursion through this rule in several stages. It does so if the
 /// recursion passes through [`staged_predicates`], or through two atoms of the body.
-fn has_staged_recursion(rule: &Rule, positive_graph: &Dependencies) -> bool {
+fn has_staged_recursion(rule: &Rule, positive_graph: &DependencyGraph) -> bool {
     let is_recursive =
         |literal: &&Literal| positive_graph.recurses_through(rule, &positive_predicates(*literal));
     positive_graph.recurses_through(rule, &staged_predicates(rule))
@@ -161,7 +159,7 @@ fn bounds_negated_variable(rule: &Rule) -> bool {
         return false;
     }
     let mut comparisons = Vec::new();
-    rule.literals(|literal| comparisons.extend(literal.links()));
+    rule.literals(|literal| comparisons.extend(literal.comparisons()));
     let variables_of = |(left, _, right): (&Term, _, &Term)| &variables(left) | &variables(right);
     comparisons.iter().any(|(_, relation, _)| !matches!(relation, Relation::Equal | Relation::NotEqual))
         && comparisons.into_iter().permutations(2).any(|pair| {

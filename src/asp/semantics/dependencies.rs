@@ -15,9 +15,8 @@ use crate::asp::syntax::*;
 use crate::base::{Map, Set};
 
 /// A graph with edges from what a rule reads to the rule, and from the rule to what it derives.
-// RENAME Dependencies -> DependencyGraph
 #[derive(Default)]
-pub(crate) struct Dependencies {
+pub(crate) struct DependencyGraph {
     /// The node of a rule has no predicate.
     graph: DiGraph<Option<Predicate>, ()>,
     nodes: Map<Predicate, NodeIndex>,
@@ -25,7 +24,7 @@ pub(crate) struct Dependencies {
     components: Vec<usize>,
 }
 
-impl Dependencies {
+impl DependencyGraph {
     pub(crate) fn new<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Self {
         Self::with_cycle(rules, &[], read_predicates)
     }
@@ -59,14 +58,15 @@ impl Dependencies {
     }
 
     /// Returns these predicates and all that they depend on.
-    // RENAME leading_to -> with_dependencies
-    pub(crate) fn leading_to(&self, predicates: impl IntoIterator<Item = Predicate>) -> Set<Predicate> {
+    pub(crate) fn with_dependencies(
+        &self,
+        predicates: impl IntoIterator<Item = Predicate>,
+    ) -> Set<Predicate> {
         self.reachable(Reversed(&self.graph), predicates.into_iter().collect())
     }
 
     /// Returns these predicates and all that depend on them.
-    // RENAME depending_on -> with_dependents
-    pub(crate) fn depending_on(&self, predicates: Set<Predicate>) -> Set<Predicate> {
+    pub(crate) fn with_dependents(&self, predicates: Set<Predicate>) -> Set<Predicate> {
         self.reachable(&self.graph, predicates)
     }
 
@@ -86,8 +86,7 @@ impl Dependencies {
 
     /// Returns whether the rule is recursive and makes new terms, like `p(X+1) :- p(X).` Only such a rule can
     /// keep the grounder going for ever.
-    // RENAME may_grow -> may_ground_infinitely
-    pub(crate) fn may_grow(&self, rule: &Rule) -> bool {
+    pub(crate) fn may_ground_infinitely(&self, rule: &Rule) -> bool {
         builds_terms(rule) && self.recurses_through(rule, &read_predicates(rule))
     }
 

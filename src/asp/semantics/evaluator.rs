@@ -5,21 +5,20 @@
 use super::*;
 use crate::asp::syntax::Rule;
 use crate::base::{Budget, Name, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// Evaluates rules under one choice of values for the constants that `#const` may define.
-// RENAME Judge -> Evaluator
 #[derive(Clone, Copy)]
-pub(crate) struct Judge<'a> {
+pub(crate) struct Evaluator<'a> {
     pub(crate) constants: &'a [(Name, Value)],
     pub(crate) budget: &'a Budget,
 }
 
-impl Judge<'_> {
+impl Evaluator<'_> {
     /// Returns whether the interpretation is a model of the program in here-and-there.
-    pub(crate) fn satisfies(self, model: &Interpretation, program: &[Schema]) -> Result<bool> {
+    pub(crate) fn satisfies(self, model: &Interpretation, program: &[RuleSchema]) -> Result<bool> {
         for schema in program {
-            if self.violation(model, schema, World::Here)?.is_some() {
+            if self.find_violation(model, schema, World::Here)?.is_some() {
                 return Ok(false);
             }
         }
@@ -28,27 +27,25 @@ impl Judge<'_> {
 
     /// Returns the values of the global variables in the first instance of the rule that is false in this
     /// world, if there is one. Fails if the rule is opaque and its schema does not show that it holds.
-    // RENAME violation -> find_violation
-    pub(crate) fn violation(
+    pub(crate) fn find_violation(
         self,
         model: &Interpretation,
-        schema: &Schema,
+        schema: &RuleSchema,
         world: World,
     ) -> Result<Option<Vec<(Name, Value)>>> {
         let mut values = None;
         self.visit_instances(model, schema, |instance, binding| {
             if values.is_none() && !instance.holds(model, world) {
                 let with_value = |name: &Name| Some((name.clone(), binding.get(name)?.clone()));
-                values = Some(schema.variables.iter().filter_map(with_value).collect());
+                values = Some(schema.global_variables.iter().filter_map(with_value).collect());
             }
         })?;
-        if values.is_some() && schema.is_opaque { Err(Unjudged::Opaque) } else { Ok(values) }
+        if values.is_some() && schema.is_opaque { Err(EvaluationError::Opaque) } else { Ok(values) }
     }
 
     /// Returns the facts of a database together with all that the rules derive from them, or `None` if they
     /// violate a constraint. Each rule is applied once, so it must come after those that derive its body.
-    // RENAME completed -> materialize
-    pub(crate) fn completed<'r>(
+    pub(crate) fn materialize<'r>(
         self,
         facts: &[Fact],
         rules: impl Iterator<Item = &'r Rule>,
@@ -58,7 +55,7 @@ impl Judge<'_> {
             let head = rule.single_head().and_then(|literal| literal.atoms().first());
             // Each false instance lacks its head atom, unless it is that of a constraint.
             let mut missing_heads = Vec::new();
-            self.visit_instances(&model, &Schema::new(rule), |instance, binding| {
+            self.visit_instances(&model, &RuleSchema::new(rule), |instance, binding| {
                 if !instance.holds(&model, World::There) {
                     missing_heads.push(head.map(|atom| binding.fact(atom)));
                 }
@@ -75,20 +72,29 @@ impl Judge<'_> {
     pub(super) fn visit_instances(
         self,
         model: &Interpretation,
-        schema: &Schema,
-        mut visit: impl FnMut(&Ground, &Binding),
+        schema: &RuleSchema,
+        mut visit: impl FnMut(&GroundFormula, &Binding),
     ) -> Result<()> {
         let is_true_there = |fact: &Fact| Some(model.holds(fact, World::There));
-        let grounder =
-            Grounder { facts: &model.there, known: &is_true_there, spare: &[], budget: self.budget };
+        let grounder = Grounder {
+            facts: &model.there,
+            known_truth: &is_true_there,
+            extra_values: &[],
+            budget: self.budget,
+        };
         let mut binding = Binding::new(self.constants);
-        grounder.join(&mut Goal::all(&schema.range), Source::Facts, &mut binding, &mut |binding| {
-            // The body may leave a variable open that the head makes safe, as in `X != 1 :- not q(X).`
-            if schema.variables.iter().any(|name| binding.get(name).is_none()) {
-                return Err(Unjudged::Unbounded);
-            }
-            visit(&grounder.instance(schema, binding)?, binding);
-            Ok(())
-        })
+        grounder.join(
+            &mut JoinGoal::for_range(&schema.range),
+            ValueSource::Facts,
+            &mut binding,
+            &mut |binding| {
+                // The body may leave a variable open that the head makes safe, as in `X != 1 :- not q(X).`
+                if schema.global_variables.iter().any(|name| binding.get(name).is_none()) {
+                    return Err(EvaluationError::Unbounded);
+                }
+                visit(&grounder.instantiate(schema, binding)?, binding);
+                Ok(())
+            },
+        )
     }
 }

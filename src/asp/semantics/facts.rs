@@ -54,8 +54,7 @@ impl Facts {
     }
 
     /// Returns the number of the fact, if it is in the set.
-    // RENAME number -> number_of
-    pub(crate) fn number(&self, fact: &Fact) -> Option<usize> {
+    pub(crate) fn number_of(&self, fact: &Fact) -> Option<usize> {
         self.numbered.get_index_of(fact)
     }
 
@@ -130,14 +129,13 @@ impl Interpretation {
     }
 
     /// Returns the interpretation in which all that is true there is true here too.
-    // RENAME total -> into_total
-    pub(crate) fn total(self) -> Interpretation {
+    pub(crate) fn into_total(self) -> Interpretation {
         Interpretation { there: self.there, only_there: Set::default() }
     }
 
     /// Returns whether no atom holds together with its classical negation.
     pub(super) fn is_consistent(&self) -> bool {
-        !self.there().filter_map(Fact::denied).any(|fact| self.there.contains(&fact))
+        !self.there().filter_map(Fact::positive_counterpart).any(|fact| self.there.contains(&fact))
     }
 }
 

@@ -11,13 +11,12 @@
 
 use itertools::Itertools;
 
-use super::{Fact, Ground, Interpretation, Judge, Result, Schema, World};
+use super::{Evaluator, Fact, GroundFormula, Interpretation, Result, RuleSchema, World};
 
 /// The atoms derived so far, and the clauses that may derive more. An atom is known by its number among the
 /// atoms that are true there.
-// RENAME Derivation -> ForwardChaining
 #[derive(Clone)]
-pub(crate) struct Derivation<'a> {
+pub(crate) struct ForwardChaining<'a> {
     model: &'a Interpretation,
     clauses: Vec<HornClause>,
     /// For each atom, the indices of the clauses that have it as a premise.
@@ -32,9 +31,13 @@ struct HornClause {
     missing: usize,
 }
 
-impl<'a> Derivation<'a> {
+impl<'a> ForwardChaining<'a> {
     /// Derives what the program gives without any facts. Rules that cannot be evaluated derive nothing.
-    pub(crate) fn new(model: &'a Interpretation, program: &[Schema], evaluator: Judge) -> Result<Self> {
+    pub(crate) fn new(
+        model: &'a Interpretation,
+        program: &[RuleSchema],
+        evaluator: Evaluator,
+    ) -> Result<Self> {
         let atom_count = model.there.len();
         let waiting = vec![Vec::new(); atom_count];
         let mut result = Self { model, clauses: Vec::new(), waiting, derived: vec![false; atom_count] };
@@ -50,40 +53,39 @@ impl<'a> Derivation<'a> {
 
     /// Adds a fact, and derives all that follows. A fact that is not true there is ignored.
     pub(crate) fn assume(&mut self, fact: &Fact) {
-        self.propagate(Vec::from_iter(self.model.there.number(fact)));
+        self.propagate(Vec::from_iter(self.model.there.number_of(fact)));
     }
 
-    // RENAME has -> is_derived
-    pub(crate) fn has(&self, fact: &Fact) -> bool {
-        self.model.there.number(fact).is_some_and(|atom| self.derived[atom])
+    pub(crate) fn is_derived(&self, fact: &Fact) -> bool {
+        self.model.there.number_of(fact).is_some_and(|atom| self.derived[atom])
     }
 
     /// Adds a clause for each atom that is sure to be true here if the formula and the `premises` are.
-    fn add_clauses(&mut self, formula: &Ground, premises: &mut Vec<usize>) {
+    fn add_clauses(&mut self, formula: &GroundFormula, premises: &mut Vec<usize>) {
         let model = self.model;
         match formula {
-            Ground::Atom(fact) => {
-                let Some(conclusion) = model.there.number(fact) else { return };
+            GroundFormula::Atom(fact) => {
+                let Some(conclusion) = model.there.number_of(fact) else { return };
                 for &premise in premises.iter() {
                     self.waiting[premise].push(self.clauses.len());
                 }
                 self.clauses.push(HornClause { conclusion, missing: premises.len() });
             }
-            Ground::All(parts) => {
+            GroundFormula::All(parts) => {
                 for part in parts {
                     self.add_clauses(part, premises);
                 }
             }
             // A disjunction forces a part only if no other part is true there.
-            Ground::Any(parts) => {
+            GroundFormula::Any(parts) => {
                 if let Ok(part) = parts.iter().filter(|part| part.holds(model, World::There)).exactly_one() {
                     self.add_clauses(part, premises);
                 }
             }
             // A premise that is true there is true here as soon as all its true atoms are.
-            Ground::Implies(sides) if sides[0].holds(model, World::There) => {
+            GroundFormula::Implies(sides) if sides[0].holds(model, World::There) => {
                 let outer_count = premises.len();
-                sides[0].visit_positive_atoms(&mut |fact| premises.extend(model.there.number(fact)));
+                sides[0].visit_positive_atoms(&mut |fact| premises.extend(model.there.number_of(fact)));
                 self.add_clauses(&sides[1], premises);
                 premises.truncate(outer_count);
             }

@@ -11,33 +11,31 @@ use crate::asp::syntax::AggregateFunction::{self, *};
 use crate::asp::syntax::Relation;
 
 /// A formula without variables.
-// RENAME Ground -> GroundFormula
 #[derive(Clone, Debug)]
-pub(crate) enum Ground {
+pub(crate) enum GroundFormula {
     Atom(Fact),
-    Not(Box<Ground>),
-    All(Vec<Ground>),
-    Any(Vec<Ground>),
+    Not(Box<GroundFormula>),
+    All(Vec<GroundFormula>),
+    Any(Vec<GroundFormula>),
     /// The premise and the conclusion.
-    Implies(Box<[Ground; 2]>),
-    Aggregate(Box<Tally>),
+    Implies(Box<[GroundFormula; 2]>),
+    Aggregate(Box<GroundAggregate>),
 }
 
 /// An aggregate without variables.
-// RENAME Tally -> GroundAggregate
 #[derive(Clone, Debug)]
-pub(crate) struct Tally {
+pub(crate) struct GroundAggregate {
     pub(super) function: AggregateFunction,
     /// For each distinct tuple, its weight and the condition under which it counts. The weights of a count or
     /// a sum are integers.
-    pub(crate) weights: Vec<(Value, Ground)>,
+    pub(crate) weights: Vec<(Value, GroundFormula)>,
     /// The comparisons that the total must pass, with the total on the left.
     pub(crate) bounds: Vec<(Relation, Value)>,
 }
 
-impl Ground {
-    pub(super) fn implies(self, conclusion: Ground) -> Ground {
-        Ground::Implies(Box::new([self, conclusion]))
+impl GroundFormula {
+    pub(super) fn implies(self, conclusion: GroundFormula) -> GroundFormula {
+        GroundFormula::Implies(Box::new([self, conclusion]))
     }
 
     /// Returns whether the formula is true in one world of the interpretation.
@@ -45,64 +43,64 @@ impl Ground {
         let in_this_world_and_there =
             |test: &dyn Fn(World) -> bool| test(World::There) && (world == World::There || test(World::Here));
         match self {
-            Ground::Atom(fact) => model.holds(fact, world),
-            Ground::Not(inner) => !inner.holds(model, World::There),
-            Ground::All(parts) => parts.iter().all(|part| part.holds(model, world)),
-            Ground::Any(parts) => parts.iter().any(|part| part.holds(model, world)),
-            Ground::Implies(sides) => {
+            GroundFormula::Atom(fact) => model.holds(fact, world),
+            GroundFormula::Not(inner) => !inner.holds(model, World::There),
+            GroundFormula::All(parts) => parts.iter().all(|part| part.holds(model, world)),
+            GroundFormula::Any(parts) => parts.iter().any(|part| part.holds(model, world)),
+            GroundFormula::Implies(sides) => {
                 let [premise, conclusion] = &**sides;
                 in_this_world_and_there(&|world| {
                     !premise.holds(model, world) || conclusion.holds(model, world)
                 })
             }
-            Ground::Aggregate(aggregate) => in_this_world_and_there(&|world| {
+            GroundFormula::Aggregate(aggregate) => in_this_world_and_there(&|world| {
                 aggregate.evaluate(|condition| Some(condition.holds(model, world))) == Some(true)
             }),
         }
     }
 
     /// Returns the truth value in the world there, if the atoms that `known` gives a value decide it.
-    // RENAME settled -> partial_truth
-    pub(crate) fn settled(&self, known: &dyn Fn(&Fact) -> Option<bool>) -> Option<bool> {
-        let is_true = |part: &Ground| part.settled(known);
-        let is_false = |part: &Ground| Some(!is_true(part)?);
+    pub(crate) fn partial_truth(&self, known: &dyn Fn(&Fact) -> Option<bool>) -> Option<bool> {
+        let is_true = |part: &GroundFormula| part.partial_truth(known);
+        let is_false = |part: &GroundFormula| Some(!is_true(part)?);
         match self {
-            Ground::Atom(fact) => known(fact),
-            Ground::Not(inner) => is_false(inner),
-            Ground::All(parts) => Some(!partial_or(parts.iter().map(is_false))?),
-            Ground::Any(parts) => partial_or(parts.iter().map(is_true)),
-            Ground::Implies(sides) => partial_or([is_false(&sides[0]), is_true(&sides[1])]),
-            Ground::Aggregate(aggregate) => aggregate.evaluate(is_true),
+            GroundFormula::Atom(fact) => known(fact),
+            GroundFormula::Not(inner) => is_false(inner),
+            GroundFormula::All(parts) => Some(!partial_or(parts.iter().map(is_false))?),
+            GroundFormula::Any(parts) => partial_or(parts.iter().map(is_true)),
+            GroundFormula::Implies(sides) => partial_or([is_false(&sides[0]), is_true(&sides[1])]),
+            GroundFormula::Aggregate(aggregate) => aggregate.evaluate(is_true),
         }
     }
 
     /// Visits the atoms that the formula can derive, except those whose premise is ruled out.
-    // RENAME conclusions -> visit_conclusions
-    pub(crate) fn conclusions<'a>(
+    pub(crate) fn visit_conclusions<'a>(
         &'a self,
-        is_ruled_out: &impl Fn(&Ground) -> bool,
+        is_ruled_out: &impl Fn(&GroundFormula) -> bool,
         visit: &mut impl FnMut(&'a Fact),
     ) {
         match self {
-            Ground::Atom(fact) => visit(fact),
-            Ground::All(parts) | Ground::Any(parts) => {
+            GroundFormula::Atom(fact) => visit(fact),
+            GroundFormula::All(parts) | GroundFormula::Any(parts) => {
                 for part in parts {
-                    part.conclusions(is_ruled_out, visit);
+                    part.visit_conclusions(is_ruled_out, visit);
                 }
             }
-            Ground::Implies(sides) if !is_ruled_out(&sides[0]) => sides[1].conclusions(is_ruled_out, visit),
+            GroundFormula::Implies(sides) if !is_ruled_out(&sides[0]) => {
+                sides[1].visit_conclusions(is_ruled_out, visit)
+            }
             _ => {}
         }
     }
 
     /// Returns the direct subformulas. Those of an aggregate are the conditions of its tuples.
-    fn children(&self) -> impl Iterator<Item = &Ground> {
+    fn children(&self) -> impl Iterator<Item = &GroundFormula> {
         let (parts, weights): (&[_], &[_]) = match self {
-            Ground::Atom(_) => (&[], &[]),
-            Ground::Not(inner) => (std::slice::from_ref(&**inner), &[]),
-            Ground::All(parts) | Ground::Any(parts) => (parts, &[]),
-            Ground::Implies(sides) => (&**sides, &[]),
-            Ground::Aggregate(aggregate) => (&[], &aggregate.weights),
+            GroundFormula::Atom(_) => (&[], &[]),
+            GroundFormula::Not(inner) => (std::slice::from_ref(&**inner), &[]),
+            GroundFormula::All(parts) | GroundFormula::Any(parts) => (parts, &[]),
+            GroundFormula::Implies(sides) => (&**sides, &[]),
+            GroundFormula::Aggregate(aggregate) => (&[], &aggregate.weights),
         };
         parts.iter().chain(weights.iter().map(|(_, condition)| condition))
     }
@@ -110,28 +108,27 @@ impl Ground {
     /// Returns each occurrence of an atom.
     pub(crate) fn atoms(&self) -> Vec<&Fact> {
         match self {
-            Ground::Atom(fact) => vec![fact],
-            _ => self.children().flat_map(Ground::atoms).collect(),
+            GroundFormula::Atom(fact) => vec![fact],
+            _ => self.children().flat_map(GroundFormula::atoms).collect(),
         }
     }
 
     /// Visits the atoms outside `not`, which are those whose truth in the world here can matter.
     pub(super) fn visit_positive_atoms(&self, visit: &mut impl FnMut(&Fact)) {
         match self {
-            Ground::Atom(fact) => visit(fact),
-            Ground::Not(_) => {}
+            GroundFormula::Atom(fact) => visit(fact),
+            GroundFormula::Not(_) => {}
             _ => self.children().for_each(|child| child.visit_positive_atoms(visit)),
         }
     }
 
     /// Splits the formula into several that together say the same. `a → b ∧ c` gives `a → b` and `a → c`.
-    // RENAME conjuncts -> into_conjuncts
-    pub(crate) fn conjuncts(self) -> Vec<Ground> {
+    pub(crate) fn into_conjuncts(self) -> Vec<GroundFormula> {
         match self {
-            Ground::All(parts) => parts.into_iter().flat_map(Ground::conjuncts).collect(),
-            Ground::Implies(sides) => {
+            GroundFormula::All(parts) => parts.into_iter().flat_map(GroundFormula::into_conjuncts).collect(),
+            GroundFormula::Implies(sides) => {
                 let [premise, conclusion] = *sides;
-                conclusion.conjuncts().into_iter().map(|part| premise.clone().implies(part)).collect()
+                conclusion.into_conjuncts().into_iter().map(|part| premise.clone().implies(part)).collect()
             }
             _ => vec![self],
         }
@@ -151,7 +148,7 @@ fn partial_or(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
     result
 }
 
-impl Tally {
+impl GroundAggregate {
     /// Returns what a tuple contributes to the total, unless the function skips it, as `#sum` skips `(a,1)`.
     pub(super) fn weight_of(&self, tuple: &[Value]) -> Option<Value> {
         match (self.function, tuple.first()) {
@@ -164,8 +161,7 @@ impl Tally {
     }
 
     /// Returns the total of no tuples.
-    // RENAME neutral -> empty_total
-    pub(crate) fn neutral(&self) -> Value {
+    pub(crate) fn empty_total(&self) -> Value {
         match self.function {
             Min => Value::Supremum,
             Max => Value::Infimum,
@@ -174,8 +170,7 @@ impl Tally {
     }
 
     /// Returns the total after one more tuple with this weight.
-    // RENAME add -> accumulate
-    pub(crate) fn add(&self, total: &Value, weight: &Value) -> Value {
+    pub(crate) fn accumulate(&self, total: &Value, weight: &Value) -> Value {
         match (self.function, total, weight) {
             (Min, ..) => total.min(weight).clone(),
             (Max, ..) => total.max(weight).clone(),
@@ -191,11 +186,11 @@ impl Tally {
 
     /// Returns whether the total of the tuples whose condition `is_true` lies within the bounds. Returns
     /// `None` if the truth of some condition is unknown.
-    fn evaluate(&self, is_true: impl Fn(&Ground) -> Option<bool>) -> Option<bool> {
-        let mut total = self.neutral();
+    fn evaluate(&self, is_true: impl Fn(&GroundFormula) -> Option<bool>) -> Option<bool> {
+        let mut total = self.empty_total();
         for (weight, condition) in &self.weights {
             if is_true(condition)? {
-                total = self.add(&total, weight);
+                total = self.accumulate(&total, weight);
             }
         }
         Some(self.accepts(&total))
@@ -206,14 +201,13 @@ impl Tally {
     }
 
     /// Returns whether this is a count or a sum that no further tuple can lower.
-    // RENAME only_adds -> is_monotone_sum
-    pub(crate) fn only_adds(&self) -> bool {
+    pub(crate) fn is_monotone_sum(&self) -> bool {
         self.is_sum() && self.weights.iter().all(|(weight, _)| *weight >= Value::Integer(0))
     }
 
     /// Returns whether every partial sum stays within clingo's 32 bits.
     pub(super) fn fits_32_bits(&self) -> bool {
-        let magnitudes = self.weights.iter().filter_map(|(weight, _)| weight.integer()).map(i64::abs);
+        let magnitudes = self.weights.iter().filter_map(|(weight, _)| weight.as_integer()).map(i64::abs);
         !self.is_sum() || i32::try_from(magnitudes.sum::<i64>()).is_ok()
     }
 }

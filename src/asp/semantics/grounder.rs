@@ -11,7 +11,7 @@ use super::schema::{OpenAggregate, OpenFormula};
 use super::*;
 use crate::asp::syntax::Guard;
 use crate::base::{Budget, Map, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// Grounds formulas over a fixed set of atoms.
 pub(crate) struct Grounder<'a> {
@@ -19,42 +19,39 @@ pub(crate) struct Grounder<'a> {
     pub(crate) facts: &'a Facts,
     /// Gives an atom's truth value in the world there, if it is known. That narrows the values which an
     /// aggregate can assign to a variable.
-    // RENAME known -> known_truth
-    pub(crate) known: &'a dyn Fn(&Fact) -> Option<bool>,
+    pub(crate) known_truth: &'a dyn Fn(&Fact) -> Option<bool>,
     /// Values that local variables take even where no fact suggests them.
-    // RENAME spare -> extra_values
-    pub(crate) spare: &'a [Value],
+    pub(crate) extra_values: &'a [Value],
     pub(crate) budget: &'a Budget,
 }
 
 impl Grounder<'_> {
     /// Returns the ground instance `body → head` of a rule, for a binding that lies in its range.
-    // RENAME instance -> instantiate
-    pub(crate) fn instance(&self, schema: &Schema, binding: &mut Binding) -> Result<Ground> {
+    pub(crate) fn instantiate(&self, schema: &RuleSchema, binding: &mut Binding) -> Result<GroundFormula> {
         Ok(self.ground(&schema.body, binding)?.implies(self.ground(&schema.head, binding)?))
     }
 
     /// Grounds a formula whose free variables are bound.
-    fn ground(&self, formula: &OpenFormula, binding: &mut Binding) -> Result<Ground> {
+    fn ground(&self, formula: &OpenFormula, binding: &mut Binding) -> Result<GroundFormula> {
         use OpenFormula::*;
         Ok(match formula {
-            Atom(atom) => Ground::Atom(binding.fact(atom)?),
-            Not(inner) => Ground::Not(Box::new(self.ground(inner, binding)?)),
+            Atom(atom) => GroundFormula::Atom(binding.fact(atom)?),
+            Not(inner) => GroundFormula::Not(Box::new(self.ground(inner, binding)?)),
             All(parts) | Any(parts) if parts.len() == 1 => self.ground(&parts[0], binding)?,
-            All(parts) => Ground::All(self.ground_each(parts, binding)?),
-            Any(parts) => Ground::Any(self.ground_each(parts, binding)?),
+            All(parts) => GroundFormula::All(self.ground_each(parts, binding)?),
+            Any(parts) => GroundFormula::Any(self.ground_each(parts, binding)?),
             Implies(premise, conclusion) => {
                 self.ground(premise, binding)?.implies(self.ground(conclusion, binding)?)
             }
-            ForAll(range, inner) => Ground::All(self.ground_over(range, inner, binding)?),
-            Exists(range, inner) => Ground::Any(self.ground_over(range, inner, binding)?),
+            ForAll(range, inner) => GroundFormula::All(self.ground_over(range, inner, binding)?),
+            Exists(range, inner) => GroundFormula::Any(self.ground_over(range, inner, binding)?),
             Aggregate(aggregate, guards) => {
-                Ground::Aggregate(Box::new(self.ground_aggregate(aggregate, guards, binding)?))
+                GroundFormula::Aggregate(Box::new(self.ground_aggregate(aggregate, guards, binding)?))
             }
         })
     }
 
-    fn ground_each(&self, formulas: &[OpenFormula], binding: &mut Binding) -> Result<Vec<Ground>> {
+    fn ground_each(&self, formulas: &[OpenFormula], binding: &mut Binding) -> Result<Vec<GroundFormula>> {
         self.budget.spend(formulas.len())?;
         formulas.iter().map(|formula| self.ground(formula, binding)).collect()
     }
@@ -65,7 +62,7 @@ impl Grounder<'_> {
         range: &[Binder],
         formula: &OpenFormula,
         binding: &mut Binding,
-    ) -> Result<Vec<Ground>> {
+    ) -> Result<Vec<GroundFormula>> {
         let mut instances = Vec::new();
         self.visit_local_bindings(range, binding, &mut |binding| {
             instances.push(self.ground(formula, binding)?);
@@ -80,7 +77,7 @@ impl Grounder<'_> {
         aggregate: &OpenAggregate,
         guards: &[Guard],
         binding: &mut Binding,
-    ) -> Result<Tally> {
+    ) -> Result<GroundAggregate> {
         let mut conditions_by_tuple: Map<_, Vec<_>> = Map::default();
         for element in &aggregate.elements {
             self.visit_local_bindings(&element.range, binding, &mut |binding| {
@@ -93,16 +90,17 @@ impl Grounder<'_> {
                 Ok(())
             })?;
         }
-        let mut result = Tally { function: aggregate.function, weights: Vec::new(), bounds: Vec::new() };
+        let mut result =
+            GroundAggregate { function: aggregate.function, weights: Vec::new(), bounds: Vec::new() };
         for guard in guards {
             result.bounds.push((guard.relation, binding.value(&guard.term)?));
         }
         for (tuple, conditions) in conditions_by_tuple {
             if let Some(weight) = result.weight_of(&tuple) {
-                result.weights.push((weight, Ground::Any(conditions)));
+                result.weights.push((weight, GroundFormula::Any(conditions)));
             }
         }
-        if result.fits_32_bits() { Ok(result) } else { Err(Unjudged::Overflow) }
+        if result.fits_32_bits() { Ok(result) } else { Err(EvaluationError::Overflow) }
     }
 
     /// Returns the values that the aggregate may have in the world there, given what is known of its atoms.
@@ -112,11 +110,11 @@ impl Grounder<'_> {
         binding: &mut Binding,
     ) -> Result<Set<Value>> {
         let aggregate = self.ground_aggregate(aggregate, &[], binding)?;
-        let mut totals = Set::from_iter([aggregate.neutral()]);
+        let mut totals = Set::from_iter([aggregate.empty_total()]);
         for (weight, condition) in &aggregate.weights {
             self.budget.spend(totals.len())?;
-            let with_tuple = totals.iter().map(|total| aggregate.add(total, weight));
-            totals = match condition.settled(self.known) {
+            let with_tuple = totals.iter().map(|total| aggregate.accumulate(total, weight));
+            totals = match condition.partial_truth(self.known_truth) {
                 Some(true) => with_tuple.collect(),
                 Some(false) => continue,
                 None => totals.iter().cloned().chain(with_tuple).collect(),
@@ -127,8 +125,8 @@ impl Grounder<'_> {
 
     /// Visits the bindings in an inner range: those that the facts give, and then those from extra values.
     fn visit_local_bindings(&self, range: &[Binder], binding: &mut Binding, visit: Visitor) -> Result<()> {
-        self.join(&mut Goal::all(range), Source::Facts, binding, visit)?;
-        if self.spare.is_empty() || range.iter().all(|binder| binder.atom().is_none()) {
+        self.join(&mut JoinGoal::for_range(range), ValueSource::Facts, binding, visit)?;
+        if self.extra_values.is_empty() || range.iter().all(|binder| binder.atom().is_none()) {
             return Ok(());
         }
         // Only the first variable takes every extra value, or a wide atom would have thousands of instances.
@@ -138,8 +136,8 @@ impl Grounder<'_> {
                 1 | 2 => 2,
                 _ => 1,
             };
-            self.spare.iter().take(count).cloned().collect()
+            self.extra_values.iter().take(count).cloned().collect()
         };
-        self.join(&mut Goal::all(range), Source::Invention(&guesses, 0), binding, visit)
+        self.join(&mut JoinGoal::for_range(range), ValueSource::Guesses(&guesses, 0), binding, visit)
     }
 }

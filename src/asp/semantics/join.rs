@@ -14,36 +14,31 @@ use super::schema::OpenAggregate;
 use super::{Binder, Binding, Grounder, Result, Value};
 use crate::asp::syntax::{Atom, Relation, Term, variables};
 use crate::base::Name;
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// A binder that a join has yet to satisfy.
-// RENAME Goal -> JoinGoal
 #[derive(Clone, Debug)]
-pub(crate) struct Goal<'r> {
+pub(crate) struct JoinGoal<'r> {
     pub(crate) binder: &'r Binder,
     /// An atom matches only the facts with these numbers. Semi-naive evaluation sets them to the new facts.
-    // RENAME numbers -> fact_numbers
-    pub(crate) numbers: Range<usize>,
+    pub(crate) fact_numbers: Range<usize>,
 }
 
-impl Goal<'_> {
+impl JoinGoal<'_> {
     /// Returns a goal for each binder of the range. Their atoms may match any fact.
-    // RENAME all -> for_range
-    pub(crate) fn all(range: &[Binder]) -> Vec<Goal<'_>> {
-        range.iter().map(|binder| Goal { binder, numbers: 0..usize::MAX }).collect()
+    pub(crate) fn for_range(range: &[Binder]) -> Vec<JoinGoal<'_>> {
+        range.iter().map(|binder| JoinGoal { binder, fact_numbers: 0..usize::MAX }).collect()
     }
 }
 
 /// Where the variables of atoms get their values.
-// RENAME Source -> ValueSource
 #[derive(Clone, Copy)]
-pub(crate) enum Source<'s> {
+pub(crate) enum ValueSource<'s> {
     /// An atom must match one of the grounder's facts.
     Facts,
     /// Every atom counts as possible, and its variables are guessed. The second field is the number of
     /// variables guessed so far. The function maps that number to the values to try for the next one.
-    // RENAME Invention -> Guesses
-    Invention(&'s dyn Fn(usize) -> Vec<Value>, usize),
+    Guesses(&'s dyn Fn(usize) -> Vec<Value>, usize),
 }
 
 /// What a join calls with each binding that it finds.
@@ -86,8 +81,8 @@ impl Grounder<'_> {
     /// Visits each extension of the binding that satisfies all the goals. It may reorder the goals.
     pub(crate) fn join(
         &self,
-        goals: &mut [Goal],
-        source: Source,
+        goals: &mut [JoinGoal],
+        source: ValueSource,
         binding: &mut Binding,
         visit: Visitor,
     ) -> Result<()> {
@@ -129,21 +124,28 @@ impl Grounder<'_> {
     }
 
     /// Tests a goal if its variables are bound, and otherwise finds the step by which it could bind them.
-    fn goal_state<'a>(&'a self, goal: &Goal<'a>, source: Source, binding: &Binding) -> Result<GoalState<'a>> {
+    fn goal_state<'a>(
+        &'a self,
+        goal: &JoinGoal<'a>,
+        source: ValueSource,
+        binding: &Binding,
+    ) -> Result<GoalState<'a>> {
         use GoalState::*;
         let satisfied_if = |holds| if holds { Satisfied } else { Failed };
         Ok(match goal.binder {
             Binder::Match(atom) => match (source, atom.arguments.iter().all(|term| binding.is_bound(term))) {
-                (Source::Invention(..), true) => Satisfied,
-                (Source::Invention(..), false) => Waiting,
-                (Source::Facts, true) => {
-                    let number = self.facts.number(&binding.fact(atom)?);
-                    satisfied_if(number.is_some_and(|number| goal.numbers.contains(&number)))
+                (ValueSource::Guesses(..), true) => Satisfied,
+                (ValueSource::Guesses(..), false) => Waiting,
+                (ValueSource::Facts, true) => {
+                    let number = self.facts.number_of(&binding.fact(atom)?);
+                    satisfied_if(number.is_some_and(|number| goal.fact_numbers.contains(&number)))
                 }
-                (Source::Facts, false) => match self.candidate_rows(atom, &goal.numbers, binding)? {
-                    [] => Failed,
-                    rows => Ready(Step::Scan(atom, rows)),
-                },
+                (ValueSource::Facts, false) => {
+                    match self.candidate_rows(atom, &goal.fact_numbers, binding)? {
+                        [] => Failed,
+                        rows => Ready(Step::Scan(atom, rows)),
+                    }
+                }
             },
             Binder::Compare(left, relation, right) => match (binding.is_bound(left), binding.is_bound(right))
             {
@@ -224,23 +226,23 @@ impl Grounder<'_> {
     /// source's guesses if it has any, and otherwise the integers that inequalities leave, as in `0 < X < 5`.
     fn guess_variable(
         &self,
-        goals: &mut [Goal],
-        source: Source,
+        goals: &mut [JoinGoal],
+        source: ValueSource,
         binding: &mut Binding,
         visit: Visitor,
     ) -> Result<()> {
-        if let Source::Invention(guesses, guessed_count) = source
+        if let ValueSource::Guesses(guesses, guessed_count) = source
             && let Some(name) = variable_to_guess(goals, binding)
         {
             for value in guesses(guessed_count) {
                 binding.scoped(|binding| {
                     binding.bind(&name, value);
-                    self.join(goals, Source::Invention(guesses, guessed_count + 1), binding, visit)
+                    self.join(goals, ValueSource::Guesses(guesses, guessed_count + 1), binding, visit)
                 })?;
             }
             return Ok(());
         }
-        let (name, integers) = find_narrowest_range(goals, binding).ok_or(Unjudged::Unbounded)?;
+        let (name, integers) = find_narrowest_range(goals, binding).ok_or(EvaluationError::Unbounded)?;
         let step = Step::Enumerate(&name, integers);
         self.take_step(step, binding, &mut |binding| self.join(goals, source, binding, visit))
     }
@@ -257,7 +259,7 @@ fn equation_state<'a>(known: &Term, unknown: &'a Term, binding: &Binding) -> Res
 
 /// Returns an unbound variable of an atom, if possible one that no other goal is waiting to compute. For
 /// `p(V), q(X), V = X+1` that is `X`.
-fn variable_to_guess(goals: &[Goal], binding: &Binding) -> Option<Name> {
+fn variable_to_guess(goals: &[JoinGoal], binding: &Binding) -> Option<Name> {
     let is_computed = |name: &Name| {
         let is_the_variable = |term: &Term| matches!(term, Term::Variable(variable, _) if variable == name);
         goals.iter().any(|goal| match goal.binder {

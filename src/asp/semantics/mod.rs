@@ -28,18 +28,18 @@ mod witness;
 
 pub(crate) use self::binding::{Binding, overflows};
 pub(crate) use self::clingo_bugs::{
-    is_always_misread, is_pooled_disjunction, may_be_misread, misread_by_clingo,
+    always_triggers_clingo_bug, find_clingo_bug_triggers, is_pooled_disjunction, may_trigger_clingo_bug,
 };
-pub(crate) use self::dependencies::{Dependencies, builds_terms, derived_predicates, head_elements};
-pub(crate) use self::evaluator::Judge;
+pub(crate) use self::dependencies::{DependencyGraph, builds_terms, derived_predicates, head_elements};
+pub(crate) use self::evaluator::Evaluator;
 pub(crate) use self::facts::{Facts, Interpretation, World};
-pub(crate) use self::forward_chaining::Derivation;
-pub(crate) use self::ground::{Ground, Tally};
+pub(crate) use self::forward_chaining::ForwardChaining;
+pub(crate) use self::ground::{GroundAggregate, GroundFormula};
 pub(crate) use self::grounder::Grounder;
-pub(crate) use self::join::{Goal, Source};
-pub(crate) use self::schema::{Binder, Schema};
+pub(crate) use self::join::{JoinGoal, ValueSource};
+pub(crate) use self::schema::{Binder, RuleSchema};
 pub(crate) use self::value::{Fact, Value};
-pub(crate) use self::witness::{Lookalikes, Owner, Separation, Visibility};
+pub(crate) use self::witness::{AnswerSetOwner, IndistinguishableModels, SeparatingContext, Visibility};
 
 /// An evaluation fails if it overflows, runs out of budget, or meets something that it cannot enumerate.
-type Result<T> = std::result::Result<T, crate::logic::Unjudged>;
+type Result<T> = std::result::Result<T, crate::logic::EvaluationError>;

@@ -16,19 +16,16 @@ use crate::asp::syntax::*;
 use crate::base::{Name, Set};
 
 /// A rule as a formula: for all bindings in the range, the body implies the head.
-// RENAME Schema -> RuleSchema
 #[derive(Clone, Debug)]
-pub(crate) struct Schema {
+pub(crate) struct RuleSchema {
     pub(crate) range: Vec<Binder>,
     pub(super) body: OpenFormula,
     pub(super) head: OpenFormula,
     /// The global variables as the user wrote them, without those that the translation has added.
-    // RENAME variables -> global_variables
-    pub(crate) variables: Set<Name>,
+    pub(crate) global_variables: Set<Name>,
     /// The predicates that inner ranges match, as in an aggregate or a condition. A ground instance of the
     /// rule grows when one of them gains a fact.
-    // RENAME quantified -> quantified_predicates
-    pub(crate) quantified: Set<Predicate>,
+    pub(crate) quantified_predicates: Set<Predicate>,
     /// Whether the rule has a theory atom, a script call, or something that clingo grounds erratically. The
     /// schema then says that the rest of the body is false. That suffices for the rule to hold, but the rule
     /// may also hold otherwise.

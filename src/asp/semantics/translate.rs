@@ -7,15 +7,15 @@
 //! Trusted: every witness is evaluated by the meaning that is given here.
 
 use super::schema::{OpenAggregate, OpenElement, OpenFormula};
-use super::{Binder, Schema, head_elements};
+use super::{Binder, RuleSchema, head_elements};
 use crate::asp::syntax::*;
 use crate::base::{Name, Set};
 
-impl Schema {
+impl RuleSchema {
     /// Translates a rule whose pools have been expanded.
-    pub(crate) fn new(rule: &Rule) -> Schema {
+    pub(crate) fn new(rule: &Rule) -> RuleSchema {
         if is_opaque(rule) {
-            return Schema { is_opaque: true, ..Schema::new(&evaluable_constraint(rule)) };
+            return RuleSchema { is_opaque: true, ..RuleSchema::new(&evaluable_constraint(rule)) };
         }
         let mut translator = RuleTranslator { globals: global_variables(rule), fresh_count: 0 };
         let mut range = Vec::new();
@@ -25,7 +25,14 @@ impl Schema {
         let mut quantified = Set::default();
         body.collect_quantified(&mut quantified);
         head.collect_quantified(&mut quantified);
-        Schema { range, body, head, variables: translator.globals, quantified, is_opaque: false }
+        RuleSchema {
+            range,
+            body,
+            head,
+            global_variables: translator.globals,
+            quantified_predicates: quantified,
+            is_opaque: false,
+        }
     }
 }
 
@@ -85,7 +92,7 @@ impl RuleTranslator {
             // `X >= 5`, each with a range of its own.
             (Proposition::Comparison(..), Sign::Not) => {
                 let mut cases = Vec::new();
-                for (left, relation, right) in literal.links() {
+                for (left, relation, right) in literal.comparisons() {
                     let opposite = Literal::comparison(left.clone(), relation.opposite(), right.clone());
                     if !literal.is_negated_chain() {
                         return self.body_literal(&opposite, range);
@@ -302,7 +309,7 @@ impl RuleTranslator {
 /// Returns whether the rule cannot be evaluated in full, because it has a theory atom, a script call, or
 /// something that clingo grounds erratically.
 fn is_opaque(rule: &Rule) -> bool {
-    let mut is_erratic = confused_variable(rule).is_some();
+    let mut is_erratic = clashing_local_variable(rule).is_some();
     rule.body.literals(|literal| is_erratic |= is_erratic_premise(literal));
     for (literal, condition) in head_elements(rule) {
         is_erratic |= is_computed_chain(literal) || condition.iter().any(is_erratic_premise);
@@ -322,7 +329,7 @@ fn is_erratic_premise(literal: &Literal) -> bool {
 
 /// Returns whether the literal chains two or more comparisons, and has an operation, an interval or a call.
 fn is_computed_chain(literal: &Literal) -> bool {
-    literal.links().count() > 1 && has_term(literal, Term::is_computed)
+    literal.comparisons().count() > 1 && has_term(literal, Term::is_computed)
 }
 
 fn has_script_call(node: &impl Walk) -> bool {
@@ -342,5 +349,5 @@ pub(super) fn evaluable_constraint(rule: &Rule) -> Rule {
         }
     }
     let body = literals.filter(|&literal| variables(literal).is_subset(&bound));
-    Rule { origin: rule.origin, ..Rule::plain([], body.cloned()) }
+    Rule { origin: rule.origin, ..Rule::from_literals([], body.cloned()) }
 }

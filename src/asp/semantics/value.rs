@@ -53,13 +53,11 @@ impl Value {
     }
 
     /// Returns the value of a term, if it is defined and has no variable, interval, pool or script call.
-    // RENAME of -> from_term
-    pub(crate) fn of(term: &Term) -> Option<Value> {
+    pub(crate) fn from_term(term: &Term) -> Option<Value> {
         Binding::default().evaluate(term).ok().flatten()
     }
 
-    // RENAME integer -> as_integer
-    pub(crate) fn integer(&self) -> Option<i64> {
+    pub(crate) fn as_integer(&self) -> Option<i64> {
         match self {
             Value::Integer(integer) => Some(*integer),
             _ => None,
@@ -152,8 +150,7 @@ impl Fact {
     }
 
     /// Returns `p(1)` for `-p(1)`, since the two may not hold together. Returns `None` for a positive atom.
-    // RENAME denied -> positive_counterpart
-    pub(crate) fn denied(&self) -> Option<Fact> {
+    pub(crate) fn positive_counterpart(&self) -> Option<Fact> {
         Some(Fact { name: self.name.strip_prefix('-')?.into(), arguments: self.arguments.clone() })
     }
 }

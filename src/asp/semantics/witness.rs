@@ -18,19 +18,17 @@ use crate::base::{Name, Set};
 ///
 /// It comes from an interpretation that is a model of one program, the *satisfied* one, but not of the other,
 /// the *falsified* one. The answer set is the world there, and all of it but the cycle is the world here.
-// RENAME Separation -> SeparatingContext
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Separation {
+pub(crate) struct SeparatingContext {
     /// The values that the context gives to constants.
     pub(crate) constants: Vec<(Name, Value)>,
     pub(crate) facts: Vec<Fact>,
     /// Atoms that the context makes derive each other, by the rules `a :- b. b :- c. c :- a.`
     pub(crate) cycle: Vec<Fact>,
     pub(crate) answer_set: Vec<Fact>,
-    pub(crate) owner: Owner,
+    pub(crate) owner: AnswerSetOwner,
     /// The index of the violated rule in the falsified program.
-    // RENAME culprit -> violated_rule
-    pub(crate) culprit: usize,
+    pub(crate) violated_rule: usize,
     /// The values of the global variables in the violated instance.
     pub(crate) instance: Vec<(Name, Value)>,
     /// Whether clingo can be expected to finish grounding both programs in this context.
@@ -38,17 +36,15 @@ pub(crate) struct Separation {
 }
 
 /// Which of the two programs has the answer set.
-// RENAME Owner -> AnswerSetOwner
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Owner {
+pub(crate) enum AnswerSetOwner {
     Satisfied,
     Falsified,
 }
 
-impl Separation {
+impl SeparatingContext {
     /// Returns the text of the rules to add to both programs, one a line.
-    // RENAME context -> to_program_text
-    pub(crate) fn context(&self) -> String {
+    pub(crate) fn to_program_text(&self) -> String {
         let mut text = String::new();
         for (name, value) in &self.constants {
             text += &format!("#const {name} = {value}. [override]\n");
@@ -74,9 +70,8 @@ impl Separation {
 
 /// Two models of the background that the given program tells apart, though no program over the visible
 /// predicates can.
-// RENAME Lookalikes -> IndistinguishableModels
 #[derive(Clone, Debug)]
-pub(crate) struct Lookalikes {
+pub(crate) struct IndistinguishableModels {
     pub(crate) constants: Vec<(Name, Value)>,
     /// The model that satisfies the given program.
     pub(crate) satisfying: Interpretation,
@@ -99,20 +94,18 @@ pub(crate) enum Visibility {
 impl Visibility {
     /// Returns whether the predicate may stand in a head. Only then can a rule be violated because one of its
     /// atoms is missing from the world here.
-    // RENAME in_head -> allows_head
-    pub(crate) fn in_head(self) -> bool {
+    pub(crate) fn allows_head(self) -> bool {
         matches!(self, Visibility::Everywhere | Visibility::NotInPositiveBody)
     }
 
     /// Returns whether the predicate may stand in a body without `not`. Only then can a rule be violated
     /// because one of its atoms is present in the world here.
-    // RENAME in_positive_body -> allows_positive_body
-    pub(crate) fn in_positive_body(self) -> bool {
+    pub(crate) fn allows_positive_body(self) -> bool {
         matches!(self, Visibility::Everywhere | Visibility::NotInHead)
     }
 }
 
-impl Judge<'_> {
+impl Evaluator<'_> {
     /// Returns whether, in the witness's context, its owner has the answer set and the other program does
     /// not.
     ///
@@ -122,36 +115,36 @@ impl Judge<'_> {
     /// minimal for the owner. The satisfied program allows the second, so for it the set is not minimal.
     pub(crate) fn confirms_separation(
         self,
-        witness: &Separation,
-        satisfied: &[Schema],
-        falsified: &[Schema],
+        witness: &SeparatingContext,
+        satisfied: &[RuleSchema],
+        falsified: &[RuleSchema],
     ) -> Result<bool> {
         let model = witness.interpretation();
-        let satisfied_is_owner = witness.owner == Owner::Satisfied;
+        let satisfied_is_owner = witness.owner == AnswerSetOwner::Satisfied;
         let is_well_formed = model.is_consistent()
             && witness.facts.iter().all(|fact| model.holds(fact, World::Here))
             && witness.cycle.iter().all(|fact| model.holds(fact, World::There))
             && witness.cycle.is_empty() == satisfied_is_owner;
-        let is_violated = self.violation(&model, &falsified[witness.culprit], World::Here)?.is_some();
+        let is_violated =
+            self.find_violation(&model, &falsified[witness.violated_rule], World::Here)?.is_some();
         if !(is_well_formed && is_violated && self.satisfies(&model, satisfied)?) {
             return Ok(false);
         }
         let owner = if satisfied_is_owner { satisfied } else { falsified };
-        let mut chaining = Derivation::new(&model, owner, self)?;
+        let mut chaining = ForwardChaining::new(&model, owner, self)?;
         for fact in &witness.facts {
             chaining.assume(fact);
         }
-        let derives_world_here = model.here().all(|fact| chaining.has(fact));
-        Ok(derives_world_here && (satisfied_is_owner || self.satisfies(&model.total(), falsified)?))
+        let derives_world_here = model.here().all(|fact| chaining.is_derived(fact));
+        Ok(derives_world_here && (satisfied_is_owner || self.satisfies(&model.into_total(), falsified)?))
     }
 
     /// Returns whether the answer set may make the body of a rule true that clingo grounds wrongly in this
     /// context. clingo might then not reproduce the witness.
-    // RENAME may_mislead_clingo -> may_hit_clingo_bug
-    pub(crate) fn may_mislead_clingo(self, witness: &Separation, program: &[&Rule]) -> Result<bool> {
+    pub(crate) fn may_hit_clingo_bug(self, witness: &SeparatingContext, program: &[&Rule]) -> Result<bool> {
         let mut constraints = Vec::new();
         for index in find_triggers_in_context(program, &witness.cycle) {
-            constraints.push(Schema::new(&evaluable_constraint(program[index])));
+            constraints.push(RuleSchema::new(&evaluable_constraint(program[index])));
         }
         Ok(!constraints.is_empty() && !self.satisfies(&witness.interpretation(), &constraints)?)
     }
@@ -159,12 +152,11 @@ impl Judge<'_> {
     /// Returns whether both interpretations are models of the background, the first satisfies the program,
     /// and the second violates its rule `suspect`, although it satisfies every rule over the visible
     /// predicates that the first does.
-    // RENAME confirms_lookalikes -> confirms_indistinguishable
-    pub(crate) fn confirms_lookalikes(
+    pub(crate) fn confirms_indistinguishable(
         self,
-        Lookalikes { satisfying, falsifying, .. }: &Lookalikes,
-        (background, program): (&[Schema], &[Schema]),
-        suspect: &Schema,
+        IndistinguishableModels { satisfying, falsifying, .. }: &IndistinguishableModels,
+        (background, program): (&[RuleSchema], &[RuleSchema]),
+        suspect: &RuleSchema,
         visibility: &dyn Fn(&Predicate) -> Visibility,
     ) -> Result<bool> {
         // A visible atom must agree there. Here it may differ only in a way that cannot violate a rule.
@@ -173,8 +165,8 @@ impl Judge<'_> {
             let agrees_there = satisfying.holds(fact, World::There) == falsifying.holds(fact, World::There);
             let is_harmless_here =
                 match (satisfying.holds(fact, World::Here), falsifying.holds(fact, World::Here)) {
-                    (true, false) => !visibility.in_head(),
-                    (false, true) => !visibility.in_positive_body(),
+                    (true, false) => !visibility.allows_head(),
+                    (false, true) => !visibility.allows_positive_body(),
                     _ => true,
                 };
             visibility == Visibility::Hidden || agrees_there && is_harmless_here
@@ -185,6 +177,6 @@ impl Judge<'_> {
             && self.satisfies(satisfying, background)?
             && self.satisfies(satisfying, program)?
             && self.satisfies(falsifying, background)?
-            && self.violation(falsifying, suspect, World::Here)?.is_some())
+            && self.find_violation(falsifying, suspect, World::Here)?.is_some())
     }
 }

@@ -10,7 +10,7 @@ use super::edits::{RuleEdit, body_comparison, replace_conjunct, strengthen, weak
 use crate::asp::syntax::Relation::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conjunct, Element, Guard, Head, Literal, Rule, Sign, Term,
-    global_variables, occurrences, replace_terms,
+    count_occurrences, global_variables, replace_terms,
 };
 
 /// Drops an element or a bound, bounds an aggregate directly, or writes an atom for a count or a choice.
@@ -138,7 +138,7 @@ fn inline_bound(rule: &mut Rule, position: usize) -> Option<String> {
     else {
         return None;
     };
-    if occurrences(rule, name) != 2 {
+    if count_occurrences(rule, name) != 2 {
         return None;
     }
     let (test_position, relation, term) =

@@ -11,7 +11,7 @@ use egg::{Analysis, AstSize, DidMerge, Extractor, Id, RecExpr, Rewrite, Runner, 
 use itertools::{Itertools, iproduct};
 
 use crate::asp::syntax::BinaryOperator::{Add, Multiply, Subtract};
-use crate::asp::syntax::{Term, UnaryOperator, size};
+use crate::asp::syntax::{Term, UnaryOperator, symbol_count};
 use crate::base::Set;
 
 // EFFORT
@@ -131,7 +131,7 @@ static FACTORINGS: LazyLock<[Rewrite<Node, PolynomialAnalysis>; 3]> = LazyLock::
 
 /// Returns shorter ways to write the term, best first. `X+0` follows `X`: it says that `X` is an integer.
 pub(super) fn shorter_forms(term: &Term) -> Vec<Term> {
-    if size(term) > MAX_SHORTENED_TERM_SIZE {
+    if symbol_count(term) > MAX_SHORTENED_TERM_SIZE {
         return Vec::new();
     }
     let mut terms = TermGraph::default();
@@ -140,13 +140,13 @@ pub(super) fn shorter_forms(term: &Term) -> Vec<Term> {
     if let [variable @ Term::Variable(..)] = &forms[..] {
         forms.push(Term::Binary(Add, variable.clone().into(), Term::Integer(0).into()));
     }
-    forms.retain(|form| size(form) < size(term));
+    forms.retain(|form| symbol_count(form) < symbol_count(term));
     forms
 }
 
 /// Returns two terms with the same difference and fewer symbols, as `X` and `Y` are for `X+1` and `Y+1`.
 pub(super) fn shorter_sides(left: &Term, right: &Term) -> Option<[Term; 2]> {
-    let old_size = size(left) + size(right);
+    let old_size = symbol_count(left) + symbol_count(right);
     if !(3..=MAX_SHORTENED_TERM_SIZE).contains(&old_size) {
         return None;
     }
@@ -160,7 +160,7 @@ pub(super) fn shorter_sides(left: &Term, right: &Term) -> Option<[Term; 2]> {
     }
     let roots = [added, subtracted].map(|side| add_normal_form(&mut terms.graph, &side));
     let [left, right] = shortest(terms, roots);
-    (size(&left) + size(&right) < old_size).then_some([left, right])
+    (symbol_count(&left) + symbol_count(&right) < old_size).then_some([left, right])
 }
 
 /// Factors the terms in the graph, and returns the smallest term in each of the classes `roots`.
@@ -219,12 +219,12 @@ fn to_term(expression: &RecExpr<Node>, root: Id, leaves: &Set<&Term>) -> Term {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::asp::syntax::rules;
+    use crate::asp::syntax::parse_rules;
 
     /// Checks the shorter forms of `term`, which `expected` joins by "or".
     #[track_caller]
     fn check(term: &str, expected: &str) {
-        let rule = rules(&format!("p({term}).")).remove(0);
+        let rule = parse_rules(&format!("p({term}).")).remove(0);
         let term = &rule.single_head().unwrap().atoms()[0].arguments[0];
         assert_eq!(shorter_forms(term).iter().join(" or "), expected);
     }

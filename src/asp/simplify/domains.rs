@@ -9,13 +9,13 @@
 //! Trusted: the promise that a result grounds no larger rests on these classes. Its equivalence does not.
 
 use crate::asp::program::is_external;
-use crate::asp::semantics::{Dependencies, derived_predicates};
+use crate::asp::semantics::{DependencyGraph, derived_predicates};
 use crate::asp::syntax::{Conjunct, Literal, Predicate, Rule, Sign, Walk, predicates};
 use crate::base::{Map, Set};
 
 /// The classes of the predicates of one program.
 pub(crate) struct Domains {
-    dependencies: Dependencies,
+    dependencies: DependencyGraph,
     /// The predicates that depend on a choice, a disjunction, an external atom or a cycle through negation.
     guessed: Set<Predicate>,
     /// The guessed predicates of which no rule can make a fact.
@@ -38,11 +38,10 @@ pub(crate) enum Validity {
 
 impl Domains {
     /// Classifies the predicates of the program that consists of `rules`.
-    // RENAME of -> new
-    pub(crate) fn of(rules: &[&Rule]) -> Domains {
+    pub(crate) fn new(rules: &[&Rule]) -> Domains {
         let mut mentioned = rules.iter().copied().flat_map(predicates);
         let mut domains = Domains {
-            dependencies: Dependencies::new(rules.iter().copied()),
+            dependencies: DependencyGraph::new(rules.iter().copied()),
             guessed: Set::default(),
             never_facts: Set::default(),
             has_classical_negation: mentioned.any(|predicate| predicate.name.starts_with('-')),
@@ -51,7 +50,7 @@ impl Domains {
         for rule in rules.iter().filter(|rule| !domains.is_stratified(rule)) {
             sources.extend(if is_external(rule) { predicates(&rule.head) } else { derived_predicates(rule) });
         }
-        domains.guessed = domains.dependencies.depending_on(sources);
+        domains.guessed = domains.dependencies.with_dependents(sources);
         domains.never_facts = domains.find_never_facts(rules);
         domains
     }
@@ -162,13 +161,13 @@ mod tests {
     use itertools::Itertools;
 
     use super::*;
-    use crate::asp::syntax::rules;
+    use crate::asp::syntax::parse_rules;
 
     /// Checks the names of the guessed predicates, and of those that never have facts.
     #[track_caller]
     fn check(program: &str, guessed: &str, never_facts: &str) {
-        let rules = rules(program);
-        let domains = Domains::of(&rules.iter().collect_vec());
+        let rules = parse_rules(program);
+        let domains = Domains::new(&rules.iter().collect_vec());
         let names = |set: &Set<Predicate>| set.iter().map(|predicate| &predicate.name).sorted().join(" ");
         assert_eq!(names(&domains.guessed), guessed);
         assert_eq!(names(&domains.never_facts), never_facts);

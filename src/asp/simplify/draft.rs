@@ -12,18 +12,15 @@ use crate::asp::syntax::{Aggregate, Rule};
 use crate::base::{Budget, Exhausted};
 
 /// How freely a rule may be changed.
-// RENAME Standing -> EditPolicy
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Standing {
+pub(crate) enum EditPolicy {
     /// Proofs may rest on the rule, and it stays as it is.
     Background,
     /// The rule may change in any way that grounds no larger on an instance that has an answer set.
-    // RENAME Open -> Editable
-    Open,
+    Editable,
     /// Whether grounding ends may depend on the rule. So it has to ground no larger even on an instance that
     /// has no answer set.
-    // RENAME Delicate -> TerminationCritical
-    Delicate,
+    TerminationCritical,
 }
 
 /// One rule of a draft.
@@ -31,7 +28,7 @@ pub(crate) enum Standing {
 pub(super) struct DraftEntry {
     /// The number of the rule's present version in the index, or `None` once the rule is dropped.
     pub(super) version: Option<usize>,
-    pub(super) policy: Standing,
+    pub(super) policy: EditPolicy,
     pub(super) validity: Validity,
 }
 
@@ -64,15 +61,14 @@ impl<'d> Draft<'d> {
     }
 
     /// Makes an empty draft that refuses each change that could ground larger, given these `domains`.
-    // RENAME keeping_guards -> with_domains
-    pub(crate) fn keeping_guards(constants: &Constants, domains: &'d Domains, budget: &Budget) -> Self {
+    pub(crate) fn with_domains(constants: &Constants, domains: &'d Domains, budget: &Budget) -> Self {
         Draft { domains: Some(domains), ..Draft::new(constants, budget) }
     }
 
     /// Adds the rules, and returns their numbers.
     pub(crate) fn add<'r>(
         &mut self,
-        rules: impl IntoIterator<Item = (&'r Rule, Standing)>,
+        rules: impl IntoIterator<Item = (&'r Rule, EditPolicy)>,
     ) -> Result<Range<usize>, Exhausted> {
         let first = self.entries.len();
         for (rule, policy) in rules {
@@ -91,7 +87,7 @@ impl<'d> Draft<'d> {
     /// Returns the rules that may change, with their numbers.
     pub(super) fn editable_rules(&self) -> impl Iterator<Item = (usize, Arc<Rule>)> {
         let editable =
-            (0..self.entries.len()).filter(|&number| self.entries[number].policy != Standing::Background);
+            (0..self.entries.len()).filter(|&number| self.entries[number].policy != EditPolicy::Background);
         editable.filter_map(|number| Some((number, self.rule(number)?)))
     }
 

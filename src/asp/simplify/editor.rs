@@ -8,22 +8,19 @@ use super::edits::RuleEdit;
 use super::verifier::Verifier;
 use super::{aggregates, edits};
 use crate::asp::syntax::{Rule, is_safe};
-use crate::base::{Exhausted, after_turn};
+use crate::base::{Exhausted, unless_out_of_steps};
 
 // EFFORT
 /// How many sets of conjuncts are tried, of those that could perhaps leave a rule's body together.
 const MAX_DROPPED_CONJUNCT_SETS: usize = 64;
 
 /// Which kinds of edit are made.
-// RENAME Repertoire -> EditSet
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Repertoire {
+pub(crate) enum EditSet {
     /// Rules, conjuncts and disjuncts go, and choices are restored. Terms and aggregates stay as written.
-    // RENAME Tidying -> Basic
-    Tidying,
+    Basic,
     /// Terms, comparisons, conditions and aggregates are rewritten too.
-    // RENAME Everything -> All
-    Everything,
+    All,
 }
 
 /// A change to one rule. It leaves the program equivalent for as long as the rules behind it stay.
@@ -41,7 +38,7 @@ pub(super) type Proposal = Result<Option<Change>, Exhausted>;
 
 /// Chooses the edits to try, and their order.
 pub(super) struct Editor<'e> {
-    pub(super) edit_set: Repertoire,
+    pub(super) edit_set: EditSet,
     /// The caller's condition on each new rule.
     pub(super) accepts: &'e (dyn Fn(&Rule) -> bool + Sync),
 }
@@ -49,7 +46,7 @@ pub(super) struct Editor<'e> {
 impl Editor<'_> {
     /// Proposes to drop the rule, if the others entail it.
     pub(super) fn find_removal(&self, verifier: &mut Verifier, number: usize) -> Proposal {
-        let used = after_turn(verifier.prove_redundant(number, &[], &[number]))?;
+        let used = unless_out_of_steps(verifier.prove_redundant(number, &[], &[number]))?;
         Ok(used.map(|used| Change { number, edit: None, used }))
     }
 
@@ -62,7 +59,7 @@ impl Editor<'_> {
         for position in (0..rule.body.len()).rev() {
             let shorter = edits::drop_conjuncts(rule, &[position]).rule;
             if self.is_acceptable(rule, &shorter)
-                && after_turn(verifier.prove_entailed(number, shorter))?.is_some()
+                && unless_out_of_steps(verifier.prove_entailed(number, shorter))?.is_some()
             {
                 dispensable.push(position);
             }
@@ -74,7 +71,7 @@ impl Editor<'_> {
         let basic =
             sets.map(|positions| edits::drop_conjuncts(rule, &positions)).chain(edits::basic_edits(rule));
         let change = self.find_first_provable(verifier, number, rule, basic)?;
-        if change.is_some() || self.edit_set == Repertoire::Tidying {
+        if change.is_some() || self.edit_set == EditSet::Basic {
             return Ok(change);
         }
         let further = edits::comparison_and_condition_edits(rule)
@@ -93,7 +90,8 @@ impl Editor<'_> {
     ) -> Proposal {
         for edit in edits {
             if self.is_acceptable(rule, &edit.rule)
-                && let Some(used) = after_turn(verifier.prove_replaceable(number, &edit.rule, edit.tendency))?
+                && let Some(used) =
+                    unless_out_of_steps(verifier.prove_replaceable(number, &edit.rule, edit.tendency))?
             {
                 return Ok(Some(Change { number, edit: Some(edit), used }));
             }
@@ -103,6 +101,6 @@ impl Editor<'_> {
 
     /// Whether the caller accepts the `new` rule, and it is safe. A basic edit may keep a rule unsafe.
     pub(super) fn is_acceptable(&self, old: &Rule, new: &Rule) -> bool {
-        (self.accepts)(new) && (is_safe(new) || self.edit_set == Repertoire::Tidying && !is_safe(old))
+        (self.accepts)(new) && (is_safe(new) || self.edit_set == EditSet::Basic && !is_safe(old))
     }
 }

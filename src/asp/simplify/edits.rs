@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::arithmetic::{shorter_forms, shorter_sides};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, BinaryOperator, Conjunct, Element, Head, Literal, Predicate, Relation,
-    Rule, Scope, Sign, Term, Walk, WalkMut, global_variables, has_term, occurrences, predicates,
+    Rule, Scope, Sign, Term, Walk, WalkMut, count_occurrences, global_variables, has_term, predicates,
     replace_terms, substitute, variables,
 };
 use crate::base::{Name, Origin, Set};
@@ -141,12 +141,15 @@ pub(super) fn comparison_and_condition_edits(rule: &Rule) -> impl Iterator<Item 
         .tuple_combinations()
         .map(|(first, second)| strengthen(rule, |rule| join_comparisons(rule, first, second)));
     let mut sites = Vec::new();
-    for (index, local) in rule.clone().locals().iter().enumerate() {
+    for (index, local) in rule.clone().local_scopes().iter().enumerate() {
         sites.extend((0..local.condition.len()).rev().map(|position| (index, position)));
     }
     let in_conditions = sites.into_iter().flat_map(|(index, position)| {
         let dropped = strengthen(rule, |rule| {
-            Some(format!("dropped `{}` from a condition", rule.locals()[index].condition.remove(position)))
+            Some(format!(
+                "dropped `{}` from a condition",
+                rule.local_scopes()[index].condition.remove(position)
+            ))
         });
         [dropped, strengthen(rule, |rule| substitute_locally(rule, index, position))]
     });
@@ -155,7 +158,7 @@ pub(super) fn comparison_and_condition_edits(rule: &Rule) -> impl Iterator<Item 
 
 /// Returns the literal as a single comparison, if it is one. `not X < Y` gives `X >= Y`.
 fn as_comparison(literal: &Literal) -> Option<(&Term, Relation, &Term)> {
-    let (left, relation, right) = literal.links().exactly_one().ok()?;
+    let (left, relation, right) = literal.comparisons().exactly_one().ok()?;
     Some((left, if literal.sign == Sign::Not { relation.opposite() } else { relation }, right))
 }
 
@@ -175,7 +178,7 @@ fn defined_variables(literal: &Literal) -> Vec<(&Name, &Term)> {
     if let Some((left, Relation::Equal, right)) = as_comparison(literal) {
         for sides in [(right, left), (left, right)] {
             if let (Term::Variable(name, _), term) = sides
-                && occurrences(term, name) == 0
+                && count_occurrences(term, name) == 0
             {
                 definitions.push((name, term));
             }
@@ -205,11 +208,12 @@ fn reads_well_in(outer: &Term, name: &Name, term: &Term) -> bool {
 fn substitute_globally(rule: &mut Rule, position: usize) -> Option<String> {
     let Conjunct::Literal(equation) = rule.body.remove(position) else { return None };
     let (name, term) =
-        defined_variables(&equation).into_iter().min_by_key(|(name, _)| occurrences(rule, name))?;
-    let mut is_suitable = is_worth_substituting(term, occurrences(rule, name));
+        defined_variables(&equation).into_iter().min_by_key(|(name, _)| count_occurrences(rule, name))?;
+    let mut is_suitable = is_worth_substituting(term, count_occurrences(rule, name));
     rule.terms(|outer, scope| {
         // An aggregate is ground once for each value of its global variables, so it must not get more.
-        let adds_globals = scope == Scope::Local && occurrences(outer, name) > 0 && variables(term).len() > 1;
+        let adds_globals =
+            scope == Scope::Local && count_occurrences(outer, name) > 0 && variables(term).len() > 1;
         is_suitable &= !adds_globals && reads_well_in(outer, name, term);
     });
     substitute(rule, |variable| (variable == name).then_some(term));
@@ -219,13 +223,13 @@ fn substitute_globally(rule: &mut Rule, position: usize) -> Option<String> {
 /// Substitutes for a local variable the equation at `position` in the rule's condition with this `index`.
 fn substitute_locally(rule: &mut Rule, index: usize, position: usize) -> Option<String> {
     let globals = global_variables(rule);
-    let mut local = rule.locals().swap_remove(index);
+    let mut local = rule.local_scopes().swap_remove(index);
     let equation = local.condition.remove(position);
     let (name, term) = defined_variables(&equation).into_iter().find(|(name, _)| !globals.contains(*name))?;
     let mut uses = 0;
     let mut reads_well = true;
     local.terms_mut(|outer, _| {
-        uses += occurrences(outer, name);
+        uses += count_occurrences(outer, name);
         reads_well &= reads_well_in(outer, name, term);
     });
     substitute(&mut local, |variable| (variable == name).then_some(term));
@@ -282,7 +286,7 @@ pub(super) fn wider_comparisons(rule: &Rule) -> Vec<RuleEdit> {
 pub(super) fn shorter_terms(rule: &Rule) -> Vec<RuleEdit> {
     let mut operations = Set::default();
     rule.terms(|term, _| {
-        term.subterms(&mut |subterm| {
+        term.visit_subterms(&mut |subterm| {
             if let Term::Binary(..) | Term::Unary(..) = subterm {
                 operations.insert(subterm);
             }

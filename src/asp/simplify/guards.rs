@@ -20,7 +20,7 @@ use super::domains::Domains;
 use crate::asp::semantics::head_elements;
 use crate::asp::syntax::{
     Atom, Conjunct, Head, Literal, Predicate, Proposition, Relation, Rule, Scope, Sign, Term, Walk,
-    general_atom, global_variables, has_term, predicates, substitute, variables,
+    global_variables, has_term, most_general_atom, predicates, substitute, variables,
 };
 use crate::base::{Map, Name, Set};
 
@@ -111,8 +111,10 @@ fn absorption_premise(domains: &Domains, absorbed: &Rule, new: &Rule) -> Option<
         let mut positions = new_arguments.iter().filter(|(_, term)| ***term == variable);
         let by_position = positions.find_map(|(position, _)| absorbed_arguments.get(position).copied());
         let by_name = absorbed_globals.contains(&name).then_some(&variable);
-        pairing
-            .insert(name, by_position.filter(|term| !has_term(*term, Term::is_plural)).or(by_name)?.clone());
+        pairing.insert(
+            name,
+            by_position.filter(|term| !has_term(*term, Term::is_multivalued)).or(by_name)?.clone(),
+        );
     }
     let mut shared = rule_guards(domains, new);
     substitute(&mut shared[..], |name| pairing.get(name));
@@ -140,7 +142,7 @@ fn body_arguments(rule: &Rule) -> Map<(Predicate, usize, usize), &Term> {
 /// Returns the constraint `:- ?instance(arguments), guards.`
 fn no_instance(arguments: Vec<Term>, guards: Vec<Conjunct>) -> Rule {
     let marker = Literal::atom(Sign::Plain, Atom { name: "?instance".into(), arguments });
-    let mut rule = Rule::plain([], [marker]);
+    let mut rule = Rule::from_literals([], [marker]);
     rule.body.extend(guards);
     rule
 }
@@ -235,6 +237,6 @@ fn condition_guards(
 /// Returns the rule `p(X) :- ?fact p(X).`, if `facts` is such a predicate as `?fact p`.
 fn facts_are_possible(facts: Predicate) -> Option<Rule> {
     let possible = Predicate { name: facts.name.strip_prefix(FACT_PREFIX)?.into(), ..facts };
-    let literal = |predicate| Literal::atom(Sign::Plain, general_atom(predicate));
-    Some(Rule::plain([literal(&possible)], [literal(&facts)]))
+    let literal = |predicate| Literal::atom(Sign::Plain, most_general_atom(predicate));
+    Some(Rule::from_literals([literal(&possible)], [literal(&facts)]))
 }

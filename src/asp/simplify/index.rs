@@ -11,7 +11,7 @@ use itertools::Itertools;
 use crate::asp::encode::{Constants, Encoding, encode};
 use crate::asp::entail::{Effort, Entailment, PremiseIndex, ProofRequest};
 use crate::asp::syntax::{Rule, unpool};
-use crate::base::{BATCH, Budget, Exhausted, after_turn, in_parallel};
+use crate::base::{Budget, Exhausted, PARALLEL_BATCH_SIZE, in_parallel, unless_out_of_steps};
 
 /// The numbers of the rules that a checked proof used. An error is [`NO_PROOF`], unless time is out.
 pub(crate) type SearchResult = Result<BTreeSet<usize>, Exhausted>;
@@ -59,7 +59,7 @@ impl RuleIndex {
 
     /// Indexes the rules that have been added since the last search.
     pub(super) fn update(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        for batch in self.rules[self.indexed_count..].chunks(BATCH) {
+        for batch in self.rules[self.indexed_count..].chunks(PARALLEL_BATCH_SIZE) {
             for encodings in in_parallel(batch, |rule| Self::encode(rule, &self.constants)) {
                 budget.spend(16)?;
                 for encoding in encodings.iter().flatten() {
@@ -108,7 +108,7 @@ impl RuleIndex {
                     observer: None,
                 };
                 let outcome = self.premises.entail(&request, &budget.turn(goal.steps));
-                if let Some(Entailment::Proved(premises)) = after_turn(outcome)? {
+                if let Some(Entailment::Proved(premises)) = unless_out_of_steps(outcome)? {
                     used.extend(premises.into_iter().map(|premise| self.rule_of_premise[premise]));
                     continue 'conclusions;
                 }

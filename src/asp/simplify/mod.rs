@@ -25,9 +25,9 @@ mod sequent;
 mod verifier;
 
 pub(crate) use self::domains::{Domains, Validity};
-pub(crate) use self::draft::{Draft, Standing};
-pub(crate) use self::editor::Repertoire;
+pub(crate) use self::draft::{Draft, EditPolicy};
+pub(crate) use self::editor::EditSet;
 pub(crate) use self::index::SearchResult;
-pub(crate) use self::passes::Shortener;
+pub(crate) use self::passes::Simplifier;
 pub(crate) use self::question::simplify;
 pub(crate) use self::sequent::{Sequent, SequentProver};

@@ -7,19 +7,18 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::draft::Draft;
-use super::editor::{Change, Editor, Proposal, Repertoire};
+use super::editor::{Change, EditSet, Editor, Proposal};
 use super::verifier::Verifier;
 use super::{aggregates, edits};
-use crate::asp::syntax::{Predicate, Rule, predicates, size};
-use crate::base::{BATCH, Exhausted, Map, Set, after_turn, search_in_parallel};
+use crate::asp::syntax::{Predicate, Rule, predicates, symbol_count};
+use crate::base::{Exhausted, Map, PARALLEL_BATCH_SIZE, Set, search_in_parallel, unless_out_of_steps};
 
 // EFFORT
 /// A choice rule is tried with the bounds of at most this many rules over the same predicates.
 const MAX_RULES_LENDING_BOUNDS: usize = 16;
 
 /// Simplifies a draft, and keeps a log of the changes.
-// RENAME Shortener -> Simplifier
-pub(crate) struct Shortener<'s, 'd> {
+pub(crate) struct Simplifier<'s, 'd> {
     pub(super) verifier: Verifier<'s, 'd>,
     editor: Editor<'s>,
     /// The changes that have been made, in order.
@@ -29,11 +28,11 @@ pub(crate) struct Shortener<'s, 'd> {
 /// Finds one change of some kind to the rule with the given number.
 type ChangeFinder<'s> = fn(&Editor<'s>, &mut Verifier, usize) -> Proposal;
 
-impl<'s, 'd> Shortener<'s, 'd> {
+impl<'s, 'd> Simplifier<'s, 'd> {
     /// Makes a simplifier whose new rules are all safe, and all rules that it `accepts`.
     pub(crate) fn new(
         draft: &'s mut Draft<'d>,
-        edit_set: Repertoire,
+        edit_set: EditSet,
         accepts: &'s (dyn Fn(&Rule) -> bool + Sync),
     ) -> Self {
         Self {
@@ -60,7 +59,8 @@ impl<'s, 'd> Shortener<'s, 'd> {
 
     /// Drops the rules that the others entail. Of two that entail each other the longer goes, or the later.
     fn drop_rules(&mut self) -> Result<(), Exhausted> {
-        let by_size = self.verifier.draft.editable_rules().sorted_by_cached_key(|(_, rule)| size(&**rule));
+        let by_size =
+            self.verifier.draft.editable_rules().sorted_by_cached_key(|(_, rule)| symbol_count(&**rule));
         self.sweep(&by_size.rev().map(|(number, _)| number).collect_vec(), Editor::find_removal)
     }
 
@@ -68,7 +68,7 @@ impl<'s, 'd> Shortener<'s, 'd> {
     ///
     /// Most rules have none, so the first search runs for a whole batch before any change is made.
     fn sweep(&mut self, numbers: &[usize], find: ChangeFinder<'s>) -> Result<(), Exhausted> {
-        for batch in numbers.chunks(BATCH) {
+        for batch in numbers.chunks(PARALLEL_BATCH_SIZE) {
             let Self { verifier, editor, .. } = self;
             // The database belongs to this thread.
             let proposals = if verifier.caching_prover.is_some() {
@@ -150,7 +150,7 @@ impl<'s, 'd> Shortener<'s, 'd> {
         let draft = &self.verifier.draft;
         let Some(rule) = draft.rule(number) else { return Ok(false) };
         let mut candidates = edits::drop_case_distinctions(&rule, negated).collect_vec();
-        if self.editor.edit_set == Repertoire::Everything {
+        if self.editor.edit_set == EditSet::All {
             let relatives =
                 family.iter().take(MAX_RULES_LENDING_BOUNDS).filter_map(|&relative| draft.rule(relative));
             candidates.extend(edits::wider_comparisons(&rule));
@@ -158,7 +158,8 @@ impl<'s, 'd> Shortener<'s, 'd> {
         }
         for edit in candidates {
             if self.editor.is_acceptable(&rule, &edit.rule)
-                && let Some((absorbed, used)) = after_turn(self.verifier.prove_merge(number, &edit.rule))?
+                && let Some((absorbed, used)) =
+                    unless_out_of_steps(self.verifier.prove_merge(number, &edit.rule))?
             {
                 self.apply(Change { number, edit: Some(edit), used });
                 self.apply(Change { number: absorbed, edit: None, used: [number].into() });

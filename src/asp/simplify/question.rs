@@ -11,27 +11,30 @@ use itertools::Itertools;
 
 use super::editor::Change;
 use super::sequent::CachingProver;
-use super::{Domains, Draft, Repertoire, Shortener, Standing};
-use crate::answer::{Answer, Edit, Stop, Verdict, Wishes};
+use super::{Domains, Draft, EditPolicy, EditSet, Simplifier};
+use crate::answer::{Answer, ArtifactOptions, Edit, Stop, Verdict};
 use crate::asp::encode::Constants;
-use crate::asp::entail::{Comparison, members, pose};
-use crate::asp::program::{Definitions, Hazards, Item, Part, Program, Rewriting, Setting, Symbols, opacity};
+use crate::asp::entail::{Comparison, collect_members, export_comparison};
+use crate::asp::program::{
+    ConstDefinitions, Hazards, Item, Part, Program, Replacements, Setting, SymbolicConstants,
+    intrinsic_hazard,
+};
 use crate::asp::syntax::Rule;
 use crate::base::{Diagnostic, Exhausted, Map, Set};
 
 /// Simplifies each part of the program. If time runs out, the result has the changes proved so far.
 pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, Stop> {
     // Pools that multiply beyond reason are refused here, as in every question.
-    program.items().and(setting.given.items())?;
+    program.unpooled_rules().and(setting.given.unpooled_rules())?;
     let items = program.written_rules().chain(setting.given.written_rules()).collect_vec();
     let rules = items.iter().map(|item| &*item.rule).collect_vec();
     let mut simplification = Simplification {
         program,
         setting,
-        definitions: Definitions::of(program, setting, Symbols::Overridable)?,
-        hazards: Hazards::among(&rules),
-        domains: &Domains::of(&rules),
-        replacements: Rewriting::default(),
+        definitions: ConstDefinitions::collect(program, setting, SymbolicConstants::Overridable)?,
+        hazards: Hazards::new(&rules),
+        domains: &Domains::new(&rules),
+        replacements: Replacements::default(),
         answer: Verdict::Yes(None).into(),
     };
     let parts: Set<&Part> = items.iter().map(|item| item.place.part()).dedup().collect();
@@ -41,7 +44,7 @@ pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, S
         answer.remarks.push("Time ran out. Every change so far is proved, and more may be possible.".into());
         answer.is_partial = true;
     }
-    let text = simplification.replacements.text(program);
+    let text = simplification.replacements.apply(program);
     if program.main_file().is_some_and(|file| file.source.text != text) {
         answer.remarks.extend(setting.caveat());
     }
@@ -53,10 +56,10 @@ pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, S
 struct Simplification<'s> {
     program: &'s Program,
     setting: &'s Setting<'s>,
-    definitions: Definitions,
+    definitions: ConstDefinitions,
     hazards: Hazards,
     domains: &'s Domains,
-    replacements: Rewriting,
+    replacements: Replacements,
     answer: Answer,
 }
 
@@ -67,19 +70,19 @@ impl Simplification<'_> {
         let constants = self.definitions.constants(part, all_items);
         let premises = items
             .clone()
-            .filter(|item| item.rule.directive_kind().is_none() && self.hazards.admits(&item.rule))
+            .filter(|item| item.rule.directive_kind().is_none() && self.hazards.allows_as_premise(&item.rule))
             .collect_vec();
-        let mut draft = Draft::keeping_guards(&constants, self.domains, self.setting.budget);
+        let mut draft = Draft::with_domains(&constants, self.domains, self.setting.budget);
         draft.add(premises.iter().map(|item| {
             let policy = if self.is_main_rule(item) {
-                self.hazards.standing(&item.rule)
+                self.hazards.edit_policy(&item.rule)
             } else {
-                Standing::Background
+                EditPolicy::Background
             };
             (&*item.rule, policy)
         }))?;
         let mut simplifier =
-            Shortener::new(&mut draft, Repertoire::Everything, &|rule| opacity(rule).is_none());
+            Simplifier::new(&mut draft, EditSet::All, &|rule| intrinsic_hazard(rule).is_none());
         simplifier.verifier.caching_prover = self.setting.cache.map(CachingProver::new);
         let outcome = simplifier.run();
 
@@ -92,7 +95,7 @@ impl Simplification<'_> {
             self.answer.remarks.extend(self.definitions.caveat(&constants));
         }
         self.report_hazards(items);
-        if self.setting.exhibits.wishes() != Wishes::default() {
+        if self.setting.exhibits.options() != ArtifactOptions::default() {
             self.export(&premises, &draft, &constants)?;
         }
         outcome
@@ -107,7 +110,7 @@ impl Simplification<'_> {
     fn report_changes(&mut self, changes: &[Change], premises: &[&Item], draft: &Draft) {
         let item = premises[changes[0].number];
         let new = draft.rule(changes[0].number).as_deref().cloned();
-        self.replacements.replace(item.place, new.as_slice());
+        self.replacements.replace_by_rules(item.place, new.as_slice());
         let description = if new.is_some() {
             let edits = changes.iter().filter_map(|change| Some((change.edit.as_ref()?, &change.used)));
             edits.map(|(edit, used)| self.report_step(item, &edit.description, used, premises)).join("; ")
@@ -150,7 +153,7 @@ impl Simplification<'_> {
     fn report_hazards<'i>(&mut self, items: impl Iterator<Item = &'i Item<'i>>) {
         let mut places_by_hazard: Map<_, Vec<_>> = Map::default();
         for item in items.filter(|item| self.is_main_rule(item)) {
-            if let Some(hazard) = self.hazards.of_changing(&item.rule) {
+            if let Some(hazard) = self.hazards.hazard_of_changing(&item.rule) {
                 places_by_hazard.entry(hazard).or_default().push(item.place);
             }
         }
@@ -173,16 +176,17 @@ impl Simplification<'_> {
         let mut before = Vec::new();
         let mut after = Vec::new();
         for (number, item) in old.iter().enumerate() {
-            before.extend(item.place.items(item.rule.clone()).unwrap_or_default());
+            before.extend(item.place.unpool(item.rule.clone()).unwrap_or_default());
             if let Some(rule) = draft.rule(number) {
-                after.extend(item.place.items(Cow::Owned(Rule::clone(&rule))).unwrap_or_default());
+                after.extend(item.place.unpool(Cow::Owned(Rule::clone(&rule))).unwrap_or_default());
             }
         }
         let setting = self.setting;
-        let members = members(&[], [&before.iter().collect_vec(), &after.iter().collect_vec()]);
-        pose(&members, constants, setting);
-        if setting.exhibits.wishes().figures
-            && let Some((item, _)) = Comparison::new(members, constants, setting)?.unproved(setting.budget)
+        let members = collect_members(&[], [&before.iter().collect_vec(), &after.iter().collect_vec()]);
+        export_comparison(&members, constants, setting);
+        if setting.exhibits.options().draw_proof
+            && let Some((item, _)) =
+                Comparison::new(members, constants, setting)?.find_unproved(setting.budget)
         {
             let message = "the picture ends before this rule, whose steps were not found as one proof";
             self.answer.warnings.push(item.place.mark(Diagnostic::warning(message)));

@@ -10,14 +10,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::domains::Validity;
-use super::draft::{Draft, Standing};
+use super::draft::{Draft, EditPolicy};
 use super::edits::Tendency;
 use super::guards;
 use super::index::{NO_PROOF, RuleGoal, SearchResult};
 use super::sequent::CachingProver;
 use crate::asp::entail::Effort;
 use crate::asp::syntax::{Conjunct, Head, Rule, Sign};
-use crate::base::{Exhausted, after_turn};
+use crate::base::{Exhausted, unless_out_of_steps};
 
 // EFFORT
 /// The steps of one attempt to prove an edit. Nearly all attempts fail, and those that succeed are short.
@@ -101,10 +101,11 @@ impl Verifier<'_, '_> {
         let assumed = std::slice::from_ref(new);
         for &absorbed in &used {
             let both = &[subject, absorbed];
-            if self.draft.entries[absorbed].policy != Standing::Background
-                && after_turn(self.prove_redundant(absorbed, assumed, both))?.is_some()
-                && after_turn(self.prove_redundant(subject, assumed, both))?.is_some()
-                && after_turn(self.prove_guards_kept(subject, self.draft.rule(absorbed), new))?.is_some()
+            if self.draft.entries[absorbed].policy != EditPolicy::Background
+                && unless_out_of_steps(self.prove_redundant(absorbed, assumed, both))?.is_some()
+                && unless_out_of_steps(self.prove_redundant(subject, assumed, both))?.is_some()
+                && unless_out_of_steps(self.prove_guards_kept(subject, self.draft.rule(absorbed), new))?
+                    .is_some()
             {
                 return Ok((absorbed, used));
             }
@@ -152,7 +153,8 @@ impl Verifier<'_, '_> {
         }
         let claim = self.claim(subject, rule.clone().into(), assumed, excluded);
         let mut premises = self.prove(EntailmentClaim { is_about_grounding: true, ..claim });
-        if premises == Err(NO_PROOF) && self.draft.entries[subject].policy != Standing::Delicate {
+        if premises == Err(NO_PROOF) && self.draft.entries[subject].policy != EditPolicy::TerminationCritical
+        {
             // A body that holds in no answer set is certain only for an instance that has none.
             rule.head = Head::Disjunction(Vec::new());
             premises = self.prove_entailed(subject, rule.into());
@@ -177,7 +179,7 @@ impl Verifier<'_, '_> {
     /// Returns the weakest validity that a premise may have in a claim about the grounding of `subject`.
     fn weakest_validity(&self, subject: usize) -> Validity {
         match self.draft.entries[subject].policy {
-            Standing::Delicate => Validity::Always,
+            EditPolicy::TerminationCritical => Validity::Always,
             _ => Validity::IfSatisfiable,
         }
     }

@@ -23,12 +23,11 @@ const GLOBAL_PREFIX: char = 'G';
 const LOCAL_PREFIX: char = 'L';
 
 /// Returns the canonical form of a rule without pools. It is itself a rule, with the same meaning in logic.
-// RENAME canonical -> canonical_form
-pub(crate) fn canonical(rule: &Rule) -> Rule {
+pub(crate) fn canonical_form(rule: &Rule) -> Rule {
     let mut rule = rule.clone();
     prefix_variables_and_fold_signs(&mut rule);
     // If local variables clash, what clingo makes of the rule depends on their names.
-    if confused_variable(&rule).is_none() {
+    if clashing_local_variable(&rule).is_none() {
         number_variables(&mut rule, GLOBAL_PREFIX, normalize_rule);
     }
     rule
@@ -131,9 +130,9 @@ fn normalize_literal(literal: &mut Literal) {
 
 /// Chooses between `X < Y <= Z` and `Z >= Y > X`: whichever is less as a tree.
 fn orient_chain(literal: &mut Literal) {
-    let Some((.., last)) = literal.links().last() else { return };
+    let Some((.., last)) = literal.comparisons().last() else { return };
     let mut guards = Vec::new();
-    for (left, relation, _) in literal.links() {
+    for (left, relation, _) in literal.comparisons() {
         guards.push(Guard { relation: relation.converse(), term: left.clone() });
     }
     guards.reverse();

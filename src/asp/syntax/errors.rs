@@ -12,7 +12,7 @@ use super::nesting::MAX_NESTING;
 use super::safety::{ConstantReading, find_unbound};
 use super::token::{KEYWORDS, LexError, Lexeme, Token};
 use super::{Scope, Statement};
-use crate::base::{Diagnostic, Source, Span, is_curly_quote, stray};
+use crate::base::{Diagnostic, Source, Span, is_curly_quote, unexpected_character};
 
 /// Spellings that people bring along from other languages, each with advice on what clingo has for it.
 const FOREIGN_SYNTAX: [(&str, &str); 10] = [
@@ -207,7 +207,7 @@ fn stray_character(character: char) -> Diagnostic {
         }
         '!' | '¬' => "negation is written `not`, and \"not equal\" `!=`",
         '≤' | '≥' | '≠' => "comparisons are written `<=`, `>=` and `!=`",
-        _ => return stray(character),
+        _ => return unexpected_character(character),
     };
-    stray(character).help(help)
+    unexpected_character(character).help(help)
 }

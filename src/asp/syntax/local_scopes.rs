@@ -31,8 +31,7 @@ impl Aggregate {
 impl Rule {
     /// Returns the elements and conditional literals that have a condition, those of the head first. The
     /// elements of theory atoms are left out.
-    // RENAME locals -> local_scopes
-    pub(crate) fn locals(&mut self) -> Vec<LocalScope<'_>> {
+    pub(crate) fn local_scopes(&mut self) -> Vec<LocalScope<'_>> {
         let mut scopes = match &mut self.head {
             Head::Disjunction(disjuncts) => disjuncts.iter_mut().map(Conditional::as_local_scope).collect(),
             Head::Aggregate(aggregate) => aggregate.local_scopes().collect(),

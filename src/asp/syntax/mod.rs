@@ -27,19 +27,19 @@ mod unpool;
 mod variable_order;
 mod walk;
 
-pub(crate) use self::canonical::canonical;
+pub(crate) use self::canonical::canonical_form;
 pub(crate) use self::errors::check_safety;
 #[cfg(test)]
-pub(crate) use self::parse::rules;
-pub(crate) use self::parse::{Parsed, parse, parse_definition};
+pub(crate) use self::parse::parse_rules;
+pub(crate) use self::parse::{ParsedText, parse, parse_definition};
 pub(crate) use self::reprint::reprint;
-pub(crate) use self::reshape::{general_atom, over_tuples, rename_apart, without_intervals};
-pub(crate) use self::safety::{confused_variable, is_safe, unsafe_variables};
+pub(crate) use self::reshape::{extract_intervals, most_general_atom, rename_apart, with_explicit_tuples};
+pub(crate) use self::safety::{clashing_local_variable, is_safe, unsafe_variables};
 pub(crate) use self::tree::*;
 pub(crate) use self::unpool::{has_pool, unpool};
 pub(crate) use self::walk::{
-    Scope, Walk, WalkMut, fresh_variable, global_variables, has_term, occurrences, predicates, replace_terms,
-    size, substitute, variables,
+    Scope, Walk, WalkMut, count_occurrences, fresh_variable, global_variables, has_term, predicates,
+    replace_terms, substitute, symbol_count, variables,
 };
 
 lalrpop_util::lalrpop_mod!(

@@ -15,16 +15,15 @@ use super::lexer::Lexer;
 use super::nesting::find_too_deep;
 use super::token::{Lexeme, Token};
 use super::tree::*;
-use crate::base::{BATCH, Diagnostic, Name, Source, Span, in_parallel};
+use crate::base::{Diagnostic, Name, PARALLEL_BATCH_SIZE, Source, Span, in_parallel};
 
 /// Parsing stops after so many errors. A text that is no program at all has one in every line, and the
 /// first few say enough.
 pub(super) const MAX_ERRORS: usize = 20;
 
 /// The statements of a text that could be parsed, and the errors in the others.
-// RENAME Parsed -> ParsedText
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Parsed {
+pub(crate) struct ParsedText {
     pub(crate) statements: Vec<Statement>,
     /// The comments in the order of the text. The span of a line comment ends before the line break.
     pub(crate) comments: Vec<Span>,
@@ -32,7 +31,7 @@ pub(crate) struct Parsed {
 }
 
 /// Parses a whole text.
-pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
+pub(crate) fn parse(source: &Arc<Source>) -> ParsedText {
     parse_from(source, 0, |_| false)
 }
 
@@ -42,8 +41,8 @@ pub(super) fn parse_from(
     source: &Arc<Source>,
     start: usize,
     mut is_last: impl FnMut(&Statement) -> bool,
-) -> Parsed {
-    let mut parsed = Parsed::default();
+) -> ParsedText {
+    let mut parsed = ParsedText::default();
     if u32::try_from(source.text.len()).is_err() {
         parsed.diagnostics.push(Diagnostic::error(format!("{} is larger than 4 GB", source.name)));
         return parsed;
@@ -70,14 +69,14 @@ pub(super) fn parse_from(
                 break 'batches;
             }
         }
-        batch_size = BATCH.min(2 * batch_size);
+        batch_size = PARALLEL_BATCH_SIZE.min(2 * batch_size);
     }
     if let Some(surplus) = parsed.diagnostics.get_mut(MAX_ERRORS) {
         *surplus = Diagnostic::error(format!("stopped reading {} after {MAX_ERRORS} errors", source.name));
     }
     // The lexer has read to the end of the batch, which may lie beyond the last statement.
     lexer.comments.retain(|comment| stopped_at.is_none_or(|end| comment.start < end));
-    Parsed { comments: lexer.comments, ..parsed }
+    ParsedText { comments: lexer.comments, ..parsed }
 }
 
 /// Parses the `name=value` of clingo's option `-c`, as if it were `#const name=value.`
@@ -120,7 +119,7 @@ fn parse_statement<'t>(text: &'t str, lexemes: &[Lexeme<'t>]) -> Result<Statemen
     Ok(Statement { kind, span: Span::new(start, end) })
 }
 
-impl Parsed {
+impl ParsedText {
     /// Reports why the tokens are not a statement. If a full stop seems to be missing, goes on with the
     /// tokens after the gap.
     fn recover(&mut self, source: &Arc<Source>, mut lexemes: &[Lexeme]) {
@@ -141,9 +140,8 @@ impl Parsed {
 }
 
 /// Returns the rules of a text, which must have no errors.
-// RENAME rules -> parse_rules
 #[cfg(test)]
-pub(crate) fn rules(text: &str) -> Vec<Rule> {
+pub(crate) fn parse_rules(text: &str) -> Vec<Rule> {
     let parsed = parse(&Source::new("test.lp", text));
     assert!(parsed.diagnostics.is_empty(), "{}", parsed.diagnostics[0]);
     parsed.statements.iter().flat_map(Statement::rules).cloned().collect()

@@ -8,12 +8,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::parse::{MAX_ERRORS, Parsed, parse, parse_from};
+use super::parse::{MAX_ERRORS, ParsedText, parse, parse_from};
 use super::tree::*;
 use super::walk::WalkMut;
 use crate::base::{Origin, Source, Span};
 
-impl Parsed {
+impl ParsedText {
     /// Changes the parse of the text `old` into that of `new`. Returns the indices of the statements that
     /// were removed, and how many were inserted in their place.
     pub(crate) fn update(&mut self, old: &Source, new: &Arc<Source>) -> (Range<usize>, usize) {
@@ -121,7 +121,7 @@ fn visit_origins(rule: &mut Rule, visit: impl Fn(&mut Origin)) {
     };
     visit(&mut rule.origin);
     rule.literals_mut(|literal| visit(&mut literal.origin));
-    rule.terms_mut(|term, _| term.subterms_mut(&mut visit_variable));
+    rule.terms_mut(|term, _| term.visit_subterms_mut(&mut visit_variable));
     match &mut rule.head {
         Head::Disjunction(disjuncts) => {
             for disjunct in disjuncts {

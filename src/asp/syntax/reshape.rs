@@ -8,8 +8,7 @@ use super::walk::*;
 use crate::base::{Map, Name, Set};
 
 /// Returns the predicate applied to distinct variables: `p(X,Y)` for `p/2`.
-// RENAME general_atom -> most_general_atom
-pub(crate) fn general_atom(predicate: &Predicate) -> Atom {
+pub(crate) fn most_general_atom(predicate: &Predicate) -> Atom {
     let mut taken = Set::default();
     let arguments = (0..predicate.arity).map(|_| fresh_term(&mut taken)).collect();
     Atom { name: predicate.name.clone(), arguments }
@@ -33,8 +32,7 @@ pub(crate) fn rename_apart(node: &mut (impl Walk + WalkMut + ?Sized), names: &Se
 
 /// Replaces each interval by a fresh variable, and returns the literal with the equations for those:
 /// `p(1..3)` becomes `p(X)` and `X = 1..3`. Two copies of the new literal then speak of the same atom.
-// RENAME without_intervals -> extract_intervals
-pub(crate) fn without_intervals(mut literal: Literal, taken: &mut Set<Name>) -> (Literal, Vec<Literal>) {
+pub(crate) fn extract_intervals(mut literal: Literal, taken: &mut Set<Name>) -> (Literal, Vec<Literal>) {
     let mut equations = Vec::new();
     replace_terms(&mut literal, |term| {
         let Term::Interval(..) = term else { return None };
@@ -48,8 +46,7 @@ pub(crate) fn without_intervals(mut literal: Literal, taken: &mut Set<Name>) -> 
 /// Returns an aggregate of `rule` with each element's literal moved into its condition. Bare braces become a
 /// `#count`, so `{ p(X) : q(X) }` becomes `#count { X : p(X), q(X) }`. That may change what braces count,
 /// unless all their literals are atoms.
-// RENAME over_tuples -> with_explicit_tuples
-pub(crate) fn over_tuples(aggregate: &Aggregate, rule: &Rule) -> Aggregate {
+pub(crate) fn with_explicit_tuples(aggregate: &Aggregate, rule: &Rule) -> Aggregate {
     let is_bare = aggregate.function == AggregateFunction::Braces;
     let mut taken = variables(rule);
     let mut result = aggregate.clone();
@@ -58,7 +55,7 @@ pub(crate) fn over_tuples(aggregate: &Aggregate, rule: &Rule) -> Aggregate {
     }
     for element in &mut result.elements {
         let Some(literal) = element.literal.take() else { continue };
-        let (mut literal, equations) = without_intervals(literal, &mut taken);
+        let (mut literal, equations) = extract_intervals(literal, &mut taken);
         if is_bare {
             // `{ p(_) }` counts every atom of `p`, so the tuple needs a name for the `_`.
             if literal.sign == Sign::Plain {

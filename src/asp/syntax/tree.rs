@@ -332,29 +332,26 @@ impl Term {
     pub(crate) fn is_atomic(&self) -> bool {
         match self {
             Term::Unary(UnaryOperator::Minus, operand) => matches!(**operand, Term::Integer(_)),
-            _ => self.children().next().is_none() && !self.is_plural(),
+            _ => self.children().next().is_none() && !self.is_multivalued(),
         }
     }
 
     /// Returns whether the outermost symbol can give the term several values, as in `1..3`, `(a;b)` or `_`.
-    // RENAME is_plural -> is_multivalued
-    pub(crate) fn is_plural(&self) -> bool {
+    pub(crate) fn is_multivalued(&self) -> bool {
         matches!(self, Term::Interval(..) | Term::Pool(_) | Term::Call(..) | Term::Anonymous(_))
     }
 }
 
 impl BinaryOperator {
     /// Returns the operator of programs that means `operator`, if there is one.
-    // RENAME written -> from_logic
-    pub(crate) fn written(operator: Operator) -> Option<BinaryOperator> {
+    pub(crate) fn from_logic(operator: Operator) -> Option<BinaryOperator> {
         use BinaryOperator::*;
         let candidates = [Add, Subtract, Multiply, Divide, Remainder, Power, And, Or, Xor];
-        candidates.into_iter().find(|candidate| candidate.meaning() == operator)
+        candidates.into_iter().find(|candidate| candidate.to_logic() == operator)
     }
 
     /// Returns the same operation as an operator of classical formulas.
-    // RENAME meaning -> to_logic
-    pub(crate) fn meaning(self) -> Operator {
+    pub(crate) fn to_logic(self) -> Operator {
         match self {
             BinaryOperator::Add => Operator::Add,
             BinaryOperator::Subtract => Operator::Subtract,
@@ -424,8 +421,7 @@ impl Literal {
 
     /// Returns the comparisons of a chain, ignoring its sign: `X < Y` and `Y <= Z` for `not X < Y <= Z`.
     /// Any other literal has none.
-    // RENAME links -> comparisons
-    pub(crate) fn links(&self) -> impl Iterator<Item = (&Term, Relation, &Term)> {
+    pub(crate) fn comparisons(&self) -> impl Iterator<Item = (&Term, Relation, &Term)> {
         let (first, guards) = match &self.proposition {
             Proposition::Comparison(first, guards) => (Some(first), &guards[..]),
             _ => (None, &[][..]),
@@ -437,7 +433,7 @@ impl Literal {
     /// Returns whether the literal is a chain of two or more comparisons under one `not`, such as
     /// `not 1 < X < 5`. clingo splits such a literal into one case for each comparison that may fail.
     pub(crate) fn is_negated_chain(&self) -> bool {
-        self.sign == Sign::Not && self.links().count() > 1
+        self.sign == Sign::Not && self.comparisons().count() > 1
     }
 
     /// Returns the literal's atom, or the atoms of its pool. A comparison or a Boolean has none.
@@ -484,8 +480,7 @@ impl Conjunct {
 
 impl Rule {
     /// Returns the rule with a disjunction of literals as its head and a conjunction of literals as its body.
-    // RENAME plain -> from_literals
-    pub(crate) fn plain(
+    pub(crate) fn from_literals(
         head: impl IntoIterator<Item = Literal>,
         body: impl IntoIterator<Item = Literal>,
     ) -> Rule {

@@ -59,7 +59,7 @@ fn classes_by_argument_position(node: &impl Walk, names: &Set<Name>) -> Vec<Vec<
     node.literals(|literal| {
         for atom in literal.atoms() {
             for (index, argument) in atom.arguments.iter().enumerate() {
-                argument.subterms(&mut |term| {
+                argument.visit_subterms(&mut |term| {
                     if let Term::Variable(name, _) = term
                         && let Some(list) = positions.get_mut(name)
                     {

@@ -206,20 +206,18 @@ define_walk!(WalkMut, parts_mut, literals_mut, terms_mut, children_mut, visit_te
 
 impl Term {
     /// Visits all subterms, the inner ones first and the term itself last.
-    // RENAME subterms -> visit_subterms
-    pub(crate) fn subterms<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+    pub(crate) fn visit_subterms<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
         // The test is only a shortcut for the commonest leaves.
         if !matches!(self, Term::Variable(..) | Term::Integer(_)) {
-            self.children().for_each(|child| child.subterms(visit));
+            self.children().for_each(|child| child.visit_subterms(visit));
         }
         visit(self);
     }
 
     /// Like [`Term::visit_subterms`], but the visitor may change each subterm.
-    // RENAME subterms_mut -> visit_subterms_mut
-    pub(crate) fn subterms_mut(&mut self, visit: &mut impl FnMut(&mut Term)) {
+    pub(crate) fn visit_subterms_mut(&mut self, visit: &mut impl FnMut(&mut Term)) {
         if !matches!(self, Term::Variable(..) | Term::Integer(_)) {
-            self.children_mut().for_each(|child| child.subterms_mut(visit));
+            self.children_mut().for_each(|child| child.visit_subterms_mut(visit));
         }
         visit(self);
     }
@@ -227,7 +225,7 @@ impl Term {
 
 /// Visits each term of the node at any depth, the inner ones first.
 pub(super) fn visit_nested_terms(node: &(impl Walk + ?Sized), mut visit: impl FnMut(&Term, Scope)) {
-    node.terms(|term, scope| term.subterms(&mut |subterm| visit(subterm, scope)));
+    node.terms(|term, scope| term.visit_subterms(&mut |subterm| visit(subterm, scope)));
 }
 
 /// Returns the named variables of a node, global and local, in the order of their first occurrences.
@@ -272,14 +270,12 @@ pub(crate) fn has_term(node: &(impl Walk + ?Sized), test: impl Fn(&Term) -> bool
 }
 
 /// Returns how often the variable is written in the node.
-// RENAME occurrences -> count_occurrences
-pub(crate) fn occurrences(node: &(impl Walk + ?Sized), variable: &Name) -> usize {
+pub(crate) fn count_occurrences(node: &(impl Walk + ?Sized), variable: &Name) -> usize {
     count_terms(node, |term| matches!(term, Term::Variable(name, _) if name == variable))
 }
 
 /// Returns the number of literals and of terms at any depth: 3 for `not p(f(X))`.
-// RENAME size -> symbol_count
-pub(crate) fn size(node: &(impl Walk + ?Sized)) -> usize {
+pub(crate) fn symbol_count(node: &(impl Walk + ?Sized)) -> usize {
     let mut count = count_terms(node, |_| true);
     node.literals(|_| count += 1);
     count
@@ -296,7 +292,7 @@ pub(crate) fn replace_terms(
             *term = new_term;
         }
     };
-    node.terms_mut(|term, _| term.subterms_mut(&mut replace));
+    node.terms_mut(|term, _| term.visit_subterms_mut(&mut replace));
 }
 
 /// Replaces each variable for which `value` returns a term, all at the same time.

@@ -12,8 +12,8 @@ use itertools::Itertools;
 use smol_str::format_smolstr;
 
 use crate::asp::syntax::{
-    Atom, Conditional, Conjunct, Head, Literal, Relation, Rule, Sign, Term, Walk, WalkMut, fresh_variable,
-    global_variables, has_term, occurrences, predicates, rename_apart, substitute, variables,
+    Atom, Conditional, Conjunct, Head, Literal, Relation, Rule, Sign, Term, Walk, WalkMut, count_occurrences,
+    fresh_variable, global_variables, has_term, predicates, rename_apart, substitute, variables,
 };
 use crate::base::{Name, Set};
 
@@ -96,7 +96,7 @@ impl Abstraction {
             }
             _ => head.push(abstraction.add_proxy(&rule.head, Abstracted::Head)),
         }
-        let mut plain = Rule::plain(head, body);
+        let mut plain = Rule::from_literals(head, body);
         if arithmetic == Arithmetic::Abstracted {
             let mut definitions = Vec::new();
             plain.terms_mut(|term, _| abstraction.name_computations(term, &mut definitions));
@@ -123,7 +123,7 @@ impl Abstraction {
     ///
     /// Equal computations share their variable, unless they can have several values.
     fn name_computations(&mut self, term: &mut Term, definitions: &mut Vec<Conjunct>) {
-        let is_single_valued = !has_term(term, Term::is_plural);
+        let is_single_valued = !has_term(term, Term::is_multivalued);
         let is_constant = is_single_valued && variables(term).is_empty();
         if !term.is_computed() || is_constant || has_term(term, |inner| matches!(inner, Term::Anonymous(_))) {
             return term.children_mut().for_each(|child| self.name_computations(child, definitions));
@@ -167,7 +167,7 @@ impl Abstraction {
                 Some(_) => return None,
             }
         }
-        let mut restored = Rule::plain([], []);
+        let mut restored = Rule::from_literals([], []);
         let mut values = Vec::new();
         for conjunct in rule.body {
             match conjunct.literal().and_then(|literal| Some((literal.sign, self.expand(literal, taken)?))) {
@@ -202,7 +202,7 @@ impl Abstraction {
     ///
     /// Returns `None` for any other literal, and for a proxy with `_` or an interval among its arguments.
     fn expand(&self, literal: &Literal, taken: &Set<Name>) -> Option<Abstracted> {
-        let atom = literal.atoms().first().filter(|_| !has_term(literal, Term::is_plural))?;
+        let atom = literal.atoms().first().filter(|_| !has_term(literal, Term::is_multivalued))?;
         let (parameters, abstracted) = &self.proxies[proxy_index(&atom.name)?];
         let call = ProxyCall { parameters, arguments: &atom.arguments, taken };
         Some(match abstracted {
@@ -263,8 +263,8 @@ fn apply_sign(outer: Sign, mut conjunct: Conjunct) -> Option<Conjunct> {
 
 /// Writes the term for its variable again where that means the same, or else adds their equation to the body.
 fn inline_value(rule: &mut Rule, variable: Name, term: Term) {
-    let uses = occurrences(rule, &variable);
-    if uses == 1 || uses > 1 && !has_term(&term, Term::is_plural) {
+    let uses = count_occurrences(rule, &variable);
+    if uses == 1 || uses > 1 && !has_term(&term, Term::is_multivalued) {
         substitute(rule, |name| (*name == variable).then_some(&term));
     } else {
         rule.body.push(equation(Term::variable(variable), term));

@@ -10,12 +10,12 @@ use itertools::Itertools;
 use super::interpolator::{Failure, Premise, PremiseLevel, RuleInterpolator};
 use super::rewriter::{RuleRewriter, STRATEGIES};
 use super::vocabulary::AllowedPredicates;
-use crate::answer::{Exhibits, Stop};
+use crate::answer::{Artifacts, Stop};
 use crate::asp::encode::Constants;
-use crate::asp::entail::{Comparison, Effort, Entailment, members};
+use crate::asp::entail::{Comparison, Effort, Entailment, collect_members};
 use crate::asp::program::{Item, Setting};
 use crate::asp::syntax::{Predicate, Rule, is_safe};
-use crate::base::{Exhausted, Set, after_turn, steps_in};
+use crate::base::{Exhausted, Set, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
 
 // EFFORT
@@ -80,7 +80,7 @@ impl ProgramInterpolator<'_> {
     fn interpolate_rule(&self, rule: &Rule, interpolator: &mut RuleInterpolator) -> Attempted {
         let allowed = interpolator.allowed;
         for strategy in STRATEGIES.into_iter().filter(|strategy| strategy.level == PremiseLevel::Everything) {
-            let budget = &self.setting.budget.turn(steps_in(PROGRAM_INTERPOLATION_ROUND));
+            let budget = &self.setting.budget.turn(steps_in_round(PROGRAM_INTERPOLATION_ROUND));
             let mut rewriter =
                 RuleRewriter { interpolator, domains: None, strategy, budget, used: BTreeSet::new() };
             match rewriter.rewrite(rule).map(|rules| allowed.make_safe(rules, rule)) {
@@ -95,15 +95,16 @@ impl ProgramInterpolator<'_> {
     /// Proves `item` from the rules of the left that are usable, and returns those that the proof has used.
     fn entailing_rules(&self, item: &Item, is_usable: impl Fn(&Rule) -> bool) -> Attempted {
         let premises = self.left.iter().filter(|premise| is_usable(&premise.rule)).collect_vec();
-        let setting = &Setting { exhibits: &Exhibits::new(Default::default()), ..*self.setting };
+        let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*self.setting };
         let mut comparison =
-            Comparison::new(members(self.background, [&premises, &[item]]), self.constants, setting)?;
+            Comparison::new(collect_members(self.background, [&premises, &[item]]), self.constants, setting)?;
         // There is no goal if the left has the very same rule.
         let Some(goal) = comparison.goals().into_iter().find(|(_, side)| *side == Side::Right) else {
             return Ok(Some(vec![Rule::clone(&item.rule)]));
         };
-        let turn = setting.budget.turn(steps_in(PROGRAM_INTERPOLATION_ROUND));
-        let Some(Entailment::Proved(used)) = after_turn(comparison.entail(goal, Effort::Thorough, &turn))?
+        let turn = setting.budget.turn(steps_in_round(PROGRAM_INTERPOLATION_ROUND));
+        let Some(Entailment::Proved(used)) =
+            unless_out_of_steps(comparison.entail(goal, Effort::Thorough, &turn))?
         else {
             return Ok(None);
         };

@@ -9,8 +9,8 @@ use super::replacement::Replacement;
 use super::vocabulary::AllowedPredicates;
 use crate::answer::{Answer, Model, Verdict, Witness};
 use crate::asp::encode::Constants;
-use crate::asp::program::{Item, assignment};
-use crate::asp::semantics::{Fact, Interpretation, Lookalikes, World, derived_predicates};
+use crate::asp::program::{Item, format_assignment};
+use crate::asp::semantics::{Fact, IndistinguishableModels, Interpretation, World, derived_predicates};
 use crate::asp::syntax::{Predicate, predicates};
 use crate::asp::witness::{GuessOptions, Placeholder, find_indistinguishable_models};
 use crate::base::{Budget, Exhausted};
@@ -54,8 +54,8 @@ impl CounterexampleSearch<'_> {
 
     /// Returns the no for two models, with remarks that name the rule and the predicates on which they
     /// differ.
-    fn answer(&self, models: &Lookalikes, blamed: &Item) -> Answer {
-        let Lookalikes { constants, satisfying, falsifying, instance } = models;
+    fn answer(&self, models: &IndistinguishableModels, blamed: &Item) -> Answer {
+        let IndistinguishableModels { constants, satisfying, falsifying, instance } = models;
         let differs = |fact: &&Fact| {
             [World::Here, World::There]
                 .iter()
@@ -70,7 +70,8 @@ impl CounterexampleSearch<'_> {
         } else {
             format!("the allowed predicates do not settle `{}`", hidden.iter().format("`, `"))
         };
-        let mut remarks = vec![format!("{blamed}\n  cannot be expressed{}: {why}", assignment(instance))];
+        let mut remarks =
+            vec![format!("{blamed}\n  cannot be expressed{}: {why}", format_assignment(instance))];
         if let Some(defined) = hidden.iter().find(|predicate| self.looks_defined(predicate)) {
             remarks.push(format!(
                 "The background derives `{defined}`, but other rules could too. If none will, put its \

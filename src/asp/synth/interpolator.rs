@@ -10,17 +10,17 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use super::vocabulary::AllowedPredicates;
-use crate::answer::{Exhibits, Problem};
+use crate::answer::{Artifacts, Problem};
 use crate::asp::decode::decode_rules;
-use crate::asp::encode::{Constants, Encoding, axioms_for, axioms_of, encode, generic_atom, predicate_of};
-use crate::asp::entail::hint;
+use crate::asp::encode::{Constants, Encoding, axioms_of, encode, export_axioms, generic_atom, predicate_of};
+use crate::asp::entail::witness_hint;
 use crate::asp::program::Item;
 use crate::asp::semantics::Visibility;
 use crate::asp::syntax::{Predicate, Rule};
 use crate::asp::witness::Hint;
 use crate::base::{Budget, Exhausted, Set};
-use crate::engine::interpolate::{Side, interpolant};
-use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
+use crate::engine::interpolate::{Side, tableau_interpolant};
+use crate::engine::prove::{HyperProver, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::{self, Formula, Group, Tag, World};
 
 /// Which rules take part in a proof, and on which side. Each level has all the rules of the one before.
@@ -69,8 +69,8 @@ pub(super) struct RuleInterpolator<'i> {
     pub(super) allowed: &'i AllowedPredicates,
     pub(super) premises: &'i [Premise<'i>],
     constants: &'i Constants,
-    exhibits: &'i Exhibits,
-    prover: Prover,
+    exhibits: &'i Artifacts,
+    prover: HyperProver,
     /// The predicates whose axioms the prover has.
     predicates: Set<Predicate>,
     /// The level up to which the prover has the premises. Most questions never need them all.
@@ -104,9 +104,9 @@ impl<'i> RuleInterpolator<'i> {
         premises: &'i [Premise],
         allowed: &'i AllowedPredicates,
         constants: &'i Constants,
-        exhibits: &'i Exhibits,
+        exhibits: &'i Artifacts,
     ) -> Self {
-        let mut prover = Prover::default();
+        let mut prover = HyperProver::default();
         prover.assume(&constants.axioms(), RIGHT);
         Self {
             allowed,
@@ -127,7 +127,7 @@ impl<'i> RuleInterpolator<'i> {
         &mut self,
         rule: &Rule,
         level: PremiseLevel,
-        reach: Reach,
+        reach: SearchScope,
         budget: &Budget,
     ) -> Result<Interpolant, Failure> {
         self.load_premises(level, budget)?;
@@ -140,16 +140,20 @@ impl<'i> RuleInterpolator<'i> {
                     && (side_of(group) == preferred_side || self.is_restricted[index])
             })
         };
-        let attempt =
-            Attempt { goal: &[(denial, RIGHT), (encoding.premise, LEFT)], admits: Some(&admits), reach };
+        let attempt = ProofAttempt {
+            goal: &[(denial, RIGHT), (encoding.premise, LEFT)],
+            admits: Some(&admits),
+            scope: reach,
+        };
         self.arena.reset();
         let proof = match self.prover.refute(&attempt, &self.arena, budget)? {
-            Outcome::Proved(proof) => proof,
-            Outcome::Open(countermodel) => return Err(Failure::Unproved(hint(&countermodel))),
-            Outcome::Flawed(_) => return Err(Failure::Unproved(Hint::default())),
+            ProofOutcome::Proved(proof) => proof,
+            ProofOutcome::Open(countermodel) => return Err(Failure::Unproved(witness_hint(&countermodel))),
+            ProofOutcome::Flawed(_) => return Err(Failure::Unproved(Hint::default())),
         };
-        let sentence = interpolant(&proof, &side_of, budget)?;
-        let rules = decode_rules(sentence, |predicate| self.allowed.visibility(predicate).in_positive_body());
+        let sentence = tableau_interpolant(&proof, &side_of, budget)?;
+        let rules =
+            decode_rules(sentence, |predicate| self.allowed.visibility(predicate).allows_positive_body());
         let rules = rules.ok_or(Failure::Inexpressible)?;
         let legend = ["the rule and its background", "their primed copies, with the rule denied"];
         self.exhibits.draw_by_groups(&rule.to_string(), legend, &proof, &side_of, budget);
@@ -164,7 +168,7 @@ impl<'i> RuleInterpolator<'i> {
         let (background, program) = encodings
             .split_at(self.premises.partition_point(|premise| premise.level == PremiseLevel::Background));
         let copy = |formula| prime(formula, self.allowed);
-        let mut originals = axioms_for(&encodings.iter().collect_vec());
+        let mut originals = export_axioms(&encodings.iter().collect_vec());
         originals.extend(background.iter().map(|rule| rule.premise.clone()));
         originals.push(self.constants.axioms());
         let mut axioms = originals.clone();
@@ -228,8 +232,8 @@ impl<'i> RuleInterpolator<'i> {
         let atom = generic_atom(predicate, World::Here);
         let copy = prime(&atom, self.allowed);
         match self.allowed.visibility(predicate) {
-            Visibility::NotInHead => copy.implies(atom).closed(),
-            Visibility::NotInPositiveBody => atom.implies(copy).closed(),
+            Visibility::NotInHead => copy.implies(atom).universal_closure(),
+            Visibility::NotInPositiveBody => atom.implies(copy).universal_closure(),
             _ => Formula::TRUE,
         }
     }

@@ -33,7 +33,8 @@ use self::vocabulary::AllowedPredicates;
 use crate::answer::{Answer, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::{
-    Definitions, Hazards, Item, Part, Program, Rewriting, Setting, Symbols, is_live_external,
+    ConstDefinitions, Hazards, Item, Part, Program, Replacements, Setting, SymbolicConstants,
+    is_true_or_free_external,
 };
 use crate::asp::simplify::Domains;
 use crate::asp::syntax::{Rule, StatementKind, Term, has_term};
@@ -49,18 +50,18 @@ pub(crate) fn synth(
 }
 
 fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting) -> Result<Answer, Stop> {
-    let whole = program.joined(setting.given);
+    let whole = program.concat(setting.given);
     let allowed = &AllowedPredicates::new(restrictions, &whole)?;
     // A yes also holds if `-c` overrides a symbolic constant, but a no must hold for the constants as
     // declared.
-    let overridable = Definitions::of(program, setting, Symbols::Overridable)?;
-    let declared = Definitions::of(program, setting, Symbols::AsDeclared)?;
-    let items = program.items()?;
-    let given = setting.given.items()?;
+    let overridable = ConstDefinitions::collect(program, setting, SymbolicConstants::Overridable)?;
+    let declared = ConstDefinitions::collect(program, setting, SymbolicConstants::AsDeclared)?;
+    let items = program.unpooled_rules()?;
+    let given = setting.given.unpooled_rules()?;
     let all_items = items.iter().chain(&given);
     let all_rules = all_items.clone().map(|item| &*item.rule).collect_vec();
-    let hazards = &Hazards::among(&all_rules);
-    let domains = &Domains::of(&all_rules);
+    let hazards = &Hazards::new(&all_rules);
+    let domains = &Domains::new(&all_rules);
     // A signature holds in all parts, but a `#show` with a condition only in the part where it stands.
     let has_one_part = whole.sections.iter().all(|section| section.part == Part::BASE);
     let mut by_part: Map<_, Vec<_>> = Map::default();
@@ -80,7 +81,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
         let premises = &usable_premises(background, program, allowed, hazards);
         let is_base = *part == Part::BASE;
         let can_refute =
-            is_base && !program.iter().chain(background).any(|item| is_live_external(&item.rule));
+            is_base && !program.iter().chain(background).any(|item| is_true_or_free_external(&item.rule));
         let as_declared = &declared.constants(part, all_items.clone());
         let placeholders = declared.placeholders(as_declared);
         let search =
@@ -115,7 +116,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
     }
     answer.remarks = answer.remarks.into_iter().unique().chain(setting.caveat()).collect();
     let rewriting = write_replacements(program, allowed, by_part.values().flatten(), &mut answer.warnings);
-    Ok(rewriting.result(program, answer))
+    Ok(rewriting.to_answer(program, answer))
 }
 
 /// Fails if a name in the base background is also a parameter of `part`, since the part would capture it.
@@ -141,7 +142,7 @@ fn ensure_no_capture(part: &Part, background: &[&Item], constants: &Constants) -
 fn hidden_signatures<'p>(
     program: &'p Program,
     allowed: &AllowedPredicates,
-    definitions: &Definitions,
+    definitions: &ConstDefinitions,
 ) -> Vec<Replacement<'p>> {
     let mut replacements = Vec::new();
     for place in program.places() {
@@ -162,7 +163,7 @@ fn write_replacements<'r>(
     allowed: &AllowedPredicates,
     replacements: impl Iterator<Item = &'r Replacement<'r>>,
     warnings: &mut Vec<Diagnostic>,
-) -> Rewriting {
+) -> Replacements {
     // For each statement that changes, its old rules that change, each with its new rules.
     let changes = replacements
         .filter_map(|Replacement { item, result, .. }| {
@@ -171,14 +172,14 @@ fn write_replacements<'r>(
         .into_group_map();
     let mut has_signature =
         program.places().any(|place| is_show_signature(place) && !changes.contains_key(&place.identity()));
-    let mut rewriting = Rewriting::default();
+    let mut rewriting = Replacements::default();
     for place in program.places() {
         match changes.get(&place.identity()) {
             Some(changes) if is_show_signature(place) => {
                 // Without any signature, clingo would show every atom.
                 let lead = if has_signature { "" } else { "#show.\n" };
                 has_signature = true;
-                rewriting.write(place, format!("{lead}{}", changes[0].1.iter().format("\n")));
+                rewriting.replace_by_text(place, format!("{lead}{}", changes[0].1.iter().format("\n")));
             }
             Some(changes) => {
                 let mut rules = Vec::new();
@@ -188,7 +189,7 @@ fn write_replacements<'r>(
                         None => rules.push(old.clone()),
                     }
                 }
-                rewriting.replace(place, &rules);
+                rewriting.replace_by_rules(place, &rules);
             }
             None => warnings.extend(warnings::about_kept_directive(place, allowed)),
         }

@@ -11,9 +11,9 @@ use super::counterexample::CounterexampleSearch;
 use super::interpolator::Premise;
 use super::replacement::Replacement;
 use super::vocabulary::{AllowedPredicates, is_safe_enough};
-use crate::answer::{Answer, Cause, Exhibits, Stop};
+use crate::answer::{Answer, Artifacts, Cause, Stop};
 use crate::asp::encode::Constants;
-use crate::asp::entail::{Comparison, members};
+use crate::asp::entail::{Comparison, collect_members};
 use crate::asp::program::{Hazards, Item, Setting};
 use crate::asp::simplify::Domains;
 use crate::asp::syntax::DirectiveKind;
@@ -65,8 +65,8 @@ impl PartSynthesis<'_> {
         }
         let changes_only_names =
             replacement.is_only_renamed() && replacement.rests_on_definite_rules(self.premises);
-        match self.hazards.of_changing(rule) {
-            Some(hazard) if hazard.is_fault_of_clingo() || !changes_only_names => {
+        match self.hazards.hazard_of_changing(rule) {
+            Some(hazard) if hazard.is_clingo_bug() || !changes_only_names => {
                 Err(replacement.stop(Cause::Unsupported, format!("would have to change, and {hazard}")))
             }
             _ => Ok(()),
@@ -85,30 +85,29 @@ impl PartSynthesis<'_> {
                 && !(replacement.only_steers_solver() && replacement.is_only_renamed())
             {
                 for rule in rules {
-                    new.extend(item.place.items(Cow::Borrowed(rule))?);
+                    new.extend(item.place.unpool(Cow::Borrowed(rule))?);
                 }
-                old.extend(item.place.items(item.rule.clone())?);
+                old.extend(item.place.unpool(item.rule.clone())?);
             }
         }
         let kept = self.program.iter().filter(|item| self.allowed.allows(&item.rule));
         let shared = self.background.iter().chain(kept).copied().collect_vec();
-        let hazards =
-            Hazards::among(&shared.iter().copied().chain(&new).map(|item| &*item.rule).collect_vec());
+        let hazards = Hazards::new(&shared.iter().copied().chain(&new).map(|item| &*item.rule).collect_vec());
         for Item { place, rule } in &new {
-            if let Some(hazard) = hazards.of_changing(rule)
-                && hazard.is_fault_of_clingo()
+            if let Some(hazard) = hazards.hazard_of_changing(rule)
+                && hazard.is_clingo_bug()
             {
                 return Err(Stop::unsupported(format!("`{rule}` would replace it, but {hazard}")).at(*place));
             }
         }
-        let mut members = members(&shared, [&old.iter().collect_vec(), &new.iter().collect_vec()]);
+        let mut members = collect_members(&shared, [&old.iter().collect_vec(), &new.iter().collect_vec()]);
         for member in &mut members {
-            member.is_premise = self.hazards.admits(&member.item.rule);
+            member.is_premise = self.hazards.allows_as_premise(&member.item.rule);
         }
         // The picture shows the proofs that were interpolated, and not these.
-        let setting = &Setting { exhibits: &Exhibits::new(Default::default()), ..*self.setting };
+        let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*self.setting };
         let (item, cause, problem) =
-            match Comparison::new(members, self.constants, setting)?.unproved(setting.budget) {
+            match Comparison::new(members, self.constants, setting)?.find_unproved(setting.budget) {
                 None => return Ok(()),
                 Some((item, Exhausted::Time)) => (item, Cause::Timeout, "time ran out on the final proof of"),
                 Some((item, _)) => (item, Cause::Incomplete, "the final proof failed on"),

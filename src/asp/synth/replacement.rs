@@ -11,7 +11,7 @@ use super::vocabulary::AllowedPredicates;
 use crate::answer::{Cause, Stop};
 use crate::asp::program::{Item, Place};
 use crate::asp::syntax::{
-    Directive, DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, general_atom,
+    Directive, DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, most_general_atom,
 };
 use crate::asp::witness::Hint;
 
@@ -39,11 +39,11 @@ impl<'p> Replacement<'p> {
 
     /// Treats `#show p/2.` as `#show p(X,Y) : p(X,Y).`, whose condition can be rewritten.
     pub(super) fn of_show_signature(place: Place<'p>, predicate: &Predicate) -> Self {
-        let atom = general_atom(predicate);
+        let atom = most_general_atom(predicate);
         let show = Directive { kind: DirectiveKind::Show, atom: None, terms: vec![atom.to_term()] };
         let rule = Rule {
             head: Head::Directive(show.into()),
-            ..Rule::plain([], [Literal::atom(Sign::Plain, atom)])
+            ..Rule::from_literals([], [Literal::atom(Sign::Plain, atom)])
         };
         Self::new(Item { place, rule: Cow::Owned(rule) })
     }

@@ -15,10 +15,10 @@ use crate::asp::decode::integer_test;
 use crate::asp::simplify::{Domains, Validity};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Head, Literal, Relation, Rule, Sign, Term,
-    global_variables, over_tuples, predicates, rename_apart, unpool, variables, without_intervals,
+    extract_intervals, global_variables, predicates, rename_apart, unpool, variables, with_explicit_tuples,
 };
 use crate::base::{Budget, Name, Set};
-use crate::engine::prove::Reach;
+use crate::engine::prove::SearchScope;
 
 /// The predicate of an atom that binds the global variables while a condition is rewritten on its own.
 const BOUND: &str = "?bound";
@@ -27,7 +27,7 @@ const BOUND: &str = "?bound";
 #[derive(Clone, Copy)]
 pub(super) struct RewriteStrategy {
     pub(super) level: PremiseLevel,
-    reach: Reach,
+    reach: SearchScope,
     arithmetic: Arithmetic,
 }
 
@@ -35,10 +35,10 @@ pub(super) struct RewriteStrategy {
 pub(super) const STRATEGIES: [RewriteStrategy; 4] = {
     use {Arithmetic::*, PremiseLevel::*};
     [
-        RewriteStrategy { level: KeptRules, reach: Reach::Local, arithmetic: Abstracted },
-        RewriteStrategy { level: KeptRules, reach: Reach::Global, arithmetic: Interpreted },
-        RewriteStrategy { level: Everything, reach: Reach::Global, arithmetic: Abstracted },
-        RewriteStrategy { level: Everything, reach: Reach::Global, arithmetic: Interpreted },
+        RewriteStrategy { level: KeptRules, reach: SearchScope::Local, arithmetic: Abstracted },
+        RewriteStrategy { level: KeptRules, reach: SearchScope::Global, arithmetic: Interpreted },
+        RewriteStrategy { level: Everything, reach: SearchScope::Global, arithmetic: Abstracted },
+        RewriteStrategy { level: Everything, reach: SearchScope::Global, arithmetic: Interpreted },
     ]
 };
 
@@ -164,7 +164,7 @@ impl RuleRewriter<'_, '_> {
                     .flat_map(|element| &element.literal)
                     .all(|literal| self.may_read(literal))
                 {
-                    **aggregate = over_tuples(aggregate, old);
+                    **aggregate = with_explicit_tuples(aggregate, old);
                 }
                 self.rewrite_elements(aggregate, globals)?;
             }
@@ -216,7 +216,8 @@ impl RuleRewriter<'_, '_> {
             return Ok(vec![old.to_vec()]);
         }
         let goal = atom_over(GOAL, &(outputs | globals));
-        let rule = Rule::plain([goal.clone()], old.iter().cloned().chain([atom_over(BOUND, globals)]));
+        let rule =
+            Rule::from_literals([goal.clone()], old.iter().cloned().chain([atom_over(BOUND, globals)]));
         let mut rules = self.rewrite_top_level(&rule, PremiseLevel::KeptRules)?;
         // A rule without the goal follows from the other rules.
         rules.retain(|rule| predicates(rule).iter().any(|predicate| predicate.name == GOAL));
@@ -251,9 +252,9 @@ fn split_choice(rule: &Rule, choice: &Aggregate) -> Vec<Rule> {
         let counted = if choice.function == AggregateFunction::Braces {
             choice.clone()
         } else {
-            over_tuples(choice, rule)
+            with_explicit_tuples(choice, rule)
         };
-        let mut constraint = Rule::plain([], []);
+        let mut constraint = Rule::from_literals([], []);
         constraint.body.push(Conjunct::Aggregate(Sign::Not, counted.into()));
         rules.push(constraint);
     }
@@ -272,7 +273,7 @@ fn element_rule(rule: &Rule, function: AggregateFunction, mut element: Element) 
     let literal =
         element.literal.filter(|literal| literal.sign == Sign::Plain && !literal.atoms().is_empty())?;
     let mut body = element.condition;
-    let (literal, equations) = without_intervals(literal, &mut (&variables(rule) | &variables(&body[..])));
+    let (literal, equations) = extract_intervals(literal, &mut (&variables(rule) | &variables(&body[..])));
     body.extend(equations);
     // A sum drops the elements whose weight is no integer.
     if let (AggregateFunction::Sum | AggregateFunction::SumPlus, [weight, ..]) =
@@ -282,5 +283,5 @@ fn element_rule(rule: &Rule, function: AggregateFunction, mut element: Element) 
         body.push(integer_test(weight));
     }
     body.push(Literal::new(Sign::NotNot, literal.proposition.clone()));
-    Some(Rule::plain([literal], body))
+    Some(Rule::from_literals([literal], body))
 }

@@ -11,10 +11,10 @@ use super::rewriter::{RuleRewriter, STRATEGIES};
 use super::synonyms::Synonyms;
 use super::vocabulary::{AllowedPredicates, is_safe_enough};
 use crate::answer::{Answer, Cause, Stop};
-use crate::asp::program::{Hazards, Item, opacity};
-use crate::asp::simplify::{Draft, Repertoire, Shortener, Standing};
+use crate::asp::program::{Hazards, Item, intrinsic_hazard};
+use crate::asp::simplify::{Draft, EditPolicy, EditSet, Simplifier};
 use crate::asp::syntax::{Conjunct, Literal, Rule, Sign, unsafe_variables, variables};
-use crate::base::{Exhausted, after_turn, steps_in};
+use crate::base::{Exhausted, steps_in_round, unless_out_of_steps};
 
 // EFFORT
 /// How often `synth` tries each of its strategies on a rule, with more steps each time.
@@ -34,8 +34,9 @@ pub(super) fn usable_premises<'p>(
             if allowed.allows(&item.rule) { PremiseLevel::KeptRules } else { PremiseLevel::Everything };
         premises.push(Premise { item, level });
     }
-    premises
-        .retain(|Premise { item, .. }| item.rule.directive_kind().is_none() && hazards.admits(&item.rule));
+    premises.retain(|Premise { item, .. }| {
+        item.rule.directive_kind().is_none() && hazards.allows_as_premise(&item.rule)
+    });
     premises
 }
 
@@ -44,7 +45,7 @@ impl PartSynthesis<'_> {
     pub(super) fn search(&self, replacements: &mut [Replacement]) -> Result<Option<Answer>, Stop> {
         let exhibits = self.setting.exhibits;
         let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, exhibits);
-        exhibits.pose(|| interpolator.export_problem());
+        exhibits.export(|| interpolator.export_problem());
         let mut synonyms = Synonyms::default();
         for replacement in &mut *replacements {
             (replacement.renamed, replacement.used) =
@@ -84,7 +85,7 @@ impl PartSynthesis<'_> {
             interpolator,
             domains: Some(self.domains),
             strategy: STRATEGIES[attempt % STRATEGIES.len()],
-            budget: &self.setting.budget.turn(steps_in(2 * pass + 1)),
+            budget: &self.setting.budget.turn(steps_in_round(2 * pass + 1)),
             used: replacement.used.clone(),
         };
         match rewriter.rewrite(&replacement.renamed) {
@@ -101,31 +102,31 @@ impl PartSynthesis<'_> {
         }
         let Some(search) = &self.counterexamples else { return Ok(None) };
         let size = self.background.len() + self.program.len();
-        let turn = self.setting.budget.turn(steps_in(2 + pass) + 64 * size as u64);
-        Ok(after_turn(search.refute(replacement, attempt / 2, &turn))?.flatten())
+        let turn = self.setting.budget.turn(steps_in_round(2 + pass) + 64 * size as u64);
+        Ok(unless_out_of_steps(search.refute(replacement, attempt / 2, &turn))?.flatten())
     }
 
     /// Shortens the results that interpolation has made, and takes back each one that is unsafe even then.
     fn shorten(&self, replacements: &mut [Replacement]) -> Result<(), Exhausted> {
-        let mut draft = Draft::keeping_guards(self.constants, self.domains, self.setting.budget);
+        let mut draft = Draft::with_domains(self.constants, self.domains, self.setting.budget);
         let kept = self.premises.iter().filter(|premise| premise.level != PremiseLevel::Everything);
-        draft.add(kept.map(|premise| (&*premise.item.rule, Standing::Background)))?;
+        draft.add(kept.map(|premise| (&*premise.item.rule, EditPolicy::Background)))?;
         let mut drafted = Vec::new();
         for replacement in &mut *replacements {
             let old = &replacement.item.rule;
-            if old.directive_kind().is_none() && opacity(old).is_none() {
+            if old.directive_kind().is_none() && intrinsic_hazard(old).is_none() {
                 let standing = if replacement.is_only_renamed() {
-                    Standing::Background
+                    EditPolicy::Background
                 } else {
-                    self.hazards.standing(old)
+                    self.hazards.edit_policy(old)
                 };
                 let numbers = draft.add(replacement.result.iter().flatten().map(|rule| (rule, standing)))?;
                 drafted.extend(replacement.result.as_mut().map(|rules| (rules, numbers)));
             }
         }
         let allowed = self.allowed;
-        Shortener::new(&mut draft, Repertoire::Tidying, &|rule| {
-            allowed.allows(rule) && opacity(rule).is_none()
+        Simplifier::new(&mut draft, EditSet::Basic, &|rule| {
+            allowed.allows(rule) && intrinsic_hazard(rule).is_none()
         })
         .run()?;
         for (rules, numbers) in drafted {
@@ -146,7 +147,7 @@ impl PartSynthesis<'_> {
 impl AllowedPredicates {
     /// Whether the literal may stand in a body or a condition.
     pub(super) fn allows_reading(&self, literal: &Literal) -> bool {
-        self.allows(&Rule::plain([], [literal.clone()]))
+        self.allows(&Rule::from_literals([], [literal.clone()]))
     }
 
     /// Makes the rules that replace `old` safe by adding allowed literals of its body, or fails.

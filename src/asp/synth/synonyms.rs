@@ -13,11 +13,11 @@ use itertools::Itertools;
 use super::abstraction::GOAL;
 use super::interpolator::{Failure, Interpolant, PremiseLevel, RuleInterpolator};
 use crate::asp::syntax::{
-    AggregateFunction, Atom, Conjunct, Literal, Predicate, Proposition, Rule, Sign, WalkMut, general_atom,
-    has_term, is_safe, occurrences, predicates, substitute, variables,
+    AggregateFunction, Atom, Conjunct, Literal, Predicate, Proposition, Rule, Sign, WalkMut,
+    count_occurrences, has_term, is_safe, most_general_atom, predicates, substitute, variables,
 };
-use crate::base::{Budget, Exhausted, Map, Name, Set, steps_in};
-use crate::engine::prove::Reach;
+use crate::base::{Budget, Exhausted, Map, Name, Set, steps_in_round};
+use crate::engine::prove::SearchScope;
 
 /// An allowed atom that is equivalent to a hidden predicate's atom over `parameters`.
 struct Synonym {
@@ -103,10 +103,15 @@ fn find_synonym(
     interpolator: &mut RuleInterpolator,
     budget: &Budget,
 ) -> Result<Option<Synonym>, Exhausted> {
-    let atom = general_atom(predicate);
+    let atom = most_general_atom(predicate);
     let goal = Literal::atom(Sign::Plain, Atom { name: GOAL.into(), ..atom.clone() });
-    let rule = Rule::plain([goal.clone()], [Literal::atom(Sign::Plain, atom)]);
-    match interpolator.express(&rule, PremiseLevel::Background, Reach::Local, &budget.turn(steps_in(0))) {
+    let rule = Rule::from_literals([goal.clone()], [Literal::atom(Sign::Plain, atom)]);
+    match interpolator.express(
+        &rule,
+        PremiseLevel::Background,
+        SearchScope::Local,
+        &budget.turn(steps_in_round(0)),
+    ) {
         Err(Failure::Exhausted(Exhausted::Time)) => Err(Exhausted::Time),
         outcome => Ok(outcome.ok().and_then(|interpolant| as_synonym(interpolant, &goal))),
     }
@@ -122,7 +127,7 @@ fn as_synonym(Interpolant { rules, used }: Interpolant, goal: &Literal) -> Optio
     let is_rearrangement = rule.single_head() == Some(goal)
         && body.sign == Sign::Plain
         && variables(body) == parameters
-        && parameters.iter().all(|name| occurrences(body, name) == 1)
-        && !has_term(body, |term| term.is_plural() || term.is_computed() && !variables(term).is_empty());
+        && parameters.iter().all(|name| count_occurrences(body, name) == 1)
+        && !has_term(body, |term| term.is_multivalued() || term.is_computed() && !variables(term).is_empty());
     is_rearrangement.then_some(Synonym { parameters, atom, used })
 }

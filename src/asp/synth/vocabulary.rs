@@ -88,8 +88,8 @@ impl AllowedPredicates {
             let read = positively_read_predicates(rule);
             misplaced.retain(|predicate| {
                 let visibility = self.visibility(predicate);
-                let is_in_wrong_position = derived.contains(predicate) && !visibility.in_head()
-                    || read.contains(predicate) && !visibility.in_positive_body();
+                let is_in_wrong_position = derived.contains(predicate) && !visibility.allows_head()
+                    || read.contains(predicate) && !visibility.allows_positive_body();
                 self.hides(predicate) || is_in_wrong_position && rule.directive_kind().is_none()
             });
         }

@@ -6,7 +6,7 @@ use super::interpolator::Premise;
 use super::replacement::Replacement;
 use super::vocabulary::AllowedPredicates;
 use crate::asp::program::{Hazards, Place};
-use crate::asp::simplify::Standing;
+use crate::asp::simplify::EditPolicy;
 use crate::asp::syntax::StatementKind;
 use crate::base::Diagnostic;
 
@@ -16,7 +16,7 @@ pub(super) fn about_grounding(
     premises: &[Premise],
     hazards: &Hazards,
 ) -> Option<Diagnostic> {
-    if hazards.standing(&replacement.item.rule) != Standing::Delicate
+    if hazards.edit_policy(&replacement.item.rule) != EditPolicy::TerminationCritical
         || replacement.rests_on_definite_rules(premises)
     {
         return None;

@@ -5,18 +5,17 @@
 use bumpalo::Bump;
 
 use super::ht_circuit::{AtomLiterals, HtCircuit, ModelRole};
-use crate::asp::semantics::{Fact, Ground, Visibility, World};
+use crate::asp::semantics::{Fact, GroundFormula, Visibility, World};
 use crate::base::Budget;
 use crate::engine::prove::refute_ground;
 use crate::engine::sat::Lit;
-use crate::logic::{Clause, ClauseSet, Group, Literal, Predicate, Universe, Unjudged};
-use crate::proof::{Instance, Reason, check};
+use crate::logic::{Clause, ClauseSet, EvaluationError, Group, Literal, Predicate, Universe};
+use crate::proof::{Instance, Justification, check};
 
 /// A circuit of which no output is ever required to be true, so each literal means just what its gates say.
-// RENAME Gates -> ExactCircuit
-pub(crate) struct Gates<'g>(HtCircuit<'g>);
+pub(crate) struct ExactCircuit<'g>(HtCircuit<'g>);
 
-impl<'g> Gates<'g> {
+impl<'g> ExactCircuit<'g> {
     pub(crate) fn new(budget: &'g Budget) -> Self {
         let mut ht = HtCircuit::new(&|_| Visibility::Everywhere, budget);
         ht.circuit.make_exact();
@@ -29,26 +28,26 @@ impl<'g> Gates<'g> {
 
     /// Returns `count` new inputs.
     pub(crate) fn inputs(&mut self, count: usize) -> Vec<Lit> {
-        (0..count).map(|_| self.0.circuit.input()).collect()
+        (0..count).map(|_| self.0.circuit.new_input()).collect()
     }
 
     /// Returns the conjunction of the parts.
     pub(crate) fn all(&mut self, parts: Vec<Lit>) -> Lit {
-        self.0.circuit.all(parts)
+        self.0.circuit.and(parts)
     }
 
     /// Returns the disjunction of the parts.
     pub(crate) fn any(&mut self, parts: Vec<Lit>) -> Lit {
-        self.0.circuit.any(parts)
+        self.0.circuit.or(parts)
     }
 
     /// Returns a literal that says that the rules hold, if each of their atoms has these values here and
     /// there.
     pub(crate) fn rules_hold<'f>(
         &mut self,
-        rules: &[Ground],
+        rules: &[GroundFormula],
         atoms: impl Iterator<Item = (&'f Fact, (Lit, Lit))>,
-    ) -> Result<Lit, Unjudged> {
+    ) -> Result<Lit, EvaluationError> {
         let gap = self.constant(false);
         self.0.atoms = atoms
             .map(|(fact, (here, there))| (fact.clone(), [AtomLiterals { here, there, gap }; 2]))
@@ -58,7 +57,7 @@ impl<'g> Gates<'g> {
     }
 
     /// Whether the assumptions can all be true.
-    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Unjudged> {
+    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, EvaluationError> {
         self.0.circuit.solve(assumptions)
     }
 
@@ -68,19 +67,19 @@ impl<'g> Gates<'g> {
     }
 
     /// Whether the checker accepts a proof that `output` is never true.
-    pub(crate) fn is_refuted(&self, output: Lit) -> Result<bool, Unjudged> {
-        let mut clauses = ClauseSet::over(Universe::Any);
+    pub(crate) fn is_refuted(&self, output: Lit) -> Result<bool, EvaluationError> {
+        let mut clauses = ClauseSet::with_universe(Universe::Any);
         let mut instances = Vec::new();
         let to_logic = |literal: &Lit| Literal {
             positive: literal.sign(),
             ..Literal::new(Predicate::Defined(literal.var().idx()), Vec::new())
         };
-        for clause in self.0.circuit.clauses_for(output) {
-            let reason = Reason::Input { clause: instances.len(), group: Group(0), terms: Vec::new() };
+        for clause in self.0.circuit.clauses_asserting(output) {
+            let reason = Justification::Input { clause: instances.len(), group: Group(0), terms: Vec::new() };
             instances.push(Instance { literals: clause.iter().map(to_logic).collect(), reason });
             clauses.push(Clause::new(clause.iter().map(to_logic).collect()), Group(0));
         }
         let Some(outline) = refute_ground(instances, self.0.budget)? else { return Ok(false) };
-        Ok(check(outline.plant(&Bump::new()), &[&clauses], &|_| true).is_ok())
+        Ok(check(outline.into_tableau(&Bump::new()), &[&clauses], &|_| true).is_ok())
     }
 }

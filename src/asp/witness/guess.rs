@@ -7,11 +7,13 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::model_search::ModelProblem;
-use crate::asp::encode::Range;
-use crate::asp::semantics::{Binder, Binding, Facts, Goal, Grounder, Interpretation, Schema, Source, Value};
+use crate::asp::encode::ValueRange;
+use crate::asp::semantics::{
+    Binder, Binding, Facts, Grounder, Interpretation, JoinGoal, RuleSchema, Value, ValueSource,
+};
 use crate::asp::syntax::{Term, Walk, predicates, variables};
 use crate::base::{Budget, Bytewise, Exhausted, Map, Name, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// How many guesses the first round of a witness search makes. Each round makes twice as many as the one
@@ -49,7 +51,7 @@ pub(crate) struct Placeholder {
     pub(crate) name: Name,
     /// The value that a `#const` gives it.
     pub(crate) default: Option<i64>,
-    pub(crate) range: Range,
+    pub(crate) range: ValueRange,
 }
 
 /// Promising values for global variables and placeholders, taken from a countermodel of the prover.
@@ -90,7 +92,7 @@ use GuessStyle::{Anything, Counting, Hinted, SmallIntegers};
 
 /// The state of one round of guesses.
 struct Guesser<'a> {
-    suspect: &'a Schema,
+    suspect: &'a RuleSchema,
     options: GuessOptions<'a>,
     /// The terms of the suspect and of the rules that share a predicate with it.
     nearby_terms: Set<&'a Term>,
@@ -109,7 +111,7 @@ impl<'a> ModelProblem<'a> {
         &self,
         options: GuessOptions,
         budget: &Budget,
-        mut confirm: impl FnMut(&[(Name, Value)], [Interpretation; 2]) -> Result<Option<T>, Unjudged>,
+        mut confirm: impl FnMut(&[(Name, Value)], [Interpretation; 2]) -> Result<Option<T>, EvaluationError>,
     ) -> Result<Option<T>, Exhausted> {
         if self.suspect.is_opaque {
             return Ok(None);
@@ -137,9 +139,9 @@ impl<'a> ModelProblem<'a> {
                 .and_then(|models| models.map_or(Ok(None), |models| confirm(&guess.constants, models)))
             {
                 Ok(Some(witness)) => return Ok(Some(witness)),
-                Err(Unjudged::Exhausted(exhausted)) => return Err(exhausted),
-                Err(Unjudged::Overflow) if overflows == MAX_OVERFLOWING_GUESSES => break,
-                Err(Unjudged::Overflow) => overflows += 1,
+                Err(EvaluationError::Exhausted(exhausted)) => return Err(exhausted),
+                Err(EvaluationError::Overflow) if overflows == MAX_OVERFLOWING_GUESSES => break,
+                Err(EvaluationError::Overflow) => overflows += 1,
                 _ => {}
             }
         }
@@ -157,7 +159,7 @@ impl<'a> ModelProblem<'a> {
         }
         let mut terms = Set::default();
         for rule in rules {
-            rule.terms(|term, _| term.subterms(&mut |term| terms.extend([term])));
+            rule.terms(|term, _| term.visit_subterms(&mut |term| terms.extend([term])));
         }
         terms.retain(|term| !matches!(term, Term::Variable(..) | Term::Anonymous(_) | Term::Interval(..)));
         terms
@@ -202,13 +204,13 @@ impl<'a> Guesser<'a> {
 
     /// Draws an integer for the placeholder, or returns `None` to let it stand for itself.
     fn draw_constant(&mut self, Placeholder { name, default, range }: &Placeholder) -> Option<(Name, Value)> {
-        let may_be_itself = *range != Range::Integer && default.is_none();
-        let integer = match (self.style, self.options.hint.get(name).map(Value::integer)) {
+        let may_be_itself = *range != ValueRange::Integer && default.is_none();
+        let integer = match (self.style, self.options.hint.get(name).map(Value::as_integer)) {
             (Hinted, Some(Some(hinted))) => hinted,
             (Counting, _) | (Hinted, Some(None)) if may_be_itself => return None,
             (Counting, _) => default.filter(|default| (0..=3).contains(default)).unwrap_or(2),
             _ if may_be_itself && self.random.bool() => return None,
-            (Anything, _) if self.one_in(4) => self.draw_value(&[]).integer().unwrap_or(-1),
+            (Anything, _) if self.one_in(4) => self.draw_value(&[]).as_integer().unwrap_or(-1),
             (Anything, _) if self.options.round > 0 && self.one_in(8) => default.unwrap_or(0),
             _ => self.small_integer(),
         };
@@ -233,22 +235,23 @@ impl<'a> Guesser<'a> {
     fn draw_instance(&mut self, spare: &[Value], budget: &Budget) -> Result<Option<Binding>, Exhausted> {
         let range = &self.suspect.range;
         let arguments = range.iter().filter_map(Binder::atom).map(|atom| atom.arguments.len()).sum();
-        let values = self.draw_values(1 + self.suspect.variables.len().max(arguments));
+        let values = self.draw_values(1 + self.suspect.global_variables.len().max(arguments));
         let next_value = |earlier: usize| vec![values[earlier % values.len()].clone()];
         let mut preset = self.preset_variables();
-        let grounder = Grounder { facts: &Facts::default(), known: &|_| None, spare, budget };
+        let grounder =
+            Grounder { facts: &Facts::default(), known_truth: &|_| None, extra_values: spare, budget };
         let mut bindings = Vec::new();
         let mut collect = |binding: &mut Binding| {
             bindings.push(binding.clone());
-            if bindings.len() < MAX_INSTANCES_PER_DRAW { Ok(()) } else { Err(Unjudged::Overflow) }
+            if bindings.len() < MAX_INSTANCES_PER_DRAW { Ok(()) } else { Err(EvaluationError::Overflow) }
         };
         match grounder.join(
-            &mut Goal::all(range),
-            Source::Invention(&next_value, 0),
+            &mut JoinGoal::for_range(range),
+            ValueSource::Guesses(&next_value, 0),
             &mut preset,
             &mut collect,
         ) {
-            Err(Unjudged::Exhausted(exhausted)) => Err(exhausted),
+            Err(EvaluationError::Exhausted(exhausted)) => Err(exhausted),
             _ if self.style == Counting => Ok(bindings.into_iter().next()),
             _ => Ok(self.random.choice(bindings)),
         }
@@ -258,7 +261,7 @@ impl<'a> Guesser<'a> {
     fn preset_variables(&mut self) -> Binding {
         let mut binding = Binding::new(&self.constants);
         let style = self.style;
-        for name in &self.suspect.variables {
+        for name in &self.suspect.global_variables {
             let value = match style {
                 Hinted => {
                     self.options.hint.get(name).and_then(|value| binding.evaluate(&value.to_term()).ok()?)

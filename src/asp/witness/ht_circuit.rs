@@ -7,12 +7,12 @@
 
 use std::slice;
 
-use crate::asp::semantics::{Fact, Ground, Tally, Value, Visibility, World};
+use crate::asp::semantics::{Fact, GroundAggregate, GroundFormula, Value, Visibility, World};
 use crate::asp::syntax::Predicate;
 use crate::base::{Budget, Map};
 use crate::engine::sat::Circuit;
 use crate::engine::sat::Lit;
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// How many partial totals the circuit of one aggregate may have. A sum can have exponentially many.
@@ -51,30 +51,32 @@ pub(super) struct HtCircuit<'a> {
 impl<'a> HtCircuit<'a> {
     pub(super) fn new(visibility: &'a dyn Fn(&Predicate) -> Visibility, budget: &'a Budget) -> Self {
         let mut circuit = Circuit::new(budget);
-        Self { total: circuit.input(), circuit, atoms: Map::default(), visibility, budget }
+        Self { total: circuit.new_input(), circuit, atoms: Map::default(), visibility, budget }
     }
 
     /// Returns the truth value that the atom is known to have there, if it is the same in both
     /// interpretations.
     pub(super) fn known_value(&self, fact: &Fact) -> Option<bool> {
-        let [satisfying, falsifying] = self.atoms.get(fact)?.map(|atom| self.circuit.fixed(atom.there));
+        let [satisfying, falsifying] = self.atoms.get(fact)?.map(|atom| self.circuit.fixed_value(atom.there));
         satisfying.filter(|_| satisfying == falsifying)
     }
 
     /// Requires the formula to hold in both worlds of one interpretation, whenever `selector` is true.
     pub(super) fn require(
         &mut self,
-        formula: &Ground,
+        formula: &GroundFormula,
         role: ModelRole,
         selector: Lit,
-    ) -> Result<(), Unjudged> {
+    ) -> Result<(), EvaluationError> {
         for world in [World::There, World::Here] {
             let mut clause = vec![!selector];
             // A rule is one clause in each world, and needs no gates for its body and its head.
-            if let Ground::Implies(sides) = formula {
+            if let GroundFormula::Implies(sides) = formula {
                 let [body, head] = &**sides;
-                let conjuncts = if let Ground::All(parts) = body { parts } else { slice::from_ref(body) };
-                let disjuncts = if let Ground::Any(parts) = head { parts } else { slice::from_ref(head) };
+                let conjuncts =
+                    if let GroundFormula::All(parts) = body { parts } else { slice::from_ref(body) };
+                let disjuncts =
+                    if let GroundFormula::Any(parts) = head { parts } else { slice::from_ref(head) };
                 for conjunct in conjuncts {
                     clause.push(!self.encode(conjunct, role, world)?);
                 }
@@ -82,7 +84,7 @@ impl<'a> HtCircuit<'a> {
             } else {
                 clause.push(self.encode(formula, role, world)?);
             }
-            self.circuit.require(clause);
+            self.circuit.add_clause(clause);
         }
         Ok(())
     }
@@ -90,24 +92,28 @@ impl<'a> HtCircuit<'a> {
     /// Returns a literal that says that the formula holds in one world of one interpretation.
     pub(super) fn encode(
         &mut self,
-        formula: &Ground,
+        formula: &GroundFormula,
         role: ModelRole,
         world: World,
-    ) -> Result<Lit, Unjudged> {
+    ) -> Result<Lit, EvaluationError> {
         self.budget.spend(1)?;
         match formula {
-            Ground::Atom(fact) => {
+            GroundFormula::Atom(fact) => {
                 let atom = self.atom(fact)[role as usize];
                 Ok(if world == World::Here { atom.here } else { atom.there })
             }
-            Ground::Not(inner) => Ok(!self.encode(inner, role, World::There)?),
-            Ground::All(parts) => self.encode_each(parts, role, world).map(|parts| self.circuit.all(parts)),
-            Ground::Any(parts) => self.encode_each(parts, role, world).map(|parts| self.circuit.any(parts)),
-            Ground::Implies(sides) => self.here_and_there(world, |ht, world| {
+            GroundFormula::Not(inner) => Ok(!self.encode(inner, role, World::There)?),
+            GroundFormula::All(parts) => {
+                self.encode_each(parts, role, world).map(|parts| self.circuit.and(parts))
+            }
+            GroundFormula::Any(parts) => {
+                self.encode_each(parts, role, world).map(|parts| self.circuit.or(parts))
+            }
+            GroundFormula::Implies(sides) => self.here_and_there(world, |ht, world| {
                 let sides = ht.encode_each(&**sides, role, world)?;
-                Ok(ht.circuit.any(vec![!sides[0], sides[1]]))
+                Ok(ht.circuit.or(vec![!sides[0], sides[1]]))
             }),
-            Ground::Aggregate(tally) => {
+            GroundFormula::Aggregate(tally) => {
                 self.here_and_there(world, |ht, world| ht.aggregate(tally, role, world))
             }
         }
@@ -115,10 +121,10 @@ impl<'a> HtCircuit<'a> {
 
     pub(super) fn encode_each(
         &mut self,
-        formulas: &[Ground],
+        formulas: &[GroundFormula],
         role: ModelRole,
         world: World,
-    ) -> Result<Vec<Lit>, Unjudged> {
+    ) -> Result<Vec<Lit>, EvaluationError> {
         formulas.iter().map(|formula| self.encode(formula, role, world)).collect()
     }
 
@@ -126,46 +132,52 @@ impl<'a> HtCircuit<'a> {
     fn here_and_there(
         &mut self,
         world: World,
-        classically: impl Fn(&mut Self, World) -> Result<Lit, Unjudged>,
-    ) -> Result<Lit, Unjudged> {
+        classically: impl Fn(&mut Self, World) -> Result<Lit, EvaluationError>,
+    ) -> Result<Lit, EvaluationError> {
         let mut conjuncts = vec![classically(self, World::There)?];
         if world == World::Here {
             conjuncts.push(classically(self, world)?);
         }
-        Ok(self.circuit.all(conjuncts))
+        Ok(self.circuit.and(conjuncts))
     }
 
     /// Encodes an aggregate in one world, tuple by tuple, with a literal for each total that is possible so
     /// far.
-    fn aggregate(&mut self, tally: &Tally, role: ModelRole, world: World) -> Result<Lit, Unjudged> {
+    fn aggregate(
+        &mut self,
+        tally: &GroundAggregate,
+        role: ModelRole,
+        world: World,
+    ) -> Result<Lit, EvaluationError> {
         // If a total only grows, all totals above the greatest bound are alike.
-        let greatest_bound = tally.bounds.iter().filter_map(|(_, bound)| bound.integer()).fold(0, i64::max);
-        let cap = if tally.only_adds() { Value::Integer(greatest_bound + 1) } else { Value::Supremum };
-        let mut totals = vec![(tally.neutral(), self.circuit.truth())];
+        let greatest_bound =
+            tally.bounds.iter().filter_map(|(_, bound)| bound.as_integer()).fold(0, i64::max);
+        let cap = if tally.is_monotone_sum() { Value::Integer(greatest_bound + 1) } else { Value::Supremum };
+        let mut totals = vec![(tally.empty_total(), self.circuit.truth())];
         let mut size = 0;
         for (weight, condition) in &tally.weights {
             self.budget.spend(totals.len())?;
             size += totals.len() - 1;
             if size > MAX_CIRCUIT_PARTIAL_TOTALS {
-                return Err(Unjudged::Overflow);
+                return Err(EvaluationError::Overflow);
             }
             let present = self.encode(condition, role, world)?;
             let mut cases: Map<_, Vec<_>> = Map::default();
             let mut add_case = |total, case| cases.entry(total).or_default().push(case);
             for (total, reached) in totals {
-                let with_weight = tally.add(&total, weight).min(cap.clone());
+                let with_weight = tally.accumulate(&total, weight).min(cap.clone());
                 if with_weight == total {
                     add_case(total, reached);
                 } else {
-                    add_case(total, self.circuit.all(vec![reached, !present]));
-                    add_case(with_weight, self.circuit.all(vec![reached, present]));
+                    add_case(total, self.circuit.and(vec![reached, !present]));
+                    add_case(with_weight, self.circuit.and(vec![reached, present]));
                 }
             }
-            totals = cases.into_iter().map(|(total, cases)| (total, self.circuit.any(cases))).collect();
-            totals.retain(|&(_, reached)| self.circuit.fixed(reached) != Some(false));
+            totals = cases.into_iter().map(|(total, cases)| (total, self.circuit.or(cases))).collect();
+            totals.retain(|&(_, reached)| self.circuit.fixed_value(reached) != Some(false));
         }
         totals.retain(|(total, _)| tally.accepts(total));
-        Ok(self.circuit.any(totals.into_iter().map(|(_, reached)| reached).collect()))
+        Ok(self.circuit.or(totals.into_iter().map(|(_, reached)| reached).collect()))
     }
 
     /// Returns the literals of an atom, and makes them at its first mention. A new `-p` is made to exclude
@@ -174,13 +186,13 @@ impl<'a> HtCircuit<'a> {
         if let Some(&pair) = self.atoms.get(fact) {
             return pair;
         }
-        let there = self.circuit.input();
+        let there = self.circuit.new_input();
         let satisfying = self.with_new_gap(there);
         let pair = [satisfying, self.falsifying_copy(satisfying, (self.visibility)(&fact.predicate()))];
         self.atoms.insert(fact.clone(), pair);
-        if let Some(opposite) = fact.denied() {
+        if let Some(opposite) = fact.positive_counterpart() {
             for (atom, opposite) in pair.into_iter().zip(self.atom(&opposite)) {
-                self.circuit.require(vec![!atom.there, !opposite.there]);
+                self.circuit.add_clause(vec![!atom.there, !opposite.there]);
             }
         }
         pair
@@ -189,10 +201,10 @@ impl<'a> HtCircuit<'a> {
     /// Returns the literals of an atom with this value there, and with any value here that is consistent with
     /// it.
     fn with_new_gap(&mut self, there: Lit) -> AtomLiterals {
-        let gap = self.circuit.input();
-        self.circuit.require(vec![!gap, there]);
-        self.circuit.require(vec![!gap, !self.total]);
-        AtomLiterals { there, gap, here: self.circuit.all(vec![there, !gap]) }
+        let gap = self.circuit.new_input();
+        self.circuit.add_clause(vec![!gap, there]);
+        self.circuit.add_clause(vec![!gap, !self.total]);
+        AtomLiterals { there, gap, here: self.circuit.and(vec![there, !gap]) }
     }
 
     /// Returns an atom's literals in the falsifying interpretation, which may differ only where no rule sees
@@ -200,15 +212,15 @@ impl<'a> HtCircuit<'a> {
     fn falsifying_copy(&mut self, satisfying: AtomLiterals, visibility: Visibility) -> AtomLiterals {
         let there = match visibility {
             Visibility::Everywhere => return satisfying,
-            Visibility::Hidden => self.circuit.input(),
+            Visibility::Hidden => self.circuit.new_input(),
             _ => satisfying.there,
         };
         let falsifying = self.with_new_gap(there);
-        if visibility.in_head() {
-            self.circuit.require(vec![!satisfying.here, falsifying.here]);
+        if visibility.allows_head() {
+            self.circuit.add_clause(vec![!satisfying.here, falsifying.here]);
         }
-        if visibility.in_positive_body() {
-            self.circuit.require(vec![!falsifying.here, satisfying.here]);
+        if visibility.allows_positive_body() {
+            self.circuit.add_clause(vec![!falsifying.here, satisfying.here]);
         }
         falsifying
     }

@@ -6,7 +6,7 @@
 use super::guess::GuessOptions;
 use super::model_search::ModelProblem;
 use super::semi_naive::IndexedProgram;
-use crate::asp::semantics::{Judge, Lookalikes, Visibility, World};
+use crate::asp::semantics::{Evaluator, IndistinguishableModels, Visibility, World};
 use crate::asp::syntax::{Predicate, Rule};
 use crate::base::{Budget, Exhausted};
 
@@ -20,7 +20,7 @@ pub(crate) fn find_indistinguishable_models(
     visibility: &dyn Fn(&Predicate) -> Visibility,
     options: GuessOptions,
     budget: &Budget,
-) -> Result<Option<Lookalikes>, Exhausted> {
+) -> Result<Option<IndistinguishableModels>, Exhausted> {
     let background_len = background.len();
     budget.spend(background_len + program.len())?;
     let suspect_rule = program[suspect_index];
@@ -28,10 +28,13 @@ pub(crate) fn find_indistinguishable_models(
     let suspect = &program.schemas[background_len + suspect_index];
     let problem = ModelProblem { program, background_len, suspect_rule, suspect, visibility };
     problem.search(options, budget, |constants, [satisfying, falsifying]| {
-        let evaluator = Judge { constants, budget };
-        let Some(instance) = evaluator.violation(&falsifying, suspect, World::Here)? else { return Ok(None) };
-        let witness = Lookalikes { constants: constants.to_vec(), satisfying, falsifying, instance };
+        let evaluator = Evaluator { constants, budget };
+        let Some(instance) = evaluator.find_violation(&falsifying, suspect, World::Here)? else {
+            return Ok(None);
+        };
+        let witness =
+            IndistinguishableModels { constants: constants.to_vec(), satisfying, falsifying, instance };
         let schemas = program.schemas.split_at(background_len);
-        Ok(evaluator.confirms_lookalikes(&witness, schemas, suspect, visibility)?.then_some(witness))
+        Ok(evaluator.confirms_indistinguishable(&witness, schemas, suspect, visibility)?.then_some(witness))
     })
 }

@@ -13,8 +13,8 @@ mod semi_naive;
 mod separate;
 mod termination;
 
-pub(crate) use self::exact_circuit::Gates;
+pub(crate) use self::exact_circuit::ExactCircuit;
 pub(crate) use self::guess::{GuessOptions, Hint, Placeholder};
 pub(crate) use self::indistinguishable::find_indistinguishable_models;
-pub(crate) use self::separate::Separator;
-pub(crate) use super::encode::Range;
+pub(crate) use self::separate::ContextSearch;
+pub(crate) use super::encode::ValueRange;

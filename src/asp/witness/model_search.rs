@@ -10,10 +10,12 @@ use itertools::Itertools;
 use super::guess::Guess;
 use super::ht_circuit::{HtCircuit, ModelRole};
 use super::semi_naive::{Batch, IndexedProgram, SemiNaiveGrounder};
-use crate::asp::semantics::{Fact, Ground, Grounder, Interpretation, Schema, Value, Visibility, World};
+use crate::asp::semantics::{
+    Fact, GroundFormula, Grounder, Interpretation, RuleSchema, Value, Visibility, World,
+};
 use crate::asp::syntax::{Predicate, Rule};
 use crate::base::{Budget, Map, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// How many preferences for false atoms are given up one at a time, each by a SAT call, before all are given
@@ -33,7 +35,7 @@ pub(super) struct ModelProblem<'a> {
     pub(super) background_len: usize,
     pub(super) suspect_rule: &'a Rule,
     /// The suspect rule, prepared for grounding.
-    pub(super) suspect: &'a Schema,
+    pub(super) suspect: &'a RuleSchema,
     pub(super) visibility: &'a dyn Fn(&Predicate) -> Visibility,
 }
 
@@ -74,7 +76,7 @@ impl ModelProblem<'_> {
         &self,
         guess: &Guess,
         budget: &Budget,
-    ) -> Result<Option<[Interpretation; 2]>, Unjudged> {
+    ) -> Result<Option<[Interpretation; 2]>, EvaluationError> {
         let mut search = ModelSearch {
             problem: self,
             guess,
@@ -100,7 +102,7 @@ impl ModelProblem<'_> {
 
 impl ModelSearch<'_> {
     /// Grounds and solves in turns. Returns whether that ends in a model, which the circuit then holds.
-    fn saturate(&mut self) -> Result<bool, Unjudged> {
+    fn saturate(&mut self) -> Result<bool, EvaluationError> {
         loop {
             while let Some(batch) = self.semi_naive.next_batch() {
                 self.require_batch(batch)?;
@@ -109,7 +111,7 @@ impl ModelSearch<'_> {
                 }
                 self.activate_forced();
             }
-            if !self.problem.suspect.quantified.is_empty() {
+            if !self.problem.suspect.quantified_predicates.is_empty() {
                 self.violate_suspect()?;
             }
             if !self.find_model()? {
@@ -128,21 +130,21 @@ impl ModelSearch<'_> {
     }
 
     /// Requires the falsifying interpretation to violate the guessed instance of the suspect.
-    fn violate_suspect(&mut self) -> Result<(), Unjudged> {
+    fn violate_suspect(&mut self) -> Result<(), EvaluationError> {
         let suspect = self.problem.suspect;
         let instance =
-            self.with_grounder(|grounder| grounder.instance(suspect, &mut self.guess.binding.clone()))?;
+            self.with_grounder(|grounder| grounder.instantiate(suspect, &mut self.guess.binding.clone()))?;
         let selector = self.new_selector(None, suspect);
         let first_new = self.ht.atoms.len();
         let holds = self.ht.encode(&instance, ModelRole::Falsifying, World::Here)?;
-        self.ht.circuit.require(vec![!selector, !holds]);
+        self.ht.circuit.add_clause(vec![!selector, !holds]);
         self.register_atoms(first_new, &instance);
         Ok(())
     }
 
     /// Requires the instances of a batch to hold in the satisfying interpretation, or in both if they are
     /// background.
-    fn require_batch(&mut self, batch: Batch) -> Result<(), Unjudged> {
+    fn require_batch(&mut self, batch: Batch) -> Result<(), EvaluationError> {
         let instances =
             self.with_grounder(|grounder| self.semi_naive.instances(batch, grounder, &self.guess.constants))?;
         let selector = match self.selectors.get(&Some(batch.rule)) {
@@ -165,8 +167,8 @@ impl ModelSearch<'_> {
         let known = &|fact: &Fact| self.ht.known_value(fact);
         action(&Grounder {
             facts: &self.semi_naive.facts,
-            known,
-            spare: &self.guess.spare,
+            known_truth: known,
+            extra_values: &self.guess.spare,
             budget: self.ht.budget,
         })
     }
@@ -174,22 +176,22 @@ impl ModelSearch<'_> {
     /// Turns a rule's earlier instances off for good, and returns the selector for its next ones.
     ///
     /// The instances of a rule without conditions never go out of date, so their selector is just true.
-    fn new_selector(&mut self, rule: Option<usize>, schema: &Schema) -> Lit {
-        if schema.quantified.is_empty() {
+    fn new_selector(&mut self, rule: Option<usize>, schema: &RuleSchema) -> Lit {
+        if schema.quantified_predicates.is_empty() {
             return self.ht.circuit.truth();
         }
-        let selector = self.ht.circuit.input();
+        let selector = self.ht.circuit.new_input();
         if let Some(old) = self.selectors.insert(rule, selector) {
-            self.ht.circuit.require(vec![!old]);
+            self.ht.circuit.add_clause(vec![!old]);
         }
         selector
     }
 
     /// Records as inactive the atoms from `first_new` on, which `instance` was the first to mention.
-    fn register_atoms(&mut self, first_new: usize, instance: &Ground) {
+    fn register_atoms(&mut self, first_new: usize, instance: &GroundFormula) {
         let mut derived = Set::default();
         if first_new < self.ht.atoms.len() {
-            instance.conclusions(&|_| false, &mut |fact| derived.extend([fact]));
+            instance.visit_conclusions(&|_| false, &mut |fact| derived.extend([fact]));
         }
         for (index, (fact, pair)) in (first_new..).zip(&self.ht.atoms[first_new..]) {
             let has_new_value = fact.arguments.iter().any(|value| !self.values.contains(value));
@@ -207,7 +209,7 @@ impl ModelSearch<'_> {
     ///
     /// A chain of definite rules thus runs to its end without a call of the solver for each link.
     fn activate_forced(&mut self) {
-        while let Some(&literal) = self.ht.circuit.forced().get(self.forced_seen) {
+        while let Some(&literal) = self.ht.circuit.fixed_literals().get(self.forced_seen) {
             self.forced_seen += 1;
             if literal.sign() {
                 self.activate(literal.var());
@@ -230,7 +232,7 @@ impl ModelSearch<'_> {
     }
 
     /// Solves for a model, which is total if possible, and leaves as many costly atoms false as is cheap.
-    fn find_model(&mut self) -> Result<bool, Unjudged> {
+    fn find_model(&mut self) -> Result<bool, EvaluationError> {
         while !self.ht.circuit.solve(&self.assumptions())? {
             if !std::mem::take(&mut self.seeks_total) {
                 return Ok(false);
@@ -242,7 +244,7 @@ impl ModelSearch<'_> {
             .inactive
             .iter()
             .filter_map(|(&variable, &(_, cost))| Some((cost?, Lit::new(variable, false))));
-        let preferences = costly.filter(|&(_, literal)| circuit.fixed(literal).is_none()).collect_vec();
+        let preferences = costly.filter(|&(_, literal)| circuit.fixed_value(literal).is_none()).collect_vec();
         if preferences.iter().all(|&(_, literal)| circuit.value(literal)) {
             return Ok(true);
         }
@@ -252,24 +254,26 @@ impl ModelSearch<'_> {
             if circuit.solve(&[&assumptions[..], &preferred].concat())? {
                 return Ok(true);
             }
-            let Some(weakest) = preferred.iter().position(|&literal| circuit.blames(literal)) else { break };
+            let Some(weakest) = preferred.iter().position(|&literal| circuit.is_in_core(literal)) else {
+                break;
+            };
             preferred.remove(weakest);
         }
         circuit.solve(&assumptions)
     }
 
     /// Makes true atoms false and closes gaps between the worlds, for as long as a model remains.
-    fn shrink(&mut self) -> Result<[Interpretation; 2], Unjudged> {
+    fn shrink(&mut self) -> Result<[Interpretation; 2], EvaluationError> {
         let mut inputs =
             self.ht.atoms.values().flatten().flat_map(|atom| [atom.there, atom.gap]).collect_vec();
-        inputs.retain(|&input| self.ht.circuit.fixed(input).is_none());
+        inputs.retain(|&input| self.ht.circuit.fixed_value(input).is_none());
         let mut assumptions = self.assumptions();
         let mut models = self.read_models();
         for _ in 0..MAX_WITNESS_MODEL_SHRINKS {
             // The false inputs stay false, and one of the true ones has to become false.
             let circuit = &mut self.ht.circuit;
             assumptions.extend(inputs.extract_if(.., |input| !circuit.value(*input)).map(|input| !input));
-            circuit.require(inputs.iter().map(|&input| !input).collect());
+            circuit.add_clause(inputs.iter().map(|&input| !input).collect());
             if !circuit.solve(&assumptions)? {
                 break;
             }

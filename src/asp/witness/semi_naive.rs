@@ -7,16 +7,18 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use crate::asp::semantics::{Binder, Binding, Fact, Facts, Goal, Ground, Grounder, Schema, Source, Value};
+use crate::asp::semantics::{
+    Binder, Binding, Fact, Facts, GroundFormula, Grounder, JoinGoal, RuleSchema, Value, ValueSource,
+};
 use crate::asp::syntax::{Atom, Predicate, Rule, predicates};
 use crate::base::{Map, Name, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 /// Rules that are prepared and indexed once for all searches. The indices refer to `rules`.
 #[derive(Default)]
 pub(super) struct IndexedProgram<'a> {
     pub(super) rules: Vec<&'a Rule>,
-    pub(super) schemas: Vec<Schema>,
+    pub(super) schemas: Vec<RuleSchema>,
     /// The rules that mention each predicate.
     pub(super) mentions: Map<Predicate, Vec<usize>>,
     /// The rules whose instances depend on each predicate's facts.
@@ -32,12 +34,12 @@ impl<'a> IndexedProgram<'a> {
             for predicate in predicates(rule) {
                 program.mentions.entry(predicate).or_default().push(index);
             }
-            let schema = Schema::new(rule);
+            let schema = RuleSchema::new(rule);
             let matched: Set<_> = schema.range.iter().filter_map(Binder::atom).map(Atom::predicate).collect();
             if matched.is_empty() {
                 program.unconditional.push(index);
             }
-            for predicate in &matched | &schema.quantified {
+            for predicate in &matched | &schema.quantified_predicates {
                 program.readers.entry(predicate).or_default().push(index);
             }
             program.schemas.push(schema);
@@ -104,25 +106,28 @@ impl<'p> SemiNaiveGrounder<'p> {
         batch: Batch,
         grounder: &Grounder,
         constants: &[(Name, Value)],
-    ) -> Result<Vec<Ground>, Unjudged> {
+    ) -> Result<Vec<GroundFormula>, EvaluationError> {
         let schema = &self.program.schemas[batch.rule];
         let mut instances = Vec::new();
-        let mut join = |mut goals: Vec<Goal>| {
-            grounder.join(&mut goals, Source::Facts, &mut Binding::new(constants), &mut |binding| {
-                instances.push(grounder.instance(schema, binding)?);
-                self.instances_left.set(self.instances_left.get().checked_sub(1).ok_or(Unjudged::Overflow)?);
+        let mut join = |mut goals: Vec<JoinGoal>| {
+            grounder.join(&mut goals, ValueSource::Facts, &mut Binding::new(constants), &mut |binding| {
+                instances.push(grounder.instantiate(schema, binding)?);
+                self.instances_left
+                    .set(self.instances_left.get().checked_sub(1).ok_or(EvaluationError::Overflow)?);
                 Ok(())
             })
         };
-        let Some(since) = batch.since else { return join(Goal::all(&schema.range)).map(|()| instances) };
+        let Some(since) = batch.since else {
+            return join(JoinGoal::for_range(&schema.range)).map(|()| instances);
+        };
         // There is one join for each atom that can be the first to match a new fact.
         for (first_new, binder) in schema.range.iter().enumerate() {
             if binder.atom().is_some() {
-                let mut goals = Goal::all(&schema.range);
+                let mut goals = JoinGoal::for_range(&schema.range);
                 for goal in &mut goals[..first_new] {
-                    goal.numbers.end = since;
+                    goal.fact_numbers.end = since;
                 }
-                goals[first_new].numbers.start = since;
+                goals[first_new].fact_numbers.start = since;
                 join(goals)?;
             }
         }
@@ -133,7 +138,7 @@ impl<'p> SemiNaiveGrounder<'p> {
     fn schedule_readers(&mut self) {
         for predicate in std::mem::take(&mut self.grown) {
             for &rule in self.program.readers.get(&predicate).into_iter().flatten() {
-                if self.program.schemas[rule].quantified.contains(&predicate) {
+                if self.program.schemas[rule].quantified_predicates.contains(&predicate) {
                     self.facts_seen.swap_remove(&rule);
                 }
                 self.schedule(rule);
@@ -142,7 +147,7 @@ impl<'p> SemiNaiveGrounder<'p> {
     }
 
     fn schedule(&mut self, rule: usize) {
-        let is_plain = self.program.schemas[rule].quantified.is_empty();
+        let is_plain = self.program.schemas[rule].quantified_predicates.is_empty();
         let queue = if is_plain { &mut self.plain } else { &mut self.conditional };
         queue.insert(rule);
     }

@@ -11,10 +11,12 @@ use super::guess::{GuessOptions, Hint, Placeholder};
 use super::model_search::ModelProblem;
 use super::semi_naive::IndexedProgram;
 use super::termination::grounds_finitely;
-use crate::asp::semantics::{Derivation, Fact, Interpretation, Judge, Owner, Separation, Visibility, World};
+use crate::asp::semantics::{
+    AnswerSetOwner, Evaluator, Fact, ForwardChaining, Interpretation, SeparatingContext, Visibility, World,
+};
 use crate::asp::syntax::Rule;
 use crate::base::{Budget, Exhausted};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// After this many witnesses that clingo could not finish grounding, the search settles for the first of
@@ -29,8 +31,7 @@ const MAX_CONTEXT_PRUNING_WORK: usize = 100_000;
 type LazyProgram<'a> = LazyCell<IndexedProgram<'a>, Box<dyn FnOnce() -> IndexedProgram<'a> + 'a>>;
 
 /// Searches for contexts in which two programs differ. It costs nothing until it is first asked.
-// RENAME Separator -> ContextSearch
-pub(crate) struct Separator<'a> {
+pub(crate) struct ContextSearch<'a> {
     /// The program that a witness's model satisfies.
     satisfied: LazyProgram<'a>,
     /// The program that it violates.
@@ -38,7 +39,7 @@ pub(crate) struct Separator<'a> {
     placeholders: Vec<Placeholder>,
 }
 
-impl<'a> Separator<'a> {
+impl<'a> ContextSearch<'a> {
     pub(crate) fn new(
         satisfied: Vec<&'a Rule>,
         falsified: Vec<&'a Rule>,
@@ -62,7 +63,7 @@ impl<'a> Separator<'a> {
         hint: &Hint,
         round: usize,
         budget: &Budget,
-    ) -> Result<Option<Separation>, Exhausted> {
+    ) -> Result<Option<SeparatingContext>, Exhausted> {
         let problem = ModelProblem {
             program: &self.satisfied,
             background_len: 0,
@@ -73,7 +74,7 @@ impl<'a> Separator<'a> {
         let options = GuessOptions { placeholders: &self.placeholders, hint, round };
         let mut ungroundable = Vec::new();
         let outcome = problem.search(options, budget, |constants, [model, _]| {
-            match self.confirmed_context(model, suspect, Judge { constants, budget })? {
+            match self.confirmed_context(model, suspect, Evaluator { constants, budget })? {
                 Some(witness) if !witness.grounds_finitely => {
                     ungroundable.push(witness);
                     Ok((ungroundable.len() == MAX_UNGROUNDABLE_WITNESSES)
@@ -93,30 +94,31 @@ impl<'a> Separator<'a> {
         &self,
         model: Interpretation,
         suspect: usize,
-        evaluator: Judge,
-    ) -> Result<Option<Separation>, Unjudged> {
+        evaluator: Evaluator,
+    ) -> Result<Option<SeparatingContext>, EvaluationError> {
         let Self { satisfied, falsified, .. } = self;
         // The owner is the program that has the answer set.
         let (model, culprit, owner, owner_program) =
             match self.rule_violated_there(&model, suspect, evaluator)? {
-                Some(culprit) => (model.total(), culprit, Owner::Satisfied, satisfied),
-                None => (model, suspect, Owner::Falsified, falsified),
+                Some(culprit) => (model.into_total(), culprit, AnswerSetOwner::Satisfied, satisfied),
+                None => (model, suspect, AnswerSetOwner::Falsified, falsified),
             };
-        let Some(instance) = evaluator.violation(&model, &falsified.schemas[culprit], World::Here)? else {
+        let Some(instance) = evaluator.find_violation(&model, &falsified.schemas[culprit], World::Here)?
+        else {
             return Ok(None);
         };
-        let mut witness = Separation {
+        let mut witness = SeparatingContext {
             constants: evaluator.constants.to_vec(),
-            facts: facts_to_state(&model, &Derivation::new(&model, &owner_program.schemas, evaluator)?),
+            facts: facts_to_state(&model, &ForwardChaining::new(&model, &owner_program.schemas, evaluator)?),
             cycle: model.only_there().cloned().sorted().collect(),
             answer_set: model.there().cloned().sorted().collect(),
             owner,
-            culprit,
+            violated_rule: culprit,
             instance,
             grounds_finitely: false,
         };
-        if evaluator.may_mislead_clingo(&witness, &satisfied.rules)?
-            || evaluator.may_mislead_clingo(&witness, &falsified.rules)?
+        if evaluator.may_hit_clingo_bug(&witness, &satisfied.rules)?
+            || evaluator.may_hit_clingo_bug(&witness, &falsified.rules)?
             || !evaluator.confirms_separation(&witness, &satisfied.schemas, &falsified.schemas)?
         {
             return Ok(None);
@@ -131,11 +133,11 @@ impl<'a> Separator<'a> {
         &self,
         model: &Interpretation,
         suspect: usize,
-        evaluator: Judge,
-    ) -> Result<Option<usize>, Unjudged> {
+        evaluator: Evaluator,
+    ) -> Result<Option<usize>, EvaluationError> {
         let schemas = &self.falsified.schemas;
         for index in std::iter::once(suspect).chain(0..schemas.len()) {
-            if evaluator.violation(model, &schemas[index], World::There)?.is_some() {
+            if evaluator.find_violation(model, &schemas[index], World::There)?.is_some() {
                 return Ok(Some(index));
             }
         }
@@ -145,11 +147,11 @@ impl<'a> Separator<'a> {
 
 /// Returns few facts from which the program derives all that is true here. `unaided` is what it derives from
 /// none.
-fn facts_to_state(model: &Interpretation, unaided: &Derivation) -> Vec<Fact> {
+fn facts_to_state(model: &Interpretation, unaided: &ForwardChaining) -> Vec<Fact> {
     let mut derivation = unaided.clone();
     let mut facts = Vec::new();
     for fact in model.here() {
-        if !derivation.has(fact) {
+        if !derivation.is_derived(fact) {
             derivation.assume(fact);
             facts.push(fact);
         }
@@ -162,7 +164,7 @@ fn facts_to_state(model: &Interpretation, unaided: &Derivation) -> Vec<Fact> {
             for fact in &facts {
                 derivation.assume(fact);
             }
-            if !derivation.has(candidate) {
+            if !derivation.is_derived(candidate) {
                 facts.push(candidate);
             }
         }

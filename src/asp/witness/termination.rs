@@ -4,9 +4,9 @@
 //! `{ n(X+1) } :- n(X).` has small answer sets and no end of instances.
 
 use super::semi_naive::{IndexedProgram, SemiNaiveGrounder};
-use crate::asp::semantics::{Dependencies, Fact, Ground, Grounder, Separation};
+use crate::asp::semantics::{DependencyGraph, Fact, GroundFormula, Grounder, SeparatingContext};
 use crate::base::{Budget, Exhausted, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// How many instances clingo grounds in a moment. The size of the program and of the answer set add to this.
@@ -15,15 +15,15 @@ const MAX_TERMINATION_TEST_INSTANCES: usize = 5000;
 /// Whether grounding is sure to end. It counts as endless once it has made too many instances.
 pub(super) fn grounds_finitely(
     program: &IndexedProgram,
-    witness: &Separation,
+    witness: &SeparatingContext,
     budget: &Budget,
 ) -> Result<bool, Exhausted> {
-    let dependencies = Dependencies::new(program.rules.iter().copied());
-    if !program.rules.iter().any(|rule| dependencies.may_grow(rule)) {
+    let dependencies = DependencyGraph::new(program.rules.iter().copied());
+    if !program.rules.iter().any(|rule| dependencies.may_ground_infinitely(rule)) {
         return Ok(true);
     }
     match ground(program, witness, budget) {
-        Err(Unjudged::Exhausted(exhausted)) => Err(exhausted),
+        Err(EvaluationError::Exhausted(exhausted)) => Err(exhausted),
         outcome => Ok(outcome.is_ok()),
     }
 }
@@ -31,7 +31,11 @@ pub(super) fn grounds_finitely(
 /// Grounds as clingo does, except that only the context's facts are known to be true.
 ///
 /// Knowing less makes more instances, so if this grounding ends then clingo's does too.
-fn ground(program: &IndexedProgram, witness: &Separation, budget: &Budget) -> Result<(), Unjudged> {
+fn ground(
+    program: &IndexedProgram,
+    witness: &SeparatingContext,
+    budget: &Budget,
+) -> Result<(), EvaluationError> {
     let size = program.rules.len() + witness.answer_set.len();
     let mut semi_naive = SemiNaiveGrounder::new(program, MAX_TERMINATION_TEST_INSTANCES + 20 * size);
     for fact in witness.facts.iter().chain(&witness.cycle) {
@@ -40,11 +44,11 @@ fn ground(program: &IndexedProgram, witness: &Separation, budget: &Budget) -> Re
     semi_naive.schedule_unconditional();
     let stated: Set<_> = witness.facts.iter().collect();
     let known = &|fact: &Fact| stated.contains(fact).then_some(true);
-    let is_false = &|premise: &Ground| premise.settled(known) == Some(false);
+    let is_false = &|premise: &GroundFormula| premise.partial_truth(known) == Some(false);
     while let Some(batch) = semi_naive.next_batch() {
-        let grounder = Grounder { facts: &semi_naive.facts, known, spare: &[], budget };
+        let grounder = Grounder { facts: &semi_naive.facts, known_truth: known, extra_values: &[], budget };
         for instance in semi_naive.instances(batch, &grounder, &witness.constants)? {
-            instance.conclusions(is_false, &mut |fact| semi_naive.insert(fact));
+            instance.visit_conclusions(is_false, &mut |fact| semi_naive.insert(fact));
         }
     }
     Ok(())

@@ -76,7 +76,7 @@ impl Eliminator<'_> {
         for (index, conjunct) in conjuncts.iter().enumerate() {
             if heads.occur_in(conjunct) && heads.are_definite_in(conjunct) {
                 let bound = heads.bound(conjunct);
-                if !heads.relation.is_in(&bound) {
+                if !heads.relation.occurs_in(&bound) {
                     bounds.insert(index, self.tidy(&bound.with_sign(heads.sign))?);
                 }
             }
@@ -89,7 +89,7 @@ impl Eliminator<'_> {
         let mut candidates = vec![];
         for heads in HeadLiterals::definite(relation, sentence) {
             let bound = self.tidy(&heads.bound(sentence))?;
-            if !relation.is_in(&bound) && heads.can_substitute(sentence, &bound) {
+            if !relation.occurs_in(&bound) && heads.can_substitute(sentence, &bound) {
                 candidates.push((heads, bound));
             }
         }
@@ -126,11 +126,11 @@ impl Eliminator<'_> {
     /// Rewrites an approximation that has only equations as a list of tuples, such as `#1 = a ∨ #1 = b`. That
     /// keeps it from doubling in each round.
     fn list_tuples(&self, approximation: Formula) -> Result<Formula, Exhausted> {
-        if approximation.any(&mut |literal| literal.atom.sides().is_none()) {
+        if approximation.any_literal(&mut |literal| literal.atom.as_equation().is_none()) {
             return Ok(approximation);
         }
         self.budget.spend(200 * approximation.size())?;
-        Ok(solve_equations(&approximation).cases().map_or(approximation, Formula::or))
+        Ok(solve_equations(&approximation).to_dnf().map_or(approximation, Formula::or))
     }
 
     /// Introduces a new predicate for the least fixpoint of a recursive bound, and substitutes that.

@@ -11,7 +11,7 @@ use itertools::{Itertools, chain};
 
 use super::parameter::{new_variables, to_terms};
 use super::step::{Eliminator, MethodResult};
-use super::{MOST_LITERALS, Relation};
+use super::{MAX_ELIMINATION_LITERALS, Relation};
 use crate::base::Set;
 use crate::logic::{Formula, Literal, Predicate, Symbol, Term};
 
@@ -56,7 +56,7 @@ fn are_distinct_with(property: &Formula, terms: &[Term]) -> Formula {
 /// If `formula` is `variable = t` or `variable ≠ t`, returns whether it is positive, and `t`.
 fn as_comparison<'f>(formula: &'f Formula, variable: &Symbol) -> Option<(bool, &'f Term)> {
     let literal = formula.as_literal()?;
-    match literal.atom.sides()? {
+    match literal.atom.as_equation()? {
         [side, term] | [term, side] if side.as_variable() == Some(variable) => Some((literal.positive, term)),
         _ => None,
     }
@@ -78,14 +78,14 @@ impl CountingAtoms {
         } else {
             formula.with_parts(parts)
         };
-        (result.size() <= MOST_LITERALS).then_some(result)
+        (result.size() <= MAX_ELIMINATION_LITERALS).then_some(result)
     }
 
     /// Returns a formula without quantifiers for `∃ variable body`, by treating each case of the disjunctive
     /// normal form of `body` on its own.
     fn eliminate_exists(&mut self, variable: &Symbol, body: Formula) -> Option<Formula> {
         let mut cases = vec![];
-        for negated_case in (!body).clauses(&|part| !part.mentions(variable))? {
+        for negated_case in (!body).to_cnf(&|part| !part.mentions(variable))? {
             let conjuncts = negated_case.into_iter().map(|part| !part).collect();
             cases.push(self.eliminate_from_case(variable, conjuncts)?);
         }

@@ -18,7 +18,8 @@ impl Eliminator<'_> {
     /// Eliminates `relation` from `sentence` by DLS. The conjuncts without the predicate stay as they are,
     /// and serve as context for the others.
     pub(super) fn by_dls(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
-        let (affected, unaffected) = self.tidy(sentence)?.partition_conjuncts(|part| relation.is_in(part));
+        let (affected, unaffected) =
+            self.tidy(sentence)?.partition_conjuncts(|part| relation.occurs_in(part));
         let outer_length = self.context.len();
         self.context.extend(unaffected.clone());
         let result = self.apply_first_rule(relation, &Formula::and(affected));
@@ -103,7 +104,7 @@ impl Eliminator<'_> {
         rest: Vec<Formula>,
     ) -> MethodResult {
         let (mut cases, unaffected): (Vec<_>, Vec<_>) =
-            disjunction.disjuncts().into_iter().partition(|disjunct| relation.is_in(disjunct));
+            disjunction.disjuncts().into_iter().partition(|disjunct| relation.occurs_in(disjunct));
         cases.push(Formula::or(unaffected));
         let mut results = vec![];
         for case in cases {

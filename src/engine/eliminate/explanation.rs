@@ -22,10 +22,9 @@ impl Stage {
 impl Elimination {
     /// Returns the input statement to blame if `relation` could not be eliminated. That is the origin of the
     /// first statement that has the predicate with both signs, or else of the first that has it at all.
-    // RENAME obstacle -> input_to_blame
-    pub(crate) fn obstacle(&self, relation: &Relation) -> Option<usize> {
-        let (_, origin) = self.with(relation).min_by_key(|(sentence, _)| {
-            !relation.has_sign_in(sentence, true) || !relation.has_sign_in(sentence, false)
+    pub(crate) fn input_to_blame(&self, relation: &Relation) -> Option<usize> {
+        let (_, origin) = self.statements_with(relation).min_by_key(|(sentence, _)| {
+            !relation.occurs_with_sign(sentence, true) || !relation.occurs_with_sign(sentence, false)
         })?;
         Some(*origin)
     }

@@ -163,11 +163,11 @@ impl Eliminator<'_> {
         new_functions: &mut SkolemFunctions,
     ) -> Option<Formula> {
         let clause =
-            sentence.with_variables_called("X").clauses(&|_| false)?.into_iter().exactly_one().ok()?;
+            sentence.with_variables_called("X").to_cnf(&|_| false)?.into_iter().exactly_one().ok()?;
         let is_skolem_term =
             |term: &Term| functions.iter().any(|(function, _)| term.function() == Some(function));
         let (equation, [left, right]) = clause.iter().find_map(|disjunct| {
-            let sides = disjunct.as_literal().filter(|literal| literal.positive)?.atom.sides()?;
+            let sides = disjunct.as_literal().filter(|literal| literal.positive)?.atom.as_equation()?;
             sides.iter().all(is_skolem_term).then_some((disjunct, sides))
         })?;
         let mut rest = clause.iter().filter(|disjunct| *disjunct != equation).cloned().collect_vec();
@@ -192,7 +192,8 @@ impl Eliminator<'_> {
         let function = self.fresh_parameter();
         new_functions.push((function.clone(), shared.len()));
         let value = Term::Apply(function, shared.iter().map(Term::from).collect());
-        let clause_for = |term| Formula::or(chain(rest.clone(), [Formula::equal(term, &value)])).closed();
+        let clause_for =
+            |term| Formula::or(chain(rest.clone(), [Formula::equal(term, &value)])).universal_closure();
         Some(Formula::and([left, right].map(clause_for)))
     }
 }

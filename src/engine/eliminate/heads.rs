@@ -7,7 +7,7 @@
 //!
 //! Trusted: the test for guarded heads and the substitution for heads come with no proof of their own.
 
-use super::{MOST_LITERALS, Relation};
+use super::{MAX_ELIMINATION_LITERALS, Relation};
 use crate::logic::{Formula, Quantifier};
 
 /// The literals of one predicate that have one sign, and count as heads.
@@ -30,7 +30,7 @@ impl<'h> HeadLiterals<'h> {
     }
 
     pub(super) fn occur_in(self, formula: &Formula) -> bool {
-        self.relation.has_sign_in(formula, self.sign)
+        self.relation.occurs_with_sign(formula, self.sign)
     }
 
     /// Whether `formula` never leaves a choice of which head to make true, as `p(a) ∨ p(b)` and `∃X p(X)` do.
@@ -59,7 +59,7 @@ impl<'h> HeadLiterals<'h> {
     fn has_body_literal_in_each_clause(self, formula: &Formula) -> bool {
         let holds_of = |part| self.has_body_literal_in_each_clause(part);
         match formula {
-            Formula::Literal(_) => self.relation.has_sign_in(formula, !self.sign),
+            Formula::Literal(_) => self.relation.occurs_with_sign(formula, !self.sign),
             Formula::Or(parts) => parts.iter().any(holds_of),
             _ => formula.parts().iter().all(holds_of),
         }
@@ -97,6 +97,6 @@ impl<'h> HeadLiterals<'h> {
     pub(super) fn can_substitute(self, sentence: &Formula, definition: &Formula) -> bool {
         let mut occurrences = 0;
         sentence.for_each_literal(|literal| occurrences += usize::from(self.relation.matches(literal)));
-        definition.size().saturating_mul(occurrences) <= MOST_LITERALS
+        definition.size().saturating_mul(occurrences) <= MAX_ELIMINATION_LITERALS
     }
 }

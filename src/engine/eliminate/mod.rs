@@ -32,10 +32,9 @@ mod theory;
 
 pub(crate) use self::parameter::with_parameters;
 pub(crate) use self::relation::Relation;
-pub(crate) use self::schedule::Forgetting;
-pub use self::schedule::Method;
+pub use self::schedule::EliminationMethod;
+pub(crate) use self::schedule::EliminationTask;
 pub(crate) use self::theory::{Elimination, Fixpoint};
 
 /// The most literals of any formula that elimination builds or is given.
-// RENAME MOST_LITERALS -> MAX_ELIMINATION_LITERALS
-pub(crate) const MOST_LITERALS: usize = 20_000;
+pub(crate) const MAX_ELIMINATION_LITERALS: usize = 20_000;

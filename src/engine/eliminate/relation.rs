@@ -18,8 +18,7 @@ pub(crate) struct Relation {
 
 impl Relation {
     /// Returns the predicate of `atom`, if it is free.
-    // RENAME of -> of_atom
-    pub(crate) fn of(atom: &Atom) -> Option<Relation> {
+    pub(crate) fn of_atom(atom: &Atom) -> Option<Relation> {
         let Predicate::Free(symbol) = &atom.predicate else { return None };
         Some(Relation { symbol: symbol.clone(), arity: atom.arguments.len() })
     }
@@ -27,28 +26,26 @@ impl Relation {
     /// Returns the free predicates of `formula`, from left to right.
     pub(crate) fn all_in(formula: &Formula) -> Set<Relation> {
         let mut relations = Set::default();
-        formula.for_each_literal(|literal| relations.extend(Relation::of(&literal.atom)));
+        formula.for_each_literal(|literal| relations.extend(Relation::of_atom(&literal.atom)));
         relations
     }
 
     /// Whether this is the predicate of `literal`.
     pub(super) fn matches(&self, literal: &Literal) -> bool {
-        literal.relation() == Some(&self.symbol) && literal.atom.arguments.len() == self.arity
+        literal.free_predicate() == Some(&self.symbol) && literal.atom.arguments.len() == self.arity
     }
 
-    // RENAME is_in -> occurs_in
-    pub(crate) fn is_in(&self, formula: &Formula) -> bool {
-        formula.any(&mut |literal| self.matches(literal))
+    pub(crate) fn occurs_in(&self, formula: &Formula) -> bool {
+        formula.any_literal(&mut |literal| self.matches(literal))
     }
 
     pub(super) fn any_occurs_in(relations: &[Relation], formula: &Formula) -> bool {
-        relations.iter().any(|relation| relation.is_in(formula))
+        relations.iter().any(|relation| relation.occurs_in(formula))
     }
 
     /// Whether the predicate occurs in `formula` with `sign`, where `true` is positive.
-    // RENAME has_sign_in -> occurs_with_sign
-    pub(crate) fn has_sign_in(&self, formula: &Formula, sign: bool) -> bool {
-        formula.any(&mut |literal| literal.positive == sign && self.matches(literal))
+    pub(crate) fn occurs_with_sign(&self, formula: &Formula, sign: bool) -> bool {
+        formula.any_literal(&mut |literal| literal.positive == sign && self.matches(literal))
     }
 
     /// Returns the constants that stand for the arguments in a definition.
@@ -95,14 +92,12 @@ impl Relation {
     }
 
     /// Substitutes the predicate `new` for this one in `sentence`.
-    // RENAME renamed -> rename_in
-    pub(crate) fn renamed(&self, sentence: &Formula, new: &Relation) -> Formula {
+    pub(crate) fn rename_in(&self, sentence: &Formula, new: &Relation) -> Formula {
         self.substitute(sentence, &new.atom())
     }
 
     /// Returns the sentence that `superset` holds wherever this predicate does.
-    // RENAME is_within -> inclusion_in
-    pub(crate) fn is_within(&self, superset: &Relation) -> Formula {
+    pub(crate) fn inclusion_in(&self, superset: &Relation) -> Formula {
         self.implication(&self.atom(), &superset.atom())
     }
 }

@@ -56,7 +56,7 @@ impl Eliminator<'_> {
         let mut scan = Scan { eliminator: self, relations, clauses: vec![] };
         for conjunct in universal.conjuncts() {
             let Some(clauses) = scan.to_clauses(&conjunct, "X") else { return Ok(None) };
-            scan.clauses.extend(clauses.into_iter().map(|clause| Formula::or(clause).closed()));
+            scan.clauses.extend(clauses.into_iter().map(|clause| Formula::or(clause).universal_closure()));
         }
         let Some(result) = scan.run()? else { return Ok(None) };
         self.unskolemize(&result, functions)
@@ -72,7 +72,7 @@ impl Scan<'_> {
     /// Returns the clauses of `sentence`, with free variables that are all called `variable_name`. Two
     /// clauses with different such names share no variable.
     fn to_clauses(&self, sentence: &Formula, variable_name: &str) -> Option<Vec<Disjuncts>> {
-        sentence.with_variables_called(variable_name).clauses(&|part| !self.has_target(part))
+        sentence.with_variables_called(variable_name).to_cnf(&|part| !self.has_target(part))
     }
 
     /// Returns the literals of `clause` that have a predicate to eliminate.
@@ -185,16 +185,17 @@ impl Pivot {
         let arguments = &self.literal.atom.arguments;
         let constraints =
             partners.iter().map(|partner| !Formula::all_equal(arguments, &partner.atom.arguments));
-        Formula::or(chain!(self.rest.clone(), disjuncts_without(clause, partners), constraints)).closed()
+        Formula::or(chain!(self.rest.clone(), disjuncts_without(clause, partners), constraints))
+            .universal_closure()
     }
 }
 
 /// Returns the literals of `clause` that have the predicate of `literal` with the opposite sign.
 fn partners<'c>(literal: &Literal, clause: &'c Disjuncts) -> Vec<&'c Literal> {
-    let relation = Relation::of(&literal.atom);
+    let relation = Relation::of_atom(&literal.atom);
     let literals = clause.iter().filter_map(Formula::as_literal);
     literals
-        .filter(|other| other.positive != literal.positive && Relation::of(&other.atom) == relation)
+        .filter(|other| other.positive != literal.positive && Relation::of_atom(&other.atom) == relation)
         .collect()
 }
 

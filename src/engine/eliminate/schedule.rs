@@ -26,11 +26,10 @@ const MAX_ELIMINATION_RESTARTS: usize = 3;
 const MAX_PREDICATES_FOR_RESTARTS: usize = 30;
 
 /// How predicates are eliminated.
-// RENAME Method -> EliminationMethod
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
-pub enum Method {
+pub enum EliminationMethod {
     /// All methods, the cheapest first.
     #[default]
     Auto,
@@ -43,10 +42,9 @@ pub enum Method {
 }
 
 /// A request to eliminate some predicates.
-// RENAME Forgetting -> EliminationTask
-pub(crate) struct Forgetting<'f> {
+pub(crate) struct EliminationTask<'f> {
     pub(crate) relations: &'f [Relation],
-    pub(crate) method: Method,
+    pub(crate) method: EliminationMethod,
     /// Returns a new name for a fixpoint of the given predicate. It is `None` if no fixpoint may be used.
     pub(crate) name_fixpoint: Option<&'f dyn Fn(&Relation) -> Symbol>,
     pub(crate) budget: &'f Budget,
@@ -61,21 +59,21 @@ struct QueueEntry {
     relation_index: usize,
 }
 
-impl Forgetting<'_> {
+impl EliminationTask<'_> {
     /// Eliminates as many of the predicates from `statements` as it can. If time runs out, the result has the
     /// state that was reached by then.
     pub(crate) fn run(&self, statements: Vec<Formula>) -> Elimination {
         use Stage::*;
         let mut theory = Elimination::default();
-        theory.resisting.extend(self.relations.iter().cloned());
+        theory.remaining.extend(self.relations.iter().cloned());
         for (index, sentence) in statements.into_iter().enumerate() {
             theory.add(sentence, index);
         }
         let stages: &[_] = match self.method {
-            Method::Auto => &[Definition, Ackermann, Dls, Behmann, Scan, JointScan],
-            Method::Dls => &[Definition, Ackermann, Dls],
-            Method::Scan => &[Scan, JointScan],
-            Method::Behmann => &[Behmann],
+            EliminationMethod::Auto => &[Definition, Ackermann, Dls, Behmann, Scan, JointScan],
+            EliminationMethod::Dls => &[Definition, Ackermann, Dls],
+            EliminationMethod::Scan => &[Scan, JointScan],
+            EliminationMethod::Behmann => &[Behmann],
         };
         let may_restart = (2..=MAX_PREDICATES_FOR_RESTARTS).contains(&self.relations.len());
         let input = may_restart.then(|| theory.clone());
@@ -92,15 +90,15 @@ impl Forgetting<'_> {
     /// Starts again from `input` with each of the first few predicates that remain in `best`, and eliminates
     /// that one first. An outcome in which fewer predicates remain replaces `best`.
     fn restart(&self, input: &Elimination, best: &mut Elimination, stages: &[Stage]) {
-        for first in best.resisting.clone().into_iter().take(MAX_ELIMINATION_RESTARTS) {
-            if best.resisting.is_empty() || self.budget.check_time().is_err() {
+        for first in best.remaining.clone().into_iter().take(MAX_ELIMINATION_RESTARTS) {
+            if best.remaining.is_empty() || self.budget.check_time().is_err() {
                 break;
             }
             let mut theory = input.clone();
             let outcome = self.eliminate(&mut theory, [first.clone()].into_iter().collect(), stages);
-            if outcome.is_ok() && !theory.resisting.contains(&first) {
+            if outcome.is_ok() && !theory.remaining.contains(&first) {
                 self.eliminate_all(&mut theory, stages);
-                if theory.resisting.len() < best.resisting.len() {
+                if theory.remaining.len() < best.remaining.len() {
                     *best = theory;
                 }
             }
@@ -109,7 +107,7 @@ impl Forgetting<'_> {
 
     /// Tries to eliminate all predicates that remain in `theory`, and just stops if time runs out.
     fn eliminate_all(&self, theory: &mut Elimination, stages: &[Stage]) {
-        _ = self.eliminate(theory, theory.resisting.clone(), stages);
+        _ = self.eliminate(theory, theory.remaining.clone(), stages);
     }
 
     /// Tries `stages` on `relations`, until each predicate is eliminated or has failed at every stage.
@@ -133,7 +131,7 @@ impl Forgetting<'_> {
             let relation = &relations[relation_index];
             if entry != latest[relation_index]
                 || stage_index == stages.len()
-                || !theory.resisting.contains(relation)
+                || !theory.remaining.contains(relation)
             {
                 continue;
             }
@@ -155,7 +153,11 @@ impl Forgetting<'_> {
 /// Estimates how many statements the elimination of `relation` adds: one for each pair of a statement that
 /// has it positively and one that has it negatively.
 fn cost(theory: &Elimination, relation: &Relation) -> usize {
-    let count =
-        |sign| theory.with(relation).filter(|(sentence, _)| relation.has_sign_in(sentence, sign)).count();
+    let count = |sign| {
+        theory
+            .statements_with(relation)
+            .filter(|(sentence, _)| relation.occurs_with_sign(sentence, sign))
+            .count()
+    };
     count(true) * count(false)
 }

@@ -10,10 +10,10 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::parameter::parameter;
-use super::{Elimination, Fixpoint, Forgetting, MOST_LITERALS, Relation};
-use crate::base::{Budget, Exhausted, Set, after_turn};
+use super::{Elimination, EliminationTask, Fixpoint, MAX_ELIMINATION_LITERALS, Relation};
+use crate::base::{Budget, Exhausted, Set, unless_out_of_steps};
 use crate::engine::prove::entails;
-use crate::engine::shorten::{shortened, tidied};
+use crate::engine::shorten::{shorten_sentence, tidy_sentence};
 use crate::logic::{Formula, Function, Symbol};
 
 // EFFORT
@@ -52,7 +52,7 @@ pub(super) enum Stage {
     Fixpoint,
 }
 
-impl Forgetting<'_> {
+impl EliminationTask<'_> {
     /// Tries to eliminate `relation` from `theory` by `stage`. Returns the predicates whose statements have
     /// changed, which are none if the stage has failed.
     pub(super) fn step(
@@ -71,7 +71,7 @@ impl Forgetting<'_> {
         let mut origins = vec![];
         let mut new_statements = vec![];
         for (sentence, origin) in theory.statements_at(&indices) {
-            for conjunct in tidied(sentence).conjuncts() {
+            for conjunct in tidy_sentence(sentence).conjuncts() {
                 if Relation::any_occurs_in(&targets, &conjunct) {
                     replaced.push(conjunct);
                     origins.push(*origin);
@@ -90,7 +90,7 @@ impl Forgetting<'_> {
             budget: &self.budget.turn(ELIMINATION_METHOD_STEPS),
         };
         let outcome = eliminator.apply_and_check(stage, &targets, Formula::and(replaced));
-        let Some(result) = after_turn(outcome)?.flatten() else { return Ok(Set::default()) };
+        let Some(result) = unless_out_of_steps(outcome)?.flatten() else { return Ok(Set::default()) };
 
         let origin = origins.into_iter().min().unwrap_or(0);
         new_statements.extend(result.conjuncts().into_iter().map(|conjunct| (conjunct, origin)));
@@ -101,11 +101,11 @@ impl Forgetting<'_> {
             theory.add(sentence, origin);
         }
         for target in &targets {
-            theory.resisting.swap_remove(target);
+            theory.remaining.swap_remove(target);
         }
         theory.fixpoints.extend(eliminator.fixpoints);
         let names = targets.iter().map(|target| &target.symbol.name).format("`, `");
-        theory.steps.push(format!("Eliminated `{names}` by {}.", stage.description()));
+        theory.explanation.push(format!("Eliminated `{names}` by {}.", stage.description()));
         Ok(neighbours)
     }
 }
@@ -116,7 +116,7 @@ fn targets(theory: &Elimination, relation: &Relation, stage: Stage) -> Option<Ve
     let mut targets = vec![relation.clone()];
     if let Stage::JointScan | Stage::Fixpoint = stage {
         let neighbours = theory.neighbours(relation).into_iter();
-        targets.extend(neighbours.filter(|other| other != relation && theory.resisting.contains(other)));
+        targets.extend(neighbours.filter(|other| other != relation && theory.remaining.contains(other)));
     }
     // A joint SCAN is for several predicates. A fixpoint is for one that has no neighbour left to eliminate,
     // since a predicate in the fixpoint's definition could not be eliminated afterwards.
@@ -151,8 +151,11 @@ impl Eliminator<'_> {
             Stage::Scan | Stage::JointScan => self.by_scan(relations, &sentence),
         };
         let Some(result) = result? else { return Ok(None) };
-        let result =
-            shortened(&self.tidy(&result)?, &self.context, &self.budget.turn(ELIMINATION_SHORTENING_STEPS));
+        let result = shorten_sentence(
+            &self.tidy(&result)?,
+            &self.context,
+            &self.budget.turn(ELIMINATION_SHORTENING_STEPS),
+        );
         let is_accepted = !Relation::any_occurs_in(relations, &result)
             && (!self.fixpoints.is_empty()
                 || self.entails(&sentence.conjuncts(), &result, ELIMINATION_CHECK_STEPS)?);
@@ -179,7 +182,7 @@ impl Eliminator<'_> {
     /// the budget, and so ends the step.
     pub(super) fn tidy(&self, sentence: &Formula) -> Result<Formula, Exhausted> {
         let size = sentence.size();
-        self.budget.spend(if size > MOST_LITERALS { usize::MAX / 2 } else { 20 * size })?;
-        Ok(tidied(sentence))
+        self.budget.spend(if size > MAX_ELIMINATION_LITERALS { usize::MAX / 2 } else { 20 * size })?;
+        Ok(tidy_sentence(sentence))
     }
 }

@@ -41,11 +41,9 @@ pub(crate) struct Elimination {
     pub(super) literal_count: usize,
     pub(crate) fixpoints: Vec<Fixpoint>,
     /// The predicates that should be eliminated and are still there.
-    // RENAME resisting -> remaining
-    pub(crate) resisting: Set<Relation>,
+    pub(crate) remaining: Set<Relation>,
     /// A sentence for the user about each step.
-    // RENAME steps -> explanation
-    pub(crate) steps: Vec<String>,
+    pub(crate) explanation: Vec<String>,
 }
 
 impl Elimination {
@@ -65,8 +63,7 @@ impl Elimination {
     }
 
     /// Returns the statements that have `relation`.
-    // RENAME with -> statements_with
-    pub(crate) fn with(&self, relation: &Relation) -> impl Iterator<Item = &Statement> {
+    pub(crate) fn statements_with(&self, relation: &Relation) -> impl Iterator<Item = &Statement> {
         self.indices_with(relation).flat_map(|index| &self.statements[index])
     }
 
@@ -82,7 +79,7 @@ impl Elimination {
 
     /// Returns the predicates of the statements that have `relation`, which include `relation` itself.
     pub(super) fn neighbours(&self, relation: &Relation) -> Set<Relation> {
-        self.with(relation).flat_map(|(sentence, _)| Relation::all_in(sentence)).collect()
+        self.statements_with(relation).flat_map(|(sentence, _)| Relation::all_in(sentence)).collect()
     }
 
     /// Appends `sentence`, which comes from the input statement at index `origin`.
@@ -116,8 +113,8 @@ impl Elimination {
         for index in lists.flat_map(|list| list.iter().take(MAX_CONTEXT_STATEMENTS_PER_PREDICATE)).unique() {
             if !excluded.contains(index)
                 && let Some((sentence, _)) = &self.statements[*index]
-                && !sentence.any(&mut |literal| {
-                    Relation::of(&literal.atom).is_some_and(|relation| !relations.contains(&relation))
+                && !sentence.any_literal(&mut |literal| {
+                    Relation::of_atom(&literal.atom).is_some_and(|relation| !relations.contains(&relation))
                 })
             {
                 context.push(sentence.clone());

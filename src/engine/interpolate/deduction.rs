@@ -7,11 +7,11 @@
 //! See "Interpolant Calculation from a Ground Deduction" in Wernhard's *Interpolation with Automated
 //! First-Order Reasoning*.
 
+use super::ClauseSides;
 use super::Side::{self, Left, Right};
-use super::Sides;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::Formula;
-use crate::proof::{Deduction, Inference, Lit, Proof};
+use crate::proof::{Deduction, Inference, Proof, SignedAtom};
 
 /// An interpolation system for resolution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ enum Label {
 
 /// A clause of the deduction, with the labels of its literals and its partial interpolant.
 struct LabelledClause {
-    labels: Map<Lit, Label>,
+    labels: Map<SignedAtom, Label>,
     interpolant: Formula,
 }
 
@@ -45,10 +45,10 @@ impl Labelling {
     pub(super) fn interpolant(
         self,
         proof: &Proof,
-        sides: &Sides,
+        sides: &ClauseSides,
         budget: &Budget,
     ) -> Result<Formula, Exhausted> {
-        let (deduction, last) = Deduction::of(proof);
+        let (deduction, last) = Deduction::from_proof(proof);
         let side_of = |index: usize| sides.side(&deduction.instances[index]).unwrap_or(Left);
         let mut input_atoms = Set::default();
         for step in &deduction.steps {
@@ -81,7 +81,7 @@ impl Labelling {
     fn label_input(
         self,
         deduction: &Deduction,
-        clause: &[Lit],
+        clause: &[SignedAtom],
         side: Side,
         input_atoms: &Set<(Side, usize)>,
     ) -> LabelledClause {

@@ -13,11 +13,10 @@ use crate::base::{Map, Set};
 use crate::logic::{Clause, ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term};
 
 /// How equality is axiomatised, so that an interpolant keeps the polarities of equality too.
-// RENAME Equality -> EqualityAxioms
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
-pub enum Equality {
+pub enum EqualityAxioms {
     /// Add axioms of substitution. A function that only one side has may get into the interpolant.
     Oberschelp,
     /// Flatten the clauses, so that they need no axioms of substitution.
@@ -35,8 +34,7 @@ fn equation(left: &Term, right: &Term) -> Literal {
 }
 
 /// Turns the stand-in for equality back into equality, in an interpolant of axiomatised clauses.
-// RENAME with_equality -> restore_equality
-pub(crate) fn with_equality(formula: &Formula) -> Formula {
+pub(crate) fn restore_equality(formula: &Formula) -> Formula {
     formula.map_literals(&mut |literal| match &literal.atom.arguments[..] {
         [left, right] if literal.atom.predicate == stand_in() => {
             Formula::equal(left, right).with_sign(literal.positive)
@@ -45,17 +43,16 @@ pub(crate) fn with_equality(formula: &Formula) -> Formula {
     })
 }
 
-impl Equality {
+impl EqualityAxioms {
     /// Returns clauses without equality that are unsatisfiable exactly if `clauses` are.
     ///
     /// Each axiom gets the group of the first clause on its side.
-    // RENAME axiomatised -> axiomatize
-    pub(crate) fn axiomatised(self, clauses: &ClauseSet, side_of: &dyn Fn(Group) -> Side) -> ClauseSet {
-        let mut result = clauses.emptied();
+    pub(crate) fn axiomatize(self, clauses: &ClauseSet, side_of: &dyn Fn(Group) -> Side) -> ClauseSet {
+        let mut result = clauses.without_clauses();
         let mut vocabularies: [SideVocabulary; 2] = Default::default();
         for (clause, group) in clauses.clauses() {
             vocabularies[side_of(*group) as usize].add(clause, *group);
-            let literals = clause.literals().iter().map(|literal| match literal.atom.sides() {
+            let literals = clause.literals().iter().map(|literal| match literal.atom.as_equation() {
                 Some([left, right]) => Literal { positive: literal.positive, ..equation(left, right) },
                 None => literal.clone(),
             });

@@ -2,25 +2,24 @@
 //!
 //! If the left owns `f` and the right owns `g`, the ground interpolant `p(g,f(g))` becomes `∀X ∃Y p(X,Y)`.
 
-use super::{Owners, Side};
+use super::{FunctionOwners, Side};
 use crate::base::Map;
 use crate::logic::{Formula, Function, Quantifier, Symbol, Term};
 
 /// An interpolant in prenex form.
-// RENAME Lifted -> LiftedInterpolant
-pub(crate) struct Lifted {
+pub(crate) struct LiftedInterpolant {
     /// The quantifiers from the outside in, each with its variable and the ground term that it replaces.
     pub(super) prefix: Vec<(Quantifier, Symbol, Term)>,
     pub(super) matrix: Formula,
 }
 
-impl Lifted {
+impl LiftedInterpolant {
     /// Lifts `ground`. Each outermost term that the left owns becomes an existential variable, and each that
     /// the right owns a universal one.
     ///
     /// The prefix is sorted by the depth of the terms, so a term comes after its subterms. At equal depth,
     /// the quantifier `first` leads. A Skolem term gives its variable the name of the one that it replaced.
-    pub(crate) fn new(ground: &Formula, owners: &Owners, first: Quantifier) -> Lifted {
+    pub(crate) fn new(ground: &Formula, owners: &FunctionOwners, first: Quantifier) -> LiftedInterpolant {
         let mut prefix = vec![];
         let mut variables = Map::default();
         let matrix = ground.replace(&mut |term| {
@@ -38,12 +37,11 @@ impl Lifted {
             Some(variable.clone())
         });
         prefix.sort_by_cached_key(|(quantifier, _, term)| (depth(term), *quantifier != first));
-        Lifted { prefix, matrix }
+        LiftedInterpolant { prefix, matrix }
     }
 
     /// Returns the matrix under the quantifiers of the prefix.
-    // RENAME sentence -> to_sentence
-    pub(crate) fn sentence(&self) -> Formula {
+    pub(crate) fn to_sentence(&self) -> Formula {
         self.prefix.iter().rfold(self.matrix.clone(), |body, (quantifier, variable, _)| {
             Formula::quantified(*quantifier, vec![variable.clone()], body)
         })

@@ -28,15 +28,15 @@ mod tests;
 mod verify;
 
 pub(crate) use self::deduction::Labelling;
-pub use self::equality::Equality;
-pub(crate) use self::equality::with_equality;
-pub(crate) use self::lift::Lifted;
-pub(crate) use self::picture::picture;
-pub(crate) use self::propositional::Split;
-pub use self::shape::Shape;
+pub use self::equality::EqualityAxioms;
+pub(crate) use self::equality::restore_equality;
+pub(crate) use self::lift::LiftedInterpolant;
+pub(crate) use self::picture::draw_tableau;
+pub(crate) use self::propositional::PropositionalSides;
+pub use self::shape::InterpolantShape;
 pub use self::sides::Side;
-pub(crate) use self::sides::{Owners, Sides};
-pub(crate) use self::verify::Base;
+pub(crate) use self::sides::{ClauseSides, FunctionOwners};
+pub(crate) use self::verify::InterpolationProblem;
 
 use self::tableau::TableauWalk;
 use crate::base::{Budget, Exhausted};
@@ -44,9 +44,8 @@ use crate::logic::{Formula, Function, Group, Quantifier};
 use crate::proof::Proof;
 
 /// A method that computes a ground interpolant from a proof.
-// RENAME System -> InterpolationSystem
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum System {
+pub(crate) enum ExtractionSystem {
     /// Induction on the tableau.
     Tableau,
     /// Induction on the resolution deduction that corresponds to the tableau.
@@ -55,7 +54,7 @@ pub(crate) enum System {
     Consequences(Side),
 }
 
-impl System {
+impl ExtractionSystem {
     /// Whether the system's interpolants have each predicate only with the polarities that Lyndon allows.
     pub(crate) fn keeps_polarities(self) -> bool {
         !matches!(self, Self::Deduction(labelling) if labelling != Labelling::Provenance)
@@ -64,8 +63,8 @@ impl System {
     /// Computes a ground interpolant. `clauses` must come from the proof and the sides that are given.
     pub(crate) fn ground_interpolant(
         self,
-        Base { proof, sides, .. }: &Base,
-        clauses: &Split,
+        InterpolationProblem { proof, sides, .. }: &InterpolationProblem,
+        clauses: &PropositionalSides,
         budget: &Budget,
     ) -> Result<Formula, Exhausted> {
         match self {
@@ -81,14 +80,14 @@ impl System {
 ///
 /// `∀` goes before `∃` where both orders are possible, so that each `∃` can later be moved in to its
 /// literals.
-// RENAME interpolant -> tableau_interpolant
-pub(crate) fn interpolant(
+pub(crate) fn tableau_interpolant(
     proof: &Proof,
     side_of: &dyn Fn(Group) -> Side,
     budget: &Budget,
 ) -> Result<Formula, Exhausted> {
-    let ground = TableauWalk::new(proof, &Sides::by_groups(side_of)).interpolant(proof.root(), budget)?;
+    let ground =
+        TableauWalk::new(proof, &ClauseSides::from_groups(side_of)).interpolant(proof.root(), budget)?;
     let is_shared = |function: &Function, _| !matches!(function, Function::Skolem(_) | Function::Witness(_));
-    let owners = Owners::new(proof, side_of, &is_shared, Side::Right);
-    Ok(Lifted::new(&ground, &owners, Quantifier::Forall).sentence())
+    let owners = FunctionOwners::new(proof, side_of, &is_shared, Side::Right);
+    Ok(LiftedInterpolant::new(&ground, &owners, Quantifier::Forall).to_sentence())
 }

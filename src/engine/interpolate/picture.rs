@@ -1,9 +1,9 @@
 //! Turns a tableau into a tree of labels that can be drawn, with the partial interpolant of each node.
 
-use super::{Sides, TableauWalk};
+use super::{ClauseSides, TableauWalk};
 use crate::base::Budget;
 use crate::logic::Formula;
-use crate::proof::{Branch, Node, Proof};
+use crate::proof::{FigureNode, Node, Proof};
 
 // EFFORT
 /// The most clauses in the picture of a proof. A shared subproof is drawn each time that it is used, so the
@@ -16,13 +16,12 @@ const MAX_PICTURE_CLAUSES: usize = 200;
 const PICTURE_INTERPOLANT_STEPS: u64 = 100_000;
 
 /// Returns the tree for `proof`, whose literals and interpolants are printed by `print`.
-// RENAME picture -> draw_tableau
-pub(crate) fn picture(
+pub(crate) fn draw_tableau(
     proof: &Proof,
-    sides: &Sides,
+    sides: &ClauseSides,
     print: &dyn Fn(&Formula) -> String,
     budget: &Budget,
-) -> Branch {
+) -> FigureNode {
     let mut root = plain_node("•");
     let mut builder = PictureBuilder { print, budget, clauses_left: MAX_PICTURE_CLAUSES };
     builder.draw_below(&mut root, proof.root(), &mut TableauWalk::new(proof, sides));
@@ -30,8 +29,8 @@ pub(crate) fn picture(
 }
 
 /// Returns a node that has only a label.
-fn plain_node(label: impl Into<String>) -> Branch {
-    Branch { label: label.into(), ..Branch::default() }
+fn plain_node(label: impl Into<String>) -> FigureNode {
+    FigureNode { label: label.into(), ..FigureNode::default() }
 }
 
 /// The settings of one picture, and how many more clauses it may show.
@@ -44,7 +43,7 @@ struct PictureBuilder<'p> {
 impl PictureBuilder<'_> {
     /// Gives `parent` the partial interpolant of `node`, and a child for each literal of the node's clause.
     /// `walk` must have reached `node`.
-    fn draw_below(&mut self, parent: &mut Branch, node: &Node, walk: &mut TableauWalk) {
+    fn draw_below(&mut self, parent: &mut FigureNode, node: &Node, walk: &mut TableauWalk) {
         let interpolant = walk.interpolant(node, &self.budget.turn(PICTURE_INTERPOLANT_STEPS));
         parent.interpolant = interpolant.as_ref().ok().map(self.print);
         if self.clauses_left == 0 {

@@ -4,23 +4,22 @@
 
 use itertools::Itertools;
 
-use super::{Side, Sides};
+use super::{ClauseSides, Side};
 use crate::base::{Budget, Exhausted, Set};
-use crate::engine::sat::{Lit, Sat, literal_of, variable_index};
+use crate::engine::sat::{Lit, SatSolver, literal_of, variable_index};
 use crate::logic::{Atom, Formula, Literal};
 use crate::proof::Proof;
 
 /// The ground clauses of a proof's left and right side, as propositional clauses.
-// RENAME Split -> PropositionalSides
-pub(crate) struct Split<'p> {
+pub(crate) struct PropositionalSides<'p> {
     /// The atom that each propositional variable stands for.
     atoms: Set<&'p Atom>,
     clauses: [Vec<Vec<Lit>>; 2],
 }
 
-impl<'p> Split<'p> {
+impl<'p> PropositionalSides<'p> {
     /// Collects the clauses of `proof`. `sides` must have a fixed side for each lemma.
-    pub(crate) fn new(proof: &'p Proof, sides: &Sides) -> Self {
+    pub(crate) fn new(proof: &'p Proof, sides: &ClauseSides) -> Self {
         let mut atoms = Set::default();
         let mut intern =
             |literal: &'p Literal| sat_literal(atoms.insert_full(&literal.atom).0, literal.positive);
@@ -28,12 +27,12 @@ impl<'p> Split<'p> {
             let instances = sides.instances(proof, side);
             instances.map(|instance| instance.literals.iter().map(&mut intern).collect()).collect()
         });
-        Split { atoms, clauses }
+        PropositionalSides { atoms, clauses }
     }
 
     /// Returns a solver with the clauses of `side`, and with a variable for each atom of either side.
-    pub(super) fn solver<'b>(&self, side: Side, budget: &'b Budget) -> Sat<'b> {
-        let mut solver = Sat::new(budget);
+    pub(super) fn solver<'b>(&self, side: Side, budget: &'b Budget) -> SatSolver<'b> {
+        let mut solver = SatSolver::new(budget);
         for _ in &self.atoms {
             solver.new_variable();
         }
@@ -83,7 +82,11 @@ fn sat_literal(atom_index: usize, positive: bool) -> Lit {
 }
 
 /// Returns a minimal subset of `assumptions` that `solver` refutes. It must refute them as a whole.
-fn minimal_core(solver: &mut Sat, assumptions: Vec<Lit>, budget: &Budget) -> Result<Vec<Lit>, Exhausted> {
+fn minimal_core(
+    solver: &mut SatSolver,
+    assumptions: Vec<Lit>,
+    budget: &Budget,
+) -> Result<Vec<Lit>, Exhausted> {
     // If the solver refutes `subset`, the core becomes the part of it that the refutation has used.
     let mut try_subset = |core: &mut Vec<Lit>, mut subset: Vec<Lit>| {
         budget.spend(subset.len())?;

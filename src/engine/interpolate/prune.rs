@@ -6,15 +6,14 @@
 
 use itertools::chain;
 
-use super::{Side, Split};
+use super::{PropositionalSides, Side};
 use crate::base::{Budget, Exhausted};
-use crate::engine::sat::{Lit, Sat};
+use crate::engine::sat::{Lit, SatSolver};
 use crate::logic::Formula;
 
-impl Split<'_> {
+impl PropositionalSides<'_> {
     /// Drops parts of `interpolant` until none can go. If the steps run out, returns what it has by then.
-    // RENAME pruned -> prune
-    pub(crate) fn pruned(&self, mut interpolant: Formula, budget: &Budget) -> Formula {
+    pub(crate) fn prune(&self, mut interpolant: Formula, budget: &Budget) -> Formula {
         loop {
             // As a conjunct and a disjunct, the whole interpolant can itself be dropped in favour of ⊤ or ⊥.
             let wrapped = Formula::And(vec![Formula::Or(vec![interpolant.clone()])]);
@@ -47,8 +46,8 @@ struct Part {
 /// Two SAT solvers with the same variables. One has the left clauses and denies the interpolant, and the
 /// other has the right clauses and asserts it. Both are unsatisfiable as long as it is an interpolant.
 struct Pruner<'p> {
-    clauses: &'p Split<'p>,
-    solvers: [Sat<'p>; 2],
+    clauses: &'p PropositionalSides<'p>,
+    solvers: [SatSolver<'p>; 2],
     /// The parts in pre-order, so each comes just before those inside it.
     parts: Vec<Part>,
 }

@@ -5,21 +5,19 @@
 use crate::logic::{Formula, Quantifier, Symbol};
 
 /// A syntactic form that an interpolant can be required to have.
-// RENAME Shape -> InterpolantShape
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
-pub enum Shape {
+pub enum InterpolantShape {
     /// No clause has two positive literals.
     Horn,
     /// Each universal variable of a clause occurs in one of its negative literals.
     RangeRestricted,
 }
 
-impl Shape {
+impl InterpolantShape {
     /// Whether the conjunctive normal form of `sentence` has this shape.
-    // RENAME fits -> is_satisfied_by
-    pub(crate) fn fits(self, sentence: &Formula) -> bool {
+    pub(crate) fn is_satisfied_by(self, sentence: &Formula) -> bool {
         match self {
             Self::Horn => max_positive_literals(sentence) <= 1,
             Self::RangeRestricted => is_range_restricted(&sentence.with_distinct_variables()),
@@ -82,8 +80,10 @@ mod tests {
 
     #[test]
     fn each_clause_must_have_the_shape() {
-        let horn_and_restricted =
-            |text| [Shape::Horn, Shape::RangeRestricted].map(|shape| shape.fits(&formula(text).closed()));
+        let horn_and_restricted = |text| {
+            [InterpolantShape::Horn, InterpolantShape::RangeRestricted]
+                .map(|shape| shape.is_satisfied_by(&formula(text).universal_closure()))
+        };
         assert_eq!(horn_and_restricted("(p(X) | q(X)) -> r(X) & ?Y e(X,Y)"), [true, true]);
         assert_eq!(horn_and_restricted("(p(X) | q) -> r(X)"), [true, false]);
         assert_eq!(horn_and_restricted("p(X) -> r(X) | (q & ~s)"), [false, true]);

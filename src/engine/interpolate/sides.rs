@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::base::{Map, Set};
 use crate::logic::{Atom, Formula, Function, Group, Literal, Term};
-use crate::proof::{Instance, Lemma, Proof, Reason};
+use crate::proof::{Instance, Justification, Lemma, Proof};
 
 /// One of the two texts of a question.
 ///
@@ -50,8 +50,7 @@ impl Side {
 }
 
 /// Tells for each function which side *owns* it, which means that the other side cannot write it.
-// RENAME Owners -> FunctionOwners
-pub(crate) struct Owners<'o> {
+pub(crate) struct FunctionOwners<'o> {
     /// For each function and arity, whether the proof's left and right input clauses have it.
     occurs_on: Map<(Function, usize), [bool; 2]>,
     /// Whether a function with this arity counts as shared, even if the proof has it on one side only.
@@ -60,7 +59,7 @@ pub(crate) struct Owners<'o> {
     fallback: Side,
 }
 
-impl<'o> Owners<'o> {
+impl<'o> FunctionOwners<'o> {
     pub(crate) fn new(
         proof: &Proof,
         side_of: &dyn Fn(Group) -> Side,
@@ -75,7 +74,7 @@ impl<'o> Owners<'o> {
                 });
             }
         }
-        Owners { occurs_on, is_shared, fallback }
+        FunctionOwners { occurs_on, is_shared, fallback }
     }
 
     /// Returns the side that owns the outermost function of `term`. A shared function has no owner.
@@ -93,18 +92,16 @@ impl<'o> Owners<'o> {
 }
 
 /// Tells which side each clause of a proof is on.
-// RENAME Sides -> ClauseSides
-pub(crate) struct Sides<'s> {
+pub(crate) struct ClauseSides<'s> {
     pub(super) side_of_group: &'s dyn Fn(Group) -> Side,
     /// The lemmas that have a fixed side. Any other lemma gets a side anew wherever a tableau uses it.
     side_of_lemma: Map<Vec<Literal>, Side>,
 }
 
-impl<'s> Sides<'s> {
+impl<'s> ClauseSides<'s> {
     /// Assigns the input clauses by their groups, and leaves the lemmas open.
-    // RENAME by_groups -> from_groups
-    pub(crate) fn by_groups(side_of_group: &'s dyn Fn(Group) -> Side) -> Self {
-        Sides { side_of_group, side_of_lemma: Map::default() }
+    pub(crate) fn from_groups(side_of_group: &'s dyn Fn(Group) -> Side) -> Self {
+        ClauseSides { side_of_group, side_of_lemma: Map::default() }
     }
 
     /// Also gives each lemma of `proof` one side, such that no private symbol and no new polarity can get
@@ -112,14 +109,13 @@ impl<'s> Sides<'s> {
     ///
     /// Where that leaves a choice, a lemma goes to the side that already has more of its atoms, and in a tie
     /// to `preferred`.
-    // RENAME fixed -> with_fixed_lemmas
-    pub(crate) fn fixed(
+    pub(crate) fn with_fixed_lemmas(
         proof: &Proof,
         side_of_group: &'s dyn Fn(Group) -> Side,
-        owners: &Owners,
+        owners: &FunctionOwners,
         preferred: Side,
     ) -> Self {
-        let mut sides = Sides::by_groups(side_of_group);
+        let mut sides = ClauseSides::from_groups(side_of_group);
         let mut atoms: [Set<&Atom>; 2] = Default::default();
         let mut polarities = Set::default();
         let mut open_lemmas = vec![];
@@ -161,8 +157,8 @@ impl<'s> Sides<'s> {
     /// Returns the side of `instance`, unless it is a lemma without a fixed side.
     pub(super) fn side(&self, instance: &Instance) -> Option<Side> {
         match instance.reason {
-            Reason::Input { group, .. } => Some((self.side_of_group)(group)),
-            Reason::Lemma(_) => self.side_of_lemma.get(&instance.literals).copied(),
+            Justification::Input { group, .. } => Some((self.side_of_group)(group)),
+            Justification::Lemma(_) => self.side_of_lemma.get(&instance.literals).copied(),
         }
     }
 
@@ -181,12 +177,14 @@ impl<'s> Sides<'s> {
 /// goes to the side whose input has more of them already, which `count_polarities` tells.
 fn required_side(
     lemma: &Instance,
-    owners: &Owners,
+    owners: &FunctionOwners,
     count_polarities: impl Fn(Side, &Atom) -> usize,
 ) -> Option<Side> {
     let conclusion = &lemma.literals.last()?.atom;
-    if let Some([term, _]) = conclusion.sides() {
-        return owners.owner(term).filter(|_| matches!(lemma.reason, Reason::Lemma(Lemma::Congruence)));
+    if let Some([term, _]) = conclusion.as_equation() {
+        return owners
+            .owner(term)
+            .filter(|_| matches!(lemma.reason, Justification::Lemma(Lemma::Congruence)));
     }
     let count = |side| count_polarities(side, conclusion);
     Side::BOTH.into_iter().find(|side| count(*side) > count(side.other()))

@@ -5,7 +5,7 @@
 //! "Interpolant Calculation from a Clausal Tableau" in Wernhard's *Interpolation with Automated First-Order
 //! Reasoning*.
 
-use super::{Side, Sides};
+use super::{ClauseSides, Side};
 use crate::base::{Budget, Exhausted, Map};
 use crate::logic::{Formula, Literal};
 use crate::proof::{Instance, Node, Proof};
@@ -14,14 +14,14 @@ use crate::proof::{Instance, Node, Proof};
 /// the sides of the literals above it.
 pub(super) struct TableauWalk<'w> {
     instances: &'w [Instance],
-    sides: &'w Sides<'w>,
+    sides: &'w ClauseSides<'w>,
     /// The literals from the root to the current node, each with the side of its clause.
     path: Map<&'w Literal, Side>,
 }
 
 impl<'w> TableauWalk<'w> {
     /// Starts a walk at the root of `proof`.
-    pub(super) fn new(proof: &'w Proof, sides: &'w Sides) -> Self {
+    pub(super) fn new(proof: &'w Proof, sides: &'w ClauseSides) -> Self {
         TableauWalk { instances: proof.instances(), sides, path: Map::default() }
     }
 

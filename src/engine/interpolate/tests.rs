@@ -5,10 +5,10 @@ use std::time::Duration;
 use bumpalo::Bump;
 
 use super::*;
-use crate::engine::prove::{Attempt, Outcome, Problem, Prover, Reach};
+use crate::engine::prove::{HyperProver, Problem, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::notation::{clause, formula};
 use crate::logic::{ClauseSet, Universe};
-use crate::proof::{self, Deduction, Instance, Reason};
+use crate::proof::{self, Deduction, Instance, Justification};
 
 /// Puts group 0 on the left, and group 1 on the right.
 fn side_of(Group(number): Group) -> Side {
@@ -22,23 +22,28 @@ fn unlimited() -> Budget {
 /// Returns an interpolant, if the hyper prover shows that `left` entails `right`.
 fn interpolate(left: &Formula, right: &Formula) -> Option<Formula> {
     let goal = &[(left.clone(), Group(0)), (!right.clone(), Group(1))];
-    let attempt = Attempt { goal, admits: None, reach: Reach::Global };
+    let attempt = ProofAttempt { goal, admits: None, scope: SearchScope::Global };
     let arena = Bump::new();
     let budget = unlimited().turn(1_000_000);
-    let Ok(Outcome::Proved(proof)) = Prover::default().refute(&attempt, &arena, &budget) else { return None };
-    interpolant(&proof, &side_of, &budget).ok()
+    let Ok(ProofOutcome::Proved(proof)) = HyperProver::default().refute(&attempt, &arena, &budget) else {
+        return None;
+    };
+    tableau_interpolant(&proof, &side_of, &budget).ok()
 }
 
 /// Asserts that the two formulas have an interpolant, and that it meets the conditions of Craig and Lyndon.
 #[track_caller]
 fn check(left: &str, right: &str) {
-    let [left, right] = &[left, right].map(|text| formula(text).closed());
+    let [left, right] = &[left, right].map(|text| formula(text).universal_closure());
     let result = &interpolate(left, right).expect("the left entails the right");
     assert!(result.free_variables().is_empty(), "{result}");
     result.for_each_literal(|literal| {
-        assert!(literal.relation().is_some() || literal.atom.predicate.is_interpreted(), "{result}");
+        assert!(literal.free_predicate().is_some() || literal.atom.predicate.is_interpreted(), "{result}");
     });
-    assert!(result.relations().is_subset(&(&left.relations() & &right.relations())), "{result}");
+    assert!(
+        result.signed_predicates().is_subset(&(&left.signed_predicates() & &right.signed_predicates())),
+        "{result}"
+    );
     assert!(interpolate(left, result).is_some(), "too strong: {result}");
     assert!(interpolate(result, right).is_some(), "too weak: {result}");
 }
@@ -66,24 +71,24 @@ fn shares_equality_and_order() {
 
 /// Refutes the conjunction of a left and a right sentence, and runs `test` on that interpolation problem. No
 /// function counts as shared.
-fn with_problem(sentences: [&str; 2], test: impl Fn(&Base)) {
-    let mut clauses = ClauseSet::over(Universe::Any);
+fn with_problem(sentences: [&str; 2], test: impl Fn(&InterpolationProblem)) {
+    let mut clauses = ClauseSet::with_universe(Universe::Any);
     for (index, text) in sentences.iter().enumerate() {
-        clauses.add_skolemized(&formula(text).closed(), Group(index));
+        clauses.add_skolemized(&formula(text).universal_closure(), Group(index));
     }
     let tableau = Problem::new(clauses.clone(), |_| false).refute_quickly(&unlimited()).unwrap().unwrap();
     let arena = Bump::new();
-    let proof = &proof::check(tableau.plant(&arena), &[&clauses], &|_| true).unwrap();
-    let owners = Owners::new(proof, &side_of, &|_, _| false, Side::Right);
-    let sides = Sides::fixed(proof, &side_of, &owners, Side::Right);
-    test(&Base { clauses: &clauses, proof, sides, owners });
+    let proof = &proof::check(tableau.into_tableau(&arena), &[&clauses], &|_| true).unwrap();
+    let owners = FunctionOwners::new(proof, &side_of, &|_, _| false, Side::Right);
+    let sides = ClauseSides::with_fixed_lemmas(proof, &side_of, &owners, Side::Right);
+    test(&InterpolationProblem { clauses: &clauses, proof, sides, owners });
 }
 
 #[test]
 fn verification_rejects_a_damaged_interpolant() {
     with_problem(["p(X,$f(X)) & q", "~p($g,X) & r"], |problem| {
-        let lift = |text| Lifted::new(&formula(text), &problem.owners, Quantifier::Forall);
-        let is_verified = |interpolant| problem.confirms(&interpolant, &unlimited()).unwrap();
+        let lift = |text| LiftedInterpolant::new(&formula(text), &problem.owners, Quantifier::Forall);
+        let is_verified = |interpolant| problem.verify(&interpolant, &unlimited()).unwrap();
         let sound = "p($g,$f($g))";
         assert!(is_verified(lift(sound)));
         assert!(!is_verified(lift("p($g,$f($g)) & s")));
@@ -104,7 +109,7 @@ fn verification_rejects_a_damaged_interpolant() {
 fn pruning_need_not_preserve_equivalence() {
     with_problem(["p & (q | r)", "(~p | ~q) & (~p | ~r)"], |problem| {
         let interpolant = formula("(p | q) & (p | ~r) & p & (q | r | ~p) & (q | ~q)");
-        let pruned = Split::new(problem.proof, &problem.sides).pruned(interpolant, &unlimited());
+        let pruned = PropositionalSides::new(problem.proof, &problem.sides).prune(interpolant, &unlimited());
         assert_eq!(pruned.to_string(), "p ∧ (q ∨ r)");
     });
 }
@@ -112,26 +117,29 @@ fn pruning_need_not_preserve_equivalence() {
 /// The left's `a | b` and `~a` give `b`. With the right's `~b | a` that gives `a`, which contradicts `~a`.
 #[test]
 fn the_systems_differ_on_one_deduction() {
-    let mut clauses = ClauseSet::over(Universe::Any);
+    let mut clauses = ClauseSet::with_universe(Universe::Any);
     let mut deduction = Deduction::default();
     let [a_or_b, not_a, b_implies_a] = [("a | b", 0), ("~a", 0), ("~b | a", 1)].map(|(text, side)| {
-        let reason = Reason::Input { clause: clauses.clauses().len(), group: Group(side), terms: vec![] };
+        let reason =
+            Justification::Input { clause: clauses.clauses().len(), group: Group(side), terms: vec![] };
         clauses.add(&formula(text), Group(side));
-        deduction.input(Instance { literals: clause(text), reason })
+        deduction.add_input(Instance { literals: clause(text), reason })
     });
     // The atoms `a` and `b` have the indices 0 and 1.
     let b = deduction.derive(&[(1, true)], &[a_or_b, not_a]).unwrap();
     let a = deduction.derive(&[(0, true)], &[b, b_implies_a]).unwrap();
     let last = deduction.derive(&[], &[a, not_a]).unwrap();
     let arena = Bump::new();
-    let proof = proof::check(deduction.cut_normal_form(last).plant(&arena), &[&clauses], &|_| true).unwrap();
+    let proof =
+        proof::check(deduction.cut_normal_form(last).into_tableau(&arena), &[&clauses], &|_| true).unwrap();
     for (system, expected) in [
         (Labelling::Provenance, "¬a ∧ b"),
         (Labelling::Huang, "¬a ∧ b"),
         (Labelling::Hkpym, "(a ∨ b ∨ (a ∧ ¬a)) ∧ ¬a"),
         (Labelling::McMillan, "(a ∨ b) ∧ ¬a"),
     ] {
-        let interpolant = system.interpolant(&proof, &Sides::by_groups(&side_of), &unlimited()).unwrap();
+        let interpolant =
+            system.interpolant(&proof, &ClauseSides::from_groups(&side_of), &unlimited()).unwrap();
         assert_eq!(interpolant.to_string(), expected);
     }
 }

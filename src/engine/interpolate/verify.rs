@@ -10,35 +10,38 @@
 
 use bumpalo::Bump;
 
-use super::{Lifted, Owners, Side, Sides};
+use super::{ClauseSides, FunctionOwners, LiftedInterpolant, Side};
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::prove::refute_ground;
 use crate::logic::{ClauseSet, Formula, Function, Group, Quantifier, Symbol, Term};
-use crate::proof::{Instance, Proof, Reason, check};
+use crate::proof::{Instance, Justification, Proof, check};
 
 /// The group of the clauses that come from the interpolant.
 const INTERPOLANT_GROUP: Group = Group(usize::MAX);
 
 /// An interpolation problem, with the refutation that its interpolants are read from.
-// RENAME Base -> InterpolationProblem
-pub(crate) struct Base<'b> {
+pub(crate) struct InterpolationProblem<'b> {
     pub(crate) clauses: &'b ClauseSet,
     pub(crate) proof: &'b Proof<'b>,
-    pub(crate) sides: Sides<'b>,
-    pub(crate) owners: Owners<'b>,
+    pub(crate) sides: ClauseSides<'b>,
+    pub(crate) owners: FunctionOwners<'b>,
 }
 
-impl Base<'_> {
+impl InterpolationProblem<'_> {
     /// Whether checked proofs show that the left entails `interpolant`, and that the right contradicts it.
-    // RENAME confirms -> verify
-    pub(crate) fn confirms(&self, interpolant: &Lifted, budget: &Budget) -> Result<bool, Exhausted> {
+    pub(crate) fn verify(&self, interpolant: &LiftedInterpolant, budget: &Budget) -> Result<bool, Exhausted> {
         Ok(self.verify_side(Side::Left, interpolant, budget)?
             && self.verify_side(Side::Right, interpolant, budget)?)
     }
 
     /// Whether a checked proof refutes the left with the negated interpolant, or the right with the
     /// interpolant, as `side` says.
-    fn verify_side(&self, side: Side, interpolant: &Lifted, budget: &Budget) -> Result<bool, Exhausted> {
+    fn verify_side(
+        &self,
+        side: Side,
+        interpolant: &LiftedInterpolant,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
         // Each term that the other side owns is replaced by a fresh constant of its own.
         let mut foreign_terms = Set::default();
         let mut to_constant = |term: &Term| {
@@ -55,12 +58,12 @@ impl Base<'_> {
         let mut clauses = self.clauses.clone();
         clauses.add(&matrix.with_sign(side == Side::Right), INTERPOLANT_GROUP);
         for (index, (clause, _)) in clauses.clauses().iter().enumerate().skip(self.clauses.clauses().len()) {
-            let reason = Reason::Input { clause: index, group: INTERPOLANT_GROUP, terms: vec![] };
+            let reason = Justification::Input { clause: index, group: INTERPOLANT_GROUP, terms: vec![] };
             instances.push(Instance { literals: clause.literals().to_vec(), reason });
         }
         let Some(tableau) = refute_ground(instances, budget)? else { return Ok(false) };
         let is_allowed = |group| group == INTERPOLANT_GROUP || (self.sides.side_of_group)(group) == side;
-        Ok(check(tableau.plant(&Bump::new()), &[&clauses], &is_allowed).is_ok())
+        Ok(check(tableau.into_tableau(&Bump::new()), &[&clauses], &is_allowed).is_ok())
     }
 }
 
@@ -81,7 +84,7 @@ fn is_fresh(function: &Function) -> bool {
 /// all values of an existential one. Returns `None` unless each such variable of `side` gets a fresh
 /// constant that occurs in the value of no earlier variable.
 fn instantiate(
-    interpolant: &Lifted,
+    interpolant: &LiftedInterpolant,
     side: Side,
     to_constant: &mut impl FnMut(&Term) -> Option<Term>,
 ) -> Option<Formula> {

@@ -17,7 +17,7 @@ use super::clausal::{
 use super::{Problem, Refutation};
 use crate::base::{Budget, Exhausted};
 use crate::logic::Term;
-use crate::proof::{Instance, Lemma, Outline, Reason};
+use crate::proof::{Instance, Justification, Lemma, OwnedTableau};
 
 // EFFORT
 /// A connection tableau may have this many nodes. That bounds the depth of the prover's recursion.
@@ -284,8 +284,8 @@ impl ConnectionProver<'_> {
     }
 
     /// Returns the closed tableau, made ground. A lemma shares the subtableau of the literal that it repeats.
-    fn to_outline(&self, problem: &Problem) -> Outline {
-        let mut outline = Outline::default();
+    fn to_outline(&self, problem: &Problem) -> OwnedTableau {
+        let mut outline = OwnedTableau::default();
         let mut terms = self.terms.clone();
         let mut children = FxHashMap::default();
         for (index, &node) in self.nodes.iter().enumerate() {
@@ -309,7 +309,7 @@ impl ConnectionProver<'_> {
         node: usize,
         children: &FxHashMap<Subgoal, usize>,
         copies: &mut [Option<usize>],
-        outline: &mut Outline,
+        outline: &mut OwnedTableau,
     ) -> Option<usize> {
         if copies[node].is_none() {
             let copy_child =
@@ -344,7 +344,7 @@ impl ConnectionProver<'_> {
             let atom = ground(terms, literal.atom);
             terms.export_literal(atom, literal.positive)
         });
-        Instance { literals: literals.collect(), reason: Reason::Lemma(lemma) }
+        Instance { literals: literals.collect(), reason: Justification::Lemma(lemma) }
     }
 }
 

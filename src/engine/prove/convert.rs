@@ -12,11 +12,10 @@ use crate::base::{Budget, Exhausted};
 use crate::proof::{Deduction, Proof, Tableau};
 
 /// A form into which a tableau can be converted.
-// RENAME Form -> TableauForm
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
-pub enum Form {
+pub enum TableauForm {
     /// Atomic cuts, with the input at the leaves: a resolution deduction upside down.
     Cuts,
     /// No cuts, no literal twice on a branch, and no branch that goes on once it is closed.
@@ -26,16 +25,15 @@ pub enum Form {
 }
 
 /// Returns a closed tableau of this form, made of some of the proof's clauses. It has not been checked.
-// RENAME converted -> convert_proof
-pub(crate) fn converted<'a>(
+pub(crate) fn convert_proof<'a>(
     proof: &Proof,
-    form: Form,
+    form: TableauForm,
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Tableau<'a>, Exhausted> {
-    if form == Form::Cuts {
-        let (deduction, last) = Deduction::of(proof);
-        return Ok(deduction.cut_normal_form(last).plant(arena));
+    if form == TableauForm::Cuts {
+        let (deduction, last) = Deduction::from_proof(proof);
+        return Ok(deduction.cut_normal_form(last).into_tableau(arena));
     }
     hyper::rebuild(proof, form, arena, budget)
 }

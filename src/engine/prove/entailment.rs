@@ -6,7 +6,7 @@
 
 use bumpalo::Bump;
 
-use super::{Attempt, Engine, Outcome, Problem, Prover, Reach};
+use super::{HyperProver, Problem, ProofAttempt, ProofOutcome, ProverKind, SearchScope};
 use crate::base::{Budget, Exhausted};
 use crate::logic::{ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term, Universe};
 use crate::proof;
@@ -33,7 +33,8 @@ pub(crate) fn entails(
         budget.spend(12 * size)?;
         let mut sentences: Vec<_> = context.iter().map(|formula| (freeze(formula), CONTEXT)).collect();
         sentences.push((freeze(&!conjunct.clone()), GOAL));
-        let needs_theory = sentences.iter().any(|(sentence, _)| sentence.any(&mut has_program_symbol));
+        let needs_theory =
+            sentences.iter().any(|(sentence, _)| sentence.any_literal(&mut has_program_symbol));
         let refute = if needs_theory { refute_on_program_terms } else { refute_on_any_universe };
         if budget.share(steps + 20 * size as u64, |turn| refute(&sentences, turn))? != Some(true) {
             return Ok(false);
@@ -57,16 +58,16 @@ fn freeze(formula: &Formula) -> Formula {
 fn has_program_symbol(Literal { atom, .. }: &Literal) -> bool {
     let mut is_interpreted = |term: &Term| term.is_numeric() || term.constructor().is_some();
     matches!(atom.predicate, Predicate::Less | Predicate::Integer)
-        || atom.arguments.iter().any(|argument| argument.any(&mut is_interpreted))
+        || atom.arguments.iter().any(|argument| argument.any_subterm(&mut is_interpreted))
 }
 
 fn refute_on_program_terms(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
-    let attempt = Attempt { goal: sentences, admits: None, reach: Reach::Global };
-    Ok(matches!(Prover::default().refute(&attempt, &Bump::new(), budget)?, Outcome::Proved(_)))
+    let attempt = ProofAttempt { goal: sentences, admits: None, scope: SearchScope::Global };
+    Ok(matches!(HyperProver::default().refute(&attempt, &Bump::new(), budget)?, ProofOutcome::Proved(_)))
 }
 
 fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
-    let mut clauses = ClauseSet::over(Universe::Any);
+    let mut clauses = ClauseSet::with_universe(Universe::Any);
     for (sentence, group) in sentences {
         clauses.add_skolemized(sentence, *group);
     }
@@ -74,9 +75,9 @@ fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Re
     problem.preprocess(&|_, _| true, budget)?;
     let outline = match budget.share(QUICK_ENTAILMENT_STEPS, |turn| problem.refute_quickly(turn))? {
         Some(outline) => outline,
-        None => problem.refute(Engine::Auto, budget)?,
+        None => problem.refute(ProverKind::Auto, budget)?,
     };
     Ok(outline.is_some_and(|outline| {
-        proof::check(outline.plant(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
+        proof::check(outline.into_tableau(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
     }))
 }

@@ -7,15 +7,15 @@ use itertools::Itertools;
 
 use super::Refutation;
 use crate::base::Budget;
-use crate::engine::sat::{Sat, variable_index};
+use crate::engine::sat::{SatSolver, variable_index};
 use crate::proof::{Deduction, Instance};
 
 /// Returns a tableau in cut normal form, if the instances are propositionally unsatisfiable. Different atoms
 /// are independent here, even `a = b` and `b = a`.
 pub(crate) fn refute_ground(instances: impl IntoIterator<Item = Instance>, budget: &Budget) -> Refutation {
     let mut deduction = Deduction::default();
-    let mut steps = instances.into_iter().map(|instance| deduction.input(instance)).collect_vec();
-    let mut solver = Sat::new(budget);
+    let mut steps = instances.into_iter().map(|instance| deduction.add_input(instance)).collect_vec();
+    let mut solver = SatSolver::new(budget);
     solver.record_learnt_clauses();
     let variables = deduction.atoms.iter().map(|_| solver.new_variable()).collect_vec();
     for step in &deduction.steps {

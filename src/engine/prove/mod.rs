@@ -27,14 +27,14 @@ mod resolution;
 #[cfg(test)]
 mod tests;
 
-pub use self::convert::Form;
-pub(crate) use self::convert::converted;
+pub use self::convert::TableauForm;
+pub(crate) use self::convert::convert_proof;
 pub(crate) use self::entailment::entails;
 pub(crate) use self::ground::refute_ground;
-pub(crate) use self::hyper::{Attempt, Countermodel, Outcome, Prover, Reach};
-pub use self::portfolio::Engine;
-pub(crate) use self::portfolio::Finding;
+pub(crate) use self::hyper::{Countermodel, HyperProver, ProofAttempt, ProofOutcome, SearchScope};
+pub(crate) use self::portfolio::ProofOrModel;
+pub use self::portfolio::ProverKind;
 pub(crate) use self::problem::Problem;
 
 /// What a prover returns: an unchecked closed tableau, or `None` if it has nothing more to try.
-type Refutation = Result<Option<crate::proof::Outline>, crate::base::Exhausted>;
+type Refutation = Result<Option<crate::proof::OwnedTableau>, crate::base::Exhausted>;

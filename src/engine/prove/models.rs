@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::clausal::{Functor, Lit, SymbolId, TermBank, TermId};
 use crate::base::{Budget, Exhausted};
-use crate::engine::sat::{self, Sat};
+use crate::engine::sat::{self, SatSolver};
 use crate::logic::{ClauseSet, Function, Predicate, Structure};
 
 // EFFORT
@@ -36,7 +36,7 @@ struct ModelFinder<'f> {
     terms: &'f TermBank,
     size: usize,
     budget: &'f Budget,
-    solver: Sat<'f>,
+    solver: SatSolver<'f>,
     /// The SAT literal that is always true.
     truth: sat::Lit,
     /// For each symbol, a cell for each tuple of arguments.
@@ -79,7 +79,7 @@ pub(super) fn find(clauses: &ClauseSet, budget: &Budget) -> Result<Option<Struct
 impl<'f> ModelFinder<'f> {
     /// Makes the cells of all tables, without any instance of a clause.
     fn new(terms: &'f TermBank, size: usize, budget: &'f Budget) -> Self {
-        let mut solver = Sat::new(budget);
+        let mut solver = SatSolver::new(budget);
         let truth = solver.new_variable();
         solver.add_clause([truth]);
         let (cells, tables, nested_cells) = Default::default();

@@ -8,14 +8,13 @@ use super::resolution::{Precedence, Priority, Selection, Strategy};
 use super::{Problem, Refutation, connection, hyper, models, resolution};
 use crate::base::{Budget, Entrant, Exhausted, race};
 use crate::logic::Structure;
-use crate::proof::Outline;
+use crate::proof::OwnedTableau;
 
 /// Which prover searches for a first-order proof.
-// RENAME Engine -> ProverKind
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
-pub enum Engine {
+pub enum ProverKind {
     /// All provers at once.
     #[default]
     Auto,
@@ -28,9 +27,8 @@ pub enum Engine {
 }
 
 /// A refutation or a model of a problem. Neither has been checked yet.
-// RENAME Finding -> ProofOrModel
-pub(crate) enum Finding {
-    Tableau(Outline),
+pub(crate) enum ProofOrModel {
+    Tableau(OwnedTableau),
     Model(Structure),
 }
 
@@ -84,11 +82,11 @@ const PORTFOLIO: [(u64, Configuration); 6] = [
 ];
 
 impl Configuration {
-    fn kind(self) -> Engine {
+    fn kind(self) -> ProverKind {
         match self {
-            Self::Resolution(_) => Engine::Resolution,
-            Self::Connection(_) => Engine::Connection,
-            Self::Hyper => Engine::Hyper,
+            Self::Resolution(_) => ProverKind::Resolution,
+            Self::Connection(_) => ProverKind::Connection,
+            Self::Hyper => ProverKind::Hyper,
         }
     }
 
@@ -103,24 +101,27 @@ impl Configuration {
 
 impl Problem {
     /// Races the provers of this kind and the search for a finite model, and returns what the winner found.
-    // RENAME search -> find_proof_or_model
-    pub(crate) fn search(&self, kind: Engine, budget: &Budget) -> Result<Option<Finding>, Exhausted> {
-        if kind == Engine::Auto
+    pub(crate) fn find_proof_or_model(
+        &self,
+        kind: ProverKind,
+        budget: &Budget,
+    ) -> Result<Option<ProofOrModel>, Exhausted> {
+        if kind == ProverKind::Auto
             && let Some(Some(outline)) =
                 budget.share(STEPS_BEFORE_PORTFOLIO, |turn| self.refute_quickly(turn))?
         {
-            return Ok(Some(Finding::Tableau(outline)));
+            return Ok(Some(ProofOrModel::Tableau(outline)));
         }
-        let mut entrants = self.entrants(kind, Finding::Tableau);
+        let mut entrants = self.entrants(kind, ProofOrModel::Tableau);
         entrants.push(Entrant {
             handicap: 8,
-            search: Box::new(|budget| Ok(models::find(&self.clauses, budget)?.map(Finding::Model))),
+            search: Box::new(|budget| Ok(models::find(&self.clauses, budget)?.map(ProofOrModel::Model))),
         });
         race(entrants, budget)
     }
 
     /// Races the provers of this kind, and returns the winner's tableau.
-    pub(crate) fn refute(&self, kind: Engine, budget: &Budget) -> Refutation {
+    pub(crate) fn refute(&self, kind: ProverKind, budget: &Budget) -> Refutation {
         race(self.entrants(kind, |outline| outline), budget)
     }
 
@@ -130,10 +131,10 @@ impl Problem {
     }
 
     /// Returns the provers of this kind as entrants of a race, whose result `wrap` makes from a tableau.
-    fn entrants<T: 'static>(&self, kind: Engine, wrap: fn(Outline) -> T) -> Vec<Entrant<'_, T>> {
+    fn entrants<T: 'static>(&self, kind: ProverKind, wrap: fn(OwnedTableau) -> T) -> Vec<Entrant<'_, T>> {
         let mut entrants = Vec::new();
         for (handicap, prover) in PORTFOLIO {
-            if kind == Engine::Auto || kind == prover.kind() {
+            if kind == ProverKind::Auto || kind == prover.kind() {
                 entrants.push(Entrant {
                     handicap,
                     search: Box::new(move |budget| Ok(prover.run(self, budget)?.map(wrap))),

@@ -13,7 +13,7 @@ use super::clausal::{
     Bindings, DiscriminationTree, Features, Lit, LiteralIndex, MAX_VARIABLES, Retrieval, Subsumption,
     TermBank, test_subsumption,
 };
-use crate::base::{Budget, Exhausted, Map, Set, after_turn};
+use crate::base::{Budget, Exhausted, Map, Set, unless_out_of_steps};
 use crate::logic::{Group, Term};
 
 // EFFORT
@@ -36,7 +36,7 @@ impl Problem {
             .condense(budget)
             .and_then(|()| self.subsume(same_side, budget))
             .and_then(|()| self.remove_blocked_clauses(budget));
-        after_turn(outcome).map(drop)
+        unless_out_of_steps(outcome).map(drop)
     }
 
     /// Drops a literal if an instance of its clause has only the other literals: `p(X) ∨ p(a)` becomes

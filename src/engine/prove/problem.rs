@@ -4,7 +4,7 @@
 
 use super::clausal::{Bindings, Lit, Subsumption, SymbolId, TermBank, test_subsumption};
 use crate::logic::{Clause, ClauseSet, Group, Term};
-use crate::proof::{Instance, Reason};
+use crate::proof::{Instance, Justification};
 
 /// A set of sides of an interpolation problem, with one bit for each of the two.
 pub(super) type Colours = u8;
@@ -52,8 +52,7 @@ impl Problem {
 
     /// Makes resolution look for a *local* proof, in which no inference has both a symbol that only side 0
     /// has and a symbol that only side 1 has.
-    // RENAME colour -> require_local_proof
-    pub(crate) fn colour(&mut self, side_of: impl Fn(Group) -> usize) {
+    pub(crate) fn require_local_proof(&mut self, side_of: impl Fn(Group) -> usize) {
         let mut users = vec![0; self.terms.symbols().len()];
         for input in &self.inputs {
             let colour = 1 << side_of(input.group);
@@ -65,8 +64,11 @@ impl Problem {
     }
 
     /// Returns an instance of an admitted input clause whose literals are all among those of `instance`.
-    // RENAME subsuming -> find_subsuming_instance
-    pub(crate) fn subsuming(&self, instance: &Instance, admits: impl Fn(Group) -> bool) -> Option<Instance> {
+    pub(crate) fn find_subsuming_instance(
+        &self,
+        instance: &Instance,
+        admits: impl Fn(Group) -> bool,
+    ) -> Option<Instance> {
         let mut terms = self.terms.clone();
         let mut bindings = Bindings::default();
         let literals = terms.intern_clause(&Clause::new(instance.literals.clone()))?;
@@ -98,8 +100,8 @@ impl Problem {
     pub(super) fn instance(&self, index: usize, terms: Vec<Term>) -> Instance {
         let (clause, group) = &self.clauses.clauses()[index];
         Instance {
-            literals: clause.instance(&terms).collect(),
-            reason: Reason::Input { clause: index, group: *group, terms },
+            literals: clause.instantiate(&terms).collect(),
+            reason: Justification::Input { clause: index, group: *group, terms },
         }
     }
 }

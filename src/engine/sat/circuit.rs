@@ -6,9 +6,9 @@
 //! Trusted: a checked refutation of an exact circuit is about the clauses that this file gives for its gates.
 
 use super::solver::ConflictPolicy;
-use super::{Lit, Sat};
+use super::{Lit, SatSolver};
 use crate::base::{Budget, Map, Set};
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 
 // EFFORT
 /// A circuit that is not exact gives up at this many conflicts. A real difference between two programs takes
@@ -17,7 +17,7 @@ const MAX_CIRCUIT_CONFLICTS: usize = 2000;
 
 /// Inputs, gates over them, and clauses over both.
 pub(crate) struct Circuit<'b> {
-    solver: Sat<'b>,
+    solver: SatSolver<'b>,
     /// The gate for each sorted list of operands. A gate comes after the gates among its operands.
     gates: Map<Vec<Lit>, Lit>,
     truth: Lit,
@@ -26,7 +26,7 @@ pub(crate) struct Circuit<'b> {
 
 impl<'b> Circuit<'b> {
     pub(crate) fn new(budget: &'b Budget) -> Self {
-        let mut solver = Sat::new(budget);
+        let mut solver = SatSolver::new(budget);
         // The solver may have the maximum, and stops at the conflict after that.
         solver.set_conflict_policy(ConflictPolicy::Limited { remaining: MAX_CIRCUIT_CONFLICTS + 1 });
         let truth = solver.new_variable();
@@ -43,8 +43,7 @@ impl<'b> Circuit<'b> {
 
     /// Returns clauses that assert `output` and define the gates beneath it, each gate only in the directions
     /// in which it is used.
-    // RENAME clauses_for -> clauses_asserting
-    pub(crate) fn clauses_for(&self, output: Lit) -> Vec<Vec<Lit>> {
+    pub(crate) fn clauses_asserting(&self, output: Lit) -> Vec<Vec<Lit>> {
         let mut clauses = vec![vec![output], vec![self.truth]];
         let mut needed = Set::from_iter([output]);
         for (operands, &gate) in self.gates.iter().rev() {
@@ -65,25 +64,22 @@ impl<'b> Circuit<'b> {
         self.truth
     }
 
-    // RENAME input -> new_input
-    pub(crate) fn input(&mut self) -> Lit {
+    pub(crate) fn new_input(&mut self) -> Lit {
         self.solver.new_variable_preferring(false)
     }
 
-    // RENAME require -> add_clause
-    pub(crate) fn require(&mut self, clause: Vec<Lit>) {
+    pub(crate) fn add_clause(&mut self, clause: Vec<Lit>) {
         self.solver.add_clause(clause);
     }
 
     /// Returns a literal that is true exactly if all operands are.
-    // RENAME all -> and
-    pub(crate) fn all(&mut self, mut operands: Vec<Lit>) -> Lit {
-        operands.retain(|&operand| self.fixed(operand) != Some(true));
+    pub(crate) fn and(&mut self, mut operands: Vec<Lit>) -> Lit {
+        operands.retain(|&operand| self.fixed_value(operand) != Some(true));
         operands.sort_unstable();
         operands.dedup();
         // Sorting has put each literal next to its complement.
         let has_complements = operands.windows(2).any(|pair| pair[0] == !pair[1]);
-        if has_complements || operands.iter().any(|&operand| self.fixed(operand) == Some(false)) {
+        if has_complements || operands.iter().any(|&operand| self.fixed_value(operand) == Some(false)) {
             return !self.truth;
         }
         match *operands {
@@ -101,21 +97,18 @@ impl<'b> Circuit<'b> {
     }
 
     /// Returns a literal that is true exactly if some operand is.
-    // RENAME any -> or
-    pub(crate) fn any(&mut self, operands: Vec<Lit>) -> Lit {
-        !self.all(operands.into_iter().map(|operand| !operand).collect())
+    pub(crate) fn or(&mut self, operands: Vec<Lit>) -> Lit {
+        !self.and(operands.into_iter().map(|operand| !operand).collect())
     }
 
     /// Returns the value that the literal is known to have in every model. An exact circuit tells this only
     /// of the two constants.
-    // RENAME fixed -> fixed_value
-    pub(crate) fn fixed(&self, literal: Lit) -> Option<bool> {
+    pub(crate) fn fixed_value(&self, literal: Lit) -> Option<bool> {
         self.solver.fixed_value(literal).filter(|_| !self.is_exact || literal.var() == self.truth.var())
     }
 
     /// Returns the literals that are known to be true in every model, in the order of their discovery.
-    // RENAME forced -> fixed_literals
-    pub(crate) fn forced(&self) -> &[Lit] {
+    pub(crate) fn fixed_literals(&self) -> &[Lit] {
         self.solver.fixed_literals()
     }
 
@@ -125,7 +118,7 @@ impl<'b> Circuit<'b> {
     }
 
     /// Returns whether there is a model in which the assumptions hold. Too many conflicts are an overflow.
-    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Unjudged> {
+    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, EvaluationError> {
         let budget = self.solver.budget();
         budget.spend(self.solver.variable_count() / 16)?;
         if let Some(is_satisfiable) = self.solver.try_solve(assumptions) {
@@ -133,7 +126,7 @@ impl<'b> Circuit<'b> {
         }
         // This fails if it was the budget that stopped the solver.
         budget.spend(1)?;
-        Err(Unjudged::Overflow)
+        Err(EvaluationError::Overflow)
     }
 
     /// After `solve` has found a model, returns the literal's value in it.
@@ -142,8 +135,7 @@ impl<'b> Circuit<'b> {
     }
 
     /// After `solve` has found no model, returns whether the refutation used this assumption.
-    // RENAME blames -> is_in_core
-    pub(crate) fn blames(&self, assumption: Lit) -> bool {
+    pub(crate) fn is_in_core(&self, assumption: Lit) -> bool {
         self.solver.is_in_core(assumption)
     }
 }

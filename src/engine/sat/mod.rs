@@ -9,4 +9,4 @@ mod solver;
 pub(crate) use batsat::Lit;
 
 pub(crate) use self::circuit::Circuit;
-pub(crate) use self::solver::{Sat, literal_of, variable_index};
+pub(crate) use self::solver::{SatSolver, literal_of, variable_index};

@@ -7,8 +7,7 @@ use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lb
 use crate::base::{Budget, Exhausted};
 
 /// An incremental SAT solver. Its variables are numbered from 0 in the order of their creation.
-// RENAME Sat -> SatSolver
-pub(crate) struct Sat<'b> {
+pub(crate) struct SatSolver<'b> {
     solver: Solver<Meter<'b>>,
     /// batsat takes each clause in a vector, and this one serves for all of them.
     buffer: Vec<Lit>,
@@ -51,11 +50,11 @@ impl Callbacks for Meter<'_> {
     }
 }
 
-impl<'b> Sat<'b> {
+impl<'b> SatSolver<'b> {
     /// Makes a solver without clauses, whose conflicts are charged to the budget.
     pub(crate) fn new(budget: &'b Budget) -> Self {
         let meter = Meter { budget, policy: ConflictPolicy::Charged, learnt: None };
-        Sat { solver: Solver::new(SolverOpts::default(), meter), buffer: Vec::new() }
+        SatSolver { solver: Solver::new(SolverOpts::default(), meter), buffer: Vec::new() }
     }
 
     pub(super) fn set_conflict_policy(&mut self, policy: ConflictPolicy) {

@@ -43,8 +43,7 @@ struct FactoringGraph {
 
 /// Returns an equivalent formula with common factors taken out. The body of each quantifier is factored on
 /// its own, and may not bind one of its variables again.
-// RENAME factored -> factorize
-pub(crate) fn factored(formula: &Formula) -> Formula {
+pub(crate) fn factorize(formula: &Formula) -> Formula {
     let mut factoring = FactoringGraph::default();
     let root = factoring.add_formula(&propagate_literals(formula, &mut Set::default()));
     factoring.saturate();
@@ -105,7 +104,7 @@ impl FactoringGraph {
             Formula::And(_) => And,
             Formula::Or(_) => Or,
             _ => {
-                let leaf = formula.with_parts(formula.parts().iter().map(factored));
+                let leaf = formula.with_parts(formula.parts().iter().map(factorize));
                 return self.graph.add(Leaf(self.leaves.insert_full(leaf).0));
             }
         };

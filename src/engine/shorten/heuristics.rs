@@ -13,7 +13,7 @@ pub(super) fn may_follow(context: &[Formula], part: &Formula, goal: &Formula) ->
         Formula::Literal(literal) => {
             let predicate = &literal.atom.predicate;
             let occurs_in = |formula: &Formula, sign| {
-                formula.any(&mut |other| other.positive == sign && other.atom.predicate == *predicate)
+                formula.any_literal(&mut |other| other.positive == sign && other.atom.predicate == *predicate)
             };
             predicate.is_interpreted()
                 || occurs_in(goal, !literal.positive)
@@ -27,8 +27,9 @@ pub(super) fn may_follow(context: &[Formula], part: &Formula, goal: &Formula) ->
 /// Whether `formula` is `∃X` with a literal `X = t` in its body, or `∀X` with a literal `X ≠ t`.
 pub(super) fn binds_equated_variable(formula: &Formula) -> bool {
     let Formula::Quantified(_, variables, body) = formula else { return false };
-    body.any(&mut |literal| {
-        let mut equated = literal.atom.sides().into_iter().flatten().filter_map(|side| side.as_variable());
+    body.any_literal(&mut |literal| {
+        let mut equated =
+            literal.atom.as_equation().into_iter().flatten().filter_map(|side| side.as_variable());
         literal.positive == formula.is_existential() && equated.any(|variable| variables.contains(variable))
     })
 }

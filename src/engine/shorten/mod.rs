@@ -9,7 +9,7 @@ mod factor;
 mod heuristics;
 mod redundancy;
 
-pub(crate) use self::factor::factored;
+pub(crate) use self::factor::factorize;
 
 use self::factor::merge_quantifiers;
 use self::heuristics::binds_equated_variable;
@@ -30,10 +30,9 @@ const MAX_EQUATION_SOLVING_GROWTH: usize = 3;
 
 /// Returns an equivalent sentence whose quantifiers are moved inwards, and in which no junction has two parts
 /// that differ only in their bound variables. So `∀X ∀Y (p(X) ∧ p(Y))` becomes `∀X p(X)`.
-// RENAME tidied -> tidy_sentence
-pub(crate) fn tidied(sentence: &Formula) -> Formula {
+pub(crate) fn tidy_sentence(sentence: &Formula) -> Formula {
     let tidy_once = |sentence: &Formula| {
-        drop_duplicates(sentence.with_distinct_variables().miniscoped().with_variables_by_depth())
+        drop_duplicates(sentence.with_distinct_variables().miniscope().with_variables_by_depth())
     };
     // Moving one quantifier in can make room for another.
     tidy_once(&tidy_once(sentence))
@@ -41,19 +40,17 @@ pub(crate) fn tidied(sentence: &Formula) -> Formula {
 
 /// Drops the parts that short proofs show to be redundant in `context`, and tidies the rest. Repeats that for
 /// as long as the sentence gets shorter.
-// RENAME trimmed -> trim_sentence
-pub(crate) fn trimmed(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let result = tidied(&drop_redundant_parts(sentence, context, budget));
-    if result.size() < sentence.size() { trimmed(&result, context, budget) } else { result }
+pub(crate) fn trim_sentence(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
+    let result = tidy_sentence(&drop_redundant_parts(sentence, context, budget));
+    if result.size() < sentence.size() { trim_sentence(&result, context, budget) } else { result }
 }
 
 /// Tidies, trims and factors `sentence`. Then tries the same after solving its equations, and returns that
 /// result if it is shorter and the solved sentence is proved equivalent.
-// RENAME shortened -> shorten_sentence
-pub(crate) fn shortened(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let unsolved = trim_and_factor(&tidied(sentence), context, budget);
+pub(crate) fn shorten_sentence(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
+    let unsolved = trim_and_factor(&tidy_sentence(sentence), context, budget);
     let solved = solve_equations(&unsolved);
-    if solved != tidied(&unsolved) && solved.size() <= MAX_EQUATION_SOLVING_GROWTH * unsolved.size() {
+    if solved != tidy_sentence(&unsolved) && solved.size() <= MAX_EQUATION_SOLVING_GROWTH * unsolved.size() {
         let candidate = trim_and_factor(&solved, context, budget);
         if candidate.size() < unsolved.size() && are_equivalent(&unsolved, &solved, budget) {
             return candidate;
@@ -64,8 +61,8 @@ pub(crate) fn shortened(sentence: &Formula, context: &[Formula], budget: &Budget
 
 /// Trims `sentence`, and then factors it if the result is shorter and is proved equivalent.
 fn trim_and_factor(sentence: &Formula, context: &[Formula], budget: &Budget) -> Formula {
-    let before = trimmed(sentence, context, budget);
-    let after = tidied(&factored(&merge_quantifiers(before.clone())));
+    let before = trim_sentence(sentence, context, budget);
+    let after = tidy_sentence(&factorize(&merge_quantifiers(before.clone())));
     if after.size() < before.size() && are_equivalent(&before, &after, budget) { after } else { before }
 }
 
@@ -80,7 +77,7 @@ fn are_equivalent(left: &Formula, right: &Formula, budget: &Budget) -> bool {
 /// Returns an equivalent sentence, in which a variable is substituted in those cases where an equation
 /// defines it. So `∃X ((X = a ∨ q) ∧ p(X))` becomes `p(a) ∨ (q ∧ ∃X p(X))`.
 pub(crate) fn solve_equations(sentence: &Formula) -> Formula {
-    tidied(&sentence.with_distinct_variables().by_cases(&binds_equated_variable))
+    tidy_sentence(&sentence.with_distinct_variables().miniscope_by_cases(&binds_equated_variable))
 }
 
 /// Keeps only the first of the equal parts of each junction.
@@ -98,7 +95,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::fol::decode::{AsWritten, tree};
+    use crate::fol::decode::{AsWritten, to_tptp};
     use crate::fol::encode::sentence;
     use crate::fol::syntax as tptp;
 
@@ -106,24 +103,24 @@ mod tests {
     #[track_caller]
     fn check(step: fn(&Formula) -> Formula, text: &str, expected: &str) {
         let result = step(&sentence(&tptp::formula(text), &mut 0));
-        assert_eq!(tree(&result, &AsWritten).to_string(), expected);
+        assert_eq!(to_tptp(&result, &AsWritten).to_string(), expected);
     }
 
     fn shorten_fully(sentence: &Formula) -> Formula {
-        shortened(sentence, &[], &Budget::lasting(Duration::MAX))
+        shorten_sentence(sentence, &[], &Budget::lasting(Duration::MAX))
     }
 
     #[test]
     fn factors_and_absorbs() {
-        check(factored, "(a | b | c) & (a | b | d) & e", "e & (a | b | (c & d))");
-        check(factored, "a | (a & b) | (c & d & ~c)", "a");
-        check(factored, "![X]: ((p(X) => q(X)) & (p(X) => r(X)))", "![X]: (p(X) => (q(X) & r(X)))");
+        check(factorize, "(a | b | c) & (a | b | d) & e", "e & (a | b | (c & d))");
+        check(factorize, "a | (a & b) | (c & d & ~c)", "a");
+        check(factorize, "![X]: ((p(X) => q(X)) & (p(X) => r(X)))", "![X]: (p(X) => (q(X) & r(X)))");
     }
 
     #[test]
     fn moves_quantifiers_in_and_drops_variants() {
-        check(tidied, "?[Z]: ![X,Y]: (p(X,Z) & p(Y,Z) & q)", "q & ?[X]: ![Y]: p(Y,X)");
-        check(tidied, "![X]: (X != a | p(X))", "p(a)");
+        check(tidy_sentence, "?[Z]: ![X,Y]: (p(X,Z) & p(Y,Z) & q)", "q & ?[X]: ![Y]: p(Y,X)");
+        check(tidy_sentence, "![X]: (X != a | p(X))", "p(a)");
     }
 
     #[test]

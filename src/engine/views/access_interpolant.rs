@@ -17,9 +17,9 @@ use super::{
 };
 use crate::base::{Budget, Map};
 use crate::engine::interpolate::Side;
-use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
+use crate::engine::prove::{HyperProver, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::{Formula, Function, Group, Literal, Predicate, Symbol, Term};
-use crate::proof::{Instance, Lemma, Node, Proof, Reason};
+use crate::proof::{Instance, Justification, Lemma, Node, Proof};
 
 /// Groups 0 and 1 have the clauses of the left and the right side. The next two have their transfer axioms.
 const FIRST_TRANSFER_GROUP: usize = 2;
@@ -46,7 +46,7 @@ pub(crate) fn find_access_interpolant(
         true => Formula::atom(Symbol::named(ACCESSIBLE), vec![term.clone()]),
         false => Formula::TRUE,
     };
-    let mut prover = Prover::default();
+    let mut prover = HyperProver::default();
     let views = accesses.iter().map(|access| access.relation.clone());
     for axiom in theory.axioms_for(relations_in(premise).chain(views)) {
         budget.spend(40 * axiom.size())?;
@@ -64,8 +64,9 @@ pub(crate) fn find_access_interpolant(
         (Formula::and(tuple.iter().chain(constants).map(accessible)), ACCESSIBLE_GROUP),
     ];
     let arena = Bump::new();
-    let attempt = Attempt { goal: &sentences, admits: None, reach: Reach::Depth(2 * limits.depth) };
-    let Outcome::Proved(proof) = &prover.refute(&attempt, &arena, budget)? else { return Ok(None) };
+    let attempt =
+        ProofAttempt { goal: &sentences, admits: None, scope: SearchScope::Depth(2 * limits.depth) };
+    let ProofOutcome::Proved(proof) = &prover.refute(&attempt, &arena, budget)? else { return Ok(None) };
     let shared = tuple.into_iter().zip(answers.clone()).collect();
     InterpolantExtractor { proof, shared, branch: Map::default(), variable_count: 0, budget }
         .extract(proof.root())
@@ -108,7 +109,7 @@ fn transfer_axiom(access: &Access, from: Side, accessible: impl Fn(&Term) -> For
         let are_accessible = Formula::and(positions.map(|position| accessible(&arguments[position])));
         Formula::and([on_side(&atom, side), are_accessible])
     };
-    holds_with(from, Mode::Input).implies(holds_with(from.other(), Mode::Output)).closed()
+    holds_with(from, Mode::Input).implies(holds_with(from.other(), Mode::Output)).universal_closure()
 }
 
 /// The state of a traversal of the tableau, from its root to the current node.
@@ -128,12 +129,12 @@ impl InterpolantExtractor<'_> {
         self.budget.spend(20)?;
         let clause = &self.proof.instances()[node.instance];
         let side = match clause.reason {
-            Reason::Input { group: ACCESSIBLE_GROUP, .. } => Side::Right,
-            Reason::Input { group, .. } if group.0 >= FIRST_TRANSFER_GROUP => {
+            Justification::Input { group: ACCESSIBLE_GROUP, .. } => Side::Right,
+            Justification::Input { group, .. } if group.0 >= FIRST_TRANSFER_GROUP => {
                 return self.extract_transfer(node, clause, Side::BOTH[group.0 - FIRST_TRANSFER_GROUP]);
             }
-            Reason::Input { group, .. } => Side::BOTH[group.0],
-            Reason::Lemma(_) => self.side_of_lemma(clause),
+            Justification::Input { group, .. } => Side::BOTH[group.0],
+            Justification::Lemma(_) => self.side_of_lemma(clause),
         };
         let Some(comparisons) = self.foreign_comparisons(node, clause, side) else { return Ok(None) };
         Ok(self.extract_branches(node, clause, side)?.map(|branches| match side {
@@ -159,7 +160,8 @@ impl InterpolantExtractor<'_> {
     /// Returns the interpolant of a subtree whose top clause transfers an atom from the side `from`.
     fn extract_transfer(&mut self, node: &Node, clause: &Instance, from: Side) -> SearchResult<Formula> {
         let transferred = clause.literals.iter().find_map(|literal| {
-            let view = literal.relation().filter(|view| !literal.positive && view.name != ACCESSIBLE)?;
+            let view =
+                literal.free_predicate().filter(|view| !literal.positive && view.name != ACCESSIBLE)?;
             Some((view, &literal.atom.arguments))
         });
         let Some((view, arguments)) = transferred else { return Ok(None) };
@@ -182,8 +184,9 @@ impl InterpolantExtractor<'_> {
 
     /// Returns what the interpolant has for a term: a value as it is, and a shared term as its variable.
     fn lift(&self, term: &Term) -> Option<Term> {
-        let is_value = !term
-            .any(&mut |part| !matches!(part, Term::Number(_) | Term::Apply(Function::Constructor(_), _)));
+        let is_value = !term.any_subterm(&mut |part| {
+            !matches!(part, Term::Number(_) | Term::Apply(Function::Constructor(_), _))
+        });
         if is_value { Some(term.clone()) } else { self.shared.get(term).map(Term::from) }
     }
 
@@ -222,7 +225,7 @@ impl InterpolantExtractor<'_> {
             if !is_comparison_leaf || self.branch.get(&premise) != Some(&side.other()) {
                 continue;
             }
-            if let Reason::Lemma(Lemma::Transitivity) = clause.reason
+            if let Justification::Lemma(Lemma::Transitivity) = clause.reason
                 && let Some(previous) = comparisons.last_mut()
                 && let Some(equation) = self.chain_equations(previous, &premise)
             {

@@ -199,7 +199,7 @@ impl Backchase<'_> {
         }
         conjuncts.push(conclusion.substitute(answers, &tuple));
         let subgoals = schedule.order.iter().map(|&index| plan.subgoals[index].to_formula(accesses, freeze));
-        subgoals.chain([(!Formula::and(conjuncts)).closed(), Formula::clone(context)]).collect()
+        subgoals.chain([(!Formula::and(conjuncts)).universal_closure(), Formula::clone(context)]).collect()
     }
 
     /// Tries to prove the conclusion from the subgoals, and returns the core that the proof uses.

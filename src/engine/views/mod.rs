@@ -138,7 +138,7 @@ fn skolem_constant(name: &'static str, number: usize) -> Term {
 
 /// Returns the relations in a formula. One that occurs with both signs comes twice.
 pub(crate) fn relations_in(formula: &Formula) -> impl Iterator<Item = Symbol> + use<> {
-    formula.relations().into_iter().map(|(relation, _)| relation)
+    formula.signed_predicates().into_iter().map(|(relation, _)| relation)
 }
 
 impl Access {

@@ -54,7 +54,9 @@ impl<'p> UniversalPlan<'p> {
         let distinct = readable.into_iter().unique_by(|&(index, values)| {
             let Access { relation, modes, kind } = &accesses[index];
             let content = match kind {
-                AccessKind::Stored(_) => theory.definition(relation).map(|view| view.shape()).ok_or(relation),
+                AccessKind::Stored(_) => {
+                    theory.definition(relation).map(|view| view.canonical_form()).ok_or(relation)
+                }
                 AccessKind::Computed { meaning, .. } => Ok(vec![meaning.clone()]),
             };
             (content, modes, accesses[index].cost(), values)

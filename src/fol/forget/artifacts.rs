@@ -2,29 +2,29 @@
 //!
 //! Not trusted: no verdict rests on an exported problem or a picture.
 
-use super::eliminator::Job;
+use super::eliminator::TheoryEliminator;
 use crate::base::{Name, Span};
 use crate::fol::decode::{self, AsWritten};
 use crate::fol::entailment::Entailment;
-use crate::fol::prove::{Search, prove};
+use crate::fol::prove::{ProofOptions, prove};
 use crate::fol::syntax::{Role, Statement, quoted};
-use crate::fol::theory::{Theory, Written};
+use crate::fol::theory::{LocatedStatement, Theory};
 use crate::logic::{Formula, Function, Naming, Predicate, Symbol};
 
 // EFFORT
 /// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
 const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
 
-impl Job<'_> {
+impl TheoryEliminator<'_> {
     /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be drawn.
     pub(super) fn add_artifacts(&self, premises: &[Formula], result: &Formula) {
         let source = &self.theory.source;
         let state = |sentence: &Formula, role: Role| {
-            let formula = decode::tree(sentence, &WithSerials);
+            let formula = decode::to_tptp(sentence, &WithSerials);
             let name = role.name().into();
             let statement =
                 Statement { is_clause: false, name, role, formula, extreme: None, span: Span::default() };
-            Written { source: source.clone(), statement }
+            LocatedStatement { source: source.clone(), statement }
         };
         let axioms = premises
             .iter()
@@ -34,15 +34,15 @@ impl Job<'_> {
             source: source.clone(),
             statements: axioms.chain([state(result, Role::Conjecture)]).collect(),
         };
-        if self.artifacts.wishes().figures {
+        if self.artifacts.options().draw_proof {
             _ = prove(
                 &problem,
-                Search::default(),
+                ProofOptions::default(),
                 self.artifacts,
                 &self.budget.turn(ELIMINATION_PICTURE_STEPS),
             );
         } else {
-            self.artifacts.pose(|| Entailment::new(&[], &problem).to_tptp());
+            self.artifacts.export(|| Entailment::new(&[], &problem).to_tptp());
         }
     }
 }

@@ -6,32 +6,31 @@ use std::cell::RefCell;
 
 use itertools::Itertools;
 
-use crate::answer::{Known, PredicateName, Stop, Wishes};
+use crate::answer::{ArtifactOptions, KnownPredicates, PredicateName, Stop};
 use crate::base::{Budget, Diagnostic, Map, Name, Set};
-use crate::engine::eliminate::{Elimination, Fixpoint, Forgetting, MOST_LITERALS, Method, Relation};
+use crate::engine::eliminate::{
+    Elimination, EliminationMethod, EliminationTask, Fixpoint, MAX_ELIMINATION_LITERALS, Relation,
+};
 use crate::fol::decode::{self, AsWritten};
 use crate::fol::encode;
-use crate::fol::export::Exhibits;
+use crate::fol::export::TptpArtifacts;
 use crate::fol::syntax::{Role, Vocabulary, quoted};
-use crate::fol::theory::{Theory, Written};
+use crate::fol::theory::{LocatedStatement, Theory};
 use crate::logic::{Formula, Signature, Symbol};
 
-// RENAME Technique -> EliminationOptions
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Technique {
-    pub(crate) method: Method,
+pub(crate) struct EliminationOptions {
+    pub(crate) method: EliminationMethod,
     /// Whether the result may define new predicates as fixpoints.
-    // RENAME has_fixpoints -> allows_fixpoints
-    pub(crate) has_fixpoints: bool,
+    pub(crate) allows_fixpoints: bool,
 }
 
 /// Eliminates predicates for one question on one theory.
-// RENAME Job -> TheoryEliminator
-pub(crate) struct Job<'e> {
+pub(crate) struct TheoryEliminator<'e> {
     pub(super) theory: &'e Theory,
     vocabulary: Vocabulary,
-    pub(super) options: Technique,
-    pub(super) artifacts: &'e Exhibits,
+    pub(super) options: EliminationOptions,
+    pub(super) artifacts: &'e TptpArtifacts,
     pub(super) budget: &'e Budget,
     /// The names of the theory's symbols and statements, and the fresh names that have been given out.
     used_names: RefCell<Set<Name>>,
@@ -50,32 +49,33 @@ pub(super) fn copy(relation: &Relation) -> Relation {
 }
 
 /// Returns the statement in negation normal form, unless its equivalences make that too large.
-pub(super) fn sentence(located: &Written) -> Result<Formula, Stop> {
-    encode::equivalent_sentence(&located.statement.formula, MOST_LITERALS, &mut |_, body| body)
+pub(super) fn sentence(located: &LocatedStatement) -> Result<Formula, Stop> {
+    encode::equivalent_sentence(&located.statement.formula, MAX_ELIMINATION_LITERALS, &mut |_, body| body)
         .ok_or_else(|| too_large(located))
 }
 
-pub(super) fn too_large(located: &Written) -> Stop {
-    let message =
-        format!("{located} has over {MOST_LITERALS} literals once its equivalences are written out");
+pub(super) fn too_large(located: &LocatedStatement) -> Stop {
+    let message = format!(
+        "{located} has over {MAX_ELIMINATION_LITERALS} literals once its equivalences are written out"
+    );
     Stop::too_large(message).about(located)
 }
 
 /// Writes a sentence as a statement of TPTP.
 pub(super) fn statement_text(name: &str, role: Role, sentence: &Formula) -> String {
-    decode::tree(sentence, &AsWritten).to_statement(name, role.name())
+    decode::to_tptp(sentence, &AsWritten).to_statement(name, role.name())
 }
 
-impl<'e> Job<'e> {
+impl<'e> TheoryEliminator<'e> {
     pub(crate) fn new(
         theory: &'e Theory,
-        options: Technique,
-        artifacts: &'e Exhibits,
+        options: EliminationOptions,
+        artifacts: &'e TptpArtifacts,
         budget: &'e Budget,
     ) -> Self {
         let mut vocabulary = Vocabulary::default();
         let mut names = Set::default();
-        for Written { statement, .. } in &theory.statements {
+        for LocatedStatement { statement, .. } in &theory.statements {
             vocabulary.add(&statement.formula);
             names.insert(statement.name.clone());
         }
@@ -101,7 +101,7 @@ impl<'e> Job<'e> {
 
     /// Returns the predicates that `list` names, which is the value of `flag`.
     pub(super) fn resolve(&self, flag: &str, list: &[PredicateName]) -> Result<Set<Signature>, Diagnostic> {
-        let known = Known::new(self.predicates().cloned(), "no statement has the predicate");
+        let known = KnownPredicates::new(self.predicates().cloned(), "no statement has the predicate");
         let is_function =
             |item: &&PredicateName| self.vocabulary.functions.iter().any(|(name, _)| *name == item.name);
         known.resolve(flag, list).map_err(|error| match list.iter().find(is_function) {
@@ -129,10 +129,10 @@ impl<'e> Job<'e> {
             let name = relation.symbol.name.trim_matches('\'').to_lowercase();
             Symbol::named(self.fresh_name(&format!("{name}_fixpoint")))
         };
-        let name_fixpoint = self.options.has_fixpoints.then_some(&fixpoint_name as _);
-        let premises = (self.artifacts.wishes() != Wishes::default()).then(|| sentences.clone());
+        let name_fixpoint = self.options.allows_fixpoints.then_some(&fixpoint_name as _);
+        let premises = (self.artifacts.options() != ArtifactOptions::default()).then(|| sentences.clone());
         let elimination =
-            Forgetting { relations, method: self.options.method, name_fixpoint, budget: self.budget }
+            EliminationTask { relations, method: self.options.method, name_fixpoint, budget: self.budget }
                 .run(sentences);
         // To prove a result with a fixpoint would take induction.
         if let Some(premises) = premises.filter(|_| elimination.fixpoints.is_empty()) {
@@ -166,9 +166,9 @@ impl<'e> Job<'e> {
     pub(super) fn ensure_complete<'s>(
         &self,
         elimination: &Elimination,
-        origin: impl Fn(usize) -> Option<&'s Written>,
+        origin: impl Fn(usize) -> Option<&'s LocatedStatement>,
     ) -> Result<(), Stop> {
-        let Some(first) = elimination.resisting.first() else { return Ok(()) };
+        let Some(first) = elimination.remaining.first() else { return Ok(()) };
         Err(self.why_incomplete(first, elimination, origin))
     }
 }

@@ -9,7 +9,7 @@ mod failure;
 mod second_order;
 mod theory;
 
-pub(crate) use self::eliminator::{Job, Technique};
+pub(crate) use self::eliminator::{EliminationOptions, TheoryEliminator};
 pub(crate) use self::second_order::{abduce, circumscribe, eliminate};
 pub use self::theory::Polarity;
 pub(crate) use self::theory::forget;

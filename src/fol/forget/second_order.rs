@@ -7,14 +7,16 @@
 
 use itertools::Itertools;
 
-use super::eliminator::{Job, copy, fixpoint_definitions, relation, sentence, statement_text, too_large};
+use super::eliminator::{
+    TheoryEliminator, copy, fixpoint_definitions, relation, sentence, statement_text, too_large,
+};
 use crate::answer::{Answer, PredicateName, Stop, Verdict};
 use crate::base::{Diagnostic, Map, Name};
-use crate::engine::eliminate::{Elimination, MOST_LITERALS, Relation, with_parameters};
-use crate::engine::shorten::shortened;
+use crate::engine::eliminate::{Elimination, MAX_ELIMINATION_LITERALS, Relation, with_parameters};
+use crate::engine::shorten::shorten_sentence;
 use crate::fol::encode;
 use crate::fol::syntax::Role;
-use crate::fol::theory::Written;
+use crate::fol::theory::LocatedStatement;
 use crate::logic::Formula;
 
 // EFFORT
@@ -22,7 +24,7 @@ use crate::logic::Formula;
 const SECOND_ORDER_SHORTENING_STEPS: u64 = 300_000;
 
 /// Replaces each statement that quantifies predicates by a first-order one. The quantifiers go from the inside out.
-pub(crate) fn eliminate(eliminator: &Job) -> Result<Answer, Stop> {
+pub(crate) fn eliminate(eliminator: &TheoryEliminator) -> Result<Answer, Stop> {
     eliminator.ensure_no_fixpoint_has(|relation| relation.symbol.name.starts_with(char::is_uppercase))?;
     let mut replacements = Map::default();
     let mut explanation = Vec::new();
@@ -37,8 +39,8 @@ pub(crate) fn eliminate(eliminator: &Job) -> Result<Answer, Stop> {
 
 /// Writes a first-order equivalent of one statement, after the definitions of the fixpoints that it needs.
 fn first_order_text(
-    eliminator: &Job,
-    located: &Written,
+    eliminator: &TheoryEliminator,
+    located: &LocatedStatement,
     explanation: &mut Vec<String>,
 ) -> Result<String, Stop> {
     let statement = &located.statement;
@@ -54,21 +56,22 @@ fn first_order_text(
             if outcome.is_ok() {
                 outcome = eliminator.ensure_complete(&elimination, |_| Some(located));
             }
-            explanation.extend_from_slice(&elimination.steps);
+            explanation.extend_from_slice(&elimination.explanation);
             fixpoints.extend_from_slice(&elimination.fixpoints);
             elimination.sentence_from(0)
         })
     };
-    let result = encode::equivalent_sentence(&statement.formula, MOST_LITERALS, &mut eliminate_quantifier)
-        .ok_or_else(|| too_large(located))?;
+    let result =
+        encode::equivalent_sentence(&statement.formula, MAX_ELIMINATION_LITERALS, &mut eliminate_quantifier)
+            .ok_or_else(|| too_large(located))?;
     outcome?;
     // A fixpoint's definition stands outside the scope of the statement's quantifiers.
-    let mut used = fixpoints.iter().flat_map(|fixpoint| fixpoint.definition[1].relations());
+    let mut used = fixpoints.iter().flat_map(|fixpoint| fixpoint.definition[1].signed_predicates());
     if used.any(|(symbol, _)| symbol.name.starts_with(char::is_uppercase) && symbol.is_plain()) {
         let message = format!("{located} needs a fixpoint that depends on a quantified predicate");
         return Err(Stop::unsupported(message).about(located));
     }
-    let result = shortened(&result, &[], &eliminator.budget.turn(SECOND_ORDER_SHORTENING_STEPS));
+    let result = shorten_sentence(&result, &[], &eliminator.budget.turn(SECOND_ORDER_SHORTENING_STEPS));
     Ok(fixpoint_definitions(&fixpoints, &result) + &statement_text(&statement.name, statement.role, &result))
 }
 
@@ -76,7 +79,7 @@ fn first_order_text(
 ///
 /// The models that are compared agree on all predicates but those and the ones to `vary`.
 pub(crate) fn circumscribe(
-    eliminator: &Job,
+    eliminator: &TheoryEliminator,
     minimize: &[PredicateName],
     vary: &[PredicateName],
 ) -> Result<Answer, Stop> {
@@ -94,18 +97,18 @@ pub(crate) fn circumscribe(
     let mut inputs = theory.clone();
     let mut copied_axioms = Vec::new();
     for (axiom, sentence) in axioms.into_iter().zip(&theory) {
-        if changeable.iter().any(|relation| relation.is_in(sentence)) {
+        if changeable.iter().any(|relation| relation.occurs_in(sentence)) {
             copied_axioms.push(axiom);
             inputs.push(
                 changeable.iter().fold(sentence.clone(), |sentence, relation| {
-                    relation.renamed(&sentence, &copy(relation))
+                    relation.rename_in(&sentence, &copy(relation))
                 }),
             );
         }
     }
     let minimised = minimised.iter().map(relation).collect_vec();
-    inputs.extend(minimised.iter().map(|relation| copy(relation).is_within(relation)));
-    inputs.push(!Formula::and(minimised.iter().map(|relation| relation.is_within(&copy(relation)))));
+    inputs.extend(minimised.iter().map(|relation| copy(relation).inclusion_in(relation)));
+    inputs.push(!Formula::and(minimised.iter().map(|relation| relation.inclusion_in(&copy(relation)))));
 
     let elimination = eliminator.eliminate(inputs, &changeable.iter().map(copy).collect_vec());
     eliminator.ensure_complete(&elimination, |input| {
@@ -119,13 +122,13 @@ pub(crate) fn circumscribe(
     let source = &eliminator.theory.source;
     let gap = if source.text.is_empty() || source.text.ends_with('\n') { "" } else { source.line_end() };
     let text = format!("{}{gap}{}", source.text, added.replace('\n', source.line_end()));
-    Ok(Answer { explanation: elimination.steps, ..Verdict::Yes(Some(text)).into() })
+    Ok(Answer { explanation: elimination.explanation, ..Verdict::Yes(Some(text)).into() })
 }
 
 /// Returns the weakest condition on the predicates in `using` under which the axioms imply the conjecture.
 ///
 /// That is `¬∃ others (axioms ∧ ¬conjecture)`, where `others` are all the other predicates.
-pub(crate) fn abduce(eliminator: &Job, using: &[PredicateName]) -> Result<Answer, Stop> {
+pub(crate) fn abduce(eliminator: &TheoryEliminator, using: &[PredicateName]) -> Result<Answer, Stop> {
     let allowed = eliminator.resolve("--using", using)?;
     let others =
         eliminator.predicates().filter(|predicate| !allowed.contains(*predicate)).map(relation).collect_vec();
@@ -149,14 +152,14 @@ pub(crate) fn abduce(eliminator: &Job, using: &[PredicateName]) -> Result<Answer
     }
     let text = fixpoint_definitions(&elimination.fixpoints, &condition)
         + &statement_text(&eliminator.fresh_name("condition"), Role::Axiom, &condition);
-    Ok(Answer { explanation: elimination.steps, remarks, ..Verdict::Yes(Some(text)).into() })
+    Ok(Answer { explanation: elimination.explanation, remarks, ..Verdict::Yes(Some(text)).into() })
 }
 
 /// Returns the negation of an elimination's result, shortened under `context`.
 ///
 /// The sentences of `context` are the elimination's first inputs, and are no part of the result.
-fn negated_result(eliminator: &Job, elimination: &Elimination, context: &[Formula]) -> Formula {
-    shortened(
+fn negated_result(eliminator: &TheoryEliminator, elimination: &Elimination, context: &[Formula]) -> Formula {
+    shorten_sentence(
         &!elimination.sentence_from(context.len()),
         context,
         &eliminator.budget.turn(SECOND_ORDER_SHORTENING_STEPS),

@@ -9,12 +9,12 @@ use std::slice;
 
 use itertools::Itertools;
 
-use super::eliminator::{Job, copy, fixpoint_definitions, relation, sentence, statement_text};
+use super::eliminator::{TheoryEliminator, copy, fixpoint_definitions, relation, sentence, statement_text};
 use crate::answer::{Answer, Cause, PredicateName, Stop, Verdict};
 use crate::base::{BYTE_ORDER_MARK, Diagnostic, Map, Set};
 use crate::engine::eliminate::{Elimination, Relation};
 use crate::fol::syntax::{Role, Vocabulary};
-use crate::fol::theory::Written;
+use crate::fol::theory::LocatedStatement;
 use crate::logic::Formula;
 
 /// Which occurrences of a predicate are forgotten.
@@ -32,7 +32,10 @@ pub enum Polarity {
 /// The predicates to forget. Where only one polarity is to go, the value says whether that is the positive one.
 type Targets = Map<Relation, Option<bool>>;
 
-pub(crate) fn forget(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Result<Answer, Stop> {
+pub(crate) fn forget(
+    eliminator: &TheoryEliminator,
+    list: &[(PredicateName, Polarity)],
+) -> Result<Answer, Stop> {
     let theory = eliminator.theory;
     let targets = resolve_targets(eliminator, list)?;
     eliminator.ensure_no_fixpoint_has(|relation| targets.contains_key(relation))?;
@@ -68,16 +71,19 @@ pub(crate) fn forget(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Re
         }
         Err(stop) => {
             let is_useful =
-                elimination.resisting.len() < relations.len() || eliminator.budget.check_time().is_err();
+                elimination.remaining.len() < relations.len() || eliminator.budget.check_time().is_err();
             Answer { partial: is_useful.then_some(text), ..stop.into_answer()? }
         }
     };
-    answer.explanation = elimination.steps;
+    answer.explanation = elimination.explanation;
     Ok(answer)
 }
 
 /// Looks the listed predicates up. To name both polarities of a predicate is to name the predicate.
-fn resolve_targets(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Result<Targets, Diagnostic> {
+fn resolve_targets(
+    eliminator: &TheoryEliminator,
+    list: &[(PredicateName, Polarity)],
+) -> Result<Targets, Diagnostic> {
     // This error shows the whole list.
     eliminator.resolve("--predicates", &list.iter().map(|(name, _)| name.clone()).collect_vec())?;
     let mut targets = Targets::default();
@@ -95,7 +101,7 @@ fn resolve_targets(eliminator: &Job, list: &[(PredicateName, Polarity)]) -> Resu
 
 /// Returns what the elimination is told of a statement. That is nothing for a conjecture, and for a statement
 /// without a target that is too large to be of help.
-fn elimination_input(located: &Written, targets: &Targets) -> Result<Formula, Stop> {
+fn elimination_input(located: &LocatedStatement, targets: &Targets) -> Result<Formula, Stop> {
     let predicates = Vocabulary::of(&located.statement.formula).predicates;
     let occurrences = predicates.iter().map(|(predicate, sign)| (relation(predicate), *sign));
     let occurrences = occurrences.filter(|(relation, _)| targets.contains_key(relation)).collect_vec();
@@ -112,8 +118,8 @@ fn elimination_input(located: &Written, targets: &Targets) -> Result<Formula, St
             // A target can vanish from the normal form, as `p` does from `p | $true`. The statement must still
             // be replaced, so the tautology `p => p` brings the target back.
             let vanished =
-                occurrences.iter().filter(|(relation, sign)| !relation.has_sign_in(&sentence, *sign));
-            let tautologies = vanished.map(|(relation, _)| relation.is_within(relation)).collect_vec();
+                occurrences.iter().filter(|(relation, sign)| !relation.occurs_with_sign(&sentence, *sign));
+            let tautologies = vanished.map(|(relation, _)| relation.inclusion_in(relation)).collect_vec();
             Ok(Formula::and([sentence].into_iter().chain(tautologies)))
         }
     }
@@ -123,8 +129,10 @@ fn elimination_input(located: &Written, targets: &Targets) -> Result<Formula, St
 fn ensure_polarities_are_gone(targets: &Targets, elimination: &Elimination) -> Result<(), Stop> {
     for (relation, sign) in targets {
         if let Some(sign) = *sign
-            && !elimination.resisting.contains(&copy(relation))
-            && elimination.with(relation).any(|(sentence, _)| relation.has_sign_in(sentence, sign))
+            && !elimination.remaining.contains(&copy(relation))
+            && elimination
+                .statements_with(relation)
+                .any(|(sentence, _)| relation.occurs_with_sign(sentence, sign))
         {
             let name = &relation.symbol.name;
             return Err(Stop::incomplete(format!(
@@ -169,21 +177,21 @@ impl InputOrigins {
             let with_polarity = affected
                 .iter()
                 .copied()
-                .filter(|&index| target.has_sign_in(&inputs[index], sign))
+                .filter(|&index| target.occurs_with_sign(&inputs[index], sign))
                 .collect_vec();
             let Some(&first) = with_polarity.first() else { continue };
             let copy = copy(target);
             for index in affected {
                 origins.variants.push(inputs.len());
                 origins.statements.push(origins.statements[index]);
-                inputs.push(target.renamed(&inputs[index], &copy));
+                inputs.push(target.rename_in(&inputs[index], &copy));
             }
             for index in with_polarity {
                 inputs[index] = Formula::TRUE;
                 origins.replaced.insert(index);
             }
             origins.statements.push(origins.statements[first]);
-            inputs.push(if sign { target.is_within(&copy) } else { copy.is_within(target) });
+            inputs.push(if sign { target.inclusion_in(&copy) } else { copy.inclusion_in(target) });
         }
         origins
     }
@@ -205,16 +213,21 @@ impl InputOrigins {
 fn undo_copies(sentence: &Formula) -> Formula {
     let original = |copy: &Relation| relation(&(copy.symbol.name.clone(), copy.arity));
     let copies = Relation::all_in(sentence).into_iter().filter(|relation| *relation == copy(relation));
-    copies.fold(sentence.clone(), |sentence, copy| copy.renamed(&sentence, &original(&copy)))
+    copies.fold(sentence.clone(), |sentence, copy| copy.rename_in(&sentence, &original(&copy)))
 }
 
 /// Writes the theory after the elimination, below the definitions of the fixpoints that it needs.
 ///
 /// Each new statement stands in the place of one that it comes from, and has that one's name if it is free.
 /// `origins` has the statement of each input, and `is_kept` says which statements stay.
-fn result_text(eliminator: &Job, elimination: &Elimination, origins: &[usize], is_kept: &[bool]) -> String {
+fn result_text(
+    eliminator: &TheoryEliminator,
+    elimination: &Elimination,
+    origins: &[usize],
+    is_kept: &[bool],
+) -> String {
     let theory = eliminator.theory;
-    let has_copies = elimination.resisting.iter().any(|relation| *relation == copy(relation));
+    let has_copies = elimination.remaining.iter().any(|relation| *relation == copy(relation));
     let new_sentences = elimination
         .statements_from(origins.len())
         .map(|(sentence, input)| (origins[*input], sentence))
@@ -254,10 +267,10 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::answer::Wishes;
+    use crate::answer::ArtifactOptions;
     use crate::base::{Budget, Limits, Source};
-    use crate::fol::export::Exhibits;
-    use crate::fol::forget::Technique;
+    use crate::fol::export::TptpArtifacts;
+    use crate::fol::forget::EliminationOptions;
     use crate::fol::syntax::{Entry, parse};
     use crate::fol::theory::Theory;
 
@@ -269,7 +282,7 @@ mod tests {
             (0..LINKS).map(|link| format!("fof(a{link}, axiom, p{link} => p{}).\n", link + 1)).join("");
         let source = Source::new("chain.p", text);
         let written = |entry: Entry| match entry {
-            Entry::Statement(statement) => Some(Written { source: source.clone(), statement }),
+            Entry::Statement(statement) => Some(LocatedStatement { source: source.clone(), statement }),
             Entry::Include(_) => None,
         };
         let statements = parse(&source).entries.into_iter().filter_map(written).collect();
@@ -281,10 +294,11 @@ mod tests {
                 is_over.fetch_or(spent.fetch_add(more, Ordering::Relaxed) >= steps, Ordering::Relaxed);
                 true
             }));
-        let artifacts = Exhibits::new(Wishes::default());
+        let artifacts = TptpArtifacts::new(ArtifactOptions::default());
         let list =
             (1..LINKS).map(|link| (PredicateName::any_arity(format!("p{link}")), polarity)).collect_vec();
-        forget(&Job::new(&theory, Technique::default(), &artifacts, &budget), &list).unwrap()
+        forget(&TheoryEliminator::new(&theory, EliminationOptions::default(), &artifacts, &budget), &list)
+            .unwrap()
     }
 
     /// Returns the numbers of premise and conclusion for each implication. `(p1 | p2) => p3` counts as two.

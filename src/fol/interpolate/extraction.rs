@@ -10,23 +10,24 @@ use itertools::Itertools;
 
 use super::{Grounding, Interpolation};
 use crate::answer::Stop;
-use crate::base::after_turn;
+use crate::base::unless_out_of_steps;
 use crate::engine::interpolate::{
-    Base, Labelling, Lifted, Owners, Side, Sides, Split, System, with_equality,
+    ClauseSides, ExtractionSystem, FunctionOwners, InterpolationProblem, Labelling, LiftedInterpolant,
+    PropositionalSides, Side, restore_equality,
 };
-use crate::engine::prove::{Form, Problem, converted, refute_ground};
-use crate::engine::shorten::{factored, tidied, trimmed};
+use crate::engine::prove::{Problem, TableauForm, convert_proof, refute_ground};
+use crate::engine::shorten::{factorize, tidy_sentence, trim_sentence};
 use crate::fol::entailment::check_outline;
 use crate::fol::prove::convert_and_check;
 use crate::logic::{Formula, Function, Quantifier, Symbol, Term};
-use crate::proof::{self, Instance, Proof, Reason};
+use crate::proof::{self, Instance, Justification, Proof};
 
 /// The systems that are tried by default. The first two do not depend on the form of the proof.
-const DEFAULT_SYSTEMS: [System; 4] = [
-    System::Consequences(Side::Left),
-    System::Consequences(Side::Right),
-    System::Tableau,
-    System::Deduction(Labelling::Provenance),
+const DEFAULT_SYSTEMS: [ExtractionSystem; 4] = [
+    ExtractionSystem::Consequences(Side::Left),
+    ExtractionSystem::Consequences(Side::Right),
+    ExtractionSystem::Tableau,
+    ExtractionSystem::Deduction(Labelling::Provenance),
 ];
 
 // EFFORT
@@ -54,7 +55,7 @@ pub(super) struct Extraction<'e> {
 
 /// An interpolant that has not been checked yet.
 struct Candidate {
-    lifted: Lifted,
+    lifted: LiftedInterpolant,
     /// The same interpolant as it would be printed.
     sentence: Formula,
 }
@@ -69,21 +70,22 @@ impl Extraction<'_> {
         let side_of = |group| entailment.side_of(group);
         let grounding_side = if options.grounding == Grounding::Left { Side::Left } else { Side::Right };
         let is_shared = |function: &Function, arity| entailment.shares(function, arity);
-        let owners = Owners::new(proof, &side_of, &is_shared, grounding_side);
-        let sides = Sides::fixed(proof, &side_of, &owners, options.side.unwrap_or(Side::Right));
+        let owners = FunctionOwners::new(proof, &side_of, &is_shared, grounding_side);
+        let sides =
+            ClauseSides::with_fixed_lemmas(proof, &side_of, &owners, options.side.unwrap_or(Side::Right));
         if self.is_drawn {
             let caption = "A closed tableau, with its ground interpolants in brackets";
             artifacts.draw(caption, ["the left", "the right, denied"], proof, &sides, budget);
         }
-        let base = Base { clauses: self.problem.clauses(), proof, sides, owners };
+        let base = InterpolationProblem { clauses: self.problem.clauses(), proof, sides, owners };
         for Candidate { lifted, sentence } in self.candidates(&base)? {
             if !self.interpolation.allows(&sentence) {
                 continue;
             }
-            if !base.confirms(&lifted, budget)? {
+            if !base.verify(&lifted, budget)? {
                 return Err(Stop::bug("an interpolant was found, but its check failed"));
             }
-            let shorter = trimmed(&sentence, &[], &budget.turn(INTERPOLANT_TRIMMING_STEPS));
+            let shorter = trim_sentence(&sentence, &[], &budget.turn(INTERPOLANT_TRIMMING_STEPS));
             if accept(if self.interpolation.allows(&shorter) { shorter } else { sentence }) {
                 break;
             }
@@ -109,10 +111,11 @@ impl Extraction<'_> {
             let instance =
                 instance.replace(&mut |term| constant.clone().filter(|_| *term == Term::arbitrary()));
             match (options.side, &instance.reason) {
-                (Some(side), Reason::Input { group, .. }) if entailment.side_of(*group) != side => self
-                    .problem
-                    .subsuming(&instance, |group| entailment.side_of(group) == side)
-                    .unwrap_or(instance),
+                (Some(side), Justification::Input { group, .. }) if entailment.side_of(*group) != side => {
+                    self.problem
+                        .find_subsuming_instance(&instance, |group| entailment.side_of(group) == side)
+                        .unwrap_or(instance)
+                }
                 _ => instance,
             }
         };
@@ -127,24 +130,25 @@ impl Extraction<'_> {
     /// A hyper tableau passes the left side's shape on to the interpolant, and is the easiest to read.
     fn convert<'a>(&self, proof: &Proof, arena: &'a Bump) -> Result<Option<Proof<'a>>, Stop> {
         let Interpolation { options, budget, artifacts, .. } = self.interpolation;
-        if let Some(form) = options.search.form.or(options.shape.map(|_| Form::Hyper)) {
+        if let Some(form) = options.proof.form.or(options.shape.map(|_| TableauForm::Hyper)) {
             return convert_and_check(proof, form, self.problem, arena, budget).map(Some);
         }
-        if matches!(options.system, Some(System::Deduction(_))) {
+        if matches!(options.system, Some(ExtractionSystem::Deduction(_))) {
             return Ok(None);
         }
-        let is_needed = options.system.is_some() || artifacts.wishes().figures;
+        let is_needed = options.system.is_some() || artifacts.options().draw_proof;
         let steps = if is_needed { MAX_EXTRACTION_STEPS } else { FIRST_EXTRACTION_STEPS };
-        let tableau = after_turn(converted(proof, Form::Hyper, arena, &budget.turn(steps)))?;
+        let tableau =
+            unless_out_of_steps(convert_proof(proof, TableauForm::Hyper, arena, &budget.turn(steps)))?;
         Ok(tableau.map(|tableau| proof::check(tableau, &[self.problem.clauses()], &|_| true)).transpose()?)
     }
 
     /// Lifts each ground interpolant with either quantifier first. Returns the results, the shortest first.
-    fn candidates(&self, base: &Base) -> Result<Vec<Candidate>, Stop> {
+    fn candidates(&self, base: &InterpolationProblem) -> Result<Vec<Candidate>, Stop> {
         let ground = self.ground_interpolants(base)?;
         let lift = |(interpolant, first_quantifier)| {
-            let lifted = Lifted::new(interpolant, &base.owners, first_quantifier);
-            Candidate { sentence: tidied(&with_equality(&lifted.sentence())), lifted }
+            let lifted = LiftedInterpolant::new(interpolant, &base.owners, first_quantifier);
+            Candidate { sentence: tidy_sentence(&restore_equality(&lifted.to_sentence())), lifted }
         };
         let candidates = ground.iter().cartesian_product([Quantifier::Forall, Quantifier::Exists]).map(lift);
         let distinct = candidates.unique_by(|candidate| candidate.sentence.clone());
@@ -154,24 +158,25 @@ impl Extraction<'_> {
     /// Returns the ground interpolants of the first round in which some system succeeds.
     ///
     /// The systems take turns of growing length, since each is exponential on some proofs where another is not.
-    fn ground_interpolants(&self, base: &Base) -> Result<Vec<Formula>, Stop> {
+    fn ground_interpolants(&self, base: &InterpolationProblem) -> Result<Vec<Formula>, Stop> {
         let Interpolation { options, budget, .. } = self.interpolation;
-        let split = &Split::new(base.proof, &base.sides);
+        let split = &PropositionalSides::new(base.proof, &base.sides);
         let systems = options.system.as_ref().map_or(&DEFAULT_SYSTEMS[..], slice::from_ref);
         // A shape, or alternatives, may need a system that is not the quickest.
-        let needs_choice = options.shape.is_some() || options.further > 0;
+        let needs_choice = options.shape.is_some() || options.alternatives > 0;
         let mut steps = if needs_choice { 50 * FIRST_EXTRACTION_STEPS } else { FIRST_EXTRACTION_STEPS };
         while steps <= MAX_EXTRACTION_STEPS {
             let mut interpolants = Vec::new();
             for system in systems {
-                let interpolant = after_turn(system.ground_interpolant(base, split, &budget.turn(steps)))?;
+                let interpolant =
+                    unless_out_of_steps(system.ground_interpolant(base, split, &budget.turn(steps)))?;
                 interpolants.extend(interpolant.map(|interpolant| match options.system {
                     Some(_) => interpolant,
-                    None => split.pruned(interpolant, &budget.turn(INTERPOLANT_PRUNING_STEPS)),
+                    None => split.prune(interpolant, &budget.turn(INTERPOLANT_PRUNING_STEPS)),
                 }));
             }
             if !interpolants.is_empty() {
-                return Ok(interpolants.iter().unique().map(factored).collect());
+                return Ok(interpolants.iter().unique().map(factorize).collect());
             }
             steps *= 8;
         }

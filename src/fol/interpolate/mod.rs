@@ -17,14 +17,14 @@ use itertools::Itertools;
 
 use super::decode::{self, AsWritten};
 use super::entailment::{Decision, Entailment, check_outline};
-use super::export::Exhibits;
-use super::prove::Search;
+use super::export::TptpArtifacts;
+use super::prove::ProofOptions;
 use super::syntax::Role;
 use super::theory::Theory;
 use crate::answer::{Answer, Stop, Verdict};
-use crate::base::{Budget, Diagnostic, Exhausted, after_turn};
-use crate::engine::interpolate::{Equality, Shape, Side, System};
-use crate::engine::prove::{Engine, Problem, entails};
+use crate::base::{Budget, Diagnostic, Exhausted, unless_out_of_steps};
+use crate::engine::interpolate::{EqualityAxioms, ExtractionSystem, InterpolantShape, Side};
+use crate::engine::prove::{Problem, ProverKind, entails};
 use crate::logic::{ClauseSet, Formula, Group};
 use crate::proof::Proof;
 
@@ -36,22 +36,19 @@ const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
 /// The steps for proving that one interpolant entails another, so that equivalent ones are listed once.
 const INTERPOLANT_COMPARISON_STEPS: u64 = 20_000;
 
-// RENAME Options -> InterpolationOptions
 #[derive(Clone, Copy)]
-pub(crate) struct Options {
-    // RENAME search -> proof
-    pub(crate) search: Search,
+pub(crate) struct InterpolationOptions {
+    pub(crate) proof: ProofOptions,
     /// By default several systems are tried, and their results are pruned.
-    pub(crate) system: Option<System>,
-    pub(crate) shape: Option<Shape>,
-    pub(crate) equality: Option<Equality>,
+    pub(crate) system: Option<ExtractionSystem>,
+    pub(crate) shape: Option<InterpolantShape>,
+    pub(crate) equality: Option<EqualityAxioms>,
     pub(crate) grounding: Grounding,
     /// The side that gets a clause that both have. By default, it is the side that the prover took it from.
     pub(crate) side: Option<Side>,
     pub(crate) is_local: bool,
     /// How many interpolants are wanted beyond the first.
-    // RENAME further -> alternatives
-    pub(crate) further: usize,
+    pub(crate) alternatives: usize,
 }
 
 /// Which constant stands for a variable that a proof leaves open.
@@ -70,8 +67,8 @@ pub enum Grounding {
 
 pub(crate) fn interpolate(
     [left, right]: [&Theory; 2],
-    options: Options,
-    artifacts: &Exhibits,
+    options: InterpolationOptions,
+    artifacts: &TptpArtifacts,
     budget: &Budget,
 ) -> Result<Answer, Diagnostic> {
     let entailment = &Entailment::new(&left.statements, right);
@@ -90,8 +87,8 @@ pub(crate) fn interpolate(
 #[derive(Clone, Copy)]
 struct Interpolation<'i> {
     entailment: &'i Entailment<'i>,
-    options: Options,
-    artifacts: &'i Exhibits,
+    options: InterpolationOptions,
+    artifacts: &'i TptpArtifacts,
     budget: &'i Budget,
 }
 
@@ -100,9 +97,9 @@ impl Interpolation<'_> {
     fn run(self) -> Result<Answer, Stop> {
         let Self { entailment, options, budget, .. } = self;
         let arena = Bump::new();
-        self.artifacts.pose(|| entailment.to_tptp());
+        self.artifacts.export(|| entailment.to_tptp());
         let mut problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
-        let mut proof = match entailment.decide(&problem, options.search.engine, &arena, budget)? {
+        let mut proof = match entailment.decide(&problem, options.proof.prover, &arena, budget)? {
             Decision::Proved(proof) => proof,
             Decision::Refuted(model) => return Ok(Verdict::No(model).into()),
         };
@@ -118,7 +115,7 @@ impl Interpolation<'_> {
         let further_search =
             used.into_iter().try_for_each(|group| self.try_without(group, &mut interpolants));
         let mut remarks = self.remarks(interpolants.first().ok_or_else(|| self.why_none_is_allowed())?);
-        if interpolants.len() <= options.further {
+        if interpolants.len() <= options.alternatives {
             let limit = if further_search.is_err() {
                 "before time ran out"
             } else {
@@ -128,8 +125,8 @@ impl Interpolation<'_> {
         }
         let statement = |(interpolant, number)| {
             let name =
-                if options.further == 0 { "interpolant".into() } else { format!("interpolant{number}") };
-            decode::tree(interpolant, &AsWritten).to_statement(name, "axiom")
+                if options.alternatives == 0 { "interpolant".into() } else { format!("interpolant{number}") };
+            decode::to_tptp(interpolant, &AsWritten).to_statement(name, "axiom")
         };
         let text = interpolants.iter().zip(1..).map(statement).join("");
         Ok(Answer { remarks, explanation, ..Verdict::Yes(Some(text)).into() })
@@ -139,11 +136,11 @@ impl Interpolation<'_> {
     fn restricted_problem(self, mut clauses: ClauseSet) -> Result<Problem, Exhausted> {
         let side_of = |group| self.entailment.side_of(group);
         if let Some(equality) = self.options.equality {
-            clauses = equality.axiomatised(&clauses, &side_of);
+            clauses = equality.axiomatize(&clauses, &side_of);
         }
         let mut problem = self.entailment.problem(clauses, self.budget)?;
         if self.options.is_local {
-            problem.colour(|group| side_of(group) as usize);
+            problem.require_local_proof(|group| side_of(group) as usize);
         }
         Ok(problem)
     }
@@ -151,8 +148,8 @@ impl Interpolation<'_> {
     /// Proves a [restricted problem](Self::restricted_problem). Only the resolution prover finds local proofs.
     fn prove_restricted<'a>(self, problem: &Problem, arena: &'a Bump) -> Result<Proof<'a>, Stop> {
         let (prover, wanted) = match self.options.is_local {
-            true => (Engine::Resolution, "local proof"),
-            false => (self.options.search.engine, "proof from the axioms of equality"),
+            true => (ProverKind::Resolution, "local proof"),
+            false => (self.options.proof.prover, "proof from the axioms of equality"),
         };
         match problem.refute(prover, self.budget) {
             Ok(Some(outline)) => check_outline(outline, problem, arena),
@@ -182,18 +179,20 @@ impl Interpolation<'_> {
             if !interpolants.iter().any(|old| *old == new || entails(old, &new) && entails(&new, old)) {
                 interpolants.push(new);
             }
-            interpolants.len() > self.options.further
+            interpolants.len() > self.options.alternatives
         })
     }
 
     /// If more interpolants are wanted, adds those of a proof that does not use the `omitted` sentence.
     fn try_without(self, omitted: Group, interpolants: &mut Vec<Formula>) -> Result<(), Stop> {
-        if interpolants.len() > self.options.further {
+        if interpolants.len() > self.options.alternatives {
             return Ok(());
         }
         let problem =
             self.restricted_problem(self.entailment.clauses(|group| group != omitted, self.budget)?)?;
-        match after_turn(problem.refute_quickly(&self.budget.turn(ALTERNATIVE_PROOF_STEPS)))?.flatten() {
+        match unless_out_of_steps(problem.refute_quickly(&self.budget.turn(ALTERNATIVE_PROOF_STEPS)))?
+            .flatten()
+        {
             Some(outline) => {
                 self.add_interpolants(&problem, check_outline(outline, &problem, &Bump::new())?, interpolants)
             }

@@ -7,16 +7,16 @@ use itertools::Itertools;
 use super::Interpolation;
 use super::requirements::vocabulary;
 use crate::answer::Stop;
-use crate::engine::interpolate::{Shape, Side};
+use crate::engine::interpolate::{InterpolantShape, Side};
 use crate::fol::encode;
 use crate::logic::Formula;
 
 impl Interpolation<'_> {
     /// Names the first statement of the side whose clauses do not have the shape.
-    fn first_without_shape(self, side: Side, shape: Shape) -> Option<String> {
+    fn first_without_shape(self, side: Side, shape: InterpolantShape) -> Option<String> {
         let mut sentences = self.entailment.sentences.iter().filter(|sentence| sentence.side == side);
-        let sentence =
-            sentences.find(|sentence| !shape.fits(&encode::sentence(&sentence.formula, &mut 0)))?;
+        let sentence = sentences
+            .find(|sentence| !shape.is_satisfied_by(&encode::sentence(&sentence.formula, &mut 0)))?;
         Some(sentence.origins.iter().join(", "))
     }
 
@@ -26,8 +26,8 @@ impl Interpolation<'_> {
             return Stop::bug("each interpolant that was found has a symbol that it may not have");
         };
         let (name, fault) = match shape {
-            Shape::Horn => ("Horn", "a clause with two positive literals"),
-            Shape::RangeRestricted => {
+            InterpolantShape::Horn => ("Horn", "a clause with two positive literals"),
+            InterpolantShape::RangeRestricted => {
                 ("range-restricted", "a clause with a universal variable that is in no negative literal")
             }
         };
@@ -51,8 +51,8 @@ impl Interpolation<'_> {
             let names = predicates.iter().map(|((name, _), _)| name).unique().join("`, `");
             remarks.push(format!("This system does not keep the polarity of `{names}`."));
         }
-        let shape = Shape::RangeRestricted;
-        if self.options.shape == Some(shape) && !shape.fits(&!interpolant.clone()) {
+        let shape = InterpolantShape::RangeRestricted;
+        if self.options.shape == Some(shape) && !shape.is_satisfied_by(&!interpolant.clone()) {
             let mut remark =
                 "Its universal variables are restricted, but not its existential ones.".to_owned();
             if let Some(statement) = self.first_without_shape(Side::Right, shape) {

@@ -5,13 +5,13 @@
 //! Trusted: this is the only test that a result has just the shared symbols.
 
 use super::Interpolation;
-use crate::engine::interpolate::{Equality, Side, System};
+use crate::engine::interpolate::{EqualityAxioms, ExtractionSystem, Side};
 use crate::fol::decode::{self, AsWritten};
 use crate::fol::syntax::{Vocabulary, is_distinct_object};
 use crate::logic::{Formula, Signature};
 
 pub(super) fn vocabulary(sentence: &Formula) -> Vocabulary {
-    Vocabulary::of(&decode::tree(sentence, &AsWritten))
+    Vocabulary::of(&decode::to_tptp(sentence, &AsWritten))
 }
 
 impl Interpolation<'_> {
@@ -20,7 +20,7 @@ impl Interpolation<'_> {
         let Vocabulary { predicates, functions } = vocabulary(sentence);
         predicates.iter().all(|(predicate, is_positive)| self.allows_predicate(predicate, *is_positive))
             && functions.iter().all(|function| self.allows_function(function))
-            && self.options.shape.is_none_or(|shape| shape.fits(sentence))
+            && self.options.shape.is_none_or(|shape| shape.is_satisfied_by(sentence))
     }
 
     /// Whether a side has the predicate with this polarity. The right side is stored negated, so its signs are flipped.
@@ -34,7 +34,7 @@ impl Interpolation<'_> {
     /// Equality is free, unless `--equality` is given. Then it may be positive only if the left side has it
     /// positively, and negative only if the right side has it negatively.
     fn allows_predicate(self, predicate: &Signature, is_positive: bool) -> bool {
-        let ignores_polarity = !self.options.system.is_none_or(System::keeps_polarities);
+        let ignores_polarity = !self.options.system.is_none_or(ExtractionSystem::keeps_polarities);
         if predicate.0 == "=" {
             let side = if is_positive { Side::Left } else { Side::Right };
             return self.options.equality.is_none()
@@ -51,8 +51,8 @@ impl Interpolation<'_> {
     fn allows_function(self, function @ (name, arity): &Signature) -> bool {
         let sides =
             self.entailment.vocabularies.iter().filter(|side| side.functions.contains(function)).count();
-        let one_is_enough =
-            is_distinct_object(name) || self.options.equality == Some(Equality::Oberschelp) && *arity > 0;
+        let one_is_enough = is_distinct_object(name)
+            || self.options.equality == Some(EqualityAxioms::Oberschelp) && *arity > 0;
         sides >= if one_is_enough { 1 } else { 2 }
     }
 }

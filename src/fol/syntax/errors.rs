@@ -8,7 +8,7 @@ use itertools::Itertools;
 use lalrpop_util::ParseError;
 
 use super::lexer::{Lexeme, Token};
-use crate::base::{Diagnostic, Source, Span, stray};
+use crate::base::{Diagnostic, Source, Span, unexpected_character};
 
 /// Brackets, negations and quantifiers may nest this deep.
 const NESTING_LIMIT: usize = 2000;
@@ -78,8 +78,10 @@ pub(super) fn explain<E>(
 fn invalid(text: &str) -> Diagnostic {
     match text.chars().next().unwrap_or_default() {
         '\'' | '"' => Diagnostic::error("this quotation is empty, or does not end on its line"),
-        first if first == '¬' || text.starts_with("\\+") => stray(first).help("negation is written `~`"),
-        first => stray(first),
+        first if first == '¬' || text.starts_with("\\+") => {
+            unexpected_character(first).help("negation is written `~`")
+        }
+        first => unexpected_character(first),
     }
 }
 

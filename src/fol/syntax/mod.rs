@@ -17,7 +17,7 @@ pub(crate) use self::lexer::quoted;
 pub(crate) use self::parse::formula;
 pub(crate) use self::parse::{Parsed, parse};
 pub(crate) use self::tree::{
-    Entry, Extreme, Formula, Include, Role, Statement, Term, Vocabulary, is_distinct_object,
+    Entry, FixpointKind, Formula, Include, Role, Statement, Term, Vocabulary, is_distinct_object,
 };
 
 lalrpop_util::lalrpop_mod!(

@@ -98,13 +98,13 @@ fn bind_variables(source: &Arc<Source>, statement: &mut Statement) -> Result<(),
 }
 
 /// Reads the annotation `[least]` or `[greatest]` at the end of a `definition`. Its tokens are matched backwards.
-fn fixpoint_annotation(lexemes: &[Lexeme]) -> Option<Extreme> {
+fn fixpoint_annotation(lexemes: &[Lexeme]) -> Option<FixpointKind> {
     use Token::{Fixed, Word};
     let is_definition = lexemes.get(ROLE_INDEX).is_some_and(|(_, role, _)| *role == Word("definition"));
     let end = lexemes.iter().rev().map(|(_, token, _)| *token).skip(2).next_tuple().filter(|_| is_definition);
     match end? {
-        (Fixed("]"), Word("least"), Fixed("["), Fixed(",")) => Some(Extreme::Least),
-        (Fixed("]"), Word("greatest"), Fixed("["), Fixed(",")) => Some(Extreme::Greatest),
+        (Fixed("]"), Word("least"), Fixed("["), Fixed(",")) => Some(FixpointKind::Least),
+        (Fixed("]"), Word("greatest"), Fixed("["), Fixed(",")) => Some(FixpointKind::Greatest),
         _ => None,
     }
 }

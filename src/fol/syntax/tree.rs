@@ -40,9 +40,8 @@ pub(crate) enum Role {
 }
 
 /// Which fixpoint of a recursive definition is meant.
-// RENAME Extreme -> FixpointKind
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Extreme {
+pub(crate) enum FixpointKind {
     Least,
     Greatest,
 }
@@ -55,7 +54,7 @@ pub(crate) struct Statement {
     pub(crate) role: Role,
     pub(crate) formula: Formula,
     /// Whether it defines a least or a greatest fixpoint, if it defines one.
-    pub(crate) extreme: Option<Extreme>,
+    pub(crate) extreme: Option<FixpointKind>,
     pub(crate) span: Span,
 }
 

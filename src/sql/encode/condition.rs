@@ -40,7 +40,7 @@ impl SqlEncoder<'_> {
             Expr::Subquery(subquery, operands) if expr.is_condition() => {
                 self.subquery(subquery, operands, truth, scope)
             }
-            _ if expr.kind().is_whole() => Some(has_truth(&self.value(expr, scope), Term::Number(0), truth)),
+            _ if expr.ty().is_integer() => Some(has_truth(&self.value(expr, scope), Term::Number(0), truth)),
             _ => Some(has_truth(&self.value_as(expr, Type::REAL, scope), real(0.0), truth)),
         };
         formula.unwrap_or_else(|| self.opaque_condition(expr, truth, scope))
@@ -68,7 +68,7 @@ impl SqlEncoder<'_> {
     fn opaque_condition(&mut self, expr: &Expr, truth: bool, scope: &Scope) -> Formula {
         let term = self.opaque_value(expr, scope);
         if let Expr::Compare(comparison, sides) = expr
-            && *comparison != Comparison::Same
+            && *comparison != Comparison::NotDistinct
         {
             let has_null = Formula::or(self.values(&sides[..], scope).iter().map(is_null));
             self.add_law(has_null.implies(is_null(&term)), scope);
@@ -87,7 +87,7 @@ impl SqlEncoder<'_> {
     ) -> Option<Formula> {
         let [left, right] = &self.compared_terms(comparison, sides, scope)?;
         let holds = match comparison {
-            Comparison::Same => return Some(signed(Formula::equal(left, right), truth)),
+            Comparison::NotDistinct => return Some(signed(Formula::equal(left, right), truth)),
             // What equals a constant is not `NULL`. Leaving that unsaid keeps a long `IN` one clause.
             Comparison::Equal if truth && is_null(right) == Formula::FALSE => {
                 return Some(Formula::equal(left, right));
@@ -113,7 +113,7 @@ impl SqlEncoder<'_> {
         if let [Some(left), Some(right)] = operands.map(as_integer) {
             let integers = [self.value(&left, scope), self.value(&right, scope)];
             // `IS NOT DISTINCT FROM` always goes by the types of its sides.
-            if comparison != Comparison::Same {
+            if comparison != Comparison::NotDistinct {
                 return Some(integers);
             }
         }
@@ -134,13 +134,13 @@ impl SqlEncoder<'_> {
         truth: bool,
         scope: &Scope,
     ) -> Option<Formula> {
-        let block = subquery.query().as_block();
+        let block = subquery.query().to_block();
         let is_mistyped = |part: &Expr| match *part {
-            Expr::Parameter(index, ty) => ty.class() != operands[index].kind().class(),
+            Expr::Parameter(index, ty) => ty.argument_class() != operands[index].ty().argument_class(),
             _ => false,
         };
         if block.sources.iter().any(|source| source.has_parameters)
-            || block.exprs().flat_map(Expr::parts).any(is_mistyped)
+            || block.exprs().flat_map(Expr::subexpressions).any(is_mistyped)
         {
             return None;
         }
@@ -150,7 +150,7 @@ impl SqlEncoder<'_> {
         // `x IN (…)` is true if `x = y` is true of some row, and false if there is no row of which it is not
         // false.
         if let (Subquery::In(_), [arguments @ .., sought]) = (subquery, operands) {
-            let sought = Expr::Parameter(arguments.len(), sought.kind());
+            let sought = Expr::Parameter(arguments.len(), sought.ty());
             let equation = sought.compare(Comparison::Equal, block.outputs[0].clone());
             row = Formula::and([row, signed(self.condition(&equation, truth, inner), truth)]);
         }
@@ -171,16 +171,16 @@ fn as_integer(expr: &Expr) -> Option<Expr> {
         let number = parse_exact(digits)?;
         return (number.fract() == 0.0 && number.abs() < 1e15).then(|| Expr::integer(number as i64));
     }
-    expr.kind().is_whole().then(|| expr.clone())
+    expr.ty().is_integer().then(|| expr.clone())
 }
 
 /// Returns the type that every engine compares the two as, if the type of `side` decides it. For example, a
 /// date column makes the string `'2020-01-01'` a date.
 fn imposed_type(side: &Expr, opposite: &Expr) -> Option<Type> {
-    let ty = side.kind().family();
-    let opposite_type = opposite.kind();
+    let ty = side.ty().comparison_class();
+    let opposite_type = opposite.ty();
     match (ty, opposite_type, opposite) {
-        _ if *opposite == Expr::NULL || ty.is_like(opposite_type) => Some(ty),
+        _ if *opposite == Expr::NULL || ty.compares_exactly_with(opposite_type) => Some(ty),
         _ if ty.is_numeric() && opposite_type.may_be_numeric() => Some(Type::REAL),
         (Type::Date | Type::Timestamp | Type::Padded(_), Type::Text, Expr::Constant(_))
         | (Type::Timestamp, Type::Date, Expr::Constant(_)) => Some(ty),

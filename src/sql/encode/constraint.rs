@@ -10,9 +10,9 @@
 
 use itertools::Itertools;
 
-use super::{Fact, Scope, SqlEncoder, exists, is_null};
+use super::{Axiom, Scope, SqlEncoder, exists, is_null};
 use crate::logic::Formula;
-use crate::sql::syntax::{Query, Rule, Shape, Table};
+use crate::sql::syntax::{ConstraintRule, Query, Shape, Table};
 
 impl SqlEncoder<'_> {
     /// Adds a table's constraints to the new axioms, each once. `query` is the table as a query.
@@ -22,32 +22,36 @@ impl SqlEncoder<'_> {
             declared.map(|constraint| (constraint.rule.clone(), Some(constraint.span))).collect_vec();
         // A table without a key has one in its hidden row number.
         if table.key().is_none() {
-            rules.extend([(Rule::NotNull(query.width), None), (Rule::Unique(vec![query.width]), None)]);
+            rules.extend([
+                (ConstraintRule::NotNull(query.width), None),
+                (ConstraintRule::Unique(vec![query.width]), None),
+            ]);
         }
         let scope = &mut Scope::default();
         let is_row = self.add_source(query, scope);
         for (rule, span) in rules {
             let demand = self.demand(rule, query, scope);
-            self.news.extend(self.laws.drain(..).map(|law| Fact::Constraint(law.closed(), None)));
-            self.news.push(Fact::Constraint(is_row.clone().implies(demand).closed(), span));
+            self.new_axioms
+                .extend(self.laws.drain(..).map(|law| Axiom::Constraint(law.universal_closure(), None)));
+            self.new_axioms.push(Axiom::Constraint(is_row.clone().implies(demand).universal_closure(), span));
         }
     }
 
     /// Returns what a constraint demands of the row in the scope, which is a row of `table`.
-    fn demand(&mut self, rule: Rule, table: &Query, scope: &Scope) -> Formula {
+    fn demand(&mut self, rule: ConstraintRule, table: &Query, scope: &Scope) -> Formula {
         let row = &scope.sources[0];
         // The formula that a column is not `NULL`. It is left out where a constraint says so anyway.
         let has_value =
             |column| if table.is_nullable(column) { !is_null(&row[column]) } else { Formula::TRUE };
         match rule {
-            Rule::NotNull(column) => !is_null(&row[column]),
-            Rule::Check(condition) => !self.condition(&condition, false, scope),
-            Rule::Unique(key) => {
+            ConstraintRule::NotNull(column) => !is_null(&row[column]),
+            ConstraintRule::Check(condition) => !self.condition(&condition, false, scope),
+            ConstraintRule::Unique(key) => {
                 let twin = self.equal_row(table, |column| key.contains(&column).then(|| &row[column]), scope);
                 let has_key = Formula::and(key.into_iter().map(has_value));
                 Formula::and([twin.formula, has_key]).implies(Formula::all_equal(row, &twin.columns))
             }
-            Rule::References(parent, pairs) => {
+            ConstraintRule::References(parent, pairs) => {
                 let parent = Query::new(Shape::Named(self.catalog.relations[&parent].clone()));
                 let referring_value = |parent_column| {
                     let (column, _) = pairs.iter().find(|(_, counterpart)| *counterpart == parent_column)?;

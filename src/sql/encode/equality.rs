@@ -13,7 +13,7 @@ use std::slice;
 use super::{Scope, SqlEncoder, is_null, null, string, uninterpreted};
 use crate::base::Set;
 use crate::logic::{Formula, Term};
-use crate::sql::syntax::{Comparison, Constant, Expr, Query, Type, folded, usual_order};
+use crate::sql::syntax::{Comparison, Constant, Expr, Query, Type, fold_case, order_in_all_collations};
 
 /// A row of a query that is equal to given values in some of its columns.
 pub(super) struct EqualRow {
@@ -49,11 +49,11 @@ impl SqlEncoder<'_> {
     /// Returns the type by whose ranks the two sides are compared, if they are compared by rank. Apart from
     /// the inexact types, that is so for `<` on exact text in PostgreSQL, whose order is not known.
     pub(super) fn ranked_type(&self, comparison: Comparison, sides: &[Expr; 2]) -> Option<Type> {
-        let are_exact_text = sides.iter().all(|side| matches!(side.kind(), Type::Text | Type::Padded(_)));
-        let is_order_unknown = comparison.is_order() && !self.catalog.dialect.rules().sorts_by_bytes;
+        let are_exact_text = sides.iter().all(|side| matches!(side.ty(), Type::Text | Type::Padded(_)));
+        let is_order_unknown = comparison.is_order() && !self.catalog.dialect.table().sorts_by_bytes;
         let share_type =
-            sides[0].kind() == sides[1].kind() || sides.iter().any(|side| matches!(side, Expr::Constant(_)));
-        Expr::inexact_comparison(sides)
+            sides[0].ty() == sides[1].ty() || sides.iter().any(|side| matches!(side, Expr::Constant(_)));
+        Expr::inexact_comparison_type(sides)
             .or((are_exact_text && is_order_unknown && share_type).then_some(Type::Text))
     }
 
@@ -75,7 +75,9 @@ impl SqlEncoder<'_> {
         // Of exact text it recovers the value, and of a plain literal under a collation the lower-case form.
         let recovered = match side {
             _ if ty == Type::Text => Some(value),
-            Expr::Constant(Constant::Text(text, _)) if ty.has_listed_collation() => folded(text).map(string),
+            Expr::Constant(Constant::Text(text, _)) if ty.has_listed_collation() => {
+                fold_case(text).map(string)
+            }
             _ => None,
         };
         if let Some(recovered) = recovered {
@@ -99,7 +101,7 @@ impl SqlEncoder<'_> {
     fn add_order_laws(&mut self, literal: &Constant, rank: &Term, ty: Type, scope: &Scope) {
         for earlier in self.ranks[&ty].1.clone() {
             let order = match (literal, &earlier) {
-                (Constant::Text(left, _), Constant::Text(right, _)) => usual_order(left, right),
+                (Constant::Text(left, _), Constant::Text(right, _)) => order_in_all_collations(left, right),
                 (Constant::Integer(left), Constant::Integer(right)) => left.partial_cmp(right),
                 _ => None,
             };

@@ -27,12 +27,11 @@ use std::mem::take;
 use itertools::Itertools;
 
 use crate::base::{Map, Name, Set, Span};
-use crate::logic::{Case, Constructor, Definition, Formula, Function, Symbol, Term, without_equations};
+use crate::logic::{Case, Constructor, Definition, Formula, Function, Symbol, Term, inline_equations};
 use crate::sql::syntax::{Block, Catalog, Constant, Expr, Origin, Query, Shape, Type};
 
 /// Something that the prover may assume.
-// RENAME Fact -> Axiom
-pub(crate) enum Fact {
+pub(crate) enum Axiom {
     /// A relation, its arity and its definition.
     Definition(Symbol, usize, Definition),
     /// A sentence that holds in every legal database, and where the schema has it, if it does.
@@ -43,8 +42,7 @@ pub(crate) enum Fact {
 pub(crate) struct SqlEncoder<'e> {
     catalog: &'e Catalog,
     /// The axioms that the caller has not taken yet. Each comes after the definitions that it uses.
-    // RENAME news -> new_axioms
-    pub(crate) news: Vec<Fact>,
+    pub(crate) new_axioms: Vec<Axiom>,
     relations: Map<Query, Symbol>,
     /// The template that each uninterpreted function stands for, by the function's number.
     templates: Set<Expr>,
@@ -71,7 +69,7 @@ impl<'e> SqlEncoder<'e> {
     pub(crate) fn new(catalog: &'e Catalog) -> Self {
         SqlEncoder {
             catalog,
-            news: Vec::new(),
+            new_axioms: Vec::new(),
             relations: Map::default(),
             templates: Set::default(),
             ranks: Map::default(),
@@ -83,11 +81,11 @@ impl<'e> SqlEncoder<'e> {
     /// Returns the relation of a query. The first call for a query adds its definition to the new axioms, or
     /// its constraints if it is a table.
     pub(crate) fn relation(&mut self, query: &Query) -> Symbol {
-        let query = query.unfolded();
+        let query = query.unfold();
         if let Some(symbol) = self.relations.get(query) {
             return symbol.clone();
         }
-        let table_name = query.relation().and_then(|table| table.name.last());
+        let table_name = query.as_relation().and_then(|table| table.name.last());
         let symbol = self.fresh_symbol(table_name.map_or("rows", |name| &name.text));
         self.relations.insert(query.clone(), symbol.clone());
         // This call may interrupt the encoding of another query, whose laws must be kept apart.
@@ -112,8 +110,7 @@ impl<'e> SqlEncoder<'e> {
 
     /// Returns the formula that a template has the value `result`, or without a result that it is true, and
     /// the laws of its functions. Without `arguments`, the template's parameters are constants.
-    // RENAME meaning -> template_formula
-    pub(crate) fn meaning(
+    pub(crate) fn template_formula(
         &mut self,
         template: &Expr,
         arguments: Option<&[Term]>,
@@ -129,9 +126,9 @@ impl<'e> SqlEncoder<'e> {
 
     /// Adds the definition of a relation to the new axioms, with the laws that have been collected for it.
     fn define(&mut self, symbol: &Symbol, arity: usize, cases: Vec<Case>) {
-        let laws = self.laws.drain(..).unique().map(Formula::closed).collect();
-        let cases = cases.into_iter().map(without_equations).collect();
-        self.news.push(Fact::Definition(symbol.clone(), arity, Definition { cases, laws }));
+        let laws = self.laws.drain(..).unique().map(Formula::universal_closure).collect();
+        let cases = cases.into_iter().map(inline_equations).collect();
+        self.new_axioms.push(Axiom::Definition(symbol.clone(), arity, Definition { cases, laws }));
     }
 
     /// Adds a law, guarded by the atoms that bind its variables. So it is claimed only of rows that exist.
@@ -158,8 +155,7 @@ impl<'e> SqlEncoder<'e> {
 
 /// Returns the constant for a parameter of a subquery that is encoded on its own. Parameters of different
 /// types get different constants, since the laws of one type need not hold of another.
-// RENAME parameter -> parameter_constant
-pub(crate) fn parameter(index: usize, ty: Type) -> Term {
+pub(crate) fn parameter_constant(index: usize, ty: Type) -> Term {
     let Origin(fingerprint) = Origin::of(ty);
     uninterpreted(Symbol::numbered(format!("parameter_{fingerprint:x}"), index as u32), &[])
 }

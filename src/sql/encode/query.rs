@@ -7,7 +7,9 @@ use itertools::Itertools;
 
 use super::{Scope, SqlEncoder, exists, is_null, null, uninterpreted};
 use crate::logic::{Case, Formula, Term};
-use crate::sql::syntax::{Block, Expr, Fold, Group, Padding, Query, SetTest, Shape};
+use crate::sql::syntax::{
+    AggregateFunction, Block, Expr, Group, OuterJoinKind, Query, SetOperationKind, Shape,
+};
 
 const ZERO: Term = Term::Number(0);
 
@@ -19,11 +21,11 @@ impl SqlEncoder<'_> {
     pub(super) fn cases(&mut self, query: &Query) -> Vec<Case> {
         match &query.shape {
             Shape::Named(_) => Vec::new(),
-            Shape::Block(block) => vec![self.block(block, &block.columns().0)],
-            Shape::Outer(join, sides, on) => self.outer_join(*join, sides, on, query.columns.len()),
+            Shape::Block(block) => vec![self.block(block, &block.columns_and_identity().0)],
+            Shape::OuterJoin(join, sides, on) => self.outer_join(*join, sides, on, query.columns.len()),
             Shape::Group(group) => vec![self.group(group)],
             Shape::Union(branches) => self.union(branches, query.columns.len()),
-            Shape::SetTest(operator, sides) => vec![self.set_operation(*operator, sides)],
+            Shape::SetOperation(operator, sides) => vec![self.set_operation(*operator, sides)],
         }
     }
 
@@ -42,11 +44,17 @@ impl SqlEncoder<'_> {
     }
 
     /// Returns one case for the matching pairs, and one for the unmatched rows of each side that is kept.
-    fn outer_join(&mut self, join: Padding, sides: &[Query; 2], on: &[Expr], arity: usize) -> Vec<Case> {
+    fn outer_join(
+        &mut self,
+        join: OuterJoinKind,
+        sides: &[Query; 2],
+        on: &[Expr],
+        arity: usize,
+    ) -> Vec<Case> {
         let scope = &mut Scope::default();
         let is_match = self.join(sides, on, scope);
         let head = |padded: usize| {
-            let columns = Shape::outer_places(sides).into_iter();
+            let columns = Shape::outer_join_columns(sides).into_iter();
             let terms = columns.map(
                 |(side, index)| if side == padded { null() } else { scope.sources[side][index].clone() },
             );
@@ -71,15 +79,15 @@ impl SqlEncoder<'_> {
     /// any other aggregate not `NULL`.
     fn group(&mut self, group: &Group) -> Case {
         let scope = &mut Scope::default();
-        let member = self.add_source(&group.rows, scope);
+        let member = self.add_source(&group.input, scope);
         let (ranks, mut head) =
-            self.group_keys(&group.rows, group.keys, |key| group.is_exact_key(key), scope);
+            self.group_keys(&group.input, group.key_count, |key| group.is_exact_key(key), scope);
         for aggregate in &group.aggregates {
-            let value = uninterpreted(self.fresh_symbol(&aggregate.fold.name().to_lowercase()), &ranks);
+            let value = uninterpreted(self.fresh_symbol(&aggregate.function.name().to_lowercase()), &ranks);
             let has_argument =
                 aggregate.argument.map_or(Formula::TRUE, |index| !is_null(&scope.sources[0][index]));
             let contributes = Formula::and([member.clone(), has_argument]);
-            if aggregate.fold == Fold::Count {
+            if aggregate.function == AggregateFunction::Count {
                 self.laws.push(contributes.implies(Formula::less(&ZERO, &value)));
                 self.add_law(
                     Formula::and([Formula::integer(&value), Formula::at_most(&ZERO, &value)]),
@@ -91,7 +99,7 @@ impl SqlEncoder<'_> {
             head.push(value);
         }
         // Without keys there is one row, even if the input has none.
-        Case { head, body: if group.keys == 0 { Formula::TRUE } else { member } }
+        Case { head, body: if group.key_count == 0 { Formula::TRUE } else { member } }
     }
 
     /// Returns one case for each branch. Its hidden columns are the branch's tag, the branch's identity, and
@@ -99,11 +107,11 @@ impl SqlEncoder<'_> {
     fn union(&mut self, branches: &[Query], arity: usize) -> Vec<Case> {
         let mut cases = Vec::new();
         for (branch, tag) in branches.iter().zip(Query::branch_tags(branches)) {
-            let mut columns = branch.shown(0);
+            let mut columns = branch.visible_columns(0);
             columns.push(Expr::integer(tag as i64));
             columns.extend(branch.identity.iter().map(|index| branch.column(0, *index)));
             columns.resize(arity, Expr::NULL);
-            let block = branch.select(columns).build().as_block();
+            let block = branch.select(columns).build().to_block();
             cases.push(self.block(&block, &block.outputs));
         }
         cases
@@ -111,15 +119,15 @@ impl SqlEncoder<'_> {
 
     /// Encodes `INTERSECT` or `EXCEPT`: the distinct rows on the left that have an equal row on the right, or
     /// that have none.
-    fn set_operation(&mut self, operator: SetTest, [left, right]: &[Query; 2]) -> Case {
+    fn set_operation(&mut self, operator: SetOperationKind, [left, right]: &[Query; 2]) -> Case {
         let scope = &mut Scope::default();
         let in_left = self.add_source(left, scope);
         let (_, head) = self.group_keys(left, left.width, |index| left.column_type(index).is_exact(), scope);
         let visible = &scope.sources[0][..left.width];
         let right_row = self.equal_row(right, |index| visible.get(index), scope);
         let test = match operator {
-            SetTest::Intersect => right_row.formula,
-            SetTest::Except => !exists(&right_row.variables, right_row.formula),
+            SetOperationKind::Intersect => right_row.formula,
+            SetOperationKind::Except => !exists(&right_row.variables, right_row.formula),
         };
         Case { head, body: Formula::and([in_left, test]) }
     }

@@ -11,7 +11,7 @@
 
 use itertools::Itertools;
 
-use super::{Scope, SqlEncoder, is_null, null, parameter, string, uninterpreted};
+use super::{Scope, SqlEncoder, is_null, null, parameter_constant, string, uninterpreted};
 use crate::logic::{Formula, Operator, Symbol, Term};
 use crate::sql::syntax::{Constant, Expr, Function, Type};
 
@@ -39,12 +39,12 @@ pub(super) fn real(number: f64) -> Term {
 impl SqlEncoder<'_> {
     /// Returns the term for an expression's value, and adds the laws of the functions in it.
     pub(super) fn value(&mut self, expr: &Expr, scope: &Scope) -> Term {
-        let expr = expr.uncast();
+        let expr = expr.without_lossless_casts();
         match expr {
             Expr::Column(source, index, _) => scope.sources[*source][*index].clone(),
             Expr::Parameter(index, ty) => match &scope.parameters {
                 Some(arguments) => arguments[*index].clone(),
-                None => parameter(*index, *ty),
+                None => parameter_constant(*index, *ty),
             },
             Expr::Constant(constant) => match constant {
                 Constant::Null => null(),
@@ -59,11 +59,11 @@ impl SqlEncoder<'_> {
                     term
                 }
             },
-            _ if let Some(constant) = expr.as_decimal() => self.value(&constant, scope),
+            _ if let Some(constant) = expr.to_decimal_constant() => self.value(&constant, scope),
             Expr::Apply(function, _) if function.is_choice() => self.choice(expr, function, scope),
             // In `COALESCE(1, 2.5) / 2`, the operand's value does not tell its type, on which `/` depends.
             Expr::Apply(function, operands)
-                if !(expr.sees_types() && operands.iter().any(Expr::is_mixed)) =>
+                if !(expr.depends_on_operand_types() && operands.iter().any(Expr::is_mixed_choice)) =>
             {
                 self.call(function, operands, scope)
             }
@@ -86,13 +86,13 @@ impl SqlEncoder<'_> {
 
     /// Returns the term for an expression's value after the engine has implicitly converted it to `target`.
     pub(super) fn value_as(&mut self, expr: &Expr, target: Type, scope: &Scope) -> Term {
-        let ty = expr.kind();
+        let ty = expr.ty();
         // A change of collation changes no text.
         let only_collates = matches!((ty, target), (Type::Text | Type::Collated(_), Type::Collated(_)));
-        if ty == target || ty.is_like(target) || *expr == Expr::NULL || only_collates {
+        if ty == target || ty.compares_exactly_with(target) || *expr == Expr::NULL || only_collates {
             return self.value(expr, scope);
         }
-        let constant = match (expr, target.family()) {
+        let constant = match (expr, target.comparison_class()) {
             (Expr::Constant(Constant::Integer(number)), Type::REAL) => {
                 Constant::Real(number.to_string().into())
             }
@@ -110,8 +110,8 @@ impl SqlEncoder<'_> {
     fn conversion(&mut self, expr: &Expr, target: Type, scope: &Scope) -> Term {
         let operand = self.value(expr, scope);
         // No written cast has the empty name, so this function is none of theirs.
-        let cast = Function::Cast("".into(), target.family());
-        let term = self.apply_function(&cast, &[expr.kind().class()], std::slice::from_ref(&operand));
+        let cast = Function::Cast("".into(), target.comparison_class());
+        let term = self.apply_function(&cast, &[expr.ty().argument_class()], std::slice::from_ref(&operand));
         self.add_law(is_null(&term).iff(is_null(&operand)), scope);
         term
     }
@@ -130,17 +130,17 @@ impl SqlEncoder<'_> {
 
     /// Encodes an expression as a function of the values in it, without any law.
     pub(super) fn opaque_value(&mut self, expr: &Expr, scope: &Scope) -> Term {
-        let (template, values) = expr.template();
+        let (template, values) = expr.split_template();
         let arguments = self.values(&values, scope);
         self.apply_template(template, &arguments)
     }
 
     /// Encodes `expr`, which applies `CASE` or `COALESCE`, with the law that says which operand it equals.
     fn choice(&mut self, expr: &Expr, function: &Function, scope: &Scope) -> Term {
-        let (template, values) = expr.template();
+        let (template, values) = expr.split_template();
         let arguments = self.values(&values, scope);
         let term = self.apply_template(template.clone(), &arguments);
-        let ty = expr.kind();
+        let ty = expr.ty();
         let scope = &Scope { parameters: Some(arguments), ..scope.clone() };
         let mut cases = Vec::new();
         // A branch is a condition and a result, or just a result, which is then chosen unless it is `NULL`.
@@ -160,7 +160,7 @@ impl SqlEncoder<'_> {
     /// otherwise that `+` and `*` commute.
     fn call(&mut self, function: &Function, operands: &[Expr], scope: &Scope) -> Term {
         let mut arguments = self.values(operands, scope);
-        let mut types = operands.iter().map(|operand| operand.kind().class()).collect_vec();
+        let mut types = operands.iter().map(|operand| operand.ty().argument_class()).collect_vec();
         let term = self.apply_function(function, &types, &arguments);
         let has_null = Formula::or(arguments.iter().map(is_null));
         let is_numeric = types.iter().all(|ty| ty.is_numeric());
@@ -171,7 +171,7 @@ impl SqlEncoder<'_> {
         if function.is_total() && is_numeric {
             laws.push(is_null(&term).implies(has_null.clone()));
         }
-        if types.iter().all(|ty| ty.is_whole())
+        if types.iter().all(|ty| ty.is_integer())
             && let Some(value) = linear_term(function, &arguments)
         {
             let facts = arguments.iter().map(Formula::integer).chain([Formula::equal(&term, &value)]);
@@ -189,11 +189,13 @@ impl SqlEncoder<'_> {
 /// Returns the call in the logic's own arithmetic, if it is a sum, a difference or a multiple by a constant.
 fn linear_term(function: &Function, arguments: &[Term]) -> Option<Term> {
     Some(match function {
-        Function::Add => Term::operate(Operator::Add, arguments),
-        Function::Subtract => Term::operate(Operator::Subtract, arguments),
-        Function::Negate => Term::operate(Operator::Subtract, &[Term::Number(0), arguments[0].clone()]),
-        Function::Multiply if arguments.iter().any(|factor| factor.number().is_some()) => {
-            Term::operate(Operator::Multiply, arguments)
+        Function::Add => Term::apply_operator(Operator::Add, arguments),
+        Function::Subtract => Term::apply_operator(Operator::Subtract, arguments),
+        Function::Negate => {
+            Term::apply_operator(Operator::Subtract, &[Term::Number(0), arguments[0].clone()])
+        }
+        Function::Multiply if arguments.iter().any(|factor| factor.as_number().is_some()) => {
+            Term::apply_operator(Operator::Multiply, arguments)
         }
         _ => return None,
     })

@@ -78,9 +78,9 @@ pub(super) fn join_to_block(
     for (variable, &(wanted, _)) in join.answers.iter().zip(&target.columns) {
         // Of several equal values, an output takes one with its type, and then one that is not yet an output.
         let equals = &bindings[variable];
-        let similar = equals.iter().filter(|value| value.kind().is_like(wanted));
-        let best = similar.min_by_key(|value| (value.kind() != wanted, block.outputs.contains(value)));
-        block.outputs.extend(best.or(equals.last()).map(|value| value.clone().retyped(wanted)));
+        let similar = equals.iter().filter(|value| value.ty().compares_exactly_with(wanted));
+        let best = similar.min_by_key(|value| (value.ty() != wanted, block.outputs.contains(value)));
+        block.outputs.extend(best.or(equals.last()).map(|value| value.clone().with_type(wanted)));
     }
     simplify_null_safe_tests(block, prover)
 }
@@ -99,7 +99,7 @@ fn choose_inputs(
         let tables = candidates.tables_of_input(subgoal.access, position);
         let mut equals = equals.clone();
         equals.sort_by_key(|value| {
-            value.columns().any(|(source, _)| block.sources[source].tables().is_disjoint(&tables))
+            value.columns().any(|(source, _)| block.sources[source].base_tables().is_disjoint(&tables))
         });
         inputs.push(match candidates.get(subgoal.access) {
             Candidate::Test(template) | Candidate::Function(template) => {
@@ -115,20 +115,23 @@ fn choose_inputs(
 /// If there is none, it returns the first of all, with a cast if the template needs one.
 fn fit_parameter(template: &Expr, index: usize, equals: &[Expr]) -> Expr {
     let is_parameter = |expr: &Expr| matches!(expr, Expr::Parameter(number, _) if *number == index);
-    let wanted = template.parts().into_iter().find(|part| is_parameter(part)).unwrap_or(&equals[0]).kind();
-    let value = equals.iter().find(|value| value.kind() == wanted).unwrap_or(&equals[0]).clone();
+    let wanted =
+        template.subexpressions().into_iter().find(|part| is_parameter(part)).unwrap_or(&equals[0]).ty();
+    let value = equals.iter().find(|value| value.ty() == wanted).unwrap_or(&equals[0]).clone();
     // Integers of all widths compare alike, and arithmetic takes a wider one. Another function may be defined
     // on only one width.
-    let is_wider = value.kind() == Type::Long && wanted == Type::Integer;
+    let is_wider = value.ty() == Type::Long && wanted == Type::Integer;
     let needs_exact_type = |part: &Expr| {
         let Expr::Apply(function, operands) = part else { return false };
         let is_arithmetic = (function.is_total()
             || matches!(function, Function::Divide | Function::Remainder))
-            && operands.iter().all(|operand| operand.kind().is_numeric());
+            && operands.iter().all(|operand| operand.ty().is_numeric());
         operands.iter().any(is_parameter) && !(is_wider && is_arithmetic)
     };
-    if template.parts().into_iter().any(needs_exact_type) || [wanted, value.kind()].contains(&Type::Boolean) {
-        value.retyped(wanted)
+    if template.subexpressions().into_iter().any(needs_exact_type)
+        || [wanted, value.ty()].contains(&Type::Boolean)
+    {
+        value.with_type(wanted)
     } else {
         value
     }
@@ -148,8 +151,8 @@ fn has_matching_row(source: &Query, subgoal: &Subgoal, values: Vec<Expr>, outer:
     let mut filter = Vec::new();
     for (column, value) in subgoal.arguments.iter().positions(Option::is_some).zip(&values) {
         let may_be_null = source.columns[column].1 && outer.may_be_null(value);
-        let comparison = if may_be_null { Comparison::Same } else { Comparison::Equal };
-        let parameter = Expr::Parameter(filter.len(), value.kind());
+        let comparison = if may_be_null { Comparison::NotDistinct } else { Comparison::Equal };
+        let parameter = Expr::Parameter(filter.len(), value.ty());
         filter.push(compare_as_typed(source.column(0, column), comparison, parameter));
     }
     exists(vec![source.clone()], filter, values)
@@ -169,7 +172,7 @@ pub(super) fn merge_filters(blocks: Vec<Block>) -> Vec<Block> {
             branch.retain(|condition| !filter.contains(condition));
         }
         if !branches.iter().any(Vec::is_empty) {
-            filter.push(Expr::any(branches.into_iter().map(Expr::all).collect()));
+            filter.push(Expr::disjunction(branches.into_iter().map(Expr::conjunction).collect()));
         }
         merged.push(Block { sources, filter, outputs });
     }
@@ -192,7 +195,7 @@ pub(super) fn with_semi_join(block: &Block) -> Option<Block> {
             Some(Expr::Column(index, *column, *sql_type))
         }
         Expr::Column(..) | Expr::Parameter(..) => {
-            Some(Expr::Parameter(arguments.insert_full(expr.clone()).0, expr.kind()))
+            Some(Expr::Parameter(arguments.insert_full(expr.clone()).0, expr.ty()))
         }
         _ => None,
     };
@@ -227,7 +230,7 @@ pub(super) fn restrict_sources(block: Block, kept: &Set<usize>) -> Block {
 /// hidden one, or a whole key.
 pub(super) fn with_distinct_sources(mut block: Block) -> Block {
     for (index, source) in block.sources.clone().iter().enumerate() {
-        let used = block.used(index);
+        let used = block.used_columns(index);
         if used.last().is_some_and(|&last| last < source.width)
             && !source.identity.iter().all(|column| used.contains(column))
         {

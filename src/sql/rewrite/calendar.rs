@@ -12,7 +12,7 @@
 use itertools::Itertools;
 
 use self::Unit::{Day, Hour, Minute, Month, Quarter, Year};
-use crate::sql::semantics::interval;
+use crate::sql::semantics::parse_interval;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Group, Query, Type};
 
 /// A unit of time. Each lies within those after it. A week lies within none of them, and so counts as its
@@ -51,16 +51,16 @@ enum CallResult {
 /// coarser functions and bounds of a time are applied to that truncation of the time.
 pub(super) fn over_finer_units(group: &Group, view_groupings: &[Query], dialect: Dialect) -> Vec<Group> {
     let mut forms = Vec::new();
-    for view_group in view_groupings.iter().filter_map(Query::summary) {
-        for key in &view_group.rows.as_block().outputs[..view_group.keys] {
+    for view_group in view_groupings.iter().filter_map(Query::as_summary) {
+        for key in &view_group.input.to_block().outputs[..view_group.key_count] {
             if let Some(truncation) = CalendarCall::parse(key)
                 && truncation.result != CallResult::Other
             {
                 let mut rewrite = |part: &Expr| {
                     truncation.rewrite_bound(part, dialect).or_else(|| truncation.rewrite_call(part, dialect))
                 };
-                let rows = group.rows.as_block().map_exprs(|expr| expr.replace(&mut rewrite));
-                forms.push(Group { rows: rows.build(), ..group.clone() });
+                let rows = group.input.to_block().map_exprs(|expr| expr.replace(&mut rewrite));
+                forms.push(Group { input: rows.build(), ..group.clone() });
             }
         }
     }
@@ -145,15 +145,15 @@ impl<'c> CalendarCall<'c> {
     fn with_time(&self, time: &Expr, dialect: Dialect) -> Expr {
         let mut call = self.call.replace(&mut |part| std::ptr::eq(part, self.time).then(|| time.clone()));
         if let Expr::Apply(Function::Named(name, result_type), operands) = &mut call {
-            *result_type = dialect.call(name, operands).result;
+            *result_type = dialect.type_call(name, operands).result_type;
         }
         call
     }
 
     /// Applies this truncation to another time, if that has the same type. In SQLite, times are text.
     fn truncate(&self, time: &Expr, dialect: Dialect) -> Option<Expr> {
-        let is_time = time.kind().is_time() || time.kind() == Type::Text && dialect == Dialect::Sqlite;
-        (is_time && time.kind() == self.time.kind()).then(|| self.with_time(time, dialect))
+        let is_time = time.ty().is_time() || time.ty() == Type::Text && dialect == Dialect::Sqlite;
+        (is_time && time.ty() == self.time.ty()).then(|| self.with_time(time, dialect))
     }
 
     /// Puts this truncation beneath a calendar function whose unit is no finer: `month(ts)` becomes
@@ -170,7 +170,7 @@ impl<'c> CalendarCall<'c> {
         }
         // `date_trunc` must get the type that it had. PostgreSQL gives its result for a date a time zone.
         if coarser.calls("date_trunc") && self.result != CallResult::Start {
-            match coarser.time.kind() {
+            match coarser.time.ty() {
                 Type::Date => {}
                 Type::Timestamp => {
                     truncated =
@@ -201,14 +201,14 @@ impl<'c> CalendarCall<'c> {
             _ => return None,
         };
         // For a date, `d <= '2024-03-31'` is `d < '2024-04-01'`.
-        let may_shift = time.kind() == Type::Date && self.unit > Day;
+        let may_shift = time.ty() == Type::Date && self.unit > Day;
         let (comparison, bound) = match comparison {
             Less | GreaterOrEqual => (comparison, bound.clone()),
             LessOrEqual if may_shift => (Less, first_of_next_month(bound)?),
             Greater if may_shift => (GreaterOrEqual, first_of_next_month(bound)?),
             _ => return None,
         };
-        if unit_starting_at(&bound, dialect)? < self.unit || time.kind().family() == Type::Text {
+        if unit_starting_at(&bound, dialect)? < self.unit || time.ty().comparison_class() == Type::Text {
             return None;
         }
         Some(self.truncate(time, dialect)?.compare(comparison, bound))
@@ -232,18 +232,18 @@ fn unit_starting_at(time: &Expr, dialect: Dialect) -> Option<Unit> {
         }
         Expr::Apply(Function::Add | Function::Subtract, operands) => match &operands[1] {
             // A date plus an integer is a date, except in MySQL, which makes a number of it.
-            days if days.kind().is_whole() => {
-                (operands[0].kind() == Type::Date && dialect != Dialect::Mysql).then_some(Day)
+            days if days.ty().is_integer() => {
+                (operands[0].ty() == Type::Date && dialect != Dialect::Mysql).then_some(Day)
             }
             // An interval must be a whole number of days or of a longer unit, as in `INTERVAL '3 months'`.
             Expr::Apply(Function::Interval(field), length) => {
-                let (_, field) = interval(&length[0], field)?;
+                let (_, field) = parse_interval(&length[0], field)?;
                 unit_starting_at(&operands[0], dialect)
                     .min(Unit::of_field(&field).filter(|&unit| unit >= Day))
             }
             _ => None,
         },
-        _ => (time.kind() == Type::Date).then_some(Day),
+        _ => (time.ty() == Type::Date).then_some(Day),
     }
 }
 
@@ -262,5 +262,5 @@ fn first_of_next_month(date: &Expr) -> Option<Expr> {
         _ => 31,
     };
     let next = format!("{:04}-{:02}-01", year + month / 12, month % 12 + 1);
-    (day == last_day).then(|| Expr::Constant(Constant::Text(next.into(), date.kind())))
+    (day == last_day).then(|| Expr::Constant(Constant::Text(next.into(), date.ty())))
 }

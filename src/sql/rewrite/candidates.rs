@@ -61,7 +61,7 @@ impl Candidates {
     pub(super) fn tables_of_input(&self, access: usize, position: usize) -> Set<usize> {
         let range = &self.entries[access].1;
         let columns = range.outputs.get(position).into_iter().flat_map(Expr::columns);
-        columns.flat_map(|(source, _)| range.sources[source].tables()).collect()
+        columns.flat_map(|(source, _)| range.sources[source].base_tables()).collect()
     }
 }
 
@@ -113,7 +113,7 @@ impl CandidateCollector<'_, '_> {
                 self.add_test(sources, &!is_null, Preference::Second);
             }
         }
-        let definition = source.unfolded().as_block();
+        let definition = source.unfold().to_block();
         for output in &definition.outputs {
             self.add_inverse(&definition.sources, output);
         }
@@ -122,7 +122,7 @@ impl CandidateCollector<'_, '_> {
                 self.add_flag_tests(sources, &source.column(0, column), output, &definition);
             }
         }
-        for node in nodes(source.unfolded()) {
+        for node in nodes(source.unfold()) {
             for condition in conditions(node) {
                 self.add_subconditions(node.shape.sources(), condition, Preference::Last);
                 self.add_equated_constants(condition);
@@ -139,7 +139,7 @@ impl CandidateCollector<'_, '_> {
                 let test = join_key(condition).map_or(condition.clone(), |key| !key.clone().null_test());
                 self.add_test(sources, &test, Preference::First);
                 self.add_subconditions(sources, condition, Preference::Second);
-                let (_, operands) = condition.template();
+                let (_, operands) = condition.split_template();
                 for operand in &operands {
                     self.add_value(sources, operand);
                 }
@@ -170,7 +170,7 @@ impl CandidateCollector<'_, '_> {
     }
 
     fn add_test(&mut self, sources: &[Query], condition: &Expr, preference: Preference) {
-        let (template, inputs) = condition.template();
+        let (template, inputs) = condition.split_template();
         self.add_computed(
             Candidate::Test(template),
             range(sources, vec![condition.clone()], inputs),
@@ -188,12 +188,12 @@ impl CandidateCollector<'_, '_> {
 
     /// Adds each function and each constant that it takes to compute a value from columns.
     fn add_value(&mut self, sources: &[Query], value: &Expr) {
-        let value = value.uncast();
+        let value = value.without_lossless_casts();
         match value {
             Expr::Column(..) => {}
             Expr::Constant(_) | Expr::Parameter(..) => self.add_fixed(value, Preference::First),
             _ => {
-                let (template, mut arguments) = value.template();
+                let (template, mut arguments) = value.split_template();
                 for input in &arguments {
                     self.add_value(sources, input);
                 }
@@ -207,14 +207,14 @@ impl CandidateCollector<'_, '_> {
     /// Adds the constants that a condition equates a value with, in the type of that value. A view with
     /// `WHERE year = 2024` need not show `year`, since the rewriting can write 2024.
     fn add_equated_constants(&mut self, condition: &Expr) {
-        if condition.parts().into_iter().any(is_long_list) {
+        if condition.subexpressions().into_iter().any(is_long_list) {
             return;
         }
-        for part in condition.parts() {
+        for part in condition.subexpressions() {
             let Expr::Compare(Comparison::Equal, sides) = part else { continue };
             for (value, opposite) in sides.iter().zip(sides.iter().rev()) {
                 let Expr::Constant(constant) = opposite else { continue };
-                let converted = match (constant, value.kind()) {
+                let converted = match (constant, value.ty()) {
                     (_, wanted) if !wanted.is_exact() => continue,
                     (Constant::Integer(number), Type::Real(..)) => {
                         Constant::Real(format!("{number}.0").into())
@@ -235,10 +235,10 @@ impl CandidateCollector<'_, '_> {
     fn add_flag_tests(&mut self, sources: &[Query], column: &Expr, output: &Expr, definition: &Block) {
         match output {
             Expr::Column(source, key, _)
-                if let Some(group) = definition.sources[*source].aggregation()
-                    && *key < group.keys =>
+                if let Some(group) = definition.sources[*source].as_aggregation()
+                    && *key < group.key_count =>
             {
-                let rows = group.rows.as_block();
+                let rows = group.input.to_block();
                 self.add_flag_tests(sources, column, &rows.outputs[*key], &rows);
             }
             Expr::Apply(Function::Case, operands) => {
@@ -265,11 +265,11 @@ impl CandidateCollector<'_, '_> {
             Expr::Apply(Function::Subtract, operands) => (Function::Add, &operands[1]),
             _ => return,
         };
-        if output.kind().is_whole() && matches!(offset, Expr::Constant(_)) {
+        if output.ty().is_integer() && matches!(offset, Expr::Constant(_)) {
             let undo = |value| Expr::Apply(inverse.clone(), vec![value, offset.clone()]);
             let range = range(sources, Vec::new(), vec![output.clone(), undo(output.clone())]);
             self.add_computed(
-                Candidate::Function(undo(Expr::Parameter(0, output.kind()))),
+                Candidate::Function(undo(Expr::Parameter(0, output.ty()))),
                 range,
                 Preference::Last,
             );
@@ -292,7 +292,8 @@ impl CandidateCollector<'_, '_> {
             return;
         }
         self.add((candidate, range, Some(preference)), |prover, range| {
-            let (mut meaning, laws) = prover.encode(|encoder| encoder.meaning(&template, inputs, output));
+            let (mut meaning, laws) =
+                prover.encode(|encoder| encoder.template_formula(&template, inputs, output));
             // The query brings the laws of its own functions along, and those are the first preference.
             if output.is_some() && preference != Preference::First {
                 meaning = Formula::and([meaning].into_iter().chain(laws));
@@ -319,7 +320,7 @@ fn is_long_list(condition: &Expr) -> bool {
 /// or a condition.
 fn join_key(condition: &Expr) -> Option<&Expr> {
     let Expr::Compare(Comparison::Equal, sides) = condition else { return None };
-    let is_join = sides[0].kind().is_like(sides[1].kind())
+    let is_join = sides[0].ty().compares_exactly_with(sides[1].ty())
         && !sides.iter().any(|side| side.is_condition() || matches!(side, Expr::Constant(_)));
     is_join.then_some(&sides[0])
 }
@@ -332,7 +333,7 @@ pub(super) fn nodes(query: &Query) -> Vec<&Query> {
 /// Returns the conjuncts of a node's `WHERE` or `ON`.
 fn conditions(node: &Query) -> &[Expr] {
     match &node.shape {
-        Shape::Block(Block { filter, .. }) | Shape::Outer(_, _, filter) => filter,
+        Shape::Block(Block { filter, .. }) | Shape::OuterJoin(_, _, filter) => filter,
         _ => &[],
     }
 }

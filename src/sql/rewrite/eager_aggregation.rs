@@ -17,7 +17,7 @@ use super::partial_aggregates::{
 };
 use crate::base::Set;
 use crate::sql::syntax::{
-    Aggregate, Block, Constant, Expr, Fold, Function, Group, Padding, Query, Shape, Type,
+    Aggregate, AggregateFunction, Block, Constant, Expr, Function, Group, OuterJoinKind, Query, Shape, Type,
 };
 
 /// Until the inner grouping is complete, its keys and its aggregates are columns of these made-up sources.
@@ -30,7 +30,7 @@ const RIGHT: usize = 1;
 
 /// Returns the first stages of a grouping that are worth trying.
 pub(super) fn first_stages(group: &Group) -> Vec<Query> {
-    let rows = group.rows.as_block();
+    let rows = group.input.to_block();
     let sides = (0..rows.sources.len()).cartesian_product([RIGHT, LEFT]);
     let below_joins = sides.filter_map(|(source, side)| group_below_left_join(group, &rows, source, side));
     let simplified = [LEFT, RIGHT].into_iter().filter_map(|factor| simplify_arguments(group, &rows, factor));
@@ -42,13 +42,13 @@ pub(super) fn first_stages(group: &Group) -> Vec<Query> {
 struct InnerGrouping {
     keys: Set<Expr>,
     /// Each has its function, whether it is `DISTINCT`, and its argument.
-    aggregates: Set<(Fold, bool, Option<Expr>)>,
+    aggregates: Set<(AggregateFunction, bool, Option<Expr>)>,
 }
 
 impl InnerGrouping {
     /// Adds a key, and returns its column.
     fn add_key(&mut self, value: &Expr) -> Expr {
-        Expr::Column(KEYS, self.keys.insert_full(value.clone()).0, value.kind())
+        Expr::Column(KEYS, self.keys.insert_full(value.clone()).0, value.ty())
     }
 
     /// Adds each column of a value as a key, so that it is constant in a group. Returns it over those keys.
@@ -57,8 +57,8 @@ impl InnerGrouping {
     }
 
     /// Adds an aggregate, and returns its column.
-    fn add_aggregate(&mut self, fold: Fold, argument: Option<&Expr>) -> Expr {
-        let sql_type = fold.result(argument.map_or(Type::UNKNOWN, Expr::kind));
+    fn add_aggregate(&mut self, fold: AggregateFunction, argument: Option<&Expr>) -> Expr {
+        let sql_type = fold.result_type(argument.map_or(Type::UNKNOWN, Expr::ty));
         Expr::Column(AGGREGATES, self.aggregates.insert_full((fold, false, argument.cloned())).0, sql_type)
     }
 
@@ -70,7 +70,7 @@ impl InnerGrouping {
     /// Returns the grouping of these rows, or `None` if it has no aggregate and would only repeat the keys.
     fn build(&self, rows: Block) -> Option<Query> {
         let aggregates = Vec::from_iter(self.aggregates.clone());
-        (!aggregates.is_empty()).then(|| Query::grouped(rows, Vec::from_iter(self.keys.clone()), aggregates))
+        (!aggregates.is_empty()).then(|| Query::group_by(rows, Vec::from_iter(self.keys.clone()), aggregates))
     }
 
     /// Returns the partial value of `fold(value)` in an inner group, with the aggregate pushed as far into
@@ -78,16 +78,18 @@ impl InnerGrouping {
     ///
     /// The columns in conditions become keys. So do those in one factor of each product, which is a constant
     /// if there is one, and else the factor with the index `key_factor`.
-    fn push_down(&mut self, fold: Fold, value: &Expr, key_factor: usize, rows: &Block) -> Expr {
+    fn push_down(&mut self, fold: AggregateFunction, value: &Expr, key_factor: usize, rows: &Block) -> Expr {
         let push_into = |inner: &mut Self, operand: &Expr| inner.push_down(fold, operand, key_factor, rows);
         let (function, operands) = match (fold, value) {
-            (Fold::Count, Expr::Constant(Constant::Null)) => return Expr::integer(0),
-            (Fold::Min | Fold::Max, Expr::Constant(_))
-            | (Fold::Sum, Expr::Constant(Constant::Null | Constant::Integer(0))) => return value.clone(),
+            (AggregateFunction::Count, Expr::Constant(Constant::Null)) => return Expr::integer(0),
+            (AggregateFunction::Min | AggregateFunction::Max, Expr::Constant(_))
+            | (AggregateFunction::Sum, Expr::Constant(Constant::Null | Constant::Integer(0))) => {
+                return value.clone();
+            }
             (_, Expr::Apply(function, operands)) => (function, operands),
             _ => return self.add_aggregate(fold, Some(value)),
         };
-        let is_numeric_sum = fold == Fold::Sum && value.kind().is_numeric();
+        let is_numeric_sum = fold == AggregateFunction::Sum && value.ty().is_numeric();
         match (function, &operands[..]) {
             (Function::Case, _) if !has_fallible_result(operands) => {
                 map_case(operands, |part, operand| match part {
@@ -95,7 +97,9 @@ impl InnerGrouping {
                     CasePart::Result => push_into(self, operand),
                 })
             }
-            (Function::Coalesce, [operand, Expr::Constant(Constant::Integer(0))]) if fold == Fold::Sum => {
+            (Function::Coalesce, [operand, Expr::Constant(Constant::Integer(0))])
+                if fold == AggregateFunction::Sum =>
+            {
                 coalesce(push_into(self, operand), 0)
             }
             (Function::Multiply, _) if is_numeric_sum => {
@@ -119,13 +123,17 @@ impl InnerGrouping {
             }
             // A cast of an integer keeps its value, unless the type has a precision, as in `DECIMAL(3)`.
             (Function::Cast(name, Type::Real(..)), [operand])
-                if matches!(fold, Fold::Sum | Fold::Count)
+                if matches!(fold, AggregateFunction::Sum | AggregateFunction::Count)
                     && !name.contains('(')
-                    && operand.kind().is_whole()
-                    && operand.kind() != Type::Boolean =>
+                    && operand.ty().is_integer()
+                    && operand.ty() != Type::Boolean =>
             {
                 let partial = push_into(self, operand);
-                if fold == Fold::Sum { Expr::Apply(function.clone(), vec![partial]) } else { partial }
+                if fold == AggregateFunction::Sum {
+                    Expr::Apply(function.clone(), vec![partial])
+                } else {
+                    partial
+                }
             }
             _ => self.add_aggregate(fold, Some(value)),
         }
@@ -135,15 +143,19 @@ impl InnerGrouping {
 /// Returns whether a result of a `CASE` has something like a division or a cast, which might fail on the rows
 /// that the conditions keep from it.
 fn has_fallible_result(operands: &[Expr]) -> bool {
-    operands.iter().filter(|operand| !operand.is_condition()).flat_map(Expr::parts).any(Expr::sees_types)
+    operands
+        .iter()
+        .filter(|operand| !operand.is_condition())
+        .flat_map(Expr::subexpressions)
+        .any(Expr::depends_on_operand_types)
 }
 
 /// Returns a first stage whose aggregates have simpler arguments, if there is one. See
 /// [`InnerGrouping::push_down`].
 fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<Query> {
     let mut inner = InnerGrouping::default();
-    let mut outputs = rows.outputs[..group.keys].iter().map(|key| inner.add_key(key)).collect_vec();
-    for Aggregate { fold, is_distinct, argument } in partial_aggregates(group) {
+    let mut outputs = rows.outputs[..group.key_count].iter().map(|key| inner.add_key(key)).collect_vec();
+    for Aggregate { function: fold, is_distinct, argument } in partial_aggregates(group) {
         outputs.push(match argument.map(|column| &rows.outputs[column]) {
             Some(value) if is_distinct => inner.add_key(value),
             Some(value) => inner.push_down(fold, value, key_factor, rows),
@@ -154,8 +166,9 @@ fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<
     // Without keys, the inner grouping has a row even for no rows. Arithmetic on its sums is then `NULL`, as
     // it should be, but a constant or a `COALESCE` is not.
     let is_choice = |part: &Expr| matches!(part, Expr::Apply(function, _) if function.is_choice());
-    let invents_value =
-        |output: &Expr| output.columns().next().is_none() || output.parts().into_iter().any(is_choice);
+    let invents_value = |output: &Expr| {
+        output.columns().next().is_none() || output.subexpressions().into_iter().any(is_choice)
+    };
     if !is_simpler
         || !allows_representatives(group, &outputs)
         || inner.keys.is_empty() && outputs.iter().any(invents_value)
@@ -171,9 +184,11 @@ fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<
 /// with the index `join_index` is a left join. That side is grouped by all its columns that are used outside
 /// aggregates. On the right side, a row without a partner has `NULL` for its counts, and stands for one row.
 fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: usize) -> Option<Query> {
-    let Shape::Outer(Padding::Left, sides, on) = &rows.sources[join_index].shape else { return None };
+    let Shape::OuterJoin(OuterJoinKind::Left, sides, on) = &rows.sources[join_index].shape else {
+        return None;
+    };
     // For each column of the join, this has its side and its position there.
-    let origins = Shape::outer_places(sides);
+    let origins = Shape::outer_join_columns(sides);
     let is_grouped = |(source, column): (usize, usize)| source == join_index && origins[column].0 == side;
     let below_join = |column: usize| sides[side].column(0, origins[column].1);
     // Makes keys of a value's columns that are on the grouped side, and returns the value over those keys.
@@ -184,7 +199,8 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
         })
     };
     let or_if_padded = |value, default| if side == RIGHT { coalesce(value, default) } else { value };
-    let row_count = |inner: &mut InnerGrouping| or_if_padded(inner.add_aggregate(Fold::Count, None), 1);
+    let row_count =
+        |inner: &mut InnerGrouping| or_if_padded(inner.add_aggregate(AggregateFunction::Count, None), 1);
 
     let inner = &mut InnerGrouping::default();
     let mut join_column = |source, mut column, sql_type| {
@@ -195,8 +211,8 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
     };
     let on = on.iter().map(|condition| condition.map_columns(&mut join_column)).collect_vec();
     let filter = rows.filter.iter().map(|condition| over_keys(inner, condition)).collect_vec();
-    let mut outputs = rows.outputs[..group.keys].iter().map(|key| over_keys(inner, key)).collect_vec();
-    for Aggregate { fold, is_distinct, argument } in partial_aggregates(group) {
+    let mut outputs = rows.outputs[..group.key_count].iter().map(|key| over_keys(inner, key)).collect_vec();
+    for Aggregate { function: fold, is_distinct, argument } in partial_aggregates(group) {
         let Some(value) = argument.map(|column| &rows.outputs[column]) else {
             outputs.push(row_count(inner));
             continue;
@@ -206,11 +222,13 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
             _ if value.columns().all(is_grouped) && (side == LEFT || is_null_if_padded(value)) => {
                 let partial =
                     inner.add_aggregate(fold, Some(&value.map_columns(|_, column, _| below_join(column))));
-                if fold == Fold::Count { or_if_padded(partial, 0) } else { partial }
+                if fold == AggregateFunction::Count { or_if_padded(partial, 0) } else { partial }
             }
-            Fold::Sum if !value.kind().is_numeric() || value.kind() == Type::Boolean => return None,
-            Fold::Sum => Expr::Apply(Function::Multiply, vec![over_keys(inner, value), row_count(inner)]),
-            Fold::Count => {
+            AggregateFunction::Sum if !value.ty().is_numeric() || value.ty() == Type::Boolean => return None,
+            AggregateFunction::Sum => {
+                Expr::Apply(Function::Multiply, vec![over_keys(inner, value), row_count(inner)])
+            }
+            AggregateFunction::Count => {
                 let count = zero_if_null(value.clone(), row_count(inner), rows);
                 over_keys(inner, &count)
             }
@@ -228,7 +246,7 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
     let mut new_sides = sides.clone();
     new_sides[side] = inner.build(scan(&sides[side]))?;
     let offsets = [0, new_sides[LEFT].width];
-    let join = Query::new(Shape::Outer(Padding::Left, new_sides, on));
+    let join = Query::new(Shape::OuterJoin(OuterJoinKind::Left, new_sides, on));
     let resolve = |source, column, sql_type| match source {
         KEYS | AGGREGATES => join.column(join_index, offsets[side] + inner.position(source, column)),
         _ if source == join_index => join.column(join_index, offsets[1 - side] + origins[column].1),
@@ -243,11 +261,11 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
 /// inner grouping shows.
 fn allows_representatives(group: &Group, outputs: &[Expr]) -> bool {
     let is_key = |source, _| source == KEYS;
-    let (keys, partials) = outputs.split_at(group.keys);
+    let (keys, partials) = outputs.split_at(group.key_count);
     let mut partials = partial_aggregates(group).into_iter().zip(partials);
     keys.iter().all(|key| key_allows_representatives(key, &is_key))
         && partials
-            .all(|(aggregate, partial)| partial_allows_representatives(aggregate.fold, partial, &is_key))
+            .all(|(aggregate, partial)| partial_allows_representatives(aggregate.function, partial, &is_key))
 }
 
 /// Returns whether a value is `NULL` when all its columns are. So is `x + 1`, but not `COALESCE(x, 0)`.

@@ -15,7 +15,7 @@ use crate::sql::syntax::{Block, Comparison, Constant, Expr, Type};
 pub(super) fn equate(equals: &[Expr], filter: &[Expr]) -> Vec<Expr> {
     let (constants, values): (Vec<_>, Vec<_>) =
         equals.iter().partition(|value| matches!(value, Expr::Constant(_)));
-    let is_join = values.iter().map(|value| value.kind()).all_equal()
+    let is_join = values.iter().map(|value| value.ty()).all_equal()
         && !values.iter().flat_map(|value| value.columns()).map(|(source, _)| source).all_equal();
     let fixed = match constants.first() {
         Some(&constant) => Some((constant, constant.clone())),
@@ -27,7 +27,7 @@ pub(super) fn equate(equals: &[Expr], filter: &[Expr]) -> Vec<Expr> {
     } else {
         equals[1..]
             .iter()
-            .map(|value| compare_as_typed(equals[0].clone(), Comparison::Same, value.clone()))
+            .map(|value| compare_as_typed(equals[0].clone(), Comparison::NotDistinct, value.clone()))
             .collect()
     }
 }
@@ -45,7 +45,7 @@ fn fixed_value(condition: &Expr) -> Option<(&Expr, Expr)> {
 }
 
 fn is_boolean(value: &Expr) -> bool {
-    value.kind() == Type::Boolean
+    value.ty() == Type::Boolean
 }
 
 /// Compares two values, and converts one if only one is a truth value. Proofs take a truth value for a
@@ -56,8 +56,8 @@ pub(super) fn compare_as_typed(mut left: Expr, comparison: Comparison, mut right
             right = Expr::Constant(Constant::Boolean(*number == 1));
         }
         (false, &Expr::Constant(Constant::Boolean(truth))) => right = Expr::integer(truth.into()),
-        (true, _) if !is_boolean(&right) => left = left.retyped(Type::Integer),
-        (false, _) if is_boolean(&right) => right = right.retyped(Type::Integer),
+        (true, _) if !is_boolean(&right) => left = left.with_type(Type::Integer),
+        (false, _) if is_boolean(&right) => right = right.with_type(Type::Integer),
         _ => {}
     }
     left.compare(comparison, right)
@@ -74,7 +74,7 @@ pub(super) fn simplify_null_safe_tests(
         if let Expr::Not(test) = &block.filter[index]
             && let Expr::IsTrue(condition) = &**test
         {
-            let (template, operands) = condition.template();
+            let (template, operands) = condition.split_template();
             let mut is_two_valued = !template.may_be_null(&|_| false);
             for operand in &operands {
                 is_two_valued = is_two_valued && prover.is_never_null(&block, operand)?;
@@ -83,7 +83,7 @@ pub(super) fn simplify_null_safe_tests(
                 block.filter[index] = !Expr::clone(condition);
             }
         }
-        let Expr::Compare(Comparison::Same, sides) = block.filter[index].clone() else { continue };
+        let Expr::Compare(Comparison::NotDistinct, sides) = block.filter[index].clone() else { continue };
         let not_null_tests = sides.clone().map(|side| !side.null_test());
         if not_null_tests.iter().any(|test| block.filter.contains(test))
             || !block.may_be_null(&sides[1])

@@ -13,9 +13,11 @@ use super::sources::AllowedSources;
 use crate::answer::Witness;
 use crate::base::{Budget, Set, Span};
 use crate::engine::views::SearchResult;
-use crate::sql::semantics::{Cell, Database, Row, Session};
-use crate::sql::syntax::{ColumnType, Constant, Dialect, Domain, Relation, Rule, Statement, Type, insert};
-use crate::sql::witness::{Observer, Sampler};
+use crate::sql::semantics::{Database, Row, Session, SqlValue};
+use crate::sql::syntax::{
+    ColumnType, Constant, ConstraintRule, Dialect, Domain, Relation, Statement, Type, print_insert,
+};
+use crate::sql::witness::{DatabaseSampler, DatabaseSearch};
 
 // EFFORT
 /// The steps of the search for a counterexample in the first round. Each later round has four times as many.
@@ -32,7 +34,7 @@ pub(super) struct Evaluator<'e> {
 impl Evaluator<'_> {
     /// Returns the tables of the query, and those that their foreign keys refer to.
     pub(super) fn query_tables(&self) -> Set<usize> {
-        self.sources.catalog.with_parents(self.statement.query.tables())
+        self.sources.catalog.with_parents(self.statement.query.base_tables())
     }
 
     /// Returns where the schema has something that is not understood and may rule out rows of the query's
@@ -42,7 +44,7 @@ impl Evaluator<'_> {
     }
 
     fn unknown_constraint_on(&self, tables: &Set<usize>) -> Option<Span> {
-        tables.iter().find_map(|table| self.sources.catalog.relations[table].table.gap)
+        tables.iter().find_map(|table| self.sources.catalog.relations[table].table.unknown_constraint)
     }
 
     /// Calls `run` with what it takes to draw and compare databases that have rows in these tables alone. A
@@ -51,30 +53,31 @@ impl Evaluator<'_> {
         &self,
         tables: &Set<usize>,
         session: Session,
-        run: impl FnOnce(Observer, &mut Sampler) -> T,
+        run: impl FnOnce(DatabaseSearch, &mut DatabaseSampler) -> T,
     ) -> T {
         let Evaluator { statement, options, sources, budget } = *self;
         let views = sources.entries.iter().map(|(view, _)| view);
-        let views = &views.filter(|view| !view.tables().is_disjoint(tables)).collect_vec();
+        let views = &views.filter(|view| !view.base_tables().is_disjoint(tables)).collect_vec();
         let queries = [&views[..], &[&statement.query]].concat();
-        let observer = Observer { statement, is_distinct: options.is_distinct, views, session, budget };
-        run(observer, &mut Sampler::new(sources.catalog, tables, &queries, session, budget))
+        let observer = DatabaseSearch { statement, is_distinct: options.is_distinct, views, session, budget };
+        run(observer, &mut DatabaseSampler::new(sources.catalog, tables, &queries, session, budget))
     }
 
     /// Looks for a counterexample with rows in the query's tables. Then it allows rows in the other tables of
     /// the relevant views too, which may hide a difference from those views.
     pub(super) fn find_counterexample(&self, round: usize) -> SearchResult<Witness> {
         let dialect = self.options.dialect;
-        let view_tables = self.sources.relevant_to(&self.statement.query).flat_map(|(view, _)| view.tables());
+        let view_tables =
+            self.sources.relevant_to(&self.statement.query).flat_map(|(view, _)| view.base_tables());
         let all_tables = self.sources.catalog.with_parents(view_tables.chain(self.query_tables()).collect());
         for tables in [self.query_tables(), all_tables].iter().dedup() {
             if self.unknown_constraint_on(tables).is_some() {
                 continue;
             }
             let witness =
-                self.with_databases(tables, Session::at_any_time(dialect), |observer, sampler| {
+                self.with_databases(tables, Session::without_clock(dialect), |observer, sampler| {
                     let steps = SQL_COUNTEREXAMPLE_STEPS << (2 * round);
-                    let pair = self.budget.share(steps, |turn| observer.twins(sampler, turn));
+                    let pair = self.budget.share(steps, |turn| observer.find_witness(sampler, turn));
                     pair.map(|pair| self.to_witness(&pair?, &observer, &sampler.tables))
                 })?;
             if witness.is_some() {
@@ -86,8 +89,13 @@ impl Evaluator<'_> {
 
     /// Prints two databases, and what the query gives on each. Returns `None` if it cannot be evaluated on
     /// both.
-    fn to_witness(&self, pair: &[Database; 2], observer: &Observer, tables: &[&Relation]) -> Option<Witness> {
-        let [first, second] = pair.each_ref().map(|database| observer.outcome(self.statement, database).ok());
+    fn to_witness(
+        &self,
+        pair: &[Database; 2],
+        observer: &DatabaseSearch,
+        tables: &[&Relation],
+    ) -> Option<Witness> {
+        let [first, second] = pair.each_ref().map(|database| observer.run(self.statement, database).ok());
         Some(Witness::Databases {
             databases: pair.each_ref().map(|database| self.insert_statements(database, tables)),
             difference: describe_difference([first?, second?], self.options.dialect),
@@ -104,13 +112,13 @@ impl Evaluator<'_> {
                 cells.map(|(cell, declared)| to_constant(cell, declared, dialect)).collect()
             };
             // DuckDB looks for a row's parent only among the rows of earlier statements.
-            let refers_to_itself = relation
-                .table
-                .rules()
-                .any(|rule| matches!(rule, Rule::References(parent, _) if *parent == relation.number));
+            let refers_to_itself = relation.table.rules().any(
+                |rule| matches!(rule, ConstraintRule::References(parent, _) if *parent == relation.number),
+            );
             let batch_size = if refers_to_itself && dialect == Dialect::Duckdb { 1 } else { usize::MAX };
             for rows in database[&relation.number].chunks(batch_size) {
-                script += &insert(relation, rows.iter().map(to_constants), self.sources.catalog, dialect);
+                script +=
+                    &print_insert(relation, rows.iter().map(to_constants), self.sources.catalog, dialect);
             }
         }
         script
@@ -119,14 +127,14 @@ impl Evaluator<'_> {
 
 /// Returns a cell as a constant for a column. A value that is neither a number nor a truth value is written
 /// as a string, which the engine converts. Spark converts no string to a time, so there it keeps its type.
-fn to_constant(cell: &Cell, declared: &ColumnType, dialect: Dialect) -> Constant {
+fn to_constant(cell: &SqlValue, declared: &ColumnType, dialect: Dialect) -> Constant {
     let string = |text: String| Constant::Text(text.into(), Type::Text);
     match cell {
-        Cell::Null => Constant::Null,
-        Cell::Text(text) if dialect == Dialect::Spark => Constant::Text(text.clone(), declared.kind),
-        Cell::Text(text) => string(text.to_string()),
-        &Cell::Number(number) => match declared.domain {
-            _ if declared.kind == Type::Boolean => Constant::Boolean(number != 0.0),
+        SqlValue::Null => Constant::Null,
+        SqlValue::Text(text) if dialect == Dialect::Spark => Constant::Text(text.clone(), declared.ty),
+        SqlValue::Text(text) => string(text.to_string()),
+        &SqlValue::Number(number) => match declared.domain {
+            _ if declared.ty == Type::Boolean => Constant::Boolean(number != 0.0),
             Domain::Uuids => string(format!("00000000-0000-0000-0000-{:012}", number as u32)),
             Domain::Digits => string(print_number(number)),
             _ => Constant::Real(print_number(number).into()),

@@ -7,16 +7,16 @@ use itertools::Itertools;
 use super::RewriteQuestion;
 use super::evaluator::print_number;
 use super::trial::TestOutcome;
-use crate::answer::{self, Answer, Stop, Verdict, nearest};
+use crate::answer::{self, Answer, Stop, Verdict, closest_name};
 use crate::base::{Diagnostic, Source, Span};
-use crate::sql::semantics::{Cell, Outcome};
-use crate::sql::syntax::{Catalog, Constant, Dialect, Type, literal};
+use crate::sql::semantics::{QueryResult, SqlValue};
+use crate::sql::syntax::{Catalog, Constant, Dialect, Type, print_literal};
 
 impl RewriteQuestion<'_> {
     /// Adds the explanation and the remarks to the answer for a proved rewriting, and makes its artifacts.
     pub(super) fn explain(&mut self, answer: &mut Answer, outcome: TestOutcome) -> Result<(), Stop> {
         let prover = &mut self.rewriter.prover;
-        answer::exhibit(&prover.proofs, &mut prover.theory, self.artifacts, prover.budget)?;
+        answer::record_artifacts(&prover.proofs, &mut prover.theory, self.artifacts, prover.budget)?;
         answer.explanation.push(self.explain_constraints());
         if outcome == TestOutcome::NotRun {
             let note = "It was not also run on small databases, as betwixt could not evaluate it on any.";
@@ -33,7 +33,7 @@ impl RewriteQuestion<'_> {
     fn explain_constraints(&self) -> String {
         let schema = self.schema;
         let prover = &self.rewriter.prover;
-        let quotes = answer::constraints(&prover.proofs)
+        let quotes = answer::used_constraints(&prover.proofs)
             .into_iter()
             .filter_map(|number| prover.constraint_spans[number])
             .map(|span| (schema.line_of(span), schema.lines_around(span)))
@@ -54,21 +54,21 @@ pub(super) fn remark_on_dialect(answer: &mut Answer, schema_dialect: Dialect, di
     if !matches!(answer.verdict, Verdict::Unknown(_)) && schema_dialect != dialect {
         answer.remarks.push(format!(
             "The schema is a dump of {}, but the query is read and answered as {} would.",
-            schema_dialect.rules().engine,
-            dialect.rules().engine
+            schema_dialect.table().engine,
+            dialect.table().engine
         ));
     }
 }
 
 /// Says what the query gives on two databases. If the rows are the same, their order shows the difference.
-pub(super) fn describe_difference(outcomes: [Outcome; 2], dialect: Dialect) -> String {
+pub(super) fn describe_difference(outcomes: [QueryResult; 2], dialect: Dialect) -> String {
     let have_same_rows = outcomes[0].rows == outcomes[1].rows;
-    let print_cell = |cell: &Cell| match cell {
-        Cell::Null => "NULL".to_owned(),
-        Cell::Number(number) => print_number(*number),
-        Cell::Text(text) => literal(&Constant::Text(text.clone(), Type::Text), dialect),
+    let print_cell = |cell: &SqlValue| match cell {
+        SqlValue::Null => "NULL".to_owned(),
+        SqlValue::Number(number) => print_number(*number),
+        SqlValue::Text(text) => print_literal(&Constant::Text(text.clone(), Type::Text), dialect),
     };
-    let [first, second] = outcomes.map(|Outcome { rows, order }| {
+    let [first, second] = outcomes.map(|QueryResult { rows, ordered_rows: order }| {
         let rows = order.filter(|_| have_same_rows).unwrap_or(rows);
         if rows.is_empty() {
             return "no row".to_owned();
@@ -82,7 +82,10 @@ pub(super) fn describe_difference(outcomes: [Outcome; 2], dialect: Dialect) -> S
 pub(super) fn unknown_relation(item: &str, catalog: &Catalog) -> Diagnostic {
     let error = Diagnostic::error(format!("the schema has no table or view `{item}`"))
         .at(&Source::new("--using", item), Span::new(0, item.len()));
-    match nearest(item, catalog.relations.values().filter_map(|relation| Some(&relation.name.last()?.text))) {
+    match closest_name(
+        item,
+        catalog.relations.values().filter_map(|relation| Some(&relation.name.last()?.text)),
+    ) {
         Some(similar) => error.help(format!("did you mean `{similar}`?")),
         None => error,
     }

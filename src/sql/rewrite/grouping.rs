@@ -36,7 +36,7 @@ impl Rewriter<'_> {
         let mut best = self.rewrite_grouping_as_written(group)?;
         if self.could_improve(&best) {
             let plain = without_redundant_distinct(group, &mut self.prover)?;
-            let mut forms = over_finer_units(&plain, &self.view_groupings(&group.rows), self.dialect);
+            let mut forms = over_finer_units(&plain, &self.view_groupings(&group.input), self.dialect);
             forms.push(plain);
             for form in forms {
                 if form != *group && self.could_improve(&best) {
@@ -51,10 +51,10 @@ impl Rewriter<'_> {
     /// Rewrites a `DISTINCT` over a view that groups by a finer unit of time: distinct months, say, from
     /// days.
     pub(super) fn rewrite_distinct_times(&mut self, distinct: &Group) -> SearchResult<Query> {
-        for form in over_finer_units(distinct, &self.view_groupings(&distinct.rows), self.dialect) {
+        for form in over_finer_units(distinct, &self.view_groupings(&distinct.input), self.dialect) {
             if form != *distinct
                 && let Some(rows) =
-                    self.attempt(|rewriter| rewriter.rewrite(&form.rows, Multiplicity::Set))?
+                    self.attempt(|rewriter| rewriter.rewrite(&form.input, Multiplicity::Set))?
             {
                 return Ok(Some(with_rows(&form, rows)));
             }
@@ -68,10 +68,10 @@ impl Rewriter<'_> {
         let mut best =
             self.roll_up(group, |rewriter, rolled_up| rewriter.replace_groupings_by_views(&rolled_up))?;
         if !self.is_optimal(&best) {
-            let rows = self.rewrite(&group.rows, multiplicity_below(group))?;
+            let rows = self.rewrite(&group.input, multiplicity_below(group))?;
             best = self.cheaper(best, rows.map(|rows| with_rows(group, rows)));
         }
-        if self.could_improve(&best) && !self.view_groupings(&group.rows).is_empty() {
+        if self.could_improve(&best) && !self.view_groupings(&group.input).is_empty() {
             for first_stage in first_stages(group) {
                 if self.could_improve(&best) {
                     let in_two_stages = self.attempt(|rewriter| {
@@ -102,7 +102,7 @@ impl Rewriter<'_> {
         for index in 0..group.aggregates.len() {
             let Some(rewriting) = rewrite_only(&[index])? else { return Ok(None) };
             by_sources
-                .entry(rewriting.reads().map(|source| source.number).collect())
+                .entry(rewriting.named_relations().map(|source| source.number).collect())
                 .or_default()
                 .push(index);
         }
@@ -120,17 +120,17 @@ impl Rewriter<'_> {
     /// Puts each grouping of a query in terms of a view's grouping that has the same groups, if there is one.
     /// To the prover an aggregate is an unknown function, so it cannot see by itself that two are the same.
     pub(super) fn match_groupings(&mut self, query: &Query) -> Result<Query, Exhausted> {
-        let matched = if let Some(group) = query.summary() {
+        let matched = if let Some(group) = query.as_summary() {
             let view_groupings = self.view_groupings(query);
             let groups_again =
-                |source: &Query| source.summary().is_some() && !view_groupings.contains(source);
+                |source: &Query| source.as_summary().is_some() && !view_groupings.contains(source);
             self.roll_up(&with_count_star(group), |_, rolled_up| {
-                Ok((!rolled_up.as_block().sources.iter().any(groups_again)).then_some(rolled_up))
+                Ok((!rolled_up.to_block().sources.iter().any(groups_again)).then_some(rolled_up))
             })?
         } else {
             let sources: Vec<_> =
                 query.shape.sources().iter().map(|source| self.match_groupings(source)).try_collect()?;
-            (sources != query.shape.sources() && query.shape.accepts(&sources))
+            (sources != query.shape.sources() && query.shape.accepts_sources(&sources))
                 .then(|| query.with_sources(sources))
         };
         Ok(matched.unwrap_or(query.clone()))
@@ -144,11 +144,14 @@ impl Rewriter<'_> {
         mut finish: impl FnMut(&mut Self, Query) -> SearchResult<Query>,
     ) -> SearchResult<Query> {
         let mut stand_ins = Map::default();
-        for grouping in self.view_groupings(&group.rows) {
-            if let Some(view_group) = grouping.summary()
-                && (view_group.keys > 0 || group.keys == 0)
+        for grouping in self.view_groupings(&group.input) {
+            if let Some(view_group) = grouping.as_summary()
+                && (view_group.key_count > 0 || group.key_count == 0)
             {
-                stand_ins.insert(self.temporary_view(&grouping, &view_group.rows, view_group.keys), grouping);
+                stand_ins.insert(
+                    self.temporary_view(&grouping, &view_group.input, view_group.key_count),
+                    grouping,
+                );
             }
         }
         for _ in 0..MAX_ROLL_UP_ATTEMPTS.min(stand_ins.len()) {
@@ -157,13 +160,13 @@ impl Rewriter<'_> {
                 &stand_ins.keys().map(|stand_in| (stand_in.clone(), VIEW_COST - 1)).collect_vec();
             let options = JoinOptions {
                 multiplicity: multiplicity_below(group),
-                visible_columns: group.keys,
+                visible_columns: group.key_count,
                 extra_sources,
                 negation: Negation::Never,
             };
             let mut used = None;
             let rewriting = self.attempt(|rewriter| {
-                let Some(rows) = rewriter.rewrite_or_split(&group.rows, options)? else { return Ok(None) };
+                let Some(rows) = rewriter.rewrite_or_split(&group.input, options)? else { return Ok(None) };
                 used = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)).cloned();
                 let Rewriter { prover, dialect, .. } = rewriter;
                 match (RollUp { group, stand_ins: &stand_ins, prover, dialect: *dialect }).apply(&rows)? {
@@ -186,10 +189,10 @@ impl Rewriter<'_> {
         if is_over_views(query) {
             return Ok(Some(query.clone()));
         }
-        let mut block = query.as_block();
+        let mut block = query.to_block();
         // An operator above the views' groupings, such as the new grouping of a roll-up, stays as it is.
         if let [source] = &block.sources[..]
-            && source.relation().is_none()
+            && source.as_relation().is_none()
             && !groupings.contains(source)
         {
             return try_replace_sources(query, |source| self.replace_groupings_by_views(source));

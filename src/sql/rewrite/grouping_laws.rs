@@ -8,7 +8,9 @@ use super::partial_aggregates::{combine, finalize, scan};
 use super::prover::QueryProver;
 use super::rewriter::Multiplicity;
 use crate::base::Exhausted;
-use crate::sql::syntax::{Aggregate, Block, Comparison, Dialect, Expr, Fold, Group, Query, Shape};
+use crate::sql::syntax::{
+    Aggregate, AggregateFunction, Block, Comparison, Dialect, Expr, Group, Query, Shape,
+};
 
 /// Returns whether the duplicates among a grouping's rows matter. They do for `SUM`, but not for `MAX`.
 pub(super) fn multiplicity_below(group: &Group) -> Multiplicity {
@@ -17,20 +19,20 @@ pub(super) fn multiplicity_below(group: &Group) -> Multiplicity {
 
 /// Returns the same grouping over other rows.
 pub(super) fn with_rows(group: &Group, rows: Query) -> Query {
-    Query::new(Shape::Group(Group { rows, ..group.clone() }))
+    Query::new(Shape::Group(Group { input: rows, ..group.clone() }))
 }
 
 /// Replaces `COUNT(x)` by `COUNT(*)` wherever `x` is never `NULL`, so that no view needs to have `x`.
 pub(super) fn with_count_star(group: &Group) -> Group {
-    let rows = &group.rows;
-    let simplify = |&Aggregate { fold, is_distinct, argument }: &Aggregate| {
-        let argument =
-            argument.filter(|&column| fold != Fold::Count || is_distinct || rows.columns[column].1);
+    let rows = &group.input;
+    let simplify = |&Aggregate { function: fold, is_distinct, argument }: &Aggregate| {
+        let argument = argument
+            .filter(|&column| fold != AggregateFunction::Count || is_distinct || rows.columns[column].1);
         (fold, is_distinct, argument.map(|column| rows.column(0, column)))
     };
-    let keys = rows.shown(0)[..group.keys].to_vec();
-    let grouping = Query::grouped(scan(rows), keys, group.aggregates.iter().map(simplify).collect());
-    grouping.aggregation().unwrap_or(group).clone()
+    let keys = rows.visible_columns(0)[..group.key_count].to_vec();
+    let grouping = Query::group_by(scan(rows), keys, group.aggregates.iter().map(simplify).collect());
+    grouping.as_aggregation().unwrap_or(group).clone()
 }
 
 /// Drops `DISTINCT` from each aggregate whose argument is proved to be unique within a group.
@@ -40,8 +42,8 @@ pub(super) fn without_redundant_distinct(
 ) -> Result<Group, Exhausted> {
     let mut plain = group.clone();
     for aggregate in plain.aggregates.iter_mut().filter(|aggregate| aggregate.is_distinct) {
-        let columns = (0..group.keys).chain(aggregate.argument).collect_vec();
-        aggregate.is_distinct = !prover.is_key(&group.rows, &columns)?;
+        let columns = (0..group.key_count).chain(aggregate.argument).collect_vec();
+        aggregate.is_distinct = !prover.is_key(&group.input, &columns)?;
     }
     Ok(plain)
 }
@@ -56,9 +58,9 @@ pub(super) fn second_stage(
     dialect: Dialect,
 ) -> Result<Query, Exhausted> {
     // A grouping without keys has its row even if the first stage has none.
-    let is_combined = (group.keys > 0 || first_stage.identity.is_empty())
+    let is_combined = (group.key_count > 0 || first_stage.identity.is_empty())
         && !group.aggregates.iter().any(|aggregate| aggregate.is_distinct)
-        && prover.is_key(&partials, &(0..group.keys).collect_vec())?;
+        && prover.is_key(&partials, &(0..group.key_count).collect_vec())?;
     let totals = if is_combined { partials } else { combine(group, &partials) };
     Ok(finalize(group, &totals, dialect))
 }
@@ -67,16 +69,16 @@ pub(super) fn second_stage(
 /// aggregates with the given indices. Together they have all.
 pub(super) fn join_on_keys(group: &Group, parts: &[(Query, Vec<usize>)]) -> Query {
     let (first, _) = &parts[0];
-    let mut join = Block { outputs: first.shown(0), ..Block::default() };
-    join.outputs.resize(group.keys + group.aggregates.len(), Expr::NULL);
+    let mut join = Block { outputs: first.visible_columns(0), ..Block::default() };
+    join.outputs.resize(group.key_count + group.aggregates.len(), Expr::NULL);
     for (source, (part, indices)) in parts.iter().enumerate() {
         join.sources.push(part.clone());
-        for (index, column) in indices.iter().zip(group.keys..) {
-            join.outputs[group.keys + index] = part.column(source, column);
+        for (index, column) in indices.iter().zip(group.key_count..) {
+            join.outputs[group.key_count + index] = part.column(source, column);
         }
         if source > 0 {
-            for (key, &(_, may_be_null)) in group.rows.columns[..group.keys].iter().enumerate() {
-                let comparison = if may_be_null { Comparison::Same } else { Comparison::Equal };
+            for (key, &(_, may_be_null)) in group.input.columns[..group.key_count].iter().enumerate() {
+                let comparison = if may_be_null { Comparison::NotDistinct } else { Comparison::Equal };
                 join.filter.push(first.column(0, key).compare(comparison, part.column(source, key)));
             }
         }
@@ -87,16 +89,16 @@ pub(super) fn join_on_keys(group: &Group, parts: &[(Query, Vec<usize>)]) -> Quer
 /// Returns the block with `view` for one of its sources, if the view only selects columns of that source, and
 /// has names for all that the block uses.
 pub(super) fn substitute_view(block: &Block, source: usize, view: &Query) -> Option<Block> {
-    let definition = view.unfolded().as_block();
+    let definition = view.unfold().to_block();
     if !definition.filter.is_empty() || definition.sources != block.sources[source..=source] {
         return None;
     }
     // A column of the view that is computed or has no name gets an origin that no column has.
-    let origins = definition.outputs.iter().zip(&view.relation()?.columns).map(|column| match column {
+    let origins = definition.outputs.iter().zip(&view.as_relation()?.columns).map(|column| match column {
         (Expr::Column(_, origin, _), Some(_)) => *origin,
         _ => usize::MAX,
     });
     let origins = origins.collect_vec();
-    let has_all = block.used(source).iter().all(|column| origins.contains(column));
+    let has_all = block.used_columns(source).iter().all(|column| origins.contains(column));
     has_all.then(|| block.with_source(source, view.clone(), &origins))
 }

@@ -12,8 +12,8 @@ use crate::sql::syntax::{Block, Expr, Query, Shape};
 impl AllowedSources<'_> {
     /// Returns the sources that depend on a table of the query, or on one that its foreign keys refer to.
     pub(super) fn relevant_to(&self, query: &Query) -> impl Iterator<Item = &(Query, usize)> + use<'_> {
-        let tables = self.catalog.with_parents(query.tables());
-        self.entries.iter().filter(move |(source, _)| !source.tables().is_disjoint(&tables))
+        let tables = self.catalog.with_parents(query.base_tables());
+        self.entries.iter().filter(move |(source, _)| !source.base_tables().is_disjoint(&tables))
     }
 }
 
@@ -35,19 +35,19 @@ impl Rewriter<'_> {
 
     /// Returns the groupings in the definitions of the views that are relevant to a query.
     pub(super) fn view_groupings(&self, query: &Query) -> Vec<Query> {
-        let view_nodes = self.sources.relevant_to(query).flat_map(|(view, _)| nodes(view.unfolded()));
-        view_nodes.filter(|node| node.summary().is_some()).unique().cloned().collect()
+        let view_nodes = self.sources.relevant_to(query).flat_map(|(view, _)| nodes(view.unfold()));
+        view_nodes.filter(|node| node.as_summary().is_some()).unique().cloned().collect()
     }
 }
 
 /// Returns the conditions of a view, or of the rows that it groups, as conditions on those sources of the
 /// block that are the same tables. It leaves out any that has a subquery, or that the block has already.
 pub(super) fn view_conditions(view: &Query, block: &Block) -> Vec<Expr> {
-    let mut view = view.unfolded().as_block();
+    let mut view = view.unfold().to_block();
     if let [source] = &view.sources[..]
         && let Shape::Group(group) = &source.shape
     {
-        view = group.rows.as_block();
+        view = group.input.to_block();
     }
     // Each source of the view is matched with the first equal source of the block that is still free.
     let mut matches = Vec::new();

@@ -45,10 +45,10 @@ use self::prover::QueryProver;
 use self::rewriter::{Multiplicity, Rewriter};
 use self::sources::AllowedSources;
 use self::trial::TestOutcome;
-use crate::answer::{Answer, Exhibits, Omissions, ROUNDS, Stop, Verdict};
+use crate::answer::{Alternatives, Answer, Artifacts, MAX_REWRITE_ROUNDS, Stop, Verdict};
 use crate::base::{Budget, Diagnostic, Source};
 use crate::engine::views::{ProofLimits, SearchResult};
-use crate::sql::syntax::{Dialect, Query, Refusal, Statement, checked_text, read_query, read_schema};
+use crate::sql::syntax::{Dialect, Query, QueryError, Statement, print_and_check, read_query, read_schema};
 
 /// What a rewriting in SQL may read, and how it is written.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -73,7 +73,7 @@ struct RewriteQuestion<'q> {
     evaluator: Evaluator<'q>,
     /// How many further rewritings are wanted.
     alternatives: usize,
-    artifacts: &'q Exhibits,
+    artifacts: &'q Artifacts,
 }
 
 /// Rewrites the query over the views of the schema, and looks for up to `alternatives` further rewritings.
@@ -81,7 +81,7 @@ pub(crate) fn rewrite_sql(
     [schema, query]: [&Arc<Source>; 2],
     options: &SqlOptions,
     alternatives: usize,
-    artifacts: &Exhibits,
+    artifacts: &Artifacts,
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
     let dialect = options.dialect;
@@ -90,8 +90,8 @@ pub(crate) fn rewrite_sql(
     let warnings = [&catalog.warnings[..], left_out].concat();
     let statement = &match read_query(query, catalog, dialect) {
         Ok(statement) => statement,
-        Err(Refusal::Mistake(error)) => return Err(error.into()),
-        Err(Refusal::Beyond(construct, span)) => {
+        Err(QueryError::Invalid(error)) => return Err(error.into()),
+        Err(QueryError::Unsupported(construct, span)) => {
             let stop = Stop::unsupported(format_args!("the query has {construct}")).at(query.locate(span));
             return Ok(Answer { warnings, ..stop.into_answer()? });
         }
@@ -111,7 +111,7 @@ impl RewriteQuestion<'_> {
     /// `left_out` has a warning for each view that may be read but is not understood.
     fn decide(&mut self, left_out: &[Diagnostic]) -> Result<Answer, Stop> {
         let obstacle = self.obstacle_to_no(left_out);
-        let rounds = if obstacle.is_some() { 2 } else { ROUNDS - 2 };
+        let rounds = if obstacle.is_some() { 2 } else { MAX_REWRITE_ROUNDS - 2 };
         for round in 0..rounds {
             self.rewriter.prover.limits = ProofLimits::in_round(round);
             if let Some(rewriting) = self.find_rewriting()? {
@@ -161,7 +161,7 @@ impl RewriteQuestion<'_> {
         if outcome == TestOutcome::Failed {
             return Err(Stop::bug("a rewriting was proved, but a database refutes it"));
         }
-        match checked_text(&statement, self.evaluator.sources.catalog, self.options.dialect) {
+        match print_and_check(&statement, self.evaluator.sources.catalog, self.options.dialect) {
             Ok(text) => Ok((outcome, text)),
             Err(fault) => Err(Stop::bug(format_args!("a rewriting was proved, but {fault}"))),
         }
@@ -172,8 +172,9 @@ impl RewriteQuestion<'_> {
         let (outcome, text) = self.test_and_print(rewriting)?;
         let mut answer = Answer::from(Verdict::Yes(Some(text)));
         self.explain(&mut answer, outcome)?;
-        let sources_of = |query: &Query| query.reads().map(|relation| relation.number).sorted().collect();
-        let alternatives = Omissions::find(sources_of(rewriting), self.alternatives, |omitted| {
+        let sources_of =
+            |query: &Query| query.named_relations().map(|relation| relation.number).sorted().collect();
+        let alternatives = Alternatives::find(sources_of(rewriting), self.alternatives, |omitted| {
             self.rewriter.sources = self.evaluator.sources.for_query(&self.statement.query);
             self.rewriter.sources.remove(omitted);
             Ok(self.find_rewriting()?.map(|alternative| (sources_of(&alternative), alternative)))

@@ -8,14 +8,18 @@
 
 use itertools::Itertools;
 
-use crate::sql::syntax::{Aggregate, Block, Constant, Dialect, Expr, Fold, Function, Group, Query, Type};
+use crate::sql::syntax::{
+    Aggregate, AggregateFunction, Block, Constant, Dialect, Expr, Function, Group, Query, Type,
+};
 
 /// Returns the aggregates whose partial values a grouping needs: its own, with a sum and a count for each
 /// average that is not `DISTINCT`.
 pub(super) fn partial_aggregates(group: &Group) -> Vec<Aggregate> {
     let decompose = |&aggregate: &Aggregate| match aggregate {
-        Aggregate { fold: Fold::Avg, is_distinct: false, .. } => {
-            [Fold::Sum, Fold::Count].map(|fold| Aggregate { fold, ..aggregate }).to_vec()
+        Aggregate { function: AggregateFunction::Avg, is_distinct: false, .. } => {
+            [AggregateFunction::Sum, AggregateFunction::Count]
+                .map(|fold| Aggregate { function: fold, ..aggregate })
+                .to_vec()
         }
         _ => vec![aggregate],
     };
@@ -30,12 +34,16 @@ pub(super) fn scan(source: &Query) -> Block {
 /// Groups rows that have the keys and a partial value of each of the [`partial_aggregates`]. The result has
 /// the keys and the total of each.
 pub(super) fn combine(group: &Group, partials: &Query) -> Query {
-    let mut keys = partials.shown(0);
-    let values = keys.split_off(group.keys);
-    let total = |(Aggregate { fold, is_distinct, .. }, value)| {
-        (if fold == Fold::Count && !is_distinct { Fold::Sum } else { fold }, is_distinct, Some(value))
+    let mut keys = partials.visible_columns(0);
+    let values = keys.split_off(group.key_count);
+    let total = |(Aggregate { function: fold, is_distinct, .. }, value)| {
+        (
+            if fold == AggregateFunction::Count && !is_distinct { AggregateFunction::Sum } else { fold },
+            is_distinct,
+            Some(value),
+        )
     };
-    Query::grouped(
+    Query::group_by(
         scan(partials),
         keys,
         partial_aggregates(group).into_iter().zip(values).map(total).collect(),
@@ -46,17 +54,22 @@ pub(super) fn combine(group: &Group, partials: &Query) -> Query {
 /// [`partial_aggregates`].
 pub(super) fn finalize(group: &Group, totals: &Query, dialect: Dialect) -> Query {
     let partials = partial_aggregates(group);
-    let mut outputs = totals.shown(0)[..group.keys].to_vec();
+    let mut outputs = totals.visible_columns(0)[..group.key_count].to_vec();
     for aggregate in &group.aggregates {
         let total = |fold| {
-            let index = partials.iter().position(|partial| *partial == Aggregate { fold, ..*aggregate });
-            totals.column(0, group.keys + index.unwrap_or(0))
+            let index =
+                partials.iter().position(|partial| *partial == Aggregate { function: fold, ..*aggregate });
+            totals.column(0, group.key_count + index.unwrap_or(0))
         };
         let cast = |value| cast_to_result(group, value, aggregate);
-        outputs.push(match (aggregate.fold, aggregate.is_distinct) {
-            (Fold::Avg, false) => cast(average(total(Fold::Sum), total(Fold::Count), dialect)),
+        outputs.push(match (aggregate.function, aggregate.is_distinct) {
+            (AggregateFunction::Avg, false) => {
+                cast(average(total(AggregateFunction::Sum), total(AggregateFunction::Count), dialect))
+            }
             // Without keys there may be no rows. The sum of their counts is then `NULL`, but the count is 0.
-            (Fold::Count, false) if group.keys == 0 => coalesce(cast(total(Fold::Count)), 0),
+            (AggregateFunction::Count, false) if group.key_count == 0 => {
+                coalesce(cast(total(AggregateFunction::Count)), 0)
+            }
             (fold, _) => cast(total(fold)),
         });
     }
@@ -65,14 +78,14 @@ pub(super) fn finalize(group: &Group, totals: &Query, dialect: Dialect) -> Query
 
 /// Gives a value the type that an aggregate has in the query.
 pub(super) fn cast_to_result(group: &Group, value: Expr, aggregate: &Aggregate) -> Expr {
-    let (wanted, _) = group.result(aggregate);
+    let (wanted, _) = group.aggregate_column(aggregate);
     // `retyped` leaves real numbers alone, but a sum of sums of them counts as another type than their sum.
     let are_different_reals =
-        matches!((wanted, value.kind()), (Type::Real(..), Type::Real(..))) && wanted != value.kind();
-    if are_different_reals && !matches!(aggregate.fold, Fold::Min | Fold::Max) {
+        matches!((wanted, value.ty()), (Type::Real(..), Type::Real(..))) && wanted != value.ty();
+    if are_different_reals && !matches!(aggregate.function, AggregateFunction::Min | AggregateFunction::Max) {
         Expr::Apply(Function::Retyped(wanted), vec![value])
     } else {
-        value.retyped(wanted)
+        value.with_type(wanted)
     }
 }
 
@@ -113,7 +126,7 @@ pub(super) fn map_case(operands: &[Expr], mut change: impl FnMut(CasePart, &Expr
 /// Returns `sum / count`. Where the count is 0 the sum is `NULL`, so nothing is divided by 0. An engine that
 /// would divide integers as integers gets `1.0 * sum`, so that the quotient has the type of an average.
 pub(super) fn average(mut sum: Expr, count: Expr, dialect: Dialect) -> Expr {
-    if dialect.rules().truncates_quotients {
+    if dialect.table().truncates_quotients {
         sum = Expr::Apply(Function::Multiply, vec![Expr::Constant(Constant::Real("1.0".into())), sum]);
         if count == Expr::integer(1) {
             return sum;
@@ -130,11 +143,11 @@ pub(super) fn is_summable(sql_type: Type) -> bool {
 /// Returns whether a partial value stays right if some columns show a representative, which is any one of
 /// several equal values. Of the aggregates, only sums and averages tell such values apart.
 pub(super) fn partial_allows_representatives(
-    fold: Fold,
+    fold: AggregateFunction,
     partial: &Expr,
     is_representative: &impl Fn(usize, usize) -> bool,
 ) -> bool {
-    matches!(partial, Expr::Column(..)) && !matches!(fold, Fold::Sum | Fold::Avg)
+    matches!(partial, Expr::Column(..)) && !matches!(fold, AggregateFunction::Sum | AggregateFunction::Avg)
         || partial.respects_equality(is_representative)
 }
 

@@ -7,11 +7,11 @@
 
 use itertools::Itertools;
 
-use crate::answer::Claim;
+use crate::answer::SchemaRefutation;
 use crate::base::{Budget, Exhausted, Span};
 use crate::engine::views::{ProofLimits, SchemaTheory, numbered_variables, skolem_constants, to_terms};
 use crate::logic::{Formula, Term};
-use crate::sql::encode::{Fact, SqlEncoder};
+use crate::sql::encode::{Axiom, SqlEncoder};
 use crate::sql::syntax::{Block, Catalog, Expr, Query};
 
 /// Encodes queries as they are needed, and keeps the proofs about them.
@@ -21,7 +21,7 @@ pub(super) struct QueryProver<'p> {
     /// For each constraint of the theory, where the schema states it, if it does.
     pub(super) constraint_spans: Vec<Option<Span>>,
     /// All that has been proved on the way to the current result.
-    pub(super) proofs: Vec<Claim>,
+    pub(super) proofs: Vec<SchemaRefutation>,
     /// What is known of the parameters, while a subquery is being rewritten.
     pub(super) context: Formula,
     pub(super) limits: ProofLimits,
@@ -47,12 +47,12 @@ impl<'p> QueryProver<'p> {
     /// Runs the encoder, and adds the definitions and constraints that it makes to the theory.
     pub(super) fn encode<T>(&mut self, run: impl FnOnce(&mut SqlEncoder) -> T) -> T {
         let encoding = run(&mut self.encoder);
-        for fact in self.encoder.news.drain(..) {
+        for fact in self.encoder.new_axioms.drain(..) {
             match fact {
-                Fact::Definition(relation, arity, definition) => {
+                Axiom::Definition(relation, arity, definition) => {
                     self.theory.define(relation, arity, definition)
                 }
-                Fact::Constraint(sentence, span) => {
+                Axiom::Constraint(sentence, span) => {
                     self.theory.constrain(sentence);
                     self.constraint_spans.push(span);
                 }
@@ -72,7 +72,7 @@ impl<'p> QueryProver<'p> {
     /// Tries to prove that the sentences cannot all hold in the context, and records the proof.
     fn refute(&mut self, caption: &'static str, mut sentences: Vec<Formula>) -> IsProved {
         sentences.push(self.context.clone());
-        let proof = Claim::find(caption, sentences, self.limits, &mut self.theory, self.budget)?;
+        let proof = SchemaRefutation::find(caption, sentences, self.limits, &mut self.theory, self.budget)?;
         let is_proved = proof.is_some();
         self.proofs.extend(proof);
         Ok(is_proved)

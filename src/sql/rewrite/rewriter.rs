@@ -17,8 +17,8 @@ use super::whole_query::JoinOptions;
 use crate::base::{Exhausted, Map};
 use crate::engine::views::{Negation, SearchResult};
 use crate::logic::Formula;
-use crate::sql::encode::parameter;
-use crate::sql::syntax::{Block, Dialect, Expr, Identifier, Padding, Query, Relation, Shape, Subquery};
+use crate::sql::encode::parameter_constant;
+use crate::sql::syntax::{Block, Dialect, Expr, Identifier, OuterJoinKind, Query, Relation, Shape, Subquery};
 
 /// Whether it matters how often a row occurs.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +60,7 @@ impl<'r> Rewriter<'r> {
     pub(super) fn temporary_view(&mut self, purpose: &Query, definition: &Query, width: usize) -> Query {
         let relation = Relation {
             number: usize::MAX - self.temporary_views.len(),
-            columns: vec![Some(Identifier::plain("")); width],
+            columns: vec![Some(Identifier::unquoted("")); width],
             definition: Some(definition.clone()),
             ..Relation::default()
         };
@@ -82,7 +82,7 @@ impl<'r> Rewriter<'r> {
         self.prover.budget.spend(query.size)?;
         let options = JoinOptions::new(query, multiplicity);
         // A view seldom has the very grouping of the query, so for a grouping the parts are tried first.
-        let is_grouping = matches!(&query.as_block().sources[..], [source] if source.summary().is_some());
+        let is_grouping = matches!(&query.to_block().sources[..], [source] if source.as_summary().is_some());
         let mut best = None;
         if !is_grouping {
             let whole = self.rewrite_whole(query, options)?;
@@ -103,7 +103,7 @@ impl<'r> Rewriter<'r> {
             best = self.rewrite_distinct_times(distinct)?;
         }
         if best.is_none()
-            && let Some(block) = query.as_block().with_anti_join()
+            && let Some(block) = query.to_block().with_anti_join()
         {
             best = self.attempt(|rewriter| rewriter.rewrite(&block.build(), multiplicity))?;
         }
@@ -118,8 +118,8 @@ impl<'r> Rewriter<'r> {
     fn rewrite_whole(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
         // An aggregate that the query does not use need not be in a view.
         let narrowed = match &query.shape {
-            Shape::Block(block) if block.sources.iter().any(|source| source.aggregation().is_some()) => {
-                block.with_sources_narrowed().build()
+            Shape::Block(block) if block.sources.iter().any(|source| source.as_aggregation().is_some()) => {
+                block.without_unused_columns().build()
             }
             _ => query.clone(),
         };
@@ -139,23 +139,23 @@ impl<'r> Rewriter<'r> {
         let (query, multiplicity) = match &query.shape {
             Shape::Named(_) => return Ok(None),
             Shape::Block(block) => return self.rewrite_block_by_parts(block, multiplicity),
-            Shape::Group(group) if query.summary().is_some() => return self.rewrite_grouping(group),
+            Shape::Group(group) if query.as_summary().is_some() => return self.rewrite_grouping(group),
             // `DISTINCT`, `INTERSECT` and `EXCEPT` do not see the duplicates below them.
-            Shape::Group(_) | Shape::SetTest(..) => (query.clone(), Multiplicity::Set),
+            Shape::Group(_) | Shape::SetOperation(..) => (query.clone(), Multiplicity::Set),
             Shape::Union(_) => (query.clone(), multiplicity),
-            Shape::Outer(padding, sides, on) => {
+            Shape::OuterJoin(padding, sides, on) => {
                 let join = Block { sources: sides.to_vec(), filter: on.clone(), outputs: Vec::new() };
                 let mut sides = sides.clone();
                 let mut on = Vec::new();
                 for condition in self.rewrite_subqueries(&join)?.filter {
                     // A condition on the padded side of a left join alone is a filter of that side.
-                    if *padding == Padding::Left && condition.columns().all(|(side, _)| side == 1) {
-                        sides[1] = sides[1].filtered(&condition);
+                    if *padding == OuterJoinKind::Left && condition.columns().all(|(side, _)| side == 1) {
+                        sides[1] = sides[1].with_filter(&condition);
                     } else {
                         on.push(condition);
                     }
                 }
-                (Query::new(Shape::Outer(*padding, sides, on)), multiplicity)
+                (Query::new(Shape::OuterJoin(*padding, sides, on)), multiplicity)
             }
         };
         try_replace_sources(&query, |source| self.rewrite(source, multiplicity))
@@ -164,13 +164,13 @@ impl<'r> Rewriter<'r> {
     /// Rewrites the subqueries and the derived tables of a block each by itself. If that is not enough, it
     /// rewrites the block with the results as temporary views.
     fn rewrite_block_by_parts(&mut self, block: &Block, multiplicity: Multiplicity) -> SearchResult<Query> {
-        let prepared = block.clone().with_filters_pushed(|_| true).with_sources_narrowed();
+        let prepared = block.clone().with_filters_pushed(|_| true).without_unused_columns();
         let mut over_views = self.rewrite_subqueries(&prepared)?;
         let old_shape = Shape::Block(over_views.clone());
         let mut inlined = over_views.clone();
         let mut views = Vec::new();
         for (source, inlined_source) in over_views.sources.iter_mut().zip(&mut inlined.sources) {
-            if source.relation().is_none()
+            if source.as_relation().is_none()
                 && let Some(rewriting) = self.rewrite(source, multiplicity)?
             {
                 *source = self.temporary_view(source, &rewriting, rewriting.width);
@@ -178,7 +178,7 @@ impl<'r> Rewriter<'r> {
                 views.push((source.clone(), VIEW_COST));
             }
         }
-        if !old_shape.accepts(&inlined.sources) {
+        if !old_shape.accepts_sources(&inlined.sources) {
             return Ok(None);
         }
         let inlined = inlined.build();
@@ -201,7 +201,7 @@ impl<'r> Rewriter<'r> {
     /// Rewrites each subquery of a block. One that cannot be rewritten stays, since a view may have it too.
     fn rewrite_subqueries(&mut self, block: &Block) -> Result<Block, Exhausted> {
         let mut replacements = Map::default();
-        for expr in block.exprs().flat_map(Expr::parts) {
+        for expr in block.exprs().flat_map(Expr::subexpressions) {
             let Expr::Subquery(subquery, operands) = expr else { continue };
             let query = subquery.query();
             let result_type = |query: &Query| query.columns[0].0;
@@ -212,16 +212,16 @@ impl<'r> Rewriter<'r> {
             let mut outcome = self.rewrite(query, multiplicity);
             // `IN` cannot tell equal values apart, such as 1.0 and 1.00, so one of each is enough.
             if let (Ok(None), Subquery::In(_), Some(sought)) = (&outcome, subquery, operands.last())
-                && sought.kind() == result_type(query)
-                && !sought.kind().is_exact()
+                && sought.ty() == result_type(query)
+                && !sought.ty().is_exact()
             {
                 outcome = self.rewrite(&query.distinct(), multiplicity);
             }
             self.prover.context = outer_context;
             if let Some(rewriting) = outcome?
-                && (!is_scalar || result_type(&rewriting) == expr.kind())
+                && (!is_scalar || result_type(&rewriting) == expr.ty())
             {
-                replacements.insert(expr, subquery.with(rewriting));
+                replacements.insert(expr, subquery.with_query(rewriting));
             }
         }
         Ok(block.map_exprs(|expr| replace_subqueries(expr, &replacements)))
@@ -234,7 +234,8 @@ impl<'r> Rewriter<'r> {
         if rows.has_parameters || !subquery.has_parameters {
             return Formula::TRUE;
         }
-        let parameters = operands.iter().enumerate().map(|(index, operand)| parameter(index, operand.kind()));
+        let parameters =
+            operands.iter().enumerate().map(|(index, operand)| parameter_constant(index, operand.ty()));
         self.prover.has_row(&rows, &parameters.collect_vec())
     }
 }
@@ -246,7 +247,9 @@ pub(super) fn try_replace_sources(
     replace: impl FnMut(&Query) -> SearchResult<Query>,
 ) -> SearchResult<Query> {
     let sources: Option<Vec<_>> = query.shape.sources().iter().map(replace).collect::<Result<_, _>>()?;
-    Ok(sources.filter(|sources| query.shape.accepts(sources)).map(|sources| query.with_sources(sources)))
+    Ok(sources
+        .filter(|sources| query.shape.accepts_sources(sources))
+        .map(|sources| query.with_sources(sources)))
 }
 
 /// Replaces the subqueries in an expression, including those in the operands of others.
@@ -260,7 +263,7 @@ fn replace_subqueries(expr: &Expr, replacements: &Map<&Expr, Subquery>) -> Expr 
 
 /// Replaces each temporary view by its definition, in subqueries too.
 fn inline_temporary_views(query: &Query) -> Query {
-    if let Some(relation) = query.relation()
+    if let Some(relation) = query.as_relation()
         && relation.name.is_empty()
         && let Some(definition) = &relation.definition
     {
@@ -270,7 +273,7 @@ fn inline_temporary_views(query: &Query) -> Query {
     let Shape::Block(block) = &query.shape else { return query.with_sources(sources) };
     let mut inline_in_subquery = |expr: &Expr| {
         let Expr::Subquery(subquery, operands) = expr else { return None };
-        Some(Expr::Subquery(subquery.with(inline_temporary_views(subquery.query())), operands.clone()))
+        Some(Expr::Subquery(subquery.with_query(inline_temporary_views(subquery.query())), operands.clone()))
     };
     Block { sources, ..block.map_exprs(|expr| expr.replace(&mut inline_in_subquery)) }.build()
 }

@@ -23,7 +23,9 @@ use super::partial_aggregates::{
 use super::prover::QueryProver;
 use crate::base::Map;
 use crate::engine::views::SearchResult;
-use crate::sql::syntax::{Aggregate, Block, Dialect, Expr, Fold, Function, Group, Query, Shape, Type};
+use crate::sql::syntax::{
+    Aggregate, AggregateFunction, Block, Dialect, Expr, Function, Group, Query, Shape, Type,
+};
 
 /// The roll-up of one grouping of the query.
 pub(super) struct RollUp<'r, 'p> {
@@ -50,8 +52,8 @@ impl<'r> RollUp<'r, '_> {
     pub(super) fn apply(&mut self, rows: &Query) -> SearchResult<Query> {
         let group = self.group;
         let branches = match &rows.shape {
-            Shape::Union(branches) => branches.iter().map(Query::as_block).collect(),
-            _ => vec![rows.as_block()],
+            Shape::Union(branches) => branches.iter().map(Query::to_block).collect(),
+            _ => vec![rows.to_block()],
         };
         if !group.aggregates.iter().all(|aggregate| self.has_suitable_argument(aggregate, rows))
             || !branches.iter().all(|block| self.allows_representatives(block))
@@ -62,14 +64,14 @@ impl<'r> RollUp<'r, '_> {
         let has_grand_total = branches
             .iter()
             .flat_map(|block| self.view_groups(block))
-            .any(|(_, view_group)| view_group.keys == 0);
+            .any(|(_, view_group)| view_group.key_count == 0);
         if let [block] = &branches[..] {
             let mut ungrouped = self.over_groupings(block);
-            let has_same_groups = if group.keys == 0 {
+            let has_same_groups = if group.key_count == 0 {
                 has_grand_total && block.filter.is_empty() && block.sources.len() == 1
             } else {
                 !has_grand_total
-                    && self.prover.is_key(&ungrouped.clone().build(), &Vec::from_iter(0..group.keys))?
+                    && self.prover.is_key(&ungrouped.clone().build(), &Vec::from_iter(0..group.key_count))?
             };
             if has_same_groups {
                 for aggregate in &group.aggregates {
@@ -84,13 +86,17 @@ impl<'r> RollUp<'r, '_> {
 
     /// Returns whether the argument of an aggregate has a type in `rows` for which the laws hold.
     fn has_suitable_argument(&self, aggregate: &Aggregate, rows: &Query) -> bool {
-        let &Aggregate { fold, is_distinct, argument: Some(column) } = aggregate else { return true };
-        let wanted = self.group.rows.columns[column].0;
+        let &Aggregate { function: fold, is_distinct, argument: Some(column) } = aggregate else {
+            return true;
+        };
+        let wanted = self.group.input.columns[column].0;
         let actual = rows.columns[column].0;
         // An aggregate gets the type that it has in the query, so its argument must too. A count depends on
         // the type only for which values are equal.
-        let ignores_type = fold == Fold::Count && (!is_distinct || wanted.is_exact() && actual.is_exact());
-        let needs_laws_of_sums = fold == Fold::Avg || fold == Fold::Sum && is_distinct;
+        let ignores_type =
+            fold == AggregateFunction::Count && (!is_distinct || wanted.is_exact() && actual.is_exact());
+        let needs_laws_of_sums =
+            fold == AggregateFunction::Avg || fold == AggregateFunction::Sum && is_distinct;
         (ignores_type || [wanted, Type::UNKNOWN].contains(&actual))
             && (!needs_laws_of_sums || is_summable(actual) || actual == Type::ANY)
     }
@@ -100,7 +106,7 @@ impl<'r> RollUp<'r, '_> {
     fn allows_representatives(&self, block: &Block) -> bool {
         let is_representative = self.representatives(block);
         block.filter.iter().all(|condition| condition.respects_equality(&is_representative))
-            && block.outputs[..self.group.keys]
+            && block.outputs[..self.group.key_count]
                 .iter()
                 .all(|key| key_allows_representatives(key, &is_representative))
     }
@@ -108,14 +114,18 @@ impl<'r> RollUp<'r, '_> {
     /// Returns the view's grouping for each source of a block that is a stand-in, by the source's index.
     fn view_groups(&self, block: &Block) -> Map<usize, &'r Group> {
         let sources = block.sources.iter().enumerate();
-        sources.filter_map(|(index, source)| Some((index, self.stand_ins.get(source)?.summary()?))).collect()
+        sources
+            .filter_map(|(index, source)| Some((index, self.stand_ins.get(source)?.as_summary()?)))
+            .collect()
     }
 
     /// Returns a test of whether a column of a source of the block is a key that shows a representative.
     fn representatives(&self, block: &Block) -> impl Fn(usize, usize) -> bool {
         let view_groups = self.view_groups(block);
         move |source, column| {
-            view_groups.get(&source).is_some_and(|group| column < group.keys && !group.is_exact_key(column))
+            view_groups
+                .get(&source)
+                .is_some_and(|group| column < group.key_count && !group.is_exact_key(column))
         }
     }
 
@@ -124,7 +134,7 @@ impl<'r> RollUp<'r, '_> {
     fn over_groupings(&self, block: &Block) -> Block {
         let sources =
             block.sources.iter().map(|source| self.stand_ins.get(source).unwrap_or(source)).cloned();
-        let outputs = block.outputs[..self.group.keys].to_vec();
+        let outputs = block.outputs[..self.group.key_count].to_vec();
         Block { sources: sources.collect(), filter: block.filter.clone(), outputs }
     }
 
@@ -136,23 +146,24 @@ impl<'r> RollUp<'r, '_> {
             return Ok(Some(stored));
         }
         // Without keys the group may be empty, which only its count shows.
-        if self.group.keys == 0
-            && (aggregate.is_distinct || !matches!(aggregate.fold, Fold::Avg | Fold::Count))
+        if self.group.key_count == 0
+            && (aggregate.is_distinct
+                || !matches!(aggregate.function, AggregateFunction::Avg | AggregateFunction::Count))
         {
             return Ok(None);
         }
         // An argument that the views show has just one distinct value in the group.
         let argument = self.visible_argument(block, aggregate);
-        Ok(match aggregate.fold {
-            Fold::Count if aggregate.is_distinct => {
+        Ok(match aggregate.function {
+            AggregateFunction::Count if aggregate.is_distinct => {
                 argument.map(|value| zero_if_null(value, Expr::integer(1), block))
             }
-            Fold::Avg if aggregate.is_distinct => {
+            AggregateFunction::Avg if aggregate.is_distinct => {
                 argument.map(|value| average(value, Expr::integer(1), self.dialect))
             }
-            Fold::Avg => {
-                let [sum, count] = [Fold::Sum, Fold::Count]
-                    .map(|fold| self.final_value(block, &Aggregate { fold, ..*aggregate }));
+            AggregateFunction::Avg => {
+                let [sum, count] = [AggregateFunction::Sum, AggregateFunction::Count]
+                    .map(|fold| self.final_value(block, &Aggregate { function: fold, ..*aggregate }));
                 Some(average(try_some!(sum?), try_some!(count?), self.dialect))
             }
             _ => self.partial_value(block, aggregate)?,
@@ -179,10 +190,12 @@ impl<'r> RollUp<'r, '_> {
         if aggregate.is_distinct {
             return Ok(argument);
         }
-        match (aggregate.fold, self.find_stored(block, aggregate)?, aggregate.argument) {
-            (Fold::Min | Fold::Max, stored, _) => Ok(argument.or(stored.map(|(_, value)| value))),
+        match (aggregate.function, self.find_stored(block, aggregate)?, aggregate.argument) {
+            (AggregateFunction::Min | AggregateFunction::Max, stored, _) => {
+                Ok(argument.or(stored.map(|(_, value)| value)))
+            }
             (_, Some((source, stored)), _) => self.times_counts(block, stored, Some(source)),
-            (Fold::Sum, ..) => self.times_counts(block, try_some!(argument), None),
+            (AggregateFunction::Sum, ..) => self.times_counts(block, try_some!(argument), None),
             // What remains is a count, of a value that may be `NULL` or else of all rows.
             (_, _, Some(column)) if !self.prover.is_never_null(block, &block.outputs[column])? => {
                 let count = try_some!(self.times_counts(block, Expr::integer(1), None)?);
@@ -198,14 +211,14 @@ impl<'r> RollUp<'r, '_> {
         let mut to_count = self.view_groups(block);
         to_count.retain(|&source, _| Some(source) != stored_in);
         // A view's own sum needs no law unless it is multiplied.
-        if !is_summable(value.kind()) && (stored_in.is_none() || !to_count.is_empty()) {
+        if !is_summable(value.ty()) && (stored_in.is_none() || !to_count.is_empty()) {
             return Ok(None);
         }
-        let mut product = match value.kind() {
-            Type::Boolean => value.retyped(Type::Integer),
+        let mut product = match value.ty() {
+            Type::Boolean => value.with_type(Type::Integer),
             // A product of two long integers overflows sooner than a sum of them.
             Type::Long | Type::Unsigned if stored_in.is_none() && !to_count.is_empty() => {
-                value.retyped(Type::Wide)
+                value.with_type(Type::Wide)
             }
             _ => value,
         };
@@ -224,16 +237,17 @@ impl<'r> RollUp<'r, '_> {
     /// something that is never `NULL`, or `SUM(1)`.
     fn find_count(&mut self, block: &Block, source: usize, view_group: &Group) -> SearchResult<Expr> {
         let stand_in = &block.sources[source];
-        let stored = view_group.aggregates.iter().zip(view_group.keys..);
+        let stored = view_group.aggregates.iter().zip(view_group.key_count..);
         for (aggregate, column) in stored.sorted_by_key(|(aggregate, _)| aggregate.argument) {
-            let counts_rows = match (aggregate.fold, aggregate.argument) {
+            let counts_rows = match (aggregate.function, aggregate.argument) {
                 _ if aggregate.is_distinct => false,
-                (Fold::Count, None) => true,
-                (Fold::Count, Some(argument)) => {
+                (AggregateFunction::Count, None) => true,
+                (AggregateFunction::Count, Some(argument)) => {
                     self.prover.is_never_null(block, &stand_in.column(source, argument))?
                 }
-                (Fold::Sum, Some(argument)) => {
-                    view_group.keys > 0 && view_group.rows.as_block().outputs[argument] == Expr::integer(1)
+                (AggregateFunction::Sum, Some(argument)) => {
+                    view_group.key_count > 0
+                        && view_group.input.to_block().outputs[argument] == Expr::integer(1)
                 }
                 _ => false,
             };
@@ -250,8 +264,10 @@ impl<'r> RollUp<'r, '_> {
         let wanted_argument = wanted.argument.map(|column| block.outputs[column].clone());
         for (source, view_group) in self.view_groups(block) {
             let stand_in = &block.sources[source];
-            let similar = (view_group.aggregates.iter().zip(view_group.keys..))
-                .filter(|(stored, _)| stored.fold == wanted.fold && stored.is_distinct == wanted.is_distinct)
+            let similar = (view_group.aggregates.iter().zip(view_group.key_count..))
+                .filter(|(stored, _)| {
+                    stored.function == wanted.function && stored.is_distinct == wanted.is_distinct
+                })
                 .map(|(stored, column)| {
                     (stored.argument.map(|index| stand_in.column(source, index)), column)
                 });
@@ -260,7 +276,7 @@ impl<'r> RollUp<'r, '_> {
                 let is_same = match (argument, wanted_argument.clone()) {
                     (left, right) if left == right => true,
                     (Some(left), Some(right)) => {
-                        (left.kind() == right.kind() || left.kind().is_whole() && right.kind().is_whole())
+                        (left.ty() == right.ty() || left.ty().is_integer() && right.ty().is_integer())
                             && self.prover.are_identical(block, [left, right])?
                     }
                     _ => false,
@@ -282,19 +298,22 @@ impl<'r> RollUp<'r, '_> {
             let query = &block.sources[source];
             let mut visible = (column < query.width).then_some(Expr::Column(source, column, sql_type));
             if let Some(view_group) = view_groups.get(&source) {
-                let outputs = view_group.rows.as_block().outputs;
-                let keys = &outputs[..view_group.keys];
+                let outputs = view_group.input.to_block().outputs;
+                let keys = &outputs[..view_group.key_count];
                 visible = match outputs.get(column) {
                     // A group of 1 and 1.0 shows only one of them.
-                    Some(output) if output.is_mixed() => None,
-                    Some(output) => visible.or_else(|| in_terms_of_keys(output, keys, &query.shown(source))),
+                    Some(output) if output.is_mixed_choice() => None,
+                    Some(output) => {
+                        visible.or_else(|| in_terms_of_keys(output, keys, &query.visible_columns(source)))
+                    }
                     None => visible,
                 };
             }
             is_visible &= visible.is_some();
             visible.unwrap_or(Expr::NULL)
         });
-        let is_exact = partial_allows_representatives(aggregate.fold, &value, &self.representatives(block));
+        let is_exact =
+            partial_allows_representatives(aggregate.function, &value, &self.representatives(block));
         (is_visible && is_exact).then_some(value)
     }
 }

@@ -9,7 +9,7 @@ use super::SqlOptions;
 use super::explanation::unknown_relation;
 use crate::base::{Diagnostic, Set};
 use crate::sql::syntax::{
-    Catalog, Dialect, Expr, Function, Identifier, Query, Relation, Rule, Shape, Subquery, Type,
+    Catalog, ConstraintRule, Dialect, Expr, Function, Identifier, Query, Relation, Shape, Subquery, Type,
 };
 
 /// The cost of reading a view, or a table that is listed in `--using`.
@@ -54,7 +54,7 @@ impl<'s> AllowedSources<'s> {
         options: &SqlOptions,
     ) -> Result<(Self, Vec<Diagnostic>), Diagnostic> {
         let relations = catalog.relations.values();
-        let left_out = catalog.left_out.iter().map(|(name, warning)| (&name[..], warning.clone()));
+        let left_out = catalog.skipped_views.iter().map(|(name, warning)| (&name[..], warning.clone()));
         let mut listed = Set::default();
         let mut warnings = Vec::new();
         if options.using.is_none() {
@@ -66,8 +66,8 @@ impl<'s> AllowedSources<'s> {
                 |part: &str| Identifier { text: part.trim_matches(['"', '`']).into(), is_quoted: true };
             let name = item.split('.').map(identifier).collect_vec();
             let numbers = relations.clone().map(|relation| (&relation.name[..], relation.number));
-            let understood = Identifier::select_qualified(&name, numbers);
-            let not_understood = Identifier::select_qualified(&name, left_out.clone());
+            let understood = Identifier::look_up_qualified(&name, numbers);
+            let not_understood = Identifier::look_up_qualified(&name, left_out.clone());
             if understood.is_empty() && not_understood.is_empty() {
                 return Err(unknown_relation(item, catalog));
             }
@@ -88,12 +88,13 @@ impl<'s> AllowedSources<'s> {
 
     /// Returns the sources that are worth trying for a query, and notes the types that it or they compare.
     pub(super) fn for_query(&self, query: &Query) -> Self {
-        let max_reads =
-            |query: &Query| query.reads().counts_by(|table| table.number).into_values().max().unwrap_or(0);
+        let max_reads = |query: &Query| {
+            query.named_relations().counts_by(|table| table.number).into_values().max().unwrap_or(0)
+        };
         let limit = MAX_TABLE_READS_IN_VIEW.max(2 * max_reads(query));
         let mut sources = self.clone();
-        sources.entries.retain(|(source, _)| max_reads(source.unfolded()) <= limit);
-        let definitions = sources.relevant_to(query).map(|(source, _)| source.unfolded());
+        sources.entries.retain(|(source, _)| max_reads(source.unfold()) <= limit);
+        let definitions = sources.relevant_to(query).map(|(source, _)| source.unfold());
         let nodes = definitions.chain([query]).flat_map(Query::descendants);
         sources.comparable =
             nodes.flat_map(|node| compared_types(node).into_iter().chain(key_types(node))).collect();
@@ -102,19 +103,24 @@ impl<'s> AllowedSources<'s> {
 
     /// Removes the sources with these numbers.
     pub(super) fn remove(&mut self, numbers: &[usize]) {
-        self.entries.retain(|(source, _)| source.reads().all(|relation| !numbers.contains(&relation.number)));
+        self.entries.retain(|(source, _)| {
+            source.named_relations().all(|relation| !numbers.contains(&relation.number))
+        });
     }
 
     /// Returns the cost of reading a relation, or `None` if it may not be read.
     fn cost_of(&self, relation: &Relation) -> Option<usize> {
-        let entry =
-            self.entries.iter().find(|(source, _)| source.relation().is_some_and(|read| **read == *relation));
+        let entry = self
+            .entries
+            .iter()
+            .find(|(source, _)| source.as_relation().is_some_and(|read| **read == *relation));
         entry.map(|(_, cost)| *cost)
     }
 
     pub(super) fn cost(&self, rewriting: &Query) -> RewritingCost {
-        let sources = rewriting.reads().count();
-        let tables = rewriting.reads().filter(|relation| self.cost_of(relation) == Some(TABLE_COST)).count();
+        let sources = rewriting.named_relations().count();
+        let tables =
+            rewriting.named_relations().filter(|relation| self.cost_of(relation) == Some(TABLE_COST)).count();
         RewritingCost { reads_only_tables: tables > 0 && tables == sources, tables, sources }
     }
 
@@ -122,7 +128,7 @@ impl<'s> AllowedSources<'s> {
     /// hidden or has no name, compare only comparable types, and avoid what the engine would get wrong.
     pub(super) fn allows(&self, query: &Query) -> bool {
         let is_allowed = |node: &Query| {
-            node.relation().is_none_or(|relation| self.cost_of(relation).is_some())
+            node.as_relation().is_none_or(|relation| self.cost_of(relation).is_some())
                 && !self.narrows_in_filter(node)
                 && !self.lacks_typed_null(node, query)
                 && !loses_collation(node, self.catalog.dialect)
@@ -137,26 +143,26 @@ impl<'s> AllowedSources<'s> {
     fn lacks_typed_null(&self, node: &Query, root: &Query) -> bool {
         let is_untypable = |value: &Expr| {
             matches!(value, Expr::Apply(Function::Retyped(wanted), operands)
-                if operands[0] == Expr::NULL && !self.catalog.dialect.has_null_of(*wanted, self.catalog))
+                if operands[0] == Expr::NULL && !self.catalog.dialect.can_write_null(*wanted, self.catalog))
         };
         let values = node.shape.exprs().into_iter().filter(|value| node != root || !is_untypable(value));
-        values.flat_map(Expr::parts).any(is_untypable)
+        values.flat_map(Expr::subexpressions).any(is_untypable)
     }
 
     /// Returns whether a condition casts a column to a narrower type. The engine may test it before the join
     /// that leaves only the values that fit, and overflow.
     fn narrows_in_filter(&self, node: &Query) -> bool {
         let Shape::Block(block) = &node.shape else { return false };
-        block.filter.iter().flat_map(Expr::parts).any(|value| {
+        block.filter.iter().flat_map(Expr::subexpressions).any(|value| {
             matches!(value, Expr::Apply(Function::Retyped(wanted), operands)
-                if self.catalog.dialect.narrows(operands[0].kind(), *wanted))
+                if self.catalog.dialect.conversion_may_overflow(operands[0].ty(), *wanted))
         })
     }
 }
 
 /// Returns whether SQL can refer to a column of a source: it is not hidden, and has a name if it is a view's.
 pub(super) fn is_named(source: &Query, column: usize) -> bool {
-    column < source.width && source.relation().is_none_or(|relation| relation.columns[column].is_some())
+    column < source.width && source.as_relation().is_none_or(|relation| relation.columns[column].is_some())
 }
 
 fn has_only_named_columns(query: &Query) -> bool {
@@ -175,22 +181,28 @@ fn uses_only_named_columns(node: &Query) -> bool {
 /// Returns the types that a node compares or groups by, and that the dialect's table does not list.
 fn compared_types(node: &Query) -> Vec<Type> {
     let grouped = match &node.shape {
-        Shape::Group(group) => &node.columns[..group.keys],
-        Shape::SetTest(..) => &node.columns,
+        Shape::Group(group) => &node.columns[..group.key_count],
+        Shape::SetOperation(..) => &node.columns,
         _ => &[],
     };
-    let tested = node.shape.exprs().into_iter().flat_map(Expr::parts).filter_map(|part| match part {
-        Expr::Compare(_, sides) if sides[0].kind() == sides[1].kind() => Some(sides[0].kind()),
-        Expr::Subquery(Subquery::In(query), _) => Some(query.columns[0].0),
-        _ => None,
-    });
-    grouped.iter().map(|column| column.0).chain(tested).filter(|compared| compared.is_unlisted()).collect()
+    let tested =
+        node.shape.exprs().into_iter().flat_map(Expr::subexpressions).filter_map(|part| match part {
+            Expr::Compare(_, sides) if sides[0].ty() == sides[1].ty() => Some(sides[0].ty()),
+            Expr::Subquery(Subquery::In(query), _) => Some(query.columns[0].0),
+            _ => None,
+        });
+    grouped
+        .iter()
+        .map(|column| column.0)
+        .chain(tested)
+        .filter(|compared| compared.may_lack_equality())
+        .collect()
 }
 
 /// Returns the types in the keys of a node that is a table.
 fn key_types(node: &Query) -> impl Iterator<Item = Type> {
-    let rules = node.relation().into_iter().flat_map(|relation| relation.table.rules());
-    let keys = rules.filter_map(|rule| if let Rule::Unique(key) = rule { Some(key) } else { None });
+    let rules = node.as_relation().into_iter().flat_map(|relation| relation.table.rules());
+    let keys = rules.filter_map(|rule| if let ConstraintRule::Unique(key) = rule { Some(key) } else { None });
     keys.flatten().map(|&column| node.columns[column].0)
 }
 
@@ -199,7 +211,7 @@ fn key_types(node: &Query) -> impl Iterator<Item = Type> {
 fn loses_collation(node: &Query, dialect: Dialect) -> bool {
     let Shape::Union(branches) = &node.shape else { return false };
     let is_plain = |column: usize| {
-        branches.iter().all(|branch| matches!(branch.as_block().outputs[column], Expr::Column(..)))
+        branches.iter().all(|branch| matches!(branch.to_block().outputs[column], Expr::Column(..)))
     };
     let mut collated = (0..node.width).filter(|&column| matches!(node.columns[column].0, Type::Collated(_)));
     collated.any(|column| dialect == Dialect::Duckdb || dialect == Dialect::Sqlite && !is_plain(column))

@@ -6,7 +6,7 @@ use super::evaluator::Evaluator;
 use crate::base::Exhausted;
 use crate::sql::semantics::Session;
 use crate::sql::syntax::{Expr, Statement};
-use crate::sql::witness::Observer;
+use crate::sql::witness::DatabaseSearch;
 
 // EFFORT
 /// On how many databases each rewriting is compared with its query. It has been proved, so a few are enough.
@@ -32,16 +32,27 @@ pub(super) enum TestOutcome {
 impl Evaluator<'_> {
     /// Compares a rewriting with the query on some small databases.
     pub(super) fn test(&self, rewriting: &Statement) -> Result<TestOutcome, Exhausted> {
-        let tables = self.sources.catalog.with_parents(&self.query_tables() | &rewriting.query.tables());
+        let tables = self.sources.catalog.with_parents(&self.query_tables() | &rewriting.query.base_tables());
         let exprs = self.statement.query.descendants().into_iter().flat_map(|node| node.shape.exprs());
-        let has_times =
-            exprs.flat_map(Expr::parts).flat_map(Expr::operands).any(|operand| operand.kind().is_time());
+        let has_times = exprs
+            .flat_map(Expr::subexpressions)
+            .flat_map(Expr::operands)
+            .any(|operand| operand.ty().is_time());
         let count = if has_times { REWRITING_TEST_DATABASES_WITH_TIMES } else { REWRITING_TEST_DATABASES };
         let mut compared = 0;
         let difference = self.budget.share(REWRITING_TEST_STEPS, |turn| {
-            self.with_databases(&tables, Session::at_some_time(self.options.dialect), |observer, sampler| {
-                Observer { budget: turn, ..observer }.difference(rewriting, sampler, count, &mut compared)
-            })
+            self.with_databases(
+                &tables,
+                Session::with_fixed_clock(self.options.dialect),
+                |observer, sampler| {
+                    DatabaseSearch { budget: turn, ..observer }.find_difference(
+                        rewriting,
+                        sampler,
+                        count,
+                        &mut compared,
+                    )
+                },
+            )
         })?;
         Ok(match difference.flatten() {
             Some(_) => TestOutcome::Failed,

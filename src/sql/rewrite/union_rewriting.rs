@@ -24,7 +24,7 @@ impl Rewriter<'_> {
         if !self.sources.is_partial || !unsplit.as_ref().is_some_and(reads_only_tables) {
             return Ok(unsplit);
         }
-        let block = query.as_block();
+        let block = query.to_block();
         let views = options.extra_sources.iter().chain(self.sources.relevant_to(query));
         for conditions in views.map(|(view, _)| view_conditions(view, &block)).unique().collect_vec() {
             let mut selective = Vec::new();
@@ -36,7 +36,7 @@ impl Rewriter<'_> {
             if selective.is_empty() {
                 continue;
             }
-            let [covered, rest] = split_by(&block, Expr::all(selective));
+            let [covered, rest] = split_by(&block, Expr::conjunction(selective));
             if let Some(covered) = self.rewrite_as_joins(&covered, options)?
                 && let cost = self.sources.cost(&covered)
                 && cost.sources > cost.tables

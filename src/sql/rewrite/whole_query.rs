@@ -161,14 +161,15 @@ fn has_target_types(rewriting: &Query, target: &Target) -> bool {
     let columns = rewriting.columns.iter().zip(&target.query.columns);
     columns.take(target.options.visible_columns).all(|(&(actual, _), &(wanted, _))| {
         [wanted, Type::UNKNOWN].contains(&actual)
-            || actual.is_like(wanted) && wanted.family() != Type::Timestamp
+            || actual.compares_exactly_with(wanted) && wanted.comparison_class() != Type::Timestamp
     })
 }
 
 /// Returns `UNION ALL` of the blocks. For no blocks, it returns a query with the target's types and no row.
 fn union(mut blocks: Vec<Block>, target: &Target) -> Query {
     if blocks.is_empty() {
-        let outputs = target.query.shown(0).iter().map(|column| Expr::NULL.retyped(column.kind())).collect();
+        let outputs =
+            target.query.visible_columns(0).iter().map(|column| Expr::NULL.with_type(column.ty())).collect();
         blocks.push(Block { sources: Vec::new(), filter: vec![Expr::Or(Vec::new())], outputs });
     }
     Query::union(blocks.into_iter().map(Block::build).collect())

@@ -8,7 +8,7 @@
 use chrono::{Datelike, Days, Months, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike};
 use itertools::Itertools;
 
-use super::Cell::{self, Null, Number, Text};
+use super::SqlValue::{self, Null, Number, Text};
 use crate::sql::syntax::Dialect::{self, Duckdb, Mysql, Postgresql, Spark, Sqlite};
 use crate::sql::syntax::{Constant, Expr, Function, Type};
 
@@ -31,11 +31,11 @@ pub(crate) fn parse_time(text: &str) -> Option<NaiveDateTime> {
 }
 
 /// Returns the value that stands for a time.
-pub(crate) fn time_value(time: NaiveDateTime) -> Cell {
+pub(crate) fn time_value(time: NaiveDateTime) -> SqlValue {
     format_time(time, if time.time() == NaiveTime::MIN { DATE_FORMAT } else { TIMESTAMP_FORMAT })
 }
 
-fn format_time(time: NaiveDateTime, format: &str) -> Cell {
+fn format_time(time: NaiveDateTime, format: &str) -> SqlValue {
     Text(time.format(format).to_string().into())
 }
 
@@ -44,13 +44,13 @@ fn format_time(time: NaiveDateTime, format: &str) -> Cell {
 pub(super) fn apply_time_function(
     function: &Function,
     operands: &[Expr],
-    values: &[Cell],
+    values: &[SqlValue],
     dialect: Dialect,
-) -> Option<Cell> {
+) -> Option<SqlValue> {
     use Function::{Add, Cast, Extract, Interval, Subtract};
     // Only SQLite takes an operand of a text type for a time.
     let time_at = |index: usize| match &values[index] {
-        Text(text) if !operands[index].kind().is_text() || dialect == Sqlite => parse_time(text),
+        Text(text) if !operands[index].ty().is_text() || dialect == Sqlite => parse_time(text),
         _ => None,
     };
     let name = function.name().unwrap_or_default();
@@ -65,15 +65,15 @@ pub(super) fn apply_time_function(
         (_, _, [_]) if FIELD_FUNCTIONS.contains(&name) => extract(name, time_at(0)?, dialect),
         (_, "date_part", [Text(field), _]) => extract(field, time_at(1)?, dialect),
         (_, "date_trunc", [Text(unit), _]) => date_trunc(unit, time_at(1)?).map(time_value),
-        (_, "strftime", [Text(format), _]) if operands[0].kind().is_text() => strftime(format, time_at(1)?),
+        (_, "strftime", [Text(format), _]) if operands[0].ty().is_text() => strftime(format, time_at(1)?),
         (_, "strftime", [_, Text(format)]) if dialect == Duckdb => strftime(format, time_at(0)?),
         (_, "to_char", [_, Text(pattern)]) if dialect == Postgresql => to_char(pattern, time_at(0)?),
         (Add | Subtract, _, [_, length]) if dialect != Sqlite => {
             let (count, unit) = match (&operands[1], length) {
-                (Expr::Apply(Interval(unit), amount), _) => interval(&amount[0], unit)?,
+                (Expr::Apply(Interval(unit), amount), _) => parse_interval(&amount[0], unit)?,
                 // `date + 3` is three days later, except in MySQL, which makes a number of the date.
                 (days, Number(count))
-                    if days.kind().is_whole() && operands[0].kind() == Type::Date && dialect != Mysql =>
+                    if days.ty().is_integer() && operands[0].ty() == Type::Date && dialect != Mysql =>
                 {
                     (*count as i64, "day".into())
                 }
@@ -87,7 +87,7 @@ pub(super) fn apply_time_function(
 }
 
 /// Evaluates `EXTRACT(field FROM time)`.
-fn extract(field: &str, time: NaiveDateTime, dialect: Dialect) -> Option<Cell> {
+fn extract(field: &str, time: NaiveDateTime, dialect: Dialect) -> Option<SqlValue> {
     let days_since_sunday = time.weekday().num_days_from_sunday();
     let number = match &*field.to_lowercase() {
         "year" => time.year() as u32,
@@ -125,14 +125,14 @@ fn date_trunc(unit: &str, time: NaiveDateTime) -> Option<NaiveDateTime> {
 }
 
 /// Evaluates `strftime`, for the fields that SQLite and DuckDB share with C.
-fn strftime(format: &str, time: NaiveDateTime) -> Option<Cell> {
+fn strftime(format: &str, time: NaiveDateTime) -> Option<SqlValue> {
     let has_only_shared_fields =
         format.split('%').skip(1).all(|field| field.starts_with(['Y', 'm', 'd', 'H', 'M', 'S', 'j', 'w']));
     (has_only_shared_fields && !format.is_empty()).then(|| format_time(time, format))
 }
 
 /// Evaluates PostgreSQL's `to_char`, for patterns such as `'YYYY-MM'` that have punctuation between fields.
-fn to_char(pattern: &str, time: NaiveDateTime) -> Option<Cell> {
+fn to_char(pattern: &str, time: NaiveDateTime) -> Option<SqlValue> {
     let is_separator = |letter| "-/.: ".contains(letter);
     let mut text = String::new();
     for part in pattern.split_inclusive(is_separator) {
@@ -177,8 +177,7 @@ fn to_char_field(field: &str, time: NaiveDateTime) -> Option<String> {
 
 /// Returns the count and the unit of `INTERVAL '3 months'` or `INTERVAL 3 MONTH`, which are `(3, "month")`.
 /// `amount` is what follows `INTERVAL`, and `unit` is the word after that, or is empty.
-// RENAME interval -> parse_interval
-pub(crate) fn interval(amount: &Expr, unit: &str) -> Option<(i64, String)> {
+pub(crate) fn parse_interval(amount: &Expr, unit: &str) -> Option<(i64, String)> {
     let (count, unit) = match amount {
         Expr::Constant(Constant::Integer(count)) => (*count, unit),
         Expr::Constant(Constant::Text(text, _)) => {

@@ -8,15 +8,15 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 
-use super::Cell::{self, Null, Number, Text};
+use super::SqlValue::{self, Null, Number, Text};
 use super::functions::apply;
 use super::value::{Evaluated, are_equal, compare, engine_order, total_order};
-use super::{Outcome, Row, parse_time, time_value};
+use super::{QueryResult, Row, parse_time, time_value};
 use crate::base::{Budget, Map, Set};
-use crate::logic::Unjudged::{Opaque, Unbounded};
+use crate::logic::EvaluationError::{Opaque, Unbounded};
 use crate::sql::syntax::{
-    Aggregate, Block, Comparison, Constant, Dialect, Expr, Fold, Function, Group, Order, Padding, Query,
-    Rule, SetTest, Shape, Statement, Subquery, Table, Type,
+    Aggregate, AggregateFunction, Block, Comparison, Constant, ConstraintRule, Dialect, Expr, Function,
+    Group, OuterJoinKind, Query, SetOperationKind, Shape, SortKey, Statement, Subquery, Table, Type,
 };
 
 /// The rows of each table, by the table's number. A table without an entry is empty.
@@ -32,14 +32,12 @@ pub(crate) struct Session {
 
 impl Session {
     /// Returns the session for a witness, which must hold whenever it is run.
-    // RENAME at_any_time -> without_clock
-    pub(crate) fn at_any_time(dialect: Dialect) -> Session {
+    pub(crate) fn without_clock(dialect: Dialect) -> Session {
         Session { dialect, now: None }
     }
 
     /// Returns the session for a test of two queries that are to agree at all times, and so at this one.
-    // RENAME at_some_time -> with_fixed_clock
-    pub(crate) fn at_some_time(dialect: Dialect) -> Session {
+    pub(crate) fn with_fixed_clock(dialect: Dialect) -> Session {
         Session { dialect, now: Some("2020-02-15 09:30:00") }
     }
 }
@@ -53,12 +51,12 @@ pub(crate) struct Evaluator<'e> {
 }
 
 /// What an expression can refer to: the current row of each source, and the values of the parameters.
-type Bindings<'b> = (&'b [&'b [Cell]], &'b [Cell]);
+type Bindings<'b> = (&'b [&'b [SqlValue]], &'b [SqlValue]);
 
 // Statements and constraints.
 impl Evaluator<'_> {
     /// Evaluates a statement. It fails if `LIMIT` or `OFFSET` drops rows whose order is up to the engine.
-    pub(crate) fn statement(self, statement: &Statement) -> Evaluated<Outcome> {
+    pub(crate) fn statement(self, statement: &Statement) -> Evaluated<QueryResult> {
         let Statement { query, names, order, limit, offset } = statement;
         let mut rows = self.query(query, &[])?;
         rows.sort_by(|left, right| row_order(order, left, right));
@@ -75,14 +73,14 @@ impl Evaluator<'_> {
         let rows =
             rows.iter().skip(*offset as usize).take(limit).map(|row| row[..names.len()].to_vec()).collect();
         Ok(if is_order_fixed && !order.is_empty() {
-            Outcome::ordered(rows)
+            QueryResult::ordered(rows)
         } else {
-            Outcome::unordered(rows)
+            QueryResult::unordered(rows)
         })
     }
 
     /// Whether the engine sorts these values as `total_order` does. That fails if one of several is `NULL`.
-    fn is_sortable<'v>(self, values: impl Iterator<Item = &'v Cell> + Clone, ty: Type) -> bool {
+    fn is_sortable<'v>(self, values: impl Iterator<Item = &'v SqlValue> + Clone, ty: Type) -> bool {
         values.tuple_combinations().all(|(left, right)| {
             engine_order(left, right, ty, self.session.dialect).ok() == Some(total_order(left, right))
         })
@@ -90,16 +88,22 @@ impl Evaluator<'_> {
 
     /// Whether `rows[index]` satisfies a constraint of its table. Of two rows with the same key, it is the
     /// later one that violates it.
-    pub(crate) fn satisfies(self, rule: &Rule, table: &Table, rows: &[Row], index: usize) -> Evaluated<bool> {
+    pub(crate) fn satisfies(
+        self,
+        rule: &ConstraintRule,
+        table: &Table,
+        rows: &[Row],
+        index: usize,
+    ) -> Evaluated<bool> {
         let row = &rows[index];
         Ok(match rule {
-            Rule::NotNull(column) => row[*column] != Null,
-            Rule::Check(condition) => self.truth(condition, (&[row], &[]))? != Some(false),
-            Rule::Unique(key) => {
+            ConstraintRule::NotNull(column) => row[*column] != Null,
+            ConstraintRule::Check(condition) => self.truth(condition, (&[row], &[]))? != Some(false),
+            ConstraintRule::Unique(key) => {
                 let pairs = key.iter().map(|&column| (column, column)).collect_vec();
                 has_matching_key(row, table, &rows[..index], &pairs)? != Some(true)
             }
-            Rule::References(parent, pairs) => {
+            ConstraintRule::References(parent, pairs) => {
                 let parent_rows = self.database.get(parent).map_or(&[][..], Vec::as_slice);
                 has_matching_key(row, table, parent_rows, pairs)? != Some(false)
             }
@@ -108,7 +112,7 @@ impl Evaluator<'_> {
 }
 
 /// Compares two rows by the keys of an `ORDER BY`.
-fn row_order(keys: &[Order], left: &Row, right: &Row) -> Ordering {
+fn row_order(keys: &[SortKey], left: &Row, right: &Row) -> Ordering {
     let orders = keys.iter().map(|key| {
         let order = total_order(&left[key.column], &right[key.column]);
         if key.is_descending { order.reverse() } else { order }
@@ -129,7 +133,7 @@ fn has_matching_key(
     }
     'candidates: for candidate in candidates {
         for &(column, counterpart) in pairs {
-            if !are_equal(&row[column], &candidate[counterpart], table.types[column].kind)? {
+            if !are_equal(&row[column], &candidate[counterpart], table.types[column].ty)? {
                 continue 'candidates;
             }
         }
@@ -141,8 +145,8 @@ fn has_matching_key(
 // Queries.
 impl Evaluator<'_> {
     /// Returns the rows of a query, with the given values for its parameters.
-    pub(crate) fn query(self, query: &Query, parameters: &[Cell]) -> Evaluated<Vec<Row>> {
-        let query = query.unfolded();
+    pub(crate) fn query(self, query: &Query, parameters: &[SqlValue]) -> Evaluated<Vec<Row>> {
+        let query = query.unfold();
         let mut inputs: Vec<_> =
             query.shape.sources().iter().map(|source| self.query(source, parameters)).try_collect()?;
         self.budget.spend(2 + inputs.iter().map(Vec::len).sum::<usize>())?;
@@ -153,7 +157,9 @@ impl Evaluator<'_> {
                 let needed = block.filter.iter().map(sources_needed).collect_vec();
                 self.join(block, &inputs, &needed, &mut Vec::new(), parameters, &mut rows)?;
             }
-            Shape::Outer(join, sides, on) => rows = self.outer_join(*join, sides, &inputs, on, parameters)?,
+            Shape::OuterJoin(join, sides, on) => {
+                rows = self.outer_join(*join, sides, &inputs, on, parameters)?
+            }
             Shape::Group(group) => rows = self.group(group, &inputs[0])?,
             Shape::Union(_) => {
                 for row in inputs.into_iter().flatten() {
@@ -161,10 +167,10 @@ impl Evaluator<'_> {
                     rows.push(values.map(|(value, (ty, _))| value.check_unconverted(|| *ty)).try_collect()?);
                 }
             }
-            Shape::SetTest(operator, _) => {
+            Shape::SetOperation(operator, _) => {
                 check_duplicates_are_clear(inputs.iter().flatten(), &query.columns)?;
                 rows.extend(inputs.remove(0).into_iter().unique());
-                rows.retain(|row| inputs[0].contains(row) == (*operator == SetTest::Intersect));
+                rows.retain(|row| inputs[0].contains(row) == (*operator == SetOperationKind::Intersect));
             }
         }
         Ok(rows)
@@ -178,8 +184,8 @@ impl Evaluator<'_> {
         block: &Block,
         inputs: &'r [Vec<Row>],
         needed: &[usize],
-        chosen: &mut Vec<&'r [Cell]>,
-        parameters: &[Cell],
+        chosen: &mut Vec<&'r [SqlValue]>,
+        parameters: &[SqlValue],
         results: &mut Vec<Row>,
     ) -> Evaluated<()> {
         self.budget.spend(1)?;
@@ -204,11 +210,11 @@ impl Evaluator<'_> {
     /// rows of `sides`.
     fn outer_join(
         self,
-        join: Padding,
+        join: OuterJoinKind,
         sides: &[Query; 2],
         inputs: &[Vec<Row>],
         on: &[Expr],
-        parameters: &[Cell],
+        parameters: &[SqlValue],
     ) -> Evaluated<Vec<Row>> {
         let mut results = Vec::new();
         // The side and the index of each row that has a match.
@@ -238,20 +244,20 @@ impl Evaluator<'_> {
 
     /// Groups `rows`, which are those of the grouping's input.
     fn group(self, group: &Group, rows: &[Row]) -> Evaluated<Vec<Row>> {
-        check_duplicates_are_clear(rows.iter(), &group.rows.columns[..group.keys])?;
-        let mut groups: Map<&[Cell], Vec<&Row>> = Map::default();
+        check_duplicates_are_clear(rows.iter(), &group.input.columns[..group.key_count])?;
+        let mut groups: Map<&[SqlValue], Vec<&Row>> = Map::default();
         // Without keys there is one group, even if there are no rows.
-        if group.keys == 0 {
+        if group.key_count == 0 {
             groups.insert(&[], Vec::new());
         }
         for row in rows {
-            groups.entry(&row[..group.keys]).or_default().push(row);
+            groups.entry(&row[..group.key_count]).or_default().push(row);
         }
         let mut results = Vec::new();
         for (keys, members) in groups {
             let mut result = keys.to_vec();
             for aggregate in &group.aggregates {
-                result.push(self.aggregate(aggregate, &group.rows, &members)?);
+                result.push(self.aggregate(aggregate, &group.input, &members)?);
             }
             results.push(result);
         }
@@ -266,16 +272,18 @@ impl Evaluator<'_> {
         let values = if aggregate.is_distinct { non_null.unique().collect_vec() } else { non_null.collect() };
         let count = values.len() as f64;
         let values = values.iter().copied();
-        let sum = || values.clone().map(Cell::to_number).sum::<Evaluated<f64>>();
-        match aggregate.fold {
-            Fold::Min | Fold::Max if !self.is_sortable(values.clone(), ty) => Err(Opaque),
-            Fold::Min => Ok(values.min_by(total_order).cloned().unwrap_or(Null)),
-            Fold::Max => Ok(values.max_by(total_order).cloned().unwrap_or(Null)),
+        let sum = || values.clone().map(SqlValue::to_number).sum::<Evaluated<f64>>();
+        match aggregate.function {
+            AggregateFunction::Min | AggregateFunction::Max if !self.is_sortable(values.clone(), ty) => {
+                Err(Opaque)
+            }
+            AggregateFunction::Min => Ok(values.min_by(total_order).cloned().unwrap_or(Null)),
+            AggregateFunction::Max => Ok(values.max_by(total_order).cloned().unwrap_or(Null)),
             _ if aggregate.is_distinct && !is_equality_clear(values.clone(), ty) => Err(Opaque),
-            Fold::Count => Ok(Number(count)),
+            AggregateFunction::Count => Ok(Number(count)),
             _ if count == 0.0 => Ok(Null),
-            Fold::Sum => Cell::from_number(sum()?),
-            Fold::Avg => Cell::from_number(sum()? / count),
+            AggregateFunction::Sum => SqlValue::from_number(sum()?),
+            AggregateFunction::Avg => SqlValue::from_number(sum()? / count),
         }
     }
 }
@@ -290,7 +298,7 @@ fn sources_needed(expr: &Expr) -> usize {
 
 /// Whether these values of the type `ty` are equal only where they are identical, unlike `'a'` and `'A'`
 /// under a collation.
-fn is_equality_clear<'v>(values: impl Iterator<Item = &'v Cell> + Clone, ty: Type) -> bool {
+fn is_equality_clear<'v>(values: impl Iterator<Item = &'v SqlValue> + Clone, ty: Type) -> bool {
     ty.is_exact() || values.tuple_combinations().all(|(left, right)| are_equal(left, right, ty).is_ok())
 }
 
@@ -315,21 +323,21 @@ impl Evaluator<'_> {
         let dialect = self.session.dialect;
         let truths =
             |operands: &[Expr]| operands.iter().map(|operand| self.truth(operand, bindings)).try_collect();
-        Ok(match expr.uncast() {
+        Ok(match expr.without_lossless_casts() {
             // A hidden column has no value here.
             Expr::Column(source, index, _) => rows[*source].get(*index).ok_or(Unbounded)?.clone(),
             Expr::Parameter(index, _) => parameters[*index].clone(),
             Expr::Constant(Constant::Text(text, Type::Date | Type::Timestamp))
                 if dialect != Dialect::Sqlite =>
             {
-                let time = parse_time(text).filter(|_| expr.kind() != Type::Date || text.len() == 10);
+                let time = parse_time(text).filter(|_| expr.ty() != Type::Date || text.len() == 10);
                 time_value(time.ok_or(Opaque)?)
             }
-            Expr::Constant(constant) => Cell::from_constant(constant)?,
+            Expr::Constant(constant) => SqlValue::from_constant(constant)?,
             Expr::Compare(comparison, sides) => {
                 let [left, right] = &**sides;
                 let values = [&self.value(left, bindings)?, &self.value(right, bindings)?];
-                compare(*comparison, values, [left.kind(), right.kind()], dialect)?.into()
+                compare(*comparison, values, [left.ty(), right.ty()], dialect)?.into()
             }
             Expr::And(operands) => combine(truths(operands)?, false),
             Expr::Or(operands) => combine(truths(operands)?, true),
@@ -343,11 +351,11 @@ impl Evaluator<'_> {
             // Any value but `NULL` will do, since `+` and `-` read an interval from its expression.
             Expr::Apply(Function::Interval(_), _) => Text("interval".into()),
             Expr::Apply(Function::Case, operands) => {
-                self.case(operands, bindings)?.check_unconverted(|| expr.kind())?
+                self.case(operands, bindings)?.check_unconverted(|| expr.ty())?
             }
             Expr::Apply(function, operands) => {
                 let value = apply(function, operands, &self.values(operands, bindings)?, dialect)?;
-                let ty = || expr.kind();
+                let ty = || expr.ty();
                 if function.is_choice() { value.check_unconverted(ty)? } else { value.check_range(ty)? }
             }
             Expr::Subquery(subquery, operands) => self.subquery(subquery, operands, bindings)?,
@@ -383,7 +391,7 @@ impl Evaluator<'_> {
             // `x IN (…)` is the `OR` of `x = y` over all rows `y`.
             Subquery::In(query) => {
                 let sought = operands.len() - 1;
-                let types = [operands[sought].kind(), query.column_type(0)];
+                let types = [operands[sought].ty(), query.column_type(0)];
                 let equalities = rows.iter().map(|row| {
                     compare(Comparison::Equal, [&arguments[sought], &row[0]], types, self.session.dialect)
                 });
@@ -395,7 +403,7 @@ impl Evaluator<'_> {
 
 /// Evaluates an `OR` if `dominant` is true, and an `AND` if it is false. One operand with the dominant value
 /// decides the result. Failing that, one `NULL` makes it `NULL`.
-fn combine(truths: Vec<Option<bool>>, dominant: bool) -> Cell {
+fn combine(truths: Vec<Option<bool>>, dominant: bool) -> SqlValue {
     if truths.contains(&Some(dominant)) {
         Some(dominant).into()
     } else if truths.contains(&None) {

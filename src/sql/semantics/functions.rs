@@ -2,38 +2,43 @@
 //!
 //! Trusted: witnesses are evaluated with these functions.
 
-use super::Cell::{self, Null, Number, Text};
+use super::SqlValue::{self, Null, Number, Text};
 use super::calendar::apply_time_function;
 use super::value::{Evaluated, compare};
-use crate::logic::Unjudged::Opaque;
+use crate::logic::EvaluationError::Opaque;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
 /// Applies a function to `values`, which are the values of `operands`. The operands supply the types.
-pub(super) fn apply(function: &Function, operands: &[Expr], values: &[Cell], dialect: Dialect) -> Evaluated {
+pub(super) fn apply(
+    function: &Function,
+    operands: &[Expr],
+    values: &[SqlValue],
+    dialect: Dialect,
+) -> Evaluated {
     use Function::*;
     if let Some(value) = apply_time_function(function, operands, values, dialect) {
         return Ok(value);
     }
     // Engines differ on how they write a time or a value of unknown type, and on how they compute with it.
     let are_plain = operands.iter().zip(values).all(|(operand, value)| match value {
-        Text(_) => operand.kind().is_text() || dialect == Dialect::Sqlite,
-        Number(_) => operand.kind().is_exact() || operand.kind() == Type::ANY,
+        Text(_) => operand.ty().is_text() || dialect == Dialect::Sqlite,
+        Number(_) => operand.ty().is_exact() || operand.ty() == Type::ANY,
         Null => true,
     });
     match (function, values) {
         (Coalesce, _) => Ok(values.iter().find(|value| **value != Null).cloned().unwrap_or(Null)),
         (Named(name, _), [left, right]) if name == "nullif" => {
-            let types = [operands[0].kind(), operands[1].kind()];
+            let types = [operands[0].ty(), operands[1].ty()];
             let is_equal = compare(Comparison::Equal, [left, right], types, dialect)?;
             Ok(if is_equal == Some(true) { Null } else { left.clone() })
         }
         _ if function.is_strict(operands) && values.contains(&Null) => Ok(Null),
         _ if !are_plain => Err(Opaque),
         (Concatenate, [Text(left), Text(right)]) => Ok(Text(format!("{left}{right}").into())),
-        (Like, [Text(text), Text(pattern)]) => like(text, pattern, operands[0].kind()),
+        (Like, [Text(text), Text(pattern)]) => like(text, pattern, operands[0].ty()),
         // A cast to `CHAR` or `VARCHAR` may cut or pad the text, and engines write timestamps differently.
         (Cast(name, Type::Text), [text @ Text(_)])
-            if !name.contains("CHAR") && operands[0].kind().family() != Type::Timestamp =>
+            if !name.contains("CHAR") && operands[0].ty().comparison_class() != Type::Timestamp =>
         {
             Ok(text.clone())
         }
@@ -43,12 +48,12 @@ pub(super) fn apply(function: &Function, operands: &[Expr], values: &[Cell], dia
             "upper" => Ok(Text(text.to_uppercase().into())),
             _ => Err(Opaque),
         },
-        _ => Cell::from_number(arithmetic(function, operands, values)?),
+        _ => SqlValue::from_number(arithmetic(function, operands, values)?),
     }
 }
 
 /// Applies a function from numbers to a number.
-fn arithmetic(function: &Function, operands: &[Expr], values: &[Cell]) -> Evaluated<f64> {
+fn arithmetic(function: &Function, operands: &[Expr], values: &[SqlValue]) -> Evaluated<f64> {
     use Function::*;
     let is_integer = |number: f64| number.fract() == 0.0;
     Ok(match *values {

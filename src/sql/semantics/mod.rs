@@ -9,7 +9,7 @@ mod functions;
 mod result;
 mod value;
 
-pub(crate) use self::calendar::{interval, parse_time, time_value};
+pub(crate) use self::calendar::{parse_interval, parse_time, time_value};
 pub(crate) use self::evaluator::{Database, Evaluator, Session};
-pub(crate) use self::result::{Outcome, to_bag};
-pub(crate) use self::value::{Cell, Row};
+pub(crate) use self::result::{QueryResult, to_bag};
+pub(crate) use self::value::{Row, SqlValue};

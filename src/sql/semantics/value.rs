@@ -8,16 +8,17 @@
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
-use self::Cell::{Null, Number, Text};
+use self::SqlValue::{Null, Number, Text};
 use super::parse_time;
 use crate::base::{Bytewise, Name};
-use crate::logic::Unjudged::{self, Opaque, Overflow};
-use crate::sql::syntax::{Comparison, Constant, Dialect, Type, are_apart, usual_order};
+use crate::logic::EvaluationError::{self, Opaque, Overflow};
+use crate::sql::syntax::{
+    Comparison, Constant, Dialect, Type, differ_in_all_collations, order_in_all_collations,
+};
 
 /// The value of an expression or a column. As in SQLite, a truth value is a number and a time is text.
-// RENAME Cell -> SqlValue
 #[derive(Clone, PartialEq, PartialOrd)]
-pub(crate) enum Cell {
+pub(crate) enum SqlValue {
     Null,
     /// A number, which is never NaN.
     Number(f64),
@@ -25,14 +26,14 @@ pub(crate) enum Cell {
 }
 
 /// The values of the visible columns of one row.
-pub(crate) type Row = Vec<Cell>;
+pub(crate) type Row = Vec<SqlValue>;
 
 /// The result of an evaluation, or the reason why engines may not agree on it.
-pub(super) type Evaluated<T = Cell> = Result<T, Unjudged>;
+pub(super) type Evaluated<T = SqlValue> = Result<T, EvaluationError>;
 
-impl Eq for Cell {}
+impl Eq for SqlValue {}
 
-impl Hash for Cell {
+impl Hash for SqlValue {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         match self {
             Null => 0.hash(hasher),
@@ -43,13 +44,13 @@ impl Hash for Cell {
     }
 }
 
-impl Cell {
+impl SqlValue {
     pub(super) fn from_constant(constant: &Constant) -> Evaluated {
         match constant {
             Constant::Null => Ok(Null),
             Constant::Boolean(truth) => Ok(Some(*truth).into()),
-            Constant::Integer(number) => Cell::from_number(*number as f64),
-            Constant::Real(digits) => Cell::from_number(digits.parse().or(Err(Opaque))?),
+            Constant::Integer(number) => SqlValue::from_number(*number as f64),
+            Constant::Real(digits) => SqlValue::from_number(digits.parse().or(Err(Opaque))?),
             Constant::Text(text, _) => Ok(Text(text.clone())),
         }
     }
@@ -93,9 +94,9 @@ impl Cell {
     }
 }
 
-impl From<Option<bool>> for Cell {
+impl From<Option<bool>> for SqlValue {
     /// Converts a truth value, with `None` for `NULL`.
-    fn from(truth: Option<bool>) -> Cell {
+    fn from(truth: Option<bool>) -> SqlValue {
         truth.map_or(Null, |truth| Number(truth.into()))
     }
 }
@@ -107,10 +108,14 @@ pub(super) fn total_order<T: PartialOrd>(left: &T, right: &T) -> Ordering {
 
 /// Whether two values of the type `ty` are equal, with `NULL` equal to itself. It fails on different strings
 /// that a collation may take to be equal.
-pub(super) fn are_equal(left: &Cell, right: &Cell, ty: Type) -> Evaluated<bool> {
+pub(super) fn are_equal(left: &SqlValue, right: &SqlValue, ty: Type) -> Evaluated<bool> {
     match (left, right) {
         (Text(left), Text(right)) if left != right && !ty.is_exact() => {
-            if ty.has_listed_collation() && are_apart(left, right) { Ok(false) } else { Err(Opaque) }
+            if ty.has_listed_collation() && differ_in_all_collations(left, right) {
+                Ok(false)
+            } else {
+                Err(Opaque)
+            }
         }
         _ => Ok(left == right),
     }
@@ -118,18 +123,23 @@ pub(super) fn are_equal(left: &Cell, right: &Cell, ty: Type) -> Evaluated<bool> 
 
 /// Returns the order that the engine gives two values of the type `ty`. It fails on `NULL`, and on numbers so
 /// close that rounding may decide.
-pub(super) fn engine_order(left: &Cell, right: &Cell, ty: Type, dialect: Dialect) -> Evaluated<Ordering> {
+pub(super) fn engine_order(
+    left: &SqlValue,
+    right: &SqlValue,
+    ty: Type,
+    dialect: Dialect,
+) -> Evaluated<Ordering> {
     let order = match (left, right) {
         (Number(left), Number(right)) if left == right || (left - right).abs() > 1e-9 => {
             left.partial_cmp(right)
         }
         (Text(left), Text(right)) => match ty {
             _ if left == right => Some(Ordering::Equal),
-            Type::Collated(collation) => usual_order(left, right).filter(|_| collation.is_listed),
-            Type::Text | Type::Padded(_) if dialect.rules().sorts_by_bytes => {
+            Type::Collated(collation) => order_in_all_collations(left, right).filter(|_| collation.is_listed),
+            Type::Text | Type::Padded(_) if dialect.table().sorts_by_bytes => {
                 Some(Bytewise(left).cmp(&Bytewise(right)))
             }
-            Type::Text | Type::Padded(_) => usual_order(left, right),
+            Type::Text | Type::Padded(_) => order_in_all_collations(left, right),
             // SQLite compares times as text, so to it `'2020-01-01'` and `'2020-01-01 00:00:00'` differ.
             _ => parse_time(left)
                 .zip(parse_time(right))
@@ -144,7 +154,7 @@ pub(super) fn engine_order(left: &Cell, right: &Cell, ty: Type, dialect: Dialect
 /// Evaluates a comparison of two values of the given types, with `None` for `NULL`.
 pub(super) fn compare(
     comparison: Comparison,
-    sides @ [left, right]: [&Cell; 2],
+    sides @ [left, right]: [&SqlValue; 2],
     types: [Type; 2],
     dialect: Dialect,
 ) -> Evaluated<Option<bool>> {
@@ -155,9 +165,11 @@ pub(super) fn compare(
         |side: usize| types[side].is_text() && matches!(sides[side], Text(text) if text.len() > 10);
     let are_types_known = types.iter().all(|ty| ty.is_exact() || *ty == Type::ANY);
     let order = match sides {
-        [Null, _] | [_, Null] => return Ok((comparison == Comparison::Same).then_some(left == right)),
+        [Null, _] | [_, Null] => return Ok((comparison == Comparison::NotDistinct).then_some(left == right)),
         // Engines differ on whether a string that is compared with a date keeps its time of day.
-        [Text(_), _] if (0..2).any(has_time_of_day) && !ty.is_text() && ty.family() != Type::Timestamp => {
+        [Text(_), _]
+            if (0..2).any(has_time_of_day) && !ty.is_text() && ty.comparison_class() != Type::Timestamp =>
+        {
             return Err(Opaque);
         }
         // Strings may be known to differ although their order is not known. Any order then stands for that.
@@ -172,7 +184,7 @@ pub(super) fn compare(
         _ => engine_order(left, right, ty, dialect)?,
     };
     Ok(Some(match comparison {
-        Comparison::Equal | Comparison::Same => order.is_eq(),
+        Comparison::Equal | Comparison::NotDistinct => order.is_eq(),
         Comparison::NotEqual => order.is_ne(),
         Comparison::Less => order.is_lt(),
         Comparison::LessOrEqual => order.is_le(),

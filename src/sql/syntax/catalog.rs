@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::dialect::lists;
+use super::dialect::contains_word;
 use super::{Dialect, Domain, Expr, Query, Type};
 use crate::base::{Diagnostic, Map, Name, Set, Span};
 
@@ -26,8 +26,7 @@ pub(crate) struct Relation {
     /// The name with its qualifiers, the outermost first.
     pub(crate) name: Vec<Identifier>,
     /// How many of the leading qualifiers need not be written.
-    // RENAME implied -> implied_qualifiers
-    pub(crate) implied: usize,
+    pub(crate) implied_qualifiers: usize,
     /// The names of the columns. A column without a name cannot be read.
     pub(crate) columns: Vec<Option<Identifier>>,
     /// The types and constraints, if the relation is a table.
@@ -43,8 +42,7 @@ pub(crate) struct Relation {
 pub(crate) struct ColumnType {
     /// The type as it was written, in upper case except within quotes.
     pub(crate) written: Name,
-    // RENAME kind -> ty
-    pub(crate) kind: Type,
+    pub(crate) ty: Type,
     /// The values that the column is known to store unchanged.
     pub(crate) domain: Domain,
 }
@@ -55,8 +53,7 @@ pub(crate) struct Table {
     pub(crate) types: Vec<ColumnType>,
     pub(crate) constraints: Vec<Constraint>,
     /// Where the schema has something that may forbid a row and is not among the constraints.
-    // RENAME gap -> unknown_constraint
-    pub(crate) gap: Option<Span>,
+    pub(crate) unknown_constraint: Option<Span>,
     /// Whether a column is `GENERATED … AS IDENTITY`.
     pub(crate) has_identity: bool,
 }
@@ -64,15 +61,14 @@ pub(crate) struct Table {
 /// A constraint of a table, and where the schema has it.
 #[derive(Clone, Debug)]
 pub(crate) struct Constraint {
-    pub(crate) rule: Rule,
+    pub(crate) rule: ConstraintRule,
     pub(crate) span: Span,
 }
 
 /// What a constraint demands of each row. Columns are given by their indexes. As in SQL, a key with a `NULL`
 /// and a `CHECK` that is `NULL` violate nothing.
-// RENAME Rule -> ConstraintRule
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Rule {
+pub(crate) enum ConstraintRule {
     NotNull(usize),
     Unique(Vec<usize>),
     Check(Expr),
@@ -88,11 +84,9 @@ pub(crate) struct Catalog {
     /// The relations by their numbers, the tables first.
     pub(crate) relations: Map<usize, Rc<Relation>>,
     /// The names of the views that could not be understood, each with a warning that says why.
-    // RENAME left_out -> skipped_views
-    pub(crate) left_out: Vec<(Vec<Identifier>, Diagnostic)>,
+    pub(crate) skipped_views: Vec<(Vec<Identifier>, Diagnostic)>,
     /// The names of the tables that could not be understood.
-    // RENAME unread -> skipped_tables
-    pub(crate) unread: Vec<Vec<Identifier>>,
+    pub(crate) skipped_tables: Vec<Vec<Identifier>>,
     /// The warnings that say why those tables are skipped, and which statements are ignored.
     pub(crate) warnings: Vec<Diagnostic>,
     /// The names of the functions that the schema defines, in lower case.
@@ -100,8 +94,7 @@ pub(crate) struct Catalog {
 }
 
 impl Identifier {
-    // RENAME plain -> unquoted
-    pub(crate) fn plain(text: impl Into<Name>) -> Identifier {
+    pub(crate) fn unquoted(text: impl Into<Name>) -> Identifier {
         Identifier { text: text.into(), is_quoted: false }
     }
 
@@ -112,8 +105,7 @@ impl Identifier {
 
     /// Whether the two names are the same by PostgreSQL's rule, where case counts between quotes. So `A`
     /// matches `"a"` exactly, and does not match `"A"` exactly.
-    // RENAME is_exactly -> matches_exactly
-    pub(crate) fn is_exactly(&self, other: &Identifier) -> bool {
+    pub(crate) fn matches_exactly(&self, other: &Identifier) -> bool {
         let fold_case = |name: &Identifier| {
             if name.is_quoted { name.text.to_string() } else { name.text.to_ascii_lowercase() }
         };
@@ -121,18 +113,16 @@ impl Identifier {
     }
 
     /// Returns the items whose names match this one. If some match exactly, it returns only those.
-    // RENAME select -> look_up
-    pub(super) fn select<'n, T>(&self, items: impl Iterator<Item = (&'n Identifier, T)>) -> Vec<T> {
+    pub(super) fn look_up<'n, T>(&self, items: impl Iterator<Item = (&'n Identifier, T)>) -> Vec<T> {
         let matching = items.filter(|(name, _)| self.matches(name));
-        let closest = matching.max_set_by_key(|(name, _)| self.is_exactly(name));
+        let closest = matching.max_set_by_key(|(name, _)| self.matches_exactly(name));
         closest.into_iter().map(|(_, item)| item).collect()
     }
 
     /// Returns the items whose names agree with `name` as far as both have qualifiers. If some have just as
     /// many qualifiers as `name`, it returns only those: `orders` means `sales.orders` only if there is no
     /// plain `orders`.
-    // RENAME select_qualified -> look_up_qualified
-    pub(crate) fn select_qualified<'n, T>(
+    pub(crate) fn look_up_qualified<'n, T>(
         name: &[Identifier],
         items: impl Iterator<Item = (&'n [Identifier], T)>,
     ) -> Vec<T> {
@@ -140,48 +130,53 @@ impl Identifier {
             !declared.is_empty()
                 && name.iter().rev().zip(declared.iter().rev()).all(|(left, right)| left.matches(right))
         });
-        let length = Identifier::local(name).len();
-        let closest = agreeing.max_set_by_key(|(declared, _)| Identifier::local(declared).len() == length);
+        let length = Identifier::without_default_qualifiers(name).len();
+        let closest = agreeing
+            .max_set_by_key(|(declared, _)| Identifier::without_default_qualifiers(declared).len() == length);
         let candidates = closest.into_iter().filter_map(|(declared, item)| Some((declared.last()?, item)));
-        name.last().map_or_else(Vec::new, |last| last.select(candidates))
+        name.last().map_or_else(Vec::new, |last| last.look_up(candidates))
     }
 
     /// Strips an engine's default schema and catalog from a name, so that `public.t` becomes `t`.
-    // RENAME local -> without_default_qualifiers
-    pub(super) fn local(name: &[Identifier]) -> &[Identifier] {
+    pub(super) fn without_default_qualifiers(name: &[Identifier]) -> &[Identifier] {
         match name {
-            [schema, _] if lists("public main default", &schema.text) => &name[1..],
-            [catalog, _, _] if lists("memory spark_catalog", &catalog.text) => Identifier::local(&name[1..]),
+            [schema, _] if contains_word("public main default", &schema.text) => &name[1..],
+            [catalog, _, _] if contains_word("memory spark_catalog", &catalog.text) => {
+                Identifier::without_default_qualifiers(&name[1..])
+            }
             _ => name,
         }
     }
 
     /// Whether `name` has a qualifier that `declared` lacks. It may then mean a table of another database.
     pub(super) fn is_more_qualified(name: &[Identifier], declared: &[Identifier]) -> bool {
-        name.len() > declared.len() && Identifier::local(name).len() > Identifier::local(declared).len()
+        name.len() > declared.len()
+            && Identifier::without_default_qualifiers(name).len()
+                > Identifier::without_default_qualifiers(declared).len()
     }
 
     /// Joins the parts of a name with dots, without any quotes.
-    // RENAME dotted -> join_with_dots
-    pub(crate) fn dotted(name: &[Identifier]) -> String {
+    pub(crate) fn join_with_dots(name: &[Identifier]) -> String {
         name.iter().map(|part| &part.text).join(".")
     }
 }
 
 impl Table {
     /// Returns what each constraint demands.
-    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &ConstraintRule> {
         self.constraints.iter().map(|constraint| &constraint.rule)
     }
 
     pub(crate) fn may_be_null(&self, column: usize) -> bool {
-        !self.rules().contains(&Rule::NotNull(column))
+        !self.rules().contains(&ConstraintRule::NotNull(column))
     }
 
     /// Returns the first set of unique columns that are never `NULL`, and so tell all rows apart.
     pub(crate) fn key(&self) -> Option<&[usize]> {
         self.rules().find_map(|rule| match rule {
-            Rule::Unique(key) if !key.iter().any(|column| self.may_be_null(*column)) => Some(&key[..]),
+            ConstraintRule::Unique(key) if !key.iter().any(|column| self.may_be_null(*column)) => {
+                Some(&key[..])
+            }
             _ => None,
         })
     }
@@ -193,7 +188,7 @@ impl Catalog {
         let mut visited = 0;
         while let Some(table) = tables.get_index(visited) {
             for rule in self.relations[table].table.rules() {
-                if let Rule::References(parent, _) = rule {
+                if let ConstraintRule::References(parent, _) = rule {
                     tables.insert(*parent);
                 }
             }

@@ -37,8 +37,7 @@ pub(crate) enum Comparison {
     Greater,
     GreaterOrEqual,
     /// `IS NOT DISTINCT FROM`, for which `NULL` equals `NULL`.
-    // RENAME Same -> NotDistinct
-    Same,
+    NotDistinct,
 }
 
 /// A query within an expression, with the way in which its rows are used.
@@ -72,8 +71,7 @@ pub(crate) enum Expr {
 
 impl Constant {
     /// Returns the constant with a minus sign, if it is a number that has none.
-    // RENAME negated -> with_minus_sign
-    pub(crate) fn negated(&self) -> Option<Constant> {
+    pub(crate) fn with_minus_sign(&self) -> Option<Constant> {
         match self {
             Constant::Integer(number @ 0..) => Some(Constant::Integer(-number)),
             Constant::Real(digits) if !digits.starts_with('-') => {
@@ -95,13 +93,13 @@ impl Comparison {
             LessOrEqual => Greater,
             Greater => LessOrEqual,
             GreaterOrEqual => Less,
-            Comparison::Same => return None,
+            Comparison::NotDistinct => return None,
         })
     }
 
     /// Whether this is one of `<`, `<=`, `>` and `>=`.
     pub(crate) fn is_order(self) -> bool {
-        !matches!(self, Comparison::Equal | Comparison::NotEqual | Comparison::Same)
+        !matches!(self, Comparison::Equal | Comparison::NotEqual | Comparison::NotDistinct)
     }
 }
 
@@ -112,8 +110,7 @@ impl Subquery {
     }
 
     /// Returns a subquery that uses `query` in the same way as this one uses its own.
-    // RENAME with -> with_query
-    pub(crate) fn with(&self, query: Query) -> Subquery {
+    pub(crate) fn with_query(&self, query: Query) -> Subquery {
         match self {
             Subquery::Exists(_) => Subquery::Exists(query),
             Subquery::In(_) => Subquery::In(query),
@@ -135,14 +132,12 @@ impl Expr {
     }
 
     /// Joins the conditions with `AND`. A single condition stays as it is.
-    // RENAME all -> conjunction
-    pub(crate) fn all(mut conditions: Vec<Expr>) -> Expr {
+    pub(crate) fn conjunction(mut conditions: Vec<Expr>) -> Expr {
         if conditions.len() == 1 { conditions.remove(0) } else { Expr::And(conditions) }
     }
 
     /// Joins the conditions with `OR`. A single condition stays as it is.
-    // RENAME any -> disjunction
-    pub(crate) fn any(mut conditions: Vec<Expr>) -> Expr {
+    pub(crate) fn disjunction(mut conditions: Vec<Expr>) -> Expr {
         if conditions.len() == 1 { conditions.remove(0) } else { Expr::Or(conditions) }
     }
 
@@ -159,14 +154,13 @@ impl Expr {
 
     /// Gives the value the type `ty`, if it is `NULL` or both types are integers. Otherwise it stays as it
     /// is, since no other cast keeps a value in all engines.
-    // RENAME retyped -> with_type
-    pub(crate) fn retyped(self, ty: Type) -> Expr {
-        let old_type = self.kind();
+    pub(crate) fn with_type(self, ty: Type) -> Expr {
+        let old_type = self.ty();
         let is_untyped_null = self == Expr::NULL && ty != Type::UNKNOWN;
-        let is_other_integer = old_type != ty && old_type.is_whole() && ty.is_whole();
+        let is_other_integer = old_type != ty && old_type.is_integer() && ty.is_integer();
         match self {
             _ if !is_untyped_null && !is_other_integer => self,
-            Expr::Apply(Function::Retyped(_), mut operands) => operands.remove(0).retyped(ty),
+            Expr::Apply(Function::Retyped(_), mut operands) => operands.remove(0).with_type(ty),
             _ => Expr::Apply(Function::Retyped(ty), vec![self]),
         }
     }
@@ -197,8 +191,7 @@ impl Expr {
     }
 
     /// Returns the expression itself and all its subexpressions, breadth first.
-    // RENAME parts -> subexpressions
-    pub(crate) fn parts(&self) -> Vec<&Expr> {
+    pub(crate) fn subexpressions(&self) -> Vec<&Expr> {
         let mut parts = vec![self];
         let mut visited = 0;
         while let Some(&part) = parts.get(visited) {
@@ -210,7 +203,7 @@ impl Expr {
 
     /// Returns the queries of the outermost subqueries.
     pub(crate) fn subqueries(&self) -> impl Iterator<Item = &Query> {
-        self.parts().into_iter().filter_map(|part| match part {
+        self.subexpressions().into_iter().filter_map(|part| match part {
             Expr::Subquery(subquery, _) => Some(subquery.query()),
             _ => None,
         })
@@ -218,7 +211,7 @@ impl Expr {
 
     /// Returns the source and the index of each column that occurs in the expression.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.parts().into_iter().filter_map(|part| match *part {
+        self.subexpressions().into_iter().filter_map(|part| match *part {
             Expr::Column(source, index, _) => Some((source, index)),
             _ => None,
         })
@@ -226,9 +219,9 @@ impl Expr {
 
     /// Whether the expression has a parameter and no column. SQL takes an aggregate of such a value for one
     /// of the outer query.
-    // RENAME is_of_parameters -> has_only_parameters
-    pub(crate) fn is_of_parameters(&self) -> bool {
-        self.columns().next().is_none() && self.parts().iter().any(|part| matches!(part, Expr::Parameter(..)))
+    pub(crate) fn has_only_parameters(&self) -> bool {
+        self.columns().next().is_none()
+            && self.subexpressions().iter().any(|part| matches!(part, Expr::Parameter(..)))
     }
 
     /// Applies `change` to each immediate subexpression.
@@ -265,15 +258,14 @@ impl Expr {
     /// The template keeps the outermost operator, and below it the conditions, constants, intervals, casts
     /// that change no value, and choices of mixed type. So `CASE WHEN a > 0 THEN b + 1 ELSE a END` has the
     /// template `CASE WHEN p0 > 0 THEN p1 ELSE p0 END` and the values `a` and `b + 1`.
-    // RENAME template -> split_template
-    pub(crate) fn template(&self) -> (Expr, Vec<Expr>) {
+    pub(crate) fn split_template(&self) -> (Expr, Vec<Expr>) {
         let mut values = Set::default();
         let mut to_parameter = |part: &Expr| {
             let stays = part.is_condition()
-                || part.is_mixed()
-                || part.uncast() != part
+                || part.is_mixed_choice()
+                || part.without_lossless_casts() != part
                 || matches!(part, Expr::Apply(Function::Interval(_), _) | Expr::Constant(_));
-            (!stays).then(|| Expr::Parameter(values.insert_full(part.clone()).0, part.kind()))
+            (!stays).then(|| Expr::Parameter(values.insert_full(part.clone()).0, part.ty()))
         };
         let template = match self {
             Expr::Column(..) | Expr::Parameter(..) => self.replace(&mut to_parameter),
@@ -286,8 +278,7 @@ impl Expr {
 // What is known of an expression's value.
 impl Expr {
     /// Returns the type of the value.
-    // RENAME kind -> ty
-    pub(crate) fn kind(&self) -> Type {
+    pub(crate) fn ty(&self) -> Type {
         match self {
             Expr::Column(.., ty) | Expr::Parameter(_, ty) | Expr::Constant(Constant::Text(_, ty)) => *ty,
             Expr::Constant(Constant::Null) => Type::UNKNOWN,
@@ -325,12 +316,12 @@ impl Expr {
         match self {
             Expr::Column(..) | Expr::Parameter(..) => is_nullable(self),
             Expr::Constant(_) => *self == Expr::NULL,
-            Expr::Compare(Comparison::Same, _)
+            Expr::Compare(Comparison::NotDistinct, _)
             | Expr::IsNull(_)
             | Expr::IsTrue(_)
             | Expr::Subquery(Subquery::Exists(_), _) => false,
             Expr::Apply(Function::Coalesce, _) => operands.all(|operand| operand.may_be_null(is_nullable)),
-            Expr::Apply(function, _) if !function.is_total() || !self.kind().is_numeric() => true,
+            Expr::Apply(function, _) if !function.is_total() || !self.ty().is_numeric() => true,
             Expr::Subquery(..) => true,
             _ => operands.any(|operand| operand.may_be_null(is_nullable)),
         }
@@ -338,11 +329,10 @@ impl Expr {
 
     /// Whether the expression chooses between real numbers and values of another type, as `COALESCE(1, 2.5)`
     /// does. In SQLite, the type of the result then depends on which is chosen.
-    // RENAME is_mixed -> is_mixed_choice
-    pub(crate) fn is_mixed(&self) -> bool {
+    pub(crate) fn is_mixed_choice(&self) -> bool {
         let Expr::Apply(function, operands) = self else { return false };
         let chooses = function.is_choice() || matches!(function.name(), Some("min" | "max"));
-        chooses && self.kind().is_real() && !function.operand_types(operands).all_equal()
+        chooses && self.ty().is_real() && !function.operand_types(operands).all_equal()
     }
 
     /// Whether the value stays the same when the columns for which `is_changed` holds get equal values.
@@ -355,12 +345,12 @@ impl Expr {
         match self {
             Expr::Column(source, index, ty) => ty.is_exact() || !is_changed(*source, *index),
             Expr::IsNull(operand) => may_be_compared(operand),
-            Expr::Compare(_, sides) if let Some(ty) = Expr::inexact_comparison(sides) => sides
-                .iter()
-                .all(|side| if side.kind() == ty { may_be_compared(side) } else { respects(side) }),
+            Expr::Compare(_, sides) if let Some(ty) = Expr::inexact_comparison_type(sides) => {
+                sides.iter().all(|side| if side.ty() == ty { may_be_compared(side) } else { respects(side) })
+            }
             Expr::Subquery(Subquery::In(query), operands)
                 if let [arguments @ .., sought] = &operands[..]
-                    && sought.kind() == query.column_type(0) =>
+                    && sought.ty() == query.column_type(0) =>
             {
                 may_be_compared(sought) && arguments.iter().all(respects)
             }
@@ -370,25 +360,23 @@ impl Expr {
 
     /// Returns the type that two values are compared as, if that type is not exact. Either both have it, or
     /// one has it and the other is a literal or a placeholder that adapts, as the string in `s = 'a'` does.
-    // RENAME inexact_comparison -> inexact_comparison_type
-    pub(crate) fn inexact_comparison([left, right]: &[Expr; 2]) -> Option<Type> {
+    pub(crate) fn inexact_comparison_type([left, right]: &[Expr; 2]) -> Option<Type> {
         let imposed_by = |side: &Expr, opposite: &Expr| {
-            let ty = side.kind();
+            let ty = side.ty();
             let opposite_adapts = match opposite {
                 _ if matches!(side, Expr::Constant(_)) => false,
-                Expr::Constant(Constant::Text(..)) => opposite.kind().is_text(),
+                Expr::Constant(Constant::Text(..)) => opposite.ty().is_text(),
                 Expr::Constant(_) => *opposite == Expr::NULL || ty == Type::ANY,
-                _ => opposite.kind() == Type::PARAMETER,
+                _ => opposite.ty() == Type::PARAMETER,
             };
-            (!ty.is_exact() && (ty == opposite.kind() || opposite_adapts)).then_some(ty)
+            (!ty.is_exact() && (ty == opposite.ty() || opposite_adapts)).then_some(ty)
         };
         imposed_by(left, right).or_else(|| imposed_by(right, left))
     }
 
     /// Whether the outermost operator could give another value on equal operands of other types, as `x / 2`
     /// does on `1` and `1.0`.
-    // RENAME sees_types -> depends_on_operand_types
-    pub(crate) fn sees_types(&self) -> bool {
+    pub(crate) fn depends_on_operand_types(&self) -> bool {
         match self {
             Expr::Apply(function, _) => !function.is_total() && !function.is_choice(),
             Expr::Subquery(subquery, _) => subquery.query().has_parameters,
@@ -397,28 +385,26 @@ impl Expr {
     }
 
     /// Strips the outer casts that change no value, such as `CAST(a AS BIGINT)` on an integer.
-    // RENAME uncast -> without_lossless_casts
-    pub(crate) fn uncast(&self) -> &Expr {
+    pub(crate) fn without_lossless_casts(&self) -> &Expr {
         let Expr::Apply(function, operands) = self else { return self };
         let is_lossless = match function {
             Function::Retyped(_) => true,
             Function::Cast(_, Type::Long) => {
-                let from = operands[0].kind();
-                from.is_whole() && from != Type::Boolean && from != Type::Unsigned
+                let from = operands[0].ty();
+                from.is_integer() && from != Type::Boolean && from != Type::Unsigned
             }
             Function::Cast(name, Type::Text) => {
-                operands[0].kind() == Type::Text
+                operands[0].ty() == Type::Text
                     && matches!(&**name, "TEXT" | "STRING" | "VARCHAR" | "CHARACTER VARYING")
             }
             _ => false,
         };
-        if is_lossless { operands[0].uncast() } else { self }
+        if is_lossless { operands[0].without_lossless_casts() } else { self }
     }
 
     /// Returns `3.0` for `CAST(3 AS REAL)`, and likewise for any cast of a small integer constant to a real
     /// type without a precision. Even a float of 32 bits holds such an integer exactly.
-    // RENAME as_decimal -> to_decimal_constant
-    pub(crate) fn as_decimal(&self) -> Option<Expr> {
+    pub(crate) fn to_decimal_constant(&self) -> Option<Expr> {
         let Expr::Apply(Function::Cast(name, Type::Real(..)), operands) = self else { return None };
         let Expr::Constant(Constant::Integer(number)) = operands[0] else { return None };
         (!name.contains('(') && number.unsigned_abs() < 1 << 24)

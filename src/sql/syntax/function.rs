@@ -35,8 +35,7 @@ pub(crate) enum Function {
     /// `LIKE`. Its operands are the text, the pattern, and perhaps the escape character.
     Like,
     /// `ILIKE`, with the same operands as `LIKE`.
-    // RENAME LikeInAnyCase -> CaseInsensitiveLike
-    LikeInAnyCase,
+    CaseInsensitiveLike,
     /// `EXTRACT`, with the field in upper case and the type of the result.
     Extract(Name, Type),
     /// `POSITION(a IN b)`, with the type of the result.
@@ -70,9 +69,9 @@ impl Function {
         match self {
             Named(name, _) => matches!(&**name, "abs" | "lower" | "upper" | "length" | "round"),
             // An operand of unknown type may be an array, for which `||` takes `NULL` to be empty.
-            Concatenate => !operands.iter().any(|operand| matches!(operand.kind(), Type::Other(_))),
+            Concatenate => !operands.iter().any(|operand| matches!(operand.ty(), Type::Other(_))),
             // With `NULL` for the escape character, Spark and MySQL use the default.
-            Function::Like | Function::LikeInAnyCase => operands.len() == 2,
+            Function::Like | Function::CaseInsensitiveLike => operands.len() == 2,
             _ => !self.is_choice(),
         }
     }
@@ -91,14 +90,14 @@ impl Function {
     pub(super) fn operand_types(&self, operands: &[Expr]) -> impl Iterator<Item = Type> {
         // In a `CASE`, the second of each pair is a result, and so is the single last operand.
         let values = operands.chunks(if *self == Case { 2 } else { 1 }).filter_map(<[Expr]>::last);
-        values.filter(|value| **value != Expr::NULL).map(Expr::kind)
+        values.filter(|value| **value != Expr::NULL).map(Expr::ty)
     }
 
     /// Returns the type of the result on these operands.
     pub(super) fn result_type(&self, operands: &[Expr]) -> Type {
         match self {
             Retyped(ty) | Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) | Clock(_, ty) => *ty,
-            Function::Like | Function::LikeInAnyCase => Type::Boolean,
+            Function::Like | Function::CaseInsensitiveLike => Type::Boolean,
             Interval(_) => Type::INTERVAL,
             Placeholder(_) => Type::PARAMETER,
             _ => self.infer_type(operands),
@@ -112,22 +111,22 @@ impl Function {
         let are_numbers = types.iter().all(|ty| ty.may_be_numeric());
         let origin = || self.result_origin(operands, &types);
         match (self, &types[..]) {
-            (Coalesce | Case, _) => match Type::of_all(&types, origin) {
+            (Coalesce | Case, _) => match Type::supertype(&types, origin) {
                 // Engines differ on whether a choice passes on a collation.
                 ty @ Type::Collated(_) if ty != Type::CONNECTION => {
-                    Type::Text.text_from(&types, || Origin::of(ty))
+                    Type::Text.inherit_collation(&types, || Origin::of(ty))
                 }
                 ty @ Type::Enum(_) => Type::Other(Origin::of(ty)),
                 ty => ty,
             },
             (Concatenate, _) if is_any(Type::is_text) && !is_any(|ty| matches!(ty, Type::Other(_))) => {
-                Type::Text.text_from(&types, origin)
+                Type::Text.inherit_collation(&types, origin)
             }
             (Concatenate, _) => Type::Other(origin()),
             _ if are_numbers && is_any(Type::is_real) => Type::Real(origin(), Scale::Floating),
             // Engines differ on whether a quotient of integers is an integer.
             (Divide | Remainder, _) if are_numbers => Type::Exact(origin()),
-            (_, [_, ..]) if types.iter().all(|ty| ty.is_whole()) => match Type::of_all(&types, origin) {
+            (_, [_, ..]) if types.iter().all(|ty| ty.is_integer()) => match Type::supertype(&types, origin) {
                 Type::Boolean => Type::Integer,
                 // DuckDB gives a literal the type of the other operand.
                 Type::Integer
@@ -142,7 +141,7 @@ impl Function {
             (Subtract, [Type::Date, Type::Date]) => Type::Exact(origin()),
             (Add | Subtract, [time, length])
                 if (time.is_time() || matches!(time, Type::Exact(_)))
-                    && (length.is_whole() || *length == Type::INTERVAL) =>
+                    && (length.is_integer() || *length == Type::INTERVAL) =>
             {
                 Type::Exact(origin())
             }
@@ -153,12 +152,14 @@ impl Function {
     /// Returns the origin for a result whose type is known only by how it is computed. It is the same for
     /// `a + b` and `b + a`.
     fn result_origin(&self, operands: &[Expr], types: &[Type]) -> Origin {
-        let mut origins = types.iter().map(|ty| Origin::of(ty.class())).collect_vec();
+        let mut origins = types.iter().map(|ty| Origin::of(ty.argument_class())).collect_vec();
         let mut conditions = Vec::new();
         match self {
             Add | Multiply => origins.sort(),
             // In SQLite a value keeps the type of the branch that it comes from, so the conditions count.
-            Case => conditions.extend(operands.iter().tuples().map(|(condition, _)| condition.template().0)),
+            Case => {
+                conditions.extend(operands.iter().tuples().map(|(condition, _)| condition.split_template().0))
+            }
             _ => {}
         }
         Origin::of((self, origins, conditions))

@@ -15,7 +15,9 @@
 use itertools::Itertools;
 
 use super::query::ColumnInfo;
-use super::{Aggregate, Block, Expr, Fold, Group, Origin, Padding, Query, Shape, Table, Type};
+use super::{
+    Aggregate, AggregateFunction, Block, Expr, Group, Origin, OuterJoinKind, Query, Shape, Table, Type,
+};
 
 /// The number of visible columns, all the columns, and the indexes of those that make up the identity.
 type Layout = (usize, Vec<ColumnInfo>, Vec<usize>);
@@ -32,18 +34,18 @@ impl Shape {
                 None => table_layout(&relation.table),
             },
             Shape::Block(block) => {
-                let (values, identity) = block.columns();
-                let columns = values.iter().map(|value| (value.kind(), block.may_be_null(value))).collect();
+                let (values, identity) = block.columns_and_identity();
+                let columns = values.iter().map(|value| (value.ty(), block.may_be_null(value))).collect();
                 (block.outputs.len(), columns, identity)
             }
-            Shape::Outer(join, sides, _) => outer_join_layout(*join, sides),
+            Shape::OuterJoin(join, sides, _) => outer_join_layout(*join, sides),
             Shape::Group(group) => {
-                let mut columns = group.rows.columns[..group.keys].to_vec();
-                columns.extend(group.aggregates.iter().map(|aggregate| group.result(aggregate)));
-                (columns.len(), columns, (0..group.keys).collect())
+                let mut columns = group.input.columns[..group.key_count].to_vec();
+                columns.extend(group.aggregates.iter().map(|aggregate| group.aggregate_column(aggregate)));
+                (columns.len(), columns, (0..group.key_count).collect())
             }
             Shape::Union(branches) => union_layout(branches),
-            Shape::SetTest(_, [left, _]) => {
+            Shape::SetOperation(_, [left, _]) => {
                 (left.width, left.columns[..left.width].to_vec(), (0..left.width).collect())
             }
         }
@@ -51,8 +53,7 @@ impl Shape {
 
     /// Returns, for each column of an outer join, the side that it comes from and its index there. The
     /// visible columns of both sides come before the hidden ones.
-    // RENAME outer_places -> outer_join_columns
-    pub(crate) fn outer_places(sides: &[Query; 2]) -> Vec<(usize, usize)> {
+    pub(crate) fn outer_join_columns(sides: &[Query; 2]) -> Vec<(usize, usize)> {
         let columns = (0..2).flat_map(|side| (0..sides[side].columns.len()).map(move |index| (side, index)));
         columns.sorted_by_key(|&(side, index)| index >= sides[side].width).collect()
     }
@@ -60,8 +61,7 @@ impl Shape {
 
 fn table_layout(table: &Table) -> Layout {
     let width = table.types.len();
-    let mut columns =
-        (0..width).map(|index| (table.types[index].kind, table.may_be_null(index))).collect_vec();
+    let mut columns = (0..width).map(|index| (table.types[index].ty, table.may_be_null(index))).collect_vec();
     if let Some(key) = table.key() {
         return (width, columns, key.to_vec());
     }
@@ -70,10 +70,10 @@ fn table_layout(table: &Table) -> Layout {
     (width, columns, vec![width])
 }
 
-fn outer_join_layout(join: Padding, sides: &[Query; 2]) -> Layout {
+fn outer_join_layout(join: OuterJoinKind, sides: &[Query; 2]) -> Layout {
     let mut columns = Vec::new();
     let mut identity = Vec::new();
-    for (side, index) in Shape::outer_places(sides) {
+    for (side, index) in Shape::outer_join_columns(sides) {
         let source = &sides[side];
         if source.identity.contains(&index) {
             identity.push(columns.len());
@@ -83,7 +83,7 @@ fn outer_join_layout(join: Padding, sides: &[Query; 2]) -> Layout {
     // A row whose identity is all `NULL` looks like padding. If both sides of a full join may have such a
     // row, one more column, the tag, says which side is padded.
     let may_look_padded = |side: &Query| side.identity.iter().all(|index| side.is_nullable(*index));
-    if join == Padding::Full && sides.iter().all(may_look_padded) {
+    if join == OuterJoinKind::Full && sides.iter().all(may_look_padded) {
         identity.push(columns.len());
         columns.push(UNKNOWN_COLUMN);
     }
@@ -92,12 +92,12 @@ fn outer_join_layout(join: Padding, sides: &[Query; 2]) -> Layout {
 
 fn union_layout(branches: &[Query]) -> Layout {
     let width = branches[0].width;
-    let blocks = branches.iter().map(Query::as_block).collect_vec();
+    let blocks = branches.iter().map(Query::to_block).collect_vec();
     let mut columns = Vec::new();
     for index in 0..width {
         let values = blocks.iter().map(|block| &block.outputs[index]);
-        let types = values.filter(|value| **value != Expr::NULL).map(Expr::kind).collect_vec();
-        let ty = Type::of_all(&types, || Origin::of(types.iter().unique().collect_vec()));
+        let types = values.filter(|value| **value != Expr::NULL).map(Expr::ty).collect_vec();
+        let ty = Type::supertype(&types, || Origin::of(types.iter().unique().collect_vec()));
         columns.push((ty, branches.iter().any(|branch| branch.is_nullable(index))));
     }
     // The tag takes one hidden column, and the longest identity of a branch takes the rest.
@@ -108,8 +108,7 @@ fn union_layout(branches: &[Query]) -> Layout {
 
 impl Block {
     /// Returns the values of all columns, visible and hidden, and the indexes of the identity among them.
-    // RENAME columns -> columns_and_identity
-    pub(crate) fn columns(&self) -> (Vec<Expr>, Vec<usize>) {
+    pub(crate) fn columns_and_identity(&self) -> (Vec<Expr>, Vec<usize>) {
         let mut values = self.outputs.clone();
         let mut identity = Vec::new();
         for (number, source) in self.sources.iter().enumerate() {
@@ -132,10 +131,12 @@ impl Block {
 impl Group {
     /// Returns the type of an aggregate, and whether it may be `NULL`. Without keys the one group may be
     /// empty, and then every aggregate but `COUNT` is `NULL`.
-    // RENAME result -> aggregate_column
-    pub(crate) fn result(&self, aggregate: &Aggregate) -> ColumnInfo {
-        let (ty, is_nullable) = aggregate.argument.map_or(UNKNOWN_COLUMN, |index| self.rows.columns[index]);
-        (aggregate.fold.result(ty), aggregate.fold != Fold::Count && (is_nullable || self.keys == 0))
+    pub(crate) fn aggregate_column(&self, aggregate: &Aggregate) -> ColumnInfo {
+        let (ty, is_nullable) = aggregate.argument.map_or(UNKNOWN_COLUMN, |index| self.input.columns[index]);
+        (
+            aggregate.function.result_type(ty),
+            aggregate.function != AggregateFunction::Count && (is_nullable || self.key_count == 0),
+        )
     }
 }
 

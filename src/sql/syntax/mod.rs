@@ -22,15 +22,16 @@ mod read_back;
 mod reshape;
 mod types;
 
-pub(crate) use self::catalog::{Catalog, ColumnType, Identifier, Relation, Rule, Table};
+pub(crate) use self::catalog::{Catalog, ColumnType, ConstraintRule, Identifier, Relation, Table};
 pub use self::dialect::Dialect;
 pub(crate) use self::dialect::Domain;
 pub(crate) use self::expression::{Comparison, Constant, Expr, Subquery};
 pub(crate) use self::function::Function;
-pub(crate) use self::print::{insert, literal};
+pub(crate) use self::print::{print_insert, print_literal};
 pub(crate) use self::query::{
-    Aggregate, Block, Fold, Group, Order, Padding, Query, SetTest, Shape, Statement,
+    Aggregate, AggregateFunction, Block, Group, OuterJoinKind, Query, SetOperationKind, Shape, SortKey,
+    Statement,
 };
-pub(crate) use self::read::{Refusal, read_query, read_schema};
-pub(crate) use self::read_back::checked_text;
-pub(crate) use self::types::{Origin, Type, are_apart, folded, usual_order};
+pub(crate) use self::read::{QueryError, read_query, read_schema};
+pub(crate) use self::read_back::print_and_check;
+pub(crate) use self::types::{Origin, Type, differ_in_all_collations, fold_case, order_in_all_collations};

@@ -49,14 +49,12 @@ pub(crate) enum Shape {
     Named(Rc<Relation>),
     Block(Block),
     /// An outer join of two sides, with the conjuncts of its `ON`.
-    // RENAME Outer -> OuterJoin
-    Outer(Padding, [Query; 2], Vec<Expr>),
+    OuterJoin(OuterJoinKind, [Query; 2], Vec<Expr>),
     Group(Group),
     /// `UNION ALL`.
     Union(Vec<Query>),
     /// The distinct rows of the first query that are in the second, or that are not.
-    // RENAME SetTest -> SetOperation
-    SetTest(SetTest, [Query; 2]),
+    SetOperation(SetOperationKind, [Query; 2]),
 }
 
 /// A query block: `SELECT outputs FROM sources WHERE filter`.
@@ -73,28 +71,24 @@ pub(crate) struct Block {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Group {
     /// The rows that are grouped.
-    // RENAME rows -> input
-    pub(crate) rows: Query,
+    pub(crate) input: Query,
     /// The number of keys, which are the first columns of the input.
-    // RENAME keys -> key_count
-    pub(crate) keys: usize,
+    pub(crate) key_count: usize,
     pub(crate) aggregates: Vec<Aggregate>,
 }
 
 /// A call of an aggregate function, such as `COUNT(DISTINCT a)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Aggregate {
-    // RENAME fold -> function
-    pub(crate) fold: Fold,
+    pub(crate) function: AggregateFunction,
     pub(crate) is_distinct: bool,
     /// The index of a column of the grouping's input, or `None` for `COUNT(*)`.
     pub(crate) argument: Option<usize>,
 }
 
 /// The aggregate functions that are understood.
-// RENAME Fold -> AggregateFunction
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Fold {
+pub(crate) enum AggregateFunction {
     Count,
     Sum,
     Min,
@@ -103,17 +97,15 @@ pub(crate) enum Fold {
 }
 
 /// The kinds of outer join. A right join is a left join with its sides swapped.
-// RENAME Padding -> OuterJoinKind
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Padding {
+pub(crate) enum OuterJoinKind {
     Left,
     Full,
 }
 
 /// The set operators other than `UNION`, which is the `DISTINCT` of a `UNION ALL`.
-// RENAME SetTest -> SetOperator
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum SetTest {
+pub(crate) enum SetOperationKind {
     Intersect,
     Except,
 }
@@ -125,15 +117,14 @@ pub(crate) struct Statement {
     pub(crate) query: Query,
     /// The name of each column of the result, or `None` where the engine makes one up.
     pub(crate) names: Vec<Option<Identifier>>,
-    pub(crate) order: Vec<Order>,
+    pub(crate) order: Vec<SortKey>,
     pub(crate) limit: Option<u64>,
     pub(crate) offset: u64,
 }
 
 /// One key of an `ORDER BY`.
-// RENAME Order -> SortKey
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Order {
+pub(crate) struct SortKey {
     pub(crate) column: usize,
     pub(crate) is_descending: bool,
     /// Whether the key has `NULLS FIRST` or `NULLS LAST`. With neither, the engine's default holds.
@@ -144,7 +135,7 @@ impl Query {
     /// Makes a query of exactly this shape, without simplifying it.
     pub(crate) fn new(shape: Shape) -> Query {
         let (width, columns, identity) = shape.layout();
-        let parts = shape.exprs().into_iter().flat_map(Expr::parts).collect_vec();
+        let parts = shape.exprs().into_iter().flat_map(Expr::subexpressions).collect_vec();
         let size = shape.children().map(|child| child.size).fold(1 + parts.len(), usize::saturating_add);
         let inputs =
             if let Shape::Named(view) = &shape { view.definition.as_slice() } else { shape.sources() };
@@ -169,8 +160,7 @@ impl Query {
     }
 
     /// Returns references to all visible columns, for use where this query is the source number `source`.
-    // RENAME shown -> visible_columns
-    pub(crate) fn shown(&self, source: usize) -> Vec<Expr> {
+    pub(crate) fn visible_columns(&self, source: usize) -> Vec<Expr> {
         (0..self.width).map(|index| self.column(source, index)).collect()
     }
 
@@ -187,30 +177,26 @@ impl Query {
     }
 
     /// Returns the table or view, if the query is just the name of one.
-    // RENAME relation -> as_relation
-    pub(crate) fn relation(&self) -> Option<&Rc<Relation>> {
+    pub(crate) fn as_relation(&self) -> Option<&Rc<Relation>> {
         if let Shape::Named(relation) = &self.shape { Some(relation) } else { None }
     }
 
     /// Returns the tables and views that the query names, as often as it names them.
-    // RENAME reads -> named_relations
-    pub(crate) fn reads(&self) -> impl Iterator<Item = &Rc<Relation>> {
-        self.descendants().into_iter().filter_map(Query::relation)
+    pub(crate) fn named_relations(&self) -> impl Iterator<Item = &Rc<Relation>> {
+        self.descendants().into_iter().filter_map(Query::as_relation)
     }
 
     /// Replaces the name of a view by its definition, until the query is not the name of a view.
-    // RENAME unfolded -> unfold
-    pub(crate) fn unfolded(&self) -> &Query {
-        self.relation().and_then(|view| view.definition.as_ref()).map_or(self, Query::unfolded)
+    pub(crate) fn unfold(&self) -> &Query {
+        self.as_relation().and_then(|view| view.definition.as_ref()).map_or(self, Query::unfold)
     }
 
     /// Returns the numbers of the tables that the query reads, directly or through views.
-    // RENAME tables -> base_tables
-    pub(crate) fn tables(&self) -> Set<usize> {
+    pub(crate) fn base_tables(&self) -> Set<usize> {
         let mut tables = Set::default();
-        for relation in self.reads() {
+        for relation in self.named_relations() {
             match &relation.definition {
-                Some(definition) => tables.extend(definition.tables()),
+                Some(definition) => tables.extend(definition.base_tables()),
                 None => tables.extend([relation.number]),
             }
         }
@@ -218,23 +204,22 @@ impl Query {
     }
 
     /// Returns the grouping, if the query is one that has aggregates.
-    // RENAME aggregation -> as_aggregation
-    pub(crate) fn aggregation(&self) -> Option<&Group> {
-        self.summary().filter(|group| !group.aggregates.is_empty())
+    pub(crate) fn as_aggregation(&self) -> Option<&Group> {
+        self.as_summary().filter(|group| !group.aggregates.is_empty())
     }
 
     /// Returns the grouping, if the query is one that does more than drop duplicates from its keys: it has
     /// aggregates, or it shows just one of several equal keys, such as `'a'` and `'A'`.
-    // RENAME summary -> as_summary
-    pub(crate) fn summary(&self) -> Option<&Group> {
+    pub(crate) fn as_summary(&self) -> Option<&Group> {
         let Shape::Group(group) = &self.shape else { return None };
-        (!group.aggregates.is_empty() || (0..group.keys).any(|key| !group.is_exact_key(key))).then_some(group)
+        (!group.aggregates.is_empty() || (0..group.key_count).any(|key| !group.is_exact_key(key)))
+            .then_some(group)
     }
 
     /// Returns `q`, if the query is `SELECT DISTINCT * FROM q`.
     pub(super) fn as_distinct(&self) -> Option<&Query> {
         let Shape::Group(group) = &self.shape else { return None };
-        (group.aggregates.is_empty() && group.keys == group.rows.width).then_some(&group.rows)
+        (group.aggregates.is_empty() && group.key_count == group.input.width).then_some(&group.input)
     }
 
     /// Whether rows that agree on the known columns also agree on the column `index`. That is so if the known
@@ -244,8 +229,8 @@ impl Query {
             return true;
         }
         match &self.shape {
-            Shape::Outer(_, sides, _) => {
-                let columns = Shape::outer_places(sides);
+            Shape::OuterJoin(_, sides, _) => {
+                let columns = Shape::outer_join_columns(sides);
                 let (side, index) = columns[index];
                 let source = &sides[side];
                 // A key that may be `NULL` cannot be told from the padding.
@@ -271,7 +256,7 @@ impl Query {
     /// branches are ranked by a hash, so that `a UNION ALL b` and `b UNION ALL a` give `a` the same number.
     pub(crate) fn branch_tags(branches: &[Query]) -> Vec<usize> {
         let hash = |branch: &Query| {
-            let Block { sources, filter, .. } = branch.as_block();
+            let Block { sources, filter, .. } = branch.to_block();
             FxBuildHasher.hash_one((sources, filter.first()))
         };
         let keys = branches.iter().map(hash).zip(0..).collect_vec();
@@ -285,8 +270,8 @@ impl Shape {
         match self {
             Shape::Named(_) => &[],
             Shape::Block(Block { sources, .. }) | Shape::Union(sources) => sources,
-            Shape::Outer(_, sides, _) | Shape::SetTest(_, sides) => sides,
-            Shape::Group(group) => std::slice::from_ref(&group.rows),
+            Shape::OuterJoin(_, sides, _) | Shape::SetOperation(_, sides) => sides,
+            Shape::Group(group) => std::slice::from_ref(&group.input),
         }
     }
 
@@ -294,7 +279,7 @@ impl Shape {
     pub(crate) fn exprs(&self) -> Vec<&Expr> {
         match self {
             Shape::Block(block) => block.exprs().collect(),
-            Shape::Outer(_, _, on) => on.iter().collect(),
+            Shape::OuterJoin(_, _, on) => on.iter().collect(),
             _ => Vec::new(),
         }
     }
@@ -306,48 +291,60 @@ impl Shape {
 
     /// Whether the operator gives the same rows over `sources`, which have the same values as its own
     /// sources but perhaps other types. A column may not change its type below a function such as `/`.
-    // RENAME accepts -> accepts_sources
-    pub(crate) fn accepts(&self, sources: &[Query]) -> bool {
-        let sensitive = self.exprs().into_iter().flat_map(Expr::parts).filter(|part| part.sees_types());
+    pub(crate) fn accepts_sources(&self, sources: &[Query]) -> bool {
+        let sensitive = self
+            .exprs()
+            .into_iter()
+            .flat_map(Expr::subexpressions)
+            .filter(|part| part.depends_on_operand_types());
         sensitive.flat_map(Expr::columns).all(|(source, index)| {
             sources[source].column_type(index) == self.sources()[source].column_type(index)
         })
     }
 }
 
-impl Padding {
+impl OuterJoinKind {
     /// Whether the join may fill the columns of this side with `NULL`. The left side is 0 and the right is 1.
     pub(crate) fn pads(self, side: usize) -> bool {
-        side == 1 || self == Padding::Full
+        side == 1 || self == OuterJoinKind::Full
     }
 }
 
 impl Group {
     /// Whether all rows of a group have identical values of this key. If not, the group shows any of them.
     pub(crate) fn is_exact_key(&self, key: usize) -> bool {
-        self.rows.column_type(key).is_exact() || self.rows.is_determined(key, &|index| index < self.keys)
+        self.input.column_type(key).is_exact()
+            || self.input.is_determined(key, &|index| index < self.key_count)
     }
 
     /// Whether some aggregate depends on how often a row occurs, as `SUM` does and `MAX` does not.
     pub(crate) fn counts_duplicates(&self) -> bool {
-        self.aggregates.iter().any(|call| !call.is_distinct && !matches!(call.fold, Fold::Min | Fold::Max))
+        self.aggregates.iter().any(|call| {
+            !call.is_distinct && !matches!(call.function, AggregateFunction::Min | AggregateFunction::Max)
+        })
     }
 }
 
-impl Fold {
-    pub(crate) const ALL: [Fold; 5] = [Fold::Count, Fold::Sum, Fold::Min, Fold::Max, Fold::Avg];
+impl AggregateFunction {
+    pub(crate) const ALL: [AggregateFunction; 5] = [
+        AggregateFunction::Count,
+        AggregateFunction::Sum,
+        AggregateFunction::Min,
+        AggregateFunction::Max,
+        AggregateFunction::Avg,
+    ];
 
     /// Returns the type of the aggregate, given that of its argument.
-    // RENAME result -> result_type
-    pub(crate) fn result(self, argument: Type) -> Type {
+    pub(crate) fn result_type(self, argument: Type) -> Type {
         use Type::*;
         let origin = || Origin::of((self, argument));
         match (self, argument) {
-            (Fold::Min | Fold::Max, _) => argument,
-            (Fold::Count, _) | (Fold::Sum, Boolean | Tiny | Small | Narrow | Integer) => Long,
-            (Fold::Sum, Long | Unsigned | Wide) => Wide,
-            (Fold::Sum, Real(_, scale)) => Real(origin(), scale),
-            (Fold::Avg, _) if argument.is_numeric() => Real(origin(), Scale::Floating),
+            (AggregateFunction::Min | AggregateFunction::Max, _) => argument,
+            (AggregateFunction::Count, _)
+            | (AggregateFunction::Sum, Boolean | Tiny | Small | Narrow | Integer) => Long,
+            (AggregateFunction::Sum, Long | Unsigned | Wide) => Wide,
+            (AggregateFunction::Sum, Real(_, scale)) => Real(origin(), scale),
+            (AggregateFunction::Avg, _) if argument.is_numeric() => Real(origin(), Scale::Floating),
             (_, Exact(_)) => Exact(origin()),
             _ => Other(origin()),
         }
@@ -356,11 +353,11 @@ impl Fold {
     /// Returns the function's name in SQL.
     pub(crate) fn name(self) -> &'static str {
         match self {
-            Fold::Count => "COUNT",
-            Fold::Sum => "SUM",
-            Fold::Min => "MIN",
-            Fold::Max => "MAX",
-            Fold::Avg => "AVG",
+            AggregateFunction::Count => "COUNT",
+            AggregateFunction::Sum => "SUM",
+            AggregateFunction::Min => "MIN",
+            AggregateFunction::Max => "MAX",
+            AggregateFunction::Avg => "AVG",
         }
     }
 }

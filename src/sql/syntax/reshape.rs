@@ -5,7 +5,9 @@
 use itertools::Itertools;
 
 use super::layout::index_or_push;
-use super::{Aggregate, Block, Comparison, Expr, Fold, Group, Padding, Query, Shape, Subquery};
+use super::{
+    Aggregate, AggregateFunction, Block, Comparison, Expr, Group, OuterJoinKind, Query, Shape, Subquery,
+};
 use crate::base::Set;
 
 impl Block {
@@ -18,12 +20,12 @@ impl Block {
         // For each old source, the values of its columns in terms of the new sources.
         let mut values = Vec::new();
         for source in &self.sources {
-            let inner = source.as_block();
+            let inner = source.to_block();
             let offset = sources.len();
             let shift =
                 |expr: &Expr| expr.map_columns(|number, index, ty| Expr::Column(offset + number, index, ty));
             values.push(match source.shape {
-                Shape::Block(_) => inner.columns().0.iter().map(shift).collect_vec(),
+                Shape::Block(_) => inner.columns_and_identity().0.iter().map(shift).collect_vec(),
                 _ => (0..source.columns.len()).map(|index| source.column(offset, index)).collect(),
             });
             filter.extend(inner.filter.iter().map(shift));
@@ -34,7 +36,7 @@ impl Block {
         let filter = filter.into_iter().unique().collect_vec();
         let outputs = self.outputs.iter().map(inline).collect();
         match &sources[..] {
-            [source] if filter.is_empty() && source.shown(0) == outputs => source.clone(),
+            [source] if filter.is_empty() && source.visible_columns(0) == outputs => source.clone(),
             _ => Query::new(Shape::Block(Block { sources, filter, outputs })),
         }
     }
@@ -54,8 +56,7 @@ impl Block {
     }
 
     /// Returns the indexes of the columns of one source that the block uses, in ascending order.
-    // RENAME used -> used_columns
-    pub(crate) fn used(&self, source: usize) -> Vec<usize> {
+    pub(crate) fn used_columns(&self, source: usize) -> Vec<usize> {
         let columns = self.exprs().flat_map(Expr::columns);
         columns.filter_map(|(number, index)| (number == source).then_some(index)).sorted().dedup().collect()
     }
@@ -103,8 +104,10 @@ impl Block {
         let Expr::IsNull(operand) = null_test else { return None };
         let Expr::Column(source, index, _) = **operand else { return None };
         let join = &self.sources[source];
-        let Shape::Outer(Padding::Left, sides @ [left, right], on) = &join.shape else { return None };
-        let columns = Shape::outer_places(sides);
+        let Shape::OuterJoin(OuterJoinKind::Left, sides @ [left, right], on) = &join.shape else {
+            return None;
+        };
+        let columns = Shape::outer_join_columns(sides);
         let (1, tested) = columns[index] else { return None };
         let equates_tested = |condition: &Expr| match condition {
             Expr::Compare(Comparison::Equal, pair) => pair.contains(&right.column(1, tested)),
@@ -130,7 +133,7 @@ impl Block {
             }
             match columns[index] {
                 (0, index) => left.column(source, index),
-                _ => Expr::NULL.retyped(ty),
+                _ => Expr::NULL.with_type(ty),
             }
         };
         let mut block = self.clone();
@@ -142,11 +145,10 @@ impl Block {
     }
 
     /// Drops the columns that the block does not use from its sources, as far as they can do without them.
-    // RENAME with_sources_narrowed -> without_unused_columns
-    pub(crate) fn with_sources_narrowed(&self) -> Block {
+    pub(crate) fn without_unused_columns(&self) -> Block {
         let mut block = self.clone();
         for (number, source) in self.sources.iter().enumerate() {
-            let (pruned, old_indexes) = source.prune_columns(block.used(number));
+            let (pruned, old_indexes) = source.prune_columns(block.used_columns(number));
             block = block.with_source(number, pruned, &old_indexes);
         }
         block
@@ -161,12 +163,11 @@ impl Query {
 
     /// Returns the block `SELECT * FROM self`.
     pub(super) fn select_all(&self) -> Block {
-        self.select(self.shown(0))
+        self.select(self.visible_columns(0))
     }
 
     /// Returns the query's own block if it is one, and otherwise `SELECT * FROM self`.
-    // RENAME as_block -> to_block
-    pub(crate) fn as_block(&self) -> Block {
+    pub(crate) fn to_block(&self) -> Block {
         if let Shape::Block(block) = &self.shape { block.clone() } else { self.select_all() }
     }
 
@@ -183,8 +184,7 @@ impl Query {
 
     /// Returns `SELECT * FROM self WHERE condition`. Every column of the condition is taken to be one of this
     /// query, whatever its source number.
-    // RENAME filtered -> with_filter
-    pub(crate) fn filtered(&self, condition: &Expr) -> Query {
+    pub(crate) fn with_filter(&self, condition: &Expr) -> Query {
         let filter = vec![condition.map_columns(|_, index, _| self.column(0, index))];
         Block { filter, ..self.select_all() }.build()
     }
@@ -203,23 +203,26 @@ impl Query {
 
     /// Returns `SELECT DISTINCT * FROM self`. The query must have at least one column.
     pub(crate) fn distinct(&self) -> Query {
-        Query::new(Shape::Group(Group { rows: self.clone(), keys: self.width, aggregates: Vec::new() }))
+        Query::new(Shape::Group(Group { input: self.clone(), key_count: self.width, aggregates: Vec::new() }))
     }
 
     /// Groups the rows of `block` by `keys`, and ignores the block's outputs. Each of `calls` is an aggregate
     /// function, whether it has `DISTINCT`, and its argument.
-    // RENAME grouped -> group_by
-    pub(crate) fn grouped(block: Block, keys: Vec<Expr>, calls: Vec<(Fold, bool, Option<Expr>)>) -> Query {
+    pub(crate) fn group_by(
+        block: Block,
+        keys: Vec<Expr>,
+        calls: Vec<(AggregateFunction, bool, Option<Expr>)>,
+    ) -> Query {
         let key_count = keys.len();
         // The input has the keys, and then each argument that is not yet among its columns.
         let mut outputs = keys;
         let mut aggregates = Vec::new();
         for (function, is_distinct, value) in calls {
             let argument = value.map(|value| index_or_push(&mut outputs, value));
-            aggregates.push(Aggregate { fold: function, is_distinct, argument });
+            aggregates.push(Aggregate { function: function, is_distinct, argument });
         }
         let input = Block { outputs, ..block }.build();
-        Query::new(Shape::Group(Group { rows: input, keys: key_count, aggregates }))
+        Query::new(Shape::Group(Group { input: input, key_count: key_count, aggregates }))
     }
 
     /// Applies the same operator to other sources, which must have the same columns.
@@ -229,8 +232,8 @@ impl Query {
             Shape::Named(_) => return self.clone(),
             Shape::Block(block) => return Block { sources, ..std::mem::take(block) }.build(),
             Shape::Union(_) => return Query::union(sources),
-            Shape::Outer(_, sides, _) | Shape::SetTest(_, sides) => sides.clone_from_slice(&sources),
-            Shape::Group(group) => group.rows = sources[0].clone(),
+            Shape::OuterJoin(_, sides, _) | Shape::SetOperation(_, sides) => sides.clone_from_slice(&sources),
+            Shape::Group(group) => group.input = sources[0].clone(),
         }
         Query::new(shape)
     }
@@ -242,23 +245,25 @@ impl Query {
         let targets = match &self.shape {
             // A condition on the keys must keep or drop whole groups.
             Shape::Group(group)
-                if uses_only_first(group.keys)
+                if uses_only_first(group.key_count)
                     && condition.respects_equality(&|_, key| !group.is_exact_key(key)) =>
             {
                 &mut sources[..]
             }
-            Shape::Outer(Padding::Left, [left, _], _) if uses_only_first(left.width) => &mut sources[..1],
-            Shape::SetTest(..) if !condition.respects_equality(&|_, _| true) => return None,
+            Shape::OuterJoin(OuterJoinKind::Left, [left, _], _) if uses_only_first(left.width) => {
+                &mut sources[..1]
+            }
+            Shape::SetOperation(..) if !condition.respects_equality(&|_, _| true) => return None,
             // The condition means the same in each operand only if their columns have the same types.
-            Shape::Union(_) | Shape::SetTest(..)
-                if sources.iter().all(|source| source.shown(0) == self.shown(0)) =>
+            Shape::Union(_) | Shape::SetOperation(..)
+                if sources.iter().all(|source| source.visible_columns(0) == self.visible_columns(0)) =>
             {
                 &mut sources[..]
             }
             _ => return None,
         };
         for source in targets {
-            *source = source.filtered(condition);
+            *source = source.with_filter(condition);
         }
         Some(self.with_sources(sources))
     }
@@ -269,33 +274,37 @@ impl Query {
         match &self.shape {
             Shape::Union(_) => (self.project(used.clone()), used),
             // A grouping keeps all its keys, and needs at least one key or aggregate.
-            Shape::Group(group) if group.keys > 0 || !used.is_empty() => {
-                let input = &group.rows;
-                let keys = input.shown(0)[..group.keys].to_vec();
-                let mut old_indexes = (0..group.keys).collect_vec();
+            Shape::Group(group) if group.key_count > 0 || !used.is_empty() => {
+                let input = &group.input;
+                let keys = input.visible_columns(0)[..group.key_count].to_vec();
+                let mut old_indexes = (0..group.key_count).collect_vec();
                 let mut calls = Vec::new();
-                for index in used.into_iter().filter(|index| *index >= group.keys) {
-                    let call = group.aggregates[index - group.keys];
-                    calls.push((call.fold, call.is_distinct, call.argument.map(|at| input.column(0, at))));
+                for index in used.into_iter().filter(|index| *index >= group.key_count) {
+                    let call = group.aggregates[index - group.key_count];
+                    calls.push((
+                        call.function,
+                        call.is_distinct,
+                        call.argument.map(|at| input.column(0, at)),
+                    ));
                     old_indexes.push(index);
                 }
-                (Query::grouped(input.select_all(), keys, calls), old_indexes)
+                (Query::group_by(input.select_all(), keys, calls), old_indexes)
             }
             // Each side keeps what is used above the join or in its `ON`. A block does the renumbering.
-            Shape::Outer(join, sides, on) => {
-                let columns = Shape::outer_places(sides);
+            Shape::OuterJoin(join, sides, on) => {
+                let columns = Shape::outer_join_columns(sides);
                 let used = used.iter().map(|index| columns[*index]);
                 let outputs = used.map(|(side, index)| sides[side].column(side, index)).collect();
                 let mut block = Block { sources: sides.to_vec(), filter: on.clone(), outputs };
                 let mut old_indexes = Vec::new();
                 let pruned = [0, 1].map(|side| {
-                    let kept = block.used(side);
+                    let kept = block.used_columns(side);
                     let projection = sides[side].project(kept.clone());
                     block = block.with_source(side, projection.clone(), &kept);
                     old_indexes.extend(kept.iter().map(|index| side * sides[0].width + index));
                     projection
                 });
-                (Query::new(Shape::Outer(*join, pruned, block.filter)), old_indexes)
+                (Query::new(Shape::OuterJoin(*join, pruned, block.filter)), old_indexes)
             }
             _ => (self.clone(), (0..self.width).collect()),
         }

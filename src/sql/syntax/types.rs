@@ -113,8 +113,7 @@ impl Type {
     pub(crate) const CONNECTION: Type = Collated(Collation { origin: Origin(0), is_listed: true });
 
     /// Whether the values are integers of any width. Truth values count as 0 and 1.
-    // RENAME is_whole -> is_integer
-    pub(crate) fn is_whole(self) -> bool {
+    pub(crate) fn is_integer(self) -> bool {
         matches!(self, Boolean | Tiny | Small | Narrow | Integer | Long | Unsigned | Wide)
     }
 
@@ -123,7 +122,7 @@ impl Type {
     }
 
     pub(crate) fn is_numeric(self) -> bool {
-        self.is_whole() || self.is_real()
+        self.is_integer() || self.is_real()
     }
 
     /// Whether the type is numeric, or is an exact type that may be a number, as a quotient of integers is.
@@ -151,16 +150,14 @@ impl Type {
     }
 
     /// Whether the engine may refuse `=` on this type, as PostgreSQL does on `json`.
-    // RENAME is_unlisted -> may_lack_equality
-    pub(crate) fn is_unlisted(self) -> bool {
+    pub(crate) fn may_lack_equality(self) -> bool {
         matches!(self, Other(_)) && !matches!(self, Type::ANY | Type::INTERVAL | Type::JSON)
     }
 
     /// Returns one representative for all types that compare alike, such as `Integer` for every width.
-    // RENAME family -> comparison_class
-    pub(crate) fn family(self) -> Type {
+    pub(crate) fn comparison_class(self) -> Type {
         match self {
-            _ if self.is_whole() => Integer,
+            _ if self.is_integer() => Integer,
             Real(..) => Type::REAL,
             Instant => Timestamp,
             _ => self,
@@ -168,15 +165,13 @@ impl Type {
     }
 
     /// Returns one representative for all types that functions treat alike, as long as no integer overflows.
-    // RENAME class -> argument_class
-    pub(crate) fn class(self) -> Type {
+    pub(crate) fn argument_class(self) -> Type {
         if self == Long { Integer } else { self }
     }
 
     /// Whether a value of this type equals one of the other type exactly if the two are identical.
-    // RENAME is_like -> compares_exactly_with
-    pub(crate) fn is_like(self, other: Type) -> bool {
-        self.family() == other.family() && self.is_exact()
+    pub(crate) fn compares_exactly_with(self, other: Type) -> bool {
+        self.comparison_class() == other.comparison_class() && self.is_exact()
     }
 
     /// Whether `text` is the one way to write its value in this type. `'2020-01-01'` is canonical for a
@@ -185,7 +180,7 @@ impl Type {
         let has_form = |form: &str| {
             text.chars().map(|letter| if letter.is_ascii_digit() { '0' } else { letter }).eq(form.chars())
         };
-        match self.family() {
+        match self.comparison_class() {
             Date | Timestamp if has_form("0000-00-00") => true,
             // Hour 24 and second 60 are other ways to write the next day and the next minute.
             Timestamp => {
@@ -201,8 +196,7 @@ impl Type {
 
     /// Mixes `source` into the origin of a type that is known only by its origin. Other types stay as they
     /// are.
-    // RENAME derived -> refine_origin
-    pub(crate) fn derived(self, source: impl Hash) -> Type {
+    pub(crate) fn refine_origin(self, source: impl Hash) -> Type {
         match self {
             Exact(origin) => Exact(Origin::of((origin, source))),
             Other(origin) => Other(Origin::of((origin, source))),
@@ -213,8 +207,7 @@ impl Type {
     /// Returns the type of text that is computed from values of the types `sources`, where `self` is the type
     /// of plain text. Engines differ on which collation such text inherits. So if there is any to inherit,
     /// the text gets a new collation with the given origin.
-    // RENAME text_from -> inherit_collation
-    pub(crate) fn text_from(self, sources: &[Type], origin: impl FnOnce() -> Origin) -> Type {
+    pub(crate) fn inherit_collation(self, sources: &[Type], origin: impl FnOnce() -> Origin) -> Type {
         let mut inexact = sources.iter().filter(|ty| !ty.is_exact() && **ty != self).peekable();
         if inexact.peek().is_none() {
             return self;
@@ -224,21 +217,20 @@ impl Type {
 
     /// Returns the type of a column that has values of all these types, as that of a `UNION` or a `CASE` may.
     /// If none of them will do, the result is a new type with the given origin.
-    // RENAME of_all -> supertype
-    pub(crate) fn of_all(types: &[Type], origin: impl FnOnce() -> Origin) -> Type {
+    pub(crate) fn supertype(types: &[Type], origin: impl FnOnce() -> Origin) -> Type {
         let are_all = |test: fn(Type) -> bool| types.iter().copied().all(test);
         let widest_first = [Wide, Unsigned, Long, Integer, Narrow, Small];
         match types {
             [] => Type::UNKNOWN,
             [Enum(_), _, ..] => Other(origin()),
             [first, ..] if types.iter().all_equal() => *first,
-            _ if are_all(Type::is_whole) => {
+            _ if are_all(Type::is_integer) => {
                 widest_first.into_iter().find(|ty| types.contains(ty)).unwrap_or(Integer)
             }
             _ if are_all(Type::may_be_numeric) && types.iter().any(|ty| ty.is_real()) => {
                 Real(origin(), Scale::Floating)
             }
-            _ if are_all(|ty| matches!(ty, Text | Collated(_))) => Text.text_from(types, origin),
+            _ if are_all(|ty| matches!(ty, Text | Collated(_))) => Text.inherit_collation(types, origin),
             _ if are_all(|ty| ty.is_exact() && !matches!(ty, Padded(_) | Real(..))) => Exact(origin()),
             _ => Other(origin()),
         }
@@ -247,22 +239,19 @@ impl Type {
 
 /// Returns the text in lower case, if it has only characters that every listed collation tells apart (but
 /// for their case). Accents and trailing blanks are not among them.
-// RENAME folded -> fold_case
-pub(crate) fn folded(text: &str) -> Option<String> {
+pub(crate) fn fold_case(text: &str) -> Option<String> {
     let is_plain = text.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-.@ ".contains(letter));
     (is_plain && !text.ends_with(' ')).then(|| text.to_ascii_lowercase())
 }
 
 /// Whether two strings are known to differ under every listed collation, as `'a'` and `'b'` do.
-// RENAME are_apart -> differ_in_all_collations
-pub(crate) fn are_apart(left: &str, right: &str) -> bool {
-    folded(left).zip(folded(right)).is_some_and(|(left, right)| left != right)
+pub(crate) fn differ_in_all_collations(left: &str, right: &str) -> bool {
+    fold_case(left).zip(fold_case(right)).is_some_and(|(left, right)| left != right)
 }
 
 /// Returns the order of two strings, if it is the same under every listed collation. That is so if they
 /// first differ in two digits or in two letters of the same case. `'B'` and `'a'` have no such order.
-// RENAME usual_order -> order_in_all_collations
-pub(crate) fn usual_order(left: &str, right: &str) -> Option<Ordering> {
+pub(crate) fn order_in_all_collations(left: &str, right: &str) -> Option<Ordering> {
     let prefix_length = left.bytes().zip(right.bytes()).take_while(|(left, right)| left == right).count();
     let differing_bytes = [left, right].into_iter().filter_map(|text| text.as_bytes().get(prefix_length));
     let alphabets = [u8::is_ascii_digit, u8::is_ascii_lowercase, u8::is_ascii_uppercase];

@@ -5,13 +5,12 @@
 use itertools::Itertools;
 
 use crate::base::{Budget, Exhausted};
-use crate::logic::Unjudged;
-use crate::sql::semantics::{Database, Evaluator, Outcome, Row, Session, to_bag};
+use crate::logic::EvaluationError;
+use crate::sql::semantics::{Database, Evaluator, QueryResult, Row, Session, to_bag};
 use crate::sql::syntax::{Query, Statement};
 
 /// Runs a statement and the views on small databases, to find those that tell results apart.
-// RENAME Observer -> DatabaseSearch
-pub(crate) struct Observer<'o> {
+pub(crate) struct DatabaseSearch<'o> {
     pub(crate) statement: &'o Statement,
     /// Whether results are compared as sets.
     pub(crate) is_distinct: bool,
@@ -21,21 +20,24 @@ pub(crate) struct Observer<'o> {
 }
 
 /// What one database gives: the bag of rows of each view, and the statement's result.
-type Observation = (Vec<Vec<Row>>, Outcome);
+type Observation = (Vec<Vec<Row>>, QueryResult);
 
 /// Returns `None` for a database on which engines may differ. That is of no use, but is no reason to stop.
-pub(super) fn usable<T>(result: Result<T, Unjudged>) -> Result<Option<T>, Exhausted> {
-    if let Err(Unjudged::Exhausted(cause)) = result { Err(cause) } else { Ok(result.ok()) }
+pub(super) fn usable<T>(result: Result<T, EvaluationError>) -> Result<Option<T>, Exhausted> {
+    if let Err(EvaluationError::Exhausted(cause)) = result { Err(cause) } else { Ok(result.ok()) }
 }
 
-impl Observer<'_> {
+impl DatabaseSearch<'_> {
     /// Returns the result of a statement. If results are compared as sets, it has no duplicates and no order.
-    // RENAME outcome -> run
-    pub(crate) fn outcome(&self, statement: &Statement, database: &Database) -> Result<Outcome, Unjudged> {
+    pub(crate) fn run(
+        &self,
+        statement: &Statement,
+        database: &Database,
+    ) -> Result<QueryResult, EvaluationError> {
         let mut result = self.evaluator(database).statement(statement)?;
         if self.is_distinct {
             result.rows.dedup();
-            result.order = None;
+            result.ordered_rows = None;
         }
         Ok(result)
     }
@@ -45,9 +47,9 @@ impl Observer<'_> {
     }
 
     /// Runs the views and the statement on a database.
-    pub(super) fn observe(&self, database: &Database) -> Result<Observation, Unjudged> {
+    pub(super) fn observe(&self, database: &Database) -> Result<Observation, EvaluationError> {
         let views = self.views.iter().map(|view| self.evaluator(database).query(view, &[]).map(to_bag));
-        Ok((views.try_collect()?, self.outcome(self.statement, database)?))
+        Ok((views.try_collect()?, self.run(self.statement, database)?))
     }
 
     /// Whether the two databases give each view the same rows and the statement different results.

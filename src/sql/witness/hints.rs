@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use crate::base::{Map, has_raw_bytes};
-use crate::sql::semantics::{Cell, Evaluator};
+use crate::sql::semantics::{Evaluator, SqlValue};
 use crate::sql::syntax::{Expr, Query, Shape};
 
 /// The number of a table, and the index of a column in it.
@@ -14,15 +14,15 @@ pub(super) type TableColumn = (usize, usize);
 #[derive(Default)]
 pub(super) struct Hints {
     /// For each column, the values from the comparisons and calls that it occurs in.
-    pub(super) by_column: Map<TableColumn, Vec<Cell>>,
+    pub(super) by_column: Map<TableColumn, Vec<SqlValue>>,
     /// The values from all comparisons and calls.
-    pub(super) for_any_column: Vec<Cell>,
+    pub(super) for_any_column: Vec<SqlValue>,
 }
 
 impl Hints {
     /// Adds the hints from each comparison and call in `expr`, whose columns are those of `sources`.
     pub(super) fn collect(&mut self, expr: &Expr, sources: &[Query], evaluator: Evaluator) {
-        for part in expr.parts() {
+        for part in expr.subexpressions() {
             if let Expr::Compare(..) | Expr::Apply(..) = part {
                 let values = suggested_values(part, evaluator);
                 for column in part.columns().flat_map(|(source, index)| base_columns(&sources[source], index))
@@ -37,21 +37,21 @@ impl Hints {
 
 /// Returns the printable values of an expression's constant parts. After them come the sums, differences and
 /// quotients of its first three numbers, one of which may solve a simple equation.
-fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<Cell> {
+fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<SqlValue> {
     let mut values = Vec::new();
-    for part in expr.parts() {
-        if part.parts().iter().all(|inner| matches!(inner, Expr::Constant(_) | Expr::Apply(..)))
+    for part in expr.subexpressions() {
+        if part.subexpressions().iter().all(|inner| matches!(inner, Expr::Constant(_) | Expr::Apply(..)))
             && let Ok(value) = evaluator.value(part, (&[], &[]))
-            && !matches!(&value, Cell::Text(text) if text.contains(char::is_control) || has_raw_bytes(text))
+            && !matches!(&value, SqlValue::Text(text) if text.contains(char::is_control) || has_raw_bytes(text))
         {
             values.push(value);
         }
     }
-    let numbers = values.iter().flat_map(Cell::to_number).take(3).collect_vec();
+    let numbers = values.iter().flat_map(SqlValue::to_number).take(3).collect_vec();
     for (a, b) in numbers.iter().tuple_combinations() {
         for solution in [a + b, b - a, a - b, b / a, a / b] {
             if solution.is_finite() {
-                values.push(Cell::Number(solution.round()));
+                values.push(SqlValue::Number(solution.round()));
             }
         }
     }
@@ -60,18 +60,20 @@ fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<Cell> {
 
 /// Returns the columns of tables that the query's column `index` is computed from.
 fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
-    match &query.unfolded().shape {
+    match &query.unfold().shape {
         Shape::Named(table) => vec![(table.number, index)],
         Shape::Block(block) => {
             let columns = block.outputs.get(index).into_iter().flat_map(Expr::columns);
             columns.flat_map(|(source, index)| base_columns(&block.sources[source], index)).collect()
         }
-        Shape::Outer(_, [left, _], _) if index < left.width => base_columns(left, index),
-        Shape::Outer(_, [left, right], _) => base_columns(right, index - left.width),
-        Shape::Group(group) if index >= group.keys => match group.aggregates[index - group.keys].argument {
-            Some(argument) => base_columns(&group.rows, argument),
-            None => Vec::new(),
-        },
+        Shape::OuterJoin(_, [left, _], _) if index < left.width => base_columns(left, index),
+        Shape::OuterJoin(_, [left, right], _) => base_columns(right, index - left.width),
+        Shape::Group(group) if index >= group.key_count => {
+            match group.aggregates[index - group.key_count].argument {
+                Some(argument) => base_columns(&group.input, argument),
+                None => Vec::new(),
+            }
+        }
         // A key of a grouping, or a column of a set operation, has the same index in the sources.
         shape => shape.sources().iter().flat_map(|source| base_columns(source, index)).collect(),
     }

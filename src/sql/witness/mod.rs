@@ -12,5 +12,5 @@ mod sampler;
 mod search;
 mod values;
 
-pub(crate) use self::check::Observer;
-pub(crate) use self::sampler::Sampler;
+pub(crate) use self::check::DatabaseSearch;
+pub(crate) use self::sampler::DatabaseSampler;

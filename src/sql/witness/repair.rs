@@ -4,15 +4,15 @@
 
 use chrono::Datelike;
 
-use super::Sampler;
-use crate::logic::Unjudged;
-use crate::sql::semantics::Cell::{self, Null, Number, Text};
+use super::DatabaseSampler;
+use crate::logic::EvaluationError;
+use crate::sql::semantics::SqlValue::{self, Null, Number, Text};
 use crate::sql::semantics::{Database, Evaluator, parse_time};
 use crate::sql::syntax::Domain;
 
-impl Sampler<'_> {
+impl DatabaseSampler<'_> {
     /// Puts `NULL` for each value that does not fit its column, and drops rows until all constraints hold.
-    pub(super) fn repair(&self, mut database: Database) -> Result<Database, Unjudged> {
+    pub(super) fn repair(&self, mut database: Database) -> Result<Database, EvaluationError> {
         for relation in &self.tables {
             for row in &mut database[&relation.number] {
                 for (value, column) in row.iter_mut().zip(&relation.table.types) {
@@ -29,7 +29,7 @@ impl Sampler<'_> {
     }
 
     /// Returns the table's number and the index of the first row that violates a constraint.
-    fn find_violation(&self, database: &Database) -> Result<Option<(usize, usize)>, Unjudged> {
+    fn find_violation(&self, database: &Database) -> Result<Option<(usize, usize)>, EvaluationError> {
         let evaluator = Evaluator { database, session: self.session, budget: self.budget };
         for relation in &self.tables {
             let rows = &database[&relation.number];
@@ -47,7 +47,7 @@ impl Sampler<'_> {
 }
 
 /// Whether a column with this domain stores the value without rounding, cutting or refusing it.
-fn fits(value: &Cell, domain: &Domain) -> bool {
+fn fits(value: &SqlValue, domain: &Domain) -> bool {
     match (value, domain) {
         (Null, _) | (_, Domain::All) => true,
         (Text(text), Domain::Text(length)) => {

@@ -10,18 +10,17 @@ use self::Mutation::*;
 use super::hints::{Hints, TableColumn};
 use super::values::{pick, random_value};
 use crate::base::{Budget, Map, Set};
-use crate::logic::Unjudged;
-use crate::sql::semantics::Cell::{self, Null, Number};
+use crate::logic::EvaluationError;
+use crate::sql::semantics::SqlValue::{self, Null, Number};
 use crate::sql::semantics::{Database, Evaluator, Session};
-use crate::sql::syntax::{Catalog, Query, Relation, Rule, Shape, Type};
+use crate::sql::syntax::{Catalog, ConstraintRule, Query, Relation, Shape, Type};
 
 // EFFORT
 /// A change adds no row to a table that has this many, so that joins stay cheap and witnesses readable.
 const MAX_SAMPLED_TABLE_ROWS: usize = 6;
 
 /// A source of random legal databases for some tables.
-// RENAME Sampler -> DatabaseSampler
-pub(crate) struct Sampler<'s> {
+pub(crate) struct DatabaseSampler<'s> {
     /// The tables that get rows. As far as possible, each comes after those that its foreign keys refer to.
     pub(crate) tables: Vec<&'s Relation>,
     pub(super) session: Session,
@@ -29,10 +28,10 @@ pub(crate) struct Sampler<'s> {
     hints: Hints,
     random: Rng,
     /// The pool of each column, as it was drawn for the last random database.
-    pools: Map<TableColumn, Vec<Cell>>,
+    pools: Map<TableColumn, Vec<SqlValue>>,
 }
 
-impl<'s> Sampler<'s> {
+impl<'s> DatabaseSampler<'s> {
     /// Makes a sampler for `tables`, which must include all that their foreign keys refer to. It takes its
     /// hints from `queries` and from the tables' `CHECK` constraints.
     pub(crate) fn new(
@@ -44,7 +43,7 @@ impl<'s> Sampler<'s> {
     ) -> Self {
         let evaluator = Evaluator { database: &Database::default(), session, budget };
         let mut hints = Hints::default();
-        for query in queries.iter().flat_map(|query| query.unfolded().descendants()) {
+        for query in queries.iter().flat_map(|query| query.unfold().descendants()) {
             for expr in query.shape.exprs() {
                 hints.collect(expr, query.shape.sources(), evaluator);
             }
@@ -55,12 +54,12 @@ impl<'s> Sampler<'s> {
             let relation = &catalog.relations[number];
             parents_first.push(&**relation);
             for rule in relation.table.rules() {
-                if let Rule::Check(condition) = rule {
+                if let ConstraintRule::Check(condition) = rule {
                     hints.collect(condition, &[Query::new(Shape::Named(relation.clone()))], evaluator);
                 }
             }
         }
-        Sampler {
+        DatabaseSampler {
             tables: parents_first,
             session,
             budget,
@@ -75,7 +74,7 @@ impl<'s> Sampler<'s> {
     }
 
     /// Draws new pools, and returns a legal database with values from them.
-    pub(super) fn random_database(&mut self) -> Result<Database, Unjudged> {
+    pub(super) fn random_database(&mut self) -> Result<Database, EvaluationError> {
         let pool_size = pick(&mut self.random, &[1, 2, 2, 3, 5]);
         let null_percent = pick(&mut self.random, &[0, 0, 30, 70]);
         let hint_percent = pick(&mut self.random, &[0, 50, 90]);
@@ -108,7 +107,7 @@ impl<'s> Sampler<'s> {
                 let mut pool = match column_hints {
                     Some(hints) => draw(hints),
                     None => {
-                        let declared_type = (&column.written, column.kind);
+                        let declared_type = (&column.written, column.ty);
                         shared_pools.entry(declared_type).or_insert_with(|| draw(shared_hints)).clone()
                     }
                 };
@@ -126,7 +125,7 @@ impl<'s> Sampler<'s> {
         let pools = (0..relation.columns.len()).map(|index| &self.pools[&(relation.number, index)]);
         let mut row = pools.map(|pool| pick(&mut self.random, pool)).collect_vec();
         for rule in relation.table.rules() {
-            if let Rule::References(parent, pairs) = rule
+            if let ConstraintRule::References(parent, pairs) = rule
                 && pairs.iter().all(|&(column, _)| row[column] != Null)
                 && let itself = (*parent == relation.number).then_some(&row)
                 && let Some(parent_row) = self.random.choice(&database[parent]).or(itself).cloned()
@@ -141,7 +140,7 @@ impl<'s> Sampler<'s> {
 
     /// Returns a legal database that differs from this one by up to three small changes. Before the first
     /// random database there are no pools to take values from, and it returns such a database instead.
-    pub(super) fn mutate(&mut self, database: &Database) -> Result<Database, Unjudged> {
+    pub(super) fn mutate(&mut self, database: &Database) -> Result<Database, EvaluationError> {
         if self.pools.is_empty() {
             return self.random_database();
         }
@@ -181,7 +180,7 @@ impl<'s> Sampler<'s> {
                 rows[second][column] = first_value;
             }
             (MoveOne, Number(raised), Number(lowered))
-                if relation.table.types[column].kind != Type::Boolean =>
+                if relation.table.types[column].ty != Type::Boolean =>
             {
                 rows[first][column] = Number(raised + 1.0);
                 rows[second][column] = Number(lowered - 1.0);
@@ -207,7 +206,7 @@ impl<'s> Sampler<'s> {
     }
 
     /// Returns a new value for a column. Mostly it is from the column's pool, so that it equals other values.
-    fn replacement_value(&mut self, relation: &Relation, index: usize) -> Cell {
+    fn replacement_value(&mut self, relation: &Relation, index: usize) -> SqlValue {
         let id = (relation.number, index);
         let column = &relation.table.types[index];
         let random = &mut self.random;

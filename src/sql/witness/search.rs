@@ -10,7 +10,7 @@ use std::hash::BuildHasher;
 use itertools::Itertools;
 
 use super::check::usable;
-use super::{Observer, Sampler};
+use super::{DatabaseSampler, DatabaseSearch};
 use crate::base::{Budget, Exhausted, Map};
 use crate::sql::semantics::Database;
 use crate::sql::syntax::Statement;
@@ -23,16 +23,15 @@ const DATABASE_WALK_STEPS: usize = 40;
 /// The search forgets the databases that it has stored once there are more than this, to bound its memory.
 const MAX_STORED_DATABASES: usize = 50_000;
 
-impl Observer<'_> {
+impl DatabaseSearch<'_> {
     /// Searches until it has a witness from which no row can be dropped, or until `walk_budget` runs out.
     /// Confirming and shrinking a witness are paid from the search's own budget.
-    // RENAME twins -> find_witness
-    pub(crate) fn twins(
+    pub(crate) fn find_witness(
         &self,
-        sampler: &mut Sampler,
+        sampler: &mut DatabaseSampler,
         walk_budget: &Budget,
     ) -> Result<[Database; 2], Exhausted> {
-        let walker = Observer { budget: walk_budget, ..*self };
+        let walker = DatabaseSearch { budget: walk_budget, ..*self };
         let mut stored = Map::default();
         let mut current = Some(sampler.empty_database());
         loop {
@@ -64,18 +63,17 @@ impl Observer<'_> {
     /// Tries `attempts` random databases, and returns the first on which `rewriting` and the statement have
     /// different results. It adds to `compared` each database on which both could be computed and the
     /// statement has rows.
-    // RENAME difference -> find_difference
-    pub(crate) fn difference(
+    pub(crate) fn find_difference(
         &self,
         rewriting: &Statement,
-        sampler: &mut Sampler,
+        sampler: &mut DatabaseSampler,
         attempts: usize,
         compared: &mut usize,
     ) -> Result<Option<Database>, Exhausted> {
         for _ in 0..attempts {
             let Some(database) = usable(sampler.random_database())? else { continue };
-            let expected = usable(self.outcome(self.statement, &database))?;
-            let actual = usable(self.outcome(rewriting, &database))?;
+            let expected = usable(self.run(self.statement, &database))?;
+            let actual = usable(self.run(rewriting, &database))?;
             let Some((expected, actual)) = expected.zip(actual) else { continue };
             *compared += usize::from(!expected.rows.is_empty());
             if expected.differs_from(&actual) {
@@ -86,7 +84,7 @@ impl Observer<'_> {
     }
 
     /// Drops a row from one database, or a row of one table from each, for as long as that leaves a witness.
-    fn shrink(&self, witness: [Database; 2], sampler: &Sampler) -> Result<[Database; 2], Exhausted> {
+    fn shrink(&self, witness: [Database; 2], sampler: &DatabaseSampler) -> Result<[Database; 2], Exhausted> {
         let [first, second] = &witness;
         for table in sampler.tables.iter().rev() {
             // The index just past the last row stands for dropping none.

@@ -5,7 +5,7 @@ use chrono::{Datelike, NaiveDateTime, TimeDelta};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::sql::semantics::Cell::{self, Number, Text};
+use crate::sql::semantics::SqlValue::{self, Number, Text};
 use crate::sql::semantics::{parse_time, time_value};
 use crate::sql::syntax::{ColumnType, Type};
 
@@ -28,8 +28,8 @@ pub(super) fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
 
 /// Returns a value for a column: one of the hints or a neighbour of one, if any suits the column's type, and
 /// otherwise a small number, a letter or a default day.
-pub(super) fn random_value(random: &mut Rng, hints: &[Cell], column: &ColumnType) -> Cell {
-    let ty = column.kind;
+pub(super) fn random_value(random: &mut Rng, hints: &[SqlValue], column: &ColumnType) -> SqlValue {
+    let ty = column.ty;
     let offset = f64::from(random.i8(-1..=1));
     let small = random.u8(1..=4);
     let candidates = hints.iter().filter_map(|hint| adapt_hint(hint, offset, column)).collect_vec();
@@ -46,8 +46,8 @@ pub(super) fn random_value(random: &mut Rng, hints: &[Cell], column: &ColumnType
 
 /// Turns a hint into a value for the column, if it suits the column's type. A number is moved by `offset`, or
 /// by half of it if the column has fractions. A pattern of `LIKE` loses its `%`, and so matches itself.
-fn adapt_hint(hint: &Cell, offset: f64, column: &ColumnType) -> Option<Cell> {
-    let ty = column.kind;
+fn adapt_hint(hint: &SqlValue, offset: f64, column: &ColumnType) -> Option<SqlValue> {
+    let ty = column.ty;
     let written = &column.written;
     // `DECIMAL(5)` and `DECIMAL(5,0)` have no fractions.
     let has_fractions =
@@ -56,14 +56,16 @@ fn adapt_hint(hint: &Cell, offset: f64, column: &ColumnType) -> Option<Cell> {
         Number(number) if has_fractions => Some(Number(number + offset / 2.0)),
         Number(number) if ty.is_numeric() && ty != Type::Boolean => Some(Number(number.round() + offset)),
         Text(text) if ty.is_text() => Some(Text(text.replace('%', "").into())),
-        Text(text) if matches!(ty.family(), Type::Date | Type::Timestamp) => parse_time(text).map(time_value),
+        Text(text) if matches!(ty.comparison_class(), Type::Date | Type::Timestamp) => {
+            parse_time(text).map(time_value)
+        }
         _ => None,
     }
 }
 
 /// Returns a time on the hint's day, on a day next to it, or elsewhere in its month. Without a hint, it is on
 /// a default day.
-fn random_time(random: &mut Rng, hint: Option<NaiveDateTime>, ty: Type) -> Cell {
+fn random_time(random: &mut Rng, hint: Option<NaiveDateTime>, ty: Type) -> SqlValue {
     let start = hint.or_else(|| parse_time(pick(random, &DEFAULT_DAYS))).unwrap_or_default();
     let day = match random.u8(..if hint.is_some() { 6 } else { 1 }) {
         1 => start - TimeDelta::days(1),

@@ -11,9 +11,9 @@
 
 use crate::asp::encode::Constants;
 use crate::asp::syntax::{
-    Atom, Conjunct, Literal, Predicate, Relation, Rule, Sign, Term, UnaryOperator, Walk, fresh_variable,
-    global_variables, has_pool, has_term, occurrences, predicates, rename_apart, replace_terms, substitute,
-    variables,
+    Atom, Conjunct, Literal, Predicate, Relation, Rule, Sign, Term, UnaryOperator, Walk, count_occurrences,
+    fresh_variable, global_variables, has_pool, has_term, predicates, rename_apart, replace_terms,
+    substitute, variables,
 };
 use crate::base::{Name, Set};
 
@@ -33,7 +33,7 @@ pub(super) struct Support {
 
 /// Whether each term of the node has exactly one value, which rules out arithmetic, intervals, pools and `_`.
 pub(super) fn is_simple(node: &(impl Walk + ?Sized)) -> bool {
-    !has_pool(node) && !has_term(node, |term| is_operation(term) || term.is_plural())
+    !has_pool(node) && !has_term(node, |term| is_operation(term) || term.is_multivalued())
 }
 
 /// Whether the literal is a positive atom whose terms each have exactly one value.
@@ -103,7 +103,7 @@ impl Definition<'_> {
             // atom.
             let assignment = [(&left, &right), (&right, &left)].into_iter().find_map(|(side, value)| {
                 let Term::Variable(name, _) = side else { return None };
-                (existential.contains(name) && occurrences(value, name) == 0 && is_simple(value))
+                (existential.contains(name) && count_occurrences(value, name) == 0 && is_simple(value))
                     .then_some((name, value))
             });
             if let Some((variable, value)) = assignment {

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::definition::{Support, is_operation, is_positive_atom, is_simple};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Guard, Literal, Proposition, Relation,
-    Sign, Term, has_term, occurrences, substitute, variables,
+    Sign, Term, count_occurrences, has_term, substitute, variables,
 };
 use crate::base::Origin;
 
@@ -43,7 +43,7 @@ fn literal_complement(literal: &Literal) -> Option<Literal> {
         }
         _ => {
             let (left, relation, right) =
-                literal.links().exactly_one().ok().filter(|_| is_simple(literal))?;
+                literal.comparisons().exactly_one().ok().filter(|_| is_simple(literal))?;
             Some(Literal::comparison(
                 left.clone(),
                 if is_negated { relation } else { relation.opposite() },
@@ -88,7 +88,7 @@ impl Support {
     /// Then `e(X,Y)` has a complement, which is `not e(X,_)`.
     pub(super) fn anonymize_singletons(&mut self) {
         let mut singletons = self.existential.clone();
-        singletons.retain(|name| occurrences(&self.body[..], name) == 1);
+        singletons.retain(|name| count_occurrences(&self.body[..], name) == 1);
         let anonymous = &Term::Anonymous(Origin::default());
         for conjunct in &mut self.body {
             if conjunct.literal().is_some_and(is_binder) {
@@ -113,8 +113,9 @@ impl Support {
         for index in (0..literals.len()).rev() {
             let mut condition = literals.clone();
             let moved = condition.remove(index);
-            let is_bound =
-                |name| condition.iter().any(|literal| is_binder(literal) && occurrences(literal, name) > 0);
+            let is_bound = |name| {
+                condition.iter().any(|literal| is_binder(literal) && count_occurrences(literal, name) > 0)
+            };
             if !condition.is_empty()
                 && variables(&moved).intersection(&self.existential).all(is_bound)
                 && let Some(literal) = literal_complement(&moved)

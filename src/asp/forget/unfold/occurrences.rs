@@ -17,7 +17,8 @@ use super::negation::{as_literals, boolean, negate};
 use super::obstacle::Obstacle::{self, Inexpressible, Loop, RuleTooLong, TooManyRules};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Head, Literal, Relation, Rule, Scope, Sign,
-    Term, fresh_variable, global_variables, has_term, occurrences, over_tuples, size, substitute, variables,
+    Term, count_occurrences, fresh_variable, global_variables, has_term, substitute, symbol_count, variables,
+    with_explicit_tuples,
 };
 use crate::base::{Name, Set};
 
@@ -37,15 +38,20 @@ impl Definition<'_> {
     /// Returns rules without the predicate that stand for `rule`, if there is `room` for so many.
     pub(super) fn unfold_rule(&self, rule: &Rule, room: usize) -> Unfolded<Rule> {
         // A rule that the user has written is never too long.
-        let max_size =
-            self.rules.iter().copied().chain([rule]).map(size).fold(MAX_UNFOLDED_RULE_SIZE, usize::max);
+        let max_size = self
+            .rules
+            .iter()
+            .copied()
+            .chain([rule])
+            .map(symbol_count)
+            .fold(MAX_UNFOLDED_RULE_SIZE, usize::max);
         let mut pending = vec![rule.clone()];
         let mut done = Vec::new();
         while let Some(rule) = pending.pop() {
             if pending.len() + done.len() >= room {
                 return Err(TooManyRules);
             }
-            if size(&rule) > max_size {
+            if symbol_count(&rule) > max_size {
                 return Err(RuleTooLong);
             }
             match rule.body.iter().position(|conjunct| self.occurs_in(conjunct)) {
@@ -100,7 +106,7 @@ impl Definition<'_> {
             if aggregate.elements.iter().any(counts_comparison) {
                 return Err(Inexpressible);
             }
-            aggregate = over_tuples(&aggregate, rule);
+            aggregate = with_explicit_tuples(&aggregate, rule);
         }
         if sign == Sign::Plain
             && !is_convex(&aggregate)
@@ -356,16 +362,16 @@ fn substitute_equation(rule: &mut Rule, index: usize) {
         rule.body
             .iter()
             .filter_map(Conjunct::literal)
-            .filter(|literal| occurrences(*literal, name) > 0)
+            .filter(|literal| count_occurrences(*literal, name) > 0)
             .count()
             > 1
     };
     if let Conjunct::Literal(literal) = rule.body[index].clone()
         && literal.sign == Sign::Plain
         && is_simple(&literal)
-        && let Ok((Term::Variable(variable, _), Relation::Equal, term)) = literal.links().exactly_one()
-        && occurrences(term, variable) == 0
-        && (term.is_atomic() || occurrences(rule, variable) <= 2)
+        && let Ok((Term::Variable(variable, _), Relation::Equal, term)) = literal.comparisons().exactly_one()
+        && count_occurrences(term, variable) == 0
+        && (term.is_atomic() || count_occurrences(rule, variable) <= 2)
         && variables(term).iter().all(is_used_elsewhere)
     {
         rule.body.remove(index);

@@ -102,7 +102,7 @@ impl Block {
     fn cases(&self) -> Vec<Vec<Comparison<'_>>> {
         let mut cases = vec![Vec::new()];
         for literal in &self.literals {
-            let mut comparisons = literal.links().collect_vec();
+            let mut comparisons = literal.comparisons().collect_vec();
             let is_too_many =
                 literal.is_negated_chain() && cases.len() * comparisons.len() > MAX_SAFETY_CASES;
             for (_, relation, _) in &mut comparisons {
@@ -181,7 +181,7 @@ impl Block {
             self.generators.iter().map(|(_, term)| term)
         );
         for term in terms {
-            term.subterms(&mut |subterm| {
+            term.visit_subterms(&mut |subterm| {
                 // The variable for a generator starts with `#`, and the user never wrote it.
                 if let Term::Variable(name, origin) = subterm
                     && !name.starts_with('#')

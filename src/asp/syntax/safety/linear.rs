@@ -154,7 +154,7 @@ fn evaluate(term: &Term) -> Option<i64> {
         Term::Unary(UnaryOperator::Complement, operand) => Some(!evaluate(operand)?),
         Term::Unary(UnaryOperator::Absolute, operand) => evaluate(operand)?.checked_abs(),
         Term::Binary(operator, left, right) => {
-            operator.meaning().compute(&[evaluate(left)?, evaluate(right)?])
+            operator.to_logic().compute(&[evaluate(left)?, evaluate(right)?])
         }
         _ => None,
     }

@@ -43,8 +43,7 @@ pub(crate) fn is_safe(rule: &Rule) -> bool {
 ///
 /// If a head aggregate has one element and no bounds, clingo moves the element's condition into the body
 /// and renames nothing. So `{ h(Y) : c(Y) } :- #count { Y : b(Y) } = 2.` never derives anything.
-// RENAME confused_variable -> clashing_local_variable
-pub(crate) fn confused_variable(rule: &Rule) -> Option<Name> {
+pub(crate) fn clashing_local_variable(rule: &Rule) -> Option<Name> {
     let Head::Aggregate(choice) = &rule.head else { return None };
     let [element] = &choice.elements[..] else { return None };
     if choice.has_guard() || rule.has_only_literals_in_body() {

@@ -14,7 +14,7 @@ use crate::support::clingo::ask_clingo;
 
 /// Parses a text that has exactly one rule.
 fn parse_rule(text: &str) -> Rule {
-    rules(text).into_iter().exactly_one().unwrap()
+    parse_rules(text).into_iter().exactly_one().unwrap()
 }
 
 /// Asserts that clingo finds the same answer sets for each rule and for its rewriting. Choices over the

@@ -28,7 +28,7 @@ p(1..n-1,(1..2)*3,1-(2-3),1-2-3,2**3**4,(2**3)**4,-2**2,-(2**2),~X&1?2^3,|X-Y|\2
 
 /// Returns the statements of a text, which must have no errors, as they are printed.
 fn parse_and_print(text: &str) -> String {
-    let Parsed { statements, diagnostics, .. } = parse(&Source::new("test.lp", text));
+    let ParsedText { statements, diagnostics, .. } = parse(&Source::new("test.lp", text));
     assert!(diagnostics.is_empty(), "{}", diagnostics[0]);
     statements.iter().map(|statement| &statement.kind).join(" ")
 }

@@ -300,7 +300,8 @@ impl TermBank {
             atom: self.intern_application(Functor::Predicate(atom.predicate.clone()), &atom.arguments),
             positive,
         };
-        (clause.variables() <= MAX_VARIABLES as usize).then(|| clause.literals().iter().map(intern).collect())
+        (clause.variable_count() <= MAX_VARIABLES as usize)
+            .then(|| clause.literals().iter().map(intern).collect())
     }
 
     /// Converts a term back to a tree. Its variables have their numbers, but no names.

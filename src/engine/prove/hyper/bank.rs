@@ -214,7 +214,7 @@ impl GroundBank {
         let (Function::Constructor(constructor), arity) = &self.functions[index as usize] else {
             return None;
         };
-        Some(constructor.place(*arity))
+        Some(constructor.sort_key(*arity))
     }
 
     /// Returns the term's symbol, if it is a free constant or a Skolem constant.

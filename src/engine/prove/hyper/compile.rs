@@ -151,7 +151,7 @@ impl CompiledClause {
         }
         Some(Self {
             source,
-            variable_count: clause.variables(),
+            variable_count: clause.variable_count(),
             literals: literals.iter().map(|literal| LiteralPattern::new(bank, literal)).collect(),
             largest_number: largest_number(literals.iter().flat_map(|literal| &literal.atom.arguments)),
             is_syntactic: false,
@@ -205,6 +205,6 @@ impl CompiledClause {
 /// Returns the largest magnitude of a number in the terms, or 0.
 fn largest_number<'t>(terms: impl IntoIterator<Item = &'t Term>) -> u64 {
     let largest =
-        |term: &Term| term.number().map_or_else(|| largest_number(term.arguments()), i64::unsigned_abs);
+        |term: &Term| term.as_number().map_or_else(|| largest_number(term.arguments()), i64::unsigned_abs);
     terms.into_iter().map(largest).fold(0, u64::max)
 }

@@ -7,8 +7,8 @@
 use itertools::Itertools;
 
 use super::{GroundClauses, Origin};
-use crate::base::{Budget, Exhausted, Map, Set, after_turn};
-use crate::engine::sat::{Lit, Sat, variable_index};
+use crate::base::{Budget, Exhausted, Map, Set, unless_out_of_steps};
+use crate::engine::sat::{Lit, SatSolver, variable_index};
 
 // EFFORT
 /// Shrinking an unsatisfiable core may take this many steps. After that the core stays as it is, which only
@@ -29,7 +29,7 @@ pub(super) fn find_core(ground: &GroundClauses, budget: &Budget) -> Result<Vec<u
     if let Some(used) = CoreSolver::new(ground, &core, budget).refute(&core)? {
         core = used;
     }
-    after_turn(shrink(ground, &mut core, &budget.turn(CORE_SHRINKING_STEPS)))?;
+    unless_out_of_steps(shrink(ground, &mut core, &budget.turn(CORE_SHRINKING_STEPS)))?;
     Ok(core)
 }
 
@@ -80,14 +80,14 @@ fn shrink(ground: &GroundClauses, core: &mut Vec<usize>, budget: &Budget) -> Res
 
 /// A solver in which each clause holds only while its *selector* literal is assumed.
 struct CoreSolver<'b> {
-    solver: Sat<'b>,
+    solver: SatSolver<'b>,
     /// The selector for each clause's index.
     selectors: Map<usize, Lit>,
 }
 
 impl<'b> CoreSolver<'b> {
     fn new(ground: &GroundClauses, indices: &[usize], budget: &'b Budget) -> Self {
-        let mut solver = Sat::new(budget);
+        let mut solver = SatSolver::new(budget);
         let mut selectors = Map::default();
         let mut variables = Map::default();
         let mut clause = Vec::new();

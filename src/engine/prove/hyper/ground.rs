@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::{ClauseSource, Functor, GroundBank, GroundId, GroundIds, GroundLiteral, INITIAL_CAPACITY};
 use crate::base::{Budget, Exhausted, Map, Set};
-use crate::engine::sat::{Lit, Sat, variable_index};
-use crate::proof::{Lemma, Reason};
+use crate::engine::sat::{Lit, SatSolver, variable_index};
+use crate::proof::{Justification, Lemma};
 
 /// Why a ground clause may be used.
 pub(super) enum Origin {
@@ -17,7 +17,7 @@ pub(super) enum Origin {
     Input(ClauseSource, GroundIds),
     Lemma(Lemma),
     /// Another tableau has it, for this reason.
-    Tableau(Reason),
+    Tableau(Justification),
 }
 
 /// A clause over the solver's variables.
@@ -25,7 +25,7 @@ pub(super) type SatClause = SmallVec<[Lit; 6]>;
 
 /// Ground clauses, as propositional clauses over their atoms.
 pub(super) struct GroundClauses<'b> {
-    pub(super) solver: Sat<'b>,
+    pub(super) solver: SatSolver<'b>,
     /// The variable of each atom. Its number is the atom's index here.
     variables: Map<GroundId, Lit>,
     pub(super) clauses: Map<SatClause, Origin>,
@@ -34,7 +34,7 @@ pub(super) struct GroundClauses<'b> {
 impl<'b> GroundClauses<'b> {
     pub(super) fn new(budget: &'b Budget) -> Self {
         Self {
-            solver: Sat::new(budget),
+            solver: SatSolver::new(budget),
             variables: Map::with_capacity_and_hasher(INITIAL_CAPACITY, FxBuildHasher),
             clauses: Map::with_capacity_and_hasher(INITIAL_CAPACITY, FxBuildHasher),
         }

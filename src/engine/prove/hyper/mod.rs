@@ -26,8 +26,8 @@ mod store;
 mod tableau;
 mod theory;
 
-pub(crate) use self::prover::{Attempt, Outcome, Prover};
-pub(crate) use self::search::{Countermodel, Reach};
+pub(crate) use self::prover::{HyperProver, ProofAttempt, ProofOutcome};
+pub(crate) use self::search::{Countermodel, SearchScope};
 
 use bumpalo::Bump;
 
@@ -37,7 +37,7 @@ use self::ground::{GroundClauses, Origin};
 use self::index::ClauseIndex;
 use self::search::{InstanceSearch, SearchEnd};
 use self::store::{AtomKey, AtomStore};
-use super::{Form, Problem, Refutation, clausal};
+use super::{Problem, Refutation, TableauForm, clausal};
 use crate::base::{Budget, Exhausted};
 use crate::proof::{Proof, Tableau};
 
@@ -72,7 +72,7 @@ pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
             functions.push((bank.intern_function(function, arity), arity));
         }
     }
-    let attempt = Attempt { goal: &[], admits: None, reach: Reach::Unlimited };
+    let attempt = ProofAttempt { goal: &[], admits: None, scope: SearchScope::Unlimited };
     let search = InstanceSearch::new(&mut bank, &index, &attempt, &goal, &functions, budget);
     let SearchEnd::Refuted(ground) = search.run()? else { return Ok(None) };
     Ok(Some(tableau::build(&bank, &ground, GroundBank::is_body, &Bump::new(), budget)?.into()))
@@ -82,7 +82,7 @@ pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
 /// negative literals are leaves.
 pub(super) fn rebuild<'a>(
     proof: &Proof,
-    form: Form,
+    form: TableauForm,
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Tableau<'a>, Exhausted> {
@@ -92,5 +92,11 @@ pub(super) fn rebuild<'a>(
         let clause = bank.intern_clause(&instance.literals);
         ground.add(&bank, &clause, Origin::Tableau(instance.reason.clone()));
     }
-    tableau::build(&bank, &ground, |_, literal| form == Form::Hyper && !literal.positive, arena, budget)
+    tableau::build(
+        &bank,
+        &ground,
+        |_, literal| form == TableauForm::Hyper && !literal.positive,
+        arena,
+        budget,
+    )
 }

@@ -11,18 +11,17 @@ use std::sync::Arc;
 use bumpalo::Bump;
 
 use super::{
-    ClauseIndex, ClauseSource, CompiledClause, Countermodel, GroundBank, InstanceSearch, Reach, SearchEnd,
-    tableau,
+    ClauseIndex, ClauseSource, CompiledClause, Countermodel, GroundBank, InstanceSearch, SearchEnd,
+    SearchScope, tableau,
 };
 use crate::base::{Budget, Exhausted};
 use crate::logic::{Clause, ClauseSet, Formula, Group};
-use crate::proof::{self, Flaw, Proof};
+use crate::proof::{self, Proof, ProofError};
 
 /// Some assumed sentences, against which many goals can be tried. Its clones share the clauses and their
 /// index.
-// RENAME Prover -> HyperProver
 #[derive(Clone, Default)]
-pub(crate) struct Prover {
+pub(crate) struct HyperProver {
     assumed: Arc<ClauseSet>,
     index: Arc<ClauseIndex>,
     /// The clauses of the latest attempt. They are numbered after the assumed ones.
@@ -31,33 +30,30 @@ pub(crate) struct Prover {
 }
 
 /// The question whether some sentences are inconsistent with the assumed ones.
-// RENAME Attempt -> ProofAttempt
-pub(crate) struct Attempt<'g> {
+pub(crate) struct ProofAttempt<'g> {
     /// The sentences that hold for this attempt only: the negated conjecture, and its axioms.
     pub(crate) goal: &'g [(Formula, Group)],
     /// Which assumed groups may be used, or `None` for all. The goal's sentences always may.
     pub(crate) admits: Option<&'g dyn Fn(Group) -> bool>,
-    // RENAME reach -> scope
-    pub(crate) reach: Reach,
+    pub(crate) scope: SearchScope,
 }
 
 /// How an attempt has ended.
-// RENAME Outcome -> ProofOutcome
-pub(crate) enum Outcome<'a> {
+pub(crate) enum ProofOutcome<'a> {
     /// A checked hyper tableau: each negative literal of an uninterpreted predicate is a leaf.
     Proved(Proof<'a>),
     /// The search found nothing more to try.
     Open(Countermodel),
     /// The checker has rejected the tableau, which is a bug.
-    Flawed(Flaw),
+    Flawed(ProofError),
 }
 
-impl Prover {
+impl HyperProver {
     /// Adds a sentence for all later attempts.
     pub(crate) fn assume(&mut self, sentence: &Formula, group: Group) {
         let assumed = Arc::make_mut(&mut self.assumed);
         let first = assumed.clauses().len();
-        assumed.avoid(&self.goal);
+        assumed.avoid_symbols_of(&self.goal);
         assumed.add(sentence, group);
         let index = Arc::make_mut(&mut self.index);
         for clause in compile(&assumed.clauses()[first..], first, &mut self.bank) {
@@ -68,15 +64,15 @@ impl Prover {
     /// Searches for a refutation of the attempt's goal together with the admitted assumptions.
     pub(crate) fn refute<'a>(
         &mut self,
-        attempt: &Attempt,
+        attempt: &ProofAttempt,
         arena: &'a Bump,
         budget: &Budget,
-    ) -> Result<Outcome<'a>, Exhausted> {
+    ) -> Result<ProofOutcome<'a>, Exhausted> {
         if !self.index.has_all_watches() {
             Arc::make_mut(&mut self.index).update_watches();
         }
-        self.goal = self.goal.emptied();
-        self.goal.avoid(&self.assumed);
+        self.goal = self.goal.without_clauses();
+        self.goal.avoid_symbols_of(&self.assumed);
         for (sentence, group) in attempt.goal {
             self.goal.add(sentence, *group);
         }
@@ -88,14 +84,14 @@ impl Prover {
 
     fn search_and_check<'a>(
         &mut self,
-        attempt: &Attempt,
+        attempt: &ProofAttempt,
         arena: &'a Bump,
         budget: &Budget,
-    ) -> Result<Outcome<'a>, Exhausted> {
+    ) -> Result<ProofOutcome<'a>, Exhausted> {
         let goal = compile(self.goal.clauses(), self.assumed.clauses().len(), &mut self.bank);
         let ground =
             match InstanceSearch::new(&mut self.bank, &self.index, attempt, &goal, &[], budget).run()? {
-                SearchEnd::Open(countermodel) => return Ok(Outcome::Open(countermodel)),
+                SearchEnd::Open(countermodel) => return Ok(ProofOutcome::Open(countermodel)),
                 SearchEnd::Refuted(ground) => ground,
             };
         let tableau = tableau::build(&self.bank, &ground, GroundBank::is_body, arena, budget)?;
@@ -104,7 +100,7 @@ impl Prover {
                 || attempt.goal.iter().any(|(_, goal_group)| *goal_group == group)
         };
         let checked = proof::check(tableau, &[&self.assumed, &self.goal], &admits);
-        Ok(checked.map_or_else(Outcome::Flawed, Outcome::Proved))
+        Ok(checked.map_or_else(ProofOutcome::Flawed, ProofOutcome::Proved))
     }
 }
 

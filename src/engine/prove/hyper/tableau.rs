@@ -15,7 +15,7 @@ use super::ground::SatClause;
 use super::{GroundBank, GroundClauses, GroundLiteral, Origin};
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::sat::Lit;
-use crate::proof::{Instance, Reason, Tableau};
+use crate::proof::{Instance, Justification, Tableau};
 
 /// A clause of the core, and how far the current branch is from making it false.
 struct CoreClause<'g> {
@@ -88,7 +88,7 @@ pub(super) fn build<'a>(
             tableau.instances.push(to_instance(bank, ground, builder.clauses[*clause].index));
         }
         let branches: Vec<_> = branches.iter().map(|&branch| Some(nodes[&branch?])).collect();
-        nodes.insert(number, tableau.grow(arena, instance, &branches));
+        nodes.insert(number, tableau.add_node(arena, instance, &branches));
     }
     Ok(tableau)
 }
@@ -96,10 +96,12 @@ pub(super) fn build<'a>(
 /// Returns the ground clause at this index in the form that the checker reads.
 fn to_instance(bank: &GroundBank, ground: &GroundClauses, index: usize) -> Instance {
     let reason = match &ground.clauses[index] {
-        Origin::Input(source, terms) => {
-            Reason::Input { clause: source.index, group: source.group, terms: bank.export_terms(terms) }
-        }
-        Origin::Lemma(lemma) => Reason::Lemma(lemma.clone()),
+        Origin::Input(source, terms) => Justification::Input {
+            clause: source.index,
+            group: source.group,
+            terms: bank.export_terms(terms),
+        },
+        Origin::Lemma(lemma) => Justification::Lemma(lemma.clone()),
         Origin::Tableau(reason) => reason.clone(),
     };
     let literals = ground.clause(index).iter().map(|&literal| bank.export_literal(ground.decode(literal)));

@@ -75,7 +75,7 @@ impl Replay<'_, '_> {
         let mut reflexivities = Vec::new();
         for &(atom, positive) in premises.iter().flat_map(|&step| &self.deduction.steps[step].clause) {
             if !positive
-                && let Some([left, right]) = self.deduction.atoms[atom].sides()
+                && let Some([left, right]) = self.deduction.atoms[atom].as_equation()
                 && left == right
             {
                 reflexivities.push(Instance::reflexivity(left));
@@ -85,7 +85,7 @@ impl Replay<'_, '_> {
         let mut conclusion = Vec::new();
         for literal in self.prover.literals(clause).to_vec() {
             let atom = self.ground(literal.atom, values)?;
-            conclusion.push(self.deduction.lit(&self.prover.terms.export_literal(atom, literal.positive)));
+            conclusion.push(self.deduction.intern(&self.prover.terms.export_literal(atom, literal.positive)));
         }
         let step = self.deduction.derive(&conclusion, &premises);
         self.steps.insert(key, step);
@@ -94,7 +94,7 @@ impl Replay<'_, '_> {
 
     /// Makes each instance a leaf of the deduction, and adds its step to the premises.
     fn add_inputs(&mut self, instances: impl IntoIterator<Item = Instance>, premises: &mut Vec<usize>) {
-        premises.extend(instances.into_iter().map(|instance| self.deduction.input(instance)));
+        premises.extend(instances.into_iter().map(|instance| self.deduction.add_input(instance)));
     }
 
     /// Adds the steps that a justification stands for, given the values of the justified clause's variables.

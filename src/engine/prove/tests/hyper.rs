@@ -9,7 +9,7 @@ use std::time::Duration;
 use bumpalo::Bump;
 
 use crate::base::{Budget, Exhausted};
-use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
+use crate::engine::prove::{HyperProver, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::notation::{formula, term};
 use crate::logic::{Formula, Group};
 use crate::proof::Proof;
@@ -21,44 +21,44 @@ type UsedAssumptions = Result<Option<Vec<usize>>, Exhausted>;
 
 /// A prover with its assumptions, whose groups are numbered from zero, and a negated conjecture.
 pub(super) struct TestProblem {
-    prover: Prover,
+    prover: HyperProver,
     goal: [(Formula, Group); 1],
 }
 
 impl TestProblem {
     pub(super) fn parse(text: &str) -> Self {
         let (assumptions, conjecture) = text.split_once("|-").unwrap_or(("", text));
-        let mut prover = Prover::default();
+        let mut prover = HyperProver::default();
         for (index, sentence) in assumptions.split(';').filter(|part| !part.trim().is_empty()).enumerate() {
-            prover.assume(&formula(sentence).closed(), Group(index));
+            prover.assume(&formula(sentence).universal_closure(), Group(index));
         }
-        Self { prover, goal: [(!formula(conjecture).closed(), GOAL)] }
+        Self { prover, goal: [(!formula(conjecture).universal_closure(), GOAL)] }
     }
 
     /// Searches with all assumptions and plenty of steps.
-    pub(super) fn prove(&mut self, scope: Reach) -> UsedAssumptions {
+    pub(super) fn prove(&mut self, scope: SearchScope) -> UsedAssumptions {
         self.prove_with(scope, None, steps(300_000))
     }
 
     /// Searches with all assumptions, locally and within this many steps.
     fn prove_locally(&mut self, step_count: u64) -> UsedAssumptions {
-        self.prove_with(Reach::Local, None, steps(step_count))
+        self.prove_with(SearchScope::Local, None, steps(step_count))
     }
 
     fn prove_with(
         &mut self,
-        scope: Reach,
+        scope: SearchScope,
         admits: Option<&dyn Fn(Group) -> bool>,
         budget: Budget,
     ) -> UsedAssumptions {
-        let attempt = Attempt { goal: &self.goal, admits, reach: scope };
+        let attempt = ProofAttempt { goal: &self.goal, admits, scope: scope };
         Ok(match self.prover.refute(&attempt, &Bump::new(), &budget)? {
-            Outcome::Proved(proof) => {
+            ProofOutcome::Proved(proof) => {
                 assert_bodies_are_leaves(&proof);
                 Some(proof.groups().into_iter().filter(|&group| group != GOAL).map(|group| group.0).collect())
             }
-            Outcome::Open(_) => None,
-            Outcome::Flawed(flaw) => panic!("{flaw}: {:?}", self.goal),
+            ProofOutcome::Open(_) => None,
+            ProofOutcome::Flawed(flaw) => panic!("{flaw}: {:?}", self.goal),
         })
     }
 }
@@ -79,17 +79,17 @@ fn assert_bodies_are_leaves(proof: &Proof) {
 /// Asserts that `expected` is the narrower of the local and the global scope in which each problem has a
 /// proof, and that no search runs out of steps.
 #[track_caller]
-fn assert_scope(expected: Option<Reach>, problems: &[&str]) {
+fn assert_scope(expected: Option<SearchScope>, problems: &[&str]) {
     for text in problems {
         let is_proved = |scope| TestProblem::parse(text).prove(scope).map(|used| used.is_some());
-        assert_eq!(is_proved(Reach::Local), Ok(expected == Some(Reach::Local)), "{text}");
-        assert_eq!(is_proved(Reach::Global), Ok(expected.is_some()), "{text}");
+        assert_eq!(is_proved(SearchScope::Local), Ok(expected == Some(SearchScope::Local)), "{text}");
+        assert_eq!(is_proved(SearchScope::Global), Ok(expected.is_some()), "{text}");
     }
 }
 
 #[track_caller]
 fn assert_proved(problems: &[&str]) {
-    assert_scope(Some(Reach::Local), problems);
+    assert_scope(Some(SearchScope::Local), problems);
 }
 
 #[track_caller]
@@ -116,7 +116,7 @@ fn joins_and_splits() {
 #[test]
 fn consequences_of_the_assumptions_alone_need_the_global_scope() {
     assert_scope(
-        Some(Reach::Global),
+        Some(SearchScope::Global),
         &[
             "p(1); p(X) -> q(X) |- q(1)",
             "p | q; p -> r; q -> r |- r",
@@ -237,7 +237,7 @@ fn nonlinear_arithmetic() {
 
 #[test]
 fn the_proof_uses_no_group_that_it_can_do_without() {
-    let used = |text| TestProblem::parse(text).prove(Reach::Local);
+    let used = |text| TestProblem::parse(text).prove(SearchScope::Local);
     assert_eq!(used("p -> x; x -> y | q; z -> q; y -> z |- p -> q"), Ok(Some(vec![0, 1, 2, 3])));
     assert_eq!(used("p -> x | y; p -> r; x -> q; r -> q |- p -> q"), Ok(Some(vec![1, 3])));
 }
@@ -246,7 +246,7 @@ fn the_proof_uses_no_group_that_it_can_do_without() {
 fn groups_are_admitted_for_each_attempt() {
     let mut problem = TestProblem::parse("f(1); f(1); p(X) & f(Y) -> q(X); p(X) -> r(X) |- p(X) -> q(X)");
     let mut prove_without = |barred: &[usize]| {
-        problem.prove_with(Reach::Global, Some(&|group| !barred.contains(&group.0)), steps(10_000))
+        problem.prove_with(SearchScope::Global, Some(&|group| !barred.contains(&group.0)), steps(10_000))
     };
     assert_eq!(prove_without(&[0]), Ok(Some(vec![1, 2])));
     assert_eq!(prove_without(&[0, 1]), Ok(None));
@@ -265,8 +265,8 @@ fn a_later_fact_reaches_an_earlier_clause() {
 #[test]
 fn a_countermodel_gives_values_to_the_constants() {
     let mut problem = TestProblem::parse("p(X) & X != 4 -> q(X) |- p(X) & 2 < X & X < 9 & $c = f(X) -> q(X)");
-    let attempt = Attempt { goal: &problem.goal, admits: None, reach: Reach::Local };
-    let Ok(Outcome::Open(model)) = problem.prover.refute(&attempt, &Bump::new(), &steps(10_000)) else {
+    let attempt = ProofAttempt { goal: &problem.goal, admits: None, scope: SearchScope::Local };
+    let Ok(ProofOutcome::Open(model)) = problem.prover.refute(&attempt, &Bump::new(), &steps(10_000)) else {
         panic!("the search should stay open")
     };
     let values: Vec<_> = model.values().map(|(symbol, value)| (&*symbol.name, value)).collect();
@@ -276,7 +276,7 @@ fn a_countermodel_gives_values_to_the_constants() {
 #[test]
 fn a_long_chain_needs_no_deep_recursion() {
     let chain: String = (0..5000).map(|i| format!("p{i}(X) -> p{}(X);", i + 1)).collect();
-    let used = TestProblem::parse(&format!("{chain} |- p0(X) -> p5000(X)")).prove(Reach::Local);
+    let used = TestProblem::parse(&format!("{chain} |- p0(X) -> p5000(X)")).prove(SearchScope::Local);
     assert_eq!(used.unwrap().unwrap().len(), 5000);
 }
 
@@ -292,6 +292,9 @@ fn a_local_attempt_pays_nothing_for_what_it_does_not_reach() {
 fn the_budget_ends_a_search() {
     let mut problem = TestProblem::parse("t(X,Y) & t(Y,Z) -> t(X,Z) |- t(A,B) & t(B,C) & t(C,D) -> t(A,D)");
     assert_eq!(problem.prove_locally(20), Err(Exhausted::Steps));
-    assert_eq!(problem.prove_with(Reach::Local, None, Budget::lasting(Duration::ZERO)), Err(Exhausted::Time));
+    assert_eq!(
+        problem.prove_with(SearchScope::Local, None, Budget::lasting(Duration::ZERO)),
+        Err(Exhausted::Time)
+    );
     assert_eq!(problem.prove_locally(10_000), Ok(Some(vec![0])));
 }

@@ -7,14 +7,14 @@ use bumpalo::Bump;
 use itertools::{Itertools, iproduct};
 
 use crate::base::Budget;
-use crate::engine::prove::{Engine, Form, Problem, converted};
+use crate::engine::prove::{Problem, ProverKind, TableauForm, convert_proof};
 use crate::logic::notation::clause;
 use crate::logic::{Clause, ClauseSet, Group, Literal, Universe};
 use crate::proof::{Node, Proof, check};
 
 /// Reads a problem with a group for each side. The clauses of a side have `;` between them.
 fn parse_problem(sides: &[&str]) -> Problem {
-    let mut clauses = ClauseSet::over(Universe::Any);
+    let mut clauses = ClauseSet::with_universe(Universe::Any);
     for (index, side) in sides.iter().enumerate() {
         for text in side.split(';') {
             clauses.push(Clause::new(clause(text)), Group(index));
@@ -73,13 +73,13 @@ fn conversions_give_their_forms() {
     let arena = Bump::new();
     let budget = Budget::lasting(Duration::MAX);
     for (text, prover) in
-        iproduct!(["~q; ~p | q; p", doubling, pigeons], [Engine::Resolution, Engine::Connection])
+        iproduct!(["~q; ~p | q; p", doubling, pigeons], [ProverKind::Resolution, ProverKind::Connection])
     {
         let problem = parse_problem(&[text]);
         let to_proof = |tableau| check(tableau, &[&problem.clauses], &|_| true).unwrap();
-        let proof = to_proof(problem.refute(prover, &budget).unwrap().unwrap().plant(&arena));
-        let [cuts, regular, hyper] = [Form::Cuts, Form::Regular, Form::Hyper]
-            .map(|form| to_proof(converted(&proof, form, &arena, &budget).unwrap()));
+        let proof = to_proof(problem.refute(prover, &budget).unwrap().unwrap().into_tableau(&arena));
+        let [cuts, regular, hyper] = [TableauForm::Cuts, TableauForm::Regular, TableauForm::Hyper]
+            .map(|form| to_proof(convert_proof(&proof, form, &arena, &budget).unwrap()));
         for node in cuts.nodes() {
             let is_cut = cuts.instances()[node.instance].is_cut();
             assert!(node.branches.iter().all(|child| child.is_some() == is_cut), "{text}");

@@ -16,7 +16,7 @@ pub(crate) use self::probing::{ModelAtom, ProofLimits, Satisfiability};
 
 use super::SearchResult;
 use crate::base::{Budget, Map, Set};
-use crate::engine::prove::{Attempt, Outcome, Prover, Reach};
+use crate::engine::prove::{HyperProver, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::{Case, Definition, Formula, Group, Symbol};
 use crate::proof::Proof;
 
@@ -31,7 +31,7 @@ pub(crate) struct SchemaTheory {
     constraints: Vec<Formula>,
     /// For each table, the constraints that hold trivially while it is empty. The others are under `None`.
     triggers: Map<Option<Symbol>, Vec<usize>>,
-    prover: Prover,
+    prover: HyperProver,
     /// The axioms that the prover has, in the order of their groups, each with the relations that it makes
     /// relevant.
     assumed: Map<Axiom, SignedRelations>,
@@ -69,8 +69,8 @@ pub(crate) fn sentence_index(group: Group) -> Option<usize> {
 impl SchemaTheory {
     /// Adds a definition. The defined relations that it mentions must have been added before.
     pub(crate) fn define(&mut self, relation: Symbol, arity: usize, definition: Definition) {
-        debug_assert!(definition.cases.iter().all(Case::is_bound), "{definition:?}");
-        let mut dependencies = definition.cases.iter().flat_map(|case| case.body.relations());
+        debug_assert!(definition.cases.iter().all(Case::is_safe), "{definition:?}");
+        let mut dependencies = definition.cases.iter().flat_map(|case| case.body.signed_predicates());
         let is_monotone = dependencies.all(|(read, is_positive)| is_positive && self.is_monotone(&read));
         self.definitions.insert(relation, DefinedRelation { arity, definition, is_monotone });
     }
@@ -107,7 +107,8 @@ impl SchemaTheory {
         inspect: impl FnOnce(&Proof),
     ) -> SearchResult<BTreeSet<usize>> {
         let arena = Bump::new();
-        let Some(Outcome::Proved(proof)) = self.run_prover(sentences, &[], limits, &arena, budget)? else {
+        let Some(ProofOutcome::Proved(proof)) = self.run_prover(sentences, &[], limits, &arena, budget)?
+        else {
             return Ok(None);
         };
         inspect(&proof);
@@ -126,12 +127,14 @@ impl SchemaTheory {
         limits: ProofLimits,
         arena: &'a Bump,
         budget: &Budget,
-    ) -> SearchResult<Outcome<'a>> {
-        let relevant = self.select_axioms(sentences.iter().flat_map(Formula::relations).collect(), watched);
+    ) -> SearchResult<ProofOutcome<'a>> {
+        let relevant =
+            self.select_axioms(sentences.iter().flat_map(Formula::signed_predicates).collect(), watched);
         budget.spend(20 * sentences.len() + 4 * relevant.len())?;
         let goal: Vec<_> = sentences.iter().cloned().zip((FIRST_SENTENCE..).map(Group)).collect();
         let admits = |group: Group| relevant.contains(&group.0);
-        let attempt = Attempt { goal: &goal, admits: Some(&admits), reach: Reach::Depth(limits.depth) };
+        let attempt =
+            ProofAttempt { goal: &goal, admits: Some(&admits), scope: SearchScope::Depth(limits.depth) };
         budget.share(limits.steps, |turn| self.prover.refute(&attempt, arena, turn))
     }
 
@@ -148,10 +151,11 @@ impl SchemaTheory {
 
     fn sentence(&self, axiom: &Axiom) -> Formula {
         let definition = |relation: &Symbol| &self.definitions[relation].definition;
-        let converse =
-            |relation: &Symbol| definition(relation).converse(relation, self.definitions[relation].arity);
+        let converse = |relation: &Symbol| {
+            definition(relation).only_if_direction(relation, self.definitions[relation].arity)
+        };
         match axiom {
-            Axiom::Forward(relation) => definition(relation).forward(relation),
+            Axiom::Forward(relation) => definition(relation).if_direction(relation),
             Axiom::Converse(relation) => converse(relation)[0].clone(),
             Axiom::Auxiliary(relation) => converse(relation)[1].clone(),
             Axiom::Laws(relation) => Formula::and(definition(relation).laws.clone()),

@@ -7,7 +7,7 @@ use bumpalo::Bump;
 
 use super::{SchemaTheory, sentence_index};
 use crate::base::{Budget, Exhausted};
-use crate::engine::prove::Outcome;
+use crate::engine::prove::ProofOutcome;
 use crate::logic::{Formula, Symbol};
 
 /// How deep and how long the prover may search for one proof.
@@ -52,10 +52,10 @@ impl SchemaTheory {
         budget: &Budget,
     ) -> Result<Satisfiability, Exhausted> {
         Ok(match self.run_prover(sentences, watched, limits, &Bump::new(), budget)? {
-            Some(Outcome::Proved(proof)) => {
+            Some(ProofOutcome::Proved(proof)) => {
                 Satisfiability::Refuted(proof.groups().into_iter().filter_map(sentence_index).collect())
             }
-            Some(Outcome::Open(model)) => Satisfiability::Model(model.atoms),
+            Some(ProofOutcome::Open(model)) => Satisfiability::Model(model.atoms),
             _ => Satisfiability::Undecided,
         })
     }

@@ -22,7 +22,7 @@ struct Selection {
 impl Axiom {
     /// Returns the relations that become relevant with this axiom, whose formula is `sentence`.
     pub(super) fn relevant_relations(&self, sentence: &Formula) -> SignedRelations {
-        let mut relations = sentence.relations();
+        let mut relations = sentence.signed_predicates();
         match self {
             Axiom::Forward(defined) | Axiom::Converse(defined) => {
                 relations.retain(|(relation, _)| relation != defined)
@@ -68,7 +68,7 @@ impl SchemaTheory {
         };
         matrix.clone().disjuncts().iter().find_map(|disjunct| match disjunct {
             Formula::Literal(literal) if !literal.positive => {
-                literal.relation().filter(|relation| self.is_table(relation)).cloned()
+                literal.free_predicate().filter(|relation| self.is_table(relation)).cloned()
             }
             _ => None,
         })
@@ -142,7 +142,7 @@ impl SchemaTheory {
 fn may_hold(formula: &Formula, nonempty: &Set<Symbol>) -> bool {
     match formula {
         Formula::Literal(literal) => {
-            !literal.positive || literal.relation().is_none_or(|relation| nonempty.contains(relation))
+            !literal.positive || literal.free_predicate().is_none_or(|relation| nonempty.contains(relation))
         }
         Formula::Or(parts) => parts.iter().any(|part| may_hold(part, nonempty)),
         Formula::Quantified(Quantifier::Forall, ..) => true,

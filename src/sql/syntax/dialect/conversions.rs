@@ -12,11 +12,10 @@ use crate::sql::syntax::{Catalog, Comparison, Expr, Function, Type};
 impl Dialect {
     /// Returns the SQL expression that gives `value` the type `target`. The value must be `NULL`, an integer,
     /// a truth value or a real number.
-    // RENAME converted -> convert
-    pub(crate) fn converted(self, value: &Expr, target: Type, catalog: &Catalog) -> Expr {
+    pub(crate) fn convert(self, value: &Expr, target: Type, catalog: &Catalog) -> Expr {
         let cast = |name: &str, result| Expr::Apply(Function::Cast(name.into(), result), vec![value.clone()]);
-        let is_narrow = !matches!(value.kind(), Type::Long | Type::Wide);
-        match (value.kind(), target, self) {
+        let is_narrow = !matches!(value.ty(), Type::Long | Type::Wide);
+        match (value.ty(), target, self) {
             (Type::UNKNOWN, _, Postgresql | Duckdb | Spark)
                 if let Some(name) = self.null_type_name(target, catalog) =>
             {
@@ -27,7 +26,7 @@ impl Dialect {
             (.., Sqlite | Mysql) => value.clone(),
             (_, Type::Boolean, _) => value.clone().compare(Comparison::NotEqual, Expr::integer(0)),
             (Type::Boolean, Type::Long | Type::Wide, _) => {
-                self.converted(&cast("INTEGER", Type::Integer), target, catalog)
+                self.convert(&cast("INTEGER", Type::Integer), target, catalog)
             }
             // A wider integer gives the same results as a narrow one, and a narrowing cast might fail.
             (Type::Integer | Type::Long | Type::Wide, Type::Tiny | Type::Small, _) => value.clone(),
@@ -41,17 +40,15 @@ impl Dialect {
     }
 
     /// Returns whether the conversion from `source` to `target` fails on some values.
-    // RENAME narrows -> conversion_may_overflow
-    pub(crate) fn narrows(self, source: Type, target: Type) -> bool {
+    pub(crate) fn conversion_may_overflow(self, source: Type, target: Type) -> bool {
         matches!((source, target), (Type::Long | Type::Wide, Type::Integer | Type::Narrow))
             && !matches!(self, Sqlite | Mysql)
     }
 
     /// Returns whether a `NULL` of the type `target` can be written. PostgreSQL takes a bare `NULL` for text,
     /// so it needs a type name to cast to.
-    // RENAME has_null_of -> can_write_null
-    pub(crate) fn has_null_of(self, target: Type, catalog: &Catalog) -> bool {
-        self != Postgresql || target.is_whole() || self.null_type_name(target, catalog).is_some()
+    pub(crate) fn can_write_null(self, target: Type, catalog: &Catalog) -> bool {
+        self != Postgresql || target.is_integer() || self.null_type_name(target, catalog).is_some()
     }
 
     /// Returns the type name for `CAST(NULL AS …)`, without which an engine takes `NULL` for text or for an
@@ -68,7 +65,7 @@ impl Dialect {
                 self.declared_type_name(target, catalog).or(Some(default))
             }
             Type::INTERVAL if self != Spark => Some("INTERVAL"),
-            _ if target.is_whole() => None,
+            _ if target.is_integer() => None,
             _ => self.declared_type_name(target, catalog),
         }
     }
@@ -77,7 +74,7 @@ impl Dialect {
     /// the schema is in this dialect and the name is simple enough to stand in a cast.
     fn declared_type_name(self, target: Type, catalog: &Catalog) -> Option<&str> {
         let mut columns = catalog.relations.values().flat_map(|relation| &relation.table.types);
-        let name = &columns.find(|column| column.kind == target)?.written;
+        let name = &columns.find(|column| column.ty == target)?.written;
         (catalog.dialect == self && !name.contains(['\'', '<', '`'])).then_some(name)
     }
 }

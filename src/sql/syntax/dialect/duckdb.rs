@@ -4,12 +4,12 @@
 
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, LONG, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{FRAME_EXCLUSION, LexicalRules, Rules, ViewBinding, postgresql};
+use super::{DialectTable, FRAME_EXCLUSION, LexicalRules, ViewBinding, postgresql};
 use crate::sql::syntax::Type;
 
-pub(super) const TABLE: Rules = Rules {
+pub(super) const TABLE: DialectTable = DialectTable {
     engine: "DuckDB",
-    lexis: LexicalRules {
+    lexical_rules: LexicalRules {
         operators: &[("==", "="), ("~~", "~~"), ("!~~", "!~~")],
         ..postgresql::LEXICAL_RULES
     },

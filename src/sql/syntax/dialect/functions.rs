@@ -7,7 +7,7 @@
 
 use itertools::Itertools;
 
-use super::{Dialect, lists};
+use super::{Dialect, contains_word};
 use crate::sql::syntax::types::{Origin, Scale};
 use crate::sql::syntax::{Constant, Expr, Type};
 
@@ -58,8 +58,7 @@ pub(super) const DATE: Returns = Returns::Of(Type::Date);
 
 /// What is known about one call of a listed function.
 pub(crate) struct CallTyping {
-    // RENAME result -> result_type
-    pub(crate) result: Type,
+    pub(crate) result_type: Type,
     /// Whether the call may convert its arguments to text, and so tell `5.0` from `5.00`.
     pub(crate) prints_arguments: bool,
 }
@@ -72,35 +71,34 @@ impl Dialect {
     }
 
     fn signatures(self, name: &str) -> impl Iterator<Item = &'static Signature> {
-        self.rules().functions.iter().filter(move |Signature(names, ..)| lists(names, name))
+        self.table().functions.iter().filter(move |Signature(names, ..)| contains_word(names, name))
     }
 
     /// Types a call of a listed function. If no signature accepts the arguments, the result type is opaque.
-    // RENAME call -> type_call
-    pub(crate) fn call(self, name: &str, arguments: &[Expr]) -> CallTyping {
-        let types = arguments.iter().filter(|&value| *value != Expr::NULL).map(Expr::kind).collect_vec();
-        let classes = types.iter().copied().map(Type::class).collect_vec();
+    pub(crate) fn type_call(self, name: &str, arguments: &[Expr]) -> CallTyping {
+        let types = arguments.iter().filter(|&value| *value != Expr::NULL).map(Expr::ty).collect_vec();
+        let classes = types.iter().copied().map(Type::argument_class).collect_vec();
         // A string may decide the result type, as the field does in `date_part('year', t)`.
         let strings = arguments.iter().filter(|value| matches!(value, Expr::Constant(Constant::Text(..))));
         let origin = Origin::of((name, &classes, strings.collect_vec()));
         let Some(Signature(_, expected, returns)) =
             self.signatures(name).find(|Signature(_, expected, _)| expected.accept(arguments, self))
         else {
-            return CallTyping { result: Type::Other(origin), prints_arguments: true };
+            return CallTyping { result_type: Type::Other(origin), prints_arguments: true };
         };
         let has_special_text = types.iter().any(|&operand| operand.is_text() && operand != Type::Text);
         let result_type = match *returns {
-            TEXT => self.rules().text_type.text_from(&types, || Origin::of((name, &classes))),
+            TEXT => self.table().text_type.inherit_collation(&types, || Origin::of((name, &classes))),
             Returns::Of(result_type) => result_type,
             Returns::Number if !types.iter().copied().any(Type::is_real) => Type::Exact(origin),
             Returns::Rounded => Type::Exact(origin),
             Returns::Real | Returns::Number => Type::Real(origin, Scale::Floating),
-            Returns::Choice if !has_special_text => Type::of_all(&types, || origin),
+            Returns::Choice if !has_special_text => Type::supertype(&types, || origin),
             Returns::Choice | Returns::Other => Type::Other(origin),
         };
         let accepts_any = (0..arguments.len()).any(|index| expected.get(index) == Some(Argument::Any));
         let only_selects = *returns == Returns::Choice && (result_type.is_numeric() || result_type.is_time());
-        CallTyping { result: result_type, prints_arguments: accepts_any && !only_selects }
+        CallTyping { result_type: result_type, prints_arguments: accepts_any && !only_selects }
     }
 }
 
@@ -133,13 +131,13 @@ impl Argument {
     /// Returns whether `value` may be passed as this argument. `NULL` and a parameter such as `$1` always
     /// may.
     fn accepts(self, value: &Expr, dialect: Dialect) -> bool {
-        let actual = value.kind();
+        let actual = value.ty();
         if *value == Expr::NULL || actual == Type::PARAMETER {
             return true;
         }
         match self {
             Argument::Text => actual.is_text(),
-            Argument::Integer => actual.is_whole(),
+            Argument::Integer => actual.is_integer(),
             Argument::Number => actual.is_numeric() || matches!(actual, Type::Exact(_)),
             // SQLite reads a time from any text, and MySQL from a string literal.
             Argument::Time if actual.is_text() => {

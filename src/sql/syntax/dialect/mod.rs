@@ -68,12 +68,10 @@ pub enum Dialect {
 /// A list of words is one string with blanks between the words. Statements and clauses are given as token
 /// patterns, whose notation is explained in `read/cursor.rs`. *Harmless* means that something changes the
 /// result of no query, so that the schema reader may skip it.
-// RENAME Rules -> DialectTable
-pub(crate) struct Rules {
+pub(crate) struct DialectTable {
     /// The name of the engine, for messages.
     pub(crate) engine: &'static str,
-    // RENAME lexis -> lexical_rules
-    pub(super) lexis: LexicalRules,
+    pub(super) lexical_rules: LexicalRules,
     /// The words that must be quoted to be names, in lower case.
     pub(super) reserved: &'static str,
     /// The names that have a value although no table declares them, such as `rowid`.
@@ -200,8 +198,7 @@ impl Dialect {
         [Dialect::Sqlite, Dialect::Postgresql, Dialect::Duckdb, Dialect::Mysql, Dialect::Spark];
 
     /// Returns the table of what is known about this dialect.
-    // RENAME rules -> table
-    pub(crate) fn rules(self) -> &'static Rules {
+    pub(crate) fn table(self) -> &'static DialectTable {
         match self {
             Dialect::Sqlite => &sqlite::TABLE,
             Dialect::Postgresql => &postgresql::TABLE,
@@ -213,17 +210,17 @@ impl Dialect {
 
     /// Returns whether `word` must be quoted to be a name.
     pub(super) fn reserves(self, word: &str) -> bool {
-        lists(self.rules().reserved, word)
+        contains_word(self.table().reserved, word)
     }
 
     /// Returns the level of `operator`. A higher level binds more tightly.
     pub(super) fn precedence(self, operator: Operator) -> Option<usize> {
-        self.rules().precedence.iter().position(|level| level.contains(&operator))
+        self.table().precedence.iter().position(|level| level.contains(&operator))
     }
 
     /// Returns the test for two identifiers being the same name. Only PostgreSQL tells `"A"` from `a`.
     pub(super) fn name_equality(self) -> NameEquality {
-        if self == Dialect::Postgresql { Identifier::is_exactly } else { Identifier::matches }
+        if self == Dialect::Postgresql { Identifier::matches_exactly } else { Identifier::matches }
     }
 }
 
@@ -231,7 +228,6 @@ impl Dialect {
 pub(super) type NameEquality = fn(&Identifier, &Identifier) -> bool;
 
 /// Returns whether the blank-separated list `words` contains `word`, ignoring case.
-// RENAME lists -> contains_word
-pub(super) fn lists(words: &str, word: &str) -> bool {
+pub(super) fn contains_word(words: &str, word: &str) -> bool {
     words.split_ascii_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
 }

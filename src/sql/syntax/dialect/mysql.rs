@@ -8,7 +8,7 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, Escapes, LexicalRules, Rules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, LexicalRules, ViewBinding};
 use crate::sql::syntax::Type;
 
 /// The values of `sql_mode` that change nothing for queries.
@@ -16,9 +16,9 @@ pub(crate) const HARMLESS_SQL_MODES: &str = "allow_invalid_dates error_for_divis
     no_auto_create_user no_auto_value_on_zero no_engine_substitution no_zero_date no_zero_in_date \
     only_full_group_by strict_all_tables strict_trans_tables traditional";
 
-pub(super) const TABLE: Rules = Rules {
+pub(super) const TABLE: DialectTable = DialectTable {
     engine: "MySQL",
-    lexis: LexicalRules {
+    lexical_rules: LexicalRules {
         line_comments: &["-- ", "#"],
         line_ends: "\n",
         continues_comments: false,

@@ -5,7 +5,7 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, Escapes, FRAME_EXCLUSION, LexicalRules, Operator, Rules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, FRAME_EXCLUSION, LexicalRules, Operator, ViewBinding};
 use crate::sql::syntax::Type;
 
 /// The lexical rules, which DuckDB shares except for the operators.
@@ -39,9 +39,9 @@ pub(super) const PRECEDENCE: &[&[Operator]] = &[
     &[Sign],
 ];
 
-pub(super) const TABLE: Rules = Rules {
+pub(super) const TABLE: DialectTable = DialectTable {
     engine: "PostgreSQL",
-    lexis: LEXICAL_RULES,
+    lexical_rules: LEXICAL_RULES,
     reserved: "all analyse analyze and any array as asc asymmetric authorization binary both case cast check \
         collate collation column concurrently constraint create cross current_catalog current_date \
         current_role current_schema current_time current_timestamp current_user default deferrable desc \

@@ -5,15 +5,15 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, Escapes, LexicalRules, Rules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, LexicalRules, ViewBinding};
 use crate::sql::syntax::Type;
 
 /// The storage formats whose tables have their partition columns last, wherever those are declared.
 pub(crate) const FILE_FORMATS: &str = "parquet orc csv json";
 
-pub(super) const TABLE: Rules = Rules {
+pub(super) const TABLE: DialectTable = DialectTable {
     engine: "Spark",
-    lexis: LexicalRules {
+    lexical_rules: LexicalRules {
         line_comments: &["--"],
         line_ends: "\n\r",
         continues_comments: true,

@@ -5,12 +5,12 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, Escapes, FRAME_EXCLUSION, LexicalRules, Rules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, FRAME_EXCLUSION, LexicalRules, ViewBinding};
 use crate::sql::syntax::Type;
 
-pub(super) const TABLE: Rules = Rules {
+pub(super) const TABLE: DialectTable = DialectTable {
     engine: "SQLite",
-    lexis: LexicalRules {
+    lexical_rules: LexicalRules {
         line_comments: &["--"],
         line_ends: "\n",
         continues_comments: false,

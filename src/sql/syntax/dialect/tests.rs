@@ -11,10 +11,10 @@ use super::Operator;
 use super::functions::{Argument, Returns, Signature};
 use super::types::{Domain, Storage};
 use crate::sql::syntax::engines::Engine;
-use crate::sql::syntax::{Type, are_apart, usual_order};
+use crate::sql::syntax::{Type, differ_in_all_collations, order_in_all_collations};
 
 fn check_table(dialect: Dialect) {
-    let engine = &mut Engine::start(&dialect.rules().engine.to_lowercase());
+    let engine = &mut Engine::start(&dialect.table().engine.to_lowercase());
     let checks = [check_types, check_collations, check_functions, check_precedence];
     let mismatches = checks.map(|check| check(dialect, engine)).concat();
     assert!(mismatches.is_empty(), "{mismatches:#?}");
@@ -35,7 +35,7 @@ fn store(engine: &mut Engine, column_type: &str, literals: &[String]) -> Result<
 
 fn check_types(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
     let mut mismatches = Vec::new();
-    for (names, storage) in dialect.rules().types {
+    for (names, storage) in dialect.table().types {
         for name in names.split(',').map(str::trim) {
             let needs_length = matches!(storage, Storage::Text(None) | Storage::Padded | Storage::Bytes)
                 && (name.contains("CHAR") || name == "VARBINARY");
@@ -109,7 +109,7 @@ fn check_collations(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
     let words = ["", "aa", "ab", "ch", "ci", "ss", "a b", "a-b", "a_b", "a.b", "a1", "aB", "10", " a"];
     let mut literals = letters.map(|letter| format!("'{letter}'")).collect_vec();
     literals.extend(words.map(|word| format!("'{word}'")));
-    let table = dialect.rules();
+    let table = dialect.table();
     let mut mismatches = Vec::new();
     for name in table.collations.split_whitespace().chain(table.binary_collation.split_whitespace()) {
         let column_type = match dialect {
@@ -129,8 +129,11 @@ fn check_collations(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
             let left = row[0].as_str().unwrap();
             let right = row[1].as_str().unwrap();
             let actual = row[2].as_i64().unwrap().cmp(&0);
-            let expected = if is_binary { Some(left.cmp(right)) } else { usual_order(left, right) };
-            if expected.is_some_and(|order| order != actual) || are_apart(left, right) && actual.is_eq() {
+            let expected =
+                if is_binary { Some(left.cmp(right)) } else { order_in_all_collations(left, right) };
+            if expected.is_some_and(|order| order != actual)
+                || differ_in_all_collations(left, right) && actual.is_eq()
+            {
                 mismatches.push(format!("{name}: {left:?} is {actual:?} than {right:?}"));
             }
         }
@@ -185,7 +188,7 @@ fn check_functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
     engine.run(&format!("CREATE TABLE t (s {text_type}, ts TIMESTAMP)")).unwrap();
     engine.run(&format!("INSERT INTO t VALUES {row}, {row}")).unwrap();
     let mut mismatches = Vec::new();
-    for Signature(names, arguments, returns) in dialect.rules().functions {
+    for Signature(names, arguments, returns) in dialect.table().functions {
         for name in names.split_whitespace() {
             let samples = (0..arguments.min_count())
                 .map(|index| sample_argument(name, index, arguments.get(index).unwrap(), dialect))
@@ -201,7 +204,7 @@ fn check_functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
                 Returns::Of(Type::Text) => actual.is_text(),
                 Returns::Of(Type::TRUNCATED) => matches!(actual, Type::Date | Type::Timestamp),
                 Returns::Of(Type::Integer) if dialect == Mysql => {
-                    actual.is_whole() && actual != Type::Unsigned
+                    actual.is_integer() && actual != Type::Unsigned
                 }
                 Returns::Of(expected) => actual == expected,
                 Returns::Real | Returns::Number => actual.is_real(),

@@ -7,7 +7,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Dialect, lists};
+use super::{Dialect, contains_word};
 use crate::sql::syntax::types::{Collation, Origin, Scale, Type};
 
 /// What a column of a listed type stores.
@@ -110,7 +110,7 @@ impl Dialect {
     /// such a column. `written` must be in upper case, except for quoted parts.
     pub(crate) fn resolve_type(self, written: &str) -> (Type, Domain) {
         let name = TypeName::parse(written);
-        for (names, storage) in self.rules().types {
+        for (names, storage) in self.table().types {
             if names.split(',').any(|listed| listed.trim() == name.words) {
                 let (column_type, domain) = storage.resolve(&name, self);
                 return (column_type, if self == Dialect::Sqlite { Domain::All } else { domain });
@@ -124,13 +124,16 @@ impl Dialect {
 
     /// Returns the type of text under the collation with this name.
     pub(crate) fn resolve_collation(self, collation: &str) -> Type {
-        let table = self.rules();
-        if lists(table.binary_collation, collation) {
+        let table = self.table();
+        if contains_word(table.binary_collation, collation) {
             return Type::Text;
         }
         // Only PostgreSQL has collations whose names differ in case alone.
         let name = if self == Dialect::Postgresql { collation.to_owned() } else { collation.to_lowercase() };
-        Type::Collated(Collation { origin: Origin::of(name), is_listed: lists(table.collations, collation) })
+        Type::Collated(Collation {
+            origin: Origin::of(name),
+            is_listed: contains_word(table.collations, collation),
+        })
     }
 }
 
@@ -164,7 +167,7 @@ impl Storage {
             }
             Storage::Text(default) => {
                 let max_length = name.size(0).or(default).unwrap_or(u32::MAX);
-                (dialect.rules().text_type, Domain::Text(max_length))
+                (dialect.table().text_type, Domain::Text(max_length))
             }
             Storage::Padded => {
                 let width = name.size(0).unwrap_or(1);

@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use self::Precedence::{Atom, Concatenation, Product, Sign, Sum};
-use super::{Printer, Scope, literal, parenthesize};
+use super::{Printer, Scope, parenthesize, print_literal};
 use crate::sql::syntax::{Comparison, Dialect, Expr, Function, Identifier, Subquery};
 
 /// How tightly an operator binds, from the loosest to the tightest.
@@ -72,7 +72,7 @@ impl Sql {
 
     /// Whether the expression is a column that needs no `AS` to get this name.
     pub(super) fn is_named(&self, name: &Identifier) -> bool {
-        self.column_name().is_some_and(|column| column.text == name.text && column.is_exactly(name))
+        self.column_name().is_some_and(|column| column.text == name.text && column.matches_exactly(name))
     }
 
     /// Returns the text, in parentheses if it binds less tightly than `needed`.
@@ -99,7 +99,7 @@ impl Printer<'_> {
             if let Expr::Compare(Comparison::GreaterOrEqual, lower) = first
                 && let [Expr::Compare(Comparison::LessOrEqual, upper), ..] = rest
                 && lower[0] == upper[0]
-                && lower[1].kind().family() == upper[1].kind().family()
+                && lower[1].ty().comparison_class() == upper[1].ty().comparison_class()
             {
                 let [value, low, high] =
                     [&lower[0], &lower[1], &upper[1]].map(|side| self.comparand(side, scope));
@@ -123,12 +123,12 @@ impl Printer<'_> {
             Expr::Column(source, index, _) => scope.sources[*source][*index].clone(),
             Expr::Parameter(index, _) => scope.parameters[*index].clone(),
             Expr::Constant(constant) => {
-                let text = literal(constant, self.dialect);
+                let text = print_literal(constant, self.dialect);
                 let precedence = if text.starts_with('-') { Sign } else { Atom };
                 Sql { text, precedence, role: if *expr == Expr::NULL { Role::Null } else { Role::Constant } }
             }
             Expr::Apply(Function::Retyped(ty), operands) => {
-                self.expr(&self.dialect.converted(&operands[0], *ty, self.catalog), scope)
+                self.expr(&self.dialect.convert(&operands[0], *ty, self.catalog), scope)
             }
             Expr::Apply(function, operands) => {
                 print_call(function, &self.exprs(operands, scope), operands, self.dialect)
@@ -201,7 +201,7 @@ fn comparison_operator(comparison: Comparison, truth: bool, dialect: Dialect) ->
         Comparison::LessOrEqual => ("<=", ">"),
         Comparison::Greater => (">", "<="),
         Comparison::GreaterOrEqual => (">=", "<"),
-        Comparison::Same => match dialect {
+        Comparison::NotDistinct => match dialect {
             Dialect::Sqlite => ("IS", "IS NOT"),
             Dialect::Mysql => return truth.then_some("<=>"),
             _ => ("IS NOT DISTINCT FROM", "IS DISTINCT FROM"),
@@ -223,7 +223,7 @@ fn as_in_list(disjuncts: &[Expr]) -> Option<(&Expr, Vec<&Expr>)> {
         constants.push(&sides[1]);
     }
     let non_null = constants.iter().filter(|constant| ***constant != Expr::NULL);
-    non_null.map(|constant| constant.kind().is_numeric()).all_equal().then_some((value, constants))
+    non_null.map(|constant| constant.ty().is_numeric()).all_equal().then_some((value, constants))
 }
 
 /// Prints a function or an operator, given its operands and their printed forms.
@@ -253,7 +253,7 @@ fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: 
             }
             return Sql::new(text, Concatenation);
         }
-        Function::Like | Function::LikeInAnyCase => {
+        Function::Like | Function::CaseInsensitiveLike => {
             let keyword = if *function == Like { " LIKE " } else { " ILIKE " };
             // MySQL takes no arithmetic for a pattern.
             let mut text = printed[..2].iter().map(|operand| operand.to_string_operand(Sign)).join(keyword);

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::expression::{Role, Sql};
 use super::{BREAK, Draft, Printer, Scope, clause, condition_clause, has_subquery, parenthesize};
-use crate::sql::syntax::{Block, Dialect, Expr, Identifier, Padding, Query, Shape};
+use crate::sql::syntax::{Block, Dialect, Expr, Identifier, OuterJoinKind, Query, Shape};
 
 /// One printed source or a join of several, with the conditions that are left for `WHERE`.
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Printer<'_> {
     fn source(&mut self, source: &Query, parameters: &[Sql], style: ColumnStyle) -> (FromClause, Vec<Sql>) {
         let is_qualified = style == ColumnStyle::Qualified;
         let (mut text, alias, names) = match &source.shape {
-            Shape::Outer(join, sides, on) => return self.outer_join(*join, sides, on, parameters),
+            Shape::OuterJoin(join, sides, on) => return self.outer_join(*join, sides, on, parameters),
             Shape::Named(relation) => {
                 let name = relation.name.last().map_or("t", |name| &name.text);
                 let alias = is_qualified.then(|| self.fresh_alias(name));
@@ -91,13 +91,13 @@ impl Printer<'_> {
     /// of the left side are left for `WHERE`.
     fn outer_join(
         &mut self,
-        join: Padding,
+        join: OuterJoinKind,
         sides: &[Query; 2],
         on: &[Expr],
         parameters: &[Sql],
     ) -> (FromClause, Vec<Sql>) {
         let [(left, left_columns), (right, right_columns)] = [0, 1].map(|side| {
-            let block = sides[side].as_block();
+            let block = sides[side].to_block();
             if can_inline_side(&block, join, side, self.dialect) {
                 self.block(&block, parameters, ColumnStyle::Qualified)
             } else {
@@ -108,7 +108,7 @@ impl Printer<'_> {
         let mut conditions = self.conditions(on, &scope);
         conditions.extend_from_slice(&right.filter);
         let on = if conditions.is_empty() { "ON 1 = 1".into() } else { condition_clause("ON", &conditions) };
-        let keyword = if join == Padding::Full { "FULL JOIN" } else { "LEFT JOIN" };
+        let keyword = if join == OuterJoinKind::Full { "FULL JOIN" } else { "LEFT JOIN" };
         let text = format!("{}{BREAK}{keyword} {} {on}", left.text, right.to_operand());
         (FromClause { text, is_join: true, filter: left.filter }, scope.sources.concat())
     }
@@ -149,12 +149,12 @@ fn joined_source(condition: &Expr) -> Option<usize> {
 }
 
 /// Whether one side of an outer join can be written without a subquery. The left side is 0 and the right 1.
-fn can_inline_side(block: &Block, join: Padding, side: usize, dialect: Dialect) -> bool {
+fn can_inline_side(block: &Block, join: OuterJoinKind, side: usize, dialect: Dialect) -> bool {
     // Padding makes a column `NULL`, but not a value such as `1` that is computed after the join.
     let survives_padding = block.outputs.iter().all(|output| matches!(output, Expr::Column(..)))
-        && !block.sources.iter().any(|source| matches!(source.shape, Shape::Outer(..)));
+        && !block.sources.iter().any(|source| matches!(source.shape, Shape::OuterJoin(..)));
     // Neither `ON` nor `WHERE` can filter one side of a full join.
-    let filter_has_clause = join == Padding::Left || block.filter.is_empty();
+    let filter_has_clause = join == OuterJoinKind::Left || block.filter.is_empty();
     let moved_into_on = if side == 0 { &block.outputs } else { &block.filter };
     !block.sources.is_empty()
         && filter_has_clause
@@ -171,9 +171,9 @@ pub(super) fn has_column(block: &Block, value: &Expr) -> bool {
 /// `k` of `(SELECT 1 AS k FROM t) x LEFT JOIN u` is printed as `1`.
 pub(super) fn inline_left_sides(block: &Block, value: &Expr) -> Expr {
     value.map_columns(|source, index, ty| match &block.sources[source].shape {
-        Shape::Outer(Padding::Left, [left, _], _)
+        Shape::OuterJoin(OuterJoinKind::Left, [left, _], _)
             if index < left.width
-                && let left = left.as_block()
+                && let left = left.to_block()
                 && !left.sources.is_empty() =>
         {
             inline_left_sides(&left, &left.outputs[index])
@@ -187,7 +187,7 @@ pub(super) fn inline_left_sides(block: &Block, value: &Expr) -> Expr {
 fn unique_column_names(draft: &Draft) -> Vec<Option<Identifier>> {
     let mut names = Vec::new();
     for item in draft.items() {
-        let numbered = (names.len() + 1..).map(|number| Identifier::plain(format!("c{number}")));
+        let numbered = (names.len() + 1..).map(|number| Identifier::unquoted(format!("c{number}")));
         let mut candidates = item.column_name().cloned().into_iter().chain(numbered);
         names.push(candidates.find(|name| !names.iter().flatten().any(|taken| name.matches(taken))));
     }

@@ -5,8 +5,8 @@
 use itertools::Itertools;
 
 use super::Printer;
-use crate::sql::syntax::dialect::{Escapes, lists};
-use crate::sql::syntax::read::is_in_word;
+use crate::sql::syntax::dialect::{Escapes, contains_word};
+use crate::sql::syntax::read::is_word_char;
 use crate::sql::syntax::{Catalog, Constant, Dialect, Identifier, Relation, Type};
 
 impl Printer<'_> {
@@ -23,7 +23,7 @@ impl Printer<'_> {
                 text.make_ascii_lowercase();
             }
         }
-        let quote = &self.dialect.rules().lexis.name_quotes[..1];
+        let quote = &self.dialect.table().lexical_rules.name_quotes[..1];
         format!("{quote}{}{quote}", text.replace(quote, &quote.repeat(2)))
     }
 
@@ -33,7 +33,7 @@ impl Printer<'_> {
         let drops_public = self.dialect != Dialect::Postgresql
             && self.catalog.dialect == Dialect::Postgresql
             && matches!(&relation.name[..], [schema, _] if schema.text == "public");
-        let dropped = relation.implied.max(drops_public.into());
+        let dropped = relation.implied_qualifiers.max(drops_public.into());
         relation.name[dropped..].iter().map(|part| self.identifier(part)).join(".")
     }
 }
@@ -44,15 +44,14 @@ fn needs_quotes(text: &str, dialect: Dialect) -> bool {
         letter.is_ascii_alphabetic() || !letter.is_ascii() || letter == '_' && dialect != Dialect::Mysql
     };
     let may_occur = |letter: char| {
-        is_in_word(letter) && (dialect != Dialect::Spark || letter.is_ascii() && letter != '$')
+        is_word_char(letter) && (dialect != Dialect::Spark || letter.is_ascii() && letter != '$')
     };
     let is_word = text.starts_with(may_start) && text.chars().all(may_occur);
-    !is_word || dialect.reserves(text) || lists("current_date current_timestamp", text)
+    !is_word || dialect.reserves(text) || contains_word("current_date current_timestamp", text)
 }
 
 /// Prints one `INSERT` that gives a table these rows, of which there must be at least one.
-// RENAME insert -> print_insert
-pub(crate) fn insert(
+pub(crate) fn print_insert(
     table: &Relation,
     rows: impl Iterator<Item = Vec<Constant>>,
     catalog: &Catalog,
@@ -61,13 +60,13 @@ pub(crate) fn insert(
     let name = Printer::new(catalog, dialect).relation_name(table);
     let has_generated_column = table.table.has_identity && dialect == Dialect::Postgresql;
     let overriding = if has_generated_column { " OVERRIDING SYSTEM VALUE" } else { "" };
-    let values = rows.map(|row| row.iter().map(|value| literal(value, dialect)).join(", ")).join("),\n  (");
+    let values =
+        rows.map(|row| row.iter().map(|value| print_literal(value, dialect)).join(", ")).join("),\n  (");
     format!("INSERT INTO {name}{overriding} VALUES\n  ({values});\n")
 }
 
 /// Prints a constant. SQLite has neither truth values nor typed strings.
-// RENAME literal -> print_literal
-pub(crate) fn literal(constant: &Constant, dialect: Dialect) -> String {
+pub(crate) fn print_literal(constant: &Constant, dialect: Dialect) -> String {
     match constant {
         Constant::Null => "NULL".to_owned(),
         Constant::Boolean(truth) if dialect == Dialect::Sqlite => u8::from(*truth).to_string(),
@@ -90,7 +89,7 @@ pub(crate) fn literal(constant: &Constant, dialect: Dialect) -> String {
 
 /// Puts text between single quotes, and escapes what the engine would interpret there.
 fn quote_string(text: &str, dialect: Dialect) -> String {
-    let lexis = &dialect.rules().lexis;
+    let lexis = &dialect.table().lexical_rules;
     let has_backslash_escapes =
         lexis.strings.iter().any(|(opening, escapes)| *opening == "'" && *escapes != Escapes::None);
     let mut text = if has_backslash_escapes { text.replace('\\', "\\\\") } else { text.to_owned() };

@@ -11,7 +11,7 @@ mod from;
 mod literals;
 mod select;
 
-pub(crate) use self::literals::{insert, literal};
+pub(crate) use self::literals::{print_insert, print_literal};
 
 use itertools::Itertools;
 
@@ -90,9 +90,9 @@ pub(super) fn print_statement(statement: &Statement, catalog: &Catalog, dialect:
 /// Whether the draft can be sorted by values that are not in its result. Only a `SELECT` without `DISTINCT`
 /// can. Spark sorts neither by a subquery, nor after `HAVING` by an aggregate that is not in the result.
 fn can_sort_by_extra_keys(statement: &Statement, draft: &Draft, dialect: Dialect) -> bool {
-    let block = statement.query.as_block();
-    let has_having =
-        !block.filter.is_empty() && matches!(&block.sources[..], [source] if source.aggregation().is_some());
+    let block = statement.query.to_block();
+    let has_having = !block.filter.is_empty()
+        && matches!(&block.sources[..], [source] if source.as_aggregation().is_some());
     let sorts_by_subquery = block.outputs[statement.names.len()..].iter().any(has_subquery);
     matches!(draft, Draft { is_distinct: false, body: Body::Select(..) })
         && !(dialect == Dialect::Spark && (has_having || sorts_by_subquery))

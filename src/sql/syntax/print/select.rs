@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::expression::Sql;
 use super::from::{ColumnStyle, has_column, inline_left_sides};
 use super::{Body, ColumnNames, Draft, Printer, Scope, clause, condition_clause, has_subquery};
-use crate::sql::syntax::{Aggregate, Block, Dialect, Expr, Group, Query, SetTest, Shape};
+use crate::sql::syntax::{Aggregate, Block, Dialect, Expr, Group, Query, SetOperationKind, Shape};
 
 impl Printer<'_> {
     /// Prints any query. `names` has what its columns will be called, if that is known yet.
@@ -21,10 +21,10 @@ impl Printer<'_> {
                 let operands = branches.map(|branch| self.set_operand(&branch, parameters)).collect();
                 Draft { is_distinct: false, body: Body::SetOperation("UNION", operands) }
             }
-            Shape::SetTest(operator, [left, right]) => {
+            Shape::SetOperation(operator, [left, right]) => {
                 let left = self.set_operand(left, parameters);
                 let mut right = self.set_operand(right, parameters);
-                let is_except = *operator == SetTest::Except;
+                let is_except = *operator == SetOperationKind::Except;
                 // Spark turns `EXCEPT` of a plain `SELECT` into a filter, whose columns it looks up by name
                 // among those of the result. It does not if that `SELECT` has `DISTINCT`.
                 right.is_distinct |= is_except && self.dialect == Dialect::Spark;
@@ -32,7 +32,7 @@ impl Printer<'_> {
                 Draft { is_distinct: true, body: Body::SetOperation(keyword, vec![left, right]) }
             }
             _ => {
-                let block = query.as_block();
+                let block = query.to_block();
                 match &block.sources[..] {
                     [source]
                         if let Shape::Group(group) = &source.shape
@@ -52,7 +52,7 @@ impl Printer<'_> {
         let draft = self.query(operand, parameters, &[]);
         match draft.body {
             Body::Select(..) => draft,
-            Body::SetOperation(..) => self.plain_select(&operand.as_block(), parameters, &[]),
+            Body::SetOperation(..) => self.plain_select(&operand.to_block(), parameters, &[]),
         }
     }
 
@@ -72,7 +72,7 @@ impl Printer<'_> {
         names: &ColumnNames,
     ) -> Draft {
         let input = groupable_input(group);
-        let keys = &input.outputs[..group.keys];
+        let keys = &input.outputs[..group.key_count];
         let copied_key = |index| match top.outputs.get(index)? {
             Expr::Column(_, key, _) => keys.get(*key),
             _ => None,
@@ -85,7 +85,7 @@ impl Printer<'_> {
         };
         let (from, values) = self.block(&input, parameters, style);
 
-        let mut columns = values[..group.keys].to_vec();
+        let mut columns = values[..group.key_count].to_vec();
         columns.extend(group.aggregates.iter().map(|aggregate| self.aggregate(aggregate, &values)));
         let scope = Scope { sources: vec![columns], parameters: parameters.to_vec() };
 
@@ -106,7 +106,7 @@ impl Printer<'_> {
             Some(value) => &value.text,
         };
         let quantifier = if aggregate.is_distinct { "DISTINCT " } else { "" };
-        Sql::atom(format!("{}({quantifier}{argument})", aggregate.fold.name()))
+        Sql::atom(format!("{}({quantifier}{argument})", aggregate.function.name()))
     }
 
     /// Chooses bare column names only if none could be taken for a column of another source, of another
@@ -122,14 +122,14 @@ impl Printer<'_> {
         result_value: impl Fn(usize) -> Option<&'b Expr>,
     ) -> ColumnStyle {
         let [source] = &block.sources[..] else { return ColumnStyle::Qualified };
-        let Some(relation) = source.relation() else { return ColumnStyle::Qualified };
+        let Some(relation) = source.as_relation() else { return ColumnStyle::Qualified };
         for (index, name) in names.iter().enumerate() {
             if let Some(name) = name
                 && let Some(namesake) = relation
                     .columns
                     .iter()
                     .position(|column| column.iter().any(|column| column.matches(name)))
-                && block.used(0).contains(&namesake)
+                && block.used_columns(0).contains(&namesake)
                 && result_value(index) != Some(&source.column(0, namesake))
             {
                 return ColumnStyle::Qualified;
@@ -147,8 +147,8 @@ fn fits_one_select(top: &Block, group: &Group, names: &ColumnNames, dialect: Dia
     }
     let results = if names.is_empty() { &top.outputs[..] } else { &top.outputs[..names.len()] };
     // With neither `GROUP BY` nor an aggregate in its result, a `SELECT` would not group at all.
-    let does_group = group.keys > 0 || results.iter().flat_map(Expr::columns).next().is_some();
-    let is_distinct_union = matches!(group.rows.shape, Shape::Union(_)) && group.aggregates.is_empty();
+    let does_group = group.key_count > 0 || results.iter().flat_map(Expr::columns).next().is_some();
+    let is_distinct_union = matches!(group.input.shape, Shape::Union(_)) && group.aggregates.is_empty();
     // A correlated subquery could take an aggregate for its own.
     does_group
         && !is_distinct_union
@@ -161,14 +161,14 @@ fn fits_one_select(top: &Block, group: &Group, names: &ColumnNames, dialect: Dia
 /// written twice is taken for two, a constant key for the number of a column, and an aggregate of outer
 /// values alone for one of the outer query.
 fn groupable_input(group: &Group) -> Block {
-    let input = group.rows.as_block();
-    let keys = &input.outputs[..group.keys];
+    let input = group.input.to_block();
+    let keys = &input.outputs[..group.key_count];
     let has_only_constant_keys = !keys.is_empty() && !keys.iter().any(|key| has_column(&input, key));
     let mut arguments = group.aggregates.iter().filter_map(|aggregate| aggregate.argument);
     let has_outer_argument =
-        arguments.any(|index| inline_left_sides(&input, &input.outputs[index]).is_of_parameters());
+        arguments.any(|index| inline_left_sides(&input, &input.outputs[index]).has_only_parameters());
     if keys.iter().any(has_subquery) || has_only_constant_keys || has_outer_argument {
-        Query::new(Shape::Block(input)).select(group.rows.shown(0))
+        Query::new(Shape::Block(input)).select(group.input.visible_columns(0))
     } else {
         input
     }
@@ -180,30 +180,31 @@ fn groupable_input(group: &Group) -> Block {
 /// MySQL recognises none, and in `HAVING` not even a column that a view computes. In other engines, a key
 /// that is a condition may be merged with the `AND` or `NOT` around it.
 fn has_unrecognised_key(top: &Block, group: &Group, dialect: Dialect) -> bool {
-    let has_key_in_having = top.filter.iter().flat_map(Expr::columns).any(|(_, index)| index < group.keys);
+    let has_key_in_having =
+        top.filter.iter().flat_map(Expr::columns).any(|(_, index)| index < group.key_count);
     if has_key_in_having && dialect == Dialect::Mysql {
         return true;
     }
-    let input = group.rows.as_block();
+    let input = group.input.to_block();
     let is_unrecognised = |key| match inline_left_sides(&input, key) {
         Expr::Column(..) | Expr::Constant(_) => false,
         computed => dialect == Dialect::Mysql || computed.is_condition() || has_subquery(&computed),
     };
     let computed_outputs = top.outputs.iter().filter(|output| !matches!(output, Expr::Column(..)));
     let mut used = top.filter.iter().chain(computed_outputs).flat_map(Expr::columns);
-    used.any(|(_, index)| index < group.keys && is_unrecognised(&input.outputs[index]))
+    used.any(|(_, index)| index < group.key_count && is_unrecognised(&input.outputs[index]))
 }
 
 /// Gives each `NULL` that a branch outputs the type of its column, if the union has more than two branches.
 /// PostgreSQL takes the union of two `NULL`s for text, which a third branch may not fit.
 fn with_typed_nulls(branch: &Query, union: &Query) -> Query {
-    let mut block = branch.as_block();
+    let mut block = branch.to_block();
     if union.shape.sources().len() <= 2 || !block.outputs.contains(&Expr::NULL) {
         return branch.clone();
     }
     for (index, output) in block.outputs.iter_mut().enumerate() {
         if *output == Expr::NULL {
-            *output = Expr::NULL.retyped(union.column_type(index));
+            *output = Expr::NULL.with_type(union.column_type(index));
         }
     }
     Query::new(Shape::Block(block))

@@ -11,17 +11,17 @@ use sqlparser::parser::ParserError;
 use sqlparser::tokenizer::{Token, Word};
 
 use super::lexer::LexError;
-use super::{Cursor, Refusal, Result, SqlFile};
-use crate::base::{Diagnostic, Span, stray};
-use crate::sql::syntax::dialect::{Dialect, lists};
+use super::{Cursor, QueryError, Result, SqlFile};
+use crate::base::{Diagnostic, Span, unexpected_character};
+use crate::sql::syntax::dialect::{Dialect, contains_word};
 
 // EFFORT
 /// How many different keywords of a rejected SQL query are tried as names. Each try reads the query again.
 const MAX_KEYWORD_RETRIES: usize = 20;
 
-impl From<Diagnostic> for Refusal {
-    fn from(error: Diagnostic) -> Refusal {
-        Refusal::Mistake(error)
+impl From<Diagnostic> for QueryError {
+    fn from(error: Diagnostic) -> QueryError {
+        QueryError::Invalid(error)
     }
 }
 
@@ -46,7 +46,7 @@ impl SqlFile<'_> {
     pub(super) fn lexical_error(self, error: LexError) -> Diagnostic {
         match error {
             LexError::Unclosed(what, span) => self.error(format!("this {what} is never closed"), span),
-            LexError::Stray(character, span) => stray(character).at(self.source, span),
+            LexError::Stray(character, span) => unexpected_character(character).at(self.source, span),
         }
     }
 
@@ -65,9 +65,12 @@ impl SqlFile<'_> {
     }
 
     /// Reports that the text at `span` may be valid in this dialect, but is not read.
-    pub(super) fn unread_syntax(self, span: Span) -> Refusal {
-        let engine = self.dialect.rules().engine;
-        Refusal::Beyond(format!("{}, which betwixt does not read in {engine}", self.excerpt(span)), span)
+    pub(super) fn unread_syntax(self, span: Span) -> QueryError {
+        let engine = self.dialect.table().engine;
+        QueryError::Unsupported(
+            format!("{}, which betwixt does not read in {engine}", self.excerpt(span)),
+            span,
+        )
     }
 
     /// Decides how to report a statement that failed with `error`. It is unsupported rather than invalid if
@@ -78,10 +81,10 @@ impl SqlFile<'_> {
         error: Diagnostic,
         statement: Cursor,
         mut is_readable: impl FnMut(Cursor) -> bool,
-    ) -> Refusal {
+    ) -> QueryError {
         for start in statement.suffixes() {
             let mut end = start;
-            if end.eat_any(self.dialect.rules().unparsed_syntax) {
+            if end.eat_any(self.dialect.table().unparsed_syntax) {
                 return self.unread_syntax(start.until(end).full_span());
             }
         }
@@ -98,7 +101,10 @@ impl SqlFile<'_> {
             }
             if is_readable(Cursor::new(&quoted)) {
                 let span = first_use.span();
-                return Refusal::Beyond(format!("{} as a name without quotes", self.excerpt(span)), span);
+                return QueryError::Unsupported(
+                    format!("{} as a name without quotes", self.excerpt(span)),
+                    span,
+                );
             }
         }
         error.into()
@@ -115,7 +121,7 @@ impl SqlFile<'_> {
             // Spark accepts nearly any word as any name.
             Dialect::Spark => may_end_name,
             // Only MariaDB reserves `offset`, and SQLite accepts `with` as an alias.
-            _ => may_end_name && lists("offset with", &word.value),
+            _ => may_end_name && contains_word("offset with", &word.value),
         };
         let may_be_name = is_name_even_if_reserved || !self.dialect.reserves(&word.value);
         (word.keyword != Keyword::NoKeyword && may_be_name).then_some(word)

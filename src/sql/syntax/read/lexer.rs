@@ -117,7 +117,7 @@ impl<'t> Lexer<'t> {
         let before = &self.text[..self.offset];
         let after = &self.rest()[first.len_utf8()..];
         // Directly after a name, `.5` is not a number and `:x` is not a parameter.
-        let follows_name = before.ends_with(|last| is_in_word(last) || "`\"])".contains(last));
+        let follows_name = before.ends_with(|last| is_word_char(last) || "`\"])".contains(last));
         let follows_period =
             before.ends_with('.') && previous.is_some_and(|last| last.token == Token::Period);
         Ok(match first {
@@ -129,9 +129,9 @@ impl<'t> Lexer<'t> {
             '0'..='9' => self.read_number(),
             '.' if after.starts_with(is_digit) && !follows_name => self.read_number(),
             '$' => self.read_dollar()?,
-            ':' if after.starts_with(is_in_word) && !follows_name => self.read_parameter(),
+            ':' if after.starts_with(is_word_char) && !follows_name => self.read_parameter(),
             '?' | '@' if !self.rules.has_dollar_quotes => self.read_parameter(),
-            _ if is_in_word(first) => self.read_word()?,
+            _ if is_word_char(first) => self.read_word()?,
             _ if OPERATOR_CHARACTERS.contains(first) => self.read_operator(),
             _ => self.read_punctuation(first)?,
         })
@@ -341,7 +341,7 @@ impl<'t> Lexer<'t> {
     /// quote is the prefix of an unlisted form of string, as in `X'00'`. Other words are types, as in
     /// `DATE'2020-01-01'`.
     fn read_word(&mut self) -> Result<Token> {
-        let length = prefix_length(self.rest(), is_in_word);
+        let length = prefix_length(self.rest(), is_word_char);
         // A delimiter such as `$$` ends the word.
         let word = self.take(self.rest()[..length].find(self.delimiter).unwrap_or(length));
         if (word.len() == 1 || word.starts_with('_')) && self.is_at("'") {
@@ -456,8 +456,7 @@ fn is_digit(character: char) -> bool {
 
 /// Returns whether `character` may be part of an unquoted name. Engines accept any non-ASCII character, but
 /// one that looks like a blank or a quote is almost surely a mistake, so it is excluded.
-// RENAME is_in_word -> is_word_char
-pub(crate) fn is_in_word(character: char) -> bool {
+pub(crate) fn is_word_char(character: char) -> bool {
     let is_invisible = character.is_whitespace()
         || as_latin1(character) == '\u{a0}'
         || matches!(character, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
@@ -467,5 +466,5 @@ pub(crate) fn is_in_word(character: char) -> bool {
 }
 
 pub(super) fn is_word_char_except_dollar(character: char) -> bool {
-    is_in_word(character) && character != '$'
+    is_word_char(character) && character != '$'
 }

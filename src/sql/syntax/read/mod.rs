@@ -20,7 +20,7 @@ mod parse;
 mod schema;
 mod script;
 
-pub(crate) use self::lexer::is_in_word;
+pub(crate) use self::lexer::is_word_char;
 pub(crate) use self::schema::read_schema;
 
 use std::sync::Arc;
@@ -32,17 +32,14 @@ use super::{Catalog, Dialect, Statement};
 use crate::base::{Diagnostic, Source, Span};
 
 /// Why a query could not be translated into the algebra.
-// RENAME Refusal -> QueryError
-pub(crate) enum Refusal {
+pub(crate) enum QueryError {
     /// The query is invalid: no engine would run it.
-    // RENAME Mistake -> Invalid
-    Mistake(Diagnostic),
+    Invalid(Diagnostic),
     /// The query has a construct that betwixt does not support. The string completes "the query has …".
-    // RENAME Beyond -> Unsupported
-    Beyond(String, Span),
+    Unsupported(String, Span),
 }
 
-type Result<T, E = Refusal> = std::result::Result<T, E>;
+type Result<T, E = QueryError> = std::result::Result<T, E>;
 
 /// Reads the user's query, which must be the only statement in `source`.
 pub(crate) fn read_query(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<Statement> {

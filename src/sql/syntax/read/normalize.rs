@@ -9,7 +9,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 use super::{Cursor, SqlFile};
-use crate::sql::syntax::dialect::{Dialect, lists};
+use crate::sql::syntax::dialect::{Dialect, contains_word};
 
 /// The keywords of the SQL that betwixt reads. Any other reserved word makes a query unsupported.
 pub(super) const SUPPORTED_KEYWORDS: &str = "all and any array as asc at between both by case cast cross \
@@ -71,7 +71,7 @@ impl SqlFile<'_> {
         match token {
             Token::Word(word) => {
                 word.quote_style.is_some()
-                    || lists("null true false", &word.value)
+                    || contains_word("null true false", &word.value)
                     || !self.dialect.reserves(&word.value)
             }
             Token::RParen | Token::Number(..) | Token::SingleQuotedString(_) | Token::Placeholder(_) => true,
@@ -124,7 +124,7 @@ impl SqlFile<'_> {
         // The `DAY` of `INTERVAL 1 DAY` is a keyword.
         let is_selected = is_operand
             || policy == Unreserve::Everywhere
-                && !lists(SUPPORTED_KEYWORDS, word)
+                && !contains_word(SUPPORTED_KEYWORDS, word)
                 && !two_before.is_at("INTERVAL");
         // A word with an operand after it, as in `DATE '2020-01-01'` and `TRIM(s)`, is a keyword.
         let has_operand = matches!(
@@ -133,7 +133,7 @@ impl SqlFile<'_> {
         );
         is_selected
             && !has_operand
-            && !lists("current_date current_timestamp", word)
+            && !contains_word("current_date current_timestamp", word)
             && !self.dialect.reserves(word)
     }
 }

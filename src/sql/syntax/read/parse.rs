@@ -13,9 +13,9 @@ use sqlparser::tokenizer::Token;
 
 use super::lexer::UNLISTED;
 use super::normalize::{SUPPORTED_KEYWORDS, Unreserve};
-use super::{Cursor, Refusal, Result, SqlFile};
+use super::{Cursor, QueryError, Result, SqlFile};
 use crate::base::Span;
-use crate::sql::syntax::dialect::{Dialect, lists};
+use crate::sql::syntax::dialect::{Dialect, contains_word};
 
 /// How deeply a statement may nest.
 const MAX_NESTING: usize = 400;
@@ -42,8 +42,8 @@ impl SqlFile<'_> {
         let mut read = |statement: Cursor| bind(&self.parse(statement, start_rule)?);
         // Binding comes first, since the binder may have a better name for an unsupported construct.
         match (read(statement), self.find_unlisted(statement)) {
-            (Ok(_) | Err(Refusal::Mistake(_)), Some(span)) => Err(self.unread_syntax(span)),
-            (Err(Refusal::Mistake(error)), None) => {
+            (Ok(_) | Err(QueryError::Invalid(_)), Some(span)) => Err(self.unread_syntax(span)),
+            (Err(QueryError::Invalid(error)), None) => {
                 Err(self.diagnose(error, statement, |variant| read(variant).is_ok()))
             }
             (outcome, _) => outcome,
@@ -61,7 +61,7 @@ impl SqlFile<'_> {
                     // MySQL's `BINARY (s)` is an operator rather than a call.
                     let is_call = rest.after(1).is_at("()") && !rest.is_at("BINARY");
                     let is_keyword = self.dialect.reserves(&word.value) && !expects_name && !is_call;
-                    is_keyword && !lists(SUPPORTED_KEYWORDS, &word.value)
+                    is_keyword && !contains_word(SUPPORTED_KEYWORDS, &word.value)
                 }
                 _ => [UNLISTED, Token::ExclamationMark, Token::Colon].contains(token),
             };

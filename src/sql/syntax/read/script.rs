@@ -12,7 +12,7 @@ use sqlparser::tokenizer::{Token, TokenWithSpan};
 use super::Cursor;
 use super::lexer::{LexError, Lexer, UNLISTED, with_span};
 use crate::base::{Diagnostic, Source, Span};
-use crate::sql::syntax::dialect::{Dialect, Escapes, lists};
+use crate::sql::syntax::dialect::{Dialect, Escapes, contains_word};
 
 /// The commands of psql that change nothing for queries.
 const HARMLESS_PSQL_COMMANDS: &str =
@@ -32,7 +32,7 @@ impl<'s> SqlFile<'s> {
 
     /// Returns the tokens of each statement. No statement is empty or has an unclosed parenthesis.
     pub(super) fn split_statements(self) -> Result<Vec<Vec<TokenWithSpan>>, Diagnostic> {
-        let mut lexer = Lexer::new(&self.source.text, &self.dialect.rules().lexis);
+        let mut lexer = Lexer::new(&self.source.text, &self.dialect.table().lexical_rules);
         let mut statements = Vec::new();
         while !lexer.rest().is_empty() {
             let tokens = self.next_statement(&mut lexer).map_err(|error| self.lexical_error(error))?;
@@ -55,7 +55,7 @@ impl<'s> SqlFile<'s> {
             return Ok(tokens);
         }
         if first_word.starts_with('\\') {
-            if !lists(HARMLESS_PSQL_COMMANDS, first_word) {
+            if !contains_word(HARMLESS_PSQL_COMMANDS, first_word) {
                 tokens.push(with_span(UNLISTED, Span::new(lexer.offset, lexer.offset + first_word.len())));
             }
             lexer.take_through("\n");
@@ -85,7 +85,8 @@ fn update_lexer(lexer: &mut Lexer, mut statement: Cursor) {
         while !lexer.rest().is_empty() && lexer.take_through("\n").trim_end() != r"\." {}
     }
     if statement.eat("SET SESSION|LOCAL? standard_conforming_strings =|TO") {
-        let is_off = statement.peek_identifier().is_some_and(|value| lists("off false no", &value.text));
+        let is_off =
+            statement.peek_identifier().is_some_and(|value| contains_word("off false no", &value.text));
         lexer.plain_escapes = is_off.then_some(Escapes::Postgresql);
     }
 }

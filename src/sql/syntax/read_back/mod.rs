@@ -21,14 +21,14 @@ use self::normal_form::normal_form;
 use super::print::print_statement;
 use super::read::read_result;
 use super::{
-    Catalog, Comparison, Constant, Dialect, Fold, Function, Identifier, Padding, Refusal, SetTest, Statement,
+    AggregateFunction, Catalog, Comparison, Constant, Dialect, Function, Identifier, OuterJoinKind,
+    QueryError, SetOperationKind, Statement,
 };
 use crate::base::{Map, Set, Source};
 
 /// Prints a statement, and checks that the text reads as that statement. The error is a clause that says
 /// what is wrong with the text.
-// RENAME checked_text -> print_and_check
-pub(crate) fn checked_text(
+pub(crate) fn print_and_check(
     statement: &Statement,
     catalog: &Catalog,
     dialect: Dialect,
@@ -42,11 +42,11 @@ pub(crate) fn checked_text(
 fn check_text(text: &str, proved: &Statement, catalog: &Catalog, dialect: Dialect) -> Result<(), String> {
     let printed = match read_result(&Source::new("result", text), catalog, dialect) {
         Ok(statement) => statement,
-        Err(Refusal::Beyond(construct, _)) => return Err(format!("its text has {construct}")),
-        Err(Refusal::Mistake(error)) => return Err(format!("in its text {}", error.message())),
+        Err(QueryError::Unsupported(construct, _)) => return Err(format!("its text has {construct}")),
+        Err(QueryError::Invalid(error)) => return Err(format!("in its text {}", error.message())),
     };
     let is_same_name =
-        if dialect == Dialect::Postgresql { Identifier::is_exactly } else { Identifier::matches };
+        if dialect == Dialect::Postgresql { Identifier::matches_exactly } else { Identifier::matches };
     let keeps_names = proved.names.iter().zip(&printed.names).all(|names| match names {
         (Some(wanted), Some(actual)) => is_same_name(wanted, actual),
         (wanted, _) => wanted.is_none(),
@@ -96,18 +96,18 @@ enum Label {
     },
     /// The table or view with this number.
     Relation(usize),
-    OuterJoin(Padding),
+    OuterJoin(OuterJoinKind),
     Group {
         has_keys: bool,
     },
     Union,
-    SetOperation(SetTest),
+    SetOperation(SetOperationKind),
     /// The column with this index of the linked source.
     Column(usize),
     /// A side of the linked outer join and a value. It is that value, or `NULL` where that side is padded.
     Padded,
     /// An aggregate over the linked grouping, and whether it has `DISTINCT`.
-    Aggregate(Fold, bool),
+    Aggregate(AggregateFunction, bool),
     Constant(Constant),
     Compare(Comparison),
     And,

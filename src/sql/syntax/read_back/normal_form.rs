@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::{Label, Link, Node, Tree};
 use crate::base::Set;
 use crate::sql::syntax::{
-    Catalog, Comparison, Constant, Dialect, Expr, Function, Group, Padding, Query, Shape, Statement,
+    Catalog, Comparison, Constant, Dialect, Expr, Function, Group, OuterJoinKind, Query, Shape, Statement,
     Subquery, Type,
 };
 
@@ -66,19 +66,21 @@ impl Normaliser<'_> {
                 }
                 FlatQuery { sources, filter, columns }
             }
-            Shape::Outer(join, sides, on) => self.outer_join(*join, sides, on, parameters),
+            Shape::OuterJoin(join, sides, on) => self.outer_join(*join, sides, on, parameters),
             Shape::Group(group) => match query.as_distinct() {
                 // `DISTINCT` changes nothing on a query that has no duplicates.
-                Some(input) if input.as_distinct().is_some() || matches!(input.shape, Shape::SetTest(..)) => {
+                Some(input)
+                    if input.as_distinct().is_some() || matches!(input.shape, Shape::SetOperation(..)) =>
+                {
                     self.query(input, parameters)
                 }
                 Some(input) => {
-                    self.group(&Group { rows: flatten_unions(input), ..group.clone() }, parameters)
+                    self.group(&Group { input: flatten_unions(input), ..group.clone() }, parameters)
                 }
                 None => self.group(group, parameters),
             },
             Shape::Union(branches) => self.source(Label::Union, branches, query, parameters),
-            Shape::SetTest(operator, [left, right]) => {
+            Shape::SetOperation(operator, [left, right]) => {
                 // A row is in the right operand or not, however often it is there.
                 let mut right = right;
                 while let Some(input) = right.as_distinct() {
@@ -111,7 +113,7 @@ impl Normaliser<'_> {
     /// join, and those of the right side move into `ON`.
     fn outer_join(
         &mut self,
-        join: Padding,
+        join: OuterJoinKind,
         sides: &[Query; 2],
         on: &[Expr],
         parameters: &[Tree],
@@ -120,7 +122,7 @@ impl Normaliser<'_> {
         let mut sides = sides.each_ref().map(|side| self.query(side, parameters));
         let mut on = self.exprs(on, &sides, parameters);
         let mut flat = FlatQuery::default();
-        if join == Padding::Left {
+        if join == OuterJoinKind::Left {
             flat.filter.append(&mut sides[0].filter);
             on.append(&mut sides[1].filter);
         }
@@ -147,17 +149,18 @@ impl Normaliser<'_> {
     /// split no group.
     fn group(&mut self, group: &Group, parameters: &[Tree]) -> FlatQuery {
         let number = self.next_source_number();
-        let input = self.query(&group.rows, parameters);
+        let input = self.query(&group.input, parameters);
         let declared = input.declared_sources();
-        let mut columns = input.columns[..group.keys].to_vec();
+        let mut columns = input.columns[..group.key_count].to_vec();
         let varying_keys = node(Label::Set, columns.iter().filter(|key| uses_any(key, &declared)).cloned());
         for aggregate in &group.aggregates {
-            let label = Label::Aggregate(aggregate.fold, aggregate.is_distinct);
+            let label = Label::Aggregate(aggregate.function, aggregate.is_distinct);
             let argument = aggregate.argument.map(|index| input.columns[index].clone());
             columns.push(linked_node(label, Link::Uses(number), argument));
         }
         let children = [list(input.sources), condition_set(input.filter), varying_keys];
-        let source = linked_node(Label::Group { has_keys: group.keys > 0 }, Link::Declares(number), children);
+        let source =
+            linked_node(Label::Group { has_keys: group.key_count > 0 }, Link::Declares(number), children);
         FlatQuery { sources: vec![source], filter: Vec::new(), columns }
     }
 
@@ -172,11 +175,12 @@ impl Normaliser<'_> {
             Expr::Parameter(index, _) => return parameters[*index].clone(),
             Expr::Constant(constant) => Label::Constant(normalise_constant(constant, self.dialect)),
             Expr::Apply(Function::Retyped(ty), operands) => {
-                let converted = self.dialect.converted(&operands[0], *ty, self.catalog);
+                let converted = self.dialect.convert(&operands[0], *ty, self.catalog);
                 return self.expr(&converted, sources, parameters);
             }
             Expr::Compare(comparison, sides) => {
-                let sides = sides.each_ref().map(|side| side.as_decimal().unwrap_or_else(|| side.clone()));
+                let sides =
+                    sides.each_ref().map(|side| side.to_decimal_constant().unwrap_or_else(|| side.clone()));
                 return simplify(Label::Compare(*comparison), self.exprs(&sides, sources, parameters));
             }
             Expr::Apply(function, _) => Label::Apply(function.without_result_type()),
@@ -293,7 +297,9 @@ fn simplify(label: Label, children: Vec<Tree>) -> Tree {
             node(label, operands)
         }
         // SQLite spells both `IS NOT DISTINCT FROM NULL` and `IS NULL` in the second way.
-        (Compare(Comparison::Same), [left, right]) if right.label == NULL => node(IsNull, [left.clone()]),
+        (Compare(Comparison::NotDistinct), [left, right]) if right.label == NULL => {
+            node(IsNull, [left.clone()])
+        }
         (Not, [operand]) if operand.label == Not && is_condition(&operand.children[0]) => {
             operand.children[0].clone()
         }
@@ -305,7 +311,7 @@ fn simplify(label: Label, children: Vec<Tree>) -> Tree {
         }
         (Apply(Function::Negate), [operand])
             if let Label::Constant(constant) = &operand.label
-                && let Some(negative) = constant.negated() =>
+                && let Some(negative) = constant.with_minus_sign() =>
         {
             node(Label::Constant(negative), [])
         }

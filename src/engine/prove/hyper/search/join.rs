@@ -8,7 +8,7 @@ use std::iter::zip;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{CompiledClause, Functor, GroundId, GroundIds, Reach, Round};
+use super::{CompiledClause, Functor, GroundId, GroundIds, Round, SearchScope};
 use crate::base::{Exhausted, Map};
 use crate::engine::prove::hyper::plan::{Bound, JoinStep};
 use crate::engine::prove::hyper::{LiteralPattern, Pattern};
@@ -236,7 +236,7 @@ impl Round<'_, '_, '_> {
             if width < 1 << limit.min(6) {
                 terms.extend((first..=last).map(|number| search.bank.numeral(number)));
             } else {
-                self.has_hit_limit |= search.scope == Reach::Global && width < 64;
+                self.has_hit_limit |= search.scope == SearchScope::Global && width < 64;
             }
         }
         if terms.is_empty() {

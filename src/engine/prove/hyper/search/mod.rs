@@ -17,8 +17,8 @@ use self::round::{Round, RoundOutcome};
 use super::bank::Mark;
 use super::theory::{Theory, Valuation};
 use super::{
-    AtomKey, AtomStore, Attempt, ClauseIndex, ClauseSource, CompiledClause, Functor, GroundBank,
-    GroundClauses, GroundId, GroundIds, GroundLiteral, INITIAL_CAPACITY, Origin,
+    AtomKey, AtomStore, ClauseIndex, ClauseSource, CompiledClause, Functor, GroundBank, GroundClauses,
+    GroundId, GroundIds, GroundLiteral, INITIAL_CAPACITY, Origin, ProofAttempt,
 };
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::{Constructor, Group, Symbol, Term};
@@ -29,9 +29,8 @@ use crate::logic::{Constructor, Group, Symbol, Term};
 const MAX_HYPER_TERM_SIZE: u32 = 4096;
 
 /// Which consequences of the assumed sentences a search draws.
-// RENAME Reach -> SearchScope
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reach {
+pub(crate) enum SearchScope {
     /// Those that involve the goal, with few new terms. The other assumed sentences cost nothing.
     Local,
     /// Also those that follow without the goal.
@@ -75,7 +74,7 @@ pub(super) struct InstanceSearch<'s, 'b> {
     bank: &'b mut GroundBank,
     index: &'s ClauseIndex,
     goal: &'s [CompiledClause],
-    scope: Reach,
+    scope: SearchScope,
     admits: Option<&'s dyn Fn(Group) -> bool>,
     /// The functions, with their arities, that are applied to old terms whenever the limit rises.
     functions: &'s [(Functor, usize)],
@@ -106,7 +105,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
     pub(super) fn new(
         bank: &'b mut GroundBank,
         index: &'s ClauseIndex,
-        attempt: &Attempt<'s>,
+        attempt: &ProofAttempt<'s>,
         goal: &'s [CompiledClause],
         functions: &'s [(Functor, usize)],
         budget: &'s Budget,
@@ -116,7 +115,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
             bank,
             index,
             goal,
-            scope: attempt.reach,
+            scope: attempt.scope,
             admits: attempt.admits,
             functions,
             budget,
@@ -175,7 +174,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
             self.add_instance(clause.source, &[], &literals, 0);
         }
         // No universe is empty.
-        if self.scope == Reach::Unlimited && self.generations.is_empty() {
+        if self.scope == SearchScope::Unlimited && self.generations.is_empty() {
             self.generations.insert(self.bank.intern(&Term::arbitrary()), 0);
         }
         Ok(())
@@ -192,10 +191,10 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
     /// only while there are few clauses, since terms that keep growing seldom lead to a proof.
     fn may_raise_limit(&self) -> bool {
         let (min_limit, max_limit, max_clauses) = match self.scope {
-            Reach::Local => (2, 4, 60),
-            Reach::Global => (3, 64, 400),
-            Reach::Depth(depth) => (depth, 2 * depth + 2, 40 * depth as usize),
-            Reach::Unlimited => return self.generation_limit < MAX_HYPER_TERM_SIZE,
+            SearchScope::Local => (2, 4, 60),
+            SearchScope::Global => (3, 64, 400),
+            SearchScope::Depth(depth) => (depth, 2 * depth + 2, 40 * depth as usize),
+            SearchScope::Unlimited => return self.generation_limit < MAX_HYPER_TERM_SIZE,
         };
         self.generation_limit < min_limit
             || self.generation_limit < max_limit && self.ground.len() < max_clauses
@@ -286,7 +285,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
     fn is_within_limits(&self, atom: GroundId, generation: u32) -> bool {
         // A search to a given depth is about tables, and a wide table makes large terms however shallow they
         // are.
-        let factor = if let Reach::Depth(_) = self.scope { 16 } else { 1 };
+        let factor = if let SearchScope::Depth(_) = self.scope { 16 } else { 1 };
         generation <= self.generation_limit && self.bank.size(atom) <= factor * MAX_HYPER_TERM_SIZE
             || !self.has_new_term(atom)
     }
@@ -340,7 +339,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 
     fn countermodel(&mut self, mut valuation: Valuation) -> Countermodel {
         let mut countermodel = Countermodel::default();
-        if let Reach::Depth(_) = self.scope {
+        if let SearchScope::Depth(_) = self.scope {
             countermodel.atoms = self.true_atoms();
             return countermodel;
         }
@@ -377,7 +376,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 /// elements that have been named so far.
 fn name_anonymous(value: &Term, anonymous: &mut Set<Term>) -> Term {
     value.replace(&mut |term| {
-        if term.number().is_some() || term.constructor().is_some() {
+        if term.as_number().is_some() || term.constructor().is_some() {
             return None;
         }
         let (index, _) = anonymous.insert_full(term.clone());

@@ -8,7 +8,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{AtomKey, AtomStore, ClauseSource, CompiledClause, GroundId, InstanceSearch, Reach, Valuation};
+use super::{
+    AtomKey, AtomStore, ClauseSource, CompiledClause, GroundId, InstanceSearch, SearchScope, Valuation,
+};
 use crate::base::Exhausted;
 
 // EFFORT
@@ -71,7 +73,7 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
         round.saturate()?;
         let search = round.search;
         search.add_pending_lemmas();
-        if let Reach::Depth(_) = search.scope {
+        if let SearchScope::Depth(_) = search.scope {
             search.last_model = round.model.entries.iter().map(|&(evaluated, _)| evaluated).collect();
         }
         let is_in_doubt =
@@ -163,7 +165,7 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
                 next_demand += 1;
             } else if let Some(clause) = initial.next() {
                 self.join(clause, None, 0)?;
-            } else if self.search.scope != Reach::Local
+            } else if self.search.scope != SearchScope::Local
                 && let Some(clause) = roots.next()
             {
                 if !self.has_failed_repair && self.search.admits(clause.source) {

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::valuation::compare_values;
 use super::{Functor, GroundBank, GroundId, GroundLiteral};
 use crate::logic::Law;
-use crate::proof::{Cut, Lemma};
+use crate::proof::{CuttingPlane, Lemma};
 
 /// The lemmas of one search.
 #[derive(Default)]
@@ -126,7 +126,7 @@ impl Lemmas {
     pub(super) fn add_split(&mut self, bank: &mut GroundBank, term: GroundId, number: i64) {
         let number = bank.numeral(number);
         let is_above = bank.less(number, term);
-        self.add(vec![!is_above, is_above], Lemma::Linear(vec![Cut(vec![(0, 1), (2, 1)])]));
+        self.add(vec![!is_above, is_above], Lemma::Linear(vec![CuttingPlane(vec![(0, 1), (2, 1)])]));
     }
 }
 

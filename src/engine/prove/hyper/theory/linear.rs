@@ -15,7 +15,7 @@ use super::{
 };
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::Operator;
-use crate::proof::{Cut, Lemma};
+use crate::proof::{CuttingPlane, Lemma};
 
 // EFFORT
 /// The hyper prover multiplies out a product only up to this many summands, or factors in one summand, since
@@ -201,14 +201,14 @@ impl<'c> LinearProblem<'c> {
         let clause = premises.iter().copied().chain(guards).map(|premise| !premise).collect_vec();
         let renumber = |(row, factor)| Some((2 * clause.len() + steps.get_index_of(&row)?, factor));
         let to_cut = |step: &Derivation| match *step {
-            Derivation::Sum(summands) => Cut(summands.into_iter().filter_map(renumber).collect()),
+            Derivation::Sum(summands) => CuttingPlane(summands.into_iter().filter_map(renumber).collect()),
             Derivation::Given(index) => {
                 let Comparison { literal, lesser, greater } = self.comparisons[index];
                 // The checker sees the sides of an equation in the order of their trees.
                 let is_reversed = bank.functor(literal.atom) == Functor::Equal
                     && bank.export_term(lesser) > bank.export_term(greater);
                 let position = premises.get_index_of(&literal).expect("each given row has a premise");
-                Cut(vec![(2 * position + usize::from(is_reversed), 1)])
+                CuttingPlane(vec![(2 * position + usize::from(is_reversed), 1)])
             }
         };
         let cuts = steps.values().map(to_cut).collect();

@@ -88,7 +88,7 @@ impl Theory {
                 continue;
             }
             if bank.functor(term).is_numeric() {
-                let [infimum, unit] = [Term::infimum(), Term::unit()].map(|bound| bank.intern(&bound));
+                let [infimum, unit] = [Term::infimum(), Term::empty_tuple()].map(|bound| bank.intern(&bound));
                 self.lemmas.add_evident(bank.less(infimum, term));
                 self.lemmas.add_evident(bank.less(term, unit));
             } else {

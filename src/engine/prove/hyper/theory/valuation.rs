@@ -283,8 +283,8 @@ pub(super) fn compare_values(
     let unit = Constructor::Named(Name::default());
     let outer_key = |value| match bank.constructor_key(value) {
         Some(key) => (key, 0),
-        None if bank.number(value).is_some() => (Constructor::Infimum.place(0), 1),
-        None => (unit.place(0), 1),
+        None if bank.number(value).is_some() => (Constructor::Infimum.sort_key(0), 1),
+        None => (unit.sort_key(0), 1),
     };
     let by_outer_symbol = || Some(outer_key(left).cmp(&outer_key(right)));
     match (bank.functor(left), bank.functor(right)) {

@@ -9,7 +9,7 @@
 use sqlparser::ast;
 
 use super::{Binder, Result, Set};
-use crate::sql::syntax::{Block, Dialect, Expr, Fold, Function, Query, Type};
+use crate::sql::syntax::{AggregateFunction, Block, Dialect, Expr, Function, Query, Type};
 
 /// The index of the source whose columns stand for the aggregates until the grouping has been built.
 const AGGREGATES: usize = usize::MAX;
@@ -23,7 +23,7 @@ impl Binder<'_> {
     /// condition of `FILTER (WHERE …)`.
     pub(super) fn bind_aggregate(
         &mut self,
-        function: Fold,
+        function: AggregateFunction,
         is_distinct: bool,
         argument: Option<&ast::Expr>,
         filter: Option<&ast::Expr>,
@@ -35,31 +35,31 @@ impl Binder<'_> {
             self.refuse_if(may_be_outer, "an aggregate of the outer query's rows", node)?;
             return self.invalid("an aggregate cannot stand here", node);
         };
-        let is_extremum = matches!(function, Fold::Min | Fold::Max);
+        let is_extremum = matches!(function, AggregateFunction::Min | AggregateFunction::Max);
         let mut argument = argument.map(|argument| self.bind_expr(argument)).transpose()?;
         // An aggregate of outer columns alone belongs to the outer query. Engines differ on whether the
         // columns of the filter count for that, so both readings are tested.
-        let mut is_outer = argument.iter().any(Expr::is_of_parameters);
+        let mut is_outer = argument.iter().any(Expr::has_only_parameters);
         if let Some(filter) = filter {
             // `SUM(x) FILTER (WHERE c)` becomes `SUM(CASE WHEN c THEN x END)`, but `CASE` may lose a
             // collation or the order of an enum.
             let value = argument.unwrap_or(Expr::integer(1));
-            let is_lossy = !value.kind().is_exact() && (is_distinct || is_extremum);
+            let is_lossy = !value.ty().is_exact() && (is_distinct || is_extremum);
             self.refuse_if(is_lossy, "`FILTER` on values that may be equal and yet differ", node)?;
             let filtered = Expr::Apply(Function::Case, vec![self.bind_expr(filter)?, value, Expr::NULL]);
-            is_outer |= filtered.is_of_parameters();
+            is_outer |= filtered.has_only_parameters();
             argument = Some(filtered);
         }
         self.refuse_if(is_outer, "an aggregate of the outer query's columns", node)?;
         if is_extremum {
             self.check_collation_kept(argument.as_slice(), node)?;
         }
-        let argument_type = argument.as_ref().map_or(Type::UNKNOWN, Expr::kind);
+        let argument_type = argument.as_ref().map_or(Type::UNKNOWN, Expr::ty);
         let is_duckdb = self.dialect == Dialect::Duckdb;
         match argument_type {
             // DuckDB has an average of times, but no sum from which it could be rolled up.
             _ if is_duckdb
-                && function == Fold::Avg
+                && function == AggregateFunction::Avg
                 && (argument_type.is_time() || argument_type == Type::INTERVAL) =>
             {
                 self.unsupported("an average of times", node)
@@ -73,7 +73,7 @@ impl Binder<'_> {
             _ => {
                 let (index, _) = aggregates.insert_full((function, is_distinct && !is_extremum, argument));
                 self.scope.aggregates = Some(aggregates);
-                Ok(Expr::Column(AGGREGATES, index, function.result(argument_type)))
+                Ok(Expr::Column(AGGREGATES, index, function.result_type(argument_type)))
             }
         }
     }
@@ -87,7 +87,7 @@ impl Binder<'_> {
         &self,
         rows: Block,
         mut keys: Set<Expr>,
-        aggregates: Set<(Fold, bool, Option<Expr>)>,
+        aggregates: Set<(AggregateFunction, bool, Option<Expr>)>,
         top: Block,
         select: &ast::Select,
     ) -> Result<Block> {
@@ -101,7 +101,7 @@ impl Binder<'_> {
             let is_determined = !keys.is_empty() && source.is_determined(column_index, &is_key);
             self.refuse_if(!is_determined, "a column that is neither grouped nor aggregated", select)?;
         }
-        let may_lack_equality = ungrouped.iter().any(|column| column.kind().is_unlisted());
+        let may_lack_equality = ungrouped.iter().any(|column| column.ty().may_lack_equality());
         self.refuse_if(
             may_lack_equality,
             "a column that is not grouped, of a type that may have no equality",
@@ -109,7 +109,7 @@ impl Binder<'_> {
         )?;
         keys.extend(ungrouped);
 
-        let grouping = Query::grouped(rows, keys.iter().cloned().collect(), Vec::from_iter(aggregates));
+        let grouping = Query::group_by(rows, keys.iter().cloned().collect(), Vec::from_iter(aggregates));
         let mut to_grouping_column = |part: &Expr| {
             let index = match part {
                 Expr::Column(AGGREGATES, index, _) => keys.len() + index,

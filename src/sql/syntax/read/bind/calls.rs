@@ -12,7 +12,7 @@ use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments, Span
 use super::comparison::is_relative_time;
 use super::{Binder, Purpose, Result, negate_if, to_qualified_name};
 use crate::sql::syntax::types::Scale;
-use crate::sql::syntax::{Constant, Dialect, Expr, Fold, Function, Identifier, Type};
+use crate::sql::syntax::{AggregateFunction, Constant, Dialect, Expr, Function, Identifier, Type};
 
 impl Binder<'_> {
     /// Translates `call`, which is the expression `node`: a scalar function, an aggregate or the current
@@ -41,15 +41,16 @@ impl Binder<'_> {
             FunctionArguments::List(list) if is_plain && list.clauses.is_empty() => list,
             _ => return self.unsupported_node(node),
         };
-        let aggregate = Fold::ALL.into_iter().find(|aggregate| aggregate.name().eq_ignore_ascii_case(name));
+        let aggregate =
+            AggregateFunction::ALL.into_iter().find(|aggregate| aggregate.name().eq_ignore_ascii_case(name));
         let is_count_star = match list.args[..] {
-            [FunctionArg::Unnamed(FunctionArgExpr::Wildcard)] => aggregate == Some(Fold::Count),
+            [FunctionArg::Unnamed(FunctionArgExpr::Wildcard)] => aggregate == Some(AggregateFunction::Count),
             // DuckDB writes `count_star()` when it exports a view.
             [] => name == "count_star" && self.dialect == Dialect::Duckdb,
             _ => false,
         };
         if is_count_star {
-            return self.bind_aggregate(Fold::Count, false, None, filter, node);
+            return self.bind_aggregate(AggregateFunction::Count, false, None, filter, node);
         }
         let mut arguments = Vec::new();
         for argument in &list.args {
@@ -84,7 +85,7 @@ impl Binder<'_> {
         if parts.len() == 2 && parts[0].text == built_in_schema {
             parts.remove(0);
         }
-        let name = Identifier::dotted(&parts);
+        let name = Identifier::join_with_dots(&parts);
         let keeps_case = self.dialect == Dialect::Postgresql && parts.iter().any(|part| part.is_quoted);
         if keeps_case { name } else { name.to_lowercase() }
     }
@@ -120,11 +121,12 @@ impl Binder<'_> {
         };
         let mut operands = self.bind_exprs(arguments.iter().copied())?;
         self.drop_redundant_casts(&mut operands);
-        let typing = dialect.call(name, &operands);
+        let typing = dialect.type_call(name, &operands);
         // `upper('now')` is just text, but SQLite's `date('now')` reads the clock although it returns text.
         let parses_times =
-            !typing.result.is_text() || matches!(name, "date" | "time" | "datetime" | "strftime");
-        let reads_clock = parses_times && operands.iter().flat_map(Expr::parts).any(is_relative_time);
+            !typing.result_type.is_text() || matches!(name, "date" | "time" | "datetime" | "strftime");
+        let reads_clock =
+            parses_times && operands.iter().flat_map(Expr::subexpressions).any(is_relative_time);
         self.refuse_if(reads_clock, "the current time", node)?;
         if typing.prints_arguments {
             self.check_printed_uniquely(&operands, node)?;
@@ -133,7 +135,7 @@ impl Binder<'_> {
         if matches!(name, "min" | "max" | "nullif") {
             self.check_collation_kept(&operands, node)?;
         }
-        Ok((typing.result, operands))
+        Ok((typing.result_type, operands))
     }
 
     /// Returns `CASE` or `COALESCE`, as `function` says, over operands that have been bound.
@@ -145,7 +147,7 @@ impl Binder<'_> {
     ) -> Result<Expr> {
         self.drop_redundant_casts(&mut operands);
         let choice = Expr::Apply(function, operands);
-        let result_type = choice.kind();
+        let result_type = choice.ty();
         let reads_clock = !result_type.is_text() && choice.operands().iter().any(is_relative_time);
         self.refuse_if(reads_clock, "the current time", node)?;
         // Some engines convert a number to text if another branch is text.
@@ -159,7 +161,7 @@ impl Binder<'_> {
     /// SQLite is exempt, since it keeps no trailing zeros.
     pub(super) fn check_printed_uniquely(&self, values: &[Expr], node: &ast::Expr) -> Result<()> {
         let has_free_scale = |value: &Expr| {
-            matches!(value.kind(), Type::Real(_, Scale::Floating)) && !matches!(value, Expr::Constant(_))
+            matches!(value.ty(), Type::Real(_, Scale::Floating)) && !matches!(value, Expr::Constant(_))
         };
         self.refuse_if(
             self.dialect != Dialect::Sqlite && values.iter().any(has_free_scale),
@@ -167,7 +169,7 @@ impl Binder<'_> {
             node,
         )?;
         let has_fractional_seconds =
-            |value: &Expr| value.kind() == Type::Instant && value.columns().next().is_some();
+            |value: &Expr| value.ty() == Type::Instant && value.columns().next().is_some();
         self.refuse_if(
             self.dialect == Dialect::Mysql && values.iter().any(has_fractional_seconds),
             "a time with fractions of a second as text, which tells equal times apart",
@@ -178,7 +180,7 @@ impl Binder<'_> {
     /// In SQLite, refuses `values` that have a collation. The result of an aggregate, a subquery or a
     /// function on them has none there, whereas the algebra would keep it.
     pub(super) fn check_collation_kept(&self, values: &[Expr], node: &impl Spanned) -> Result<()> {
-        let has_collation = |value: &Expr| !value.kind().is_exact() && value.kind() != Type::ANY;
+        let has_collation = |value: &Expr| !value.ty().is_exact() && value.ty() != Type::ANY;
         let is_lost = self.dialect == Dialect::Sqlite && values.iter().any(has_collation);
         self.refuse_if(is_lost, "a value that loses the collation of its column", node)
     }
@@ -191,7 +193,7 @@ impl Binder<'_> {
             Like { negated, any: false, expr, pattern, escape_char }
             | ILike { negated, any: false, expr, pattern, escape_char } => {
                 let function =
-                    if matches!(node, Like { .. }) { Function::Like } else { Function::LikeInAnyCase };
+                    if matches!(node, Like { .. }) { Function::Like } else { Function::CaseInsensitiveLike };
                 let arguments = [&**expr, pattern].into_iter().chain(escape_char.as_deref());
                 Ok(negate_if(*negated, self.bind_like(function, arguments, node)?))
             }
@@ -200,7 +202,7 @@ impl Binder<'_> {
                 let field = field.trim_matches('\'');
                 self.refuse_if(!is_word(field), "a field of `EXTRACT` that is no word", node)?;
                 let (result_type, operands) = self.bind_listed("extract", &[expr], node)?;
-                Ok(Expr::Apply(Function::Extract(field.into(), result_type.derived(field)), operands))
+                Ok(Expr::Apply(Function::Extract(field.into(), result_type.refine_origin(field)), operands))
             }
             Ceil { expr, field: NO_UNIT } => self.bind_named("ceil", &[expr], node),
             Floor { expr, field: NO_UNIT } => self.bind_named("floor", &[expr], node),
@@ -211,7 +213,7 @@ impl Binder<'_> {
             // `SUBSTR(s, x)` always takes a position, but PostgreSQL's `SUBSTRING(s FROM x)` also takes a
             // pattern. So in any other spelling, `x` must be an integer.
             Substring { expr, substring_from: Some(start), substring_for, special, shorthand }
-                if *special && *shorthand || self.bind_expr(start)?.kind().is_whole() =>
+                if *special && *shorthand || self.bind_expr(start)?.ty().is_integer() =>
             {
                 let arguments = [&**expr, start].into_iter().chain(substring_for.as_deref()).collect_vec();
                 self.bind_named("substr", &arguments, node)
@@ -237,7 +239,7 @@ impl Binder<'_> {
     ) -> Result<Expr> {
         let mut operands = self.bind_exprs(arguments)?;
         // A pattern is text even if it is matched against a `CHAR`, so that operand is not considered.
-        let first = if matches!(operands[0].kind(), Type::Padded(_)) { 1 } else { 0 };
+        let first = if matches!(operands[0].ty(), Type::Padded(_)) { 1 } else { 0 };
         self.drop_redundant_casts(&mut operands[first..]);
         self.check_printed_uniquely(&operands, node)?;
         Ok(Expr::Apply(function, operands))

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator, Spanned};
 
 use super::{Binder, Purpose, Result};
-use crate::sql::syntax::dialect::lists;
+use crate::sql::syntax::dialect::contains_word;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
 /// Returns the comparison that `operator` stands for, if it is one.
@@ -21,7 +21,7 @@ pub(super) fn to_comparison(operator: &BinaryOperator) -> Option<Comparison> {
         BinaryOperator::LtEq => Comparison::LessOrEqual,
         BinaryOperator::Gt => Comparison::Greater,
         BinaryOperator::GtEq => Comparison::GreaterOrEqual,
-        BinaryOperator::Spaceship | BinaryOperator::Is => Comparison::Same,
+        BinaryOperator::Spaceship | BinaryOperator::Is => Comparison::NotDistinct,
         _ => return None,
     })
 }
@@ -59,14 +59,14 @@ impl Binder<'_> {
         node: &impl Spanned,
     ) -> Result<Expr> {
         // PostgreSQL's dumps cast each integer that is compared with a real number, as in `(0)::numeric`.
-        let mut sides = sides.map(|side| side.as_decimal().unwrap_or(side));
+        let mut sides = sides.map(|side| side.to_decimal_constant().unwrap_or(side));
         self.drop_redundant_casts(&mut sides);
         let [left, right] = &sides;
         self.check_comparable(left, right, node)?;
         let is_truth_test = self.dialect == Dialect::Sqlite
-            && comparison == Comparison::Same
+            && comparison == Comparison::NotDistinct
             && matches!(right, Expr::Constant(Constant::Boolean(_)))
-            && left.kind() != Type::Boolean;
+            && left.ty() != Type::Boolean;
         self.refuse_if(is_truth_test, "`IS` with a truth value, which SQLite takes for `IS TRUE`", node)?;
         Ok(self.normalize_string(left, right).compare(comparison, self.normalize_string(right, left)))
     }
@@ -81,7 +81,7 @@ impl Binder<'_> {
         let special_types = operands
             .iter()
             .filter(|operand| as_cast_string(operand).is_none())
-            .map(Expr::kind)
+            .map(Expr::ty)
             .filter(|operand_type| matches!(operand_type, Type::Padded(_) | Type::Other(_)))
             .collect_vec();
         let would_be_text = special_types.is_empty();
@@ -103,7 +103,7 @@ impl Binder<'_> {
         let Expr::Constant(Constant::Text(mut text, mut text_type)) = value.clone() else {
             return value.clone();
         };
-        if opposite.kind().family() == Type::Timestamp
+        if opposite.ty().comparison_class() == Type::Timestamp
             && !is_literal(opposite)
             && self.dialect != Dialect::Sqlite
             && let Some(day) = text.strip_suffix(" 00:00:00")
@@ -111,7 +111,7 @@ impl Binder<'_> {
         {
             text = day.into();
         }
-        if text_type.is_text() && opposite.kind().is_time() {
+        if text_type.is_text() && opposite.ty().is_time() {
             text_type = Type::Text;
         }
         Expr::Constant(Constant::Text(text, text_type))
@@ -122,8 +122,7 @@ impl Binder<'_> {
         if *left == Expr::NULL || *right == Expr::NULL {
             return Ok(());
         }
-        let on_either_side =
-            |test: fn(&Expr, Type) -> bool| test(left, right.kind()) || test(right, left.kind());
+        let on_either_side = |test: fn(&Expr, Type) -> bool| test(left, right.ty()) || test(right, left.ty());
         let is_sqlite = self.dialect == Dialect::Sqlite;
         let construct = if on_either_side(depends_on_padding) {
             "a comparison of `CHAR` with other text, which may ignore its last blanks"
@@ -148,11 +147,10 @@ impl Binder<'_> {
             if let [left, item] = test.operands()
                 && *item != Expr::NULL
             {
-                let brings_collation = matches!(item.kind(), Type::Collated(_))
-                    && !is_literal(item)
-                    && left.kind() != item.kind();
+                let brings_collation =
+                    matches!(item.ty(), Type::Collated(_)) && !is_literal(item) && left.ty() != item.ty();
                 self.refuse_if(brings_collation, "text with a collation of its own in a list", node)?;
-                type_pairs.push((left.kind(), item.kind()));
+                type_pairs.push((left.ty(), item.ty()));
             }
         }
         let is_mixed = type_pairs.iter().any(|(_, item)| item.is_numeric())
@@ -177,9 +175,8 @@ fn is_literal(value: &Expr) -> bool {
 
 /// Returns whether `value` is text that may have trailing blanks, and is compared with a `CHAR`.
 fn depends_on_padding(value: &Expr, opposite: Type) -> bool {
-    let is_trimmed =
-        matches!(value.uncast(), Expr::Constant(Constant::Text(text, _)) if !text.ends_with(' '));
-    matches!(opposite, Type::Padded(_)) && value.kind() == Type::Text && !is_trimmed
+    let is_trimmed = matches!(value.without_lossless_casts(), Expr::Constant(Constant::Text(text, _)) if !text.ends_with(' '));
+    matches!(opposite, Type::Padded(_)) && value.ty() == Type::Text && !is_trimmed
 }
 
 /// Returns whether SQLite may convert `value` when it is compared with a column of the type `opposite`, but
@@ -190,7 +187,7 @@ fn depends_on_affinity(value: &Expr, opposite: Type) -> bool {
             let is_number = text.trim().parse::<f64>().is_ok();
             opposite.is_numeric() || is_number && !opposite.is_text() && opposite != Type::ANY
         }
-        _ if value.kind().is_text() => {
+        _ if value.ty().is_text() => {
             !opposite.is_text() && !opposite.is_time() && opposite != Type::PARAMETER
         }
         _ => matches!(opposite, Type::Other(_)) && has_conflicting_type(value, opposite),
@@ -205,7 +202,7 @@ fn mixes_collations(value: &Expr, opposite: Type) -> bool {
 /// Returns whether `value` has another type than `opposite`, and does not adapt as a literal or a parameter
 /// does.
 fn has_conflicting_type(value: &Expr, opposite: Type) -> bool {
-    !is_literal(value) && ![opposite, Type::PARAMETER].contains(&value.kind())
+    !is_literal(value) && ![opposite, Type::PARAMETER].contains(&value.ty())
 }
 
 /// Returns whether `value` is a string that depends on the clock if it is read as a time, such as `'now'` or
@@ -213,5 +210,5 @@ fn has_conflicting_type(value: &Expr, opposite: Type) -> bool {
 pub(super) fn is_relative_time(value: &Expr) -> bool {
     let Expr::Constant(Constant::Text(text, _)) = value else { return false };
     let word = text.trim_matches(|character: char| !character.is_alphabetic());
-    lists("now today tomorrow yesterday subsec subsecond", word)
+    contains_word("now today tomorrow yesterday subsec subsecond", word)
 }

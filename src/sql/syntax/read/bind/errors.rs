@@ -9,7 +9,7 @@ use sqlparser::ast::{self, Spanned};
 
 use super::from::FromClause;
 use super::{
-    Binder, Dialect, Identifier, Lookup, MAX_QUERY_SIZE, Refusal, Result, Scope, ScopeColumn, Span,
+    Binder, Dialect, Identifier, Lookup, MAX_QUERY_SIZE, QueryError, Result, Scope, ScopeColumn, Span,
     to_qualified_name,
 };
 use crate::sql::syntax::read::lexer::to_byte_span;
@@ -32,7 +32,7 @@ impl Binder<'_> {
 
     /// Fails because `node` is a `construct` that betwixt does not support.
     pub(super) fn unsupported<T>(&self, construct: impl Into<String>, node: &impl Spanned) -> Result<T> {
-        Err(Refusal::Beyond(construct.into(), self.span_of(node)))
+        Err(QueryError::Unsupported(construct.into(), self.span_of(node)))
     }
 
     /// Fails because `node` is unsupported, and quotes it for lack of a better name.
@@ -68,7 +68,10 @@ impl Binder<'_> {
             Lookup::Changed => "which has changed since the view was created",
             _ => return self.invalid(format!("the schema has no table or view `{node}`"), node),
         };
-        self.unsupported(format!("`{}`, {reason}", Identifier::dotted(&to_qualified_name(node))), node)
+        self.unsupported(
+            format!("`{}`, {reason}", Identifier::join_with_dots(&to_qualified_name(node))),
+            node,
+        )
     }
 
     /// Fails because no scope has the column `table.name`. That is unsupported rather than invalid if the
@@ -88,7 +91,7 @@ impl Binder<'_> {
             // In `address.city`, the qualifier may be a column of a composite type.
             Some(qualifier) => {
                 column.name.as_ref().is_some_and(|name| name.matches(qualifier))
-                    && !column.value.kind().is_exact()
+                    && !column.value.ty().is_exact()
             }
         };
         let is_double_quoted = matches!(node, ast::Expr::Identifier(ident) if ident.quote_style == Some('"'));
@@ -109,13 +112,13 @@ impl Binder<'_> {
     /// it is reported as unsupported instead. `depth` is the number of outer scopes around the source.
     pub(super) fn failed_source<T>(
         &mut self,
-        error: Refusal,
+        error: QueryError,
         left: &[ScopeColumn],
         depth: usize,
         node: &impl Spanned,
         bind: impl Fn(&mut Self) -> Result<FromClause>,
     ) -> Result<T> {
-        if self.dialect != Dialect::Duckdb || left.is_empty() || !matches!(error, Refusal::Mistake(_)) {
+        if self.dialect != Dialect::Duckdb || left.is_empty() || !matches!(error, QueryError::Invalid(_)) {
             return Err(error);
         }
         self.outer_scopes.truncate(depth);

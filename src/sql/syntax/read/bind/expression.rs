@@ -34,8 +34,8 @@ impl Binder<'_> {
             IsNotTrue(operand) => !is_true(self.bind_expr(operand)?),
             IsFalse(operand) => is_true(!self.bind_expr(operand)?),
             IsNotFalse(operand) => !is_true(!self.bind_expr(operand)?),
-            IsNotDistinctFrom(left, right) => self.bind_comparison(left, Comparison::Same, right)?,
-            IsDistinctFrom(left, right) => !self.bind_comparison(left, Comparison::Same, right)?,
+            IsNotDistinctFrom(left, right) => self.bind_comparison(left, Comparison::NotDistinct, right)?,
+            IsDistinctFrom(left, right) => !self.bind_comparison(left, Comparison::NotDistinct, right)?,
             Between { expr, negated, low, high } => {
                 let bounds = vec![
                     self.bind_comparison(expr, Comparison::GreaterOrEqual, low)?,
@@ -45,7 +45,7 @@ impl Binder<'_> {
                 negate_if(*negated, Expr::And(bounds))
             }
             In { expr, target: InTarget::List(items), negated, .. } => {
-                negate_if(*negated, Expr::any(self.bind_comparisons(expr, Comparison::Equal, items)?))
+                negate_if(*negated, Expr::disjunction(self.bind_comparisons(expr, Comparison::Equal, items)?))
             }
             In { expr, target: InTarget::Subquery(query), negated, .. } => {
                 negate_if(*negated, self.bind_in_subquery(expr, query)?)
@@ -72,7 +72,7 @@ impl Binder<'_> {
     /// Translates `operand IS NULL`. On a composite value, `IS NOT NULL` is not its negation.
     fn bind_null_test(&mut self, operand: &ast::Expr) -> Result<Expr> {
         let value = self.bind_expr(operand)?;
-        self.refuse_if(value.kind() == Type::ROW, "a test of a composite value for `NULL`", operand)?;
+        self.refuse_if(value.ty() == Type::ROW, "a test of a composite value for `NULL`", operand)?;
         Ok(value.null_test())
     }
 
@@ -91,7 +91,7 @@ impl Binder<'_> {
             Value::Number(digits, _) if digits.parse().is_ok_and(f64::is_finite) => {
                 Constant::Real(digits.into())
             }
-            Value::SingleQuotedString(text) => Constant::Text(text.into(), self.dialect.rules().text_type),
+            Value::SingleQuotedString(text) => Constant::Text(text.into(), self.dialect.table().text_type),
             // A bare `?` is identified by its position, which a rewriting does not keep. Outside SQLite,
             // `@name` is a variable rather than a parameter.
             Value::Placeholder(name)
@@ -147,7 +147,7 @@ impl Binder<'_> {
     fn build_cast(&self, value: Expr, data_type: &DataType, node: &ast::Expr) -> Result<Expr> {
         let name = normalize_type_name(data_type);
         let (target, _) = self.dialect.resolve_type(&name);
-        let reads_clock = value.parts().into_iter().any(is_relative_time) && !target.is_text();
+        let reads_clock = value.subexpressions().into_iter().any(is_relative_time) && !target.is_text();
         if reads_clock || name.contains('\'') {
             return self.unsupported_node(node);
         }
@@ -164,12 +164,12 @@ impl Binder<'_> {
                     return Ok(Expr::Constant(Constant::Text(text.clone(), target)));
                 }
                 Type::Integer | Type::Long if let Ok(integer) = text.parse() => {
-                    return Ok(Expr::integer(integer).retyped(target));
+                    return Ok(Expr::integer(integer).with_type(target));
                 }
                 _ => {}
             }
         }
-        let source = value.kind();
+        let source = value.ty();
         let origin = || Origin::of((&name, source));
         let result_type = match (target, self.dialect) {
             // In SQLite a cast passes on any collation of its operand.
@@ -177,7 +177,7 @@ impl Binder<'_> {
             // SQLite has none of these types, and converts to a number instead.
             (Type::Date | Type::Timestamp | Type::Boolean, Dialect::Sqlite) => Type::Exact(Origin::of(&name)),
             (Type::Text, Dialect::Sqlite) => target,
-            (Type::Text | Type::CONNECTION, _) => target.text_from(&[source], origin),
+            (Type::Text | Type::CONNECTION, _) => target.inherit_collation(&[source], origin),
             (Type::Padded(_), _) if !source.is_exact() => Type::Other(origin()),
             _ => target,
         };
@@ -196,7 +196,9 @@ impl Binder<'_> {
             (UnaryOperator::Plus, number @ Expr::Constant(Constant::Integer(_) | Constant::Real(_))) => {
                 number
             }
-            (UnaryOperator::Minus, Expr::Constant(number)) if let Some(negated) = number.negated() => {
+            (UnaryOperator::Minus, Expr::Constant(number))
+                if let Some(negated) = number.with_minus_sign() =>
+            {
                 Expr::Constant(negated)
             }
             (UnaryOperator::Minus, value) => Expr::Apply(Function::Negate, vec![value]),
@@ -217,7 +219,7 @@ impl Binder<'_> {
             _ if let Some(comparison) = to_comparison(operator) => {
                 return self.bind_comparison(left, comparison, right);
             }
-            IsNot => return Ok(!self.bind_comparison(left, Comparison::Same, right)?),
+            IsNot => return Ok(!self.bind_comparison(left, Comparison::NotDistinct, right)?),
             PGLikeMatch | PGNotLikeMatch => {
                 let like = self.bind_like(Function::Like, [left, right], node)?;
                 return Ok(negate_if(*operator == PGNotLikeMatch, like));
@@ -250,15 +252,13 @@ impl Binder<'_> {
 /// Makes explicit that DuckDB widens a narrow integer that meets an `INTEGER` column. It does not do so for a
 /// literal, which a rewriting may put in place of the column.
 fn widen_narrow_integers(operands: &mut [Expr]) {
-    if !operands
-        .iter()
-        .any(|operand| operand.kind() == Type::Integer && !matches!(operand, Expr::Constant(_)))
+    if !operands.iter().any(|operand| operand.ty() == Type::Integer && !matches!(operand, Expr::Constant(_)))
     {
         return;
     }
     for operand in operands {
-        if matches!(operand.kind(), Type::Tiny | Type::Small | Type::Narrow) {
-            *operand = operand.clone().retyped(Type::Integer);
+        if matches!(operand.ty(), Type::Tiny | Type::Small | Type::Narrow) {
+            *operand = operand.clone().with_type(Type::Integer);
         }
     }
 }

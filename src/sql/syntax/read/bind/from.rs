@@ -12,7 +12,7 @@ use super::{
     Binder, Lookup, NamedQuery, Purpose, Result, ScopeColumn, Visibility, to_identifier, to_qualified_name,
 };
 use crate::sql::syntax::{
-    Block, Comparison, Constant, Dialect, Expr, Function, Identifier, Padding, Query, Shape, Type,
+    Block, Comparison, Constant, Dialect, Expr, Function, Identifier, OuterJoinKind, Query, Shape, Type,
 };
 
 /// A translated `FROM` clause, or a part of one.
@@ -171,7 +171,7 @@ impl Binder<'_> {
                 let has_unnamed = columns.iter().any(|column| column.name.is_none());
                 self.refuse_if(has_unnamed, "a natural join with a column that has no name", join)?;
                 names.extend(unqualified_names(left).map(|(name, _)| name.clone()));
-                names.retain(|name| !name.select(unqualified_names(right)).is_empty());
+                names.retain(|name| !name.look_up(unqualified_names(right)).is_empty());
             }
             JoinConstraint::On(_) | JoinConstraint::None => {}
             JoinConstraint::UsingAlias(..) => return self.unsupported("`USING … AS`", join),
@@ -179,8 +179,8 @@ impl Binder<'_> {
         let mut pairs = Vec::new();
         for name in names {
             // SQLite takes the first of several columns on the left.
-            if let [left_index, ..] = name.select(unqualified_names(left))[..]
-                && let [right_index] = name.select(unqualified_names(right))[..]
+            if let [left_index, ..] = name.look_up(unqualified_names(left))[..]
+                && let [right_index] = name.look_up(unqualified_names(right))[..]
             {
                 pairs.push([left_index, left_width + right_index]);
             } else {
@@ -200,8 +200,8 @@ impl Binder<'_> {
         join: &ast::Join,
     ) -> Result<Vec<Expr>> {
         for pair in pairs {
-            let [left_type, right_type] = pair.map(|index| columns[index].value.kind());
-            let are_alike = left_type == right_type || left_type.is_whole() && right_type.is_whole();
+            let [left_type, right_type] = pair.map(|index| columns[index].value.ty());
+            let are_alike = left_type == right_type || left_type.is_integer() && right_type.is_integer();
             self.refuse_if(!are_alike, "`USING` or `NATURAL` on columns of different types", join)?;
         }
         let sides = pairs.iter().map(|pair| pair.map(|index| columns[index].value.clone()));
@@ -306,7 +306,7 @@ impl Binder<'_> {
         let names = relation.columns[..width].to_vec();
         let mut query = Query::new(Shape::Named(relation));
         if self.purpose != Purpose::ReadBack {
-            query = query.unfolded().clone();
+            query = query.unfold().clone();
         }
         if width < query.width {
             query = query.project(0..width);
@@ -343,13 +343,13 @@ fn outer_join(join_type: JoinType, sides: &[Query], mut conditions: Vec<Expr>) -
     let left = sides[0].clone();
     let right = sides[1].clone();
     if join_type != JoinType::Right {
-        let padding = if join_type == JoinType::Full { Padding::Full } else { Padding::Left };
-        return Query::new(Shape::Outer(padding, [left, right], conditions));
+        let padding = if join_type == JoinType::Full { OuterJoinKind::Full } else { OuterJoinKind::Left };
+        return Query::new(Shape::OuterJoin(padding, [left, right], conditions));
     }
     for condition in &mut conditions {
         *condition =
             condition.map_columns(|side, index, column_type| Expr::Column(1 - side, index, column_type));
     }
     let original_order = (right.width..right.width + left.width).chain(0..right.width);
-    Query::new(Shape::Outer(Padding::Left, [right, left], conditions)).project(original_order)
+    Query::new(Shape::OuterJoin(OuterJoinKind::Left, [right, left], conditions)).project(original_order)
 }

@@ -39,9 +39,9 @@ pub(crate) enum Lookup {
 impl RelationLookup for &Catalog {
     fn lookup(&mut self, name: &[Identifier]) -> Lookup {
         let usable = self.relations.values().map(|relation| (&relation.name[..], Some(relation)));
-        let left_out = self.left_out.iter().map(|(name, _)| name).chain(&self.unread);
+        let left_out = self.skipped_views.iter().map(|(name, _)| name).chain(&self.skipped_tables);
         let declared = usable.chain(left_out.map(|name| (&name[..], None)));
-        match Identifier::select_qualified(name, declared)[..] {
+        match Identifier::look_up_qualified(name, declared)[..] {
             [] => Lookup::Missing,
             [None] => Lookup::LeftOut,
             [Some(relation)] if Identifier::is_more_qualified(name, &relation.name) => Lookup::OtherDatabase,

@@ -25,7 +25,7 @@ pub(super) use self::lookup::{Lookup, RelationLookup};
 use sqlparser::ast::{self, Spanned};
 
 use self::names::{OuterReference, Scope, ScopeColumn, Visibility};
-use super::{Refusal, Result, SqlFile};
+use super::{QueryError, Result, SqlFile};
 use crate::base::{Set, Span};
 use crate::sql::syntax::{Dialect, Expr, Identifier, Query};
 
@@ -123,7 +123,7 @@ impl<'b> Binder<'b> {
     fn add_size(&mut self, nodes: usize) -> Result<()> {
         self.size += nodes;
         if self.size > MAX_QUERY_SIZE {
-            return Err(Refusal::Beyond(TOO_LARGE.to_owned(), self.fallback_span));
+            return Err(QueryError::Unsupported(TOO_LARGE.to_owned(), self.fallback_span));
         }
         Ok(())
     }

@@ -9,10 +9,10 @@ use itertools::Itertools;
 use sqlparser::ast;
 
 use super::{
-    Binder, Dialect, Expr, Identifier, Refusal, Result, Set, Span, to_identifier, to_qualified_name,
+    Binder, Dialect, Expr, Identifier, QueryError, Result, Set, Span, to_identifier, to_qualified_name,
 };
-use crate::sql::syntax::Fold;
-use crate::sql::syntax::dialect::{NameEquality, lists};
+use crate::sql::syntax::AggregateFunction;
+use crate::sql::syntax::dialect::{NameEquality, contains_word};
 
 /// The names that one `SELECT` provides, and what has been collected while binding its expressions.
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub(super) struct Scope {
     pub(super) shadowed: Vec<Expr>,
     /// The aggregates so far, each with whether it is `DISTINCT` and with its argument. This is `None` where
     /// no aggregate is allowed.
-    pub(super) aggregates: Option<Set<(Fold, bool, Option<Expr>)>>,
+    pub(super) aggregates: Option<Set<(AggregateFunction, bool, Option<Expr>)>>,
     /// While a subquery is being bound, the values that it takes from this scope as its parameters.
     pub(super) subquery_arguments: Set<Expr>,
 }
@@ -82,7 +82,7 @@ impl Scope {
         if table.is_empty() {
             return self.columns.iter().filter(|column| column.is_unqualified()).collect();
         }
-        Identifier::select_qualified(table, self.columns.iter().map(|column| (&column.table[..], column)))
+        Identifier::look_up_qualified(table, self.columns.iter().map(|column| (&column.table[..], column)))
     }
 
     /// Returns the values of the columns called `table.name`. An unqualified name that no column has may
@@ -90,12 +90,12 @@ impl Scope {
     fn find(&self, table: &[Identifier], name: &Identifier, is_same: NameEquality) -> Vec<&Expr> {
         let columns = self.columns_of(table).into_iter();
         let columns = columns.filter_map(|column| Some((column.name.as_ref()?, &column.value)));
-        let values = name.select(columns.filter(|(column_name, _)| is_same(column_name, name)));
+        let values = name.look_up(columns.filter(|(column_name, _)| is_same(column_name, name)));
         if !values.is_empty() || !table.is_empty() {
             return values;
         }
         let aliases = self.aliases.iter().map(|(alias, value)| (alias, value));
-        name.select(aliases.filter(|(alias, _)| is_same(alias, name)))
+        name.look_up(aliases.filter(|(alias, _)| is_same(alias, name)))
     }
 
     /// Records that the unqualified `name` was read as `column`, if it is also the alias of something else.
@@ -138,7 +138,7 @@ impl Binder<'_> {
         // Every table has its own `rowid`, which an unqualified name would prefer to an outer query's column.
         let is_declared =
             resolution.as_ref().is_some_and(|(depth, _)| *depth == innermost || !table.is_empty());
-        if !is_declared && lists(self.dialect.rules().pseudo_columns, &name.text) {
+        if !is_declared && contains_word(self.dialect.table().pseudo_columns, &name.text) {
             return self.unsupported_node(node);
         }
         let Some((depth, values)) = resolution else { return self.unresolved_column(table, name, node) };
@@ -146,7 +146,7 @@ impl Binder<'_> {
             return self.invalid(format!("several columns are called `{node}`"), node);
         }
         let mut value = values[0].clone();
-        self.add_size(value.parts().len() - 1)?;
+        self.add_size(value.subexpressions().len() - 1)?;
         if table.is_empty() {
             self.outer_scopes.get_mut(depth).unwrap_or(&mut self.scope).record_if_shadowed(name, &value);
         }
@@ -161,7 +161,7 @@ impl Binder<'_> {
         }
         for scope in &mut self.outer_scopes[depth..] {
             let (index, _) = scope.subquery_arguments.insert_full(value.clone());
-            value = Expr::Parameter(index, value.kind());
+            value = Expr::Parameter(index, value.ty());
         }
         Ok(value)
     }
@@ -174,7 +174,7 @@ impl Binder<'_> {
         for OuterReference { depth, table, name, span } in &self.outer_references[first..] {
             if *depth < self.outer_scopes.len() && !scope.find(table, name, Identifier::matches).is_empty() {
                 let construct = "a name that both an outer query and a neighbouring source have";
-                return Err(Refusal::Beyond(construct.to_owned(), *span));
+                return Err(QueryError::Unsupported(construct.to_owned(), *span));
             }
         }
         Ok(())
@@ -183,7 +183,7 @@ impl Binder<'_> {
     /// Refuses `node` if a column is called `word`, which the engine would prefer to the word's usual
     /// meaning.
     pub(super) fn check_no_column_called(&self, word: &str, node: &ast::Expr) -> Result<()> {
-        if self.find_column(&[], &Identifier::plain(word), Identifier::matches).is_some() {
+        if self.find_column(&[], &Identifier::unquoted(word), Identifier::matches).is_some() {
             return self.unsupported(format!("`{node}`, where a column is called `{word}`"), node);
         }
         Ok(())
@@ -201,11 +201,11 @@ impl Binder<'_> {
             ast::Expr::Cast { expr, .. } => return self.default_name(expr),
             ast::Expr::Case { else_result, .. } => return self.default_name(else_result.as_ref()?),
             ast::Expr::Function(call) => {
-                return Some(Identifier::plain(to_qualified_name(&call.name).pop()?.text.to_lowercase()));
+                return Some(Identifier::unquoted(to_qualified_name(&call.name).pop()?.text.to_lowercase()));
             }
             _ => return None,
         };
         let declared = self.scope.columns.iter().flat_map(|column| &column.name);
-        Some(written.select(declared.map(|name| (name, name))).pop().unwrap_or(&written).clone())
+        Some(written.look_up(declared.map(|name| (name, name))).pop().unwrap_or(&written).clone())
     }
 }

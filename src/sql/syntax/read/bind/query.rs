@@ -8,8 +8,8 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, LimitClause, OrderByKind, OrderBySort, SetExpr, SetOperator, SetQuantifier};
 
-use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Purpose, Refusal, Result, TOO_LARGE, to_identifier};
-use crate::sql::syntax::{Dialect, Expr, Order, Query, SetTest, Shape, Statement, Type};
+use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Purpose, QueryError, Result, TOO_LARGE, to_identifier};
+use crate::sql::syntax::{Dialect, Expr, Query, SetOperationKind, Shape, SortKey, Statement, Type};
 
 impl NamedQuery {
     /// Gives the leading columns the names that `alias` lists, as in `AS t (a, b)`.
@@ -48,7 +48,7 @@ impl Binder<'_> {
             && may_have_ties
             && self.purpose != Purpose::ReadBack
         {
-            return Err(Refusal::Beyond(
+            return Err(QueryError::Unsupported(
                 "an `ORDER BY` beneath its `LIMIT`, which engines may keep".to_owned(),
                 span,
             ));
@@ -59,7 +59,7 @@ impl Binder<'_> {
             let is_missing = nulls_first.is_some() && self.dialect == Dialect::Mysql;
             self.refuse_if(is_missing, "`NULLS FIRST` or `NULLS LAST`, which MySQL lacks", key)?;
             self.refuse_if(matches!(sort, Some(OrderBySort::Using(_))), "`ORDER BY … USING`", key)?;
-            order.push(Order {
+            order.push(SortKey {
                 column,
                 is_descending: *sort == Some(OrderBySort::Desc),
                 nulls_first: *nulls_first,
@@ -140,7 +140,7 @@ impl Binder<'_> {
             let bound = self.bind_body(&node.body)?;
             let mut key_columns = Vec::new();
             for &key in keys {
-                match self.find_output(key, &bound.names, &bound.query.shown(0))? {
+                match self.find_output(key, &bound.names, &bound.query.visible_columns(0))? {
                     Some(column) => key_columns.push(column),
                     None => {
                         return self
@@ -213,8 +213,8 @@ impl Binder<'_> {
             (SetOperator::Union, SetQuantifier::All) => union,
             (_, SetQuantifier::None | SetQuantifier::Distinct) => match operator {
                 SetOperator::Union => union.distinct(),
-                SetOperator::Intersect => Query::new(Shape::SetTest(SetTest::Intersect, sides)),
-                _ => Query::new(Shape::SetTest(SetTest::Except, sides)),
+                SetOperator::Intersect => Query::new(Shape::SetOperation(SetOperationKind::Intersect, sides)),
+                _ => Query::new(Shape::SetOperation(SetOperationKind::Except, sides)),
             },
             _ => return self.unsupported(format!("`{operator} {quantifier}`"), node),
         };
@@ -233,14 +233,16 @@ impl Binder<'_> {
         // Engines differ on which collation a set operation compares by, and SQLite on which it passes on.
         let may_mix_collations = quantifier == SetQuantifier::All && self.dialect != Dialect::Sqlite
             || operator == SetOperator::Union && self.dialect == Dialect::Mysql;
-        side.as_block().outputs.iter().zip(&union.columns).all(|(value, &(result_type, _))| {
-            match (value.kind(), result_type) {
+        side.to_block().outputs.iter().zip(&union.columns).all(|(value, &(result_type, _))| {
+            match (value.ty(), result_type) {
                 (_, Type::Collated(_)) if self.dialect == Dialect::Duckdb => false,
                 (_, Type::Collated(_)) if may_mix_collations => true,
                 (_, Type::Collated(_)) if *value == Expr::NULL => false,
                 (Type::Enum(_), _) => may_mix_collations,
                 (side_type, _) => {
-                    *value == Expr::NULL || side_type == result_type || side_type.is_like(result_type)
+                    *value == Expr::NULL
+                        || side_type == result_type
+                        || side_type.compares_exactly_with(result_type)
                 }
             }
         })

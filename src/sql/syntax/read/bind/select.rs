@@ -101,8 +101,8 @@ impl Binder<'_> {
             self.build_grouping(rows, group_keys, aggregates, top, select)?
         };
         let accepts_filters =
-            |source: &Query| source.aggregation().is_some() && self.purpose != Purpose::ReadBack;
-        let mut query = block.build().as_block().with_filters_pushed(accepts_filters).build();
+            |source: &Query| source.as_aggregation().is_some() && self.purpose != Purpose::ReadBack;
+        let mut query = block.build().to_block().with_filters_pushed(accepts_filters).build();
         if select.distinct == Some(ast::Distinct::Distinct) {
             self.refuse_if(
                 query.width > names.len(),

@@ -36,7 +36,7 @@ impl Binder<'_> {
     /// Translates `EXISTS (node)`. The select list does not matter, so it becomes `1`.
     pub(super) fn bind_exists(&mut self, node: &ast::Query) -> Result<Expr> {
         let (query, arguments) = self.bind_subquery(node)?;
-        let rows = Block { outputs: vec![Expr::integer(1)], ..query.as_block() };
+        let rows = Block { outputs: vec![Expr::integer(1)], ..query.to_block() };
         Ok(Expr::Subquery(Subquery::Exists(rows.build()), arguments))
     }
 
@@ -60,7 +60,7 @@ impl Binder<'_> {
         let may_have_several_rows = self.purpose != Purpose::ReadBack && !has_at_most_one_row(&query);
         let construct = "a subquery as a value that is neither a single aggregate nor a lookup by a key";
         self.refuse_if(may_have_several_rows, construct, node)?;
-        self.check_collation_kept(&query.shown(0), node)?;
+        self.check_collation_kept(&query.visible_columns(0), node)?;
         Ok(Expr::Subquery(Subquery::Scalar(query), arguments))
     }
 
@@ -86,10 +86,10 @@ impl Binder<'_> {
             (ast::Expr::Array(array), Some(comparison)) => {
                 let tests = self.bind_comparisons(left, comparison, &array.elem)?;
                 for sides in tests.iter().map(Expr::operands) {
-                    let may_be_array = sides[1].kind().is_unlisted() && sides[0].kind() != sides[1].kind();
+                    let may_be_array = sides[1].ty().may_lack_equality() && sides[0].ty() != sides[1].ty();
                     self.refuse_if(may_be_array, "an array that may hold arrays", left)?;
                 }
-                Ok(if is_all { Expr::all(tests) } else { Expr::any(tests) })
+                Ok(if is_all { Expr::conjunction(tests) } else { Expr::disjunction(tests) })
             }
             (ast::Expr::Subquery(query), Some(comparison)) if comparison == membership => {
                 Ok(negate_if(is_all, self.bind_in_subquery(left, query)?))
@@ -102,7 +102,7 @@ impl Binder<'_> {
 /// Returns whether the filter of `query` fixes the whole key of each source. An aggregate without `GROUP BY`
 /// has an empty key, so it passes.
 fn has_at_most_one_row(query: &Query) -> bool {
-    let block = query.as_block();
+    let block = query.to_block();
     block.sources.iter().enumerate().all(|(source_index, source)| {
         let mut key = source.identity.iter().map(|&index| source.column(source_index, index));
         key.all(|column| block.filter.iter().any(|condition| fixes_column(condition, &column)))
@@ -117,7 +117,7 @@ fn fixes_column(condition: &Expr, column: &Expr) -> bool {
         [side, value] | [value, side] if side == column => value,
         _ => return false,
     };
-    let keeps_equality = column.kind().is_like(value.kind())
-        || Expr::inexact_comparison(&[column.clone(), value.clone()]) == Some(column.kind());
+    let keeps_equality = column.ty().compares_exactly_with(value.ty())
+        || Expr::inexact_comparison_type(&[column.clone(), value.clone()]) == Some(column.ty());
     value.columns().next().is_none() && keeps_equality
 }

@@ -26,10 +26,10 @@ impl<'t> SchemaReader<'t> {
         let name = rest.take_identifier().ok_or_else(|| self.unread(rest))?;
         let has_user_type =
             rest.clone().take_name().is_some_and(|name| self.user_types.contains_key(&base_name(&name)));
-        let ColumnType { written, kind: base_type, mut domain } = self.take_column_type(&mut rest);
+        let ColumnType { written, ty: base_type, mut domain } = self.take_column_type(&mut rest);
         let mut collated_type = None;
         let mut is_auto_increment =
-            base_type.is_whole() && written.contains("SERIAL") && self.dialect != Dialect::Sqlite;
+            base_type.is_integer() && written.contains("SERIAL") && self.dialect != Dialect::Sqlite;
         // A domain, an enum and a generated column restrict their values in ways that are not recorded.
         let mut is_restricted = has_user_type || written.starts_with("ENUM") || written.starts_with("SET");
         while !rest.is_done() {
@@ -78,7 +78,7 @@ impl<'t> SchemaReader<'t> {
         if is_restricted {
             table.gap.get_or_insert(span);
         }
-        let column_type = ColumnType { written, kind: value_type, domain };
+        let column_type = ColumnType { written, ty: value_type, domain };
         let is_same = self.dialect.name_equality();
         match table.columns.iter_mut().find(|column| is_same(&column.name, &name)) {
             Some(column) => column.column_type = column_type,
@@ -110,7 +110,7 @@ impl<'t> SchemaReader<'t> {
                 value_type = Type::ROW;
             }
         }
-        ColumnType { written: written.into(), kind: value_type, domain }
+        ColumnType { written: written.into(), ty: value_type, domain }
     }
 
     /// Consumes what follows the first name of a type, such as `(3) WITH TIME ZONE`, `[]` or `<INT, INT>`.

@@ -38,7 +38,7 @@ impl SchemaReader<'_> {
     /// Returns the warning that `declaration` is left out of the catalog because of `error`.
     pub(super) fn left_out_warning(&self, declaration: &Declaration, error: &Diagnostic) -> Diagnostic {
         let noun = if matches!(declaration.body, Body::View(_)) { "view" } else { "table" };
-        let name = Identifier::dotted(&declaration.name[self.implied_qualifiers(declaration)..]);
+        let name = Identifier::join_with_dots(&declaration.name[self.implied_qualifiers(declaration)..]);
         error.as_warning(&format!("the {noun} `{name}` is left out"))
     }
 }

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::DeclaredConstraint::{self, *};
 use super::constraints::ForeignKey;
 use super::{Body, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name};
-use crate::sql::syntax::catalog::{Catalog, Constraint, Identifier, Relation, Rule, Table};
+use crate::sql::syntax::catalog::{Catalog, Constraint, ConstraintRule, Identifier, Relation, Table};
 use crate::sql::syntax::read::{Binder, Purpose};
 use crate::sql::syntax::{Comparison, Expr};
 
@@ -40,7 +40,7 @@ impl SchemaReader<'_> {
             let Body::Table(declared) = &declaration.body else { continue };
             if let Some(error) = &declaration.error {
                 catalog.warnings.push(self.left_out_warning(declaration, error));
-                catalog.unread.push(declaration.name.clone());
+                catalog.skipped_tables.push(declaration.name.clone());
                 continue;
             }
             match self.finish_table(&declaration.name, declared, &catalog) {
@@ -60,7 +60,12 @@ impl SchemaReader<'_> {
     pub(super) fn empty_relation(&self, number: usize) -> Relation {
         let declaration = &self.declarations[number];
         let name = declaration.name.clone();
-        Relation { number, name, implied: self.implied_qualifiers(declaration), ..Relation::default() }
+        Relation {
+            number,
+            name,
+            implied_qualifiers: self.implied_qualifiers(declaration),
+            ..Relation::default()
+        }
     }
 
     /// Returns how many qualifiers of the name need not be printed. That is 1 if its schema comes from `USE`
@@ -84,7 +89,7 @@ impl SchemaReader<'_> {
         let mut table = Table {
             types: declared.columns.iter().map(|column| column.column_type.clone()).collect(),
             constraints: Vec::new(),
-            gap: declared.gap,
+            unknown_constraint: declared.gap,
             has_identity: declared.has_identity,
         };
         if declared.has_children {
@@ -96,7 +101,7 @@ impl SchemaReader<'_> {
                 Some(rules) => {
                     table.constraints.extend(rules.into_iter().map(|rule| Constraint { rule, span }))
                 }
-                None => table.gap = Some(span),
+                None => table.unknown_constraint = Some(span),
             }
         }
         Ok(table)
@@ -105,12 +110,18 @@ impl SchemaReader<'_> {
 
 impl ConstraintResolver<'_> {
     /// Returns the rules that `constraint` amounts to, or `None` if the algebra cannot express it.
-    fn resolve(self, constraint: &DeclaredConstraint, mut catalog: &Catalog) -> Result<Option<Vec<Rule>>> {
+    fn resolve(
+        self,
+        constraint: &DeclaredConstraint,
+        mut catalog: &Catalog,
+    ) -> Result<Option<Vec<ConstraintRule>>> {
         Ok(match constraint {
-            NotNull(name) => Some(vec![Rule::NotNull(self.column_index(name)?)]),
+            NotNull(name) => Some(vec![ConstraintRule::NotNull(self.column_index(name)?)]),
             Unsigned(name) => {
                 let column = self.column(self.column_index(name)?);
-                Some(vec![Rule::Check(column.compare(Comparison::GreaterOrEqual, Expr::integer(0)))])
+                Some(vec![ConstraintRule::Check(
+                    column.compare(Comparison::GreaterOrEqual, Expr::integer(0)),
+                )])
             }
             // DuckDB compares keys by their bytes, whatever their collation.
             Unique(names)
@@ -121,15 +132,17 @@ impl ConstraintResolver<'_> {
                     && self
                         .column_indices(names)?
                         .into_iter()
-                        .any(|index| !self.column(index).kind().is_exact()) =>
+                        .any(|index| !self.column(index).ty().is_exact()) =>
             {
                 None
             }
-            Unique(names) | UniqueIndex(names, _) => Some(vec![Rule::Unique(self.column_indices(names)?)]),
+            Unique(names) | UniqueIndex(names, _) => {
+                Some(vec![ConstraintRule::Unique(self.column_indices(names)?)])
+            }
             PrimaryKey(names) => {
                 let key = self.column_indices(names)?;
-                let mut rules = key.iter().copied().map(Rule::NotNull).collect_vec();
-                rules.push(Rule::Unique(key));
+                let mut rules = key.iter().copied().map(ConstraintRule::NotNull).collect_vec();
+                rules.push(ConstraintRule::Unique(key));
                 Some(rules)
             }
             Check(condition) => {
@@ -139,7 +152,7 @@ impl ConstraintResolver<'_> {
                 let columns = columns.map(|(index, column)| (column.name.clone(), self.column(index)));
                 let bind = |tree: &_| binder.bind_check(tree, self.name, columns.clone());
                 let bound = file.parse_and_bind(*condition, |parser| parser.parse_expr(), bind);
-                bound.ok().map(|condition| vec![Rule::Check(condition)])
+                bound.ok().map(|condition| vec![ConstraintRule::Check(condition)])
             }
             ForeignKey(key) => self.resolve_foreign_key(key)?.map(|rule| vec![rule]),
         })
@@ -147,7 +160,7 @@ impl ConstraintResolver<'_> {
 
     /// Returns the rule for a foreign key, provided that its parent is a usable table and that each column
     /// has the same notion of equality as the one that it refers to.
-    fn resolve_foreign_key(self, key: &ForeignKey) -> Result<Option<Rule>> {
+    fn resolve_foreign_key(self, key: &ForeignKey) -> Result<Option<ConstraintRule>> {
         let Some(number) = self.reader.find_in_path(&key.parent, &key.search_path) else { return Ok(None) };
         let parent = match &self.reader.declarations[number] {
             // Row security may hide the parent's row from the query.
@@ -165,22 +178,22 @@ impl ConstraintResolver<'_> {
         let has_equal_lengths = indices.len() == parent_indices.len();
         let pairs = indices.into_iter().zip(parent_indices).collect_vec();
         let has_like_types = pairs.iter().all(|&(index, parent_index)| {
-            let child_type = self.column(index).kind();
-            let parent_type = parent.column(parent_index).kind();
-            child_type == parent_type || child_type.is_like(parent_type)
+            let child_type = self.column(index).ty();
+            let parent_type = parent.column(parent_index).ty();
+            child_type == parent_type || child_type.compares_exactly_with(parent_type)
         });
-        Ok((has_equal_lengths && has_like_types).then_some(Rule::References(number, pairs)))
+        Ok((has_equal_lengths && has_like_types).then_some(ConstraintRule::References(number, pairs)))
     }
 
     /// Returns the expression for the table's column at `index`.
     fn column(self, index: usize) -> Expr {
-        Expr::Column(0, index, self.table.columns[index].column_type.kind)
+        Expr::Column(0, index, self.table.columns[index].column_type.ty)
     }
 
     /// Returns the index of the column `name`. A missing column is an error in the schema.
     fn column_index(self, name: &Identifier) -> Result<usize> {
         self.table.find_column(name).ok_or_else(|| {
-            let table_name = Identifier::dotted(self.name);
+            let table_name = Identifier::join_with_dots(self.name);
             self.reader.file.error(format!("`{table_name}` has no column `{}`", name.text), self.span)
         })
     }

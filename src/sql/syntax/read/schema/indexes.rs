@@ -58,11 +58,11 @@ impl SchemaReader<'_> {
     /// in the table's schema, or in MySQL in the table, so that the engine does not create the index.
     fn register_index(&mut self, name: String, table_index: usize) -> bool {
         let table = &self.declarations[table_index];
-        let mut scope = Identifier::local(&table.name);
+        let mut scope = Identifier::without_default_qualifiers(&table.name);
         if self.dialect != Dialect::Mysql {
             scope.split_off_last();
         }
-        self.indexes.insert((Identifier::dotted(scope), name), table.created).is_none()
+        self.indexes.insert((Identifier::join_with_dots(scope), name), table.created).is_none()
     }
 
     /// Reads what follows `DROP INDEX`. With `ON table` or `CASCADE` it may also drop a constraint, so it is

@@ -184,7 +184,7 @@ fn detect_dialect(text: &str, default: Dialect) -> Dialect {
 fn dumped_database(text: &str) -> Option<Identifier> {
     let header = text.lines().take(5).find(|line| line.starts_with("-- Host: "))?;
     let name = header.split_once("Database: ")?.1.trim();
-    (!name.is_empty()).then(|| Identifier::plain(name))
+    (!name.is_empty()).then(|| Identifier::unquoted(name))
 }
 
 /// Removes MySQL's clauses on who owns an object and how it is run, so that `CREATE DEFINER = root VIEW v`
@@ -210,14 +210,15 @@ impl<'t> SchemaReader<'t> {
     fn find_candidates(&self, name: &[Identifier], search_path: &[Identifier]) -> Vec<usize> {
         let declared = self.declarations.iter().map(|declaration| &declaration.name[..]).zip(0..);
         if name.len() > 1 || search_path.is_empty() {
-            return Identifier::select_qualified(name, declared);
+            return Identifier::look_up_qualified(name, declared);
         }
         for schema in search_path {
             let qualified = [schema.clone(), name[0].clone()];
-            let length = Identifier::local(&qualified).len();
-            let equally_qualified =
-                declared.clone().filter(|(name, _)| Identifier::local(name).len() == length);
-            let candidates = Identifier::select_qualified(&qualified, equally_qualified);
+            let length = Identifier::without_default_qualifiers(&qualified).len();
+            let equally_qualified = declared
+                .clone()
+                .filter(|(name, _)| Identifier::without_default_qualifiers(name).len() == length);
+            let candidates = Identifier::look_up_qualified(&qualified, equally_qualified);
             if !candidates.is_empty() {
                 return candidates;
             }
@@ -273,6 +274,6 @@ impl<'t> SchemaReader<'t> {
 impl DeclaredTable<'_> {
     /// Returns the index of the column `name`.
     fn find_column(&self, name: &Identifier) -> Option<usize> {
-        name.select(self.columns.iter().map(|column| &column.name).zip(0..)).pop()
+        name.look_up(self.columns.iter().map(|column| &column.name).zip(0..)).pop()
     }
 }

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use sqlparser::tokenizer::Token;
 
 use super::{Cursor, Dialect, Identifier, SchemaReader, base_name};
-use crate::sql::syntax::dialect::{HARMLESS_SQL_MODES, lists};
+use crate::sql::syntax::dialect::{HARMLESS_SQL_MODES, contains_word};
 use crate::sql::syntax::types::{Collation, Origin, Type};
 
 impl SchemaReader<'_> {
@@ -28,7 +28,7 @@ impl SchemaReader<'_> {
             match &arguments[..] {
                 [name, value, _] if name.text == "search_path" => {
                     let schemas = value.text.split(',').map(|schema| schema.trim().trim_matches('"'));
-                    self.set_search_path(schemas.map(Identifier::plain));
+                    self.set_search_path(schemas.map(Identifier::unquoted));
                 }
                 _ => self.unlisted_setting = Some(self.unread(statement)),
             }
@@ -88,7 +88,7 @@ impl SchemaReader<'_> {
             Some(database) => self.database_collations.get(&database.text.to_lowercase()),
             None => self.database_collations.values().last(),
         };
-        let default = match self.dialect.rules().text_type {
+        let default = match self.dialect.table().text_type {
             // The default collation of a MySQL database need not be that of the connection.
             Type::Collated(_) => Type::Collated(Collation { origin: Origin::of("default"), is_listed: true }),
             exact => exact,
@@ -109,7 +109,7 @@ impl SchemaReader<'_> {
         } else if rest.is_at("()") {
             Some(Type::ROW)
         } else if is_domain && !rest.contains("COLLATE") {
-            Some(self.take_column_type(&mut rest).kind)
+            Some(self.take_column_type(&mut rest).ty)
         } else {
             None
         };
@@ -120,7 +120,7 @@ impl SchemaReader<'_> {
 
 /// Consumes a name, and returns it with dots between its parts. It is empty if no name is next.
 fn take_dotted_name(cursor: &mut Cursor) -> String {
-    Identifier::dotted(&cursor.take_name().unwrap_or_default())
+    Identifier::join_with_dots(&cursor.take_name().unwrap_or_default())
 }
 
 /// Returns whether `assignment`, which follows `SET` or `PRAGMA`, changes nothing for queries.
@@ -139,9 +139,9 @@ fn is_harmless_setting(mut assignment: Cursor) -> bool {
     if name.eq_ignore_ascii_case("sql_mode") && assignment.eat("=") {
         // Dumps restore the mode with `sql_mode = @saved`.
         let Some(modes) = assignment.peek_identifier() else { return true };
-        return modes.text.split_terminator(',').all(|mode| lists(HARMLESS_SQL_MODES, mode));
+        return modes.text.split_terminator(',').all(|mode| contains_word(HARMLESS_SQL_MODES, mode));
     }
     // The lexer has already applied `standard_conforming_strings`.
-    lists("standard_conforming_strings authorization", &name)
-        || Dialect::ALL.iter().any(|dialect| lists(dialect.rules().harmless_settings, &name))
+    contains_word("standard_conforming_strings authorization", &name)
+        || Dialect::ALL.iter().any(|dialect| contains_word(dialect.table().harmless_settings, &name))
 }

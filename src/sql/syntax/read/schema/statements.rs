@@ -11,11 +11,11 @@ use super::{
     Body, Cursor, Declaration, DeclaredTable, DeclaredView, Dialect, Identifier, Removal, RemovedRelation,
     Result, SchemaReader, Span, base_name,
 };
-use crate::sql::syntax::dialect::Rules;
+use crate::sql::syntax::dialect::DialectTable;
 use crate::sql::syntax::read::lexer::is_word_char_except_dollar;
 
 /// Selects one list of harmless patterns from a dialect's table.
-type HarmlessPatterns = fn(&Rules) -> &[&str];
+type HarmlessPatterns = fn(&DialectTable) -> &[&str];
 
 /// What `CREATE` does if a table or view already has the name.
 #[derive(PartialEq)]
@@ -66,7 +66,7 @@ impl<'t> SchemaReader<'t> {
         [self.dialect]
             .into_iter()
             .chain(Dialect::ALL)
-            .any(|dialect| cursor.eat_any(patterns(dialect.rules())))
+            .any(|dialect| cursor.eat_any(patterns(dialect.table())))
     }
 
     /// Reads what follows `CREATE`, which stands at `span`.
@@ -148,9 +148,9 @@ impl<'t> SchemaReader<'t> {
     fn declare(&mut self, mut new: Declaration<'t>, on_duplicate: OnDuplicate) {
         // Whether MySQL tells `T` from `t` depends on the file system, so they count as duplicates.
         let is_same = self.dialect.name_equality();
-        let new_name = Identifier::local(&new.name);
+        let new_name = Identifier::without_default_qualifiers(&new.name);
         let is_duplicate = |old: &Declaration| {
-            let old_name = Identifier::local(&old.name);
+            let old_name = Identifier::without_default_qualifiers(&old.name);
             new_name.len() == old_name.len()
                 && new_name.iter().zip(old_name).all(|(new, old)| is_same(new, old))
         };
@@ -208,7 +208,7 @@ impl<'t> SchemaReader<'t> {
     /// Drops the tables and views of each schema in `list`. An unqualified name is in the schema `public`.
     fn drop_schemas(&mut self, list: Cursor) {
         let schemas = list.split_at_commas().into_iter().filter_map(Cursor::peek_identifier).collect_vec();
-        let public = Identifier::plain("public");
+        let public = Identifier::unquoted("public");
         let is_dropped = |declaration: &Declaration| {
             let schema = if declaration.name.len() == 1 { &public } else { &declaration.name[0] };
             schemas.iter().any(|dropped| dropped.matches(schema))
@@ -253,7 +253,7 @@ impl<'t> SchemaReader<'t> {
 pub(super) fn is_harmless(cursor: Cursor, patterns: HarmlessPatterns) -> bool {
     Dialect::ALL
         .iter()
-        .flat_map(|dialect| patterns(dialect.rules()))
+        .flat_map(|dialect| patterns(dialect.table()))
         .any(|pattern| cursor.is_exactly(pattern))
 }
 

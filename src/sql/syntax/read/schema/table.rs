@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::DeclaredConstraint::NotNull;
 use super::statements::is_harmless;
 use super::{Body, Cursor, Declaration, DeclaredTable, Dialect, Identifier, Result, SchemaReader, Span};
-use crate::sql::syntax::dialect::{FILE_FORMATS, lists};
+use crate::sql::syntax::dialect::{FILE_FORMATS, contains_word};
 
 impl<'t> SchemaReader<'t> {
     /// Reads what follows `CREATE TABLE name`.
@@ -30,7 +30,7 @@ impl<'t> SchemaReader<'t> {
             }
             if self.dialect == Dialect::Spark && rest.eat_any(&["USING", "STORED AS"]) {
                 has_file_format =
-                    rest.take_identifier().is_some_and(|format| lists(FILE_FORMATS, &format.text));
+                    rest.take_identifier().is_some_and(|format| contains_word(FILE_FORMATS, &format.text));
             } else if rest.eat("PARTITIONED BY") {
                 partitions = rest.take_list();
             } else if !(rest.eat_any(&[",", "INHERITS ()"])
@@ -219,7 +219,7 @@ impl<'t> SchemaReader<'t> {
             .constraints
             .retain(|(constraint, _)| !matches!(constraint, NotNull(name) if name.matches(&old.name)));
         self.add_column(table, definition)?;
-        if table.columns[index].column_type.kind != old.column_type.kind {
+        if table.columns[index].column_type.ty != old.column_type.ty {
             return Err(self.error("this changes the type of a column", definition));
         }
         Ok(())

@@ -77,9 +77,9 @@ fn each_harmless_pattern_has_an_example_that_is_read_without_warnings() {
         let source = &Source::new("s.sql", format!("{}; {}", SETUP.join("; "), examples(dialect)));
         let catalog = read_schema(source, dialect).unwrap();
         assert_eq!(catalog.warnings, [], "{dialect:?}");
-        assert_eq!(catalog.left_out, [], "{dialect:?}");
+        assert_eq!(catalog.skipped_views, [], "{dialect:?}");
         let statements = SqlFile { source, dialect }.split_statements().unwrap();
-        let table = dialect.rules();
+        let table = dialect.table();
         let patterns = [
             table.harmless_statements,
             table.harmless_column_clauses,
@@ -95,7 +95,7 @@ fn each_harmless_pattern_has_an_example_that_is_read_without_warnings() {
 
 /// Runs the examples of `dialect` on its engine, and checks after each that three queries are unaffected.
 fn check_examples_change_nothing(dialect: Dialect) {
-    let mut engine = Engine::start(&dialect.rules().engine.to_lowercase());
+    let mut engine = Engine::start(&dialect.table().engine.to_lowercase());
     for statement in SETUP {
         engine.run(statement).unwrap();
     }

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use super::{Body, Catalog, Cursor, Identifier, Removal, Result, SchemaReader, Set, base_name};
 use crate::sql::syntax::dialect::ViewBinding;
 use crate::sql::syntax::read::bind::{Binder, Lookup, NamedQuery, Purpose, RelationLookup};
-use crate::sql::syntax::{Refusal, Relation};
+use crate::sql::syntax::{QueryError, Relation};
 
 /// How long a chain of views may be in which each reads one that has not been bound yet.
 const MAX_VIEW_NESTING: usize = 200;
@@ -100,7 +100,7 @@ impl ViewResolver<'_> {
             Ok(relation) => _ = self.catalog.relations.insert(number, Rc::new(relation)),
             Err(error) => {
                 let warning = self.reader.left_out_warning(declaration, &error);
-                self.catalog.left_out.push((declaration.name.clone(), warning));
+                self.catalog.skipped_views.push((declaration.name.clone(), warning));
             }
         }
         self.stack.pop();
@@ -124,8 +124,8 @@ impl ViewResolver<'_> {
             |tree| binder.bind_query(tree),
         ) {
             Ok(bound) => bound,
-            Err(Refusal::Mistake(error)) => return Err(error),
-            Err(Refusal::Beyond(construct, span)) => {
+            Err(QueryError::Invalid(error)) => return Err(error),
+            Err(QueryError::Unsupported(construct, span)) => {
                 return Err(file.error(format!("it has {construct}"), span));
             }
         };
@@ -147,7 +147,7 @@ impl ViewResolver<'_> {
     /// Returns how many columns of `relation` a view sees that was created at `step`. Returns `None` if the
     /// relation has changed since then in a way whose effect on the view is not known.
     fn visible_width(&self, relation: &Relation, step: usize) -> Option<usize> {
-        let binding = self.reader.dialect.rules().view_binding;
+        let binding = self.reader.dialect.table().view_binding;
         let declaration = &self.reader.declarations[relation.number];
         let width = relation.columns.len();
         if binding == ViewBinding::Late {
@@ -181,7 +181,7 @@ impl RelationLookup for ViewResolver<'_> {
         let mut candidates = reader.find_candidates(name, &view.search_path);
         // A table that is created after the view may come earlier on the search path. With early binding, the
         // view keeps the first table that existed when it was created.
-        if reader.dialect.rules().view_binding == ViewBinding::Early && name.len() == 1 {
+        if reader.dialect.table().view_binding == ViewBinding::Early && name.len() == 1 {
             let mut in_path =
                 view.search_path.chunks(1).flat_map(|schema| reader.find_candidates(name, schema));
             if let Some(older) = in_path.find(|&number| reader.declarations[number].created < step) {
