@@ -4,16 +4,8 @@
 //! without `v` reads `u`, it is later repeated without both `u` and `v`. Smaller omissions come first.
 
 use crate::base::Set;
+use crate::base::effort::SEARCHES_PER_ALTERNATIVE;
 use crate::engine::views::SearchResult;
-
-// EFFORT
-/// The most rounds of `rewrite`. Each is four times as long as the last, and after these the searches have
-/// nothing left to try.
-pub(crate) const MAX_REWRITE_ROUNDS: usize = 6;
-
-// EFFORT
-/// How many searches are made for each further rewriting that is asked for. Many find nothing new.
-const SEARCHES_PER_ALTERNATIVE: usize = 12;
 
 /// Further rewritings of a query. No two read the same sources, and none those of the first rewriting.
 pub(crate) struct Alternatives<T> {

@@ -10,7 +10,7 @@ mod reason;
 mod refutations;
 mod verdict;
 
-pub(crate) use self::alternatives::{Alternatives, MAX_REWRITE_ROUNDS};
+pub(crate) use self::alternatives::Alternatives;
 pub use self::artifacts::ProofPicture;
 pub(crate) use self::artifacts::{ArtifactOptions, Artifacts};
 pub(crate) use self::export::{Abbreviations, Problem};

@@ -10,17 +10,7 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-// EFFORT
-/// How many steps a search takes between two readings of the clock, each of which costs about as much as a step.
-const STEPS_PER_CHECK: u64 = 256;
-
-// EFFORT
-/// How many milliseconds pass between two readings of the process's size, each of which is a system call.
-const MEMORY_CHECK_MILLISECONDS: u64 = 20;
-
-// EFFORT
-/// The steps of each search in the first round of turns. Most goals close within it.
-const FIRST_ROUND_STEPS: u64 = 20_000;
+use super::effort::{FIRST_ROUND_STEPS, MEMORY_CHECK_MILLISECONDS, STEPS_PER_CHECK};
 
 /// Why a search stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

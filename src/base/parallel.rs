@@ -5,24 +5,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{iter, thread};
 
+use super::effort::{CHUNKS_PER_THREAD, MIN_ITEMS_PER_THREAD, MIN_SEARCHES_PER_THREAD};
 use super::threads::{cores, join, spawn_worker};
-
-// EFFORT
-/// How many items are mapped in parallel at once where the results are used as they come. It bounds the work that
-/// is wasted when an early result makes later ones useless.
-pub(crate) const PARALLEL_BATCH_SIZE: usize = 4096;
-
-// EFFORT
-/// The fewest cheap items, such as rules to encode, that pay for starting a thread.
-const MIN_ITEMS_PER_THREAD: usize = 256;
-
-// EFFORT
-/// The fewest searches that pay for starting a thread and copying the prover.
-const MIN_SEARCHES_PER_THREAD: usize = 16;
-
-// EFFORT
-/// Into how many chunks a thread's share of the items is cut. Items differ in cost, and small chunks even that out.
-const CHUNKS_PER_THREAD: usize = 16;
 
 /// Returns the result of `work` for each item.
 pub(crate) fn in_parallel<'t, T: Sync, U: Send>(items: &'t [T], work: impl Fn(&'t T) -> U + Sync) -> Vec<U> {

@@ -9,20 +9,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{io, thread};
 
+use super::effort::{FIRST_RACE_REPORT_INTERVAL, RACE_REPORT_INTERVAL, RACE_ROUND_GROWTH};
 use super::threads::{cores, join, spawn_worker};
 use super::{Budget, Exhausted, Pacer};
-
-// EFFORT
-/// A racing search reports its clock each time it has advanced this far. Each report takes a lock.
-const RACE_REPORT_INTERVAL: u64 = 40_000;
-
-// EFFORT
-/// The interval of a racing search's first reports. It is short, so that an easy problem is not kept waiting.
-const FIRST_RACE_REPORT_INTERVAL: u64 = 2000;
-
-// EFFORT
-/// Without threads, each round of a race runs this many times as far as the last, so the restarts cost a third more.
-const RACE_ROUND_GROWTH: u64 = 4;
 
 /// A search that takes part in a race.
 pub(crate) struct Entrant<'e, T> {

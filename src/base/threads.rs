@@ -6,6 +6,8 @@
 use std::thread::{self, Builder, Scope, ScopedJoinHandle};
 use std::{io, panic};
 
+use super::effort::MAX_ITEMS_FREED_AT_ONCE;
+
 /// The stack that a question needs, in bytes. It is only reserved, until a walk over a term or a tableau goes deep.
 pub const STACK_BYTES: usize = 256 << 20;
 
@@ -14,10 +16,6 @@ const WORKER_STACK_BYTES: usize = 48 << 20;
 
 /// Whether the target can start threads at all.
 const HAS_THREADS: bool = !cfg!(target_family = "wasm");
-
-// EFFORT
-/// A vector with more items than this takes long enough to free that an answer should not wait for it.
-const MAX_ITEMS_FREED_AT_ONCE: usize = 20_000;
 
 /// Returns how many threads can run at the same time.
 pub(super) fn cores() -> usize {

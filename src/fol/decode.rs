@@ -7,15 +7,12 @@
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
+use crate::base::effort::MAX_CONVERSE_DISTANCE;
 use crate::base::{Name, Span};
 use crate::fol::syntax as tptp;
 use crate::logic::Naming;
 use crate::logic::Tag;
 use crate::logic::{Formula, Function, Literal, Predicate, Quantifier, Symbol, Term};
-
-// EFFORT
-/// How far back a conjunction is searched for the converse of an implication. To search it all would be quadratic.
-const MAX_CONVERSE_DISTANCE: usize = 8;
 
 /// Gives a symbol of the input its own name, and any other symbol a name that no input can have.
 pub(crate) struct AsWritten;

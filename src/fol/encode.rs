@@ -8,11 +8,8 @@ use itertools::Itertools;
 
 use super::syntax as tptp;
 use crate::base::Name;
+use crate::base::effort::MAX_EQUIVALENCE_DEPTH;
 use crate::logic::{Formula, Function, Predicate, Quantifier, Symbol, Term};
-
-// EFFORT
-/// An equivalence within this many others gets a name, since each level that is written out doubles the formula.
-const MAX_EQUIVALENCE_DEPTH: usize = 2;
 
 /// Returns a sentence with the same models, except for new predicates. Their serial numbers follow `last_serial`.
 pub(crate) fn sentence(formula: &tptp::Formula, last_serial: &mut u32) -> Formula {

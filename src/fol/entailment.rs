@@ -14,20 +14,12 @@ use super::encode;
 use super::syntax::{Formula, Role, Term, Vocabulary, is_distinct_object};
 use super::theory::{LocatedStatement, Theory};
 use crate::answer::{Stop, Witness};
+use crate::base::effort::{MAX_DISTINCT_OBJECTS, PREPROCESSING_STEPS};
 use crate::base::{Budget, Exhausted, Set};
 use crate::engine::interpolate::Side;
 use crate::engine::prove::{Problem, ProofOrModel, ProverKind};
 use crate::logic::{ClauseSet, Function, Group, Signature, Structure, Universe};
 use crate::proof::{self, OwnedTableau, Proof};
-
-// EFFORT
-/// With more numbers and distinct objects than this, the provers are not told that they all differ, since that
-/// takes an axiom for each pair.
-const MAX_DISTINCT_OBJECTS: usize = 200;
-
-// EFFORT
-/// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
-const PREPROCESSING_STEPS: u64 = 2_000_000;
 
 /// The claim that some sentences are inconsistent. The clauses of the sentence with index `i` form `Group(i)`.
 pub(super) struct Entailment<'t> {

@@ -6,16 +6,7 @@
 //! Not trusted: both choices give clauses that are satisfiable exactly if the sentence is.
 
 use super::Formula;
-
-// EFFORT
-/// The most clauses that distributing a disjunction over its immediate conjunctions may give. Beyond that,
-/// naming the conjunctions gives far fewer clauses.
-const MAX_DISTRIBUTED_CLAUSES: usize = 16;
-
-// EFFORT
-/// The most clauses that distributing a disjunction at all depths may give. A limit on one level is not
-/// enough, since each copy of a nested disjunction is distributed again.
-const MAX_NESTED_DISTRIBUTED_CLAUSES: usize = 256;
+use crate::base::effort::{MAX_DISTRIBUTED_CLAUSES, MAX_NESTED_DISTRIBUTED_CLAUSES};
 
 /// Whether the disjunction of `disjuncts` should be distributed.
 ///

@@ -9,10 +9,7 @@ use itertools::iproduct;
 
 use super::{Formula, Quantifier};
 use crate::base::Set;
-
-// EFFORT
-/// The most clauses of a normal form. Nobody wants to read more than this in the place of one formula.
-const MAX_NORMAL_FORM_CLAUSES: usize = 256;
+use crate::base::effort::MAX_NORMAL_FORM_CLAUSES;
 
 /// A clause whose members may be any formulas. Its free variables are universally quantified.
 pub(crate) type Disjuncts = Set<Formula>;

@@ -14,14 +14,11 @@ use crate::asp::decode;
 use crate::asp::encode::relation_of;
 use crate::asp::semantics::{Fact, Value};
 use crate::asp::witness::ExactCircuit;
+use crate::base::effort::PROOFS_PER_DATABASE_PAIR;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::sat::Lit;
 use crate::engine::views::{Access, Mode, ProofLimits, SearchResult, placeholders, relations_in, to_terms};
 use crate::logic::{EvaluationError, Formula, Literal, Predicate, Quantifier, Symbol, Term};
-
-// EFFORT
-/// One search for two databases may take the steps of this many failing proofs. It takes turns with those.
-const PROOFS_PER_DATABASE_PAIR: u64 = 10;
 
 /// A relation with values for its arguments.
 type GroundAtom = (Symbol, Vec<Value>);

@@ -6,10 +6,7 @@ use itertools::Itertools;
 
 use crate::asp::encode::{as_range_test, interval_bounds};
 use crate::asp::syntax::{Conjunct, Head, Literal, Rule, Term, has_term, replace_terms, unpool};
-
-// EFFORT
-/// The most rules that the intervals of one rule may multiply to. Each is a case in every proof about it.
-const MAX_RULES_FROM_INTERVALS: i64 = 100;
+use crate::base::effort::MAX_RULES_FROM_INTERVALS;
 
 /// Returns the rule with pools for its short intervals, or `None` if it is to stay as it is.
 /// An interval that only tests a bound variable, as in `p(X), X = 1..5`, stays, and becomes two comparisons.

@@ -25,11 +25,12 @@ pub use self::accesses::View;
 use self::report::{answer_yes, give_up, reject_query};
 use self::rewriter::DatalogRewriter;
 use self::schema::{ConstraintChoice, Schema};
-use crate::answer::{Answer, MAX_REWRITE_ROUNDS, PredicateName, Stop, Verdict};
+use crate::answer::{Answer, PredicateName, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::{ConstDefinitions, Item, Place, Program, Setting, SymbolicConstants};
 use crate::asp::syntax::Predicate;
 use crate::base::Diagnostic;
+use crate::base::effort::MAX_REWRITE_ROUNDS;
 use crate::engine::views::{Negation, ProofLimits};
 
 /// Rewrites `query` over `views`, and looks for up to `alternatives` further rewritings.

@@ -12,20 +12,13 @@ use crate::asp::encode::relation_of;
 use crate::asp::program::Setting;
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{self as asp, Predicate, Rule, predicates};
+use crate::base::effort::{PROOFS_PER_ACCESS_INTERPOLANT, PROOFS_PER_JOIN_SEARCH};
 use crate::base::{Budget, Name, Set};
 use crate::engine::views::{
     Access, AccessKind, Mode, Negation, Preference, ProofLimits, RewritingProblem, SearchResult,
     find_access_interpolant, find_union_of_joins, numbered_variables, placeholders, to_terms,
 };
 use crate::logic::{Case, Definition, Formula, Symbol};
-
-// EFFORT
-/// A search for a union of joins may take the steps of this many failing proofs, as it makes many proofs.
-const PROOFS_PER_JOIN_SEARCH: u64 = 200;
-
-// EFFORT
-/// A search for an access interpolant may take the steps of this many failing proofs. It is a last resort.
-const PROOFS_PER_ACCESS_INTERPOLANT: u64 = 20;
 
 /// A query over a schema, with all that its rewritings may use.
 pub(super) struct DatalogRewriter<'r> {

@@ -12,13 +12,9 @@ use itertools::Itertools;
 
 use super::term::{VariableDecoder, decode_terms};
 use crate::asp::syntax::{self as asp, Relation, Rule, Sign, fresh_variable};
+use crate::base::effort::MAX_DATALOG_RULES_PER_PREDICATE;
 use crate::base::{Map, Name, Origin, Set};
 use crate::logic::{Case, Formula, Literal, Predicate, Quantifier, Symbol, Tag, Term, inline_equations};
-
-// EFFORT
-/// No decoded predicate gets more rules than this, since a disjunctive normal form can be exponentially
-/// large.
-const MAX_DATALOG_RULES_PER_PREDICATE: usize = 200;
 
 /// What the decoder needs to know about the schema.
 pub(crate) struct DatalogDecoder<'d> {

@@ -17,15 +17,8 @@ use super::{RuleEncoder, variable_terms};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Element, Literal, Proposition, Relation, Sign, variables,
 };
+use crate::base::effort::{MAX_AXIOMATISED_COUNT, MAX_SEPARATELY_TALLIED_ELEMENTS};
 use crate::logic::{Formula, Function, Operator, Symbol, Term, World};
-
-// EFFORT
-/// An aggregate with more elements is one tally, since splitting compares all pairs of elements.
-const MAX_SEPARATELY_TALLIED_ELEMENTS: usize = 8;
-
-// EFFORT
-/// The axioms say exactly when a count reaches a bound up to this one. They grow exponentially with it.
-const MAX_AXIOMATISED_COUNT: i64 = 4;
 
 /// An aggregate, for one choice of its bounds' values.
 pub(super) struct EncodedAggregate {

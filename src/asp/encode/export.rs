@@ -5,11 +5,8 @@
 use itertools::Itertools;
 
 use super::{Encoding, TupleMatching, axioms_of};
+use crate::base::effort::MAX_EXPORTED_TALLIES_COMPARED;
 use crate::logic::Formula;
-
-// EFFORT
-/// An exported problem with more tallies does not compare them, since each pair would add axioms.
-const MAX_EXPORTED_TALLIES_COMPARED: usize = 40;
 
 /// Returns what holds of these rules' predicates and aggregates in every program.
 pub(crate) fn export_axioms(rules: &[&Encoding]) -> Vec<Formula> {

@@ -14,12 +14,9 @@ use smol_str::format_smolstr;
 
 use super::tally_identity::TallyIdentity;
 use super::vocabulary::HtFormula;
+use crate::base::effort::MAX_COUNT_AXIOM_CASES;
 use crate::base::{Name, Set};
 use crate::logic::{Formula, Symbol, Tag, Term, World};
-
-// EFFORT
-/// The axiom for a count of `n` has a case for each sequence of `n` elements. With more cases it is left out.
-const MAX_COUNT_AXIOM_CASES: usize = 256;
 
 pub(super) const WORLDS: [World; 2] = [World::Here, World::There];
 pub(super) const ZERO: &Term = &Term::Number(0);

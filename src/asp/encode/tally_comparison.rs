@@ -9,12 +9,8 @@ use itertools::Itertools;
 use super::tally::{
     Tally, TallyFunction, TupleSet, WORLDS, ZERO, axiom_variables, same_tuple, value_variable,
 };
+use crate::base::effort::MAX_REARRANGED_TUPLE_TERMS;
 use crate::logic::{Formula, Term};
-
-// EFFORT
-/// Tuples are rearranged only if they have at most this many terms beside their weight, as each order is an
-/// axiom.
-const MAX_REARRANGED_TUPLE_TERMS: usize = 3;
 
 /// How the tuples of one tally are matched with those of another.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -14,20 +14,12 @@ use crate::answer::Problem;
 use crate::asp::encode::{Constants, Encoding, encode, export_axioms};
 use crate::asp::program::{Item, RuleKey, Setting};
 use crate::asp::syntax::{Rule, Statement, canonical_form};
+use crate::base::effort::{MAX_COUNTERPART_RULES, MAX_EAGERLY_INDEXED_FACTS, PARALLEL_BATCH_SIZE};
 use crate::base::{
-    Budget, Exhausted, Map, PARALLEL_BATCH_SIZE, Set, in_parallel, search_in_parallel, steps_in_round,
-    unless_out_of_steps,
+    Budget, Exhausted, Map, Set, in_parallel, search_in_parallel, steps_in_round, unless_out_of_steps,
 };
 use crate::engine::interpolate::Side;
 use crate::logic::Formula;
-
-// EFFORT
-/// If a statement is replaced by at most this many rules, the aggregates of all are compared with its own.
-const MAX_COUNTERPART_RULES: usize = 4;
-
-// EFFORT
-/// More shared facts than this are an instance, which is indexed only once a proof fails without it.
-const MAX_EAGERLY_INDEXED_FACTS: usize = 1000;
 
 /// A rule that one side has or both have, up to renaming and order.
 pub(crate) struct Member<'c> {

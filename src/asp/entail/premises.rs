@@ -17,15 +17,12 @@ use crate::asp::encode::{Constants, Encoding, Tally, TupleMatching, persistence_
 use crate::asp::semantics::Value;
 use crate::asp::syntax::Predicate;
 use crate::asp::witness::Hint;
+use crate::base::effort::MAX_PARTNER_CANDIDATES;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::interpolate::Side;
 use crate::engine::prove::{Countermodel, HyperProver, ProofAttempt, ProofOutcome, SearchScope};
 use crate::logic::{Formula, Group};
 use crate::proof::Proof;
-
-// EFFORT
-/// How many rules with aggregates are looked at for each predicate of a goal, to find the most similar one.
-const MAX_PARTNER_CANDIDATES: usize = 32;
 
 /// How far a search goes before it leaves a goal open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -17,12 +17,9 @@ use crate::asp::entail::{Comparison, Effort, Entailment, Member, collect_members
 use crate::asp::program::{Hazards, Item, Part, RuleKey, Setting};
 use crate::asp::syntax::DirectiveKind;
 use crate::asp::witness::Hint;
+use crate::base::effort::MAX_COUNTEREXAMPLE_WIDTH;
 use crate::base::{Exhausted, Set, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
-
-// EFFORT
-/// The widest search for a counterexample. Beyond this width, it has nothing new to try.
-const MAX_COUNTEREXAMPLE_WIDTH: usize = 5;
 
 /// A rule of one side that the other is not yet known to entail.
 struct OpenGoal {

@@ -16,11 +16,8 @@ use crate::asp::encode::Constants;
 use crate::asp::program::{ConstDefinitions, Item, Part, Place, Program, Setting, SymbolicConstants};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{Atom, DirectiveKind, Head, Literal, Rule, Sign, StatementKind, Term, predicates};
+use crate::base::effort::MAX_DIFFERING_DEFAULTS;
 use crate::base::{Diagnostic, Name, Set};
-
-// EFFORT
-/// The most names with different defaults that are compared. Each doubles the number of scenarios.
-const MAX_DIFFERING_DEFAULTS: usize = 6;
 
 /// Both programs and the background, with their pools expanded and their fixed constants replaced.
 pub(super) struct Scenario<'p> {

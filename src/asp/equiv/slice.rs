@@ -24,12 +24,9 @@ use crate::asp::program::{
 };
 use crate::asp::semantics::{Fact, may_trigger_clingo_bug};
 use crate::asp::syntax::{DirectiveKind, Statement, StatementKind, Walk, canonical_form, unpool};
+use crate::base::effort::MAX_SLICE_ATTEMPTS;
 use crate::base::{Diagnostic, Map, Name};
 use crate::engine::interpolate::Side;
-
-// EFFORT
-/// How many ever wider slices are compared before the whole programs are.
-const MAX_SLICE_ATTEMPTS: usize = 4;
 
 /// Answers as [`equiv`] does, but compares only a slice where that is enough.
 pub(crate) fn equiv_incrementally(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Diagnostic> {

@@ -13,14 +13,11 @@ use crate::answer::{Cause, Stop};
 use crate::asp::decode::decode_rules;
 use crate::asp::encode::{Constants, axioms_of, encode, symbol_of};
 use crate::asp::syntax::{Predicate, predicates};
+use crate::base::effort::CONSEQUENCE_PROOF_STEPS;
 use crate::base::{Budget, Set};
 use crate::engine::eliminate::{EliminationMethod, EliminationTask, Relation};
 use crate::engine::prove::entails;
 use crate::logic::{Formula, World};
-
-// EFFORT
-/// The steps for each of the two proofs that the decoded consequences say just what was eliminated.
-const CONSEQUENCE_PROOF_STEPS: u64 = 3_000_000;
 
 /// Returns rules for the consequences, or else the source of the rule that is to blame and the reason.
 pub(super) fn consequences(

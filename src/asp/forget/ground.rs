@@ -15,12 +15,9 @@ use crate::asp::semantics::{
     Binding, Fact, Facts, GroundFormula, Grounder, JoinGoal, RuleSchema, Value, ValueSource,
 };
 use crate::asp::syntax::{Predicate, Rule, Term, Walk, has_term};
+use crate::base::effort::GROUND_FORGETTING_STEPS;
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// The steps for forgetting in one group of ground rules. They bound the size of its circuits.
-const GROUND_FORGETTING_STEPS: u64 = 30_000_000;
 
 /// The limit on the input: an atom whose intervals give it more instances is not written out.
 const MAX_INTERVAL_INSTANCES: usize = 10_000;

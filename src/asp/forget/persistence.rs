@@ -22,14 +22,10 @@ use itertools::Itertools;
 use crate::asp::semantics::{Fact, GroundFormula, Interpretation, Value, World};
 use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign};
 use crate::asp::witness::ExactCircuit;
+use crate::base::effort::MAX_GROUND_FORGETTING_CASES;
 use crate::base::{Budget, Set};
 use crate::engine::sat::Lit;
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// With more instances of a quantifier, relevant sets for one Y, or rules, ground forgetting counts as too
-/// large.
-const MAX_GROUND_FORGETTING_CASES: usize = 2000;
 
 /// Shows that the criterion Ω holds, so that forgetting is impossible.
 pub(super) struct Omega {

@@ -13,22 +13,9 @@ use itertools::{Itertools, iproduct};
 use crate::asp::syntax::BinaryOperator::{Add, Multiply, Subtract};
 use crate::asp::syntax::{Term, UnaryOperator, symbol_count};
 use crate::base::Set;
-
-// EFFORT
-/// The most nodes of the e-graph of a term. Counts bound the search, so it does not depend on the machine.
-const MAX_ARITHMETIC_NODES: usize = 500;
-
-// EFFORT
-/// The most rounds of factoring in the e-graph of a term.
-const MAX_FACTORING_ITERATIONS: usize = 4;
-
-// EFFORT
-/// A polynomial with more summands than this gets no normal form, since products multiply their number.
-const MAX_POLYNOMIAL_SUMMANDS: usize = 12;
-
-// EFFORT
-/// A term with more symbols than this is not shortened, since each of its subterms gets an e-graph too.
-const MAX_SHORTENED_TERM_SIZE: usize = 64;
+use crate::base::effort::{
+    MAX_ARITHMETIC_NODES, MAX_FACTORING_ITERATIONS, MAX_POLYNOMIAL_SUMMANDS, MAX_SHORTENED_TERM_SIZE,
+};
 
 define_language! {
     enum Node {

@@ -8,11 +8,8 @@ use super::edits::RuleEdit;
 use super::verifier::Verifier;
 use super::{aggregates, edits};
 use crate::asp::syntax::{Rule, is_safe};
+use crate::base::effort::MAX_DROPPED_CONJUNCT_SETS;
 use crate::base::{Exhausted, unless_out_of_steps};
-
-// EFFORT
-/// How many sets of conjuncts are tried, of those that could perhaps leave a rule's body together.
-const MAX_DROPPED_CONJUNCT_SETS: usize = 64;
 
 /// Which kinds of edit are made.
 #[derive(Clone, Copy, PartialEq, Eq)]

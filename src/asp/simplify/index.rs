@@ -11,7 +11,8 @@ use itertools::Itertools;
 use crate::asp::encode::{Constants, Encoding, encode};
 use crate::asp::entail::{Effort, Entailment, PremiseIndex, ProofRequest};
 use crate::asp::syntax::{Rule, unpool};
-use crate::base::{Budget, Exhausted, PARALLEL_BATCH_SIZE, in_parallel, unless_out_of_steps};
+use crate::base::effort::PARALLEL_BATCH_SIZE;
+use crate::base::{Budget, Exhausted, in_parallel, unless_out_of_steps};
 
 /// The numbers of the rules that a checked proof used. An error is [`NO_PROOF`], unless time is out.
 pub(crate) type SearchResult = Result<BTreeSet<usize>, Exhausted>;

@@ -11,11 +11,8 @@ use super::editor::{Change, EditSet, Editor, Proposal};
 use super::verifier::Verifier;
 use super::{aggregates, edits};
 use crate::asp::syntax::{Predicate, Rule, predicates, symbol_count};
-use crate::base::{Exhausted, Map, PARALLEL_BATCH_SIZE, Set, search_in_parallel, unless_out_of_steps};
-
-// EFFORT
-/// A choice rule is tried with the bounds of at most this many rules over the same predicates.
-const MAX_RULES_LENDING_BOUNDS: usize = 16;
+use crate::base::effort::{MAX_RULES_LENDING_BOUNDS, PARALLEL_BATCH_SIZE};
+use crate::base::{Exhausted, Map, Set, search_in_parallel, unless_out_of_steps};
 
 /// Simplifies a draft, and keeps a log of the changes.
 pub(crate) struct Simplifier<'s, 'd> {

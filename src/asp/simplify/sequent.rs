@@ -17,12 +17,8 @@ use crate::asp::encode::Constants;
 use crate::asp::entail::Effort;
 use crate::asp::program::{Cache, Outline, RuleKey, predicate_names};
 use crate::asp::syntax::{Conjunct, Rule, Term, has_term, predicates};
+use crate::base::effort::MAX_SEQUENT_PREMISES;
 use crate::base::{Budget, Map, Name, Set};
-
-// EFFORT
-/// The most premises of a sequent. A goal that reaches more rules is searched anew in each question, since
-/// the keys for an instance of many facts would take quadratic time and memory.
-const MAX_SEQUENT_PREMISES: usize = 256;
 
 /// A goal, with all that the search for its proof depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -17,15 +17,8 @@ use super::index::{NO_PROOF, RuleGoal, SearchResult};
 use super::sequent::CachingProver;
 use crate::asp::entail::Effort;
 use crate::asp::syntax::{Conjunct, Head, Rule, Sign};
+use crate::base::effort::{MAX_RULES_SIMPLIFIED_THOROUGHLY, SIMPLIFY_PROOF_STEPS};
 use crate::base::{Exhausted, unless_out_of_steps};
-
-// EFFORT
-/// The steps of one attempt to prove an edit. Nearly all attempts fail, and those that succeed are short.
-const SIMPLIFY_PROOF_STEPS: u64 = 10_000;
-
-// EFFORT
-/// In a program of at most this many rules, each attempt at an edit follows all that the program entails.
-const MAX_RULES_SIMPLIFIED_THOROUGHLY: usize = 16;
 
 /// Proves changes to a draft. A [`SearchResult`] here has the numbers of the other rules that were used.
 pub(super) struct Verifier<'v, 'd> {

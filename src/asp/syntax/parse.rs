@@ -15,7 +15,8 @@ use super::lexer::Lexer;
 use super::nesting::find_too_deep;
 use super::token::{Lexeme, Token};
 use super::tree::*;
-use crate::base::{Diagnostic, Name, PARALLEL_BATCH_SIZE, Source, Span, in_parallel};
+use crate::base::effort::PARALLEL_BATCH_SIZE;
+use crate::base::{Diagnostic, Name, Source, Span, in_parallel};
 
 /// Parsing stops after so many errors. A text that is no program at all has one in every line, and the
 /// first few say enough.

@@ -13,12 +13,8 @@ use smol_str::format_smolstr;
 use super::canonical::rename;
 use super::tree::Term;
 use super::walk::{Walk, WalkMut};
+use crate::base::effort::MAX_TIED_VARIABLES;
 use crate::base::{Map, Name, Set};
-
-// EFFORT
-/// Telling apart the variables that occur in the same argument positions takes time cubic in their number.
-/// If a rule has more of them than this, its canonical form numbers them in the order of their occurrence.
-const MAX_TIED_VARIABLES: usize = 10;
 
 /// Orders `names`, which are the variables of the normalized `node` that start with `prefix`.
 pub(super) fn order_variables<N: Walk + WalkMut + Clone + Ord>(

@@ -15,13 +15,9 @@ use crate::asp::encode::Constants;
 use crate::asp::entail::{Comparison, Effort, Entailment, collect_members};
 use crate::asp::program::{Item, Setting};
 use crate::asp::syntax::{Predicate, Rule, is_safe};
+use crate::base::effort::PROGRAM_INTERPOLATION_ROUND;
 use crate::base::{Exhausted, Set, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
-
-// EFFORT
-/// Each proof for an interpolant of two programs gets the steps of this round, since there is no second
-/// attempt.
-const PROGRAM_INTERPOLATION_ROUND: usize = 3;
 
 /// The rules that were found, or `None` if the attempt failed before the question ran out of time.
 type Attempted = Result<Option<Vec<Rule>>, Exhausted>;

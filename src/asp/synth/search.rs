@@ -14,11 +14,8 @@ use crate::answer::{Answer, Cause, Stop};
 use crate::asp::program::{Hazards, Item, intrinsic_hazard};
 use crate::asp::simplify::{Draft, EditPolicy, EditSet, Simplifier};
 use crate::asp::syntax::{Conjunct, Literal, Rule, Sign, unsafe_variables, variables};
+use crate::base::effort::SYNTHESIS_PASSES;
 use crate::base::{Exhausted, steps_in_round, unless_out_of_steps};
-
-// EFFORT
-/// How often `synth` tries each of its strategies on a rule, with more steps each time.
-const SYNTHESIS_PASSES: usize = 2;
 
 /// Returns the rules that proofs may rest on, with the background first.
 pub(super) fn usable_premises<'p>(

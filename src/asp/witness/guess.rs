@@ -15,36 +15,6 @@ use crate::asp::syntax::{Term, Walk, predicates, variables};
 use crate::base::{Budget, Bytewise, Exhausted, Map, Name, Set};
 use crate::logic::EvaluationError;
 
-// EFFORT
-/// How many guesses the first round of a witness search makes. Each round makes twice as many as the one
-/// before.
-const FIRST_ROUND_GUESSES: usize = 32;
-
-// EFFORT
-/// How many guesses at the start of a round keep to small integers, which make the most readable witnesses.
-const SMALL_INTEGER_GUESSES: usize = 8;
-
-// EFFORT
-/// How often values are drawn for one guess, until the comparisons of the suspect rule hold.
-const MAX_DRAWS_PER_GUESS: usize = 24;
-
-// EFFORT
-/// Among how many instances of the suspect rule one draw chooses, where intervals or aggregates give several.
-const MAX_INSTANCES_PER_DRAW: usize = 256;
-
-// EFFORT
-/// How many guesses of one round may end in an endless grounding, which is the most costly way to fail.
-const MAX_OVERFLOWING_GUESSES: usize = 4;
-
-// EFFORT
-/// How many rules lend their terms to the guesses, for each predicate of the suspect rule.
-const MAX_RULES_LENDING_TERMS: usize = 32;
-
-// EFFORT
-/// How many instances of rules a guess of the first round may make in a small program. Each round has four
-/// times more.
-const FIRST_ROUND_GUESS_INSTANCES: usize = 2000;
-
 /// A constant whose value the user of a program may set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Placeholder {
@@ -89,6 +59,11 @@ enum GuessStyle {
 }
 
 use GuessStyle::{Anything, Counting, Hinted, SmallIntegers};
+
+use crate::base::effort::{
+    FIRST_ROUND_GUESS_INSTANCES, FIRST_ROUND_GUESSES, MAX_DRAWS_PER_GUESS, MAX_INSTANCES_PER_DRAW,
+    MAX_OVERFLOWING_GUESSES, MAX_RULES_LENDING_TERMS, SMALL_INTEGER_GUESSES,
+};
 
 /// The state of one round of guesses.
 struct Guesser<'a> {

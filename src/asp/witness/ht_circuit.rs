@@ -9,14 +9,11 @@ use std::slice;
 
 use crate::asp::semantics::{Fact, GroundAggregate, GroundFormula, Value, Visibility, World};
 use crate::asp::syntax::Predicate;
+use crate::base::effort::MAX_CIRCUIT_PARTIAL_TOTALS;
 use crate::base::{Budget, Map};
 use crate::engine::sat::Circuit;
 use crate::engine::sat::Lit;
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// How many partial totals the circuit of one aggregate may have. A sum can have exponentially many.
-const MAX_CIRCUIT_PARTIAL_TOTALS: usize = 100_000;
 
 /// One of the two interpretations of the pair.
 #[derive(Clone, Copy)]

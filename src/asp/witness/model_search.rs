@@ -14,17 +14,9 @@ use crate::asp::semantics::{
     Fact, GroundFormula, Grounder, Interpretation, RuleSchema, Value, Visibility, World,
 };
 use crate::asp::syntax::{Predicate, Rule};
+use crate::base::effort::{MAX_PREFERENCES_DROPPED_SINGLY, MAX_WITNESS_MODEL_SHRINKS};
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// How many preferences for false atoms are given up one at a time, each by a SAT call, before all are given
-/// up.
-const MAX_PREFERENCES_DROPPED_SINGLY: usize = 24;
-
-// EFFORT
-/// How often a witness's model is replaced by a smaller one, each time by a SAT call.
-const MAX_WITNESS_MODEL_SHRINKS: usize = 24;
 
 /// Asks for two interpretations that agree as far as they are visible.
 ///

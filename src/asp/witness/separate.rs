@@ -15,18 +15,9 @@ use crate::asp::semantics::{
     AnswerSetOwner, Evaluator, Fact, ForwardChaining, Interpretation, SeparatingContext, Visibility, World,
 };
 use crate::asp::syntax::Rule;
+use crate::base::effort::{MAX_CONTEXT_PRUNING_WORK, MAX_UNGROUNDABLE_WITNESSES};
 use crate::base::{Budget, Exhausted};
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// After this many witnesses that clingo could not finish grounding, the search settles for the first of
-/// them.
-const MAX_UNGROUNDABLE_WITNESSES: usize = 6;
-
-// EFFORT
-/// Each fact of a context is tested for being needed only if facts times atoms, which is the cost, is at most
-/// this.
-const MAX_CONTEXT_PRUNING_WORK: usize = 100_000;
 
 type LazyProgram<'a> = LazyCell<IndexedProgram<'a>, Box<dyn FnOnce() -> IndexedProgram<'a> + 'a>>;
 

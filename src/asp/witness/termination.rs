@@ -5,12 +5,9 @@
 
 use super::semi_naive::{IndexedProgram, SemiNaiveGrounder};
 use crate::asp::semantics::{DependencyGraph, Fact, GroundFormula, Grounder, SeparatingContext};
+use crate::base::effort::MAX_TERMINATION_TEST_INSTANCES;
 use crate::base::{Budget, Exhausted, Set};
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// How many instances clingo grounds in a moment. The size of the program and of the answer set add to this.
-const MAX_TERMINATION_TEST_INSTANCES: usize = 5000;
 
 /// Whether grounding is sure to end. It counts as endless once it has made too many instances.
 pub(super) fn grounds_finitely(

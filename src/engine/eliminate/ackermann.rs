@@ -10,15 +10,12 @@ use itertools::{Itertools, chain};
 
 use super::heads::HeadLiterals;
 use super::parameter::{abstract_terms, is_parameter};
-use super::step::{ELIMINATION_CHECK_STEPS, ELIMINATION_GUESS_STEPS, Eliminator, MethodResult};
+use super::step::{Eliminator, MethodResult};
 use super::{Fixpoint, Relation};
+use crate::base::effort::{ELIMINATION_CHECK_STEPS, ELIMINATION_GUESS_STEPS, MAX_UNROLLING_ROUNDS};
 use crate::base::{Exhausted, Map};
 use crate::engine::shorten::solve_equations;
 use crate::logic::Formula;
-
-// EFFORT
-/// How often a recursive definition is unrolled before it counts as endless. Each round may double its size.
-const MAX_UNROLLING_ROUNDS: usize = 5;
 
 impl Eliminator<'_> {
     /// Tries the two methods that need no rewriting of `sentence`.

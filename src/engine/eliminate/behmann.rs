@@ -13,12 +13,8 @@ use super::parameter::{new_variables, to_terms};
 use super::step::{Eliminator, MethodResult};
 use super::{MAX_ELIMINATION_LITERALS, Relation};
 use crate::base::Set;
+use crate::base::effort::MAX_BEHMANN_DISEQUATIONS;
 use crate::logic::{Formula, Literal, Predicate, Symbol, Term};
-
-// EFFORT
-/// The most variables that Behmann's method lets a quantified variable be unequal to. Each subset of them
-/// gives a case.
-const MAX_BEHMANN_DISEQUATIONS: usize = 8;
 
 impl Eliminator<'_> {
     /// Eliminates `relation` by DLS, from Behmann's normal form of `sentence`.

@@ -10,23 +10,12 @@
 use itertools::{Itertools, chain};
 
 use super::Relation;
-use super::step::{ELIMINATION_GUESS_STEPS, Eliminator, MethodResult};
+use super::step::{Eliminator, MethodResult};
 use crate::base::Exhausted;
+use crate::base::effort::{
+    ELIMINATION_GUESS_STEPS, MAX_SCAN_DETOURS, MAX_SCAN_GROWTH, MAX_SCAN_PARTNER_LITERALS,
+};
 use crate::logic::{Disjuncts, Formula, Literal};
-
-// EFFORT
-/// How many resolvents one deletion in SCAN may add for each clause that it starts from. Beyond that, the
-/// resolvents probably never end.
-const MAX_SCAN_GROWTH: usize = 3;
-
-// EFFORT
-/// How many other clauses SCAN deletes in the hope that a recursive clause can be deleted afterwards.
-const MAX_SCAN_DETOURS: usize = 6;
-
-// EFFORT
-/// The most literals of one clause that SCAN resolves against one literal. Each subset of them gives a
-/// resolvent.
-const MAX_SCAN_PARTNER_LITERALS: usize = 6;
 
 /// The state of one run of SCAN.
 struct Scan<'s> {

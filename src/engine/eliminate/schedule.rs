@@ -8,22 +8,11 @@ use std::time::Duration;
 
 use super::step::Stage;
 use super::{Elimination, Relation};
+use crate::base::effort::{
+    MAX_ELIMINATION_RESTARTS, MAX_PREDICATES_FOR_RESTARTS, WRITING_MICROSECONDS_PER_LITERAL,
+};
 use crate::base::{Budget, Exhausted, Set};
 use crate::logic::{Formula, Symbol};
-
-// EFFORT
-/// The time that elimination keeps back for each literal of its theory, so that a large result can be written
-/// out before the deadline.
-const WRITING_MICROSECONDS_PER_LITERAL: u64 = 1;
-
-// EFFORT
-/// How often elimination starts again with a remaining predicate first, since the order can decide whether
-/// it succeeds.
-const MAX_ELIMINATION_RESTARTS: usize = 3;
-
-// EFFORT
-/// The most predicates to eliminate for which restarts are tried, since each restart repeats all the work.
-const MAX_PREDICATES_FOR_RESTARTS: usize = 30;
 
 /// How predicates are eliminated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

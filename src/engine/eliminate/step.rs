@@ -11,26 +11,11 @@ use itertools::Itertools;
 
 use super::parameter::parameter;
 use super::{Elimination, EliminationTask, Fixpoint, MAX_ELIMINATION_LITERALS, Relation};
+use crate::base::effort::{ELIMINATION_CHECK_STEPS, ELIMINATION_METHOD_STEPS, ELIMINATION_SHORTENING_STEPS};
 use crate::base::{Budget, Exhausted, Set, unless_out_of_steps};
 use crate::engine::prove::entails;
 use crate::engine::shorten::{shorten_sentence, tidy_sentence};
 use crate::logic::{Formula, Function, Symbol};
-
-// EFFORT
-/// The steps of one method of elimination on one predicate. Beyond that, another method is more promising.
-const ELIMINATION_METHOD_STEPS: u64 = 4_000_000;
-
-// EFFORT
-/// The steps for shortening the result of one elimination, which keeps the later eliminations small.
-const ELIMINATION_SHORTENING_STEPS: u64 = 150_000;
-
-// EFFORT
-/// The steps for a proof during elimination that may well not exist. Many such proofs are tried.
-pub(super) const ELIMINATION_GUESS_STEPS: u64 = 4_000;
-
-// EFFORT
-/// The steps for a proof during elimination that must exist. The method's result is lost without it.
-pub(super) const ELIMINATION_CHECK_STEPS: u64 = 3_000_000;
 
 /// The sentence that a method has found, or `None` if the method does not apply.
 pub(super) type MethodResult = Result<Option<Formula>, Exhausted>;

@@ -7,13 +7,9 @@ use std::collections::BTreeSet;
 use itertools::{Itertools, chain};
 
 use super::Relation;
+use crate::base::effort::MAX_CONTEXT_STATEMENTS_PER_PREDICATE;
 use crate::base::{Map, Set};
 use crate::logic::{Formula, Symbol};
-
-// EFFORT
-/// How many statements of each neighbouring predicate are considered as context for an elimination. A
-/// predicate that occurs everywhere would otherwise make every proof large.
-const MAX_CONTEXT_STATEMENTS_PER_PREDICATE: usize = 24;
 
 /// A sentence of the theory, with the index of an input statement that it comes from.
 pub(super) type Statement = (Formula, usize);

@@ -2,18 +2,9 @@
 
 use super::{ClauseSides, TableauWalk};
 use crate::base::Budget;
+use crate::base::effort::{MAX_PICTURE_CLAUSES, PICTURE_INTERPOLANT_STEPS};
 use crate::logic::Formula;
 use crate::proof::{FigureNode, Node, Proof};
-
-// EFFORT
-/// The most clauses in the picture of a proof. A shared subproof is drawn each time that it is used, so the
-/// whole tree can be exponentially large.
-const MAX_PICTURE_CLAUSES: usize = 200;
-
-// EFFORT
-/// The steps for each partial interpolant in a picture. One that needs more is too large to read, and is
-/// left out.
-const PICTURE_INTERPOLANT_STEPS: u64 = 100_000;
 
 /// Returns the tree for `proof`, whose literals and interpolants are printed by `print`.
 pub(crate) fn draw_tableau(

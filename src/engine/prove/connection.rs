@@ -15,13 +15,10 @@ use super::clausal::{
     Bindings, Lit, LiteralIndex, MAX_VARIABLES, Renaming, ScopedTerm, SymbolId, TermBank, TermId,
 };
 use super::{Problem, Refutation};
+use crate::base::effort::MAX_CONNECTION_NODES;
 use crate::base::{Budget, Exhausted};
 use crate::logic::Term;
 use crate::proof::{Instance, Justification, Lemma, OwnedTableau};
-
-// EFFORT
-/// A connection tableau may have this many nodes. That bounds the depth of the prover's recursion.
-const MAX_CONNECTION_NODES: usize = 20_000;
 
 /// Whether the prover comes back to a literal that it has closed, when a later literal fails.
 #[derive(Clone, Copy, PartialEq)]

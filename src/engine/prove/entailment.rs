@@ -7,14 +7,10 @@
 use bumpalo::Bump;
 
 use super::{HyperProver, Problem, ProofAttempt, ProofOutcome, ProverKind, SearchScope};
+use crate::base::effort::QUICK_ENTAILMENT_STEPS;
 use crate::base::{Budget, Exhausted};
 use crate::logic::{ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term, Universe};
 use crate::proof;
-
-// EFFORT
-/// A question of entailment that one prover does not settle in this many steps is worth the threads of the
-/// whole portfolio.
-const QUICK_ENTAILMENT_STEPS: u64 = 100_000;
 
 const CONTEXT: Group = Group(0);
 const GOAL: Group = Group(1);

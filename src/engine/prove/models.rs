@@ -9,23 +9,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::clausal::{Functor, Lit, SymbolId, TermBank, TermId};
+use crate::base::effort::{MAX_MODEL_INSTANCES_PER_ROUND, MAX_MODEL_SAT_CLAUSES, MAX_MODEL_TABLE_VARIABLES};
 use crate::base::{Budget, Exhausted};
 use crate::engine::sat::{self, SatSolver};
 use crate::logic::{ClauseSet, Function, Predicate, Structure};
-
-// EFFORT
-/// The search for a finite model ends, for lack of room, at a size whose tables need more SAT variables than
-/// this.
-const MAX_MODEL_TABLE_VARIABLES: usize = 1_048_576;
-
-// EFFORT
-/// The search for a finite model ends, for lack of room, when its SAT solver has more clauses than this.
-const MAX_MODEL_SAT_CLAUSES: u64 = 3_000_000;
-
-// EFFORT
-/// The search for a finite model adds at most this many violated instances of a clause before it asks the SAT
-/// solver again, whose next model may satisfy the rest.
-const MAX_MODEL_INSTANCES_PER_ROUND: usize = 200;
 
 /// The unknown value of a term or an atom. A term has a SAT literal for each element of the domain, of which
 /// exactly one is true. An atom has a single literal.

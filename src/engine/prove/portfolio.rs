@@ -6,6 +6,7 @@
 use super::connection::Backtracking;
 use super::resolution::{Precedence, Priority, Selection, Strategy};
 use super::{Problem, Refutation, connection, hyper, models, resolution};
+use crate::base::effort::STEPS_BEFORE_PORTFOLIO;
 use crate::base::{Budget, Entrant, Exhausted, race};
 use crate::logic::Structure;
 use crate::proof::OwnedTableau;
@@ -39,11 +40,6 @@ enum Configuration {
     Connection(Backtracking),
     Hyper,
 }
-
-// EFFORT
-/// One prover gets this many steps before the portfolio starts. They take less time than starting its
-/// threads.
-const STEPS_BEFORE_PORTFOLIO: u64 = 4_000;
 
 /// The strategy that runs when only one search does.
 const DEFAULT_STRATEGY: Strategy = Strategy {

@@ -13,17 +13,9 @@ use super::clausal::{
     Bindings, DiscriminationTree, Features, Lit, LiteralIndex, MAX_VARIABLES, Retrieval, Subsumption,
     TermBank, test_subsumption,
 };
+use crate::base::effort::{MAX_BLOCKING_PARTNERS, MAX_CONDENSED_LITERALS};
 use crate::base::{Budget, Exhausted, Map, Set, unless_out_of_steps};
 use crate::logic::{Group, Term};
-
-// EFFORT
-/// A literal with more resolution partners than this is not tested for blocking its clause, since the test
-/// unifies it with each of them.
-const MAX_BLOCKING_PARTNERS: usize = 32;
-
-// EFFORT
-/// A clause with more literals than this is not condensed, since that tries each pair of them.
-const MAX_CONDENSED_LITERALS: usize = 12;
 
 /// Tells whether two groups of clauses are on the same side.
 type SameSide<'s> = &'s dyn Fn(Group, Group) -> bool;

@@ -7,13 +7,9 @@
 
 use super::solver::ConflictPolicy;
 use super::{Lit, SatSolver};
+use crate::base::effort::MAX_CIRCUIT_CONFLICTS;
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
-
-// EFFORT
-/// A circuit that is not exact gives up at this many conflicts. A real difference between two programs takes
-/// a handful, so by then another guess is the better bet.
-const MAX_CIRCUIT_CONFLICTS: usize = 2000;
 
 /// Inputs, gates over them, and clauses over both.
 pub(crate) struct Circuit<'b> {

@@ -11,15 +11,6 @@ use itertools::{Itertools, chain};
 use crate::base::{Map, Set};
 use crate::logic::{Formula, Quantifier};
 
-// EFFORT
-/// While the e-graph has fewer nodes than this, a junction is factored by each of its three most frequent
-/// factors. A larger graph would grow too fast, so then only the most frequent one is tried.
-const MAX_EXPLORED_FACTORING_NODES: usize = 150;
-
-// EFFORT
-/// The most nodes of the e-graph that are factored at all, which bounds the time for a large formula.
-const MAX_FACTORING_NODES: usize = 3000;
-
 define_language! {
     enum FormulaNode {
         "and" = And(Vec<Id>),
@@ -30,6 +21,8 @@ define_language! {
 }
 
 use FormulaNode::{And, Leaf, Or};
+
+use crate::base::effort::{MAX_EXPLORED_FACTORING_NODES, MAX_FACTORING_NODES};
 
 /// The constructor of a junction, which is `And` or `Or`.
 type Connective = fn(Vec<Id>) -> FormulaNode;

@@ -14,19 +14,10 @@ pub(crate) use self::factor::factorize;
 use self::factor::merge_quantifiers;
 use self::heuristics::binds_equated_variable;
 use self::redundancy::drop_redundant_parts;
+use crate::base::effort::{MAX_EQUATION_SOLVING_GROWTH, SHORTENING_CHECK_STEPS};
 use crate::base::{Budget, Set};
 use crate::engine::prove::entails;
 use crate::logic::Formula;
-
-// EFFORT
-/// The steps for proving that a factored or solved sentence is equivalent to the original. The proof exists,
-/// but a shorter sentence is not worth a long search.
-const SHORTENING_CHECK_STEPS: u64 = 20_000;
-
-// EFFORT
-/// How many times longer solving its equations may make a sentence, in the hope that most of the new parts
-/// turn out to be redundant.
-const MAX_EQUATION_SOLVING_GROWTH: usize = 3;
 
 /// Returns an equivalent sentence whose quantifiers are moved inwards, and in which no junction has two parts
 /// that differ only in their bound variables. So `∀X ∀Y (p(X) ∧ p(Y))` becomes `∀X p(X)`.

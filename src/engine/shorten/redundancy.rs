@@ -13,13 +13,9 @@ use itertools::{Itertools, iproduct};
 
 use super::heuristics::may_follow;
 use crate::base::Budget;
+use crate::base::effort::REDUNDANCY_PROOF_STEPS;
 use crate::engine::prove::entails;
 use crate::logic::Formula;
-
-// EFFORT
-/// The steps for one attempt to prove a part of a formula redundant. Nearly all attempts fail, and those
-/// that succeed are short.
-const REDUNDANCY_PROOF_STEPS: u64 = 1500;
 
 /// Returns a sentence that checked proofs show to be equivalent to `sentence` in `context`. When the budget
 /// is spent, the remaining parts stay as they are.

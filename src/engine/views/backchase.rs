@@ -15,28 +15,12 @@ use super::universal_plan::{Schedule, UniversalPlan};
 use super::{
     Join, Mode, Negation, Preference, RewritingProblem, SearchResult, skolem_constant, skolem_constants,
 };
+use crate::base::effort::{
+    MAX_BACKCHASE_JOINS, MAX_BACKCHASE_RESTARTS, MAX_NEGATION_ROUNDS, MAX_VARIABLE_SPLITS,
+    PROOFS_PER_HITTING_SET_SEARCH,
+};
 use crate::base::{Budget, Exhausted, Map};
 use crate::logic::{Formula, Symbol, Term};
-
-// EFFORT
-/// The most joins in a union. More than this suggest that the union would never end.
-const MAX_BACKCHASE_JOINS: usize = 40;
-
-// EFFORT
-/// How often the backchase starts again in the hope of a cheaper union. Each time is a whole search.
-const MAX_BACKCHASE_RESTARTS: usize = 3;
-
-// EFFORT
-/// How many ways to split one variable in two are tried. Their number is exponential in its occurrences.
-const MAX_VARIABLE_SPLITS: usize = 15;
-
-// EFFORT
-/// How many countermodels may suggest negated subgoals for one join. There may be no end of them.
-const MAX_NEGATION_ROUNDS: usize = 6;
-
-// EFFORT
-/// The search for a cheaper join may take the steps of this many failing proofs. It only improves a result.
-const PROOFS_PER_HITTING_SET_SEARCH: u64 = 20;
 
 /// The name of a relation whose one atom shows which values some terms have in a model.
 const MARKER: &str = "#marked";

@@ -3,6 +3,7 @@
 //! Not trusted: no verdict rests on an exported problem or a picture.
 
 use super::eliminator::TheoryEliminator;
+use crate::base::effort::ELIMINATION_PICTURE_STEPS;
 use crate::base::{Name, Span};
 use crate::fol::decode::{self, AsWritten};
 use crate::fol::entailment::Entailment;
@@ -10,10 +11,6 @@ use crate::fol::prove::{ProofOptions, prove};
 use crate::fol::syntax::{Role, Statement, quoted};
 use crate::fol::theory::{LocatedStatement, Theory};
 use crate::logic::{Formula, Function, Naming, Predicate, Symbol};
-
-// EFFORT
-/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
-const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
 
 impl TheoryEliminator<'_> {
     /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be drawn.

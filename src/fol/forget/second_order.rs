@@ -11,6 +11,7 @@ use super::eliminator::{
     TheoryEliminator, copy, fixpoint_definitions, relation, sentence, statement_text, too_large,
 };
 use crate::answer::{Answer, PredicateName, Stop, Verdict};
+use crate::base::effort::SECOND_ORDER_SHORTENING_STEPS;
 use crate::base::{Diagnostic, Map, Name};
 use crate::engine::eliminate::{Elimination, MAX_ELIMINATION_LITERALS, Relation, with_parameters};
 use crate::engine::shorten::shorten_sentence;
@@ -18,10 +19,6 @@ use crate::fol::encode;
 use crate::fol::syntax::Role;
 use crate::fol::theory::LocatedStatement;
 use crate::logic::Formula;
-
-// EFFORT
-/// The steps for shortening the result of `eliminate`, `circumscribe` or `abduce`, which is right without that.
-const SECOND_ORDER_SHORTENING_STEPS: u64 = 300_000;
 
 /// Replaces each statement that quantifies predicates by a first-order one. The quantifiers go from the inside out.
 pub(crate) fn eliminate(eliminator: &TheoryEliminator) -> Result<Answer, Stop> {

@@ -10,6 +10,9 @@ use itertools::Itertools;
 
 use super::{Grounding, Interpolation};
 use crate::answer::Stop;
+use crate::base::effort::{
+    FIRST_EXTRACTION_STEPS, INTERPOLANT_PRUNING_STEPS, INTERPOLANT_TRIMMING_STEPS, MAX_EXTRACTION_STEPS,
+};
 use crate::base::unless_out_of_steps;
 use crate::engine::interpolate::{
     ClauseSides, ExtractionSystem, FunctionOwners, InterpolationProblem, Labelling, LiftedInterpolant,
@@ -29,22 +32,6 @@ const DEFAULT_SYSTEMS: [ExtractionSystem; 4] = [
     ExtractionSystem::Tableau,
     ExtractionSystem::Deduction(Labelling::Provenance),
 ];
-
-// EFFORT
-/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes first.
-const FIRST_EXTRACTION_STEPS: u64 = 20_000;
-
-// EFFORT
-/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
-const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
-
-// EFFORT
-/// The steps for dropping parts of a ground interpolant by SAT. What is left over only makes the result longer.
-const INTERPOLANT_PRUNING_STEPS: u64 = 300_000;
-
-// EFFORT
-/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are tried.
-const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
 
 pub(super) struct Extraction<'e> {
     pub(super) interpolation: Interpolation<'e>,

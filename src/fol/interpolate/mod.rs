@@ -22,19 +22,12 @@ use super::prove::ProofOptions;
 use super::syntax::Role;
 use super::theory::Theory;
 use crate::answer::{Answer, Stop, Verdict};
+use crate::base::effort::{ALTERNATIVE_PROOF_STEPS, INTERPOLANT_COMPARISON_STEPS};
 use crate::base::{Budget, Diagnostic, Exhausted, unless_out_of_steps};
 use crate::engine::interpolate::{EqualityAxioms, ExtractionSystem, InterpolantShape, Side};
 use crate::engine::prove::{Problem, ProverKind, entails};
 use crate::logic::{ClauseSet, Formula, Group};
 use crate::proof::Proof;
-
-// EFFORT
-/// The steps for each further proof that might give another interpolant. Most such searches fail.
-const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
-
-// EFFORT
-/// The steps for proving that one interpolant entails another, so that equivalent ones are listed once.
-const INTERPOLANT_COMPARISON_STEPS: u64 = 20_000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct InterpolationOptions {

@@ -12,13 +12,9 @@ use itertools::Itertools;
 
 use super::value::{parse_exact, real};
 use super::{Scope, SqlEncoder, exists, is_null, null, signed};
+use crate::base::effort::MAX_ENCODED_IN_LIST_ITEMS;
 use crate::logic::{Formula, Term};
 use crate::sql::syntax::{Comparison, Constant, Expr, Subquery, Type};
-
-// EFFORT
-/// An `IN` list or an `OR` with more items is known only to equal itself, since a proof would go through its
-/// items several times each.
-const MAX_ENCODED_IN_LIST_ITEMS: usize = 50;
 
 impl SqlEncoder<'_> {
     /// Returns the formula that the condition has the value `truth`.

@@ -11,17 +11,10 @@ use super::prover::QueryProver;
 use super::rewriter::Rewriter;
 use super::sources::is_named;
 use crate::base::Set;
+use crate::base::effort::{MAX_CASE_RESULT_TESTS, MAX_IN_LIST_TESTS};
 use crate::engine::views::{Access, AccessKind, Mode, Preference, placeholders, to_terms};
 use crate::logic::Formula;
 use crate::sql::syntax::{Block, Comparison, Constant, Expr, Function, Query, Shape, Type};
-
-// EFFORT
-/// How many results of a `CASE` in a view get a test each. Every candidate slows the proofs down.
-const MAX_CASE_RESULT_TESTS: usize = 8;
-
-// EFFORT
-/// The longest `IN` list or `OR` whose items get a test each. Every candidate slows the proofs down.
-const MAX_IN_LIST_TESTS: usize = 8;
 
 /// What an access stands for in SQL.
 #[derive(PartialEq, Eq, Hash)]

@@ -11,6 +11,7 @@ use super::SqlOptions;
 use super::explanation::describe_difference;
 use super::sources::AllowedSources;
 use crate::answer::Witness;
+use crate::base::effort::SQL_COUNTEREXAMPLE_STEPS;
 use crate::base::{Budget, Set, Span};
 use crate::engine::views::SearchResult;
 use crate::sql::semantics::{Database, Row, Session, SqlValue};
@@ -18,10 +19,6 @@ use crate::sql::syntax::{
     ColumnType, Constant, ConstraintRule, Dialect, Domain, Relation, Statement, Type, print_insert,
 };
 use crate::sql::witness::{DatabaseSampler, DatabaseSearch};
-
-// EFFORT
-/// The steps of the search for a counterexample in the first round. Each later round has four times as many.
-const SQL_COUNTEREXAMPLE_STEPS: u64 = 1_500_000;
 
 /// Evaluates one query, and the sources that its rewritings may read.
 pub(super) struct Evaluator<'e> {

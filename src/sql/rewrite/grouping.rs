@@ -21,13 +21,10 @@ use super::rewriter::{Multiplicity, Rewriter, try_replace_sources};
 use super::roll_up::RollUp;
 use super::sources::VIEW_COST;
 use super::whole_query::JoinOptions;
+use crate::base::effort::MAX_ROLL_UP_ATTEMPTS;
 use crate::base::{Exhausted, Map};
 use crate::engine::views::{Negation, SearchResult};
 use crate::sql::syntax::{Group, Query};
-
-// EFFORT
-/// How many of the views' groupings are tried for one of the query's. Each is a whole search for joins.
-const MAX_ROLL_UP_ATTEMPTS: usize = 12;
 
 impl Rewriter<'_> {
     /// Rewrites a `GROUP BY`. While the result could be better, tries again without any redundant `DISTINCT`:

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::SqlOptions;
 use super::explanation::unknown_relation;
+use crate::base::effort::MAX_TABLE_READS_IN_VIEW;
 use crate::base::{Diagnostic, Set};
 use crate::sql::syntax::{
     Catalog, ConstraintRule, Dialect, Expr, Function, Identifier, Query, Relation, Shape, Subquery, Type,
@@ -17,11 +18,6 @@ pub(super) const VIEW_COST: usize = 10;
 
 /// The cost of any other table, with `--partial`. Any number of views that a query would join is cheaper.
 const TABLE_COST: usize = 1000;
-
-// EFFORT
-/// A view is not tried if it reads one table more often than this, and more than twice as often as the query
-/// does. Its self-joins would swamp the proofs.
-const MAX_TABLE_READS_IN_VIEW: usize = 8;
 
 /// The tables and views that a rewriting may read.
 #[derive(Clone)]

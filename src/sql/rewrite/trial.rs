@@ -4,21 +4,12 @@
 
 use super::evaluator::Evaluator;
 use crate::base::Exhausted;
+use crate::base::effort::{
+    REWRITING_TEST_DATABASES, REWRITING_TEST_DATABASES_WITH_TIMES, REWRITING_TEST_STEPS,
+};
 use crate::sql::semantics::Session;
 use crate::sql::syntax::{Expr, Statement};
 use crate::sql::witness::DatabaseSearch;
-
-// EFFORT
-/// On how many databases each rewriting is compared with its query. It has been proved, so a few are enough.
-const REWRITING_TEST_DATABASES: usize = 16;
-
-// EFFORT
-/// The same for a query that computes with times. It needs more, as few times lie at the edge of a unit.
-const REWRITING_TEST_DATABASES_WITH_TIMES: usize = 100;
-
-// EFFORT
-/// The steps for all comparisons of one rewriting with its query, which should not delay the answer.
-const REWRITING_TEST_STEPS: u64 = 50_000;
 
 /// What came of running a rewriting and its query on small databases.
 #[derive(Debug, PartialEq)]

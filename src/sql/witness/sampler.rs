@@ -9,15 +9,12 @@ use itertools::Itertools;
 use self::Mutation::*;
 use super::hints::{Hints, TableColumn};
 use super::values::{pick, random_value};
+use crate::base::effort::MAX_SAMPLED_TABLE_ROWS;
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
 use crate::sql::semantics::SqlValue::{self, Null, Number};
 use crate::sql::semantics::{Database, Evaluator, Session};
 use crate::sql::syntax::{Catalog, ConstraintRule, Query, Relation, Shape, Type};
-
-// EFFORT
-/// A change adds no row to a table that has this many, so that joins stay cheap and witnesses readable.
-const MAX_SAMPLED_TABLE_ROWS: usize = 6;
 
 /// A source of random legal databases for some tables.
 pub(crate) struct DatabaseSampler<'s> {

@@ -11,17 +11,10 @@ use itertools::Itertools;
 
 use super::check::usable;
 use super::{DatabaseSampler, DatabaseSearch};
+use crate::base::effort::{DATABASE_WALK_STEPS, MAX_STORED_DATABASES};
 use crate::base::{Budget, Exhausted, Map};
 use crate::sql::semantics::Database;
 use crate::sql::syntax::Statement;
-
-// EFFORT
-/// A random walk over databases starts afresh after this many steps, so that it tries other values.
-const DATABASE_WALK_STEPS: usize = 40;
-
-// EFFORT
-/// The search forgets the databases that it has stored once there are more than this, to bound its memory.
-const MAX_STORED_DATABASES: usize = 50_000;
 
 impl DatabaseSearch<'_> {
     /// Searches until it has a witness from which no row can be dropped, or until `walk_budget` runs out.

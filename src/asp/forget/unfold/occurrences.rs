@@ -20,11 +20,8 @@ use crate::asp::syntax::{
     Term, count_occurrences, fresh_variable, global_variables, has_term, substitute, symbol_count, variables,
     with_explicit_tuples,
 };
+use crate::base::effort::MAX_RULES_PER_UNFOLDED_NEGATION;
 use crate::base::{Name, Set};
-
-// EFFORT
-/// Unfolding a negated atom splits its rule into at most this many, if conditional literals can say the same.
-const MAX_RULES_PER_UNFOLDED_NEGATION: usize = 8;
 
 /// The limit on the result: how many symbols unfolding may give one rule.
 ///

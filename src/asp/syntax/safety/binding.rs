@@ -11,12 +11,8 @@ use super::Unbound;
 use super::block::{ANONYMOUS_PREFIX, Block, BlockKind};
 use super::linear::{Bound, Comparison, ConstantReading, Inequality, matched_variables, to_inequalities};
 use crate::asp::syntax::*;
+use crate::base::effort::MAX_SAFETY_CASES;
 use crate::base::{Name, Set};
-
-// EFFORT
-/// Each negated chain such as `not 1 < X < 5` multiplies the cases of the safety check. Beyond so many
-/// cases, further chains are taken to bind nothing.
-const MAX_SAFETY_CASES: usize = 64;
 
 /// What a block and the blocks around it establish about their variables.
 #[derive(Clone, Default)]

@@ -19,12 +19,8 @@ use self::block::Block;
 pub(super) use self::linear::ConstantReading;
 use super::unpool::TooManyRules;
 use super::*;
+use crate::base::effort::MAX_QUICK_SAFETY_ARGUMENTS;
 use crate::base::{Map, Name, Origin, Set};
-
-// EFFORT
-/// The quick test for the safety of a rule is quadratic, so it looks at only so many arguments of the body.
-/// A rule that fails it gets the full check.
-const MAX_QUICK_SAFETY_ARGUMENTS: usize = 64;
 
 /// The variables that nothing binds, each with its first occurrence. An anonymous one is called `_`.
 type Unbound = Map<Name, (Origin, Scope)>;

@@ -4,11 +4,7 @@
 //! give up, and it never maps two literals to the same one.
 
 use super::{Bindings, Lit, TermBank};
-
-// EFFORT
-/// A test for subsumption gives up after this many attempts to match a literal, since it can take exponential
-/// time.
-const MAX_SUBSUMPTION_ATTEMPTS: usize = 400;
+use crate::base::effort::MAX_SUBSUMPTION_ATTEMPTS;
 
 /// Measures of a clause that rule out most subsumptions at once: a subsumer exceeds in none of them.
 #[derive(Clone, Copy, Default)]

@@ -7,18 +7,9 @@
 use itertools::Itertools;
 
 use super::{GroundClauses, Origin};
+use crate::base::effort::{CORE_SHRINKING_STEPS, MAX_CORE_PROPAGATION_PASSES};
 use crate::base::{Budget, Exhausted, Map, Set, unless_out_of_steps};
 use crate::engine::sat::{Lit, SatSolver, variable_index};
-
-// EFFORT
-/// Shrinking an unsatisfiable core may take this many steps. After that the core stays as it is, which only
-/// makes the proof longer.
-const CORE_SHRINKING_STEPS: u64 = 200_000;
-
-// EFFORT
-/// The search for a core by unit propagation passes over the instances this many times. Instances mostly come
-/// after their reasons, so a few passes find most such refutations.
-const MAX_CORE_PROPAGATION_PASSES: usize = 4;
 
 /// Returns the indices of some clauses that are unsatisfiable together, in ascending order.
 pub(super) fn find_core(ground: &GroundClauses, budget: &Budget) -> Result<Vec<usize>, Exhausted> {

@@ -24,16 +24,8 @@ use self::simplify::Subsumers;
 use super::clausal::{Bindings, DiscriminationTree, Lit, Renaming, Retrieval, TermBank, TermId};
 use super::problem::{BOTH_COLOURS, Colours};
 use super::{Problem, Refutation};
+use crate::base::effort::{MAX_RESOLUTION_BYTES, MAX_RESOLVENT_SIZE};
 use crate::base::{Budget, Exhausted, discard};
-
-// EFFORT
-/// A resolution search ends when its clauses and terms take about this many bytes (280 MiB), so that several
-/// can run at once.
-const MAX_RESOLUTION_BYTES: usize = 293_601_280;
-
-// EFFORT
-/// Resolution drops an inferred clause with more symbols than this, as it is unlikely to be part of a proof.
-const MAX_RESOLVENT_SIZE: u32 = 2000;
 
 /// The settings of a search.
 #[derive(Clone, Copy)]

@@ -9,13 +9,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{ClauseId, Exhausted, Justification, Refutation, ResolutionProver, TermId};
+use crate::base::effort::MAX_REPLAYED_TERM_SIZE;
 use crate::logic::{Literal, Term};
 use crate::proof::{Deduction, Instance};
-
-// EFFORT
-/// A resolution proof is given up if it needs a ground term that has more symbols than this when written out.
-/// Grounding can make terms exponentially larger than they were in the search.
-const MAX_REPLAYED_TERM_SIZE: u32 = 20_000;
 
 /// A ground deduction in the making.
 struct Replay<'r, 'p> {

@@ -12,12 +12,9 @@ use sqlparser::tokenizer::{Token, Word};
 
 use super::lexer::LexError;
 use super::{Cursor, QueryError, Result, SqlFile};
+use crate::base::effort::MAX_KEYWORD_RETRIES;
 use crate::base::{Diagnostic, Span, unexpected_character};
 use crate::sql::syntax::dialect::{Dialect, contains_word};
-
-// EFFORT
-/// How many different keywords of a rejected SQL query are tried as names. Each try reads the query again.
-const MAX_KEYWORD_RETRIES: usize = 20;
 
 impl From<Diagnostic> for QueryError {
     fn from(error: Diagnostic) -> QueryError {

@@ -20,13 +20,9 @@ use super::{
     AtomKey, AtomStore, ClauseIndex, ClauseSource, CompiledClause, Functor, GroundBank, GroundClauses,
     GroundId, GroundIds, GroundLiteral, INITIAL_CAPACITY, Origin, ProofAttempt,
 };
+use crate::base::effort::MAX_HYPER_TERM_SIZE;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::{Constructor, Group, Symbol, Term};
-
-// EFFORT
-/// The hyper prover makes no new term that has more symbols than this when written out, since terms can
-/// double in size with each generation.
-const MAX_HYPER_TERM_SIZE: u32 = 4096;
 
 /// Which consequences of the assumed sentences a search draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,10 +12,7 @@ use super::{
     AtomKey, AtomStore, ClauseSource, CompiledClause, GroundId, InstanceSearch, SearchScope, Valuation,
 };
 use crate::base::Exhausted;
-
-// EFFORT
-/// The hyper prover ends a search, for lack of room, when it has more ground clauses than this.
-const MAX_HYPER_GROUND_CLAUSES: usize = 300_000;
+use crate::base::effort::MAX_HYPER_GROUND_CLAUSES;
 
 /// What a round has found.
 pub(super) enum RoundOutcome {

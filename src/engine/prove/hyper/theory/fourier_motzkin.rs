@@ -8,16 +8,8 @@
 use itertools::{EitherOrBoth, Itertools, iproduct};
 use smallvec::SmallVec;
 
+use crate::base::effort::{MAX_BACK_SUBSTITUTIONS, MAX_FOURIER_MOTZKIN_ROWS};
 use crate::base::{Budget, Exhausted, Map};
-
-// EFFORT
-/// Fourier-Motzkin elimination gives up at this many inequalities, since each step can square their number.
-const MAX_FOURIER_MOTZKIN_ROWS: usize = 20_000;
-
-// EFFORT
-/// After Fourier-Motzkin elimination, this many choices of values are tried before a gap is reported, which
-/// costs a case split.
-const MAX_BACK_SUBSTITUTIONS: usize = 12;
 
 /// Unknowns in ascending order, each with its coefficient, which is not zero.
 type Coefficients = SmallVec<[(usize, i128); 3]>;

@@ -13,14 +13,10 @@ use super::fourier_motzkin::{self, Derivation, LinearForm};
 use super::{
     EquivalenceClasses, Feasibility, Functor, GroundBank, GroundId, GroundIds, GroundLiteral, Lemmas, Spread,
 };
+use crate::base::effort::MAX_EXPANDED_PRODUCT_SIZE;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::Operator;
 use crate::proof::{CuttingPlane, Lemma};
-
-// EFFORT
-/// The hyper prover multiplies out a product only up to this many summands, or factors in one summand, since
-/// their number can grow exponentially.
-const MAX_EXPANDED_PRODUCT_SIZE: usize = 256;
 
 /// The literal that an inequality comes from, and its two terms in the order that the inequality asserts.
 #[derive(Clone, Copy)]

@@ -24,13 +24,9 @@ use self::fourier_motzkin::{Feasibility, Spread};
 use self::lemmas::Lemmas;
 use self::linear::LinearProblem;
 use super::{Functor, GroundBank, GroundId, GroundIds, GroundLiteral};
+use crate::base::effort::MAX_INTEGER_SPLITS;
 use crate::base::{Budget, Exhausted, Set};
 use crate::logic::{Law, Operator, Term};
-
-// EFFORT
-/// One search of the hyper prover may make this many case splits on the value of an integer. Without a limit
-/// they need not end.
-const MAX_INTEGER_SPLITS: usize = 48;
 
 /// What the theory keeps between the rounds of one search.
 pub(super) struct Theory {

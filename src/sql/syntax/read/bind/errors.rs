@@ -12,12 +12,8 @@ use super::{
     Binder, Dialect, Identifier, Lookup, MAX_QUERY_SIZE, QueryError, Result, Scope, ScopeColumn, Span,
     to_qualified_name,
 };
+use crate::base::effort::MAX_LATERAL_RETRIES;
 use crate::sql::syntax::read::lexer::to_byte_span;
-
-// EFFORT
-/// How often an invalid source in DuckDB may be bound again to see whether it is lateral. Nested sources
-/// would otherwise take exponential time.
-const MAX_LATERAL_RETRIES: usize = 20;
 
 impl Binder<'_> {
     /// Returns the position of `node`, for a message.

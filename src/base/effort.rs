@@ -1,0 +1,514 @@
+//! The table of effort: how long each search goes on, and at which size a heuristic gives up.
+//!
+//! No constant here can make a verdict wrong. A smaller value gives more unknowns or longer results, and a larger
+//! one takes more time. The unit of `…_STEPS` is that of the [`Budget`](super::Budget). Limits on the input, which
+//! the book states, stand beside their readers instead.
+
+// For `base`.
+
+/// How many steps a search takes between two readings of the clock, each of which costs about as much as a step.
+pub(crate) const STEPS_PER_CHECK: u64 = 256;
+
+/// How many milliseconds pass between two readings of the process's size, each of which is a system call.
+pub(crate) const MEMORY_CHECK_MILLISECONDS: u64 = 20;
+
+/// The steps of each search in the first round of turns. Most goals close within it.
+pub(crate) const FIRST_ROUND_STEPS: u64 = 20_000;
+
+/// How many items are mapped in parallel at once where the results are used as they come. It bounds the work that
+/// is wasted when an early result makes later ones useless.
+pub(crate) const PARALLEL_BATCH_SIZE: usize = 4096;
+
+/// The fewest cheap items, such as rules to encode, that pay for starting a thread.
+pub(crate) const MIN_ITEMS_PER_THREAD: usize = 256;
+
+/// The fewest searches that pay for starting a thread and copying the prover.
+pub(crate) const MIN_SEARCHES_PER_THREAD: usize = 16;
+
+/// Into how many chunks a thread's share of the items is cut. Items differ in cost, and small chunks even that out.
+pub(crate) const CHUNKS_PER_THREAD: usize = 16;
+
+/// A racing search reports its clock each time it has advanced this far. Each report takes a lock.
+pub(crate) const RACE_REPORT_INTERVAL: u64 = 40_000;
+
+/// The interval of a racing search's first reports. It is short, so that an easy problem is not kept waiting.
+pub(crate) const FIRST_RACE_REPORT_INTERVAL: u64 = 2000;
+
+/// Without threads, each round of a race runs this many times as far as the last, so the restarts cost a third more.
+pub(crate) const RACE_ROUND_GROWTH: u64 = 4;
+
+/// A vector with more items than this takes long enough to free that an answer should not wait for it.
+pub(crate) const MAX_ITEMS_FREED_AT_ONCE: usize = 20_000;
+
+// For `logic`.
+
+/// The most clauses that distributing a disjunction over its immediate conjunctions may give. Beyond that,
+/// naming the conjunctions gives far fewer clauses.
+pub(crate) const MAX_DISTRIBUTED_CLAUSES: usize = 16;
+
+/// The most clauses that distributing a disjunction at all depths may give. A limit on one level is not
+/// enough, since each copy of a nested disjunction is distributed again.
+pub(crate) const MAX_NESTED_DISTRIBUTED_CLAUSES: usize = 256;
+
+/// The most clauses of a normal form. Nobody wants to read more than this in the place of one formula.
+pub(crate) const MAX_NORMAL_FORM_CLAUSES: usize = 256;
+
+// For `engine::eliminate`.
+
+/// How often a recursive definition is unrolled before it counts as endless. Each round may double its size.
+pub(crate) const MAX_UNROLLING_ROUNDS: usize = 5;
+
+/// The most variables that Behmann's method lets a quantified variable be unequal to. Each subset of them
+/// gives a case.
+pub(crate) const MAX_BEHMANN_DISEQUATIONS: usize = 8;
+
+/// How many resolvents one deletion in SCAN may add for each clause that it starts from. Beyond that, the
+/// resolvents probably never end.
+pub(crate) const MAX_SCAN_GROWTH: usize = 3;
+
+/// How many other clauses SCAN deletes in the hope that a recursive clause can be deleted afterwards.
+pub(crate) const MAX_SCAN_DETOURS: usize = 6;
+
+/// The most literals of one clause that SCAN resolves against one literal. Each subset of them gives a
+/// resolvent.
+pub(crate) const MAX_SCAN_PARTNER_LITERALS: usize = 6;
+
+/// The time that elimination keeps back for each literal of its theory, so that a large result can be written
+/// out before the deadline.
+pub(crate) const WRITING_MICROSECONDS_PER_LITERAL: u64 = 1;
+
+/// How often elimination starts again with a remaining predicate first, since the order can decide whether
+/// it succeeds.
+pub(crate) const MAX_ELIMINATION_RESTARTS: usize = 3;
+
+/// The most predicates to eliminate for which restarts are tried, since each restart repeats all the work.
+pub(crate) const MAX_PREDICATES_FOR_RESTARTS: usize = 30;
+
+/// The steps of one method of elimination on one predicate. Beyond that, another method is more promising.
+pub(crate) const ELIMINATION_METHOD_STEPS: u64 = 4_000_000;
+
+/// The steps for shortening the result of one elimination, which keeps the later eliminations small.
+pub(crate) const ELIMINATION_SHORTENING_STEPS: u64 = 150_000;
+
+/// The steps for a proof during elimination that may well not exist. Many such proofs are tried.
+pub(crate) const ELIMINATION_GUESS_STEPS: u64 = 4_000;
+
+/// The steps for a proof during elimination that must exist. The method's result is lost without it.
+pub(crate) const ELIMINATION_CHECK_STEPS: u64 = 3_000_000;
+
+/// How many statements of each neighbouring predicate are considered as context for an elimination. A
+/// predicate that occurs everywhere would otherwise make every proof large.
+pub(crate) const MAX_CONTEXT_STATEMENTS_PER_PREDICATE: usize = 24;
+
+// For `engine::interpolate`.
+
+/// The most clauses in the picture of a proof. A shared subproof is drawn each time that it is used, so the
+/// whole tree can be exponentially large.
+pub(crate) const MAX_PICTURE_CLAUSES: usize = 200;
+
+/// The steps for each partial interpolant in a picture. One that needs more is too large to read, and is
+/// left out.
+pub(crate) const PICTURE_INTERPOLANT_STEPS: u64 = 100_000;
+
+// For `engine::prove`.
+
+/// A test for subsumption gives up after this many attempts to match a literal, since it can take exponential
+/// time.
+pub(crate) const MAX_SUBSUMPTION_ATTEMPTS: usize = 400;
+
+/// A connection tableau may have this many nodes. That bounds the depth of the prover's recursion.
+pub(crate) const MAX_CONNECTION_NODES: usize = 20_000;
+
+/// A question of entailment that one prover does not settle in this many steps is worth the threads of the
+/// whole portfolio.
+pub(crate) const QUICK_ENTAILMENT_STEPS: u64 = 100_000;
+
+/// Shrinking an unsatisfiable core may take this many steps. After that the core stays as it is, which only
+/// makes the proof longer.
+pub(crate) const CORE_SHRINKING_STEPS: u64 = 200_000;
+
+/// The search for a core by unit propagation passes over the instances this many times. Instances mostly come
+/// after their reasons, so a few passes find most such refutations.
+pub(crate) const MAX_CORE_PROPAGATION_PASSES: usize = 4;
+
+/// The hyper prover makes no new term that has more symbols than this when written out, since terms can
+/// double in size with each generation.
+pub(crate) const MAX_HYPER_TERM_SIZE: u32 = 4096;
+
+/// The hyper prover ends a search, for lack of room, when it has more ground clauses than this.
+pub(crate) const MAX_HYPER_GROUND_CLAUSES: usize = 300_000;
+
+/// Fourier-Motzkin elimination gives up at this many inequalities, since each step can square their number.
+pub(crate) const MAX_FOURIER_MOTZKIN_ROWS: usize = 20_000;
+
+/// After Fourier-Motzkin elimination, this many choices of values are tried before a gap is reported, which
+/// costs a case split.
+pub(crate) const MAX_BACK_SUBSTITUTIONS: usize = 12;
+
+/// The hyper prover multiplies out a product only up to this many summands, or factors in one summand, since
+/// their number can grow exponentially.
+pub(crate) const MAX_EXPANDED_PRODUCT_SIZE: usize = 256;
+
+/// One search of the hyper prover may make this many case splits on the value of an integer. Without a limit
+/// they need not end.
+pub(crate) const MAX_INTEGER_SPLITS: usize = 48;
+
+/// The search for a finite model ends, for lack of room, at a size whose tables need more SAT variables than
+/// this.
+pub(crate) const MAX_MODEL_TABLE_VARIABLES: usize = 1_048_576;
+
+/// The search for a finite model ends, for lack of room, when its SAT solver has more clauses than this.
+pub(crate) const MAX_MODEL_SAT_CLAUSES: u64 = 3_000_000;
+
+/// The search for a finite model adds at most this many violated instances of a clause before it asks the SAT
+/// solver again, whose next model may satisfy the rest.
+pub(crate) const MAX_MODEL_INSTANCES_PER_ROUND: usize = 200;
+
+/// One prover gets this many steps before the portfolio starts. They take less time than starting its
+/// threads.
+pub(crate) const STEPS_BEFORE_PORTFOLIO: u64 = 4_000;
+
+/// A literal with more resolution partners than this is not tested for blocking its clause, since the test
+/// unifies it with each of them.
+pub(crate) const MAX_BLOCKING_PARTNERS: usize = 32;
+
+/// A clause with more literals than this is not condensed, since that tries each pair of them.
+pub(crate) const MAX_CONDENSED_LITERALS: usize = 12;
+
+/// A resolution search ends when its clauses and terms take about this many bytes (280 MiB), so that several
+/// can run at once.
+pub(crate) const MAX_RESOLUTION_BYTES: usize = 293_601_280;
+
+/// Resolution drops an inferred clause with more symbols than this, as it is unlikely to be part of a proof.
+pub(crate) const MAX_RESOLVENT_SIZE: u32 = 2000;
+
+/// A resolution proof is given up if it needs a ground term that has more symbols than this when written out.
+/// Grounding can make terms exponentially larger than they were in the search.
+pub(crate) const MAX_REPLAYED_TERM_SIZE: u32 = 20_000;
+
+// For `engine::sat`.
+
+/// A circuit that is not exact gives up at this many conflicts. A real difference between two programs takes
+/// a handful, so by then another guess is the better bet.
+pub(crate) const MAX_CIRCUIT_CONFLICTS: usize = 2000;
+
+// For `engine::shorten`.
+
+/// While the e-graph has fewer nodes than this, a junction is factored by each of its three most frequent
+/// factors. A larger graph would grow too fast, so then only the most frequent one is tried.
+pub(crate) const MAX_EXPLORED_FACTORING_NODES: usize = 150;
+
+/// The most nodes of the e-graph that are factored at all, which bounds the time for a large formula.
+pub(crate) const MAX_FACTORING_NODES: usize = 3000;
+
+/// The steps for proving that a factored or solved sentence is equivalent to the original. The proof exists,
+/// but a shorter sentence is not worth a long search.
+pub(crate) const SHORTENING_CHECK_STEPS: u64 = 20_000;
+
+/// How many times longer solving its equations may make a sentence, in the hope that most of the new parts
+/// turn out to be redundant.
+pub(crate) const MAX_EQUATION_SOLVING_GROWTH: usize = 3;
+
+/// The steps for one attempt to prove a part of a formula redundant. Nearly all attempts fail, and those
+/// that succeed are short.
+pub(crate) const REDUNDANCY_PROOF_STEPS: u64 = 1500;
+
+// For `engine::views`.
+
+/// The most joins in a union. More than this suggest that the union would never end.
+pub(crate) const MAX_BACKCHASE_JOINS: usize = 40;
+
+/// How often the backchase starts again in the hope of a cheaper union. Each time is a whole search.
+pub(crate) const MAX_BACKCHASE_RESTARTS: usize = 3;
+
+/// How many ways to split one variable in two are tried. Their number is exponential in its occurrences.
+pub(crate) const MAX_VARIABLE_SPLITS: usize = 15;
+
+/// How many countermodels may suggest negated subgoals for one join. There may be no end of them.
+pub(crate) const MAX_NEGATION_ROUNDS: usize = 6;
+
+/// The search for a cheaper join may take the steps of this many failing proofs. It only improves a result.
+pub(crate) const PROOFS_PER_HITTING_SET_SEARCH: u64 = 20;
+
+// For `answer`.
+
+/// The most rounds of `rewrite`. Each is four times as long as the last, and after these the searches have
+/// nothing left to try.
+pub(crate) const MAX_REWRITE_ROUNDS: usize = 6;
+
+/// How many searches are made for each further rewriting that is asked for. Many find nothing new.
+pub(crate) const SEARCHES_PER_ALTERNATIVE: usize = 12;
+
+// For `asp::datalog`.
+
+/// One search for two databases may take the steps of this many failing proofs. It takes turns with those.
+pub(crate) const PROOFS_PER_DATABASE_PAIR: u64 = 10;
+
+/// The most rules that the intervals of one rule may multiply to. Each is a case in every proof about it.
+pub(crate) const MAX_RULES_FROM_INTERVALS: i64 = 100;
+
+/// A search for a union of joins may take the steps of this many failing proofs, as it makes many proofs.
+pub(crate) const PROOFS_PER_JOIN_SEARCH: u64 = 200;
+
+/// A search for an access interpolant may take the steps of this many failing proofs. It is a last resort.
+pub(crate) const PROOFS_PER_ACCESS_INTERPOLANT: u64 = 20;
+
+// For `asp::decode`.
+
+/// No decoded predicate gets more rules than this, since a disjunctive normal form can be exponentially
+/// large.
+pub(crate) const MAX_DATALOG_RULES_PER_PREDICATE: usize = 200;
+
+// For `asp::encode`.
+
+/// An aggregate with more elements is one tally, since splitting compares all pairs of elements.
+pub(crate) const MAX_SEPARATELY_TALLIED_ELEMENTS: usize = 8;
+
+/// The axioms say exactly when a count reaches a bound up to this one. They grow exponentially with it.
+pub(crate) const MAX_AXIOMATISED_COUNT: i64 = 4;
+
+/// An exported problem with more tallies does not compare them, since each pair would add axioms.
+pub(crate) const MAX_EXPORTED_TALLIES_COMPARED: usize = 40;
+
+/// The axiom for a count of `n` has a case for each sequence of `n` elements. With more cases it is left out.
+pub(crate) const MAX_COUNT_AXIOM_CASES: usize = 256;
+
+/// Tuples are rearranged only if they have at most this many terms beside their weight, as each order is an
+/// axiom.
+pub(crate) const MAX_REARRANGED_TUPLE_TERMS: usize = 3;
+
+// For `asp::entail`.
+
+/// If a statement is replaced by at most this many rules, the aggregates of all are compared with its own.
+pub(crate) const MAX_COUNTERPART_RULES: usize = 4;
+
+/// More shared facts than this are an instance, which is indexed only once a proof fails without it.
+pub(crate) const MAX_EAGERLY_INDEXED_FACTS: usize = 1000;
+
+/// How many rules with aggregates are looked at for each predicate of a goal, to find the most similar one.
+pub(crate) const MAX_PARTNER_CANDIDATES: usize = 32;
+
+// For `asp::equiv`.
+
+/// The widest search for a counterexample. Beyond this width, it has nothing new to try.
+pub(crate) const MAX_COUNTEREXAMPLE_WIDTH: usize = 5;
+
+/// The most names with different defaults that are compared. Each doubles the number of scenarios.
+pub(crate) const MAX_DIFFERING_DEFAULTS: usize = 6;
+
+/// How many ever wider slices are compared before the whole programs are.
+pub(crate) const MAX_SLICE_ATTEMPTS: usize = 4;
+
+// For `asp::forget`.
+
+/// The steps for each of the two proofs that the decoded consequences say just what was eliminated.
+pub(crate) const CONSEQUENCE_PROOF_STEPS: u64 = 3_000_000;
+
+/// The steps for forgetting in one group of ground rules. They bound the size of its circuits.
+pub(crate) const GROUND_FORGETTING_STEPS: u64 = 30_000_000;
+
+/// With more instances of a quantifier, relevant sets for one Y, or rules, ground forgetting counts as too
+/// large.
+pub(crate) const MAX_GROUND_FORGETTING_CASES: usize = 2000;
+
+/// Unfolding a negated atom splits its rule into at most this many, if conditional literals can say the same.
+pub(crate) const MAX_RULES_PER_UNFOLDED_NEGATION: usize = 8;
+
+// For `asp::simplify`.
+
+/// The most nodes of the e-graph of a term. Counts bound the search, so it does not depend on the machine.
+pub(crate) const MAX_ARITHMETIC_NODES: usize = 500;
+
+/// The most rounds of factoring in the e-graph of a term.
+pub(crate) const MAX_FACTORING_ITERATIONS: usize = 4;
+
+/// A polynomial with more summands than this gets no normal form, since products multiply their number.
+pub(crate) const MAX_POLYNOMIAL_SUMMANDS: usize = 12;
+
+/// A term with more symbols than this is not shortened, since each of its subterms gets an e-graph too.
+pub(crate) const MAX_SHORTENED_TERM_SIZE: usize = 64;
+
+/// How many sets of conjuncts are tried, of those that could perhaps leave a rule's body together.
+pub(crate) const MAX_DROPPED_CONJUNCT_SETS: usize = 64;
+
+/// A choice rule is tried with the bounds of at most this many rules over the same predicates.
+pub(crate) const MAX_RULES_LENDING_BOUNDS: usize = 16;
+
+/// The most premises of a sequent. A goal that reaches more rules is searched anew in each question, since
+/// the keys for an instance of many facts would take quadratic time and memory.
+pub(crate) const MAX_SEQUENT_PREMISES: usize = 256;
+
+/// The steps of one attempt to prove an edit. Nearly all attempts fail, and those that succeed are short.
+pub(crate) const SIMPLIFY_PROOF_STEPS: u64 = 10_000;
+
+/// In a program of at most this many rules, each attempt at an edit follows all that the program entails.
+pub(crate) const MAX_RULES_SIMPLIFIED_THOROUGHLY: usize = 16;
+
+// For `asp::syntax`.
+
+/// Each negated chain such as `not 1 < X < 5` multiplies the cases of the safety check. Beyond so many
+/// cases, further chains are taken to bind nothing.
+pub(crate) const MAX_SAFETY_CASES: usize = 64;
+
+/// The quick test for the safety of a rule is quadratic, so it looks at only so many arguments of the body.
+/// A rule that fails it gets the full check.
+pub(crate) const MAX_QUICK_SAFETY_ARGUMENTS: usize = 64;
+
+/// Telling apart the variables that occur in the same argument positions takes time cubic in their number.
+/// If a rule has more of them than this, its canonical form numbers them in the order of their occurrence.
+pub(crate) const MAX_TIED_VARIABLES: usize = 10;
+
+// For `asp::synth`.
+
+/// Each proof for an interpolant of two programs gets the steps of this round, since there is no second
+/// attempt.
+pub(crate) const PROGRAM_INTERPOLATION_ROUND: usize = 3;
+
+/// How often `synth` tries each of its strategies on a rule, with more steps each time.
+pub(crate) const SYNTHESIS_PASSES: usize = 2;
+
+// For `asp::witness`.
+
+/// How many guesses the first round of a witness search makes. Each round makes twice as many as the one
+/// before.
+pub(crate) const FIRST_ROUND_GUESSES: usize = 32;
+
+/// How many guesses at the start of a round keep to small integers, which make the most readable witnesses.
+pub(crate) const SMALL_INTEGER_GUESSES: usize = 8;
+
+/// How often values are drawn for one guess, until the comparisons of the suspect rule hold.
+pub(crate) const MAX_DRAWS_PER_GUESS: usize = 24;
+
+/// Among how many instances of the suspect rule one draw chooses, where intervals or aggregates give several.
+pub(crate) const MAX_INSTANCES_PER_DRAW: usize = 256;
+
+/// How many guesses of one round may end in an endless grounding, which is the most costly way to fail.
+pub(crate) const MAX_OVERFLOWING_GUESSES: usize = 4;
+
+/// How many rules lend their terms to the guesses, for each predicate of the suspect rule.
+pub(crate) const MAX_RULES_LENDING_TERMS: usize = 32;
+
+/// How many instances of rules a guess of the first round may make in a small program. Each round has four
+/// times more.
+pub(crate) const FIRST_ROUND_GUESS_INSTANCES: usize = 2000;
+
+/// How many partial totals the circuit of one aggregate may have. A sum can have exponentially many.
+pub(crate) const MAX_CIRCUIT_PARTIAL_TOTALS: usize = 100_000;
+
+/// How many preferences for false atoms are given up one at a time, each by a SAT call, before all are given
+/// up.
+pub(crate) const MAX_PREFERENCES_DROPPED_SINGLY: usize = 24;
+
+/// How often a witness's model is replaced by a smaller one, each time by a SAT call.
+pub(crate) const MAX_WITNESS_MODEL_SHRINKS: usize = 24;
+
+/// After this many witnesses that clingo could not finish grounding, the search settles for the first of
+/// them.
+pub(crate) const MAX_UNGROUNDABLE_WITNESSES: usize = 6;
+
+/// Each fact of a context is tested for being needed only if facts times atoms, which is the cost, is at most
+/// this.
+pub(crate) const MAX_CONTEXT_PRUNING_WORK: usize = 100_000;
+
+/// How many instances clingo grounds in a moment. The size of the program and of the answer set add to this.
+pub(crate) const MAX_TERMINATION_TEST_INSTANCES: usize = 5000;
+
+// For `sql::encode`.
+
+/// An `IN` list or an `OR` with more items is known only to equal itself, since a proof would go through its
+/// items several times each.
+pub(crate) const MAX_ENCODED_IN_LIST_ITEMS: usize = 50;
+
+// For `sql::rewrite`.
+
+/// How many results of a `CASE` in a view get a test each. Every candidate slows the proofs down.
+pub(crate) const MAX_CASE_RESULT_TESTS: usize = 8;
+
+/// The longest `IN` list or `OR` whose items get a test each. Every candidate slows the proofs down.
+pub(crate) const MAX_IN_LIST_TESTS: usize = 8;
+
+/// The steps of the search for a counterexample in the first round. Each later round has four times as many.
+pub(crate) const SQL_COUNTEREXAMPLE_STEPS: u64 = 1_500_000;
+
+/// How many of the views' groupings are tried for one of the query's. Each is a whole search for joins.
+pub(crate) const MAX_ROLL_UP_ATTEMPTS: usize = 12;
+
+/// A view is not tried if it reads one table more often than this, and more than twice as often as the query
+/// does. Its self-joins would swamp the proofs.
+pub(crate) const MAX_TABLE_READS_IN_VIEW: usize = 8;
+
+/// On how many databases each rewriting is compared with its query. It has been proved, so a few are enough.
+pub(crate) const REWRITING_TEST_DATABASES: usize = 16;
+
+/// The same for a query that computes with times. It needs more, as few times lie at the edge of a unit.
+pub(crate) const REWRITING_TEST_DATABASES_WITH_TIMES: usize = 100;
+
+/// The steps for all comparisons of one rewriting with its query, which should not delay the answer.
+pub(crate) const REWRITING_TEST_STEPS: u64 = 50_000;
+
+// For `sql::syntax`.
+
+/// How often an invalid source in DuckDB may be bound again to see whether it is lateral. Nested sources
+/// would otherwise take exponential time.
+pub(crate) const MAX_LATERAL_RETRIES: usize = 20;
+
+/// How many different keywords of a rejected SQL query are tried as names. Each try reads the query again.
+pub(crate) const MAX_KEYWORD_RETRIES: usize = 20;
+
+// For `sql::witness`.
+
+/// A change adds no row to a table that has this many, so that joins stay cheap and witnesses readable.
+pub(crate) const MAX_SAMPLED_TABLE_ROWS: usize = 6;
+
+/// A random walk over databases starts afresh after this many steps, so that it tries other values.
+pub(crate) const DATABASE_WALK_STEPS: usize = 40;
+
+/// The search forgets the databases that it has stored once there are more than this, to bound its memory.
+pub(crate) const MAX_STORED_DATABASES: usize = 50_000;
+
+// For `fol::decode`.
+
+/// How far back a conjunction is searched for the converse of an implication. To search it all would be quadratic.
+pub(crate) const MAX_CONVERSE_DISTANCE: usize = 8;
+
+// For `fol::encode`.
+
+/// An equivalence within this many others gets a name, since each level that is written out doubles the formula.
+pub(crate) const MAX_EQUIVALENCE_DEPTH: usize = 2;
+
+// For `fol::entailment`.
+
+/// With more numbers and distinct objects than this, the provers are not told that they all differ, since that
+/// takes an axiom for each pair.
+pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
+
+/// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
+pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
+
+// For `fol::forget`.
+
+/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
+pub(crate) const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
+
+/// The steps for shortening the result of `eliminate`, `circumscribe` or `abduce`, which is right without that.
+pub(crate) const SECOND_ORDER_SHORTENING_STEPS: u64 = 300_000;
+
+// For `fol::interpolate`.
+
+/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes first.
+pub(crate) const FIRST_EXTRACTION_STEPS: u64 = 20_000;
+
+/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
+pub(crate) const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
+
+/// The steps for dropping parts of a ground interpolant by SAT. What is left over only makes the result longer.
+pub(crate) const INTERPOLANT_PRUNING_STEPS: u64 = 300_000;
+
+/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are tried.
+pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
+
+/// The steps for each further proof that might give another interpolant. Most such searches fail.
+pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
+
+/// The steps for proving that one interpolant entails another, so that equivalent ones are listed once.
+pub(crate) const INTERPOLANT_COMPARISON_STEPS: u64 = 20_000;
