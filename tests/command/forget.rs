@@ -53,11 +53,14 @@ fn the_examples_of_dls_and_scan() {
 }
 
 #[test]
-fn what_resists_is_named_and_the_rest_is_forgotten() {
+fn what_cannot_be_eliminated_is_named_and_the_rest_is_forgotten() {
     let theory = "fof(start, axiom, p(a)). fof(step, axiom, ![X,Y]: ((p(X) & e(X,Y)) => p(Y))).
         fof(end, axiom, p(b) => s). fof(never, axiom, ~s).";
     let answer = ask("forget a.p --predicates=p,s", &[("a.p", theory)]);
-    assert!(text(&answer["reason"]).starts_with("`p` resists at a.p:1: `step`"), "{answer}");
+    assert!(
+        text(&answer["reason"]).starts_with("`p` could not be eliminated from a.p:1: `step`"),
+        "{answer}"
+    );
     assert!(text(&answer["partial"]).contains("~p(b)"), "{answer}");
 }
 

@@ -6,24 +6,24 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::*;
-use crate::asp::syntax::{Rule, rules, unpool};
+use crate::asp::syntax::{Rule, parse_rules, unpool};
 use crate::base::Budget;
-use crate::logic::Unjudged;
+use crate::logic::EvaluationError;
 use crate::support::clingo::{ask_clingo, seeds};
 use crate::support::generator::property::{Text, one_of, repeated, sample, template, word};
 use crate::support::generator::{ATOMS, programs};
 
 fn parse_and_unpool(text: &str) -> Vec<Rule> {
-    rules(text).iter().flat_map(|rule| unpool(rule).unwrap().into_owned()).collect()
+    parse_rules(text).iter().flat_map(|rule| unpool(rule).unwrap().into_owned()).collect()
 }
 
 /// Returns the answer sets that have no other atoms than these, each as a sorted list of texts.
 fn answer_sets(text: &str, atoms: &[&str]) -> Result<Vec<Vec<String>>> {
     let mut facts = Vec::new();
-    for rule in rules(&atoms.iter().map(|atom| format!("{atom}.")).join(" ")) {
+    for rule in parse_rules(&atoms.iter().map(|atom| format!("{atom}.")).join(" ")) {
         facts.push(Binding::default().fact(&rule.single_head().unwrap().atoms()[0])?);
     }
-    let program = parse_and_unpool(text).iter().map(Schema::new).collect_vec();
+    let program = parse_and_unpool(text).iter().map(RuleSchema::new).collect_vec();
     let mut answer_sets = Vec::new();
     for there in facts.iter().powerset() {
         if is_answer_set(&program, &there)? {
@@ -35,8 +35,8 @@ fn answer_sets(text: &str, atoms: &[&str]) -> Result<Vec<Vec<String>>> {
 }
 
 /// Returns whether `there` itself is the only world here that gives a model of the program.
-fn is_answer_set(program: &[Schema], there: &[&Fact]) -> Result<bool> {
-    let evaluator = Judge { constants: &[], budget: &Budget::lasting(Duration::MAX) };
+fn is_answer_set(program: &[RuleSchema], there: &[&Fact]) -> Result<bool> {
+    let evaluator = Evaluator { constants: &[], budget: &Budget::lasting(Duration::MAX) };
     for here in there.iter().powerset().collect_vec().iter().rev() {
         let world = |fact| if here.contains(&fact) { World::Here } else { World::There };
         let model: Interpretation = there.iter().map(|fact| ((*fact).clone(), world(fact))).collect();
@@ -86,7 +86,7 @@ fn aggregates() {
 
 #[test]
 fn fails_where_clingo_would_wrap_around() {
-    assert_eq!(answer_sets("p(2**31).", &["a"]), Err(Unjudged::Overflow));
+    assert_eq!(answer_sets("p(2**31).", &["a"]), Err(EvaluationError::Overflow));
 }
 
 /// Returns the strategy for three facts or choices, followed by up to three rules.
@@ -101,7 +101,7 @@ fn programs_with_facts() -> Text {
 fn agrees_with_clingo() {
     let strategy = programs_with_facts();
     let mut texts = seeds(2000).map(|seed| sample(&strategy, seed)).collect_vec();
-    texts.retain(|text| misread_by_clingo(&parse_and_unpool(text).iter().collect_vec()).is_empty());
+    texts.retain(|text| find_clingo_bug_triggers(&parse_and_unpool(text).iter().collect_vec()).is_empty());
     // Only programs with few ground atoms are small enough to try all subsets.
     let mut small = texts.iter().zip(ask_clingo("atoms", &texts)).collect_vec();
     small.retain(|(_, atoms)| atoms.as_array().unwrap().len() <= 8);

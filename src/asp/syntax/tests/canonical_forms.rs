@@ -9,8 +9,8 @@ use crate::support::generator::property::for_all;
 /// Returns the canonical form of each rule of the text, after expanding its pools.
 fn canonical_forms(text: &str) -> Vec<Rule> {
     let mut forms = Vec::new();
-    for rule in rules(text) {
-        forms.extend(unpool(&rule).unwrap().iter().map(canonical));
+    for rule in parse_rules(text) {
+        forms.extend(unpool(&rule).unwrap().iter().map(canonical_form));
     }
     forms
 }
@@ -50,15 +50,16 @@ fn different_meanings_have_different_forms() {
 
 #[test]
 fn shuffling_and_renaming_keep_the_form() {
-    let texts = rule_texts()
-        .prop_filter("clingo confuses two variables", |text| confused_variable(&parse_rule(text)).is_none());
+    let texts = rule_texts().prop_filter("clingo confuses two variables", |text| {
+        clashing_local_variable(&parse_rule(text)).is_none()
+    });
     // A body has at most four conjuncts.
     let orders = Just([0, 1, 2, 3]).prop_shuffle();
     for_all(1000, (texts, orders), |(text, order)| {
         let mut reworded = parse_rule(&text.replace('X', "W").replace('Y', "X").replace('Z', "A"));
         assert!(reworded.body.len() <= order.len());
         reworded.body = order.iter().filter_map(|&index: &usize| reworded.body.get(index)).cloned().collect();
-        assert_eq!(canonical(&reworded), canonical(&parse_rule(&text)), "{text}");
+        assert_eq!(canonical_form(&reworded), canonical_form(&parse_rule(&text)), "{text}");
     });
 }
 

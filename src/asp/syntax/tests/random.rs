@@ -24,7 +24,7 @@ const RELATIONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
 /// Returns the strategy for rules, without those that clingo grounds erratically.
 pub(super) fn rule_texts() -> impl Strategy<Value = String> {
     rule().prop_filter("clingo confuses two variables", |text| {
-        unpool(&parse_rule(text)).unwrap().iter().all(|rule| confused_variable(rule).is_none())
+        unpool(&parse_rule(text)).unwrap().iter().all(|rule| clashing_local_variable(rule).is_none())
     })
 }
 

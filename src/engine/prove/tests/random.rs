@@ -12,7 +12,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::hyper::TestProblem;
-use crate::engine::prove::Reach;
+use crate::engine::prove::SearchScope;
 use crate::logic::notation::{clause, term};
 use crate::logic::{Atom, Function, Literal, Predicate, Term};
 use crate::support::generator::property::{Text, for_all, list, one_of, template, word};
@@ -59,7 +59,7 @@ fn evaluate(term: &Term) -> Term {
     let arguments = arguments.iter().map(evaluate).collect_vec();
     match function {
         Function::Operator(operator) => {
-            Term::Number(Term::operate(*operator, &arguments).number().unwrap_or(0))
+            Term::Number(Term::apply_operator(*operator, &arguments).as_number().unwrap_or(0))
         }
         _ => Term::Apply(function.clone(), arguments.into()),
     }
@@ -67,11 +67,11 @@ fn evaluate(term: &Term) -> Term {
 
 /// Compares two values in clingo's order: by their outermost symbols, and then by their arguments.
 fn compare(left: &Term, right: &Term) -> Ordering {
-    let outer_key = |value: &Term| match value.constructor().map(|outer| outer.place(value.arguments().len()))
-    {
-        Some((class, arity, name)) => (class, arity, name.0.to_owned(), None),
-        None => (0, 0, String::new(), value.number()),
-    };
+    let outer_key =
+        |value: &Term| match value.constructor().map(|outer| outer.sort_key(value.arguments().len())) {
+            Some((class, arity, name)) => (class, arity, name.0.to_owned(), None),
+            None => (0, 0, String::new(), value.as_number()),
+        };
     let by_arguments = zip(left.arguments(), right.arguments()).map(|(left, right)| compare(left, right));
     by_arguments.fold(outer_key(left).cmp(&outer_key(right)), Ordering::then)
 }
@@ -132,7 +132,7 @@ fn the_prover_agrees_with_brute_force() {
         let ranges =
             ["$a", "$b", "$c"].map(|name| domain.map(|element| format!("{name} = {element}")).join(" | "));
         let text = format!("{} |- absurd", facts.iter().chain(&ranges).chain(&clauses).join("; "));
-        let is_proved = TestProblem::parse(&text).prove(Reach::Global).map(|used| used.is_some());
+        let is_proved = TestProblem::parse(&text).prove(SearchScope::Global).map(|used| used.is_some());
         assert_eq!(is_proved, Ok(!has_model(&clauses, domain)), "{text}");
         is_proved == Ok(true)
     });
