@@ -183,7 +183,8 @@ impl Table {
 }
 
 impl Catalog {
-    /// Adds all tables that the foreign keys of `tables` lead to, directly or not.
+    /// Adds all tables that the foreign keys of `tables` lead to, directly or not. A legal database with rows
+    /// in `tables` may need rows in these too.
     pub(crate) fn with_parents(&self, mut tables: Set<usize>) -> Set<usize> {
         let mut visited = 0;
         while let Some(table) = tables.get_index(visited) {

@@ -55,7 +55,8 @@ pub(crate) enum Subquery {
 pub(crate) enum Expr {
     /// The index of a source, and the index of a column in that source.
     Column(usize, usize, Type),
-    /// The argument with this index of the enclosing subquery or template.
+    /// The argument with this index of the enclosing subquery or template. For templates, see
+    /// [`Expr::split_template`].
     Parameter(usize, Type),
     Constant(Constant),
     Compare(Comparison, Box<[Expr; 2]>),
@@ -149,11 +150,16 @@ impl Expr {
     /// Returns a condition that keeps exactly the rows that this one drops. For `a > 0` that is
     /// `(a > 0) IS NOT TRUE`, since `NOT (a > 0)` also drops the rows where `a` is `NULL`.
     pub(crate) fn complement(self) -> Expr {
+        // Nothing is known of the columns and parameters here, so each of them counts as nullable.
         if self.may_be_null(&|_| true) { !Expr::IsTrue(self.into()) } else { !self }
     }
 
     /// Gives the value the type `ty`, if it is `NULL` or both types are integers. Otherwise it stays as it
     /// is, since no other cast keeps a value in all engines.
+    ///
+    /// A rewriting needs this where it replaces a value by an equal one of another type, as it does
+    /// `COUNT(*)` by `SUM(n)`. The value is wrapped in `Retyped`, which is printed as a cast if the engine
+    /// needs one.
     pub(crate) fn with_type(self, ty: Type) -> Expr {
         let old_type = self.ty();
         let is_untyped_null = self == Expr::NULL && ty != Type::UNKNOWN;
@@ -253,11 +259,17 @@ impl Expr {
         })
     }
 
-    /// Splits the expression into a *template* and the values to put for the template's parameters.
+    /// Splits the expression into a *template*, which is its outer part with parameters for holes, and the
+    /// values that fill the holes. `CASE WHEN a > 0 THEN b + 1 ELSE a END` has the template
+    /// `CASE WHEN p0 > 0 THEN p1 ELSE p0 END` and the values `a` and `b + 1`.
+    ///
+    /// The encoder makes one uninterpreted function of each template, so that a proof can tell that two
+    /// expressions are equal if they have the same template and equal values. The rewriter uses templates as
+    /// the functions and tests that it may apply to the columns of views.
     ///
     /// The template keeps the outermost operator, and below it the conditions, constants, intervals, casts
-    /// that change no value, and choices of mixed type. So `CASE WHEN a > 0 THEN b + 1 ELSE a END` has the
-    /// template `CASE WHEN p0 > 0 THEN p1 ELSE p0 END` and the values `a` and `b + 1`.
+    /// that change no value, and mixed choices. A *mixed choice*, such as `COALESCE(1, 2.5)`, stays because
+    /// its value does not tell its type, on which an operator such as `/` depends.
     pub(crate) fn split_template(&self) -> (Expr, Vec<Expr>) {
         let mut values = Set::default();
         let mut to_parameter = |part: &Expr| {
@@ -268,6 +280,7 @@ impl Expr {
             (!stays).then(|| Expr::Parameter(values.insert_full(part.clone()).0, part.ty()))
         };
         let template = match self {
+            // A bare column or parameter has no operator to keep, so its template is just `p0`.
             Expr::Column(..) | Expr::Parameter(..) => self.replace(&mut to_parameter),
             _ => self.map_operands(&mut |operand| operand.replace(&mut to_parameter)),
         };
@@ -321,6 +334,7 @@ impl Expr {
             | Expr::IsTrue(_)
             | Expr::Subquery(Subquery::Exists(_), _) => false,
             Expr::Apply(Function::Coalesce, _) => operands.all(|operand| operand.may_be_null(is_nullable)),
+            // Only a total function on numbers, such as `+`, is known to be `NULL` just if an operand is.
             Expr::Apply(function, _) if !function.is_total() || !self.ty().is_numeric() => true,
             Expr::Subquery(..) => true,
             _ => operands.any(|operand| operand.may_be_null(is_nullable)),
@@ -337,8 +351,10 @@ impl Expr {
 
     /// Whether the value stays the same when the columns for which `is_changed` holds get equal values.
     ///
-    /// Such a column whose type is not exact may only be tested for `NULL`, or compared as that type. Under
-    /// `NOCASE`, `s = 'a'` respects the equality of `s`, and `hex(s)` does not.
+    /// A type is *exact* if its equal values are identical. A changed column of any other type may only be
+    /// tested for `NULL`, or compared as that type. Under `NOCASE`, `s = 'a'` respects the equality of `s`,
+    /// and `hex(s)` does not. A condition can move across a `GROUP BY s` only if it respects that equality,
+    /// since the group shows just one of `'a'` and `'A'`.
     pub(crate) fn respects_equality(&self, is_changed: &impl Fn(usize, usize) -> bool) -> bool {
         let respects = |operand: &Expr| operand.respects_equality(is_changed);
         let may_be_compared = |operand: &Expr| matches!(operand, Expr::Column(..)) || respects(operand);
@@ -358,8 +374,9 @@ impl Expr {
         }
     }
 
-    /// Returns the type that two values are compared as, if that type is not exact. Either both have it, or
-    /// one has it and the other is a literal or a placeholder that adapts, as the string in `s = 'a'` does.
+    /// Returns the type that two values are compared as, if that type is not exact, so that `=` on it does
+    /// not mean identity. Either both have it, or one has it and the other is a literal or a placeholder that
+    /// adapts, as the string in `s = 'a'` takes the collation of `s`.
     pub(crate) fn inexact_comparison_type([left, right]: &[Expr; 2]) -> Option<Type> {
         let imposed_by = |side: &Expr, opposite: &Expr| {
             let ty = side.ty();
@@ -378,21 +395,26 @@ impl Expr {
     /// does on `1` and `1.0`.
     pub(crate) fn depends_on_operand_types(&self) -> bool {
         match self {
+            // Only `+`, `-`, `*`, a change of type by `Retyped`, `CASE` and `COALESCE` are taken not to.
             Expr::Apply(function, _) => !function.is_total() && !function.is_choice(),
             Expr::Subquery(subquery, _) => subquery.query().has_parameters,
             _ => false,
         }
     }
 
-    /// Strips the outer casts that change no value, such as `CAST(a AS BIGINT)` on an integer.
+    /// Strips the outer casts that change no value, such as `CAST(a AS BIGINT)` on an integer. The encoder
+    /// and the evaluator thus treat such a cast as its operand, and not as an unknown function.
     pub(crate) fn without_lossless_casts(&self) -> &Expr {
         let Expr::Apply(function, operands) = self else { return self };
         let is_lossless = match function {
+            // `Retyped` is betwixt's own mark for the same value under another type.
             Function::Retyped(_) => true,
+            // The cast turns a truth value into a number, and an unsigned integer may not fit a signed one.
             Function::Cast(_, Type::Long) => {
                 let from = operands[0].ty();
                 from.is_integer() && from != Type::Boolean && from != Type::Unsigned
             }
+            // These are names of text without a length. `VARCHAR(3)`, for one, may cut the text short.
             Function::Cast(name, Type::Text) => {
                 operands[0].ty() == Type::Text
                     && matches!(&**name, "TEXT" | "STRING" | "VARCHAR" | "CHARACTER VARYING")
@@ -403,7 +425,8 @@ impl Expr {
     }
 
     /// Returns `3.0` for `CAST(3 AS REAL)`, and likewise for any cast of a small integer constant to a real
-    /// type without a precision. Even a float of 32 bits holds such an integer exactly.
+    /// type without a precision. Even a float of 32 bits holds such an integer exactly. PostgreSQL's dumps
+    /// write constants in this way, as in `(0)::numeric`.
     pub(crate) fn to_decimal_constant(&self) -> Option<Expr> {
         let Expr::Apply(Function::Cast(name, Type::Real(..)), operands) = self else { return None };
         let Expr::Constant(Constant::Integer(number)) = operands[0] else { return None };

@@ -76,7 +76,8 @@ impl Function {
         }
     }
 
-    /// Returns the function as its text has it, without the type that its operands give its result.
+    /// Returns the function as its text has it, without the type that its operands give its result. The check
+    /// of a printed result compares calls in this form.
     pub(super) fn without_result_type(&self) -> Function {
         let mut function = self.clone();
         if let Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) = &mut function {
@@ -104,7 +105,12 @@ impl Function {
         }
     }
 
-    /// Returns the type of a choice, a concatenation or an arithmetic operation.
+    /// Returns the type of a choice, a concatenation or an arithmetic operation. A *choice* is `CASE` or
+    /// `COALESCE`.
+    ///
+    /// Where no named type is right for all engines, the result is known only by its *origin*, a fingerprint
+    /// of the operator and the operands' types. It is then `Exact` if its equal values are identical, and
+    /// `Other` if they may not be.
     fn infer_type(&self, operands: &[Expr]) -> Type {
         let types = self.operand_types(operands).collect_vec();
         let is_any = |test: fn(Type) -> bool| types.iter().copied().any(test);
@@ -137,8 +143,10 @@ impl Function {
                 }
                 ty => ty,
             },
+            // Some operand is a number of no named type, such as a quotient of integers.
             _ if are_numbers => Type::Exact(origin()),
             (Subtract, [Type::Date, Type::Date]) => Type::Exact(origin()),
+            // A time is moved by a number or an interval, as in `day + 1`.
             (Add | Subtract, [time, length])
                 if (time.is_time() || matches!(time, Type::Exact(_)))
                     && (length.is_integer() || *length == Type::INTERVAL) =>
@@ -149,8 +157,8 @@ impl Function {
         }
     }
 
-    /// Returns the origin for a result whose type is known only by how it is computed. It is the same for
-    /// `a + b` and `b + a`.
+    /// Returns the origin (the fingerprint that tells unnamed types apart) for a result whose type is known
+    /// only by how it is computed. It is the same for `a + b` and `b + a`, so that these have one type.
     fn result_origin(&self, operands: &[Expr], types: &[Type]) -> Origin {
         let mut origins = types.iter().map(|ty| Origin::of(ty.argument_class())).collect_vec();
         let mut conditions = Vec::new();

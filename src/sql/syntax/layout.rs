@@ -59,6 +59,7 @@ impl Shape {
     }
 }
 
+/// Returns the columns of a table. A key without `NULL`s tells its rows apart, if it has one.
 fn table_layout(table: &Table) -> Layout {
     let width = table.types.len();
     let mut columns = (0..width).map(|index| (table.types[index].ty, table.may_be_null(index))).collect_vec();
@@ -70,6 +71,8 @@ fn table_layout(table: &Table) -> Layout {
     (width, columns, vec![width])
 }
 
+/// Returns the columns of an outer join. Its rows are told apart by the columns that do so in each side.
+/// *Padding* is the `NULL`s that stand for the missing side of an unmatched row.
 fn outer_join_layout(join: OuterJoinKind, sides: &[Query; 2]) -> Layout {
     let mut columns = Vec::new();
     let mut identity = Vec::new();
@@ -90,6 +93,8 @@ fn outer_join_layout(join: OuterJoinKind, sides: &[Query; 2]) -> Layout {
     (sides[0].width + sides[1].width, columns, identity)
 }
 
+/// Returns the columns of a `UNION ALL`. Its rows are told apart by hidden columns: a *tag* that numbers the
+/// branch, and then the columns that tell the rows of that branch apart.
 fn union_layout(branches: &[Query]) -> Layout {
     let width = branches[0].width;
     let blocks = branches.iter().map(Query::to_block).collect_vec();
@@ -107,7 +112,9 @@ fn union_layout(branches: &[Query]) -> Layout {
 }
 
 impl Block {
-    /// Returns the values of all columns, visible and hidden, and the indexes of the identity among them.
+    /// Returns the values of all columns, visible and hidden, and the indexes of the identity among them. The
+    /// *identity* tells the rows apart, so `SELECT name FROM t` gets the key of `t` as a hidden column after
+    /// `name`.
     pub(crate) fn columns_and_identity(&self) -> (Vec<Expr>, Vec<usize>) {
         let mut values = self.outputs.clone();
         let mut identity = Vec::new();

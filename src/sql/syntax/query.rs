@@ -223,7 +223,9 @@ impl Query {
     }
 
     /// Whether rows that agree on the known columns also agree on the column `index`. That is so if the known
-    /// columns include the identity of this query, or of the source that the column is copied from.
+    /// columns include the identity of this query, or of the source that the column is copied from. The
+    /// *identity* of a query is the set of columns that tells its rows apart, such as a primary key. So
+    /// `SELECT id, city FROM store GROUP BY id` has one `city` in each group.
     pub(crate) fn is_determined(&self, index: usize, is_known: &dyn Fn(usize) -> bool) -> bool {
         if self.identity.iter().copied().all(is_known) {
             return true;
@@ -254,6 +256,7 @@ impl Query {
 
     /// Returns a different number for each branch of a union, which the union has as a hidden column. The
     /// branches are ranked by a hash, so that `a UNION ALL b` and `b UNION ALL a` give `a` the same number.
+    /// The encoder needs the numbers to keep equal rows of different branches apart.
     pub(crate) fn branch_tags(branches: &[Query]) -> Vec<usize> {
         let hash = |branch: &Query| {
             let Block { sources, filter, .. } = branch.to_block();
@@ -289,8 +292,9 @@ impl Shape {
         self.sources().iter().chain(self.exprs().into_iter().flat_map(Expr::subqueries))
     }
 
-    /// Whether the operator gives the same rows over `sources`, which have the same values as its own
-    /// sources but perhaps other types. A column may not change its type below a function such as `/`.
+    /// Whether the operator gives the same rows over `sources`, which have the same values as its own sources
+    /// but perhaps other types. A column may not change its type below a function such as `/`. The rewriter
+    /// asks this before it puts rewritten sources in place of the original ones.
     pub(crate) fn accepts_sources(&self, sources: &[Query]) -> bool {
         let sensitive = self
             .exprs()

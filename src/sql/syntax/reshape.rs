@@ -72,8 +72,8 @@ impl Block {
         block
     }
 
-    /// Pushes each condition on a single source down into that source, if `is_target` holds of the source
-    /// and it can take the condition.
+    /// Pushes each condition on a single source down into that source, if `is_target` holds of the source and
+    /// it can take the condition. A `HAVING a > 0` on the key `a` thus becomes a `WHERE` below the grouping.
     pub(crate) fn with_filters_pushed(mut self, is_target: impl Fn(&Query) -> bool) -> Block {
         for condition in std::mem::take(&mut self.filter) {
             if let Ok(source) = condition.columns().map(|(source, _)| source).all_equal_value()
@@ -108,6 +108,8 @@ impl Block {
             return None;
         };
         let columns = Shape::outer_join_columns(sides);
+        // Side 1 is the right side. A column of it that is `NOT NULL`, or that `ON` equates with something,
+        // can be `NULL` only in an unmatched row.
         let (1, tested) = columns[index] else { return None };
         let equates_tested = |condition: &Expr| match condition {
             Expr::Compare(Comparison::Equal, pair) => pair.contains(&right.column(1, tested)),
@@ -239,6 +241,7 @@ impl Query {
     }
 
     /// Applies a condition on this query's columns to its sources instead, if that keeps the same rows.
+    /// Returns `None` if it may not, as for a condition on an aggregate or on the right side of a left join.
     fn push_filter(&self, condition: &Expr) -> Option<Query> {
         let uses_only_first = |count| condition.columns().all(|(_, index)| index < count);
         let mut sources = self.shape.sources().to_vec();
@@ -253,6 +256,8 @@ impl Query {
             Shape::OuterJoin(OuterJoinKind::Left, [left, _], _) if uses_only_first(left.width) => {
                 &mut sources[..1]
             }
+            // `INTERSECT` and `EXCEPT` match equal values in every column, so the condition must not tell
+            // such values apart, as `hex(s)` does `'a'` and `'A'` under `NOCASE`.
             Shape::SetOperation(..) if !condition.respects_equality(&|_, _| true) => return None,
             // The condition means the same in each operand only if their columns have the same types.
             Shape::Union(_) | Shape::SetOperation(..)
@@ -269,7 +274,8 @@ impl Query {
     }
 
     /// Returns a query with the same rows and at least the `used` columns, and the old index of each of its
-    /// columns.
+    /// columns. A grouping loses its unused aggregates, and a union or an outer join its unused columns. Any
+    /// other query stays as it is.
     fn prune_columns(&self, used: Vec<usize>) -> (Query, Vec<usize>) {
         match &self.shape {
             Shape::Union(_) => (self.project(used.clone()), used),

@@ -175,7 +175,8 @@ impl Type {
     }
 
     /// Whether `text` is the one way to write its value in this type. `'2020-01-01'` is canonical for a
-    /// timestamp, and `'2020-1-1'` and `'2020-01-01 00:00:00'` are not.
+    /// timestamp, and `'2020-1-1'` and `'2020-01-01 00:00:00'` are not. Two canonical literals are equal only
+    /// if their texts are, so the encoder can take each for a string constant.
     pub(crate) fn is_canonical(self, text: &str) -> bool {
         let has_form = |form: &str| {
             text.chars().map(|letter| if letter.is_ascii_digit() { '0' } else { letter }).eq(form.chars())
@@ -195,7 +196,8 @@ impl Type {
     }
 
     /// Mixes `source` into the origin of a type that is known only by its origin. Other types stay as they
-    /// are.
+    /// are. This gives `EXTRACT(YEAR FROM t)` and `EXTRACT(DAY FROM t)` different types where the engine's
+    /// type for them has no name here.
     pub(crate) fn refine_origin(self, source: impl Hash) -> Type {
         match self {
             Exact(origin) => Exact(Origin::of((origin, source))),
@@ -208,6 +210,7 @@ impl Type {
     /// of plain text. Engines differ on which collation such text inherits. So if there is any to inherit,
     /// the text gets a new collation with the given origin.
     pub(crate) fn inherit_collation(self, sources: &[Type], origin: impl FnOnce() -> Origin) -> Type {
+        // Only a type whose equal values may differ, such as text under `NOCASE`, has something to pass on.
         let mut inexact = sources.iter().filter(|ty| !ty.is_exact() && **ty != self).peekable();
         if inexact.peek().is_none() {
             return self;
@@ -222,6 +225,7 @@ impl Type {
         let widest_first = [Wide, Unsigned, Long, Integer, Narrow, Small];
         match types {
             [] => Type::UNKNOWN,
+            // An enum loses its declared order here, even among values of the same enum.
             [Enum(_), _, ..] => Other(origin()),
             [first, ..] if types.iter().all_equal() => *first,
             _ if are_all(Type::is_integer) => {
@@ -231,6 +235,7 @@ impl Type {
                 Real(origin(), Scale::Floating)
             }
             _ if are_all(|ty| matches!(ty, Text | Collated(_))) => Text.inherit_collation(types, origin),
+            // The common type is unknown, but its equal values are still identical.
             _ if are_all(|ty| ty.is_exact() && !matches!(ty, Padded(_) | Real(..))) => Exact(origin()),
             _ => Other(origin()),
         }

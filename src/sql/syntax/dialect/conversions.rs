@@ -11,11 +11,13 @@ use crate::sql::syntax::{Catalog, Comparison, Expr, Function, Type};
 
 impl Dialect {
     /// Returns the SQL expression that gives `value` the type `target`. The value must be `NULL`, an integer,
-    /// a truth value or a real number.
+    /// a truth value or a real number. If the engine needs no cast, that is `value` itself. The printer and
+    /// the check of its text both spell out `Function::Retyped` in this way.
     pub(crate) fn convert(self, value: &Expr, target: Type, catalog: &Catalog) -> Expr {
         let cast = |name: &str, result| Expr::Apply(Function::Cast(name.into(), result), vec![value.clone()]);
         let is_narrow = !matches!(value.ty(), Type::Long | Type::Wide);
         match (value.ty(), target, self) {
+            // The value is a bare `NULL`.
             (Type::UNKNOWN, _, Postgresql | Duckdb | Spark)
                 if let Some(name) = self.null_type_name(target, catalog) =>
             {

@@ -74,7 +74,8 @@ impl Dialect {
         self.table().functions.iter().filter(move |Signature(names, ..)| contains_word(names, name))
     }
 
-    /// Types a call of a listed function. If no signature accepts the arguments, the result type is opaque.
+    /// Returns the type of a call of a function that the dialect's table lists. If no signature accepts the
+    /// arguments, nothing is known of the result, not even that its equal values are identical.
     pub(crate) fn type_call(self, name: &str, arguments: &[Expr]) -> CallTyping {
         let types = arguments.iter().filter(|&value| *value != Expr::NULL).map(Expr::ty).collect_vec();
         let classes = types.iter().copied().map(Type::argument_class).collect_vec();
@@ -86,6 +87,7 @@ impl Dialect {
         else {
             return CallTyping { result_type: Type::Other(origin), prints_arguments: true };
         };
+        // Special text has a collation or is padded with blanks.
         let has_special_text = types.iter().any(|&operand| operand.is_text() && operand != Type::Text);
         let result_type = match *returns {
             TEXT => self.table().text_type.inherit_collation(&types, || Origin::of((name, &classes))),

@@ -107,7 +107,8 @@ impl TypeName {
 
 impl Dialect {
     /// Returns the type that a column or a cast names, before any collation is applied, and the domain of
-    /// such a column. `written` must be in upper case, except for quoted parts.
+    /// such a column. `written` must be in upper case, except for quoted parts. The *domain* is the set of
+    /// values that the column stores unchanged, from which a witness takes its values.
     pub(crate) fn resolve_type(self, written: &str) -> (Type, Domain) {
         let name = TypeName::parse(written);
         for (names, storage) in self.table().types {

@@ -149,6 +149,8 @@ fn joined_source(condition: &Expr) -> Option<usize> {
 }
 
 /// Whether one side of an outer join can be written without a subquery. The left side is 0 and the right 1.
+/// If so, `t LEFT JOIN (SELECT * FROM u WHERE u.b > 0) x ON …` is printed as `t LEFT JOIN u ON … AND u.b >
+/// 0`.
 fn can_inline_side(block: &Block, join: OuterJoinKind, side: usize, dialect: Dialect) -> bool {
     // Padding makes a column `NULL`, but not a value such as `1` that is computed after the join.
     let survives_padding = block.outputs.iter().all(|output| matches!(output, Expr::Column(..)))

@@ -65,6 +65,8 @@ pub(super) fn print_statement(statement: &Statement, catalog: &Catalog, dialect:
     let Statement { query, names, limit, offset, .. } = statement;
     let mut printer = Printer::new(catalog, dialect);
     printer.has_extra_sort_keys = query.width > names.len();
+    // A whole statement has no parameters. Columns beyond those in `names` are only there to be sorted by:
+    // they are printed in `ORDER BY`, and then dropped from the select list.
     let mut draft = printer.query(query, &[], names);
     if printer.has_extra_sort_keys && !can_sort_by_extra_keys(statement, &draft, dialect) {
         draft = printer.plain_select(&query.select_all(), &[], names);

@@ -10,7 +10,8 @@ use super::{Body, ColumnNames, Draft, Printer, Scope, clause, condition_clause, 
 use crate::sql::syntax::{Aggregate, Block, Dialect, Expr, Group, Query, SetOperationKind, Shape};
 
 impl Printer<'_> {
-    /// Prints any query. `names` has what its columns will be called, if that is known yet.
+    /// Prints any query. `names` has what its columns will be called, if that is known yet. `parameters` has
+    /// the text of each outer value that the query uses, if it is a correlated subquery.
     pub(super) fn query(&mut self, query: &Query, parameters: &[Sql], names: &ColumnNames) -> Draft {
         if let Some(input) = query.as_distinct() {
             return Draft { is_distinct: true, ..self.query(input, parameters, names) };
@@ -140,7 +141,8 @@ impl Printer<'_> {
     }
 }
 
-/// Whether the block `top` and `group`, which is its only source, can be printed as one `SELECT`.
+/// Whether the block `top` and `group`, which is its only source, can be printed as one `SELECT`. If not, the
+/// grouping becomes a subquery in `FROM`.
 fn fits_one_select(top: &Block, group: &Group, names: &ColumnNames, dialect: Dialect) -> bool {
     if *top == top.sources[0].select_all() {
         return true;

@@ -103,6 +103,7 @@ impl<'t> Lexer<'t> {
         {
             let start = self.offset;
             let mut token = self.read_token(first, tokens.last())?;
+            // Spark replaces `${name}` even within quotes, so it is not known what such a token is.
             if self.rules.substitutes_variables && self.text[start..self.offset].contains("${") {
                 token = UNLISTED;
             }
@@ -192,6 +193,7 @@ impl<'t> Lexer<'t> {
     /// Returns whether every server from MySQL 8.0 and MariaDB 10 on runs the executable comment that is
     /// next.
     fn is_always_executed(&self, version: &str, code: &str) -> bool {
+        // The version `50700` is MySQL 5.7.0. `/*M!` is for MariaDB alone.
         let is_old = version.is_empty() || version.len() == 5 && version < "50700";
         self.is_at("/*!") && is_old || is_assumed_executed(code)
     }
@@ -457,6 +459,9 @@ fn is_digit(character: char) -> bool {
 /// Returns whether `character` may be part of an unquoted name. Engines accept any non-ASCII character, but
 /// one that looks like a blank or a quote is almost surely a mistake, so it is excluded.
 pub(crate) fn is_word_char(character: char) -> bool {
+    // U+00A0 is the no-break space, here also as a raw byte of a Latin-1 file. U+200B to U+200F are the
+    // zero-width space, joiners and direction marks, U+2060 is the word joiner, and U+FEFF is the byte order
+    // mark.
     let is_invisible = character.is_whitespace()
         || as_latin1(character) == '\u{a0}'
         || matches!(character, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');

@@ -82,11 +82,13 @@ impl SqlFile<'_> {
     /// Returns the tokens of the name, literal, call or parenthesised expression at `start`.
     fn primary_expression(self, start: Cursor) -> Option<Cursor> {
         let mut end = start;
+        // The pattern `_? ()` is a call or an expression in parentheses, and `_` is a name or a literal.
         let is_primary = end.eat("_? ()") || self.can_end_operand(start.peek()?) && end.eat("_");
         is_primary.then_some(start.until(end))
     }
 
-    /// Returns the tokens with those of sqlparser's keywords turned into names that `policy` selects.
+    /// Returns the tokens with those of sqlparser's keywords turned into names that `policy` selects. This
+    /// lets `SELECT top FROM t` parse, where `top` is a keyword only to sqlparser.
     pub(super) fn unreserve_keywords(self, statement: Cursor, policy: Unreserve) -> Vec<TokenWithSpan> {
         let mut tokens = statement.tokens.to_vec();
         for (index, next) in tokens.iter_mut().enumerate() {
@@ -101,6 +103,7 @@ impl SqlFile<'_> {
     }
 
     /// Returns whether the keyword `word`, which is token `index` of `statement`, is a name under `policy`.
+    /// This is judged from the tokens around it, since nothing has been parsed yet.
     fn is_name(self, word: &str, statement: Cursor, index: usize, policy: Unreserve) -> bool {
         // sqlparser would silently skip `GLOBAL` before `JOIN`, where the engines take it for an alias.
         if word.eq_ignore_ascii_case("GLOBAL") {

@@ -27,7 +27,9 @@ const MAX_TOKENS: usize = 50_000;
 type StartRule<Tree> = fn(&mut Parser) -> Result<Tree, ParserError>;
 
 impl SqlFile<'_> {
-    /// Parses `statement` from `start_rule`, and returns what `bind` makes of the tree.
+    /// Parses `statement` from `start_rule`, and returns what `bind` makes of the tree. A token that the
+    /// dialect's table does not list makes the statement unsupported even if both succeed. After an error,
+    /// `bind` may run again on variants of the statement, to find a better message.
     pub(super) fn parse_and_bind<Tree, T>(
         self,
         statement: Cursor,

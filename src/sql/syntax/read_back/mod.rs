@@ -38,7 +38,9 @@ pub(crate) fn print_and_check(
     Ok(text)
 }
 
-/// Checks that `text` has the normal form of `proved`, and has each column name that `proved` fixes.
+/// Checks that `text` has the normal form of `proved`, and has each column name that `proved` fixes. The
+/// normal form hides what the printer is free to change, such as aliases and whether a condition stands in
+/// `ON` or in `WHERE`.
 fn check_text(text: &str, proved: &Statement, catalog: &Catalog, dialect: Dialect) -> Result<(), String> {
     let printed = match read_result(&Source::new("result", text), catalog, dialect) {
         Ok(statement) => statement,
@@ -122,7 +124,8 @@ enum Label {
 }
 
 /// Whether two trees are the same but for the numbers of their sources, and the order and repetition within
-/// sets. `renaming` maps each source of `left` that has been met to its counterpart in `right`.
+/// sets. `renaming` maps each source of `left` that has been met to its counterpart in `right`. This is
+/// equality up to the renaming of bound variables, where a table alias is the variable.
 fn are_isomorphic(left: &Tree, right: &Tree, renaming: &mut Map<usize, usize>) -> bool {
     match (left.link, right.link) {
         (Link::None, Link::None) => {}

@@ -33,6 +33,7 @@ struct Normaliser<'n> {
 
 /// Returns the normal form of a statement, which leaves out the names of its columns.
 pub(super) fn normal_form(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> Tree {
+    // A whole statement has no enclosing query, and so no parameters.
     let mut flat = Normaliser { catalog, dialect, source_count: 0 }.query(&statement.query, &[]);
     let declared = flat.declared_sources();
     let mut keys = Vec::new();
@@ -51,7 +52,8 @@ pub(super) fn normal_form(statement: &Statement, catalog: &Catalog, dialect: Dia
 }
 
 impl Normaliser<'_> {
-    /// Flattens a query, with the given values for its parameters.
+    /// Flattens a query, with the given values for its parameters. Nested blocks merge into one join, and
+    /// every other operator becomes a single source of that join.
     fn query(&mut self, query: &Query, parameters: &[Tree]) -> FlatQuery {
         match &query.shape {
             Shape::Named(relation) => self.source(Label::Relation(relation.number), &[], query, parameters),
@@ -174,6 +176,7 @@ impl Normaliser<'_> {
             Expr::Column(source, index, _) => return sources[*source].columns[*index].clone(),
             Expr::Parameter(index, _) => return parameters[*index].clone(),
             Expr::Constant(constant) => Label::Constant(normalise_constant(constant, self.dialect)),
+            // A change of type is compared as the cast, if any, that the printer writes for it.
             Expr::Apply(Function::Retyped(ty), operands) => {
                 let converted = self.dialect.convert(&operands[0], *ty, self.catalog);
                 return self.expr(&converted, sources, parameters);
@@ -213,7 +216,7 @@ impl FlatQuery {
     }
 
     /// Returns the numbers of the query's sources and of the sources within those, except in conditions and
-    /// keys.
+    /// keys. A value that uses none of them is the same in all rows of the query.
     fn declared_sources(&self) -> Set<usize> {
         let mut numbers = Set::default();
         let mut pending = Vec::from_iter(&self.sources);

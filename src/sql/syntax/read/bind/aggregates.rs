@@ -71,6 +71,8 @@ impl Binder<'_> {
                 self.unsupported("`DISTINCT` in an aggregate, where DuckDB ignores the collation", node)
             }
             _ => {
+                // The call is recorded in the scope, and a column of the placeholder source stands for it
+                // until `build_grouping` runs. `DISTINCT` changes nothing for `MIN` and `MAX`.
                 let (index, _) = aggregates.insert_full((function, is_distinct && !is_extremum, argument));
                 self.scope.aggregates = Some(aggregates);
                 Ok(Expr::Column(AGGREGATES, index, function.result_type(argument_type)))

@@ -50,6 +50,7 @@ impl Binder<'_> {
             _ => false,
         };
         if is_count_star {
+            // `COUNT(*)` has no `DISTINCT` and no argument.
             return self.bind_aggregate(AggregateFunction::Count, false, None, filter, node);
         }
         let mut arguments = Vec::new();
@@ -104,7 +105,9 @@ impl Binder<'_> {
         Ok(Expr::Apply(Function::Named(name.into(), result_type), operands))
     }
 
-    /// Checks a call of a function that must be listed, and returns its result type and its operands.
+    /// Checks a call of a function that the dialect's table must list as deterministic, and returns its
+    /// result type and its operands. Proofs assume that equal arguments give equal results, so a call that
+    /// reads the clock or tells equal values apart is refused.
     fn bind_listed(
         &mut self,
         name: &str,
@@ -138,7 +141,9 @@ impl Binder<'_> {
         Ok((typing.result_type, operands))
     }
 
-    /// Returns `CASE` or `COALESCE`, as `function` says, over operands that have been bound.
+    /// Returns `CASE` or `COALESCE`, as `function` says, over operands that have been bound. The engine
+    /// converts all branches to one type, so it is refused if that could read the clock, as `'now'` beside a
+    /// date does, or tell equal numbers apart.
     pub(super) fn build_choice(
         &self,
         function: Function,
@@ -180,6 +185,7 @@ impl Binder<'_> {
     /// In SQLite, refuses `values` that have a collation. The result of an aggregate, a subquery or a
     /// function on them has none there, whereas the algebra would keep it.
     pub(super) fn check_collation_kept(&self, values: &[Expr], node: &impl Spanned) -> Result<()> {
+        // Among the types whose equal values may differ, only that of an untyped column has no collation.
         let has_collation = |value: &Expr| !value.ty().is_exact() && value.ty() != Type::ANY;
         let is_lost = self.dialect == Dialect::Sqlite && values.iter().any(has_collation);
         self.refuse_if(is_lost, "a value that loses the collation of its column", node)

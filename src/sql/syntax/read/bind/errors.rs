@@ -84,7 +84,8 @@ impl Binder<'_> {
                 column.table.last().is_some_and(|source| source.matches(name))
                     && matches!(self.dialect, Dialect::Postgresql | Dialect::Duckdb)
             }
-            // In `address.city`, the qualifier may be a column of a composite type.
+            // In `address.city`, the qualifier may be a column of a composite type. Such a type is never
+            // exact (known to have identical equal values), so `is_exact` rules out integers, dates and such.
             Some(qualifier) => {
                 column.name.as_ref().is_some_and(|name| name.matches(qualifier))
                     && !column.value.ty().is_exact()
@@ -119,6 +120,7 @@ impl Binder<'_> {
         }
         self.outer_scopes.truncate(depth);
         self.outer_scopes.push(Scope::new(left.to_vec()));
+        // Each retry uses up a share of the size limit, which bounds the retries in nested sources.
         self.add_size(MAX_QUERY_SIZE / MAX_LATERAL_RETRIES)?;
         bind(self)?;
         self.unsupported("a subquery in `FROM` that reads its neighbours", node)

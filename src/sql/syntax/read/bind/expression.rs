@@ -144,6 +144,8 @@ impl Binder<'_> {
     }
 
     /// Returns the cast of `value` to `data_type`, which `node` writes with `CAST`, `::` or a typed string.
+    /// It refuses a cast that is no function of the value: `CAST('now' AS DATE)` reads the clock, and a cast
+    /// to text may tell `5.0` from `5.00`.
     fn build_cast(&self, value: Expr, data_type: &DataType, node: &ast::Expr) -> Result<Expr> {
         let name = normalize_type_name(data_type);
         let (target, _) = self.dialect.resolve_type(&name);

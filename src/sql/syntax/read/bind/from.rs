@@ -92,6 +92,7 @@ impl Binder<'_> {
     }
 
     /// Runs `bind` for the source `node`, which stands to the right of `left` and cannot read its columns.
+    /// `left` serves only to give a better message if the source tries to.
     fn bind_right_of(
         &mut self,
         left: &FromClause,
@@ -128,6 +129,7 @@ impl Binder<'_> {
         };
         let right = self.bind_right_of(&left, join, |binder| binder.bind_source(&join.relation))?;
         let left_width = left.columns.len();
+        // An outer join has exactly two sources, so each side is first made into one.
         let mut joined = match join_type {
             JoinType::Inner => left.cross_join(right),
             _ => left.into_single().cross_join(right.into_single()),
@@ -280,6 +282,7 @@ impl Binder<'_> {
         if self.dialect == Dialect::Postgresql && self.purpose != Purpose::ReadBack {
             source.query = cast_string_outputs(source.query);
         }
+        // `NULL` only holds the place of each column's value, which `single` fills in.
         let columns = source.names.into_iter().map(|name| ScopeColumn::new(&table, name, Expr::NULL));
         Ok(FromClause::single(source.query, columns.collect()))
     }

@@ -99,6 +99,8 @@ impl Scope {
     }
 
     /// Records that the unqualified `name` was read as `column`, if it is also the alias of something else.
+    /// In `SELECT b AS a FROM t … HAVING a > 0`, engines differ on which `a` is meant, so the caller may have
+    /// to refuse the query.
     fn record_if_shadowed(&mut self, name: &Identifier, column: &Expr) {
         let is_shadowed = self.aliases.iter().any(|(alias, value)| alias.matches(name) && value != column);
         if is_shadowed && self.aggregates.is_some() {
@@ -131,6 +133,7 @@ impl Binder<'_> {
         name: &Identifier,
         node: &ast::Expr,
     ) -> Result<Expr> {
+        // A name that matches by the dialect's rule is preferred to one that matches only if case is ignored.
         let resolution = self
             .find_column(table, name, self.dialect.name_equality())
             .or_else(|| self.find_column(table, name, Identifier::matches));
@@ -146,6 +149,7 @@ impl Binder<'_> {
             return self.invalid(format!("several columns are called `{node}`"), node);
         }
         let mut value = values[0].clone();
+        // An alias stands for a whole expression, which each use copies.
         self.add_size(value.subexpressions().len() - 1)?;
         if table.is_empty() {
             self.outer_scopes.get_mut(depth).unwrap_or(&mut self.scope).record_if_shadowed(name, &value);

@@ -222,7 +222,8 @@ impl Binder<'_> {
     }
 
     /// Returns whether the values of `side` still compare in the same way once a set operation has given them
-    /// the column types of `union`.
+    /// the column types of `union`. That fails, for example, if a column of plain text meets one under
+    /// `NOCASE` in SQLite.
     fn keeps_types(
         &self,
         side: &Query,

@@ -68,9 +68,11 @@ impl Binder<'_> {
         let (names, mut outputs): (Vec<_>, Vec<_>) = self.bind_select_list(select)?.into_iter().unzip();
 
         self.scope.shadowed.clear();
+        // The last argument says whether the engine lets this clause use the aliases of the select list.
         let having = self.bind_condition(&select.having, self.dialect != Postgresql)?;
         let shadowed_in_having = std::mem::take(&mut self.scope.shadowed);
 
+        // A sort key that is not selected becomes an extra output, after the named ones.
         let mut key_columns = Vec::new();
         for key in sort_keys {
             let value = self.bind_sort_key(key, select, &names, &outputs)?;
@@ -100,6 +102,7 @@ impl Binder<'_> {
             let top = Block { sources: Vec::new(), filter: Vec::from_iter(having), outputs };
             self.build_grouping(rows, group_keys, aggregates, top, select)?
         };
+        // A `HAVING` on the keys alone moves below the grouping, where it is the same as a `WHERE`.
         let accepts_filters =
             |source: &Query| source.as_aggregation().is_some() && self.purpose != Purpose::ReadBack;
         let mut query = block.build().to_block().with_filters_pushed(accepts_filters).build();

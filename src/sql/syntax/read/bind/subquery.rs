@@ -12,7 +12,8 @@ use super::{Binder, Purpose, Result, negate_if, strip_parentheses};
 use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Query, Subquery};
 
 impl Binder<'_> {
-    /// Translates `node` with the current scope as an outer one. Returns the query and its arguments.
+    /// Translates `node` with the current scope as an outer one. Returns the query and its arguments. The
+    /// arguments are the outer values that it reads, such as `t.b` in `(SELECT 1 FROM u WHERE u.a = t.b)`.
     fn bind_subquery(&mut self, node: &ast::Query) -> Result<(Query, Vec<Expr>)> {
         self.outer_scopes.push(std::mem::take(&mut self.scope));
         // No `LIMIT` can see the order of a subquery that is only tested or that has one row.
@@ -110,7 +111,8 @@ fn has_at_most_one_row(query: &Query) -> bool {
 }
 
 /// Returns whether `condition` equates `column` with a value that is the same for all rows, in a comparison
-/// that uses the column's own notion of equality.
+/// that uses the column's own notion of equality. Then at most one value of a unique column passes. `id = 1`
+/// does so, but a comparison that ignores the case of a case-sensitive key does not.
 fn fixes_column(condition: &Expr, column: &Expr) -> bool {
     let Expr::Compare(Comparison::Equal, sides) = condition else { return false };
     let value = match &**sides {

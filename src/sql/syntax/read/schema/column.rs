@@ -20,7 +20,9 @@ const CLAUSE_WORD: &str =
 
 impl<'t> SchemaReader<'t> {
     /// Adds the column that `rest` defines to `table`, with its constraints. If the table already has the
-    /// column, by inheritance or before `MODIFY`, it keeps its position.
+    /// column, by inheritance or before `MODIFY`, it keeps its position. A column that restricts its values
+    /// in a way that is not recorded marks a *gap* in the table, which keeps witnesses from putting rows in
+    /// it.
     pub(super) fn add_column(&self, table: &mut DeclaredTable<'t>, mut rest: Cursor<'t>) -> Result<()> {
         let span = rest.span();
         let name = rest.take_identifier().ok_or_else(|| self.unread(rest))?;

@@ -65,7 +65,8 @@ impl<'t> SchemaReader<'t> {
             ])
     }
 
-    /// Adds the constraint `item` to `table`, or leaves a gap if any part of it is not understood.
+    /// Adds the constraint `item` to `table`. If any part of it is not understood, proofs must not assume it
+    /// and witnesses could violate it, so it is dropped and the table is marked as having a *gap*.
     pub(super) fn add_table_constraint(&self, table: &mut DeclaredTable<'t>, mut item: Cursor<'t>) {
         let span = item.span();
         // MySQL allows `CONSTRAINT` without a name.
@@ -136,7 +137,8 @@ impl<'t> SchemaReader<'t> {
     }
 
     /// Removes the foreign keys that may refer to the declaration at the index `parent`, which is about to be
-    /// removed. Each leaves a gap.
+    /// removed. The engine may still enforce them, so each leaves a *gap*: no witness may have a row in its
+    /// table.
     pub(super) fn drop_foreign_keys_to(&mut self, parent: usize) {
         for child in 0..self.declarations.len() {
             let Body::Table(table) = &self.declarations[child].body else { continue };

@@ -159,7 +159,8 @@ impl ConstraintResolver<'_> {
     }
 
     /// Returns the rule for a foreign key, provided that its parent is a usable table and that each column
-    /// has the same notion of equality as the one that it refers to.
+    /// has the same notion of equality as the one that it refers to. A proof could otherwise not take the two
+    /// columns to have the same value. With `None`, the caller leaves the key out.
     fn resolve_foreign_key(self, key: &ForeignKey) -> Result<Option<ConstraintRule>> {
         let Some(number) = self.reader.find_in_path(&key.parent, &key.search_path) else { return Ok(None) };
         let parent = match &self.reader.declarations[number] {

@@ -24,7 +24,9 @@ impl SchemaReader<'_> {
         self.dialect == Dialect::Mysql || self.dialect == Dialect::Sqlite && has_column_list
     }
 
-    /// Reads what follows `CREATE`, which must be an index.
+    /// Reads what follows `CREATE`, which must be an index, and returns whether it is understood. A unique
+    /// index on plain columns becomes a constraint. Any other unique index forbids rows in a way that is not
+    /// recorded, so it marks a *gap*, which keeps witnesses out of the table.
     pub(super) fn read_create_index(&mut self, mut rest: Cursor) -> bool {
         let span = rest.span();
         let is_unique = rest.is_at("UNIQUE");

@@ -206,7 +206,8 @@ fn base_name(name: &[Identifier]) -> String {
 }
 
 impl<'t> SchemaReader<'t> {
-    /// Returns the indices of the declarations that `name` may refer to under `search_path`.
+    /// Returns the indices of the declarations that `name` may refer to under `search_path`. An unqualified
+    /// name is sought in each schema of the path in turn, and the first that has it wins.
     fn find_candidates(&self, name: &[Identifier], search_path: &[Identifier]) -> Vec<usize> {
         let declared = self.declarations.iter().map(|declaration| &declaration.name[..]).zip(0..);
         if name.len() > 1 || search_path.is_empty() {
@@ -248,7 +249,8 @@ impl<'t> SchemaReader<'t> {
         }
     }
 
-    /// Records that what stands at `span` may forbid rows of the table whose name is next in `cursor`.
+    /// Records that what stands at `span` may forbid rows of the table whose name is next in `cursor`. Proofs
+    /// can still use a table with such a *gap*, but no witness may have a row in it.
     fn mark_gap(&mut self, mut cursor: Cursor, span: Span) {
         if let Some(name) = cursor.take_name()
             && let Some(table) = self.table_to_change(&name)

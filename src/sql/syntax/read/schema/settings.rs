@@ -96,7 +96,8 @@ impl SchemaReader<'_> {
         *declared.unwrap_or(&default)
     }
 
-    /// Reads what follows `CREATE`, if that is a type or a domain.
+    /// Reads what follows `CREATE`, if that is a type or a domain. Its name is recorded for the columns that
+    /// use it, without a type if it is declared twice or is not understood.
     pub(super) fn read_create_type(&mut self, mut rest: Cursor) -> bool {
         let is_domain = rest.is_at("DOMAIN");
         let Some(name) = rest.take_name_after("TYPE|DOMAIN IF? NOT? EXISTS?") else { return false };

@@ -69,7 +69,8 @@ impl<'t> SchemaReader<'t> {
             .any(|dialect| cursor.eat_any(patterns(dialect.table())))
     }
 
-    /// Reads what follows `CREATE`, which stands at `span`.
+    /// Reads what follows `CREATE`, which stands at `span`. Returns whether the statement is fully
+    /// understood.
     fn read_create(&mut self, mut rest: Cursor<'t>, span: Span) -> bool {
         let mut on_duplicate =
             if rest.eat("OR REPLACE") { OnDuplicate::Replace } else { OnDuplicate::Disable };
@@ -144,7 +145,7 @@ impl<'t> SchemaReader<'t> {
         }
     }
 
-    /// Adds `new` to the declarations.
+    /// Adds `new` to the declarations. `on_duplicate` says what happens if its name is taken.
     fn declare(&mut self, mut new: Declaration<'t>, on_duplicate: OnDuplicate) {
         // Whether MySQL tells `T` from `t` depends on the file system, so they count as duplicates.
         let is_same = self.dialect.name_equality();
@@ -166,7 +167,7 @@ impl<'t> SchemaReader<'t> {
         self.declarations.push(new);
     }
 
-    /// Reads what follows `DROP`.
+    /// Reads what follows `DROP`. Returns whether the statement is fully understood.
     fn read_drop(&mut self, mut rest: Cursor) -> bool {
         if rest.eat("TEMPORARY|MATERIALIZED|FOREIGN? TABLE|VIEW IF? EXISTS?") {
             for name in rest.item_names() {
@@ -231,7 +232,8 @@ impl<'t> SchemaReader<'t> {
     }
 
     /// Makes every table and view unusable whose name is a word in the text of `statement`, and warns if
-    /// there is none. A name inside a string counts too, since the string may be executed.
+    /// there is none. A name inside a string counts too, since the string may be executed. This is the
+    /// cautious reading of a statement that is not understood.
     fn disable_named_in(&mut self, statement: Cursor) {
         let text = self.file.text_at(statement.full_span()).to_lowercase();
         let is_named = |declaration: &Declaration| {

@@ -148,6 +148,7 @@ impl<'t> SchemaReader<'t> {
     fn alter_or_disable(&mut self, name: &[Identifier], mut action: Cursor<'t>) {
         let candidates = self.find_candidates(name, &self.search_path);
         let mut outcome = Err(self.unread(action));
+        // The table is taken out and put back, since `alter` borrows the whole reader.
         if let Some(mut table) = self.table_to_change(name).map(std::mem::take) {
             outcome = self.alter(&mut table, action);
             self.declarations[candidates[0]].body = Body::Table(table);

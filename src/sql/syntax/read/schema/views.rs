@@ -36,7 +36,8 @@ impl DeclaredView<'_> {
         self.query.suffixes().filter_map(Cursor::peek_identifier).any(|word| word.matches(name))
     }
 
-    /// Returns the number of columns, if the select list shows it without any name being resolved.
+    /// Returns the number of columns, if the select list shows it without any name being resolved. A dump may
+    /// replace a view by another, and the views above it stay usable only if the number is the same.
     pub(super) fn width(&self) -> Option<usize> {
         let mut end = self.query;
         end.skip_to("FROM|UNION|INTERSECT|EXCEPT|ORDER");
@@ -145,7 +146,9 @@ impl ViewResolver<'_> {
     }
 
     /// Returns how many columns of `relation` a view sees that was created at `step`. Returns `None` if the
-    /// relation has changed since then in a way whose effect on the view is not known.
+    /// relation has changed since then in a way whose effect on the view is not known. A *step* is the number
+    /// of a statement in the schema. In PostgreSQL, `SELECT * FROM t` does not see a column that a later step
+    /// adds to `t`.
     fn visible_width(&self, relation: &Relation, step: usize) -> Option<usize> {
         let binding = self.reader.dialect.table().view_binding;
         let declaration = &self.reader.declarations[relation.number];
