@@ -37,10 +37,11 @@ struct Definition {
 }
 
 impl DatalogDecoder<'_> {
-    /// Returns rules by which `relation` holds of `answers` exactly if `formula` does.
+    /// Returns rules by which `relation` holds of the variables `answers` exactly if `formula` does. Returns
+    /// `None` if they would be too many, or if one of them cannot be written with a body that runs.
     ///
-    /// The rules for the relation come first, and those of each helper before those of the helpers that it
-    /// needs.
+    /// The rules for the relation come first, and those of each helper predicate before those of the helpers
+    /// that it needs.
     pub(crate) fn rules(
         &self,
         relation: &Symbol,
@@ -54,6 +55,7 @@ impl DatalogDecoder<'_> {
             guards: Vec::new(),
         }];
         let mut rules = Set::default();
+        // `definitions` is a work list, to which `negate_helper` appends.
         let mut done = 0;
         while let Some(definition) = definitions.get(done).cloned() {
             done += 1;
@@ -76,7 +78,10 @@ impl DatalogDecoder<'_> {
         Some(Vec::from_iter(rules))
     }
 
-    /// Defines a new helper as the negation of `conjunct`, and returns the negated atom of that helper.
+    /// Turns a conjunct that no literal can express into `not h(X)`, for a new helper predicate `h`.
+    ///
+    /// The definition of `h`, which is the negation of `conjunct`, is appended to `definitions`. `guards` are
+    /// positive atoms of the calling rule, which the helper's rules may repeat to be safe.
     fn negate_helper(
         &self,
         conjunct: &Formula,
@@ -95,7 +100,9 @@ impl DatalogDecoder<'_> {
         !atom
     }
 
-    /// Returns the body in an order that runs, with only those guards that it needs for that.
+    /// Returns the body in an order that can be evaluated from left to right, if there is one. Of the
+    /// `guards`, which are atoms that hold wherever the rule is used, it adds only those that it needs for
+    /// that.
     fn plan_body(&self, head: &[Term], body: Vec<Formula>, mut guards: Vec<Formula>) -> Option<Vec<Formula>> {
         for index in (0..guards.len()).rev() {
             let guard = guards.remove(index);

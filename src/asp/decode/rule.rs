@@ -19,7 +19,9 @@ use crate::asp::syntax::{
 use crate::base::{Map, Name, Origin, Set};
 use crate::logic::{self, Disjuncts, Formula, Predicate, Quantifier, Symbol, World};
 
-/// Returns rules that say here what the sentence says, and the same there. They need not be safe.
+/// Turns a classical sentence over the two worlds, such as an interpolant, into rules: one for each clause.
+/// The rules say here what the sentence says, and the same there. They need not be safe. Returns `None` if
+/// there are too many clauses, or if one cannot be written as a rule.
 ///
 /// A constraint keeps `not not` before the predicates that `may_read` does not allow in a positive body.
 pub(crate) fn decode_rules(
@@ -28,6 +30,7 @@ pub(crate) fn decode_rules(
 ) -> Option<Vec<Rule>> {
     // A rule can only have `∃` before a conjunction of literals.
     let is_existential = |part: &Formula| matches!(part, Formula::Quantified(Quantifier::Exists, ..));
+    // `|_| false` exempts no subformula from being multiplied out.
     let clauses = sentence.miniscope().miniscope_by_cases(&is_existential).to_cnf(&|_| false)?;
     clauses.iter().map(|clause| ClauseDecoder::new(clause).rule(clause, &may_read)).collect()
 }
@@ -89,6 +92,7 @@ impl ClauseDecoder {
                 _ => body.push(self.negation(disjunct)?),
             }
         }
+        // In a constraint, `not not a` means the same as `a`.
         for conjunct in &mut body {
             if let Conjunct::Literal(literal) = conjunct
                 && head.is_empty()
@@ -104,7 +108,10 @@ impl ClauseDecoder {
         Some(rule)
     }
 
-    /// Returns a conjunct of a body that says that the disjunct is false.
+    /// Returns a conjunct of a body that says that this disjunct of a clause is false.
+    ///
+    /// `∃Y a(X,Y)` gives `not a(X,_)`, and `∃Y (a(Y) ∧ b(Y))` gives `#false : a(Y), b(Y)`. Both look only at
+    /// the world there, so an `∃` over an atom of the world here gives `None`.
     fn negation(&self, disjunct: &Formula) -> Option<Conjunct> {
         let Formula::Quantified(Quantifier::Exists, variables, body) = disjunct else {
             let mut literal = self.literal(&!disjunct.clone())?;
@@ -190,8 +197,8 @@ fn tested_term(conjunct: &Conjunct) -> Option<&Term> {
     (*literal == integer_test(term)).then_some(term)
 }
 
-/// Drops `t = t+0` if `t` is a placeholder or an operand of arithmetic, which is an integer in every
-/// instance.
+/// Tidies a decoded rule: drops the test `t = t+0` where `t` is an integer in every instance anyway. That is
+/// so if `t` is a placeholder (a name such as `n` that stands for a number) or an operand of arithmetic.
 fn drop_implied_integer_tests(rule: &mut Rule) {
     let mut rest = rule.clone();
     rest.body.retain(|conjunct| conjunct.literal().is_some() && tested_term(conjunct).is_none());

@@ -50,7 +50,11 @@ impl EncodedAggregate {
 }
 
 impl RuleEncoder<'_> {
-    /// Encodes an aggregate and records its tallies. `scope` ranges over the values of its bounds.
+    /// Encodes an aggregate as a test on *tallies*, the relations that give the count, sum or extremum of a
+    /// set of tuples. `#count { Y : e(X,Y) } > 2` becomes `tally(X,N)` and the test `N > 2`.
+    ///
+    /// The tallies are also added to `self.tallies`, so that the prover can be given their axioms. `scope`
+    /// gains the variables and side conditions of the bounds' terms, and the caller quantifies it.
     pub(super) fn aggregate(&mut self, aggregate: &Aggregate, scope: &mut ValueScope) -> EncodedAggregate {
         let bounds =
             aggregate.guards().map(|guard| (guard.relation, self.term(&guard.term, scope))).collect_vec();
@@ -92,7 +96,10 @@ impl RuleEncoder<'_> {
         HtFormula { here: Formula::and([here, there.clone()]), there }.map(|formula| scope.exists(formula))
     }
 
-    /// Encodes the element at `index` of an aggregate. A sum skips the tuples whose weight is no integer.
+    /// Encodes an element of an aggregate as its local variables, its tuple, and the condition under which
+    /// the tuple counts. A sum skips the tuples whose weight is no integer.
+    ///
+    /// `index` is the element's position, which keeps equal comparisons between bare braces apart.
     fn element(&mut self, function: AggregateFunction, index: usize, element: &Element) -> TallyElement {
         let mut scope = self.local_scope(element);
         let is_sum = matches!(function, AggregateFunction::Sum | AggregateFunction::SumPlus);
@@ -181,7 +188,8 @@ fn summands(function: AggregateFunction, mut elements: Vec<TallyElement>) -> Vec
     disjoint_groups(elements).into_iter().map(|group| simplest_summand(function, group)).collect()
 }
 
-/// Returns the count or the sum of `elements` as a multiple of the simplest tally.
+/// Returns the count or the sum of `elements` as a multiple of the simplest tally, so that aggregates that
+/// are written differently share one. `#sum { 3,X : p(X) }` is 3 times `#count { X : p(X) }`.
 fn simplest_summand(function: TallyFunction, mut elements: Vec<TallyElement>) -> Summand {
     let constant_weight = elements.iter().map(|element| element.tuple.first()?.as_number()).all_equal_value();
     let (function, factor) = match (function, constant_weight) {
@@ -221,7 +229,8 @@ fn split_factor(weight: &Term) -> (i64, &Term) {
     outer.checked_mul(inner).map_or((1, weight), |factor| (factor, rest))
 }
 
-/// Groups the elements so that no two groups can have a tuple in common.
+/// Groups the elements so that no two groups can have a tuple in common. Equal tuples count once, so only the
+/// values of such groups can be added up. Too many elements are left in one group.
 fn disjoint_groups(elements: Vec<TallyElement>) -> Vec<Vec<TallyElement>> {
     if elements.len() > MAX_SEPARATELY_TALLIED_ELEMENTS {
         return vec![elements];

@@ -36,8 +36,11 @@ pub(crate) struct Constants {
 }
 
 impl Constants {
-    /// Opens each name that the rule uses as a number or compares by size, except the `parameters` of its
-    /// part.
+    /// Finds the names in the rule that a `#const` elsewhere may define, and adds them to `self.open`, so
+    /// that a proof must hold for all their values.
+    ///
+    /// They are the names that are used as numbers or compared by size, like the `n` of `p(1..n)` or of
+    /// `X < n`. Fixed names are left out, and so are the `parameters` of the rule's `#program` part.
     pub(crate) fn open_placeholders(&mut self, rule: &Rule, parameters: &[Name]) {
         let rule = &*self.substitute(rule);
         let mut open = |term: &Term, range| self.open_names(term, range, parameters);
@@ -85,7 +88,8 @@ impl Constants {
 
     /// Opens the name that `term` is, also under a minus or in a pool, unless it is fixed or a parameter.
     ///
-    /// A name that is already open keeps the narrower range, except that [`ValueRange::Any`] is never narrowed.
+    /// A name that is already open keeps the narrower range, except that [`ValueRange::Any`] is never
+    /// narrowed.
     fn open_names(&mut self, term: &Term, range: ValueRange, parameters: &[Name]) {
         if let Term::Unary(UnaryOperator::Minus, _) | Term::Pool(_) = term {
             term.children().for_each(|child| self.open_names(child, range, parameters));
@@ -110,7 +114,7 @@ impl Constants {
         rule
     }
 
-    /// Says that each open name lies in its range.
+    /// Returns a formula that states that each name whose value is left open lies in its [`ValueRange`].
     pub(crate) fn axioms(&self) -> Formula {
         Formula::and(self.open.iter().map(|(name, range)| {
             let value = &self.encode_name(name);

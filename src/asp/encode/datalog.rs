@@ -36,7 +36,8 @@ pub(crate) fn relation_of(predicate: &Predicate) -> Symbol {
     Symbol::tagged(predicate.name.clone(), Tag::Arity(predicate.arity as u32))
 }
 
-/// Encodes a safe rule without pools. A constraint gets a head without arguments.
+/// Encodes a safe rule without pools as a [`Case`]: the arguments of its head, and a formula for its body. A
+/// constraint gets a head without arguments. The error names what is beyond Datalog in the rule.
 ///
 /// All variables get the number `serial`, which keeps them apart from those of other rules.
 pub(crate) fn encode_datalog_rule(rule: &Rule, serial: u32) -> Encoded<Case> {
@@ -78,6 +79,7 @@ struct DatalogEncoder<'r> {
 }
 
 impl DatalogEncoder<'_> {
+    /// Returns the formula for one conjunct of the body.
     fn conjunct(&mut self, conjunct: &Conjunct) -> Encoded {
         match conjunct {
             Conjunct::Literal(literal) => self.literal(literal),
@@ -96,7 +98,11 @@ impl DatalogEncoder<'_> {
         }
     }
 
-    /// Says that `condition` and what `rest` encodes hold for some values of the local variables of `node`.
+    /// Returns the formula `∃ locals (condition ∧ rest)` for `node`, an element or a conditional literal.
+    ///
+    /// Each call makes fresh copies of the node's local variables, and stores them in `self.locals`, where
+    /// the callback `rest` finds them. A nested call overwrites them. The quantifier also binds each `_` that
+    /// was left open inside it.
     fn exists_locals(
         &mut self,
         node: &impl Walk,
@@ -115,7 +121,8 @@ impl DatalogEncoder<'_> {
         Ok(Formula::exists(bound, body))
     }
 
-    /// Encodes a count whose bounds are small numbers.
+    /// Encodes a count whose bounds are small numbers: `{ p(X) } = 2` becomes "at least 2, and not at least
+    /// 3".
     fn count(&mut self, aggregate: &Aggregate) -> Encoded {
         if !matches!(aggregate.function, AggregateFunction::Braces | AggregateFunction::Count) {
             return Err("sums, minima or maxima");
@@ -139,7 +146,12 @@ impl DatalogEncoder<'_> {
         }))
     }
 
-    /// Says that the elements give `count` different tuples besides the `excluded` ones.
+    /// Returns a formula that states that the elements of a count give at least `count` different tuples,
+    /// none of which is among the `excluded` ones. This is how a count is written in first-order logic.
+    ///
+    /// At least 2 of `Y : e(Y)` is `∃Y₁ (e(Y₁) ∧ ∃Y₂ (e(Y₂) ∧ Y₂ ≠ Y₁))`. Each level of the recursion picks
+    /// one tuple from any element, and excludes it from the levels below. Fails if the formula would be too
+    /// large.
     fn has_at_least(&mut self, elements: &[Element], count: i64, excluded: &[Vec<Term>]) -> Encoded {
         if count <= 0 {
             return Ok(Formula::TRUE);
@@ -149,6 +161,8 @@ impl DatalogEncoder<'_> {
         }
         let mut cases = Vec::new();
         for element in elements {
+            // `exists_locals` makes fresh copies of the element's local variables, so that one element can
+            // give a different tuple at each level.
             cases.push(self.exists_locals(element, &element.condition, |encoder| {
                 let tuple = encoder.terms(&element.tuple)?;
                 let is_new = Formula::and(excluded.iter().map(|earlier| !same_tuple(&tuple, earlier)));
@@ -249,6 +263,8 @@ impl DatalogEncoder<'_> {
 /// term.
 ///
 /// Such a literal is just a test, `low <= term <= high`, since all terms between two integers are integers.
+///
+/// An example is the `X = 1..9` of `a :- p(X), X = 1..9.` The `neighbours` are the literals beside it.
 pub(crate) fn as_range_test<'l>(
     literal: &'l Literal,
     neighbours: &[&Literal],

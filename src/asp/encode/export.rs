@@ -8,7 +8,8 @@ use super::{Encoding, TupleMatching, axioms_of};
 use crate::base::effort::MAX_EXPORTED_TALLIES_COMPARED;
 use crate::logic::Formula;
 
-/// Returns what holds of these rules' predicates and aggregates in every program.
+/// Returns what holds of these rules' predicates and aggregates in every program. Another prover needs these
+/// axioms beside the rules, since to it the symbols for the two worlds and for aggregates mean nothing.
 pub(crate) fn export_axioms(rules: &[&Encoding]) -> Vec<Formula> {
     let mut axioms = rules.iter().flat_map(|rule| &rule.predicates).unique().map(axioms_of).collect_vec();
     let tallies = rules.iter().flat_map(|rule| &rule.tallies).collect_vec();

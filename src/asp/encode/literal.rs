@@ -35,6 +35,8 @@ impl RuleEncoder<'_> {
     /// Under `not`, each `_` is quantified inside the negation: `not e(X,_)` is `¬∃Y e¹(X,Y)`. The returned
     /// arguments have a marker in the position of such a `_`.
     pub(super) fn atom(&mut self, sign: Sign, atom: &Atom, scope: &mut ValueScope) -> (HtFormula, Vec<Term>) {
+        // `inner` keeps the `_` of a negated atom and the side conditions on them. All else moves to `scope`,
+        // which the caller quantifies outside the negation.
         let mut inner = ValueScope::default();
         let arguments = self.terms(&atom.arguments, &mut inner);
         scope.variables.extend(
@@ -82,7 +84,7 @@ impl RuleEncoder<'_> {
         Formula::or([scope.exists(!chain), Formula::and([!defined, unknown])])
     }
 
-    /// Says that the literal holds for some values of its terms, as in a body.
+    /// Returns a formula that states that the literal holds for some values of its terms, as in a body.
     pub(super) fn for_some_value(&mut self, literal: &Literal) -> HtFormula {
         let mut scope = ValueScope::default();
         self.literal(literal, &mut scope).map(|formula| scope.exists(formula))
@@ -93,12 +95,14 @@ impl RuleEncoder<'_> {
         HtFormula::or(literal.alternatives().iter().map(|alternative| self.for_some_value(alternative)))
     }
 
-    /// Says that a literal without a pool of atoms holds for all values of its terms, as in a head.
+    /// Returns a formula that states that the literal holds for all values of its terms, as in a head, where
+    /// `p(1..2)` derives both atoms. The literal must not be a pool of atoms.
     fn for_all_values(&mut self, literal: &Literal) -> HtFormula {
         let mut scope = ValueScope::default();
         let encoded = match &literal.proposition {
             Proposition::Comparison(left, guards) => {
                 HtFormula::rigid(if literal.sign != Sign::Not && guards.len() > 1 {
+                    // In a head, `a < b < c` acts like `not a < b < c` in the body.
                     !self.negated_chain(literal, left, guards)
                 } else {
                     signed(literal.sign, self.chain(left, guards, &mut scope))

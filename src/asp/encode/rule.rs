@@ -31,7 +31,9 @@ pub(crate) struct Encoding {
     pub(crate) predicates: Set<Predicate>,
 }
 
-/// Encodes a rule whose pools are expanded.
+/// Encodes a rule whose pools are expanded, both as a premise for the prover to assume and as goals for it to
+/// prove. `a :- b.` has the premise `(b¹ → a¹) ∧ (b⁰ → a⁰)`, and the goal `b⁰ → a⁰`, with ⁰ for the world
+/// here and ¹ for the world there.
 pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
     let rule = &*constants.substitute(rule);
     let globals = global_variables(rule);
@@ -90,7 +92,8 @@ impl RuleEncoder<'_> {
         }]
     }
 
-    /// Returns a free choice for each element, and a constraint for the bounds if there are any.
+    /// Returns the conjuncts of a head such as `1 { a; b }`: a free choice for each element, and a constraint
+    /// for the bounds if there are any.
     fn head_aggregate(&mut self, aggregate: &Aggregate) -> Vec<HtFormula> {
         let mut scope = ValueScope::default();
         let bounds = aggregate.guards().next().map(|_| !self.aggregate(aggregate, &mut scope).fails());
@@ -102,7 +105,8 @@ impl RuleEncoder<'_> {
         conjuncts.map(|conjunct| conjunct.map(|formula| scope.forall(formula))).collect()
     }
 
-    /// Says that the element's atom is derived if it is assumed and its condition holds here.
+    /// Returns a formula that states that the element's atom may be chosen: it is true here (derived) if it
+    /// is true there (assumed) and its condition holds here. For `{ p : c }` that is `c⁰ ∧ p¹ → p⁰`.
     ///
     /// clingo drops an element whose tuple has no weight that the function could use, as in `#sum { a : p }`.
     fn free_choice(&mut self, function: AggregateFunction, element: &Element) -> Formula {
@@ -159,10 +163,13 @@ impl RuleEncoder<'_> {
         HtFormula::rigid(signed(sign, Formula::atom(symbol, variable_terms(globals))))
     }
 
-    /// Says that each tally has a value wherever the positive literals of the body hold.
+    /// Returns axioms that state that each tally (the relation for an aggregate's value) has a value wherever
+    /// the positive literals of the body hold. For `a :- p(X), #count { Y : e(X,Y) } > 2.` they are
+    /// `p(X) → ∃N tally(X,N)`, in each world.
     ///
     /// Tallies have values for all arguments, so the literals only keep the search from asking for them all.
-    /// The value here matters only for the first `body_tallies`, and not in a constraint.
+    /// `body` has the encoded conjuncts of the rule's body, and the first `body_tallies` tallies come from
+    /// it. The value here matters only for those, and not in a constraint.
     fn totality(&self, body: &[HtFormula], body_tallies: usize) -> Formula {
         let positive =
             self.rule.body.iter().zip(body).filter(|(conjunct, _)| {

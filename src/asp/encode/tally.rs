@@ -50,8 +50,8 @@ pub(super) struct TallyElement {
 }
 
 impl TallyElement {
-    /// Returns a copy with the variables of `label` for its local ones, and with `arguments` for
-    /// `parameters`.
+    /// Returns a copy for use in an axiom. Its local variables become `axiom_variables(label, …)`, so copies
+    /// with different labels share none, and each of the `parameters` becomes the argument at its position.
     pub(super) fn rename(&self, label: &str, parameters: &[Symbol], arguments: &[Symbol]) -> Self {
         let variables = axiom_variables(label, self.variables.len());
         let old = [&self.variables, parameters].concat();
@@ -184,7 +184,9 @@ impl Tally {
         Formula::and(axioms)
     }
 
-    /// Returns formulas that hold if `value` is the tally's value on `tuples`.
+    /// Returns formulas that hold if `value` is the tally's value on `tuples`. They tie the value to the
+    /// program's atoms: no weight is below a minimum, say, and a count is at least 2 exactly if two tuples
+    /// differ. For sums and large counts they do not determine the value.
     fn value_properties(&self, tuples: TupleSet, value: &Term) -> Vec<Formula> {
         let weight_below = |bound| tuples.exists("local", &|tuple| Formula::less(&tuple[0], bound));
         let weight_above = |bound| tuples.exists("local", &|tuple| Formula::less(bound, &tuple[0]));
@@ -198,6 +200,7 @@ impl Tally {
             TallyFunction::Max => vec![!weight_above(value), attained_or(Term::infimum())],
             TallyFunction::SumPlus => vec![positive_has_positive_weight(), !weight_above(value)],
             TallyFunction::Sum => {
+                // A sum that is negative, or less than one of its weights, has a negative weight.
                 let is_reduced = Formula::or([Formula::less(value, ZERO), weight_above(value)]);
                 vec![positive_has_positive_weight(), is_reduced.implies(weight_below(ZERO))]
             }
@@ -230,7 +233,8 @@ pub(super) struct TupleSet<'t> {
 }
 
 impl TupleSet<'_> {
-    /// Says that some tuple of the set passes `test`. Nested quantifiers need different labels.
+    /// Returns a formula that states that some tuple of the set satisfies the formula that `test` makes of
+    /// it. `label` names the quantified variables, so nested calls need different labels.
     pub(super) fn exists(self, label: &str, test: &dyn Fn(&[Term]) -> Formula) -> Formula {
         Formula::or(self.tally.elements.iter().map(|element| {
             let TallyElement { variables, tuple, condition } =
@@ -239,7 +243,9 @@ impl TupleSet<'_> {
         }))
     }
 
-    /// Says that the set has `count` different tuples besides the `excluded` ones.
+    /// Returns a formula that states that the set has at least `count` different tuples, none of which is
+    /// among the `excluded` ones. Each level of the recursion picks one tuple, with variables of its own, and
+    /// excludes it from the levels below.
     fn has_at_least(self, count: usize, excluded: &[&[Term]]) -> Formula {
         if count == 0 {
             return Formula::TRUE;

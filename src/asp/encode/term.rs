@@ -55,7 +55,8 @@ impl RuleEncoder<'_> {
         terms.iter().map(|term| self.term(term, scope)).collect()
     }
 
-    /// Encodes a term, and adds its variables and side conditions to `scope`.
+    /// Encodes a term, and adds its variables and side conditions to `scope`, which the caller quantifies.
+    /// For `1..3` it returns a fresh variable `V`, and `scope` learns that `V` is an integer from 1 to 3.
     pub(super) fn term(&mut self, term: &asp::Term, scope: &mut ValueScope) -> Term {
         match term {
             asp::Term::Integer(number) => Term::Number(*number),
@@ -147,6 +148,7 @@ impl RuleEncoder<'_> {
                 };
                 Term::construct(flipped, arguments.to_vec())
             }
+            // The operand is a name whose value is left open but is an integer, like the `n` of `1..n`.
             Term::Apply(Function::Free(constant), _)
                 if self.constants.open[&constant.name] == ValueRange::Integer =>
             {

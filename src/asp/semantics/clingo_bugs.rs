@@ -21,11 +21,13 @@ pub(crate) fn find_clingo_bug_triggers(rules: &[&Rule]) -> Vec<usize> {
 }
 
 /// Returns the indices of the rules that clingo may ground wrongly once the atoms of `cycle` derive each
-/// other.
+/// other, as the context of a witness makes them do. That matters because some bugs strike only inside a
+/// recursion, which the cycle may close.
 pub(super) fn find_triggers_in_context(rules: &[&Rule], cycle: &[Fact]) -> Vec<usize> {
     let build_graph = |read| DependencyGraph::with_cycle(rules.iter().copied(), cycle, read);
     let full_graph = LazyCell::new(|| build_graph(read_predicates));
     let positive_graph = LazyCell::new(|| build_graph(positively_read_predicates));
+    // These are the rules through which clingo grounds a recursion in several stages.
     let staged_rules = LazyCell::new(|| {
         rules.iter().filter(|rule| has_staged_recursion(rule, &positive_graph)).collect_vec()
     });

@@ -26,7 +26,10 @@ impl Evaluator<'_> {
     }
 
     /// Returns the values of the global variables in the first instance of the rule that is false in this
-    /// world, if there is one. Fails if the rule is opaque and its schema does not show that it holds.
+    /// world, if there is one. With [`World::Here`], that is an instance that fails in here-and-there.
+    ///
+    /// An opaque rule, such as one with a script call, can be shown to hold but not to be violated. Where it
+    /// seems violated, the result is an error.
     pub(crate) fn find_violation(
         self,
         model: &Interpretation,
@@ -45,6 +48,8 @@ impl Evaluator<'_> {
 
     /// Returns the facts of a database together with all that the rules derive from them, or `None` if they
     /// violate a constraint. Each rule is applied once, so it must come after those that derive its body.
+    ///
+    /// This evaluates Datalog without recursion on the databases of a counterexample.
     pub(crate) fn materialize<'r>(
         self,
         facts: &[Fact],

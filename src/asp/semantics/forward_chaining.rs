@@ -60,7 +60,10 @@ impl<'a> ForwardChaining<'a> {
         self.model.there.number_of(fact).is_some_and(|atom| self.derived[atom])
     }
 
-    /// Adds a clause for each atom that is sure to be true here if the formula and the `premises` are.
+    /// Adds a Horn clause for each atom that is sure to be true here if the formula and the `premises` are.
+    /// With `a` and `b` true there and `c` false, `a :- b, not c.` gives `a ← b`.
+    ///
+    /// `premises` is a stack with the atoms of the enclosing implications, and is left as it was found.
     fn add_clauses(&mut self, formula: &GroundFormula, premises: &mut Vec<usize>) {
         let model = self.model;
         match formula {

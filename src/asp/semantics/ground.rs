@@ -73,7 +73,8 @@ impl GroundFormula {
         }
     }
 
-    /// Visits the atoms that the formula can derive, except those whose premise is ruled out.
+    /// Visits the atoms that the formula can derive, which a grounder must then count as possible: `a` and
+    /// `b` for `c → a ∨ b`. It skips the conclusion of an implication whose premise passes `is_ruled_out`.
     pub(crate) fn visit_conclusions<'a>(
         &'a self,
         is_ruled_out: &impl Fn(&GroundFormula) -> bool,

@@ -104,11 +104,14 @@ impl Grounder<'_> {
     }
 
     /// Returns the values that the aggregate may have in the world there, given what is known of its atoms.
+    /// They are the values to try for the `N` of `N = #sum { 1 : a; 2 : b }`: 1 and 3, if `a` is known to be
+    /// true and `b` is unknown.
     pub(super) fn possible_totals(
         &self,
         aggregate: &OpenAggregate,
         binding: &mut Binding,
     ) -> Result<Set<Value>> {
+        // Only the weights are needed, so no guards are passed.
         let aggregate = self.ground_aggregate(aggregate, &[], binding)?;
         let mut totals = Set::from_iter([aggregate.empty_total()]);
         for (weight, condition) in &aggregate.weights {
@@ -123,7 +126,9 @@ impl Grounder<'_> {
         Ok(totals)
     }
 
-    /// Visits the bindings in an inner range: those that the facts give, and then those from extra values.
+    /// Visits the bindings of the local variables of an element or a condition, whose binders are `range`.
+    /// First come those that match the facts. Then come those made of `self.extra_values`, whose atoms need
+    /// not be facts yet. A binding may be visited twice.
     fn visit_local_bindings(&self, range: &[Binder], binding: &mut Binding, visit: Visitor) -> Result<()> {
         self.join(&mut JoinGoal::for_range(range), ValueSource::Facts, binding, visit)?;
         if self.extra_values.is_empty() || range.iter().all(|binder| binder.atom().is_none()) {

@@ -78,7 +78,12 @@ impl Step<'_> {
 }
 
 impl Grounder<'_> {
-    /// Visits each extension of the binding that satisfies all the goals. It may reorder the goals.
+    /// Visits each extension of the binding that satisfies all the goals, and so finds the instances of a
+    /// rule or an element. A goal is an atom to match, a comparison, an interval, or an aggregate that
+    /// assigns.
+    ///
+    /// Each level of the recursion drops the goals that hold, and takes the step with the fewest branches. It
+    /// may reorder the goals. It fails if some variable has no finite set of values to try.
     pub(crate) fn join(
         &self,
         goals: &mut [JoinGoal],

@@ -112,7 +112,8 @@ impl OpenFormula {
         if range.is_empty() { self } else { Self::Exists(range, Box::new(self)) }
     }
 
-    /// Adds to `predicates` those that the ranges inside the formula match.
+    /// Adds to `predicates` those whose facts give values to the formula's local variables: `q` for
+    /// `p(X) : q(X)`. When one of them gains a fact, the rule must be grounded again.
     pub(super) fn collect_quantified(&self, predicates: &mut Set<Predicate>) {
         let mut collect = |range: &[Binder], inner: &Self| {
             predicates.extend(range.iter().filter_map(Binder::atom).map(Atom::predicate));

@@ -12,7 +12,11 @@ use crate::asp::syntax::*;
 use crate::base::{Name, Set};
 
 impl RuleSchema {
-    /// Translates a rule whose pools have been expanded.
+    /// Translates a rule whose pools have been expanded into the form that the grounder and the evaluator
+    /// use.
+    ///
+    /// An *opaque* rule, such as one with a script call, cannot be evaluated in full. It becomes a constraint
+    /// on the part of its body that can, which is enough to show that the rule holds but not that it fails.
     pub(crate) fn new(rule: &Rule) -> RuleSchema {
         if is_opaque(rule) {
             return RuleSchema { is_opaque: true, ..RuleSchema::new(&evaluable_constraint(rule)) };
@@ -74,8 +78,9 @@ impl RuleTranslator {
         }
     }
 
-    /// Translates a literal of a body or a condition. A positive atom or a comparison narrows the range to
-    /// the bindings under which it can hold.
+    /// Translates a literal of a body or a condition. `range` is the list of binders that give the enclosing
+    /// variables their values. A positive atom or a comparison is added to it, and so narrows it to the
+    /// bindings under which the literal can hold. The formula for such a comparison is then just true.
     fn body_literal(&mut self, literal: &Literal, range: &mut Vec<Binder>) -> OpenFormula {
         match (&literal.proposition, literal.sign) {
             (Proposition::Atom(atom), Sign::Plain) => {
@@ -114,6 +119,7 @@ impl RuleTranslator {
             Proposition::Pool(atoms) => {
                 OpenFormula::Any(atoms.iter().map(|atom| self.projected_atom(atom, range)).collect())
             }
+            // Binders are the only form of comparison, so this is an `∃` whose range is empty if one fails.
             Proposition::Comparison(left, guards) => {
                 OpenFormula::TRUE.exists(self.chain(left, guards, range))
             }
@@ -196,7 +202,8 @@ impl RuleTranslator {
         condition.implies(OpenFormula::Any(vec![atom.clone(), atom.negated()])).for_all(range)
     }
 
-    /// Translates an aggregate of a body. A guard such as `N = #count { … }` also binds its term.
+    /// Translates an aggregate of a body. A guard such as `N = #count { … }` also adds a binder to `range`,
+    /// which gives `N` each possible total once the aggregate's global variables are bound.
     fn body_aggregate(&mut self, sign: Sign, aggregate: &Aggregate, range: &mut Vec<Binder>) -> OpenFormula {
         let translated = self.aggregate(aggregate);
         let guards = self.guards(aggregate.guards(), range);

@@ -131,6 +131,7 @@ impl Evaluator<'_> {
             return Ok(false);
         }
         let owner = if satisfied_is_owner { satisfied } else { falsified };
+        // For minimality, the owner must derive the whole world here from the context's facts.
         let mut chaining = ForwardChaining::new(&model, owner, self)?;
         for fact in &witness.facts {
             chaining.assume(fact);

@@ -75,6 +75,8 @@ fn normalize_set<T: Ord>(items: &mut Vec<T>, normalize_item: impl FnMut(&mut T))
     items.dedup();
 }
 
+/// Puts the guards and the elements in a fixed order, and drops repeated elements. Each guard has the
+/// aggregate on its left, whichever side it was written on, so the two can be swapped.
 fn normalize_aggregate(Aggregate { left, right, elements, .. }: &mut Aggregate) {
     if left > right {
         std::mem::swap(left, right);
@@ -142,7 +144,10 @@ fn orient_chain(literal: &mut Literal) {
     }
 }
 
-/// Normalizes the node, and renames the variables that start with `prefix` to `G0`, `G1`, … (or `L0`, …).
+/// Renames the variables that start with `prefix` to `G0`, `G1`, … (or `L0`, …), in an order that depends on
+/// how they are used, so that the user's names do not matter.
+///
+/// `normalize` sorts the node's parts. It runs again after the renaming, which may change their order.
 fn number_variables<N: Walk + WalkMut + Clone + Ord>(node: &mut N, prefix: char, normalize: fn(&mut N)) {
     normalize(node);
     let mut names = variables(node);

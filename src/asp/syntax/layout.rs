@@ -54,6 +54,8 @@ impl Layout<'_> {
         }
     }
 
+    /// Returns the text of `new`, with the user's spacing and comments wherever it agrees with `old`. Returns
+    /// `None` if the old layout is of no use, as when a fact gains a body.
     fn rule(self, old: &Rule, new: &Rule) -> Option<String> {
         let whole = old.origin.0?;
         if old.head == new.head && !new.body.is_empty() {

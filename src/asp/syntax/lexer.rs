@@ -114,7 +114,8 @@ impl<'t> Lexer<'t> {
             || self.mode == Mode::TheoryDefinition && self.depth == 2 && starts_item
     }
 
-    /// Moves to the state that holds after this token.
+    /// Updates the mode and the depth of brackets after this token. They decide how the next token is read:
+    /// `<+>` is one operator in `&a { x <+> y }`, and all text after `#script (python)` is code.
     fn update_mode(&mut self, token: Token<'t>) {
         use Token::*;
         if self.mode == Mode::Ordinary {

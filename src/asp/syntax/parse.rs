@@ -48,6 +48,7 @@ pub(super) fn parse_from(
         parsed.diagnostics.push(Diagnostic::error(format!("{} is larger than 4 GB", source.name)));
         return parsed;
     }
+    // Statements are first parsed in parallel. One that fails is parsed again by `recover`, for its error.
     let try_parse = |lexemes: &Vec<Lexeme>| match find_too_deep(lexemes) {
         Some(_) => None,
         None => parse_statement(&source.text, lexemes).ok(),

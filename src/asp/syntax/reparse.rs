@@ -14,8 +14,9 @@ use super::walk::WalkMut;
 use crate::base::{Origin, Source, Span};
 
 impl ParsedText {
-    /// Changes the parse of the text `old` into that of `new`. Returns the indices of the statements that
-    /// were removed, and how many were inserted in their place.
+    /// Changes the parse of the text `old` into that of `new`, and parses only around the edit, so that a
+    /// large file stays quick to work on. Returns the indices of the statements that were removed, and how
+    /// many were inserted in their place.
     pub(crate) fn update(&mut self, old: &Source, new: &Arc<Source>) -> (Range<usize>, usize) {
         let Some(stale) = self.stale_range(&old.text, &new.text) else {
             let removed = 0..self.statements.len();
@@ -106,7 +107,8 @@ fn shift_statement(statement: &mut Statement, shift: isize) {
     }
 }
 
-/// Visits the origin of the rule and of each node in it, once each.
+/// Visits the origin (the span in the source) of the rule and of each node in it. Each is visited exactly
+/// once, since the caller shifts them.
 fn visit_origins(rule: &mut Rule, visit: impl Fn(&mut Origin)) {
     let visit_aggregate = |aggregate: &mut Aggregate| {
         visit(&mut aggregate.origin);

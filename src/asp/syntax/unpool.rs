@@ -233,7 +233,9 @@ struct ExpansionSize {
     elements: Saturating<usize>,
 }
 
-/// Returns the number of rules in the expansion, or that of all their elements if that is larger.
+/// Returns the number of rules in the expansion, or that of all their elements if that is larger. It lets
+/// [`unpool`] refuse a huge expansion before making it. A pool in an element or a conditional literal adds
+/// elements, and any other multiplies the rules.
 fn expansion_size(rule: &Rule) -> usize {
     let mut size = ExpansionSize { rules: Saturating(1), elements: Saturating(0) };
     match &rule.head {

@@ -16,7 +16,11 @@ use super::walk::{Walk, WalkMut};
 use crate::base::effort::MAX_TIED_VARIABLES;
 use crate::base::{Map, Name, Set};
 
-/// Orders `names`, which are the variables of the normalized `node` that start with `prefix`.
+/// Orders `names`, which are the variables of the normalized `node` that start with `prefix`, by how they are
+/// used, so that rules which differ only in their variables' names get the same canonical form.
+///
+/// A *class* holds variables that nothing has told apart yet. `normalize` sorts the parts of a node, so that
+/// renamed copies can be compared. If too many variables are tied, the ties stay in their old order.
 pub(super) fn order_variables<N: Walk + WalkMut + Clone + Ord>(
     node: &N,
     names: &Set<Name>,

@@ -17,6 +17,7 @@ pub(crate) struct ExactCircuit<'g>(HtCircuit<'g>);
 
 impl<'g> ExactCircuit<'g> {
     pub(crate) fn new(budget: &'g Budget) -> Self {
+        // With every predicate visible, the pair of interpretations is a single one.
         let mut ht = HtCircuit::new(&|_| Visibility::Everywhere, budget);
         ht.circuit.make_exact();
         Self(ht)
@@ -41,13 +42,15 @@ impl<'g> ExactCircuit<'g> {
         self.0.circuit.or(parts)
     }
 
-    /// Returns a literal that says that the rules hold, if each of their atoms has these values here and
-    /// there.
+    /// Returns a literal that is true exactly if the rules hold in an interpretation of here-and-there.
+    /// `atoms` gives it: each atom of the rules, with the literals for its truth here and there. It replaces
+    /// the atoms of the last call, so that one circuit can test the rules on many interpretations.
     pub(crate) fn rules_hold<'f>(
         &mut self,
         rules: &[GroundFormula],
         atoms: impl Iterator<Item = (&'f Fact, (Lit, Lit))>,
     ) -> Result<Lit, EvaluationError> {
+        // Encoding reads only `here` and `there`, so `gap` is a dummy, and both roles get the same literals.
         let gap = self.constant(false);
         self.0.atoms = atoms
             .map(|(fact, (here, there))| (fact.clone(), [AtomLiterals { here, there, gap }; 2]))
@@ -66,7 +69,8 @@ impl<'g> ExactCircuit<'g> {
         self.0.circuit.value(literal)
     }
 
-    /// Whether the checker accepts a proof that `output` is never true.
+    /// Whether the checker accepts a proof that `output` is never true. The circuit's clauses are refuted
+    /// anew, this time with a proof, so that a verdict does not rest on the SAT solver.
     pub(crate) fn is_refuted(&self, output: Lit) -> Result<bool, EvaluationError> {
         let mut clauses = ClauseSet::with_universe(Universe::Any);
         let mut instances = Vec::new();
@@ -80,6 +84,7 @@ impl<'g> ExactCircuit<'g> {
             clauses.push(Clause::new(clause.iter().map(to_logic).collect()), Group(0));
         }
         let Some(outline) = refute_ground(instances, self.0.budget)? else { return Ok(false) };
+        // `|_| true` lets the proof use the clauses of every group.
         Ok(check(outline.into_tableau(&Bump::new()), &[&clauses], &|_| true).is_ok())
     }
 }

@@ -140,6 +140,9 @@ impl<'a> HtCircuit<'a> {
 
     /// Encodes an aggregate in one world, tuple by tuple, with a literal for each total that is possible so
     /// far.
+    ///
+    /// Returns a literal that is true if the final total lies within the bounds. Fails if there are too many
+    /// partial totals.
     fn aggregate(
         &mut self,
         tally: &GroundAggregate,
@@ -195,8 +198,8 @@ impl<'a> HtCircuit<'a> {
         pair
     }
 
-    /// Returns the literals of an atom with this value there, and with any value here that is consistent with
-    /// it.
+    /// Returns the literals of an atom whose truth there is `there`. Its truth here comes from a new input,
+    /// the *gap*, which makes it false here though true there. Assuming `self.total` closes all gaps.
     fn with_new_gap(&mut self, there: Lit) -> AtomLiterals {
         let gap = self.circuit.new_input();
         self.circuit.add_clause(vec![!gap, there]);
@@ -204,8 +207,12 @@ impl<'a> HtCircuit<'a> {
         AtomLiterals { there, gap, here: self.circuit.and(vec![there, !gap]) }
     }
 
-    /// Returns an atom's literals in the falsifying interpretation, which may differ only where no rule sees
-    /// it.
+    /// Returns an atom's literals in the interpretation that is to violate a rule, given those in the one
+    /// that is to satisfy the program.
+    ///
+    /// The two may differ only in ways that no rule which respects `visibility` can object to. A hidden atom
+    /// is free, and any other agrees there. An atom that may stand in a head cannot be lost here, and one
+    /// that may stand in a positive body cannot be gained.
     fn falsifying_copy(&mut self, satisfying: AtomLiterals, visibility: Visibility) -> AtomLiterals {
         let there = match visibility {
             Visibility::Everywhere => return satisfying,

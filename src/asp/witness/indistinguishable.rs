@@ -10,9 +10,11 @@ use crate::asp::semantics::{Evaluator, IndistinguishableModels, Visibility, Worl
 use crate::asp::syntax::{Predicate, Rule};
 use crate::base::{Budget, Exhausted};
 
-/// Searches for two models of the background that agree on what is visible.
+/// Searches for a witness that `program` cannot be written over the visible predicates: two models of the
+/// `background` rules that agree on what is visible.
 ///
-/// One of them satisfies `program`, and the other violates its rule at `suspect_index`.
+/// One of them satisfies `program`, and the other violates its rule at `suspect_index`. `None` means only
+/// that this search found no such pair.
 pub(crate) fn find_indistinguishable_models(
     background: &[&Rule],
     program: &[&Rule],

@@ -97,10 +97,13 @@ impl<'p> SemiNaiveGrounder<'p> {
             self.schedule_readers();
         }
         let rule = self.plain.pop_first().or_else(|| self.conditional.pop_first())?;
+        // `insert` returns the old count: how many facts there were when the rule was last grounded.
         Some(Batch { rule, since: self.facts_seen.insert(rule, self.facts.len()) })
     }
 
-    /// Makes the instances of a batch, and counts them against the limit.
+    /// Makes the ground instances of the batch's rule that are due: all of them, or those that use a fact
+    /// which is new since the rule was last grounded. Fails with `Overflow` once all batches together have
+    /// made more instances than the limit allows.
     pub(super) fn instances(
         &self,
         batch: Batch,
@@ -139,6 +142,7 @@ impl<'p> SemiNaiveGrounder<'p> {
         for predicate in std::mem::take(&mut self.grown) {
             for &rule in self.program.readers.get(&predicate).into_iter().flatten() {
                 if self.program.schemas[rule].quantified_predicates.contains(&predicate) {
+                    // A condition has gained a fact, so all instances of the rule must be made again.
                     self.facts_seen.swap_remove(&rule);
                 }
                 self.schedule(rule);

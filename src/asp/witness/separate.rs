@@ -44,10 +44,12 @@ impl<'a> ContextSearch<'a> {
         }
     }
 
-    /// Searches for a witness that the satisfied program does not entail the falsified one's rule at
-    /// `suspect`.
+    /// Searches for a context, that is, rules to add to both programs, in which their answer sets differ. It
+    /// starts from a model of the satisfied program that violates the falsified one's rule at index
+    /// `suspect`. `hint` and `round` steer the guesses, so a later round may succeed where this one fails.
     ///
-    /// A witness that clingo can finish grounding is preferred.
+    /// A witness that clingo can finish grounding is preferred. Another is returned only once several such
+    /// have turned up, or the search has ended.
     pub(crate) fn separate(
         &self,
         suspect: usize,
@@ -64,6 +66,7 @@ impl<'a> ContextSearch<'a> {
         };
         let options = GuessOptions { placeholders: &self.placeholders, hint, round };
         let mut ungroundable = Vec::new();
+        // All predicates are visible, so the two models of the pair are the same. `Ok(None)` asks for more.
         let outcome = problem.search(options, budget, |constants, [model, _]| {
             match self.confirmed_context(model, suspect, Evaluator { constants, budget })? {
                 Some(witness) if !witness.grounds_finitely => {
@@ -80,7 +83,11 @@ impl<'a> ContextSearch<'a> {
         }
     }
 
-    /// Builds the context for a model, and returns it if the evaluator confirms it and clingo would agree.
+    /// Turns a model of the satisfied program that violates the rule at `suspect` into a context that tells
+    /// the programs apart. Returns it if the evaluator confirms it and no bug of clingo may interfere.
+    ///
+    /// If the world there violates some rule, facts suffice and the satisfied program has the answer set.
+    /// Otherwise the falsified one has it, with a cycle through the atoms that are true only there.
     fn confirmed_context(
         &self,
         model: Interpretation,
@@ -136,8 +143,8 @@ impl<'a> ContextSearch<'a> {
     }
 }
 
-/// Returns few facts from which the program derives all that is true here. `unaided` is what it derives from
-/// none.
+/// Returns the facts for a witness's context: few atoms from which the program derives all that is true here,
+/// so that the user has little to read. `unaided` is what the program derives without any facts.
 fn facts_to_state(model: &Interpretation, unaided: &ForwardChaining) -> Vec<Fact> {
     let mut derivation = unaided.clone();
     let mut facts = Vec::new();

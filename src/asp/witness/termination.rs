@@ -9,7 +9,8 @@ use crate::base::effort::MAX_TERMINATION_TEST_INSTANCES;
 use crate::base::{Budget, Exhausted, Set};
 use crate::logic::EvaluationError;
 
-/// Whether grounding is sure to end. It counts as endless once it has made too many instances.
+/// Whether clingo is sure to finish grounding the program in the witness's context, so that the user can
+/// replay the witness. Grounding counts as endless once it has made too many instances.
 pub(super) fn grounds_finitely(
     program: &IndexedProgram,
     witness: &SeparatingContext,

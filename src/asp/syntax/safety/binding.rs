@@ -77,8 +77,11 @@ impl BoundVariables {
 }
 
 impl Block {
-    /// Adds to `unbound` the variables that this block or one inside it fails to bind. `outer` is what the
-    /// blocks around it bind.
+    /// Adds to `unbound` the unsafe variables of this block (a body or a condition) and of those inside it.
+    /// `outer` is what the blocks around it bind. `constants` says whether the `n` of `0 < X < n` is a
+    /// number.
+    ///
+    /// clingo splits a negated chain of comparisons into cases, and a variable must be bound in each.
     pub(super) fn check(&self, outer: &BoundVariables, constants: ConstantReading, unbound: &mut Unbound) {
         for comparisons in self.cases() {
             let mut bound = outer.clone();

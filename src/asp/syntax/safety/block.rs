@@ -59,6 +59,8 @@ impl Block {
 }
 
 impl BlockBuilder<'_> {
+    /// Records what the head needs to have bound, and adds as premises those parts that clingo moves into the
+    /// body, such as the atom of `#project p(X).`
     fn add_head(&mut self, head: &Head) {
         match head {
             Head::Disjunction(disjuncts) => match &disjuncts[..] {
@@ -104,6 +106,8 @@ impl BlockBuilder<'_> {
         self.add_premise(&Literal { sign, ..literal.clone() });
     }
 
+    /// Adds a choice or another head aggregate. Its bounds need bound variables, and each element is an inner
+    /// block.
     fn add_head_aggregate(&mut self, aggregate: &Aggregate) {
         // The condition of a lone element without bounds moves into the body, so that it binds the `X` of
         // `{ p(X) : q(X) } :- not r(X).` An element with a negated chain is not lone, since it is split.
@@ -121,6 +125,8 @@ impl BlockBuilder<'_> {
         }
     }
 
+    /// Adds an element of a head aggregate. Its condition may bind, but its tuple and its atom only need
+    /// values.
     fn add_head_element(&mut self, element: &Element) {
         self.require(&element.tuple[..]);
         self.add_premises(&element.condition);
@@ -152,6 +158,8 @@ impl BlockBuilder<'_> {
         });
     }
 
+    /// Adds an aggregate of a body, with an inner block for each element. A guard such as `N = #count { … }`
+    /// binds `N` once the elements' global variables are bound. Any other guard binds nothing.
     fn add_body_aggregate(&mut self, sign: Sign, aggregate: &Aggregate) {
         for guard in aggregate.guards() {
             if sign == Sign::Plain && guard.relation == Relation::Equal {
@@ -188,6 +196,8 @@ impl BlockBuilder<'_> {
         }
     }
 
+    /// Adds a theory atom. It binds nothing outside itself, and each element is an inner block in which only
+    /// the condition binds.
     fn add_theory_atom(&mut self, atom: &TheoryAtom) {
         self.require(&atom.name);
         if let Some((_, term)) = &atom.guard {

@@ -50,7 +50,8 @@ pub(crate) fn clashing_local_variable(rule: &Rule) -> Option<Name> {
     variables(element).into_iter().find(|name| in_body.contains(name) && !globals.contains(name))
 }
 
-/// Returns the unsafe variables of a rule, in the order of the text.
+/// Returns the unsafe variables of a rule, in the order of the text. `constants` says whether the `n` of
+/// `0 < X < n` is a number, and so helps to bind `X`. Fails if the rule's pools are too large to expand.
 pub(super) fn find_unbound(rule: &Rule, constants: ConstantReading) -> Result<Unbound, TooManyRules> {
     let mut unbound = Unbound::default();
     if !is_plainly_safe(rule) {

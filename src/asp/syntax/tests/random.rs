@@ -84,7 +84,8 @@ fn chain(truth: bool) -> Text {
     (number(), links).prop_map(write).boxed()
 }
 
-/// Draws from `plain`, or puts `not` before one from `negated`, or `not not` before one from `doubly_negated`.
+/// Draws from `plain`, or puts `not` before one from `negated`, or `not not` before one from
+/// `doubly_negated`.
 fn signed(plain: &Text, negated: &Text, doubly_negated: &Text) -> Text {
     one_of([
         (5, plain.clone()),
