@@ -1,4 +1,5 @@
-//! What a question makes beside its answer if it is asked to: pictures of its proofs, and its classical problem.
+//! What a question makes beside its answer if it is asked to: pictures of its proofs, and its classical
+//! problem.
 //!
 //! Nothing is made unless it is asked for, and no verdict rests on it.
 
@@ -76,7 +77,8 @@ impl<P> Artifacts<P> {
         self.draw(caption, legend, proof, &ClauseSides::from_groups(side_of), budget);
     }
 
-    /// Adds a picture of the proof, if pictures are asked for. The `legend` says what its two sides stand for.
+    /// Adds a picture of the proof, if pictures are asked for. The `legend` says what its two sides stand
+    /// for.
     pub(crate) fn draw(
         &self,
         caption: &str,

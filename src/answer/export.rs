@@ -1,7 +1,7 @@
 //! States a question about programs or queries as a problem for other provers.
 //!
-//! The problem is in plain first-order logic, with true axioms about clingo's terms. Those leave out arithmetic, so a
-//! proof of the problem counts and a countermodel does not.
+//! The problem is in plain first-order logic, with true axioms about clingo's terms. Those leave out
+//! arithmetic, so a proof of the problem counts and a countermodel does not.
 
 use std::cell::RefCell;
 
@@ -67,6 +67,9 @@ impl Naming for Abbreviations {
 }
 
 /// Returns axioms for those of equality, order and "is an integer" that the formulas use.
+///
+/// Other provers do not know clingo's terms, so they must be told that `a` differs from `b`, that
+/// `1 < 2 < a`, and that `1` is an integer. Only the numbers and constructors that occur get axioms.
 fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> {
     let mut predicates = Set::default();
     // Each number, constructor and operator that occurs, applied to variables.
@@ -127,9 +130,11 @@ fn with_variables(term: &Term, name: &str) -> Term {
     Term::Apply(function.clone(), variables.collect())
 }
 
-/// Returns clauses that say that the term's constructor is injective, and that no other constructor has its values.
+/// Returns clauses that say that the term's constructor is injective, and that no other constructor has its
+/// values.
 ///
-/// The second takes one clause, `#kind(term) = "index"`, since TPTP's distinct objects differ from each other.
+/// The second takes one clause, `#kind(term) = "index"`, since TPTP's distinct objects differ from each
+/// other.
 fn unique_name_axioms(term: &Term, index: usize) -> Vec<Vec<Literal>> {
     let kind = Term::Apply(Function::Free(Symbol::named("#kind")), [term.clone()].into());
     let object = Term::constant(Function::Free(Symbol::named(format!("\"{index}\""))));

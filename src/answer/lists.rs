@@ -1,7 +1,7 @@
 //! Lists of predicates, as questions name them.
 //!
-//! A [`PredicateName`] is what the user says, such as `p` or `p/2`. [`KnownPredicates`] looks it up among the predicates of
-//! the input, and a name that the input lacks is an error.
+//! A [`PredicateName`] is what the user says, such as `p` or `p/2`. [`KnownPredicates`] looks it up among the
+//! predicates of the input, and a name that the input lacks is an error.
 
 use std::fmt;
 use std::str::FromStr;

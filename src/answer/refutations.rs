@@ -34,6 +34,7 @@ impl SchemaRefutation {
         budget: &Budget,
     ) -> SearchResult<Self> {
         let limits = ProofLimits { depth: limits.depth + 1, steps: limits.steps_for(4) };
+        // The proof is not inspected or kept. It is found again if it is to be drawn.
         let constraints = theory.refute(&sentences, limits, budget, |_| {})?;
         Ok(constraints.map(|constraints| Self { caption, sentences, limits, constraints }))
     }

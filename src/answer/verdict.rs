@@ -164,13 +164,15 @@ pub enum Witness {
     /// Of a problem in TPTP: a model of the axioms in which the conjecture is false.
     #[serde(serialize_with = "serialize_model")]
     Structure(Structure),
-    /// Of `forget_in_program`: the criterion Ω of Gonçalves, Knorr and Leite holds, so no program keeps the answer sets.
+    /// Of `forget_in_program`: the criterion Ω of Gonçalves, Knorr and Leite holds, so no program keeps the
+    /// answer sets.
     #[non_exhaustive]
     Omega {
         /// The kept atoms at which it holds.
         kept: Vec<String>,
-        /// Each alternative is a set of forgotten atoms that extends `kept` to a model, and a subset of `kept` that
-        /// is the world "here" of a model with that extension, but not with some other alternative.
+        /// Each alternative is a set of forgotten atoms that extends `kept` to a model, and a subset of
+        /// `kept` that is the world "here" of a model with that extension, but not with some other
+        /// alternative.
         #[serde(serialize_with = "serialize_alternatives")]
         alternatives: Vec<(Vec<String>, Vec<String>)>,
     },

@@ -41,6 +41,8 @@ pub(crate) fn to_tptp(sentence: &Formula, naming: &dyn Naming) -> tptp::Formula 
 }
 
 /// Returns `![X]: (atom <=> body)`. The atom's arguments must be variables.
+///
+/// It is the form in which a fixpoint's definition is printed, and read again.
 pub(super) fn definition([atom, body]: &[Formula; 2]) -> tptp::Formula {
     let mut decoder = TptpDecoder { naming: &AsWritten, scope: atom.free_variables().into_iter().collect() };
     let equivalence = tptp::Formula::Iff(Box::new([decoder.formula(atom), decoder.formula(body)]));
@@ -68,7 +70,8 @@ impl TptpDecoder<'_> {
         }
     }
 
-    /// Decodes a quantified formula. Adjacent quantifiers of one kind become one, with its variables in the order in which they occur.
+    /// Decodes a quantified formula. Adjacent quantifiers of one kind become one, with its variables in the
+    /// order in which they occur.
     fn quantified(&mut self, quantifier: Quantifier, mut formula: &Formula) -> tptp::Formula {
         let outer = self.scope.len();
         while let Formula::Quantified(next, variables, body) = formula
@@ -85,7 +88,8 @@ impl TptpDecoder<'_> {
         tptp::Formula::Quantified(quantifier, names, Box::new(body))
     }
 
-    /// Decodes a conjunction. An implication and its converse become one equivalence, with an atom on the left.
+    /// Decodes a conjunction. An implication and its converse become one equivalence, with an atom on the
+    /// left.
     fn conjunction(&mut self, parts: &[Formula]) -> tptp::Formula {
         use tptp::Formula::{Iff, Implies};
         let mut conjuncts: Vec<tptp::Formula> = Vec::new();

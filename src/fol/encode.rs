@@ -1,6 +1,7 @@
 //! Turns TPTP's formulas into negation normal form.
 //!
-//! Writing out `a <=> b` copies both sides, so deeply nested equivalences get a name with a definition (Tseitin).
+//! Writing out `a <=> b` copies both sides, so deeply nested equivalences get a name with a definition
+//! (Tseitin).
 //!
 //! Trusted: proofs are about the sentences that are made here.
 
@@ -11,8 +12,13 @@ use crate::base::Name;
 use crate::base::effort::MAX_EQUIVALENCE_DEPTH;
 use crate::logic::{Formula, Function, Predicate, Quantifier, Symbol, Term};
 
-/// Returns a sentence with the same models, except for new predicates. Their serial numbers follow `last_serial`.
+/// Returns a sentence with the same models, except for new predicates. Their serial numbers follow
+/// `last_serial`.
+///
+/// The new predicates name nested equivalences. Sentences of one problem share `last_serial`, which is
+/// advanced here, so that their names do not clash.
 pub(crate) fn sentence(formula: &tptp::Formula, last_serial: &mut u32) -> Formula {
+    // The formula is first-order, so there is no quantifier on a predicate to eliminate.
     let eliminate = &mut |_: &[Name], body| body;
     let mut encoder =
         TptpEncoder { last_serial, definitions: Vec::new(), max_depth: MAX_EQUIVALENCE_DEPTH, eliminate };
@@ -20,7 +26,8 @@ pub(crate) fn sentence(formula: &tptp::Formula, last_serial: &mut u32) -> Formul
     Formula::and(encoder.definitions.into_iter().chain([sentence]))
 }
 
-/// Takes the names of some predicates and a body, and returns a first-order equivalent of `∃ predicates body`.
+/// Takes the names of some predicates and a body, and returns a first-order equivalent of
+/// `∃ predicates body`.
 type Eliminate<'e> = &'e mut dyn FnMut(&[Name], Formula) -> Formula;
 
 /// Returns an equivalent sentence without new predicates, unless it would have more than `max_literals`.
@@ -91,6 +98,8 @@ impl TptpEncoder<'_> {
     }
 
     /// Returns an atom of a new predicate, which is defined to be equivalent to `formula`.
+    ///
+    /// Its arguments are the formula's free variables, and the definition is added to `self.definitions`.
     fn define(&mut self, formula: Formula) -> Formula {
         *self.last_serial += 1;
         let arguments = formula.free_variables().iter().map_into().collect();

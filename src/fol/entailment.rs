@@ -1,7 +1,7 @@
 //! Decides whether some statements entail a conjecture: the question behind `prove` and `interpolate`.
 //!
-//! The conjecture is negated, so a proof refutes the sentences and a countermodel satisfies them all. A proof goes
-//! through the checker, and a model is evaluated on the statements as they were written.
+//! The conjecture is negated, so a proof refutes the sentences and a countermodel satisfies them all. A proof
+//! goes through the checker, and a model is evaluated on the statements as they were written.
 //!
 //! Trusted: it chooses the sentences that a proof may use, and accepts a model.
 
@@ -21,7 +21,8 @@ use crate::engine::prove::{Problem, ProofOrModel, ProverKind};
 use crate::logic::{ClauseSet, Function, Group, Signature, Structure, Universe};
 use crate::proof::{self, OwnedTableau, Proof};
 
-/// The claim that some sentences are inconsistent. The clauses of the sentence with index `i` form `Group(i)`.
+/// The claim that some sentences are inconsistent. The clauses of the sentence with index `i` form
+/// `Group(i)`.
 pub(super) struct Entailment<'t> {
     pub(super) sentences: Vec<Sentence<'t>>,
     /// The symbols of each side's sentences. The conjecture counts as negated.
@@ -75,6 +76,9 @@ impl<'t> Entailment<'t> {
     }
 
     /// Returns `"a" != "b"` for each pair of distinct objects. It goes to the left side if that has both.
+    ///
+    /// A distinct object is a number or a name in double quotes, which the provers take for any constant.
+    /// With too many of them there are no axioms, and `check_model` refuses a model that makes two equal.
     fn distinctness_axioms(&self) -> Vec<Sentence<'t>> {
         let objects = self.distinct_objects();
         if objects.len() > MAX_DISTINCT_OBJECTS {
@@ -105,7 +109,8 @@ impl<'t> Entailment<'t> {
         self.sentences.iter().any(Sentence::is_conjecture)
     }
 
-    /// Returns the clauses of those sentences whose groups are wanted.
+    /// Returns the Skolemised clauses of the wanted sentences, where `Group(i)` stands for the sentence with
+    /// index `i`. `interpolate` leaves sentences out to find another proof.
     pub(super) fn clauses(
         &self,
         is_wanted: impl Fn(Group) -> bool,
@@ -122,7 +127,8 @@ impl<'t> Entailment<'t> {
         Ok(clauses)
     }
 
-    /// Makes the provers' problem. The clauses are simplified only within each side, which keeps the interpolants.
+    /// Makes the provers' problem. No simplification combines a left clause with a right one, so an
+    /// interpolant of the simplified sides is one of the original sides too.
     pub(super) fn problem(&self, clauses: ClauseSet, budget: &Budget) -> Result<Problem, Exhausted> {
         let mut problem = Problem::new(clauses, |Group(index)| self.sentences[index].is_goal);
         let are_on_one_side = |group, other| self.side_of(group) == self.side_of(other);
@@ -130,7 +136,8 @@ impl<'t> Entailment<'t> {
         Ok(problem)
     }
 
-    /// Searches for a proof or a finite model, and checks what is found.
+    /// Races a prover against the search for a finite model. Neither is trusted, so a proof goes through the
+    /// checker, and a model is evaluated on the sentences.
     pub(super) fn decide<'a>(
         &self,
         problem: &Problem,
@@ -176,7 +183,8 @@ impl<'t> Entailment<'t> {
         }
     }
 
-    /// Gives each least or greatest fixpoint its true table. Returns the first definition whose table changed.
+    /// Gives each least or greatest fixpoint its true table. Returns the first definition whose table
+    /// changed.
     ///
     /// The search sees only the equivalence in a definition, which every fixpoint satisfies.
     fn recompute_fixpoints(
@@ -202,11 +210,13 @@ impl Sentence<'_> {
     }
 }
 
-/// Builds the tableau that a prover has found, and has the checker accept it.
+/// Turns an *outline*, the unchecked tableau that a prover has found, into a `Proof` by having the checker
+/// accept it. The provers are not trusted, so a rejection is a prover's bug, and makes the verdict unknown.
 pub(super) fn check_outline<'a>(
     outline: OwnedTableau,
     problem: &Problem,
     arena: &'a Bump,
 ) -> Result<Proof<'a>, Stop> {
+    // `&|_| true` admits the clauses of every sentence as premises: the proof may use the whole problem.
     Ok(proof::check(outline.into_tableau(arena), &[problem.clauses()], &|_| true)?)
 }

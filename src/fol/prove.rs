@@ -31,6 +31,8 @@ pub(crate) fn prove(
     decide(&Entailment::new(&[], theory), options, artifacts, budget).or_else(Stop::into_answer)
 }
 
+/// Answers yes with a checked proof of the entailment, or no with a checked finite model, and makes the
+/// artifacts that are asked for.
 fn decide(
     entailment: &Entailment,
     options: ProofOptions,
@@ -38,6 +40,7 @@ fn decide(
     budget: &Budget,
 ) -> Result<Answer, Stop> {
     artifacts.export(|| entailment.to_tptp());
+    // The problem has the clauses of all sentences.
     let problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
     let arena = Bump::new();
     let [proved, refuted] = match entailment.has_conjecture() {
@@ -74,6 +77,7 @@ pub(super) fn convert_and_check<'a>(
     arena: &'a Bump,
     budget: &Budget,
 ) -> Result<Proof<'a>, Stop> {
+    // `&|_| true` admits the clauses of every sentence as premises. A rejection is a bug in the conversion.
     Ok(proof::check(convert_proof(proof, form, arena, budget)?, &[problem.clauses()], &|_| true)?)
 }
 

@@ -16,7 +16,12 @@ use crate::logic::Structure;
 const MAX_TABLE_ROWS: usize = 1 << 20;
 
 impl Structure {
-    /// Gives the structure the tables of exactly these symbols, in their order. A missing table is filled with defaults.
+    /// Gives the structure the tables of exactly these symbols, in their order. A missing table is filled
+    /// with defaults.
+    ///
+    /// The search returns tables for the symbols of the clauses, but a witness must show those of the
+    /// statements. A missing table with more than `MAX_TABLE_ROWS` rows stays missing, and is read as
+    /// defaults.
     pub(crate) fn complete(&mut self, vocabularies: &[Vocabulary]) {
         fn tables<'s, T: Clone + Default>(
             old: &Map<Signature, Vec<T>>,
@@ -48,8 +53,8 @@ impl Structure {
         self.holds(sentence, &mut Vec::new(), budget)
     }
 
-    /// Computes the table of the predicate that `definition` defines, by iterating from the empty or the full table.
-    /// Returns whether the predicate had another table before.
+    /// Computes the table of the predicate that `definition` defines, by iterating from the empty or the full
+    /// table. Returns whether the predicate had another table before.
     pub(crate) fn compute_fixpoint(
         &mut self,
         definition: &Formula,
@@ -85,6 +90,7 @@ impl Structure {
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         budget.spend(1)?;
+        // Whether some immediate subformula has this truth value. It stops at the first, or at an error.
         let mut some_part_is = |truth: bool| {
             let mut truths = formula.parts().iter().map(|part| self.holds(part, scope, budget));
             truths.find(|value| *value != Ok(!truth)).transpose().map(|value| value.is_some())
@@ -103,7 +109,8 @@ impl Structure {
                 self.holds(&sides[0], scope, budget)? == self.holds(&sides[1], scope, budget)?
             }
             Formula::Quantified(quantifier, variables, body) => {
-                // An existential formula is true if the body can be true, and a universal one false if it can be false.
+                // An existential formula is true if the body can be true, and a universal one false if it can
+                // be false.
                 let decisive = *quantifier == Quantifier::Exists;
                 self.can_be(decisive, variables, body, scope, budget)? == decisive
             }
@@ -143,6 +150,9 @@ impl Structure {
     }
 
     /// Returns the entry of a symbol's table for the values of these arguments.
+    ///
+    /// The arguments are the digits of the row's number, in base `self.size`. Without a table, the entry is
+    /// false or the first element.
     fn look_up<T: Copy + Default>(
         &self,
         tables: &Map<Signature, Vec<T>>,

@@ -10,7 +10,8 @@ use crate::fol::syntax::is_distinct_object;
 use crate::logic::Structure;
 
 impl Structure {
-    /// Returns names for the elements, such as `e1`. As distinct objects, they differ from those of the input.
+    /// Returns names for the elements, such as `e1`. As distinct objects, they differ from those of the
+    /// input.
     pub(crate) fn domain(&self) -> Vec<String> {
         let is_free = |prefix: &String| {
             self.functions.keys().all(|(name, _)| !name.starts_with(&format!("\"{prefix}")))

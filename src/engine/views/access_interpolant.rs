@@ -32,6 +32,10 @@ const ACCESSIBLE: &str = "#known";
 
 /// Returns an interpolant over the problem's stored accesses. It may use the answers and the `constants` as
 /// inputs, so the caller must bind the answers first.
+///
+/// It proves that the premise in one database implies the conclusion in another that agrees on all that may
+/// be read, and reads the interpolant off that proof. An *access* is one way to read a relation, and a term
+/// is *accessible* if it is given or is an access's output. The caller must prove the result again.
 pub(crate) fn find_access_interpolant(
     problem: &RewritingProblem,
     constants: &[Term],
@@ -158,6 +162,10 @@ impl InterpolantExtractor<'_> {
     }
 
     /// Returns the interpolant of a subtree whose top clause transfers an atom from the side `from`.
+    ///
+    /// A *transfer* says that an atom of a view holds in the other database too. One from the left gives
+    /// `∃x (v(x) ∧ …)`, and one from the right `∀x (v(x) → …)`. The `x` are the terms that only one side had,
+    /// which count as shared within the subtree.
     fn extract_transfer(&mut self, node: &Node, clause: &Instance, from: Side) -> SearchResult<Formula> {
         let transferred = clause.literals.iter().find_map(|literal| {
             let view =
@@ -198,6 +206,9 @@ impl InterpolantExtractor<'_> {
     /// Assigns a lemma of equality or arithmetic to the side of one of its premises. It prefers a premise
     /// about a relation, then one that shares a private term with the lemma's conclusion, then one with any
     /// private term.
+    ///
+    /// A lemma is valid, so it belongs to neither side by itself. A term is *private* if only one side has
+    /// it, and cannot stand in the interpolant.
     fn side_of_lemma(&self, lemma: &Instance) -> Side {
         let is_in_conclusion =
             |term| lemma.literals.last().is_some_and(|last| last.atom.arguments.contains(term));
@@ -216,7 +227,9 @@ impl InterpolantExtractor<'_> {
         strongest.map_or(Side::Left, |(_, side)| side)
     }
 
-    /// Returns the comparisons that a clause of `side` needs and the other side has derived, lifted.
+    /// Returns the comparisons, such as `a < b`, that a clause of `side` needs and the other side has
+    /// derived. They pass between the sides, so the interpolant must state them, with its variables for their
+    /// terms. Returns `None` if one has a term that only one side has.
     fn foreign_comparisons(&self, node: &Node, clause: &Instance, side: Side) -> Option<Vec<Formula>> {
         let mut comparisons = Vec::new();
         for (literal, child) in clause.literals.iter().zip(node.branches) {

@@ -21,6 +21,9 @@ pub(super) struct HittingSetSearch<'s> {
 
 impl HittingSetSearch<'_> {
     /// Adds cores until no subset of `items` can pass and be cheaper than all of them.
+    ///
+    /// A *core* is a subset that passes the test, and at least one must be known at the start. The backchase
+    /// uses this to find the cheapest stored subgoals that are enough for a rewriting.
     pub(super) fn run(&mut self, items: &[usize]) -> Result<(), Exhausted> {
         let complement =
             |set: &[usize]| items.iter().copied().filter(|item| !set.contains(item)).collect_vec();
@@ -47,6 +50,8 @@ impl HittingSetSearch<'_> {
     }
 
     /// Adds as many of the candidates to a failing set as leave it failing, by bisection.
+    ///
+    /// The larger the failing set, the smaller its complement, and the more sets that complement rules out.
     fn grow(&mut self, candidates: &[usize], failing: &mut Vec<usize>) -> Result<(), Exhausted> {
         if candidates.is_empty() || !self.passes(&[failing, candidates].concat())? {
             failing.extend(candidates);

@@ -30,6 +30,9 @@ pub(super) struct Schedule {
 impl<'p> UniversalPlan<'p> {
     /// Builds the plan of a model in which the query has the answer `tuple`.
     /// `usable` lists the usable accesses to each relation.
+    ///
+    /// The plan has a subgoal for each atom of the model that can be read, with a variable for each value:
+    /// `v(a,b)` and `v(b,c)` give `v(A,B), v(B,C)`.
     pub(super) fn new(
         model: &[ModelAtom],
         tuple: &[usize],
@@ -147,6 +150,8 @@ impl<'p> UniversalPlan<'p> {
 
     /// Returns `core` with those of the `available` subgoals that it takes to bind its inputs and the
     /// answers.
+    ///
+    /// A proof may use only the test `X < 3`, but a join that can be run also needs a subgoal that binds `X`.
     pub(super) fn with_binders(&self, core: &[usize], available: &[usize]) -> Vec<usize> {
         let core_first = core.iter().chain(available).copied().unique().collect_vec();
         let Some(Schedule { order, binders }) = self.schedule(&core_first) else { return core_first };
@@ -165,6 +170,9 @@ impl<'p> UniversalPlan<'p> {
 
     /// Adds a negated subgoal that rules out an atom of the right model, if it is true in the left model.
     /// The atom has `values` and is read by `access`. `variable_of` has the plan's variables for such values.
+    ///
+    /// The left model is the one that the plan was built from. In the right one the plan holds and the
+    /// conclusion fails, so the plan is too weak: `not w(X)` may tell the two apart.
     pub(super) fn add_negation(
         &mut self,
         access: usize,

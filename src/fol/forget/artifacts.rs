@@ -13,7 +13,8 @@ use crate::fol::theory::{LocatedStatement, Theory};
 use crate::logic::{Formula, Function, Naming, Predicate, Symbol};
 
 impl TheoryEliminator<'_> {
-    /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be drawn.
+    /// Adds the claim that the premises entail the result to the artifacts, with its proof if that is to be
+    /// drawn.
     pub(super) fn add_artifacts(&self, premises: &[Formula], result: &Formula) {
         let source = &self.theory.source;
         let state = |sentence: &Formula, role: Role| {
@@ -32,6 +33,7 @@ impl TheoryEliminator<'_> {
             statements: axioms.chain([state(result, Role::Conjecture)]).collect(),
         };
         if self.artifacts.options().draw_proof {
+            // The proof is sought only for the artifacts that `prove` adds, so its verdict is ignored.
             _ = prove(
                 &problem,
                 ProofOptions::default(),

@@ -50,6 +50,7 @@ pub(super) fn copy(relation: &Relation) -> Relation {
 
 /// Returns the statement in negation normal form, unless its equivalences make that too large.
 pub(super) fn sentence(located: &LocatedStatement) -> Result<Formula, Stop> {
+    // The statement is first-order, so the callback for quantified predicates has nothing to do.
     encode::equivalent_sentence(&located.statement.formula, MAX_ELIMINATION_LITERALS, &mut |_, body| body)
         .ok_or_else(|| too_large(located))
 }
@@ -124,6 +125,9 @@ impl<'e> TheoryEliminator<'e> {
     }
 
     /// Eliminates the `relations` from the conjunction of the `sentences`, as far as the methods can.
+    ///
+    /// The result lists those that remain, so callers must pass it to [`Self::ensure_complete`]. If artifacts
+    /// are asked for, the claim that the sentences entail the result is added to them.
     pub(super) fn eliminate(&self, sentences: Vec<Formula>, relations: &[Relation]) -> Elimination {
         let fixpoint_name = |relation: &Relation| {
             let name = relation.symbol.name.trim_matches('\'').to_lowercase();
@@ -162,7 +166,8 @@ impl<'e> TheoryEliminator<'e> {
         Ok(())
     }
 
-    /// Fails if some predicate is left after the elimination. `origin` gives the statement behind an input's index.
+    /// Fails if some predicate is left after the elimination. `origin` gives the statement behind an input's
+    /// index.
     pub(super) fn ensure_complete<'s>(
         &self,
         elimination: &Elimination,

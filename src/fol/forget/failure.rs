@@ -13,8 +13,8 @@ use crate::fol::theory::LocatedStatement;
 const MAX_NAMED_PREDICATES: usize = 5;
 
 impl TheoryEliminator<'_> {
-    /// Names the predicates that are left, from `first` on, each with the statement to blame, and says what may
-    /// help. `origin` gives the statement behind an input's index.
+    /// Names the predicates that are left, from `first` on, each with the statement to blame, and says what
+    /// may help. `origin` gives the statement behind an input's index.
     pub(super) fn why_incomplete<'s>(
         &self,
         first: &Relation,

@@ -1,7 +1,7 @@
 //! `eliminate`, `circumscribe` and `abduce`: each states a second-order formula, and has it made first-order.
 //!
-//! Circumscription is McCarthy's. The weakest sufficient condition of `abduce` is Lin's, in the second-order form of
-//! Doherty, Łukaszewicz and Szałas.
+//! Circumscription is McCarthy's. The weakest sufficient condition of `abduce` is Lin's, in the second-order
+//! form of Doherty, Łukaszewicz and Szałas.
 //!
 //! Trusted: the result is equivalent to the second-order formula that is stated here.
 
@@ -20,7 +20,8 @@ use crate::fol::syntax::Role;
 use crate::fol::theory::LocatedStatement;
 use crate::logic::Formula;
 
-/// Replaces each statement that quantifies predicates by a first-order one. The quantifiers go from the inside out.
+/// Replaces each statement that quantifies predicates by a first-order one. The quantifiers go from the
+/// inside out.
 pub(crate) fn eliminate(eliminator: &TheoryEliminator) -> Result<Answer, Stop> {
     eliminator.ensure_no_fixpoint_has(|relation| relation.symbol.name.starts_with(char::is_uppercase))?;
     let mut replacements = Map::default();
@@ -42,6 +43,7 @@ fn first_order_text(
 ) -> Result<String, Stop> {
     let statement = &located.statement;
     let mut fixpoints = Vec::new();
+    // The encoder's callback cannot fail, so the first failure is kept here until the encoder returns.
     let mut outcome = Ok(());
     let mut eliminate_quantifier = |names: &[Name], body: Formula| {
         let relations = Relation::all_in(&body)

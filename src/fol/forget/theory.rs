@@ -29,9 +29,12 @@ pub enum Polarity {
     Negative,
 }
 
-/// The predicates to forget. Where only one polarity is to go, the value says whether that is the positive one.
+/// The predicates to forget. Where only one polarity is to go, the value says whether that is the positive
+/// one.
 type Targets = Map<Relation, Option<bool>>;
 
+/// Answers `forget` with the theory in which the listed predicates, or the listed polarities of them, are
+/// eliminated. If some are left, the answer is unknown, and may have the theory so far as a partial result.
 pub(crate) fn forget(
     eliminator: &TheoryEliminator,
     list: &[(PredicateName, Polarity)],
@@ -99,8 +102,9 @@ fn resolve_targets(
     Ok(targets)
 }
 
-/// Returns what the elimination is told of a statement. That is nothing for a conjecture, and for a statement
-/// without a target that is too large to be of help.
+/// Returns the sentence that the elimination gets for a statement. It is `⊤` for a conjecture, and for a
+/// statement that is too large and has no *target*, that is, no predicate to forget. A target in a conjecture
+/// is an error.
 fn elimination_input(located: &LocatedStatement, targets: &Targets) -> Result<Formula, Stop> {
     let predicates = Vocabulary::of(&located.statement.formula).predicates;
     let occurrences = predicates.iter().map(|(predicate, sign)| (relation(predicate), *sign));
@@ -115,8 +119,8 @@ fn elimination_input(located: &LocatedStatement, targets: &Targets) -> Result<Fo
         (_, None) => Ok(sentence(located).unwrap_or(Formula::TRUE)),
         (_, Some(_)) => {
             let sentence = sentence(located)?;
-            // A target can vanish from the normal form, as `p` does from `p | $true`. The statement must still
-            // be replaced, so the tautology `p => p` brings the target back.
+            // A target can vanish from the normal form, as `p` does from `p | $true`. The statement must
+            // still be replaced, so the tautology `p => p` brings the target back.
             let vanished =
                 occurrences.iter().filter(|(relation, sign)| !relation.occurs_with_sign(&sentence, *sign));
             let tautologies = vanished.map(|(relation, _)| relation.inclusion_in(relation)).collect_vec();
@@ -125,7 +129,8 @@ fn elimination_input(located: &LocatedStatement, targets: &Targets) -> Result<Fo
     }
 }
 
-/// Fails if a polarity whose copy was eliminated still occurs in the result.
+/// Fails if the result still has a polarity that was to be forgotten, such as a positive `p` after `+p`. The
+/// elimination removes only the copy of `p` (see [`InputOrigins`]), which does not ensure that.
 fn ensure_polarities_are_gone(targets: &Targets, elimination: &Elimination) -> Result<(), Stop> {
     for (relation, sign) in targets {
         if let Some(sign) = *sign
@@ -145,8 +150,9 @@ fn ensure_polarities_are_gone(targets: &Targets, elimination: &Elimination) -> R
 
 /// How the inputs of the elimination relate to the theory's statements, which are the first of them.
 ///
-/// To forget `+p` is to forget a copy of `p` that may hold more often, and for `-p` one that may hold less often.
-/// Each input with `p` gets a *variant* with the copy. It stays beside that only if it lacks the forgotten polarity.
+/// To forget `+p` is to forget a copy of `p` that may hold more often, and for `-p` one that may hold less
+/// often. Each input with `p` gets a *variant* with the copy. It stays beside that only if it lacks the
+/// forgotten polarity.
 struct InputOrigins {
     /// For each input, the index of the statement that it comes from.
     statements: Vec<usize>,
@@ -158,6 +164,9 @@ struct InputOrigins {
 
 impl InputOrigins {
     /// For each target of which one polarity is to go, adds the variants and the axiom that bounds its copy.
+    ///
+    /// To forget `+p` in `q => p` and `p => r`, the inputs become `p => r`, the variants `q => p'` and
+    /// `p' => r`, and the bound `p => p'`. The caller then eliminates the copy `p'`.
     fn add_polarity_copies(targets: &Targets, inputs: &mut Vec<Formula>) -> Self {
         let mut origins =
             Self { statements: (0..inputs.len()).collect(), replaced: Set::default(), variants: Vec::new() };
@@ -198,7 +207,8 @@ impl InputOrigins {
 
     /// Says for each of the `count` statements whether it stays as it is written.
     ///
-    /// A variant that is left has only copies that could not be eliminated. With those undone, it is its statement.
+    /// A variant that is left has only copies that could not be eliminated. With those undone, it is its
+    /// statement.
     fn kept_statements(&self, elimination: &Elimination, count: usize) -> Vec<bool> {
         let is_left = |input| elimination.is_kept(input) && !self.replaced.contains(&input);
         let mut is_kept = (0..count).map(is_left).collect_vec();

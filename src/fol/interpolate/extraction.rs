@@ -49,6 +49,8 @@ struct Candidate {
 
 impl Extraction<'_> {
     /// Passes checked interpolants to `accept`, the shortest first, until that returns true.
+    ///
+    /// An interpolant that is shortened after its check is passed on only if it still meets the requirements.
     pub(super) fn run(&self, proof: Proof, accept: &mut dyn FnMut(Formula) -> bool) -> Result<(), Stop> {
         let Interpolation { entailment, options, artifacts, budget } = self.interpolation;
         let arena = Bump::new();
@@ -82,8 +84,8 @@ impl Extraction<'_> {
 
     /// Rebuilds the proof for `--grounding=shared` and `--side`. Returns `None` if neither applies.
     ///
-    /// The first puts a shared constant for each variable that the proof left open. The second takes each clause
-    /// that both sides have from the chosen side.
+    /// The first puts a shared constant for each variable that the proof left open. The second takes each
+    /// clause that both sides have from the chosen side.
     fn reassign<'a>(&self, proof: &Proof, arena: &'a Bump) -> Result<Option<Proof<'a>>, Stop> {
         let Interpolation { entailment, options, budget, .. } = self.interpolation;
         let [left, right] = &entailment.vocabularies;
@@ -127,10 +129,12 @@ impl Extraction<'_> {
         let steps = if is_needed { MAX_EXTRACTION_STEPS } else { FIRST_EXTRACTION_STEPS };
         let tableau =
             unless_out_of_steps(convert_proof(proof, TableauForm::Hyper, arena, &budget.turn(steps)))?;
+        // `&|_| true` admits the clauses of every sentence as premises.
         Ok(tableau.map(|tableau| proof::check(tableau, &[self.problem.clauses()], &|_| true)).transpose()?)
     }
 
-    /// Lifts each ground interpolant with either quantifier first. Returns the results, the shortest first.
+    /// Lifts each ground interpolant: the terms that only one side has become quantified variables. Both `∀`
+    /// and `∃` are tried as the first quantifier. Returns the distinct results, the shortest first.
     fn candidates(&self, base: &InterpolationProblem) -> Result<Vec<Candidate>, Stop> {
         let ground = self.ground_interpolants(base)?;
         let lift = |(interpolant, first_quantifier)| {
@@ -144,7 +148,8 @@ impl Extraction<'_> {
 
     /// Returns the ground interpolants of the first round in which some system succeeds.
     ///
-    /// The systems take turns of growing length, since each is exponential on some proofs where another is not.
+    /// The systems take turns of growing length, since each is exponential on some proofs where another is
+    /// not.
     fn ground_interpolants(&self, base: &InterpolationProblem) -> Result<Vec<Formula>, Stop> {
         let Interpolation { options, budget, .. } = self.interpolation;
         let split = &PropositionalSides::new(base.proof, &base.sides);

@@ -1,8 +1,8 @@
 //! `interpolate`: a Craig-Lyndon interpolant of two theories.
 //!
-//! A proof is found as by `prove`, and found again if an option restricts its kind. [`extraction`] reads candidates
-//! off it, and the shortest that meets the [`requirements`] and passes its check is the answer. This is the two-stage
-//! method of the chapter: first a ground interpolant, and then its lifting.
+//! A proof is found as by `prove`, and found again if an option restricts its kind. [`extraction`] reads
+//! candidates off it, and the shortest that meets the [`requirements`] and passes its check is the answer.
+//! This is the two-stage method of the chapter: first a ground interpolant, and then its lifting.
 //!
 //! For instance, `p` lies between `p & q` and `p | r`.
 
@@ -91,6 +91,7 @@ impl Interpolation<'_> {
         let Self { entailment, options, budget, .. } = self;
         let arena = Bump::new();
         self.artifacts.export(|| entailment.to_tptp());
+        // The first search has the clauses of all sentences.
         let mut problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
         let mut proof = match entailment.decide(&problem, options.proof.prover, &arena, budget)? {
             Decision::Proved(proof) => proof,
@@ -126,6 +127,9 @@ impl Interpolation<'_> {
     }
 
     /// Makes a problem of the clauses, such that each of its proofs is of the kind that the options ask for.
+    ///
+    /// `--equality` adds axioms for equality. In a *local* proof, no inference has both a symbol that only
+    /// the left side has and one that only the right side has.
     fn restricted_problem(self, mut clauses: ClauseSet) -> Result<Problem, Exhausted> {
         let side_of = |group| self.entailment.side_of(group);
         if let Some(equality) = self.options.equality {
@@ -138,7 +142,8 @@ impl Interpolation<'_> {
         Ok(problem)
     }
 
-    /// Proves a [restricted problem](Self::restricted_problem). Only the resolution prover finds local proofs.
+    /// Proves a [restricted problem](Self::restricted_problem). Only the resolution prover finds local
+    /// proofs.
     fn prove_restricted<'a>(self, problem: &Problem, arena: &'a Bump) -> Result<Proof<'a>, Stop> {
         let (prover, wanted) = match self.options.is_local {
             true => (ProverKind::Resolution, "local proof"),
@@ -155,7 +160,8 @@ impl Interpolation<'_> {
         }
     }
 
-    /// Adds the proof's interpolants until there are enough. It skips those that are equivalent to an earlier one.
+    /// Adds the proof's interpolants until there are enough. It skips those that are equivalent to an earlier
+    /// one.
     fn add_interpolants(
         self,
         problem: &Problem,
@@ -177,6 +183,9 @@ impl Interpolation<'_> {
     }
 
     /// If more interpolants are wanted, adds those of a proof that does not use the `omitted` sentence.
+    ///
+    /// It is called for each sentence of the first proof, since a proof that avoids one may give another
+    /// interpolant. The search is brief, and it is no error if it finds nothing.
     fn try_without(self, omitted: Group, interpolants: &mut Vec<Formula>) -> Result<(), Stop> {
         if interpolants.len() > self.options.alternatives {
             return Ok(());

@@ -12,7 +12,8 @@ use crate::fol::encode;
 use crate::logic::Formula;
 
 impl Interpolation<'_> {
-    /// Names the first statement of the side whose clauses do not have the shape.
+    /// Names the first statement of the side whose clauses lack the shape, Horn or range-restricted, so that
+    /// a message can blame it.
     fn first_without_shape(self, side: Side, shape: InterpolantShape) -> Option<String> {
         let mut sentences = self.entailment.sentences.iter().filter(|sentence| sentence.side == side);
         let sentence = sentences
@@ -39,7 +40,8 @@ impl Interpolation<'_> {
         })
     }
 
-    /// Returns remarks on what the interpolant lacks: Lyndon's polarities, or range-restriction of its negation.
+    /// Returns remarks on what the interpolant lacks: Lyndon's polarities, or range-restriction of its
+    /// negation.
     pub(super) fn remarks(self, interpolant: &Formula) -> Vec<String> {
         let mut remarks = Vec::new();
         let mut predicates = vocabulary(interpolant).predicates;

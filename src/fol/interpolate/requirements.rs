@@ -23,7 +23,8 @@ impl Interpolation<'_> {
             && self.options.shape.is_none_or(|shape| shape.is_satisfied_by(sentence))
     }
 
-    /// Whether a side has the predicate with this polarity. The right side is stored negated, so its signs are flipped.
+    /// Whether a side has the predicate with this polarity. The right side is stored negated, so its signs
+    /// are flipped.
     pub(super) fn side_has(self, side: Side, predicate: &Signature, is_positive: bool) -> bool {
         let occurrence = (predicate.clone(), is_positive == (side == Side::Left));
         self.entailment.vocabularies[side as usize].predicates.contains(&occurrence)
@@ -47,7 +48,8 @@ impl Interpolation<'_> {
         })
     }
 
-    /// Whether both sides have the function. One is enough for a distinct object, and under Oberschelp's axioms.
+    /// Whether both sides have the function. One is enough for a distinct object, and under Oberschelp's
+    /// axioms.
     fn allows_function(self, function @ (name, arity): &Signature) -> bool {
         let sides =
             self.entailment.vocabularies.iter().filter(|side| side.functions.contains(function)).count();

@@ -18,7 +18,8 @@ const ROLES: &str = "axiom hypothesis definition assumption lemma theorem coroll
 
 pub(super) const OTHER_LANGUAGES: [&str; 4] = ["tff", "thf", "tcf", "tpi"];
 
-/// Refuses another language, an unknown role and deep nesting, which the grammar would accept or explain badly.
+/// Refuses another language, an unknown role and deep nesting, which the grammar would accept or explain
+/// badly.
 pub(super) fn check_before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<(), Diagnostic> {
     let (error, (start, _, end)) = match *lexemes {
         [first @ (_, Token::Word(language), _), ..] if OTHER_LANGUAGES.contains(&language) => (
@@ -109,6 +110,9 @@ fn unexpected(written: &str, token: Token, expected: &[String]) -> String {
 }
 
 /// Returns the first token that is nested too deep, if there is one.
+///
+/// The depth is estimated from the tokens, before any tree is built: `(`, `~` and a quantifier's `:` each add
+/// a level, and `&` or `|` goes back to the level of the enclosing parenthesis.
 fn too_deep<'t>(lexemes: &[Lexeme<'t>]) -> Option<Lexeme<'t>> {
     // The depth just inside each open parenthesis.
     let mut outer = vec![0];

@@ -1,6 +1,7 @@
 //! Reads and prints TPTP's untyped first-order languages, FOF and CNF.
 //!
-//! A statement looks like `fof(name, axiom, ![X]: (p(X) => q(X))).` As an extension, a variable may be a predicate.
+//! A statement looks like `fof(name, axiom, ![X]: (p(X) => q(X))).` As an extension, a variable may be a
+//! predicate.
 
 mod detect;
 mod errors;

@@ -1,4 +1,5 @@
-//! Parses a text into statements. Each is parsed on its own, so an error costs only the statement that it is in.
+//! Parses a text into statements. Each is parsed on its own, so an error costs only the statement that it is
+//! in.
 //!
 //! Trusted: every verdict on TPTP is about the statements that are read here.
 
@@ -97,7 +98,8 @@ fn bind_variables(source: &Arc<Source>, statement: &mut Statement) -> Result<(),
     Ok(())
 }
 
-/// Reads the annotation `[least]` or `[greatest]` at the end of a `definition`. Its tokens are matched backwards.
+/// Reads the annotation `[least]` or `[greatest]` at the end of a `definition`. Its tokens are matched
+/// backwards.
 fn fixpoint_annotation(lexemes: &[Lexeme]) -> Option<FixpointKind> {
     use Token::{Fixed, Word};
     let is_definition = lexemes.get(ROLE_INDEX).is_some_and(|(_, role, _)| *role == Word("definition"));
@@ -129,7 +131,8 @@ fn free_predicates(formula: &Formula) -> Result<Vec<(&Name, usize)>, String> {
     Ok(free)
 }
 
-/// Makes the point of `0.5` a token that only an annotation may have, since we would not know that it equals `1/2`.
+/// Makes the point of `0.5` a token that only an annotation may have, since we would not know that it equals
+/// `1/2`.
 fn without_fractions<'t>(lexemes: &[Lexeme<'t>]) -> impl Iterator<Item = Lexeme<'t>> {
     let last = lexemes.len() - 1;
     lexemes.iter().enumerate().map(move |(index, &(start, token, end))| {

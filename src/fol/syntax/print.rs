@@ -45,7 +45,8 @@ impl Formula {
         !self.parts().is_empty() && self.to_string().len() + indent.min(WIDTH / 2) > WIDTH
     }
 
-    /// Writes the formula. With an `indent`, a long one gets a line for each part, with the connective at the indent.
+    /// Writes the formula. With an `indent`, a long one gets a line for each part, with the connective at the
+    /// indent.
     fn write(&self, f: &mut Formatter, indent: Option<usize>) -> Result {
         let indent = indent.filter(|indent| self.is_long(*indent));
         let connective = match self {

@@ -139,7 +139,11 @@ impl Formula {
         self.predicate_variable().is_some() || self.parts().iter().any(Formula::is_second_order)
     }
 
-    /// Returns the predicate, the variables and the body of `![X]: (p(X) <=> body)`, if the body has `p` only positively.
+    /// Returns the predicate, the variables and the body of `![X]: (p(X) <=> body)`, if the body has `p` only
+    /// positively.
+    ///
+    /// The arguments of `p` must be distinct variables, and the body may have no other free ones. The body is
+    /// then monotone in `p`, so the definition has a least and a greatest fixpoint.
     pub(crate) fn as_fixpoint(&self) -> Option<(Signature, Vec<&Name>, &Formula)> {
         let matrix = if let Formula::Quantified(Quantifier::Forall, _, body) = self { body } else { self };
         let Formula::Iff(sides) = matrix else { return None };
@@ -190,7 +194,8 @@ impl Vocabulary {
         self.add_with_signs(formula, &[true]);
     }
 
-    /// Adds the symbols of a subformula that stands with these polarities. Within an equivalence, it has both.
+    /// Adds the symbols of a subformula that stands with these polarities. Within an equivalence, it has
+    /// both.
     fn add_with_signs(&mut self, formula: &Formula, signs: &[bool]) {
         let flipped: Vec<bool> = signs.iter().map(|sign| !sign).collect();
         let mut add_predicate = |name: &str, arity| {

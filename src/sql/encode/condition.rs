@@ -18,6 +18,9 @@ use crate::sql::syntax::{Comparison, Constant, Expr, Subquery, Type};
 
 impl SqlEncoder<'_> {
     /// Returns the formula that the condition has the value `truth`.
+    ///
+    /// Both values are needed, since a condition that is not true may be `NULL` rather than false. What
+    /// cannot be encoded, or is too long, becomes an uninterpreted function.
     pub(super) fn condition(&mut self, expr: &Expr, truth: bool, scope: &Scope) -> Formula {
         self.add_boolean_laws(expr, scope);
         let formula = match expr {
@@ -99,6 +102,9 @@ impl SqlEncoder<'_> {
     }
 
     /// Returns two terms that compare as the sides do: two integers, two ranks, or two values of one type.
+    ///
+    /// A *rank* is what a value is compared by where the logic's own equality or order would be wrong, as for
+    /// text under a collation. Returns `None` if engines convert the sides in different ways.
     fn compared_terms(
         &mut self,
         comparison: Comparison,

@@ -48,6 +48,9 @@ impl SqlEncoder<'_> {
 
     /// Returns the type by whose ranks the two sides are compared, if they are compared by rank. Apart from
     /// the inexact types, that is so for `<` on exact text in PostgreSQL, whose order is not known.
+    ///
+    /// A value's *rank* is an uninterpreted function of it. A type is *inexact* if equal values may differ,
+    /// as `'a'` and `'A'` do under `NOCASE`, where they have one rank.
     pub(super) fn ranked_type(&self, comparison: Comparison, sides: &[Expr; 2]) -> Option<Type> {
         let are_exact_text = sides.iter().all(|side| matches!(side.ty(), Type::Text | Type::Padded(_)));
         let is_order_unknown = comparison.is_order() && !self.catalog.dialect.table().sorts_by_bytes;
@@ -58,6 +61,10 @@ impl SqlEncoder<'_> {
     }
 
     /// Returns the rank in the type `ty` of one side of a comparison, and adds the laws that are known of it.
+    ///
+    /// Values compare as their ranks do: under a collation, `s = 'a'` becomes `rank(s) = rank('a')`. The laws
+    /// let the prover tell literals apart and order them, which it could not do with an uninterpreted
+    /// function.
     pub(super) fn rank_of_side(
         &mut self,
         side: &Expr,
@@ -81,6 +88,7 @@ impl SqlEncoder<'_> {
             _ => None,
         };
         if let Some(recovered) = recovered {
+            // A bare parameter, as a template, just names one such function for each type.
             let inverse = self.apply_template(Expr::Parameter(0, ty), slice::from_ref(&rank));
             self.add_law(Formula::equal(&inverse, &recovered), scope);
         }
@@ -117,8 +125,10 @@ impl SqlEncoder<'_> {
         }
     }
 
-    /// Describes a row of `query` that equals `given(index)` in each column for which that is a term. In a
-    /// column of an inexact type, the row has a variable with the same rank as that term.
+    /// Describes a row of `query` that equals `given(index)` in each column for which that is a term, as
+    /// keys, foreign keys, `INTERSECT` and `EXCEPT` need. Where equal values may differ, as `'a'` and `'A'`
+    /// under `NOCASE`, the row has a variable with the same rank as that term, and so compares as equal to
+    /// it.
     pub(super) fn equal_row<'t>(
         &mut self,
         query: &Query,
@@ -150,6 +160,9 @@ impl SqlEncoder<'_> {
     ///
     /// An exact key serves as both. Any other key identifies the group by its rank, and is shown as it is in
     /// some member of the group, the representative.
+    ///
+    /// A key is *exact* if all rows of a group have the identical value. Under `NOCASE`, `'a'` and `'A'` have
+    /// one rank and so form one group, which may show either.
     pub(super) fn group_keys(
         &mut self,
         input: &Query,

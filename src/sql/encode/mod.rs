@@ -110,6 +110,9 @@ impl<'e> SqlEncoder<'e> {
 
     /// Returns the formula that a template has the value `result`, or without a result that it is true, and
     /// the laws of its functions. Without `arguments`, the template's parameters are constants.
+    ///
+    /// A template is an expression with parameters for its inputs, such as `p0 < 3`. The formula tells the
+    /// search for a rewriting what a test or a function that it may apply means.
     pub(crate) fn template_formula(
         &mut self,
         template: &Expr,
@@ -125,6 +128,8 @@ impl<'e> SqlEncoder<'e> {
     }
 
     /// Adds the definition of a relation to the new axioms, with the laws that have been collected for it.
+    ///
+    /// It empties `self.laws`, so that the next definition starts without any.
     fn define(&mut self, symbol: &Symbol, arity: usize, cases: Vec<Case>) {
         let laws = self.laws.drain(..).unique().map(Formula::universal_closure).collect();
         let cases = cases.into_iter().map(inline_equations).collect();

@@ -104,6 +104,9 @@ impl SqlEncoder<'_> {
 
     /// Returns one case for each branch. Its hidden columns are the branch's tag, the branch's identity, and
     /// as many `NULL`s as it takes to reach `arity`.
+    ///
+    /// The tag is a number for the branch, and the identity is the columns that tell the branch's rows apart.
+    /// So the duplicates of a `UNION ALL` stay different tuples.
     fn union(&mut self, branches: &[Query], arity: usize) -> Vec<Case> {
         let mut cases = Vec::new();
         for (branch, tag) in branches.iter().zip(Query::branch_tags(branches)) {

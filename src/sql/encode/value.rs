@@ -38,6 +38,9 @@ pub(super) fn real(number: f64) -> Term {
 
 impl SqlEncoder<'_> {
     /// Returns the term for an expression's value, and adds the laws of the functions in it.
+    ///
+    /// A *law* is a formula that holds of an uninterpreted function in every engine, such as that `a + b` is
+    /// `NULL` if `a` is. The laws are collected in `self.laws`.
     pub(super) fn value(&mut self, expr: &Expr, scope: &Scope) -> Term {
         let expr = expr.without_lossless_casts();
         match expr {
@@ -85,6 +88,8 @@ impl SqlEncoder<'_> {
     }
 
     /// Returns the term for an expression's value after the engine has implicitly converted it to `target`.
+    ///
+    /// For instance, the constant `1` becomes a real number if it is compared with one.
     pub(super) fn value_as(&mut self, expr: &Expr, target: Type, scope: &Scope) -> Term {
         let ty = expr.ty();
         // A change of collation changes no text.
@@ -116,7 +121,9 @@ impl SqlEncoder<'_> {
         term
     }
 
-    /// Applies the uninterpreted function that stands for a template.
+    /// Applies the uninterpreted function that stands for a *template*: an expression with parameters for its
+    /// values, such as `p0 + p1`. Equal templates get the same function, so the prover sees that they give
+    /// equal results on equal values.
     pub(super) fn apply_template(&mut self, template: Expr, arguments: &[Term]) -> Term {
         let (number, _) = self.templates.insert_full(template);
         uninterpreted(Symbol::numbered("f", number as u32), arguments)
@@ -136,7 +143,10 @@ impl SqlEncoder<'_> {
     }
 
     /// Encodes `expr`, which applies `CASE` or `COALESCE`, with the law that says which operand it equals.
+    ///
+    /// For `COALESCE(a, b)`, the term equals `a` if that is not `NULL`, and otherwise `b`.
     fn choice(&mut self, expr: &Expr, function: &Function, scope: &Scope) -> Term {
+        // The template is `expr` with parameters for its values, which the scope below binds to their terms.
         let (template, values) = expr.split_template();
         let arguments = self.values(&values, scope);
         let term = self.apply_template(template.clone(), &arguments);

@@ -29,6 +29,10 @@ impl Expr {
 }
 
 /// Returns a join as a block whose outputs have the types of the columns of `target`.
+///
+/// A subgoal on a view becomes a source, or `NOT EXISTS` if it is negated. A test becomes a condition, and a
+/// variable with several values becomes equations. A *template* is the expression of a test or a function,
+/// with parameters for its inputs.
 pub(super) fn join_to_block(
     join: &Join,
     target: &Query,
@@ -113,6 +117,9 @@ fn choose_inputs(
 
 /// Returns the first of some equal values that has the type of the template's parameter with this `index`.
 /// If there is none, it returns the first of all, with a cast if the template needs one.
+///
+/// A template is an expression with parameters for its inputs, such as `p0 / 2`. Equal values of different
+/// types may give it different results, so the choice matters.
 fn fit_parameter(template: &Expr, index: usize, equals: &[Expr]) -> Expr {
     let is_parameter = |expr: &Expr| matches!(expr, Expr::Parameter(number, _) if *number == index);
     let wanted =
@@ -180,6 +187,9 @@ pub(super) fn merge_filters(blocks: Vec<Block>) -> Vec<Block> {
 }
 
 /// Moves the sources that give no output and take no parameter into an `EXISTS`, if there are any.
+///
+/// They then test a row without multiplying it: `SELECT v.a FROM v, w WHERE v.b = w.b` becomes
+/// `SELECT v.a FROM v WHERE EXISTS (SELECT 1 FROM w WHERE v.b = w.b)`.
 pub(super) fn with_semi_join(block: &Block) -> Option<Block> {
     let stays = |&source: &usize| {
         block.sources[source].has_parameters
@@ -228,6 +238,8 @@ pub(super) fn restrict_sources(block: Block, kept: &Set<usize>) -> Block {
 
 /// Replaces each source by `SELECT DISTINCT` of the columns that the block uses, unless it uses none, or a
 /// hidden one, or a whole key.
+///
+/// Rows of a source that differ only in unused columns then no longer repeat a row of the block.
 pub(super) fn with_distinct_sources(mut block: Block) -> Block {
     for (index, source) in block.sources.clone().iter().enumerate() {
         let used = block.used_columns(index);

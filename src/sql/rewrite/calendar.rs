@@ -49,6 +49,9 @@ enum CallResult {
 
 /// Returns a form of the grouping for each truncation among the keys of the views' groupings. In it, the
 /// coarser functions and bounds of a time are applied to that truncation of the time.
+///
+/// A *truncation* maps a time to its date or to the start of a unit. If a view groups by `date(ts)`, the key
+/// `month(ts)` becomes `month(date(ts))`, which can be computed from the view's key.
 pub(super) fn over_finer_units(group: &Group, view_groupings: &[Query], dialect: Dialect) -> Vec<Group> {
     let mut forms = Vec::new();
     for view_group in view_groupings.iter().filter_map(Query::as_summary) {
@@ -113,6 +116,8 @@ fn text_of(operand: &Expr) -> &str {
 
 impl<'c> CalendarCall<'c> {
     /// Recognises a call of a calendar function on a time that is not a constant.
+    ///
+    /// For `date_trunc('month', ts)`, the time is `ts`, the unit is the month, and the result is its start.
     fn parse(call: &'c Expr) -> Option<Self> {
         use CallResult::{Date, Other, Start};
         let Expr::Apply(function, operands) = call else { return None };
@@ -184,6 +189,9 @@ impl<'c> CalendarCall<'c> {
 
     /// Puts this truncation into a bound on a time. A time is before the start of a unit just if its
     /// truncation to that unit, or to a finer one, is.
+    ///
+    /// With the truncation `date(ts)`, the bound `ts < '2024-04-01'` becomes `date(ts) < '2024-04-01'`, which
+    /// a view by days can test. Returns `None` for any condition that this law does not cover.
     fn rewrite_bound(&self, condition: &Expr, dialect: Dialect) -> Option<Expr> {
         use Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
         let Expr::Compare(comparison, sides) = condition else { return None };

@@ -29,6 +29,9 @@ const LEFT: usize = 0;
 const RIGHT: usize = 1;
 
 /// Returns the first stages of a grouping that are worth trying.
+///
+/// A first stage has the grouping's keys and partial values of its aggregates, and is computed from a simpler
+/// grouping that a view may have. That either lies below a left join, or has simpler arguments.
 pub(super) fn first_stages(group: &Group) -> Vec<Query> {
     let rows = group.input.to_block();
     let sides = (0..rows.sources.len()).cartesian_product([RIGHT, LEFT]);
@@ -150,8 +153,9 @@ fn has_fallible_result(operands: &[Expr]) -> bool {
         .any(Expr::depends_on_operand_types)
 }
 
-/// Returns a first stage whose aggregates have simpler arguments, if there is one. See
-/// [`InnerGrouping::push_down`].
+/// Returns a first stage whose aggregates have simpler arguments, if there is one: `SUM(2 * x)` becomes
+/// `2 * SUM(x)`, so that a view with `SUM(x)` can serve. `key_factor` says which factor of a product becomes
+/// a key; see [`InnerGrouping::push_down`].
 fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<Query> {
     let mut inner = InnerGrouping::default();
     let mut outputs = rows.outputs[..group.key_count].iter().map(|key| inner.add_key(key)).collect_vec();
@@ -183,6 +187,8 @@ fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<
 /// Returns a first stage that groups one `side` of a left join before it is joined, if the source of `rows`
 /// with the index `join_index` is a left join. That side is grouped by all its columns that are used outside
 /// aggregates. On the right side, a row without a partner has `NULL` for its counts, and stands for one row.
+///
+/// So a count of orders over `customers LEFT JOIN orders` can use a view that counts the orders by customer.
 fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: usize) -> Option<Query> {
     let Shape::OuterJoin(OuterJoinKind::Left, sides, on) = &rows.sources[join_index].shape else {
         return None;

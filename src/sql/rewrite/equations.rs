@@ -12,6 +12,8 @@ use crate::sql::syntax::{Block, Comparison, Constant, Expr, Type};
 /// Returns conditions that make the values equal, given the `filter` that the block has already. Values that
 /// are equal only because they equal one constant, as in `a = 1 AND b = 1`, are each compared with that
 /// constant.
+///
+/// `equals` has the columns and computed values that one variable of a join stands for.
 pub(super) fn equate(equals: &[Expr], filter: &[Expr]) -> Vec<Expr> {
     let (constants, values): (Vec<_>, Vec<_>) =
         equals.iter().partition(|value| matches!(value, Expr::Constant(_)));
@@ -65,6 +67,9 @@ pub(super) fn compare_as_typed(mut left: Expr, comparison: Comparison, mut right
 
 /// Writes `NOT` for `IS NOT TRUE`, and `=` for `IS NOT DISTINCT FROM`, wherever `NULL` makes no difference.
 /// Drops each `IS NOT NULL` that such an `=` implies.
+///
+/// The join was found in a logic where `NULL` is an ordinary value. This gives it the SQL that a person would
+/// write.
 pub(super) fn simplify_null_safe_tests(
     mut block: Block,
     prover: &mut QueryProver,
@@ -74,6 +79,8 @@ pub(super) fn simplify_null_safe_tests(
         if let Expr::Not(test) = &block.filter[index]
             && let Expr::IsTrue(condition) = &**test
         {
+            // The template is the condition with parameters for its values. The condition is never `NULL` if
+            // the template is not on values other than `NULL`, and no value can be `NULL`.
             let (template, operands) = condition.split_template();
             let mut is_two_valued = !template.may_be_null(&|_| false);
             for operand in &operands {

@@ -62,6 +62,9 @@ impl Evaluator<'_> {
 
     /// Looks for a counterexample with rows in the query's tables. Then it allows rows in the other tables of
     /// the relevant views too, which may hide a difference from those views.
+    ///
+    /// A counterexample is two legal databases on which the views agree and the query does not, so that no
+    /// rewriting exists. Each `round` has four times the steps of the one before.
     pub(super) fn find_counterexample(&self, round: usize) -> SearchResult<Witness> {
         let dialect = self.options.dialect;
         let view_tables =

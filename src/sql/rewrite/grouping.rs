@@ -60,6 +60,9 @@ impl Rewriter<'_> {
     }
 
     /// Tries each way to rewrite one form of a grouping, for as long as the result could be better.
+    ///
+    /// The ways are, in order: to roll it up from a view's finer grouping, to group a rewriting of its rows,
+    /// to group in two stages, and to take its aggregates from different views.
     fn rewrite_grouping_as_written(&mut self, group: &Group) -> SearchResult<Query> {
         let group = &with_count_star(group);
         let mut best =
@@ -133,8 +136,12 @@ impl Rewriter<'_> {
         Ok(matched.unwrap_or(query.clone()))
     }
 
-    /// Rolls `group` up from the views' groupings, and returns the first result that `finish` accepts. After
-    /// each failure, it tries again without the stand-in that was used.
+    /// Computes `group` from the finer groupings of views, as sums by month from sums by day, and returns the
+    /// first result that `finish` accepts.
+    ///
+    /// The rows of `group` are rewritten over *stand-ins*: temporary views of the rows beneath a view's
+    /// grouping, which show only its keys. After each failure, it tries again without the stand-in that was
+    /// used.
     fn roll_up(
         &mut self,
         group: &Group,
@@ -178,6 +185,10 @@ impl Rewriter<'_> {
     }
 
     /// Turns a query over groupings that are inside views into one over the views themselves.
+    ///
+    /// A roll-up reads the `GROUP BY` within a view's definition, which SQL cannot name. If the view only
+    /// selects columns of it, the view is put in its place. Otherwise a rewriting over the views is searched
+    /// for.
     fn replace_groupings_by_views(&mut self, query: &Query) -> SearchResult<Query> {
         let groupings = self.view_groupings(query);
         let is_over_views = |query: &Query| {

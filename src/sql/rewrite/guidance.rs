@@ -42,6 +42,9 @@ impl Rewriter<'_> {
 
 /// Returns the conditions of a view, or of the rows that it groups, as conditions on those sources of the
 /// block that are the same tables. It leaves out any that has a subquery, or that the block has already.
+///
+/// These are the conditions by which `--partial` splits a query into the rows that the view may have, and the
+/// rest.
 pub(super) fn view_conditions(view: &Query, block: &Block) -> Vec<Expr> {
     let mut view = view.unfold().to_block();
     if let [source] = &view.sources[..]

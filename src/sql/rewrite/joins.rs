@@ -14,6 +14,8 @@ use crate::sql::syntax::Block;
 
 impl Rewriter<'_> {
     /// Asks the interpolation engine for joins whose union is equivalent to a formula about the answers.
+    ///
+    /// `usable` has the indices of the views, tests and functions that the joins may use.
     pub(super) fn find_joins(
         &mut self,
         formula: Formula,
@@ -21,6 +23,8 @@ impl Rewriter<'_> {
         usable: &[usize],
     ) -> SearchResult<Vec<Join>> {
         let prover = &mut self.prover;
+        // An interpolant follows from the premise and implies the conclusion. With the same formula for both,
+        // it is equivalent to that formula.
         let problem = RewritingProblem {
             premise: formula.clone(),
             conclusion: formula,
@@ -44,6 +48,8 @@ impl Rewriter<'_> {
     /// Rewrites each join without the rows of those before it. Unless negation is allowed, it may use only
     /// its own sources for that, with more tests: `a > 1` and `a > 0` become `a > 1` and
     /// `a > 0 AND NOT a > 1`.
+    ///
+    /// The joins can then be put together by `UNION ALL` without giving a row twice.
     pub(super) fn make_disjoint(&mut self, joins: &[Join], target: &Target) -> SearchResult<Vec<Join>> {
         let answers = to_terms(&target.answers);
         let formulas =

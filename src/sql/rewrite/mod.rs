@@ -175,6 +175,7 @@ impl RewriteQuestion<'_> {
         self.explain(&mut answer, outcome)?;
         let sources_of =
             |query: &Query| query.named_relations().map(|relation| relation.number).sorted().collect();
+        // Each search starts from all sources of the query again, less the `omitted` ones.
         let alternatives = Alternatives::find(sources_of(rewriting), self.alternatives, |omitted| {
             self.rewriter.sources = self.evaluator.sources.for_query(&self.statement.query);
             self.rewriter.sources.remove(omitted);

@@ -33,6 +33,9 @@ pub(super) fn scan(source: &Query) -> Block {
 
 /// Groups rows that have the keys and a partial value of each of the [`partial_aggregates`]. The result has
 /// the keys and the total of each.
+///
+/// A *partial value* is an aggregate over some rows of a group. Partial counts are added up by `SUM`, and any
+/// other aggregate is applied again: the minimum is the `MIN` of the partial minima.
 pub(super) fn combine(group: &Group, partials: &Query) -> Query {
     let mut keys = partials.visible_columns(0);
     let values = keys.split_off(group.key_count);
@@ -52,6 +55,9 @@ pub(super) fn combine(group: &Group, partials: &Query) -> Query {
 
 /// Computes the columns of a grouping from rows that have its keys and the totals of its
 /// [`partial_aggregates`].
+///
+/// This is the last step of a grouping in two stages: `AVG(x)` becomes the total of `SUM(x)` divided by that
+/// of `COUNT(x)`, and each result gets the type that it has in the query.
 pub(super) fn finalize(group: &Group, totals: &Query, dialect: Dialect) -> Query {
     let partials = partial_aggregates(group);
     let mut outputs = totals.visible_columns(0)[..group.key_count].to_vec();
@@ -77,9 +83,12 @@ pub(super) fn finalize(group: &Group, totals: &Query, dialect: Dialect) -> Query
 }
 
 /// Gives a value the type that an aggregate has in the query.
+///
+/// A sum of counts, say, need not have the type of a count. `Retyped` keeps the value and changes its type,
+/// and is printed as a cast only if the engine needs one.
 pub(super) fn cast_to_result(group: &Group, value: Expr, aggregate: &Aggregate) -> Expr {
     let (wanted, _) = group.aggregate_column(aggregate);
-    // `retyped` leaves real numbers alone, but a sum of sums of them counts as another type than their sum.
+    // `with_type` leaves real numbers alone, but a sum of sums of them counts as another type than their sum.
     let are_different_reals =
         matches!((wanted, value.ty()), (Type::Real(..), Type::Real(..))) && wanted != value.ty();
     if are_different_reals && !matches!(aggregate.function, AggregateFunction::Min | AggregateFunction::Max) {
@@ -95,6 +104,8 @@ pub(super) fn coalesce(value: Expr, default: i64) -> Expr {
 }
 
 /// Returns an expression that is 0 where `value` is `NULL` in a row of the block, and `count` elsewhere.
+///
+/// This is `COUNT(value)` over `count` rows that all have the same value.
 pub(super) fn zero_if_null(value: Expr, count: Expr, block: &Block) -> Expr {
     match &value {
         Expr::Constant(Constant::Null) => Expr::integer(0),

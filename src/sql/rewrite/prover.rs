@@ -95,8 +95,10 @@ impl<'p> QueryProver<'p> {
         self.refute("Rows that agree on some columns agree on others", sentences)
     }
 
-    /// Proves that a grouping by these columns has one row in each group. If a column's type is not exact,
-    /// values in one group need only compare as equal, as `'a'` and `'A'` may.
+    /// Proves that a grouping by these columns has one row in each group, so that the grouping can be left
+    /// out. A type is *exact* if its equal values are identical. Otherwise the values in one group need only
+    /// compare as equal, as `'a'` and `'A'` may. A query's `identity` is the columns that tell its rows
+    /// apart.
     pub(super) fn is_key(&mut self, query: &Query, columns: &[usize]) -> IsProved {
         let is_exact = |&column: &usize| query.columns[column].0.is_exact();
         if columns.iter().all(is_exact) || query.identity.iter().all(|column| columns.contains(column)) {

@@ -57,6 +57,9 @@ impl<'r> Rewriter<'r> {
 
     /// Returns a view without a name that shows the first `width` columns of `definition`. There is one such
     /// view for each `purpose` and definition. Their numbers count down, to avoid those of the catalog.
+    ///
+    /// It lets the search read a part of a query as if it were a stored view. `purpose` is the query that it
+    /// is made for, and serves only to tell such views apart.
     pub(super) fn temporary_view(&mut self, purpose: &Query, definition: &Query, width: usize) -> Query {
         let relation = Relation {
             number: usize::MAX - self.temporary_views.len(),
@@ -86,6 +89,7 @@ impl<'r> Rewriter<'r> {
         let mut best = None;
         if !is_grouping {
             let whole = self.rewrite_whole(query, options)?;
+            // With nothing to compare it with, `cheaper` only drops a rewriting that is not allowed.
             best = self.cheaper(whole, None);
         }
         if !self.is_optimal(&best) {
@@ -115,6 +119,9 @@ impl<'r> Rewriter<'r> {
 
     /// Rewrites a query as a union of joins: first with its groupings replaced by equal ones of the views,
     /// and then as it is written.
+    ///
+    /// Here *whole* is opposed to *by parts*: one join over the views may cover several operators of the
+    /// query.
     fn rewrite_whole(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
         // An aggregate that the query does not use need not be in a view.
         let narrowed = match &query.shape {
@@ -135,6 +142,9 @@ impl<'r> Rewriter<'r> {
     }
 
     /// Keeps the top operator of a query, and rewrites what is below it.
+    ///
+    /// For instance, each branch of a `UNION` is rewritten by itself. Returns `None` for a table or a view,
+    /// which has no parts, and if some part has no rewriting.
     fn rewrite_by_parts(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         let (query, multiplicity) = match &query.shape {
             Shape::Named(_) => return Ok(None),
@@ -164,6 +174,7 @@ impl<'r> Rewriter<'r> {
     /// Rewrites the subqueries and the derived tables of a block each by itself. If that is not enough, it
     /// rewrites the block with the results as temporary views.
     fn rewrite_block_by_parts(&mut self, block: &Block, multiplicity: Multiplicity) -> SearchResult<Query> {
+        // Conditions move into every source that can take them, so that each part asks for fewer rows.
         let prepared = block.clone().with_filters_pushed(|_| true).without_unused_columns();
         let mut over_views = self.rewrite_subqueries(&prepared)?;
         let old_shape = Shape::Block(over_views.clone());

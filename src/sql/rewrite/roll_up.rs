@@ -49,6 +49,10 @@ macro_rules! try_some {
 impl<'r> RollUp<'r, '_> {
     /// Returns the grouping as a query over the views' groupings. `rows` is a rewriting of its rows over the
     /// stand-ins, with the keys first and then the arguments of the aggregates.
+    ///
+    /// A *stand-in* is a temporary view of the rows beneath a view's grouping. If each group of the query is
+    /// just one row over the views' groupings, the aggregates are read off that row. Otherwise those rows are
+    /// grouped again. Returns `None` if the laws do not apply, or a view lacks an aggregate that is needed.
     pub(super) fn apply(&mut self, rows: &Query) -> SearchResult<Query> {
         let group = self.group;
         let branches = match &rows.shape {
@@ -85,6 +89,9 @@ impl<'r> RollUp<'r, '_> {
     }
 
     /// Returns whether the argument of an aggregate has a type in `rows` for which the laws hold.
+    ///
+    /// `rows` is a rewriting of the grouping's rows, and may have a column in another type than the query
+    /// has. A type is *exact* if its equal values are identical.
     fn has_suitable_argument(&self, aggregate: &Aggregate, rows: &Query) -> bool {
         let &Aggregate { function: fold, is_distinct, argument: Some(column) } = aggregate else {
             return true;
@@ -101,8 +108,9 @@ impl<'r> RollUp<'r, '_> {
             && (!needs_laws_of_sums || is_summable(actual) || actual == Type::ANY)
     }
 
-    /// Returns whether the filter and the keys of a block are the same whichever representatives the views
-    /// show.
+    /// Returns whether the filter and the keys of a block are the same whichever of several equal keys a
+    /// view's group shows, its *representative*. Under `NOCASE`, that holds of `s = 'a'`, but not of
+    /// `hex(s)`.
     fn allows_representatives(&self, block: &Block) -> bool {
         let is_representative = self.representatives(block);
         block.filter.iter().all(|condition| condition.respects_equality(&is_representative))
@@ -139,6 +147,10 @@ impl<'r> RollUp<'r, '_> {
     }
 
     /// Returns the value of an aggregate, given that each group of the query is one row of the block.
+    ///
+    /// No second `GROUP BY` is needed then. The value is the view's own aggregate if it has that, and is
+    /// otherwise computed, as `AVG(x)` is from `SUM(x)` and `COUNT(x)`. Returns `None` if the views lack what
+    /// it takes.
     fn final_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
         if let Some((_, stored)) = self.find_stored(block, aggregate)?
             && self.view_groups(block).len() == 1
@@ -171,6 +183,9 @@ impl<'r> RollUp<'r, '_> {
     }
 
     /// Returns a new grouping of the partial values that the rows of the branches give.
+    ///
+    /// This is for views with finer groups than the query's: `SUM(x)` by `a` is `SUM(s)` over a view that has
+    /// the sums `s` by `a` and `b`. Returns `None` if some partial value cannot be computed.
     fn group_again(&mut self, branches: &[Block]) -> SearchResult<Query> {
         let mut partials = Vec::new();
         for block in branches {
@@ -185,6 +200,9 @@ impl<'r> RollUp<'r, '_> {
 
     /// Returns what one row of the block contributes to an aggregate, which is not an `AVG` without
     /// `DISTINCT`.
+    ///
+    /// The row stands for all rows of a view's group. To `SUM(x)` it contributes the view's own sum of `x`,
+    /// or `x` times the view's count if `x` is a key. Returns `None` if the views lack what it takes.
     fn partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
         let argument = self.visible_argument(block, aggregate);
         if aggregate.is_distinct {
@@ -207,6 +225,9 @@ impl<'r> RollUp<'r, '_> {
 
     /// Multiplies a value by the count of each view's group. If the value is `stored_in` one of the views, it
     /// is a total over that view's group already, and is multiplied only by the other counts.
+    ///
+    /// A row of a join of grouped views stands for as many rows as the product of their counts. Returns
+    /// `None` if a count is missing, or the laws of sums do not hold of the value's type.
     fn times_counts(&mut self, block: &Block, value: Expr, stored_in: Option<usize>) -> SearchResult<Expr> {
         let mut to_count = self.view_groups(block);
         to_count.retain(|&source, _| Some(source) != stored_in);
@@ -291,6 +312,8 @@ impl<'r> RollUp<'r, '_> {
 
     /// Returns the argument of an aggregate in terms of what the sources show, if that is possible. It is
     /// then the same throughout a view's group.
+    ///
+    /// For `SUM(b + 1)` over a view that groups by `b`, it is the view's column for `b`, plus 1.
     fn visible_argument(&self, block: &Block, aggregate: &Aggregate) -> Option<Expr> {
         let view_groups = self.view_groups(block);
         let mut is_visible = true;
@@ -301,7 +324,8 @@ impl<'r> RollUp<'r, '_> {
                 let outputs = view_group.input.to_block().outputs;
                 let keys = &outputs[..view_group.key_count];
                 visible = match outputs.get(column) {
-                    // A group of 1 and 1.0 shows only one of them.
+                    // A mixed choice, such as `COALESCE(n, 1.0)`, may give both 1 and 1.0, of which a group
+                    // shows only one.
                     Some(output) if output.is_mixed_choice() => None,
                     Some(output) => {
                         visible.or_else(|| in_terms_of_keys(output, keys, &query.visible_columns(source)))
@@ -312,6 +336,7 @@ impl<'r> RollUp<'r, '_> {
             is_visible &= visible.is_some();
             visible.unwrap_or(Expr::NULL)
         });
+        // The value must not depend on which of several equal keys, such as `'a'` and `'A'`, a view shows.
         let is_exact =
             partial_allows_representatives(aggregate.function, &value, &self.representatives(block));
         (is_visible && is_exact).then_some(value)

@@ -22,6 +22,10 @@ pub(super) enum TestOutcome {
 
 impl Evaluator<'_> {
     /// Compares a rewriting with the query on some small databases.
+    ///
+    /// No proof covers the laws of aggregates and of the calendar, so this guards against a mistake in them.
+    /// If its steps run out, the test counts as passed, provided that some database with result rows was
+    /// compared.
     pub(super) fn test(&self, rewriting: &Statement) -> Result<TestOutcome, Exhausted> {
         let tables = self.sources.catalog.with_parents(&self.query_tables() | &rewriting.query.base_tables());
         let exprs = self.statement.query.descendants().into_iter().flat_map(|node| node.shape.exprs());

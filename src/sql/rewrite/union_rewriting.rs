@@ -18,6 +18,9 @@ use crate::sql::syntax::{Block, Expr, Query};
 impl Rewriter<'_> {
     /// Rewrites a query as a union of joins. If that reads only tables, it splits the query by the conditions
     /// of each view in turn, until a view can supply the rows that satisfy them.
+    ///
+    /// Splitting is for `--partial` only. With a view of the rows with `b > 0`, the result is those rows from
+    /// the view, `UNION ALL` a rewriting of the other rows.
     pub(super) fn rewrite_or_split(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
         let unsplit = self.rewrite_as_joins(query, options)?;
         let reads_only_tables = |rewriting| self.sources.cost(rewriting).reads_only_tables;

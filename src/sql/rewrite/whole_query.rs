@@ -46,6 +46,10 @@ impl JoinOptions<'_> {
 impl Rewriter<'_> {
     /// Rewrites a query as a union of joins. For a bag, it tries up to two minimal keys among the hidden
     /// columns, since the views may have only one of them.
+    ///
+    /// Hidden columns, such as the keys of the tables, tell a query's duplicate rows apart. With a key added
+    /// to its outputs, the query is a set, which first-order logic can reason about. The key is dropped from
+    /// the result.
     pub(super) fn rewrite_as_joins(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
         let hidden = match options.multiplicity {
             Multiplicity::Bag => {
@@ -71,6 +75,9 @@ impl Rewriter<'_> {
     }
 
     /// Drops in turn each hidden column of `key` that the rest of it and the visible columns determine.
+    ///
+    /// A rewriting must supply each column of the key, so a smaller key asks less of the views. The order of
+    /// `key` decides which minimal key is found.
     fn minimize_key(&mut self, query: &Query, mut key: Vec<usize>) -> Result<Vec<usize>, Exhausted> {
         for dropped in key.clone() {
             let rest = key.iter().copied().filter(|&column| column != dropped).collect_vec();
@@ -86,7 +93,9 @@ impl Rewriter<'_> {
         Ok(key)
     }
 
-    /// Rewrites a query that shows all the columns that matter, and proves the result.
+    /// Rewrites a query as a set, and proves that the result has the same rows. For a bag, the caller has
+    /// *widened* the query by the hidden columns that tell its duplicates apart, and the result must have no
+    /// row twice.
     fn rewrite_widened(&mut self, query: Query, options: JoinOptions) -> SearchResult<Query> {
         let usable = self.collect_candidates(&query, options.extra_sources);
         let answers = numbered_variables("#A", query.width);

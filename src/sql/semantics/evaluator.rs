@@ -304,6 +304,9 @@ fn is_equality_clear<'v>(values: impl Iterator<Item = &'v SqlValue> + Clone, ty:
 
 /// Fails unless all engines agree on which of the rows are duplicates in their first columns, whose types
 /// `columns` gives.
+///
+/// Grouping and set operations compare values as Rust does, which would be wrong for `'a'` and `'A'` under a
+/// collation that takes them to be equal.
 fn check_duplicates_are_clear<'r>(
     rows: impl Iterator<Item = &'r Row> + Clone,
     columns: &[(Type, bool)],

@@ -9,6 +9,9 @@ use crate::logic::EvaluationError::Opaque;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
 /// Applies a function to `values`, which are the values of `operands`. The operands supply the types.
+///
+/// It fails with `Opaque` if engines may differ on the result, or the function is not implemented, so that no
+/// witness rests on a guess.
 pub(super) fn apply(
     function: &Function,
     operands: &[Expr],
@@ -52,7 +55,8 @@ pub(super) fn apply(
     }
 }
 
-/// Applies a function from numbers to a number.
+/// Applies a function from numbers to a number, or fails with `Opaque` if engines may differ on the result.
+/// `operands` are the expressions that gave the `values`, and show whether a division is of decimals.
 fn arithmetic(function: &Function, operands: &[Expr], values: &[SqlValue]) -> Evaluated<f64> {
     use Function::*;
     let is_integer = |number: f64| number.fract() == 0.0;

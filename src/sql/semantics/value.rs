@@ -152,6 +152,8 @@ pub(super) fn engine_order(
 }
 
 /// Evaluates a comparison of two values of the given types, with `None` for `NULL`.
+///
+/// It fails with `Opaque` if the result may depend on the engine or on a collation.
 pub(super) fn compare(
     comparison: Comparison,
     sides @ [left, right]: [&SqlValue; 2],
@@ -163,6 +165,7 @@ pub(super) fn compare(
     let ty = std::cmp::max_by_key(types[0], types[1], distance_from_text);
     let has_time_of_day =
         |side: usize| types[side].is_text() && matches!(sides[side], Text(text) if text.len() > 10);
+    // A type is exact if its equal values are identical.
     let are_types_known = types.iter().all(|ty| ty.is_exact() || *ty == Type::ANY);
     let order = match sides {
         [Null, _] | [_, Null] => return Ok((comparison == Comparison::NotDistinct).then_some(left == right)),

@@ -31,6 +31,8 @@ pub(crate) struct DatabaseSampler<'s> {
 impl<'s> DatabaseSampler<'s> {
     /// Makes a sampler for `tables`, which must include all that their foreign keys refer to. It takes its
     /// hints from `queries` and from the tables' `CHECK` constraints.
+    ///
+    /// A *hint* is a constant worth trying in a column, such as 500 for `WHERE a = 500`.
     pub(crate) fn new(
         catalog: &'s Catalog,
         tables: &Set<usize>,
@@ -70,7 +72,8 @@ impl<'s> DatabaseSampler<'s> {
         self.tables.iter().map(|table| (table.number, Vec::new())).collect()
     }
 
-    /// Draws new pools, and returns a legal database with values from them.
+    /// Returns a legal database of a few rows. First it draws a new *pool* for each column: the few values
+    /// that the column may take, so that rows meet in joins and groups. Later mutations use these pools too.
     pub(super) fn random_database(&mut self) -> Result<Database, EvaluationError> {
         let pool_size = pick(&mut self.random, &[1, 2, 2, 3, 5]);
         let null_percent = pick(&mut self.random, &[0, 0, 30, 70]);

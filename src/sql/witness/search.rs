@@ -77,6 +77,9 @@ impl DatabaseSearch<'_> {
     }
 
     /// Drops a row from one database, or a row of one table from each, for as long as that leaves a witness.
+    ///
+    /// A smaller witness is easier to read. Each smaller database is repaired, since dropping a row may break
+    /// a foreign key.
     fn shrink(&self, witness: [Database; 2], sampler: &DatabaseSampler) -> Result<[Database; 2], Exhausted> {
         let [first, second] = &witness;
         for table in sampler.tables.iter().rev() {

@@ -120,6 +120,9 @@ impl SchemaTheory {
     }
 
     /// Runs the prover on the sentences and the axioms that are relevant to them.
+    ///
+    /// The prover keeps the axioms of earlier questions, so it is told which it may use. A model also has the
+    /// atoms of the `watched` relations. Returns `None` if the steps of `limits` run out.
     fn run_prover<'a>(
         &mut self,
         sentences: &[Formula],

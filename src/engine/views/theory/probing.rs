@@ -1,5 +1,5 @@
-//! What the searches for a rewriting ask of the theory: models, the sentences that a refutation needs, and the
-//! effort for each round.
+//! What the searches for a rewriting ask of the theory: models, the sentences that a refutation needs, and
+//! the effort for each round.
 //!
 //! Not trusted: each result of a search is proved again.
 

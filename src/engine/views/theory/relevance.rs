@@ -61,6 +61,8 @@ impl SchemaTheory {
     }
 
     /// Returns a table whose emptiness satisfies the constraint, such as `t` for `∀x (t(x) → x > 0)`.
+    ///
+    /// The constraint is then chosen only for questions that assert a row of that table, its *trigger*.
     pub(super) fn find_trigger(&self, constraint: &Formula) -> Option<Symbol> {
         let matrix = match constraint {
             Formula::Quantified(Quantifier::Forall, _, body) => body,
@@ -76,6 +78,9 @@ impl SchemaTheory {
 
     /// Returns the groups of the axioms that `relations` lead to, and of those that derive the `watched`
     /// relations. The prover has them all afterwards.
+    ///
+    /// A *group* is the number under which the prover has an axiom's clauses. Watched relations are those
+    /// whose atoms the caller wants to see in a model.
     pub(super) fn select_axioms(&mut self, relations: SignedRelations, watched: &[Symbol]) -> Set<usize> {
         let mut selection = Selection { relations, ..Selection::default() };
         self.select_constraints(None, &mut selection);
@@ -95,6 +100,9 @@ impl SchemaTheory {
     }
 
     /// Selects the axioms of each relevant relation, until no new relation turns up.
+    ///
+    /// An asserted view needs the direction from the view to its definition, a denied view the other
+    /// direction, and an asserted table its constraints.
     fn expand(&mut self, selection: &mut Selection) {
         while let Some((relation, is_positive)) = selection.relations.get_index(selection.expanded).cloned() {
             selection.expanded += 1;
@@ -126,6 +134,9 @@ impl SchemaTheory {
     }
 
     /// Returns the relations that can have a tuple if, of the tables, only the asserted ones have any.
+    ///
+    /// It may return too many. A watched relation outside the result has no atom in the model, and needs no
+    /// axiom.
     fn derivable_relations(&self, relations: &SignedRelations) -> Set<Symbol> {
         let asserted = relations.iter().filter(|(_, is_positive)| *is_positive);
         let mut derivable = asserted.map(|(relation, _)| relation.clone()).collect();
