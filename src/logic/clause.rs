@@ -112,6 +112,9 @@ impl ClauseSet {
     ///
     /// The instance of the premise with `terms` may have only the target's other literals, and the
     /// complement of the dropped one. So `¬p(X) ∨ q(X)` with `a` for `X` turns `p(a) ∨ q(a)` into `q(a)`.
+    ///
+    /// This is subsumption resolution, which preprocessing proposes. It is tested again here, since the
+    /// checker takes the shortened clause as an input.
     pub(crate) fn strengthen(
         &mut self,
         target: usize,

@@ -50,6 +50,7 @@ impl Formula {
     /// Returns the cases of the disjunctive normal form, unless they are too many. Each is a conjunction of
     /// literals and quantified formulas, and none subsumes another.
     pub(crate) fn to_dnf(&self) -> Option<impl Iterator<Item = Formula> + use<>> {
+        // The cases are the negated clauses of the negation. Quantified parts are left whole.
         let negated_cases = (!self.clone()).to_cnf(&|part| matches!(part, Formula::Quantified(..)))?;
         Some(negated_cases.into_iter().map(|clause| !Formula::or(clause)))
     }

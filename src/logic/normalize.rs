@@ -102,6 +102,8 @@ impl Formula {
 
 /// Builds `∃ variables body`. The quantifier is split over a disjunction, is merged with the existential
 /// quantifiers among the conjuncts, and loses each variable that a conjunct defines by an equation.
+///
+/// For example, `∃X (p(X) ∧ ∃Y (Y = f(X) ∧ q(Y)))` becomes `∃X (p(X) ∧ q(f(X)))`.
 fn simplify_exists(mut variables: Vec<Symbol>, body: Formula) -> Formula {
     if let Formula::Or(_) = body {
         return body.map_parts(|disjunct| simplify_exists(variables.clone(), disjunct));

@@ -13,6 +13,7 @@ impl ClauseSet {
     /// inwards, so that the Skolem functions get few arguments.
     pub(crate) fn add_skolemized(&mut self, sentence: &Formula, group: Group) {
         let miniscoped = sentence.normalize(&mut self.last_serial).miniscope();
+        // The test `|_| true` selects every existential subformula.
         let universal = miniscoped.skolemize(&|_| true, &mut |variable, _| {
             Function::Skolem(variable.fresh_variant(&mut self.last_serial))
         });

@@ -46,6 +46,10 @@ impl<'a> Proof<'a> {
 /// Accepts `tableau` if it refutes the clauses of `problem` whose groups pass `is_allowed`.
 ///
 /// The clauses are numbered consecutively through all the sets. The first set determines the universe.
+///
+/// A group labels the sentence that a clause came from, so `is_allowed` says which premises the proof may
+/// use. Each clause of the tableau must be an instance of such a clause or a valid lemma, and each branch
+/// must be closed.
 pub(crate) fn check<'a>(
     tableau: Tableau<'a>,
     problem: &[&ClauseSet],

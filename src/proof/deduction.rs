@@ -97,6 +97,9 @@ impl Deduction {
     /// This is reverse unit propagation. It assumes that the conclusion is false, propagates units until a
     /// premise is false, and then resolves that premise with the reasons of the propagated literals, the
     /// latest first. Returns `None` if propagation finds no conflict.
+    ///
+    /// A search can therefore record just a clause and its premises, and leave the single resolution steps to
+    /// this function.
     pub(crate) fn derive(&mut self, conclusion: &[SignedAtom], premises: &[usize]) -> Option<usize> {
         let mut occurrences: Map<SignedAtom, Vec<usize>> = Map::default();
         for &step in premises {

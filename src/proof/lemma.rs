@@ -11,6 +11,10 @@ use super::{Lemma, linear};
 use crate::logic::{Atom, Literal, Predicate, Term, Universe};
 
 /// Whether `clause` follows the schema `lemma`, and that schema holds in `universe`.
+///
+/// The checker asks this of each clause that is no instance of the input. The match is on the clause's last
+/// literal, its conclusion, and the complements of its literals serve as hypotheses. So `a ≠ b ∨ f(a) = f(b)`
+/// passes as a congruence.
 pub(super) fn is_valid(lemma: &Lemma, clause: &[Literal], universe: Universe) -> bool {
     use Lemma::*;
     let Some(conclusion) = clause.last() else { return false };

@@ -29,6 +29,9 @@ pub(super) fn proves(steps: &[CuttingPlane], clause: &[Literal]) -> bool {
 }
 
 /// Returns the inequalities that hold if `literal` of `clause` is false. Only `s ≠ t` gives two.
+///
+/// For example, `s < t` is false if `t - s ≤ 0`. The rest of `clause` tells which operands are integers. A
+/// literal that gives no inequality, such as `s = t`, gives two `None`s.
 fn negate<'t>(literal: &'t Literal, clause: &[Literal]) -> [Option<Polynomial<'t>>; 2] {
     // This builds `left + gap ≤ right`.
     let at_most = |left, gap, right| {

@@ -32,6 +32,8 @@ impl Eliminator<'_> {
     pub(super) fn by_definition(&self, relation: &Relation, sentence: &Formula) -> MethodResult {
         let [positive, negative] = HeadLiterals::both(relation);
         for heads in [positive, negative] {
+            // Each clause with a literal of this sign also has one of the other, so all of this sign can be
+            // false.
             if heads.are_guarded_in(sentence) {
                 return Ok(Some(heads.substitute(sentence, &Formula::FALSE)));
             }
@@ -82,6 +84,11 @@ impl Eliminator<'_> {
     }
 
     /// Applies Ackermann's lemma, in whichever of its two forms gives the shorter result.
+    ///
+    /// It turns `∀X (q(X) → p(X)) ∧ ∀X (p(X) → r(X))` into `∀X (q(X) → r(X))`, by taking for `p` either the
+    /// least that is forced (`q`) or the most that is allowed (`r`). That formula is the *bound*. Returns
+    /// `None` if each form leaves a choice, or has a bound that is recursive or too large, or if the check
+    /// fails.
     pub(super) fn by_ackermann(&self, relation: &Relation, sentence: &Formula) -> MethodResult {
         let mut candidates = vec![];
         for heads in HeadLiterals::definite(relation, sentence) {
@@ -111,6 +118,8 @@ impl Eliminator<'_> {
             for (heads, bound, approximation) in &mut unrollings {
                 let next = self.list_tuples(self.tidy(&heads.substitute(bound, approximation))?)?;
                 let premises = [next.clone(), heads.residue(sentence, approximation)];
+                // The approximation is final if the next one implies it, given what the sentence still
+                // requires.
                 if self.entails(&premises, approximation, 5 * ELIMINATION_GUESS_STEPS)? {
                     return self.checked_residue(*heads, sentence, approximation, vec![]);
                 }

@@ -61,6 +61,9 @@ fn as_comparison<'f>(formula: &'f Formula, variable: &Symbol) -> Option<(bool, &
 impl CountingAtoms {
     /// Returns an equivalent formula that has counting atoms in the place of quantifiers. Fails if `formula`
     /// is not monadic, or if the result is too large.
+    ///
+    /// A counting atom says that at least so many elements have some property: `∃X p(X)` becomes "at least
+    /// one has `p`".
     fn normalize(&mut self, formula: &Formula) -> Option<Formula> {
         let parts: Vec<_> = formula.parts().iter().map(|part| self.normalize(part)).collect::<Option<_>>()?;
         let result = if let Formula::Quantified(_, variables, _) = formula {

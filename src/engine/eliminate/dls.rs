@@ -28,6 +28,10 @@ impl Eliminator<'_> {
     }
 
     /// Applies the first rule of DLS that fits `sentence`, all of whose conjuncts have `relation`.
+    ///
+    /// The result is a sentence for `∃ relation sentence` without the predicate. Unless Ackermann's lemma
+    /// applies at once, the rules move `∃p` inwards and recur. Unrolling, Skolem functions and fixpoints are
+    /// the last resorts.
     fn apply_first_rule(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
         if let Some(result) = self.by_definition_or_ackermann(relation, sentence)? {
             return Ok(Some(result));
@@ -117,6 +121,9 @@ impl Eliminator<'_> {
 
     /// Makes `sentence` definite by letting Skolem functions choose among its heads, eliminates `relation`,
     /// and turns the functions back into variables. So `∀X ∃Y p(X,Y)` is treated as `∀X p(X,f(X))`.
+    ///
+    /// The heads are the predicate's literals of one sign, and both signs are tried. A sentence is definite
+    /// if it leaves no choice of which head to make true, as Ackermann's lemma requires.
     fn by_skolemizing(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
         for heads in HeadLiterals::both(relation) {
             if heads.are_definite_in(sentence) {

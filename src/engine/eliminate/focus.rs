@@ -125,6 +125,10 @@ impl Eliminator<'_> {
 
     /// Replaces each of `functions` by an existential variable, by focusing on each of its arguments in turn.
     /// Those with more arguments are replaced first, and so get quantifiers that are further in.
+    ///
+    /// This undoes Skolemisation: `∀X e(X,f(X))` becomes `∀X ∃Y e(X,Y)`. Focusing rewrites the sentence so
+    /// that all occurrences of the function have the same new constant as that argument. Returns `None` if
+    /// that fails.
     fn replace_functions(&mut self, sentence: &Formula, mut functions: SkolemFunctions) -> MethodResult {
         let mut sentence = self.tidy(sentence)?;
         functions.sort_by_key(|(_, arity)| Reverse(*arity));
@@ -162,6 +166,7 @@ impl Eliminator<'_> {
         functions: &SkolemFunctions,
         new_functions: &mut SkolemFunctions,
     ) -> Option<Formula> {
+        // The test `|_| false` keeps no subformula from being distributed.
         let clause =
             sentence.with_variables_called("X").to_cnf(&|_| false)?.into_iter().exactly_one().ok()?;
         let is_skolem_term =

@@ -67,6 +67,9 @@ impl<'h> HeadLiterals<'h> {
 
     /// Returns a definition of the arguments for which the definite `formula` forces the head. With `#1` for
     /// the argument, the bound of `∀X (¬q(X) ∨ p(f(X)))` is `∃X (q(X) ∧ #1 = f(X))`.
+    ///
+    /// The formula is read as rules for the predicate, and is definite if they never leave a choice between
+    /// two heads. The bound is then the disjunction of their bodies, as in Clark's completion.
     pub(super) fn bound(self, formula: &Formula) -> Formula {
         match formula {
             _ if !self.occur_in(formula) => Formula::FALSE,

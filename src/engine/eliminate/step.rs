@@ -40,6 +40,10 @@ pub(super) enum Stage {
 impl EliminationTask<'_> {
     /// Tries to eliminate `relation` from `theory` by `stage`. Returns the predicates whose statements have
     /// changed, which are none if the stage has failed.
+    ///
+    /// A stage is a method, such as Ackermann's lemma or SCAN. On success, the statements with the predicate
+    /// are replaced in `theory` by the checked result, and the explanation for the user gets a line. A method
+    /// that runs out of its steps has failed, and leaves `theory` as it was.
     pub(super) fn step(
         &self,
         theory: &mut Elimination,

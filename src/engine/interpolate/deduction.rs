@@ -42,6 +42,9 @@ struct LabelledClause {
 impl Labelling {
     /// Converts `proof` to a deduction, and returns its interpolant. `sides` must have a fixed side for each
     /// lemma.
+    ///
+    /// It goes from the inputs to the empty clause. Each clause gets a partial interpolant, and each of its
+    /// literals a label that tells from which sides it comes. That of the empty clause is the result.
     pub(super) fn interpolant(
         self,
         proof: &Proof,

@@ -44,7 +44,8 @@ pub(crate) fn restore_equality(formula: &Formula) -> Formula {
 }
 
 impl EqualityAxioms {
-    /// Returns clauses without equality that are unsatisfiable exactly if `clauses` are.
+    /// Returns clauses without equality that are unsatisfiable exactly if `clauses` are. A free predicate
+    /// stands in for `=`, so that an interpolant keeps its polarities as it does those of any predicate.
     ///
     /// Each axiom gets the group of the first clause on its side.
     pub(crate) fn axiomatize(self, clauses: &ClauseSet, side_of: &dyn Fn(Group) -> Side) -> ClauseSet {

@@ -88,6 +88,8 @@ pub(crate) fn tableau_interpolant(
     let ground =
         TableauWalk::new(proof, &ClauseSides::from_groups(side_of)).interpolant(proof.root(), budget)?;
     let is_shared = |function: &Function, _| !matches!(function, Function::Skolem(_) | Function::Witness(_));
+    // A function of no input clause, such as the constant for arbitrary values, goes to the right, and so
+    // becomes a universal variable.
     let owners = FunctionOwners::new(proof, side_of, &is_shared, Side::Right);
     Ok(LiftedInterpolant::new(&ground, &owners, Quantifier::Forall).to_sentence())
 }

@@ -13,6 +13,9 @@ use crate::logic::Formula;
 
 impl PropositionalSides<'_> {
     /// Drops parts of `interpolant` until none can go. If the steps run out, returns what it has by then.
+    ///
+    /// The result still follows from the left and contradicts the right, but need not be equivalent. If the
+    /// right is `¬p`, then `p ∧ q` becomes `p`.
     pub(crate) fn prune(&self, mut interpolant: Formula, budget: &Budget) -> Formula {
         loop {
             // As a conjunct and a disjunct, the whole interpolant can itself be dropped in favour of ⊤ or ⊥.
@@ -65,6 +68,9 @@ impl Pruner<'_> {
 
     /// Returns a literal that implies `formula` in the right solver, and follows from it in the left one.
     /// Only the parts that are present count.
+    ///
+    /// Each conjunct and disjunct is added to `self.parts` with a variable that switches it on, so that
+    /// dropping it can be tested by an assumption, without encoding the formula again.
     fn encode(&mut self, formula: &Formula) -> Lit {
         let needed_by = match formula {
             Formula::And(_) => Side::Right,

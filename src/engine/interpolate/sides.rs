@@ -60,6 +60,9 @@ pub(crate) struct FunctionOwners<'o> {
 }
 
 impl<'o> FunctionOwners<'o> {
+    /// Notes which functions occur in the input clauses that `proof` uses on each side. Lifting needs this,
+    /// since a term whose function only one side has must become a quantified variable. `is_shared` exempts
+    /// functions from that, and `fallback` owns those that no such clause has.
     pub(crate) fn new(
         proof: &Proof,
         side_of: &dyn Fn(Group) -> Side,

@@ -63,6 +63,10 @@ impl<'w> TableauWalk<'w> {
     }
 
     /// Returns the partial interpolant of a leaf with `literal`, whose clause is on `side`.
+    ///
+    /// If the leaf closes against the other side, that is its literal, with the sign that it has on the left.
+    /// If it closes within its side, nothing passes between the sides, so it is `⊥` on the left and `⊤` on
+    /// the right.
     pub(super) fn leaf_interpolant(&self, literal: &Literal, side: Side) -> Formula {
         if self.side_of_complement(literal) == Some(side.other()) {
             Formula::literal(literal.clone()).with_sign(side == Side::Left)

@@ -36,6 +36,10 @@ impl InterpolationProblem<'_> {
 
     /// Whether a checked proof refutes the left with the negated interpolant, or the right with the
     /// interpolant, as `side` says.
+    ///
+    /// It reuses that side's ground clauses from the original proof, so a SAT solver is enough. The
+    /// interpolant's variables get the terms that they were lifted from. A term that only the other side can
+    /// write becomes a fresh constant, so that the proof holds for any value of it.
     fn verify_side(
         &self,
         side: Side,

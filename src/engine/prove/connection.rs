@@ -79,6 +79,9 @@ struct ConnectionProver<'p> {
 }
 
 /// Searches for a closed connection tableau of the problem's clauses.
+///
+/// The tableau is unchecked. `None` means that a greater depth would not help, which does not show that the
+/// clauses are satisfiable.
 pub(super) fn refute(problem: &Problem, backtracking: Backtracking, budget: &Budget) -> Refutation {
     let mut terms = problem.terms.clone();
     let inputs = problem.inputs.iter().map(|input| (input.literals.clone(), Source::Input(input.index)));
@@ -123,6 +126,7 @@ impl ConnectionProver<'_> {
             inputs.positions(|input| !input.is_goal && input.literals.iter().all(|lit| !lit.positive));
         // Each of the two lists of roots has its own limit.
         let mut starts = [(goals.collect_vec(), 0), (negative.collect_vec(), 0)];
+        // The goal's roots (0) are deepened twice for each time that the negative ones (1) are.
         for turn in [0, 1, 0].into_iter().cycle() {
             let (roots, limit) = &mut starts[turn];
             *limit += 1;
@@ -137,6 +141,7 @@ impl ConnectionProver<'_> {
                     depth: 0,
                     was_closed: false,
                 }];
+                // The subgoal is the first literal of the root.
                 if self.solve((0, 0))? {
                     return Ok(true);
                 }
@@ -236,6 +241,10 @@ impl ConnectionProver<'_> {
     }
 
     /// Tries to close the subgoal with each clause that connects to it, and then the rest of the tableau.
+    ///
+    /// This is Prolog's call of a clause: a copy with new variables is hung below the subgoal, and its other
+    /// literals become subgoals. A clause that is too deep is only unified, to learn whether a higher depth
+    /// limit could help. On failure, the bindings and the nodes are as they were.
     fn extend(&mut self, subgoal: Subgoal) -> Result<bool, Exhausted> {
         let atom = self.atom(subgoal);
         let mark = self.bindings.mark();
@@ -280,7 +289,8 @@ impl ConnectionProver<'_> {
         Ok(false)
     }
 
-    /// Returns the closed tableau, made ground. A lemma shares the subtableau of the literal that it repeats.
+    /// Converts the finished search to the ground tableau that the checker reads (the *outline*). A literal
+    /// that was closed by repeating an earlier one shares the subtableau of that one.
     fn to_outline(&self, problem: &Problem) -> OwnedTableau {
         let mut outline = OwnedTableau::default();
         let mut terms = self.terms.clone();
@@ -299,8 +309,9 @@ impl ConnectionProver<'_> {
         outline
     }
 
-    /// Adds the node to the outline after the nodes below it, and returns its index there. `copies` has the
-    /// index of each node that has been added already.
+    /// Adds the node to `outline`, the ground tableau for the checker, after the nodes below it, and returns
+    /// its index there. `children` has the node below each literal that is no leaf. `copies` has the index of
+    /// each node that has been added already, so that a shared node is added once.
     fn copy_subtableau(
         &self,
         node: usize,

@@ -17,6 +17,8 @@ const GOAL: Group = Group(1);
 
 /// Returns whether each conjunct of the goal has a checked proof from the context. Each search gets `steps`,
 /// and some more for large formulas. A free variable stands for the same constant in all the formulas.
+///
+/// `false` means only that no proof was found, not that there is a countermodel.
 pub(crate) fn entails(
     context: &[Formula],
     goal: &Formula,
@@ -51,28 +53,37 @@ fn freeze(formula: &Formula) -> Formula {
 
 /// Returns whether the literal has a symbol that only programs have: `<`, the test for integers, a number, an
 /// arithmetic operator or a constructor.
+///
+/// Such a symbol has a fixed meaning, which only the hyper prover knows.
 fn has_program_symbol(Literal { atom, .. }: &Literal) -> bool {
     let mut is_interpreted = |term: &Term| term.is_numeric() || term.constructor().is_some();
     matches!(atom.predicate, Predicate::Less | Predicate::Integer)
         || atom.arguments.iter().any(|argument| argument.any_subterm(&mut is_interpreted))
 }
 
+/// Whether the hyper prover finds a checked refutation of the sentences, read over clingo's terms with their
+/// order and arithmetic.
 fn refute_on_program_terms(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
+    // The prover starts without axioms, so all sentences are its goal, and there are none to exclude.
     let attempt = ProofAttempt { goal: sentences, admits: None, scope: SearchScope::Global };
     Ok(matches!(HyperProver::default().refute(&attempt, &Bump::new(), budget)?, ProofOutcome::Proved(_)))
 }
 
+/// Whether there is a checked refutation of the sentences in plain first-order logic with equality. One
+/// prover gets a few steps first, so that an easy question does not start the race of all provers.
 fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
     let mut clauses = ClauseSet::with_universe(Universe::Any);
     for (sentence, group) in sentences {
         clauses.add_skolemized(sentence, *group);
     }
     let mut problem = Problem::new(clauses, |group| group == GOAL);
+    // No interpolant is sought, so any two groups count as one side, and may simplify each other.
     problem.preprocess(&|_, _| true, budget)?;
     let outline = match budget.share(QUICK_ENTAILMENT_STEPS, |turn| problem.refute_quickly(turn))? {
         Some(outline) => outline,
         None => problem.refute(ProverKind::Auto, budget)?,
     };
+    // The outline is the prover's unchecked tableau. The checker lets it use every group of clauses.
     Ok(outline.is_some_and(|outline| {
         proof::check(outline.into_tableau(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
     }))

@@ -11,7 +11,7 @@ use crate::engine::sat::{SatSolver, variable_index};
 use crate::proof::{Deduction, Instance};
 
 /// Returns a tableau in cut normal form, if the instances are propositionally unsatisfiable. Different atoms
-/// are independent here, even `a = b` and `b = a`.
+/// are independent here: `a = b` and `p(a)` do not give `p(b)` unless a lemma among the instances says so.
 pub(crate) fn refute_ground(instances: impl IntoIterator<Item = Instance>, budget: &Budget) -> Refutation {
     let mut deduction = Deduction::default();
     let mut steps = instances.into_iter().map(|instance| deduction.add_input(instance)).collect_vec();
@@ -24,6 +24,7 @@ pub(crate) fn refute_ground(instances: impl IntoIterator<Item = Instance>, budge
     if solver.solve(&[])? {
         return Ok(None);
     }
+    // The solver gives no proof, so each clause that it has learnt is derived again by resolution.
     for learnt in solver.learnt_clauses() {
         budget.spend(steps.len())?;
         let clause = learnt.iter().map(|&literal| (variable_index(literal), literal.sign())).collect_vec();

@@ -35,11 +35,16 @@ struct ModelFinder<'f> {
 }
 
 /// Returns a model of all the clauses, or `None` if there is no room to go on.
+///
+/// For each size of the domain, a SAT solver proposes tables for all symbols, and is given the instances of
+/// the clauses that those violate. That repeats until none is violated, or the size proves too small.
 pub(super) fn find(clauses: &ClauseSet, budget: &Budget) -> Result<Option<Structure>, Exhausted> {
     let mut terms = TermBank::default();
     let interned: Option<Vec<_>> =
         clauses.clauses().iter().map(|(clause, _)| terms.intern_clause(clause)).collect();
     let Some(clauses) = interned else { return Ok(None) };
+    // A predicate needs a SAT variable for each tuple of arguments, and a function one for each tuple and
+    // value.
     for size in 1_usize.. {
         let table_variables =
             |symbol| size.saturating_pow(terms.arity(symbol) as u32 + u32::from(terms.is_function(symbol)));
@@ -89,6 +94,9 @@ impl<'f> ModelFinder<'f> {
     }
 
     /// Makes a cell for a value of this function or predicate.
+    ///
+    /// A cell is an unknown value in SAT variables: one for a predicate, and for a function one for each
+    /// element of the domain, of which exactly one is true.
     fn new_cell(&mut self, symbol: SymbolId) -> Cell {
         if !self.terms.is_function(symbol) {
             return vec![self.solver.new_variable()];
@@ -136,6 +144,9 @@ impl<'f> ModelFinder<'f> {
     }
 
     /// Gives the solver instances of the clause that the tables violate, and returns their number.
+    ///
+    /// The tables are the solver's last model, so the new SAT clauses rule that model out. `x ^ condition` is
+    /// the complement of `x` if the condition holds.
     fn add_violated_instances(&mut self, clause: &[Lit]) -> Result<usize, Exhausted> {
         let mut violations = Vec::new();
         self.find_violations(clause, &mut Vec::new(), &mut violations)?;

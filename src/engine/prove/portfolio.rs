@@ -97,6 +97,9 @@ impl Configuration {
 
 impl Problem {
     /// Races the provers of this kind and the search for a finite model, and returns what the winner found.
+    ///
+    /// With `Auto`, one prover first gets a few steps on this thread, so that an easy problem starts no race.
+    /// A model shows that there is no refutation. Neither result has been checked.
     pub(crate) fn find_proof_or_model(
         &self,
         kind: ProverKind,

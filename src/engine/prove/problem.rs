@@ -53,6 +53,7 @@ impl Problem {
     /// Makes resolution look for a *local* proof, in which no inference has both a symbol that only side 0
     /// has and a symbol that only side 1 has.
     pub(crate) fn require_local_proof(&mut self, side_of: impl Fn(Group) -> usize) {
+        // For each symbol, a bit for each side that has it. Equality belongs to neither.
         let mut users = vec![0; self.terms.symbols().len()];
         for input in &self.inputs {
             let colour = 1 << side_of(input.group);
@@ -64,6 +65,9 @@ impl Problem {
     }
 
     /// Returns an instance of an admitted input clause whose literals are all among those of `instance`.
+    ///
+    /// A clause is admitted if its group passes `admits`. Interpolation uses this to move a clause of a proof
+    /// to the other side, where that side implies it too.
     pub(crate) fn find_subsuming_instance(
         &self,
         instance: &Instance,

@@ -39,6 +39,9 @@ impl<'b> Circuit<'b> {
 
     /// Returns clauses that assert `output` and define the gates beneath it, each gate only in the directions
     /// in which it is used.
+    ///
+    /// They let a caller prove that `output` is unsatisfiable without trusting this solver. For `g = a ∧ b`,
+    /// a use of `g` gives `g → a` and `g → b`, and a use of `¬g` gives `a ∧ b → g`.
     pub(crate) fn clauses_asserting(&self, output: Lit) -> Vec<Vec<Lit>> {
         let mut clauses = vec![vec![output], vec![self.truth]];
         let mut needed = Set::from_iter([output]);
@@ -97,8 +100,8 @@ impl<'b> Circuit<'b> {
         !self.and(operands.into_iter().map(|operand| !operand).collect())
     }
 
-    /// Returns the value that the literal is known to have in every model. An exact circuit tells this only
-    /// of the two constants.
+    /// Returns the value that the literal is known to have in every model. After [`Self::make_exact`] it
+    /// tells this only of the two constants, so that no gate depends on what the solver has learnt.
     pub(crate) fn fixed_value(&self, literal: Lit) -> Option<bool> {
         self.solver.fixed_value(literal).filter(|_| !self.is_exact || literal.var() == self.truth.var())
     }

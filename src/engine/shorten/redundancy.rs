@@ -74,6 +74,7 @@ impl Trimmer<'_> {
 
     /// Whether a short proof shows that the context entails `goal`.
     fn follows(&self, goal: &Formula) -> bool {
+        // A cheap test spares most proofs. It recurs into its second formula, which starts as the whole goal.
         may_follow(&self.context, goal, goal)
             && entails(&self.context, goal, REDUNDANCY_PROOF_STEPS, self.budget) == Ok(true)
     }

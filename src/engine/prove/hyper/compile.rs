@@ -141,7 +141,8 @@ pub(super) struct CompiledClause {
 }
 
 impl CompiledClause {
-    /// Returns `None` for a tautology.
+    /// Compiles a clause for joins, and stores its ground terms in the bank. Returns `None` for a tautology,
+    /// which no model violates.
     pub(super) fn new(bank: &mut GroundBank, clause: &Clause, source: ClauseSource) -> Option<Self> {
         let literals = clause.literals();
         let is_negated =

@@ -12,11 +12,15 @@ use crate::base::{Budget, Exhausted, Map, Set, unless_out_of_steps};
 use crate::engine::sat::{Lit, SatSolver, variable_index};
 
 /// Returns the indices of some clauses that are unsatisfiable together, in ascending order.
+///
+/// The fewer they are, the shorter the proof and its interpolant. Shrinking has steps of its own, and if
+/// those run out, the subset reached by then is returned.
 pub(super) fn find_core(ground: &GroundClauses, budget: &Budget) -> Result<Vec<usize>, Exhausted> {
     if let Some(core) = find_core_by_propagation(ground) {
         return Ok(core);
     }
     let mut core = (0..ground.len()).collect_vec();
+    // The solver is loaded with all clauses and then asked about all, to learn which of them it uses.
     if let Some(used) = CoreSolver::new(ground, &core, budget).refute(&core)? {
         core = used;
     }
@@ -77,6 +81,8 @@ struct CoreSolver<'b> {
 }
 
 impl<'b> CoreSolver<'b> {
+    /// Loads the ground clauses at `indices`. Each clause `C` becomes `¬s ∨ C` for a new selector `s`, so
+    /// that one solver can test any subset by assuming its selectors.
     fn new(ground: &GroundClauses, indices: &[usize], budget: &'b Budget) -> Self {
         let mut solver = SatSolver::new(budget);
         let mut selectors = Map::default();

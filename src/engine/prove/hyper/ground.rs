@@ -94,6 +94,9 @@ impl<'b> GroundClauses<'b> {
 
     /// Returns the literals of the last model that the theory has to make true. They are a few interpreted
     /// literals that satisfy every clause which no uninterpreted literal satisfies.
+    ///
+    /// The solver gives every atom a value, even where no clause depends on it. Passing on all equations and
+    /// comparisons would make the theory refute conflicts that do not matter.
     pub(super) fn theory_literals(&self, bank: &GroundBank) -> Vec<GroundLiteral> {
         let is_interpreted: Vec<_> = self.variables.keys().map(|&atom| bank.is_interpreted(atom)).collect();
         let mut chosen = Set::default();

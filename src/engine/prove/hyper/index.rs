@@ -41,6 +41,9 @@ struct Watches {
 }
 
 impl ClauseIndex {
+    /// Stores a clause of the axioms. A fact such as `p(1)` goes to the table of facts. Any other clause is
+    /// listed, and is indexed by the heads that it derives only when some body asks for them.
+    /// [`Self::update_watches`] must be called before the next search.
     pub(super) fn add(&mut self, bank: &mut GroundBank, clause: CompiledClause) {
         self.largest_number = self.largest_number.max(clause.largest_number);
         if let [literal] = &*clause.literals
@@ -77,8 +80,11 @@ impl ClauseIndex {
         self.watches.clause_count == self.clauses.len()
     }
 
-    /// Chooses the watches of the clauses that have none. This must come between adding clauses and
-    /// searching.
+    /// Chooses, for each new clause, the body literals that it *watches*: the clause stays out of a search
+    /// until an atom for one of them becomes true. This must come between adding clauses and searching.
+    ///
+    /// One literal is enough if its predicate is not *given*, that is, has no atoms from facts or on demand.
+    /// A clause without such a literal can be violated without a goal, and is listed among the roots.
     pub(super) fn update_watches(&mut self) {
         let Watches { watchers, roots, predicates, clause_count } = &mut self.watches;
         for (index, clause) in self.clauses.iter().enumerate().skip(*clause_count) {

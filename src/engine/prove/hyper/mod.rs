@@ -72,6 +72,7 @@ pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
             functions.push((bank.intern_function(function, arity), arity));
         }
     }
+    // The search reads only the settings of the attempt. It gets the goal below, as compiled clauses.
     let attempt = ProofAttempt { goal: &[], admits: None, scope: SearchScope::Unlimited };
     let search = InstanceSearch::new(&mut bank, &index, &attempt, &goal, &functions, budget);
     let SearchEnd::Refuted(ground) = search.run()? else { return Ok(None) };
@@ -80,6 +81,8 @@ pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
 
 /// Builds a regular tableau from some of the proof's clauses, without its cuts. In the hyper form, all
 /// negative literals are leaves.
+///
+/// This is how a proof from any prover is converted to a regular or a hyper tableau. The result is unchecked.
 pub(super) fn rebuild<'a>(
     proof: &Proof,
     form: TableauForm,
@@ -92,6 +95,7 @@ pub(super) fn rebuild<'a>(
         let clause = bank.intern_clause(&instance.literals);
         ground.add(&bank, &clause, Origin::Tableau(instance.reason.clone()));
     }
+    // The closure tells which literals must be leaves. The regular form requires that of none.
     tableau::build(
         &bank,
         &ground,

@@ -46,6 +46,10 @@ pub(super) struct JoinPlan {
 
 impl JoinPlan {
     /// Plans a join that starts from an atom for the literal at position `start`, or from nothing.
+    ///
+    /// The join looks for the instances in which every literal is false. The plan takes the cheapest step
+    /// that is possible: it uses equations and tests first, then solves arithmetic, then scans the atoms for
+    /// a body literal, and guesses a variable only if nothing binds it.
     pub(super) fn new(clause: &CompiledClause, start: Option<usize>) -> Self {
         let literals = &clause.literals;
         // A body literal is false by the starting atom, but a demanded head still has to be tested.
@@ -117,6 +121,10 @@ impl Planner<'_> {
     }
 
     /// Makes steps of the equations that have a known side and need no arithmetic.
+    ///
+    /// A side is known if the steps so far bind all its variables. With `T` known, `X = T` becomes an
+    /// assignment, `f(X) = T` takes `T` apart, and an equation with two known sides becomes a test. Returns
+    /// whether a step was added.
     fn use_equations(&mut self) -> bool {
         let step_count = self.steps.len();
         for (left, right) in std::mem::take(&mut self.equations) {
@@ -161,6 +169,9 @@ impl Planner<'_> {
     }
 
     /// Rearranges `open = known` until its left side is a slot, if `+`, `-` and `*` allow that.
+    ///
+    /// `known` can be evaluated already, and `open` has an unbound variable (a slot). So `X+1 = N` gives
+    /// `X = N-1`, which lets the body literal `p(X+1)` bind `X`.
     fn isolate(&self, open: &Pattern, known: Pattern) -> Option<(Pattern, Pattern)> {
         let (operator, [left, right]) = match open {
             Pattern::Slot(_) => return Some((open.clone(), known)),
@@ -182,6 +193,9 @@ impl Planner<'_> {
 
     /// Adds a scan for the body literal that has the most known arguments, and among those the most
     /// arguments.
+    ///
+    /// A scan loops over the true atoms of the literal's predicate, and so binds its other variables. Returns
+    /// `false` if no body literal is left.
     fn plan_scan(&mut self) -> bool {
         let literals = self.literals;
         let known_arguments = |position: usize| {
@@ -212,6 +226,8 @@ impl Planner<'_> {
     }
 
     /// Returns the lower and the upper bounds within which the slot makes the clause's comparisons false.
+    ///
+    /// For `p(X) :- 1 <= X, X < N` with `N` bound already, the variable `X` has the bounds 1 and `N - 1`.
     fn bounds(&self, slot: usize) -> [Vec<Bound>; 2] {
         let [mut lower, mut upper] = [Vec::new(), Vec::new()];
         for literal in self.literals {

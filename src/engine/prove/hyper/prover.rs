@@ -49,7 +49,8 @@ pub(crate) enum ProofOutcome<'a> {
 }
 
 impl HyperProver {
-    /// Adds a sentence for all later attempts.
+    /// Adds a sentence as an axiom of all later attempts. It is clausified and indexed just once. `group` is
+    /// the label by which an attempt can exclude it, and by which a proof tells that it was used.
     pub(crate) fn assume(&mut self, sentence: &Formula, group: Group) {
         let assumed = Arc::make_mut(&mut self.assumed);
         let first = assumed.clauses().len();
@@ -61,7 +62,9 @@ impl HyperProver {
         }
     }
 
-    /// Searches for a refutation of the attempt's goal together with the admitted assumptions.
+    /// Searches for a checked refutation of the attempt's goal together with the axioms from [`Self::assume`]
+    /// that the attempt admits. The terms that the search makes are removed afterwards, so that they do not
+    /// pile up over many goals.
     pub(crate) fn refute<'a>(
         &mut self,
         attempt: &ProofAttempt,
@@ -71,6 +74,7 @@ impl HyperProver {
         if !self.index.has_all_watches() {
             Arc::make_mut(&mut self.index).update_watches();
         }
+        // The last goal is dropped. The new one must not reuse a Skolem function of the axioms.
         self.goal = self.goal.without_clauses();
         self.goal.avoid_symbols_of(&self.assumed);
         for (sentence, group) in attempt.goal {
@@ -82,6 +86,8 @@ impl HyperProver {
         outcome
     }
 
+    /// Finds unsatisfiable ground instances of the goal's clauses and the axioms, arranges them as a tableau,
+    /// and has the checker test that against just the groups that the attempt may use.
     fn search_and_check<'a>(
         &mut self,
         attempt: &ProofAttempt,
@@ -89,6 +95,7 @@ impl HyperProver {
         budget: &Budget,
     ) -> Result<ProofOutcome<'a>, Exhausted> {
         let goal = compile(self.goal.clauses(), self.assumed.clauses().len(), &mut self.bank);
+        // The empty list says that no function is applied to old terms just to make new ones.
         let ground =
             match InstanceSearch::new(&mut self.bank, &self.index, attempt, &goal, &[], budget).run()? {
                 SearchEnd::Open(countermodel) => return Ok(ProofOutcome::Open(countermodel)),

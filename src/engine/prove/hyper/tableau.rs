@@ -66,6 +66,9 @@ struct TableauBuilder<'g> {
 
 /// Returns a closed tableau for a small core of the clauses, in which the literals that pass `is_body` are
 /// leaves. The tableau is empty if the clauses are satisfiable after all.
+///
+/// The search shows only that the ground clauses are unsatisfiable. This makes of them the proof that the
+/// checker reads. A core is a subset that is still unsatisfiable.
 pub(super) fn build<'a>(
     bank: &GroundBank,
     ground: &GroundClauses,
@@ -109,6 +112,8 @@ fn to_instance(bank: &GroundBank, ground: &GroundClauses, index: usize) -> Insta
 }
 
 impl<'g> TableauBuilder<'g> {
+    /// Adds the ground clause at `index` to those that may extend a branch, with counters of its literals
+    /// that are not yet false. `is_body` tells which of them must be false before it may do so.
     fn add_clause(&mut self, index: usize, literals: &'g [Lit], is_body: impl Fn(Lit) -> bool) {
         let number = self.clauses.len();
         let mut clause = CoreClause { index, literals, open_in_body: 0, open: literals.len() };
@@ -169,6 +174,9 @@ impl<'g> TableauBuilder<'g> {
 
     /// Hangs a closed subtableau from the lowest literal of the branch that it needs, and drops the
     /// unfinished subtableaux below that literal.
+    ///
+    /// A subtableau needs a literal if one of its leaves closes against it. The case splits below that
+    /// literal played no part in closing it, so their other branches are never built (backjumping).
     fn ascend(&mut self, closed: usize) {
         while let Some(mut lowest) = self.stack.pop() {
             let literal = self.clauses[lowest.clause].literals[lowest.branches.len()];
@@ -182,6 +190,7 @@ impl<'g> TableauBuilder<'g> {
         }
     }
 
+    /// Makes the literal true on the branch, and queues each clause that can now extend it without a split.
     fn add_to_branch(&mut self, literal: Lit) {
         self.branch.insert(literal);
         for &(number, is_in_body) in self.occurrences.get(&!literal).into_iter().flatten() {

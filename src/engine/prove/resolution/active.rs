@@ -58,6 +58,10 @@ fn add_entry<T>(entries: &mut Vec<T>, entry: T, is_active: impl Fn(&T) -> bool) 
 
 impl ResolutionProver<'_> {
     /// Returns the sides of the eligible literals, except a side of an equation that is less than the other.
+    ///
+    /// Inferences are drawn on these alone, which keeps the search small. The eligible literals are the
+    /// selected negative one if there is one, and otherwise the maximal ones. An atom that is no equation
+    /// counts as its only side.
     pub(super) fn eligible_sides(&self, clause: ClauseId) -> TermPositions {
         let terms = &self.terms;
         let literals = self.literals(clause);
@@ -134,6 +138,9 @@ impl ResolutionProver<'_> {
 
     /// Returns whether the side belongs to a positive unit equation, and can be the left side of a rewrite
     /// rule. The other side must then bring in no further variable, and in a local proof no further colour.
+    ///
+    /// A colour marks the symbols that only one side of an interpolation problem has, and a local proof never
+    /// mixes the two colours in one inference.
     pub(super) fn is_rewrite_rule(&self, side: TermPosition) -> bool {
         let &[Lit { atom, positive: true }] = self.literals(side.clause) else { return false };
         let [left, right] = self.sides_at(side);
@@ -144,6 +151,9 @@ impl ResolutionProver<'_> {
     }
 
     /// Makes the clause with these eligible sides active, and adds it to all indexes.
+    ///
+    /// Later clauses find it there as a partner for inferences on those sides, as a clause that simplifies
+    /// them, and as one that they simplify.
     pub(super) fn activate(&mut self, clause: ClauseId, sides: &[TermPosition]) {
         self.records[clause as usize].state = State::Active;
         let terms = &self.terms;

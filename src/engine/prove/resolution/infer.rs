@@ -17,6 +17,10 @@ const SECOND: u32 = MAX_VARIABLES;
 impl ResolutionProver<'_> {
     /// Draws all inferences on these eligible sides of the given clause. The clause is active already, so it
     /// is also among its own partners.
+    ///
+    /// An atom is resolved, a positive equation is superposed into other clauses, and a negative one has its
+    /// sides unified. Positive literals are also factored, and other clauses' equations are superposed into
+    /// each side. The conclusions join the passive clauses.
     pub(super) fn infer(&mut self, sides: &[TermPosition]) -> Result<(), Exhausted> {
         for &side in sides {
             let Lit { atom, positive } = self.literal_at(side);

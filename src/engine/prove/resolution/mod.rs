@@ -128,7 +128,12 @@ impl ResolutionProver<'_> {
     }
 
     /// Makes one round of the loop with this given clause.
+    ///
+    /// The clause is simplified by the active ones, and is dropped if they make it redundant. Otherwise it
+    /// simplifies them in turn, becomes active, and all inferences between it and them are drawn.
     fn process(&mut self, mut given: ClauseId) -> Result<(), Exhausted> {
+        // Retiring takes it out of the queues. If simplification changes nothing, the same record is
+        // activated.
         let copy = self.retire(given);
         let Some(simplified) = self.simplify(copy, Subsumers::All)? else { return Ok(()) };
         if *simplified.literals != *self.literals(given) {

@@ -30,12 +30,14 @@ pub(super) struct TermOrder {
 }
 
 impl TermOrder {
+    /// Ranks the problem's symbols as `precedence` says, by their arities and by how often they occur.
     pub(super) fn new(problem: &Problem, precedence: Precedence) -> Self {
         let terms = &problem.terms;
         let mut counts = vec![0_u32; terms.symbols().len()];
         for input in &problem.inputs {
             terms.visit_symbols(&input.literals, |symbol| counts[symbol] += 1);
         }
+        // With the cap 1, arities only tell constants from all other symbols.
         let arity_cap = if precedence == Precedence::ByArity { usize::MAX } else { 1 };
         let ascending = terms
             .symbols()

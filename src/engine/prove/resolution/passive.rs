@@ -49,6 +49,8 @@ impl PassiveClauses {
         Self { queues, schedule, turn: 0, is_in_goal }
     }
 
+    /// Puts the clause in every queue, with a weight that counts its symbols as that queue's priority says.
+    /// The lightest clause is given out first.
     pub(super) fn push(&mut self, terms: &TermBank, clause: ClauseId, record: &ClauseRecord) {
         let mut counts = SymbolCounts::default();
         for literal in &record.literals {

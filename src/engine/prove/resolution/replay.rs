@@ -56,6 +56,10 @@ impl Replay<'_, '_> {
 
     /// Deduces the clause with these ground terms for its variables, or a part of it. Returns the step, or
     /// `None` for a tautology.
+    ///
+    /// The search has recorded only which clauses each one follows from, but the checker needs ground steps.
+    /// So the instances of those reasons are deduced first, and unit propagation finds the resolutions
+    /// between them.
     fn deduce(&mut self, clause: ClauseId, mut values: Vec<TermId>) -> Result<Option<usize>, Exhausted> {
         values.resize(self.prover.variable_count(clause) as usize, self.arbitrary);
         let key = (clause, values);
@@ -94,6 +98,9 @@ impl Replay<'_, '_> {
     }
 
     /// Adds the steps that a justification stands for, given the values of the justified clause's variables.
+    ///
+    /// An earlier clause is deduced in turn. An input clause becomes a ground instance, and a step of
+    /// equality becomes ground lemmas, such as `a = b ∧ p(a) → p(b)`.
     fn add_premises(
         &mut self,
         reason: Justification,

@@ -21,6 +21,10 @@ pub(super) enum Subsumers {
 
 impl ResolutionProver<'_> {
     /// Simplifies the clause by the active clauses. Returns `None` if it is a tautology or subsumed.
+    ///
+    /// It rewrites with unit equations, drops trivial literals, and then drops each literal that subsumption
+    /// resolution removes. Each clause that it uses is added to the clause's reasons, from which the proof is
+    /// built later.
     pub(super) fn simplify(
         &mut self,
         mut clause: NewClause,
@@ -74,6 +78,9 @@ impl ResolutionProver<'_> {
 
     /// Finds an active clause that subsumes these literals or removes one of them. Its match stays in the
     /// matcher.
+    ///
+    /// `p(X)` subsumes `p(a) ∨ q`, and removes `¬p(a)` from `¬p(a) ∨ q`. The caller reads the match to record
+    /// which instance it has used.
     fn find_subsumer(
         &mut self,
         literals: &[Lit],
@@ -137,6 +144,7 @@ impl ResolutionProver<'_> {
     fn rewrite(&mut self, term: TermId, reasons: &mut Vec<Justification>) -> Result<TermId, Exhausted> {
         let rule_count = self.active.rewrite_rule_count;
         let mut current = term;
+        // A term that was in normal form is still so if no rule has been added since.
         while !current.is_variable() && self.normal_at.get(current.0 as usize) != Some(&rule_count) {
             let after_arguments = self.rewrite_arguments(current, reasons)?;
             if after_arguments != current {

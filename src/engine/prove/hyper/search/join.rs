@@ -23,6 +23,9 @@ type KnownArguments = SmallVec<[(usize, GroundId); 4]>;
 impl Round<'_, '_, '_> {
     /// Adds the violated instances of the clause whose bodies use only facts and the first `visible_rows`
     /// rows of the model. `start` may give the position of a literal, and the atom that it has to match.
+    ///
+    /// An instance is violated if the model makes all its literals false, as `q(1) :- p(1)` is if only `p(1)`
+    /// is true. The limit on rows makes the evaluation semi-naive, since later rows start joins of their own.
     pub(super) fn join(
         &mut self,
         clause: &CompiledClause,
@@ -60,6 +63,9 @@ impl Round<'_, '_, '_> {
     }
 
     /// Runs the rest of a plan. Each way to its end is a violated instance.
+    ///
+    /// The slots hold the terms for the clause's variables, followed by the arguments of the atoms matched so
+    /// far. A test that fails returns. A scan or a guess runs the remaining steps once for each choice.
     fn run_steps(
         &mut self,
         clause: &CompiledClause,
@@ -118,6 +124,8 @@ impl Round<'_, '_, '_> {
 
     /// Returns a term of the same value whose outermost symbol is this functor, if the term or its value has
     /// it.
+    ///
+    /// This lets the pattern `f(X)` match a constant `c` whose value is `f(1)`.
     fn with_functor(&mut self, term: GroundId, functor: Functor) -> Option<GroundId> {
         if self.search.bank.functor(term) == functor {
             return Some(term);
@@ -131,8 +139,9 @@ impl Round<'_, '_, '_> {
         Some(self.search.bank.apply(functor, arguments))
     }
 
-    /// Returns some true atoms of the predicate. They include all with the known arguments among the admitted
-    /// facts and the first `row_count` rows of the model.
+    /// Returns the true atoms of the predicate that a join has to try. They include all with the known
+    /// arguments among the facts that this attempt may use and the first `row_count` rows of the model. Only
+    /// one argument is looked up, so the caller still has to compare them all.
     fn candidates(
         &self,
         predicate: Functor,
@@ -150,8 +159,11 @@ impl Round<'_, '_, '_> {
         Ok(derived.chain(admitted.map(|(atom, _)| atom)).collect())
     }
 
-    /// Returns whether the literal is false in the model. A body atom that is missing is demanded, if it can
-    /// be. An interpreted literal whose truth is open counts as false, so that the solver gets to decide it.
+    /// Returns whether the literal, with the terms in `slots` for its variables, is false in the model, as
+    /// each literal of a violated instance must be.
+    ///
+    /// A missing body atom whose predicate is derived only on demand is queued, so that its rules are tried
+    /// later. A comparison whose truth is open counts as false, so that the solver gets to decide it.
     fn is_false(&mut self, literal: &LiteralPattern, slots: &[GroundId]) -> Result<bool, Exhausted> {
         let &LiteralPattern { positive, predicate, ref arguments, .. } = literal;
         if literal.is_head() && arguments.iter().any(Pattern::has_witness) {
@@ -189,6 +201,9 @@ impl Round<'_, '_, '_> {
 
     /// Returns whether the patterns match the arguments of a value or of an evaluated atom. A witness
     /// function matches anything, but the same thing wherever it occurs.
+    ///
+    /// A witness function is the Skolem function of an existential variable in a head. So `e(y(X),y(X))`
+    /// matches `e(2,2)`, but not `e(2,3)`. `witnesses` collects what they have matched.
     fn match_arguments(
         &mut self,
         patterns: &[Pattern],
@@ -209,9 +224,12 @@ impl Round<'_, '_, '_> {
         })
     }
 
-    /// Returns the terms to try in a slot with these bounds, one for each value: the terms that the search
-    /// has met, the bounds themselves, and all numbers of a short range. Later generations and longer ranges
-    /// come in as the limit rises.
+    /// Returns the terms to try for a variable that no body atom binds, such as `X` in `1 ≤ X ≤ N`, as a map
+    /// from each value to one term that has it.
+    ///
+    /// They are the terms that the search has met, the bounds themselves, and all numbers of a short range.
+    /// Newer terms and longer ranges come in as the limit on generations rises, so `has_hit_limit` is set if
+    /// that would bring more.
     fn guesses(
         &mut self,
         lower: &[Bound],

@@ -130,6 +130,10 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
         }
     }
 
+    /// Searches for unsatisfiable ground instances of the clauses. In each round, the SAT solver proposes a
+    /// model of the instances so far, the theory gives values to its terms or objects with lemmas, and joins
+    /// add the instances that the model violates. It ends when the solver finds no model, or nothing is left
+    /// to add.
     pub(super) fn run(mut self) -> Result<SearchEnd<'s>, Exhausted> {
         self.start()?;
         let mut last_valuation = None;
@@ -154,6 +158,9 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
     }
 
     /// Wakes the goal's clauses, and gives the solver the initial clauses that are ground.
+    ///
+    /// A clause that is awake takes part in joins. The goal's heads that no body binds are indexed too, so
+    /// that they can be derived when some body needs them.
     fn start(&mut self) -> Result<(), Exhausted> {
         for clause in self.goal {
             self.wake(clause);
@@ -185,6 +192,9 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 
     /// Returns whether the limit on generations may rise. It always rises to a minimum, and on to a maximum
     /// only while there are few clauses, since terms that keep growing seldom lead to a proof.
+    ///
+    /// A term's generation counts the instances that it took to build: with `n(s(X)) :- n(X)` and `n(a)`, the
+    /// term `s(s(a))` has generation 2.
     fn may_raise_limit(&self) -> bool {
         let (min_limit, max_limit, max_clauses) = match self.scope {
             SearchScope::Local => (2, 4, 60),
@@ -333,6 +343,8 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
         }
     }
 
+    /// Reads a hint for a counterexample off the last round of a search that found no proof: the true atoms
+    /// if the search was to a given depth, and otherwise a term for each free constant and Skolem constant.
     fn countermodel(&mut self, mut valuation: Valuation) -> Countermodel {
         let mut countermodel = Countermodel::default();
         if let SearchScope::Depth(_) = self.scope {
@@ -370,6 +382,9 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 
 /// Replaces the anonymous elements of a value by the constants `c1`, `c2` and so on. `anonymous` has the
 /// elements that have been named so far.
+///
+/// An anonymous element is a value that is neither a number nor a constructed term, and so is nothing that a
+/// program could mention.
 fn name_anonymous(value: &Term, anonymous: &mut Set<Term>) -> Term {
     value.replace(&mut |term| {
         if term.as_number().is_some() || term.constructor().is_some() {

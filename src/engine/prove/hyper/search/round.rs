@@ -46,6 +46,9 @@ pub(super) struct Round<'r, 's, 'b> {
 
 impl<'r, 's, 'b> Round<'r, 's, 'b> {
     /// Runs a round on the solver's last model, whose terms have the values of the valuation.
+    ///
+    /// A round tests that model against the clauses with variables, and gives the solver the instances that
+    /// it violates. The outcome tells the search whether to solve again, to allow newer terms, or to stop.
     pub(super) fn run(
         search: &'r mut InstanceSearch<'s, 'b>,
         valuation: &'r mut Valuation,
@@ -73,6 +76,8 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
         if let SearchScope::Depth(_) = search.scope {
             search.last_model = round.model.entries.iter().map(|&(evaluated, _)| evaluated).collect();
         }
+        // If each violated instance was repaired by making a head true, and no join has to be repeated, then
+        // the repaired model satisfies the new instances, and solving again is needless.
         let is_in_doubt =
             round.has_failed_repair || round.is_provisional || search.ground.solver.is_contradictory();
         Ok(if is_in_doubt && search.ground.len() > clause_count {
@@ -147,6 +152,9 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
 
     /// Joins until no instance is violated. It works from the goal outwards: first from new true atoms, then
     /// from demanded atoms, then the initial clauses, and only then the clauses that apply without the goal.
+    ///
+    /// A demanded atom is one that some body needs and that only an on-demand rule can give. The initial
+    /// clauses are the goal's, and those with only comparisons and other interpreted literals.
     fn saturate(&mut self) -> Result<(), Exhausted> {
         let mut next_row = 0;
         let mut next_demand = 0;
@@ -161,6 +169,7 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
                 self.join_on_demand(atom)?;
                 next_demand += 1;
             } else if let Some(clause) = initial.next() {
+                // No atom starts this join, and it sees only facts. The rows of the model start their own.
                 self.join(clause, None, 0)?;
             } else if self.search.scope != SearchScope::Local
                 && let Some(clause) = roots.next()
@@ -176,6 +185,9 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
     }
 
     /// Finds the violated instances whose newest body atom is the one in this row of the model.
+    ///
+    /// This is one step of semi-naive evaluation. It first wakes the clauses that have waited for such an
+    /// atom, and then starts a join from each body literal that may match it.
     fn join_forward(&mut self, row: u32) -> Result<(), Exhausted> {
         let (evaluated, atom) = self.model.entry(row);
         let keys = AtomKey::all_of(self.search.bank, evaluated);
@@ -201,6 +213,9 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
     }
 
     /// Notes that a body needs this atom of an on-demand predicate.
+    ///
+    /// Its rules are then tried backwards from it, as `p(1..1000000)` is for `p(77)`. An atom with too new a
+    /// term is left until the limit on generations rises.
     pub(super) fn demand(&mut self, atom: GroundId) {
         let generation = self.search.generation(atom) + 1;
         if self.search.is_within_limits(atom, generation) {
@@ -212,6 +227,10 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
     }
 
     /// Keeps the violated instance that has these terms for the clause's variables, and repairs it if it can.
+    ///
+    /// The solver gets the instance as a clause. A repair makes one of its heads true in the round's model,
+    /// so that forward chaining goes on without a call of the solver. An instance with too new a term is left
+    /// until the limit on generations rises.
     pub(super) fn add_violated(
         &mut self,
         clause: &CompiledClause,

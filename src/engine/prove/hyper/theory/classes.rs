@@ -52,6 +52,8 @@ pub(super) struct EquivalenceClasses {
 }
 
 impl EquivalenceClasses {
+    /// Groups the terms of the literals into the classes that the positive equations make equal. It notes for
+    /// each class whether it occurs in `<`, and what `int(t)` or its negation says of its sort.
     pub(super) fn new(bank: &GroundBank, literals: &[GroundLiteral]) -> Self {
         let mut classes = Self::default();
         for literal in literals {
@@ -248,6 +250,9 @@ impl EquivalenceClasses {
     /// Returns the representatives of the constructed classes, each after those that it is built from. If one
     /// is built from itself, as with `a = f(b)` and `b = g(a)`, adds the lemmas that refute this and returns
     /// `None`.
+    ///
+    /// A class is constructed if it has a term with a constructor outermost. In this order, the value of
+    /// `f(a)` can be built from that of `a`.
     pub(super) fn sort_constructed(
         &self,
         bank: &mut GroundBank,

@@ -173,6 +173,10 @@ struct Elimination {
 }
 
 /// Solves the inequalities, whose unknowns are `0..unknown_count`.
+///
+/// It eliminates one unknown after another, until a contradiction appears or none is left, and then picks
+/// values in the reverse order. A choice can leave a later unknown without an integer, so several are tried.
+/// `spread` keeps the values apart, so that few terms are equal by chance.
 pub(super) fn solve(
     inequalities: &[LinearForm],
     unknown_count: usize,

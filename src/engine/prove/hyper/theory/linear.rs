@@ -38,7 +38,9 @@ pub(super) struct LinearProblem<'c> {
 }
 
 impl<'c> LinearProblem<'c> {
-    /// Returns `None` if a number or a product grows too large.
+    /// Reads the comparisons among `literals`, and the equations between integers or compared terms, as
+    /// linear inequalities: `s < t` is `s + 1 ≤ t`, its negation is `t ≤ s`, and `s = t` is `s ≤ t` and
+    /// `t ≤ s`. Returns `None` if a number or a product grows too large.
     pub(super) fn new(
         bank: &GroundBank,
         classes: &'c EquivalenceClasses,
@@ -213,6 +215,8 @@ impl<'c> LinearProblem<'c> {
 
     /// Collects the operands that have to be integers for the term to be read as it was. Numerals and
     /// operations are integers anyway.
+    ///
+    /// `X+1` is a linear form only if `X` is an integer, so a lemma about it needs the hypothesis `int(X)`.
     fn collect_operands(&self, bank: &GroundBank, term: GroundId, operands: &mut Set<GroundId>) {
         if self.integer_operator(bank, term).is_some() {
             for &operand in bank.arguments(term) {

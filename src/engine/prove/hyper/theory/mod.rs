@@ -47,6 +47,10 @@ impl Theory {
 
     /// Returns values under which the literals hold. They are void if lemmas are pending afterwards. With
     /// neither values nor pending lemmas, the theory has given up.
+    ///
+    /// The literals are equations, comparisons and tests for integers from a model of the SAT solver, which
+    /// knows nothing of their meaning. Where they conflict, as `a < b` and `b < a` do, lemmas that rule them
+    /// out are left in `self.lemmas`. Equality is tested first, then arithmetic, then the values as a whole.
     pub(super) fn interpret(
         &mut self,
         bank: &mut GroundBank,
@@ -77,6 +81,8 @@ impl Theory {
 
     /// Adds lemmas that relate each compared class to `#inf` and `()`, between which clingo puts the
     /// integers.
+    ///
+    /// The linear solver sees only numbers. These lemmas keep it from putting `f(a)` between 1 and 3.
     fn relate_to_integers(&mut self, bank: &mut GroundBank, classes: &EquivalenceClasses) {
         for class in classes.iter().filter(|class| class.is_compared && class.sort != Sort::Constructed) {
             let term = class.representative;

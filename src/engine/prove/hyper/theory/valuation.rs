@@ -38,6 +38,10 @@ impl Valuation {
     /// Gives values to the members of the classes. `numbers` has an entry for each class, and `constructed`
     /// has the representatives of the constructed classes, innermost first. Returns `None` if an integer is
     /// too large.
+    ///
+    /// A class holds terms that the equations make equal. An integer class gets its number, a class with a
+    /// term such as `f(a)` gets `f` applied to the value of `a`, and any other stands for itself. For a class
+    /// that is no integer, the number is only its rank, which is its place in the order.
     pub(super) fn new(
         bank: &mut GroundBank,
         classes: EquivalenceClasses,
@@ -170,6 +174,9 @@ impl Valuation {
 
     /// Adds lemmas where a function has different values for the same arguments. Witness functions are
     /// exempt, as nothing depends on their being functions.
+    ///
+    /// If `a` and `b` have one value but `f(a)` and `f(b)` do not, the lemma `a = b → f(a) = f(b)` keeps the
+    /// solver from proposing that again.
     pub(super) fn check_functions(&mut self, bank: &mut GroundBank, lemmas: &mut Lemmas) {
         for index in 0..self.classes.terms.len() {
             let term = self.classes.terms[index];
@@ -202,6 +209,9 @@ impl Valuation {
 
     /// Adds lemmas where the ranks do not order two constructed terms as their values do, or where two other
     /// classes have the same rank.
+    ///
+    /// A rank is the number that the linear solver gave a term that is no integer, as its place in the order.
+    /// That solver knows nothing of constructors, so it may put `f(2)` before `f(1)`.
     pub(super) fn check_order(
         &mut self,
         bank: &mut GroundBank,
@@ -273,6 +283,9 @@ fn compute(bank: &GroundBank, functor: Functor, operands: &[GroundId]) -> Option
 
 /// Compares two values in clingo's order. The result is open only between an anonymous element with a rank
 /// and a constructed value without one.
+///
+/// An anonymous element is the value of a free term that is neither a number nor constructed. It has a rank,
+/// its place in the order, only if some literal compares it.
 pub(super) fn compare_values(
     bank: &GroundBank,
     ranks: &Ranks,
