@@ -26,17 +26,21 @@ pub(crate) fn interpolate_programs(sides: [&Program; 2], setting: &Setting) -> R
     interpolate(sides, setting).or_else(Stop::into_answer)
 }
 
+/// Decides whether the left side entails the right. If so, finds rules between them, and checks the printed
+/// text of those against both sides.
 fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> {
     if let Some(place) = sides.iter().flat_map(|side| side.places()).find(|place| !is_supported(*place)) {
         return Err(
             Stop::unsupported("only rules and constants of the base part can be interpolated").at(place)
         );
     }
+    // The `#const` statements move to the background, so that they hold for the interpolant too.
     let declarations = constant_declarations(sides);
     let setting = &Setting { given: &setting.given.concat(&declarations), ..*setting };
     let [left, right] = &sides.map(|side| {
         side.filter(|place| place.statement.rules().iter().any(|rule| rule.directive_kind().is_none()))
     });
+    // The left entails the right exactly if adding the right to it changes nothing.
     let mut answer = equiv([left, &left.concat(right)], setting)?;
     if let Verdict::No(Witness::Context { rules, answer_set, only_in }) = answer.verdict {
         answer.verdict = Verdict::No(Witness::Entailment { rules, answer_set, only_in });
@@ -91,6 +95,7 @@ fn rules_between(left: &Program, right: &Program, setting: &Setting) -> Result<V
     let right = &right.unpooled_rules()?;
     let vocabulary =
         |items: &[Item]| Set::from_iter(given.iter().chain(items).flat_map(|item| predicates(&*item.rule)));
+    // A predicate is private if just one side has it and the background does not.
     let private = &vocabulary(left) ^ &vocabulary(right);
     let definitions = ConstDefinitions::collect(&Program::default(), setting, SymbolicConstants::AsDeclared)?;
     let constants = &definitions.constants(&Part::BASE, given.iter().chain(left).chain(right));

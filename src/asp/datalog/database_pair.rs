@@ -106,6 +106,9 @@ impl SortInference {
 }
 
 /// Returns the values of each column and variable: `size` new integers, and the constants of its sort.
+///
+/// A *sort* is a set of columns and variables that the rules join or compare. Giving each only its own
+/// constants keeps the ground problem small.
 fn find_domains(rewriter: &DatalogRewriter, size: usize) -> Map<Slot, Vec<Value>> {
     let theory = &rewriter.schema.theory;
     let views = rewriter.accesses.iter().filter(|access| access.is_stored());
@@ -142,7 +145,10 @@ fn find_domains(rewriter: &DatalogRewriter, size: usize) -> Map<Slot, Vec<Value>
 }
 
 impl PairEncoder<'_> {
-    /// Returns the rows of two such databases, from which no row can be removed.
+    /// Returns the rows of two databases that satisfy the constraints and agree on all that the views show,
+    /// of which only the first has some answer of the query. They prove that no rewriting exists.
+    ///
+    /// Rows are then taken out for as long as that stays so, to keep the witness short.
     fn solve(mut self) -> Result<Option<[Vec<Fact>; 2]>, EvaluationError> {
         let theory = &self.rewriter.schema.theory;
         let mut requirements = vec![self.encode_query_differs()?];

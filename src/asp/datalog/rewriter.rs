@@ -71,6 +71,9 @@ impl<'r> DatalogRewriter<'r> {
 
     /// Adds an access for each constant of the schema, and for each of its comparisons and their opposites.
     /// A comparison is tried on the values that its rule has it on: for `p(X), X < 3`, on those of `p`.
+    ///
+    /// An *access* is something that a rewriting may read. These ones let it write a constant or `X < 3`
+    /// although no view supplies that.
     fn add_computed_accesses(&mut self) {
         let mut number = 0;
         let mut add = |case: Case, mode, meaning, preference| {
@@ -102,7 +105,11 @@ impl<'r> DatalogRewriter<'r> {
         }
     }
 
-    /// Returns a proved rewriting that reads none of the relations of the `omitted` accesses.
+    /// Returns a proved rewriting that reads none of the relations of the `omitted` accesses. Omitting some
+    /// is how alternatives are found.
+    ///
+    /// A union of joins is sought first. Unless that is a single rule or `negation` is `Never`, an
+    /// interpolant is sought too, and the shorter result wins.
     pub(super) fn rewrite(
         &mut self,
         omitted: &[usize],
@@ -115,6 +122,7 @@ impl<'r> DatalogRewriter<'r> {
         let accesses = self.accesses.clone();
         let query = Formula::atom(relation_of(&self.query), to_terms(&self.answers));
         let problem = RewritingProblem {
+            // A formula that follows from the query and implies it is equivalent to it.
             premise: query.clone(),
             conclusion: query,
             answers: self.answers.clone(),
@@ -152,7 +160,10 @@ impl<'r> DatalogRewriter<'r> {
         Ok(Some(Formula::or(joins.iter().map(|join| join.to_formula(&self.accesses, &answers)))))
     }
 
-    /// Rewrites the query by an access interpolant, and shortens that while the result is still proved.
+    /// Rewrites the query by an *access interpolant*: a formula, read off a proof, that reads the views only
+    /// as their binding patterns allow. Unlike a union of joins, it can nest negations.
+    ///
+    /// It is then shortened, by putting true or false for each subformula while the result is still proved.
     fn rewrite_by_access_interpolant(&mut self, problem: &RewritingProblem) -> SearchResult<Rewriting> {
         let limits = problem.limits;
         let budget = self.setting.budget;

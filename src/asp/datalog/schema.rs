@@ -82,6 +82,7 @@ impl<'p> Schema<'p> {
         schema.define_all(&rules_for);
         constraints.retain(|item| choice == ConstraintChoice::All || !schema.reads_view(item));
         for item in constraints {
+            // The index is 0, since each constraint is added to `cases` before the next is encoded.
             match schema.encode(item, 0) {
                 Ok(case) => {
                     schema.theory.constrain((!case.body.clone()).universal_closure());

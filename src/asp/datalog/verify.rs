@@ -43,6 +43,8 @@ impl DatalogRewriter<'_> {
     }
 
     /// Returns whether each atom of the body can be read once the positive atoms to its left have been.
+    ///
+    /// With the pattern `io` for `v`, the body `d(X), v(X,Y)` obeys, and `v(X,Y), d(X)` does not.
     fn obeys_binding_patterns(&self, rule: &Rule) -> bool {
         let mut bound = Set::default();
         for conjunct in &rule.body {
@@ -73,11 +75,15 @@ impl DatalogRewriter<'_> {
 
     /// Adds the predicates of the rules to the theory under new names, and returns that of the query.
     /// Returns `None` if a rule reads anything but the views and the predicates whose rules come later.
+    ///
+    /// The new names, such as `q′1`, keep the candidate's `q` apart from the schema's, so that the two can be
+    /// proved equivalent.
     fn define_candidate(&mut self, rules: &[Rule]) -> Option<Symbol> {
         self.candidate_count += 1;
         let mut definitions = Map::from_iter([(self.query.clone(), Definition::default())]);
         for rule in rules {
             let head = derived_predicates(rule).first()?.clone();
+            // `u32::MAX` numbers the rule's variables apart from those of the schema's rules.
             definitions.entry(head).or_default().cases.push(encode_datalog_rule(rule, u32::MAX).ok()?);
         }
         let rename = |relation: &Symbol| {

@@ -50,6 +50,9 @@ impl Member<'_> {
 }
 
 /// Returns each rule of the background and of the two sides, once.
+///
+/// Rules that differ only in the names of variables and in order count as one. Each member notes whether just
+/// one side has it, since only those need a proof. The background counts as on both sides.
 pub(crate) fn collect_members<'c>(
     background: &[&'c Item<'c>],
     sides: [&[&'c Item<'c>]; 2],
@@ -117,6 +120,7 @@ impl<'c> Comparison<'c> {
         constants: &Constants,
         setting: &'c Setting,
     ) -> Result<Self, Exhausted> {
+        // Indexing thousands of facts is costly, so they wait until a proof fails without them.
         let is_shared_fact = |member: &Member| {
             member.only_on.is_none() && member.item.rule.body.is_empty() && member.item.rule.is_definite()
         };
@@ -190,6 +194,7 @@ impl<'c> Comparison<'c> {
         if self.deferred_facts.is_empty() || matches!(outcome, Ok(Entailment::Proved(_))) {
             return outcome;
         }
+        // The proof may need the facts that were left out of the index. Add them, and try once more.
         let facts = std::mem::take(&mut self.deferred_facts);
         self.add_premises(&facts)?;
         self.entail(goal, effort, budget)
@@ -198,6 +203,7 @@ impl<'c> Comparison<'c> {
     /// Returns the first goal that is not proved in three rounds, and whether steps or time ran out on it.
     pub(crate) fn find_unproved(&mut self, budget: &Budget) -> Option<(&'c Item<'c>, Exhausted)> {
         let is_drawn = self.setting.exhibits.options().draw_proof;
+        // The quick parallel pass draws nothing, so it is skipped if the proofs are to be drawn.
         let goals = if is_drawn { self.goals() } else { self.hard_goals(budget) };
         goals.into_iter().find_map(|goal| Some((self.members[goal.0].item, self.prove(goal, budget).err()?)))
     }
@@ -238,6 +244,8 @@ impl<'c> Comparison<'c> {
 
     /// Returns the rules of the other side whose aggregates are most likely the goal's in other words: those
     /// that come from the same statement, or else up to `max_similar` with similar predicates.
+    ///
+    /// The prover relates the goal's aggregates only to those of these *partners*.
     fn partners(&self, (goal, side): Goal, max_similar: usize) -> Vec<usize> {
         let is_opposite = |index: usize| self.members[index].only_on == Some(side.other());
         let mut counterparts = self.goals_by_statement[&self.members[goal].item.place.identity()].clone();

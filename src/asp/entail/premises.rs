@@ -164,6 +164,9 @@ impl PremiseIndex {
     }
 
     /// Tells the prover what the tallies of the premises mean, as far as it does not know yet.
+    ///
+    /// A tally is the function that stands for an aggregate's value. Quick searches do without these axioms,
+    /// so they are added only on demand.
     pub(crate) fn assume_tally_meanings(&mut self) {
         for (&number, rule) in &self.with_tallies[self.meanings_assumed..] {
             for tally in &rule.tallies {
@@ -194,7 +197,11 @@ impl PremiseIndex {
         })
     }
 
-    /// Searches for a proof of the request's goal.
+    /// Searches for a proof that the admitted premises entail the request's goal in here-and-there.
+    ///
+    /// Most of the work is to gather axioms on *tallies*, the functions that stand for the values of
+    /// aggregates: that they have values, what they mean (unless the effort is quick), and how the goal's
+    /// relate to those of its partners.
     pub(crate) fn entail(
         &mut self,
         request: &ProofRequest,

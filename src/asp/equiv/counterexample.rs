@@ -64,6 +64,8 @@ pub(super) struct CounterexampleSearch<'c> {
 }
 
 impl<'c> CounterexampleSearch<'c> {
+    /// Prepares the search in `part`. It notes an obstacle if plain clingo could not confirm a counterexample
+    /// there, since the user must be able to check a no.
     pub(super) fn new(
         scenario: &'c Scenario<'c>,
         part: &Part,
@@ -111,6 +113,9 @@ impl<'c> CounterexampleSearch<'c> {
     }
 
     /// Searches for a model of the other side that violates the member at index `goal`, which is on `side`.
+    ///
+    /// `hint` has the values at which the prover got stuck, and a greater `width` widens the search. A
+    /// counterexample that clingo may never finish grounding is not returned, but kept in `self.fallback`.
     pub(super) fn find(
         &mut self,
         goal: usize,

@@ -35,6 +35,9 @@ struct OpenGoal {
 }
 
 /// Compares the rules of `part`. Returns a counterexample, or else notes proofs and doubts in `findings`.
+///
+/// A *doubt* is a reason why the answer cannot be yes, such as a rule with neither a proof nor a
+/// counterexample. So `Ok(None)` means equivalent only if `findings` has no doubt.
 pub(super) fn compare_part(
     scenario: &Scenario,
     part: &Part,
@@ -75,6 +78,9 @@ struct Rounds<'r> {
 
 impl Rounds<'_> {
     /// Returns the rules that one side alone has, except those whose last proof still holds.
+    ///
+    /// A rule with an effect beyond its logic, such as an `#external`, is noted in the findings as a reason
+    /// against a yes. It stays a goal without an effort, so no proof is sought for it.
     fn open_goals(&mut self, members: &[Member], hazards: &Hazards) -> Vec<OpenGoal> {
         let keys: Set<_> = members.iter().map(|member| &member.key).collect();
         let mut goals = Vec::new();
@@ -123,8 +129,10 @@ impl Rounds<'_> {
                     let turn = self.setting.budget.turn(steps + 64 * comparison.members.len() as u64);
                     let outcome = search.find(goal.index, goal.side, &goal.hint, goal.width, &turn);
                     match unless_out_of_steps(outcome).map_err(timeout)? {
+                        // The search has ended without a counterexample, so the next one is wider.
                         Some(None) => goal.width += 1,
                         Some(counterexample) => return Ok(counterexample),
+                        // Its steps ran out, so the next round tries this width again with more.
                         None => {}
                     }
                 }
@@ -142,6 +150,9 @@ impl Rounds<'_> {
     }
 
     /// Gives the prover its turn on the goal, and returns whether it has found a proof.
+    ///
+    /// After a failure, `goal` has the effort for its next turn. If the search came to an end, it also has
+    /// the values at which that got stuck, as a hint for the search for a counterexample.
     fn try_to_prove(
         &mut self,
         goal: &mut OpenGoal,
@@ -170,6 +181,7 @@ impl Rounds<'_> {
                     }
                 }
                 None => {
+                    // The steps ran out. The greatest effort stays, to be tried again in a longer turn.
                     goal.effort = effort.next().or(goal.effort);
                     break;
                 }

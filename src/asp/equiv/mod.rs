@@ -32,6 +32,8 @@ pub(crate) fn equiv(sides: [&Program; 2], setting: &Setting) -> Result<Answer, D
 }
 
 /// Compares the sides in each scenario and part, until one has a counterexample.
+///
+/// A *scenario* is one choice of the constants that keep their defaults, where the sides' `#const` differ.
 fn compare(sides: [&Program; 2], setting: &Setting) -> Result<Findings, Stop> {
     let doubt = directives::reordered_external(sides).or_else(|| directives::unmatched_extension(sides));
     let mut findings = Findings { answer: Verdict::Yes(None).into(), doubt, counterexample: None };
@@ -69,6 +71,7 @@ impl Findings {
         self.answer.may_print_differently = true;
     }
 
+    /// Gives the verdict: no if there is a counterexample, else unknown if there is a doubt, and else yes.
     fn into_answer(self, setting: &Setting) -> Result<Answer, Diagnostic> {
         let mut answer = self.answer;
         if let Some(counterexample) = self.counterexample {

@@ -44,7 +44,10 @@ pub(super) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[Co
     Ok([left?, right?])
 }
 
-/// Returns, for each scenario, the names that keep their defaults. Raises a doubt if it leaves some out.
+/// Returns, for each case that `equiv` has to compare, the names that keep their defaults. For
+/// `#const n = 1.` against `#const n = 2.` those are `[n]`, and `[]` for a `-c` that sets `n` on both sides.
+///
+/// If too many defaults differ, some cases are left out, and `doubt` is set to rule out a yes.
 pub(super) fn choices_of_defaults<'d>(
     [left, right]: &'d [ConstDefinitions; 2],
     doubt: &mut Option<Stop>,
@@ -75,6 +78,9 @@ fn have_same_value(left: Option<&Term>, right: Option<&Term>) -> bool {
 
 impl<'p> Scenario<'p> {
     /// Makes the scenario in which the `kept` names have their defaults, and the others are set alike.
+    ///
+    /// If a name then has different values on the two sides, both get a *probe* such as `value_of_n(n).` Once
+    /// the name is replaced, the difference shows as one between rules.
     pub(super) fn new(
         [left_program, right_program]: [&'p Program; 2],
         definitions: &[ConstDefinitions; 2],
@@ -200,6 +206,7 @@ fn forbid_edge(item: &Item) -> Option<Rule> {
 /// Puts its value for each fixed name, except where a parameter of the part hides the name.
 fn replace_fixed_names(items: &mut [Item], definitions: &ConstDefinitions) {
     for same_part in items.chunk_by_mut(|item, next| item.place.part() == next.place.part()) {
+        // No rules are passed, since they only add placeholders, and just the fixed names matter here.
         let constants = definitions.constants(same_part[0].place.part(), []);
         for item in same_part {
             if let Cow::Owned(rule) = constants.substitute(&item.rule) {

@@ -37,7 +37,11 @@ pub(crate) fn equiv_incrementally(sides: [&Program; 2], setting: &Setting) -> Re
     }
 }
 
-/// Returns the findings on a slice, or `None` if the whole programs have to be compared.
+/// Compares just the *slice*: the rules that an edit has left without a proof, and those that can fire with
+/// them. Returns `None` if the whole programs have to be compared.
+///
+/// A counterexample counts only if its atoms make no rule outside the slice fire. Otherwise those rules are
+/// added, and the comparison is repeated.
 fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Findings>, Stop> {
     // An explanation is about the whole.
     let Some(cache) = setting.cache.filter(|_| !setting.is_explained) else { return Ok(None) };
@@ -87,6 +91,7 @@ pub(crate) struct StatementSummary {
 }
 
 impl StatementSummary {
+    /// Summarises a statement. Its rules are interned in `cache`, so that equal rules compare quickly.
     fn new(statement: &Statement, cache: &dyn Cache) -> Self {
         let mut summary = Self::default();
         let mut constants = Constants::default();
@@ -135,7 +140,8 @@ struct Slice<'s> {
 }
 
 impl<'s> Slice<'s> {
-    /// Makes the least slice of the two sides and the background.
+    /// Makes the least slice of the two sides and the background. It has only the *pinned* statements, which
+    /// every slice needs: directives, `#const`, and rules that bear on what a name means, among others.
     ///
     /// Returns `None` if the programs cannot be sliced. It also does if none of their statements has been
     /// compared before, so that the first answer is that of a workspace without a cache.
@@ -167,7 +173,9 @@ impl<'s> Slice<'s> {
         is_after_edit.then_some(slice)
     }
 
-    /// Adds the rules of the next statement to the members.
+    /// Adds the rules of the next statement to the members. `only_on` is the statement's side, or `None` for
+    /// the background. A pinned statement, or one with a name that is replaced by its value, is in the slice
+    /// at once.
     fn add_statement(
         &mut self,
         summary: &'s StatementSummary,
@@ -199,6 +207,9 @@ impl<'s> Slice<'s> {
     }
 
     /// Looks up the last proof of each goal. Adds the open goals to the slice, and all that can then fire.
+    ///
+    /// A *goal* is a rule that one side alone has. It is *open* unless the other side still has every premise
+    /// of its last proof.
     fn add_open_goals(&mut self, constants: &Arc<Constants>, cache: &dyn Cache) {
         let mut has_open_goals = false;
         let mut required = Vec::new();

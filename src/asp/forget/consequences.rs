@@ -19,7 +19,10 @@ use crate::engine::eliminate::{EliminationMethod, EliminationTask, Relation};
 use crate::engine::prove::entails;
 use crate::logic::{Formula, World};
 
-/// Returns rules for the consequences, or else the source of the rule that is to blame and the reason.
+/// Returns rules without the forgotten predicates that have the same consequences in here-and-there over the
+/// other predicates, for `Keep::Consequences`. `a :- p. p :- b.` without `p` gives `a :- b.`
+///
+/// An error has the reason, and the `source` of the rule that is to blame.
 pub(super) fn consequences(
     rules: &[TracedRule],
     forgotten: &Set<Predicate>,
@@ -48,6 +51,7 @@ pub(super) fn consequences(
         .flat_map(|predicate| axioms_of(&predicate).conjuncts())
         .partition(|axiom| relations.iter().any(|relation| relation.occurs_in(axiom)));
     kept_axioms.push(constants.axioms());
+    // The inputs are numbered: first the kept axioms, which stay out of the result, and then the rules.
     let first_rule = kept_axioms.len();
     let inputs = [kept_axioms.clone(), premises, forgotten_axioms].concat();
     // What comes of an axiom is attributed to the first rule.
@@ -72,6 +76,7 @@ pub(super) fn consequences(
     let mut result = Vec::new();
     for (sentence, input) in elimination.statements_from(first_rule) {
         let source = source_of(*input);
+        // `|_| true` lets every predicate stand in a positive body.
         let Some(decoded) = decode_rules(sentence.with_distinct_variables(), |_| true) else {
             return Err((
                 source,

@@ -31,7 +31,8 @@ pub(super) struct GroundOutcome {
     pub(super) omega: Result<Option<Omega>, EvaluationError>,
 }
 
-/// What is to be forgotten, and in what setting. [`EvaluationError::Unbounded`] says that a rule has variables.
+/// What is to be forgotten, and in what setting. [`EvaluationError::Unbounded`] says that a rule has
+/// variables.
 pub(super) struct GroundForgetting<'g> {
     pub(super) forgotten: &'g Set<Predicate>,
     pub(super) constants: &'g Constants,
@@ -40,6 +41,10 @@ pub(super) struct GroundForgetting<'g> {
 
 impl GroundForgetting<'_> {
     /// Forgets in `rules`. The `others` are the rules of the program that have no forgotten predicate.
+    ///
+    /// Each group of rules that share forgotten atoms is dealt with alone, which keeps the SAT problems
+    /// small. The `others` are ground only if a group meets the criterion Ω, under which no program keeps the
+    /// answer sets, since they may exclude the case in which it does.
     pub(super) fn decide(
         &self,
         rules: &[TracedRule],
@@ -139,6 +144,7 @@ impl GroundForgetting<'_> {
                 facts.insert(Fact { name: atom.name.clone(), arguments });
             }
         }
+        // No atom's truth is known in advance, since that too is up to the context.
         let grounder =
             Grounder { facts: &facts, known_truth: &|_| None, extra_values: &[], budget: self.budget };
         let mut instances = Vec::new();

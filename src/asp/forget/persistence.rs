@@ -12,8 +12,8 @@
 //! ```
 //!
 //! A quantifier over forgotten atoms is replaced by a few of its instances, which a SAT solver finds. Each
-//! answer "unsatisfiable" that counts is proved again at the end, through the checker. [`EvaluationError::Opaque`]
-//! says that one of the checks has failed.
+//! answer "unsatisfiable" that counts is proved again at the end, through the checker.
+//! [`EvaluationError::Opaque`] says that one of the checks has failed.
 //!
 //! Trusted: both verdicts on rules without variables rest on these circuits being the definitions above.
 
@@ -62,6 +62,8 @@ pub(super) struct ForgettingCircuit<'c> {
 }
 
 impl<'c> ForgettingCircuit<'c> {
+    /// Builds the circuit for forgetting the atoms of `predicates` in the ground `rules`. This already runs
+    /// the SAT solver, to find the few sets of forgotten atoms that can stand for each quantifier over them.
     pub(super) fn new(
         rules: &'c [GroundFormula],
         predicates: &Set<Predicate>,
@@ -72,6 +74,7 @@ impl<'c> ForgettingCircuit<'c> {
         let mut gates = ExactCircuit::new(budget);
         let there = gates.inputs(kept.len());
         let derived = gates.inputs(kept.len());
+        // X is a subset of Y by construction.
         let here = intersection(&mut gates, &there, derived);
         let set = &gates.inputs(forgotten.len());
         let result = gates.constant(false);
@@ -115,7 +118,8 @@ impl<'c> ForgettingCircuit<'c> {
         Ok(self.gates.all(conditions))
     }
 
-    /// Says that `set` is relevant for Y.
+    /// Says that `set` is *relevant* for Y: with Y it is a model of the rules, and none of its atoms can be
+    /// left underived.
     fn is_relevant(&mut self, set: &AtomSet) -> Output {
         let mut conditions = Vec::new();
         for dropped in self.minimality_drops.clone() {
@@ -140,6 +144,10 @@ impl<'c> ForgettingCircuit<'c> {
 
     /// Returns enough constant sets of forgotten atoms that one of them has the property whenever any set
     /// does.
+    ///
+    /// This eliminates "there is a set such that" without listing all subsets. The solver is asked for inputs
+    /// at which some set has the property and none of those found so far does, until there are no such
+    /// inputs.
     fn covering_sets(
         &mut self,
         property: impl Fn(&mut Self, &AtomSet) -> Output,
@@ -241,6 +249,9 @@ impl<'c> ForgettingCircuit<'c> {
     }
 
     /// Returns the rule that is violated here exactly if all literals of `conflict` are true.
+    ///
+    /// An atom that is not in X goes to the head, and one in X to the positive body. An atom that is not in Y
+    /// gets `not`, and one in Y gets `not not`, which a constraint can do without.
     fn rule_excluding(&self, conflict: &[Lit]) -> Rule {
         let literals = |set, value: bool, sign| {
             let facts = select(&self.kept, set, |bit| conflict.contains(&(bit ^ !value)));
@@ -262,7 +273,11 @@ impl<'c> ForgettingCircuit<'c> {
         if self.gates.is_refuted(any_refuted)? { Ok(omega) } else { Err(EvaluationError::Opaque) }
     }
 
-    /// Searches for a Y whose relevant sets each reach an X of which the result does not hold.
+    /// Searches for a witness that forgetting is impossible: a set Y of kept atoms whose relevant sets each
+    /// reach an X of which the result does not hold. The module's comment defines these words.
+    ///
+    /// The outer loop guesses Y, and the inner one lists its relevant sets. A witness is confirmed by
+    /// evaluating the rules, and `Opaque` says that this has failed.
     fn find_omega(&mut self) -> Result<Option<Omega>, EvaluationError> {
         let unknown = &self.gates.inputs(self.forgotten.len());
         let unknown_is_relevant = self.is_relevant(unknown)?;

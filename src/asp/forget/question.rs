@@ -62,6 +62,8 @@ pub(crate) fn forget_in_program(
     forget(program, names, keep, setting).or_else(Stop::into_answer)
 }
 
+/// Splits the program into the rules that have a forgotten predicate and the others, and forgets in the
+/// former. The background is never rewritten, so it is an error if it has such a predicate.
 fn forget(program: &Program, names: &[PredicateName], keep: Keep, setting: &Setting) -> Result<Answer, Stop> {
     let forgotten = &program.concat(setting.given).known_predicates().resolve("--predicates", names)?;
     let is_affected = |item: &Item| mentions_any(&*item.rule, forgotten);
@@ -105,6 +107,11 @@ struct ProgramForgetting<'f> {
 }
 
 impl ProgramForgetting<'_> {
+    /// Forgets in the affected rules in the way that `keep` asks for, shortens the new rules, and writes them
+    /// in the places of the old ones.
+    ///
+    /// The answer is no if the answer sets are to be kept and the criterion Ω holds, which says that no
+    /// program keeps them in every context (see `persistence`).
     fn run(&self, keep: Keep) -> Result<Answer, Stop> {
         let mut answer = Answer::from(Verdict::Yes(None));
         let mut rules = self.affected_rules(&mut answer.remarks)?;
@@ -125,6 +132,7 @@ impl ProgramForgetting<'_> {
             }
         }
         self.ensure_changeable(&rules)?;
+        // Shortening is optional, so a timeout in it still leaves a result.
         if self.shorten(&mut rules).is_err() {
             answer.is_partial = true;
             answer.remarks.push("Time ran out while the result was being shortened.".into());
@@ -229,7 +237,11 @@ impl ProgramForgetting<'_> {
         Ok(())
     }
 
-    /// Unfolds as much as possible, and decides the rest if it has no variables.
+    /// Returns the *closest* program: rules without the forgotten predicates that keep all answer sets, and
+    /// have no others unless the criterion Ω holds, under which that cannot be avoided.
+    ///
+    /// Unfolding is tried first, and never adds an answer set. What it leaves is decided by SAT if it has no
+    /// variables. Otherwise the error names the first predicate that could not be unfolded.
     fn closest_program(&self, original: Vec<TracedRule>) -> Result<Closest, Stop> {
         let ground = GroundForgetting {
             forgotten: self.forgotten,
@@ -270,7 +282,9 @@ impl ProgramForgetting<'_> {
         Ok(([done, rules].concat(), omega.map_err(|cause| failure.and_undecided(cause))))
     }
 
-    /// Shortens the rules by proof. If time runs out, they are as short as they have got.
+    /// Shortens the new rules as `simplify` would, since unfolding leaves redundant rules and literals. The
+    /// unaffected rules over the same predicates serve as premises. If time runs out, `rules` has the changes
+    /// that were proved by then.
     fn shorten(&self, rules: &mut Vec<TracedRule>) -> Result<(), Exhausted> {
         let whole = self.whole_program(rules);
         let hazards = Hazards::new(&whole);

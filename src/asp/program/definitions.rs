@@ -66,6 +66,11 @@ impl Declaration<'_> {
 
 impl ConstDefinitions {
     /// Collects the definitions of `program`, of its background and of the `-c` flags.
+    ///
+    /// Each name ends up in one of three classes. `-c n=3` makes `n` *fixed*, so it is replaced.
+    /// `#const n = 3.` gives it a *default*, and proofs cover every integer. `#const mode = fast.` makes
+    /// `mode` a *switch*, for which proofs cover every value, if `symbols` is `Overridable`, and otherwise
+    /// fixes it.
     pub(crate) fn collect(
         program: &Program,
         setting: &Setting,
@@ -76,6 +81,7 @@ impl ConstDefinitions {
         ensure_none_contains_itself(&declarations)?;
         let is_overridable = symbols == SymbolicConstants::Overridable;
         let mut definitions = ConstDefinitions::default();
+        // The values of the defaults so far, by which `#const m = n+1.` is seen to be a number too.
         let mut numbers = BTreeMap::new();
         let mut sizes: Map<&Name, usize> = Map::default();
         for name in order {
@@ -113,6 +119,9 @@ impl ConstDefinitions {
     }
 
     /// Returns the definitions in which each of these `names` is fixed to its default.
+    ///
+    /// That is the case in which the user passes no `-c` for them. With `#const n = 3. #const m = n+1.`,
+    /// fixing `n` leaves `m` the default `3+1`.
     pub(crate) fn with_defaults_fixed(&self, names: &[&Name]) -> ConstDefinitions {
         let mut result = ConstDefinitions::default();
         for (name, term) in &self.defaults {
@@ -155,7 +164,8 @@ impl ConstDefinitions {
         constants
     }
 
-    /// Returns the open names of `constants` with their defaults, for the search for a witness.
+    /// Returns the names that proofs leave open in `constants`, such as `n` in `p(1..n).`, each with its
+    /// default and its range. The search for a witness has to pick a value for each.
     pub(crate) fn placeholders(&self, constants: &Constants) -> Vec<Placeholder> {
         let placeholders = constants.open.iter().map(|(name, range)| Placeholder {
             name: name.clone(),

@@ -30,7 +30,8 @@ impl Hash for RuleKey {
     }
 }
 
-/// The names of the predicates of a rule, by their role.
+/// The names of the predicates of a rule, by their role. That is enough to tell which rules can make which
+/// others fire, and so which can matter to a proof, without encoding them.
 ///
 /// `a :- b, not c.` needs `b`, derives `a`, and mentions all three.
 #[derive(Clone, Debug)]

@@ -51,6 +51,8 @@ pub(crate) fn validate(programs: &[Program], setting: &Setting) -> Result<Option
 }
 
 /// Returns a name that the statement computes with outside its conditions, and that is not `defined`.
+///
+/// That is `n` in `p(X) :- q(n+1).` clingo drops such a rule before it can find it unsafe.
 fn undefined_operand<'p>(place: Place<'p>, defined: &Set<&Name>) -> Option<&'p Name> {
     let mut operands = Vec::new();
     place.statement.rules().terms(|term, scope| {

@@ -72,6 +72,9 @@ pub(super) fn stricter_choices(rule: &Rule, relatives: impl Iterator<Item = Arc<
 }
 
 /// Returns the aggregates of a choice rule or a constraint, each with the bounds that the rule holds it to.
+///
+/// `:- 2 { p(X) : d(X) }.` holds its aggregate to `<= 1`. `stricter_choices` moves such bounds to a choice,
+/// so that the constraint can go.
 fn imposed_bounds(rule: &Rule) -> Vec<(&Aggregate, Vec<Guard>)> {
     let bounds_of = |aggregate: &Aggregate| aggregate.guards().cloned().collect_vec();
     let in_constraint = |conjunct| {

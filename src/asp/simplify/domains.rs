@@ -85,6 +85,9 @@ impl Domains {
     }
 
     /// Returns how far the rule holds of the grounder's atoms.
+    ///
+    /// A proof that a change grounds no larger may rest only on rules that hold of those. `d(X) :- p(X).`
+    /// always does, but `:- p(X), not d(X).` does not if `p` is chosen, since only the solver enforces it.
     pub(crate) fn validity(&self, rule: &Rule) -> Validity {
         let is_followed_by_grounder = |conjunct: &Conjunct| match conjunct {
             _ if self.evaluates(conjunct) => true,

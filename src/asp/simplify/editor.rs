@@ -43,6 +43,7 @@ pub(super) struct Editor<'e> {
 impl Editor<'_> {
     /// Proposes to drop the rule, if the others entail it.
     pub(super) fn find_removal(&self, verifier: &mut Verifier, number: usize) -> Proposal {
+        // Nothing further is assumed, and the rule is excluded from its own proof.
         let used = unless_out_of_steps(verifier.prove_redundant(number, &[], &[number]))?;
         Ok(used.map(|used| Change { number, edit: None, used }))
     }

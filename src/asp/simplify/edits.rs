@@ -67,6 +67,8 @@ pub(super) fn negated_predicates(rule: &Rule) -> Set<Predicate> {
 
 /// Drops a literal for which another rule may have the opposite case. That is a comparison, or a literal of
 /// one of the `negated` predicates.
+///
+/// This proposes `a :- b.` for `a :- b, not c.`, in the hope that it can replace `a :- b, c.` too.
 pub(super) fn drop_case_distinctions(
     rule: &Rule,
     negated: &Set<Predicate>,
@@ -221,6 +223,9 @@ fn substitute_globally(rule: &mut Rule, position: usize) -> Option<String> {
 }
 
 /// Substitutes for a local variable the equation at `position` in the rule's condition with this `index`.
+///
+/// `#count { Y : p(X), Y = X+1 }` becomes `#count { X+1 : p(X) }`. Returns a description of the edit. After
+/// `None` the rule may be half changed, and has to be discarded.
 fn substitute_locally(rule: &mut Rule, index: usize, position: usize) -> Option<String> {
     let globals = global_variables(rule);
     let mut local = rule.local_scopes().swap_remove(index);
@@ -265,6 +270,8 @@ fn join_comparisons(rule: &mut Rule, first_position: usize, second_position: usi
 }
 
 /// Widens a comparison, as from `X < Y` to `X <= Y` or `X != Y`. The rule gets stronger, but no longer.
+///
+/// `merge_rules` tries these, since the wider rule may make another redundant, such as one with `X = Y`.
 pub(super) fn wider_comparisons(rule: &Rule) -> Vec<RuleEdit> {
     let mut edits = Vec::new();
     for (position, conjunct) in rule.body.iter().enumerate() {

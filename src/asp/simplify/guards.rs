@@ -36,6 +36,10 @@ pub(super) struct Obligation {
 /// Returns what has to be proved for the `new` rule to ground no larger, or `None` if that cannot be stated.
 ///
 /// The new rule is an edit of `old`, and may take the place of `absorbed` too.
+///
+/// A *guard* is a literal by which the grounder leaves instances out. There is one obligation if the body has
+/// lost a guard, and one for each condition that has. Dropping `d(X)` from `:- p(X), d(X).` obliges `d(X)` to
+/// be possible wherever `p(X)` is.
 pub(super) fn obligations(
     domains: &Domains,
     old: &Rule,
@@ -79,6 +83,9 @@ pub(super) fn obligations(
 
 /// Returns the claim that the `new` guards imply the `old` ones for each value of the variables with these
 /// `names`, unless every old guard is still there.
+///
+/// The claim is put as an entailment between constraints, which the prover can take:
+/// `:- ?instance(X), lost guards.` entails `:- ?instance(X), new guards.`
 fn implication(
     domains: &Domains,
     names: Set<Name>,
@@ -149,6 +156,9 @@ fn no_instance(arguments: Vec<Term>, guards: Vec<Conjunct>) -> Rule {
 
 /// Returns the guards of a rule: those of its body, that its head is not true already, and that each
 /// operation is defined.
+///
+/// A *guard* is a test by which the grounder leaves instances out. Those of `a(X+1) :- d(X).` are `d(X)`,
+/// that `a(X+1)` is no fact yet, and `X+1 = X+1`.
 fn rule_guards(domains: &Domains, rule: &Rule) -> Vec<Conjunct> {
     let mut guards = Vec::new();
     for conjunct in &rule.body {
@@ -182,6 +192,9 @@ fn definedness(term: &Term) -> Option<Literal> {
 
 /// Returns what has to hold of the possible atoms and the facts for the grounder to keep an instance of
 /// `rule` with this literal, unless it always does.
+///
+/// In the result an atom means "is possible". So `p(X)` stays as it is. For a `p` that the solver decides,
+/// `not p(X)` becomes `not ?fact p(X)`, since the grounder drops the instance only if `p(X)` is a fact.
 fn literal_guard(domains: &Domains, rule: &Rule, literal: &Literal) -> Option<Conjunct> {
     let as_fact = |atom: &Atom| Atom { name: format_smolstr!("{FACT_PREFIX}{}", atom.name), ..atom.clone() };
     Some(Conjunct::Literal(match (literal.sign, literal.atoms()) {

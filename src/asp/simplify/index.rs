@@ -59,6 +59,8 @@ impl RuleIndex {
     }
 
     /// Indexes the rules that have been added since the last search.
+    ///
+    /// Indexing is put off until a search needs it, since a proof that comes from the cache does not.
     pub(super) fn update(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         for batch in self.rules[self.indexed_count..].chunks(PARALLEL_BATCH_SIZE) {
             for encodings in in_parallel(batch, |rule| Self::encode(rule, &self.constants)) {

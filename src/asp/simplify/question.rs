@@ -81,9 +81,11 @@ impl Simplification<'_> {
             };
             (&*item.rule, policy)
         }))?;
+        // No edit may give a rule an effect beyond its logic.
         let mut simplifier =
             Simplifier::new(&mut draft, EditSet::All, &|rule| intrinsic_hazard(rule).is_none());
         simplifier.verifier.caching_prover = self.setting.cache.map(CachingProver::new);
+        // If time runs out, the changes so far are still reported, and the error is returned last.
         let outcome = simplifier.run();
 
         let mut log = simplifier.log;

@@ -74,7 +74,11 @@ impl<'c> CachingProver<'c> {
         Self { cache, outlines: Vec::new(), rules_by_predicate: Map::default(), supplied: Set::default() }
     }
 
-    /// Does what [`RuleIndex::prove`] does, but mostly without indexing or searching.
+    /// Does what [`RuleIndex::prove`] does, but asks the cache, so that a proof outlasts edits of other
+    /// rules.
+    ///
+    /// The cache's key is the *sequent*: the goal with just those admitted rules that its search can reach.
+    /// If they are too many, the search runs in `index`, and is not cached.
     pub(super) fn prove(
         &mut self,
         index: &mut RuleIndex,
@@ -101,7 +105,8 @@ impl<'c> CachingProver<'c> {
         Ok(used.into_iter().map(|position| numbers[position]).collect())
     }
 
-    /// Takes note of the next rule of the index.
+    /// Takes note of the next rule of the index: which predicates it needs and mentions (its *outline*), and
+    /// whether it can supply atoms that do not come from a goal. `reachable_rules` goes by both.
     fn add(&mut self, rule: &Arc<Rule>) {
         let outline = Outline::new(self.cache.intern(rule.clone()));
         for name in &outline.mentions {
@@ -119,6 +124,10 @@ impl<'c> CachingProver<'c> {
     }
 
     /// Returns the numbers of the admitted rules that a search for `goal` can reach, if they are few.
+    ///
+    /// It starts from the goal's predicates. A rule is reached if it mentions a reached predicate, and each
+    /// predicate of its positive body is reached or supplied. A thorough search can reach every rule, so it
+    /// gets them all, however many.
     fn reachable_rules(&self, goal: &RuleGoal, admits: &dyn Fn(usize) -> bool) -> Option<Set<usize>> {
         if goal.second_effort == Some(Effort::Thorough) {
             return Some((0..self.outlines.len()).filter(|&number| admits(number)).collect());

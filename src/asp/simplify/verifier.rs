@@ -45,6 +45,7 @@ struct EntailmentClaim<'c> {
 impl Verifier<'_, '_> {
     /// Proves that the draft entails `rule`, which is meant as a new version of the rule `subject`.
     pub(super) fn prove_entailed(&mut self, subject: usize, rule: Arc<Rule>) -> SearchResult {
+        // Nothing further is assumed, and no rule is excluded: the old version may be a premise.
         self.prove(EntailmentClaim { may_count: false, ..self.claim(subject, rule, &[], &[]) })
     }
 
@@ -64,6 +65,9 @@ impl Verifier<'_, '_> {
     }
 
     /// Proves that `new` can take the place of the rule `subject`. The direction in doubt is tried first.
+    ///
+    /// *Forward*, the draft entails `new`. *Backward*, `new` and the other rules entail the old one. Besides,
+    /// the grounder must keep no more instances and find the same facts.
     pub(super) fn prove_replaceable(
         &mut self,
         subject: usize,
@@ -85,6 +89,9 @@ impl Verifier<'_, '_> {
 
     /// Proves that `new` can take the place of the rule `subject` and of one more, which its proof uses.
     /// Returns the number of that rule, and of all that the proof of `new` used.
+    ///
+    /// It takes both `a(X) :- d(X), X < 3.` and `a(X) :- d(X), X >= 3.` to prove `a(X) :- d(X).`, which then
+    /// makes both redundant.
     pub(super) fn prove_merge(
         &mut self,
         subject: usize,
@@ -156,6 +163,9 @@ impl Verifier<'_, '_> {
     }
 
     /// Whether `rule` makes facts, and the grounder may be unable to follow its proof from the rules `used`.
+    ///
+    /// If so, the change keeps the answer sets but could leave to the solver what was a fact, and
+    /// `prove_facts_kept` has to rule that out.
     fn may_lose_facts(&self, subject: usize, rule: &Rule, used: &BTreeSet<usize>) -> bool {
         let Some(domains) = self.draft.domains.filter(|domains| domains.makes_facts(rule)) else {
             return false;
@@ -177,8 +187,12 @@ impl Verifier<'_, '_> {
         }
     }
 
-    /// Makes a claim about answer sets. It may count if the assumed rules differ from the conclusion in their
-    /// number of tallies, since the tallies cannot simply be matched then.
+    /// Makes the claim that `conclusion` follows from the `assumed` rules and the draft's rules that are not
+    /// `excluded`, in order to change the rule `subject`.
+    ///
+    /// If the assumed rules and the conclusion differ in their number of tallies (the functions for the
+    /// values of aggregates), those cannot simply be matched. Then `may_count` allows a costlier proof from
+    /// what aggregates mean.
     fn claim<'c>(
         &self,
         subject: usize,

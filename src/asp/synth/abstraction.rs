@@ -122,6 +122,9 @@ impl Abstraction {
     /// `definitions`.
     ///
     /// Equal computations share their variable, unless they can have several values.
+    ///
+    /// `p(X+1)` becomes `p(V)`, and a proxy atom such as `?0(V,X)` stands for `V = X+1`. The prover then sees
+    /// no arithmetic, and the term comes back as it was written.
     fn name_computations(&mut self, term: &mut Term, definitions: &mut Vec<Conjunct>) {
         let is_single_valued = !has_term(term, Term::is_multivalued);
         let is_constant = is_single_valued && variables(term).is_empty();
@@ -154,6 +157,11 @@ impl Abstraction {
         Some(rules)
     }
 
+    /// Turns one interpolated rule back into the user's language, by replacing each proxy atom `?n(…)` by the
+    /// aggregate, comparison, head or computed value that it stands for.
+    ///
+    /// Returns `None` if the result cannot be written, as when an aggregate has moved to the head, or a
+    /// choice would have to share the head with something else.
     fn restore_rule(&self, rule: Rule) -> Option<Rule> {
         let taken = &variables(&rule);
         let Head::Disjunction(plain_disjuncts) = rule.head else { return None };

@@ -66,6 +66,8 @@ impl ProgramInterpolator<'_> {
         let mut rule = Rule::clone(&item.rule);
         rule.body.retain(|conjunct| !allowed.restricts(conjunct));
         let stronger = Item { place: item.place, rule: Cow::Borrowed(&rule) };
+        // `|_| true` admits every rule of the left, even a private one, since only `rule` goes into the
+        // result.
         let is_entailed = allowed.allows(&rule)
             && is_safe(&rule)
             && (rule == *item.rule || self.entailing_rules(&stronger, |_| true)?.is_some());
@@ -91,6 +93,7 @@ impl ProgramInterpolator<'_> {
     /// Proves `item` from the rules of the left that are usable, and returns those that the proof has used.
     fn entailing_rules(&self, item: &Item, is_usable: impl Fn(&Rule) -> bool) -> Attempted {
         let premises = self.left.iter().filter(|premise| is_usable(&premise.rule)).collect_vec();
+        // This proof is a side step, so it is neither drawn nor exported.
         let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*self.setting };
         let mut comparison =
             Comparison::new(collect_members(self.background, [&premises, &[item]]), self.constants, setting)?;

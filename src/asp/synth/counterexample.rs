@@ -26,6 +26,9 @@ pub(super) struct CounterexampleSearch<'s> {
 
 impl CounterexampleSearch<'_> {
     /// Returns a no that blames the statement of `replacement`, if this round of the search finds one.
+    ///
+    /// The witness is two models that the allowed predicates cannot tell apart, of which one satisfies the
+    /// program and the other violates that statement. No rules over those predicates could separate them.
     pub(super) fn refute(
         &self,
         replacement: &Replacement,

@@ -123,6 +123,11 @@ impl<'i> RuleInterpolator<'i> {
 
     /// Finds rules over the allowed predicates that can stand for `rule`, which has no pools and no
     /// aggregates.
+    ///
+    /// It proves that the rule implies a *primed* copy of itself, in which the predicates that are not
+    /// allowed are renamed. The interpolant of that proof has only what both copies share, and is decoded to
+    /// rules. `level` says which premises take part, and `reach` whether the prover also draws consequences
+    /// that do not involve the rule.
     pub(super) fn express(
         &mut self,
         rule: &Rule,
@@ -239,7 +244,8 @@ impl<'i> RuleInterpolator<'i> {
     }
 }
 
-/// Primes each predicate that the result may not use freely.
+/// Renames `p` to `p′` for each predicate that the result may not use freely. An interpolant between a
+/// formula and this copy has only the symbols that both share, so it lacks those predicates.
 ///
 /// A predicate that is only restricted in its position stays shared in the world there, where `not` reads it.
 fn prime(formula: &Formula, allowed: &AllowedPredicates) -> Formula {

@@ -49,6 +49,8 @@ pub(crate) fn synth(
     synthesise(program, restrictions, setting).or_else(Stop::into_answer)
 }
 
+/// Replaces each rule that has a predicate where the restrictions forbid it, one `#program` part at a time.
+/// The first part with a counterexample makes the answer no.
 fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting) -> Result<Answer, Stop> {
     let whole = program.concat(setting.given);
     let allowed = &AllowedPredicates::new(restrictions, &whole)?;

@@ -85,6 +85,9 @@ impl RuleRewriter<'_, '_> {
     }
 
     /// Rewrites a rule whose aggregates and conditional literals are already allowed.
+    ///
+    /// If the first result has lost a literal that the grounder needs, the rule is interpolated again with
+    /// that literal pinned in its body.
     fn rewrite_top_level(&mut self, rule: &Rule, level: PremiseLevel) -> Rewritten<Rule> {
         // A directive cannot take in what the replaced rules say.
         let level = if rule.directive_kind().is_some() { PremiseLevel::KeptRules } else { level };
@@ -97,7 +100,11 @@ impl RuleRewriter<'_, '_> {
         Ok(interpolant.rules.into_iter().map(|new| arrange_like(rule, new)).collect())
     }
 
-    /// Returns allowed rules for `rule`, each of which keeps the `pinned` conjuncts of its body.
+    /// Returns allowed rules for `rule`, each of which keeps the `pinned` conjuncts of its body. `level` says
+    /// which rules the proof may use.
+    ///
+    /// Interpolation takes only plain rules. So aggregates, choices and the like are replaced by new atoms
+    /// first, and put back in the result.
     fn interpolate(
         &mut self,
         rule: &Rule,
@@ -194,6 +201,7 @@ impl RuleRewriter<'_, '_> {
     /// conjunction.
     fn rewrite_body_conditional(&mut self, old: &Conditional, globals: &Set<Name>) -> Rewritten<Conjunct> {
         let bound = globals | &variables(old);
+        // The literal binds nothing itself, so all variables count both as outputs and as bound from outside.
         let alternatives = self.rewrite_condition(std::slice::from_ref(&old.literal), &bound, &bound)?;
         let [literals] = &alternatives[..] else { return Err(Failure::Inexpressible) };
         let pairs = literals.iter().cloned().cartesian_product(self.rewrite_after_colon(old, globals)?);
@@ -206,6 +214,10 @@ impl RuleRewriter<'_, '_> {
 
     /// Returns allowed conditions, one of which holds of the `outputs` and the `globals` exactly if `old`
     /// does.
+    ///
+    /// The `outputs` are the variables that the rest of the element uses. The condition is rewritten as the
+    /// body of a made-up rule: for `#count { X : p(X,G) }` with a global `G`, that is
+    /// `?goal(X,G) :- p(X,G), ?bound(G).`
     fn rewrite_condition(
         &mut self,
         old: &[Literal],
@@ -242,6 +254,9 @@ fn body_as_condition(rule: &Rule, goal: &Literal) -> Option<Vec<Literal>> {
 }
 
 /// Splits a choice rule into one rule for each element, and a constraint for its bounds.
+///
+/// `1 { a; b } :- c.` gives `a :- c, not not a.`, the same for `b`, and `:- c, not 1 { a; b }.` Unlike the
+/// choice, these have their atoms where interpolation can rewrite them.
 fn split_choice(rule: &Rule, choice: &Aggregate) -> Vec<Rule> {
     let mut rules = choice
         .elements

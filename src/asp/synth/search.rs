@@ -39,6 +39,10 @@ pub(super) fn usable_premises<'p>(
 
 impl PartSynthesis<'_> {
     /// Gives a result to as many replacements as it can, or else returns the answer no.
+    ///
+    /// A *replacement* is a rule that has a predicate where it is not allowed. Synonyms are tried first. The
+    /// rules that remain take turns under each strategy, with more steps in each pass, so that a hard rule
+    /// starves no other.
     pub(super) fn search(&self, replacements: &mut [Replacement]) -> Result<Option<Answer>, Stop> {
         let exhibits = self.setting.exhibits;
         let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, exhibits);
@@ -70,7 +74,11 @@ impl PartSynthesis<'_> {
         Ok(None)
     }
 
-    /// Spends one turn on a proof and, if there is none, one on a counterexample. Returns the no for that.
+    /// Spends one turn on rewriting a rule and, if that fails, one on a counterexample. The number `attempt`
+    /// selects the strategy and the length of the turns.
+    ///
+    /// A rewriting is stored in `replacement`, so `Ok(None)` stands for success as well as failure. Only a
+    /// counterexample gives an answer, which is no.
     fn attempt(
         &self,
         attempt: usize,
@@ -148,6 +156,9 @@ impl AllowedPredicates {
     }
 
     /// Makes the rules that replace `old` safe by adding allowed literals of its body, or fails.
+    ///
+    /// An interpolant can lose the atom that bound a variable: `a(X) :- not q(X).` gets the `d(X)` of `old`
+    /// back.
     pub(super) fn make_safe(&self, mut rules: Vec<Rule>, old: &Rule) -> Option<Vec<Rule>> {
         for rule in &mut rules {
             for literal in old.body.iter().filter_map(Conjunct::literal) {

@@ -81,6 +81,9 @@ impl Definition<'_> {
     }
 
     /// Unifies the atom with the head of `rule`, and returns the body that results, unless the two clash.
+    ///
+    /// `p(X,Y+1) :- e(X,Y).` supports `p(a,Z)` by `e(a,Y), Z = Y+1`. The names in `taken` belong to the rule
+    /// that reads the atom, so the variables of `rule` are renamed away from them.
     fn support(&self, rule: &Rule, atom: &Atom, taken: &Set<Name>) -> Option<Support> {
         let names = variables(rule);
         let mut rule = rule.clone();

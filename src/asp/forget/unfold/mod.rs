@@ -130,6 +130,9 @@ impl UnfoldingProgram {
     }
 
     /// Drops the rules of each component that nothing else reads and that cannot exclude an answer set.
+    ///
+    /// This forgets even what cannot be unfolded: `{ p }.` simply goes if no other rule has `p`. Readers come
+    /// first, since dropping them can leave the components below unread.
     fn drop_unread(&mut self, components: &[Set<Predicate>]) {
         for component in components.iter().rev() {
             let indices = component.iter().flat_map(|predicate| &self.mentions[predicate]).copied().collect();
@@ -162,6 +165,7 @@ impl UnfoldingProgram {
         }
         let mut unfolded = Vec::new();
         for &&TracedRule { ref rule, source } in &reading {
+            // The reading rules are about to go, which frees their places.
             let room = (self.room + reading.len()).saturating_sub(unfolded.len());
             for rule in definition.unfold_rule(rule, room).map_err(|obstacle| (source, obstacle))? {
                 if !is_safe(&rule) {

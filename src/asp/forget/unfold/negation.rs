@@ -1,8 +1,9 @@
 //! Negates a support once or twice, for the unfolding of `not p` and `not not p`.
 //!
 //! In here-and-there, `not` distributes over a conjunction as it does in classical logic, and looks only at
-//! what is assumed. So `not (b, not c)` is `not b` or `not not c`. A term without a value makes a negated
-//! literal false too, so a literal with arithmetic has no complement, and has to go into a condition.
+//! the world *there*: the candidate answer set, whose atoms are *assumed* whether or not they are derived. So
+//! `not (b, not c)` is `not b` or `not not c`. A term without a value makes a negated literal false too, so a
+//! literal with arithmetic has no complement, and has to go into a condition.
 //!
 //! Trusted: unfolding takes these conjuncts for the negations, and no proof checks that.
 
@@ -30,7 +31,10 @@ pub(super) fn as_literals(conjuncts: &[Conjunct]) -> Option<Vec<Literal>> {
     conjuncts.iter().map(|conjunct| conjunct.literal().cloned()).collect()
 }
 
-/// Returns a literal that holds exactly if `literal` is false there, if there is one.
+/// Returns a literal that holds exactly if `literal` is false in the candidate answer set: `not a` for `a`,
+/// `not not a` for `not a`, and `X >= Y` for `X < Y`.
+///
+/// `p(X+1)` has none, since both it and `not p(X+1)` fail if `X` is no integer.
 fn literal_complement(literal: &Literal) -> Option<Literal> {
     let is_negated = literal.sign == Sign::Not;
     match &literal.proposition {
@@ -53,7 +57,8 @@ fn literal_complement(literal: &Literal) -> Option<Literal> {
     }
 }
 
-/// Returns a conjunct that holds exactly if `conjunct` is false there, if there is one.
+/// Returns a conjunct that holds exactly if `conjunct` is false in the candidate answer set, if clingo's
+/// language has one. Unfolding `not p` needs that for the conjuncts of the rules for `p`.
 fn complement(conjunct: &Conjunct) -> Option<Conjunct> {
     match conjunct {
         Conjunct::Literal(literal) => literal_complement(literal).map(Conjunct::Literal),
@@ -68,7 +73,14 @@ fn complement(conjunct: &Conjunct) -> Option<Conjunct> {
     }
 }
 
-/// Returns `not #count { 0 : condition } = 0`, which says that some instance of the condition is assumed.
+/// Returns `not #count { 0 : condition } = 0`, which says that some instance of the condition is *assumed*:
+/// it is true in the candidate answer set (the world there), but need not have been derived. This is
+/// `not not` for a conjunction with variables of its own.
+///
+/// `#count { … } >= 1` would not do, since without `not` the instance has to be derived first. Take
+/// `a :- not not p. p :- e(X).` in the context `e(1) :- a.` It has the answer set `{a, p, e(1)}`. With
+/// `a :- #count { 0 : e(X) } >= 1.` the loop through `a` and `e(1)` would be positive, and neither would
+/// hold.
 fn some_instance_assumed(condition: Vec<Literal>) -> Conjunct {
     let origin = Origin::default();
     let elements = vec![Element { tuple: vec![Term::Integer(0)], literal: None, condition, origin }];
@@ -126,7 +138,10 @@ impl Support {
         Some(Conjunct::Conditional(Conditional { condition: literals, ..boolean(false).into() }))
     }
 
-    /// Returns conjuncts that all hold exactly if the support is assumed to succeed.
+    /// Returns what stands for `not not p` if this is a support of `p`: conjuncts that all hold exactly if
+    /// the body is true in the candidate answer set, derived or not.
+    ///
+    /// `b, not c` gives `not not b, not c`. A body with an existential variable goes into a `#count`.
     pub(super) fn negate_twice(&self) -> Option<Vec<Conjunct>> {
         let one_by_one =
             self.negate_as_alternatives().and_then(|negations| negations.iter().map(complement).collect());

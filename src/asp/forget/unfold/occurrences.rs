@@ -33,6 +33,8 @@ type Unfolded<T> = Result<Vec<T>, Obstacle>;
 
 impl Definition<'_> {
     /// Returns rules without the predicate that stand for `rule`, if there is `room` for so many.
+    ///
+    /// Given `p :- b. p :- c.` the rule `a :- p, d.` gives `a :- b, d.` and `a :- c, d.`
     pub(super) fn unfold_rule(&self, rule: &Rule, room: usize) -> Unfolded<Rule> {
         // A rule that the user has written is never too long.
         let max_size = self
@@ -91,6 +93,10 @@ impl Definition<'_> {
     }
 
     /// Unfolds the elements of an aggregate that stands under `sign` in the body of `rule`.
+    ///
+    /// Given `p(X) :- b(X). p(X) :- c(X).` the aggregate `#count { X : p(X) }` becomes
+    /// `#count { X : b(X); X : c(X) }`. An unnegated aggregate that is not convex is refused if a positive
+    /// loop could run through it, since more atoms of the predicate can then make it true again.
     fn unfold_aggregate(
         &self,
         sign: Sign,
@@ -153,9 +159,11 @@ impl Definition<'_> {
         Ok(unfolded)
     }
 
-    /// Unfolds a literal of the predicate. It holds exactly if one of the returned conjunctions does.
+    /// Unfolds a literal of the predicate. It holds exactly if one of the returned conjunctions does. Given
+    /// `p :- b, c.` the literal `p` gives `b, c`, and `not p` gives the two alternatives `not b` and `not c`.
     ///
-    /// The `neighbours` stand in the same body, so a negation need not allow for their being false.
+    /// The `neighbours` stand in the same body, so a negation need not allow for their being false. New
+    /// variables avoid the names in `taken`. `scope` is `Local` if the literal stands in a condition.
     fn unfold_literal(
         &self,
         literal: &Literal,
@@ -269,6 +277,8 @@ impl Definition<'_> {
     /// Returns literals that can each stand before the colon, for the positive atom that stands there.
     ///
     /// That takes a definition that is one conjunction without existential variables, or is empty.
+    ///
+    /// Given `p(X) :- b(X), c(X).` the conditional literal `p(X) : d(X)` gives `b(X)` and `c(X)`.
     fn unfold_before_colon(&self, old: &Conditional, rule: &Rule) -> Option<Vec<Literal>> {
         // A variable that stands only before the colon needs one value for the whole conjunction.
         let bound = &global_variables(rule) | &variables(&old.condition[..]);
@@ -306,6 +316,9 @@ fn conditional_like(old: &Conditional, literal: Literal, mut condition: Vec<Lite
 ///
 /// Splitting the rule reads best while it makes few rules. In a condition it is the only way, since
 /// conditional literals do not nest.
+///
+/// This is what `not p` unfolds to. For `p :- b, c. p :- d.` the conjunctions are `not b, not d` and
+/// `not c, not d`. Where that would make too many rules, `not c : b` stands for the first support.
 fn negate_all(supports: &[Support], scope: Scope) -> Unfolded<Vec<Conjunct>> {
     let mut rule_count = 1;
     let mut factors = Vec::new();
@@ -354,6 +367,8 @@ fn replace_conjunct(mut rule: Rule, index: usize, mut new: Vec<Conjunct>) -> Rul
 ///
 /// `t` must have exactly one value, and its variables must occur in other literals. No compound term is
 /// copied.
+///
+/// This tidies up the equations that matching leaves: `a(X) :- b(Y), X = Y.` becomes `a(Y) :- b(Y).`
 fn substitute_equation(rule: &mut Rule, index: usize) {
     let is_used_elsewhere = |name: &Name| {
         rule.body

@@ -44,6 +44,9 @@ fn derives_from(rule: &Rule, predicate: &Predicate) -> bool {
 /// Returns a rule for the predicate and one for the other disjuncts.
 ///
 /// The head must be a disjunction of two or more simple atoms, exactly one of which has the predicate.
+///
+/// For `p`, the rule `p; a :- b.` gives `p :- b, not a.` and `a :- b, not p.` Unfolding needs that, since it
+/// can only use rules with a single head atom as a definition.
 fn shift(rule: &Rule, predicate: &Predicate) -> Option<[Rule; 2]> {
     let Head::Disjunction(disjuncts) = &rule.head else { return None };
     if disjuncts.len() < 2
