@@ -14,7 +14,7 @@ use crate::fol::prove::ProofOptions;
 /// ```
 /// # let mut workspace = betwixt::Workspace::new();
 /// workspace.set("a.lp", "p(X) :- q(X), X < n, X < 5.");
-/// let mut options = betwixt::InterpolationOptions::default();
+/// let mut options = betwixt::Options::default();
 /// options.timeout = std::time::Duration::from_secs(10);
 /// options.values.push(betwixt::Constant::new("n", 3));
 /// assert_eq!(workspace.simplify("a.lp", &options)?.result(), Some("p(X) :- q(X), X < n."));
@@ -63,7 +63,7 @@ impl Constant {
 /// The methods for questions on TPTP. The defaults try several and take the best result.
 ///
 /// ```
-/// # let (mut workspace, mut options) = (betwixt::Workspace::new(), betwixt::InterpolationOptions::default());
+/// # let (mut workspace, mut options) = (betwixt::Workspace::new(), betwixt::Options::default());
 /// workspace.set("a.p", "fof(a, conjecture, ?[X]: (drinks(X) => ![Y]: drinks(Y))).");
 /// options.methods.prover = betwixt::ProverKind::Connection;
 /// options.draw_proof = true;
@@ -152,7 +152,7 @@ impl Methods {
 /// ```
 /// use betwixt::{Options, Verdict, Workspace};
 ///
-/// let (mut workspace, options) = (Workspace::new(), InterpolationOptions::default());
+/// let (mut workspace, options) = (Workspace::new(), Options::default());
 /// workspace.set("order.p", "fof(a, axiom, ![X]: ?[Y]: r(X,Y) & ![X]: ~r(X,X) & ![X,Y,Z]: ((r(X,Y) & r(Y,Z)) => r(X,Z))).");
 /// let canceller = options.canceller.clone();
 /// let search = std::thread::spawn(move || workspace.prove("order.p", &options));

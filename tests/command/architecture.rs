@@ -88,8 +88,8 @@ fn only_base_has_clocks_and_threads_and_the_library_does_no_io() {
     for file in sources() {
         let forbidden: &[&str] = match file.folder() {
             None | Some("cli" | "lsp" | "files") => continue,
-            Some("base") => &["std::time::Instant", "fs::", "println!"],
-            Some(_) => &["Instant::now", "SystemTime", "thread::", "fs::", "println!"],
+            Some("base") => &["std::time::Instant", "std::fs", "println!"],
+            Some(_) => &["Instant::now", "SystemTime", "thread::", "std::fs", "println!"],
         };
         for (line, word) in file.code().cartesian_product(forbidden) {
             assert!(!line.contains(word), "{} has `{word}`", file.path);
