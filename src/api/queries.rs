@@ -6,7 +6,9 @@ use super::database::{Db, Document, search};
 use super::theories::{first_order_theories, theories};
 use super::{Language, Methods, Question};
 use crate::answer::{Answer, ArtifactOptions, Artifacts, Stop};
-use crate::asp::program::{Part, Program, Section, Setting, ensure_no_misread_pool, validate, warnings};
+use crate::asp::program::{
+    Part, Program, Section, Setting, ensure_no_pooled_disjunction_bug, validate, warnings,
+};
 use crate::asp::syntax::{StatementKind, Term};
 use crate::base::{Budget, Diagnostic, Name, Set};
 use crate::fol::export::{TptpProblem, problem_text};
@@ -125,7 +127,7 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
     let mut answer = match question {
         Question::Simplify { .. } => asp::simplify::simplify(first, setting).or_else(Stop::into_answer),
         _ if let Err(stop) =
-            programs.iter().try_for_each(|program| ensure_no_misread_pool(program, &given)) =>
+            programs.iter().try_for_each(|program| ensure_no_pooled_disjunction_bug(program, &given)) =>
         {
             stop.into_answer()
         }

@@ -66,9 +66,6 @@ pub(crate) const MAX_BEHMANN_DISEQUATIONS: usize = 8;
 /// resolvents probably never end.
 pub(crate) const MAX_SCAN_GROWTH: usize = 3;
 
-/// How many other clauses SCAN deletes in the hope that a recursive clause can be deleted afterwards.
-pub(crate) const MAX_SCAN_DETOURS: usize = 6;
-
 /// The most literals of one clause that SCAN resolves against one literal. Each subset of them gives a
 /// resolvent.
 pub(crate) const MAX_SCAN_PARTNER_LITERALS: usize = 6;
@@ -76,13 +73,6 @@ pub(crate) const MAX_SCAN_PARTNER_LITERALS: usize = 6;
 /// The time that elimination keeps back for each literal of its theory, so that a large result can be written
 /// out before the deadline.
 pub(crate) const WRITING_MICROSECONDS_PER_LITERAL: u64 = 1;
-
-/// How often elimination starts again with a remaining predicate first, since the order can decide whether
-/// it succeeds.
-pub(crate) const MAX_ELIMINATION_RESTARTS: usize = 3;
-
-/// The most predicates to eliminate for which restarts are tried, since each restart repeats all the work.
-pub(crate) const MAX_PREDICATES_FOR_RESTARTS: usize = 30;
 
 /// The steps of one method of elimination on one predicate. Beyond that, another method is more promising.
 pub(crate) const ELIMINATION_METHOD_STEPS: u64 = 4_000_000;
@@ -346,11 +336,11 @@ pub(crate) const MAX_RULES_SIMPLIFIED_THOROUGHLY: usize = 16;
 
 // For `asp::syntax`.
 
-/// Each negated chain such as `not 1 < X < 5` multiplies the cases of the safety check. Beyond so many
+/// Each negated chain such as `not 1 < X < 5` multiplies the cases of the safety check. Beyond this many
 /// cases, further chains are taken to bind nothing.
 pub(crate) const MAX_SAFETY_CASES: usize = 64;
 
-/// The quick test for the safety of a rule is quadratic, so it looks at only so many arguments of the body.
+/// The quick test for the safety of a rule is quadratic, so it looks at only this many arguments of the body.
 /// A rule that fails it gets the full check.
 pub(crate) const MAX_QUICK_SAFETY_ARGUMENTS: usize = 64;
 
@@ -398,9 +388,6 @@ pub(crate) const MAX_CIRCUIT_PARTIAL_TOTALS: usize = 100_000;
 /// How many preferences for false atoms are given up one at a time, each by a SAT call, before all are given
 /// up.
 pub(crate) const MAX_PREFERENCES_DROPPED_SINGLY: usize = 24;
-
-/// How often a witness's model is replaced by a smaller one, each time by a SAT call.
-pub(crate) const MAX_WITNESS_MODEL_SHRINKS: usize = 24;
 
 /// After this many witnesses that clingo could not finish grounding, the search settles for the first of
 /// them.

@@ -3,6 +3,8 @@
 //! It asks its questions through the public API alone. What it prints is valid in the input's language, with
 //! any remarks as comments, and diagnostics go to standard error.
 
+#![allow(clippy::field_reassign_with_default, reason = "an embedder has no other way to build the options")]
+
 mod arguments;
 mod delivery;
 mod memory;

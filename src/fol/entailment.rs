@@ -146,8 +146,8 @@ impl<'t> Entailment<'t> {
         budget: &Budget,
     ) -> Result<Decision<'a>, Stop> {
         match problem.find_proof_or_model(prover, budget)? {
-            Some(ProofOrModel::Tableau(outline)) => {
-                Ok(Decision::Proved(check_outline(outline, problem, arena)?))
+            Some(ProofOrModel::Tableau(owned_tableau)) => {
+                Ok(Decision::Proved(check_tableau(owned_tableau, problem, arena)?))
             }
             Some(ProofOrModel::Model(model)) => Ok(Decision::Refuted(self.check_model(model, budget)?)),
             None => Err(Stop::incomplete(
@@ -210,13 +210,13 @@ impl Sentence<'_> {
     }
 }
 
-/// Turns an *outline*, the unchecked tableau that a prover has found, into a `Proof` by having the checker
+/// Turns the unchecked tableau that a prover has found into a `Proof` by having the checker
 /// accept it. The provers are not trusted, so a rejection is a prover's bug, and makes the verdict unknown.
-pub(super) fn check_outline<'a>(
-    outline: OwnedTableau,
+pub(super) fn check_tableau<'a>(
+    owned_tableau: OwnedTableau,
     problem: &Problem,
     arena: &'a Bump,
 ) -> Result<Proof<'a>, Stop> {
     // `&|_| true` admits the clauses of every sentence as premises: the proof may use the whole problem.
-    Ok(proof::check(outline.into_tableau(arena), &[problem.clauses()], &|_| true)?)
+    Ok(proof::check(owned_tableau.into_tableau(arena), &[problem.clauses()], &|_| true)?)
 }

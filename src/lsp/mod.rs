@@ -3,6 +3,8 @@
 //! Errors are published at once after each edit. The search for redundant rules runs on a thread of its own,
 //! and the next edit cancels it. The messages are those of the Language Server Protocol 3.17.
 
+#![allow(clippy::field_reassign_with_default, reason = "an embedder has no other way to build the options")]
+
 mod actions;
 mod hints;
 mod params;

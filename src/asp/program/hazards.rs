@@ -31,7 +31,7 @@ pub(crate) enum Hazard {
     /// What clingo grounds decides which atoms are external, and equivalent rules may ground differently.
     AffectsExternal,
     /// clingo can ground the rule wrongly, or another rule that is recursive with it.
-    Misread,
+    MayBeGroundedWrongly,
     /// The rule has a number beyond 32 bits.
     Overflow,
     /// clingo mixes up two local variables of the rule that have the same name.
@@ -41,11 +41,11 @@ pub(crate) enum Hazard {
 impl Hazard {
     /// Whether the hazard is a bug of clingo. Then even a renaming may change the rule's effect.
     pub(crate) fn is_clingo_bug(self) -> bool {
-        matches!(self, Hazard::Misread | Hazard::ConfusedVariables)
+        matches!(self, Hazard::MayBeGroundedWrongly | Hazard::ConfusedVariables)
     }
 }
 
-/// Prints a clause that can follow "since".
+/// Prints a clause about the rule that can follow "since", as in "this rule stays, since it has a theory atom".
 impl fmt::Display for Hazard {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
@@ -55,7 +55,9 @@ impl fmt::Display for Hazard {
             Hazard::ConfusedVariables => "clingo 5.8 mixes up its local variables",
             Hazard::External => "it declares external atoms",
             Hazard::AffectsExternal => "it can affect which atoms are `#external`",
-            Hazard::Misread => "it is tied up with a rule of a kind that clingo 5.8 can ground wrongly",
+            Hazard::MayBeGroundedWrongly => {
+                "it is tied up with a rule of a kind that clingo 5.8 can ground wrongly"
+            }
         })
     }
 }
@@ -72,7 +74,7 @@ pub(crate) fn intrinsic_hazard(rule: &Rule) -> Option<Hazard> {
     } else if clashing_local_variable(rule).is_some() {
         Some(Hazard::ConfusedVariables)
     } else if always_triggers_clingo_bug(rule) {
-        Some(Hazard::Misread)
+        Some(Hazard::MayBeGroundedWrongly)
     } else {
         has_term(rule, overflows).then_some(Hazard::Overflow)
     }
@@ -98,7 +100,7 @@ pub(crate) struct Hazards {
     /// context can make that depend on any rule.
     has_true_or_free_external: bool,
     /// The predicates that are recursive with the head of a rule that clingo can ground wrongly.
-    misread: Set<Predicate>,
+    exposed_to_bug: Set<Predicate>,
     /// The predicates on which it may depend whether grounding ends.
     affecting_termination: Set<Predicate>,
 }
@@ -113,15 +115,15 @@ impl Hazards {
             if targets.is_empty() { targets } else { dependencies.with_dependencies(targets) }
         };
 
-        let misread_heads: Set<Predicate> = find_clingo_bug_triggers(&proper_rules)
+        let trigger_heads: Set<Predicate> = find_clingo_bug_triggers(&proper_rules)
             .iter()
             .flat_map(|&index| predicates(&proper_rules[index].head))
             .collect();
-        let mut misread = Set::default();
-        if !misread_heads.is_empty() {
-            misread.extend(proper_rules.iter().flat_map(|rule| predicates(&rule.head)));
-            misread
-                .retain(|derived| misread_heads.iter().any(|head| dependencies.is_recursive(derived, head)));
+        let mut exposed_to_bug = Set::default();
+        if !trigger_heads.is_empty() {
+            exposed_to_bug.extend(proper_rules.iter().flat_map(|rule| predicates(&rule.head)));
+            exposed_to_bug
+                .retain(|derived| trigger_heads.iter().any(|head| dependencies.is_recursive(derived, head)));
         }
         // A rule such as `p(X+1) :- p(X), q(X).` makes ever larger terms, unless `q` stops it.
         let growing = proper_rules
@@ -131,7 +133,7 @@ impl Hazards {
         Hazards {
             affecting_externals: leading_to(externals.flat_map(predicates).collect()),
             has_true_or_free_external: rules.iter().copied().any(is_true_or_free_external),
-            misread,
+            exposed_to_bug,
             affecting_termination: leading_to(growing.flat_map(derived_predicates).collect()),
         }
     }
@@ -143,8 +145,8 @@ impl Hazards {
             return intrinsic;
         }
         let heads = predicates(&rule.head);
-        if !heads.is_disjoint(&self.misread) {
-            return Some(Hazard::Misread);
+        if !heads.is_disjoint(&self.exposed_to_bug) {
+            return Some(Hazard::MayBeGroundedWrongly);
         }
         (self.has_true_or_free_external || !heads.is_disjoint(&self.affecting_externals))
             .then_some(Hazard::AffectsExternal)
@@ -162,6 +164,7 @@ impl Hazards {
     /// Whether a proof may rest on the rule.
     pub(crate) fn allows_as_premise(&self, rule: &Rule) -> bool {
         intrinsic_hazard(rule).is_none()
-            && (self.misread.is_empty() || self.hazard_of_changing(rule) != Some(Hazard::Misread))
+            && (self.exposed_to_bug.is_empty()
+                || self.hazard_of_changing(rule) != Some(Hazard::MayBeGroundedWrongly))
     }
 }

@@ -22,7 +22,7 @@ pub(crate) use self::occurrences::occurrences;
 pub(crate) use self::outline::{Outline, RuleKey, predicate_names};
 pub(crate) use self::rewriting::Replacements;
 pub(crate) use self::setting::{Cache, Setting, format_assignment};
-pub(crate) use self::validate::{diagnostics, ensure_no_misread_pool, validate, warnings};
+pub(crate) use self::validate::{diagnostics, ensure_no_pooled_disjunction_bug, validate, warnings};
 
 use std::borrow::Cow;
 use std::fmt;

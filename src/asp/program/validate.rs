@@ -68,7 +68,7 @@ fn undefined_operand<'p>(place: Place<'p>, defined: &Set<&Name>) -> Option<&'p N
 /// Fails if clingo can misread a disjunction with a pool in the program or its background.
 ///
 /// A question that expands pools first needs this check, since the expanded rules look harmless.
-pub(crate) fn ensure_no_misread_pool(program: &Program, given: &Program) -> Result<(), Stop> {
+pub(crate) fn ensure_no_pooled_disjunction_bug(program: &Program, given: &Program) -> Result<(), Stop> {
     let written_rules = || program.written_rules().chain(given.written_rules());
     if !written_rules().any(|item| is_pooled_disjunction(&item.rule)) {
         return Ok(());

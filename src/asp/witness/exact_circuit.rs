@@ -83,8 +83,8 @@ impl<'g> ExactCircuit<'g> {
             instances.push(Instance { literals: clause.iter().map(to_logic).collect(), reason });
             clauses.push(Clause::new(clause.iter().map(to_logic).collect()), Group(0));
         }
-        let Some(outline) = refute_ground(instances, self.0.budget)? else { return Ok(false) };
+        let Some(owned_tableau) = refute_ground(instances, self.0.budget)? else { return Ok(false) };
         // `|_| true` lets the proof use the clauses of every group.
-        Ok(check(outline.into_tableau(&Bump::new()), &[&clauses], &|_| true).is_ok())
+        Ok(check(owned_tableau.into_tableau(&Bump::new()), &[&clauses], &|_| true).is_ok())
     }
 }

@@ -14,7 +14,7 @@ use crate::asp::semantics::{
     Fact, GroundFormula, Grounder, Interpretation, RuleSchema, Value, Visibility, World,
 };
 use crate::asp::syntax::{Predicate, Rule};
-use crate::base::effort::{MAX_PREFERENCES_DROPPED_SINGLY, MAX_WITNESS_MODEL_SHRINKS};
+use crate::base::effort::MAX_PREFERENCES_DROPPED_SINGLY;
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
 
@@ -85,7 +85,7 @@ impl ModelProblem<'_> {
         if search.saturate()? {
             search.semi_naive.schedule_unconditional();
             if search.saturate()? {
-                return search.shrink().map(Some);
+                return Ok(Some(search.read_models()));
             }
         }
         Ok(None)
@@ -252,26 +252,6 @@ impl ModelSearch<'_> {
             preferred.remove(weakest);
         }
         circuit.solve(&assumptions)
-    }
-
-    /// Makes true atoms false and closes gaps between the worlds, for as long as a model remains.
-    fn shrink(&mut self) -> Result<[Interpretation; 2], EvaluationError> {
-        let mut inputs =
-            self.ht.atoms.values().flatten().flat_map(|atom| [atom.there, atom.gap]).collect_vec();
-        inputs.retain(|&input| self.ht.circuit.fixed_value(input).is_none());
-        let mut assumptions = self.assumptions();
-        let mut models = self.read_models();
-        for _ in 0..MAX_WITNESS_MODEL_SHRINKS {
-            // The false inputs stay false, and one of the true ones has to become false.
-            let circuit = &mut self.ht.circuit;
-            assumptions.extend(inputs.extract_if(.., |input| !circuit.value(*input)).map(|input| !input));
-            circuit.add_clause(inputs.iter().map(|&input| !input).collect());
-            if !circuit.solve(&assumptions)? {
-                break;
-            }
-            models = self.read_models();
-        }
-        Ok(models)
     }
 
     /// Returns the two interpretations in the solver's model, with their atoms in the order of activation.

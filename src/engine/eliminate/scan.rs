@@ -12,9 +12,7 @@ use itertools::{Itertools, chain};
 use super::Relation;
 use super::step::{Eliminator, MethodResult};
 use crate::base::Exhausted;
-use crate::base::effort::{
-    ELIMINATION_GUESS_STEPS, MAX_SCAN_DETOURS, MAX_SCAN_GROWTH, MAX_SCAN_PARTNER_LITERALS,
-};
+use crate::base::effort::{ELIMINATION_GUESS_STEPS, MAX_SCAN_GROWTH, MAX_SCAN_PARTNER_LITERALS};
 use crate::logic::{Disjuncts, Formula, Literal};
 
 /// The state of one run of SCAN.
@@ -32,8 +30,6 @@ struct Pivot {
     literal: Literal,
     /// The other disjuncts of the clause.
     rest: Vec<Formula>,
-    /// Whether the clause also has the predicate with the opposite sign.
-    is_recursive: bool,
 }
 
 impl Eliminator<'_> {
@@ -70,18 +66,12 @@ impl Scan<'_> {
     }
 
     /// Deletes clauses until none has the predicates, and returns those that are left. Fails if no clause can
-    /// be deleted, or if too many are deleted while a recursive one stays.
+    /// be deleted.
     fn run(mut self) -> MethodResult {
-        let mut detours = 0;
         while self.clauses.iter().any(|clause| self.has_target(clause)) {
             self.drop_entailed_clauses()?;
             let pivots = self.pivots();
-            let Some(best) = pivots.first() else { continue };
-            let Some(used) = self.delete_first_possible(&pivots)? else { return Ok(None) };
-            if best.is_recursive && !used.is_recursive {
-                detours += 1;
-            }
-            if detours > MAX_SCAN_DETOURS {
+            if !pivots.is_empty() && !self.delete_first_possible(&pivots)? {
                 return Ok(None);
             }
         }
@@ -117,21 +107,21 @@ impl Scan<'_> {
                 let partner_count: usize = clauses.iter().map(count_partners).sum();
                 let rank = (!is_recursive, self.target_literals(clause).count(), partner_count);
                 let rest = disjuncts_without(clause, &[literal]);
-                ranked.push((rank, Pivot { clause_index, literal: literal.clone(), rest, is_recursive }));
+                ranked.push((rank, Pivot { clause_index, literal: literal.clone(), rest }));
             }
         }
         ranked.into_iter().sorted_by_key(|(rank, _)| *rank).map(|(_, pivot)| pivot).collect()
     }
 
-    /// Deletes the clause of the first of `pivots` whose resolvents come to an end, and returns that pivot.
-    fn delete_first_possible<'p>(&mut self, pivots: &'p [Pivot]) -> Result<Option<&'p Pivot>, Exhausted> {
+    /// Deletes the clause of the first of `pivots` whose resolvents come to an end, if there is one.
+    fn delete_first_possible(&mut self, pivots: &[Pivot]) -> Result<bool, Exhausted> {
         for pivot in pivots {
             if let Some(clauses) = self.resolve_away(pivot)? {
                 self.clauses = clauses;
-                return Ok(Some(pivot));
+                return Ok(true);
             }
         }
-        Ok(None)
+        Ok(false)
     }
 
     /// Returns the clauses without that of `pivot`, and with enough resolvents upon the pivot to entail all

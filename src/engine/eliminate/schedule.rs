@@ -8,9 +8,7 @@ use std::time::Duration;
 
 use super::step::Stage;
 use super::{Elimination, Relation};
-use crate::base::effort::{
-    MAX_ELIMINATION_RESTARTS, MAX_PREDICATES_FOR_RESTARTS, WRITING_MICROSECONDS_PER_LITERAL,
-};
+use crate::base::effort::WRITING_MICROSECONDS_PER_LITERAL;
 use crate::base::{Budget, Exhausted, Set};
 use crate::logic::{Formula, Symbol};
 
@@ -64,34 +62,11 @@ impl EliminationTask<'_> {
             EliminationMethod::Scan => &[Scan, JointScan],
             EliminationMethod::Behmann => &[Behmann],
         };
-        let may_restart = (2..=MAX_PREDICATES_FOR_RESTARTS).contains(&self.relations.len());
-        let input = may_restart.then(|| theory.clone());
         self.eliminate_all(&mut theory, stages);
-        if let Some(input) = input {
-            self.restart(&input, &mut theory, stages);
-        }
         if self.name_fixpoint.is_some() {
             self.eliminate_all(&mut theory, &[Ackermann, Fixpoint]);
         }
         theory
-    }
-
-    /// Starts again from `input` with each of the first few predicates that remain in `best`, and eliminates
-    /// that one first. An outcome in which fewer predicates remain replaces `best`.
-    fn restart(&self, input: &Elimination, best: &mut Elimination, stages: &[Stage]) {
-        for first in best.remaining.clone().into_iter().take(MAX_ELIMINATION_RESTARTS) {
-            if best.remaining.is_empty() || self.budget.check_time().is_err() {
-                break;
-            }
-            let mut theory = input.clone();
-            let outcome = self.eliminate(&mut theory, [first.clone()].into_iter().collect(), stages);
-            if outcome.is_ok() && !theory.remaining.contains(&first) {
-                self.eliminate_all(&mut theory, stages);
-                if theory.remaining.len() < best.remaining.len() {
-                    *best = theory;
-                }
-            }
-        }
     }
 
     /// Tries to eliminate all predicates that remain in `theory`, and just stops if time runs out.

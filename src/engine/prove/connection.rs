@@ -289,15 +289,15 @@ impl ConnectionProver<'_> {
         Ok(false)
     }
 
-    /// Converts the finished search to the ground tableau that the checker reads (the *outline*). A literal
+    /// Converts the finished search to the ground tableau that the checker reads. A literal
     /// that was closed by repeating an earlier one shares the subtableau of that one.
     fn to_outline(&self, problem: &Problem) -> OwnedTableau {
-        let mut outline = OwnedTableau::default();
+        let mut owned_tableau = OwnedTableau::default();
         let mut terms = self.terms.clone();
         let mut children = FxHashMap::default();
         for (index, &node) in self.nodes.iter().enumerate() {
             // The instance gets the same index as its node.
-            outline.add_instance(self.ground_instance(node, problem, &mut terms));
+            owned_tableau.add_instance(self.ground_instance(node, problem, &mut terms));
             children.extend(node.parent.map(|parent| (parent, index)));
         }
         for (subgoal, earlier) in &self.lemmas {
@@ -305,11 +305,11 @@ impl ConnectionProver<'_> {
                 children.insert(*subgoal, child);
             }
         }
-        self.copy_subtableau(0, &children, &mut vec![None; self.nodes.len()], &mut outline);
-        outline
+        self.copy_subtableau(0, &children, &mut vec![None; self.nodes.len()], &mut owned_tableau);
+        owned_tableau
     }
 
-    /// Adds the node to `outline`, the ground tableau for the checker, after the nodes below it, and returns
+    /// Adds the node to `owned_tableau`, the ground tableau for the checker, after the nodes below it, and returns
     /// its index there. `children` has the node below each literal that is no leaf. `copies` has the index of
     /// each node that has been added already, so that a shared node is added once.
     fn copy_subtableau(
@@ -317,13 +317,14 @@ impl ConnectionProver<'_> {
         node: usize,
         children: &FxHashMap<Subgoal, usize>,
         copies: &mut [Option<usize>],
-        outline: &mut OwnedTableau,
+        owned_tableau: &mut OwnedTableau,
     ) -> Option<usize> {
         if copies[node].is_none() {
-            let copy_child =
-                |position| self.copy_subtableau(*children.get(&(node, position))?, children, copies, outline);
+            let copy_child = |position| {
+                self.copy_subtableau(*children.get(&(node, position))?, children, copies, owned_tableau)
+            };
             let branches = (0..self.literals(node).len()).map(copy_child).collect();
-            copies[node] = Some(outline.add_node(node, branches));
+            copies[node] = Some(owned_tableau.add_node(node, branches));
         }
         copies[node]
     }

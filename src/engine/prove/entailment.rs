@@ -79,12 +79,12 @@ fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Re
     let mut problem = Problem::new(clauses, |group| group == GOAL);
     // No interpolant is sought, so any two groups count as one side, and may simplify each other.
     problem.preprocess(&|_, _| true, budget)?;
-    let outline = match budget.share(QUICK_ENTAILMENT_STEPS, |turn| problem.refute_quickly(turn))? {
-        Some(outline) => outline,
+    let owned_tableau = match budget.share(QUICK_ENTAILMENT_STEPS, |turn| problem.refute_quickly(turn))? {
+        Some(owned_tableau) => owned_tableau,
         None => problem.refute(ProverKind::Auto, budget)?,
     };
-    // The outline is the prover's unchecked tableau. The checker lets it use every group of clauses.
-    Ok(outline.is_some_and(|outline| {
-        proof::check(outline.into_tableau(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
+    // The checker lets the tableau use every group of clauses.
+    Ok(owned_tableau.is_some_and(|owned_tableau| {
+        proof::check(owned_tableau.into_tableau(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
     }))
 }

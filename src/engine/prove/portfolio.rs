@@ -106,10 +106,10 @@ impl Problem {
         budget: &Budget,
     ) -> Result<Option<ProofOrModel>, Exhausted> {
         if kind == ProverKind::Auto
-            && let Some(Some(outline)) =
+            && let Some(Some(owned_tableau)) =
                 budget.share(STEPS_BEFORE_PORTFOLIO, |turn| self.refute_quickly(turn))?
         {
-            return Ok(Some(ProofOrModel::Tableau(outline)));
+            return Ok(Some(ProofOrModel::Tableau(owned_tableau)));
         }
         let mut entrants = self.entrants(kind, ProofOrModel::Tableau);
         entrants.push(Entrant {
@@ -121,7 +121,7 @@ impl Problem {
 
     /// Races the provers of this kind, and returns the winner's tableau.
     pub(crate) fn refute(&self, kind: ProverKind, budget: &Budget) -> Refutation {
-        race(self.entrants(kind, |outline| outline), budget)
+        race(self.entrants(kind, |owned_tableau| owned_tableau), budget)
     }
 
     /// Runs one prover on this thread, which suits a small problem.

@@ -32,7 +32,7 @@ impl Problem {
     }
 
     /// Drops a literal if an instance of its clause has only the other literals: `p(X) ∨ p(a)` becomes
-    /// `p(a)`.
+    /// `p(a)`. It may miss some, as it tries only the first literal that matches, and skips long clauses.
     fn condense(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let mut bindings = Bindings::default();
         for input in 0..self.inputs.len() {
@@ -42,12 +42,14 @@ impl Problem {
                 && let Some(literal) = literals.get(position)
             {
                 budget.spend(literals.len())?;
+                // A successful match leaves its substitution in `bindings`.
                 let matches_another = literals.iter().enumerate().any(|(target_position, target)| {
                     bindings.rewind(0);
                     target_position != position
                         && target.positive == literal.positive
                         && bindings.matches(&self.terms, literal.atom, target.atom)
                 });
+                // The literal goes if, under that substitution, the clause subsumes itself without it.
                 if !(matches_another && self.strengthen(input, position, input, &bindings)) {
                     position += 1;
                 }

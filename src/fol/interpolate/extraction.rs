@@ -20,7 +20,7 @@ use crate::engine::interpolate::{
 };
 use crate::engine::prove::{Problem, TableauForm, convert_proof, refute_ground};
 use crate::engine::shorten::{factorize, tidy_sentence, trim_sentence};
-use crate::fol::entailment::check_outline;
+use crate::fol::entailment::check_tableau;
 use crate::fol::prove::convert_and_check;
 use crate::logic::{Formula, Function, Quantifier, Symbol, Term};
 use crate::proof::{self, Instance, Justification, Proof};
@@ -110,7 +110,7 @@ impl Extraction<'_> {
         };
         let instances = proof.instances().iter().filter(|instance| !instance.is_cut()).map(reassign_instance);
         refute_ground(instances, budget)?
-            .map(|outline| check_outline(outline, self.problem, arena))
+            .map(|owned_tableau| check_tableau(owned_tableau, self.problem, arena))
             .transpose()
     }
 

@@ -16,7 +16,7 @@ use bumpalo::Bump;
 use itertools::Itertools;
 
 use super::decode::{self, AsWritten};
-use super::entailment::{Decision, Entailment, check_outline};
+use super::entailment::{Decision, Entailment, check_tableau};
 use super::export::TptpArtifacts;
 use super::prove::ProofOptions;
 use super::syntax::Role;
@@ -150,7 +150,7 @@ impl Interpolation<'_> {
             false => (self.options.proof.prover, "proof from the axioms of equality"),
         };
         match problem.refute(prover, self.budget) {
-            Ok(Some(outline)) => check_outline(outline, problem, arena),
+            Ok(Some(owned_tableau)) => check_tableau(owned_tableau, problem, arena),
             Ok(None) => Err(Stop::incomplete(format!(
                 "the left entails the right, but the search has ended without a {wanted}"
             ))),
@@ -195,9 +195,11 @@ impl Interpolation<'_> {
         match unless_out_of_steps(problem.refute_quickly(&self.budget.turn(ALTERNATIVE_PROOF_STEPS)))?
             .flatten()
         {
-            Some(outline) => {
-                self.add_interpolants(&problem, check_outline(outline, &problem, &Bump::new())?, interpolants)
-            }
+            Some(owned_tableau) => self.add_interpolants(
+                &problem,
+                check_tableau(owned_tableau, &problem, &Bump::new())?,
+                interpolants,
+            ),
             None => Ok(()),
         }
     }

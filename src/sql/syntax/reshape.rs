@@ -221,10 +221,10 @@ impl Query {
         let mut aggregates = Vec::new();
         for (function, is_distinct, value) in calls {
             let argument = value.map(|value| index_or_push(&mut outputs, value));
-            aggregates.push(Aggregate { function: function, is_distinct, argument });
+            aggregates.push(Aggregate { function, is_distinct, argument });
         }
         let input = Block { outputs, ..block }.build();
-        Query::new(Shape::Group(Group { input: input, key_count: key_count, aggregates }))
+        Query::new(Shape::Group(Group { input, key_count, aggregates }))
     }
 
     /// Applies the same operator to other sources, which must have the same columns.

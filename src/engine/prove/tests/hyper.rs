@@ -51,7 +51,7 @@ impl TestProblem {
         admits: Option<&dyn Fn(Group) -> bool>,
         budget: Budget,
     ) -> UsedAssumptions {
-        let attempt = ProofAttempt { goal: &self.goal, admits, scope: scope };
+        let attempt = ProofAttempt { goal: &self.goal, admits, scope };
         Ok(match self.prover.refute(&attempt, &Bump::new(), &budget)? {
             ProofOutcome::Proved(proof) => {
                 assert_bodies_are_leaves(&proof);

@@ -100,7 +100,7 @@ impl Dialect {
         };
         let accepts_any = (0..arguments.len()).any(|index| expected.get(index) == Some(Argument::Any));
         let only_selects = *returns == Returns::Choice && (result_type.is_numeric() || result_type.is_time());
-        CallTyping { result_type: result_type, prints_arguments: accepts_any && !only_selects }
+        CallTyping { result_type, prints_arguments: accepts_any && !only_selects }
     }
 }
 
