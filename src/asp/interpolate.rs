@@ -37,6 +37,7 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
     // The `#const` statements move to the background, so that they hold for the interpolant too.
     let declarations = constant_declarations(sides);
     let setting = &Setting { given: &setting.given.concat(&declarations), ..*setting };
+    // Only the rules are compared. The directives that remain change no answer set.
     let [left, right] = &sides.map(|side| {
         side.filter(|place| place.statement.rules().iter().any(|rule| rule.directive_kind().is_none()))
     });
@@ -46,6 +47,7 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
         answer.verdict = Verdict::No(Witness::Entailment { rules, answer_set, only_in });
     } else if let Verdict::Yes(_) = answer.verdict {
         let text = rules_between(left, right, setting)?.iter().map(|rule| format!("{rule}\n")).join("");
+        // The text is parsed again, so that what is checked is what the user gets.
         let middle = &Program::from_file(Arc::new(File::read(Source::new("the interpolant", &text))));
         confirm_entailment(left, middle, setting)?;
         confirm_entailment(middle, right, setting)?;
@@ -97,11 +99,13 @@ fn rules_between(left: &Program, right: &Program, setting: &Setting) -> Result<V
         |items: &[Item]| Set::from_iter(given.iter().chain(items).flat_map(|item| predicates(&*item.rule)));
     // A predicate is private if just one side has it and the background does not.
     let private = &vocabulary(left) ^ &vocabulary(right);
+    // The program is empty here, since the `#const` statements have moved to the background.
     let definitions = ConstDefinitions::collect(&Program::default(), setting, SymbolicConstants::AsDeclared)?;
     let constants = &definitions.constants(&Part::BASE, given.iter().chain(left).chain(right));
     let is_premise =
         |item: &&Item| item.rule.directive_kind().is_none() && intrinsic_hazard(&item.rule).is_none();
     let background = &given.iter().filter(is_premise).collect_vec();
+    // The draft shortens the new rules, with only the background for premises.
     let mut draft = Draft::new(constants, setting.budget);
     draft.add(background.iter().map(|item| (&*item.rule, EditPolicy::Background)))?;
     let rules = ProgramInterpolator { background, left, constants, setting }.interpolate(right, private)?;

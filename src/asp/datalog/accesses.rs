@@ -33,6 +33,7 @@ pub(super) fn resolve_views(
     for View { predicate: name, inputs } in views {
         let predicates: Set<Predicate> = known.resolve("--using", std::slice::from_ref(name))?;
         let Some(inputs) = inputs else {
+            // Without a pattern, no argument has to be known.
             for predicate in predicates {
                 resolved.insert((predicate.clone(), vec![Mode::Output; predicate.arity]));
             }

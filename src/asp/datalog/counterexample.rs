@@ -24,6 +24,7 @@ pub(super) fn confirm(rewriter: &DatalogRewriter, databases: &[Vec<Fact>; 2]) ->
         Err(EvaluationError::Exhausted(cause)) => Err(cause.into()),
         Err(_) => Err(Stop::too_large("the only witness that was found is beyond clingo's 32 bits")),
     };
+    // Evaluate the schema on both, and check that the query differs and the views do not.
     let first = derive_all(&databases[0])?;
     let second = derive_all(&databases[1])?;
     let answer = first
@@ -44,6 +45,7 @@ fn accessible_facts<'f>(rewriter: &DatalogRewriter, facts: &'f Set<Fact>) -> Set
     let mut accessible = Set::default();
     loop {
         let old_count = accessible.len();
+        // A stored access reads a view. Its values can open further accesses, so this runs to a fixpoint.
         let views = rewriter.accesses.iter().filter(|access| access.is_stored());
         for ((index, view), fact) in views.enumerate().cartesian_product(facts) {
             let mut arguments = fact.arguments.iter().zip(&view.modes);

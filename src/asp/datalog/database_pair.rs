@@ -57,6 +57,7 @@ pub(super) fn find(
         match (PairEncoder { rewriter, tables, domains, gates, atoms: Default::default(), budget }).solve() {
             Ok(Some(databases)) => return Ok(Some(databases)),
             Err(EvaluationError::Exhausted(Exhausted::Time)) => return Err(Exhausted::Time),
+            // Any other failure, such as running out of steps, only ends this attempt.
             _ => {}
         }
     }
@@ -115,6 +116,7 @@ fn find_domains(rewriter: &DatalogRewriter, size: usize) -> Map<Slot, Vec<Value>
     let mut arities = views.map(|view| (view.relation.clone(), view.modes.len())).collect_vec();
     arities.push((relation_of(&rewriter.query), rewriter.query.arity));
     let constrained = theory.constraints().iter().flat_map(relations_in);
+    // Gather what the rules say about sorts, for all that the views, the query and the constraints read.
     let mut inference = SortInference::default();
     for relation in theory.with_dependencies(arities.iter().map(|(name, _)| name.clone()).chain(constrained))
     {
@@ -130,6 +132,7 @@ fn find_domains(rewriter: &DatalogRewriter, size: usize) -> Map<Slot, Vec<Value>
     for (relation, arity) in arities {
         slots.extend(columns(&relation, arity));
     }
+    // Merge the linked slots into sorts. All sorts share the same new integers.
     let mut sorts = UnionFind::new(slots.len());
     for (slot, linked) in links {
         sorts.union(slot, linked);
@@ -159,11 +162,13 @@ impl PairEncoder<'_> {
         if !self.gates.solve(&requirements)? {
             return Ok(None);
         }
+        // Only the rows of tables make up a database, since the rest is derived.
         for atoms in &mut self.atoms {
             atoms.retain(|(relation, _), _| theory.is_table(relation));
         }
         let rows = self.atoms.iter().flat_map(Map::values).copied();
         let mut present: Set<Lit> = rows.clone().filter(|&row| self.gates.value(row)).collect();
+        // Try to do without each row, and allow no new one in its stead.
         for removed in present.clone() {
             let absent = rows.clone().filter(|row| *row == removed || !present.contains(row));
             let assumptions = absent.map(|row| !row).chain(requirements.clone()).collect_vec();
@@ -240,6 +245,7 @@ impl PairEncoder<'_> {
             return Ok(literal);
         }
         let literal = match self.rewriter.schema.theory.definition(relation) {
+            // A relation without a definition is a table. One outside `self.tables` is empty.
             None if self.tables.is_some_and(|tables| !tables.contains(relation)) => {
                 return Ok(self.gates.constant(false));
             }
@@ -296,6 +302,7 @@ impl PairEncoder<'_> {
         // One false part decides a conjunction, and one true part a disjunction.
         let decisive = self.gates.constant(!is_conjunction);
         let mut parts = Vec::new();
+        // Without variables there is one tuple, the empty one, so `∧` and `∨` take this path too.
         for tuple in self.tuples(variables.iter().cloned().map(Slot::Variable)) {
             binding.extend(variables.iter().cloned().zip(tuple));
             for part in formula.parts() {

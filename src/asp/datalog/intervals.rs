@@ -14,6 +14,7 @@ pub(super) fn to_pools(rule: &Rule) -> Option<Rule> {
     if !has_term(rule, |term| interval_bounds(term).is_some()) {
         return None;
     }
+    // The lengths of the intervals multiply. Once the product is too large, further intervals stay.
     let mut rule_count = 1_i64;
     let mut expand = |literal: &mut Literal| {
         replace_terms(literal, |term| {

@@ -49,6 +49,7 @@ pub(crate) fn rewrite_datalog(
     let fixed = definitions.with_defaults_fixed(&definitions.defaults.keys().collect_vec()).fixed;
     let constants = Constants { fixed, ..Constants::default() };
     let program = program.concat(setting.given);
+    // Replace the constants, expand short intervals and pools, and read the rules as a schema.
     let mut items = Vec::new();
     for Item { place, mut rule } in program.written_rules() {
         if let Cow::Owned(substituted) = constants.substitute(&rule) {
@@ -58,6 +59,7 @@ pub(crate) fn rewrite_datalog(
     }
     let schema = Schema::read(&program, &items, ConstraintChoice::All);
 
+    // Resolve the names of the query and the views.
     let known = program.known_predicates();
     let Ok(query) = known.resolve::<Predicate>("--query", slice::from_ref(query))?.into_iter().exactly_one()
     else {
@@ -72,6 +74,7 @@ pub(crate) fn rewrite_datalog(
         return reject_query(&query, obstacle);
     }
 
+    // What is beyond nonrecursive Datalog is left out with a warning. That rules out the answer no.
     let mut warnings = schema.gaps.iter().map(|gap| gap.warning("this statement")).unique().collect_vec();
     let mut left_out = schema.gaps.first().map(|gap| gap.place);
     let mut accesses = Vec::new();
@@ -87,6 +90,7 @@ pub(crate) fn rewrite_datalog(
     let remarks = schema.remarks(&constants);
     let new_rewriter =
         |schema| DatalogRewriter::new(schema, query.clone(), accesses.clone(), program.predicates(), setting);
+    // The relaxed schema lacks the constraints on views, and is read only if the first search fails.
     let new_relaxed = || new_rewriter(Schema::read(&program, &items, ConstraintChoice::OnTables));
     let relaxed = schema.has_constraints_on_views().then_some(new_relaxed);
     let mut answer =
@@ -109,7 +113,9 @@ fn decide<'r>(
 ) -> Result<Answer, Stop> {
     for round in 0..MAX_REWRITE_ROUNDS {
         let limits = ProofLimits::in_round(round);
+        // `domain_sizes` are the numbers of new values that a counterexample may have.
         for (negation, domain_sizes) in [(Negation::Never, 1..3), (Negation::OfAtoms, 2..round + 4)] {
+            // `&[]` omits no view.
             if let Some(rewriting) = rewriter.rewrite(&[], negation, limits)? {
                 return answer_yes(rewriter, rewriting, alternatives, limits);
             }

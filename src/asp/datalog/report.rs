@@ -43,6 +43,7 @@ pub(super) fn answer_yes(
     if rewriting.rules.is_empty() {
         answer.remarks.push("The query has no answer on any legal database.".to_owned());
     }
+    // An alternative is a rewriting that does without some of the views that the others read.
     let alternatives = Alternatives::find(rewriter.accesses_of(&rewriting), wanted, |omitted| {
         for negation in [Negation::Never, Negation::OfAtoms] {
             if let Some(alternative) = rewriter.rewrite(omitted, negation, limits)? {

@@ -85,10 +85,12 @@ impl<'r> DatalogRewriter<'r> {
             let kind = AccessKind::Computed { meaning, preference };
             self.accesses.push(Access { relation, modes: vec![mode; arity], kind });
         };
+        // A constant is a relation with one row, which can be read without any input.
         for constant in self.constants.iter().map(Value::to_logic) {
             let meaning = Formula::equal(&(&placeholders(1)[0]).into(), &constant);
             add(Case { head: vec![constant], body: Formula::TRUE }, Mode::Output, meaning, Preference::First);
         }
+        // A conjunct without predicates is a comparison. All its variables are inputs.
         for conjuncts in self.schema.cases.iter().map(|case| case.body.parts()) {
             for comparison in conjuncts.iter().filter(|conjunct| conjunct.signed_predicates().is_empty()) {
                 let variables = Vec::from_iter(comparison.free_variables());
@@ -181,6 +183,7 @@ impl<'r> DatalogRewriter<'r> {
         let Some(mut formula) = outcome.flatten() else { return Ok(None) };
         let mut best = self.decode_and_verify(&formula, limits, budget)?;
         budget.share(steps.saturating_mul(4), |turn| {
+            // Each shorter candidate gets only an eighth of the steps for its proof.
             let low_limits = ProofLimits { steps: limits.steps / 8, ..limits };
             // Subformulas are tried from the last, so a replacement renumbers none that is still to be tried.
             for index in (1..count_subformulas(&formula)).rev() {
@@ -208,6 +211,7 @@ impl<'r> DatalogRewriter<'r> {
         limits: ProofLimits,
         budget: &Budget,
     ) -> SearchResult<Rewriting> {
+        // Decoding is charged by the size of the formula.
         budget.spend(100 * formula.size())?;
         let decoder = DatalogDecoder {
             can_read: &|relation, is_bound| self.can_read(relation, is_bound),

@@ -60,11 +60,13 @@ impl<'p> Schema<'p> {
     /// Reads the schema of a program whose rules, with their pools expanded, are `items`.
     pub(super) fn read(program: &'p Program, items: &'p [Item<'p>], choice: ConstraintChoice) -> Self {
         let mut schema = Schema::default();
+        // A script may rule any database out, so it is a *gap*: a statement that the theory lacks.
         for place in program.places() {
             if let StatementKind::Script { .. } | StatementKind::IncludeLibrary(_) = place.statement.kind {
                 schema.gaps.push(Obstacle { place, cause: ObstacleCause::Construct("scripts") });
             }
         }
+        // Sort the rules into definitions and constraints.
         let mut rules_for: Map<Predicate, Vec<&Item>> = Map::default();
         let mut constraints = Vec::new();
         for item in items {
@@ -104,6 +106,7 @@ impl<'p> Schema<'p> {
             dependencies
                 .extend(read.filter_map(|predicate| Some((index, rules_for.get_index_of(&predicate)?))));
         }
+        // A component comes after those that it depends on.
         for component in kosaraju_scc(&dependencies) {
             let is_recursive = component.len() > 1 || dependencies.contains_edge(component[0], component[0]);
             for (predicate, items) in component.into_iter().filter_map(|index| rules_for.get_index(index)) {

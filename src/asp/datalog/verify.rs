@@ -26,6 +26,7 @@ impl DatalogRewriter<'_> {
             return Ok(None);
         }
         let Some(candidate) = self.define_candidate(&rules) else { return Ok(None) };
+        // Prove both inclusions for one arbitrary tuple, made of new constants.
         let tuple = skolem_constants("c", self.query.arity);
         let query = Formula::atom(relation_of(&self.query), tuple.clone());
         let candidate = Formula::atom(candidate, tuple);
@@ -91,6 +92,7 @@ impl DatalogRewriter<'_> {
         };
         let is_view = |relation: &Symbol| self.accesses.iter().any(|access| access.relation == *relation);
         let mut defined = Set::default();
+        // Define the predicates from the last to the first, so the query comes last.
         while let Some((predicate, mut definition)) = definitions.pop() {
             for case in &mut definition.cases {
                 if !relations_in(&case.body).all(|relation| defined.contains(&relation) || is_view(&relation))

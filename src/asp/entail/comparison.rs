@@ -80,6 +80,8 @@ pub(crate) fn collect_members<'c>(
 }
 
 /// Exports the problem, if that was asked for: given what both sides have, each entails the other's rest.
+///
+/// The `members` are the distinct rules of both sides. Without any, the conjecture is trivially true.
 pub(crate) fn export_comparison(members: &[Member], constants: &Constants, setting: &Setting) {
     setting.exhibits.export(|| {
         let encodings = members.iter().map(|member| encode(&member.item.rule, constants)).collect_vec();
@@ -93,6 +95,7 @@ pub(crate) fn export_comparison(members: &[Member], constants: &Constants, setti
             let goals = only_on(Some(side.other())).flat_map(|(_, encoding)| encoding.goals.clone());
             Formula::and(premises(Some(side))).implies(Formula::and(goals))
         });
+        // The side `None` selects the rules that both sides have.
         let axioms =
             premises(None).chain(export_axioms(&encodings.iter().collect_vec())).chain([constants.axioms()]);
         Problem::new(axioms.collect(), &Formula::and(implications))
@@ -142,9 +145,10 @@ impl<'c> Comparison<'c> {
         Ok(comparison)
     }
 
-    /// Encodes the members at these indices, and adds them to the premises.
+    /// Encodes the rules at these indices of `members`, and adds them to the premises.
     fn add_premises(&mut self, indices: &[usize]) -> Result<(), Exhausted> {
         for batch in indices.chunks(PARALLEL_BATCH_SIZE) {
+            // Each rule is charged a flat 16 steps.
             self.setting.budget.spend(16 * batch.len())?;
             let rules = batch.iter().map(|&index| &*self.members[index].item.rule).collect_vec();
             let encodings = match self.setting.cache {
@@ -186,6 +190,7 @@ impl<'c> Comparison<'c> {
             admits: &|index| self.members[index].supports(member),
             assumes_consistency: true,
             assumed: &[],
+            // Partners are rules whose aggregates may be the goal's in other words.
             partners: &self.partners(goal, if effort == Effort::Thorough { 3 } else { 1 }),
             effort,
             observer: exhibits.options().draw_proof.then_some(draw),
@@ -208,7 +213,9 @@ impl<'c> Comparison<'c> {
         goals.into_iter().find_map(|goal| Some((self.members[goal.0].item, self.prove(goal, budget).err()?)))
     }
 
-    /// Tries each effort on the goal, in three rounds of growing length.
+    /// Tries each effort on the goal, in three rounds of growing length: without what aggregates mean
+    /// (`Quick`), with it (`Counting`), and also with the consequences of facts (`Thorough`).
+    /// `Exhausted::Steps` stands for any failure but a timeout.
     fn prove(&mut self, goal: Goal, budget: &Budget) -> Result<(), Exhausted> {
         for round in 1..=3 {
             for effort in [Effort::Quick, Effort::Counting, Effort::Thorough] {
@@ -224,6 +231,8 @@ impl<'c> Comparison<'c> {
     /// Makes a quick attempt at all goals in parallel, and returns those that it does not prove.
     fn hard_goals(&mut self, budget: &Budget) -> Vec<Goal> {
         let goals = self.goals().into_iter().map(|goal| (goal, self.partners(goal, 1))).collect_vec();
+        // The index is moved out for the search, which changes it while it reads `self`. It is put back
+        // below.
         let mut prover = (std::mem::take(&mut self.premises), budget.clone());
         let hard = search_in_parallel(&mut prover, &goals, |(premises, budget), (goal, partners)| {
             let request = ProofRequest {

@@ -29,7 +29,7 @@ use crate::proof::Proof;
 pub(crate) enum Effort {
     /// Follows the consequences of the goal's body, and knows aggregates only by their elements.
     Quick,
-    /// Also knows what aggregates mean.
+    /// Also has the axioms for the values of aggregates such as `#count` and `#sum`, so it can count.
     Counting,
     /// Also follows the consequences of facts.
     Thorough,
@@ -134,7 +134,8 @@ impl PremiseIndex {
         index
     }
 
-    /// Adds `rule` as a premise, under a number that no premise has yet.
+    /// Adds `rule` as a premise, under a number that no premise has yet. Of its *tallies*, the functions for
+    /// the values of its aggregates, the prover gets only the cheap axioms for now.
     pub(crate) fn add(&mut self, number: usize, rule: &Encoding) {
         self.assume_predicate_axioms(rule);
         self.prover.assume(&rule.premise, Role::Rule(number).into());
@@ -149,8 +150,8 @@ impl PremiseIndex {
         }
     }
 
-    /// Tells the prover, for each new predicate `p` of the rule, that what holds here holds there, and that
-    /// `-p` excludes `p`.
+    /// Tells the prover, for each new predicate `p` of the rule, that an atom of the *here* world of
+    /// here-and-there is also in the *there* world, and that `-p` excludes `p`.
     fn assume_predicate_axioms(&mut self, rule: &Encoding) {
         for predicate in &rule.predicates {
             if self.predicates.insert(predicate.clone()) {
@@ -184,6 +185,7 @@ impl PremiseIndex {
         is_eligible: impl Fn(usize) -> bool,
     ) -> impl Iterator<Item = usize> {
         let mut candidates = Set::default();
+        // A goal without aggregates needs no such premise.
         if !goal.tallies.is_empty() {
             for numbers in
                 goal.predicates.iter().filter_map(|shared| self.with_tallies_by_predicate.get(shared))
@@ -224,6 +226,7 @@ impl PremiseIndex {
         if !is_quick {
             self.assume_tally_meanings();
         }
+        // Relate the goal's aggregates to the partners', and then prove the goal with all these axioms.
         let mut used = BTreeSet::new();
         for tally in &request.goal.tallies {
             axioms.extend(self.relate_to_partners(tally, request, &mut used, budget)?);
@@ -237,8 +240,8 @@ impl PremiseIndex {
         premises.map(Arc::as_ref).chain(request.assumed)
     }
 
-    /// Returns axioms that relate one of the goal's tallies to those of its partners, and adds the premises
-    /// on which they rest to `used`.
+    /// Returns axioms that relate a `tally`, the function for the value of one of the goal's aggregates, to
+    /// those of similar rules (its *partners*). Adds the premises on which the axioms rest to `used`.
     ///
     /// Most tallies are a partner's in other words, as `#sum { X : p(X), q(X) }` is `#sum { Y : p(Y) }` given
     /// `q(X) :- p(X).` A small proof for each element shows that. Only the other tallies burden the main
@@ -257,6 +260,7 @@ impl PremiseIndex {
             return Ok(axioms);
         }
         let quick_request = ProofRequest { effort: Effort::Quick, ..*request };
+        // First try to identify the tally with each partner's, by quick side proofs.
         let mut unidentified = Vec::new();
         for partner in partners.iter().filter(|partner| !partner.has_same_definition(tally)) {
             if let Some(identification) = tally.identification(partner)
@@ -269,6 +273,7 @@ impl PremiseIndex {
                 unidentified.push(partner);
             }
         }
+        // Compare it with the rest as sets. A quick search spares itself that once one is identified.
         if !is_quick || axioms.is_empty() {
             let matching = if is_quick { TupleMatching::SameOrder } else { TupleMatching::AnyOrder };
             axioms.extend(unidentified.into_iter().map(|partner| tally.comparison_axioms(partner, matching)));
@@ -277,7 +282,7 @@ impl PremiseIndex {
     }
 
     /// Proves each of the `goals` from the admitted premises and the `axioms`, which rest on the premises in
-    /// `used`. Stops at the first goal that stays open.
+    /// `used`. Stops at the first goal for which no proof is found.
     fn prove_all(
         &mut self,
         goals: &[Formula],
@@ -286,6 +291,7 @@ impl PremiseIndex {
         request: &ProofRequest,
         budget: &Budget,
     ) -> Result<Entailment, Exhausted> {
+        // Each group of clauses has a role, which decides whether this request may use it.
         let admits = |group: Group| match group.into() {
             Role::Axiom | Role::DeniedGoal => true,
             Role::Consistency => request.assumes_consistency,
@@ -311,6 +317,7 @@ impl PremiseIndex {
                     if Role::DeniedGoal == group.into() { Side::Right } else { Side::Left }
                 });
             }
+            // Only rules count as used, since the axioms hold in every program.
             for group in proof.groups() {
                 if let Role::Rule(number) = group.into() {
                     used.insert(number);

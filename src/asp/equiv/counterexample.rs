@@ -64,8 +64,9 @@ pub(super) struct CounterexampleSearch<'c> {
 }
 
 impl<'c> CounterexampleSearch<'c> {
-    /// Prepares the search in `part`. It notes an obstacle if plain clingo could not confirm a counterexample
-    /// there, since the user must be able to check a no.
+    /// Prepares the search in one `#program` part, whose distinct rules are the `members`. It notes an
+    /// obstacle if plain clingo could not confirm a counterexample there, since the user must be able to
+    /// check a no.
     pub(super) fn new(
         scenario: &'c Scenario<'c>,
         part: &Part,
@@ -112,7 +113,7 @@ impl<'c> CounterexampleSearch<'c> {
         }
     }
 
-    /// Searches for a model of the other side that violates the member at index `goal`, which is on `side`.
+    /// Searches for a model of the other side that violates the rule at index `goal`, which is on `side`.
     ///
     /// `hint` has the values at which the prover got stuck, and a greater `width` widens the search. A
     /// counterexample that clingo may never finish grounding is not returned, but kept in `self.fallback`.
@@ -125,6 +126,7 @@ impl<'c> CounterexampleSearch<'c> {
         budget: &Budget,
     ) -> Result<Option<Counterexample>, Exhausted> {
         let scenario = self.scenario;
+        // Both sides get constraints that keep the graph of `#edge` empty, so that it has no cycle.
         let rules = |side: Side| {
             self.sides[side as usize].values().map(|item| &*item.rule).chain(&scenario.no_edges).collect()
         };
@@ -139,6 +141,7 @@ impl<'c> CounterexampleSearch<'c> {
             }
         }
 
+        // Say what differs. A probe, the made-up fact that shows a constant's value, has its own remark.
         let (probes, mut remarks): (Vec<Rule>, Vec<String>) = scenario.probes.iter().cloned().unzip();
         if !probes.iter().map(predicates).contains(&predicates(&*item.rule)) {
             let instance = format_assignment(&separation.instance);

@@ -24,6 +24,7 @@ pub(super) fn reordered_external(sides: [&Program; 2]) -> Option<Stop> {
         .take_while(|(left, right)| canonical_form(&left.rule) == canonical_form(&right.rule))
         .count();
     let first_difference = left.get(equal_count).or(right.get(equal_count))?;
+    // If all externals are false, their order does not matter, and there is no doubt.
     left.iter().chain(&right).find(|item| is_true_or_free_external(&item.rule))?;
     let stop =
         Stop::unsupported("the other side has another `#external` in this place, and some are true or free");

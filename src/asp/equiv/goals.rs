@@ -34,7 +34,11 @@ struct OpenGoal {
     width: usize,
 }
 
-/// Compares the rules of `part`. Returns a counterexample, or else notes proofs and doubts in `findings`.
+/// Compares the two programs' rules in one `#program` part. Returns a counterexample, or else notes proofs
+/// and doubts in `findings`.
+///
+/// The `scenario` is both programs and the background under one way to set their constants. The `setting` has
+/// the question's time limit, its cache and what it is to export.
 ///
 /// A *doubt* is a reason why the answer cannot be yes, such as a rule with neither a proof nor a
 /// counterexample. So `Ok(None)` means equivalent only if `findings` has no doubt.
@@ -46,17 +50,22 @@ pub(super) fn compare_part(
 ) -> Result<Option<Counterexample>, Stop> {
     let [left, right, background] = scenario.items_in(part);
     let constants = Arc::new(scenario.constants(part));
+    // List each rule once, up to renaming and order. Such a *member* knows if just one side has it.
     let mut members = collect_members(&background, [&left, &right]);
     if members.iter().all(|member| member.only_on.is_none()) {
+        // Nothing is left to prove. An export that was asked for still gets a problem, a trivially true one.
         export_comparison(&[], &constants, setting);
         return Ok(None);
     }
+    // Tell the user of undeclared names that proofs take to be integers, as the `n` of `p(1..n).`
     findings.answer.remarks.extend(scenario.definitions.caveat(&constants));
+    // No proof may rest on a rule whose effect goes beyond its logic (a *hazard*), such as an `#external`.
     let hazards = Hazards::new(&scenario.items().map(|item| &*item.rule).collect_vec());
     for member in &mut members {
         member.is_premise = hazards.allows_as_premise(&member.item.rule);
     }
     export_comparison(&members, &constants, setting);
+    // The goals are the rules that one side alone has, less those with a cached proof that still holds.
     let mut rounds = Rounds { constants: &constants, setting, findings };
     let goals = rounds.open_goals(&members, &hazards);
     if goals.is_empty() {
@@ -65,6 +74,7 @@ pub(super) fn compare_part(
     if let Some(cache) = setting.cache {
         cache.count_goals(goals.len());
     }
+    // In rounds of growing length, the prover and the search for a counterexample take turns on each goal.
     let search = CounterexampleSearch::new(scenario, part, &constants, &members);
     rounds.run(goals, Comparison::new(members, &constants, setting)?, search)
 }
@@ -86,6 +96,7 @@ impl Rounds<'_> {
         let mut goals = Vec::new();
         for (index, Member { item, key, only_on, .. }) in members.iter().enumerate() {
             let Some(side) = *only_on else { continue };
+            // A cached proof holds if each of its premises is still a usable rule of the other side.
             let index_of_premise = |premise: &RuleKey| {
                 let position = keys.get_index_of(premise)?;
                 (members[position].is_on(side.other()) && members[position].is_premise).then_some(position)
@@ -119,9 +130,11 @@ impl Rounds<'_> {
             for mut goal in std::mem::take(&mut goals) {
                 let item = comparison.members[goal.index].item;
                 let timeout = |_| Stop::timeout(format!("time ran out on `{}`", item.rule)).at(item.place);
+                // The prover goes first.
                 if self.try_to_prove(&mut goal, &mut comparison, round).map_err(timeout)? {
                     continue;
                 }
+                // Then the search for a counterexample gets a turn, with extra steps for the program's size.
                 let is_refutable = search.applies_to(item);
                 if is_refutable && goal.width <= MAX_COUNTEREXAMPLE_WIDTH {
                     // The first turn is short, since the prover has not yet tried in earnest on aggregates.
@@ -136,6 +149,8 @@ impl Rounds<'_> {
                         None => {}
                     }
                 }
+                // Still undecided. A `#show` or the like only gets a warning. Any other goal waits for the
+                // next round, or rules out a yes if both searches have given up.
                 if only_affects_output(item) {
                     self.findings.warn_of_output(item.place);
                 } else if goal.effort.is_some() || is_refutable && goal.width <= MAX_COUNTEREXAMPLE_WIDTH {
@@ -146,6 +161,7 @@ impl Rounds<'_> {
             }
             round += 1;
         }
+        // The fallback is a counterexample that clingo may never finish grounding, if one was met.
         Ok(search.fallback)
     }
 

@@ -31,10 +31,11 @@ pub(crate) fn equiv(sides: [&Program; 2], setting: &Setting) -> Result<Answer, D
     compare(sides, setting).map_or_else(Stop::into_answer, |findings| findings.into_answer(setting))
 }
 
-/// Compares the sides in each scenario and part, until one has a counterexample.
+/// Compares the sides in each scenario and `#program` part, until one has a counterexample.
 ///
 /// A *scenario* is one choice of the constants that keep their defaults, where the sides' `#const` differ.
 fn compare(sides: [&Program; 2], setting: &Setting) -> Result<Findings, Stop> {
+    // First come the differences that no proof about rules can see. A *doubt* rules out a yes.
     let doubt = directives::reordered_external(sides).or_else(|| directives::unmatched_extension(sides));
     let mut findings = Findings { answer: Verdict::Yes(None).into(), doubt, counterexample: None };
     for place in directives::unmatched_signatures(sides) {

@@ -64,6 +64,7 @@ pub(super) fn choices_of_defaults<'d>(
         optional.truncate(MAX_DIFFERING_DEFAULTS);
     }
     let mut choices = optional.into_iter().powerset().update(|kept| kept.extend(&always_kept)).collect_vec();
+    // The case without any `-c`, in which all names keep their defaults, comes first.
     choices.reverse();
     choices
 }
@@ -91,6 +92,7 @@ impl<'p> Scenario<'p> {
         let [left, right] = definitions.each_ref().map(|side| side.with_defaults_fixed(kept));
         let mut sides = [left_program.unpooled_rules()?, right_program.unpooled_rules()?];
         let mut background = setting.given.unpooled_rules()?;
+        // Compare the value of each name that some side has fixed.
         let mut probes = Vec::new();
         let mut unreplaced = Set::default();
         for name in left.fixed.keys().chain(right.fixed.keys()).unique() {
@@ -115,6 +117,7 @@ impl<'p> Scenario<'p> {
             sides[0].extend_from_slice(&background);
             sides[1].append(&mut background);
         }
+        // The background is empty by now unless both sides fix the names alike, so `left` does for it.
         replace_fixed_names(&mut background, &left);
         replace_fixed_names(&mut sides[0], &left);
         replace_fixed_names(&mut sides[1], &right);

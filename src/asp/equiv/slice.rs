@@ -45,6 +45,7 @@ pub(crate) fn equiv_incrementally(sides: [&Program; 2], setting: &Setting) -> Re
 fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Findings>, Stop> {
     // An explanation is about the whole.
     let Some(cache) = setting.cache.filter(|_| !setting.is_explained) else { return Ok(None) };
+    // A slice has just one way to set the constants, so both sides need the same `#const` statements.
     let [left_consts, right_consts] =
         sides.map(|side| side.statement_kinds().filter(|kind| matches!(kind, StatementKind::Const(..))));
     if left_consts.ne(right_consts) {
@@ -60,6 +61,7 @@ fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Find
     let scenario = Scenario::new([left, right], &definitions, &[], &Setting { given, ..*setting })?;
     let constants = Arc::new(scenario.constants(&Part::BASE));
     slice.add_open_goals(&constants, cache);
+    // Compare the slice, and widen it for as long as a counterexample makes other rules fire.
     for _ in 0..MAX_SLICE_ATTEMPTS {
         let [left, right, given] = &slice.restrict(programs);
         let mut findings = compare([left, right], &Setting { given, ..*setting })?;
@@ -68,6 +70,7 @@ fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Find
                 continue;
             }
         } else if findings.doubt.is_some() && setting.budget.check_time().is_ok() {
+            // Undecided, with time left: the rules outside the slice may settle it.
             break;
         } else if slice.members.values().any(|member| member.only_on.is_some()) {
             findings.answer.remarks.extend(scenario.definitions.caveat(&constants));
@@ -104,6 +107,7 @@ impl StatementSummary {
                 term.visit_subterms(&mut |subterm| summary.names.extend(subterm.as_name().cloned()))
             });
             constants.open_placeholders(written, &[]);
+            // A *pinned* statement is in every slice.
             summary.is_pinned |= written.directive_kind().is_some();
             summary.prevents_slicing |= intrinsic_hazard(written).is_some()
                 || may_trigger_clingo_bug(written)
@@ -160,6 +164,8 @@ impl<'s> Slice<'s> {
                 slice.members.reserve(section.statements.len());
                 for index in section.statements.clone() {
                     let slot = &section.file.summaries[index];
+                    // The file keeps its summaries, so a filled slot means that an earlier question has seen
+                    // it.
                     is_after_edit |= slot.get().is_some();
                     let summary = slot
                         .get_or_init(|| StatementSummary::new(&section.file.parsed.statements[index], cache));
@@ -200,6 +206,7 @@ impl<'s> Slice<'s> {
             member.is_in_slice |= is_pinned;
             member.has_fixed_name |= has_fixed_name;
             if member.only_on != only_on {
+                // The rule is on both sides, or in the background, so it needs no proof.
                 member.only_on = None;
             }
         }
@@ -220,6 +227,7 @@ impl<'s> Slice<'s> {
             }
             let premises = cache.last_proof(&goal.outline.key, constants).find_premises(|key| {
                 let (position, _, premise) = self.members.get_full(key)?;
+                // A premise has to be on the other side. With a fixed name, its key is not the proof's.
                 (premise.only_on != goal.only_on && !premise.has_fixed_name).then_some(position)
             });
             match premises.filter(|_| !goal.has_fixed_name) {

@@ -29,6 +29,7 @@ pub(super) fn consequences(
     constants: &Constants,
     budget: &Budget,
 ) -> Result<Vec<TracedRule>, (usize, Stop)> {
+    // Encode the rules in classical logic.
     let mut premises = Vec::new();
     for TracedRule { rule, source } in rules {
         let encoding = encode(rule, constants);
@@ -40,6 +41,7 @@ pub(super) fn consequences(
         }
         premises.push(encoding.premise);
     }
+    // Each predicate has a copy for each of the two worlds of here-and-there, and both have to go.
     let mut relations = Vec::new();
     for predicate in forgotten {
         for world in [World::Here, World::There] {
@@ -73,6 +75,7 @@ pub(super) fn consequences(
         let stop = Stop::new(cause, format!("`{}` could not be eliminated; {why}", relation.symbol.name));
         return Err((elimination.input_to_blame(relation).map_or(0, source_of), stop));
     }
+    // Write what is left as rules.
     let mut result = Vec::new();
     for (sentence, input) in elimination.statements_from(first_rule) {
         let source = source_of(*input);
@@ -86,6 +89,7 @@ pub(super) fn consequences(
         result.extend(decoded.into_iter().map(|rule| TracedRule { rule, source }));
     }
 
+    // Decoding is not trusted, so prove the rules equivalent to the sentence.
     let sentence = elimination.sentence_from(first_rule);
     let encodings = result.iter().map(|traced| encode(&traced.rule, constants));
     let (premises, goals): (_, Vec<_>) = encodings.map(|encoding| (encoding.premise, encoding.goals)).unzip();

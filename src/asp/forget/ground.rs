@@ -132,6 +132,7 @@ impl GroundForgetting<'_> {
                 || term.as_name().is_some_and(|name| self.constants.open.contains_key(name))
         };
         let schema = RuleSchema::new(rule);
+        // `Unbounded` tells the caller that the rule is not ground, or cannot be evaluated.
         if schema.is_opaque || has_term(rule, is_open) {
             return Err(EvaluationError::Unbounded);
         }

@@ -77,6 +77,7 @@ impl<'c> ForgettingCircuit<'c> {
         // X is a subset of Y by construction.
         let here = intersection(&mut gates, &there, derived);
         let set = &gates.inputs(forgotten.len());
+        // The result is a stand-in until its gates are built below.
         let result = gates.constant(false);
         let (minimality_drops, reaching_drops, refuted) = Default::default();
         let mut circuit = Self {
@@ -91,10 +92,12 @@ impl<'c> ForgettingCircuit<'c> {
             result,
             refuted,
         };
+        // Replace the quantifiers over what is dropped from `set` by a few instances each.
         circuit.minimality_drops =
             circuit.covering_sets(|circuit, dropped| circuit.can_drop(set, dropped))?;
         circuit.reaching_drops =
             circuit.covering_sets(|circuit, dropped| circuit.is_model(World::Here, set, dropped))?;
+        // The result holds if some set is relevant, and no relevant set fails to reach X.
         let conditions =
             vec![circuit.exists(Self::is_relevant)?, !circuit.exists(Self::is_relevant_and_misses)?];
         circuit.result = circuit.gates.all(conditions);
@@ -178,6 +181,7 @@ impl<'c> ForgettingCircuit<'c> {
     /// Whether all these literals can be true. If not, their conjunction is recorded for the checker.
     fn is_satisfiable(&mut self, literals: &[&[Lit]]) -> Result<bool, EvaluationError> {
         let literals = literals.concat();
+        // The literals grow by one with each case found, so this bounds the callers' loops.
         if literals.len() > MAX_GROUND_FORGETTING_CASES + 2 * self.kept.len() {
             return Err(EvaluationError::Overflow);
         }
@@ -229,6 +233,7 @@ impl<'c> ForgettingCircuit<'c> {
         let mut not_yet_excluded = vec![!self.result];
         let mut rules = Vec::new();
         while self.is_satisfiable(&[&not_yet_excluded])? {
+            // Take an interpretation that is no model, and keep only the literals that make it none.
             let (derived, underived) =
                 self.literals_in_model(&self.here).into_iter().partition(|bit| self.here.contains(bit));
             let interpretation = [derived, self.literals_in_model(&self.there), underived].concat();
@@ -284,6 +289,7 @@ impl<'c> ForgettingCircuit<'c> {
         // A candidate is a Y with at least one such set.
         let mut candidates = vec![unknown_is_relevant, self.reaches(unknown)?, !self.result];
         'candidates: while self.is_satisfiable(&[&candidates])? {
+            // `there` fixes Y to the solver's guess.
             let there = &self.literals_in_model(&self.there);
             let mut omega =
                 Omega { kept: self.atoms_in_model(&self.kept, &self.there), alternatives: Vec::new() };
@@ -302,6 +308,7 @@ impl<'c> ForgettingCircuit<'c> {
                     candidates.push(!self.gates.all(conflict));
                     continue 'candidates;
                 }
+                // Note the set with the X that it reaches, and record both claims for the checker.
                 omega.alternatives.push((atoms, self.atoms_in_model(&self.kept, &self.here)));
                 let here = self.literals_in_model(&self.here);
                 self.ensure_unsatisfiable(&[&[self.result], there, &here])?;

@@ -73,6 +73,7 @@ fn forget(program: &Program, names: &[PredicateName], keep: Keep, setting: &Sett
         return Err(item.place.mark(error).into());
     }
     let items = program.unpooled_rules()?;
+    // `others` gathers all rules that stay: the background, and below the unaffected ones.
     let mut others = setting.given.unpooled_rules()?;
     let definitions = ConstDefinitions::collect(program, setting, SymbolicConstants::Overridable)?;
     let constants = &definitions.constants(&Part::BASE, items.iter().chain(&others));
@@ -114,6 +115,7 @@ impl ProgramForgetting<'_> {
     /// program keeps them in every context (see `persistence`).
     fn run(&self, keep: Keep) -> Result<Answer, Stop> {
         let mut answer = Answer::from(Verdict::Yes(None));
+        // Collect the rules that change, and refuse those whose effect goes beyond their logic.
         let mut rules = self.affected_rules(&mut answer.remarks)?;
         self.add_consistency_constraints(&mut rules)?;
         self.ensure_changeable(&rules)?;
@@ -131,6 +133,7 @@ impl ProgramForgetting<'_> {
                 answer.remarks.push(describe_closest(&omega).into());
             }
         }
+        // The new rules may have such an effect although the old ones had none.
         self.ensure_changeable(&rules)?;
         // Shortening is optional, so a timeout in it still leaves a result.
         if self.shorten(&mut rules).is_err() {
@@ -200,6 +203,7 @@ impl ProgramForgetting<'_> {
                 let reason = "the classical opposite of a forgotten predicate stands outside the base part";
                 return Err(Stop::unsupported(reason).at(item.place));
             }
+            // The constraint is attributed to the first rule that has `p` or `-p`.
             if let Some(first) =
                 rules.iter().find(|traced| !is_directive(&traced.rule) && mentions_any(&traced.rule, pair))
             {
@@ -255,6 +259,7 @@ impl ProgramForgetting<'_> {
         };
         let place = self.affected[*source].place;
         let failure = UnfoldingFailure { predicate, obstacle, place };
+        // Some predicate is left. Decide its rules by SAT, beside all the others.
         let has_directive = |rules: &[TracedRule]| rules.iter().any(|traced| is_directive(&traced.rule));
         let (remaining, done): (Vec<_>, _) =
             unfolded.into_iter().partition(|traced| mentions_any(&traced.rule, self.forgotten));
@@ -276,6 +281,7 @@ impl ProgramForgetting<'_> {
                 *witness = fuller;
             }
             if self.others.iter().any(may_exclude_answer_sets_unseen) {
+                // The witness may not hold in the whole program, so Ω counts as undecided.
                 omega = Err(EvaluationError::Unbounded);
             }
         }
@@ -300,6 +306,7 @@ impl ProgramForgetting<'_> {
             .add(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.edit_policy(rule))))?;
         let outcome =
             Simplifier::new(&mut draft, EditSet::All, &|rule| intrinsic_hazard(rule).is_none()).run();
+        // The draft has no directives, so only the other rules take a number.
         for traced in take(rules) {
             if is_directive(&traced.rule) {
                 rules.push(traced);
@@ -323,6 +330,7 @@ impl ProgramForgetting<'_> {
         for place in self.program.places() {
             let mut statement = Vec::new();
             for old in place.statement.rules() {
+                // `affected` is in the order of the program, so the next one is matched by its address.
                 let Some((source, item)) = affected.next_if(|(_, item)| std::ptr::eq(&*item.rule, old))
                 else {
                     statement.push(old.clone());

@@ -86,6 +86,7 @@ impl ConstDefinitions {
         let mut sizes: Map<&Name, usize> = Map::default();
         for name in order {
             let declaration = &declarations[name];
+            // `#const b = f(a,a).` doubles the size of `a`, so a short chain of these can be huge.
             let mut size = 0;
             declaration.term.visit_subterms(&mut |term| {
                 size += term.as_name().and_then(|used| sizes.get(used)).unwrap_or(&1);
@@ -95,6 +96,7 @@ impl ConstDefinitions {
                     format!("`{name}` has over {MAX_CONSTANT_SIZE} parts once its constants are written out");
                 return Err(declaration.mark(Diagnostic::error(message)).into());
             }
+            // Put the name into its class.
             let term = replace_names(declaration.term, &definitions.fixed);
             let is_default = declaration.precedence == Precedence::Default;
             if is_default
@@ -112,6 +114,7 @@ impl ConstDefinitions {
             }
         }
         if is_overridable {
+            // An undeclared name in a test such as `mode = fast` is a switch too.
             let compared = program.written_rules().flat_map(|item| compared_names(&item.rule));
             definitions.switches.extend(compared.filter(|name| !declarations.contains_key(name)));
         }
@@ -144,7 +147,7 @@ impl ConstDefinitions {
         ConstDefinitions { fixed: BTreeMap::new(), ..self.clone() }
     }
 
-    /// Returns what the names mean in `part`, given how the `items`, of any part, use them.
+    /// Returns what the names mean in one `#program` part, given how the `items`, of any part, use them.
     ///
     /// `p(1..n).` makes `n` a placeholder even if no `#const` declares it.
     pub(crate) fn constants<'i, 'p: 'i>(
@@ -152,8 +155,10 @@ impl ConstDefinitions {
         part: &Part,
         items: impl IntoIterator<Item = &'i Item<'p>>,
     ) -> Constants {
+        // An *open* name keeps no value: a proof has to hold for all values in its range.
         let open = self.defaults.keys().map(|name| (name.clone(), ValueRange::Integer)).collect();
         let mut constants = Constants { fixed: self.fixed.clone(), open };
+        // A parameter, as the `t` of `#program step(t).`, hides a constant of the same name.
         constants.fixed.retain(|name, _| !part.parameters.contains(name));
         for name in part.parameters.iter().chain(&self.switches) {
             constants.open.insert(name.clone(), ValueRange::Any);

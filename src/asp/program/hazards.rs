@@ -45,7 +45,7 @@ impl Hazard {
     }
 }
 
-/// Prints a clause about the rule that can follow "since", as in "this rule stays, since it has a theory atom".
+/// Prints a clause that can follow "since", as in "this rule stays, since it has a theory atom".
 impl fmt::Display for Hazard {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
@@ -106,7 +106,8 @@ pub(crate) struct Hazards {
 }
 
 impl Hazards {
-    /// Finds the hazards of the program that consists of `rules`.
+    /// Finds the *hazards* of the program that consists of `rules`: the ways in which a change that is right
+    /// in logic could still change what clingo does.
     pub(crate) fn new(rules: &[&Rule]) -> Hazards {
         let externals = rules.iter().copied().filter(|rule| is_external(rule));
         let proper_rules = rules.iter().copied().filter(|rule| rule.directive_kind().is_none()).collect_vec();
@@ -115,6 +116,7 @@ impl Hazards {
             if targets.is_empty() { targets } else { dependencies.with_dependencies(targets) }
         };
 
+        // A bug of clingo's grounder can affect all that is recursive with the rule that triggers it.
         let trigger_heads: Set<Predicate> = find_clingo_bug_triggers(&proper_rules)
             .iter()
             .flat_map(|&index| predicates(&proper_rules[index].head))

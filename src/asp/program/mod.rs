@@ -106,6 +106,8 @@ impl Program {
         for section in &self.sections {
             for index in section.statements.clone() {
                 if is_kept(Place { section, statement: &section.file.parsed.statements[index] }) {
+                    // Each statement gets a section of its own, so the result is for proving and not for
+                    // printing.
                     sections.push(Section {
                         statements: index..index + 1,
                         ends_file: false,

@@ -27,6 +27,7 @@ pub(crate) fn occurrences(program: &Program) -> Vec<Occurrence> {
         }
         for rule in place.statement.rules() {
             rule.literals(|literal| {
+                // A literal is in the head by its address, since an equal one may stand in the body.
                 let is_definition = literal.sign == Sign::Plain
                     && head_elements(rule).any(|(in_head, _)| std::ptr::eq(in_head, literal));
                 if let (Some(atom), Some(span)) = (literal.atoms().first(), literal.origin.0) {
@@ -42,6 +43,7 @@ pub(crate) fn occurrences(program: &Program) -> Vec<Occurrence> {
 /// Returns the occurrence of the predicate's name as a whole word within `span`, or else at all of `span`.
 fn reference(predicate: Predicate, place: Place, mut span: Span) -> Occurrence {
     let text = &place.source().text[span.range()];
+    // The `-` of `-p` is not part of the word.
     let name = predicate.name.trim_start_matches('-');
     let is_letter = |character: char| character.is_alphanumeric() || "_'#".contains(character);
     let word = text.match_indices(name).find(|&(offset, _)| {

@@ -51,6 +51,7 @@ impl Replacements {
                 main.parsed.statements.iter().filter_map(|statement| self.change_of(statement)).collect();
             return splice(&main.source, 0..main.source.text.len(), &changes);
         }
+        // An included file has changed, so all files are joined into one text.
         let line_end = main.source.line_end();
         let mut text = String::new();
         for (index, section) in program.sections.iter().enumerate() {

@@ -25,6 +25,7 @@ pub(crate) fn validate(programs: &[Program], setting: &Setting) -> Result<Option
         .collect_vec();
     let has_syntax_errors = !errors.is_empty();
 
+    // Collect the unsafe statements, each once, and the names that have a value.
     let mut defined: Set<&Name> = setting.overrides.iter().map(|(name, _)| name).collect();
     let mut seen = Set::default();
     let mut unsafe_places = Vec::new();
@@ -42,6 +43,7 @@ pub(crate) fn validate(programs: &[Program], setting: &Setting) -> Result<Option
     if errors.is_empty() {
         return Ok(None);
     }
+    // The errors stand, unless each unsafe rule computes with a name that has no value.
     let names: Option<Vec<_>> =
         unsafe_places.iter().map(|place| undefined_operand(*place, &defined)).collect();
     let Some(names) = names.filter(|_| !has_syntax_errors) else { return Err(errors) };

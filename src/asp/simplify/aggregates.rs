@@ -29,6 +29,7 @@ pub(super) fn plainer_aggregates(rule: &Rule) -> impl Iterator<Item = RuleEdit> 
     });
     let mut edits = Vec::new();
     for (index, aggregate) in rule.aggregates().enumerate() {
+        // `rule.aggregates()` gives the head's first.
         let is_choice = index == 0 && matches!(rule.head, Head::Aggregate(_));
         let bound_count = aggregate.guards().count();
         if is_choice && bound_count > 0 {
@@ -58,6 +59,7 @@ pub(super) fn stricter_choices(rule: &Rule, relatives: impl Iterator<Item = Arc<
             edits.extend(strengthen(rule, |rule| {
                 let Head::Aggregate(choice) = &mut rule.head else { return None };
                 let bounds = choice.guards().cloned().chain(bounds).unique().collect_vec();
+                // The relative has to bound what may be the same elements, and to add a bound.
                 if bounded.elements.len() != choice.elements.len() || bounds.len() == choice.guards().count()
                 {
                     return None;
@@ -81,6 +83,7 @@ fn imposed_bounds(rule: &Rule) -> Vec<(&Aggregate, Vec<Guard>)> {
         let &Conjunct::Aggregate(sign, ref aggregate) = conjunct else { return None };
         let mut bounds = bounds_of(aggregate);
         if sign != Sign::Not {
+            // The constraint forbids its bound, so the opposite holds. Two bounds have no single opposite.
             let [Guard { relation, term }] = &mut bounds[..] else { return None };
             *relation = relation.opposite();
             // `< 2` reads better as `<= 1`.
@@ -141,6 +144,7 @@ fn inline_bound(rule: &mut Rule, position: usize) -> Option<String> {
     else {
         return None;
     };
+    // `N` may occur only here and in the comparison.
     if count_occurrences(rule, name) != 2 {
         return None;
     }
@@ -175,6 +179,7 @@ fn count_to_atom(rule: &mut Rule, position: usize) -> Option<String> {
     if counted.sign != Sign::Plain || counted.atoms().len() != 1 {
         return None;
     }
+    // The atom is negated if the count says "none", or says "some" under `not`.
     let sign = if means_nonempty == (*sign == Sign::Not) { Sign::Not } else { Sign::Plain };
     let mut new = Literal::new(sign, counted.proposition.clone());
     let globals = global_variables(rule);

@@ -134,6 +134,7 @@ pub(super) fn shorter_forms(term: &Term) -> Vec<Term> {
 /// Returns two terms with the same difference and fewer symbols, as `X` and `Y` are for `X+1` and `Y+1`.
 pub(super) fn shorter_sides(left: &Term, right: &Term) -> Option<[Term; 2]> {
     let old_size = symbol_count(left) + symbol_count(right);
+    // With fewer than three symbols, both sides are atomic already.
     if !(3..=MAX_SHORTENED_TERM_SIZE).contains(&old_size) {
         return None;
     }
@@ -145,6 +146,7 @@ pub(super) fn shorter_sides(left: &Term, right: &Term) -> Option<[Term; 2]> {
     for coefficient in subtracted.values_mut() {
         *coefficient *= -1;
     }
+    // What is added stays on the left, and what is subtracted goes to the right.
     let roots = [added, subtracted].map(|side| add_normal_form(&mut terms.graph, &side));
     let [left, right] = shortest(terms, roots);
     (symbol_count(&left) + symbol_count(&right) < old_size).then_some([left, right])
@@ -154,6 +156,7 @@ pub(super) fn shorter_sides(left: &Term, right: &Term) -> Option<[Term; 2]> {
 fn shortest<const N: usize>(terms: TermGraph, roots: [Id; N]) -> [Term; N] {
     let runner: Runner<_, _> = Runner::default()
         .with_egraph(terms.graph)
+        // Only counts limit the search, so that the result does not depend on the machine's speed.
         .with_time_limit(Duration::MAX)
         .with_node_limit(MAX_ARITHMETIC_NODES)
         .with_iter_limit(MAX_FACTORING_ITERATIONS)

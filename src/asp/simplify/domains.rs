@@ -46,6 +46,7 @@ impl Domains {
             never_facts: Set::default(),
             has_classical_negation: mentioned.any(|predicate| predicate.name.starts_with('-')),
         };
+        // A predicate is *guessed*, or left to the solver, if it depends on a rule that is not stratified.
         let mut sources = Set::default();
         for rule in rules.iter().filter(|rule| !domains.is_stratified(rule)) {
             sources.extend(if is_external(rule) { predicates(&rule.head) } else { derived_predicates(rule) });
@@ -134,6 +135,7 @@ impl Domains {
                 }
             }
         }
+        // Start from the predicates without such a rule. The set grows as it is read, as a work list.
         let mut never_facts = self.guessed.clone();
         never_facts.retain(|head| makers[head].is_empty());
         let mut visited_count = 0;

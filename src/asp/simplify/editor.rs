@@ -72,6 +72,7 @@ impl Editor<'_> {
         if change.is_some() || self.edit_set == EditSet::Basic {
             return Ok(change);
         }
+        // Only if no basic edit is proved are comparisons, aggregates and terms rewritten.
         let further = edits::comparison_and_condition_edits(rule)
             .chain(aggregates::plainer_aggregates(rule))
             .chain(edits::shorter_terms(rule));

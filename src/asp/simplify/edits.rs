@@ -117,6 +117,7 @@ fn restore_choice(rule: &mut Rule) -> Option<String> {
         return None;
     }
     let with_sign = |sign| Literal { sign, ..chosen.literal.clone() };
+    // Without `not a` in the head, the body must have `not not a`.
     match negated[..] {
         [] => {
             let twice_negated = Conjunct::Literal(with_sign(Sign::NotNot));
@@ -142,6 +143,7 @@ pub(super) fn comparison_and_condition_edits(rule: &Rule) -> impl Iterator<Item 
     let joins = comparisons
         .tuple_combinations()
         .map(|(first, second)| strengthen(rule, |rule| join_comparisons(rule, first, second)));
+    // A site is the index of a condition, and the position of a literal in it.
     let mut sites = Vec::new();
     for (index, local) in rule.clone().local_scopes().iter().enumerate() {
         sites.extend((0..local.condition.len()).rev().map(|position| (index, position)));
@@ -262,6 +264,7 @@ fn join_comparisons(rule: &mut Rule, first_position: usize, second_position: usi
         (from, relation, to) if (to, from) == (left, right) => relation.converse(),
         _ => return None,
     };
+    // The outcomes that both allow. There are none for `X < Y, X > Y`, which is left as it is.
     let relation = RELATIONS[(outcomes(first_relation) & outcomes(second_relation)).checked_sub(1)?];
     let joined = comparison_at(first, left, relation, right);
     let description = format!("wrote `{first}` and `{second}` as `{joined}`");

@@ -49,15 +49,18 @@ pub(super) fn obligations(
     let old_globals = global_variables(old);
     let globals = global_variables(new);
     if !old_globals.is_empty() && !globals.is_subset(&old_globals) {
+        // A new global variable could multiply the instances.
         return None;
     }
     let old_guards = rule_guards(domains, old);
     let new_guards = rule_guards(domains, new);
+    // The obligation for the body.
     let mut obligations = Vec::new();
     if let Some(mut obligation) = implication(domains, &globals & &old_globals, &old_guards, &new_guards) {
         obligation.assumed.extend(absorbed.and_then(|absorbed| absorption_premise(domains, absorbed, new)));
         obligations.push(obligation);
     }
+    // The obligations for the conditions, which are paired by position.
     let old_conditions = conditions(old);
     let new_conditions = conditions(new);
     if old_conditions.len() == new_conditions.len() {
@@ -75,6 +78,7 @@ pub(super) fn obligations(
         // An edit that drops an element has to leave the others as they are.
         return None;
     }
+    // Each obligation may assume that a fact is a possible atom.
     for Obligation { assumed, .. } in &mut obligations {
         assumed.extend(predicates(&assumed[..]).into_iter().filter_map(facts_are_possible));
     }
@@ -123,6 +127,7 @@ fn absorption_premise(domains: &Domains, absorbed: &Rule, new: &Rule) -> Option<
             by_position.filter(|term| !has_term(*term, Term::is_multivalued)).or(by_name)?.clone(),
         );
     }
+    // A guard that the new rule has too is already in the goal, so the premise leaves it out.
     let mut shared = rule_guards(domains, new);
     substitute(&mut shared[..], |name| pairing.get(name));
     let mut guards = rule_guards(domains, absorbed);
@@ -167,6 +172,7 @@ fn rule_guards(domains: &Domains, rule: &Rule) -> Vec<Conjunct> {
             _ => guards.push(conjunct.clone()),
         }
     }
+    // An instance whose head is true already is left out. In a choice of several atoms, no one decides that.
     if matches!(rule.head, Head::Disjunction(_)) || head_elements(rule).count() == 1 {
         for (literal, _) in head_elements(rule).filter(|(_, condition)| condition.is_empty()) {
             let sign = if literal.sign == Sign::Not { Sign::NotNot } else { Sign::Not };

@@ -64,6 +64,7 @@ impl RuleIndex {
     pub(super) fn update(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         for batch in self.rules[self.indexed_count..].chunks(PARALLEL_BATCH_SIZE) {
             for encodings in in_parallel(batch, |rule| Self::encode(rule, &self.constants)) {
+                // Each rule is charged a flat 16 steps.
                 budget.spend(16)?;
                 for encoding in encodings.iter().flatten() {
                     self.premises.add(self.rule_of_premise.len(), encoding);
@@ -98,6 +99,7 @@ impl RuleIndex {
                 && partner.is_none_or(|rule| rule == self.rule_of_premise[premise])
         };
         let mut used = BTreeSet::new();
+        // Each alternative of the goal's pools needs a proof, first quickly and then with the second effort.
         'conclusions: for conclusion in &conclusions {
             let partner = self.premises.similar_premises(conclusion, is_partner).next();
             for effort in [Effort::Quick].into_iter().chain(goal.second_effort) {

@@ -118,6 +118,7 @@ impl<'s, 'd> Simplifier<'s, 'd> {
     ///
     /// `a(X) :- d(X), X < 3.` and `a(X) :- d(X), X >= 3.` become `a(X) :- d(X).`
     fn merge_rules(&mut self) -> Result<(), Exhausted> {
+        // A *family* is the rules with the same predicates. Facts are left out.
         let mut families: Map<BTreeSet<Predicate>, Vec<usize>> = Map::default();
         for (number, rule) in self.verifier.draft.editable_rules() {
             if !(rule.body.is_empty() && rule.is_definite()) {
@@ -146,6 +147,7 @@ impl<'s, 'd> Simplifier<'s, 'd> {
     ) -> Result<bool, Exhausted> {
         let draft = &self.verifier.draft;
         let Some(rule) = draft.rule(number) else { return Ok(false) };
+        // Collect stronger versions of the rule, and take the first that makes another rule redundant.
         let mut candidates = edits::drop_case_distinctions(&rule, negated).collect_vec();
         if self.editor.edit_set == EditSet::All {
             let relatives =

@@ -22,7 +22,7 @@ use crate::asp::program::{
 use crate::asp::syntax::Rule;
 use crate::base::{Diagnostic, Exhausted, Map, Set};
 
-/// Simplifies each part of the program. If time runs out, the result has the changes proved so far.
+/// Simplifies each `#program` part. If time runs out, the result has the changes proved so far.
 pub(crate) fn simplify(program: &Program, setting: &Setting) -> Result<Answer, Stop> {
     // Pools that multiply beyond reason are refused here, as in every question.
     program.unpooled_rules().and(setting.given.unpooled_rules())?;
@@ -64,10 +64,12 @@ struct Simplification<'s> {
 }
 
 impl Simplification<'_> {
-    /// Simplifies the rules of `part`. Parts are ground at different times, so no proof rests on another.
+    /// Simplifies one `#program` part. Parts are ground at different times, so no proof rests on another.
     fn simplify_part(&mut self, part: &Part, all_items: &[Item]) -> Result<(), Exhausted> {
         let items = all_items.iter().filter(|item| item.place.part() == part);
         let constants = self.definitions.constants(part, all_items);
+        // The draft gets the rules that proofs may rest on. Only those of the main file may change, and not
+        // if their effect goes beyond their logic (a *hazard*).
         let premises = items
             .clone()
             .filter(|item| item.rule.directive_kind().is_none() && self.hazards.allows_as_premise(&item.rule))
@@ -88,6 +90,7 @@ impl Simplification<'_> {
         // If time runs out, the changes so far are still reported, and the error is returned last.
         let outcome = simplifier.run();
 
+        // Report the changes rule by rule. The sort is stable, so each rule's stay in order.
         let mut log = simplifier.log;
         log.sort_by_key(|change| change.number);
         for changes in log.chunk_by(|change, next| change.number == next.number) {
@@ -184,6 +187,7 @@ impl Simplification<'_> {
             }
         }
         let setting = self.setting;
+        // `&[]` is the background, which needs no place of its own: it is among the rules of both sides.
         let members = collect_members(&[], [&before.iter().collect_vec(), &after.iter().collect_vec()]);
         export_comparison(&members, constants, setting);
         if setting.exhibits.options().draw_proof

@@ -44,6 +44,7 @@ impl SequentProver {
             .indexes
             .entry(sequent.constants.clone())
             .or_insert_with_key(|constants| (RuleIndex::new(constants.clone()), Set::default()));
+        // The index also has the rules of earlier sequents. Only those in `positions` are admitted.
         let mut positions = Map::default();
         for (position, premise) in sequent.premises.iter().enumerate() {
             let (number, is_new) = keys.insert_full(premise.clone());
@@ -87,6 +88,7 @@ impl<'c> CachingProver<'c> {
         partner: Option<usize>,
         budget: &Budget,
     ) -> SearchResult {
+        // Catch up with the rules that the index has gained.
         for rule in &index.rules[self.outlines.len()..] {
             self.add(rule);
         }
@@ -94,6 +96,7 @@ impl<'c> CachingProver<'c> {
             self.cache.count_goals(1);
             return index.prove(&goal, admits, partner, budget);
         };
+        // The partner, whose aggregates are compared with the goal's, is a premise even if it is not reached.
         numbers.extend(partner.filter(|&number| admits(number)));
         numbers.sort();
         let used = self.cache.prove(Sequent {

@@ -59,6 +59,7 @@ impl Verifier<'_, '_> {
     ) -> SearchResult {
         let rule = self.draft.rule(subject).ok_or(NO_PROOF)?;
         let mut claim = self.claim(subject, rule.clone(), assumed, excluded);
+        // A rule that is to go outright is always worth a proof from what aggregates mean.
         claim.may_count |= assumed.is_empty();
         let used = self.prove(claim)?;
         self.prove_facts_kept(subject, &rule, assumed, excluded, used)
@@ -120,6 +121,7 @@ impl Verifier<'_, '_> {
         let old = self.draft.rule(subject).ok_or(NO_PROOF)?;
         for obligation in guards::obligations(domains, &old, absorbed.as_deref(), new).ok_or(NO_PROOF)? {
             let assumed: Vec<_> = obligation.assumed.into_iter().map(Arc::new).collect();
+            // `&[]` excludes no rule, so the old version may be a premise too.
             let claim = self.claim(subject, obligation.goal.into(), &assumed, &[]);
             used.extend(self.prove(EntailmentClaim { is_about_grounding: true, ..claim })?);
         }
@@ -176,6 +178,7 @@ impl Verifier<'_, '_> {
                 used.len() == 1 && self.draft.rule(premise).is_some_and(|rule| domains.makes_facts(&rule));
             subsumes || self.draft.entries[premise].validity <= self.weakest_validity(subject)
         };
+        // A proof may have used that `-p` excludes `p`, which the grounder does not.
         domains.has_classical_negation || !used.iter().all(is_followed)
     }
 
@@ -209,6 +212,7 @@ impl Verifier<'_, '_> {
     fn prove(&mut self, claim: EntailmentClaim) -> SearchResult {
         let weakest_validity = self.weakest_validity(claim.subject);
         let Draft { entries, versions, entry_of_version, has_tallies, budget, .. } = self.draft;
+        // The index keeps old versions of rules too. Only a rule's present version may be a premise.
         let admits = &|version: usize| {
             let number = entry_of_version[version];
             entries[number].version == Some(version)
@@ -220,6 +224,8 @@ impl Verifier<'_, '_> {
             conclusion: claim.conclusion,
             assumed: claim.assumed.to_vec(),
             assumes_consistency: !claim.is_about_grounding,
+            // If a quick search fails, a small program gets a thorough one. A large one gets a second search
+            // only where aggregates matter: `Counting` adds the axioms for their values.
             second_effort: if is_small {
                 Some(Effort::Thorough)
             } else {
@@ -234,6 +240,7 @@ impl Verifier<'_, '_> {
             None => versions.prove(&goal, admits, partner, budget)?,
         };
         let numbers = used.into_iter().map(|version| entry_of_version[version]);
+        // The subject is no reason for its own change.
         Ok(numbers.filter(|&number| number != claim.subject).collect())
     }
 }

@@ -58,7 +58,8 @@ pub(super) fn atom_over(name: impl Into<Name>, parameters: &Set<Name>) -> Litera
 impl Abstraction {
     /// Abstracts a rule without pools, and returns the plain rule with the means to restore it.
     ///
-    /// A `pinned` conjunct gets an additional proxy, so that no interpolant can drop it.
+    /// A *proxy* is a new atom that stands for what a plain rule cannot have, such as an aggregate. A
+    /// `pinned` conjunct gets an additional proxy, so that no interpolant can drop it.
     pub(super) fn of(rule: &Rule, pinned: &[&Conjunct], arithmetic: Arithmetic) -> (Rule, Self) {
         let mut abstraction = Self {
             proxies: Vec::new(),
@@ -66,6 +67,7 @@ impl Abstraction {
             taken: variables(rule),
             is_directive: rule.directive_kind().is_some(),
         };
+        // The body keeps its atoms, and its comparisons if the proof is to reason about them.
         let mut body = Vec::new();
         for conjunct in &rule.body {
             body.push(match conjunct.literal() {
@@ -78,6 +80,7 @@ impl Abstraction {
         for &conjunct in pinned {
             body.push(abstraction.add_proxy(conjunct, Abstracted::Conjunct));
         }
+        // The head keeps its plain disjuncts.
         let mut head = Vec::new();
         match &rule.head {
             Head::Disjunction(disjuncts) => {
@@ -128,6 +131,7 @@ impl Abstraction {
     fn name_computations(&mut self, term: &mut Term, definitions: &mut Vec<Conjunct>) {
         let is_single_valued = !has_term(term, Term::is_multivalued);
         let is_constant = is_single_valued && variables(term).is_empty();
+        // A ground term such as `1+2` stays, and so does a term with `_`.
         if !term.is_computed() || is_constant || has_term(term, |inner| matches!(inner, Term::Anonymous(_))) {
             return term.children_mut().for_each(|child| self.name_computations(child, definitions));
         }
@@ -165,6 +169,7 @@ impl Abstraction {
     fn restore_rule(&self, rule: Rule) -> Option<Rule> {
         let taken = &variables(&rule);
         let Head::Disjunction(plain_disjuncts) = rule.head else { return None };
+        // Restore the head. A *whole* head, such as a choice, cannot be one disjunct among others.
         let mut disjuncts = Vec::new();
         let mut whole_heads = Vec::new();
         for disjunct in plain_disjuncts {
@@ -175,6 +180,7 @@ impl Abstraction {
                 Some(_) => return None,
             }
         }
+        // Restore the body. A directive's head was put there under `not`, and now moves back.
         let mut restored = Rule::from_literals([], []);
         let mut values = Vec::new();
         for conjunct in rule.body {
@@ -199,6 +205,7 @@ impl Abstraction {
             inline_value(&mut restored, name, term);
         }
         restored.body = restored.body.into_iter().unique().collect();
+        // A proxy that could not be expanded must not reach the user.
         predicates(&restored)
             .iter()
             .all(|predicate| proxy_index(&predicate.name).is_none())

@@ -44,6 +44,8 @@ impl ProgramInterpolator<'_> {
             RuleInterpolator::new(&premises, allowed, self.constants, self.setting.exhibits);
         let mut interpolant = Vec::new();
         for item in right {
+            // Three ways are tried in turn: drop the private conjuncts, interpolate, or copy rules of the
+            // left.
             let mut rules = self.drop_private_conjuncts(item, allowed)?;
             if rules.is_none() {
                 rules = self.interpolate_rule(&item.rule, &mut interpolator)?;
@@ -107,6 +109,7 @@ impl ProgramInterpolator<'_> {
         else {
             return Ok(None);
         };
+        // The background, which is on both sides, stays out of the result.
         let used = used.into_iter().map(|index| &comparison.members[index]);
         Ok(Some(
             used.filter(|member| member.only_on.is_some())

@@ -35,6 +35,7 @@ impl CounterexampleSearch<'_> {
         round: usize,
         budget: &Budget,
     ) -> Result<Option<Answer>, Exhausted> {
+        // Directives are left out, and fixed constants are replaced by their values.
         let items = [self.background, self.program]
             .map(|items| items.iter().filter(|item| item.rule.directive_kind().is_none()));
         let substituted =
@@ -44,6 +45,7 @@ impl CounterexampleSearch<'_> {
         let visibility = &|predicate: &Predicate| self.allowed.visibility(predicate);
         let options = GuessOptions { placeholders: &self.placeholders, hint: &replacement.hint, round };
         let [_, program_items] = items;
+        // A statement with pools has several rules, and any of them may be the one that is violated.
         for (index, item) in program_items.enumerate() {
             if item.place.identity() == replacement.item.place.identity()
                 && let Some(models) =
@@ -59,6 +61,7 @@ impl CounterexampleSearch<'_> {
     /// differ.
     fn answer(&self, models: &IndistinguishableModels, blamed: &Item) -> Answer {
         let IndistinguishableModels { constants, satisfying, falsifying, instance } = models;
+        // A model has two worlds: *here* has the derived atoms, and *there* also the assumed ones.
         let differs = |fact: &&Fact| {
             [World::Here, World::There]
                 .iter()

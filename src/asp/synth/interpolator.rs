@@ -138,6 +138,7 @@ impl<'i> RuleInterpolator<'i> {
         self.load_premises(level, budget)?;
         let encoding = self.encode_with_axioms(rule);
         let denial = !prime(&Formula::and(encoding.goals), self.allowed);
+        // A premise without restricted predicates reads the same on both sides, so one copy is enough.
         let preferred_side = if level == PremiseLevel::Everything { Side::Left } else { Side::Right };
         let admits = |group| {
             premise_of(group).is_none_or(|index| {
@@ -156,6 +157,7 @@ impl<'i> RuleInterpolator<'i> {
             ProofOutcome::Open(countermodel) => return Err(Failure::Unproved(witness_hint(&countermodel))),
             ProofOutcome::Flawed(_) => return Err(Failure::Unproved(Hint::default())),
         };
+        // Read the interpolant off the proof, and write it as rules.
         let sentence = tableau_interpolant(&proof, &side_of, budget)?;
         let rules =
             decode_rules(sentence, |predicate| self.allowed.visibility(predicate).allows_positive_body());
@@ -176,6 +178,7 @@ impl<'i> RuleInterpolator<'i> {
         let mut originals = export_axioms(&encodings.iter().collect_vec());
         originals.extend(background.iter().map(|rule| rule.premise.clone()));
         originals.push(self.constants.axioms());
+        // From the background, its primed copy and the program, the primed program is to follow.
         let mut axioms = originals.clone();
         axioms.extend(originals.iter().map(copy));
         axioms.extend(program.iter().map(|rule| rule.premise.clone()));
@@ -191,9 +194,11 @@ impl<'i> RuleInterpolator<'i> {
         if loaded >= Some(level) {
             return Ok(());
         }
+        // `None` is less than every level, so at first all up to `level` is due.
         let is_due = |first_needed| loaded < Some(first_needed) && first_needed <= level;
         for (index, premise) in self.premises.iter().enumerate() {
             budget.check_time()?;
+            // Below `Everything`, an unrestricted premise is used on the right only.
             if is_due(if self.is_restricted[index] { premise.level } else { PremiseLevel::Everything }) {
                 let formula = self.encode_with_axioms(&premise.item.rule).premise;
                 self.prover.assume(&formula, premise_group(Side::Left, index));
@@ -247,7 +252,8 @@ impl<'i> RuleInterpolator<'i> {
 /// Renames `p` to `p′` for each predicate that the result may not use freely. An interpolant between a
 /// formula and this copy has only the symbols that both share, so it lacks those predicates.
 ///
-/// A predicate that is only restricted in its position stays shared in the world there, where `not` reads it.
+/// A predicate that is only restricted in its position stays shared in the *there* world of here-and-there,
+/// where `not` reads it.
 fn prime(formula: &Formula, allowed: &AllowedPredicates) -> Formula {
     let is_shared = |(predicate, world)| match allowed.visibility(&predicate) {
         Visibility::Everywhere => true,

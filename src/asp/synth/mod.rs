@@ -66,6 +66,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
     let domains = &Domains::new(&all_rules);
     // A signature holds in all parts, but a `#show` with a condition only in the part where it stands.
     let has_one_part = whole.sections.iter().all(|section| section.part == Part::BASE);
+    // Collect the statements that have to change, by their `#program` part.
     let mut by_part: Map<_, Vec<_>> = Map::default();
     let signatures = hidden_signatures(program, allowed, &overridable).into_iter().filter(|_| has_one_part);
     let rules = program.written_rules().filter(|item| !allowed.allows(&item.rule));
@@ -75,12 +76,14 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
 
     let mut answer = Answer::from(Verdict::Yes(None));
     for (&part, replacements) in &mut by_part {
+        // The background of a part is the given rules of that part and of the base part.
         let program = &items.iter().filter(|item| item.place.part() == part).collect_vec();
         let background =
             &given.iter().filter(|item| [part, &Part::BASE].contains(&item.place.part())).collect_vec();
         ensure_no_capture(part, background, &declared.constants(&Part::BASE, []))?;
         let constants = &overridable.constants(part, all_items.clone());
         let premises = &usable_premises(background, program, allowed, hazards);
+        // A no needs a witness that can be trusted: in the base part, and with all externals false.
         let is_base = *part == Part::BASE;
         let can_refute =
             is_base && !program.iter().chain(background).any(|item| is_true_or_free_external(&item.rule));
@@ -89,6 +92,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
         let search =
             CounterexampleSearch { background, program, allowed, constants: as_declared, placeholders };
         let counterexamples = can_refute.then_some(search);
+        // Find and prove the new rules.
         let synthesis = PartSynthesis {
             background,
             program,
@@ -103,6 +107,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
         if let Some(no) = synthesis.run(replacements)? {
             return Ok(no);
         }
+        // Tell the user what the result rests on.
         if !is_base && !background.is_empty() {
             answer.remarks.push(format!(
                 "Ground the background with `#program {part}.` too: the rules of that part rest on it."
@@ -184,6 +189,7 @@ fn write_replacements<'r>(
                 rewriting.replace_by_text(place, format!("{lead}{}", changes[0].1.iter().format("\n")));
             }
             Some(changes) => {
+                // A statement can have several rules, of which only some change.
                 let mut rules = Vec::new();
                 for old in place.statement.rules() {
                     match changes.iter().find(|(changed, _)| std::ptr::eq::<Rule>(*changed, old)) {

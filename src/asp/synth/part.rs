@@ -34,11 +34,13 @@ pub(super) struct PartSynthesis<'s> {
 }
 
 impl PartSynthesis<'_> {
-    /// Gives each replacement that is not optional a proved result, or else returns the answer no.
+    /// Gives each *replacement*, a rule that has to change, a proved result, or else returns the answer no.
+    /// `Ok(None)` means success. Only an optional one, such as a `#heuristic`, may stay without a result.
     pub(super) fn run(&self, replacements: &mut [Replacement]) -> Result<Option<Answer>, Stop> {
         if let Some(no) = self.search(replacements)? {
             return Ok(Some(no));
         }
+        // The search is not trusted, so its results are checked here and then proved.
         for replacement in &*replacements {
             self.ensure_changeable(replacement)?;
             if replacement.result.is_none() && !replacement.is_optional() {
@@ -78,6 +80,7 @@ impl PartSynthesis<'_> {
     /// This final proof trusts nothing that went before. It leaves out a `#heuristic` or a `#project` that
     /// only got synonyms.
     fn verify(&self, replacements: &[Replacement]) -> Result<(), Stop> {
+        // Collect the rules that go and those that come, with their pools expanded.
         let mut old = Vec::new();
         let mut new = Vec::new();
         for replacement @ Replacement { item, result, .. } in replacements {
@@ -92,6 +95,7 @@ impl PartSynthesis<'_> {
         }
         let kept = self.program.iter().filter(|item| self.allowed.allows(&item.rule));
         let shared = self.background.iter().chain(kept).copied().collect_vec();
+        // A new rule must not run into a bug of clingo's grounder.
         let hazards = Hazards::new(&shared.iter().copied().chain(&new).map(|item| &*item.rule).collect_vec());
         for Item { place, rule } in &new {
             if let Some(hazard) = hazards.hazard_of_changing(rule)
@@ -100,6 +104,7 @@ impl PartSynthesis<'_> {
                 return Err(Stop::unsupported(format!("`{rule}` would replace it, but {hazard}")).at(*place));
             }
         }
+        // Compare the two, with the unchanged rules on both sides. A *member* is one distinct rule.
         let mut members = collect_members(&shared, [&old.iter().collect_vec(), &new.iter().collect_vec()]);
         for member in &mut members {
             member.is_premise = self.hazards.allows_as_premise(&member.item.rule);

@@ -91,6 +91,7 @@ impl RuleRewriter<'_, '_> {
     fn rewrite_top_level(&mut self, rule: &Rule, level: PremiseLevel) -> Rewritten<Rule> {
         // A directive cannot take in what the replaced rules say.
         let level = if rule.directive_kind().is_some() { PremiseLevel::KeptRules } else { level };
+        // At first no literal is pinned.
         let mut interpolant = self.interpolate(rule, &[], level)?;
         let lost = self.lost_guards(rule, &interpolant);
         if !lost.is_empty() {
@@ -230,6 +231,7 @@ impl RuleRewriter<'_, '_> {
         let goal = atom_over(GOAL, &(outputs | globals));
         let rule =
             Rule::from_literals([goal.clone()], old.iter().cloned().chain([atom_over(BOUND, globals)]));
+        // A condition cannot take in what the replaced rules say, so only the kept rules are premises.
         let mut rules = self.rewrite_top_level(&rule, PremiseLevel::KeptRules)?;
         // A rule without the goal follows from the other rules.
         rules.retain(|rule| predicates(rule).iter().any(|predicate| predicate.name == GOAL));
@@ -244,6 +246,7 @@ fn body_as_condition(rule: &Rule, goal: &Literal) -> Option<Vec<Literal>> {
     let head = rule.single_head()?.atoms().first().filter(|atom| atom.name == GOAL)?;
     let mut condition: Vec<_> =
         rule.body.iter().map(|conjunct| conjunct.literal().cloned()).collect::<Option<_>>()?;
+    // The made-up atom that bound the global variables goes again.
     condition.retain(|literal| literal.atoms().iter().all(|atom| atom.name != BOUND));
     for (variable, value) in goal.atoms()[0].arguments.iter().zip(&head.arguments) {
         if variable != value {
@@ -273,6 +276,7 @@ fn split_choice(rule: &Rule, choice: &Aggregate) -> Vec<Rule> {
         constraint.body.push(Conjunct::Aggregate(Sign::Not, counted.into()));
         rules.push(constraint);
     }
+    // Each of the new rules starts with the body of the choice rule.
     for new in &mut rules {
         new.body.splice(..0, rule.body.clone());
         new.origin = rule.origin;
@@ -288,6 +292,7 @@ fn element_rule(rule: &Rule, function: AggregateFunction, mut element: Element) 
     let literal =
         element.literal.filter(|literal| literal.sign == Sign::Plain && !literal.atoms().is_empty())?;
     let mut body = element.condition;
+    // In `{ p(1..2) }` the head and its `not not` must have the same value, so a variable names it.
     let (literal, equations) = extract_intervals(literal, &mut (&variables(rule) | &variables(&body[..])));
     body.extend(equations);
     // A sum drops the elements whose weight is no integer.

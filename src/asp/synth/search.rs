@@ -47,6 +47,7 @@ impl PartSynthesis<'_> {
         let exhibits = self.setting.exhibits;
         let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, exhibits);
         exhibits.export(|| interpolator.export_problem());
+        // A synonym is an allowed atom that the background makes equivalent to a hidden one.
         let mut synonyms = Synonyms::default();
         for replacement in &mut *replacements {
             (replacement.renamed, replacement.used) =
@@ -56,6 +57,7 @@ impl PartSynthesis<'_> {
             }
             self.ensure_changeable(replacement)?;
         }
+        // Interpolate the rules that synonyms have not settled.
         for attempt in 0..SYNTHESIS_PASSES * STRATEGIES.len() {
             let mut has_new_result = false;
             for replacement in replacements.iter_mut().filter(|replacement| replacement.result.is_none()) {
@@ -106,6 +108,8 @@ impl PartSynthesis<'_> {
             Err(Failure::Exhausted(exhausted)) => return Err(exhausted),
         }
         let Some(search) = &self.counterexamples else { return Ok(None) };
+        // The search for a counterexample gets extra steps for the program's size, and its next round after
+        // every second attempt.
         let size = self.background.len() + self.program.len();
         let turn = self.setting.budget.turn(steps_in_round(2 + pass) + 64 * size as u64);
         Ok(unless_out_of_steps(search.refute(replacement, attempt / 2, &turn))?.flatten())
@@ -113,9 +117,11 @@ impl PartSynthesis<'_> {
 
     /// Shortens the results that interpolation has made, and takes back each one that is unsafe even then.
     fn shorten(&self, replacements: &mut [Replacement]) -> Result<(), Exhausted> {
+        // The rules that stay are only premises.
         let mut draft = Draft::with_domains(self.constants, self.domains, self.setting.budget);
         let kept = self.premises.iter().filter(|premise| premise.level != PremiseLevel::Everything);
         draft.add(kept.map(|premise| (&*premise.item.rule, EditPolicy::Background)))?;
+        // Add the results. One that only got synonyms keeps its shape, so it is only a premise too.
         let mut drafted = Vec::new();
         for replacement in &mut *replacements {
             let old = &replacement.item.rule;
@@ -134,9 +140,11 @@ impl PartSynthesis<'_> {
             allowed.allows(rule) && intrinsic_hazard(rule).is_none()
         })
         .run()?;
+        // Read the shortened rules back.
         for (rules, numbers) in drafted {
             *rules = numbers.filter_map(|number| Some(Rule::clone(&*draft.rule(number)?))).collect();
         }
+        // A result that cannot be made safe becomes `None`, so the next attempt tries its rule again.
         for replacement in replacements {
             if !replacement.is_only_renamed() {
                 replacement.result = replacement

@@ -42,6 +42,7 @@ impl Synonyms {
         interpolator: &mut RuleInterpolator,
         budget: &Budget,
     ) -> Result<(Rule, BTreeSet<usize>), Exhausted> {
+        // Look for a synonym once for each hidden predicate. A failure is remembered too.
         let mut used = BTreeSet::new();
         for predicate in predicates(rule) {
             if interpolator.allowed.hides(&predicate) && !self.0.contains_key(&predicate) {

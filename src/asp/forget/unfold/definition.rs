@@ -101,6 +101,7 @@ impl Definition<'_> {
         let mut pending: Vec<[Term; 2]> =
             arguments.into_iter().zip(head_arguments).map(Into::into).rev().collect();
         let mut equations = Vec::new();
+        // Unify pair by pair. What cannot be solved by substitution stays as an equation.
         while let Some([left, right]) = pending.pop() {
             // Only existential variables are substituted, since the others belong to the rule that reads the
             // atom.

@@ -49,6 +49,7 @@ pub(super) fn unfold(
         room: MAX_UNFOLDED_RULES + rules.len(),
     };
     program.add(rules);
+    // A component is a group of forgotten predicates that depend on each other.
     let components = program.components();
     program.drop_unread(&components);
     let mut obstacles = Map::default();
@@ -60,6 +61,7 @@ pub(super) fn unfold(
             }
         }
     }
+    // Unfolding may have removed the last reader of a predicate that could not be unfolded itself.
     program.drop_unread(&components);
     obstacles.retain(|predicate, _| !program.mentions[predicate].is_empty());
     Ok((program.rules.into_iter().flatten().collect(), obstacles))
@@ -150,9 +152,11 @@ impl UnfoldingProgram {
         constants: &Constants,
     ) -> Result<(), (usize, Obstacle)> {
         let indices = self.mentions[predicate].clone();
+        // Split `p; a :- b.` into rules with one head atom each, where that is sound.
         let rules = shift_disjunctions(self.rules_at(&indices), predicate);
         let (defining, reading): (Vec<_>, _) =
             rules.iter().partition(|traced| derived_predicates(&traced.rule).contains(predicate));
+        // The definition must be neither a choice nor recursive. An error names the rule to blame.
         let mut definition = Definition { predicate, rules: Vec::new(), constants };
         for TracedRule { rule, source } in defining {
             if rule.single_head().is_none() {
@@ -163,6 +167,7 @@ impl UnfoldingProgram {
             }
             definition.rules.push(rule);
         }
+        // Put the definition into each rule that reads the predicate.
         let mut unfolded = Vec::new();
         for &&TracedRule { ref rule, source } in &reading {
             // The reading rules are about to go, which frees their places.

@@ -122,6 +122,7 @@ impl Support {
     /// `#false` stands there.
     pub(super) fn negate_as_conditional(&self) -> Option<Conjunct> {
         let literals = as_literals(&self.body)?;
+        // Move the last literal that has a complement, and without which the variables are still bound.
         for index in (0..literals.len()).rev() {
             let mut condition = literals.clone();
             let moved = condition.remove(index);

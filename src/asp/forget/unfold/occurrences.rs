@@ -44,6 +44,7 @@ impl Definition<'_> {
             .chain([rule])
             .map(symbol_count)
             .fold(MAX_UNFOLDED_RULE_SIZE, usize::max);
+        // Unfold one occurrence at a time, those in the body first, until no rule has any.
         let mut pending = vec![rule.clone()];
         let mut done = Vec::new();
         while let Some(rule) = pending.pop() {
@@ -187,6 +188,7 @@ impl Definition<'_> {
                 equations.push(equation(variable.clone(), std::mem::replace(argument, variable)));
             }
         }
+        // A *support* is the body of a rule for the atom. What the neighbours already say is left out of it.
         let mut supports = self.supports(&atom, &taken);
         for support in &mut supports {
             support.body.retain(|conjunct| {
@@ -213,6 +215,7 @@ impl Definition<'_> {
                 continue;
             };
             let taken = taken | &variables(&condition[..]);
+            // `&[]` passes no neighbours, so no literal of a negated body is left out.
             for alternative in self.unfold_literal(&condition[index], &[], taken, Scope::Local)?.iter().rev()
             {
                 let literals = as_literals(alternative).ok_or(Inexpressible)?;
@@ -320,6 +323,7 @@ fn conditional_like(old: &Conditional, literal: Literal, mut condition: Vec<Lite
 /// This is what `not p` unfolds to. For `p :- b, c. p :- d.` the conjunctions are `not b, not d` and
 /// `not c, not d`. Where that would make too many rules, `not c : b` stands for the first support.
 fn negate_all(supports: &[Support], scope: Scope) -> Unfolded<Vec<Conjunct>> {
+    // Each rule body for `p` (a *support*) gives a factor: the ways in which it can fail.
     let mut rule_count = 1;
     let mut factors = Vec::new();
     for support in supports {
@@ -345,6 +349,7 @@ fn negate_all(supports: &[Support], scope: Scope) -> Unfolded<Vec<Conjunct>> {
 /// That fails for `!=`, and for a `#sum` with a weight that may be negative.
 fn is_convex(aggregate: &Aggregate) -> bool {
     let mut weights = aggregate.elements.iter().filter_map(|element| element.tuple.first());
+    // A negative number is written with a unary minus, so `Term::Integer` is never negative.
     (aggregate.function != AggregateFunction::Sum || weights.all(|weight| matches!(weight, Term::Integer(_))))
         && aggregate.guards().all(|guard| guard.relation != Relation::NotEqual)
 }
@@ -383,6 +388,7 @@ fn substitute_equation(rule: &mut Rule, index: usize) {
         && is_simple(&literal)
         && let Ok((Term::Variable(variable, _), Relation::Equal, term)) = literal.comparisons().exactly_one()
         && count_occurrences(term, variable) == 0
+        // Two occurrences are this equation and one use.
         && (term.is_atomic() || count_occurrences(rule, variable) <= 2)
         && variables(term).iter().all(is_used_elsewhere)
     {
