@@ -166,6 +166,7 @@ impl Expr {
         let is_other_integer = old_type != ty && old_type.is_integer() && ty.is_integer();
         match self {
             _ if !is_untyped_null && !is_other_integer => self,
+            // An earlier change of type is replaced, so that the marks do not pile up.
             Expr::Apply(Function::Retyped(_), mut operands) => operands.remove(0).with_type(ty),
             _ => Expr::Apply(Function::Retyped(ty), vec![self]),
         }
@@ -381,6 +382,7 @@ impl Expr {
         let imposed_by = |side: &Expr, opposite: &Expr| {
             let ty = side.ty();
             let opposite_adapts = match opposite {
+                // A literal does not impose its type on the other side.
                 _ if matches!(side, Expr::Constant(_)) => false,
                 Expr::Constant(Constant::Text(..)) => opposite.ty().is_text(),
                 Expr::Constant(_) => *opposite == Expr::NULL || ty == Type::ANY,
@@ -430,6 +432,7 @@ impl Expr {
     pub(crate) fn to_decimal_constant(&self) -> Option<Expr> {
         let Expr::Apply(Function::Cast(name, Type::Real(..)), operands) = self else { return None };
         let Expr::Constant(Constant::Integer(number)) = operands[0] else { return None };
+        // A float of 32 bits has 24 significant bits.
         (!name.contains('(') && number.unsigned_abs() < 1 << 24)
             .then(|| Expr::Constant(Constant::Real(format!("{number}.0").into())))
     }

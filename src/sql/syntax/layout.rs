@@ -26,7 +26,9 @@ type Layout = (usize, Vec<ColumnInfo>, Vec<usize>);
 const UNKNOWN_COLUMN: ColumnInfo = (Type::UNKNOWN, true);
 
 impl Shape {
-    /// Computes the operator's row of the table in this module's comment.
+    /// Computes the operator's row of the table in this module's comment. That is the number of visible
+    /// columns, all columns with the hidden ones last, and the *identity*: the indexes of the columns that
+    /// together tell all rows apart.
     pub(super) fn layout(&self) -> Layout {
         match self {
             Shape::Named(relation) => match &relation.definition {
@@ -101,6 +103,7 @@ fn union_layout(branches: &[Query]) -> Layout {
     let mut columns = Vec::new();
     for index in 0..width {
         let values = blocks.iter().map(|block| &block.outputs[index]);
+        // A bare `NULL` fits any type, so it has no say in that of the column.
         let types = values.filter(|value| **value != Expr::NULL).map(Expr::ty).collect_vec();
         let ty = Type::supertype(&types, || Origin::of(types.iter().unique().collect_vec()));
         columns.push((ty, branches.iter().any(|branch| branch.is_nullable(index))));

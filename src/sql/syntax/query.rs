@@ -137,6 +137,7 @@ impl Query {
         let (width, columns, identity) = shape.layout();
         let parts = shape.exprs().into_iter().flat_map(Expr::subexpressions).collect_vec();
         let size = shape.children().map(|child| child.size).fold(1 + parts.len(), usize::saturating_add);
+        // A view has no sources of its own, so its definition is asked whether it has parameters.
         let inputs =
             if let Shape::Named(view) = &shape { view.definition.as_slice() } else { shape.sources() };
         let has_parameters = inputs.iter().any(|input| input.has_parameters)

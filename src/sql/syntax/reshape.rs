@@ -25,12 +25,14 @@ impl Block {
             let shift =
                 |expr: &Expr| expr.map_columns(|number, index, ty| Expr::Column(offset + number, index, ty));
             values.push(match source.shape {
+                // This includes the hidden columns, which tell rows apart and which the outer block may use.
                 Shape::Block(_) => inner.columns_and_identity().0.iter().map(shift).collect_vec(),
                 _ => (0..source.columns.len()).map(|index| source.column(offset, index)).collect(),
             });
             filter.extend(inner.filter.iter().map(shift));
             sources.extend(inner.sources);
         }
+        // Write the block's own conditions and outputs over the new sources.
         let inline = |expr: &Expr| expr.map_columns(|number, index, _| values[number][index].clone());
         filter.extend(self.filter.iter().map(inline).flat_map(Expr::conjuncts));
         let filter = filter.into_iter().unique().collect_vec();
@@ -307,6 +309,8 @@ impl Query {
                     let kept = block.used_columns(side);
                     let projection = sides[side].project(kept.clone());
                     block = block.with_source(side, projection.clone(), &kept);
+                    // In the old join, the columns of the right side (1) come after all those of the left
+                    // (0).
                     old_indexes.extend(kept.iter().map(|index| side * sides[0].width + index));
                     projection
                 });

@@ -187,6 +187,7 @@ impl Type {
             Timestamp => {
                 has_form("0000-00-00 00:00:00")
                     && !text.ends_with(" 00:00:00")
+                    // The hour starts at byte 11, and the second at byte 17.
                     && text[11..] < *"24"
                     && text[17..] < *"60"
             }

@@ -15,6 +15,7 @@ impl Dialect {
     /// the check of its text both spell out `Function::Retyped` in this way.
     pub(crate) fn convert(self, value: &Expr, target: Type, catalog: &Catalog) -> Expr {
         let cast = |name: &str, result| Expr::Apply(Function::Cast(name.into(), result), vec![value.clone()]);
+        // `Long` has 64 bits, and `Wide` is the type of a sum of such integers.
         let is_narrow = !matches!(value.ty(), Type::Long | Type::Wide);
         match (value.ty(), target, self) {
             // The value is a bare `NULL`.
@@ -25,8 +26,10 @@ impl Dialect {
             }
             (Type::Unsigned, Type::Boolean | Type::Integer | Type::Long, Mysql) => cast("SIGNED", target),
             (Type::Long | Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", target),
+            // These engines compute with all other integers in 64 bits, and their truth values are integers.
             (.., Sqlite | Mysql) => value.clone(),
             (_, Type::Boolean, _) => value.clone().compare(Comparison::NotEqual, Expr::integer(0)),
+            // PostgreSQL casts a truth value to no integer type but `INTEGER`, so this takes two steps.
             (Type::Boolean, Type::Long | Type::Wide, _) => {
                 self.convert(&cast("INTEGER", Type::Integer), target, catalog)
             }

@@ -89,6 +89,8 @@ impl Dialect {
         };
         // Special text has a collation or is padded with blanks.
         let has_special_text = types.iter().any(|&operand| operand.is_text() && operand != Type::Text);
+        // `Exact` and `Other` are types without a name, told apart by the fingerprint `origin`. Equal values
+        // of the first are identical, and those of the second need not be.
         let result_type = match *returns {
             TEXT => self.table().text_type.inherit_collation(&types, || Origin::of((name, &classes))),
             Returns::Of(result_type) => result_type,
@@ -99,6 +101,7 @@ impl Dialect {
             Returns::Choice | Returns::Other => Type::Other(origin),
         };
         let accepts_any = (0..arguments.len()).any(|index| expected.get(index) == Some(Argument::Any));
+        // A function that returns one of its numbers or times turns none of them into text.
         let only_selects = *returns == Returns::Choice && (result_type.is_numeric() || result_type.is_time());
         CallTyping { result_type, prints_arguments: accepts_any && !only_selects }
     }

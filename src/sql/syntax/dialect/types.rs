@@ -114,11 +114,13 @@ impl Dialect {
         for (names, storage) in self.table().types {
             if names.split(',').any(|listed| listed.trim() == name.words) {
                 let (column_type, domain) = storage.resolve(&name, self);
+                // SQLite enforces no declared size or range.
                 return (column_type, if self == Dialect::Sqlite { Domain::All } else { domain });
             }
         }
         match self {
             Dialect::Sqlite => (name.sqlite_affinity(), Domain::All),
+            // Nothing is known of an unlisted type, so a witness stores only `NULL` in it.
             _ => (Type::Other(Origin::of(name)), Domain::Nothing),
         }
     }
@@ -139,7 +141,8 @@ impl Dialect {
 }
 
 impl Storage {
-    /// Returns the type and the domain of a column with this storage, given the sizes in `name`.
+    /// Returns the type and the domain of a column with this storage, given the sizes in `name`. The *domain*
+    /// is the set of values that the column stores unchanged, from which a witness takes its own.
     fn resolve(self, name: &TypeName, dialect: Dialect) -> (Type, Domain) {
         let origin = Origin::of(name);
         match self {
@@ -159,6 +162,8 @@ impl Storage {
                 }
             }
             Storage::Float | Storage::Double => {
+                // MySQL's `FLOAT(7, 4)` rounds as a decimal does. A witness uses at most one decimal place of
+                // it.
                 let domain = match name.size(0).zip(name.size(1)) {
                     Some((digits, scale)) => Domain::Decimals { digits, scale: scale.min(1) },
                     None if self == Storage::Double && name.sizes.is_empty() => Domain::All,

@@ -127,12 +127,14 @@ impl Printer<'_> {
                 let precedence = if text.starts_with('-') { Sign } else { Atom };
                 Sql { text, precedence, role: if *expr == Expr::NULL { Role::Null } else { Role::Constant } }
             }
+            // `Retyped` marks the same value under another type. It becomes a cast if the engine needs one.
             Expr::Apply(Function::Retyped(ty), operands) => {
                 self.expr(&self.dialect.convert(&operands[0], *ty, self.catalog), scope)
             }
             Expr::Apply(function, operands) => {
                 print_call(function, &self.exprs(operands, scope), operands, self.dialect)
             }
+            // `false` asks for an operator with the negation in it, such as `NOT IN` or `<>`.
             Expr::Not(operand) => self.predicate(operand, false, scope).unwrap_or_else(|| {
                 Sql::new(format!("NOT {}", self.expr(operand, scope).to_operand(Atom)), Precedence::Not)
             }),
@@ -176,6 +178,8 @@ impl Printer<'_> {
             }
             Expr::Subquery(Subquery::Scalar(_), _) if !truth => return None,
             Expr::Subquery(subquery, operands) => {
+                // The operands are the outer values that the subquery reads, and for `IN` then the sought
+                // value. `&[]` says that the subquery's columns need no names.
                 let mut arguments = self.exprs(operands, scope);
                 let sought = if let Subquery::In(_) = subquery { arguments.pop() } else { None };
                 let draft = self.query(subquery.query(), &arguments, &[]);
@@ -243,6 +247,7 @@ fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: 
         Divide => return infix("/", Product, Sign),
         Remainder => return infix("%", Product, Sign),
         Negate => {
+            // The operand must be an atom, since `--1` would start a comment.
             let role = if printed[0].is_constant() { Role::Constant } else { Role::Computed };
             return Sql { text: format!("-{}", printed[0].to_operand(Atom)), precedence: Sign, role };
         }
@@ -265,6 +270,7 @@ fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: 
         Retyped(_) => return printed[0].clone(),
         Case => {
             let mut text = "CASE".to_owned();
+            // The pairs leave out the last operand, which is the `ELSE` result.
             for (condition, result) in printed.iter().tuples() {
                 text += &format!(" WHEN {} THEN {}", condition.text, result.text);
             }

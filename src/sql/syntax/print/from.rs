@@ -25,13 +25,15 @@ pub(super) enum ColumnStyle {
 }
 
 impl Printer<'_> {
-    /// Prints the sources and conditions of a block, and then its outputs.
+    /// Prints the sources and conditions of a block, and then its outputs. A *block* is one
+    /// `SELECT … FROM … WHERE`. `parameters` has the text of each outer value that it uses.
     pub(super) fn block(
         &mut self,
         block: &Block,
         parameters: &[Sql],
         style: ColumnStyle,
     ) -> (FromClause, Vec<Sql>) {
+        // `Some(n)` selects the conditions for the `ON` of source `n`, and `None` those for `WHERE`.
         let conditions_at = |source| {
             block.filter.iter().filter(|condition| joined_source(condition) == source).cloned().collect_vec()
         };
@@ -65,6 +67,7 @@ impl Printer<'_> {
                 (self.relation_name(relation), alias, relation.columns.clone())
             }
             _ => {
+                // Anything else becomes a subquery. Its columns are named only once their text is known.
                 let draft = self.query(source, parameters, &[]);
                 let names = unique_column_names(&draft);
                 (parenthesize(&self.finish(&draft, &names)), Some(self.fresh_alias("t")), names)
@@ -82,6 +85,7 @@ impl Printer<'_> {
         }
         let columns = names.into_iter().map(|name| match name {
             Some(name) => Sql::atom(prefix.clone() + &self.identifier(&name)).with_role(Role::Column(name)),
+            // A column without a name cannot be read, so this only holds its place.
             None => Sql::atom(prefix.clone()),
         });
         (FromClause { text, ..FromClause::default() }, columns.collect())
@@ -96,6 +100,7 @@ impl Printer<'_> {
         on: &[Expr],
         parameters: &[Sql],
     ) -> (FromClause, Vec<Sql>) {
+        // Each side is written in place if that keeps its meaning, and otherwise as a subquery.
         let [(left, left_columns), (right, right_columns)] = [0, 1].map(|side| {
             let block = sides[side].to_block();
             if can_inline_side(&block, join, side, self.dialect) {
@@ -157,6 +162,7 @@ fn can_inline_side(block: &Block, join: OuterJoinKind, side: usize, dialect: Dia
         && !block.sources.iter().any(|source| matches!(source.shape, Shape::OuterJoin(..)));
     // Neither `ON` nor `WHERE` can filter one side of a full join.
     let filter_has_clause = join == OuterJoinKind::Left || block.filter.is_empty();
+    // Spark refuses a subquery in `ON`, where the left side's values and the right side's filter may land.
     let moved_into_on = if side == 0 { &block.outputs } else { &block.filter };
     !block.sources.is_empty()
         && filter_has_clause

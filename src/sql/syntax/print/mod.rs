@@ -69,6 +69,7 @@ pub(super) fn print_statement(statement: &Statement, catalog: &Catalog, dialect:
     // they are printed in `ORDER BY`, and then dropped from the select list.
     let mut draft = printer.query(query, &[], names);
     if printer.has_extra_sort_keys && !can_sort_by_extra_keys(statement, &draft, dialect) {
+        // The query becomes a subquery that outputs the keys too, under a `SELECT` that can sort by them.
         draft = printer.plain_select(&query.select_all(), &[], names);
     }
     let order_by = printer.order_by(statement, &draft);
@@ -158,6 +159,7 @@ impl<'p> Printer<'p> {
                     }
                     _ => item.text.clone(),
                 });
+                // SQL needs at least one column, even where only the rows matter.
                 let list = if items.is_empty() { "1".to_owned() } else { named_items.join(", ") };
                 let quantifier = if draft.is_distinct { "DISTINCT " } else { "" };
                 join_lines(&[format!("SELECT {quantifier}{list}"), join_lines(clauses)])

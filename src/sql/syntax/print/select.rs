@@ -74,6 +74,7 @@ impl Printer<'_> {
     ) -> Draft {
         let input = groupable_input(group);
         let keys = &input.outputs[..group.key_count];
+        // This gives the key that a column of the result repeats, or `None` if the column is no plain key.
         let copied_key = |index| match top.outputs.get(index)? {
             Expr::Column(_, key, _) => keys.get(*key),
             _ => None,
@@ -84,6 +85,7 @@ impl Printer<'_> {
         } else {
             self.column_style(&input, parameters, names, copied_key)
         };
+        // Print the input, and from its values the grouping's columns: the keys and then the aggregates.
         let (from, values) = self.block(&input, parameters, style);
 
         let mut columns = values[..group.key_count].to_vec();
@@ -124,6 +126,7 @@ impl Printer<'_> {
     ) -> ColumnStyle {
         let [source] = &block.sources[..] else { return ColumnStyle::Qualified };
         let Some(relation) = source.as_relation() else { return ColumnStyle::Qualified };
+        // Look for an alias that is also the name of a used column, and stands for something else.
         for (index, name) in names.iter().enumerate() {
             if let Some(name) = name
                 && let Some(namesake) = relation
@@ -147,9 +150,11 @@ fn fits_one_select(top: &Block, group: &Group, names: &ColumnNames, dialect: Dia
     if *top == top.sources[0].select_all() {
         return true;
     }
+    // Outputs beyond `names` are only sorted by, and do not stand in the select list.
     let results = if names.is_empty() { &top.outputs[..] } else { &top.outputs[..names.len()] };
     // With neither `GROUP BY` nor an aggregate in its result, a `SELECT` would not group at all.
     let does_group = group.key_count > 0 || results.iter().flat_map(Expr::columns).next().is_some();
+    // A union whose duplicates are dropped is left to be printed as `UNION`.
     let is_distinct_union = matches!(group.input.shape, Shape::Union(_)) && group.aggregates.is_empty();
     // A correlated subquery could take an aggregate for its own.
     does_group

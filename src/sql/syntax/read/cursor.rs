@@ -135,6 +135,7 @@ impl<'t> Cursor<'t> {
     /// Consumes `spelling`, which is a word, a sign, or words with dots between them.
     fn eat_literally(&mut self, spelling: &str) -> bool {
         let mut ahead = *self;
+        // Each dot is a token of its own, so `main.` is the word `main` and then a dot.
         for expected in Itertools::intersperse(spelling.split('.'), ".").filter(|part| !part.is_empty()) {
             let actual = match ahead.peek() {
                 Some(Token::Word(word)) if word.quote_style.is_none() => &word.value,
@@ -162,7 +163,8 @@ impl<'t> Cursor<'t> {
         self.take_group().is_some() || self.tokens.split_off_first().is_some()
     }
 
-    /// Consumes a pair of parentheses, and returns the tokens between them.
+    /// Consumes a pair of parentheses, and returns the tokens between them. Returns `None`, and does not
+    /// move, if the next token is not `(` or if that parenthesis is never closed.
     pub(super) fn take_group(&mut self) -> Option<Self> {
         if *self.peek()? != Token::LParen {
             return None;
@@ -236,6 +238,7 @@ impl<'t> Cursor<'t> {
     pub(super) fn split_at_commas(mut self) -> Vec<Self> {
         let mut items = Vec::new();
         let mut item_start = self;
+        // Parentheses need no count, since `skip` passes over a whole pair at once.
         let mut open_brackets = 0usize;
         while let Some(token) = self.peek() {
             match token {

@@ -25,10 +25,12 @@ pub(super) fn unescape(mut rest: &str, escapes: Escapes) -> Option<String> {
                 value.push('\\');
                 escaped
             }
+            // The numbers are how many digits follow, and their radix.
             ('u', Postgresql | Spark) => take_code_point(&mut rest, 4, 16)?,
             ('U', Postgresql | Spark) => take_code_point(&mut rest, 8, 16)?,
             ('x', Postgresql) => take_code_point(&mut rest, 2, 16).filter(char::is_ascii)?,
             ('0'..='7', Postgresql | Spark) => {
+                // The escaped character is itself the first of the three octal digits.
                 rest = after;
                 take_code_point(&mut rest, 3, 8).filter(char::is_ascii)?
             }

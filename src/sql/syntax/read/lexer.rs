@@ -113,7 +113,8 @@ impl<'t> Lexer<'t> {
         Ok(())
     }
 
-    /// Reads the token that starts with the character `first` and follows the token `previous`.
+    /// Reads the token that starts with the character `first` and follows the token `previous`. Text that the
+    /// dialect's table does not list gives `UNLISTED`, which no grammar accepts.
     fn read_token(&mut self, first: char, previous: Option<&TokenWithSpan>) -> Result<Token> {
         let before = &self.text[..self.offset];
         let after = &self.rest()[first.len_utf8()..];
@@ -131,6 +132,7 @@ impl<'t> Lexer<'t> {
             '.' if after.starts_with(is_digit) && !follows_name => self.read_number(),
             '$' => self.read_dollar()?,
             ':' if after.starts_with(is_word_char) && !follows_name => self.read_parameter(),
+            // The engines with dollar quotes take `?` and `@` for characters of an operator instead.
             '?' | '@' if !self.rules.has_dollar_quotes => self.read_parameter(),
             _ if is_word_char(first) => self.read_word()?,
             _ if OPERATOR_CHARACTERS.contains(first) => self.read_operator(),
@@ -138,7 +140,8 @@ impl<'t> Lexer<'t> {
         })
     }
 
-    /// Skips white space, comments, and the marks around the code in an executable comment.
+    /// Skips white space, comments, and the marks around the code in an executable comment. An *executable
+    /// comment* is MySQL's `/*!50003 code */`, whose code runs from that server version on.
     pub(super) fn skip_trivia(&mut self) -> Result<()> {
         loop {
             self.take_while(|character| character.is_ascii_whitespace());
@@ -205,6 +208,7 @@ impl<'t> Lexer<'t> {
         let mut depth = 1;
         while depth > 0 {
             // In Spark `/*+` starts a hint, which does not nest in a comment.
+            // Only Spark substitutes variables, so that flag stands for the dialect.
             let is_hint = self.rules.substitutes_variables && self.is_at("/*+");
             if self.rules.nests_comments && !is_hint && self.eat("/*") {
                 depth += 1;
@@ -242,6 +246,7 @@ impl<'t> Lexer<'t> {
                 content.extend(characters.next().map(|(_, escaped)| escaped));
             }
         }
+        // The offset has not moved, so the error points at the opening quote.
         Err(LexError::Unclosed(what, Span::new(self.offset - 1, self.offset)))
     }
 
@@ -283,6 +288,7 @@ impl<'t> Lexer<'t> {
                 // The continuation keeps the escapes of the first part.
                 (AdjacentStrings::AcrossLines, Some(("'", _))) if is_on_new_line => opening = "'",
                 _ => {
+                    // No string continues this one, so the look past the blanks and comments is undone.
                     self.offset = end;
                     self.is_in_executable_comment = was_in_executable_comment;
                     return Ok(if is_supported { string_token(value) } else { UNLISTED });
@@ -296,6 +302,7 @@ impl<'t> Lexer<'t> {
         let after = &self.rest()[1..];
         let (name, after_name) = after.split_at(prefix_length(after, is_word_char_except_dollar));
         if !self.rules.has_dollar_quotes || !after_name.starts_with('$') || name.starts_with(is_digit) {
+            // This is no `$tag$`, since a tag ends with `$` and does not start with a digit.
             return Ok(self.read_parameter());
         }
         let start = self.offset;
@@ -346,6 +353,7 @@ impl<'t> Lexer<'t> {
         let length = prefix_length(self.rest(), is_word_char);
         // A delimiter such as `$$` ends the word.
         let word = self.take(self.rest()[..length].find(self.delimiter).unwrap_or(length));
+        // The string is consumed too, so that its content is not taken for tokens.
         if (word.len() == 1 || word.starts_with('_')) && self.is_at("'") {
             let escapes = self.string_opening().map_or(Escapes::None, |(_, escapes)| escapes);
             self.offset += 1;
@@ -362,6 +370,7 @@ impl<'t> Lexer<'t> {
             return UNLISTED;
         }
         let operator = self.take(self.operator_length());
+        // The table pairs each non-standard operator with the spelling that the parser is to see.
         match self.rules.operators.iter().find(|(written, _)| *written == operator) {
             Some((_, "<=>")) => Token::Spaceship,
             Some((_, "!")) => Token::ExclamationMark,
@@ -394,6 +403,8 @@ impl<'t> Lexer<'t> {
             || text.starts_with("/*")
             || text.starts_with(self.delimiter)
             || self.is_in_executable_comment && text.starts_with("*/")
+            // The engines with dollar quotes are those whose users can define operators, in which `?` and `@`
+            // may occur. In the others these start a parameter or a variable, so `a=?` is `a`, `=`, `?`.
             || !self.rules.has_dollar_quotes && text.starts_with(['?', '@']);
         text.starts_with(|character| OPERATOR_CHARACTERS.contains(character)) && !starts_something_else
     }

@@ -40,6 +40,7 @@ impl SqlFile<'_> {
             let here = |token| TokenWithSpan::new(token, next.span);
             let previous = standard.last().map_or(&Token::EOF, |last| &last.token);
             match (self.dialect, &next.token) {
+                // `DUAL` is a dummy table of one row, so this is the same as no `FROM`.
                 (Dialect::Mysql, _) if cursor.eat("FROM DUAL") => continue,
                 (Dialect::Mysql, _) if cursor.is_at("MOD") && self.can_end_operand(previous) => {
                     standard.push(here(Token::Mod));
@@ -115,6 +116,7 @@ impl SqlFile<'_> {
         let previous = Cursor::new(&statement.tokens[index.saturating_sub(1)..index]);
         let two_before = statement.after(index.saturating_sub(2));
         let is_operand = match previous.peek() {
+            // After a dot even a reserved word is a name, as in `t.order`.
             Some(Token::Period) => return true,
             Some(Token::Word(_)) => previous.is_at(BEFORE_OPERAND),
             // The `YEAR` of `EXTRACT(YEAR FROM t)` is a keyword.

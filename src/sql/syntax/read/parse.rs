@@ -53,8 +53,10 @@ impl SqlFile<'_> {
     }
 
     /// Returns the span of the first token that is unlisted, or that is a reserved word which is neither
-    /// supported nor used as a name or a function.
+    /// supported nor used as a name or a function. *Unlisted* text is what the dialect's table does not
+    /// cover, such as `0x10`.
     fn find_unlisted(self, statement: Cursor) -> Option<Span> {
+        // After `AS`, a dot or `::`, even a reserved word is a name.
         let mut expects_name = false;
         for rest in statement.suffixes() {
             let token = rest.peek()?;
@@ -78,6 +80,7 @@ impl SqlFile<'_> {
     /// Parses all of `statement`. sqlparser's grammar for the dialect lacks some of the engine's syntax, so
     /// other grammars and other sets of keywords are tried too. If all fail, the first error is reported.
     fn parse<Tree>(self, statement: Cursor, start_rule: StartRule<Tree>) -> Result<Tree> {
+        // `policy` says where words that only sqlparser reserves, such as `top`, are read as names.
         let attempt = |grammar: &dyn dialect::Dialect, policy| {
             let tokens = self.unreserve_keywords(statement, policy);
             let mut parser =

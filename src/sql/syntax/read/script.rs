@@ -73,6 +73,7 @@ impl<'s> SqlFile<'s> {
             } else if is_at_end || lexer.delimiter != ";" || !ends_inside_routine(statement) {
                 return Ok(tokens);
             }
+            // The semicolon was within a rule or a routine, so it becomes a token and the statement goes on.
             tokens.push(with_span(Token::SemiColon, Span::new(lexer.offset - 1, lexer.offset)));
         }
     }
@@ -87,6 +88,7 @@ fn update_lexer(lexer: &mut Lexer, mut statement: Cursor) {
     if statement.eat("SET SESSION|LOCAL? standard_conforming_strings =|TO") {
         let is_off =
             statement.peek_identifier().is_some_and(|value| contains_word("off false no", &value.text));
+        // With this setting off, PostgreSQL reads backslashes in `'…'` as it does in `E'…'`.
         lexer.plain_escapes = is_off.then_some(Escapes::Postgresql);
     }
 }

@@ -47,6 +47,7 @@ fn check_text(text: &str, proved: &Statement, catalog: &Catalog, dialect: Dialec
         Err(QueryError::Unsupported(construct, _)) => return Err(format!("its text has {construct}")),
         Err(QueryError::Invalid(error)) => return Err(format!("in its text {}", error.message())),
     };
+    // Only PostgreSQL tells `"A"` from `a`.
     let is_same_name =
         if dialect == Dialect::Postgresql { Identifier::matches_exactly } else { Identifier::matches };
     let keeps_names = proved.names.iter().zip(&printed.names).all(|names| match names {
@@ -129,6 +130,7 @@ enum Label {
 fn are_isomorphic(left: &Tree, right: &Tree, renaming: &mut Map<usize, usize>) -> bool {
     match (left.link, right.link) {
         (Link::None, Link::None) => {}
+        // Two sources in the same place are paired, and each later use must respect that pairing.
         (Link::Declares(source), Link::Declares(counterpart)) => _ = renaming.insert(source, counterpart),
         (Link::Uses(source), Link::Uses(counterpart)) if renaming.get(&source) == Some(&counterpart) => {}
         _ => return false,

@@ -45,6 +45,7 @@ pub(super) fn normal_form(statement: &Statement, catalog: &Catalog, dialect: Dia
             keys.push(node(label, [value.clone()]));
         }
     }
+    // The columns beyond the named ones were only there to be sorted by.
     flat.columns.truncate(statement.names.len());
     // The largest limit is the same as none. It is printed where an engine has no offset without a limit.
     let limit = statement.limit.unwrap_or(u64::MAX).min(i64::MAX as u64);
@@ -56,6 +57,7 @@ impl Normaliser<'_> {
     /// every other operator becomes a single source of that join.
     fn query(&mut self, query: &Query, parameters: &[Tree]) -> FlatQuery {
         match &query.shape {
+            // A table or a view has no operands. A view is compared by its number, and is not unfolded.
             Shape::Named(relation) => self.source(Label::Relation(relation.number), &[], query, parameters),
             Shape::Block(block) => {
                 let inputs = block.sources.iter().map(|source| self.query(source, parameters)).collect_vec();
@@ -128,6 +130,7 @@ impl Normaliser<'_> {
             flat.filter.append(&mut sides[0].filter);
             on.append(&mut sides[1].filter);
         }
+        // Collect the columns of both sides. A side is *padded* with `NULL`s where it has no matching row.
         let mut children = Vec::new();
         for (index, side) in sides.into_iter().enumerate() {
             let declared = side.declared_sources();
@@ -161,6 +164,7 @@ impl Normaliser<'_> {
             columns.push(linked_node(label, Link::Uses(number), argument));
         }
         let children = [list(input.sources), condition_set(input.filter), varying_keys];
+        // `has_keys` outlasts the dropped keys: on no rows, `GROUP BY` gives no row, and its absence one.
         let source =
             linked_node(Label::Group { has_keys: group.key_count > 0 }, Link::Declares(number), children);
         FlatQuery { sources: vec![source], filter: Vec::new(), columns }
@@ -193,6 +197,8 @@ impl Normaliser<'_> {
             Expr::IsNull(_) => Label::IsNull,
             Expr::IsTrue(_) => Label::IsTrue,
             Expr::Subquery(subquery, operands) => {
+                // The operands are the values of the subquery's parameters, and for `IN` then the sought
+                // value.
                 let mut arguments = self.exprs(operands, sources, parameters);
                 let flat = self.query(subquery.query(), &arguments);
                 return match subquery {
@@ -318,6 +324,7 @@ fn simplify(label: Label, children: Vec<Tree>) -> Tree {
         {
             node(Label::Constant(negative), [])
         }
+        // The printer casts a `NULL` where an engine needs a type for it.
         (Apply(Function::Cast(..)), [operand]) if operand.label == NULL => operand.clone(),
         _ => node(label, children),
     }

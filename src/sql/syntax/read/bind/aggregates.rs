@@ -43,7 +43,9 @@ impl Binder<'_> {
         if let Some(filter) = filter {
             // `SUM(x) FILTER (WHERE c)` becomes `SUM(CASE WHEN c THEN x END)`, but `CASE` may lose a
             // collation or the order of an enum.
+            // `COUNT(*)` has no argument, and counts the constant 1 instead.
             let value = argument.unwrap_or(Expr::integer(1));
+            // A type is *exact* if its equal values are identical, unlike `'a'` and `'A'` under `NOCASE`.
             let is_lossy = !value.ty().is_exact() && (is_distinct || is_extremum);
             self.refuse_if(is_lossy, "`FILTER` on values that may be equal and yet differ", node)?;
             let filtered = Expr::Apply(Function::Case, vec![self.bind_expr(filter)?, value, Expr::NULL]);
@@ -93,6 +95,7 @@ impl Binder<'_> {
         top: Block,
         select: &ast::Select,
     ) -> Result<Block> {
+        // Find the columns that are neither grouped nor aggregated, and make keys of them.
         let mut ungrouped = Vec::new();
         for expr in top.exprs() {
             collect_ungrouped_columns(expr, &keys, &mut ungrouped);
@@ -111,6 +114,7 @@ impl Binder<'_> {
         )?;
         keys.extend(ungrouped);
 
+        // Group, and point `top` at the grouping's columns, which are the keys and then the aggregates.
         let grouping = Query::group_by(rows, keys.iter().cloned().collect(), Vec::from_iter(aggregates));
         let mut to_grouping_column = |part: &Expr| {
             let index = match part {

@@ -22,6 +22,7 @@ impl Binder<'_> {
         self.refuse_if(call.over.is_some(), "a window function", node)?;
         self.check_not_redefined(name, node)?;
         let filter = call.filter.as_deref();
+        // The clock has one value throughout a query. A view or a constraint (`Schema`) may not read it.
         if matches!(name, "current_date" | "current_timestamp" | "now")
             && self.purpose != Purpose::Schema
             && filter.is_none()
@@ -34,6 +35,7 @@ impl Binder<'_> {
                 Vec::new(),
             ));
         }
+        // Any further clause, such as `WITHIN GROUP` or `IGNORE NULLS`, is unsupported.
         let is_plain = call.within_group.is_empty()
             && call.null_treatment.is_none()
             && call.parameters == FunctionArguments::None;
@@ -61,6 +63,8 @@ impl Binder<'_> {
             arguments.push(argument);
         }
         let is_distinct = list.duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
+        // Aggregates and ordinary calls return here. What remains is a *choice*, which returns one of its
+        // operands: `IF(c, a, b)` has the operands of `CASE WHEN c THEN a ELSE b END`.
         let choice = match (name, arguments.len()) {
             (_, 1) if let Some(aggregate) = aggregate => {
                 return self.bind_aggregate(aggregate, is_distinct, Some(arguments[0]), filter, node);
@@ -131,6 +135,7 @@ impl Binder<'_> {
         let reads_clock =
             parses_times && operands.iter().flat_map(Expr::subexpressions).any(is_relative_time);
         self.refuse_if(reads_clock, "the current time", node)?;
+        // The function may turn its arguments into text, and so tell `5.0` from `5.00`.
         if typing.prints_arguments {
             self.check_printed_uniquely(&operands, node)?;
         }
@@ -173,6 +178,7 @@ impl Binder<'_> {
             "a real number of no fixed scale as text, which tells equal numbers apart",
             node,
         )?;
+        // In MySQL, an `Instant` is a type such as `DATETIME(3)`, which prints as many digits as it declares.
         let has_fractional_seconds =
             |value: &Expr| value.ty() == Type::Instant && value.columns().next().is_some();
         self.refuse_if(
@@ -208,6 +214,7 @@ impl Binder<'_> {
                 let field = field.trim_matches('\'');
                 self.refuse_if(!is_word(field), "a field of `EXTRACT` that is no word", node)?;
                 let (result_type, operands) = self.bind_listed("extract", &[expr], node)?;
+                // The field goes into the result's type, since `YEAR` and `SECOND` may give different types.
                 Ok(Expr::Apply(Function::Extract(field.into(), result_type.refine_origin(field)), operands))
             }
             Ceil { expr, field: NO_UNIT } => self.bind_named("ceil", &[expr], node),
@@ -253,6 +260,7 @@ impl Binder<'_> {
 
     /// Translates `INTERVAL` with a literal and at most one unit, such as `INTERVAL 3 DAY`.
     fn bind_interval(&mut self, interval: &ast::Interval, node: &ast::Expr) -> Result<Expr> {
+        // The unit is empty if the literal holds it, as in `INTERVAL '3 days'`.
         let unit =
             interval.leading_field.as_ref().map(|unit| unit.to_string().to_uppercase()).unwrap_or_default();
         let has_plain_unit = interval.last_field.is_none()

@@ -74,6 +74,7 @@ impl Binder<'_> {
     /// Drops each cast that gives a string the type that it would take anyway among `operands`. PostgreSQL's
     /// dumps write such casts, as in `city = 'Rome'::text`.
     pub(super) fn drop_redundant_casts(&self, operands: &mut [Expr]) {
+        // A printed result that is read again to be checked keeps its casts as they are written.
         if self.purpose == Purpose::ReadBack {
             return;
         }
@@ -89,6 +90,7 @@ impl Binder<'_> {
             !would_be_text && special_types.iter().all(|special| matches!(special, Type::Padded(_)));
         for operand in operands {
             let Some((type_name, string)) = as_cast_string(operand) else { continue };
+            // `BPCHAR` is PostgreSQL's own name for the blank-padded `CHAR`.
             let is_redundant = if type_name == "BPCHAR" { would_be_char } else { would_be_text };
             if is_redundant {
                 *operand = string.clone();
@@ -119,6 +121,7 @@ impl Binder<'_> {
 
     /// Refuses a comparison of `left` and `right` whose outcome depends on more than the two values.
     pub(super) fn check_comparable(&self, left: &Expr, right: &Expr, node: &impl Spanned) -> Result<()> {
+        // No conversion or collation matters in a comparison with `NULL`.
         if *left == Expr::NULL || *right == Expr::NULL {
             return Ok(());
         }
@@ -153,6 +156,7 @@ impl Binder<'_> {
                 type_pairs.push((left.ty(), item.ty()));
             }
         }
+        // In `s IN (1, 'a')`, an engine may compare `s` with `'a'` as a number too.
         let is_mixed = type_pairs.iter().any(|(_, item)| item.is_numeric())
             && type_pairs.iter().any(|(left, item)| item.is_text() && !left.is_numeric());
         self.refuse_if(is_mixed, "a list of both text and numbers", node)

@@ -17,6 +17,7 @@ impl Binder<'_> {
     /// Translates the expression `node`, resolving its names in the current scopes.
     pub(super) fn bind_expr(&mut self, node: &ast::Expr) -> Result<Expr> {
         use ast::Expr::*;
+        // Each node counts towards a limit on the size, since `BETWEEN`, `IN` and aliases copy operands.
         self.add_size(1)?;
         self.check_precedence(node)?;
         let is_true = |condition| Expr::IsTrue(Box::new(condition));
@@ -88,6 +89,7 @@ impl Binder<'_> {
                 Constant::Boolean(*truth)
             }
             Value::Number(digits, _) if let Ok(integer) = digits.parse() => Constant::Integer(integer),
+            // Any other number, even an integer beyond 64 bits, keeps its digits as they are written.
             Value::Number(digits, _) if digits.parse().is_ok_and(f64::is_finite) => {
                 Constant::Real(digits.into())
             }
@@ -135,6 +137,7 @@ impl Binder<'_> {
             });
             operands.push(self.bind_expr(&branch.result)?);
         }
+        // Every second operand is a condition. They are taken before the `ELSE` result is appended.
         let equations = operands.iter().step_by(2).cloned().collect_vec();
         operands.push(else_result.map_or(Ok(Expr::NULL), |result| self.bind_expr(result))?);
         if let Some(subject) = subject {
@@ -153,6 +156,7 @@ impl Binder<'_> {
         if reads_clock || name.contains('\'') {
             return self.unsupported_node(node);
         }
+        // Any other target may be text, in which equal numbers can be written differently.
         if !target.is_numeric() && !target.is_time() {
             self.check_printed_uniquely(std::slice::from_ref(&value), node)?;
         }
@@ -171,6 +175,8 @@ impl Binder<'_> {
                 _ => {}
             }
         }
+        // Find the type of the result. A type is *exact* if its equal values are identical, which text under
+        // a collation is not. An *origin* is a fingerprint that tells apart types that have no name here.
         let source = value.ty();
         let origin = || Origin::of((&name, source));
         let result_type = match (target, self.dialect) {
@@ -217,6 +223,7 @@ impl Binder<'_> {
         node: &ast::Expr,
     ) -> Result<Expr> {
         use BinaryOperator::*;
+        // Comparisons and `~~`, which is `LIKE`, bind their own operands.
         match operator {
             _ if let Some(comparison) = to_comparison(operator) => {
                 return self.bind_comparison(left, comparison, right);
@@ -230,6 +237,9 @@ impl Binder<'_> {
         }
         let mut operands = vec![self.bind_expr(left)?, self.bind_expr(right)?];
         self.drop_redundant_casts(&mut operands);
+        // DuckDB adds a `TINYINT` to an `INTEGER` column in 32 bits, but to a literal in 8. The wider type is
+        // recorded, in case a rewriting puts a literal in place of the column. A printed result that is read
+        // again to be checked (`ReadBack`) has its casts written out, and must get no more.
         if self.dialect == Dialect::Duckdb && self.purpose != Purpose::ReadBack {
             widen_narrow_integers(&mut operands);
         }
@@ -242,6 +252,7 @@ impl Binder<'_> {
             Modulo => Function::Remainder,
             // In MySQL, `||` means `OR` or concatenation, depending on `sql_mode`.
             StringConcat if self.dialect != Dialect::Mysql => {
+                // `||` turns a number into text, which would tell the equal `5.0` and `5.00` apart.
                 self.check_printed_uniquely(&operands, node)?;
                 Function::Concatenate
             }

@@ -66,6 +66,7 @@ impl FromClause {
 impl Binder<'_> {
     /// Translates the comma-separated items of `FROM`.
     pub(super) fn bind_from(&mut self, items: &[ast::TableWithJoins]) -> Result<FromClause> {
+        // `a, b RIGHT JOIN c` may pad the columns of `a` with `NULL` or not, depending on how it is grouped.
         for join in items.iter().skip(1).flat_map(|item| &item.joins) {
             let pads_left_side = matches!(
                 join.join_operator,
@@ -134,6 +135,7 @@ impl Binder<'_> {
             JoinType::Inner => left.cross_join(right),
             _ => left.into_single().cross_join(right.into_single()),
         };
+        // The conditions are those of `ON`, or an equation for each pair of `USING` or `NATURAL`.
         let pairs = self.find_common_columns(&joined.columns, left_width, constraint, join)?;
         let conditions = match constraint {
             JoinConstraint::On(condition) => {
@@ -150,6 +152,7 @@ impl Binder<'_> {
                 )
             }
         }
+        // Each such pair shows as one column in `*`.
         joined.columns = self.merge_common_columns(&joined.columns, left_width, &pairs, join_type);
         Ok(joined)
     }
@@ -229,6 +232,8 @@ impl Binder<'_> {
         let mut keyed = (0..).map(sort_key).zip(columns.to_vec()).collect_vec();
         for &[left, right] in pairs {
             let [left_value, right_value] = [left, right].map(|index| columns[index].value.clone());
+            // The merged value is that of a side that is never padded, if there is one. Both original columns
+            // stay in scope, but only under qualified names.
             let (value, left_visibility) = match join_type {
                 JoinType::Inner | JoinType::Left => (left_value, Visibility::Merged),
                 JoinType::Right => (right_value, Visibility::Overridden),
@@ -241,6 +246,7 @@ impl Binder<'_> {
             let key = match self.dialect {
                 Dialect::Sqlite | Dialect::Duckdb => sort_key(left),
                 Dialect::Mysql => (0, if is_swapped { right } else { left }),
+                // The sort is stable, so equal keys keep the order of `pairs`.
                 _ => (0, 0),
             };
             keyed.push((key, ScopeColumn::new(&[], columns[left].name.clone(), value)));
@@ -279,6 +285,8 @@ impl Binder<'_> {
             table = vec![to_identifier(&alias.name)];
             source.rename(alias);
         }
+        // A string that a source outputs is text in PostgreSQL, even once the source is merged into this
+        // block. A printed result that is read again to be checked (`ReadBack`) must get no further cast.
         if self.dialect == Dialect::Postgresql && self.purpose != Purpose::ReadBack {
             source.query = cast_string_outputs(source.query);
         }
@@ -291,6 +299,7 @@ impl Binder<'_> {
     fn bind_relation(&mut self, node: &ast::ObjectName) -> Result<NamedQuery> {
         let name = to_qualified_name(node);
         let is_same = self.dialect.name_equality();
+        // A common table expression hides a table of the same name, and the innermost one wins.
         if let [unqualified] = &name[..]
             && let Some((_, cte)) = self.ctes.iter().rfind(|(cte_name, _)| is_same(unqualified, cte_name))
         {
@@ -303,14 +312,17 @@ impl Binder<'_> {
             Lookup::Found(relation, width) => (relation, width),
             failure => return self.unresolved_relation(failure, node),
         };
+        // The view's `ORDER BY` is noted, since a `LIMIT` above it could see that order.
         if relation.is_sorted {
             self.inner_order.get_or_insert(self.span_of(node));
         }
         let names = relation.columns[..width].to_vec();
         let mut query = Query::new(Shape::Named(relation));
+        // A view is replaced by its definition, except in a printed result that is read again to be checked.
         if self.purpose != Purpose::ReadBack {
             query = query.unfold().clone();
         }
+        // A view may not see the columns that were added to a table after the view was created.
         if width < query.width {
             query = query.project(0..width);
         }
@@ -353,6 +365,7 @@ fn outer_join(join_type: JoinType, sides: &[Query], mut conditions: Vec<Expr>) -
         *condition =
             condition.map_columns(|side, index, column_type| Expr::Column(1 - side, index, column_type));
     }
+    // A projection puts the columns of the swapped sides back in their written order.
     let original_order = (right.width..right.width + left.width).chain(0..right.width);
     Query::new(Shape::OuterJoin(OuterJoinKind::Left, [right, left], conditions)).project(original_order)
 }

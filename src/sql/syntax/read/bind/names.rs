@@ -145,6 +145,7 @@ impl Binder<'_> {
             return self.unsupported_node(node);
         }
         let Some((depth, values)) = resolution else { return self.unresolved_column(table, name, node) };
+        // Several matches are harmless if they are one value, as the aliases in `SELECT a AS x, a AS x` are.
         if !values.iter().all_equal() {
             return self.invalid(format!("several columns are called `{node}`"), node);
         }
@@ -163,6 +164,7 @@ impl Binder<'_> {
                 span,
             });
         }
+        // Pass the value inwards: each subquery on the way gets it as an argument, and sees a parameter.
         for scope in &mut self.outer_scopes[depth..] {
             let (index, _) = scope.subquery_arguments.insert_full(value.clone());
             value = Expr::Parameter(index, value.ty());

@@ -42,6 +42,7 @@ impl Binder<'_> {
         let key_exprs = keys.iter().map(|key| &key.expr).collect_vec();
         let (NamedQuery { query, names }, key_columns) = self.bind_with_sort_keys(node, &key_exprs)?;
         // If the outer order leaves ties, an inner order may decide which rows the limit keeps.
+        // The *identity* is a set of columns that tells all rows apart, so sorting by it leaves no ties.
         let may_have_ties = !query.identity.iter().all(|column| key_columns.contains(column));
         if let Some(span) = self.inner_order
             && (limit.is_some() || offset > 0)
@@ -53,6 +54,7 @@ impl Binder<'_> {
                 span,
             ));
         }
+        // Give each sort column its direction and the place of its `NULL`s.
         let mut order = Vec::new();
         for (key, column) in keys.iter().zip(key_columns) {
             let ast::OrderByOptions { sort, nulls_first } = &key.options;
@@ -130,10 +132,12 @@ impl Binder<'_> {
             || node.format_clause.is_some()
             || !node.pipe_operators.is_empty();
         self.refuse_if(has_trailing_clause, "a clause after the query", node)?;
+        // The names of this `WITH` are in scope only until the body has been bound.
         let outer_cte_count = self.ctes.len();
         if let Some(with) = &node.with {
             self.bind_ctes(&with.cte_tables)?;
         }
+        // A `SELECT` can be sorted by any expression, and any other body only by one of its own columns.
         let (bound, key_columns) = if let SetExpr::Select(select) = &*node.body {
             self.bind_select(select, keys)?
         } else {
@@ -200,6 +204,7 @@ impl Binder<'_> {
             return self.invalid(message, node);
         }
         let sides = [left, right];
+        // The union is built for every operator, since its columns have the common types of the two sides.
         let union = Query::union(sides.to_vec());
         // A result has the types with which it was proved, so it needs no check.
         let changes_types = self.purpose != Purpose::ReadBack
@@ -234,6 +239,8 @@ impl Binder<'_> {
         // Engines differ on which collation a set operation compares by, and SQLite on which it passes on.
         let may_mix_collations = quantifier == SetQuantifier::All && self.dialect != Dialect::Sqlite
             || operator == SetOperator::Union && self.dialect == Dialect::Mysql;
+        // A value passes if it keeps its type, or if `=` between the two types means identity, as it does for
+        // `INT` and `BIGINT`. A result under a collation, and an enum, depend on the engine.
         side.to_block().outputs.iter().zip(&union.columns).all(|(value, &(result_type, _))| {
             match (value.ty(), result_type) {
                 (_, Type::Collated(_)) if self.dialect == Dialect::Duckdb => false,

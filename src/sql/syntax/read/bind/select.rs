@@ -47,9 +47,11 @@ impl Binder<'_> {
         ] {
             self.refuse_if(is_present, construct, select)?;
         }
+        // Bind `FROM`, and check the names within it that were resolved in an enclosing query.
         let first_reference = self.outer_references.len();
         let from = self.bind_from(&select.from)?;
         self.check_outer_references(first_reference, &from.columns)?;
+        // A source that is itself a join, as an unfolded view may be, counts once for each of its sources.
         let table_count: usize =
             from.block.sources.iter().map(|source| source.shape.sources().len().max(1)).sum();
         let construct = "a join of over 256 tables once its views are written out";
@@ -64,9 +66,11 @@ impl Binder<'_> {
         mut rows: Block,
         sort_keys: &[&ast::Expr],
     ) -> Result<(NamedQuery, Vec<usize>)> {
+        // Bind the clauses that may have aggregates, which the scope collects while this is `Some`.
         self.scope.aggregates = Some(Set::default());
         let (names, mut outputs): (Vec<_>, Vec<_>) = self.bind_select_list(select)?.into_iter().unzip();
 
+        // A column is *shadowed* if its name is also an alias of something else. Only `HAVING` counts here.
         self.scope.shadowed.clear();
         // The last argument says whether the engine lets this clause use the aliases of the select list.
         let having = self.bind_condition(&select.having, self.dialect != Postgresql)?;
@@ -82,6 +86,7 @@ impl Binder<'_> {
                 outputs.push(value);
             }
         }
+        // Bind `WHERE` and `GROUP BY`, in which aggregates are no longer allowed.
         let aggregates = self.scope.aggregates.take().unwrap_or_default();
 
         rows.filter.extend(self.bind_condition(&select.selection, matches!(self.dialect, Sqlite | Duckdb))?);
@@ -95,6 +100,7 @@ impl Binder<'_> {
             return self.invalid("`WHERE` and `GROUP BY` cannot have an aggregate", select);
         }
 
+        // Group, if there are keys or aggregates.
         let block = if aggregates.is_empty() && group_keys.is_empty() {
             self.refuse_if(having.is_some(), "`HAVING` without a grouping", select)?;
             Block { outputs, ..rows }

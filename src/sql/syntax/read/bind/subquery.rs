@@ -49,6 +49,7 @@ impl Binder<'_> {
         let value = self.bind_expr(left)?;
         let (query, mut operands) = self.bind_column_subquery(subquery)?;
         self.check_comparable(&value, &query.column(0, 0), left)?;
+        // The sought value is the last operand, after the outer values that the subquery reads.
         operands.push(value);
         Ok(Expr::Subquery(Subquery::In(query), operands))
     }
@@ -105,6 +106,7 @@ impl Binder<'_> {
 fn has_at_most_one_row(query: &Query) -> bool {
     let block = query.to_block();
     block.sources.iter().enumerate().all(|(source_index, source)| {
+        // The *identity* of a source is the set of its columns that tells its rows apart.
         let mut key = source.identity.iter().map(|&index| source.column(source_index, index));
         key.all(|column| block.filter.iter().any(|condition| fixes_column(condition, &column)))
     })
@@ -121,5 +123,6 @@ fn fixes_column(condition: &Expr, column: &Expr) -> bool {
     };
     let keeps_equality = column.ty().compares_exactly_with(value.ty())
         || Expr::inexact_comparison_type(&[column.clone(), value.clone()]) == Some(column.ty());
+    // A value without columns has only constants and outer values, which are the same for all rows.
     value.columns().next().is_none() && keeps_equality
 }

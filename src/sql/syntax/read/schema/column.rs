@@ -26,6 +26,7 @@ impl<'t> SchemaReader<'t> {
     pub(super) fn add_column(&self, table: &mut DeclaredTable<'t>, mut rest: Cursor<'t>) -> Result<()> {
         let span = rest.span();
         let name = rest.take_identifier().ok_or_else(|| self.unread(rest))?;
+        // Read the type. `SERIAL` is an integer that the engine counts up, except in SQLite.
         let has_user_type =
             rest.clone().take_name().is_some_and(|name| self.user_types.contains_key(&base_name(&name)));
         let ColumnType { written, ty: base_type, mut domain } = self.take_column_type(&mut rest);
@@ -34,6 +35,7 @@ impl<'t> SchemaReader<'t> {
             base_type.is_integer() && written.contains("SERIAL") && self.dialect != Dialect::Sqlite;
         // A domain, an enum and a generated column restrict their values in ways that are not recorded.
         let mut is_restricted = has_user_type || written.starts_with("ENUM") || written.starts_with("SET");
+        // Read the clauses after the type. An unknown one is an error, which makes the table unusable.
         while !rest.is_done() {
             if rest.eat("NOT NULL") {
                 table.constraints.push((NotNull(name.clone()), span));
@@ -54,6 +56,7 @@ impl<'t> SchemaReader<'t> {
                 return Err(self.unread(rest));
             }
         }
+        // Apply the collation of the column, or else that of the table. `CONNECTION` is MySQL's plain text.
         let value_type = match (base_type, collated_type) {
             (Type::Text | Type::CONNECTION, Some(collated)) => collated,
             (Type::Text | Type::CONNECTION, None) if !has_user_type => {
@@ -62,6 +65,7 @@ impl<'t> SchemaReader<'t> {
             (_, None | Some(Type::Text)) => base_type,
             (_, Some(collated)) => Type::Other(Origin::of((base_type, collated))),
         };
+        // Add the constraints that `AUTO_INCREMENT` and MySQL's types imply.
         if is_auto_increment {
             table.constraints.push((NotNull(name.clone()), span));
             // MySQL replaces an inserted 0 by the next number.
@@ -80,6 +84,7 @@ impl<'t> SchemaReader<'t> {
         if is_restricted {
             table.gap.get_or_insert(span);
         }
+        // Store the column. `step` is the number of this statement, by which older views may not see it.
         let column_type = ColumnType { written, ty: value_type, domain };
         let is_same = self.dialect.name_equality();
         match table.columns.iter_mut().find(|column| is_same(&column.name, &name)) {

@@ -91,6 +91,7 @@ impl<'t> SchemaReader<'t> {
         column: Option<&Identifier>,
         span: Span,
     ) -> bool {
+        // This is `None` for a constraint that is there but cannot be used.
         let mut constraint = if rest.eat("PRIMARY KEY") {
             take_constrained_columns(rest, column).map(DeclaredConstraint::PrimaryKey)
         } else if rest.eat("UNIQUE KEY?") {
@@ -103,6 +104,7 @@ impl<'t> SchemaReader<'t> {
             return false;
         };
         loop {
+            // Such a constraint forbids no row, so nothing is recorded.
             if rest.eat("NOT ENFORCED") {
                 return true;
             } else if rest.eat_any(&["MATCH FULL", "NULLS NOT DISTINCT"]) {
@@ -115,6 +117,7 @@ impl<'t> SchemaReader<'t> {
                 break;
             }
         }
+        // A *gap* says that the table may forbid rows for an unknown reason, so no witness may have any.
         match constraint {
             Some(constraint) => table.constraints.push((constraint, span)),
             None => table.gap = Some(span),

@@ -38,6 +38,7 @@ impl SchemaReader<'_> {
         let mut relations = Vec::new();
         for (number, declaration) in self.declarations.iter().enumerate() {
             let Body::Table(declared) = &declaration.body else { continue };
+            // Some statement about this table was not understood, so no query may read it.
             if let Some(error) = &declaration.error {
                 catalog.warnings.push(self.left_out_warning(declaration, error));
                 catalog.skipped_tables.push(declaration.name.clone());
@@ -101,6 +102,7 @@ impl SchemaReader<'_> {
                 Some(rules) => {
                     table.constraints.extend(rules.into_iter().map(|rule| Constraint { rule, span }))
                 }
+                // Proofs do without this constraint, and no witness may have a row in the table.
                 None => table.unknown_constraint = Some(span),
             }
         }
@@ -109,7 +111,8 @@ impl SchemaReader<'_> {
 }
 
 impl ConstraintResolver<'_> {
-    /// Returns the rules that `constraint` amounts to, or `None` if the algebra cannot express it.
+    /// Returns the rules that `constraint` amounts to, or `None` if the algebra cannot express it. `Err`
+    /// means that it names a column that does not exist.
     fn resolve(
         self,
         constraint: &DeclaredConstraint,
@@ -152,6 +155,8 @@ impl ConstraintResolver<'_> {
                 let columns = columns.map(|(index, column)| (column.name.clone(), self.column(index)));
                 let bind = |tree: &_| binder.bind_check(tree, self.name, columns.clone());
                 let bound = file.parse_and_bind(*condition, |parser| parser.parse_expr(), bind);
+                // A `CHECK` that cannot be read is no error, even if it names a missing column. It is left
+                // out.
                 bound.ok().map(|condition| vec![ConstraintRule::Check(condition)])
             }
             ForeignKey(key) => self.resolve_foreign_key(key)?.map(|rule| vec![rule]),
@@ -160,7 +165,8 @@ impl ConstraintResolver<'_> {
 
     /// Returns the rule for a foreign key, provided that its parent is a usable table and that each column
     /// has the same notion of equality as the one that it refers to. A proof could otherwise not take the two
-    /// columns to have the same value. With `None`, the caller leaves the key out.
+    /// columns to have the same value. With `None`, the caller leaves the key out. `Err` means that the key
+    /// names a column that does not exist, for which the whole schema is rejected.
     fn resolve_foreign_key(self, key: &ForeignKey) -> Result<Option<ConstraintRule>> {
         let Some(number) = self.reader.find_in_path(&key.parent, &key.search_path) else { return Ok(None) };
         let parent = match &self.reader.declarations[number] {
@@ -170,6 +176,7 @@ impl ConstraintResolver<'_> {
             }
             _ => return Ok(None),
         };
+        // `REFERENCES parent` without a list of columns means the parent's primary key.
         let implied_key = parent.table.constraints.iter().find_map(|(constraint, _)| match constraint {
             PrimaryKey(names) if key.parent_columns.is_empty() => Some(names),
             _ => None,
@@ -181,6 +188,8 @@ impl ConstraintResolver<'_> {
         let has_like_types = pairs.iter().all(|&(index, parent_index)| {
             let child_type = self.column(index).ty();
             let parent_type = parent.column(parent_index).ty();
+            // Two different types will do if `=` between them means identity, as for `INT` and `BIGINT`. It
+            // does not for plain text and text under `NOCASE`.
             child_type == parent_type || child_type.compares_exactly_with(parent_type)
         });
         Ok((has_equal_lengths && has_like_types).then_some(ConstraintRule::References(number, pairs)))

@@ -39,6 +39,7 @@ impl SchemaReader<'_> {
         rest.eat("USING _");
         let columns = rest.take_column_names();
         while rest.eat_any(&["INCLUDE|WITH ()", "TABLESPACE|USING|COMMENT _"]) {}
+        // An index on an unknown table says nothing about the known ones, so it counts as understood.
         let Some(table_index) = self.find(&table_name) else { return true };
         let is_new = index_name.clone().is_none_or(|name| self.register_index(name, table_index));
         if is_unique
@@ -62,6 +63,7 @@ impl SchemaReader<'_> {
         let table = &self.declarations[table_index];
         let mut scope = Identifier::without_default_qualifiers(&table.name);
         if self.dialect != Dialect::Mysql {
+            // Without the table's own name, the scope is its schema.
             scope.split_off_last();
         }
         self.indexes.insert((Identifier::join_with_dots(scope), name), table.created).is_none()

@@ -155,11 +155,13 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
         unlisted_setting: None,
         warnings: Vec::new(),
     };
+    // Replay the statements in order. `step` numbers them from 1.
     let mut errors = Vec::new();
     for tokens in &statements {
         reader.step += 1;
         errors.extend(reader.read_statement(Cursor::new(tokens)).err());
     }
+    // Only now that all tables are known are the names in constraints and views resolved.
     let catalog = reader.catalog_of_tables(&mut errors);
     if errors.is_empty() { Ok(reader.add_views(catalog)) } else { Err(errors) }
 }
@@ -172,6 +174,7 @@ fn detect_dialect(text: &str, default: Dialect) -> Dialect {
         Dialect::Postgresql
     } else if has_line("-- MySQL dump")
         || has_line("-- MariaDB dump")
+        // `/*!4` and `/*!5` start the comments that MySQL executes from version 4 or 5 on.
         || default == Dialect::Sqlite && ["/*!4", "/*!5", ") ENGINE="].into_iter().any(has_line)
     {
         Dialect::Mysql
@@ -215,6 +218,7 @@ impl<'t> SchemaReader<'t> {
         }
         for schema in search_path {
             let qualified = [schema.clone(), name[0].clone()];
+            // A plain `t` counts as being in a default schema such as `public`, and must not match `shop.t`.
             let length = Identifier::without_default_qualifiers(&qualified).len();
             let equally_qualified = declared
                 .clone()

@@ -15,7 +15,7 @@ use crate::sql::syntax::types::{Collation, Origin, Type};
 
 impl SchemaReader<'_> {
     /// Reads `SET`, `RESET`, `USE`, `PRAGMA`, `set_config` and `ALTER DATABASE`. Returns false for any other
-    /// statement.
+    /// statement. A setting that is not known to be harmless makes every later table and view unusable.
     pub(super) fn read_setting(&mut self, statement: Cursor) -> bool {
         let mut rest = statement;
         if rest.eat_any(&["USE DATABASE|SCHEMA?", "SET SESSION|LOCAL? search_path|SCHEMA =|TO?"]) {
@@ -83,6 +83,8 @@ impl SchemaReader<'_> {
 
     /// Returns the type of text in the table `name` if neither the column nor the table names a collation.
     pub(super) fn database_text_type(&self, name: &[Identifier]) -> Type {
+        // The database is the qualifier of the name, or else the current one. With neither, the last entry of
+        // the recorded collations is taken.
         let database = name.iter().nth_back(1).or(self.search_path.first());
         let declared = match database {
             Some(database) => self.database_collations.get(&database.text.to_lowercase()),
@@ -103,6 +105,7 @@ impl SchemaReader<'_> {
         let Some(name) = rest.take_name_after("TYPE|DOMAIN IF? NOT? EXISTS?") else { return false };
         let name = base_name(&name);
         rest.eat("AS");
+        // An enum is `Exact`: its equal values are identical, and nothing else is known of it.
         let user_type = if self.user_types.contains_key(&name) {
             None
         } else if rest.is_at("ENUM") {

@@ -43,6 +43,7 @@ impl<'t> SchemaReader<'t> {
         } else if rest.eat("DROP") {
             self.read_drop(rest)
         } else if rest.is_at("ROLLBACK") {
+            // Nothing is undone. Whatever the transaction has created or changed becomes unusable instead.
             let start = self.transaction_start;
             self.disable(&self.error("this undoes a change to it", rest), |declaration| {
                 declaration.changed >= start
@@ -54,6 +55,7 @@ impl<'t> SchemaReader<'t> {
         } else {
             rest.is_at("SAVEPOINT|RELEASE") || self.read_setting(rest) || is_pure_query(rest)
         };
+        // A statement that is not understood may have changed any table or view that it names.
         if !is_understood && !is_harmless(statement, |table| table.harmless_statements) {
             self.expect_sql(statement)?;
             self.disable_named_in(statement);
@@ -114,11 +116,13 @@ impl<'t> SchemaReader<'t> {
         } else {
             self.read_table(&name, rest).map(Body::Table)
         };
+        // A declaration that is not understood still takes its name, with an empty body and the error.
         let (body, mut error) = match outcome {
             Ok(body) => (body, self.unlisted_setting.clone()),
             Err(error) if is_view => (Body::View(DeclaredView::default()), Some(error)),
             Err(error) => (Body::Table(DeclaredTable::default()), Some(error)),
         };
+        // Any other modifier, such as `VIRTUAL`, `FOREIGN` or `RECURSIVE`, makes it unusable.
         if !modifiers.is_exactly("TEMP|TEMPORARY|UNLOGGED? MATERIALIZED?") {
             error = Some(self.unread(modifiers));
         }
@@ -186,6 +190,7 @@ impl<'t> SchemaReader<'t> {
             let may_be_used = !objects.eat("TYPE|DOMAIN|FUNCTION|MACRO|AGGREGATE IF? EXISTS?")
                 || objects.item_names().any(|name| is_declared(base_name(&name)));
             if may_be_used && rest.contains("CASCADE") {
+                // It is not tracked what uses the object, so every table and view so far becomes unusable.
                 self.disable(&self.error("this may drop a part of it", rest), |_| true);
             }
         } else {

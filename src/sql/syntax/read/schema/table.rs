@@ -22,6 +22,7 @@ impl<'t> SchemaReader<'t> {
         let items = rest.take_group().ok_or_else(|| self.unread(rest))?;
         // The clauses come first, since they give the default collation of the columns.
         let mut partitions = Vec::new();
+        // Only Spark's `USING` or `STORED AS` can name a format that is not listed as one of files.
         let mut has_file_format = true;
         while !rest.is_done() {
             // A row may have no partition to go to, and Spark stores an empty partition key as `NULL`.
@@ -40,6 +41,7 @@ impl<'t> SchemaReader<'t> {
                 return Err(self.unread(rest));
             }
         }
+        // Then come the columns and constraints in the parentheses.
         table.default_text_type.get_or_insert(self.database_text_type(name));
         for item in items.split_at_commas() {
             self.add_item(&mut table, item)?;
@@ -55,6 +57,8 @@ impl<'t> SchemaReader<'t> {
     /// also affect the parents, even if the new table turns out to be unusable.
     fn inherit(&mut self, mut rest: Cursor) -> Result<DeclaredTable<'t>> {
         let span = rest.span();
+        // Constraints are not copied. The tables involved get a *gap* instead, which says that they may
+        // forbid rows for an unknown reason, so that no witness has a row in them.
         let mut table = DeclaredTable::default();
         if rest.eat("PARTITION OF") {
             self.mark_gap(rest, span);
@@ -98,8 +102,10 @@ impl<'t> SchemaReader<'t> {
                 && let Some(name) = partition.peek_identifier()
                 && let Some(index) = table.find_column(&name)
             {
+                // This moves the column to the end, and keeps the order of the others.
                 table.columns[index..].rotate_left(1);
             } else if partition.is_at("_ ()") {
+                // A computed partition, such as `days(t)`, is not supported.
                 return Err(self.unread(partition));
             } else {
                 self.add_column(table, partition)?;
@@ -131,6 +137,8 @@ impl<'t> SchemaReader<'t> {
         let Some(name) = rest.take_name() else { return false };
         for mut action in rest.split_at_commas() {
             let span = action.span();
+            // Both tables get a *gap*: they may forbid rows for an unknown reason, so no witness may have
+            // any.
             if action.eat("ATTACH|DETACH PARTITION") {
                 self.mark_gap(target, span);
                 self.mark_gap(action, span);
@@ -165,6 +173,7 @@ impl<'t> SchemaReader<'t> {
                 &error,
                 |declaration| matches!(&declaration.body, Body::View(view) if view.mentions(old_name)),
             );
+            // The new name is declared as unusable, so that a query on it gets this error.
             let renamed = self.new_declaration(new_name, span, Body::Table(DeclaredTable::default()));
             self.declarations.push(Declaration { error: Some(error), ..renamed });
         }
@@ -215,6 +224,7 @@ impl<'t> SchemaReader<'t> {
     fn modify_column(&self, table: &mut DeclaredTable<'t>, definition: Cursor<'t>) -> Result<()> {
         let name = definition.peek_identifier();
         let index = name.and_then(|name| table.find_column(&name)).ok_or_else(|| self.unread(definition))?;
+        // The new definition replaces the old one, so `NOT NULL` holds only if it is written again.
         let old = table.columns[index].clone();
         table
             .constraints

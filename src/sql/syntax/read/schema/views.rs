@@ -118,6 +118,7 @@ impl ViewResolver<'_> {
         if self.stack.len() > MAX_VIEW_NESTING {
             return Err(file.error(format!("it is nested in over {MAX_VIEW_NESTING} other views"), span));
         }
+        // The binder looks names up in `self`, which first binds each view that this one reads.
         let mut binder = Binder::new(file, span, self, Purpose::Schema);
         let NamedQuery { query, mut names } = match file.parse_and_bind(
             view.query,
@@ -131,6 +132,7 @@ impl ViewResolver<'_> {
             }
         };
         let is_sorted = binder.inner_order.is_some();
+        // The names in `CREATE VIEW v (a, b)` replace those of the leading columns.
         if view.column_names.len() > names.len() {
             return Err(file.error("it has more names than columns", span));
         }
@@ -153,6 +155,7 @@ impl ViewResolver<'_> {
         let binding = self.reader.dialect.table().view_binding;
         let declaration = &self.reader.declarations[relation.number];
         let width = relation.columns.len();
+        // With late binding, the engine resolves a view's names anew whenever the view is read.
         if binding == ViewBinding::Late {
             return Some(width);
         }
@@ -201,6 +204,7 @@ impl RelationLookup for ViewResolver<'_> {
             return Lookup::OtherDatabase;
         }
         self.visit(number);
+        // A view that is still being bound is not in the catalog either, so a cycle of views ends here.
         let Some(relation) = self.catalog.relations.get(&number) else { return Lookup::LeftOut };
         if matches!(&declaration.body, Body::Table(table) if table.has_row_security) {
             return Lookup::RowSecurity;
