@@ -23,6 +23,8 @@ impl<T> Alternatives<T> {
         wanted: usize,
         mut rewrite_without: impl FnMut(&[usize]) -> SearchResult<(Vec<usize>, T)>,
     ) -> Self {
+        // An omission is a set of sources, by their numbers, to do without. The set of them is also the
+        // queue.
         let mut omissions: Set<_> = first_sources.iter().map(|&source| vec![source]).collect();
         let mut seen = Set::from_iter([first_sources]);
         let mut rewritings = Vec::new();
@@ -30,6 +32,8 @@ impl<T> Alternatives<T> {
             if index == omissions.len() || rewritings.len() == wanted {
                 break;
             }
+            // `Err` means that the budget ran out, and `None` that no rewriting was found without these
+            // sources.
             let Ok(outcome) = rewrite_without(&omissions[index]) else {
                 return Self { rewritings, is_partial: true };
             };

@@ -88,6 +88,7 @@ impl<P> Artifacts<P> {
         budget: &Budget,
     ) {
         let mut figures = self.figures.borrow_mut();
+        // One figure beyond the limit is added, which only says that the rest is left out.
         if !self.options.draw_proof || figures.len() > MAX_FIGURES {
             return;
         }

@@ -87,6 +87,7 @@ fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
             }
         });
     }
+    // Operations are terms such as `X+Y`. Values are numbers and constructor terms such as `f(X)`.
     let (operations, mut values): (Vec<Term>, Vec<Term>) =
         patterns.into_iter().partition(|term| term.is_numeric() && term.as_number().is_none());
     // This is clingo's order, in which the integers come between `#inf` and all the rest.
@@ -97,9 +98,11 @@ fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
         }
     });
     let mut clauses: Vec<Vec<Literal>> = Vec::new();
+    // Different values are unequal.
     if predicates.contains(&Predicate::Equal) || predicates.contains(&Predicate::Less) {
         clauses.extend(values.iter().enumerate().flat_map(|(index, term)| unique_name_axioms(term, index)));
     }
+    // `<` is a strict total order, in which each value comes before the next.
     if predicates.contains(&Predicate::Less) {
         let [x, y, z] = ["X", "Y", "Z"].map(|name| Term::Variable(Symbol::named(name)));
         let less = Literal::less;
@@ -112,6 +115,7 @@ fn term_axioms<'f>(formulas: impl Iterator<Item = &'f Formula>) -> Vec<Formula> 
             values.iter().tuple_windows().map(|(term, next)| vec![less(term, &with_variables(next, "Y"))]),
         );
     }
+    // Numbers and operations are integers, and constructor terms are not.
     if predicates.contains(&Predicate::Integer) {
         for term in values.iter().chain(&operations) {
             clauses.push(vec![Literal { positive: term.is_numeric(), ..Literal::integer(term) }]);

@@ -83,6 +83,7 @@ impl KnownPredicates {
         list: &[PredicateName],
     ) -> Result<Set<P>, Diagnostic> {
         let mut found = Set::default();
+        // `start..end` is the item's place in the list joined by commas, which an error underlines.
         let mut start = 0;
         for item in list {
             let end = start + item.to_string().len();

@@ -54,6 +54,7 @@ pub(crate) fn record_artifacts(
     budget: &Budget,
 ) -> Result<(), Exhausted> {
     if artifacts.options().draw_proof {
+        // The refuted sentences go to the left of the picture, and the schema's axioms to the right.
         let side_of = |group| if sentence_index(group).is_some() { Side::Left } else { Side::Right };
         for SchemaRefutation { caption, sentences, limits, .. } in refutations {
             theory.refute(sentences, *limits, budget, |proof| {

@@ -27,6 +27,7 @@ impl Serialize for Answer {
             map.serialize_entry("alternatives", &self.alternatives)?;
         }
         self.status.iter().try_for_each(|status| map.serialize_entry("status", status))?;
+        // In JSON, the explanation and the warnings count among the remarks.
         let mut remarks = [&self.remarks[..], &self.explanation].concat();
         remarks.extend(self.warnings.iter().map(Diagnostic::one_line));
         if !remarks.is_empty() {

@@ -1,7 +1,8 @@
 //! All that is public: texts and a [`Question`] go in, and an [`Answer`] comes out.
 //!
-//! The [`Workspace`] keeps the texts in a salsa database, so a question after an edit redoes only what the edit
-//! touched. Nothing here does I/O. The command and the language server use only what this module exports.
+//! The [`Workspace`] keeps the texts in a salsa database, so a question after an edit redoes only what the
+//! edit touched. Nothing here does I/O. The command and the language server use only what this module
+//! exports.
 
 mod database;
 mod json;

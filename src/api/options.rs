@@ -25,7 +25,8 @@ use crate::fol::prove::ProofOptions;
 pub struct Options {
     /// The verdict is unknown after this long. The default is a minute.
     pub timeout: Duration,
-    /// The verdict is unknown once the whole process has this many bytes in memory. By default there is no limit.
+    /// The verdict is unknown once the whole process has this many bytes in memory. By default there is no
+    /// limit.
     pub memory: Option<usize>,
     /// Ends the question early, as if time had run out.
     pub canceller: Canceller,
@@ -54,7 +55,8 @@ pub struct Options {
 pub struct Constant(pub(super) String);
 
 impl Constant {
-    /// Gives `name` a value: a number, or a term in clingo's syntax. A malformed one is bad input to the question.
+    /// Gives `name` a value: a number, or a term in clingo's syntax. A malformed one is bad input to the
+    /// question.
     pub fn new(name: &str, value: impl std::fmt::Display) -> Constant {
         Constant(format!("{name}={value}"))
     }

@@ -47,6 +47,7 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
     let request = request.request(db);
     search(db, |budget| match &request.question {
         Question::RewriteSql { sql, .. } => with_artifacts(request, |artifacts| {
+            // The schema and the query.
             let sources = [0, 1].map(|index| request.documents[index].source(db));
             sql::rewrite::rewrite_sql(sources, sql, request.alternatives, artifacts, budget)
         }),
@@ -76,11 +77,13 @@ fn answer_on_theories(
     budget: &Budget,
 ) -> Outcome {
     let Request { question, documents, methods, .. } = request;
+    // Only interpolation has two texts.
     if let [left, right] = documents[..] {
         let sides = first_order_theories(db, [left, right])?;
         let options = methods.interpolation(request.alternatives);
         return Ok(fol::interpolate::interpolate(sides.each_ref(), options, artifacts, budget)?);
     }
+    // Only `eliminate` accepts quantifiers on predicates.
     let read = if let Question::Eliminate { .. } = question { theories } else { first_order_theories };
     let [theory] = &read(db, [documents[0]])?;
     let technique = EliminationOptions { method: methods.elimination, allows_fixpoints: request.fixpoints };
@@ -98,6 +101,7 @@ fn answer_on_theories(
 /// Answers a question whose texts are logic programs.
 fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, budget: &Budget) -> Outcome {
     let Request { question, documents, .. } = request;
+    // Read the programs, and the background rules that are `given` beside them.
     let mut seen = Set::default();
     let given;
     let programs = if let [main] = documents[..] {
@@ -112,6 +116,7 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
     };
     // A picture or an exported problem needs all its proofs and rules.
     let is_caching = db.state().is_caching && request.artifacts == ArtifactOptions::default();
+    // The setting is what every question on programs gets beside the programs themselves.
     let setting = &Setting {
         given: &given,
         overrides: &request.overrides,
@@ -120,12 +125,14 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
         cache: is_caching.then_some(db.state()),
         budget,
     };
+    // Bad input is an error here, and `Some` is an answer that ends the question before any search.
     if let Some(answer) = validate(&programs, setting)? {
         return Ok(answer);
     }
     let first = &programs[0];
     let mut answer = match question {
         Question::Simplify { .. } => asp::simplify::simplify(first, setting).or_else(Stop::into_answer),
+        // All questions but `simplify` stop where clingo's bug with pools in disjunctions may strike.
         _ if let Err(stop) =
             programs.iter().try_for_each(|program| ensure_no_pooled_disjunction_bug(program, &given)) =>
         {
@@ -164,8 +171,11 @@ fn sections(db: &dyn Db, document: Document, part: Part, seen: &mut Set<Document
     }
     let file = document.file(db);
     let statements = &file.parsed.statements;
+    // A section is a run of one file's statements within one `#program` part. `rest` is the one not yet
+    // ended.
     let mut rest = Section { file: file.clone(), statements: 0..statements.len(), part, ends_file: true };
     for (index, statement) in statements.iter().enumerate() {
+        // A `#program` ends the section, and so does the `#include` of a file that has not been read.
         let (next_part, included) = match &statement.kind {
             StatementKind::Part(name, parameters) => {
                 (Part { name: name.clone(), parameters: parameters.clone() }, Vec::new())

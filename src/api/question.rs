@@ -3,7 +3,8 @@
 use super::{Keep, Polarity, PredicateName, Restrictions, SqlOptions, View};
 use crate::fol::syntax::looks_like_tptp;
 
-/// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a text.
+/// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a
+/// text.
 ///
 /// ```
 /// use betwixt::{Keep, Options, PredicateName, Question, Workspace};
@@ -25,9 +26,11 @@ pub enum Question {
     Equiv { left: String, right: String },
     /// Which program is the same as `program`, and keeps to the `restrictions` on predicates?
     Synth { program: String, restrictions: Restrictions },
-    /// Which program is the same as `program`, but shorter? If time runs out, the result has the edits proved so far.
+    /// Which program is the same as `program`, but shorter? If time runs out, the result has the edits proved
+    /// so far.
     Simplify { program: String },
-    /// What is left of `program` without the `predicates`, if it is to `keep` its answer sets or its consequences?
+    /// What is left of `program` without the `predicates`, if it is to `keep` its answer sets or its
+    /// consequences?
     ForgetInProgram { program: String, predicates: Vec<PredicateName>, keep: Keep },
     /// Which program follows from `left` and entails `right`, and has only the predicates that both have?
     InterpolatePrograms { left: String, right: String },
@@ -37,15 +40,18 @@ pub enum Question {
     RewriteSql { schema: String, query: String, sql: SqlOptions },
     /// Is `problem`, in TPTP, a theorem?
     Prove { problem: String },
-    /// Which Craig-Lyndon interpolant lies between the statements `left` and the problem `right`, both in TPTP?
+    /// Which Craig-Lyndon interpolant lies between the statements `left` and the problem `right`, both in
+    /// TPTP?
     InterpolateTheories { left: String, right: String },
     /// What is left of `theory`, in TPTP, without these occurrences of the `predicates`?
     ForgetInTheory { theory: String, predicates: Vec<(PredicateName, Polarity)> },
     /// Which first-order statements are equivalent to those of `formula`, which quantify predicates?
     Eliminate { formula: String },
-    /// What holds if the predicates to `minimize` are true as seldom as `theory` allows, while those to `vary` may vary?
+    /// What holds if the predicates to `minimize` are true as seldom as `theory` allows, while those to
+    /// `vary` may vary?
     Circumscribe { theory: String, minimize: Vec<PredicateName>, vary: Vec<PredicateName> },
-    /// What is the weakest condition on the predicates in `using` under which the conjecture of `problem` follows?
+    /// What is the weakest condition on the predicates in `using` under which the conjecture of `problem`
+    /// follows?
     Abduce { problem: String, using: Vec<PredicateName> },
 }
 

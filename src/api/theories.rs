@@ -56,6 +56,7 @@ impl IncludeResolver<'_> {
         if let Some(known) = self.statements.get(&document) {
             return known.clone();
         }
+        // `None` marks the document as being read, so that a cycle of includes is noticed.
         self.statements.insert(document, None);
         let source = document.source(self.db);
         let parsed = parse_theory(self.db, document);

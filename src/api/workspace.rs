@@ -211,11 +211,13 @@ impl Workspace {
             let request = workspace.request(question, options)?;
             queries::answer(&workspace.database, InternedRequest::new(&workspace.database, request)).clone()
         });
+        // Drop the rules that the prover has indexed for this question.
         self.database.prover.take();
         // A search that was cut short is run again only in a new revision.
         if limits.are_reached() {
             self.database.synthetic_write(salsa::Durability::LOW);
         }
+        // A panic, or a thread that could not start, gives unknown. Bad input is returned by the `?`.
         let mut answer = outcome.unwrap_or_else(|(cause, message)| Ok(Answer::unknown(cause, message)))?;
         if let Verdict::Unknown(message) = &mut answer.verdict {
             let reason = answer.reason.get_or_insert(Reason { cause: Cause::Incomplete, location: None });
@@ -272,6 +274,7 @@ impl Workspace {
     fn resolve(&mut self, name: &str, language: Language) -> Result<Document, Diagnostic> {
         let missing = |name: &str| Diagnostic::error(format!("the workspace has no text called `{name}`"));
         let root = *self.documents.get(name).ok_or_else(|| missing(name))?;
+        // `reached` is also the queue, so each text is visited once even if the includes form a cycle.
         let mut reached = Set::from_iter([root]);
         let mut visited_count = 0;
         while let Some(&document) = reached.get_index(visited_count) {

@@ -102,6 +102,7 @@ impl TptpDecoder<'_> {
                 if let Some(earlier) =
                     recent.find(|earlier| matches!(earlier, Implies(sides) if *sides == converse))
                 {
+                    // A side without subformulas, which is an atom, goes first.
                     converse.sort_by_key(|side| !side.parts().is_empty());
                     *earlier = Iff(converse);
                     continue;
@@ -152,6 +153,7 @@ impl TptpDecoder<'_> {
                     .expect("a sentence has no free variable");
                 tptp::Term::Variable(variable_name(depth), Span::default())
             }
+            // It is quoted, and so is an ordinary constant: a bare number has a fixed meaning in TPTP.
             Term::Number(number) => tptp::Term::Apply(format_smolstr!("'{number}'"), Vec::new()),
             Term::Apply(function, arguments) => tptp::Term::Apply(
                 self.naming.function(function, arguments.len()),

@@ -73,6 +73,7 @@ impl TptpEncoder<'_> {
             Or(parts) => Formula::or(parts.iter().map(|part| self.formula(part, depth)).collect_vec()),
             Implies(sides) => self.formula(&sides[0], depth).implies(self.formula(&sides[1], depth)),
             Iff(_) if depth >= self.max_depth => {
+                // It moves into a definition of its own, where no equivalence is around it.
                 let equivalence = self.formula(formula, 0);
                 self.define(equivalence)
             }

@@ -56,6 +56,7 @@ impl<'t> Entailment<'t> {
         let (conjectures, axioms) = right.conjectures_and_axioms();
         let mut sentences = left.iter().map(|statement| assume(Side::Left, statement)).collect_vec();
         sentences.extend(axioms.into_iter().map(|axiom| assume(Side::Right, axiom)));
+        // All conjectures must follow, so their conjunction is negated as one sentence.
         if !conjectures.is_empty() {
             let formulas = conjectures.iter().map(|conjecture| conjecture.statement.formula.clone());
             let formula = Cow::Owned(!Formula::conjunction(formulas.collect()));
@@ -66,6 +67,7 @@ impl<'t> Entailment<'t> {
             vocabularies[sentence.side as usize].add(&sentence.formula);
         }
         let mut entailment = Entailment { sentences, vocabularies };
+        // Numbers and names in double quotes denote different things, which the provers must be told.
         entailment.sentences.extend(entailment.distinctness_axioms());
         entailment
     }
@@ -159,6 +161,8 @@ impl<'t> Entailment<'t> {
     /// Gives the model a table for each symbol, and returns it as a witness if it satisfies every sentence.
     fn check_model(&self, mut model: Structure, budget: &Budget) -> Result<Witness, Stop> {
         model.complete(&self.vocabularies);
+        // Distinct objects, such as `1` and `"a"`, get no axioms if there are too many, so the model may
+        // equate them.
         if !self.distinct_objects().iter().map(|object| model.functions.get(*object)).all_unique() {
             return Err(Stop::too_large(format!(
                 "a model would have to keep more than {MAX_DISTINCT_OBJECTS} distinct objects apart"
@@ -170,6 +174,7 @@ impl<'t> Entailment<'t> {
         for sentence in &self.sentences {
             is_model &= model.satisfies(&sentence.formula, budget)?;
         }
+        // A failure is expected if a fixpoint's table had to be corrected. Any other is a bug of the search.
         match corrected {
             _ if is_model => Ok(Witness::Structure(model)),
             Some(definition) => {

@@ -63,6 +63,7 @@ pub(crate) fn problem_text(problems: Vec<impl Into<TptpProblem>>) -> Option<Stri
         ]))
     };
     let TptpProblem { axioms, conjecture } = match problems.into_iter().map(Into::into).at_most_one() {
+        // Without any problem there is no text.
         Ok(problem) => problem?,
         Err(several) => TptpProblem {
             axioms: Vec::new(),

@@ -43,6 +43,7 @@ fn decide(
     // The problem has the clauses of all sentences.
     let problem = entailment.problem(entailment.clauses(|_| true, budget)?, budget)?;
     let arena = Bump::new();
+    // TPTP's status words (SZS) depend on whether there is a conjecture.
     let [proved, refuted] = match entailment.has_conjecture() {
         true => [SzsStatus::Theorem, SzsStatus::CounterSatisfiable],
         false => [SzsStatus::Unsatisfiable, SzsStatus::Satisfiable],
@@ -54,6 +55,7 @@ fn decide(
     if let Some(form) = options.form {
         proof = convert_and_check(&proof, form, &problem, &arena, budget)?;
     }
+    // The sides are only for the picture, which sets the negated conjecture apart from the axioms.
     let side_of = |Group(index)| if entailment.sentences[index].is_goal { Side::Right } else { Side::Left };
     artifacts.draw_by_groups(
         "A closed tableau",

@@ -61,6 +61,7 @@ impl Structure {
         extreme: FixpointKind,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
+        // The parser has refused any annotated definition that lacks this form.
         let Some((predicate, variables, body)) = definition.as_fixpoint() else { return Ok(false) };
         let bindings = variables
             .iter()
@@ -70,6 +71,7 @@ impl Structure {
         let old = self
             .predicates
             .insert(predicate.clone(), vec![extreme == FixpointKind::Greatest; bindings.len()]);
+        // The body has the predicate only positively, so the table only grows or only shrinks, and this ends.
         loop {
             let next: Vec<bool> = bindings
                 .iter()

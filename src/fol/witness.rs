@@ -29,12 +29,14 @@ impl Structure {
 impl fmt::Display for Structure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut domain = self.domain().iter().map(|element| format!("\"{element}\"")).collect_vec();
+        // A distinct object, such as `1` or `"a"`, gets no table: it becomes the name of its element.
         let (objects, functions): (Vec<_>, Vec<_>) =
             self.functions.iter().partition(|((name, _), _)| is_distinct_object(name));
         objects.into_iter().for_each(|((name, _), table)| domain[table[0]] = name.to_string());
         let application = |name, row: Vec<&String>| {
             if row.is_empty() { format!("{name}") } else { format!("{name}({})", row.iter().format(",")) }
         };
+        // One statement for the domain, and then one for each table.
         let mut text = format!(
             "fof(domain, fi_domain, ![X]: ({})).\n",
             domain.iter().map(|element| format!("X = {element}")).format(" | ")

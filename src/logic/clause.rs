@@ -128,6 +128,8 @@ impl ClauseSet {
         let follows = self.clauses[premise].0.instantiate(terms).all(is_allowed);
         if follows {
             self.clauses[target].0 = Clause::new(rest);
+            // A proof that uses the shorter clause also rests on the premise's groups, the labels of its
+            // sentences.
             let groups = Vec::from_iter(self.supporting_groups(premise));
             self.strengthened_by.entry(target).or_default().extend(groups);
         }

@@ -39,6 +39,7 @@ impl Clausifier<'_> {
                 self.emit_sentence(body.substitute(&variables, &constants));
             }
             Formula::Literal(literal) => (self.emit)(Clause::new(vec![literal])),
+            // The `∀` is just dropped, since the variables of a clause are universal.
             Formula::Quantified(Quantifier::Forall, _, body) => self.emit_disjunction(vec![*body]),
             Formula::Or(disjuncts) => self.emit_disjunction(disjuncts),
         }
@@ -97,6 +98,7 @@ impl Clausifier<'_> {
         };
         let witnesses =
             self.fresh_terms(&bound, |name| Term::Apply(Function::Witness(name), free[..].into()));
+        // Only a positive literal of a predicate without a fixed meaning can stand for itself.
         let literal = match body {
             Formula::Literal(literal) if literal.positive && !literal.atom.predicate.is_interpreted() => {
                 literal

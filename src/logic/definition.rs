@@ -51,10 +51,14 @@ impl Definition {
         let mut auxiliary_rules = vec![];
         for (index, case) in self.cases.iter().enumerate() {
             let (locals, condition) = case.condition_for(&columns);
+            // Local variables are those that are no column of the head. A lone literal needs no auxiliary
+            // predicate.
             if locals.is_empty() || condition.as_literal().is_some() {
                 alternatives.push(Formula::exists(locals, condition));
                 continue;
             }
+            // Otherwise the case gets its auxiliary predicate, such as `v°0`, and both directions of its
+            // definition.
             let auxiliary = Symbol::tagged(format!("{}°{index}", relation.name), relation.tag);
             let auxiliary_atom = |head: &[Term]| {
                 let arguments = chain(head.to_vec(), locals.iter().map(Term::from));
@@ -106,6 +110,7 @@ impl Case {
                     head_variables.push(variable.clone());
                     values.push(column.clone());
                 }
+                // A repeated variable, or any term but a variable, becomes an equation with its column.
                 _ => conditions.push(Formula::equal(column, term)),
             }
         }

@@ -19,6 +19,7 @@ pub(super) fn should_distribute(disjuncts: &[Formula]) -> bool {
     let is_within = |limit: usize, count: fn(&Formula) -> usize| {
         let product = disjuncts.iter().map(count).fold(1, usize::saturating_mul);
         let largest = disjuncts.iter().map(count).fold(1, usize::max);
+        // `usize::MAX` means that a count has saturated, so the equality would then say nothing.
         product <= limit || product == largest && largest < usize::MAX
     };
     is_within(MAX_DISTRIBUTED_CLAUSES, count_conjuncts)

@@ -139,6 +139,7 @@ impl Formula {
                 Formula::all_equal(left.arguments(), right.arguments())
             }
             (Some(_), Some(_)) => Formula::FALSE,
+            // A constructor, such as `f` or `a`, never builds an integer.
             (Some(_), _) | (_, Some(_)) if left.is_numeric() || right.is_numeric() => Formula::FALSE,
             _ if left.as_number().is_some() && right.as_number().is_some() => Formula::FALSE,
             _ => Formula::Literal(Literal::equal(left, right)),
@@ -190,6 +191,7 @@ impl Formula {
         let mut conjunction = Formula::TRUE;
         for part in parts {
             conjunction = match (conjunction, part) {
+                // The empty disjunction is `⊥`, and the empty conjunction is `⊤`.
                 (_, Or(disjuncts)) if disjuncts.is_empty() => return Formula::FALSE,
                 (And(conjuncts), only) | (only, And(conjuncts)) if conjuncts.is_empty() => only,
                 (left, And(right)) => And(append(left.conjuncts(), right)),
@@ -206,6 +208,7 @@ impl Formula {
         let mut disjunction = Formula::FALSE;
         for part in parts {
             disjunction = match (disjunction, part) {
+                // The empty conjunction is `⊤`, and the empty disjunction is `⊥`.
                 (_, And(conjuncts)) if conjuncts.is_empty() => return Formula::TRUE,
                 (Or(disjuncts), only) | (only, Or(disjuncts)) if disjuncts.is_empty() => only,
                 (left, Or(right)) => Or(append(left.disjuncts(), right)),

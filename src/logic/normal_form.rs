@@ -23,6 +23,7 @@ impl Formula {
     /// same variable.
     pub(crate) fn to_cnf(&self, is_opaque: &dyn Fn(&Formula) -> bool) -> Option<Vec<Disjuncts>> {
         match self {
+            // Literals, `⊤` and `⊥` have no subformulas, and are never opaque.
             _ if !self.parts().is_empty() && is_opaque(self) => {
                 Some(vec![Set::from_iter(self.clone().disjuncts())])
             }
@@ -35,6 +36,8 @@ impl Formula {
                 Some(clauses)
             }
             Formula::Or(disjuncts) => {
+                // It starts from the empty clause, which is `⊥`, and multiplies in the clauses of each
+                // disjunct.
                 let mut clauses = vec![Set::default()];
                 for disjunct in disjuncts {
                     let factor = disjunct.to_cnf(is_opaque)?;
@@ -66,6 +69,8 @@ impl Formula {
         let formula = self.map_parts(|part| part.miniscope_by_cases(is_selected));
         // `∀X F` is treated as `¬∃X ¬F`.
         let sign = formula.is_existential();
+        // A conjunction or disjunction may have shrunk to one quantified subformula, which has been treated
+        // already.
         if let Formula::Quantified(_, variables, body) = &formula
             && !was_junction
             && is_selected(&formula)

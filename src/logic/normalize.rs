@@ -49,6 +49,7 @@ impl Formula {
             Formula::Literal(_) if scope.is_empty() => self.clone(),
             Formula::Literal(literal) => Formula::Literal(literal.replace(&mut |term| {
                 let variable = term.as_variable()?;
+                // The innermost binding counts. A free variable has none, and keeps its name.
                 scope.iter().rfind(|(old, _)| old == variable).map(|(_, new)| new.into())
             })),
             Formula::Quantified(quantifier, variables, body) => {
@@ -120,6 +121,7 @@ fn simplify_exists(mut variables: Vec<Symbol>, body: Formula) -> Formula {
             _ => conjuncts.push(conjunct),
         }
     }
+    // `X = f(X)` defines nothing, so the value must not have the variable.
     let definition = conjuncts.iter().find_map(|conjunct| {
         conjunct.as_assignment(|variable, value| variables.contains(variable) && !value.mentions(variable))
     });

@@ -34,6 +34,7 @@ type Nonterminal<T> = fn(&mut NotationParser) -> T;
 
 /// Parses the whole of `text` as `nonterminal`.
 fn parse<T>(text: &str, nonterminal: Nonterminal<T>) -> T {
+    // Letters are glued into words and operators. `Ok` extends the token, and `Err` starts the next one.
     let tokens = text.chars().map(String::from).coalesce(|token, next_letter| {
         let longer = format!("{token}{next_letter}");
         let is_word = longer.chars().all(|letter| letter.is_alphanumeric() || "$#".contains(letter));

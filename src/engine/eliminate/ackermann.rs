@@ -39,6 +39,8 @@ impl Eliminator<'_> {
             }
         }
         let conjuncts = sentence.clone().conjuncts();
+        // A lower bound is the `A` of a conjunct `A → p`, and an upper bound that of `p → A`. A formula that
+        // is both defines `p`.
         let lower_bounds = self.conjunct_bounds(positive, &conjuncts)?;
         let upper_bounds = self.conjunct_bounds(negative, &conjuncts)?;
         let definitions = lower_bounds.values().filter(|bound| upper_bounds.values().contains(bound));
@@ -60,6 +62,7 @@ impl Eliminator<'_> {
             }
         }
         let rest = Formula::and(kept);
+        // The method fails if the substitution would give too many literals.
         Ok(positive.can_substitute(&rest, definition).then(|| relation.substitute(&rest, definition)))
     }
 
@@ -98,6 +101,8 @@ impl Eliminator<'_> {
             }
         }
         match candidates.iter().min_by_key(|(heads, bound)| heads.residue(sentence, bound).size()) {
+            // The residue is what the sentence still requires of the bound. Its proof gets no further
+            // premises.
             Some((heads, bound)) => self.checked_residue(*heads, sentence, bound, vec![]),
             None => Ok(None),
         }
@@ -108,6 +113,8 @@ impl Eliminator<'_> {
     /// For `p(a) ∧ ∀X ∀Y (p(X) ∧ X = a ∧ Y = b → p(Y))`, the approximations of `p` are ∅, {a} and {a, b}.
     /// Both choices of heads take turns, since either may end first.
     pub(super) fn by_unrolling(&self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        // The heads are the predicate's literals of one sign, and the bound says where the sentence forces
+        // them.
         let mut unrollings = HeadLiterals::definite(relation, sentence)
             .map(|heads| (heads, heads.bound(sentence), Formula::FALSE))
             .collect_vec();
@@ -144,7 +151,9 @@ impl Eliminator<'_> {
     /// For `p(a) ∧ ∀X ∀Y (p(X) ∧ e(X,Y) → p(Y))`, the new predicate holds of all that is reachable from `a`.
     /// With negative heads, it is the complement of the least fixpoint, and so a greatest one.
     pub(super) fn by_fixpoint(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        // There is no way to name a fixpoint unless this step may use one.
         let Some(name_fixpoint) = self.name_fixpoint else { return Ok(None) };
+        // Take a sign whose literals, the heads, the sentence forces without a choice. The bound says where.
         let Some(heads) = HeadLiterals::definite(relation, sentence).next() else { return Ok(None) };
         let bound = self.tidy(&heads.bound(sentence))?;
         let name = name_fixpoint(relation);
@@ -176,6 +185,7 @@ impl Eliminator<'_> {
         if !are_heads_closed || !self.entails(&premises, &result, ELIMINATION_CHECK_STEPS)? {
             return Ok(None);
         }
+        // Record the definition in `self.fixpoints`, with variables for the arguments.
         let definition =
             [atom, unfolded.with_sign(heads.sign)].map(|side| abstract_terms(&arguments, &side).1);
         self.fixpoints.push(Fixpoint { is_least: heads.sign, name, definition });

@@ -84,6 +84,7 @@ impl CountingAtoms {
     /// normal form of `body` on its own.
     fn eliminate_exists(&mut self, variable: &Symbol, body: Formula) -> Option<Formula> {
         let mut cases = vec![];
+        // The cases are the negated clauses of the negation. Subformulas without the variable stay whole.
         for negated_case in (!body).to_cnf(&|part| !part.mentions(variable))? {
             let conjuncts = negated_case.into_iter().map(|part| !part).collect();
             cases.push(self.eliminate_from_case(variable, conjuncts)?);
@@ -111,6 +112,7 @@ impl CountingAtoms {
                 _ if conjunct.free_variables().len() == 1 => {
                     property.push(substitute(conjunct, variable, &Term::Variable(element())))
                 }
+                // The conjunct links the variable with another one, as `e(X,Y)` does, so it is not monadic.
                 _ => return None,
             }
         }
@@ -120,6 +122,7 @@ impl CountingAtoms {
         // In alphabetical order, the same conjuncts always give the same property, and so the same atoms.
         property.sort_by_cached_key(Formula::to_string);
         let property = Formula::and(property);
+        // One implication for each subset, which is why the number of these variables is limited.
         for subset in unequal_variables.into_iter().powerset() {
             result.push(
                 are_distinct_with(&property, &subset).implies(self.at_least(subset.len() + 1, &property)),
@@ -149,6 +152,7 @@ impl CountingAtoms {
             let body = are_distinct_with(property, &to_terms(&variables));
             return Formula::exists(variables, body);
         }
+        // "Fewer than `count`" says that `count - 1` elements cover all that have the property.
         let variables = new_variables("X", 1..*count);
         let equations =
             variables.iter().map(|variable| Formula::equal(&Term::Variable(element()), &variable.into()));

@@ -70,10 +70,12 @@ impl Eliminator<'_> {
             }
         }
 
+        // `∃p` distributes over a disjunction.
         if let Some(index) = conjuncts.iter().position(|conjunct| matches!(conjunct, Formula::Or(_))) {
             let disjunction = conjuncts.remove(index);
             return self.by_case_split(relation, disjunction, conjuncts);
         }
+        // The last resorts: a recursion that ends after a few rounds, Skolem functions, and a fixpoint.
         if let Some(result) = self.by_unrolling(relation, sentence)? {
             return Ok(Some(result));
         }
@@ -126,6 +128,7 @@ impl Eliminator<'_> {
     /// if it leaves no choice of which head to make true, as Ackermann's lemma requires.
     fn by_skolemizing(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
         for heads in HeadLiterals::both(relation) {
+            // The caller has already tried Ackermann's lemma and unrolling with such heads.
             if heads.are_definite_in(sentence) {
                 continue;
             }
@@ -171,6 +174,7 @@ fn merge_heads(heads: HeadLiterals, formula: &Formula) -> Formula {
     let Formula::Or(_) = formula else { return formula.with_parts(parts) };
     let (head_literals, other_parts): (Vec<_>, Vec<_>) =
         parts.partition(|part| part.as_literal().is_some() && heads.occur_in(part));
+    // The heads are the predicate's literals of one sign. A single one needs no merging.
     let mut merged = Formula::or(head_literals);
     if merged.size() > 1 {
         let variables = new_variables("#choice", 0..heads.relation.arity);

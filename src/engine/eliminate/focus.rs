@@ -81,11 +81,15 @@ impl ArgumentPosition<'_> {
         if terms.is_empty() {
             return Some(formula.clone());
         }
+        // One term `t` stands here, and no quantifier inside binds its variables: `F(t)` becomes
+        // `c = t → F(c)`.
         if terms.len() == 1 && terms[0].variables().is_subset(&formula.free_variables()) {
             let overwritten = formula
                 .map_literals(&mut |literal| Formula::literal(self.overwrite(literal.clone(), constant)));
             return Some(Formula::equal(constant, &terms[0]).implies(overwritten));
         }
+        // Otherwise go into the subformulas. "For all `c`" distributes over `∧` and `∀`, but not over `∨` or
+        // `∃`.
         let can_focus_parts = match formula {
             Formula::And(_) | Formula::Quantified(Quantifier::Forall, ..) => true,
             Formula::Or(parts) => parts.iter().filter(|part| !self.terms_in(part).is_empty()).count() == 1,
@@ -141,6 +145,7 @@ impl Eliminator<'_> {
                 let Some(focused) = position.focus(&body, argument) else { return Ok(None) };
                 body = self.tidy(&focused)?;
             }
+            // All occurrences are now `f(c)`. That term becomes `∃Y`, and then the constants `c` become `∀X`.
             let application = Term::Apply(function.clone(), arguments[..].into());
             let existential = generalize(Quantifier::Exists, &[application], &body);
             let result = generalize(Quantifier::Forall, &arguments, &existential);
@@ -169,6 +174,7 @@ impl Eliminator<'_> {
         // The test `|_| false` keeps no subformula from being distributed.
         let clause =
             sentence.with_variables_called("X").to_cnf(&|_| false)?.into_iter().exactly_one().ok()?;
+        // Find the equation `s = t` between two Skolem terms.
         let is_skolem_term =
             |term: &Term| functions.iter().any(|(function, _)| term.function() == Some(function));
         let (equation, [left, right]) = clause.iter().find_map(|disjunct| {
@@ -194,6 +200,7 @@ impl Eliminator<'_> {
 
         // The disjuncts of `A` go before those of `B`.
         rest.sort_by_key(|disjunct| unshared_variables(disjunct).is_disjoint(&left_variables));
+        // Make the new function `c`, and one clause for each side of the equation.
         let function = self.fresh_parameter();
         new_functions.push((function.clone(), shared.len()));
         let value = Term::Apply(function, shared.iter().map(Term::from).collect());

@@ -73,6 +73,7 @@ impl<'h> HeadLiterals<'h> {
     pub(super) fn bound(self, formula: &Formula) -> Formula {
         match formula {
             _ if !self.occur_in(formula) => Formula::FALSE,
+            // A head is a literal of the predicate with the chosen sign. `p(t)` forces it where `#1 = t`.
             Formula::Literal(head) => Formula::all_equal(&self.relation.arguments(), &head.atom.arguments),
             Formula::And(parts) => Formula::or(parts.iter().map(|part| self.bound(part))),
             // The one disjunct with a head is forced where all the others are false.

@@ -40,6 +40,7 @@ impl Eliminator<'_> {
             self.skolemize(sentence, &|part| Relation::any_occurs_in(relations, part));
         let mut scan = Scan { eliminator: self, relations, clauses: vec![] };
         for conjunct in universal.conjuncts() {
+            // `"X"` names the variables. `None` means that there would be too many clauses.
             let Some(clauses) = scan.to_clauses(&conjunct, "X") else { return Ok(None) };
             scan.clauses.extend(clauses.into_iter().map(|clause| Formula::or(clause).universal_closure()));
         }
@@ -96,6 +97,7 @@ impl Scan<'_> {
     /// Recursive clauses go first, or the others would keep coming back through them. Next come the clauses
     /// with the fewest literals to eliminate, and then the literals with the fewest partners.
     fn pivots(&self) -> Vec<Pivot> {
+        // A sentence that does not give exactly one clause counts as empty, and so offers no literal.
         let disjuncts_of = |sentence| self.to_clauses(sentence, "X")?.into_iter().exactly_one().ok();
         let clauses =
             self.clauses.iter().map(|clause| disjuncts_of(clause).unwrap_or_default()).collect_vec();
@@ -129,11 +131,15 @@ impl Scan<'_> {
     fn resolve_away(&self, pivot: &Pivot) -> Result<Option<Vec<Formula>>, Exhausted> {
         let mut clauses = self.clauses.clone();
         clauses.remove(pivot.clause_index);
+        // `clauses` is also the work list: resolvents are appended, and get their turn.
         let mut next = 0;
         while let Some(sentence) = clauses.get(next) {
             next += 1;
+            // The variables of the pivot, the literal to resolve upon, are called `X`, so `"Y"` renames
+            // apart.
             let Some(partner_clauses) = self.to_clauses(sentence, "Y") else { return Ok(None) };
             for partner_clause in &partner_clauses {
+                // The partners are the literals with the pivot's predicate and the opposite sign.
                 let partners = partners(&pivot.literal, partner_clause);
                 if partners.len() > MAX_SCAN_PARTNER_LITERALS
                     || clauses.len() > (1 + MAX_SCAN_GROWTH) * self.clauses.len()

@@ -63,6 +63,7 @@ impl EliminationTask<'_> {
             EliminationMethod::Behmann => &[Behmann],
         };
         self.eliminate_all(&mut theory, stages);
+        // Fixpoints are allowed only for the predicates on which all first-order methods have failed.
         if self.name_fixpoint.is_some() {
             self.eliminate_all(&mut theory, &[Ackermann, Fixpoint]);
         }
@@ -99,11 +100,14 @@ impl EliminationTask<'_> {
             {
                 continue;
             }
+            // Keep back enough time to write the theory out, should the deadline come.
             let writing_time = WRITING_MICROSECONDS_PER_LITERAL * theory.literal_count as u64;
             self.budget.reserve(Duration::from_micros(writing_time));
+            // Try one stage, which is a method of elimination, and queue the next in case it has failed.
             let changed = self.step(theory, relation, stages[stage_index])?;
             latest[relation_index].stage_index += 1;
             queue.insert(latest[relation_index]);
+            // A predicate whose statements have changed starts again from the cheapest stage.
             for index in changed.iter().filter_map(|neighbour| relations.get_index_of(neighbour)) {
                 self.budget.check_time()?;
                 latest[index] = first_entry(theory, index);

@@ -50,6 +50,7 @@ impl EliminationTask<'_> {
         relation: &Relation,
         stage: Stage,
     ) -> Result<Set<Relation>, Exhausted> {
+        // The targets are the predicates that go in this step. Their neighbours share a statement with one.
         let Some(targets) = targets(theory, relation, stage) else { return Ok(Set::default()) };
         let indices: BTreeSet<_> = targets.iter().flat_map(|target| theory.indices_with(target)).collect();
         let neighbours = targets.iter().flat_map(|target| theory.neighbours(target)).collect();
@@ -71,6 +72,7 @@ impl EliminationTask<'_> {
             }
         }
 
+        // Run the method, within its own share of the steps.
         let mut eliminator = Eliminator {
             context,
             name_fixpoint: self.name_fixpoint.filter(|_| stage == Stage::Fixpoint),
@@ -81,6 +83,8 @@ impl EliminationTask<'_> {
         let outcome = eliminator.apply_and_check(stage, &targets, Formula::and(replaced));
         let Some(result) = unless_out_of_steps(outcome)?.flatten() else { return Ok(Set::default()) };
 
+        // Put the result into the theory. It counts as coming from the first input statement that it
+        // replaces.
         let origin = origins.into_iter().min().unwrap_or(0);
         new_statements.extend(result.conjuncts().into_iter().map(|conjunct| (conjunct, origin)));
         for index in indices {
@@ -171,6 +175,7 @@ impl Eliminator<'_> {
     /// the budget, and so ends the step.
     pub(super) fn tidy(&self, sentence: &Formula) -> Result<Formula, Exhausted> {
         let size = sentence.size();
+        // `usize::MAX / 2` stands for more steps than the method has.
         self.budget.spend(if size > MAX_ELIMINATION_LITERALS { usize::MAX / 2 } else { 20 * size })?;
         Ok(tidy_sentence(sentence))
     }

@@ -104,6 +104,7 @@ impl Elimination {
     /// Returns some of the statements that have no predicates but `relations`, other than those at the
     /// indices `excluded`. They are the ones most likely to help a proof about these predicates.
     pub(super) fn context(&self, relations: &Set<Relation>, excluded: &BTreeSet<usize>) -> Vec<Formula> {
+        // `equational` lists the statements without a free predicate, such as `a ≠ b`, which always qualify.
         let lists = chain(relations.iter().map(|relation| &self.occurrences[relation]), [&self.equational]);
         let mut context = vec![];
         for index in lists.flat_map(|list| list.iter().take(MAX_CONTEXT_STATEMENTS_PER_PREDICATE)).unique() {

@@ -52,6 +52,7 @@ impl Labelling {
         budget: &Budget,
     ) -> Result<Formula, Exhausted> {
         let (deduction, last) = Deduction::from_proof(proof);
+        // Note the atoms of each side's inputs, on which the labels of HKPYM and McMillan depend.
         let side_of = |index: usize| sides.side(&deduction.instances[index]).unwrap_or(Left);
         let mut input_atoms = Set::default();
         for step in &deduction.steps {
@@ -60,6 +61,7 @@ impl Labelling {
                 input_atoms.extend(step.clause.iter().map(|&(atom, _)| (side, atom)));
             }
         }
+        // Label the steps that the empty clause, `last`, depends on, each after its premises.
         let mut clauses = Map::default();
         for index in deduction.ancestors(last) {
             let step = &deduction.steps[index];
@@ -121,6 +123,7 @@ impl Labelling {
         }
         let [holds, fails] = pivots.map(|pivot| Formula::literal(deduction.literal(pivot)));
         let [first, second] = premises.map(|premise| premise.interpolant.clone());
+        // `combine` is "or" for the left and "and" for the right, and drops duplicates.
         let or = |left, right| Left.combine([left, right]);
         let and = |left, right| Right.combine([left, right]);
         let interpolant = match (premises[0].labels[&pivots[0]], premises[1].labels[&pivots[1]], self) {
@@ -130,6 +133,7 @@ impl Labelling {
             (_, Only(Left), Self::Provenance) => or(second, and(fails, first)),
             (Only(Right), _, Self::Provenance) => and(first, or(fails, second)),
             (_, Only(Right), Self::Provenance) => and(second, or(holds, first)),
+            // Huang's rule, which all remaining cases use: if the atom holds then `second`, else `first`.
             _ => or(and(fails, first), and(holds, second)),
         };
         LabelledClause { labels, interpolant }

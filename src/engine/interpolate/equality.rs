@@ -50,6 +50,7 @@ impl EqualityAxioms {
     /// Each axiom gets the group of the first clause on its side.
     pub(crate) fn axiomatize(self, clauses: &ClauseSet, side_of: &dyn Fn(Group) -> Side) -> ClauseSet {
         let mut result = clauses.without_clauses();
+        // Copy the clauses with the stand-in for `=`, and note the symbols of each side.
         let mut vocabularies: [SideVocabulary; 2] = Default::default();
         for (clause, group) in clauses.clauses() {
             vocabularies[side_of(*group) as usize].add(clause, *group);
@@ -66,6 +67,7 @@ impl EqualityAxioms {
         let [left, right] = &vocabularies;
         let host =
             if left.has_positive_equation || right.first_group.is_none() { Side::Left } else { Side::Right };
+        // Reflexivity, symmetry and transitivity. Fujiwara's flat clauses need no axioms of substitution.
         let [x, y, z] = &[0, 1, 2].map(axiom_variable);
         let mut axioms = vec![
             (host, vec![equation(x, x)]),
@@ -76,6 +78,8 @@ impl EqualityAxioms {
             axioms.extend(left.substitution_axioms(Side::Left, right, host));
             axioms.extend(right.substitution_axioms(Side::Right, left, host));
         }
+        // A group labels the sentence of a clause, and so tells its side. A side without clauses gets no
+        // axiom.
         for (side, literals) in axioms {
             if let Some(group) = vocabularies[side as usize].first_group {
                 result.push(Clause::new(literals), group);

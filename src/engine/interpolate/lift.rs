@@ -23,6 +23,8 @@ impl LiftedInterpolant {
         let mut prefix = vec![];
         let mut variables = Map::default();
         let matrix = ground.replace(&mut |term| {
+            // The owner is the only side that has the term's function. Without one, the arguments are
+            // searched.
             let quantifier =
                 if owners.owner(term)? == Side::Left { Quantifier::Exists } else { Quantifier::Forall };
             let variable = variables.entry(term.clone()).or_insert_with(|| {

@@ -4,7 +4,7 @@
 //! has only symbols that both sides have, and each predicate only with a polarity that it has on the left.
 //! Equality, order, constructors and arithmetic count as shared.
 //!
-//! There are two stages. An [`InterpolationSystem`] reads a ground interpolant off the proof. *Lifting* then
+//! There are two stages. An [`ExtractionSystem`] reads a ground interpolant off the proof. *Lifting* then
 //! replaces the terms that only one side can write by quantified variables:
 //!
 //! ```text

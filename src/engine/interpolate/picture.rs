@@ -35,6 +35,7 @@ impl PictureBuilder<'_> {
     /// Gives `parent` the partial interpolant of `node`, and a child for each literal of the node's clause.
     /// `walk` must have reached `node`.
     fn draw_below(&mut self, parent: &mut FigureNode, node: &Node, walk: &mut TableauWalk) {
+        // A node whose interpolant takes too many steps is drawn without it.
         let interpolant = walk.interpolant(node, &self.budget.turn(PICTURE_INTERPOLANT_STEPS));
         parent.interpolant = interpolant.as_ref().ok().map(self.print);
         if self.clauses_left == 0 {

@@ -65,6 +65,8 @@ impl<'p> PropositionalSides<'p> {
         let mut solver = self.solver(side, budget);
         let mut other_solver = self.solver(side.other(), budget);
         let mut implicates = vec![];
+        // Each round takes a model of the other side (`&[]` assumes nothing), finds a minimal set of its
+        // literals that this side refutes, and adds their negation as a clause.
         while other_solver.solve(&[])? {
             budget.spend(self.atoms.len())?;
             let model = relevant.iter().copied().filter(|lit| other_solver.is_true(*lit));
@@ -98,6 +100,7 @@ fn minimal_core(
     };
     let mut core = assumptions.clone();
     try_subset(&mut core, assumptions.clone())?;
+    // Try to do without each literal that is still in the core.
     for candidate in assumptions {
         if core.contains(&candidate) {
             let rest = core.iter().copied().filter(|lit| *lit != candidate).collect();

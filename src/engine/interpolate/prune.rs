@@ -23,6 +23,7 @@ impl PropositionalSides<'_> {
             let solvers = Side::BOTH.map(|side| self.solver(side, budget));
             let mut pruner = Pruner { clauses: self, solvers, parts: vec![] };
             let root = pruner.encode(&wrapped);
+            // Both solvers stay unsatisfiable as long as the formula is an interpolant.
             pruner.add_clause(Side::Left, [!root]);
             pruner.add_clause(Side::Right, [root]);
             let outcome = pruner.decide_parts(budget);
@@ -76,6 +77,7 @@ impl Pruner<'_> {
             Formula::And(_) => Side::Right,
             Formula::Or(_) => Side::Left,
             Formula::Literal(literal) if let Some(lit) = self.clauses.to_sat_literal(literal) => return lit,
+            // An atom that the proof lacks gets a variable of which nothing is known.
             _ => return self.new_variable(),
         };
         // A disjunction is encoded as the negated conjunction of its negated parts.
@@ -86,6 +88,7 @@ impl Pruner<'_> {
             let index = self.parts.len();
             let is_present = self.new_variable();
             let fails = self.new_variable();
+            // `end` is set below, once the conjuncts and disjuncts inside this one have been added.
             self.parts.push(Part { is_present, needed_by, end: 0, is_kept: true });
             let conjunct = self.encode(part) ^ negate;
             self.parts[index].end = self.parts.len();
@@ -105,10 +108,12 @@ impl Pruner<'_> {
     fn decide_parts(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let mut index = 0;
         while let Some(&Part { is_present, needed_by, end, .. }) = self.parts.get(index) {
+            // A part is a conjunct or a disjunct at any depth. Those inside it lie between `index` and `end`.
             let undecided = chain(&self.parts[end..], &self.parts[index + 1..end]);
             let mut assumptions = vec![!is_present];
             assumptions.extend(undecided.map(|part| part.is_present));
             budget.spend(assumptions.len())?;
+            // A model shows that the part is needed. Either way, a unit clause makes the decision final.
             let is_kept = self.solvers[needed_by as usize].solve(&assumptions)?;
             for side in Side::BOTH {
                 self.add_clause(side, [is_present ^ !is_kept]);

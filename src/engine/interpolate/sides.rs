@@ -119,6 +119,8 @@ impl<'s> ClauseSides<'s> {
         preferred: Side,
     ) -> Self {
         let mut sides = ClauseSides::from_groups(side_of_group);
+        // Note the atoms and signs of each side's input clauses. The lemmas are *open*: they have no side
+        // yet.
         let mut atoms: [Set<&Atom>; 2] = Default::default();
         let mut polarities = Set::default();
         let mut open_lemmas = vec![];
@@ -148,6 +150,7 @@ impl<'s> ClauseSides<'s> {
                 let choice = required_side(lemma, owners, count_polarities)
                     .or_else(|| [preferred, preferred.other()].into_iter().find(leads));
                 if let Some(side) = choice {
+                    // A lemma that occurs twice keeps the side that it got first.
                     let side = *sides.side_of_lemma.entry(lemma.literals.clone()).or_insert(side);
                     atoms[side as usize].extend(lemma_atoms);
                 }
@@ -183,6 +186,7 @@ fn required_side(
     owners: &FunctionOwners,
     count_polarities: impl Fn(Side, &Atom) -> usize,
 ) -> Option<Side> {
+    // The last literal of a lemma is its conclusion. The *owner* of a function is the only side that has it.
     let conclusion = &lemma.literals.last()?.atom;
     if let Some([term, _]) = conclusion.as_equation() {
         return owners

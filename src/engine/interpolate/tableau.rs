@@ -32,6 +32,7 @@ impl<'w> TableauWalk<'w> {
         let mut parts = vec![];
         for (literal, branch) in literals.iter().zip(node.branches) {
             parts.push(match branch {
+                // A literal without a subtableau is a leaf, which closes against its complement on the path.
                 None => self.leaf_interpolant(literal, side),
                 Some(child) => self.descend(literal, side, |walk| walk.interpolant(child, budget))?,
             });
@@ -94,6 +95,7 @@ impl<'w> TableauWalk<'w> {
                 None => {}
             }
         }
+        // `left_lead` is how many more complements the path has from the left. A tie goes to the right.
         if left_lead > 0 { Side::Left } else { Side::Right }
     }
 }

@@ -57,6 +57,7 @@ impl InterpolationProblem<'_> {
             .instances(self.proof, side)
             .map(|instance| instance.replace(&mut to_constant))
             .collect();
+        // Add the clauses of the interpolant without its quantifiers, negated for the left. They are ground.
         let Some(matrix) = instantiate(interpolant, side, &mut to_constant) else { return Ok(false) };
 
         let mut clauses = self.clauses.clone();
@@ -65,6 +66,7 @@ impl InterpolationProblem<'_> {
             let reason = Justification::Input { clause: index, group: INTERPOLANT_GROUP, terms: vec![] };
             instances.push(Instance { literals: clause.literals().to_vec(), reason });
         }
+        // Refute it all by SAT. The checker admits only this side's clauses and the interpolant's.
         let Some(tableau) = refute_ground(instances, budget)? else { return Ok(false) };
         let is_allowed = |group| group == INTERPOLANT_GROUP || (self.sides.side_of_group)(group) == side;
         Ok(check(tableau.into_tableau(&Bump::new()), &[&clauses], &is_allowed).is_ok())

@@ -47,6 +47,7 @@ pub(crate) fn factorize(formula: &Formula) -> Formula {
 pub(super) fn merge_quantifiers(formula: Formula) -> Formula {
     let conjuncts = match formula {
         Formula::And(conjuncts) => conjuncts,
+        // A disjunction is merged as the conjunction that is its negation.
         Formula::Or(_) => return !merge_quantifiers(!formula),
         _ => return formula.map_parts(merge_quantifiers),
     };
@@ -80,6 +81,7 @@ fn propagate_literals(formula: &Formula, known: &mut Set<Formula>) -> Formula {
             for part in parts.iter_mut().sorted_by_key(|part| !part.parts().is_empty()) {
                 *part = propagate_literals(part, known);
                 if let Formula::Literal(_) = part {
+                    // The siblings may assume that a conjunct is true, and that a disjunct is false.
                     known.insert(part.clone().with_sign(matches!(formula, Formula::And(_))));
                 }
             }
@@ -131,12 +133,14 @@ impl FactoringGraph {
     fn add_factorings(&mut self, node: &FormulaNode) -> Vec<Id> {
         let [outer, inner]: [Connective; 2] = if let And(_) = node { [And, Or] } else { [Or, And] };
         let children = node.children().iter().map(|&child| (child, self.factors(child, inner))).collect_vec();
+        // Find the factors that several children have, the most frequent first.
         let mut counts: Map<Id, usize> = Map::default();
         for &factor in children.iter().flat_map(|(_, factors)| factors) {
             *counts.entry(factor).or_default() += 1;
         }
         counts.retain(|_, count| *count > 1);
         counts.sort_by_key(|_, count| Reverse(*count));
+        // The best three are tried while the graph is small, and later only the best.
         counts.truncate(if self.graph.nodes().len() < MAX_EXPLORED_FACTORING_NODES { 3 } else { 1 });
 
         let mut alternatives = vec![];

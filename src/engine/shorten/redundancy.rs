@@ -58,6 +58,8 @@ impl Trimmer<'_> {
         let part_count = parts.len();
         let outer_length = self.context.len();
         for (pass, index) in iproduct!([Pass::DropParts, Pass::TrimInsideParts], order) {
+            // The part, a conjunct or disjunct, is taken out so that it cannot prove itself. Without budget
+            // it stays.
             let Some(part) = parts[index].take_if(|_| self.budget.spend(part_count).is_ok()) else {
                 continue;
             };

@@ -183,6 +183,7 @@ pub(super) fn fixpoint_definitions(fixpoints: &[Fixpoint], sentence: &Formula) -
     let mut needed = Relation::all_in(sentence);
     let mut text = String::new();
     for Fixpoint { is_least, name, definition: sides @ [atom, body] } in fixpoints.iter().rev() {
+        // The atom has just the fixpoint's own predicate.
         if Relation::all_in(atom).is_subset(&needed) {
             needed.extend(Relation::all_in(body));
             let annotation = if *is_least { ", [least]" } else { ", [greatest]" };

@@ -31,6 +31,7 @@ impl TheoryEliminator<'_> {
         if let more @ 1.. = elimination.remaining.len().saturating_sub(MAX_NAMED_PREDICATES) {
             message += &format!(", nor could {more} more");
         }
+        // The advice depends on what has ended the elimination.
         let is_late = self.budget.check_time().is_err();
         let explanation = match self.options {
             _ if is_late => "time ran out",

@@ -23,6 +23,7 @@ use crate::logic::Formula;
 /// Replaces each statement that quantifies predicates by a first-order one. The quantifiers go from the
 /// inside out.
 pub(crate) fn eliminate(eliminator: &TheoryEliminator) -> Result<Answer, Stop> {
+    // A predicate whose name starts with a capital is a quantified one.
     eliminator.ensure_no_fixpoint_has(|relation| relation.symbol.name.starts_with(char::is_uppercase))?;
     let mut replacements = Map::default();
     let mut explanation = Vec::new();
@@ -50,6 +51,7 @@ fn first_order_text(
             .into_iter()
             .filter(|relation| names.contains(&relation.symbol.name))
             .collect_vec();
+        // Elimination needs a sentence, so new constants stand for the free variables meanwhile.
         with_parameters(&body, |sentence| {
             let elimination = eliminator.eliminate(sentence.conjuncts(), &relations);
             if outcome.is_ok() {
@@ -109,10 +111,12 @@ pub(crate) fn circumscribe(
     inputs.extend(minimised.iter().map(|relation| copy(relation).inclusion_in(relation)));
     inputs.push(!Formula::and(minimised.iter().map(|relation| relation.inclusion_in(&copy(relation)))));
 
+    // Eliminate the copies. A failure is blamed on a copied axiom, whose inputs follow those of the theory.
     let elimination = eliminator.eliminate(inputs, &changeable.iter().map(copy).collect_vec());
     eliminator.ensure_complete(&elimination, |input| {
         copied_axioms.get(input.checked_sub(theory.len())?).copied()
     })?;
+    // The negation says that there is no smaller model. It is appended to the theory's text.
     let minimality = negated_result(eliminator, &elimination, &theory);
     let mut added = fixpoint_definitions(&elimination.fixpoints, &minimality);
     for conjunct in minimality.conjuncts() {
@@ -133,6 +137,7 @@ pub(crate) fn abduce(eliminator: &TheoryEliminator, using: &[PredicateName]) -> 
         eliminator.predicates().filter(|predicate| !allowed.contains(*predicate)).map(relation).collect_vec();
     // The condition negates the axioms, so it would be too strong even if a fixpoint's definition stayed.
     eliminator.ensure_no_fixpoint_has(|_| true)?;
+    // State `axioms ∧ ¬conjecture`. `origins` has the statement to blame for each input.
     let (conjectures, mut origins) = eliminator.theory.conjectures_and_axioms();
     let mut inputs: Vec<Formula> = origins.iter().copied().map(sentence).try_collect()?;
     if let Some(first) = conjectures.first() {
@@ -142,6 +147,7 @@ pub(crate) fn abduce(eliminator: &TheoryEliminator, using: &[PredicateName]) -> 
     }
     let elimination = eliminator.eliminate(inputs, &others);
     eliminator.ensure_complete(&elimination, |input| origins.get(input).copied())?;
+    // `&[]` is the context: nothing is assumed while the condition is shortened.
     let condition = negated_result(eliminator, &elimination, &[]);
     let mut remarks = Vec::new();
     if condition == Formula::TRUE {

@@ -40,8 +40,10 @@ pub(crate) fn forget(
     list: &[(PredicateName, Polarity)],
 ) -> Result<Answer, Stop> {
     let theory = eliminator.theory;
+    // The targets are the predicates to forget, each with a sign if only that polarity is to go.
     let targets = resolve_targets(eliminator, list)?;
     eliminator.ensure_no_fixpoint_has(|relation| targets.contains_key(relation))?;
+    // Encode each statement. If time runs out already here, the partial result is the unchanged text.
     let mut inputs = Vec::new();
     for statement in &theory.statements {
         if eliminator.budget.check_time().is_err() {
@@ -53,6 +55,7 @@ pub(crate) fn forget(
         }
         inputs.push(elimination_input(statement, &targets)?);
     }
+    // To forget one polarity of `p`, a copy of `p` is added to the inputs and eliminated in its place.
     let origins = InputOrigins::add_polarity_copies(&targets, &mut inputs);
     let relations = targets
         .iter()
@@ -61,6 +64,7 @@ pub(crate) fn forget(
     let elimination = eliminator.eliminate(inputs, &relations);
     ensure_polarities_are_gone(&targets, &elimination)?;
 
+    // Write the theory, with the untouched statements as they were written.
     let is_kept = origins.kept_statements(&elimination, theory.statements.len());
     let text = result_text(eliminator, &elimination, &origins.statements, &is_kept);
     let mut answer = match eliminator
@@ -73,6 +77,7 @@ pub(crate) fn forget(
             Answer { remarks, ..Verdict::Yes(Some(text)).into() }
         }
         Err(stop) => {
+            // The text is offered as a partial result if some predicate is gone, or if time ran out.
             let is_useful =
                 elimination.remaining.len() < relations.len() || eliminator.budget.check_time().is_err();
             Answer { partial: is_useful.then_some(text), ..stop.into_answer()? }
@@ -181,6 +186,7 @@ impl InputOrigins {
                 }
             }
             indexed = inputs.len();
+            // Find the inputs that have the target, and those among them that have the polarity to forget.
             let mut affected = inputs_with.swap_remove(target).unwrap_or_default();
             affected.retain(|index| !origins.replaced.contains(index));
             let with_polarity = affected
@@ -189,6 +195,7 @@ impl InputOrigins {
                 .filter(|&index| target.occurs_with_sign(&inputs[index], sign))
                 .collect_vec();
             let Some(&first) = with_polarity.first() else { continue };
+            // Each gets a variant, with the copy for the target. Those with the polarity then become `⊤`.
             let copy = copy(target);
             for index in affected {
                 origins.variants.push(inputs.len());
@@ -199,6 +206,7 @@ impl InputOrigins {
                 inputs[index] = Formula::TRUE;
                 origins.replaced.insert(index);
             }
+            // The axiom that bounds the copy counts as coming from the first statement with the polarity.
             origins.statements.push(origins.statements[first]);
             inputs.push(if sign { target.inclusion_in(&copy) } else { copy.inclusion_in(target) });
         }
@@ -237,7 +245,10 @@ fn result_text(
     is_kept: &[bool],
 ) -> String {
     let theory = eliminator.theory;
+    // A copy stands for one polarity of a predicate. One that is left is printed as that predicate.
     let has_copies = elimination.remaining.iter().any(|relation| *relation == copy(relation));
+    // The sentences beyond the inputs are the new ones. They are grouped by the statement that they come
+    // from.
     let new_sentences = elimination
         .statements_from(origins.len())
         .map(|(sentence, input)| (origins[*input], sentence))

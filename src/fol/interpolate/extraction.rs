@@ -54,8 +54,10 @@ impl Extraction<'_> {
     pub(super) fn run(&self, proof: Proof, accept: &mut dyn FnMut(Formula) -> bool) -> Result<(), Stop> {
         let Interpolation { entailment, options, artifacts, budget } = self.interpolation;
         let arena = Bump::new();
+        // Adapt the proof to the options. `None` means that it stays as it is.
         let proof = self.reassign(&proof, &arena)?.unwrap_or(proof);
         let proof = &self.convert(&proof, &arena)?.unwrap_or(proof);
+        // Give a side to each function that is not shared, and to each lemma about equality.
         let side_of = |group| entailment.side_of(group);
         let grounding_side = if options.grounding == Grounding::Left { Side::Left } else { Side::Right };
         let is_shared = |function: &Function, arity| entailment.shares(function, arity);
@@ -66,6 +68,7 @@ impl Extraction<'_> {
             let caption = "A closed tableau, with its ground interpolants in brackets";
             artifacts.draw(caption, ["the left", "the right, denied"], proof, &sides, budget);
         }
+        // Check each candidate that has only allowed symbols, and drop its redundant subformulas.
         let base = InterpolationProblem { clauses: self.problem.clauses(), proof, sides, owners };
         for Candidate { lifted, sentence } in self.candidates(&base)? {
             if !self.interpolation.allows(&sentence) {
@@ -108,6 +111,7 @@ impl Extraction<'_> {
                 _ => instance,
             }
         };
+        // The changed ground clauses are refuted anew, by SAT. Cuts are tautologies, and are left out.
         let instances = proof.instances().iter().filter(|instance| !instance.is_cut()).map(reassign_instance);
         refute_ground(instances, budget)?
             .map(|owned_tableau| check_tableau(owned_tableau, self.problem, arena))
@@ -122,6 +126,7 @@ impl Extraction<'_> {
         if let Some(form) = options.proof.form.or(options.shape.map(|_| TableauForm::Hyper)) {
             return convert_and_check(proof, form, self.problem, arena, budget).map(Some);
         }
+        // `None` keeps the proof as it is, here and where the conversion runs out of steps.
         if matches!(options.system, Some(ExtractionSystem::Deduction(_))) {
             return Ok(None);
         }
@@ -162,6 +167,7 @@ impl Extraction<'_> {
             for system in systems {
                 let interpolant =
                     unless_out_of_steps(system.ground_interpolant(base, split, &budget.turn(steps)))?;
+                // The result of a system that the user has chosen is not pruned.
                 interpolants.extend(interpolant.map(|interpolant| match options.system {
                     Some(_) => interpolant,
                     None => split.prune(interpolant, &budget.turn(INTERPOLANT_PRUNING_STEPS)),

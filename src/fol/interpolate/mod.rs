@@ -99,15 +99,19 @@ impl Interpolation<'_> {
         };
         let used = proof.groups();
         let explanation = vec![entailment.explanation(&proof)];
+        // These options need another proof. For `--equality`, the sentences that the first one used are
+        // enough.
         if options.equality.is_some() || options.is_local {
             let clauses = entailment.clauses(|group| options.is_local || used.contains(&group), budget)?;
             problem = self.restricted_problem(clauses)?;
             proof = self.prove_restricted(&problem, &arena)?;
         }
+        // Read interpolants off the proof, and then off proofs that each avoid one of its sentences.
         let mut interpolants = Vec::new();
         self.add_interpolants(&problem, proof, &mut interpolants)?;
         let further_search =
             used.into_iter().try_for_each(|group| self.try_without(group, &mut interpolants));
+        // Write the answer. `alternatives` counts the interpolants that are wanted beyond the first.
         let mut remarks = self.remarks(interpolants.first().ok_or_else(|| self.why_none_is_allowed())?);
         if interpolants.len() <= options.alternatives {
             let limit = if further_search.is_err() {
@@ -178,6 +182,7 @@ impl Interpolation<'_> {
             if !interpolants.iter().any(|old| *old == new || entails(old, &new) && entails(&new, old)) {
                 interpolants.push(new);
             }
+            // True ends the extraction: there is the first interpolant, and each alternative that is wanted.
             interpolants.len() > self.options.alternatives
         })
     }

@@ -44,6 +44,7 @@ impl Interpolation<'_> {
     /// negation.
     pub(super) fn remarks(self, interpolant: &Formula) -> Vec<String> {
         let mut remarks = Vec::new();
+        // Keep the predicates that have a sign which one of the sides lacks. Equality is exempt.
         let mut predicates = vocabulary(interpolant).predicates;
         predicates.retain(|(predicate, is_positive)| {
             predicate.0 != "="
@@ -53,6 +54,7 @@ impl Interpolation<'_> {
             let names = predicates.iter().map(|((name, _), _)| name).unique().join("`, `");
             remarks.push(format!("This system does not keep the polarity of `{names}`."));
         }
+        // The existential variables of the interpolant are the universal ones of its negation.
         let shape = InterpolantShape::RangeRestricted;
         if self.options.shape == Some(shape) && !shape.is_satisfied_by(&!interpolant.clone()) {
             let mut remark =

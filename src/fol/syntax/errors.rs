@@ -36,6 +36,7 @@ pub(super) fn check_before_parsing(source: &Arc<Source>, lexemes: &[Lexeme]) -> 
         _ if let Some(lexeme) = too_deep(lexemes) => {
             (Diagnostic::error(format!("this is nested more than {NESTING_LIMIT} deep")), lexeme)
         }
+        // This matches `fof(name, role`.
         [(_, Token::Word(_), _), _, _, (_, Token::Fixed(","), _), role @ (_, Token::Word(word), _), ..]
             if !ROLES.split(' ').contains(&word) =>
         {
@@ -60,10 +61,12 @@ pub(super) fn explain<E>(
         let (start, _, end) = lexemes[lexemes.len() - 1];
         return Diagnostic::error("this statement does not end with `).`").at(source, Span::new(start, end));
     };
+    // A connective where `)` could stand, as the `|` in `p & q | r`.
     let is_mixed = ["&", "|", "=>", "<=", "<=>", "<~>"].map(Token::Fixed).contains(&token)
         && expected.contains(&"\")\"".to_owned());
     let before =
         lexemes.iter().rfind(|(.., end)| *end <= start).map(|&(start, _, end)| &source.text[start..end]);
+    // A variable with arguments where a term must stand, as in `p(F(a))`.
     let is_function =
         token == Token::Fixed("(") && before.is_some_and(|word| word.starts_with(char::is_uppercase));
     let error = match Diagnostic::error(unexpected(&source.text[start..end], token, &expected)) {
@@ -93,6 +96,7 @@ fn unexpected(written: &str, token: Token, expected: &[String]) -> String {
         Token::Defined => format!("`{written}` has a fixed meaning that betwixt does not know"),
         _ => {
             let expects = |kind: &str| expected.iter().any(|name| name.trim_matches('"') == kind);
+            // One typical token tells what was wanted. Of four or more others, only `)` and `=` are named.
             let wanted = match () {
                 () if expects("~") => "a formula".to_owned(),
                 () if expects("object") => "a term".to_owned(),

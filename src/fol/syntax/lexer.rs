@@ -60,6 +60,7 @@ fn first_token(text: &str) -> Option<(Token<'_>, usize)> {
     let end_of = |from: usize, continues: fn(char) -> bool| {
         text[from..].find(|next| !continues(next)).map_or(text.len(), |length| from + length)
     };
+    // A word may start with dollar signs, as `$true` does.
     let word = &text[..end_of(text.len() - text.trim_start_matches('$').len(), is_in_word)];
     let is_number =
         text.strip_prefix(['+', '-']).unwrap_or(text).starts_with(|digit: char| digit.is_ascii_digit());
@@ -67,9 +68,11 @@ fn first_token(text: &str) -> Option<(Token<'_>, usize)> {
         _ if ["include", "$true", "$false"].contains(&word) => (|text| Token::Fixed(text), word.len()),
         'a'..='z' => (|text| Token::Word(text), word.len()),
         'A'..='Z' => (|text| Token::Variable(text), word.len()),
+        // The bar of a fraction such as `1/2`. `Defined` marks what has a fixed meaning that betwixt lacks.
         '/' if text[1..].starts_with(|digit: char| digit.is_ascii_digit()) => (|_| Token::Defined, 1),
         '$' => (|_| Token::Defined, word.len()),
         '\'' | '"' => match (quotation_length(text, first), first) {
+            // The length includes both quotes: `''` is invalid, though `""` is not.
             (Some(length @ 3..), '\'') => (|text| Token::Quoted(text), length),
             (Some(length), '"') => (|text| Token::Object(text), length),
             _ => (|_| Token::Invalid, 1),

@@ -28,6 +28,7 @@ pub(crate) struct Parsed {
 
 pub(crate) fn parse(source: &Arc<Source>) -> Parsed {
     let mut parsed = Parsed::default();
+    // A span stores its offsets in 32 bits.
     if u32::try_from(source.text.len()).is_err() {
         parsed.diagnostics.push(Diagnostic::error(format!("{} is larger than 4 GB", source.name)));
         return parsed;
@@ -64,6 +65,7 @@ fn parse_entry(source: &Arc<Source>, lexemes: &[Lexeme]) -> Result<Entry, Diagno
     let mut entry = parsed.map_err(|failure| errors::explain(source, lexemes, failure))?;
     if let Entry::Statement(statement) = &mut entry {
         bind_variables(source, statement)?;
+        // `extreme` says whether the statement defines a least or a greatest fixpoint.
         statement.extreme = fixpoint_annotation(lexemes);
         if statement.extreme.is_some() && statement.formula.as_fixpoint().is_none() {
             let error = Diagnostic::error("this is annotated as a fixpoint, and does not define one");
@@ -93,6 +95,7 @@ fn bind_variables(source: &Arc<Source>, statement: &mut Statement) -> Result<(),
             .help(help));
     }
     let names = free.into_iter().map(|(name, _)| name.clone()).unique().collect();
+    // `Truth(true)` only fills the place while the clause is moved under its quantifier.
     let clause = std::mem::replace(&mut statement.formula, Formula::Truth(true));
     statement.formula = Formula::Quantified(Quantifier::Forall, names, Box::new(clause));
     Ok(())
@@ -121,6 +124,7 @@ fn free_predicates(formula: &Formula) -> Result<Vec<(&Name, usize)>, String> {
     }
     let Formula::Quantified(_, names, body) = formula else { return Ok(free) };
     for name in names {
+        // This also removes the bound name from `free`.
         let arities = free.extract_if(.., |(variable, _)| *variable == name).unique().count();
         if arities > 1 {
             return Err(format!("`{name}` stands for predicates of different arities"));

@@ -49,6 +49,7 @@ impl Formula {
     /// indent.
     fn write(&self, f: &mut Formatter, indent: Option<usize>) -> Result {
         let indent = indent.filter(|indent| self.is_long(*indent));
+        // Whatever has no binary connective is written at once.
         let connective = match self {
             Formula::Truth(value) => return write!(f, "${value}"),
             Formula::Atom(name, arguments) => return write_application(f, name, arguments),
