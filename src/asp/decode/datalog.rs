@@ -65,6 +65,8 @@ impl DatalogDecoder<'_> {
                     continue;
                 }
                 let mut body = case.body.conjuncts().into_iter().unique().collect_vec();
+                // Each conjunct that is no literal becomes `not h(…)`, and the rules for `h` may repeat these
+                // atoms.
                 let atoms = body.iter().chain(&guards).filter(|part| is_atom(part)).cloned().collect_vec();
                 for conjunct in &mut body {
                     if as_literal(conjunct).is_none() {
@@ -114,9 +116,10 @@ impl DatalogDecoder<'_> {
     }
 
     /// Orders the body so that each literal can be read when its turn comes, and the head is bound in the
-    /// end.
+    /// end. Returns `None` if there is no such order.
     ///
-    /// Tests come last. An atom comes early if it has a bound variable, or at the start the head's first one.
+    /// Comparisons and negated atoms come last. An atom comes early if it has a bound variable, or at the
+    /// start the head's first one.
     fn order_body(&self, head: &[Term], mut body: Vec<Formula>) -> Option<Vec<Formula>> {
         let mut ordered = Vec::new();
         let mut bound = Set::default();
@@ -127,6 +130,7 @@ impl DatalogDecoder<'_> {
                 _ => false,
             };
             let ready = body.iter().enumerate().filter(|(_, conjunct)| self.is_ready(conjunct, &bound));
+            // `false` is less than `true`, so atoms win, and among them the connected ones.
             let (index, _) =
                 ready.min_by_key(|(_, conjunct)| (!is_atom(conjunct), !is_connected(conjunct)))?;
             bound.extend(body[index].free_variables());
@@ -188,6 +192,7 @@ fn variable_named_after(columns: Vec<Option<Name>>, taken: &mut Set<Name>) -> as
     let name =
         columns.into_iter().flatten().find_or_first(|name| !taken.contains(name)).unwrap_or("X".into());
     let stem = if taken.contains(&name) {
+        // The stem loses its digits, so that a second `C1` does not become `C11`.
         name.trim_end_matches(|digit: char| digit.is_ascii_digit())
     } else {
         &name
@@ -243,6 +248,7 @@ fn disjunctive_normal_form(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
     let disjuncts = match formula {
         Formula::Literal(_) | Formula::Quantified(Quantifier::Forall, ..) => vec![vec![formula.clone()]],
         Formula::And(_) => parts.try_fold(vec![Vec::new()], |product, part| {
+            // One disjunct beyond the limit is enough for the test below to fail.
             let pairs = product.iter().cartesian_product(part?).take(MAX_DATALOG_RULES_PER_PREDICATE + 1);
             Some(pairs.map(|(left, right)| [&left[..], &right].concat()).collect())
         })?,

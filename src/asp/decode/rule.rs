@@ -59,6 +59,7 @@ impl ClauseDecoder {
                 }
             });
         }
+        // A name is the user's if it is spelt as a variable of clingo.
         let is_users = |name: &str| name.trim_start_matches('_').starts_with(char::is_uppercase);
         let mut decoder = Self::default();
         let mut taken = Set::default();
@@ -80,7 +81,9 @@ impl ClauseDecoder {
         decoder
     }
 
-    /// Returns the rule for the clause, as the table at the top of this file has it.
+    /// Returns the rule for a clause over the two worlds of here-and-there. Its positive atoms of the *here*
+    /// world form the head, and each other disjunct is negated into the body. Returns `None` if some disjunct
+    /// cannot be written. `may_read` says which predicates may stand in a positive body.
     fn rule(&self, clause: &Disjuncts, may_read: impl Fn(&asp::Predicate) -> bool) -> Option<Rule> {
         let mut head = Vec::new();
         let mut body = Vec::new();
@@ -118,6 +121,7 @@ impl ClauseDecoder {
             if disjunct
                 .any_literal(&mut |literal| !literal.positive && world_of(literal) == Some(World::There))
             {
+                // An atom of the *there* world is written `not not a`, since a plain `a` would mean *here*.
                 literal.sign = Sign::NotNot;
             }
             return Some(Conjunct::Literal(literal));

@@ -31,6 +31,7 @@ fn decode_term(term: &Term, variable: VariableDecoder) -> Option<asp::Term> {
             Constructor::Named(name) => asp::Term::Function(name, arguments),
             Constructor::Negated(name) => unary(UnaryOperator::Minus, asp::Term::Function(name, arguments)),
         },
+        // A free constant is a name whose value a `#const` may set, like the `n` of `1..n`.
         (Function::Free(placeholder), []) => asp::Term::constant(placeholder.name),
         (Function::Operator(Operator::Absolute), [operand]) => {
             unary(UnaryOperator::Absolute, operand.clone())

@@ -29,14 +29,14 @@ pub(super) struct EncodedAggregate {
 }
 
 impl EncodedAggregate {
-    /// Says that the aggregate has a value within its bounds in `world`.
+    /// Says that the aggregate has a value within its bounds in `world`, one of the two of here-and-there.
     fn holds(&self, world: World) -> Formula {
         self.bind_values(world, self.within_bounds.clone())
     }
 
-    /// Says that the aggregate has a value outside its bounds there.
+    /// Says that the aggregate has a value outside its bounds in the *there* world of here-and-there.
     ///
-    /// That is the negation of [`Self::holds`], because tallies are functions.
+    /// That is the negation of [`Self::holds`], because each tally has exactly one value.
     pub(super) fn fails(&self) -> Formula {
         self.bind_values(World::There, !self.within_bounds.clone())
     }
@@ -58,10 +58,12 @@ impl RuleEncoder<'_> {
     pub(super) fn aggregate(&mut self, aggregate: &Aggregate, scope: &mut ValueScope) -> EncodedAggregate {
         let bounds =
             aggregate.guards().map(|guard| (guard.relation, self.term(&guard.term, scope))).collect_vec();
+        // The axioms of a count are spelt out only as far as these bounds need.
         let exact_up_to = bounds.iter().map(count_threshold).fold(1, i64::max);
         let elements = aggregate.elements.iter().enumerate();
         let elements =
             elements.map(|(index, element)| self.element(aggregate.function, index, element)).collect();
+        // The total is a sum of products, each a constant factor times the value of one tally.
         let mut tallies = Vec::new();
         let mut products = Vec::new();
         for Summand { function, elements, factor } in summands(aggregate.function, elements) {
@@ -91,6 +93,7 @@ impl RuleEncoder<'_> {
         }
         let mut scope = ValueScope::default();
         let encoded = self.aggregate(aggregate, &mut scope);
+        // `not` and `not not` look only at the *there* world, so they add no condition on the *here* world.
         let there = if sign == Sign::Not { encoded.fails() } else { encoded.holds(World::There) };
         let here = if sign == Sign::Plain { encoded.holds(World::Here) } else { Formula::TRUE };
         HtFormula { here: Formula::and([here, there.clone()]), there }.map(|formula| scope.exists(formula))
@@ -145,6 +148,7 @@ impl RuleEncoder<'_> {
         let holds = self.literal(literal, scope);
         let mut tuple = variable_terms(variables(literal));
         tuple.insert(0, marker(&index.to_string()));
+        // The new variables are those for intervals and the like, each value of which also counts.
         tuple.extend(scope.variables[first_new..].iter().map(Term::from));
         (holds, tuple)
     }
@@ -181,6 +185,7 @@ fn summands(function: AggregateFunction, mut elements: Vec<TallyElement>) -> Vec
     elements.retain(|element| function == TallyFunction::Count || !element.tuple.is_empty());
     if matches!(function, TallyFunction::Min | TallyFunction::Max) {
         for element in &mut elements {
+            // Only the weight matters to an extremum, since repeating a weight does not change it.
             element.tuple.truncate(1);
         }
         return vec![Summand { function, elements, factor: 1 }];
@@ -188,13 +193,15 @@ fn summands(function: AggregateFunction, mut elements: Vec<TallyElement>) -> Vec
     disjoint_groups(elements).into_iter().map(|group| simplest_summand(function, group)).collect()
 }
 
-/// Returns the count or the sum of `elements` as a multiple of the simplest tally, so that aggregates that
-/// are written differently share one. `#sum { 3,X : p(X) }` is 3 times `#count { X : p(X) }`.
+/// Returns the count or the sum of `elements` as a multiple of the simplest tally (the relation for an
+/// aggregate's value), so that aggregates that are written differently share one. `#sum { 3,X : p(X) }` is 3
+/// times `#count { X : p(X) }`.
 fn simplest_summand(function: TallyFunction, mut elements: Vec<TallyElement>) -> Summand {
     let constant_weight = elements.iter().map(|element| element.tuple.first()?.as_number()).all_equal_value();
     let (function, factor) = match (function, constant_weight) {
         (TallyFunction::Count, _) => (function, 1),
         (TallyFunction::Sum, Ok(Some(weight))) => (TallyFunction::Count, weight),
+        // `#sum+` ignores a negative weight.
         (TallyFunction::SumPlus, Ok(Some(weight))) => (TallyFunction::Count, weight.max(0)),
         _ => (function, extract_common_factor(&mut elements, function)),
     };
@@ -202,11 +209,14 @@ fn simplest_summand(function: TallyFunction, mut elements: Vec<TallyElement>) ->
     Summand { function, elements, factor }
 }
 
-/// Divides the weights by a factor that each of them is written with, and returns that factor, or else 1.
+/// Takes a constant factor out of the weights of a `#sum` or `#sum+`, and returns it, or 1 if there is none.
 ///
-/// `#sum+` drops negative weights, so only a positive factor can be taken out of it.
+/// `#sum { 2*W,X : p(X,W) }` is 2 times `#sum { W,X : p(X,W) }`. Both then use the same *tally*, the relation
+/// that stands for a sum's value, and so the prover need not reason about the two sums. The weight is the
+/// first term of each tuple, and is changed in place.
 fn extract_common_factor(elements: &mut [TallyElement], function: TallyFunction) -> i64 {
     match elements.iter().map(|element| split_factor(&element.tuple[0]).0).all_equal_value() {
+        // Dividing by 0 would merge tuples. `#sum+` drops negative weights, so its factor must be positive.
         Ok(factor) if factor > 0 || factor < 0 && function == TallyFunction::Sum => {
             for element in elements {
                 element.tuple[0] = split_factor(&element.tuple[0]).1.clone();
@@ -238,6 +248,7 @@ fn disjoint_groups(elements: Vec<TallyElement>) -> Vec<Vec<TallyElement>> {
     let mut groups: Vec<Vec<TallyElement>> = Vec::new();
     for element in elements {
         let overlapping = groups.extract_if(.., |group| {
+            // The test is syntactic: tuples may coincide unless their equation simplifies to false.
             group.iter().any(|earlier| same_tuple(&element.tuple, &earlier.tuple) != Formula::FALSE)
         });
         let mut merged = overlapping.flatten().collect_vec();
@@ -254,6 +265,7 @@ type Column = Vec<Term>;
 ///
 /// The tuple `W,cost,f(X),X` of a sum becomes `W,X`.
 fn shorten_tuples(elements: &mut [TallyElement], weight_width: usize) {
+    // Tuples of different lengths are left as they are.
     let Ok(width) = elements.iter().map(|element| element.tuple.len()).all_equal_value() else { return };
     let column = |index: usize| elements.iter().map(|element| element.tuple[index].clone()).collect();
     let mut columns: Vec<Column> = (0..weight_width).map(column).collect();

@@ -44,6 +44,7 @@ impl Constants {
     pub(crate) fn open_placeholders(&mut self, rule: &Rule, parameters: &[Name]) {
         let rule = &*self.substitute(rule);
         let mut open = |term: &Term, range| self.open_names(term, range, parameters);
+        // An operand of arithmetic or of an interval must be an integer.
         rule.terms(|term, _| {
             term.visit_subterms(&mut |term| match term {
                 // `-a` is a term even if `a` is no number.
@@ -54,6 +55,7 @@ impl Constants {
                 _ => {}
             });
         });
+        // A comparison by size is defined for a name too, so the name may also stand for itself.
         rule.literals(|literal| {
             for (left, relation, right) in literal.comparisons() {
                 if !matches!(relation, Relation::Equal | Relation::NotEqual) {
@@ -62,6 +64,7 @@ impl Constants {
                 }
             }
         });
+        // So may the weight and the priority of a weak constraint, which are its first two terms.
         if let Head::Directive(cost) = &rule.head
             && cost.kind == DirectiveKind::Cost
         {
@@ -69,6 +72,7 @@ impl Constants {
                 open(weight_or_priority, ValueRange::IntegerOrItself);
             }
         }
+        // Last come the bounds and the weights of aggregates.
         for aggregate in rule.aggregates() {
             use AggregateFunction::{Braces, Count, Max, Min};
             let is_extremum = matches!(aggregate.function, Min | Max);
@@ -86,7 +90,8 @@ impl Constants {
         }
     }
 
-    /// Opens the name that `term` is, also under a minus or in a pool, unless it is fixed or a parameter.
+    /// If `term` is a name, also under a minus or in a pool, records it as *open*: a proof must hold for each
+    /// of its values in `range`. Fixed names and the `parameters` of the `#program` part are skipped.
     ///
     /// A name that is already open keeps the narrower range, except that [`ValueRange::Any`] is never
     /// narrowed.

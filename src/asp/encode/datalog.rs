@@ -112,6 +112,7 @@ impl DatalogEncoder<'_> {
         let outer_anonymous = self.anonymous.len();
         let names = &variables(node) - &self.globals;
         self.locals = names.iter().map(|name| (name.clone(), self.fresh_variable(name))).collect();
+        // `proposition` looks here for an atom that binds the `X` of `X = 1..9`.
         self.condition = condition.to_vec();
         let mut bound = self.locals.values().cloned().collect_vec();
         let body =
@@ -194,6 +195,7 @@ impl DatalogEncoder<'_> {
             }
             Proposition::Pool(_) => Err("a pool"),
             Proposition::Comparison(..) => {
+                // `X = 1..9` is just two inequalities if an atom beside it binds `X`.
                 let neighbours = self.rule.body.iter().filter_map(Conjunct::literal).chain(&self.condition);
                 let Some((term, bounds)) = as_range_test(literal, &neighbours.collect_vec()) else {
                     return conjoin(
@@ -241,6 +243,7 @@ impl DatalogEncoder<'_> {
     fn term(&mut self, term: &asp::Term) -> Encoded<Term> {
         match term {
             asp::Term::Variable(name, _) => {
+                // A variable that is not local to the current element is global.
                 let global = Symbol::numbered(name.clone(), self.serial);
                 Ok(self.locals.get(name).unwrap_or(&global).into())
             }

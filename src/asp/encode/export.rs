@@ -12,6 +12,8 @@ use crate::logic::Formula;
 /// axioms beside the rules, since to it the symbols for the two worlds and for aggregates mean nothing.
 pub(crate) fn export_axioms(rules: &[&Encoding]) -> Vec<Formula> {
     let mut axioms = rules.iter().flat_map(|rule| &rule.predicates).unique().map(axioms_of).collect_vec();
+    // A tally is the relation for an aggregate's value. Each gets its axioms, and so does each pair, unless
+    // there are too many.
     let tallies = rules.iter().flat_map(|rule| &rule.tallies).collect_vec();
     for tally in &tallies {
         axioms.extend([tally.basic_axioms(), tally.value_axioms()]);

@@ -48,6 +48,7 @@ impl RuleEncoder<'_> {
                 .conditions
                 .extract_if(.., |condition| !projected.iter().any(|variable| condition.mentions(variable))),
         );
+        // Only an atom without `not` depends on the world. Any other is read in the *there* world.
         let at = |world| Formula::atom(symbol_of(&atom.predicate(), world), arguments.clone());
         let formula = match sign {
             Sign::Plain => HtFormula { here: at(World::Here), there: at(World::There) },
@@ -78,6 +79,7 @@ impl RuleEncoder<'_> {
     fn negated_chain(&mut self, literal: &Literal, left: &asp::Term, guards: &[Guard]) -> Formula {
         let mut scope = ValueScope::default();
         let chain = self.chain(left, guards, &mut scope);
+        // A scope has variables for intervals and the like, and such a chain never counts as surely defined.
         let defined = if scope.variables.is_empty() { scope.condition() } else { Formula::FALSE };
         let symbol = Symbol::named(format_smolstr!("#undefined {literal} in {}", self.rule));
         let unknown = Formula::atom(symbol, variable_terms(variables(literal)));
@@ -151,6 +153,8 @@ impl RuleEncoder<'_> {
         let [mut outer, inner] = self.conditional_scopes(disjunct);
         let literal = literal.map(|formula| inner.forall(formula));
         let condition = self.condition(&disjunct.condition, &mut outer);
+        // In the *there* world the formula is just `c ∧ a`. The *here* world needs that, and also its own
+        // `c → a`.
         let there = Formula::and([condition.there, literal.there]);
         let here = Formula::and([there.clone(), condition.here.implies(literal.here)]);
         HtFormula { here, there }.map(|formula| outer.exists(formula))

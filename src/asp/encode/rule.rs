@@ -39,6 +39,7 @@ pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
     let globals = global_variables(rule);
     let mut encoder = RuleEncoder { rule, constants, globals, last_serial: 0, tallies: Vec::new() };
     let body = rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)).collect_vec();
+    // Encoding an aggregate appends its tallies, the relations for its value, so the body's come first.
     let body_tallies = encoder.tallies.len();
     let heads = encoder.head();
     let totality = encoder.totality(&body, body_tallies);
@@ -55,6 +56,7 @@ pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
         } else {
             body.at(World::Here).implies(head.here).universal_closure()
         };
+        // The formula for the *there* world is a premise only where the goal does not imply it.
         if !is_constraint && !matches!(&goal, Formula::Literal(fact) if fact.positive) {
             premises.push(there);
         }
@@ -96,6 +98,7 @@ impl RuleEncoder<'_> {
     /// for the bounds if there are any.
     fn head_aggregate(&mut self, aggregate: &Aggregate) -> Vec<HtFormula> {
         let mut scope = ValueScope::default();
+        // The bounds derive nothing, so they are tested in the *there* world alone.
         let bounds = aggregate.guards().next().map(|_| !self.aggregate(aggregate, &mut scope).fails());
         let choices = aggregate.elements.iter().map(|element| HtFormula {
             here: self.free_choice(aggregate.function, element),
@@ -110,6 +113,7 @@ impl RuleEncoder<'_> {
     ///
     /// clingo drops an element whose tuple has no weight that the function could use, as in `#sum { a : p }`.
     fn free_choice(&mut self, function: AggregateFunction, element: &Element) -> Formula {
+        // A negated literal cannot be chosen. It only counts towards the bounds.
         let Some(literal) = element.literal.as_ref().filter(|literal| literal.sign == Sign::Plain) else {
             return Formula::TRUE;
         };

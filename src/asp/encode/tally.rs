@@ -92,10 +92,13 @@ pub(super) fn value_variable(serial: u32) -> Symbol {
 }
 
 impl Tally {
-    /// Makes a tally of the elements. Their variables are renamed, so that the user's names do not matter.
+    /// Makes the tally, that is, the relation for the value of `function` over these elements. Their
+    /// variables are renamed, so that the user's names do not matter. For a count, the axioms will say
+    /// exactly when it reaches each number up to `exact_up_to`.
     pub(super) fn new(function: TallyFunction, elements: Vec<TallyElement>, exact_up_to: usize) -> Self {
         let mut globals = Set::default();
         for element in &elements {
+            // The condition has the same variables in both worlds, so one of them suffices.
             let mut free = element.condition.here.free_variables();
             for term in &element.tuple {
                 term.collect_variables(&mut free);
@@ -142,6 +145,8 @@ impl Tally {
     /// there.
     pub(crate) fn basic_axioms(&self) -> Formula {
         let values = [0, 1].map(value_variable);
+        // `has(world, 0)` says that the value in that world is `first`, and `has(world, 1)` that it is
+        // `second`.
         let has = |world, index: usize| self.atom(world, &self.parameters, &values[index]);
         let [first, second] = &values.each_ref().map(Term::from);
         let equal = Formula::equal(first, second);
@@ -166,6 +171,7 @@ impl Tally {
                 Formula::at_most(first, second)
             }
             TallyFunction::Min => Formula::at_most(second, first),
+            // A further tuple may raise or lower a sum.
             TallyFunction::Sum => Formula::TRUE,
         };
         axioms.push(Formula::and([has(World::Here, 0), has(World::There, 1)]).implies(growth));
@@ -209,6 +215,8 @@ impl Tally {
                 let is_single = self.elements.iter().all(|element| element.tuple.is_empty());
                 let mut properties = Vec::new();
                 for count in 1..=if is_single { 2 } else { self.exact_up_to } {
+                    // The formula has a case for each way to pick `count` elements. Omitting it only loses
+                    // proofs.
                     if self.elements.len().saturating_pow(count as u32) <= MAX_COUNT_AXIOM_CASES {
                         let reached = Formula::at_most(&Term::Number(count as i64), value);
                         let distinct = tuples.has_at_least(count, &[]);

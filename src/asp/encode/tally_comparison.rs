@@ -47,6 +47,7 @@ impl Tally {
         for world in WORLDS {
             let left = self.tuples(world);
             let right = TupleSet { arguments, ..other.tuples(world) };
+            // Each element of either tally must give only tuples that the other tally has too.
             for (subset, superset) in [(left, right), (right, left)] {
                 for element in &subset.tally.elements {
                     let element = element.rename("local", &subset.tally.parameters, subset.arguments);
@@ -72,6 +73,7 @@ impl Tally {
             (Sum, SumPlus) | (SumPlus, Sum) if matching == TupleMatching::AnyOrder => {}
             _ => return Formula::TRUE,
         }
+        // `None` matches whole tuples. Any other entry lists the positions of `other` to match, in order.
         let mut column_orders = vec![None];
         if matching == TupleMatching::AnyOrder
             && let Some((narrow, wide)) = self.tuple_width().zip(other.tuple_width())
@@ -144,6 +146,7 @@ impl TupleSet<'_> {
     /// counts in `greater`.
     fn is_outweighed_by(self, greater: Self) -> Formula {
         let is_negative = |tuple: &[Term]| Formula::less(&tuple[0], ZERO);
+        // `losses` is the condition on negative weights, which only a plain `#sum` counts.
         let losses = match (self.tally.function, greater.tally.function) {
             (TallyFunction::Count, _) => {
                 return Formula::and([self.is_subset(greater), self.projection_is_injective()]);

@@ -80,6 +80,7 @@ impl RuleEncoder<'_> {
             }
             asp::Term::Unary(UnaryOperator::Minus, operand) => self.unary_minus(operand, scope),
             asp::Term::Unary(UnaryOperator::Complement, operand) => {
+                // In two's complement, `~X` is `-1 - X`.
                 subtract_from(-1, self.integer(operand, scope))
             }
             asp::Term::Unary(UnaryOperator::Absolute, operand) => {
@@ -115,6 +116,7 @@ impl RuleEncoder<'_> {
 
     /// Encodes a term, keeping only those of its values that are integers.
     pub(super) fn integer(&mut self, term: &asp::Term, scope: &mut ValueScope) -> Term {
+        // `-X` is an integer only if `X` is, so the case of a negated symbol does not arise.
         if let asp::Term::Unary(UnaryOperator::Minus, operand) = term {
             return subtract_from(0, self.integer(operand, scope));
         }

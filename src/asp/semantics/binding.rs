@@ -59,6 +59,7 @@ impl Binding {
             Term::Infimum => Some(Value::Infimum),
             Term::Supremum => Some(Value::Supremum),
             Term::Variable(name, _) => Some(self.get(name).ok_or(EvaluationError::Unbounded)?.clone()),
+            // A constant such as `n` has a value in the binding if it stands for a `#const`.
             Term::Function(name, arguments) => match self.get(name) {
                 Some(placeholder) if arguments.is_empty() => Some(placeholder.clone()),
                 _ => self.evaluate_all(arguments)?.map(|values| Value::function(name.clone(), values)),
@@ -170,6 +171,7 @@ impl Binding {
             BinaryOperator::Add => result - known,
             BinaryOperator::Subtract if left_is_known => known - result,
             BinaryOperator::Subtract => result + known,
+            // `2*X = 7` has no solution, and `checked_rem` also rules out a factor of 0.
             BinaryOperator::Multiply if result.checked_rem(known) == Some(0) => result / known,
             _ => return Ok(false),
         };

@@ -35,6 +35,7 @@ pub(super) fn find_narrowest_range(
             sum.tighten(&mut bounds);
         }
     }
+    // The key `(X, 1)` holds an upper bound on `X`, and `(X, -1)` one on `-X`. A range needs both.
     let ranges = bounds.iter().filter_map(|(key, &high)| {
         let (name, 1) = key else { return None };
         let low = bounds.get(&(name.clone(), -1))?.checked_neg()?;
@@ -45,6 +46,7 @@ pub(super) fn find_narrowest_range(
 
 /// Returns up to two linear sums that the binder requires to be at least 0: `Y - X - 1` for `X < Y`.
 fn nonnegative_sums(binder: &Binder, binding: &Binding) -> [Option<LinearSum>; 2] {
+    // `exceeds(high, low, gap)` is `high - low - gap`, or `None` if that is not linear.
     let exceeds = |high: &Term, low: &Term, gap| {
         let high = LinearSum::from_term(high, binding)?;
         let low = LinearSum::from_term(low, binding)?;

@@ -119,6 +119,7 @@ fn staged_predicates(rule: &Rule) -> Set<Predicate> {
     let mut staged = positive_head_conditions(rule);
     for conjunct in &rule.body {
         staged.extend(match conjunct {
+            // `has_stages` says that the head has bounds, or the body has more than plain literals.
             Conjunct::Literal(_) if has_stages => positive_predicates(conjunct),
             Conjunct::Conditional(conditional) => positive_predicates(&conditional.condition[..]),
             Conjunct::Aggregate(_, aggregate) if !aggregate.guards().all(is_lower_bound) => {

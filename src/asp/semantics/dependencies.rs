@@ -40,6 +40,7 @@ impl DependencyGraph {
         for rule in rules {
             result.add_rule(read(rule), derived_predicates(rule));
         }
+        // One rule that reads and derives all predicates of the cycle puts them into one component.
         let cycle: Set<_> = cycle.iter().map(Fact::predicate).collect();
         result.add_rule(cycle.clone(), cycle);
         result.components = vec![0; result.graph.node_count()];

@@ -67,13 +67,15 @@ impl Evaluator<'_> {
             })?;
             for missing_head in missing_heads {
                 let Some(fact) = missing_head else { return Ok(None) };
+                // An atom in `there` is true in both worlds unless it is also listed as true there only.
                 model.there.insert(fact?);
             }
         }
         Ok(Some(model.there().cloned().collect()))
     }
 
-    /// Visits the instances of a rule whose positive body is true there. All others hold in both worlds.
+    /// Visits the ground instances of a rule whose positive body is true in the model's *there* world, each
+    /// with its binding. All other instances hold in both worlds of here-and-there, and need no test.
     pub(super) fn visit_instances(
         self,
         model: &Interpretation,

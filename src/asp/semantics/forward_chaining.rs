@@ -32,7 +32,8 @@ struct HornClause {
 }
 
 impl<'a> ForwardChaining<'a> {
-    /// Derives what the program gives without any facts. Rules that cannot be evaluated derive nothing.
+    /// Derives what the program gives without any facts, when `not` is read in the model's *there* world, as
+    /// in the reduct. Opaque rules, such as those with a script call, derive nothing.
     pub(crate) fn new(
         model: &'a Interpretation,
         program: &[RuleSchema],

@@ -40,6 +40,7 @@ impl GroundFormula {
 
     /// Returns whether the formula is true in one world of the interpretation.
     pub(crate) fn holds(&self, model: &Interpretation, world: World) -> bool {
+        // In here-and-there, an implication or an aggregate holds *here* only if it also holds *there*.
         let in_this_world_and_there =
             |test: &dyn Fn(World) -> bool| test(World::There) && (world == World::There || test(World::Here));
         match self {
@@ -59,7 +60,9 @@ impl GroundFormula {
         }
     }
 
-    /// Returns the truth value in the world there, if the atoms that `known` gives a value decide it.
+    /// Returns the classical truth value, which is that in the *there* world of here-and-there, or `None` if
+    /// the atoms to which `known` gives a value do not decide it. An aggregate needs all its conditions
+    /// decided.
     pub(crate) fn partial_truth(&self, known: &dyn Fn(&Fact) -> Option<bool>) -> Option<bool> {
         let is_true = |part: &GroundFormula| part.partial_truth(known);
         let is_false = |part: &GroundFormula| Some(!is_true(part)?);

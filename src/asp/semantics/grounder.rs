@@ -81,6 +81,7 @@ impl Grounder<'_> {
         let mut conditions_by_tuple: Map<_, Vec<_>> = Map::default();
         for element in &aggregate.elements {
             self.visit_local_bindings(&element.range, binding, &mut |binding| {
+                // A tuple with an undefined term is dropped.
                 if let Some(tuple) = binding.evaluate_all(&element.tuple)? {
                     conditions_by_tuple
                         .entry(tuple)
@@ -100,12 +101,19 @@ impl Grounder<'_> {
                 result.weights.push((weight, GroundFormula::Any(conditions)));
             }
         }
+        // clingo would wrap a larger sum around, so no witness may depend on one.
         if result.fits_32_bits() { Ok(result) } else { Err(EvaluationError::Overflow) }
     }
 
-    /// Returns the values that the aggregate may have in the world there, given what is known of its atoms.
-    /// They are the values to try for the `N` of `N = #sum { 1 : a; 2 : b }`: 1 and 3, if `a` is known to be
+    /// Returns the values to try for the `N` of `N = #sum { 1 : a; 2 : b }`: 1 and 3, if `a` is known to be
     /// true and `b` is unknown.
+    ///
+    /// `aggregate` is *open*: it still has variables, and `binding` gives the global ones their values. What
+    /// is known comes from `self.known_truth`, and is about the *there* world of here-and-there, the
+    /// candidate answer set.
+    ///
+    /// The set may be too large, since each unknown condition is taken to be independent of the others. That
+    /// is harmless: the aggregate also stands in the rule's body, where a wrong `N` makes it false.
     pub(super) fn possible_totals(
         &self,
         aggregate: &OpenAggregate,
@@ -120,6 +128,7 @@ impl Grounder<'_> {
             totals = match condition.partial_truth(self.known_truth) {
                 Some(true) => with_tuple.collect(),
                 Some(false) => continue,
+                // The tuple may or may not count, so the totals with and without it are both kept.
                 None => totals.iter().cloned().chain(with_tuple).collect(),
             };
         }

@@ -102,6 +102,7 @@ impl Grounder<'_> {
                 GoalState::Satisfied => {
                     open_count -= 1;
                     goals.swap(index, open_count);
+                    // The swap has moved the best goal so far.
                     if best_index == open_count {
                         best_index = index;
                     }
@@ -124,6 +125,7 @@ impl Grounder<'_> {
                 })
             }
             None if goals.is_empty() => visit(binding),
+            // Each remaining goal waits for a variable that none of them can bind.
             None => self.guess_variable(goals, source, binding, visit),
         }
     }
@@ -139,6 +141,7 @@ impl Grounder<'_> {
         let satisfied_if = |holds| if holds { Satisfied } else { Failed };
         Ok(match goal.binder {
             Binder::Match(atom) => match (source, atom.arguments.iter().all(|term| binding.is_bound(term))) {
+                // When values are guessed, any atom counts as possible, and `guess_variable` binds it.
                 (ValueSource::Guesses(..), true) => Satisfied,
                 (ValueSource::Guesses(..), false) => Waiting,
                 (ValueSource::Facts, true) => {
@@ -195,6 +198,7 @@ impl Grounder<'_> {
                 }
             }
         }
+        // The rows are in ascending order, so those within `numbers` are one slice.
         let position = |number| rows.partition_point(|&row| row < number);
         Ok(&rows[position(numbers.start)..position(numbers.end)])
     }
@@ -276,5 +280,6 @@ fn variable_to_guess(goals: &[JoinGoal], binding: &Binding) -> Option<Name> {
     };
     let atoms = goals.iter().filter_map(|goal| goal.binder.atom());
     let names = atoms.flat_map(|atom| variables(&atom.arguments[..]));
+    // `false` is less than `true`, so a variable that is not computed wins.
     names.filter(|name| binding.get(name).is_none()).min_by_key(is_computed)
 }

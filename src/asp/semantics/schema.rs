@@ -121,6 +121,7 @@ impl OpenFormula {
         };
         match self {
             Self::Atom(_) => {}
+            // A connective binds no variable, so its range is `&[]`.
             Self::Not(inner) => collect(&[], inner),
             Self::All(parts) | Self::Any(parts) => {
                 for part in parts {

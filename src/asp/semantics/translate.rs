@@ -52,6 +52,7 @@ impl RuleTranslator {
             Conjunct::Literal(literal) => self.body_literal(literal, range),
             Conjunct::Conditional(conditional) => self.body_conditional(conditional),
             Conjunct::Aggregate(sign, aggregate) => self.body_aggregate(*sign, aggregate, range),
+            // This is never reached, since `RuleSchema::new` strips a rule of its theory atoms.
             Conjunct::Theory(..) => OpenFormula::TRUE,
         }
     }
@@ -74,6 +75,7 @@ impl RuleTranslator {
                 OpenFormula::All(parts)
             }
             Head::Theory(_) => OpenFormula::FALSE,
+            // A directive such as `#show` derives nothing and excludes nothing.
             Head::Directive(_) => OpenFormula::TRUE,
         }
     }
@@ -99,6 +101,7 @@ impl RuleTranslator {
                 let mut cases = Vec::new();
                 for (left, relation, right) in literal.comparisons() {
                     let opposite = Literal::comparison(left.clone(), relation.opposite(), right.clone());
+                    // A single comparison is just turned round, and keeps the enclosing range.
                     if !literal.is_negated_chain() {
                         return self.body_literal(&opposite, range);
                     }
@@ -260,6 +263,7 @@ impl RuleTranslator {
         };
         let (mut range, condition) = self.condition(std::iter::once(&literal).chain(condition));
         range.extend(tuple_range);
+        // The sign is part of the tuple, so that `a` and `not not a` count as two.
         OpenElement { range, tuple: vec![Term::Integer(literal.sign as i64), identity], condition }
     }
 
@@ -299,6 +303,7 @@ impl RuleTranslator {
         };
         let name = self.fresh_name();
         match term {
+            // An `_` needs no binder of its own, since matching its atom gives it values.
             Term::Anonymous(_) => {}
             Term::Interval(low, high) => range.push(Binder::InInterval(name.clone(), *low, *high)),
             _ => range.push(Binder::Compare(Term::variable(name.clone()), Relation::Equal, term)),
@@ -348,6 +353,8 @@ fn has_script_call(node: &impl Walk) -> bool {
 pub(super) fn evaluable_constraint(rule: &Rule) -> Rule {
     let literals = rule.body.iter().filter_map(Conjunct::literal);
     let literals = literals.filter(|&literal| !has_script_call(literal) && !is_erratic_premise(literal));
+    // Only atoms without arithmetic are relied on to bind. Literals with other variables are dropped, which
+    // keeps the constraint safe.
     let mut bound = Set::default();
     for literal in literals.clone() {
         if literal.sign == Sign::Plain && !literal.atoms().is_empty() && !has_term(literal, Term::is_computed)

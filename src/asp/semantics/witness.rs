@@ -121,6 +121,7 @@ impl Evaluator<'_> {
     ) -> Result<bool> {
         let model = witness.interpretation();
         let satisfied_is_owner = witness.owner == AnswerSetOwner::Satisfied;
+        // The *there* world is the answer set, and the *here* world is that set without the cycle.
         let is_well_formed = model.is_consistent()
             && witness.facts.iter().all(|fact| model.holds(fact, World::Here))
             && witness.cycle.iter().all(|fact| model.holds(fact, World::There))
@@ -137,6 +138,7 @@ impl Evaluator<'_> {
             chaining.assume(fact);
         }
         let derives_world_here = model.here().all(|fact| chaining.is_derived(fact));
+        // With a cycle, the answer set must also be a classical model of its owner, the falsified program.
         Ok(derives_world_here && (satisfied_is_owner || self.satisfies(&model.into_total(), falsified)?))
     }
 
@@ -144,6 +146,7 @@ impl Evaluator<'_> {
     /// context. clingo might then not reproduce the witness.
     pub(crate) fn may_hit_clingo_bug(self, witness: &SeparatingContext, program: &[&Rule]) -> Result<bool> {
         let mut constraints = Vec::new();
+        // Each such rule becomes a constraint on its body, which is violated if that body may be true.
         for index in find_triggers_in_context(program, &witness.cycle) {
             constraints.push(RuleSchema::new(&evaluable_constraint(program[index])));
         }

@@ -54,6 +54,7 @@ fn normalize_rule(rule: &mut Rule) {
     match &mut rule.head {
         Head::Disjunction(disjuncts) => {
             normalize_set(disjuncts, normalize_conditional);
+            // `not #true` has just become `#false`, and a lone `#false` is the empty head of a constraint.
             rule.head = disjunction(std::mem::take(disjuncts));
         }
         Head::Aggregate(aggregate) => normalize_aggregate(aggregate),

@@ -35,6 +35,7 @@ pub(super) fn explain<'a, 't>(
     lexemes: &'a [Lexeme<'t>],
     error: SyntaxError,
 ) -> (Diagnostic, &'a [Lexeme<'t>]) {
+    // Find where the parser stopped, and what it would have accepted there.
     let (offset, expected) = match error {
         ParseError::User { error: (span, message) } => {
             return (Diagnostic::error(message).at(source, span), &[]);
@@ -125,6 +126,7 @@ fn describe_expected(expected: &[&str]) -> String {
         choices = expected.to_vec();
     }
     match choices.split_last() {
+        // One terminal that can start a statement, a literal or a term stands for all that can.
         _ if is_expected("#show") => "a statement".to_string(),
         _ if is_expected("#true") => "a literal".to_string(),
         _ if is_expected("variable") => "a term".to_string(),
@@ -170,6 +172,7 @@ fn unknown_keyword(written: &str) -> Diagnostic {
     match (written, distances.min_by_key(|&(distance, _)| distance)) {
         ("#", _) => diagnostic.help("a comment starts with `%`"),
         ("#hide", _) => diagnostic.help("`#show.` hides every atom that no other `#show` names"),
+        // A keyword is suggested if it is at most two typing errors away.
         (_, Some((0..=2, keyword))) => diagnostic.help(format!("did you mean `{keyword}`?")),
         _ => diagnostic,
     }
@@ -180,6 +183,7 @@ fn unknown_keyword(written: &str) -> Diagnostic {
 pub(crate) fn check_safety(source: &Arc<Source>, statement: &Statement) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
     for rule in statement.rules() {
+        // A rule whose pools are too large to expand gets no error here.
         for (name, (origin, scope)) in find_unbound(rule, ConstantReading::Number).unwrap_or_default() {
             let help = match scope {
                 _ if name == "_" => {

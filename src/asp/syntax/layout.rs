@@ -58,6 +58,7 @@ impl Layout<'_> {
     /// `None` if the old layout is of no use, as when a fact gains a body.
     fn rule(self, old: &Rule, new: &Rule) -> Option<String> {
         let whole = old.origin.0?;
+        // If only the body has changed, all text around it is copied.
         if old.head == new.head && !new.body.is_empty() {
             return self.replace_list(whole, &old.body, &new.body);
         }
@@ -132,10 +133,13 @@ impl Layout<'_> {
         print_changed: impl Fn(Option<&T>, &T) -> Option<String>,
     ) -> Option<String> {
         let spans: Vec<Span> = old.iter().map(|item| item.origin().0).collect::<Option<_>>()?;
+        // An item's origin is its span in the old text, so its start identifies the old item that it came
+        // from.
         let old_index =
             |item: &T| spans.binary_search_by_key(&item.origin().0?.start, |span| span.start).ok();
         let old_separator = |left: &T, right: &T| {
             let gap = self.choose_gap(spans.get(old_index(left)?..=old_index(right)?)?)?;
+            // After a conditional literal, say, the old comma would continue the condition.
             let is_wrong = left.needs_semicolon() && gap.trim_start().starts_with(',');
             (!is_wrong).then_some(gap)
         };

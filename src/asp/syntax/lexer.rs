@@ -87,6 +87,7 @@ impl<'t> Lexer<'t> {
                     Some(length) => length,
                     None => return Some((Token::Invalid(LexError::UnclosedComment), rest.len())),
                 },
+                // A `#!` line, as at the top of a script, is a comment too.
                 [b'%', ..] | [b'#', b'!', ..] => line_length(rest),
                 _ => return Some(self.scan_token(rest)),
             };
@@ -130,6 +131,7 @@ impl<'t> Lexer<'t> {
             self.previous,
             FullStop | CloseBracket | Neck | WeakNeck | Comma | Semicolon | Colon | Not
         );
+        // In a theory atom, depth 0 is outside its braces, and depth 1 is directly inside them.
         self.mode = match (self.mode, token, self.depth) {
             (_, FullStop, _) | (Mode::ScriptCode, ..) => Mode::Ordinary,
             (_, Script, _) => Mode::ScriptLanguage,
@@ -161,6 +163,7 @@ fn line_length(text: &str) -> usize {
 /// Returns the length of the block comment that starts the text, if it ends. Block comments nest, and a
 /// line comment inside one hides a `*%` on the rest of its line.
 fn block_comment_length(text: &str) -> Option<usize> {
+    // Start after the opening `%*`.
     let mut offset = 2;
     let mut depth = 1;
     while depth > 0 {
@@ -223,6 +226,7 @@ fn scan_string(text: &str) -> Scanned<'_> {
             [] | [b'\n', ..] => return (Token::Invalid(LexError::UnclosedString), line_length(text)),
             [b'"', ..] => return (error.unwrap_or(Token::String(&text[1..offset])), offset + 1),
             [b'\\', b'"' | b'\\' | b'n', ..] => offset += 1,
+            // Scanning goes on, so that the invalid token covers the whole string.
             [b'\\', ..] => error = Some(Token::Invalid(LexError::UnknownEscape)),
             _ => {}
         }

@@ -24,6 +24,7 @@ struct Level {
 
 /// Returns the first token at which a statement's terms may be deeper than the limit.
 pub(super) fn find_too_deep<'t>(lexemes: &[Lexeme<'t>]) -> Option<Lexeme<'t>> {
+    // Each level takes at least one token.
     if lexemes.len() <= MAX_NESTING {
         return None;
     }

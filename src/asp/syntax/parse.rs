@@ -44,6 +44,7 @@ pub(super) fn parse_from(
     mut is_last: impl FnMut(&Statement) -> bool,
 ) -> ParsedText {
     let mut parsed = ParsedText::default();
+    // A span has offsets of 32 bits.
     if u32::try_from(source.text.len()).is_err() {
         parsed.diagnostics.push(Diagnostic::error(format!("{} is larger than 4 GB", source.name)));
         return parsed;
@@ -73,6 +74,7 @@ pub(super) fn parse_from(
         }
         batch_size = PARALLEL_BATCH_SIZE.min(2 * batch_size);
     }
+    // The first error beyond the limit is replaced by a notice.
     if let Some(surplus) = parsed.diagnostics.get_mut(MAX_ERRORS) {
         *surplus = Diagnostic::error(format!("stopped reading {} after {MAX_ERRORS} errors", source.name));
     }
@@ -83,6 +85,7 @@ pub(super) fn parse_from(
 
 /// Parses the `name=value` of clingo's option `-c`, as if it were `#const name=value.`
 pub(crate) fn parse_definition(text: &str) -> Result<(Name, Term), Diagnostic> {
+    // The `#const` and the full stop are made up, so their spans are empty.
     let mut lexemes = vec![(0, Token::Const, 0)];
     lexemes.extend(Lexer::new(text));
     lexemes.push((text.len(), Token::FullStop, text.len()));

@@ -331,6 +331,7 @@ impl Display for Head {
         let atom = atom.iter().format("");
         match kind {
             DirectiveKind::Cost => f.write_str(":~"),
+            // Without parentheses, the quotient `p/1` would be read as a predicate.
             DirectiveKind::Show if as_signature(&terms[0]).is_some() => write!(f, "#show ({})", terms[0]),
             DirectiveKind::Show => write!(f, "#show {}", terms[0]),
             DirectiveKind::Edge => write!(f, "#edge {}", terms[0]),
@@ -371,6 +372,7 @@ pub(super) fn to_optimize_element(direction: Direction, rule: &Rule) -> Option<S
     let (weight, rest) = cost.terms.split_first()?;
     let weight = match (direction, weight) {
         (Direction::Minimize, _) => weight,
+        // The tree holds the weights of `#maximize` negated, which is undone here.
         (Direction::Maximize, Term::Unary(UnaryOperator::Minus, negated)) => negated,
         (Direction::Maximize, _) => &weight.clone().with_minus(),
     };
@@ -388,6 +390,7 @@ impl Display for StatementKind {
                     .collect::<Option<Vec<_>>>()
                 {
                     Some(elements) => write!(f, "{direction} {}.", braces(&elements)),
+                    // Some body cannot stand in an element, so all are printed as weak constraints.
                     None => rules.iter().format("\n").fmt(f),
                 }
             }

@@ -46,6 +46,7 @@ impl ParsedText {
             last.is_some()
         });
 
+        // Keep the comments before and after the reparsed stretch, and move the later ones.
         let mut comments = fresh.comments;
         if let Some(last) = last {
             let kept_from = self.statements[last].span.end;
@@ -54,6 +55,7 @@ impl ParsedText {
         }
         self.comments.retain(|span| span.range().start < start);
         self.comments.extend(comments);
+        // All old errors lay in the reparsed stretch, so none is kept.
         self.diagnostics = fresh.diagnostics;
 
         let removed = first..last.map_or(self.statements.len(), |index| index + 1);
@@ -78,6 +80,7 @@ impl ParsedText {
         let new_tail = new.as_bytes()[start..].iter().rev();
         let mut end = old.len() - common_prefix_length(old_tail, new_tail);
         for diagnostic in &self.diagnostics {
+            // An error without a position could be anywhere, so it too gives `None`.
             let error = diagnostic.span()?.1.range();
             start = start.min(error.start);
             end = end.max(error.end);

@@ -18,6 +18,7 @@ pub(crate) fn reprint(source: &Source, comments: &[Span], old: &Statement, new: 
     let line_start = &source.text[source.lines_around(old.span).start..old.span.range().start];
     let indentation = &line_start[..line_start.len() - line_start.trim_start().len()];
     let line_break = format!("\n{indentation}");
+    // Try the old layout, and use it only if the text parses back to the new rules.
     let (text, mut kept_comments) = if let Some(text) = Layout(&source.text).statement(old, new, &line_break)
         && let Some(kept_comments) = comments_if_parses_to(&text, new)
     {
@@ -25,6 +26,7 @@ pub(crate) fn reprint(source: &Source, comments: &[Span], old: &Statement, new: 
     } else {
         (print_plainly(old, new, &line_break), Vec::new())
     };
+    // Collect the comments of the old statement that the new text lacks.
     let mut lost_comments = String::new();
     let first = comments.partition_point(|span| span.start < old.span.start);
     for span in comments[first..].iter().take_while(|span| span.end <= old.span.end) {

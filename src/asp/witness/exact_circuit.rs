@@ -74,6 +74,7 @@ impl<'g> ExactCircuit<'g> {
     pub(crate) fn is_refuted(&self, output: Lit) -> Result<bool, EvaluationError> {
         let mut clauses = ClauseSet::with_universe(Universe::Any);
         let mut instances = Vec::new();
+        // The checker reads first-order clauses, so each SAT variable becomes a predicate without arguments.
         let to_logic = |literal: &Lit| Literal {
             positive: literal.sign(),
             ..Literal::new(Predicate::Defined(literal.var().idx()), Vec::new())

@@ -88,9 +88,11 @@ impl<'a> ModelProblem<'a> {
         budget: &Budget,
         mut confirm: impl FnMut(&[(Name, Value)], [Interpretation; 2]) -> Result<Option<T>, EvaluationError>,
     ) -> Result<Option<T>, Exhausted> {
+        // An opaque rule, such as one with a script call, cannot be shown to be violated.
         if self.suspect.is_opaque {
             return Ok(None);
         }
+        // Each round doubles the guesses and quadruples the instances. After round 10 only the seed changes.
         let round = options.round.min(10);
         let max_instances =
             (FIRST_ROUND_GUESS_INSTANCES + 20 * self.program.rules.len()).saturating_mul(1 << (2 * round));
@@ -115,6 +117,7 @@ impl<'a> ModelProblem<'a> {
             {
                 Ok(Some(witness)) => return Ok(Some(witness)),
                 Err(EvaluationError::Exhausted(exhausted)) => return Err(exhausted),
+                // A guess that outgrows a limit is skipped, and too many of those end the round.
                 Err(EvaluationError::Overflow) if overflows == MAX_OVERFLOWING_GUESSES => break,
                 Err(EvaluationError::Overflow) => overflows += 1,
                 _ => {}
@@ -142,7 +145,9 @@ impl<'a> ModelProblem<'a> {
 }
 
 impl<'a> Guesser<'a> {
-    /// Makes the guess with this number, unless no draw makes the comparisons of the suspect hold.
+    /// Makes the guess with this number: values for the placeholders (constants that a `#const` may set) and
+    /// for one instance of the suspect, the rule to violate. Returns `None` if no draw makes the comparisons
+    /// of the suspect hold.
     fn guess(
         &mut self,
         number: usize,
@@ -161,6 +166,7 @@ impl<'a> Guesser<'a> {
         };
         let draws = if self.style == Counting { 1 } else { MAX_DRAWS_PER_GUESS };
         for _ in 0..draws {
+            // `draw_constant` may evaluate terms, and must not see the values of the last draw.
             self.constants.clear();
             self.constants = self
                 .options
@@ -180,6 +186,8 @@ impl<'a> Guesser<'a> {
     /// Draws an integer for the placeholder, or returns `None` to let it stand for itself.
     fn draw_constant(&mut self, Placeholder { name, default, range }: &Placeholder) -> Option<(Name, Value)> {
         let may_be_itself = *range != ValueRange::Integer && default.is_none();
+        // The hint comes from a countermodel of the prover. `Some(None)` is a hinted value that is no
+        // integer.
         let integer = match (self.style, self.options.hint.get(name).map(Value::as_integer)) {
             (Hinted, Some(Some(hinted))) => hinted,
             (Counting, _) | (Hinted, Some(None)) if may_be_itself => return None,
@@ -192,7 +200,8 @@ impl<'a> Guesser<'a> {
         Some((name.clone(), Value::Integer(integer)))
     }
 
-    /// Draws a few distinct values, or now and then enough of them to exceed a bound that some rule names.
+    /// Draws the values that local variables take even where no fact suggests them. They are a few, or now
+    /// and then enough to exceed a number in a nearby rule, such as the 5 of `5 { p(X) }`.
     fn draw_spare_values(&mut self) -> Vec<Value> {
         let round = self.options.round;
         let mut count = if self.style == Counting { 2 } else { self.random.usize(1..=4 + round) };
@@ -206,18 +215,21 @@ impl<'a> Guesser<'a> {
         drawn.into_iter().chain((1..).map(Value::Integer)).unique().take(count).collect()
     }
 
-    /// Draws values for the suspect's global variables under which its comparisons hold.
+    /// Draws values for the global variables of the suspect, the rule to violate, under which its comparisons
+    /// hold. Returns `None` if it finds none. `spare` are the values for local variables.
     fn draw_instance(&mut self, spare: &[Value], budget: &Budget) -> Result<Option<Binding>, Exhausted> {
         let range = &self.suspect.range;
         let arguments = range.iter().filter_map(Binder::atom).map(|atom| atom.arguments.len()).sum();
         let values = self.draw_values(1 + self.suspect.global_variables.len().max(arguments));
         let next_value = |earlier: usize| vec![values[earlier % values.len()].clone()];
         let mut preset = self.preset_variables();
+        // There are no facts yet, so the join guesses the arguments of atoms and only tests the comparisons.
         let grounder =
             Grounder { facts: &Facts::default(), known_truth: &|_| None, extra_values: spare, budget };
         let mut bindings = Vec::new();
         let mut collect = |binding: &mut Binding| {
             bindings.push(binding.clone());
+            // `Overflow` only stops the join. The bindings so far are used all the same.
             if bindings.len() < MAX_INSTANCES_PER_DRAW { Ok(()) } else { Err(EvaluationError::Overflow) }
         };
         match grounder.join(
@@ -238,6 +250,7 @@ impl<'a> Guesser<'a> {
         let style = self.style;
         for name in &self.suspect.global_variables {
             let value = match style {
+                // Evaluating the hint replaces the placeholders in it by their values.
                 Hinted => {
                     self.options.hint.get(name).and_then(|value| binding.evaluate(&value.to_term()).ok()?)
                 }
@@ -281,6 +294,8 @@ impl<'a> Guesser<'a> {
         let term = self.nearby_term()?;
         let mut binding = Binding::new(&self.constants);
         for name in variables(term) {
+            // Now and then a variable takes the value of another term, which makes nested terms like
+            // `f(g(a))`.
             let nested = if self.one_in(4) { self.nearby_term() } else { None };
             let value = nested.and_then(|nested| binding.evaluate(nested).ok()?);
             binding.bind(&name, value.unwrap_or_else(|| Value::Integer(self.small_integer())));

@@ -99,6 +99,7 @@ impl<'a> HtCircuit<'a> {
                 let atom = self.atom(fact)[role as usize];
                 Ok(if world == World::Here { atom.here } else { atom.there })
             }
+            // `not` looks at the *there* world, whichever world was asked for.
             GroundFormula::Not(inner) => Ok(!self.encode(inner, role, World::There)?),
             GroundFormula::All(parts) => {
                 self.encode_each(parts, role, world).map(|parts| self.circuit.and(parts))
@@ -157,6 +158,8 @@ impl<'a> HtCircuit<'a> {
         let mut size = 0;
         for (weight, condition) in &tally.weights {
             self.budget.spend(totals.len())?;
+            // One total is free, so tuples whose conditions are already decided do not use up the limit by
+            // themselves.
             size += totals.len() - 1;
             if size > MAX_CIRCUIT_PARTIAL_TOTALS {
                 return Err(EvaluationError::Overflow);

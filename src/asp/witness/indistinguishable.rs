@@ -29,6 +29,7 @@ pub(crate) fn find_indistinguishable_models(
     let program = &IndexedProgram::new([background, program].concat());
     let suspect = &program.schemas[background_len + suspect_index];
     let problem = ModelProblem { program, background_len, suspect_rule, suspect, visibility };
+    // The search only proposes pairs. The evaluator confirms each, and `Ok(None)` asks for another.
     problem.search(options, budget, |constants, [satisfying, falsifying]| {
         let evaluator = Evaluator { constants, budget };
         let Some(instance) = evaluator.find_violation(&falsifying, suspect, World::Here)? else {

@@ -93,9 +93,11 @@ impl ModelProblem<'_> {
 }
 
 impl ModelSearch<'_> {
-    /// Grounds and solves in turns. Returns whether that ends in a model, which the circuit then holds.
+    /// Grounds and solves in turns, until a model makes no atom true that the rules have not been grounded
+    /// over (no *inactive* one). Returns whether there is such a model, which the circuit then holds.
     fn saturate(&mut self) -> Result<bool, EvaluationError> {
         loop {
+            // Ground the rules over the active atoms.
             while let Some(batch) = self.semi_naive.next_batch() {
                 self.require_batch(batch)?;
                 if self.ht.circuit.is_contradictory() {
@@ -103,12 +105,15 @@ impl ModelSearch<'_> {
                 }
                 self.activate_forced();
             }
+            // The suspect's aggregates and conditions range over the active atoms, so its instance may have
+            // grown.
             if !self.problem.suspect.quantified_predicates.is_empty() {
                 self.violate_suspect()?;
             }
             if !self.find_model()? {
                 return Ok(false);
             }
+            // Activate what the model has made true, which may bring new instances.
             let mut newly_true = self.inactive.keys().copied().collect_vec();
             newly_true.retain(|&variable| self.ht.circuit.value(Lit::new(variable, true)));
             if newly_true.is_empty() {
@@ -139,6 +144,8 @@ impl ModelSearch<'_> {
     fn require_batch(&mut self, batch: Batch) -> Result<(), EvaluationError> {
         let instances =
             self.with_grounder(|grounder| self.semi_naive.instances(batch, grounder, &self.guess.constants))?;
+        // A selector is a literal that switches a rule's instances on. Further instances share the old one,
+        // but a batch without `since` replaces them all.
         let selector = match self.selectors.get(&Some(batch.rule)) {
             Some(&selector) if batch.since.is_some() => selector,
             _ => self.new_selector(Some(batch.rule), &self.problem.program.schemas[batch.rule]),
@@ -179,7 +186,8 @@ impl ModelSearch<'_> {
         selector
     }
 
-    /// Records as inactive the atoms from `first_new` on, which `instance` was the first to mention.
+    /// Records the atoms from index `first_new` on, which `instance` was the first to mention, as *inactive*:
+    /// no rule is grounded over them yet. Each gets a cost, by which `find_model` prefers to leave it false.
     fn register_atoms(&mut self, first_new: usize, instance: &GroundFormula) {
         let mut derived = Set::default();
         if first_new < self.ht.atoms.len() {
@@ -188,6 +196,7 @@ impl ModelSearch<'_> {
         for (index, (fact, pair)) in (first_new..).zip(&self.ht.atoms[first_new..]) {
             let has_new_value = fact.arguments.iter().any(|value| !self.values.contains(value));
             let cost = match (derived.contains(fact), has_new_value) {
+                // An atom that is derived from known values costs nothing.
                 (true, false) => None,
                 (false, false) => Some(AtomCost::Underived),
                 (false, true) => Some(AtomCost::UnderivedWithNewValue),
@@ -223,9 +232,11 @@ impl ModelSearch<'_> {
         self.selectors.values().copied().chain(self.seeks_total.then_some(self.ht.total)).collect()
     }
 
-    /// Solves for a model, which is total if possible, and leaves as many costly atoms false as is cheap.
+    /// Solves for a model, and returns whether there is one. If possible it is *total*, that is, the same in
+    /// both worlds of here-and-there. It also tries to leave false the inactive atoms that have a cost.
     fn find_model(&mut self) -> Result<bool, EvaluationError> {
         while !self.ht.circuit.solve(&self.assumptions())? {
+            // The first failure gives up totality for good, and the second is final.
             if !std::mem::take(&mut self.seeks_total) {
                 return Ok(false);
             }
@@ -240,6 +251,7 @@ impl ModelSearch<'_> {
         if preferences.iter().all(|&(_, literal)| circuit.value(literal)) {
             return Ok(true);
         }
+        // Assume that all costly atoms are false. After each failure, drop the cheapest assumption to blame.
         let mut preferred =
             preferences.into_iter().sorted_unstable().map(|(_, literal)| literal).collect_vec();
         for _ in 0..MAX_PREFERENCES_DROPPED_SINGLY {
@@ -251,6 +263,7 @@ impl ModelSearch<'_> {
             };
             preferred.remove(weakest);
         }
+        // Give up the preferences. The failed calls left no model, so solve once more.
         circuit.solve(&assumptions)
     }
 
@@ -259,6 +272,8 @@ impl ModelSearch<'_> {
         [ModelRole::Satisfying, ModelRole::Falsifying].map(|role| {
             let with_first_world = |fact: &Fact| {
                 let atom = self.ht.atoms[fact][role as usize];
+                // The gap says that the atom is true in the *there* world only. `Here` stands for both
+                // worlds.
                 let world = if self.ht.circuit.value(atom.gap) { World::There } else { World::Here };
                 self.ht.circuit.value(atom.there).then(|| (fact.clone(), world))
             };

@@ -127,6 +127,7 @@ impl<'p> SemiNaiveGrounder<'p> {
         for (first_new, binder) in schema.range.iter().enumerate() {
             if binder.atom().is_some() {
                 let mut goals = JoinGoal::for_range(&schema.range);
+                // Earlier atoms match only old facts, so that no instance is made twice.
                 for goal in &mut goals[..first_new] {
                     goal.fact_numbers.end = since;
                 }

@@ -77,6 +77,7 @@ impl<'a> ContextSearch<'a> {
                 witness => Ok(witness),
             }
         });
+        // A witness that clingo may not finish grounding is better than none, even if the budget has run out.
         match (outcome, ungroundable.into_iter().next()) {
             (Ok(None) | Err(_), Some(witness)) => Ok(Some(witness)),
             (outcome, _) => outcome,
@@ -113,6 +114,7 @@ impl<'a> ContextSearch<'a> {
             owner,
             violated_rule: culprit,
             instance,
+            // This is computed below, once the witness is confirmed.
             grounds_finitely: false,
         };
         if evaluator.may_hit_clingo_bug(&witness, &satisfied.rules)?
@@ -126,7 +128,8 @@ impl<'a> ContextSearch<'a> {
         Ok(Some(witness))
     }
 
-    /// Returns the index of a rule of the falsified program that is false there. The suspect is preferred.
+    /// Returns the index of a rule of the falsified program that is false in the model's *there* world, that
+    /// is, classically. The rule at index `suspect` is preferred.
     fn rule_violated_there(
         &self,
         model: &Interpretation,

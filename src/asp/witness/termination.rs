@@ -22,6 +22,7 @@ pub(super) fn grounds_finitely(
     }
     match ground(program, witness, budget) {
         Err(EvaluationError::Exhausted(exhausted)) => Err(exhausted),
+        // Any other error, such as too many instances, leaves the end of grounding in doubt.
         outcome => Ok(outcome.is_ok()),
     }
 }
@@ -36,6 +37,7 @@ fn ground(
 ) -> Result<(), EvaluationError> {
     let size = program.rules.len() + witness.answer_set.len();
     let mut semi_naive = SemiNaiveGrounder::new(program, MAX_TERMINATION_TEST_INSTANCES + 20 * size);
+    // The atoms of the cycle count as possible, but not as known to be true.
     for fact in witness.facts.iter().chain(&witness.cycle) {
         semi_naive.insert(fact);
     }

@@ -37,6 +37,7 @@ impl BoundVariables {
         loop {
             let old_count = bounds.len();
             for summands in inequalities {
+                // Each entry names the bound on a variable that would bound its summand from above.
                 let unbounded = summands.iter().filter(|&summand| !bounds.contains(summand)).collect_vec();
                 let bounded_below = match unbounded.len() {
                     0 => summands.iter().collect(),
@@ -102,6 +103,8 @@ impl Block {
         let mut cases = vec![Vec::new()];
         for literal in &self.literals {
             let mut comparisons = literal.comparisons().collect_vec();
+            // Beyond the limit a chain is not split and binds nothing, so a safe rule may be
+            // rejected.
             let is_too_many =
                 literal.is_negated_chain() && cases.len() * comparisons.len() > MAX_SAFETY_CASES;
             for (_, relation, _) in &mut comparisons {
@@ -146,7 +149,9 @@ impl Block {
         self.literals.iter().flat_map(Literal::atoms).flat_map(|atom| &atom.arguments)
     }
 
-    /// Returns what the block's atoms, equations, assignments and generators bind, and what each needs first.
+    /// Returns which variables this block (a body or a condition) can bind, and which must be bound first.
+    /// They are bound by atoms, by equations, by assignments such as `N = #count { … }`, and by *generators*,
+    /// which are intervals and script calls.
     fn dependencies(&self, comparisons: &[Comparison]) -> Vec<Dependency> {
         let mut dependencies = Vec::new();
         let mut add = |needs, binds| dependencies.push(Dependency { needs, binds });
@@ -168,8 +173,8 @@ impl Block {
         dependencies
     }
 
-    /// Adds the block's variables that are not `bound` to `unbound`. They then count as bound, so that inner
-    /// blocks do not blame the variables that depend on them.
+    /// Adds the variables of this block (a body or a condition) that are not `bound` to `unbound`. It also
+    /// adds them to `bound`, so that inner blocks do not blame the variables that depend on them.
     fn report_unbound(&self, comparisons: &[Comparison], bound: &mut Set<Name>, unbound: &mut Unbound) {
         let scope = if self.kind == BlockKind::Body { Scope::Global } else { Scope::Local };
         let terms = itertools::chain!(

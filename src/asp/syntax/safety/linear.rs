@@ -106,6 +106,7 @@ fn add_multiple(sum: &mut Coefficients, term: &Term, factor: i64) -> Option<()> 
             *coefficient = coefficient.checked_add(factor)?;
             Some(())
         }
+        // Only the coefficients matter for safety, so a constant summand adds nothing.
         _ if is_ground_arithmetic(term) => Some(()),
         // clingo gives up on the negation of a longer sum that has a number in it, such as `-(X+Y+1)`.
         Term::Unary(UnaryOperator::Minus, operand)

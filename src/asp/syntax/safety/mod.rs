@@ -71,6 +71,7 @@ fn is_plainly_safe(rule: &Rule) -> bool {
         Literal { sign: Sign::Plain, proposition: Proposition::Atom(atom), .. } => Some(atom),
         _ => None,
     });
+    // Looking at fewer arguments can only send the rule to the full check.
     let arguments = positive_atoms.flat_map(|atom| &atom.arguments).take(MAX_QUICK_SAFETY_ARGUMENTS);
     !has_term(rule, |term| match term {
         Term::Variable(..) => !arguments.clone().any(|argument| argument == term),
