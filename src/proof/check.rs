@@ -64,6 +64,8 @@ pub(crate) fn check<'a>(
             Justification::Input { clause: number, group: claimed_group, terms } => {
                 let (set, index) = locate_clause(problem, *number).ok_or(ProofError::NotAnInstance)?;
                 let input @ (clause, group) = &set.clauses()[index];
+                // A clause that was shortened with the help of others also rests on their groups, and all
+                // must be allowed.
                 if group != claimed_group || !set.supporting_groups(index).all(is_allowed) {
                     return Err(ProofError::ForbiddenPremise);
                 }
@@ -122,5 +124,6 @@ fn check_closed(tableau: &Tableau) -> Result<(), ProofError> {
         }
         needs_of_node.push(needs);
     }
+    // A tableau without nodes passes here, and `check` rejects it for having no root.
     if needs_of_node.last().is_none_or(BTreeSet::is_empty) { Ok(()) } else { Err(ProofError::OpenBranch) }
 }

@@ -87,6 +87,7 @@ impl Deduction {
         let first_rest = first.iter().filter(|literal| **literal != pivot);
         let second_rest = second.iter().filter(|literal| **literal != complement);
         let clause = first_rest.merge(second_rest).dedup().copied().collect();
+        // A resolution step lists the premise with the positive atom first.
         let premises = if positive { [with_pivot, with_complement] } else { [with_complement, with_pivot] };
         self.steps.push(Step { clause, inference: Inference::Resolution { atom, premises } });
         self.steps.len() - 1
@@ -123,6 +124,7 @@ impl Deduction {
                 _ => {}
             }
         };
+        // The assumptions came first and have no reason, so the loop stops when it reaches them.
         while let Some((literal, Some(reason))) = falsified.pop() {
             conflict = self.resolve(literal, conflict, reason);
         }
@@ -133,6 +135,7 @@ impl Deduction {
     pub(crate) fn ancestors(&self, last: usize) -> Vec<usize> {
         let mut is_needed = vec![false; last + 1];
         is_needed[last] = true;
+        // Premises come before their resolvents, so one pass backwards reaches them all.
         for step in (0..=last).rev() {
             if is_needed[step]
                 && let Inference::Resolution { premises, .. } = self.steps[step].inference
@@ -163,6 +166,7 @@ impl Deduction {
                         let literals = vec![self.literal((atom, false)), self.literal((atom, true))];
                         tableau.add_instance(Instance::from_lemma(Lemma::Cut, literals))
                     });
+                    // The first premise has `A`, so it goes below `¬A`, against which that literal closes.
                     tableau.add_node(cut, premises.map(|premise| Some(node_of_step[&premise])).into())
                 }
             };
@@ -188,6 +192,7 @@ impl Deduction {
                     children.push((pivot, step_of_node[child.index]));
                 }
             }
+            // A cut is no input clause. Its first child takes its place, and is resolved with the other.
             let mut step = if instance.is_cut() && !children.is_empty() {
                 children.remove(0).1
             } else {

@@ -92,6 +92,7 @@ impl FigureNode {
     /// position of this node's centre.
     fn write_svg(&self, left: usize, top: usize, svg: &mut String) -> usize {
         let width = self.subtree_width();
+        // Draw the children first, side by side, since the parent's position depends on theirs.
         let children_top = top + LEVEL_HEIGHT;
         let mut child_left = left + (width - self.children_width()) / 2;
         let mut child_centres = vec![];
@@ -100,6 +101,7 @@ impl FigureNode {
             child_left += child.subtree_width();
         }
 
+        // Centre the box over them, but within the subtree's width, and draw the edges.
         let box_width = self.box_width();
         let box_height = LINE_HEIGHT * self.lines().count() + 6;
         let ideal_centre = match (child_centres.first(), child_centres.last()) {
@@ -114,6 +116,7 @@ impl FigureNode {
             );
         }
 
+        // Draw the box with its full text as a tooltip. The second line, the interpolant, is grey.
         let (ink, fill) = self.colours();
         *svg += &format!(
             "<g><title>{}</title><rect x=\"{}\" y=\"{top}\" width=\"{box_width}\" height=\"{box_height}\" \
@@ -141,6 +144,7 @@ impl FigureNode {
         let label = quote_dot(self.visible_lines());
         *dot += &format!("n{id} [label={label}, color=\"{ink}\", fillcolor=\"{fill}\"]\n");
         for child in &self.children {
+            // The child is about to take `next_id` as its number.
             *dot += &format!("n{id} -- n{next_id}\n");
             child.write_dot(next_id, dot);
         }
@@ -177,6 +181,7 @@ pub(crate) fn render_svg(figures: &[Figure]) -> String {
             width = width.max(text_width(&line));
             body += &format!("<text x=\"{GAP}\" y=\"{top}\" fill=\"{ink}\">{}</text>\n", escape_xml(&line));
         }
+        // The tree goes below its caption and legend, and the next figure below the tree.
         root.write_svg(GAP, top + GAP, &mut body);
         top += GAP + root.subtree_height();
         width = width.max(root.subtree_width());

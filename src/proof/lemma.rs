@@ -15,9 +15,12 @@ use crate::logic::{Atom, Literal, Predicate, Term, Universe};
 /// The checker asks this of each clause that is no instance of the input. The match is on the clause's last
 /// literal, its conclusion, and the complements of its literals serve as hypotheses. So `a ≠ b ∨ f(a) = f(b)`
 /// passes as a congruence.
+///
+/// The *universe* says whether terms may denote anything, or are clingo's terms with their order.
 pub(super) fn is_valid(lemma: &Lemma, clause: &[Literal], universe: Universe) -> bool {
     use Lemma::*;
     let Some(conclusion) = clause.last() else { return false };
+    // A clause assumes a literal by having its complement.
     let assumes = |hypothesis: Literal| clause.contains(&!hypothesis);
     let assumes_equal = |left: &Term, right: &Term| left == right || assumes(Literal::equal(left, right));
     let assumes_all_equal = |left: &[Term], right: &[Term]| {
@@ -32,10 +35,12 @@ pub(super) fn is_valid(lemma: &Lemma, clause: &[Literal], universe: Universe) ->
         (Congruence, true, predicate, arguments) => assumed_atoms().any(|premise| {
             premise.predicate == *predicate && assumes_all_equal(&premise.arguments, arguments)
         }),
+        // The sides of an equation are stored in a fixed order, so the chain may start at either.
         (Transitivity, true, Predicate::Equal, [left, right]) => {
             end_of_chain(left, assumed_atoms()) == Some(right)
                 || end_of_chain(right, assumed_atoms()) == Some(left)
         }
+        // The clause has the complement of its last literal, so it is a tautology.
         (Cut, ..) => assumes(conclusion.clone()),
         (Evident, true, Predicate::Equal, [left, right]) if left == right => true,
         // The remaining schemas hold only of clingo's terms.
@@ -95,6 +100,8 @@ fn evident_truth(atom: &Atom) -> Option<bool> {
 /// `f(1,s)` is less than `f(2,t)` for all `s` and `t`, but nothing is known of `f(s,1)` and `f(t,2)`.
 fn evident_order(left: &Term, right: &Term) -> Option<Ordering> {
     use Ordering::*;
+    // Under the same constructor, the first arguments that are not evidently equal decide, or leave it
+    // unknown.
     if let Some(pairs) = argument_pairs(left, right) {
         let mut orders = pairs.map(|(left, right)| evident_order(left, right));
         return orders.find(|order| *order != Some(Equal)).unwrap_or(Some(Equal));

@@ -25,6 +25,8 @@ pub(super) fn proves(steps: &[CuttingPlane], clause: &[Literal]) -> bool {
         inequalities.push(apply_step(step, &inequalities));
     }
     let Some(Some(last)) = inequalities.last() else { return false };
+    // The last inequality must read `c ≤ 0` for a positive constant `c`. The empty monomial holds the
+    // constant.
     last.len() == 1 && last.get(&vec![]).is_some_and(|constant| *constant > 0)
 }
 
@@ -51,6 +53,7 @@ fn negate<'t>(literal: &'t Literal, clause: &[Literal]) -> [Option<Polynomial<'t
 fn apply_step<'t>(step: &CuttingPlane, inequalities: &[Option<Polynomial<'t>>]) -> Option<Polynomial<'t>> {
     let mut summands = vec![];
     for &(number, factor) in &step.0 {
+        // A negative factor would turn the inequality round.
         if factor <= 0 {
             return None;
         }
@@ -82,6 +85,7 @@ fn expand<'t>(term: &'t Term, clause: &[Literal]) -> Option<Polynomial<'t>> {
                 (Operator::Add, [left, right]) => weighted_sum([(left, 1), (right, 1)]),
                 (Operator::Subtract, [left, right]) => weighted_sum([(left, 1), (right, -1)]),
                 (Operator::Multiply, [left, right]) => multiply(left, right),
+                // Division and the other operations are computed on constants, and are otherwise unknowns.
                 _ => {
                     let numbers: Option<Vec<_>> = operands.iter().map(as_constant).collect();
                     numbers.and_then(|numbers| operator.compute(&numbers)).map(constant).or_else(unknown)

@@ -82,6 +82,8 @@ struct ConnectionProver<'p> {
 ///
 /// The tableau is unchecked. `None` means that a greater depth would not help, which does not show that the
 /// clauses are satisfiable.
+///
+/// The *matrix* is the list of clauses that the tableau may use: the input and the axioms of equality.
 pub(super) fn refute(problem: &Problem, backtracking: Backtracking, budget: &Budget) -> Refutation {
     let mut terms = problem.terms.clone();
     let inputs = problem.inputs.iter().map(|input| (input.literals.clone(), Source::Input(input.index)));
@@ -111,6 +113,7 @@ pub(super) fn refute(problem: &Problem, backtracking: Backtracking, budget: &Bud
         nodes: Vec::new(),
         lemmas: Vec::new(),
     };
+    // The search has bindings and clause copies, and `to_outline` makes a ground tableau of them.
     Ok(prover.deepen(problem)?.then(|| prover.to_outline(problem)))
 }
 
@@ -146,6 +149,7 @@ impl ConnectionProver<'_> {
                     return Ok(true);
                 }
             }
+            // If the limit cut nothing off, a deeper search from these roots would fail in the same way.
             if !self.has_hit_limit {
                 roots.clear();
             }
@@ -183,10 +187,12 @@ impl ConnectionProver<'_> {
     fn solve(&mut self, subgoal @ (node, position): Subgoal) -> Result<bool, Exhausted> {
         let Node { parent, connection, depth, .. } = self.nodes[node];
         let length = self.literals(node).len();
+        // The clause is finished, which closes the literal that it hangs from.
         if position == length {
             self.nodes[node].was_closed = true;
             return parent.map_or(Ok(true), |parent| self.solve_after(parent));
         }
+        // This literal was unified with the complement of its parent, so it is closed already.
         if connection == Some(position) {
             return self.solve_after(subgoal);
         }
@@ -197,6 +203,8 @@ impl ConnectionProver<'_> {
         if self.path(node).any(is_repeated) {
             return Ok(false);
         }
+        // A lemma is an identical literal that was closed earlier. It binds nothing, so no alternative is
+        // tried.
         if let Some(earlier) = self.find_lemma(subgoal) {
             self.lemmas.push((subgoal, earlier));
             let is_closed = self.solve_after(subgoal)?;
@@ -205,6 +213,7 @@ impl ConnectionProver<'_> {
             }
             return Ok(is_closed);
         }
+        // Otherwise it is unified with a complement on its path, or with one in a new copy of a clause.
         Ok(self.reduce(subgoal)? || self.extend(subgoal)?)
     }
 
@@ -250,6 +259,7 @@ impl ConnectionProver<'_> {
         let mark = self.bindings.mark();
         let new_node = self.nodes.len();
         let newest = self.nodes[new_node - 1];
+        // The copy's variables are numbered after all those in use, which renames them apart.
         let scope = newest.scope + self.matrix[newest.clause].variable_count;
         let depth = self.nodes[subgoal.0].depth + 1;
         for &(clause, position) in self.occurrences.partners(self.terms, self.literal(subgoal)) {
@@ -300,18 +310,20 @@ impl ConnectionProver<'_> {
             owned_tableau.add_instance(self.ground_instance(node, problem, &mut terms));
             children.extend(node.parent.map(|parent| (parent, index)));
         }
+        // A lemma's earlier literal has no child if it is a leaf, and then the repetition is a leaf too.
         for (subgoal, earlier) in &self.lemmas {
             if let Some(&child) = children.get(earlier) {
                 children.insert(*subgoal, child);
             }
         }
+        // Node 0 is the root, and no node has been copied yet.
         self.copy_subtableau(0, &children, &mut vec![None; self.nodes.len()], &mut owned_tableau);
         owned_tableau
     }
 
-    /// Adds the node to `owned_tableau`, the ground tableau for the checker, after the nodes below it, and returns
-    /// its index there. `children` has the node below each literal that is no leaf. `copies` has the index of
-    /// each node that has been added already, so that a shared node is added once.
+    /// Adds the node to `owned_tableau`, the ground tableau for the checker, after the nodes below it, and
+    /// returns its index there. `children` has the node below each literal that is no leaf. `copies` has the
+    /// index of each node that has been added already, so that a shared node is added once.
     fn copy_subtableau(
         &self,
         node: usize,
@@ -338,6 +350,8 @@ impl ConnectionProver<'_> {
             let instance = self.bindings.instantiate(terms, (term, node.scope), &mut Renaming::default());
             terms.substitute(instance, &|_| arbitrary)
         };
+        // An input clause is justified by the terms for its variables, and an axiom of equality by its
+        // schema.
         let lemma = match &clause.source {
             Source::Input(index) => {
                 let values = (0..clause.variable_count).map(|variable| {

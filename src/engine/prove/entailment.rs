@@ -28,12 +28,14 @@ pub(crate) fn entails(
     let conjuncts = if let Formula::And(parts) = goal { parts } else { std::slice::from_ref(goal) };
     for conjunct in conjuncts.iter().filter(|conjunct| !context.contains(conjunct)) {
         let size: usize = context.iter().chain([conjunct]).map(Formula::size).sum();
+        // Copying and clausifying the formulas is paid for by their size, before any search.
         budget.spend(12 * size)?;
         let mut sentences: Vec<_> = context.iter().map(|formula| (freeze(formula), CONTEXT)).collect();
         sentences.push((freeze(&!conjunct.clone()), GOAL));
         let needs_theory =
             sentences.iter().any(|(sentence, _)| sentence.any_literal(&mut has_program_symbol));
         let refute = if needs_theory { refute_on_program_terms } else { refute_on_any_universe };
+        // A search that uses up its share of steps gives `None`, which counts as no proof.
         if budget.share(steps + 20 * size as u64, |turn| refute(&sentences, turn))? != Some(true) {
             return Ok(false);
         }

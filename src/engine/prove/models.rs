@@ -42,6 +42,7 @@ pub(super) fn find(clauses: &ClauseSet, budget: &Budget) -> Result<Option<Struct
     let mut terms = TermBank::default();
     let interned: Option<Vec<_>> =
         clauses.clauses().iter().map(|(clause, _)| terms.intern_clause(clause)).collect();
+    // A clause has too many variables, and a model of the rest would prove nothing.
     let Some(clauses) = interned else { return Ok(None) };
     // A predicate needs a SAT variable for each tuple of arguments, and a function one for each tuple and
     // value.
@@ -60,6 +61,7 @@ pub(super) fn find(clauses: &ClauseSet, budget: &Budget) -> Result<Option<Struct
             for clause in &clauses {
                 is_model &= finder.add_violated_instances(clause)? == 0;
             }
+            // Too many SAT clauses end the whole search, and not just this size.
             if is_model || finder.solver.clause_count() > MAX_MODEL_SAT_CLAUSES {
                 return Ok(is_model.then(|| finder.to_structure()));
             }
@@ -70,6 +72,8 @@ pub(super) fn find(clauses: &ClauseSet, budget: &Budget) -> Result<Option<Struct
 
 impl<'f> ModelFinder<'f> {
     /// Makes the cells of all tables, without any instance of a clause.
+    ///
+    /// A *cell* is one unknown entry of a table, such as the value of `f(0,1)`, in SAT variables.
     fn new(terms: &'f TermBank, size: usize, budget: &'f Budget) -> Self {
         let mut solver = SatSolver::new(budget);
         let truth = solver.new_variable();
@@ -79,6 +83,7 @@ impl<'f> ModelFinder<'f> {
         let mut constants = 0;
         for symbol in terms.symbols() {
             let arity = terms.arity(symbol);
+            // Equality is identity of elements, and needs no table.
             let rows = if symbol == SymbolId::EQUAL { 0 } else { size.pow(arity as u32) };
             let table = (0..rows).map(|_| finder.new_cell(symbol)).collect_vec();
             // Elements can be renamed, so the nth constant may as well be one of the first n elements.
@@ -115,6 +120,7 @@ impl<'f> ModelFinder<'f> {
         for (symbol, cells) in zip(self.terms.symbols(), &self.cells) {
             let read = |cell: &Cell| {
                 if self.terms.is_function(symbol) {
+                    // Exactly one literal of a function's cell is true, so the fallback is never used.
                     cell.iter().position(|&value| self.solver.is_true(value)).unwrap_or(0)
                 } else {
                     self.solver.is_true(cell[0]).into()
@@ -170,6 +176,8 @@ impl<'f> ModelFinder<'f> {
     ) -> Result<(), Exhausted> {
         self.budget.spend(1)?;
         let assigned = assignment.len() as u32;
+        // `variable_count` is one more than the atom's last variable, so these are the atoms that have just
+        // become ground.
         let has_become_true = |&Lit { atom, positive }: &Lit| {
             self.terms.variable_count(atom) == assigned
                 && self.evaluate(atom, assignment) == usize::from(positive)
@@ -195,8 +203,10 @@ impl<'f> ModelFinder<'f> {
     ///
     /// `g(0)` is a cell of the table of `g`. `f(g(0))` gets a new cell, and for each element `e` there are
     /// clauses that make it equal to the cell of `f(e)` if `g(0) = e`.
+    /// A *cell* has a SAT literal for each element that a term may be, or a single one for an atom.
     fn encode(&mut self, term: TermId, assignment: &[usize]) -> Result<Cell, Exhausted> {
         let truth = self.truth;
+        // A variable's cell is constant: true for its element, and false for all others.
         if let Some(variable) = term.variable() {
             return Ok((0..self.size)
                 .map(|element| truth ^ (element != assignment[variable as usize]))
@@ -220,6 +230,7 @@ impl<'f> ModelFinder<'f> {
                 SymbolId::EQUAL => vec![truth ^ !elements.all_equal()],
                 _ => self.cells[symbol.index()][self.row(elements)].clone(),
             };
+            // All arguments are known, so this is the only case and the table's own cell will do.
             if case.iter().all(|&(_, condition)| condition == truth) {
                 return Ok(table_cell);
             }
@@ -243,6 +254,7 @@ impl<'f> ModelFinder<'f> {
                 Functor::Function(Function::Free(function)) => {
                     structure.functions.insert((function.name.clone(), arity), table.clone());
                 }
+                // Equality, Skolem functions and the predicates that stand for subformulas are left out.
                 Functor::Predicate(Predicate::Free(predicate)) if predicate.is_plain() => {
                     let truths = table.iter().map(|&value| value == 1).collect();
                     structure.predicates.insert((predicate.name.clone(), arity), truths);

@@ -106,6 +106,7 @@ impl Problem {
         budget: &Budget,
     ) -> Result<Option<ProofOrModel>, Exhausted> {
         if kind == ProverKind::Auto
+            // The outer `Some` says that the steps sufficed, and the inner one that there is a refutation.
             && let Some(Some(owned_tableau)) =
                 budget.share(STEPS_BEFORE_PORTFOLIO, |turn| self.refute_quickly(turn))?
         {
@@ -113,6 +114,8 @@ impl Problem {
         }
         let mut entrants = self.entrants(kind, ProofOrModel::Tableau);
         entrants.push(Entrant {
+            // The higher its handicap, the fewer steps a search gets. Those of the provers range from 2 to
+            // 16.
             handicap: 8,
             search: Box::new(|budget| Ok(models::find(&self.clauses, budget)?.map(ProofOrModel::Model))),
         });

@@ -60,6 +60,9 @@ impl Problem {
 
     /// Applies subsumption and subsumption resolution. The clauses are taken from short to long, and each is
     /// tested against those before it.
+    ///
+    /// `p(X)` removes the clause `p(a) ∨ q`, and shortens `¬p(a) ∨ q` to `q`. Both clauses must be on the
+    /// same *side* of the interpolation problem, so that each side keeps its meaning.
     fn subsume(&mut self, same_side: SameSide, budget: &Budget) -> Result<(), Exhausted> {
         let mut earlier = DiscriminationTree::<(usize, Features)>::default();
         let mut bindings = Bindings::default();
@@ -68,6 +71,7 @@ impl Problem {
         {
             let literals = &self.inputs[input].literals;
             let features = Features::of(&self.terms, literals);
+            // Find the earlier clauses that have an atom more general than one of this clause's.
             let mut candidates = Vec::new();
             for literal in literals {
                 budget.spend(earlier.find(
@@ -88,6 +92,8 @@ impl Problem {
                 budget.spend(attempts)?;
                 match outcome {
                     Some(Subsumption::Subsumes) => {
+                        // The subsumer takes the place of a goal clause, so the provers have to start from it
+                        // too.
                         self.inputs[subsumer].is_goal |= clause.is_goal;
                         is_subsumed[input] = true;
                         continue 'inputs;
@@ -98,6 +104,7 @@ impl Problem {
                     None => {}
                 }
             }
+            // A subsumer has to match with all its atoms, so it is enough to index it under one of them.
             let literals = &self.inputs[input].literals;
             if let Some(atom) = self.terms.largest_atom(literals) {
                 earlier.entries(&self.terms, atom).push((input, Features::of(&self.terms, literals)));
@@ -127,6 +134,7 @@ impl Problem {
             .map(|variable| self.terms.export_term(bindings.matched(variable)).replace(&mut restore_name))
             .collect_vec();
         let is_accepted = self.clauses.strengthen(index, position, reason.index, &values);
+        // The `ClauseSet` has changed its clause, so the provers' copy is read again.
         if is_accepted && let Some(literals) = self.terms.intern_clause(&self.clauses.clauses()[index].0) {
             self.inputs[input].is_goal |= reason.is_goal;
             self.inputs[input].literals = literals;
@@ -145,6 +153,7 @@ impl Problem {
             for (number, input) in self.inputs.iter().enumerate() {
                 occurrences.add(terms, number, &input.literals);
             }
+            // A partner is a clause with the opposite literal. One that is already blocked no longer counts.
             let mut is_blocked = vec![false; self.inputs.len()];
             for (number, input) in self.inputs.iter().enumerate() {
                 budget.spend(4 * input.literals.len())?;
@@ -159,6 +168,7 @@ impl Problem {
                             || may_block
                                 && has_no_resolvent(terms, &input.literals, literal, partner_clause, position)
                     };
+                    // An equation also acts through the axioms of equality, which are not among the clauses.
                     !terms.is_equation(literal.atom) && partners.iter().all(is_harmless)
                 });
             }
@@ -195,6 +205,7 @@ fn is_most_general(terms: &TermBank, literal: Lit) -> bool {
 /// nothing: either the two do not unify, or the resolvent has complementary literals of another predicate.
 fn has_no_resolvent(terms: &TermBank, clause: &[Lit], pivot: Lit, partner: &[Lit], position: usize) -> bool {
     let mut bindings = Bindings::default();
+    // The two offsets, 0 and `MAX_VARIABLES`, rename the variables of the two clauses apart.
     !bindings.unify(terms, (pivot.atom, 0), (partner[position].atom, MAX_VARIABLES))
         || iproduct!(clause, partner).any(|(literal, other)| {
             literal.positive != other.positive

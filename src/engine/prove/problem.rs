@@ -52,6 +52,9 @@ impl Problem {
 
     /// Makes resolution look for a *local* proof, in which no inference has both a symbol that only side 0
     /// has and a symbol that only side 1 has.
+    ///
+    /// The sides are the two formulas between which an interpolant is sought. A symbol's *colour* is the side
+    /// that alone has it.
     pub(crate) fn require_local_proof(&mut self, side_of: impl Fn(Group) -> usize) {
         // For each symbol, a bit for each side that has it. Equality belongs to neither.
         let mut users = vec![0; self.terms.symbols().len()];
@@ -80,6 +83,7 @@ impl Problem {
             let (outcome, _) = test_subsumption(&terms, &mut bindings, &input.literals, &literals);
             outcome == Some(Subsumption::Subsumes)
         })?;
+        // The search stopped at the subsumer, so `bindings` still holds its match.
         let variables = 0..terms.clause_variable_count(&subsumer.literals);
         let values = variables.map(|variable| terms.export_term(bindings.matched(variable)));
         Some(self.instance(subsumer.index, values.collect()))

@@ -43,8 +43,10 @@ impl<'b> Circuit<'b> {
     /// They let a caller prove that `output` is unsatisfiable without trusting this solver. For `g = a ∧ b`,
     /// a use of `g` gives `g → a` and `g → b`, and a use of `¬g` gives `a ∧ b → g`.
     pub(crate) fn clauses_asserting(&self, output: Lit) -> Vec<Vec<Lit>> {
+        // The constant true is a variable too, and needs its unit clause.
         let mut clauses = vec![vec![output], vec![self.truth]];
         let mut needed = Set::from_iter([output]);
+        // A gate comes after its operands, so going backwards meets all its uses before the gate itself.
         for (operands, &gate) in self.gates.iter().rev() {
             if needed.contains(&gate) {
                 clauses.extend(operands.iter().map(|&operand| vec![!gate, operand]));
@@ -73,6 +75,7 @@ impl<'b> Circuit<'b> {
 
     /// Returns a literal that is true exactly if all operands are.
     pub(crate) fn and(&mut self, mut operands: Vec<Lit>) -> Lit {
+        // An operand that is known to be true in every model is left out.
         operands.retain(|&operand| self.fixed_value(operand) != Some(true));
         operands.sort_unstable();
         operands.dedup();
@@ -85,6 +88,7 @@ impl<'b> Circuit<'b> {
             [] => self.truth,
             [operand] => operand,
             _ => *self.gates.entry(operands).or_insert_with_key(|operands| {
+                // The operands determine the gate, so the solver never has to branch on it.
                 let gate = self.solver.new_dependent_variable();
                 for &operand in operands {
                     self.solver.add_clause([!gate, operand]);

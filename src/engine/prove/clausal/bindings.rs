@@ -89,6 +89,7 @@ impl Bindings {
             (Some(left_slot), Some(right_slot)) if left_slot == right_slot => return true,
             (Some(slot), _) => (slot, right),
             (_, Some(slot)) => (slot, left),
+            // Each term is stored once, so two ground terms unify only if they have the same number.
             _ if terms.is_ground(left_term) && terms.is_ground(right_term) => return left_term == right_term,
             _ => {
                 let mut pairs = terms.argument_pairs(left_term, right_term);
@@ -151,6 +152,7 @@ impl Bindings {
             return pattern == term;
         }
         terms.have_same_symbol(pattern, term)
+            // Substitution never shrinks a term, so a larger pattern cannot match.
             && terms.size(pattern) <= terms.size(term)
             && terms.argument_pairs(pattern, term).all(|[pattern, term]| self.matches(terms, pattern, term))
     }

@@ -97,6 +97,7 @@ impl<T: Copy> DiscriminationTree<T> {
                     }
                 }
             };
+            // The step has led to a child that does not exist yet.
             if index == new_index {
                 self.nodes.push(Node::new());
             }
@@ -142,6 +143,7 @@ impl<T: Copy> Traversal<'_, T> {
         self.visits += 1;
         let node = &self.nodes[index as usize];
         let Some(term) = self.unread.pop() else { return self.candidates.extend(&node.entries) };
+        // A variable of the query fits any stored term, but only a variable generalises it.
         if term.is_variable() && self.retrieval != Retrieval::Generalisations {
             self.skip(index, 1);
         } else {
@@ -170,6 +172,7 @@ impl<T: Copy> Traversal<'_, T> {
             self.skip(node.wildcard, count - 1);
         }
         for &(symbol, child) in &node.children {
+            // The symbol starts one of the terms to pass over, and its arguments are further ones.
             self.skip(child, count - 1 + self.terms.arity(symbol));
         }
     }

@@ -84,6 +84,7 @@ impl ClauseMatcher<'_> {
             // An equation is also tried with its sides swapped.
             for is_swapped in [false, true] {
                 self.attempts += 1;
+                // Giving up looks like finding no match, which only leaves a clause unsimplified.
                 if self.attempts > MAX_SUBSUMPTION_ATTEMPTS {
                     return None;
                 }

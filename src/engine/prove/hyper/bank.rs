@@ -118,6 +118,7 @@ impl GroundBank {
         let key = (functor, arguments);
         let index = self.nodes.get_index_of(&key).unwrap_or_else(|| {
             let (_, arguments) = &key;
+            // A precomputed term is its own value, as `f(1)` is and `1+1` is not.
             let is_precomputed =
                 matches!(functor, Functor::Number(_) | Functor::Constructor(_) | Functor::Predicate(_))
                     && arguments.iter().all(|&argument| self.is_precomputed(argument));

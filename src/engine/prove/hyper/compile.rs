@@ -25,6 +25,8 @@ impl Pattern {
             Term::Apply(function, arguments) => {
                 let functor = bank.intern_function(function, arguments.len());
                 let arguments = Self::list(bank, arguments);
+                // A witness function, the Skolem function of one head, stays a pattern so that it can match
+                // any term.
                 match arguments.iter().map(Self::as_ground).collect() {
                     Some(ground) if !functor.is_witness() => Self::Ground(bank.apply(functor, ground)),
                     _ => Self::Apply(functor, arguments),
@@ -86,6 +88,7 @@ impl LiteralPattern {
     fn new(bank: &mut GroundBank, &Literal { positive, ref atom }: &Literal) -> Self {
         let predicate = bank.intern_predicate(&atom.predicate, atom.arguments.len());
         let arguments = Pattern::list(bank, &atom.arguments);
+        // The key takes the first argument that is its own value, such as `1` but not `1+1` or `X`.
         let first_value = arguments.iter().enumerate().find_map(|(position, argument)| {
             Some((position, argument.as_ground().filter(|&term| bank.is_precomputed(term))?))
         });
@@ -155,6 +158,7 @@ impl CompiledClause {
             variable_count: clause.variable_count(),
             literals: literals.iter().map(|literal| LiteralPattern::new(bank, literal)).collect(),
             largest_number: largest_number(literals.iter().flat_map(|literal| &literal.atom.arguments)),
+            // A caller that knows that the problem has no positive equation sets this afterwards.
             is_syntactic: false,
             plan: OnceLock::new(),
         })

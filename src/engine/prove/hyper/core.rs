@@ -30,6 +30,7 @@ pub(super) fn find_core(ground: &GroundClauses, budget: &Budget) -> Result<Vec<u
 
 /// Returns a clause that unit propagation makes false, and the clauses that led to this. Each of them is the
 /// only reason for a literal that the conflict needs, so none can be left out.
+/// `None` means that a few passes over the clauses found no conflict, not that they are satisfiable.
 fn find_core_by_propagation(ground: &GroundClauses) -> Option<Vec<usize>> {
     // For each variable that has a value, its true literal and the clause that forced it.
     let mut reasons: Vec<Option<(Lit, usize)>> = vec![None; ground.solver.variable_count()];
@@ -38,12 +39,14 @@ fn find_core_by_propagation(ground: &GroundClauses) -> Option<Vec<usize>> {
         let (index, clause) = passes.next()?;
         let is_not_false =
             |&&literal: &&Lit| reasons[variable_index(literal)].is_none_or(|(known, _)| known == literal);
+        // With no literal left the clause is the conflict, with one it forces that, and with more it waits.
         match clause.iter().filter(is_not_false).at_most_one().ok() {
             Some(None) => break index,
             Some(Some(&unit)) => _ = reasons[variable_index(unit)].get_or_insert((unit, index)),
             None => {}
         }
     };
+    // The reasons are traced back from the conflict. The set is also the queue.
     let mut core = Set::from_iter([conflict]);
     let mut traced = 0;
     while let Some(&index) = core.get_index(traced) {
@@ -57,9 +60,12 @@ fn find_core_by_propagation(ground: &GroundClauses) -> Option<Vec<usize>> {
 
 /// Drops the groups and then the clauses that the core can do without. Late ones are tried first, since they
 /// are the farthest from the goal.
+///
+/// A group is the clauses of one sentence. The core stays unsatisfiable even if the steps run out.
 fn shrink(ground: &GroundClauses, core: &mut Vec<usize>, budget: &Budget) -> Result<(), Exhausted> {
     let group_of = |index: usize| match ground.clauses[index] {
         Origin::Input(source, _) => Some(source.group),
+        // Lemmas and the clauses of another tableau have no group here, and are only dropped one by one.
         _ => None,
     };
     let mut solver = CoreSolver::new(ground, core, budget);
@@ -92,6 +98,7 @@ impl<'b> CoreSolver<'b> {
             let selector = solver.new_variable_preferring(false);
             selectors.insert(index, selector);
             clause.push(!selector);
+            // The atoms get new variables, since this solver has only some of them. `^` restores the sign.
             for literal in ground.clause(index) {
                 let variable =
                     variables.entry(literal.var()).or_insert_with(|| solver.new_variable_preferring(false));

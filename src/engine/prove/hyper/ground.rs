@@ -97,6 +97,8 @@ impl<'b> GroundClauses<'b> {
     ///
     /// The solver gives every atom a value, even where no clause depends on it. Passing on all equations and
     /// comparisons would make the theory refute conflicts that do not matter.
+    /// *Interpreted* are `=`, `<` and the test for integers. A *precomputed* term is its own value, like
+    /// `f(1)`.
     pub(super) fn theory_literals(&self, bank: &GroundBank) -> Vec<GroundLiteral> {
         let is_interpreted: Vec<_> = self.variables.keys().map(|&atom| bank.is_interpreted(atom)).collect();
         let mut chosen = Set::default();
@@ -113,6 +115,7 @@ impl<'b> GroundClauses<'b> {
                 }
             }
         }
+        // A clause that no chosen literal satisfies yet gets the one that constrains the values least.
         for literals in alternatives {
             if !literals.iter().any(|literal| chosen.contains(literal)) {
                 chosen.extend(

@@ -50,6 +50,7 @@ impl ClauseIndex {
             && literal.positive
             && clause.variable_count == 0
             && let Some(key) = literal.key
+            // The clause has no variables, so it needs no terms for them.
             && let atom = literal.instantiate(bank, &[]).atom
             && bank.is_precomputed(atom)
         {
@@ -60,6 +61,7 @@ impl ClauseIndex {
         if clause.is_interpreted() {
             self.interpreted.push(index);
         }
+        // Such a predicate is *given*: it can have true atoms without any goal.
         for (position, key) in clause.on_demand_heads() {
             self.on_demand_heads.entry(key).or_default().push((index, position));
             self.on_demand_predicates.insert(key.predicate);
@@ -94,6 +96,8 @@ impl ClauseIndex {
             if let Some((_, key)) = not_given.min_by_key(|(_, key)| watchers.get(key).map_or(0, Vec::len)) {
                 watchers.entry(key).or_default().push(index);
                 predicates.insert(key.predicate);
+            // it.
+            // A clause of only `=`, `<` and integer tests is left out, as searches start with those.
             } else if !clause.is_interpreted() {
                 for (_, key) in clause.body() {
                     watchers.entry(key).or_default().push(index);

@@ -46,13 +46,18 @@ use crate::proof::{Proof, Tableau};
 const INITIAL_CAPACITY: usize = 28;
 
 /// Searches for a hyper tableau of any clauses. A variable that no body binds takes the terms met so far.
+///
+/// This is the hyper prover's entry in the race of provers. A clause's *body* is its negative literals other
+/// than equations, and in a hyper tableau those are leaves. `None` does not show satisfiability.
 pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
     let mut bank = GroundBank::default();
     let mut index = ClauseIndex::default();
     let mut goal = Vec::new();
+    // Without a positive equation, different terms need never be equal, so they can be matched as written.
     let is_syntactic = !problem.has_positive_equation();
     for input in &problem.inputs {
         let source = ClauseSource { index: input.index, group: input.group };
+        // A tautology compiles to nothing.
         let Some(mut clause) = CompiledClause::new(&mut bank, problem.clause(input.index), source) else {
             continue;
         };
@@ -65,6 +70,7 @@ pub(super) fn refute(problem: &Problem, budget: &Budget) -> Refutation {
         }
     }
     index.update_watches();
+    // The search applies these functions to old terms, to get terms that no instance would bring in.
     let mut functions = Vec::new();
     for symbol in problem.terms.symbols() {
         if let clausal::Functor::Function(function) = problem.terms.functor(symbol) {

@@ -58,6 +58,7 @@ impl JoinPlan {
             .collect();
         // Interpreted literals are tested first, and heads last.
         untested.sort_by_key(|&position| (literals[position].key.is_some(), literals[position].is_head()));
+        // An instance makes `s ≠ t` false only if `s = t`, so such a literal can bind a variable.
         let mut equations = Vec::new();
         for literal in literals {
             if let (false, Functor::Equal, [left, right]) =
@@ -75,6 +76,7 @@ impl JoinPlan {
             equations,
             steps: Vec::new(),
         };
+        // The starting atom's arguments are known from the outset. A slot is where the join keeps one term.
         if let Some(position) = start {
             planner.add_slots_for(&literals[position].arguments);
         }
@@ -128,6 +130,7 @@ impl Planner<'_> {
     fn use_equations(&mut self) -> bool {
         let step_count = self.steps.len();
         for (left, right) in std::mem::take(&mut self.equations) {
+            // `open` is the side that may still have unbound variables.
             let (open, known) = if self.is_known(&right) { (left, right) } else { (right, left) };
             match open {
                 _ if !self.is_known(&known) => self.equations.push((known, open)),
@@ -136,6 +139,8 @@ impl Planner<'_> {
                     self.is_filled[slot] = true;
                     self.steps.push(JoinStep::Assign(slot, known));
                 }
+                // `f(X) = f(a)` gives `X = a` only for a constructor, or if the problem has no positive
+                // equation.
                 Pattern::Apply(functor, arguments) if self.is_syntactic || functor.is_constructor() => {
                     let first_slot = self.add_slots_for(&arguments);
                     self.steps.push(JoinStep::Decompose { term: known, functor, first_slot });
@@ -214,6 +219,9 @@ impl Planner<'_> {
     }
 
     /// Adds a guess for the unfilled slot that is bounded on the most sides.
+    ///
+    /// A slot holds a variable's term. This is the last resort, for a variable that no body atom or equation
+    /// binds. Returns `false` if all slots are filled.
     fn plan_guess(&mut self) -> bool {
         let best = (0..self.is_filled.len())
             .filter(|&slot| !self.is_filled[slot])

@@ -71,6 +71,8 @@ impl HyperProver {
         arena: &'a Bump,
         budget: &Budget,
     ) -> Result<ProofOutcome<'a>, Exhausted> {
+        // Axioms added since the last attempt still need the body literals whose atoms bring them into a
+        // search.
         if !self.index.has_all_watches() {
             Arc::make_mut(&mut self.index).update_watches();
         }
@@ -101,11 +103,13 @@ impl HyperProver {
                 SearchEnd::Open(countermodel) => return Ok(ProofOutcome::Open(countermodel)),
                 SearchEnd::Refuted(ground) => ground,
             };
+        // The literals that pass `is_body`, the negative ones of ordinary predicates, become leaves.
         let tableau = tableau::build(&self.bank, &ground, GroundBank::is_body, arena, budget)?;
         let admits = |group| {
             attempt.admits.is_none_or(|admits| admits(group))
                 || attempt.goal.iter().any(|(_, goal_group)| *goal_group == group)
         };
+        // The checker numbers the goal's clauses after the axioms, as `compile` did above.
         let checked = proof::check(tableau, &[&self.assumed, &self.goal], &admits);
         Ok(checked.map_or_else(ProofOutcome::Flawed, ProofOutcome::Proved))
     }

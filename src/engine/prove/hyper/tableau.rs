@@ -82,6 +82,7 @@ pub(super) fn build<'a>(
     }
     let mut tableau = Tableau::default();
     let Some(root) = builder.close_tableau(budget)? else { return Ok(tableau) };
+    // Copy the subtableaux that the root uses, from the leaves up, with one instance for each clause.
     let mut nodes = Map::default();
     let mut used_clauses = Set::default();
     for number in builder.reachable_from(root) {
@@ -133,6 +134,8 @@ impl<'g> TableauBuilder<'g> {
     fn close_tableau(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
         while let Some(clause) = self.choose_clause(budget)? {
             self.stack.push(Subtableau { clause, ..Subtableau::default() });
+            // Each subtableau that closes is hung in place, until a branch needs another clause or the root
+            // closes.
             while let Some(closed) = self.descend(budget)? {
                 self.ascend(closed);
                 if self.stack.is_empty() {
@@ -146,10 +149,13 @@ impl<'g> TableauBuilder<'g> {
     /// Moves the branch on to the next literal of the lowest unfinished subtableau that is no leaf. Returns
     /// an earlier subtableau that closes the new branch, or `None` if the branch has to be extended. If there
     /// is no such literal, the unfinished subtableau is itself closed, and is returned.
+    ///
+    /// A subtableau *needs* the literals above it against which its leaves close.
     fn descend(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
         let Some(mut lowest) = self.stack.pop() else { return Ok(None) };
         budget.spend(1 + lowest.needs.len())?;
         for &literal in &self.clauses[lowest.clause].literals[lowest.branches.len()..] {
+            // A literal whose complement is on the branch is a leaf. Any other becomes the end of the branch.
             if !self.branch.contains(&!literal) {
                 self.stack.push(lowest);
                 self.add_to_branch(literal);
@@ -162,6 +168,8 @@ impl<'g> TableauBuilder<'g> {
             lowest.branches.push(None);
             lowest.needs.push(!literal);
         }
+        // Every literal is closed. The subtableau is filed under what it needs, so that later branches can
+        // reuse it.
         let number = self.closed.len();
         lowest.needs.sort_unstable();
         lowest.needs.dedup();
@@ -212,10 +220,14 @@ impl<'g> TableauBuilder<'g> {
     }
 
     /// Returns a clause that may extend the branch, and splits it into the fewest open branches.
+    ///
+    /// It may if the branch makes its body (the literals that must be leaves) false, and has none of its
+    /// literals. `None` means that there is no such clause, so the branch stays open.
     fn choose_clause(&mut self, budget: &Budget) -> Result<Option<usize>, Exhausted> {
         let may_extend = |clause: &CoreClause| {
             clause.open_in_body == 0 && !clause.literals.iter().any(|literal| self.branch.contains(literal))
         };
+        // A unit has at most one literal that is not false. The list may be stale, so each is tested again.
         while let Some(number) = self.units.pop() {
             if self.clauses[number].is_unit() && may_extend(&self.clauses[number]) {
                 return Ok(Some(number));
@@ -230,6 +242,7 @@ impl<'g> TableauBuilder<'g> {
     fn reachable_from(&self, root: usize) -> impl Iterator<Item = usize> {
         let mut is_reached = vec![false; root + 1];
         is_reached[root] = true;
+        // Children have smaller numbers than their parents, so one pass downwards reaches them all.
         for number in (0..=root).rev() {
             if is_reached[number] {
                 for &child in self.closed[number].branches.iter().flatten() {

@@ -79,6 +79,7 @@ impl ResolutionProver<'_> {
                 sides.push(TermPosition { clause, literal: index as u16, side, is_oriented, term });
             };
             let Some([left, right]) = terms.sides(atom) else {
+                // An atom has no other side, so it counts as oriented: no instance can turn it round.
                 add(0, atom, true);
                 continue;
             };
@@ -100,6 +101,8 @@ impl ResolutionProver<'_> {
     /// goes to the largest atom, or to the equation whose sides differ most in size.
     fn select_literal(&self, literals: &[Lit], maximal: &[usize]) -> Option<usize> {
         let terms = &self.terms;
+        // This strategy selects nothing if the only maximal literal is positive, so that the clause is used
+        // from its head.
         if self.selection == Selection::UnlessOneHead && matches!(*maximal, [only] if literals[only].positive)
         {
             return None;
@@ -112,6 +115,8 @@ impl ResolutionProver<'_> {
                 }
                 None => (false, terms.size(atom)),
             };
+            // The tuples compare from the left. The constant `true` only fills the place of `!is_recursive`
+            // below.
             if self.selection == Selection::Ground {
                 return (is_between_variables, terms.is_ground(atom), true, weight);
             }
@@ -159,6 +164,7 @@ impl ResolutionProver<'_> {
         let terms = &self.terms;
         let is_active = |clause| self.records[clause as usize].state == State::Active;
 
+        // Index the eligible sides, on which inferences are drawn, and their subterms.
         let add_position = |index: &mut DiscriminationTree<_>, position: TermPosition| {
             add_entry(index.entries(terms, position.term), position, |entry| is_active(entry.clause));
         };
@@ -178,6 +184,7 @@ impl ResolutionProver<'_> {
             }
         }
 
+        // Index the clause as one that may subsume others. One atom is enough, since all have to match.
         let active = &mut self.active;
         let literals = &self.records[clause as usize].literals;
         let features = Features::of(terms, literals);
@@ -187,6 +194,7 @@ impl ResolutionProver<'_> {
         if let Some(atom) = terms.largest_atom(literals) {
             add_clause(if literals.len() == 1 { &mut active.units } else { &mut active.non_units }, atom);
         }
+        // Index it as one that may be subsumed or rewritten, under every atom and every subterm.
         let mut subterms = Vec::new();
         for literal in literals {
             add_clause(&mut active.subsumable, literal.atom);

@@ -21,6 +21,9 @@ impl ResolutionProver<'_> {
     /// An atom is resolved, a positive equation is superposed into other clauses, and a negative one has its
     /// sides unified. Positive literals are also factored, and other clauses' equations are superposed into
     /// each side. The conclusions join the passive clauses.
+    ///
+    /// A *side* is a side of an equation or a whole other atom. It is *eligible* if its literal is selected,
+    /// or is maximal in a clause without a selected one.
     pub(super) fn infer(&mut self, sides: &[TermPosition]) -> Result<(), Exhausted> {
         for &side in sides {
             let Lit { atom, positive } = self.literal_at(side);
@@ -57,6 +60,8 @@ impl ResolutionProver<'_> {
         position: TermPosition,
     ) -> Result<Vec<TermPosition>, Exhausted> {
         let mut partners = self.retrieve(index, position.term, Retrieval::Unifiable)?;
+        // The index may still have removed clauses. A local proof must not mix symbols that only one side of
+        // an interpolation has with those that only the other has.
         partners.retain(|partner| {
             self.is_active(partner.clause) && self.is_local(position.clause, partner.clause)
         });
@@ -104,10 +109,13 @@ impl ResolutionProver<'_> {
 
     /// Superposition: from `f(X) = X ∨ q(X)` and `p(f(a))` follows `p(a) ∨ q(a)`. All occurrences of the term
     /// in the target's side are replaced at once.
+    ///
+    /// `source` is the side of the equation that is replaced, here `f(X)`, and `target` the subterm `f(a)`.
     fn superpose(&mut self, source: TermPosition, target: TermPosition) -> Result<(), Exhausted> {
         if !self.unify(source.term, (target.term, SECOND)) {
             return Ok(());
         }
+        // Under the unifier, neither premise may be used at the lesser side of an equation.
         let (Some(replacement), Some(_)) =
             (self.lesser_side(source, FIRST), self.lesser_side(target, SECOND))
         else {
@@ -116,6 +124,7 @@ impl ResolutionProver<'_> {
         let replaced = self.instantiate(target.term, SECOND);
         let mut old = self.literal_at(target);
         old.atom = self.instantiate(old.atom, SECOND);
+        // In an equation only the target's side changes, and in any other atom all arguments do.
         let new = match self.terms.sides(old.atom) {
             Some(mut sides) => {
                 let side = &mut sides[usize::from(target.side)];
@@ -143,6 +152,7 @@ impl ResolutionProver<'_> {
                 }
                 continue;
             };
+            // Either side of the other equation may be the one that unifies.
             for (s, u) in [(left, right), (right, left)] {
                 if self.unify(side.term, (s, FIRST))
                     && let Some(t) = self.lesser_side(side, FIRST)
@@ -166,6 +176,9 @@ impl ResolutionProver<'_> {
 
     /// Adds the conclusion of an inference. Each premise comes with its scope, and gives all its literals but
     /// the one at its position. A rule of equality gives one more literal, with the axiom that justifies it.
+    ///
+    /// A *scope* is the offset that keeps a premise's variables apart from the other's. The unifier is the
+    /// one that `unify` has left behind.
     fn conclude(
         &mut self,
         premises: &[(TermPosition, u32)],
@@ -189,9 +202,11 @@ impl ResolutionProver<'_> {
             is_from_goal |= self.record(clause).lineage.is_from_goal;
         }
         reasons.extend(axiom);
+        // A conclusion with too many variables is dropped, which can only lose a proof.
         if self.renaming.has_overflowed() {
             return Ok(());
         }
+        // An inference with one premise has it as both parents.
         let parents = Some([0, premises.len() - 1].map(|premise| premises[premise].0.clause));
         self.add_new_clause(NewClause { literals, reasons, lineage: Lineage { parents, is_from_goal } })
     }

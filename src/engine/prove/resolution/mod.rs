@@ -74,6 +74,8 @@ struct ResolutionProver<'p> {
 }
 
 /// Returns a tableau in cut normal form, or `None` if the search runs out of clauses or of room.
+///
+/// In cut normal form, each inner node splits on `¬A ∨ A`: it is a resolution proof upside down.
 pub(super) fn refute(problem: &Problem, strategy: Strategy, budget: &Budget) -> Refutation {
     let mut prover = ResolutionProver {
         problem,
@@ -92,6 +94,7 @@ pub(super) fn refute(problem: &Problem, strategy: Strategy, budget: &Budget) -> 
         matcher: Bindings::default(),
         empty_clause: None,
     };
+    // All input clauses start as *passive*: they wait for their turn to take part in inferences.
     for input in &problem.inputs {
         prover.add_passive(NewClause {
             literals: input.literals[..].into(),
@@ -108,6 +111,7 @@ impl ResolutionProver<'_> {
     /// Runs the given-clause loop, and returns the refutation if it derives the empty clause.
     fn saturate(&mut self) -> Refutation {
         while self.empty_clause.is_none()
+            // 48 is an estimate of the bytes that a stored term takes.
             && self.bytes + 48 * self.terms.len() < MAX_RESOLUTION_BYTES
             && let Some(given) = self.next_given_clause()
         {
@@ -140,6 +144,8 @@ impl ResolutionProver<'_> {
             given = self.add_record(simplified);
         }
         let sides = self.eligible_sides(given);
+        // The active clauses that it simplifies are taken out, and come back as new clauses once it is
+        // active.
         let simplifiable = self.simplify_backward(given, &sides)?;
         self.activate(given, &sides);
         for clause in simplifiable {
@@ -150,6 +156,7 @@ impl ResolutionProver<'_> {
 
     /// Simplifies a new clause by the unit clauses and makes it passive, unless it is redundant or too large.
     fn add_new_clause(&mut self, clause: NewClause) -> Result<(), Exhausted> {
+        // The limit on size spares input clauses and simplified copies, which have no parents.
         let is_inferred = clause.lineage.parents.is_some();
         let is_too_large = is_inferred && self.terms.clause_size(&clause.literals) > MAX_RESOLVENT_SIZE;
         if self.empty_clause.is_none()
@@ -172,6 +179,7 @@ impl ResolutionProver<'_> {
         if literals.is_empty() {
             self.empty_clause.get_or_insert(clause);
         }
+        // This is only a rough estimate of the clause's memory, for the limit in `saturate`.
         self.bytes += 2 * size_of::<ClauseRecord>() + 56 * reasons.len() + size_of_val(&*literals) + 48;
         self.records.push(ClauseRecord { literals, reasons: reasons.into(), lineage, state: State::Passive });
         clause

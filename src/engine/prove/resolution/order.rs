@@ -56,6 +56,7 @@ impl TermOrder {
 
     /// Returns whether `left` is greater than `right` under every substitution.
     pub(super) fn is_greater(&self, terms: &TermBank, left: TermId, right: TermId) -> bool {
+        // A variable is greater than nothing, and less only than the terms that contain it.
         if left.is_variable() || right.is_variable() {
             return left != right && terms.contains(left, right);
         }
@@ -67,6 +68,8 @@ impl TermOrder {
                 .is_some_and(|[left, right]| self.is_greater(terms, left, right)),
             order => order.is_gt(),
         };
+        // `f(a,a)` is heavier than `g(X)`, but not than all its instances, so the variables have to be
+        // compared too.
         is_heavier && covers_variables(terms, left, right)
     }
 

@@ -44,6 +44,7 @@ impl PassiveClauses {
             turns.extend((0..count).map(|pass| (pass, queues.len())));
             queues.push((priority, Queue::new()));
         }
+        // Sorting by pass interleaves the queues: the counts 3 and 1 give the schedule 0, 1, 0, 0.
         turns.sort();
         let schedule = turns.into_iter().map(|(_, queue)| queue).collect();
         Self { queues, schedule, turn: 0, is_in_goal }
@@ -57,11 +58,13 @@ impl PassiveClauses {
             counts.add(terms, literal.atom, &self.is_in_goal);
         }
         let SymbolCounts { variables, in_goal, outside_goal } = counts;
+        // A symbol of the goal weighs least and any other most, which steers the search towards the goal.
         let goal_weight = 2 * variables + in_goal + 4 * outside_goal;
         for (priority, queue) in &mut self.queues {
             let weight = match priority {
                 Priority::Oldest => 0,
                 Priority::Smallest => variables + 2 * (in_goal + outside_goal),
+                // The large penalty puts the clause behind the descendants of the goal.
                 Priority::GoalDescendants if !record.lineage.is_from_goal => goal_weight + (1 << 20),
                 Priority::GoalSymbols | Priority::GoalDescendants => goal_weight,
             };

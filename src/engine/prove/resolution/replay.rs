@@ -43,6 +43,7 @@ impl Replay<'_, '_> {
         let ground = self.prover.terms.substitute(term, &value_of);
         let size = self.prover.terms.size(ground);
         self.prover.budget.spend(size as usize / 8)?;
+        // Grounding can blow a term up. Too large a one ends the search as if its steps had run out.
         if size > MAX_REPLAYED_TERM_SIZE { Err(Exhausted::Steps) } else { Ok(ground) }
     }
 
@@ -61,6 +62,7 @@ impl Replay<'_, '_> {
     /// So the instances of those reasons are deduced first, and unit propagation finds the resolutions
     /// between them.
     fn deduce(&mut self, clause: ClauseId, mut values: Vec<TermId>) -> Result<Option<usize>, Exhausted> {
+        // A variable without a value may be anything.
         values.resize(self.prover.variable_count(clause) as usize, self.arbitrary);
         let key = (clause, values);
         if let Some(&step) = self.steps.get(&key) {
@@ -82,6 +84,7 @@ impl Replay<'_, '_> {
             }
         }
         self.add_inputs(reflexivities, &mut premises);
+        // Ground the clause itself, and derive it from the premises.
         let mut conclusion = Vec::new();
         for literal in self.prover.literals(clause).to_vec() {
             let atom = self.ground(literal.atom, values)?;
@@ -131,6 +134,8 @@ impl Replay<'_, '_> {
                 }
                 let old_atom = self.ground(old.atom, values)?;
                 let new_atom = self.ground(new, values)?;
+                // `¬A` gives `¬B` if `B` implies `A`, so a negative literal needs the lemma the other way
+                // round.
                 if old.positive {
                     self.implication(old_atom, new_atom)
                 } else {
@@ -175,6 +180,7 @@ impl Replay<'_, '_> {
     /// trivial.
     fn implication(&mut self, from: TermId, to: TermId) -> Option<Instance> {
         let terms = &mut self.prover.terms;
+        // For two equations the lemma is a chain: `s' = s`, `s = t` and `t = t'` give `s' = t'`.
         if let Some(([left, right], [new_left, new_right])) = terms.sides(from).zip(terms.sides(to)) {
             return Instance::transitivity(&self.export_terms(&[new_left, left, right, new_right]));
         }

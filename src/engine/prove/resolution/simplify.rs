@@ -42,6 +42,7 @@ impl ResolutionProver<'_> {
         }
         let Some(mut clause) = self.remove_trivial_literals(clause) else { return Ok(None) };
         while let Some((subsumer, outcome)) = self.find_subsumer(&clause.literals, subsumers)? {
+            // Any other outcome means that the whole clause is subsumed.
             let Subsumption::Resolves(index) = outcome else { return Ok(None) };
             clause.reasons.push(self.matched_instance(subsumer));
             clause.literals.remove(index);
@@ -52,6 +53,7 @@ impl ResolutionProver<'_> {
     /// Drops `t ≠ t` and repeated literals, where `s = t` repeats `t = s`. Returns `None` for a tautology.
     fn remove_trivial_literals(&self, mut clause: NewClause) -> Option<NewClause> {
         for literal in std::mem::take(&mut clause.literals) {
+            // `swapped` is `None` unless the literal is an equation.
             let swapped = self.terms.sides(literal.atom).map(|[left, right]| [right, left]);
             let has_same_atom = |kept: &&Lit| {
                 kept.atom == literal.atom || swapped.is_some() && self.terms.sides(kept.atom) == swapped
@@ -86,6 +88,8 @@ impl ResolutionProver<'_> {
         literals: &[Lit],
         subsumers: Subsumers,
     ) -> Result<Option<(ClauseId, Subsumption)>, Exhausted> {
+        // Collect the clauses that are indexed under an atom more general than one of these, either way
+        // round.
         let mut candidates = Vec::new();
         let mut visits = 0;
         for literal in literals {
@@ -106,6 +110,7 @@ impl ResolutionProver<'_> {
         if candidates.is_empty() {
             return Ok(None);
         }
+        // Comparing sizes and symbols rules out most of them before the full test.
         let features = Features::of(&self.terms, literals);
         for (candidate, candidate_features) in candidates {
             if candidate_features.may_subsume(features) && self.is_active(candidate) {
@@ -158,6 +163,7 @@ impl ResolutionProver<'_> {
                 }
                 current = next;
             }
+            // No rule applies, so the term is noted as normal under the present rules, which ends the loop.
             if after_root == after_arguments {
                 self.normal_at.resize(self.terms.len(), 0);
                 self.normal_at[current.0 as usize] = rule_count;
@@ -177,6 +183,8 @@ impl ResolutionProver<'_> {
             if self.is_active(rule.clause)
                 && let Some(result) = self.apply_rule(rule, term)
             {
+                // `apply_rule` has left its match in the matcher, and the proof needs that instance of the
+                // rule.
                 reasons.push(self.matched_instance(rule.clause));
                 return Ok(result);
             }
@@ -198,12 +206,17 @@ impl ResolutionProver<'_> {
 
     /// Retires the active clauses that the given clause subsumes or can simplify. Returns copies of the
     /// latter, which are to be simplified once the given clause is active.
+    ///
+    /// The *given* clause is the one that is about to join the *active* ones, among which inferences are
+    /// drawn. To *retire* a clause is to take it out of the search. `sides` has the given clause's eligible
+    /// terms.
     pub(super) fn simplify_backward(
         &mut self,
         given: ClauseId,
         sides: &[TermPosition],
     ) -> Result<Vec<NewClause>, Exhausted> {
         let mut simplifiable = Vec::new();
+        // A clause that it subsumes or shortens has an instance of each of its atoms, so one is looked up.
         let mut candidates = Vec::new();
         if let Some(largest) = self.terms.largest_atom(self.literals(given)) {
             for atom in self.orientations(largest) {
@@ -227,6 +240,7 @@ impl ResolutionProver<'_> {
                 }
             }
         }
+        // If it is a unit equation, it also rewrites the clauses that have an instance of one of its sides.
         for &rule in sides {
             if !self.is_rewrite_rule(rule) {
                 continue;

@@ -26,6 +26,7 @@ impl Round<'_, '_, '_> {
     ///
     /// An instance is violated if the model makes all its literals false, as `q(1) :- p(1)` is if only `p(1)`
     /// is true. The limit on rows makes the evaluation semi-naive, since later rows start joins of their own.
+    /// A *row* is the number of a true atom, in the order in which the atoms became true.
     pub(super) fn join(
         &mut self,
         clause: &CompiledClause,
@@ -34,6 +35,7 @@ impl Round<'_, '_, '_> {
     ) -> Result<(), Exhausted> {
         self.visible_rows = visible_rows;
         self.search.budget.spend(1 + clause.literals.len() / 8)?;
+        // There is nothing to join unless each body literal has a candidate, or can be derived on demand.
         let may_hold = |(position, key): (usize, _)| {
             matches!(*self.model.rows_under(key), [row, ..] if row < visible_rows)
                 || !self.search.index.facts.rows_under(key).is_empty()
@@ -46,6 +48,7 @@ impl Round<'_, '_, '_> {
         let plan = clause.plan(position);
         let mut slots: SmallVec<[_; 32]> = smallvec![GroundId::default(); plan.slot_count];
         if let Some(atom) = atom {
+            // The first slots are for the clause's variables, and the starting atom's arguments follow.
             self.load_arguments(atom, &mut slots[clause.variable_count..]);
         }
         self.run_steps(clause, &plan.steps, &mut slots)
@@ -110,6 +113,7 @@ impl Round<'_, '_, '_> {
                 }
             }
         }
+        // All tests have passed, so every literal of this instance is false.
         self.add_violated(clause, &slots[..clause.variable_count])
     }
 
@@ -134,6 +138,7 @@ impl Round<'_, '_, '_> {
         if self.search.bank.functor(value) != functor {
             return None;
         }
+        // The arguments are values, and each gives way to the oldest term of the search that has it.
         let values = self.search.bank.copy_arguments(value).into_iter();
         let arguments = values.map(|value| self.representative(value).unwrap_or(value)).collect();
         Some(self.search.bank.apply(functor, arguments))
@@ -166,11 +171,14 @@ impl Round<'_, '_, '_> {
     /// later. A comparison whose truth is open counts as false, so that the solver gets to decide it.
     fn is_false(&mut self, literal: &LiteralPattern, slots: &[GroundId]) -> Result<bool, Exhausted> {
         let &LiteralPattern { positive, predicate, ref arguments, .. } = literal;
+        // A witness is the Skolem term for an existential variable, so any term in its place satisfies the
+        // head.
         if literal.is_head() && arguments.iter().any(Pattern::has_witness) {
             return Ok(!self.is_witnessed(literal, slots)?);
         }
         self.search.budget.spend(1)?;
         let values: GroundIds = arguments.iter().map(|argument| self.evaluate(argument, slots)).collect();
+        // A literal without a key is `=`, `<` or a test for an integer, which the values decide.
         if literal.key.is_none() {
             let truth = self.valuation.holds(self.search.bank, predicate, &values);
             self.is_provisional |= truth.is_none();
@@ -193,6 +201,7 @@ impl Round<'_, '_, '_> {
     fn is_witnessed(&mut self, head: &LiteralPattern, slots: &[GroundId]) -> Result<bool, Exhausted> {
         let fixed = head.arguments.iter().enumerate().filter(|(_, argument)| !argument.has_witness());
         let known = fixed.map(|(position, argument)| (position, self.evaluate(argument, slots))).collect();
+        // `u32::MAX` lifts the limit on rows: any true atom satisfies a head, however late it came.
         Ok(self.candidates(head.predicate, known, u32::MAX)?.into_iter().any(|atom| {
             let evaluated = self.value(atom);
             self.match_arguments(&head.arguments, evaluated, slots, &mut WitnessValues::new())
@@ -230,12 +239,14 @@ impl Round<'_, '_, '_> {
     /// They are the terms that the search has met, the bounds themselves, and all numbers of a short range.
     /// Newer terms and longer ranges come in as the limit on generations rises, so `has_hit_limit` is set if
     /// that would bring more.
+    /// A term's *generation* counts the instances that it took to build it.
     fn guesses(
         &mut self,
         lower: &[Bound],
         upper: &[Bound],
         slots: &[GroundId],
     ) -> Result<Map<GroundId, GroundId>, Exhausted> {
+        // The result depends on the terms met so far, so the join may have to be repeated in a later round.
         self.is_provisional = true;
         let [lower, upper]: [GroundIds; 2] =
             [lower, upper].map(|bounds| bounds.iter().map(|bound| self.bound_term(bound, slots)).collect());
@@ -257,6 +268,7 @@ impl Round<'_, '_, '_> {
                 self.has_hit_limit |= search.scope == SearchScope::Global && width < 64;
             }
         }
+        // No universe is empty, so some term has to be tried.
         if terms.is_empty() {
             terms.push(search.bank.numeral(0));
         }

@@ -120,6 +120,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
                 goal.iter().map(|clause| clause.largest_number).fold(index.largest_number, u64::max),
             ),
             generations: Map::default(),
+            // A term's generation counts the instances that it took to build. The problem's own terms have 0.
             generation_limit: 1,
             last_model: Vec::new(),
             demanded: Set::default(),
@@ -139,15 +140,19 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
         let mut last_valuation = None;
         loop {
             self.add_pending_lemmas();
+            // Propose a model, in which all atoms are independent.
             if !self.ground.solve()? {
                 return Ok(SearchEnd::Refuted(Box::new(self.ground)));
             }
+            // Give values to the terms of the equations and comparisons that the model relies on.
             let literals = self.ground.theory_literals(self.bank);
             let valuation = self.theory.interpret(self.bank, &literals, self.budget)?;
             if self.theory.lemmas.has_pending() {
                 continue;
             }
+            // With neither values nor lemmas, the theory has given up.
             let Some(valuation) = valuation else { break };
+            // Add the instances that the model violates. The values are kept as a hint for a counterexample.
             match Round::run(&mut self, last_valuation.insert(valuation))? {
                 RoundOutcome::NewClauses => {}
                 RoundOutcome::LimitReached if self.may_raise_limit() => self.raise_limit(),
@@ -174,6 +179,8 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
             self.budget.spend(clause.literals.len())?;
             let literals =
                 clause.literals.iter().map(|literal| literal.instantiate(self.bank, &[])).collect_vec();
+            // A ground clause has no terms for variables, and its terms are the problem's own, of generation
+            // 0.
             self.add_instance(clause.source, &[], &literals, 0);
         }
         // No universe is empty.
@@ -208,6 +215,9 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 
     /// Allows one more generation. A term that only a body has would never come up, so each function is also
     /// applied to some tuples of the oldest terms.
+    ///
+    /// A term's generation counts the instances that it took to build. `self.functions` may be empty, and
+    /// then only the limit changes.
     fn raise_limit(&mut self) {
         let limit = self.generation_limit;
         let small =
@@ -215,6 +225,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
         let oldest = small.take(2 * limit as usize).collect_vec();
         for &(function, arity) in self.functions {
             let tuples = std::iter::repeat_n(oldest.iter().copied(), arity).multi_cartesian_product();
+            // The number of tuples doubles with each generation, up to 1024.
             for arguments in tuples.take(4 << limit.min(8)) {
                 self.generations.entry(self.bank.apply(function, arguments.into())).or_insert(limit);
             }
@@ -239,6 +250,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
     /// Wakes the admitted clauses that have waited for an atom with this key.
     fn wake_watchers(&mut self, key: AtomKey) -> Result<(), Exhausted> {
         let mut watchers = self.index.watchers(key).peekable();
+        // Only the first atom with this key has anything to wake.
         if watchers.peek().is_some() && self.seen_keys.insert(key) {
             for clause in watchers {
                 self.budget.spend(1)?;
@@ -298,6 +310,9 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 
     /// Adds the instance of a clause that has `terms` for its variables and these literals. Its new terms get
     /// this generation, and its body atoms are demanded.
+    ///
+    /// A generation counts the instances that it took to build a term. To *demand* an atom is to have the
+    /// rules that are only run backwards, such as `p(1..1000000)`, tried for it.
     fn add_instance(
         &mut self,
         source: ClauseSource,
@@ -351,6 +366,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
             countermodel.atoms = self.true_atoms();
             return countermodel;
         }
+        // A value that is neither a number nor a constructed term is given a name such as `c1`.
         let mut anonymous = Set::default();
         for &term in self.generations.keys() {
             if let Some(symbol) = self.bank.free_constant(term).cloned() {
@@ -365,6 +381,8 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
 
     /// Returns the atoms of free predicates in the last model and the admitted facts, with their values
     /// numbered.
+    ///
+    /// A *free* predicate has no fixed meaning, and an *admitted* fact is one that this attempt may use.
     fn true_atoms(&self) -> Vec<(Symbol, Vec<usize>)> {
         let facts =
             self.index.facts.entries.iter().filter(|(_, source)| self.admits(*source)).map(|(atom, _)| atom);
@@ -372,6 +390,7 @@ impl<'s, 'b> InstanceSearch<'s, 'b> {
         let mut atoms = Vec::new();
         for &atom in self.last_model.iter().chain(facts).unique() {
             if let Some(predicate) = self.bank.free_predicate(atom) {
+                // Equal values get the same number, in the order of their first occurrence.
                 let numbers = self.bank.arguments(atom).iter().map(|value| values.insert_full(value).0);
                 atoms.push((predicate.clone(), numbers.collect()));
             }

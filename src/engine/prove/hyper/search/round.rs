@@ -65,14 +65,17 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
             has_hit_limit: false,
             is_provisional: false,
         };
+        // If the model is at odds with the values or the facts, the solver has to mend that first.
         round.load_model();
         round.search.add_pending_lemmas();
         if round.search.ground.len() > clause_count {
             return Ok(RoundOutcome::NewClauses);
         }
+        // Chain forward until no instance is violated.
         round.saturate()?;
         let search = round.search;
         search.add_pending_lemmas();
+        // Such a search reports its last model, should it find no proof.
         if let SearchScope::Depth(_) = search.scope {
             search.last_model = round.model.entries.iter().map(|&(evaluated, _)| evaluated).collect();
         }
@@ -135,6 +138,8 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
         let true_atom = if let [row, ..] = *self.model.rows_of(evaluated) {
             self.model.entry(row).1
         } else if let Some(source) = self.find_fact(evaluated) {
+            // A fact has no variables and brings no new term. The solver learns of it only now that it
+            // matters.
             self.search.add_instance(source, &[], &[evaluated.into()], 0);
             evaluated
         } else {
@@ -174,6 +179,8 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
             } else if self.search.scope != SearchScope::Local
                 && let Some(clause) = roots.next()
             {
+                // After a violated instance that no true head could mend, these clauses wait for a later
+                // round.
                 if !self.has_failed_repair && self.search.admits(clause.source) {
                     self.join(clause, None, 0)?;
                 }
@@ -206,6 +213,7 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
     fn join_on_demand(&mut self, atom: GroundId) -> Result<(), Exhausted> {
         let evaluated = self.value(atom);
         for (clause, position) in self.search.on_demand_heads(evaluated) {
+            // Rows that come later may complete this body, so the join may have to be repeated.
             self.is_provisional |= clause.body().next().is_some();
             self.join(clause, Some((position, atom)), self.model.len())?;
         }
@@ -238,6 +246,7 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
     ) -> Result<(), Exhausted> {
         let search = &mut *self.search;
         search.budget.spend(4 * clause.literals.len())?;
+        // The cap on clauses ends the search as if its steps had run out.
         if search.ground.len() > MAX_HYPER_GROUND_CLAUSES {
             return Err(Exhausted::Steps);
         }
@@ -255,9 +264,11 @@ impl<'r, 's, 'b> Round<'r, 's, 'b> {
             .filter(|&atom| !search.ground.is_known_false(atom))
             .min_by_key(|&atom| (search.has_new_term(atom), search.ground.has_atom(atom)));
         search.add_instance(clause.source, terms, &literals, generation);
+        // The body atoms are true by their values, and the solver has to be told why.
         for (position, _) in clause.body() {
             self.justify(literals[position].atom);
         }
+        // After one failed repair the round cannot end in a model, so it makes no more atoms true.
         match repair {
             Some(atom) if !self.has_failed_repair => self.make_true(atom),
             _ => self.has_failed_repair = true,

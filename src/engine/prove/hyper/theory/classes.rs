@@ -62,11 +62,14 @@ impl EquivalenceClasses {
         classes.find_classes(bank, literals);
         for literal in literals {
             let (predicate, arguments) = bank.decompose(literal.atom);
+            // This sort is used only if the literal is `int(t)` or its negation.
             let sort = if literal.positive { Sort::Integer } else { Sort::NonInteger };
             for &term in arguments {
                 let index = classes.membership(term).expect("each term has a class").class;
                 let class = &mut classes.classes[index];
                 class.is_compared |= predicate == Functor::Less;
+                // A test overrides what was known of the class only if it ranks higher. `check` finds the
+                // conflicts.
                 if predicate == Functor::Integer && sort > class.sort {
                     class.representative = term;
                     class.sort = sort;
@@ -102,6 +105,7 @@ impl EquivalenceClasses {
                 neighbours[index_of(right)].push(left);
             }
         }
+        // Each term that has no class yet starts one, and collects all that the equations reach from it.
         self.memberships = vec![None; self.terms.len()];
         for (root_index, &root) in self.terms.iter().enumerate() {
             if self.memberships[root_index].is_some() {
@@ -120,6 +124,7 @@ impl EquivalenceClasses {
                 }
                 visited += 1;
             }
+            // The class is represented by the term that shows its value best, and among equals by the oldest.
             let clarity =
                 |&term: &GroundId| (evident_sort(bank, term), bank.is_precomputed(term), Reverse(term));
             let representative = members.iter().copied().max_by_key(clarity).unwrap_or(root);
@@ -165,6 +170,7 @@ impl EquivalenceClasses {
         to: GroundId,
         lemmas: &mut Lemmas,
     ) {
+        // Both paths to the root lose their common part, and are joined at the last term that they share.
         let [mut up, mut down]: [GroundIds; 2] = [from, to]
             .map(|term| std::iter::successors(Some(term), |&term| self.membership(term)?.parent).collect());
         let mut common_ancestor = None;
@@ -178,6 +184,9 @@ impl EquivalenceClasses {
     }
 
     /// Adds lemmas for the conflicts within classes, and for what the injectivity of constructors implies.
+    ///
+    /// A class is a set of terms, its *members*, that the positive equations make equal. A conflict is `f(a)`
+    /// with `g(b)` in one class, `s ≠ t` within a class, or a test for an integer that the class contradicts.
     pub(super) fn check(&self, bank: &mut GroundBank, literals: &[GroundLiteral], lemmas: &mut Lemmas) {
         for class in &self.classes {
             for &member in &class.members {
@@ -199,6 +208,9 @@ impl EquivalenceClasses {
 
     /// Compares a member with a constructed representative. `f(a)` cannot equal `g(b)` or a number, and it
     /// equals `f(b)` only if `a = b`.
+    ///
+    /// Both are terms of one class of equal terms, and the representative is the one that stands for the
+    /// class.
     fn check_constructors(
         &self,
         bank: &mut GroundBank,
@@ -209,6 +221,7 @@ impl EquivalenceClasses {
         let functor = bank.functor(representative);
         if member == representative
             || !functor.is_constructor()
+            // A term with a free symbol outermost may equal anything.
             || evident_sort(bank, member) == Sort::Unknown
         {
             return;
@@ -239,6 +252,7 @@ impl EquivalenceClasses {
             && (class.sort == Sort::Integer) != literal.positive
         {
             let class_test = bank.integer(class.representative).atom;
+            // The lemma leads from the test that is true to the one that is false.
             let (from, to) =
                 if literal.positive { (literal.atom, class_test) } else { (class_test, literal.atom) };
             self.explain_equal(bank, term, class.representative, lemmas);
@@ -264,6 +278,7 @@ impl EquivalenceClasses {
             let mut path: SmallVec<[(GroundId, GroundId); 4]> = SmallVec::new();
             let mut next = Some(class.representative);
             while let Some(term) = next {
+                // Meeting a term again on the way down means that it contains itself.
                 if let Some(start) = path.iter().position(|&(outer, _)| outer == term) {
                     let cycle = &path[start..];
                     for &(_, argument) in cycle {
@@ -280,6 +295,7 @@ impl EquivalenceClasses {
                 let is_unsorted = |&argument: &GroundId| {
                     self.constructed_representative(argument).is_some_and(|inner| !sorted.contains(&inner))
                 };
+                // Go down into an argument that is not yet sorted, or else place the term and go back up.
                 if let Some(argument) = bank.arguments(term).iter().copied().find(is_unsorted) {
                     path.push((term, argument));
                     next = self.constructed_representative(argument);

@@ -30,6 +30,7 @@ impl LinearForm {
     pub(super) fn combine(&self, factor: i128, other: &Self, other_factor: i128) -> Option<Self> {
         let weighted_sum = |left: i128, right: i128| {
             let sum = left.checked_mul(factor)?.checked_add(right.checked_mul(other_factor)?)?;
+            // The margin below 127 bits lets callers negate the numbers and add small ones without a check.
             (sum.unsigned_abs() < 1 << 120).then_some(sum)
         };
         let mut coefficients = Coefficients::new();
@@ -197,6 +198,7 @@ pub(super) fn solve(
             return Ok(Feasibility::TooLarge);
         }
     }
+    // A solution from any attempt is preferred. Otherwise the first attempt's gap or overflow is reported.
     let outcome = (0..MAX_BACK_SUBSTITUTIONS)
         .map(|attempt| elimination.substitute_back(unknown_count, spread, attempt))
         .find_or_first(|outcome| matches!(outcome, Some(Feasibility::Solution(_))));
@@ -205,6 +207,9 @@ pub(super) fn solve(
 
 impl Elimination {
     /// Rounds an inequality and adds it, unless it is trivially true or a live row implies it.
+    ///
+    /// A row says `form ≤ 0`, and is *live* while none of its unknowns has been eliminated. A false row
+    /// without unknowns, such as `1 ≤ 0`, is noted as the contradiction.
     fn add_row(&mut self, mut form: LinearForm, derivation: Derivation) {
         form.round();
         let row = self.rows.len();
@@ -214,6 +219,7 @@ impl Elimination {
             }
             self.contradiction = Some(row);
         } else {
+            // Of two rows with the same coefficients, the one with the greater constant is the tighter.
             if self
                 .live
                 .get(&form.coefficients)
@@ -240,6 +246,9 @@ impl Elimination {
     /// Exact steps go first: an equation in which the unknown has the coefficient 1 or -1, and then the
     /// unknown with the fewest pairs of bounds among those that are unscaled on one side. After them comes
     /// any equation.
+    ///
+    /// A step is *exact* if it keeps just the integer solutions, and a bound is *scaled* if the unknown's
+    /// coefficient in it is not 1 or -1. `None` means that no unknown is left.
     fn choose_unknown(&self, unknown_count: usize) -> Option<(usize, Option<Equation>)> {
         let mut bounds = vec![[Bounds::default(); 2]; unknown_count];
         let mut scaled_equation = None;
@@ -251,6 +260,7 @@ impl Elimination {
                 }
             }
             for &(unknown, coefficient) in coefficients {
+                // A row says `form ≤ 0`, so a positive coefficient makes it an upper bound.
                 let side = &mut bounds[unknown][usize::from(coefficient > 0)];
                 side.count += 1;
                 side.is_scaled |= coefficient.abs() > 1;
@@ -279,6 +289,7 @@ impl Elimination {
         let coefficient = |row: usize| self.rows[row].form.coefficient(unknown);
         let bounds = self.live.values().copied().filter(|&row| coefficient(row) != 0).collect_vec();
         self.live.retain(|_, row| coefficient(*row) == 0);
+        // A row says `form ≤ 0`, so a negative coefficient makes it a lower bound.
         let (lower_bounds, upper_bounds): (Vec<_>, Vec<_>) =
             bounds.iter().map(|&row| (row, coefficient(row))).partition(|&(_, coefficient)| coefficient < 0);
         for (&(lower, negative), &(upper, positive)) in iproduct!(&lower_bounds, &upper_bounds) {
@@ -314,12 +325,16 @@ impl Elimination {
 
     /// Picks a value for each unknown within its bounds, in the reverse order of elimination. Each attempt
     /// picks other values. Returns a solution or a gap, or `None` on overflow.
+    ///
+    /// A *gap* is an unknown whose bounds have no integer between them, given the values picked before it.
     fn substitute_back(&self, unknown_count: usize, spread: Spread, attempt: usize) -> Option<Feasibility> {
         let choice = |unknown| unknown + attempt * (unknown + 1);
+        // An unknown that was never eliminated has no bounds, and keeps this first value.
         let mut point = (0..unknown_count).map(|unknown| spread.nth(choice(unknown)).into()).collect_vec();
         for &(unknown, ref rows) in self.eliminated.iter().rev() {
             let mut lower = None;
             let mut upper = None;
+            // With the unknown at 0, evaluating a row gives the sum of its other terms.
             point[unknown] = 0;
             for &row in rows {
                 // The row says `coefficient · unknown ≤ slack`.

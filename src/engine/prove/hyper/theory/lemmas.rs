@@ -49,6 +49,7 @@ impl Lemmas {
     pub(crate) fn settle_if_evident(&mut self, bank: &GroundBank, atom: GroundId) {
         let order = |left, right| {
             let is_evident = left == right || bank.is_precomputed(left) && bank.is_precomputed(right);
+            // Terms of numerals and constructors compare by themselves, so the table of ranks is empty.
             if is_evident { compare_values(bank, &FxHashMap::default(), left, right) } else { None }
         };
         let truth = match bank.decompose(atom) {
@@ -126,6 +127,7 @@ impl Lemmas {
     pub(super) fn add_split(&mut self, bank: &mut GroundBank, term: GroundId, number: i64) {
         let number = bank.numeral(number);
         let is_above = bank.less(number, term);
+        // The checker adds the negations of the two literals, its inequalities 0 and 2, and gets `1 ≤ 0`.
         self.add(vec![!is_above, is_above], Lemma::Linear(vec![CuttingPlane(vec![(0, 1), (2, 1)])]));
     }
 }

@@ -48,6 +48,8 @@ impl<'c> LinearProblem<'c> {
     ) -> Option<Self> {
         let (unknowns, forms, inequalities, comparisons) = Default::default();
         let mut problem = Self { classes, unknowns, forms, inequalities, comparisons };
+        // A class is a set of terms that the equations make equal. Those that are compared or are integers
+        // get linear forms.
         let has_number = |class: &&EquivalenceClass| class.is_compared || classes.is_integer(class);
         for &term in classes.iter().filter(has_number).flat_map(|class| &class.members) {
             problem.linearize(bank, term)?;
@@ -179,12 +181,14 @@ impl<'c> LinearProblem<'c> {
     ///
     /// Each step becomes a cut. The checker gives literal `i` of the lemma the inequalities `2i` and
     /// `2i + 1`, and numbers the results of the cuts after all those.
+    /// A *cut* here is a cutting plane: a weighted sum of inequalities, rounded.
     pub(super) fn add_refutation(
         &self,
         bank: &mut GroundBank,
         steps: &Map<usize, Derivation>,
         lemmas: &mut Lemmas,
     ) {
+        // Collect the literals that the contradiction uses, and the operands that were taken for integers.
         let mut premises = Set::default();
         let mut operands = Set::default();
         for step in steps.values() {
@@ -195,8 +199,10 @@ impl<'c> LinearProblem<'c> {
                 self.collect_operands(bank, greater, &mut operands);
             }
         }
+        // The lemma denies that all of these hold together.
         let guards = operands.into_iter().map(|operand| bank.integer(operand));
         let clause = premises.iter().copied().chain(guards).map(|premise| !premise).collect_vec();
+        // Restate each row of the elimination in the checker's numbering.
         let renumber = |(row, factor)| Some((2 * clause.len() + steps.get_index_of(&row)?, factor));
         let to_cut = |step: &Derivation| match *step {
             Derivation::Sum(summands) => CuttingPlane(summands.into_iter().filter_map(renumber).collect()),

@@ -57,17 +57,23 @@ impl Theory {
         literals: &[GroundLiteral],
         budget: &Budget,
     ) -> Result<Option<Valuation>, Exhausted> {
+        // Group the terms that the equations make equal, and look for conflicts and cycles among
+        // constructors.
         let classes = EquivalenceClasses::new(bank, literals);
         budget.spend(2 * classes.terms.len())?;
         classes.check(bank, literals, &mut self.lemmas);
         let Some(constructed) = classes.sort_constructed(bank, &mut self.lemmas) else { return Ok(None) };
+        // A comparison with a term such as `f(a)` needs to know where the integers lie in the order.
         if !self.lemmas.has_pending() && classes.compares_non_integers {
             self.relate_to_integers(bank, &classes);
         }
+        // Solve the arithmetic, and extend its numbers to values for all terms.
         if !self.lemmas.has_pending()
             && let Some(numbers) = self.solve_arithmetic(bank, &classes, literals, budget)?
             && let Some(mut valuation) = Valuation::new(bank, classes, &numbers, &constructed, self.spread)
         {
+            // Test the values against what the linear solver does not know: functions, the order of
+            // constructed terms, `≠`, and nonlinear operations.
             valuation.check_functions(bank, &mut self.lemmas);
             valuation.check_order(bank, &mut self.lemmas, budget)?;
             valuation.check_disequations(bank, literals, &mut self.lemmas);
@@ -86,6 +92,7 @@ impl Theory {
     fn relate_to_integers(&mut self, bank: &mut GroundBank, classes: &EquivalenceClasses) {
         for class in classes.iter().filter(|class| class.is_compared && class.sort != Sort::Constructed) {
             let term = class.representative;
+            // The atom `int(t)` serves only as a key, so that each term is dealt with once.
             if !self.has_laws.insert(bank.integer(term).atom) {
                 continue;
             }
@@ -102,6 +109,9 @@ impl Theory {
 
     /// Returns a number for each class that is compared or is an integer. If there are no such numbers, it
     /// adds a lemma that refutes the literals or splits the range of an integer, where it can.
+    ///
+    /// A class is a set of terms that the equations make equal, and other classes get `None` in the list. If
+    /// the whole result is `None` and no lemma was added, the theory has given up.
     fn solve_arithmetic(
         &mut self,
         bank: &mut GroundBank,
@@ -113,6 +123,7 @@ impl Theory {
         match problem.solve(self.spread, budget)? {
             Feasibility::Solution(point) => return Ok(problem.class_numbers(&point)),
             Feasibility::Contradiction(steps) => problem.add_refutation(bank, &steps, &mut self.lemmas),
+            // The unknown would lie between two integers, so the SAT solver is made to choose a side.
             Feasibility::Gap { unknown, below } if self.split_count < MAX_INTEGER_SPLITS => {
                 self.split_count += 1;
                 let term = problem.term_of(bank, unknown);
@@ -138,6 +149,8 @@ impl Theory {
         if self.has_laws.insert(term) {
             return self.lemmas.add_law(bank, Law::Operator(operator), &operands);
         }
+        // Fixing operands could go on for ever, so it is the last resort and counts against the limit on
+        // splits.
         if self.lemmas.has_pending() || self.split_count >= MAX_INTEGER_SPLITS {
             return;
         }

@@ -60,6 +60,7 @@ impl Valuation {
             }
             values.extend(class.members.iter().map(|&member| (member, value)));
         }
+        // The constructed classes have only a stand-in so far. Innermost first, each gets its real value.
         for &term in constructed {
             let arguments =
                 bank.arguments(term).iter().map(|part| *values.get(part).unwrap_or(part)).collect();
@@ -72,6 +73,7 @@ impl Valuation {
 
     /// Returns the value of a term. For an atom, returns the atom with the values of its arguments.
     pub(crate) fn value(&mut self, bank: &mut GroundBank, term: GroundId) -> GroundId {
+        // A term of numerals and constructors is its own value.
         if bank.is_precomputed(term) {
             return term;
         }
@@ -80,6 +82,7 @@ impl Valuation {
         }
         let functor = bank.functor(term);
         let value = match functor {
+            // The Skolem term of a head stands for itself, as nothing depends on its being a function.
             Functor::Witness(_) => term,
             Functor::Free(_) | Functor::Operator(_) => self.choose_value(bank, functor, term),
             _ => {
@@ -98,6 +101,8 @@ impl Valuation {
     /// Chooses the value of a new application of a free function or an operator. An earlier application to
     /// the same values decides. Otherwise a free function gives an anonymous element, and an operator gives
     /// its result, or a new number where it is undefined.
+    ///
+    /// An *anonymous* element is a term that stands for itself, and differs from all other values.
     fn choose_value(&mut self, bank: &mut GroundBank, functor: Functor, term: GroundId) -> GroundId {
         let arguments = self.argument_values(bank, term);
         let result = compute(bank, functor, &arguments);
@@ -105,6 +110,8 @@ impl Valuation {
         if first != term {
             self.value(bank, first)
         } else if functor.is_numeric() {
+            // An undefined result, as of `1/0`, gets a number far below the problem's own, to avoid chance
+            // equalities.
             bank.numeral(result.unwrap_or_else(|| -self.spread.nth(self.values.len())))
         } else {
             term
@@ -136,6 +143,8 @@ impl Valuation {
         if self.classes.are_in_one_class(left, right) {
             return self.classes.explain_equal(bank, left, right, lemmas);
         }
+        // Otherwise look for `f(s)` equal to the left and `f(t)` equal to the right, where `s` and `t` have
+        // one value.
         let members =
             |term| self.classes.class_of(term).map_or(smallvec![term], |class| class.members.clone());
         for (left_member, right_member) in iproduct!(members(left), members(right)) {
@@ -150,6 +159,7 @@ impl Valuation {
                 return self.explain_congruence(bank, left_member, right_member, lemmas);
             }
         }
+        // `s < t ∨ s = t ∨ t < s` leaves it to arithmetic to rule out the two inequalities.
         let value = self.value(bank, left);
         if bank.number(value).is_some() {
             lemmas.add_trichotomy(bank, left, right);
@@ -230,6 +240,7 @@ impl Valuation {
                     Some(Ordering::Less) | None => self.explain_less(bank, left, right, lemmas),
                 }
             } else if left_rank == right_rank {
+                // Different classes have different values, so the solver must order them or make them equal.
                 lemmas.add_trichotomy(bank, left, right);
             }
         }
@@ -310,11 +321,13 @@ pub(super) fn compare_values(
             compare_values(bank, ranks, left, right)
         }
         (Functor::Constructor(_), Functor::Constructor(_)) => by_outer_symbol(),
+        // The next arm deals with a constructed value against an anonymous one.
         (Functor::Constructor(_), _) => compare_values(bank, ranks, right, left).map(Ordering::reverse),
         (_, Functor::Constructor(_)) => match ranks.get(&left) {
             Some(rank) => Some(rank.cmp(ranks.get(&right)?)),
             None => by_outer_symbol(),
         },
+        // Two anonymous elements compare by rank, and then by age, which makes the order total.
         _ => Some((ranks.get(&left), left).cmp(&(ranks.get(&right), right))),
     }
 }
