@@ -50,6 +50,7 @@ pub(crate) fn find_access_interpolant(
         true => Formula::atom(Symbol::named(ACCESSIBLE), vec![term.clone()]),
         false => Formula::TRUE,
     };
+    // Both databases, left and right, obey the definitions and constraints. Each has its own copy.
     let mut prover = HyperProver::default();
     let views = accesses.iter().map(|access| access.relation.clone());
     for axiom in theory.axioms_for(relations_in(premise).chain(views)) {
@@ -58,9 +59,11 @@ pub(crate) fn find_access_interpolant(
             prover.assume(&on_side(&axiom, side), Group(side as usize));
         }
     }
+    // The transfer axioms say that what can be read in one database holds in the other.
     for (access, side) in accesses.iter().cartesian_product(Side::BOTH) {
         prover.assume(&transfer_axiom(access, side, accessible), Group(FIRST_TRANSFER_GROUP + side as usize));
     }
+    // Refute that some tuple satisfies the premise on the left and not the conclusion on the right.
     let tuple = skolem_constants("c", answers.len());
     let sentences = [
         (premise.substitute(answers, &tuple), Group(0)),
@@ -71,6 +74,7 @@ pub(crate) fn find_access_interpolant(
     let attempt =
         ProofAttempt { goal: &sentences, admits: None, scope: SearchScope::Depth(2 * limits.depth) };
     let ProofOutcome::Proved(proof) = &prover.refute(&attempt, &arena, budget)? else { return Ok(None) };
+    // Read the interpolant off the proof. At its root, the sides share just the answers.
     let shared = tuple.into_iter().zip(answers.clone()).collect();
     InterpolantExtractor { proof, shared, branch: Map::default(), variable_count: 0, budget }
         .extract(proof.root())
@@ -132,6 +136,8 @@ impl InterpolantExtractor<'_> {
     fn extract(&mut self, node: &Node) -> SearchResult<Formula> {
         self.budget.spend(20)?;
         let clause = &self.proof.instances()[node.instance];
+        // A clause's group tells which database, left or right, it is about, or that it is a transfer axiom,
+        // which carries an atom of a view from one to the other.
         let side = match clause.reason {
             Justification::Input { group: ACCESSIBLE_GROUP, .. } => Side::Right,
             Justification::Input { group, .. } if group.0 >= FIRST_TRANSFER_GROUP => {
@@ -140,6 +146,7 @@ impl InterpolantExtractor<'_> {
             Justification::Input { group, .. } => Side::BOTH[group.0],
             Justification::Lemma(_) => self.side_of_lemma(clause),
         };
+        // A comparison that this clause takes from the other side must be stated in the interpolant.
         let Some(comparisons) = self.foreign_comparisons(node, clause, side) else { return Ok(None) };
         Ok(self.extract_branches(node, clause, side)?.map(|branches| match side {
             Side::Left => Formula::and(comparisons).implies(Formula::or(branches)),
@@ -151,6 +158,7 @@ impl InterpolantExtractor<'_> {
     fn extract_branches(&mut self, node: &Node, clause: &Instance, side: Side) -> SearchResult<Vec<Formula>> {
         let mut interpolants = Vec::new();
         for (literal, child) in clause.literals.iter().zip(node.branches) {
+            // A literal without a child closes its branch, and has no subtree.
             let Some(child) = child else { continue };
             let height = self.branch.len();
             self.branch.entry(literal.clone()).or_insert(side);
@@ -167,6 +175,7 @@ impl InterpolantExtractor<'_> {
     /// `∃x (v(x) ∧ …)`, and one from the right `∀x (v(x) → …)`. The `x` are the terms that only one side had,
     /// which count as shared within the subtree.
     fn extract_transfer(&mut self, node: &Node, clause: &Instance, from: Side) -> SearchResult<Formula> {
+        // The transferred atom is the axiom's premise: the negative literal that is not about accessibility.
         let transferred = clause.literals.iter().find_map(|literal| {
             let view =
                 literal.free_predicate().filter(|view| !literal.positive && view.name != ACCESSIBLE)?;
@@ -224,6 +233,7 @@ impl InterpolantExtractor<'_> {
                 !private.is_empty(),
             )
         });
+        // With no premise on the branch, the lemma goes to the left.
         strongest.map_or(Side::Left, |(_, side)| side)
     }
 
@@ -238,6 +248,7 @@ impl InterpolantExtractor<'_> {
             if !is_comparison_leaf || self.branch.get(&premise) != Some(&side.other()) {
                 continue;
             }
+            // `a = b` and `b = c` are merged into `a = c` if only one side has `b`.
             if let Justification::Lemma(Lemma::Transitivity) = clause.reason
                 && let Some(previous) = comparisons.last_mut()
                 && let Some(equation) = self.chain_equations(previous, &premise)

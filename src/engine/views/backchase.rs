@@ -52,6 +52,7 @@ pub(crate) fn find_union_of_joins(
     budget: &Budget,
 ) -> SearchResult<Vec<Join>> {
     let accesses = problem.accesses;
+    // One backchase, over the accesses (views, tests and functions) with these indices.
     let mut search = |indices: &[usize]| {
         let mut usable: Map<Symbol, Vec<usize>> = Map::default();
         for &index in indices {
@@ -70,6 +71,7 @@ pub(crate) fn find_union_of_joins(
             break;
         }
         let used = latest[0].subgoals.iter().map(|subgoal| &accesses[subgoal.access]);
+        // `Second` and `Last` are greater than `First`. A view has the preference `None`, which is less.
         let mut omitted =
             used.clone().filter(|access| access.preference() > Some(Preference::First)).collect_vec();
         if omitted.is_empty() {
@@ -101,7 +103,10 @@ fn freeze(variable: usize) -> Term {
 
 impl Backchase<'_> {
     /// Adds a join for each model with an answer that the joins miss, until there is no such model.
+    ///
+    /// Returns `None` if a model gives no new join, the prover cannot decide, or there are too many joins.
     fn run(&mut self) -> SearchResult<Vec<Join>> {
+        // Each model must show the atoms of all readable relations, since joins are made of those.
         let watched = self.usable.keys().cloned().collect_vec();
         let mut joins = Vec::new();
         while joins.len() < MAX_BACKCHASE_JOINS {
@@ -149,10 +154,13 @@ impl Backchase<'_> {
     /// Returns a cheap join that has the model's marked answer and implies the conclusion.
     fn find_join(&mut self, model: &[ModelAtom]) -> SearchResult<Join> {
         let Some(tuple) = marked_values(model) else { return Ok(None) };
+        // The plan joins all that can be read in the model. A core is a part that implies the conclusion.
         let plan = &mut UniversalPlan::new(model, tuple, self.problem, self.usable, self.theory);
         let Some(mut core) = self.find_first_core(plan, model)? else { return Ok(None) };
+        // Shrink the core: first by the cost of its views, and then subgoal by subgoal.
         core = self.find_cheapest_core(plan, core)?;
         self.minimize(plan, &mut core)?;
+        // Settle on one variable for each answer, and then undo the joins that hold only by chance.
         if !self.choose_answers(plan, &core)? {
             return Ok(None);
         }
@@ -173,6 +181,8 @@ impl Backchase<'_> {
         let mut conjuncts = Vec::new();
         for (answer, choices) in answers.iter().zip(&plan.answers) {
             let bound = choices.iter().copied().filter(|variable| schedule.binders.contains_key(variable));
+            // The plan's variables are frozen into constants. An answer with several to choose from stays a
+            // variable that equals one of them, and is quantified universally below.
             match bound.map(freeze).exactly_one() {
                 Ok(term) => tuple.push(term),
                 Err(terms) => {
@@ -187,11 +197,15 @@ impl Backchase<'_> {
     }
 
     /// Tries to prove the conclusion from the subgoals, and returns the core that the proof uses.
+    ///
+    /// A *core* is a set of subgoals that can be run and implies the conclusion.
     fn find_core(&mut self, plan: &UniversalPlan, subgoals: &[usize]) -> SearchResult<Vec<usize>> {
         self.budget.spend(subgoals.len())?;
         if let Some(schedule) = plan.schedule(subgoals)
             && let Satisfiability::Refuted(used) = self.solve(&self.conclusion_fails(plan, &schedule), &[])?
         {
+            // The first sentences are the subgoals in their order. The later ones have no entry, and drop
+            // out.
             let used = used.into_iter().filter_map(|index| schedule.order.get(index).copied()).collect_vec();
             return Ok(Some(plan.with_binders(&used, &schedule.order)));
         }
@@ -199,12 +213,16 @@ impl Backchase<'_> {
     }
 
     /// Finds a core among the `stored` subgoals and the computed ones, which are let in by preference.
+    ///
+    /// Stored subgoals read views or tables, and computed ones are tests, functions and constants. A *core*
+    /// is a set of subgoals that implies the conclusion.
     fn find_preferred_core(&mut self, plan: &UniversalPlan, stored: &[usize]) -> SearchResult<Vec<usize>> {
         let (_, computed) = plan.stored_and_computed();
         let mut subgoals = stored.to_vec();
         for preference in [Preference::First, Preference::Second, Preference::Last] {
             let old_count = subgoals.len();
             subgoals.extend(computed.iter().filter(|&&subgoal| plan.preference(subgoal) == Some(preference)));
+            // A later preference that adds no subgoal would only repeat the proof that has just failed.
             if (preference == Preference::First || subgoals.len() > old_count)
                 && let Some(core) = self.find_core(plan, &subgoals)?
             {
@@ -231,6 +249,8 @@ impl Backchase<'_> {
 
     /// Finds a model in which the plan holds and the conclusion fails, and adds to the plan the negations of
     /// its atoms that `left_model` lacks. Returns whether there were any.
+    ///
+    /// `left_model` is the model of the premise that the plan was built from.
     fn add_negations(
         &mut self,
         plan: &mut UniversalPlan,
@@ -240,6 +260,7 @@ impl Backchase<'_> {
         let Some(schedule) = plan.schedule(&Vec::from_iter(0..old_count)) else { return Ok(false) };
         let variables = plan.outputs(&schedule.order).unique().collect_vec();
         let mut sentences = self.conclusion_fails(plan, &schedule);
+        // The marker atom shows which value each variable of the plan has in the new model.
         sentences.push(marker(variables.iter().copied().map(freeze).collect()));
         let stored = self.usable.iter().filter(|(_, indices)| self.problem.accesses[indices[0]].is_stored());
         let watched = stored.map(|(relation, _)| relation.clone()).collect_vec();
@@ -255,6 +276,8 @@ impl Backchase<'_> {
 
     /// Returns the core whose stored subgoals cost least, which a minimal core need not be. If the search is
     /// cut short, it returns the best so far.
+    ///
+    /// A *core* is a set of subgoals that implies the conclusion. Stored subgoals read views or tables.
     fn find_cheapest_core(
         &mut self,
         plan: &UniversalPlan,
@@ -262,12 +285,14 @@ impl Backchase<'_> {
     ) -> Result<Vec<usize>, Exhausted> {
         let (stored, computed) = plan.stored_and_computed();
         let cost = &|subgoals: &[usize]| plan.cost(subgoals);
+        // No set of stored subgoals is cheaper if not even a single one is.
         if stored.iter().all(|&subgoal| cost(&[subgoal]) >= cost(&core)) {
             return Ok(core);
         }
         let stored_part =
             |core: Vec<usize>| core.into_iter().filter(|&subgoal| plan.access(subgoal).is_stored()).collect();
         let cores = &mut vec![stored_part(core.clone())];
+        // Search the sets of stored subgoals. The computed ones cost nothing, so each test gets them all.
         self.budget.share(self.problem.limits.steps_for(PROOFS_PER_HITTING_SET_SEARCH), |budget| {
             let mut backchase = Backchase { theory: self.theory, budget, ..*self };
             let test = &mut |subset: &[usize]| {
@@ -277,6 +302,7 @@ impl Backchase<'_> {
         })?;
         match cores.iter().min_by_key(|subgoals| cost(subgoals)) {
             Some(best) if cost(best) < cost(&core) => {
+                // `best` has only stored subgoals, so the tests and functions that it needs are found again.
                 Ok(self.find_preferred_core(plan, best)?.unwrap_or(core))
             }
             _ => Ok(core),
@@ -329,6 +355,7 @@ impl Backchase<'_> {
                 if plan.outputs(core).filter(|&output| output == variable).count() <= bindings_here {
                     continue;
                 }
+                // Try `_` here, and put the variable back if the conclusion no longer follows.
                 plan.subgoals[subgoal].arguments[position] = None;
                 if self.find_core(plan, core)?.is_some() {
                     has_changed = true;
@@ -344,6 +371,7 @@ impl Backchase<'_> {
         }
         // A function may happen to have a value that some other subgoal binds too.
         for subgoal in computed {
+            // Asking for two arguments or more leaves out the constants.
             if let modes @ [_, _, ..] = &plan.access(subgoal).modes[..]
                 && let Some(position) = modes.iter().position(|mode| *mode == Mode::Output)
                 && let Some(variable) = plan.subgoals[subgoal].arguments[position]
@@ -376,6 +404,7 @@ impl Backchase<'_> {
             let positions = plan.subgoals[user].arguments.iter().positions(|&used| used == Some(variable));
             occurrences.extend(positions.map(|position| Occurrence::Argument(user, position)));
         }
+        // Try the subsets of the occurrences, smallest first. `skip(1)` leaves out the empty one.
         for renamed in occurrences.into_iter().rev().powerset().skip(1).take(MAX_VARIABLE_SPLITS) {
             let mut changed = plan.clone();
             let new = changed.new_variable();

@@ -28,6 +28,7 @@ impl HittingSetSearch<'_> {
         let complement =
             |set: &[usize]| items.iter().copied().filter(|item| !set.contains(item)).collect_vec();
         let mut to_hit = Vec::new();
+        // Take the cheapest set that no failure rules out. If it passes, its core lowers the bound.
         while let Some(bound) = self.cores.iter().map(|core| (self.cost)(core)).min()
             && let Some(mut set) = self.find_hitting_set(&to_hit, Vec::new(), Vec::new(), bound)?
         {
@@ -86,6 +87,7 @@ impl HittingSetSearch<'_> {
                     bound = (self.cost)(&cheaper);
                     best = Some(cheaper);
                 }
+                // All sets with this item have now been tried, so the later branches leave it out.
                 excluded.push(item);
             }
         }

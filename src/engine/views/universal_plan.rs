@@ -42,6 +42,7 @@ impl<'p> UniversalPlan<'p> {
     ) -> Self {
         let accesses = problem.accesses;
         let occurrences = model.iter().flat_map(|(_, values)| values).counts();
+        // Pair each atom of the model with each access, or way to read a relation, that can read it.
         let mut readable = Vec::new();
         for (relation, values) in model {
             for &index in usable.get(relation).into_iter().flatten() {
@@ -56,6 +57,7 @@ impl<'p> UniversalPlan<'p> {
         // Of several views with the same definition, the first is enough. A table is known by its name.
         let distinct = readable.into_iter().unique_by(|&(index, values)| {
             let Access { relation, modes, kind } = &accesses[index];
+            // `Err` is no failure here. It holds the name of a table, as `Ok` holds a definition.
             let content = match kind {
                 AccessKind::Stored(_) => {
                     theory.definition(relation).map(|view| view.canonical_form()).ok_or(relation)
@@ -70,6 +72,7 @@ impl<'p> UniversalPlan<'p> {
             answers: tuple.iter().map(|&value| vec![value]).collect(),
             variable_count: occurrences.into_keys().max().map_or(0, |greatest| greatest + 1),
         };
+        // Make the subgoals. A readable argument gets the variable that has the number of its value.
         for (access, values) in distinct {
             let mut arguments = Vec::new();
             for (&value, mode) in values.iter().zip(&accesses[access].modes) {
@@ -156,10 +159,12 @@ impl<'p> UniversalPlan<'p> {
         let core_first = core.iter().chain(available).copied().unique().collect_vec();
         let Some(Schedule { order, binders }) = self.schedule(&core_first) else { return core_first };
         let mut needed: Set<usize> = core.iter().copied().collect();
+        // Each answer needs one binder, if possible one that is needed anyway.
         for choices in &self.answers {
             let candidates = choices.iter().filter_map(|variable| binders.get(variable).copied());
             needed.extend(candidates.min_by_key(|binder| !needed.contains(binder)));
         }
+        // Binders come before their users, so one pass backwards finds the binders of binders too.
         for subgoal in order.into_iter().rev() {
             if needed.contains(&subgoal) {
                 needed.extend(self.variables(subgoal, Mode::Input).map(|input| binders[&input]));
@@ -183,6 +188,7 @@ impl<'p> UniversalPlan<'p> {
         let Access { relation, modes, kind: AccessKind::Stored(_) } = &self.accesses[access] else { return };
         let mut arguments = Vec::new();
         for (value, mode) in values.iter().zip(modes) {
+            // A value for which the plan has no variable becomes `_`, which an input cannot be.
             arguments.push(match (mode, variable_of.get(value)) {
                 (Mode::Input, None) => return,
                 (Mode::Hidden, _) => None,

@@ -39,6 +39,7 @@ impl SqlEncoder<'_> {
             Expr::Subquery(subquery, operands) if expr.is_condition() => {
                 self.subquery(subquery, operands, truth, scope)
             }
+            // Any other value is a number that is used as a condition, as in `WHERE a`. Zero is false.
             _ if expr.ty().is_integer() => Some(has_truth(&self.value(expr, scope), Term::Number(0), truth)),
             _ => Some(has_truth(&self.value_as(expr, Type::REAL, scope), real(0.0), truth)),
         };
@@ -146,6 +147,7 @@ impl SqlEncoder<'_> {
         {
             return None;
         }
+        // The subquery is encoded in place, with the terms of the outer operands for its parameters.
         let parameters = Some(self.values(operands, scope));
         let inner = &mut Scope { sources: Vec::new(), parameters, atoms: scope.atoms.clone() };
         let mut row = self.join(&block.sources, &block.filter, inner);
@@ -171,6 +173,7 @@ fn has_truth(number: &Term, zero: Term, truth: bool) -> Formula {
 fn as_integer(expr: &Expr) -> Option<Expr> {
     if let Expr::Constant(Constant::Real(digits)) = expr {
         let number = parse_exact(digits)?;
+        // Below 10^15, a double holds every integer exactly.
         return (number.fract() == 0.0 && number.abs() < 1e15).then(|| Expr::integer(number as i64));
     }
     expr.ty().is_integer().then(|| expr.clone())

@@ -31,6 +31,8 @@ impl SqlEncoder<'_> {
         let is_row = self.add_source(query, scope);
         for (rule, span) in rules {
             let demand = self.demand(rule, query, scope);
+            // Encoding the rule may have collected laws, which are facts about the functions in it. They have
+            // no place in the schema.
             self.new_axioms
                 .extend(self.laws.drain(..).map(|law| Axiom::Constraint(law.universal_closure(), None)));
             self.new_axioms.push(Axiom::Constraint(is_row.clone().implies(demand).universal_closure(), span));
@@ -45,8 +47,10 @@ impl SqlEncoder<'_> {
             |column| if table.is_nullable(column) { !is_null(&row[column]) } else { Formula::TRUE };
         match rule {
             ConstraintRule::NotNull(column) => !is_null(&row[column]),
+            // A `CHECK` refuses a row only if it is false, and lets `NULL` pass.
             ConstraintRule::Check(condition) => !self.condition(&condition, false, scope),
             ConstraintRule::Unique(key) => {
+                // Any row with an equal key, if that has no `NULL`, is this very row.
                 let twin = self.equal_row(table, |column| key.contains(&column).then(|| &row[column]), scope);
                 let has_key = Formula::and(key.into_iter().map(has_value));
                 Formula::and([twin.formula, has_key]).implies(Formula::all_equal(row, &twin.columns))

@@ -93,6 +93,7 @@ impl SqlEncoder<'_> {
             self.add_law(Formula::equal(&inverse, &recovered), scope);
         }
 
+        // Remember a literal that is ordered against, and place this one among those that are remembered.
         if let Expr::Constant(literal) = side
             && (ty.has_listed_collation() || ty == Type::Text || ty == Type::ANY)
         {
@@ -141,6 +142,7 @@ impl SqlEncoder<'_> {
         for (index, &(ty, _)) in query.columns.iter().enumerate() {
             let variable = Term::Variable(self.fresh_symbol("Y"));
             if let Some(term) = given(index) {
+                // Equal values of an exact type are identical, so the given term itself can be the column.
                 if ty.is_exact() {
                     columns.push(term.clone());
                     continue;

@@ -44,6 +44,8 @@ impl SqlEncoder<'_> {
     }
 
     /// Returns one case for the matching pairs, and one for the unmatched rows of each side that is kept.
+    ///
+    /// A *case* is one rule `head ← body`. The *padded* side of a row is the one that is filled with `NULL`.
     fn outer_join(
         &mut self,
         join: OuterJoinKind,
@@ -65,6 +67,7 @@ impl SqlEncoder<'_> {
         for (kept, padded) in [(0, 1), (1, 0)] {
             if join.pads(padded) {
                 let kept_row = &scope.atoms[kept];
+                // The kept row's own atom stays outside the negation, where it binds the variables.
                 let partner =
                     is_match.clone().conjuncts().into_iter().filter(|conjunct| conjunct != kept_row);
                 let has_partner = exists(&scope.sources[padded], Formula::and(partner));
@@ -80,6 +83,7 @@ impl SqlEncoder<'_> {
     fn group(&mut self, group: &Group) -> Case {
         let scope = &mut Scope::default();
         let member = self.add_source(&group.input, scope);
+        // `ranks` are the terms that identify the row's group, and `head` starts with the keys that it shows.
         let (ranks, mut head) =
             self.group_keys(&group.input, group.key_count, |key| group.is_exact_key(key), scope);
         for aggregate in &group.aggregates {
@@ -125,6 +129,7 @@ impl SqlEncoder<'_> {
     fn set_operation(&mut self, operator: SetOperationKind, [left, right]: &[Query; 2]) -> Case {
         let scope = &mut Scope::default();
         let in_left = self.add_source(left, scope);
+        // Dropping duplicates is grouping by all visible columns.
         let (_, head) = self.group_keys(left, left.width, |index| left.column_type(index).is_exact(), scope);
         let visible = &scope.sources[0][..left.width];
         let right_row = self.equal_row(right, |index| visible.get(index), scope);

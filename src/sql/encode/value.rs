@@ -32,6 +32,7 @@ pub(super) fn real(number: f64) -> Term {
     // Adding zero turns `-0.0` into `0.0`.
     let number = number + 0.0;
     let bits = number.to_bits();
+    // The bits of a negative double sort backwards, so they are inverted. The others move above those.
     let sort_key = if number < 0.0 { !bits } else { bits | 1 << 63 };
     string(format!("{sort_key:016x} {number}"))
 }
@@ -52,6 +53,7 @@ impl SqlEncoder<'_> {
             Expr::Constant(constant) => match constant {
                 Constant::Null => null(),
                 Constant::Boolean(truth) => Term::Number(i64::from(*truth)),
+                // From 2^53 on, different integers may be the same double.
                 Constant::Integer(number) if number.unsigned_abs() < 1 << 53 => Term::Number(*number),
                 Constant::Real(digits) if let Some(number) = parse_exact(digits) => real(number),
                 Constant::Text(text, ty) if ty.is_canonical(text) => string(text.clone()),
@@ -72,6 +74,7 @@ impl SqlEncoder<'_> {
             }
             _ => {
                 let term = self.opaque_value(expr, scope);
+                // A condition that is used as a value is 1 if it is true, 0 if it is false, and else `NULL`.
                 if expr.is_condition() {
                     let is_true = self.condition(expr, true, scope);
                     let is_false = self.condition(expr, false, scope);
@@ -175,6 +178,7 @@ impl SqlEncoder<'_> {
         let has_null = Formula::or(arguments.iter().map(is_null));
         let is_numeric = types.iter().all(|ty| ty.is_numeric());
         let mut laws = Vec::new();
+        // A strict function is `NULL` if an operand is, and a total one on numbers only then.
         if function.is_strict(operands) {
             laws.push(has_null.clone().implies(is_null(&term)));
         }

@@ -68,11 +68,13 @@ pub(super) fn join_to_block(
             }
         }
     }
+    // Equate the values of each variable. If one is known to be `NULL`, test each with `IS NULL`.
     let mut equations = Vec::new();
     for equals in bindings.values_mut() {
         if equals.contains(&Expr::NULL) || block.filter.contains(&equals[0].clone().null_test()) {
             equals.retain(|value| *value != Expr::NULL);
             equations.extend(equals.iter().cloned().map(Expr::null_test));
+            // It goes last, where an output falls back on it if no value has a suitable type.
             equals.push(Expr::NULL);
         } else {
             equations.extend(equate(equals, &block.filter));
@@ -102,6 +104,7 @@ fn choose_inputs(
     for (position, equals) in bound.enumerate() {
         let tables = candidates.tables_of_input(subgoal.access, position);
         let mut equals = equals.clone();
+        // `false` sorts first, so the values from those tables come to the front.
         equals.sort_by_key(|value| {
             value.columns().any(|(source, _)| block.sources[source].base_tables().is_disjoint(&tables))
         });
@@ -178,6 +181,7 @@ pub(super) fn merge_filters(blocks: Vec<Block>) -> Vec<Block> {
         for branch in &mut branches {
             branch.retain(|condition| !filter.contains(condition));
         }
+        // A branch with no condition left is true, and so is the whole `OR`.
         if !branches.iter().any(Vec::is_empty) {
             filter.push(Expr::disjunction(branches.into_iter().map(Expr::conjunction).collect()));
         }
@@ -199,6 +203,7 @@ pub(super) fn with_semi_join(block: &Block) -> Option<Block> {
     if inner.is_empty() {
         return None;
     }
+    // Within the `EXISTS`, the moved sources are renumbered, and any outer value becomes a parameter.
     let mut arguments = Set::default();
     let mut to_inner = |expr: &Expr| match expr {
         Expr::Column(source, column, sql_type) if let Some(index) = inner.get_index_of(source) => {
@@ -209,6 +214,7 @@ pub(super) fn with_semi_join(block: &Block) -> Option<Block> {
         }
         _ => None,
     };
+    // A condition moves along if it mentions a moved source.
     let mut filter = Vec::new();
     let mut inner_filter = Vec::new();
     for condition in &block.filter {
@@ -243,6 +249,7 @@ pub(super) fn restrict_sources(block: Block, kept: &Set<usize>) -> Block {
 pub(super) fn with_distinct_sources(mut block: Block) -> Block {
     for (index, source) in block.sources.clone().iter().enumerate() {
         let used = block.used_columns(index);
+        // Columns from `width` on are hidden, so SQL cannot name them. `identity` is a key of the source.
         if used.last().is_some_and(|&last| last < source.width)
             && !source.identity.iter().all(|column| used.contains(column))
         {

@@ -122,6 +122,7 @@ impl<'c> CalendarCall<'c> {
         use CallResult::{Date, Other, Start};
         let Expr::Apply(function, operands) = call else { return None };
         let name = if let Function::Named(name, _) = function { &**name } else { "" };
+        // In the first case, `date(date_trunc('month', ts))` counts as one truncation of `ts`, to the month.
         let (time, unit, result) = match (function, name, &operands[..]) {
             (Function::Cast(_, Type::Date), _, [time]) | (_, "date", [time]) => match Self::parse(time) {
                 Some(Self { time, unit, result: Start, .. }) if unit > Day => (time, unit, Date),
@@ -148,6 +149,7 @@ impl<'c> CalendarCall<'c> {
 
     /// Returns the call with another argument for its time, and with the type that it then has.
     fn with_time(&self, time: &Expr, dialect: Dialect) -> Expr {
+        // Comparing addresses replaces just that operand, and no other that looks the same.
         let mut call = self.call.replace(&mut |part| std::ptr::eq(part, self.time).then(|| time.clone()));
         if let Expr::Apply(Function::Named(name, result_type), operands) = &mut call {
             *result_type = dialect.type_call(name, operands).result_type;
@@ -163,6 +165,9 @@ impl<'c> CalendarCall<'c> {
 
     /// Puts this truncation beneath a calendar function whose unit is no finer: `month(ts)` becomes
     /// `month(date(ts))`.
+    ///
+    /// A *truncation* maps a time to its date or to the start of a unit. Returns `None` if `expr` is no such
+    /// function, or the law does not hold of it in this dialect.
     fn rewrite_call(&self, expr: &Expr, dialect: Dialect) -> Option<Expr> {
         let coarser = CalendarCall::parse(expr).filter(|call| call.unit >= self.unit)?;
         // The patterns that are known here are PostgreSQL's. Spark's `to_char` has others.
@@ -170,6 +175,7 @@ impl<'c> CalendarCall<'c> {
             return None;
         }
         let mut truncated = self.truncate(coarser.time, dialect)?;
+        // The expression is this very truncation, which need not be applied twice.
         if truncated == *expr {
             return Some(truncated);
         }
@@ -200,6 +206,7 @@ impl<'c> CalendarCall<'c> {
             return None;
         }
         let [left, right] = &**sides;
+        // Bring the side with columns to the left: `'2024-04-01' > ts` is `ts < '2024-04-01'`.
         let (time, comparison, bound) = match *comparison {
             comparison if left.columns().next().is_some() => (left, comparison, right),
             Less => (right, Greater, left),
@@ -216,6 +223,7 @@ impl<'c> CalendarCall<'c> {
             Greater if may_shift => (GreaterOrEqual, first_of_next_month(bound)?),
             _ => return None,
         };
+        // The bound must be the start of this unit or of a coarser one, and the time must not be text.
         if unit_starting_at(&bound, dialect)? < self.unit || time.ty().comparison_class() == Type::Text {
             return None;
         }
@@ -236,6 +244,7 @@ fn unit_starting_at(time: &Expr, dialect: Dialect) -> Option<Unit> {
             Unit::of_field(text_of(&operands[0]))
         }
         Expr::Apply(Function::Cast(_, Type::Date), operands) => {
+            // Any date starts a day. `None` is the least option, so this holds even of an unknown operand.
             unit_starting_at(&operands[0], dialect).max(Some(Day))
         }
         Expr::Apply(Function::Add | Function::Subtract, operands) => match &operands[1] {

@@ -92,6 +92,7 @@ impl CandidateCollector<'_, '_> {
 
     /// Adds a table or a view, with the tests and functions that its columns and its definition suggest.
     fn add_source(&mut self, source: &Query, cost: usize) {
+        // The source itself. A column that SQL cannot name is hidden: a join may not read it.
         let mode = |column| if is_named(source, column) { Mode::Output } else { Mode::Hidden };
         self.add((Candidate::Source(source.clone(), cost), Block::default(), None), |prover, _| Access {
             relation: prover.encode(|encoder| encoder.relation(source)),
@@ -99,6 +100,7 @@ impl CandidateCollector<'_, '_> {
             kind: AccessKind::Stored(cost),
         });
         let sources = std::slice::from_ref(source);
+        // `IS NULL` and `IS NOT NULL` on each nullable column.
         for (column, &(_, may_be_null)) in source.columns.iter().enumerate() {
             if may_be_null && is_named(source, column) {
                 let is_null = source.column(0, column).null_test();
@@ -107,6 +109,7 @@ impl CandidateCollector<'_, '_> {
             }
         }
         let definition = source.unfold().to_block();
+        // The functions that undo its outputs, and the tests of outputs that record a condition.
         for output in &definition.outputs {
             self.add_inverse(&definition.sources, output);
         }
@@ -115,6 +118,7 @@ impl CandidateCollector<'_, '_> {
                 self.add_flag_tests(sources, &source.column(0, column), output, &definition);
             }
         }
+        // The conditions and constants within its definition.
         for node in nodes(source.unfold()) {
             for condition in conditions(node) {
                 self.add_subconditions(node.shape.sources(), condition, Preference::Last);
@@ -132,6 +136,7 @@ impl CandidateCollector<'_, '_> {
                 let test = join_key(condition).map_or(condition.clone(), |key| !key.clone().null_test());
                 self.add_test(sources, &test, Preference::First);
                 self.add_subconditions(sources, condition, Preference::Second);
+                // These are the values that the condition tests, such as `a + 1` in `a + 1 < 3`.
                 let (_, operands) = condition.split_template();
                 for operand in &operands {
                     self.add_value(sources, operand);
@@ -208,6 +213,8 @@ impl CandidateCollector<'_, '_> {
             for (value, opposite) in sides.iter().zip(sides.iter().rev()) {
                 let Expr::Constant(constant) = opposite else { continue };
                 let converted = match (constant, value.ty()) {
+                    // In an inexact type, a value that equals `'a'` may be `'A'`, so the constant cannot
+                    // replace it.
                     (_, wanted) if !wanted.is_exact() => continue,
                     (Constant::Integer(number), Type::Real(..)) => {
                         Constant::Real(format!("{number}.0").into())
@@ -273,6 +280,8 @@ impl CandidateCollector<'_, '_> {
     /// a subquery that reads what is not allowed.
     fn add_computed(&mut self, candidate: Candidate, range: Block, preference: Preference) {
         let arguments = to_terms(&placeholders(range.outputs.len()));
+        // A template is an expression with parameters for its inputs. A fixed value has no inputs, so a
+        // parameter in it stays that of the subquery which is being rewritten.
         let (template, inputs, output) = match &candidate {
             Candidate::Source(..) => return,
             Candidate::Test(template) => (template.clone(), Some(&arguments[..]), None),

@@ -116,11 +116,14 @@ impl InnerGrouping {
                 });
                 Expr::Apply(Function::Multiply, factors.collect())
             }
+            // `SUM(x + y)` skips a row in which only `y` is `NULL`, but `SUM(x) + SUM(y)` would count its
+            // `x`.
             (Function::Add | Function::Subtract | Function::Negate, _)
                 if is_numeric_sum && (*function == Function::Negate || !rows.may_be_null(value)) =>
             {
                 value.map_operands(&mut |operand| push_into(self, operand))
             }
+            // Only a real divisor will do, since a division of integers may round in each row.
             (Function::Divide, [dividend, divisor @ Expr::Constant(Constant::Real(_))]) if is_numeric_sum => {
                 Expr::Apply(Function::Divide, vec![push_into(self, dividend), divisor.clone()])
             }
@@ -166,6 +169,7 @@ fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<
             None => inner.add_aggregate(fold, None),
         });
     }
+    // If all outputs are bare columns, no aggregate was pushed down, and nothing is gained.
     let is_simpler = outputs.iter().any(|output| matches!(output, Expr::Apply(..)));
     // Without keys, the inner grouping has a row even for no rows. Arithmetic on its sums is then `NULL`, as
     // it should be, but a constant or a `COALESCE` is not.
@@ -179,6 +183,7 @@ fn simplify_arguments(group: &Group, rows: &Block, key_factor: usize) -> Option<
     {
         return None;
     }
+    // Build the inner grouping, and put its real columns for the made-up ones in the outputs.
     let grouping = inner.build(rows.clone())?;
     let resolve = |source, column, _| grouping.column(0, inner.position(source, column));
     Some(Block { outputs, ..scan(&grouping) }.map_exprs(|output| output.map_columns(resolve)).build())
@@ -208,6 +213,7 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
     let row_count =
         |inner: &mut InnerGrouping| or_if_padded(inner.add_aggregate(AggregateFunction::Count, None), 1);
 
+    // The grouped side's columns in `ON`, in the filter and in the query's keys become inner keys.
     let inner = &mut InnerGrouping::default();
     let mut join_column = |source, mut column, sql_type| {
         if source == side {
@@ -218,6 +224,8 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
     let on = on.iter().map(|condition| condition.map_columns(&mut join_column)).collect_vec();
     let filter = rows.filter.iter().map(|condition| over_keys(inner, condition)).collect_vec();
     let mut outputs = rows.outputs[..group.key_count].iter().map(|key| over_keys(inner, key)).collect_vec();
+    // An aggregate of the grouped side alone moves below the join, unless padding gives its argument a value.
+    // Any other sum or count is weighted by the number of rows in the inner group.
     for Aggregate { function: fold, is_distinct, argument } in partial_aggregates(group) {
         let Some(value) = argument.map(|column| &rows.outputs[column]) else {
             outputs.push(row_count(inner));
@@ -241,6 +249,7 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
             _ => over_keys(inner, value),
         });
     }
+    // There must be a key, and it must not matter which of equal keys (`'a'`, `'A'`) a group shows.
     if inner.keys.is_empty()
         || !allows_representatives(group, &outputs)
         || !filter.iter().all(|condition| condition.respects_equality(&|source, _| source == KEYS))
@@ -249,6 +258,7 @@ fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: u
         return None;
     }
 
+    // Join again with the grouping for that side, and point all columns at the new join.
     let mut new_sides = sides.clone();
     new_sides[side] = inner.build(scan(&sides[side]))?;
     let offsets = [0, new_sides[LEFT].width];

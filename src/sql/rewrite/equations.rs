@@ -17,6 +17,7 @@ use crate::sql::syntax::{Block, Comparison, Constant, Expr, Type};
 pub(super) fn equate(equals: &[Expr], filter: &[Expr]) -> Vec<Expr> {
     let (constants, values): (Vec<_>, Vec<_>) =
         equals.iter().partition(|value| matches!(value, Expr::Constant(_)));
+    // Values of one type from several sources are compared with each other, even if a constant fixes them.
     let is_join = values.iter().map(|value| value.ty()).all_equal()
         && !values.iter().flat_map(|value| value.columns()).map(|(source, _)| source).all_equal();
     let fixed = match constants.first() {
@@ -92,6 +93,7 @@ pub(super) fn simplify_null_safe_tests(
         }
         let Expr::Compare(Comparison::NotDistinct, sides) = block.filter[index].clone() else { continue };
         let not_null_tests = sides.clone().map(|side| !side.null_test());
+        // The two comparisons keep the same rows as soon as one side cannot be `NULL`.
         if not_null_tests.iter().any(|test| block.filter.contains(test))
             || !block.may_be_null(&sides[1])
             || prover.is_never_null(&block, &sides[0])?

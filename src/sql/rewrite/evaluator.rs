@@ -71,6 +71,7 @@ impl Evaluator<'_> {
             self.sources.relevant_to(&self.statement.query).flat_map(|(view, _)| view.base_tables());
         let all_tables = self.sources.catalog.with_parents(view_tables.chain(self.query_tables()).collect());
         for tables in [self.query_tables(), all_tables].iter().dedup() {
+            // A constraint that is not understood might forbid the databases that would be found.
             if self.unknown_constraint_on(tables).is_some() {
                 continue;
             }
@@ -135,6 +136,7 @@ fn to_constant(cell: &SqlValue, declared: &ColumnType, dialect: Dialect) -> Cons
         SqlValue::Text(text) => string(text.to_string()),
         &SqlValue::Number(number) => match declared.domain {
             _ if declared.ty == Type::Boolean => Constant::Boolean(number != 0.0),
+            // The sampler draws a digit for a UUID, which here becomes the UUID that ends in it.
             Domain::Uuids => string(format!("00000000-0000-0000-0000-{:012}", number as u32)),
             Domain::Digits => string(print_number(number)),
             _ => Constant::Real(print_number(number).into()),

@@ -31,6 +31,7 @@ impl Rewriter<'_> {
     /// first with the finer time units of the views, and then with its own.
     pub(super) fn rewrite_grouping(&mut self, group: &Group) -> SearchResult<Query> {
         let mut best = self.rewrite_grouping_as_written(group)?;
+        // The result could be better if there is none, or if it reads a table or has a union.
         if self.could_improve(&best) {
             let plain = without_redundant_distinct(group, &mut self.prover)?;
             let mut forms = over_finer_units(&plain, &self.view_groupings(&group.input), self.dialect);
@@ -65,12 +66,15 @@ impl Rewriter<'_> {
     /// to group in two stages, and to take its aggregates from different views.
     fn rewrite_grouping_as_written(&mut self, group: &Group) -> SearchResult<Query> {
         let group = &with_count_star(group);
+        // Roll up, as from sums by day to sums by month.
         let mut best =
             self.roll_up(group, |rewriter, rolled_up| rewriter.replace_groupings_by_views(&rolled_up))?;
+        // Unless that reads just one view, rewrite the rows beneath the grouping, and group those.
         if !self.is_optimal(&best) {
             let rows = self.rewrite(&group.input, multiplicity_below(group))?;
             best = self.cheaper(best, rows.map(|rows| with_rows(group, rows)));
         }
+        // Rewrite a simpler grouping, the first stage, and combine its results in a second.
         if self.could_improve(&best) && !self.view_groupings(&group.input).is_empty() {
             for first_stage in first_stages(group) {
                 if self.could_improve(&best) {
@@ -98,6 +102,7 @@ impl Rewriter<'_> {
             let aggregates = indices.iter().map(|&index| group.aggregates[index]).collect();
             self.rewrite_grouping(&Group { aggregates, ..group.clone() })
         };
+        // Rewrite each aggregate alone, only to learn which sources it needs.
         let mut by_sources: Map<Vec<usize>, Vec<usize>> = Map::default();
         for index in 0..group.aggregates.len() {
             let Some(rewriting) = rewrite_only(&[index])? else { return Ok(None) };
@@ -106,6 +111,7 @@ impl Rewriter<'_> {
                 .or_default()
                 .push(index);
         }
+        // A single part would be the whole grouping again, which has just failed.
         if by_sources.len() == 1 {
             return Ok(None);
         }
@@ -124,6 +130,8 @@ impl Rewriter<'_> {
             let view_groupings = self.view_groupings(query);
             let groups_again =
                 |source: &Query| source.as_summary().is_some() && !view_groupings.contains(source);
+            // A roll-up that needs a `GROUP BY` of its own is refused, since the view's groups are then
+            // finer.
             self.roll_up(&with_count_star(group), |_, rolled_up| {
                 Ok((!rolled_up.to_block().sources.iter().any(groups_again)).then_some(rolled_up))
             })?
@@ -148,6 +156,7 @@ impl Rewriter<'_> {
         mut finish: impl FnMut(&mut Self, Query) -> SearchResult<Query>,
     ) -> SearchResult<Query> {
         let mut stand_ins = Map::default();
+        // Make the stand-ins. A view's grand total, which has no keys, can serve only a grand total.
         for grouping in self.view_groupings(&group.input) {
             if let Some(view_group) = grouping.as_summary()
                 && (view_group.key_count > 0 || group.key_count == 0)
@@ -168,6 +177,7 @@ impl Rewriter<'_> {
                 extra_sources,
                 negation: Negation::Never,
             };
+            // Rewrite the rows, note a stand-in that they read, and apply the laws of roll-up.
             let mut used = None;
             let rewriting = self.attempt(|rewriter| {
                 let Some(rows) = rewriter.rewrite_or_split(&group.input, options)? else { return Ok(None) };
@@ -178,6 +188,7 @@ impl Rewriter<'_> {
                     _ => Ok(None),
                 }
             })?;
+            // Stop on success, and also if no stand-in was used, since then there is none to leave out.
             let (None, Some(failed)) = (&rewriting, used) else { return Ok(rewriting) };
             stand_ins.shift_remove(&failed);
         }
@@ -205,6 +216,7 @@ impl Rewriter<'_> {
         {
             return try_replace_sources(query, |source| self.replace_groupings_by_views(source));
         }
+        // Put a view in the place of each source that it only selects columns of.
         for source in 0..block.sources.len() {
             let substituted =
                 self.sources.entries.iter().find_map(|(view, _)| substitute_view(&block, source, view));
@@ -214,6 +226,7 @@ impl Rewriter<'_> {
         if is_over_views(&substituted) {
             return Ok(Some(substituted));
         }
+        // That was not enough, so search.
         let rewriting = self.rewrite_as_joins(query, JoinOptions::new(query, Multiplicity::Bag))?;
         Ok(rewriting.filter(|rewriting| self.sources.allows(rewriting)))
     }

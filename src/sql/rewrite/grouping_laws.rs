@@ -26,6 +26,7 @@ pub(super) fn with_rows(group: &Group, rows: Query) -> Query {
 pub(super) fn with_count_star(group: &Group) -> Group {
     let rows = &group.input;
     let simplify = |&Aggregate { function: fold, is_distinct, argument }: &Aggregate| {
+        // The second field of a column says whether it may be `NULL`. No argument means `COUNT(*)`.
         let argument = argument
             .filter(|&column| fold != AggregateFunction::Count || is_distinct || rows.columns[column].1);
         (fold, is_distinct, argument.map(|column| rows.column(0, column)))
@@ -58,6 +59,7 @@ pub(super) fn second_stage(
     dialect: Dialect,
 ) -> Result<Query, Exhausted> {
     // A grouping without keys has its row even if the first stage has none.
+    // An empty `identity` means that the first stage has at most one row.
     let is_combined = (group.key_count > 0 || first_stage.identity.is_empty())
         && !group.aggregates.iter().any(|aggregate| aggregate.is_distinct)
         && prover.is_key(&partials, &(0..group.key_count).collect_vec())?;
@@ -70,6 +72,7 @@ pub(super) fn second_stage(
 pub(super) fn join_on_keys(group: &Group, parts: &[(Query, Vec<usize>)]) -> Query {
     let (first, _) = &parts[0];
     let mut join = Block { outputs: first.visible_columns(0), ..Block::default() };
+    // Each `NULL` only holds the place of an aggregate, which the loop fills in.
     join.outputs.resize(group.key_count + group.aggregates.len(), Expr::NULL);
     for (source, (part, indices)) in parts.iter().enumerate() {
         join.sources.push(part.clone());

@@ -62,6 +62,7 @@ pub(super) fn view_conditions(view: &Query, block: &Block) -> Vec<Expr> {
         condition.subqueries().next().is_none()
             && condition.columns().all(|(source, _)| matches[source].is_some())
     });
+    // Only conditions on matched sources are left, so the 0 is never used.
     let to_block =
         |source: usize, column, sql_type| Expr::Column(matches[source].unwrap_or(0), column, sql_type);
     let conditions = view.filter.iter().map(|condition| condition.map_columns(to_block));

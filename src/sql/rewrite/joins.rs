@@ -60,6 +60,8 @@ impl Rewriter<'_> {
             let new_rows = Formula::and([formulas[index].clone(), !earlier]).with_distinct_variables();
             let mut usable = target.usable.clone();
             if target.options.negation == Negation::Never {
+                // Keep all tests and functions, and of the stored accesses (views and tables) those of this
+                // join.
                 usable.retain(|&access| {
                     !self.candidates.accesses[access].is_stored()
                         || join.subgoals.iter().any(|subgoal| subgoal.access == access)

@@ -86,9 +86,11 @@ pub(crate) fn rewrite_sql(
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
     let dialect = options.dialect;
+    // Read the schema. `left_out` has a warning for each allowed view that is not understood.
     let catalog = &read_schema(schema, dialect)?;
     let (sources, left_out) = &AllowedSources::new(catalog, options)?;
     let warnings = [&catalog.warnings[..], left_out].concat();
+    // Read the query. One that is valid but not supported gets the answer "unknown", not an error.
     let statement = &match read_query(query, catalog, dialect) {
         Ok(statement) => statement,
         Err(QueryError::Invalid(error)) => return Err(error.into()),
@@ -97,6 +99,7 @@ pub(crate) fn rewrite_sql(
             return Ok(Answer { warnings, ..stop.into_answer()? });
         }
     };
+    // A "no" must hold of all allowed sources, whereas the rewriter gets only those worth trying.
     let evaluator = Evaluator { statement, options, sources, budget };
     let rewriter =
         Rewriter::new(QueryProver::new(catalog, budget), sources.for_query(&statement.query), dialect);
@@ -112,6 +115,7 @@ impl RewriteQuestion<'_> {
     /// `left_out` has a warning for each view that may be read but is not understood.
     fn decide(&mut self, left_out: &[Diagnostic]) -> Result<Answer, Stop> {
         let obstacle = self.obstacle_to_no(left_out);
+        // An obstacle is a reason why the answer cannot be "no". With one, the search gives up early.
         let rounds = if obstacle.is_some() { 2 } else { MAX_REWRITE_ROUNDS - 2 };
         for round in 0..rounds {
             self.rewriter.prover.limits = ProofLimits::in_round(round);
@@ -183,6 +187,7 @@ impl RewriteQuestion<'_> {
         });
         answer.is_partial = alternatives.is_partial;
         for alternative in &alternatives.rewritings {
+            // An alternative that fails its test or cannot be printed is dropped without a word.
             if let Ok((_, text)) = self.test_and_print(alternative) {
                 answer.alternatives.push(text);
             }

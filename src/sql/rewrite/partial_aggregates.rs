@@ -62,6 +62,7 @@ pub(super) fn finalize(group: &Group, totals: &Query, dialect: Dialect) -> Query
     let partials = partial_aggregates(group);
     let mut outputs = totals.visible_columns(0)[..group.key_count].to_vec();
     for aggregate in &group.aggregates {
+        // The column with the total of `fold` over this aggregate's argument. `partials` always has it.
         let total = |fold| {
             let index =
                 partials.iter().position(|partial| *partial == Aggregate { function: fold, ..*aggregate });

@@ -83,6 +83,7 @@ impl<'p> QueryProver<'p> {
         if dependent.iter().all(|column| given.contains(column)) {
             return Ok(true);
         }
+        // Suppose two rows that share their constants in the `given` columns and yet differ, and refute that.
         let [first, mut second] = two_rows(query);
         for &column in given {
             second[column] = first[column].clone();
@@ -104,6 +105,7 @@ impl<'p> QueryProver<'p> {
         if columns.iter().all(is_exact) || query.identity.iter().all(|column| columns.contains(column)) {
             return self.determines(query, columns, &query.identity);
         }
+        // Suppose two different rows whose values in these columns compare as equal, and refute that.
         let [first, second] = &two_rows(query);
         let mut sentences = vec![self.has_row(query, first), self.has_row(query, second)];
         for &column in columns {

@@ -81,6 +81,9 @@ impl<'r> Rewriter<'r> {
     ///
     /// If neither the whole nor the parts can be rewritten, it tries finer time units for a `DISTINCT`, then
     /// `NOT EXISTS` for a left join that is only tested for `NULL`, and last joins with negated subgoals.
+    ///
+    /// `multiplicity` says whether duplicates must be kept. The *parts* are the query's sources and
+    /// subqueries. `None` means that nothing was found, not that no rewriting exists.
     pub(super) fn rewrite(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         self.prover.budget.spend(query.size)?;
         let options = JoinOptions::new(query, multiplicity);
@@ -92,6 +95,7 @@ impl<'r> Rewriter<'r> {
             // With nothing to compare it with, `cheaper` only drops a rewriting that is not allowed.
             best = self.cheaper(whole, None);
         }
+        // A rewriting is optimal if it reads at most one view and no table. Short of that, try the parts.
         if !self.is_optimal(&best) {
             let by_parts = self.attempt(|rewriter| rewriter.rewrite_by_parts(query, multiplicity))?;
             best = self.cheaper(best, by_parts);
@@ -100,6 +104,7 @@ impl<'r> Rewriter<'r> {
             let whole = self.rewrite_whole(query, options)?;
             best = self.cheaper(best, whole);
         }
+        // The three fallbacks follow. A `Group` that is no grouping in the sense above is a `DISTINCT`.
         if best.is_none()
             && !is_grouping
             && let Shape::Group(distinct) = &query.shape
@@ -154,6 +159,7 @@ impl<'r> Rewriter<'r> {
             Shape::Group(_) | Shape::SetOperation(..) => (query.clone(), Multiplicity::Set),
             Shape::Union(_) => (query.clone(), multiplicity),
             Shape::OuterJoin(padding, sides, on) => {
+                // This block serves only to have the subqueries in `ON` rewritten.
                 let join = Block { sources: sides.to_vec(), filter: on.clone(), outputs: Vec::new() };
                 let mut sides = sides.clone();
                 let mut on = Vec::new();
@@ -173,11 +179,15 @@ impl<'r> Rewriter<'r> {
 
     /// Rewrites the subqueries and the derived tables of a block each by itself. If that is not enough, it
     /// rewrites the block with the results as temporary views.
+    ///
+    /// A *block* is one `SELECT … FROM … WHERE`. The result may still read what is not allowed, which the
+    /// caller checks.
     fn rewrite_block_by_parts(&mut self, block: &Block, multiplicity: Multiplicity) -> SearchResult<Query> {
         // Conditions move into every source that can take them, so that each part asks for fewer rows.
         let prepared = block.clone().with_filters_pushed(|_| true).without_unused_columns();
         let mut over_views = self.rewrite_subqueries(&prepared)?;
         let old_shape = Shape::Block(over_views.clone());
+        // Rewrite each derived table. `inlined` gets the rewriting itself, and `over_views` a view of it.
         let mut inlined = over_views.clone();
         let mut views = Vec::new();
         for (source, inlined_source) in over_views.sources.iter_mut().zip(&mut inlined.sources) {
@@ -189,6 +199,7 @@ impl<'r> Rewriter<'r> {
                 views.push((source.clone(), VIEW_COST));
             }
         }
+        // A rewritten source may have a column in another type, which would change a function such as `/`.
         if !old_shape.accepts_sources(&inlined.sources) {
             return Ok(None);
         }
@@ -203,6 +214,7 @@ impl<'r> Rewriter<'r> {
         if is_complete || has_no_parts {
             return Ok(Some(inlined));
         }
+        // Search for a join that may read the temporary views beside the allowed sources.
         let query = over_views.build();
         let options = JoinOptions { extra_sources: &views, ..JoinOptions::new(&query, multiplicity) };
         let rewriting = self.rewrite_or_split(&query, options)?;
@@ -217,7 +229,9 @@ impl<'r> Rewriter<'r> {
             let query = subquery.query();
             let result_type = |query: &Query| query.columns[0].0;
             let is_scalar = matches!(subquery, Subquery::Scalar(_));
+            // `EXISTS` and `IN` do not see duplicates.
             let multiplicity = if is_scalar { Multiplicity::Bag } else { Multiplicity::Set };
+            // While the subquery is rewritten, proofs may assume that its parameters come from this block.
             let context = self.parameter_context(block, query, operands);
             let outer_context = std::mem::replace(&mut self.prover.context, context);
             let mut outcome = self.rewrite(query, multiplicity);
@@ -242,6 +256,7 @@ impl<'r> Rewriter<'r> {
     /// some rows of the block's sources. A view that has only such values is then enough for the subquery.
     fn parameter_context(&mut self, block: &Block, subquery: &Query, operands: &[Expr]) -> Formula {
         let rows = Block { filter: Vec::new(), outputs: operands.to_vec(), ..block.clone() }.build();
+        // Parameters are known by their index, so the block's own would be confused with the subquery's.
         if rows.has_parameters || !subquery.has_parameters {
             return Formula::TRUE;
         }
@@ -274,6 +289,7 @@ fn replace_subqueries(expr: &Expr, replacements: &Map<&Expr, Subquery>) -> Expr 
 
 /// Replaces each temporary view by its definition, in subqueries too.
 fn inline_temporary_views(query: &Query) -> Query {
+    // Only a temporary view has no name.
     if let Some(relation) = query.as_relation()
         && relation.name.is_empty()
         && let Some(definition) = &relation.definition

@@ -59,6 +59,7 @@ impl<'r> RollUp<'r, '_> {
             Shape::Union(branches) => branches.iter().map(Query::to_block).collect(),
             _ => vec![rows.to_block()],
         };
+        // Check the types, and that it does not matter which of equal keys (`'a'`, `'A'`) a view shows.
         if !group.aggregates.iter().all(|aggregate| self.has_suitable_argument(aggregate, rows))
             || !branches.iter().all(|block| self.allows_representatives(block))
         {
@@ -69,6 +70,7 @@ impl<'r> RollUp<'r, '_> {
             .iter()
             .flat_map(|block| self.view_groups(block))
             .any(|(_, view_group)| view_group.key_count == 0);
+        // If each group of the query is one row over the views' groupings, read the aggregates off it.
         if let [block] = &branches[..] {
             let mut ungrouped = self.over_groupings(block);
             let has_same_groups = if group.key_count == 0 {
@@ -152,6 +154,7 @@ impl<'r> RollUp<'r, '_> {
     /// otherwise computed, as `AVG(x)` is from `SUM(x)` and `COUNT(x)`. Returns `None` if the views lack what
     /// it takes.
     fn final_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
+        // With a second grouped view in the join, the stored value may have to be multiplied by its count.
         if let Some((_, stored)) = self.find_stored(block, aggregate)?
             && self.view_groups(block).len() == 1
         {
@@ -205,6 +208,7 @@ impl<'r> RollUp<'r, '_> {
     /// or `x` times the view's count if `x` is a key. Returns `None` if the views lack what it takes.
     fn partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
         let argument = self.visible_argument(block, aggregate);
+        // For `DISTINCT` the row contributes the argument itself, which the views must show.
         if aggregate.is_distinct {
             return Ok(argument);
         }
@@ -259,6 +263,7 @@ impl<'r> RollUp<'r, '_> {
     fn find_count(&mut self, block: &Block, source: usize, view_group: &Group) -> SearchResult<Expr> {
         let stand_in = &block.sources[source];
         let stored = view_group.aggregates.iter().zip(view_group.key_count..);
+        // `COUNT(*)` has no argument, and so comes first. It needs no proof.
         for (aggregate, column) in stored.sorted_by_key(|(aggregate, _)| aggregate.argument) {
             let counts_rows = match (aggregate.function, aggregate.argument) {
                 _ if aggregate.is_distinct => false,
@@ -267,6 +272,7 @@ impl<'r> RollUp<'r, '_> {
                     self.prover.is_never_null(block, &stand_in.column(source, argument))?
                 }
                 (AggregateFunction::Sum, Some(argument)) => {
+                    // Without keys the group may be empty, and `SUM(1)` is then `NULL` rather than 0.
                     view_group.key_count > 0
                         && view_group.input.to_block().outputs[argument] == Expr::integer(1)
                 }
@@ -284,6 +290,7 @@ impl<'r> RollUp<'r, '_> {
     fn find_stored(&mut self, block: &Block, wanted: &Aggregate) -> SearchResult<(usize, Expr)> {
         let wanted_argument = wanted.argument.map(|column| block.outputs[column].clone());
         for (source, view_group) in self.view_groups(block) {
+            // The stand-in is a view of the rows beneath the grouping, so proofs can refer to the arguments.
             let stand_in = &block.sources[source];
             let similar = (view_group.aggregates.iter().zip(view_group.key_count..))
                 .filter(|(stored, _)| {
@@ -334,6 +341,7 @@ impl<'r> RollUp<'r, '_> {
                 };
             }
             is_visible &= visible.is_some();
+            // The `NULL` is only a filler: `is_visible` is then false, and the value is discarded.
             visible.unwrap_or(Expr::NULL)
         });
         // The value must not depend on which of several equal keys, such as `'a'` and `'A'`, a view shows.

@@ -53,10 +53,12 @@ impl<'s> AllowedSources<'s> {
         let left_out = catalog.skipped_views.iter().map(|(name, warning)| (&name[..], warning.clone()));
         let mut listed = Set::default();
         let mut warnings = Vec::new();
+        // Without `--using`, all views count as listed.
         if options.using.is_none() {
             listed.extend(relations.clone().filter(|view| view.definition.is_some()).map(|view| view.number));
             warnings.extend(left_out.clone().map(|(_, warning)| warning));
         }
+        // Look up each name of `--using`, also among the views that were skipped as not understood.
         for item in options.using.iter().flatten() {
             let identifier =
                 |part: &str| Identifier { text: part.trim_matches(['"', '`']).into(), is_quoted: true };
@@ -70,6 +72,7 @@ impl<'s> AllowedSources<'s> {
             listed.extend(understood);
             warnings.extend(not_understood);
         }
+        // `--partial` adds the other tables, at a higher cost.
         let is_partial = options.is_partial;
         let mut entries = Vec::new();
         for relation in relations {
@@ -87,6 +90,7 @@ impl<'s> AllowedSources<'s> {
         let max_reads = |query: &Query| {
             query.named_relations().counts_by(|table| table.number).into_values().max().unwrap_or(0)
         };
+        // Leave out a view that reads one table far more often than the query reads any.
         let limit = MAX_TABLE_READS_IN_VIEW.max(2 * max_reads(query));
         let mut sources = self.clone();
         sources.entries.retain(|(source, _)| max_reads(source.unfold()) <= limit);
@@ -122,6 +126,8 @@ impl<'s> AllowedSources<'s> {
 
     /// Returns whether a query may be a rewriting. It must read only these sources, use no column that is
     /// hidden or has no name, compare only comparable types, and avoid what the engine would get wrong.
+    ///
+    /// A *hidden* column, such as a row number, exists only in proofs, where it tells duplicates apart.
     pub(super) fn allows(&self, query: &Query) -> bool {
         let is_allowed = |node: &Query| {
             node.as_relation().is_none_or(|relation| self.cost_of(relation).is_some())
@@ -137,6 +143,7 @@ impl<'s> AllowedSources<'s> {
     /// Returns whether a node of `root` needs a `NULL` of a type that has no name to cast it to. A `NULL`
     /// that is a whole column of the result needs no cast.
     fn lacks_typed_null(&self, node: &Query, root: &Query) -> bool {
+        // `Retyped` gives a value another type, and is printed as a cast where the engine needs one.
         let is_untypable = |value: &Expr| {
             matches!(value, Expr::Apply(Function::Retyped(wanted), operands)
                 if operands[0] == Expr::NULL && !self.catalog.dialect.can_write_null(*wanted, self.catalog))

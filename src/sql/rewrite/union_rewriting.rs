@@ -30,6 +30,7 @@ impl Rewriter<'_> {
         let block = query.to_block();
         let views = options.extra_sources.iter().chain(self.sources.relevant_to(query));
         for conditions in views.map(|(view, _)| view_conditions(view, &block)).unique().collect_vec() {
+            // A condition that holds of all the query's rows would split nothing off.
             let mut selective = Vec::new();
             for condition in conditions {
                 if !self.prover.always_holds(&block, condition.clone())? {
@@ -40,6 +41,7 @@ impl Rewriter<'_> {
                 continue;
             }
             let [covered, rest] = split_by(&block, Expr::conjunction(selective));
+            // `sources` counts all reads and `tables` those of tables, so this asks that some view is read.
             if let Some(covered) = self.rewrite_as_joins(&covered, options)?
                 && let cost = self.sources.cost(&covered)
                 && cost.sources > cost.tables

@@ -58,6 +58,7 @@ impl Rewriter<'_> {
             Multiplicity::Set => Vec::new(),
         };
         let mut tried_key = None;
+        // Minimising from either end may give two keys. For a set both are empty, and one search is made.
         for order in [hidden.iter().rev().copied().collect(), hidden] {
             let widened = self.attempt(|rewriter| {
                 let key = rewriter.minimize_key(query, order)?;
@@ -97,15 +98,18 @@ impl Rewriter<'_> {
     /// *widened* the query by the hidden columns that tell its duplicates apart, and the result must have no
     /// row twice.
     fn rewrite_widened(&mut self, query: Query, options: JoinOptions) -> SearchResult<Query> {
+        // Gather the views, tests and functions that may be used, and search for joins of them.
         let usable = self.collect_candidates(&query, options.extra_sources);
         let answers = numbered_variables("#A", query.width);
         let has_answer = self.prover.has_row(&query, &to_terms(&answers));
         let target = &Target { query, options, answers, usable };
         let Some(joins) = self.find_joins(has_answer, target, &target.usable)? else { return Ok(None) };
+        // Turn the joins into SQL. For a bag, this also proves that no row occurs twice.
         let rewriting = match options.multiplicity {
             Multiplicity::Set => Some(union(self.assemble(&joins, target)?, target)),
             Multiplicity::Bag => self.assemble_without_duplicates(joins, target)?,
         };
+        // The search is not trusted, so the SQL is proved to have the query's rows.
         if let Some(rewriting) = rewriting
             && has_target_types(&rewriting, target)
             && self.prover.have_same_rows(&target.query, &rewriting)?
@@ -123,6 +127,7 @@ impl Rewriter<'_> {
         if self.prover.is_set(&plain)? {
             return Ok(Some(plain));
         }
+        // `DISTINCT` needs a column, and is taken at once if the target has only columns that SQL can name.
         let distinct = (plain.width > 0).then(|| plain.distinct()).filter(|query| self.sources.allows(query));
         if distinct.is_some() && target.query.width == target.options.visible_columns {
             return Ok(distinct);
@@ -179,6 +184,7 @@ fn union(mut blocks: Vec<Block>, target: &Target) -> Query {
     if blocks.is_empty() {
         let outputs =
             target.query.visible_columns(0).iter().map(|column| Expr::NULL.with_type(column.ty())).collect();
+        // An `OR` of nothing is false.
         blocks.push(Block { sources: Vec::new(), filter: vec![Expr::Or(Vec::new())], outputs });
     }
     Query::union(blocks.into_iter().map(Block::build).collect())

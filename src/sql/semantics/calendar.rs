@@ -19,7 +19,13 @@ const TIMESTAMP_FORMAT: &str = "%Y-%m-%d %H:%M:%S";
 const FIELD_FUNCTIONS: [&str; 6] = ["year", "quarter", "month", "day", "hour", "minute"];
 
 /// Parses exactly `YYYY-MM-DD` or `YYYY-MM-DD HH:MM:SS`.
+///
+/// Returns `None` for any other spelling, such as `2020-1-1`, and for a day that does not exist. A date alone
+/// means its midnight.
 pub(crate) fn parse_time(text: &str) -> Option<NaiveDateTime> {
+    // `is_canonical` admits one spelling of each time, and for midnight that is the date alone, so a midnight
+    // that is written out is stripped first. What remains must be the 10 characters of `YYYY-MM-DD`, or else
+    // `2020-01-01 12:00:00 00:00:00` would pass.
     let text = text.strip_suffix(" 00:00:00").filter(|date| date.len() == 10).unwrap_or(text);
     if !Type::Timestamp.is_canonical(text) {
         return None;
@@ -54,17 +60,20 @@ pub(super) fn apply_time_function(
         _ => None,
     };
     let name = function.name().unwrap_or_default();
+    // A strict function is `NULL` if an operand is.
     let is_strict = matches!(function, Extract(..))
         || FIELD_FUNCTIONS.contains(&name)
         || matches!(name, "date" | "date_part" | "date_trunc" | "strftime" | "to_char");
     match (function, name, values) {
         _ if is_strict && values.contains(&Null) => Some(Null),
         (Cast(_, Type::Date), _, [_]) | (_, "date", [_]) => Some(format_time(time_at(0)?, DATE_FORMAT)),
+        // A cast with a precision, as in `TIMESTAMP(0)`, is not evaluated.
         (Cast(target, Type::Timestamp), _, [_]) if !target.contains('(') => time_at(0).map(time_value),
         (Extract(field, _), _, [_]) => extract(field, time_at(0)?, dialect),
         (_, _, [_]) if FIELD_FUNCTIONS.contains(&name) => extract(name, time_at(0)?, dialect),
         (_, "date_part", [Text(field), _]) => extract(field, time_at(1)?, dialect),
         (_, "date_trunc", [Text(unit), _]) => date_trunc(unit, time_at(1)?).map(time_value),
+        // SQLite has the format first, and DuckDB may have it second.
         (_, "strftime", [Text(format), _]) if operands[0].ty().is_text() => strftime(format, time_at(1)?),
         (_, "strftime", [_, Text(format)]) if dialect == Duckdb => strftime(format, time_at(0)?),
         (_, "to_char", [_, Text(pattern)]) if dialect == Postgresql => to_char(pattern, time_at(0)?),
@@ -80,6 +89,7 @@ pub(super) fn apply_time_function(
                 _ => return None,
             };
             let time = add_interval(time_at(0)?, if *function == Add { count } else { -count }, &unit)?;
+            // A result outside these years is not computed, so no witness rests on the edges of the calendar.
             (1900..9999).contains(&time.year()).then(|| time_value(time))
         }
         _ => None,
@@ -100,6 +110,7 @@ fn extract(field: &str, time: NaiveDateTime, dialect: Dialect) -> Option<SqlValu
         // MySQL's weeks start on Sunday, and the days before the first Sunday are week 0.
         "week" if dialect == Mysql => (time.ordinal0() + 7 - days_since_sunday) / 7,
         "week" => time.iso_week().week(),
+        // Spark numbers the days from Sunday as 1, and the others from Sunday as 0.
         "dow" if dialect == Spark => days_since_sunday + 1,
         "dow" => days_since_sunday,
         "isodow" => time.weekday().number_from_monday(),
@@ -186,6 +197,7 @@ pub(crate) fn parse_interval(amount: &Expr, unit: &str) -> Option<(i64, String)>
         }
         _ => return None,
     };
+    // The bound of about a million keeps later arithmetic on the count from overflowing.
     (count.abs() < 1 << 20).then(|| (count, unit.to_lowercase().trim_end_matches('s').into()))
 }
 

@@ -70,6 +70,7 @@ impl Evaluator<'_> {
         if !is_order_fixed && (*offset > 0 || limit < rows.len()) {
             return Err(Opaque);
         }
+        // Columns beyond the named ones are there only to be sorted by.
         let rows =
             rows.iter().skip(*offset as usize).take(limit).map(|row| row[..names.len()].to_vec()).collect();
         Ok(if is_order_fixed && !order.is_empty() {
@@ -96,6 +97,7 @@ impl Evaluator<'_> {
         index: usize,
     ) -> Evaluated<bool> {
         let row = &rows[index];
+        // `None` stands for a condition that is `NULL` or a key with a `NULL`, and violates nothing.
         Ok(match rule {
             ConstraintRule::NotNull(column) => row[*column] != Null,
             ConstraintRule::Check(condition) => self.truth(condition, (&[row], &[]))? != Some(false),
@@ -146,6 +148,7 @@ fn has_matching_key(
 impl Evaluator<'_> {
     /// Returns the rows of a query, with the given values for its parameters.
     pub(crate) fn query(self, query: &Query, parameters: &[SqlValue]) -> Evaluated<Vec<Row>> {
+        // A view is replaced by its definition, so `Named` below is a table.
         let query = query.unfold();
         let mut inputs: Vec<_> =
             query.shape.sources().iter().map(|source| self.query(source, parameters)).try_collect()?;
@@ -170,6 +173,7 @@ impl Evaluator<'_> {
             Shape::SetOperation(operator, _) => {
                 check_duplicates_are_clear(inputs.iter().flatten(), &query.columns)?;
                 rows.extend(inputs.remove(0).into_iter().unique());
+                // The left input has just been removed, so `inputs[0]` is now the right one.
                 rows.retain(|row| inputs[0].contains(row) == (*operator == SetOperationKind::Intersect));
             }
         }
@@ -194,6 +198,7 @@ impl Evaluator<'_> {
                 return Ok(());
             }
         }
+        // If no input is left, each has its row, and together they give one result.
         let Some(rows) = inputs.get(chosen.len()) else {
             results.push(self.values(&block.outputs, (chosen, parameters))?);
             return Ok(());
@@ -266,6 +271,7 @@ impl Evaluator<'_> {
 
     /// Evaluates an aggregate on one group, whose members are rows of `input`.
     fn aggregate(self, aggregate: &Aggregate, input: &Query, members: &[&Row]) -> Evaluated {
+        // Only `COUNT(*)` has no argument.
         let Some(column) = aggregate.argument else { return Ok(Number(members.len() as f64)) };
         let ty = input.column_type(column);
         let non_null = members.iter().map(|row| &row[column]).filter(|value| **value != Null);
@@ -273,6 +279,7 @@ impl Evaluator<'_> {
         let count = values.len() as f64;
         let values = values.iter().copied();
         let sum = || values.clone().map(SqlValue::to_number).sum::<Evaluated<f64>>();
+        // `Opaque` means that engines may differ, here on the order of the values or on which are equal.
         match aggregate.function {
             AggregateFunction::Min | AggregateFunction::Max if !self.is_sortable(values.clone(), ty) => {
                 Err(Opaque)
@@ -333,6 +340,8 @@ impl Evaluator<'_> {
             Expr::Constant(Constant::Text(text, Type::Date | Type::Timestamp))
                 if dialect != Dialect::Sqlite =>
             {
+                // A `DATE` must be the 10 characters of `YYYY-MM-DD`. Each time then gets its one spelling,
+                // except in SQLite, where a time is just its text.
                 let time = parse_time(text).filter(|_| expr.ty() != Type::Date || text.len() == 10);
                 time_value(time.ok_or(Opaque)?)
             }
@@ -349,6 +358,7 @@ impl Evaluator<'_> {
             Expr::IsTrue(operand) => Some(self.truth(operand, bindings)? == Some(true)).into(),
             Expr::Apply(Function::Clock(_, ty), _) => {
                 let now = self.session.now.ok_or(Opaque)?;
+                // The first 10 characters of the time are its date.
                 Text(if *ty == Type::Date { &now[..10] } else { now }.into())
             }
             // Any value but `NULL` will do, since `+` and `-` read an interval from its expression.
@@ -381,6 +391,7 @@ impl Evaluator<'_> {
                 return self.value(result, bindings);
             }
         }
+        // The operands are pairs of a condition and a result, and last the result for `ELSE`.
         self.value(operands.last().ok_or(Opaque)?, bindings)
     }
 
@@ -393,6 +404,7 @@ impl Evaluator<'_> {
             Subquery::Scalar(_) => rows.first().map_or(Null, |row| row[0].clone()),
             // `x IN (…)` is the `OR` of `x = y` over all rows `y`.
             Subquery::In(query) => {
+                // The last operand is `x`, and those before it are the subquery's parameters.
                 let sought = operands.len() - 1;
                 let types = [operands[sought].ty(), query.column_type(0)];
                 let equalities = rows.iter().map(|row| {

@@ -82,6 +82,7 @@ fn arithmetic(function: &Function, operands: &[Expr], values: &[SqlValue]) -> Ev
                 Subtract => left - right,
                 Multiply => left * right,
                 // `1 / 2` is 0 in some engines and 0.5 in others. They agree on `4 / 2` and on `1.0 / 2`.
+                // A division by zero gives no finite number, which the caller's `from_number` refuses.
                 Divide if !are_integers || is_integer(left / right) || operands.iter().any(is_decimal) => {
                     left / right
                 }

@@ -71,6 +71,7 @@ impl SqlValue {
 
     /// Checks the result of arithmetic of the type `ty`. It fails if that overflows in some engine.
     pub(super) fn check_range(self, ty: impl FnOnce() -> Type) -> Evaluated {
+        // `ty` is a closure so that the type is computed only if it is needed.
         let Number(number) = self else { return Ok(self) };
         // Small numbers fit every type, which saves computing it.
         let fits = (0.0..128.0).contains(&number)
@@ -135,6 +136,7 @@ pub(super) fn engine_order(
         }
         (Text(left), Text(right)) => match ty {
             _ if left == right => Some(Ordering::Equal),
+            // Only of the collations that the dialect's table lists is anything known.
             Type::Collated(collation) => order_in_all_collations(left, right).filter(|_| collation.is_listed),
             Type::Text | Type::Padded(_) if dialect.table().sorts_by_bytes => {
                 Some(Bytewise(left).cmp(&Bytewise(right)))
@@ -163,11 +165,13 @@ pub(super) fn compare(
     // The type that is least like plain text decides.
     let distance_from_text = |ty: &Type| (!ty.is_text(), *ty != Type::Text, !ty.has_listed_collation());
     let ty = std::cmp::max_by_key(types[0], types[1], distance_from_text);
+    // A date alone, `YYYY-MM-DD`, has 10 characters.
     let has_time_of_day =
         |side: usize| types[side].is_text() && matches!(sides[side], Text(text) if text.len() > 10);
     // A type is exact if its equal values are identical.
     let are_types_known = types.iter().all(|ty| ty.is_exact() || *ty == Type::ANY);
     let order = match sides {
+        // A comparison with `NULL` is `NULL`, except for `IS NOT DISTINCT FROM`.
         [Null, _] | [_, Null] => return Ok((comparison == Comparison::NotDistinct).then_some(left == right)),
         // Engines differ on whether a string that is compared with a date keeps its time of day.
         [Text(_), _]

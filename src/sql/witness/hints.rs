@@ -40,6 +40,7 @@ impl Hints {
 fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<SqlValue> {
     let mut values = Vec::new();
     for part in expr.subexpressions() {
+        // A constant part has no column and no parameter, so it is evaluated with empty bindings.
         if part.subexpressions().iter().all(|inner| matches!(inner, Expr::Constant(_) | Expr::Apply(..)))
             && let Ok(value) = evaluator.value(part, (&[], &[]))
             && !matches!(&value, SqlValue::Text(text) if text.contains(char::is_control) || has_raw_bytes(text))
@@ -68,6 +69,7 @@ fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
         }
         Shape::OuterJoin(_, [left, _], _) if index < left.width => base_columns(left, index),
         Shape::OuterJoin(_, [left, right], _) => base_columns(right, index - left.width),
+        // After the keys come the aggregates, each of which leads to its argument. `COUNT(*)` has none.
         Shape::Group(group) if index >= group.key_count => {
             match group.aggregates[index - group.key_count].argument {
                 Some(argument) => base_columns(&group.input, argument),

@@ -12,6 +12,8 @@ use crate::sql::syntax::Domain;
 
 impl DatabaseSampler<'_> {
     /// Puts `NULL` for each value that does not fit its column, and drops rows until all constraints hold.
+    ///
+    /// It fails if a constraint cannot be evaluated, or the budget runs out.
     pub(super) fn repair(&self, mut database: Database) -> Result<Database, EvaluationError> {
         for relation in &self.tables {
             for row in &mut database[&relation.number] {
@@ -22,6 +24,7 @@ impl DatabaseSampler<'_> {
                 }
             }
         }
+        // Dropping a row may break a foreign key that was checked before, so each search starts afresh.
         while let Some((table, index)) = self.find_violation(&database)? {
             database[&table].remove(index);
         }
@@ -51,14 +54,18 @@ fn fits(value: &SqlValue, domain: &Domain) -> bool {
     match (value, domain) {
         (Null, _) | (_, Domain::All) => true,
         (Text(text), Domain::Text(length)) => {
+            // An engine may strip or ignore trailing spaces.
             text.chars().count() <= *length as usize && !text.ends_with(' ')
         }
         (Text(text), Domain::Years(years)) => {
             parse_time(text).is_some_and(|time| years.contains(&time.year()))
         }
         (Number(number), Domain::Integers(range)) => range.contains(number),
+        // The column may have only single precision.
         (Number(number), Domain::Floats) => f64::from(*number as f32) == *number && number.abs() < 1e5,
         (Number(number), Domain::Decimals { digits, scale }) => {
+            // `DECIMAL(5,2)` holds a number if 100 times it is an integer of five digits. The 1e-6 allows for
+            // the error of floating point.
             let scaled = number * 10f64.powi(*scale as i32);
             (scaled - scaled.round()).abs() < 1e-6 && scaled.abs() < 10f64.powi(*digits as i32)
         }

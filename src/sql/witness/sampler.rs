@@ -40,6 +40,7 @@ impl<'s> DatabaseSampler<'s> {
         session: Session,
         budget: &'s Budget,
     ) -> Self {
+        // It evaluates only constant expressions, so it needs no rows.
         let evaluator = Evaluator { database: &Database::default(), session, budget };
         let mut hints = Hints::default();
         for query in queries.iter().flat_map(|query| query.unfold().descendants()) {
@@ -47,6 +48,7 @@ impl<'s> DatabaseSampler<'s> {
                 hints.collect(expr, query.shape.sources(), evaluator);
             }
         }
+        // Outside a cycle of foreign keys, a table has more ancestors than its parents, and so sorts later.
         let ancestor_count = |table: &&usize| catalog.with_parents(Set::from_iter([**table])).len();
         let mut parents_first = Vec::new();
         for number in tables.iter().sorted_by_cached_key(ancestor_count) {
@@ -75,6 +77,7 @@ impl<'s> DatabaseSampler<'s> {
     /// Returns a legal database of a few rows. First it draws a new *pool* for each column: the few values
     /// that the column may take, so that rows meet in joins and groups. Later mutations use these pools too.
     pub(super) fn random_database(&mut self) -> Result<Database, EvaluationError> {
+        // Each database has its own mix. A number that is listed twice is twice as likely.
         let pool_size = pick(&mut self.random, &[1, 2, 2, 3, 5]);
         let null_percent = pick(&mut self.random, &[0, 0, 30, 70]);
         let hint_percent = pick(&mut self.random, &[0, 50, 90]);
@@ -88,6 +91,7 @@ impl<'s> DatabaseSampler<'s> {
                 self.add_row(&mut database, table);
             }
         }
+        // The rows may still break constraints. Repairing drops those that do.
         self.repair(database)
     }
 
@@ -96,6 +100,7 @@ impl<'s> DatabaseSampler<'s> {
     /// chance of `null_percent`, a nullable column also gets `NULL`.
     fn draw_pools(&mut self, size: usize, null_percent: usize, hint_percent: usize) {
         let random = &mut self.random;
+        // Hints are constants from the queries. Half of the time, the shared pools use those of all columns.
         let shared_hints = if random.bool() { &self.hints.for_any_column[..] } else { &[] };
         let mut shared_pools = Map::default();
         for relation in &self.tables {
@@ -165,6 +170,7 @@ impl<'s> DatabaseSampler<'s> {
         if rows.is_empty() || matches!(mutation, AddRow) && has_room {
             return self.add_row(database, relation);
         }
+        // Choose two rows, which may be the same one.
         let first = self.random.usize(..rows.len());
         let second = self.random.usize(..rows.len());
         match (mutation, rows[first][column].clone(), rows[second][column].clone()) {
@@ -210,6 +216,8 @@ impl<'s> DatabaseSampler<'s> {
         let id = (relation.number, index);
         let column = &relation.table.types[index];
         let random = &mut self.random;
+        // Of twelve draws, one is for `NULL`, two for a value without hints, and two for one near a hint,
+        // which is a constant that the queries use with this column.
         match random.u8(..12) {
             0 if relation.table.may_be_null(index) => Null,
             1 | 2 => random_value(random, &[], column),

@@ -19,6 +19,9 @@ use crate::sql::syntax::Statement;
 impl DatabaseSearch<'_> {
     /// Searches until it has a witness from which no row can be dropped, or until `walk_budget` runs out.
     /// Confirming and shrinking a witness are paid from the search's own budget.
+    ///
+    /// A *witness* is two databases that agree on the views and differ on the statement. A *walk* starts from
+    /// one database and changes it a little at a time.
     pub(crate) fn find_witness(
         &self,
         sampler: &mut DatabaseSampler,
@@ -33,7 +36,10 @@ impl DatabaseSearch<'_> {
                 let Some(base) = &current else { break };
                 let next = if step == 0 { Some(base.clone()) } else { usable(sampler.mutate(base))? };
                 let Some(next) = next else { continue };
+                // Run the views and the statement. `usable` gives `None` where engines may differ on them.
                 let Some((views, result)) = usable(walker.observe(&next))? else { continue };
+                // Compare with the first database that had these view rows. Hashes may collide, hence
+                // `is_witness`.
                 let hash = rustc_hash::FxBuildHasher.hash_one(views);
                 let (earlier_result, earlier) =
                     stored.entry(hash).or_insert_with(|| (result.clone(), next.clone()));
@@ -82,6 +88,7 @@ impl DatabaseSearch<'_> {
     /// a foreign key.
     fn shrink(&self, witness: [Database; 2], sampler: &DatabaseSampler) -> Result<[Database; 2], Exhausted> {
         let [first, second] = &witness;
+        // The tables are listed parents first, so this starts with those that refer to others.
         for table in sampler.tables.iter().rev() {
             // The index just past the last row stands for dropping none.
             let without_row = |database: &Database, index| {

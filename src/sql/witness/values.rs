@@ -28,6 +28,8 @@ pub(super) fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
 
 /// Returns a value for a column: one of the hints or a neighbour of one, if any suits the column's type, and
 /// otherwise a small number, a letter or a default day.
+///
+/// A *hint* is a constant from a query or a constraint, such as 500 for `WHERE a = 500`.
 pub(super) fn random_value(random: &mut Rng, hints: &[SqlValue], column: &ColumnType) -> SqlValue {
     let ty = column.ty;
     let offset = f64::from(random.i8(-1..=1));
@@ -39,6 +41,7 @@ pub(super) fn random_value(random: &mut Rng, hints: &[SqlValue], column: &Column
         Some(value) => value,
         None if ty.is_text() => Text(["a", "b", "c", "z"][usize::from(small) - 1].into()),
         None if ty == Type::Boolean => Number(f64::from(small % 2)),
+        // One number in twelve is 0, and the rest are 1 to 4.
         None if small == 4 && offset == 0.0 => Number(0.0),
         None => Number(small.into()),
     }
@@ -67,6 +70,7 @@ fn adapt_hint(hint: &SqlValue, offset: f64, column: &ColumnType) -> Option<SqlVa
 /// a default day.
 fn random_time(random: &mut Rng, hint: Option<NaiveDateTime>, ty: Type) -> SqlValue {
     let start = hint.or_else(|| parse_time(pick(random, &DEFAULT_DAYS))).unwrap_or_default();
+    // Without a hint the draw is always 0, which keeps the day. Every month has a 2nd and a 27th.
     let day = match random.u8(..if hint.is_some() { 6 } else { 1 }) {
         1 => start - TimeDelta::days(1),
         2 => start + TimeDelta::days(1),

@@ -112,6 +112,7 @@ impl SchemaTheory {
             return Ok(None);
         };
         inspect(&proof);
+        // An axiom's group is its index in `assumed`. The groups of the sentences lie beyond, and drop out.
         let constraint_of = |group: Group| match self.assumed.get_index(group.0)? {
             (Axiom::Constraint(number), _) => Some(*number),
             _ => None,

@@ -24,6 +24,7 @@ impl Axiom {
     pub(super) fn relevant_relations(&self, sentence: &Formula) -> SignedRelations {
         let mut relations = sentence.signed_predicates();
         match self {
+            // One direction of a definition must not bring in the other, so the relation itself is left out.
             Axiom::Forward(defined) | Axiom::Converse(defined) => {
                 relations.retain(|(relation, _)| relation != defined)
             }
@@ -83,11 +84,13 @@ impl SchemaTheory {
     /// whose atoms the caller wants to see in a model.
     pub(super) fn select_axioms(&mut self, relations: SignedRelations, watched: &[Symbol]) -> Set<usize> {
         let mut selection = Selection { relations, ..Selection::default() };
+        // `None` stands for the constraints that no table triggers, which every question gets.
         self.select_constraints(None, &mut selection);
         self.expand(&mut selection);
         if !watched.is_empty() {
             let derivable = self.derivable_relations(&selection.relations);
             for relation in watched.iter().filter(|relation| derivable.contains(*relation)) {
+                // Counting it as denied selects the axiom that derives its atoms from its definition.
                 selection.relations.insert((relation.clone(), false));
                 // Without the converse, a model could have the atom although an atom that it negates holds.
                 if !self.is_monotone(relation) {
@@ -156,6 +159,7 @@ fn may_hold(formula: &Formula, nonempty: &Set<Symbol>) -> bool {
             !literal.positive || literal.free_predicate().is_none_or(|relation| nonempty.contains(relation))
         }
         Formula::Or(parts) => parts.iter().any(|part| may_hold(part, nonempty)),
+        // A universal formula may hold vacuously.
         Formula::Quantified(Quantifier::Forall, ..) => true,
         _ => formula.parts().iter().all(|part| may_hold(part, nonempty)),
     }
