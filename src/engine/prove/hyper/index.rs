@@ -96,9 +96,8 @@ impl ClauseIndex {
             if let Some((_, key)) = not_given.min_by_key(|(_, key)| watchers.get(key).map_or(0, Vec::len)) {
                 watchers.entry(key).or_default().push(index);
                 predicates.insert(key.predicate);
-            // it.
-            // A clause of only `=`, `<` and integer tests is left out, as searches start with those.
             } else if !clause.is_interpreted() {
+                // A clause of only `=`, `<` and integer tests is left out, as searches start with those.
                 for (_, key) in clause.body() {
                     watchers.entry(key).or_default().push(index);
                 }
