@@ -39,6 +39,7 @@ pub(super) fn ask(
 ) -> Result<Reply, BadInput> {
     let paths = command.paths();
     let language = find_language(command, &paths, files)?;
+    check_flags(command, &paths, language)?;
     let mut names =
         all_or_errors(paths.iter().copied().chain(command.given()).map(|path| files.load(path, language)))?;
     let flags = command.common();
@@ -140,9 +141,9 @@ fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
     )
 }
 
-/// Returns the language of the files. Fails if a flag is for another language, or does not fit the files.
+/// Returns the language of the files, which only `forget` and `interpolate` have to tell from the files themselves.
 fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
-    let language = match command {
+    Ok(match command {
         Command::Equiv { .. }
         | Command::Synth { .. }
         | Command::Simplify { .. }
@@ -155,8 +156,16 @@ fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Re
                 .all_equal_value()
                 .map_err(|_| Diagnostic::error("one of the files is TPTP and the other is a program"))?
         }
-        _ => Language::Tptp,
-    };
+        Command::Eliminate { .. }
+        | Command::Circumscribe { .. }
+        | Command::Abduce { .. }
+        | Command::Prove { .. } => Language::Tptp,
+    })
+}
+
+/// Fails if a flag is for another language, or does not fit the use of standard input.
+fn check_flags(command: &Command, paths: &[&PathBuf], language: Language) -> Result<(), BadInput> {
+    // The background is `--given` and `-c`.
     let has_background = command.background().is_some_and(|flags| *flags != BackgroundFlags::default());
     let misuse = match (command, language) {
         (Command::Simplify { program, output, .. }, _) if output.in_place && is_standard_input(program) => {
@@ -192,7 +201,7 @@ fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Re
         (_, Language::Sql) if has_background => {
             "`--given` and `-c` are for programs, and these files are SQL"
         }
-        _ => return Ok(language),
+        _ => return Ok(()),
     };
     Err(Diagnostic::error(misuse).into())
 }
