@@ -54,7 +54,7 @@ impl Structure {
     }
 
     /// Computes the table of the predicate that `definition` defines, by iterating from the empty or the full
-    /// table. Returns whether the predicate had another table before.
+    /// table. Returns whether that table differs from the one that the structure had.
     pub(crate) fn compute_fixpoint(
         &mut self,
         definition: &Formula,

@@ -16,7 +16,7 @@ pub(crate) type Disjuncts = Set<Formula>;
 
 impl Formula {
     /// Returns the conjunctive normal form without universal quantifiers, unless it has too many clauses.
-    /// No clause of it subsumes another, and none is a tautology.
+    /// Where clauses are combined, subsumed ones and tautologies are dropped.
     ///
     /// An existential subformula counts as one literal. A subformula that passes `is_opaque` is not
     /// distributed, and its disjuncts count as literals. No two quantifiers in a disjunction may bind the

@@ -16,13 +16,19 @@ use crate::asp::syntax::{
 use crate::logic::{Constructor, Formula, Symbol, Term, World};
 
 impl RuleEncoder<'_> {
-    /// Encodes a literal for one choice of its terms' values. The caller quantifies `scope`.
+    /// Encodes a literal as a formula for each world of here-and-there, for one choice of its terms' values.
+    ///
+    /// `p(1..3)` becomes `p(V)`, and `scope` gets the variable `V` with the condition `1 ≤ V ≤ 3`. The caller
+    /// quantifies `scope`, since the place of the literal decides whether all values count or some.
     pub(super) fn literal(&mut self, literal: &Literal, scope: &mut ValueScope) -> HtFormula {
         let sign = literal.sign;
+        // A Boolean or a comparison is *rigid*: it is the same in both worlds.
         HtFormula::rigid(match &literal.proposition {
             Proposition::Atom(atom) => return self.atom(sign, atom, scope).0,
+            // A pool quantifies the values of each alternative itself, so it needs no `scope`.
             Proposition::Pool(_) => return self.for_some_alternative(literal),
             Proposition::Boolean(value) => signed(sign, Formula::truth(*value)),
+            // In `not 1 < X < 3`, an undefined term does not simply drop the rule's instance.
             Proposition::Comparison(left, guards) if sign == Sign::Not && guards.len() > 1 => {
                 self.negated_chain(literal, left, guards)
             }

@@ -113,8 +113,8 @@ pub(super) fn refute(problem: &Problem, backtracking: Backtracking, budget: &Bud
         nodes: Vec::new(),
         lemmas: Vec::new(),
     };
-    // The search has bindings and clause copies, and `to_outline` makes a ground tableau of them.
-    Ok(prover.deepen(problem)?.then(|| prover.to_outline(problem)))
+    // The search has bindings and clause copies, and `to_tableau` makes a ground tableau of them.
+    Ok(prover.deepen(problem)?.then(|| prover.to_tableau(problem)))
 }
 
 impl ConnectionProver<'_> {
@@ -301,7 +301,7 @@ impl ConnectionProver<'_> {
 
     /// Converts the finished search to the ground tableau that the checker reads. A literal
     /// that was closed by repeating an earlier one shares the subtableau of that one.
-    fn to_outline(&self, problem: &Problem) -> OwnedTableau {
+    fn to_tableau(&self, problem: &Problem) -> OwnedTableau {
         let mut owned_tableau = OwnedTableau::default();
         let mut terms = self.terms.clone();
         let mut children = FxHashMap::default();

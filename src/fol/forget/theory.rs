@@ -121,11 +121,14 @@ fn elimination_input(located: &LocatedStatement, targets: &Targets) -> Result<Fo
             Err(located.mark(Diagnostic::error(message)).into())
         }
         (Role::Conjecture, None) => Ok(Formula::TRUE),
+        // This statement stays in the result as it is written. The elimination uses it only as context, and
+        // can do without it if `sentence` fails, which it does only for size.
         (_, None) => Ok(sentence(located).unwrap_or(Formula::TRUE)),
         (_, Some(_)) => {
             let sentence = sentence(located)?;
-            // A target can vanish from the normal form, as `p` does from `p | $true`. The statement must
-            // still be replaced, so the tautology `p => p` brings the target back.
+            // A target, or one polarity of it, can vanish from the normal form, as `p` does from `p | $true`.
+            // The elimination would then keep the statement, whose text has `p`. The tautology `p => p` brings
+            // both polarities back, so that the statement is replaced.
             let vanished =
                 occurrences.iter().filter(|(relation, sign)| !relation.occurs_with_sign(&sentence, *sign));
             let tautologies = vanished.map(|(relation, _)| relation.inclusion_in(relation)).collect_vec();

@@ -144,7 +144,8 @@ fn without_fractions<'t>(lexemes: &[Lexeme<'t>]) -> impl Iterator<Item = Lexeme<
     })
 }
 
-/// Splits the `-1` of the role `axiom-1`, which the lexer takes for one number.
+/// Splits the `-1` of the role `axiom-1`, which the lexer takes for one number. `lexemes` are those of one
+/// statement. The number's token keeps its sign, since the grammar ignores what follows the hyphen.
 fn with_role_hyphen<'t>(lexemes: impl Iterator<Item = Lexeme<'t>>) -> impl Iterator<Item = Lexeme<'t>> {
     let mut follows_role = false;
     lexemes.enumerate().flat_map(move |(index, (start, token, end))| {
