@@ -29,6 +29,8 @@ pub(crate) struct EliminationOptions {
 pub(crate) struct TheoryEliminator<'e> {
     pub(super) theory: &'e Theory,
     vocabulary: Vocabulary,
+    /// The predicates that a list may name, indexed once for all its items.
+    known: KnownPredicates,
     pub(super) options: EliminationOptions,
     pub(super) artifacts: &'e TptpArtifacts,
     pub(super) budget: &'e Budget,
@@ -84,9 +86,12 @@ impl<'e> TheoryEliminator<'e> {
         let symbols =
             vocabulary.predicates.iter().map(|(predicate, _)| predicate).chain(&vocabulary.functions);
         names.extend(symbols.map(|(name, _)| name.clone()));
+        let predicates = vocabulary.predicates.iter().map(|(predicate, _)| predicate.clone());
+        let known = KnownPredicates::new(predicates, "no statement has the predicate");
         Self {
             theory,
             vocabulary,
+            known,
             options,
             artifacts,
             budget,
@@ -102,10 +107,9 @@ impl<'e> TheoryEliminator<'e> {
 
     /// Returns the predicates that `list` names, which is the value of `flag`.
     pub(super) fn resolve(&self, flag: &str, list: &[PredicateName]) -> Result<Set<Signature>, Diagnostic> {
-        let known = KnownPredicates::new(self.predicates().cloned(), "no statement has the predicate");
         let is_function =
             |item: &&PredicateName| self.vocabulary.functions.iter().any(|(name, _)| *name == item.name);
-        known.resolve(flag, list).map_err(|error| match list.iter().find(is_function) {
+        self.known.resolve(flag, list).map_err(|error| match list.iter().find(is_function) {
             Some(item) => error.help(format!("`{item}` is a constant or a function, and those stay fixed")),
             None => error,
         })
