@@ -2,6 +2,8 @@
 //!
 //! Each step between them is a query of the database, so a question after an edit redoes only what the edit
 //! has touched. This file sets the database's inputs, and gives each question its stack and its limits.
+//!
+//! Trusted: it decides which text each name and each include stands for.
 
 use std::fmt;
 use std::ops::Range;

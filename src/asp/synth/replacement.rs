@@ -1,4 +1,6 @@
 //! Keeps track of a rule that has to be replaced, and says what became of it.
+//!
+//! Trusted: it decides which results need the final proof, and which rules may stay as they are.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;

@@ -1,5 +1,0 @@
-//! Text to trees and back, with the places that diagnostics point to.
-
-
-
-
