@@ -71,7 +71,7 @@ impl Constant {
 /// options.draw_proof = true;
 /// let answer = workspace.prove("a.p", &options)?;
 /// assert_eq!(answer.status, Some(betwixt::SzsStatus::Theorem));
-/// assert!(answer.proof.is_some_and(|proof| proof.to_svg().contains("drinks")));
+/// assert!(answer.proof.is_some_and(|proof| proof.to_svg().contains("A closed tableau")));
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
