@@ -17,7 +17,7 @@ use crate::asp::program::{
     ConstDefinitions, File, Item, Part, Place, Program, Setting, SymbolicConstants, intrinsic_hazard,
 };
 use crate::asp::simplify::{Draft, EditPolicy, EditSet, Simplifier};
-use crate::asp::syntax::{DirectiveKind, Rule, StatementKind, predicates};
+use crate::asp::syntax::{DirectiveKind, Rule, StatementKind, predicates, read_back};
 use crate::asp::synth::ProgramInterpolator;
 use crate::base::{Diagnostic, Set, Source};
 
@@ -52,7 +52,7 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
         confirm_entailment(left, middle, setting)?;
         confirm_entailment(middle, right, setting)?;
         let header = declarations.statement_kinds().map(|declaration| format!("{declaration}\n")).join("");
-        answer.verdict = Verdict::Yes(Some(header + &text));
+        answer.verdict = Verdict::Yes(Some(read_back(header, declarations.statement_kinds())? + &text));
     }
     Ok(answer)
 }

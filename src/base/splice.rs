@@ -1,6 +1,6 @@
 //! Replaces stretches of a text, and leaves every other byte as it is.
 //!
-//! Trusted: the proof is about the new statements, and the text that this makes of them is not read again.
+//! Trusted: the text that this makes of a TPTP theory is not read again.
 
 use std::ops::Range;
 

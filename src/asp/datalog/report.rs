@@ -10,7 +10,7 @@ use crate::answer::{self, Alternatives, Answer, Stop, Verdict};
 use crate::asp::encode::Constants;
 use crate::asp::program::Place;
 use crate::asp::semantics::derived_predicates;
-use crate::asp::syntax::Predicate;
+use crate::asp::syntax::{Predicate, print_and_read_back};
 use crate::base::{Diagnostic, Set};
 use crate::engine::views::{Negation, ProofLimits};
 
@@ -33,7 +33,7 @@ pub(super) fn answer_yes(
 ) -> Result<Answer, Stop> {
     let DatalogRewriter { schema, setting, .. } = &mut rewriter;
     answer::record_artifacts(&rewriting.proofs, &mut schema.theory, setting.exhibits, setting.budget)?;
-    let mut answer = Answer::from(Verdict::Yes(Some(rewriting.text())));
+    let mut answer = Answer::from(Verdict::Yes(Some(print_and_read_back(&rewriting.rules)?)));
     let used = answer::used_constraints(&rewriting.proofs);
     answer.explanation.push(if used.is_empty() {
         "It relies on no constraint.".to_owned()
@@ -54,7 +54,8 @@ pub(super) fn answer_yes(
     });
     answer.is_partial = alternatives.is_partial;
     let shortest_first = alternatives.rewritings.iter().sorted_by_key(|rewriting| rewriting.size());
-    answer.alternatives = shortest_first.map(Rewriting::text).collect();
+    answer.alternatives =
+        shortest_first.map(|rewriting| print_and_read_back(&rewriting.rules)).try_collect()?;
     Ok(answer)
 }
 

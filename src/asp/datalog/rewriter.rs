@@ -44,10 +44,6 @@ pub(super) struct Rewriting {
 }
 
 impl Rewriting {
-    pub(super) fn text(&self) -> String {
-        self.rules.iter().map(|rule| format!("{rule}\n")).collect()
-    }
-
     pub(super) fn size(&self) -> usize {
         asp::symbol_count(&self.rules[..])
     }

@@ -14,7 +14,7 @@ use crate::asp::encode::Constants;
 use crate::asp::entail::Member;
 use crate::asp::program::{Item, Part, Setting, format_assignment, is_true_or_free_external};
 use crate::asp::semantics::{AnswerSetOwner, SeparatingContext};
-use crate::asp::syntax::{DirectiveKind, Rule, has_term, predicates};
+use crate::asp::syntax::{DirectiveKind, Rule, has_term, predicates, print_and_read_back};
 use crate::asp::witness::{ContextSearch, Hint, Placeholder};
 use crate::base::{Budget, Exhausted, Map};
 use crate::engine::interpolate::Side;
@@ -23,8 +23,8 @@ use crate::engine::interpolate::Side;
 pub(super) struct Counterexample {
     /// The facts and rules of the context, and the answer set.
     pub(super) separation: SeparatingContext,
-    /// Further facts of the context, which show the values of constants.
-    probes: Vec<Rule>,
+    /// The text of further facts of the context, which show the values of constants.
+    probes: String,
     /// Whether a side has parts beside the base, so that the context has to return to the base part.
     has_parts: bool,
     /// The side that has the answer set.
@@ -43,7 +43,7 @@ impl Counterexample {
             rules += "#program base.\n";
         }
         rules += &self.separation.to_program_text();
-        rules.extend(self.probes.iter().map(|fact| format!("{fact}\n")));
+        rules += &self.probes;
         let answer_set = self.separation.answer_set.iter().map(ToString::to_string).collect();
         Witness::Context { rules, answer_set, only_in: self.only_in }
     }
@@ -147,6 +147,7 @@ impl<'c> CounterexampleSearch<'c> {
             let instance = format_assignment(&separation.instance);
             remarks.push(format!("{item}\n  does not follow from the other side{instance}"));
         }
+        let Ok(probes) = print_and_read_back(&probes) else { return Ok(None) };
         let mut counterexample = Counterexample {
             probes,
             has_parts: scenario.parts().len() > 1,

@@ -6,7 +6,7 @@
 //! Trusted: a verdict rests on the choice of the rules that take part, and on the cases that are refused
 //! here.
 
-use std::mem::{replace, take};
+use std::mem::replace;
 
 use itertools::Itertools;
 
@@ -23,7 +23,7 @@ use crate::asp::program::{
     intrinsic_hazard,
 };
 use crate::asp::semantics::Fact;
-use crate::asp::simplify::{Domains, Draft, EditPolicy, EditSet, Simplifier};
+use crate::asp::simplify::{Domains, Draft, EditPolicy, EditSet, Simplifier, check_changes};
 use crate::asp::syntax::{
     DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, is_safe, most_general_atom,
     predicates,
@@ -136,8 +136,8 @@ impl ProgramForgetting<'_> {
         // The new rules may have such an effect although the old ones had none.
         self.ensure_changeable(&rules)?;
         // Shortening is optional, so a timeout in it still leaves a result.
-        if self.shorten(&mut rules).is_err() {
-            answer.is_partial = true;
+        answer.is_partial = self.shorten(&mut rules)?.is_err();
+        if answer.is_partial {
             answer.remarks.push("Time ran out while the result was being shortened.".into());
         }
         if let Some(TracedRule { rule, source }) = rules.iter().find(|traced| !is_safe(&traced.rule)) {
@@ -146,7 +146,7 @@ impl ProgramForgetting<'_> {
                 Stop::incomplete(format!("the result would have `{rule}`, which is not safe")),
             ));
         }
-        Ok(self.write_result(rules, &mut answer.explanation).to_answer(self.program, answer))
+        self.write_result(rules, &mut answer.explanation).to_answer(self.program, answer)
     }
 
     /// Attaches the place of an affected rule to `stop`.
@@ -289,9 +289,9 @@ impl ProgramForgetting<'_> {
     }
 
     /// Shortens the new rules as `simplify` would, since unfolding leaves redundant rules and literals. The
-    /// unaffected rules over the same predicates serve as premises. If time runs out, `rules` has the changes
-    /// that were proved by then.
-    fn shorten(&self, rules: &mut Vec<TracedRule>) -> Result<(), Exhausted> {
+    /// unaffected rules over the same predicates serve as premises. The inner error says that time ran out,
+    /// and `rules` then has the changes that were proved so far.
+    fn shorten(&self, rules: &mut Vec<TracedRule>) -> Result<Result<(), Exhausted>, Stop> {
         let whole = self.whole_program(rules);
         let hazards = Hazards::new(&whole);
         let domains = Domains::new(&whole);
@@ -301,20 +301,23 @@ impl ProgramForgetting<'_> {
         let background = self
             .other_base_rules()
             .filter(|rule| hazards.allows_as_premise(rule) && predicates(*rule).is_subset(&mentioned));
-        draft.add(background.map(|rule| (rule, EditPolicy::Background)))?;
-        let mut numbers = draft
-            .add(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.edit_policy(rule))))?;
-        let outcome =
-            Simplifier::new(&mut draft, EditSet::All, &|rule| intrinsic_hazard(rule).is_none()).run();
-        // The draft has no directives, so only the other rules take a number.
-        for traced in take(rules) {
-            if is_directive(&traced.rule) {
-                rules.push(traced);
-            } else if let Some(rule) = numbers.next().and_then(|number| draft.rule(number)) {
-                rules.push(TracedRule { rule: Rule::clone(&rule), ..traced });
-            }
+        let mut numbered = background.map(|rule| (rule, EditPolicy::Background)).collect_vec();
+        let mut numbers = numbered.len()..;
+        numbered.extend(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.edit_policy(rule))));
+        let outcome = draft.add(numbered.iter().copied());
+        let mut simplifier =
+            Simplifier::new(&mut draft, EditSet::All, &|rule| intrinsic_hazard(rule).is_none());
+        let outcome = outcome.and_then(|_| simplifier.run());
+        let changed = check_changes(&numbered, &simplifier.log, self.constants)?;
+        let mut shortened = Vec::new();
+        for traced in rules.iter() {
+            // The draft has no directives, so only the other rules take a number.
+            let number = if is_directive(&traced.rule) { None } else { numbers.next() };
+            let rule = number.and_then(|number| changed.get(&number).copied()).unwrap_or(Some(&traced.rule));
+            shortened.extend(rule.map(|rule| TracedRule { rule: rule.clone(), ..*traced }));
         }
-        outcome
+        *rules = shortened;
+        Ok(outcome)
     }
 
     /// Puts each new rule in the place of its source, drops the signatures of forgotten predicates, and
@@ -340,11 +343,12 @@ impl ProgramForgetting<'_> {
                 explanation.push(describe_change(item, &new));
                 statement.extend(new);
             }
-            rewriting.replace_by_rules(place, &statement);
+            rewriting.replace_by_rules(place, statement);
             if is_dropped(place) {
                 // Without any signature, clingo would show every atom.
                 let is_needed = is_show(place) && !replace(&mut has_show, true);
-                rewriting.replace_by_text(place, String::from(if is_needed { "#show." } else { "" }));
+                let show = is_needed.then_some(StatementKind::ShowSignature(None));
+                rewriting.replace_by_statements(place, Vec::from_iter(show));
             }
         }
         rewriting

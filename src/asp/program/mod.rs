@@ -12,6 +12,7 @@ mod occurrences;
 mod outline;
 mod rewriting;
 mod setting;
+mod text;
 mod validate;
 
 pub(crate) use self::definitions::{ConstDefinitions, SymbolicConstants};
@@ -48,6 +49,11 @@ pub(crate) struct Part {
 impl Part {
     /// The part in which a program starts, and the only one that plain clingo grounds.
     pub(crate) const BASE: Part = Part { name: Name::new_static("base"), parameters: Vec::new() };
+
+    /// Returns the `#program` statement that starts this part.
+    fn to_statement(&self) -> StatementKind {
+        StatementKind::Part(self.name.clone(), self.parameters.clone())
+    }
 }
 
 /// Consecutive statements of one file, all in one part.

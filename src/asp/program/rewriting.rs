@@ -1,91 +1,83 @@
-//! A program's text with some statements replaced, and every other byte as it was.
+//! A program with some statements replaced, and the check that its printed text says just that.
 //!
-//! Trusted: a proof is about the rules, so a result is right only if their texts go in the right places.
+//! Trusted: a proof is about the rules, and this is its only link to the text that the user gets.
 
-use super::{Place, Program, Section};
-use crate::answer::{Answer, Edit, Verdict};
-use crate::asp::syntax::{Rule, Statement, StatementKind, reprint};
-use crate::base::{BYTE_ORDER_MARK, Map, Span, splice};
+use itertools::Itertools;
 
-/// New texts for some statements of a program.
+use super::text::{file_text, joined_text};
+use super::{Part, Place, Program};
+use crate::answer::{Answer, Edit, Stop, Verdict};
+use crate::asp::syntax::{Rule, Statement, StatementKind, read_back, reprint};
+use crate::base::Map;
+
+/// The statements that take the places of some statements of a program.
 #[derive(Default)]
 pub(crate) struct Replacements {
-    /// The new text for each statement, by its address.
-    texts: Map<*const Statement, String>,
+    /// The new statements and their text, by the address of the old statement.
+    new: Map<*const Statement, (Vec<StatementKind>, String)>,
 }
 
 impl Replacements {
     /// Replaces the statement at `place` by `rules`, in its own layout, unless it already says just that.
-    pub(crate) fn replace_by_rules(&mut self, place: Place, rules: &[Rule]) {
+    pub(crate) fn replace_by_rules(&mut self, place: Place, rules: Vec<Rule>) {
         if rules != place.statement.rules() {
-            let comments = &place.section.file.parsed.comments;
-            self.replace_by_text(place, reprint(place.source(), comments, place.statement, rules));
+            let text = reprint(place.source(), &place.section.file.parsed.comments, place.statement, &rules);
+            self.new.insert(place.identity(), (rules.into_iter().map(StatementKind::Rule).collect(), text));
         }
     }
 
-    /// Replaces the statement at `place` by `text`.
-    pub(crate) fn replace_by_text(&mut self, place: Place, text: String) {
-        self.texts.insert(place.identity(), text);
+    /// Replaces the statement at `place` by `statements`, one a line.
+    pub(crate) fn replace_by_statements(&mut self, place: Place, statements: Vec<StatementKind>) {
+        let text = statements.iter().join("\n");
+        self.new.insert(place.identity(), (statements, text));
     }
 
     /// Returns the replacement of the statement at `place`, if it has one.
     pub(crate) fn edit_at(&self, place: Place) -> Option<Edit> {
-        let text = self.texts.get(&place.identity())?.clone();
+        let text = self.new.get(&place.identity())?.1.clone();
         Some(Edit { location: place.into(), text, description: String::new(), has_switches: false })
     }
 
     /// Makes `answer` a yes whose result is `program` with the replacements.
-    pub(crate) fn to_answer(&self, program: &Program, answer: Answer) -> Answer {
+    pub(crate) fn to_answer(&self, program: &Program, answer: Answer) -> Result<Answer, Stop> {
         let edits = program.places().filter_map(|place| self.edit_at(place)).collect();
-        Answer { verdict: Verdict::Yes(Some(self.apply(program))), edits, ..answer }
+        Ok(Answer { verdict: Verdict::Yes(Some(self.apply(program)?)), edits, ..answer })
     }
 
-    /// Returns the new text of the main file.
+    /// Returns the new text of the main file, once it has been read again and found to have the right
+    /// statements.
     ///
     /// If an included file has changed, each included file is written out in the place of its `#include`.
-    pub(crate) fn apply(&self, program: &Program) -> String {
-        let Some(main) = program.main_file() else { return String::new() };
-        let mut changed = program.places().filter(|place| self.texts.contains_key(&place.identity()));
+    pub(crate) fn apply(&self, program: &Program) -> Result<String, Stop> {
+        let Some(main) = program.main_file() else { return Ok(String::new()) };
+        if self.new.is_empty() {
+            return Ok(main.source.text.clone());
+        }
+        let change_of =
+            &|old: &Statement| Some((old.span, self.new.get(&std::ptr::from_ref(old))?.1.clone()));
+        let mut changed = program.places().filter(|place| self.new.contains_key(&place.identity()));
         if changed.all(|place| program.is_in_main_file(place)) {
-            let changes: Vec<_> =
-                main.parsed.statements.iter().filter_map(|statement| self.change_of(statement)).collect();
-            return splice(&main.source, 0..main.source.text.len(), &changes);
+            let expected = main.parsed.statements.iter().flat_map(|old| self.statements_for(old));
+            return read_back(file_text(main, change_of), expected);
         }
-        // An included file has changed, so all files are joined into one text.
-        let line_end = main.source.line_end();
-        let mut text = String::new();
-        for (index, section) in program.sections.iter().enumerate() {
-            if let Some(previous) = program.sections[..index].last()
-                && previous.ends_file
-            {
-                if !text.ends_with('\n') {
-                    text += line_end;
-                }
-                // The end of an included file ends its part too.
-                if previous.part != section.part {
-                    text += &format!("#program {}.{line_end}", section.part);
-                }
+        // The joined text has no `#include`, so a statement is in the part of the `#program` before it.
+        let mut expected = Vec::new();
+        let mut part = &Part::BASE;
+        let headers = program.sections.iter().map(|section| section.part.to_statement()).collect_vec();
+        for (section, header) in program.sections.iter().zip(&headers) {
+            if *part != section.part {
+                expected.push(header);
             }
-            text += self.section_text(section).trim_start_matches(BYTE_ORDER_MARK);
+            part = &section.part;
+            let statements = section.file.parsed.statements[section.statements.clone()].iter();
+            expected.extend(statements.flat_map(|old| self.statements_for(old)));
         }
-        text
+        expected.retain(|statement| !matches!(statement, StatementKind::IncludeFile(_)));
+        read_back(joined_text(program, main.source.line_end(), change_of), expected)
     }
 
-    /// Returns the span of `statement` and its new text, if it has one.
-    fn change_of(&self, statement: &Statement) -> Option<(Span, String)> {
-        Some((statement.span, self.texts.get(&std::ptr::from_ref(statement))?.clone()))
-    }
-
-    /// Returns the new text from the end of the file's previous section to the end of this one.
-    /// An `#include` becomes a comment.
-    fn section_text(&self, Section { file, statements: indices, ends_file, .. }: &Section) -> String {
-        let statements = &file.parsed.statements;
-        let end_of_first = |count: usize| statements[..count].last().map_or(0, |last| last.span.range().end);
-        let end = if *ends_file { file.source.text.len() } else { end_of_first(indices.end) };
-        let changes = statements[indices.clone()].iter().filter_map(|statement| match &statement.kind {
-            StatementKind::IncludeFile(_) => Some((statement.span, format!("% {}\n", statement.kind))),
-            _ => self.change_of(statement),
-        });
-        splice(&file.source, end_of_first(indices.start)..end, &Vec::from_iter(changes))
+    /// Returns what replaces `old`, or else that statement itself.
+    fn statements_for<'s>(&'s self, old: &'s Statement) -> &'s [StatementKind] {
+        self.new.get(&std::ptr::from_ref(old)).map_or(std::slice::from_ref(&old.kind), |(new, _)| new)
     }
 }

@@ -6,7 +6,7 @@
 //!
 //! An instance is taken to consist of facts, and to have none for a predicate that is only ever guessed.
 //!
-//! Trusted: the promise that a result grounds no larger rests on these classes. Its equivalence does not.
+//! Not trusted: the promise that a result grounds no larger rests on these classes, but no verdict does.
 
 use crate::asp::program::is_external;
 use crate::asp::semantics::{DependencyGraph, derived_predicates};

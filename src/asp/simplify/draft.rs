@@ -1,6 +1,6 @@
 //! A program while it is being simplified: the present version of each rule, and how freely it may change.
 //!
-//! Trusted: a proof rests only on the present versions, so this has to know which those are.
+//! Not trusted: `check` goes through the changes again, with their proofs.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -81,7 +81,7 @@ impl<'d> Draft<'d> {
 
     /// Returns the present version of a rule, unless it has been dropped.
     pub(crate) fn rule(&self, number: usize) -> Option<Arc<Rule>> {
-        Some(self.versions.rules[self.entries[number].version?].clone())
+        Some(self.versions.rules()[self.entries[number].version?].clone())
     }
 
     /// Returns the rules that may change, with their numbers.
@@ -100,7 +100,7 @@ impl<'d> Draft<'d> {
         entry.version = Some(self.entry_of_version.len());
         entry.validity = self.domains.map_or(Validity::Always, |domains| domains.validity(&rule));
         self.entry_of_version.push(number);
-        self.versions.rules.push(rule);
+        self.versions.push(rule);
     }
 
     /// Returns how many functions stand for the values of the rule's aggregates in its encoding.
@@ -108,7 +108,7 @@ impl<'d> Draft<'d> {
         if !rule.aggregates().any(Aggregate::has_guard) {
             return 0;
         }
-        let encodings = RuleIndex::encode(rule, &self.versions.constants);
+        let encodings = RuleIndex::encode(rule, self.versions.constants());
         encodings.iter().flatten().map(|encoding| encoding.tallies.len()).sum()
     }
 }

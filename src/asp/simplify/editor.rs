@@ -1,10 +1,12 @@
 //! The next change to one rule: the first of its edits that can be proved.
 
 use std::collections::BTreeSet;
+use std::mem::take;
 
 use itertools::Itertools;
 
 use super::edits::RuleEdit;
+use super::index::RuleProof;
 use super::verifier::Verifier;
 use super::{aggregates, edits};
 use crate::asp::syntax::{Rule, is_safe};
@@ -21,13 +23,15 @@ pub(crate) enum EditSet {
 }
 
 /// A change to one rule. It leaves the program equivalent for as long as the rules behind it stay.
-pub(super) struct Change {
+pub(crate) struct Change {
     /// The rule's number in the draft.
     pub(super) number: usize,
     /// The edit, or `None` if the rule goes.
     pub(super) edit: Option<RuleEdit>,
     /// The numbers of the other rules that the proofs used.
     pub(super) used: BTreeSet<usize>,
+    /// The proofs that justify the change, among others that were found on the way to it.
+    pub(super) proofs: Vec<RuleProof>,
 }
 
 /// A change that is proved and not yet made, if one was found.
@@ -45,7 +49,7 @@ impl Editor<'_> {
     pub(super) fn find_removal(&self, verifier: &mut Verifier, number: usize) -> Proposal {
         // Nothing further is assumed, and the rule is excluded from its own proof.
         let used = unless_out_of_steps(verifier.prove_redundant(number, &[], &[number]))?;
-        Ok(used.map(|used| Change { number, edit: None, used }))
+        Ok(used.map(|used| Change { number, edit: None, used, proofs: take(&mut verifier.proofs) }))
     }
 
     /// Proposes a shorter or plainer version of the rule.
@@ -92,7 +96,12 @@ impl Editor<'_> {
                 && let Some(used) =
                     unless_out_of_steps(verifier.prove_replaceable(number, &edit.rule, edit.tendency))?
             {
-                return Ok(Some(Change { number, edit: Some(edit), used }));
+                return Ok(Some(Change {
+                    number,
+                    edit: Some(edit),
+                    used,
+                    proofs: take(&mut verifier.proofs),
+                }));
             }
         }
         Ok(None)

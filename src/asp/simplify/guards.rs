@@ -11,7 +11,7 @@
 //! where an atom means "is possible". The new predicate makes it a claim about each value of `X`. Each
 //! condition of an element or a conditional literal has such a claim too.
 //!
-//! Trusted: the promise that a result grounds no larger rests on these claims. Its equivalence does not.
+//! Not trusted: the promise that a result grounds no larger rests on these claims, but no verdict does.
 
 use itertools::Itertools;
 use smol_str::format_smolstr;

@@ -1,7 +1,7 @@
 //! Rules in a prover, and the short searches by which `simplify` proves a rule from some of them.
 //!
-//! Trusted: a change rests on each alternative of its goal being proved, and on the proofs' premises being
-//! reported in full.
+//! Trusted: a [`RuleProof`] rests on each alternative of its conclusion being proved, and on its premises
+//! being listed in full.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -14,8 +14,8 @@ use crate::asp::syntax::{Rule, unpool};
 use crate::base::effort::PARALLEL_BATCH_SIZE;
 use crate::base::{Budget, Exhausted, in_parallel, unless_out_of_steps};
 
-/// The numbers of the rules that a checked proof used. An error is [`NO_PROOF`], unless time is out.
-pub(crate) type SearchResult = Result<BTreeSet<usize>, Exhausted>;
+/// The numbers of the rules that a proof used, and the proof. An error is [`NO_PROOF`], unless time is out.
+pub(crate) type SearchResult = Result<(BTreeSet<usize>, RuleProof), Exhausted>;
 
 /// A search has ended without a proof. Like a turn that has used its steps, it lets the question go on.
 pub(super) const NO_PROOF: Exhausted = Exhausted::Steps;
@@ -34,11 +34,32 @@ pub(super) struct RuleGoal {
     pub(super) steps: u64,
 }
 
+/// The record that the checker has accepted a proof of a rule from some others. Only [`RuleIndex::prove`] can
+/// make one.
+#[derive(Clone)]
+pub(crate) struct RuleProof {
+    conclusion: Arc<Rule>,
+    premises: Vec<Arc<Rule>>,
+    constants: Arc<Constants>,
+}
+
+impl RuleProof {
+    /// Whether this is a proof of `rule`, from premises that all pass `is_present`.
+    pub(super) fn derives(&self, rule: &Rule, is_present: impl Fn(&Rule) -> bool) -> bool {
+        *self.conclusion == *rule && self.premises.iter().all(|premise| is_present(premise))
+    }
+
+    /// Returns what the proof takes the names in its rules to mean.
+    pub(super) fn constants(&self) -> &Arc<Constants> {
+        &self.constants
+    }
+}
+
 /// A list of rules that only grows. A rule's number is its position, and it is indexed when a search is due.
 #[derive(Clone)]
 pub(super) struct RuleIndex {
-    pub(super) rules: Vec<Arc<Rule>>,
-    pub(super) constants: Arc<Constants>,
+    rules: Vec<Arc<Rule>>,
+    constants: Arc<Constants>,
     /// How many of the rules are indexed.
     indexed_count: usize,
     /// A rule has one premise for each alternative of its pools.
@@ -51,6 +72,18 @@ impl RuleIndex {
     pub(super) fn new(constants: Arc<Constants>) -> RuleIndex {
         let premises = PremiseIndex::new(&constants);
         RuleIndex { rules: Vec::new(), constants, indexed_count: 0, premises, rule_of_premise: Vec::new() }
+    }
+
+    pub(super) fn rules(&self) -> &[Arc<Rule>] {
+        &self.rules
+    }
+
+    pub(super) fn constants(&self) -> &Arc<Constants> {
+        &self.constants
+    }
+
+    pub(super) fn push(&mut self, rule: Arc<Rule>) {
+        self.rules.push(rule);
     }
 
     /// Returns an encoding for each alternative of the rule's pools, unless they are too many.
@@ -120,6 +153,10 @@ impl RuleIndex {
             }
             return Err(NO_PROOF);
         }
-        Ok(used)
+        let premises = used.iter().map(|&number| &self.rules[number]).chain(&goal.assumed).cloned().collect();
+        Ok((
+            used,
+            RuleProof { conclusion: goal.conclusion.clone(), premises, constants: self.constants.clone() },
+        ))
     }
 }

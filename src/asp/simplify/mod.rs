@@ -3,7 +3,8 @@
 //! `edits`, `aggregates` and `arithmetic` suggest changes, and know nothing of whether they are right. The
 //! `verifier` accepts a change once the program before it entails the new rule, and the program after it
 //! entails the old one. So the `draft` is equivalent to the input after every step, and the work may stop at
-//! any time. For example, `a :- b, c. c :- b.` becomes `a :- b. c :- b.`
+//! any time. For example, `a :- b, c. c :- b.` becomes `a :- b. c :- b.` None of that is trusted: at
+//! the end, `check` goes through the changes again with their proofs.
 //!
 //! A change also has to leave the grounding no larger. `domains` says what the grounder can evaluate, and
 //! `guards` what has to be proved for that.
@@ -13,6 +14,7 @@
 
 mod aggregates;
 mod arithmetic;
+mod check;
 mod domains;
 mod draft;
 mod editor;
@@ -21,9 +23,11 @@ mod guards;
 mod index;
 mod passes;
 mod question;
+mod report;
 mod sequent;
 mod verifier;
 
+pub(crate) use self::check::check_changes;
 pub(crate) use self::domains::{Domains, Validity};
 pub(crate) use self::draft::{Draft, EditPolicy};
 pub(crate) use self::editor::EditSet;

@@ -1,8 +1,11 @@
 //! The passes over a draft: drop rules, shorten rules, drop rules again, and merge rules.
 //!
-//! Trusted: changes are found in parallel, so one is made only if no rule behind it has changed since.
+//! Changes are found in parallel, so one is made only if no rule behind it has changed since.
+//!
+//! Not trusted: `check` goes through the changes again, with their proofs.
 
 use std::collections::BTreeSet;
+use std::mem::take;
 
 use itertools::Itertools;
 
@@ -19,7 +22,7 @@ pub(crate) struct Simplifier<'s, 'd> {
     pub(super) verifier: Verifier<'s, 'd>,
     editor: Editor<'s>,
     /// The changes that have been made, in order.
-    pub(super) log: Vec<Change>,
+    pub(crate) log: Vec<Change>,
 }
 
 /// Finds one change of some kind to the rule with the given number.
@@ -32,11 +35,7 @@ impl<'s, 'd> Simplifier<'s, 'd> {
         edit_set: EditSet,
         accepts: &'s (dyn Fn(&Rule) -> bool + Sync),
     ) -> Self {
-        Self {
-            verifier: Verifier { draft, caching_prover: None },
-            editor: Editor { edit_set, accepts },
-            log: Vec::new(),
-        }
+        Self { verifier: Verifier::new(draft), editor: Editor { edit_set, accepts }, log: Vec::new() }
     }
 
     /// Runs the passes. If time runs out, the draft keeps the changes that were proved by then.
@@ -73,7 +72,7 @@ impl<'s, 'd> Simplifier<'s, 'd> {
             } else {
                 verifier.draft.versions.update(&verifier.draft.budget)?;
                 search_in_parallel(verifier.draft, batch, |draft, &number| {
-                    find(editor, &mut Verifier { draft, caching_prover: None }, number)
+                    find(editor, &mut Verifier::new(draft), number)
                 })
             };
             // Once time is out, what has been proved is still done.
@@ -160,8 +159,9 @@ impl<'s, 'd> Simplifier<'s, 'd> {
                 && let Some((absorbed, used)) =
                     unless_out_of_steps(self.verifier.prove_merge(number, &edit.rule))?
             {
-                self.apply(Change { number, edit: Some(edit), used });
-                self.apply(Change { number: absorbed, edit: None, used: [number].into() });
+                let proofs = take(&mut self.verifier.proofs);
+                self.apply(Change { number, edit: Some(edit), used, proofs: proofs.clone() });
+                self.apply(Change { number: absorbed, edit: None, used: [number].into(), proofs });
                 return Ok(true);
             }
         }

@@ -7,8 +7,8 @@
 //! A local search starts from the goal's atoms and applies the rules whose bodies hold. For the goal
 //! `a :- b.` it can reach `c :- b.` and then `a :- c.`, but not `a :- d.`, unless there is a fact for `d`.
 //!
-//! Trusted: a reused proof rests on the search admitting only the premises of its sequent. A sequent that
-//! lacks a useful rule can only lose a simplification.
+//! Not trusted: `check` looks for the premises of each proof in the program, and a sequent that lacks a
+//! useful rule can only lose a simplification.
 
 use std::sync::Arc;
 
@@ -49,13 +49,14 @@ impl SequentProver {
         for (position, premise) in sequent.premises.iter().enumerate() {
             let (number, is_new) = keys.insert_full(premise.clone());
             if is_new {
-                index.rules.push(premise.rule.clone());
+                index.push(premise.rule.clone());
             }
             positions.entry(number).or_insert(position);
         }
         let partner = sequent.partner.and_then(|position| keys.get_index_of(&sequent.premises[position]));
-        let used = index.prove(&sequent.goal, &|number| positions.contains_key(&number), partner, budget)?;
-        Ok(used.iter().map(|number| positions[number]).collect())
+        let (used, proof) =
+            index.prove(&sequent.goal, &|number| positions.contains_key(&number), partner, budget)?;
+        Ok((used.iter().map(|number| positions[number]).collect(), proof))
     }
 }
 
@@ -89,7 +90,7 @@ impl<'c> CachingProver<'c> {
         budget: &Budget,
     ) -> SearchResult {
         // Catch up with the rules that the index has gained.
-        for rule in &index.rules[self.outlines.len()..] {
+        for rule in &index.rules()[self.outlines.len()..] {
             self.add(rule);
         }
         let Some(mut numbers) = self.reachable_rules(&goal, admits) else {
@@ -99,13 +100,13 @@ impl<'c> CachingProver<'c> {
         // The partner, whose aggregates are compared with the goal's, is a premise even if it is not reached.
         numbers.extend(partner.filter(|&number| admits(number)));
         numbers.sort();
-        let used = self.cache.prove(Sequent {
+        let (used, proof) = self.cache.prove(Sequent {
             goal,
             premises: numbers.iter().map(|&number| self.outlines[number].key.clone()).collect(),
             partner: partner.and_then(|number| numbers.get_index_of(&number)),
-            constants: index.constants.clone(),
+            constants: index.constants().clone(),
         })?;
-        Ok(used.into_iter().map(|position| numbers[position]).collect())
+        Ok((used.into_iter().map(|position| numbers[position]).collect(), proof))
     }
 
     /// Takes note of the next rule of the index: which predicates it needs and mentions (its *outline*), and

@@ -4,7 +4,7 @@
 //! new rule and the others entail the old one. In either case the grounder has to keep its guards, and to
 //! find the same facts.
 //!
-//! Trusted: the result of `simplify` is not compared with its input again, so it rests on these conditions.
+//! Not trusted: `check` goes through the changes again, with their proofs.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,18 +13,23 @@ use super::domains::Validity;
 use super::draft::{Draft, EditPolicy};
 use super::edits::Tendency;
 use super::guards;
-use super::index::{NO_PROOF, RuleGoal, SearchResult};
+use super::index::{NO_PROOF, RuleGoal, RuleProof};
 use super::sequent::CachingProver;
 use crate::asp::entail::Effort;
 use crate::asp::syntax::{Conjunct, Head, Rule, Sign};
 use crate::base::effort::{MAX_RULES_SIMPLIFIED_THOROUGHLY, SIMPLIFY_PROOF_STEPS};
 use crate::base::{Exhausted, unless_out_of_steps};
 
-/// Proves changes to a draft. A [`SearchResult`] here has the numbers of the other rules that were used.
+/// The numbers of the other rules that some proofs used. An error is [`NO_PROOF`], unless time is out.
+type UsedRules = Result<BTreeSet<usize>, Exhausted>;
+
+/// Proves changes to a draft.
 pub(super) struct Verifier<'v, 'd> {
     pub(super) draft: &'v mut Draft<'d>,
     /// Without this, each search runs in the draft's own index.
     pub(super) caching_prover: Option<CachingProver<'v>>,
+    /// The proofs that have been found since a change last took them.
+    pub(super) proofs: Vec<RuleProof>,
 }
 
 /// The claim that a rule follows from the draft, made in order to change one of the draft's rules.
@@ -42,9 +47,13 @@ struct EntailmentClaim<'c> {
     may_count: bool,
 }
 
-impl Verifier<'_, '_> {
+impl<'v, 'd> Verifier<'v, 'd> {
+    pub(super) fn new(draft: &'v mut Draft<'d>) -> Self {
+        Self { draft, caching_prover: None, proofs: Vec::new() }
+    }
+
     /// Proves that the draft entails `rule`, which is meant as a new version of the rule `subject`.
-    pub(super) fn prove_entailed(&mut self, subject: usize, rule: Arc<Rule>) -> SearchResult {
+    pub(super) fn prove_entailed(&mut self, subject: usize, rule: Arc<Rule>) -> UsedRules {
         // Nothing further is assumed, and no rule is excluded: the old version may be a premise.
         self.prove(EntailmentClaim { may_count: false, ..self.claim(subject, rule, &[], &[]) })
     }
@@ -56,7 +65,7 @@ impl Verifier<'_, '_> {
         subject: usize,
         assumed: &[Arc<Rule>],
         excluded: &[usize],
-    ) -> SearchResult {
+    ) -> UsedRules {
         let rule = self.draft.rule(subject).ok_or(NO_PROOF)?;
         let mut claim = self.claim(subject, rule.clone(), assumed, excluded);
         // A rule that is to go outright is always worth a proof from what aggregates mean.
@@ -74,7 +83,7 @@ impl Verifier<'_, '_> {
         subject: usize,
         new: &Arc<Rule>,
         tendency: Tendency,
-    ) -> SearchResult {
+    ) -> UsedRules {
         let old = self.draft.rule(subject).ok_or(NO_PROOF)?;
         let assumed = std::slice::from_ref(new);
         let excluded = &[subject];
@@ -115,7 +124,7 @@ impl Verifier<'_, '_> {
     }
 
     /// Proves that `new` has no more ground instances than the rule `subject` and the `absorbed` rule.
-    fn prove_guards_kept(&mut self, subject: usize, absorbed: Option<Arc<Rule>>, new: &Rule) -> SearchResult {
+    fn prove_guards_kept(&mut self, subject: usize, absorbed: Option<Arc<Rule>>, new: &Rule) -> UsedRules {
         let mut used = BTreeSet::new();
         let Some(domains) = self.draft.domains else { return Ok(used) };
         let old = self.draft.rule(subject).ok_or(NO_PROOF)?;
@@ -140,7 +149,7 @@ impl Verifier<'_, '_> {
         assumed: &[Arc<Rule>],
         excluded: &[usize],
         used: BTreeSet<usize>,
-    ) -> SearchResult {
+    ) -> UsedRules {
         if !self.may_lose_facts(subject, old, &used) {
             return Ok(used);
         }
@@ -209,7 +218,7 @@ impl Verifier<'_, '_> {
     }
 
     /// Searches for a proof of the claim, with an effort that suits the size of the program.
-    fn prove(&mut self, claim: EntailmentClaim) -> SearchResult {
+    fn prove(&mut self, claim: EntailmentClaim) -> UsedRules {
         let weakest_validity = self.weakest_validity(claim.subject);
         let Draft { entries, versions, entry_of_version, has_tallies, budget, .. } = self.draft;
         // The index keeps old versions of rules too. Only a rule's present version may be a premise.
@@ -235,10 +244,11 @@ impl Verifier<'_, '_> {
         };
         // The aggregates of a new version are most likely those of the old one.
         let partner = entries[claim.subject].version.filter(|_| claim.excluded.is_empty());
-        let used = match &mut self.caching_prover {
+        let (used, proof) = match &mut self.caching_prover {
             Some(prover) => prover.prove(versions, goal, admits, partner, budget)?,
             None => versions.prove(&goal, admits, partner, budget)?,
         };
+        self.proofs.push(proof);
         let numbers = used.into_iter().map(|version| entry_of_version[version]);
         // The subject is no reason for its own change.
         Ok(numbers.filter(|&number| number != claim.subject).collect())

@@ -1,8 +1,8 @@
 //! The syntax of clingo 5: from text to trees and back.
 //!
 //! Text passes through [`lexer`], [`mod@parse`] and the grammar `grammar/asp.lalrpop`, and becomes the types
-//! of [`tree`]. [`print`] writes a tree out, and [`mod@reprint`] does so in the layout of the input. The
-//! other modules inspect or rewrite trees without the prover.
+//! of [`tree`]. [`print`] writes a tree out, and [`mod@reprint`] does so in the layout of the input.
+//! [`mod@read_back`] checks such a text. The other modules inspect or rewrite trees without the prover.
 //!
 //! Not trusted: this file only declares the modules, among them the one that is generated from the grammar.
 
@@ -15,6 +15,7 @@ mod local_scopes;
 mod nesting;
 mod parse;
 mod print;
+mod read_back;
 mod reparse;
 mod reprint;
 mod reshape;
@@ -32,6 +33,7 @@ pub(crate) use self::errors::check_safety;
 #[cfg(test)]
 pub(crate) use self::parse::parse_rules;
 pub(crate) use self::parse::{ParsedText, parse, parse_definition};
+pub(crate) use self::read_back::{print_and_read_back, read_back};
 pub(crate) use self::reprint::reprint;
 pub(crate) use self::reshape::{extract_intervals, most_general_atom, rename_apart, with_explicit_tuples};
 pub(crate) use self::safety::{clashing_local_variable, is_safe, unsafe_variables};

@@ -3,7 +3,7 @@
 //! The text that `layout` proposes is parsed, and the plain printer is used instead if it does not read as
 //! the new rules.
 //!
-//! Trusted: the text of a rewritten program is right only if [`comments_if_parses_to`] compares it properly.
+//! Not trusted: the whole result is read again by `read_back`.
 
 use itertools::Itertools;
 

@@ -123,7 +123,7 @@ fn synthesise(program: &Program, restrictions: &Restrictions, setting: &Setting)
     }
     answer.remarks = answer.remarks.into_iter().unique().chain(setting.caveat()).collect();
     let rewriting = write_replacements(program, allowed, by_part.values().flatten(), &mut answer.warnings);
-    Ok(rewriting.to_answer(program, answer))
+    rewriting.to_answer(program, answer)
 }
 
 /// Fails if a name in the base background is also a parameter of `part`, since the part would capture it.
@@ -184,9 +184,10 @@ fn write_replacements<'r>(
         match changes.get(&place.identity()) {
             Some(changes) if is_show_signature(place) => {
                 // Without any signature, clingo would show every atom.
-                let lead = if has_signature { "" } else { "#show.\n" };
+                let lead = (!has_signature).then_some(StatementKind::ShowSignature(None));
                 has_signature = true;
-                rewriting.replace_by_text(place, format!("{lead}{}", changes[0].1.iter().format("\n")));
+                let shows = changes[0].1.iter().cloned().map(StatementKind::Rule);
+                rewriting.replace_by_statements(place, lead.into_iter().chain(shows).collect());
             }
             Some(changes) => {
                 // A statement can have several rules, of which only some change.
@@ -197,7 +198,7 @@ fn write_replacements<'r>(
                         None => rules.push(old.clone()),
                     }
                 }
-                rewriting.replace_by_rules(place, &rules);
+                rewriting.replace_by_rules(place, rules);
             }
             None => warnings.extend(warnings::about_kept_directive(place, allowed)),
         }
