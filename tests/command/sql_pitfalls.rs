@@ -118,6 +118,7 @@ fn what_engines_read_in_their_own_ways() {
             ("sqlite", "SELECT 1 FROM t NATURAL JOIN (SELECT a + 1 FROM t)", "has no name"),
             ("postgresql", "SELECT SUBSTRING(s FROM 'x') FROM t", "the query has `SUBSTRING"),
             ("postgresql", "SELECT a FROM t WHERE d < 'today'", "the current time"),
+            ("spark", "SELECT COUNT(DISTINCT *) FROM t", "`COUNT(DISTINCT *)`"),
             ("duckdb", "SELECT 1 FROM t POSITIONAL JOIN v", "`POSITIONAL`"),
             (
                 "duckdb",

@@ -52,7 +52,9 @@ impl Binder<'_> {
             _ => false,
         };
         if is_count_star {
-            // `COUNT(*)` has no `DISTINCT` and no argument.
+            // Spark takes `COUNT(DISTINCT *)` for the number of different rows.
+            let is_distinct = list.duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
+            self.refuse_if(is_distinct, "`COUNT(DISTINCT *)`", node)?;
             return self.bind_aggregate(AggregateFunction::Count, false, None, filter, node);
         }
         let mut arguments = Vec::new();
