@@ -4,7 +4,6 @@
 //! Grounding and SAT solving take turns. A model that activates nothing more satisfies every instance there
 //! is.
 
-use batsat::{Lit, Var};
 use itertools::Itertools;
 
 use super::guess::Guess;
@@ -16,6 +15,7 @@ use crate::asp::semantics::{
 use crate::asp::syntax::{Predicate, Rule};
 use crate::base::effort::MAX_PREFERENCES_DROPPED_SINGLY;
 use crate::base::{Budget, Map, Set};
+use crate::engine::sat::Lit;
 use crate::logic::EvaluationError;
 
 /// Asks for two interpretations that agree as far as they are visible.
@@ -50,7 +50,7 @@ struct ModelSearch<'a> {
     semi_naive: SemiNaiveGrounder<'a>,
     ht: HtCircuit<'a>,
     /// The index and the cost of each inactive atom, by the variable that says that it is true there.
-    inactive: Map<Var, (usize, Option<AtomCost>)>,
+    inactive: Map<Lit, (usize, Option<AtomCost>)>,
     /// The arguments of the active atoms.
     values: Set<Value>,
     /// How many of the literals that the circuit forces have been looked at.
@@ -115,7 +115,7 @@ impl ModelSearch<'_> {
             }
             // Activate what the model has made true, which may bring new instances.
             let mut newly_true = self.inactive.keys().copied().collect_vec();
-            newly_true.retain(|&variable| self.ht.circuit.value(Lit::new(variable, true)));
+            newly_true.retain(|&variable| self.ht.circuit.value(variable));
             if newly_true.is_empty() {
                 return Ok(true);
             }
@@ -202,7 +202,7 @@ impl ModelSearch<'_> {
                 (false, true) => Some(AtomCost::UnderivedWithNewValue),
                 (true, true) => Some(AtomCost::DerivedWithNewValue),
             };
-            self.inactive.extend(pair.map(|atom| (atom.there.var(), (index, cost))));
+            self.inactive.extend(pair.map(|atom| (atom.there, (index, cost))));
         }
     }
 
@@ -213,13 +213,13 @@ impl ModelSearch<'_> {
         while let Some(&literal) = self.ht.circuit.fixed_literals().get(self.forced_seen) {
             self.forced_seen += 1;
             if literal.sign() {
-                self.activate(literal.var());
+                self.activate(literal);
             }
         }
     }
 
     /// Activates the atom that the variable stands for, if it stands for an inactive one.
-    fn activate(&mut self, variable: Var) {
+    fn activate(&mut self, variable: Lit) {
         if let Some((index, _)) = self.inactive.swap_remove(&variable) {
             let fact = &self.ht.atoms.keys()[index];
             self.values.extend(fact.arguments.iter().cloned());
@@ -243,10 +243,7 @@ impl ModelSearch<'_> {
         }
         let assumptions = self.assumptions();
         let circuit = &mut self.ht.circuit;
-        let costly = self
-            .inactive
-            .iter()
-            .filter_map(|(&variable, &(_, cost))| Some((cost?, Lit::new(variable, false))));
+        let costly = self.inactive.iter().filter_map(|(&variable, &(_, cost))| Some((cost?, !variable)));
         let preferences = costly.filter(|&(_, literal)| circuit.fixed_value(literal).is_none()).collect_vec();
         if preferences.iter().all(|&(_, literal)| circuit.value(literal)) {
             return Ok(true);
