@@ -13,8 +13,8 @@
 //!
 //! The default feature `cli` builds the command and the language server. An embedder can do without it.
 
-// The modules stand in rows, and each imports only from the rows above it. The book's page on the architecture
-// says what holds of each.
+// The modules stand in rows, and each imports only from the rows above it. The book's page on the
+// architecture says what holds of each.
 mod base;
 
 mod logic;

@@ -12,8 +12,8 @@ struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-// SAFETY: Each method passes its arguments to mimalloc's method of the same contract, and returns that result or
-// ends the process without unwinding. Stable Rust has no other way to hear of a failed allocation.
+// SAFETY: Each method passes its arguments to mimalloc's method of the same contract, and returns that result
+// or ends the process without unwinding. Stable Rust has no other way to hear of a failed allocation.
 #[allow(unsafe_code)]
 unsafe impl GlobalAlloc for Allocator {
     #[inline]

@@ -51,7 +51,8 @@ struct IncludeResolver<'r> {
 }
 
 impl IncludeResolver<'_> {
-    /// Returns each statement once, however often it is included, or `None` if the document includes itself.
+    /// Returns each statement once, however often it is included, or `None` if the document is already
+    /// being read, which means that it includes itself.
     fn statements_of(&mut self, document: Document) -> Option<Vec<LocatedStatement>> {
         if let Some(known) = self.statements.get(&document) {
             return known.clone();

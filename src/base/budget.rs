@@ -1,7 +1,7 @@
 //! The time, memory and steps that a search may spend.
 //!
-//! Searches take turns by counting steps, so the same input gives the same output. The clock and the memory limit
-//! only ever end the whole question, and this is the only module of the library that reads either.
+//! Searches take turns by counting steps, so the same input gives the same output. The clock and the memory
+//! limit only ever end the whole question, and this is the only module of the library that reads either.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -21,7 +21,8 @@ pub(crate) enum Exhausted {
     Time,
 }
 
-/// Is told of steps as they are spent. It may keep the search waiting, and returns whether the search may go on.
+/// Is told of steps as they are spent. It may keep the search waiting, and returns whether the search may go
+/// on.
 pub(crate) type Pacer = Arc<dyn Fn(u64) -> bool + Send + Sync>;
 
 /// What ends a whole question. All budgets of the question share it.
@@ -115,7 +116,8 @@ impl Budget {
         Budget { granted: steps, steps_left: steps.into(), steps_until_check: 0.into(), ..self.clone() }
     }
 
-    /// Runs `work` on at most `steps` of this budget's steps. Returns `None` if `work` needs more than `steps`.
+    /// Runs `work` on at most `steps` of this budget's steps. Returns `None` if `work` needs more than
+    /// `steps`.
     pub(crate) fn share<T>(
         &self,
         steps: u64,
@@ -165,7 +167,8 @@ impl Budget {
     }
 }
 
-/// Returns the steps that a search gets in this round. They grow fourfold, so that no search starves the others.
+/// Returns the steps that a search gets in this round. They grow fourfold, so that no search starves the
+/// others.
 pub(crate) fn steps_in_round(round: usize) -> u64 {
     FIRST_ROUND_STEPS << (2 * round).min(40)
 }

@@ -1,9 +1,10 @@
 //! Text that may hold bytes which are not UTF-8.
 //!
-//! To clingo a string is a sequence of bytes, so the `é` of Latin-1 (0xE9) and that of UTF-8 (0xC3 0xA9) differ.
-//! A *raw byte* is a byte that belongs to no UTF-8 character. In a text it is one of the private-use characters
-//! U+EF80 to U+EFFF. Where a file has one of those characters itself, it is read as three raw bytes. So texts
-//! from [`from_bytes`] are equal exactly if their bytes are, and [`to_bytes`] gives the bytes back.
+//! To clingo a string is a sequence of bytes, so the `é` of Latin-1 (0xE9) and that of UTF-8 (0xC3 0xA9)
+//! differ. A *raw byte* is a byte that belongs to no UTF-8 character. In a text it is one of the private-use
+//! characters U+EF80 to U+EFFF. Where a file has one of those characters itself, it is read as three raw
+//! bytes. So texts from [`from_bytes`] are equal exactly if their bytes are, and [`to_bytes`] gives the bytes
+//! back.
 //!
 //! Trusted: every verdict is about the bytes of its files.
 
@@ -64,7 +65,8 @@ pub fn as_latin1(character: char) -> char {
     raw_byte(character).map_or(character, char::from)
 }
 
-/// Returns the text for people to read, with raw bytes shown as in Latin-1. Each character stays one character.
+/// Returns the text for people to read, with raw bytes shown as in Latin-1. Each character stays one
+/// character.
 pub fn legible(text: &str) -> String {
     let show = |character: char| match as_latin1(character) {
         shown if shown != character && shown.is_control() => char::REPLACEMENT_CHARACTER,

@@ -22,7 +22,8 @@ pub(crate) fn search_in_parallel<S: Clone + Send, T: Sync, U: Send>(
     search: impl Fn(&mut S, &T) -> U + Sync,
 ) -> Vec<U> {
     let Some((first, rest)) = items.split_first() else { return Vec::new() };
-    // A searcher may put off work, such as indexing, until its first search. This way no copy repeats that work.
+    // A searcher may put off work, such as indexing, until its first search. This way no copy repeats that
+    // work.
     let mut results = vec![search(searcher, first)];
     results.extend(map_with_state(searcher, rest, MIN_SEARCHES_PER_THREAD, search));
     results

@@ -1,9 +1,9 @@
 //! Runs several searches at once, with an outcome that does not depend on the machine.
 //!
-//! Each search has a logical clock that counts its steps, and the winner is the one that ends first by its own
-//! clock. The cores go to the searches whose clocks are furthest behind, and a search stops once its clock
-//! has passed the time of a win. Where threads cannot be started, the searches take turns on the caller's
-//! thread, and the same one wins.
+//! Each search has a logical clock that counts its steps, and the winner is the one that ends first by its
+//! own clock. The cores go to the searches whose clocks are furthest behind, and a search stops once its
+//! clock has passed the time of a win. Where threads cannot be started, the searches take turns on the
+//! caller's thread, and the same one wins.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -110,8 +110,8 @@ fn race_on_threads<T: Send>(entrants: &[Entrant<T>], budget: &Budget) -> io::Res
     })
 }
 
-/// Runs the searches one after another on this thread, each from its start and until its clock passes a limit.
-/// The limit grows from round to round, until some search succeeds or all have given up.
+/// Runs the searches one after another on this thread, each from its start and until its clock passes a
+/// limit. The limit grows from round to round, until some search succeeds or all have given up.
 fn race_in_rounds<T>(entrants: &[Entrant<T>], budget: &Budget) -> Vec<(Time, T)> {
     let mut running: Vec<usize> = (0..entrants.len()).collect();
     let mut successes = Vec::new();

@@ -1,6 +1,7 @@
 //! Named texts, and places in them.
 //!
-//! A [`Span`] is a range of bytes, and means something only beside its [`Source`]. A [`Location`] stands alone.
+//! A [`Span`] is a range of bytes, and means something only beside its [`Source`]. A [`Location`] stands
+//! alone.
 
 use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};

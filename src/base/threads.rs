@@ -8,7 +8,8 @@ use std::{io, panic};
 
 use super::effort::MAX_ITEMS_FREED_AT_ONCE;
 
-/// The stack that a question needs, in bytes. It is only reserved, until a walk over a term or a tableau goes deep.
+/// The stack that a question needs, in bytes. It is only reserved, until a walk over a term or a tableau goes
+/// deep.
 pub const STACK_BYTES: usize = 256 << 20;
 
 /// The stack of a thread that helps with a question. It has room for the deepest term that a reader accepts.

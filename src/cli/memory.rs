@@ -1,7 +1,8 @@
 //! Answers unknown, rather than crashing, when memory runs out.
 //!
-//! Under `--memory` and under the limit of a container, the main thread watches the size of the process. Under
-//! `ulimit -v` and `ulimit -d`, an allocation fails instead, and the binary's allocator calls [`out_of_memory`].
+//! Under `--memory` and under the limit of a container, the main thread watches the size of the process.
+//! Under `ulimit -v` and `ulimit -d`, an allocation fails instead, and the binary's allocator calls
+//! [`out_of_memory`].
 
 use std::fs;
 use std::io::{self, Write};
@@ -42,13 +43,15 @@ pub fn out_of_memory() -> ! {
     std::process::exit(ExitStatus::Unknown as i32)
 }
 
-/// Returns the reason to give up, if the process has outgrown `--memory` or is about to outgrow its container.
+/// Returns the reason to give up, if the process has outgrown `--memory` or is about to outgrow its
+/// container.
 pub(super) fn shortage(allowed_mebibytes: usize) -> Option<String> {
     let used = memory_stats::memory_stats()?.physical_mem >> 20;
     if used >= allowed_mebibytes {
         return Some(format!("memory ran out: `--memory` allows {allowed_mebibytes} MB"));
     }
-    // The kernel kills a process at the limit itself, so an eighth is left for the growth until the next check.
+    // The kernel kills a process at the limit itself, so an eighth is left for the growth until the next
+    // check.
     let limit = CONTAINER_MEBIBYTES.filter(|limit| used >= limit - limit / 8)?;
     Some(format!("memory ran out: the control group of the process allows {limit} MB"))
 }

@@ -85,7 +85,8 @@ fn answer_once(command: Arc<Command>, start: Instant) -> Result<ExitStatus, BadI
     Ok(deliver(&command, reply?, None)?.0)
 }
 
-/// Runs the language server. Editors pass flags of their own, which are ignored unless they ask for another channel.
+/// Runs the language server. Editors pass flags of their own, which are ignored unless they ask for another
+/// channel.
 fn serve(flags: &[OsString]) -> Result<ExitStatus, Diagnostic> {
     for flag in flags.iter().map(|flag| flag.to_string_lossy()).filter(|flag| flag.starts_with('-')) {
         match flag.split('=').next().unwrap_or_default() {

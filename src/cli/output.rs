@@ -58,7 +58,8 @@ pub(super) fn render(
     }
 }
 
-/// Returns the answer as JSON, which has to be UTF-8. If the answer has other bytes, a warning says how they are written.
+/// Returns the answer as JSON, which has to be UTF-8. If the answer has other bytes, a warning says how they
+/// are written.
 fn json_in_utf8(answer: &mut Answer, time: Option<Duration>) -> Vec<u8> {
     let text = report::json(answer, time);
     let bytes = to_bytes(&text);

@@ -128,7 +128,8 @@ fn dispatch(
     }
 }
 
-/// If the first error is in a file whose extension is that of another language, returns one error that says so.
+/// If the first error is in a file whose extension is that of another language, returns one error that says
+/// so.
 fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
     let first = error.diagnostics.first()?;
     let (name, _) = first.place()?;
@@ -141,7 +142,8 @@ fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
     )
 }
 
-/// Returns the language of the files, which only `forget` and `interpolate` have to tell from the files themselves.
+/// Returns the language of the files, which only `forget` and `interpolate` have to tell from the files
+/// themselves.
 fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
     Ok(match command {
         Command::Equiv { .. }

@@ -34,7 +34,8 @@ impl Charset {
         }
     }
 
-    /// Returns the bytes of the text. UTF-16 cannot hold raw bytes, so a text that has gained some is written as bytes.
+    /// Returns the bytes of the text. UTF-16 cannot hold raw bytes, so a text that has gained some is written
+    /// as bytes.
     pub(crate) fn encode(self, text: &str) -> Vec<u8> {
         let bytes = to_bytes(text);
         let unit = match self {

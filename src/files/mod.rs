@@ -1,4 +1,5 @@
-//! Reads files and all that they include into a workspace, and writes files. The command and the server share it.
+//! Reads files and all that they include into a workspace, and writes files. The command and the server share
+//! it.
 //!
 //! A text gives back the very bytes of its file, and a file is read once however it is named.
 //!
@@ -140,9 +141,11 @@ impl Files {
         self.charsets[name]
     }
 
-    /// Whether strings in an editor's text may be meant to equal strings of other bytes in a file that was read.
+    /// Whether strings in an editor's text may be meant to equal strings of other bytes in a file that was
+    /// read.
     ///
-    /// An editor sends the `é` of a Latin-1 document in UTF-8, which differs from the `é` of a Latin-1 include.
+    /// An editor sends the `é` of a Latin-1 document in UTF-8, which differs from the `é` of a Latin-1
+    /// include.
     pub(crate) fn mixes_charsets(&self) -> bool {
         let is_converted = |path: &PathBuf| {
             contents(path, Readable::RegularFiles).is_ok_and(|bytes| str::from_utf8(&bytes).is_err())

@@ -3,10 +3,11 @@
 #[cfg(unix)]
 use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 
-/// While it lives, signals such as that of Ctrl-C do not reach this thread. They take effect when it is dropped.
+/// While it lives, signals such as that of Ctrl-C do not reach this thread. They take effect when it is
+/// dropped.
 ///
-/// A signal goes to any thread that accepts it. So the command starts its other threads under such a guard too,
-/// which makes them, and the threads that they start, refuse signals for good.
+/// A signal goes to any thread that accepts it. So the command starts its other threads under such a guard
+/// too, which makes them, and the threads that they start, refuse signals for good.
 pub(crate) struct DeferredSignals {
     #[cfg(unix)]
     previous: Option<SigSet>,

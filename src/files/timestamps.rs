@@ -31,7 +31,8 @@ impl Timestamps {
         self.table().iter().any(|(path, old)| timestamp(path) != *old)
     }
 
-    /// Waits until a file changes and then stays as it is, since an editor may empty or move it before writing it.
+    /// Waits until a file changes and then stays as it is, since an editor may empty or move it before
+    /// writing it.
     pub(crate) fn wait_for_change(&self, pause: impl Fn()) {
         while !self.have_changed() {
             pause();

@@ -1,8 +1,8 @@
 //! Writes a file, so that neither a failure nor a signal leaves it half written.
 //!
-//! The new contents go to a draft beside the file, which is then renamed. That is impossible if the draft cannot
-//! take the file's place in every respect: the file has a second hard link, say, or belongs to someone else. Such a
-//! file is overwritten, and a copy of it is kept until that has succeeded.
+//! The new contents go to a draft beside the file, which is then renamed. That is impossible if the draft
+//! cannot take the file's place in every respect: the file has a second hard link, say, or belongs to someone
+//! else. Such a file is overwritten, and a copy of it is kept until that has succeeded.
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, BufReader, Read, Seek, Write};
@@ -106,7 +106,8 @@ fn folder_of(target: &Path) -> &Path {
     target.parent().unwrap_or(target)
 }
 
-/// Gives the draft the owner, group, extended attributes and mode of the target. Fails if a difference remains.
+/// Gives the draft the owner, group, extended attributes and mode of the target. Fails if a difference
+/// remains.
 #[cfg(unix)]
 fn copy_attributes(target: &Path, metadata: &Metadata, draft: &NamedTempFile) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, fchown};

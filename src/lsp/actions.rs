@@ -85,7 +85,8 @@ impl Server {
         })
     }
 
-    /// Returns the verdict of `equiv` on the document and `new_text`, which is read as a file in the same folder.
+    /// Returns the verdict of `equiv` on the document and `new_text`, which is read as a file in the same
+    /// folder.
     fn compare(&mut self, uri: &Uri, new_text: &str) -> Option<Verdict> {
         let old = self.load(uri).ok()?;
         let path = path_of(uri).with_added_extension("changed");

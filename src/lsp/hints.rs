@@ -90,7 +90,8 @@ fn find_hints(files: &mut Files, uri: &Uri, revision: u64, options: &Options) ->
     Some(Hints { revision, result: answer.result()?.to_owned(), edits: answer.edits, timestamps })
 }
 
-/// Returns the hint for an edit. It marks just the text that changes, which editors fade if it is only deleted.
+/// Returns the hint for an edit. It marks just the text that changes, which editors fade if it is only
+/// deleted.
 pub(super) fn diagnostic(text: &str, edit: &Edit) -> Diagnostic {
     let statement = &edit.location.bytes;
     let (changed, replacement) = difference(&text[statement.clone()], &edit.text);

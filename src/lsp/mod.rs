@@ -203,7 +203,8 @@ impl Server {
         self.files.open.get(&path_of(uri)).map_or("", String::as_str)
     }
 
-    /// Converts an error or a warning to the protocol's form. One about another file goes at the top of this one.
+    /// Converts an error or a warning to the protocol's form. One about another file goes at the top of this
+    /// one.
     fn convert_diagnostic(&self, uri: &Uri, problem: &api::Diagnostic) -> Diagnostic {
         let (mut message, bytes) = match problem.place() {
             Some((name, bytes)) if name == name_of(&path_of(uri)) => (problem.message().to_owned(), bytes),

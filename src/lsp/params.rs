@@ -1,6 +1,7 @@
 //! The parameters of the requests and notifications that the server understands.
 //!
-//! They have the protocol's types, but a client may leave out what the server does not read, such as `languageId`.
+//! They have the protocol's types, but a client may leave out what the server does not read, such as
+//! `languageId`.
 
 use lsp_types::{CodeActionKind, Position, Range, TextDocumentContentChangeEvent, Uri};
 use serde::de::Error;

@@ -12,7 +12,8 @@ const MAX_MESSAGE_MEBIBYTES: u64 = 256;
 /// Only this much of the end of a line is kept while headers are sought.
 const MAX_HEADER_BYTES: usize = 1024;
 
-/// Returns the client's messages, up to its `exit` or its end. One that cannot be read gets an error, and is skipped.
+/// Returns the client's messages, up to its `exit` or its end. One that cannot be read gets an error, and is
+/// skipped.
 pub(super) fn messages() -> impl Iterator<Item = Message> {
     let next = || loop {
         match read_message(&mut io::stdin().lock()) {
@@ -37,7 +38,8 @@ fn read_message(input: &mut impl BufRead) -> io::Result<Message> {
 
 /// Returns the length of the body that follows.
 ///
-/// The header may stand at the end of a longer line, since the body of a message with a bad length comes before it.
+/// The header may stand at the end of a longer line, since the body of a message with a bad length comes
+/// before it.
 fn read_headers(input: &mut impl BufRead) -> io::Result<u64> {
     let mut length = None;
     loop {

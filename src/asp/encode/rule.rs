@@ -122,6 +122,7 @@ impl RuleEncoder<'_> {
         scope.conditions.push(match (function, tuple.first()) {
             (AggregateFunction::Braces | AggregateFunction::Count, _) => Formula::TRUE,
             (AggregateFunction::Sum | AggregateFunction::SumPlus, Some(weight)) => Formula::integer(weight),
+            // `#min` and `#max` take any weight. Only an empty tuple has none.
             (_, weight) => Formula::truth(weight.is_some()),
         });
         let condition = self.condition(&element.condition, &mut scope);

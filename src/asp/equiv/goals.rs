@@ -1,8 +1,9 @@
 //! The comparison of one part: each rule that one side alone has gets a proof, a counterexample or a doubt.
 //!
-//! The two searches take turns of growing length, goal after goal, so a hard goal starves no other.
+//! The prover and the search for a counterexample take turns of growing length, goal after goal, so a hard
+//! goal starves no other.
 //!
-//! Trusted: a yes rests on each goal that has no proof leaving a doubt, unless it is only about output.
+//! Trusted: a goal without a proof must rule out a yes here, unless it is only about output.
 
 use std::sync::Arc;
 
@@ -90,8 +91,9 @@ impl Rounds<'_> {
     /// Returns the rules that one side alone has, except those whose last proof still holds.
     ///
     /// A rule with an effect beyond its logic, such as an `#external`, is noted in the findings as a reason
-    /// against a yes. It stays a goal without an effort, so no proof is sought for it.
+    /// against a yes. No proof is sought for it, but it stays a goal, since it may have a counterexample.
     fn open_goals(&mut self, members: &[Member], hazards: &Hazards) -> Vec<OpenGoal> {
+        // No two members have the same key, so a key's position in this ordered set is that of its member.
         let keys: Set<_> = members.iter().map(|member| &member.key).collect();
         let mut goals = Vec::new();
         for (index, Member { item, key, only_on, .. }) in members.iter().enumerate() {

@@ -181,7 +181,8 @@ impl<'c> ForgettingCircuit<'c> {
     /// Whether all these literals can be true. If not, their conjunction is recorded for the checker.
     fn is_satisfiable(&mut self, literals: &[&[Lit]]) -> Result<bool, EvaluationError> {
         let literals = literals.concat();
-        // The literals grow by one with each case found, so this bounds the callers' loops.
+        // Up to two literals for each kept atom fix X and Y. The callers add one more for each set A that
+        // they find, so this limit ends their loops.
         if literals.len() > MAX_GROUND_FORGETTING_CASES + 2 * self.kept.len() {
             return Err(EvaluationError::Overflow);
         }

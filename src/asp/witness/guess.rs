@@ -312,8 +312,8 @@ impl<'a> Guesser<'a> {
         Some(self.nearby_terms[self.random.choice(0..self.nearby_terms.len())?])
     }
 
-    /// Draws a value of a kind that programmers forget. It is never a new name, which a `#const` might
-    /// define.
+    /// Draws a value of a kind that programmers forget. It is never a symbolic constant, which a `#const`
+    /// might define.
     fn unusual_value(&mut self) -> Value {
         match self.random.u8(..10) {
             0..=3 => Value::Integer(-1 - self.small_integer()),

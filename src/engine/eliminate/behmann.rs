@@ -17,8 +17,9 @@ use crate::base::effort::MAX_BEHMANN_DISEQUATIONS;
 use crate::logic::{Formula, Literal, Predicate, Symbol, Term};
 
 impl Eliminator<'_> {
-    /// Eliminates `relation` from a monadic sentence, on which the algorithm of Doherty, Łukaszewicz and Szałas
-    /// (DLS) alone may fail. Returns `None` if the sentence is not monadic, or if its normal form is too large.
+    /// Eliminates `relation` from a monadic sentence, on which the algorithm of Doherty, Łukaszewicz and
+    /// Szałas (DLS) alone may fail. Returns `None` if the sentence is not monadic, or if its normal form is
+    /// too large.
     ///
     /// Behmann's normal form has no quantifiers but in *counting atoms*, such as "at least two elements have
     /// `p(X) ∧ ¬q(X)`". Those are written out with quantifiers again, and DLS gets the result.

@@ -127,8 +127,8 @@ fn elimination_input(located: &LocatedStatement, targets: &Targets) -> Result<Fo
         (_, Some(_)) => {
             let sentence = sentence(located)?;
             // A target, or one polarity of it, can vanish from the normal form, as `p` does from `p | $true`.
-            // The elimination would then keep the statement, whose text has `p`. The tautology `p => p` brings
-            // both polarities back, so that the statement is replaced.
+            // The elimination would then keep the statement, whose text has `p`. The tautology `p => p`
+            // brings both polarities back, so that the statement is replaced.
             let vanished =
                 occurrences.iter().filter(|(relation, sign)| !relation.occurs_with_sign(&sentence, *sign));
             let tautologies = vanished.map(|(relation, _)| relation.inclusion_in(relation)).collect_vec();

@@ -160,11 +160,14 @@ impl Function {
     /// Returns the origin (the fingerprint that tells unnamed types apart) for a result whose type is known
     /// only by how it is computed. It is the same for `a + b` and `b + a`, so that these have one type.
     fn result_origin(&self, operands: &[Expr], types: &[Type]) -> Origin {
+        // An `INT` and a `BIGINT` are of one class, and so give the same origin.
         let mut origins = types.iter().map(|ty| Origin::of(ty.argument_class())).collect_vec();
         let mut conditions = Vec::new();
         match self {
             Add | Multiply => origins.sort(),
             // In SQLite a value keeps the type of the branch that it comes from, so the conditions count.
+            // Their columns are numbered differently in a view and in a query, so only the template of each
+            // is taken: `price > 0` and `cost > 0` both become `p0 > 0`.
             Case => {
                 conditions.extend(operands.iter().tuples().map(|(condition, _)| condition.split_template().0))
             }

@@ -1,7 +1,7 @@
 //! Turns the derivation of the empty clause into a ground resolution deduction, with equality by its axioms.
 //!
 //! It works backwards from the empty clause: a ground instance of a clause determines ground instances of its
-//! justifications, from which it follows by unit propagation. Each instance is deduced once, however many
+//! reasons, from which it follows by unit propagation. Each instance is deduced once, however many
 //! steps use it. See Wernhard, *Interpolation with Automated First-Order Reasoning*, section "From a
 //! Deduction via a Deduction Tree to a Ground Deduction".
 
@@ -55,8 +55,8 @@ impl Replay<'_, '_> {
         terms.iter().map(|&term| self.prover.terms.export_term(term)).collect()
     }
 
-    /// Deduces the clause with these ground terms for its variables, or a part of it. Returns the step, or
-    /// `None` for a tautology.
+    /// Deduces the instance of the clause that has these `values` for its variables, or a subclause of that.
+    /// Returns the step, or `None` for a tautology.
     ///
     /// The search has recorded only which clauses each one follows from, but the checker needs ground steps.
     /// So the instances of those reasons are deduced first, and unit propagation finds the resolutions
@@ -73,7 +73,7 @@ impl Replay<'_, '_> {
         for reason in self.prover.record(clause).reasons.clone() {
             self.add_premises(reason, values, &mut premises)?;
         }
-        // The search drops `t ≠ t` without a justification, so `t = t` is added for each.
+        // The search drops `t ≠ t` without recording a reason, so `t = t` is added for each.
         let mut reflexivities = Vec::new();
         for &(atom, positive) in premises.iter().flat_map(|&step| &self.deduction.steps[step].clause) {
             if !positive
