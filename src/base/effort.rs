@@ -1,12 +1,13 @@
 //! The table of effort: how long each search goes on, and at which size a heuristic gives up.
 //!
-//! No constant here can make a verdict wrong. A smaller value gives more unknowns or longer results, and a larger
-//! one takes more time. The unit of `…_STEPS` is that of the [`Budget`](super::Budget). Limits on the input, which
-//! the book states, stand beside their readers instead.
+//! No constant here can make a verdict wrong. A smaller value gives more unknowns or longer results, and a
+//! larger one takes more time. The unit of `…_STEPS` is that of the [`Budget`](super::Budget). Limits on the
+//! input, which the book states, stand beside their readers instead.
 
 // For `base`.
 
-/// How many steps a search takes between two readings of the clock, each of which costs about as much as a step.
+/// How many steps a search takes between two readings of the clock, each of which costs about as much as a
+/// step.
 pub(crate) const STEPS_PER_CHECK: u64 = 256;
 
 /// How many milliseconds pass between two readings of the process's size, each of which is a system call.
@@ -15,8 +16,8 @@ pub(crate) const MEMORY_CHECK_MILLISECONDS: u64 = 20;
 /// The steps of each search in the first round of turns. Most goals close within it.
 pub(crate) const FIRST_ROUND_STEPS: u64 = 20_000;
 
-/// How many items are mapped in parallel at once where the results are used as they come. It bounds the work that
-/// is wasted when an early result makes later ones useless.
+/// How many items are mapped in parallel at once where the results are used as they come. It bounds the work
+/// that is wasted when an early result makes later ones useless.
 pub(crate) const PARALLEL_BATCH_SIZE: usize = 4096;
 
 /// The fewest cheap items, such as rules to encode, that pay for starting a thread.
@@ -25,7 +26,8 @@ pub(crate) const MIN_ITEMS_PER_THREAD: usize = 256;
 /// The fewest searches that pay for starting a thread and copying the prover.
 pub(crate) const MIN_SEARCHES_PER_THREAD: usize = 16;
 
-/// Into how many chunks a thread's share of the items is cut. Items differ in cost, and small chunks even that out.
+/// Into how many chunks a thread's share of the items is cut. Items differ in cost, and small chunks even
+/// that out.
 pub(crate) const CHUNKS_PER_THREAD: usize = 16;
 
 /// A racing search reports its clock each time it has advanced this far. Each report takes a lock.
@@ -34,7 +36,8 @@ pub(crate) const RACE_REPORT_INTERVAL: u64 = 40_000;
 /// The interval of a racing search's first reports. It is short, so that an easy problem is not kept waiting.
 pub(crate) const FIRST_RACE_REPORT_INTERVAL: u64 = 2000;
 
-/// Without threads, each round of a race runs this many times as far as the last, so the restarts cost a third more.
+/// Without threads, each round of a race runs this many times as far as the last, so the restarts cost a
+/// third more.
 pub(crate) const RACE_ROUND_GROWTH: u64 = 4;
 
 /// A vector with more items than this takes long enough to free that an answer should not wait for it.
@@ -83,7 +86,8 @@ pub(crate) const ELIMINATION_SHORTENING_STEPS: u64 = 150_000;
 /// The steps for a proof during elimination that may well not exist. Many such proofs are tried.
 pub(crate) const ELIMINATION_GUESS_STEPS: u64 = 4_000;
 
-/// The steps for a proof during elimination that must exist. The method's result is lost without it.
+/// The steps for a proof that must exist, during elimination or of the rules decoded from it. The result is
+/// lost without it.
 pub(crate) const ELIMINATION_CHECK_STEPS: u64 = 3_000_000;
 
 /// How many statements of each neighbouring predicate are considered as context for an elimination. A
@@ -109,9 +113,9 @@ pub(crate) const MAX_SUBSUMPTION_ATTEMPTS: usize = 400;
 /// A connection tableau may have this many nodes. That bounds the depth of the prover's recursion.
 pub(crate) const MAX_CONNECTION_NODES: usize = 20_000;
 
-/// A question of entailment that one prover does not settle in this many steps is worth the threads of the
-/// whole portfolio.
-pub(crate) const QUICK_ENTAILMENT_STEPS: u64 = 100_000;
+/// A connection proof is given up if it needs a term that has more symbols than this when written out, as the
+/// checker reads it. Unification can make terms exponentially large.
+pub(crate) const MAX_CONNECTION_TERM_SIZE: u32 = 1_000_000;
 
 /// Shrinking an unsatisfiable core may take this many steps. After that the core stays as it is, which only
 /// makes the proof longer.
@@ -162,9 +166,6 @@ pub(crate) const STEPS_BEFORE_PORTFOLIO: u64 = 4_000;
 /// unifies it with each of them.
 pub(crate) const MAX_BLOCKING_PARTNERS: usize = 32;
 
-/// A clause with more literals than this is not condensed, since that tries each pair of them.
-pub(crate) const MAX_CONDENSED_LITERALS: usize = 12;
-
 /// A resolution search ends when its clauses and terms take about this many bytes (280 MiB), so that several
 /// can run at once.
 pub(crate) const MAX_RESOLUTION_BYTES: usize = 293_601_280;
@@ -191,8 +192,12 @@ pub(crate) const MAX_EXPLORED_FACTORING_NODES: usize = 150;
 /// The most nodes of the e-graph that are factored at all, which bounds the time for a large formula.
 pub(crate) const MAX_FACTORING_NODES: usize = 3000;
 
-/// The steps for proving that a factored or solved sentence is equivalent to the original. The proof exists,
-/// but a shorter sentence is not worth a long search.
+/// The steps for shortening the result of `eliminate`, `circumscribe` or `abduce`, and for pruning a ground
+/// interpolant. The result is right without that.
+pub(crate) const RESULT_SHORTENING_STEPS: u64 = 300_000;
+
+/// The steps for proving that a factored or solved sentence is equivalent to the original, or one interpolant
+/// to another. A shorter sentence, or a shorter list of them, is not worth a long search.
 pub(crate) const SHORTENING_CHECK_STEPS: u64 = 20_000;
 
 /// How many times longer solving its equations may make a sentence, in the hope that most of the new parts
@@ -213,9 +218,6 @@ pub(crate) const MAX_BACKCHASE_RESTARTS: usize = 3;
 
 /// How many ways to split one variable in two are tried. Their number is exponential in its occurrences.
 pub(crate) const MAX_VARIABLE_SPLITS: usize = 15;
-
-/// How many countermodels may suggest negated subgoals for one join. There may be no end of them.
-pub(crate) const MAX_NEGATION_ROUNDS: usize = 6;
 
 /// The search for a cheaper join may take the steps of this many failing proofs. It only improves a result.
 pub(crate) const PROOFS_PER_HITTING_SET_SEARCH: u64 = 20;
@@ -291,9 +293,6 @@ pub(crate) const MAX_SLICE_ATTEMPTS: usize = 4;
 
 // For `asp::forget`.
 
-/// The steps for each of the two proofs that the decoded consequences say just what was eliminated.
-pub(crate) const CONSEQUENCE_PROOF_STEPS: u64 = 3_000_000;
-
 /// The steps for forgetting in one group of ground rules. They bound the size of its circuits.
 pub(crate) const GROUND_FORGETTING_STEPS: u64 = 30_000_000;
 
@@ -308,9 +307,6 @@ pub(crate) const MAX_RULES_PER_UNFOLDED_NEGATION: usize = 8;
 
 /// The most nodes of the e-graph of a term. Counts bound the search, so it does not depend on the machine.
 pub(crate) const MAX_ARITHMETIC_NODES: usize = 500;
-
-/// The most rounds of factoring in the e-graph of a term.
-pub(crate) const MAX_FACTORING_ITERATIONS: usize = 4;
 
 /// A polynomial with more summands than this gets no normal form, since products multiply their number.
 pub(crate) const MAX_POLYNOMIAL_SUMMANDS: usize = 12;
@@ -339,10 +335,6 @@ pub(crate) const MAX_RULES_SIMPLIFIED_THOROUGHLY: usize = 16;
 /// Each negated chain such as `not 1 < X < 5` multiplies the cases of the safety check. Beyond this many
 /// cases, further chains are taken to bind nothing.
 pub(crate) const MAX_SAFETY_CASES: usize = 64;
-
-/// The quick test for the safety of a rule is quadratic, so it looks at only this many arguments of the body.
-/// A rule that fails it gets the full check.
-pub(crate) const MAX_QUICK_SAFETY_ARGUMENTS: usize = 64;
 
 /// Telling apart the variables that occur in the same argument positions takes time cubic in their number.
 /// If a rule has more of them than this, its canonical form numbers them in the order of their occurrence.
@@ -455,18 +447,20 @@ pub(crate) const MAX_STORED_DATABASES: usize = 50_000;
 
 // For `fol::decode`.
 
-/// How far back a conjunction is searched for the converse of an implication. To search it all would be quadratic.
+/// How far back a conjunction is searched for the converse of an implication. To search it all would be
+/// quadratic.
 pub(crate) const MAX_CONVERSE_DISTANCE: usize = 8;
 
 // For `fol::encode`.
 
-/// An equivalence within this many others gets a name, since each level that is written out doubles the formula.
+/// An equivalence within this many others gets a name, since each level that is written out doubles the
+/// formula.
 pub(crate) const MAX_EQUIVALENCE_DEPTH: usize = 2;
 
 // For `fol::entailment`.
 
-/// With more numbers and distinct objects than this, the provers are not told that they all differ, since that
-/// takes an axiom for each pair.
+/// With more numbers and distinct objects than this, the provers are not told that they all differ, since
+/// that takes an axiom for each pair.
 pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
 
 /// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
@@ -477,25 +471,18 @@ pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
 /// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
 pub(crate) const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
 
-/// The steps for shortening the result of `eliminate`, `circumscribe` or `abduce`, which is right without that.
-pub(crate) const SECOND_ORDER_SHORTENING_STEPS: u64 = 300_000;
-
 // For `fol::interpolate`.
 
-/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes first.
+/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes
+/// first.
 pub(crate) const FIRST_EXTRACTION_STEPS: u64 = 20_000;
 
 /// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
 pub(crate) const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
 
-/// The steps for dropping parts of a ground interpolant by SAT. What is left over only makes the result longer.
-pub(crate) const INTERPOLANT_PRUNING_STEPS: u64 = 300_000;
-
-/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are tried.
+/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are
+/// tried.
 pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
 
 /// The steps for each further proof that might give another interpolant. Most such searches fail.
 pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
-
-/// The steps for proving that one interpolant entails another, so that equivalent ones are listed once.
-pub(crate) const INTERPOLANT_COMPARISON_STEPS: u64 = 20_000;

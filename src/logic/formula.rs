@@ -101,14 +101,14 @@ impl Not for Literal {
 }
 
 /// `∀` or `∃`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Quantifier {
     Forall,
     Exists,
 }
 
 /// A formula in negation normal form. A *sentence* is a formula without free variables.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Formula {
     Literal(Literal),
     And(Vec<Formula>),

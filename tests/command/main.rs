@@ -7,6 +7,7 @@ mod architecture;
 mod brute_force;
 mod bytes;
 mod documents;
+mod effort;
 mod equiv;
 mod exhibits;
 mod files;

@@ -13,7 +13,7 @@ use crate::answer::{Cause, Stop};
 use crate::asp::decode::decode_rules;
 use crate::asp::encode::{Constants, axioms_of, encode, symbol_of};
 use crate::asp::syntax::{Predicate, predicates};
-use crate::base::effort::CONSEQUENCE_PROOF_STEPS;
+use crate::base::effort::ELIMINATION_CHECK_STEPS;
 use crate::base::{Budget, Set};
 use crate::engine::eliminate::{EliminationMethod, EliminationTask, Relation};
 use crate::engine::prove::entails;
@@ -94,7 +94,7 @@ pub(super) fn consequences(
     let encodings = result.iter().map(|traced| encode(&traced.rule, constants));
     let (premises, goals): (_, Vec<_>) = encodings.map(|encoding| (encoding.premise, encoding.goals)).unzip();
     let proves = |premises, goal: &Formula| {
-        entails(&[kept_axioms.clone(), premises].concat(), goal, CONSEQUENCE_PROOF_STEPS, budget) == Ok(true)
+        entails(&[kept_axioms.clone(), premises].concat(), goal, ELIMINATION_CHECK_STEPS, budget) == Ok(true)
     };
     if proves(premises, &sentence) && proves(sentence.conjuncts(), &Formula::and(goals.concat())) {
         return Ok(result);

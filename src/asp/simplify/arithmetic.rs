@@ -13,9 +13,7 @@ use itertools::{Itertools, iproduct};
 use crate::asp::syntax::BinaryOperator::{Add, Multiply, Subtract};
 use crate::asp::syntax::{Term, UnaryOperator, symbol_count};
 use crate::base::Set;
-use crate::base::effort::{
-    MAX_ARITHMETIC_NODES, MAX_FACTORING_ITERATIONS, MAX_POLYNOMIAL_SUMMANDS, MAX_SHORTENED_TERM_SIZE,
-};
+use crate::base::effort::{MAX_ARITHMETIC_NODES, MAX_POLYNOMIAL_SUMMANDS, MAX_SHORTENED_TERM_SIZE};
 
 define_language! {
     enum Node {
@@ -159,7 +157,6 @@ fn shortest<const N: usize>(terms: TermGraph, roots: [Id; N]) -> [Term; N] {
         // Only counts limit the search, so that the result does not depend on the machine's speed.
         .with_time_limit(Duration::MAX)
         .with_node_limit(MAX_ARITHMETIC_NODES)
-        .with_iter_limit(MAX_FACTORING_ITERATIONS)
         .run(&*FACTORINGS);
     let extractor = Extractor::new(&runner.egraph, AstSize);
     roots.map(|root| {

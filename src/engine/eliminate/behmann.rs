@@ -124,8 +124,8 @@ impl CountingAtoms {
         if unequal_variables.len() > MAX_BEHMANN_DISEQUATIONS {
             return None;
         }
-        // In alphabetical order, the same conjuncts always give the same property, and so the same atoms.
-        property.sort_by_cached_key(Formula::to_string);
+        // In sorted order, the same conjuncts always give the same property, and so the same atoms.
+        property.sort();
         let property = Formula::and(property);
         // One implication for each subset, which is why the number of these variables is limited.
         for subset in unequal_variables.into_iter().powerset() {

@@ -15,7 +15,7 @@ use super::clausal::{
     Bindings, Lit, LiteralIndex, MAX_VARIABLES, Renaming, ScopedTerm, SymbolId, TermBank, TermId,
 };
 use super::{Problem, Refutation};
-use crate::base::effort::MAX_CONNECTION_NODES;
+use crate::base::effort::{MAX_CONNECTION_NODES, MAX_CONNECTION_TERM_SIZE};
 use crate::base::{Budget, Exhausted};
 use crate::logic::Term;
 use crate::proof::{Instance, Justification, Lemma, OwnedTableau};
@@ -114,7 +114,7 @@ pub(super) fn refute(problem: &Problem, backtracking: Backtracking, budget: &Bud
         lemmas: Vec::new(),
     };
     // The search has bindings and clause copies, and `to_tableau` makes a ground tableau of them.
-    Ok(prover.deepen(problem)?.then(|| prover.to_tableau(problem)))
+    prover.deepen(problem)?.then(|| prover.to_tableau(problem).ok_or(Exhausted::Steps)).transpose()
 }
 
 impl ConnectionProver<'_> {
@@ -300,14 +300,15 @@ impl ConnectionProver<'_> {
     }
 
     /// Converts the finished search to the ground tableau that the checker reads. A literal
-    /// that was closed by repeating an earlier one shares the subtableau of that one.
-    fn to_tableau(&self, problem: &Problem) -> OwnedTableau {
+    /// that was closed by repeating an earlier one shares the subtableau of that one. Returns `None` if a term
+    /// is too large.
+    fn to_tableau(&self, problem: &Problem) -> Option<OwnedTableau> {
         let mut owned_tableau = OwnedTableau::default();
         let mut terms = self.terms.clone();
         let mut children = FxHashMap::default();
         for (index, &node) in self.nodes.iter().enumerate() {
             // The instance gets the same index as its node.
-            owned_tableau.add_instance(self.ground_instance(node, problem, &mut terms));
+            owned_tableau.add_instance(self.ground_instance(node, problem, &mut terms)?);
             children.extend(node.parent.map(|parent| (parent, index)));
         }
         // A lemma's earlier literal has no child if it is a leaf, and then the repetition is a leaf too.
@@ -318,7 +319,7 @@ impl ConnectionProver<'_> {
         }
         // Node 0 is the root, and no node has been copied yet.
         self.copy_subtableau(0, &children, &mut vec![None; self.nodes.len()], &mut owned_tableau);
-        owned_tableau
+        Some(owned_tableau)
     }
 
     /// Adds the node to `owned_tableau`, the ground tableau for the checker, after the nodes below it, and
@@ -343,31 +344,31 @@ impl ConnectionProver<'_> {
 
     /// Returns the node's clause under the final bindings, with one arbitrary constant for all unbound
     /// variables.
-    fn ground_instance(&self, node: Node, problem: &Problem, terms: &mut TermBank) -> Instance {
+    fn ground_instance(&self, node: Node, problem: &Problem, terms: &mut TermBank) -> Option<Instance> {
         let clause = &self.matrix[node.clause];
         let arbitrary = terms.intern(&Term::arbitrary());
         let ground = |terms: &mut TermBank, term| {
             let instance = self.bindings.instantiate(terms, (term, node.scope), &mut Renaming::default());
-            terms.substitute(instance, &|_| arbitrary)
+            (terms.size(instance) <= MAX_CONNECTION_TERM_SIZE)
+                .then(|| terms.substitute(instance, &|_| arbitrary))
         };
         // An input clause is justified by the terms for its variables, and an axiom of equality by its
         // schema.
         let lemma = match &clause.source {
             Source::Input(index) => {
-                let values = (0..clause.variable_count).map(|variable| {
-                    let value = ground(terms, TermId(variable));
-                    terms.export_term(value)
-                });
-                return problem.instance(*index, values.collect());
+                let value_of =
+                    |variable| ground(terms, TermId(variable)).map(|value| terms.export_term(value));
+                let values = (0..clause.variable_count).map(value_of).collect::<Option<_>>()?;
+                return Some(problem.instance(*index, values));
             }
             Source::Reflexivity => Lemma::Evident,
             Source::Axiom(lemma) => lemma.clone(),
         };
         let literals = clause.literals.iter().map(|literal| {
-            let atom = ground(terms, literal.atom);
-            terms.export_literal(atom, literal.positive)
+            let atom = ground(terms, literal.atom)?;
+            Some(terms.export_literal(atom, literal.positive))
         });
-        Instance { literals: literals.collect(), reason: Justification::Lemma(lemma) }
+        Some(Instance { literals: literals.collect::<Option<_>>()?, reason: Justification::Lemma(lemma) })
     }
 }
 

@@ -6,8 +6,7 @@
 
 use bumpalo::Bump;
 
-use super::{HyperProver, Problem, ProofAttempt, ProofOutcome, ProverKind, SearchScope};
-use crate::base::effort::QUICK_ENTAILMENT_STEPS;
+use super::{HyperProver, Problem, ProofAttempt, ProofOutcome, SearchScope};
 use crate::base::{Budget, Exhausted};
 use crate::logic::{ClauseSet, Formula, Function, Group, Literal, Predicate, Symbol, Term, Universe};
 use crate::proof;
@@ -71,8 +70,8 @@ fn refute_on_program_terms(sentences: &[(Formula, Group)], budget: &Budget) -> R
     Ok(matches!(HyperProver::default().refute(&attempt, &Bump::new(), budget)?, ProofOutcome::Proved(_)))
 }
 
-/// Whether there is a checked refutation of the sentences in plain first-order logic with equality. One
-/// prover gets a few steps first, so that an easy question does not start the race of all provers.
+/// Whether there is a checked refutation of the sentences in plain first-order logic with equality. The
+/// questions are small, so one prover is enough.
 fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Result<bool, Exhausted> {
     let mut clauses = ClauseSet::with_universe(Universe::Any);
     for (sentence, group) in sentences {
@@ -81,12 +80,8 @@ fn refute_on_any_universe(sentences: &[(Formula, Group)], budget: &Budget) -> Re
     let mut problem = Problem::new(clauses, |group| group == GOAL);
     // No interpolant is sought, so any two groups count as one side, and may simplify each other.
     problem.preprocess(&|_, _| true, budget)?;
-    let owned_tableau = match budget.share(QUICK_ENTAILMENT_STEPS, |turn| problem.refute_quickly(turn))? {
-        Some(owned_tableau) => owned_tableau,
-        None => problem.refute(ProverKind::Auto, budget)?,
-    };
     // The checker lets the tableau use every group of clauses.
-    Ok(owned_tableau.is_some_and(|owned_tableau| {
+    Ok(problem.refute_quickly(budget)?.is_some_and(|owned_tableau| {
         proof::check(owned_tableau.into_tableau(&Bump::new()), &[problem.clauses()], &|_| true).is_ok()
     }))
 }

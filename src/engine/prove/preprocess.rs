@@ -13,7 +13,7 @@ use super::clausal::{
     Bindings, DiscriminationTree, Features, Lit, LiteralIndex, MAX_VARIABLES, Retrieval, Subsumption,
     TermBank, test_subsumption,
 };
-use crate::base::effort::{MAX_BLOCKING_PARTNERS, MAX_CONDENSED_LITERALS};
+use crate::base::effort::MAX_BLOCKING_PARTNERS;
 use crate::base::{Budget, Exhausted, Map, Set, unless_out_of_steps};
 use crate::logic::{Group, Term};
 
@@ -32,13 +32,12 @@ impl Problem {
     }
 
     /// Drops a literal if an instance of its clause has only the other literals: `p(X) ∨ p(a)` becomes
-    /// `p(a)`. It may miss some, as it tries only the first literal that matches, and skips long clauses.
+    /// `p(a)`. It may miss some, as it tries only the first literal that matches.
     fn condense(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let mut bindings = Bindings::default();
         for input in 0..self.inputs.len() {
             let mut position = 0;
             while let literals = &self.inputs[input].literals
-                && literals.len() <= MAX_CONDENSED_LITERALS
                 && let Some(literal) = literals.get(position)
             {
                 budget.spend(literals.len())?;

@@ -16,8 +16,7 @@ use super::{
     Join, Mode, Negation, Preference, RewritingProblem, SearchResult, skolem_constant, skolem_constants,
 };
 use crate::base::effort::{
-    MAX_BACKCHASE_JOINS, MAX_BACKCHASE_RESTARTS, MAX_NEGATION_ROUNDS, MAX_VARIABLE_SPLITS,
-    PROOFS_PER_HITTING_SET_SEARCH,
+    MAX_BACKCHASE_JOINS, MAX_BACKCHASE_RESTARTS, MAX_VARIABLE_SPLITS, PROOFS_PER_HITTING_SET_SEARCH,
 };
 use crate::base::{Budget, Exhausted, Map};
 use crate::logic::{Formula, Symbol, Term};
@@ -233,8 +232,9 @@ impl Backchase<'_> {
     }
 
     /// Finds any core. While there is none, it adds negated subgoals to the plan, if the problem allows them.
+    /// That ends, since they have no new variables and none is added twice.
     fn find_first_core(&mut self, plan: &mut UniversalPlan, model: &[ModelAtom]) -> SearchResult<Vec<usize>> {
-        for _ in 0..=MAX_NEGATION_ROUNDS {
+        loop {
             let (stored, _) = plan.stored_and_computed();
             let core = self.find_preferred_core(plan, &stored)?;
             if core.is_some()
@@ -244,7 +244,6 @@ impl Backchase<'_> {
                 return Ok(core);
             }
         }
-        Ok(None)
     }
 
     /// Finds a model in which the plan holds and the conclusion fails, and adds to the plan the negations of

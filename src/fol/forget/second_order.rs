@@ -11,7 +11,7 @@ use super::eliminator::{
     TheoryEliminator, copy, fixpoint_definitions, relation, sentence, statement_text, too_large,
 };
 use crate::answer::{Answer, PredicateName, Stop, Verdict};
-use crate::base::effort::SECOND_ORDER_SHORTENING_STEPS;
+use crate::base::effort::RESULT_SHORTENING_STEPS;
 use crate::base::{Diagnostic, Map, Name};
 use crate::engine::eliminate::{Elimination, MAX_ELIMINATION_LITERALS, Relation, with_parameters};
 use crate::engine::shorten::shorten_sentence;
@@ -72,7 +72,7 @@ fn first_order_text(
         let message = format!("{located} needs a fixpoint that depends on a quantified predicate");
         return Err(Stop::unsupported(message).about(located));
     }
-    let result = shorten_sentence(&result, &[], &eliminator.budget.turn(SECOND_ORDER_SHORTENING_STEPS));
+    let result = shorten_sentence(&result, &[], &eliminator.budget.turn(RESULT_SHORTENING_STEPS));
     Ok(fixpoint_definitions(&fixpoints, &result) + &statement_text(&statement.name, statement.role, &result))
 }
 
@@ -167,6 +167,6 @@ fn negated_result(eliminator: &TheoryEliminator, elimination: &Elimination, cont
     shorten_sentence(
         &!elimination.sentence_from(context.len()),
         context,
-        &eliminator.budget.turn(SECOND_ORDER_SHORTENING_STEPS),
+        &eliminator.budget.turn(RESULT_SHORTENING_STEPS),
     )
 }

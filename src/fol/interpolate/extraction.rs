@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::{Grounding, Interpolation};
 use crate::answer::Stop;
 use crate::base::effort::{
-    FIRST_EXTRACTION_STEPS, INTERPOLANT_PRUNING_STEPS, INTERPOLANT_TRIMMING_STEPS, MAX_EXTRACTION_STEPS,
+    FIRST_EXTRACTION_STEPS, INTERPOLANT_TRIMMING_STEPS, MAX_EXTRACTION_STEPS, RESULT_SHORTENING_STEPS,
 };
 use crate::base::unless_out_of_steps;
 use crate::engine::interpolate::{
@@ -170,7 +170,7 @@ impl Extraction<'_> {
                 // The result of a system that the user has chosen is not pruned.
                 interpolants.extend(interpolant.map(|interpolant| match options.system {
                     Some(_) => interpolant,
-                    None => split.prune(interpolant, &budget.turn(INTERPOLANT_PRUNING_STEPS)),
+                    None => split.prune(interpolant, &budget.turn(RESULT_SHORTENING_STEPS)),
                 }));
             }
             if !interpolants.is_empty() {

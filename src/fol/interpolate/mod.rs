@@ -22,7 +22,7 @@ use super::prove::ProofOptions;
 use super::syntax::Role;
 use super::theory::Theory;
 use crate::answer::{Answer, Stop, Verdict};
-use crate::base::effort::{ALTERNATIVE_PROOF_STEPS, INTERPOLANT_COMPARISON_STEPS};
+use crate::base::effort::{ALTERNATIVE_PROOF_STEPS, SHORTENING_CHECK_STEPS};
 use crate::base::{Budget, Diagnostic, Exhausted, unless_out_of_steps};
 use crate::engine::interpolate::{EqualityAxioms, ExtractionSystem, InterpolantShape, Side};
 use crate::engine::prove::{Problem, ProverKind, entails};
@@ -173,8 +173,7 @@ impl Interpolation<'_> {
         interpolants: &mut Vec<Formula>,
     ) -> Result<(), Stop> {
         let entails = |premise: &Formula, conclusion: &Formula| {
-            entails(slice::from_ref(premise), conclusion, INTERPOLANT_COMPARISON_STEPS, self.budget)
-                == Ok(true)
+            entails(slice::from_ref(premise), conclusion, SHORTENING_CHECK_STEPS, self.budget) == Ok(true)
         };
         let extraction =
             extraction::Extraction { interpolation: self, problem, is_drawn: interpolants.is_empty() };

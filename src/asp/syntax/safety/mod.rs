@@ -14,12 +14,13 @@ mod binding;
 mod block;
 mod linear;
 
+use std::ptr::from_ref;
+
 use self::binding::BoundVariables;
 use self::block::Block;
 pub(super) use self::linear::ConstantReading;
 use super::unpool::TooManyRules;
 use super::*;
-use crate::base::effort::MAX_QUICK_SAFETY_ARGUMENTS;
 use crate::base::{Map, Name, Origin, Set};
 
 /// The variables that nothing binds, each with its first occurrence. An anonymous one is called `_`.
@@ -71,12 +72,14 @@ fn is_plainly_safe(rule: &Rule) -> bool {
         Literal { sign: Sign::Plain, proposition: Proposition::Atom(atom), .. } => Some(atom),
         _ => None,
     });
-    // Looking at fewer arguments can only send the rule to the full check.
-    let arguments = positive_atoms.flat_map(|atom| &atom.arguments).take(MAX_QUICK_SAFETY_ARGUMENTS);
+    let arguments = positive_atoms.flat_map(|atom| &atom.arguments);
+    let named: Set<_> = arguments.clone().filter(|term| matches!(term, Term::Variable(..))).collect();
+    let anonymous: Set<_> =
+        arguments.filter(|term| matches!(term, Term::Anonymous(_))).map(from_ref).collect();
     !has_term(rule, |term| match term {
-        Term::Variable(..) => !arguments.clone().any(|argument| argument == term),
+        Term::Variable(..) => !named.contains(term),
         // Each `_` is a variable of its own, so this very occurrence must be the argument.
-        Term::Anonymous(_) => !arguments.clone().any(|argument| std::ptr::eq(argument, term)),
+        Term::Anonymous(_) => !anonymous.contains(&from_ref(term)),
         _ => false,
     })
 }

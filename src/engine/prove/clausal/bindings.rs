@@ -2,11 +2,21 @@
 //!
 //! Clauses are never copied to rename their variables apart. Instead each use of a clause has a *scope*,
 //! which is an offset into one array of slots: variable `n` in scope `s` is slot `s + n`.
+//!
+//! The bindings `X1 = f(X0,X0)`, `X2 = f(X1,X1)`, … stand for exponentially large terms, and nothing here
+//! spends steps. So each walk through terms remembers what it has reached through a binding, and goes there
+//! only once.
+
+use smallvec::{SmallVec, smallvec};
 
 use super::{MAX_VARIABLES, TermBank, TermId};
+use crate::base::{Map, Set};
 
 /// A term with the scope of its variables.
 pub(crate) type ScopedTerm = (TermId, u32);
+
+type Pair = [ScopedTerm; 2];
+type Pairs = SmallVec<[Pair; 8]>;
 
 /// Returns the slot of the term, if it is a variable.
 fn slot_of((term, scope): ScopedTerm) -> Option<u32> {
@@ -22,15 +32,18 @@ pub(crate) struct Bindings {
 }
 
 /// Turns unbound slots into the variables of a new clause, numbered from 0 in the order in which they are
-/// met.
+/// met. It must be cleared when the bindings change.
 #[derive(Default)]
 pub(crate) struct Renaming {
     slots: Vec<u32>,
+    /// What the values of bound slots have become.
+    instances: Map<ScopedTerm, TermId>,
 }
 
 impl Renaming {
     pub(crate) fn clear(&mut self) {
         self.slots.clear();
+        self.instances.clear();
     }
 
     /// Returns whether there were more slots than a clause may have variables. The last variable then stood
@@ -81,60 +94,74 @@ impl Bindings {
         term
     }
 
+    /// Compares the `pending` pairs from left to right, and returns the first subterms that differ. A later call
+    /// goes on after those. `seen` has the pairs that were reached through a binding.
+    fn next_difference(&self, terms: &TermBank, pending: &mut Pairs, seen: &mut Set<Pair>) -> Option<Pair> {
+        loop {
+            let pair = pending.pop()?;
+            let values @ [(left, left_scope), (right, right_scope)] = pair.map(|term| self.dereference(term));
+            let [left_slot, right_slot] = values.map(slot_of);
+            // Each term is stored once, so two ground terms are the same only if they have the same number.
+            let are_ground = terms.is_ground(left) && terms.is_ground(right);
+            if left_slot != right_slot || !terms.have_same_symbol(left, right) || are_ground && left != right
+            {
+                return Some(values);
+            }
+            if !are_ground && left_slot.is_none() && (values == pair || seen.insert(values)) {
+                let arguments = terms.arguments(left).iter().zip(terms.arguments(right)).rev();
+                pending.extend(arguments.map(|(&left, &right)| [(left, left_scope), (right, right_scope)]));
+            }
+        }
+    }
+
     /// Unifies two terms, with the occurs check. On failure, some bindings may have been made.
     pub(crate) fn unify(&mut self, terms: &TermBank, left: ScopedTerm, right: ScopedTerm) -> bool {
-        let left @ (left_term, left_scope) = self.dereference(left);
-        let right @ (right_term, right_scope) = self.dereference(right);
-        let (slot, value) = match (slot_of(left), slot_of(right)) {
-            (Some(left_slot), Some(right_slot)) if left_slot == right_slot => return true,
-            (Some(slot), _) => (slot, right),
-            (_, Some(slot)) => (slot, left),
-            // Each term is stored once, so two ground terms unify only if they have the same number.
-            _ if terms.is_ground(left_term) && terms.is_ground(right_term) => return left_term == right_term,
-            _ => {
-                let mut pairs = terms.argument_pairs(left_term, right_term);
-                return terms.have_same_symbol(left_term, right_term)
-                    && pairs
-                        .all(|[left, right]| self.unify(terms, (left, left_scope), (right, right_scope)));
+        let mut pending = smallvec![[left, right]];
+        let mut seen = Set::default();
+        while let Some([left, right]) = self.next_difference(terms, &mut pending, &mut seen) {
+            let [variable, value] = if left.0.is_variable() { [left, right] } else { [right, left] };
+            match slot_of(variable) {
+                Some(slot) if !self.occurs(terms, slot, value, &mut Set::default()) => self.bind(slot, value),
+                _ => return false,
             }
-        };
-        if self.occurs(terms, slot, value) {
-            return false;
         }
-        self.bind(slot, value);
         true
     }
 
-    fn occurs(&self, terms: &TermBank, slot: u32, term: ScopedTerm) -> bool {
-        let (term, scope) = self.dereference(term);
-        slot_of((term, scope)) == Some(slot)
-            || !terms.is_ground(term)
-                && terms.arguments(term).iter().any(|&argument| self.occurs(terms, slot, (argument, scope)))
+    fn occurs(&self, terms: &TermBank, slot: u32, term: ScopedTerm, seen: &mut Set<ScopedTerm>) -> bool {
+        let value @ (id, scope) = self.dereference(term);
+        match slot_of(value) {
+            Some(other) => other == slot,
+            None if terms.is_ground(id) || value != term && !seen.insert(value) => false,
+            None => terms.arguments(id).iter().any(|&part| self.occurs(terms, slot, (part, scope), seen)),
+        }
     }
 
     /// Returns whether the two are the same term without further bindings, as Prolog's `==` does.
     pub(crate) fn are_identical(&self, terms: &TermBank, left: ScopedTerm, right: ScopedTerm) -> bool {
-        let left @ (left_term, left_scope) = self.dereference(left);
-        let right @ (right_term, right_scope) = self.dereference(right);
-        slot_of(left) == slot_of(right)
-            && terms.have_same_symbol(left_term, right_term)
-            && terms
-                .argument_pairs(left_term, right_term)
-                .all(|[left, right]| self.are_identical(terms, (left, left_scope), (right, right_scope)))
+        self.next_difference(terms, &mut smallvec![[left, right]], &mut Set::default()).is_none()
     }
 
     /// Applies the unifier to the term. The renaming numbers the variables that remain.
+    ///
+    /// The result may be exponentially large when written out, so test its size before walking through it.
     pub(crate) fn instantiate(
         &self,
         terms: &mut TermBank,
         term: ScopedTerm,
         renaming: &mut Renaming,
     ) -> TermId {
-        let (term, scope) = self.dereference(term);
-        match term.variable() {
-            Some(variable) => renaming.variable_for(scope + variable),
-            None if terms.is_ground(term) => term,
-            None => terms.map_arguments(term, |terms, part| self.instantiate(terms, (part, scope), renaming)),
+        let value @ (id, scope) = self.dereference(term);
+        match slot_of(value) {
+            Some(slot) => renaming.variable_for(slot),
+            None if terms.is_ground(id) => id,
+            None if let Some(&instance) = renaming.instances.get(&value) => instance,
+            None => {
+                let instance =
+                    terms.map_arguments(id, |terms, part| self.instantiate(terms, (part, scope), renaming));
+                renaming.instances.extend((value != term).then_some((value, instance)));
+                instance
+            }
         }
     }
 

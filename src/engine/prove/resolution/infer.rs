@@ -8,6 +8,7 @@ use super::{
     DiscriminationTree, Exhausted, Justification, Lineage, Lit, NewClause, ResolutionProver, Retrieval,
     TermId, TermPosition,
 };
+use crate::base::effort::MAX_REPLAYED_TERM_SIZE;
 use crate::engine::prove::clausal::{MAX_VARIABLES, ScopedTerm};
 
 /// The scopes of the variables of the first and the second premise.
@@ -81,11 +82,13 @@ impl ResolutionProver<'_> {
     }
 
     /// Returns the side opposite the position, under the unifier. Returns `None` if it has become equal to
-    /// the position's side or greater, in which case the order forbids the inference.
+    /// the position's side or greater, in which case the order forbids the inference, or if a side is too
+    /// large for a proof.
     fn lesser_side(&mut self, position: TermPosition, scope: u32) -> Option<TermId> {
         let [side, opposite] = self.sides_at(position).map(|side| self.instantiate(side, scope));
-        let is_allowed =
-            position.is_oriented || side != opposite && !self.order.is_greater(&self.terms, opposite, side);
+        let is_allowed = self.terms.size(side).max(self.terms.size(opposite)) <= MAX_REPLAYED_TERM_SIZE
+            && (position.is_oriented
+                || side != opposite && !self.order.is_greater(&self.terms, opposite, side));
         is_allowed.then_some(opposite)
     }
 

@@ -40,7 +40,9 @@ impl Replay<'_, '_> {
     /// rest.
     fn ground(&mut self, term: TermId, values: &[TermId]) -> Result<TermId, Exhausted> {
         let value_of = |variable| *values.get(variable as usize).unwrap_or(&self.arbitrary);
-        let ground = self.prover.terms.substitute(term, &value_of);
+        // Substitution walks through the term as it is written out, and never shrinks it.
+        let is_too_large = self.prover.terms.size(term) > MAX_REPLAYED_TERM_SIZE;
+        let ground = if is_too_large { term } else { self.prover.terms.substitute(term, &value_of) };
         let size = self.prover.terms.size(ground);
         self.prover.budget.spend(size as usize / 8)?;
         // Grounding can blow a term up. Too large a one ends the search as if its steps had run out.
