@@ -87,12 +87,14 @@ fn answer_on_theories(
     let read = if let Question::Eliminate { .. } = question { theories } else { first_order_theories };
     let [theory] = &read(db, [documents[0]])?;
     let technique = EliminationOptions { method: methods.elimination, allows_fixpoints: request.fixpoints };
-    let job = || TheoryEliminator::new(theory, technique, artifacts, budget);
+    let eliminator = || TheoryEliminator::new(theory, technique, artifacts, budget);
     let answer = match question {
-        Question::ForgetInTheory { predicates, .. } => fol::forget::forget(&job(), predicates),
-        Question::Eliminate { .. } => fol::forget::eliminate(&job()),
-        Question::Circumscribe { minimize, vary, .. } => fol::forget::circumscribe(&job(), minimize, vary),
-        Question::Abduce { using, .. } => fol::forget::abduce(&job(), using),
+        Question::ForgetInTheory { predicates, .. } => fol::forget::forget(&eliminator(), predicates),
+        Question::Eliminate { .. } => fol::forget::eliminate(&eliminator()),
+        Question::Circumscribe { minimize, vary, .. } => {
+            fol::forget::circumscribe(&eliminator(), minimize, vary)
+        }
+        Question::Abduce { using, .. } => fol::forget::abduce(&eliminator(), using),
         _ => return Ok(fol::prove::prove(theory, methods.search(), artifacts, budget)?),
     };
     Ok(answer.or_else(Stop::into_answer)?)
@@ -120,7 +122,7 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
     let setting = &Setting {
         given: &given,
         overrides: &request.overrides,
-        exhibits: artifacts,
+        artifacts,
         is_explained: request.is_explained,
         cache: is_caching.then_some(db.state()),
         budget,

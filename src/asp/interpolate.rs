@@ -59,7 +59,7 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
 
 /// Fails unless `premises` is proved to entail `conclusions`. One of the two is the interpolant.
 fn confirm_entailment(premises: &Program, conclusions: &Program, setting: &Setting) -> Result<(), Stop> {
-    let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*setting };
+    let setting = &Setting { artifacts: &Artifacts::new(Default::default()), ..*setting };
     let answer = equiv([premises, &premises.concat(conclusions)], setting)?;
     match answer.verdict {
         Verdict::Yes(_) => Ok(()),

@@ -32,7 +32,7 @@ pub(super) fn answer_yes(
     limits: ProofLimits,
 ) -> Result<Answer, Stop> {
     let DatalogRewriter { schema, setting, .. } = &mut rewriter;
-    answer::record_artifacts(&rewriting.proofs, &mut schema.theory, setting.exhibits, setting.budget)?;
+    answer::record_artifacts(&rewriting.proofs, &mut schema.theory, setting.artifacts, setting.budget)?;
     let mut answer = Answer::from(Verdict::Yes(Some(print_and_read_back(&rewriting.rules)?)));
     let used = answer::used_constraints(&rewriting.proofs);
     answer.explanation.push(if used.is_empty() {

@@ -83,7 +83,7 @@ pub(crate) fn collect_members<'c>(
 ///
 /// The `members` are the distinct rules of both sides. Without any, the conjecture is trivially true.
 pub(crate) fn export_comparison(members: &[Member], constants: &Constants, setting: &Setting) {
-    setting.exhibits.export(|| {
+    setting.artifacts.export(|| {
         let encodings = members.iter().map(|member| encode(&member.item.rule, constants)).collect_vec();
         let only_on = |side| members.iter().zip(&encodings).filter(move |(member, _)| member.only_on == side);
         let premises = |side| {
@@ -180,10 +180,10 @@ impl<'c> Comparison<'c> {
         budget: &Budget,
     ) -> Result<Entailment, Exhausted> {
         let member = &self.members[goal.0];
-        let exhibits = self.setting.exhibits;
+        let artifacts = self.setting.artifacts;
         let draw: ProofObserver = &|proof, side_of| {
             let legend = ["the rules that it follows from", "the rule, denied"];
-            exhibits.draw_by_groups(&member.item.to_string(), legend, proof, side_of, budget);
+            artifacts.draw_by_groups(&member.item.to_string(), legend, proof, side_of, budget);
         };
         let request = ProofRequest {
             goal: &self.encodings[&goal.0],
@@ -193,7 +193,7 @@ impl<'c> Comparison<'c> {
             // Partners are rules whose aggregates may be the goal's in other words.
             partners: &self.partners(goal, if effort == Effort::Thorough { 3 } else { 1 }),
             effort,
-            observer: exhibits.options().draw_proof.then_some(draw),
+            observer: artifacts.options().draw_proof.then_some(draw),
         };
         let outcome = self.premises.entail(&request, budget);
         if self.deferred_facts.is_empty() || matches!(outcome, Ok(Entailment::Proved(_))) {
@@ -207,7 +207,7 @@ impl<'c> Comparison<'c> {
 
     /// Returns the first goal that is not proved in three rounds, and whether steps or time ran out on it.
     pub(crate) fn find_unproved(&mut self, budget: &Budget) -> Option<(&'c Item<'c>, Exhausted)> {
-        let is_drawn = self.setting.exhibits.options().draw_proof;
+        let is_drawn = self.setting.artifacts.options().draw_proof;
         // The quick parallel pass draws nothing, so it is skipped if the proofs are to be drawn.
         let goals = if is_drawn { self.goals() } else { self.hard_goals(budget) };
         goals.into_iter().find_map(|goal| Some((self.members[goal.0].item, self.prove(goal, budget).err()?)))

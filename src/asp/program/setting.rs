@@ -19,7 +19,7 @@ pub(crate) struct Setting<'s> {
     pub(crate) given: &'s Program,
     /// The constants fixed by `-c`.
     pub(crate) overrides: &'s [(Name, Term)],
-    pub(crate) exhibits: &'s Artifacts,
+    pub(crate) artifacts: &'s Artifacts,
     /// Whether the answer is to say which rules the proofs used.
     pub(crate) is_explained: bool,
     /// The work of earlier questions. There is none in a workspace for one question.

@@ -104,7 +104,7 @@ impl Simplification<'_> {
             report.answer.remarks.extend(self.definitions.caveat(&constants));
         }
         report.remark_on_hazards(items.filter(|item| is_in_main_file(item)), &self.hazards);
-        if self.setting.exhibits.options() != ArtifactOptions::default() {
+        if self.setting.artifacts.options() != ArtifactOptions::default() {
             report.answer.is_partial |= report.export(&changed, &constants, self.setting).is_err();
         }
         Ok(())

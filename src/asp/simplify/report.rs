@@ -94,7 +94,7 @@ impl PartReport<'_> {
         // `&[]` is the background, which needs no place of its own: it is among the rules of both sides.
         let members = collect_members(&[], [&before.iter().collect_vec(), &after.iter().collect_vec()]);
         export_comparison(&members, constants, setting);
-        if setting.exhibits.options().draw_proof
+        if setting.artifacts.options().draw_proof
             && let Some((item, _)) =
                 Comparison::new(members, constants, setting)?.find_unproved(setting.budget)
         {

@@ -41,7 +41,7 @@ impl ProgramInterpolator<'_> {
         let left = self.left.iter().map(|item| Premise { item, level: PremiseLevel::Everything });
         let premises = background.chain(left).collect_vec();
         let mut interpolator =
-            RuleInterpolator::new(&premises, allowed, self.constants, self.setting.exhibits);
+            RuleInterpolator::new(&premises, allowed, self.constants, self.setting.artifacts);
         let mut interpolant = Vec::new();
         for item in right {
             // Three ways are tried in turn: drop the private conjuncts, interpolate, or copy rules of the
@@ -96,7 +96,7 @@ impl ProgramInterpolator<'_> {
     fn entailing_rules(&self, item: &Item, is_usable: impl Fn(&Rule) -> bool) -> Attempted {
         let premises = self.left.iter().filter(|premise| is_usable(&premise.rule)).collect_vec();
         // This proof is a side step, so it is neither drawn nor exported.
-        let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*self.setting };
+        let setting = &Setting { artifacts: &Artifacts::new(Default::default()), ..*self.setting };
         let mut comparison =
             Comparison::new(collect_members(self.background, [&premises, &[item]]), self.constants, setting)?;
         // There is no goal if the left has the very same rule.

@@ -69,7 +69,7 @@ pub(super) struct RuleInterpolator<'i> {
     pub(super) allowed: &'i AllowedPredicates,
     pub(super) premises: &'i [Premise<'i>],
     constants: &'i Constants,
-    exhibits: &'i Artifacts,
+    artifacts: &'i Artifacts,
     prover: HyperProver,
     /// The predicates whose axioms the prover has.
     predicates: Set<Predicate>,
@@ -104,7 +104,7 @@ impl<'i> RuleInterpolator<'i> {
         premises: &'i [Premise],
         allowed: &'i AllowedPredicates,
         constants: &'i Constants,
-        exhibits: &'i Artifacts,
+        artifacts: &'i Artifacts,
     ) -> Self {
         let mut prover = HyperProver::default();
         prover.assume(&constants.axioms(), RIGHT);
@@ -112,7 +112,7 @@ impl<'i> RuleInterpolator<'i> {
             allowed,
             premises,
             constants,
-            exhibits,
+            artifacts,
             prover,
             predicates: Set::default(),
             loaded: None,
@@ -163,7 +163,7 @@ impl<'i> RuleInterpolator<'i> {
             decode_rules(sentence, |predicate| self.allowed.visibility(predicate).allows_positive_body());
         let rules = rules.ok_or(Failure::Inexpressible)?;
         let legend = ["the rule and its background", "their primed copies, with the rule denied"];
-        self.exhibits.draw_by_groups(&rule.to_string(), legend, &proof, &side_of, budget);
+        self.artifacts.draw_by_groups(&rule.to_string(), legend, &proof, &side_of, budget);
         Ok(Interpolant { rules, used: proof.groups().into_iter().filter_map(premise_of).collect() })
     }
 

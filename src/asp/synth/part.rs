@@ -110,7 +110,7 @@ impl PartSynthesis<'_> {
             member.is_premise = self.hazards.allows_as_premise(&member.item.rule);
         }
         // The picture shows the proofs that were interpolated, and not these.
-        let setting = &Setting { exhibits: &Artifacts::new(Default::default()), ..*self.setting };
+        let setting = &Setting { artifacts: &Artifacts::new(Default::default()), ..*self.setting };
         let (item, cause, problem) =
             match Comparison::new(members, self.constants, setting)?.find_unproved(setting.budget) {
                 None => return Ok(()),

@@ -44,9 +44,9 @@ impl PartSynthesis<'_> {
     /// rules that remain take turns under each strategy, with more steps in each pass, so that a hard rule
     /// starves no other.
     pub(super) fn search(&self, replacements: &mut [Replacement]) -> Result<Option<Answer>, Stop> {
-        let exhibits = self.setting.exhibits;
-        let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, exhibits);
-        exhibits.export(|| interpolator.export_problem());
+        let artifacts = self.setting.artifacts;
+        let interpolator = &mut RuleInterpolator::new(self.premises, self.allowed, self.constants, artifacts);
+        artifacts.export(|| interpolator.export_problem());
         // A synonym is an allowed atom that the background makes equivalent to a hidden one.
         let mut synonyms = Synonyms::default();
         for replacement in &mut *replacements {
