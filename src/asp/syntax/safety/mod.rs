@@ -16,6 +16,8 @@ mod linear;
 
 use std::ptr::from_ref;
 
+use smallvec::SmallVec;
+
 use self::binding::BoundVariables;
 use self::block::Block;
 pub(super) use self::linear::ConstantReading;
@@ -72,12 +74,18 @@ fn is_plainly_safe(rule: &Rule) -> bool {
         Literal { sign: Sign::Plain, proposition: Proposition::Atom(atom), .. } => Some(atom),
         _ => None,
     });
-    let arguments = positive_atoms.flat_map(|atom| &atom.arguments);
-    let named: Set<_> = arguments.clone().filter(|term| matches!(term, Term::Variable(..))).collect();
-    let anonymous: Set<_> =
-        arguments.filter(|term| matches!(term, Term::Anonymous(_))).map(from_ref).collect();
+    let mut names = SmallVec::<[&Name; 8]>::new();
+    let mut anonymous = Set::default();
+    for argument in positive_atoms.flat_map(|atom| &atom.arguments) {
+        match argument {
+            Term::Variable(name, _) => names.push(name),
+            Term::Anonymous(_) => _ = anonymous.insert(from_ref(argument)),
+            _ => {}
+        }
+    }
+    names.sort_unstable();
     !has_term(rule, |term| match term {
-        Term::Variable(..) => !named.contains(term),
+        Term::Variable(name, _) => names.binary_search(&name).is_err(),
         // Each `_` is a variable of its own, so this very occurrence must be the argument.
         Term::Anonymous(_) => !anonymous.contains(&from_ref(term)),
         _ => false,
