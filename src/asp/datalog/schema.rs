@@ -11,7 +11,7 @@ use petgraph::graphmap::DiGraphMap;
 use crate::asp::encode::{encode_datalog_rule, interval_bounds, relation_of};
 use crate::asp::program::{Item, Part, Place, Program};
 use crate::asp::semantics::{Value, derived_predicates};
-use crate::asp::syntax::{DirectiveKind, Predicate, Rule, StatementKind, Walk, predicates};
+use crate::asp::syntax::{DirectiveKind, Predicate, Rule, StatementKind, Walk, has_predicate, predicates};
 use crate::base::{Map, Set};
 use crate::engine::views::SchemaTheory;
 use crate::logic::{Case, Definition};
@@ -157,7 +157,7 @@ impl<'p> Schema<'p> {
 
     /// Returns whether the rule mentions a defined predicate.
     fn reads_view(&self, item: &Item) -> bool {
-        predicates(&*item.rule).iter().any(|predicate| !self.theory.is_table(&relation_of(predicate)))
+        has_predicate(&*item.rule, |predicate| !self.theory.is_table(&relation_of(predicate)))
     }
 
     pub(super) fn has_constraints_on_views(&self) -> bool {

@@ -15,7 +15,7 @@ mod unfold;
 pub use self::question::Keep;
 pub(crate) use self::question::forget_in_program;
 
-use crate::asp::syntax::{Predicate, Rule, Walk, predicates};
+use crate::asp::syntax::{Predicate, Rule, Walk, has_predicate};
 use crate::base::Set;
 
 /// A rule without pools, and the written rule that it comes from.
@@ -28,5 +28,5 @@ struct TracedRule {
 
 /// Whether the node has one of the `wanted` predicates.
 fn mentions_any(node: &impl Walk, wanted: &Set<Predicate>) -> bool {
-    !predicates(node).is_disjoint(wanted)
+    has_predicate(node, |predicate| wanted.contains(predicate))
 }

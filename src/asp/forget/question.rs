@@ -25,8 +25,8 @@ use crate::asp::program::{
 use crate::asp::semantics::Fact;
 use crate::asp::simplify::{Domains, Draft, EditPolicy, EditSet, Simplifier, check_changes};
 use crate::asp::syntax::{
-    DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, is_safe, most_general_atom,
-    predicates,
+    DirectiveKind, Head, Literal, Predicate, Rule, Sign, StatementKind, has_predicate, is_safe,
+    most_general_atom, predicates,
 };
 use crate::base::{Diagnostic, Exhausted, Set};
 use crate::logic::EvaluationError;
@@ -298,9 +298,10 @@ impl ProgramForgetting<'_> {
         let mut draft = Draft::with_domains(self.constants, &domains, self.setting.budget);
         let new = rules.iter().map(|traced| &traced.rule);
         let mentioned: Set<_> = new.clone().flat_map(predicates).collect();
+        let is_unrelated = |predicate: &Predicate| !mentioned.contains(predicate);
         let background = self
             .other_base_rules()
-            .filter(|rule| hazards.allows_as_premise(rule) && predicates(*rule).is_subset(&mentioned));
+            .filter(|rule| !has_predicate(*rule, is_unrelated) && hazards.allows_as_premise(rule));
         let mut numbered = background.map(|rule| (rule, EditPolicy::Background)).collect_vec();
         let mut numbers = numbered.len()..;
         numbered.extend(new.filter(|rule| !is_directive(rule)).map(|rule| (rule, hazards.edit_policy(rule))));

@@ -33,7 +33,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::answer::KnownPredicates;
-use crate::asp::syntax::{Predicate, Rule, Statement, StatementKind, predicates, unpool};
+use crate::asp::syntax::{Atom, Predicate, Rule, Statement, StatementKind, Walk, unpool};
 use crate::base::{Diagnostic, Location, Name, Set, Source};
 use crate::logic::Signature;
 
@@ -165,8 +165,12 @@ impl Program {
 
     /// Returns the predicates of the rules, and those that only a signature such as `#show p/2.` names.
     pub(crate) fn predicates(&self) -> Set<Predicate> {
-        let in_rules = self.written_rules().flat_map(|item| predicates(&*item.rule));
-        in_rules.chain(self.places().filter_map(Place::signature).cloned()).collect()
+        let mut predicates = Set::default();
+        for item in self.written_rules() {
+            item.rule.literals(|literal| predicates.extend(literal.atoms().iter().map(Atom::predicate)));
+        }
+        predicates.extend(self.places().filter_map(Place::signature).cloned());
+        predicates
     }
 
     /// Returns the predicates that a question may name. The program must include its background.

@@ -10,7 +10,7 @@
 
 use crate::asp::program::is_external;
 use crate::asp::semantics::{DependencyGraph, derived_predicates};
-use crate::asp::syntax::{Conjunct, Literal, Predicate, Rule, Sign, Walk, predicates};
+use crate::asp::syntax::{Conjunct, Literal, Predicate, Rule, Sign, Walk, has_predicate, predicates};
 use crate::base::{Map, Set};
 
 /// The classes of the predicates of one program.
@@ -39,12 +39,12 @@ pub(crate) enum Validity {
 impl Domains {
     /// Classifies the predicates of the program that consists of `rules`.
     pub(crate) fn new(rules: &[&Rule]) -> Domains {
-        let mut mentioned = rules.iter().copied().flat_map(predicates);
+        let is_negative = |predicate: &Predicate| predicate.name.starts_with('-');
         let mut domains = Domains {
             dependencies: DependencyGraph::new(rules.iter().copied()),
             guessed: Set::default(),
             never_facts: Set::default(),
-            has_classical_negation: mentioned.any(|predicate| predicate.name.starts_with('-')),
+            has_classical_negation: rules.iter().any(|rule| has_predicate(*rule, is_negative)),
         };
         // A predicate is *guessed*, or left to the solver, if it depends on a rule that is not stratified.
         let mut sources = Set::default();
@@ -58,7 +58,7 @@ impl Domains {
 
     /// Whether the grounder evaluates the node, which it does if that has only domain predicates.
     pub(super) fn evaluates(&self, node: &(impl Walk + ?Sized)) -> bool {
-        self.guessed.is_empty() || predicates(node).is_disjoint(&self.guessed)
+        self.guessed.is_empty() || !has_predicate(node, |predicate| self.guessed.contains(predicate))
     }
 
     /// Whether an atom of the literal may be a fact.
@@ -69,9 +69,7 @@ impl Domains {
     /// Whether a node of the rule reads a predicate that is still incomplete while the rule is ground.
     pub(super) fn is_recursive(&self, rule: &Rule, node: &impl Walk) -> bool {
         let heads = derived_predicates(rule);
-        predicates(node)
-            .iter()
-            .any(|read| heads.iter().any(|head| self.dependencies.is_recursive(head, read)))
+        has_predicate(node, |read| heads.iter().any(|head| self.dependencies.is_recursive(head, read)))
     }
 
     /// Whether the grounder may turn the head of the rule into a fact.

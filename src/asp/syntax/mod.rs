@@ -40,8 +40,8 @@ pub(crate) use self::safety::{clashing_local_variable, is_safe, unsafe_variables
 pub(crate) use self::tree::*;
 pub(crate) use self::unpool::{has_pool, unpool};
 pub(crate) use self::walk::{
-    Scope, Walk, WalkMut, count_occurrences, fresh_variable, global_variables, has_term, predicates,
-    replace_terms, substitute, symbol_count, variables,
+    Scope, Walk, WalkMut, count_occurrences, fresh_variable, global_variables, has_predicate, has_term,
+    predicates, replace_terms, substitute, symbol_count, variables,
 };
 
 lalrpop_util::lalrpop_mod!(

@@ -257,6 +257,13 @@ pub(crate) fn predicates(node: &(impl Walk + ?Sized)) -> Set<Predicate> {
     predicates
 }
 
+/// Returns whether some predicate of the node passes the test.
+pub(crate) fn has_predicate(node: &(impl Walk + ?Sized), test: impl Fn(&Predicate) -> bool) -> bool {
+    let mut is_found = false;
+    node.literals(|literal| is_found |= literal.atoms().iter().any(|atom| test(&atom.predicate())));
+    is_found
+}
+
 /// Returns how many terms of the node, at any depth, pass the test.
 fn count_terms(node: &(impl Walk + ?Sized), test: impl Fn(&Term) -> bool) -> usize {
     let mut count = 0;

@@ -15,7 +15,8 @@ use crate::asp::decode::integer_test;
 use crate::asp::simplify::{Domains, Validity};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conditional, Conjunct, Element, Head, Literal, Relation, Rule, Sign, Term,
-    extract_intervals, global_variables, predicates, rename_apart, unpool, variables, with_explicit_tuples,
+    extract_intervals, global_variables, has_predicate, rename_apart, unpool, variables,
+    with_explicit_tuples,
 };
 use crate::base::{Budget, Name, Set};
 use crate::engine::prove::SearchScope;
@@ -234,7 +235,7 @@ impl RuleRewriter<'_, '_> {
         // A condition cannot take in what the replaced rules say, so only the kept rules are premises.
         let mut rules = self.rewrite_top_level(&rule, PremiseLevel::KeptRules)?;
         // A rule without the goal follows from the other rules.
-        rules.retain(|rule| predicates(rule).iter().any(|predicate| predicate.name == GOAL));
+        rules.retain(|rule| has_predicate(rule, |predicate| predicate.name == GOAL));
         rules.iter().map(|rule| body_as_condition(rule, &goal).ok_or(Failure::Inexpressible)).collect()
     }
 }

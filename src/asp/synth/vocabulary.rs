@@ -5,7 +5,9 @@
 use crate::answer::PredicateName;
 use crate::asp::program::Program;
 use crate::asp::semantics::{Visibility, derived_predicates};
-use crate::asp::syntax::{Conjunct, Head, Predicate, Rule, Sign, Walk, is_safe, predicates, variables};
+use crate::asp::syntax::{
+    Conjunct, Head, Predicate, Rule, Sign, Walk, has_predicate, is_safe, predicates, variables,
+};
 use crate::base::{Diagnostic, Map, Set};
 
 /// Where the predicates of a synthesised program may stand.
@@ -69,7 +71,7 @@ impl AllowedPredicates {
 
     /// Whether the node has a predicate that may not stand just anywhere.
     pub(super) fn restricts(&self, node: &impl Walk) -> bool {
-        predicates(node).iter().any(|predicate| self.restricted.contains_key(predicate))
+        has_predicate(node, |predicate| self.restricted.contains_key(predicate))
     }
 
     /// Whether the result may have the rule.
