@@ -110,6 +110,10 @@ pub(crate) const PICTURE_INTERPOLANT_STEPS: u64 = 100_000;
 /// time.
 pub(crate) const MAX_SUBSUMPTION_ATTEMPTS: usize = 400;
 
+/// Unification visits this many subterms before it records them. Most terms are smaller, and for those the
+/// record costs more than a second visit.
+pub(crate) const MAX_UNRECORDED_TERM_VISITS: u32 = 256;
+
 /// A connection tableau may have this many nodes. That bounds the depth of the prover's recursion.
 pub(crate) const MAX_CONNECTION_NODES: usize = 20_000;
 

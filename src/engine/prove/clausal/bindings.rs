@@ -4,19 +4,38 @@
 //! which is an offset into one array of slots: variable `n` in scope `s` is slot `s + n`.
 //!
 //! The bindings `X1 = f(X0,X0)`, `X2 = f(X1,X1)`, … stand for exponentially large terms, and nothing here
-//! spends steps. So each walk through terms remembers what it has reached through a binding, and goes there
-//! only once.
+//! spends steps. So a long walk through terms remembers where it has been, and goes there only once.
 
-use smallvec::{SmallVec, smallvec};
+use std::hash::Hash;
+
+use rustc_hash::FxHashSet;
 
 use super::{MAX_VARIABLES, TermBank, TermId};
-use crate::base::{Map, Set};
+use crate::base::Map;
+use crate::base::effort::MAX_UNRECORDED_TERM_VISITS;
 
 /// A term with the scope of its variables.
 pub(crate) type ScopedTerm = (TermId, u32);
 
-type Pair = [ScopedTerm; 2];
-type Pairs = SmallVec<[Pair; 8]>;
+/// The terms, or pairs of terms, that one walk has visited.
+struct Visits<T> {
+    count: u32,
+    recorded: FxHashSet<T>,
+}
+
+type PairVisits = Visits<[ScopedTerm; 2]>;
+
+impl<T: Eq + Hash> Visits<T> {
+    fn new() -> Self {
+        Visits { count: 0, recorded: FxHashSet::default() }
+    }
+
+    /// Counts a visit to `item`, and returns whether an earlier one is on record.
+    fn is_repeated(&mut self, item: T) -> bool {
+        self.count += 1;
+        self.count > MAX_UNRECORDED_TERM_VISITS && !self.recorded.insert(item)
+    }
+}
 
 /// Returns the slot of the term, if it is a variable.
 fn slot_of((term, scope): ScopedTerm) -> Option<u32> {
@@ -36,7 +55,7 @@ pub(crate) struct Bindings {
 #[derive(Default)]
 pub(crate) struct Renaming {
     slots: Vec<u32>,
-    /// What the values of bound slots have become.
+    /// The large instances that have been made so far.
     instances: Map<ScopedTerm, TermId>,
 }
 
@@ -94,52 +113,59 @@ impl Bindings {
         term
     }
 
-    /// Compares the `pending` pairs from left to right, and returns the first subterms that differ. A later call
-    /// goes on after those. `seen` has the pairs that were reached through a binding.
-    fn next_difference(&self, terms: &TermBank, pending: &mut Pairs, seen: &mut Set<Pair>) -> Option<Pair> {
-        loop {
-            let pair = pending.pop()?;
-            let values @ [(left, left_scope), (right, right_scope)] = pair.map(|term| self.dereference(term));
-            let [left_slot, right_slot] = values.map(slot_of);
-            // Each term is stored once, so two ground terms are the same only if they have the same number.
-            let are_ground = terms.is_ground(left) && terms.is_ground(right);
-            if left_slot != right_slot || !terms.have_same_symbol(left, right) || are_ground && left != right
-            {
-                return Some(values);
-            }
-            if !are_ground && left_slot.is_none() && (values == pair || seen.insert(values)) {
-                let arguments = terms.arguments(left).iter().zip(terms.arguments(right)).rev();
-                pending.extend(arguments.map(|(&left, &right)| [(left, left_scope), (right, right_scope)]));
-            }
-        }
-    }
-
     /// Unifies two terms, with the occurs check. On failure, some bindings may have been made.
     pub(crate) fn unify(&mut self, terms: &TermBank, left: ScopedTerm, right: ScopedTerm) -> bool {
-        let mut pending = smallvec![[left, right]];
-        let mut seen = Set::default();
-        while let Some([left, right]) = self.next_difference(terms, &mut pending, &mut seen) {
-            let [variable, value] = if left.0.is_variable() { [left, right] } else { [right, left] };
-            match slot_of(variable) {
-                Some(slot) if !self.occurs(terms, slot, value, &mut Set::default()) => self.bind(slot, value),
-                _ => return false,
+        self.unify_pair(terms, [left, right], &mut Visits::new())
+    }
+
+    fn unify_pair(&mut self, terms: &TermBank, pair: [ScopedTerm; 2], visits: &mut PairVisits) -> bool {
+        let pair @ [(left, left_scope), (right, right_scope)] = pair.map(|term| self.dereference(term));
+        let (slot, value) = match pair.map(slot_of) {
+            [Some(left_slot), Some(right_slot)] if left_slot == right_slot => return true,
+            [Some(slot), _] => (slot, pair[1]),
+            [_, Some(slot)] => (slot, pair[0]),
+            // Each term is stored once, so two ground terms unify only if they have the same number.
+            _ if terms.is_ground(left) && terms.is_ground(right) => return left == right,
+            _ if !terms.have_same_symbol(left, right) => return false,
+            _ if visits.is_repeated(pair) => return true,
+            _ => {
+                return terms.argument_pairs(left, right).all(|[left, right]| {
+                    self.unify_pair(terms, [(left, left_scope), (right, right_scope)], visits)
+                });
             }
+        };
+        if self.occurs(terms, slot, value, &mut Visits::new()) {
+            return false;
         }
+        self.bind(slot, value);
         true
     }
 
-    fn occurs(&self, terms: &TermBank, slot: u32, term: ScopedTerm, seen: &mut Set<ScopedTerm>) -> bool {
+    fn occurs(&self, terms: &TermBank, slot: u32, term: ScopedTerm, visits: &mut Visits<ScopedTerm>) -> bool {
         let value @ (id, scope) = self.dereference(term);
         match slot_of(value) {
             Some(other) => other == slot,
-            None if terms.is_ground(id) || value != term && !seen.insert(value) => false,
-            None => terms.arguments(id).iter().any(|&part| self.occurs(terms, slot, (part, scope), seen)),
+            None if terms.is_ground(id) || visits.is_repeated(value) => false,
+            None => terms.arguments(id).iter().any(|&part| self.occurs(terms, slot, (part, scope), visits)),
         }
     }
 
     /// Returns whether the two are the same term without further bindings, as Prolog's `==` does.
     pub(crate) fn are_identical(&self, terms: &TermBank, left: ScopedTerm, right: ScopedTerm) -> bool {
-        self.next_difference(terms, &mut smallvec![[left, right]], &mut Set::default()).is_none()
+        self.is_identical_pair(terms, [left, right], &mut Visits::new())
+    }
+
+    fn is_identical_pair(&self, terms: &TermBank, pair: [ScopedTerm; 2], visits: &mut PairVisits) -> bool {
+        let pair @ [(left, left_scope), (right, right_scope)] = pair.map(|term| self.dereference(term));
+        match pair.map(slot_of) {
+            [None, None] if terms.is_ground(left) && terms.is_ground(right) => left == right,
+            [None, None] if !terms.have_same_symbol(left, right) => false,
+            [None, None] if visits.is_repeated(pair) => true,
+            [None, None] => terms.argument_pairs(left, right).all(|[left, right]| {
+                self.is_identical_pair(terms, [(left, left_scope), (right, right_scope)], visits)
+            }),
+            [left_slot, right_slot] => left_slot == right_slot,
+        }
     }
 
     /// Applies the unifier to the term. The renaming numbers the variables that remain.
@@ -159,7 +185,9 @@ impl Bindings {
             None => {
                 let instance =
                     terms.map_arguments(id, |terms, part| self.instantiate(terms, (part, scope), renaming));
-                renaming.instances.extend((value != term).then_some((value, instance)));
+                if terms.size(instance) > MAX_UNRECORDED_TERM_VISITS {
+                    renaming.instances.insert(value, instance);
+                }
                 instance
             }
         }
