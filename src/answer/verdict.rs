@@ -47,6 +47,54 @@ pub struct Answer {
     pub proof: Option<ProofPicture>,
     /// The classical problem in TPTP, if [`Options::export_problem`](crate::Options::export_problem) is set.
     pub problem: Option<String>,
+    /// The inputs and the outputs that a comparison on instances has taken.
+    pub compared: Option<Compared>,
+    /// With a yes on instances for which there were examples: the constraints, drawn from those, that the proof
+    /// needs. It is empty if the proof needs none.
+    pub assumed: Option<String>,
+    /// With a no on instances: constraints on the instances under which the sides are proved to agree, if some
+    /// were found.
+    pub agree_if: Option<String>,
+}
+
+/// What two encodings were compared on.
+///
+/// ```
+/// # let mut workspace = betwixt::Workspace::new();
+/// workspace.set("a.lp", "p(X) :- q(X). #show p/1.");
+/// let answer = workspace.equiv_on_inputs("a.lp", "a.lp", &Default::default(), &Default::default())?;
+/// assert_eq!(answer.compared.unwrap().inputs, ["q/1"]);
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Compared {
+    /// The predicates that instances give, such as `edge/2`.
+    pub inputs: Vec<String>,
+    /// The predicates, or the shown terms, that make up an answer.
+    pub outputs: Vec<String>,
+}
+
+/// What one answer costs on each side: the sum of the weights at each priority.
+///
+/// ```
+/// use betwixt::{Verdict, Witness};
+///
+/// # let mut workspace = betwixt::Workspace::new();
+/// workspace.set("a.lp", ":~ p. [1@2]");
+/// workspace.set("b.lp", ":~ p. [3@2]");
+/// let verdict = workspace.equiv("a.lp", "b.lp", &Default::default())?.verdict;
+/// let Verdict::No(Witness::Context { costs: Some(costs), .. }) = verdict else { panic!() };
+/// assert_eq!([costs.left[&2], costs.right[&2]], [1, 3]);
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Costs {
+    /// The sums of the left side, by priority.
+    pub left: BTreeMap<i64, i64>,
+    /// The sums of the right side, at the same priorities.
+    pub right: BTreeMap<i64, i64>,
 }
 
 /// The replacement of one statement. An edit may be right only together with the other edits of its answer.
@@ -120,7 +168,7 @@ pub enum Verdict {
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Witness {
-    /// Of `equiv`: with some rules added, one side alone has an answer set.
+    /// Of `equiv`: with some rules added, one side alone has an answer set, or has it cheaper.
     #[non_exhaustive]
     Context {
         /// What to add to both sides.
@@ -130,6 +178,22 @@ pub enum Witness {
         answer_set: Vec<String>,
         /// The side that has it.
         only_in: Side,
+        /// Its costs, if both sides have it. `only_in` is then the cheaper side.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        costs: Option<Costs>,
+    },
+    /// Of `equiv_on_inputs`: on a legal instance, one side alone has an answer, or has it cheaper.
+    #[non_exhaustive]
+    Instance {
+        /// The facts, after a `#const` for each constant that does not keep its default.
+        instance: String,
+        /// The terms of the answer.
+        shown: Vec<String>,
+        /// The side that has it.
+        only_in: Side,
+        /// Its least costs, if both sides have it. `only_in` is then the cheaper side.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        costs: Option<Costs>,
     },
     /// Of `interpolate_programs`: the same, where the right side is both programs together.
     #[non_exhaustive]
@@ -251,6 +315,9 @@ impl From<Verdict> for Answer {
             status: None,
             proof: None,
             problem: None,
+            compared: None,
+            assumed: None,
+            agree_if: None,
         }
     }
 }

@@ -22,6 +22,12 @@ impl Serialize for Answer {
                 map.serialize_entry("reason", reason)?;
             }
         }
+        self.assumed.iter().try_for_each(|rules| map.serialize_entry("assumed", rules))?;
+        self.agree_if.iter().try_for_each(|rules| map.serialize_entry("agree_if", rules))?;
+        if let Some(compared) = &self.compared {
+            map.serialize_entry("inputs", &compared.inputs)?;
+            map.serialize_entry("outputs", &compared.outputs)?;
+        }
         self.partial.iter().try_for_each(|partial| map.serialize_entry("partial", partial))?;
         if !self.alternatives.is_empty() {
             map.serialize_entry("alternatives", &self.alternatives)?;

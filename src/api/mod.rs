@@ -18,11 +18,13 @@ pub use self::question::{Language, Question};
 pub use self::shorthands::{Sql, Vocabulary};
 pub use self::workspace::{BadInput, Work, Workspace};
 pub use crate::answer::{
-    Answer, Cause, Edit, Model, PredicateName, ProofPicture, Reason, SzsStatus, Verdict, Witness,
+    Answer, Cause, Compared, Costs, Edit, Model, PredicateName, ProofPicture, Reason, SzsStatus, Verdict,
+    Witness,
 };
 pub use crate::asp::datalog::View;
 pub use crate::asp::forget::Keep;
-pub use crate::asp::program::Occurrence;
+pub use crate::asp::inputs::Interface;
+pub use crate::asp::program::{Occurrence, Renaming};
 pub use crate::asp::synth::Restrictions;
 pub use crate::base::{Diagnostic, Location, STACK_BYTES, bytes};
 pub use crate::engine::eliminate::EliminationMethod;

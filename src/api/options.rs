@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::{EliminationMethod, EqualityAxioms, Grounding, InterpolantShape, ProverKind, Side, TableauForm};
+use super::{
+    EliminationMethod, EqualityAxioms, Grounding, InterpolantShape, ProverKind, Renaming, Side, TableauForm,
+};
 use crate::engine::interpolate::{ExtractionSystem, Labelling};
 use crate::fol::interpolate;
 use crate::fol::prove::ProofOptions;
@@ -38,6 +40,8 @@ pub struct Options {
     pub values: Vec<Constant>,
     /// For programs: more such values, each written as clingo's `-c` takes it, such as `n=5`.
     pub constants: Vec<String>,
+    /// For the comparisons of programs: the left side is read with these predicates renamed, all at once.
+    pub renamings: Vec<Renaming>,
     /// For rewritings and interpolants: how many are wanted beyond the first.
     pub alternatives: usize,
     /// For theories: whether a result may have new predicates that are defined as fixpoints.
@@ -173,6 +177,7 @@ impl Default for Options {
             explain: false,
             given: Vec::new(),
             constants: Vec::new(),
+            renamings: Vec::new(),
             alternatives: 0,
             fixpoints: false,
             memory: None,

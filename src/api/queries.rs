@@ -4,10 +4,11 @@
 
 use super::database::{Db, Document, search};
 use super::theories::{first_order_theories, theories};
-use super::{Language, Methods, Question};
+use super::{Language, Methods, Question, Renaming};
 use crate::answer::{Answer, ArtifactOptions, Artifacts, Stop};
+use crate::asp::inputs::Instances;
 use crate::asp::program::{
-    Part, Program, Section, Setting, ensure_no_pooled_disjunction_bug, validate, warnings,
+    Part, Program, Section, Setting, ensure_no_pooled_disjunction_bug, renamed, validate, warnings,
 };
 use crate::asp::syntax::{StatementKind, Term};
 use crate::base::{Budget, Diagnostic, Name, Set};
@@ -25,6 +26,7 @@ pub(super) struct Request {
     pub(super) given: Vec<Document>,
     /// The constants fixed by `-c`.
     pub(super) overrides: Vec<(Name, Term)>,
+    pub(super) renamings: Vec<Renaming>,
     pub(super) alternatives: usize,
     pub(super) fixpoints: bool,
     pub(super) methods: Methods,
@@ -106,7 +108,7 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
     // Read the programs, and the background rules that are `given` beside them.
     let mut seen = Set::default();
     let given;
-    let programs = if let [main] = documents[..] {
+    let mut programs = if let [main] = documents[..] {
         // The file that is to change is no background for itself. What both include is background.
         seen.insert(main);
         given = read_program(db, &request.given, &mut seen);
@@ -131,6 +133,11 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
     if let Some(answer) = validate(&programs, setting)? {
         return Ok(answer);
     }
+    if matches!(question, Question::Equiv { .. } | Question::EquivOnInputs { .. })
+        && !request.renamings.is_empty()
+    {
+        programs[0] = renamed(&programs[0], &request.renamings)?;
+    }
     let first = &programs[0];
     let mut answer = match question {
         Question::Simplify { .. } => asp::simplify::simplify(first, setting).or_else(Stop::into_answer),
@@ -139,6 +146,17 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
             programs.iter().try_for_each(|program| ensure_no_pooled_disjunction_bug(program, &given)) =>
         {
             stop.into_answer()
+        }
+        Question::EquivOnInputs { interface, .. } => {
+            // The two sides come first among the documents, then the assumptions, and then the examples.
+            let examples = &programs[2 + interface.assumptions.len()..];
+            let assumed =
+                &read_program(db, &documents[2..documents.len() - examples.len()], &mut Set::default());
+            asp::inputs::equiv_on_inputs(
+                [first, &programs[1]],
+                &Instances { interface, assumed, examples },
+                setting,
+            )
         }
         Question::InterpolatePrograms { .. } => {
             asp::interpolate::interpolate_programs([first, &programs[1]], setting)

@@ -1,6 +1,6 @@
 //! The questions that can be asked, as values.
 
-use super::{Keep, Polarity, PredicateName, Restrictions, SqlOptions, View};
+use super::{Interface, Keep, Polarity, PredicateName, Restrictions, SqlOptions, View};
 use crate::fol::syntax::looks_like_tptp;
 
 /// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a
@@ -24,6 +24,8 @@ use crate::fol::syntax::looks_like_tptp;
 pub enum Question {
     /// Can the program `left` replace the program `right` in every context?
     Equiv { left: String, right: String },
+    /// Do the programs `left` and `right` have the same answers on every instance of the `interface`?
+    EquivOnInputs { left: String, right: String, interface: Interface },
     /// Which program is the same as `program`, and keeps to the `restrictions` on predicates?
     Synth { program: String, restrictions: Restrictions },
     /// Which program is the same as `program`, but shorter? If time runs out, the result has the edits proved
@@ -80,6 +82,10 @@ impl Question {
         use Question::*;
         match self {
             Equiv { left, right } | InterpolatePrograms { left, right } => (Language::Asp, vec![left, right]),
+            EquivOnInputs { left, right, interface } => {
+                let others = interface.assumptions.iter().chain(&interface.examples);
+                (Language::Asp, [left, right].into_iter().chain(others).collect())
+            }
             Synth { program, .. }
             | Simplify { program }
             | ForgetInProgram { program, .. }

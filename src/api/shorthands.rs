@@ -5,8 +5,8 @@
 use itertools::Itertools;
 
 use super::{
-    Answer, BadInput, Diagnostic, Dialect, Keep, Options, Polarity, PredicateName, Question, Restrictions,
-    SqlOptions, View, Workspace,
+    Answer, BadInput, Diagnostic, Dialect, Interface, Keep, Options, Polarity, PredicateName, Question,
+    Restrictions, SqlOptions, View, Workspace,
 };
 use crate::base::{Source, Span};
 
@@ -57,6 +57,30 @@ pub struct Sql {
     pub dialect: Dialect,
 }
 
+impl Interface {
+    /// Returns the interface with these inputs, which are a list such as `edge/2,node`. It may be empty.
+    ///
+    /// ```
+    /// let interface = betwixt::Interface::default().with_inputs("edge/2,node")?;
+    /// assert_eq!(interface.inputs.map(|inputs| inputs.len()), Some(2));
+    /// # Ok::<(), betwixt::Diagnostic>(())
+    /// ```
+    pub fn with_inputs(self, list: &str) -> Result<Interface, Diagnostic> {
+        Ok(Interface { inputs: Some(predicate_list("--input", list)?), ..self })
+    }
+
+    /// Returns the interface with this list of outputs. If it is empty, only whether there is an answer set is
+    /// compared, and its least cost.
+    ///
+    /// ```
+    /// assert_eq!(betwixt::Interface::default().with_outputs("")?.outputs, Some(Vec::new()));
+    /// # Ok::<(), betwixt::Diagnostic>(())
+    /// ```
+    pub fn with_outputs(self, list: &str) -> Result<Interface, Diagnostic> {
+        Ok(Interface { outputs: Some(predicate_list("--output", list)?), ..self })
+    }
+}
+
 impl Workspace {
     /// Can one program replace the other in every context?
     ///
@@ -70,6 +94,30 @@ impl Workspace {
     /// ```
     pub fn equiv(&mut self, left: &str, right: &str, options: &Options) -> Result<Answer, BadInput> {
         self.ask(&Question::Equiv { left: left.into(), right: right.into() }, options)
+    }
+
+    /// Do two encodings have the same answers on every instance?
+    ///
+    /// ```
+    /// # let (mut workspace, options) = (betwixt::Workspace::new(), Default::default());
+    /// workspace.set("a.lp", "{ pick(X) } :- edge(X,_).");
+    /// workspace.set("b.lp", "{ pick(X) } :- edge(X,_), node(X).");
+    /// let answer = workspace.equiv_on_inputs("a.lp", "b.lp", &Default::default(), &options)?;
+    /// assert!(matches!(answer.verdict, betwixt::Verdict::No(_)));
+    /// assert_eq!(answer.agree_if.as_deref(), Some(":- edge(X,_), not node(X).\n"));
+    /// # Ok::<(), betwixt::BadInput>(())
+    /// ```
+    pub fn equiv_on_inputs(
+        &mut self,
+        left: &str,
+        right: &str,
+        interface: &Interface,
+        options: &Options,
+    ) -> Result<Answer, BadInput> {
+        self.ask(
+            &Question::EquivOnInputs { left: left.into(), right: right.into(), interface: interface.clone() },
+            options,
+        )
     }
 
     /// The same program over other predicates.

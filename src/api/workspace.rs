@@ -255,6 +255,7 @@ impl Workspace {
                 .filter(|_| is_on_programs)
                 .map(|text| parse_definition(text))
                 .try_collect()?,
+            renamings: options.renamings.clone(),
             alternatives: options.alternatives,
             fixpoints: options.fixpoints,
             methods: options.methods,

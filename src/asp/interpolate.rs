@@ -43,7 +43,7 @@ fn interpolate(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Stop> 
     });
     // The left entails the right exactly if adding the right to it changes nothing.
     let mut answer = equiv([left, &left.concat(right)], setting)?;
-    if let Verdict::No(Witness::Context { rules, answer_set, only_in }) = answer.verdict {
+    if let Verdict::No(Witness::Context { rules, answer_set, only_in, costs: None }) = answer.verdict {
         answer.verdict = Verdict::No(Witness::Entailment { rules, answer_set, only_in });
     } else if let Verdict::Yes(_) = answer.verdict {
         let text = rules_between(left, right, setting)?.iter().map(|rule| format!("{rule}\n")).join("");

@@ -22,6 +22,7 @@
 //! | Module | Its question |
 //! |---|---|
 //! | [`equiv`] | Are two programs strongly equivalent? |
+//! | [`inputs`] | Do two encodings have the same answers on every instance? |
 //! | [`simplify`] | Is there a shorter program that is strongly equivalent? |
 //! | [`synth`] | Can the program be written over other predicates? |
 //! | [`interpolate`] | Which program over their shared predicates lies between two programs? |
@@ -34,6 +35,7 @@ pub(crate) mod encode;
 pub(crate) mod entail;
 pub(crate) mod equiv;
 pub(crate) mod forget;
+pub(crate) mod inputs;
 pub(crate) mod interpolate;
 pub(crate) mod program;
 pub(crate) mod semantics;

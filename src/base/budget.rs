@@ -152,6 +152,10 @@ impl Budget {
         left.map(drop).ok_or(Exhausted::Steps)
     }
 
+    pub(crate) fn steps_left(&self) -> u64 {
+        self.steps_left.get()
+    }
+
     pub(crate) fn spent(&self) -> u64 {
         self.granted - self.steps_left.get()
     }

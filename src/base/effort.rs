@@ -295,6 +295,116 @@ pub(crate) const MAX_DIFFERING_DEFAULTS: usize = 6;
 /// How many ever wider slices are compared before the whole programs are.
 pub(crate) const MAX_SLICE_ATTEMPTS: usize = 4;
 
+/// How many rounds of pools are searched for facts on which a changed weak constraint changes a cost.
+pub(crate) const COST_WITNESS_ROUNDS: usize = 3;
+
+// For `asp::inputs`.
+
+/// How many turns the searches for a proof and for a witness get before the verdict is unknown.
+pub(crate) const INPUTS_ROUNDS: usize = 4;
+
+/// How many premises a proof may take for each step that they may lie from its goal.
+pub(crate) const PREMISES_PER_STEP_OF_RADIUS: usize = 40;
+
+/// With how many aggregates of the premises those of a goal are compared.
+pub(crate) const MAX_PARTNER_TALLIES: usize = 4;
+
+/// How many first-order searches of full length a derivation is worth.
+pub(crate) const SEARCHES_PER_DERIVATION: u64 = 24;
+
+/// The further steps of a derivation for each rule, so that many small edits can all be proved.
+pub(crate) const DERIVATION_STEPS_PER_RULE: u64 = 2000;
+
+/// How many lists of predicates are tried as the originals of a component.
+pub(crate) const MAX_COPY_CANDIDATES: usize = 24;
+
+/// With how many predicates that agree with it on the samples a predicate is tried to be identified.
+pub(crate) const MAX_IMAGE_CANDIDATES: usize = 2;
+
+/// How many values are tried for a predicate that the target guesses.
+pub(crate) const MAX_GUESS_CANDIDATES: usize = 400;
+
+/// Up to this arity, each order of a predicate's arguments is tried.
+pub(crate) const MAX_PERMUTED_ARITY: usize = 4;
+
+/// How deeply a goal is broken into cases and conditions.
+pub(crate) const MAX_TACTIC_DEPTH: usize = 2;
+
+/// The most cases into which one atom of a goal is unfolded.
+pub(crate) const MAX_CASES: usize = 8;
+
+/// On how many of a goal's variables an induction along the order of terms is tried.
+pub(crate) const MAX_ORDER_VARIABLES: usize = 3;
+
+/// How many predicates near a goal the conjectures may mention. Their number grows with its cube.
+pub(crate) const MAX_CONJECTURE_PREDICATES: usize = 10;
+
+/// How many conjectures are tried for one goal.
+pub(crate) const MAX_CONJECTURES: usize = 120;
+
+/// The steps of each first-order search for a conjecture.
+pub(crate) const CONJECTURE_STEPS: u64 = 6000;
+
+/// How often the samples must make the body of a conjecture true.
+pub(crate) const MIN_CONJECTURE_SUPPORT: usize = 3;
+
+/// About how many ways to make a body true are kept to test conjectures on.
+pub(crate) const MAX_BODY_ROWS: usize = 1000;
+
+/// How many samples are drawn from an exhaustive pool. Any other pool gives a sixth of that.
+pub(crate) const SAMPLES_PER_POOL: usize = 18;
+
+/// How many facts an exhaustive pool has for one pattern in the first round. It doubles with each round.
+pub(crate) const FIRST_ROUND_FACTS_PER_PATTERN: usize = 16;
+
+/// Up to this size, the default of a placeholder is the first value to try for it.
+pub(crate) const MAX_SMALL_DEFAULT: i64 = 4;
+
+/// How many rules deep backward chaining goes from a changed rule, downwards and upwards.
+pub(crate) const MAX_RESOLUTION_DEPTH: usize = 7;
+
+/// How many rules one derivation of backward chaining tries.
+pub(crate) const MAX_RESOLUTIONS: usize = 120;
+
+/// The steps for finding values that satisfy the comparisons of such a derivation.
+pub(crate) const VALUE_SEARCH_STEPS: u64 = 8000;
+
+/// The further steps for grounding a pool, for each rule.
+pub(crate) const MITER_STEPS_PER_RULE: u64 = 200;
+
+/// How often a positive cycle of ground atoms is gone round in a circuit.
+pub(crate) const MAX_UNROLLED_ROUNDS: usize = 6;
+
+/// How many conflicts one call of the SAT solver on a miter may have.
+pub(crate) const MAX_MITER_CONFLICTS: usize = 20_000;
+
+/// How many copies of the target one search for a difference may add to a miter.
+pub(crate) const MAX_REFINEMENTS: usize = 200;
+
+/// How many candidates for a witness may fail their confirmation before their pool is given up.
+pub(crate) const MAX_REJECTED_CANDIDATES: usize = 8;
+
+/// The steps for proving, after a no, that one direction holds.
+pub(crate) const ONE_DIRECTION_STEPS: u64 = 200_000;
+
+/// The steps for finding, after a no, the assumptions under which the sides agree.
+pub(crate) const AGREE_IF_STEPS: u64 = 2_000_000;
+
+/// For how many of the atoms with which rules read the inputs assumptions are made.
+pub(crate) const MAX_ASSUMPTION_PATTERNS: usize = 40;
+
+/// How many assumptions there are to choose from.
+pub(crate) const MAX_ASSUMPTION_CANDIDATES: usize = 200;
+
+/// A set of assumptions must cost less than this. It would ask too much to be of use.
+pub(crate) const MAX_ASSUMPTION_COST: usize = 20;
+
+/// How many sets of assumptions may have neither a witness nor a proof before the search ends.
+pub(crate) const MAX_UNPROVED_ASSUMPTION_SETS: usize = 3;
+
+/// The steps for grounding one example.
+pub(crate) const MAX_EXAMPLE_STEPS: u64 = 80_000_000;
+
 // For `asp::forget`.
 
 /// The steps for forgetting in one group of ground rules. They bound the size of its circuits.

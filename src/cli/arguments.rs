@@ -44,13 +44,20 @@ const EXIT_STATUS: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 unknown.";
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Can one program replace the other in every context?
-    #[command(after_help = "Example: betwixt equiv old.lp new.lp --explain")]
+    /// Can one program replace the other in every context, or on every instance?
+    #[command(
+        after_help = "Examples: betwixt equiv old.lp new.lp --explain\n          betwixt equiv old.lp new.lp --on-inputs --output=color/2"
+    )]
     Equiv {
         /// A program, or - for standard input
         left: PathBuf,
         /// The other program
         right: PathBuf,
+        /// Read LEFT with a predicate renamed: old/2=new/2, or 'on(X,S)=holds(S,X)' (repeatable)
+        #[arg(long, value_name = "OLD=NEW", allow_hyphen_values = true)]
+        rename: Vec<String>,
+        #[command(flatten)]
+        instances: InstanceFlags,
         #[command(flatten)]
         background: BackgroundFlags,
         #[command(flatten)]
@@ -190,6 +197,26 @@ pub(super) struct BackgroundFlags {
     pub(super) constants: Vec<String>,
 }
 
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Instances (each of these implies --on-inputs)")]
+pub(super) struct InstanceFlags {
+    /// Compare the answers on every instance, so that helper predicates may differ
+    #[arg(long)]
+    pub(super) on_inputs: bool,
+    /// The predicates that instances give [default: those that are read, and that neither side derives]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub(super) input: Vec<String>,
+    /// The predicates to compare [default: what each side shows; without #show, what both derive]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub(super) output: Vec<String>,
+    /// Rules and constraints that have an answer set with each legal instance (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub(super) assume: Vec<PathBuf>,
+    /// A typical instance, from which assumptions may be drawn (repeatable)
+    #[arg(long, value_name = "FILE")]
+    pub(super) example: Vec<PathBuf>,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Question")]
 pub(super) struct CommonFlags {
@@ -305,6 +332,17 @@ impl Command {
     /// Returns the files of `--given`.
     pub(super) fn given(&self) -> &[PathBuf] {
         self.background().map_or(&[], |background| &background.given)
+    }
+
+    /// Returns all files that are named as programs, queries or theories: those of [`Self::paths`], of
+    /// `--assume`, of `--example` and of `--given`, in this order.
+    pub(super) fn all_paths(&self) -> Vec<&PathBuf> {
+        let mut paths = self.paths();
+        if let Command::Equiv { instances, .. } = self {
+            paths.extend(instances.assume.iter().chain(&instances.example));
+        }
+        paths.extend(self.given());
+        paths
     }
 
     pub(super) fn common(&self) -> &CommonFlags {

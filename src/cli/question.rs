@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
-use super::arguments::{BackgroundFlags, Command};
+use super::arguments::{BackgroundFlags, Command, InstanceFlags};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
 use super::worker::Failure;
-use crate::api::{Answer, BadInput, Canceller, Diagnostic, Language, Options, Sql, Vocabulary, Workspace};
+use crate::api::{
+    Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, Vocabulary, Workspace,
+};
 use crate::files::{Charset, Files, is_standard_input, language_by_extension};
 
 /// An answer, and the first file that it is about.
@@ -39,9 +41,8 @@ pub(super) fn ask(
 ) -> Result<Reply, BadInput> {
     let paths = command.paths();
     let language = find_language(command, &paths, files)?;
-    check_flags(command, &paths, language)?;
-    let mut names =
-        all_or_errors(paths.iter().copied().chain(command.given()).map(|path| files.load(path, language)))?;
+    check_flags(command, language)?;
+    let mut names = all_or_errors(command.all_paths().into_iter().map(|path| files.load(path, language)))?;
     let flags = command.common();
     if let Some(path) = flags.proof.iter().chain(&flags.emit_tptp).find(|path| files.has_read(path)) {
         let message = format!("`{}` is an input, and will not be overwritten", path.display());
@@ -53,7 +54,7 @@ pub(super) fn ask(
     options.explain = flags.explain;
     options.draw_proof = flags.proof.is_some();
     options.export_problem = flags.emit_tptp.is_some();
-    options.given = names.split_off(paths.len());
+    options.given = names.split_off(names.len() - command.given().len());
     options.constants =
         command.background().map(|background| background.constants.clone()).unwrap_or_default();
     let answer = dispatch(command, language, &names, &mut files.workspace, options)
@@ -76,7 +77,13 @@ fn dispatch(
     let first = &names[0];
     let last = &names[names.len() - 1];
     match command {
-        Command::Equiv { .. } => workspace.equiv(first, last, &options),
+        Command::Equiv { rename, instances, .. } => {
+            options.renamings = all_or_errors(rename.iter().map(|renaming| renaming.parse()))?;
+            if *instances == InstanceFlags::default() {
+                return workspace.equiv(first, last, &options);
+            }
+            workspace.equiv_on_inputs(first, &names[1], &interface(instances, &names[2..])?, &options)
+        }
         Command::Synth { vocabulary: flags, .. } => {
             let mut vocabulary = Vocabulary::default();
             vocabulary.using = joined(&flags.using);
@@ -128,6 +135,18 @@ fn dispatch(
     }
 }
 
+/// Returns the interface that the flags describe. `names` are those of the assumptions, and then the examples.
+fn interface(flags: &InstanceFlags, names: &[String]) -> Result<Interface, Diagnostic> {
+    let mut interface = Interface::default();
+    let (assumptions, examples) = names.split_at(flags.assume.len());
+    interface.assumptions = assumptions.to_vec();
+    interface.examples = examples.to_vec();
+    if let Some(list) = joined(&flags.input) {
+        interface = interface.with_inputs(&list)?;
+    }
+    joined(&flags.output).map_or(Ok(interface.clone()), |list| interface.with_outputs(&list))
+}
+
 /// If the first error is in a file whose extension is that of another language, returns one error that says
 /// so.
 fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
@@ -166,16 +185,14 @@ fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Re
 }
 
 /// Fails if a flag is for another language, or does not fit the use of standard input.
-fn check_flags(command: &Command, paths: &[&PathBuf], language: Language) -> Result<(), BadInput> {
+fn check_flags(command: &Command, language: Language) -> Result<(), BadInput> {
     // The background is `--given` and `-c`.
     let has_background = command.background().is_some_and(|flags| *flags != BackgroundFlags::default());
     let misuse = match (command, language) {
         (Command::Simplify { program, output, .. }, _) if output.in_place && is_standard_input(program) => {
             "`--in-place` needs a file, not standard input"
         }
-        _ if paths.iter().copied().chain(command.given()).filter(|path| is_standard_input(path)).count()
-            > 1 =>
-        {
+        _ if command.all_paths().into_iter().filter(|path| is_standard_input(path)).count() > 1 => {
             "standard input can be only one of the files"
         }
         _ if command.common().emit_tptp.as_deref().is_some_and(is_standard_input) => {

@@ -8,7 +8,10 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::api::{Answer, Model, Side, Verdict, Witness};
+use crate::api::{Answer, Compared, Costs, Model, Side, Verdict, Witness};
+
+/// How many inputs, and how many outputs, the text names. The JSON has them all.
+const MAX_LISTED_PREDICATES: usize = 20;
 
 /// Turns text into comments of a program or of TPTP.
 fn comment(text: &str) -> String {
@@ -82,8 +85,34 @@ pub(super) fn sql(answer: &Answer) -> String {
 /// Writes a verdict with its result or witness, and the remarks.
 #[allow(unreachable_patterns, reason = "outside the library, a match on `Witness` needs a last arm")]
 fn verdict(answer: &Answer, sides: &[String]) -> String {
-    let remarks = remarks(answer);
+    let remarks = answer.compared.as_ref().map(interface).unwrap_or_default() + &remarks(answer);
     match &answer.verdict {
+        Verdict::Yes(None)
+            if let Some(assumed) = answer.assumed.as_ref().filter(|assumed| !assumed.is_empty()) =>
+        {
+            comment(
+                "yes: the answers are the same on every instance that meets the assumptions below, as the examples do",
+            ) + &remarks
+                + assumed
+        }
+        Verdict::Yes(None) if answer.compared.is_some() => {
+            comment("yes: the answers are the same on every instance") + &remarks
+        }
+        Verdict::No(Witness::Instance { instance, shown, only_in, costs, .. }) => {
+            let lead = if instance.is_empty() { "On the empty instance," } else { "On the instance below," };
+            let claim = format!("{lead} {}", ownership("answer", shown, *only_in, costs.as_ref(), sides));
+            let agreement = answer.agree_if.as_ref().map(|rules| {
+                let lines = rules.lines().map(|line| format!("  {line}\n")).join("");
+                comment(&format!(
+                    "They are proved to agree on every instance that meets these assumptions:\n{lines}"
+                ))
+            });
+            comment("no: the answers differ")
+                + &remarks
+                + &comment(&claim)
+                + instance
+                + &agreement.unwrap_or_default()
+        }
         Verdict::Yes(None) if answer.may_print_differently => {
             comment(
                 "yes: the answer sets are the same in every context, but clingo may print them differently",
@@ -98,11 +127,11 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
             let gap = newline.repeat(if result.ends_with('\n') { 1 } else { 2 });
             format!("{result}{gap}{}", remarks.replace('\n', newline))
         }
-        Verdict::No(Witness::Context { rules, answer_set, only_in, .. }) => {
-            let owner = &sides[*only_in as usize];
+        Verdict::No(Witness::Context { rules, answer_set, only_in, costs, .. }) => {
             let lead =
                 if rules.is_empty() { "As they stand," } else { "With the rules below added to each," };
-            let claim = format!("{lead} only {owner} has the answer set\n  {}", set(answer_set));
+            let claim =
+                format!("{lead} {}", ownership("answer set", answer_set, *only_in, costs.as_ref(), sides));
             comment("no: the programs differ") + &remarks + &comment(&claim) + rules
         }
         Verdict::No(Witness::Lookalikes { constants, satisfying, falsifying, .. }) => {
@@ -146,6 +175,35 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
             comment(&format!("unknown: {reason}")) + &remarks + &partial.unwrap_or_default()
         }
     }
+}
+
+/// Names the inputs and the outputs of a comparison on instances.
+fn interface(compared: &Compared) -> String {
+    let list = |names: &[String]| match names.len() {
+        0 => "none".to_owned(),
+        1..=MAX_LISTED_PREDICATES => names.join(", "),
+        count => format!(
+            "{}, and {} more",
+            names[..MAX_LISTED_PREDICATES].join(", "),
+            count - MAX_LISTED_PREDICATES
+        ),
+    };
+    comment(&format!("Inputs: {}\nOutputs: {}", list(&compared.inputs), list(&compared.outputs)))
+}
+
+/// Says that one side alone has the answer or the answer set, or what it costs on each.
+fn ownership(noun: &str, atoms: &[String], only_in: Side, costs: Option<&Costs>, sides: &[String]) -> String {
+    let Some(costs) = costs else {
+        return format!("only {} has the {noun}\n  {}", sides[only_in as usize], set(atoms));
+    };
+    let [left, right] = [&costs.left, &costs.right]
+        .map(|sums| sums.iter().rev().map(|(priority, sum)| format!("{sum}@{priority}")).join(" "));
+    format!(
+        "both have the {noun}\n  {}\nbut it costs {left} in {}, and {right} in {}.",
+        set(atoms),
+        sides[0],
+        sides[1]
+    )
 }
 
 /// Explains why the criterion Ω rules out forgetting.

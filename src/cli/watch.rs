@@ -18,7 +18,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Answers until nobody reads the answers any more, or memory runs out.
 pub(super) fn watch(command: &Arc<Command>) -> Result<ExitStatus, BadInput> {
-    if command.paths().into_iter().chain(command.given()).any(|path| is_standard_input(path)) {
+    if command.all_paths().into_iter().any(|path| is_standard_input(path)) {
         return Err(Diagnostic::error("`--watch` needs files, not standard input").into());
     }
     // The workspace goes to the job and comes back with its reply. It is lost if the job is given up.

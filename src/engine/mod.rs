@@ -4,6 +4,7 @@
 //!
 //! | Folder | Takes | Gives |
 //! |---|---|---|
+//! | `graph` | a directed graph | its strongly connected components |
 //! | `sat` | propositional clauses or gates | a model, or an unsatisfiable core |
 //! | `prove` | first-order sentences or clauses | a tableau for `proof::check`, or a model |
 //! | `interpolate` | a checked proof whose clauses are split into two sides | a Craig-Lyndon interpolant |
@@ -15,6 +16,7 @@
 //! work in the steps of a `Budget`, so the same input gives the same output on any machine.
 
 pub(crate) mod eliminate;
+pub(crate) mod graph;
 pub(crate) mod interpolate;
 pub(crate) mod prove;
 pub(crate) mod sat;

@@ -12,6 +12,7 @@
 //! Trusted: a proof about these formulas is taken for a proof about the rules.
 
 mod aggregate;
+mod classical;
 mod constants;
 mod datalog;
 mod export;
@@ -23,6 +24,7 @@ mod tally_identity;
 mod term;
 mod vocabulary;
 
+pub(crate) use self::classical::{Support, completion, encode_classically, supports};
 pub(crate) use self::constants::{Constants, ValueRange};
 pub(crate) use self::datalog::{as_range_test, encode_datalog_rule, interval_bounds, relation_of};
 pub(crate) use self::export::export_axioms;
@@ -33,7 +35,7 @@ pub(crate) use self::vocabulary::{
     axioms_of, generic_atom, persistence_and_consistency, predicate_of, symbol_of,
 };
 
-use crate::asp::syntax::Rule;
+use crate::asp::syntax::{Rule, global_variables};
 use crate::base::{Name, Set};
 use crate::logic::{Symbol, Term};
 
@@ -49,7 +51,11 @@ struct RuleEncoder<'a> {
     tallies: Vec<Tally>,
 }
 
-impl RuleEncoder<'_> {
+impl<'a> RuleEncoder<'a> {
+    fn new(rule: &'a Rule, constants: &'a Constants) -> Self {
+        RuleEncoder { rule, constants, globals: global_variables(rule), last_serial: 0, tallies: Vec::new() }
+    }
+
     /// Returns a new variable. It differs from the rule's variables, whose serial number is 0.
     fn fresh_variable(&mut self, name: &str) -> Symbol {
         self.last_serial += 1;

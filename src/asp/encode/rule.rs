@@ -13,7 +13,7 @@ use super::vocabulary::HtFormula;
 use super::{Constants, RuleEncoder, Tally, variable_terms};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conjunct, Directive, DirectiveKind, Element, Head, Predicate, Rule, Sign,
-    TheoryAtom, global_variables, predicates, variables,
+    TheoryAtom, predicates, variables,
 };
 use crate::base::Set;
 use crate::logic::{Formula, Symbol, World};
@@ -36,8 +36,7 @@ pub(crate) struct Encoding {
 /// here and ¹ for the world there.
 pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
     let rule = &*constants.substitute(rule);
-    let globals = global_variables(rule);
-    let mut encoder = RuleEncoder { rule, constants, globals, last_serial: 0, tallies: Vec::new() };
+    let mut encoder = RuleEncoder::new(rule, constants);
     let body = rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)).collect_vec();
     // Encoding an aggregate appends its tallies, the relations for its value, so the body's come first.
     let body_tallies = encoder.tallies.len();
@@ -73,7 +72,7 @@ pub(crate) fn encode(rule: &Rule, constants: &Constants) -> Encoding {
 }
 
 impl RuleEncoder<'_> {
-    fn conjunct(&mut self, conjunct: &Conjunct) -> HtFormula {
+    pub(super) fn conjunct(&mut self, conjunct: &Conjunct) -> HtFormula {
         match conjunct {
             Conjunct::Literal(literal) => self.for_some_value(literal),
             Conjunct::Conditional(conditional) => self.body_conditional(conditional),
@@ -83,7 +82,7 @@ impl RuleEncoder<'_> {
     }
 
     /// Returns the conjuncts of the rule's head.
-    fn head(&mut self) -> Vec<HtFormula> {
+    pub(super) fn head(&mut self) -> Vec<HtFormula> {
         vec![match &self.rule.head {
             Head::Aggregate(aggregate) => return self.head_aggregate(aggregate),
             Head::Disjunction(disjuncts) => {
@@ -110,13 +109,24 @@ impl RuleEncoder<'_> {
 
     /// Returns a formula that states that the element's atom may be chosen: it is true here (derived) if it
     /// is true there (assumed) and its condition holds here. For `{ p : c }` that is `c⁰ ∧ p¹ → p⁰`.
-    ///
-    /// clingo drops an element whose tuple has no weight that the function could use, as in `#sum { a : p }`.
     fn free_choice(&mut self, function: AggregateFunction, element: &Element) -> Formula {
         // A negated literal cannot be chosen. It only counts towards the bounds.
         let Some(literal) = element.literal.as_ref().filter(|literal| literal.sign == Sign::Plain) else {
             return Formula::TRUE;
         };
+        let (mut scope, condition) = self.choice_condition(function, element);
+        let atom = self.literal(literal, &mut scope);
+        scope.forall(Formula::and([condition.here, atom.there]).implies(atom.here))
+    }
+
+    /// Encodes the condition of an element of a head, and returns it with the scope of its local variables.
+    ///
+    /// clingo drops an element whose tuple has no weight that the function could use, as in `#sum { a : p }`.
+    pub(super) fn choice_condition(
+        &mut self,
+        function: AggregateFunction,
+        element: &Element,
+    ) -> (ValueScope, HtFormula) {
         let mut scope = self.local_scope(element);
         let tuple = self.terms(&element.tuple, &mut scope);
         scope.conditions.push(match (function, tuple.first()) {
@@ -126,8 +136,7 @@ impl RuleEncoder<'_> {
             (_, weight) => Formula::truth(weight.is_some()),
         });
         let condition = self.condition(&element.condition, &mut scope);
-        let atom = self.literal(literal, &mut scope);
-        scope.forall(Formula::and([condition.here, atom.there]).implies(atom.here))
+        (scope, condition)
     }
 
     /// Encodes the head of a directive as an atom that records its terms.
@@ -175,7 +184,7 @@ impl RuleEncoder<'_> {
     /// Tallies have values for all arguments, so the literals only keep the search from asking for them all.
     /// `body` has the encoded conjuncts of the rule's body, and the first `body_tallies` tallies come from
     /// it. The value here matters only for those, and not in a constraint.
-    fn totality(&self, body: &[HtFormula], body_tallies: usize) -> Formula {
+    pub(super) fn totality(&self, body: &[HtFormula], body_tallies: usize) -> Formula {
         let positive =
             self.rule.body.iter().zip(body).filter(|(conjunct, _)| {
                 conjunct.literal().is_some_and(|literal| literal.sign == Sign::Plain)

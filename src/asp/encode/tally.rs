@@ -18,7 +18,6 @@ use crate::base::effort::MAX_COUNT_AXIOM_CASES;
 use crate::base::{Name, Set};
 use crate::logic::{Formula, Symbol, Tag, Term, World};
 
-pub(super) const WORLDS: [World; 2] = [World::Here, World::There];
 pub(super) const ZERO: &Term = &Term::Number(0);
 
 /// What a tally computes of its tuples.
@@ -78,6 +77,8 @@ pub(crate) struct Tally {
     pub(super) elements: Vec<TallyElement>,
     /// Up to this number, the axioms say exactly when a count reaches it.
     exact_up_to: usize,
+    /// The worlds that the axioms speak of: both, or only the world there for a rule that is read classically.
+    pub(super) worlds: &'static [World],
 }
 
 /// Returns variables that differ from those with other labels, and from the rule's, which never start with
@@ -110,7 +111,15 @@ impl Tally {
         let elements: Vec<_> =
             elements.iter().map(|element| element.rename("local", &globals, &parameters)).collect();
         let name = TallyIdentity::new(function, &elements).predicate_name();
-        Self { name, function, parameters, globals, elements, exact_up_to }
+        Self {
+            name,
+            function,
+            parameters,
+            globals,
+            elements,
+            exact_up_to,
+            worlds: &[World::Here, World::There],
+        }
     }
 
     fn identity(&self) -> TallyIdentity<'_> {
@@ -120,6 +129,11 @@ impl Tally {
     /// Whether the two tallies have one definition, and so one predicate.
     pub(crate) fn has_same_definition(&self, other: &Self) -> bool {
         self.identity() == other.identity()
+    }
+
+    /// Whether the axioms of this tally imply those of the other.
+    pub(crate) fn says_all_of(&self, other: &Self) -> bool {
+        self.name == other.name && self.exact_up_to >= other.exact_up_to
     }
 
     /// Says that the tally has `value` in `world` for these arguments.
@@ -158,7 +172,7 @@ impl Tally {
             TallyFunction::Min | TallyFunction::Max => Formula::TRUE,
         };
         let mut axioms = Vec::new();
-        for world in WORLDS {
+        for &world in self.worlds {
             axioms.push(Formula::and([has(world, 0), has(world, 1)]).implies(equal.clone()));
             axioms.push(has(world, 0).implies(range.clone()));
         }
@@ -174,7 +188,9 @@ impl Tally {
             // A further tuple may raise or lower a sum.
             TallyFunction::Sum => Formula::TRUE,
         };
-        axioms.push(Formula::and([has(World::Here, 0), has(World::There, 1)]).implies(growth));
+        if self.worlds.contains(&World::Here) {
+            axioms.push(Formula::and([has(World::Here, 0), has(World::There, 1)]).implies(growth));
+        }
         Formula::and(axioms.into_iter().map(Formula::universal_closure))
     }
 
@@ -182,7 +198,7 @@ impl Tally {
     pub(crate) fn value_axioms(&self) -> Formula {
         let value = &value_variable(0);
         let mut axioms = Vec::new();
-        for world in WORLDS {
+        for &world in self.worlds {
             for property in self.value_properties(self.tuples(world), &value.into()) {
                 axioms.push(self.atom(world, &self.parameters, value).implies(property).universal_closure());
             }
@@ -208,7 +224,14 @@ impl Tally {
             TallyFunction::Sum => {
                 // A sum that is negative, or less than one of its weights, has a negative weight.
                 let is_reduced = Formula::or([Formula::less(value, ZERO), weight_above(value)]);
-                vec![positive_has_positive_weight(), is_reduced.implies(weight_below(ZERO))]
+                let mut properties =
+                    vec![positive_has_positive_weight(), is_reduced.implies(weight_below(ZERO))];
+                // It takes a whole program to show that a tuple is the only one, so proofs about single
+                // rules in here-and-there are spared this axiom.
+                if self.worlds == [World::There] {
+                    properties.push(tuples.sum_of_single_tuple_is(value));
+                }
+                properties
             }
             TallyFunction::Count => {
                 // If all tuples are empty there is one at most, which the axiom for 2 then says.
@@ -249,6 +272,13 @@ impl TupleSet<'_> {
                 element.rename(label, &self.tally.parameters, self.arguments);
             Formula::exists(variables, Formula::and([condition.at(self.world), test(&tuple)]))
         }))
+    }
+
+    /// Returns a formula that states that `value` is the weight of a tuple, if the set has no other tuple.
+    fn sum_of_single_tuple_is(self, value: &Term) -> Formula {
+        !self.exists("single", &|tuple| {
+            Formula::and([!Formula::equal(&tuple[0], value), !self.has_at_least(1, &[tuple])])
+        })
     }
 
     /// Returns a formula that states that the set has at least `count` different tuples, none of which is

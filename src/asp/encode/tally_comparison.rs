@@ -6,9 +6,7 @@
 
 use itertools::Itertools;
 
-use super::tally::{
-    Tally, TallyFunction, TupleSet, WORLDS, ZERO, axiom_variables, same_tuple, value_variable,
-};
+use super::tally::{Tally, TallyFunction, TupleSet, ZERO, axiom_variables, same_tuple, value_variable};
 use crate::base::effort::MAX_REARRANGED_TUPLE_TERMS;
 use crate::logic::{Formula, Term};
 
@@ -44,7 +42,7 @@ impl Tally {
         let arguments = by_name.as_ref().unwrap_or(&self.parameters);
         let mut conditions = Vec::new();
         let mut consequences = Vec::new();
-        for world in WORLDS {
+        for &world in self.worlds {
             let left = self.tuples(world);
             let right = TupleSet { arguments, ..other.tuples(world) };
             // Each element of either tally must give only tuples that the other tally has too.
@@ -89,7 +87,7 @@ impl Tally {
             }
         }
         let arguments = &axiom_variables("other", other.parameters.len());
-        Formula::and(column_orders.iter().cartesian_product(WORLDS).map(|(columns, world)| {
+        Formula::and(column_orders.iter().cartesian_product(self.worlds).map(|(columns, &world)| {
             let right = TupleSet { tally: other, world, arguments, columns: columns.as_deref() };
             self.tuples(world).comparison_axioms(right, matching)
         }))

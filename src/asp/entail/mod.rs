@@ -9,4 +9,6 @@ mod comparison;
 mod premises;
 
 pub(crate) use self::comparison::{Comparison, Member, collect_members, export_comparison};
-pub(crate) use self::premises::{Effort, Entailment, PremiseIndex, ProofRequest, witness_hint};
+pub(crate) use self::premises::{
+    Effort, Entailment, PremiseIndex, ProofObserver, ProofRequest, witness_hint,
+};

@@ -62,7 +62,7 @@ pub(crate) struct ProofRequest<'r> {
 }
 
 /// Is shown each proof, and the side of each group: the premises are on the left, the denied goal right.
-pub(super) type ProofObserver<'o> = &'o dyn Fn(&Proof, &dyn Fn(Group) -> Side);
+pub(crate) type ProofObserver<'o> = &'o dyn Fn(&Proof, &dyn Fn(Group) -> Side);
 
 /// How a search ended.
 pub(crate) enum Entailment {

@@ -8,15 +8,17 @@
 
 use itertools::Itertools;
 
-use super::scenario::Scenario;
-use crate::answer::Witness;
+use crate::answer::{Costs, Witness};
 use crate::asp::encode::Constants;
 use crate::asp::entail::Member;
-use crate::asp::program::{Item, Part, Setting, format_assignment, is_true_or_free_external};
-use crate::asp::semantics::{AnswerSetOwner, SeparatingContext};
+use crate::asp::inputs::find_factual_context;
+use crate::asp::program::scenario::Scenario;
+use crate::asp::program::{Item, Part, Program, Setting, format_assignment, is_true_or_free_external};
+use crate::asp::semantics::{AnswerSetOwner, Fact, SeparatingContext, derived_predicates};
 use crate::asp::syntax::{DirectiveKind, Rule, has_term, predicates, print_and_read_back};
 use crate::asp::witness::{ContextSearch, Hint, Placeholder};
-use crate::base::{Budget, Exhausted, Map};
+use crate::base::effort::COST_WITNESS_ROUNDS;
+use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::interpolate::Side;
 
 /// A context in which the sides differ.
@@ -29,6 +31,8 @@ pub(super) struct Counterexample {
     has_parts: bool,
     /// The side that has the answer set.
     only_in: Side,
+    /// The costs of the answer set, if both sides have it. `only_in` is then the cheaper side.
+    pub(super) costs: Option<Costs>,
     pub(super) remarks: Vec<String>,
 }
 
@@ -45,13 +49,30 @@ impl Counterexample {
         rules += &self.separation.to_program_text();
         rules += &self.probes;
         let answer_set = self.separation.answer_set.iter().map(ToString::to_string).collect();
-        Witness::Context { rules, answer_set, only_in: self.only_in }
+        Witness::Context { rules, answer_set, only_in: self.only_in, costs: self.costs.clone() }
+    }
+
+    /// Suggests `--on-inputs` if the context derives a predicate that a side defines, which no instance would.
+    pub(super) fn advice(&self, sides: [&Program; 2]) -> Option<String> {
+        let SeparatingContext { facts, cycle, .. } = &self.separation;
+        let added: Set<_> = facts.iter().chain(cycle).map(Fact::predicate).collect();
+        let rules = sides.into_iter().flat_map(Program::written_rules);
+        let defined = rules
+            .flat_map(|item| derived_predicates(&item.rule))
+            .filter(|derived| added.contains(derived))
+            .min()?;
+        Some(format!(
+            "The witness derives `{defined}`, which a side defines. If instances never do, try `--on-inputs`."
+        ))
     }
 }
 
 /// The search for a counterexample to any goal of one part.
 pub(super) struct CounterexampleSearch<'c> {
     scenario: &'c Scenario<'c>,
+    setting: &'c Setting<'c>,
+    /// How many rounds the search for a difference in costs has had. It serves all weak constraints at once.
+    cost_rounds: usize,
     /// Why plain clingo could confirm no counterexample, if it could not.
     obstacle: Option<String>,
     placeholders: Vec<Placeholder>,
@@ -72,6 +93,7 @@ impl<'c> CounterexampleSearch<'c> {
         part: &Part,
         constants: &Constants,
         members: &[Member<'c>],
+        setting: &'c Setting<'c>,
     ) -> Self {
         let obstacle = if *part != Part::BASE {
             Some(format!("the part `{part}` is ground only when a script asks for it"))
@@ -91,12 +113,21 @@ impl<'c> CounterexampleSearch<'c> {
             rules
         });
         let placeholders = scenario.definitions.placeholders(constants);
-        Self { scenario, obstacle, placeholders, sides, separators: [None, None], fallback: None }
+        Self {
+            scenario,
+            setting,
+            cost_rounds: 0,
+            obstacle,
+            placeholders,
+            sides,
+            separators: [None, None],
+            fallback: None,
+        }
     }
 
     /// Whether the goal can have a counterexample that counts.
     pub(super) fn applies_to(&self, goal: &Item) -> bool {
-        self.obstacle.is_none() && goal.rule.directive_kind().is_none()
+        self.obstacle.is_none() && matches!(goal.rule.directive_kind(), None | Some(DirectiveKind::Cost))
     }
 
     /// Says why a goal without a proof has no counterexample either, as the rest of a sentence about it.
@@ -125,6 +156,9 @@ impl<'c> CounterexampleSearch<'c> {
         width: usize,
         budget: &Budget,
     ) -> Result<Option<Counterexample>, Exhausted> {
+        if !self.sides[side as usize].contains_key(&goal) {
+            return self.find_cheaper_side(width);
+        }
         let scenario = self.scenario;
         // Both sides get constraints that keep the graph of `#edge` empty, so that it has no cycle.
         let rules = |side: Side| {
@@ -152,6 +186,7 @@ impl<'c> CounterexampleSearch<'c> {
             probes,
             has_parts: scenario.parts().len() > 1,
             only_in: if separation.owner == AnswerSetOwner::Falsified { side } else { side.other() },
+            costs: None,
             remarks,
             separation,
         };
@@ -163,5 +198,35 @@ impl<'c> CounterexampleSearch<'c> {
             .push("With these rules, clingo may never finish grounding one of the sides.".into());
         self.fallback.get_or_insert(counterexample);
         Ok(None)
+    }
+
+    /// Searches for facts with which both sides have an answer set at different costs. Facts with which one side
+    /// alone has an answer set will do too.
+    fn find_cheaper_side(&mut self, round: usize) -> Result<Option<Counterexample>, Exhausted> {
+        if round < self.cost_rounds || round >= COST_WITNESS_ROUNDS {
+            return Ok(None);
+        }
+        self.cost_rounds = round + 1;
+        let Some(context) = find_factual_context(self.scenario, round, self.setting)? else {
+            return Ok(None);
+        };
+        let separation = SeparatingContext {
+            constants: context.constants,
+            facts: context.facts,
+            cycle: Vec::new(),
+            answer_set: context.answer_set,
+            owner: AnswerSetOwner::Satisfied,
+            violated_rule: 0,
+            instance: Vec::new(),
+            grounds_finitely: true,
+        };
+        Ok(Some(Counterexample {
+            separation,
+            probes: String::new(),
+            has_parts: self.scenario.parts().len() > 1,
+            only_in: context.only_in,
+            costs: context.costs,
+            remarks: Vec::new(),
+        }))
     }
 }

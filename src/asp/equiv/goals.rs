@@ -11,10 +11,10 @@ use itertools::Itertools;
 
 use super::Findings;
 use super::counterexample::{Counterexample, CounterexampleSearch};
-use super::scenario::Scenario;
 use crate::answer::{Cause, Stop};
 use crate::asp::encode::Constants;
 use crate::asp::entail::{Comparison, Effort, Entailment, Member, collect_members, export_comparison};
+use crate::asp::program::scenario::Scenario;
 use crate::asp::program::{Hazards, Item, Part, RuleKey, Setting};
 use crate::asp::syntax::DirectiveKind;
 use crate::asp::witness::Hint;
@@ -76,7 +76,7 @@ pub(super) fn compare_part(
         cache.count_goals(goals.len());
     }
     // In rounds of growing length, the prover and the search for a counterexample take turns on each goal.
-    let search = CounterexampleSearch::new(scenario, part, &constants, &members);
+    let search = CounterexampleSearch::new(scenario, part, &constants, &members, setting);
     rounds.run(goals, Comparison::new(members, &constants, setting)?, search)
 }
 

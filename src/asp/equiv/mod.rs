@@ -3,16 +3,14 @@
 //! That is strong equivalence, which is equivalence in the logic of here-and-there (Lifschitz, Pearce and
 //! Valverde, 2001). `p :- q. q.` can replace `p. q.`, but `p :- not q.` cannot replace `p.`: add `q.`
 //!
-//! The sides are compared for each way to set their constants (`scenario`), and in each `#program` part
+//! The sides are compared for each way to set their constants (`program::scenario`), and in each `#program` part
 //! (`goals`). After an edit, a `slice` of the rules is often enough.
 //!
 //! Trusted: a yes rests on every scenario and part being compared, and on no doubt being lost.
 
 mod counterexample;
-mod directives;
 mod goals;
 mod last_proof;
-mod scenario;
 mod slice;
 
 pub(crate) use self::last_proof::LastProof;
@@ -21,14 +19,14 @@ pub(crate) use self::slice::{StatementSummary, equiv_incrementally};
 use itertools::Itertools;
 
 use self::counterexample::Counterexample;
-use self::scenario::Scenario;
 use crate::answer::{Answer, Stop, Verdict};
-use crate::asp::program::{Place, Program, Setting};
+use crate::asp::program::scenario::{self, Scenario};
+use crate::asp::program::{Place, Program, Setting, directives};
 use crate::base::Diagnostic;
 
 /// Answers whether the two sides are strongly equivalent, given the setting's background.
 pub(crate) fn equiv(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Diagnostic> {
-    compare(sides, setting).map_or_else(Stop::into_answer, |findings| findings.into_answer(setting))
+    compare(sides, setting).map_or_else(Stop::into_answer, |findings| findings.into_answer(sides, setting))
 }
 
 /// Compares the sides in each scenario and `#program` part, until one has a counterexample.
@@ -73,13 +71,14 @@ impl Findings {
     }
 
     /// Gives the verdict: no if there is a counterexample, else unknown if there is a doubt, and else yes.
-    fn into_answer(self, setting: &Setting) -> Result<Answer, Diagnostic> {
+    fn into_answer(self, sides: [&Program; 2], setting: &Setting) -> Result<Answer, Diagnostic> {
         let mut answer = self.answer;
         if let Some(counterexample) = self.counterexample {
             let verdict = Verdict::No(counterexample.to_witness(setting));
+            let advice = counterexample.advice(sides);
             return Ok(Answer {
                 verdict,
-                remarks: counterexample.remarks,
+                remarks: counterexample.remarks.into_iter().chain(advice).collect(),
                 explanation: Vec::new(),
                 ..answer
             });

@@ -15,10 +15,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scenario::{self, Scenario};
 use super::{Findings, compare, equiv};
 use crate::answer::{Answer, Stop};
 use crate::asp::encode::Constants;
+use crate::asp::program::scenario::{self, Scenario};
 use crate::asp::program::{
     Cache, ConstDefinitions, Outline, Part, Program, RuleKey, Setting, intrinsic_hazard, predicate_names,
 };
@@ -31,7 +31,7 @@ use crate::engine::interpolate::Side;
 /// Answers as [`equiv`] does, but compares only a slice where that is enough.
 pub(crate) fn equiv_incrementally(sides: [&Program; 2], setting: &Setting) -> Result<Answer, Diagnostic> {
     match compare_slices(sides, setting) {
-        Ok(Some(findings)) => findings.into_answer(setting),
+        Ok(Some(findings)) => findings.into_answer(sides, setting),
         Ok(None) => equiv(sides, setting),
         Err(stop) => stop.into_answer(),
     }
@@ -66,6 +66,10 @@ fn compare_slices(sides: [&Program; 2], setting: &Setting) -> Result<Option<Find
         let [left, right, given] = &slice.restrict(programs);
         let mut findings = compare([left, right], &Setting { given, ..*setting })?;
         if let Some(counterexample) = &findings.counterexample {
+            // A cost counts the weak constraints outside the slice too.
+            if counterexample.costs.is_some() {
+                break;
+            }
             if slice.widen(&counterexample.separation.answer_set) {
                 continue;
             }

@@ -6,21 +6,26 @@
 //! Trusted: every verdict on programs rests on these iterators giving each rule, in its own part.
 
 mod definitions;
+pub(crate) mod directives;
 mod file;
 mod hazards;
 mod occurrences;
 mod outline;
+mod renaming;
 mod rewriting;
+pub(crate) mod scenario;
 mod setting;
 mod text;
 mod validate;
 
 pub(crate) use self::definitions::{ConstDefinitions, SymbolicConstants};
 pub(crate) use self::file::File;
-pub(crate) use self::hazards::{Hazards, intrinsic_hazard, is_external, is_true_or_free_external};
+pub(crate) use self::hazards::{Hazard, Hazards, intrinsic_hazard, is_external, is_true_or_free_external};
 pub use self::occurrences::Occurrence;
 pub(crate) use self::occurrences::occurrences;
 pub(crate) use self::outline::{Outline, RuleKey, predicate_names};
+pub use self::renaming::Renaming;
+pub(crate) use self::renaming::renamed;
 pub(crate) use self::rewriting::Replacements;
 pub(crate) use self::setting::{Cache, Setting, format_assignment};
 pub(crate) use self::validate::{diagnostics, ensure_no_pooled_disjunction_bug, validate, warnings};

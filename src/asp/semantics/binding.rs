@@ -95,7 +95,7 @@ impl Binding {
     }
 
     /// Returns the ground instance of an atom that has no operation in it.
-    pub(super) fn fact(&self, atom: &Atom) -> Result<Fact> {
+    pub(crate) fn fact(&self, atom: &Atom) -> Result<Fact> {
         let arguments = self.evaluate_all(&atom.arguments)?.ok_or(EvaluationError::Unbounded)?;
         Ok(Fact { name: atom.name.clone(), arguments })
     }

@@ -10,7 +10,9 @@ use std::cell::LazyCell;
 
 use itertools::Itertools;
 
-use super::dependencies::read_predicates;
+use super::dependencies::{
+    positive_head_conditions, positive_predicates, positively_read_predicates, read_predicates,
+};
 use super::{DependencyGraph, Fact, derived_predicates, head_elements};
 use crate::asp::syntax::*;
 use crate::base::Set;
@@ -129,29 +131,6 @@ fn staged_predicates(rule: &Rule) -> Set<Predicate> {
         });
     }
     staged
-}
-
-/// Returns the predicates of the atoms without `not` in the body and in the conditions of the head.
-fn positively_read_predicates(rule: &Rule) -> Set<Predicate> {
-    let mut read = positive_head_conditions(rule);
-    read.extend(positive_predicates(&rule.body[..]));
-    read
-}
-
-/// Returns the predicates of the atoms without `not` in the conditions of the head.
-fn positive_head_conditions(rule: &Rule) -> Set<Predicate> {
-    head_elements(rule).flat_map(|(_, condition)| positive_predicates(condition)).collect()
-}
-
-/// Returns the predicates of the node's atoms without `not`.
-fn positive_predicates(node: &(impl Walk + ?Sized)) -> Set<Predicate> {
-    let mut positive = Set::default();
-    node.literals(|literal| {
-        if literal.sign == Sign::Plain {
-            positive.extend(literal.atoms().iter().map(Atom::predicate));
-        }
-    });
-    positive
 }
 
 /// Returns whether the rule is like `h :- q(X), X > 0, -X > -5.`: it has an inequality, and a comparison of a

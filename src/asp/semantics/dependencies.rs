@@ -138,7 +138,7 @@ pub(crate) fn derived_predicates(rule: &Rule) -> Set<Predicate> {
 }
 
 /// Returns the predicates of the body, of the conditions in the head, and of the head's negated literals.
-pub(super) fn read_predicates(rule: &Rule) -> Set<Predicate> {
+pub(crate) fn read_predicates(rule: &Rule) -> Set<Predicate> {
     let mut read = predicates(&rule.body[..]);
     for (literal, condition) in head_elements(rule) {
         read.extend(predicates(condition));
@@ -147,6 +147,29 @@ pub(super) fn read_predicates(rule: &Rule) -> Set<Predicate> {
         }
     }
     read
+}
+
+/// Returns the predicates of the atoms without `not` in the body and in the conditions of the head.
+pub(crate) fn positively_read_predicates(rule: &Rule) -> Set<Predicate> {
+    let mut read = positive_head_conditions(rule);
+    read.extend(positive_predicates(&rule.body[..]));
+    read
+}
+
+/// Returns the predicates of the atoms without `not` in the conditions of the head.
+pub(super) fn positive_head_conditions(rule: &Rule) -> Set<Predicate> {
+    head_elements(rule).flat_map(|(_, condition)| positive_predicates(condition)).collect()
+}
+
+/// Returns the predicates of the node's atoms without `not`.
+pub(super) fn positive_predicates(node: &(impl Walk + ?Sized)) -> Set<Predicate> {
+    let mut positive = Set::default();
+    node.literals(|literal| {
+        if literal.sign == Sign::Plain {
+            positive.extend(literal.atoms().iter().map(Atom::predicate));
+        }
+    });
+    positive
 }
 
 /// Returns whether the rule may make values that its input lacks. That is so if a variable stands inside a

@@ -3,7 +3,7 @@
 //! Trusted: every "no" on programs rests on what the evaluator says of its witness.
 
 use super::*;
-use crate::asp::syntax::Rule;
+use crate::asp::syntax::{Predicate, Rule};
 use crate::base::{Budget, Name, Set};
 use crate::logic::EvaluationError;
 
@@ -72,6 +72,52 @@ impl Evaluator<'_> {
             }
         }
         Ok(Some(model.there().cloned().collect()))
+    }
+
+    /// Adds to a total interpretation what the normal rules derive in one step, and returns whether that
+    /// was anything new.
+    pub(crate) fn apply_once(self, model: &mut Interpretation, schemas: &[&RuleSchema]) -> Result<bool> {
+        let mut missing = Vec::new();
+        for schema in schemas {
+            self.visit_instances(model, schema, |instance, _| {
+                if !instance.holds(model, World::There) {
+                    instance.visit_conclusions(&|_| false, &mut |fact| missing.push(fact.clone()));
+                }
+            })?;
+        }
+        let old_count = model.there.len();
+        for fact in missing {
+            model.there.insert(fact);
+        }
+        Ok(model.there.len() > old_count)
+    }
+
+    /// Whether the rules can derive each atom of these predicates from the other atoms of a model. A
+    /// disjunction is taken to derive all its true atoms.
+    pub(crate) fn are_founded(
+        self,
+        model: &Interpretation,
+        predicates: &[Predicate],
+        schemas: &[&RuleSchema],
+    ) -> Result<bool> {
+        let mut instances = Vec::new();
+        for schema in schemas {
+            self.visit_instances(model, schema, |instance, _| instances.push(instance.clone()))?;
+        }
+        let underived = predicates.iter().flat_map(|predicate| model.there.of(predicate)).cloned().collect();
+        let mut partial = Interpretation { there: model.there.clone(), only_there: underived };
+        loop {
+            self.budget.spend(instances.len())?;
+            let mut derived = Vec::new();
+            for instance in &instances {
+                instance.visit_conclusions(&|premise| !premise.holds(&partial, World::Here), &mut |fact| {
+                    derived.push(fact)
+                });
+            }
+            if derived.into_iter().filter(|fact| partial.only_there.swap_remove(*fact)).count() == 0 {
+                return Ok(partial.only_there.is_empty());
+            }
+        }
     }
 
     /// Visits the ground instances of a rule whose positive body is true in the model's *there* world, each

@@ -66,6 +66,11 @@ impl Facts {
         self.numbered.iter()
     }
 
+    /// Returns the facts of one predicate.
+    pub(crate) fn of(&self, predicate: &Predicate) -> impl Iterator<Item = &Fact> + use<'_> {
+        self.rows(predicate).iter().map(|&row| &self.numbered[row])
+    }
+
     /// Returns the numbers of the predicate's facts, in ascending order.
     pub(super) fn rows(&self, predicate: &Predicate) -> &[usize] {
         self.tables.get(predicate).map_or(&[], |table| &table.rows)
@@ -103,9 +108,9 @@ pub(crate) enum World {
 /// An interpretation of here-and-there: the atoms that are true there, of which some are also true here.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Interpretation {
-    pub(super) there: Facts,
+    pub(crate) there: Facts,
     /// The atoms that are true there but not here.
-    only_there: Set<Fact>,
+    pub(super) only_there: Set<Fact>,
 }
 
 impl Interpretation {

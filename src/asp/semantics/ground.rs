@@ -118,11 +118,19 @@ impl GroundFormula {
     }
 
     /// Visits the atoms outside `not`, which are those whose truth in the world here can matter.
-    pub(super) fn visit_positive_atoms(&self, visit: &mut impl FnMut(&Fact)) {
+    pub(crate) fn visit_positive_atoms(&self, visit: &mut impl FnMut(&Fact)) {
         match self {
             GroundFormula::Atom(fact) => visit(fact),
             GroundFormula::Not(_) => {}
             _ => self.children().for_each(|child| child.visit_positive_atoms(visit)),
+        }
+    }
+
+    /// Visits the atoms under `not`.
+    pub(crate) fn visit_negated_atoms(&self, visit: &mut impl FnMut(&Fact)) {
+        match self {
+            GroundFormula::Not(inner) => inner.atoms().into_iter().for_each(visit),
+            _ => self.children().for_each(|child| child.visit_negated_atoms(visit)),
         }
     }
 

@@ -42,7 +42,7 @@ pub(crate) enum ValueSource<'s> {
 }
 
 /// What a join calls with each binding that it finds.
-pub(super) type Visitor<'v> = &'v mut dyn FnMut(&mut Binding) -> Result<()>;
+pub(crate) type Visitor<'v> = &'v mut dyn FnMut(&mut Binding) -> Result<()>;
 
 /// The state of a goal under the binding so far.
 enum GoalState<'a> {
@@ -128,6 +128,34 @@ impl Grounder<'_> {
             // Each remaining goal waits for a variable that none of them can bind.
             None => self.guess_variable(goals, source, binding, visit),
         }
+    }
+
+    /// Visits each binding in the range that needs the fact with the number `since` or a later one, as
+    /// semi-naive evaluation does. `None` stands for all bindings.
+    pub(crate) fn join_since(
+        &self,
+        range: &[Binder],
+        since: Option<usize>,
+        constants: &[(Name, Value)],
+        visit: Visitor,
+    ) -> Result<()> {
+        let binding = &mut Binding::new(constants);
+        let Some(since) = since else {
+            return self.join(&mut JoinGoal::for_range(range), ValueSource::Facts, binding, visit);
+        };
+        // There is one join for each atom that can be the first to match a new fact.
+        for (first_new, binder) in range.iter().enumerate() {
+            if binder.atom().is_some() {
+                let mut goals = JoinGoal::for_range(range);
+                // Earlier atoms match only old facts, so that no binding is visited twice.
+                for goal in &mut goals[..first_new] {
+                    goal.fact_numbers.end = since;
+                }
+                goals[first_new].fact_numbers.start = since;
+                self.join(&mut goals, ValueSource::Facts, binding, visit)?;
+            }
+        }
+        Ok(())
     }
 
     /// Tests a goal if its variables are bound, and otherwise finds the step by which it could bind them.

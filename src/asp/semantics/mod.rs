@@ -17,6 +17,7 @@ mod evaluator;
 mod facts;
 mod forward_chaining;
 mod ground;
+mod ground_program;
 mod grounder;
 mod join;
 mod schema;
@@ -30,11 +31,15 @@ pub(crate) use self::binding::{Binding, overflows};
 pub(crate) use self::clingo_bugs::{
     always_triggers_clingo_bug, find_clingo_bug_triggers, is_pooled_disjunction, may_trigger_clingo_bug,
 };
-pub(crate) use self::dependencies::{DependencyGraph, builds_terms, derived_predicates, head_elements};
+pub(crate) use self::dependencies::{
+    DependencyGraph, builds_terms, derived_predicates, head_elements, positively_read_predicates,
+    read_predicates,
+};
 pub(crate) use self::evaluator::Evaluator;
 pub(crate) use self::facts::{Facts, Interpretation, World};
 pub(crate) use self::forward_chaining::ForwardChaining;
 pub(crate) use self::ground::{GroundAggregate, GroundFormula};
+pub(crate) use self::ground_program::{Given, GroundProgram, Stratum};
 pub(crate) use self::grounder::Grounder;
 pub(crate) use self::join::{JoinGoal, ValueSource};
 pub(crate) use self::schema::{Binder, RuleSchema};

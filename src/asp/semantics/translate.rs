@@ -19,7 +19,7 @@ impl RuleSchema {
     /// on the part of its body that can, which is enough to show that the rule holds but not that it fails.
     pub(crate) fn new(rule: &Rule) -> RuleSchema {
         if is_opaque(rule) {
-            return RuleSchema { is_opaque: true, ..RuleSchema::new(&evaluable_constraint(rule)) };
+            return RuleSchema::opaque(rule);
         }
         let mut translator = RuleTranslator { globals: global_variables(rule), fresh_count: 0 };
         let mut range = Vec::new();
@@ -37,6 +37,11 @@ impl RuleSchema {
             quantified_predicates: quantified,
             is_opaque: false,
         }
+    }
+
+    /// Translates a rule that is not to be evaluated in full into the constraint on the rest of its body.
+    pub(crate) fn opaque(rule: &Rule) -> RuleSchema {
+        RuleSchema { is_opaque: true, ..RuleSchema::new(&evaluable_constraint(rule)) }
     }
 }
 

@@ -444,6 +444,15 @@ impl Literal {
             Proposition::Boolean(_) | Proposition::Comparison(..) => &[],
         }
     }
+
+    /// Like [`Literal::atoms`], but the atoms may be changed.
+    pub(crate) fn atoms_mut(&mut self) -> &mut [Atom] {
+        match &mut self.proposition {
+            Proposition::Atom(atom) => std::slice::from_mut(atom),
+            Proposition::Pool(atoms) => atoms,
+            Proposition::Boolean(_) | Proposition::Comparison(..) => &mut [],
+        }
+    }
 }
 
 impl From<Literal> for Conditional {

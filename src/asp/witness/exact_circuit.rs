@@ -8,7 +8,7 @@ use super::ht_circuit::{AtomLiterals, HtCircuit, ModelRole};
 use crate::asp::semantics::{Fact, GroundFormula, Visibility, World};
 use crate::base::Budget;
 use crate::engine::prove::refute_ground;
-use crate::engine::sat::Lit;
+use crate::engine::sat::{Circuit, Lit};
 use crate::logic::{Clause, ClauseSet, EvaluationError, Group, Literal, Predicate, Universe};
 use crate::proof::{Instance, Justification, check};
 
@@ -21,6 +21,11 @@ impl<'g> ExactCircuit<'g> {
         let mut ht = HtCircuit::new(&|_| Visibility::Everywhere, budget);
         ht.circuit.make_exact();
         Self(ht)
+    }
+
+    /// Returns the circuit, to add gates to. A clause that is added to it has no part in a refutation.
+    pub(crate) fn gates(&mut self) -> &mut Circuit<'g> {
+        &mut self.0.circuit
     }
 
     pub(crate) fn constant(&self, truth: bool) -> Lit {

@@ -7,9 +7,9 @@
 
 use std::slice;
 
-use crate::asp::semantics::{Fact, GroundAggregate, GroundFormula, Value, Visibility, World};
+use super::formula_circuit::FormulaEncoder;
+use crate::asp::semantics::{Fact, GroundFormula, Visibility, World};
 use crate::asp::syntax::Predicate;
-use crate::base::effort::MAX_CIRCUIT_PARTIAL_TOTALS;
 use crate::base::{Budget, Map};
 use crate::engine::sat::Circuit;
 use crate::engine::sat::Lit;
@@ -93,28 +93,7 @@ impl<'a> HtCircuit<'a> {
         role: ModelRole,
         world: World,
     ) -> Result<Lit, EvaluationError> {
-        self.budget.spend(1)?;
-        match formula {
-            GroundFormula::Atom(fact) => {
-                let atom = self.atom(fact)[role as usize];
-                Ok(if world == World::Here { atom.here } else { atom.there })
-            }
-            // `not` looks at the *there* world, whichever world was asked for.
-            GroundFormula::Not(inner) => Ok(!self.encode(inner, role, World::There)?),
-            GroundFormula::All(parts) => {
-                self.encode_each(parts, role, world).map(|parts| self.circuit.and(parts))
-            }
-            GroundFormula::Any(parts) => {
-                self.encode_each(parts, role, world).map(|parts| self.circuit.or(parts))
-            }
-            GroundFormula::Implies(sides) => self.here_and_there(world, |ht, world| {
-                let sides = ht.encode_each(&**sides, role, world)?;
-                Ok(ht.circuit.or(vec![!sides[0], sides[1]]))
-            }),
-            GroundFormula::Aggregate(tally) => {
-                self.here_and_there(world, |ht, world| ht.aggregate(tally, role, world))
-            }
-        }
+        InRole { pair: self, role }.encode(formula, world)
     }
 
     pub(super) fn encode_each(
@@ -124,63 +103,6 @@ impl<'a> HtCircuit<'a> {
         world: World,
     ) -> Result<Vec<Lit>, EvaluationError> {
         formulas.iter().map(|formula| self.encode(formula, role, world)).collect()
-    }
-
-    /// Encodes an implication or an aggregate, which holds here only if `classically` holds in both worlds.
-    fn here_and_there(
-        &mut self,
-        world: World,
-        classically: impl Fn(&mut Self, World) -> Result<Lit, EvaluationError>,
-    ) -> Result<Lit, EvaluationError> {
-        let mut conjuncts = vec![classically(self, World::There)?];
-        if world == World::Here {
-            conjuncts.push(classically(self, world)?);
-        }
-        Ok(self.circuit.and(conjuncts))
-    }
-
-    /// Encodes an aggregate in one world, tuple by tuple, with a literal for each total that is possible so
-    /// far.
-    ///
-    /// Returns a literal that is true if the final total lies within the bounds. Fails if there are too many
-    /// partial totals.
-    fn aggregate(
-        &mut self,
-        tally: &GroundAggregate,
-        role: ModelRole,
-        world: World,
-    ) -> Result<Lit, EvaluationError> {
-        // If a total only grows, all totals above the greatest bound are alike.
-        let greatest_bound =
-            tally.bounds.iter().filter_map(|(_, bound)| bound.as_integer()).fold(0, i64::max);
-        let cap = if tally.is_monotone_sum() { Value::Integer(greatest_bound + 1) } else { Value::Supremum };
-        let mut totals = vec![(tally.empty_total(), self.circuit.truth())];
-        let mut size = 0;
-        for (weight, condition) in &tally.weights {
-            self.budget.spend(totals.len())?;
-            // One total is free, so tuples whose conditions are already decided do not use up the limit by
-            // themselves.
-            size += totals.len() - 1;
-            if size > MAX_CIRCUIT_PARTIAL_TOTALS {
-                return Err(EvaluationError::Overflow);
-            }
-            let present = self.encode(condition, role, world)?;
-            let mut cases: Map<_, Vec<_>> = Map::default();
-            let mut add_case = |total, case| cases.entry(total).or_default().push(case);
-            for (total, reached) in totals {
-                let with_weight = tally.accumulate(&total, weight).min(cap.clone());
-                if with_weight == total {
-                    add_case(total, reached);
-                } else {
-                    add_case(total, self.circuit.and(vec![reached, !present]));
-                    add_case(with_weight, self.circuit.and(vec![reached, present]));
-                }
-            }
-            totals = cases.into_iter().map(|(total, cases)| (total, self.circuit.or(cases))).collect();
-            totals.retain(|&(_, reached)| self.circuit.fixed_value(reached) != Some(false));
-        }
-        totals.retain(|(total, _)| tally.accepts(total));
-        Ok(self.circuit.or(totals.into_iter().map(|(_, reached)| reached).collect()))
     }
 
     /// Returns the literals of an atom, and makes them at its first mention. A new `-p` is made to exclude
@@ -230,5 +152,26 @@ impl<'a> HtCircuit<'a> {
             self.circuit.add_clause(vec![!falsifying.here, satisfying.here]);
         }
         falsifying
+    }
+}
+
+/// One interpretation of the pair, as the atoms that a formula is encoded over.
+struct InRole<'p, 'a> {
+    pair: &'p mut HtCircuit<'a>,
+    role: ModelRole,
+}
+
+impl<'a> FormulaEncoder<'a> for InRole<'_, 'a> {
+    fn circuit(&mut self) -> &mut Circuit<'a> {
+        &mut self.pair.circuit
+    }
+
+    fn budget(&self) -> &Budget {
+        self.pair.budget
+    }
+
+    fn atom(&mut self, fact: &Fact, world: World) -> Lit {
+        let atom = self.pair.atom(fact)[self.role as usize];
+        if world == World::Here { atom.here } else { atom.there }
     }
 }

@@ -5,6 +5,7 @@
 //! later round. What it returns has been confirmed by `semantics`.
 
 mod exact_circuit;
+mod formula_circuit;
 mod guess;
 mod ht_circuit;
 mod indistinguishable;
@@ -14,6 +15,7 @@ mod separate;
 mod termination;
 
 pub(crate) use self::exact_circuit::ExactCircuit;
+pub(crate) use self::formula_circuit::{FormulaEncoder, KnownAtoms};
 pub(crate) use self::guess::{GuessOptions, Hint, Placeholder};
 pub(crate) use self::indistinguishable::find_indistinguishable_models;
 pub(crate) use self::separate::ContextSearch;

@@ -7,9 +7,7 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use crate::asp::semantics::{
-    Binder, Binding, Fact, Facts, GroundFormula, Grounder, JoinGoal, RuleSchema, Value, ValueSource,
-};
+use crate::asp::semantics::{Binder, Fact, Facts, GroundFormula, Grounder, RuleSchema, Value};
 use crate::asp::syntax::{Atom, Predicate, Rule, predicates};
 use crate::base::{Map, Name, Set};
 use crate::logic::EvaluationError;
@@ -112,29 +110,12 @@ impl<'p> SemiNaiveGrounder<'p> {
     ) -> Result<Vec<GroundFormula>, EvaluationError> {
         let schema = &self.program.schemas[batch.rule];
         let mut instances = Vec::new();
-        let mut join = |mut goals: Vec<JoinGoal>| {
-            grounder.join(&mut goals, ValueSource::Facts, &mut Binding::new(constants), &mut |binding| {
-                instances.push(grounder.instantiate(schema, binding)?);
-                self.instances_left
-                    .set(self.instances_left.get().checked_sub(1).ok_or(EvaluationError::Overflow)?);
-                Ok(())
-            })
-        };
-        let Some(since) = batch.since else {
-            return join(JoinGoal::for_range(&schema.range)).map(|()| instances);
-        };
-        // There is one join for each atom that can be the first to match a new fact.
-        for (first_new, binder) in schema.range.iter().enumerate() {
-            if binder.atom().is_some() {
-                let mut goals = JoinGoal::for_range(&schema.range);
-                // Earlier atoms match only old facts, so that no instance is made twice.
-                for goal in &mut goals[..first_new] {
-                    goal.fact_numbers.end = since;
-                }
-                goals[first_new].fact_numbers.start = since;
-                join(goals)?;
-            }
-        }
+        grounder.join_since(&schema.range, batch.since, constants, &mut |binding| {
+            instances.push(grounder.instantiate(schema, binding)?);
+            self.instances_left
+                .set(self.instances_left.get().checked_sub(1).ok_or(EvaluationError::Overflow)?);
+            Ok(())
+        })?;
         Ok(instances)
     }
 

@@ -37,6 +37,11 @@ impl<'b> Circuit<'b> {
         self.solver.set_conflict_policy(ConflictPolicy::Free);
     }
 
+    /// Lets the solver have this many conflicts from now on, whatever it has had so far.
+    pub(crate) fn allow_conflicts(&mut self, count: usize) {
+        self.solver.set_conflict_policy(ConflictPolicy::Limited { remaining: count + 1 });
+    }
+
     /// Returns clauses that assert `output` and define the gates beneath it, each gate only in the directions
     /// in which it is used.
     ///
@@ -102,6 +107,12 @@ impl<'b> Circuit<'b> {
     /// Returns a literal that is true exactly if some operand is.
     pub(crate) fn or(&mut self, operands: Vec<Lit>) -> Lit {
         !self.and(operands.into_iter().map(|operand| !operand).collect())
+    }
+
+    /// Returns a literal that is true exactly if the two have the same value.
+    pub(crate) fn equal(&mut self, left: Lit, right: Lit) -> Lit {
+        let cases = vec![self.and(vec![left, right]), self.and(vec![!left, !right])];
+        self.or(cases)
     }
 
     /// Returns the value that the literal is known to have in every model. After [`Self::make_exact`] it

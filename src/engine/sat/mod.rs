@@ -3,6 +3,7 @@
 //! A variable is known by its positive [`Lit`]. `!literal` is the complement, `literal ^ condition` is the
 //! complement if the condition holds, and `literal.sign()` tells whether the literal is positive.
 
+mod adder;
 mod circuit;
 mod solver;
 

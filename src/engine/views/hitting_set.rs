@@ -30,7 +30,7 @@ impl HittingSetSearch<'_> {
         let mut to_hit = Vec::new();
         // Take the cheapest set that no failure rules out. If it passes, its core lowers the bound.
         while let Some(bound) = self.cores.iter().map(|core| (self.cost)(core)).min()
-            && let Some(mut set) = self.find_hitting_set(&to_hit, Vec::new(), Vec::new(), bound)?
+            && let Some(mut set) = cheapest_hitting_set(&to_hit, self.cost, bound, self.budget)?
         {
             if !self.passes(&set)? {
                 self.grow(&complement(&set), &mut set)?;
@@ -63,27 +63,45 @@ impl HittingSetSearch<'_> {
         }
         Ok(())
     }
+}
 
-    /// Returns the cheapest set that has a member of each of `sets`, has all `chosen` items and no `excluded`
-    /// one, and costs less than `bound`. This is branch and bound, on the smallest set that is not yet hit.
-    fn find_hitting_set(
+/// Returns the cheapest set that has a member of each of `sets`, if one costs less than `bound`.
+pub(crate) fn cheapest_hitting_set(
+    sets: &[Vec<usize>],
+    cost: &dyn Fn(&[usize]) -> usize,
+    bound: usize,
+    budget: &Budget,
+) -> Result<Option<Vec<usize>>, Exhausted> {
+    BranchAndBound { sets, cost, budget }.extend(Vec::new(), Vec::new(), bound)
+}
+
+/// The search for a cheapest hitting set. It branches on the smallest set that is not yet hit.
+struct BranchAndBound<'s> {
+    sets: &'s [Vec<usize>],
+    cost: &'s dyn Fn(&[usize]) -> usize,
+    budget: &'s Budget,
+}
+
+impl BranchAndBound<'_> {
+    /// Returns the cheapest hitting set that has all `chosen` items and no `excluded` one, and costs less than
+    /// `bound`.
+    fn extend(
         &self,
-        sets: &[Vec<usize>],
         chosen: Vec<usize>,
         mut excluded: Vec<usize>,
         mut bound: usize,
     ) -> SearchResult<Vec<usize>> {
-        self.budget.spend(1 + sets.len())?;
+        self.budget.spend(1 + self.sets.len())?;
         if (self.cost)(&chosen) >= bound {
             return Ok(None);
         }
-        let missed = sets.iter().filter(|set| !set.iter().any(|item| chosen.contains(item)));
+        let missed = self.sets.iter().filter(|set| !set.iter().any(|item| chosen.contains(item)));
         let Some(smallest) = missed.min_by_key(|set| set.len()) else { return Ok(Some(chosen)) };
         let mut best = None;
         for &item in smallest {
             if !excluded.contains(&item) {
                 let extended = [&chosen[..], &[item]].concat();
-                if let Some(cheaper) = self.find_hitting_set(sets, extended, excluded.clone(), bound)? {
+                if let Some(cheaper) = self.extend(extended, excluded.clone(), bound)? {
                     bound = (self.cost)(&cheaper);
                     best = Some(cheaper);
                 }

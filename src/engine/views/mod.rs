@@ -20,6 +20,8 @@ pub(crate) use self::access_interpolant::find_access_interpolant;
 pub(crate) use self::backchase::find_union_of_joins;
 pub(crate) use self::theory::{ProofLimits, SchemaTheory, sentence_index};
 
+pub(crate) use self::hitting_set::cheapest_hitting_set;
+
 use crate::base::Exhausted;
 use crate::logic::{Formula, Function, Symbol, Term};
 

@@ -20,25 +20,25 @@ use crate::base::effort::MAX_DIFFERING_DEFAULTS;
 use crate::base::{Diagnostic, Name, Set};
 
 /// Both programs and the background, with their pools expanded and their fixed constants replaced.
-pub(super) struct Scenario<'p> {
+pub(crate) struct Scenario<'p> {
     /// The definitions of the two sides, merged.
-    pub(super) definitions: ConstDefinitions,
+    pub(crate) definitions: ConstDefinitions,
 
     background: Vec<Item<'p>>,
     sides: [Vec<Item<'p>>; 2],
     /// A *probe* is a fact such as `value_of_n(n).`, which shows the value of a name on which the sides
     /// disagree. A context could add it, so both sides get it. Each comes with a remark on the two values.
-    pub(super) probes: Vec<(Rule, String)>,
+    pub(crate) probes: Vec<(Rule, String)>,
     /// The fixed names that stand for themselves on both sides, as after `-c a=a`.
     unreplaced: Set<Name>,
     /// A witness leaves the graph of `#edge` empty. These constraints say so.
-    pub(super) no_edges: Vec<Rule>,
+    pub(crate) no_edges: Vec<Rule>,
     /// The first statement that may take grounding and solving out of the hands of plain clingo.
-    pub(super) custom_control: Option<Place<'p>>,
+    pub(crate) custom_control: Option<Place<'p>>,
 }
 
 /// Returns the definitions of each side.
-pub(super) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[ConstDefinitions; 2], Stop> {
+pub(crate) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[ConstDefinitions; 2], Stop> {
     let [left, right] =
         sides.map(|side| ConstDefinitions::collect(side, setting, SymbolicConstants::AsDeclared));
     Ok([left?, right?])
@@ -48,7 +48,7 @@ pub(super) fn definitions(sides: [&Program; 2], setting: &Setting) -> Result<[Co
 /// `#const n = 1.` against `#const n = 2.` those are `[n]`, and `[]` for a `-c` that sets `n` on both sides.
 ///
 /// If too many defaults differ, some cases are left out, and `doubt` is set to rule out a yes.
-pub(super) fn choices_of_defaults<'d>(
+pub(crate) fn choices_of_defaults<'d>(
     [left, right]: &'d [ConstDefinitions; 2],
     doubt: &mut Option<Stop>,
 ) -> Vec<Vec<&'d Name>> {
@@ -82,7 +82,7 @@ impl<'p> Scenario<'p> {
     ///
     /// If a name then has different values on the two sides, both get a *probe* such as `value_of_n(n).` Once
     /// the name is replaced, the difference shows as one between rules.
-    pub(super) fn new(
+    pub(crate) fn new(
         [left_program, right_program]: [&'p Program; 2],
         definitions: &[ConstDefinitions; 2],
         kept: &[&Name],
@@ -133,29 +133,29 @@ impl<'p> Scenario<'p> {
     }
 
     /// Returns the rules of the background and of both sides.
-    pub(super) fn items(&self) -> impl Iterator<Item = &Item<'p>> {
+    pub(crate) fn items(&self) -> impl Iterator<Item = &Item<'p>> {
         self.background.iter().chain(self.sides.iter().flatten())
     }
 
     /// Returns the rules that `part` has on the left, on the right and in the background.
-    pub(super) fn items_in(&self, part: &Part) -> [Vec<&Item<'p>>; 3] {
+    pub(crate) fn items_in(&self, part: &Part) -> [Vec<&Item<'p>>; 3] {
         [&self.sides[0], &self.sides[1], &self.background]
             .map(|items| items.iter().filter(|item| item.place.part() == part).collect())
     }
 
     /// Returns the parts that have rules, and the base part in any case.
-    pub(super) fn parts(&self) -> Set<&'p Part> {
+    pub(crate) fn parts(&self) -> Set<&'p Part> {
         static BASE: Part = Part::BASE;
         self.items().map(|item| item.place.part()).dedup().chain([&BASE]).collect()
     }
 
     /// Whether clingo would put a value for the name, on one side at least.
-    pub(super) fn replaces(&self, name: &Name) -> bool {
+    pub(crate) fn replaces(&self, name: &Name) -> bool {
         self.definitions.defines(name) && !self.unreplaced.contains(name)
     }
 
     /// Returns what the names mean that are left in the rules of `part`.
-    pub(super) fn constants(&self, part: &Part) -> Constants {
+    pub(crate) fn constants(&self, part: &Part) -> Constants {
         let mut constants = self.definitions.without_fixed().constants(part, self.items());
         // Where a name is fixed on one side, on the other it can only stand for itself.
 

@@ -15,7 +15,7 @@ use crate::base::Set;
 
 /// Returns a doubt if the sides differ in their `#external` statements, and one of those is true or free.
 /// Of two declarations of one atom the later counts, so their order matters then.
-pub(super) fn reordered_external(sides: [&Program; 2]) -> Option<Stop> {
+pub(crate) fn reordered_external(sides: [&Program; 2]) -> Option<Stop> {
     let [left, right] =
         sides.map(|side| side.written_rules().filter(|item| is_external(&item.rule)).collect_vec());
     let equal_count = left
@@ -32,7 +32,7 @@ pub(super) fn reordered_external(sides: [&Program; 2]) -> Option<Stop> {
 }
 
 /// Returns a doubt if one side alone has a script, a `#theory` or a library such as `#include <incmode>.`
-pub(super) fn unmatched_extension(sides: [&Program; 2]) -> Option<Stop> {
+pub(crate) fn unmatched_extension(sides: [&Program; 2]) -> Option<Stop> {
     let place =
         *unmatched(sides, |kind| matches!(kind, Script { .. } | Theory(_) | IncludeLibrary(_))).first()?;
     let noun = match place.statement.kind {
@@ -47,12 +47,12 @@ pub(super) fn unmatched_extension(sides: [&Program; 2]) -> Option<Stop> {
 }
 
 /// Returns the statements such as `#show p/1.` and `#project p/1.` that one side alone has.
-pub(super) fn unmatched_signatures(sides: [&Program; 2]) -> Vec<Place<'_>> {
+pub(crate) fn unmatched_signatures(sides: [&Program; 2]) -> Vec<Place<'_>> {
     unmatched(sides, |kind| matches!(kind, ShowSignature(_) | ProjectSignature(_)))
 }
 
 /// Returns the first statement that may take grounding and solving out of the hands of plain clingo.
-pub(super) fn custom_control(program: &Program) -> Option<Place<'_>> {
+pub(crate) fn custom_control(program: &Program) -> Option<Place<'_>> {
     program.places().find(|place| match &place.statement.kind {
         Script { code, .. } => code.contains("main"),
         kind => matches!(kind, IncludeLibrary(_)),

@@ -1,0 +1,178 @@
+//! Assumptions that nobody wrote down: finds constraints on instances under which the two sides agree.
+//!
+//! This is abduction by implicit hitting sets. Each witness breaks some of the `candidates`, and one of those
+//! has to be assumed. The cheapest set that does so for all witnesses so far is searched for a further witness,
+//! and if it has none, for a proof.
+//!
+//! Nothing here is trusted: the assumptions that it returns are premises of two derivations.
+
+mod candidates;
+mod columns;
+
+pub(super) use self::candidates::{Assumption, candidates};
+
+use itertools::Itertools;
+
+use self::candidates::Kind;
+use super::module::Module;
+use super::pair::Pair;
+use super::proof::{Proof, prove};
+use super::refutation::Refuter;
+use crate::base::effort::{MAX_ASSUMPTION_COST, MAX_UNPROVED_ASSUMPTION_SETS};
+use crate::base::{Budget, Exhausted};
+use crate::engine::interpolate::Side;
+use crate::engine::views::cheapest_hitting_set;
+
+/// Assumptions, and the proofs of both directions under them.
+pub(super) struct Agreement<'a> {
+    pub(super) assumptions: Vec<&'a Assumption>,
+    pub(super) proofs: [Proof; 2],
+}
+
+/// Where the candidates come from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Basis {
+    /// The user's examples meet them all.
+    Examples,
+    /// Nothing speaks for them, and together they may leave no instance of any interest.
+    Guesswork,
+}
+
+/// The search for one pair.
+pub(super) struct Abduction<'a, 'p> {
+    pub(super) pair: &'p Pair<'p>,
+    pub(super) refuter: &'a mut Refuter<'p>,
+    pub(super) basis: Basis,
+    /// The last round whose pools and proofs are tried.
+    pub(super) round: usize,
+    pub(super) budget: &'a Budget,
+}
+
+/// Returns the modules of the assumptions that a witness should meet to look sensible.
+pub(super) fn common_sense(candidates: &[Assumption]) -> Vec<&Module<'static>> {
+    candidates
+        .iter()
+        .filter(|candidate| candidate.kind.is_common_sense())
+        .map(|candidate| &candidate.module)
+        .collect()
+}
+
+impl<'p> Abduction<'_, 'p> {
+    /// Returns a cheap set of the candidates under which the sides are proved to agree.
+    pub(super) fn run<'c>(
+        &mut self,
+        candidates: &'c [Assumption],
+    ) -> Result<Option<Agreement<'c>>, Exhausted> {
+        let all = candidates.iter().map(|candidate| &candidate.module).collect_vec();
+        let mut to_hit = Vec::new();
+        let mut vacuous: Vec<Vec<usize>> = Vec::new();
+        let mut unproved_count = 0;
+        while unproved_count < MAX_UNPROVED_ASSUMPTION_SETS {
+            let cost =
+                |set: &[usize]| match vacuous.iter().any(|part| part.iter().all(|index| set.contains(index)))
+                {
+                    true => usize::MAX,
+                    false => set.iter().map(|&index| candidates[index].kind.cost()).sum(),
+                };
+            let Some(set) = cheapest_hitting_set(&to_hit, &cost, MAX_ASSUMPTION_COST, self.budget)? else {
+                break;
+            };
+            let chosen = set.iter().sorted().map(|&index| &candidates[index]).collect_vec();
+            let modules = self.with_assumed(&chosen);
+            if let Some(broken) = self.refuter.find_broken(self.round, &modules, &all, self.budget)? {
+                to_hit.push(broken);
+            } else if self.basis == Basis::Guesswork
+                && !self.refuter.has_full_instance(self.round, &modules, self.budget)?
+            {
+                vacuous.push(set);
+            } else if let Some(agreement) = self.prove_with_types(chosen, candidates)? {
+                return Ok(Some(agreement));
+            } else {
+                unproved_count += 1;
+                to_hit.push((0..candidates.len()).filter(|index| !set.contains(index)).collect());
+            }
+        }
+        if self.basis == Basis::Examples {
+            self.prove_with_needed(candidates.iter().collect())
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Proves agreement under the chosen assumptions, and if need be under some that say what is an integer.
+    /// Few pools have other values, so a witness that breaks those may have been missed.
+    fn prove_with_types<'c>(
+        &mut self,
+        mut chosen: Vec<&'c Assumption>,
+        candidates: &'c [Assumption],
+    ) -> Result<Option<Agreement<'c>>, Exhausted> {
+        if let Some(agreement) = self.prove(&chosen)? {
+            return Ok(Some(agreement));
+        }
+        let old_count = chosen.len();
+        chosen.extend(candidates.iter().filter(|candidate| candidate.kind == Kind::Integer));
+        let chosen = chosen.into_iter().unique_by(|assumption| &assumption.text).collect_vec();
+        if chosen.len() > old_count { self.prove_with_needed(chosen) } else { Ok(None) }
+    }
+
+    /// Proves agreement under the assumptions, and then again without each one that the proofs can spare.
+    fn prove_with_needed<'c>(
+        &mut self,
+        assumptions: Vec<&'c Assumption>,
+    ) -> Result<Option<Agreement<'c>>, Exhausted> {
+        let Some(mut agreement) = self.prove(&assumptions)? else { return Ok(None) };
+        // The first module of a derivation is the user's own.
+        let is_used = |index: usize| {
+            agreement.proofs.iter().any(|proof| proof.inclusion.assumptions.contains(&(index + 1)))
+        };
+        let used = (0..assumptions.len())
+            .filter(|&index| is_used(index))
+            .map(|index| assumptions[index])
+            .collect_vec();
+        if used.len() < assumptions.len() {
+            agreement = self.prove(&used)?.unwrap_or(agreement);
+        }
+        for index in (0..agreement.assumptions.len()).rev() {
+            let mut fewer = agreement.assumptions.clone();
+            fewer.remove(index);
+            if self.refuter.find_broken(self.round, &self.with_assumed(&fewer), &[], self.budget)?.is_none() {
+                agreement = self.prove(&fewer)?.unwrap_or(agreement);
+            }
+        }
+        Ok(Some(agreement))
+    }
+
+    fn prove<'c>(&mut self, assumptions: &[&'c Assumption]) -> Result<Option<Agreement<'c>>, Exhausted> {
+        let modules = self.with_assumed(assumptions);
+        let mut proofs = Vec::new();
+        for source in Side::BOTH {
+            let attempt = |round| {
+                prove(
+                    self.pair,
+                    source,
+                    &modules,
+                    round,
+                    (round > 0).then_some(&mut *self.refuter),
+                    self.budget,
+                )
+                .ok()
+            };
+            let proof = (0..=self.round.max(1)).find_map(attempt);
+            self.budget.spend(1)?;
+            let Some(proof) = proof else { return Ok(None) };
+            proofs.push(proof);
+        }
+        Ok(proofs.try_into().ok().map(|proofs| Agreement { assumptions: assumptions.to_vec(), proofs }))
+    }
+
+    /// Returns the module of the user's assumptions, and then those of these.
+    fn with_assumed<'m>(&self, assumptions: &[&'m Assumption]) -> Vec<&'m Module<'m>>
+    where
+        'p: 'm,
+    {
+        [&self.pair.assumed]
+            .into_iter()
+            .chain(assumptions.iter().map(|assumption| &assumption.module))
+            .collect()
+    }
+}

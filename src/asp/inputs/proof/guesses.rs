@@ -1,0 +1,344 @@
+//! Finds values for the predicates that the target guesses, such that each sample becomes an answer set of it.
+//!
+//! An output has the source's value. For any other predicate the candidates are, in this order:
+//!
+//! ```text
+//! a predicate of the source, its arguments in any order     given(T,W) is does(W,T)
+//! nothing                                                   for a choice that need not be made
+//! the rules that read it, turned round                      x :- p.                     for  p :- x.
+//! its domain, and one literal of the source                 spare(X) :- node(X), not cover(X).
+//! its domain, or the least member of that                   for a choice that does not matter
+//! ```
+//!
+//! The search backjumps: a sample that fails blames only the guesses on which the failing rule depends.
+
+use itertools::Itertools;
+
+use super::samples::{Sample, Samples};
+use super::steps::{Step, steps};
+use crate::asp::inputs::costs::{cost_of, is_cheaper};
+use crate::asp::inputs::derivation::{Guess, Image};
+use crate::asp::inputs::lower::COST;
+use crate::asp::inputs::module::{Module, qualified};
+use crate::asp::inputs::pair::Pair;
+use crate::asp::inputs::refutation::split_error;
+use crate::asp::semantics::{
+    DependencyGraph, Evaluator, RuleSchema, World, derived_predicates, head_elements,
+};
+use crate::asp::syntax::{
+    Aggregate, AggregateFunction, Atom, Conjunct, Element, Guard, Literal, Predicate, Relation, Rule, Sign,
+    Term, extract_intervals, global_variables, has_predicate, is_safe, most_general_atom, predicates,
+    substitute, variables,
+};
+use crate::base::effort::{MAX_GUESS_CANDIDATES, MAX_PERMUTED_ARITY};
+use crate::base::{Budget, Exhausted, Origin, Set};
+use crate::engine::interpolate::Side;
+use crate::logic::EvaluationError;
+
+/// The search for one guess for each guessed predicate.
+pub(super) struct GuessSearch<'s> {
+    pair: &'s Pair<'s>,
+    source: &'s Module<'s>,
+    target: &'s Module<'s>,
+    /// The steps of each component of the target.
+    steps: Vec<Vec<Step>>,
+    guessed: Set<Predicate>,
+    /// The guess for each guessed predicate so far, with its rules.
+    chosen: Vec<(Guess, Vec<RuleSchema>)>,
+    dependencies: DependencyGraph,
+    /// The predicates of the source that its rules do not determine from the inputs.
+    undetermined: Set<Predicate>,
+    samples: Vec<Sample>,
+    budget: &'s Budget,
+}
+
+/// The extended samples, or else the guessed predicates of which one at least must get another value.
+type Outcome = Result<Vec<Sample>, Set<Predicate>>;
+
+impl<'s> GuessSearch<'s> {
+    pub(super) fn new(pair: &'s Pair<'s>, source: Side, samples: Vec<Sample>, budget: &'s Budget) -> Self {
+        let [source, target] = [source, source.other()].map(|side| pair.side(side));
+        let steps = target
+            .components
+            .iter()
+            .map(|component| steps(pair, [source, target], &component.predicates))
+            .collect_vec();
+        let guessed = steps
+            .iter()
+            .flatten()
+            .filter_map(|step| if let Step::Guess(guessed) = step { Some(guessed.clone()) } else { None });
+        let graph = |module: &Module| DependencyGraph::new(module.rules.iter().map(|rule| &*rule.rule));
+        let open = source.components.iter().filter(|component| !source.is_determined(&component.predicates));
+        let undetermined =
+            graph(source).with_dependents(open.flat_map(|component| component.predicates.clone()).collect());
+        let guessed = guessed.collect();
+        GuessSearch {
+            pair,
+            source,
+            target,
+            steps,
+            guessed,
+            chosen: Vec::new(),
+            dependencies: graph(target),
+            undetermined,
+            samples,
+            budget,
+        }
+    }
+
+    /// Returns the samples with the guesses, or else the first guessed predicate that is no output, if any.
+    pub(super) fn run(mut self) -> Result<Result<Samples, Option<Predicate>>, Exhausted> {
+        Ok(match self.choose_next()? {
+            Ok(all) => {
+                let guesses =
+                    self.guessed.into_iter().zip(self.chosen.into_iter().map(|(guess, _)| guess)).collect();
+                Ok(Samples { all, guesses })
+            }
+            Err(_) => Err(self.guessed.into_iter().find(|predicate| !self.pair.is_output(predicate))),
+        })
+    }
+
+    /// Tries the candidates for the next guessed predicate.
+    fn choose_next(&mut self) -> Result<Outcome, Exhausted> {
+        let Some(predicate) = self.guessed.get_index(self.chosen.len()).cloned() else { return self.test() };
+        let mut blamed = Set::default();
+        let mut candidates = self.namesake(&predicate).into_iter().collect_vec();
+        let mut has_all = self.pair.is_output(&predicate);
+        for index in 0.. {
+            if index == candidates.len() && !std::mem::replace(&mut has_all, true) {
+                candidates.extend(self.other_candidates(&predicate));
+            }
+            let Some(guess) = candidates.get(index) else { break };
+            let schemas = rules_of(&predicate, guess).iter().map(RuleSchema::new).collect();
+            self.chosen.push((guess.clone(), schemas));
+            match self.choose_next()? {
+                Err(culprits) if culprits.contains(&predicate) => blamed.extend(culprits),
+                Err(culprits) => {
+                    self.chosen.pop();
+                    return Ok(Err(culprits));
+                }
+                extended => return Ok(extended),
+            }
+            self.chosen.pop();
+        }
+        blamed.swap_remove(&predicate);
+        Ok(Err(blamed))
+    }
+
+    /// Extends each sample by the chosen guesses. One that fails moves to the front, as it may well fail again.
+    fn test(&mut self) -> Result<Outcome, Exhausted> {
+        let mut extended = Vec::new();
+        for index in 0..self.samples.len() {
+            let mut sample = self.samples[index].clone();
+            self.budget.spend(sample.model.there.len())?;
+            match split_error(self.extend(&mut sample))? {
+                Some(None) => extended.push(sample),
+                Some(Some(faulty)) => {
+                    self.samples[..=index].rotate_right(1);
+                    return Ok(Err(&self.dependencies.with_dependencies(faulty) & &self.guessed));
+                }
+                // The sample is beyond the evaluator, and is dropped.
+                None => {}
+            }
+        }
+        Ok(Ok(extended))
+    }
+
+    /// Adds the target's atoms to a sample. Returns the predicates of what goes wrong, if something does.
+    fn extend(&self, sample: &mut Sample) -> Result<Option<Set<Predicate>>, EvaluationError> {
+        let constants = sample.constants.clone();
+        let evaluator = Evaluator { constants: &constants, budget: self.budget };
+        let schemas =
+            |rules: &[usize]| rules.iter().map(|&index| &self.target.schemas()[index]).collect_vec();
+        let find_violated = |sample: &Sample, rules: &[usize]| -> Result<_, EvaluationError> {
+            for (&index, schema) in rules.iter().zip(schemas(rules)) {
+                if evaluator.find_violation(&sample.model, schema, World::There)?.is_some() {
+                    return Ok(Some(predicates(&*self.target.rules[index].rule)));
+                }
+            }
+            Ok(None)
+        };
+        for (component, steps) in self.target.components.iter().zip(&self.steps) {
+            for step in steps {
+                let (rules, is_recursive) = match step {
+                    Step::Guess(guessed) => (
+                        self.chosen[self.guessed.get_index_of(guessed).unwrap_or(0)].1.iter().collect(),
+                        false,
+                    ),
+                    Step::Define(defined) => {
+                        (schemas(&self.target.rules_for(defined)), component.is_recursive)
+                    }
+                };
+                while evaluator.apply_once(&mut sample.model, &rules)? && is_recursive {}
+            }
+            let members = || component.predicates.iter().cloned().collect();
+            if !matches!(steps[..], [Step::Define(_)]) {
+                if let Some(faulty) = find_violated(sample, &component.rules)? {
+                    return Ok(Some(faulty));
+                }
+                if !evaluator.are_founded(&sample.model, &component.predicates, &schemas(&component.rules))? {
+                    return Ok(Some(members()));
+                }
+            }
+            let differs = |output: &Predicate| {
+                self.source.namesake(output).is_some_and(|twin| !sample.are_equal(output, &Image::of(twin)))
+            };
+            if component
+                .predicates
+                .iter()
+                .any(|predicate| self.pair.is_output(predicate) && differs(predicate))
+            {
+                return Ok(Some(members()));
+            }
+        }
+        let [own, target] = [self.source, self.target].map(|module| cost_of(module, &sample.model.there));
+        if is_cheaper(&own, &target) {
+            return Ok(Some(Set::from_iter([qualified(&self.target.name, &COST)])));
+        }
+        find_violated(sample, &self.target.constraints)
+    }
+
+    fn namesake(&self, predicate: &Predicate) -> Option<Guess> {
+        self.source.namesake(predicate).map(|namesake| Guess::Same(Image::of(namesake)))
+    }
+
+    /// Returns the candidates that follow the namesake.
+    fn other_candidates(&self, guessed: &Predicate) -> Vec<Guess> {
+        let is_cost = |predicate: &Predicate| *predicate == qualified(&self.source.name, &COST);
+        let originals = self.undetermined.iter().filter(|original| !is_cost(original)).collect_vec();
+        let mut guesses = originals
+            .iter()
+            .flat_map(|original| images(original, guessed.arity))
+            .map(Guess::Same)
+            .collect_vec();
+        guesses.push(Guess::Rules(Vec::new()));
+        let domains = self.domains(guessed);
+        let mut definitions = vec![self.inverse_rules(guessed), domains.clone()];
+        for original in originals {
+            for domain in &domains {
+                definitions.extend(with_literal_of(domain, original).map(|rule| vec![rule]));
+            }
+        }
+        definitions.push(domains.iter().filter_map(least_choice).collect());
+        definitions.retain(|rules| !rules.is_empty() && rules.iter().all(is_safe));
+        guesses.extend(definitions.into_iter().unique().map(Guess::Rules));
+        guesses.truncate(MAX_GUESS_CANDIDATES);
+        guesses
+    }
+
+    /// Whether the node has only predicates that get their values before `guessed` does.
+    fn is_below(&self, literal: &Literal, guessed: &Predicate) -> bool {
+        !has_predicate(literal, |read| {
+            self.target.component_index(read) >= self.target.component_index(guessed)
+        })
+    }
+
+    /// Returns, for each head that has the predicate, the normal rule for all atoms that it could give.
+    fn domains(&self, guessed: &Predicate) -> Vec<Rule> {
+        let mut domains = Vec::new();
+        for rule in self.target.definitions[guessed].iter().map(|&index| &*self.target.rules[index].rule) {
+            for (head, condition) in head_elements(rule) {
+                if head.sign == Sign::Plain && has_predicate(head, |predicate| predicate == guessed) {
+                    let (head, equations) = extract_intervals(head.clone(), &mut variables(rule));
+                    let body = rule.body.iter().filter_map(Conjunct::literal).chain(condition);
+                    let body =
+                        body.filter(|literal| self.is_below(literal, guessed)).cloned().chain(equations);
+                    domains.push(Rule::from_literals([head], body));
+                }
+            }
+        }
+        domains
+    }
+
+    /// Returns `q(X) :- p(X,1), r(X).` for each rule `p(X,1) :- q(X), r(X).` whose head the source has too.
+    fn inverse_rules(&self, guessed: &Predicate) -> Vec<Rule> {
+        let mut inverses = Vec::new();
+        for rule in self.target.rules.iter().map(|rule| &*rule.rule) {
+            let Some([head]) = rule.single_head().map(Literal::atoms) else { continue };
+            let Some(twin) = self
+                .source
+                .namesake(&head.predicate())
+                .filter(|_| !derived_predicates(rule).contains(guessed))
+            else {
+                continue;
+            };
+            let literals = || rule.body.iter().filter_map(Conjunct::literal);
+            for read in literals().filter(|literal| {
+                literal.sign == Sign::Plain && has_predicate(*literal, |read| read == guessed)
+            }) {
+                let twin = Literal::atom(
+                    Sign::Plain,
+                    Atom { name: twin.name.clone(), arguments: head.arguments.clone() },
+                );
+                let rest = literals().filter(|literal| self.is_below(literal, guessed)).cloned();
+                inverses.push(Rule::from_literals([read.clone()], [twin].into_iter().chain(rest)));
+            }
+        }
+        inverses.retain(is_safe);
+        inverses
+    }
+}
+
+/// Returns the predicate with its arguments in each order, if it has this arity.
+pub(super) fn images(predicate: &Predicate, arity: usize) -> impl Iterator<Item = Image> {
+    let count = match predicate.arity {
+        own if own != arity => 0,
+        0..=MAX_PERMUTED_ARITY => usize::MAX,
+        _ => 1,
+    };
+    (0..arity).permutations(arity).take(count).map(|order| Image { predicate: predicate.clone(), order })
+}
+
+/// Returns the rules that derive the atoms of a guess.
+pub(super) fn rules_of(predicate: &Predicate, guess: &Guess) -> Vec<Rule> {
+    match guess {
+        Guess::Same(image) => {
+            let atom = most_general_atom(predicate);
+            let body = Literal::atom(Sign::Plain, image.apply(&atom));
+            vec![Rule::from_literals([Literal::atom(Sign::Plain, atom)], [body])]
+        }
+        Guess::Rules(rules) => rules.clone(),
+    }
+}
+
+/// Returns the rule with one more literal of `predicate`, over its variables and `_`, in each way.
+fn with_literal_of(rule: &Rule, predicate: &Predicate) -> impl Iterator<Item = Rule> {
+    let variables = global_variables(rule).into_iter().map(Term::variable).collect_vec();
+    // Only a predicate with too many arguments gets any `_`.
+    let blanks = std::iter::repeat_n(
+        Term::Anonymous(Origin::default()),
+        predicate.arity.saturating_sub(variables.len()),
+    );
+    let arguments =
+        variables.into_iter().chain(blanks).permutations(predicate.arity).take(MAX_GUESS_CANDIDATES).unique();
+    arguments.cartesian_product([Sign::Plain, Sign::Not]).map(|(arguments, sign)| {
+        let mut rule = rule.clone();
+        rule.body
+            .push(Conjunct::Literal(Literal::atom(sign, Atom { name: predicate.name.clone(), arguments })));
+        rule
+    })
+}
+
+/// Restricts `q(X,Y) :- r(X,Y).` to the least value of its last argument.
+fn least_choice(domain: &Rule) -> Option<Rule> {
+    let chosen @ Term::Variable(name, _) = domain.single_head()?.atoms().first()?.arguments.last()? else {
+        return None;
+    };
+    let other = Term::variable("Least");
+    let mentions = |literal: &&Literal| variables(*literal).contains(name);
+    let mut condition =
+        domain.body.iter().filter_map(Conjunct::literal).filter(mentions).cloned().collect_vec();
+    substitute(&mut condition[..], |variable| (variable == name).then_some(&other));
+    let elements = vec![Element { tuple: vec![other], literal: None, condition, origin: Origin::default() }];
+    let right = Some(Guard { relation: Relation::Equal, term: chosen.clone() });
+    let least = Aggregate {
+        function: AggregateFunction::Min,
+        elements,
+        left: None,
+        right,
+        origin: Origin::default(),
+    };
+    let mut rule = domain.clone();
+    rule.body.push(Conjunct::Aggregate(Sign::Plain, Box::new(least)));
+    Some(rule)
+}

@@ -1,0 +1,284 @@
+//! The ways to make a rule a lemma, from the cheapest to the dearest.
+//!
+//! | Tactic | Proves, for example |
+//! |---|---|
+//! | A first-order proof | `:- bad(X,Y), not clash.` |
+//! | Induction on the derivation of an atom | `:- seen(Y), not met(Y).` |
+//! | Closure: the greater side satisfies the rules of the lesser | left against right recursion |
+//! | The cases of an atom, each by these tactics | what rests on a recursion further down |
+//! | Induction along the order of terms | that a finite set has a least member |
+//! | Lemmas that the samples suggest, and then the first two again | a magic set against the whole closure |
+
+use itertools::Itertools;
+
+use super::lemmas::conjectures;
+use super::samples::Samples;
+use super::strategy;
+use super::unfold::{as_constraint, closure_conditions, positive_atoms, starting_at, unfold};
+use crate::asp::inputs::derivation::{
+    Derivation, Extremum, Induction, Strategy, first_atom, is_derived_part,
+};
+use crate::asp::syntax::{Predicate, Relation, Rule, Term, Walk, global_variables, has_term, predicates};
+use crate::base::effort::{MAX_CASES, MAX_CONJECTURE_PREDICATES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH};
+use crate::base::{Budget, Exhausted, Set};
+
+type Result<T> = std::result::Result<T, Exhausted>;
+
+/// A derivation, and all that guides the search for its lemmas.
+pub(super) struct Tactics<'t> {
+    pub(super) derivation: Derivation<'t>,
+    pub(super) samples: &'t Samples,
+    pub(super) strategy: Strategy,
+    /// How deeply tactics may call each other.
+    depth: usize,
+    /// The conjectures that the samples have suggested, and that have been tried in vain.
+    tried: Set<Rule>,
+    /// The lemmas that have needed induction.
+    pub(super) inductions: Vec<Rule>,
+    pub(super) budget: &'t Budget,
+}
+
+impl<'t> Tactics<'t> {
+    pub(super) fn new(
+        derivation: Derivation<'t>,
+        samples: &'t Samples,
+        round: usize,
+        budget: &'t Budget,
+    ) -> Self {
+        let depth = if round == 0 { 0 } else { MAX_TACTIC_DEPTH };
+        let (tried, inductions) = Default::default();
+        Tactics { derivation, samples, strategy: strategy(round), depth, tried, inductions, budget }
+    }
+
+    /// Makes the goal a lemma if the first two tactics can. An induction may assume the `companions` too.
+    pub(super) fn try_simply(&mut self, goal: &Rule, companions: &[Rule]) -> Result<bool> {
+        self.establish(goal, companions, 0)
+    }
+
+    pub(super) fn may_try_hard(&self) -> bool {
+        self.depth > 0
+    }
+
+    /// Makes the goal a lemma if one of the later tactics can.
+    pub(super) fn try_hard(&mut self, goal: &Rule, companions: &[Rule]) -> Result<bool> {
+        if !self.may_try_hard() || self.samples.refute(goal, self.budget)? {
+            return Ok(false);
+        }
+        Ok(self.by_subgoals(goal, companions, self.depth)? || self.by_lemmas(goal, companions)?)
+    }
+
+    fn establish(&mut self, goal: &Rule, companions: &[Rule], depth: usize) -> Result<bool> {
+        if self.derivation.holds(goal) {
+            return Ok(true);
+        }
+        if self.samples.refute(goal, self.budget)? {
+            return Ok(false);
+        }
+        // A first-order search through a recursion may never end, so induction goes first.
+        if let Some(constraint) = as_constraint(goal)
+            && self.by_induction(&constraint, companions)?
+            && self.derivation.holds(goal)
+        {
+            return Ok(true);
+        }
+        Ok(self.directly(goal)? || depth > 0 && self.by_subgoals(goal, companions, depth)?)
+    }
+
+    fn directly(&mut self, goal: &Rule) -> Result<bool> {
+        Ok(self.derivation.holds(goal) || self.derivation.prove(goal, self.strategy, self.budget)?)
+    }
+
+    fn by_subgoals(&mut self, goal: &Rule, companions: &[Rule], depth: usize) -> Result<bool> {
+        let Some(constraint) = as_constraint(goal) else { return Ok(false) };
+        let is_proved = self.by_closure(&constraint, companions, depth - 1)?
+            || self.by_cases(&constraint, depth - 1)?
+            || self.by_order(&constraint)?;
+        Ok(is_proved && self.directly(goal)?)
+    }
+
+    /// Tries an induction on each atom of a recursive predicate.
+    fn by_induction(&mut self, constraint: &Rule, companions: &[Rule]) -> Result<bool> {
+        for (position, atom) in positive_atoms(constraint) {
+            let Some(members) = self.recursion_of(&atom.predicate()) else { continue };
+            let lemma = starting_at(constraint, position);
+            let is_on_member =
+                |other: &&Rule| first_atom(other).is_some_and(|atom| members.contains(&atom.predicate()));
+            let mut lemmas = vec![lemma.clone()];
+            lemmas.extend(
+                companions.iter().filter(is_on_member).filter(|other| !self.derivation.holds(other)).cloned(),
+            );
+            // What the lemma needs of the other members of its recursion can be read off its cases.
+            for case in self.cases(&lemma).unwrap_or_default() {
+                let is_uncovered = |predicate: Predicate| {
+                    members.contains(&predicate)
+                        && !lemmas.iter().filter_map(first_atom).any(|atom| atom.predicate() == predicate)
+                };
+                let uncovered = positive_atoms(&case).find(|(_, atom)| is_uncovered(atom.predicate()));
+                lemmas.extend(uncovered.map(|(position, _)| starting_at(&case, position)));
+            }
+            if self.induct(lemmas.into_iter().unique().collect(), 1)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Proves the greatest inductive subset of the lemmas (Flanagan and Leino's Houdini), unless that lacks one
+    /// of the first `needed` ones, or is empty.
+    fn induct(&mut self, mut lemmas: Vec<Rule>, needed: usize) -> Result<bool> {
+        while !lemmas.is_empty() {
+            match self.derivation.induct(&lemmas, self.strategy, self.budget)? {
+                Induction::Proved => {
+                    self.inductions.extend(lemmas);
+                    return Ok(true);
+                }
+                Induction::FailedAt(index) if index < needed => break,
+                Induction::FailedAt(index) => _ = lemmas.remove(index),
+            }
+        }
+        Ok(false)
+    }
+
+    fn by_closure(&mut self, inclusion: &Rule, companions: &[Rule], depth: usize) -> Result<bool> {
+        let part = first_atom(inclusion)
+            .map(|atom| atom.predicate())
+            .filter(|part| self.recursion_of(part).is_some());
+        let definition = part.and_then(|part| self.derivation.definition(&part));
+        let Some(conditions) = definition.and_then(|definition| closure_conditions(inclusion, definition))
+        else {
+            return Ok(false);
+        };
+        Ok(self.establish_all(&conditions, depth)? && self.by_induction(inclusion, companions)?)
+    }
+
+    /// Tries the cases of the first atom that has a definition without recursion.
+    fn by_cases(&mut self, constraint: &Rule, depth: usize) -> Result<bool> {
+        let is_plain = |predicate: Predicate| {
+            self.recursion_of(&predicate).is_none() && self.derivation.definition(&predicate).is_some()
+        };
+        let position = positive_atoms(constraint)
+            .find(|(_, atom)| is_plain(atom.predicate()))
+            .map(|(position, _)| position);
+        let Some(cases) = position.and_then(|position| self.cases(&starting_at(constraint, position))) else {
+            return Ok(false);
+        };
+        Ok(cases.len() <= MAX_CASES && self.establish_all(&cases, depth)? && self.directly(constraint)?)
+    }
+
+    fn establish_all(&mut self, goals: &[Rule], depth: usize) -> Result<bool> {
+        for goal in goals {
+            if !self.establish(goal, &[], depth)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn by_order(&mut self, constraint: &Rule) -> Result<bool> {
+        if !self.has_order(&self.predicates_near(constraint)) {
+            return Ok(false);
+        }
+        let variables = global_variables(constraint);
+        for (variable, extremum) in variables
+            .iter()
+            .rev()
+            .take(MAX_ORDER_VARIABLES)
+            .cartesian_product([Extremum::Least, Extremum::Greatest])
+        {
+            if self.derivation.prove_by_order(constraint, variable, extremum, self.strategy, self.budget)? {
+                self.inductions.push(constraint.clone());
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Proves what the samples suggest about the recursions near the goal, until the goal follows.
+    fn by_lemmas(&mut self, goal: &Rule, companions: &[Rule]) -> Result<bool> {
+        let near = self.predicates_near(goal);
+        let recursive: Set<_> =
+            near.iter().filter(|predicate| self.recursion_of(predicate).is_some()).cloned().collect();
+        let mut open = conjectures(self.samples, &near, &recursive, self.has_order(&near), self.budget)?;
+        open.retain(|conjecture| !self.derivation.holds(conjecture));
+        let is_new = open.iter().any(|conjecture| !self.tried.contains(conjecture));
+        while is_new && !open.is_empty() {
+            let open_count = open.len();
+            for conjecture in std::mem::take(&mut open) {
+                match self.prove_conjecture(&conjecture)? {
+                    Some(true) if self.establish(goal, companions, 0)? => return Ok(true),
+                    Some(_) => {}
+                    None => open.push(conjecture),
+                }
+            }
+            if open.len() == open_count {
+                break;
+            }
+        }
+        self.tried.extend(open.iter().cloned());
+        // Some lemmas are inductive only together.
+        open.retain(|conjecture| {
+            first_atom(conjecture).is_some_and(|atom| recursive.contains(&atom.predicate()))
+        });
+        Ok(is_new && self.induct(open, 0)? && self.establish(goal, companions, 0)?)
+    }
+
+    /// Returns whether the conjecture has become a lemma or follows without one, or `None` if it has no proof.
+    fn prove_conjecture(&mut self, conjecture: &Rule) -> Result<Option<bool>> {
+        let usual = std::mem::replace(&mut self.strategy, super::CONJECTURE_STRATEGY);
+        let mut attempt = || -> Result<Option<bool>> {
+            if self.derivation.entails(conjecture, self.strategy, self.budget)? {
+                return Ok(Some(false));
+            }
+            let has_comparison = conjecture.body.iter().any(|conjunct| predicates(conjunct).is_empty());
+            let is_proved =
+                self.by_induction(conjecture, &[])? || has_comparison && self.by_order(conjecture)?;
+            Ok(is_proved.then_some(true))
+        };
+        let outcome = attempt();
+        self.strategy = usual;
+        outcome
+    }
+
+    fn cases(&self, constraint: &Rule) -> Option<Vec<Rule>> {
+        let atom = first_atom(constraint)?;
+        Some(unfold(constraint, atom, self.derivation.definition(&atom.predicate())?))
+    }
+
+    /// Returns the predicates that are positively recursive with this one, if it is recursive and complete.
+    fn recursion_of(&self, predicate: &Predicate) -> Option<&'t [Predicate]> {
+        self.derivation.definition(predicate)?;
+        let component = [self.derivation.source, self.derivation.target]
+            .into_iter()
+            .find_map(|module| module.positive_component(predicate))?;
+        component.is_recursive.then_some(&component.predicates)
+    }
+
+    /// Returns the predicates of the goal, and then those on which they depend, the nearest first.
+    fn predicates_near(&self, goal: &Rule) -> Set<Predicate> {
+        let mut near = predicates(goal);
+        near.retain(|predicate| !is_derived_part(predicate));
+        let mut index = 0;
+        while index < near.len() && near.len() < MAX_CONJECTURE_PREDICATES {
+            let definition = self.derivation.definition(&near[index]).unwrap_or_default();
+            near.extend(definition.iter().flat_map(|rule| predicates(&**rule)));
+            index += 1;
+        }
+        near.truncate(MAX_CONJECTURE_PREDICATES);
+        near
+    }
+
+    /// Whether a rule for one of the predicates computes or compares by size.
+    fn has_order(&self, predicates: &Set<Predicate>) -> bool {
+        let mut rules =
+            predicates.iter().filter_map(|predicate| self.derivation.definition(predicate)).flatten();
+        rules.any(|rule| {
+            let mut has_inequality = false;
+            rule.literals(|literal| {
+                has_inequality |= literal
+                    .comparisons()
+                    .any(|(_, relation, _)| !matches!(relation, Relation::Equal | Relation::NotEqual));
+            });
+            has_inequality || has_term(&**rule, Term::is_computed)
+        })
+    }
+}

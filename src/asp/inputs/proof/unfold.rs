@@ -1,0 +1,113 @@
+//! Makes conjectures from a goal: the goal as a constraint, and the cases of one of its atoms.
+//!
+//! A conjecture is proved like any lemma, so none has to be equivalent to its goal.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::asp::semantics::head_elements;
+use crate::asp::syntax::{
+    Atom, Conjunct, Head, Literal, Proposition, Relation, Rule, Sign, Term, WalkMut, extract_intervals,
+    has_term, rename_apart, substitute, variables,
+};
+
+/// Returns `:- b, not h.` for `h :- b.`, and a constraint as it is.
+pub(super) fn as_constraint(rule: &Rule) -> Option<Rule> {
+    let mut body = rule.body.clone();
+    match &rule.head {
+        Head::Disjunction(disjuncts) if disjuncts.iter().all(|disjunct| disjunct.condition.is_empty()) => {
+            let mut taken = variables(rule);
+            for disjunct in disjuncts {
+                let (literal, equations) = extract_intervals(disjunct.literal.clone(), &mut taken);
+                let sign = if literal.sign == Sign::Not { Sign::Plain } else { Sign::Not };
+                body.extend(
+                    equations.into_iter().chain([Literal { sign, ..literal }]).map(Conjunct::Literal),
+                );
+            }
+        }
+        _ => return None,
+    }
+    Some(Rule { body, ..Rule::from_literals([], []) })
+}
+
+/// Returns the atoms without `not` in the body, each with its position.
+pub(super) fn positive_atoms(rule: &Rule) -> impl Iterator<Item = (usize, &Atom)> {
+    rule.body.iter().enumerate().filter_map(|(position, conjunct)| match conjunct.literal()? {
+        Literal { sign: Sign::Plain, proposition: Proposition::Atom(atom), .. } => Some((position, atom)),
+        _ => None,
+    })
+}
+
+/// Returns the constraint with the conjunct at this position moved to the front.
+pub(super) fn starting_at(constraint: &Rule, position: usize) -> Rule {
+    let mut result = constraint.clone();
+    result.body[..=position].rotate_right(1);
+    result
+}
+
+/// Returns the constraint once for each head in the `definition` of its first atom, with the body of that head
+/// in place of the atom.
+pub(super) fn unfold(constraint: &Rule, atom: &Atom, definition: &[Arc<Rule>]) -> Vec<Rule> {
+    let mut cases = Vec::new();
+    for rule in definition {
+        let mut rule = Rule::clone(rule);
+        let names = variables(&rule);
+        rename_apart(&mut rule, &names, &variables(constraint));
+        for (literal, condition) in head_elements(&rule).filter(|(literal, _)| literal.sign == Sign::Plain) {
+            for head in literal.atoms().iter().filter(|head| head.predicate() == atom.predicate()) {
+                let mut case = Rule { body: rule.body.clone(), ..constraint.clone() };
+                case.body.extend(condition.iter().cloned().map(Conjunct::Literal));
+                case.body.extend_from_slice(&constraint.body[1..]);
+                cases.push(equate(
+                    case,
+                    atom.arguments.iter().cloned().zip(head.arguments.iter().cloned()).collect(),
+                ));
+            }
+        }
+    }
+    cases
+}
+
+/// Adds the equations to the body, or applies one as a substitution where it can be.
+fn equate(mut rule: Rule, mut equations: Vec<(Term, Term)>) -> Rule {
+    let is_plain = |term: &Term| !has_term(term, |part| part.is_computed() || part.is_multivalued());
+    while let Some((left, right)) = equations.pop() {
+        match (&left, &right) {
+            _ if left == right || left.is_anonymous_variable() => {}
+            (Term::Variable(name, _), value) | (value, Term::Variable(name, _))
+                if is_plain(value) && !variables(value).contains(name) =>
+            {
+                let replacement = |variable: &_| (variable == name).then_some(value);
+                substitute(&mut rule, replacement);
+                equations
+                    .iter_mut()
+                    .flat_map(|(left, right)| [left, right])
+                    .for_each(|term| substitute(term, replacement));
+            }
+            _ => rule.body.push(Conjunct::Literal(Literal::comparison(left, Relation::Equal, right))),
+        }
+    }
+    rule
+}
+
+/// For `:- p(X,Y), not q(Y,X).` returns the constraints that `q` is closed under the `definition` of `p`.
+pub(super) fn closure_conditions(inclusion: &Rule, definition: &[Arc<Rule>]) -> Option<Vec<Rule>> {
+    let (Conjunct::Literal(part), Conjunct::Literal(whole)) = inclusion.body.iter().collect_tuple()? else {
+        return None;
+    };
+    let ([part], [whole], Sign::Not) = (part.atoms(), whole.atoms(), whole.sign) else { return None };
+    let position_of = |argument: &Term| part.arguments.iter().position(|other| other == argument);
+    let order: Vec<usize> = whole.arguments.iter().map(position_of).collect::<Option<_>>()?;
+    let condition = |rule: &Arc<Rule>| {
+        let mut rule = Rule::clone(rule);
+        rule.literals_mut(|literal| {
+            for atom in literal.atoms_mut().iter_mut().filter(|atom| atom.predicate() == part.predicate()) {
+                let arguments = order.iter().map(|&position| atom.arguments[position].clone()).collect();
+                *atom = Atom { name: whole.name.clone(), arguments };
+            }
+        });
+        as_constraint(&rule)
+    };
+    definition.iter().map(condition).collect()
+}
