@@ -187,6 +187,12 @@ pub(crate) const MAX_REPLAYED_TERM_SIZE: u32 = 20_000;
 /// a handful, so by then another guess is the better bet.
 pub(crate) const MAX_CIRCUIT_CONFLICTS: usize = 2000;
 
+/// After how many conflicts a solver that pays for its propagations first does so.
+pub(crate) const FIRST_SLICE_CONFLICTS: usize = 32;
+
+/// How many propagations take as long as one step.
+pub(crate) const PROPAGATIONS_PER_STEP: usize = 2;
+
 // For `engine::shorten`.
 
 /// While the e-graph has fewer nodes than this, a junction is factored by each of its three most frequent
@@ -312,8 +318,11 @@ pub(crate) const MAX_PARTNER_TALLIES: usize = 4;
 /// How many first-order searches of full length a derivation is worth.
 pub(crate) const SEARCHES_PER_DERIVATION: u64 = 24;
 
-/// The further steps of a derivation for each rule, so that many small edits can all be proved.
-pub(crate) const DERIVATION_STEPS_PER_RULE: u64 = 2000;
+/// The same for the first derivation, which comes before any search for a witness.
+pub(crate) const SEARCHES_PER_FIRST_DERIVATION: u64 = 3;
+
+/// The further steps for each rule and each of those searches, so that many small edits can all be proved.
+pub(crate) const DERIVATION_STEPS_PER_RULE: u64 = 40;
 
 /// How many lists of predicates are tried as the originals of a component.
 pub(crate) const MAX_COPY_CANDIDATES: usize = 24;
@@ -354,8 +363,14 @@ pub(crate) const MAX_BODY_ROWS: usize = 1000;
 /// How many samples are drawn from an exhaustive pool. Any other pool gives a sixth of that.
 pub(crate) const SAMPLES_PER_POOL: usize = 18;
 
+/// The steps for drawing one sample.
+pub(crate) const SAMPLE_STEPS: u64 = 5000;
+
 /// How many facts an exhaustive pool has for one pattern in the first round. It doubles with each round.
 pub(crate) const FIRST_ROUND_FACTS_PER_PATTERN: usize = 16;
+
+/// How many directed pools the first round has. It doubles with each round.
+pub(crate) const FIRST_ROUND_DIRECTED_POOLS: usize = 5;
 
 /// Up to this size, the default of a placeholder is the first value to try for it.
 pub(crate) const MAX_SMALL_DEFAULT: i64 = 4;
@@ -375,8 +390,14 @@ pub(crate) const MITER_STEPS_PER_RULE: u64 = 200;
 /// How often a positive cycle of ground atoms is gone round in a circuit.
 pub(crate) const MAX_UNROLLED_ROUNDS: usize = 6;
 
-/// How many conflicts one call of the SAT solver on a miter may have.
-pub(crate) const MAX_MITER_CONFLICTS: usize = 20_000;
+/// The steps that making one gate of a miter is worth.
+pub(crate) const STEPS_PER_GATE: usize = 4;
+
+/// How many pools of full size one round of the search for a witness is worth.
+pub(crate) const POOLS_PER_ROUND: u64 = 8;
+
+/// A miter with more gates is dropped once it has been searched, to save memory.
+pub(crate) const MAX_KEPT_GATES: usize = 60_000;
 
 /// How many copies of the target one search for a difference may add to a miter.
 pub(crate) const MAX_REFINEMENTS: usize = 200;
@@ -385,10 +406,13 @@ pub(crate) const MAX_REFINEMENTS: usize = 200;
 pub(crate) const MAX_REJECTED_CANDIDATES: usize = 8;
 
 /// The steps for proving, after a no, that one direction holds.
-pub(crate) const ONE_DIRECTION_STEPS: u64 = 200_000;
+pub(crate) const ONE_DIRECTION_STEPS: u64 = 80_000;
 
-/// The steps for finding, after a no, the assumptions under which the sides agree.
-pub(crate) const AGREE_IF_STEPS: u64 = 2_000_000;
+/// The steps for the witnesses that lead, after a no, to assumptions under which the sides may agree.
+pub(crate) const AGREE_IF_SEARCH_STEPS: u64 = 150_000;
+
+/// The steps for proving that they do.
+pub(crate) const AGREE_IF_PROOF_STEPS: u64 = 500_000;
 
 /// For how many of the atoms with which rules read the inputs assumptions are made.
 pub(crate) const MAX_ASSUMPTION_PATTERNS: usize = 40;
@@ -397,7 +421,7 @@ pub(crate) const MAX_ASSUMPTION_PATTERNS: usize = 40;
 pub(crate) const MAX_ASSUMPTION_CANDIDATES: usize = 200;
 
 /// A set of assumptions must cost less than this. It would ask too much to be of use.
-pub(crate) const MAX_ASSUMPTION_COST: usize = 20;
+pub(crate) const MAX_ASSUMPTION_COST: usize = 16;
 
 /// How many sets of assumptions may have neither a witness nor a proof before the search ends.
 pub(crate) const MAX_UNPROVED_ASSUMPTION_SETS: usize = 3;

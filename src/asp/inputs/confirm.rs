@@ -1,24 +1,18 @@
-//! Decides whether a module has an answer on one instance, and at what cost. Each witness passes through here.
+//! Compares the answers of the two sides on one instance. Each witness passes through here.
 //!
-//! The module is ground on the instance, and SAT proposes models. A model that is not minimal for its reduct
-//! has an *unfounded set*, whose loop formula (Lin and Zhao; Lee) rules it out. That a model is minimal, and
-//! that no further model exists, each needs a refutation that the checker accepts.
-//!
-//! Trusted: every no of `equiv --on-inputs` is a [`Difference`], as [`confirm`] returns it.
+//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned.
 
 use itertools::Itertools;
 
 use super::costs::{Cost, Summand, cost_of, encode_is_cheaper, is_cheaper, summands};
-use super::module::{Module, qualified};
+use super::lower::COST;
+use super::module::{Module, bare_name, qualified};
 use super::pair::Pair;
-use crate::asp::semantics::{
-    Evaluator, Fact, Given, GroundFormula, GroundProgram, Interpretation, Value, World,
-};
+use super::solver::Solver;
+use crate::asp::semantics::{Fact, Value};
 use crate::asp::syntax::has_term;
-use crate::asp::witness::{ExactCircuit, FormulaEncoder, KnownAtoms};
 use crate::base::{Budget, Name, Set};
 use crate::engine::interpolate::Side;
-use crate::engine::sat::Lit;
 use crate::logic::EvaluationError;
 
 type Result<T> = std::result::Result<T, EvaluationError>;
@@ -74,6 +68,45 @@ pub(super) fn has_answer_set(module: &Module, instance: &Instance, budget: &Budg
     Ok(Solver::new(module, instance, budget)?.find()?.is_some())
 }
 
+/// Whether there is only one instance, since there are no inputs and no placeholders, and the sides have the
+/// same answers on it.
+pub(super) fn agree_on_only_instance(pair: &Pair, budget: &Budget) -> Result<bool> {
+    let instance = &Instance::default();
+    if !pair.inputs.is_empty() || !pair.placeholders.is_empty() {
+        return Ok(false);
+    }
+    let shown = all_shown(pair, Side::Left, instance, budget)?;
+    if shown != all_shown(pair, Side::Right, instance, budget)? {
+        return Ok(false);
+    }
+    let has_costs = pair.sides.iter().any(|side| !side.definitions[&qualified(&side.name, &COST)].is_empty());
+    for atoms in shown.iter().filter(|_| has_costs) {
+        let [left, right] = Side::BOTH.map(|side| least_cost(pair, side, instance, atoms, budget));
+        if left? != right? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Returns what each answer set of the side shows, as sorted atoms without the name of the module.
+fn all_shown(pair: &Pair, side: Side, instance: &Instance, budget: &Budget) -> Result<Set<Vec<Fact>>> {
+    let mut solver = Solver::new(pair.side(side), instance, budget)?;
+    let atoms = solver.program.atoms.iter().cloned().zip(solver.literals.clone());
+    let outputs = atoms.filter(|(fact, _)| pair.is_output(&fact.predicate())).collect_vec();
+    let mut all = Set::default();
+    while let Some(answer_set) = solver.find()? {
+        let is_shown = |fact: &Fact| answer_set.there.contains(fact);
+        let differences = outputs.iter().map(|(fact, literal)| *literal ^ is_shown(fact)).collect();
+        solver.conditions.push(solver.circuit.any(differences));
+        let shown = outputs.iter().map(|(fact, _)| fact).filter(|fact| is_shown(fact));
+        all.insert(
+            shown.map(|fact| Fact { name: bare_name(&fact.name).into(), ..fact.clone() }).sorted().collect(),
+        );
+    }
+    Ok(all)
+}
+
 /// Returns the least cost of the side's answer sets that show just these atoms, if it has any.
 fn least_cost(
     pair: &Pair,
@@ -111,142 +144,4 @@ fn least_cost(
         least = Some(cost);
     }
     Ok(least)
-}
-
-/// The search for the answer sets of a module on one instance.
-struct Solver<'s> {
-    module: &'s Module<'s>,
-    evaluator: Evaluator<'s>,
-    program: GroundProgram,
-    circuit: ExactCircuit<'s>,
-    /// The literal of each possible atom.
-    literals: Vec<Lit>,
-    /// For each possible atom, the indices of the instances that have it in their heads.
-    deriving: Vec<Vec<usize>>,
-    /// What holds of each answer set that is still wanted.
-    conditions: Vec<Lit>,
-}
-
-impl<'s> Solver<'s> {
-    /// Starts from the models in which each atom has a support.
-    fn new(module: &'s Module<'s>, instance: &'s Instance, budget: &'s Budget) -> Result<Self> {
-        let program = module.ground(Given::Certain(&instance.facts), &instance.constants, budget)?;
-        if program.has_opaque_instance {
-            return Err(EvaluationError::Opaque);
-        }
-        let mut circuit = ExactCircuit::new(budget);
-        let literal = |&is_certain: &bool| {
-            if is_certain { circuit.constant(true) } else { circuit.gates().new_input() }
-        };
-        let literals = program.is_certain.iter().map(literal).collect_vec();
-        let mut deriving = vec![Vec::new(); literals.len()];
-        for (index, instance) in program.instances.iter().enumerate() {
-            let head = if let GroundFormula::Implies(sides) = instance { &sides[1] } else { instance };
-            head.visit_positive_atoms(&mut |fact| {
-                program.atoms.number_of(fact).into_iter().for_each(|number| deriving[number].push(index));
-            });
-        }
-        let evaluator = Evaluator { constants: &instance.constants, budget };
-        let mut solver =
-            Solver { module, evaluator, program, circuit, literals, deriving, conditions: Vec::new() };
-        let is_model = solver.hold_without(0..solver.program.instances.len(), &Set::default())?;
-        solver.conditions.push(is_model);
-        for number in 0..solver.literals.len() {
-            if !solver.program.is_certain[number] {
-                solver.add_loop_formula(&Set::from_iter([number]))?;
-            }
-        }
-        Ok(solver)
-    }
-
-    /// Returns an answer set that meets the conditions, if there is one.
-    fn find(&mut self) -> Result<Option<Interpretation>> {
-        loop {
-            let is_wanted = self.circuit.all(self.conditions.clone());
-            if !self.circuit.solve(&[is_wanted])? {
-                return checked(self.circuit.is_refuted(is_wanted)?).map(|()| None);
-            }
-            let is_true = self.literals.iter().map(|&literal| self.circuit.value(literal)).collect_vec();
-            if let Some(unfounded) = self.unfounded_set(&is_true)? {
-                self.add_loop_formula(&unfounded)?;
-                continue;
-            }
-            let atoms = self.program.atoms.iter().zip(is_true).filter(|(_, is_true)| *is_true);
-            let model = atoms.map(|(fact, _)| (fact.clone(), World::Here)).collect();
-            return checked(self.evaluator.satisfies(&model, self.module.schemas())?).map(|()| Some(model));
-        }
-    }
-
-    /// Returns some atoms of the model without which its reduct still holds, unless it is minimal.
-    fn unfounded_set(&self, is_true: &[bool]) -> Result<Option<Set<usize>>> {
-        let mut circuit = ExactCircuit::new(self.evaluator.budget);
-        let there = is_true.iter().map(|&is_true| circuit.constant(is_true)).collect_vec();
-        let open = (0..there.len())
-            .filter(|&number| is_true[number] && !self.program.is_certain[number])
-            .collect_vec();
-        let mut here = there.clone();
-        for &number in &open {
-            here[number] = circuit.gates().new_input();
-        }
-        let all = 0..self.program.instances.len();
-        let worlds = |number: usize| (here[number], there[number]);
-        let holds = encode_instances(&self.program, all, &mut circuit, worlds, self.evaluator.budget)?;
-        let is_smaller = circuit.any(open.iter().map(|&number| !here[number]).collect());
-        let is_unfounded = circuit.all(vec![holds, is_smaller]);
-        if circuit.solve(&[is_unfounded])? {
-            Ok(Some(open.into_iter().filter(|&number| !circuit.value(here[number])).collect()))
-        } else {
-            checked(circuit.is_refuted(is_unfounded)?).map(|()| None)
-        }
-    }
-
-    /// Adds the condition that these atoms are all false, or some rule for them needs one of them.
-    fn add_loop_formula(&mut self, atoms: &Set<usize>) -> Result<()> {
-        let instances =
-            atoms.iter().flat_map(|&number| &self.deriving[number]).copied().unique().collect_vec();
-        let hold = self.hold_without(instances, atoms)?;
-        let has_some = self.circuit.any(atoms.iter().map(|&number| self.literals[number]).collect());
-        self.conditions.push(!self.circuit.all(vec![has_some, hold]));
-        Ok(())
-    }
-
-    /// Returns a literal that says that the reducts of these instances hold without the `removed` atoms.
-    fn hold_without(
-        &mut self,
-        instances: impl IntoIterator<Item = usize>,
-        removed: &Set<usize>,
-    ) -> Result<Lit> {
-        let falsehood = self.circuit.constant(false);
-        let worlds = |number: usize| {
-            let there = self.literals[number];
-            (if removed.contains(&number) { falsehood } else { there }, there)
-        };
-        encode_instances(&self.program, instances, &mut self.circuit, worlds, self.evaluator.budget)
-    }
-}
-
-/// Returns a literal that says that these instances hold in here-and-there. `worlds` gives the literals of a
-/// possible atom here and there.
-fn encode_instances<'b>(
-    program: &GroundProgram,
-    instances: impl IntoIterator<Item = usize>,
-    circuit: &mut ExactCircuit<'b>,
-    worlds: impl Fn(usize) -> (Lit, Lit),
-    budget: &Budget,
-) -> Result<Lit> {
-    let falsehood = circuit.constant(false);
-    let literal_of = |fact: &Fact, world: World| {
-        let (here, there) = program.atoms.number_of(fact).map_or((falsehood, falsehood), &worlds);
-        if world == World::Here { here } else { there }
-    };
-    let instances = instances.into_iter().map(|index| &program.instances[index]);
-    let conjuncts =
-        KnownAtoms { circuit: circuit.gates(), budget, literal_of }.encode_each(instances, World::Here)?;
-    Ok(circuit.all(conjuncts))
-}
-
-/// Fails unless a second opinion agrees with the SAT solver.
-fn checked(agrees: bool) -> Result<()> {
-    debug_assert!(agrees, "a result of the SAT solver was not confirmed");
-    if agrees { Ok(()) } else { Err(EvaluationError::Opaque) }
 }

@@ -9,7 +9,7 @@ use super::confirm::{Instance, has_answer_set};
 use super::lower::lower_assumptions;
 use super::module::bare_name;
 use super::pair::Pair;
-use super::refutation::{split_error, within};
+use super::turns::{split_error, within};
 use crate::answer::Stop;
 use crate::asp::program::{ConstDefinitions, Part, Program, SymbolicConstants};
 use crate::asp::semantics::{Binding, Fact, Given, Value};

@@ -29,6 +29,8 @@ mod proof;
 mod refutation;
 mod report;
 mod rounds;
+mod solver;
+mod turns;
 mod validate;
 
 pub use self::interface::Interface;
@@ -98,6 +100,7 @@ fn compare(
         }
         let pair = Pair::new(&scenario, &signature, assumed, setting);
         common.compared = Some(report::compared(&pair));
+        common.warnings.extend(validate::recursion_without_base(&pair));
         common.warnings.extend(validate::check_satisfiable(&pair, assumed)?);
         let examples = instances
             .examples

@@ -186,6 +186,29 @@ impl<'p> Module<'p> {
         })
     }
 
+    /// Returns the recursive predicates that have no base case: each rule for one needs an atom of another.
+    pub(super) fn underivable(&self) -> Set<&Predicate> {
+        let recursive = self.positive_components.iter().filter(|component| component.is_recursive);
+        let mut underivable: Set<_> = recursive.flat_map(|component| &component.predicates).collect();
+        loop {
+            let is_needed = |conjunct: &Conjunct| {
+                conjunct.literal().is_some_and(|literal| {
+                    literal.sign == Sign::Plain && has_predicate(literal, |read| underivable.contains(read))
+                })
+            };
+            let is_blocked = |&index: &usize| self.rules[index].rule.body.iter().any(is_needed);
+            let rest: Set<_> = underivable
+                .iter()
+                .copied()
+                .filter(|&predicate| self.definitions[predicate].iter().all(is_blocked))
+                .collect();
+            if rest.len() == underivable.len() {
+                return rest;
+            }
+            underivable = rest;
+        }
+    }
+
     /// Returns the canonical form of each rule.
     pub(super) fn canonical_forms(&self) -> &[Rule] {
         self.canonical_forms.get_or_init(|| {

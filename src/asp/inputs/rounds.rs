@@ -5,16 +5,17 @@
 use itertools::Itertools;
 
 use super::assumptions::{Abduction, Agreement, Assumption, Basis, candidates, common_sense};
-use super::confirm::{Difference, Instance};
+use super::confirm::{Difference, Instance, agree_on_only_instance};
 use super::examples::drawn_assumptions;
 use super::module::Module;
 use super::pair::Pair;
 use super::proof::{Leftover, Proof, prove};
 use super::refutation::Refuter;
 use super::report;
+use super::turns::within;
 use crate::answer::{Answer, Cause, Stop, Verdict};
-use crate::base::effort::{AGREE_IF_STEPS, INPUTS_ROUNDS, ONE_DIRECTION_STEPS};
-use crate::base::{Exhausted, steps_in_round, unless_out_of_steps};
+use crate::base::effort::{AGREE_IF_PROOF_STEPS, AGREE_IF_SEARCH_STEPS, INPUTS_ROUNDS, ONE_DIRECTION_STEPS};
+use crate::base::{Exhausted, steps_in_round};
 use crate::engine::interpolate::Side;
 
 /// What a proof about a pair is worth.
@@ -81,17 +82,24 @@ impl<'p> Rounds<'p> {
             if basis == Basis::Guesswork && self.try_to_prove(round + 1, Some(refuter)) {
                 return Ok(Some(Ok(self.yes(examples))));
             }
-            if basis == Basis::Examples && self.coverage != Coverage::WitnessOnly {
-                let turn = budget.turn(AGREE_IF_STEPS + steps_in_round(round + 4));
-                let mut abduction = Abduction { pair, refuter, basis, round: round + 1, budget: &turn };
-                if let Some(Some(Agreement { assumptions, proofs })) =
-                    unless_out_of_steps(abduction.run(&candidates))?
-                {
+            if self.coverage == Coverage::WitnessOnly {
+                continue;
+            }
+            if within(budget, steps_in_round(round + 2), |turn| agree_on_only_instance(pair, turn))?
+                == Some(true)
+            {
+                let explanation =
+                    vec!["There is only one instance, and all its answers were compared.".to_owned()];
+                return Ok(Some(Ok(Answer { explanation, ..self.yes(examples) })));
+            }
+            if basis == Basis::Examples {
+                let [budget, proof_budget] = [3, 4].map(|later| budget.turn(steps_in_round(round + later)));
+                let mut abduction =
+                    Abduction { pair, refuter, basis, round: round + 1, budget, proof_budget };
+                if let Some(Agreement { assumptions, proofs }) = abduction.run(&candidates)? {
                     self.directions = proofs.map(Ok);
-                    return Ok(Some(Ok(Answer {
-                        assumed: Some(report::assumptions(&assumptions)),
-                        ..self.yes(examples)
-                    })));
+                    let assumed = Some(report::assumptions(&assumptions));
+                    return Ok(Some(Ok(Answer { assumed, ..self.yes(examples) })));
                 }
             }
             budget.check_time()?;
@@ -106,14 +114,8 @@ impl<'p> Rounds<'p> {
             && Side::BOTH.into_iter().all(|source| {
                 let direction = &mut self.directions[source as usize];
                 if let Err(last) = direction {
-                    match prove(
-                        pair,
-                        source,
-                        &[&pair.assumed],
-                        round,
-                        refuter.as_deref_mut(),
-                        pair.setting.budget,
-                    ) {
+                    let refuter = refuter.as_deref_mut();
+                    match prove(pair, source, &[&pair.assumed], round, refuter, pair.setting.budget) {
                         // A search that was cut short before it began knows less than the last one did.
                         Err(Leftover { subject: None, .. }) if last.subject.is_some() => {}
                         outcome => *direction = outcome,
@@ -144,12 +146,14 @@ impl<'p> Rounds<'p> {
         let source = difference.only_in.other();
         let turn = pair.setting.budget.turn(ONE_DIRECTION_STEPS);
         let is_included = self.directions[source as usize].is_ok()
-            || !refuter.has_difference(source, &turn)
+            || refuter.has_difference(source, &turn) == Ok(false)
                 && prove(pair, source, &[&pair.assumed], 1, Some(refuter), &turn).is_ok();
         answer.remarks.extend(is_included.then(|| report::inclusion(source)));
 
-        let turn = pair.setting.budget.turn(AGREE_IF_STEPS);
-        let mut abduction = Abduction { pair, refuter, basis: Basis::Guesswork, round: 1, budget: &turn };
+        let [budget, proof_budget] =
+            [AGREE_IF_SEARCH_STEPS, AGREE_IF_PROOF_STEPS].map(|steps| pair.setting.budget.turn(steps));
+        let mut abduction =
+            Abduction { pair, refuter, basis: Basis::Guesswork, round: 1, budget, proof_budget };
         if !candidates.is_empty()
             && let Ok(Some(agreement)) = abduction.run(candidates)
         {

@@ -6,9 +6,11 @@ use itertools::Itertools;
 
 use super::confirm::{Instance, has_answer_set};
 use super::derivation::is_contradictory;
+use super::module::bare_name;
 use super::pair::{Pair, Signature};
 use super::proof::strategy;
-use super::refutation::{Refuter, within};
+use super::refutation::Refuter;
+use super::turns::within;
 use crate::answer::Stop;
 use crate::asp::program::{Hazard, Part, Program, directives, intrinsic_hazard, is_true_or_free_external};
 use crate::asp::semantics::{derived_predicates, read_predicates};
@@ -117,4 +119,16 @@ pub(super) fn check_satisfiable<'p>(
     let warning = Diagnostic::warning("no small instance meets the assumptions")
         .help("if none does, any two encodings agree");
     Ok((!Refuter::new(pair).has_legal_instance(3)?).then(|| place.mark(warning)))
+}
+
+/// Warns of a predicate whose recursion has no base case. Most likely the instances were meant to give one.
+pub(super) fn recursion_without_base(pair: &Pair) -> Option<Diagnostic> {
+    pair.sides.iter().find_map(|side| {
+        let predicate = *side.underivable().first()?;
+        let item = side.definitions[predicate].iter().find_map(|&index| side.rules[index].item)?;
+        let name = format!("{}/{}", bare_name(&predicate.name), predicate.arity);
+        let warning =
+            Diagnostic::warning(format!("`{name}` never has an atom, since its recursion has no start"));
+        Some(item.place.mark(warning.help("if instances have facts of it, name it in `--input`")))
+    })
 }

@@ -7,8 +7,8 @@
 
 use super::solver::ConflictPolicy;
 use super::{Lit, SatSolver};
-use crate::base::effort::MAX_CIRCUIT_CONFLICTS;
-use crate::base::{Budget, Map, Set};
+use crate::base::effort::{FIRST_SLICE_CONFLICTS, MAX_CIRCUIT_CONFLICTS, PROPAGATIONS_PER_STEP};
+use crate::base::{Budget, Exhausted, Map, Set};
 use crate::logic::EvaluationError;
 
 /// Inputs, gates over them, and clauses over both.
@@ -18,6 +18,7 @@ pub(crate) struct Circuit<'b> {
     gates: Map<Vec<Lit>, Lit>,
     truth: Lit,
     is_exact: bool,
+    branches_on_gates: bool,
 }
 
 impl<'b> Circuit<'b> {
@@ -27,7 +28,7 @@ impl<'b> Circuit<'b> {
         solver.set_conflict_policy(ConflictPolicy::Limited { remaining: MAX_CIRCUIT_CONFLICTS + 1 });
         let truth = solver.new_variable();
         solver.add_clause([truth]);
-        Circuit { solver, gates: Map::default(), truth, is_exact: false }
+        Circuit { solver, gates: Map::default(), truth, is_exact: false, branches_on_gates: false }
     }
 
     /// Lifts the limit on conflicts, and stops simplifying gates by what the solver has learnt. A gate then
@@ -37,9 +38,14 @@ impl<'b> Circuit<'b> {
         self.solver.set_conflict_policy(ConflictPolicy::Free);
     }
 
-    /// Lets the solver have this many conflicts from now on, whatever it has had so far.
-    pub(crate) fn allow_conflicts(&mut self, count: usize) {
-        self.solver.set_conflict_policy(ConflictPolicy::Limited { remaining: count + 1 });
+    /// Lets the solver branch on the gates that are made from now on. Its models then have more true inputs,
+    /// but it shows much sooner that two parts of a circuit always agree.
+    pub(crate) fn branch_on_gates(&mut self) {
+        self.branches_on_gates = true;
+    }
+
+    pub(crate) fn gate_count(&self) -> usize {
+        self.gates.len()
     }
 
     /// Returns clauses that assert `output` and define the gates beneath it, each gate only in the directions
@@ -94,7 +100,11 @@ impl<'b> Circuit<'b> {
             [operand] => operand,
             _ => *self.gates.entry(operands).or_insert_with_key(|operands| {
                 // The operands determine the gate, so the solver never has to branch on it.
-                let gate = self.solver.new_dependent_variable();
+                let gate = if self.branches_on_gates {
+                    self.solver.new_variable()
+                } else {
+                    self.solver.new_dependent_variable()
+                };
                 for &operand in operands {
                     self.solver.add_clause([!gate, operand]);
                 }
@@ -141,6 +151,24 @@ impl<'b> Circuit<'b> {
         // This fails if it was the budget that stopped the solver.
         budget.spend(1)?;
         Err(EvaluationError::Overflow)
+    }
+
+    /// Like [`Self::solve`], but any number of conflicts may be had, and `turn` pays for the propagations. That
+    /// suits a circuit that outlives each turn.
+    pub(crate) fn solve_within(&mut self, assumptions: &[Lit], turn: &Budget) -> Result<bool, Exhausted> {
+        let mut conflicts = FIRST_SLICE_CONFLICTS;
+        loop {
+            self.solver.set_conflict_policy(ConflictPolicy::Limited { remaining: conflicts });
+            let before = self.solver.propagation_count();
+            let outcome = self.solver.try_solve(assumptions);
+            let propagations = (self.solver.propagation_count() - before) as usize;
+            turn.spend(1 + propagations / PROPAGATIONS_PER_STEP + self.solver.variable_count() / 16)?;
+            if let Some(is_satisfiable) = outcome {
+                return Ok(is_satisfiable);
+            }
+            turn.check_time()?;
+            conflicts += conflicts / 2;
+        }
     }
 
     /// After `solve` has found a model, returns the literal's value in it.

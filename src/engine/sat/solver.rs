@@ -99,6 +99,10 @@ impl<'b> SatSolver<'b> {
         self.solver.num_vars() as usize
     }
 
+    pub(super) fn propagation_count(&self) -> u64 {
+        self.solver.num_propagations()
+    }
+
     pub(crate) fn clause_count(&self) -> u64 {
         self.solver.num_clauses()
     }

@@ -19,7 +19,7 @@ use super::pair::Pair;
 use super::proof::{Proof, prove};
 use super::refutation::Refuter;
 use crate::base::effort::{MAX_ASSUMPTION_COST, MAX_UNPROVED_ASSUMPTION_SETS};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, unless_out_of_steps};
 use crate::engine::interpolate::Side;
 use crate::engine::views::cheapest_hitting_set;
 
@@ -27,6 +27,16 @@ use crate::engine::views::cheapest_hitting_set;
 pub(super) struct Agreement<'a> {
     pub(super) assumptions: Vec<&'a Assumption>,
     pub(super) proofs: [Proof; 2],
+}
+
+/// What has come of one set of assumptions.
+enum Trial<'a> {
+    Proved(Agreement<'a>),
+    /// Some witness meets them, and all candidates but those with these indices.
+    Refuted(Vec<usize>),
+    /// They leave no instance with an answer and a fact for each input.
+    Vacuous,
+    Open,
 }
 
 /// Where the candidates come from.
@@ -45,7 +55,9 @@ pub(super) struct Abduction<'a, 'p> {
     pub(super) basis: Basis,
     /// The last round whose pools and proofs are tried.
     pub(super) round: usize,
-    pub(super) budget: &'a Budget,
+    /// The steps for the witnesses, and those for the proofs.
+    pub(super) budget: Budget,
+    pub(super) proof_budget: Budget,
 }
 
 /// Returns the modules of the assumptions that a witness should meet to look sensible.
@@ -63,40 +75,70 @@ impl<'p> Abduction<'_, 'p> {
         &mut self,
         candidates: &'c [Assumption],
     ) -> Result<Option<Agreement<'c>>, Exhausted> {
-        let all = candidates.iter().map(|candidate| &candidate.module).collect_vec();
+        let cheapest = unless_out_of_steps(self.find_cheapest(candidates))?.flatten();
+        if cheapest.is_some() || self.basis == Basis::Guesswork {
+            return Ok(cheapest);
+        }
+        Ok(unless_out_of_steps(self.prove_with_needed(candidates.iter().collect(), self.round))?.flatten())
+    }
+
+    fn find_cheapest<'c>(
+        &mut self,
+        candidates: &'c [Assumption],
+    ) -> Result<Option<Agreement<'c>>, Exhausted> {
         let mut to_hit = Vec::new();
         let mut vacuous: Vec<Vec<usize>> = Vec::new();
         let mut unproved_count = 0;
         while unproved_count < MAX_UNPROVED_ASSUMPTION_SETS {
-            let cost =
-                |set: &[usize]| match vacuous.iter().any(|part| part.iter().all(|index| set.contains(index)))
-                {
-                    true => usize::MAX,
-                    false => set.iter().map(|&index| candidates[index].kind.cost()).sum(),
-                };
-            let Some(set) = cheapest_hitting_set(&to_hit, &cost, MAX_ASSUMPTION_COST, self.budget)? else {
+            let cost = |set: &[usize]| {
+                let is_vacuous = vacuous.iter().any(|part| part.iter().all(|index| set.contains(index)));
+                if is_vacuous {
+                    usize::MAX
+                } else {
+                    set.iter().map(|&index| candidates[index].kind.cost()).sum()
+                }
+            };
+            let Some(set) = cheapest_hitting_set(&to_hit, &cost, MAX_ASSUMPTION_COST, &self.budget)? else {
                 break;
             };
-            let chosen = set.iter().sorted().map(|&index| &candidates[index]).collect_vec();
-            let modules = self.with_assumed(&chosen);
-            if let Some(broken) = self.refuter.find_broken(self.round, &modules, &all, self.budget)? {
-                to_hit.push(broken);
-            } else if self.basis == Basis::Guesswork
-                && !self.refuter.has_full_instance(self.round, &modules, self.budget)?
+            match self
+                .try_set(&set.iter().sorted().map(|&index| &candidates[index]).collect_vec(), candidates)?
             {
-                vacuous.push(set);
-            } else if let Some(agreement) = self.prove_with_types(chosen, candidates)? {
-                return Ok(Some(agreement));
-            } else {
-                unproved_count += 1;
-                to_hit.push((0..candidates.len()).filter(|index| !set.contains(index)).collect());
+                Trial::Proved(agreement) => return Ok(Some(agreement)),
+                Trial::Refuted(broken) => to_hit.push(broken),
+                Trial::Vacuous => vacuous.push(set),
+                Trial::Open => {
+                    unproved_count += 1;
+                    to_hit.push((0..candidates.len()).filter(|index| !set.contains(index)).collect());
+                }
             }
         }
-        if self.basis == Basis::Examples {
-            self.prove_with_needed(candidates.iter().collect())
-        } else {
-            Ok(None)
+        Ok(None)
+    }
+
+    /// Searches for a witness and for a proof under the chosen assumptions, in turns.
+    fn try_set<'c>(
+        &mut self,
+        chosen: &[&'c Assumption],
+        candidates: &'c [Assumption],
+    ) -> Result<Trial<'c>, Exhausted> {
+        let all = candidates.iter().map(|candidate| &candidate.module).collect_vec();
+        let modules = self.with_assumed(chosen);
+        for round in 0..=self.round {
+            if let Some(broken) = self.refuter.find_broken(round, &modules, &all, &self.budget)? {
+                return Ok(Trial::Refuted(broken));
+            }
+            if round == 0
+                && self.basis == Basis::Guesswork
+                && !self.refuter.has_full_instance(self.round, &modules, &self.budget)?
+            {
+                return Ok(Trial::Vacuous);
+            }
+            if let Some(agreement) = self.prove_with_types(chosen.to_vec(), candidates, round)? {
+                return Ok(Trial::Proved(agreement));
+            }
         }
+        Ok(Trial::Open)
     }
 
     /// Proves agreement under the chosen assumptions, and if need be under some that say what is an integer.
@@ -105,61 +147,59 @@ impl<'p> Abduction<'_, 'p> {
         &mut self,
         mut chosen: Vec<&'c Assumption>,
         candidates: &'c [Assumption],
+        round: usize,
     ) -> Result<Option<Agreement<'c>>, Exhausted> {
-        if let Some(agreement) = self.prove(&chosen)? {
+        if let Some(agreement) = self.prove(&chosen, round)? {
             return Ok(Some(agreement));
         }
         let old_count = chosen.len();
         chosen.extend(candidates.iter().filter(|candidate| candidate.kind == Kind::Integer));
         let chosen = chosen.into_iter().unique_by(|assumption| &assumption.text).collect_vec();
-        if chosen.len() > old_count { self.prove_with_needed(chosen) } else { Ok(None) }
+        if chosen.len() > old_count { self.prove_with_needed(chosen, round) } else { Ok(None) }
     }
 
     /// Proves agreement under the assumptions, and then again without each one that the proofs can spare.
     fn prove_with_needed<'c>(
         &mut self,
         assumptions: Vec<&'c Assumption>,
+        round: usize,
     ) -> Result<Option<Agreement<'c>>, Exhausted> {
-        let Some(mut agreement) = self.prove(&assumptions)? else { return Ok(None) };
+        let Some(mut agreement) = self.prove(&assumptions, round)? else { return Ok(None) };
         // The first module of a derivation is the user's own.
-        let is_used = |index: usize| {
+        let is_used = |index: &usize| {
             agreement.proofs.iter().any(|proof| proof.inclusion.assumptions.contains(&(index + 1)))
         };
-        let used = (0..assumptions.len())
-            .filter(|&index| is_used(index))
-            .map(|index| assumptions[index])
-            .collect_vec();
+        let used = (0..assumptions.len()).filter(is_used).map(|index| assumptions[index]).collect_vec();
+        // From here on, running out of steps or time only leaves more assumptions than are needed.
         if used.len() < assumptions.len() {
-            agreement = self.prove(&used)?.unwrap_or(agreement);
+            agreement = self.prove(&used, round).ok().flatten().unwrap_or(agreement);
         }
         for index in (0..agreement.assumptions.len()).rev() {
             let mut fewer = agreement.assumptions.clone();
             fewer.remove(index);
-            if self.refuter.find_broken(self.round, &self.with_assumed(&fewer), &[], self.budget)?.is_none() {
-                agreement = self.prove(&fewer)?.unwrap_or(agreement);
+            if !matches!(
+                self.refuter.find_broken(round, &self.with_assumed(&fewer), &[], &self.budget),
+                Ok(Some(_))
+            ) {
+                agreement = self.prove(&fewer, round).ok().flatten().unwrap_or(agreement);
             }
         }
         Ok(Some(agreement))
     }
 
-    fn prove<'c>(&mut self, assumptions: &[&'c Assumption]) -> Result<Option<Agreement<'c>>, Exhausted> {
+    fn prove<'c>(
+        &mut self,
+        assumptions: &[&'c Assumption],
+        round: usize,
+    ) -> Result<Option<Agreement<'c>>, Exhausted> {
         let modules = self.with_assumed(assumptions);
         let mut proofs = Vec::new();
         for source in Side::BOTH {
-            let attempt = |round| {
-                prove(
-                    self.pair,
-                    source,
-                    &modules,
-                    round,
-                    (round > 0).then_some(&mut *self.refuter),
-                    self.budget,
-                )
-                .ok()
+            self.proof_budget.spend(1)?;
+            let refuter = (round > 0).then_some(&mut *self.refuter);
+            let Ok(proof) = prove(self.pair, source, &modules, round, refuter, &self.proof_budget) else {
+                return Ok(None);
             };
-            let proof = (0..=self.round.max(1)).find_map(attempt);
-            self.budget.spend(1)?;
-            let Some(proof) = proof else { return Ok(None) };
             proofs.push(proof);
         }
         Ok(proofs.try_into().ok().map(|proofs| Agreement { assumptions: assumptions.to_vec(), proofs }))

@@ -21,7 +21,7 @@ use crate::asp::inputs::derivation::{Guess, Image};
 use crate::asp::inputs::lower::COST;
 use crate::asp::inputs::module::{Module, qualified};
 use crate::asp::inputs::pair::Pair;
-use crate::asp::inputs::refutation::split_error;
+use crate::asp::inputs::turns::split_error;
 use crate::asp::semantics::{
     DependencyGraph, Evaluator, RuleSchema, World, derived_predicates, head_elements,
 };

@@ -75,6 +75,35 @@ pub(super) fn conjectures(
     Ok(miner.found.into_iter().sorted_by_key(|rule| rule.body.len()).take(MAX_CONJECTURES).collect())
 }
 
+/// Returns, for each argument of the predicate, the constraints that the first argument determines it, and that
+/// all the others do.
+pub(super) fn keys(predicate: &Predicate) -> Vec<Rule> {
+    let literal = |variables: Vec<usize>| Pattern { predicate, variables }.to_literal(Sign::Plain);
+    let arity = predicate.arity.min(MAX_PERMUTED_ARITY + 1);
+    let key = |dependent: usize, is_shared: &dyn Fn(usize) -> bool| {
+        let others = (0..arity)
+            .map(|position| if is_shared(position) { position } else { arity + position })
+            .collect();
+        let differs =
+            Literal::comparison(variable(dependent), Relation::NotEqual, variable(arity + dependent));
+        Rule::from_literals([], [literal((0..arity).collect()), literal(others), differs])
+    };
+    let by_first = (1..arity).map(|dependent| key(dependent, &|position| position == 0));
+    let by_others = (0..arity).map(|dependent| key(dependent, &|position| position != dependent));
+    by_first.chain(by_others).unique().filter(|_| arity == predicate.arity).collect()
+}
+
+fn variable(number: usize) -> Term {
+    Term::variable(format_smolstr!("{}", char::from(b'A' + number as u8)))
+}
+
+impl Pattern<'_> {
+    fn to_literal(&self, sign: Sign) -> Literal {
+        let arguments = self.variables.iter().copied().map(variable).collect();
+        Literal::atom(sign, Atom { name: self.predicate.name.clone(), arguments })
+    }
+}
+
 /// Returns the lists of `arity` distinct variables, each one of the `old_count` old ones or the next new one.
 /// A list of several has an old one.
 fn argument_lists(old_count: usize, arity: usize) -> impl Iterator<Item = Vec<usize>> {
@@ -212,18 +241,13 @@ impl<'m> Miner<'m> {
         {
             return;
         }
-        let variable = |number: usize| Term::variable(format_smolstr!("{}", char::from(b'A' + number as u8)));
-        let literal = |sign, pattern: &Pattern| {
-            let arguments = pattern.variables.iter().copied().map(variable).collect();
-            Literal::atom(sign, Atom { name: pattern.predicate.name.clone(), arguments })
-        };
-        let mut literals = body.atoms.iter().map(|atom| literal(Sign::Plain, atom)).collect_vec();
+        let mut literals = body.atoms.iter().map(|atom| atom.to_literal(Sign::Plain)).collect_vec();
         literals.extend(
             body.comparison.map(|(left, relation, right)| {
                 Literal::comparison(variable(left), relation, variable(right))
             }),
         );
-        literals.extend(conclusion.map(|atom| literal(Sign::Not, atom)));
+        literals.extend(conclusion.map(|atom| atom.to_literal(Sign::Not)));
         self.found.push(Rule::from_literals([], literals));
     }
 }

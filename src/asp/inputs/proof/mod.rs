@@ -9,6 +9,7 @@
 //! Nothing here is trusted, since each step is one that `derivation` checks.
 
 mod copies;
+mod cost_tuples;
 mod guesses;
 mod lemmas;
 mod samples;
@@ -25,7 +26,9 @@ use super::module::Module;
 use super::pair::Pair;
 use super::refutation::Refuter;
 use crate::asp::entail::Effort::{Counting, Quick, Thorough};
-use crate::base::effort::{CONJECTURE_STEPS, DERIVATION_STEPS_PER_RULE, SEARCHES_PER_DERIVATION};
+use crate::base::effort::{
+    CONJECTURE_STEPS, DERIVATION_STEPS_PER_RULE, SEARCHES_PER_DERIVATION, SEARCHES_PER_FIRST_DERIVATION,
+};
 use crate::base::{Budget, Exhausted, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
 
@@ -67,8 +70,8 @@ pub(super) fn prove<'p>(
     budget: &Budget,
 ) -> Result<Proof, Leftover> {
     let mut subject = None;
-    let steps =
-        SEARCHES_PER_DERIVATION * steps_in_round(round) + DERIVATION_STEPS_PER_RULE * pair.size() as u64;
+    let searches = if round == 0 { SEARCHES_PER_FIRST_DERIVATION } else { SEARCHES_PER_DERIVATION };
+    let steps = searches * (steps_in_round(round) + DERIVATION_STEPS_PER_RULE * pair.size() as u64);
     let search = |turn: &Budget| -> Result<Option<Proof>, Exhausted> {
         let answer_sets: Option<Vec<Instance>> =
             refuter.map(|refuter| refuter.samples(source, assumptions, turn)).transpose()?;

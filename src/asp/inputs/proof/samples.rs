@@ -8,7 +8,7 @@ use super::guesses::GuessSearch;
 use crate::asp::inputs::confirm::Instance;
 use crate::asp::inputs::derivation::{Guess, Image, is_derived_part};
 use crate::asp::inputs::pair::Pair;
-use crate::asp::inputs::refutation::split_error;
+use crate::asp::inputs::turns::split_error;
 use crate::asp::semantics::{Evaluator, Fact, Interpretation, RuleSchema, Value, World};
 use crate::asp::syntax::{Predicate, Rule, has_predicate};
 use crate::base::{Budget, Exhausted, Map, Name};

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::Proof;
 use super::copies::Originals;
+use super::cost_tuples::matchings;
 use super::guesses::{images, rules_of};
 use super::samples::Samples;
 use super::steps::{Step, steps};
@@ -65,6 +66,7 @@ impl<'s> Sweep<'s> {
     }
 
     fn derive(&mut self) -> Result<bool> {
+        self.tactics.prove_underivable_empty()?;
         for (index, component) in self.tactics.derivation.target.components.iter().enumerate() {
             self.tactics.budget.spend(component.rules.len())?;
             if !self.copy(index, component) && !self.give_values(component)? {
@@ -76,7 +78,17 @@ impl<'s> Sweep<'s> {
         }
         self.subject = Some(Subject::Costs);
         let Tactics { derivation, strategy, budget, .. } = &mut self.tactics;
-        Ok(derivation.has_no_greater_costs() || derivation.prove_costs(*strategy, budget)?)
+        if derivation.has_no_greater_costs() {
+            return Ok(true);
+        }
+        for matches in matchings(derivation.source, derivation.target) {
+            if derivation.prove_costs_by_bijection(&matches, *strategy, budget)? {
+                let lines = matches.iter().map(|[from, to]| format!("the cost tuple {from} is paid as {to}"));
+                self.explanation.extend(lines);
+                return Ok(true);
+            }
+        }
+        derivation.prove_costs(*strategy, budget)
     }
 
     /// Makes the component a copy of some predicates of the source, if it is one.

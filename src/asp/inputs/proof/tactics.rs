@@ -11,14 +11,19 @@
 
 use itertools::Itertools;
 
-use super::lemmas::conjectures;
+use super::lemmas::{conjectures, keys};
 use super::samples::Samples;
 use super::strategy;
-use super::unfold::{as_constraint, closure_conditions, positive_atoms, starting_at, unfold};
+use super::unfold::{
+    as_constraint, closure_conditions, positive_atoms, starting_at, unfold, with_named_variables,
+};
 use crate::asp::inputs::derivation::{
     Derivation, Extremum, Induction, Strategy, first_atom, is_derived_part,
 };
-use crate::asp::syntax::{Predicate, Relation, Rule, Term, Walk, global_variables, has_term, predicates};
+use crate::asp::syntax::{
+    Literal, Predicate, Relation, Rule, Sign, Term, Walk, global_variables, has_term, most_general_atom,
+    predicates,
+};
 use crate::base::effort::{MAX_CASES, MAX_CONJECTURE_PREDICATES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH};
 use crate::base::{Budget, Exhausted, Set};
 
@@ -55,6 +60,17 @@ impl<'t> Tactics<'t> {
         self.establish(goal, companions, 0)
     }
 
+    /// Proves that the source's predicates without a base case are empty.
+    pub(super) fn prove_underivable_empty(&mut self) -> Result<()> {
+        if self.may_try_hard() {
+            let is_empty = |predicate: &Predicate| {
+                Rule::from_literals([], [Literal::atom(Sign::Plain, most_general_atom(predicate))])
+            };
+            self.induct(self.derivation.source.underivable().into_iter().map(is_empty).collect(), 0)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn may_try_hard(&self) -> bool {
         self.depth > 0
     }
@@ -63,6 +79,9 @@ impl<'t> Tactics<'t> {
     pub(super) fn try_hard(&mut self, goal: &Rule, companions: &[Rule]) -> Result<bool> {
         if !self.may_try_hard() || self.samples.refute(goal, self.budget)? {
             return Ok(false);
+        }
+        if self.prove_keys(goal)? && self.directly(goal)? {
+            return Ok(true);
         }
         Ok(self.by_subgoals(goal, companions, self.depth)? || self.by_lemmas(goal, companions)?)
     }
@@ -178,6 +197,7 @@ impl<'t> Tactics<'t> {
         if !self.has_order(&self.predicates_near(constraint)) {
             return Ok(false);
         }
+        let constraint = &with_named_variables(constraint);
         let variables = global_variables(constraint);
         for (variable, extremum) in variables
             .iter()
@@ -191,6 +211,26 @@ impl<'t> Tactics<'t> {
             }
         }
         Ok(false)
+    }
+
+    /// If there are aggregates near the goal, proves the keys that the samples suggest for the predicates in
+    /// them. Returns whether there is a new one.
+    fn prove_keys(&mut self, goal: &Rule) -> Result<bool> {
+        let near = self.predicates_near(goal);
+        let rules = near
+            .iter()
+            .filter_map(|predicate| self.derivation.definition(predicate))
+            .flatten()
+            .map(|rule| &**rule);
+        let aggregated: Set<_> =
+            rules.chain([goal]).flat_map(Rule::aggregates).flat_map(predicates).collect();
+        let mut has_new = false;
+        for key in
+            aggregated.iter().filter(|predicate| self.samples.show(predicate)).flat_map(keys).collect_vec()
+        {
+            has_new |= self.tried.insert(key.clone()) && self.establish(&key, &[], 0)?;
+        }
+        Ok(has_new)
     }
 
     /// Proves what the samples suggest about the recursions near the goal, until the goal follows.
@@ -253,16 +293,25 @@ impl<'t> Tactics<'t> {
         component.is_recursive.then_some(&component.predicates)
     }
 
-    /// Returns the predicates of the goal, and then those on which they depend, the nearest first.
+    /// Returns the predicates of the goal, and then those on which they depend, the nearest first. Then come the
+    /// recursions of the source that read these.
     fn predicates_near(&self, goal: &Rule) -> Set<Predicate> {
+        let read_by = |predicate: &Predicate| {
+            let definition = self.derivation.definition(predicate).unwrap_or_default();
+            definition.iter().flat_map(|rule| predicates(&**rule)).collect_vec()
+        };
         let mut near = predicates(goal);
         near.retain(|predicate| !is_derived_part(predicate));
         let mut index = 0;
         while index < near.len() && near.len() < MAX_CONJECTURE_PREDICATES {
-            let definition = self.derivation.definition(&near[index]).unwrap_or_default();
-            near.extend(definition.iter().flat_map(|rule| predicates(&**rule)));
+            near.extend(read_by(&near[index]));
             index += 1;
         }
+        let recursions = self.derivation.source.components.iter().filter(|component| component.is_recursive);
+        let readers = recursions
+            .flat_map(|component| &component.predicates)
+            .filter(|reader| read_by(reader).iter().any(|read| near.contains(read)));
+        near.extend(readers.take(MAX_CONJECTURE_PREDICATES).cloned().collect_vec());
         near.truncate(MAX_CONJECTURE_PREDICATES);
         near
     }

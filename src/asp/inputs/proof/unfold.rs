@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::asp::semantics::head_elements;
 use crate::asp::syntax::{
     Atom, Conjunct, Head, Literal, Proposition, Relation, Rule, Sign, Term, WalkMut, extract_intervals,
-    has_term, rename_apart, substitute, variables,
+    fresh_variable, has_term, rename_apart, replace_terms, substitute, variables,
 };
 
 /// Returns `:- b, not h.` for `h :- b.`, and a constraint as it is.
@@ -37,6 +37,18 @@ pub(super) fn positive_atoms(rule: &Rule) -> impl Iterator<Item = (usize, &Atom)
         Literal { sign: Sign::Plain, proposition: Proposition::Atom(atom), .. } => Some((position, atom)),
         _ => None,
     })
+}
+
+/// Returns the constraint with a variable for each `_` in an atom without `not`.
+pub(super) fn with_named_variables(constraint: &Rule) -> Rule {
+    let mut taken = variables(constraint);
+    let mut result = constraint.clone();
+    for (position, _) in positive_atoms(constraint) {
+        replace_terms(&mut result.body[position], |term| {
+            term.is_anonymous_variable().then(|| Term::variable(fresh_variable("X", &mut taken)))
+        });
+    }
+    result
 }
 
 /// Returns the constraint with the conjunct at this position moved to the front.

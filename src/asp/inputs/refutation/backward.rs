@@ -31,6 +31,14 @@ pub(super) struct BackwardChaining<'p> {
     readers: Map<Predicate, Vec<usize>>,
 }
 
+/// The values that the variables of a derivation get, as far as its comparisons allow.
+#[derive(Clone, Copy)]
+pub(super) enum Values {
+    Distinct,
+    /// Random ones from 1 to this number, so that several derivations meet.
+    UpTo(i64),
+}
+
 impl<'p> BackwardChaining<'p> {
     pub(super) fn new(pair: &'p Pair<'p>) -> Self {
         let forms = pair
@@ -53,17 +61,17 @@ impl<'p> BackwardChaining<'p> {
         BackwardChaining { pair, changed, readers }
     }
 
-    /// Returns the facts of some derivations, of which a later round has more and with more values.
+    /// Returns the facts of this many derivations.
     pub(super) fn facts(
         &self,
-        round: usize,
+        count: usize,
+        values: Values,
         constants: &[(Name, Value)],
         random: &mut Rng,
         budget: &Budget,
     ) -> Result<Vec<Fact>, Exhausted> {
         let mut facts = Set::default();
-        let value_count = random.i64(1..=round as i64 + 1);
-        for turn in 0..random.usize(3..=4 + 4 * round) {
+        for turn in 0..count {
             // The other rules may have constraints that an instance has to satisfy.
             let side = random.usize(..2);
             let any_rule = random.choice(0..self.pair.sides[side].rules.len()).map(|index| (side, index));
@@ -72,7 +80,7 @@ impl<'p> BackwardChaining<'p> {
             let mut resolvent = Resolvent::new(self, &self.pair.sides[side], random.fork());
             resolvent.fire(index);
             budget.spend(16 * resolvent.resolutions)?;
-            facts.extend(resolvent.ground(value_count, constants, budget)?);
+            facts.extend(resolvent.ground(values, constants, budget)?);
         }
         Ok(facts.into_iter().collect())
     }
@@ -280,11 +288,11 @@ impl<'r> Resolvent<'r> {
         node
     }
 
-    /// Returns the atoms under values that satisfy the comparisons, if there are such small values. The numbers
-    /// up to `value_count` are tried first, and then those near the numbers in the comparisons.
+    /// Returns the atoms under values that satisfy the comparisons, if there are such small values. After the
+    /// preferred `values` come those near the numbers in the comparisons.
     fn ground(
         mut self,
-        value_count: i64,
+        values: Values,
         constants: &[(Name, Value)],
         budget: &Budget,
     ) -> Result<Vec<Fact>, Exhausted> {
@@ -306,10 +314,14 @@ impl<'r> Resolvent<'r> {
         let seed = self.random.u64(..);
         let guesses = |guessed_count: usize| {
             let mut random = Rng::with_seed(seed.wrapping_add(guessed_count as u64));
-            let mut numbers = (1..=value_count).collect_vec();
+            let (first, last) = match values {
+                Values::Distinct => (guessed_count as i64 + 1, guessed_count as i64 + 1),
+                Values::UpTo(last) => (1, last),
+            };
+            let mut numbers = (first..=last).collect_vec();
             random.shuffle(&mut numbers);
             let boundary = near.first().filter(|_| seed.is_multiple_of(3) && random.bool()).copied();
-            let others = [value_count + 1, 0].into_iter().chain(near.iter().copied().take(3));
+            let others = [1, last + 1, 0].into_iter().chain(near.iter().copied().take(3));
             boundary.into_iter().chain(numbers).chain(others).unique().map(Value::Integer).collect()
         };
         let mut facts = Vec::new();

@@ -14,9 +14,9 @@ use crate::asp::inputs::costs::{encode_is_cheaper, summands};
 use crate::asp::inputs::module::{Module, bare_name, qualified};
 use crate::asp::inputs::pair::Pair;
 use crate::asp::semantics::{Fact, Given, Value};
-use crate::asp::syntax::Predicate;
-use crate::base::effort::{MAX_MITER_CONFLICTS, MAX_REFINEMENTS};
-use crate::base::{Budget, Map, Name};
+use crate::asp::syntax::{Predicate, predicates};
+use crate::base::effort::{MAX_REFINEMENTS, STEPS_PER_GATE};
+use crate::base::{Budget, Map, Name, Set};
 use crate::engine::interpolate::Side;
 use crate::engine::sat::{Circuit, Lit};
 use crate::logic::EvaluationError;
@@ -28,6 +28,8 @@ pub(super) struct Miter<'p> {
     pair: &'p Pair<'p>,
     pool: Instance,
     circuit: Circuit<'p>,
+    /// For how many of its gates some budget has paid.
+    paid_gate_count: usize,
     /// The literal of each fact of the pool.
     inputs: Vec<Lit>,
     sides: [GroundSide; 2],
@@ -65,6 +67,7 @@ impl<'p> Miter<'p> {
     /// Grounds both sides on the pool, which must not have a fact twice.
     pub(super) fn new(pair: &'p Pair<'p>, pool: Instance, budget: &Budget) -> Result<Self> {
         let mut circuit = Circuit::new(pair.setting.budget);
+        circuit.branch_on_gates();
         let inputs = pool.facts.iter().map(|_| circuit.new_input()).collect_vec();
         let mut ground = |module: &Module| -> Result<GroundSide> {
             let is_output = |fact: &Fact| pair.is_output(&fact.predicate());
@@ -87,7 +90,13 @@ impl<'p> Miter<'p> {
             sides[side as usize].twins =
                 twins(&sides[side as usize], &sides[other as usize], pair.side(other));
         }
-        Ok(Miter { pair, pool, circuit, inputs, sides, assumptions: Map::default() })
+        let mut miter =
+            Miter { pair, pool, circuit, paid_gate_count: 0, inputs, sides, assumptions: Map::default() };
+        miter.pay_for_gates(budget).map(|()| miter)
+    }
+
+    pub(super) fn gate_count(&self) -> usize {
+        self.circuit.gate_count()
     }
 
     /// Returns the instance of a candidate.
@@ -201,13 +210,15 @@ impl<'p> Miter<'p> {
         &self.sides[side as usize]
     }
 
+    /// Solves, after `budget` has paid for the gates that are new since the last time.
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool> {
-        self.circuit.allow_conflicts(MAX_MITER_CONFLICTS);
-        let spent = self.pair.setting.budget.spent();
-        let is_satisfiable = self.circuit.solve(assumptions);
-        // The circuit outlives each turn, so it counts its steps on the budget of the question.
-        budget.spend((self.pair.setting.budget.spent() - spent) as usize)?;
-        is_satisfiable
+        self.pay_for_gates(budget)?;
+        Ok(self.circuit.solve_within(assumptions, budget)?)
+    }
+
+    fn pay_for_gates(&mut self, budget: &Budget) -> Result<()> {
+        let paid_count = std::mem::replace(&mut self.paid_gate_count, self.circuit.gate_count());
+        Ok(budget.spend(STEPS_PER_GATE * (self.paid_gate_count - paid_count))?)
     }
 
     /// Returns the literal or its complement, whichever the last model makes true.
@@ -303,7 +314,13 @@ fn has_answer_set(
     circuit: &mut Circuit,
     budget: &Budget,
 ) -> Result<Lit> {
-    let program = module.ground(Given::Possible(&pool.facts), &pool.constants, budget)?;
+    let read: Set<_> = module.rules.iter().flat_map(|rule| predicates(&*rule.rule)).collect();
+    let is_read = |(fact, _): &(&Fact, &Lit)| read.contains(&fact.predicate());
+    let (facts, inputs): (Vec<_>, Vec<_>) =
+        pool.facts.iter().zip(inputs).filter(is_read).map(|(fact, &input)| (fact.clone(), input)).unzip();
+    let inputs = &inputs;
+    budget.spend(4 * facts.len())?;
+    let program = module.ground(Given::Possible(&facts), &pool.constants, budget)?;
     let free = OrderedProgram::new(program, |_| false).evaluate(
         inputs,
         &|_, circuit| circuit.new_input(),

@@ -1,7 +1,7 @@
 //! The search for an instance on which two modules differ.
 //!
 //! Each round grounds both sides on further `pools` of facts, as a `miter`, and has SAT choose among the facts.
-//! A candidate is made as sensible and as small as it can be, and then goes to `confirm`. The miters are kept,
+//! A candidate is made a small and sensible `witness`, and then goes to `confirm`. The miters are kept,
 //! since the search for assumptions asks them again, and the search for a proof draws its samples from them.
 //!
 //! Nothing here is trusted.
@@ -10,19 +10,25 @@ mod backward;
 mod evaluation;
 mod miter;
 mod pools;
+mod witness;
+
+use std::collections::VecDeque;
 
 use fastrand::Rng;
 use itertools::Itertools;
 
-use self::miter::{Candidate, Miter, is_satisfiable};
+use self::miter::{Miter, is_satisfiable};
 use self::pools::{Pool, Pools};
-use super::confirm::{Difference, Instance, confirm};
+use self::witness::{find_confirmed, find_sensible};
+use super::confirm::{Difference, Instance};
 use super::module::Module;
 use super::pair::Pair;
-use crate::base::effort::{MAX_REJECTED_CANDIDATES, MITER_STEPS_PER_RULE, SAMPLES_PER_POOL};
-use crate::base::{Budget, Exhausted, Set, steps_in_round};
+use super::turns::{split_error, within};
+use crate::base::effort::{
+    MAX_KEPT_GATES, MITER_STEPS_PER_RULE, POOLS_PER_ROUND, SAMPLE_STEPS, SAMPLES_PER_POOL,
+};
+use crate::base::{Budget, Exhausted, Set, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
-use crate::engine::sat::Lit;
 use crate::logic::EvaluationError;
 
 /// The search on one pair, with all that it has ground so far.
@@ -66,22 +72,40 @@ impl<'p> Refuter<'p> {
         preferred: &[&Module],
     ) -> Result<Option<Difference>, Exhausted> {
         let pair = self.pair;
+        let turn = pair.setting.budget.turn(POOLS_PER_ROUND * self.steps_per_pool(round));
+        let mut queue = self.queue(round)?;
+        queue.retain(|&index| !self.entries[index].is_exhausted);
         let mut best: Option<(usize, Difference)> = None;
-        for index in 0..self.add_pools(round)? {
+        while let Some(index) = queue.pop_front() {
             // Once there is a difference, only an exhaustive pool is worth grounding for a more sensible one.
-            let entry = &self.entries[index];
-            if entry.is_exhausted
-                || best.as_ref().is_some_and(|(broken, _)| *broken == 0 || entry.pool.covered.is_none())
+            if best
+                .as_ref()
+                .is_some_and(|(broken, _)| *broken == 0 || self.entries[index].pool.covered.is_none())
             {
                 continue;
             }
-            let outcome = self.with_miter(index, round, |miter, turn| {
-                find_confirmed(pair, miter, required, preferred, turn)
-            })?;
+            let search =
+                |miter: &mut Miter<'p>, turn: &Budget| find_confirmed(pair, miter, required, preferred, turn);
+            let outcome = match self.with_miter(index, round, &turn, search) {
+                Err(_) if best.is_some() => break,
+                outcome => unless_out_of_steps(outcome)?,
+            };
+            let entry = &mut self.entries[index];
             match outcome {
-                Some(Some(found)) if best.as_ref().is_none_or(|best| found.0 < best.0) => best = Some(found),
-                Some(None) => self.entries[index].is_exhausted = true,
-                _ => {}
+                None => break,
+                Some(Some(Some(found))) => {
+                    best = best.into_iter().chain([found]).min_by_key(|(broken, _)| *broken)
+                }
+                Some(Some(None)) => entry.is_exhausted = true,
+                Some(None) if entry.pool.instance.facts.len() > 1 => {
+                    let thinned = self.pools.thinned(&entry.pool.instance);
+                    self.add_pool(thinned, round).into_iter().for_each(|index| queue.push_front(index));
+                }
+                Some(None) => {}
+            }
+            let entry = &mut self.entries[index];
+            if entry.miter.take_if(|miter| miter.gate_count() > MAX_KEPT_GATES).is_some() {
+                entry.due = (!entry.is_exhausted).then_some(round + 1);
             }
         }
         Ok(best.map(|(_, difference)| difference))
@@ -96,8 +120,8 @@ impl<'p> Refuter<'p> {
         optional: &[&Module],
         budget: &Budget,
     ) -> Result<Option<Vec<usize>>, Exhausted> {
-        for index in 0..self.add_pools(round)? {
-            let broken = self.with_miter_within(index, round, budget, |miter, turn| {
+        for index in self.queue(round)? {
+            let broken = self.with_miter(index, round, budget, |miter, turn| {
                 let found = find_sensible(miter, required, optional, turn)?;
                 Ok(found
                     .map(|(candidate, _)| candidate.watched.iter().positions(|is_met| !is_met).collect_vec()))
@@ -116,13 +140,13 @@ impl<'p> Refuter<'p> {
         assumptions: &[&Module],
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
-        for index in 0..self.add_pools(round)? {
+        for index in self.queue(round)? {
             let is_exhaustive = self.entries[index].pool.is_exhaustive;
             let ask = |miter: &mut Miter, turn: &Budget| {
                 let required = miter.meets(assumptions, turn)?;
                 miter.has_full_instance(&required, turn)
             };
-            if is_exhaustive && self.with_miter_within(index, round, budget, ask)? == Some(true) {
+            if is_exhaustive && self.with_miter(index, round, budget, ask)? == Some(true) {
                 return Ok(true);
             }
         }
@@ -131,8 +155,8 @@ impl<'p> Refuter<'p> {
 
     /// Whether some pool of the rounds up to this one has an instance that meets the user's assumptions.
     pub(super) fn has_legal_instance(&mut self, round: usize) -> Result<bool, Exhausted> {
-        let count = self.add_pools(round)?;
-        for Entry { pool, .. } in &self.entries[..count] {
+        for index in self.queue(round)? {
+            let pool = &self.entries[index].pool;
             let is_met = |turn: &Budget| is_satisfiable(&self.pair.assumed, &pool.instance, turn);
             if within(self.pair.setting.budget, steps_in_round(round + 1), is_met)? == Some(true) {
                 return Ok(true);
@@ -141,12 +165,19 @@ impl<'p> Refuter<'p> {
         Ok(false)
     }
 
-    /// Whether, on some pool that is ground, this side seems to have an answer that the other lacks.
-    pub(super) fn has_difference(&mut self, source: Side, budget: &Budget) -> bool {
-        self.entries.iter_mut().filter_map(|entry| entry.miter.as_mut()).any(|miter| {
-            let legal = miter.meets(&[&self.pair.assumed], budget);
-            matches!(legal.and_then(|legal| miter.find(source, &legal, &[], budget)), Ok(Some(_)))
-        })
+    /// Whether, on some pool of the first round, this side seems to have an answer that the other lacks.
+    pub(super) fn has_difference(&mut self, source: Side, budget: &Budget) -> Result<bool, Exhausted> {
+        let assumed = &self.pair.assumed;
+        for index in self.queue(0)? {
+            let search = |miter: &mut Miter, turn: &Budget| {
+                let legal = miter.meets(&[assumed], turn)?;
+                miter.find(source, &legal, &[], turn)
+            };
+            if self.with_miter(index, 0, budget, search)?.flatten().is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Returns answer sets of one side, each with the facts of its instance, from the pools that are ground.
@@ -158,14 +189,14 @@ impl<'p> Refuter<'p> {
     ) -> Result<Vec<Instance>, Exhausted> {
         let mut random = Rng::with_seed(0);
         let mut samples = Set::default();
-        for Entry { pool, miter, round, .. } in &mut self.entries {
+        for Entry { pool, miter, .. } in &mut self.entries {
             let Some(miter) = miter else { continue };
             let count = if pool.covered.is_some_and(|size| size > 1) {
                 SAMPLES_PER_POOL
             } else {
                 SAMPLES_PER_POOL / 6
             };
-            within(budget, steps_in_round(*round + 1), |turn| {
+            within(budget, SAMPLE_STEPS * count as u64, |turn| {
                 let required = miter.meets(assumptions, turn)?;
                 for _ in 0..count {
                     let Some(sample) = miter.sample(side, &required, &mut random, turn)? else { break };
@@ -177,38 +208,44 @@ impl<'p> Refuter<'p> {
         Ok(samples.into_iter().collect())
     }
 
-    /// Adds the pools up to this round, and returns how many there are of those.
-    fn add_pools(&mut self, last_round: usize) -> Result<usize, Exhausted> {
+    /// Returns the indices of the pools up to this round, the smallest first. One that was too large to ground
+    /// before comes last.
+    fn queue(&mut self, last_round: usize) -> Result<VecDeque<usize>, Exhausted> {
         for round in self.round_count..=last_round {
             for pool in self.pools.of_round(round, self.pair.setting.budget)? {
-                if self.seen.insert(pool.instance.clone()) {
-                    self.entries.push(Entry { pool, round, miter: None, due: Some(0), is_exhausted: false });
-                }
+                self.add_pool(pool, round);
             }
             self.round_count = round + 1;
         }
-        Ok(self.entries.partition_point(|entry| entry.round <= last_round))
+        let rank = |&index: &usize| {
+            let Entry { pool, due, miter, .. } = &self.entries[index];
+            (miter.is_none(), *due != Some(0), pool.instance.facts.len())
+        };
+        Ok(self.entries.iter().positions(|entry| entry.round <= last_round).sorted_by_key(rank).collect())
     }
 
-    fn with_miter<T>(
-        &mut self,
-        index: usize,
-        round: usize,
-        work: impl FnOnce(&mut Miter<'p>, &Budget) -> Result<T, EvaluationError>,
-    ) -> Result<Option<T>, Exhausted> {
-        self.with_miter_within(index, round, &self.pair.setting.budget.turn(u64::MAX), work)
+    /// Adds a pool unless it is there already, and returns its index.
+    fn add_pool(&mut self, pool: Pool, round: usize) -> Option<usize> {
+        self.seen.insert(pool.instance.clone()).then(|| {
+            self.entries.push(Entry { pool, round, miter: None, due: Some(0), is_exhausted: false });
+            self.entries.len() - 1
+        })
+    }
+
+    fn steps_per_pool(&self, round: usize) -> u64 {
+        steps_in_round(round + 1) + MITER_STEPS_PER_RULE * self.pair.size() as u64
     }
 
     /// Runs `work` on the miter of a pool, which is ground first if need be. Returns `None` if either takes more
     /// than the steps of this round, or cannot be done.
-    fn with_miter_within<T>(
+    fn with_miter<T>(
         &mut self,
         index: usize,
         round: usize,
         budget: &Budget,
         work: impl FnOnce(&mut Miter<'p>, &Budget) -> Result<T, EvaluationError>,
     ) -> Result<Option<T>, Exhausted> {
-        let steps = steps_in_round(round + 1) + MITER_STEPS_PER_RULE * self.pair.size() as u64;
+        let steps = self.steps_per_pool(round);
         let Entry { pool, miter, due, .. } = &mut self.entries[index];
         if miter.is_none() && due.is_some_and(|due| due <= round) {
             match budget
@@ -221,107 +258,4 @@ impl<'p> Refuter<'p> {
         }
         miter.as_mut().map_or(Ok(None), |miter| within(budget, 2 * steps, |turn| work(miter, turn)))
     }
-}
-
-/// Runs `work` on some of the budget's steps. Returns `None` if it needs more, or cannot be done.
-pub(super) fn within<T>(
-    budget: &Budget,
-    steps: u64,
-    work: impl FnOnce(&Budget) -> Result<T, EvaluationError>,
-) -> Result<Option<T>, Exhausted> {
-    Ok(budget.share(steps, |turn| split_error(work(turn)))?.flatten())
-}
-
-/// Returns `None` for an evaluation that more steps would not help.
-pub(super) fn split_error<T>(outcome: Result<T, EvaluationError>) -> Result<Option<T>, Exhausted> {
-    match outcome {
-        Err(EvaluationError::Exhausted(exhausted)) => Err(exhausted),
-        _ => Ok(outcome.ok()),
-    }
-}
-
-/// Returns a small difference, and how many of the `preferred` assumptions it breaks.
-fn find_confirmed(
-    pair: &Pair,
-    miter: &mut Miter,
-    required: &[&Module],
-    preferred: &[&Module],
-    budget: &Budget,
-) -> Result<Option<(usize, Difference)>, EvaluationError> {
-    for _ in 0..MAX_REJECTED_CANDIDATES {
-        let Some((candidate, met)) = find_sensible(miter, required, preferred, budget)? else {
-            return Ok(None);
-        };
-        let broken = candidate.watched.iter().filter(|is_met| !**is_met).count();
-        // What is left to do is worth as many steps again, since it most likely ends the question.
-        let steps = budget.spent() + budget.steps_left();
-        let candidate = shrink(miter, candidate, &met, &budget.turn(steps))?;
-        let turn = budget.turn(steps.saturating_mul(8));
-        match split_error(confirm(pair, miter.instance(&candidate), candidate.shown.clone(), &turn))? {
-            Some(Some(difference)) => return Ok(Some((broken, difference))),
-            _ => miter.exclude(&candidate),
-        }
-    }
-    Err(EvaluationError::Overflow)
-}
-
-/// Finds a candidate that meets the `required` assumptions, and then each of the `preferred` ones in turn if
-/// it can. The candidate watches the preferred ones, and comes with the literals of all that it meets.
-fn find_sensible(
-    miter: &mut Miter,
-    required: &[&Module],
-    preferred: &[&Module],
-    budget: &Budget,
-) -> Result<Option<(Candidate, Vec<Lit>)>, EvaluationError> {
-    let mut met = miter.meets(required, budget)?;
-    let find = |miter: &mut Miter, met: &[Lit], watched: &[Lit]| match miter.find(
-        Side::Left,
-        met,
-        watched,
-        budget,
-    ) {
-        Ok(None) => miter.find(Side::Right, met, watched, budget),
-        Err(EvaluationError::Overflow) => {
-            miter.find(Side::Right, met, watched, budget)?.map(Some).ok_or(EvaluationError::Overflow)
-        }
-        outcome => outcome,
-    };
-    if find(miter, &met, &[])?.is_none() {
-        return Ok(None);
-    }
-    let watched = miter.meets(preferred, budget)?;
-    let Some(mut candidate) = find(miter, &met, &watched)? else { return Ok(None) };
-    for (index, &literal) in watched.iter().enumerate() {
-        met.push(literal);
-        if !candidate.watched[index] {
-            match split_error(find(miter, &met, &watched))?.flatten() {
-                Some(better) => candidate = better,
-                None => _ = met.pop(),
-            }
-        }
-    }
-    Ok(Some((candidate, met)))
-}
-
-/// Drops facts from the candidate's instance while it stays one. If the steps run out, it stays larger.
-fn shrink(
-    miter: &mut Miter,
-    mut candidate: Candidate,
-    required: &[Lit],
-    budget: &Budget,
-) -> Result<Candidate, Exhausted> {
-    for index in (0..candidate.inputs.len()).rev() {
-        if candidate.inputs[index].sign() {
-            let absent = candidate.inputs.iter().copied().filter(|literal| !literal.sign());
-            let conditions =
-                absent.chain([!candidate.inputs[index]]).chain(required.iter().copied()).collect_vec();
-            match miter.find(candidate.source, &conditions, &[], budget) {
-                Ok(Some(smaller)) => candidate = smaller,
-                Err(EvaluationError::Exhausted(Exhausted::Time)) => return Err(Exhausted::Time),
-                Err(EvaluationError::Exhausted(Exhausted::Steps)) => break,
-                _ => {}
-            }
-        }
-    }
-    Ok(candidate)
 }

@@ -8,7 +8,7 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::backward::BackwardChaining;
+use super::backward::{BackwardChaining, Values};
 use crate::asp::encode::ValueRange;
 use crate::asp::inputs::confirm::Instance;
 use crate::asp::inputs::pair::Pair;
@@ -16,7 +16,7 @@ use crate::asp::inputs::patterns::input_patterns;
 use crate::asp::semantics::{Binding, Fact, Value};
 use crate::asp::syntax::{Atom, Term, Walk, variables};
 use crate::asp::witness::Placeholder;
-use crate::base::effort::{FIRST_ROUND_FACTS_PER_PATTERN, MAX_SMALL_DEFAULT};
+use crate::base::effort::{FIRST_ROUND_DIRECTED_POOLS, FIRST_ROUND_FACTS_PER_PATTERN, MAX_SMALL_DEFAULT};
 use crate::base::{Budget, Exhausted, Name, Set};
 
 /// A pool, and what a search on it covers.
@@ -80,7 +80,7 @@ impl<'p> Pools<'p> {
             pools.push(self.exhaustive(domain, SmallOr(domain.len() as i64), round));
         }
         if !self.pair.placeholders.is_empty() {
-            let domain = integers(1..=size.min(3));
+            let domain = integers(1..=size.min(3) - i64::from(round < 2));
             let uniform = [2 * size - 3, 2 * size - 2, -(round as i64)].map(All);
             let drawn = std::iter::repeat_n(UpTo(size + 1), self.pair.placeholders.len().min(3) * round);
             for placeholders in uniform.into_iter().chain(drawn).chain((round > 0).then_some(DefaultOr(size)))
@@ -89,9 +89,14 @@ impl<'p> Pools<'p> {
             }
         }
         if !self.patterns.is_empty() {
-            for index in 0..2 << round.min(4) {
-                let constants = self.values(if index % 2 == 0 { SmallOr(size) } else { UpTo(size + 1) });
-                let facts = self.backward.facts(round, &constants, &mut self.random, budget)?;
+            for index in 0..FIRST_ROUND_DIRECTED_POOLS << round.min(4) {
+                let constants = self.values(if index % 4 < 3 { SmallOr(size) } else { UpTo(size + 1) });
+                // Few derivations with distinct values give sparse instances, on which most programs ground.
+                let (count, values) = match index % 3 {
+                    0 => (self.random.usize(1..=1 + round), Values::Distinct),
+                    _ => (self.random.usize(1..=3 + 3 * round), Values::UpTo(self.random.i64(1..=size))),
+                };
+                let facts = self.backward.facts(count, values, &constants, &mut self.random, budget)?;
                 pools.push(Pool {
                     instance: Instance { constants, facts },
                     is_exhaustive: false,
@@ -100,6 +105,16 @@ impl<'p> Pools<'p> {
             }
         }
         Ok(pools)
+    }
+
+    /// Returns a random half of a pool that is too large, or on which the grounding has no end.
+    pub(super) fn thinned(&mut self, Instance { constants, facts }: &Instance) -> Pool {
+        let facts = self.random.choose_multiple(facts.iter().cloned(), facts.len() / 2);
+        Pool {
+            instance: Instance { constants: constants.clone(), facts },
+            is_exhaustive: false,
+            covered: None,
+        }
     }
 
     /// Fills the patterns with these values. One with too many instances gets a random choice of them.
