@@ -279,6 +279,9 @@ pub(crate) const MAX_COUNT_AXIOM_CASES: usize = 256;
 /// axiom.
 pub(crate) const MAX_REARRANGED_TUPLE_TERMS: usize = 3;
 
+/// Up to this number, proofs on instances know exactly when a count that is put into a variable reaches it.
+pub(crate) const ASSIGNED_COUNT_EXACT_UP_TO: usize = 2;
+
 // For `asp::entail`.
 
 /// If a statement is replaced by at most this many rules, the aggregates of all are compared with its own.
@@ -348,6 +351,9 @@ pub(crate) const MAX_ORDER_VARIABLES: usize = 3;
 /// How many predicates near a goal the conjectures may mention. Their number grows with its cube.
 pub(crate) const MAX_CONJECTURE_PREDICATES: usize = 10;
 
+/// How many constants of the rules the conjectures may mention.
+pub(crate) const MAX_CONJECTURE_CONSTANTS: usize = 3;
+
 /// How many conjectures are tried for one goal.
 pub(crate) const MAX_CONJECTURES: usize = 120;
 
@@ -384,6 +390,9 @@ pub(crate) const MAX_RESOLUTIONS: usize = 120;
 /// The steps for finding values that satisfy the comparisons of such a derivation.
 pub(crate) const VALUE_SEARCH_STEPS: u64 = 8000;
 
+/// On how many single instances the first round compares programs with a head cycle. It grows fourfold.
+pub(crate) const FIRST_ROUND_ENUMERATED_INSTANCES: usize = 30;
+
 /// The further steps for grounding a pool, for each rule.
 pub(crate) const MITER_STEPS_PER_RULE: u64 = 200;
 
@@ -409,7 +418,7 @@ pub(crate) const MAX_REJECTED_CANDIDATES: usize = 8;
 pub(crate) const ONE_DIRECTION_STEPS: u64 = 80_000;
 
 /// The steps for the witnesses that lead, after a no, to assumptions under which the sides may agree.
-pub(crate) const AGREE_IF_SEARCH_STEPS: u64 = 150_000;
+pub(crate) const AGREE_IF_SEARCH_STEPS: u64 = 100_000;
 
 /// The steps for proving that they do.
 pub(crate) const AGREE_IF_PROOF_STEPS: u64 = 500_000;
@@ -422,6 +431,9 @@ pub(crate) const MAX_ASSUMPTION_CANDIDATES: usize = 200;
 
 /// A set of assumptions must cost less than this. It would ask too much to be of use.
 pub(crate) const MAX_ASSUMPTION_COST: usize = 16;
+
+/// How many assumptions such as keys and symmetry `agree_if` may have. With more, nearly any two sides agree.
+pub(crate) const MAX_STRUCTURAL_ASSUMPTIONS: usize = 2;
 
 /// How many sets of assumptions may have neither a witness nor a proof before the search ends.
 pub(crate) const MAX_UNPROVED_ASSUMPTION_SETS: usize = 3;

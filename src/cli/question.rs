@@ -8,9 +8,7 @@ use itertools::Itertools;
 use super::arguments::{BackgroundFlags, Command, InstanceFlags};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
 use super::worker::Failure;
-use crate::api::{
-    Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, Vocabulary, Workspace,
-};
+use crate::api::{Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, Vocabulary};
 use crate::files::{Charset, Files, is_standard_input, language_by_extension};
 
 /// An answer, and the first file that it is about.
@@ -57,7 +55,7 @@ pub(super) fn ask(
     options.given = names.split_off(names.len() - command.given().len());
     options.constants =
         command.background().map(|background| background.constants.clone()).unwrap_or_default();
-    let answer = dispatch(command, language, &names, &mut files.workspace, options)
+    let answer = dispatch(command, language, &names, files, options)
         .map_err(|error| wrong_language(&error, language).map_or(error, BadInput::from))?;
     let name = names.swap_remove(0);
     Ok(Reply {
@@ -71,7 +69,7 @@ fn dispatch(
     command: &Command,
     language: Language,
     names: &[String],
-    workspace: &mut Workspace,
+    files: &mut Files,
     mut options: Options,
 ) -> Result<Answer, BadInput> {
     let first = &names[0];
@@ -80,71 +78,80 @@ fn dispatch(
         Command::Equiv { rename, instances, .. } => {
             options.renamings = all_or_errors(rename.iter().map(|renaming| renaming.parse()))?;
             if *instances == InstanceFlags::default() {
-                return workspace.equiv(first, last, &options);
+                return files.workspace.equiv(first, last, &options);
             }
-            workspace.equiv_on_inputs(first, &names[1], &interface(instances, &names[2..])?, &options)
+            let interface = interface(instances, &names[2..], files)?;
+            files.workspace.equiv_on_inputs(first, &names[1], &interface, &options)
         }
         Command::Synth { vocabulary: flags, .. } => {
             let mut vocabulary = Vocabulary::default();
-            vocabulary.using = joined(&flags.using);
-            vocabulary.without = joined(&flags.without);
-            vocabulary.not_in_head = joined(&flags.not_in_head);
-            vocabulary.not_in_positive_body = joined(&flags.not_in_positive_body);
-            workspace.synth(first, &vocabulary, &options)
+            vocabulary.using = files.list(&flags.using)?;
+            vocabulary.without = files.list(&flags.without)?;
+            vocabulary.not_in_head = files.list(&flags.not_in_head)?;
+            vocabulary.not_in_positive_body = files.list(&flags.not_in_positive_body)?;
+            files.workspace.synth(first, &vocabulary, &options)
         }
-        Command::Simplify { .. } => workspace.simplify(first, &options),
+        Command::Simplify { .. } => files.workspace.simplify(first, &options),
         Command::Forget { predicates, keeping, .. } if language == Language::Asp => {
-            workspace.forget_in_program(first, &predicates.join(","), (*keeping).try_into()?, &options)
+            let predicates = files.list(predicates)?.unwrap_or_default();
+            files.workspace.forget_in_program(first, &predicates, (*keeping).try_into()?, &options)
         }
         Command::Forget { predicates, technique, .. } => {
-            workspace.forget_in_theory(first, &predicates.join(","), &technique.applied_to(options))
+            let predicates = files.list(predicates)?.unwrap_or_default();
+            files.workspace.forget_in_theory(first, &predicates, &technique.applied_to(options))
         }
         Command::Rewrite { flags, .. } => {
             options.alternatives = usize::from(flags.alternatives) - 1;
+            let using = files.list(&flags.using)?;
             if let Some(query) = &flags.query {
-                return workspace.rewrite_datalog(first, query, &flags.using.join(","), &options);
+                return files.workspace.rewrite_datalog(first, query, &using.unwrap_or_default(), &options);
             }
             let mut sql = Sql::default();
-            sql.using = joined(&flags.using);
+            sql.using = using;
             sql.is_partial = flags.partial;
             sql.is_distinct = flags.distinct;
             sql.dialect = flags.dialect;
-            workspace.rewrite_sql(first, last, &sql, &options)
+            files.workspace.rewrite_sql(first, last, &sql, &options)
         }
-        Command::Eliminate { technique, .. } => workspace.eliminate(first, &technique.applied_to(options)),
-        Command::Circumscribe { minimize, vary, technique, .. } => workspace.circumscribe(
-            first,
-            &minimize.join(","),
-            &vary.join(","),
-            &technique.applied_to(options),
-        ),
+        Command::Eliminate { technique, .. } => {
+            files.workspace.eliminate(first, &technique.applied_to(options))
+        }
+        Command::Circumscribe { minimize, vary, technique, .. } => {
+            let minimize = files.list(minimize)?.unwrap_or_default();
+            let vary = files.list(vary)?.unwrap_or_default();
+            files.workspace.circumscribe(first, &minimize, &vary, &technique.applied_to(options))
+        }
         Command::Abduce { using, technique, .. } => {
-            workspace.abduce(first, &using.join(","), &technique.applied_to(options))
+            let using = files.list(using)?.unwrap_or_default();
+            files.workspace.abduce(first, &using, &technique.applied_to(options))
         }
         Command::Interpolate { .. } if language == Language::Asp => {
-            workspace.interpolate_programs(first, last, &options)
+            files.workspace.interpolate_programs(first, last, &options)
         }
         Command::Interpolate { methods, .. } => {
             methods.apply(&mut options);
-            workspace.interpolate_theories(first, last, &options)
+            files.workspace.interpolate_theories(first, last, &options)
         }
         Command::Prove { search, .. } => {
             search.apply(&mut options.methods);
-            workspace.prove(first, &options)
+            files.workspace.prove(first, &options)
         }
     }
 }
 
 /// Returns the interface that the flags describe. `names` are those of the assumptions, and then the examples.
-fn interface(flags: &InstanceFlags, names: &[String]) -> Result<Interface, Diagnostic> {
+fn interface(flags: &InstanceFlags, names: &[String], files: &mut Files) -> Result<Interface, Diagnostic> {
     let mut interface = Interface::default();
     let (assumptions, examples) = names.split_at(flags.assume.len());
     interface.assumptions = assumptions.to_vec();
     interface.examples = examples.to_vec();
-    if let Some(list) = joined(&flags.input) {
+    if let Some(list) = files.list(&flags.input)? {
         interface = interface.with_inputs(&list)?;
     }
-    joined(&flags.output).map_or(Ok(interface.clone()), |list| interface.with_outputs(&list))
+    match files.list(&flags.output)? {
+        Some(list) => interface.with_outputs(&list),
+        None => Ok(interface),
+    }
 }
 
 /// If the first error is in a file whose extension is that of another language, returns one error that says
@@ -231,11 +238,6 @@ fn describe(language: Language) -> &'static str {
         Language::Tptp => "TPTP",
         _ => "SQL",
     }
-}
-
-/// Joins the values of a flag that may be repeated.
-fn joined(lists: &[String]) -> Option<String> {
-    (!lists.is_empty()).then(|| lists.join(","))
 }
 
 fn all_or_errors<T>(results: impl Iterator<Item = Result<T, Diagnostic>>) -> Result<Vec<T>, Vec<Diagnostic>> {

@@ -132,6 +132,24 @@ impl Files {
         Ok(name)
     }
 
+    /// Joins the values of a flag that takes a list, and may be repeated. A value `@FILE` stands for the lines of
+    /// that file.
+    pub(crate) fn list(&mut self, values: &[String]) -> Result<Option<String>, Diagnostic> {
+        let mut lists = Vec::new();
+        for value in values {
+            lists.push(match value.strip_prefix('@') {
+                Some(path) => {
+                    let name = self.read(Path::new(path))?;
+                    // A list includes nothing.
+                    self.pending.clear();
+                    self.text(&name).trim_start_matches(BYTE_ORDER_MARK).lines().collect::<Vec<_>>().join(",")
+                }
+                None => value.clone(),
+            });
+        }
+        Ok((!lists.is_empty()).then(|| lists.join(",")))
+    }
+
     /// Returns the text of a file that has been read.
     pub(crate) fn text(&self, name: &str) -> &str {
         self.workspace.text(name).unwrap_or_default()

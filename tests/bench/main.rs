@@ -5,6 +5,7 @@
 mod cactus;
 mod edits;
 mod equivalence;
+mod instances;
 mod provers;
 mod sizes;
 
@@ -29,6 +30,7 @@ fn main() {
         ("edits", edits::run),
         ("yes", equivalence::yes),
         ("no", equivalence::no),
+        ("instances", instances::run),
         ("prove", provers::run),
     ];
     for (name, run) in

@@ -78,30 +78,35 @@ fn families() -> Vec<(&'static str, String, [String; 2])> {
 }
 
 pub fn large() {
-    for (name, question, [first, second]) in families() {
-        let files = folder(&[("a.lp", &first), ("b.lp", &second)]);
-        let run = |_| {
-            let (output, time) = betwixt(files.path(), &question);
-            assert_eq!(output.status.code(), Some(i32::from(name.ends_with("no"))), "{name}");
-            time
-        };
-        let ours: Duration = median((0..3).map(run));
-        let memory = process(
-            files.path(),
-            "time",
-            &format!("--quiet --format=%M {} {question}", env!("CARGO_BIN_EXE_betwixt")),
-        );
-        let memory = memory.and_then(|(output, _)| {
-            String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<usize>().ok()
-        });
-        let memory =
-            memory.map_or("GNU time is missing".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024));
-        match clingo_times(files.path(), "parse a.lp b.lp") {
-            Some(peer) => println!(
-                "{:5.1} times clingo's parsing ({ours:.0?} to {peer:.0?}), {memory}: {name}",
-                ours.div_duration_f64(peer)
-            ),
-            None => println!("clingo's Python module is missing. {ours:.0?}, {memory}: {name}"),
-        }
+    for (name, question, texts) in families() {
+        beside_parsing(name, &question, &texts);
+    }
+}
+
+/// Prints the time and the memory of a question on `a.lp` and `b.lp`. If its name ends in "no", so must it.
+pub fn beside_parsing(name: &str, question: &str, [first, second]: &[String; 2]) {
+    let files = folder(&[("a.lp", first), ("b.lp", second)]);
+    let run = |_| {
+        let (output, time) = betwixt(files.path(), question);
+        assert_eq!(output.status.code(), Some(i32::from(name.ends_with("no"))), "{name}");
+        time
+    };
+    let ours: Duration = median((0..3).map(run));
+    let memory = process(
+        files.path(),
+        "time",
+        &format!("--quiet --format=%M {} {question}", env!("CARGO_BIN_EXE_betwixt")),
+    );
+    let memory = memory.and_then(|(output, _)| {
+        String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<usize>().ok()
+    });
+    let memory =
+        memory.map_or("GNU time is missing".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024));
+    match clingo_times(files.path(), "parse a.lp b.lp") {
+        Some(peer) => println!(
+            "{:5.1} times clingo's parsing ({ours:.0?} to {peer:.0?}), {memory}: {name}",
+            ours.div_duration_f64(peer)
+        ),
+        None => println!("clingo's Python module is missing. {ours:.0?}, {memory}: {name}"),
     }
 }

@@ -1,6 +1,7 @@
 """Prints the seconds that clingo takes on each file, without those of starting Python.
 
-The first argument is `parse`, or `solve` for grounding and finding one answer set.
+The first argument is `parse`, `solve` for grounding and finding one answer set, or `refute` for
+grounding and finding that there is none.
 """
 
 import sys
@@ -13,10 +14,10 @@ def seconds(job: str, path: str) -> float:
     start = time.perf_counter()
     control = clingo.Control(["--warn=none"])
     control.load(path)
-    if job == "solve":
+    if job != "parse":
         control.ground([("base", [])])
-        if not control.solve().satisfiable:
-            sys.exit(f"{path} has no answer set")
+        if control.solve().satisfiable != (job == "solve"):
+            sys.exit(f"clingo cannot {job} {path}")
     return time.perf_counter() - start
 
 

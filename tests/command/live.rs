@@ -37,6 +37,22 @@ fn each_save_gets_an_answer() {
 }
 
 #[test]
+fn the_assumptions_are_watched_too() {
+    let files = folder(&[("a.lp", "p(X) :- e(X,_)."), ("b.lp", "p(X) :- e(X,_), n(X)."), ("c.lp", "")]);
+    let mut watcher = command(files.path(), "equiv a.lp b.lp --assume c.lp --watch --json")
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(watcher.stdout.take().unwrap()).lines();
+    let mut next = || serde_json::from_str::<Value>(&lines.next().unwrap().unwrap()).unwrap();
+    fs::write(files.path().join("draft"), text(&next()["agree_if"])).unwrap();
+    fs::rename(files.path().join("draft"), files.path().join("c.lp")).unwrap();
+    assert_eq!(next()["verdict"], "yes");
+    watcher.kill().unwrap();
+    watcher.wait().unwrap();
+}
+
+#[test]
 fn standard_input_cannot_be_watched() {
     assert!(run("simplify - --watch", &[]).ends_with("[exit status 2]"));
 }

@@ -15,6 +15,9 @@ mod forget;
 mod forget_at_random;
 mod fuzz;
 mod grounding;
+mod inputs;
+mod inputs_at_random;
+mod inputs_interface;
 mod interpolate;
 mod library;
 mod limits;
@@ -38,6 +41,8 @@ mod typed_api;
 mod clingo;
 #[path = "../support/editor.rs"]
 mod editor;
+#[path = "../support/encodings.rs"]
+mod encodings;
 #[path = "../support/engines.rs"]
 mod engines;
 #[path = "../support/eprover.rs"]

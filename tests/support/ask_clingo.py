@@ -2,7 +2,7 @@
 
 Standard input is a JSON list of programs, and standard output a JSON list of answers. The one
 argument is the question: `accepts`, `reprint`, `atoms`, `satisfiable`, `models`,
-`digest`, `stable` or `size`.
+`digest`, `answers`, `stable` or `size`.
 """
 
 import json
@@ -77,6 +77,21 @@ def digest(program: str) -> int | None:
     return zlib.crc32(repr(sorted(unique)).encode())
 
 
+def answers(program: str) -> dict[str, list[tuple[int, int]]] | None:
+    """What each answer set shows, with its least cost by priority, unless there are too many answer sets."""
+    least: dict[str, list[tuple[int, int]]] = {}
+    control = grounded(program, ["base"])
+    control.configuration.solve.opt_mode = "enum"
+    with control.solve(yield_=True) as models:
+        for count, model in enumerate(models):
+            if count == MAX_MODELS:
+                return None
+            shown = " ".join(sorted(set(map(str, model.symbols(shown=True)))))
+            cost = list(zip(model.priority, model.cost))
+            least[shown] = min(cost, least.get(shown, cost))
+    return {shown: [level for level in cost if level[1]] for shown, cost in least.items()}
+
+
 def stable(claim: str) -> bool:
     """Whether the atoms of the first line, a comment in JSON, are an answer set."""
     wanted = set(json.loads(claim.partition("\n")[0].removeprefix("%")))
@@ -132,6 +147,6 @@ def answer(question: Callable[[str], object], program: str) -> object:
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_DATA, (MAX_BYTES, MAX_BYTES))
     resource.setrlimit(resource.RLIMIT_CPU, (MAX_SECONDS, MAX_SECONDS))
-    questions = (accepts, reprint, atoms, satisfiable, models, digest, stable, size)
+    questions = (accepts, reprint, atoms, satisfiable, models, digest, answers, stable, size)
     asked = {question.__name__: question for question in questions}[sys.argv[1]]
     json.dump([answer(asked, program) for program in json.load(sys.stdin)], sys.stdout)

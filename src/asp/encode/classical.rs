@@ -16,8 +16,9 @@ use super::vocabulary::{HtFormula, symbol_of};
 use super::{Constants, Encoding, RuleEncoder};
 use crate::asp::semantics::derived_predicates;
 use crate::asp::syntax::{
-    Aggregate, Atom, Conditional, Head, Predicate, Rule, Sign, has_predicate, predicates,
+    self, Aggregate, Atom, Conditional, Head, Predicate, Relation, Rule, Sign, has_predicate, predicates,
 };
+use crate::base::effort::ASSIGNED_COUNT_EXACT_UP_TO;
 use crate::logic::{Formula, Term, World};
 
 /// A way in which a rule derives an atom. Its formulas and terms share their free variables.
@@ -94,8 +95,14 @@ pub(crate) fn completion<'s>(predicate: &Predicate, supports: impl Iterator<Item
 impl RuleEncoder<'_> {
     /// Returns an encoding with just the rule's tallies and predicates. `body` has its encoded conjuncts.
     fn into_vocabulary(mut self, body: &[HtFormula]) -> Encoding {
+        // A count that is put into a variable may be compared with a number in another rule.
+        let is_assigned = self.rule.aggregates().flat_map(Aggregate::guards).any(|guard| {
+            guard.relation == Relation::Equal && matches!(guard.term, syntax::Term::Variable(..))
+        });
         for tally in &mut self.tallies {
             tally.worlds = &[World::There];
+            tally.exact_up_to =
+                tally.exact_up_to.max(if is_assigned { ASSIGNED_COUNT_EXACT_UP_TO } else { 1 });
         }
         Encoding {
             premise: Formula::TRUE,

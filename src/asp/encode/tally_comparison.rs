@@ -22,7 +22,7 @@ pub(crate) enum TupleMatching {
 
 /// What has to be proved to treat two tallies as one.
 pub(crate) struct Identification {
-    /// Together these say that each tally has all the tuples of the other, in both worlds.
+    /// Together these say that each tally has all the tuples of the other that count, in both worlds.
     pub(crate) conditions: Vec<Formula>,
     /// Says that the two tallies have the same values, which follows from the conditions.
     pub(crate) consequence: Formula,
@@ -49,12 +49,13 @@ impl Tally {
             for (subset, superset) in [(left, right), (right, left)] {
                 for element in &subset.tally.elements {
                     let element = element.rename("local", &subset.tally.parameters, subset.arguments);
+                    let mut premises = vec![element.condition.at(world)];
+                    // A tuple of weight zero adds nothing to a sum.
+                    if matches!(self.function, TallyFunction::Sum | TallyFunction::SumPlus) {
+                        premises.push(!Formula::equal(&element.tuple[0], ZERO));
+                    }
                     conditions.push(
-                        element
-                            .condition
-                            .at(world)
-                            .implies(superset.contains(&element.tuple))
-                            .universal_closure(),
+                        Formula::and(premises).implies(superset.contains(&element.tuple)).universal_closure(),
                     );
                 }
                 consequences.push(subset.has_value(0).implies(superset.has_value(0)).universal_closure());

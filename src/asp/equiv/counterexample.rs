@@ -56,11 +56,14 @@ impl Counterexample {
     pub(super) fn advice(&self, sides: [&Program; 2]) -> Option<String> {
         let SeparatingContext { facts, cycle, .. } = &self.separation;
         let added: Set<_> = facts.iter().chain(cycle).map(Fact::predicate).collect();
-        let rules = sides.into_iter().flat_map(Program::written_rules);
-        let defined = rules
-            .flat_map(|item| derived_predicates(&item.rule))
-            .filter(|derived| added.contains(derived))
-            .min()?;
+        let [left, right] = sides.map(|side| -> Set<_> {
+            side.written_rules()
+                .flat_map(|item| derived_predicates(&item.rule))
+                .filter(|derived| added.contains(derived))
+                .collect()
+        });
+        // A helper, which one side alone defines, is the most telling.
+        let defined = left.symmetric_difference(&right).min().or(left.iter().min())?;
         Some(format!(
             "The witness derives `{defined}`, which a side defines. If instances never do, try `--on-inputs`."
         ))

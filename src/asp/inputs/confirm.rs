@@ -1,6 +1,7 @@
 //! Compares the answers of the two sides on one instance. Each witness passes through here.
 //!
-//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned.
+//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned. Where there is only
+//! one instance, a yes may rest on [`differing_answer`].
 
 use itertools::Itertools;
 
@@ -68,25 +69,25 @@ pub(super) fn has_answer_set(module: &Module, instance: &Instance, budget: &Budg
     Ok(Solver::new(module, instance, budget)?.find()?.is_some())
 }
 
-/// Whether there is only one instance, since there are no inputs and no placeholders, and the sides have the
-/// same answers on it.
-pub(super) fn agree_on_only_instance(pair: &Pair, budget: &Budget) -> Result<bool> {
-    let instance = &Instance::default();
-    if !pair.inputs.is_empty() || !pair.placeholders.is_empty() {
-        return Ok(false);
-    }
-    let shown = all_shown(pair, Side::Left, instance, budget)?;
-    if shown != all_shown(pair, Side::Right, instance, budget)? {
-        return Ok(false);
+/// Compares all answers on the instance. Returns one that a side lacks or pays more for, if there is one.
+pub(super) fn differing_answer(
+    pair: &Pair,
+    instance: &Instance,
+    budget: &Budget,
+) -> Result<Option<Vec<Fact>>> {
+    let left = all_shown(pair, Side::Left, instance, budget)?;
+    let right = all_shown(pair, Side::Right, instance, budget)?;
+    if let Some(shown) = left.symmetric_difference(&right).next() {
+        return Ok(Some(shown.clone()));
     }
     let has_costs = pair.sides.iter().any(|side| !side.definitions[&qualified(&side.name, &COST)].is_empty());
-    for atoms in shown.iter().filter(|_| has_costs) {
-        let [left, right] = Side::BOTH.map(|side| least_cost(pair, side, instance, atoms, budget));
+    for shown in left.into_iter().filter(|_| has_costs) {
+        let [left, right] = Side::BOTH.map(|side| least_cost(pair, side, instance, &shown, budget));
         if left? != right? {
-            return Ok(false);
+            return Ok(Some(shown));
         }
     }
-    Ok(true)
+    Ok(None)
 }
 
 /// Returns what each answer set of the side shows, as sorted atoms without the name of the module.

@@ -13,8 +13,8 @@ use smol_str::format_smolstr;
 
 use crate::asp::program::{Hazard, Item};
 use crate::asp::semantics::{
-    Given, GroundProgram, RuleSchema, Stratum, Value, derived_predicates, positively_read_predicates,
-    read_predicates,
+    Given, GroundProgram, RuleSchema, Stratum, Value, derived_predicates, head_elements,
+    positively_read_predicates, read_predicates,
 };
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Conjunct, Literal, Predicate, Relation, Rule, Sign, Term, Walk,
@@ -191,17 +191,21 @@ impl<'p> Module<'p> {
         let recursive = self.positive_components.iter().filter(|component| component.is_recursive);
         let mut underivable: Set<_> = recursive.flat_map(|component| &component.predicates).collect();
         loop {
-            let is_needed = |conjunct: &Conjunct| {
-                conjunct.literal().is_some_and(|literal| {
-                    literal.sign == Sign::Plain && has_predicate(literal, |read| underivable.contains(read))
-                })
+            let is_false = |literal: &Literal| {
+                literal.sign == Sign::Plain && has_predicate(literal, |read| underivable.contains(read))
             };
-            let is_blocked = |&index: &usize| self.rules[index].rule.body.iter().any(is_needed);
-            let rest: Set<_> = underivable
-                .iter()
-                .copied()
-                .filter(|&predicate| self.definitions[predicate].iter().all(is_blocked))
-                .collect();
+            let is_blocked = |rule: &Rule, predicate: &Predicate| {
+                let mut heads = head_elements(rule)
+                    .filter(|(head, _)| has_predicate(*head, |derived| derived == predicate));
+                rule.body.iter().filter_map(Conjunct::literal).any(is_false)
+                    || heads.all(|(_, condition)| condition.iter().any(is_false))
+            };
+            let mut rest = underivable.clone();
+            rest.retain(|&predicate| {
+                self.definitions[predicate]
+                    .iter()
+                    .all(|&index| is_blocked(&self.rules[index].rule, predicate))
+            });
             if rest.len() == underivable.len() {
                 return rest;
             }

@@ -16,7 +16,8 @@ use super::pair::{Pair, name_of};
 use super::proof::{Leftover, Proof};
 use crate::answer::{Cause, Compared, Costs, Stop, Witness};
 use crate::asp::semantics::Value;
-use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign, print_and_read_back};
+use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign, predicates, print_and_read_back};
+use crate::base::Set;
 use crate::engine::interpolate::Side;
 
 /// Returns the inputs and the outputs by their names.
@@ -124,11 +125,17 @@ pub(super) fn unknown(pair: &Pair, leftover: &Leftover, covered: Option<i64>, ca
             (Vec::new(), format!("the answers of the {source} are not proved to be answers of the {target}"))
         }
     };
-    let hazardous = rules.iter().find_map(|rule| Some((rule.item?, rule.hazard?)));
+    // A rule with a hazard also leaves the proof without the completion of its predicate.
+    let mentioned: Set<_> = rules.iter().flat_map(|rule| predicates(&*rule.rule)).collect();
+    let near = pair.sides.iter().flat_map(|side| {
+        let own = mentioned.iter().filter_map(|predicate| side.namesake(predicate));
+        side.rules_for(own).into_iter().map(|index| &side.rules[index])
+    });
+    let hazardous = rules.iter().copied().chain(near).find_map(|rule| Some((rule.item?, rule.hazard?)));
     let (cause, complaint) = match hazardous {
         Some((_, hazard)) => (
             Cause::Unsupported,
-            format!("{complaint}, and no proof covers a change of this rule, since {hazard}"),
+            format!("{complaint}, and no proof may rest on the rule at this place, since {hazard}"),
         ),
         None if cause == Cause::Timeout => (cause, format!("time ran out: {complaint}")),
         None => (cause, complaint),
@@ -137,6 +144,7 @@ pub(super) fn unknown(pair: &Pair, leftover: &Leftover, covered: Option<i64>, ca
         _ if pair.inputs.is_empty() && !pair.placeholders.is_empty() => {
             "no small values of the constants were found to differ".to_owned()
         }
+        _ if pair.inputs.is_empty() => "no answer was found to differ".to_owned(),
         Some(1) => "no instance over the one value 1 was found to differ".to_owned(),
         Some(size) => format!("no instance over the values 1 to {size} was found to differ"),
         None => "the search for an instance that differs has covered no size in full".to_owned(),

@@ -5,7 +5,7 @@
 use itertools::Itertools;
 
 use super::assumptions::{Abduction, Agreement, Assumption, Basis, candidates, common_sense};
-use super::confirm::{Difference, Instance, agree_on_only_instance};
+use super::confirm::{Difference, Instance, differing_answer};
 use super::examples::drawn_assumptions;
 use super::module::Module;
 use super::pair::Pair;
@@ -15,7 +15,7 @@ use super::report;
 use super::turns::within;
 use crate::answer::{Answer, Cause, Stop, Verdict};
 use crate::base::effort::{AGREE_IF_PROOF_STEPS, AGREE_IF_SEARCH_STEPS, INPUTS_ROUNDS, ONE_DIRECTION_STEPS};
-use crate::base::{Exhausted, steps_in_round};
+use crate::base::{Budget, Exhausted, steps_in_round};
 use crate::engine::interpolate::Side;
 
 /// What a proof about a pair is worth.
@@ -85,8 +85,11 @@ impl<'p> Rounds<'p> {
             if self.coverage == Coverage::WitnessOnly {
                 continue;
             }
-            if within(budget, steps_in_round(round + 2), |turn| agree_on_only_instance(pair, turn))?
-                == Some(true)
+            // Without inputs and placeholders there is only one instance.
+            let compare = |turn: &Budget| differing_answer(pair, &Instance::default(), turn);
+            if pair.inputs.is_empty()
+                && pair.placeholders.is_empty()
+                && within(budget, steps_in_round(round + 2), compare)? == Some(None)
             {
                 let explanation =
                     vec!["There is only one instance, and all its answers were compared.".to_owned()];

@@ -93,7 +93,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether the rules can derive each atom of these predicates from the other atoms of a model. A
-    /// disjunction is taken to derive all its true atoms.
+    /// disjunction derives an atom only if its other atoms are false.
     pub(crate) fn are_founded(
         self,
         model: &Interpretation,
@@ -110,9 +110,7 @@ impl Evaluator<'_> {
             self.budget.spend(instances.len())?;
             let mut derived = Vec::new();
             for instance in &instances {
-                instance.visit_conclusions(&|premise| !premise.holds(&partial, World::Here), &mut |fact| {
-                    derived.push(fact)
-                });
+                instance.visit_forced_atoms(&partial, &mut |fact| derived.push(fact));
             }
             if derived.into_iter().filter(|fact| partial.only_there.swap_remove(*fact)).count() == 0 {
                 return Ok(partial.only_there.is_empty());

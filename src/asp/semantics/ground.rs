@@ -5,6 +5,8 @@
 //!
 //! Trusted: this is the definition of truth by which every witness is confirmed.
 
+use itertools::Itertools;
+
 use super::binding::compare;
 use super::{Fact, Interpretation, Value, World};
 use crate::asp::syntax::AggregateFunction::{self, *};
@@ -92,6 +94,25 @@ impl GroundFormula {
             }
             GroundFormula::Implies(sides) if !is_ruled_out(&sides[0]) => {
                 sides[1].visit_conclusions(is_ruled_out, visit)
+            }
+            _ => {}
+        }
+    }
+
+    /// Visits the atoms that the formula, as a head, forces to be derived in the world here. A disjunction
+    /// forces one only if it has no other part that is true there.
+    pub(super) fn visit_forced_atoms<'a>(&'a self, model: &Interpretation, visit: &mut impl FnMut(&'a Fact)) {
+        match self {
+            GroundFormula::Atom(fact) => visit(fact),
+            GroundFormula::All(parts) => parts.iter().for_each(|part| part.visit_forced_atoms(model, visit)),
+            GroundFormula::Any(parts) => {
+                let true_parts = parts.iter().filter(|part| part.holds(model, World::There));
+                if let Ok(only) = true_parts.unique_by(|part| part.atoms()).exactly_one() {
+                    only.visit_forced_atoms(model, visit);
+                }
+            }
+            GroundFormula::Implies(sides) if sides[0].holds(model, World::Here) => {
+                sides[1].visit_forced_atoms(model, visit)
             }
             _ => {}
         }

@@ -67,6 +67,12 @@ impl Kind {
         }
     }
 
+    /// Whether such an assumption says how the facts are related, and not just what they are about.
+    pub(super) fn is_structural(self) -> bool {
+        use Kind::*;
+        !matches!(self, Integer | InDomain | InUnary | NotNegative | Positive | NotEmpty)
+    }
+
     /// Whether an instance that breaks such an assumption looks wrong to nearly everybody.
     pub(super) fn is_common_sense(self) -> bool {
         matches!(self, Kind::Integer | Kind::InDomain | Kind::NotNegative | Kind::Irreflexive)
@@ -86,8 +92,14 @@ pub(in crate::asp::inputs) fn candidates(pair: &Pair) -> Vec<Assumption> {
         let atom = with_short_variables(atom);
         Relation { columns: types.columns(&atom), atom }
     };
-    let relations =
-        input_patterns(pair).into_iter().take(MAX_ASSUMPTION_PATTERNS).map(relation).collect_vec();
+    let patterns = input_patterns(pair);
+    // What is assumed of all atoms of a predicate need not be assumed of some.
+    let is_general =
+        |pattern: &&Atom| pattern.arguments.iter().all(|term| matches!(term, Term::Variable(..)));
+    let general: Set<_> = patterns.iter().filter(is_general).map(Atom::predicate).collect();
+    let kept =
+        patterns.iter().filter(|pattern| is_general(pattern) || !general.contains(&pattern.predicate()));
+    let relations = kept.take(MAX_ASSUMPTION_PATTERNS).cloned().map(relation).collect_vec();
     let mut texts = Vec::new();
     for placeholder in pair.placeholders.iter().filter(|placeholder| placeholder.range == ValueRange::Integer)
     {

@@ -18,7 +18,7 @@ use super::module::Module;
 use super::pair::Pair;
 use super::proof::{Proof, prove};
 use super::refutation::Refuter;
-use crate::base::effort::{MAX_ASSUMPTION_COST, MAX_UNPROVED_ASSUMPTION_SETS};
+use crate::base::effort::{MAX_ASSUMPTION_COST, MAX_STRUCTURAL_ASSUMPTIONS, MAX_UNPROVED_ASSUMPTION_SETS};
 use crate::base::{Budget, Exhausted, unless_out_of_steps};
 use crate::engine::interpolate::Side;
 use crate::engine::views::cheapest_hitting_set;
@@ -92,11 +92,10 @@ impl<'p> Abduction<'_, 'p> {
         while unproved_count < MAX_UNPROVED_ASSUMPTION_SETS {
             let cost = |set: &[usize]| {
                 let is_vacuous = vacuous.iter().any(|part| part.iter().all(|index| set.contains(index)));
-                if is_vacuous {
-                    usize::MAX
-                } else {
-                    set.iter().map(|&index| candidates[index].kind.cost()).sum()
-                }
+                let kinds = set.iter().map(|&index| candidates[index].kind);
+                let is_far_fetched = self.basis == Basis::Guesswork
+                    && kinds.clone().filter(|kind| kind.is_structural()).count() > MAX_STRUCTURAL_ASSUMPTIONS;
+                if is_vacuous || is_far_fetched { usize::MAX } else { kinds.map(Kind::cost).sum() }
             };
             let Some(set) = cheapest_hitting_set(&to_hit, &cost, MAX_ASSUMPTION_COST, &self.budget)? else {
                 break;

@@ -131,7 +131,8 @@ impl Image {
         [inclusion(atom.clone(), image.clone()), inclusion(image, atom)]
     }
 
-    fn fits(&self, predicate: &Predicate) -> bool {
+    /// Whether the image has each argument of the predicate once.
+    pub(super) fn fits(&self, predicate: &Predicate) -> bool {
         self.predicate.arity == predicate.arity && self.order.iter().copied().sorted().eq(0..predicate.arity)
     }
 }
@@ -167,6 +168,10 @@ impl<'d> Derivation<'d> {
             has_last_goals: false,
             are_costs_proved: false,
         }
+    }
+
+    pub(super) fn premise_count(&self) -> usize {
+        self.theory.premise_count()
     }
 
     /// Returns what stands for a predicate of the target, if it has a value.

@@ -6,6 +6,7 @@
 //! a predicate of the source, its arguments in any order     given(T,W) is does(W,T)
 //! nothing                                                   for a choice that need not be made
 //! the rules that read it, turned round                      x :- p.                     for  p :- x.
+//! a projection of a predicate of the source                 busy(W) :- does(W,_).
 //! its domain, and one literal of the source                 spare(X) :- node(X), not cover(X).
 //! its domain, or the least member of that                   for a choice that does not matter
 //! ```
@@ -214,6 +215,10 @@ impl<'s> GuessSearch<'s> {
         guesses.push(Guess::Rules(Vec::new()));
         let domains = self.domains(guessed);
         let mut definitions = vec![self.inverse_rules(guessed), domains.clone()];
+        let bare_head = Rule::from_literals([Literal::atom(Sign::Plain, most_general_atom(guessed))], []);
+        for wider in originals.iter().filter(|original| original.arity > guessed.arity) {
+            definitions.extend(with_literal_of(&bare_head, wider).map(|projection| vec![projection]));
+        }
         for original in originals {
             for domain in &domains {
                 definitions.extend(with_literal_of(domain, original).map(|rule| vec![rule]));

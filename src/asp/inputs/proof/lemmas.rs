@@ -10,11 +10,11 @@
 use itertools::Itertools;
 use smol_str::format_smolstr;
 
-use super::samples::Samples;
-use crate::asp::semantics::{Fact, Value};
-use crate::asp::syntax::{Atom, Literal, Predicate, Relation, Rule, Sign, Term};
+use super::samples::{Sample, Samples};
+use crate::asp::semantics::{Binding, Fact, Value};
+use crate::asp::syntax::{Atom, Literal, Predicate, Relation, Rule, Sign, Term, replace_terms};
 use crate::base::effort::{MAX_BODY_ROWS, MAX_CONJECTURES, MAX_PERMUTED_ARITY, MIN_CONJECTURE_SUPPORT};
-use crate::base::{Budget, Exhausted, Set};
+use crate::base::{Budget, Exhausted, Map, Set};
 
 /// A predicate applied to variables, each of which is known by its number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,42 +33,58 @@ struct Body<'p> {
     rows: Vec<(usize, Vec<&'p Value>)>,
 }
 
-/// The search for conjectures over some predicates.
+/// What conjectures may mention.
+pub(super) struct Vocabulary {
+    pub(super) predicates: Set<Predicate>,
+    /// Those of them that are recursive. Each conjecture has one.
+    pub(super) recursive: Set<Predicate>,
+    /// The terms without variables that some rule has as an argument, as `1` in `path(1,Y)`, each with the
+    /// predicates and positions at which it stands.
+    pub(super) constants: Map<Term, Set<(Predicate, usize)>>,
+    pub(super) has_order: bool,
+}
+
+/// The search for conjectures. Its first variables stand for the constants of the vocabulary.
 struct Miner<'m> {
     samples: &'m Samples,
+    vocabulary: &'m Vocabulary,
     predicates: Vec<&'m Predicate>,
-    recursive: &'m Set<Predicate>,
     found: Vec<Rule>,
     budget: &'m Budget,
 }
 
-/// Returns conjectures over the `predicates` that mention a `recursive` one, the shortest first.
+/// Returns the conjectures that no sample violates, the shortest first.
 pub(super) fn conjectures(
     samples: &Samples,
-    predicates: &Set<Predicate>,
-    recursive: &Set<Predicate>,
-    has_order: bool,
+    vocabulary: &Vocabulary,
     budget: &Budget,
 ) -> Result<Vec<Rule>, Exhausted> {
+    let Vocabulary { predicates, recursive, constants, .. } = vocabulary;
     let predicates = predicates
         .iter()
         .filter(|predicate| predicate.arity <= MAX_PERMUTED_ARITY && samples.show(predicate));
     // A conjecture starts with its recursive atom, if it has one.
     let predicates = predicates.sorted_by_key(|predicate| !recursive.contains(*predicate)).collect_vec();
-    let mut miner = Miner { samples, predicates: predicates.clone(), recursive, found: Vec::new(), budget };
-    let start =
-        Body { rows: (0..samples.all.len()).map(|sample| (sample, Vec::new())).collect(), ..Body::default() };
+    let values_in = |sample: &Sample| -> Option<Vec<Value>> {
+        constants.keys().map(|term| Binding::new(&sample.constants).evaluate(term).ok()?).collect()
+    };
+    let values = samples.all.iter().map(values_in).collect_vec();
+    let rows = values
+        .iter()
+        .enumerate()
+        .filter_map(|(sample, values)| Some((sample, values.as_ref()?.iter().collect())));
+    let start = Body { variable_count: constants.len(), rows: rows.collect(), ..Body::default() };
+
+    let mut miner = Miner { samples, vocabulary, predicates: predicates.clone(), found: Vec::new(), budget };
     for (index, &first) in predicates.iter().enumerate().filter(|_| !recursive.is_empty()) {
-        let single =
-            miner.join(&start, Pattern { predicate: first, variables: (0..first.arity).collect() })?;
-        let implied = miner.mine(&single, &Set::default(), has_order)?;
-        for &second in &predicates[index..] {
-            for variables in argument_lists(first.arity, second.arity) {
-                let pattern = Pattern { predicate: second, variables };
-                if !implied.contains(&pattern) {
-                    let pair = miner.join(&single, pattern)?;
-                    miner.mine(&pair, &implied, has_order)?;
-                }
+        for pattern in miner.next_atoms(&start, first) {
+            let single = miner.join(&start, pattern)?;
+            let implied = miner.mine(&single, &Set::default())?;
+            let seconds =
+                predicates[index..].iter().flat_map(|second| miner.next_atoms(&single, second)).collect_vec();
+            for pattern in seconds.into_iter().filter(|pattern| !implied.contains(pattern)) {
+                let pair = miner.join(&single, pattern)?;
+                miner.mine(&pair, &implied)?;
             }
         }
     }
@@ -104,16 +120,33 @@ impl Pattern<'_> {
     }
 }
 
-/// Returns the lists of `arity` distinct variables, each one of the `old_count` old ones or the next new one.
-/// A list of several has an old one.
-fn argument_lists(old_count: usize, arity: usize) -> impl Iterator<Item = Vec<usize>> {
-    (0..old_count + arity).permutations(arity).filter(move |variables| {
-        let new = variables.iter().copied().filter(|&variable| variable >= old_count).collect_vec();
-        new.iter().copied().eq(old_count..old_count + new.len()) && (new.len() < arity || arity <= 1)
-    })
-}
-
 impl<'m> Miner<'m> {
+    /// Returns the atoms of a predicate by which a body may grow. Each argument is another of the old variables,
+    /// or the next new one. A second atom with several arguments shares a variable with the first.
+    fn next_atoms(&self, body: &Body, predicate: &'m Predicate) -> Vec<Pattern<'m>> {
+        let old_count = body.variable_count;
+        let is_joined = |variables: &Vec<usize>| {
+            let is_shared =
+                |variable: &usize| (self.vocabulary.constants.len()..old_count).contains(variable);
+            let new = variables.iter().copied().filter(|&variable| variable >= old_count).collect_vec();
+            new.iter().copied().eq(old_count..old_count + new.len())
+                && (body.atoms.is_empty() || variables.len() <= 1 || variables.iter().any(is_shared))
+        };
+        let lists = (0..old_count + predicate.arity).permutations(predicate.arity).filter(is_joined);
+        lists
+            .map(|variables| Pattern { predicate, variables })
+            .filter(|pattern| self.is_written(pattern))
+            .collect()
+    }
+
+    /// Whether the atom has constants only where some rule has them.
+    fn is_written(&self, pattern: &Pattern) -> bool {
+        pattern.variables.iter().enumerate().all(|(position, &variable)| {
+            let places = self.vocabulary.constants.get_index(variable);
+            places.is_none_or(|(_, places)| places.contains(&(pattern.predicate.clone(), position)))
+        })
+    }
+
     /// Returns the body with one more atom.
     fn join(&self, body: &Body<'m>, pattern: Pattern<'m>) -> Result<Body<'m>, Exhausted> {
         let mut rows = Vec::new();
@@ -146,20 +179,15 @@ impl<'m> Miner<'m> {
 
     /// Adds the conjectures with this body, and with one comparison more. Returns all atoms that the body
     /// implies, among them those that are `known` to follow from a part of it.
-    fn mine(
-        &mut self,
-        body: &Body<'m>,
-        known: &Set<Pattern<'m>>,
-        has_order: bool,
-    ) -> Result<Set<Pattern<'m>>, Exhausted> {
+    fn mine(&mut self, body: &Body<'m>, known: &Set<Pattern<'m>>) -> Result<Set<Pattern<'m>>, Exhausted> {
         let mut implied = known | &body.atoms.iter().cloned().collect::<Set<_>>();
         if body.rows.len() < MIN_CONJECTURE_SUPPORT {
             return Ok(implied);
         }
         self.add_conclusions(body, &mut implied)?;
-        for (left, right) in (0..body.variable_count)
+        for (left, right) in (self.vocabulary.constants.len()..body.variable_count)
             .tuple_combinations()
-            .filter(|_| has_order)
+            .filter(|_| self.vocabulary.has_order)
             .flat_map(|(one, other)| [(one, other), (other, one)])
         {
             let mut implied = implied.clone();
@@ -194,7 +222,10 @@ impl<'m> Miner<'m> {
         for predicate in self.predicates.clone() {
             for variables in (0..body.variable_count).permutations(predicate.arity) {
                 let pattern = Pattern { predicate, variables };
-                if !implied.contains(&pattern) && self.holds_in_all(&body.rows, &pattern)? {
+                if self.is_written(&pattern)
+                    && !implied.contains(&pattern)
+                    && self.holds_in_all(&body.rows, &pattern)?
+                {
                     if !self.follows_from_second_atom(body, &pattern)? {
                         self.add(body, Some(&pattern));
                     }
@@ -235,7 +266,7 @@ impl<'m> Miner<'m> {
 
     /// Adds the conjecture if induction could have a part in its proof.
     fn add(&mut self, body: &Body, conclusion: Option<&Pattern>) {
-        let is_recursive = |pattern: &Pattern| self.recursive.contains(pattern.predicate);
+        let is_recursive = |pattern: &Pattern| self.vocabulary.recursive.contains(pattern.predicate);
         if !(is_recursive(&body.atoms[0])
             || body.comparison.is_some() && conclusion.is_some_and(is_recursive))
         {
@@ -248,6 +279,9 @@ impl<'m> Miner<'m> {
             }),
         );
         literals.extend(conclusion.map(|atom| atom.to_literal(Sign::Not)));
+        for (number, constant) in self.vocabulary.constants.keys().enumerate() {
+            replace_terms(&mut literals[..], |term| (*term == variable(number)).then(|| constant.clone()));
+        }
         self.found.push(Rule::from_literals([], literals));
     }
 }

@@ -3,6 +3,8 @@
 //! Wherever a predicate of the target is proved equal to one of the source, that one is written for it. The
 //! components above it are then copies again, so an edit costs only the goals near it.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::Proof;
@@ -12,6 +14,7 @@ use super::guesses::{images, rules_of};
 use super::samples::Samples;
 use super::steps::{Step, steps};
 use super::tactics::Tactics;
+use super::unfold::positive_atoms;
 use crate::asp::inputs::derivation::{Derivation, Guess, Image, Subject};
 use crate::asp::inputs::module::{Component, bare_name};
 use crate::asp::inputs::pair::Pair;
@@ -239,8 +242,11 @@ impl<'s> Sweep<'s> {
         let Tactics { derivation, samples, .. } = &self.tactics;
         let namesake = derivation.source.namesake(predicate).map(Image::of);
         let has_found = namesake.as_ref().is_some_and(|namesake| samples.are_equal(predicate, namesake));
-        if has_found || self.pair.is_output(predicate) || !samples.show(predicate) {
+        if has_found || self.pair.is_output(predicate) {
             return Vec::from_iter(namesake);
+        }
+        if !samples.show(predicate) {
+            return derivation.definition(predicate).and_then(alias).into_iter().chain(namesake).collect();
         }
         let others = derivation.source.definitions.keys().chain(&self.pair.inputs);
         let equal = others
@@ -284,4 +290,14 @@ impl<'s> Sweep<'s> {
             self.explanation.push(format!("{atom} is {}, {reason}", image.apply(&atom)));
         }
     }
+}
+
+/// Returns the `q` of a definition that only says `p(X,Y) :- q(Y,X).`
+fn alias(definition: &[Arc<Rule>]) -> Option<Image> {
+    let rule = definition.iter().exactly_one().ok()?;
+    let (_, read) = positive_atoms(rule).exactly_one().ok().filter(|_| rule.body.len() == 1)?;
+    let head = rule.single_head()?.atoms().first()?;
+    let position_of = |argument| head.arguments.iter().position(|other| other == argument);
+    let order = read.arguments.iter().map(position_of).collect::<Option<_>>()?;
+    Some(Image { predicate: read.predicate(), order }).filter(|image| image.fits(&head.predicate()))
 }

@@ -11,11 +11,12 @@
 
 use itertools::Itertools;
 
-use super::lemmas::{conjectures, keys};
+use super::lemmas::{Vocabulary, conjectures, keys};
 use super::samples::Samples;
 use super::strategy;
 use super::unfold::{
-    as_constraint, closure_conditions, positive_atoms, starting_at, unfold, with_named_variables,
+    as_constraint, closure_conditions, existence_conditions, positive_atoms, starting_at, unfold,
+    with_named_variables,
 };
 use crate::asp::inputs::derivation::{
     Derivation, Extremum, Induction, Strategy, first_atom, is_derived_part,
@@ -24,8 +25,10 @@ use crate::asp::syntax::{
     Literal, Predicate, Relation, Rule, Sign, Term, Walk, global_variables, has_term, most_general_atom,
     predicates,
 };
-use crate::base::effort::{MAX_CASES, MAX_CONJECTURE_PREDICATES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH};
-use crate::base::{Budget, Exhausted, Set};
+use crate::base::effort::{
+    MAX_CASES, MAX_CONJECTURE_CONSTANTS, MAX_CONJECTURE_PREDICATES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH,
+};
+use crate::base::{Budget, Exhausted, Map, Name, Set};
 
 type Result<T> = std::result::Result<T, Exhausted>;
 
@@ -38,6 +41,8 @@ pub(super) struct Tactics<'t> {
     depth: usize,
     /// The conjectures that the samples have suggested, and that have been tried in vain.
     tried: Set<Rule>,
+    /// The goals without a first-order proof, each with the number of premises that there were.
+    failures: Map<Rule, usize>,
     /// The lemmas that have needed induction.
     pub(super) inductions: Vec<Rule>,
     pub(super) budget: &'t Budget,
@@ -51,8 +56,8 @@ impl<'t> Tactics<'t> {
         budget: &'t Budget,
     ) -> Self {
         let depth = if round == 0 { 0 } else { MAX_TACTIC_DEPTH };
-        let (tried, inductions) = Default::default();
-        Tactics { derivation, samples, strategy: strategy(round), depth, tried, inductions, budget }
+        let (tried, failures, inductions) = Default::default();
+        Tactics { derivation, samples, strategy: strategy(round), depth, tried, failures, inductions, budget }
     }
 
     /// Makes the goal a lemma if the first two tactics can. An induction may assume the `companions` too.
@@ -80,7 +85,7 @@ impl<'t> Tactics<'t> {
         if !self.may_try_hard() || self.samples.refute(goal, self.budget)? {
             return Ok(false);
         }
-        if self.prove_keys(goal)? && self.directly(goal)? {
+        if (self.prove_keys(goal)? | self.prove_extrema(goal)?) && self.directly(goal)? {
             return Ok(true);
         }
         Ok(self.by_subgoals(goal, companions, self.depth)? || self.by_lemmas(goal, companions)?)
@@ -104,7 +109,13 @@ impl<'t> Tactics<'t> {
     }
 
     fn directly(&mut self, goal: &Rule) -> Result<bool> {
-        Ok(self.derivation.holds(goal) || self.derivation.prove(goal, self.strategy, self.budget)?)
+        let premise_count = self.derivation.premise_count();
+        let is_new = self.failures.get(goal) != Some(&premise_count);
+        if self.derivation.holds(goal) || is_new && self.derivation.prove(goal, self.strategy, self.budget)? {
+            return Ok(true);
+        }
+        self.failures.insert(goal.clone(), premise_count);
+        Ok(false)
     }
 
     fn by_subgoals(&mut self, goal: &Rule, companions: &[Rule], depth: usize) -> Result<bool> {
@@ -199,18 +210,38 @@ impl<'t> Tactics<'t> {
         }
         let constraint = &with_named_variables(constraint);
         let variables = global_variables(constraint);
-        for (variable, extremum) in variables
-            .iter()
-            .rev()
-            .take(MAX_ORDER_VARIABLES)
-            .cartesian_product([Extremum::Least, Extremum::Greatest])
-        {
+        for variable in variables.iter().rev().take(MAX_ORDER_VARIABLES) {
+            if self.by_order_of(constraint, variable)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn by_order_of(&mut self, constraint: &Rule, variable: &Name) -> Result<bool> {
+        for extremum in [Extremum::Least, Extremum::Greatest] {
             if self.derivation.prove_by_order(constraint, variable, extremum, self.strategy, self.budget)? {
                 self.inductions.push(constraint.clone());
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Proves, for the rules near the goal that pick a least or a greatest value, that there is one. Returns
+    /// whether that is new for some rule.
+    fn prove_extrema(&mut self, goal: &Rule) -> Result<bool> {
+        let near = self.predicates_near(goal);
+        let rules = near.iter().filter_map(|predicate| self.derivation.definition(predicate)).flatten();
+        let conjectures =
+            rules.flat_map(|rule| existence_conditions(rule)).filter(|_| self.has_order(&near)).collect_vec();
+        let mut has_new = false;
+        for (conjecture, variable) in conjectures {
+            if self.tried.insert(conjecture.clone()) && !self.samples.refute(&conjecture, self.budget)? {
+                has_new |= self.by_order_of(&conjecture, &variable)?;
+            }
+        }
+        Ok(has_new)
     }
 
     /// If there are aggregates near the goal, proves the keys that the samples suggest for the predicates in
@@ -235,10 +266,8 @@ impl<'t> Tactics<'t> {
 
     /// Proves what the samples suggest about the recursions near the goal, until the goal follows.
     fn by_lemmas(&mut self, goal: &Rule, companions: &[Rule]) -> Result<bool> {
-        let near = self.predicates_near(goal);
-        let recursive: Set<_> =
-            near.iter().filter(|predicate| self.recursion_of(predicate).is_some()).cloned().collect();
-        let mut open = conjectures(self.samples, &near, &recursive, self.has_order(&near), self.budget)?;
+        let vocabulary = self.vocabulary(goal);
+        let mut open = conjectures(self.samples, &vocabulary, self.budget)?;
         open.retain(|conjecture| !self.derivation.holds(conjecture));
         let is_new = open.iter().any(|conjecture| !self.tried.contains(conjecture));
         while is_new && !open.is_empty() {
@@ -257,7 +286,7 @@ impl<'t> Tactics<'t> {
         self.tried.extend(open.iter().cloned());
         // Some lemmas are inductive only together.
         open.retain(|conjecture| {
-            first_atom(conjecture).is_some_and(|atom| recursive.contains(&atom.predicate()))
+            first_atom(conjecture).is_some_and(|atom| vocabulary.recursive.contains(&atom.predicate()))
         });
         Ok(is_new && self.induct(open, 0)? && self.establish(goal, companions, 0)?)
     }
@@ -291,6 +320,27 @@ impl<'t> Tactics<'t> {
             .into_iter()
             .find_map(|module| module.positive_component(predicate))?;
         component.is_recursive.then_some(&component.predicates)
+    }
+
+    fn vocabulary(&self, goal: &Rule) -> Vocabulary {
+        let predicates = self.predicates_near(goal);
+        let recursive: Set<_> =
+            predicates.iter().filter(|predicate| self.recursion_of(predicate).is_some()).cloned().collect();
+        let mut constants: Map<_, Set<_>> = Map::default();
+        let modules = [self.derivation.source, self.derivation.target];
+        for rule in modules.into_iter().flat_map(|module| &module.rules) {
+            rule.rule.literals(|literal| {
+                for atom in literal.atoms().iter().filter(|atom| recursive.contains(&atom.predicate())) {
+                    for (position, term) in atom.arguments.iter().enumerate() {
+                        if term.is_atomic() && !matches!(term, Term::Variable(..)) {
+                            constants.entry(term.clone()).or_default().insert((atom.predicate(), position));
+                        }
+                    }
+                }
+            });
+        }
+        constants.truncate(MAX_CONJECTURE_CONSTANTS);
+        Vocabulary { has_order: self.has_order(&predicates), predicates, recursive, constants }
     }
 
     /// Returns the predicates of the goal, and then those on which they depend, the nearest first. Then come the

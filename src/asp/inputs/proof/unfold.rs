@@ -9,8 +9,9 @@ use itertools::Itertools;
 use crate::asp::semantics::head_elements;
 use crate::asp::syntax::{
     Atom, Conjunct, Head, Literal, Proposition, Relation, Rule, Sign, Term, WalkMut, extract_intervals,
-    fresh_variable, has_term, rename_apart, replace_terms, substitute, variables,
+    fresh_variable, has_term, is_safe, rename_apart, replace_terms, substitute, variables,
 };
+use crate::base::{Name, Origin};
 
 /// Returns `:- b, not h.` for `h :- b.`, and a constraint as it is.
 pub(super) fn as_constraint(rule: &Rule) -> Option<Rule> {
@@ -122,4 +123,22 @@ pub(super) fn closure_conditions(inclusion: &Rule, definition: &[Arc<Rule>]) -> 
         as_constraint(&rule)
     };
     definition.iter().map(condition).collect()
+}
+
+/// For a rule that rules out some of its instances, returns the constraints that one is left, each with the
+/// variable in which it may differ. For `next(X,Y) :- d(X), d(Y), X < Y, not between(X,Y).` the one for `Y` is
+/// `:- d(X), d(Y), X < Y, not next(X,_).`
+pub(super) fn existence_conditions(rule: &Rule) -> Vec<(Rule, Name)> {
+    let is_positive = |literal: &&Literal| literal.sign == Sign::Plain;
+    let positive = rule.body.iter().filter_map(Conjunct::literal).filter(is_positive).cloned().collect_vec();
+    let Some(head) = rule.single_head().filter(|_| positive.len() < rule.body.len()) else {
+        return Vec::new();
+    };
+    let condition = |variable: Name| {
+        let mut missing = Literal { sign: Sign::Not, ..head.clone() };
+        let blank = Term::Anonymous(Origin::default());
+        substitute(&mut missing, |name| (*name == variable).then_some(&blank));
+        (Rule::from_literals([], positive.iter().cloned().chain([missing])), variable)
+    };
+    variables(head).into_iter().map(condition).filter(|(constraint, _)| is_safe(constraint)).collect()
 }

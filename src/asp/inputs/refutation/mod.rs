@@ -7,6 +7,7 @@
 //! Nothing here is trusted.
 
 mod backward;
+mod enumeration;
 mod evaluation;
 mod miter;
 mod pools;
@@ -25,7 +26,8 @@ use super::module::Module;
 use super::pair::Pair;
 use super::turns::{split_error, within};
 use crate::base::effort::{
-    MAX_KEPT_GATES, MITER_STEPS_PER_RULE, POOLS_PER_ROUND, SAMPLE_STEPS, SAMPLES_PER_POOL,
+    FIRST_ROUND_ENUMERATED_INSTANCES, MAX_KEPT_GATES, MITER_STEPS_PER_RULE, POOLS_PER_ROUND, SAMPLE_STEPS,
+    SAMPLES_PER_POOL,
 };
 use crate::base::{Budget, Exhausted, Set, steps_in_round, unless_out_of_steps};
 use crate::engine::interpolate::Side;
@@ -60,7 +62,15 @@ impl<'p> Refuter<'p> {
 
     /// Returns the greatest number such that the search has covered the instances over the integers up to it.
     pub(super) fn covered(&self) -> Option<i64> {
-        self.entries.iter().filter(|entry| entry.is_exhausted).filter_map(|entry| entry.pool.covered).max()
+        // A miter does not have the answer sets that need a rule with a hazard, or a head cycle.
+        let is_exact = |side: &Module| {
+            side.rules.iter().all(|rule| rule.hazard.is_none()) && !enumeration::may_have_head_cycle(side)
+        };
+        let exhausted = self.entries.iter().filter(|entry| entry.is_exhausted);
+        exhausted
+            .filter_map(|entry| entry.pool.covered)
+            .max()
+            .filter(|_| self.pair.sides.iter().all(is_exact))
     }
 
     /// Searches the pools up to this round for a difference on an instance that meets the `required`
@@ -108,7 +118,33 @@ impl<'p> Refuter<'p> {
                 entry.due = (!entry.is_exhausted).then_some(round + 1);
             }
         }
-        Ok(best.map(|(_, difference)| difference))
+        match best {
+            Some((_, difference)) => Ok(Some(difference)),
+            None if pair.sides.iter().any(enumeration::may_have_head_cycle) => {
+                self.enumerate(round, required)
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// Compares the sides on random instances from the pools up to this round.
+    fn enumerate(&mut self, round: usize, required: &[&Module]) -> Result<Option<Difference>, Exhausted> {
+        let steps = self.steps_per_pool(round);
+        let turn = self.pair.setting.budget.turn(POOLS_PER_ROUND * steps);
+        let mut random = Rng::with_seed(round as u64);
+        for index in
+            self.queue(round)?.into_iter().cycle().take(FIRST_ROUND_ENUMERATED_INSTANCES << (2 * round))
+        {
+            let pool = &self.entries[index].pool.instance;
+            let search =
+                |turn: &Budget| enumeration::find_difference(self.pair, pool, required, &mut random, turn);
+            match unless_out_of_steps(within(&turn, steps, search))? {
+                Some(Some(Some(difference))) => return Ok(Some(difference)),
+                Some(_) => {}
+                None => break,
+            }
+        }
+        Ok(None)
     }
 
     /// Searches like [`Self::search`], but returns only the indices of the `optional` assumptions that some
@@ -120,7 +156,11 @@ impl<'p> Refuter<'p> {
         optional: &[&Module],
         budget: &Budget,
     ) -> Result<Option<Vec<usize>>, Exhausted> {
-        for index in self.queue(round)? {
+        // A witness from an exhaustive pool can have a fact for each input, and so breaks fewer assumptions.
+        let queue = self.queue(round)?.into_iter();
+        for index in
+            queue.sorted_by_key(|&index| (self.entries[index].round, !self.entries[index].pool.is_exhaustive))
+        {
             let broken = self.with_miter(index, round, budget, |miter, turn| {
                 let found = find_sensible(miter, required, optional, turn)?;
                 Ok(found
