@@ -1,4 +1,3 @@
-% A round trip leaves and enters each node once, and passes all nodes.
 { cycle(X,Y) : edge(X,Y) } = 1 :- node(X).
 { cycle(X,Y) : edge(X,Y) } = 1 :- node(Y).
 path(X,Y) :- cycle(X,Y).

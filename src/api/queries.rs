@@ -133,10 +133,11 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
     if let Some(answer) = validate(&programs, setting)? {
         return Ok(answer);
     }
+    let mut renaming_warnings = Vec::new();
     if matches!(question, Question::Equiv { .. } | Question::EquivOnInputs { .. })
         && !request.renamings.is_empty()
     {
-        programs[0] = renamed(&programs[0], &request.renamings)?;
+        (programs[0], renaming_warnings) = renamed(&programs[0], &request.renamings)?;
     }
     let first = &programs[0];
     let mut answer = match question {
@@ -170,6 +171,7 @@ fn answer_on_programs(db: &dyn Db, request: &Request, artifacts: &Artifacts, bud
         }
         _ => asp::equiv::equiv_incrementally([first, &programs[1]], setting),
     }?;
+    answer.warnings.extend(renaming_warnings);
     answer.warnings.extend(warnings(programs.iter().chain([&given])));
     Ok(answer)
 }

@@ -83,6 +83,15 @@ fn the_table_of_constructs_has_the_right_verdicts() {
 }
 
 #[test]
+fn the_table_of_refactorings_is_proved() {
+    for row in rows("instances.md", "What is proved") {
+        let [_, left, right, shown] = &row[..] else { panic!("{row:?}") };
+        let answer = ask(&format!("equiv l.lp r.lp --output={shown}"), &[("l.lp", left), ("r.lp", right)]);
+        assert_eq!(answer["verdict"], "yes", "{row:?}");
+    }
+}
+
+#[test]
 fn the_table_of_guards_has_the_right_results() {
     for row in rows("commands.md", "The size of the grounding") {
         let [background, rule, result] = &row[..] else { panic!("{row:?}") };

@@ -148,3 +148,10 @@ fn a_mistake_in_nested_sources_is_not_bound_again_at_each_level() {
     let answer = ask("rewrite s.sql q.sql --dialect=duckdb", &files);
     assert!(text(&answer["reason"]).contains("over 100,000 parts"), "{answer}");
 }
+
+#[test]
+fn one_cycle_through_many_predicates() {
+    let links = (0..3000).map(|index| format!("p{index}(X) :- p{}(X).", (index + 1) % 3000)).join("\n");
+    let files = [("a.lp", &*format!("p0(X) :- d(X). {links}"))];
+    assert_eq!(ask("equiv a.lp a.lp --on-inputs", &files)["verdict"], "yes");
+}

@@ -172,7 +172,7 @@ fn statements_that_are_carried_through() {
     check(
         "unknown",
         &[
-            (":~ a. [1]", ":~ a. [2]"),
+            (":~ a. [1] :~ a. [2]", ":~ a. [3]"),
             ("#external a.", ""),
             ("#external e : d. d :- c. :- c.", "#external e : d. :- c."),
             ("#external a. [true] #external a. [false]", "#external a. [false] #external a. [true]"),

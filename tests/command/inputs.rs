@@ -133,7 +133,8 @@ fn shown_terms_are_compared_as_terms() {
 }
 
 #[test]
-fn without_inputs_all_answers_are_compared() {
+fn a_few_instances_have_all_their_answers_compared() {
+    check_yes("#show c/0.", "a; b. a :- b. b :- a. c :- a, p.", "c :- p.");
     check_yes("{ p(1..6) }. #show p/1.", ":- #sum { X : p(X) } != 20.", ":- p(1). :- X = 2..6, not p(X).");
 }
 

@@ -76,6 +76,10 @@ fn errors_and_warnings() {
         ),
         with("--example x.lp", "{ node(1) }."),
         with("--example x.lp", "node(1). paint(1,red)."),
+        with("--example x.lp", "nod(1)."),
+        with("--on-inputs --rename=colour=node --input=", ""),
+        run("equiv l.lp r.lp --on-inputs", &[("l.lp", "color(X) :- p(X)."), ("r.lp", "colour(X) :- p(X).")]),
+        run("equiv l.lp l.lp --on-inputs", &[("l.lp", "at(T+1) :- at(T), time(T).")]),
         with("--rename=clash/0=bad/1", ""),
         with("--rename=crash=bad", ""),
         with("--rename=paint(X,X)=on(X)", ""),
@@ -135,4 +139,58 @@ fn the_proofs_can_be_drawn_and_exported() {
     for (name, part) in [("p.dot", "right.bad"), ("p.p", "conjecture")] {
         assert!(std::fs::read_to_string(folder.path().join(name)).unwrap().contains(part), "{name}");
     }
+}
+
+#[test]
+fn a_file_may_be_both_assumed_and_part_of_a_side() {
+    let files = [
+        ("l.lp", "a(X) :- node(X)."),
+        ("r.lp", "a(X) :- node(X), e(X,_)."),
+        ("c.lp", "node(X;Y) :- e(X,Y)."),
+    ];
+    assert_eq!(ask("equiv l.lp r.lp --given c.lp --assume c.lp", &files)["verdict"], "no");
+    assert_eq!(
+        ask("equiv l.lp r.lp --assume l.lp", &[("l.lp", "a :- p."), ("r.lp", "a :- p.")])["verdict"],
+        "yes"
+    );
+}
+
+#[test]
+fn a_constant_of_an_example_is_a_placeholder() {
+    let files = [
+        ("l.lp", "q(X) :- p(X)."),
+        ("r.lp", "q(X) :- p(X), X != n, X > 0."),
+        ("e.lp", "#const n = 3. p(1..3)."),
+    ];
+    assert_eq!(ask("equiv l.lp r.lp --example e.lp", &files)["verdict"], "no");
+}
+
+#[test]
+fn an_example_may_be_the_witness() {
+    let [left, right] = [30, 31].map(|bound| format!("q :- #count {{ X : p(X) }} > {bound}."));
+    let answer =
+        ask("equiv l.lp r.lp --example e.lp", &[("l.lp", &left), ("r.lp", &right), ("e.lp", "p(1..31).")]);
+    assert_eq!(crate::text(&answer["witness"]["instance"]).lines().count(), 31);
+}
+
+#[test]
+fn nothing_is_offered_on_an_input_that_the_assumptions_derive() {
+    let files = [("l.lp", "q(X) :- p(X)."), ("r.lp", "q(X) :- p(X), r(X)."), ("a.lp", "r(X) :- p(X).")];
+    let answer = ask("equiv l.lp r.lp --assume a.lp", &files);
+    assert!(answer["verdict"] == "no" && answer.get("agree_if").is_none(), "{answer}");
+}
+
+#[test]
+fn a_shown_atom_is_not_taken_for_the_constant_of_its_name() {
+    let files = [("l.lp", "#const n = 1. n. #show n/0."), ("r.lp", "#const n = 1. #show. #show n.")];
+    assert_eq!(ask("equiv l.lp r.lp --on-inputs", &files)["verdict"], "unknown");
+    assert_eq!(ask("equiv l.lp r.lp --on-inputs -c n=1", &files)["verdict"], "no");
+}
+
+#[test]
+fn an_input_may_stand_negated_in_a_head() {
+    assert_eq!(
+        ask("equiv l.lp r.lp --input=h/0 --output=d/0", &[("l.lp", "not h; d."), ("r.lp", "h.")])["verdict"],
+        "no"
+    );
 }

@@ -61,7 +61,7 @@ fn an_unknown_library() {
 
 #[test]
 fn an_unknown_has_a_place_and_a_reason() {
-    assert_snapshot!(run("equiv l.lp r.lp", &[("l.lp", "a.\n:~ a. [1]\n"), ("r.lp", "a.\n")]));
+    assert_snapshot!(run("equiv l.lp r.lp", &[("l.lp", "a.\n#edge (1,2) : a.\n"), ("r.lp", "a.\n")]));
 }
 
 #[test]

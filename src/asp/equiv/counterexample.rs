@@ -55,7 +55,9 @@ impl Counterexample {
     /// Suggests `--on-inputs` if the context derives a predicate that a side defines, which no instance would.
     pub(super) fn advice(&self, sides: [&Program; 2]) -> Option<String> {
         let SeparatingContext { facts, cycle, .. } = &self.separation;
-        let added: Set<_> = facts.iter().chain(cycle).map(Fact::predicate).collect();
+        // A cycle of one atom has no rule.
+        let added: Set<_> =
+            facts.iter().chain(cycle.iter().filter(|_| cycle.len() > 1)).map(Fact::predicate).collect();
         let [left, right] = sides.map(|side| -> Set<_> {
             side.written_rules()
                 .flat_map(|item| derived_predicates(&item.rule))

@@ -1,7 +1,7 @@
 //! Compares the answers of the two sides on one instance. Each witness passes through here.
 //!
-//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned. Where there is only
-//! one instance, a yes may rest on [`differing_answer`].
+//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned. Where there are
+//! only a few instances, a yes may rest on [`agree_on_each_instance`].
 
 use itertools::Itertools;
 
@@ -67,6 +67,26 @@ pub(super) fn confirm(
 /// Whether the module has an answer set on the instance.
 pub(super) fn has_answer_set(module: &Module, instance: &Instance, budget: &Budget) -> Result<bool> {
     Ok(Solver::new(module, instance, budget)?.find()?.is_some())
+}
+
+/// Whether there are finitely many instances, since no input has an argument and there is no placeholder, and
+/// the sides have the same answers on each legal one.
+pub(super) fn agree_on_each_instance(pair: &Pair, budget: &Budget) -> Result<bool> {
+    if pair.inputs.iter().any(|input| input.arity > 0) || !pair.placeholders.is_empty() {
+        return Ok(false);
+    }
+    for facts in
+        pair.inputs.iter().map(|input| Fact { name: input.name.clone(), arguments: Vec::new() }).powerset()
+    {
+        budget.spend(pair.size())?;
+        let instance = Instance { constants: Vec::new(), facts };
+        if has_answer_set(&pair.assumed, &instance, budget)?
+            && differing_answer(pair, &instance, budget)?.is_some()
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Compares all answers on the instance. Returns one that a side lacks or pays more for, if there is one.

@@ -34,6 +34,9 @@ pub(super) fn read_example(
     })?;
     let ground =
         ground.ok_or_else(|| Stop::too_large(format!("the example `{name}` is too large to ground")))?;
+    if ground.has_opaque_instance {
+        return Err(Stop::unsupported(format!("the example `{name}` has a script call or a theory atom")));
+    }
     if !ground.instances.is_empty() {
         return Err(error(
             "is not one instance: it has a choice, a loop or a constraint that fails".to_owned(),
@@ -47,7 +50,13 @@ pub(super) fn read_example(
             Diagnostic::warning(format!("the example `{name}` has facts of `{other}`, which is no input"));
         warnings.push(warning.help("the verdict is about instances without them, unless `--input` names it"));
     }
-    let instance = Instance { constants, facts };
+    if facts.is_empty() && !pair.inputs.is_empty() {
+        let warning = Diagnostic::warning(format!("the example `{name}` has no fact of any input"));
+        warnings.push(warning.help("it meets nearly every assumption, and so tells nothing"));
+    }
+    // Of two values for one name, the later counts.
+    let placeholders = constants.into_iter().rev().filter(|(name, _)| pair.constants.open.contains_key(name));
+    let instance = Instance { constants: placeholders.unique_by(|(name, _)| name.clone()).collect(), facts };
     if split_error(has_answer_set(&pair.assumed, &instance, pair.setting.budget))? == Some(false) {
         return Err(error("does not meet the assumptions".to_owned()));
     }

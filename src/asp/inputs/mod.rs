@@ -7,7 +7,7 @@
 //! | Module | Its job |
 //! |---|---|
 //! | `pair`, `lower`, `outputs` | Make a `module` of each side, whose rules say all that its directives did. |
-//! | `proof` | Searches for a `derivation` that each answer of one side is one of the other. |
+//! | `proof_search` | Searches for a `derivation` that each answer of one side is one of the other. |
 //! | `refutation` | Searches for an instance on which they differ, which `confirm` then checks. |
 //! | `assumptions` | Searches for constraints on the instances under which they agree. |
 //! | `rounds` | Gives these searches their turns. |
@@ -25,7 +25,7 @@ mod module;
 mod outputs;
 mod pair;
 mod patterns;
-mod proof;
+mod proof_search;
 mod refutation;
 mod report;
 mod rounds;
@@ -43,7 +43,7 @@ use self::rounds::{Coverage, Rounds};
 use crate::answer::{Answer, Costs, Stop, Verdict};
 use crate::asp::entail::export_comparison;
 use crate::asp::program::scenario::{self, Scenario};
-use crate::asp::program::{Program, Setting};
+use crate::asp::program::{File, Program, Setting};
 use crate::asp::semantics::{Fact, Value};
 use crate::base::{Diagnostic, Exhausted, Name};
 use crate::engine::interpolate::Side;
@@ -79,8 +79,9 @@ fn compare(
     common: &mut Answer,
 ) -> Result<Answer, Stop> {
     let [left, right] = sides;
-    let assumed = instances.assumed;
-    let signature = Signature::new(sides, setting.given, instances.interface)?;
+    // A side may include a file of the assumptions too. In a copy, their statements are told apart.
+    let assumed = &instances.assumed.map_files(File::clone);
+    let signature = Signature::new(sides, setting.given, instances.interface, instances.examples)?;
     common.warnings = validate::check_assumed(assumed, [left, right, setting.given], &signature)?;
     common.warnings.extend(validate::ignored_directive(sides));
     validate::ensure_plain_solving([left, right, setting.given, assumed])?;
@@ -95,11 +96,13 @@ fn compare(
     for kept in &choices {
         let scenario = Scenario::new(sides, &definitions, kept, &Setting { given: &background, ..*setting })?;
         if let Some((_, remark)) = scenario.probes.first() {
-            let message = format!("{} An instance can tell, unless `-c` sets it on both", remark);
+            let message = format!("{remark} An instance can tell, unless `-c` sets it on both");
             doubt.get_or_insert(Stop::unsupported(message));
         }
         let pair = Pair::new(&scenario, &signature, assumed, setting);
         common.compared = Some(report::compared(&pair));
+        validate::ensure_no_atom_like_placeholder(&pair, &signature)?;
+        common.warnings.extend(validate::no_default_output(&pair, instances.interface));
         common.warnings.extend(validate::recursion_without_base(&pair));
         common.warnings.extend(validate::check_satisfiable(&pair, assumed)?);
         let examples = instances

@@ -176,7 +176,8 @@ impl<'p> Module<'p> {
     /// Whether the rules give these own predicates just one extension for each extension of all others. That is
     /// so if they are normal rules whose bodies can only gain from more atoms of these predicates.
     pub(super) fn is_determined(&self, predicates: &[Predicate]) -> bool {
-        let is_member = |predicate: &Predicate| predicates.contains(predicate);
+        let members: Set<_> = predicates.iter().collect();
+        let is_member = |predicate: &Predicate| members.contains(predicate);
         self.rules_for(predicates).into_iter().all(|index| {
             let ModuleRule { rule, hazard, .. } = &self.rules[index];
             // A script call gives the same values each time, but nothing is known of a rule with another hazard.
@@ -190,27 +191,33 @@ impl<'p> Module<'p> {
     pub(super) fn underivable(&self) -> Set<&Predicate> {
         let recursive = self.positive_components.iter().filter(|component| component.is_recursive);
         let mut underivable: Set<_> = recursive.flat_map(|component| &component.predicates).collect();
-        loop {
+        let mut readers: Map<Predicate, Vec<&Predicate>> = Map::default();
+        for &predicate in &underivable {
+            for read in self.definitions[predicate]
+                .iter()
+                .flat_map(|&index| positively_read_predicates(&self.rules[index].rule))
+            {
+                readers.entry(read).or_default().push(predicate);
+            }
+        }
+        let mut pending = underivable.iter().copied().collect_vec();
+        while let Some(predicate) = pending.pop() {
             let is_false = |literal: &Literal| {
                 literal.sign == Sign::Plain && has_predicate(literal, |read| underivable.contains(read))
             };
-            let is_blocked = |rule: &Rule, predicate: &Predicate| {
+            let is_blocked = |&index: &usize| {
+                let rule = &self.rules[index].rule;
                 let mut heads = head_elements(rule)
                     .filter(|(head, _)| has_predicate(*head, |derived| derived == predicate));
                 rule.body.iter().filter_map(Conjunct::literal).any(is_false)
                     || heads.all(|(_, condition)| condition.iter().any(is_false))
             };
-            let mut rest = underivable.clone();
-            rest.retain(|&predicate| {
-                self.definitions[predicate]
-                    .iter()
-                    .all(|&index| is_blocked(&self.rules[index].rule, predicate))
-            });
-            if rest.len() == underivable.len() {
-                return rest;
+            if underivable.contains(predicate) && !self.definitions[predicate].iter().all(is_blocked) {
+                underivable.swap_remove(predicate);
+                pending.extend(readers.get(predicate).into_iter().flatten());
             }
-            underivable = rest;
         }
+        underivable
     }
 
     /// Returns the canonical form of each rule.

@@ -28,7 +28,7 @@ pub(super) struct Shown {
 pub(super) struct Outputs {
     pub(super) predicates: Set<Predicate>,
     /// Whether each shown term has a fixed name and arity.
-    are_named: bool,
+    pub(super) are_named: bool,
 }
 
 impl Outputs {

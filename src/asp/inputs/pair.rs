@@ -9,19 +9,21 @@ use super::lower::{lower_assumptions, lower_side};
 use super::module::{Module, bare_name};
 use super::outputs::{Outputs, Shown};
 use crate::answer::KnownPredicates;
-use crate::asp::encode::Constants;
+use crate::asp::encode::{Constants, ValueRange};
 use crate::asp::program::scenario::Scenario;
 use crate::asp::program::{Item, Part, Place, Program, Setting};
-use crate::asp::semantics::{derived_predicates, read_predicates};
-use crate::asp::syntax::{DirectiveKind, Head, Predicate, Rule, StatementKind, Term, predicates};
+use crate::asp::semantics::{Value, derived_predicates, read_predicates};
+use crate::asp::syntax::{DirectiveKind, Head, Predicate, Rule, StatementKind, Term, has_term, predicates};
 use crate::asp::witness::Placeholder;
-use crate::base::{Diagnostic, Name, Set};
+use crate::base::{Diagnostic, Map, Name, Set};
 use crate::engine::interpolate::Side;
 
 /// The predicates that instances give, and what is compared of each side.
 pub(super) struct Signature {
     pub(super) inputs: Set<Predicate>,
     pub(super) shown: [Shown; 2],
+    /// The names to which some example gives a value, each with the values that a proof has to cover.
+    example_names: Map<Name, ValueRange>,
 }
 
 /// Two modules, under one way to set their constants.
@@ -83,6 +85,7 @@ impl Signature {
         sides: [&Program; 2],
         given: &Program,
         interface: &Interface,
+        examples: &[Program],
     ) -> Result<Self, Diagnostic> {
         let [left, right] = sides.map(|side| Usage::of(side, given));
         let mentioned = &left.mentioned | &right.mentioned;
@@ -106,14 +109,22 @@ impl Signature {
             None if left.has_show() || right.has_show() => [left.shown(&inputs), right.shown(&inputs)],
             None => alike(&left.derived & &right.derived),
         };
-        Ok(Signature { inputs, shown })
+        let mut example_names = Map::default();
+        for kind in examples.iter().flat_map(Program::statement_kinds) {
+            if let StatementKind::Const(name, term, _) = kind {
+                let is_integer = Value::from_term(term).is_some_and(|value| value.as_integer().is_some());
+                let range = example_names.entry(name.clone()).or_insert(ValueRange::Integer);
+                *range = if is_integer { *range } else { ValueRange::Any };
+            }
+        }
+        Ok(Signature { inputs, shown, example_names })
     }
 
     /// Returns the signature under which a context may add any fact, and whole answer sets are compared.
     pub(super) fn of_all_predicates(scenario: &Scenario) -> Signature {
         let inputs: Set<_> = scenario.items().flat_map(|item| predicates(&*item.rule)).collect();
         let shown = Shown { predicates: inputs.clone(), has_terms: false };
-        Signature { inputs, shown: [shown.clone(), shown] }
+        Signature { inputs, shown: [shown.clone(), shown], example_names: Map::default() }
     }
 }
 
@@ -121,7 +132,7 @@ impl<'p> Pair<'p> {
     /// Makes the modules of the scenario's base part. Its background ends with the statements of `assumed`.
     pub(super) fn new(
         scenario: &'p Scenario<'p>,
-        Signature { inputs, shown }: &Signature,
+        Signature { inputs, shown, example_names }: &Signature,
         assumed: &Program,
         setting: &'p Setting<'p>,
     ) -> Pair<'p> {
@@ -139,7 +150,13 @@ impl<'p> Pair<'p> {
                 .collect_vec()
         });
 
-        let constants = scenario.constants(&Part::BASE);
+        let mut constants = scenario.constants(&Part::BASE);
+        for (name, &range) in example_names.iter().filter(|(name, _)| !scenario.definitions.defines(name)) {
+            if scenario.items().any(|item| has_term(&*item.rule, |term| term.as_name() == Some(name))) {
+                let known = constants.open.entry(name.clone()).or_insert(range);
+                *known = range.max(*known);
+            }
+        }
         let showing = Side::BOTH.into_iter().filter(|&side| shown[side as usize].has_terms);
         let terms = showing.flat_map(|side| &items[side as usize]).filter_map(|item| shown_term(&item.rule));
         let outputs = Outputs::new(shown.each_ref(), &terms.collect_vec(), &constants);

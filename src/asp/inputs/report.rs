@@ -13,7 +13,7 @@ use super::derivation::Subject;
 use super::module::{ModuleRule, bare_name};
 use super::outputs::{describe_output, shown_term};
 use super::pair::{Pair, name_of};
-use super::proof::{Leftover, Proof};
+use super::proof_search::{Leftover, Proof};
 use crate::answer::{Cause, Compared, Costs, Stop, Witness};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign, predicates, print_and_read_back};
@@ -140,14 +140,19 @@ pub(super) fn unknown(pair: &Pair, leftover: &Leftover, covered: Option<i64>, ca
         None if cause == Cause::Timeout => (cause, format!("time ran out: {complaint}")),
         None => (cause, complaint),
     };
-    let searched = match covered {
-        _ if pair.inputs.is_empty() && !pair.placeholders.is_empty() => {
-            "no small values of the constants were found to differ".to_owned()
+    let has_values = pair.inputs.iter().any(|input| input.arity > 0);
+    let opaque =
+        pair.sides.iter().flat_map(|side| &side.rules).find_map(|rule| Some((rule.item?, rule.hazard?)));
+    let searched = match (covered, opaque) {
+        (_, Some(_)) if hazardous.is_some() => "nor may a witness".to_owned(),
+        (_, Some((item, hazard))) => {
+            format!("no witness may rest on the rule at {}, since {hazard}", item.place)
         }
-        _ if pair.inputs.is_empty() => "no answer was found to differ".to_owned(),
-        Some(1) => "no instance over the one value 1 was found to differ".to_owned(),
-        Some(size) => format!("no instance over the values 1 to {size} was found to differ"),
-        None => "the search for an instance that differs has covered no size in full".to_owned(),
+        (None, _) => "the search for an instance that differs has covered no size in full".to_owned(),
+        _ if !has_values && pair.placeholders.is_empty() => "no instance was found to differ".to_owned(),
+        _ if !has_values => "no small values of the constants were found to differ".to_owned(),
+        (Some(1), _) => "no instance over the one value 1 was found to differ".to_owned(),
+        (Some(size), _) => format!("no instance over the values 1 to {size} was found to differ"),
     };
     let stop = Stop::new(cause, format!("{complaint}; {searched}"));
     match hazardous.map(|(item, _)| item).or_else(|| rules.iter().find_map(|rule| rule.item)) {

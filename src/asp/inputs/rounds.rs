@@ -5,17 +5,17 @@
 use itertools::Itertools;
 
 use super::assumptions::{Abduction, Agreement, Assumption, Basis, candidates, common_sense};
-use super::confirm::{Difference, Instance, differing_answer};
+use super::confirm::{Difference, Instance, agree_on_each_instance};
 use super::examples::drawn_assumptions;
 use super::module::Module;
 use super::pair::Pair;
-use super::proof::{Leftover, Proof, prove};
+use super::proof_search::{Leftover, Proof, prove};
 use super::refutation::Refuter;
 use super::report;
 use super::turns::within;
 use crate::answer::{Answer, Cause, Stop, Verdict};
 use crate::base::effort::{AGREE_IF_PROOF_STEPS, AGREE_IF_SEARCH_STEPS, INPUTS_ROUNDS, ONE_DIRECTION_STEPS};
-use crate::base::{Budget, Exhausted, steps_in_round};
+use crate::base::{Exhausted, steps_in_round};
 use crate::engine::interpolate::Side;
 
 /// What a proof about a pair is worth.
@@ -50,6 +50,7 @@ impl<'p> Rounds<'p> {
             return Ok(self.yes(examples));
         }
         let mut refuter = Refuter::new(self.pair);
+        examples.iter().for_each(|example| refuter.add_example(example));
         let outcome = self.search(&mut refuter, examples);
         if let Ok(Some(answer)) = outcome {
             return answer;
@@ -85,14 +86,11 @@ impl<'p> Rounds<'p> {
             if self.coverage == Coverage::WitnessOnly {
                 continue;
             }
-            // Without inputs and placeholders there is only one instance.
-            let compare = |turn: &Budget| differing_answer(pair, &Instance::default(), turn);
-            if pair.inputs.is_empty()
-                && pair.placeholders.is_empty()
-                && within(budget, steps_in_round(round + 2), compare)? == Some(None)
+            if within(budget, steps_in_round(round + 2), |turn| agree_on_each_instance(pair, turn))?
+                == Some(true)
             {
                 let explanation =
-                    vec!["There is only one instance, and all its answers were compared.".to_owned()];
+                    vec!["There are only a few instances, and all their answers were compared.".to_owned()];
                 return Ok(Some(Ok(Answer { explanation, ..self.yes(examples) })));
             }
             if basis == Basis::Examples {

@@ -6,9 +6,10 @@ use itertools::Itertools;
 
 use super::confirm::{Instance, has_answer_set};
 use super::derivation::is_contradictory;
+use super::interface::Interface;
 use super::module::bare_name;
 use super::pair::{Pair, Signature};
-use super::proof::strategy;
+use super::proof_search::strategy;
 use super::refutation::Refuter;
 use super::turns::within;
 use crate::answer::Stop;
@@ -131,4 +132,27 @@ pub(super) fn recursion_without_base(pair: &Pair) -> Option<Diagnostic> {
             Diagnostic::warning(format!("`{name}` never has an atom, since its recursion has no start"));
         Some(item.place.mark(warning.help("if instances have facts of it, name it in `--input`")))
     })
+}
+
+/// Fails if a shown atom such as `n` has to be compared with shown terms, among which `n` is a placeholder.
+pub(super) fn ensure_no_atom_like_placeholder(pair: &Pair, signature: &Signature) -> Result<(), Stop> {
+    let mut shown =
+        signature.shown.iter().flat_map(|shown| &shown.predicates).filter(|_| !pair.outputs.are_named);
+    match shown
+        .find(|atom| atom.arity == 0 && pair.constants.open.contains_key(atom.name.trim_start_matches('-')))
+    {
+        Some(atom) => Err(Stop::unsupported(format!(
+            "`{}` is both a shown atom and a constant; set it with `-c`",
+            atom.name
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Warns if nothing is compared but satisfiability, though the user has not asked for that.
+pub(super) fn no_default_output(pair: &Pair, interface: &Interface) -> Option<Diagnostic> {
+    let warning =
+        Diagnostic::warning("there are no outputs, so only satisfiability and the least cost are compared");
+    (interface.outputs.is_none() && pair.outputs.predicates.is_empty())
+        .then(|| warning.help("name the outputs with `--output`, and use `--rename` if their names differ"))
 }

@@ -39,7 +39,7 @@ use itertools::Itertools;
 
 use crate::answer::KnownPredicates;
 use crate::asp::syntax::{Atom, Predicate, Rule, Statement, StatementKind, Walk, unpool};
-use crate::base::{Diagnostic, Location, Name, Set, Source};
+use crate::base::{Diagnostic, Location, Map, Name, Set, Source};
 use crate::logic::Signature;
 
 /// A part of a program, such as `#program step(t).` starts.
@@ -128,6 +128,18 @@ impl Program {
             }
         }
         Program { sections }
+    }
+
+    /// Returns the program with a new file for each of its files. That must have as many statements.
+    pub(crate) fn map_files(&self, new_file: impl Fn(&File) -> File) -> Program {
+        let mut files: Map<*const File, Arc<File>> = Map::default();
+        let mut result = self.clone();
+        for section in &mut result.sections {
+            let file =
+                files.entry(Arc::as_ptr(&section.file)).or_insert_with(|| Arc::new(new_file(&section.file)));
+            section.file = file.clone();
+        }
+        result
     }
 
     /// Returns the file that the question names, as opposed to those that it includes.

@@ -3,7 +3,7 @@
 //! Trusted: a verdict under `--rename` is about the program that this file makes.
 
 use std::str::FromStr;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use itertools::Itertools;
 use smol_str::format_smolstr;
@@ -102,7 +102,11 @@ fn parse_atom(text: &str) -> Option<Atom> {
 }
 
 /// Returns the program with all the renamings applied at once. Each must name a predicate that it has.
-pub(crate) fn renamed(program: &Program, renamings: &[Renaming]) -> Result<Program, Diagnostic> {
+/// The warnings are about predicates that become one.
+pub(crate) fn renamed(
+    program: &Program,
+    renamings: &[Renaming],
+) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
     let signatures = program.predicates().into_iter().map(|predicate| (predicate.name, predicate.arity));
     let known = KnownPredicates::new(signatures, "the left side does not have");
     let mut replacements: Map<Predicate, Replacement> = Map::default();
@@ -127,15 +131,17 @@ pub(crate) fn renamed(program: &Program, renamings: &[Renaming]) -> Result<Progr
         replacements.entry(negated[0].predicate()).or_insert(negated);
     }
 
-    let mut files: Map<*const File, Arc<File>> = Map::default();
-    let mut result = program.clone();
-    for section in &mut result.sections {
-        let file = files
-            .entry(Arc::as_ptr(&section.file))
-            .or_insert_with(|| Arc::new(renamed_file(&section.file, &replacements)));
-        section.file = file.clone();
-    }
-    Ok(result)
+    let renamed = program.map_files(|file| renamed_file(file, &replacements));
+    let new_name = |old: &Predicate| replacements.get(old).map_or(old.clone(), |[_, new]| new.predicate());
+    let merged = program.predicates().iter().map(new_name).duplicates().collect_vec();
+    let warning = |new| {
+        let warning =
+            Diagnostic::warning(format!("`--rename` makes several predicates of the left side one, `{new}`"));
+        warning.help(
+            "whatever reads or shows one of them now reads or shows them all, as far as its arguments match",
+        )
+    };
+    Ok((renamed, merged.into_iter().map(warning).collect()))
 }
 
 fn renamed_file(file: &File, replacements: &Map<Predicate, Replacement>) -> File {

@@ -92,7 +92,9 @@ pub(in crate::asp::inputs) fn candidates(pair: &Pair) -> Vec<Assumption> {
         let atom = with_short_variables(atom);
         Relation { columns: types.columns(&atom), atom }
     };
-    let patterns = input_patterns(pair);
+    let mut patterns = input_patterns(pair);
+    // Beside assumptions that derive an input, a constraint on it would not speak of the instance.
+    patterns.retain(|pattern| pair.assumed.namesake(&pattern.predicate()).is_none());
     // What is assumed of all atoms of a predicate need not be assumed of some.
     let is_general =
         |pattern: &&Atom| pattern.arguments.iter().all(|term| matches!(term, Term::Variable(..)));

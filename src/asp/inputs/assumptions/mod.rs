@@ -16,7 +16,7 @@ use itertools::Itertools;
 use self::candidates::Kind;
 use super::module::Module;
 use super::pair::Pair;
-use super::proof::{Proof, prove};
+use super::proof_search::{Proof, prove};
 use super::refutation::Refuter;
 use crate::base::effort::{MAX_ASSUMPTION_COST, MAX_STRUCTURAL_ASSUMPTIONS, MAX_UNPROVED_ASSUMPTION_SETS};
 use crate::base::{Budget, Exhausted, unless_out_of_steps};

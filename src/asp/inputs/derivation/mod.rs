@@ -21,18 +21,21 @@
 //! Trusted: every yes of `equiv --on-inputs` is two such derivations.
 
 mod costs;
+mod image;
 mod induction;
 mod relevance;
 mod stability;
 mod theory;
+mod values;
 
+pub(super) use self::image::Image;
+use self::image::inclusion;
 pub(super) use self::induction::{Extremum, Induction, first_atom};
 pub(super) use self::stability::is_derived_part;
 pub(super) use self::theory::Strategy;
+pub(super) use self::values::Guess;
 
 use std::sync::Arc;
-
-use itertools::Itertools;
 
 use self::theory::Theory;
 use super::lower::COST;
@@ -40,29 +43,9 @@ use super::module::{Module, ModuleRule, qualified};
 use super::pair::Pair;
 use crate::asp::encode::encode_classically;
 use crate::asp::program::intrinsic_hazard;
-use crate::asp::semantics::builds_terms;
-use crate::asp::syntax::{
-    Atom, Literal, Predicate, Rule, Sign, WalkMut, canonical_form, has_predicate, is_safe, most_general_atom,
-    predicates,
-};
+use crate::asp::syntax::{Predicate, Rule, WalkMut, canonical_form, has_predicate, predicates};
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::engine::interpolate::Side;
-
-/// A predicate with its arguments in some order, which stands for a predicate of the target.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Image {
-    pub(super) predicate: Predicate,
-    /// For each of its arguments, the position of that argument in the target's predicate.
-    pub(super) order: Vec<usize>,
-}
-
-/// A value for a predicate that the target's rules do not determine.
-#[derive(Clone, Debug)]
-pub(super) enum Guess {
-    Same(Image),
-    /// The atoms that these normal rules derive.
-    Rules(Vec<Rule>),
-}
 
 /// A rule that has to hold, and the part of the target that it comes from.
 #[derive(Clone)]
@@ -110,36 +93,6 @@ pub(super) struct Derivation<'d> {
     /// Whether the constraints and the outputs have become goals.
     has_last_goals: bool,
     are_costs_proved: bool,
-}
-
-impl Image {
-    /// Returns the predicate with its arguments in their own order.
-    pub(super) fn of(predicate: &Predicate) -> Image {
-        Image { predicate: predicate.clone(), order: (0..predicate.arity).collect() }
-    }
-
-    /// Returns the atom that stands for an atom of the target.
-    pub(super) fn apply(&self, atom: &Atom) -> Atom {
-        let arguments = self.order.iter().map(|&position| atom.arguments[position].clone()).collect();
-        Atom { name: self.predicate.name.clone(), arguments }
-    }
-
-    /// Returns the constraints that `predicate` lies within the image, and that the image lies within it.
-    pub(super) fn inclusions(&self, predicate: &Predicate) -> [Rule; 2] {
-        let atom = most_general_atom(predicate);
-        let image = self.apply(&atom);
-        [inclusion(atom.clone(), image.clone()), inclusion(image, atom)]
-    }
-
-    /// Whether the image has each argument of the predicate once.
-    pub(super) fn fits(&self, predicate: &Predicate) -> bool {
-        self.predicate.arity == predicate.arity && self.order.iter().copied().sorted().eq(0..predicate.arity)
-    }
-}
-
-/// Returns `:- part, not whole.`
-pub(super) fn inclusion(part: Atom, whole: Atom) -> Rule {
-    Rule::from_literals([], [Literal::atom(Sign::Plain, part), Literal::atom(Sign::Not, whole)])
 }
 
 impl<'d> Derivation<'d> {
@@ -196,109 +149,6 @@ impl<'d> Derivation<'d> {
             }
         });
         is_complete.then_some(node)
-    }
-
-    /// Gives the predicates of a component of the target the values of `originals`, which are the source's
-    /// and have the same rules.
-    pub(super) fn copy(&mut self, component: usize, originals: &[Predicate]) -> bool {
-        let copies = &self.target.components[component].predicates;
-        let is_original = |predicate: &Predicate| originals.contains(predicate);
-        let is_one_to_one = originals.len() == copies.len()
-            && originals.iter().all_unique()
-            && copies.iter().zip(originals).all(|(copy, original)| {
-                self.is_new(copy) && self.source.owns(original) && copy.arity == original.arity
-            });
-        // What the component holds fixed must not stand for something that the source minimises.
-        let rules =
-            self.target.components[component].rules.iter().map(|&index| &*self.target.rules[index].rule);
-        let stands_for_original =
-            |predicate: &Predicate| self.image(predicate).is_some_and(|image| is_original(&image.predicate));
-        if !is_one_to_one || rules.clone().any(|rule| has_predicate(rule, stands_for_original)) {
-            return false;
-        }
-        let valued_count = self.images.len();
-        self.images.extend(copies.iter().cloned().zip(originals.iter().map(Image::of)));
-        let translated: Option<Set<Rule>> =
-            rules.map(|rule| Some(canonical_form(&self.translate(rule.clone())?))).collect();
-        let forms = self.source.canonical_forms();
-        let expected: Set<&Rule> =
-            self.source.rules_for(originals).into_iter().map(|index| &forms[index]).collect();
-        let is_copy = translated.is_some_and(|rules| {
-            rules.len() == expected.len() && rules.iter().all(|rule| expected.contains(rule))
-        });
-        if !is_copy {
-            self.images.truncate(valued_count);
-        }
-        is_copy
-    }
-
-    /// Gives predicates of the target the least values that satisfy their rules.
-    pub(super) fn define(&mut self, defined: &[Predicate]) -> bool {
-        if !defined.iter().all(|predicate| self.is_new(predicate)) || !self.target.is_determined(defined) {
-            return false;
-        }
-        let rules =
-            self.target.rules_for(defined).into_iter().map(|index| &self.target.rules[index]).collect_vec();
-        // The target grounds finitely on what it can derive itself. On an unchecked guess it may not.
-        self.drop_proved_goals();
-        let rests_on_guess = !self.unverified.is_empty() || !self.goals.is_empty();
-        if rests_on_guess && rules.iter().any(|rule| may_be_infinite(&rule.rule, defined)) {
-            return false;
-        }
-        let rules = rules.into_iter().map(|rule| (Rule::clone(&rule.rule), rule.hazard.is_none())).collect();
-        if !self.add_definitions(defined, rules) {
-            return false;
-        }
-        // A least fixpoint is stable, unless a positive cycle also passes through other predicates.
-        for predicate in defined {
-            let members =
-                self.target.positive_component(predicate).map_or(&[][..], |component| &component.predicates);
-            if !members.iter().all(|member| defined.contains(member)) {
-                self.unverified.insert(predicate.clone());
-            }
-        }
-        true
-    }
-
-    /// Gives a predicate of the target a value that has yet to be shown stable.
-    pub(super) fn guess(&mut self, predicate: &Predicate, guess: &Guess) -> bool {
-        let has_value = |read: &Predicate| {
-            self.source.owns(read) || self.pair.inputs.contains(read) || self.images.contains_key(read)
-        };
-        let is_definition = |rule: &Rule| {
-            rule.single_head()
-                .is_some_and(|head| head.sign == Sign::Plain && predicates(head).iter().eq([predicate]))
-                && predicates(&rule.body[..]).iter().all(has_value)
-                && intrinsic_hazard(rule).is_none()
-                && is_safe(rule)
-        };
-        match guess {
-            _ if !self.is_new(predicate) => return false,
-            Guess::Same(image) if image.fits(predicate) && self.source.owns(&image.predicate) => {
-                self.images.insert(predicate.clone(), image.clone());
-            }
-            Guess::Rules(rules) if rules.iter().all(is_definition) => {
-                let rules = rules.iter().map(|rule| (rule.clone(), true)).collect();
-                if !self.add_definitions(std::slice::from_ref(predicate), rules) {
-                    return false;
-                }
-            }
-            _ => return false,
-        }
-        self.unverified.insert(predicate.clone());
-        true
-    }
-
-    /// Writes `image` for a predicate of the target from now on, if the two have been proved equal.
-    pub(super) fn identify(&mut self, predicate: &Predicate, image: &Image) -> bool {
-        let is_proved = self.image(predicate) == Some(&Image::of(predicate))
-            && image.fits(predicate)
-            && (self.source.owns(&image.predicate) || self.pair.inputs.contains(&image.predicate))
-            && image.inclusions(predicate).iter().all(|rule| self.holds(rule));
-        if is_proved {
-            self.images.insert(predicate.clone(), image.clone());
-        }
-        is_proved
     }
 
     /// Whether the rule is a lemma or one of the source's.
@@ -391,21 +241,6 @@ impl<'d> Derivation<'d> {
             && !has_predicate(rule, |predicate| !self.theory.knows(predicate))
     }
 
-    /// Makes each of the `defined` predicates its own image, with these rules, unless they read a predicate
-    /// without a value. Each rule comes with whether proofs may rest on it.
-    fn add_definitions(&mut self, defined: &[Predicate], rules: Vec<(Rule, bool)>) -> bool {
-        let valued_count = self.images.len();
-        self.images.extend(defined.iter().map(|predicate| (predicate.clone(), Image::of(predicate))));
-        let translate =
-            |(rule, is_premise): (Rule, bool)| Some(is_premise.then_some(Arc::new(self.translate(rule)?)));
-        let Some(rules) = rules.into_iter().map(translate).collect() else {
-            self.images.truncate(valued_count);
-            return false;
-        };
-        self.theory.add_definitions(defined, rules);
-        true
-    }
-
     fn add_lemma(&mut self, rule: &Rule) {
         if self.lemmas.insert(canonical_form(rule)) {
             self.theory.add_lemma(Arc::new(rule.clone()));
@@ -455,10 +290,4 @@ fn assume_answer_set(module: &Module, theory: &mut Theory) {
     for constraint in module.constraints.iter().filter_map(premise) {
         theory.add_lemma(constraint);
     }
-}
-
-/// Whether the rule reads one of the `defined` predicates, and may make ever new terms from its atoms.
-pub(super) fn may_be_infinite(rule: &Rule, defined: &[Predicate]) -> bool {
-    has_predicate(&rule.body[..], |predicate| defined.contains(predicate))
-        && (builds_terms(rule) || intrinsic_hazard(rule).is_some())
 }

@@ -53,7 +53,7 @@ impl<'p> BackwardChaining<'p> {
                 forms[side].iter().positions(|form| !others.contains(form)).map(|index| (side, index)),
             );
             for (index, rule) in module.rules.iter().enumerate() {
-                for predicate in read_predicates(&rule.rule) {
+                for predicate in read_predicates(&rule.rule).into_iter().filter(|read| module.owns(read)) {
                     readers.entry(predicate).or_default().push(index);
                 }
             }

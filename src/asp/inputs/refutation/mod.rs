@@ -60,6 +60,12 @@ impl<'p> Refuter<'p> {
         Refuter { pair, pools: Pools::new(pair), seen: Set::default(), entries: Vec::new(), round_count: 0 }
     }
 
+    /// Makes a pool of the facts of an example, so that the search covers it and all its parts.
+    pub(super) fn add_example(&mut self, example: &Instance) {
+        let pool = self.pools.of_example(example);
+        self.add_pool(pool, 1);
+    }
+
     /// Returns the greatest number such that the search has covered the instances over the integers up to it.
     pub(super) fn covered(&self) -> Option<i64> {
         // A miter does not have the answer sets that need a rule with a hazard, or a head cycle.

@@ -107,6 +107,13 @@ impl<'p> Pools<'p> {
         Ok(pools)
     }
 
+    /// Returns the facts of an example, with small values for the placeholders that it leaves open.
+    pub(super) fn of_example(&mut self, Instance { constants, facts }: &Instance) -> Pool {
+        let all = constants.iter().cloned().chain(self.values(Placeholders::DefaultOr(2)));
+        let constants = all.unique_by(|(name, _)| name.clone()).collect();
+        Pool { instance: Instance { constants, facts: facts.clone() }, is_exhaustive: false, covered: None }
+    }
+
     /// Returns a random half of a pool that is too large, or on which the grounding has no end.
     pub(super) fn thinned(&mut self, Instance { constants, facts }: &Instance) -> Pool {
         let facts = self.random.choose_multiple(facts.iter().cloned(), facts.len() / 2);

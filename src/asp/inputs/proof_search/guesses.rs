@@ -1,20 +1,11 @@
 //! Finds values for the predicates that the target guesses, such that each sample becomes an answer set of it.
 //!
-//! An output has the source's value. For any other predicate the candidates are, in this order:
-//!
-//! ```text
-//! a predicate of the source, its arguments in any order     given(T,W) is does(W,T)
-//! nothing                                                   for a choice that need not be made
-//! the rules that read it, turned round                      x :- p.                     for  p :- x.
-//! a projection of a predicate of the source                 busy(W) :- does(W,_).
-//! its domain, and one literal of the source                 spare(X) :- node(X), not cover(X).
-//! its domain, or the least member of that                   for a choice that does not matter
-//! ```
-//!
+//! An output has the source's value, and any other predicate one of the `guess_forms`.
 //! The search backjumps: a sample that fails blames only the guesses on which the failing rule depends.
 
 use itertools::Itertools;
 
+use super::guess_forms::GuessForms;
 use super::samples::{Sample, Samples};
 use super::steps::{Step, steps};
 use crate::asp::inputs::costs::{cost_of, is_cheaper};
@@ -23,16 +14,9 @@ use crate::asp::inputs::lower::COST;
 use crate::asp::inputs::module::{Module, qualified};
 use crate::asp::inputs::pair::Pair;
 use crate::asp::inputs::turns::split_error;
-use crate::asp::semantics::{
-    DependencyGraph, Evaluator, RuleSchema, World, derived_predicates, head_elements,
-};
-use crate::asp::syntax::{
-    Aggregate, AggregateFunction, Atom, Conjunct, Element, Guard, Literal, Predicate, Relation, Rule, Sign,
-    Term, extract_intervals, global_variables, has_predicate, is_safe, most_general_atom, predicates,
-    substitute, variables,
-};
-use crate::base::effort::{MAX_GUESS_CANDIDATES, MAX_PERMUTED_ARITY};
-use crate::base::{Budget, Exhausted, Origin, Set};
+use crate::asp::semantics::{DependencyGraph, Evaluator, RuleSchema, World};
+use crate::asp::syntax::{Literal, Predicate, Rule, Sign, most_general_atom, predicates};
+use crate::base::{Budget, Exhausted, Set};
 use crate::engine::interpolate::Side;
 use crate::logic::EvaluationError;
 
@@ -107,7 +91,9 @@ impl<'s> GuessSearch<'s> {
         let mut has_all = self.pair.is_output(&predicate);
         for index in 0.. {
             if index == candidates.len() && !std::mem::replace(&mut has_all, true) {
-                candidates.extend(self.other_candidates(&predicate));
+                let forms =
+                    GuessForms { source: self.source, target: self.target, undetermined: &self.undetermined };
+                candidates.extend(forms.candidates(&predicate));
             }
             let Some(guess) = candidates.get(index) else { break };
             let schemas = rules_of(&predicate, guess).iter().map(RuleSchema::new).collect();
@@ -202,96 +188,6 @@ impl<'s> GuessSearch<'s> {
     fn namesake(&self, predicate: &Predicate) -> Option<Guess> {
         self.source.namesake(predicate).map(|namesake| Guess::Same(Image::of(namesake)))
     }
-
-    /// Returns the candidates that follow the namesake.
-    fn other_candidates(&self, guessed: &Predicate) -> Vec<Guess> {
-        let is_cost = |predicate: &Predicate| *predicate == qualified(&self.source.name, &COST);
-        let originals = self.undetermined.iter().filter(|original| !is_cost(original)).collect_vec();
-        let mut guesses = originals
-            .iter()
-            .flat_map(|original| images(original, guessed.arity))
-            .map(Guess::Same)
-            .collect_vec();
-        guesses.push(Guess::Rules(Vec::new()));
-        let domains = self.domains(guessed);
-        let mut definitions = vec![self.inverse_rules(guessed), domains.clone()];
-        let bare_head = Rule::from_literals([Literal::atom(Sign::Plain, most_general_atom(guessed))], []);
-        for wider in originals.iter().filter(|original| original.arity > guessed.arity) {
-            definitions.extend(with_literal_of(&bare_head, wider).map(|projection| vec![projection]));
-        }
-        for original in originals {
-            for domain in &domains {
-                definitions.extend(with_literal_of(domain, original).map(|rule| vec![rule]));
-            }
-        }
-        definitions.push(domains.iter().filter_map(least_choice).collect());
-        definitions.retain(|rules| !rules.is_empty() && rules.iter().all(is_safe));
-        guesses.extend(definitions.into_iter().unique().map(Guess::Rules));
-        guesses.truncate(MAX_GUESS_CANDIDATES);
-        guesses
-    }
-
-    /// Whether the node has only predicates that get their values before `guessed` does.
-    fn is_below(&self, literal: &Literal, guessed: &Predicate) -> bool {
-        !has_predicate(literal, |read| {
-            self.target.component_index(read) >= self.target.component_index(guessed)
-        })
-    }
-
-    /// Returns, for each head that has the predicate, the normal rule for all atoms that it could give.
-    fn domains(&self, guessed: &Predicate) -> Vec<Rule> {
-        let mut domains = Vec::new();
-        for rule in self.target.definitions[guessed].iter().map(|&index| &*self.target.rules[index].rule) {
-            for (head, condition) in head_elements(rule) {
-                if head.sign == Sign::Plain && has_predicate(head, |predicate| predicate == guessed) {
-                    let (head, equations) = extract_intervals(head.clone(), &mut variables(rule));
-                    let body = rule.body.iter().filter_map(Conjunct::literal).chain(condition);
-                    let body =
-                        body.filter(|literal| self.is_below(literal, guessed)).cloned().chain(equations);
-                    domains.push(Rule::from_literals([head], body));
-                }
-            }
-        }
-        domains
-    }
-
-    /// Returns `q(X) :- p(X,1), r(X).` for each rule `p(X,1) :- q(X), r(X).` whose head the source has too.
-    fn inverse_rules(&self, guessed: &Predicate) -> Vec<Rule> {
-        let mut inverses = Vec::new();
-        for rule in self.target.rules.iter().map(|rule| &*rule.rule) {
-            let Some([head]) = rule.single_head().map(Literal::atoms) else { continue };
-            let Some(twin) = self
-                .source
-                .namesake(&head.predicate())
-                .filter(|_| !derived_predicates(rule).contains(guessed))
-            else {
-                continue;
-            };
-            let literals = || rule.body.iter().filter_map(Conjunct::literal);
-            for read in literals().filter(|literal| {
-                literal.sign == Sign::Plain && has_predicate(*literal, |read| read == guessed)
-            }) {
-                let twin = Literal::atom(
-                    Sign::Plain,
-                    Atom { name: twin.name.clone(), arguments: head.arguments.clone() },
-                );
-                let rest = literals().filter(|literal| self.is_below(literal, guessed)).cloned();
-                inverses.push(Rule::from_literals([read.clone()], [twin].into_iter().chain(rest)));
-            }
-        }
-        inverses.retain(is_safe);
-        inverses
-    }
-}
-
-/// Returns the predicate with its arguments in each order, if it has this arity.
-pub(super) fn images(predicate: &Predicate, arity: usize) -> impl Iterator<Item = Image> {
-    let count = match predicate.arity {
-        own if own != arity => 0,
-        0..=MAX_PERMUTED_ARITY => usize::MAX,
-        _ => 1,
-    };
-    (0..arity).permutations(arity).take(count).map(|order| Image { predicate: predicate.clone(), order })
 }
 
 /// Returns the rules that derive the atoms of a guess.
@@ -304,46 +200,4 @@ pub(super) fn rules_of(predicate: &Predicate, guess: &Guess) -> Vec<Rule> {
         }
         Guess::Rules(rules) => rules.clone(),
     }
-}
-
-/// Returns the rule with one more literal of `predicate`, over its variables and `_`, in each way.
-fn with_literal_of(rule: &Rule, predicate: &Predicate) -> impl Iterator<Item = Rule> {
-    let variables = global_variables(rule).into_iter().map(Term::variable).collect_vec();
-    // Only a predicate with too many arguments gets any `_`.
-    let blanks = std::iter::repeat_n(
-        Term::Anonymous(Origin::default()),
-        predicate.arity.saturating_sub(variables.len()),
-    );
-    let arguments =
-        variables.into_iter().chain(blanks).permutations(predicate.arity).take(MAX_GUESS_CANDIDATES).unique();
-    arguments.cartesian_product([Sign::Plain, Sign::Not]).map(|(arguments, sign)| {
-        let mut rule = rule.clone();
-        rule.body
-            .push(Conjunct::Literal(Literal::atom(sign, Atom { name: predicate.name.clone(), arguments })));
-        rule
-    })
-}
-
-/// Restricts `q(X,Y) :- r(X,Y).` to the least value of its last argument.
-fn least_choice(domain: &Rule) -> Option<Rule> {
-    let chosen @ Term::Variable(name, _) = domain.single_head()?.atoms().first()?.arguments.last()? else {
-        return None;
-    };
-    let other = Term::variable("Least");
-    let mentions = |literal: &&Literal| variables(*literal).contains(name);
-    let mut condition =
-        domain.body.iter().filter_map(Conjunct::literal).filter(mentions).cloned().collect_vec();
-    substitute(&mut condition[..], |variable| (variable == name).then_some(&other));
-    let elements = vec![Element { tuple: vec![other], literal: None, condition, origin: Origin::default() }];
-    let right = Some(Guard { relation: Relation::Equal, term: chosen.clone() });
-    let least = Aggregate {
-        function: AggregateFunction::Min,
-        elements,
-        left: None,
-        right,
-        origin: Origin::default(),
-    };
-    let mut rule = domain.clone();
-    rule.body.push(Conjunct::Aggregate(Sign::Plain, Box::new(least)));
-    Some(rule)
 }

@@ -11,23 +11,16 @@
 
 use itertools::Itertools;
 
-use super::lemmas::{Vocabulary, conjectures, keys};
+use super::lemmas::{conjectures, keys};
 use super::samples::Samples;
 use super::strategy;
 use super::unfold::{
     as_constraint, closure_conditions, existence_conditions, positive_atoms, starting_at, unfold,
     with_named_variables,
 };
-use crate::asp::inputs::derivation::{
-    Derivation, Extremum, Induction, Strategy, first_atom, is_derived_part,
-};
-use crate::asp::syntax::{
-    Literal, Predicate, Relation, Rule, Sign, Term, Walk, global_variables, has_term, most_general_atom,
-    predicates,
-};
-use crate::base::effort::{
-    MAX_CASES, MAX_CONJECTURE_CONSTANTS, MAX_CONJECTURE_PREDICATES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH,
-};
+use crate::asp::inputs::derivation::{Derivation, Extremum, Induction, Strategy, first_atom};
+use crate::asp::syntax::{Literal, Predicate, Rule, Sign, global_variables, most_general_atom, predicates};
+use crate::base::effort::{MAX_CASES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH};
 use crate::base::{Budget, Exhausted, Map, Name, Set};
 
 type Result<T> = std::result::Result<T, Exhausted>;
@@ -311,73 +304,5 @@ impl<'t> Tactics<'t> {
     fn cases(&self, constraint: &Rule) -> Option<Vec<Rule>> {
         let atom = first_atom(constraint)?;
         Some(unfold(constraint, atom, self.derivation.definition(&atom.predicate())?))
-    }
-
-    /// Returns the predicates that are positively recursive with this one, if it is recursive and complete.
-    fn recursion_of(&self, predicate: &Predicate) -> Option<&'t [Predicate]> {
-        self.derivation.definition(predicate)?;
-        let component = [self.derivation.source, self.derivation.target]
-            .into_iter()
-            .find_map(|module| module.positive_component(predicate))?;
-        component.is_recursive.then_some(&component.predicates)
-    }
-
-    fn vocabulary(&self, goal: &Rule) -> Vocabulary {
-        let predicates = self.predicates_near(goal);
-        let recursive: Set<_> =
-            predicates.iter().filter(|predicate| self.recursion_of(predicate).is_some()).cloned().collect();
-        let mut constants: Map<_, Set<_>> = Map::default();
-        let modules = [self.derivation.source, self.derivation.target];
-        for rule in modules.into_iter().flat_map(|module| &module.rules) {
-            rule.rule.literals(|literal| {
-                for atom in literal.atoms().iter().filter(|atom| recursive.contains(&atom.predicate())) {
-                    for (position, term) in atom.arguments.iter().enumerate() {
-                        if term.is_atomic() && !matches!(term, Term::Variable(..)) {
-                            constants.entry(term.clone()).or_default().insert((atom.predicate(), position));
-                        }
-                    }
-                }
-            });
-        }
-        constants.truncate(MAX_CONJECTURE_CONSTANTS);
-        Vocabulary { has_order: self.has_order(&predicates), predicates, recursive, constants }
-    }
-
-    /// Returns the predicates of the goal, and then those on which they depend, the nearest first. Then come the
-    /// recursions of the source that read these.
-    fn predicates_near(&self, goal: &Rule) -> Set<Predicate> {
-        let read_by = |predicate: &Predicate| {
-            let definition = self.derivation.definition(predicate).unwrap_or_default();
-            definition.iter().flat_map(|rule| predicates(&**rule)).collect_vec()
-        };
-        let mut near = predicates(goal);
-        near.retain(|predicate| !is_derived_part(predicate));
-        let mut index = 0;
-        while index < near.len() && near.len() < MAX_CONJECTURE_PREDICATES {
-            near.extend(read_by(&near[index]));
-            index += 1;
-        }
-        let recursions = self.derivation.source.components.iter().filter(|component| component.is_recursive);
-        let readers = recursions
-            .flat_map(|component| &component.predicates)
-            .filter(|reader| read_by(reader).iter().any(|read| near.contains(read)));
-        near.extend(readers.take(MAX_CONJECTURE_PREDICATES).cloned().collect_vec());
-        near.truncate(MAX_CONJECTURE_PREDICATES);
-        near
-    }
-
-    /// Whether a rule for one of the predicates computes or compares by size.
-    fn has_order(&self, predicates: &Set<Predicate>) -> bool {
-        let mut rules =
-            predicates.iter().filter_map(|predicate| self.derivation.definition(predicate)).flatten();
-        rules.any(|rule| {
-            let mut has_inequality = false;
-            rule.literals(|literal| {
-                has_inequality |= literal
-                    .comparisons()
-                    .any(|(_, relation, _)| !matches!(relation, Relation::Equal | Relation::NotEqual));
-            });
-            has_inequality || has_term(&**rule, Term::is_computed)
-        })
     }
 }

@@ -10,8 +10,10 @@
 
 mod copies;
 mod cost_tuples;
+mod guess_forms;
 mod guesses;
 mod lemmas;
+mod neighbourhood;
 mod samples;
 mod steps;
 mod sweep;

@@ -59,7 +59,9 @@ fn invariant(module: &Module, component: &Component, rename: impl Fn(&Predicate)
         let rule = &module.rules[index].rule;
         rule.literals(|literal| {
             for predicate in literal.atoms().iter().map(|atom| atom.predicate()) {
-                let name = (!component.predicates.contains(&predicate)).then(|| rename(&predicate).name);
+                let name = (module.component_index(&predicate)
+                    != module.component_index(&component.predicates[0]))
+                .then(|| rename(&predicate).name);
                 sum = sum.wrapping_add(hash((literal.sign, name, predicate.arity)));
             }
         });

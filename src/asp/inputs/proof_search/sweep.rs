@@ -10,7 +10,8 @@ use itertools::Itertools;
 use super::Proof;
 use super::copies::Originals;
 use super::cost_tuples::matchings;
-use super::guesses::{images, rules_of};
+use super::guess_forms::images;
+use super::guesses::rules_of;
 use super::samples::Samples;
 use super::steps::{Step, steps};
 use super::tactics::Tactics;
@@ -246,7 +247,21 @@ impl<'s> Sweep<'s> {
             return Vec::from_iter(namesake);
         }
         if !samples.show(predicate) {
-            return derivation.definition(predicate).and_then(alias).into_iter().chain(namesake).collect();
+            // Without samples to go by, the rules may suggest one.
+            let component = derivation
+                .target
+                .component_index(predicate)
+                .map(|index| &derivation.target.components[index]);
+            let alike = self
+                .originals
+                .iter()
+                .zip(component)
+                .flat_map(|(originals, component)| originals.candidates(derivation, component));
+            let alike = alike.filter_map(|originals| originals.iter().exactly_one().ok().map(Image::of));
+            let alias = derivation.definition(predicate).and_then(alias);
+            let candidates =
+                alias.into_iter().chain(namesake).chain(alike).filter(|image| image.fits(predicate));
+            return candidates.dedup().take(MAX_IMAGE_CANDIDATES).collect();
         }
         let others = derivation.source.definitions.keys().chain(&self.pair.inputs);
         let equal = others
