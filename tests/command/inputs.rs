@@ -97,6 +97,39 @@ fn the_order_of_terms() {
 }
 
 #[test]
+fn chains() {
+    check_yes(
+        "{ at(J,1..h) } = 1 :- job(J). #show at/2.",
+        ":- before(A,B), at(A,S), at(B,T), S >= T.",
+        "from(J,T) :- at(J,T). from(J,T-1) :- from(J,T), T > 1. :- before(A,B), from(A,T), at(B,T).",
+    );
+    let bids = "{ keep(B) } :- bid(B). #show keep/1. #show low/1.";
+    let chain = "step(A,B) :- bid(A), bid(B), A < B, #false : bid(C), A < C, C < B.
+        upto(B) :- keep(B). upto(B) :- upto(A), step(A,B).
+        beaten(B) :- upto(A), step(A,B). low(L) :- upto(L), not beaten(L).";
+    check_yes(bids, "low(L) :- L = #min { B : keep(B) }, keep(L).", chain);
+    // The least of no bids is `#sup`, which could itself be a bid.
+    let answer = compare(bids, "low(L) :- L = #min { B : keep(B) }, bid(L).", chain);
+    assert!(text(&answer["reason"]).ends_with("they are proved to agree under `:- bid(#sup).`"), "{answer}");
+}
+
+#[test]
+fn atoms_move_into_terms() {
+    check_yes(
+        "{ move(B,L,1..h) } :- on(B,_), place(L). #show move/3.",
+        "at(B,L,0) :- on(B,L). at(B,L,T) :- move(B,L,T). at(B,L,T) :- at(B,L,T-1), not move(B,_,T), T = 1..h.
+         :- goal(B,L), not at(B,L,h).",
+        "holds(0,at(B,L)) :- on(B,L). holds(T,at(B,L)) :- move(B,L,T).
+         holds(T,at(B,L)) :- holds(T-1,at(B,L)), not move(B,_,T), T = 1..h. :- goal(B,L), not holds(h,at(B,L)).",
+    );
+    check_yes(
+        "#show.",
+        "{ paint(X,(red;blue)) } = 1 :- node(X). :- edge(X,Y), paint(X,C), paint(Y,C).",
+        "red(X); blue(X) :- node(X). :- edge(X,Y), red(X), red(Y). :- edge(X,Y), blue(X), blue(Y).",
+    );
+}
+
+#[test]
 fn aggregates_and_costs() {
     let pick = "{ pick(X) } :- price(X,_). #show pick/1.";
     check_yes(

@@ -98,7 +98,10 @@ fn clingo_agrees_with_each_verdict() {
                     assumptions.inspect(|assumptions| search(&sides, assumptions, random));
                     if assumptions.is_some() { "agree_if" } else { "no" }
                 }
-                _ => "unknown",
+                _ => {
+                    println!("{answer}\n{}", sides.join("\n"));
+                    "unknown"
+                }
             });
         }
         println!("{:?}", outcomes.iter().counts());

@@ -91,8 +91,15 @@ pub(super) fn explanation(source: Side, proof: &Proof) -> String {
     )
 }
 
-/// Says what is left without a proof, and up to what size no instance differs.
-pub(super) fn unknown(pair: &Pair, leftover: &Leftover, covered: Option<i64>, cause: Cause) -> Stop {
+/// Says what is left without a proof, up to what size no instance differs, and under which assumptions
+/// there is a proof.
+pub(super) fn unknown(
+    pair: &Pair,
+    leftover: &Leftover,
+    covered: Option<i64>,
+    agree_if: Option<&str>,
+    cause: Cause,
+) -> Stop {
     let module = pair.side(leftover.target);
     let [target, source] = [leftover.target, leftover.target.other()].map(name_of);
     let name = |predicate: &Predicate| format!("`{}/{}`", bare_name(&predicate.name), predicate.arity);
@@ -154,7 +161,9 @@ pub(super) fn unknown(pair: &Pair, leftover: &Leftover, covered: Option<i64>, ca
         (Some(1), _) => "no instance over the one value 1 was found to differ".to_owned(),
         (Some(size), _) => format!("no instance over the values 1 to {size} was found to differ"),
     };
-    let stop = Stop::new(cause, format!("{complaint}; {searched}"));
+    let agreement =
+        agree_if.map(|rules| format!("; they are proved to agree under `{}`", rules.lines().join(" ")));
+    let stop = Stop::new(cause, format!("{complaint}; {searched}{}", agreement.unwrap_or_default()));
     match hazardous.map(|(item, _)| item).or_else(|| rules.iter().find_map(|rule| rule.item)) {
         Some(item) => stop.at(item.place),
         None => stop,

@@ -35,12 +35,14 @@ pub(super) struct Rounds<'p> {
     coverage: Coverage,
     /// For each side as the source, the proof or what is left.
     directions: [Result<Proof, Leftover>; 2],
+    /// Assumptions on the types of the inputs under which the sides agree, while no witness breaks them.
+    agree_if: Option<String>,
 }
 
 impl<'p> Rounds<'p> {
     pub(super) fn new(pair: &'p Pair<'p>, coverage: Coverage) -> Self {
         let directions = Side::BOTH.map(|source| Err(Leftover { target: source.other(), subject: None }));
-        Rounds { pair, coverage, directions }
+        Rounds { pair, coverage, directions, agree_if: None }
     }
 
     /// Returns a yes or a no. If there are `examples`, assumptions may be drawn from them.
@@ -58,7 +60,7 @@ impl<'p> Rounds<'p> {
         let cause = if outcome.is_ok() { Cause::Incomplete } else { Cause::Timeout };
         let leftover = self.directions.iter().find_map(|direction| direction.as_ref().err());
         Err(leftover.map_or(Stop::timeout("time ran out"), |leftover| {
-            report::unknown(self.pair, leftover, refuter.covered(), cause)
+            report::unknown(self.pair, leftover, refuter.covered(), self.agree_if.as_deref(), cause)
         }))
     }
 
@@ -102,6 +104,12 @@ impl<'p> Rounds<'p> {
                     let assumed = Some(report::assumptions(&assumptions));
                     return Ok(Some(Ok(Answer { assumed, ..self.yes(examples) })));
                 }
+            }
+            if basis == Basis::Guesswork && self.coverage == Coverage::Whole && round == 1 {
+                let [budget, proof_budget] = [1, 4].map(|later| budget.turn(steps_in_round(later)));
+                let agreement = Abduction { pair, refuter, basis, round: 2, budget, proof_budget }
+                    .run_on_types(&candidates)?;
+                self.agree_if = agreement.map(|agreement| report::assumptions(&agreement.assumptions));
             }
             budget.check_time()?;
         }

@@ -19,7 +19,7 @@ use crate::asp::encode::ValueRange;
 use crate::asp::inputs::lower::lower_constraints;
 use crate::asp::inputs::module::Module;
 use crate::asp::inputs::pair::Pair;
-use crate::asp::inputs::patterns::input_patterns;
+use crate::asp::inputs::patterns::{input_patterns, is_most_general};
 use crate::asp::syntax::{Atom, Term, fresh_variable, parse, replace_terms, variables};
 use crate::base::effort::{MAX_ASSUMPTION_CANDIDATES, MAX_ASSUMPTION_PATTERNS};
 use crate::base::{Map, Name, Origin, Set, Source};
@@ -35,6 +35,8 @@ pub(in crate::asp::inputs) struct Assumption {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Integer,
+    /// A column has neither `#inf` nor `#sup`, which are also the values of an empty `#max` and `#min`.
+    NotExtreme,
     /// A column lies within the only predicate that can be the domain of its type.
     InDomain,
     NotNegative,
@@ -58,7 +60,7 @@ impl Kind {
     pub(super) fn cost(self) -> usize {
         use Kind::*;
         match self {
-            Integer => 1,
+            Integer | NotExtreme => 1,
             InDomain | NotNegative | NotEmpty => 2,
             Positive | InUnary | LastColumnDetermined | Symmetric | NoGaps | Irreflexive => 3,
             ColumnDetermined | Acyclic => 4,
@@ -67,10 +69,15 @@ impl Kind {
         }
     }
 
+    /// Whether such an assumption only rules out values that hardly any instance has.
+    pub(super) fn is_type(self) -> bool {
+        matches!(self, Kind::Integer | Kind::NotExtreme)
+    }
+
     /// Whether such an assumption says how the facts are related, and not just what they are about.
     pub(super) fn is_structural(self) -> bool {
         use Kind::*;
-        !matches!(self, Integer | InDomain | InUnary | NotNegative | Positive | NotEmpty)
+        !matches!(self, Integer | NotExtreme | InDomain | InUnary | NotNegative | Positive | NotEmpty)
     }
 
     /// Whether an instance that breaks such an assumption looks wrong to nearly everybody.
@@ -96,11 +103,10 @@ pub(in crate::asp::inputs) fn candidates(pair: &Pair) -> Vec<Assumption> {
     // Beside assumptions that derive an input, a constraint on it would not speak of the instance.
     patterns.retain(|pattern| pair.assumed.namesake(&pattern.predicate()).is_none());
     // What is assumed of all atoms of a predicate need not be assumed of some.
-    let is_general =
-        |pattern: &&Atom| pattern.arguments.iter().all(|term| matches!(term, Term::Variable(..)));
-    let general: Set<_> = patterns.iter().filter(is_general).map(Atom::predicate).collect();
+    let general: Set<_> =
+        patterns.iter().filter(|pattern| is_most_general(pattern)).map(Atom::predicate).collect();
     let kept =
-        patterns.iter().filter(|pattern| is_general(pattern) || !general.contains(&pattern.predicate()));
+        patterns.iter().filter(|pattern| is_most_general(pattern) || !general.contains(&pattern.predicate()));
     let relations = kept.take(MAX_ASSUMPTION_PATTERNS).cloned().map(relation).collect_vec();
     let mut texts = Vec::new();
     for placeholder in pair.placeholders.iter().filter(|placeholder| placeholder.range == ValueRange::Integer)
@@ -175,6 +181,12 @@ impl Relation {
             _ => Kind::ColumnDetermined,
         };
         let mut texts = vec![(kind, format!(":- {}, {other}, {name} != {name}'.", self.atom))];
+        if column.has_extremum {
+            texts.extend(
+                ["#inf", "#sup"]
+                    .map(|end| (Kind::NotExtreme, format!(":- {}.", self.projection(column, end)))),
+            );
+        }
         if column.is_numeric {
             let [this, other, before, after] =
                 ["X", "Y", "Y-1", "X+1"].map(|text| self.projection(column, text));

@@ -19,6 +19,7 @@ pub(super) struct Types {
     nodes: Map<Position, usize>,
     classes: UnionFind<usize>,
     numeric: Set<usize>,
+    with_extremum: Set<usize>,
 }
 
 /// A variable of a pattern.
@@ -26,16 +27,23 @@ pub(super) struct Column {
     pub(super) variable: Name,
     pub(super) type_number: usize,
     pub(super) is_numeric: bool,
+    /// Whether some `#min` or `#max` ranges over its type.
+    pub(super) has_extremum: bool,
 }
 
 impl Types {
     pub(super) fn new(pair: &Pair) -> Types {
-        let mut types =
-            Types { nodes: Map::default(), classes: UnionFind::new_empty(), numeric: Set::default() };
+        let mut types = Types {
+            nodes: Map::default(),
+            classes: UnionFind::new_empty(),
+            numeric: Set::default(),
+            with_extremum: Set::default(),
+        };
         for rule in pair.sides.iter().flat_map(|side| &side.rules) {
             types.add_rule(&rule.rule);
         }
         types.numeric = types.numeric.iter().map(|&node| types.classes.find(node)).collect();
+        types.with_extremum = types.with_extremum.iter().map(|&node| types.classes.find(node)).collect();
         types
     }
 
@@ -48,6 +56,7 @@ impl Types {
                 variable: variable.clone(),
                 type_number,
                 is_numeric: self.numeric.contains(&type_number),
+                has_extremum: self.with_extremum.contains(&type_number),
             });
         });
         columns
@@ -87,14 +96,18 @@ impl Types {
                 self.numeric.extend(part.is_computed().then(|| nodes_of(part)).into_iter().flatten())
             })
         });
-        for aggregate in rule.aggregates().filter(|aggregate| {
-            !matches!(aggregate.function, AggregateFunction::Min | AggregateFunction::Max)
-        }) {
-            self.numeric.extend(aggregate.guards().flat_map(|guard| nodes_of(&guard.term)));
-            if matches!(aggregate.function, AggregateFunction::Sum | AggregateFunction::SumPlus) {
-                self.numeric.extend(
-                    aggregate.elements.iter().filter_map(|element| element.tuple.first()).flat_map(nodes_of),
-                );
+        for aggregate in rule.aggregates() {
+            let bounds = aggregate.guards().flat_map(|guard| nodes_of(&guard.term));
+            let weights =
+                aggregate.elements.iter().filter_map(|element| element.tuple.first()).flat_map(nodes_of);
+            match aggregate.function {
+                AggregateFunction::Min | AggregateFunction::Max => {
+                    self.with_extremum.extend(bounds.chain(weights))
+                }
+                AggregateFunction::Sum | AggregateFunction::SumPlus => {
+                    self.numeric.extend(bounds.chain(weights))
+                }
+                AggregateFunction::Braces | AggregateFunction::Count => self.numeric.extend(bounds),
             }
         }
     }

@@ -82,6 +82,19 @@ impl<'p> Abduction<'_, 'p> {
         Ok(unless_out_of_steps(self.prove_with_needed(candidates.iter().collect(), self.round))?.flatten())
     }
 
+    /// Returns those of the candidates that only give types under which the sides are proved to agree.
+    pub(super) fn run_on_types<'c>(
+        &mut self,
+        candidates: &'c [Assumption],
+    ) -> Result<Option<Agreement<'c>>, Exhausted> {
+        let types = candidates.iter().filter(|candidate| candidate.kind.is_type()).collect_vec();
+        if types.is_empty() {
+            Ok(None)
+        } else {
+            Ok(unless_out_of_steps(self.prove_with_needed(types, self.round))?.flatten())
+        }
+    }
+
     fn find_cheapest<'c>(
         &mut self,
         candidates: &'c [Assumption],
@@ -124,7 +137,9 @@ impl<'p> Abduction<'_, 'p> {
         let all = candidates.iter().map(|candidate| &candidate.module).collect_vec();
         let modules = self.with_assumed(chosen);
         for round in 0..=self.round {
-            if let Some(broken) = self.refuter.find_broken(round, &modules, &all, &self.budget)? {
+            let broken = self.refuter.find_broken(round, &modules, &all, &self.budget);
+            // A set that has passed the first round is worth a proof, even if the steps for witnesses are gone.
+            if let Some(broken) = if round == 0 { broken? } else { unless_out_of_steps(broken)?.flatten() } {
                 return Ok(Trial::Refuted(broken));
             }
             if round == 0
@@ -140,7 +155,7 @@ impl<'p> Abduction<'_, 'p> {
         Ok(Trial::Open)
     }
 
-    /// Proves agreement under the chosen assumptions, and if need be under some that say what is an integer.
+    /// Proves agreement under the chosen assumptions, and if need be under some that give the types.
     /// Few pools have other values, so a witness that breaks those may have been missed.
     fn prove_with_types<'c>(
         &mut self,
@@ -152,7 +167,7 @@ impl<'p> Abduction<'_, 'p> {
             return Ok(Some(agreement));
         }
         let old_count = chosen.len();
-        chosen.extend(candidates.iter().filter(|candidate| candidate.kind == Kind::Integer));
+        chosen.extend(candidates.iter().filter(|candidate| candidate.kind.is_type()));
         let chosen = chosen.into_iter().unique_by(|assumption| &assumption.text).collect_vec();
         if chosen.len() > old_count { self.prove_with_needed(chosen, round) } else { Ok(None) }
     }

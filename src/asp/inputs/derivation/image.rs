@@ -40,6 +40,6 @@ impl Image {
 }
 
 /// Returns `:- part, not whole.`
-pub(super) fn inclusion(part: Atom, whole: Atom) -> Rule {
+pub(in crate::asp::inputs) fn inclusion(part: Atom, whole: Atom) -> Rule {
     Rule::from_literals([], [Literal::atom(Sign::Plain, part), Literal::atom(Sign::Not, whole)])
 }

@@ -28,8 +28,7 @@ mod stability;
 mod theory;
 mod values;
 
-pub(super) use self::image::Image;
-use self::image::inclusion;
+pub(super) use self::image::{Image, inclusion};
 pub(super) use self::induction::{Extremum, Induction, first_atom};
 pub(super) use self::stability::is_derived_part;
 pub(super) use self::theory::Strategy;

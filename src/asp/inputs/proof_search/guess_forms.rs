@@ -6,6 +6,7 @@
 //! a predicate of the source, its arguments in any order     given(T,W) is does(W,T)
 //! nothing                                                   for a choice that need not be made
 //! the rules that read it, turned round                      x :- p.                     for  p :- x.
+//! atoms of the source with other constants or terms         red(X) :- paint(X,red).
 //! a projection of a predicate of the source                 busy(W) :- does(W,_).
 //! its domain, and one literal of the source                 spare(X) :- node(X), not cover(X).
 //! its domain, or the least member of that                   for a choice that does not matter
@@ -16,6 +17,7 @@ use itertools::Itertools;
 use crate::asp::inputs::derivation::{Guess, Image};
 use crate::asp::inputs::lower::COST;
 use crate::asp::inputs::module::{Module, qualified};
+use crate::asp::inputs::patterns::{alignments, pattern_of, patterns};
 use crate::asp::semantics::{derived_predicates, head_elements};
 use crate::asp::syntax::{
     Aggregate, AggregateFunction, Atom, Conjunct, Element, Guard, Literal, Predicate, Relation, Rule, Sign,
@@ -46,6 +48,7 @@ impl GuessForms<'_> {
         guesses.push(Guess::Rules(Vec::new()));
         let domains = self.domains(guessed);
         let mut definitions = vec![self.inverse_rules(guessed), domains.clone()];
+        definitions.extend(self.reworded(&domains));
         let bare_head = Rule::from_literals([Literal::atom(Sign::Plain, most_general_atom(guessed))], []);
         for wider in originals.iter().filter(|original| original.arity > guessed.arity) {
             definitions.extend(with_literal_of(&bare_head, wider).map(|projection| vec![projection]));
@@ -84,6 +87,31 @@ impl GuessForms<'_> {
             }
         }
         domains
+    }
+
+    /// Returns, for each way to pair the heads with patterns of the source, rules such as `red(X) :- paint(X,red).`
+    fn reworded(&self, domains: &[Rule]) -> impl Iterator<Item = Vec<Rule>> {
+        let mut theirs = patterns(self.source);
+        theirs.retain(|pattern| self.undetermined.contains(&pattern.predicate()));
+        let heads =
+            domains.iter().filter_map(Rule::single_head).flat_map(Literal::atoms).map(pattern_of).unique();
+        let rules_for = |head: Atom| {
+            let bodies = theirs.iter().flat_map(|other| alignments(&head, other));
+            bodies
+                .map(|body| {
+                    Rule::from_literals(
+                        [Literal::atom(Sign::Plain, head.clone())],
+                        [Literal::atom(Sign::Plain, body)],
+                    )
+                })
+                .collect_vec()
+        };
+        heads
+            .map(rules_for)
+            .collect_vec()
+            .into_iter()
+            .multi_cartesian_product()
+            .take(MAX_GUESS_CANDIDATES / 4)
     }
 
     /// Returns `q(X) :- p(X,1), r(X).` for each rule `p(X,1) :- q(X), r(X).` whose head the source has too.

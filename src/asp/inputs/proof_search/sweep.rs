@@ -16,10 +16,11 @@ use super::samples::Samples;
 use super::steps::{Step, steps};
 use super::tactics::Tactics;
 use super::unfold::positive_atoms;
-use crate::asp::inputs::derivation::{Derivation, Guess, Image, Subject};
+use crate::asp::inputs::derivation::{Derivation, Guess, Image, Subject, inclusion};
 use crate::asp::inputs::module::{Component, bare_name};
 use crate::asp::inputs::pair::Pair;
-use crate::asp::syntax::{Predicate, Rule, most_general_atom};
+use crate::asp::inputs::patterns::{alignments, is_most_general, patterns};
+use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign, most_general_atom};
 use crate::base::effort::MAX_IMAGE_CANDIDATES;
 use crate::base::{Budget, Exhausted, Set};
 
@@ -31,6 +32,8 @@ pub(super) struct Sweep<'s> {
     tactics: Tactics<'s>,
     /// The index of the source's components, once a component is no copy of its namesakes.
     originals: Option<Originals>,
+    /// The patterns of the source and of the target, once a predicate is no other one under a new name.
+    patterns: Option<[Set<Atom>; 2]>,
     /// The predicates of the source that have a copy.
     copied: Set<Predicate>,
     /// What is being worked on.
@@ -51,6 +54,7 @@ impl<'s> Sweep<'s> {
             pair,
             tactics,
             originals: None,
+            patterns: None,
             copied: Set::default(),
             subject: None,
             explanation: Vec::new(),
@@ -216,8 +220,44 @@ impl<'s> Sweep<'s> {
             if is_output && !is_identified {
                 return Ok(false);
             }
+            if !is_identified && self.tactics.samples.show(predicate) {
+                self.relate_patterns(predicate)?;
+            }
         }
         Ok(true)
+    }
+
+    /// Proves that some atoms of the predicate are those of the source in another form, as `holds(on(B,L),T)`
+    /// may be `on(B,L,T)`.
+    fn relate_patterns(&mut self, predicate: &Predicate) -> Result<()> {
+        let Tactics { derivation, samples, budget, .. } = &self.tactics;
+        let [theirs, own] =
+            self.patterns.get_or_insert_with(|| [derivation.source, derivation.target].map(patterns));
+        let mut equivalences = Vec::new();
+        for pattern in own.iter().filter(|pattern| pattern.predicate() == *predicate) {
+            let is_inhabited = samples
+                .refute(&Rule::from_literals([], [Literal::atom(Sign::Plain, pattern.clone())]), budget)?;
+            let others = theirs
+                .iter()
+                .filter(|other| is_inhabited && !(is_most_general(pattern) && is_most_general(other)));
+            for other in others.flat_map(|other| alignments(pattern, other)) {
+                let inclusions =
+                    [inclusion(pattern.clone(), other.clone()), inclusion(other.clone(), pattern.clone())];
+                if !samples.refute(&inclusions[0], budget)? && !samples.refute(&inclusions[1], budget)? {
+                    equivalences.push((format!("{pattern} is {other}, as is proved"), inclusions));
+                    break;
+                }
+            }
+        }
+        let companions = equivalences.iter().flat_map(|(_, inclusions)| inclusions.clone()).collect_vec();
+        for (line, [within, around]) in equivalences {
+            if self.tactics.try_simply(&within, &companions)?
+                & self.tactics.try_simply(&around, &companions)?
+            {
+                self.explanation.push(line);
+            }
+        }
+        Ok(())
     }
 
     fn identify_with(&mut self, predicate: &Predicate, image: &Image, companions: &[Rule]) -> Result<bool> {

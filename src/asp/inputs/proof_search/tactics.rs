@@ -15,8 +15,8 @@ use super::lemmas::{conjectures, keys};
 use super::samples::Samples;
 use super::strategy;
 use super::unfold::{
-    as_constraint, closure_conditions, existence_conditions, positive_atoms, starting_at, unfold,
-    with_named_variables,
+    as_constraint, closure_conditions, existence_conditions, positive_atoms, range_conditions, starting_at,
+    unfold, with_named_variables,
 };
 use crate::asp::inputs::derivation::{Derivation, Extremum, Induction, Strategy, first_atom};
 use crate::asp::syntax::{Literal, Predicate, Rule, Sign, global_variables, most_general_atom, predicates};
@@ -78,7 +78,7 @@ impl<'t> Tactics<'t> {
         if !self.may_try_hard() || self.samples.refute(goal, self.budget)? {
             return Ok(false);
         }
-        if (self.prove_keys(goal)? | self.prove_extrema(goal)?) && self.directly(goal)? {
+        if (self.prove_keys(goal)? | self.prove_order_lemmas(goal)?) && self.directly(goal)? {
             return Ok(true);
         }
         Ok(self.by_subgoals(goal, companions, self.depth)? || self.by_lemmas(goal, companions)?)
@@ -221,13 +221,15 @@ impl<'t> Tactics<'t> {
         Ok(false)
     }
 
-    /// Proves, for the rules near the goal that pick a least or a greatest value, that there is one. Returns
-    /// whether that is new for some rule.
-    fn prove_extrema(&mut self, goal: &Rule) -> Result<bool> {
+    /// Proves, for the rules near the goal that pick a least or a greatest value, that there is one, and for
+    /// those that count up or down, that they leave no gap. Returns whether there is a new lemma.
+    fn prove_order_lemmas(&mut self, goal: &Rule) -> Result<bool> {
         let near = self.predicates_near(goal);
         let rules = near.iter().filter_map(|predicate| self.derivation.definition(predicate)).flatten();
-        let conjectures =
-            rules.flat_map(|rule| existence_conditions(rule)).filter(|_| self.has_order(&near)).collect_vec();
+        let conjectures = rules
+            .flat_map(|rule| existence_conditions(rule).into_iter().chain(range_conditions(rule)))
+            .filter(|_| self.has_order(&near))
+            .collect_vec();
         let mut has_new = false;
         for (conjecture, variable) in conjectures {
             if self.tried.insert(conjecture.clone()) && !self.samples.refute(&conjecture, self.budget)? {

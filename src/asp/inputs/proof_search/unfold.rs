@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use crate::asp::semantics::head_elements;
 use crate::asp::syntax::{
-    Atom, Conjunct, Head, Literal, Proposition, Relation, Rule, Sign, Term, WalkMut, extract_intervals,
-    fresh_variable, has_term, is_safe, rename_apart, replace_terms, substitute, variables,
+    Atom, Conjunct, Head, Literal, Proposition, Relation, Rule, Sign, Term, Walk, WalkMut, extract_intervals,
+    fresh_variable, has_term, is_safe, most_general_atom, rename_apart, replace_terms, substitute, variables,
 };
 use crate::base::{Name, Origin};
 
@@ -141,4 +141,45 @@ pub(super) fn existence_conditions(rule: &Rule) -> Vec<(Rule, Name)> {
         (Rule::from_literals([], positive.iter().cloned().chain([missing])), variable)
     };
     variables(head).into_iter().map(condition).filter(|(constraint, _)| is_safe(constraint)).collect()
+}
+
+/// For a rule that counts up or down, returns the constraints that it reaches each integer on its way to some
+/// bound, each with the variable for that integer. For `from(J,T-1) :- from(J,T), T > 1.` one of them is
+/// `:- from(J,T), V = 1..T, not from(J,V).`
+pub(super) fn range_conditions(rule: &Rule) -> Vec<(Rule, Name)> {
+    let Some([head]) = rule.single_head().map(Literal::atoms) else { return Vec::new() };
+    let mut bounds = vec![Term::Integer(0), Term::Integer(1)];
+    rule.body.literals(|literal| {
+        let sides = literal.comparisons().flat_map(|(left, _, right)| [left, right]);
+        let ends = sides.flat_map(|side| {
+            if let Term::Interval(low, high) = side { vec![&**low, high] } else { vec![side] }
+        });
+        bounds.extend(ends.filter(|end| variables(*end).is_empty()).cloned());
+    });
+    let mut conditions = Vec::new();
+    for (_, read) in positive_atoms(rule).filter(|(_, read)| read.predicate() == head.predicate()) {
+        let steps = head
+            .arguments
+            .iter()
+            .zip(&read.arguments)
+            .positions(|(new, old)| new.is_computed() || old.is_computed());
+        for (position, bound) in steps.cartesian_product(bounds.iter().unique()) {
+            let known = most_general_atom(&head.predicate());
+            let variable = Name::from("V");
+            let mut reached = known.clone();
+            let start = std::mem::replace(&mut reached.arguments[position], Term::variable(variable.clone()));
+            for [low, high] in [[bound, &start], [&start, bound]] {
+                let range = Term::Interval(Box::new(low.clone()), Box::new(high.clone()));
+                let is_in_range =
+                    Literal::comparison(Term::variable(variable.clone()), Relation::Equal, range);
+                let body = [
+                    Literal::atom(Sign::Plain, known.clone()),
+                    is_in_range,
+                    Literal::atom(Sign::Not, reached.clone()),
+                ];
+                conditions.push((Rule::from_literals([], body), variable.clone()));
+            }
+        }
+    }
+    conditions
 }
