@@ -49,11 +49,11 @@ pub struct Answer {
     pub problem: Option<String>,
     /// The inputs and the outputs that a comparison on instances has taken.
     pub compared: Option<Compared>,
-    /// With a yes on instances for which there were examples: the constraints, drawn from those, that the proof
-    /// needs. It is empty if the proof needs none.
+    /// With a yes on instances for which there were examples: the constraints, drawn from those, that the
+    /// proof needs. It is empty if the proof needs none.
     pub assumed: Option<String>,
-    /// With a no on instances: constraints on the instances under which the sides are proved to agree, if some
-    /// were found.
+    /// With a no on instances: constraints on the instances under which the sides are proved to agree, if
+    /// some were found.
     pub agree_if: Option<String>,
 }
 

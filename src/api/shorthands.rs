@@ -69,8 +69,8 @@ impl Interface {
         Ok(Interface { inputs: Some(predicate_list("--input", list)?), ..self })
     }
 
-    /// Returns the interface with this list of outputs. If it is empty, only whether there is an answer set is
-    /// compared, and its least cost.
+    /// Returns the interface with this list of outputs. If it is empty, only whether there is an answer set
+    /// is compared, and its least cost.
     ///
     /// ```
     /// assert_eq!(betwixt::Interface::default().with_outputs("")?.outputs, Some(Vec::new()));

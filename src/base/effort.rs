@@ -418,7 +418,7 @@ pub(crate) const MAX_REJECTED_CANDIDATES: usize = 8;
 pub(crate) const ONE_DIRECTION_STEPS: u64 = 80_000;
 
 /// The steps for the witnesses that lead, after a no, to assumptions under which the sides may agree.
-pub(crate) const AGREE_IF_SEARCH_STEPS: u64 = 100_000;
+pub(crate) const AGREE_IF_SEARCH_STEPS: u64 = 60_000;
 
 /// The steps for proving that they do.
 pub(crate) const AGREE_IF_PROOF_STEPS: u64 = 500_000;

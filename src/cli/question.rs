@@ -139,7 +139,8 @@ fn dispatch(
     }
 }
 
-/// Returns the interface that the flags describe. `names` are those of the assumptions, and then the examples.
+/// Returns the interface that the flags describe. `names` are those of the assumptions, and then the
+/// examples.
 fn interface(flags: &InstanceFlags, names: &[String], files: &mut Files) -> Result<Interface, Diagnostic> {
     let mut interface = Interface::default();
     let (assumptions, examples) = names.split_at(flags.assume.len());

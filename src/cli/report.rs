@@ -90,9 +90,8 @@ fn verdict(answer: &Answer, sides: &[String]) -> String {
         Verdict::Yes(None)
             if let Some(assumed) = answer.assumed.as_ref().filter(|assumed| !assumed.is_empty()) =>
         {
-            comment(
-                "yes: the answers are the same on every instance that meets the assumptions below, as the examples do",
-            ) + &remarks
+            comment("yes: the answers are the same under the assumptions below, which the examples meet")
+                + &remarks
                 + assumed
         }
         Verdict::Yes(None) if answer.compared.is_some() => {

@@ -132,8 +132,8 @@ impl Files {
         Ok(name)
     }
 
-    /// Joins the values of a flag that takes a list, and may be repeated. A value `@FILE` stands for the lines of
-    /// that file.
+    /// Joins the values of a flag that takes a list, and may be repeated. A value `@FILE` stands for the
+    /// lines of that file.
     pub(crate) fn list(&mut self, values: &[String]) -> Result<Option<String>, Diagnostic> {
         let mut lists = Vec::new();
         for value in values {

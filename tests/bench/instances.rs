@@ -1,5 +1,5 @@
-//! Times `equiv --on-inputs`: against clingo searching the instances of one size, on large programs, and on the
-//! user's own pairs.
+//! Times `equiv --on-inputs`: against clingo searching the instances of one size, on large programs, and on
+//! the user's own pairs.
 
 use std::fs;
 use std::time::Duration;

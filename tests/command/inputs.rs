@@ -70,6 +70,11 @@ fn recursion() {
         "even(X) :- first(X). even(Z) :- even(X), next(X,Y), next(Y,Z).",
     );
     check_yes(
+        "lit(X) :- source(X). #show lit/1.",
+        "{ lit(Y) } :- lit(X), wire(X,Y), not broken(X).",
+        "{ lit(Y) } :- fed(Y). fed(Y) :- live(X), wire(X,Y). live(X) :- lit(X), not broken(X).",
+    );
+    check_yes(
         "{ use(X,Y) } :- link(X,Y). #show use/2.",
         "after(X,Y) :- use(X,Y). after(X,Z) :- use(X,Y), after(Y,Z). :- after(X,X).",
         "#edge (X,Y) : use(X,Y).",
@@ -120,7 +125,8 @@ fn atoms_move_into_terms() {
         "at(B,L,0) :- on(B,L). at(B,L,T) :- move(B,L,T). at(B,L,T) :- at(B,L,T-1), not move(B,_,T), T = 1..h.
          :- goal(B,L), not at(B,L,h).",
         "holds(0,at(B,L)) :- on(B,L). holds(T,at(B,L)) :- move(B,L,T).
-         holds(T,at(B,L)) :- holds(T-1,at(B,L)), not move(B,_,T), T = 1..h. :- goal(B,L), not holds(h,at(B,L)).",
+         holds(T,at(B,L)) :- holds(T-1,at(B,L)), not move(B,_,T), T = 1..h.
+         :- goal(B,L), not holds(h,at(B,L)).",
     );
     check_yes(
         "#show.",

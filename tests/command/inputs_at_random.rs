@@ -1,5 +1,5 @@
-//! Compares random encodings with their refactorings, with and without a slip. clingo judges each witness, and
-//! looks for an instance against each "yes" and each `agree_if`.
+//! Compares random encodings with their refactorings, with and without a slip. clingo judges each witness,
+//! and looks for an instance against each "yes" and each `agree_if`.
 
 use fastrand::Rng;
 use itertools::Itertools;

@@ -1,4 +1,5 @@
-//! Tests the flags of `equiv --on-inputs`, their defaults and their errors, and what plain `equiv` shares of them.
+//! Tests the flags of `equiv --on-inputs`, their defaults and their errors, and what plain `equiv` shares of
+//! them.
 
 use insta::assert_snapshot;
 use serde_json::json;
@@ -8,11 +9,13 @@ use crate::{ask, run, texts};
 const COLOURING: [(&str, &str); 2] = [
     (
         "l.lp",
-        "{ paint(X,C) : colour(C) } = 1 :- node(X).\nclash :- edge(X,Y), paint(X,C), paint(Y,C).\n:- clash.\n",
+        "{ paint(X,C) : colour(C) } = 1 :- node(X).
+         clash :- edge(X,Y), paint(X,C), paint(Y,C).\n:- clash.\n",
     ),
     (
         "r.lp",
-        "{ paint(X,C) : colour(C) } = 1 :- node(X).\nbad(X) :- edge(X,Y), paint(X,C), paint(Y,C).\n:- bad(_).\n",
+        "{ paint(X,C) : colour(C) } = 1 :- node(X).
+         bad(X) :- edge(X,Y), paint(X,C), paint(Y,C).\n:- bad(_).\n",
     ),
 ];
 
@@ -106,10 +109,8 @@ fn renaming_works_in_both_modes() {
 
 #[test]
 fn renamings_apply_all_at_once() {
-    assert_eq!(
-        ask("equiv l.lp r.lp --rename=a=b --rename=b=a", &[("l.lp", "a :- b."), ("r.lp", "b :- a.")])["verdict"],
-        "yes"
-    );
+    let files = [("l.lp", "a :- b."), ("r.lp", "b :- a.")];
+    assert_eq!(ask("equiv l.lp r.lp --rename=a=b --rename=b=a", &files)["verdict"], "yes");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Draws small encodings, refactors them in ways that keep their answers, and makes small slips in them.
 //!
-//! The inputs are `d/1` and `e/2`. The rules derive `p0` to `p4`, of which some are shown, and may be recursive,
-//! choose, count and pay costs.
+//! The inputs are `d/1` and `e/2`. The rules derive `p0` to `p4`, of which some are shown, and may be
+//! recursive, choose, count and pay costs.
 
 use std::fmt;
 

@@ -45,8 +45,8 @@ impl Support {
     }
 }
 
-/// Encodes that the rule holds in a set of atoms, both as a premise and as goals. A choice says nothing but its
-/// bounds.
+/// Encodes that the rule holds in a set of atoms, both as a premise and as goals. A choice says nothing but
+/// its bounds.
 pub(crate) fn encode_classically(rule: &Rule, constants: &Constants) -> Encoding {
     let mut encoder = RuleEncoder::new(rule, constants);
     let body = rule.body.iter().map(|conjunct| encoder.conjunct(conjunct)).collect_vec();

@@ -77,7 +77,8 @@ pub(crate) struct Tally {
     pub(super) elements: Vec<TallyElement>,
     /// Up to this number, the axioms say exactly when a count reaches it.
     pub(super) exact_up_to: usize,
-    /// The worlds that the axioms speak of: both, or only the world there for a rule that is read classically.
+    /// The worlds that the axioms speak of: both, or only the world there for a rule that is read
+    /// classically.
     pub(super) worlds: &'static [World],
 }
 

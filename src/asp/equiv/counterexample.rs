@@ -52,7 +52,8 @@ impl Counterexample {
         Witness::Context { rules, answer_set, only_in: self.only_in, costs: self.costs.clone() }
     }
 
-    /// Suggests `--on-inputs` if the context derives a predicate that a side defines, which no instance would.
+    /// Suggests `--on-inputs` if the context derives a predicate that a side defines, which no instance
+    /// would.
     pub(super) fn advice(&self, sides: [&Program; 2]) -> Option<String> {
         let SeparatingContext { facts, cycle, .. } = &self.separation;
         // A cycle of one atom has no rule.
@@ -205,8 +206,8 @@ impl<'c> CounterexampleSearch<'c> {
         Ok(None)
     }
 
-    /// Searches for facts with which both sides have an answer set at different costs. Facts with which one side
-    /// alone has an answer set will do too.
+    /// Searches for facts with which both sides have an answer set at different costs. Facts with which one
+    /// side alone has an answer set will do too.
     fn find_cheaper_side(&mut self, round: usize) -> Result<Option<Counterexample>, Exhausted> {
         if round < self.cost_rounds || round >= COST_WITNESS_ROUNDS {
             return Ok(None);

@@ -3,8 +3,8 @@
 //! That is strong equivalence, which is equivalence in the logic of here-and-there (Lifschitz, Pearce and
 //! Valverde, 2001). `p :- q. q.` can replace `p. q.`, but `p :- not q.` cannot replace `p.`: add `q.`
 //!
-//! The sides are compared for each way to set their constants (`program::scenario`), and in each `#program` part
-//! (`goals`). After an edit, a `slice` of the rules is often enough.
+//! The sides are compared for each way to set their constants (`program::scenario`), and in each `#program`
+//! part (`goals`). After an edit, a `slice` of the rules is often enough.
 //!
 //! Trusted: a yes rests on every scenario and part being compared, and on no doubt being lost.
 

@@ -1,7 +1,7 @@
 //! Compares the answers of the two sides on one instance. Each witness passes through here.
 //!
-//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned. Where there are
-//! only a few instances, a yes may rest on [`agree_on_each_instance`].
+//! Trusted: every no of `equiv --on-inputs` is a [`Difference`] that [`confirm`] has returned. Where there
+//! are only a few instances, a yes may rest on [`agree_on_each_instance`].
 
 use itertools::Itertools;
 
@@ -36,7 +36,8 @@ pub(super) struct Difference {
     pub(super) costs: Option<[Cost; 2]>,
 }
 
-/// Returns the difference that the sides have in the answer `shown`, if they have one and the instance is legal.
+/// Returns the difference that the sides have in the answer `shown`, if they have one and the instance is
+/// legal.
 pub(super) fn confirm(
     pair: &Pair,
     instance: Instance,

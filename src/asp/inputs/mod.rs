@@ -1,12 +1,12 @@
 //! `equiv --on-inputs`: do two encodings have the same answers on every instance?
 //!
-//! An *instance* is a finite set of facts over the inputs, with values for the placeholders. An *answer* is what
-//! an answer set shows of the outputs, with the least cost of any answer set that shows just that. All other
-//! predicates are private to their side, so helpers may come and go.
+//! An *instance* is a finite set of facts over the inputs, with values for the placeholders. An *answer* is
+//! what an answer set shows of the outputs, with the least cost of any answer set that shows just that. All
+//! other predicates are private to their side, so helpers may come and go.
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | `pair`, `lower`, `outputs` | Make a `module` of each side, whose rules say all that its directives did. |
+//! | `pair`, `lower`, `outputs` | Make a `module` of each side, with rules for its directives. |
 //! | `proof_search` | Searches for a `derivation` that each answer of one side is one of the other. |
 //! | `refutation` | Searches for an instance on which they differ, which `confirm` then checks. |
 //! | `assumptions` | Searches for constraints on the instances under which they agree. |
@@ -39,7 +39,7 @@ use itertools::Itertools;
 
 use self::pair::{Pair, Signature};
 use self::refutation::Refuter;
-use self::rounds::{Coverage, Rounds};
+use self::rounds::Coverage;
 use crate::answer::{Answer, Costs, Stop, Verdict};
 use crate::asp::entail::export_comparison;
 use crate::asp::program::scenario::{self, Scenario};
@@ -115,11 +115,11 @@ fn compare(
             1 => Coverage::Whole,
             _ => Coverage::OneScenario,
         };
-        match Rounds::new(&pair, coverage).decide(&examples) {
+        match rounds::decide(&pair, coverage, &examples) {
             Ok(no @ Answer { verdict: Verdict::No(_), .. }) => return Ok(no),
             Ok(proved) => {
                 // An export that was asked for gets a problem even if no goal needed the prover.
-                export_comparison(&[], &pair.constants.clone().into(), setting);
+                export_comparison(&[], &pair.constants, setting);
                 yes.remarks.extend(scenario.definitions.caveat(&pair.constants));
                 yes.explanation.extend(proved.explanation);
                 yes.assumed = proved.assumed.map(|new| yes.assumed.take().unwrap_or_default() + &new);

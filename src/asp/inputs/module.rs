@@ -173,14 +173,15 @@ impl<'p> Module<'p> {
             .collect()
     }
 
-    /// Whether the rules give these own predicates just one extension for each extension of all others. That is
-    /// so if they are normal rules whose bodies can only gain from more atoms of these predicates.
+    /// Whether the rules give these own predicates just one extension for each extension of all others. That
+    /// is so if they are normal rules whose bodies can only gain from more atoms of these predicates.
     pub(super) fn is_determined(&self, predicates: &[Predicate]) -> bool {
         let members: Set<_> = predicates.iter().collect();
         let is_member = |predicate: &Predicate| members.contains(predicate);
         self.rules_for(predicates).into_iter().all(|index| {
             let ModuleRule { rule, hazard, .. } = &self.rules[index];
-            // A script call gives the same values each time, but nothing is known of a rule with another hazard.
+            // A script call gives the same values each time, but nothing is known of a rule with another
+            // hazard.
             hazard.is_none_or(|hazard| hazard == Hazard::ScriptCall)
                 && rule.single_head().is_some_and(|head| head.atoms().len() == 1)
                 && rule.body.iter().all(|conjunct| is_monotone(conjunct, &is_member))

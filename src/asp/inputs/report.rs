@@ -6,7 +6,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::assumptions::Assumption;
+use super::assumptions::{Assumption, Basis};
 use super::confirm::Difference;
 use super::costs::Cost;
 use super::derivation::Subject;
@@ -15,6 +15,7 @@ use super::outputs::{describe_output, shown_term};
 use super::pair::{Pair, name_of};
 use super::proof_search::{Leftover, Proof};
 use crate::answer::{Cause, Compared, Costs, Stop, Witness};
+use crate::asp::program::{Hazard, Item};
 use crate::asp::semantics::Value;
 use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign, predicates, print_and_read_back};
 use crate::base::Set;
@@ -91,22 +92,73 @@ pub(super) fn explanation(source: Side, proof: &Proof) -> String {
     )
 }
 
-/// Says what is left without a proof, up to what size no instance differs, and under which assumptions
-/// there is a proof.
-pub(super) fn unknown(
-    pair: &Pair,
-    leftover: &Leftover,
-    covered: Option<i64>,
-    agree_if: Option<&str>,
-    cause: Cause,
-) -> Stop {
+/// How far the searches have got without a verdict.
+#[derive(Clone, Copy)]
+pub(super) struct Searched<'s> {
+    /// No instance over the integers from 1 to this number differs.
+    pub(super) covered: Option<i64>,
+    pub(super) basis: Basis,
+    /// Assumptions under which there is a proof.
+    pub(super) agree_if: Option<&'s str>,
+}
+
+/// Says what is left without a proof, and up to what size no instance differs.
+pub(super) fn unknown(pair: &Pair, leftover: &Leftover, searched: Searched, cause: Cause) -> Stop {
+    let (rules, complaint) = complaint(pair, leftover);
+    // A rule with a hazard also leaves the proof without the completion of its predicate.
+    let mentioned: Set<_> = rules.iter().flat_map(|rule| predicates(&*rule.rule)).collect();
+    let near = pair.sides.iter().flat_map(|side| {
+        let own = mentioned.iter().filter_map(|predicate| side.namesake(predicate));
+        side.rules_for(own).into_iter().map(|index| &side.rules[index])
+    });
+    if let Some((item, hazard)) = first_hazard(rules.iter().copied().chain(near)) {
+        let message = format!("{complaint}, and no proof or witness may rest on this rule, since {hazard}");
+        return Stop::unsupported(message).at(item.place);
+    }
+    let lead = if cause == Cause::Timeout { "time ran out: " } else { "" };
+    let agreement = searched
+        .agree_if
+        .map(|rules| format!("; they are proved to agree under `{}`", rules.lines().join(" ")));
+    let stop = Stop::new(
+        cause,
+        format!("{lead}{complaint}; {}{}", extent(pair, searched), agreement.unwrap_or_default()),
+    );
+    match rules.iter().find_map(|rule| rule.item) {
+        Some(item) => stop.at(item.place),
+        None => stop,
+    }
+}
+
+fn first_hazard<'r>(rules: impl IntoIterator<Item = &'r ModuleRule<'r>>) -> Option<(&'r Item<'r>, Hazard)> {
+    rules.into_iter().find_map(|rule| Some((rule.item?, rule.hazard?)))
+}
+
+/// Says how far the search for a witness has got.
+fn extent(pair: &Pair, Searched { covered, basis, .. }: Searched) -> String {
+    if let Some((item, hazard)) = first_hazard(pair.sides.iter().flat_map(|side| &side.rules)) {
+        return format!("no witness may rest on the rule at {}, since {hazard}", item.place);
+    }
+    let has_values = pair.inputs.iter().any(|input| input.arity > 0);
+    let range = match covered {
+        None => return "the search for an instance that differs has covered no size in full".to_owned(),
+        _ if !has_values && pair.placeholders.is_empty() => String::new(),
+        _ if !has_values => " with small constants".to_owned(),
+        Some(1) => " over the one value 1".to_owned(),
+        Some(size) => format!(" over the values 1 to {size}"),
+    };
+    let kind = if basis == Basis::Examples { " like the examples" } else { "" };
+    format!("no instance{kind}{range} was found to differ")
+}
+
+/// Returns the rules of the target that the leftover is about, and what is not proved of them.
+fn complaint<'p>(pair: &'p Pair, leftover: &Leftover) -> (Vec<&'p ModuleRule<'p>>, String) {
     let module = pair.side(leftover.target);
     let [target, source] = [leftover.target, leftover.target.other()].map(name_of);
     let name = |predicate: &Predicate| format!("`{}/{}`", bare_name(&predicate.name), predicate.arity);
     let rules_for = |predicate: &Predicate| {
         module.definitions[predicate].iter().map(|&index| &module.rules[index]).collect_vec()
     };
-    let (rules, complaint) = match &leftover.subject {
+    match &leftover.subject {
         Some(Subject::Rule(index)) => {
             let ModuleRule { rule, item, .. } = &module.rules[*index];
             let rule = item.map_or(&**rule, |item| &item.rule);
@@ -131,41 +183,5 @@ pub(super) fn unknown(
         None => {
             (Vec::new(), format!("the answers of the {source} are not proved to be answers of the {target}"))
         }
-    };
-    // A rule with a hazard also leaves the proof without the completion of its predicate.
-    let mentioned: Set<_> = rules.iter().flat_map(|rule| predicates(&*rule.rule)).collect();
-    let near = pair.sides.iter().flat_map(|side| {
-        let own = mentioned.iter().filter_map(|predicate| side.namesake(predicate));
-        side.rules_for(own).into_iter().map(|index| &side.rules[index])
-    });
-    let hazardous = rules.iter().copied().chain(near).find_map(|rule| Some((rule.item?, rule.hazard?)));
-    let (cause, complaint) = match hazardous {
-        Some((_, hazard)) => (
-            Cause::Unsupported,
-            format!("{complaint}, and no proof may rest on the rule at this place, since {hazard}"),
-        ),
-        None if cause == Cause::Timeout => (cause, format!("time ran out: {complaint}")),
-        None => (cause, complaint),
-    };
-    let has_values = pair.inputs.iter().any(|input| input.arity > 0);
-    let opaque =
-        pair.sides.iter().flat_map(|side| &side.rules).find_map(|rule| Some((rule.item?, rule.hazard?)));
-    let searched = match (covered, opaque) {
-        (_, Some(_)) if hazardous.is_some() => "nor may a witness".to_owned(),
-        (_, Some((item, hazard))) => {
-            format!("no witness may rest on the rule at {}, since {hazard}", item.place)
-        }
-        (None, _) => "the search for an instance that differs has covered no size in full".to_owned(),
-        _ if !has_values && pair.placeholders.is_empty() => "no instance was found to differ".to_owned(),
-        _ if !has_values => "no small values of the constants were found to differ".to_owned(),
-        (Some(1), _) => "no instance over the one value 1 was found to differ".to_owned(),
-        (Some(size), _) => format!("no instance over the values 1 to {size} was found to differ"),
-    };
-    let agreement =
-        agree_if.map(|rules| format!("; they are proved to agree under `{}`", rules.lines().join(" ")));
-    let stop = Stop::new(cause, format!("{complaint}; {searched}{}", agreement.unwrap_or_default()));
-    match hazardous.map(|(item, _)| item).or_else(|| rules.iter().find_map(|rule| rule.item)) {
-        Some(item) => stop.at(item.place),
-        None => stop,
     }
 }

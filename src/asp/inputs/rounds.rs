@@ -11,9 +11,9 @@ use super::module::Module;
 use super::pair::Pair;
 use super::proof_search::{Leftover, Proof, prove};
 use super::refutation::Refuter;
-use super::report;
+use super::report::{self, Searched};
 use super::turns::within;
-use crate::answer::{Answer, Cause, Stop, Verdict};
+use crate::answer::{Answer, Cause, Reason, Stop, Verdict};
 use crate::base::effort::{AGREE_IF_PROOF_STEPS, AGREE_IF_SEARCH_STEPS, INPUTS_ROUNDS, ONE_DIRECTION_STEPS};
 use crate::base::{Exhausted, steps_in_round};
 use crate::engine::interpolate::Side;
@@ -29,10 +29,21 @@ pub(super) enum Coverage {
     WitnessOnly,
 }
 
-/// The comparison of one pair.
-pub(super) struct Rounds<'p> {
+/// Returns a yes or a no on the pair. If there are `examples`, assumptions may be drawn from them.
+pub(super) fn decide<'p>(
     pair: &'p Pair<'p>,
     coverage: Coverage,
+    examples: &[Instance],
+) -> Result<Answer, Stop> {
+    let basis = if examples.is_empty() { Basis::Guesswork } else { Basis::Examples };
+    Rounds::new(pair, coverage, basis).run(examples)
+}
+
+/// The comparison of one pair.
+struct Rounds<'p> {
+    pair: &'p Pair<'p>,
+    coverage: Coverage,
+    basis: Basis,
     /// For each side as the source, the proof or what is left.
     directions: [Result<Proof, Leftover>; 2],
     /// Assumptions on the types of the inputs under which the sides agree, while no witness breaks them.
@@ -40,78 +51,87 @@ pub(super) struct Rounds<'p> {
 }
 
 impl<'p> Rounds<'p> {
-    pub(super) fn new(pair: &'p Pair<'p>, coverage: Coverage) -> Self {
+    fn new(pair: &'p Pair<'p>, coverage: Coverage, basis: Basis) -> Self {
         let directions = Side::BOTH.map(|source| Err(Leftover { target: source.other(), subject: None }));
-        Rounds { pair, coverage, directions, agree_if: None }
+        Rounds { pair, coverage, basis, directions, agree_if: None }
     }
 
-    /// Returns a yes or a no. If there are `examples`, assumptions may be drawn from them.
-    pub(super) fn decide(mut self, examples: &[Instance]) -> Result<Answer, Stop> {
+    fn run(mut self, examples: &[Instance]) -> Result<Answer, Stop> {
         // Most edits that keep the answers need no samples, and so no grounding.
         if self.try_to_prove(0, None) {
-            return Ok(self.yes(examples));
+            return Ok(self.yes());
         }
         let mut refuter = Refuter::new(self.pair);
         examples.iter().for_each(|example| refuter.add_example(example));
-        let outcome = self.search(&mut refuter, examples);
-        if let Ok(Some(answer)) = outcome {
-            return answer;
-        }
-        let cause = if outcome.is_ok() { Cause::Incomplete } else { Cause::Timeout };
+        let cause = match self.search(&mut refuter, examples) {
+            Ok(Some(answer)) => return Ok(answer),
+            Ok(None) => Cause::Incomplete,
+            Err(Stop::Unknown(Reason { cause: Cause::Timeout, .. }, _)) => Cause::Timeout,
+            Err(stop) => return Err(stop),
+        };
         let leftover = self.directions.iter().find_map(|direction| direction.as_ref().err());
+        let searched =
+            Searched { covered: refuter.covered(), basis: self.basis, agree_if: self.agree_if.as_deref() };
         Err(leftover.map_or(Stop::timeout("time ran out"), |leftover| {
-            report::unknown(self.pair, leftover, refuter.covered(), self.agree_if.as_deref(), cause)
+            report::unknown(self.pair, leftover, searched, cause)
         }))
     }
 
-    fn search(
-        &mut self,
-        refuter: &mut Refuter<'p>,
-        examples: &[Instance],
-    ) -> Result<Option<Result<Answer, Stop>>, Exhausted> {
+    /// Runs the rounds, until one has an answer.
+    fn search(&mut self, refuter: &mut Refuter<'p>, examples: &[Instance]) -> Result<Option<Answer>, Stop> {
         let pair = self.pair;
-        let budget = pair.setting.budget;
-        let basis = if examples.is_empty() { Basis::Guesswork } else { Basis::Examples };
-        let candidates =
-            if basis == Basis::Examples { drawn_assumptions(pair, examples)? } else { candidates(pair) };
+        let candidates = match self.basis {
+            Basis::Examples => drawn_assumptions(pair, examples)?,
+            Basis::Guesswork => candidates(pair),
+        };
+        // A witness has to be like the examples.
         let drawn =
-            candidates.iter().filter(|_| basis == Basis::Examples).map(|assumption| &assumption.module);
+            candidates.iter().filter(|_| self.basis == Basis::Examples).map(|assumption| &assumption.module);
         let required: Vec<&Module> = [&pair.assumed].into_iter().chain(drawn).collect();
         for round in 0..INPUTS_ROUNDS {
             if let Some(difference) = refuter.search(round, &required, &common_sense(&candidates))? {
-                let candidates = if basis == Basis::Guesswork { &candidates[..] } else { &[] };
-                return Ok(Some(self.no(&difference, candidates, refuter)));
+                return self.no(&difference, &candidates, refuter).map(Some);
             }
-            if basis == Basis::Guesswork && self.try_to_prove(round + 1, Some(refuter)) {
-                return Ok(Some(Ok(self.yes(examples))));
-            }
-            if self.coverage == Coverage::WitnessOnly {
-                continue;
-            }
-            if within(budget, steps_in_round(round + 2), |turn| agree_on_each_instance(pair, turn))?
-                == Some(true)
+            if self.coverage != Coverage::WitnessOnly
+                && let Some(yes) = self.prove_in_round(round, &candidates, refuter)?
             {
-                let explanation =
-                    vec!["There are only a few instances, and all their answers were compared.".to_owned()];
-                return Ok(Some(Ok(Answer { explanation, ..self.yes(examples) })));
+                return Ok(Some(yes));
             }
-            if basis == Basis::Examples {
-                let [budget, proof_budget] = [3, 4].map(|later| budget.turn(steps_in_round(round + later)));
-                let mut abduction =
-                    Abduction { pair, refuter, basis, round: round + 1, budget, proof_budget };
-                if let Some(Agreement { assumptions, proofs }) = abduction.run(&candidates)? {
-                    self.directions = proofs.map(Ok);
-                    let assumed = Some(report::assumptions(&assumptions));
-                    return Ok(Some(Ok(Answer { assumed, ..self.yes(examples) })));
-                }
-            }
-            if basis == Basis::Guesswork && self.coverage == Coverage::Whole && round == 1 {
-                let [budget, proof_budget] = [1, 4].map(|later| budget.turn(steps_in_round(later)));
-                let agreement = Abduction { pair, refuter, basis, round: 2, budget, proof_budget }
-                    .run_on_types(&candidates)?;
-                self.agree_if = agreement.map(|agreement| report::assumptions(&agreement.assumptions));
-            }
-            budget.check_time()?;
+            pair.setting.budget.check_time()?;
+        }
+        Ok(None)
+    }
+
+    /// Gives each way to a yes its turn, after the search for a witness has had this round.
+    fn prove_in_round(
+        &mut self,
+        round: usize,
+        candidates: &[Assumption],
+        refuter: &mut Refuter<'p>,
+    ) -> Result<Option<Answer>, Exhausted> {
+        let pair = self.pair;
+        let budget = pair.setting.budget;
+        if self.basis == Basis::Guesswork && self.try_to_prove(round + 1, Some(refuter)) {
+            return Ok(Some(self.yes()));
+        }
+        if within(budget, steps_in_round(round + 2), |turn| agree_on_each_instance(pair, turn))? == Some(true)
+        {
+            let explanation = "There are only a few instances, and all their answers were compared.";
+            return Ok(Some(Answer { explanation: vec![explanation.to_owned()], ..self.yes() }));
+        }
+        let [budget, proof_budget] = [3, 4].map(|later| budget.turn(steps_in_round(round + later)));
+        let mut abduction =
+            Abduction { pair, refuter, basis: self.basis, round: round + 1, budget, proof_budget };
+        if self.basis == Basis::Examples {
+            let Some(Agreement { assumptions, proofs }) = abduction.run(candidates)? else { return Ok(None) };
+            self.directions = proofs.map(Ok);
+            return Ok(Some(Answer { assumed: Some(report::assumptions(&assumptions)), ..self.yes() }));
+        }
+        // That is for the reason of an unknown, and so worth only one try.
+        if self.coverage == Coverage::Whole && round == 1 {
+            self.agree_if = abduction
+                .run_on_types(candidates)?
+                .map(|agreement| report::assumptions(&agreement.assumptions));
         }
         Ok(None)
     }
@@ -134,10 +154,14 @@ impl<'p> Rounds<'p> {
             })
     }
 
-    fn yes(&self, examples: &[Instance]) -> Answer {
+    fn yes(&self) -> Answer {
         let proofs = Side::BOTH.into_iter().zip(self.directions.iter().flatten());
         let explanation = proofs.map(|(source, proof)| report::explanation(source, proof)).collect_vec();
-        Answer { explanation, assumed: (!examples.is_empty()).then(String::new), ..Verdict::Yes(None).into() }
+        Answer {
+            explanation,
+            assumed: (self.basis == Basis::Examples).then(String::new),
+            ..Verdict::Yes(None).into()
+        }
     }
 
     /// Reports the difference, with what can soon be proved all the same. Time may run out on that.
@@ -163,7 +187,8 @@ impl<'p> Rounds<'p> {
             [AGREE_IF_SEARCH_STEPS, AGREE_IF_PROOF_STEPS].map(|steps| pair.setting.budget.turn(steps));
         let mut abduction =
             Abduction { pair, refuter, basis: Basis::Guesswork, round: 1, budget, proof_budget };
-        if !candidates.is_empty()
+        if self.basis == Basis::Guesswork
+            && !candidates.is_empty()
             && let Ok(Some(agreement)) = abduction.run(candidates)
         {
             answer.agree_if = Some(report::assumptions(&agreement.assumptions));

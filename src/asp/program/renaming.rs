@@ -18,8 +18,8 @@ use crate::base::{Diagnostic, Map, Source, Span};
 
 /// Another name for a predicate of a program, or another order or nesting of its arguments.
 ///
-/// It is parsed from `old/2=new/2`, from `old=new` for all arities, or from two atoms with the same variables,
-/// such as `on(X,S)=holds(S,X)`. The classical negation `-old` becomes `-new`.
+/// It is parsed from `old/2=new/2`, from `old=new` for all arities, or from two atoms with the same
+/// variables, such as `on(X,S)=holds(S,X)`. The classical negation `-old` becomes `-new`.
 ///
 /// ```
 /// # let (mut workspace, mut options) = (betwixt::Workspace::new(), betwixt::Options::default());

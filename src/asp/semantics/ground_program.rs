@@ -1,8 +1,8 @@
 //! Grounds a whole program on some facts, from its lowest predicates upwards, as clingo does.
 //!
-//! An atom is *possible* if some instance of a rule may derive it, and *certain* if normal rules derive it from
-//! what is known already. Every answer set has all certain atoms and only possible ones. So the instances
-//! over the possible atoms have the answer sets of the program.
+//! An atom is *possible* if some instance of a rule may derive it, and *certain* if normal rules derive it
+//! from what is known already. Every answer set has all certain atoms and only possible ones. So the
+//! instances over the possible atoms have the answer sets of the program.
 //!
 //! Trusted: that a program lacks an answer is shown on these instances.
 
@@ -88,8 +88,8 @@ impl GroundProgram {
         while since != Some(self.atoms.len()) {
             let atom_count = self.atoms.len();
             for schema in &stratum.rules {
-                // An aggregate or a condition over the stratum is not complete yet. Its rule is ground anew in
-                // each round, and nothing is known of the instances.
+                // An aggregate or a condition over the stratum is not complete yet. Its rule is ground anew
+                // in each round, and nothing is known of the instances.
                 let is_growing = stratum.is_quantified_by(schema);
                 let since = since.filter(|_| !is_growing);
                 for instance in self.instantiate(schema, since, stratum.predicates, constants, budget)? {

@@ -153,8 +153,8 @@ impl<'b> Circuit<'b> {
         Err(EvaluationError::Overflow)
     }
 
-    /// Like [`Self::solve`], but any number of conflicts may be had, and `turn` pays for the propagations. That
-    /// suits a circuit that outlives each turn.
+    /// Like [`Self::solve`], but any number of conflicts may be had, and `turn` pays for the propagations.
+    /// That suits a circuit that outlives each turn.
     pub(crate) fn solve_within(&mut self, assumptions: &[Lit], turn: &Budget) -> Result<bool, Exhausted> {
         let mut conflicts = FIRST_SLICE_CONFLICTS;
         loop {

@@ -83,8 +83,8 @@ struct BranchAndBound<'s> {
 }
 
 impl BranchAndBound<'_> {
-    /// Returns the cheapest hitting set that has all `chosen` items and no `excluded` one, and costs less than
-    /// `bound`.
+    /// Returns the cheapest hitting set that has all `chosen` items and no `excluded` one, and costs less
+    /// than `bound`.
     fn extend(
         &self,
         chosen: Vec<usize>,

@@ -232,7 +232,9 @@ impl Relation {
         let Some(target) = other.columns.first().filter(|_| other.atom != self.atom) else {
             return Vec::new();
         };
-        let is_domain = |relation: &&Relation| matches!(&relation.columns[..], [only] if only.type_number == target.type_number);
+        let types =
+            |relation: &Relation| relation.columns.iter().map(|column| column.type_number).collect_vec();
+        let is_domain = |relation: &&Relation| types(relation) == [target.type_number];
         let kind = match (self.columns.len(), other.columns.len()) {
             (2.., 1) if all.iter().filter(is_domain).count() == 1 => Kind::InDomain,
             (2.., 1) => Kind::InUnary,
@@ -242,8 +244,6 @@ impl Relation {
         let text =
             |column| format!(":- {}, not {}.", self.projection(column, "X"), other.projection(target, "X"));
         let mut texts = alike.map(|column| (kind, text(column))).collect_vec();
-        let types =
-            |relation: &Relation| relation.columns.iter().map(|column| column.type_number).collect_vec();
         if self.columns.len() > 1 && types(self) == types(other) {
             texts.push((Kind::Inclusion, format!(":- {}, not {}.", self.atom, other.atom)));
         }

@@ -1,7 +1,8 @@
-//! Sorts the argument positions of the predicates into types, by the variables that the rules share among them.
+//! Sorts the argument positions of the predicates into types, by the variables that the rules share among
+//! them.
 //!
-//! `:- edge(X,Y), color(X,C), color(Y,C).` puts both columns of `edge` and the first of `color` into one type.
-//! A type is *numeric* if some rule computes with it.
+//! `:- edge(X,Y), color(X,C), color(Y,C).` puts both columns of `edge` and the first of `color` into one
+//! type. A type is *numeric* if some rule computes with it.
 
 use petgraph::unionfind::UnionFind;
 
@@ -113,8 +114,8 @@ impl Types {
     }
 }
 
-/// Visits each variable of the atom with its position. The first variable of an operation such as `T-1` has the
-/// position of that operation.
+/// Visits each variable of the atom with its position. The first variable of an operation such as `T-1` has
+/// the position of that operation.
 fn visit_positions(atom: &Atom, visit: &mut impl FnMut(Position, &Name)) {
     fn descend(terms: &[Term], position: &mut Position, visit: &mut impl FnMut(Position, &Name)) {
         for (index, term) in terms.iter().enumerate() {

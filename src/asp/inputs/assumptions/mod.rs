@@ -1,8 +1,8 @@
 //! Assumptions that nobody wrote down: finds constraints on instances under which the two sides agree.
 //!
 //! This is abduction by implicit hitting sets. Each witness breaks some of the `candidates`, and one of those
-//! has to be assumed. The cheapest set that does so for all witnesses so far is searched for a further witness,
-//! and if it has none, for a proof.
+//! has to be assumed. The cheapest set that does so for all witnesses so far is searched for a further
+//! witness, and if it has none, for a proof.
 //!
 //! Nothing here is trusted: the assumptions that it returns are premises of two derivations.
 
@@ -138,7 +138,8 @@ impl<'p> Abduction<'_, 'p> {
         let modules = self.with_assumed(chosen);
         for round in 0..=self.round {
             let broken = self.refuter.find_broken(round, &modules, &all, &self.budget);
-            // A set that has passed the first round is worth a proof, even if the steps for witnesses are gone.
+            // A set that has passed the first round is worth a proof, even if the steps for witnesses are
+            // gone.
             if let Some(broken) = if round == 0 { broken? } else { unless_out_of_steps(broken)?.flatten() } {
                 return Ok(Trial::Refuted(broken));
             }

@@ -1,7 +1,8 @@
 //! The step that the target's answer set costs no more than the source's, where their tuples differ.
 //!
-//! Either the tuples of the two sides are paired one to one. Or the cost at each priority is taken as a `#sum`
-//! over its tuples, and the goal is a constraint with two sums, which the prover compares by the laws of aggregates:
+//! Either the tuples of the two sides are paired one to one. Or the cost at each priority is taken as a
+//! `#sum` over its tuples, and the goal is a constraint with two sums, which the prover compares by the laws
+//! of aggregates:
 //!
 //! ```text
 //! :~ late(T,M). [M,T]   against   :~ late(T,M). [M,job,T]
@@ -47,9 +48,9 @@ impl Derivation<'_> {
         Ok(true)
     }
 
-    /// Proves that the costs are equal, since the `matches` pair the tuples of the source one to one with those
-    /// of the target, at the same weight and priority. A match is two terms, whose variables say which tuples
-    /// belong together: `(T,R)` and `(job,T)`. Tuples of weight zero need no partner.
+    /// Proves that the costs are equal, since the `matches` pair the tuples of the source one to one with
+    /// those of the target, at the same weight and priority. A match is two terms, whose variables say which
+    /// tuples belong together: `(T,R)` and `(job,T)`. Tuples of weight zero need no partner.
     pub(in crate::asp::inputs) fn prove_costs_by_bijection(
         &mut self,
         matches: &[[Term; 2]],
@@ -113,7 +114,8 @@ impl Derivation<'_> {
             let [weight, priority, Term::Function(_, rest)] = &head.atoms().first()?.arguments[..] else {
                 return None;
             };
-            // A condition cannot have an aggregate. The head stands for such a body, if its terms have one value.
+            // A condition cannot have an aggregate. The head stands for such a body, if its terms have one
+            // value.
             let literals: Option<Vec<_>> =
                 rule.body.iter().map(|conjunct| conjunct.literal().cloned()).collect();
             let condition =

@@ -166,8 +166,8 @@ fn with_first_atom_in(lemma: &Rule, part: &str) -> Rule {
     result
 }
 
-/// Returns the sentence that the lemma holds of each true atom that has this support. `claim` is the lemma, with
-/// a predicate of its own for that atom.
+/// Returns the sentence that the lemma holds of each true atom that has this support. `claim` is the lemma,
+/// with a predicate of its own for that atom.
 fn step(support: &Support, claim: &Formula) -> Formula {
     let marker: Predicate = qualified(STEP, &support.predicate);
     let marker = symbol_of(&marker, World::There);

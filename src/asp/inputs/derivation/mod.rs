@@ -8,7 +8,7 @@
 //!
 //! | Step | What the checker tests | What follows |
 //! |---|---|---|
-//! | `copy` | The rules are those of some predicates of the source. | They have those values, and are stable. |
+//! | `copy` | The rules are those of predicates of the source. | They have those values, and are stable. |
 //! | `define` | The rules are normal and monotone. | They have their least fixpoint as their value. |
 //! | `guess` | The definition is safe, and reads only what has a value. | It has that value. |
 //! | `identify` | Two predicates have been proved equal. | One is written for the other. |

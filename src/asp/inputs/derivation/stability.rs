@@ -8,8 +8,8 @@
 //! { p(Y) } :- p(X), e(X,Y), not q(Y).     gives     derived.p(X) ∧ e(X,Y) ∧ ¬q(Y) ∧ p(Y) → derived.p(Y)
 //! ```
 //!
-//! Without positive recursion that goal is the completion (Fages). A disjunction is shifted: it derives an atom
-//! only if its other atoms are false. That loses proofs only where there is a head cycle.
+//! Without positive recursion that goal is the completion (Fages). A disjunction is shifted: it derives an
+//! atom only if its other atoms are false. That loses proofs only where there is a head cycle.
 //!
 //! Trusted: a guess is taken to be stable once these goals hold.
 
@@ -80,8 +80,8 @@ impl Derivation<'_> {
     /// with the member that it derives.
     fn closures(&self, rule: &Rule, members: &[Predicate]) -> Option<Vec<(Predicate, Encoding)>> {
         let mut reduct = reading_parts(rule, members, DERIVED)?;
-        // Aggregates are told apart by their predicates, so a body is translated before it is encoded. The head
-        // is translated afterwards, since two of its predicates may have one image.
+        // Aggregates are told apart by their predicates, so a body is translated before it is encoded. The
+        // head is translated afterwards, since two of its predicates may have one image.
         reduct.body =
             reduct.body.into_iter().map(|conjunct| self.translate(conjunct)).collect::<Option<_>>()?;
         let encoded = supports(&reduct, &self.pair.constants)?;
@@ -124,8 +124,8 @@ impl Derivation<'_> {
 /// Returns a rule whose body and conditions hold exactly where the rule's hold in the world here of
 /// here-and-there, if that world has only the part `part.p` of each of the `members` `p`.
 ///
-/// An atom without `not` is read in the part. A conditional literal or an aggregate must hold both of the part
-/// and of the whole. That cannot be written if it has a bound with several values.
+/// An atom without `not` is read in the part. A conditional literal or an aggregate must hold both of the
+/// part and of the whole. That cannot be written if it has a bound with several values.
 pub(super) fn reading_parts(rule: &Rule, members: &[Predicate], part: &str) -> Option<Rule> {
     let mut read_part = |literal: &mut Literal| {
         if literal.sign == Sign::Plain {

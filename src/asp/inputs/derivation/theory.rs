@@ -43,8 +43,8 @@ pub(super) struct Theory<'t> {
     constants: &'t Constants,
     setting: &'t Setting<'t>,
     premises: Vec<Premise>,
-    /// The predicates that premises may mention. Each is finite. One that is *complete* has all the rules that
-    /// derive it here, and the answer set is stable for them.
+    /// The predicates that premises may mention. Each is finite. One that is *complete* has all the rules
+    /// that derive it here, and the answer set is stable for them.
     predicates: Map<Predicate, Option<Vec<Arc<Rule>>>>,
     graph: PremiseGraph,
     index: PremiseIndex,
@@ -126,8 +126,8 @@ impl<'t> Theory<'t> {
         self.premises.push(premise);
     }
 
-    /// Whether there is a checked proof of the goal from the premises and the `hypotheses`. `caption` says what
-    /// the goal is, for a picture of the proof.
+    /// Whether there is a checked proof of the goal from the premises and the `hypotheses`. `caption` says
+    /// what the goal is, for a picture of the proof.
     pub(super) fn proves(
         &mut self,
         goal: &Encoding,

@@ -1,7 +1,8 @@
-//! Finds the predicates of the source that may have the rules of a component of the target, under other names.
+//! Finds the predicates of the source that may have the rules of a component of the target, under other
+//! names.
 //!
-//! The source's components are indexed by a hash of what renaming leaves alone: their constants, their sizes and
-//! the predicates that they read from below.
+//! The source's components are indexed by a hash of what renaming leaves alone: their constants, their sizes
+//! and the predicates that they read from below.
 
 use std::hash::{BuildHasher, Hash};
 

@@ -89,7 +89,8 @@ impl GuessForms<'_> {
         domains
     }
 
-    /// Returns, for each way to pair the heads with patterns of the source, rules such as `red(X) :- paint(X,red).`
+    /// Returns, for each way to pair the heads with patterns of the source, rules such as
+    /// `red(X) :- paint(X,red).`
     fn reworded(&self, domains: &[Rule]) -> impl Iterator<Item = Vec<Rule>> {
         let mut theirs = patterns(self.source);
         theirs.retain(|pattern| self.undetermined.contains(&pattern.predicate()));

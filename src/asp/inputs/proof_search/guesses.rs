@@ -1,4 +1,5 @@
-//! Finds values for the predicates that the target guesses, such that each sample becomes an answer set of it.
+//! Finds values for the predicates that the target guesses, such that each sample becomes an answer set of
+//! it.
 //!
 //! An output has the source's value, and any other predicate one of the `guess_forms`.
 //! The search backjumps: a sample that fails blames only the guesses on which the failing rule depends.
@@ -112,7 +113,8 @@ impl<'s> GuessSearch<'s> {
         Ok(Err(blamed))
     }
 
-    /// Extends each sample by the chosen guesses. One that fails moves to the front, as it may well fail again.
+    /// Extends each sample by the chosen guesses. One that fails moves to the front, as it may well fail
+    /// again.
     fn test(&mut self) -> Result<Outcome, Exhausted> {
         let mut extended = Vec::new();
         for index in 0..self.samples.len() {

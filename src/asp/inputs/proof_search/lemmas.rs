@@ -91,8 +91,8 @@ pub(super) fn conjectures(
     Ok(miner.found.into_iter().sorted_by_key(|rule| rule.body.len()).take(MAX_CONJECTURES).collect())
 }
 
-/// Returns, for each argument of the predicate, the constraints that the first argument determines it, and that
-/// all the others do.
+/// Returns, for each argument of the predicate, the constraints that the first argument determines it, and
+/// that all the others do.
 pub(super) fn keys(predicate: &Predicate) -> Vec<Rule> {
     let literal = |variables: Vec<usize>| Pattern { predicate, variables }.to_literal(Sign::Plain);
     let arity = predicate.arity.min(MAX_PERMUTED_ARITY + 1);
@@ -121,8 +121,8 @@ impl Pattern<'_> {
 }
 
 impl<'m> Miner<'m> {
-    /// Returns the atoms of a predicate by which a body may grow. Each argument is another of the old variables,
-    /// or the next new one. A second atom with several arguments shares a variable with the first.
+    /// Returns the atoms of a predicate by which a body may grow. Each argument is another of the old
+    /// variables, or the next new one. A second atom with several arguments shares a variable with the first.
     fn next_atoms(&self, body: &Body, predicate: &'m Predicate) -> Vec<Pattern<'m>> {
         let old_count = body.variable_count;
         let is_joined = |variables: &Vec<usize>| {

@@ -3,8 +3,9 @@
 //!
 //! The `sweep` goes up through the target's components and gives each a value. Most are `copies` of the
 //! source's. The others are taken apart into `steps`, and what the rules do not determine needs one of the
-//! `guesses`. The goals that this leaves go to the `tactics`, which may call for further `lemmas`. From the
-//! second round on, `samples` of the source's answer sets suggest all of these, and refute most wrong ones.
+//! `guesses`. What the rules do determine may allow an `identification` with a predicate of the source. The
+//! goals that this leaves go to the `tactics`, which may call for further `lemmas`. From the second round on,
+//! `samples` of the source's answer sets suggest all of these, and refute most wrong ones.
 //!
 //! Nothing here is trusted, since each step is one that `derivation` checks.
 
@@ -12,6 +13,7 @@ mod copies;
 mod cost_tuples;
 mod guess_forms;
 mod guesses;
+mod identification;
 mod lemmas;
 mod neighbourhood;
 mod samples;
@@ -31,7 +33,7 @@ use crate::asp::entail::Effort::{Counting, Quick, Thorough};
 use crate::base::effort::{
     CONJECTURE_STEPS, DERIVATION_STEPS_PER_RULE, SEARCHES_PER_DERIVATION, SEARCHES_PER_FIRST_DERIVATION,
 };
-use crate::base::{Budget, Exhausted, steps_in_round, unless_out_of_steps};
+use crate::base::{Budget, Exhausted, steps_in_round};
 use crate::engine::interpolate::Side;
 
 /// A derivation that the checker has accepted.
@@ -90,6 +92,8 @@ pub(super) fn prove<'p>(
         };
         Sweep::new(pair, derivation, &samples, round, turn).run(&mut subject)
     };
-    let proof = unless_out_of_steps(budget.share(steps, search)).ok().flatten().flatten().flatten();
-    proof.ok_or(Leftover { target: source.other(), subject })
+    match budget.share(steps, search) {
+        Ok(Some(Some(proof))) => Ok(proof),
+        _ => Err(Leftover { target: source.other(), subject }),
+    }
 }

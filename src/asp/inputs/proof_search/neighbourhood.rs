@@ -1,4 +1,5 @@
-//! The predicates near a goal, and what their rules are like. That decides which tactics and lemmas are tried.
+//! The predicates near a goal, and what their rules are like. That decides which tactics and lemmas are
+//! tried.
 
 use itertools::Itertools;
 
@@ -41,8 +42,8 @@ impl<'t> Tactics<'t> {
         Vocabulary { has_order: self.has_order(&predicates), predicates, recursive, constants }
     }
 
-    /// Returns the predicates of the goal, and then those on which they depend, the nearest first. Then come the
-    /// recursions of the source that read these.
+    /// Returns the predicates of the goal, and then those on which they depend, the nearest first. Then come
+    /// the recursions of the source that read these.
     pub(super) fn predicates_near(&self, goal: &Rule) -> Set<Predicate> {
         let read_by = |predicate: &Predicate| {
             let definition = self.derivation.definition(predicate).unwrap_or_default();

@@ -1,4 +1,5 @@
-//! Answer sets of the source on small instances, each extended by the values that the target's predicates get.
+//! Answer sets of the source on small instances, each extended by the values that the target's predicates
+//! get.
 //!
 //! A conjecture that a sample violates needs no attempt at a proof, and one that none violates is worth one.
 
@@ -49,8 +50,8 @@ impl Sample {
 }
 
 impl Samples {
-    /// Finds guesses under which the answer sets of `source` are the target's too. If there are none, the error
-    /// has a predicate of the target that lacks one, if any does.
+    /// Finds guesses under which the answer sets of `source` are the target's too. If there are none, the
+    /// error has a predicate of the target that lacks one, if any does.
     pub(super) fn with_guesses(
         pair: &Pair,
         source: Side,

@@ -1,7 +1,7 @@
 //! Takes a component of the target apart into predicates to guess, and predicates that those determine.
 //!
-//! Of `p :- not q. q :- not p.` one predicate is guessed, and the other then has a definition. The guessed one
-//! is an output if possible, since the source says what that must be.
+//! Of `p :- not q. q :- not p.` one predicate is guessed, and the other then has a definition. The guessed
+//! one is an output if possible, since the source says what that must be.
 
 use itertools::Itertools;
 

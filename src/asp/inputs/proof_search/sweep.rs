@@ -3,42 +3,36 @@
 //! Wherever a predicate of the target is proved equal to one of the source, that one is written for it. The
 //! components above it are then copies again, so an edit costs only the goals near it.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 
 use super::Proof;
 use super::copies::Originals;
 use super::cost_tuples::matchings;
-use super::guess_forms::images;
 use super::guesses::rules_of;
 use super::samples::Samples;
 use super::steps::{Step, steps};
 use super::tactics::Tactics;
-use super::unfold::positive_atoms;
-use crate::asp::inputs::derivation::{Derivation, Guess, Image, Subject, inclusion};
+use crate::asp::inputs::derivation::{Derivation, Guess, Image, Subject};
 use crate::asp::inputs::module::{Component, bare_name};
 use crate::asp::inputs::pair::Pair;
-use crate::asp::inputs::patterns::{alignments, is_most_general, patterns};
-use crate::asp::syntax::{Atom, Literal, Predicate, Rule, Sign, most_general_atom};
-use crate::base::effort::MAX_IMAGE_CANDIDATES;
+use crate::asp::syntax::{Atom, Predicate, most_general_atom};
 use crate::base::{Budget, Exhausted, Set};
 
 type Result<T> = std::result::Result<T, Exhausted>;
 
 /// One attempt at a derivation.
 pub(super) struct Sweep<'s> {
-    pair: &'s Pair<'s>,
-    tactics: Tactics<'s>,
+    pub(super) pair: &'s Pair<'s>,
+    pub(super) tactics: Tactics<'s>,
     /// The index of the source's components, once a component is no copy of its namesakes.
-    originals: Option<Originals>,
+    pub(super) originals: Option<Originals>,
     /// The patterns of the source and of the target, once a predicate is no other one under a new name.
-    patterns: Option<[Set<Atom>; 2]>,
+    pub(super) patterns: Option<[Set<Atom>; 2]>,
     /// The predicates of the source that have a copy.
     copied: Set<Predicate>,
     /// What is being worked on.
-    subject: Option<Subject>,
-    explanation: Vec<String>,
+    pub(super) subject: Option<Subject>,
+    pub(super) explanation: Vec<String>,
 }
 
 impl<'s> Sweep<'s> {
@@ -171,12 +165,7 @@ impl<'s> Sweep<'s> {
     /// Gives the predicate the value that the samples suggest, or else that of its namesake.
     fn guess(&mut self, predicate: &Predicate) -> bool {
         self.subject = Some(Subject::Value(predicate.clone()));
-        let namesake = self
-            .tactics
-            .derivation
-            .source
-            .namesake(predicate)
-            .map(|namesake| Guess::Same(Image::of(namesake)));
+        let namesake = self.tactics.derivation.source.namesake(predicate).map(Image::of).map(Guess::Same);
         let Some(guess) = self.tactics.samples.guesses.get(predicate).cloned().or(namesake) else {
             return false;
         };
@@ -187,127 +176,11 @@ impl<'s> Sweep<'s> {
             Guess::Rules(rules) if rules.is_empty() => {
                 self.explanation.push(format!("{} is left empty", most_general_atom(predicate)))
             }
-            Guess::Rules(_) => self
-                .explanation
-                .extend(rules_of(predicate, &guess).iter().map(|rule| format!("chosen so: {rule}"))),
+            Guess::Rules(_) => self.explanation.extend(
+                rules_of(predicate, &guess).iter().map(|rule| format!("the choice is made by {rule}")),
+            ),
         }
         self.tactics.derivation.guess(predicate, &guess)
-    }
-
-    /// Proves what it can of how the predicates, which are defined together, lie to those of the source. Fails
-    /// if an output is not proved equal to the source's.
-    fn identify(&mut self, defined: &[Predicate]) -> Result<bool> {
-        let candidates = defined.iter().map(|predicate| self.image_candidates(predicate)).collect_vec();
-        let mut companions: Vec<Rule> = Vec::new();
-        for (predicate, images) in defined.iter().zip(&candidates) {
-            for inclusion in images.first().into_iter().flat_map(|image| image.inclusions(predicate)) {
-                if !self.tactics.samples.refute(&inclusion, self.tactics.budget)? {
-                    companions.push(inclusion);
-                }
-            }
-        }
-        for (predicate, images) in defined.iter().zip(&candidates) {
-            let is_output = self.pair.is_output(predicate);
-            self.subject = Some(if is_output {
-                Subject::Output(predicate.clone())
-            } else {
-                Subject::Value(predicate.clone())
-            });
-            let mut is_identified = false;
-            for image in images {
-                is_identified = is_identified || self.identify_with(predicate, image, &companions)?;
-            }
-            if is_output && !is_identified {
-                return Ok(false);
-            }
-            if !is_identified && self.tactics.samples.show(predicate) {
-                self.relate_patterns(predicate)?;
-            }
-        }
-        Ok(true)
-    }
-
-    /// Proves that some atoms of the predicate are those of the source in another form, as `holds(on(B,L),T)`
-    /// may be `on(B,L,T)`.
-    fn relate_patterns(&mut self, predicate: &Predicate) -> Result<()> {
-        let Tactics { derivation, samples, budget, .. } = &self.tactics;
-        let [theirs, own] =
-            self.patterns.get_or_insert_with(|| [derivation.source, derivation.target].map(patterns));
-        let mut equivalences = Vec::new();
-        for pattern in own.iter().filter(|pattern| pattern.predicate() == *predicate) {
-            let is_inhabited = samples
-                .refute(&Rule::from_literals([], [Literal::atom(Sign::Plain, pattern.clone())]), budget)?;
-            let others = theirs
-                .iter()
-                .filter(|other| is_inhabited && !(is_most_general(pattern) && is_most_general(other)));
-            for other in others.flat_map(|other| alignments(pattern, other)) {
-                let inclusions =
-                    [inclusion(pattern.clone(), other.clone()), inclusion(other.clone(), pattern.clone())];
-                if !samples.refute(&inclusions[0], budget)? && !samples.refute(&inclusions[1], budget)? {
-                    equivalences.push((format!("{pattern} is {other}, as is proved"), inclusions));
-                    break;
-                }
-            }
-        }
-        let companions = equivalences.iter().flat_map(|(_, inclusions)| inclusions.clone()).collect_vec();
-        for (line, [within, around]) in equivalences {
-            if self.tactics.try_simply(&within, &companions)?
-                & self.tactics.try_simply(&around, &companions)?
-            {
-                self.explanation.push(line);
-            }
-        }
-        Ok(())
-    }
-
-    fn identify_with(&mut self, predicate: &Predicate, image: &Image, companions: &[Rule]) -> Result<bool> {
-        let samples = self.tactics.samples;
-        let is_output = self.pair.is_output(predicate);
-        let is_likely = is_output || samples.show(predicate) && samples.are_equal(predicate, image);
-        for inclusion in image.inclusions(predicate) {
-            let is_proved = self.tactics.try_simply(&inclusion, companions)?
-                || is_likely && self.tactics.try_hard(&inclusion, companions)?;
-            if is_output && !is_proved {
-                return Ok(false);
-            }
-        }
-        let is_identified = self.tactics.derivation.identify(predicate, image);
-        if is_identified {
-            self.explain(predicate, image, "as is proved");
-        }
-        Ok(is_identified)
-    }
-
-    /// Returns the predicates of the source and the inputs that may be equal to one of the target.
-    fn image_candidates(&self, predicate: &Predicate) -> Vec<Image> {
-        let Tactics { derivation, samples, .. } = &self.tactics;
-        let namesake = derivation.source.namesake(predicate).map(Image::of);
-        let has_found = namesake.as_ref().is_some_and(|namesake| samples.are_equal(predicate, namesake));
-        if has_found || self.pair.is_output(predicate) {
-            return Vec::from_iter(namesake);
-        }
-        if !samples.show(predicate) {
-            // Without samples to go by, the rules may suggest one.
-            let component = derivation
-                .target
-                .component_index(predicate)
-                .map(|index| &derivation.target.components[index]);
-            let alike = self
-                .originals
-                .iter()
-                .zip(component)
-                .flat_map(|(originals, component)| originals.candidates(derivation, component));
-            let alike = alike.filter_map(|originals| originals.iter().exactly_one().ok().map(Image::of));
-            let alias = derivation.definition(predicate).and_then(alias);
-            let candidates =
-                alias.into_iter().chain(namesake).chain(alike).filter(|image| image.fits(predicate));
-            return candidates.dedup().take(MAX_IMAGE_CANDIDATES).collect();
-        }
-        let others = derivation.source.definitions.keys().chain(&self.pair.inputs);
-        let equal = others
-            .flat_map(|other| images(other, predicate.arity))
-            .filter(|image| samples.are_equal(predicate, image));
-        equal.take(MAX_IMAGE_CANDIDATES).chain(namesake).collect()
     }
 
     /// Proves the open goals, of which one may need another.
@@ -323,7 +196,8 @@ impl<'s> Sweep<'s> {
             for goal in &goals {
                 self.subject = Some(goal.subject.clone());
                 if !self.tactics.try_simply(&goal.rule, &companions)? {
-                    // In the first round the goal may well be false, and the search for a witness should go first.
+                    // In the first round the goal may well be false, and the search for a witness should go
+                    // first.
                     if !self.tactics.may_try_hard() {
                         return Ok(false);
                     }
@@ -339,20 +213,10 @@ impl<'s> Sweep<'s> {
     }
 
     /// Notes what stands for a predicate of the target.
-    fn explain(&mut self, predicate: &Predicate, image: &Image, reason: &str) {
+    pub(super) fn explain(&mut self, predicate: &Predicate, image: &Image, reason: &str) {
         if self.pair.setting.is_explained {
             let atom = most_general_atom(predicate);
             self.explanation.push(format!("{atom} is {}, {reason}", image.apply(&atom)));
         }
     }
-}
-
-/// Returns the `q` of a definition that only says `p(X,Y) :- q(Y,X).`
-fn alias(definition: &[Arc<Rule>]) -> Option<Image> {
-    let rule = definition.iter().exactly_one().ok()?;
-    let (_, read) = positive_atoms(rule).exactly_one().ok().filter(|_| rule.body.len() == 1)?;
-    let head = rule.single_head()?.atoms().first()?;
-    let position_of = |argument| head.arguments.iter().position(|other| other == argument);
-    let order = read.arguments.iter().map(position_of).collect::<Option<_>>()?;
-    Some(Image { predicate: read.predicate(), order }).filter(|image| image.fits(&head.predicate()))
 }

@@ -19,7 +19,9 @@ use super::unfold::{
     unfold, with_named_variables,
 };
 use crate::asp::inputs::derivation::{Derivation, Extremum, Induction, Strategy, first_atom};
-use crate::asp::syntax::{Literal, Predicate, Rule, Sign, global_variables, most_general_atom, predicates};
+use crate::asp::syntax::{
+    Atom, Literal, Predicate, Rule, Sign, global_variables, most_general_atom, predicates,
+};
 use crate::base::effort::{MAX_CASES, MAX_ORDER_VARIABLES, MAX_TACTIC_DEPTH};
 use crate::base::{Budget, Exhausted, Map, Name, Set};
 
@@ -126,19 +128,11 @@ impl<'t> Tactics<'t> {
             let lemma = starting_at(constraint, position);
             let is_on_member =
                 |other: &&Rule| first_atom(other).is_some_and(|atom| members.contains(&atom.predicate()));
-            let mut lemmas = vec![lemma.clone()];
+            let mut lemmas = vec![lemma];
             lemmas.extend(
                 companions.iter().filter(is_on_member).filter(|other| !self.derivation.holds(other)).cloned(),
             );
-            // What the lemma needs of the other members of its recursion can be read off its cases.
-            for case in self.cases(&lemma).unwrap_or_default() {
-                let is_uncovered = |predicate: Predicate| {
-                    members.contains(&predicate)
-                        && !lemmas.iter().filter_map(first_atom).any(|atom| atom.predicate() == predicate)
-                };
-                let uncovered = positive_atoms(&case).find(|(_, atom)| is_uncovered(atom.predicate()));
-                lemmas.extend(uncovered.map(|(position, _)| starting_at(&case, position)));
-            }
+            self.add_lemmas_on(members, &mut lemmas);
             if self.induct(lemmas.into_iter().unique().collect(), 1)? {
                 return Ok(true);
             }
@@ -146,8 +140,33 @@ impl<'t> Tactics<'t> {
         Ok(false)
     }
 
-    /// Proves the greatest inductive subset of the lemmas (Flanagan and Leino's Houdini), unless that lacks one
-    /// of the first `needed` ones, or is empty.
+    /// Adds what the lemmas need of the other `members` of their recursion, which can be read off their
+    /// cases.
+    fn add_lemmas_on(&self, members: &[Predicate], lemmas: &mut Vec<Rule>) {
+        let subject = |lemma: &Rule| first_atom(lemma).map(Atom::predicate);
+        let mut covered: Set<_> = lemmas.iter().filter_map(subject).collect();
+        let mut newest = lemmas[..1].to_vec();
+        while !newest.is_empty() && lemmas.len() < MAX_CASES {
+            let on_other_member = |case: Rule| {
+                let is_uncovered =
+                    |atom: &Atom| members.contains(&atom.predicate()) && !covered.contains(&atom.predicate());
+                positive_atoms(&case)
+                    .find(|(_, atom)| is_uncovered(atom))
+                    .map(|(position, _)| starting_at(&case, position))
+            };
+            newest = newest
+                .iter()
+                .filter_map(|lemma| self.cases(lemma))
+                .flatten()
+                .filter_map(on_other_member)
+                .collect();
+            covered.extend(newest.iter().filter_map(subject));
+            lemmas.extend_from_slice(&newest);
+        }
+    }
+
+    /// Proves the greatest inductive subset of the lemmas (Flanagan and Leino's Houdini), unless that lacks
+    /// one of the first `needed` ones, or is empty.
     fn induct(&mut self, mut lemmas: Vec<Rule>, needed: usize) -> Result<bool> {
         while !lemmas.is_empty() {
             match self.derivation.induct(&lemmas, self.strategy, self.budget)? {
@@ -286,7 +305,8 @@ impl<'t> Tactics<'t> {
         Ok(is_new && self.induct(open, 0)? && self.establish(goal, companions, 0)?)
     }
 
-    /// Returns whether the conjecture has become a lemma or follows without one, or `None` if it has no proof.
+    /// Returns whether the conjecture has become a lemma or follows without one, or `None` if it has no
+    /// proof.
     fn prove_conjecture(&mut self, conjecture: &Rule) -> Result<Option<bool>> {
         let usual = std::mem::replace(&mut self.strategy, super::CONJECTURE_STRATEGY);
         let mut attempt = || -> Result<Option<bool>> {

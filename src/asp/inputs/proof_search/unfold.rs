@@ -59,8 +59,8 @@ pub(super) fn starting_at(constraint: &Rule, position: usize) -> Rule {
     result
 }
 
-/// Returns the constraint once for each head in the `definition` of its first atom, with the body of that head
-/// in place of the atom.
+/// Returns the constraint once for each head in the `definition` of its first atom, with the body of that
+/// head in place of the atom.
 pub(super) fn unfold(constraint: &Rule, atom: &Atom, definition: &[Arc<Rule>]) -> Vec<Rule> {
     let mut cases = Vec::new();
     for rule in definition {
@@ -71,7 +71,8 @@ pub(super) fn unfold(constraint: &Rule, atom: &Atom, definition: &[Arc<Rule>]) -
             for head in literal.atoms().iter().filter(|head| head.predicate() == atom.predicate()) {
                 let mut case = Rule { body: rule.body.clone(), ..constraint.clone() };
                 case.body.extend(condition.iter().cloned().map(Conjunct::Literal));
-                case.body.extend_from_slice(&constraint.body[1..]);
+                // The body of a choice does not say that the atom is true, so there the atom stays.
+                case.body.extend_from_slice(&constraint.body[usize::from(rule.single_head().is_some())..]);
                 cases.push(equate(
                     case,
                     atom.arguments.iter().cloned().zip(head.arguments.iter().cloned()).collect(),
@@ -126,8 +127,8 @@ pub(super) fn closure_conditions(inclusion: &Rule, definition: &[Arc<Rule>]) -> 
 }
 
 /// For a rule that rules out some of its instances, returns the constraints that one is left, each with the
-/// variable in which it may differ. For `next(X,Y) :- d(X), d(Y), X < Y, not between(X,Y).` the one for `Y` is
-/// `:- d(X), d(Y), X < Y, not next(X,_).`
+/// variable in which it may differ. For `next(X,Y) :- d(X), d(Y), X < Y, not between(X,Y).` the one for `Y`
+/// is `:- d(X), d(Y), X < Y, not next(X,_).`
 pub(super) fn existence_conditions(rule: &Rule) -> Vec<(Rule, Name)> {
     let is_positive = |literal: &&Literal| literal.sign == Sign::Plain;
     let positive = rule.body.iter().filter_map(Conjunct::literal).filter(is_positive).cloned().collect_vec();

@@ -23,7 +23,8 @@ pub(super) fn may_have_head_cycle(module: &Module) -> bool {
     heads.any(|head| module.positive_component(&head).is_some_and(|component| component.is_recursive))
 }
 
-/// Draws some of the pool's facts. If the sides differ on those, drops each fact that the difference can spare.
+/// Draws some of the pool's facts. If the sides differ on those, drops each fact that the difference can
+/// spare.
 pub(super) fn find_difference(
     pair: &Pair,
     pool: &Instance,

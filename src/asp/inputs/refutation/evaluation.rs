@@ -1,8 +1,8 @@
 //! Evaluates a ground program in a circuit, from its inputs and from guesses for some of its atoms.
 //!
-//! The atoms are derived in the order of their dependencies, and a positive cycle is unrolled. An atom that is
-//! read before it is derived, as in a choice or a cycle through `not`, is *guessed*. The result is an answer
-//! set if each guess comes true and all instances hold.
+//! The atoms are derived in the order of their dependencies, and a positive cycle is unrolled. An atom that
+//! is read before it is derived, as in a choice or a cycle through `not`, is *guessed*. The result is an
+//! answer set if each guess comes true and all instances hold.
 //!
 //! ```text
 //! { a } :- e.   b :- not a.   :- b, f.        a = guess,  b = ¬a,  valid if (a → e) ∧ ¬(b ∧ f)
@@ -50,7 +50,8 @@ struct Dependency {
 }
 
 impl OrderedProgram {
-    /// Orders the atoms. Where a cycle leaves a choice, the atoms that pass `is_preferred` are the guessed ones.
+    /// Orders the atoms. Where a cycle leaves a choice, the atoms that pass `is_preferred` are the guessed
+    /// ones.
     pub(super) fn new(ground: GroundProgram, is_preferred: impl Fn(&Fact) -> bool) -> OrderedProgram {
         let count = ground.atoms.len();
         let open_number =
@@ -140,7 +141,8 @@ struct Evaluation<'e, 'b> {
 }
 
 impl Evaluation<'_, '_> {
-    /// Derives the atoms of a positive component, and adds the `conditions` under which their values are right.
+    /// Derives the atoms of a positive component, and adds the `conditions` under which their values are
+    /// right.
     fn derive(&mut self, members: &[usize], conditions: &mut Vec<Lit>) -> Result<()> {
         let falsehood = !self.circuit.truth();
         self.derived_so_far = members.iter().map(|&member| (member, falsehood)).collect();

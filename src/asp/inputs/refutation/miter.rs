@@ -2,8 +2,8 @@
 //!
 //! A difference is an instance and an answer set of one side, the source, such that *no* answer set of the
 //! other, the target, has the same outputs at no greater cost. That "no" is refined by counterexamples: each
-//! target's answer set that spoils a candidate gives a copy of the target, with those guesses, which must fail.
-//! A guess for an output is the source's atom, so without hidden guesses the first copy settles it.
+//! target's answer set that spoils a candidate gives a copy of the target, with those guesses, which must
+//! fail. A guess for an output is the source's atom, so without hidden guesses the first copy settles it.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -277,8 +277,8 @@ impl<'p> Miter<'p> {
         })
     }
 
-    /// Returns a literal that says that these values of the target's atoms are an answer set with the source's
-    /// outputs, at no greater cost.
+    /// Returns a literal that says that these values of the target's atoms are an answer set with the
+    /// source's outputs, at no greater cost.
     fn matches(&mut self, source: Side, literals: &[Lit], is_answer_set: Lit) -> Lit {
         let [own, target] = [source, source.other()].map(|side| &self.sides[side as usize]);
         let falsehood = !self.circuit.truth();
@@ -306,7 +306,8 @@ pub(super) fn is_satisfiable(module: &Module, pool: &Instance, budget: &Budget) 
     circuit.solve(&[literal])
 }
 
-/// Returns a literal that can be true just if the module has an answer set with the true ones of the `inputs`.
+/// Returns a literal that can be true just if the module has an answer set with the true ones of the
+/// `inputs`.
 fn has_answer_set(
     module: &Module,
     pool: &Instance,

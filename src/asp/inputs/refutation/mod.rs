@@ -1,8 +1,9 @@
 //! The search for an instance on which two modules differ.
 //!
-//! Each round grounds both sides on further `pools` of facts, as a `miter`, and has SAT choose among the facts.
-//! A candidate is made a small and sensible `witness`, and then goes to `confirm`. The miters are kept,
-//! since the search for assumptions asks them again, and the search for a proof draws its samples from them.
+//! Each round grounds both sides on further `pools` of facts, as a `miter`, and has SAT choose among the
+//! facts. A candidate is made a small and sensible `witness`, and then goes to `confirm`. The miters are
+//! kept, since the search for assumptions asks them again, and the search for a proof draws its samples from
+//! them.
 //!
 //! Nothing here is trusted.
 
@@ -55,6 +56,15 @@ struct Entry<'p> {
     is_exhausted: bool,
 }
 
+/// What the search on one pool has come to.
+enum Finding {
+    /// A difference, after the number of preferred assumptions that it breaks.
+    Difference(usize, Difference),
+    Nothing,
+    /// The pool cannot be ground or searched within the steps of the round.
+    TooHard,
+}
+
 impl<'p> Refuter<'p> {
     pub(super) fn new(pair: &'p Pair<'p>) -> Self {
         Refuter { pair, pools: Pools::new(pair), seen: Set::default(), entries: Vec::new(), round_count: 0 }
@@ -87,8 +97,7 @@ impl<'p> Refuter<'p> {
         required: &[&Module],
         preferred: &[&Module],
     ) -> Result<Option<Difference>, Exhausted> {
-        let pair = self.pair;
-        let turn = pair.setting.budget.turn(POOLS_PER_ROUND * self.steps_per_pool(round));
+        let turn = self.pair.setting.budget.turn(POOLS_PER_ROUND * self.steps_per_pool(round));
         let mut queue = self.queue(round)?;
         queue.retain(|&index| !self.entries[index].is_exhausted);
         let mut best: Option<(usize, Difference)> = None;
@@ -100,37 +109,50 @@ impl<'p> Refuter<'p> {
             {
                 continue;
             }
-            let search =
-                |miter: &mut Miter<'p>, turn: &Budget| find_confirmed(pair, miter, required, preferred, turn);
-            let outcome = match self.with_miter(index, round, &turn, search) {
-                Err(_) if best.is_some() => break,
-                outcome => unless_out_of_steps(outcome)?,
-            };
-            let entry = &mut self.entries[index];
-            match outcome {
-                None => break,
-                Some(Some(Some(found))) => {
-                    best = best.into_iter().chain([found]).min_by_key(|(broken, _)| *broken)
+            match self.search_pool(index, round, [required, preferred], &turn) {
+                Ok(Finding::Difference(broken, difference)) => {
+                    best = best.into_iter().chain([(broken, difference)]).min_by_key(|(broken, _)| *broken);
                 }
-                Some(Some(None)) => entry.is_exhausted = true,
-                Some(None) if entry.pool.instance.facts.len() > 1 => {
-                    let thinned = self.pools.thinned(&entry.pool.instance);
+                Ok(Finding::Nothing) => {}
+                Ok(Finding::TooHard) => {
+                    let thinned = self.pools.thinned(&self.entries[index].pool.instance);
                     self.add_pool(thinned, round).into_iter().for_each(|index| queue.push_front(index));
                 }
-                Some(None) => {}
-            }
-            let entry = &mut self.entries[index];
-            if entry.miter.take_if(|miter| miter.gate_count() > MAX_KEPT_GATES).is_some() {
-                entry.due = (!entry.is_exhausted).then_some(round + 1);
+                Err(Exhausted::Time) if best.is_none() => return Err(Exhausted::Time),
+                Err(_) => break,
             }
         }
         match best {
             Some((_, difference)) => Ok(Some(difference)),
-            None if pair.sides.iter().any(enumeration::may_have_head_cycle) => {
+            None if self.pair.sides.iter().any(enumeration::may_have_head_cycle) => {
                 self.enumerate(round, required)
             }
             None => Ok(None),
         }
+    }
+
+    /// Searches one pool, under the required and the preferred assumptions.
+    fn search_pool(
+        &mut self,
+        index: usize,
+        round: usize,
+        [required, preferred]: [&[&Module]; 2],
+        budget: &Budget,
+    ) -> Result<Finding, Exhausted> {
+        let pair = self.pair;
+        let search =
+            |miter: &mut Miter, turn: &Budget| find_confirmed(pair, miter, required, preferred, turn);
+        let finding = match self.with_miter(index, round, budget, search)? {
+            Some(Some((broken, difference))) => Finding::Difference(broken, difference),
+            Some(None) => Finding::Nothing,
+            None => Finding::TooHard,
+        };
+        let entry = &mut self.entries[index];
+        entry.is_exhausted = matches!(finding, Finding::Nothing);
+        if entry.miter.take_if(|miter| miter.gate_count() > MAX_KEPT_GATES).is_some() {
+            entry.due = (!entry.is_exhausted).then_some(round + 1);
+        }
+        Ok(finding)
     }
 
     /// Compares the sides on random instances from the pools up to this round.
@@ -144,10 +166,9 @@ impl<'p> Refuter<'p> {
             let pool = &self.entries[index].pool.instance;
             let search =
                 |turn: &Budget| enumeration::find_difference(self.pair, pool, required, &mut random, turn);
-            match unless_out_of_steps(within(&turn, steps, search))? {
-                Some(Some(Some(difference))) => return Ok(Some(difference)),
-                Some(_) => {}
-                None => break,
+            let Some(outcome) = unless_out_of_steps(within(&turn, steps, search))? else { break };
+            if let Some(difference) = outcome.flatten() {
+                return Ok(Some(difference));
             }
         }
         Ok(None)
@@ -254,8 +275,8 @@ impl<'p> Refuter<'p> {
         Ok(samples.into_iter().collect())
     }
 
-    /// Returns the indices of the pools up to this round, the smallest first. One that was too large to ground
-    /// before comes last.
+    /// Returns the indices of the pools up to this round, the smallest first. One that was too large to
+    /// ground before comes last.
     fn queue(&mut self, last_round: usize) -> Result<VecDeque<usize>, Exhausted> {
         for round in self.round_count..=last_round {
             for pool in self.pools.of_round(round, self.pair.setting.budget)? {
@@ -282,8 +303,8 @@ impl<'p> Refuter<'p> {
         steps_in_round(round + 1) + MITER_STEPS_PER_RULE * self.pair.size() as u64
     }
 
-    /// Runs `work` on the miter of a pool, which is ground first if need be. Returns `None` if either takes more
-    /// than the steps of this round, or cannot be done.
+    /// Runs `work` on the miter of a pool, which is ground first if need be. Returns `None` if either takes
+    /// more than the steps of this round, or cannot be done.
     fn with_miter<T>(
         &mut self,
         index: usize,

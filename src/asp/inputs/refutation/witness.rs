@@ -47,18 +47,8 @@ pub(super) fn find_sensible(
     budget: &Budget,
 ) -> Result<Option<(Candidate, Vec<Lit>)>, EvaluationError> {
     let mut met = miter.meets(required, budget)?;
-    let find = |miter: &mut Miter, met: &[Lit], watched: &[Lit]| match miter.find(
-        Side::Left,
-        met,
-        watched,
-        budget,
-    ) {
-        Ok(None) => miter.find(Side::Right, met, watched, budget),
-        Err(EvaluationError::Overflow) => {
-            miter.find(Side::Right, met, watched, budget)?.map(Some).ok_or(EvaluationError::Overflow)
-        }
-        outcome => outcome,
-    };
+    let find =
+        |miter: &mut Miter, met: &[Lit], watched: &[Lit]| find_on_either_side(miter, met, watched, budget);
     if find(miter, &met, &[])?.is_none() {
         return Ok(None);
     }
@@ -74,6 +64,20 @@ pub(super) fn find_sensible(
         }
     }
     Ok(Some((candidate, met)))
+}
+
+/// Searches with each side as the source. If one of the searches gives up, the other may still succeed.
+fn find_on_either_side(
+    miter: &mut Miter,
+    required: &[Lit],
+    watched: &[Lit],
+    budget: &Budget,
+) -> Result<Option<Candidate>, EvaluationError> {
+    let from_left = miter.find(Side::Left, required, watched, budget);
+    if !matches!(from_left, Ok(None) | Err(EvaluationError::Overflow)) {
+        return from_left;
+    }
+    miter.find(Side::Right, required, watched, budget)?.map_or(from_left, |candidate| Ok(Some(candidate)))
 }
 
 /// Drops facts from the candidate's instance while it stays one. If the steps run out, it stays larger.
