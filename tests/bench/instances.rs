@@ -50,7 +50,7 @@ fn race(sides: &Sides, size: usize, status: i32) -> Option<(Duration, Duration)>
 fn report(what: &str, times: Option<Vec<(Duration, Duration)>>) {
     let Some(times) = times else { return println!("clingo's Python module is missing: {what}") };
     let each = times.iter().map(|(peer, ours)| format!("{ours:.1?} to {peer:.1?}")).join(", ");
-    println!("{:8.2} times clingo's time ({each}): {what}", mean_ratio(times.into_iter()).recip());
+    println!("{:8.3} times clingo's time ({each}): {what}", mean_ratio(times.into_iter()).recip());
 }
 
 pub fn run() {
@@ -68,7 +68,7 @@ pub fn run() {
     let [original, _] = pair(10_000);
     let original = format!("fed0(A) :- source(A).\n{original}");
     let renamed = original.replace("site", "place").replace("idle", "dark");
-    let slipped = renamed.replace("place7(A), not fed7(A)", "place7(A)");
+    let slipped = renamed.replace("place0(A), not fed0(A)", "place0(A)");
     let question =
         format!("equiv a.lp b.lp --output={}", (0..2000).map(|index| format!("use{index}")).join(","));
     beside_parsing("10,000 rules with renamed helpers, yes", &question, &[original.clone(), renamed]);
