@@ -128,10 +128,16 @@ impl<'p> Rounds<'p> {
             return Ok(Some(Answer { assumed: Some(report::assumptions(&assumptions)), ..self.yes() }));
         }
         // That is for the reason of an unknown, and so worth only one try.
-        if self.coverage == Coverage::Whole && round == 1 {
-            self.agree_if = abduction
-                .run_on_types(candidates)?
-                .map(|agreement| report::assumptions(&agreement.assumptions));
+        if self.coverage == Coverage::Whole
+            && round == 1
+            && let Some(Agreement { assumptions, proofs }) = abduction.run_on_types(candidates)?
+        {
+            // The proofs may turn out to need none of them.
+            if assumptions.is_empty() {
+                self.directions = proofs.map(Ok);
+                return Ok(Some(self.yes()));
+            }
+            self.agree_if = Some(report::assumptions(&assumptions));
         }
         Ok(None)
     }
