@@ -30,7 +30,7 @@ pub(super) fn ensure_plain_solving(programs: [&Program; 4]) -> Result<(), Stop> 
         .find(|item| is_true_or_free_external(&item.rule))
     {
         Some(item) => Err(Stop::unsupported(
-            "this external is true or free, which a fact or a choice would say in logic",
+            "`--on-inputs` does not cover an external that is true or free; write a fact or a choice instead",
         )
         .at(item.place)),
         None => Ok(()),

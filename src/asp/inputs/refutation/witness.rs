@@ -13,7 +13,8 @@ use crate::engine::interpolate::Side;
 use crate::engine::sat::Lit;
 use crate::logic::EvaluationError;
 
-/// Returns a small difference, and how many of the `preferred` assumptions it breaks.
+/// Returns how many of the `preferred` assumptions a small difference breaks, and that difference. If too
+/// many candidates are not confirmed, it gives up as it does on an overflow, and says nothing of the pool.
 pub(super) fn find_confirmed(
     pair: &Pair,
     miter: &mut Miter,
