@@ -19,4 +19,4 @@ pub(crate) use self::lists::{KnownPredicates, closest_name};
 pub(crate) use self::reason::Stop;
 pub use self::reason::{Cause, Reason};
 pub(crate) use self::refutations::{SchemaRefutation, record_artifacts, used_constraints};
-pub use self::verdict::{Answer, Compared, Costs, Edit, Model, SzsStatus, Verdict, Witness};
+pub use self::verdict::{Answer, Cell, Compared, Costs, Edit, Model, SzsStatus, Verdict, Witness};

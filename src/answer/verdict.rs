@@ -225,6 +225,19 @@ pub enum Witness {
         #[serde(skip)]
         difference: String,
     },
+    /// Of `equiv_sql`: a legal database on which two queries have different results.
+    #[non_exhaustive]
+    Rows {
+        /// The database, as `INSERT`s.
+        database: String,
+        /// The rows of the left query, in its order if it fixes one.
+        left: Vec<Vec<Cell>>,
+        /// The rows of the right query.
+        right: Vec<Vec<Cell>>,
+        /// The values of the queries' parameters, by their names. The second `?` is called `?2`.
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        parameters: BTreeMap<String, Cell>,
+    },
     /// Of a problem in TPTP: a model of the axioms in which the conjecture is false.
     #[serde(serialize_with = "serialize_model")]
     Structure(Structure),
@@ -240,6 +253,33 @@ pub enum Witness {
         #[serde(serialize_with = "serialize_alternatives")]
         alternatives: Vec<(Vec<String>, Vec<String>)>,
     },
+}
+
+/// A value in the result of a query. A truth value is 0 or 1, and a time is text.
+///
+/// ```
+/// use betwixt::{Cell, Verdict, Witness};
+///
+/// # let mut workspace = betwixt::Workspace::new();
+/// workspace.set("a.sql", "SELECT 1");
+/// workspace.set("b.sql", "SELECT NULL");
+/// let answer = workspace.equiv_sql("a.sql", "b.sql", None, Default::default(), &Default::default())?;
+/// let Verdict::No(Witness::Rows { left, right, .. }) = answer.verdict else { panic!() };
+/// assert_eq!([left, right], [[[Cell::Integer(1)]], [[Cell::Null]]]);
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Cell {
+    /// `NULL`.
+    Null,
+    /// A number without a fraction.
+    Integer(i64),
+    /// Any other number, to five decimal places.
+    Real(f64),
+    /// A string or a time.
+    Text(String),
 }
 
 /// An interpretation in the logic of here-and-there.
@@ -318,6 +358,18 @@ impl From<Verdict> for Answer {
             compared: None,
             assumed: None,
             agree_if: None,
+        }
+    }
+}
+
+/// A cell is shown as a literal of SQL.
+impl std::fmt::Display for Cell {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Cell::Null => formatter.write_str("NULL"),
+            Cell::Integer(number) => write!(formatter, "{number}"),
+            Cell::Real(number) => write!(formatter, "{number}"),
+            Cell::Text(text) => write!(formatter, "'{}'", text.replace('\'', "''")),
         }
     }
 }

@@ -18,8 +18,8 @@ pub use self::question::{Language, Question};
 pub use self::shorthands::{Sql, Vocabulary};
 pub use self::workspace::{BadInput, Work, Workspace};
 pub use crate::answer::{
-    Answer, Cause, Compared, Costs, Edit, Model, PredicateName, ProofPicture, Reason, SzsStatus, Verdict,
-    Witness,
+    Answer, Cause, Cell, Compared, Costs, Edit, Model, PredicateName, ProofPicture, Reason, SzsStatus,
+    Verdict, Witness,
 };
 pub use crate::asp::datalog::View;
 pub use crate::asp::forget::Keep;
@@ -33,5 +33,6 @@ pub use crate::engine::prove::{ProverKind, TableauForm};
 pub use crate::fol::forget::Polarity;
 pub use crate::fol::interpolate::Grounding;
 pub use crate::logic::Structure;
+pub use crate::sql::equiv::SqlComparison;
 pub use crate::sql::rewrite::SqlOptions;
 pub use crate::sql::syntax::Dialect;

@@ -53,6 +53,11 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
             let sources = [0, 1].map(|index| request.documents[index].source(db));
             sql::rewrite::rewrite_sql(sources, sql, request.alternatives, artifacts, budget)
         }),
+        Question::EquivSql { sql, .. } => with_artifacts(request, |artifacts| {
+            let queries = [0, 1].map(|index| request.documents[index].source(db));
+            let schema = request.documents.get(2).map(|schema| schema.source(db));
+            sql::equiv::equiv_sql(queries, schema, *sql, request.is_explained, artifacts, budget)
+        }),
         question if question.texts().0 == Language::Asp => {
             with_artifacts(request, |artifacts| answer_on_programs(db, request, artifacts, budget))
         }

@@ -1,6 +1,6 @@
 //! The questions that can be asked, as values.
 
-use super::{Interface, Keep, Polarity, PredicateName, Restrictions, SqlOptions, View};
+use super::{Interface, Keep, Polarity, PredicateName, Restrictions, SqlComparison, SqlOptions, View};
 use crate::fol::syntax::looks_like_tptp;
 
 /// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a
@@ -40,6 +40,9 @@ pub enum Question {
     RewriteDatalog { schema: String, query: PredicateName, views: Vec<View> },
     /// Which query over the views of `schema` has the rows of `query`? `sql` says what it may read.
     RewriteSql { schema: String, query: String, sql: SqlOptions },
+    /// Do the queries `left` and `right` have the same rows on every legal database of `schema`? Without a
+    /// schema, the tables are taken from the queries.
+    EquivSql { left: String, right: String, schema: Option<String>, sql: SqlComparison },
     /// Is `problem`, in TPTP, a theorem?
     Prove { problem: String },
     /// Which Craig-Lyndon interpolant lies between the statements `left` and the problem `right`, both in
@@ -91,6 +94,9 @@ impl Question {
             | ForgetInProgram { program, .. }
             | RewriteDatalog { schema: program, .. } => (Language::Asp, vec![program]),
             RewriteSql { schema, query, .. } => (Language::Sql, vec![schema, query]),
+            EquivSql { left, right, schema, .. } => {
+                (Language::Sql, [left, right].into_iter().chain(schema).collect())
+            }
             InterpolateTheories { left, right } => (Language::Tptp, vec![left, right]),
             Prove { problem: theory }
             | ForgetInTheory { theory, .. }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{
     Answer, BadInput, Diagnostic, Dialect, Interface, Keep, Options, Polarity, PredicateName, Question,
-    Restrictions, SqlOptions, View, Workspace,
+    Restrictions, SqlComparison, SqlOptions, View, Workspace,
 };
 use crate::base::{Source, Span};
 
@@ -222,6 +222,29 @@ impl Workspace {
         };
         let views = parse_list("--using", using, view)?;
         self.ask(&Question::RewriteDatalog { schema: schema.into(), query, views }, options)
+    }
+
+    /// Do two queries in SQL have the same rows on every legal database?
+    ///
+    /// ```
+    /// # let (mut workspace, options) = (betwixt::Workspace::new(), Default::default());
+    /// workspace.set("s.sql", "CREATE TABLE t (a INT PRIMARY KEY)");
+    /// workspace.set("a.sql", "SELECT DISTINCT a FROM t");
+    /// workspace.set("b.sql", "SELECT a FROM t");
+    /// let answer = workspace.equiv_sql("a.sql", "b.sql", Some("s.sql"), Default::default(), &options)?;
+    /// assert_eq!(answer.verdict, betwixt::Verdict::Yes(None));
+    /// # Ok::<(), betwixt::BadInput>(())
+    /// ```
+    pub fn equiv_sql(
+        &mut self,
+        left: &str,
+        right: &str,
+        schema: Option<&str>,
+        sql: SqlComparison,
+        options: &Options,
+    ) -> Result<Answer, BadInput> {
+        let schema = schema.map(String::from);
+        self.ask(&Question::EquivSql { left: left.into(), right: right.into(), schema, sql }, options)
     }
 
     /// A query in SQL over the schema's views.

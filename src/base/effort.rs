@@ -577,10 +577,6 @@ pub(crate) const REWRITING_TEST_STEPS: u64 = 50_000;
 
 // For `sql::syntax`.
 
-/// How often an invalid source in DuckDB may be bound again to see whether it is lateral. Nested sources
-/// would otherwise take exponential time.
-pub(crate) const MAX_LATERAL_RETRIES: usize = 20;
-
 /// How many different keywords of a rejected SQL query are tried as names. Each try reads the query again.
 pub(crate) const MAX_KEYWORD_RETRIES: usize = 20;
 
@@ -636,3 +632,76 @@ pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
 
 /// The steps for each further proof that might give another interpolant. Most such searches fail.
 pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
+
+// For `sql/calculus` and `sql/translate`.
+
+/// How many monomials a product of two sums may have if it is to be multiplied out.
+pub(crate) const MAX_MONOMIALS: usize = 64;
+
+/// How often the laws that drop no variable are applied to one block.
+pub(crate) const MAX_BLOCK_PASSES: usize = 64;
+
+/// How many assignments of rows are tried to show that a filter implies an `EXISTS`.
+pub(crate) const MAX_EMBEDDING_ATTEMPTS: usize = 16;
+
+/// How many blocks a query may have once its unions and outer joins are multiplied out.
+pub(crate) const MAX_QUERY_BLOCKS: usize = 512;
+
+// For `sql/derive` and `sql/equiv`.
+
+/// How many rounds `equiv` has. Each gives a derivation eight times the steps of the one before.
+pub(crate) const SQL_EQUIV_ROUNDS: usize = 3;
+
+/// The steps of a derivation in the first round, beyond some for each part of the queries.
+pub(crate) const SQL_DERIVATION_STEPS: u64 = 400_000;
+
+/// The steps of one first-order proof in the first round.
+pub(crate) const SQL_LEAF_STEPS: u64 = 40_000;
+
+/// What each goal of a derivation costs, beyond its terms and its proofs.
+pub(crate) const SQL_GOAL_STEPS: usize = 100;
+
+/// How many goals a branch of a derivation may have.
+pub(crate) const MAX_DERIVATION_DEPTH: usize = 60;
+
+/// Among how many assignments of named rows those for an `EXISTS` are chosen.
+pub(crate) const MAX_WITNESS_ASSIGNMENTS: usize = 256;
+
+/// Among how many choices of variables the identity of a block is chosen.
+pub(crate) const MAX_IDENTITY_ASSIGNMENTS: usize = 120;
+
+/// How many `CASE`s a comparison may have if it is to be encoded by a case for each of their branches.
+pub(crate) const MAX_SPLIT_CHOICES: usize = 5;
+
+/// The most steps that are charged for making one term a function of its outer values.
+pub(crate) const MAX_ENCODED_TERM_SIZE: u32 = 200;
+
+/// Of how many literals the order under a collation is stated.
+pub(crate) const MAX_ORDERED_LITERALS: usize = 24;
+
+/// How many constraints are tried as the one that two queries lack, and the steps for each.
+pub(crate) const MAX_SUGGESTED_CONSTRAINTS: usize = 6;
+pub(crate) const SQL_SUGGESTION_STEPS: u64 = 15_000;
+
+/// How many random databases are tried before the first derivation.
+pub(crate) const SQL_FIRST_DATABASES: usize = 24;
+
+/// The steps for random databases, and those for symbolic ones, after the first derivation. Each later round has
+/// four times as many.
+pub(crate) const SQL_RANDOM_SEARCH_STEPS: u64 = 400_000;
+pub(crate) const SQL_SYMBOLIC_STEPS: u64 = 400_000;
+
+/// How many rows each table of a symbolic database may have.
+pub(crate) const MAX_SYMBOLIC_ROWS: usize = 4;
+
+/// How many databases near the prover's model are tried.
+pub(crate) const NEAR_DATABASES: usize = 30;
+
+/// The steps for evaluating two queries on one database.
+pub(crate) const MAX_DATABASE_STEPS: u64 = 60_000;
+
+/// The steps for making a database small.
+pub(crate) const SHRINKING_STEPS: u64 = 3_000_000;
+
+/// Up to how many rows a table's rows are copied.
+pub(crate) const MAX_MULTIPLIED_ROWS: usize = 48;

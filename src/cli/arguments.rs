@@ -8,8 +8,9 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags, SearchFlags};
-use crate::api::Dialect;
+use crate::api::{Dialect, Language};
 use crate::files::has_extension;
+use crate::files::language_by_extension;
 
 /// Compares, rewrites and shortens logic programs, queries and formulas, with proof.
 #[derive(Parser)]
@@ -49,15 +50,17 @@ pub(super) enum Command {
         after_help = "Examples: betwixt equiv old.lp new.lp --explain\n          betwixt equiv old.lp new.lp --on-inputs --output=color/2"
     )]
     Equiv {
-        /// A program, or - for standard input
+        /// A program or a query in SQL, or - for standard input
         left: PathBuf,
-        /// The other program
+        /// The other one
         right: PathBuf,
         /// Read LEFT with a predicate renamed: old/2=new/2, or 'on(X,S)=holds(S,X)' (repeatable)
         #[arg(long, value_name = "OLD=NEW", allow_hyphen_values = true)]
         rename: Vec<String>,
         #[command(flatten)]
         instances: InstanceFlags,
+        #[command(flatten)]
+        queries: QueryFlags,
         #[command(flatten)]
         background: BackgroundFlags,
         #[command(flatten)]
@@ -262,6 +265,17 @@ pub(super) struct VocabularyFlags {
     pub(super) not_in_positive_body: Vec<String>,
 }
 
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "SQL, whose schema is --given")]
+pub(super) struct QueryFlags {
+    /// Compare the rows as sets, and ignore duplicates
+    #[arg(long)]
+    pub(super) distinct: bool,
+    /// The engine that the queries are written for [default: sqlite]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub(super) dialect: Option<Dialect>,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Views")]
 pub(super) struct RewriteFlags {
@@ -314,6 +328,17 @@ impl Command {
             | Command::Circumscribe { theory: path, .. }
             | Command::Abduce { problem: path, .. }
             | Command::Prove { problem: path, .. } => vec![path],
+        }
+    }
+
+    /// Whether the command is about SQL. `equiv` is if it has a flag for SQL, or a file whose name says so.
+    pub(super) fn is_on_sql(&self) -> bool {
+        let is_sql = |path: &PathBuf| language_by_extension(path) == Some(Language::Sql);
+        match self {
+            Command::Equiv { left, right, queries, .. } => {
+                *queries != QueryFlags::default() || [left, right].into_iter().chain(self.given()).any(is_sql)
+            }
+            _ => matches!(self, Command::Rewrite { sql: Some(_), .. }),
         }
     }
 

@@ -53,7 +53,7 @@ pub(super) fn render(
     let names = command.paths().into_iter().map(|path| files::name_of(path)).collect_vec();
     match command {
         _ if command.common().json => json_in_utf8(&mut answer, time),
-        Command::Rewrite { sql: Some(_), .. } => to_bytes(&report::sql(&answer)),
+        _ if command.is_on_sql() => to_bytes(&report::sql(&answer, &names)),
         _ => to_bytes(&summary.unwrap_or_else(|| report::text(&answer, &names))),
     }
 }

@@ -8,7 +8,9 @@ use itertools::Itertools;
 use super::arguments::{BackgroundFlags, Command, InstanceFlags};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
 use super::worker::Failure;
-use crate::api::{Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, Vocabulary};
+use crate::api::{
+    Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, SqlComparison, Vocabulary,
+};
 use crate::files::{Charset, Files, is_standard_input, language_by_extension};
 
 /// An answer, and the first file that it is about.
@@ -75,6 +77,13 @@ fn dispatch(
     let first = &names[0];
     let last = &names[names.len() - 1];
     match command {
+        Command::Equiv { queries, .. } if language == Language::Sql => {
+            let mut sql = SqlComparison::default();
+            sql.is_distinct = queries.distinct;
+            sql.dialect = queries.dialect.unwrap_or_default();
+            let schema = options.given.pop();
+            files.workspace.equiv_sql(first, last, schema.as_deref(), sql, &options)
+        }
         Command::Equiv { rename, instances, .. } => {
             options.renamings = all_or_errors(rename.iter().map(|renaming| renaming.parse()))?;
             if *instances == InstanceFlags::default() {
@@ -173,11 +182,11 @@ fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
 /// themselves.
 fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
     Ok(match command {
+        _ if command.is_on_sql() => Language::Sql,
         Command::Equiv { .. }
         | Command::Synth { .. }
         | Command::Simplify { .. }
-        | Command::Rewrite { sql: None, .. } => Language::Asp,
-        Command::Rewrite { .. } => Language::Sql,
+        | Command::Rewrite { .. } => Language::Asp,
         Command::Forget { .. } | Command::Interpolate { .. } => {
             let languages = all_or_errors(paths.iter().map(|path| files.language_of(path)))?;
             languages
@@ -224,6 +233,18 @@ fn check_flags(command: &Command, language: Language) -> Result<(), BadInput> {
         }
         (_, Language::Tptp) if has_background => {
             "`--given` and `-c` are for programs, and these files are TPTP"
+        }
+        (Command::Equiv { rename, instances, background, .. }, Language::Sql) => {
+            if !rename.is_empty()
+                || *instances != InstanceFlags::default()
+                || !background.constants.is_empty()
+            {
+                "`--rename`, `-c` and the flags on instances are for programs, and these files are SQL"
+            } else if background.given.len() > 1 {
+                "queries in SQL have one schema, and `--given` names several files"
+            } else {
+                return Ok(());
+            }
         }
         (_, Language::Sql) if has_background => {
             "`--given` and `-c` are for programs, and these files are SQL"

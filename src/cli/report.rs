@@ -8,7 +8,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::api::{Answer, Compared, Costs, Model, Side, Verdict, Witness};
+use crate::api::{Answer, Cell, Compared, Costs, Model, Side, Verdict, Witness};
 
 /// How many inputs, and how many outputs, the text names. The JSON has them all.
 const MAX_LISTED_PREDICATES: usize = 20;
@@ -45,12 +45,19 @@ fn notes(answer: &Answer) -> impl Iterator<Item = String> {
 fn side_by_side(databases: &[String; 2], difference: &str) -> String {
     let [first, second] =
         databases.each_ref().map(|database| if database.is_empty() { "(empty)" } else { database });
+    format!(
+        "no: these two databases agree on all that may be read\n{}{difference}",
+        in_two_columns(first, second)
+    )
+}
+
+fn in_two_columns(first: &str, second: &str) -> String {
     let width = first.lines().map(|line| line.chars().count()).max().unwrap_or(0);
     let rows = first.lines().zip_longest(second.lines()).map(|row| {
         let (left, right) = row.or("", "");
         format!("  {left:width$}  |  {right}\n")
     });
-    format!("no: these two databases agree on all that may be read\n{}{difference}", rows.format(""))
+    rows.collect()
 }
 
 /// Writes an answer on programs or TPTP. `sides` has the names of the files that the question was about.
@@ -68,11 +75,39 @@ pub(super) fn text(answer: &Answer, sides: &[String]) -> String {
     comment(&format!("SZS status {status:?}{}", problem.unwrap_or_default())) + &rest
 }
 
-/// Writes an answer on SQL.
-pub(super) fn sql(answer: &Answer) -> String {
+/// Writes two results in two columns under the `names` of their queries. A row that one side has more often
+/// than the other is marked. If there is none, those are marked that stand in different places.
+fn results_side_by_side(results: [&Vec<Vec<Cell>>; 2], names: &[String]) -> String {
+    let texts =
+        results.map(|rows| rows.iter().map(|row| format!("({})", row.iter().join(", "))).collect_vec());
+    let have_same_rows = texts[0].iter().counts() == texts[1].iter().counts();
+    let column = |side: usize| {
+        let other = &texts[1 - side];
+        let mut lines = vec![format!("  {}", names[side])];
+        for (index, row) in texts[side].iter().enumerate() {
+            let copies_before = texts[side][..index].iter().filter(|earlier| *earlier == row).count();
+            let is_surplus = copies_before >= other.iter().filter(|candidate| *candidate == row).count();
+            let is_marked = is_surplus || have_same_rows && other[index] != *row;
+            lines.push(format!("{} {row}", if is_marked { '*' } else { ' ' }));
+        }
+        lines.extend(texts[side].is_empty().then(|| "  no row".to_owned()));
+        lines.join("\n")
+    };
+    in_two_columns(&column(0), &column(1))
+}
+
+/// Writes an answer on SQL. `sides` has the names of the files that the question was about.
+pub(super) fn sql(answer: &Answer, sides: &[String]) -> String {
     let comment = |text: &str| comment_with("--", text);
     let verdict = match &answer.verdict {
-        Verdict::Yes(result) => result.clone().unwrap_or_default(),
+        Verdict::Yes(Some(result)) => result.clone(),
+        Verdict::Yes(None) => comment("yes: the queries have the same rows on every legal database"),
+        Verdict::No(Witness::Rows { database, left, right, .. }) => {
+            let place = if database.is_empty() { "the empty database" } else { "this database" };
+            comment(&format!("no: the queries differ on {place}"))
+                + database
+                + &comment(&results_side_by_side([left, right], sides))
+        }
         Verdict::No(Witness::Databases { databases, difference, .. }) => {
             comment(&side_by_side(databases, difference))
         }

@@ -14,8 +14,12 @@
 //! Engines disagree on much. What is known of each is listed in `syntax/dialect`, and whatever is not listed
 //! gets the weakest reading: the encoding assumes nothing of it, and the evaluator gives it no value.
 
+pub(crate) mod calculus;
+pub(crate) mod derive;
 pub(crate) mod encode;
+pub(crate) mod equiv;
 pub(crate) mod rewrite;
 pub(crate) mod semantics;
 pub(crate) mod syntax;
+pub(crate) mod translate;
 pub(crate) mod witness;

@@ -20,7 +20,12 @@ impl SqlEncoder<'_> {
     /// Returns the cases of a query's definition. A table has no definition, and so has none.
     pub(super) fn cases(&mut self, query: &Query) -> Vec<Case> {
         match &query.shape {
-            Shape::Named(_) => Vec::new(),
+            Shape::Named(_)
+            | Shape::Window(_)
+            | Shape::Limit(_)
+            | Shape::Lateral(_)
+            | Shape::Recursion(_)
+            | Shape::WorkingTable(..) => Vec::new(),
             Shape::Block(block) => vec![self.block(block, &block.columns_and_identity().0)],
             Shape::OuterJoin(join, sides, on) => self.outer_join(*join, sides, on, query.columns.len()),
             Shape::Group(group) => vec![self.group(group)],
@@ -133,9 +138,10 @@ impl SqlEncoder<'_> {
         let (_, head) = self.group_keys(left, left.width, |index| left.column_type(index).is_exact(), scope);
         let visible = &scope.sources[0][..left.width];
         let right_row = self.equal_row(right, |index| visible.get(index), scope);
-        let test = match operator {
-            SetOperationKind::Intersect => right_row.formula,
-            SetOperationKind::Except => !exists(&right_row.variables, right_row.formula),
+        let test = if operator.is_intersection() {
+            right_row.formula
+        } else {
+            !exists(&right_row.variables, right_row.formula)
         };
         Case { head, body: Formula::and([in_left, test]) }
     }

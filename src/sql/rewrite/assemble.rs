@@ -134,7 +134,7 @@ fn fit_parameter(template: &Expr, index: usize, equals: &[Expr]) -> Expr {
     let needs_exact_type = |part: &Expr| {
         let Expr::Apply(function, operands) = part else { return false };
         let is_arithmetic = (function.is_total()
-            || matches!(function, Function::Divide | Function::Remainder))
+            || matches!(function, Function::Divide | Function::Quotient | Function::Remainder))
             && operands.iter().all(|operand| operand.ty().is_numeric());
         operands.iter().any(is_parameter) && !(is_wider && is_arithmetic)
     };

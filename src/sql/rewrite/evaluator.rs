@@ -14,11 +14,9 @@ use crate::answer::Witness;
 use crate::base::effort::SQL_COUNTEREXAMPLE_STEPS;
 use crate::base::{Budget, Set, Span};
 use crate::engine::views::SearchResult;
-use crate::sql::semantics::{Database, Row, Session, SqlValue};
-use crate::sql::syntax::{
-    ColumnType, Constant, ConstraintRule, Dialect, Domain, Relation, Statement, Type, print_insert,
-};
-use crate::sql::witness::{DatabaseSampler, DatabaseSearch};
+use crate::sql::semantics::{Database, Session};
+use crate::sql::syntax::{Relation, Statement};
+use crate::sql::witness::{DatabaseSampler, DatabaseSearch, insert_statements};
 
 /// Evaluates one query, and the sources that its rewritings may read.
 pub(super) struct Evaluator<'e> {
@@ -98,53 +96,10 @@ impl Evaluator<'_> {
     ) -> Option<Witness> {
         let [first, second] = pair.each_ref().map(|database| observer.run(self.statement, database).ok());
         Some(Witness::Databases {
-            databases: pair.each_ref().map(|database| self.insert_statements(database, tables)),
+            databases: pair.each_ref().map(|database| {
+                insert_statements(database, tables, self.sources.catalog, self.options.dialect)
+            }),
             difference: describe_difference([first?, second?], self.options.dialect),
         })
     }
-
-    /// Returns the statements that fill these tables with the rows of a database.
-    fn insert_statements(&self, database: &Database, tables: &[&Relation]) -> String {
-        let dialect = self.options.dialect;
-        let mut script = String::new();
-        for relation in tables {
-            let to_constants = |row: &Row| {
-                let cells = row.iter().zip(&relation.table.types);
-                cells.map(|(cell, declared)| to_constant(cell, declared, dialect)).collect()
-            };
-            // DuckDB looks for a row's parent only among the rows of earlier statements.
-            let refers_to_itself = relation.table.rules().any(
-                |rule| matches!(rule, ConstraintRule::References(parent, _) if *parent == relation.number),
-            );
-            let batch_size = if refers_to_itself && dialect == Dialect::Duckdb { 1 } else { usize::MAX };
-            for rows in database[&relation.number].chunks(batch_size) {
-                script +=
-                    &print_insert(relation, rows.iter().map(to_constants), self.sources.catalog, dialect);
-            }
-        }
-        script
-    }
-}
-
-/// Returns a cell as a constant for a column. A value that is neither a number nor a truth value is written
-/// as a string, which the engine converts. Spark converts no string to a time, so there it keeps its type.
-fn to_constant(cell: &SqlValue, declared: &ColumnType, dialect: Dialect) -> Constant {
-    let string = |text: String| Constant::Text(text.into(), Type::Text);
-    match cell {
-        SqlValue::Null => Constant::Null,
-        SqlValue::Text(text) if dialect == Dialect::Spark => Constant::Text(text.clone(), declared.ty),
-        SqlValue::Text(text) => string(text.to_string()),
-        &SqlValue::Number(number) => match declared.domain {
-            _ if declared.ty == Type::Boolean => Constant::Boolean(number != 0.0),
-            // The sampler draws a digit for a UUID, which here becomes the UUID that ends in it.
-            Domain::Uuids => string(format!("00000000-0000-0000-0000-{:012}", number as u32)),
-            Domain::Digits => string(print_number(number)),
-            _ => Constant::Real(print_number(number).into()),
-        },
-    }
-}
-
-/// Prints a number. Adding 0 turns `-0` into `0`.
-pub(super) fn print_number(number: f64) -> String {
-    (number + 0.0).to_string()
 }

@@ -5,12 +5,12 @@
 use itertools::Itertools;
 
 use super::RewriteQuestion;
-use super::evaluator::print_number;
 use super::trial::TestOutcome;
-use crate::answer::{self, Answer, Stop, Verdict, closest_name};
+use crate::answer::{self, Answer, Stop, closest_name};
 use crate::base::{Diagnostic, Source, Span};
-use crate::sql::semantics::{QueryResult, SqlValue};
-use crate::sql::syntax::{Catalog, Constant, Dialect, Type, print_literal};
+use crate::sql::semantics::QueryResult;
+use crate::sql::syntax::{Catalog, Dialect};
+use crate::sql::witness::print_value;
 
 impl RewriteQuestion<'_> {
     /// Adds the explanation and the remarks to the answer for a proved rewriting, and makes its artifacts.
@@ -49,31 +49,17 @@ impl RewriteQuestion<'_> {
     }
 }
 
-/// Adds a remark to a yes or a no if the schema is of another engine than the query.
-pub(super) fn remark_on_dialect(answer: &mut Answer, schema_dialect: Dialect, dialect: Dialect) {
-    if !matches!(answer.verdict, Verdict::Unknown(_)) && schema_dialect != dialect {
-        answer.remarks.push(format!(
-            "The schema is a dump of {}, but the query is read and answered as {} would.",
-            schema_dialect.table().engine,
-            dialect.table().engine
-        ));
-    }
-}
-
 /// Says what the query gives on two databases. If the rows are the same, their order shows the difference.
 pub(super) fn describe_difference(outcomes: [QueryResult; 2], dialect: Dialect) -> String {
     let have_same_rows = outcomes[0].rows == outcomes[1].rows;
-    let print_cell = |cell: &SqlValue| match cell {
-        SqlValue::Null => "NULL".to_owned(),
-        SqlValue::Number(number) => print_number(*number),
-        SqlValue::Text(text) => print_literal(&Constant::Text(text.clone(), Type::Text), dialect),
-    };
     let [first, second] = outcomes.map(|QueryResult { rows, ordered_rows: order }| {
         let rows = order.filter(|_| have_same_rows).unwrap_or(rows);
         if rows.is_empty() {
             return "no row".to_owned();
         }
-        rows.iter().map(|row| format!("({})", row.iter().map(print_cell).format(", "))).join(", ")
+        rows.iter()
+            .map(|row| format!("({})", row.iter().map(|cell| print_value(cell, dialect)).format(", ")))
+            .join(", ")
     });
     format!("The query gives {first} on the first, and {second} on the second.")
 }

@@ -40,7 +40,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use self::evaluator::Evaluator;
-use self::explanation::remark_on_dialect;
 use self::prover::QueryProver;
 use self::rewriter::{Multiplicity, Rewriter};
 use self::sources::AllowedSources;
@@ -49,6 +48,7 @@ use crate::answer::{Alternatives, Answer, Artifacts, Stop, Verdict};
 use crate::base::effort::MAX_REWRITE_ROUNDS;
 use crate::base::{Budget, Diagnostic, Source};
 use crate::engine::views::{ProofLimits, SearchResult};
+use crate::sql::equiv::remark_on_dialect;
 use crate::sql::syntax::{Dialect, Query, QueryError, Statement, print_and_check, read_query, read_schema};
 
 /// What a rewriting in SQL may read, and how it is written.

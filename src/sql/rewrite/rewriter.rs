@@ -152,7 +152,11 @@ impl<'r> Rewriter<'r> {
     /// which has no parts, and if some part has no rewriting.
     fn rewrite_by_parts(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         let (query, multiplicity) = match &query.shape {
-            Shape::Named(_) => return Ok(None),
+            Shape::Named(_) | Shape::WorkingTable(..) | Shape::Lateral(_) | Shape::Recursion(_) => {
+                return Ok(None);
+            }
+            Shape::Window(_) | Shape::Limit(_) => (query.clone(), Multiplicity::Bag),
+            Shape::SetOperation(kind, _) if kind.keeps_duplicates() => (query.clone(), Multiplicity::Bag),
             Shape::Block(block) => return self.rewrite_block_by_parts(block, multiplicity),
             Shape::Group(group) if query.as_summary().is_some() => return self.rewrite_grouping(group),
             // `DISTINCT`, `INTERSECT` and `EXCEPT` do not see the duplicates below them.

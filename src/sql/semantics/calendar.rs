@@ -54,9 +54,12 @@ pub(super) fn apply_time_function(
     dialect: Dialect,
 ) -> Option<SqlValue> {
     use Function::{Add, Cast, Extract, Interval, Subtract};
-    // Only SQLite takes an operand of a text type for a time.
+    // Only SQLite takes any text for a time. The others do so for a string that is cast.
     let time_at = |index: usize| match &values[index] {
         Text(text) if !operands[index].ty().is_text() || dialect == Sqlite => parse_time(text),
+        Text(text) if matches!((function, &operands[index]), (Cast(..), Expr::Constant(_))) => {
+            parse_time(text)
+        }
         _ => None,
     };
     let name = function.name().unwrap_or_default();

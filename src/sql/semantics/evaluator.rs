@@ -1,31 +1,35 @@
-//! Evaluates statements, queries, expressions and constraints on one small database, by nested loops.
+//! Evaluates queries, expressions and constraints on one small database, by nested loops.
 //!
 //! Only the visible columns of a query are computed. Where engines differ, evaluation fails with `Opaque`.
 //!
 //! Trusted: a "no" is given because this evaluator finds two results different and two databases legal.
 
-use std::cmp::Ordering;
-
 use itertools::Itertools;
 
 use super::SqlValue::{self, Null, Number, Text};
-use super::functions::apply;
+use super::functions::{apply, other_aggregate};
 use super::value::{Evaluated, are_equal, compare, engine_order, total_order};
-use super::{QueryResult, Row, parse_time, time_value};
+use super::{Row, parse_time, time_value};
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError::{Opaque, Unbounded};
 use crate::sql::syntax::{
     Aggregate, AggregateFunction, Block, Comparison, Constant, ConstraintRule, Dialect, Expr, Function,
-    Group, OuterJoinKind, Query, SetOperationKind, Shape, SortKey, Statement, Subquery, Table, Type,
+    Group, Lateral, OuterJoinKind, Query, Recursion, SetOperationKind, Shape, Subquery, Table, Type,
 };
 
 /// The rows of each table, by the table's number. A table without an entry is empty.
 pub(crate) type Database = Map<usize, Vec<Row>>;
 
+/// The entry of a database that has a row for each parameter of a query, with its name and its value.
+pub(crate) const PARAMETERS: usize = usize::MAX;
+
+/// A recursion that takes more rounds is taken not to end.
+const MAX_RECURSION_ROUNDS: usize = 200;
+
 /// What a result depends on besides the database.
 #[derive(Clone, Copy)]
 pub(crate) struct Session {
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     /// The current time. Without one, an expression that reads the clock has no value.
     now: Option<&'static str>,
 }
@@ -53,40 +57,8 @@ pub(crate) struct Evaluator<'e> {
 /// What an expression can refer to: the current row of each source, and the values of the parameters.
 type Bindings<'b> = (&'b [&'b [SqlValue]], &'b [SqlValue]);
 
-// Statements and constraints.
+// Constraints.
 impl Evaluator<'_> {
-    /// Evaluates a statement. It fails if `LIMIT` or `OFFSET` drops rows whose order is up to the engine.
-    pub(crate) fn statement(self, statement: &Statement) -> Evaluated<QueryResult> {
-        let Statement { query, names, order, limit, offset } = statement;
-        let mut rows = self.query(query, &[])?;
-        rows.sort_by(|left, right| row_order(order, left, right));
-        // Engines differ on where `NULL` is sorted, and on the order of rows with equal keys.
-        let are_keys_sortable = order.iter().all(|key| {
-            self.is_sortable(rows.iter().map(|row| &row[key.column]), query.column_type(key.column))
-        });
-        let has_ties = rows.iter().tuple_windows().any(|(row, next)| row_order(order, row, next).is_eq());
-        let is_order_fixed = are_keys_sortable && !has_ties;
-        let limit = limit.unwrap_or(u64::MAX) as usize;
-        if !is_order_fixed && (*offset > 0 || limit < rows.len()) {
-            return Err(Opaque);
-        }
-        // Columns beyond the named ones are there only to be sorted by.
-        let rows =
-            rows.iter().skip(*offset as usize).take(limit).map(|row| row[..names.len()].to_vec()).collect();
-        Ok(if is_order_fixed && !order.is_empty() {
-            QueryResult::ordered(rows)
-        } else {
-            QueryResult::unordered(rows)
-        })
-    }
-
-    /// Whether the engine sorts these values as `total_order` does. That fails if one of several is `NULL`.
-    fn is_sortable<'v>(self, values: impl Iterator<Item = &'v SqlValue> + Clone, ty: Type) -> bool {
-        values.tuple_combinations().all(|(left, right)| {
-            engine_order(left, right, ty, self.session.dialect).ok() == Some(total_order(left, right))
-        })
-    }
-
     /// Whether `rows[index]` satisfies a constraint of its table. Of two rows with the same key, it is the
     /// later one that violates it.
     pub(crate) fn satisfies(
@@ -111,15 +83,6 @@ impl Evaluator<'_> {
             }
         })
     }
-}
-
-/// Compares two rows by the keys of an `ORDER BY`.
-fn row_order(keys: &[SortKey], left: &Row, right: &Row) -> Ordering {
-    let orders = keys.iter().map(|key| {
-        let order = total_order(&left[key.column], &right[key.column]);
-        if key.is_descending { order.reverse() } else { order }
-    });
-    orders.fold(Ordering::Equal, Ordering::then)
 }
 
 /// Whether some candidate has the same key as `row`, which is a row of `table`. `pairs` has each column of
@@ -150,6 +113,9 @@ impl Evaluator<'_> {
     pub(crate) fn query(self, query: &Query, parameters: &[SqlValue]) -> Evaluated<Vec<Row>> {
         // A view is replaced by its definition, so `Named` below is a table.
         let query = query.unfold();
+        if let Shape::Recursion(recursion) = &query.shape {
+            return self.recursion(recursion);
+        }
         let mut inputs: Vec<_> =
             query.shape.sources().iter().map(|source| self.query(source, parameters)).try_collect()?;
         self.budget.spend(2 + inputs.iter().map(Vec::len).sum::<usize>())?;
@@ -167,17 +133,71 @@ impl Evaluator<'_> {
             Shape::Union(_) => {
                 for row in inputs.into_iter().flatten() {
                     let values = row.into_iter().zip(&query.columns);
-                    rows.push(values.map(|(value, (ty, _))| value.check_unconverted(|| *ty)).try_collect()?);
+                    rows.push(values.map(|(value, (ty, _))| self.unconverted(value, || *ty)).try_collect()?);
                 }
             }
             Shape::SetOperation(operator, _) => {
-                check_duplicates_are_clear(inputs.iter().flatten(), &query.columns)?;
-                rows.extend(inputs.remove(0).into_iter().unique());
-                // The left input has just been removed, so `inputs[0]` is now the right one.
-                rows.retain(|row| inputs[0].contains(row) == (*operator == SetOperationKind::Intersect));
+                for (index, &(ty, _)) in query.columns[..query.width].iter().enumerate() {
+                    check_duplicates_are_clear(inputs.iter().flatten().map(|row| &row[index]), ty)?;
+                }
+                rows = set_operation(*operator, &inputs[0], &inputs[1]);
+            }
+            Shape::Window(window) => rows = self.window(window, inputs.remove(0))?,
+            Shape::Limit(limit) => rows = self.limit(limit, inputs.remove(0))?,
+            Shape::Lateral(lateral) => rows = self.lateral(lateral, &inputs[0], parameters)?,
+            Shape::WorkingTable(..) | Shape::Recursion(_) => {
+                rows = self.database.get(&working_table_number(query)).ok_or(Unbounded)?.clone();
             }
         }
         Ok(rows)
+    }
+
+    /// Checks a value that a `UNION` or a `CASE` gives the type `ty`. It fails on text among values of
+    /// another type, which each engine but SQLite would convert.
+    fn unconverted(self, value: SqlValue, ty: impl FnOnce() -> Type) -> Evaluated {
+        match value {
+            Text(_)
+                if self.session.dialect != Dialect::Sqlite
+                    && matches!(ty(), Type::Exact(_) | Type::Other(_)) =>
+            {
+                Err(Opaque)
+            }
+            _ => Ok(value),
+        }
+    }
+
+    fn lateral(self, lateral: &Lateral, left_rows: &[Row], parameters: &[SqlValue]) -> Evaluated<Vec<Row>> {
+        let mut results = Vec::new();
+        for left in left_rows {
+            let mut matches =
+                self.query(&lateral.right, &self.values(&lateral.arguments, (&[left], parameters))?)?;
+            if matches.is_empty() && lateral.keeps_unmatched {
+                matches.push(vec![Null; lateral.right.width]);
+            }
+            results.extend(matches.iter().map(|right| [&left[..], right].concat()));
+        }
+        Ok(results)
+    }
+
+    /// Runs the step on the rows of the last round, until that adds no more.
+    fn recursion(self, recursion: &Recursion) -> Evaluated<Vec<Row>> {
+        let [seed, step] = &recursion.parts;
+        let mut database = self.database.clone();
+        let mut results = Vec::new();
+        let mut added = self.query(seed, &[])?;
+        for _ in 0..MAX_RECURSION_ROUNDS {
+            if recursion.is_distinct {
+                self.budget.spend(added.len() * results.len())?;
+                added = added.into_iter().unique().filter(|row| !results.contains(row)).collect();
+            }
+            if added.is_empty() {
+                return Ok(results);
+            }
+            results.extend_from_slice(&added);
+            database.insert(working_table_number(&recursion.working_table), added);
+            added = Evaluator { database: &database, ..self }.query(step, &[])?;
+        }
+        Err(Unbounded)
     }
 
     /// Extends `chosen`, which has a row of each of the first inputs, in every way that passes the block's
@@ -249,7 +269,9 @@ impl Evaluator<'_> {
 
     /// Groups `rows`, which are those of the grouping's input.
     fn group(self, group: &Group, rows: &[Row]) -> Evaluated<Vec<Row>> {
-        check_duplicates_are_clear(rows.iter(), &group.input.columns[..group.key_count])?;
+        for key in 0..group.key_count {
+            check_duplicates_are_clear(rows.iter().map(|row| &row[key]), group.input.column_type(key))?;
+        }
         let mut groups: Map<&[SqlValue], Vec<&Row>> = Map::default();
         // Without keys there is one group, even if there are no rows.
         if group.key_count == 0 {
@@ -269,8 +291,19 @@ impl Evaluator<'_> {
         Ok(results)
     }
 
+    /// Whether the engine sorts these values as `total_order` does. That fails if one of several is `NULL`.
+    pub(super) fn is_sortable<'v>(
+        self,
+        values: impl Iterator<Item = &'v SqlValue> + Clone,
+        ty: Type,
+    ) -> bool {
+        values.tuple_combinations().all(|(left, right)| {
+            engine_order(left, right, ty, self.session.dialect).ok() == Some(total_order(left, right))
+        })
+    }
+
     /// Evaluates an aggregate on one group, whose members are rows of `input`.
-    fn aggregate(self, aggregate: &Aggregate, input: &Query, members: &[&Row]) -> Evaluated {
+    pub(super) fn aggregate(self, aggregate: &Aggregate, input: &Query, members: &[&Row]) -> Evaluated {
         // Only `COUNT(*)` has no argument.
         let Some(column) = aggregate.argument else { return Ok(Number(members.len() as f64)) };
         let ty = input.column_type(column);
@@ -286,7 +319,14 @@ impl Evaluator<'_> {
             }
             AggregateFunction::Min => Ok(values.min_by(total_order).cloned().unwrap_or(Null)),
             AggregateFunction::Max => Ok(values.max_by(total_order).cloned().unwrap_or(Null)),
-            _ if aggregate.is_distinct && !is_equality_clear(values.clone(), ty) => Err(Opaque),
+            _ if aggregate.is_distinct && check_duplicates_are_clear(values.clone(), ty).is_err() => {
+                Err(Opaque)
+            }
+            AggregateFunction::Other("total") => SqlValue::from_number(sum()?),
+            AggregateFunction::Other(name) => {
+                other_aggregate(name, &values.map(SqlValue::to_number).collect::<Evaluated<Vec<_>>>()?)
+            }
+            AggregateFunction::Ordered(_) => Err(Opaque),
             AggregateFunction::Count => Ok(Number(count)),
             _ if count == 0.0 => Ok(Null),
             AggregateFunction::Sum => SqlValue::from_number(sum()?),
@@ -303,27 +343,36 @@ fn sources_needed(expr: &Expr) -> usize {
     }
 }
 
-/// Whether these values of the type `ty` are equal only where they are identical, unlike `'a'` and `'A'`
-/// under a collation.
-fn is_equality_clear<'v>(values: impl Iterator<Item = &'v SqlValue> + Clone, ty: Type) -> bool {
-    ty.is_exact() || values.tuple_combinations().all(|(left, right)| are_equal(left, right, ty).is_ok())
+/// Returns the entry of a database that has the rows of a working table, which no table of a schema has.
+fn working_table_number(working_table: &Query) -> usize {
+    if let Shape::WorkingTable(depth, _) = working_table.shape { PARAMETERS - 1 - depth } else { PARAMETERS }
 }
 
-/// Fails unless all engines agree on which of the rows are duplicates in their first columns, whose types
-/// `columns` gives.
+fn set_operation(operator: SetOperationKind, left: &[Row], right: &[Row]) -> Vec<Row> {
+    let mut unmatched = right.iter().counts();
+    let candidates =
+        if operator.keeps_duplicates() { left.iter().collect() } else { left.iter().unique().collect_vec() };
+    // Each row on the right matches one on the left.
+    let mut take_match = |row| unmatched.get_mut(row).filter(|count| **count > 0).map(|count| *count -= 1);
+    candidates
+        .into_iter()
+        .filter(|row| take_match(*row).is_some() == operator.is_intersection())
+        .cloned()
+        .collect()
+}
+
+/// Fails unless all engines agree on which of these values of the type `ty` are duplicates.
 ///
 /// Grouping and set operations compare values as Rust does, which would be wrong for `'a'` and `'A'` under a
 /// collation that takes them to be equal.
-fn check_duplicates_are_clear<'r>(
-    rows: impl Iterator<Item = &'r Row> + Clone,
-    columns: &[(Type, bool)],
+pub(super) fn check_duplicates_are_clear<'v>(
+    values: impl Iterator<Item = &'v SqlValue> + Clone,
+    ty: Type,
 ) -> Evaluated<()> {
-    for (index, &(ty, _)) in columns.iter().enumerate() {
-        if !is_equality_clear(rows.clone().map(|row| &row[index]), ty) {
-            return Err(Opaque);
-        }
+    if ty.is_exact() {
+        return Ok(());
     }
-    Ok(())
+    values.tuple_combinations().try_for_each(|(left, right)| are_equal(left, right, ty).map(drop))
 }
 
 // Expressions.
@@ -361,15 +410,19 @@ impl Evaluator<'_> {
                 // The first 10 characters of the time are its date.
                 Text(if *ty == Type::Date { &now[..10] } else { now }.into())
             }
+            Expr::Apply(Function::Placeholder(name), _) => {
+                let mut parameters = self.database.get(&PARAMETERS).into_iter().flatten();
+                parameters.find(|row| row[0] == Text(name.clone())).ok_or(Opaque)?[1].clone()
+            }
             // Any value but `NULL` will do, since `+` and `-` read an interval from its expression.
             Expr::Apply(Function::Interval(_), _) => Text("interval".into()),
             Expr::Apply(Function::Case, operands) => {
-                self.case(operands, bindings)?.check_unconverted(|| expr.ty())?
+                self.unconverted(self.case(operands, bindings)?, || expr.ty())?
             }
             Expr::Apply(function, operands) => {
                 let value = apply(function, operands, &self.values(operands, bindings)?, dialect)?;
                 let ty = || expr.ty();
-                if function.is_choice() { value.check_unconverted(ty)? } else { value.check_range(ty)? }
+                if function.is_choice() { self.unconverted(value, ty)? } else { value.check_range(ty)? }
             }
             Expr::Subquery(subquery, operands) => self.subquery(subquery, operands, bindings)?,
         })
@@ -401,6 +454,8 @@ impl Evaluator<'_> {
         let rows = self.query(subquery.query(), &arguments)?;
         Ok(match subquery {
             Subquery::Exists(_) => Some(!rows.is_empty()).into(),
+            // An engine fails on several rows.
+            Subquery::Scalar(_) if rows.len() > 1 => return Err(Opaque),
             Subquery::Scalar(_) => rows.first().map_or(Null, |row| row[0].clone()),
             // `x IN (…)` is the `OR` of `x = y` over all rows `y`.
             Subquery::In(query) => {

@@ -2,11 +2,16 @@
 //!
 //! Trusted: witnesses are evaluated with these functions.
 
+use chrono::Datelike;
+
 use super::SqlValue::{self, Null, Number, Text};
-use super::calendar::apply_time_function;
+use super::calendar::{apply_time_function, parse_time};
 use super::value::{Evaluated, compare};
 use crate::logic::EvaluationError::Opaque;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
+
+/// A bound on the errors of floating point in the small numbers of a witness.
+const ROUNDING_ERROR: f64 = 1e-6;
 
 /// Applies a function to `values`, which are the values of `operands`. The operands supply the types.
 ///
@@ -37,6 +42,26 @@ pub(super) fn apply(
         }
         _ if function.is_strict(operands) && values.contains(&Null) => Ok(Null),
         _ if !are_plain => Err(Opaque),
+        // SQLite computes with the number that a text starts with, which for a date is the year.
+        (Add | Subtract, [Text(_), _] | [_, Text(_)]) if dialect == Dialect::Sqlite => {
+            let to_year = |value: &SqlValue| match value {
+                Text(text) => parse_time(text).map(|time| Number(time.year().into())).ok_or(Opaque),
+                _ => Ok(value.clone()),
+            };
+            apply(function, operands, &[to_year(&values[0])?, to_year(&values[1])?], dialect)
+        }
+        (Named(name, _), [Text(text), Number(start @ 1.0..), length @ ..])
+            if name == "substr" && text.is_ascii() =>
+        {
+            let length = match length {
+                [] => text.len(),
+                [Number(length @ 0.0..)] => *length as usize,
+                _ => return Err(Opaque),
+            };
+            let is_padded = matches!(operands[0].ty(), Type::Padded(_));
+            let part: String = text.chars().skip(*start as usize - 1).take(length).collect();
+            if is_padded { Err(Opaque) } else { Ok(Text(part.into())) }
+        }
         (Concatenate, [Text(left), Text(right)]) => Ok(Text(format!("{left}{right}").into())),
         (Like, [Text(text), Text(pattern)]) => like(text, pattern, operands[0].ty()),
         // A cast to `CHAR` or `VARCHAR` may cut or pad the text, and engines write timestamps differently.
@@ -51,19 +76,38 @@ pub(super) fn apply(
             "upper" => Ok(Text(text.to_uppercase().into())),
             _ => Err(Opaque),
         },
-        _ => SqlValue::from_number(arithmetic(function, operands, values)?),
+        _ => SqlValue::from_number(arithmetic(function, operands, values, dialect)?),
     }
 }
 
 /// Applies a function from numbers to a number, or fails with `Opaque` if engines may differ on the result.
 /// `operands` are the expressions that gave the `values`, and show whether a division is of decimals.
-fn arithmetic(function: &Function, operands: &[Expr], values: &[SqlValue]) -> Evaluated<f64> {
+fn arithmetic(
+    function: &Function,
+    operands: &[Expr],
+    values: &[SqlValue],
+    dialect: Dialect,
+) -> Evaluated<f64> {
     use Function::*;
     let is_integer = |number: f64| number.fract() == 0.0;
     Ok(match *values {
         [Number(number)] => match function {
             Negate => -number,
             Named(name, _) if name == "abs" => number.abs(),
+            Named(name, _) if name == "round" => round(number, 0.0, operands, dialect)?,
+            // An error of floating point could decide next to an integer.
+            Named(name, _) if is_integer(number) || (number - number.round()).abs() > ROUNDING_ERROR => {
+                match &**name {
+                    "floor" => number.floor(),
+                    "ceil" | "ceiling" => number.ceil(),
+                    _ => return Err(Opaque),
+                }
+            }
+            // SQLite cuts off the fraction for an integer type, and keeps the number for any other.
+            Cast(name, ty) if dialect == Dialect::Sqlite && (ty.is_numeric() || name == "SIGNED") => {
+                if name.contains("INT") { number.trunc() } else { number }
+            }
+            Cast(name, _) if matches!(&**name, "DOUBLE" | "DOUBLE PRECISION") => number,
             // A cast may round a fraction, and one with a precision may fail on anything but zero.
             Cast(name, ty)
                 if ty.is_numeric()
@@ -86,12 +130,59 @@ fn arithmetic(function: &Function, operands: &[Expr], values: &[SqlValue]) -> Ev
                 Divide if !are_integers || is_integer(left / right) || operands.iter().any(is_decimal) => {
                     left / right
                 }
+                Divide if divides_as_real(operands, left / right, dialect) => left / right,
+                Quotient => (left / right).trunc(),
+                Named(name, _) if name == "round" => round(left, right, operands, dialect)?,
                 Remainder if are_integers => left % right,
                 _ => return Err(Opaque),
             }
         }
         _ => return Err(Opaque),
     })
+}
+
+/// Whether the engine gives this `quotient` for `operands` that have no fractions.
+fn divides_as_real(operands: &[Expr], quotient: f64, dialect: Dialect) -> bool {
+    match dialect {
+        Dialect::Sqlite => operands.iter().any(Expr::is_float_in_sqlite),
+        Dialect::Postgresql => operands.iter().any(|operand| operand.ty().is_real()),
+        // MySQL keeps four more digits.
+        Dialect::Mysql => (quotient * 1e4).fract() == 0.0,
+        Dialect::Duckdb | Dialect::Spark => true,
+    }
+}
+
+/// Rounds to so many `digits` after the point. It fails near a half, where engines and types differ, unless
+/// that is exact in SQLite.
+fn round(number: f64, digits: f64, operands: &[Expr], dialect: Dialect) -> Evaluated<f64> {
+    let scale = 10f64.powi(digits as i32);
+    let is_near_half = ((number * scale).fract().abs() - 0.5).abs() < ROUNDING_ERROR;
+    let is_exact_half = dialect == Dialect::Sqlite && digits == 0.0 && number.fract().abs() == 0.5;
+    let is_computed = matches!(operands[0], Expr::Apply(..));
+    if !(0.0..10.0).contains(&digits)
+        || digits.fract() != 0.0
+        || is_near_half && (!is_exact_half || is_computed)
+    {
+        return Err(Opaque);
+    }
+    Ok((number * scale).round() / scale)
+}
+
+/// Evaluates an aggregate other than the five standard ones on numbers, if it is one that all engines agree on.
+pub(super) fn other_aggregate(name: &str, numbers: &[f64]) -> Evaluated {
+    let count = numbers.len() as f64;
+    let mean = numbers.iter().sum::<f64>() / count;
+    let squares: f64 = numbers.iter().map(|number| (number - mean).powi(2)).sum();
+    let (result, min_count) = match name {
+        "bool_and" | "every" => (numbers.iter().all(|number| *number != 0.0).into(), 1),
+        "bool_or" => (numbers.iter().any(|number| *number != 0.0).into(), 1),
+        "var_pop" => (squares / count, 1),
+        "stddev_pop" => ((squares / count).sqrt(), 1),
+        "var_samp" => (squares / (count - 1.0), 2),
+        "stddev_samp" => ((squares / (count - 1.0)).sqrt(), 2),
+        _ => return Err(Opaque),
+    };
+    if numbers.len() < min_count { Ok(Null) } else { SqlValue::from_number(result) }
 }
 
 /// Whether the value is a real number in every engine, because it is arithmetic on a decimal constant.

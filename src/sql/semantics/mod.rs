@@ -6,10 +6,11 @@
 mod calendar;
 mod evaluator;
 mod functions;
+mod order;
 mod result;
 mod value;
 
 pub(crate) use self::calendar::{parse_interval, parse_time, time_value};
-pub(crate) use self::evaluator::{Database, Evaluator, Session};
+pub(crate) use self::evaluator::{Database, Evaluator, PARAMETERS, Session};
 pub(crate) use self::result::{QueryResult, to_bag};
 pub(crate) use self::value::{Row, SqlValue};

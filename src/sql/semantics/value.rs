@@ -60,15 +60,6 @@ impl SqlValue {
         if number.abs() < 1e15 { Ok(Number(number)) } else { Err(Overflow) }
     }
 
-    /// Checks a value that a `UNION` or a `CASE` gives the type `ty`. It fails on text among values of
-    /// another type, since most engines would convert the text.
-    pub(super) fn check_unconverted(self, ty: impl FnOnce() -> Type) -> Evaluated {
-        match self {
-            Text(_) if matches!(ty(), Type::Exact(_) | Type::Other(_)) => Err(Opaque),
-            _ => Ok(self),
-        }
-    }
-
     /// Checks the result of arithmetic of the type `ty`. It fails if that overflows in some engine.
     pub(super) fn check_range(self, ty: impl FnOnce() -> Type) -> Evaluated {
         // `ty` is a closure so that the type is computed only if it is needed.
@@ -142,7 +133,11 @@ pub(super) fn engine_order(
                 Some(Bytewise(left).cmp(&Bytewise(right)))
             }
             Type::Text | Type::Padded(_) => order_in_all_collations(left, right),
-            // SQLite compares times as text, so to it `'2020-01-01'` and `'2020-01-01 00:00:00'` differ.
+            // SQLite compares times as text.
+            Type::Date if dialect == Dialect::Sqlite && [left, right].iter().all(|text| text.len() <= 10) => {
+                [left, right].iter().all(|text| text.parse::<f64>().is_err()).then(|| left.cmp(right))
+            }
+            // To SQLite, `'2020-01-01'` and `'2020-01-01 00:00:00'` differ.
             _ => parse_time(left)
                 .zip(parse_time(right))
                 .map(|(left, right)| left.cmp(&right))
@@ -173,6 +168,12 @@ pub(super) fn compare(
     let order = match sides {
         // A comparison with `NULL` is `NULL`, except for `IS NOT DISTINCT FROM`.
         [Null, _] | [_, Null] => return Ok((comparison == Comparison::NotDistinct).then_some(left == right)),
+        // In SQLite each number is less than each text, unless a column makes a number of that text.
+        [Number(_), Text(text)] | [Text(text), Number(_)]
+            if dialect == Dialect::Sqlite && text.trim().parse::<f64>().is_err() =>
+        {
+            total_order(left, right)
+        }
         // Engines differ on whether a string that is compared with a date keeps its time of day.
         [Text(_), _]
             if (0..2).any(has_time_of_day) && !ty.is_text() && ty.comparison_class() != Type::Timestamp =>

@@ -350,6 +350,23 @@ impl Expr {
         chooses && self.ty().is_real() && !function.operand_types(operands).all_equal()
     }
 
+    /// Whether SQLite is known to hold the value in floating point, so that `/` keeps the remainder. A
+    /// `DECIMAL` without a fraction is an integer there.
+    pub(crate) fn is_float_in_sqlite(&self) -> bool {
+        use Function::*;
+        match self {
+            Expr::Constant(constant) => matches!(constant, Constant::Real(_)),
+            Expr::Apply(Add | Subtract | Multiply | Divide | Negate, operands) => {
+                operands.iter().any(Expr::is_float_in_sqlite)
+            }
+            Expr::Apply(Cast(name, _), _) => {
+                matches!(&**name, "REAL" | "FLOAT" | "DOUBLE" | "DOUBLE PRECISION")
+            }
+            Expr::Apply(Named(name, _), _) => matches!(&**name, "round" | "sqrt" | "julianday"),
+            _ => false,
+        }
+    }
+
     /// Whether the value stays the same when the columns for which `is_changed` holds get equal values.
     ///
     /// A type is *exact* if its equal values are identical. A changed column of any other type may only be

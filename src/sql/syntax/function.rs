@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use self::Function::*;
 use super::types::{Origin, Scale};
-use super::{Expr, Type};
+use super::{Expr, SortKey, Type};
 use crate::base::Name;
 
 /// An operator or a function that computes a value from its operands.
@@ -19,6 +19,8 @@ pub(crate) enum Function {
     Subtract,
     Multiply,
     Divide,
+    /// `/` on two integers, in an engine that drops the remainder.
+    Quotient,
     Remainder,
     Negate,
     Concatenate,
@@ -46,6 +48,12 @@ pub(crate) enum Function {
     Clock(Name, Type),
     /// A parameter of the whole query, such as `$1`.
     Placeholder(Name),
+    /// `x = ANY (array)`, where the array is a parameter.
+    IsElement,
+    /// The arguments of an aggregate that has several, or has an `ORDER BY`. The values to sort by come last.
+    Arguments(Vec<SortKey>),
+    /// `GROUPING`, which only the binder has.
+    Grouping,
 }
 
 impl Function {
@@ -67,19 +75,32 @@ impl Function {
     /// Whether the result is `NULL` whenever one of these operands is.
     pub(crate) fn is_strict(&self, operands: &[Expr]) -> bool {
         match self {
-            Named(name, _) => matches!(&**name, "abs" | "lower" | "upper" | "length" | "round"),
+            Named(name, _) => matches!(
+                &**name,
+                "abs"
+                    | "lower"
+                    | "upper"
+                    | "length"
+                    | "round"
+                    | "floor"
+                    | "ceil"
+                    | "ceiling"
+                    | "substr"
+                    | "sqrt"
+            ),
             // An operand of unknown type may be an array, for which `||` takes `NULL` to be empty.
             Concatenate => !operands.iter().any(|operand| matches!(operand.ty(), Type::Other(_))),
             // With `NULL` for the escape character, Spark and MySQL use the default.
             Function::Like | Function::CaseInsensitiveLike => operands.len() == 2,
+            IsElement | Arguments(_) => false,
             _ => !self.is_choice(),
         }
     }
 
     /// Returns the function as its text has it, without the type that its operands give its result. The check
     /// of a printed result compares calls in this form.
-    pub(super) fn without_result_type(&self) -> Function {
-        let mut function = self.clone();
+    pub(crate) fn without_result_type(&self) -> Function {
+        let mut function = if *self == Quotient { Divide } else { self.clone() };
         if let Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) = &mut function {
             *ty = Type::UNKNOWN;
         }
@@ -98,7 +119,9 @@ impl Function {
     pub(super) fn result_type(&self, operands: &[Expr]) -> Type {
         match self {
             Retyped(ty) | Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) | Clock(_, ty) => *ty,
-            Function::Like | Function::CaseInsensitiveLike => Type::Boolean,
+            Function::Like | Function::CaseInsensitiveLike | IsElement => Type::Boolean,
+            Grouping => Type::Integer,
+            Arguments(_) => Type::Other(Origin::of(self.operand_types(operands).collect_vec())),
             Interval(_) => Type::INTERVAL,
             Placeholder(_) => Type::PARAMETER,
             _ => self.infer_type(operands),

@@ -9,6 +9,7 @@
 //! | A grouping | None | Its keys |
 //! | `UNION ALL` | A tag for the branch, and that branch's identity | The hidden columns |
 //! | `INTERSECT`, `EXCEPT` | None | All columns |
+//! | Any other | A row number, unless it is seen to have at most one row | The row number |
 //!
 //! Trusted: if two rows could agree on an identity, a proof about sets would say nothing about bags.
 
@@ -16,7 +17,8 @@ use itertools::Itertools;
 
 use super::query::ColumnInfo;
 use super::{
-    Aggregate, AggregateFunction, Block, Expr, Group, Origin, OuterJoinKind, Query, Shape, Table, Type,
+    Aggregate, AggregateFunction, Block, Expr, Group, Lateral, Limit, Origin, OuterJoinKind, Query, Shape,
+    Table, Type, Window,
 };
 
 /// The number of visible columns, all the columns, and the indexes of those that make up the identity.
@@ -47,9 +49,24 @@ impl Shape {
                 (columns.len(), columns, (0..group.key_count).collect())
             }
             Shape::Union(branches) => union_layout(branches),
-            Shape::SetOperation(_, [left, _]) => {
-                (left.width, left.columns[..left.width].to_vec(), (0..left.width).collect())
+            Shape::SetOperation(kind, [left, _]) if kind.keeps_duplicates() => with_row_number(visible(left)),
+            Shape::SetOperation(_, [left, _]) => (left.width, visible(left), (0..left.width).collect()),
+            Shape::Window(Window { input, calls }) => {
+                let types =
+                    calls.iter().map(|call| call.function.result_type(|index| input.column_type(index)));
+                with_row_number(visible(input).into_iter().chain(types.map(|ty| (ty, true))).collect())
             }
+            Shape::Limit(Limit { input, count: Some(0 | 1), .. }) => {
+                (input.width, visible(input), Vec::new())
+            }
+            Shape::Limit(limit) => with_row_number(visible(&limit.input)),
+            Shape::Lateral(Lateral { left, right, keeps_unmatched, .. }) => {
+                let padded =
+                    visible(right).into_iter().map(|(ty, nullable)| (ty, nullable || *keeps_unmatched));
+                with_row_number(visible(left).into_iter().chain(padded).collect())
+            }
+            Shape::Recursion(recursion) => with_row_number(visible(&recursion.working_table)),
+            Shape::WorkingTable(_, types) => with_row_number(types.iter().map(|&ty| (ty, true)).collect()),
         }
     }
 
@@ -64,13 +81,22 @@ impl Shape {
 /// Returns the columns of a table. A key without `NULL`s tells its rows apart, if it has one.
 fn table_layout(table: &Table) -> Layout {
     let width = table.types.len();
-    let mut columns = (0..width).map(|index| (table.types[index].ty, table.may_be_null(index))).collect_vec();
-    if let Some(key) = table.key() {
-        return (width, columns, key.to_vec());
+    let columns = (0..width).map(|index| (table.types[index].ty, table.may_be_null(index))).collect_vec();
+    match table.key() {
+        Some(key) => (width, columns, key.to_vec()),
+        None => with_row_number(columns),
     }
-    // A table without a key hides a row number.
+}
+
+/// Returns the layout of rows with these visible columns, which only a hidden row number tells apart.
+fn with_row_number(mut columns: Vec<ColumnInfo>) -> Layout {
+    let width = columns.len();
     columns.push((Type::UNKNOWN, false));
     (width, columns, vec![width])
+}
+
+fn visible(query: &Query) -> Vec<ColumnInfo> {
+    query.columns[..query.width].to_vec()
 }
 
 /// Returns the columns of an outer join. Its rows are told apart by the columns that do so in each side.
@@ -145,7 +171,11 @@ impl Group {
         let (ty, is_nullable) = aggregate.argument.map_or(UNKNOWN_COLUMN, |index| self.input.columns[index]);
         (
             aggregate.function.result_type(ty),
-            aggregate.function != AggregateFunction::Count && (is_nullable || self.key_count == 0),
+            match aggregate.function {
+                AggregateFunction::Count => false,
+                AggregateFunction::Other(_) | AggregateFunction::Ordered(_) => true,
+                _ => is_nullable || self.key_count == 0,
+            },
         )
     }
 }

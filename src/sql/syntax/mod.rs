@@ -4,7 +4,7 @@
 //! [`Query`] says only which rows it has. A construct that the algebra lacks is refused, and the refusal
 //! names it.
 //!
-//! The algebra is in `query`, `expression`, `function` and `types`, and the schema is in `catalog`. `read`
+//! The algebra is in `query`, `window`, `expression`, `function` and `types`, and the schema is in `catalog`. `read`
 //! and `print` convert from and to text, by the tables in `dialect`. `read_back` checks what `print` wrote.
 
 mod catalog;
@@ -21,6 +21,7 @@ mod read;
 mod read_back;
 mod reshape;
 mod types;
+mod window;
 
 pub(crate) use self::catalog::{Catalog, ColumnType, ConstraintRule, Identifier, Relation, Table};
 pub use self::dialect::Dialect;
@@ -29,9 +30,10 @@ pub(crate) use self::expression::{Comparison, Constant, Expr, Subquery};
 pub(crate) use self::function::Function;
 pub(crate) use self::print::{print_insert, print_literal};
 pub(crate) use self::query::{
-    Aggregate, AggregateFunction, Block, Group, OuterJoinKind, Query, SetOperationKind, Shape, SortKey,
-    Statement,
+    Aggregate, AggregateFunction, Block, Group, Lateral, OuterJoinKind, Query, Recursion, SetOperationKind,
+    Shape, SortKey, Statement,
 };
-pub(crate) use self::read::{QueryError, read_query, read_schema};
+pub(crate) use self::read::{QueryError, infer_schema, read_query, read_schema};
 pub(crate) use self::read_back::print_and_check;
 pub(crate) use self::types::{Origin, Type, differ_in_all_collations, fold_case, order_in_all_collations};
+pub(crate) use self::window::{Frame, FrameUnit, Limit, Window, WindowCall, WindowFunction};

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::types::{Origin, Scale};
-use super::{Expr, Identifier, Relation, Type};
+use super::{Expr, Identifier, Limit, Relation, Type, Window};
 use crate::base::Set;
 
 /// An immutable query, which is cheap to clone and to hash. It dereferences to its [`Node`].
@@ -53,8 +53,36 @@ pub(crate) enum Shape {
     Group(Group),
     /// `UNION ALL`.
     Union(Vec<Query>),
-    /// The distinct rows of the first query that are in the second, or that are not.
+    /// The rows of the first query that are in the second, or that are not.
     SetOperation(SetOperationKind, [Query; 2]),
+    Window(Window),
+    Limit(Limit),
+    Lateral(Lateral),
+    Recursion(Recursion),
+    /// The rows that the last round of a recursion has added, with their types. The number tells it from the
+    /// working tables of the recursions around it.
+    WorkingTable(usize, Vec<Type>),
+}
+
+/// `left JOIN LATERAL right`, which joins each row of `left` with the rows that `right` has for it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Lateral {
+    pub(crate) left: Query,
+    pub(crate) right: Query,
+    /// The values of the parameters of `right`, over `left` as source 0.
+    pub(crate) arguments: Vec<Expr>,
+    /// Whether it is a left join.
+    pub(crate) keeps_unmatched: bool,
+}
+
+/// A recursive common table expression: the rows of a seed, and those that a step adds round by round.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Recursion {
+    /// The seed, and the step, which joins the working table once.
+    pub(crate) parts: [Query; 2],
+    pub(crate) working_table: Query,
+    /// Whether a row that has been seen before is dropped, as under `UNION`.
+    pub(crate) is_distinct: bool,
 }
 
 /// A query block: `SELECT outputs FROM sources WHERE filter`.
@@ -94,6 +122,10 @@ pub(crate) enum AggregateFunction {
     Min,
     Max,
     Avg,
+    /// Any other function of the bag of its arguments, such as `stddev`, by its name in lower case.
+    Other(&'static str),
+    /// A function that also sees the order of its rows, such as `string_agg`.
+    Ordered(&'static str),
 }
 
 /// The kinds of outer join. A right join is a left join with its sides swapped.
@@ -108,6 +140,10 @@ pub(crate) enum OuterJoinKind {
 pub(crate) enum SetOperationKind {
     Intersect,
     Except,
+    /// `INTERSECT ALL`, which has each row as often as the side that has it less often.
+    IntersectAll,
+    /// `EXCEPT ALL`, which drops one copy of a row for each copy on the right.
+    ExceptAll,
 }
 
 /// A whole query, with the clauses that may stand only at the top.
@@ -123,7 +159,7 @@ pub(crate) struct Statement {
 }
 
 /// One key of an `ORDER BY`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SortKey {
     pub(crate) column: usize,
     pub(crate) is_descending: bool,
@@ -223,6 +259,20 @@ impl Query {
         (group.aggregates.is_empty() && group.key_count == group.input.width).then_some(&group.input)
     }
 
+    /// Returns the table and its column that the column `index` is copied from, unless it is computed.
+    pub(super) fn stored_column(&self, index: usize) -> Option<(&Rc<Relation>, usize)> {
+        match &self.unfold().shape {
+            Shape::Named(table) => Some((table, index)),
+            Shape::Block(block) if let Expr::Column(source, index, _) = block.outputs[index] => {
+                block.sources[source].stored_column(index)
+            }
+            Shape::OuterJoin(_, [left, _], _) if index < left.width => left.stored_column(index),
+            Shape::OuterJoin(_, [left, right], _) => right.stored_column(index - left.width),
+            Shape::Group(group) if index < group.key_count => group.input.stored_column(index),
+            _ => None,
+        }
+    }
+
     /// Whether rows that agree on the known columns also agree on the column `index`. That is so if the known
     /// columns include the identity of this query, or of the source that the column is copied from. The
     /// *identity* of a query is the set of columns that tells its rows apart, such as a primary key. So
@@ -272,10 +322,14 @@ impl Shape {
     /// Returns the queries that the operator takes its rows from.
     pub(crate) fn sources(&self) -> &[Query] {
         match self {
-            Shape::Named(_) => &[],
+            Shape::Named(_) | Shape::WorkingTable(..) => &[],
             Shape::Block(Block { sources, .. }) | Shape::Union(sources) => sources,
             Shape::OuterJoin(_, sides, _) | Shape::SetOperation(_, sides) => sides,
-            Shape::Group(group) => std::slice::from_ref(&group.input),
+            Shape::Recursion(recursion) => &recursion.parts,
+            Shape::Group(Group { input, .. })
+            | Shape::Window(Window { input, .. })
+            | Shape::Limit(Limit { input, .. })
+            | Shape::Lateral(Lateral { left: input, .. }) => std::slice::from_ref(input),
         }
     }
 
@@ -284,13 +338,15 @@ impl Shape {
         match self {
             Shape::Block(block) => block.exprs().collect(),
             Shape::OuterJoin(_, _, on) => on.iter().collect(),
+            Shape::Lateral(lateral) => lateral.arguments.iter().collect(),
             _ => Vec::new(),
         }
     }
 
     /// Returns the sources, and then the subqueries of the operator's expressions.
     fn children(&self) -> impl Iterator<Item = &Query> {
-        self.sources().iter().chain(self.exprs().into_iter().flat_map(Expr::subqueries))
+        let lateral = if let Shape::Lateral(lateral) = self { Some(&lateral.right) } else { None };
+        self.sources().iter().chain(lateral).chain(self.exprs().into_iter().flat_map(Expr::subqueries))
     }
 
     /// Whether the operator gives the same rows over `sources`, which have the same values as its own sources
@@ -312,6 +368,34 @@ impl OuterJoinKind {
     /// Whether the join may fill the columns of this side with `NULL`. The left side is 0 and the right is 1.
     pub(crate) fn pads(self, side: usize) -> bool {
         side == 1 || self == OuterJoinKind::Full
+    }
+}
+
+impl SetOperationKind {
+    /// Whether it has `ALL`.
+    pub(crate) fn keeps_duplicates(self) -> bool {
+        matches!(self, SetOperationKind::IntersectAll | SetOperationKind::ExceptAll)
+    }
+
+    /// Whether it keeps the rows that are on the right, rather than those that are not.
+    pub(crate) fn is_intersection(self) -> bool {
+        matches!(self, SetOperationKind::Intersect | SetOperationKind::IntersectAll)
+    }
+}
+
+impl Statement {
+    /// Returns the rows that the statement returns, with the columns that it is only sorted by.
+    pub(crate) fn limited_query(&self) -> Query {
+        if self.limit.is_none() && self.offset == 0 {
+            return self.query.clone();
+        }
+        let input = self.query.clone();
+        Query::new(Shape::Limit(Limit {
+            input,
+            order: self.order.clone(),
+            count: self.limit,
+            offset: self.offset,
+        }))
     }
 }
 
@@ -345,6 +429,9 @@ impl AggregateFunction {
         let origin = || Origin::of((self, argument));
         match (self, argument) {
             (AggregateFunction::Min | AggregateFunction::Max, _) => argument,
+            (AggregateFunction::Other("bool_and" | "bool_or" | "every"), Boolean) => Boolean,
+            (AggregateFunction::Other(name), _) if is_statistic(name) => Real(origin(), Scale::Floating),
+            (AggregateFunction::Other(_) | AggregateFunction::Ordered(_), _) => Other(origin()),
             (AggregateFunction::Count, _)
             | (AggregateFunction::Sum, Boolean | Tiny | Small | Narrow | Integer) => Long,
             (AggregateFunction::Sum, Long | Unsigned | Wide) => Wide,
@@ -363,8 +450,14 @@ impl AggregateFunction {
             AggregateFunction::Min => "MIN",
             AggregateFunction::Max => "MAX",
             AggregateFunction::Avg => "AVG",
+            AggregateFunction::Other(name) | AggregateFunction::Ordered(name) => name,
         }
     }
+}
+
+/// Whether the aggregate is a variance or a standard deviation.
+fn is_statistic(name: &str) -> bool {
+    name.starts_with("stddev") || name.starts_with("var")
 }
 
 impl Deref for Query {

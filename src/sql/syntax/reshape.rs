@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::layout::index_or_push;
 use super::{
-    Aggregate, AggregateFunction, Block, Comparison, Expr, Group, OuterJoinKind, Query, Shape, Subquery,
+    Aggregate, AggregateFunction, Block, Comparison, Expr, Group, Lateral, Limit, OuterJoinKind, Query,
+    Shape, Subquery, Window,
 };
 use crate::base::Set;
 
@@ -233,11 +234,15 @@ impl Query {
     pub(crate) fn with_sources(&self, sources: Vec<Query>) -> Query {
         let mut shape = self.shape.clone();
         match &mut shape {
-            Shape::Named(_) => return self.clone(),
+            Shape::Named(_) | Shape::WorkingTable(..) => return self.clone(),
             Shape::Block(block) => return Block { sources, ..std::mem::take(block) }.build(),
             Shape::Union(_) => return Query::union(sources),
             Shape::OuterJoin(_, sides, _) | Shape::SetOperation(_, sides) => sides.clone_from_slice(&sources),
-            Shape::Group(group) => group.input = sources[0].clone(),
+            Shape::Recursion(recursion) => recursion.parts.clone_from_slice(&sources),
+            Shape::Group(Group { input, .. })
+            | Shape::Window(Window { input, .. })
+            | Shape::Limit(Limit { input, .. })
+            | Shape::Lateral(Lateral { left: input, .. }) => *input = sources[0].clone(),
         }
         Query::new(shape)
     }

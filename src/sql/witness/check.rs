@@ -27,19 +27,27 @@ pub(super) fn usable<T>(result: Result<T, EvaluationError>) -> Result<Option<T>,
     if let Err(EvaluationError::Exhausted(cause)) = result { Err(cause) } else { Ok(result.ok()) }
 }
 
+/// Returns the result of a statement. If results are compared as sets, it has no duplicates and no order.
+pub(super) fn run_statement(
+    evaluator: Evaluator,
+    statement: &Statement,
+    is_distinct: bool,
+) -> Result<QueryResult, EvaluationError> {
+    let mut result = evaluator.statement(statement)?;
+    if is_distinct {
+        result.rows.dedup();
+        result.ordered_rows = None;
+    }
+    Ok(result)
+}
+
 impl DatabaseSearch<'_> {
-    /// Returns the result of a statement. If results are compared as sets, it has no duplicates and no order.
     pub(crate) fn run(
         &self,
         statement: &Statement,
         database: &Database,
     ) -> Result<QueryResult, EvaluationError> {
-        let mut result = self.evaluator(database).statement(statement)?;
-        if self.is_distinct {
-            result.rows.dedup();
-            result.ordered_rows = None;
-        }
-        Ok(result)
+        run_statement(self.evaluator(database), statement, self.is_distinct)
     }
 
     fn evaluator<'e>(&'e self, database: &'e Database) -> Evaluator<'e> {

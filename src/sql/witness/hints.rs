@@ -3,9 +3,9 @@
 
 use itertools::Itertools;
 
-use crate::base::{Map, has_raw_bytes};
+use crate::base::{Map, Name, Set, has_raw_bytes};
 use crate::sql::semantics::{Evaluator, SqlValue};
-use crate::sql::syntax::{Expr, Query, Shape};
+use crate::sql::syntax::{Aggregate, Expr, Function, Query, Shape, WindowFunction};
 
 /// The number of a table, and the index of a column in it.
 pub(super) type TableColumn = (usize, usize);
@@ -17,6 +17,8 @@ pub(super) struct Hints {
     pub(super) by_column: Map<TableColumn, Vec<SqlValue>>,
     /// The values from all comparisons and calls.
     pub(super) for_any_column: Vec<SqlValue>,
+    /// The parameters of the queries, each with a column that it is compared with, if there is one.
+    pub(super) parameters: Map<Name, Option<TableColumn>>,
 }
 
 impl Hints {
@@ -30,6 +32,16 @@ impl Hints {
                     self.by_column.entry(column).or_default().extend_from_slice(&values);
                 }
                 self.for_any_column.extend(values);
+            }
+            for operand in part.operands().iter().chain([part]) {
+                if let Expr::Apply(Function::Placeholder(name), _) = operand {
+                    let column = part
+                        .columns()
+                        .flat_map(|(source, index)| base_columns(&sources[source], index))
+                        .next();
+                    let known = self.parameters.entry(name.clone()).or_default();
+                    *known = known.or(column);
+                }
             }
         }
     }
@@ -59,6 +71,24 @@ fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<SqlValue> {
     values
 }
 
+/// Returns the columns of tables that the queries test, compute with or return.
+pub(crate) fn read_columns(queries: &[&Query]) -> Set<TableColumn> {
+    let mut columns = Set::default();
+    for part in queries.iter().flat_map(|query| query.descendants()) {
+        // A block that only passes a column on does not read it.
+        let exprs = part.shape.exprs().into_iter().filter(|expr| !matches!(expr, Expr::Column(..)));
+        columns.extend(
+            exprs
+                .flat_map(Expr::columns)
+                .flat_map(|(source, index)| base_columns(&part.shape.sources()[source], index)),
+        );
+        let is_result =
+            queries.contains(&part) || !matches!(part.shape, Shape::Named(_) | Shape::OuterJoin(..));
+        columns.extend((0..part.width).filter(|_| is_result).flat_map(|index| base_columns(part, index)));
+    }
+    columns
+}
+
 /// Returns the columns of tables that the query's column `index` is computed from.
 fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
     match &query.unfold().shape {
@@ -75,6 +105,18 @@ fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
                 Some(argument) => base_columns(&group.input, argument),
                 None => Vec::new(),
             }
+        }
+        Shape::Window(window) if index >= window.input.width => {
+            match window.calls[index - window.input.width].function {
+                WindowFunction::Aggregate(Aggregate { argument: Some(value), .. })
+                | WindowFunction::Lead { value, .. }
+                | WindowFunction::NthValue { value, .. }
+                | WindowFunction::LastValue { value } => base_columns(&window.input, value),
+                _ => Vec::new(),
+            }
+        }
+        Shape::Lateral(lateral) if index >= lateral.left.width => {
+            base_columns(&lateral.right, index - lateral.left.width)
         }
         // A key of a grouping, or a column of a set operation, has the same index in the sources.
         shape => shape.sources().iter().flat_map(|source| base_columns(source, index)).collect(),

@@ -1,16 +1,28 @@
 //! The search for small databases that show a "no".
 //!
-//! No rewriting exists if two legal databases agree on all views and differ on the query. `search` looks for
-//! such a pair among the random databases of `sampler`, and `check` confirms it. The sampler takes its values
-//! from `values`, which prefers the constants that `hints` finds in the queries. `repair` makes each database
-//! legal.
+//! | File | Its job |
+//! |---|---|
+//! | `difference` | One database on which two statements differ |
+//! | `search`, `check` | Two databases that agree on all views and differ on a statement |
+//! | `sampler`, `values`, `hints` | Random databases, which prefer the constants of the queries |
+//! | `symbolic`, `grounding` | Databases of unknown values, which the prover solves for |
+//! | `repair` | Makes a database legal |
+//! | `print` | Writes a database as `INSERT`s |
 
 mod check;
+mod difference;
+mod grounding;
 mod hints;
+mod print;
 mod repair;
 mod sampler;
 mod search;
+mod symbolic;
 mod values;
 
 pub(crate) use self::check::DatabaseSearch;
+pub(crate) use self::difference::{Difference, DifferenceSearch};
+pub(crate) use self::hints::read_columns;
+pub(crate) use self::print::{insert_statements, print_value};
 pub(crate) use self::sampler::DatabaseSampler;
+pub(crate) use self::symbolic::{SymbolicOutcome, SymbolicSearch};

@@ -8,7 +8,7 @@ use super::DatabaseSampler;
 use crate::logic::EvaluationError;
 use crate::sql::semantics::SqlValue::{self, Null, Number, Text};
 use crate::sql::semantics::{Database, Evaluator, parse_time};
-use crate::sql::syntax::Domain;
+use crate::sql::syntax::{Domain, Type};
 
 impl DatabaseSampler<'_> {
     /// Puts `NULL` for each value that does not fit its column, and drops rows until all constraints hold.
@@ -18,7 +18,21 @@ impl DatabaseSampler<'_> {
         for relation in &self.tables {
             for row in &mut database[&relation.number] {
                 for (value, column) in row.iter_mut().zip(&relation.table.types) {
-                    if !fits(value, &column.domain) {
+                    // SQLite stores anything, but each value is taken to have its column's type.
+                    let is_typed = match value {
+                        Number(number) if column.ty == Type::Boolean => [0.0, 1.0].contains(number),
+                        Number(number) => {
+                            !column.ty.is_text()
+                                && !column.ty.is_time()
+                                && (number.fract() == 0.0 || !column.ty.is_integer())
+                        }
+                        Text(text) if column.ty.is_time() => {
+                            parse_time(text).is_some() && (column.ty != Type::Date || text.len() == 10)
+                        }
+                        Text(_) => !column.ty.is_numeric(),
+                        Null => true,
+                    };
+                    if !is_typed || !fits(value, &column.domain) {
                         *value = Null;
                     }
                 }
@@ -57,6 +71,7 @@ fn fits(value: &SqlValue, domain: &Domain) -> bool {
             // An engine may strip or ignore trailing spaces.
             text.chars().count() <= *length as usize && !text.ends_with(' ')
         }
+        (Text(text), Domain::Labels(labels)) => labels.contains(text),
         (Text(text), Domain::Years(years)) => {
             parse_time(text).is_some_and(|time| years.contains(&time.year()))
         }

@@ -8,12 +8,12 @@ use itertools::Itertools;
 
 use self::Mutation::*;
 use super::hints::{Hints, TableColumn};
-use super::values::{pick, random_value};
-use crate::base::effort::MAX_SAMPLED_TABLE_ROWS;
+use super::values::{pick, plain_value, random_value, unusual_value};
+use crate::base::effort::{MAX_MULTIPLIED_ROWS, MAX_SAMPLED_TABLE_ROWS};
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
 use crate::sql::semantics::SqlValue::{self, Null, Number};
-use crate::sql::semantics::{Database, Evaluator, Session};
+use crate::sql::semantics::{Database, Evaluator, PARAMETERS, Session};
 use crate::sql::syntax::{Catalog, ConstraintRule, Query, Relation, Shape, Type};
 
 /// A source of random legal databases for some tables.
@@ -91,7 +91,80 @@ impl<'s> DatabaseSampler<'s> {
                 self.add_row(&mut database, table);
             }
         }
+        self.draw_parameters(&mut database);
         // The rows may still break constraints. Repairing drops those that do.
+        self.repair(database)
+    }
+
+    /// Returns the number of columns of all tables, by which the cost of drawing a database grows.
+    pub(super) fn cell_count(&self) -> usize {
+        self.tables.iter().map(|table| table.columns.len()).sum()
+    }
+
+    /// Gives each parameter of the queries a value from the pool of a column that it is compared with.
+    fn draw_parameters(&mut self, database: &mut Database) {
+        for (name, column) in &self.hints.parameters {
+            let pool = column
+                .and_then(|column| self.pools.get(&column))
+                .map_or(&[Number(1.0), Number(2.0)][..], Vec::as_slice);
+            let value = pick(&mut self.random, pool);
+            database.entry(PARAMETERS).or_default().push(vec![SqlValue::Text(name.clone()), value]);
+        }
+    }
+
+    /// Returns a legal database in which a row, or each row of a table, has further copies. A copy gets new
+    /// values in one column of each key, and perhaps in one more.
+    pub(super) fn multiply_rows(&mut self, database: &Database) -> Result<Database, EvaluationError> {
+        let mut database = database.clone();
+        let filled = self
+            .tables
+            .iter()
+            .copied()
+            .filter(|table| !database[&table.number].is_empty() && !table.columns.is_empty());
+        let Some(relation) = self.random.choice(filled.collect_vec()) else { return Ok(database) };
+        let random = &mut self.random;
+        let keys = relation
+            .table
+            .rules()
+            .filter_map(|rule| if let ConstraintRule::Unique(key) = rule { Some(key) } else { None });
+        let mut varied = keys.map(|key| pick(random, key)).collect_vec();
+        varied.extend(random.bool().then(|| random.usize(..relation.columns.len())));
+        let rows = &mut database[&relation.number];
+        let originals = if random.bool() { rows.clone() } else { vec![pick(random, rows)] };
+        let room = MAX_MULTIPLIED_ROWS.saturating_sub(rows.len());
+        for original in
+            originals.iter().cycle().take(room.min(originals.len() * pick(random, &[1, 1, 2, 3, 4, 10])))
+        {
+            let mut copy = original.clone();
+            for &index in &varied {
+                let column = &relation.table.types[index];
+                let largest = rows.iter().flat_map(|row| row[index].to_number()).reduce(f64::max);
+                copy[index] = largest
+                    .map_or_else(|| plain_value(rows.len() + 5, column), |largest| Number(largest + 1.0));
+            }
+            rows.push(copy);
+        }
+        self.repair(database)
+    }
+
+    /// Returns a legal database with one value of a kind that random databases lack, in one place or wherever
+    /// the old one stands in its column.
+    pub(super) fn with_unusual_value(&mut self, database: &Database) -> Result<Database, EvaluationError> {
+        let mut database = database.clone();
+        let filled = self
+            .tables
+            .iter()
+            .copied()
+            .filter(|table| !database[&table.number].is_empty() && !table.columns.is_empty());
+        let Some(relation) = self.random.choice(filled.collect_vec()) else { return Ok(database) };
+        let rows = &mut database[&relation.number];
+        let row = self.random.usize(..rows.len());
+        let index = self.random.usize(..relation.columns.len());
+        let hints = self.hints.by_column.get(&(relation.number, index)).unwrap_or(&self.hints.for_any_column);
+        let old = rows[row][index].clone();
+        let new = unusual_value(&mut self.random, &old, hints, &relation.table.types[index]);
+        let changed = if self.random.bool() { &mut rows[row..=row] } else { &mut rows[..] };
+        changed.iter_mut().filter(|row| row[index] == old).for_each(|row| row[index] = new.clone());
         self.repair(database)
     }
 
@@ -150,7 +223,7 @@ impl<'s> DatabaseSampler<'s> {
             return self.random_database();
         }
         let mut database = database.clone();
-        for _ in 0..pick(&mut self.random, &[1, 1, 1, 2, 2, 3]) {
+        for _ in 0..usize::from(!self.tables.is_empty()) * pick(&mut self.random, &[1, 1, 1, 2, 2, 3]) {
             let table = pick(&mut self.random, &self.tables);
             if !table.columns.is_empty() {
                 self.mutate_table(&mut database, table);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::sql::semantics::SqlValue::{self, Number, Text};
 use crate::sql::semantics::{parse_time, time_value};
-use crate::sql::syntax::{ColumnType, Type};
+use crate::sql::syntax::{ColumnType, Domain, Type};
 
 /// The days to use if there is no hint. Most lie at the edge of a month, a quarter or a year.
 const DEFAULT_DAYS: [&str; 8] = [
@@ -31,6 +31,9 @@ pub(super) fn pick<T: Clone>(random: &mut Rng, items: &[T]) -> T {
 ///
 /// A *hint* is a constant from a query or a constraint, such as 500 for `WHERE a = 500`.
 pub(super) fn random_value(random: &mut Rng, hints: &[SqlValue], column: &ColumnType) -> SqlValue {
+    if let Domain::Labels(labels) = &column.domain {
+        return Text(pick(random, labels));
+    }
     let ty = column.ty;
     let offset = f64::from(random.i8(-1..=1));
     let small = random.u8(1..=4);
@@ -81,4 +84,43 @@ fn random_time(random: &mut Rng, hint: Option<NaiveDateTime>, ty: Type) -> SqlVa
     // Half of the times are at midnight, and the others at 12:00:00, 12:30:30 or 23:59:59.
     let seconds = pick(random, &[0, 0, 0, 43_200, 45_030, 86_399]);
     time_value(if ty == Type::Date { day.date().into() } else { day + TimeDelta::seconds(seconds) })
+}
+
+/// Returns the value with this number, from 1, among those that are easiest to read in a column.
+pub(super) fn plain_value(number: usize, column: &ColumnType) -> SqlValue {
+    match column.ty {
+        _ if let Domain::Labels(labels) = &column.domain => Text(labels[(number - 1) % labels.len()].clone()),
+        ty if ty.is_text() && number <= 26 => Text(char::from(b'a' + number as u8 - 1).to_string().into()),
+        ty if ty.is_text() => Text(format!("z{number}").into()),
+        ty if ty.is_time() => {
+            time_value(parse_time("2019-12-31").unwrap_or_default() + TimeDelta::days(number as i64))
+        }
+        Type::Boolean => Number((number % 2) as f64),
+        _ => Number(number as f64),
+    }
+}
+
+/// Returns a value of a kind that hints seldom suggest: a negative or a large number, one with many decimals,
+/// or an empty or a capital text.
+pub(super) fn unusual_value(
+    random: &mut Rng,
+    old: &SqlValue,
+    hints: &[SqlValue],
+    column: &ColumnType,
+) -> SqlValue {
+    let hint = random.choice(hints).and_then(|hint| hint.to_number().ok()).unwrap_or(10.0).round();
+    match old {
+        Text(text) if column.ty.is_text() && !matches!(column.domain, Domain::Labels(_)) => Text(
+            pick(random, &[String::new(), text.to_uppercase(), format!("{text}x"), format!("x{text}")])
+                .into(),
+        ),
+        &Number(old) if column.ty.is_real() => {
+            Number(pick(random, &[-old, old + 0.5, old + 0.126, hint / 2.0, 0.0]))
+        }
+        &Number(old) if column.ty.is_integer() && column.ty != Type::Boolean => Number(
+            pick(random, &[-old, -1.0, 0.0, 2.0 * old, 7.0, hint - old, hint / 2.0, hint / 4.0, hint * 2.0])
+                .round(),
+        ),
+        _ => random_value(random, hints, column),
+    }
 }

@@ -4,7 +4,7 @@
 
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, LONG, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{DialectTable, FRAME_EXCLUSION, LexicalRules, ViewBinding, postgresql};
+use super::{DialectTable, FRAME_EXCLUSION, LexicalRules, NullOrder, ViewBinding, postgresql};
 use crate::sql::syntax::Type;
 
 pub(super) const TABLE: DialectTable = DialectTable {
@@ -58,6 +58,10 @@ pub(super) const TABLE: DialectTable = DialectTable {
     text_type: Type::Text,
     sorts_by_bytes: true,
     truncates_quotients: false,
+    null_order: NullOrder::Last,
+    aggregates: "stddev stddev_pop stddev_samp variance var_pop var_samp \
+        bool_and bool_or bit_and bit_or bit_xor corr covar_pop covar_samp median product",
+    ordered_aggregates: "array_agg group_concat list string_agg any_value",
     functions: &[
         Signature("lower upper lcase ucase trim ltrim rtrim md5 reverse", Exactly(&[Text]), TEXT),
         Signature("trim ltrim rtrim", Exactly(&[Text, Text]), TEXT),

@@ -30,7 +30,7 @@ pub(crate) use self::types::Domain;
 
 use self::functions::Signature;
 use self::types::Storage;
-use super::{Identifier, Type};
+use super::{AggregateFunction, Identifier, SortKey, Type};
 
 /// The engine that a result is written for.
 ///
@@ -93,6 +93,12 @@ pub(crate) struct DialectTable {
     pub(crate) sorts_by_bytes: bool,
     /// Whether `7 / 2` is 3.
     pub(crate) truncates_quotients: bool,
+    /// Where `NULL` is sorted if `ORDER BY` does not say.
+    null_order: NullOrder,
+    /// The aggregates, beyond the five of standard SQL, that depend only on the bag of their arguments.
+    aggregates: &'static str,
+    /// The aggregates that also depend on the order of their rows.
+    ordered_aggregates: &'static str,
     /// The deterministic scalar functions. The first signature that accepts the arguments applies.
     functions: &'static [Signature],
     pub(super) harmless_statements: &'static [&'static str],
@@ -180,6 +186,15 @@ pub(super) enum Operator {
     Sign,
 }
 
+/// Where an engine sorts `NULL` by default.
+#[derive(Clone, Copy)]
+enum NullOrder {
+    Smallest,
+    Largest,
+    /// It comes last in both directions.
+    Last,
+}
+
 /// When an engine resolves the names in a view.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ViewBinding {
@@ -206,6 +221,25 @@ impl Dialect {
             Dialect::Mysql => &mysql::TABLE,
             Dialect::Spark => &spark::TABLE,
         }
+    }
+
+    /// Returns whether `NULL` comes before all other values of this key.
+    pub(crate) fn sorts_nulls_first(self, key: SortKey) -> bool {
+        key.nulls_first.unwrap_or(match self.table().null_order {
+            NullOrder::Smallest => !key.is_descending,
+            NullOrder::Largest => key.is_descending,
+            NullOrder::Last => false,
+        })
+    }
+
+    /// Returns the aggregate function with this name, which is in lower case.
+    pub(super) fn find_aggregate(self, name: &str) -> Option<AggregateFunction> {
+        let find = |names: &'static str| names.split_ascii_whitespace().find(|listed| *listed == name);
+        let standard =
+            AggregateFunction::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(name));
+        standard
+            .or_else(|| find(self.table().aggregates).map(AggregateFunction::Other))
+            .or_else(|| find(self.table().ordered_aggregates).map(AggregateFunction::Ordered))
     }
 
     /// Returns whether `word` must be quoted to be a name.

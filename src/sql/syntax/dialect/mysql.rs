@@ -8,7 +8,7 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, DialectTable, Escapes, LexicalRules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, LexicalRules, NullOrder, ViewBinding};
 use crate::sql::syntax::Type;
 
 /// The values of `sql_mode` that change nothing for queries.
@@ -116,6 +116,9 @@ pub(super) const TABLE: DialectTable = DialectTable {
     text_type: Type::CONNECTION,
     sorts_by_bytes: false,
     truncates_quotients: false,
+    null_order: NullOrder::Smallest,
+    aggregates: "stddev stddev_pop stddev_samp variance var_pop var_samp bit_and bit_or bit_xor",
+    ordered_aggregates: "group_concat",
     functions: &[
         Signature("lower upper lcase ucase trim ltrim rtrim reverse quote", Exactly(&[Text]), TEXT),
         Signature("left right repeat substr", Exactly(&[Text, Integer]), TEXT),

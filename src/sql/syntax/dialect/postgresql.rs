@@ -5,7 +5,9 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, DialectTable, Escapes, FRAME_EXCLUSION, LexicalRules, Operator, ViewBinding};
+use super::{
+    AdjacentStrings, DialectTable, Escapes, FRAME_EXCLUSION, LexicalRules, NullOrder, Operator, ViewBinding,
+};
 use crate::sql::syntax::Type;
 
 /// The lexical rules, which DuckDB shares except for the operators.
@@ -77,6 +79,10 @@ pub(super) const TABLE: DialectTable = DialectTable {
     text_type: Type::Text,
     sorts_by_bytes: false,
     truncates_quotients: true,
+    null_order: NullOrder::Largest,
+    aggregates: "stddev stddev_pop stddev_samp variance var_pop var_samp \
+        bool_and bool_or every bit_and bit_or corr covar_pop covar_samp",
+    ordered_aggregates: "array_agg json_agg jsonb_agg string_agg",
     functions: &[
         Signature("lower upper initcap trim btrim ltrim rtrim md5 reverse", Exactly(&[Text]), TEXT),
         Signature("btrim ltrim rtrim", Exactly(&[Text, Text]), TEXT),

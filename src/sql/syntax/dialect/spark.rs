@@ -5,7 +5,7 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, DATE, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, DialectTable, Escapes, LexicalRules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, LexicalRules, NullOrder, ViewBinding};
 use crate::sql::syntax::Type;
 
 /// The storage formats whose tables have their partition columns last, wherever those are declared.
@@ -77,6 +77,10 @@ pub(super) const TABLE: DialectTable = DialectTable {
     text_type: Type::Text,
     sorts_by_bytes: true,
     truncates_quotients: false,
+    null_order: NullOrder::Smallest,
+    aggregates: "stddev stddev_pop stddev_samp variance var_pop var_samp \
+        bool_and bool_or every bit_and bit_or bit_xor corr covar_pop covar_samp",
+    ordered_aggregates: "collect_list any_value",
     functions: &[
         Signature(
             "lower upper lcase ucase initcap trim btrim ltrim rtrim md5 reverse hex",

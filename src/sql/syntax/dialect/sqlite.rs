@@ -5,7 +5,7 @@
 use super::Operator::*;
 use super::functions::{Argument::*, Arguments::*, INTEGER, Returns, Signature, TEXT};
 use super::types::Storage;
-use super::{AdjacentStrings, DialectTable, Escapes, FRAME_EXCLUSION, LexicalRules, ViewBinding};
+use super::{AdjacentStrings, DialectTable, Escapes, FRAME_EXCLUSION, LexicalRules, NullOrder, ViewBinding};
 use crate::sql::syntax::Type;
 
 pub(super) const TABLE: DialectTable = DialectTable {
@@ -60,6 +60,9 @@ pub(super) const TABLE: DialectTable = DialectTable {
     text_type: Type::Text,
     sorts_by_bytes: true,
     truncates_quotients: true,
+    null_order: NullOrder::Smallest,
+    aggregates: "total",
+    ordered_aggregates: "group_concat json_group_array",
     functions: &[
         Signature("lower upper trim ltrim rtrim", Exactly(&[Text]), TEXT),
         Signature("trim ltrim rtrim", Exactly(&[Text, Text]), TEXT),

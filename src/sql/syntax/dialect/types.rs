@@ -57,6 +57,8 @@ pub(crate) enum Domain {
     Uuids,
     /// Single digits, written as strings.
     Digits,
+    /// The labels of an enum, in their order. There is at least one.
+    Labels(Vec<crate::base::Name>),
     /// No value is known to fit, which leaves only `NULL`.
     Nothing,
 }

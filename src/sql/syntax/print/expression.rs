@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use self::Precedence::{Atom, Concatenation, Product, Sign, Sum};
-use super::{Printer, Scope, parenthesize, print_literal};
+use super::{Printer, Scope, join_words, order_clause, parenthesize, print_literal};
 use crate::sql::syntax::{Comparison, Dialect, Expr, Function, Identifier, Subquery};
 
 /// How tightly an operator binds, from the loosest to the tightest.
@@ -244,7 +244,7 @@ fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: 
         Add => return infix("+", Sum, Product),
         Subtract => return infix("-", Sum, Product),
         Multiply => return infix("*", Product, Sign),
-        Divide => return infix("/", Product, Sign),
+        Divide | Quotient => return infix("/", Product, Sign),
         Remainder => return infix("%", Product, Sign),
         Negate => {
             // The operand must be an atom, since `--1` would start a comment.
@@ -281,6 +281,16 @@ fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: 
             }
             text + " END"
         }
+        IsElement => {
+            let text = format!("{} = ANY({})", printed[0].to_operand(Concatenation), printed[1].text);
+            return Sql::new(text, Precedence::Comparison);
+        }
+        Arguments(order) => {
+            let arguments =
+                printed[..printed.len() - order.len()].iter().map(|argument| &argument.text).join(", ");
+            join_words([arguments, order_clause(order, printed)])
+        }
+        Grouping => format!("GROUPING({})", list()),
         Coalesce => format!("COALESCE({})", list()),
         Named(name, _) => format!("{}({})", name.to_uppercase(), list()),
         Cast(name, _) => format!("CAST({} AS {name})", list()),

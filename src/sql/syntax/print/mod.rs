@@ -16,7 +16,7 @@ pub(crate) use self::literals::{print_insert, print_literal};
 use itertools::Itertools;
 
 use self::expression::{Precedence, Sql};
-use super::{Catalog, Dialect, Expr, Identifier, Statement};
+use super::{Catalog, Dialect, Expr, Identifier, SortKey, Statement};
 use crate::base::Set;
 
 /// The state of printing one statement.
@@ -90,6 +90,12 @@ pub(super) fn print_statement(statement: &Statement, catalog: &Catalog, dialect:
     join_lines(&lines).replace(BREAK, "\n") + ";\n"
 }
 
+/// Prints the name of a table or a column.
+pub(super) fn print_name(name: &[Identifier], dialect: Dialect) -> String {
+    let catalog = Catalog { dialect, ..Catalog::default() };
+    name.iter().map(|part| Printer::new(&catalog, dialect).identifier(part)).join(".")
+}
+
 /// Whether the draft can be sorted by values that are not in its result. Only a `SELECT` without `DISTINCT`
 /// can. Spark sorts neither by a subquery, nor after `HAVING` by an aggregate that is not in the result.
 fn can_sort_by_extra_keys(statement: &Statement, draft: &Draft, dialect: Dialect) -> bool {
@@ -111,10 +117,7 @@ impl<'p> Printer<'p> {
         let mut keys = Vec::new();
         for key in &statement.order {
             let Some(value) = self.sort_value(key.column, draft, &statement.names) else { continue };
-            let direction = if key.is_descending { " DESC" } else { "" };
-            let nulls =
-                key.nulls_first.map_or("", |first| if first { " NULLS FIRST" } else { " NULLS LAST" });
-            keys.push(format!("{value}{direction}{nulls}"));
+            keys.push(with_direction(&value, key));
         }
         clause("ORDER BY", keys.join(", "))
     }
@@ -190,6 +193,22 @@ fn is_unambiguous(name: &Identifier, draft: &Draft, names: &ColumnNames) -> bool
 /// Joins the lines that are not empty.
 fn join_lines(lines: &[String]) -> String {
     lines.iter().filter(|line| !line.is_empty()).join(BREAK)
+}
+
+/// Joins the texts that are not empty with blanks.
+fn join_words(words: impl IntoIterator<Item = String>) -> String {
+    words.into_iter().filter(|word| !word.is_empty()).join(" ")
+}
+
+/// Prints an `ORDER BY` within a call, given the text of each column.
+fn order_clause(keys: &[SortKey], columns: &[Sql]) -> String {
+    clause("ORDER BY", keys.iter().map(|key| with_direction(&columns[key.column].text, key)).join(", "))
+}
+
+fn with_direction(value: &str, key: &SortKey) -> String {
+    let direction = if key.is_descending { " DESC" } else { "" };
+    let nulls = key.nulls_first.map_or("", |first| if first { " NULLS FIRST" } else { " NULLS LAST" });
+    format!("{value}{direction}{nulls}")
 }
 
 /// Prints the keyword and the body, or nothing if the body is empty.

@@ -14,18 +14,20 @@ mod bind;
 mod cursor;
 mod errors;
 mod escapes;
+mod infer;
 mod lexer;
 mod normalize;
 mod parse;
 mod schema;
 mod script;
 
+pub(crate) use self::infer::infer_schema;
 pub(crate) use self::lexer::is_word_char;
 pub(crate) use self::schema::read_schema;
 
 use std::sync::Arc;
 
-use self::bind::{Binder, Purpose};
+use self::bind::{Binder, Missing, Purpose};
 use self::cursor::Cursor;
 use self::script::SqlFile;
 use super::{Catalog, Dialect, Statement};
@@ -43,16 +45,22 @@ type Result<T, E = QueryError> = std::result::Result<T, E>;
 
 /// Reads the user's query, which must be the only statement in `source`.
 pub(crate) fn read_query(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
-    read_statement(SqlFile { source, dialect }, catalog, Purpose::Query)
+    read_statement(SqlFile { source, dialect }, catalog, Purpose::Query, &mut None)
 }
 
 /// Reads a result that the printer has written, so that it can be compared with the query that was proved.
 pub(super) fn read_result(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
-    read_statement(SqlFile { source, dialect }, catalog, Purpose::ReadBack)
+    read_statement(SqlFile { source, dialect }, catalog, Purpose::ReadBack, &mut None)
 }
 
-/// Reads the one statement of `file`, which must be a query.
-fn read_statement(file: SqlFile, mut catalog: &Catalog, purpose: Purpose) -> Result<Statement> {
+/// Reads the one statement of `file`, which must be a query. It sets `missing` to the first table or
+/// column that the catalog lacks.
+fn read_statement(
+    file: SqlFile,
+    mut catalog: &Catalog,
+    purpose: Purpose,
+    missing: &mut Option<Missing>,
+) -> Result<Statement> {
     let statements = file.split_statements()?;
     let statement = match &statements[..] {
         [] => return file.invalid("there is no query in this file", Span::default()),
@@ -65,5 +73,8 @@ fn read_statement(file: SqlFile, mut catalog: &Catalog, purpose: Purpose) -> Res
         return file.invalid("expected a query", statement.span());
     }
     let mut binder = Binder::new(file, statement.span(), &mut catalog, purpose);
-    file.parse_and_bind(statement, |parser| parser.parse_query(), |query| binder.bind_statement(query))
+    let outcome =
+        file.parse_and_bind(statement, |parser| parser.parse_query(), |query| binder.bind_statement(query));
+    *missing = binder.missing;
+    outcome
 }

@@ -16,7 +16,10 @@ pub(super) const SUPPORTED_KEYWORDS: &str = "all and any array as asc at between
     current_date current_timestamp desc distinct else end escape except exists false fetch for from full \
     group having ilike in inner int integer intersect interval is join left like limit minus natural not \
     null offset on only or order outer precision right select some straight_join then true union using when \
-    where with";
+    where with \
+    cube current dense_rank filter first_value following grouping lag last_value lateral lead nth_value ntile over \
+    partition percent_rank cume_dist preceding qualify range rank recursive rollup row row_number rows sets \
+    unbounded values window";
 
 /// The pattern for a keyword that an operand or a table follows.
 const BEFORE_OPERAND: &str =
@@ -36,10 +39,30 @@ impl SqlFile<'_> {
     /// Returns the tokens with standard SQL in place of each form that sqlparser misreads or lacks.
     pub(super) fn standardize(self, mut cursor: Cursor) -> Vec<TokenWithSpan> {
         let mut standard: Vec<TokenWithSpan> = Vec::new();
+        let mut parameter_count = 0;
         while let Some(next) = cursor.tokens.first() {
             let here = |token| TokenWithSpan::new(token, next.span);
             let previous = standard.last().map_or(&Token::EOF, |last| &last.token);
             match (self.dialect, &next.token) {
+                // A parameter without a name gets its position for one.
+                (_, Token::Placeholder(name)) if name == "?" => {
+                    parameter_count += 1;
+                    standard.push(here(Token::Placeholder(format!("?#{parameter_count}"))));
+                }
+                // Python's drivers write `%s` and `%(name)s`.
+                (_, Token::Mod) if !self.can_end_operand(previous) && cursor.after(1).is_at("S") => {
+                    parameter_count += 1;
+                    standard.push(here(Token::Placeholder(format!("%s#{parameter_count}"))));
+                    cursor = cursor.after(1);
+                }
+                (_, Token::Mod)
+                    if !self.can_end_operand(previous)
+                        && cursor.after(1).is_at("( _ ) S")
+                        && let Some(name) = cursor.after(2).peek_identifier() =>
+                {
+                    standard.push(here(Token::Placeholder(format!("%({})s", name.text))));
+                    cursor = cursor.after(4);
+                }
                 // `DUAL` is a dummy table of one row, so this is the same as no `FROM`.
                 (Dialect::Mysql, _) if cursor.eat("FROM DUAL") => continue,
                 (Dialect::Mysql, _) if cursor.is_at("MOD") && self.can_end_operand(previous) => {
@@ -72,7 +95,7 @@ impl SqlFile<'_> {
         match token {
             Token::Word(word) => {
                 word.quote_style.is_some()
-                    || contains_word("null true false", &word.value)
+                    || contains_word("null true false end", &word.value)
                     || !self.dialect.reserves(&word.value)
             }
             Token::RParen | Token::Number(..) | Token::SingleQuotedString(_) | Token::Placeholder(_) => true,

@@ -83,6 +83,11 @@ impl Normaliser<'_> {
                 }
                 None => self.group(group, parameters),
             },
+            Shape::Window(_)
+            | Shape::Limit(_)
+            | Shape::Lateral(_)
+            | Shape::Recursion(_)
+            | Shape::WorkingTable(..) => todo!(),
             Shape::Union(branches) => self.source(Label::Union, branches, query, parameters),
             Shape::SetOperation(operator, [left, right]) => {
                 // A row is in the right operand or not, however often it is there.

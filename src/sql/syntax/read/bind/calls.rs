@@ -12,14 +12,13 @@ use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments, Span
 use super::comparison::is_relative_time;
 use super::{Binder, Purpose, Result, negate_if, to_qualified_name};
 use crate::sql::syntax::types::Scale;
-use crate::sql::syntax::{AggregateFunction, Constant, Dialect, Expr, Function, Identifier, Type};
+use crate::sql::syntax::{Constant, Dialect, Expr, Function, Identifier, Type};
 
 impl Binder<'_> {
     /// Translates `call`, which is the expression `node`: a scalar function, an aggregate or the current
     /// time.
     pub(super) fn bind_call(&mut self, call: &ast::Function, node: &ast::Expr) -> Result<Expr> {
         let name = &*self.function_name(call);
-        self.refuse_if(call.over.is_some(), "a window function", node)?;
         self.check_not_redefined(name, node)?;
         let filter = call.filter.as_deref();
         // The clock has one value throughout a query. A view or a constraint (`Schema`) may not read it.
@@ -36,48 +35,51 @@ impl Binder<'_> {
             ));
         }
         // Any further clause, such as `WITHIN GROUP` or `IGNORE NULLS`, is unsupported.
-        let is_plain = call.within_group.is_empty()
-            && call.null_treatment.is_none()
-            && call.parameters == FunctionArguments::None;
-        let list = match &call.args {
-            FunctionArguments::List(list) if is_plain && list.clauses.is_empty() => list,
-            _ => return self.unsupported_node(node),
-        };
-        let aggregate =
-            AggregateFunction::ALL.into_iter().find(|aggregate| aggregate.name().eq_ignore_ascii_case(name));
-        let is_count_star = match list.args[..] {
-            [FunctionArg::Unnamed(FunctionArgExpr::Wildcard)] => aggregate == Some(AggregateFunction::Count),
-            // DuckDB writes `count_star()` when it exports a view.
-            [] => name == "count_star" && self.dialect == Dialect::Duckdb,
-            _ => false,
-        };
-        if is_count_star {
-            // Spark takes `COUNT(DISTINCT *)` for the number of different rows.
-            let is_distinct = list.duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
-            self.refuse_if(is_distinct, "`COUNT(DISTINCT *)`", node)?;
-            return self.bind_aggregate(AggregateFunction::Count, false, None, filter, node);
+        if !call.within_group.is_empty()
+            || call.null_treatment.is_some()
+            || call.parameters != FunctionArguments::None
+        {
+            return self.unsupported_node(node);
         }
-        let mut arguments = Vec::new();
-        for argument in &list.args {
-            let FunctionArg::Unnamed(FunctionArgExpr::Expr(argument)) = argument else {
-                return self.unlisted_function(name, node);
-            };
-            arguments.push(argument);
+        if let Some(window) = &call.over {
+            return self.bind_window_call(name, call, window, node);
         }
-        let is_distinct = list.duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
-        // Aggregates and ordinary calls return here. What remains is a *choice*, which returns one of its
-        // operands: `IF(c, a, b)` has the operands of `CASE WHEN c THEN a ELSE b END`.
+        if self.find_aggregate(name, call).is_some() {
+            return self.bind_aggregate(name, call, node);
+        }
+        let arguments = self.plain_arguments(name, call, node)?;
+        // A *choice* returns one of its operands: `IF(c, a, b)` has those of `CASE WHEN c THEN a ELSE b END`.
         let choice = match (name, arguments.len()) {
-            (_, 1) if let Some(aggregate) = aggregate => {
-                return self.bind_aggregate(aggregate, is_distinct, Some(arguments[0]), filter, node);
+            ("grouping", 1..=8) if self.dialect != Dialect::Sqlite => {
+                return Ok(Expr::Apply(Function::Grouping, self.bind_exprs(arguments)?));
             }
-            _ if is_distinct || filter.is_some() => return self.unlisted_function(name, node),
             ("coalesce" | "ifnull" | "nvl", 2..) => Function::Coalesce,
             ("if" | "iif", 3) => Function::Case,
             _ => return self.bind_named(name, &arguments, node),
         };
         let operands = self.bind_exprs(arguments)?;
         self.build_choice(choice, operands, node)
+    }
+
+    /// Returns the arguments of a call that has nothing else, such as `DISTINCT`, `FILTER` or names.
+    pub(super) fn plain_arguments<'c>(
+        &self,
+        name: &str,
+        call: &'c ast::Function,
+        node: &ast::Expr,
+    ) -> Result<Vec<&'c ast::Expr>> {
+        let list = match &call.args {
+            FunctionArguments::List(list) if list.clauses.is_empty() => list,
+            _ => return self.unsupported_node(node),
+        };
+        if list.duplicate_treatment == Some(ast::DuplicateTreatment::Distinct) || call.filter.is_some() {
+            return self.unlisted_function(name, node);
+        }
+        let to_value = |argument: &'c FunctionArg| match argument {
+            FunctionArg::Unnamed(FunctionArgExpr::Expr(value)) => Ok(value),
+            _ => self.unlisted_function(name, node),
+        };
+        list.args.iter().map(to_value).collect()
     }
 
     fn bind_exprs<'e>(&mut self, nodes: impl IntoIterator<Item = &'e ast::Expr>) -> Result<Vec<Expr>> {
@@ -239,6 +241,16 @@ impl Binder<'_> {
                 trim_what: None,
                 trim_characters: None,
             } => self.bind_named("trim", &[expr], node),
+            Trim { expr, trim_where, trim_what: Some(characters), trim_characters: None }
+                if self.dialect != Dialect::Mysql && self.dialect != Dialect::Spark =>
+            {
+                let name = match trim_where {
+                    Some(ast::TrimWhereField::Leading) => "ltrim",
+                    Some(ast::TrimWhereField::Trailing) => "rtrim",
+                    _ => "trim",
+                };
+                self.bind_named(name, &[expr, characters], node)
+            }
             Interval(interval) => self.bind_interval(interval, node),
             _ => self.unsupported_node(node),
         }

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator, Spanned};
 
 use super::{Binder, Purpose, Result};
+use crate::base::Name;
 use crate::sql::syntax::dialect::contains_word;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
@@ -34,8 +35,57 @@ impl Binder<'_> {
         comparison: Comparison,
         right: &ast::Expr,
     ) -> Result<Expr> {
-        let sides = [self.bind_expr(left)?, self.bind_expr(right)?];
-        self.build_comparison(sides, comparison, left)
+        let left_values = self.bind_row(left)?;
+        let right_values = self.bind_row(right)?;
+        self.check_not_structure(&left_values, left)?;
+        self.compare_rows(left_values, comparison, right_values, left)
+    }
+
+    /// Refuses to compare a row in DuckDB and Spark, which take it for a structure in which two `NULL`s are
+    /// equal. Only `IN` with a subquery follows the standard there.
+    pub(super) fn check_not_structure(&self, fields: &[Expr], node: &ast::Expr) -> Result<()> {
+        let is_structure = fields.len() > 1 && matches!(self.dialect, Dialect::Duckdb | Dialect::Spark);
+        self.refuse_if(is_structure, "a comparison of rows, which this engine compares as structures", node)
+    }
+
+    /// Translates the fields of a row such as `(a, b)`. Any other value is a row of one field.
+    pub(super) fn bind_row(&mut self, node: &ast::Expr) -> Result<Vec<Expr>> {
+        let fields =
+            if let ast::Expr::Tuple(fields) = node { &fields[..] } else { std::slice::from_ref(node) };
+        fields.iter().map(|field| self.bind_expr(field)).collect()
+    }
+
+    /// Returns the comparison of two rows. Rows are ordered by the first field in which they differ.
+    pub(super) fn compare_rows(
+        &self,
+        left: Vec<Expr>,
+        comparison: Comparison,
+        right: Vec<Expr>,
+        node: &ast::Expr,
+    ) -> Result<Expr> {
+        use Comparison::*;
+        if left.len() != right.len() || left.is_empty() {
+            return self.unsupported("a comparison of rows of different lengths", node);
+        }
+        let compare_at = |index: usize, comparison| {
+            self.build_comparison([left[index].clone(), right[index].clone()], comparison, node)
+        };
+        let last = left.len() - 1;
+        let mut result = compare_at(last, comparison)?;
+        for index in (0..last).rev() {
+            result = match comparison {
+                Equal | NotDistinct => Expr::And(vec![compare_at(index, comparison)?, result]),
+                NotEqual => Expr::Or(vec![compare_at(index, comparison)?, result]),
+                _ => {
+                    let strict = if matches!(comparison, Less | LessOrEqual) { Less } else { Greater };
+                    Expr::Or(vec![
+                        compare_at(index, strict)?,
+                        Expr::And(vec![compare_at(index, Equal)?, result]),
+                    ])
+                }
+            };
+        }
+        Ok(result)
     }
 
     /// Returns the comparison of `left` with each of `items`, as for the list of `IN`.
@@ -61,6 +111,7 @@ impl Binder<'_> {
         // PostgreSQL's dumps cast each integer that is compared with a real number, as in `(0)::numeric`.
         let mut sides = sides.map(|side| side.to_decimal_constant().unwrap_or(side));
         self.drop_redundant_casts(&mut sides);
+        let sides = [self.apply_affinity(&sides[0], &sides[1]), self.apply_affinity(&sides[1], &sides[0])];
         let [left, right] = &sides;
         self.check_comparable(left, right, node)?;
         let is_truth_test = self.dialect == Dialect::Sqlite
@@ -69,6 +120,27 @@ impl Binder<'_> {
             && left.ty() != Type::Boolean;
         self.refuse_if(is_truth_test, "`IS` with a truth value, which SQLite takes for `IS TRUE`", node)?;
         Ok(self.normalize_string(left, right).compare(comparison, self.normalize_string(right, left)))
+    }
+
+    /// In SQLite, converts the literal `value` as the table's column `opposite` does when the two are
+    /// compared: `id = '1'` means `id = 1`, and `name = 1` means `name = '1'`.
+    fn apply_affinity(&self, value: &Expr, opposite: &Expr) -> Expr {
+        let is_stored =
+            || self.scope.columns.iter().any(|column| column.is_stored && column.value == *opposite);
+        match value {
+            _ if self.dialect != Dialect::Sqlite => value.clone(),
+            Expr::Constant(Constant::Text(text, _))
+                if opposite.ty().is_numeric()
+                    && let Ok(number) = text.parse()
+                    && is_stored() =>
+            {
+                Expr::integer(number)
+            }
+            Expr::Constant(Constant::Integer(number)) if opposite.ty() == Type::Text && is_stored() => {
+                Expr::Constant(Constant::Text(number.to_string().into(), Type::Text))
+            }
+            _ => value.clone(),
+        }
     }
 
     /// Drops each cast that gives a string the type that it would take anyway among `operands`. PostgreSQL's
@@ -115,8 +187,26 @@ impl Binder<'_> {
         }
         if text_type.is_text() && opposite.ty().is_time() {
             text_type = Type::Text;
+            text = self.pad_date(text);
         }
         Expr::Constant(Constant::Text(text, text_type))
+    }
+
+    /// Returns `'2020-01-02'` for `'2020-1-2'`, which each engine but SQLite reads as that date.
+    pub(super) fn pad_date(&self, text: Name) -> Name {
+        let is_number = |field: &str| {
+            matches!(field.len(), 1 | 2 | 4) && field.bytes().all(|digit| digit.is_ascii_digit())
+        };
+        match text.split('-').collect_array() {
+            Some(fields @ [year, month, day])
+                if self.dialect != Dialect::Sqlite
+                    && year.len() == 4
+                    && fields.into_iter().all(is_number) =>
+            {
+                format!("{year}-{month:0>2}-{day:0>2}").into()
+            }
+            _ => text,
+        }
     }
 
     /// Refuses a comparison of `left` and `right` whose outcome depends on more than the two values.
@@ -189,7 +279,7 @@ fn depends_on_affinity(value: &Expr, opposite: Type) -> bool {
     match value {
         Expr::Constant(Constant::Text(text, _)) => {
             let is_number = text.trim().parse::<f64>().is_ok();
-            opposite.is_numeric() || is_number && !opposite.is_text() && opposite != Type::ANY
+            is_number && !opposite.is_text() && opposite != Type::ANY
         }
         _ if value.ty().is_text() => {
             !opposite.is_text() && !opposite.is_time() && opposite != Type::PARAMETER

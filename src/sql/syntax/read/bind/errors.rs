@@ -7,12 +7,7 @@ use std::fmt::Display;
 
 use sqlparser::ast::{self, Spanned};
 
-use super::from::FromClause;
-use super::{
-    Binder, Dialect, Identifier, Lookup, MAX_QUERY_SIZE, QueryError, Result, Scope, ScopeColumn, Span,
-    to_qualified_name,
-};
-use crate::base::effort::MAX_LATERAL_RETRIES;
+use super::{Binder, Dialect, Identifier, Lookup, QueryError, Result, ScopeColumn, Span, to_qualified_name};
 use crate::sql::syntax::read::lexer::to_byte_span;
 
 impl Binder<'_> {
@@ -102,27 +97,5 @@ impl Binder<'_> {
         } else {
             self.invalid(format!("there is no column `{node}`"), node)
         }
-    }
-
-    /// Fails because the source `node`, which `bind` translates, has failed with `error`. DuckDB lets a
-    /// source read the columns `left` of it, as if it were `LATERAL`. If the source is valid in that sense,
-    /// it is reported as unsupported instead. `depth` is the number of outer scopes around the source.
-    pub(super) fn failed_source<T>(
-        &mut self,
-        error: QueryError,
-        left: &[ScopeColumn],
-        depth: usize,
-        node: &impl Spanned,
-        bind: impl Fn(&mut Self) -> Result<FromClause>,
-    ) -> Result<T> {
-        if self.dialect != Dialect::Duckdb || left.is_empty() || !matches!(error, QueryError::Invalid(_)) {
-            return Err(error);
-        }
-        self.outer_scopes.truncate(depth);
-        self.outer_scopes.push(Scope::new(left.to_vec()));
-        // Each retry uses up a share of the size limit, which bounds the retries in nested sources.
-        self.add_size(MAX_QUERY_SIZE / MAX_LATERAL_RETRIES)?;
-        bind(self)?;
-        self.unsupported("a subquery in `FROM` that reads its neighbours", node)
     }
 }

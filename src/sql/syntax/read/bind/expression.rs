@@ -94,11 +94,9 @@ impl Binder<'_> {
                 Constant::Real(digits.into())
             }
             Value::SingleQuotedString(text) => Constant::Text(text.into(), self.dialect.table().text_type),
-            // A bare `?` is identified by its position, which a rewriting does not keep. Outside SQLite,
-            // `@name` is a variable rather than a parameter.
+            // Outside SQLite, `@name` is a variable rather than a parameter.
             Value::Placeholder(name)
                 if self.purpose != Purpose::Schema
-                    && name != "?"
                     && (!name.starts_with('@') || self.dialect == Dialect::Sqlite) =>
             {
                 return Ok(Expr::Apply(Function::Placeholder(name.into()), Vec::new()));
@@ -149,7 +147,7 @@ impl Binder<'_> {
     /// Returns the cast of `value` to `data_type`, which `node` writes with `CAST`, `::` or a typed string.
     /// It refuses a cast that is no function of the value: `CAST('now' AS DATE)` reads the clock, and a cast
     /// to text may tell `5.0` from `5.00`.
-    fn build_cast(&self, value: Expr, data_type: &DataType, node: &ast::Expr) -> Result<Expr> {
+    fn build_cast(&self, mut value: Expr, data_type: &DataType, node: &ast::Expr) -> Result<Expr> {
         let name = normalize_type_name(data_type);
         let (target, _) = self.dialect.resolve_type(&name);
         let reads_clock = value.subexpressions().into_iter().any(is_relative_time) && !target.is_text();
@@ -159,6 +157,11 @@ impl Binder<'_> {
         // Any other target may be text, in which equal numbers can be written differently.
         if !target.is_numeric() && !target.is_time() {
             self.check_printed_uniquely(std::slice::from_ref(&value), node)?;
+        }
+        if let Expr::Constant(Constant::Text(text, _)) = &mut value
+            && target.is_time()
+        {
+            *text = self.pad_date(text.clone());
         }
         // PostgreSQL's dumps give each literal its type, as in `'2020-01-01'::date`. That converts nothing.
         if let Expr::Constant(Constant::Text(text, _)) = &value
@@ -248,6 +251,9 @@ impl Binder<'_> {
             Plus => Function::Add,
             Minus => Function::Subtract,
             Multiply => Function::Multiply,
+            Divide if operands.iter().all(|operand| self.divides_as_integer(operand.ty())) => {
+                Function::Quotient
+            }
             Divide => Function::Divide,
             Modulo => Function::Remainder,
             // In MySQL, `||` means `OR` or concatenation, depending on `sql_mode`.
@@ -259,6 +265,12 @@ impl Binder<'_> {
             _ => return self.unsupported_operator(operator, node),
         };
         Ok(Expr::Apply(function, operands))
+    }
+
+    /// Whether `/` drops the remainder on values of this type. PostgreSQL makes a decimal of a wide sum.
+    fn divides_as_integer(&self, ty: Type) -> bool {
+        let is_decimal = ty == Type::Wide && self.dialect != Dialect::Sqlite;
+        self.dialect.table().truncates_quotients && ty.is_integer() && !is_decimal
     }
 }
 

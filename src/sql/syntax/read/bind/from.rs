@@ -6,17 +6,21 @@
 //! Trusted: the translation must return the rows that the engine returns, with the columns in its order.
 
 use itertools::Itertools;
-use sqlparser::ast::{self, JoinConstraint, JoinOperator, Spanned, TableFactor};
+use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
+use super::names::missing_column;
 use super::{
-    Binder, Lookup, NamedQuery, Purpose, Result, ScopeColumn, Visibility, to_identifier, to_qualified_name,
+    Binder, Lookup, Missing, NamedQuery, Purpose, Result, ScopeColumn, Visibility, to_identifier,
+    to_qualified_name,
 };
+use crate::sql::syntax::layout::index_or_push;
 use crate::sql::syntax::{
-    Block, Comparison, Constant, Dialect, Expr, Function, Identifier, OuterJoinKind, Query, Shape, Type,
+    Block, Comparison, Constant, Dialect, Expr, Function, Identifier, Lateral, OuterJoinKind, Query, Shape,
+    Type,
 };
 
 /// A translated `FROM` clause, or a part of one.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct FromClause {
     /// The sources and the join conditions. The block has no outputs yet.
     pub(super) block: Block,
@@ -38,6 +42,12 @@ impl FromClause {
     fn single(query: Query, mut columns: Vec<ScopeColumn>) -> FromClause {
         for (index, column) in columns.iter_mut().enumerate() {
             column.value = query.column(0, index);
+            let stored = query.stored_column(index);
+            column.is_stored = stored.is_some();
+            // A source that shows the last column of a table is taken to have come from `*`.
+            column.owner = stored
+                .filter(|(table, index)| index + 1 == table.columns.len())
+                .map(|(table, _)| table.clone());
         }
         FromClause { block: Block { sources: vec![query], ..Block::default() }, columns }
     }
@@ -54,6 +64,42 @@ impl FromClause {
             self.columns.push(ScopeColumn { value: shift(&column.value), ..column });
         }
         self
+    }
+
+    /// Returns the join with `right`, which is one source whose parameters have the values `arguments`. With a
+    /// condition `left_join_on`, which is over the sources of both, it is a left join.
+    fn lateral_join(
+        mut self,
+        right: FromClause,
+        mut arguments: Vec<Expr>,
+        left_join_on: Option<&Expr>,
+    ) -> FromClause {
+        let mut rows = right.block.sources[0].clone();
+        // The condition moves into the right side, to which all else in it is a further parameter.
+        if let Some(condition) = left_join_on {
+            let mut move_inside = |part: &Expr| match *part {
+                Expr::Column(source, ..) if source == self.block.sources.len() => Some(part.clone()),
+                Expr::Column(.., ty) | Expr::Parameter(_, ty) => {
+                    Some(Expr::Parameter(index_or_push(&mut arguments, part.clone()), ty))
+                }
+                _ => None,
+            };
+            rows = rows.with_filter(&condition.replace(&mut move_inside));
+        }
+        // An argument is the value of a column of this clause, or a parameter of an enclosing query.
+        self.block.outputs = self.columns.iter().map(|column| column.value.clone()).collect();
+        let mut to_left_column = |part: &Expr| {
+            let index = self.block.outputs.iter().position(|output| output == part)?;
+            Some(Expr::Column(0, index, part.ty()))
+        };
+        let arguments = arguments.iter().map(|argument| argument.replace(&mut to_left_column)).collect();
+        let lateral = Lateral {
+            left: self.block.build(),
+            right: rows,
+            arguments,
+            keeps_unmatched: left_join_on.is_some(),
+        };
+        FromClause::single(Query::new(Shape::Lateral(lateral)), [self.columns, right.columns].concat())
     }
 
     /// Returns an equivalent clause with a single source.
@@ -81,32 +127,42 @@ impl Binder<'_> {
         let mut from = FromClause::default();
         for item in items {
             // In SQLite a comma binds as tightly as `JOIN`, so `a, b JOIN c ON …` can read `a` in its `ON`.
-            from = if self.dialect == Dialect::Sqlite {
+            from = if self.dialect == Dialect::Sqlite || self.may_be_lateral(&item.relation) {
                 self.bind_joins(from, item)?
             } else {
-                let right =
-                    self.bind_right_of(&from, item, |binder| binder.bind_joins(FromClause::default(), item))?;
-                from.cross_join(right)
+                from.cross_join(self.bind_joins(FromClause::default(), item)?)
             };
         }
         Ok(from)
     }
 
-    /// Runs `bind` for the source `node`, which stands to the right of `left` and cannot read its columns.
-    /// `left` serves only to give a better message if the source tries to.
+    /// Whether the source may read the columns to the left of it. In DuckDB, each subquery may.
+    fn may_be_lateral(&self, source: &TableFactor) -> bool {
+        matches!(source, TableFactor::Derived { lateral, .. } if *lateral || self.dialect == Dialect::Duckdb)
+    }
+
+    /// Translates the source `node`, which stands to the right of `left`. If it reads the columns of `left`,
+    /// it gets them as parameters, and the values of its parameters are returned with it.
     fn bind_right_of(
         &mut self,
         left: &FromClause,
-        node: &impl Spanned,
-        bind: impl Fn(&mut Self) -> Result<FromClause>,
-    ) -> Result<FromClause> {
-        let depth = self.outer_scopes.len();
-        bind(self).or_else(|error| self.failed_source(error, &left.columns, depth, node, bind))
+        node: &TableFactor,
+    ) -> Result<(FromClause, Option<Vec<Expr>>)> {
+        if left.columns.is_empty() || !self.may_be_lateral(node) {
+            return Ok((self.bind_source(node)?, None));
+        }
+        let (right, arguments) = self
+            .in_scope(left.columns.clone(), |binder| binder.in_subquery(|binder| binder.bind_source(node)))?;
+        let is_correlated = right.block.sources[0].has_parameters;
+        Ok((right, is_correlated.then_some(arguments)))
     }
 
     /// Extends `from` by the first source of `item`, and then by each of its joins.
     fn bind_joins(&mut self, mut from: FromClause, item: &ast::TableWithJoins) -> Result<FromClause> {
-        from = from.cross_join(self.bind_source(&item.relation)?);
+        from = match self.bind_right_of(&from, &item.relation)? {
+            (right, None) => from.cross_join(right),
+            (right, Some(arguments)) => from.lateral_join(right, arguments, None),
+        };
         for join in &item.joins {
             from = self.bind_join(from, join)?;
         }
@@ -128,12 +184,19 @@ impl Binder<'_> {
             FullOuter(constraint) => (JoinType::Full, constraint),
             _ => return self.unsupported("a join that is not inner, left, right or full", join),
         };
-        let right = self.bind_right_of(&left, join, |binder| binder.bind_source(&join.relation))?;
+        let (right, arguments) = self.bind_right_of(&left, &join.relation)?;
         let left_width = left.columns.len();
         // An outer join has exactly two sources, so each side is first made into one.
-        let mut joined = match join_type {
-            JoinType::Inner => left.cross_join(right),
-            _ => left.into_single().cross_join(right.into_single()),
+        let mut joined = match (join_type, arguments) {
+            (JoinType::Inner, None) => left.cross_join(right),
+            (_, None) => left.into_single().cross_join(right.into_single()),
+            (JoinType::Inner, Some(arguments)) => left.lateral_join(right, arguments, None),
+            (JoinType::Left, Some(arguments)) if let JoinConstraint::On(condition) = constraint => {
+                let columns = left.clone().cross_join(right.clone()).columns;
+                let on = self.in_scope(columns, |binder| binder.bind_expr(condition))?;
+                return Ok(left.lateral_join(right, arguments, Some(&on)));
+            }
+            _ => return self.unsupported("this kind of join with `LATERAL`", join),
         };
         // The conditions are those of `ON`, or an equation for each pair of `USING` or `NATURAL`.
         let pairs = self.find_common_columns(&joined.columns, left_width, constraint, join)?;
@@ -160,7 +223,7 @@ impl Binder<'_> {
     /// Returns the indices in `columns` of each pair that `USING` or `NATURAL` equates. The first
     /// `left_width` columns are those of the left side.
     fn find_common_columns(
-        &self,
+        &mut self,
         columns: &[ScopeColumn],
         left_width: usize,
         constraint: &JoinConstraint,
@@ -189,6 +252,8 @@ impl Binder<'_> {
             {
                 pairs.push([left_index, left_width + right_index]);
             } else {
+                let lacking = if name.look_up(unqualified_names(left)).is_empty() { left } else { right };
+                self.missing.get_or_insert(missing_column(lacking.iter(), &name));
                 return self
                     .invalid(format!("each side of this join needs one column `{}`", name.text), join);
             }
@@ -272,13 +337,12 @@ impl Binder<'_> {
             } if partitions.is_empty() && with_hints.is_empty() => {
                 (self.bind_relation(name)?, to_qualified_name(name), alias)
             }
-            TableFactor::Derived { lateral: false, subquery, alias, sample: None } => {
+            TableFactor::Derived { subquery, alias, sample: None, .. } => {
                 (self.bind_query(subquery)?, Vec::new(), alias)
             }
             TableFactor::NestedJoin { table_with_joins, alias: None } => {
                 return self.bind_joins(FromClause::default(), table_with_joins);
             }
-            TableFactor::Derived { lateral: true, .. } => return self.unsupported("`LATERAL`", node),
             _ => return self.unsupported(format!("`{node}` as a source"), node),
         };
         if let Some(alias) = alias {
@@ -304,13 +368,20 @@ impl Binder<'_> {
             && let Some((_, cte)) = self.ctes.iter().rfind(|(cte_name, _)| is_same(unqualified, cte_name))
         {
             return match cte {
-                Some(bound) => Ok(bound.clone()),
+                Some(bound) => {
+                    let sorted = self.sorted_ctes.iter().find(|(query, _)| *query == bound.query);
+                    self.inner_order = self.inner_order.or(sorted.map(|(_, span)| *span));
+                    Ok(bound.clone())
+                }
                 None => self.unsupported("a common table expression that reads itself or a later one", node),
             };
         }
         let (relation, width) = match self.relations.lookup(&name) {
             Lookup::Found(relation, width) => (relation, width),
-            failure => return self.unresolved_relation(failure, node),
+            failure => {
+                self.missing.get_or_insert(Missing::Table(name));
+                return self.unresolved_relation(failure, node);
+            }
         };
         // The view's `ORDER BY` is noted, since a `LIMIT` above it could see that order.
         if relation.is_sorted {

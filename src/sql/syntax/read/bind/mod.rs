@@ -10,15 +10,18 @@
 mod aggregates;
 mod calls;
 mod comparison;
+mod ctes;
 mod errors;
 mod expression;
 mod from;
+mod grouping;
 mod lookup;
 mod names;
 mod precedence;
 mod query;
 mod select;
 mod subquery;
+mod window;
 
 pub(super) use self::lookup::{Lookup, RelationLookup};
 
@@ -54,6 +57,13 @@ pub(super) struct NamedQuery {
     pub(super) names: Vec<Option<Identifier>>,
 }
 
+/// What a query names and the schema lacks.
+pub(super) enum Missing {
+    Table(Vec<Identifier>),
+    /// A column, after the names of the tables that could have it, the innermost first.
+    Column(Vec<Vec<Identifier>>, Identifier),
+}
+
 /// The state of the translation of one statement.
 pub(super) struct Binder<'b> {
     file: SqlFile<'b>,
@@ -66,6 +76,8 @@ pub(super) struct Binder<'b> {
     /// The common table expressions in scope, the innermost last. One that is visible but has not been bound
     /// yet has no query.
     ctes: Vec<(Identifier, Option<NamedQuery>)>,
+    /// Those of them that have an `ORDER BY`, and where it is.
+    sorted_ctes: Vec<(Query, Span)>,
     /// The names that the innermost `SELECT` provides.
     scope: Scope,
     /// The scopes of the enclosing queries, the outermost first.
@@ -76,6 +88,8 @@ pub(super) struct Binder<'b> {
     pub(super) inner_order: Option<Span>,
     /// How many expression nodes have been made. An alias, `BETWEEN`, `IN` and `CASE` duplicate theirs.
     size: usize,
+    /// The first name that could not be resolved.
+    pub(super) missing: Option<Missing>,
 }
 
 impl<'b> Binder<'b> {
@@ -92,11 +106,13 @@ impl<'b> Binder<'b> {
             fallback_span,
             relations,
             ctes: Vec::new(),
+            sorted_ctes: Vec::new(),
             scope: Scope::default(),
             outer_scopes: Vec::new(),
             outer_references: Vec::new(),
             inner_order: None,
             size: 0,
+            missing: None,
         }
     }
 
@@ -126,6 +142,17 @@ impl<'b> Binder<'b> {
             return Err(QueryError::Unsupported(TOO_LARGE.to_owned(), self.fallback_span));
         }
         Ok(())
+    }
+
+    /// Fails if a source has an `ORDER BY`, whose order an engine may keep and `observer` could then see.
+    fn check_no_inner_order(&self, observer: &str) -> Result<()> {
+        match self.inner_order {
+            Some(span) if self.purpose != Purpose::ReadBack => Err(QueryError::Unsupported(
+                format!("an `ORDER BY` beneath {observer}, which engines may keep"),
+                span,
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Fails if `is_present`, reporting that `construct` at `node` is unsupported.

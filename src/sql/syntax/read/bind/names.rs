@@ -5,13 +5,18 @@
 //!
 //! Trusted: it decides which column each name means.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 use sqlparser::ast;
 
+use super::aggregates::AggregateCall;
+use super::window::WindowCalls;
 use super::{
-    Binder, Dialect, Expr, Identifier, QueryError, Result, Set, Span, to_identifier, to_qualified_name,
+    Binder, Dialect, Expr, Identifier, Missing, QueryError, Result, Set, Span, to_identifier,
+    to_qualified_name,
 };
-use crate::sql::syntax::AggregateFunction;
+use crate::sql::syntax::Relation;
 use crate::sql::syntax::dialect::{NameEquality, contains_word};
 
 /// The names that one `SELECT` provides, and what has been collected while binding its expressions.
@@ -26,7 +31,11 @@ pub(super) struct Scope {
     pub(super) shadowed: Vec<Expr>,
     /// The aggregates so far, each with whether it is `DISTINCT` and with its argument. This is `None` where
     /// no aggregate is allowed.
-    pub(super) aggregates: Option<Set<(AggregateFunction, bool, Option<Expr>)>>,
+    pub(super) aggregates: Option<Set<AggregateCall>>,
+    /// The window functions so far. This is `None` where none is allowed.
+    pub(super) windows: Option<WindowCalls>,
+    /// The definitions of its `WINDOW` clause.
+    pub(super) named_windows: Vec<ast::NamedWindowDefinition>,
     /// While a subquery is being bound, the values that it takes from this scope as its parameters.
     pub(super) subquery_arguments: Set<Expr>,
 }
@@ -39,6 +48,10 @@ pub(super) struct ScopeColumn {
     pub(super) name: Option<Identifier>,
     pub(super) value: Expr,
     pub(super) visibility: Visibility,
+    /// Whether it is copied from a table. In SQLite, such a column converts what it is compared with.
+    pub(super) is_stored: bool,
+    /// The table that it is copied from, if its source shows all columns of that table.
+    pub(super) owner: Option<Rc<Relation>>,
 }
 
 /// Whether a column can be named without its table.
@@ -64,7 +77,14 @@ pub(super) struct OuterReference {
 
 impl ScopeColumn {
     pub(super) fn new(table: &[Identifier], name: Option<Identifier>, value: Expr) -> Self {
-        ScopeColumn { table: table.to_vec(), name, value, visibility: Visibility::Unqualified }
+        ScopeColumn {
+            table: table.to_vec(),
+            name,
+            value,
+            visibility: Visibility::Unqualified,
+            is_stored: false,
+            owner: None,
+        }
     }
 
     pub(super) fn is_unqualified(&self) -> bool {
@@ -144,7 +164,14 @@ impl Binder<'_> {
         if !is_declared && contains_word(self.dialect.table().pseudo_columns, &name.text) {
             return self.unsupported_node(node);
         }
-        let Some((depth, values)) = resolution else { return self.unresolved_column(table, name, node) };
+        let Some((depth, values)) = resolution else {
+            let scopes = self.outer_scopes.iter().chain([&self.scope]).rev();
+            self.missing = self
+                .missing
+                .take()
+                .or(Some(missing_column(scopes.flat_map(|scope| scope.columns_of(table)), name)));
+            return self.unresolved_column(table, name, node);
+        };
         // Several matches are harmless if they are one value, as the aliases in `SELECT a AS x, a AS x` are.
         if !values.iter().all_equal() {
             return self.invalid(format!("several columns are called `{node}`"), node);
@@ -214,4 +241,13 @@ impl Binder<'_> {
         let declared = self.scope.columns.iter().flat_map(|column| &column.name);
         Some(written.look_up(declared.map(|name| (name, name))).pop().unwrap_or(&written).clone())
     }
+}
+
+/// Returns that the tables of `columns` lack the column `name`.
+pub(super) fn missing_column<'c>(
+    columns: impl Iterator<Item = &'c ScopeColumn>,
+    name: &Identifier,
+) -> Missing {
+    let owners = columns.filter_map(|column| Some(column.owner.as_ref()?.name.clone()));
+    Missing::Column(owners.unique().collect(), name.clone())
 }

@@ -1,15 +1,17 @@
-//! Binds what surrounds a `SELECT`: common table expressions, set operations, `ORDER BY` and `LIMIT`.
+//! Binds what surrounds a `SELECT`: set operations, `VALUES`, `ORDER BY` and `LIMIT`.
 //!
-//! The algebra works on bags, so only the whole statement has an order and a limit. An inner `ORDER BY` is
-//! dropped unless a `LIMIT` above it could see it, and an inner `LIMIT` is unsupported.
+//! The algebra works on bags, so only the whole statement has an order. An inner `ORDER BY` belongs to its
+//! `LIMIT`, or else is dropped, unless something above it could see it.
 //!
 //! Trusted: the translation must return the rows that the engine returns.
 
 use itertools::Itertools;
 use sqlparser::ast::{self, LimitClause, OrderByKind, OrderBySort, SetExpr, SetOperator, SetQuantifier};
 
-use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Purpose, QueryError, Result, TOO_LARGE, to_identifier};
-use crate::sql::syntax::{Dialect, Expr, Query, SetOperationKind, Shape, SortKey, Statement, Type};
+use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Purpose, Result, TOO_LARGE, to_identifier};
+use crate::sql::syntax::{
+    Block, Dialect, Expr, Identifier, Query, SetOperationKind, Shape, SortKey, Statement, Type,
+};
 
 impl NamedQuery {
     /// Gives the leading columns the names that `alias` lists, as in `AS t (a, b)`.
@@ -23,11 +25,7 @@ impl NamedQuery {
 impl Binder<'_> {
     /// Translates the outermost query, with its order and its limit.
     pub(crate) fn bind_statement(&mut self, node: &ast::Query) -> Result<Statement> {
-        let keys = match &node.order_by {
-            None => &[][..],
-            Some(ast::OrderBy { kind: OrderByKind::Expressions(keys), interpolate: None }) => keys,
-            Some(_) => return self.unsupported("this kind of `ORDER BY`", node),
-        };
+        let keys = self.sort_keys_of(node)?;
         // Engines may keep the order of `(SELECT … ORDER BY a)`, which `bind_query` would drop.
         let mut enclosed = node;
         while let SetExpr::Query(inner) = &*enclosed.body {
@@ -38,36 +36,40 @@ impl Binder<'_> {
             )?;
             enclosed = inner;
         }
+        self.bind_sorted(node, keys)
+    }
+
+    fn sort_keys_of<'q>(&self, node: &'q ast::Query) -> Result<&'q [ast::OrderByExpr]> {
+        match &node.order_by {
+            None => Ok(&[]),
+            Some(ast::OrderBy { kind: OrderByKind::Expressions(keys), interpolate: None }) => Ok(keys),
+            Some(_) => self.unsupported("this kind of `ORDER BY`", node),
+        }
+    }
+
+    /// Translates `node` with its limit and its sort `keys`.
+    fn bind_sorted(&mut self, node: &ast::Query, keys: &[ast::OrderByExpr]) -> Result<Statement> {
         let (limit, offset) = self.bind_limit(node)?;
         let key_exprs = keys.iter().map(|key| &key.expr).collect_vec();
         let (NamedQuery { query, names }, key_columns) = self.bind_with_sort_keys(node, &key_exprs)?;
         // If the outer order leaves ties, an inner order may decide which rows the limit keeps.
         // The *identity* is a set of columns that tells all rows apart, so sorting by it leaves no ties.
         let may_have_ties = !query.identity.iter().all(|column| key_columns.contains(column));
-        if let Some(span) = self.inner_order
-            && (limit.is_some() || offset > 0)
-            && may_have_ties
-            && self.purpose != Purpose::ReadBack
-        {
-            return Err(QueryError::Unsupported(
-                "an `ORDER BY` beneath its `LIMIT`, which engines may keep".to_owned(),
-                span,
-            ));
+        if (limit.is_some_and(|count| count > 0) || offset > 0) && may_have_ties {
+            self.check_no_inner_order("its `LIMIT`")?;
         }
-        // Give each sort column its direction and the place of its `NULL`s.
-        let mut order = Vec::new();
-        for (key, column) in keys.iter().zip(key_columns) {
-            let ast::OrderByOptions { sort, nulls_first } = &key.options;
-            let is_missing = nulls_first.is_some() && self.dialect == Dialect::Mysql;
-            self.refuse_if(is_missing, "`NULLS FIRST` or `NULLS LAST`, which MySQL lacks", key)?;
-            self.refuse_if(matches!(sort, Some(OrderBySort::Using(_))), "`ORDER BY … USING`", key)?;
-            order.push(SortKey {
-                column,
-                is_descending: *sort == Some(OrderBySort::Desc),
-                nulls_first: *nulls_first,
-            });
-        }
-        Ok(Statement { query, names, order, limit, offset })
+        let order = keys.iter().zip(key_columns).map(|(key, column)| self.bind_direction(key, column));
+        Ok(Statement { query, names, order: order.try_collect()?, limit, offset })
+    }
+
+    /// Returns the sort key on `column` that has the direction of `key`, and its place for `NULL`.
+    pub(super) fn bind_direction(&self, key: &ast::OrderByExpr, column: usize) -> Result<SortKey> {
+        let ast::OrderByOptions { sort, nulls_first } = &key.options;
+        let is_missing = nulls_first.is_some() && self.dialect == Dialect::Mysql;
+        self.refuse_if(is_missing, "`NULLS FIRST` or `NULLS LAST`, which MySQL lacks", key)?;
+        self.refuse_if(matches!(sort, Some(OrderBySort::Using(_))), "`ORDER BY … USING`", key)?;
+        self.refuse_if(key.with_fill.is_some(), "`WITH FILL`", key)?;
+        Ok(SortKey { column, is_descending: *sort == Some(OrderBySort::Desc), nulls_first: *nulls_first })
     }
 
     /// Returns the limit and the offset of `node`.
@@ -96,22 +98,21 @@ impl Binder<'_> {
 
     /// Translates a view or a nested query. Its order is dropped, and only noted in `inner_order`.
     pub(crate) fn bind_query(&mut self, node: &ast::Query) -> Result<NamedQuery> {
-        self.refuse_if(
-            node.limit_clause.is_some() || node.fetch.is_some(),
-            "`LIMIT` in a view or a subquery",
-            node,
-        )?;
-        let mut keys_with_calls = Vec::new();
-        if let Some(order) = &node.order_by {
-            self.inner_order.get_or_insert(self.span_of(order));
+        // An order in an earlier source is of no concern to this query, but stays one to those around it.
+        let earlier_order = self.inner_order.take();
+        let mut bound = if node.limit_clause.is_some() || node.fetch.is_some() {
+            let statement = self.bind_sorted(node, self.sort_keys_of(node)?)?;
+            NamedQuery { query: statement.limited_query(), names: statement.names }
+        } else {
             // An aggregate in `ORDER BY` collapses all rows into one, and any call could be an aggregate. So
             // the keys that have a parenthesis are bound, although their columns are dropped again.
-            if let OrderByKind::Expressions(keys) = &order.kind {
-                keys_with_calls
-                    .extend(keys.iter().map(|key| &key.expr).filter(|key| key.to_string().contains('(')));
-            }
-        }
-        let (mut bound, _) = self.bind_with_sort_keys(node, &keys_with_calls)?;
+            let keys = self.sort_keys_of(node).unwrap_or_default().iter().map(|key| &key.expr);
+            self.bind_with_sort_keys(node, &keys.filter(|key| key.to_string().contains('(')).collect_vec())?.0
+        };
+        let own_order = node.order_by.as_ref().map(|order| self.span_of(order));
+        // A query with at most one row has no order.
+        let visible_order = own_order.or(self.inner_order).filter(|_| !bound.query.identity.is_empty());
+        self.inner_order = earlier_order.or(visible_order);
         if bound.query.width > bound.names.len() {
             bound.query = bound.query.project(0..bound.names.len());
         }
@@ -125,7 +126,6 @@ impl Binder<'_> {
         node: &ast::Query,
         keys: &[&ast::Expr],
     ) -> Result<(NamedQuery, Vec<usize>)> {
-        self.refuse_if(node.with.as_ref().is_some_and(|with| with.recursive), "`WITH RECURSIVE`", node)?;
         self.refuse_if(!node.locks.is_empty(), "a locking clause", node)?;
         let has_trailing_clause = node.for_clause.is_some()
             || node.settings.is_some()
@@ -135,7 +135,7 @@ impl Binder<'_> {
         // The names of this `WITH` are in scope only until the body has been bound.
         let outer_cte_count = self.ctes.len();
         if let Some(with) = &node.with {
-            self.bind_ctes(&with.cte_tables)?;
+            self.bind_ctes(with)?;
         }
         // A `SELECT` can be sorted by any expression, and any other body only by one of its own columns.
         let (bound, key_columns) = if let SetExpr::Select(select) = &*node.body {
@@ -159,33 +159,39 @@ impl Binder<'_> {
         Ok((bound, key_columns))
     }
 
-    /// Brings the common table expressions of one `WITH` into scope.
-    fn bind_ctes(&mut self, ctes: &[ast::Cte]) -> Result<()> {
-        for (index, cte) in ctes.iter().enumerate() {
-            // In SQLite an expression also sees itself and the later ones, and in DuckDB the later ones. They
-            // are entered without a query, so that a use of one is refused and not taken for a table.
-            let visible_but_unbound = match self.dialect {
-                Dialect::Sqlite => &ctes[index..],
-                Dialect::Duckdb => &ctes[index + 1..],
-                _ => &[],
-            };
-            let bound_count = self.ctes.len();
-            self.ctes
-                .extend(visible_but_unbound.iter().map(|later| (to_identifier(&later.alias.name), None)));
-            let mut bound = self.bind_query(&cte.query)?;
-            self.ctes.truncate(bound_count);
-            self.refuse_if(bound.query.has_parameters, "a correlated common table expression", cte)?;
-            bound.rename(&cte.alias);
-            self.ctes.push((to_identifier(&cte.alias.name), Some(bound)));
+    /// Translates `VALUES`, which is a union of single rows.
+    fn bind_values(&mut self, values: &ast::Values, node: &SetExpr) -> Result<NamedQuery> {
+        let mut branches = Vec::new();
+        for row in &values.rows {
+            let outputs = self.in_scope(Vec::new(), |binder| {
+                row.iter().map(|value| binder.bind_expr(value)).try_collect()
+            })?;
+            branches.push(Block { outputs, ..Block::default() }.build());
         }
-        Ok(())
+        let Ok(width) = branches.iter().map(|branch| branch.width).all_equal_value() else {
+            return self.invalid("the rows of `VALUES` have different numbers of columns", node);
+        };
+        let query = Query::union(branches.clone());
+        let keeps_types = |branch| self.keeps_types(branch, &query, SetOperator::Union, SetQuantifier::All);
+        self.refuse_if(!branches.iter().all(keeps_types), "`VALUES` with several types in one column", node)?;
+        let name = |index: usize| match self.dialect {
+            Dialect::Sqlite | Dialect::Postgresql => Some(format!("column{}", index + 1)),
+            Dialect::Duckdb => Some(format!("col{index}")),
+            Dialect::Spark => Some(format!("col{}", index + 1)),
+            Dialect::Mysql => None,
+        };
+        Ok(NamedQuery {
+            query,
+            names: (0..width).map(|index| name(index).map(Identifier::unquoted)).collect(),
+        })
     }
 
     /// Translates a `SELECT`, a query in parentheses or a set operation.
-    fn bind_body(&mut self, node: &SetExpr) -> Result<NamedQuery> {
+    pub(super) fn bind_body(&mut self, node: &SetExpr) -> Result<NamedQuery> {
         let (left, operator, quantifier, right) = match node {
             SetExpr::Select(select) => return Ok(self.bind_select(select, &[])?.0),
             SetExpr::Query(query) => return self.bind_query(query),
+            SetExpr::Values(values) => return self.bind_values(values, node),
             SetExpr::SetOperation { left, op, set_quantifier, right } => (left, *op, *set_quantifier, right),
             _ => return self.unsupported_body(node),
         };
@@ -214,15 +220,20 @@ impl Binder<'_> {
             "a set operation on columns whose types or collations it may change",
             node,
         )?;
-        let query = match (operator, quantifier) {
-            (SetOperator::Union, SetQuantifier::All) => union,
-            (_, SetQuantifier::None | SetQuantifier::Distinct) => match operator {
-                SetOperator::Union => union.distinct(),
-                SetOperator::Intersect => Query::new(Shape::SetOperation(SetOperationKind::Intersect, sides)),
-                _ => Query::new(Shape::SetOperation(SetOperationKind::Except, sides)),
-            },
+        let kind = match (operator, quantifier) {
+            (SetOperator::Union, SetQuantifier::All) => return Ok(NamedQuery { query: union, names }),
+            (SetOperator::Union, SetQuantifier::None | SetQuantifier::Distinct) => {
+                return Ok(NamedQuery { query: union.distinct(), names });
+            }
+            (SetOperator::Intersect, SetQuantifier::All) => SetOperationKind::IntersectAll,
+            (_, SetQuantifier::All) => SetOperationKind::ExceptAll,
+            (SetOperator::Intersect, SetQuantifier::None | SetQuantifier::Distinct) => {
+                SetOperationKind::Intersect
+            }
+            (_, SetQuantifier::None | SetQuantifier::Distinct) => SetOperationKind::Except,
             _ => return self.unsupported(format!("`{operator} {quantifier}`"), node),
         };
+        let query = Query::new(Shape::SetOperation(kind, sides));
         Ok(NamedQuery { query, names })
     }
 
@@ -247,6 +258,10 @@ impl Binder<'_> {
                 (_, Type::Collated(_)) if may_mix_collations => true,
                 (_, Type::Collated(_)) if *value == Expr::NULL => false,
                 (Type::Enum(_), _) => may_mix_collations,
+                // An integer becomes a real number without any loss.
+                (side_type, Type::Real(..)) if operator == SetOperator::Union && side_type.is_integer() => {
+                    true
+                }
                 (side_type, _) => {
                     *value == Expr::NULL
                         || side_type == result_type

@@ -6,14 +6,15 @@
 //! Trusted: the translation must return the rows that the engine returns.
 
 use itertools::Itertools;
-use sqlparser::ast::{self, GroupByExpr, SelectItem, SelectItemQualifiedWildcardKind};
+use sqlparser::ast::{self, SelectItem, SelectItemQualifiedWildcardKind};
 
 use super::aggregates::has_aggregate;
+use super::window::{WindowCalls, has_window};
 use super::{
     Binder, NamedQuery, Purpose, Result, Set, Visibility, strip_parentheses, to_identifier, to_qualified_name,
 };
 use crate::sql::syntax::Dialect::{Duckdb, Postgresql, Spark, Sqlite};
-use crate::sql::syntax::{Block, Expr, Identifier, Query};
+use crate::sql::syntax::{Block, Expr, Function, Identifier, Query};
 
 /// How many tables one join may have. No engine joins more in reasonable time.
 const MAX_JOINED_TABLES: usize = 256;
@@ -39,7 +40,6 @@ impl Binder<'_> {
             (select.prewhere.is_some(), "`PREWHERE`"),
             (!select.connect_by.is_empty(), "`CONNECT BY`"),
             (has_distribution, "`CLUSTER BY`, `DISTRIBUTE BY` or `SORT BY`"),
-            (select.qualify.is_some(), "`QUALIFY`"),
             (
                 select.value_table_mode.is_some() || select.projection.is_empty(),
                 "a select list without columns",
@@ -68,13 +68,18 @@ impl Binder<'_> {
     ) -> Result<(NamedQuery, Vec<usize>)> {
         // Bind the clauses that may have aggregates, which the scope collects while this is `Some`.
         self.scope.aggregates = Some(Set::default());
+        self.scope.windows = Some(WindowCalls::default());
+        self.scope.named_windows = select.named_window.clone();
         let (names, mut outputs): (Vec<_>, Vec<_>) = self.bind_select_list(select)?.into_iter().unzip();
 
-        // A column is *shadowed* if its name is also an alias of something else. Only `HAVING` counts here.
+        // A column is *shadowed* if its name is also an alias of something else.
         self.scope.shadowed.clear();
         // The last argument says whether the engine lets this clause use the aliases of the select list.
         let having = self.bind_condition(&select.having, self.dialect != Postgresql)?;
         let shadowed_in_having = std::mem::take(&mut self.scope.shadowed);
+        let qualify = self.bind_condition(&select.qualify, true)?;
+        let is_ambiguous = !self.scope.shadowed.is_empty();
+        self.refuse_if(is_ambiguous, "a name in `QUALIFY` that both a column and an alias have", select)?;
 
         // A sort key that is not selected becomes an extra output, after the named ones.
         let mut key_columns = Vec::new();
@@ -88,30 +93,44 @@ impl Binder<'_> {
         }
         // Bind `WHERE` and `GROUP BY`, in which aggregates are no longer allowed.
         let aggregates = self.scope.aggregates.take().unwrap_or_default();
+        let windows = self.scope.windows.take().unwrap_or_default();
 
         rows.filter.extend(self.bind_condition(&select.selection, matches!(self.dialect, Sqlite | Duckdb))?);
         let group_keys = self.bind_group_keys(select, &outputs[..names.len()])?;
         // In `HAVING`, the other engines prefer an alias to a column that is not a key of the grouping.
         let is_ambiguous = !matches!(self.dialect, Sqlite | Postgresql)
-            && shadowed_in_having.iter().any(|column| !group_keys.contains(column));
+            && shadowed_in_having.iter().any(|column| !group_keys.keys.contains(column));
         self.refuse_if(is_ambiguous, "a name in `HAVING` that both a column and an alias have", select)?;
         // An aggregate can get into these clauses through an alias or the number of a column.
-        if rows.filter.iter().chain(&group_keys).any(has_aggregate) {
+        let mut below_grouping = rows.filter.iter().chain(&group_keys.keys);
+        if below_grouping.clone().any(has_aggregate) {
             return self.invalid("`WHERE` and `GROUP BY` cannot have an aggregate", select);
         }
+        if below_grouping.any(has_window) || having.iter().any(has_window) {
+            return self.invalid("`WHERE`, `GROUP BY` and `HAVING` cannot have a window function", select);
+        }
 
-        // Group, if there are keys or aggregates.
-        let block = if aggregates.is_empty() && group_keys.is_empty() {
-            self.refuse_if(having.is_some(), "`HAVING` without a grouping", select)?;
-            Block { outputs, ..rows }
-        } else {
-            let top = Block { sources: Vec::new(), filter: Vec::from_iter(having), outputs };
-            self.build_grouping(rows, group_keys, aggregates, top, select)?
-        };
-        // A `HAVING` on the keys alone moves below the grouping, where it is the same as a `WHERE`.
-        let accepts_filters =
-            |source: &Query| source.as_aggregation().is_some() && self.purpose != Purpose::ReadBack;
-        let mut query = block.build().to_block().with_filters_pushed(accepts_filters).build();
+        // Group, if there are keys or aggregates, and then compute the window functions.
+        let top = Block { sources: Vec::new(), filter: Vec::from_iter(qualify), outputs };
+        let mut query = windows.build(top, |outputs| {
+            let block = if aggregates.is_empty() && group_keys.is_absent() {
+                self.refuse_if(having.is_some(), "`HAVING` without a grouping", select)?;
+                Block { outputs, ..rows }
+            } else {
+                let top = Block { sources: Vec::new(), filter: Vec::from_iter(having), outputs };
+                self.build_grouping(rows, group_keys, aggregates, top, select)?
+            };
+            // A `HAVING` on the keys alone moves below the grouping, where it is the same as a `WHERE`.
+            let accepts_filters =
+                |source: &Query| source.as_aggregation().is_some() && self.purpose != Purpose::ReadBack;
+            Ok(block.build().to_block().with_filters_pushed(accepts_filters).build())
+        })?;
+        // Each `GROUPING` of keys has been replaced by now.
+        let exprs = query.descendants().into_iter().flat_map(|part| part.shape.exprs());
+        if exprs.flat_map(Expr::subexpressions).any(|part| matches!(part, Expr::Apply(Function::Grouping, _)))
+        {
+            return self.unsupported("`GROUPING` of what is no key of the `GROUP BY`", select);
+        }
         if select.distinct == Some(ast::Distinct::Distinct) {
             self.refuse_if(
                 query.width > names.len(),
@@ -179,32 +198,6 @@ impl Binder<'_> {
         bound.map(Some)
     }
 
-    /// Translates `GROUP BY`, in which a number refers to one of `outputs`.
-    fn bind_group_keys(&mut self, select: &ast::Select, outputs: &[Expr]) -> Result<Set<Expr>> {
-        let mut keys = Set::default();
-        match &select.group_by {
-            GroupByExpr::All(modifiers) if modifiers.is_empty() => {
-                for output in outputs {
-                    // Only Spark groups by constants too.
-                    if !has_aggregate(output) && (output.columns().next().is_some() || self.dialect == Spark)
-                    {
-                        keys.insert(output.clone());
-                    }
-                }
-            }
-            GroupByExpr::Expressions(written_keys, modifiers) if modifiers.is_empty() => {
-                for key in written_keys {
-                    keys.insert(match self.find_numbered_output(key, outputs.len())? {
-                        Some(index) => outputs[index].clone(),
-                        None => self.bind_expr(key)?,
-                    });
-                }
-            }
-            _ => return self.unsupported("`ROLLUP`, `CUBE` or `GROUPING SETS`", select),
-        }
-        Ok(keys)
-    }
-
     /// Translates a key of `ORDER BY`. It is one of `outputs` if it is its number or its name, and otherwise
     /// an expression over the sources.
     fn bind_sort_key(
@@ -251,7 +244,7 @@ impl Binder<'_> {
 
     /// Returns the index of the output that `key` refers to by its number, as in `GROUP BY 1`. There are
     /// `width` outputs.
-    fn find_numbered_output(&self, key: &ast::Expr, width: usize) -> Result<Option<usize>> {
+    pub(super) fn find_numbered_output(&self, key: &ast::Expr, width: usize) -> Result<Option<usize>> {
         let key = strip_parentheses(key);
         match key {
             // Some engines fold a key such as `+1` or `-(-1)` into a number, and others sort by a constant.

@@ -9,20 +9,28 @@ use sqlparser::ast::{self, BinaryOperator};
 
 use super::comparison::to_comparison;
 use super::{Binder, Purpose, Result, negate_if, strip_parentheses};
-use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Query, Subquery};
+use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Function, Limit, Query, Shape, Subquery};
 
 impl Binder<'_> {
     /// Translates `node` with the current scope as an outer one. Returns the query and its arguments. The
     /// arguments are the outer values that it reads, such as `t.b` in `(SELECT 1 FROM u WHERE u.a = t.b)`.
     fn bind_subquery(&mut self, node: &ast::Query) -> Result<(Query, Vec<Expr>)> {
-        self.outer_scopes.push(std::mem::take(&mut self.scope));
-        // No `LIMIT` can see the order of a subquery that is only tested or that has one row.
+        // Nothing can see the order of a subquery that is only tested or that has one row.
         let inner_order = self.inner_order;
-        let bound = self.bind_query(node);
+        let (bound, arguments) = self.in_subquery(|binder| binder.bind_query(node))?;
         self.inner_order = inner_order;
+        Ok((bound.query, arguments))
+    }
+
+    /// Runs `bind` with the current scope as an outer one. Also returns the outer values that it has read.
+    pub(super) fn in_subquery<T>(
+        &mut self,
+        bind: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, Vec<Expr>)> {
+        self.outer_scopes.push(std::mem::take(&mut self.scope));
+        let bound = bind(self);
         self.scope = self.outer_scopes.pop().unwrap_or_default();
-        let arguments = self.scope.subquery_arguments.drain(..).collect();
-        Ok((bound?.query, arguments))
+        Ok((bound?, self.scope.subquery_arguments.drain(..).collect()))
     }
 
     /// Translates a subquery that must have exactly one column.
@@ -46,6 +54,9 @@ impl Binder<'_> {
         // SQLite takes `x IN ((SELECT …))` for a list of one value.
         let is_list = self.dialect == Dialect::Sqlite && matches!(*subquery.body, ast::SetExpr::Query(_));
         self.refuse_if(is_list, "`IN` with a subquery in two pairs of parentheses", left)?;
+        if let ast::Expr::Tuple(_) = left {
+            return self.bind_any(left, Comparison::Equal, subquery);
+        }
         let value = self.bind_expr(left)?;
         let (query, mut operands) = self.bind_column_subquery(subquery)?;
         self.check_comparable(&value, &query.column(0, 0), left)?;
@@ -54,21 +65,54 @@ impl Binder<'_> {
         Ok(Expr::Subquery(Subquery::In(query), operands))
     }
 
-    /// Translates a subquery that is used as a value. It must have at most one row, since with more rows some
-    /// engines fail and others take any.
+    /// Translates `left comparison ANY (subquery)`, where `left` may be a row. It is true if the comparison
+    /// is true of some row, and otherwise `NULL` if the comparison is `NULL` for some row.
+    fn bind_any(&mut self, left: &ast::Expr, comparison: Comparison, subquery: &ast::Query) -> Result<Expr> {
+        let values = self.bind_row(left)?;
+        if comparison != Comparison::Equal {
+            self.check_not_structure(&values, left)?;
+        }
+        let (query, mut operands) = self.bind_subquery(subquery)?;
+        let parameters =
+            values.iter().zip(operands.len()..).map(|(value, index)| Expr::Parameter(index, value.ty()));
+        let test = self.compare_rows(parameters.collect(), comparison, query.visible_columns(0), left)?;
+        operands.extend(values);
+        let has_row = |condition: Expr| {
+            let rows = Block { filter: vec![condition], ..query.select(vec![Expr::integer(1)]) };
+            Expr::Subquery(Subquery::Exists(rows.build()), operands.clone())
+        };
+        let is_unknown = Expr::And(vec![has_row(test.clone().null_test()), Expr::NULL]);
+        Ok(Expr::Or(vec![has_row(test), is_unknown]))
+    }
+
+    /// Translates a subquery that is used as a value. On several rows SQLite takes the first, and the other
+    /// engines fail.
     pub(super) fn bind_scalar_subquery(&mut self, node: &ast::Query) -> Result<Expr> {
-        let (query, arguments) = self.bind_column_subquery(node)?;
-        // For a result, the proof has shown that there is at most one row.
-        let may_have_several_rows = self.purpose != Purpose::ReadBack && !has_at_most_one_row(&query);
-        let construct = "a subquery as a value that is neither a single aggregate nor a lookup by a key";
-        self.refuse_if(may_have_several_rows, construct, node)?;
+        let earlier_order = self.inner_order.take();
+        let (bound, arguments) = self.in_subquery(|binder| binder.bind_query(node))?;
+        let mut query = bound.query;
+        if query.width != 1 {
+            return self.invalid("this subquery may have only one column", node);
+        }
+        if self.dialect == Dialect::Sqlite
+            && self.purpose != Purpose::ReadBack
+            && !has_at_most_one_row(&query)
+        {
+            self.check_no_inner_order("a subquery of which SQLite takes the first row")?;
+            query = Query::new(Shape::Limit(Limit {
+                input: query,
+                order: Vec::new(),
+                count: Some(1),
+                offset: 0,
+            }));
+        }
+        self.inner_order = earlier_order;
         self.check_collation_kept(&query.visible_columns(0), node)?;
         Ok(Expr::Subquery(Subquery::Scalar(query), arguments))
     }
 
     /// Translates `node`, which is `left operator ANY (right)` or `left operator ALL (right)`. The right side
-    /// may be an array, which is how PostgreSQL dumps an `IN` list. It may be a subquery only in `= ANY` and
-    /// `<> ALL`, which mean `IN` and `NOT IN`.
+    /// is a subquery, a parameter, or an array, which is how PostgreSQL dumps an `IN` list.
     pub(super) fn bind_quantified(
         &mut self,
         left: &ast::Expr,
@@ -95,6 +139,16 @@ impl Binder<'_> {
             }
             (ast::Expr::Subquery(query), Some(comparison)) if comparison == membership => {
                 Ok(negate_if(is_all, self.bind_in_subquery(left, query)?))
+            }
+            // `x < ALL (…)` is `NOT (x >= ANY (…))`.
+            (ast::Expr::Subquery(query), Some(comparison)) if let Some(opposite) = comparison.opposite() => {
+                Ok(negate_if(is_all, self.bind_any(left, if is_all { opposite } else { comparison }, query)?))
+            }
+            (_, Some(comparison))
+                if comparison == membership
+                    && let array @ Expr::Apply(Function::Placeholder(_), _) = self.bind_expr(right)? =>
+            {
+                Ok(negate_if(is_all, Expr::Apply(Function::IsElement, vec![self.bind_expr(left)?, array])))
             }
             _ => self.unsupported(format!("`{operator} ANY` or `{operator} ALL`"), left),
         }

@@ -1,0 +1,211 @@
+//! Binds `GROUP BY`, and builds the grouping that computes the aggregates of a `SELECT`.
+//!
+//! `ROLLUP`, `CUBE` and `GROUPING SETS` become a `UNION ALL` of groupings, each of which has `NULL` for the
+//! keys that it leaves out. So `GROUP BY ROLLUP (a)` is the grouping by `a`, and then that by nothing.
+//!
+//! Trusted: the translation must return the rows that the engine returns.
+
+use itertools::Itertools;
+use sqlparser::ast::{self, GroupByExpr, GroupByWithModifier};
+
+use super::aggregates::{AGGREGATES, AggregateCall, has_aggregate};
+use super::{Binder, Result, Set};
+use crate::sql::syntax::{Block, Dialect, Expr, Function, Query};
+
+/// How many groupings one `GROUP BY` may have. That is a `CUBE` of eight keys.
+const MAX_GROUPING_SETS: usize = 256;
+
+/// The keys of a `GROUP BY`.
+#[derive(Default)]
+pub(super) struct GroupKeys {
+    pub(super) keys: Set<Expr>,
+    /// The indexes of the keys of each grouping, unless it is a plain `GROUP BY`.
+    sets: Option<Vec<Vec<usize>>>,
+}
+
+impl GroupKeys {
+    /// Whether there is no `GROUP BY`.
+    pub(super) fn is_absent(&self) -> bool {
+        self.keys.is_empty() && self.sets.is_none()
+    }
+}
+
+impl Binder<'_> {
+    /// Translates `GROUP BY`, in which a number refers to one of `outputs`.
+    pub(super) fn bind_group_keys(&mut self, select: &ast::Select, outputs: &[Expr]) -> Result<GroupKeys> {
+        let items = match &select.group_by {
+            GroupByExpr::All(modifiers) if modifiers.is_empty() => {
+                // Only Spark groups by constants too.
+                let is_key = |output: &&Expr| {
+                    !has_aggregate(output)
+                        && (output.columns().next().is_some() || self.dialect == Dialect::Spark)
+                };
+                return Ok(GroupKeys { keys: outputs.iter().filter(is_key).cloned().collect(), sets: None });
+            }
+            GroupByExpr::Expressions(items, modifiers) => {
+                let singletons = || items.iter().map(|item| vec![item.clone()]).collect();
+                match modifiers[..] {
+                    [] => items,
+                    [GroupByWithModifier::Rollup] => &vec![ast::Expr::Rollup(singletons())],
+                    [GroupByWithModifier::Cube] => &vec![ast::Expr::Cube(singletons())],
+                    _ => return self.unsupported("this kind of `GROUP BY`", select),
+                }
+            }
+            GroupByExpr::All(_) => return self.unsupported("this kind of `GROUP BY`", select),
+        };
+        // Each grouping takes one alternative of each item.
+        let mut keys = Set::default();
+        let mut sets = vec![Vec::new()];
+        let mut is_plain = true;
+        for item in items {
+            is_plain &= !is_grouping_construct(item);
+            let alternatives = self.bind_grouping_item(item, outputs, &mut keys)?;
+            let is_too_large = sets.len() * alternatives.len() > MAX_GROUPING_SETS;
+            self.refuse_if(is_too_large, "over 256 grouping sets", item)?;
+            sets = sets
+                .iter()
+                .cartesian_product(&alternatives)
+                .map(|(set, more)| [&set[..], more].concat())
+                .collect();
+        }
+        Ok(GroupKeys { keys, sets: (!is_plain).then_some(sets) })
+    }
+
+    /// Returns the sets of keys that one item of `GROUP BY` stands for, as indexes into `keys`.
+    fn bind_grouping_item(
+        &mut self,
+        item: &ast::Expr,
+        outputs: &[Expr],
+        keys: &mut Set<Expr>,
+    ) -> Result<Vec<Vec<usize>>> {
+        let written = match item {
+            ast::Expr::Rollup(lists) | ast::Expr::Cube(lists) | ast::Expr::GroupingSets(lists) => lists,
+            ast::Expr::Tuple(list) => &vec![list.clone()],
+            _ => &vec![vec![item.clone()]],
+        };
+        let mut lists = Vec::new();
+        for list in written {
+            let mut indexes = Vec::new();
+            for key in list {
+                let value = match self.find_numbered_output(key, outputs.len())? {
+                    Some(_) if is_grouping_construct(item) => {
+                        return self.unsupported("the number of a column in a grouping set", key);
+                    }
+                    Some(index) => outputs[index].clone(),
+                    None => self.bind_expr(key)?,
+                };
+                indexes.push(keys.insert_full(value).0);
+            }
+            lists.push(indexes);
+        }
+        Ok(match item {
+            ast::Expr::Rollup(_) => (0..=lists.len()).rev().map(|count| lists[..count].concat()).collect(),
+            // One set beyond the limit is enough for the caller to refuse.
+            ast::Expr::Cube(_) => lists
+                .into_iter()
+                .powerset()
+                .take(MAX_GROUPING_SETS + 1)
+                .map(|chosen| chosen.concat())
+                .collect(),
+            _ => lists,
+        })
+    }
+
+    /// Groups `rows`, and returns `top`, which holds the select list and `HAVING`, as a block over that
+    /// grouping.
+    ///
+    /// A column outside the keys and the aggregates becomes one more key, provided that the keys determine
+    /// it. So `SELECT id, city FROM store GROUP BY id` is accepted if `id` is the primary key.
+    pub(super) fn build_grouping(
+        &self,
+        rows: Block,
+        GroupKeys { mut keys, sets }: GroupKeys,
+        aggregates: Set<AggregateCall>,
+        top: Block,
+        select: &ast::Select,
+    ) -> Result<Block> {
+        // Find the columns that are neither grouped nor aggregated, and make keys of them.
+        let mut ungrouped = Vec::new();
+        for expr in top.exprs() {
+            collect_ungrouped_columns(expr, &keys, &mut ungrouped);
+        }
+        let to_block_of = |values| Block { outputs: values, ..rows.clone() }.build();
+        for column in &ungrouped {
+            let columns = to_block_of(keys.iter().chain([column]).cloned().collect());
+            let is_determined =
+                !keys.is_empty() && columns.is_determined(keys.len(), &|key| key < keys.len());
+            let is_ungrouped = !is_determined || sets.is_some();
+            self.refuse_if(is_ungrouped, "a column that is neither grouped nor aggregated", select)?;
+        }
+        let may_lack_equality = ungrouped.iter().any(|column| column.ty().may_lack_equality());
+        self.refuse_if(
+            may_lack_equality,
+            "a column that is not grouped, of a type that may have no equality",
+            select,
+        )?;
+        keys.extend(ungrouped);
+
+        let aggregates = Vec::from_iter(aggregates);
+        let first_flag = keys.len() + aggregates.len();
+        let grouping = match &sets {
+            None => Query::group_by(rows, keys.iter().cloned().collect(), aggregates),
+            Some(sets) => {
+                Query::union(sets.iter().map(|set| grouping_set(&rows, &keys, set, &aggregates)).collect())
+            }
+        };
+        // Point `top` at the grouping's columns, which are the keys and then the aggregates.
+        let flag = |key: &Expr| match (keys.get_index_of(key)?, &sets) {
+            (index, Some(_)) => Some(grouping.column(0, first_flag + index)),
+            (_, None) => Some(Expr::integer(0)),
+        };
+        let mut to_grouping_column = |part: &Expr| match part {
+            Expr::Column(AGGREGATES, index, _) => Some(grouping.column(0, keys.len() + index)),
+            Expr::Apply(Function::Grouping, arguments) => {
+                arguments.iter().map(flag).collect::<Option<Vec<_>>>()?.into_iter().reduce(append_bit)
+            }
+            _ => Some(grouping.column(0, keys.get_index_of(part)?)),
+        };
+        let top = top.map_exprs(|expr| expr.replace(&mut to_grouping_column));
+        Ok(Block { sources: vec![grouping], ..top })
+    }
+}
+
+fn is_grouping_construct(item: &ast::Expr) -> bool {
+    use ast::Expr::{Cube, GroupingSets, Rollup, Tuple};
+    matches!(item, Rollup(_) | Cube(_) | GroupingSets(_) | Tuple(_))
+}
+
+/// Groups `rows` by those of the `keys` whose indexes are in `set`. The result has all keys, the aggregates,
+/// and then a flag for each key, which is 1 if that key is left out and so is `NULL`.
+fn grouping_set(rows: &Block, keys: &Set<Expr>, set: &[usize], aggregates: &[AggregateCall]) -> Query {
+    let set = set.iter().copied().sorted().dedup().collect_vec();
+    let own_keys = set.iter().map(|&index| keys[index].clone()).collect();
+    let grouping = Query::group_by(rows.clone(), own_keys, aggregates.to_vec());
+    let positions = (0..keys.len()).map(|index| set.iter().position(|&member| member == index));
+    let shown_keys = positions.clone().zip(keys).map(|(position, key)| match position {
+        Some(position) => grouping.column(0, position),
+        None => Expr::NULL.with_type(key.ty()),
+    });
+    let results = (set.len()..grouping.width).map(|index| grouping.column(0, index));
+    let flags = positions.map(|position| Expr::integer(position.is_none().into()));
+    grouping.select(shown_keys.chain(results).chain(flags).collect()).build()
+}
+
+/// Returns `2 * number + bit`.
+fn append_bit(number: Expr, bit: Expr) -> Expr {
+    Expr::Apply(Function::Add, vec![Expr::Apply(Function::Multiply, vec![Expr::integer(2), number]), bit])
+}
+
+/// Appends to `ungrouped` each column of `expr` that is neither within one of `keys` nor an aggregate.
+fn collect_ungrouped_columns(expr: &Expr, keys: &Set<Expr>, ungrouped: &mut Vec<Expr>) {
+    match expr {
+        _ if keys.contains(expr) => {}
+        Expr::Column(AGGREGATES, ..) => {}
+        Expr::Column(..) => ungrouped.push(expr.clone()),
+        _ => {
+            for operand in expr.operands() {
+                collect_ungrouped_columns(operand, keys, ungrouped);
+            }
+        }
+    }
+}

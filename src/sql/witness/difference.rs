@@ -1,0 +1,250 @@
+//! Searches for one legal database on which two statements have different results, and makes it small.
+//!
+//! Most random databases give the statements no rows. So the search keeps each database that gives some part
+//! of a statement a new number of rows, and goes on from those, as a coverage-guided fuzzer does.
+//!
+//! Trusted: a "no" is given for a database that `confirm` accepts.
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::DatabaseSampler;
+use super::check::{run_statement, usable};
+use super::values::{pick, plain_value};
+use crate::base::effort::{MAX_DATABASE_STEPS, NEAR_DATABASES, SHRINKING_STEPS};
+use crate::base::{Budget, Exhausted, Set};
+use crate::sql::semantics::{Database, Evaluator, QueryResult, SqlValue};
+use crate::sql::syntax::{AggregateFunction, Query, Relation, Shape, Statement};
+
+/// A legal database, and the different results that two statements have on it.
+pub(crate) struct Difference {
+    pub(crate) database: Database,
+    pub(crate) results: [QueryResult; 2],
+}
+
+/// The state of the search.
+pub(crate) struct DifferenceSearch<'s> {
+    statements: [&'s Statement; 2],
+    /// Whether results are compared as sets.
+    is_distinct: bool,
+    sampler: DatabaseSampler<'s>,
+    /// The parts of the statements whose rows guide the search.
+    parts: Vec<&'s Query>,
+    /// What has been seen of the parts: the index of one, of a column or of its rows, and a rough number.
+    coverage: Set<(usize, Option<usize>, u32)>,
+    /// The databases that have added to the coverage.
+    corpus: Vec<Database>,
+    random: Rng,
+    /// On how many databases both statements have been evaluated.
+    pub(crate) compared: usize,
+}
+
+type Found = Result<Option<Difference>, Exhausted>;
+
+impl<'s> DifferenceSearch<'s> {
+    pub(crate) fn new(
+        statements: [&'s Statement; 2],
+        is_distinct: bool,
+        sampler: DatabaseSampler<'s>,
+    ) -> Self {
+        let parts = statements.iter().flat_map(|statement| statement.query.descendants());
+        let parts =
+            parts.filter(|part| !part.has_parameters && part.as_relation().is_none()).unique().collect();
+        let corpus = vec![sampler.empty_database()];
+        DifferenceSearch {
+            statements,
+            is_distinct,
+            sampler,
+            parts,
+            coverage: Set::default(),
+            corpus,
+            random: Rng::with_seed(0),
+            compared: 0,
+        }
+    }
+
+    /// Returns the tables that get rows, each after those that it refers to.
+    pub(crate) fn tables(&self) -> &[&Relation] {
+        &self.sampler.tables
+    }
+
+    /// Tries the empty database and `count` random ones, as far as `steps` allow.
+    pub(crate) fn try_random(&mut self, count: usize, steps: u64) -> Found {
+        let turn = self.sampler.budget.turn(steps);
+        for attempt in 0..=count {
+            let database = if attempt == 0 {
+                Some(self.sampler.empty_database())
+            } else {
+                usable(self.sampler.random_database())?
+            };
+            if turn.spend(self.sampler.cell_count()).is_err() {
+                break;
+            }
+            if let Some(database) = database
+                && let Some(difference) = self.compare(database, &turn)?
+            {
+                return self.shrink(difference).map(Some);
+            }
+        }
+        self.sampler.budget.check_time().map(|()| None)
+    }
+
+    /// Tries random databases and changes of the promising ones, for about `steps`.
+    pub(crate) fn explore(&mut self, steps: u64) -> Found {
+        let turn = self.sampler.budget.turn(steps);
+        while turn.spend(20 + self.sampler.cell_count()).is_ok() {
+            // The later a database has joined the corpus, the likelier it is to be chosen.
+            let index = self.random.usize(..self.corpus.len()).max(self.random.usize(..self.corpus.len()));
+            let next = match pick(&mut self.random, &[0, 0, 0, 1, 1, 1, 2, 3]) {
+                0 => self.sampler.random_database(),
+                1 => self.sampler.mutate(&self.corpus[index]),
+                2 => self.sampler.multiply_rows(&self.corpus[index]),
+                _ => self.sampler.with_unusual_value(&self.corpus[index]),
+            };
+            let Some(database) = usable(next)? else { continue };
+            if let Some(difference) = self.compare(database.clone(), &turn)? {
+                return self.shrink(difference).map(Some);
+            }
+            if self.adds_coverage(&database, &turn) {
+                self.corpus.push(database);
+            }
+        }
+        self.sampler.budget.check_time().map(|()| None)
+    }
+
+    /// Tries a database that need not be legal, and others near it.
+    pub(crate) fn try_near(&mut self, candidate: Database) -> Found {
+        let Some(base) = usable(self.sampler.repair(candidate))? else { return Ok(None) };
+        self.corpus.push(base.clone());
+        for attempt in 0..NEAR_DATABASES {
+            let next = if attempt == 0 { Some(base.clone()) } else { usable(self.sampler.mutate(&base))? };
+            if let Some(database) = next
+                && let Some(difference) = self.compare(database, self.sampler.budget)?
+            {
+                return self.shrink(difference).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Like [`Self::confirm`], but counts the database if both statements could be evaluated on it.
+    fn compare(&mut self, database: Database, budget: &Budget) -> Found {
+        let results = self.results(&database, budget)?;
+        self.compared += usize::from(results.is_some());
+        Ok(results.and_then(|results| self.confirm(database, results)))
+    }
+
+    /// Returns the results of both statements, unless engines may differ on them or they take too long.
+    fn results(&self, database: &Database, budget: &Budget) -> Result<Option<[QueryResult; 2]>, Exhausted> {
+        let run = |turn: &Budget| {
+            let evaluator = Evaluator { database, session: self.sampler.session, budget: turn };
+            let [left, right] = self
+                .statements
+                .map(|statement| usable(run_statement(evaluator, statement, self.is_distinct)));
+            Ok(left?.zip(right?).map(<[_; 2]>::from))
+        };
+        let results = budget.share(MAX_DATABASE_STEPS, run).unwrap_or_default();
+        budget.check_time().map(|()| results.flatten())
+    }
+
+    /// Returns the difference, if the results on this database, which `repair` has made legal, differ. A table
+    /// with a constraint that is not understood must be empty.
+    fn confirm(&self, database: Database, results: [QueryResult; 2]) -> Option<Difference> {
+        let is_legal = self
+            .tables()
+            .iter()
+            .all(|table| table.table.unknown_constraint.is_none() || database[&table.number].is_empty());
+        (is_legal && results[0].differs_from(&results[1])).then_some(Difference { database, results })
+    }
+
+    /// Whether some part of a statement has a new number of rows on the database, or a new count or sum.
+    fn adds_coverage(&mut self, database: &Database, budget: &Budget) -> bool {
+        let known = self.coverage.len();
+        let roughly = |number: usize| if number < 6 { number as u32 } else { 4 + number.ilog2() };
+        for (index, part) in self.parts.iter().enumerate() {
+            let rows = budget.share(MAX_DATABASE_STEPS, |turn| {
+                usable(Evaluator { database, session: self.sampler.session, budget: turn }.query(part, &[]))
+            });
+            let Ok(Some(Some(rows))) = rows else { continue };
+            self.coverage.insert((index, None, roughly(rows.len())));
+            let Shape::Group(group) = &part.shape else { continue };
+            for (column, call) in (group.key_count..).zip(&group.aggregates) {
+                if matches!(call.function, AggregateFunction::Count | AggregateFunction::Sum) {
+                    let numbers = rows.iter().flat_map(|row| row[column].to_number());
+                    self.coverage
+                        .extend(numbers.map(|number| (index, Some(column), roughly(number as usize))));
+                }
+            }
+        }
+        self.coverage.len() > known
+    }
+
+    /// Drops rows for as long as the results still differ, and then makes the values plain.
+    fn shrink(&self, mut smallest: Difference) -> Result<Difference, Exhausted> {
+        let turn = self.sampler.budget.turn(SHRINKING_STEPS);
+        let try_changed = |smallest: &mut Difference, change: &dyn Fn(&mut Database)| {
+            let mut changed = smallest.database.clone();
+            change(&mut changed);
+            let size = |database: &Database| database.values().map(Vec::len).sum::<usize>();
+            if changed == smallest.database || turn.spend(10 * size(&changed)).is_err() {
+                return false;
+            }
+            let Ok(legal) = self.sampler.repair(changed) else { return false };
+            let results = self.results(&legal, &turn).ok().flatten();
+            results
+                .and_then(|results| self.confirm(legal, results))
+                .map(|smaller| *smallest = smaller)
+                .is_some()
+        };
+        let mut has_shrunk = true;
+        while std::mem::take(&mut has_shrunk) {
+            // The tables are listed parents first, so this starts with those that refer to others.
+            for table in self.tables().iter().rev().map(|table| table.number) {
+                let mut chunk = smallest.database[&table].len();
+                while chunk > 0 {
+                    let mut end = smallest.database[&table].len();
+                    while end > 0 {
+                        let range = end.saturating_sub(chunk)..end;
+                        has_shrunk |=
+                            try_changed(&mut smallest, &|database| _ = database[&table].drain(range.clone()));
+                        end = range.start.min(smallest.database[&table].len());
+                    }
+                    chunk /= 2;
+                }
+            }
+        }
+        // A value is changed wherever it stands, which keeps the joins, and failing that in one place.
+        for table in self.tables() {
+            for (index, column) in table.table.types.iter().enumerate() {
+                for row in 0..smallest.database[&table.number].len() {
+                    let Some(old) = smallest.database[&table.number].get(row).map(|row| row[index].clone())
+                    else {
+                        break;
+                    };
+                    let mut plain_values = (1..=row + 1)
+                        .map(|number| plain_value(number, column))
+                        .take_while(|plain| *plain != old);
+                    plain_values.by_ref().take(3).any(|plain| {
+                        let everywhere = |database: &mut Database| {
+                            let cells = database.values_mut().flatten().flatten();
+                            cells
+                                .filter(|cell| **cell == old && old != SqlValue::Null)
+                                .for_each(|cell| *cell = plain.clone());
+                        };
+                        let is_unused = !smallest.database.values().flatten().flatten().contains(&plain);
+                        let has_same_kind = std::mem::discriminant(&old) == std::mem::discriminant(&plain)
+                            && !column.ty.is_time();
+                        is_unused
+                            && has_same_kind
+                            && column.ty.is_integer()
+                            && try_changed(&mut smallest, &everywhere)
+                            || try_changed(&mut smallest, &|database| {
+                                database[&table.number][row][index] = plain.clone()
+                            })
+                    });
+                }
+            }
+        }
+        Ok(smallest)
+    }
+}
