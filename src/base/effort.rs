@@ -638,6 +638,9 @@ pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
 /// How many monomials a product of two sums may have if it is to be multiplied out.
 pub(crate) const MAX_MONOMIALS: usize = 64;
 
+/// Into how many clauses a disjunction of a filter may be multiplied out.
+pub(crate) const MAX_FILTER_CLAUSES: usize = 256;
+
 /// How often the laws that drop no variable are applied to one block.
 pub(crate) const MAX_BLOCK_PASSES: usize = 64;
 
@@ -705,3 +708,6 @@ pub(crate) const SHRINKING_STEPS: u64 = 3_000_000;
 
 /// Up to how many rows a table's rows are copied.
 pub(crate) const MAX_MULTIPLIED_ROWS: usize = 48;
+
+/// Towards how many constants the search for a database steers the aggregates.
+pub(crate) const MAX_COVERED_BOUNDS: usize = 5;

@@ -42,6 +42,8 @@ pub(super) enum Rule<'t> {
     Refute(Term<'t>),
     /// The goal is proved where this condition holds, and where it does not.
     Cases(Term<'t>),
+    /// The goal is proved from each branch of this disjunction, which is a conjunct of the hypothesis.
+    Branches(Term<'t>),
     /// The rows of each `EXISTS` among the hypotheses get names.
     NameRows,
     /// These rows are those of the `EXISTS` that is the conclusion.
@@ -163,6 +165,10 @@ impl<'t> Checker<'_, 't> {
                 if condition.sort == Sort::Condition && self.are_within(goal, [condition; 2]) =>
             {
                 [condition, terms.not(condition)].map(|case| self.goal([hypothesis, case], conclusion)).into()
+            }
+            (&Rule::Branches(disjunction), _) if disjunction.op == Op::Or && hypothesis.conjuncts().contains(&disjunction) => {
+                let others = terms.and(hypothesis.conjuncts().into_iter().filter(|other| *other != disjunction));
+                disjunction.arguments.iter().map(|&branch| self.goal([others, branch], conclusion)).collect()
             }
             (Rule::NameRows, _) => {
                 let named = |conjunct: Term<'t>| {

@@ -14,6 +14,6 @@ mod checker;
 mod first_order;
 mod search;
 
-pub(crate) use self::checker::{Checker, Goal, Theorem};
+pub(crate) use self::checker::{Checker, Goal};
 pub(crate) use self::first_order::{Axioms, Refutation, Satisfiability};
 pub(crate) use self::search::DerivationSearch;

@@ -24,6 +24,8 @@ pub(crate) struct DerivationSearch<'s, 't> {
     outcomes: Map<Goal<'t>, Option<Theorem<'t>>>,
     /// The pairs of aggregates that the goals above the current one have tried to prove the same.
     tried_pairs: Vec<[Term<'t>; 2]>,
+    /// The shapes of the hypotheses that those goals are refuting.
+    refuted_shapes: Vec<u64>,
     depth: usize,
     /// How many of the goals above the current one are guesses, whose failure says nothing about the queries.
     guesses: usize,
@@ -43,18 +45,13 @@ pub(super) use attempt;
 
 impl<'s, 't> DerivationSearch<'s, 't> {
     pub(crate) fn new(checker: &'s Checker<'s, 't>, round: usize, budget: &'s Budget) -> Self {
-        let (outcomes, tried_pairs, depth, guesses, unmatched) = Default::default();
+        let (outcomes, tried_pairs, refuted_shapes, depth, guesses, unmatched) = Default::default();
         DerivationSearch {
             checker,
             terms: checker.terms,
             budget,
             round,
-            outcomes,
-            tried_pairs,
-            depth,
-            guesses,
-            unmatched,
-        }
+            outcomes, tried_pairs, refuted_shapes, depth, guesses, unmatched }
     }
 
     pub(crate) fn prove(&mut self, goal: Goal<'t>) -> Derived<'t> {
@@ -120,6 +117,14 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         if let Some([old, new]) = self.find_equal_aggregates(goal)? {
             return self.apply(&Rule::Replace(old, new), goal);
         }
+        // The keys of a grouping of a union come from one branch, and there they can be put in place.
+        let is_union = |conjunct: &Term<'t>| {
+            let is_key = |variable: Term| !matches!(variable.sort, Sort::Row(_));
+            conjunct.op == Op::Or && conjunct.arguments.iter().all(|branch| branch.has_subquery() && branch.variables().any(is_key))
+        };
+        if has_aggregates && conclusion.op == Op::Or && let Some(union) = hypothesis.conjuncts().into_iter().find(is_union) {
+            return self.apply(&Rule::Branches(union), goal);
+        }
         let has_unnamed_rows = hypothesis.conjuncts().iter().any(|conjunct| conjunct.op == Op::Exists);
         if conclusion.op == Op::Not && conclusion.arguments[0].op == Op::Exists {
             return self.apply(&Rule::Contradiction, goal);
@@ -150,10 +155,11 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         if let Some(disjunction) =
             hypothesis.conjuncts().into_iter().find(|&part| part.op == Op::Or && hides_aggregates(part))
         {
-            return self.apply(&Rule::Cases(disjunction.arguments[0]), goal);
+            return self.apply(&Rule::Branches(disjunction), goal);
         }
         if conclusion.op == Op::Or {
-            for index in conclusion.arguments.iter().positions(|&disjunct| has_aggregate(disjunct)) {
+            let indexes = conclusion.arguments.iter().positions(|&disjunct| has_aggregate(disjunct));
+            for index in indexes.sorted_by_cached_key(|&index| Reverse(similarity(conclusion.arguments[index], hypothesis))) {
                 attempt!(self.apply(&Rule::Disjunct(index), goal));
             }
         }
@@ -163,7 +169,13 @@ impl<'s, 't> DerivationSearch<'s, 't> {
                 .into_iter()
                 .filter(|&part| part.op == Op::Not && hides_aggregates(part))
             {
-                attempt!(self.apply(&Rule::Refute(denial), goal));
+                // Proving what is denied may lead to a denial of the same form.
+                if !self.refuted_shapes.contains(&denial.shape) {
+                    self.refuted_shapes.push(denial.shape);
+                    let outcome = self.apply(&Rule::Refute(denial), goal);
+                    self.refuted_shapes.pop();
+                    attempt!(outcome);
+                }
             }
         }
         let parts = conclusion.subterms(|part| part.sort != Sort::Bag);

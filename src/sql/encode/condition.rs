@@ -5,8 +5,6 @@
 //! a < b is true       A ≠ null ∧ B ≠ null ∧ A < B
 //! a < b is false      A ≠ null ∧ B ≠ null ∧ B ≤ A
 //! ```
-//!
-//! Trusted: each formula must hold exactly where its condition has that truth value, in every engine.
 
 use itertools::Itertools;
 

@@ -5,8 +5,6 @@
 //! UNIQUE (a)                t(A, B) ∧ t(A, C) ∧ A ≠ null → B = C
 //! b REFERENCES u (id)       t(A, B) ∧ B ≠ null → ∃Y u(B, Y)
 //! ```
-//!
-//! Trusted: proofs assume these sentences, so each must hold in every legal database.
 
 use itertools::Itertools;
 
@@ -17,25 +15,18 @@ use crate::sql::syntax::{ConstraintRule, Query, Shape, Table};
 impl SqlEncoder<'_> {
     /// Adds a table's constraints to the new axioms, each once. `query` is the table as a query.
     pub(super) fn add_constraints(&mut self, query: &Query, table: &Table) {
-        let declared = table.constraints.iter().unique_by(|constraint| &constraint.rule);
-        let mut rules =
-            declared.map(|constraint| (constraint.rule.clone(), Some(constraint.span))).collect_vec();
+        let mut rules = table.constraints.iter().map(|constraint| constraint.rule.clone()).unique().collect_vec();
         // A table without a key has one in its hidden row number.
-        if table.key().is_none() {
-            rules.extend([
-                (ConstraintRule::NotNull(query.width), None),
-                (ConstraintRule::Unique(vec![query.width]), None),
-            ]);
+        if table.key().is_none() && query.columns.len() > query.width {
+            rules.extend([ConstraintRule::NotNull(query.width), ConstraintRule::Unique(vec![query.width])]);
         }
         let scope = &mut Scope::default();
         let is_row = self.add_source(query, scope);
-        for (rule, span) in rules {
+        for rule in rules {
             let demand = self.demand(rule, query, scope);
-            // Encoding the rule may have collected laws, which are facts about the functions in it. They have
-            // no place in the schema.
-            self.new_axioms
-                .extend(self.laws.drain(..).map(|law| Axiom::Constraint(law.universal_closure(), None)));
-            self.new_axioms.push(Axiom::Constraint(is_row.clone().implies(demand).universal_closure(), span));
+            // Encoding the rule may have collected laws, which are facts about the functions in it.
+            let sentences = self.laws.drain(..).chain([is_row.clone().implies(demand)]);
+            self.new_axioms.extend(sentences.map(|sentence| Axiom::Constraint(sentence.universal_closure())));
         }
     }
 

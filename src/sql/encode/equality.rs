@@ -4,8 +4,6 @@
 //! value its *rank*, and values compare as their ranks do. So `s = 'a'` says `rank(s) = rank('a')`, from
 //! which nothing follows about `length(s)`. A grouping shows a *representative* of each group, which is an
 //! uninterpreted function of the ranks of its keys.
-//!
-//! Trusted: the laws of ranks must hold under every collation that they are stated for.
 
 use std::cmp::Ordering;
 use std::slice;

@@ -13,8 +13,6 @@
 //!
 //! This file has the encoder's state and entry points. `query`, `constraint`, `condition` and `value` encode
 //! what they are named after, and `equality` deals with values that are equal without being identical.
-//!
-//! Trusted: every proof about SQL is a proof about these formulas.
 
 mod condition;
 mod constraint;
@@ -26,16 +24,16 @@ use std::mem::take;
 
 use itertools::Itertools;
 
-use crate::base::{Map, Name, Set, Span};
+use crate::base::{Map, Name, Set};
 use crate::logic::{Case, Constructor, Definition, Formula, Function, Symbol, Term, inline_equations};
-use crate::sql::syntax::{Block, Catalog, Constant, Expr, Origin, Query, Shape, Type};
+use crate::sql::syntax::{Block, Catalog, Constant, Expr, Origin, Query, Shape, Table, Type};
 
 /// Something that the prover may assume.
 pub(crate) enum Axiom {
     /// A relation, its arity and its definition.
     Definition(Symbol, usize, Definition),
-    /// A sentence that holds in every legal database, and where the schema has it, if it does.
-    Constraint(Formula, Option<Span>),
+    /// A sentence that holds in every legal database.
+    Constraint(Formula),
 }
 
 /// Encodes the queries on one schema. It encodes each query once, and gives equal queries the same relation.
@@ -92,9 +90,10 @@ impl<'e> SqlEncoder<'e> {
         let interrupted_laws = take(&mut self.laws);
         if let Shape::Named(relation) = &query.shape {
             self.add_constraints(query, &relation.table);
-        } else {
-            let cases = self.cases(query);
+        } else if let Some(cases) = self.cases(query) {
             self.define(&symbol, query.columns.len(), cases);
+        } else {
+            self.add_constraints(query, &Table::default());
         }
         self.laws = interrupted_laws;
         symbol

@@ -1,7 +1,4 @@
 //! Defines the relation of each operator of the algebra, as a union of cases `head ← body`.
-//!
-//! Trusted: each definition must have exactly the rows of its operator, with the hidden columns that
-//! `syntax/layout.rs` lays down.
 
 use itertools::Itertools;
 
@@ -17,21 +14,17 @@ const ZERO: Term = Term::Number(0);
 const NEITHER_SIDE: usize = 2;
 
 impl SqlEncoder<'_> {
-    /// Returns the cases of a query's definition. A table has no definition, and so has none.
-    pub(super) fn cases(&mut self, query: &Query) -> Vec<Case> {
-        match &query.shape {
-            Shape::Named(_)
-            | Shape::Window(_)
-            | Shape::Limit(_)
-            | Shape::Lateral(_)
-            | Shape::Recursion(_)
-            | Shape::WorkingTable(..) => Vec::new(),
+    /// Returns the cases of a query's definition. An operator that first-order logic cannot define has none,
+    /// and is treated as a table.
+    pub(super) fn cases(&mut self, query: &Query) -> Option<Vec<Case>> {
+        Some(match &query.shape {
             Shape::Block(block) => vec![self.block(block, &block.columns_and_identity().0)],
             Shape::OuterJoin(join, sides, on) => self.outer_join(*join, sides, on, query.columns.len()),
             Shape::Group(group) => vec![self.group(group)],
             Shape::Union(branches) => self.union(branches, query.columns.len()),
-            Shape::SetOperation(operator, sides) => vec![self.set_operation(*operator, sides)],
-        }
+            Shape::SetOperation(operator, sides) if !operator.keeps_duplicates() => vec![self.set_operation(*operator, sides)],
+            _ => return None,
+        })
     }
 
     /// Adds the sources to the scope. Returns the formula that they have rows that pass the filter.
@@ -102,7 +95,7 @@ impl SqlEncoder<'_> {
                     Formula::and([Formula::integer(&value), Formula::at_most(&ZERO, &value)]),
                     scope,
                 );
-            } else {
+            } else if AggregateFunction::ALL.contains(&aggregate.function) {
                 self.laws.push(contributes.implies(!is_null(&value)));
             }
             head.push(value);

@@ -6,8 +6,6 @@
 //! ```
 //!
 //! Two expressions get the same function exactly if they have the same template, types included.
-//!
-//! Trusted: equal terms must stand for identical values, and each law must hold in every engine.
 
 use itertools::Itertools;
 

@@ -15,7 +15,7 @@ use crate::base::{Budget, Exhausted};
 use crate::sql::calculus::{Comprehension, Law, Nulls, Op, Sort, Term, Terms};
 use crate::sql::derive::{Axioms, Checker, DerivationSearch, Goal, Refutation};
 use crate::sql::syntax::{Catalog, Dialect, Expr, Function, Origin, Query, Shape, SortKey, Statement, Type};
-use crate::sql::translate::{Assumption, Settings, Translator};
+use crate::sql::translate::{Assumption, Settings, Translator, constraints_of};
 
 /// With more outer joins than this in a statement, those on a key are not multiplied out.
 const MAX_EXPANDED_OUTER_JOINS: usize = 4;
@@ -51,9 +51,7 @@ pub(crate) enum Outcome {
 impl Claim<'_> {
     /// Returns the constraints of the tables that the statements read, and of those that these refer to.
     pub(crate) fn constraints(&self) -> Vec<Assumption> {
-        let rules_of =
-            |table| self.catalog.relations[&table].table.rules().map(move |rule| (table, rule.clone()));
-        self.tables().into_iter().flat_map(rules_of).collect()
+        constraints_of(self.catalog, &self.tables())
     }
 
     /// Returns the tables that the statements read, and those that their foreign keys lead to.

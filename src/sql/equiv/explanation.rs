@@ -164,7 +164,7 @@ pub(super) fn remarks_on_yes(claim: &Claim, derivation: &Derivation) -> Vec<Stri
     remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect()
 }
 
-pub(super) fn list_laws(derivation: &Derivation) -> String {
+pub(crate) fn list_laws(derivation: &Derivation) -> String {
     if derivation.laws.is_empty() {
         return "The queries have the same normal form.".to_owned();
     }

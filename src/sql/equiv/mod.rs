@@ -15,16 +15,17 @@ mod explanation;
 mod refutation;
 
 pub(crate) use self::claim::{Claim, Derivation, Outcome};
-pub(crate) use self::explanation::{explain_constraints, record_artifacts, remark_on_dialect};
+pub(crate) use self::explanation::{explain_constraints, list_laws, record_artifacts, remark_on_dialect};
 
 use std::sync::Arc;
 
 use self::claim::rounds_reals;
 use self::refutation::Refuter;
 use super::syntax::{Dialect, QueryError, Statement, infer_schema, read_query, read_schema};
+use super::translate::Assumption;
 use crate::answer::{Answer, Artifacts, Stop, Verdict};
 use crate::base::effort::{SQL_DERIVATION_STEPS, SQL_EQUIV_ROUNDS};
-use crate::base::{Budget, Diagnostic, Source};
+use crate::base::{Budget, Diagnostic, Exhausted, Source};
 
 /// How two queries in SQL are compared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -112,6 +113,11 @@ impl EquivQuestion<'_> {
                 }
                 match claim.derive_in_round(&constraints, round, budget)? {
                     Outcome::Derived(derivation) => return self.answer_yes(&derivation, round).map(Some),
+                    _ if round == 0 && self.needs_exact_reals(&constraints)? => {
+                        failure = Outcome::Obstructed(
+                            "arithmetic that is equal on real numbers, but may be rounded differently in floating point",
+                        );
+                    }
                     Outcome::Unmatched(None) => {}
                     outcome => failure = outcome,
                 }
@@ -124,11 +130,17 @@ impl EquivQuestion<'_> {
         }
     }
 
-    fn answer_yes(&self, derivation: &Derivation, round: usize) -> Result<Answer, crate::base::Exhausted> {
+    /// Whether the claim is derived if real arithmetic is taken to be exact, which it is not.
+    fn needs_exact_reals(&self, constraints: &[Assumption]) -> Result<bool, Exhausted> {
+        let exact = Claim { has_exact_reals: true, ..self.claim };
+        Ok(!self.claim.has_exact_reals && matches!(exact.derive_in_round(constraints, 0, self.budget)?, Outcome::Derived(_)))
+    }
+
+    fn answer_yes(&self, derivation: &Derivation, round: usize) -> Result<Answer, Exhausted> {
         let mut answer = Answer::from(Verdict::Yes(None));
         answer.remarks = explanation::remarks_on_yes(&self.claim, derivation);
         if self.is_explained {
-            answer.explanation.push(explanation::list_laws(derivation));
+            answer.explanation.push(list_laws(derivation));
             answer.explanation.push(explain_constraints(&self.claim, round, self.schema, self.budget));
         }
         record_artifacts(derivation, self.artifacts, self.budget)?;
@@ -140,10 +152,10 @@ impl Claim<'_> {
     /// Like [`Claim::derive`], but within the steps of the round.
     pub(crate) fn derive_in_round(
         &self,
-        constraints: &[super::translate::Assumption],
+        constraints: &[Assumption],
         round: usize,
         budget: &Budget,
-    ) -> Result<Outcome, crate::base::Exhausted> {
+    ) -> Result<Outcome, Exhausted> {
         let size = self.statements.iter().map(|statement| statement.query.size as u64).sum::<u64>();
         let steps = (SQL_DERIVATION_STEPS + 2_000 * size) << (3 * round);
         let outcome = budget.share(steps, |turn| self.derive(constraints, round, turn))?;

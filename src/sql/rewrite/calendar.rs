@@ -6,26 +6,11 @@
 //! ```text
 //! month(ts)  =  month(date(ts))          ts < '2024-04-01'  =  date(ts) < '2024-04-01'
 //! ```
-//!
-//! Trusted: no proof covers these laws, and every rewriting over a finer unit of time rests on them.
 
 use itertools::Itertools;
 
-use self::Unit::{Day, Hour, Minute, Month, Quarter, Year};
-use crate::sql::semantics::parse_interval;
+use crate::sql::calculus::Unit::{self, Day};
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Group, Query, Type};
-
-/// A unit of time. Each lies within those after it. A week lies within none of them, and so counts as its
-/// days.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Unit {
-    Minute,
-    Hour,
-    Day,
-    Month,
-    Quarter,
-    Year,
-}
 
 /// A call of a function that has the same value for all times in one unit, such as `month(ts)`.
 struct CalendarCall<'c> {
@@ -70,45 +55,6 @@ pub(super) fn over_finer_units(group: &Group, view_groupings: &[Query], dialect:
     forms.into_iter().unique().collect()
 }
 
-impl Unit {
-    fn from_name(name: &str) -> Option<Unit> {
-        Some(match &*name.to_ascii_lowercase() {
-            "minute" => Minute,
-            "hour" => Hour,
-            "day" => Day,
-            "month" => Month,
-            "quarter" => Quarter,
-            "year" => Year,
-            _ => return None,
-        })
-    }
-
-    /// Returns the unit in which a field of `EXTRACT` or `date_trunc` is constant.
-    fn of_field(field: &str) -> Option<Unit> {
-        match &*field.to_ascii_lowercase() {
-            "week" | "dow" | "isodow" | "doy" => Some(Day),
-            _ => Unit::from_name(field),
-        }
-    }
-
-    /// Returns the finest unit in a pattern of `to_char`, such as `'YYYY-MM'`, if all its fields are known.
-    fn of_pattern(pattern: &str) -> Option<Unit> {
-        let unit_of = |field: &str| match &*field.to_uppercase() {
-            "YYYY" | "YY" => Some(Year),
-            "Q" => Some(Quarter),
-            "MM" | "MON" | "MONTH" | "YYYYMM" => Some(Month),
-            "DD" | "DY" | "DAY" | "IW" | "IYYY" | "YYYYMMDD" => Some(Day),
-            _ => None,
-        };
-        pattern.split(['-', '/', '.', ' ']).map(unit_of).min()?
-    }
-}
-
-/// Returns whether a format of `strftime` shows nothing finer than days.
-fn shows_only_days(format: &str) -> bool {
-    format.contains('%') && format.split('%').skip(1).all(|field| field.starts_with(['Y', 'm', 'd']))
-}
-
 /// Returns the text of a string constant, and the empty string for anything else.
 fn text_of(operand: &Expr) -> &str {
     if let Expr::Constant(Constant::Text(text, _)) = operand { text } else { "" }
@@ -133,7 +79,7 @@ impl<'c> CalendarCall<'c> {
                 (time, unit, Start)
             }
             (_, "date_trunc" | "date_part", [field, time]) => (time, Unit::of_field(text_of(field))?, Other),
-            (_, "strftime", [format, time] | [time, format]) if shows_only_days(text_of(format)) => {
+            (_, "strftime", [format, time] | [time, format]) if Unit::of_format(text_of(format)).is_some() => {
                 (time, Day, Other)
             }
             (_, "to_char", [time, pattern]) => (time, Unit::of_pattern(text_of(pattern))?, Other),
@@ -224,43 +170,10 @@ impl<'c> CalendarCall<'c> {
             _ => return None,
         };
         // The bound must be the start of this unit or of a coarser one, and the time must not be text.
-        if unit_starting_at(&bound, dialect)? < self.unit || time.ty().comparison_class() == Type::Text {
+        if Unit::starting_at(&bound, dialect)? < self.unit || time.ty().comparison_class() == Type::Text {
             return None;
         }
         Some(self.truncate(time, dialect)?.compare(comparison, bound))
-    }
-}
-
-/// Returns the coarsest unit that a time is known to be the start of. For `'2024-04-01'` that is a quarter.
-fn unit_starting_at(time: &Expr, dialect: Dialect) -> Option<Unit> {
-    match time {
-        Expr::Constant(_) => Some(match parse_date(time)? {
-            (_, 1, 1) => Year,
-            (_, 4 | 7 | 10, 1) => Quarter,
-            (_, _, 1) => Month,
-            _ => Day,
-        }),
-        Expr::Apply(Function::Named(name, _), operands) if name == "date_trunc" && operands.len() == 2 => {
-            Unit::of_field(text_of(&operands[0]))
-        }
-        Expr::Apply(Function::Cast(_, Type::Date), operands) => {
-            // Any date starts a day. `None` is the least option, so this holds even of an unknown operand.
-            unit_starting_at(&operands[0], dialect).max(Some(Day))
-        }
-        Expr::Apply(Function::Add | Function::Subtract, operands) => match &operands[1] {
-            // A date plus an integer is a date, except in MySQL, which makes a number of it.
-            days if days.ty().is_integer() => {
-                (operands[0].ty() == Type::Date && dialect != Dialect::Mysql).then_some(Day)
-            }
-            // An interval must be a whole number of days or of a longer unit, as in `INTERVAL '3 months'`.
-            Expr::Apply(Function::Interval(field), length) => {
-                let (_, field) = parse_interval(&length[0], field)?;
-                unit_starting_at(&operands[0], dialect)
-                    .min(Unit::of_field(&field).filter(|&unit| unit >= Day))
-            }
-            _ => None,
-        },
-        _ => (time.ty() == Type::Date).then_some(Day),
     }
 }
 

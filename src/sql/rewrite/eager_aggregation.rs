@@ -6,8 +6,6 @@
 //!
 //! A first stage is a query whose rows have the grouping's keys and partial values of its aggregates. It is
 //! computed from an *inner* grouping.
-//!
-//! Trusted: no proof covers these laws, and every rewriting in two stages rests on them.
 
 use itertools::Itertools;
 
@@ -33,6 +31,9 @@ const RIGHT: usize = 1;
 /// A first stage has the grouping's keys and partial values of its aggregates, and is computed from a simpler
 /// grouping that a view may have. That either lies below a left join, or has simpler arguments.
 pub(super) fn first_stages(group: &Group) -> Vec<Query> {
+    if !group.aggregates.iter().all(|aggregate| AggregateFunction::ALL.contains(&aggregate.function)) {
+        return Vec::new();
+    }
     let rows = group.input.to_block();
     let sides = (0..rows.sources.len()).cartesian_product([RIGHT, LEFT]);
     let below_joins = sides.filter_map(|(source, side)| group_below_left_join(group, &rows, source, side));

@@ -6,19 +6,25 @@ use itertools::Itertools;
 
 use super::RewriteQuestion;
 use super::trial::TestOutcome;
-use crate::answer::{self, Answer, Stop, closest_name};
+use super::verify::Verified;
+use crate::answer::{Answer, Stop, closest_name};
 use crate::base::{Diagnostic, Source, Span};
+use crate::sql::equiv::{explain_constraints, list_laws, record_artifacts};
 use crate::sql::semantics::QueryResult;
 use crate::sql::syntax::{Catalog, Dialect};
 use crate::sql::witness::print_value;
 
 impl RewriteQuestion<'_> {
     /// Adds the explanation and the remarks to the answer for a proved rewriting, and makes its artifacts.
-    pub(super) fn explain(&mut self, answer: &mut Answer, outcome: TestOutcome) -> Result<(), Stop> {
-        let prover = &mut self.rewriter.prover;
-        answer::record_artifacts(&prover.proofs, &mut prover.theory, self.artifacts, prover.budget)?;
-        answer.explanation.push(self.explain_constraints());
-        if outcome == TestOutcome::NotRun {
+    pub(super) fn explain(&self, answer: &mut Answer, verified: &Verified) -> Result<(), Stop> {
+        let budget = self.evaluator.budget;
+        record_artifacts(&verified.derivation, self.artifacts, budget)?;
+        if self.is_explained {
+            let claim = self.claim(&verified.statement);
+            answer.explanation.push(explain_constraints(&claim, verified.round, self.schema, budget));
+            answer.explanation.push(list_laws(&verified.derivation));
+        }
+        if verified.test == TestOutcome::NotRun {
             let note = "It was not also run on small databases, as betwixt could not evaluate it on any.";
             answer.explanation.push(note.to_owned());
         }
@@ -27,25 +33,6 @@ impl RewriteQuestion<'_> {
             answer.remarks.push(remark.to_owned());
         }
         Ok(())
-    }
-
-    /// Quotes the lines of the schema that have the constraints which the proofs use.
-    fn explain_constraints(&self) -> String {
-        let schema = self.schema;
-        let prover = &self.rewriter.prover;
-        let quotes = answer::used_constraints(&prover.proofs)
-            .into_iter()
-            .filter_map(|number| prover.constraint_spans[number])
-            .map(|span| (schema.line_of(span), schema.lines_around(span)))
-            .unique()
-            .sorted_by_key(|(line, _)| *line)
-            .map(|(line, bytes)| format!("\n  {}:{line}: {}", schema.name, schema.text[bytes].trim()))
-            .join("");
-        if quotes.is_empty() {
-            "It relies on no constraint.".to_owned()
-        } else {
-            format!("It relies on constraints at:{quotes}")
-        }
     }
 }
 

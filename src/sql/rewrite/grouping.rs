@@ -5,8 +5,6 @@
 //! shows only the keys. If the query's rows can be rewritten over the stand-in, each of the view's groups
 //! lies within one of the query's. The laws are in `roll_up`, `eager_aggregation`, `grouping_laws` and
 //! `calendar`.
-//!
-//! Trusted: a rewriting of a grouping rests on this file applying those laws only to proved rewritings.
 
 use itertools::Itertools;
 
@@ -52,7 +50,7 @@ impl Rewriter<'_> {
         for form in over_finer_units(distinct, &self.view_groupings(&distinct.input), self.dialect) {
             if form != *distinct
                 && let Some(rows) =
-                    self.attempt(|rewriter| rewriter.rewrite(&form.input, Multiplicity::Set))?
+                    self.rewrite(&form.input, Multiplicity::Set)?
             {
                 return Ok(Some(with_rows(&form, rows)));
             }
@@ -77,15 +75,11 @@ impl Rewriter<'_> {
         // Rewrite a simpler grouping, the first stage, and combine its results in a second.
         if self.could_improve(&best) && !self.view_groupings(&group.input).is_empty() {
             for first_stage in first_stages(group) {
-                if self.could_improve(&best) {
-                    let in_two_stages = self.attempt(|rewriter| {
-                        let Some(partials) = rewriter.rewrite(&first_stage, Multiplicity::Bag)? else {
-                            return Ok(None);
-                        };
-                        second_stage(group, &first_stage, partials, &mut rewriter.prover, rewriter.dialect)
-                            .map(Some)
-                    })?;
-                    best = self.cheaper(best, in_two_stages);
+                if self.could_improve(&best)
+                    && let Some(partials) = self.rewrite(&first_stage, Multiplicity::Bag)?
+                {
+                    let in_two_stages = second_stage(group, &first_stage, partials, &mut self.prover, self.dialect)?;
+                    best = self.cheaper(best, Some(in_two_stages));
                 }
             }
         }
@@ -178,19 +172,15 @@ impl Rewriter<'_> {
                 negation: Negation::Never,
             };
             // Rewrite the rows, note a stand-in that they read, and apply the laws of roll-up.
-            let mut used = None;
-            let rewriting = self.attempt(|rewriter| {
-                let Some(rows) = rewriter.rewrite_or_split(&group.input, options)? else { return Ok(None) };
-                used = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)).cloned();
-                let Rewriter { prover, dialect, .. } = rewriter;
-                match (RollUp { group, stand_ins: &stand_ins, prover, dialect: *dialect }).apply(&rows)? {
-                    Some(rolled_up) if used.is_some() => finish(rewriter, rolled_up),
-                    _ => Ok(None),
-                }
-            })?;
-            // Stop on success, and also if no stand-in was used, since then there is none to leave out.
-            let (None, Some(failed)) = (&rewriting, used) else { return Ok(rewriting) };
-            stand_ins.shift_remove(&failed);
+            let Some(rows) = self.rewrite_or_split(&group.input, options)? else { break };
+            let Some(used) = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)) else { break };
+            let mut laws = RollUp { group, stand_ins: &stand_ins, prover: &mut self.prover, dialect: self.dialect };
+            if let Some(rolled_up) = laws.apply(&rows)?
+                && let Some(rewriting) = finish(self, rolled_up)?
+            {
+                return Ok(Some(rewriting));
+            }
+            stand_ins.shift_remove(used);
         }
         Ok(None)
     }

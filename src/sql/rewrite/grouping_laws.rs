@@ -1,6 +1,4 @@
 //! Small laws that turn a grouping into an equal query. `grouping` decides when to apply them.
-//!
-//! Trusted: no proof covers these laws, and rewritings of a `GROUP BY` rest on them.
 
 use itertools::Itertools;
 

@@ -6,12 +6,14 @@
 //! | `rewriter`, `whole_query`, `grouping`, `union_rewriting` | The search |
 //! | `guidance` | What the search tries, and when it stops |
 //! | `joins`, `assemble`, `equations` | From the joins of the interpolation engine to SQL |
-//! | `prover` | First-order proofs about queries |
+//! | `prover` | The first-order questions that the search asks about queries |
 //! | `roll_up`, `partial_aggregates`, `eager_aggregation`, `grouping_laws`, `calendar` | Laws of aggregates |
 //! | `evaluator`, `trial` | Small databases, as counterexamples and as a test of each result |
+//! | `verify` | Has `equiv` prove the printed result |
 //! | `explanation` | The wording that goes with a verdict |
 //!
-//! Trusted: this file decides when duplicates may be ignored, and when a counterexample is enough for a "no".
+//! Trusted: this file gives a "yes" only for a verified text, and decides when a counterexample is enough for
+//! a "no".
 
 mod assemble;
 mod calendar;
@@ -33,6 +35,7 @@ mod sources;
 mod tests;
 mod trial;
 mod union_rewriting;
+mod verify;
 mod whole_query;
 
 use std::sync::Arc;
@@ -43,13 +46,12 @@ use self::evaluator::Evaluator;
 use self::prover::QueryProver;
 use self::rewriter::{Multiplicity, Rewriter};
 use self::sources::AllowedSources;
-use self::trial::TestOutcome;
 use crate::answer::{Alternatives, Answer, Artifacts, Stop, Verdict};
 use crate::base::effort::MAX_REWRITE_ROUNDS;
 use crate::base::{Budget, Diagnostic, Source};
 use crate::engine::views::{ProofLimits, SearchResult};
 use crate::sql::equiv::remark_on_dialect;
-use crate::sql::syntax::{Dialect, Query, QueryError, Statement, print_and_check, read_query, read_schema};
+use crate::sql::syntax::{Dialect, Query, QueryError, Statement, read_query, read_schema};
 
 /// What a rewriting in SQL may read, and how it is written.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -74,6 +76,7 @@ struct RewriteQuestion<'q> {
     evaluator: Evaluator<'q>,
     /// How many further rewritings are wanted.
     alternatives: usize,
+    is_explained: bool,
     artifacts: &'q Artifacts,
 }
 
@@ -82,6 +85,7 @@ pub(crate) fn rewrite_sql(
     [schema, query]: [&Arc<Source>; 2],
     options: &SqlOptions,
     alternatives: usize,
+    is_explained: bool,
     artifacts: &Artifacts,
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
@@ -104,7 +108,7 @@ pub(crate) fn rewrite_sql(
     let rewriter =
         Rewriter::new(QueryProver::new(catalog, budget), sources.for_query(&statement.query), dialect);
     let mut question =
-        RewriteQuestion { schema, statement, options, rewriter, evaluator, alternatives, artifacts };
+        RewriteQuestion { schema, statement, options, rewriter, evaluator, alternatives, is_explained, artifacts };
     let mut answer = question.decide(left_out).or_else(Stop::into_answer)?;
     remark_on_dialect(&mut answer, catalog.dialect, dialect);
     Ok(Answer { warnings, ..answer })
@@ -117,15 +121,22 @@ impl RewriteQuestion<'_> {
         let obstacle = self.obstacle_to_no(left_out);
         // An obstacle is a reason why the answer cannot be "no". With one, the search gives up early.
         let rounds = if obstacle.is_some() { 2 } else { MAX_REWRITE_ROUNDS - 2 };
+        let mut unproved = None;
         for round in 0..rounds {
             self.rewriter.prover.limits = ProofLimits::in_round(round);
-            if let Some(rewriting) = self.find_rewriting()? {
-                return self.answer_yes(&rewriting);
+            if unproved.is_none() && let Some(rewriting) = self.find_rewriting()? {
+                match self.answer_yes(&rewriting) {
+                    Err(stop) => unproved = Some(stop),
+                    answer => return answer,
+                }
             }
             if obstacle.is_none()
                 && let Some(witness) = self.evaluator.find_counterexample(round)?
             {
                 return Ok(Verdict::No(witness).into());
+            }
+            if round > 0 && let Some(stop) = unproved {
+                return Err(stop);
             }
         }
         let message = "no rewriting was found, and no two small databases show that there is none";
@@ -158,25 +169,11 @@ impl RewriteQuestion<'_> {
         Ok(rewriting.filter(|rewriting| !self.rewriter.sources.cost(rewriting).reads_only_tables))
     }
 
-    /// Runs a rewriting on small databases, which puts the trusted laws to a test, and prints it. The text is
-    /// read again and compared with the rewriting.
-    fn test_and_print(&self, rewriting: &Query) -> Result<(TestOutcome, String), Stop> {
-        let statement = Statement { query: rewriting.clone(), ..self.statement.clone() };
-        let outcome = self.evaluator.test(&statement)?;
-        if outcome == TestOutcome::Failed {
-            return Err(Stop::bug("a rewriting was proved, but a database refutes it"));
-        }
-        match print_and_check(&statement, self.evaluator.sources.catalog, self.options.dialect) {
-            Ok(text) => Ok((outcome, text)),
-            Err(fault) => Err(Stop::bug(format_args!("a rewriting was proved, but {fault}"))),
-        }
-    }
-
-    /// Builds the answer for a proved rewriting, with its explanation and its alternatives.
+    /// Proves a rewriting, and builds the answer with its explanation and its alternatives.
     fn answer_yes(&mut self, rewriting: &Query) -> Result<Answer, Stop> {
-        let (outcome, text) = self.test_and_print(rewriting)?;
-        let mut answer = Answer::from(Verdict::Yes(Some(text)));
-        self.explain(&mut answer, outcome)?;
+        let verified = self.verify(rewriting)?;
+        let mut answer = Answer::from(Verdict::Yes(Some(verified.text.clone())));
+        self.explain(&mut answer, &verified)?;
         let sources_of =
             |query: &Query| query.named_relations().map(|relation| relation.number).sorted().collect();
         // Each search starts from all sources of the query again, less the `omitted` ones.
@@ -187,9 +184,9 @@ impl RewriteQuestion<'_> {
         });
         answer.is_partial = alternatives.is_partial;
         for alternative in &alternatives.rewritings {
-            // An alternative that fails its test or cannot be printed is dropped without a word.
-            if let Ok((_, text)) = self.test_and_print(alternative) {
-                answer.alternatives.push(text);
+            // An alternative that is not proved is dropped without a word.
+            if let Ok(verified) = self.verify(alternative) {
+                answer.alternatives.push(verified.text);
             }
         }
         Ok(answer)

@@ -3,8 +3,6 @@
 //! A sum is the sum of partial sums, a count is the sum of partial counts, and a minimum is the minimum of
 //! partial minima. An average is a sum divided by a count. With `DISTINCT`, the partial values are the
 //! arguments themselves.
-//!
-//! Trusted: no proof covers these laws, and every roll-up and every grouping in two stages rests on them.
 
 use itertools::Itertools;
 

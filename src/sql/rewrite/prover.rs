@@ -2,26 +2,19 @@
 //!
 //! Each question is posed as sentences that describe a counterexample. `true` means that a checked proof has
 //! refuted them, and `false` only that none was found.
-//!
-//! Trusted: every rewriting in SQL rests on these sentences saying what their functions promise.
 
 use itertools::Itertools;
 
-use crate::answer::SchemaRefutation;
-use crate::base::{Budget, Exhausted, Span};
+use crate::base::{Budget, Exhausted};
 use crate::engine::views::{ProofLimits, SchemaTheory, numbered_variables, skolem_constants, to_terms};
 use crate::logic::{Formula, Term};
 use crate::sql::encode::{Axiom, SqlEncoder};
 use crate::sql::syntax::{Block, Catalog, Expr, Query};
 
-/// Encodes queries as they are needed, and keeps the proofs about them.
+/// Encodes queries as they are needed.
 pub(super) struct QueryProver<'p> {
     encoder: SqlEncoder<'p>,
     pub(super) theory: SchemaTheory,
-    /// For each constraint of the theory, where the schema states it, if it does.
-    pub(super) constraint_spans: Vec<Option<Span>>,
-    /// All that has been proved on the way to the current result.
-    pub(super) proofs: Vec<SchemaRefutation>,
     /// What is known of the parameters, while a subquery is being rewritten.
     pub(super) context: Formula,
     pub(super) limits: ProofLimits,
@@ -36,8 +29,6 @@ impl<'p> QueryProver<'p> {
         Self {
             encoder: SqlEncoder::new(catalog),
             theory: SchemaTheory::default(),
-            constraint_spans: Vec::new(),
-            proofs: Vec::new(),
             context: Formula::TRUE,
             limits: ProofLimits::in_round(0),
             budget,
@@ -52,10 +43,7 @@ impl<'p> QueryProver<'p> {
                 Axiom::Definition(relation, arity, definition) => {
                     self.theory.define(relation, arity, definition)
                 }
-                Axiom::Constraint(sentence, span) => {
-                    self.theory.constrain(sentence);
-                    self.constraint_spans.push(span);
-                }
+                Axiom::Constraint(sentence) => self.theory.constrain(sentence),
             }
         }
         encoding
@@ -69,13 +57,12 @@ impl<'p> QueryProver<'p> {
         Formula::exists(rest, atom)
     }
 
-    /// Tries to prove that the sentences cannot all hold in the context, and records the proof.
-    fn refute(&mut self, caption: &'static str, mut sentences: Vec<Formula>) -> IsProved {
+    /// Tries to prove that the sentences cannot all hold in the context. That is worth more effort than a guess
+    /// of the search.
+    fn refute(&mut self, mut sentences: Vec<Formula>) -> IsProved {
         sentences.push(self.context.clone());
-        let proof = SchemaRefutation::find(caption, sentences, self.limits, &mut self.theory, self.budget)?;
-        let is_proved = proof.is_some();
-        self.proofs.extend(proof);
-        Ok(is_proved)
+        let limits = ProofLimits { depth: self.limits.depth + 1, steps: self.limits.steps_for(4) };
+        Ok(self.theory.refute(&sentences, limits, self.budget, |_| {})?.is_some())
     }
 
     /// Proves a functional dependency: rows that agree on the `given` columns agree on the `dependent` ones.
@@ -93,7 +80,7 @@ impl<'p> QueryProver<'p> {
             self.has_row(query, &second),
             differ(&first, &second, dependent),
         ];
-        self.refute("Rows that agree on some columns agree on others", sentences)
+        self.refute(sentences)
     }
 
     /// Proves that a grouping by these columns has one row in each group, so that the grouping can be left
@@ -113,16 +100,14 @@ impl<'p> QueryProver<'p> {
             sentences.push(Formula::equal(&key_in(first), &key_in(second)));
         }
         sentences.push(differ(first, second, &query.identity));
-        self.refute("Rows that are equal on some columns are one row", sentences)
+        self.refute(sentences)
     }
 
     /// Proves that two values are the very same in each row of the block.
     pub(super) fn are_identical(&mut self, block: &Block, values: [Expr; 2]) -> IsProved {
         let pair = skolem_constants("c", 2);
         let has_pair = self.has_row(&Block { outputs: values.into(), ..block.clone() }.build(), &pair);
-        self.refute(
-            "Two values are the same in all rows",
-            vec![has_pair, !Formula::equal(&pair[0], &pair[1])],
+        self.refute(vec![has_pair, !Formula::equal(&pair[0], &pair[1])],
         )
     }
 
@@ -137,8 +122,8 @@ impl<'p> QueryProver<'p> {
         let in_query = self.has_row(query, &row);
         let in_rewriting = self.has_row(rewriting, &row);
         let extra_row = vec![in_rewriting.clone(), !in_query.clone()];
-        Ok(self.refute("Each row of the rewriting is one of the query", extra_row)?
-            && self.refute("Each row of the query is one of the rewriting", vec![in_query, !in_rewriting])?)
+        Ok(self.refute(extra_row)?
+            && self.refute(vec![in_query, !in_rewriting])?)
     }
 
     /// Proves that a condition is true of all rows of the block.
@@ -146,7 +131,7 @@ impl<'p> QueryProver<'p> {
         let mut exceptions = Block { outputs: Vec::new(), ..block.clone() };
         exceptions.filter.push(condition.complement());
         let has_exception = self.has_row(&exceptions.build(), &[]);
-        self.refute("A condition holds of all rows", vec![has_exception])
+        self.refute(vec![has_exception])
     }
 
     pub(super) fn is_never_null(&mut self, block: &Block, value: &Expr) -> IsProved {

@@ -2,9 +2,6 @@
 //!
 //! Each part that is replaced has been proved to have the same rows as its replacement. A rewritten part may
 //! become a *temporary view*, so that the rest of the query can be rewritten over it.
-//!
-//! Trusted: no proof covers the whole of a rewriting by parts, so it rests on this file replacing only
-//! equals.
 
 use std::rc::Rc;
 
@@ -40,19 +37,6 @@ pub(super) struct Rewriter<'r> {
 impl<'r> Rewriter<'r> {
     pub(super) fn new(prover: QueryProver<'r>, sources: AllowedSources<'r>, dialect: Dialect) -> Self {
         Self { prover, sources, candidates: Candidates::default(), dialect, temporary_views: Map::default() }
-    }
-
-    /// Runs a search. If it finds nothing, forgets the proofs that it made, since no result rests on them.
-    pub(super) fn attempt(
-        &mut self,
-        search: impl FnOnce(&mut Self) -> SearchResult<Query>,
-    ) -> SearchResult<Query> {
-        let old_count = self.prover.proofs.len();
-        let rewriting = search(self)?;
-        if rewriting.is_none() {
-            self.prover.proofs.truncate(old_count);
-        }
-        Ok(rewriting)
     }
 
     /// Returns a view without a name that shows the first `width` columns of `definition`. There is one such
@@ -97,7 +81,7 @@ impl<'r> Rewriter<'r> {
         }
         // A rewriting is optimal if it reads at most one view and no table. Short of that, try the parts.
         if !self.is_optimal(&best) {
-            let by_parts = self.attempt(|rewriter| rewriter.rewrite_by_parts(query, multiplicity))?;
+            let by_parts = self.rewrite_by_parts(query, multiplicity)?;
             best = self.cheaper(best, by_parts);
         }
         if is_grouping && !self.is_optimal(&best) {
@@ -114,7 +98,7 @@ impl<'r> Rewriter<'r> {
         if best.is_none()
             && let Some(block) = query.to_block().with_anti_join()
         {
-            best = self.attempt(|rewriter| rewriter.rewrite(&block.build(), multiplicity))?;
+            best = self.rewrite(&block.build(), multiplicity)?;
         }
         if best.is_none() && !is_grouping {
             best = self.rewrite_whole(query, JoinOptions { negation: Negation::OfAtoms, ..options })?;
@@ -135,15 +119,13 @@ impl<'r> Rewriter<'r> {
             }
             _ => query.clone(),
         };
-        self.attempt(|rewriter| {
-            let matched = rewriter.match_groupings(&narrowed)?;
-            if matched != narrowed
-                && let Some(rewriting) = rewriter.rewrite_as_joins(&matched, options)?
-            {
-                return Ok(Some(rewriting));
-            }
-            rewriter.rewrite_or_split(query, options)
-        })
+        let matched = self.match_groupings(&narrowed)?;
+        if matched != narrowed
+            && let Some(rewriting) = self.rewrite_as_joins(&matched, options)?
+        {
+            return Ok(Some(rewriting));
+        }
+        self.rewrite_or_split(query, options)
     }
 
     /// Keeps the top operator of a query, and rewrites what is below it.

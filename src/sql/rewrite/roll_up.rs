@@ -11,8 +11,6 @@
 //!
 //! Where the keys of a view's group are equal and yet differ, as `'a'` and `'A'` may, the view shows one
 //! *representative*. The block may then only compare that key, or group by it.
-//!
-//! Trusted: no proof covers these laws, and every rewriting over a grouped view rests on them.
 
 use itertools::Itertools;
 
@@ -207,6 +205,9 @@ impl<'r> RollUp<'r, '_> {
     /// The row stands for all rows of a view's group. To `SUM(x)` it contributes the view's own sum of `x`,
     /// or `x` times the view's count if `x` is a key. Returns `None` if the views lack what it takes.
     fn partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
+        if !AggregateFunction::ALL.contains(&aggregate.function) {
+            return Ok(None);
+        }
         let argument = self.visible_argument(block, aggregate);
         // For `DISTINCT` the row contributes the argument itself, which the views must show.
         if aggregate.is_distinct {

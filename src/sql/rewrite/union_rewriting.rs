@@ -4,8 +4,6 @@
 //! v = SELECT a FROM t WHERE b > 0
 //! SELECT a FROM t   =   SELECT a FROM v UNION ALL SELECT a FROM t WHERE (b > 0) IS NOT TRUE
 //! ```
-//!
-//! Trusted: such a rewriting rests on `split_by` putting each row in exactly one of the two parts.
 
 use itertools::Itertools;
 

@@ -4,8 +4,6 @@
 //! its rows distinct, and a rewriting must give those too, from the hidden columns of its sources if need be.
 //! If both are then sets, and the same set, their rows match one to one. The hidden columns are dropped at
 //! the end.
-//!
-//! Trusted: a result is returned only with proofs that it has the query's rows and, for bags, no duplicates.
 
 use itertools::Itertools;
 
@@ -60,14 +58,12 @@ impl Rewriter<'_> {
         let mut tried_key = None;
         // Minimising from either end may give two keys. For a set both are empty, and one search is made.
         for order in [hidden.iter().rev().copied().collect(), hidden] {
-            let widened = self.attempt(|rewriter| {
-                let key = rewriter.minimize_key(query, order)?;
-                if tried_key.as_ref() == Some(&key) {
-                    return Ok(None);
-                }
-                tried_key = Some(key.clone());
-                rewriter.rewrite_widened(query.project((0..query.width).chain(key)), options)
-            })?;
+            let key = self.minimize_key(query, order)?;
+            if tried_key.as_ref() == Some(&key) {
+                continue;
+            }
+            tried_key = Some(key.clone());
+            let widened = self.rewrite_widened(query.project((0..query.width).chain(key)), options)?;
             if let Some(rewriting) = widened {
                 return Ok(Some(rewriting.project(0..query.width)));
             }

@@ -50,6 +50,9 @@ pub(super) fn apply(
             };
             apply(function, operands, &[to_year(&values[0])?, to_year(&values[1])?], dialect)
         }
+        (Cast(_, Type::Exact(_)), [Text(text)]) if dialect == Dialect::Sqlite => {
+            parse_time(text).map(|time| Number(time.year().into())).ok_or(Opaque)
+        }
         (Named(name, _), [Text(text), Number(start @ 1.0..), length @ ..])
             if name == "substr" && text.is_ascii() =>
         {

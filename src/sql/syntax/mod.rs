@@ -5,7 +5,7 @@
 //! names it.
 //!
 //! The algebra is in `query`, `window`, `expression`, `function` and `types`, and the schema is in `catalog`. `read`
-//! and `print` convert from and to text, by the tables in `dialect`. `read_back` checks what `print` wrote.
+//! and `print` convert from and to text, by the tables in `dialect`.
 
 mod catalog;
 mod dialect;
@@ -18,7 +18,6 @@ mod layout;
 mod print;
 mod query;
 mod read;
-mod read_back;
 mod reshape;
 mod types;
 mod window;
@@ -28,12 +27,11 @@ pub use self::dialect::Dialect;
 pub(crate) use self::dialect::Domain;
 pub(crate) use self::expression::{Comparison, Constant, Expr, Subquery};
 pub(crate) use self::function::Function;
-pub(crate) use self::print::{print_insert, print_literal};
+pub(crate) use self::print::{print_insert, print_literal, print_statement};
 pub(crate) use self::query::{
     Aggregate, AggregateFunction, Block, Group, Lateral, OuterJoinKind, Query, Recursion, SetOperationKind,
     Shape, SortKey, Statement,
 };
-pub(crate) use self::read::{QueryError, infer_schema, read_query, read_schema};
-pub(crate) use self::read_back::print_and_check;
+pub(crate) use self::read::{QueryError, infer_schema, read_query, read_result, read_schema};
 pub(crate) use self::types::{Origin, Type, differ_in_all_collations, fold_case, order_in_all_collations};
 pub(crate) use self::window::{Frame, FrameUnit, Limit, Window, WindowCall, WindowFunction};

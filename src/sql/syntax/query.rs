@@ -14,7 +14,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::types::{Origin, Scale};
-use super::{Expr, Identifier, Limit, Relation, Type, Window};
+use super::{Dialect, Expr, Identifier, Limit, Relation, Type, Window};
 use crate::base::Set;
 
 /// An immutable query, which is cheap to clone and to hash. It dereferences to its [`Node`].
@@ -384,6 +384,14 @@ impl SetOperationKind {
 }
 
 impl Statement {
+    /// Whether each column that has a name here has that name in `other`.
+    pub(crate) fn shares_names_with(&self, other: &Statement, dialect: Dialect) -> bool {
+        self.names.iter().zip(&other.names).all(|names| match names {
+            (Some(wanted), Some(actual)) => dialect.name_equality()(wanted, actual),
+            (wanted, _) => wanted.is_none(),
+        })
+    }
+
     /// Returns the rows that the statement returns, with the columns that it is only sorted by.
     pub(crate) fn limited_query(&self) -> Query {
         if self.limit.is_none() && self.offset == 0 {

@@ -190,7 +190,10 @@ impl<'t> Translator<'_, 't> {
                 _ if are_numbers && sorts.contains(&Sort::Real) => terms.to_real(value),
                 _ if are_numbers => value,
                 Sort::Other if keeps_value => value,
-                _ => self.call("CAST", (ty.argument_class(), target), Nulls::Total, Sort::Other, vec![value]),
+                _ => {
+                    let types = (!self.is_sqlite()).then_some((ty.argument_class(), target));
+                    self.call("CAST", types, Nulls::Total, Sort::Other, vec![value])
+                }
             }
         };
         values.iter().map(convert).collect()

@@ -290,6 +290,7 @@ impl<'t> Translator<'_, 't> {
         let is_total = are_plain
             && (TOTAL_FUNCTIONS.contains(&name) && name != "round" || matches!(function, Like | Concatenate))
             || is_sqlite && matches!(function, Add | Subtract)
+            || are_numbers && matches!(function, Cast(_, target) if target.is_numeric())
             || matches!(function, Clock(..) | Interval(_));
         let nulls = match function.is_strict(call.operands()) && !matches!(function, Placeholder(_)) {
             true if is_total => Nulls::Total,
@@ -305,7 +306,11 @@ impl<'t> Translator<'_, 't> {
                 ty.argument_class()
             }
         };
-        let details = (function.without_result_type(), values.iter().map(|&(_, ty)| class(ty)).collect_vec());
+        let canonical = match function {
+            Cast(name, _) => Cast(name.replace("NUMERIC", "DECIMAL").replace(' ', "").into(), Type::UNKNOWN),
+            _ => function.without_result_type(),
+        };
+        let details = (canonical, values.iter().map(|&(_, ty)| class(ty)).collect_vec());
         let result = self.call(&display_name(function), details, nulls, sort, arguments);
         match result_type {
             Type::Boolean if !self.is_sqlite() || matches!(function, Like) => terms.choose(

@@ -26,12 +26,18 @@ use itertools::Itertools;
 
 use super::calculus::{Comprehension, Sort, TableInfo, Term, Terms};
 use super::syntax::{
-    Comparison, ConstraintRule, Dialect, Expr, Identifier, Origin, Query, Relation, Shape, Type,
+    Catalog, Comparison, ConstraintRule, Dialect, Expr, Identifier, Origin, Query, Relation, Shape, Type,
 };
 use crate::base::{Budget, Map, Set};
 
 /// A constraint that a proof may assume, after the number of its table.
 pub(crate) type Assumption = (usize, ConstraintRule);
+
+/// Returns the constraints of some tables.
+pub(crate) fn constraints_of(catalog: &Catalog, tables: &Set<usize>) -> Vec<Assumption> {
+    let rules_of = |&table: &usize| catalog.relations[&table].table.rules().map(move |rule| (table, rule.clone()));
+    tables.iter().flat_map(rules_of).collect()
+}
 
 /// What the translation of two queries depends on, besides them.
 #[derive(Clone, Copy)]

@@ -81,7 +81,7 @@ impl<'t> Translator<'_, 't> {
                     Scope { sources: &split_columns(&rows.outputs, &block.sources[..count]), parameters };
                 let filter =
                     tested.iter().map(|condition| self.condition(condition, true, scope)).collect_vec();
-                rows.filter = terms.and(filter.into_iter().chain([rows.filter]));
+                rows.filter = terms.and([rows.filter, terms.to_clauses(terms.and(filter))]);
             }
             joined.retain(|rows| !rows.filter.is_false());
         }

@@ -11,10 +11,10 @@ use itertools::Itertools;
 use super::DatabaseSampler;
 use super::check::{run_statement, usable};
 use super::values::{pick, plain_value};
-use crate::base::effort::{MAX_DATABASE_STEPS, NEAR_DATABASES, SHRINKING_STEPS};
+use crate::base::effort::{MAX_COVERED_BOUNDS, MAX_DATABASE_STEPS, NEAR_DATABASES, SHRINKING_STEPS};
 use crate::base::{Budget, Exhausted, Set};
 use crate::sql::semantics::{Database, Evaluator, QueryResult, SqlValue};
-use crate::sql::syntax::{AggregateFunction, Query, Relation, Shape, Statement};
+use crate::sql::syntax::{Constant, Expr, Query, Relation, Shape, Statement};
 
 /// A legal database, and the different results that two statements have on it.
 pub(crate) struct Difference {
@@ -30,8 +30,11 @@ pub(crate) struct DifferenceSearch<'s> {
     sampler: DatabaseSampler<'s>,
     /// The parts of the statements whose rows guide the search.
     parts: Vec<&'s Query>,
-    /// What has been seen of the parts: the index of one, of a column or of its rows, and a rough number.
-    coverage: Set<(usize, Option<usize>, u32)>,
+    /// Zero, and the first numbers that the statements compare with the columns of groupings.
+    bounds: Vec<f64>,
+    /// What has been seen: the index of a part, and roughly the number of its rows, or the indexes of an
+    /// aggregate and a bound with roughly their distance.
+    coverage: Set<(usize, Option<(usize, usize)>, u32)>,
     /// The databases that have added to the coverage.
     corpus: Vec<Database>,
     random: Rng,
@@ -48,15 +51,19 @@ impl<'s> DifferenceSearch<'s> {
         sampler: DatabaseSampler<'s>,
     ) -> Self {
         let parts = statements.iter().flat_map(|statement| statement.query.descendants());
-        let parts =
-            parts.filter(|part| !part.has_parameters && part.as_relation().is_none()).unique().collect();
+        let parts = parts.filter(|part| !part.has_parameters && part.as_relation().is_none()).unique().collect_vec();
+        let above_groupings = parts.iter().filter(|part| part.shape.sources().iter().any(|source| source.as_aggregation().is_some()));
+        let constants = above_groupings.flat_map(|part| part.shape.exprs()).flat_map(Expr::subexpressions).filter_map(|part| match part {
+            Expr::Constant(Constant::Integer(number)) => Some(*number),
+            _ => None,
+        });
+        let bounds = [0].into_iter().chain(constants).unique().take(MAX_COVERED_BOUNDS).map(|bound| bound as f64).collect();
         let corpus = vec![sampler.empty_database()];
         DifferenceSearch {
             statements,
             is_distinct,
             sampler,
-            parts,
-            coverage: Set::default(),
+            parts, bounds, coverage: Set::default(),
             corpus,
             random: Rng::with_seed(0),
             compared: 0,
@@ -157,7 +164,8 @@ impl<'s> DifferenceSearch<'s> {
         (is_legal && results[0].differs_from(&results[1])).then_some(Difference { database, results })
     }
 
-    /// Whether some part of a statement has a new number of rows on the database, or a new count or sum.
+    /// Whether some part of a statement has a new number of rows on the database, or an aggregate at a new
+    /// distance from one of the bounds.
     fn adds_coverage(&mut self, database: &Database, budget: &Budget) -> bool {
         let known = self.coverage.len();
         let roughly = |number: usize| if number < 6 { number as u32 } else { 4 + number.ilog2() };
@@ -168,11 +176,12 @@ impl<'s> DifferenceSearch<'s> {
             let Ok(Some(Some(rows))) = rows else { continue };
             self.coverage.insert((index, None, roughly(rows.len())));
             let Shape::Group(group) = &part.shape else { continue };
-            for (column, call) in (group.key_count..).zip(&group.aggregates) {
-                if matches!(call.function, AggregateFunction::Count | AggregateFunction::Sum) {
-                    let numbers = rows.iter().flat_map(|row| row[column].to_number());
-                    self.coverage
-                        .extend(numbers.map(|number| (index, Some(column), roughly(number as usize))));
+            let numbers = (group.key_count..part.width).flat_map(|column| rows.iter().map(move |row| (column, row[column].to_number())));
+            for (column, number) in numbers {
+                let Ok(number) = number else { continue };
+                for (target, bound) in self.bounds.iter().enumerate() {
+                    let distance = 2 * roughly((number - bound).abs() as usize) + u32::from(number < *bound);
+                    self.coverage.insert((index, Some((column, target)), distance));
                 }
             }
         }

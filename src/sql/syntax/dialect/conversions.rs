@@ -3,8 +3,6 @@
 //! If the query has `COUNT(*)` and the rewriting has `SUM(n)`, PostgreSQL makes the first a `BIGINT` and the
 //! second a `NUMERIC`, so the rewriting needs `CAST(SUM(n) AS BIGINT)`. A cast is written only where the
 //! engine could tell the difference.
-//!
-//! Trusted: the check of a printed result assumes that these casts keep the value and give it the right type.
 
 use super::Dialect::{self, *};
 use crate::sql::syntax::{Catalog, Comparison, Expr, Function, Type};

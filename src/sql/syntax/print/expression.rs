@@ -1,7 +1,7 @@
 //! Prints expressions, with the parentheses that any engine needs and the short forms that people use, such
 //! as `BETWEEN`, `IN` and `IS NOT NULL`.
 //!
-//! Not trusted: the printed text is read back.
+//! Not trusted: the printed text is read again, and proved equivalent to the query.
 
 use itertools::Itertools;
 
@@ -303,7 +303,9 @@ fn print_call(function: &Function, printed: &[Sql], operands: &[Expr], dialect: 
             format!("INTERVAL ({}) {unit}", list())
         }
         Interval(unit) => format!("INTERVAL {} {unit}", list()),
-        Clock(text, _) | Placeholder(text) => text.to_string(),
+        Clock(text, _) => text.to_string(),
+        // The number of a parameter without a name is not written.
+        Placeholder(name) => name.split('#').next().unwrap_or_default().to_owned(),
     };
     Sql::atom(atom)
 }

@@ -1,12 +1,13 @@
 //! Prints the `FROM` and `WHERE` of a block, and decides how the columns of its sources are written.
 //!
-//! Not trusted: the printed text is read back.
+//! Not trusted: the printed text is read again, and proved equivalent to the query.
 
 use itertools::Itertools;
 
 use super::expression::{Role, Sql};
+use super::operators::working_table_names;
 use super::{BREAK, Draft, Printer, Scope, clause, condition_clause, has_subquery, parenthesize};
-use crate::sql::syntax::{Block, Dialect, Expr, Identifier, OuterJoinKind, Query, Shape};
+use crate::sql::syntax::{Block, Dialect, Expr, Identifier, Lateral, OuterJoinKind, Query, Shape};
 
 /// One printed source or a join of several, with the conditions that are left for `WHERE`.
 #[derive(Default)]
@@ -66,6 +67,18 @@ impl Printer<'_> {
                 let alias = is_qualified.then(|| self.fresh_alias(name));
                 (self.relation_name(relation), alias, relation.columns.clone())
             }
+            Shape::Lateral(lateral) => return self.lateral(lateral, parameters),
+            Shape::Limit(limit) => {
+                let (text, names) = self.limited_source(limit, parameters);
+                (text, Some(self.fresh_alias("t")), names)
+            }
+            Shape::Recursion(recursion) => {
+                (self.recursive_source(recursion), Some(self.fresh_alias("t")), working_table_names(&recursion.working_table).1)
+            }
+            Shape::WorkingTable(..) => {
+                let (name, columns) = working_table_names(source);
+                (name, Some(self.fresh_alias("r")), columns)
+            }
             _ => {
                 // Anything else becomes a subquery. Its columns are named only once their text is known.
                 let draft = self.query(source, parameters, &[]);
@@ -116,6 +129,18 @@ impl Printer<'_> {
         let keyword = if join == OuterJoinKind::Full { "FULL JOIN" } else { "LEFT JOIN" };
         let text = format!("{}{BREAK}{keyword} {} {on}", left.text, right.to_operand());
         (FromClause { text, is_join: true, filter: left.filter }, scope.sources.concat())
+    }
+
+    /// Prints a lateral join, and then its columns.
+    fn lateral(&mut self, lateral: &Lateral, parameters: &[Sql]) -> (FromClause, Vec<Sql>) {
+        let (mut from, left_columns) = self.source(&lateral.left, parameters, ColumnStyle::Qualified);
+        let scope = Scope { sources: vec![left_columns.clone()], parameters: parameters.to_vec() };
+        let arguments = self.exprs(&lateral.arguments, &scope);
+        let subquery = Query::new(Shape::Block(lateral.right.to_block()));
+        let (right, right_columns) = self.source(&subquery, &arguments, ColumnStyle::Qualified);
+        let (join, on) = if lateral.keeps_unmatched { ("LEFT", " ON TRUE") } else { ("CROSS", "") };
+        from.text += &format!("{BREAK}{join} JOIN LATERAL {}{on}", right.text);
+        (FromClause { is_join: true, ..from }, [left_columns, right_columns].concat())
     }
 
     /// Returns an unused alias from the first letter of a name: `o` for `orders`, then `o2`, and so on.
@@ -192,7 +217,7 @@ pub(super) fn inline_left_sides(block: &Block, value: &Expr) -> Expr {
 
 /// Names the columns of a subquery in `FROM`. A column keeps its name, unless it has none or that is taken.
 /// Then it is named after its position, as in `c2`.
-fn unique_column_names(draft: &Draft) -> Vec<Option<Identifier>> {
+pub(super) fn unique_column_names(draft: &Draft) -> Vec<Option<Identifier>> {
     let mut names = Vec::new();
     for item in draft.items() {
         let numbered = (names.len() + 1..).map(|number| Identifier::unquoted(format!("c{number}")));

@@ -4,11 +4,12 @@
 //! This file prints a whole statement, with its `ORDER BY` and `LIMIT`. `select` prints the `SELECT`s and set
 //! operations, `from` their sources, `expression` their values, and `literals` the names and constants.
 //!
-//! Not trusted: `read_back` reads each printed query again, and compares it with the query that was proved.
+//! Not trusted: each printed query is read again, and proved equivalent to the user's.
 
 mod expression;
 mod from;
 mod literals;
+mod operators;
 mod select;
 
 pub(crate) use self::literals::{print_insert, print_literal};
@@ -61,33 +62,8 @@ const BREAK: &str = "\0";
 const MIN_INDENTED_LENGTH: usize = 70;
 
 /// Prints a statement, with a semicolon and a line break at its end.
-pub(super) fn print_statement(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> String {
-    let Statement { query, names, limit, offset, .. } = statement;
-    let mut printer = Printer::new(catalog, dialect);
-    printer.has_extra_sort_keys = query.width > names.len();
-    // A whole statement has no parameters. Columns beyond those in `names` are only there to be sorted by:
-    // they are printed in `ORDER BY`, and then dropped from the select list.
-    let mut draft = printer.query(query, &[], names);
-    if printer.has_extra_sort_keys && !can_sort_by_extra_keys(statement, &draft, dialect) {
-        // The query becomes a subquery that outputs the keys too, under a `SELECT` that can sort by them.
-        draft = printer.plain_select(&query.select_all(), &[], names);
-    }
-    let order_by = printer.order_by(statement, &draft);
-    if let Body::Select(items, _) = &mut draft.body {
-        items.truncate(names.len());
-    }
-
-    let mut lines = vec![printer.finish(&draft, names), order_by];
-    if let Some(limit) = limit {
-        lines.push(format!("LIMIT {limit}"));
-    } else if *offset > 0 && matches!(dialect, Dialect::Sqlite | Dialect::Mysql) {
-        // These engines have no offset without a limit.
-        lines.push(format!("LIMIT {}", i64::MAX));
-    }
-    if *offset > 0 {
-        lines.push(format!("OFFSET {offset}"));
-    }
-    join_lines(&lines).replace(BREAK, "\n") + ";\n"
+pub(crate) fn print_statement(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> String {
+    Printer::new(catalog, dialect).statement(statement, &[]).replace(BREAK, "\n") + ";\n"
 }
 
 /// Prints the name of a table or a column.
@@ -111,6 +87,37 @@ impl<'p> Printer<'p> {
     fn new(catalog: &'p Catalog, dialect: Dialect) -> Self {
         Printer { dialect, catalog, aliases: Set::default(), has_extra_sort_keys: false }
     }
+
+    /// Prints a query with its order and its limit.
+    fn statement(&mut self, statement: &Statement, parameters: &[Sql]) -> String {
+    let Statement { query, names, limit, offset, .. } = statement;
+    let dialect = self.dialect;
+    let has_extra_sort_keys = query.width > names.len();
+    self.has_extra_sort_keys |= has_extra_sort_keys;
+    // Columns beyond those in `names` are only there to be sorted by:
+    // they are printed in `ORDER BY`, and then dropped from the select list.
+    let mut draft = self.query(query, parameters, names);
+    if has_extra_sort_keys && !can_sort_by_extra_keys(statement, &draft, dialect) {
+        // The query becomes a subquery that outputs the keys too, under a `SELECT` that can sort by them.
+        draft = self.plain_select(&query.select_all(), parameters, names);
+    }
+    let order_by = self.order_by(statement, &draft);
+    if let Body::Select(items, _) = &mut draft.body {
+        items.truncate(names.len());
+    }
+
+    let mut lines = vec![self.finish(&draft, names), order_by];
+    if let Some(limit) = limit {
+        lines.push(format!("LIMIT {limit}"));
+    } else if *offset > 0 && matches!(dialect, Dialect::Sqlite | Dialect::Mysql) {
+        // These engines have no offset without a limit.
+        lines.push(format!("LIMIT {}", i64::MAX));
+    }
+    if *offset > 0 {
+        lines.push(format!("OFFSET {offset}"));
+    }
+    join_lines(&lines)
+}
 
     /// Prints the `ORDER BY` clause, or nothing if it has no keys.
     fn order_by(&self, statement: &Statement, draft: &Draft) -> String {

@@ -1,6 +1,6 @@
 //! Prints a query as one `SELECT` or one set operation, with subqueries only where an engine needs them.
 //!
-//! Not trusted: the printed text is read back.
+//! Not trusted: the printed text is read again, and proved equivalent to the query.
 
 use itertools::Itertools;
 
@@ -13,7 +13,7 @@ impl Printer<'_> {
     /// Prints any query. `names` has what its columns will be called, if that is known yet. `parameters` has
     /// the text of each outer value that the query uses, if it is a correlated subquery.
     pub(super) fn query(&mut self, query: &Query, parameters: &[Sql], names: &ColumnNames) -> Draft {
-        if let Some(input) = query.as_distinct() {
+        if let Some(input) = query.as_distinct().filter(|input| input.width > 0 && !is_bag_operation(input)) {
             return Draft { is_distinct: true, ..self.query(input, parameters, names) };
         }
         match &query.shape {
@@ -25,12 +25,12 @@ impl Printer<'_> {
             Shape::SetOperation(operator, [left, right]) => {
                 let left = self.set_operand(left, parameters);
                 let mut right = self.set_operand(right, parameters);
-                let is_except = *operator == SetOperationKind::Except;
+                let is_except = !operator.is_intersection();
                 // Spark turns `EXCEPT` of a plain `SELECT` into a filter, whose columns it looks up by name
                 // among those of the result. It does not if that `SELECT` has `DISTINCT`.
-                right.is_distinct |= is_except && self.dialect == Dialect::Spark;
+                right.is_distinct |= *operator == SetOperationKind::Except && self.dialect == Dialect::Spark;
                 let keyword = if is_except { "EXCEPT" } else { "INTERSECT" };
-                Draft { is_distinct: true, body: Body::SetOperation(keyword, vec![left, right]) }
+                Draft { is_distinct: !operator.keeps_duplicates(), body: Body::SetOperation(keyword, vec![left, right]) }
             }
             _ => {
                 let block = query.to_block();
@@ -41,6 +41,13 @@ impl Printer<'_> {
                     {
                         self.grouped_select(&block, group, parameters, names)
                     }
+                    [source]
+                        if let Shape::Window(window) = &source.shape
+                            && block.filter.is_empty()
+                            && !has_correlated_subquery(&block) =>
+                    {
+                        self.window_select(&block, window, parameters)
+                    }
                     _ => self.plain_select(&block, parameters, names),
                 }
             }
@@ -49,7 +56,7 @@ impl Printer<'_> {
 
     /// Prints an operand of a set operation as a `SELECT`. Engines differ on how set operations nest, so an
     /// inner one becomes a subquery in `FROM`.
-    fn set_operand(&mut self, operand: &Query, parameters: &[Sql]) -> Draft {
+    pub(super) fn set_operand(&mut self, operand: &Query, parameters: &[Sql]) -> Draft {
         let draft = self.query(operand, parameters, &[]);
         match draft.body {
             Body::Select(..) => draft,
@@ -101,7 +108,7 @@ impl Printer<'_> {
     }
 
     /// Prints an aggregate, given the text of each column of the grouping's input.
-    fn aggregate(&self, aggregate: &Aggregate, values: &[Sql]) -> Sql {
+    pub(super) fn aggregate(&self, aggregate: &Aggregate, values: &[Sql]) -> Sql {
         let argument = match aggregate.argument.map(|index| &values[index]) {
             None => "*",
             // PostgreSQL has no aggregate for a `NULL` without a type.
@@ -109,7 +116,7 @@ impl Printer<'_> {
             Some(value) => &value.text,
         };
         let quantifier = if aggregate.is_distinct { "DISTINCT " } else { "" };
-        Sql::atom(format!("{}({quantifier}{argument})", aggregate.function.name()))
+        Sql::atom(format!("{}({quantifier}{argument})", aggregate.function.name().to_uppercase()))
     }
 
     /// Chooses bare column names only if none could be taken for a column of another source, of another
@@ -219,4 +226,9 @@ fn with_typed_nulls(branch: &Query, union: &Query) -> Query {
 
 fn has_correlated_subquery(block: &Block) -> bool {
     block.exprs().flat_map(Expr::subqueries).any(|subquery| subquery.has_parameters)
+}
+
+/// Whether the query is `INTERSECT ALL` or `EXCEPT ALL`, whose distinct rows are not those without the `ALL`.
+fn is_bag_operation(query: &Query) -> bool {
+    matches!(query.shape, Shape::SetOperation(kind, _) if kind.keeps_duplicates())
 }

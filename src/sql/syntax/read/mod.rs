@@ -27,7 +27,7 @@ pub(crate) use self::schema::read_schema;
 
 use std::sync::Arc;
 
-use self::bind::{Binder, Missing, Purpose};
+use self::bind::{Binder, Missing, Purpose, RecordingLookup, RelationLookup};
 use self::cursor::Cursor;
 use self::script::SqlFile;
 use super::{Catalog, Dialect, Statement};
@@ -44,23 +44,19 @@ pub(crate) enum QueryError {
 type Result<T, E = QueryError> = std::result::Result<T, E>;
 
 /// Reads the user's query, which must be the only statement in `source`.
-pub(crate) fn read_query(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
-    read_statement(SqlFile { source, dialect }, catalog, Purpose::Query, &mut None)
+pub(crate) fn read_query(source: &Arc<Source>, mut catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
+    read_statement(SqlFile { source, dialect }, &mut catalog, &mut None)
 }
 
-/// Reads a result that the printer has written, so that it can be compared with the query that was proved.
-pub(super) fn read_result(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
-    read_statement(SqlFile { source, dialect }, catalog, Purpose::ReadBack, &mut None)
+/// Reads a query as [`read_query`] does, and also returns the numbers of the tables and views that it names.
+pub(crate) fn read_result(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<(Statement, Vec<usize>)> {
+    let mut lookup = RecordingLookup { catalog, found: Vec::new() };
+    Ok((read_statement(SqlFile { source, dialect }, &mut lookup, &mut None)?, lookup.found))
 }
 
-/// Reads the one statement of `file`, which must be a query. It sets `missing` to the first table or
-/// column that the catalog lacks.
-fn read_statement(
-    file: SqlFile,
-    mut catalog: &Catalog,
-    purpose: Purpose,
-    missing: &mut Option<Missing>,
-) -> Result<Statement> {
+/// Reads the one statement of `file`, which must be a query. It sets `missing` to the first table or column
+/// that the schema lacks.
+fn read_statement(file: SqlFile, relations: &mut dyn RelationLookup, missing: &mut Option<Missing>) -> Result<Statement> {
     let statements = file.split_statements()?;
     let statement = match &statements[..] {
         [] => return file.invalid("there is no query in this file", Span::default()),
@@ -72,7 +68,7 @@ fn read_statement(
     if statement.is_at("CREATE|ALTER|DROP|INSERT|UPDATE|DELETE") {
         return file.invalid("expected a query", statement.span());
     }
-    let mut binder = Binder::new(file, statement.span(), &mut catalog, purpose);
+    let mut binder = Binder::new(file, statement.span(), relations, Purpose::Query);
     let outcome =
         file.parse_and_bind(statement, |parser| parser.parse_query(), |query| binder.bind_statement(query));
     *missing = binder.missing;

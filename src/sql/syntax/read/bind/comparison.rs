@@ -8,7 +8,7 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator, Spanned};
 
-use super::{Binder, Purpose, Result};
+use super::{Binder, Result};
 use crate::base::Name;
 use crate::sql::syntax::dialect::contains_word;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
@@ -146,10 +146,6 @@ impl Binder<'_> {
     /// Drops each cast that gives a string the type that it would take anyway among `operands`. PostgreSQL's
     /// dumps write such casts, as in `city = 'Rome'::text`.
     pub(super) fn drop_redundant_casts(&self, operands: &mut [Expr]) {
-        // A printed result that is read again to be checked keeps its casts as they are written.
-        if self.purpose == Purpose::ReadBack {
-            return;
-        }
         // A bare string is text, unless it meets `CHAR` or an unlisted type.
         let special_types = operands
             .iter()

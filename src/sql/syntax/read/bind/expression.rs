@@ -241,9 +241,8 @@ impl Binder<'_> {
         let mut operands = vec![self.bind_expr(left)?, self.bind_expr(right)?];
         self.drop_redundant_casts(&mut operands);
         // DuckDB adds a `TINYINT` to an `INTEGER` column in 32 bits, but to a literal in 8. The wider type is
-        // recorded, in case a rewriting puts a literal in place of the column. A printed result that is read
-        // again to be checked (`ReadBack`) has its casts written out, and must get no more.
-        if self.dialect == Dialect::Duckdb && self.purpose != Purpose::ReadBack {
+        // recorded, in case a rewriting puts a literal in place of the column.
+        if self.dialect == Dialect::Duckdb {
             widen_narrow_integers(&mut operands);
         }
         let function = match operator {

@@ -10,7 +10,7 @@ use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
 use super::names::missing_column;
 use super::{
-    Binder, Lookup, Missing, NamedQuery, Purpose, Result, ScopeColumn, Visibility, to_identifier,
+    Binder, Lookup, Missing, NamedQuery, Result, ScopeColumn, Visibility, to_identifier,
     to_qualified_name,
 };
 use crate::sql::syntax::layout::index_or_push;
@@ -350,8 +350,8 @@ impl Binder<'_> {
             source.rename(alias);
         }
         // A string that a source outputs is text in PostgreSQL, even once the source is merged into this
-        // block. A printed result that is read again to be checked (`ReadBack`) must get no further cast.
-        if self.dialect == Dialect::Postgresql && self.purpose != Purpose::ReadBack {
+        // block.
+        if self.dialect == Dialect::Postgresql {
             source.query = cast_string_outputs(source.query);
         }
         // `NULL` only holds the place of each column's value, which `single` fills in.
@@ -388,11 +388,7 @@ impl Binder<'_> {
             self.inner_order.get_or_insert(self.span_of(node));
         }
         let names = relation.columns[..width].to_vec();
-        let mut query = Query::new(Shape::Named(relation));
-        // A view is replaced by its definition, except in a printed result that is read again to be checked.
-        if self.purpose != Purpose::ReadBack {
-            query = query.unfold().clone();
-        }
+        let mut query = Query::new(Shape::Named(relation)).unfold().clone();
         // A view may not see the columns that were added to a table after the view was created.
         if width < query.width {
             query = query.project(0..width);

@@ -54,3 +54,23 @@ impl RelationLookup for &Catalog {
         self
     }
 }
+
+/// Looks names up in a catalog, and records the numbers of the relations that it finds.
+pub(crate) struct RecordingLookup<'c> {
+    pub(crate) catalog: &'c Catalog,
+    pub(crate) found: Vec<usize>,
+}
+
+impl RelationLookup for RecordingLookup<'_> {
+    fn lookup(&mut self, name: &[Identifier]) -> Lookup {
+        let outcome = self.catalog.lookup(name);
+        if let Lookup::Found(relation, _) = &outcome {
+            self.found.push(relation.number);
+        }
+        outcome
+    }
+
+    fn catalog(&self) -> &Catalog {
+        self.catalog
+    }
+}

@@ -23,7 +23,7 @@ mod select;
 mod subquery;
 mod window;
 
-pub(super) use self::lookup::{Lookup, RelationLookup};
+pub(super) use self::lookup::{Lookup, RecordingLookup, RelationLookup};
 
 use sqlparser::ast::{self, Spanned};
 
@@ -43,9 +43,6 @@ pub(super) enum Purpose {
     Schema,
     /// It is the user's query, in which the current time and each parameter have one value throughout.
     Query,
-    /// It is a printed result that is read again to be checked. Its views are not unfolded, its conditions
-    /// stay where they are written, and it must follow its engine's rules strictly.
-    ReadBack,
 }
 
 /// A query of the algebra, with the names of its columns.
@@ -147,11 +144,11 @@ impl<'b> Binder<'b> {
     /// Fails if a source has an `ORDER BY`, whose order an engine may keep and `observer` could then see.
     fn check_no_inner_order(&self, observer: &str) -> Result<()> {
         match self.inner_order {
-            Some(span) if self.purpose != Purpose::ReadBack => Err(QueryError::Unsupported(
+            Some(span) => Err(QueryError::Unsupported(
                 format!("an `ORDER BY` beneath {observer}, which engines may keep"),
                 span,
             )),
-            _ => Ok(()),
+            None => Ok(()),
         }
     }
 

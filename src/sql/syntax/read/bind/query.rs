@@ -8,7 +8,7 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, LimitClause, OrderByKind, OrderBySort, SetExpr, SetOperator, SetQuantifier};
 
-use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Purpose, Result, TOO_LARGE, to_identifier};
+use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Result, TOO_LARGE, to_identifier};
 use crate::sql::syntax::{
     Block, Dialect, Expr, Identifier, Query, SetOperationKind, Shape, SortKey, Statement, Type,
 };
@@ -212,9 +212,7 @@ impl Binder<'_> {
         let sides = [left, right];
         // The union is built for every operator, since its columns have the common types of the two sides.
         let union = Query::union(sides.to_vec());
-        // A result has the types with which it was proved, so it needs no check.
-        let changes_types = self.purpose != Purpose::ReadBack
-            && !sides.iter().all(|side| self.keeps_types(side, &union, operator, quantifier));
+        let changes_types =  !sides.iter().all(|side| self.keeps_types(side, &union, operator, quantifier));
         self.refuse_if(
             changes_types,
             "a set operation on columns whose types or collations it may change",

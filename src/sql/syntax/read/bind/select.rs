@@ -11,7 +11,7 @@ use sqlparser::ast::{self, SelectItem, SelectItemQualifiedWildcardKind};
 use super::aggregates::has_aggregate;
 use super::window::{WindowCalls, has_window};
 use super::{
-    Binder, NamedQuery, Purpose, Result, Set, Visibility, strip_parentheses, to_identifier, to_qualified_name,
+    Binder, NamedQuery, Result, Set, Visibility, strip_parentheses, to_identifier, to_qualified_name,
 };
 use crate::sql::syntax::Dialect::{Duckdb, Postgresql, Spark, Sqlite};
 use crate::sql::syntax::{Block, Expr, Function, Identifier, Query};
@@ -84,7 +84,7 @@ impl Binder<'_> {
         // A sort key that is not selected becomes an extra output, after the named ones.
         let mut key_columns = Vec::new();
         for key in sort_keys {
-            let value = self.bind_sort_key(key, select, &names, &outputs)?;
+            let value = self.bind_sort_key(key, &names, &outputs)?;
             let index = outputs.iter().position(|output| *output == value);
             key_columns.push(index.unwrap_or(outputs.len()));
             if index.is_none() {
@@ -122,7 +122,7 @@ impl Binder<'_> {
             };
             // A `HAVING` on the keys alone moves below the grouping, where it is the same as a `WHERE`.
             let accepts_filters =
-                |source: &Query| source.as_aggregation().is_some() && self.purpose != Purpose::ReadBack;
+                |source: &Query| source.as_aggregation().is_some();
             Ok(block.build().to_block().with_filters_pushed(accepts_filters).build())
         })?;
         // Each `GROUPING` of keys has been replaced by now.
@@ -202,18 +202,11 @@ impl Binder<'_> {
     /// an expression over the sources.
     fn bind_sort_key(
         &mut self,
-        key: &ast::Expr,
-        select: &ast::Select,
-        names: &[Option<Identifier>],
+        key: &ast::Expr, names: &[Option<Identifier>],
         outputs: &[Expr],
     ) -> Result<Expr> {
         if let Some(index) = self.find_output(key, names, outputs)? {
-            // SQLite takes a name for an output only if `AS` gives it. A result is held to that strictly.
-            let needs_alias = self.purpose == Purpose::ReadBack
-                && self.dialect == Sqlite
-                && matches!(key, ast::Expr::Identifier(_));
-            let has_alias = matches!(select.projection.get(index), Some(SelectItem::ExprWithAlias { .. }));
-            return if needs_alias && !has_alias { self.bind_expr(key) } else { Ok(outputs[index].clone()) };
+            return Ok(outputs[index].clone());
         }
         self.scope.shadowed.clear();
         let value = self.bind_expr(key)?;

@@ -8,7 +8,7 @@
 use sqlparser::ast::{self, BinaryOperator};
 
 use super::comparison::to_comparison;
-use super::{Binder, Purpose, Result, negate_if, strip_parentheses};
+use super::{Binder, Result, negate_if, strip_parentheses};
 use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Function, Limit, Query, Shape, Subquery};
 
 impl Binder<'_> {
@@ -95,7 +95,7 @@ impl Binder<'_> {
             return self.invalid("this subquery may have only one column", node);
         }
         if self.dialect == Dialect::Sqlite
-            && self.purpose != Purpose::ReadBack
+            
             && !has_at_most_one_row(&query)
         {
             self.check_no_inner_order("a subquery of which SQLite takes the first row")?;
