@@ -198,7 +198,7 @@ impl Workspace {
     ///
     /// let mut workspace = Workspace::new();
     /// workspace.set("s.sql", "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a FROM t");
-    /// workspace.set("q.sql", "SELECT a,\n RANK() OVER (ORDER BY a) FROM t");
+    /// workspace.set("q.sql", "SELECT a,\n random() FROM t");
     /// let question =
     ///     Question::RewriteSql { schema: "s.sql".into(), query: "q.sql".into(), sql: Default::default() };
     /// let reason = workspace.ask(&question, &Options::default())?.reason.unwrap();

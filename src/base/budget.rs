@@ -125,7 +125,8 @@ impl Budget {
     ) -> Result<Option<T>, Exhausted> {
         let turn = self.turn(steps.min(self.steps_left.get()));
         let outcome = work(&turn);
-        self.steps_left.set(self.steps_left.get() - turn.spent());
+        // `work` may have spent from this budget too.
+        self.steps_left.set(self.steps_left.get().saturating_sub(turn.spent()));
         if turn.granted == steps { unless_out_of_steps(outcome) } else { outcome.map(Some) }
     }
 

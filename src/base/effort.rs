@@ -682,16 +682,19 @@ pub(crate) const MAX_ENCODED_TERM_SIZE: u32 = 200;
 /// Of how many literals the order under a collation is stated.
 pub(crate) const MAX_ORDERED_LITERALS: usize = 24;
 
-/// How many constraints are tried as the one that two queries lack, and the steps for each.
+/// How many constraints are tried as the one that two queries lack.
 pub(crate) const MAX_SUGGESTED_CONSTRAINTS: usize = 6;
+
+/// The steps for a derivation with one such constraint.
 pub(crate) const SQL_SUGGESTION_STEPS: u64 = 15_000;
 
 /// How many random databases are tried before the first derivation.
 pub(crate) const SQL_FIRST_DATABASES: usize = 24;
 
-/// The steps for random databases, and those for symbolic ones, after the first derivation. Each later round has
-/// four times as many.
+/// The steps for random databases after the first derivation. Each later round has four times as many.
 pub(crate) const SQL_RANDOM_SEARCH_STEPS: u64 = 400_000;
+
+/// The steps for symbolic databases, which grow likewise.
 pub(crate) const SQL_SYMBOLIC_STEPS: u64 = 400_000;
 
 /// How many rows each table of a symbolic database may have.

@@ -143,10 +143,10 @@ fn a_long_list_is_not_encoded_item_by_item() {
 #[test]
 fn a_mistake_in_nested_sources_is_not_bound_again_at_each_level() {
     let nest = |inner, _| format!("SELECT 1 FROM t, ({inner}) s");
-    let query = (0..10).fold("SELECT nope FROM t".to_owned(), nest);
+    let query = (0..20).fold("SELECT nope FROM t".to_owned(), nest);
     let files = [("s.sql", "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a FROM t"), ("q.sql", &query)];
-    let answer = ask("rewrite s.sql q.sql --dialect=duckdb", &files);
-    assert!(text(&answer["reason"]).contains("over 100,000 parts"), "{answer}");
+    let printed = run("rewrite s.sql q.sql --dialect=duckdb", &files);
+    assert!(printed.starts_with("error: there is no column `nope`"), "{printed}");
 }
 
 #[test]

@@ -192,15 +192,27 @@ fn a_sqlite_schema() {
 }
 
 #[test]
+fn an_operator_that_no_view_has_is_applied_to_the_views() {
+    let views = ["SELECT team, day, score FROM game", "SELECT id, name FROM team"];
+    for (query, expected) in [
+        ("SELECT RANK() OVER (PARTITION BY team ORDER BY day) FROM game", ""),
+        ("SELECT day FROM game INTERSECT ALL SELECT id FROM team", ""),
+        ("SELECT team, day, SUM(score) FROM game GROUP BY ROLLUP (team, day)", ""),
+        ("SELECT COUNT(*) FILTER (WHERE day > 1), stddev(score) FROM game", ""),
+        ("SELECT name FROM team WHERE id > ALL (SELECT score FROM game)", ""),
+        ("SELECT SUM(day) FROM (SELECT day FROM game ORDER BY day LIMIT 3) g", ""),
+        ("SELECT day FROM game QUALIFY RANK() OVER (ORDER BY score) = 1", ""),
+        ("SELECT name, g.day FROM team, LATERAL (SELECT day FROM game WHERE team = id ORDER BY day LIMIT 2) g", ""),
+        ("WITH RECURSIVE r (n) AS (SELECT id FROM team UNION SELECT day FROM r JOIN game ON team = n) SELECT n FROM r", ""),
+    ] {
+        check(&views, query, "", expected);
+    }
+}
+
+#[test]
 fn what_is_not_understood_is_named() {
     let view = ["SELECT * FROM game"];
-    check(&view, "SELECT RANK() OVER () FROM game", "", "q.sql:1: the query has a window function");
-    check(
-        &view,
-        "SELECT day FROM game INTERSECT ALL SELECT team FROM game",
-        "",
-        "q.sql:1: the query has `INTERSECT ALL`",
-    );
+    check(&view, "SELECT day FROM game TABLESAMPLE (5)", "", "q.sql:1: the query has `TABLESAMPLE`");
     let answer = rewrite(
         &format!("{TABLES} CREATE VIEW v AS SELECT random() AS r FROM game"),
         "SELECT day FROM game",
@@ -274,7 +286,7 @@ fn a_key_makes_one_row() {
         &views,
         "SELECT (SELECT day FROM game WHERE team = id) FROM team",
         "",
-        "q.sql:1: the query has a subquery as a value that is neither a single aggregate nor a lookup by a key",
+        "SELECT (SELECT t.day FROM (SELECT w.day FROM w WHERE w.team = v.id LIMIT 1) t) FROM v",
     );
 }
 

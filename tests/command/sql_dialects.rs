@@ -155,7 +155,7 @@ fn orders_and_scopes() {
                 "beneath its `LIMIT`",
             ),
             ("duckdb", "SELECT a FROM t WHERE a IN (SELECT b FROM t ORDER BY b) LIMIT 1", "LIMIT 1"),
-            ("duckdb", "SELECT 1 FROM t, (SELECT a + 1) z", "reads its neighbours"),
+            ("duckdb", "SELECT 1 FROM t, (SELECT a + 1) z", "LATERAL"),
             (
                 "duckdb",
                 "SELECT 1 FROM t WHERE EXISTS (SELECT 1 FROM v, (SELECT 1 WHERE a = 1) z)",

@@ -12,6 +12,7 @@ const LEFT_OUT: &str = "; CREATE VIEW left_out AS SELECT random()";
 /// Each row has a dialect, a query, and either "no" or a part of the result or of the reason for unknown.
 #[track_caller]
 pub(crate) fn check(schema: &str, rows: &[(&str, &str, &str)]) {
+    let mut failures = Vec::new();
     for &(dialect, query, part) in rows {
         let schema = if part == NOT_FOUND { &format!("{schema}{LEFT_OUT}") } else { schema };
         let actual = outcome(schema, query, &format!("--dialect={dialect} "));
@@ -20,8 +21,11 @@ pub(crate) fn check(schema: &str, rows: &[(&str, &str, &str)]) {
             NOT_FOUND => actual.starts_with("no rewriting was found"),
             _ => actual.contains(part),
         };
-        assert!(fits, "{actual}\n{query}");
+        if !fits {
+            failures.push(format!("{dialect}: {query}\n  expected: {part}\n  actual: {actual}"));
+        }
     }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[test]
@@ -109,7 +113,8 @@ fn what_engines_read_in_their_own_ways() {
         "CREATE TABLE t (a INT, b INT, s VARCHAR2(9), n TEXT COLLATE 'nocase', d DATE);
         CREATE VIEW v AS SELECT * FROM t",
         &[
-            ("sqlite", "SELECT a FROM t WHERE s = 1", "text with a number"),
+            ("sqlite", "SELECT a FROM t WHERE s = 1", "WHERE s = '1'"),
+            ("sqlite", "SELECT a FROM t WHERE s = a", "text with a number"),
             ("sqlite", "SELECT MAX(n) FROM t", "loses the collation"),
             ("sqlite", "SELECT a FROM t WHERE 'x' IN (n, s)", "a collation of its own"),
             ("sqlite", "SELECT a FROM t WHERE a = b < 1", "WHERE a = (b < 1)"),
@@ -379,7 +384,7 @@ fn what_one_engine_reads_in_a_way_of_its_own() {
             (
                 "postgresql",
                 "SELECT * FROM (SELECT 1 AS y FROM t ORDER BY string_agg(s, '')) u",
-                "`string_agg`",
+                "(SELECT STRING_AGG(s, '') AS c1 FROM v)",
             ),
             ("postgresql", "SELECT * FROM (SELECT x FROM t ORDER BY lower(s)) u", "SELECT x FROM v"),
             ("sqlite", "SELECT max(x, 2) FROM t", "MAX(x, 2) FROM v"),

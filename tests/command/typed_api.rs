@@ -89,7 +89,7 @@ fn an_unknown_has_its_cause_and_its_place() {
     let script = [("a", "p.\n#script (python)\nx = 1\n#end."), ("b", "p.")];
     assert_eq!(reason(ask(&script, equiv(), &patient())), (Cause::Unsupported, Some("a:2".into())));
 
-    let sql = [("a", "CREATE TABLE t (a INT)"), ("b", "SELECT\nRANK() OVER (ORDER BY a) FROM t")];
+    let sql = [("a", "CREATE TABLE t (a INT)"), ("b", "SELECT\nrandom() FROM t")];
     let question = Question::RewriteSql { schema: "a".into(), query: "b".into(), sql: SqlOptions::default() };
     assert_eq!(reason(ask(&sql, question, &patient())), (Cause::Unsupported, Some("b:2".into())));
 

@@ -117,11 +117,14 @@ impl<'t> Terms<'t> {
         while let Some(rows) = pending.pop() {
             for rows in self.as_set(rows.filtered(self, self.is_not_null(rows.outputs[0]))) {
                 let mut value = rows.outputs[0];
-                // A group's representative is one of its members.
-                if kind == Extremum::Any && matches!(value.op, Op::Representative(_)) {
+                // A group's representative is one of its members, and any of equal values may be the least.
+                let is_member =
+                    matches!(value.op, Op::Representative(ty) if kind == Extremum::Any || ranked == Some(ty));
+                if is_member {
                     value = value.arguments[1];
                 }
-                if value.op == op && value.mentions(&rows.variables) {
+                let is_nested = value.op == op || is_member && matches!(value.op, Op::Extremum(Extremum::Any, _));
+                if is_nested && value.mentions(&rows.variables) {
                     self.apply_law(Law::RollUp);
                     let outer = rows.with_outputs(Vec::new());
                     pending.extend(

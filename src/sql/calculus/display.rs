@@ -38,7 +38,8 @@ impl<'t> Terms<'t> {
             }
             (Op::Not, [atom]) => format!("NOT {}", self.display_at(*atom, depth)),
             (Op::IsNull, [value]) => format!("{} IS NULL", operand(value)),
-            (Op::Same | Op::SameBag, _) => infix(" = "),
+            (Op::Same, _) => infix(" = "),
+            (Op::SameBag, [left, right]) => format!("({}) has the rows of ({})", show(left), show(right)),
             (Op::Less, _) => infix(" < "),
             (Op::Exists, _) => call("EXISTS "),
             (Op::Null, _) => "NULL".into(),
@@ -47,7 +48,7 @@ impl<'t> Terms<'t> {
             (Op::Variable { .. }, _) if let Sort::Row(table) = term.sort => {
                 self.tables.borrow()[table].name.to_string()
             }
-            (Op::Variable { .. }, _) => "a key".into(),
+            (Op::Variable { .. }, _) => "a group's key".into(),
             (Op::Column { index, .. }, [row]) if let Sort::Row(table) = row.sort => {
                 format!("{}.{}", show(row), self.tables.borrow()[table].column_names[index])
             }
@@ -63,13 +64,15 @@ impl<'t> Terms<'t> {
             (Op::ToReal | Op::Rank(_) | Op::Representative(_) | Op::ParseTime, [value, ..]) => {
                 self.display_at(*value, depth)
             }
+            // A conversion has no name.
+            (Op::Call(origin, _), [value]) if self.names.borrow().get(&origin).is_some_and(|name| name.is_empty()) => show(value),
             (Op::Truncate(unit), _) => call(&format!("{unit:?}").to_uppercase()),
             (Op::Year, _) => call("YEAR"),
             (Op::TieBreak(_), _) => "the order of ties".into(),
             (Op::Block(count), parts) => {
                 let tables = parts[..count].iter().filter(|variable| matches!(variable.sort, Sort::Row(_)));
                 let clauses = [
-                    ("", parts[count + 1..].iter().map(show).join(", ")),
+                    ("SELECT ", parts[count + 1..].iter().map(show).join(", ")),
                     ("FROM ", tables.map(show).join(", ")),
                     (
                         "WHERE ",
@@ -86,6 +89,7 @@ impl<'t> Terms<'t> {
                     .map(|(keyword, text)| format!("{keyword}{text}"))
                     .join(" ")
             }
+            (Op::Bag, []) => "nothing".into(),
             (Op::Bag, blocks) => {
                 blocks.iter().map(|block| self.display_at(*block, depth)).join(" UNION ALL ")
             }

@@ -5,6 +5,8 @@
 //! a < b is true       A ≠ null ∧ B ≠ null ∧ A < B
 //! a < b is false      A ≠ null ∧ B ≠ null ∧ B ≤ A
 //! ```
+//!
+//! Not trusted: these formulas only guide the search, whose result `equiv` proves.
 
 use itertools::Itertools;
 

@@ -5,6 +5,8 @@
 //! UNIQUE (a)                t(A, B) ∧ t(A, C) ∧ A ≠ null → B = C
 //! b REFERENCES u (id)       t(A, B) ∧ B ≠ null → ∃Y u(B, Y)
 //! ```
+//!
+//! Not trusted: these formulas only guide the search, whose result `equiv` proves.
 
 use itertools::Itertools;
 

@@ -4,6 +4,8 @@
 //! value its *rank*, and values compare as their ranks do. So `s = 'a'` says `rank(s) = rank('a')`, from
 //! which nothing follows about `length(s)`. A grouping shows a *representative* of each group, which is an
 //! uninterpreted function of the ranks of its keys.
+//!
+//! Not trusted: these formulas only guide the search, whose result `equiv` proves.
 
 use std::cmp::Ordering;
 use std::slice;

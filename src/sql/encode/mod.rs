@@ -13,6 +13,8 @@
 //!
 //! This file has the encoder's state and entry points. `query`, `constraint`, `condition` and `value` encode
 //! what they are named after, and `equality` deals with values that are equal without being identical.
+//!
+//! Not trusted: these formulas only guide the search, whose result `equiv` proves.
 
 mod condition;
 mod constraint;

@@ -1,4 +1,6 @@
 //! Defines the relation of each operator of the algebra, as a union of cases `head ← body`.
+//!
+//! Not trusted: these formulas only guide the search, whose result `equiv` proves.
 
 use itertools::Itertools;
 

@@ -6,6 +6,8 @@
 //! ```
 //!
 //! Two expressions get the same function exactly if they have the same template, types included.
+//!
+//! Not trusted: these formulas only guide the search, whose result `equiv` proves.
 
 use itertools::Itertools;
 

@@ -3,7 +3,7 @@
 //! Not trusted: the evaluator confirms each database.
 
 use super::Claim;
-use crate::base::effort::{SQL_FIRST_DATABASES, SQL_RANDOM_SEARCH_STEPS, SQL_SYMBOLIC_STEPS};
+use crate::base::effort::{MAX_SYMBOLIC_ROWS, SQL_FIRST_DATABASES, SQL_RANDOM_SEARCH_STEPS, SQL_SYMBOLIC_STEPS};
 use crate::base::{Budget, Exhausted};
 use crate::sql::semantics::Session;
 use crate::sql::witness::{DatabaseSampler, Difference, DifferenceSearch, SymbolicOutcome, SymbolicSearch};
@@ -50,7 +50,7 @@ impl<'r> Refuter<'r> {
         };
         let mut candidate = None;
         self.budget.share(steps, |turn| {
-            while candidate.is_none() && self.next_size <= crate::base::effort::MAX_SYMBOLIC_ROWS {
+            while candidate.is_none() && self.next_size <= MAX_SYMBOLIC_ROWS {
                 match symbolic.find_difference(claim.statements, claim.is_distinct, self.next_size, turn)? {
                     SymbolicOutcome::Candidate(database) => candidate = Some(database),
                     SymbolicOutcome::Excluded => self.excluded_size = Some(self.next_size),

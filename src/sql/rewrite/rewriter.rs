@@ -15,7 +15,7 @@ use crate::base::{Exhausted, Map};
 use crate::engine::views::{Negation, SearchResult};
 use crate::logic::Formula;
 use crate::sql::encode::parameter_constant;
-use crate::sql::syntax::{Block, Dialect, Expr, Identifier, OuterJoinKind, Query, Relation, Shape, Subquery};
+use crate::sql::syntax::{Lateral, Block, Dialect, Expr, Identifier, OuterJoinKind, Query, Relation, Shape, Subquery};
 
 /// Whether it matters how often a row occurs.
 #[derive(Clone, Copy, PartialEq)]
@@ -134,8 +134,17 @@ impl<'r> Rewriter<'r> {
     /// which has no parts, and if some part has no rewriting.
     fn rewrite_by_parts(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         let (query, multiplicity) = match &query.shape {
-            Shape::Named(_) | Shape::WorkingTable(..) | Shape::Lateral(_) | Shape::Recursion(_) => {
-                return Ok(None);
+            Shape::Named(_) => return Ok(None),
+            Shape::WorkingTable(..) => return Ok(Some(query.clone())),
+            Shape::Recursion(_) => return try_replace_sources(query, |part| self.rewrite_with_types(part)),
+            Shape::Lateral(lateral) => {
+                let left = Block { sources: vec![lateral.left.clone()], ..Block::default() };
+                let context = self.parameter_context(&left, &lateral.right, &lateral.arguments);
+                let outer_context = std::mem::replace(&mut self.prover.context, context);
+                let right = self.rewrite_with_types(&lateral.right);
+                self.prover.context = outer_context;
+                let Some(right) = right? else { return Ok(None) };
+                (Query::new(Shape::Lateral(Lateral { right, ..lateral.clone() })), Multiplicity::Bag)
             }
             Shape::Window(_) | Shape::Limit(_) => (query.clone(), Multiplicity::Bag),
             Shape::SetOperation(kind, _) if kind.keeps_duplicates() => (query.clone(), Multiplicity::Bag),
@@ -161,6 +170,12 @@ impl<'r> Rewriter<'r> {
             }
         };
         try_replace_sources(&query, |source| self.rewrite(source, multiplicity))
+    }
+
+    /// Returns a rewriting that keeps the duplicates of a query and the types of its columns.
+    fn rewrite_with_types(&mut self, query: &Query) -> SearchResult<Query> {
+        let rewriting = self.rewrite(query, Multiplicity::Bag)?;
+        Ok(rewriting.filter(|rewriting| rewriting.visible_columns(0) == query.visible_columns(0)))
     }
 
     /// Rewrites the subqueries and the derived tables of a block each by itself. If that is not enough, it

@@ -103,7 +103,7 @@ fn no_witness_rests_on_what_an_engine_would_store_or_compare_otherwise() {
     // wrong.
     let cases = [
         (Postgresql, "VARCHAR(2)", "c = 'ab'", "c = 'long'"),
-        (Postgresql, "DATE", "c = '2020-02-01'", "c = '2020-2-1'"),
+        (Postgresql, "DATE", "c = '2020-02-01'", "c = '20-2-1'"),
         (Postgresql, "INT", "COALESCE(c, 0) = 0", "COALESCE(c, '0') = 0 AND c IS NULL"),
         (
             Postgresql,

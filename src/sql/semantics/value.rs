@@ -103,7 +103,9 @@ pub(super) fn total_order<T: PartialOrd>(left: &T, right: &T) -> Ordering {
 pub(super) fn are_equal(left: &SqlValue, right: &SqlValue, ty: Type) -> Evaluated<bool> {
     match (left, right) {
         (Text(left), Text(right)) if left != right && !ty.is_exact() => {
-            if ty.has_listed_collation() && differ_in_all_collations(left, right) {
+            // MySQL may take a string of digits for the position of a label.
+            let are_labels = matches!(ty, Type::Enum(_)) && [left, right].iter().all(|text| text.parse::<f64>().is_err());
+            if (ty.has_listed_collation() || are_labels) && differ_in_all_collations(left, right) {
                 Ok(false)
             } else {
                 Err(Opaque)
@@ -133,6 +135,7 @@ pub(super) fn engine_order(
                 Some(Bytewise(left).cmp(&Bytewise(right)))
             }
             Type::Text | Type::Padded(_) => order_in_all_collations(left, right),
+            Type::Enum(_) | Type::ExactEnum(_) => None,
             // SQLite compares times as text.
             Type::Date if dialect == Dialect::Sqlite && [left, right].iter().all(|text| text.len() <= 10) => {
                 [left, right].iter().all(|text| text.parse::<f64>().is_err()).then(|| left.cmp(right))
@@ -181,7 +184,7 @@ pub(super) fn compare(
             return Err(Opaque);
         }
         // Strings may be known to differ although their order is not known. Any order then stands for that.
-        [Text(_), Text(_)] if ty.is_text() && !comparison.is_order() => {
+        [Text(_), Text(_)] if (ty.is_text() || matches!(ty, Type::Enum(_) | Type::ExactEnum(_))) && !comparison.is_order() => {
             if are_equal(left, right, ty)? {
                 Ordering::Equal
             } else {

@@ -51,6 +51,9 @@ pub(crate) enum Type {
     Collated(Collation),
     /// MySQL's `ENUM` or `SET`, which sorts in the declared order until a `UNION` or a `CASE` makes it text.
     Enum(Origin),
+    /// An enum of PostgreSQL or DuckDB. A value equals just the string that is its label, and its order is not
+    /// known.
+    ExactEnum(Origin),
     /// A type of which nothing is known.
     Other(Origin),
 }
@@ -192,6 +195,7 @@ impl Type {
                     && text[17..] < *"60"
             }
             Padded(_) => !text.ends_with(' '),
+            ExactEnum(_) => true,
             _ => self.is_text(),
         }
     }
@@ -237,7 +241,7 @@ impl Type {
             }
             _ if are_all(|ty| matches!(ty, Text | Collated(_))) => Text.inherit_collation(types, origin),
             // The common type is unknown, but its equal values are still identical.
-            _ if are_all(|ty| ty.is_exact() && !matches!(ty, Padded(_) | Real(..))) => Exact(origin()),
+            _ if are_all(|ty| ty.is_exact() && !matches!(ty, Padded(_) | Real(..) | ExactEnum(_))) => Exact(origin()),
             _ => Other(origin()),
         }
     }

@@ -58,6 +58,7 @@ impl<'t> Translator<'_, 't> {
     pub(crate) fn ranked_type(&self, ty: Type) -> Option<Type> {
         match ty {
             Type::Text | Type::Padded(_) if !self.settings.dialect.table().sorts_by_bytes => Some(Type::Text),
+            Type::ExactEnum(_) => Some(ty),
             _ => (!ty.is_exact()).then_some(ty),
         }
     }
@@ -76,6 +77,13 @@ impl<'t> Translator<'_, 't> {
             // Each number is less than each text.
             let place = |value: Term<'t>| terms.integer((!value.sort.is_numeric()).into());
             return values.map(|value| terms.choose(terms.is_not_null(value), place(value), terms.null()));
+        }
+        // An enum equals a string just if that is its label. Engines differ on how the two are ordered.
+        let is_label = |(value, ty): Typed, (_, opposite): Typed| {
+            matches!((value.op, ty, opposite), (Op::Text(_), Type::Text, Type::ExactEnum(_)))
+        };
+        if !comparison.is_order() && (is_label(left, right) || is_label(right, left)) {
+            return values;
         }
         if values.iter().all(|value| value.sort == Sort::Other)
             && (self.adapts_to(left, right) || self.adapts_to(right, left))

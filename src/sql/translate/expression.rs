@@ -136,9 +136,7 @@ impl<'t> Translator<'_, 't> {
             || matches!(&parts[..], [rows] if terms.are_determined(&rows.variables, rows.filter, &[]));
         if !is_single && !parts.is_empty() {
             terms.apply_law(Law::SingleRow);
-            if bag.free.is_empty() {
-                self.lemmas.insert(terms.less(terms.count(parts.clone()), terms.integer(2)));
-            }
+            
         }
         terms.extremum(Extremum::Any, None, parts)
     }

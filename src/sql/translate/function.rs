@@ -9,7 +9,7 @@ use super::expression::Typed;
 use super::{Scope, Translator};
 use crate::sql::calculus::{Law, Nulls, Op, Rational, Sort, Term};
 use crate::sql::semantics::{Database, Evaluator, Session, SqlValue};
-use crate::sql::syntax::{Comparison, Dialect, Expr, Function, Type};
+use crate::sql::syntax::{Domain, Comparison, Dialect, Expr, Function, Type};
 
 /// The functions that return a number.
 const NUMERIC_FUNCTIONS: [&str; 10] =
@@ -226,7 +226,7 @@ impl<'t> Translator<'_, 't> {
             || self.is_sqlite() && self.float_types.contains(&target);
         // MySQL wraps or clamps a number that does not fit, where the other engines fail.
         let may_clamp = self.settings.dialect == Dialect::Mysql
-            && (ty == Type::Unsigned || name != "SIGNED" && name != "DECIMAL(65)");
+            && (ty == Type::Unsigned && !self.fits_signed(number) || name != "SIGNED" && name != "DECIMAL(65)");
         match target {
             _ if is_double => Some(self.terms.to_real(number)),
             _ if self.is_sqlite() => {
@@ -237,6 +237,16 @@ impl<'t> Translator<'_, 't> {
             _ if target.is_integer() => Some(number),
             _ => (target.is_real() && name.contains(['N', 'C'])).then(|| self.terms.to_real(number)),
         }
+    }
+
+    /// Whether a number is a column whose declared type has no values beyond those of a signed `BIGINT`.
+    fn fits_signed(&self, number: Term<'t>) -> bool {
+        let (Op::Column { index, .. }, [row]) = (number.op, number.arguments) else { return false };
+        let Sort::Row(table) = row.sort else { return false };
+        let relation = self.tables.get_index(table).and_then(|(query, _)| query.as_relation());
+        relation.and_then(|relation| relation.table.types.get(index)).is_some_and(|column| {
+            matches!(&column.domain, Domain::Integers(range) if *range.end() <= f64::from(u32::MAX))
+        })
     }
 
     /// Translates `NULLIF(a, b)`, if its result has the type of `a`.

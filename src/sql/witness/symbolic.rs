@@ -49,32 +49,27 @@ impl SymbolicSearch<'_> {
         budget: &Budget,
     ) -> Result<SymbolicOutcome<Database>, Exhausted> {
         let queries = statements.map(|statement| statement.limited_query().project(0..statement.names.len()));
-        let outcome = self.solve(&queries, size, Cells::Integers, budget, |_, [grounder], bags| {
-            let [left, right] = [bags[0], bags[1]].map(|bag| grounder.rows(bag));
-            grounder.differ([&left, &right], is_distinct)
-        })?;
-        Ok(match outcome {
+        let solve = |cells| {
+            self.solve(&queries, size, cells, budget, |_, [grounder], bags| {
+                let [left, right] = [bags[0], bags[1]].map(|bag| grounder.rows(bag));
+                grounder.differ([&left, &right], is_distinct)
+            })
+        };
+        // The order of the rows is not compared here.
+        let has_order = !is_distinct && statements.iter().all(|statement| !statement.order.is_empty());
+        Ok(match solve(Cells::Integers)? {
             SymbolicOutcome::Candidate([database]) => SymbolicOutcome::Candidate(database),
-            SymbolicOutcome::Unknown => SymbolicOutcome::Unknown,
             // That rules out only integers.
-            SymbolicOutcome::Excluded => {
-                let outcome = self.solve(&queries, size, Cells::Any, budget, |_, [grounder], bags| {
-                    let [left, right] = [bags[0], bags[1]].map(|bag| grounder.rows(bag));
-                    grounder.differ([&left, &right], is_distinct)
-                })?;
-                let is_unsorted = statements.iter().any(|statement| statement.order.is_empty());
-                match outcome {
-                    SymbolicOutcome::Excluded if is_unsorted || is_distinct || size == 0 => {
-                        SymbolicOutcome::Excluded
-                    }
-                    _ => SymbolicOutcome::Unknown,
-                }
+            SymbolicOutcome::Excluded if !has_order && matches!(solve(Cells::Any)?, SymbolicOutcome::Excluded) => {
+                SymbolicOutcome::Excluded
             }
+            _ => SymbolicOutcome::Unknown,
         })
     }
 
     /// Looks for two databases with at most `size` rows in each table, on which all `views` have the same
-    /// rows and the statement has not. Each view is made to agree place by place, or else to be empty.
+    /// rows and the statement has not. It considers only databases in which each
+    /// row of a view comes from the same positions in the tables.
     pub(crate) fn find_pair(
         &self,
         statement: &Statement,

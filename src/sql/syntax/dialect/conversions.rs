@@ -3,14 +3,16 @@
 //! If the query has `COUNT(*)` and the rewriting has `SUM(n)`, PostgreSQL makes the first a `BIGINT` and the
 //! second a `NUMERIC`, so the rewriting needs `CAST(SUM(n) AS BIGINT)`. A cast is written only where the
 //! engine could tell the difference.
+//!
+//! Not trusted: the printed text is read again, and its casts are proved like any others.
 
 use super::Dialect::{self, *};
 use crate::sql::syntax::{Catalog, Comparison, Expr, Function, Type};
 
 impl Dialect {
     /// Returns the SQL expression that gives `value` the type `target`. The value must be `NULL`, an integer,
-    /// a truth value or a real number. If the engine needs no cast, that is `value` itself. The printer and
-    /// the check of its text both spell out `Function::Retyped` in this way.
+    /// a truth value or a real number. If the engine needs no cast, that is `value` itself. The printer
+    /// spells out `Function::Retyped` in this way.
     pub(crate) fn convert(self, value: &Expr, target: Type, catalog: &Catalog) -> Expr {
         let cast = |name: &str, result| Expr::Apply(Function::Cast(name.into(), result), vec![value.clone()]);
         // `Long` has 64 bits, and `Wide` is the type of a sum of such integers.

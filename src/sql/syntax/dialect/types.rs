@@ -8,6 +8,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Dialect, contains_word};
+use crate::base::Name;
 use crate::sql::syntax::types::{Collation, Origin, Scale, Type};
 
 /// What a column of a listed type stores.
@@ -58,7 +59,7 @@ pub(crate) enum Domain {
     /// Single digits, written as strings.
     Digits,
     /// The labels of an enum, in their order. There is at least one.
-    Labels(Vec<crate::base::Name>),
+    Labels(Vec<Name>),
     /// No value is known to fit, which leaves only `NULL`.
     Nothing,
 }

@@ -98,6 +98,15 @@ impl Binder<'_> {
         let tests: Vec<_> =
             items.iter().map(|item| self.bind_comparison(left, comparison, item)).try_collect()?;
         self.check_common_type(&tests, left)?;
+        // In SQLite, a column in a list does not convert the left side, as it does under `=`.
+        if self.dialect == Dialect::Sqlite && tests.iter().any(|test| matches!(test.operands(), [left, item] if is_literal(left) && !is_literal(item)) || matches!(test, Expr::And(_))) {
+            let left_values = self.bind_row(left)?;
+            for item in items {
+                for (value, field) in left_values.iter().zip(self.bind_row(item)?) {
+                    self.check_comparable(value, &field, left)?;
+                }
+            }
+        }
         Ok(tests)
     }
 

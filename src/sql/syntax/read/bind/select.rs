@@ -14,7 +14,7 @@ use super::{
     Binder, NamedQuery, Result, Set, Visibility, strip_parentheses, to_identifier, to_qualified_name,
 };
 use crate::sql::syntax::Dialect::{Duckdb, Postgresql, Spark, Sqlite};
-use crate::sql::syntax::{Block, Expr, Function, Identifier, Query};
+use crate::sql::syntax::{Constant, Block, Expr, Function, Identifier, Query};
 
 /// How many tables one join may have. No engine joins more in reasonable time.
 const MAX_JOINED_TABLES: usize = 256;
@@ -195,7 +195,7 @@ impl Binder<'_> {
         let hidden = if sees_aliases { Vec::new() } else { std::mem::take(&mut self.scope.aliases) };
         let bound = self.bind_expr(condition);
         self.scope.aliases.extend(hidden);
-        bound.map(Some)
+        bound.map(|condition| Some(as_filter(condition)))
     }
 
     /// Translates a key of `ORDER BY`. It is one of `outputs` if it is its number or its name, and otherwise
@@ -257,5 +257,28 @@ impl Binder<'_> {
             }
             _ => Ok(None),
         }
+    }
+}
+
+/// Returns a condition that is true just where `condition` is, and has no `AND NULL` where `ANY` or `ALL` left
+/// one. A filter does not tell `NULL` from false.
+fn as_filter(condition: Expr) -> Expr {
+    // The two parts of `is_true OR (is_unknown AND NULL)`.
+    let split = |condition: &Expr| match condition {
+        Expr::Or(parts)
+            if let [is_true, Expr::And(rest)] = &parts[..]
+                && let [is_unknown, Expr::Constant(Constant::Null)] = &rest[..] =>
+        {
+            Some([is_true.clone(), is_unknown.clone()])
+        }
+        _ => None,
+    };
+    match condition {
+        _ if let Some([is_true, _]) = split(&condition) => is_true,
+        Expr::Not(operand) if let Some(parts) = split(&operand) => {
+            Expr::And(parts.map(|part| Expr::Not(Box::new(part))).to_vec())
+        }
+        Expr::And(parts) => Expr::And(parts.into_iter().map(as_filter).collect()),
+        _ => condition,
     }
 }

@@ -4,8 +4,9 @@
 
 use sqlparser::tokenizer::Token;
 
-use super::DeclaredConstraint::{NotNull, Unique, Unsigned};
+use super::DeclaredConstraint::{Labelled, NotNull, Unique, Unsigned};
 use super::{ColumnType, Cursor, DeclaredColumn, DeclaredTable, Dialect, Result, SchemaReader, base_name};
+use crate::base::Name;
 use crate::sql::syntax::Domain;
 use crate::sql::syntax::read::lexer::UNLISTED;
 use crate::sql::syntax::types::{Origin, Type};
@@ -33,8 +34,10 @@ impl<'t> SchemaReader<'t> {
         let mut collated_type = None;
         let mut is_auto_increment =
             base_type.is_integer() && written.contains("SERIAL") && self.dialect != Dialect::Sqlite;
-        // A domain, an enum and a generated column restrict their values in ways that are not recorded.
-        let mut is_restricted = has_user_type || written.starts_with("ENUM") || written.starts_with("SET");
+        // A domain, a set and a generated column restrict their values in ways that are not recorded.
+        let has_labels = matches!(domain, Domain::Labels(_));
+        let mut is_restricted =
+            !has_labels && (has_user_type || written.starts_with("ENUM") || written.starts_with("SET"));
         // Read the clauses after the type. An unknown one is an error, which makes the table unusable.
         while !rest.is_done() {
             if rest.eat("NOT NULL") {
@@ -81,6 +84,12 @@ impl<'t> SchemaReader<'t> {
                 table.constraints.push((Unsigned(name.clone()), span));
             }
         }
+        if has_labels {
+            table.constraints.push((Labelled(name.clone()), span));
+            // Under a collation that is not listed, it is not known which strings equal a label.
+            let is_unlisted = |ty: Type| !ty.is_exact() && !ty.has_listed_collation();
+            is_restricted |= value_type != base_type || table.default_text_type.is_some_and(is_unlisted);
+        }
         if is_restricted {
             table.gap.get_or_insert(span);
         }
@@ -105,7 +114,17 @@ impl<'t> SchemaReader<'t> {
             self.skip_type_suffix(rest);
         }
         let written = self.normalize_type(start.until(*rest));
-        let (mut value_type, domain) = self.dialect.resolve_type(&written);
+        let (mut value_type, mut domain) = self.dialect.resolve_type(&written);
+        let mut suffix = start.until(*rest);
+        if self.dialect != Dialect::Sqlite
+            && suffix.eat("ENUM")
+            && let Some(labels) = take_labels(&mut suffix).filter(|_| suffix.is_done())
+        {
+            if self.dialect != Dialect::Mysql {
+                value_type = Type::ExactEnum(Origin::of(&labels));
+            }
+            domain = Domain::Labels(labels);
+        }
         // An unlisted name without a suffix may be a user-defined type, or the row type of a table.
         if let Some(name) = name
             && let Type::Other(_) = value_type
@@ -113,6 +132,7 @@ impl<'t> SchemaReader<'t> {
         {
             if let Some(&Some(user_type)) = self.user_types.get(&base_name(&name)) {
                 value_type = user_type;
+                domain = self.labels.get(&user_type).cloned().map_or(domain, Domain::Labels);
             } else if self.dialect == Dialect::Postgresql && self.find(&name).is_some() {
                 value_type = Type::ROW;
             }
@@ -182,4 +202,16 @@ impl<'t> SchemaReader<'t> {
             rest.skip();
         }
     }
+}
+
+/// Consumes the labels of an enum, as in `('low', 'high')`. Returns `None` unless there are some, and every
+/// engine stores each as it is written.
+pub(super) fn take_labels(rest: &mut Cursor) -> Option<Vec<Name>> {
+    let label = |item: Cursor| match item.peek()? {
+        Token::SingleQuotedString(text) if item.after(1).is_done() && !text.contains('\\') && !text.ends_with(' ') => {
+            Some(Name::from(text.as_str()))
+        }
+        _ => None,
+    };
+    rest.take_list().into_iter().map(label).collect::<Option<Vec<_>>>().filter(|labels| !labels.is_empty())
 }

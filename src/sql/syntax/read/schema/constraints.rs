@@ -16,6 +16,8 @@ pub(super) enum DeclaredConstraint<'t> {
     NotNull(Identifier),
     /// The column has one of MySQL's `UNSIGNED` types.
     Unsigned(Identifier),
+    /// The column is an enum, and has one of its labels.
+    Labelled(Identifier),
     PrimaryKey(Vec<Identifier>),
     Unique(Vec<Identifier>),
     /// The columns of a unique index, and its name in lower case, by which it can be dropped.

@@ -10,10 +10,11 @@ use itertools::Itertools;
 
 use super::DeclaredConstraint::{self, *};
 use super::constraints::ForeignKey;
-use super::{Body, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name};
+use super::{Body, ColumnType, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name};
 use crate::sql::syntax::catalog::{Catalog, Constraint, ConstraintRule, Identifier, Relation, Table};
 use crate::sql::syntax::read::{Binder, Purpose};
-use crate::sql::syntax::{Comparison, Expr};
+use crate::base::Name;
+use crate::sql::syntax::{Comparison, Constant, Domain, Expr, Type};
 
 /// Resolves the names in the constraint at `span`, which belongs to the table `name`.
 #[derive(Clone, Copy)]
@@ -120,6 +121,21 @@ impl ConstraintResolver<'_> {
     ) -> Result<Option<Vec<ConstraintRule>>> {
         Ok(match constraint {
             NotNull(name) => Some(vec![ConstraintRule::NotNull(self.column_index(name)?)]),
+            Labelled(_) if self.reader.has_altered_type => None,
+            Labelled(name) => {
+                let index = self.column_index(name)?;
+                let ColumnType { ty, domain, .. } = &self.table.columns[index].column_type;
+                let is_label = |label: &Name| {
+                    let label = Expr::Constant(Constant::Text(label.clone(), Type::Text));
+                    self.column(index).compare(Comparison::Equal, label)
+                };
+                Some(match (ty, domain) {
+                    (Type::ExactEnum(_), Domain::Labels(labels)) if !self.reader.has_added_label => {
+                        vec![ConstraintRule::Check(Expr::disjunction(labels.iter().map(is_label).collect_vec()))]
+                    }
+                    _ => Vec::new(),
+                })
+            }
             Unsigned(name) => {
                 let column = self.column(self.column_index(name)?);
                 Some(vec![ConstraintRule::Check(

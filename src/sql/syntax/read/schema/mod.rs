@@ -30,7 +30,7 @@ use sqlparser::tokenizer::TokenWithSpan;
 use self::constraints::DeclaredConstraint;
 use self::views::DeclaredView;
 use super::{Cursor, SqlFile};
-use crate::base::{Diagnostic, Map, Set, Source, Span};
+use crate::base::{Name, Diagnostic, Map, Set, Source, Span};
 use crate::sql::syntax::{Catalog, ColumnType, Dialect, Identifier, Type};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
@@ -55,6 +55,12 @@ struct SchemaReader<'t> {
     /// The user-defined types, by their names in lower case. The value is `None` if the type is not
     /// understood or if two types have the name.
     user_types: Map<String, Option<Type>>,
+    /// The labels of the user-defined enums.
+    labels: Map<Type, Vec<Name>>,
+    /// Whether a statement adds a label to some enum. The labels that were read still exist then.
+    has_added_label: bool,
+    /// Whether a statement changes some type in any other way.
+    has_altered_type: bool,
     /// The names of the user-defined functions, in lower case.
     user_functions: Set<String>,
     /// The type of text under each database's default collation, by the database's name in lower case.
@@ -149,6 +155,9 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
         transaction_start: 0,
         search_path: Vec::from_iter(dumped_database(&source.text)),
         user_types: Map::default(),
+        labels: Map::default(),
+        has_added_label: false,
+        has_altered_type: false,
         user_functions: Set::default(),
         database_collations: Map::default(),
         indexes: Map::default(),

@@ -9,6 +9,7 @@
 use itertools::Itertools;
 use sqlparser::tokenizer::Token;
 
+use super::column::take_labels;
 use super::{Cursor, Dialect, Identifier, SchemaReader, base_name};
 use crate::sql::syntax::dialect::{HARMLESS_SQL_MODES, contains_word};
 use crate::sql::syntax::types::{Collation, Origin, Type};
@@ -105,15 +106,16 @@ impl SchemaReader<'_> {
         let Some(name) = rest.take_name_after("TYPE|DOMAIN IF? NOT? EXISTS?") else { return false };
         let name = base_name(&name);
         rest.eat("AS");
-        // An enum is `Exact`: its equal values are identical, and nothing else is known of it.
         let user_type = if self.user_types.contains_key(&name) {
-            None
-        } else if rest.is_at("ENUM") {
-            Some(Type::Exact(Origin::of(&name)))
+            None} else if rest.eat("ENUM") {
+            let ty = Type::ExactEnum(Origin::of(&name));
+            self.labels.extend(take_labels(&mut rest).map(|labels| (ty, labels)));
+            Some(ty)
         } else if rest.is_at("()") {
             Some(Type::ROW)
         } else if is_domain && !rest.contains("COLLATE") {
-            Some(self.take_column_type(&mut rest).ty)
+            // A domain over an enum may forbid some labels.
+            Some(self.take_column_type(&mut rest).ty).filter(|ty| !self.labels.contains_key(ty))
         } else {
             None
         };

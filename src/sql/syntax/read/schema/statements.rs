@@ -40,6 +40,9 @@ impl<'t> SchemaReader<'t> {
             // The new name is not tracked, so the index counts as dropped.
             rest.eat("ALTER INDEX IF? EXISTS?");
             self.read_drop_index(rest)
+        } else if rest.is_at("ALTER TYPE _ ADD VALUE") {
+            self.has_added_label = true;
+            true
         } else if rest.eat("DROP") {
             self.read_drop(rest)
         } else if rest.is_at("ROLLBACK") {
@@ -59,6 +62,8 @@ impl<'t> SchemaReader<'t> {
         if !is_understood && !is_harmless(statement, |table| table.harmless_statements) {
             self.expect_sql(statement)?;
             self.disable_named_in(statement);
+            // `DO` blocks and strings may hide such a statement too.
+            self.has_altered_type |= self.file.text_at(statement.full_span()).to_uppercase().split_whitespace().tuple_windows().any(|(first, second)| first.ends_with("ALTER") && second == "TYPE");
         }
         Ok(())
     }
