@@ -45,9 +45,9 @@ const EXIT_STATUS: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 unknown.";
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Can one program replace the other in every context, or on every instance?
+    /// Can one program, or one query in SQL, replace the other?
     #[command(
-        after_help = "Examples: betwixt equiv old.lp new.lp --explain\n          betwixt equiv old.lp new.lp --on-inputs --output=color/2"
+        after_help = "Examples: betwixt equiv old.lp new.lp --explain\n          betwixt equiv old.lp new.lp --on-inputs --output=color/2\n          betwixt equiv old.sql new.sql --given schema.sql"
     )]
     Equiv {
         /// A program or a query in SQL, or - for standard input

@@ -28,6 +28,8 @@ mod rewrite_datalog;
 mod rewrite_sql;
 mod simplify;
 mod sql_dialects;
+mod sql_equiv;
+mod sql_equiv_pitfalls;
 mod sql_keywords;
 mod sql_pitfalls;
 mod sql_schemas;

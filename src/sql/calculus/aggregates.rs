@@ -39,7 +39,7 @@ impl<'t> Terms<'t> {
         if rows.filter.is_false() || rows.outputs[0].op == Op::Null || self.check().is_err() {
             return zero;
         }
-        let (inner, outer): (Vec<_>, Vec<_>) =
+        let (inner, mut outer): (Vec<_>, Vec<_>) =
             rows.filter.conjuncts().into_iter().partition(|conjunct| conjunct.mentions(&rows.variables));
         let weight = rows.outputs[0];
         let rows = Comprehension { filter: self.and(inner), ..rows };
@@ -53,6 +53,8 @@ impl<'t> Terms<'t> {
             let summands = polynomial.into_iter().map(|(factors, coefficient)| {
                 let (varying, mut common): (Vec<_>, Vec<_>) =
                     factors.into_iter().partition(|factor| factor.mentions(&rows.variables));
+                // The filter may only imply that a common factor is not `NULL`, and be true of no row.
+                outer.extend(common.iter().map(|&factor| self.is_not_null(factor)));
                 common.push(self.total_of_product(&rows, varying));
                 self.apply(Op::Multiply(coefficient), weight.sort, common)
             });

@@ -190,6 +190,7 @@ impl Claim<'_> {
             let are_alike = self.dialect == Dialect::Sqlite
                 || types[0] == types[1]
                 || sorts.iter().all(|sort| sort.is_numeric())
+                    && (self.dialect == Dialect::Mysql || !types.contains(&Type::Boolean) || types.contains(&Type::UNKNOWN))
                 || types.iter().all(|ty| matches!(ty, Type::Text | Type::Collated(_)));
             for (parts, ty) in sides.iter_mut().zip(types) {
                 for value in parts.iter_mut().map(|rows| &mut rows.outputs[index]) {

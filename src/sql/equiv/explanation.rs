@@ -35,23 +35,18 @@ impl EquivQuestion<'_> {
         });
         let script = insert_statements(database, refuter.search.tables(), claim.catalog, claim.dialect);
         let parameters = database.get(&PARAMETERS).into_iter().flatten().filter_map(|row| match &row[0] {
-            SqlValue::Text(name) => Some((parameter_name(name), to_cell(&row[1]))),
+            SqlValue::Text(name) => Some((parameter_name(name), &row[1])),
             _ => None,
         });
+        let parameters = parameters.sorted_by_key(|(name, _)| (name.len(), name.clone())).collect_vec();
         let mut answer = Answer::from(Verdict::No(Witness::Rows {
             database: script,
             left,
             right,
-            parameters: parameters.collect(),
+            parameters: parameters.iter().map(|(name, value)| (name.clone(), to_cell(value))).collect(),
         }));
-        for row in database.get(&PARAMETERS).into_iter().flatten() {
-            if let SqlValue::Text(name) = &row[0] {
-                answer.remarks.push(format!(
-                    "The parameter {} is {}.",
-                    parameter_name(name),
-                    print_value(&row[1], claim.dialect)
-                ));
-            }
+        for (name, value) in parameters {
+            answer.remarks.push(format!("The parameter {name} is {}.", print_value(value, claim.dialect)));
         }
         if differ_in_order {
             answer.remarks.push("The rows are the same, but their order is not.".to_owned());

@@ -364,15 +364,15 @@ fn set_operation(operator: SetOperationKind, left: &[Row], right: &[Row]) -> Vec
 /// Fails unless all engines agree on which of these values of the type `ty` are duplicates.
 ///
 /// Grouping and set operations compare values as Rust does, which would be wrong for `'a'` and `'A'` under a
-/// collation that takes them to be equal.
+/// collation that takes them to be equal, and for the decimals `0.1 + 0.2` and `0.3`.
 pub(super) fn check_duplicates_are_clear<'v>(
     values: impl Iterator<Item = &'v SqlValue> + Clone,
     ty: Type,
 ) -> Evaluated<()> {
-    if ty.is_exact() {
+    if ty.is_exact() && (ty.is_integer() || !ty.may_be_numeric()) {
         return Ok(());
     }
-    values.tuple_combinations().try_for_each(|(left, right)| are_equal(left, right, ty).map(drop))
+    values.unique().collect_vec().into_iter().tuple_combinations().try_for_each(|(left, right)| are_equal(left, right, ty).map(drop))
 }
 
 // Expressions.

@@ -111,6 +111,8 @@ pub(super) fn are_equal(left: &SqlValue, right: &SqlValue, ty: Type) -> Evaluate
                 Err(Opaque)
             }
         }
+        // Decimals that are equal to an engine may have been rounded differently here.
+        (Number(left), Number(right)) if left != right && (left - right).abs() <= 1e-9 => Err(Opaque),
         _ => Ok(left == right),
     }
 }

@@ -360,7 +360,7 @@ impl Expr {
                 operands.iter().any(Expr::is_float_in_sqlite)
             }
             Expr::Apply(Cast(name, _), _) => {
-                matches!(&**name, "REAL" | "FLOAT" | "DOUBLE" | "DOUBLE PRECISION")
+                ["REAL", "FLOA", "DOUB"].iter().any(|part| name.contains(part)) && !name.contains("INT")
             }
             Expr::Apply(Named(name, _), _) => matches!(&**name, "round" | "sqrt" | "julianday"),
             _ => false,

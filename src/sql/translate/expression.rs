@@ -8,7 +8,7 @@ use std::hash::Hash;
 use itertools::Itertools;
 
 use super::{Scope, Translator};
-use crate::sql::calculus::{Extremum, Law, Nulls, Op, Sort, Term, parse_decimal};
+use crate::sql::calculus::{Comprehension, Extremum, Law, Nulls, Op, Sort, Term, parse_decimal};
 use crate::sql::syntax::{Comparison, Constant, Expr, Function, Origin, Query, Subquery, Type};
 
 /// A value with the type that it has in SQL.
@@ -74,10 +74,12 @@ impl<'t> Translator<'_, 't> {
             Expr::Constant(constant) => self.constant(constant),
             Expr::Subquery(Subquery::Scalar(query), operands) => {
                 let arguments = self.values(operands, scope);
-                self.scalar_subquery(query, &arguments)
+                self.scalar_subquery(query, &arguments, scope)
             }
             choice @ Expr::Apply(function, operands) if function.is_choice() => {
-                self.choice(function, operands, choice.ty(), scope)
+                let value = self.choice(function, operands, choice.ty(), scope);
+                self.storage.record_call(choice, self.is_sqlite());
+                value
             }
             call @ Expr::Apply(function, operands) => self.function(call, function, operands, scope),
             condition => {
@@ -103,7 +105,7 @@ impl<'t> Translator<'_, 't> {
             // From 2^53 on, different integers may be the same double.
             Constant::Integer(number) if number.unsigned_abs() < 1 << 53 => terms.integer(*number),
             Constant::Real(digits) if let Some(number) = parse_decimal(digits) => {
-                self.float_types.insert(ty);
+                self.storage.float_types.insert(ty);
                 terms.number(number, Sort::Real)
             }
             Constant::Text(text, _) if ty.is_text() || ty.is_canonical(text) => terms.text(text),
@@ -128,7 +130,7 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// Returns the value of a subquery. It has at most one row, since the engine would fail otherwise.
-    fn scalar_subquery(&mut self, query: &Query, arguments: &[Term<'t>]) -> Term<'t> {
+    fn scalar_subquery(&mut self, query: &Query, arguments: &[Term<'t>], scope: Scope<'_, 't>) -> Term<'t> {
         let terms = self.terms;
         let bag = self.bag(query, arguments);
         let parts = terms.open_all(bag);
@@ -136,6 +138,21 @@ impl<'t> Translator<'_, 't> {
             || matches!(&parts[..], [rows] if terms.are_determined(&rows.variables, rows.filter, &[]));
         if !is_single && !parts.is_empty() {
             terms.apply_law(Law::SingleRow);
+            // The engine need not run the subquery if a table that it is computed for is empty.
+            let variables = scope.sources.iter().copied().flatten().flat_map(|column| column.free).unique();
+            let has_row = |variable: &Term<'t>| {
+                let variables = vec![terms.fresh(variable.sort, false)];
+                matches!(variable.sort, Sort::Row(_)).then(|| {
+                    terms.exists(Comprehension { variables, filter: terms.truth(true), outputs: Vec::new() })
+                })
+            };
+            if bag.free.is_empty()
+                && let Some(have_rows @ [_, ..]) = variables.map(has_row).collect::<Option<Vec<_>>>().as_deref()
+            {
+                let is_run = terms.and(have_rows.iter().copied());
+                let is_single = terms.less(terms.count(parts.clone()), terms.integer(2));
+                self.lemmas.insert(terms.or([terms.not(is_run), is_single]));
+            }
             
         }
         terms.extremum(Extremum::Any, None, parts)

@@ -34,14 +34,8 @@ impl<'t> Translator<'_, 't> {
             return folded;
         }
         let values = operands.iter().map(|operand| (self.value(operand, scope), operand.ty())).collect_vec();
-        let is_arithmetic = function.is_total() || *function == Function::Divide;
-        let has_float = values.iter().any(|(_, ty)| self.float_types.contains(ty));
-        if call.is_float_in_sqlite() || is_arithmetic && has_float {
-            self.float_types.insert(result_type);
-        }
-        if is_arithmetic && values.iter().any(|(_, ty)| self.mixed_types.contains(ty)) {
-            self.mixed_types.insert(result_type);
-        }
+        let has_float = values.iter().any(|(_, ty)| self.storage.float_types.contains(ty));
+        self.storage.record_call(call, self.is_sqlite());
         let are_numbers = values.iter().all(|(value, _)| value.sort.is_numeric());
         let known = match function {
             _ if function.is_strict(operands) && values.iter().any(|(value, _)| value.op == Op::Null) => {
@@ -223,7 +217,7 @@ impl<'t> Translator<'_, 't> {
     fn cast_number(&self, name: &str, target: Type, (number, ty): Typed<'t>) -> Option<Term<'t>> {
         let is_integer = number.sort == Sort::Integer;
         let is_double = matches!(name, "DOUBLE" | "DOUBLE PRECISION" | "FLOAT8")
-            || self.is_sqlite() && self.float_types.contains(&target);
+            || self.is_sqlite() && self.storage.float_types.contains(&target);
         // MySQL wraps or clamps a number that does not fit, where the other engines fail.
         let may_clamp = self.settings.dialect == Dialect::Mysql
             && (ty == Type::Unsigned && !self.fits_signed(number) || name != "SIGNED" && name != "DECIMAL(65)");
@@ -235,7 +229,8 @@ impl<'t> Translator<'_, 't> {
             Type::Boolean => (ty == Type::Boolean).then_some(number),
             _ if may_clamp || !is_integer => None,
             _ if target.is_integer() => Some(number),
-            _ => (target.is_real() && name.contains(['N', 'C'])).then(|| self.terms.to_real(number)),
+            // A negative scale rounds.
+            _ => (target.is_real() && name.contains(['N', 'C']) && !name.contains('-')).then(|| self.terms.to_real(number)),
         }
     }
 
@@ -270,9 +265,8 @@ impl<'t> Translator<'_, 't> {
         let terms = self.terms;
         let name = function.name().unwrap_or_default();
         let mut arguments = values.iter().map(|&(value, _)| value).collect_vec();
-        if values.iter().any(|(_, ty)| self.mixed_types.contains(ty)) {
-            self.obstacle =
-                Some("a function of a union of integers and real numbers, which SQLite keeps apart");
+        if self.storage.sees_mixed_column(call) {
+            self.obstacle = Some("a function of a column with both integers and real numbers, which SQLite keeps apart");
         }
         // In SQLite, the value of `COALESCE(a, 2.5)` does not tell whether it is an integer, as `/` would.
         let is_sqlite = self.is_sqlite();

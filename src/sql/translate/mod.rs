@@ -10,6 +10,7 @@
 //! | `order` | Window functions and limits |
 //! | `expression`, `comparison` | Values and conditions |
 //! | `function`, `time` | Arithmetic, casts and calls |
+//! | `storage` | Nothing, but says where an engine tells equal numbers apart |
 //!
 //! Trusted: every proof about SQL is a proof about these terms.
 
@@ -18,6 +19,7 @@ mod expression;
 mod function;
 mod order;
 mod query;
+mod storage;
 mod time;
 
 use std::rc::Rc;
@@ -28,6 +30,7 @@ use super::calculus::{Comprehension, Sort, TableInfo, Term, Terms};
 use super::syntax::{
     Catalog, Comparison, ConstraintRule, Dialect, Expr, Identifier, Origin, Query, Relation, Shape, Type,
 };
+use self::storage::Storage;
 use crate::base::{Budget, Map, Set};
 
 /// A constraint that a proof may assume, after the number of its table.
@@ -61,10 +64,7 @@ pub(crate) struct Translator<'r, 't> {
     bags: Map<(Query, Vec<Term<'t>>), Term<'t>>,
     /// The operators of the current statement that may break ties, by a hash of what they look like.
     tie_breakers: Map<Origin, Set<Origin>>,
-    /// In SQLite, the types whose values are all in floating point.
-    float_types: Set<Type>,
-    /// In SQLite, the types of unions of integers and real numbers.
-    mixed_types: Set<Type>,
+    storage: Storage,
     /// Conditions that hold of the translated queries on every database.
     lemmas: Set<Term<'t>>,
     /// What the queries have that could not be translated, after which no term may be relied on.
@@ -82,8 +82,9 @@ impl<'r, 't> Translator<'r, 't> {
     pub(crate) fn new(terms: &'r Terms<'t>, settings: Settings<'r>, budget: &'r Budget) -> Self {
         let floats =
             ["REAL", "FLOAT", "DOUBLE", "DOUBLE PRECISION"].map(|name| Dialect::Sqlite.resolve_type(name).0);
-        let (tables, bags, tie_breakers, mixed_types, lemmas, obstacle) = Default::default();
-        let float_types = Set::from_iter(floats);
+        let (tables, bags, tie_breakers, lemmas, obstacle) = Default::default();
+        let mut storage = Storage::default();
+        storage.float_types.extend(floats);
         Translator {
             terms,
             settings,
@@ -91,8 +92,7 @@ impl<'r, 't> Translator<'r, 't> {
             tables,
             bags,
             tie_breakers,
-            float_types,
-            mixed_types,
+            storage,
             lemmas,
             obstacle,
         }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Scope, Translator};
 use crate::base::effort::MAX_QUERY_BLOCKS;
 use crate::sql::calculus::{Comprehension, Extremum, Law, Op, Sort, Term};
-use crate::sql::syntax::{
+use crate::sql::syntax::{Dialect, 
     Aggregate, AggregateFunction, Block, Expr, Group, Lateral, Origin, OuterJoinKind, Query,
     SetOperationKind, Shape, Type,
 };
@@ -184,7 +184,7 @@ impl<'t> Translator<'_, 't> {
                 && ty.is_real()
                 && column.iter().any(|&(value, other)| other != ty && value.op != Op::Null)
             {
-                self.mixed_types.insert(ty);
+                self.storage.record_mixed_union(ty);
             }
             for (rows, value) in parts.iter_mut().zip(self.in_common_type(&column, ty)) {
                 rows.outputs[index] = value;
@@ -265,8 +265,9 @@ impl<'t> Translator<'_, 't> {
                 values.iter().map(|rows| rows.with_outputs(vec![terms.equality_key(rows.outputs[0], ty)]));
             values = vec![terms.distinct(terms.bag(keys), 1)];
         }
-        if call.function == Avg || self.float_types.contains(&ty) && call.function == Sum {
-            self.float_types.insert(result_type);
+        self.storage.record_aggregate(call.function, ty);
+        if call.function == Sum && self.settings.dialect == Dialect::Postgresql && self.storage.has_two_widths(ty) {
+            self.obstacle = Some("sums of integers of two widths, to which PostgreSQL gives different types");
         }
         match call.function {
             Count => terms.count(values),

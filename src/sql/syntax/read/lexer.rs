@@ -403,6 +403,9 @@ impl<'t> Lexer<'t> {
             || text.starts_with("/*")
             || text.starts_with(self.delimiter)
             || self.is_in_executable_comment && text.starts_with("*/")
+            // These start the parameters of Python's drivers.
+            || text.starts_with("%(")
+            || text.strip_prefix("%s").is_some_and(|rest| !rest.starts_with(is_word_char_except_dollar))
             // The engines with dollar quotes are those whose users can define operators, in which `?` and `@`
             // may occur. In the others these start a parameter or a variable, so `a=?` is `a`, `=`, `?`.
             || !self.rules.has_dollar_quotes && text.starts_with(['?', '@']);

@@ -27,6 +27,9 @@ pub(crate) use self::schema::read_schema;
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+use sqlparser::tokenizer::Token;
+
 use self::bind::{Binder, Missing, Purpose, RecordingLookup, RelationLookup};
 use self::cursor::Cursor;
 use self::script::SqlFile;
@@ -67,6 +70,14 @@ fn read_statement(file: SqlFile, relations: &mut dyn RelationLookup, missing: &m
     };
     if statement.is_at("CREATE|ALTER|DROP|INSERT|UPDATE|DELETE") {
         return file.invalid("expected a query", statement.span());
+    }
+    // SQLite numbers `?`, `?1` and `:name` together, so that one may stand for another.
+    let mut styles = statement.suffixes().filter_map(|rest| match rest.peek()? {
+        Token::Placeholder(name) => Some((name.starts_with('?'), name == "?")),
+        _ => None,
+    });
+    if !styles.all_equal() {
+        return Err(QueryError::Unsupported("parameters of several kinds".into(), statement.span()));
     }
     let mut binder = Binder::new(file, statement.span(), relations, Purpose::Query);
     let outcome =

@@ -162,9 +162,11 @@ impl Binder<'_> {
             .map(Expr::ty)
             .filter(|operand_type| matches!(operand_type, Type::Padded(_) | Type::Other(_)))
             .collect_vec();
-        let would_be_text = special_types.is_empty();
+        // In SQLite, such a cast makes text of a number that it is compared with.
+        let converts = self.dialect == Dialect::Sqlite && operands.iter().any(|operand| operand.ty().may_be_numeric() && *operand != Expr::NULL);
+        let would_be_text = special_types.is_empty() && !converts;
         let would_be_char =
-            !would_be_text && special_types.iter().all(|special| matches!(special, Type::Padded(_)));
+            !special_types.is_empty() && special_types.iter().all(|special| matches!(special, Type::Padded(_)));
         for operand in operands {
             let Some((type_name, string)) = as_cast_string(operand) else { continue };
             // `BPCHAR` is PostgreSQL's own name for the blank-padded `CHAR`.
@@ -251,6 +253,17 @@ impl Binder<'_> {
                 type_pairs.push((left.ty(), item.ty()));
             }
         }
+        // In `day IN ('2020-01-01 10:00:00', at)`, the string is read as a timestamp, and not as a date.
+        let values = tests.iter().flat_map(Expr::operands).filter(|value| **value != Expr::NULL);
+        let (strings, others): (Vec<_>, Vec<_>) = values.partition(|value| is_literal(value) && value.ty().is_text());
+        let is_date = |value: &&Expr| matches!(value, Expr::Constant(Constant::Text(text, _)) if Type::Date.is_canonical(text));
+        let has_two_types = !others.iter().filter(|value| !value.ty().is_text() && value.ty() != Type::PARAMETER).map(|value| value.ty().comparison_class()).all_equal();
+        let are_comparisons = tests.iter().all(|test| matches!(test, Expr::Compare(..)));
+        self.refuse_if(
+            are_comparisons && has_two_types && !strings.iter().all(is_date),
+            "a string in a list with values of two other types",
+            node,
+        )?;
         // In `s IN (1, 'a')`, an engine may compare `s` with `'a'` as a number too.
         let is_mixed = type_pairs.iter().any(|(_, item)| item.is_numeric())
             && type_pairs.iter().any(|(left, item)| item.is_text() && !left.is_numeric());

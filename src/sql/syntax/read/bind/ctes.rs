@@ -8,7 +8,7 @@
 use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier};
 
 use super::{Binder, NamedQuery, QueryError, Result, to_identifier};
-use crate::sql::syntax::{Dialect, Query, Recursion, Shape};
+use crate::sql::syntax::{Type, Dialect, Query, Recursion, Shape};
 
 impl Binder<'_> {
     /// Brings the common table expressions of one `WITH` into scope.
@@ -82,7 +82,8 @@ impl Binder<'_> {
         self.refuse_if(!is_joined, "a recursive step that does more with its own result than join it", cte)?;
         let keeps_types = (0..step.width).all(|index| {
             let [first, next] = [&seed.query, &step].map(|part| part.column_type(index));
-            first.is_exact() && (first == next || first.is_integer() && next.is_integer())
+            let is_number = |ty: Type| ty.is_integer() && ty != Type::Boolean;
+            first.is_exact() && (first == next || is_number(first) && is_number(next))
         });
         self.refuse_if(
             !keeps_types,

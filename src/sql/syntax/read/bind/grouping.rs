@@ -9,6 +9,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, GroupByExpr, GroupByWithModifier};
 
 use super::aggregates::{AGGREGATES, AggregateCall, has_aggregate};
+use super::window::has_window;
 use super::{Binder, Result, Set};
 use crate::sql::syntax::{Block, Dialect, Expr, Function, Query};
 
@@ -37,7 +38,7 @@ impl Binder<'_> {
             GroupByExpr::All(modifiers) if modifiers.is_empty() => {
                 // Only Spark groups by constants too.
                 let is_key = |output: &&Expr| {
-                    !has_aggregate(output)
+                    !has_aggregate(output) && !has_window(output)
                         && (output.columns().next().is_some() || self.dialect == Dialect::Spark)
                 };
                 return Ok(GroupKeys { keys: outputs.iter().filter(is_key).cloned().collect(), sets: None });
@@ -68,6 +69,16 @@ impl Binder<'_> {
                 .map(|(set, more)| [&set[..], more].concat())
                 .collect();
         }
+        // Engines match the select list with the keys as they are written, which is not known here.
+        let is_ambiguous = |key: &Expr| {
+            outputs.iter().filter(|output| *output == key).count() > 1
+                || key.subexpressions().into_iter().any(|part| part != key && keys.contains(part))
+        };
+        self.refuse_if(
+            !is_plain && keys.iter().any(is_ambiguous),
+            "grouping sets with a key that is selected twice, or is a part of another key",
+            select,
+        )?;
         Ok(GroupKeys { keys, sets: (!is_plain).then_some(sets) })
     }
 

@@ -122,10 +122,11 @@ impl Binder<'_> {
     ) -> Result<Expr> {
         let is_all = matches!(node, ast::Expr::AllOp { .. });
         // PostgreSQL dumps a list of strings as `(ARRAY['a', 'b'])::text[]`.
+        let mut is_cast = false;
         while let ast::Expr::Cast { expr, data_type, .. } = strip_parentheses(right)
             && data_type.to_string().eq_ignore_ascii_case("TEXT[]")
         {
-            right = expr;
+            (right, is_cast) = (expr, true);
         }
         let membership = if is_all { Comparison::NotEqual } else { Comparison::Equal };
         match (strip_parentheses(right), to_comparison(operator)) {
@@ -134,6 +135,8 @@ impl Binder<'_> {
                 for sides in tests.iter().map(Expr::operands) {
                     let may_be_array = sides[1].ty().may_lack_equality() && sides[0].ty() != sides[1].ty();
                     self.refuse_if(may_be_array, "an array that may hold arrays", left)?;
+                    let is_text = sides[1].ty().is_text() || sides[1] == Expr::NULL;
+                    self.refuse_if(is_cast && !is_text, "a cast of an array to text", left)?;
                 }
                 Ok(if is_all { Expr::conjunction(tests) } else { Expr::disjunction(tests) })
             }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, NamedWindowExpr, WindowFrameBound, WindowFrameUnits, WindowSpec, WindowType};
 
 use super::{Binder, Result, Set, to_identifier};
-use crate::sql::syntax::{
+use crate::sql::syntax::{Type, 
     Aggregate, AggregateFunction, Block, Constant, Dialect, Expr, Frame, FrameUnit, Query, Shape, Window,
     WindowCall, WindowFunction,
 };
@@ -175,8 +175,11 @@ impl Binder<'_> {
                 let default = arguments.get(2).unwrap_or(&Expr::NULL);
                 // SQLite would not convert an integer that stands in for a real number.
                 let is_converted = value.ty().is_real() && default.ty().is_integer();
+                // An engine may round the default to the type of the value.
+                let are_integers = [value, default].iter().all(|side| side.ty().is_integer() && side.ty() != Type::Boolean);
                 let fits = *default == Expr::NULL
-                    || default.ty().comparison_class() == value.ty().comparison_class()
+                    || default.ty() == value.ty()
+                    || are_integers
                     || is_converted && self.dialect != Dialect::Sqlite;
                 self.refuse_if(!fits, "a default of `LEAD` or `LAG` of another type than the value", node)?;
                 let distance = if name == "lag" { -count } else { count };
