@@ -51,7 +51,14 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
         Question::RewriteSql { sql, .. } => with_artifacts(request, |artifacts| {
             // The schema and the query.
             let sources = [0, 1].map(|index| request.documents[index].source(db));
-            sql::rewrite::rewrite_sql(sources, sql, request.alternatives, request.is_explained, artifacts, budget)
+            sql::rewrite::rewrite_sql(
+                sources,
+                sql,
+                request.alternatives,
+                request.is_explained,
+                artifacts,
+                budget,
+            )
         }),
         Question::EquivSql { sql, .. } => with_artifacts(request, |artifacts| {
             let queries = [0, 1].map(|index| request.documents[index].source(db));

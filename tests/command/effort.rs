@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use crate::{ask, text};
+use crate::{ask, run, text};
 
 /// Joins `count` copies of the pattern, each with its index in the place of `@`.
 fn copies(count: usize, pattern: &str, separator: &str) -> String {

@@ -193,26 +193,58 @@ fn a_sqlite_schema() {
 
 #[test]
 fn an_operator_that_no_view_has_is_applied_to_the_views() {
-    let views = ["SELECT team, day, score FROM game", "SELECT id, name FROM team"];
+    let schema = format!(
+        "{TABLES} CREATE VIEW v AS SELECT team, day, score FROM game; CREATE VIEW w AS SELECT id, name FROM team"
+    );
     for (query, expected) in [
-        ("SELECT RANK() OVER (PARTITION BY team ORDER BY day) FROM game", ""),
-        ("SELECT day FROM game INTERSECT ALL SELECT id FROM team", ""),
-        ("SELECT team, day, SUM(score) FROM game GROUP BY ROLLUP (team, day)", ""),
-        ("SELECT COUNT(*) FILTER (WHERE day > 1), stddev(score) FROM game", ""),
-        ("SELECT name FROM team WHERE id > ALL (SELECT score FROM game)", ""),
-        ("SELECT SUM(day) FROM (SELECT day FROM game ORDER BY day LIMIT 3) g", ""),
-        ("SELECT day FROM game QUALIFY RANK() OVER (ORDER BY score) = 1", ""),
-        ("SELECT name, g.day FROM team, LATERAL (SELECT day FROM game WHERE team = id ORDER BY day LIMIT 2) g", ""),
-        ("WITH RECURSIVE r (n) AS (SELECT id FROM team UNION SELECT day FROM r JOIN game ON team = n) SELECT n FROM r", ""),
+        (
+            "SELECT RANK() OVER (PARTITION BY team ORDER BY day) FROM game",
+            "SELECT RANK() OVER (PARTITION BY team ORDER BY day) FROM v",
+        ),
+        (
+            "SELECT day FROM game INTERSECT ALL SELECT id FROM team",
+            "SELECT day FROM v INTERSECT ALL SELECT id FROM w",
+        ),
+        (
+            "SELECT team, day, SUM(score) FROM game GROUP BY ROLLUP (team, day)",
+            "FROM v GROUP BY team UNION ALL",
+        ),
+        (
+            "SELECT COUNT(*) FILTER (WHERE day > 1), stddev(score) FROM game",
+            "SELECT COUNT(CASE WHEN day > 1 THEN 1 END), STDDEV(score) FROM v",
+        ),
+        ("SELECT name FROM team WHERE id > ALL (SELECT score FROM game)", "WHERE NOT EXISTS ("),
+        (
+            "SELECT SUM(day) FROM (SELECT day FROM game ORDER BY day LIMIT 3) g",
+            "(SELECT day FROM v ORDER BY day LIMIT 3)",
+        ),
+        (
+            "SELECT day FROM game QUALIFY RANK() OVER (ORDER BY score) = 1",
+            "RANK() OVER (ORDER BY score) AS c3 FROM v",
+        ),
+        (
+            "SELECT name, g.day FROM team, LATERAL (SELECT day FROM game WHERE team = id ORDER BY day LIMIT 2) g",
+            "FROM w CROSS JOIN LATERAL",
+        ),
+        (
+            "WITH RECURSIVE r (n) AS (SELECT id FROM team UNION SELECT day FROM r JOIN game ON team = n) SELECT n FROM r",
+            "FROM v JOIN recursion1",
+        ),
     ] {
-        check(&views, query, "", expected);
+        let actual = outcome(&schema, query, "--dialect=duckdb");
+        assert!(actual.contains(expected), "{actual}");
     }
 }
 
 #[test]
 fn what_is_not_understood_is_named() {
     let view = ["SELECT * FROM game"];
-    check(&view, "SELECT day FROM game TABLESAMPLE (5)", "", "q.sql:1: the query has `TABLESAMPLE`");
+    check(
+        &view,
+        "SELECT day FROM game TABLESAMPLE (5)",
+        "",
+        "q.sql:1: the query has `game TABLESAMPLE (5)` as a source",
+    );
     let answer = rewrite(
         &format!("{TABLES} CREATE VIEW v AS SELECT random() AS r FROM game"),
         "SELECT day FROM game",

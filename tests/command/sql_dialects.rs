@@ -159,7 +159,7 @@ fn orders_and_scopes() {
             (
                 "duckdb",
                 "SELECT 1 FROM t WHERE EXISTS (SELECT 1 FROM v, (SELECT 1 WHERE a = 1) z)",
-                "a neighbouring source",
+                "LATERAL (SELECT 1 AS c1 WHERE v.a = 1)",
             ),
             (
                 "mysql",

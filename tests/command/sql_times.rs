@@ -15,7 +15,7 @@ fn times_and_parameters() {
             ("postgresql", "SELECT k FROM t WHERE at > '2024-03-01' AND at < now() - INTERVAL '1 day'", "at < NOW() - INTERVAL"),
             ("postgresql", "SELECT k FROM t WHERE at > now()", NOT_FOUND),
             ("postgresql", "SELECT now() FILTER (WHERE k > 0) FROM t", "the function `now`"),
-            ("sqlite", "SELECT k FROM t WHERE k = ? AND at > '2024-03-01'", "WHERE k = ? AND"),
+            ("postgresql", "SELECT k FROM t WHERE k = %s AND at > '2024-03-01'", "WHERE k = %s AND"),
             ("postgresql", "SELECT SUM(x) FROM t GROUP BY date_trunc('week', at)", "GROUP BY DATE_TRUNC('week', d)"),
             ("duckdb", "SELECT SUM(x) FROM u WHERE EXTRACT(YEAR FROM at) = 2024", "WHERE EXTRACT(YEAR FROM m) = 2024"),
             ("postgresql", "SELECT SUM(x) FROM u GROUP BY date_trunc('week', at)", NOT_FOUND),

@@ -125,7 +125,8 @@ impl<'t> Terms<'t> {
                 if is_member {
                     value = value.arguments[1];
                 }
-                let is_nested = value.op == op || is_member && matches!(value.op, Op::Extremum(Extremum::Any, _));
+                let is_nested =
+                    value.op == op || is_member && matches!(value.op, Op::Extremum(Extremum::Any, _));
                 if is_nested && value.mentions(&rows.variables) {
                     self.apply_law(Law::RollUp);
                     let outer = rows.with_outputs(Vec::new());

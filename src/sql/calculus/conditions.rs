@@ -44,7 +44,9 @@ impl<'t> Terms<'t> {
         let bounds = parts.iter().filter_map(|&part| as_bound(part)).collect_vec();
         let is_weaker = |(kind @ (.., is_positive), bound): ((Term<'t>, bool, bool), Rational)| {
             let keeps_least = is_positive == (connective == Op::And);
-            bounds.iter().any(|(other, limit)| *other == kind && *limit != bound && (*limit < bound) == keeps_least)
+            bounds
+                .iter()
+                .any(|(other, limit)| *other == kind && *limit != bound && (*limit < bound) == keeps_least)
         };
         parts.retain(|&part| !as_bound(part).is_some_and(is_weaker));
         if let [part] = parts[..] {
@@ -71,7 +73,9 @@ impl<'t> Terms<'t> {
     /// Multiplies out each small disjunction without a subquery, and drops the clauses that others subsume. A
     /// filter then has one form, whether it was written with `AND` or with `OR` outermost.
     pub(crate) fn to_clauses(&self, condition: Term<'t>) -> Term<'t> {
-        let multiply_out = |conjunct: Term<'t>| clauses_of(conjunct).filter(|_| !conjunct.has_subquery()).unwrap_or_else(|| vec![vec![conjunct]]);
+        let multiply_out = |conjunct: Term<'t>| {
+            clauses_of(conjunct).filter(|_| !conjunct.has_subquery()).unwrap_or_else(|| vec![vec![conjunct]])
+        };
         let clauses = without_subsumed(condition.conjuncts().into_iter().flat_map(multiply_out).collect());
         self.and(clauses.into_iter().map(|clause| self.or(clause)))
     }
@@ -224,11 +228,16 @@ fn clauses_of(condition: Term) -> Option<Vec<Vec<Term>>> {
     let mut parts = condition.arguments.iter().map(|&part| clauses_of(part));
     match condition.op {
         Op::And => Some(parts.collect::<Option<Vec<_>>>()?.concat()),
-        Op::Or if condition.arguments.iter().any(|part| part.op == Op::And) => parts.try_fold(vec![Vec::new()], |clauses, next| {
-            let next = next.filter(|next| clauses.len() * next.len() <= MAX_FILTER_CLAUSES)?;
-            let joined = clauses.iter().cartesian_product(&next).map(|(left, right)| itertools::merge(left, right).copied().dedup().collect());
-            Some(without_subsumed(joined.collect()))
-        }),
+        Op::Or if condition.arguments.iter().any(|part| part.op == Op::And) => {
+            parts.try_fold(vec![Vec::new()], |clauses, next| {
+                let next = next.filter(|next| clauses.len() * next.len() <= MAX_FILTER_CLAUSES)?;
+                let joined = clauses
+                    .iter()
+                    .cartesian_product(&next)
+                    .map(|(left, right)| itertools::merge(left, right).copied().dedup().collect());
+                Some(without_subsumed(joined.collect()))
+            })
+        }
         Op::Or => Some(vec![condition.arguments.to_vec()]),
         _ => Some(vec![vec![condition]]),
     }
@@ -238,7 +247,8 @@ fn without_subsumed<'t>(mut clauses: Vec<Vec<Term<'t>>>) -> Vec<Vec<Term<'t>>> {
     clauses.sort_by_key(Vec::len);
     let mut kept: Vec<Vec<Term>> = Vec::new();
     for clause in clauses {
-        let subsumes = |shorter: &Vec<Term<'t>>| shorter.iter().all(|literal| clause.binary_search(literal).is_ok());
+        let subsumes =
+            |shorter: &Vec<Term<'t>>| shorter.iter().all(|literal| clause.binary_search(literal).is_ok());
         if clause.len() == 1 || !kept.iter().any(subsumes) {
             kept.push(clause);
         }
@@ -252,7 +262,12 @@ fn as_bound(literal: Term) -> Option<((Term, bool, bool), Rational)> {
     let is_positive = literal.op != Op::Not;
     let atom = if is_positive { literal } else { literal.arguments[0] };
     match *atom.arguments {
-        [value, bound] if atom.op == Op::Less && let Some(bound) = bound.as_number() => Some(((value, false, is_positive), bound)),
+        [value, bound]
+            if atom.op == Op::Less
+                && let Some(bound) = bound.as_number() =>
+        {
+            Some(((value, false, is_positive), bound))
+        }
         [bound, value] if atom.op == Op::Less => Some(((value, true, is_positive), -bound.as_number()?)),
         _ => None,
     }

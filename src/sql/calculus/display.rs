@@ -12,14 +12,17 @@ const MAX_DEPTH: usize = 7;
 
 impl<'t> Terms<'t> {
     pub(crate) fn display(&self, term: Term<'t>) -> String {
-        self.display_at(term, 0)
+        let parts = term.subterms(|_| true).into_iter();
+        let rows = parts.filter(|part| matches!((part.op, part.sort), (Op::Variable { .. }, Sort::Row(_))));
+        self.display_at(term, 0, &rows.collect_vec())
     }
 
-    fn display_at(&self, term: Term<'t>, depth: usize) -> String {
+    /// `rows` are the variables for rows. Those of one table are called `t`, `t2` and so on.
+    fn display_at(&self, term: Term<'t>, depth: usize, rows: &[Term<'t>]) -> String {
         if depth > MAX_DEPTH && term.size > 2 {
             return "…".into();
         }
-        let show = |part: &Term<'t>| self.display_at(*part, depth + 1);
+        let show = |part: &Term<'t>| self.display_at(*part, depth + 1, rows);
         let operand = |part: &Term<'t>| match part.op {
             Op::And | Op::Or | Op::Add(_) => format!("({})", show(part)),
             _ => show(part),
@@ -36,7 +39,7 @@ impl<'t> Terms<'t> {
             (Op::Not, [atom]) if atom.op == Op::IsNull => {
                 format!("{} IS NOT NULL", operand(&atom.arguments[0]))
             }
-            (Op::Not, [atom]) => format!("NOT {}", self.display_at(*atom, depth)),
+            (Op::Not, [atom]) => format!("NOT {}", self.display_at(*atom, depth, rows)),
             (Op::IsNull, [value]) => format!("{} IS NULL", operand(value)),
             (Op::Same, _) => infix(" = "),
             (Op::SameBag, [left, right]) => format!("({}) has the rows of ({})", show(left), show(right)),
@@ -46,7 +49,11 @@ impl<'t> Terms<'t> {
             (Op::Number(number), _) => decimal(number).to_string(),
             (Op::Text(text), _) => format!("'{}'", text.replace('\'', "''")),
             (Op::Variable { .. }, _) if let Sort::Row(table) = term.sort => {
-                self.tables.borrow()[table].name.to_string()
+                let name = &self.tables.borrow()[table].name;
+                match rows.iter().filter(|row| row.sort == term.sort).position(|row| *row == term) {
+                    Some(index @ 1..) => format!("{name}{}", index + 1),
+                    _ => name.to_string(),
+                }
             }
             (Op::Variable { .. }, _) => "a group's key".into(),
             (Op::Column { index, .. }, [row]) if let Sort::Row(table) = row.sort => {
@@ -62,13 +69,17 @@ impl<'t> Terms<'t> {
             (Op::Reciprocal, [divisor]) => format!("1 / {}", operand(divisor)),
             (Op::Quotient(divisor), [dividend]) => format!("{} / {divisor}", operand(dividend)),
             (Op::ToReal | Op::Rank(_) | Op::Representative(_) | Op::ParseTime, [value, ..]) => {
-                self.display_at(*value, depth)
+                self.display_at(*value, depth, rows)
             }
             // A conversion has no name.
-            (Op::Call(origin, _), [value]) if self.names.borrow().get(&origin).is_some_and(|name| name.is_empty()) => show(value),
+            (Op::Call(origin, _), [value])
+                if self.names.borrow().get(&origin).is_some_and(|name| name.is_empty()) =>
+            {
+                show(value)
+            }
             (Op::Truncate(unit), _) => call(&format!("{unit:?}").to_uppercase()),
             (Op::Year, _) => call("YEAR"),
-            (Op::TieBreak(_), _) => "the order of ties".into(),
+            (Op::TieBreak(_), _) => call("position_among_ties"),
             (Op::Block(count), parts) => {
                 let tables = parts[..count].iter().filter(|variable| matches!(variable.sort, Sort::Row(_)));
                 let clauses = [
@@ -79,7 +90,7 @@ impl<'t> Terms<'t> {
                         if parts[count].is_true() {
                             String::new()
                         } else {
-                            self.display_at(parts[count], depth)
+                            self.display_at(parts[count], depth, rows)
                         },
                     ),
                 ];
@@ -91,7 +102,7 @@ impl<'t> Terms<'t> {
             }
             (Op::Bag, []) => "nothing".into(),
             (Op::Bag, blocks) => {
-                blocks.iter().map(|block| self.display_at(*block, depth)).join(" UNION ALL ")
+                blocks.iter().map(|block| self.display_at(*block, depth, rows)).join(" UNION ALL ")
             }
             (Op::Total, _) => call("SUM"),
             (Op::Extremum(Extremum::Min, _), _) => call("MIN"),

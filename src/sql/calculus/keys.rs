@@ -106,7 +106,11 @@ impl<'t> Terms<'t> {
             match unknown.iter().position(is_determined) {
                 Some(index) => unknown.remove(index),
                 None => {
-                    return variables.iter().copied().filter(|variable| !unknown.contains(variable)).collect();
+                    return variables
+                        .iter()
+                        .copied()
+                        .filter(|variable| !unknown.contains(variable))
+                        .collect();
                 }
             };
         }

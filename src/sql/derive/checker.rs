@@ -166,8 +166,11 @@ impl<'t> Checker<'_, 't> {
             {
                 [condition, terms.not(condition)].map(|case| self.goal([hypothesis, case], conclusion)).into()
             }
-            (&Rule::Branches(disjunction), _) if disjunction.op == Op::Or && hypothesis.conjuncts().contains(&disjunction) => {
-                let others = terms.and(hypothesis.conjuncts().into_iter().filter(|other| *other != disjunction));
+            (&Rule::Branches(disjunction), _)
+                if disjunction.op == Op::Or && hypothesis.conjuncts().contains(&disjunction) =>
+            {
+                let others =
+                    terms.and(hypothesis.conjuncts().into_iter().filter(|other| *other != disjunction));
                 disjunction.arguments.iter().map(|&branch| self.goal([others, branch], conclusion)).collect()
             }
             (Rule::NameRows, _) => {

@@ -51,7 +51,13 @@ impl<'s, 't> DerivationSearch<'s, 't> {
             terms: checker.terms,
             budget,
             round,
-            outcomes, tried_pairs, refuted_shapes, depth, guesses, unmatched }
+            outcomes,
+            tried_pairs,
+            refuted_shapes,
+            depth,
+            guesses,
+            unmatched,
+        }
     }
 
     pub(crate) fn prove(&mut self, goal: Goal<'t>) -> Derived<'t> {
@@ -63,14 +69,6 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         if self.depth == MAX_DERIVATION_DEPTH {
             return Ok(None);
         }
-        if std::env::var("BXT").is_ok() {
-            eprintln!(
-                "{}{}  |-  {}",
-                " ".repeat(self.depth),
-                self.terms.display(goal.hypothesis),
-                self.terms.display(goal.conclusion)
-            );
-        }
         let tried_count = self.tried_pairs.len();
         self.depth += 1;
         let outcome = match goal.conclusion.op {
@@ -79,9 +77,6 @@ impl<'s, 't> DerivationSearch<'s, 't> {
             _ => self.prove_condition(goal),
         }?;
         self.depth -= 1;
-        if std::env::var("BXT").is_ok() {
-            eprintln!("{}=> {} {}", " ".repeat(self.depth), outcome.is_some(), self.budget.spent());
-        }
         self.tried_pairs.truncate(tried_count);
         if outcome.is_none() && self.guesses == 0 && !goal.conclusion.is_false() {
             self.unmatched.get_or_insert(goal.conclusion);
@@ -120,9 +115,16 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         // The keys of a grouping of a union come from one branch, and there they can be put in place.
         let is_union = |conjunct: &Term<'t>| {
             let is_key = |variable: Term| !matches!(variable.sort, Sort::Row(_));
-            conjunct.op == Op::Or && conjunct.arguments.iter().all(|branch| branch.has_subquery() && branch.variables().any(is_key))
+            conjunct.op == Op::Or
+                && conjunct
+                    .arguments
+                    .iter()
+                    .all(|branch| branch.has_subquery() && branch.variables().any(is_key))
         };
-        if has_aggregates && conclusion.op == Op::Or && let Some(union) = hypothesis.conjuncts().into_iter().find(is_union) {
+        if has_aggregates
+            && conclusion.op == Op::Or
+            && let Some(union) = hypothesis.conjuncts().into_iter().find(is_union)
+        {
             return self.apply(&Rule::Branches(union), goal);
         }
         let has_unnamed_rows = hypothesis.conjuncts().iter().any(|conjunct| conjunct.op == Op::Exists);
@@ -159,7 +161,9 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         }
         if conclusion.op == Op::Or {
             let indexes = conclusion.arguments.iter().positions(|&disjunct| has_aggregate(disjunct));
-            for index in indexes.sorted_by_cached_key(|&index| Reverse(similarity(conclusion.arguments[index], hypothesis))) {
+            for index in indexes
+                .sorted_by_cached_key(|&index| Reverse(similarity(conclusion.arguments[index], hypothesis)))
+            {
                 attempt!(self.apply(&Rule::Disjunct(index), goal));
             }
         }

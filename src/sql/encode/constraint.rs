@@ -17,7 +17,8 @@ use crate::sql::syntax::{ConstraintRule, Query, Shape, Table};
 impl SqlEncoder<'_> {
     /// Adds a table's constraints to the new axioms, each once. `query` is the table as a query.
     pub(super) fn add_constraints(&mut self, query: &Query, table: &Table) {
-        let mut rules = table.constraints.iter().map(|constraint| constraint.rule.clone()).unique().collect_vec();
+        let mut rules =
+            table.constraints.iter().map(|constraint| constraint.rule.clone()).unique().collect_vec();
         // A table without a key has one in its hidden row number.
         if table.key().is_none() && query.columns.len() > query.width {
             rules.extend([ConstraintRule::NotNull(query.width), ConstraintRule::Unique(vec![query.width])]);

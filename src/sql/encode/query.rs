@@ -24,7 +24,9 @@ impl SqlEncoder<'_> {
             Shape::OuterJoin(join, sides, on) => self.outer_join(*join, sides, on, query.columns.len()),
             Shape::Group(group) => vec![self.group(group)],
             Shape::Union(branches) => self.union(branches, query.columns.len()),
-            Shape::SetOperation(operator, sides) if !operator.keeps_duplicates() => vec![self.set_operation(*operator, sides)],
+            Shape::SetOperation(operator, sides) if !operator.keeps_duplicates() => {
+                vec![self.set_operation(*operator, sides)]
+            }
             _ => return None,
         })
     }

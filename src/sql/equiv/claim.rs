@@ -182,15 +182,17 @@ impl Claim<'_> {
             };
             terms.open_all(bags[side]).iter().map(select).collect_vec()
         });
-        for index in 0..columns[0].len() {
-            let types = [0, 1].map(|side| queries[side].column_type(columns[side][index]));
+        for (index, (&left, &right)) in columns[0].iter().zip(&columns[1]).enumerate() {
+            let types = [queries[0].column_type(left), queries[1].column_type(right)];
             let values =
                 sides.iter().flatten().map(|rows| rows.outputs[index]).filter(|value| value.op != Op::Null);
             let sorts = values.map(|value| value.sort).collect_vec();
             let are_alike = self.dialect == Dialect::Sqlite
                 || types[0] == types[1]
                 || sorts.iter().all(|sort| sort.is_numeric())
-                    && (self.dialect == Dialect::Mysql || !types.contains(&Type::Boolean) || types.contains(&Type::UNKNOWN))
+                    && (self.dialect == Dialect::Mysql
+                        || !types.contains(&Type::Boolean)
+                        || types.contains(&Type::UNKNOWN))
                 || types.iter().all(|ty| matches!(ty, Type::Text | Type::Collated(_)));
             for (parts, ty) in sides.iter_mut().zip(types) {
                 for value in parts.iter_mut().map(|rows| &mut rows.outputs[index]) {

@@ -133,7 +133,8 @@ impl EquivQuestion<'_> {
     /// Whether the claim is derived if real arithmetic is taken to be exact, which it is not.
     fn needs_exact_reals(&self, constraints: &[Assumption]) -> Result<bool, Exhausted> {
         let exact = Claim { has_exact_reals: true, ..self.claim };
-        Ok(!self.claim.has_exact_reals && matches!(exact.derive_in_round(constraints, 0, self.budget)?, Outcome::Derived(_)))
+        Ok(!self.claim.has_exact_reals
+            && matches!(exact.derive_in_round(constraints, 0, self.budget)?, Outcome::Derived(_)))
     }
 
     fn answer_yes(&self, derivation: &Derivation, round: usize) -> Result<Answer, Exhausted> {

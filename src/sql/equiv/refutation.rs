@@ -3,7 +3,9 @@
 //! Not trusted: the evaluator confirms each database.
 
 use super::Claim;
-use crate::base::effort::{MAX_SYMBOLIC_ROWS, SQL_FIRST_DATABASES, SQL_RANDOM_SEARCH_STEPS, SQL_SYMBOLIC_STEPS};
+use crate::base::effort::{
+    MAX_SYMBOLIC_ROWS, SQL_FIRST_DATABASES, SQL_RANDOM_SEARCH_STEPS, SQL_SYMBOLIC_STEPS,
+};
 use crate::base::{Budget, Exhausted};
 use crate::sql::semantics::Session;
 use crate::sql::witness::{DatabaseSampler, Difference, DifferenceSearch, SymbolicOutcome, SymbolicSearch};

@@ -79,7 +79,9 @@ impl<'c> CalendarCall<'c> {
                 (time, unit, Start)
             }
             (_, "date_trunc" | "date_part", [field, time]) => (time, Unit::of_field(text_of(field))?, Other),
-            (_, "strftime", [format, time] | [time, format]) if Unit::of_format(text_of(format)).is_some() => {
+            (_, "strftime", [format, time] | [time, format])
+                if Unit::of_format(text_of(format)).is_some() =>
+            {
                 (time, Day, Other)
             }
             (_, "to_char", [time, pattern]) => (time, Unit::of_pattern(text_of(pattern))?, Other),

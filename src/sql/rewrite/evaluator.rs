@@ -17,7 +17,9 @@ use crate::engine::views::SearchResult;
 use crate::sql::semantics::{Database, Session};
 use crate::sql::syntax::{Relation, Statement};
 use crate::sql::translate::{Settings, constraints_of};
-use crate::sql::witness::{DatabaseSampler, DatabaseSearch, SymbolicOutcome, SymbolicSearch, insert_statements};
+use crate::sql::witness::{
+    DatabaseSampler, DatabaseSearch, SymbolicOutcome, SymbolicSearch, insert_statements,
+};
 
 /// Evaluates one query, and the sources that its rewritings may read.
 pub(super) struct Evaluator<'e> {
@@ -79,7 +81,12 @@ impl Evaluator<'_> {
                     let steps = SQL_COUNTEREXAMPLE_STEPS << (2 * round);
                     let mut pair = self.budget.share(steps, |turn| observer.find_witness(sampler, turn))?;
                     if pair.is_none() && round > 0 {
-                        pair = self.budget.share(steps, |turn| self.solve_for_pair(tables, round, &observer, sampler, turn))?.flatten();
+                        pair = self
+                            .budget
+                            .share(steps, |turn| {
+                                self.solve_for_pair(tables, round, &observer, sampler, turn)
+                            })?
+                            .flatten();
                     }
                     SearchResult::Ok(pair.and_then(|pair| self.to_witness(&pair, &observer, &sampler.tables)))
                 })?;
@@ -91,10 +98,22 @@ impl Evaluator<'_> {
     }
 
     /// Has the prover solve for a counterexample with at most `size` rows in each of these tables.
-    fn solve_for_pair(&self, tables: &Set<usize>, size: usize, observer: &DatabaseSearch, sampler: &DatabaseSampler, budget: &Budget) -> SearchResult<[Database; 2]> {
+    fn solve_for_pair(
+        &self,
+        tables: &Set<usize>,
+        size: usize,
+        observer: &DatabaseSearch,
+        sampler: &DatabaseSampler,
+        budget: &Budget,
+    ) -> SearchResult<[Database; 2]> {
         let catalog = self.sources.catalog;
         let constraints = &constraints_of(catalog, tables);
-        let settings = Settings { dialect: self.options.dialect, constraints, has_exact_reals: true, has_lookups: false };
+        let settings = Settings {
+            dialect: self.options.dialect,
+            constraints,
+            has_exact_reals: true,
+            has_lookups: false,
+        };
         let search = SymbolicSearch { catalog, tables, settings };
         match search.find_pair(self.statement, observer.views, self.options.is_distinct, size, budget)? {
             SymbolicOutcome::Candidate(pair) => observer.confirm(pair, sampler),

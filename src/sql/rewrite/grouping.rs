@@ -49,8 +49,7 @@ impl Rewriter<'_> {
     pub(super) fn rewrite_distinct_times(&mut self, distinct: &Group) -> SearchResult<Query> {
         for form in over_finer_units(distinct, &self.view_groupings(&distinct.input), self.dialect) {
             if form != *distinct
-                && let Some(rows) =
-                    self.rewrite(&form.input, Multiplicity::Set)?
+                && let Some(rows) = self.rewrite(&form.input, Multiplicity::Set)?
             {
                 return Ok(Some(with_rows(&form, rows)));
             }
@@ -78,7 +77,8 @@ impl Rewriter<'_> {
                 if self.could_improve(&best)
                     && let Some(partials) = self.rewrite(&first_stage, Multiplicity::Bag)?
                 {
-                    let in_two_stages = second_stage(group, &first_stage, partials, &mut self.prover, self.dialect)?;
+                    let in_two_stages =
+                        second_stage(group, &first_stage, partials, &mut self.prover, self.dialect)?;
                     best = self.cheaper(best, Some(in_two_stages));
                 }
             }
@@ -173,8 +173,11 @@ impl Rewriter<'_> {
             };
             // Rewrite the rows, note a stand-in that they read, and apply the laws of roll-up.
             let Some(rows) = self.rewrite_or_split(&group.input, options)? else { break };
-            let Some(used) = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)) else { break };
-            let mut laws = RollUp { group, stand_ins: &stand_ins, prover: &mut self.prover, dialect: self.dialect };
+            let Some(used) = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)) else {
+                break;
+            };
+            let mut laws =
+                RollUp { group, stand_ins: &stand_ins, prover: &mut self.prover, dialect: self.dialect };
             if let Some(rolled_up) = laws.apply(&rows)?
                 && let Some(rewriting) = finish(self, rolled_up)?
             {

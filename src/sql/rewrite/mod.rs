@@ -107,8 +107,16 @@ pub(crate) fn rewrite_sql(
     let evaluator = Evaluator { statement, options, sources, budget };
     let rewriter =
         Rewriter::new(QueryProver::new(catalog, budget), sources.for_query(&statement.query), dialect);
-    let mut question =
-        RewriteQuestion { schema, statement, options, rewriter, evaluator, alternatives, is_explained, artifacts };
+    let mut question = RewriteQuestion {
+        schema,
+        statement,
+        options,
+        rewriter,
+        evaluator,
+        alternatives,
+        is_explained,
+        artifacts,
+    };
     let mut answer = question.decide(left_out).or_else(Stop::into_answer)?;
     remark_on_dialect(&mut answer, catalog.dialect, dialect);
     Ok(Answer { warnings, ..answer })
@@ -124,7 +132,9 @@ impl RewriteQuestion<'_> {
         let mut unproved = None;
         for round in 0..rounds {
             self.rewriter.prover.limits = ProofLimits::in_round(round);
-            if unproved.is_none() && let Some(rewriting) = self.find_rewriting()? {
+            if unproved.is_none()
+                && let Some(rewriting) = self.find_rewriting()?
+            {
                 match self.answer_yes(&rewriting) {
                     Err(stop) => unproved = Some(stop),
                     answer => return answer,
@@ -135,7 +145,9 @@ impl RewriteQuestion<'_> {
             {
                 return Ok(Verdict::No(witness).into());
             }
-            if round > 0 && let Some(stop) = unproved {
+            if round > 0
+                && let Some(stop) = unproved
+            {
                 return Err(stop);
             }
         }

@@ -107,8 +107,7 @@ impl<'p> QueryProver<'p> {
     pub(super) fn are_identical(&mut self, block: &Block, values: [Expr; 2]) -> IsProved {
         let pair = skolem_constants("c", 2);
         let has_pair = self.has_row(&Block { outputs: values.into(), ..block.clone() }.build(), &pair);
-        self.refute(vec![has_pair, !Formula::equal(&pair[0], &pair[1])],
-        )
+        self.refute(vec![has_pair, !Formula::equal(&pair[0], &pair[1])])
     }
 
     /// Proves that no row occurs twice.
@@ -122,8 +121,7 @@ impl<'p> QueryProver<'p> {
         let in_query = self.has_row(query, &row);
         let in_rewriting = self.has_row(rewriting, &row);
         let extra_row = vec![in_rewriting.clone(), !in_query.clone()];
-        Ok(self.refute(extra_row)?
-            && self.refute(vec![in_query, !in_rewriting])?)
+        Ok(self.refute(extra_row)? && self.refute(vec![in_query, !in_rewriting])?)
     }
 
     /// Proves that a condition is true of all rows of the block.

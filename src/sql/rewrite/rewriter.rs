@@ -15,7 +15,9 @@ use crate::base::{Exhausted, Map};
 use crate::engine::views::{Negation, SearchResult};
 use crate::logic::Formula;
 use crate::sql::encode::parameter_constant;
-use crate::sql::syntax::{Lateral, Block, Dialect, Expr, Identifier, OuterJoinKind, Query, Relation, Shape, Subquery};
+use crate::sql::syntax::{
+    Block, Dialect, Expr, Identifier, Lateral, OuterJoinKind, Query, Relation, Shape, Subquery,
+};
 
 /// Whether it matters how often a row occurs.
 #[derive(Clone, Copy, PartialEq)]

@@ -37,27 +37,45 @@ impl RewriteQuestion<'_> {
     pub(super) fn verify(&self, rewriting: &Query) -> Result<Verified, Stop> {
         let sources = self.evaluator.sources;
         let dialect = self.options.dialect;
-        let text = print_statement(&Statement { query: rewriting.clone(), ..self.statement.clone() }, sources.catalog, dialect);
-        if std::env::var("BXT").is_ok() { eprintln!("{text}"); }
-        let (statement, relations) = match read_result(&Source::new("result", &text), sources.catalog, dialect) {
-            Ok(read) => read,
-            Err(QueryError::Unsupported(construct, _)) => {
-                return Err(Stop::unsupported(format_args!("a rewriting was found, but it has {construct}")));
-            }
-            Err(QueryError::Invalid(error)) => {
-                return Err(Stop::bug(format_args!("a rewriting was found, but in its text {}", error.message())));
-            }
+        let text = print_statement(
+            &Statement { query: rewriting.clone(), ..self.statement.clone() },
+            sources.catalog,
+            dialect,
+        );
+        let (statement, relations) =
+            match read_result(&Source::new("result", &text), sources.catalog, dialect) {
+                Ok(read) => read,
+                Err(QueryError::Unsupported(construct, _)) => {
+                    return Err(Stop::unsupported(format_args!(
+                        "a rewriting was found, but it has {construct}"
+                    )));
+                }
+                Err(QueryError::Invalid(error)) => {
+                    return Err(Stop::bug(format_args!(
+                        "a rewriting was found, but in its text {}",
+                        error.message()
+                    )));
+                }
+            };
+        let is_allowed = |number: &usize| {
+            sources
+                .entries
+                .iter()
+                .any(|(source, _)| source.as_relation().is_some_and(|allowed| allowed.number == *number))
         };
-        let is_allowed = |number: &usize| sources.entries.iter().any(|(source, _)| source.as_relation().is_some_and(|allowed| allowed.number == *number));
         if !relations.iter().all(is_allowed) || !self.statement.shares_names_with(&statement, dialect) {
             return Err(Stop::bug("a rewriting was found, but its text has other sources or names"));
         }
         let claim = self.claim(&statement);
         let constraints = claim.constraints();
         for round in 0..SQL_EQUIV_ROUNDS {
-            if let Outcome::Derived(derivation) = claim.derive_in_round(&constraints, round, self.evaluator.budget)? {
+            if let Outcome::Derived(derivation) =
+                claim.derive_in_round(&constraints, round, self.evaluator.budget)?
+            {
                 return match self.evaluator.test(&statement)? {
-                    TestOutcome::Failed => Err(Stop::bug("a rewriting was proved, but a database refutes it")),
+                    TestOutcome::Failed => {
+                        Err(Stop::bug("a rewriting was proved, but a database refutes it"))
+                    }
                     test => Ok(Verified { text, statement, derivation, round, test }),
                 };
             }

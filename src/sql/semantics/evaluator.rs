@@ -78,7 +78,11 @@ impl Evaluator<'_> {
                 has_matching_key(row, table, &rows[..index], &pairs)? != Some(true)
             }
             ConstraintRule::References(parent, pairs) => {
-                let parent_rows = self.database.get(parent).map_or(&[][..], Vec::as_slice);
+                let mut parent_rows = self.database.get(parent).map_or(&[][..], Vec::as_slice);
+                // In DuckDB a row can be inserted only after its parent, and so cannot be its own.
+                if self.session.dialect == Dialect::Duckdb && std::ptr::eq(parent_rows, rows) {
+                    parent_rows = &rows[..index];
+                }
                 has_matching_key(row, table, parent_rows, pairs)? != Some(false)
             }
         })
@@ -372,7 +376,12 @@ pub(super) fn check_duplicates_are_clear<'v>(
     if ty.is_exact() && (ty.is_integer() || !ty.may_be_numeric()) {
         return Ok(());
     }
-    values.unique().collect_vec().into_iter().tuple_combinations().try_for_each(|(left, right)| are_equal(left, right, ty).map(drop))
+    values
+        .unique()
+        .collect_vec()
+        .into_iter()
+        .tuple_combinations()
+        .try_for_each(|(left, right)| are_equal(left, right, ty).map(drop))
 }
 
 // Expressions.

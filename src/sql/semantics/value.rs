@@ -104,7 +104,8 @@ pub(super) fn are_equal(left: &SqlValue, right: &SqlValue, ty: Type) -> Evaluate
     match (left, right) {
         (Text(left), Text(right)) if left != right && !ty.is_exact() => {
             // MySQL may take a string of digits for the position of a label.
-            let are_labels = matches!(ty, Type::Enum(_)) && [left, right].iter().all(|text| text.parse::<f64>().is_err());
+            let are_labels =
+                matches!(ty, Type::Enum(_)) && [left, right].iter().all(|text| text.parse::<f64>().is_err());
             if (ty.has_listed_collation() || are_labels) && differ_in_all_collations(left, right) {
                 Ok(false)
             } else {
@@ -186,7 +187,10 @@ pub(super) fn compare(
             return Err(Opaque);
         }
         // Strings may be known to differ although their order is not known. Any order then stands for that.
-        [Text(_), Text(_)] if (ty.is_text() || matches!(ty, Type::Enum(_) | Type::ExactEnum(_))) && !comparison.is_order() => {
+        [Text(_), Text(_)]
+            if (ty.is_text() || matches!(ty, Type::Enum(_) | Type::ExactEnum(_)))
+                && !comparison.is_order() =>
+        {
             if are_equal(left, right, ty)? {
                 Ordering::Equal
             } else {

@@ -281,7 +281,7 @@ impl Query {
     }
 
     /// Returns a query with the same rows and at least the `used` columns, and the old index of each of its
-    /// columns. A grouping loses its unused aggregates, and a union or an outer join its unused columns. Any
+    /// columns. A grouping loses its unused aggregates, and a union, an outer join or a lateral join its unused columns. Any
     /// other query stays as it is.
     fn prune_columns(&self, used: Vec<usize>) -> (Query, Vec<usize>) {
         match &self.shape {
@@ -320,6 +320,21 @@ impl Query {
                     projection
                 });
                 (Query::new(Shape::OuterJoin(*join, pruned, block.filter)), old_indexes)
+            }
+            Shape::Lateral(lateral @ Lateral { left, right, arguments, .. }) => {
+                let own =
+                    used.into_iter().filter(|index| *index < left.width).map(|index| left.column(0, index));
+                let outputs = arguments.iter().cloned().chain(own).collect();
+                let block = Block { sources: vec![left.clone()], filter: Vec::new(), outputs };
+                let mut old_indexes = block.used_columns(0);
+                let projection = left.project(old_indexes.clone());
+                let mut arguments = block.with_source(0, projection.clone(), &old_indexes).outputs;
+                arguments.truncate(lateral.arguments.len());
+                old_indexes.extend(left.width..left.width + right.width);
+                (
+                    Query::new(Shape::Lateral(Lateral { left: projection, arguments, ..lateral.clone() })),
+                    old_indexes,
+                )
             }
             _ => (self.clone(), (0..self.width).collect()),
         }

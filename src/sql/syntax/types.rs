@@ -241,7 +241,9 @@ impl Type {
             }
             _ if are_all(|ty| matches!(ty, Text | Collated(_))) => Text.inherit_collation(types, origin),
             // The common type is unknown, but its equal values are still identical.
-            _ if are_all(|ty| ty.is_exact() && !matches!(ty, Padded(_) | Real(..) | ExactEnum(_))) => Exact(origin()),
+            _ if are_all(|ty| ty.is_exact() && !matches!(ty, Padded(_) | Real(..) | ExactEnum(_))) => {
+                Exact(origin())
+            }
             _ => Other(origin()),
         }
     }

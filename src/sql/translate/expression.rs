@@ -147,13 +147,13 @@ impl<'t> Translator<'_, 't> {
                 })
             };
             if bag.free.is_empty()
-                && let Some(have_rows @ [_, ..]) = variables.map(has_row).collect::<Option<Vec<_>>>().as_deref()
+                && let Some(have_rows @ [_, ..]) =
+                    variables.map(has_row).collect::<Option<Vec<_>>>().as_deref()
             {
                 let is_run = terms.and(have_rows.iter().copied());
                 let is_single = terms.less(terms.count(parts.clone()), terms.integer(2));
                 self.lemmas.insert(terms.or([terms.not(is_run), is_single]));
             }
-            
         }
         terms.extremum(Extremum::Any, None, parts)
     }

@@ -9,14 +9,14 @@ use super::expression::Typed;
 use super::{Scope, Translator};
 use crate::sql::calculus::{Law, Nulls, Op, Rational, Sort, Term};
 use crate::sql::semantics::{Database, Evaluator, Session, SqlValue};
-use crate::sql::syntax::{Domain, Comparison, Dialect, Expr, Function, Type};
+use crate::sql::syntax::{Comparison, Dialect, Domain, Expr, Function, Type};
 
 /// The functions that return a number.
 const NUMERIC_FUNCTIONS: [&str; 10] =
     ["abs", "ceil", "ceiling", "floor", "round", "sign", "trunc", "mod", "date_part", "truncate"];
 
 /// The functions that are `NULL` just if an argument is.
-const TOTAL_FUNCTIONS: [&str; 7] = ["lower", "upper", "length", "round", "floor", "ceil", "ceiling"];
+const TOTAL_FUNCTIONS: [&str; 3] = ["lower", "upper", "length"];
 
 impl<'t> Translator<'_, 't> {
     /// Translates `call`, which applies `function` to `operands`, and is no choice.
@@ -220,7 +220,8 @@ impl<'t> Translator<'_, 't> {
             || self.is_sqlite() && self.storage.float_types.contains(&target);
         // MySQL wraps or clamps a number that does not fit, where the other engines fail.
         let may_clamp = self.settings.dialect == Dialect::Mysql
-            && (ty == Type::Unsigned && !self.fits_signed(number) || name != "SIGNED" && name != "DECIMAL(65)");
+            && (ty == Type::Unsigned && !self.fits_signed(number)
+                || name != "SIGNED" && name != "DECIMAL(65)");
         match target {
             _ if is_double => Some(self.terms.to_real(number)),
             _ if self.is_sqlite() => {
@@ -230,7 +231,8 @@ impl<'t> Translator<'_, 't> {
             _ if may_clamp || !is_integer => None,
             _ if target.is_integer() => Some(number),
             // A negative scale rounds.
-            _ => (target.is_real() && name.contains(['N', 'C']) && !name.contains('-')).then(|| self.terms.to_real(number)),
+            _ => (target.is_real() && name.contains(['N', 'C']) && !name.contains('-'))
+                .then(|| self.terms.to_real(number)),
         }
     }
 
@@ -239,9 +241,9 @@ impl<'t> Translator<'_, 't> {
         let (Op::Column { index, .. }, [row]) = (number.op, number.arguments) else { return false };
         let Sort::Row(table) = row.sort else { return false };
         let relation = self.tables.get_index(table).and_then(|(query, _)| query.as_relation());
-        relation.and_then(|relation| relation.table.types.get(index)).is_some_and(|column| {
-            matches!(&column.domain, Domain::Integers(range) if *range.end() <= f64::from(u32::MAX))
-        })
+        relation.and_then(|relation| relation.table.types.get(index)).is_some_and(
+            |column| matches!(&column.domain, Domain::Integers(range) if *range.end() <= f64::from(u32::MAX)),
+        )
     }
 
     /// Translates `NULLIF(a, b)`, if its result has the type of `a`.
@@ -266,7 +268,8 @@ impl<'t> Translator<'_, 't> {
         let name = function.name().unwrap_or_default();
         let mut arguments = values.iter().map(|&(value, _)| value).collect_vec();
         if self.storage.sees_mixed_column(call) {
-            self.obstacle = Some("a function of a column with both integers and real numbers, which SQLite keeps apart");
+            self.obstacle =
+                Some("a function of a column with both integers and real numbers, which SQLite keeps apart");
         }
         // In SQLite, the value of `COALESCE(a, 2.5)` does not tell whether it is an integer, as `/` would.
         let is_sqlite = self.is_sqlite();
@@ -292,7 +295,8 @@ impl<'t> Translator<'_, 't> {
         };
         let are_plain = values.iter().all(|(value, ty)| ty.is_text() || value.sort.is_numeric());
         let is_total = are_plain
-            && (TOTAL_FUNCTIONS.contains(&name) && name != "round" || matches!(function, Like | Concatenate))
+            && (TOTAL_FUNCTIONS.contains(&name) || matches!(function, Like | Concatenate))
+            || are_numbers && matches!(name, "floor" | "ceil" | "ceiling")
             || is_sqlite && matches!(function, Add | Subtract)
             || are_numbers && matches!(function, Cast(_, target) if target.is_numeric())
             || matches!(function, Clock(..) | Interval(_));

@@ -26,11 +26,11 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use self::storage::Storage;
 use super::calculus::{Comprehension, Sort, TableInfo, Term, Terms};
 use super::syntax::{
     Catalog, Comparison, ConstraintRule, Dialect, Expr, Identifier, Origin, Query, Relation, Shape, Type,
 };
-use self::storage::Storage;
 use crate::base::{Budget, Map, Set};
 
 /// A constraint that a proof may assume, after the number of its table.
@@ -38,7 +38,8 @@ pub(crate) type Assumption = (usize, ConstraintRule);
 
 /// Returns the constraints of some tables.
 pub(crate) fn constraints_of(catalog: &Catalog, tables: &Set<usize>) -> Vec<Assumption> {
-    let rules_of = |&table: &usize| catalog.relations[&table].table.rules().map(move |rule| (table, rule.clone()));
+    let rules_of =
+        |&table: &usize| catalog.relations[&table].table.rules().map(move |rule| (table, rule.clone()));
     tables.iter().flat_map(rules_of).collect()
 }
 
@@ -85,17 +86,7 @@ impl<'r, 't> Translator<'r, 't> {
         let (tables, bags, tie_breakers, lemmas, obstacle) = Default::default();
         let mut storage = Storage::default();
         storage.float_types.extend(floats);
-        Translator {
-            terms,
-            settings,
-            budget,
-            tables,
-            bags,
-            tie_breakers,
-            storage,
-            lemmas,
-            obstacle,
-        }
+        Translator { terms, settings, budget, tables, bags, tie_breakers, storage, lemmas, obstacle }
     }
 
     /// Returns the bag of a whole query. Its first operator that breaks ties does so as the first like it in

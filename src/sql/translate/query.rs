@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::{Scope, Translator};
 use crate::base::effort::MAX_QUERY_BLOCKS;
 use crate::sql::calculus::{Comprehension, Extremum, Law, Op, Sort, Term};
-use crate::sql::syntax::{Dialect, 
-    Aggregate, AggregateFunction, Block, Expr, Group, Lateral, Origin, OuterJoinKind, Query,
+use crate::sql::syntax::{
+    Aggregate, AggregateFunction, Block, Dialect, Expr, Group, Lateral, Origin, OuterJoinKind, Query,
     SetOperationKind, Shape, Type,
 };
 
@@ -266,7 +266,10 @@ impl<'t> Translator<'_, 't> {
             values = vec![terms.distinct(terms.bag(keys), 1)];
         }
         self.storage.record_aggregate(call.function, ty);
-        if call.function == Sum && self.settings.dialect == Dialect::Postgresql && self.storage.has_two_widths(ty) {
+        if call.function == Sum
+            && self.settings.dialect == Dialect::Postgresql
+            && self.storage.has_two_widths(ty)
+        {
             self.obstacle = Some("sums of integers of two widths, to which PostgreSQL gives different types");
         }
         match call.function {
@@ -305,6 +308,12 @@ impl<'t> Translator<'_, 't> {
         parameters: &[Term<'t>],
     ) -> Parts<'t> {
         let terms = self.terms;
+        // `INTERSECT ALL` is commutative, so its sides are put in a fixed order.
+        let is_reversed = kind.keeps_duplicates()
+            && kind.is_intersection()
+            && (0..left.width).all(|index| left.column_type(index) == right.column_type(index))
+            && self.bag(left, parameters).shape > self.bag(right, parameters).shape;
+        let (left, right) = if is_reversed { (right, left) } else { (left, right) };
         let others = self.keyed_bag(right, right.width, parameters);
         if !kind.keeps_duplicates() {
             let (groups, _) = self.groups(left, left.width, parameters);

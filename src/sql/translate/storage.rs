@@ -41,7 +41,9 @@ impl Storage {
         let mixed = match function {
             _ if !is_sqlite || !ty.is_real() => None,
             _ if call.is_mixed_choice() && (has_float || inherited.is_some()) => {
-                let is_result = |index: usize| *function != Function::Case || index % 2 == 1 || index + 1 == operands.len();
+                let is_result = |index: usize| {
+                    *function != Function::Case || index % 2 == 1 || index + 1 == operands.len()
+                };
                 let results = operands.iter().enumerate().filter(|(index, _)| is_result(*index));
                 let own = results.filter_map(|(_, result)| match result {
                     _ if is_float(result) || *result == Expr::NULL => None,
@@ -50,7 +52,11 @@ impl Storage {
                 });
                 own.max()
             }
-            _ if call.is_float_in_sqlite() || has_float && (function.is_total() || *function == Function::Divide) => None,
+            _ if call.is_float_in_sqlite()
+                || has_float && (function.is_total() || *function == Function::Divide) =>
+            {
+                None
+            }
             Function::Multiply | Function::Divide | Function::Negate => inherited,
             _ => inherited.map(|_| Mixed::Any),
         };
@@ -95,7 +101,9 @@ impl Storage {
             }
             _ => true,
         };
-        let columns = parts.iter().filter(|part| matches!(part, Expr::Column(..) | Expr::Parameter(..) | Expr::Subquery(..)));
+        let columns = parts
+            .iter()
+            .filter(|part| matches!(part, Expr::Column(..) | Expr::Parameter(..) | Expr::Subquery(..)));
         match columns.filter_map(|column| self.mixed_types.get(&column.ty())).max() {
             None => false,
             Some(Mixed::Zero) => !parts.iter().all(keeps_zero),

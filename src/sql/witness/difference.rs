@@ -32,9 +32,7 @@ pub(crate) struct DifferenceSearch<'s> {
     parts: Vec<&'s Query>,
     /// Zero, and the first numbers that the statements compare with the columns of groupings.
     bounds: Vec<f64>,
-    /// What has been seen: the index of a part, and roughly the number of its rows, or the indexes of an
-    /// aggregate and a bound with roughly their distance.
-    coverage: Set<(usize, Option<(usize, usize)>, u32)>,
+    coverage: Set<Feature>,
     /// The databases that have added to the coverage.
     corpus: Vec<Database>,
     random: Rng,
@@ -44,6 +42,22 @@ pub(crate) struct DifferenceSearch<'s> {
 
 type Found = Result<Option<Difference>, Exhausted>;
 
+/// Something that has been seen of a part of a statement on some database. The numbers are rough.
+#[derive(PartialEq, Eq, Hash)]
+enum Feature {
+    Rows {
+        part: usize,
+        count: u32,
+    },
+    /// An aggregate is at this distance from the bound with this index.
+    Aggregate {
+        part: usize,
+        column: usize,
+        bound: usize,
+        distance: u32,
+    },
+}
+
 impl<'s> DifferenceSearch<'s> {
     pub(crate) fn new(
         statements: [&'s Statement; 2],
@@ -51,19 +65,33 @@ impl<'s> DifferenceSearch<'s> {
         sampler: DatabaseSampler<'s>,
     ) -> Self {
         let parts = statements.iter().flat_map(|statement| statement.query.descendants());
-        let parts = parts.filter(|part| !part.has_parameters && part.as_relation().is_none()).unique().collect_vec();
-        let above_groupings = parts.iter().filter(|part| part.shape.sources().iter().any(|source| source.as_aggregation().is_some()));
-        let constants = above_groupings.flat_map(|part| part.shape.exprs()).flat_map(Expr::subexpressions).filter_map(|part| match part {
-            Expr::Constant(Constant::Integer(number)) => Some(*number),
-            _ => None,
-        });
-        let bounds = [0].into_iter().chain(constants).unique().take(MAX_COVERED_BOUNDS).map(|bound| bound as f64).collect();
+        let parts =
+            parts.filter(|part| !part.has_parameters && part.as_relation().is_none()).unique().collect_vec();
+        let above_groupings = parts
+            .iter()
+            .filter(|part| part.shape.sources().iter().any(|source| source.as_aggregation().is_some()));
+        let constants = above_groupings
+            .flat_map(|part| part.shape.exprs())
+            .flat_map(Expr::subexpressions)
+            .filter_map(|part| match part {
+                Expr::Constant(Constant::Integer(number)) => Some(*number),
+                _ => None,
+            });
+        let bounds = [0]
+            .into_iter()
+            .chain(constants)
+            .unique()
+            .take(MAX_COVERED_BOUNDS)
+            .map(|bound| bound as f64)
+            .collect();
         let corpus = vec![sampler.empty_database()];
         DifferenceSearch {
             statements,
             is_distinct,
             sampler,
-            parts, bounds, coverage: Set::default(),
+            parts,
+            bounds,
+            coverage: Set::default(),
             corpus,
             random: Rng::with_seed(0),
             compared: 0,
@@ -174,14 +202,15 @@ impl<'s> DifferenceSearch<'s> {
                 usable(Evaluator { database, session: self.sampler.session, budget: turn }.query(part, &[]))
             });
             let Ok(Some(Some(rows))) = rows else { continue };
-            self.coverage.insert((index, None, roughly(rows.len())));
+            self.coverage.insert(Feature::Rows { part: index, count: roughly(rows.len()) });
             let Shape::Group(group) = &part.shape else { continue };
-            let numbers = (group.key_count..part.width).flat_map(|column| rows.iter().map(move |row| (column, row[column].to_number())));
+            let numbers = (group.key_count..part.width)
+                .flat_map(|column| rows.iter().map(move |row| (column, row[column].to_number())));
             for (column, number) in numbers {
                 let Ok(number) = number else { continue };
                 for (target, bound) in self.bounds.iter().enumerate() {
                     let distance = 2 * roughly((number - bound).abs() as usize) + u32::from(number < *bound);
-                    self.coverage.insert((index, Some((column, target)), distance));
+                    self.coverage.insert(Feature::Aggregate { part: index, column, bound: target, distance });
                 }
             }
         }

@@ -60,10 +60,16 @@ impl DatabaseSearch<'_> {
     }
 
     /// Makes two databases legal, and returns them shrunk if they are then a witness.
-    pub(crate) fn confirm(&self, pair: [Database; 2], sampler: &DatabaseSampler) -> Result<Option<[Database; 2]>, Exhausted> {
+    pub(crate) fn confirm(
+        &self,
+        pair: [Database; 2],
+        sampler: &DatabaseSampler,
+    ) -> Result<Option<[Database; 2]>, Exhausted> {
         let [first, second] = pair.map(|database| usable(sampler.repair(database)));
         match first?.zip(second?) {
-            Some((first, second)) if self.is_witness(&first, &second)? => self.shrink([first, second], sampler).map(Some),
+            Some((first, second)) if self.is_witness(&first, &second)? => {
+                self.shrink([first, second], sampler).map(Some)
+            }
             _ => Ok(None),
         }
     }

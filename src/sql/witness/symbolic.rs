@@ -60,7 +60,9 @@ impl SymbolicSearch<'_> {
         Ok(match solve(Cells::Integers)? {
             SymbolicOutcome::Candidate([database]) => SymbolicOutcome::Candidate(database),
             // That rules out only integers.
-            SymbolicOutcome::Excluded if !has_order && matches!(solve(Cells::Any)?, SymbolicOutcome::Excluded) => {
+            SymbolicOutcome::Excluded
+                if !has_order && matches!(solve(Cells::Any)?, SymbolicOutcome::Excluded) =>
+            {
                 SymbolicOutcome::Excluded
             }
             _ => SymbolicOutcome::Unknown,

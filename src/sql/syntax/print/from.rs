@@ -72,9 +72,11 @@ impl Printer<'_> {
                 let (text, names) = self.limited_source(limit, parameters);
                 (text, Some(self.fresh_alias("t")), names)
             }
-            Shape::Recursion(recursion) => {
-                (self.recursive_source(recursion), Some(self.fresh_alias("t")), working_table_names(&recursion.working_table).1)
-            }
+            Shape::Recursion(recursion) => (
+                self.recursive_source(recursion),
+                Some(self.fresh_alias("t")),
+                working_table_names(&recursion.working_table).1,
+            ),
             Shape::WorkingTable(..) => {
                 let (name, columns) = working_table_names(source);
                 (name, Some(self.fresh_alias("r")), columns)

@@ -90,34 +90,34 @@ impl<'p> Printer<'p> {
 
     /// Prints a query with its order and its limit.
     fn statement(&mut self, statement: &Statement, parameters: &[Sql]) -> String {
-    let Statement { query, names, limit, offset, .. } = statement;
-    let dialect = self.dialect;
-    let has_extra_sort_keys = query.width > names.len();
-    self.has_extra_sort_keys |= has_extra_sort_keys;
-    // Columns beyond those in `names` are only there to be sorted by:
-    // they are printed in `ORDER BY`, and then dropped from the select list.
-    let mut draft = self.query(query, parameters, names);
-    if has_extra_sort_keys && !can_sort_by_extra_keys(statement, &draft, dialect) {
-        // The query becomes a subquery that outputs the keys too, under a `SELECT` that can sort by them.
-        draft = self.plain_select(&query.select_all(), parameters, names);
-    }
-    let order_by = self.order_by(statement, &draft);
-    if let Body::Select(items, _) = &mut draft.body {
-        items.truncate(names.len());
-    }
+        let Statement { query, names, limit, offset, .. } = statement;
+        let dialect = self.dialect;
+        let has_extra_sort_keys = query.width > names.len();
+        self.has_extra_sort_keys |= has_extra_sort_keys;
+        // Columns beyond those in `names` are only there to be sorted by:
+        // they are printed in `ORDER BY`, and then dropped from the select list.
+        let mut draft = self.query(query, parameters, names);
+        if has_extra_sort_keys && !can_sort_by_extra_keys(statement, &draft, dialect) {
+            // The query becomes a subquery that outputs the keys too, under a `SELECT` that can sort by them.
+            draft = self.plain_select(&query.select_all(), parameters, names);
+        }
+        let order_by = self.order_by(statement, &draft);
+        if let Body::Select(items, _) = &mut draft.body {
+            items.truncate(names.len());
+        }
 
-    let mut lines = vec![self.finish(&draft, names), order_by];
-    if let Some(limit) = limit {
-        lines.push(format!("LIMIT {limit}"));
-    } else if *offset > 0 && matches!(dialect, Dialect::Sqlite | Dialect::Mysql) {
-        // These engines have no offset without a limit.
-        lines.push(format!("LIMIT {}", i64::MAX));
+        let mut lines = vec![self.finish(&draft, names), order_by];
+        if let Some(limit) = limit {
+            lines.push(format!("LIMIT {limit}"));
+        } else if *offset > 0 && matches!(dialect, Dialect::Sqlite | Dialect::Mysql) {
+            // These engines have no offset without a limit.
+            lines.push(format!("LIMIT {}", i64::MAX));
+        }
+        if *offset > 0 {
+            lines.push(format!("OFFSET {offset}"));
+        }
+        join_lines(&lines)
     }
-    if *offset > 0 {
-        lines.push(format!("OFFSET {offset}"));
-    }
-    join_lines(&lines)
-}
 
     /// Prints the `ORDER BY` clause, or nothing if it has no keys.
     fn order_by(&self, statement: &Statement, draft: &Draft) -> String {

@@ -7,14 +7,16 @@ use itertools::Itertools;
 use super::expression::Sql;
 use super::{BREAK, Body, Draft, Printer, Scope, clause, join_words, order_clause, parenthesize};
 use crate::sql::syntax::{
-    Block, Frame, FrameUnit, Identifier, Limit, Query, Recursion, Shape, Statement, Window, WindowCall, WindowFunction,
+    Block, Frame, FrameUnit, Identifier, Limit, Query, Recursion, Shape, Statement, Window, WindowCall,
+    WindowFunction,
 };
 
 impl Printer<'_> {
     /// Prints `top`, which has no filter and whose only source is `window`, as one `SELECT`.
     pub(super) fn window_select(&mut self, top: &Block, window: &Window, parameters: &[Sql]) -> Draft {
         // Window functions see the rows before `DISTINCT`, and cannot be nested.
-        let has_window = window.input.to_block().sources.iter().any(|source| matches!(source.shape, Shape::Window(_)));
+        let has_window =
+            window.input.to_block().sources.iter().any(|source| matches!(source.shape, Shape::Window(_)));
         let input = match self.query(&window.input, parameters, &[]) {
             draft @ Draft { is_distinct: false, body: Body::Select(..) } if !has_window => draft,
             _ => self.plain_select(&window.input.select_all(), parameters, &[]),
@@ -50,11 +52,18 @@ impl Printer<'_> {
             Aggregate(aggregate) => self.aggregate(&aggregate, values).text,
         };
         let partition = clause("PARTITION BY", call.partition.iter().map(|&key| text(key)).join(", "));
-        Sql::atom(format!("{function} OVER ({})", join_words([partition, order_clause(&call.order, values), frame_clause(call.frame)])))
+        Sql::atom(format!(
+            "{function} OVER ({})",
+            join_words([partition, order_clause(&call.order, values), frame_clause(call.frame)])
+        ))
     }
 
     /// Prints a limit as a subquery in `FROM`, and returns the names of its columns too.
-    pub(super) fn limited_source(&mut self, limit: &Limit, parameters: &[Sql]) -> (String, Vec<Option<Identifier>>) {
+    pub(super) fn limited_source(
+        &mut self,
+        limit: &Limit,
+        parameters: &[Sql],
+    ) -> (String, Vec<Option<Identifier>>) {
         let aliases = self.aliases.clone();
         let names = super::from::unique_column_names(&self.query(&limit.input, parameters, &[]));
         self.aliases = aliases;
@@ -89,7 +98,9 @@ fn frame_clause(frame: Frame) -> String {
     let bound = |distance: Option<i64>, side| match distance {
         None => format!("UNBOUNDED {side}"),
         Some(0) => "CURRENT ROW".to_owned(),
-        Some(distance) => format!("{} {}", distance.abs(), if distance < 0 { "PRECEDING" } else { "FOLLOWING" }),
+        Some(distance) => {
+            format!("{} {}", distance.abs(), if distance < 0 { "PRECEDING" } else { "FOLLOWING" })
+        }
     };
     let unit = if frame.unit == FrameUnit::Rows { "ROWS" } else { "RANGE" };
     if frame == Frame::DEFAULT {

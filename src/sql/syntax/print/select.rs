@@ -30,7 +30,10 @@ impl Printer<'_> {
                 // among those of the result. It does not if that `SELECT` has `DISTINCT`.
                 right.is_distinct |= *operator == SetOperationKind::Except && self.dialect == Dialect::Spark;
                 let keyword = if is_except { "EXCEPT" } else { "INTERSECT" };
-                Draft { is_distinct: !operator.keeps_duplicates(), body: Body::SetOperation(keyword, vec![left, right]) }
+                Draft {
+                    is_distinct: !operator.keeps_duplicates(),
+                    body: Body::SetOperation(keyword, vec![left, right]),
+                }
             }
             _ => {
                 let block = query.to_block();

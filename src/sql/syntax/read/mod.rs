@@ -52,14 +52,22 @@ pub(crate) fn read_query(source: &Arc<Source>, mut catalog: &Catalog, dialect: D
 }
 
 /// Reads a query as [`read_query`] does, and also returns the numbers of the tables and views that it names.
-pub(crate) fn read_result(source: &Arc<Source>, catalog: &Catalog, dialect: Dialect) -> Result<(Statement, Vec<usize>)> {
+pub(crate) fn read_result(
+    source: &Arc<Source>,
+    catalog: &Catalog,
+    dialect: Dialect,
+) -> Result<(Statement, Vec<usize>)> {
     let mut lookup = RecordingLookup { catalog, found: Vec::new() };
     Ok((read_statement(SqlFile { source, dialect }, &mut lookup, &mut None)?, lookup.found))
 }
 
 /// Reads the one statement of `file`, which must be a query. It sets `missing` to the first table or column
 /// that the schema lacks.
-fn read_statement(file: SqlFile, relations: &mut dyn RelationLookup, missing: &mut Option<Missing>) -> Result<Statement> {
+fn read_statement(
+    file: SqlFile,
+    relations: &mut dyn RelationLookup,
+    missing: &mut Option<Missing>,
+) -> Result<Statement> {
     let statements = file.split_statements()?;
     let statement = match &statements[..] {
         [] => return file.invalid("there is no query in this file", Span::default()),

@@ -99,7 +99,12 @@ impl Binder<'_> {
             items.iter().map(|item| self.bind_comparison(left, comparison, item)).try_collect()?;
         self.check_common_type(&tests, left)?;
         // In SQLite, a column in a list does not convert the left side, as it does under `=`.
-        if self.dialect == Dialect::Sqlite && tests.iter().any(|test| matches!(test.operands(), [left, item] if is_literal(left) && !is_literal(item)) || matches!(test, Expr::And(_))) {
+        if self.dialect == Dialect::Sqlite
+            && tests.iter().any(|test| {
+                matches!(test.operands(), [left, item] if is_literal(left) && !is_literal(item))
+                    || matches!(test, Expr::And(_))
+            })
+        {
             let left_values = self.bind_row(left)?;
             for item in items {
                 for (value, field) in left_values.iter().zip(self.bind_row(item)?) {
@@ -163,10 +168,11 @@ impl Binder<'_> {
             .filter(|operand_type| matches!(operand_type, Type::Padded(_) | Type::Other(_)))
             .collect_vec();
         // In SQLite, such a cast makes text of a number that it is compared with.
-        let converts = self.dialect == Dialect::Sqlite && operands.iter().any(|operand| operand.ty().may_be_numeric() && *operand != Expr::NULL);
+        let converts = self.dialect == Dialect::Sqlite
+            && operands.iter().any(|operand| operand.ty().may_be_numeric() && *operand != Expr::NULL);
         let would_be_text = special_types.is_empty() && !converts;
-        let would_be_char =
-            !special_types.is_empty() && special_types.iter().all(|special| matches!(special, Type::Padded(_)));
+        let would_be_char = !special_types.is_empty()
+            && special_types.iter().all(|special| matches!(special, Type::Padded(_)));
         for operand in operands {
             let Some((type_name, string)) = as_cast_string(operand) else { continue };
             // `BPCHAR` is PostgreSQL's own name for the blank-padded `CHAR`.
@@ -255,9 +261,14 @@ impl Binder<'_> {
         }
         // In `day IN ('2020-01-01 10:00:00', at)`, the string is read as a timestamp, and not as a date.
         let values = tests.iter().flat_map(Expr::operands).filter(|value| **value != Expr::NULL);
-        let (strings, others): (Vec<_>, Vec<_>) = values.partition(|value| is_literal(value) && value.ty().is_text());
+        let (strings, others): (Vec<_>, Vec<_>) =
+            values.partition(|value| is_literal(value) && value.ty().is_text());
         let is_date = |value: &&Expr| matches!(value, Expr::Constant(Constant::Text(text, _)) if Type::Date.is_canonical(text));
-        let has_two_types = !others.iter().filter(|value| !value.ty().is_text() && value.ty() != Type::PARAMETER).map(|value| value.ty().comparison_class()).all_equal();
+        let has_two_types = !others
+            .iter()
+            .filter(|value| !value.ty().is_text() && value.ty() != Type::PARAMETER)
+            .map(|value| value.ty().comparison_class())
+            .all_equal();
         let are_comparisons = tests.iter().all(|test| matches!(test, Expr::Compare(..)));
         self.refuse_if(
             are_comparisons && has_two_types && !strings.iter().all(is_date),

@@ -8,7 +8,7 @@
 use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier};
 
 use super::{Binder, NamedQuery, QueryError, Result, to_identifier};
-use crate::sql::syntax::{Type, Dialect, Query, Recursion, Shape};
+use crate::sql::syntax::{Dialect, Query, Recursion, Shape, Type};
 
 impl Binder<'_> {
     /// Brings the common table expressions of one `WITH` into scope.

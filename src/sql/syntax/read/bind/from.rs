@@ -10,8 +10,7 @@ use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
 use super::names::missing_column;
 use super::{
-    Binder, Lookup, Missing, NamedQuery, Result, ScopeColumn, Visibility, to_identifier,
-    to_qualified_name,
+    Binder, Lookup, Missing, NamedQuery, Result, ScopeColumn, Visibility, to_identifier, to_qualified_name,
 };
 use crate::sql::syntax::layout::index_or_push;
 use crate::sql::syntax::{

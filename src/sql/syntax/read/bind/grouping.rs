@@ -38,7 +38,8 @@ impl Binder<'_> {
             GroupByExpr::All(modifiers) if modifiers.is_empty() => {
                 // Only Spark groups by constants too.
                 let is_key = |output: &&Expr| {
-                    !has_aggregate(output) && !has_window(output)
+                    !has_aggregate(output)
+                        && !has_window(output)
                         && (output.columns().next().is_some() || self.dialect == Dialect::Spark)
                 };
                 return Ok(GroupKeys { keys: outputs.iter().filter(is_key).cloned().collect(), sets: None });

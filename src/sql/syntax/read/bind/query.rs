@@ -212,7 +212,7 @@ impl Binder<'_> {
         let sides = [left, right];
         // The union is built for every operator, since its columns have the common types of the two sides.
         let union = Query::union(sides.to_vec());
-        let changes_types =  !sides.iter().all(|side| self.keeps_types(side, &union, operator, quantifier));
+        let changes_types = !sides.iter().all(|side| self.keeps_types(side, &union, operator, quantifier));
         self.refuse_if(
             changes_types,
             "a set operation on columns whose types or collations it may change",

@@ -14,7 +14,7 @@ use super::{
     Binder, NamedQuery, Result, Set, Visibility, strip_parentheses, to_identifier, to_qualified_name,
 };
 use crate::sql::syntax::Dialect::{Duckdb, Postgresql, Spark, Sqlite};
-use crate::sql::syntax::{Constant, Block, Expr, Function, Identifier, Query};
+use crate::sql::syntax::{Block, Constant, Expr, Function, Identifier, Query};
 
 /// How many tables one join may have. No engine joins more in reasonable time.
 const MAX_JOINED_TABLES: usize = 256;
@@ -121,8 +121,7 @@ impl Binder<'_> {
                 self.build_grouping(rows, group_keys, aggregates, top, select)?
             };
             // A `HAVING` on the keys alone moves below the grouping, where it is the same as a `WHERE`.
-            let accepts_filters =
-                |source: &Query| source.as_aggregation().is_some();
+            let accepts_filters = |source: &Query| source.as_aggregation().is_some();
             Ok(block.build().to_block().with_filters_pushed(accepts_filters).build())
         })?;
         // Each `GROUPING` of keys has been replaced by now.
@@ -202,7 +201,8 @@ impl Binder<'_> {
     /// an expression over the sources.
     fn bind_sort_key(
         &mut self,
-        key: &ast::Expr, names: &[Option<Identifier>],
+        key: &ast::Expr,
+        names: &[Option<Identifier>],
         outputs: &[Expr],
     ) -> Result<Expr> {
         if let Some(index) = self.find_output(key, names, outputs)? {

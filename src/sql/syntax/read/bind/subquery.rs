@@ -94,10 +94,7 @@ impl Binder<'_> {
         if query.width != 1 {
             return self.invalid("this subquery may have only one column", node);
         }
-        if self.dialect == Dialect::Sqlite
-            
-            && !has_at_most_one_row(&query)
-        {
+        if self.dialect == Dialect::Sqlite && !has_at_most_one_row(&query) {
             self.check_no_inner_order("a subquery of which SQLite takes the first row")?;
             query = Query::new(Shape::Limit(Limit {
                 input: query,

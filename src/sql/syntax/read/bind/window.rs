@@ -9,9 +9,9 @@ use itertools::Itertools;
 use sqlparser::ast::{self, NamedWindowExpr, WindowFrameBound, WindowFrameUnits, WindowSpec, WindowType};
 
 use super::{Binder, Result, Set, to_identifier};
-use crate::sql::syntax::{Type, 
-    Aggregate, AggregateFunction, Block, Constant, Dialect, Expr, Frame, FrameUnit, Query, Shape, Window,
-    WindowCall, WindowFunction,
+use crate::sql::syntax::{
+    Aggregate, AggregateFunction, Block, Constant, Dialect, Expr, Frame, FrameUnit, Query, Shape, Type,
+    Window, WindowCall, WindowFunction,
 };
 
 /// The index of the source whose columns stand for the window functions until they are computed.
@@ -176,7 +176,8 @@ impl Binder<'_> {
                 // SQLite would not convert an integer that stands in for a real number.
                 let is_converted = value.ty().is_real() && default.ty().is_integer();
                 // An engine may round the default to the type of the value.
-                let are_integers = [value, default].iter().all(|side| side.ty().is_integer() && side.ty() != Type::Boolean);
+                let are_integers =
+                    [value, default].iter().all(|side| side.ty().is_integer() && side.ty() != Type::Boolean);
                 let fits = *default == Expr::NULL
                     || default.ty() == value.ty()
                     || are_integers

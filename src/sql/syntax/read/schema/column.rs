@@ -208,7 +208,9 @@ impl<'t> SchemaReader<'t> {
 /// engine stores each as it is written.
 pub(super) fn take_labels(rest: &mut Cursor) -> Option<Vec<Name>> {
     let label = |item: Cursor| match item.peek()? {
-        Token::SingleQuotedString(text) if item.after(1).is_done() && !text.contains('\\') && !text.ends_with(' ') => {
+        Token::SingleQuotedString(text)
+            if item.after(1).is_done() && !text.contains('\\') && !text.ends_with(' ') =>
+        {
             Some(Name::from(text.as_str()))
         }
         _ => None,

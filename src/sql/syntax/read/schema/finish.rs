@@ -10,10 +10,12 @@ use itertools::Itertools;
 
 use super::DeclaredConstraint::{self, *};
 use super::constraints::ForeignKey;
-use super::{Body, ColumnType, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name};
+use super::{
+    Body, ColumnType, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name,
+};
+use crate::base::Name;
 use crate::sql::syntax::catalog::{Catalog, Constraint, ConstraintRule, Identifier, Relation, Table};
 use crate::sql::syntax::read::{Binder, Purpose};
-use crate::base::Name;
 use crate::sql::syntax::{Comparison, Constant, Domain, Expr, Type};
 
 /// Resolves the names in the constraint at `span`, which belongs to the table `name`.
@@ -131,7 +133,9 @@ impl ConstraintResolver<'_> {
                 };
                 Some(match (ty, domain) {
                     (Type::ExactEnum(_), Domain::Labels(labels)) if !self.reader.has_added_label => {
-                        vec![ConstraintRule::Check(Expr::disjunction(labels.iter().map(is_label).collect_vec()))]
+                        vec![ConstraintRule::Check(Expr::disjunction(
+                            labels.iter().map(is_label).collect_vec(),
+                        ))]
                     }
                     _ => Vec::new(),
                 })

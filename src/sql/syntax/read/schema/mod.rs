@@ -30,7 +30,7 @@ use sqlparser::tokenizer::TokenWithSpan;
 use self::constraints::DeclaredConstraint;
 use self::views::DeclaredView;
 use super::{Cursor, SqlFile};
-use crate::base::{Name, Diagnostic, Map, Set, Source, Span};
+use crate::base::{Diagnostic, Map, Name, Set, Source, Span};
 use crate::sql::syntax::{Catalog, ColumnType, Dialect, Identifier, Type};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;

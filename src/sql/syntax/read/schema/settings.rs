@@ -107,7 +107,8 @@ impl SchemaReader<'_> {
         let name = base_name(&name);
         rest.eat("AS");
         let user_type = if self.user_types.contains_key(&name) {
-            None} else if rest.eat("ENUM") {
+            None
+        } else if rest.eat("ENUM") {
             let ty = Type::ExactEnum(Origin::of(&name));
             self.labels.extend(take_labels(&mut rest).map(|labels| (ty, labels)));
             Some(ty)

@@ -63,7 +63,13 @@ impl<'t> SchemaReader<'t> {
             self.expect_sql(statement)?;
             self.disable_named_in(statement);
             // `DO` blocks and strings may hide such a statement too.
-            self.has_altered_type |= self.file.text_at(statement.full_span()).to_uppercase().split_whitespace().tuple_windows().any(|(first, second)| first.ends_with("ALTER") && second == "TYPE");
+            self.has_altered_type |= self
+                .file
+                .text_at(statement.full_span())
+                .to_uppercase()
+                .split_whitespace()
+                .tuple_windows()
+                .any(|(first, second)| first.ends_with("ALTER") && second == "TYPE");
         }
         Ok(())
     }
