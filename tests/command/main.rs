@@ -31,6 +31,7 @@ mod sql_dialects;
 mod sql_equiv;
 mod sql_equiv_pitfalls;
 mod sql_keywords;
+mod sql_laws;
 mod sql_pitfalls;
 mod sql_schemas;
 mod sql_shop;
@@ -63,8 +64,12 @@ mod queries;
 mod sql_block;
 #[path = "../support/sql_expressions.rs"]
 mod sql_expressions;
+#[path = "../support/sql_law_templates.rs"]
+mod sql_law_templates;
 #[path = "../support/sql_oracle.rs"]
 mod sql_oracle;
+#[path = "../support/sql_pairs.rs"]
+mod sql_pairs;
 #[path = "../support/sql_question.rs"]
 mod sql_question;
 #[path = "../support/sql_results.rs"]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::env;
+use std::fmt;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -26,16 +27,43 @@ pub enum Outcome {
     Fault(String),
 }
 
-/// Runs betwixt, or the build that `BETWIXT_BINARY` names. The error is the transcript of a run that gave no
-/// verdict or spoke of a bug.
+impl Outcome {
+    pub fn label(&self) -> &'static str {
+        match self {
+            Outcome::Yes => "yes",
+            Outcome::No => "no",
+            Outcome::Unknown(_) => "unknown",
+            Outcome::Skipped(_) => "skipped",
+            Outcome::Fault(_) => "faults",
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Outcome::Yes | Outcome::No => formatter.write_str(self.label()),
+            Outcome::Unknown(reason) => write!(formatter, "unknown: {reason}"),
+            Outcome::Skipped(message) => write!(formatter, "SKIPPED: {message}"),
+            Outcome::Fault(message) => write!(formatter, "FAULT: {message}"),
+        }
+    }
+}
+
 fn rewrite(question: &Question, timeout: Duration) -> Result<Value, String> {
     let schema = question.schema().join(";\n");
-    let files = folder(&[("s.sql", &schema), ("q.sql", &question.query.sql)]);
-    let binary = env::var("BETWIXT_BINARY").unwrap_or(env!("CARGO_BIN_EXE_betwixt").to_owned());
     let seconds = timeout.as_secs_f64();
     let flags = format!("--dialect={} --timeout={seconds} {}", question.dialect.name(), question.flags);
+    answer_to(&format!("rewrite s.sql q.sql {flags}"), &[("s.sql", &schema), ("q.sql", &question.query.sql)])
+}
+
+/// Runs betwixt, or the build that `BETWIXT_BINARY` names. The error is the transcript of a run that gave no
+/// verdict or spoke of a bug.
+pub fn answer_to(arguments: &str, files: &[(&str, &str)]) -> Result<Value, String> {
+    let files = folder(files);
+    let binary = env::var("BETWIXT_BINARY").unwrap_or(env!("CARGO_BIN_EXE_betwixt").to_owned());
     let mut command = Command::new(std::path::absolute(binary).unwrap());
-    command.args(["rewrite", "s.sql", "q.sql", "--json"]).args(flags.split_whitespace());
+    command.args(arguments.split_whitespace()).arg("--json");
     let output = command.current_dir(files.path()).stdin(Stdio::null()).output().unwrap();
     let Some(status) = output.status.code() else { return Err(format!("{output:?}")) };
     let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
@@ -106,23 +134,17 @@ impl Oracle {
         checked.unwrap_or_else(Outcome::Skipped)
     }
 
+    pub fn tally(&mut self, outcome: &Outcome) {
+        *self.counts.get_mut(outcome.label()).unwrap() += 1;
+    }
+
     /// Counts an outcome, and prints the question if it is a fault of betwixt or of the generator.
     pub fn record(&mut self, title: &str, question: &Question, outcome: &Outcome) {
-        let (label, complaint) = match outcome {
-            Outcome::Yes => ("yes", None),
-            Outcome::No => ("no", None),
-            Outcome::Unknown(_) => ("unknown", None),
-            Outcome::Skipped(message) => ("skipped", Some(("SKIPPED", message))),
-            Outcome::Fault(message) => ("faults", Some(("FAULT", message))),
-        };
-        *self.counts.get_mut(label).unwrap() += 1;
-        if let Some((heading, message)) = complaint {
+        self.tally(outcome);
+        if matches!(outcome, Outcome::Skipped(_) | Outcome::Fault(_)) {
             let flags = format!("--dialect={} {}", question.dialect.name(), question.flags);
             let schema = question.schema().join(";\n");
-            println!(
-                "== {heading} at {title}, {flags}\n{schema};\n-- query\n{}\n-- {message}\n",
-                question.query.sql
-            );
+            println!("== {title}, {flags}\n{schema};\n-- query\n{}\n-- {outcome}\n", question.query.sql);
         }
     }
 
@@ -227,7 +249,13 @@ impl Oracle {
         question.views.iter().map(|view| self.engine.query(&format!("SELECT * FROM {}", view.name))).collect()
     }
 
-    fn check_rewriting(&mut self, question: &Question, result: &str, seed: u64) -> Result<Outcome, String> {
+    /// Checks that `result` has the rows of the query on random databases. The error is a message of the engine.
+    pub fn check_rewriting(
+        &mut self,
+        question: &Question,
+        result: &str,
+        seed: u64,
+    ) -> Result<Outcome, String> {
         let is_inline = has_inline_tables(question);
         if is_inline {
             self.engine.reset()
@@ -327,6 +355,37 @@ impl Oracle {
             Some(_) => Outcome::No,
             None => fault(format!("the witness agrees on the query: {}", json!(first.rows))),
         })
+    }
+
+    /// Checks the witness of `equiv`: its database must be legal, the query and `other` must differ on it, and
+    /// each must have the rows that the witness shows.
+    pub fn check_difference(
+        &mut self,
+        question: &Question,
+        other: &str,
+        witness: &Value,
+    ) -> Result<Outcome, String> {
+        let script = text(&witness["database"]);
+        let fault = |complaint: String| Ok(Outcome::Fault(format!("witness\n{script}-- {complaint}")));
+        self.create(question)?;
+        let left = match self.observe(question, script) {
+            Ok((_, relation)) => relation.rows,
+            Err(message) => {
+                self.validate(question)?;
+                return fault(format!("the witness does not run: {message}"));
+            }
+        };
+        let right = self.engine.run(other)?;
+        if difference(&question.query, &left, &right).is_none() {
+            return fault(format!("the queries agree on the witness: {}", json!(left)));
+        }
+        for (side, rows) in [("left", left), ("right", right)] {
+            let shown: Vec<Vec<Value>> = serde_json::from_value(witness[side].clone()).unwrap();
+            if difference(&question.query, &shown, &rows).is_some() {
+                return fault(format!("the {side} query has {}, and not {}", json!(rows), witness[side]));
+            }
+        }
+        Ok(Outcome::No)
     }
 
     /// Loads one database of a witness, and reads the views and the query.

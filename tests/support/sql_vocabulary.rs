@@ -42,6 +42,7 @@ pub enum TypeFamily {
 pub const ALL: &[Dialect] = &[Sqlite, Duckdb, Postgresql, Mysql, Spark];
 pub const NOT_SQLITE: &[Dialect] = &[Duckdb, Postgresql, Mysql, Spark];
 pub const NOT_MYSQL: &[Dialect] = &[Sqlite, Duckdb, Postgresql, Spark];
+pub const NOT_SPARK: &[Dialect] = &[Sqlite, Duckdb, Postgresql, Mysql];
 pub const ANY: &[TypeFamily] = &[Integer, Real, Boolean, Text, Date, Timestamp, Enum, Interval];
 pub const NUMBERS: &[TypeFamily] = &[Integer, Real];
 pub const TIMES: &[TypeFamily] = &[Date, Timestamp];
