@@ -29,6 +29,7 @@ mod rewrite_sql;
 mod simplify;
 mod sql_dialects;
 mod sql_equiv;
+mod sql_equiv_at_random;
 mod sql_equiv_pitfalls;
 mod sql_keywords;
 mod sql_laws;
@@ -74,6 +75,8 @@ mod sql_pairs;
 mod sql_question;
 #[path = "../support/sql_results.rs"]
 mod sql_results;
+#[path = "../support/sql_rewrites.rs"]
+mod sql_rewrites;
 #[path = "../support/sql_spellings.rs"]
 mod sql_spellings;
 #[path = "../support/sql_substitutions.rs"]

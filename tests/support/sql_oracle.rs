@@ -249,7 +249,7 @@ impl Oracle {
         question.views.iter().map(|view| self.engine.query(&format!("SELECT * FROM {}", view.name))).collect()
     }
 
-    /// Checks that `result` has the rows of the query on random databases. The error is a message of the engine.
+    /// Checks that `result` has the rows of the query on random databases. An error is the engine's.
     pub fn check_rewriting(
         &mut self,
         question: &Question,
@@ -357,8 +357,8 @@ impl Oracle {
         })
     }
 
-    /// Checks the witness of `equiv`: its database must be legal, the query and `other` must differ on it, and
-    /// each must have the rows that the witness shows.
+    /// Checks the witness of `equiv`: its database must be legal, the query and `other` must differ on it,
+    /// and each must have the rows that the witness shows.
     pub fn check_difference(
         &mut self,
         question: &Question,

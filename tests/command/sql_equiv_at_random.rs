@@ -1,0 +1,75 @@
+//! Compares random queries with their rewritings, some of which have a slip, and lets the engines judge.
+//!
+//! A yes must hold on random databases, and the witness of a no must tell the queries apart on the engine.
+//! `BETWIXT_SEEDS=first..end` chooses the pairs. For a long run, `BETWIXT_BINARY` names an optimised build of
+//! the command, and `BETWIXT_TIMEOUT` gives its seconds for a pair.
+
+use crate::clingo::seeds;
+use crate::frequencies::check_frequencies;
+use crate::sql_oracle::{Oracle, Outcome};
+use crate::sql_pairs::Pair;
+use crate::sql_rewrites::Rewriter;
+use crate::sql_vocabulary::Dialect;
+
+/// A shorter run, such as that of one seed, says little about how often each verdict occurs.
+const MIN_PAIRS: usize = 20;
+
+/// The least percentage of the pairs that each verdict must have.
+const MIN_PERCENTAGES: [(&str, usize); 2] = [("yes", 40), ("no", 20)];
+
+fn verdicts_hold_on(dialect: Dialect, count: u64) {
+    let mut oracle = Oracle::start(dialect);
+    let mut labels = Vec::new();
+    for seed in seeds(count) {
+        let mut rewriter = Rewriter::new(dialect, seed);
+        let mut queries = rewriter.equivalent_queries();
+        let has_slip = !seed.is_multiple_of(2);
+        if has_slip {
+            rewriter.slip(&mut queries[1]);
+        }
+        let pair = Pair::new(dialect, queries);
+        let outcome = match pair.check(&mut oracle, seed) {
+            Outcome::No if !has_slip => Outcome::Fault("a rewriting changes the meaning".to_owned()),
+            outcome => outcome,
+        };
+        if !matches!(outcome, Outcome::Yes | Outcome::No) {
+            println!("== seed {seed}\n{pair}\n-- {outcome}\n");
+        }
+        oracle.tally(&outcome);
+        labels.push(outcome.label());
+    }
+    oracle.finish();
+    if labels.len() >= MIN_PAIRS {
+        check_frequencies(&labels, &MIN_PERCENTAGES, &dialect.name()).expect("enough pairs are decided");
+    }
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn verdicts_hold_on_sqlite() {
+    verdicts_hold_on(Dialect::Sqlite, 30);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn verdicts_hold_on_duckdb() {
+    verdicts_hold_on(Dialect::Duckdb, 30);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn verdicts_hold_on_postgresql() {
+    verdicts_hold_on(Dialect::Postgresql, 30);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn verdicts_hold_on_mysql() {
+    verdicts_hold_on(Dialect::Mysql, 30);
+}
+
+#[test]
+#[ignore = "needs the engines"]
+fn verdicts_hold_on_spark() {
+    verdicts_hold_on(Dialect::Spark, 30);
+}
