@@ -714,3 +714,6 @@ pub(crate) const MAX_MULTIPLIED_ROWS: usize = 48;
 
 /// Towards how many constants the search for a database steers the aggregates.
 pub(crate) const MAX_COVERED_BOUNDS: usize = 5;
+
+/// How long a text may grow while a query is evaluated.
+pub(crate) const MAX_SQL_TEXT_BYTES: usize = 10_000;

@@ -38,24 +38,28 @@ fn seconds(variable: &str) -> Option<Duration> {
     env::var(variable).ok().map(|number| Duration::from_secs_f64(number.parse().expect(variable)))
 }
 
+/// Returns the chosen seeds, or under `BETWIXT_SECONDS` all from the first until that time has passed.
+pub(crate) fn seeds_in_time(count: u64) -> impl Iterator<Item = u64> {
+    let (range, duration, started) = (seeds(count), seconds("BETWIXT_SECONDS"), Instant::now());
+    (range.start..)
+        .take_while(move |seed| duration.map_or(*seed < range.end, |duration| started.elapsed() < duration))
+}
+
 fn agrees_with(dialect: Dialect, generate: fn(Dialect, u64) -> Question, count: u64) {
     let mut oracle = Oracle::start(dialect);
-    let duration = seconds("BETWIXT_SECONDS");
     let timeout = seconds("BETWIXT_TIMEOUT").unwrap_or(DEFAULT_TIMEOUT);
-    let started = Instant::now();
-    let range = seeds(count);
-    let mut seed = range.start;
-    while duration.map_or(seed < range.end, |duration| started.elapsed() < duration) {
+    let mut asked = 0;
+    for seed in seeds_in_time(count) {
+        asked += 1;
         let question = generate(dialect, seed);
         // The time limit grows until the first "yes", so that a slow machine gets one too.
-        let factor = if oracle.count("yes") == 0 { 1 + seed - range.start } else { 1 };
+        let factor = if oracle.count("yes") == 0 { asked } else { 1 };
         let outcome = oracle.check(&question, seed, timeout.mul_f64(factor as f64));
         oracle.record(&format!("seed {seed}"), &question, &outcome);
-        seed += 1;
     }
-    println!("{}, seeds {}..{seed}", dialect.name(), range.start);
+    println!("{}, {asked} seeds from {}", dialect.name(), seeds(count).start);
     oracle.finish();
-    assert!(oracle.count("yes") > 0 || seed - range.start < MIN_QUESTIONS, "no question was answered");
+    assert!(oracle.count("yes") > 0 || asked < MIN_QUESTIONS, "no question was answered");
 }
 
 /// Checks the jobs on an engine.

@@ -1,10 +1,9 @@
 //! Compares random queries with their rewritings, some of which have a slip, and lets the engines judge.
 //!
 //! A yes must hold on random databases, and the witness of a no must tell the queries apart on the engine.
-//! `BETWIXT_SEEDS=first..end` chooses the pairs. For a long run, `BETWIXT_BINARY` names an optimised build of
-//! the command, and `BETWIXT_TIMEOUT` gives its seconds for a pair.
+//! The variables that `against_engines` describes choose the pairs and the build.
 
-use crate::clingo::seeds;
+use crate::against_engines::seeds_in_time;
 use crate::frequencies::check_frequencies;
 use crate::sql_oracle::{Oracle, Outcome};
 use crate::sql_pairs::Pair;
@@ -20,7 +19,7 @@ const MIN_PERCENTAGES: [(&str, usize); 2] = [("yes", 40), ("no", 20)];
 fn verdicts_hold_on(dialect: Dialect, count: u64) {
     let mut oracle = Oracle::start(dialect);
     let mut labels = Vec::new();
-    for seed in seeds(count) {
+    for seed in seeds_in_time(count) {
         let mut rewriter = Rewriter::new(dialect, seed);
         let mut queries = rewriter.equivalent_queries();
         let has_slip = !seed.is_multiple_of(2);

@@ -36,14 +36,23 @@ fn a_sum_of_no_rows_is_zero_even_if_its_factor_is_null() {
 
 #[test]
 fn a_subquery_that_is_not_run_may_have_many_rows() {
+    let guarded = |default| {
+        format!(
+            "SELECT CASE WHEN (SELECT COUNT(*) FROM u) <= 1 THEN (SELECT x FROM u) ELSE {default} END FROM t"
+        )
+    };
     assert_never(
         "yes",
-        &[(
-            "postgresql",
-            "SELECT (SELECT x FROM u) FROM t UNION ALL SELECT x FROM u",
-            "SELECT (SELECT x FROM u) FROM t UNION ALL SELECT DISTINCT x FROM u",
-        )],
+        &[
+            (
+                "postgresql",
+                "SELECT (SELECT x FROM u) FROM t UNION ALL SELECT x FROM u",
+                "SELECT (SELECT x FROM u) FROM t UNION ALL SELECT DISTINCT x FROM u",
+            ),
+            ("postgresql", &guarded(1), &guarded(2)),
+        ],
     );
+    assert_never("no", &[("duckdb", &guarded(1), &guarded(2))]);
 }
 
 #[test]
@@ -158,4 +167,12 @@ fn in_duckdb_no_row_is_its_own_parent() {
     let queries = ["SELECT x FROM t WHERE parent = x", "SELECT x FROM t WHERE false"];
     assert_eq!(compare(schema, queries, "--dialect=postgresql")["verdict"], "no");
     assert_eq!(compare(schema, queries, "--dialect=duckdb")["verdict"], "unknown");
+}
+
+#[test]
+fn a_text_that_doubles_does_not_use_up_the_memory() {
+    let doubling =
+        "WITH RECURSIVE q (s) AS (SELECT 'a' UNION ALL SELECT s || s FROM q) SELECT s FROM q LIMIT 3";
+    let answer = compare(TABLES, [doubling, "SELECT 'a'"], "--memory=500");
+    assert!(crate::text(&answer["reason"]).starts_with("no proof was found"), "{answer}");
 }

@@ -448,6 +448,14 @@ impl Evaluator<'_> {
 
     /// Evaluates a `CASE`, but not the branches that it does not take.
     fn case(self, operands: &[Expr], bindings: Bindings) -> Evaluated {
+        // These engines turn a subquery into a join, which may fail for a branch that is not taken.
+        if matches!(self.session.dialect, Dialect::Duckdb | Dialect::Spark) {
+            for part in operands.iter().flat_map(Expr::subexpressions) {
+                if matches!(part, Expr::Subquery(Subquery::Scalar(_), _)) {
+                    self.value(part, bindings)?;
+                }
+            }
+        }
         for (condition, result) in operands.iter().tuples() {
             if self.truth(condition, bindings)? == Some(true) {
                 return self.value(result, bindings);

@@ -7,6 +7,7 @@ use chrono::Datelike;
 use super::SqlValue::{self, Null, Number, Text};
 use super::calendar::{apply_time_function, parse_time};
 use super::value::{Evaluated, compare};
+use crate::base::effort::MAX_SQL_TEXT_BYTES;
 use crate::logic::EvaluationError::Opaque;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
@@ -65,7 +66,10 @@ pub(super) fn apply(
             let part: String = text.chars().skip(*start as usize - 1).take(length).collect();
             if is_padded { Err(Opaque) } else { Ok(Text(part.into())) }
         }
-        (Concatenate, [Text(left), Text(right)]) => Ok(Text(format!("{left}{right}").into())),
+        // A recursion may double a text in each round.
+        (Concatenate, [Text(left), Text(right)]) if left.len() + right.len() <= MAX_SQL_TEXT_BYTES => {
+            Ok(Text(format!("{left}{right}").into()))
+        }
         (Like, [Text(text), Text(pattern)]) => like(text, pattern, operands[0].ty()),
         // A cast to `CHAR` or `VARCHAR` may cut or pad the text, and engines write timestamps differently.
         (Cast(name, Type::Text), [text @ Text(_)])

@@ -16,12 +16,27 @@ use super::value::{Evaluated, total_order};
 use super::{Evaluator, QueryResult, Row, SqlValue};
 use crate::base::Map;
 use crate::logic::EvaluationError::Opaque;
-use crate::sql::syntax::{FrameUnit, Limit, Query, SortKey, Statement, Window, WindowCall, WindowFunction};
+use crate::sql::syntax::{
+    Dialect, Expr, FrameUnit, Limit, Query, SortKey, Statement, Subquery, Window, WindowCall, WindowFunction,
+};
 
 impl Evaluator<'_> {
     /// Evaluates a statement. The result has an order if the statement leaves the engine no choice.
     pub(crate) fn statement(self, statement: &Statement) -> Evaluated<QueryResult> {
         let Statement { query, names, order, .. } = statement;
+        // An engine may run a scalar subquery that no row needs, and fail on its second row.
+        if matches!(self.session.dialect, Dialect::Duckdb | Dialect::Spark) {
+            let values = query.descendants().into_iter().flat_map(|part| part.shape.exprs());
+            for value in values.flat_map(Expr::subexpressions) {
+                if let Expr::Subquery(Subquery::Scalar(rows), _) = value
+                    && !rows.has_parameters
+                    && !rows.identity.is_empty()
+                    && self.query(rows, &[])?.len() > 1
+                {
+                    return Err(Opaque);
+                }
+            }
+        }
         let mut rows = self.query(&statement.limited_query(), &[])?;
         // Columns beyond the named ones are there only to be sorted by.
         let width = names.len();

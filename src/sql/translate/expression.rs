@@ -77,7 +77,10 @@ impl<'t> Translator<'_, 't> {
                 self.scalar_subquery(query, &arguments, scope)
             }
             choice @ Expr::Apply(function, operands) if function.is_choice() => {
+                let known = self.single_rows.len();
                 let value = self.choice(function, operands, choice.ty(), scope);
+                // A subquery in a branch that is not taken may have any number of rows.
+                self.single_rows.truncate(known);
                 self.storage.record_call(choice, self.is_sqlite());
                 value
             }
@@ -152,7 +155,7 @@ impl<'t> Translator<'_, 't> {
             {
                 let is_run = terms.and(have_rows.iter().copied());
                 let is_single = terms.less(terms.count(parts.clone()), terms.integer(2));
-                self.lemmas.insert(terms.or([terms.not(is_run), is_single]));
+                self.single_rows.push(terms.or([terms.not(is_run), is_single]));
             }
         }
         terms.extremum(Extremum::Any, None, parts)

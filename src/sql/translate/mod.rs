@@ -68,6 +68,8 @@ pub(crate) struct Translator<'r, 't> {
     storage: Storage,
     /// Conditions that hold of the translated queries on every database.
     lemmas: Set<Term<'t>>,
+    /// Conditions that hold unless a scalar subquery fails by having several rows.
+    single_rows: Vec<Term<'t>>,
     /// What the queries have that could not be translated, after which no term may be relied on.
     pub(crate) obstacle: Option<&'static str>,
 }
@@ -83,10 +85,21 @@ impl<'r, 't> Translator<'r, 't> {
     pub(crate) fn new(terms: &'r Terms<'t>, settings: Settings<'r>, budget: &'r Budget) -> Self {
         let floats =
             ["REAL", "FLOAT", "DOUBLE", "DOUBLE PRECISION"].map(|name| Dialect::Sqlite.resolve_type(name).0);
-        let (tables, bags, tie_breakers, lemmas, obstacle) = Default::default();
+        let (tables, bags, tie_breakers, lemmas, single_rows, obstacle) = Default::default();
         let mut storage = Storage::default();
         storage.float_types.extend(floats);
-        Translator { terms, settings, budget, tables, bags, tie_breakers, storage, lemmas, obstacle }
+        Translator {
+            terms,
+            settings,
+            budget,
+            tables,
+            bags,
+            tie_breakers,
+            storage,
+            lemmas,
+            single_rows,
+            obstacle,
+        }
     }
 
     /// Returns the bag of a whole query. Its first operator that breaks ties does so as the first like it in
@@ -153,7 +166,7 @@ impl<'r, 't> Translator<'r, 't> {
     /// `CHECK`s and foreign keys among their tables. The calculus itself knows `NOT NULL` and the keys.
     pub(crate) fn facts(&mut self) -> Vec<Term<'t>> {
         let terms = self.terms;
-        let mut facts = Vec::from_iter(self.lemmas.iter().copied());
+        let mut facts = Vec::from_iter(self.lemmas.iter().chain(&self.single_rows).copied());
         for table in self.tables.keys().cloned().collect_vec() {
             let rows = self.scan(&table);
             let scope = Scope { sources: &[&rows.outputs], parameters: &[] };
