@@ -265,3 +265,28 @@ fn the_library_gives_the_rows_of_a_witness() {
     };
     assert_eq!([left, right], [[[Cell::Integer(1)]], [[Cell::Integer(0)]]]);
 }
+
+#[test]
+fn foreign_keys_are_followed_in_a_chain() {
+    let schema = |place: &str| {
+        format!(
+            "CREATE TABLE hall (id INT PRIMARY KEY);
+        CREATE TABLE seat (hall INT REFERENCES hall, place INT, PRIMARY KEY (hall, place));
+        CREATE TABLE ticket (hall INT NOT NULL, place {place}, FOREIGN KEY (hall, place) REFERENCES seat)"
+        )
+    };
+    let plain = "SELECT place FROM ticket";
+    let joined = "SELECT t.place FROM ticket t JOIN seat s USING (hall, place) JOIN hall h ON h.id = s.hall";
+    check(&schema("INT NOT NULL"), &[("postgresql", plain, joined, "yes")]);
+    check(&schema("INT"), &[("postgresql", plain, joined, "no")]);
+}
+
+#[test]
+fn a_sum_over_a_join_is_a_sum_times_a_count() {
+    let joined =
+        "SELECT p.age, SUM(p.goals), SUM(q.id) FROM player p JOIN player q ON q.goals = p.age GROUP BY p.age";
+    let in_two_stages = "SELECT p.age, SUM(total), SUM(q.id * n)
+        FROM (SELECT age, SUM(goals) AS total, COUNT(*) AS n FROM player GROUP BY age) p
+        JOIN player q ON q.goals = p.age GROUP BY p.age";
+    check(TABLES, &[("sqlite", joined, in_two_stages, "yes")]);
+}

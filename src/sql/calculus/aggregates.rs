@@ -51,8 +51,13 @@ impl<'t> Terms<'t> {
                 self.apply_law(Law::SumOfTerms);
             }
             let summands = polynomial.into_iter().map(|(factors, coefficient)| {
-                let (varying, mut common): (Vec<_>, Vec<_>) =
-                    factors.into_iter().partition(|factor| factor.mentions(&rows.variables));
+                // A sum for the same group stays inside, where it becomes a join, as it is in a query that
+                // groups only once.
+                let stays = |factor: &Term<'t>| {
+                    factor.mentions(&rows.variables)
+                        || unconverted(*factor).op == Op::Total && !factor.free.is_empty()
+                };
+                let (varying, mut common): (Vec<_>, Vec<_>) = factors.into_iter().partition(stays);
                 // The filter may only imply that a common factor is not `NULL`, and be true of no row.
                 outer.extend(common.iter().map(|&factor| self.is_not_null(factor)));
                 common.push(self.total_of_product(&rows, varying));
@@ -65,8 +70,6 @@ impl<'t> Terms<'t> {
 
     /// Returns the sum over `rows` of the product of `factors`, none of which is `NULL` there.
     fn total_of_product(&self, rows: &Comprehension<'t>, mut factors: Vec<Term<'t>>) -> Term<'t> {
-        let unconverted =
-            |factor: Term<'t>| if factor.op == Op::ToReal { factor.arguments[0] } else { factor };
         if factors.iter().all(|factor| factor.op == Op::ToReal) {
             factors = factors.into_iter().map(unconverted).collect();
         }
@@ -162,4 +165,9 @@ impl<'t> Terms<'t> {
     pub(crate) fn aggregate(&self, name: Origin, sort: Sort, parts: Vec<Comprehension<'t>>) -> Term<'t> {
         self.node(Op::Aggregate(name), sort, [self.bag(parts)])
     }
+}
+
+/// Returns the integer that a factor is converted from, or else the factor.
+fn unconverted(factor: Term) -> Term {
+    if factor.op == Op::ToReal { factor.arguments[0] } else { factor }
 }

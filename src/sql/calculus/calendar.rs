@@ -91,7 +91,8 @@ impl<'t> Terms<'t> {
     /// Simplifies `left < right`, where one side is a truncated time.
     pub(super) fn order_times(&self, left: Term<'t>, right: Term<'t>) -> Option<Term<'t>> {
         let simplified = match (left.op, right.op) {
-            // A time is before the start of a unit just if its truncation to that unit, or to a finer one, is.
+            // A time is before the start of a unit just if its truncation to that unit, or to a finer one,
+            // is.
             (Op::Truncate(unit), _) if alignment(right) >= Some(unit) => self.less(left.arguments[0], right),
             (Op::Truncate(unit), _) => {
                 self.less(left.arguments[0], self.date(unit.next_start(as_date(right)?)?)?)

@@ -256,8 +256,8 @@ fn without_subsumed<'t>(mut clauses: Vec<Vec<Term<'t>>>) -> Vec<Vec<Term<'t>>> {
     kept
 }
 
-/// Returns a value, a constant number that it is less than, and whether `literal` says so or denies it. A lower
-/// bound `c < a` counts as the upper bound `-a < -c`, which the second result tells.
+/// Returns a value, a constant number that it is less than, and whether `literal` says so or denies it. A
+/// lower bound `c < a` counts as the upper bound `-a < -c`, which the second result tells.
 fn as_bound(literal: Term) -> Option<((Term, bool, bool), Rational)> {
     let is_positive = literal.op != Op::Not;
     let atom = if is_positive { literal } else { literal.arguments[0] };

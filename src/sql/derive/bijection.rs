@@ -134,8 +134,9 @@ impl<'t> DerivationSearch<'_, 't> {
         Ok(None)
     }
 
-    /// Returns the ways to choose variables of a block with the sorts of `signature`. Those come first that are
-    /// seen to be an identity, and then those under which the block is most like `reference` under its own.
+    /// Returns the ways to choose variables of a block with the sorts of `signature`. Those come first that
+    /// are seen to be an identity, and then those under which the block is most like `reference` under its
+    /// own.
     fn likely_identities(
         &self,
         block: Term<'t>,

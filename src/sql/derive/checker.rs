@@ -356,7 +356,8 @@ impl<'t> Checker<'_, 't> {
         if !sides.iter().flatten().map(signature).all_equal() {
             return None;
         }
-        // If the identities are all the variables of two single blocks, the outputs need be compared just once.
+        // If the identities are all the variables of two single blocks, the outputs need be compared just
+        // once.
         let is_direct = sides.iter().all(|parts| matches!(&parts[..], [rows] if rows.variables.iter().all(|variable| rows.outputs[..width].contains(variable))));
         let mut premises = Vec::new();
         for (side, parts) in sides.iter().enumerate() {

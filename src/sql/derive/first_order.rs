@@ -308,8 +308,8 @@ impl<'e, 't> Encoder<'e, 't> {
         Ok(self.function(Meaning::Abstraction(function), arguments))
     }
 
-    /// Returns a sum or a product of integers in the logic's arithmetic, if its constant fits. It has the right
-    /// value wherever no operand is `NULL`.
+    /// Returns a sum or a product of integers in the logic's arithmetic, if its constant fits. It has the
+    /// right value wherever no operand is `NULL`.
     fn polynomial(&mut self, value: Term<'t>) -> Result<Option<logic::Term>, Exhausted> {
         let (operator, constant, neutral) = match value.op {
             Op::Add(constant) => (Operator::Add, constant, 0),
@@ -427,7 +427,8 @@ impl<'e, 't> Encoder<'e, 't> {
                 let key = |value| ranked.map_or(value, |ty| terms.rank(value, ty));
                 let bag = value.arguments[0];
                 laws.push(self.condition(terms.has_rows(bag))?.implies(!is_null(term)));
-                // The row is sought by a value of its own, of which the calculus does not know that it is there.
+                // The row is sought by a value of its own, of which the calculus does not know that it is
+                // there.
                 let parts = terms.open_all(bag);
                 let mut attained = vec![is_null(term)];
                 for rows in &parts {

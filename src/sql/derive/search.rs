@@ -148,8 +148,8 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         self.guess(|search| search.prove_by_parts(goal))
     }
 
-    /// Takes apart what keeps the aggregates of a goal from being compared: a disjunction, a negated `EXISTS`,
-    /// or a choice.
+    /// Takes apart what keeps the aggregates of a goal from being compared: a disjunction, a negated
+    /// `EXISTS`, or a choice.
     fn prove_by_parts(&mut self, goal @ Goal { hypothesis, conclusion }: Goal<'t>) -> Derived<'t> {
         let hides_aggregates = |part: Term<'t>| {
             part.subterms(|_| true).iter().any(|inner| inner.is_aggregate() && !inner.is_open())
@@ -191,7 +191,8 @@ impl<'s, 't> DerivationSearch<'s, 't> {
         }
     }
 
-    /// Asks the prover: first without the laws of aggregates and the foreign keys, and then with more of them.
+    /// Asks the prover: first without the laws of aggregates and the foreign keys, and then with more of
+    /// them.
     fn first_order(&mut self, goal: Goal<'t>) -> Derived<'t> {
         let is_nested = |side: Term<'t>| {
             let aggregates = side.subterms(|_| true).into_iter().filter(|part| part.is_aggregate());

@@ -133,8 +133,8 @@ impl Claim<'_> {
         pairs
     }
 
-    /// Returns the ways to pair the columns that the two statements sort by. No columns are needed if only one
-    /// is sorted, or if neither has a limit and they are compared as sets.
+    /// Returns the ways to pair the columns that the two statements sort by. No columns are needed if only
+    /// one is sorted, or if neither has a limit and they are compared as sets.
     fn sort_keys<'t>(
         &self,
         terms: &Terms<'t>,

@@ -30,7 +30,8 @@ impl<'r> Refuter<'r> {
         Refuter { claim, search, excluded_size: None, next_size: 1, budget }
     }
 
-    /// Searches with the effort of the round. The first tries only a few databases, so as not to delay a proof.
+    /// Searches with the effort of the round. The first tries only a few databases, so as not to delay a
+    /// proof.
     pub(super) fn search(&mut self, round: usize) -> Result<Option<Difference>, Exhausted> {
         let Some(later_round) = round.checked_sub(1) else {
             return self.search.try_random(SQL_FIRST_DATABASES, SQL_RANDOM_SEARCH_STEPS / 20);

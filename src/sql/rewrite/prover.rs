@@ -57,8 +57,8 @@ impl<'p> QueryProver<'p> {
         Formula::exists(rest, atom)
     }
 
-    /// Tries to prove that the sentences cannot all hold in the context. That is worth more effort than a guess
-    /// of the search.
+    /// Tries to prove that the sentences cannot all hold in the context. That is worth more effort than a
+    /// guess of the search.
     fn refute(&mut self, mut sentences: Vec<Formula>) -> IsProved {
         sentences.push(self.context.clone());
         let limits = ProofLimits { depth: self.limits.depth + 1, steps: self.limits.steps_for(4) };

@@ -175,7 +175,8 @@ fn round(number: f64, digits: f64, operands: &[Expr], dialect: Dialect) -> Evalu
     Ok((number * scale).round() / scale)
 }
 
-/// Evaluates an aggregate other than the five standard ones on numbers, if it is one that all engines agree on.
+/// Evaluates an aggregate other than the five standard ones on numbers, if it is one that all engines agree
+/// on.
 pub(super) fn other_aggregate(name: &str, numbers: &[f64]) -> Evaluated {
     let count = numbers.len() as f64;
     let mean = numbers.iter().sum::<f64>() / count;

@@ -4,8 +4,8 @@
 //! [`Query`] says only which rows it has. A construct that the algebra lacks is refused, and the refusal
 //! names it.
 //!
-//! The algebra is in `query`, `window`, `expression`, `function` and `types`, and the schema is in `catalog`. `read`
-//! and `print` convert from and to text, by the tables in `dialect`.
+//! The algebra is in `query`, `window`, `expression`, `function` and `types`, and the schema is in `catalog`.
+//! `read` and `print` convert from and to text, by the tables in `dialect`.
 
 mod catalog;
 mod dialect;

@@ -281,8 +281,8 @@ impl Query {
     }
 
     /// Returns a query with the same rows and at least the `used` columns, and the old index of each of its
-    /// columns. A grouping loses its unused aggregates, and a union, an outer join or a lateral join its unused columns. Any
-    /// other query stays as it is.
+    /// columns. A grouping loses its unused aggregates, and a union, an outer join or a lateral join its
+    /// unused columns. Any other query stays as it is.
     fn prune_columns(&self, used: Vec<usize>) -> (Query, Vec<usize>) {
         match &self.shape {
             Shape::Union(_) => (self.project(used.clone()), used),

@@ -51,8 +51,8 @@ pub(crate) enum Type {
     Collated(Collation),
     /// MySQL's `ENUM` or `SET`, which sorts in the declared order until a `UNION` or a `CASE` makes it text.
     Enum(Origin),
-    /// An enum of PostgreSQL or DuckDB. A value equals just the string that is its label, and its order is not
-    /// known.
+    /// An enum of PostgreSQL or DuckDB. A value equals just the string that is its label, and its order is
+    /// not known.
     ExactEnum(Origin),
     /// A type of which nothing is known.
     Other(Origin),

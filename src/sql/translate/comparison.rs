@@ -11,7 +11,8 @@ use crate::sql::calculus::{Nulls, Op, Sort, Term, next_day};
 use crate::sql::syntax::{Comparison, Dialect, Expr, Type};
 
 impl<'t> Translator<'_, 't> {
-    /// Returns the condition that the comparison of `sides`, which have these `values`, has the value `truth`.
+    /// Returns the condition that the comparison of `sides`, which have these `values`, has the value
+    /// `truth`.
     pub(super) fn comparison(
         &self,
         comparison: Comparison,

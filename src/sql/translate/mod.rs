@@ -178,13 +178,20 @@ impl<'r, 't> Translator<'r, 't> {
                 );
             }
             for rule in self.rules_of(table.as_relation()) {
-                violations.extend(match rule {
-                    ConstraintRule::Check(condition) => Some(self.condition(condition, false, scope)),
-                    ConstraintRule::References(parent, pairs) => {
-                        self.lacks_parent(&table, &rows, *parent, pairs)
+                match rule {
+                    ConstraintRule::Check(condition) => {
+                        violations.push(self.condition(condition, false, scope))
                     }
-                    ConstraintRule::NotNull(_) | ConstraintRule::Unique(_) => None,
-                });
+                    ConstraintRule::References(parent, pairs) => {
+                        let has_key = terms
+                            .and(pairs.iter().map(|&(column, _)| terms.is_not_null(rows.outputs[column])));
+                        for (ancestor, pairs) in self.ancestors(&table, *parent, pairs) {
+                            let lacks_row = self.lacks_parent(&table, &rows, ancestor, &pairs);
+                            violations.extend(lacks_row.map(|lacks_row| terms.and([has_key, lacks_row])));
+                        }
+                    }
+                    ConstraintRule::NotNull(_) | ConstraintRule::Unique(_) => {}
+                }
             }
             facts.extend(
                 violations.iter().map(|&violation| terms.not(terms.exists(rows.filtered(terms, violation)))),
@@ -193,7 +200,38 @@ impl<'r, 't> Translator<'r, 't> {
         facts
     }
 
-    /// Returns the condition that a row breaks a foreign key, unless no query reads the table `parent`.
+    /// Returns a foreign key of `table`, and those that follow from it where the parent's columns refer to a
+    /// further table. A key is followed only if its equal values are identical.
+    fn ancestors(
+        &self,
+        table: &Query,
+        parent: usize,
+        pairs: &[(usize, usize)],
+    ) -> Set<(usize, Vec<(usize, usize)>)> {
+        let mut keys = Set::from_iter([(parent, pairs.to_vec())]);
+        let mut visited = 0;
+        while let Some((parent, pairs)) = keys.get_index(visited).cloned() {
+            visited += 1;
+            let relation =
+                self.tables.keys().filter_map(Query::as_relation).find(|relation| relation.number == parent);
+            for rule in self.rules_of(relation) {
+                let (ConstraintRule::References(ancestor, links), Some(relation)) = (rule, relation) else {
+                    continue;
+                };
+                let compose = |&(column, target): &(usize, usize)| {
+                    let &(own, _) = pairs.iter().find(|(_, counterpart)| *counterpart == column)?;
+                    table
+                        .column_type(own)
+                        .compares_exactly_with(relation.table.types[column].ty)
+                        .then_some((own, target))
+                };
+                keys.extend(links.iter().map(compose).collect::<Option<_>>().map(|pairs| (*ancestor, pairs)));
+            }
+        }
+        keys
+    }
+
+    /// Returns the condition that no row of the table `parent` has a row's values, unless no query reads it.
     fn lacks_parent(
         &mut self,
         table: &Query,
@@ -211,8 +249,7 @@ impl<'r, 't> Translator<'r, 't> {
         };
         let scope = Scope { sources: &[&child.outputs, &rows.outputs], parameters: &[] };
         let is_match = self.condition(&Expr::And(pairs.iter().map(equation).collect()), true, scope);
-        let has_values = terms.and(pairs.iter().map(|&(column, _)| terms.is_not_null(child.outputs[column])));
-        Some(terms.and([has_values, terms.not(terms.exists(rows.filtered(terms, is_match)))]))
+        Some(terms.not(terms.exists(rows.filtered(terms, is_match))))
     }
 
     fn is_sqlite(&self) -> bool {

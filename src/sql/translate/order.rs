@@ -7,7 +7,8 @@
 //! Where ties matter, they are put in order by an unknown injective function of the rows. A proof holds for
 //! each such function, so whatever one query may return, the other may return too.
 //!
-//! Trusted: each bag must have the rows of its operator for some order of ties, and each order must be possible.
+//! Trusted: each bag must have the rows of its operator for some order of ties, and each order must be
+//! possible.
 
 use std::hash::Hash;
 
@@ -184,7 +185,8 @@ impl<'t> Order<'t> {
 }
 
 impl<'t> Translator<'_, 't> {
-    /// Returns what tells the way in which one operator breaks ties from those of all others in its statement.
+    /// Returns what tells the way in which one operator breaks ties from those of all others in its
+    /// statement.
     ///
     /// `operator` and `details` identify it. It is numbered among those with the same tables and `kind`, so
     /// that its counterpart in the other statement gets the same result.

@@ -193,7 +193,8 @@ impl<'t> Translator<'_, 't> {
         parts
     }
 
-    /// Returns the bag of a query, with what its first `key_count` columns are compared by before its columns.
+    /// Returns the bag of a query, with what its first `key_count` columns are compared by before its
+    /// columns.
     pub(super) fn keyed_bag(&mut self, query: &Query, key_count: usize, parameters: &[Term<'t>]) -> Term<'t> {
         let terms = self.terms;
         let parts = self.rows(query, parameters).into_iter().map(|rows| {

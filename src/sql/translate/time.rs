@@ -55,7 +55,8 @@ impl Unit {
         format.split('%').skip(1).map(unit_of).min()?
     }
 
-    /// Returns the coarsest unit that a time is known to be the start of. For `'2024-04-01'` that is a quarter.
+    /// Returns the coarsest unit that a time is known to be the start of. For `'2024-04-01'` that is a
+    /// quarter.
     pub(crate) fn starting_at(time: &Expr, dialect: Dialect) -> Option<Unit> {
         match time {
             Expr::Constant(Constant::Text(text, _)) if text.len() == 10 => {
@@ -76,7 +77,8 @@ impl Unit {
                     days if days.ty().is_integer() => {
                         (operands[0].ty() == Type::Date && dialect != Dialect::Mysql).then_some(Day)
                     }
-                    // An interval must be a whole number of days or of a longer unit, as in `INTERVAL '3 months'`.
+                    // An interval must be a whole number of days or of a longer unit, as in
+                    // `INTERVAL '3 months'`.
                     Expr::Apply(Function::Interval(field), length) => {
                         let (_, field) = parse_interval(&length[0], field)?;
                         Unit::starting_at(&operands[0], dialect)

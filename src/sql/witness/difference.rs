@@ -182,8 +182,8 @@ impl<'s> DifferenceSearch<'s> {
         budget.check_time().map(|()| results.flatten())
     }
 
-    /// Returns the difference, if the results on this database, which `repair` has made legal, differ. A table
-    /// with a constraint that is not understood must be empty.
+    /// Returns the difference, if the results on this database, which `repair` has made legal, differ. A
+    /// table with a constraint that is not understood must be empty.
     fn confirm(&self, database: Database, results: [QueryResult; 2]) -> Option<Difference> {
         let is_legal = self
             .tables()

@@ -1,5 +1,6 @@
-//! Evaluates the calculus on a *symbolic database*, which has a fixed number of places for rows in each table.
-//! Whether a place is filled, and with which values, is unknown. The result is a term without any block.
+//! Evaluates the calculus on a *symbolic database*, which has a fixed number of places for rows in each
+//! table. Whether a place is filled, and with which values, is unknown. The result is a term without any
+//! block.
 //!
 //! ```text
 //! exists (x in t where x.a > 0)     becomes     filled₁ ∧ a₁ > 0  ∨  filled₂ ∧ a₂ > 0

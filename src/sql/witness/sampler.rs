@@ -112,16 +112,17 @@ impl<'s> DatabaseSampler<'s> {
         }
     }
 
+    /// Returns a random table that has some value in the database.
+    fn pick_filled_table(&mut self, database: &Database) -> Option<&'s Relation> {
+        let is_filled = |table: &&Relation| !database[&table.number].is_empty() && !table.columns.is_empty();
+        self.random.choice(self.tables.iter().copied().filter(is_filled).collect_vec())
+    }
+
     /// Returns a legal database in which a row, or each row of a table, has further copies. A copy gets new
     /// values in one column of each key, and perhaps in one more.
     pub(super) fn multiply_rows(&mut self, database: &Database) -> Result<Database, EvaluationError> {
         let mut database = database.clone();
-        let filled = self
-            .tables
-            .iter()
-            .copied()
-            .filter(|table| !database[&table.number].is_empty() && !table.columns.is_empty());
-        let Some(relation) = self.random.choice(filled.collect_vec()) else { return Ok(database) };
+        let Some(relation) = self.pick_filled_table(&database) else { return Ok(database) };
         let random = &mut self.random;
         let keys = relation
             .table
@@ -151,12 +152,7 @@ impl<'s> DatabaseSampler<'s> {
     /// the old one stands in its column.
     pub(super) fn with_unusual_value(&mut self, database: &Database) -> Result<Database, EvaluationError> {
         let mut database = database.clone();
-        let filled = self
-            .tables
-            .iter()
-            .copied()
-            .filter(|table| !database[&table.number].is_empty() && !table.columns.is_empty());
-        let Some(relation) = self.random.choice(filled.collect_vec()) else { return Ok(database) };
+        let Some(relation) = self.pick_filled_table(&database) else { return Ok(database) };
         let rows = &mut database[&relation.number];
         let row = self.random.usize(..rows.len());
         let index = self.random.usize(..relation.columns.len());

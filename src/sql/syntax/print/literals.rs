@@ -1,6 +1,7 @@
 //! Prints names and constants, quoted and escaped so that no character in them can end them early.
 //!
-//! Trusted: a query's text is read again and proved, but the values and table names in a witness's `INSERT`s are not.
+//! Trusted: a query's text is read again and proved, but the values and table names in a witness's `INSERT`s
+//! are not.
 
 use itertools::Itertools;
 

@@ -65,8 +65,8 @@ impl FromClause {
         self
     }
 
-    /// Returns the join with `right`, which is one source whose parameters have the values `arguments`. With a
-    /// condition `left_join_on`, which is over the sources of both, it is a left join.
+    /// Returns the join with `right`, which is one source whose parameters have the values `arguments`. With
+    /// a condition `left_join_on`, which is over the sources of both, it is a left join.
     fn lateral_join(
         mut self,
         right: FromClause,

@@ -260,8 +260,8 @@ impl Binder<'_> {
     }
 }
 
-/// Returns a condition that is true just where `condition` is, and has no `AND NULL` where `ANY` or `ALL` left
-/// one. A filter does not tell `NULL` from false.
+/// Returns a condition that is true just where `condition` is, and has no `AND NULL` where `ANY` or `ALL`
+/// left one. A filter does not tell `NULL` from false.
 fn as_filter(condition: Expr) -> Expr {
     // The two parts of `is_true OR (is_unknown AND NULL)`.
     let split = |condition: &Expr| match condition {
