@@ -176,3 +176,11 @@ fn a_text_that_doubles_does_not_use_up_the_memory() {
     let answer = compare(TABLES, [doubling, "SELECT 'a'"], "--memory=500");
     assert!(crate::text(&answer["reason"]).starts_with("no proof was found"), "{answer}");
 }
+
+#[test]
+fn spark_has_no_total_of_no_rows() {
+    let rollup = "SELECT x, COUNT(*) FROM u GROUP BY ROLLUP (x)";
+    let union = "SELECT x, COUNT(*) FROM u GROUP BY x UNION ALL SELECT NULL, COUNT(*) FROM u";
+    let verdict = |flag| compare("CREATE TABLE u (x INT)", [rollup, union], flag)["verdict"].clone();
+    assert_eq!([verdict("--dialect=duckdb"), verdict("--dialect=spark")], ["yes", "no"]);
+}

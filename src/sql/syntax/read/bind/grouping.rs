@@ -162,7 +162,11 @@ impl Binder<'_> {
         let grouping = match &sets {
             None => Query::group_by(rows, keys.iter().cloned().collect(), aggregates),
             Some(sets) => {
-                Query::union(sets.iter().map(|set| grouping_set(&rows, &keys, set, &aggregates)).collect())
+                let is_spark = self.dialect == Dialect::Spark;
+                self.refuse_if(is_spark && keys.is_empty(), "grouping sets without a key", select)?;
+                // Spark has no total of no rows.
+                let group = |set: &Vec<usize>| grouping_set(&rows, &keys, set, &aggregates, !is_spark);
+                Query::union(sets.iter().map(group).collect())
             }
         };
         // Point `top` at the grouping's columns, which are the keys and then the aggregates.
@@ -189,16 +193,27 @@ fn is_grouping_construct(item: &ast::Expr) -> bool {
 
 /// Groups `rows` by those of the `keys` whose indexes are in `set`. The result has all keys, the aggregates,
 /// and then a flag for each key, which is 1 if that key is left out and so is `NULL`.
-fn grouping_set(rows: &Block, keys: &Set<Expr>, set: &[usize], aggregates: &[AggregateCall]) -> Query {
+/// Without keys and rows, it has a row only if `has_empty_total`.
+fn grouping_set(
+    rows: &Block,
+    keys: &Set<Expr>,
+    set: &[usize],
+    aggregates: &[AggregateCall],
+    has_empty_total: bool,
+) -> Query {
     let set = set.iter().copied().sorted().dedup().collect_vec();
-    let own_keys = set.iter().map(|&index| keys[index].clone()).collect();
+    let mut own_keys = set.iter().map(|&index| keys[index].clone()).collect_vec();
+    if set.is_empty() && !has_empty_total {
+        own_keys.push(Expr::integer(0));
+    }
+    let first_aggregate = own_keys.len();
     let grouping = Query::group_by(rows.clone(), own_keys, aggregates.to_vec());
     let positions = (0..keys.len()).map(|index| set.iter().position(|&member| member == index));
     let shown_keys = positions.clone().zip(keys).map(|(position, key)| match position {
         Some(position) => grouping.column(0, position),
         None => Expr::NULL.with_type(key.ty()),
     });
-    let results = (set.len()..grouping.width).map(|index| grouping.column(0, index));
+    let results = (first_aggregate..grouping.width).map(|index| grouping.column(0, index));
     let flags = positions.map(|position| Expr::integer(position.is_none().into()));
     grouping.select(shown_keys.chain(results).chain(flags).collect()).build()
 }
