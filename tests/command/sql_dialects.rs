@@ -159,7 +159,7 @@ fn orders_and_scopes() {
             (
                 "duckdb",
                 "SELECT 1 FROM t WHERE EXISTS (SELECT 1 FROM v, (SELECT 1 WHERE a = 1) z)",
-                "LATERAL (SELECT 1 AS c1 WHERE v.a = 1)",
+                "(SELECT a FROM v) t CROSS JOIN LATERAL (SELECT 1 AS c1 WHERE t.a = 1)",
             ),
             (
                 "mysql",

@@ -80,13 +80,16 @@ fn groupings_and_aggregates() {
                 "SELECT COUNT(*) FROM player WHERE goals > 0",
                 "SELECT SUM(CASE WHEN goals > 0 THEN 1 ELSE 0 END) FROM player",
             ],
-            [
-                "SELECT age, bit_or(goals) FROM player GROUP BY age HAVING age > 20",
-                "SELECT age, bit_or(goals) FROM player WHERE age > 20 GROUP BY age",
-                "SELECT age, bit_or(goals) FROM player WHERE age >= 20 GROUP BY age",
-            ],
         ],
     );
+}
+
+#[test]
+fn an_aggregate_that_is_not_computed_has_proofs_and_no_witnesses() {
+    let having = "SELECT age, bit_or(goals) FROM player GROUP BY age HAVING age > 20";
+    let [same, other] = [">", ">="]
+        .map(|test| format!("SELECT age, bit_or(goals) FROM player WHERE age {test} 20 GROUP BY age"));
+    check(TABLES, &[("postgresql", having, &same, "yes"), ("postgresql", having, &other, "unknown")]);
 }
 
 #[test]
