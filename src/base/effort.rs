@@ -709,6 +709,9 @@ pub(crate) const MAX_DATABASE_STEPS: u64 = 60_000;
 /// The steps for making a database small.
 pub(crate) const SHRINKING_STEPS: u64 = 3_000_000;
 
+/// The steps for finding a database with fewer rows, once no row can be dropped.
+pub(crate) const SMALLER_DATABASE_STEPS: u64 = 20_000;
+
 /// Up to how many rows a table's rows are copied.
 pub(crate) const MAX_MULTIPLIED_ROWS: usize = 48;
 

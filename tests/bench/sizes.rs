@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::modules::pair;
 use crate::{betwixt, clingo_times, folder, median, process};
 
-const SMALL: [&str; 9] = [
+const SMALL: [&str; 11] = [
     "equiv lamp-disjunction.lp lamp-negation.lp",
     "equiv queens-count.lp queens-pairs.lp",
     "simplify robot.lp",
@@ -18,6 +18,8 @@ const SMALL: [&str; 9] = [
     "circumscribe birds.p --minimize=abnormal --vary=flies",
     "rewrite shop.lp --query=big/1 --using=placed/3,amount/2",
     "rewrite warehouse.sql warehouse-cities.sql",
+    "equiv warehouse-idle.sql warehouse-idle-join.sql --given warehouse.sql",
+    "equiv warehouse-idle.sql warehouse-idle-sum.sql --given warehouse.sql",
 ];
 
 pub fn small() {

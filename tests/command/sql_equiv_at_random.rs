@@ -8,7 +8,8 @@ use crate::frequencies::check_frequencies;
 use crate::sql_oracle::{Oracle, Outcome};
 use crate::sql_pairs::Pair;
 use crate::sql_rewrites::Rewriter;
-use crate::sql_vocabulary::Dialect;
+use crate::sql_vocabulary::{ALL, Dialect};
+use crate::text;
 
 /// A shorter run, such as that of one seed, says little about how often each verdict occurs.
 const MIN_PAIRS: usize = 20;
@@ -41,6 +42,30 @@ fn verdicts_hold_on(dialect: Dialect, count: u64) {
     if labels.len() >= MIN_PAIRS {
         check_frequencies(&labels, &MIN_PERCENTAGES, &dialect.name()).expect("enough pairs are decided");
     }
+}
+
+/// A witness is sought before a proof, and so would hide a wrong one. Here both queries get a column that
+/// betwixt cannot compute, after which it can confirm no witness, and has all its rounds to find a proof.
+#[test]
+fn no_pair_that_has_a_witness_is_proved() {
+    let mut refuted = 0;
+    for seed in seeds_in_time(10) {
+        let dialect = ALL[seed as usize % ALL.len()];
+        let mut rewriter = Rewriter::new(dialect, seed);
+        let mut queries = rewriter.equivalent_queries();
+        rewriter.slip(&mut queries[1]);
+        if Pair::new(dialect, queries.clone()).ask("").unwrap()["verdict"] != "no" {
+            continue;
+        }
+        refuted += 1;
+        let column = if dialect == Dialect::Sqlite { "hex(1)" } else { "md5('a')" };
+        let pair = Pair::new(dialect, queries.map(|query| format!("SELECT q.*, {column} FROM ({query}) q")));
+        let answer = pair.ask("").unwrap();
+        assert_eq!(answer["verdict"], "unknown", "seed {seed}\n{pair}");
+        assert!(!text(&answer["reason"]).contains("the query has"), "seed {seed}\n{answer}");
+    }
+    println!("{refuted} pairs with a witness were not proved");
+    assert!(refuted > 0);
 }
 
 #[test]

@@ -41,14 +41,16 @@ impl<'t> Terms<'t> {
         parts =
             parts.iter().copied().filter(|part| part.op != dual || !part.arguments.iter().any(has)).collect();
         // `a < 3 AND a < 5` is `a < 3`.
-        let bounds = parts.iter().filter_map(|&part| as_bound(part)).collect_vec();
-        let is_weaker = |(kind @ (.., is_positive), bound): ((Term<'t>, bool, bool), Rational)| {
-            let keeps_least = is_positive == (connective == Op::And);
-            bounds
-                .iter()
-                .any(|(other, limit)| *other == kind && *limit != bound && (*limit < bound) == keeps_least)
+        let bounds = parts.iter().filter_map(|&part| Bound::of(part)).collect_vec();
+        let is_weaker = |bound: Bound<'t>| {
+            let keeps_least = bound.is_asserted == (connective == Op::And);
+            bounds.iter().any(|other| {
+                other.is_like(&bound)
+                    && other.limit != bound.limit
+                    && (other.limit < bound.limit) == keeps_least
+            })
         };
-        parts.retain(|&part| !as_bound(part).is_some_and(is_weaker));
+        parts.retain(|&part| !Bound::of(part).is_some_and(is_weaker));
         if let [part] = parts[..] {
             return part;
         }
@@ -256,19 +258,31 @@ fn without_subsumed<'t>(mut clauses: Vec<Vec<Term<'t>>>) -> Vec<Vec<Term<'t>>> {
     kept
 }
 
-/// Returns a value, a constant number that it is less than, and whether `literal` says so or denies it. A
-/// lower bound `c < a` counts as the upper bound `-a < -c`, which the second result tells.
-fn as_bound(literal: Term) -> Option<((Term, bool, bool), Rational)> {
-    let is_positive = literal.op != Op::Not;
-    let atom = if is_positive { literal } else { literal.arguments[0] };
-    match *atom.arguments {
-        [value, bound]
-            if atom.op == Op::Less
-                && let Some(bound) = bound.as_number() =>
-        {
-            Some(((value, false, is_positive), bound))
-        }
-        [bound, value] if atom.op == Op::Less => Some(((value, true, is_positive), -bound.as_number()?)),
-        _ => None,
+/// A literal that compares a value with a number: `value < limit`, or its negation.
+struct Bound<'t> {
+    value: Term<'t>,
+    /// Whether it is `-value` that is compared, as in `3 < a`, which is `-a < -3`.
+    is_mirrored: bool,
+    limit: Rational,
+    /// False if the literal denies the comparison.
+    is_asserted: bool,
+}
+
+impl<'t> Bound<'t> {
+    fn of(literal: Term<'t>) -> Option<Self> {
+        let is_asserted = literal.op != Op::Not;
+        let atom = if is_asserted { literal } else { literal.arguments[0] };
+        let (Op::Less, &[left, right]) = (atom.op, atom.arguments) else { return None };
+        Some(match right.as_number() {
+            Some(limit) => Bound { value: left, is_mirrored: false, limit, is_asserted },
+            None => Bound { value: right, is_mirrored: true, limit: -left.as_number()?, is_asserted },
+        })
+    }
+
+    /// Whether the two differ at most in their limits.
+    fn is_like(&self, other: &Self) -> bool {
+        self.value == other.value
+            && self.is_mirrored == other.is_mirrored
+            && self.is_asserted == other.is_asserted
     }
 }

@@ -177,6 +177,13 @@ impl<'t> Terms<'t> {
         self.laws.borrow_mut().insert(law);
     }
 
+    /// Runs `work`, and returns the laws that it applies rather than adding them to [`Terms::laws`].
+    pub(crate) fn record_laws<T>(&self, work: impl FnOnce() -> T) -> (T, BTreeSet<Law>) {
+        let earlier = self.laws.take();
+        let outcome = work();
+        (outcome, self.laws.replace(earlier))
+    }
+
     /// Returns the node with this operator and these arguments, without applying any law.
     pub(super) fn node(
         &self,
@@ -254,14 +261,14 @@ impl Op<'_> {
     /// Hashes the operator with the hashes of its arguments. It ignores the name of a variable.
     pub(super) fn shape(self, sort: Sort, arguments: impl Iterator<Item = u64>) -> u64 {
         let mix = |hash: u64| (hash ^ hash >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let own = if let Op::Variable { .. } = self {
+        let head = if let Op::Variable { .. } = self {
             FxBuildHasher.hash_one(sort)
         } else {
             FxBuildHasher.hash_one((self, sort))
         };
         let is_commutative = self.is_commutative();
         mix(arguments
-            .fold(own, |hash, next| if is_commutative { hash } else { mix(hash) }.wrapping_add(mix(next))))
+            .fold(head, |hash, next| if is_commutative { hash } else { mix(hash) }.wrapping_add(mix(next))))
     }
 }
 

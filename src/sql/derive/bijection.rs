@@ -12,6 +12,7 @@ use itertools::Itertools;
 
 use super::checker::{Derived, Goal, Rule};
 use super::search::{DerivationSearch, attempt, similarity};
+use crate::base::Set;
 use crate::base::effort::MAX_IDENTITY_ASSIGNMENTS;
 use crate::sql::calculus::{Comprehension, Sort, Term};
 
@@ -171,15 +172,15 @@ impl<'t> DerivationSearch<'_, 't> {
         let score = |indexes: &Vec<usize>| {
             let is_identity =
                 self.is_identity(&rows, &indexes.iter().map(|&index| rows.variables[index]).collect_vec());
-            let Some((other, own_indexes)) = reference else { return Reverse((is_identity, 0)) };
+            let Some((other, other_indexes)) = reference else { return Reverse((is_identity, 0)) };
             let mut variables = rows.variables.clone();
-            for (&index, &counterpart) in indexes.iter().zip(own_indexes) {
+            for (&index, &counterpart) in indexes.iter().zip(other_indexes) {
                 variables[index] = other.variables[counterpart];
             }
             let renamed = self.terms.open_with(block, variables);
             let same_outputs =
                 renamed.outputs.iter().zip(&other.outputs).filter(|(left, right)| left == right).count();
-            let known: crate::base::Set<_> = parts_of(other).into_iter().collect();
+            let known: Set<_> = parts_of(other).into_iter().collect();
             Reverse((
                 is_identity,
                 4 * same_outputs + parts_of(&renamed).iter().filter(|part| known.contains(*part)).count(),

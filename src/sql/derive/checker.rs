@@ -93,14 +93,15 @@ impl<'t> Checker<'_, 't> {
         goal: Goal<'t>,
         mut prove: impl FnMut(Goal<'t>) -> Derived<'t>,
     ) -> Derived<'t> {
-        let Some(premises) = self.premises(rule, goal) else { return Ok(None) };
+        let (premises, mut laws) = self.terms.record_laws(|| self.premises(rule, goal));
+        let Some(premises) = premises else { return Ok(None) };
         self.terms.check()?;
-        let law = match rule {
+        laws.extend(match rule {
             Rule::EqualBags => Some(Law::EqualBags),
             Rule::Bijection(_) => Some(Law::Bijection),
             _ => None,
-        };
-        let mut theorem = Theorem { goal, laws: law.into_iter().collect(), refutations: Vec::new() };
+        });
+        let mut theorem = Theorem { goal, laws, refutations: Vec::new() };
         for premise in premises {
             let Some(proved) = prove(premise)?.filter(|proved| proved.goal == premise) else {
                 return Ok(None);
@@ -358,7 +359,10 @@ impl<'t> Checker<'_, 't> {
         }
         // If the identities are all the variables of two single blocks, the outputs need be compared just
         // once.
-        let is_direct = sides.iter().all(|parts| matches!(&parts[..], [rows] if rows.variables.iter().all(|variable| rows.outputs[..width].contains(variable))));
+        let shows_all_variables = |rows: &Comprehension<'t>| {
+            rows.variables.iter().all(|variable| rows.outputs[..width].contains(variable))
+        };
+        let is_direct = sides.iter().all(|parts| matches!(&parts[..], [rows] if shows_all_variables(rows)));
         let mut premises = Vec::new();
         for (side, parts) in sides.iter().enumerate() {
             for rows in parts {

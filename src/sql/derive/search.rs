@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::checker::{Checker, Derived, Goal, Rule, Theorem};
 use crate::base::effort::{MAX_DERIVATION_DEPTH, MAX_WITNESS_ASSIGNMENTS, SQL_GOAL_STEPS, SQL_LEAF_STEPS};
-use crate::base::{Budget, Map};
+use crate::base::{Budget, Exhausted, Map, Set};
 use crate::sql::calculus::{Op, Sort, Term, Terms};
 
 /// The state of one round of the search.
@@ -213,10 +213,7 @@ impl<'s, 't> DerivationSearch<'s, 't> {
     }
 
     /// Returns two aggregates of the goal, or sums of them, that are proved to be the same.
-    fn find_equal_aggregates(
-        &mut self,
-        goal: Goal<'t>,
-    ) -> Result<Option<[Term<'t>; 2]>, crate::base::Exhausted> {
+    fn find_equal_aggregates(&mut self, goal: Goal<'t>) -> Result<Option<[Term<'t>; 2]>, Exhausted> {
         let aggregates_in = |side: Term<'t>| {
             let parts = side.subterms(|_| true).into_iter();
             let found =
@@ -307,8 +304,8 @@ fn could_be_same<'t>(left: Term<'t>, right: Term<'t>) -> bool {
 /// Returns how many thousandths of the parts of two terms are alike but for their variables. The outputs of
 /// aggregates count most.
 pub(super) fn similarity<'t>(left: Term<'t>, right: Term<'t>) -> usize {
-    let [first, second] = [left, right]
-        .map(|term| term.subterms(|_| true).iter().map(|part| part.shape).collect::<crate::base::Set<_>>());
+    let [first, second] =
+        [left, right].map(|term| term.subterms(|_| true).iter().map(|part| part.shape).collect::<Set<_>>());
     let output = |term: Term<'t>| {
         let block = term
             .subterms(|part| !matches!(part.op, Op::Block(_)))

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use bumpalo::Bump;
 use itertools::Itertools;
 
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, Set};
 use crate::sql::calculus::{Comprehension, Law, Nulls, Op, Sort, Term, Terms};
 use crate::sql::derive::{Axioms, Checker, DerivationSearch, Goal, Refutation};
 use crate::sql::syntax::{Catalog, Dialect, Expr, Function, Origin, Query, Shape, SortKey, Statement, Type};
@@ -55,7 +55,7 @@ impl Claim<'_> {
     }
 
     /// Returns the tables that the statements read, and those that their foreign keys lead to.
-    pub(crate) fn tables(&self) -> crate::base::Set<usize> {
+    pub(crate) fn tables(&self) -> Set<usize> {
         self.catalog.with_parents(
             self.statements.iter().flat_map(|statement| statement.query.base_tables()).collect(),
         )
@@ -278,7 +278,9 @@ impl<'t> BagProver<'_, 't> {
         let mut search = DerivationSearch::new(&checker, self.round, self.budget);
         let mut theorems = Vec::new();
         for goal in goals {
-            let Some(theorem) = search.prove(goal)?.filter(|theorem| theorem.goal() == goal) else {
+            // The theorem has the laws of its steps. The others were applied in attempts that failed.
+            let (outcome, _) = terms.record_laws(|| search.prove(goal));
+            let Some(theorem) = outcome?.filter(|theorem| theorem.goal() == goal) else {
                 self.unmatched = self.unmatched.take().or(search.unmatched.map(|part| terms.display(part)));
                 return Ok(false);
             };

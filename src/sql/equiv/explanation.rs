@@ -7,56 +7,35 @@ use itertools::Itertools;
 use super::claim::is_sorted;
 use super::refutation::Refuter;
 use super::{Claim, Derivation, EquivQuestion, Outcome};
-use crate::answer::{Answer, Artifacts, Cell, Problem, Stop, Verdict, Witness};
+use crate::answer::{Answer, Artifacts, Problem, Stop, Verdict};
 use crate::base::{Budget, Exhausted, Source};
 use crate::engine::interpolate::Side;
 use crate::logic::Formula;
 use crate::sql::calculus::Law;
 use crate::sql::derive::Refutation;
-use crate::sql::semantics::{PARAMETERS, QueryResult, SqlValue};
 use crate::sql::syntax::{ConstraintRule, Dialect, Identifier};
 use crate::sql::translate::Assumption;
-use crate::sql::witness::{Difference, insert_statements, print_value};
+use crate::sql::witness::{Difference, parameters_of, print_value};
 
 /// How many characters of an unmatched part are shown.
 const MAX_SHOWN_LENGTH: usize = 400;
 
 impl EquivQuestion<'_> {
-    pub(super) fn answer_no(
-        &self,
-        refuter: &Refuter,
-        Difference { database, results }: &Difference,
-    ) -> Answer {
+    /// Returns what a user must know of a no, beyond its rows.
+    pub(super) fn remarks_on_no(&self, Difference { database, results }: &Difference) -> Vec<String> {
         let claim = &self.claim;
-        let differ_in_order = results[0].rows == results[1].rows;
-        let [left, right] = results.each_ref().map(|QueryResult { rows, ordered_rows }| {
-            let rows = ordered_rows.as_ref().unwrap_or(rows);
-            rows.iter().map(|row| row.iter().map(to_cell).collect()).collect()
-        });
-        let script = insert_statements(database, refuter.search.tables(), claim.catalog, claim.dialect);
-        let parameters = database.get(&PARAMETERS).into_iter().flatten().filter_map(|row| match &row[0] {
-            SqlValue::Text(name) => Some((parameter_name(name), &row[1])),
-            _ => None,
-        });
-        let parameters = parameters.sorted_by_key(|(name, _)| (name.len(), name.clone())).collect_vec();
-        let mut answer = Answer::from(Verdict::No(Witness::Rows {
-            database: script,
-            left,
-            right,
-            parameters: parameters.iter().map(|(name, value)| (name.clone(), to_cell(value))).collect(),
-        }));
-        for (name, value) in parameters {
-            answer.remarks.push(format!("The parameter {name} is {}.", print_value(value, claim.dialect)));
-        }
-        if differ_in_order {
-            answer.remarks.push("The rows are the same, but their order is not.".to_owned());
+        let mut remarks = parameters_of(database)
+            .iter()
+            .map(|(name, value)| format!("The parameter {name} is {}.", print_value(value, claim.dialect)))
+            .collect_vec();
+        if results[0].rows == results[1].rows {
+            remarks.push("The rows are the same, but their order is not.".to_owned());
         }
         if let Some(constraint) = claim.missing_constraint(database, self.budget) {
-            answer
-                .remarks
+            remarks
                 .push(format!("The queries are equivalent if {}.", describe_constraint(claim, &constraint)));
         }
-        answer
+        remarks
     }
 
     /// Says what is left unmatched, and which databases have been ruled out.
@@ -102,20 +81,6 @@ impl EquivQuestion<'_> {
             stop = stop.about(location);
         }
         Ok(Answer { remarks, ..stop.into_answer()? })
-    }
-}
-
-/// Returns `?2` for the second parameter without a name.
-fn parameter_name(name: &str) -> String {
-    name.replace('#', "")
-}
-
-fn to_cell(value: &SqlValue) -> Cell {
-    match value {
-        SqlValue::Null => Cell::Null,
-        SqlValue::Number(number) if number.fract() == 0.0 => Cell::Integer(*number as i64),
-        SqlValue::Number(number) => Cell::Real(*number),
-        SqlValue::Text(text) => Cell::Text(text.to_string()),
     }
 }
 

@@ -23,9 +23,13 @@ use self::claim::rounds_reals;
 use self::refutation::Refuter;
 use super::syntax::{Dialect, QueryError, Statement, infer_schema, read_query, read_schema};
 use super::translate::Assumption;
+use super::witness::Difference;
 use crate::answer::{Answer, Artifacts, Stop, Verdict};
 use crate::base::effort::{SQL_DERIVATION_STEPS, SQL_EQUIV_ROUNDS};
 use crate::base::{Budget, Diagnostic, Exhausted, Source};
+
+const ROUNDING_OBSTACLE: &str =
+    "arithmetic that is equal on real numbers, but may be rounded differently in floating point";
 
 /// How two queries in SQL are compared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -114,9 +118,7 @@ impl EquivQuestion<'_> {
                 match claim.derive_in_round(&constraints, round, budget)? {
                     Outcome::Derived(derivation) => return self.answer_yes(&derivation, round).map(Some),
                     _ if round == 0 && self.needs_exact_reals(&constraints)? => {
-                        failure = Outcome::Obstructed(
-                            "arithmetic that is equal on real numbers, but may be rounded differently in floating point",
-                        );
+                        failure = Outcome::Obstructed(ROUNDING_OBSTACLE);
                     }
                     Outcome::Unmatched(None) => {}
                     outcome => failure = outcome,
@@ -135,6 +137,11 @@ impl EquivQuestion<'_> {
         let exact = Claim { has_exact_reals: true, ..self.claim };
         Ok(!self.claim.has_exact_reals
             && matches!(exact.derive_in_round(constraints, 0, self.budget)?, Outcome::Derived(_)))
+    }
+
+    fn answer_no(&self, refuter: &Refuter, difference: &Difference) -> Answer {
+        let witness = difference.to_witness(refuter.search.tables(), self.claim.catalog, self.claim.dialect);
+        Answer { remarks: self.remarks_on_no(difference), ..Answer::from(Verdict::No(witness)) }
     }
 
     fn answer_yes(&self, derivation: &Derivation, round: usize) -> Result<Answer, Exhausted> {

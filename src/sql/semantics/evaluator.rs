@@ -1,20 +1,20 @@
-//! Evaluates queries, expressions and constraints on one small database, by nested loops.
+//! Evaluates queries on one small database, by nested loops.
 //!
 //! Only the visible columns of a query are computed. Where engines differ, evaluation fails with `Opaque`.
 //!
-//! Trusted: a "no" is given because this evaluator finds two results different and two databases legal.
+//! Trusted: a "no" is given because this evaluator finds two results different.
 
 use itertools::Itertools;
 
+use super::Row;
 use super::SqlValue::{self, Null, Number, Text};
-use super::functions::{apply, other_aggregate};
-use super::value::{Evaluated, are_equal, compare, engine_order, total_order};
-use super::{Row, parse_time, time_value};
+use super::functions::other_aggregate;
+use super::value::{Evaluated, are_equal, engine_order, total_order};
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError::{Opaque, Unbounded};
 use crate::sql::syntax::{
-    Aggregate, AggregateFunction, Block, Comparison, Constant, ConstraintRule, Dialect, Expr, Function,
-    Group, Lateral, OuterJoinKind, Query, Recursion, SetOperationKind, Shape, Subquery, Table, Type,
+    Aggregate, AggregateFunction, Block, Dialect, Expr, Group, Lateral, OuterJoinKind, Query, Recursion,
+    SetOperationKind, Shape, Type,
 };
 
 /// The rows of each table, by the table's number. A table without an entry is empty.
@@ -31,7 +31,7 @@ const MAX_RECURSION_ROUNDS: usize = 200;
 pub(crate) struct Session {
     pub(super) dialect: Dialect,
     /// The current time. Without one, an expression that reads the clock has no value.
-    now: Option<&'static str>,
+    pub(super) now: Option<&'static str>,
 }
 
 impl Session {
@@ -54,64 +54,6 @@ pub(crate) struct Evaluator<'e> {
     pub(crate) budget: &'e Budget,
 }
 
-/// What an expression can refer to: the current row of each source, and the values of the parameters.
-type Bindings<'b> = (&'b [&'b [SqlValue]], &'b [SqlValue]);
-
-// Constraints.
-impl Evaluator<'_> {
-    /// Whether `rows[index]` satisfies a constraint of its table. Of two rows with the same key, it is the
-    /// later one that violates it.
-    pub(crate) fn satisfies(
-        self,
-        rule: &ConstraintRule,
-        table: &Table,
-        rows: &[Row],
-        index: usize,
-    ) -> Evaluated<bool> {
-        let row = &rows[index];
-        // `None` stands for a condition that is `NULL` or a key with a `NULL`, and violates nothing.
-        Ok(match rule {
-            ConstraintRule::NotNull(column) => row[*column] != Null,
-            ConstraintRule::Check(condition) => self.truth(condition, (&[row], &[]))? != Some(false),
-            ConstraintRule::Unique(key) => {
-                let pairs = key.iter().map(|&column| (column, column)).collect_vec();
-                has_matching_key(row, table, &rows[..index], &pairs)? != Some(true)
-            }
-            ConstraintRule::References(parent, pairs) => {
-                let mut parent_rows = self.database.get(parent).map_or(&[][..], Vec::as_slice);
-                // In DuckDB a row can be inserted only after its parent, and so cannot be its own.
-                if self.session.dialect == Dialect::Duckdb && std::ptr::eq(parent_rows, rows) {
-                    parent_rows = &rows[..index];
-                }
-                has_matching_key(row, table, parent_rows, pairs)? != Some(false)
-            }
-        })
-    }
-}
-
-/// Whether some candidate has the same key as `row`, which is a row of `table`. `pairs` has each column of
-/// the key with its counterpart in the candidates. Returns `None` if the key has a `NULL`.
-fn has_matching_key(
-    row: &Row,
-    table: &Table,
-    candidates: &[Row],
-    pairs: &[(usize, usize)],
-) -> Evaluated<Option<bool>> {
-    if pairs.iter().any(|&(column, _)| row[column] == Null) {
-        return Ok(None);
-    }
-    'candidates: for candidate in candidates {
-        for &(column, counterpart) in pairs {
-            if !are_equal(&row[column], &candidate[counterpart], table.types[column].ty)? {
-                continue 'candidates;
-            }
-        }
-        return Ok(Some(true));
-    }
-    Ok(Some(false))
-}
-
-// Queries.
 impl Evaluator<'_> {
     /// Returns the rows of a query, with the given values for its parameters.
     pub(crate) fn query(self, query: &Query, parameters: &[SqlValue]) -> Evaluated<Vec<Row>> {
@@ -158,7 +100,7 @@ impl Evaluator<'_> {
 
     /// Checks a value that a `UNION` or a `CASE` gives the type `ty`. It fails on text among values of
     /// another type, which each engine but SQLite would convert.
-    fn unconverted(self, value: SqlValue, ty: impl FnOnce() -> Type) -> Evaluated {
+    pub(super) fn unconverted(self, value: SqlValue, ty: impl FnOnce() -> Type) -> Evaluated {
         match value {
             Text(_)
                 if self.session.dialect != Dialect::Sqlite
@@ -382,120 +324,4 @@ pub(super) fn check_duplicates_are_clear<'v>(
         .into_iter()
         .tuple_combinations()
         .try_for_each(|(left, right)| are_equal(left, right, ty).map(drop))
-}
-
-// Expressions.
-impl Evaluator<'_> {
-    /// Returns the value of an expression. It must have no columns or parameters but those in `bindings`.
-    pub(crate) fn value(self, expr: &Expr, bindings @ (rows, parameters): Bindings) -> Evaluated {
-        let dialect = self.session.dialect;
-        let truths =
-            |operands: &[Expr]| operands.iter().map(|operand| self.truth(operand, bindings)).try_collect();
-        Ok(match expr.without_lossless_casts() {
-            // A hidden column has no value here.
-            Expr::Column(source, index, _) => rows[*source].get(*index).ok_or(Unbounded)?.clone(),
-            Expr::Parameter(index, _) => parameters[*index].clone(),
-            Expr::Constant(Constant::Text(text, Type::Date | Type::Timestamp))
-                if dialect != Dialect::Sqlite =>
-            {
-                // A `DATE` must be the 10 characters of `YYYY-MM-DD`. Each time then gets its one spelling,
-                // except in SQLite, where a time is just its text.
-                let time = parse_time(text).filter(|_| expr.ty() != Type::Date || text.len() == 10);
-                time_value(time.ok_or(Opaque)?)
-            }
-            Expr::Constant(constant) => SqlValue::from_constant(constant)?,
-            Expr::Compare(comparison, sides) => {
-                let [left, right] = &**sides;
-                let values = [&self.value(left, bindings)?, &self.value(right, bindings)?];
-                compare(*comparison, values, [left.ty(), right.ty()], dialect)?.into()
-            }
-            Expr::And(operands) => combine(truths(operands)?, false),
-            Expr::Or(operands) => combine(truths(operands)?, true),
-            Expr::Not(operand) => self.truth(operand, bindings)?.map(|truth| !truth).into(),
-            Expr::IsNull(operand) => Some(self.value(operand, bindings)? == Null).into(),
-            Expr::IsTrue(operand) => Some(self.truth(operand, bindings)? == Some(true)).into(),
-            Expr::Apply(Function::Clock(_, ty), _) => {
-                let now = self.session.now.ok_or(Opaque)?;
-                // The first 10 characters of the time are its date.
-                Text(if *ty == Type::Date { &now[..10] } else { now }.into())
-            }
-            Expr::Apply(Function::Placeholder(name), _) => {
-                let mut parameters = self.database.get(&PARAMETERS).into_iter().flatten();
-                parameters.find(|row| row[0] == Text(name.clone())).ok_or(Opaque)?[1].clone()
-            }
-            // Any value but `NULL` will do, since `+` and `-` read an interval from its expression.
-            Expr::Apply(Function::Interval(_), _) => Text("interval".into()),
-            Expr::Apply(Function::Case, operands) => {
-                self.unconverted(self.case(operands, bindings)?, || expr.ty())?
-            }
-            Expr::Apply(function, operands) => {
-                let value = apply(function, operands, &self.values(operands, bindings)?, dialect)?;
-                let ty = || expr.ty();
-                if function.is_choice() { self.unconverted(value, ty)? } else { value.check_range(ty)? }
-            }
-            Expr::Subquery(subquery, operands) => self.subquery(subquery, operands, bindings)?,
-        })
-    }
-
-    fn values(self, exprs: &[Expr], bindings: Bindings) -> Evaluated<Row> {
-        exprs.iter().map(|expr| self.value(expr, bindings)).collect()
-    }
-
-    /// Returns the truth value of a condition, with `None` for `NULL`.
-    fn truth(self, condition: &Expr, bindings: Bindings) -> Evaluated<Option<bool>> {
-        self.value(condition, bindings)?.to_truth()
-    }
-
-    /// Evaluates a `CASE`, but not the branches that it does not take.
-    fn case(self, operands: &[Expr], bindings: Bindings) -> Evaluated {
-        // These engines turn a subquery into a join, which may fail for a branch that is not taken.
-        if matches!(self.session.dialect, Dialect::Duckdb | Dialect::Spark) {
-            for part in operands.iter().flat_map(Expr::subexpressions) {
-                if matches!(part, Expr::Subquery(Subquery::Scalar(_), _)) {
-                    self.value(part, bindings)?;
-                }
-            }
-        }
-        for (condition, result) in operands.iter().tuples() {
-            if self.truth(condition, bindings)? == Some(true) {
-                return self.value(result, bindings);
-            }
-        }
-        // The operands are pairs of a condition and a result, and last the result for `ELSE`.
-        self.value(operands.last().ok_or(Opaque)?, bindings)
-    }
-
-    /// Evaluates a subquery, whose parameters get the values of `operands`.
-    fn subquery(self, subquery: &Subquery, operands: &[Expr], bindings: Bindings) -> Evaluated {
-        let arguments = self.values(operands, bindings)?;
-        let rows = self.query(subquery.query(), &arguments)?;
-        Ok(match subquery {
-            Subquery::Exists(_) => Some(!rows.is_empty()).into(),
-            // An engine fails on several rows.
-            Subquery::Scalar(_) if rows.len() > 1 => return Err(Opaque),
-            Subquery::Scalar(_) => rows.first().map_or(Null, |row| row[0].clone()),
-            // `x IN (…)` is the `OR` of `x = y` over all rows `y`.
-            Subquery::In(query) => {
-                // The last operand is `x`, and those before it are the subquery's parameters.
-                let sought = operands.len() - 1;
-                let types = [operands[sought].ty(), query.column_type(0)];
-                let equalities = rows.iter().map(|row| {
-                    compare(Comparison::Equal, [&arguments[sought], &row[0]], types, self.session.dialect)
-                });
-                combine(equalities.try_collect()?, true)
-            }
-        })
-    }
-}
-
-/// Evaluates an `OR` if `dominant` is true, and an `AND` if it is false. One operand with the dominant value
-/// decides the result. Failing that, one `NULL` makes it `NULL`.
-fn combine(truths: Vec<Option<bool>>, dominant: bool) -> SqlValue {
-    if truths.contains(&Some(dominant)) {
-        Some(dominant).into()
-    } else if truths.contains(&None) {
-        Null
-    } else {
-        Some(!dominant).into()
-    }
 }

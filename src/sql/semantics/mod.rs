@@ -4,7 +4,9 @@
 //! database is then not used as a witness. Nothing here depends on the encoding into logic.
 
 mod calendar;
+mod constraints;
 mod evaluator;
+mod expression;
 mod functions;
 mod order;
 mod result;

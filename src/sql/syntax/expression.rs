@@ -128,6 +128,11 @@ impl Expr {
         Expr::Constant(Constant::Integer(value))
     }
 
+    /// Returns the text of a literal for a string or a time.
+    pub(crate) fn as_text(&self) -> Option<&str> {
+        if let Expr::Constant(Constant::Text(text, _)) = self { Some(text) } else { None }
+    }
+
     pub(crate) fn compare(self, comparison: Comparison, right: Expr) -> Expr {
         Expr::Compare(comparison, Box::new([self, right]))
     }

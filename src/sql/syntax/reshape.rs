@@ -322,9 +322,9 @@ impl Query {
                 (Query::new(Shape::OuterJoin(*join, pruned, block.filter)), old_indexes)
             }
             Shape::Lateral(lateral @ Lateral { left, right, arguments, .. }) => {
-                let own =
+                let kept =
                     used.into_iter().filter(|index| *index < left.width).map(|index| left.column(0, index));
-                let outputs = arguments.iter().cloned().chain(own).collect();
+                let outputs = arguments.iter().cloned().chain(kept).collect();
                 let block = Block { sources: vec![left.clone()], filter: Vec::new(), outputs };
                 let mut old_indexes = block.used_columns(0);
                 let projection = left.project(old_indexes.clone());

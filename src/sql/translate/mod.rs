@@ -219,11 +219,11 @@ impl<'r, 't> Translator<'r, 't> {
                     continue;
                 };
                 let compose = |&(column, target): &(usize, usize)| {
-                    let &(own, _) = pairs.iter().find(|(_, counterpart)| *counterpart == column)?;
+                    let &(referrer, _) = pairs.iter().find(|(_, counterpart)| *counterpart == column)?;
                     table
-                        .column_type(own)
+                        .column_type(referrer)
                         .compares_exactly_with(relation.table.types[column].ty)
-                        .then_some((own, target))
+                        .then_some((referrer, target))
                 };
                 keys.extend(links.iter().map(compose).collect::<Option<_>>().map(|pairs| (*ancestor, pairs)));
             }

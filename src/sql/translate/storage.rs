@@ -45,12 +45,12 @@ impl Storage {
                     *function != Function::Case || index % 2 == 1 || index + 1 == operands.len()
                 };
                 let results = operands.iter().enumerate().filter(|(index, _)| is_result(*index));
-                let own = results.filter_map(|(_, result)| match result {
+                let kinds = results.filter_map(|(_, result)| match result {
                     _ if is_float(result) || *result == Expr::NULL => None,
                     _ if *result == Expr::integer(0) => Some(Mixed::Zero),
                     _ => Some(self.mixed_types.get(&result.ty()).copied().unwrap_or(Mixed::Any)),
                 });
-                own.max()
+                kinds.max()
             }
             _ if call.is_float_in_sqlite()
                 || has_float && (function.is_total() || *function == Function::Divide) =>

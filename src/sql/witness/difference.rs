@@ -1,4 +1,4 @@
-//! Searches for one legal database on which two statements have different results, and makes it small.
+//! Searches for one legal database on which two statements have different results.
 //!
 //! Most random databases give the statements no rows. So the search keeps each database that gives some part
 //! of a statement a new number of rows, and goes on from those, as a coverage-guided fuzzer does.
@@ -10,10 +10,10 @@ use itertools::Itertools;
 
 use super::DatabaseSampler;
 use super::check::{run_statement, usable};
-use super::values::{pick, plain_value};
-use crate::base::effort::{MAX_COVERED_BOUNDS, MAX_DATABASE_STEPS, NEAR_DATABASES, SHRINKING_STEPS};
+use super::values::pick;
+use crate::base::effort::{MAX_COVERED_BOUNDS, MAX_DATABASE_STEPS, NEAR_DATABASES};
 use crate::base::{Budget, Exhausted, Set};
-use crate::sql::semantics::{Database, Evaluator, QueryResult, SqlValue};
+use crate::sql::semantics::{Database, Evaluator, QueryResult};
 use crate::sql::syntax::{Constant, Expr, Query, Relation, Shape, Statement};
 
 /// A legal database, and the different results that two statements have on it.
@@ -27,7 +27,7 @@ pub(crate) struct DifferenceSearch<'s> {
     statements: [&'s Statement; 2],
     /// Whether results are compared as sets.
     is_distinct: bool,
-    sampler: DatabaseSampler<'s>,
+    pub(super) sampler: DatabaseSampler<'s>,
     /// The parts of the statements whose rows guide the search.
     parts: Vec<&'s Query>,
     /// Zero, and the first numbers that the statements compare with the columns of groupings.
@@ -35,7 +35,7 @@ pub(crate) struct DifferenceSearch<'s> {
     coverage: Set<Feature>,
     /// The databases that have added to the coverage.
     corpus: Vec<Database>,
-    random: Rng,
+    pub(super) random: Rng,
     /// On how many databases both statements have been evaluated.
     pub(crate) compared: usize,
 }
@@ -118,7 +118,7 @@ impl<'s> DifferenceSearch<'s> {
             if let Some(database) = database
                 && let Some(difference) = self.compare(database, &turn)?
             {
-                return self.shrink(difference).map(Some);
+                return Ok(Some(self.shrink(difference)));
             }
         }
         self.sampler.budget.check_time().map(|()| None)
@@ -138,7 +138,7 @@ impl<'s> DifferenceSearch<'s> {
             };
             let Some(database) = usable(next)? else { continue };
             if let Some(difference) = self.compare(database.clone(), &turn)? {
-                return self.shrink(difference).map(Some);
+                return Ok(Some(self.shrink(difference)));
             }
             if self.adds_coverage(&database, &turn) {
                 self.corpus.push(database);
@@ -156,14 +156,14 @@ impl<'s> DifferenceSearch<'s> {
             if let Some(database) = next
                 && let Some(difference) = self.compare(database, self.sampler.budget)?
             {
-                return self.shrink(difference).map(Some);
+                return Ok(Some(self.shrink(difference)));
             }
         }
         Ok(None)
     }
 
-    /// Like [`Self::confirm`], but counts the database if both statements could be evaluated on it.
-    fn compare(&mut self, database: Database, budget: &Budget) -> Found {
+    /// Evaluates both statements on a legal database, and returns their difference if there is one.
+    pub(super) fn compare(&mut self, database: Database, budget: &Budget) -> Found {
         let results = self.results(&database, budget)?;
         self.compared += usize::from(results.is_some());
         Ok(results.and_then(|results| self.confirm(database, results)))
@@ -215,74 +215,5 @@ impl<'s> DifferenceSearch<'s> {
             }
         }
         self.coverage.len() > known
-    }
-
-    /// Drops rows for as long as the results still differ, and then makes the values plain.
-    fn shrink(&self, mut smallest: Difference) -> Result<Difference, Exhausted> {
-        let turn = self.sampler.budget.turn(SHRINKING_STEPS);
-        let try_changed = |smallest: &mut Difference, change: &dyn Fn(&mut Database)| {
-            let mut changed = smallest.database.clone();
-            change(&mut changed);
-            let size = |database: &Database| database.values().map(Vec::len).sum::<usize>();
-            if changed == smallest.database || turn.spend(10 * size(&changed)).is_err() {
-                return false;
-            }
-            let Ok(legal) = self.sampler.repair(changed) else { return false };
-            let results = self.results(&legal, &turn).ok().flatten();
-            results
-                .and_then(|results| self.confirm(legal, results))
-                .map(|smaller| *smallest = smaller)
-                .is_some()
-        };
-        let mut has_shrunk = true;
-        while std::mem::take(&mut has_shrunk) {
-            // The tables are listed parents first, so this starts with those that refer to others.
-            for table in self.tables().iter().rev().map(|table| table.number) {
-                let mut chunk = smallest.database[&table].len();
-                while chunk > 0 {
-                    let mut end = smallest.database[&table].len();
-                    while end > 0 {
-                        let range = end.saturating_sub(chunk)..end;
-                        has_shrunk |=
-                            try_changed(&mut smallest, &|database| _ = database[&table].drain(range.clone()));
-                        end = range.start.min(smallest.database[&table].len());
-                    }
-                    chunk /= 2;
-                }
-            }
-        }
-        // A value is changed wherever it stands, which keeps the joins, and failing that in one place.
-        for table in self.tables() {
-            for (index, column) in table.table.types.iter().enumerate() {
-                for row in 0..smallest.database[&table.number].len() {
-                    let Some(old) = smallest.database[&table.number].get(row).map(|row| row[index].clone())
-                    else {
-                        break;
-                    };
-                    let mut plain_values = (1..=row + 1)
-                        .map(|number| plain_value(number, column))
-                        .take_while(|plain| *plain != old);
-                    plain_values.by_ref().take(3).any(|plain| {
-                        let everywhere = |database: &mut Database| {
-                            let cells = database.values_mut().flatten().flatten();
-                            cells
-                                .filter(|cell| **cell == old && old != SqlValue::Null)
-                                .for_each(|cell| *cell = plain.clone());
-                        };
-                        let is_unused = !smallest.database.values().flatten().flatten().contains(&plain);
-                        let has_same_kind = std::mem::discriminant(&old) == std::mem::discriminant(&plain)
-                            && !column.ty.is_time();
-                        is_unused
-                            && has_same_kind
-                            && column.ty.is_integer()
-                            && try_changed(&mut smallest, &everywhere)
-                            || try_changed(&mut smallest, &|database| {
-                                database[&table.number][row][index] = plain.clone()
-                            })
-                    });
-                }
-            }
-        }
-        Ok(smallest)
     }
 }

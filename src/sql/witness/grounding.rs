@@ -167,11 +167,11 @@ impl<'g, 't> Grounder<'g, 't> {
             }
             (Op::Extremum(kind, ranked), &[bag]) => {
                 self.rows(bag).into_iter().fold(terms.null(), |best, (condition, row)| {
-                    let [own, other] =
+                    let [next, other] =
                         [row[0], best].map(|value| ranked.map_or(value, |ty| terms.rank(value, ty)));
                     let is_beaten = match kind {
-                        Extremum::Min => terms.less(other, own),
-                        Extremum::Max => terms.less(own, other),
+                        Extremum::Min => terms.less(other, next),
+                        Extremum::Max => terms.less(next, other),
                         Extremum::Any => terms.is_not_null(best),
                     };
                     terms.choose(terms.and([condition, terms.not(is_beaten)]), row[0], best)

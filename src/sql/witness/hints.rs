@@ -50,12 +50,13 @@ impl Hints {
 /// Returns the printable values of an expression's constant parts. After them come the sums, differences and
 /// quotients of its first three numbers, one of which may solve a simple equation.
 fn suggested_values(expr: &Expr, evaluator: Evaluator) -> Vec<SqlValue> {
+    let is_unprintable = |text: &str| text.contains(char::is_control) || has_raw_bytes(text);
     let mut values = Vec::new();
     for part in expr.subexpressions() {
         // A constant part has no column and no parameter, so it is evaluated with empty bindings.
         if part.subexpressions().iter().all(|inner| matches!(inner, Expr::Constant(_) | Expr::Apply(..)))
             && let Ok(value) = evaluator.value(part, (&[], &[]))
-            && !matches!(&value, SqlValue::Text(text) if text.contains(char::is_control) || has_raw_bytes(text))
+            && !matches!(&value, SqlValue::Text(text) if is_unprintable(text))
         {
             values.push(value);
         }

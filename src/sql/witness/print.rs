@@ -1,8 +1,12 @@
-//! Prints a database as `INSERT` statements.
+//! Prints a database as `INSERT` statements, and makes the witness of a "no" from it.
 //!
 //! Trusted: the engine must load the very rows that were evaluated.
 
-use crate::sql::semantics::{Database, Row, SqlValue};
+use itertools::Itertools;
+
+use super::Difference;
+use crate::answer::{Cell, Witness};
+use crate::sql::semantics::{Database, PARAMETERS, QueryResult, Row, SqlValue};
 use crate::sql::syntax::{
     Catalog, ColumnType, Constant, ConstraintRule, Dialect, Domain, Relation, Type, print_insert,
     print_literal,
@@ -63,5 +67,37 @@ pub(crate) fn print_value(value: &SqlValue, dialect: Dialect) -> String {
         SqlValue::Null => "NULL".to_owned(),
         SqlValue::Number(number) => print_number(*number),
         SqlValue::Text(text) => print_literal(&Constant::Text(text.clone(), Type::Text), dialect),
+    }
+}
+
+impl Difference {
+    /// Returns the database as a script for these tables, with the results and the values of the parameters.
+    pub(crate) fn to_witness(&self, tables: &[&Relation], catalog: &Catalog, dialect: Dialect) -> Witness {
+        let [left, right] = self.results.each_ref().map(|QueryResult { rows, ordered_rows }| {
+            let rows = ordered_rows.as_ref().unwrap_or(rows);
+            rows.iter().map(|row| row.iter().map(to_cell).collect()).collect()
+        });
+        let parameters =
+            parameters_of(&self.database).into_iter().map(|(name, value)| (name, to_cell(value)));
+        let database = insert_statements(&self.database, tables, catalog, dialect);
+        Witness::Rows { database, left, right, parameters: parameters.collect() }
+    }
+}
+
+/// Returns the parameters with their values, in order. The second one without a name is called `?2`.
+pub(crate) fn parameters_of(database: &Database) -> Vec<(String, &SqlValue)> {
+    let parameters = database.get(&PARAMETERS).into_iter().flatten().filter_map(|row| match &row[0] {
+        SqlValue::Text(name) => Some((name.replace('#', ""), &row[1])),
+        _ => None,
+    });
+    parameters.sorted_by_key(|(name, _)| (name.len(), name.clone())).collect()
+}
+
+fn to_cell(value: &SqlValue) -> Cell {
+    match value {
+        SqlValue::Null => Cell::Null,
+        SqlValue::Number(number) if number.fract() == 0.0 => Cell::Integer(*number as i64),
+        SqlValue::Number(number) => Cell::Real(*number),
+        SqlValue::Text(text) => Cell::Text(text.to_string()),
     }
 }

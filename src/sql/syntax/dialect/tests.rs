@@ -1,4 +1,4 @@
-//! Checks each dialect table against its real engine: types, collations, functions and precedence.
+//! Checks each dialect table against its real engine: types, collations, functions, aggregates, the order of `NULL`, and precedence.
 //!
 //! The schema reader's tests check the harmless statements, and the command's random tests check the lexical
 //! rules and the reserved words. Each `check_` function returns a description of every mismatch.
@@ -11,11 +11,18 @@ use super::Operator;
 use super::functions::{Argument, Returns, Signature};
 use super::types::{Domain, Storage};
 use crate::sql::syntax::engines::Engine;
-use crate::sql::syntax::{Type, differ_in_all_collations, order_in_all_collations};
+use crate::sql::syntax::{SortKey, Type, differ_in_all_collations, order_in_all_collations};
 
 fn check_table(dialect: Dialect) {
     let engine = &mut Engine::start(&dialect.table().engine.to_lowercase());
-    let checks = [check_types, check_collations, check_functions, check_precedence];
+    let checks = [
+        check_types,
+        check_collations,
+        check_functions,
+        check_aggregates,
+        check_null_order,
+        check_precedence,
+    ];
     let mismatches = checks.map(|check| check(dialect, engine)).concat();
     assert!(mismatches.is_empty(), "{mismatches:#?}");
 }
@@ -220,6 +227,46 @@ fn check_functions(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
         }
     }
     mismatches
+}
+
+/// Checks that each listed aggregate makes one row of many. Unless it is listed as ordered, it must also
+/// ignore `NULL` and the order of its rows.
+fn check_aggregates(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
+    let table = dialect.table();
+    let names = table.aggregates.split_whitespace().chain(table.ordered_aggregates.split_whitespace());
+    let calls = names.map(|name| match name {
+        "corr" | "covar_pop" | "covar_samp" => format!("{name}(c, c * c)"),
+        "bool_and" | "bool_or" | "every" => format!("{name}(c > 1)"),
+        "string_agg" => format!("{name}(CAST(c AS TEXT), ',')"),
+        _ => format!("{name}(c)"),
+    });
+    let query = format!("SELECT {} FROM t", calls.format(", "));
+    let [plain, shuffled] = [&["1", "3", "5"][..], &["5", "NULL", "1", "3"]].map(|values| {
+        store(engine, "INTEGER", &values.iter().map(|value| value.to_string()).collect_vec()).unwrap();
+        engine.run(&query).unwrap().into_iter().exactly_one().unwrap()
+    });
+    let results = table.aggregates.split_whitespace().zip(plain.iter().zip(&shuffled));
+    let are_close = |left: &Value, right: &Value| {
+        left == right
+            || left.as_f64().zip(right.as_f64()).is_some_and(|(left, right)| (left - right).abs() < 1e-9)
+    };
+    let mismatches = results.filter(|(_, (left, right))| !are_close(left, right));
+    mismatches.map(|(name, (left, right))| format!("{name} gives {left} or {right}")).collect()
+}
+
+/// Checks where `NULL` is sorted in each direction.
+fn check_null_order(dialect: Dialect, engine: &mut Engine) -> Vec<String> {
+    store(engine, "INTEGER", &["1", "NULL", "2"].map(String::from)).unwrap();
+    let is_mismatch = |direction: &&str| {
+        let key = SortKey { column: 0, is_descending: *direction == "DESC", nulls_first: None };
+        let rows = engine.run(&format!("SELECT c FROM t ORDER BY c {direction}")).unwrap();
+        !rows[if dialect.sorts_nulls_first(key) { 0 } else { 2 }][0].is_null()
+    };
+    ["ASC", "DESC"]
+        .into_iter()
+        .filter(is_mismatch)
+        .map(|direction| format!("NULL under {direction}"))
+        .collect()
 }
 
 /// For each class of operators: an expression with `#` for its operands, and two operands that every engine

@@ -17,9 +17,9 @@ pub(super) const SUPPORTED_KEYWORDS: &str = "all and any array as asc at between
     group having ilike in inner int integer intersect interval is join left like limit minus natural not \
     null offset on only or order outer precision right select some straight_join then true union using when \
     where with \
-    cube current dense_rank filter first_value following grouping lag last_value lateral lead nth_value ntile over \
-    partition percent_rank cume_dist preceding qualify range rank recursive rollup row row_number rows sets \
-    unbounded values window";
+    cube current dense_rank filter first_value following grouping lag last_value lateral lead nth_value \
+    ntile over partition percent_rank cume_dist preceding qualify range rank recursive rollup row \
+    row_number rows sets unbounded values window";
 
 /// The pattern for a keyword that an operand or a table follows.
 const BEFORE_OPERAND: &str =

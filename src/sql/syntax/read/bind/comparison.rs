@@ -263,7 +263,7 @@ impl Binder<'_> {
         let values = tests.iter().flat_map(Expr::operands).filter(|value| **value != Expr::NULL);
         let (strings, others): (Vec<_>, Vec<_>) =
             values.partition(|value| is_literal(value) && value.ty().is_text());
-        let is_date = |value: &&Expr| matches!(value, Expr::Constant(Constant::Text(text, _)) if Type::Date.is_canonical(text));
+        let is_date = |value: &&Expr| value.as_text().is_some_and(|text| Type::Date.is_canonical(text));
         let has_two_types = !others
             .iter()
             .filter(|value| !value.ty().is_text() && value.ty() != Type::PARAMETER)
@@ -298,7 +298,7 @@ fn is_literal(value: &Expr) -> bool {
 
 /// Returns whether `value` is text that may have trailing blanks, and is compared with a `CHAR`.
 fn depends_on_padding(value: &Expr, opposite: Type) -> bool {
-    let is_trimmed = matches!(value.without_lossless_casts(), Expr::Constant(Constant::Text(text, _)) if !text.ends_with(' '));
+    let is_trimmed = value.without_lossless_casts().as_text().is_some_and(|text| !text.ends_with(' '));
     matches!(opposite, Type::Padded(_)) && value.ty() == Type::Text && !is_trimmed
 }
 
