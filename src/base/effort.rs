@@ -706,6 +706,12 @@ pub(crate) const NEAR_DATABASES: usize = 30;
 /// The steps for evaluating two queries on one database.
 pub(crate) const MAX_DATABASE_STEPS: u64 = 60_000;
 
+/// How many rows that tie in an order are tried in each of their orders.
+pub(crate) const MAX_PERMUTED_TIES: usize = 4;
+
+/// How often a query is evaluated on one database, with its ties in different orders.
+pub(crate) const MAX_TIE_ORDERS: usize = 100;
+
 /// The steps for making a database small.
 pub(crate) const SHRINKING_STEPS: u64 = 3_000_000;
 

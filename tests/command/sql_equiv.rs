@@ -293,3 +293,28 @@ fn a_sum_over_a_join_is_a_sum_times_a_count() {
         JOIN player q ON q.goals = p.age GROUP BY p.age";
     check(TABLES, &[("sqlite", joined, in_two_stages, "yes")]);
 }
+
+#[test]
+fn a_witness_may_have_ties_if_all_their_orders_give_one_result() {
+    let repeated = "SELECT DISTINCT goals FROM \
+        (SELECT *, ROW_NUMBER() OVER (PARTITION BY goals) AS n FROM player) p WHERE n > 1";
+    let any_goals = "SELECT goals FROM (SELECT id, goals FROM player LIMIT 1) p";
+    check(
+        TABLES,
+        &[
+            ("sqlite", repeated, "SELECT goals FROM player GROUP BY goals HAVING COUNT(goals) > 1", "no"),
+            // The engine may well keep the player with the least `id`.
+            ("sqlite", any_goals, "SELECT goals FROM player ORDER BY id LIMIT 1", "unknown"),
+        ],
+    );
+}
+
+#[test]
+fn a_division_by_zero_is_null_only_where_the_engine_says_so() {
+    let [bare, guarded] = ["0 * age / age", "0"].map(|value| format!("SELECT {value} FROM player"));
+    let verdicts = [("sqlite", "no"), ("mysql", "no"), ("postgresql", "unknown")];
+    check(TABLES, &verdicts.map(|(dialect, verdict)| (dialect, &bare[..], &guarded[..], verdict)));
+    // MySQL stores no such row.
+    let schema = "CREATE TABLE player (age INT NOT NULL, CHECK (1 / age <> 2))";
+    assert_ne!(compare(schema, [&bare, &guarded], "--dialect=mysql")["verdict"], "no");
+}

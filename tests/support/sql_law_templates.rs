@@ -94,6 +94,16 @@ pub const TEMPLATES: &[Template] = &[
         slip: ["GROUP BY y.k", "GROUP BY y.k, y.b"],
     },
     Template {
+        law: "grouping of a union",
+        dialects: NOT_SPARK,
+        sides: [
+            "SELECT 1, $aggregate(x.a) FROM $table x UNION SELECT 2, $aggregate($value) FROM t x WHERE $filter",
+            "SELECT 1, $aggregate(x.a) FROM $table x UNION ALL SELECT 2, $aggregate($value) FROM t x WHERE $filter",
+        ],
+        // With the same constant, the two rows may be duplicates.
+        slip: ["SELECT 2,", "SELECT 1,"],
+    },
+    Template {
         law: "self-join",
         dialects: NOT_SPARK,
         sides: [

@@ -9,6 +9,7 @@ pub(crate) enum Law {
     Decorrelation,
     SelfJoin,
     GroupingByKey,
+    GroupingOfUnion,
     ImpliedSubquery,
     DuplicateElimination,
     SumOfCases,
@@ -35,6 +36,9 @@ impl Law {
             Law::Decorrelation => "decorrelation: a join with a grouping on all its keys is a subquery",
             Law::SelfJoin => "self-join: rows that agree on a key are one row",
             Law::GroupingByKey => "grouping by a key: each group has one row of that table",
+            Law::GroupingOfUnion => {
+                "grouping of a union: branches with different constant keys share no group"
+            }
             Law::ImpliedSubquery => "semi-join: an `EXISTS` is true if the other conditions supply its rows",
             Law::DuplicateElimination => "duplicates: `EXISTS`, `DISTINCT`, `MIN` and `MAX` do not see them",
             Law::SumOfCases => "sum of cases: a sum of a `CASE` is a sum for each branch",

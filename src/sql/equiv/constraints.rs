@@ -47,8 +47,7 @@ impl Claim<'_> {
         let references =
             links.map(|(child, parent)| (child.0, References(parent.0, vec![(child.1, parent.1)])));
 
-        let evaluator =
-            Evaluator { database: witness, session: Session::without_clock(self.dialect), budget };
+        let evaluator = Evaluator::new(witness, Session::without_clock(self.dialect), budget);
         let is_broken = |(table, rule): &Assumption| {
             let rows = &witness[table];
             (0..rows.len()).any(|index| {

@@ -4,10 +4,10 @@
 
 use itertools::Itertools;
 
-use super::SqlValue::Null;
+use super::SqlValue::{Null, Number};
 use super::value::{Evaluated, are_equal};
 use super::{Evaluator, Row};
-use crate::sql::syntax::{ConstraintRule, Dialect, Table};
+use crate::sql::syntax::{ConstraintRule, Dialect, Expr, Function, Table};
 
 impl Evaluator<'_> {
     /// Whether `rows[index]` satisfies a constraint of its table. Of two rows with the same key, it is the
@@ -23,6 +23,12 @@ impl Evaluator<'_> {
         // `None` stands for a condition that is `NULL` or a key with a `NULL`, and violates nothing.
         Ok(match rule {
             ConstraintRule::NotNull(column) => row[*column] != Null,
+            // MySQL refuses a row if its `CHECK` divides by zero, although a query gives `NULL` there.
+            ConstraintRule::Check(condition)
+                if self.session.dialect == Dialect::Mysql && self.divides_by_zero(condition, row) =>
+            {
+                false
+            }
             ConstraintRule::Check(condition) => self.truth(condition, (&[row], &[]))? != Some(false),
             ConstraintRule::Unique(key) => {
                 let pairs = key.iter().map(|&column| (column, column)).collect_vec();
@@ -36,6 +42,15 @@ impl Evaluator<'_> {
                 }
                 has_matching_key(row, table, parent_rows, pairs)? != Some(false)
             }
+        })
+    }
+
+    fn divides_by_zero(self, condition: &Expr, row: &Row) -> bool {
+        condition.subexpressions().into_iter().any(|part| match part {
+            Expr::Apply(Function::Divide | Function::Quotient | Function::Remainder, operands) => {
+                self.value(&operands[1], (&[row], &[])) == Ok(Number(0.0))
+            }
+            _ => false,
         })
     }
 }

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::Row;
 use super::SqlValue::{self, Null, Number, Text};
 use super::functions::other_aggregate;
+use super::ties::TieOrders;
 use super::value::{Evaluated, are_equal, engine_order, total_order};
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError::{Opaque, Unbounded};
@@ -52,9 +53,15 @@ pub(crate) struct Evaluator<'e> {
     pub(crate) database: &'e Database,
     pub(crate) session: Session,
     pub(crate) budget: &'e Budget,
+    /// The order of ties in this run. Without it, evaluation fails wherever that order could matter.
+    pub(super) tie_orders: Option<&'e TieOrders>,
 }
 
-impl Evaluator<'_> {
+impl<'e> Evaluator<'e> {
+    pub(crate) fn new(database: &'e Database, session: Session, budget: &'e Budget) -> Self {
+        Evaluator { database, session, budget, tie_orders: None }
+    }
+
     /// Returns the rows of a query, with the given values for its parameters.
     pub(crate) fn query(self, query: &Query, parameters: &[SqlValue]) -> Evaluated<Vec<Row>> {
         // A view is replaced by its definition, so `Named` below is a table.

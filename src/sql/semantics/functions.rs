@@ -43,6 +43,11 @@ pub(super) fn apply(
         }
         _ if function.is_strict(operands) && values.contains(&Null) => Ok(Null),
         _ if !are_plain => Err(Opaque),
+        (Divide | Quotient | Remainder, [Number(_), Number(0.0)])
+            if matches!(dialect, Dialect::Sqlite | Dialect::Mysql) && operands[1].ty().is_integer() =>
+        {
+            Ok(Null)
+        }
         // SQLite computes with the number that a text starts with, which for a date is the year.
         (Add | Subtract, [Text(_), _] | [_, Text(_)]) if dialect == Dialect::Sqlite => {
             let to_year = |value: &SqlValue| match value {

@@ -10,6 +10,7 @@ mod expression;
 mod functions;
 mod order;
 mod result;
+mod ties;
 mod value;
 
 pub(crate) use self::calendar::{parse_interval, parse_time, time_value};

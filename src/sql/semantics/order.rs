@@ -1,7 +1,8 @@
 //! Evaluates what sees an order of rows: `ORDER BY`, `LIMIT` and window functions.
 //!
-//! An engine may put *ties*, which are rows with equal sort keys, in any order. So evaluation fails wherever
-//! the result could depend on that order. Ties that are identical rows are harmless.
+//! An engine may put *ties*, which are rows with equal sort keys, in any order. So a statement is
+//! evaluated for each such order, and fails unless all give one result. Ties that are identical rows have
+//! just one order.
 //!
 //! Trusted: a witness must not rest on how a tie is broken.
 
@@ -12,9 +13,11 @@ use itertools::Itertools;
 
 use super::SqlValue::{Null, Number};
 use super::evaluator::check_duplicates_are_clear;
+use super::ties::TieOrders;
 use super::value::{Evaluated, total_order};
 use super::{Evaluator, QueryResult, Row, SqlValue};
 use crate::base::Map;
+use crate::base::effort::MAX_TIE_ORDERS;
 use crate::logic::EvaluationError::Opaque;
 use crate::sql::syntax::{
     Dialect, Expr, FrameUnit, Limit, Query, SortKey, Statement, Subquery, Window, WindowCall, WindowFunction,
@@ -23,6 +26,24 @@ use crate::sql::syntax::{
 impl Evaluator<'_> {
     /// Evaluates a statement. The result has an order if the statement leaves the engine no choice.
     pub(crate) fn statement(self, statement: &Statement) -> Evaluated<QueryResult> {
+        let tie_orders = TieOrders::default();
+        let evaluator = Evaluator { tie_orders: Some(&tie_orders), ..self };
+        let mut result = evaluator.run_once(statement)?;
+        for _ in 0..MAX_TIE_ORDERS {
+            if !tie_orders.advance() {
+                return Ok(result);
+            }
+            let other = evaluator.run_once(statement)?;
+            if other.rows != result.rows {
+                break;
+            }
+            result.ordered_rows.take_if(|rows| Some(&*rows) != other.ordered_rows.as_ref());
+        }
+        Err(Opaque)
+    }
+
+    /// Evaluates a statement for one order of the ties beneath its own `ORDER BY`.
+    fn run_once(self, statement: &Statement) -> Evaluated<QueryResult> {
         let Statement { query, names, order, .. } = statement;
         // An engine may run a scalar subquery that no row needs, and fail on its second row.
         if matches!(self.session.dialect, Dialect::Duckdb | Dialect::Spark) {
@@ -53,10 +74,9 @@ impl Evaluator<'_> {
         let kept = clamp(limit.offset)..clamp(limit.offset.saturating_add(limit.count.unwrap_or(u64::MAX)));
         if !kept.is_empty() && kept.len() < rows.len() {
             self.sort(&mut rows, &limit.order, &limit.input)?;
-            for ties in self.ties(&rows, &limit.order) {
-                let is_cut = [kept.start, kept.end].iter().any(|&cut| ties.start < cut && cut < ties.end);
-                if is_cut && !rows[ties].iter().all_equal() {
-                    return Err(Opaque);
+            for ties in self.ties(&rows, &limit.order).collect_vec() {
+                if [kept.start, kept.end].iter().any(|&cut| ties.start < cut && cut < ties.end) {
+                    self.break_ties(&mut rows[ties])?;
                 }
             }
         }
@@ -78,6 +98,9 @@ impl Evaluator<'_> {
             for mut partition in partitions.into_values() {
                 self.budget.spend(partition.len().pow(2))?;
                 self.sort(&mut partition, &call.order, input)?;
+                for ties in self.ties(&partition, &call.order).filter(|_| call.sees_ties()).collect_vec() {
+                    self.break_ties(&mut partition[ties])?;
+                }
                 let results = self.window_results(call, input, &partition)?;
                 for (mut row, result) in partition.into_iter().zip(results) {
                     row.push(result);
@@ -95,9 +118,6 @@ impl Evaluator<'_> {
         let number = |value: usize| Number(value as f64);
         let mut results = Vec::new();
         for (rank, ties) in self.ties(rows, &call.order).enumerate() {
-            if call.sees_ties() && !rows[ties.clone()].iter().all_equal() {
-                return Err(Opaque);
-            }
             for index in ties.clone() {
                 let frame =
                     if call.function.has_frame() { frame_of(call, rows, index, &ties)? } else { Vec::new() };
@@ -134,6 +154,11 @@ impl Evaluator<'_> {
         }
         rows.sort_by(|left, right| self.row_order(keys, left, right));
         Ok(())
+    }
+
+    /// Puts rows that tie in one of their orders.
+    fn break_ties(self, ties: &mut [Row]) -> Evaluated<()> {
+        if ties.iter().all_equal() { Ok(()) } else { self.tie_orders.ok_or(Opaque)?.permute(ties) }
     }
 
     /// Returns the indexes of each run of ties among sorted rows.

@@ -55,7 +55,8 @@ impl<'t> Translator<'_, 't> {
             return None;
         }
         let session = Session::without_clock(self.settings.dialect);
-        let evaluator = Evaluator { database: &Database::default(), session, budget: self.budget };
+        let no_rows = Database::default();
+        let evaluator = Evaluator::new(&no_rows, session, self.budget);
         match evaluator.value(expr, (&[], &[])) {
             Ok(SqlValue::Text(text)) if expr.ty() != Type::INTERVAL => Some(self.terms.text(&text)),
             _ => None,

@@ -6,7 +6,8 @@
 //!
 //! | File | Translates |
 //! |---|---|
-//! | `query` | Joins, groupings and set operations |
+//! | `query` | Joins and set operations |
+//! | `grouping` | Groupings and aggregates |
 //! | `order` | Window functions and limits |
 //! | `expression`, `comparison` | Values and conditions |
 //! | `function`, `time` | Arithmetic, casts and calls |
@@ -17,6 +18,7 @@
 mod comparison;
 mod expression;
 mod function;
+mod grouping;
 mod order;
 mod query;
 mod storage;

@@ -15,7 +15,8 @@ use std::hash::Hash;
 use itertools::Itertools;
 
 use super::Translator;
-use super::query::{Parts, column_of};
+use super::grouping::column_of;
+use super::query::Parts;
 use crate::sql::calculus::{Comprehension, Extremum, Law, Nulls, Op, Sort, Term, Terms};
 use crate::sql::syntax::{
     FrameUnit, Limit, Origin, Query, SortKey, Type, Window, WindowCall, WindowFunction,

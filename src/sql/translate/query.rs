@@ -1,4 +1,4 @@
-//! Translates joins, groupings and set operations.
+//! Translates joins and set operations.
 //!
 //! Trusted: each bag must have exactly the rows of its operator.
 
@@ -6,11 +6,8 @@ use itertools::Itertools;
 
 use super::{Scope, Translator};
 use crate::base::effort::MAX_QUERY_BLOCKS;
-use crate::sql::calculus::{Comprehension, Extremum, Law, Op, Sort, Term};
-use crate::sql::syntax::{
-    Aggregate, AggregateFunction, Block, Dialect, Expr, Group, Lateral, Origin, OuterJoinKind, Query,
-    SetOperationKind, Shape, Type,
-};
+use crate::sql::calculus::{Comprehension, Extremum, Law, Op, Term};
+use crate::sql::syntax::{Block, Expr, Lateral, OuterJoinKind, Query, SetOperationKind, Shape};
 
 /// The parts of a union.
 pub(super) type Parts<'t> = Vec<Comprehension<'t>>;
@@ -29,7 +26,7 @@ impl<'t> Translator<'_, 't> {
             Shape::Block(block) => self.block(block, parameters),
             Shape::OuterJoin(kind, sides, on) => self.outer_join(*kind, sides, on, parameters),
             Shape::Lateral(lateral) => self.lateral(lateral, parameters),
-            Shape::Group(group) => vec![self.group(group, parameters)],
+            Shape::Group(group) => self.group(group, parameters),
             Shape::Union(branches) => self.union(query, branches, parameters),
             Shape::SetOperation(kind, sides) => self.set_operation(query, *kind, sides, parameters),
             Shape::Window(window) => self.window(query, window, parameters),
@@ -92,7 +89,7 @@ impl<'t> Translator<'_, 't> {
         joined
     }
 
-    fn single_row(&self) -> Comprehension<'t> {
+    pub(super) fn single_row(&self) -> Comprehension<'t> {
         Comprehension { variables: Vec::new(), filter: self.terms.truth(true), outputs: Vec::new() }
     }
 
@@ -193,114 +190,6 @@ impl<'t> Translator<'_, 't> {
         parts
     }
 
-    /// Returns the bag of a query, with what its first `key_count` columns are compared by before its
-    /// columns.
-    pub(super) fn keyed_bag(&mut self, query: &Query, key_count: usize, parameters: &[Term<'t>]) -> Term<'t> {
-        let terms = self.terms;
-        let parts = self.rows(query, parameters).into_iter().map(|rows| {
-            let keys =
-                (0..key_count).map(|key| terms.equality_key(rows.outputs[key], query.column_type(key)));
-            rows.with_outputs(keys.chain(rows.outputs.iter().copied()).collect())
-        });
-        terms.bag_of(parts.map(|rows| terms.close(&rows)).collect_vec())
-    }
-
-    /// Groups a query by its first columns. Returns a row for each group, whose variables are what its keys
-    /// are compared by and whose outputs are the keys that it shows, and the members of that group.
-    fn groups(
-        &mut self,
-        input: &Query,
-        key_count: usize,
-        parameters: &[Term<'t>],
-    ) -> (Comprehension<'t>, Parts<'t>) {
-        let terms = self.terms;
-        let keyed = self.keyed_bag(input, key_count, parameters);
-        let mut groups = terms.distinct(keyed, key_count);
-        let members = terms.matching(keyed, &groups.variables);
-        let members =
-            members.iter().map(|rows| rows.with_outputs(rows.outputs[key_count..].to_vec())).collect_vec();
-        for (key, shown) in groups.outputs.iter_mut().enumerate() {
-            let ty = input.column_type(key);
-            if !ty.is_exact() {
-                let member = terms.extremum(Extremum::Any, None, column_of(&members, key));
-                *shown = terms.apply(Op::Representative(ty), Sort::Other, vec![*shown, member]);
-            }
-        }
-        (groups, members)
-    }
-
-    fn group(&mut self, group: &Group, parameters: &[Term<'t>]) -> Comprehension<'t> {
-        let (mut groups, members) = match group.key_count {
-            0 => (self.single_row(), self.rows(&group.input, parameters)),
-            key_count => self.groups(&group.input, key_count, parameters),
-        };
-        for aggregate in &group.aggregates {
-            groups.outputs.push(self.aggregate(aggregate, &group.input, &members));
-        }
-        groups
-    }
-
-    /// Applies an aggregate to `members`, which have the columns of `input`.
-    pub(super) fn aggregate(
-        &mut self,
-        call: &Aggregate,
-        input: &Query,
-        members: &[Comprehension<'t>],
-    ) -> Term<'t> {
-        use AggregateFunction::*;
-        let terms = self.terms;
-        let Some(argument) = call.argument else { return terms.count(members.to_vec()) };
-        let ty = input.column_type(argument);
-        let result_type = call.function.result_type(ty);
-        let mut values = column_of(members, argument);
-        let is_number =
-            values.iter().all(|rows| rows.outputs[0].sort.is_numeric() || rows.outputs[0].op == Op::Null);
-        if !matches!(call.function, Ordered(_)) {
-            values =
-                values.iter().map(|rows| rows.filtered(terms, terms.is_not_null(rows.outputs[0]))).collect();
-        }
-        // Only a count does not see which of several equal values is kept.
-        let drops_duplicates = call.is_distinct && (ty.is_exact() || call.function == Count);
-        if drops_duplicates {
-            let keys =
-                values.iter().map(|rows| rows.with_outputs(vec![terms.equality_key(rows.outputs[0], ty)]));
-            values = vec![terms.distinct(terms.bag(keys), 1)];
-        }
-        self.storage.record_aggregate(call.function, ty);
-        if call.function == Sum
-            && self.settings.dialect == Dialect::Postgresql
-            && self.storage.has_two_widths(ty)
-        {
-            self.obstacle = Some("sums of integers of two widths, to which PostgreSQL gives different types");
-        }
-        match call.function {
-            Count => terms.count(values),
-            Min => terms.extremum(Extremum::Min, self.ranked_type(ty), values),
-            Max => terms.extremum(Extremum::Max, self.ranked_type(ty), values),
-            Other("bool_and" | "every") if ty == Type::Boolean => terms.extremum(Extremum::Min, None, values),
-            Other("bool_or") if ty == Type::Boolean => terms.extremum(Extremum::Max, None, values),
-            Sum | Avg if is_number && drops_duplicates == call.is_distinct => {
-                let has_value = terms.or(values.iter().map(|rows| terms.exists(rows.clone())));
-                let sort = if values.iter().any(|rows| rows.outputs[0].sort == Sort::Real) {
-                    Sort::Real
-                } else {
-                    Sort::Integer
-                };
-                let sum = terms.sum(values.iter().map(|rows| terms.total(rows.clone(), sort)));
-                let result =
-                    if call.function == Sum { sum } else { self.divide_reals(sum, terms.count(values)) };
-                terms.choose(has_value, result, terms.null())
-            }
-            function => {
-                let order =
-                    matches!(function, Ordered(_)).then(|| self.tie_breaker(input, call, (function, ty)));
-                let name = Origin::of((function, ty.argument_class(), call.is_distinct, order));
-                terms.names.borrow_mut().insert(name, function.name().to_uppercase());
-                terms.aggregate(name, Sort::of(result_type), values)
-            }
-        }
-    }
-
     fn set_operation(
         &mut self,
         query: &Query,
@@ -317,7 +206,8 @@ impl<'t> Translator<'_, 't> {
         let (left, right) = if is_reversed { (right, left) } else { (left, right) };
         let others = self.keyed_bag(right, right.width, parameters);
         if !kind.keeps_duplicates() {
-            let (groups, _) = self.groups(left, left.width, parameters);
+            let keyed = self.keyed_bag(left, left.width, parameters);
+            let (groups, _) = self.groups(keyed, left, left.width);
             let is_on_right = terms.contains(others, &groups.variables);
             return vec![
                 groups.filtered(
@@ -345,9 +235,4 @@ impl<'t> Translator<'_, 't> {
 /// Splits the columns of a join into those of each source.
 fn split_columns<'c, 't>(mut columns: &'c [Term<'t>], sources: &[Query]) -> Vec<&'c [Term<'t>]> {
     sources.iter().map(|source| columns.split_off(..source.width).unwrap_or_default()).collect()
-}
-
-/// Keeps just one column.
-pub(super) fn column_of<'t>(parts: &[Comprehension<'t>], index: usize) -> Parts<'t> {
-    parts.iter().map(|rows| rows.with_outputs(vec![rows.outputs[index]])).collect()
 }

@@ -51,7 +51,7 @@ impl DatabaseSearch<'_> {
     }
 
     fn evaluator<'e>(&'e self, database: &'e Database) -> Evaluator<'e> {
-        Evaluator { database, session: self.session, budget: self.budget }
+        Evaluator::new(database, self.session, self.budget)
     }
 
     /// Runs the views and the statement on a database.

@@ -172,7 +172,7 @@ impl<'s> DifferenceSearch<'s> {
     /// Returns the results of both statements, unless engines may differ on them or they take too long.
     fn results(&self, database: &Database, budget: &Budget) -> Result<Option<[QueryResult; 2]>, Exhausted> {
         let run = |turn: &Budget| {
-            let evaluator = Evaluator { database, session: self.sampler.session, budget: turn };
+            let evaluator = Evaluator::new(database, self.sampler.session, turn);
             let [left, right] = self
                 .statements
                 .map(|statement| usable(run_statement(evaluator, statement, self.is_distinct)));
@@ -199,7 +199,7 @@ impl<'s> DifferenceSearch<'s> {
         let roughly = |number: usize| if number < 6 { number as u32 } else { 4 + number.ilog2() };
         for (index, part) in self.parts.iter().enumerate() {
             let rows = budget.share(MAX_DATABASE_STEPS, |turn| {
-                usable(Evaluator { database, session: self.sampler.session, budget: turn }.query(part, &[]))
+                usable(Evaluator::new(database, self.sampler.session, turn).query(part, &[]))
             });
             let Ok(Some(Some(rows))) = rows else { continue };
             self.coverage.insert(Feature::Rows { part: index, count: roughly(rows.len()) });

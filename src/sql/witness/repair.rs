@@ -47,7 +47,7 @@ impl DatabaseSampler<'_> {
 
     /// Returns the table's number and the index of the first row that violates a constraint.
     fn find_violation(&self, database: &Database) -> Result<Option<(usize, usize)>, EvaluationError> {
-        let evaluator = Evaluator { database, session: self.session, budget: self.budget };
+        let evaluator = Evaluator::new(database, self.session, self.budget);
         for relation in &self.tables {
             let rows = &database[&relation.number];
             self.budget.spend(1 + rows.len())?;

@@ -41,7 +41,8 @@ impl<'s> DatabaseSampler<'s> {
         budget: &'s Budget,
     ) -> Self {
         // It evaluates only constant expressions, so it needs no rows.
-        let evaluator = Evaluator { database: &Database::default(), session, budget };
+        let no_rows = Database::default();
+        let evaluator = Evaluator::new(&no_rows, session, budget);
         let mut hints = Hints::default();
         for query in queries.iter().flat_map(|query| query.unfold().descendants()) {
             for expr in query.shape.exprs() {
