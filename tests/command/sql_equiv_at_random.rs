@@ -6,7 +6,7 @@
 use crate::against_engines::seeds_in_time;
 use crate::frequencies::check_frequencies;
 use crate::sql_oracle::{Oracle, Outcome};
-use crate::sql_pairs::Pair;
+use crate::sql_pairs::{Pair, with_uncomputable_column};
 use crate::sql_rewrites::Rewriter;
 use crate::sql_vocabulary::{ALL, Dialect};
 use crate::text;
@@ -44,8 +44,7 @@ fn verdicts_hold_on(dialect: Dialect, count: u64) {
     }
 }
 
-/// A witness is sought before a proof, and so would hide a wrong one. Here both queries get a column that
-/// betwixt cannot compute, after which it can confirm no witness, and has all its rounds to find a proof.
+/// A witness is sought before a proof, and so would hide a wrong one.
 #[test]
 fn no_pair_that_has_a_witness_is_proved() {
     let mut refuted = 0;
@@ -58,8 +57,7 @@ fn no_pair_that_has_a_witness_is_proved() {
             continue;
         }
         refuted += 1;
-        let column = if dialect == Dialect::Sqlite { "hex(1)" } else { "md5('a')" };
-        let pair = Pair::new(dialect, queries.map(|query| format!("SELECT q.*, {column} FROM ({query}) q")));
+        let pair = Pair::new(dialect, queries.map(|query| with_uncomputable_column(&query, &dialect.name())));
         let answer = pair.ask("").unwrap();
         assert_eq!(answer["verdict"], "unknown", "seed {seed}\n{pair}");
         assert!(!text(&answer["reason"]).contains("the query has"), "seed {seed}\n{answer}");

@@ -97,8 +97,8 @@ pub const TEMPLATES: &[Template] = &[
         law: "grouping of a union",
         dialects: NOT_SPARK,
         sides: [
-            "SELECT 1, $aggregate(x.a) FROM $table x UNION SELECT 2, $aggregate($value) FROM t x WHERE $filter",
-            "SELECT 1, $aggregate(x.a) FROM $table x UNION ALL SELECT 2, $aggregate($value) FROM t x WHERE $filter",
+            "SELECT 1, $aggregate(x.a) FROM $table x UNION SELECT 2, $aggregate($value) FROM t x",
+            "SELECT 1, $aggregate(x.a) FROM $table x UNION ALL SELECT 2, $aggregate($value) FROM t x",
         ],
         // With the same constant, the two rows may be duplicates.
         slip: ["SELECT 2,", "SELECT 1,"],

@@ -36,6 +36,13 @@ fn tables(dialect: Dialect) -> Vec<Table> {
     vec![r, s, t]
 }
 
+/// Adds a column that betwixt knows but cannot compute. It then confirms no witness, which could hide a wrong
+/// proof.
+pub fn with_uncomputable_column(query: &str, dialect: &str) -> String {
+    let column = if dialect == "sqlite" { "hex(1)" } else { "reverse('a')" };
+    format!("SELECT {column}, z.* FROM ({query}) z")
+}
+
 /// Two queries in one dialect.
 pub struct Pair {
     /// The tables and the left query.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::Row;
 use super::SqlValue::{self, Null, Number, Text};
-use super::functions::other_aggregate;
+use super::functions::{keeps_digits, other_aggregate};
 use super::ties::TieOrders;
 use super::value::{Evaluated, are_equal, engine_order, total_order};
 use crate::base::{Budget, Map, Set};
@@ -283,6 +283,7 @@ impl<'e> Evaluator<'e> {
             AggregateFunction::Count => Ok(Number(count)),
             _ if count == 0.0 => Ok(Null),
             AggregateFunction::Sum => SqlValue::from_number(sum()?),
+            AggregateFunction::Avg if !keeps_digits(sum()? / count, self.session.dialect) => Err(Opaque),
             AggregateFunction::Avg => SqlValue::from_number(sum()? / count),
         }
     }

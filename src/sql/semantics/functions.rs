@@ -84,6 +84,8 @@ pub(super) fn apply(
         }
         (Named(name, _), [Text(text)]) if text.is_ascii() => match &**name {
             "length" => Ok(Number(text.len() as f64)),
+            // MySQL has no case in the character set `binary`.
+            _ if matches!(operands[0].ty(), Type::Collated(collation) if !collation.is_listed) => Err(Opaque),
             "lower" => Ok(Text(text.to_lowercase().into())),
             "upper" => Ok(Text(text.to_uppercase().into())),
             _ => Err(Opaque),
@@ -137,12 +139,13 @@ fn arithmetic(
                 Add => left + right,
                 Subtract => left - right,
                 Multiply => left * right,
+                Divide if !keeps_digits(left / right, dialect) => return Err(Opaque),
                 // `1 / 2` is 0 in some engines and 0.5 in others. They agree on `4 / 2` and on `1.0 / 2`.
                 // A division by zero gives no finite number, which the caller's `from_number` refuses.
                 Divide if !are_integers || is_integer(left / right) || operands.iter().any(is_decimal) => {
                     left / right
                 }
-                Divide if divides_as_real(operands, left / right, dialect) => left / right,
+                Divide if divides_as_real(operands, dialect) => left / right,
                 Quotient => (left / right).trunc(),
                 Named(name, _) if name == "round" => round(left, right, operands, dialect)?,
                 Remainder if are_integers => left % right,
@@ -153,15 +156,18 @@ fn arithmetic(
     })
 }
 
-/// Whether the engine gives this `quotient` for `operands` that have no fractions.
-fn divides_as_real(operands: &[Expr], quotient: f64, dialect: Dialect) -> bool {
+/// Whether the engine keeps the remainder when it divides `operands` that have no fractions.
+fn divides_as_real(operands: &[Expr], dialect: Dialect) -> bool {
     match dialect {
         Dialect::Sqlite => operands.iter().any(Expr::is_float_in_sqlite),
         Dialect::Postgresql => operands.iter().any(|operand| operand.ty().is_real()),
-        // MySQL keeps four more digits.
-        Dialect::Mysql => (quotient * 1e4).fract() == 0.0,
-        Dialect::Duckdb | Dialect::Spark => true,
+        Dialect::Mysql | Dialect::Duckdb | Dialect::Spark => true,
     }
+}
+
+/// Whether the engine is sure to keep all digits of a quotient or an average. MySQL may keep only four.
+pub(super) fn keeps_digits(quotient: f64, dialect: Dialect) -> bool {
+    dialect != Dialect::Mysql || (quotient * 1e4).round() / 1e4 == quotient
 }
 
 /// Rounds to so many `digits` after the point. It fails near a half, where engines and types differ, unless

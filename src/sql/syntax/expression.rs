@@ -311,7 +311,7 @@ impl Expr {
                     decimals => Type::Real(Origin::of(decimals), Scale::Floating),
                 }
             }
-            Expr::Subquery(Subquery::Scalar(query), _) => query.column_type(0),
+            Expr::Subquery(Subquery::Scalar(query), _) => query.column_type(0).when_computed(),
             Expr::Apply(function, operands) => function.result_type(operands),
             _ => Type::Boolean,
         }

@@ -145,8 +145,7 @@ impl Function {
                 ty @ Type::Collated(_) if ty != Type::CONNECTION => {
                     Type::Text.inherit_collation(&types, || Origin::of(ty))
                 }
-                ty @ Type::Enum(_) => Type::Other(Origin::of(ty)),
-                ty => ty,
+                ty => ty.when_computed(),
             },
             (Concatenate, _) if is_any(Type::is_text) && !is_any(|ty| matches!(ty, Type::Other(_))) => {
                 Type::Text.inherit_collation(&types, origin)

@@ -147,6 +147,11 @@ impl Type {
         !matches!(self, Collated(_) | Enum(_) | Other(_))
     }
 
+    /// Returns the type that a value has once an expression passes it on. MySQL's enum then becomes text.
+    pub(crate) fn when_computed(self) -> Type {
+        if let Enum(_) = self { Other(Origin::of(self)) } else { self }
+    }
+
     /// Whether the type is text under a collation that the dialect's table lists.
     pub(crate) fn has_listed_collation(self) -> bool {
         matches!(self, Collated(collation) if collation.is_listed)

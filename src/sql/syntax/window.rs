@@ -91,7 +91,9 @@ impl WindowFunction {
         match self {
             RowNumber | Rank | DenseRank | Ntile(_) => Type::Long,
             PercentRank | CumeDist => Type::Real(Origin::of("fraction of the rows"), Scale::Floating),
-            Lead { value, .. } | NthValue { value, .. } | LastValue { value } => type_of(value),
+            Lead { value, .. } | NthValue { value, .. } | LastValue { value } => {
+                type_of(value).when_computed()
+            }
             Aggregate(call) => call.function.result_type(call.argument.map_or(Type::UNKNOWN, type_of)),
         }
     }

@@ -26,6 +26,8 @@ impl<'t> Translator<'_, 't> {
         let [left, right] = match Expr::inexact_comparison_type(sides) {
             _ if values.iter().any(|value| value.op == Op::Null) => values,
             Some(ty) if values.iter().any(|value| !value.sort.is_numeric()) => {
+                // MySQL sorts an enum in the declared order, but `<` compares it as text.
+                let ty = if comparison.is_order() { ty.when_computed() } else { ty };
                 values.map(|value| terms.rank(value, ty))
             }
             _ => self.comparable([(values[0], types[0]), (values[1], types[1])], comparison),

@@ -3,7 +3,7 @@
 //! Trusted: each term must have the value of its call, in every engine of the dialect.
 
 use itertools::Itertools;
-use num_traits::One;
+use num_traits::{CheckedAdd, One};
 
 use super::expression::Typed;
 use super::{Scope, Translator};
@@ -144,7 +144,7 @@ impl<'t> Translator<'_, 't> {
     }
 
     fn add(&self, left: Term<'t>, right: Term<'t>) -> Term<'t> {
-        if self.is_exact([left, right]) {
+        if is_exact_sum(left, right) == Some(true) || self.is_exact([left, right]) {
             self.terms.sum([left, right])
         } else {
             self.commutative_call("+", [left, right])
@@ -174,7 +174,8 @@ impl<'t> Translator<'_, 't> {
     pub(super) fn divide_reals(&self, dividend: Term<'t>, divisor: Term<'t>) -> Term<'t> {
         let terms = self.terms;
         let reals @ [dividend, divisor] = [dividend, divisor].map(|number| terms.to_real(number));
-        if self.is_exact(reals) {
+        // MySQL rounds a quotient after four more digits than the dividend has, so `1 / 100000` is 0.
+        if self.settings.dialect != Dialect::Mysql && self.is_exact(reals) {
             terms.product(Rational::one(), [dividend, terms.apply(Op::Reciprocal, Sort::Real, vec![divisor])])
         } else {
             self.call("/", (), Nulls::Total, Sort::Real, reals.into())
@@ -221,7 +222,7 @@ impl<'t> Translator<'_, 't> {
             || self.is_sqlite() && self.storage.float_types.contains(&target);
         // MySQL wraps or clamps a number that does not fit, where the other engines fail.
         let may_clamp = self.settings.dialect == Dialect::Mysql
-            && (ty == Type::Unsigned && !self.fits_signed(number)
+            && (matches!(ty, Type::Unsigned | Type::Exact(_)) && !self.fits_signed(number)
                 || name != "SIGNED" && name != "DECIMAL(65)");
         match target {
             _ if is_double => Some(self.terms.to_real(number)),
@@ -330,6 +331,18 @@ impl<'t> Translator<'_, 't> {
             _ => self.with_alignment(call, result),
         }
     }
+}
+
+/// Whether two constants have the same sum as decimals and in floating point. `1 - 0.24` has, and `0.1 + 0.7`
+/// has not.
+fn is_exact_sum(left: Term, right: Term) -> Option<bool> {
+    let (left, right) = left.as_number().zip(right.as_number())?;
+    // A quotient of two exact doubles is rounded correctly.
+    let to_double = |number: Rational| {
+        let is_small = number.numer().unsigned_abs().max(number.denom().unsigned_abs()) < 1 << 53;
+        is_small.then(|| *number.numer() as f64 / *number.denom() as f64)
+    };
+    Some(to_double(left)? + to_double(right)? == to_double(left.checked_add(&right)?)?)
 }
 
 /// Returns what messages call a function.

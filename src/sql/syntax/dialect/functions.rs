@@ -95,7 +95,11 @@ impl Dialect {
             TEXT => self.table().text_type.inherit_collation(&types, || Origin::of((name, &classes))),
             Returns::Of(result_type) => result_type,
             Returns::Number if !types.iter().copied().any(Type::is_real) => Type::Exact(origin),
-            Returns::Rounded => Type::Exact(origin),
+            // `round(1, 2)` is printed as `1.00`, and `round(1, 1)` as `1.0`.
+            Returns::Rounded => {
+                let digits = arguments.iter().skip(1).filter(|value| matches!(value, Expr::Constant(_)));
+                Type::Exact(Origin::of((origin, digits.collect_vec())))
+            }
             Returns::Real | Returns::Number => Type::Real(origin, Scale::Floating),
             Returns::Choice if !has_special_text => Type::supertype(&types, || origin),
             Returns::Choice | Returns::Other => Type::Other(origin),

@@ -1,4 +1,5 @@
-//! Checks each dialect table against its real engine: types, collations, functions, aggregates, the order of `NULL`, and precedence.
+//! Checks each dialect table against its real engine: types, collations, functions, aggregates, the order of
+//! `NULL`, and precedence.
 //!
 //! The schema reader's tests check the harmless statements, and the command's random tests check the lexical
 //! rules and the reserved words. Each `check_` function returns a description of every mismatch.

@@ -96,7 +96,7 @@ impl SqlFile<'_> {
             Token::Word(word) => {
                 word.quote_style.is_some()
                     || contains_word("null true false end", &word.value)
-                    || !self.dialect.reserves(&word.value)
+                    || !self.dialect.reserves(&word.value) && !contains_word("by between", &word.value)
             }
             Token::RParen | Token::Number(..) | Token::SingleQuotedString(_) | Token::Placeholder(_) => true,
             _ => false,

@@ -9,7 +9,7 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments, Spanned};
 
-use super::comparison::is_relative_time;
+use super::comparable::is_relative_time;
 use super::{Binder, Purpose, Result, negate_if, to_qualified_name};
 use crate::sql::syntax::types::Scale;
 use crate::sql::syntax::{Constant, Dialect, Expr, Function, Identifier, Type};

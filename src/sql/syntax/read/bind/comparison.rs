@@ -1,16 +1,12 @@
-//! Binds comparisons, and refuses those whose outcome depends on more than the two values and their types.
+//! Binds comparisons of values and of rows, and brings their literals to a normal form.
 //!
-//! A proof may replace an operand by any equal expression. That is wrong where the engine looks at how the
-//! operand is written: SQLite's `n = '1'` is true for an integer column `n`, but `n + 0 = '1'` is false.
-//!
-//! Trusted: proofs assume that every comparison that is accepted here is a function of its two values.
+//! Trusted: each comparison must have the truth value that the engine gives it.
 
 use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator, Spanned};
 
 use super::{Binder, Result};
 use crate::base::Name;
-use crate::sql::syntax::dialect::contains_word;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};
 
 /// Returns the comparison that `operator` stands for, if it is one.
@@ -97,7 +93,14 @@ impl Binder<'_> {
     ) -> Result<Vec<Expr>> {
         let tests: Vec<_> =
             items.iter().map(|item| self.bind_comparison(left, comparison, item)).try_collect()?;
-        self.check_common_type(&tests, left)?;
+        // A list of rows has a list for each field.
+        let rows = tests.iter().map(field_comparisons).collect_vec();
+        for field in 0..rows.first().map_or(0, Vec::len) {
+            self.check_common_type(
+                &rows.iter().filter_map(|row| row.get(field).copied().cloned()).collect_vec(),
+                left,
+            )?;
+        }
         // In SQLite, a column in a list does not convert the left side, as it does under `=`.
         if self.dialect == Dialect::Sqlite
             && tests.iter().any(|test| {
@@ -139,22 +142,27 @@ impl Binder<'_> {
     /// In SQLite, converts the literal `value` as the table's column `opposite` does when the two are
     /// compared: `id = '1'` means `id = 1`, and `name = 1` means `name = '1'`.
     fn apply_affinity(&self, value: &Expr, opposite: &Expr) -> Expr {
-        let is_stored =
-            || self.scope.columns.iter().any(|column| column.is_stored && column.value == *opposite);
         match value {
             _ if self.dialect != Dialect::Sqlite => value.clone(),
             Expr::Constant(Constant::Text(text, _))
                 if opposite.ty().is_numeric()
                     && let Ok(number) = text.parse()
-                    && is_stored() =>
+                    && self.is_stored(opposite) =>
             {
                 Expr::integer(number)
             }
-            Expr::Constant(Constant::Integer(number)) if opposite.ty() == Type::Text && is_stored() => {
+            Expr::Constant(Constant::Integer(number))
+                if opposite.ty() == Type::Text && self.is_stored(opposite) =>
+            {
                 Expr::Constant(Constant::Text(number.to_string().into(), Type::Text))
             }
             _ => value.clone(),
         }
+    }
+
+    /// Whether the value is a column of the innermost scope that is copied from a table.
+    pub(super) fn is_stored(&self, value: &Expr) -> bool {
+        self.scope.columns.iter().any(|column| column.is_stored && column.value == *value)
     }
 
     /// Drops each cast that gives a string the type that it would take anyway among `operands`. PostgreSQL's
@@ -221,65 +229,6 @@ impl Binder<'_> {
             _ => text,
         }
     }
-
-    /// Refuses a comparison of `left` and `right` whose outcome depends on more than the two values.
-    pub(super) fn check_comparable(&self, left: &Expr, right: &Expr, node: &impl Spanned) -> Result<()> {
-        // No conversion or collation matters in a comparison with `NULL`.
-        if *left == Expr::NULL || *right == Expr::NULL {
-            return Ok(());
-        }
-        let on_either_side = |test: fn(&Expr, Type) -> bool| test(left, right.ty()) || test(right, left.ty());
-        let is_sqlite = self.dialect == Dialect::Sqlite;
-        let construct = if on_either_side(depends_on_padding) {
-            "a comparison of `CHAR` with other text, which may ignore its last blanks"
-        } else if is_sqlite && on_either_side(depends_on_affinity) {
-            "a comparison of text with a number, which SQLite converts only for columns"
-        } else if is_sqlite && on_either_side(mixes_collations) {
-            "a comparison of text under two collations, of which SQLite takes that of the first column"
-        } else if on_either_side(|value, opposite| is_relative_time(value) && !opposite.is_text()) {
-            "the current time"
-        } else {
-            return Ok(());
-        };
-        self.unsupported(construct, node)
-    }
-
-    /// Refuses the comparisons `tests` of one left side, which come from `IN`, `BETWEEN` or `CASE x`, unless
-    /// their right sides are alike. Engines find one type for all of them, or take the collation from the
-    /// left side alone, so the list may differ from the separate comparisons.
-    pub(super) fn check_common_type(&self, tests: &[Expr], node: &ast::Expr) -> Result<()> {
-        let mut type_pairs = Vec::new();
-        for test in tests {
-            if let [left, item] = test.operands()
-                && *item != Expr::NULL
-            {
-                let brings_collation =
-                    matches!(item.ty(), Type::Collated(_)) && !is_literal(item) && left.ty() != item.ty();
-                self.refuse_if(brings_collation, "text with a collation of its own in a list", node)?;
-                type_pairs.push((left.ty(), item.ty()));
-            }
-        }
-        // In `day IN ('2020-01-01 10:00:00', at)`, the string is read as a timestamp, and not as a date.
-        let values = tests.iter().flat_map(Expr::operands).filter(|value| **value != Expr::NULL);
-        let (strings, others): (Vec<_>, Vec<_>) =
-            values.partition(|value| is_literal(value) && value.ty().is_text());
-        let is_date = |value: &&Expr| value.as_text().is_some_and(|text| Type::Date.is_canonical(text));
-        let has_two_types = !others
-            .iter()
-            .filter(|value| !value.ty().is_text() && value.ty() != Type::PARAMETER)
-            .map(|value| value.ty().comparison_class())
-            .all_equal();
-        let are_comparisons = tests.iter().all(|test| matches!(test, Expr::Compare(..)));
-        self.refuse_if(
-            are_comparisons && has_two_types && !strings.iter().all(is_date),
-            "a string in a list with values of two other types",
-            node,
-        )?;
-        // In `s IN (1, 'a')`, an engine may compare `s` with `'a'` as a number too.
-        let is_mixed = type_pairs.iter().any(|(_, item)| item.is_numeric())
-            && type_pairs.iter().any(|(left, item)| item.is_text() && !left.is_numeric());
-        self.refuse_if(is_mixed, "a list of both text and numbers", node)
-    }
 }
 
 /// If `value` is a string that is cast, perhaps repeatedly, to text of any length, returns the name of the
@@ -292,46 +241,14 @@ fn as_cast_string(value: &Expr) -> Option<(&str, &Expr)> {
         .then_some((name, string))
 }
 
-fn is_literal(value: &Expr) -> bool {
-    matches!(value, Expr::Constant(_))
-}
-
-/// Returns whether `value` is text that may have trailing blanks, and is compared with a `CHAR`.
-fn depends_on_padding(value: &Expr, opposite: Type) -> bool {
-    let is_trimmed = value.without_lossless_casts().as_text().is_some_and(|text| !text.ends_with(' '));
-    matches!(opposite, Type::Padded(_)) && value.ty() == Type::Text && !is_trimmed
-}
-
-/// Returns whether SQLite may convert `value` when it is compared with a column of the type `opposite`, but
-/// not when it is compared with an equal expression. SQLite calls this the column's affinity.
-fn depends_on_affinity(value: &Expr, opposite: Type) -> bool {
-    match value {
-        Expr::Constant(Constant::Text(text, _)) => {
-            let is_number = text.trim().parse::<f64>().is_ok();
-            is_number && !opposite.is_text() && opposite != Type::ANY
-        }
-        _ if value.ty().is_text() => {
-            !opposite.is_text() && !opposite.is_time() && opposite != Type::PARAMETER
-        }
-        _ => matches!(opposite, Type::Other(_)) && has_conflicting_type(value, opposite),
+/// Returns the comparison of each field, in a test that two rows are equal or that they differ.
+fn field_comparisons(test: &Expr) -> Vec<&Expr> {
+    match test {
+        Expr::And(parts) | Expr::Or(parts) => parts.iter().flat_map(field_comparisons).collect(),
+        _ => vec![test],
     }
 }
 
-/// Returns whether `value` may have another collation than the collated text that it is compared with.
-fn mixes_collations(value: &Expr, opposite: Type) -> bool {
-    matches!(opposite, Type::Collated(_)) && has_conflicting_type(value, opposite)
-}
-
-/// Returns whether `value` has another type than `opposite`, and does not adapt as a literal or a parameter
-/// does.
-fn has_conflicting_type(value: &Expr, opposite: Type) -> bool {
-    !is_literal(value) && ![opposite, Type::PARAMETER].contains(&value.ty())
-}
-
-/// Returns whether `value` is a string that depends on the clock if it is read as a time, such as `'now'` or
-/// PostgreSQL's `'today 10:00'`.
-pub(super) fn is_relative_time(value: &Expr) -> bool {
-    let Expr::Constant(Constant::Text(text, _)) = value else { return false };
-    let word = text.trim_matches(|character: char| !character.is_alphabetic());
-    contains_word("now today tomorrow yesterday subsec subsecond", word)
+pub(super) fn is_literal(value: &Expr) -> bool {
+    matches!(value, Expr::Constant(_))
 }

@@ -8,7 +8,8 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator, CastKind, DataType, InTarget, UnaryOperator, Value};
 
-use super::comparison::{is_relative_time, to_comparison};
+use super::comparable::is_relative_time;
+use super::comparison::to_comparison;
 use super::{Binder, Purpose, Result, negate_if, to_identifier};
 use crate::sql::syntax::types::Origin;
 use crate::sql::syntax::{Comparison, Constant, Dialect, Expr, Function, Type};

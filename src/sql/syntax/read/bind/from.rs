@@ -183,6 +183,13 @@ impl Binder<'_> {
             FullOuter(constraint) => (JoinType::Full, constraint),
             _ => return self.unsupported("a join that is not inner, left, right or full", join),
         };
+        if let (JoinConstraint::None, TableFactor::NestedJoin { table_with_joins: rest, alias: None }) =
+            (constraint, &join.relation)
+            && self.dialect == Dialect::Mysql
+            && !matches!(join.join_operator, CrossJoin(_))
+        {
+            return self.bind_chain_in_mysql(left, rest, join);
+        }
         let (right, arguments) = self.bind_right_of(&left, &join.relation)?;
         let left_width = left.columns.len();
         // An outer join has exactly two sources, so each side is first made into one.
@@ -217,6 +224,26 @@ impl Binder<'_> {
         // Each such pair shows as one column in `*`.
         joined.columns = self.merge_common_columns(&joined.columns, left_width, &pairs, join_type);
         Ok(joined)
+    }
+
+    /// Returns `left JOIN rest`, where that join has no condition and `rest` has further joins.
+    ///
+    /// MySQL groups `a JOIN b JOIN c ON …` to the left. sqlparser groups it to the right, just as if it had
+    /// parentheses, so it is read only where the two mean the same.
+    fn bind_chain_in_mysql(
+        &mut self,
+        left: FromClause,
+        rest: &ast::TableWithJoins,
+        join: &ast::Join,
+    ) -> Result<FromClause> {
+        use JoinOperator::*;
+        let is_associative = |join: &ast::Join| {
+            matches!(&join.join_operator, Join(on) | Inner(on) | CrossJoin(on) | Left(on) | LeftOuter(on)
+                if matches!(on, JoinConstraint::On(_) | JoinConstraint::None))
+        };
+        let is_ambiguous = !rest.joins.iter().all(is_associative) || !self.outer_scopes.is_empty();
+        self.refuse_if(is_ambiguous, "a join without a condition before this kind of join", join)?;
+        self.bind_joins(left, rest)
     }
 
     /// Returns the indices in `columns` of each pair that `USING` or `NATURAL` equates. The first
@@ -364,8 +391,10 @@ impl Binder<'_> {
         let is_same = self.dialect.name_equality();
         // A common table expression hides a table of the same name, and the innermost one wins.
         if let [unqualified] = &name[..]
-            && let Some((_, cte)) = self.ctes.iter().rfind(|(cte_name, _)| is_same(unqualified, cte_name))
+            && let Some((cte_name, cte)) =
+                self.ctes.iter().rfind(|(cte_name, _)| is_same(unqualified, cte_name))
         {
+            self.check_same_case(unqualified, cte_name, node)?;
             return match cte {
                 Some(bound) => {
                     let sorted = self.sorted_ctes.iter().find(|(query, _)| *query == bound.query);

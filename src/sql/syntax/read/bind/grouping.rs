@@ -11,7 +11,8 @@ use sqlparser::ast::{self, GroupByExpr, GroupByWithModifier};
 use super::aggregates::{AGGREGATES, AggregateCall, has_aggregate};
 use super::window::has_window;
 use super::{Binder, Result, Set};
-use crate::sql::syntax::{Block, Dialect, Expr, Function, Query};
+use crate::base::{Map, Name};
+use crate::sql::syntax::{Block, Dialect, Expr, Function, Query, Type};
 
 /// How many groupings one `GROUP BY` may have. That is a `CUBE` of eight keys.
 const MAX_GROUPING_SETS: usize = 256;
@@ -56,7 +57,7 @@ impl Binder<'_> {
             GroupByExpr::All(_) => return self.unsupported("this kind of `GROUP BY`", select),
         };
         // Each grouping takes one alternative of each item.
-        let mut keys = Set::default();
+        let mut keys = Map::default();
         let mut sets = vec![Vec::new()];
         let mut is_plain = true;
         for item in items {
@@ -70,25 +71,42 @@ impl Binder<'_> {
                 .map(|(set, more)| [&set[..], more].concat())
                 .collect();
         }
+        let keys: Set<Expr> = keys.into_keys().collect();
+        if !is_plain {
+            self.check_keys_of_sets(&keys, outputs, select)?;
+        }
+        Ok(GroupKeys { keys, sets: (!is_plain).then_some(sets) })
+    }
+
+    /// Refuses grouping sets if engines may differ on where a key that is left out becomes `NULL`.
+    fn check_keys_of_sets(&self, keys: &Set<Expr>, outputs: &[Expr], select: &ast::Select) -> Result<()> {
         // Engines match the select list with the keys as they are written, which is not known here.
         let is_ambiguous = |key: &Expr| {
             outputs.iter().filter(|output| *output == key).count() > 1
                 || key.subexpressions().into_iter().any(|part| part != key && keys.contains(part))
         };
-        self.refuse_if(
-            !is_plain && keys.iter().any(is_ambiguous),
-            "grouping sets with a key that is selected twice, or is a part of another key",
-            select,
-        )?;
-        Ok(GroupKeys { keys, sets: (!is_plain).then_some(sets) })
+        // In MySQL an enum becomes text above a grouping set, but not within its select list.
+        let is_special = |key: &Expr| key.columns().next().is_none() || matches!(key.ty(), Type::Enum(_));
+        let construct = if keys.iter().any(is_ambiguous) {
+            "grouping sets with a key that is selected twice, or is a part of another key"
+        } else if keys.iter().any(is_special) {
+            "grouping sets with a constant or an enum as a key"
+        } else if self.dialect == Dialect::Spark && !keys.iter().map(names_and_columns).all_unique() {
+            // To Spark, `a + b` and `b + a` are one key.
+            "grouping sets with two keys that are computed from the same columns"
+        } else {
+            return Ok(());
+        };
+        self.unsupported(construct, select)
     }
 
-    /// Returns the sets of keys that one item of `GROUP BY` stands for, as indexes into `keys`.
+    /// Returns the sets of keys that one item of `GROUP BY` stands for, as indexes into `keys`, which has
+    /// each with its first spelling.
     fn bind_grouping_item(
         &mut self,
         item: &ast::Expr,
         outputs: &[Expr],
-        keys: &mut Set<Expr>,
+        keys: &mut Map<Expr, ast::Expr>,
     ) -> Result<Vec<Vec<usize>>> {
         let written = match item {
             ast::Expr::Rollup(lists) | ast::Expr::Cube(lists) | ast::Expr::GroupingSets(lists) => lists,
@@ -106,7 +124,16 @@ impl Binder<'_> {
                     Some(index) => outputs[index].clone(),
                     None => self.bind_expr(key)?,
                 };
-                indexes.push(keys.insert_full(value).0);
+                let is_computed = !matches!(value, Expr::Column(..));
+                let entry = keys.entry(value);
+                indexes.push(entry.index());
+                // To an engine, `a = 1` and `a IN (1)` are two keys.
+                let is_respelled = entry.or_insert_with(|| key.clone()) != key && is_computed;
+                self.refuse_if(
+                    is_respelled && is_grouping_construct(item),
+                    "two spellings of a key in grouping sets",
+                    key,
+                )?;
             }
             lists.push(indexes);
         }
@@ -164,6 +191,10 @@ impl Binder<'_> {
             Some(sets) => {
                 let is_spark = self.dialect == Dialect::Spark;
                 self.refuse_if(is_spark && keys.is_empty(), "grouping sets without a key", select)?;
+                // In the total of no rows, MySQL gives `NULL` for a subquery that reads a key.
+                let may_be_null = self.dialect == Dialect::Mysql
+                    && top.exprs().flat_map(Expr::subqueries).any(|query| query.has_parameters);
+                self.refuse_if(may_be_null, "a correlated subquery above `WITH ROLLUP`", select)?;
                 // Spark has no total of no rows.
                 let group = |set: &Vec<usize>| grouping_set(&rows, &keys, set, &aggregates, !is_spark);
                 Query::union(sets.iter().map(group).collect())
@@ -186,6 +217,15 @@ impl Binder<'_> {
     }
 }
 
+/// Returns the names of the functions in a key, and its columns, both sorted.
+fn names_and_columns(key: &Expr) -> (Vec<&Name>, Vec<(usize, usize)>) {
+    let names = key.subexpressions().into_iter().filter_map(|part| match part {
+        Expr::Apply(Function::Named(name, _) | Function::Extract(name, _), _) => Some(name),
+        _ => None,
+    });
+    (names.sorted().collect(), key.columns().sorted().collect())
+}
+
 fn is_grouping_construct(item: &ast::Expr) -> bool {
     use ast::Expr::{Cube, GroupingSets, Rollup, Tuple};
     matches!(item, Rollup(_) | Cube(_) | GroupingSets(_) | Tuple(_))
@@ -202,20 +242,20 @@ fn grouping_set(
     has_empty_total: bool,
 ) -> Query {
     let set = set.iter().copied().sorted().dedup().collect_vec();
-    let mut own_keys = set.iter().map(|&index| keys[index].clone()).collect_vec();
+    let mut grouped_keys = set.iter().map(|&index| keys[index].clone()).collect_vec();
     if set.is_empty() && !has_empty_total {
-        own_keys.push(Expr::integer(0));
+        grouped_keys.push(Expr::integer(0));
     }
-    let first_aggregate = own_keys.len();
-    let grouping = Query::group_by(rows.clone(), own_keys, aggregates.to_vec());
+    let first_aggregate = grouped_keys.len();
+    let grouping = Query::group_by(rows.clone(), grouped_keys, aggregates.to_vec());
     let positions = (0..keys.len()).map(|index| set.iter().position(|&member| member == index));
-    let shown_keys = positions.clone().zip(keys).map(|(position, key)| match position {
+    let shgrouped_keys = positions.clone().zip(keys).map(|(position, key)| match position {
         Some(position) => grouping.column(0, position),
         None => Expr::NULL.with_type(key.ty()),
     });
     let results = (first_aggregate..grouping.width).map(|index| grouping.column(0, index));
     let flags = positions.map(|position| Expr::integer(position.is_none().into()));
-    grouping.select(shown_keys.chain(results).chain(flags).collect()).build()
+    grouping.select(shgrouped_keys.chain(results).chain(flags).collect()).build()
 }
 
 /// Returns `2 * number + bit`.

@@ -9,6 +9,7 @@
 
 mod aggregates;
 mod calls;
+mod comparable;
 mod comparison;
 mod ctes;
 mod errors;

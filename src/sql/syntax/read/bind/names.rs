@@ -8,7 +8,7 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use sqlparser::ast;
+use sqlparser::ast::{self, Spanned};
 
 use super::aggregates::AggregateCall;
 use super::window::WindowCalls;
@@ -26,6 +26,8 @@ pub(super) struct Scope {
     pub(super) columns: Vec<ScopeColumn>,
     /// The names of its select list. They apply only where no column has the name.
     pub(super) aliases: Vec<(Identifier, Expr)>,
+    /// While the select list is being bound, the earlier names in it that only its subqueries may use.
+    pub(super) aliases_for_subqueries: Vec<(Identifier, Expr)>,
     /// The columns that have been read, outside aggregates, by an unqualified name that is also the alias of
     /// something else. Engines differ on which of the two they prefer.
     pub(super) shadowed: Vec<Expr>,
@@ -172,6 +174,14 @@ impl Binder<'_> {
                 .or(Some(missing_column(scopes.flat_map(|scope| scope.columns_of(table)), name)));
             return self.unresolved_column(table, name, node);
         };
+        // An outer source may have the very spelling of a qualifier that an inner one has in another case.
+        if let Some(qualifier) = table.last()
+            && self.outer_scopes[..depth].iter().any(|scope| !scope.columns_of(table).is_empty())
+            && let scope = self.outer_scopes.get(depth).unwrap_or(&self.scope)
+            && let Some(declared) = scope.columns_of(table).first().and_then(|column| column.table.last())
+        {
+            self.check_same_case(qualifier, declared, node)?;
+        }
         // Several matches are harmless if they are one value, as the aliases in `SELECT a AS x, a AS x` are.
         if !values.iter().all_equal() {
             return self.invalid(format!("several columns are called `{node}`"), node);
@@ -197,6 +207,22 @@ impl Binder<'_> {
             value = Expr::Parameter(index, value.ty());
         }
         Ok(value)
+    }
+
+    /// Refuses to take `written` for the source `declared` if their case differs. Whether MySQL does so
+    /// depends on the system that it runs on.
+    pub(super) fn check_same_case(
+        &self,
+        written: &Identifier,
+        declared: &Identifier,
+        node: &impl Spanned,
+    ) -> Result<()> {
+        let differs = self.dialect == Dialect::Mysql && written.text != declared.text;
+        self.refuse_if(
+            differs,
+            "the name of a source in another case, which MySQL may take for another name",
+            node,
+        )
     }
 
     /// Refuses a name within a `FROM` that was resolved in an outer query, if that `FROM` has it too among

@@ -109,9 +109,9 @@ impl Binder<'_> {
             let keys = self.sort_keys_of(node).unwrap_or_default().iter().map(|key| &key.expr);
             self.bind_with_sort_keys(node, &keys.filter(|key| key.to_string().contains('(')).collect_vec())?.0
         };
-        let own_order = node.order_by.as_ref().map(|order| self.span_of(order));
+        let written_order = node.order_by.as_ref().map(|order| self.span_of(order));
         // A query with at most one row has no order.
-        let visible_order = own_order.or(self.inner_order).filter(|_| !bound.query.identity.is_empty());
+        let visible_order = written_order.or(self.inner_order).filter(|_| !bound.query.identity.is_empty());
         self.inner_order = earlier_order.or(visible_order);
         if bound.query.width > bound.names.len() {
             bound.query = bound.query.project(0..bound.names.len());
@@ -202,6 +202,7 @@ impl Binder<'_> {
             "`INTERSECT` after another set operation, which engines group differently",
             node,
         )?;
+        let is_chain = matches!(**left, SetExpr::SetOperation { .. } | SetExpr::Query(_));
         let NamedQuery { query: left, names } = self.bind_body(left)?;
         let right = self.bind_body(right)?.query;
         if left.width != right.width {
@@ -213,8 +214,20 @@ impl Binder<'_> {
         // The union is built for every operator, since its columns have the common types of the two sides.
         let union = Query::union(sides.to_vec());
         let changes_types = !sides.iter().all(|side| self.keeps_types(side, &union, operator, quantifier));
+        // MySQL finds one collation for a whole chain, by which its earlier steps drop duplicates too.
+        let changes_collation = |index: usize| {
+            let [earlier, next] = sides.each_ref().map(|side| side.column_type(index));
+            earlier.is_text() && ![earlier, Type::CONNECTION, Type::UNKNOWN].contains(&next)
+        };
+        let changes_earlier_steps = self.dialect == Dialect::Mysql
+            && is_chain
+            && (0..union.width).any(changes_collation)
+            && sides[0]
+                .descendants()
+                .iter()
+                .any(|part| matches!(part.shape, Shape::Group(_) | Shape::SetOperation(..)));
         self.refuse_if(
-            changes_types,
+            changes_types || changes_earlier_steps,
             "a set operation on columns whose types or collations it may change",
             node,
         )?;

@@ -13,7 +13,7 @@ use super::window::{WindowCalls, has_window};
 use super::{
     Binder, NamedQuery, Result, Set, Visibility, strip_parentheses, to_identifier, to_qualified_name,
 };
-use crate::sql::syntax::Dialect::{Duckdb, Postgresql, Spark, Sqlite};
+use crate::sql::syntax::Dialect::{Duckdb, Mysql, Postgresql, Spark, Sqlite};
 use crate::sql::syntax::{Block, Constant, Expr, Function, Identifier, Query};
 
 /// How many tables one join may have. No engine joins more in reasonable time.
@@ -101,6 +101,20 @@ impl Binder<'_> {
         let is_ambiguous = !matches!(self.dialect, Sqlite | Postgresql)
             && shadowed_in_having.iter().any(|column| !group_keys.keys.contains(column));
         self.refuse_if(is_ambiguous, "a name in `HAVING` that both a column and an alias have", select)?;
+        // In MySQL's `HAVING`, a column that is neither a key nor selected is sought in the outer queries.
+        let is_hidden = |part: &Expr| {
+            matches!(part, Expr::Column(..))
+                && !has_aggregate(part)
+                && !group_keys.keys.contains(part)
+                && !outputs[..names.len()].contains(part)
+        };
+        self.refuse_if(
+            self.dialect == Mysql
+                && !self.outer_scopes.is_empty()
+                && having.iter().flat_map(Expr::subexpressions).any(is_hidden),
+            "a column in a subquery's `HAVING` that is neither grouped nor selected",
+            select,
+        )?;
         // An aggregate can get into these clauses through an alias or the number of a column.
         let mut below_grouping = rows.filter.iter().chain(&group_keys.keys);
         if below_grouping.clone().any(has_aggregate) {
@@ -150,11 +164,14 @@ impl Binder<'_> {
                 aliases.extend(name.clone().map(|name| (name, value.clone())));
                 outputs.push((name, value));
             }
-            // These engines let an item use the aliases of earlier ones, as in `SELECT a AS x, x + 1`.
-            if matches!(self.dialect, Duckdb | Spark) {
-                self.scope.aliases.append(&mut aliases);
+            // Some engines let an item use the aliases of earlier ones, as in `SELECT a AS x, x + 1`.
+            match self.dialect {
+                Duckdb | Spark => self.scope.aliases.append(&mut aliases),
+                Mysql => self.scope.aliases_for_subqueries.append(&mut aliases),
+                Sqlite | Postgresql => {}
             }
         }
+        self.scope.aliases.append(&mut self.scope.aliases_for_subqueries);
         self.scope.aliases.extend(aliases);
         Ok(outputs)
     }

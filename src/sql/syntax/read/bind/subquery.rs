@@ -9,7 +9,7 @@ use sqlparser::ast::{self, BinaryOperator};
 
 use super::comparison::to_comparison;
 use super::{Binder, Result, negate_if, strip_parentheses};
-use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Function, Limit, Query, Shape, Subquery};
+use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Function, Limit, Query, Shape, Subquery, Type};
 
 impl Binder<'_> {
     /// Translates `node` with the current scope as an outer one. Returns the query and its arguments. The
@@ -27,9 +27,12 @@ impl Binder<'_> {
         &mut self,
         bind: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Vec<Expr>)> {
+        let alias_count = self.scope.aliases.len();
+        self.scope.aliases.extend_from_slice(&self.scope.aliases_for_subqueries);
         self.outer_scopes.push(std::mem::take(&mut self.scope));
         let bound = bind(self);
         self.scope = self.outer_scopes.pop().unwrap_or_default();
+        self.scope.aliases.truncate(alias_count);
         Ok((bound?, self.scope.subquery_arguments.drain(..).collect()))
     }
 
@@ -73,6 +76,16 @@ impl Binder<'_> {
             self.check_not_structure(&values, left)?;
         }
         let (query, mut operands) = self.bind_subquery(subquery)?;
+        // MySQL compares with the least or the greatest row, which it finds in the subquery's own type.
+        let sorts_alike = |(value, (ty, _)): (&Expr, &(Type, bool))| {
+            value.ty() == ty.when_computed()
+                || value.ty().compares_exactly_with(*ty)
+                || value.ty().may_be_numeric() && ty.may_be_numeric()
+        };
+        let may_convert = self.dialect == Dialect::Mysql
+            && comparison.is_order()
+            && !values.iter().zip(&query.columns).all(sorts_alike);
+        self.refuse_if(may_convert, "`ANY` or `ALL` on values of two types", left)?;
         let parameters =
             values.iter().zip(operands.len()..).map(|(value, index)| Expr::Parameter(index, value.ty()));
         let test = self.compare_rows(parameters.collect(), comparison, query.visible_columns(0), left)?;

@@ -30,7 +30,11 @@ impl<'t> SchemaReader<'t> {
         // Read the type. `SERIAL` is an integer that the engine counts up, except in SQLite.
         let has_user_type =
             rest.clone().take_name().is_some_and(|name| self.user_types.contains_key(&base_name(&name)));
-        let ColumnType { written, ty: base_type, mut domain } = self.take_column_type(&mut rest);
+        let ColumnType { written, ty: mut base_type, mut domain } = self.take_column_type(&mut rest);
+        // MySQL compares an enum with a string under the collation of its table.
+        if let Type::Enum(origin) = &mut base_type {
+            *origin = Origin::of((*origin, table.default_text_type));
+        }
         let mut collated_type = None;
         let mut is_auto_increment =
             base_type.is_integer() && written.contains("SERIAL") && self.dialect != Dialect::Sqlite;
