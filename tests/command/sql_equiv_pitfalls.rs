@@ -381,3 +381,15 @@ fn constants_are_combined_only_where_floating_point_agrees_with_decimals() {
         &[("sqlite", "SELECT floor(a * 0.8) FROM t", "SELECT floor(a * (0.1 + 0.7)) FROM t")],
     );
 }
+
+#[test]
+fn mysql_matches_null_with_a_column_that_is_never_null() {
+    let except = |column| format!("SELECT {column} FROM t EXCEPT SELECT x FROM u");
+    let anti_join = |column| {
+        format!("SELECT DISTINCT {column} FROM t WHERE NOT EXISTS (SELECT 1 FROM u WHERE x <=> {column})")
+    };
+    let verdict = |column| {
+        compare(MYSQL_TABLES, [&except(column), &anti_join(column)], "--dialect=mysql")["verdict"].clone()
+    };
+    assert_eq!([verdict("id"), verdict("a")], ["unknown", "yes"]);
+}

@@ -97,8 +97,7 @@ impl Function {
         }
     }
 
-    /// Returns the function as its text has it, without the type that its operands give its result. The check
-    /// of a printed result compares calls in this form.
+    /// Returns the function as its text has it, without the type that its operands give its result.
     pub(crate) fn without_result_type(&self) -> Function {
         let mut function = if *self == Quotient { Divide } else { self.clone() };
         if let Cast(_, ty) | Named(_, ty) | Extract(_, ty) | Position(ty) = &mut function {

@@ -13,7 +13,7 @@ use sqlparser::tokenizer::{Token, TokenWithSpan};
 use super::{Cursor, Missing, SqlFile, read_schema, read_statement};
 use crate::base::{Map, Source};
 use crate::sql::syntax::print::print_name;
-use crate::sql::syntax::{Dialect, Identifier};
+use crate::sql::syntax::{Dialect, Identifier, Type};
 
 /// How many tables and columns are added at most.
 const MAX_ADDITIONS: usize = 1_000;
@@ -21,27 +21,26 @@ const MAX_ADDITIONS: usize = 1_000;
 /// The column that stands for all that the queries do not name, but which `*` would show.
 const OTHER_COLUMNS: &str = "other_columns";
 
+/// The names of the columns that have been found so far, by the name of their table.
+type Tables = Map<Vec<Identifier>, Vec<Identifier>>;
+
+/// Which columns a table is printed with.
+#[derive(Clone, Copy, PartialEq)]
+enum Columns {
+    Named,
+    /// The named ones, and [`OTHER_COLUMNS`].
+    All,
+}
+
 /// Returns the text of a schema that has the tables and the columns that the queries name.
 pub(crate) fn infer_schema(queries: [&Arc<Source>; 2], dialect: Dialect) -> Arc<Source> {
     let files = queries.map(|source| SqlFile { source, dialect });
     let tokens =
         files.iter().flat_map(|file| file.split_statements().unwrap_or_default()).flatten().collect_vec();
-    let mut tables: Map<Vec<Identifier>, Vec<Identifier>> = Map::default();
-    let mut additions = 0;
-    loop {
-        let statements = tables.iter().map(|(table, columns)| {
-            let columns = columns.iter().map(|column| {
-                format!(
-                    "{} {}",
-                    print_name(std::slice::from_ref(column), dialect),
-                    guess_type(column, &tokens, dialect)
-                )
-            });
-            let columns = columns.chain([format!("{OTHER_COLUMNS} INTEGER")]).join(", ");
-            format!("CREATE TABLE {} ({columns});\n", print_name(table, dialect))
-        });
-        let schema = Source::new("the inferred schema", statements.collect::<String>());
-        let Ok(catalog) = read_schema(&schema, dialect) else { return schema };
+    let mut tables = Tables::default();
+    for _ in 0..MAX_ADDITIONS {
+        let schema = print_schema(&tables, Columns::All, &tokens, dialect);
+        let Ok(catalog) = read_schema(&schema, dialect) else { break };
         let missing = files.iter().filter_map(|&file| {
             let mut missing = None;
             drop(read_statement(file, &mut &catalog, &mut missing));
@@ -50,8 +49,7 @@ pub(crate) fn infer_schema(queries: [&Arc<Source>; 2], dialect: Dialect) -> Arc<
         // A column with its table's name before it goes first, since it may settle one without.
         let likeliest = missing
             .min_by_key(|missing| if let Missing::Column(owners, _) = missing { owners.len() } else { 0 });
-        additions += 1;
-        match likeliest.filter(|_| additions <= MAX_ADDITIONS) {
+        match likeliest {
             Some(Missing::Table(name)) if !tables.contains_key(&name) => _ = tables.insert(name, Vec::new()),
             Some(Missing::Column(owners, name)) => {
                 let lacks = |owner: &&Vec<Identifier>| {
@@ -59,12 +57,35 @@ pub(crate) fn infer_schema(queries: [&Arc<Source>; 2], dialect: Dialect) -> Arc<
                         .get(*owner)
                         .is_some_and(|columns| !columns.iter().any(|other| other.matches(&name)))
                 };
-                let Some(owner) = owners.iter().find(lacks) else { return schema };
+                let Some(owner) = owners.iter().find(lacks) else { break };
                 tables[owner].push(name);
             }
-            _ => return schema,
+            _ => break,
         }
     }
+    let reads_all_columns = |rest: Cursor| {
+        rest.is_at("NATURAL") || rest.peek() == Some(&Token::Mul) && rest.after(1).is_at("FROM|,")
+    };
+    let columns =
+        if Cursor::new(&tokens).suffixes().any(reads_all_columns) { Columns::All } else { Columns::Named };
+    print_schema(&tables, columns, &tokens, dialect)
+}
+
+fn print_schema(tables: &Tables, shown: Columns, tokens: &[TokenWithSpan], dialect: Dialect) -> Arc<Source> {
+    let declare = |column: &Identifier| {
+        format!(
+            "{} {}",
+            print_name(std::slice::from_ref(column), dialect),
+            guess_type(column, tokens, dialect)
+        )
+    };
+    let statements = tables.iter().map(|(table, columns)| {
+        let others =
+            (shown == Columns::All || columns.is_empty()).then(|| format!("{OTHER_COLUMNS} INTEGER"));
+        let declarations = columns.iter().map(declare).chain(others).join(", ");
+        format!("CREATE TABLE {} ({declarations});\n", print_name(table, dialect))
+    });
+    Source::new("the inferred schema", statements.collect::<String>())
 }
 
 /// Returns the type for a column, by what follows its name in the queries.
@@ -87,7 +108,7 @@ fn guess_type(column: &Identifier, tokens: &[TokenWithSpan], dialect: Dialect) -
         }
         rest.eat("DATE");
         match rest.peek() {
-            Some(Token::SingleQuotedString(text)) if crate::sql::syntax::Type::Date.is_canonical(text) => {
+            Some(Token::SingleQuotedString(text)) if Type::Date.is_canonical(text) => {
                 return "DATE";
             }
             Some(Token::SingleQuotedString(_)) => return text_type(dialect),

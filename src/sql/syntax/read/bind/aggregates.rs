@@ -9,6 +9,7 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArgumentClause, FunctionArguments};
 
+use super::window::has_window;
 use super::{Binder, Result};
 use crate::sql::syntax::AggregateFunction::{self, Avg, Count, Max, Min, Ordered, Other};
 use crate::sql::syntax::{Dialect, Expr, Function, Type};
@@ -53,7 +54,7 @@ impl Binder<'_> {
             return self.unsupported_node(node);
         };
         let (function, _, argument) = &call;
-        if argument.iter().any(|value| has_aggregate(value) || super::window::has_window(value)) {
+        if argument.iter().any(|value| has_aggregate(value) || has_window(value)) {
             return self.invalid("an aggregate cannot stand within another", node);
         }
         let result_type = function.result_type(argument.as_ref().map_or(Type::UNKNOWN, Expr::ty));

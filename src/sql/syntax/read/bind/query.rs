@@ -214,18 +214,7 @@ impl Binder<'_> {
         // The union is built for every operator, since its columns have the common types of the two sides.
         let union = Query::union(sides.to_vec());
         let changes_types = !sides.iter().all(|side| self.keeps_types(side, &union, operator, quantifier));
-        // MySQL finds one collation for a whole chain, by which its earlier steps drop duplicates too.
-        let changes_collation = |index: usize| {
-            let [earlier, next] = sides.each_ref().map(|side| side.column_type(index));
-            earlier.is_text() && ![earlier, Type::CONNECTION, Type::UNKNOWN].contains(&next)
-        };
-        let changes_earlier_steps = self.dialect == Dialect::Mysql
-            && is_chain
-            && (0..union.width).any(changes_collation)
-            && sides[0]
-                .descendants()
-                .iter()
-                .any(|part| matches!(part.shape, Shape::Group(_) | Shape::SetOperation(..)));
+        let changes_earlier_steps = self.dialect == Dialect::Mysql && is_chain && changes_collation(&sides);
         self.refuse_if(
             changes_types || changes_earlier_steps,
             "a set operation on columns whose types or collations it may change",
@@ -244,6 +233,11 @@ impl Binder<'_> {
             (_, SetQuantifier::None | SetQuantifier::Distinct) => SetOperationKind::Except,
             _ => return self.unsupported(format!("`{operator} {quantifier}`"), node),
         };
+        self.refuse_if(
+            self.dialect == Dialect::Mysql && may_meet_null_in_mysql(&sides),
+            "`INTERSECT` or `EXCEPT` with a `NULL` only on the right, which MySQL takes for another value",
+            node,
+        )?;
         let query = Query::new(Shape::SetOperation(kind, sides));
         Ok(NamedQuery { query, names })
     }
@@ -281,4 +275,22 @@ impl Binder<'_> {
             }
         })
     }
+}
+
+/// Whether the right side brings another collation to a left side that drops duplicates. MySQL finds one
+/// collation for a whole chain of set operations, and uses it in the earlier steps too.
+fn changes_collation([left, right]: &[Query; 2]) -> bool {
+    let brings_collation = |index: usize| {
+        let earlier = left.column_type(index);
+        earlier.is_text() && ![earlier, Type::CONNECTION, Type::UNKNOWN].contains(&right.column_type(index))
+    };
+    let drops_duplicates = |part: &Query| matches!(part.shape, Shape::Group(_) | Shape::SetOperation(..));
+    (0..left.width).any(brings_collation) && left.descendants().into_iter().any(drops_duplicates)
+}
+
+/// Whether a column may be `NULL` on the right, while MySQL may know that it is not on the left. Version 9.6
+/// then matches that `NULL` with a value: `{1, 2} EXCEPT {NULL}` is `{1}`.
+fn may_meet_null_in_mysql([left, right]: &[Query; 2]) -> bool {
+    let allows_null = |index: usize| left.is_nullable(index) && left.stored_column(index).is_some();
+    (0..left.width).any(|index| right.is_nullable(index) && !allows_null(index))
 }

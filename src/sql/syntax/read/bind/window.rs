@@ -60,8 +60,7 @@ impl WindowCalls {
 }
 
 impl Binder<'_> {
-    /// Translates the call `node` of the function `name` over `window`. `bind_aggregate` translates it as an
-    /// aggregate, if it is one, and returns its function, whether it has `DISTINCT`, and its argument.
+    /// Translates the call `node` of the function `name` over `window`, and records it in the scope.
     pub(super) fn bind_window_call(
         &mut self,
         name: &str,
@@ -108,7 +107,7 @@ impl Binder<'_> {
     /// Returns the clauses of a window, with those of the named window that it extends. Only the first
     /// `visible` names of the `WINDOW` clause may be used.
     fn resolve_window(&self, window: &WindowType, visible: usize, node: &ast::Expr) -> Result<WindowSpec> {
-        let (name, own_clauses) = match window {
+        let (name, extension) = match window {
             WindowType::NamedWindow(name) => (name, None),
             WindowType::WindowSpec(clauses) => match &clauses.window_name {
                 Some(name) => (name, Some(clauses)),
@@ -125,7 +124,7 @@ impl Binder<'_> {
             NamedWindowExpr::WindowSpec(clauses) => WindowType::WindowSpec(clauses.clone()),
         };
         let mut base = self.resolve_window(&definition, index, node)?;
-        if let Some(clauses) = own_clauses {
+        if let Some(clauses) = extension {
             let overrides = !clauses.partition_by.is_empty()
                 || !clauses.order_by.is_empty() && !base.order_by.is_empty()
                 || base.window_frame.is_some();
