@@ -238,7 +238,7 @@ fn without_a_schema_there_are_no_constraints() {
     assert_eq!(answer["verdict"], "yes");
     assert!(text(&answer["remarks"][0]).starts_with("No schema was given"), "{answer}");
     let answer = ask("SELECT DISTINCT id FROM t", "SELECT id FROM t");
-    assert_eq!(answer["witness"]["database"], "INSERT INTO t VALUES\n  (1),\n  (1);\n");
+    assert_eq!(answer["witness"]["database"], "INSERT INTO t VALUES\n  (0),\n  (0);\n");
     // A table may have columns that neither query names.
     assert_eq!(ask("SELECT * FROM t", "SELECT id FROM t")["verdict"], "no");
     assert_eq!(ask("SELECT a FROM t WHERE b > 1", "SELECT a FROM t WHERE b >= 2")["verdict"], "no");

@@ -392,4 +392,6 @@ fn mysql_matches_null_with_a_column_that_is_never_null() {
         compare(MYSQL_TABLES, [&except(column), &anti_join(column)], "--dialect=mysql")["verdict"].clone()
     };
     assert_eq!([verdict("id"), verdict("a")], ["unknown", "yes"]);
+    let guarded = except("id") + " WHERE x IS NOT NULL";
+    assert_eq!(compare(MYSQL_TABLES, [&guarded, &anti_join("id")], "--dialect=mysql")["verdict"], "yes");
 }

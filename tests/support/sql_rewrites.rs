@@ -74,7 +74,10 @@ const QUERIES: &[Rule] = &[
          FROM $S y GROUP BY y.k) g ON x.a = g.k GROUP BY x.k"),
     (WITH_GROUPING_SETS, "SELECT x.k, x.a, $g($v) AS b FROM $R x GROUP BY GROUPING SETS ((x.k, x.a), (x.k))",
         "SELECT x.k, x.a, $g($v) AS b FROM $R x GROUP BY x.k, ROLLUP (x.a)"),
-    (WITH_GROUPING_SETS, "SELECT x.k, GROUPING(x.k) AS a, $g(x.b) AS b FROM $R x GROUP BY ROLLUP (x.k)",
+    (&[Spark], "SELECT x.k, GROUPING(x.k) AS a, $g(x.b) AS b FROM $R x GROUP BY ROLLUP (x.k)",
+        "SELECT x.k, 0 AS a, $g(x.b) AS b FROM $R x GROUP BY x.k \
+         UNION ALL SELECT NULL, 1, $g(x.b) FROM $R x HAVING COUNT(*) > 0"),
+    (&[Duckdb, Postgresql], "SELECT x.k, GROUPING(x.k) AS a, $g(x.b) AS b FROM $R x GROUP BY ROLLUP (x.k)",
         "SELECT x.k, 0 AS a, $g(x.b) AS b FROM $R x GROUP BY x.k \
          UNION ALL SELECT NULL, 1, $g(x.b) FROM $R x"),
     (&[Mysql], "SELECT x.k, COUNT(x.a) AS a, $g(x.b) AS b FROM $R x GROUP BY x.k WITH ROLLUP",
@@ -180,6 +183,7 @@ const SLIPS: &[(&str, &str)] = &[
     ("EXCEPT ALL", "EXCEPT"),
     ("INTERSECT", "UNION"),
     ("ROLLUP (x.a)", "x.a"),
+    (" HAVING COUNT(*) > 0", ""),
     (" RANK()", " DENSE_RANK()"),
     ("ROW_NUMBER()", "RANK()"),
     ("PARTITION BY x.k", "PARTITION BY x.b"),

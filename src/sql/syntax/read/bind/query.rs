@@ -292,5 +292,8 @@ fn changes_collation([left, right]: &[Query; 2]) -> bool {
 /// then matches that `NULL` with a value: `{1, 2} EXCEPT {NULL}` is `{1}`.
 fn may_meet_null_in_mysql([left, right]: &[Query; 2]) -> bool {
     let allows_null = |index: usize| left.is_nullable(index) && left.stored_column(index).is_some();
-    (0..left.width).any(|index| right.is_nullable(index) && !allows_null(index))
+    let Block { filter, outputs, .. } = right.to_block();
+    let has_null =
+        |index: usize| right.is_nullable(index) && !filter.contains(&!outputs[index].clone().null_test());
+    (0..left.width).any(|index| has_null(index) && !allows_null(index))
 }
