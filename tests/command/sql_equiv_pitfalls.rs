@@ -395,3 +395,27 @@ fn mysql_matches_null_with_a_column_that_is_never_null() {
     let guarded = except("id") + " WHERE x IS NOT NULL";
     assert_eq!(compare(MYSQL_TABLES, [&guarded, &anti_join("id")], "--dialect=mysql")["verdict"], "yes");
 }
+
+#[test]
+fn mysql_loses_duplicates_and_totals() {
+    let rest = "(SELECT a FROM t EXCEPT ALL SELECT x FROM u) y";
+    assert_never_on(
+        MYSQL_TABLES,
+        "mysql",
+        "yes",
+        &[
+            [
+                &format!("SELECT a FROM {rest} WHERE EXISTS (SELECT 1 FROM u WHERE a < x)"),
+                &format!("SELECT a FROM {rest} WHERE a < (SELECT MAX(x) FROM u)"),
+            ],
+            [
+                "SELECT a, COUNT(*) FROM t WHERE id = 1 GROUP BY a WITH ROLLUP",
+                "SELECT a, 1 FROM t WHERE id = 1 UNION ALL SELECT NULL, COUNT(*) FROM t WHERE id = 1",
+            ],
+            [
+                "SELECT (SELECT COUNT(*) FROM u WHERE x = a) FROM t GROUP BY a WITH ROLLUP",
+                "SELECT (SELECT COUNT(*) FROM u WHERE x = a) FROM t GROUP BY a UNION ALL SELECT 0",
+            ],
+        ],
+    );
+}

@@ -191,10 +191,7 @@ impl Binder<'_> {
             Some(sets) => {
                 let is_spark = self.dialect == Dialect::Spark;
                 self.refuse_if(is_spark && keys.is_empty(), "grouping sets without a key", select)?;
-                // In the total of no rows, MySQL gives `NULL` for a subquery that reads a key.
-                let may_be_null = self.dialect == Dialect::Mysql
-                    && top.exprs().flat_map(Expr::subqueries).any(|query| query.has_parameters);
-                self.refuse_if(may_be_null, "a correlated subquery above `WITH ROLLUP`", select)?;
+                self.check_rollup(&rows, &top, select)?;
                 // Spark has no total of no rows.
                 let group = |set: &Vec<usize>| grouping_set(&rows, &keys, set, &aggregates, !is_spark);
                 Query::union(sets.iter().map(group).collect())

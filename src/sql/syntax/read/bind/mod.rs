@@ -17,6 +17,7 @@ mod expression;
 mod from;
 mod grouping;
 mod lookup;
+mod mysql_bugs;
 mod names;
 mod precedence;
 mod query;

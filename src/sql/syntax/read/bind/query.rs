@@ -233,11 +233,7 @@ impl Binder<'_> {
             (_, SetQuantifier::None | SetQuantifier::Distinct) => SetOperationKind::Except,
             _ => return self.unsupported(format!("`{operator} {quantifier}`"), node),
         };
-        self.refuse_if(
-            self.dialect == Dialect::Mysql && may_meet_null_in_mysql(&sides),
-            "`INTERSECT` or `EXCEPT` with a `NULL` only on the right, which MySQL takes for another value",
-            node,
-        )?;
+        self.check_nulls_of_set_operation(&sides, node)?;
         let query = Query::new(Shape::SetOperation(kind, sides));
         Ok(NamedQuery { query, names })
     }
@@ -286,14 +282,4 @@ fn changes_collation([left, right]: &[Query; 2]) -> bool {
     };
     let drops_duplicates = |part: &Query| matches!(part.shape, Shape::Group(_) | Shape::SetOperation(..));
     (0..left.width).any(brings_collation) && left.descendants().into_iter().any(drops_duplicates)
-}
-
-/// Whether a column may be `NULL` on the right, while MySQL may know that it is not on the left. Version 9.6
-/// then matches that `NULL` with a value: `{1, 2} EXCEPT {NULL}` is `{1}`.
-fn may_meet_null_in_mysql([left, right]: &[Query; 2]) -> bool {
-    let allows_null = |index: usize| left.is_nullable(index) && left.stored_column(index).is_some();
-    let Block { filter, outputs, .. } = right.to_block();
-    let has_null =
-        |index: usize| right.is_nullable(index) && !filter.contains(&!outputs[index].clone().null_test());
-    (0..left.width).any(|index| has_null(index) && !allows_null(index))
 }

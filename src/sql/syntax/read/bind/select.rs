@@ -96,6 +96,7 @@ impl Binder<'_> {
         let windows = self.scope.windows.take().unwrap_or_default();
 
         rows.filter.extend(self.bind_condition(&select.selection, matches!(self.dialect, Sqlite | Duckdb))?);
+        self.check_semi_join(&rows, select)?;
         let group_keys = self.bind_group_keys(select, &outputs[..names.len()])?;
         // In `HAVING`, the other engines prefer an alias to a column that is not a key of the grouping.
         let is_ambiguous = !matches!(self.dialect, Sqlite | Postgresql)

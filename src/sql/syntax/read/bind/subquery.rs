@@ -170,7 +170,7 @@ impl Binder<'_> {
 
 /// Returns whether the filter of `query` fixes the whole key of each source. An aggregate without `GROUP BY`
 /// has an empty key, so it passes.
-fn has_at_most_one_row(query: &Query) -> bool {
+pub(super) fn has_at_most_one_row(query: &Query) -> bool {
     let block = query.to_block();
     block.sources.iter().enumerate().all(|(source_index, source)| {
         // The *identity* of a source is the set of its columns that tells its rows apart.
