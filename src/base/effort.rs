@@ -591,49 +591,7 @@ pub(crate) const DATABASE_WALK_STEPS: usize = 40;
 /// The search forgets the databases that it has stored once there are more than this, to bound its memory.
 pub(crate) const MAX_STORED_DATABASES: usize = 50_000;
 
-// For `fol::decode`.
-
-/// How far back a conjunction is searched for the converse of an implication. To search it all would be
-/// quadratic.
-pub(crate) const MAX_CONVERSE_DISTANCE: usize = 8;
-
-// For `fol::encode`.
-
-/// An equivalence within this many others gets a name, since each level that is written out doubles the
-/// formula.
-pub(crate) const MAX_EQUIVALENCE_DEPTH: usize = 2;
-
-// For `fol::entailment`.
-
-/// With more numbers and distinct objects than this, the provers are not told that they all differ, since
-/// that takes an axiom for each pair.
-pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
-
-/// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
-pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
-
-// For `fol::forget`.
-
-/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
-pub(crate) const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
-
-// For `fol::interpolate`.
-
-/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes
-/// first.
-pub(crate) const FIRST_EXTRACTION_STEPS: u64 = 20_000;
-
-/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
-pub(crate) const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
-
-/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are
-/// tried.
-pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
-
-/// The steps for each further proof that might give another interpolant. Most such searches fail.
-pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
-
-// For `sql/calculus` and `sql/translate`.
+// For `sql::calculus` and `sql::translate`.
 
 /// How many monomials a product of two sums may have if it is to be multiplied out.
 pub(crate) const MAX_MONOMIALS: usize = 64;
@@ -650,7 +608,7 @@ pub(crate) const MAX_EMBEDDING_ATTEMPTS: usize = 16;
 /// How many blocks a query may have once its unions and outer joins are multiplied out.
 pub(crate) const MAX_QUERY_BLOCKS: usize = 512;
 
-// For `sql/derive` and `sql/equiv`.
+// For `sql::derive` and `sql::equiv`.
 
 /// How many rounds `equiv` has. Each gives a derivation eight times the steps of the one before.
 pub(crate) const SQL_EQUIV_ROUNDS: usize = 3;
@@ -726,3 +684,45 @@ pub(crate) const MAX_COVERED_BOUNDS: usize = 5;
 
 /// How long a text may grow while a query is evaluated.
 pub(crate) const MAX_SQL_TEXT_BYTES: usize = 10_000;
+
+// For `fol::decode`.
+
+/// How far back a conjunction is searched for the converse of an implication. To search it all would be
+/// quadratic.
+pub(crate) const MAX_CONVERSE_DISTANCE: usize = 8;
+
+// For `fol::encode`.
+
+/// An equivalence within this many others gets a name, since each level that is written out doubles the
+/// formula.
+pub(crate) const MAX_EQUIVALENCE_DEPTH: usize = 2;
+
+// For `fol::entailment`.
+
+/// With more numbers and distinct objects than this, the provers are not told that they all differ, since
+/// that takes an axiom for each pair.
+pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
+
+/// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
+pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
+
+// For `fol::forget`.
+
+/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
+pub(crate) const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
+
+// For `fol::interpolate`.
+
+/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes
+/// first.
+pub(crate) const FIRST_EXTRACTION_STEPS: u64 = 20_000;
+
+/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
+pub(crate) const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
+
+/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are
+/// tried.
+pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
+
+/// The steps for each further proof that might give another interpolant. Most such searches fail.
+pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;

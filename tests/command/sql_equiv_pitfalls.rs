@@ -419,3 +419,16 @@ fn mysql_loses_duplicates_and_totals() {
         ],
     );
 }
+
+#[test]
+fn a_single_row_is_found_through_any_key() {
+    let schema = "CREATE TABLE t (id INT PRIMARY KEY, code INT UNIQUE, a INT)";
+    for (rows, verdict) in [
+        ("t WHERE code = 1", "unknown"),
+        ("t, t y WHERE y.id = 1 AND t.id = y.a", "unknown"),
+        ("t, t y WHERE t.id = y.a AND y.id = t.a", "yes"),
+    ] {
+        let rollup = format!("SELECT t.a, COUNT(*) FROM {rows} GROUP BY t.a WITH ROLLUP");
+        assert_eq!(compare(schema, [&rollup, &rollup], "--dialect=mysql")["verdict"], verdict, "{rows}");
+    }
+}

@@ -55,7 +55,7 @@ impl<'t> Terms<'t> {
                 // groups only once.
                 let stays = |factor: &Term<'t>| {
                     factor.mentions(&rows.variables)
-                        || unconverted(*factor).op == Op::Total && !factor.free.is_empty()
+                        || factor.unconverted().op == Op::Total && !factor.free.is_empty()
                 };
                 let (varying, mut common): (Vec<_>, Vec<_>) = factors.into_iter().partition(stays);
                 // The filter may only imply that a common factor is not `NULL`, and be true of no row.
@@ -71,16 +71,16 @@ impl<'t> Terms<'t> {
     /// Returns the sum over `rows` of the product of `factors`, none of which is `NULL` there.
     fn total_of_product(&self, rows: &Comprehension<'t>, mut factors: Vec<Term<'t>>) -> Term<'t> {
         if factors.iter().all(|factor| factor.op == Op::ToReal) {
-            factors = factors.into_iter().map(unconverted).collect();
+            factors = factors.into_iter().map(Term::unconverted).collect();
         }
         let sort = factors.first().map_or(Sort::Integer, |factor| factor.sort);
         let product = |factors: Vec<Term<'t>>| self.product(Rational::one(), factors);
         let Some(index) =
-            factors.iter().position(|&factor| matches!(unconverted(factor).op, Op::If | Op::Total))
+            factors.iter().position(|&factor| matches!(factor.unconverted().op, Op::If | Op::Total))
         else {
             return self.node(Op::Total, sort, [self.close(&rows.with_outputs(vec![product(factors)]))]);
         };
-        let factor = unconverted(factors.remove(index));
+        let factor = factors.remove(index).unconverted();
         let total_with = |rows: Comprehension<'t>, factor: Term<'t>| {
             self.total(rows.with_outputs(vec![product([&factors[..], &[factor]].concat())]), sort)
         };
@@ -165,9 +165,4 @@ impl<'t> Terms<'t> {
     pub(crate) fn aggregate(&self, name: Origin, sort: Sort, parts: Vec<Comprehension<'t>>) -> Term<'t> {
         self.node(Op::Aggregate(name), sort, [self.bag(parts)])
     }
-}
-
-/// Returns the integer that a factor is converted from, or else the factor.
-fn unconverted(factor: Term) -> Term {
-    if factor.op == Op::ToReal { factor.arguments[0] } else { factor }
 }

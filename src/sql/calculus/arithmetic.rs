@@ -177,8 +177,7 @@ impl<'t> Terms<'t> {
         let (factors, coefficient) = polynomial.into_iter().exactly_one().ok()?;
         let solution = self.unless_overflow(constant.checked_add(&-offset)?.checked_div(&coefficient));
         let monomial = self.to_term(Polynomial::from([(factors, Rational::one())]), value.sort);
-        let unconverted = if monomial.op == Op::ToReal { monomial.arguments[0] } else { monomial };
-        Some((unconverted, solution, coefficient.is_positive()))
+        Some((monomial.unconverted(), solution, coefficient.is_positive()))
     }
 
     /// Returns `left - right`, if that is the same constant wherever it is not `NULL`.

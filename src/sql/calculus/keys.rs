@@ -65,11 +65,19 @@ impl<'t> Equations<'t> {
 
 impl<'t> Terms<'t> {
     /// Returns, for each key of a row's table, what its columns are compared by.
-    pub(crate) fn keys_of(&self, row: Term<'t>) -> Vec<Vec<Term<'t>>> {
+    fn keys_of(&self, row: Term<'t>) -> Vec<Vec<Term<'t>>> {
         let Sort::Row(table) = row.sort else { return Vec::new() };
         let table = &self.tables.borrow()[table];
         let compared = |&index: &usize| self.equality_key(self.column(row, index), table.columns[index].0);
         table.keys.iter().map(|key| key.iter().map(compared).collect()).collect()
+    }
+
+    /// Returns, for each key of their table, the condition that two rows agree on it.
+    pub(crate) fn key_agreements(&self, [first, second]: [Term<'t>; 2]) -> Vec<Term<'t>> {
+        let agree = |(left, right): (Vec<_>, Vec<_>)| {
+            self.and(left.into_iter().zip(right).map(|(left, right)| self.equal(left, right)))
+        };
+        self.keys_of(first).into_iter().zip(self.keys_of(second)).map(agree).collect()
     }
 
     /// Whether the equations make two rows of one table agree on a key.

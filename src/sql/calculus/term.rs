@@ -316,6 +316,11 @@ impl<'t> Term<'t> {
         sorts.filter(|sort| matches!(sort, Sort::Row(_))).sorted().dedup().collect()
     }
 
+    /// Returns the integer that a real number is converted from, or else the term.
+    pub(crate) fn unconverted(self) -> Self {
+        if self.op == Op::ToReal { self.arguments[0] } else { self }
+    }
+
     pub(crate) fn as_number(self) -> Option<Rational> {
         if let Op::Number(number) = self.op { Some(number) } else { None }
     }

@@ -297,17 +297,15 @@ impl<'t> Checker<'_, 't> {
         sides: &mut [Vec<Comprehension<'t>>; 2],
     ) {
         let terms = self.terms;
-        let unconverted =
-            |factor: Term<'t>| if factor.op == Op::ToReal { factor.arguments[0] } else { factor };
         for (mut factors, coefficient) in terms.polynomial(number) {
             let expandable =
-                factors.iter().position(|&factor| matches!(unconverted(factor).op, Op::Total | Op::If));
+                factors.iter().position(|&factor| matches!(factor.unconverted().op, Op::Total | Op::If));
             let Some(index) = expandable.filter(|_| terms.check().is_ok()) else {
                 let weight = terms.apply(Op::Multiply(coefficient.abs()), sort, factors);
                 sides[usize::from(coefficient.is_negative())].push(rows.with_outputs(vec![weight]));
                 continue;
             };
-            let factor = unconverted(factors.remove(index));
+            let factor = factors.remove(index).unconverted();
             let cases = match *factor.arguments {
                 [condition, then, otherwise] => {
                     vec![

@@ -70,9 +70,7 @@ impl<'g, 't> Grounder<'g, 't> {
         for (first, second) in self.places.iter().flat_map(|places| places.iter().tuple_combinations()) {
             let is_empty = terms.not(self.is_filled(second));
             conditions.push(terms.or([is_empty, self.is_filled(first)]));
-            for (left, right) in terms.keys_of(first.row).into_iter().zip(terms.keys_of(second.row)) {
-                let agree =
-                    terms.and(left.into_iter().zip(right).map(|(left, right)| terms.equal(left, right)));
+            for agree in terms.key_agreements([first.row, second.row]) {
                 conditions.push(terms.or([is_empty, terms.not(agree)]));
             }
         }

@@ -17,8 +17,7 @@ impl<'t> Encoder<'_, 't> {
     pub(super) fn add_keys(&mut self, table: Sort) -> Result<(), Exhausted> {
         let terms = self.terms;
         let rows = [table; 2].map(|sort| terms.fresh(sort, false));
-        for (left, right) in terms.keys_of(rows[0]).into_iter().zip(terms.keys_of(rows[1])) {
-            let agree = terms.and(left.into_iter().zip(right).map(|(left, right)| terms.equal(left, right)));
+        for agree in terms.key_agreements(rows) {
             let law = terms.or([terms.not(agree), terms.same(rows[0], rows[1])]);
             let formula = self.condition(law)?;
             self.add_law(law, formula);

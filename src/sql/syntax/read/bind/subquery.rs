@@ -5,11 +5,14 @@
 //!
 //! Trusted: the translation must have the value that the engine gives the subquery.
 
+use itertools::Itertools;
 use sqlparser::ast::{self, BinaryOperator};
 
 use super::comparison::to_comparison;
 use super::{Binder, Result, negate_if, strip_parentheses};
-use crate::sql::syntax::{Block, Comparison, Dialect, Expr, Function, Limit, Query, Shape, Subquery, Type};
+use crate::sql::syntax::{
+    Block, Comparison, ConstraintRule, Dialect, Expr, Function, Limit, Query, Shape, Subquery, Type,
+};
 
 impl Binder<'_> {
     /// Translates `node` with the current scope as an outer one. Returns the query and its arguments. The
@@ -168,21 +171,33 @@ impl Binder<'_> {
     }
 }
 
-/// Returns whether the filter of `query` fixes the whole key of each source. An aggregate without `GROUP BY`
-/// has an empty key, so it passes.
+/// Returns whether the filter of `query` fixes a whole key of each source, perhaps by the values of a source
+/// that is fixed already. An aggregate without `GROUP BY` has an empty key, so it passes.
 pub(super) fn has_at_most_one_row(query: &Query) -> bool {
     let block = query.to_block();
-    block.sources.iter().enumerate().all(|(source_index, source)| {
+    let mut free = (0..block.sources.len()).collect_vec();
+    let is_fixed = |source_index: usize, free: &[usize]| {
+        let source = &block.sources[source_index];
+        let rules = source.as_relation().into_iter().flat_map(|relation| relation.table.rules());
+        let unique =
+            rules.filter_map(|rule| if let ConstraintRule::Unique(key) = rule { Some(key) } else { None });
+        let is_known = |&index: &usize| {
+            let column = source.column(source_index, index);
+            block.filter.iter().any(|condition| fixes_column(condition, &column, free))
+        };
         // The *identity* of a source is the set of its columns that tells its rows apart.
-        let mut key = source.identity.iter().map(|&index| source.column(source_index, index));
-        key.all(|column| block.filter.iter().any(|condition| fixes_column(condition, &column)))
-    })
+        unique.chain([&source.identity]).any(|key| key.iter().all(is_known))
+    };
+    while let Some(position) = free.iter().position(|&source| is_fixed(source, &free)) {
+        free.remove(position);
+    }
+    free.is_empty()
 }
 
 /// Returns whether `condition` equates `column` with a value that is the same for all rows, in a comparison
 /// that uses the column's own notion of equality. Then at most one value of a unique column passes. `id = 1`
 /// does so, but a comparison that ignores the case of a case-sensitive key does not.
-fn fixes_column(condition: &Expr, column: &Expr) -> bool {
+fn fixes_column(condition: &Expr, column: &Expr, free_sources: &[usize]) -> bool {
     let Expr::Compare(Comparison::Equal, sides) = condition else { return false };
     let value = match &**sides {
         [side, value] | [value, side] if side == column => value,
@@ -190,6 +205,6 @@ fn fixes_column(condition: &Expr, column: &Expr) -> bool {
     };
     let keeps_equality = column.ty().compares_exactly_with(value.ty())
         || Expr::inexact_comparison_type(&[column.clone(), value.clone()]) == Some(column.ty());
-    // A value without columns has only constants and outer values, which are the same for all rows.
-    value.columns().next().is_none() && keeps_equality
+    // Constants, outer values and the columns of the other sources are the same for all rows.
+    value.columns().all(|(source, _)| !free_sources.contains(&source)) && keeps_equality
 }
