@@ -550,6 +550,44 @@ pub(crate) const MAX_ENCODED_IN_LIST_ITEMS: usize = 50;
 
 // For `sql::rewrite`.
 
+/// The steps for matching the views against a query, beside some for each part of the query.
+pub(crate) const MATCHING_STEPS: u64 = 5_000_000;
+
+/// How many of the views on one table are matched against a part of the query, before all are.
+pub(crate) const FIRST_MATCHING_BREADTH: usize = 32;
+
+/// How many partial choices of views are kept while the sources of a block are covered.
+pub(crate) const COVERING_BEAM_WIDTH: usize = 16;
+
+/// For how many choices of views the rest of a block is rewritten. The cheapest choices come first.
+pub(crate) const MAX_COMPLETED_MATCHES: usize = 3;
+
+/// How many ways to pair the sources of a view with those of a block are listed. A self-join has very many.
+pub(crate) const MAX_LISTED_PAIRINGS: usize = 256;
+
+/// How many of those are tried.
+pub(crate) const MAX_TRIED_PAIRINGS: usize = 24;
+
+/// The steps for a proof that some conditions imply another, which is tried for each view with a filter.
+pub(crate) const SQL_IMPLICATION_STEPS: u64 = 20_000;
+
+/// The steps that interpolation gets to improve on a matched rewriting, which should not delay the answer.
+pub(crate) const IMPROVEMENT_STEPS: u64 = 300_000;
+
+/// A matched rewriting with more sources is not improved on, since interpolation would not finish.
+pub(crate) const MAX_IMPROVED_SOURCES: usize = 4;
+
+/// How many of the views on one table interpolation tries in the first round. Each later round tries four
+/// times as many.
+pub(crate) const FIRST_INTERPOLATION_BREADTH: usize = 8;
+
+/// One search for joins gets the steps of so many failing proofs, so that a large part of a query cannot keep
+/// the smaller ones from being tried.
+pub(crate) const PROOFS_PER_INTERPOLATION: u64 = 40;
+
+/// Interpolation sees all columns of a view that has no more than these.
+pub(crate) const MAX_UNCUT_VIEW_COLUMNS: usize = 12;
+
 /// How many results of a `CASE` in a view get a test each. Every candidate slows the proofs down.
 pub(crate) const MAX_CASE_RESULT_TESTS: usize = 8;
 

@@ -93,7 +93,24 @@ impl<'t> Terms<'t> {
                 && !remaining.contains(&self.to_real(*unknown))
         };
         let guard = self.and(unknowns.filter(is_cancelled).map(|unknown| self.is_not_null(unknown)));
-        Some(self.choose(guard, self.to_term(polynomial, sort), self.null()))
+        let value = self.cancel_reciprocal(&polynomial).unwrap_or_else(|| self.to_term(polynomial, sort));
+        Some(self.choose(guard, value, self.null()))
+    }
+
+    /// Simplifies a product that has both `x` and `1 / x`, as an average times its count does. The two make 1,
+    /// or 0 if `x` is 0.
+    fn cancel_reciprocal(&self, polynomial: &Polynomial<'t>) -> Option<Term<'t>> {
+        let (factors, &coefficient) = polynomial.iter().exactly_one().ok()?;
+        let mut reciprocals = factors.iter().enumerate().filter(|(_, factor)| factor.op == Op::Reciprocal);
+        let (reciprocal, divisor) = reciprocals.find_map(|(index, reciprocal)| {
+            let is_divisor = |factor: &Term<'t>| *factor == reciprocal.arguments[0] && !factor.is_nullable;
+            Some((index, factors.iter().position(is_divisor)?))
+        })?;
+        let others = (0..factors.len()).filter(|index| ![reciprocal, divisor].contains(index));
+        let rest = self.apply(Op::Multiply(coefficient), Sort::Real, others.map(|index| factors[index]).collect());
+        let zero = self.number(Rational::zero(), Sort::Real);
+        let is_zero = self.same(factors[divisor], zero);
+        Some(self.choose(is_zero, self.product(Rational::zero(), [rest]), rest))
     }
 
     /// Moves the conversion of an integer to a real number inwards.

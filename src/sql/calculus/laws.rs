@@ -3,6 +3,7 @@
 /// A law of the calculus, or a rule of a derivation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Law {
+    SameQuery,
     OuterJoin,
     Window,
     Limit,
@@ -30,6 +31,7 @@ impl Law {
     /// Returns the name of the law, and what it says.
     pub(crate) fn describe(self) -> &'static str {
         match self {
+            Law::SameQuery => "same query: with their views and subqueries written out, the two are one",
             Law::OuterJoin => "outer join: it is a join and an anti-join",
             Law::Window => "window: its function is an aggregate of the rows of the partition",
             Law::Limit => "limit: it keeps the rows that have few enough rows before them",

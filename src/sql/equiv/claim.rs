@@ -85,6 +85,11 @@ impl Claim<'_> {
         if self.statements[0].names.len() != self.statements[1].names.len() {
             return Ok(Outcome::Obstructed("different numbers of columns"));
         }
+        let [left, right] = self.statements.map(|side| (&side.query, &side.order, side.limit, side.offset));
+        if left == right {
+            let laws = BTreeSet::from([Law::SameQuery]);
+            return Ok(Outcome::Derived(Derivation { laws, refutations: Vec::new() }));
+        }
         let arena = Bump::new();
         let terms = &Terms::new(&arena, budget);
         let mut prover = BagProver {

@@ -55,6 +55,11 @@ pub(super) fn over_finer_units(group: &Group, view_groupings: &[Query], dialect:
     forms.into_iter().unique().collect()
 }
 
+/// Returns the unit of time that a value is constant in, if it is a date or a call of a calendar function.
+pub(super) fn unit_of(value: &Expr) -> Option<Unit> {
+    CalendarCall::parse(value).map(|call| call.unit).or((value.ty() == Type::Date).then_some(Day))
+}
+
 /// Returns the text of a string constant, and the empty string for anything else.
 fn text_of(operand: &Expr) -> &str {
     if let Expr::Constant(Constant::Text(text, _)) = operand { text } else { "" }

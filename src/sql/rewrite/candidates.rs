@@ -65,7 +65,7 @@ impl Rewriter<'_> {
         query: &Query,
         extra_sources: &[(Query, usize)],
     ) -> Vec<usize> {
-        let sources = self.sources.relevant_to(query).chain(extra_sources).cloned().collect_vec();
+        let sources = self.sources_for(query, extra_sources);
         let mut collector = CandidateCollector { rewriter: self, indices: Set::default() };
         for (source, cost) in sources {
             collector.add_source(&source, cost);

@@ -54,8 +54,8 @@ impl Evaluator<'_> {
         run: impl FnOnce(DatabaseSearch, &mut DatabaseSampler) -> T,
     ) -> T {
         let Evaluator { statement, options, sources, budget } = *self;
-        let views = sources.entries.iter().map(|(view, _)| view);
-        let views = &views.filter(|view| !view.base_tables().is_disjoint(tables)).collect_vec();
+        let views = sources.entries.values().filter(|view| !view.profile.tables.is_disjoint(tables));
+        let views = &views.map(|view| &view.query).collect_vec();
         let queries = [&views[..], &[&statement.query]].concat();
         let observer = DatabaseSearch { statement, is_distinct: options.is_distinct, views, session, budget };
         run(observer, &mut DatabaseSampler::new(sources.catalog, tables, &queries, session, budget))
@@ -69,7 +69,7 @@ impl Evaluator<'_> {
     pub(super) fn find_counterexample(&self, round: usize) -> SearchResult<Witness> {
         let dialect = self.options.dialect;
         let view_tables =
-            self.sources.relevant_to(&self.statement.query).flat_map(|(view, _)| view.base_tables());
+            self.sources.on_tables_of(&self.statement.query).flat_map(|view| view.profile.tables.clone());
         let all_tables = self.sources.catalog.with_parents(view_tables.chain(self.query_tables()).collect());
         for tables in [self.query_tables(), all_tables].iter().dedup() {
             // A constraint that is not understood might forbid the databases that would be found.

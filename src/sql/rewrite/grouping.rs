@@ -19,7 +19,7 @@ use super::rewriter::{Multiplicity, Rewriter, try_replace_sources};
 use super::roll_up::RollUp;
 use super::sources::VIEW_COST;
 use super::whole_query::JoinOptions;
-use crate::base::effort::MAX_ROLL_UP_ATTEMPTS;
+use crate::base::effort::{MAX_COMPLETED_MATCHES, MAX_ROLL_UP_ATTEMPTS};
 use crate::base::{Exhausted, Map};
 use crate::engine::views::{Negation, SearchResult};
 use crate::sql::syntax::{Group, Query};
@@ -139,11 +139,11 @@ impl Rewriter<'_> {
     }
 
     /// Computes `group` from the finer groupings of views, as sums by month from sums by day, and returns the
-    /// first result that `finish` accepts.
+    /// cheapest result that `finish` accepts.
     ///
     /// The rows of `group` are rewritten over *stand-ins*: temporary views of the rows beneath a view's
-    /// grouping, which show only its keys. After each failure, it tries again without the stand-in that was
-    /// used.
+    /// grouping, which show only its keys. After each failure, interpolation tries again without the
+    /// stand-in that was used.
     fn roll_up(
         &mut self,
         group: &Group,
@@ -161,31 +161,48 @@ impl Rewriter<'_> {
                 );
             }
         }
+        if stand_ins.is_empty() {
+            return Ok(None);
+        }
+        let options = JoinOptions {
+            multiplicity: multiplicity_below(group),
+            visible_columns: group.key_count,
+            extra_sources: &with_costs(&stand_ins),
+            negation: Negation::Never,
+        };
+        let mut apply_laws = |rewriter: &mut Self, rows: &Query, stand_ins: &Map<Query, Query>| {
+            let mut laws = RollUp { group, stand_ins, prover: &mut rewriter.prover, dialect: rewriter.dialect };
+            laws.apply(rows)?.map_or(Ok(None), |rolled_up| finish(rewriter, rolled_up))
+        };
+        let mut best: Option<Query> = None;
+        let mut successes = 0;
+        for block in self.find_matches(&group.input, options)? {
+            if successes < MAX_COMPLETED_MATCHES
+                && !self.is_optimal(&best)
+                && block.sources.iter().any(|source| stand_ins.contains_key(source))
+                && let Some(rows) = self.rewrite_unmatched_parts(&block, options.multiplicity)?
+                && let Some(rewriting) = apply_laws(self, &rows, &stand_ins)?
+            {
+                successes += 1;
+                best = best.into_iter().chain([rewriting]).min_by_key(|query| self.sources.cost(query));
+            }
+        }
         for _ in 0..MAX_ROLL_UP_ATTEMPTS.min(stand_ins.len()) {
-            // A stand-in is a little cheaper than a view, so that a grouped view is preferred.
-            let extra_sources =
-                &stand_ins.keys().map(|stand_in| (stand_in.clone(), VIEW_COST - 1)).collect_vec();
-            let options = JoinOptions {
-                multiplicity: multiplicity_below(group),
-                visible_columns: group.key_count,
-                extra_sources,
-                negation: Negation::Never,
-            };
+            if self.is_optimal(&best) {
+                break;
+            }
             // Rewrite the rows, note a stand-in that they read, and apply the laws of roll-up.
-            let Some(rows) = self.rewrite_or_split(&group.input, options)? else { break };
+            let options = JoinOptions { extra_sources: &with_costs(&stand_ins), ..options };
+            let Some(rows) = self.interpolate_or_split(&group.input, options)? else { break };
             let Some(used) = rows.descendants().into_iter().find(|node| stand_ins.contains_key(*node)) else {
                 break;
             };
-            let mut laws =
-                RollUp { group, stand_ins: &stand_ins, prover: &mut self.prover, dialect: self.dialect };
-            if let Some(rolled_up) = laws.apply(&rows)?
-                && let Some(rewriting) = finish(self, rolled_up)?
-            {
-                return Ok(Some(rewriting));
+            if let Some(rewriting) = apply_laws(self, &rows, &stand_ins)? {
+                return Ok(best.into_iter().chain([rewriting]).min_by_key(|query| self.sources.cost(query)));
             }
             stand_ins.shift_remove(used);
         }
-        Ok(None)
+        Ok(best)
     }
 
     /// Turns a query over groupings that are inside views into one over the views themselves.
@@ -212,7 +229,7 @@ impl Rewriter<'_> {
         // Put a view in the place of each source that it only selects columns of.
         for source in 0..block.sources.len() {
             let substituted =
-                self.sources.entries.iter().find_map(|(view, _)| substitute_view(&block, source, view));
+                self.sources.entries.values().find_map(|view| substitute_view(&block, source, &view.query));
             block = substituted.unwrap_or(block);
         }
         let substituted = block.build();
@@ -223,4 +240,9 @@ impl Rewriter<'_> {
         let rewriting = self.rewrite_as_joins(query, JoinOptions::new(query, Multiplicity::Bag))?;
         Ok(rewriting.filter(|rewriting| self.sources.allows(rewriting)))
     }
+}
+
+/// Returns the stand-ins as sources. Each is a little cheaper than a view, so that a grouped view is preferred.
+fn with_costs(stand_ins: &Map<Query, Query>) -> Vec<(Query, usize)> {
+    stand_ins.keys().map(|stand_in| (stand_in.clone(), VIEW_COST - 1)).collect()
 }

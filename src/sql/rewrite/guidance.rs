@@ -2,41 +2,175 @@
 //!
 //! Not trusted: whatever is tried is proved afterwards, so a wrong choice can only lose a rewriting.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use itertools::Itertools;
 
+use super::calendar::unit_of;
 use super::candidates::nodes;
-use super::rewriter::Rewriter;
-use super::sources::AllowedSources;
-use crate::sql::syntax::{Block, Expr, Query, Shape};
+use super::rewriter::{Method, Rewriter};
+use super::sources::{AllowedSource, AllowedSources};
+use crate::base::{Map, Set};
+use crate::sql::calculus::Unit;
+use crate::sql::syntax::{Block, Constant, ConstraintRule, Expr, Query, Shape};
+use crate::sql::witness::{TableColumn, read_columns};
+
+/// The size of a table. Any grouping is taken to be smaller.
+const TABLE_SIZE: usize = 1000;
+
+/// What the views are filtered by, from the cheapest test on.
+pub(super) struct ViewProfile {
+    pub(super) tables: Set<usize>,
+    /// The columns of tables that it reads, and the constants in its conditions.
+    details: OnceCell<(Set<TableColumn>, Set<Constant>)>,
+}
+
+impl ViewProfile {
+    pub(super) fn of(query: &Query) -> Self {
+        ViewProfile { tables: query.base_tables(), details: OnceCell::new() }
+    }
+
+    fn details(&self, query: &Query) -> &(Set<TableColumn>, Set<Constant>) {
+        self.details.get_or_init(|| {
+            let exprs = query.descendants().into_iter().flat_map(|node| node.shape.exprs());
+            let parts = exprs.filter(|expr| expr.is_condition()).flat_map(Expr::subexpressions);
+            let constants =
+                parts.filter_map(|part| if let Expr::Constant(value) = part { Some(value.clone()) } else { None });
+            (read_columns(&[query]), constants.collect())
+        })
+    }
+}
 
 impl AllowedSources<'_> {
-    /// Returns the sources that depend on a table of the query, or on one that its foreign keys refer to.
-    pub(super) fn relevant_to(&self, query: &Query) -> impl Iterator<Item = &(Query, usize)> + use<'_> {
-        let tables = self.catalog.with_parents(query.base_tables());
-        self.entries.iter().filter(move |(source, _)| !source.base_tables().is_disjoint(&tables))
+    /// Returns the sources that read a table of the query, or a parent that some such source joins it with.
+    pub(super) fn on_tables_of(&self, query: &Query) -> impl Iterator<Item = &Rc<AllowedSource>> + use<'_> {
+        let mut tables = query.base_tables();
+        let direct = self.entries.values().filter(|source| !source.profile.tables.is_disjoint(&tables));
+        let joined: Set<usize> = direct.flat_map(|source| &source.profile.tables).copied().collect();
+        for rule in joined.iter().flat_map(|table| self.catalog.relations[table].table.rules()) {
+            if let ConstraintRule::References(parent, _) = rule
+                && joined.contains(parent)
+            {
+                tables.insert(*parent);
+            }
+        }
+        self.entries.values().filter(move |source| !source.profile.tables.is_disjoint(&tables))
+    }
+
+    /// Returns the sources to try for a query, in the order of preference. Of many views on one table, it
+    /// keeps the nearest.
+    pub(super) fn relevant_to(&self, query: &Query) -> Vec<&Rc<AllowedSource>> {
+        let mut relevant = self.on_tables_of(query).collect_vec();
+        if relevant.len() <= self.breadth {
+            return relevant;
+        }
+        let mut view_counts: Map<usize, usize> = Map::default();
+        let mut kept = Set::default();
+        for source in nearest_first(query, relevant.clone()) {
+            for &table in &source.profile.tables {
+                let count = view_counts.entry(table).or_default();
+                *count += usize::from(source.is_view());
+                if *count <= self.breadth || !source.is_view() {
+                    kept.insert(&source.query);
+                }
+            }
+        }
+        relevant.retain(|source| kept.contains(&source.query));
+        relevant
+    }
+}
+
+/// Sorts sources by how many columns of their tables the query reads and they do not, and then by how many
+/// constants their conditions have and the query's have not.
+pub(super) fn nearest_first<'s>(
+    query: &Query,
+    mut sources: Vec<&'s Rc<AllowedSource>>,
+) -> Vec<&'s Rc<AllowedSource>> {
+    let profile = ViewProfile::of(query);
+    let (needed, tested) = profile.details(query);
+    sources.sort_by_cached_key(|source| {
+        let (columns, constants) = source.profile.details(source.query.unfold());
+        let lacked = needed.difference(columns).filter(|(table, _)| source.profile.tables.contains(table));
+        (lacked.count(), constants.difference(tested).count())
+    });
+    sources
+}
+
+/// Guesses how many rows a query has, from the keys that it groups by and the conditions that it tests.
+pub(super) fn estimated_size(query: &Query) -> usize {
+    let input_size = query.shape.sources().iter().map(estimated_size).fold(0, usize::saturating_add);
+    match &query.shape {
+        Shape::Named(_) => TABLE_SIZE,
+        Shape::Limit(_) => 1,
+        Shape::Group(group) => {
+            let input = group.input.to_block();
+            let keys = &input.outputs[..group.key_count];
+            less_conditions(keys.iter().map(estimated_values).sum::<usize>() + 5, &input).min(input_size)
+        }
+        Shape::Block(block) => less_conditions(input_size, block),
+        _ => input_size,
+    }
+}
+
+/// Lowers a size a little for each condition that is no join.
+fn less_conditions(size: usize, block: &Block) -> usize {
+    let is_join = |condition: &&Expr| !condition.columns().map(|(source, _)| source).all_equal();
+    size.saturating_sub(block.filter.iter().filter(|condition| !is_join(condition)).count().min(4))
+}
+
+/// Guesses how many values a key has, on a logarithmic scale.
+fn estimated_values(key: &Expr) -> usize {
+    match unit_of(key) {
+        Some(Unit::Year) => 10,
+        Some(Unit::Quarter) => 15,
+        Some(Unit::Month) => 20,
+        Some(Unit::Day) => 30,
+        Some(Unit::Hour | Unit::Minute) => 40,
+        None if key.ty().is_time() => 45,
+        None => 35,
     }
 }
 
 impl Rewriter<'_> {
-    /// Returns whether there is a rewriting that cannot be improved: it reads at most one view, and no table.
+    /// Returns whether there is a rewriting that no further search is to improve: it reads at most one view,
+    /// no table, and a plain view only if no materialized one could serve. Matching is quick, and so goes on
+    /// until it has the smallest such view.
     pub(super) fn is_optimal(&self, rewriting: &Option<Query>) -> bool {
         rewriting.as_ref().is_some_and(|query| {
-            let cost = self.sources.cost(query);
-            cost.tables == 0 && cost.sources <= 1 && self.sources.allows(query)
+            let smallest = self.sources.entries.values().next().filter(|_| self.method == Method::Matching);
+            self.sources.is_single_best_kind(query)
+                && smallest.is_none_or(|source| self.sources.cost(query).size <= source.size)
+                && self.sources.allows(query)
         })
     }
 
-    /// Returns whether there is no rewriting, or one that reads a table or has a union.
+    /// Returns whether there is no rewriting, or one that reads a table or has a union. Matching is quick, and
+    /// so goes on until a rewriting is optimal.
     pub(super) fn could_improve(&self, rewriting: &Option<Query>) -> bool {
         let Some(query) = rewriting else { return true };
         self.sources.cost(query).tables > 0
             || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
+            || self.method == Method::Matching && !self.is_optimal(rewriting)
     }
 
-    /// Returns the groupings in the definitions of the views that are relevant to a query.
+    /// Returns the operators in the definitions of the views that are relevant to a query.
+    pub(super) fn view_nodes(&self, query: &Query) -> impl Iterator<Item = &Query> + use<'_> {
+        self.sources.relevant_to(query).into_iter().flat_map(|view| nodes(view.query.unfold())).unique()
+    }
+
+    /// Returns the groupings among those operators.
     pub(super) fn view_groupings(&self, query: &Query) -> Vec<Query> {
-        let view_nodes = self.sources.relevant_to(query).flat_map(|(view, _)| nodes(view.unfold()));
-        view_nodes.filter(|node| node.as_summary().is_some()).unique().cloned().collect()
+        self.view_nodes(query).filter(|node| node.as_summary().is_some()).cloned().collect()
+    }
+}
+
+impl AllowedSources<'_> {
+    /// Whether a rewriting reads at most one source, and no cheaper kind of source is allowed.
+    pub(super) fn is_single_best_kind(&self, rewriting: &Query) -> bool {
+        let cost = self.cost(rewriting);
+        let has_only_plain_views = self.entries.values().next().is_none_or(|source| source.is_plain_view());
+        cost.tables == 0 && cost.sources <= 1 && (cost.plain_views == 0 || has_only_plain_views)
     }
 }
 

@@ -34,9 +34,9 @@ impl Rewriter<'_> {
             accesses: &self.candidates.accesses,
             usable,
             negation: target.options.negation,
-            limits: prover.limits,
+            limits: prover.limits(),
         };
-        find_union_of_joins(&problem, &mut prover.theory, prover.budget)
+        find_union_of_joins(&problem, &mut prover.theory, &prover.budget)
     }
 
     /// Turns joins into blocks, and merges those that differ only in their filters.

@@ -16,6 +16,14 @@
 //! a "no".
 
 mod assemble;
+mod search;
+mod pruning;
+mod other_forms;
+mod matching;
+mod matched_joins;
+mod keys;
+mod grouped_sources;
+mod cut;
 mod calendar;
 mod candidates;
 mod eager_aggregation;
@@ -43,13 +51,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use self::evaluator::Evaluator;
-use self::prover::QueryProver;
-use self::rewriter::{Multiplicity, Rewriter};
+use self::rewriter::Method;
+use self::search::RewritingSearch;
 use self::sources::AllowedSources;
 use crate::answer::{Alternatives, Answer, Artifacts, Stop, Verdict};
 use crate::base::effort::MAX_REWRITE_ROUNDS;
 use crate::base::{Budget, Diagnostic, Source};
-use crate::engine::views::{ProofLimits, SearchResult};
 use crate::sql::equiv::remark_on_dialect;
 use crate::sql::syntax::{Dialect, Query, QueryError, Statement, read_query, read_schema};
 
@@ -72,7 +79,7 @@ struct RewriteQuestion<'q> {
     schema: &'q Source,
     statement: &'q Statement,
     options: &'q SqlOptions,
-    rewriter: Rewriter<'q>,
+    search: RewritingSearch<'q>,
     evaluator: Evaluator<'q>,
     /// How many further rewritings are wanted.
     alternatives: usize,
@@ -105,13 +112,12 @@ pub(crate) fn rewrite_sql(
     };
     // A "no" must hold of all allowed sources, whereas the rewriter gets only those worth trying.
     let evaluator = Evaluator { statement, options, sources, budget };
-    let rewriter =
-        Rewriter::new(QueryProver::new(catalog, budget), sources.for_query(&statement.query), dialect);
-    let mut question = RewriteQuestion {
+    let search = RewritingSearch { statement, sources: sources.for_query(&statement.query), options, budget };
+    let question = RewriteQuestion {
         schema,
         statement,
         options,
-        rewriter,
+        search,
         evaluator,
         alternatives,
         is_explained,
@@ -123,19 +129,30 @@ pub(crate) fn rewrite_sql(
 }
 
 impl RewriteQuestion<'_> {
-    /// Searches for a rewriting and for a counterexample by turns, with growing effort.
-    /// `left_out` has a warning for each view that may be read but is not understood.
-    fn decide(&mut self, left_out: &[Diagnostic]) -> Result<Answer, Stop> {
+    /// Matches the views. If that is not enough, it searches for a counterexample and for an interpolant by
+    /// turns, with growing effort. `left_out` has a warning for each view that may be read but is not
+    /// understood.
+    fn decide(&self, left_out: &[Diagnostic]) -> Result<Answer, Stop> {
+        let mut unproved = None;
+        if let Some(matched) = self.search.by_matching()? {
+            let improved = self.search.improve(&matched)?;
+            for rewriting in improved.iter().chain([&matched]) {
+                match self.answer_yes(rewriting, 0) {
+                    Err(stop) => unproved = Some(stop),
+                    answer => return answer,
+                }
+            }
+        }
+        // Matching would only find again what could not be proved.
+        let method = if unproved.is_some() { Method::Interpolation } else { Method::Both };
         let obstacle = self.obstacle_to_no(left_out);
         // An obstacle is a reason why the answer cannot be "no". With one, the search gives up early.
         let rounds = if obstacle.is_some() { 2 } else { MAX_REWRITE_ROUNDS - 2 };
-        let mut unproved = None;
+        let mut has_interpolant = false;
         for round in 0..rounds {
-            self.rewriter.prover.limits = ProofLimits::in_round(round);
-            if unproved.is_none()
-                && let Some(rewriting) = self.find_rewriting()?
-            {
-                match self.answer_yes(&rewriting) {
+            if !has_interpolant && let Some(rewriting) = self.search.by_interpolation(round, method)? {
+                has_interpolant = true;
+                match self.answer_yes(&rewriting, round) {
                     Err(stop) => unproved = Some(stop),
                     answer => return answer,
                 }
@@ -145,14 +162,12 @@ impl RewriteQuestion<'_> {
             {
                 return Ok(Verdict::No(witness).into());
             }
-            if round > 0
-                && let Some(stop) = unproved
-            {
-                return Err(stop);
+            if round > 0 && unproved.is_some() {
+                break;
             }
         }
         let message = "no rewriting was found, and no two small databases show that there is none";
-        Err(obstacle.unwrap_or(Stop::incomplete(message)))
+        Err(unproved.or(obstacle).unwrap_or(Stop::incomplete(message)))
     }
 
     /// Returns why the answer cannot be "no", if it cannot. That needs all views, and all constraints on the
@@ -171,18 +186,8 @@ impl RewriteQuestion<'_> {
         Some(stop.about(location))
     }
 
-    /// Returns a rewriting of the query, unless it would read tables and no view.
-    fn find_rewriting(&mut self) -> SearchResult<Query> {
-        let Statement { query, limit, offset, .. } = self.statement;
-        // Which rows a limit or an offset lets through depends on their duplicates.
-        let is_set = self.options.is_distinct && limit.is_none() && *offset == 0;
-        let multiplicity = if is_set { Multiplicity::Set } else { Multiplicity::Bag };
-        let rewriting = self.rewriter.rewrite(query, multiplicity)?;
-        Ok(rewriting.filter(|rewriting| !self.rewriter.sources.cost(rewriting).reads_only_tables))
-    }
-
     /// Proves a rewriting, and builds the answer with its explanation and its alternatives.
-    fn answer_yes(&mut self, rewriting: &Query) -> Result<Answer, Stop> {
+    fn answer_yes(&self, rewriting: &Query, round: usize) -> Result<Answer, Stop> {
         let verified = self.verify(rewriting)?;
         let mut answer = Answer::from(Verdict::Yes(Some(verified.text.clone())));
         self.explain(&mut answer, &verified)?;
@@ -190,9 +195,10 @@ impl RewriteQuestion<'_> {
             |query: &Query| query.named_relations().map(|relation| relation.number).sorted().collect();
         // Each search starts from all sources of the query again, less the `omitted` ones.
         let alternatives = Alternatives::find(sources_of(rewriting), self.alternatives, |omitted| {
-            self.rewriter.sources = self.evaluator.sources.for_query(&self.statement.query);
-            self.rewriter.sources.remove(omitted);
-            Ok(self.find_rewriting()?.map(|alternative| (sources_of(&alternative), alternative)))
+            let mut search = self.search.clone();
+            search.sources.entries.retain(|number, _| !omitted.contains(number));
+            let alternative = search.by_interpolation(round, Method::Both)?;
+            Ok(alternative.map(|alternative| (sources_of(&alternative), alternative)))
         });
         answer.is_partial = alternatives.is_partial;
         for alternative in &alternatives.rewritings {

@@ -1,15 +1,18 @@
 //! Proves statements about queries that hold on every legal database, such as that two have the same rows.
 //!
 //! Each question is posed as sentences that describe a counterexample. `true` means that a checked proof has
-//! refuted them, and `false` only that none was found.
+//! refuted them, and `false` only that none was found. While views are only matched, the prover does not run,
+//! and the answers are those that can be seen at once.
 
 use itertools::Itertools;
 
+use super::keys::is_key;
+use super::matching::{EqualColumns, Implications, Matcher};
 use crate::base::{Budget, Exhausted};
 use crate::engine::views::{ProofLimits, SchemaTheory, numbered_variables, skolem_constants, to_terms};
 use crate::logic::{Formula, Term};
 use crate::sql::encode::{Axiom, SqlEncoder};
-use crate::sql::syntax::{Block, Catalog, Expr, Query};
+use crate::sql::syntax::{Block, Catalog, Dialect, Expr, Query};
 
 /// Encodes queries as they are needed.
 pub(super) struct QueryProver<'p> {
@@ -17,22 +20,34 @@ pub(super) struct QueryProver<'p> {
     pub(super) theory: SchemaTheory,
     /// What is known of the parameters, while a subquery is being rewritten.
     pub(super) context: Formula,
-    pub(super) limits: ProofLimits,
-    pub(super) budget: &'p Budget,
+    /// The limits of one proof, or `None` if no first-order proof is to be searched for.
+    limits: Option<ProofLimits>,
+    pub(super) matcher: Matcher<'p>,
+    pub(super) budget: Budget,
 }
 
 /// Whether a proof was found.
 type IsProved = Result<bool, Exhausted>;
 
 impl<'p> QueryProver<'p> {
-    pub(super) fn new(catalog: &'p Catalog, budget: &'p Budget) -> Self {
+    pub(super) fn new(
+        catalog: &'p Catalog,
+        dialect: Dialect,
+        limits: Option<ProofLimits>,
+        budget: Budget,
+    ) -> Self {
         Self {
             encoder: SqlEncoder::new(catalog),
             theory: SchemaTheory::default(),
             context: Formula::TRUE,
-            limits: ProofLimits::in_round(0),
+            limits,
+            matcher: Matcher::new(Implications::new(catalog, dialect)),
             budget,
         }
+    }
+
+    pub(super) fn limits(&self) -> ProofLimits {
+        self.limits.unwrap_or(ProofLimits::in_round(0))
     }
 
     /// Runs the encoder, and adds the definitions and constraints that it makes to the theory.
@@ -61,8 +76,8 @@ impl<'p> QueryProver<'p> {
     /// guess of the search.
     fn refute(&mut self, mut sentences: Vec<Formula>) -> IsProved {
         sentences.push(self.context.clone());
-        let limits = ProofLimits { depth: self.limits.depth + 1, steps: self.limits.steps_for(4) };
-        Ok(self.theory.refute(&sentences, limits, self.budget, |_| {})?.is_some())
+        let limits = ProofLimits { depth: self.limits().depth + 1, steps: self.limits().steps_for(4) };
+        Ok(self.theory.refute(&sentences, limits, &self.budget, |_| {})?.is_some())
     }
 
     /// Proves a functional dependency: rows that agree on the `given` columns agree on the `dependent` ones.
@@ -88,6 +103,10 @@ impl<'p> QueryProver<'p> {
     /// compare as equal, as `'a'` and `'A'` may. A query's `identity` is the columns that tell its rows
     /// apart.
     pub(super) fn is_key(&mut self, query: &Query, columns: &[usize]) -> IsProved {
+        let is_seen = is_key(query, columns);
+        if is_seen || self.limits.is_none() {
+            return Ok(is_seen);
+        }
         let is_exact = |&column: &usize| query.columns[column].0.is_exact();
         if columns.iter().all(is_exact) || query.identity.iter().all(|column| columns.contains(column)) {
             return self.determines(query, columns, &query.identity);
@@ -105,6 +124,11 @@ impl<'p> QueryProver<'p> {
 
     /// Proves that two values are the very same in each row of the block.
     pub(super) fn are_identical(&mut self, block: &Block, values: [Expr; 2]) -> IsProved {
+        let classes = EqualColumns::of(&block.filter);
+        let is_seen = classes.fingerprint(&values[0]) == classes.fingerprint(&values[1]);
+        if is_seen || self.limits.is_none() {
+            return Ok(is_seen);
+        }
         let pair = skolem_constants("c", 2);
         let has_pair = self.has_row(&Block { outputs: values.into(), ..block.clone() }.build(), &pair);
         self.refute(vec![has_pair, !Formula::equal(&pair[0], &pair[1])])
@@ -126,6 +150,9 @@ impl<'p> QueryProver<'p> {
 
     /// Proves that a condition is true of all rows of the block.
     pub(super) fn always_holds(&mut self, block: &Block, condition: Expr) -> IsProved {
+        if self.limits.is_none() {
+            return self.matcher.implications.implies(block, &condition, &self.budget);
+        }
         let mut exceptions = Block { outputs: Vec::new(), ..block.clone() };
         exceptions.filter.push(condition.complement());
         let has_exception = self.has_row(&exceptions.build(), &[]);

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::candidates::Candidates;
+use super::other_forms::{first_rows_as_extrema, with_zero_inside_sums, within_longer_limit};
 use super::prover::QueryProver;
 use super::sources::{AllowedSources, VIEW_COST};
 use super::whole_query::JoinOptions;
@@ -20,10 +21,19 @@ use crate::sql::syntax::{
 };
 
 /// Whether it matters how often a row occurs.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Multiplicity {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Multiplicity {
     Bag,
     Set,
+}
+
+/// How joins over the views are found.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    Matching,
+    Interpolation,
+    /// By matching, and by interpolation where that is not enough.
+    Both,
 }
 
 /// The state of the search for a rewriting. Several files add methods to it.
@@ -32,13 +42,31 @@ pub(super) struct Rewriter<'r> {
     pub(super) sources: AllowedSources<'r>,
     pub(super) candidates: Candidates,
     pub(super) dialect: Dialect,
+    pub(super) method: Method,
+    /// The steps for one search for joins by interpolation.
+    pub(super) steps_per_interpolation: u64,
     /// The temporary views, by the query that each was made for and its definition.
     temporary_views: Map<(Query, Query), Query>,
+    /// The outcome for each part so far. A part that is being rewritten has none yet.
+    outcomes: Map<(Query, Multiplicity), Option<Query>>,
 }
 
 impl<'r> Rewriter<'r> {
-    pub(super) fn new(prover: QueryProver<'r>, sources: AllowedSources<'r>, dialect: Dialect) -> Self {
-        Self { prover, sources, candidates: Candidates::default(), dialect, temporary_views: Map::default() }
+    pub(super) fn new(
+        prover: QueryProver<'r>,
+        sources: AllowedSources<'r>,
+        dialect: Dialect,
+        method: Method,
+    ) -> Self {
+        let (candidates, temporary_views, outcomes) = Default::default();
+        let steps_per_interpolation = u64::MAX;
+        Self { prover, sources, candidates, dialect, method, steps_per_interpolation, temporary_views, outcomes }
+    }
+
+    /// Returns the sources to try for a query, and the `extra` ones, each with its cost.
+    pub(super) fn sources_for(&self, query: &Query, extra: &[(Query, usize)]) -> Vec<(Query, usize)> {
+        let relevant = self.sources.relevant_to(query).into_iter();
+        relevant.map(|source| (source.query.clone(), source.cost)).chain(extra.iter().cloned()).collect()
     }
 
     /// Returns a view without a name that shows the first `width` columns of `definition`. There is one such
@@ -65,23 +93,39 @@ impl<'r> Rewriter<'r> {
 
     /// Returns the cheapest rewriting that is found of a query or of a part of one.
     ///
-    /// If neither the whole nor the parts can be rewritten, it tries finer time units for a `DISTINCT`, then
-    /// `NOT EXISTS` for a left join that is only tested for `NULL`, and last joins with negated subgoals.
-    ///
     /// `multiplicity` says whether duplicates must be kept. The *parts* are the query's sources and
     /// subqueries. `None` means that nothing was found, not that no rewriting exists.
     pub(super) fn rewrite(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         self.prover.budget.spend(query.size)?;
+        // The query names only tables, so a part that names only views has been rewritten.
+        if query.named_relations().map(|source| source.definition.is_some()).all_equal_value() == Ok(true) {
+            return Ok(Some(query.clone()));
+        }
+        // What is proved of a subquery may hold only where it stands.
+        if query.has_parameters && self.method != Method::Matching {
+            return self.search(query, multiplicity);
+        }
+        let key = (query.clone(), multiplicity);
+        if let Some(known) = self.outcomes.get(&key) {
+            return Ok(known.clone());
+        }
+        self.outcomes.insert(key.clone(), None);
+        let rewriting = self.search(query, multiplicity)?;
+        self.outcomes.insert(key, rewriting.clone());
+        Ok(rewriting)
+    }
+
+    /// Matches the query as it is written, then rewrites it as a whole and by parts, and then tries its other
+    /// forms.
+    fn search(&mut self, query: &Query, multiplicity: Multiplicity) -> SearchResult<Query> {
         let options = JoinOptions::new(query, multiplicity);
         // A view seldom has the very grouping of the query, so for a grouping the parts are tried first.
         let is_grouping = matches!(&query.to_block().sources[..], [source] if source.as_summary().is_some());
-        let mut best = None;
-        if !is_grouping {
+        let mut best = self.match_joins(query, options)?;
+        if !is_grouping && !self.is_optimal(&best) {
             let whole = self.rewrite_whole(query, options)?;
-            // With nothing to compare it with, `cheaper` only drops a rewriting that is not allowed.
-            best = self.cheaper(whole, None);
+            best = self.cheaper(best, whole);
         }
-        // A rewriting is optimal if it reads at most one view and no table. Short of that, try the parts.
         if !self.is_optimal(&best) {
             let by_parts = self.rewrite_by_parts(query, multiplicity)?;
             best = self.cheaper(best, by_parts);
@@ -90,7 +134,13 @@ impl<'r> Rewriter<'r> {
             let whole = self.rewrite_whole(query, options)?;
             best = self.cheaper(best, whole);
         }
-        // The three fallbacks follow. A `Group` that is no grouping in the sense above is a `DISTINCT`.
+        if self.could_improve(&best) {
+            for form in self.other_forms(query) {
+                let rewriting = self.rewrite(&form, multiplicity)?;
+                best = self.cheaper(best, rewriting);
+            }
+        }
+        // A `Group` that is no grouping in the sense above is a `DISTINCT`.
         if best.is_none()
             && !is_grouping
             && let Shape::Group(distinct) = &query.shape
@@ -102,10 +152,23 @@ impl<'r> Rewriter<'r> {
         {
             best = self.rewrite(&block.build(), multiplicity)?;
         }
-        if best.is_none() && !is_grouping {
+        if best.is_none() && !is_grouping && self.method != Method::Matching {
             best = self.rewrite_whole(query, JoinOptions { negation: Negation::OfAtoms, ..options })?;
         }
         Ok(self.cheaper(best, None))
+    }
+
+    /// Returns queries with the same rows that a view may be closer to.
+    fn other_forms(&self, query: &Query) -> Vec<Query> {
+        match &query.shape {
+            Shape::Block(block) => {
+                [first_rows_as_extrema(block), with_zero_inside_sums(block)].into_iter().flatten().collect()
+            }
+            Shape::Limit(limit) => {
+                self.view_nodes(query).filter_map(|node| within_longer_limit(limit, node)).unique().collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// Rewrites a query as a union of joins: first with its groupings replaced by equal ones of the views,
@@ -114,6 +177,10 @@ impl<'r> Rewriter<'r> {
     /// Here *whole* is opposed to *by parts*: one join over the views may cover several operators of the
     /// query.
     fn rewrite_whole(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+        // First-order logic knows nothing of a limit.
+        if matches!(query.shape, Shape::Limit(_)) && self.method != Method::Interpolation {
+            return Ok(None);
+        }
         // An aggregate that the query does not use need not be in a view.
         let narrowed = match &query.shape {
             Shape::Block(block) if block.sources.iter().any(|source| source.as_aggregation().is_some()) => {
@@ -127,7 +194,7 @@ impl<'r> Rewriter<'r> {
         {
             return Ok(Some(rewriting));
         }
-        self.rewrite_or_split(query, options)
+        self.rewrite_as_joins(query, options)
     }
 
     /// Keeps the top operator of a query, and rewrites what is below it.
@@ -220,12 +287,12 @@ impl<'r> Rewriter<'r> {
         // Search for a join that may read the temporary views beside the allowed sources.
         let query = over_views.build();
         let options = JoinOptions { extra_sources: &views, ..JoinOptions::new(&query, multiplicity) };
-        let rewriting = self.rewrite_or_split(&query, options)?;
+        let rewriting = self.rewrite_as_joins(&query, options)?;
         Ok(self.cheaper(rewriting.as_ref().map(inline_temporary_views), Some(inlined)))
     }
 
     /// Rewrites each subquery of a block. One that cannot be rewritten stays, since a view may have it too.
-    fn rewrite_subqueries(&mut self, block: &Block) -> Result<Block, Exhausted> {
+    pub(super) fn rewrite_subqueries(&mut self, block: &Block) -> Result<Block, Exhausted> {
         let mut replacements = Map::default();
         for expr in block.exprs().flat_map(Expr::subexpressions) {
             let Expr::Subquery(subquery, operands) = expr else { continue };
@@ -260,7 +327,7 @@ impl<'r> Rewriter<'r> {
     fn parameter_context(&mut self, block: &Block, subquery: &Query, operands: &[Expr]) -> Formula {
         let rows = Block { filter: Vec::new(), outputs: operands.to_vec(), ..block.clone() }.build();
         // Parameters are known by their index, so the block's own would be confused with the subquery's.
-        if rows.has_parameters || !subquery.has_parameters {
+        if rows.has_parameters || !subquery.has_parameters || self.method == Method::Matching {
             return Formula::TRUE;
         }
         let parameters =
@@ -291,7 +358,7 @@ fn replace_subqueries(expr: &Expr, replacements: &Map<&Expr, Subquery>) -> Expr 
 }
 
 /// Replaces each temporary view by its definition, in subqueries too.
-fn inline_temporary_views(query: &Query) -> Query {
+pub(super) fn inline_temporary_views(query: &Query) -> Query {
     // Only a temporary view has no name.
     if let Some(relation) = query.as_relation()
         && relation.name.is_empty()
@@ -299,11 +366,5 @@ fn inline_temporary_views(query: &Query) -> Query {
     {
         return definition.clone();
     }
-    let sources = query.shape.sources().iter().map(inline_temporary_views).collect();
-    let Shape::Block(block) = &query.shape else { return query.with_sources(sources) };
-    let mut inline_in_subquery = |expr: &Expr| {
-        let Expr::Subquery(subquery, operands) = expr else { return None };
-        Some(Expr::Subquery(subquery.with_query(inline_temporary_views(subquery.query())), operands.clone()))
-    };
-    Block { sources, ..block.map_exprs(|expr| expr.replace(&mut inline_in_subquery)) }.build()
+    query.map_children(&mut inline_temporary_views)
 }

@@ -14,6 +14,8 @@
 
 use itertools::Itertools;
 
+use super::eager_aggregation::InnerGrouping;
+use super::matching::try_map_columns;
 use super::partial_aggregates::{
     average, cast_to_result, combine, finalize, is_summable, key_allows_representatives, partial_aggregates,
     partial_allows_representatives, zero_if_null,
@@ -104,7 +106,8 @@ impl<'r> RollUp<'r, '_> {
             fold == AggregateFunction::Count && (!is_distinct || wanted.is_exact() && actual.is_exact());
         let needs_laws_of_sums =
             fold == AggregateFunction::Avg || fold == AggregateFunction::Sum && is_distinct;
-        (ignores_type || [wanted, Type::UNKNOWN].contains(&actual))
+        // A sum that is equal by arithmetic has another origin, and so another type.
+        (ignores_type || [wanted, Type::UNKNOWN].contains(&actual) || wanted.is_real() && actual.is_real() && !is_distinct)
             && (!needs_laws_of_sums || is_summable(actual) || actual == Type::ANY)
     }
 
@@ -205,6 +208,61 @@ impl<'r> RollUp<'r, '_> {
     /// The row stands for all rows of a view's group. To `SUM(x)` it contributes the view's own sum of `x`,
     /// or `x` times the view's count if `x` is a key. Returns `None` if the views lack what it takes.
     fn partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
+        if let Some(value) = self.whole_partial_value(block, aggregate)? {
+            return Ok(Some(value));
+        }
+        match aggregate.function {
+            _ if aggregate.is_distinct => Ok(None),
+            AggregateFunction::Sum if let Some(sum) = self.sum_from_average(block, aggregate)? => Ok(Some(sum)),
+            _ => self.pushed_partial_value(block, aggregate),
+        }
+    }
+
+    /// Computes a partial value from those of the parts of its argument. With `k` among a view's keys,
+    /// `SUM(CASE WHEN k = 1 THEN 2 * x END)` gets `CASE WHEN k = 1 THEN 2 * SUM(x) END`.
+    fn pushed_partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
+        let value = &block.outputs[try_some!(aggregate.argument)];
+        let mut inner = InnerGrouping::default();
+        let key_factor = |factors: &[Expr]| usize::from(self.visible_value(block, &factors[0]).is_none());
+        let pushed = inner.push_down(aggregate.function, value, &key_factor, block);
+        let keys = inner.keys.iter().map(|key| self.visible_value(block, key));
+        let mut columns: Vec<Expr> = try_some!(keys.collect());
+        for (function, _, argument) in &inner.aggregates {
+            // The part becomes a further output, so that an aggregate can refer to it.
+            let mut extended = block.clone();
+            extended.outputs.extend(argument.clone());
+            let argument = argument.as_ref().map(|_| block.outputs.len());
+            let part = Aggregate { function: *function, is_distinct: false, argument };
+            columns.push(try_some!(self.whole_partial_value(&extended, &part)?));
+        }
+        let partial = pushed.map_columns(|source, column, _| columns[inner.position(source, column)].clone());
+        let is_exact = partial_allows_representatives(aggregate.function, &partial, &self.representatives(block));
+        Ok(is_exact.then_some(partial))
+    }
+
+    /// Computes a partial sum as a view's average times its count. Where the query has that very sum of
+    /// integers, the product is rounded to an integer again.
+    fn sum_from_average(&mut self, block: &Block, sum: &Aggregate) -> SearchResult<Expr> {
+        let [average, count] = [AggregateFunction::Avg, AggregateFunction::Count]
+            .map(|function| Aggregate { function, ..*sum });
+        let (_, average) = try_some!(self.find_stored(block, &average)?);
+        let count = try_some!(self.whole_partial_value(block, &count)?);
+        let product = Expr::Apply(Function::Multiply, vec![average, count]);
+        let argument_type = block.outputs[try_some!(sum.argument)].ty();
+        // MySQL rounds each average, and Spark that of decimals, a few places after those of the argument.
+        let is_rounded = self.dialect == Dialect::Mysql || self.dialect == Dialect::Spark && argument_type.is_real();
+        if is_rounded || !argument_type.is_numeric() {
+            return Ok(None);
+        }
+        if !argument_type.is_integer() || !self.group.aggregates.contains(sum) {
+            return Ok(Some(product));
+        }
+        let rounded = Expr::Apply(Function::Named("round".into(), product.ty()), vec![product]);
+        Ok(Some(Expr::Apply(Function::Cast("BIGINT".into(), Type::Long), vec![rounded])))
+    }
+
+    /// Returns a partial value that the views have, or that comes from an argument which they show.
+    fn whole_partial_value(&mut self, block: &Block, aggregate: &Aggregate) -> SearchResult<Expr> {
         if !AggregateFunction::ALL.contains(&aggregate.function) {
             return Ok(None);
         }
@@ -323,9 +381,15 @@ impl<'r> RollUp<'r, '_> {
     ///
     /// For `SUM(b + 1)` over a view that groups by `b`, it is the view's column for `b`, plus 1.
     fn visible_argument(&self, block: &Block, aggregate: &Aggregate) -> Option<Expr> {
+        let value = self.visible_value(block, &block.outputs[aggregate.argument?])?;
+        // The value must not depend on which of several equal keys, such as `'a'` and `'A'`, a view shows.
+        partial_allows_representatives(aggregate.function, &value, &self.representatives(block)).then_some(value)
+    }
+
+    /// Returns a value in terms of what the sources show, if that is possible.
+    fn visible_value(&self, block: &Block, value: &Expr) -> Option<Expr> {
         let view_groups = self.view_groups(block);
-        let mut is_visible = true;
-        let value = block.outputs[aggregate.argument?].map_columns(|source, column, sql_type| {
+        try_map_columns(value, |source, column, sql_type| {
             let query = &block.sources[source];
             let mut visible = (column < query.width).then_some(Expr::Column(source, column, sql_type));
             if let Some(view_group) = view_groups.get(&source) {
@@ -341,14 +405,8 @@ impl<'r> RollUp<'r, '_> {
                     None => visible,
                 };
             }
-            is_visible &= visible.is_some();
-            // The `NULL` is only a filler: `is_visible` is then false, and the value is discarded.
-            visible.unwrap_or(Expr::NULL)
-        });
-        // The value must not depend on which of several equal keys, such as `'a'` and `'A'`, a view shows.
-        let is_exact =
-            partial_allows_representatives(aggregate.function, &value, &self.representatives(block));
-        (is_visible && is_exact).then_some(value)
+            visible
+        })
     }
 }
 

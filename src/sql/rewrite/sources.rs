@@ -3,29 +3,46 @@
 //!
 //! Trusted: a "yes" rests on [`AllowedSources::allows`], and a "no" on the list having every allowed view.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
 use super::SqlOptions;
 use super::explanation::unknown_relation;
+use super::guidance::{ViewProfile, estimated_size};
 use crate::base::effort::MAX_TABLE_READS_IN_VIEW;
-use crate::base::{Diagnostic, Set};
+use crate::base::{Diagnostic, Map, Set};
 use crate::sql::syntax::{
     Catalog, ConstraintRule, Dialect, Expr, Function, Identifier, Query, Relation, Shape, Subquery, Type,
 };
 
-/// The cost of reading a view, or a table that is listed in `--using`.
+/// The cost of reading a materialized view, or a table that is listed in `--using`.
 pub(super) const VIEW_COST: usize = 10;
 
+/// The cost of reading a plain view, which runs its query again. Two materialized views are cheaper.
+const PLAIN_VIEW_COST: usize = 25;
+
 /// The cost of any other table, with `--partial`. Any number of views that a query would join is cheaper.
-const TABLE_COST: usize = 1000;
+pub(super) const TABLE_COST: usize = 1000;
+
+/// A table or a view that a rewriting may read.
+pub(super) struct AllowedSource {
+    pub(super) query: Query,
+    pub(super) cost: usize,
+    /// A guess at how many rows it has. Only the order of these numbers means anything.
+    pub(super) size: usize,
+    pub(super) profile: ViewProfile,
+}
 
 /// The tables and views that a rewriting may read.
 #[derive(Clone)]
 pub(super) struct AllowedSources<'s> {
     pub(super) catalog: &'s Catalog,
-    /// Each source with its cost.
-    pub(super) entries: Vec<(Query, usize)>,
+    /// The sources by their numbers. Cheaper ones come first, and then smaller ones.
+    pub(super) entries: Map<usize, Rc<AllowedSource>>,
     pub(super) is_partial: bool,
+    /// How many views on each table are tried for a part of the query.
+    pub(super) breadth: usize,
     /// The types that the engine is seen to compare. An unknown type may have no equality, as `json` has
     /// none.
     comparable: Set<Type>,
@@ -38,8 +55,28 @@ pub(super) struct RewritingCost {
     pub(super) reads_only_tables: bool,
     /// How often it reads a table that only `--partial` allows.
     pub(super) tables: usize,
+    /// How often it reads a view that is not materialized.
+    pub(super) plain_views: usize,
     /// How often it reads any source.
     pub(super) sources: usize,
+    /// The sum of the sizes of those sources.
+    pub(super) size: usize,
+}
+
+impl AllowedSource {
+    pub(super) fn new(relation: &Rc<Relation>, cost: usize) -> Rc<AllowedSource> {
+        let query = Query::new(Shape::Named(relation.clone()));
+        let definition = query.unfold();
+        Rc::new(AllowedSource { cost, size: estimated_size(definition), profile: ViewProfile::of(definition), query })
+    }
+
+    pub(super) fn is_view(&self) -> bool {
+        self.query.as_relation().is_some_and(|relation| relation.definition.is_some())
+    }
+
+    pub(super) fn is_plain_view(&self) -> bool {
+        self.cost == PLAIN_VIEW_COST
+    }
 }
 
 impl<'s> AllowedSources<'s> {
@@ -74,15 +111,19 @@ impl<'s> AllowedSources<'s> {
         }
         // `--partial` adds the other tables, at a higher cost.
         let is_partial = options.is_partial;
-        let mut entries = Vec::new();
+        let mut entries = Map::default();
         for relation in relations {
-            let is_listed = listed.contains(&relation.number);
-            if is_listed || is_partial && relation.definition.is_none() {
-                let cost = if is_listed { VIEW_COST } else { TABLE_COST };
-                entries.push((Query::new(Shape::Named(relation.clone())), cost));
-            }
+            let is_view = relation.definition.is_some();
+            let cost = match listed.contains(&relation.number) {
+                true if is_view && !relation.is_materialized => PLAIN_VIEW_COST,
+                true => VIEW_COST,
+                false if is_partial && !is_view => TABLE_COST,
+                false => continue,
+            };
+            entries.insert(relation.number, AllowedSource::new(relation, cost));
         }
-        Ok((Self { catalog, entries, is_partial, comparable: Set::default() }, warnings))
+        entries.sort_by_key(|_, source| (source.cost, source.size));
+        Ok((Self { catalog, entries, is_partial, breadth: usize::MAX, comparable: Set::default() }, warnings))
     }
 
     /// Returns the sources that are worth trying for a query, and notes the types that it or they compare.
@@ -92,36 +133,38 @@ impl<'s> AllowedSources<'s> {
         };
         // Leave out a view that reads one table far more often than the query reads any.
         let limit = MAX_TABLE_READS_IN_VIEW.max(2 * max_reads(query));
-        let mut sources = self.clone();
-        sources.entries.retain(|(source, _)| max_reads(source.unfold()) <= limit);
-        let definitions = sources.relevant_to(query).map(|(source, _)| source.unfold());
+        let relevant = self.on_tables_of(query).filter(|source| max_reads(source.query.unfold()) <= limit);
+        let sources = self.with_entries(relevant.cloned());
+        let definitions = sources.entries.values().map(|source| source.query.unfold());
         let nodes = definitions.chain([query]).flat_map(Query::descendants);
-        sources.comparable =
+        let comparable =
             nodes.flat_map(|node| compared_types(node).into_iter().chain(key_types(node))).collect();
-        sources
+        Self { comparable, ..sources }
     }
 
-    /// Removes the sources with these numbers.
-    pub(super) fn remove(&mut self, numbers: &[usize]) {
-        self.entries.retain(|(source, _)| {
-            source.named_relations().all(|relation| !numbers.contains(&relation.number))
-        });
+    /// Returns just these sources, with the same settings.
+    pub(super) fn with_entries(&self, entries: impl IntoIterator<Item = Rc<AllowedSource>>) -> Self {
+        let numbered = |source: Rc<AllowedSource>| Some((source.query.as_relation()?.number, source));
+        let entries = entries.into_iter().filter_map(numbered).collect();
+        Self { entries, comparable: self.comparable.clone(), ..*self }
     }
 
-    /// Returns the cost of reading a relation, or `None` if it may not be read.
-    fn cost_of(&self, relation: &Relation) -> Option<usize> {
-        let entry = self
-            .entries
-            .iter()
-            .find(|(source, _)| source.as_relation().is_some_and(|read| **read == *relation));
-        entry.map(|(_, cost)| *cost)
+    /// Returns the entry of a query that is the name of an allowed source.
+    pub(super) fn entry_of(&self, query: &Query) -> Option<&AllowedSource> {
+        self.entries.get(&query.as_relation()?.number).map(Rc::as_ref)
     }
 
     pub(super) fn cost(&self, rewriting: &Query) -> RewritingCost {
-        let sources = rewriting.named_relations().count();
-        let tables =
-            rewriting.named_relations().filter(|relation| self.cost_of(relation) == Some(TABLE_COST)).count();
-        RewritingCost { reads_only_tables: tables > 0 && tables == sources, tables, sources }
+        let read = rewriting.named_relations().map(|relation| self.entries.get(&relation.number)).collect_vec();
+        let entries = read.iter().flatten();
+        let tables = entries.clone().filter(|source| source.cost == TABLE_COST).count();
+        RewritingCost {
+            reads_only_tables: tables > 0 && tables == read.len(),
+            tables,
+            plain_views: entries.clone().filter(|source| source.is_plain_view()).count(),
+            sources: read.len(),
+            size: entries.map(|source| source.size).sum(),
+        }
     }
 
     /// Returns whether a query may be a rewriting. It must read only these sources, use no column that is
@@ -130,7 +173,7 @@ impl<'s> AllowedSources<'s> {
     /// A *hidden* column, such as a row number, exists only in proofs, where it tells duplicates apart.
     pub(super) fn allows(&self, query: &Query) -> bool {
         let is_allowed = |node: &Query| {
-            node.as_relation().is_none_or(|relation| self.cost_of(relation).is_some())
+            node.as_relation().is_none_or(|relation| self.entries.contains_key(&relation.number))
                 && !self.narrows_in_filter(node)
                 && !self.lacks_typed_null(node, query)
                 && !loses_collation(node, self.catalog.dialect)

@@ -14,20 +14,20 @@ use crate::engine::views::SearchResult;
 use crate::sql::syntax::{Block, Expr, Query};
 
 impl Rewriter<'_> {
-    /// Rewrites a query as a union of joins. If that reads only tables, it splits the query by the conditions
-    /// of each view in turn, until a view can supply the rows that satisfy them.
+    /// Finds a union of joins by interpolation. If that reads only tables, it splits the query by the
+    /// conditions of each view in turn, until a view can supply the rows that satisfy them.
     ///
     /// Splitting is for `--partial` only. With a view of the rows with `b > 0`, the result is those rows from
     /// the view, `UNION ALL` a rewriting of the other rows.
-    pub(super) fn rewrite_or_split(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
-        let unsplit = self.rewrite_as_joins(query, options)?;
+    pub(super) fn interpolate_or_split(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+        let unsplit = self.interpolate_joins(query, options)?;
         let reads_only_tables = |rewriting| self.sources.cost(rewriting).reads_only_tables;
         if !self.sources.is_partial || !unsplit.as_ref().is_some_and(reads_only_tables) {
             return Ok(unsplit);
         }
         let block = query.to_block();
-        let views = options.extra_sources.iter().chain(self.sources.relevant_to(query));
-        for conditions in views.map(|(view, _)| view_conditions(view, &block)).unique().collect_vec() {
+        let views = [options.extra_sources, &self.sources_for(query, &[])].concat();
+        for conditions in views.iter().map(|(view, _)| view_conditions(view, &block)).unique() {
             // A condition that holds of all the query's rows would split nothing off.
             let mut selective = Vec::new();
             for condition in conditions {
@@ -40,11 +40,11 @@ impl Rewriter<'_> {
             }
             let [covered, rest] = split_by(&block, Expr::conjunction(selective));
             // `sources` counts all reads and `tables` those of tables, so this asks that some view is read.
-            if let Some(covered) = self.rewrite_as_joins(&covered, options)?
+            if let Some(covered) = self.interpolate_joins(&covered, options)?
                 && let cost = self.sources.cost(&covered)
                 && cost.sources > cost.tables
             {
-                let rest = self.rewrite_or_split(&rest, options)?.unwrap_or(rest);
+                let rest = self.interpolate_or_split(&rest, options)?.unwrap_or(rest);
                 return Ok(Some(Query::union(vec![covered, rest])));
             }
         }

@@ -4,6 +4,7 @@
 //! Trusted: the text must read only what it may, and the claim must be about that text and the user's query.
 
 use super::RewriteQuestion;
+use super::search::with_rewriting;
 use super::trial::TestOutcome;
 use crate::answer::Stop;
 use crate::base::Source;
@@ -37,11 +38,7 @@ impl RewriteQuestion<'_> {
     pub(super) fn verify(&self, rewriting: &Query) -> Result<Verified, Stop> {
         let sources = self.evaluator.sources;
         let dialect = self.options.dialect;
-        let text = print_statement(
-            &Statement { query: rewriting.clone(), ..self.statement.clone() },
-            sources.catalog,
-            dialect,
-        );
+        let text = print_statement(&with_rewriting(self.statement, rewriting), sources.catalog, dialect);
         let (statement, relations) =
             match read_result(&Source::new("result", &text), sources.catalog, dialect) {
                 Ok(read) => read,
@@ -57,12 +54,7 @@ impl RewriteQuestion<'_> {
                     )));
                 }
             };
-        let is_allowed = |number: &usize| {
-            sources
-                .entries
-                .iter()
-                .any(|(source, _)| source.as_relation().is_some_and(|allowed| allowed.number == *number))
-        };
+        let is_allowed = |number: &usize| sources.entries.contains_key(number);
         if !relations.iter().all(is_allowed) || !self.statement.shares_names_with(&statement, dialect) {
             return Err(Stop::bug("a rewriting was found, but its text has other sources or names"));
         }

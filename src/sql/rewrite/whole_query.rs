@@ -8,15 +8,15 @@
 use itertools::Itertools;
 
 use super::assemble::{with_distinct_sources, with_semi_join};
-use super::rewriter::{Multiplicity, Rewriter};
-use crate::base::Exhausted;
+use super::rewriter::{Method, Multiplicity, Rewriter};
+use crate::base::{Exhausted, unless_out_of_steps};
 use crate::engine::views::{Join, Negation, SearchResult, numbered_variables, to_terms};
 use crate::logic::Symbol;
 use crate::sql::syntax::{Block, Expr, Query, Type};
 
 /// What a rewriting as a union of joins must keep, and what it may use.
 #[derive(Clone, Copy)]
-pub(super) struct JoinOptions<'o> {
+pub(crate) struct JoinOptions<'o> {
     pub(super) multiplicity: Multiplicity,
     /// How many columns, from the first, must be readable. The rest may come from hidden columns.
     pub(super) visible_columns: usize,
@@ -42,13 +42,26 @@ impl JoinOptions<'_> {
 }
 
 impl Rewriter<'_> {
+    /// Searches for a union of joins by interpolation, for no longer than the round allows.
+    pub(super) fn interpolate_joins(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+        if self.method == Method::Matching {
+            return Ok(None);
+        }
+        let turn = self.prover.budget.turn(self.steps_per_interpolation.min(self.prover.budget.steps_left()));
+        let whole = std::mem::replace(&mut self.prover.budget, turn);
+        let outcome = self.interpolate_with_keys(query, options);
+        let turn = std::mem::replace(&mut self.prover.budget, whole);
+        self.prover.budget.spend(turn.spent() as usize)?;
+        unless_out_of_steps(outcome).map(Option::flatten)
+    }
+
     /// Rewrites a query as a union of joins. For a bag, it tries up to two minimal keys among the hidden
     /// columns, since the views may have only one of them.
     ///
     /// Hidden columns, such as the keys of the tables, tell a query's duplicate rows apart. With a key added
     /// to its outputs, the query is a set, which first-order logic can reason about. The key is dropped from
     /// the result.
-    pub(super) fn rewrite_as_joins(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+    fn interpolate_with_keys(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
         let hidden = match options.multiplicity {
             Multiplicity::Bag => {
                 query.identity.iter().copied().filter(|&column| column >= query.width).unique().collect()

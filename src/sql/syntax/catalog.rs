@@ -35,6 +35,11 @@ pub(crate) struct Relation {
     pub(crate) definition: Option<Query>,
     /// Whether the relation is a view with `ORDER BY`, whose order a `LIMIT` above it may see.
     pub(crate) is_sorted: bool,
+    /// Whether the relation is a view whose rows are stored, so that reading it does not run its query.
+    pub(crate) is_materialized: bool,
+    /// The names of the *snapshots* that the relation is or reads. A snapshot is a table that was filled from
+    /// a query, and is taken to have the rows that the query has now.
+    pub(crate) snapshots: Set<Name>,
 }
 
 /// The declared type of a table's column.

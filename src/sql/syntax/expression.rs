@@ -265,6 +265,15 @@ impl Expr {
         })
     }
 
+    /// Applies `change` to the query of each subquery, including those in the operands of others.
+    pub(crate) fn map_subqueries(&self, change: &mut dyn FnMut(&Query) -> Query) -> Expr {
+        let mut mapped = self.map_operands(&mut |operand| operand.map_subqueries(change));
+        if let Expr::Subquery(subquery, _) = &mut mapped {
+            *subquery = subquery.with_query(change(subquery.query()));
+        }
+        mapped
+    }
+
     /// Splits the expression into a *template*, which is its outer part with parameters for holes, and the
     /// values that fill the holes. `CASE WHEN a > 0 THEN b + 1 ELSE a END` has the template
     /// `CASE WHEN p0 > 0 THEN p1 ELSE p0 END` and the values `a` and `b + 1`.

@@ -22,7 +22,7 @@ mod reshape;
 mod types;
 mod window;
 
-pub(crate) use self::catalog::{Catalog, ColumnType, ConstraintRule, Identifier, Relation, Table};
+pub(crate) use self::catalog::{Catalog, ColumnType, Constraint, ConstraintRule, Identifier, Relation, Table};
 pub use self::dialect::Dialect;
 pub(crate) use self::dialect::Domain;
 pub(crate) use self::expression::{Comparison, Constant, Expr, Subquery};

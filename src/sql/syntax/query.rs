@@ -15,7 +15,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::types::{Origin, Scale};
 use super::{Dialect, Expr, Identifier, Limit, Relation, Type, Window};
-use crate::base::Set;
+use crate::base::{Name, Set};
 
 /// An immutable query, which is cheap to clone and to hash. It dereferences to its [`Node`].
 #[derive(Clone, Debug)]
@@ -156,6 +156,8 @@ pub(crate) struct Statement {
     pub(crate) order: Vec<SortKey>,
     pub(crate) limit: Option<u64>,
     pub(crate) offset: u64,
+    /// The names of the snapshots that it reads, directly or through views.
+    pub(crate) snapshots: Set<Name>,
 }
 
 /// One key of an `ORDER BY`.
@@ -384,12 +386,23 @@ impl SetOperationKind {
 }
 
 impl Statement {
+    /// Returns the statement that has the rows of a query, without names, an order or a limit.
+    pub(crate) fn of(query: Query) -> Statement {
+        let names = vec![None; query.width];
+        Statement { query, names, order: Vec::new(), limit: None, offset: 0, snapshots: Set::default() }
+    }
+
     /// Whether each column that has a name here has that name in `other`.
     pub(crate) fn shares_names_with(&self, other: &Statement, dialect: Dialect) -> bool {
         self.names.iter().zip(&other.names).all(|names| match names {
             (Some(wanted), Some(actual)) => dialect.name_equality()(wanted, actual),
             (wanted, _) => wanted.is_none(),
         })
+    }
+
+    /// Whether two rows may agree on all that the statement is sorted by.
+    pub(super) fn may_have_ties(&self) -> bool {
+        !self.query.identity.iter().all(|column| self.order.iter().any(|key| key.column == *column))
     }
 
     /// Returns the rows that the statement returns, with the columns that it is only sorted by.

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::layout::index_or_push;
 use super::{
     Aggregate, AggregateFunction, Block, Comparison, Expr, Group, Lateral, Limit, OuterJoinKind, Query,
-    Shape, Subquery, Window,
+    Shape, SortKey, Statement, Subquery, Window,
 };
 use crate::base::Set;
 
@@ -149,15 +149,6 @@ impl Block {
         Some(block)
     }
 
-    /// Drops the columns that the block does not use from its sources, as far as they can do without them.
-    pub(crate) fn without_unused_columns(&self) -> Block {
-        let mut block = self.clone();
-        for (number, source) in self.sources.iter().enumerate() {
-            let (pruned, old_indexes) = source.prune_columns(block.used_columns(number));
-            block = block.with_source(number, pruned, &old_indexes);
-        }
-        block
-    }
 }
 
 impl Query {
@@ -247,6 +238,24 @@ impl Query {
         Query::new(shape)
     }
 
+    /// Applies `change` to each source and to each subquery of the operator. It must keep their columns.
+    pub(crate) fn map_children(&self, change: &mut dyn FnMut(&Query) -> Query) -> Query {
+        let mut shape = self.shape.clone();
+        let exprs = match &mut shape {
+            Shape::Block(block) => block.filter.iter_mut().chain(&mut block.outputs).collect(),
+            Shape::OuterJoin(_, _, on) => on.iter_mut().collect(),
+            Shape::Lateral(lateral) => {
+                lateral.right = change(&lateral.right);
+                lateral.arguments.iter_mut().collect()
+            }
+            _ => Vec::new(),
+        };
+        for expr in exprs {
+            *expr = expr.map_subqueries(change);
+        }
+        Query::new(shape).with_sources(self.shape.sources().iter().map(change).collect())
+    }
+
     /// Applies a condition on this query's columns to its sources instead, if that keeps the same rows.
     /// Returns `None` if it may not, as for a condition on an aggregate or on the right side of a left join.
     fn push_filter(&self, condition: &Expr) -> Option<Query> {
@@ -262,6 +271,15 @@ impl Query {
             }
             Shape::OuterJoin(OuterJoinKind::Left, [left, _], _) if uses_only_first(left.width) => {
                 &mut sources[..1]
+            }
+            // A condition on what all calls partition by must keep or drop whole partitions.
+            Shape::Window(window)
+                if condition.columns().all(|(_, index)| {
+                    index < window.input.width
+                        && window.calls.iter().all(|call| call.partition.contains(&index))
+                }) && condition.respects_equality(&|_, _| true) =>
+            {
+                &mut sources[..]
             }
             // `INTERSECT` and `EXCEPT` match equal values in every column, so the condition must not tell
             // such values apart, as `hex(s)` does `'a'` and `'A'` under `NOCASE`.
@@ -280,63 +298,32 @@ impl Query {
         Some(self.with_sources(sources))
     }
 
-    /// Returns a query with the same rows and at least the `used` columns, and the old index of each of its
-    /// columns. A grouping loses its unused aggregates, and a union, an outer join or a lateral join its
-    /// unused columns. Any other query stays as it is.
-    fn prune_columns(&self, used: Vec<usize>) -> (Query, Vec<usize>) {
-        match &self.shape {
-            Shape::Union(_) => (self.project(used.clone()), used),
-            // A grouping keeps all its keys, and needs at least one key or aggregate.
-            Shape::Group(group) if group.key_count > 0 || !used.is_empty() => {
-                let input = &group.input;
-                let keys = input.visible_columns(0)[..group.key_count].to_vec();
-                let mut old_indexes = (0..group.key_count).collect_vec();
-                let mut calls = Vec::new();
-                for index in used.into_iter().filter(|index| *index >= group.key_count) {
-                    let call = group.aggregates[index - group.key_count];
-                    calls.push((
-                        call.function,
-                        call.is_distinct,
-                        call.argument.map(|at| input.column(0, at)),
-                    ));
-                    old_indexes.push(index);
-                }
-                (Query::group_by(input.select_all(), keys, calls), old_indexes)
-            }
-            // Each side keeps what is used above the join or in its `ON`. A block does the renumbering.
-            Shape::OuterJoin(join, sides, on) => {
-                let columns = Shape::outer_join_columns(sides);
-                let used = used.iter().map(|index| columns[*index]);
-                let outputs = used.map(|(side, index)| sides[side].column(side, index)).collect();
-                let mut block = Block { sources: sides.to_vec(), filter: on.clone(), outputs };
-                let mut old_indexes = Vec::new();
-                let pruned = [0, 1].map(|side| {
-                    let kept = block.used_columns(side);
-                    let projection = sides[side].project(kept.clone());
-                    block = block.with_source(side, projection.clone(), &kept);
-                    // In the old join, the columns of the right side (1) come after all those of the left
-                    // (0).
-                    old_indexes.extend(kept.iter().map(|index| side * sides[0].width + index));
-                    projection
-                });
-                (Query::new(Shape::OuterJoin(*join, pruned, block.filter)), old_indexes)
-            }
-            Shape::Lateral(lateral @ Lateral { left, right, arguments, .. }) => {
-                let kept =
-                    used.into_iter().filter(|index| *index < left.width).map(|index| left.column(0, index));
-                let outputs = arguments.iter().cloned().chain(kept).collect();
-                let block = Block { sources: vec![left.clone()], filter: Vec::new(), outputs };
-                let mut old_indexes = block.used_columns(0);
-                let projection = left.project(old_indexes.clone());
-                let mut arguments = block.with_source(0, projection.clone(), &old_indexes).outputs;
-                arguments.truncate(lateral.arguments.len());
-                old_indexes.extend(left.width..left.width + right.width);
-                (
-                    Query::new(Shape::Lateral(Lateral { left: projection, arguments, ..lateral.clone() })),
-                    old_indexes,
-                )
-            }
-            _ => (self.clone(), (0..self.width).collect()),
+}
+
+impl Statement {
+    /// Returns the statement without the limit beneath it, if it only selects from that limit and sorts as
+    /// that does. The first two of the first three rows are the first two, whichever way ties are broken.
+    pub(super) fn merged_with_inner_limit(&self) -> Option<Statement> {
+        let top = self.query.to_block();
+        let [source] = &top.sources[..] else { return None };
+        let Shape::Limit(inner) = &source.shape else { return None };
+        if !top.filter.is_empty() || top.exprs().flat_map(Expr::subqueries).next().is_some() {
+            return None;
         }
+        let sort_keys = |order: &[SortKey], values: &[Expr]| {
+            let values = order.iter().map(|key| values[key.column].clone()).collect();
+            let directions = order.iter().map(|key| (key.is_descending, key.nulls_first)).collect_vec();
+            (inner.input.select(values).build(), directions)
+        };
+        if sort_keys(&self.order, &top.outputs) != sort_keys(&inner.order, &inner.input.visible_columns(0)) {
+            return None;
+        }
+        let remaining = inner.count.map(|count| count.saturating_sub(self.offset));
+        Some(Statement {
+            query: inner.input.select(top.outputs).build(),
+            limit: remaining.into_iter().chain(self.limit).min(),
+            offset: inner.offset.checked_add(self.offset)?,
+            ..self.clone()
+        })
     }
 }

@@ -8,7 +8,7 @@ use crate::sql::semantics::{Evaluator, SqlValue};
 use crate::sql::syntax::{Aggregate, Expr, Function, Query, Shape, WindowFunction};
 
 /// The number of a table, and the index of a column in it.
-pub(super) type TableColumn = (usize, usize);
+pub(crate) type TableColumn = (usize, usize);
 
 /// The values that the queries and constraints suggest.
 #[derive(Default)]
@@ -91,7 +91,7 @@ pub(crate) fn read_columns(queries: &[&Query]) -> Set<TableColumn> {
 }
 
 /// Returns the columns of tables that the query's column `index` is computed from.
-fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
+pub(crate) fn base_columns(query: &Query, index: usize) -> Vec<TableColumn> {
     match &query.unfold().shape {
         Shape::Named(table) => vec![(table.number, index)],
         Shape::Block(block) => {

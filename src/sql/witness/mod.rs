@@ -24,7 +24,7 @@ mod values;
 
 pub(crate) use self::check::DatabaseSearch;
 pub(crate) use self::difference::{Difference, DifferenceSearch};
-pub(crate) use self::hints::read_columns;
+pub(crate) use self::hints::{TableColumn, base_columns, read_columns};
 pub(crate) use self::print::{insert_statements, parameters_of, print_value};
 pub(crate) use self::sampler::DatabaseSampler;
 pub(crate) use self::symbolic::{SymbolicOutcome, SymbolicSearch};

@@ -68,7 +68,7 @@ impl Printer<'_> {
         let names = super::from::unique_column_names(&self.query(&limit.input, parameters, &[]));
         self.aliases = aliases;
         let Limit { input, order, count, offset } = limit.clone();
-        let statement = Statement { query: input, names, order, limit: count, offset };
+        let statement = Statement { names, order, limit: count, offset, ..Statement::of(input) };
         (parenthesize(&self.statement(&statement, parameters)), statement.names)
     }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::{Cursor, Missing, SqlFile, read_schema, read_statement};
+use super::{Cursor, Missing, Purpose, SqlFile, read_schema, read_statement};
 use crate::base::{Map, Source};
 use crate::sql::syntax::print::print_name;
 use crate::sql::syntax::{Dialect, Identifier, Type};
@@ -43,7 +43,7 @@ pub(crate) fn infer_schema(queries: [&Arc<Source>; 2], dialect: Dialect) -> Arc<
         let Ok(catalog) = read_schema(&schema, dialect) else { break };
         let missing = files.iter().filter_map(|&file| {
             let mut missing = None;
-            drop(read_statement(file, &mut &catalog, &mut missing));
+            drop(read_statement(file, &mut &catalog, Purpose::Query, &mut missing));
             missing
         });
         // A column with its table's name before it goes first, since it may settle one without.

@@ -48,7 +48,7 @@ type Result<T, E = QueryError> = std::result::Result<T, E>;
 
 /// Reads the user's query, which must be the only statement in `source`.
 pub(crate) fn read_query(source: &Arc<Source>, mut catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
-    read_statement(SqlFile { source, dialect }, &mut catalog, &mut None)
+    read_statement(SqlFile { source, dialect }, &mut catalog, Purpose::Query, &mut None)
 }
 
 /// Reads a query as [`read_query`] does, and also returns the numbers of the tables and views that it names.
@@ -58,7 +58,7 @@ pub(crate) fn read_result(
     dialect: Dialect,
 ) -> Result<(Statement, Vec<usize>)> {
     let mut lookup = RecordingLookup { catalog, found: Vec::new() };
-    Ok((read_statement(SqlFile { source, dialect }, &mut lookup, &mut None)?, lookup.found))
+    Ok((read_statement(SqlFile { source, dialect }, &mut lookup, Purpose::Rewriting, &mut None)?, lookup.found))
 }
 
 /// Reads the one statement of `file`, which must be a query. It sets `missing` to the first table or column
@@ -66,6 +66,7 @@ pub(crate) fn read_result(
 fn read_statement(
     file: SqlFile,
     relations: &mut dyn RelationLookup,
+    purpose: Purpose,
     missing: &mut Option<Missing>,
 ) -> Result<Statement> {
     let statements = file.split_statements()?;
@@ -87,7 +88,7 @@ fn read_statement(
     if !styles.all_equal() {
         return Err(QueryError::Unsupported("parameters of several kinds".into(), statement.span()));
     }
-    let mut binder = Binder::new(file, statement.span(), relations, Purpose::Query);
+    let mut binder = Binder::new(file, statement.span(), relations, purpose);
     let outcome =
         file.parse_and_bind(statement, |parser| parser.parse_query(), |query| binder.bind_statement(query));
     *missing = binder.missing;

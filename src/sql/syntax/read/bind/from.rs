@@ -415,6 +415,7 @@ impl Binder<'_> {
         if relation.is_sorted {
             self.inner_order.get_or_insert(self.span_of(node));
         }
+        self.snapshots.extend(relation.snapshots.iter().cloned());
         let names = relation.columns[..width].to_vec();
         let mut query = Query::new(Shape::Named(relation)).unfold().clone();
         // A view may not see the columns that were added to a table after the view was created.

@@ -31,7 +31,7 @@ use sqlparser::ast::{self, Spanned};
 
 use self::names::{OuterReference, Scope, ScopeColumn, Visibility};
 use super::{QueryError, Result, SqlFile};
-use crate::base::{Set, Span};
+use crate::base::{Name, Set, Span};
 use crate::sql::syntax::{Dialect, Expr, Identifier, Query};
 
 /// How many parts a query may have once its views and aliases are expanded.
@@ -45,6 +45,9 @@ pub(super) enum Purpose {
     Schema,
     /// It is the user's query, in which the current time and each parameter have one value throughout.
     Query,
+    /// It is a rewriting of such a query. An inner order can then only choose among the results that the
+    /// query may have.
+    Rewriting,
 }
 
 /// A query of the algebra, with the names of its columns.
@@ -85,6 +88,8 @@ pub(super) struct Binder<'b> {
     outer_references: Vec<OuterReference>,
     /// The position of the first `ORDER BY` within a source, or of the first use of a view that has one.
     pub(super) inner_order: Option<Span>,
+    /// The names of the snapshots that have been read so far.
+    pub(super) snapshots: Set<Name>,
     /// How many expression nodes have been made. An alias, `BETWEEN`, `IN` and `CASE` duplicate theirs.
     size: usize,
     /// The first name that could not be resolved.
@@ -110,6 +115,7 @@ impl<'b> Binder<'b> {
             outer_scopes: Vec::new(),
             outer_references: Vec::new(),
             inner_order: None,
+            snapshots: Set::default(),
             size: 0,
             missing: None,
         }
@@ -145,7 +151,7 @@ impl<'b> Binder<'b> {
 
     /// Fails if a source has an `ORDER BY`, whose order an engine may keep and `observer` could then see.
     fn check_no_inner_order(&self, observer: &str) -> Result<()> {
-        match self.inner_order {
+        match self.inner_order.filter(|_| self.purpose != Purpose::Rewriting) {
             Some(span) => Err(QueryError::Unsupported(
                 format!("an `ORDER BY` beneath {observer}, which engines may keep"),
                 span,

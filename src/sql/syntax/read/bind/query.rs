@@ -36,7 +36,9 @@ impl Binder<'_> {
             )?;
             enclosed = inner;
         }
-        self.bind_sorted(node, keys)
+        let statement = self.bind_sorted(node, keys)?;
+        let merged = statement.merged_with_inner_limit().filter(|_| !keys.is_empty());
+        merged.map_or_else(|| self.unless_ties_are_ordered(statement), Ok)
     }
 
     fn sort_keys_of<'q>(&self, node: &'q ast::Query) -> Result<&'q [ast::OrderByExpr]> {
@@ -52,14 +54,19 @@ impl Binder<'_> {
         let (limit, offset) = self.bind_limit(node)?;
         let key_exprs = keys.iter().map(|key| &key.expr).collect_vec();
         let (NamedQuery { query, names }, key_columns) = self.bind_with_sort_keys(node, &key_exprs)?;
-        // If the outer order leaves ties, an inner order may decide which rows the limit keeps.
-        // The *identity* is a set of columns that tells all rows apart, so sorting by it leaves no ties.
-        let may_have_ties = !query.identity.iter().all(|column| key_columns.contains(column));
-        if (limit.is_some_and(|count| count > 0) || offset > 0) && may_have_ties {
+        let order = keys.iter().zip(key_columns).map(|(key, column)| self.bind_direction(key, column));
+        let order = order.try_collect()?;
+        Ok(Statement { query, names, order, limit, offset, snapshots: self.snapshots.clone() })
+    }
+
+    /// Fails if the statement's order leaves ties, and an inner order may decide which of them its limit
+    /// keeps.
+    fn unless_ties_are_ordered(&self, statement: Statement) -> Result<Statement> {
+        let is_limited = statement.limit.is_some_and(|count| count > 0) || statement.offset > 0;
+        if is_limited && statement.may_have_ties() {
             self.check_no_inner_order("its `LIMIT`")?;
         }
-        let order = keys.iter().zip(key_columns).map(|(key, column)| self.bind_direction(key, column));
-        Ok(Statement { query, names, order: order.try_collect()?, limit, offset })
+        Ok(statement)
     }
 
     /// Returns the sort key on `column` that has the direction of `key`, and its place for `NULL`.
@@ -102,6 +109,9 @@ impl Binder<'_> {
         let earlier_order = self.inner_order.take();
         let mut bound = if node.limit_clause.is_some() || node.fetch.is_some() {
             let statement = self.bind_sorted(node, self.sort_keys_of(node)?)?;
+            // Another part of the query may read the same inner limit, and must see the same choice of ties.
+            let merged = statement.merged_with_inner_limit().filter(|merged| !merged.may_have_ties());
+            let statement = merged.map_or_else(|| self.unless_ties_are_ordered(statement), Ok)?;
             NamedQuery { query: statement.limited_query(), names: statement.names }
         } else {
             // An aggregate in `ORDER BY` collapses all rows into one, and any call could be an aggregate. So

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::DeclaredConstraint::{self, *};
 use super::constraints::ForeignKey;
 use super::{
-    Body, ColumnType, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span, base_name,
+    Body, ColumnType, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span,
 };
 use crate::base::Name;
 use crate::sql::syntax::catalog::{Catalog, Constraint, ConstraintRule, Identifier, Relation, Table};
@@ -75,11 +75,14 @@ impl SchemaReader<'_> {
     /// Returns how many qualifiers of the name need not be printed. That is 1 if its schema comes from `USE`
     /// or the search path, no other schema does, and no other schema has the same name. Otherwise it is 0.
     pub(super) fn implied_qualifiers(&self, declaration: &Declaration) -> usize {
-        let needs_schema = |rival: &Declaration| {
-            !rival.name[0].matches(&declaration.name[0])
-                && (rival.has_implied_schema || base_name(&rival.name) == base_name(&declaration.name))
-        };
-        usize::from(declaration.has_implied_schema && !self.declarations.iter().any(needs_schema))
+        let rivals = self.namesakes(&declaration.name).map(|index| &self.declarations[index].name[0]);
+        let mut schemas = self.implied_schemas.iter().chain(rivals);
+        usize::from(declaration.has_implied_schema && schemas.all(|schema| schema.matches(&declaration.name[0])))
+    }
+
+    pub(super) fn find_implied_schemas(&self) -> Vec<Identifier> {
+        let implied = self.declarations.iter().filter(|declaration| declaration.has_implied_schema);
+        implied.map(|declaration| &declaration.name[0]).unique().cloned().collect()
     }
 
     /// Returns the catalog's form of the table `name`. A table that others inherit from has no constraints,

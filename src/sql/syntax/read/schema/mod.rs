@@ -15,6 +15,7 @@ mod errors;
 mod finish;
 mod indexes;
 mod settings;
+mod snapshots;
 mod statements;
 mod table;
 #[cfg(test)]
@@ -44,6 +45,8 @@ struct SchemaReader<'t> {
     dialect: Dialect,
     /// The tables and views that exist. The final index of each becomes its number in the catalog.
     declarations: Vec<Declaration<'t>>,
+    /// The indices of those declarations, by their names without qualifiers and in lower case.
+    by_base_name: Map<String, Vec<usize>>,
     /// The tables and views that have been dropped or replaced.
     removed: Vec<RemovedRelation>,
     /// The step of the statement that is being read.
@@ -52,6 +55,8 @@ struct SchemaReader<'t> {
     transaction_start: usize,
     /// The schemas in which an unqualified name is looked up, if the file has set any.
     search_path: Vec<Identifier>,
+    /// The schemas that `USE` or the search path has given to a name, once the last statement has been read.
+    implied_schemas: Vec<Identifier>,
     /// The user-defined types, by their names in lower case. The value is `None` if the type is not
     /// understood or if two types have the name.
     user_types: Map<String, Option<Type>>,
@@ -150,10 +155,12 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
         file,
         dialect,
         declarations: Vec::new(),
+        by_base_name: Map::default(),
         removed: Vec::new(),
         step: 0,
         transaction_start: 0,
         search_path: Vec::from_iter(dumped_database(&source.text)),
+        implied_schemas: Vec::new(),
         user_types: Map::default(),
         labels: Map::default(),
         has_added_label: false,
@@ -171,6 +178,7 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
         errors.extend(reader.read_statement(Cursor::new(tokens)).err());
     }
     // Only now that all tables are known are the names in constraints and views resolved.
+    reader.implied_schemas = reader.find_implied_schemas();
     let catalog = reader.catalog_of_tables(&mut errors);
     if errors.is_empty() { Ok(reader.add_views(catalog)) } else { Err(errors) }
 }
@@ -218,10 +226,20 @@ fn base_name(name: &[Identifier]) -> String {
 }
 
 impl<'t> SchemaReader<'t> {
+    fn add_declaration(&mut self, declaration: Declaration<'t>) {
+        self.by_base_name.entry(base_name(&declaration.name)).or_default().push(self.declarations.len());
+        self.declarations.push(declaration);
+    }
+
+    /// Returns the indices of the declarations that have this name, apart from qualifiers and case.
+    fn namesakes(&self, name: &[Identifier]) -> impl Iterator<Item = usize> + Clone + use<'_> {
+        self.by_base_name.get(&base_name(name)).into_iter().flatten().copied()
+    }
+
     /// Returns the indices of the declarations that `name` may refer to under `search_path`. An unqualified
     /// name is sought in each schema of the path in turn, and the first that has it wins.
     fn find_candidates(&self, name: &[Identifier], search_path: &[Identifier]) -> Vec<usize> {
-        let declared = self.declarations.iter().map(|declaration| &declaration.name[..]).zip(0..);
+        let declared = self.namesakes(name).map(|index| (&self.declarations[index].name[..], index));
         if name.len() > 1 || search_path.is_empty() {
             return Identifier::look_up_qualified(name, declared);
         }

@@ -7,6 +7,8 @@
 
 use itertools::Itertools;
 
+use super::snapshots::is_filled_from_query;
+use super::views::Storage;
 use super::{
     Body, Cursor, Declaration, DeclaredTable, DeclaredView, Dialect, Identifier, Removal, RemovedRelation,
     Result, SchemaReader, Span, base_name,
@@ -31,6 +33,7 @@ enum OnDuplicate {
 impl<'t> SchemaReader<'t> {
     /// Applies `statement`. Fails only if it is not SQL at all.
     pub(super) fn read_statement(&mut self, statement: Cursor<'t>) -> Result<()> {
+        self.disable_written_snapshots(statement);
         let mut rest = statement;
         let is_understood = if rest.eat("CREATE") {
             self.read_create(rest, statement.span())
@@ -122,15 +125,19 @@ impl<'t> SchemaReader<'t> {
         rest.eat("IF NOT EXISTS");
         let span = rest.span();
         let name = rest.take_name()?;
-        let outcome = if is_view {
-            self.read_view(rest).map(Body::View)
-        } else {
-            self.read_table(&name, rest).map(Body::Table)
+        let storage = match is_view {
+            true if modifiers.contains("MATERIALIZED") => Some(Storage::Materialized),
+            true => Some(Storage::None),
+            false => is_filled_from_query(rest).then_some(Storage::Snapshot),
+        };
+        let outcome = match storage {
+            Some(storage) => self.read_view(rest, storage).map(Body::View),
+            None => self.read_table(&name, rest).map(Body::Table),
         };
         // A declaration that is not understood still takes its name, with an empty body and the error.
         let (body, mut error) = match outcome {
             Ok(body) => (body, self.unlisted_setting.clone()),
-            Err(error) if is_view => (Body::View(DeclaredView::default()), Some(error)),
+            Err(error) if storage.is_some() => (Body::View(DeclaredView::default()), Some(error)),
             Err(error) => (Body::Table(DeclaredTable::default()), Some(error)),
         };
         // Any other modifier, such as `VIRTUAL`, `FOREIGN` or `RECURSIVE`, makes it unusable.
@@ -170,7 +177,8 @@ impl<'t> SchemaReader<'t> {
             new_name.len() == old_name.len()
                 && new_name.iter().zip(old_name).all(|(new, old)| is_same(new, old))
         };
-        if let Some(index) = self.declarations.iter().position(is_duplicate) {
+        let duplicate = self.namesakes(&new.name).find(|&index| is_duplicate(&self.declarations[index]));
+        if let Some(index) = duplicate {
             if on_duplicate == OnDuplicate::KeepOld {
                 return;
             }
@@ -179,7 +187,7 @@ impl<'t> SchemaReader<'t> {
                 new.error = Some(self.file.error("its name is declared twice", new.span));
             }
         }
-        self.declarations.push(new);
+        self.add_declaration(new);
     }
 
     /// Reads what follows `DROP`. Returns whether the statement is fully understood.
@@ -237,8 +245,14 @@ impl<'t> SchemaReader<'t> {
 
     /// Removes the declaration at `index`, with its indexes and the foreign keys that refer to it.
     fn remove(&mut self, index: usize, removal: Removal) {
-        self.drop_foreign_keys_to(index);
+        if let Body::Table(_) = self.declarations[index].body {
+            self.drop_foreign_keys_to(index);
+        }
         let Declaration { name, created, body, .. } = self.declarations.remove(index);
+        for indices in self.by_base_name.values_mut() {
+            indices.retain(|other| *other != index);
+            indices.iter_mut().filter(|other| **other > index).for_each(|other| *other -= 1);
+        }
         self.indexes.retain(|_, table_created| *table_created != created);
         let width = match body {
             Body::Table(table) => Some(table.columns.len()),

@@ -145,7 +145,7 @@ impl<'t> SchemaReader<'t> {
             } else if action.eat("INHERIT") {
                 self.mark_gap(target, span);
                 self.mark_as_parent(action, span);
-            } else if !is_harmless(action, |table| table.harmless_alterations) {
+            } else if !is_harmless(action, |table| table.harmless_alterations) && !self.indexes_snapshot(&name, action) {
                 self.alter_or_disable(&name, action);
             }
         }
@@ -175,7 +175,7 @@ impl<'t> SchemaReader<'t> {
             );
             // The new name is declared as unusable, so that a query on it gets this error.
             let renamed = self.new_declaration(new_name, span, Body::Table(DeclaredTable::default()));
-            self.declarations.push(Declaration { error: Some(error), ..renamed });
+            self.add_declaration(Declaration { error: Some(error), ..renamed });
         }
     }
 

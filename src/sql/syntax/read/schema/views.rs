@@ -8,6 +8,7 @@
 
 use std::rc::Rc;
 
+use super::snapshots::EMPTY_SNAPSHOT;
 use super::{Body, Catalog, Cursor, Identifier, Removal, Result, SchemaReader, Set, base_name};
 use crate::sql::syntax::dialect::ViewBinding;
 use crate::sql::syntax::read::bind::{Binder, Lookup, NamedQuery, Purpose, RelationLookup};
@@ -18,7 +19,17 @@ const MAX_VIEW_NESTING: usize = 200;
 
 /// The clauses between a view's columns and its query. They affect how it is stored, but not its rows.
 const LEADING_CLAUSES: &[&str] =
-    &["WITH SCHEMA COMPENSATION|BINDING", "WITH|TBLPROPERTIES ()", "USING|TABLESPACE|COMMENT _"];
+    &["WITH SCHEMA COMPENSATION|BINDING", "WITH|TBLPROPERTIES ()", "USING|TABLESPACE|COMMENT _", "ENGINE =? _"];
+
+/// Whether and how the rows of a view are stored.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Storage {
+    #[default]
+    None,
+    Materialized,
+    /// It is a table that `CREATE TABLE … AS` has filled.
+    Snapshot,
+}
 
 /// A view whose query has not been parsed yet.
 #[derive(Default)]
@@ -28,6 +39,7 @@ pub(super) struct DeclaredView<'t> {
     query: Cursor<'t>,
     /// The search path under which it was created.
     search_path: Vec<Identifier>,
+    pub(super) storage: Storage,
 }
 
 impl DeclaredView<'_> {
@@ -48,15 +60,15 @@ impl DeclaredView<'_> {
 }
 
 impl<'t> SchemaReader<'t> {
-    /// Reads what follows `CREATE VIEW name`.
-    pub(super) fn read_view(&self, start: Cursor<'t>) -> Result<DeclaredView<'t>> {
+    /// Reads what follows `CREATE VIEW name`, or the name of a snapshot.
+    pub(super) fn read_view(&self, start: Cursor<'t>, storage: Storage) -> Result<DeclaredView<'t>> {
         let mut rest = start;
         let mut column_names = Vec::new();
         if rest.is_at("()") {
             column_names = rest.take_column_names().ok_or_else(|| self.unread(start))?;
         }
         while rest.eat_any(LEADING_CLAUSES) {}
-        if !rest.eat("AS") {
+        if !rest.eat("AS") && !(storage == Storage::Snapshot && rest.is_at("SELECT")) {
             return Err(self.unread(rest));
         }
         // These clauses after the query do not affect the view's rows either.
@@ -65,7 +77,10 @@ impl<'t> SchemaReader<'t> {
             && !end.is_exactly("WITH CASCADED|LOCAL? CHECK OPTION")
             && end.skip()
         {}
-        Ok(DeclaredView { column_names, query: rest.until(end), search_path: self.search_path.clone() })
+        if storage == Storage::Snapshot && end.is_at("WITH NO DATA") {
+            return Err(self.error(EMPTY_SNAPSHOT, end));
+        }
+        Ok(DeclaredView { column_names, query: rest.until(end), search_path: self.search_path.clone(), storage })
     }
 
     /// Returns `catalog`, which must hold the tables, with each view added or recorded as left out.
@@ -132,6 +147,7 @@ impl ViewResolver<'_> {
             }
         };
         let is_sorted = binder.inner_order.is_some();
+        let snapshots = binder.snapshots;
         // The names in `CREATE VIEW v (a, b)` replace those of the leading columns.
         if view.column_names.len() > names.len() {
             return Err(file.error("it has more names than columns", span));
@@ -140,11 +156,26 @@ impl ViewResolver<'_> {
             *name = Some(declared.clone());
         }
         // Engines differ on what they call a column whose name is already taken, so it gets no name.
-        let mut columns: Vec<Option<Identifier>> = Vec::new();
-        for name in names {
-            columns.push(name.filter(|name| !columns.iter().flatten().any(|earlier| earlier.matches(name))));
+        let mut taken = Set::default();
+        let unless_taken = |name: Option<Identifier>| name.filter(|name| taken.insert(name.text.to_ascii_lowercase()));
+        let relation = Relation {
+            columns: names.into_iter().map(unless_taken).collect(),
+            definition: Some(query),
+            is_sorted,
+            is_materialized: view.storage != Storage::None,
+            snapshots,
+            ..self.reader.empty_relation(number)
+        };
+        if view.storage == Storage::Snapshot { self.reader.finish_snapshot(relation, span) } else { Ok(relation) }
+    }
+
+    /// Returns when the engine resolves the names of the innermost view on the stack. A snapshot's query has
+    /// run once, with the tables of that moment.
+    fn binding(&self) -> ViewBinding {
+        match self.stack.last() {
+            Some((DeclaredView { storage: Storage::Snapshot, .. }, _)) => ViewBinding::Early,
+            _ => self.reader.dialect.table().view_binding,
         }
-        Ok(Relation { columns, definition: Some(query), is_sorted, ..self.reader.empty_relation(number) })
     }
 
     /// Returns how many columns of `relation` a view sees that was created at `step`. Returns `None` if the
@@ -152,7 +183,7 @@ impl ViewResolver<'_> {
     /// of a statement in the schema. In PostgreSQL, `SELECT * FROM t` does not see a column that a later step
     /// adds to `t`.
     fn visible_width(&self, relation: &Relation, step: usize) -> Option<usize> {
-        let binding = self.reader.dialect.table().view_binding;
+        let binding = self.binding();
         let declaration = &self.reader.declarations[relation.number];
         let width = relation.columns.len();
         // With late binding, the engine resolves a view's names anew whenever the view is read.
@@ -187,7 +218,7 @@ impl RelationLookup for ViewResolver<'_> {
         let mut candidates = reader.find_candidates(name, &view.search_path);
         // A table that is created after the view may come earlier on the search path. With early binding, the
         // view keeps the first table that existed when it was created.
-        if reader.dialect.table().view_binding == ViewBinding::Early && name.len() == 1 {
+        if self.binding() == ViewBinding::Early && name.len() == 1 {
             let mut in_path =
                 view.search_path.chunks(1).flat_map(|schema| reader.find_candidates(name, schema));
             if let Some(older) = in_path.find(|&number| reader.declarations[number].created < step) {

@@ -1,0 +1,144 @@
+//! The *forms* of a view: the joins whose rows it has.
+//!
+//! The first is its definition. It also has the rows of that join without a left join on a key, which neither
+//! adds nor drops a row. Where duplicates do not count, a grouped view has the rows that it groups.
+
+use std::rc::Rc;
+
+use super::fingerprint::are_interchangeable;
+use super::{Matcher, try_map_columns};
+use crate::sql::rewrite::keys::is_key;
+use crate::sql::rewrite::rewriter::Multiplicity;
+use crate::sql::rewrite::sources::is_named;
+use crate::sql::syntax::{
+    Aggregate, AggregateFunction, Block, Comparison, Constant, Expr, Function, OuterJoinKind, Query, Shape,
+};
+
+/// A join whose rows a view has.
+#[derive(Clone)]
+pub(super) struct Form {
+    /// The join, with the values that can be read from the view as its outputs.
+    pub(super) rows: Block,
+    /// How each of those values is read from the view, which is the source 0.
+    pub(super) readings: Vec<Expr>,
+    /// The number of the view's visible columns. The readings of others are hidden.
+    pub(super) width: usize,
+}
+
+impl Matcher<'_> {
+    /// Returns the forms of a view, or of a part of one.
+    pub(super) fn forms(&mut self, view: &Query, multiplicity: Multiplicity) -> Rc<[Form]> {
+        let all_forms = || {
+            let simpler = |form: &Form| match multiplicity {
+                Multiplicity::Bag => form.without_left_join(multiplicity),
+                Multiplicity::Set => form.without_left_join(multiplicity).or_else(|| form.without_grouping()),
+            };
+            std::iter::successors(Some(Form::of(view)), simpler).map(Form::with_implied_values).collect()
+        };
+        self.forms.entry((view.clone(), multiplicity)).or_insert_with(all_forms).clone()
+    }
+}
+
+impl Form {
+    fn of(view: &Query) -> Form {
+        let definition = view.unfold().to_block();
+        let is_readable = |&index: &usize| index >= view.width || is_named(view, index);
+        let columns = (0..definition.outputs.len()).filter(is_readable);
+        let (outputs, readings) =
+            columns.map(|index| (definition.outputs[index].clone(), view.column(0, index))).unzip();
+        Form { rows: Block { outputs, ..definition }, readings, width: view.width }
+    }
+
+    /// Returns the form with `source` replaced by a query that has its first `kept` columns, unless the filter
+    /// uses others.
+    fn with_source(&self, source: usize, replacement: &Query, kept: usize) -> Option<Form> {
+        let if_kept = |expr: &Expr| {
+            try_map_columns(expr, |number, index, ty| {
+                (number != source || index < kept).then_some(Expr::Column(number, index, ty))
+            })
+        };
+        let filter = self.rows.filter.iter().map(if_kept).collect::<Option<_>>()?;
+        let values = self.rows.outputs.iter().zip(&self.readings);
+        let (outputs, readings) =
+            values.filter_map(|(value, reading)| Some((if_kept(value)?, reading.clone()))).unzip();
+        let mut sources = self.rows.sources.clone();
+        sources[source] = replacement.clone();
+        Some(Form { rows: Block { sources, filter, outputs }.build().to_block(), readings, width: self.width })
+    }
+
+    /// Drops the right side of a left join, if that leaves the same rows.
+    fn without_left_join(&self, multiplicity: Multiplicity) -> Option<Form> {
+        self.rows.sources.iter().enumerate().find_map(|(index, source)| {
+            let Shape::OuterJoin(OuterJoinKind::Left, [left, right], on) = &source.shape else { return None };
+            let is_lossless = multiplicity == Multiplicity::Set || is_key(right, &equated_with_left(on));
+            self.with_source(index, left, left.width).filter(|_| is_lossless)
+        })
+    }
+
+    /// Replaces a grouping by the rows that it groups, which have the same keys as a set.
+    fn without_grouping(&self) -> Option<Form> {
+        self.rows.sources.iter().enumerate().find_map(|(index, source)| {
+            let Shape::Group(group) = &source.shape else { return None };
+            let has_exact_keys = group.key_count > 0 && (0..group.key_count).all(|key| group.is_exact_key(key));
+            self.with_source(index, &group.input, group.key_count).filter(|_| has_exact_keys)
+        })
+    }
+
+    /// Adds the values that the view does not show and yet tells: a column that its filter equates with a
+    /// constant, and a sum that it shows with 0 for `NULL`.
+    fn with_implied_values(mut self) -> Form {
+        let constants = self.rows.filter.iter().filter_map(fixed_column);
+        let sums = self.rows.outputs.iter().zip(&self.readings);
+        let sums = sums.filter_map(|(value, reading)| self.sum_within(value, reading));
+        let (values, readings): (Vec<_>, Vec<_>) = constants.chain(sums).unzip();
+        self.rows.outputs.extend(values);
+        self.readings.extend(readings);
+        self
+    }
+
+    /// Returns `SUM(x)` and its reading, if `value` is `COALESCE(SUM(x), 0)` and it is known when the sum is
+    /// `NULL`: never, or where the view's `COUNT(x)` is 0.
+    fn sum_within(&self, value: &Expr, reading: &Expr) -> Option<(Expr, Expr)> {
+        let Expr::Apply(Function::Coalesce, operands) = value else { return None };
+        let [sum @ Expr::Column(source, index, _), Expr::Constant(_)] = &operands[..] else { return None };
+        if !self.rows.may_be_null(sum) {
+            return Some((sum.clone(), reading.clone()));
+        }
+        let grouping = &self.rows.sources[*source];
+        let group = grouping.as_aggregation()?;
+        let summed = group.aggregates[index.checked_sub(group.key_count)?];
+        let wanted = Aggregate { function: AggregateFunction::Count, ..summed };
+        let count = group.key_count + group.aggregates.iter().position(|aggregate| *aggregate == wanted)?;
+        let shown = self.rows.outputs.iter().position(|output| *output == grouping.column(*source, count))?;
+        let has_values = self.readings[shown].clone().compare(Comparison::Greater, Expr::integer(0));
+        Some((sum.clone(), Expr::Apply(Function::Case, vec![has_values, reading.clone(), Expr::NULL])))
+    }
+}
+
+/// Returns a column and the constant that may stand for it, if the condition equates them.
+pub(crate) fn fixed_column(condition: &Expr) -> Option<(Expr, Expr)> {
+    let Expr::Compare(Comparison::Equal, sides) = condition else { return None };
+    let ([column @ Expr::Column(..), constant @ Expr::Constant(value)]
+    | [constant @ Expr::Constant(value), column @ Expr::Column(..)]) = &**sides
+    else {
+        return None;
+    };
+    (*value != Constant::Null && are_interchangeable(column.ty(), constant.ty()))
+        .then(|| (column.clone(), constant.clone()))
+}
+
+/// Returns the columns of the right side that the `ON` of a join equates with values of the left side.
+fn equated_with_left(on: &[Expr]) -> Vec<usize> {
+    let mut columns = Vec::new();
+    for condition in on {
+        let Expr::Compare(Comparison::Equal, sides) = condition else { continue };
+        for (side, opposite) in sides.iter().zip(sides.iter().rev()) {
+            if let Expr::Column(1, index, _) = *side
+                && opposite.columns().all(|(source, _)| source == 0)
+            {
+                columns.push(index);
+            }
+        }
+    }
+    columns
+}
