@@ -55,6 +55,8 @@ pub struct Answer {
     /// With a no on instances: constraints on the instances under which the sides are proved to agree, if
     /// some were found.
     pub agree_if: Option<String>,
+    /// With a rewriting in SQL: the names of the views that it reads.
+    pub views: Vec<String>,
 }
 
 /// What two encodings were compared on.
@@ -358,6 +360,7 @@ impl From<Verdict> for Answer {
             compared: None,
             assumed: None,
             agree_if: None,
+            views: Vec::new(),
         }
     }
 }

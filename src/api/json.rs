@@ -29,6 +29,9 @@ impl Serialize for Answer {
             map.serialize_entry("outputs", &compared.outputs)?;
         }
         self.partial.iter().try_for_each(|partial| map.serialize_entry("partial", partial))?;
+        if !self.views.is_empty() {
+            map.serialize_entry("views", &self.views)?;
+        }
         if !self.alternatives.is_empty() {
             map.serialize_entry("alternatives", &self.alternatives)?;
         }

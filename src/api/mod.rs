@@ -11,11 +11,13 @@ mod queries;
 mod question;
 mod shorthands;
 mod theories;
+mod workload;
 mod workspace;
 
 pub use self::options::{Canceller, Constant, InterpolationSystem, Methods, Options};
 pub use self::question::{Language, Question};
 pub use self::shorthands::{Sql, Vocabulary};
+pub use self::workload::{QueryAnswer, WorkloadReport};
 pub use self::workspace::{BadInput, Work, Workspace};
 pub use crate::answer::{
     Answer, Cause, Cell, Compared, Costs, Edit, Model, PredicateName, ProofPicture, Reason, SzsStatus,

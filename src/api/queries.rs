@@ -14,6 +14,8 @@ use crate::asp::syntax::{StatementKind, Term};
 use crate::base::{Budget, Diagnostic, Name, Set};
 use crate::fol::export::{TptpProblem, problem_text};
 use crate::fol::forget::{EliminationOptions, TheoryEliminator};
+use crate::sql::rewrite::Extras;
+use crate::sql::syntax::{QueryText, SchemaText};
 use crate::{asp, fol, sql};
 
 /// A question with its texts found, and with those of its options that an answer depends on.
@@ -49,20 +51,14 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
     let request = request.request(db);
     search(db, |budget| match &request.question {
         Question::RewriteSql { sql, .. } => with_artifacts(request, |artifacts| {
-            // The schema and the query.
-            let sources = [0, 1].map(|index| request.documents[index].source(db));
-            sql::rewrite::rewrite_sql(
-                sources,
-                sql,
-                request.alternatives,
-                request.is_explained,
-                artifacts,
-                budget,
-            )
+            let query = &QueryText::whole(request.documents[1].source(db));
+            let extras =
+                Extras { alternatives: request.alternatives, is_explained: request.is_explained, artifacts };
+            sql::rewrite::rewrite_sql(schema_text(db, request.documents[0]), query, sql, extras, budget)
         }),
         Question::EquivSql { sql, .. } => with_artifacts(request, |artifacts| {
             let queries = [0, 1].map(|index| request.documents[index].source(db));
-            let schema = request.documents.get(2).map(|schema| schema.source(db));
+            let schema = request.documents.get(2).map(|&schema| schema_text(db, schema));
             sql::equiv::equiv_sql(queries, schema, *sql, request.is_explained, artifacts, budget)
         }),
         question if question.texts().0 == Language::Asp => {
@@ -70,6 +66,14 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
         }
         _ => with_artifacts(request, |artifacts| answer_on_theories(db, request, artifacts, budget)),
     })
+}
+
+/// The text beside a dbt manifest that has the columns of its tables.
+pub(super) const DBT_CATALOG: &str = "catalog.json";
+
+pub(super) fn schema_text(db: &dyn Db, schema: Document) -> SchemaText<'_> {
+    let dbt_catalog = schema.target_of(db, DBT_CATALOG).map(|catalog| catalog.source(db));
+    SchemaText { source: schema.source(db), dbt_catalog }
 }
 
 /// Runs `work`, and adds to its answer the pictures and the exported problem that the request asks for.

@@ -57,6 +57,16 @@ pub struct Sql {
     pub dialect: Dialect,
 }
 
+impl Sql {
+    pub(super) fn to_options(&self) -> SqlOptions {
+        let names = |list: &String| {
+            list.split(',').map(str::trim).filter(|name| !name.is_empty()).map_into().collect()
+        };
+        let Sql { ref using, is_partial, is_distinct, dialect } = *self;
+        SqlOptions { using: using.as_ref().map(names), is_partial, is_distinct, dialect }
+    }
+}
+
 impl Interface {
     /// Returns the interface with these inputs, which are a list such as `edge/2,node`. It may be empty.
     ///
@@ -264,11 +274,7 @@ impl Workspace {
         sql: &Sql,
         options: &Options,
     ) -> Result<Answer, BadInput> {
-        let names = |list: &String| {
-            list.split(',').map(str::trim).filter(|name| !name.is_empty()).map_into().collect()
-        };
-        let Sql { ref using, is_partial, is_distinct, dialect } = *sql;
-        let sql = SqlOptions { using: using.as_ref().map(names), is_partial, is_distinct, dialect };
+        let sql = sql.to_options();
         self.ask(&Question::RewriteSql { schema: schema.into(), query: query.into(), sql }, options)
     }
 

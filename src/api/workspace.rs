@@ -13,7 +13,7 @@ use itertools::Itertools;
 use salsa::{Database as _, Setter};
 
 use super::database::{Database, Document};
-use super::queries::{self, InternedRequest, Request};
+use super::queries::{self, DBT_CATALOG, InternedRequest, Request};
 use super::theories::parse_theory;
 use super::{Cause, Language, Options, Question, Reason};
 use crate::answer::{Answer, ArtifactOptions, Verdict};
@@ -21,11 +21,16 @@ use crate::asp::program::{Occurrence, Program, diagnostics, occurrences};
 use crate::asp::syntax::{StatementKind, parse_definition};
 use crate::base::{Budget, Diagnostic, Limits, Map, STACK_BYTES, Set, Source, Span, with_large_stack};
 use crate::fol::syntax::Entry;
+use crate::sql::syntax::is_manifest;
+
+/// The reason of the answer after a panic.
+pub(super) const BUG: &str = "the search ended on a bug in betwixt";
 
 /// Named texts, and what has been found out about them. It does no I/O, and can be sent to another thread.
 ///
 /// Each question names its texts, and gives an [`Answer`] unless the input is bad. An `#include` or an
-/// `include` stands for the text of that name, or else for the one of that name in the includer's folder.
+/// `include` stands for the text of that name, or else for the one of that name in the includer's folder. A dbt
+/// manifest finds its `catalog.json` in the same way, if there is one.
 ///
 /// ```
 /// use betwixt::{Options, Verdict, Workspace};
@@ -37,7 +42,7 @@ use crate::fol::syntax::Entry;
 /// # Ok::<(), betwixt::BadInput>(())
 /// ```
 pub struct Workspace {
-    database: Database,
+    pub(super) database: Database,
     documents: Map<String, Document>,
     /// For an includer's name and a path in it, the name of the text that [`Workspace::link`] has given.
     links: Map<(String, String), String>,
@@ -62,7 +67,7 @@ enum Stack {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BadInput {
-    /// The errors, of which there is at least one.
+    /// The errors, of which there is at least one. Warnings that may explain them come last.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -221,21 +226,10 @@ impl Workspace {
         }
         // A panic, or a thread that could not start, gives unknown. Bad input is returned by the `?`.
         let mut answer = outcome.unwrap_or_else(|(cause, message)| Ok(Answer::unknown(cause, message)))?;
-        if let Verdict::Unknown(message) = &mut answer.verdict {
-            let reason = answer.reason.get_or_insert(Reason { cause: Cause::Incomplete, location: None });
-            // A search knows only that the question is over, and not which limit has ended it.
-            if options.canceller.is_cancelled() {
-                reason.cause = Cause::Cancelled;
-                *message = "the question was cancelled".to_owned();
-            } else if limits.is_out_of_memory() {
-                reason.cause = Cause::MemoryOut;
-                *message = "memory ran out".to_owned();
-            } else if reason.cause == Cause::Incomplete && limits.are_reached() {
-                reason.cause = Cause::Timeout;
-            }
-            answer.status = matches!(question, Question::Prove { .. }).then_some(reason.cause.into());
+        complete(&mut answer, &limits, options);
+        if let (Question::Prove { .. }, Some(reason)) = (question, &answer.reason) {
+            answer.status = Some(reason.cause.into());
         }
-        answer.explanation.retain(|_| options.explain);
         Ok(answer)
     }
 
@@ -274,7 +268,7 @@ impl Workspace {
     }
 
     /// Returns the text with this name, after linking its includes, and theirs, to their texts.
-    fn resolve(&mut self, name: &str, language: Language) -> Result<Document, Diagnostic> {
+    pub(super) fn resolve(&mut self, name: &str, language: Language) -> Result<Document, Diagnostic> {
         let missing = |name: &str| Diagnostic::error(format!("the workspace has no text called `{name}`"));
         let root = *self.documents.get(name).ok_or_else(|| missing(name))?;
         // `reached` is also the queue, so each text is visited once even if the includes form a cycle.
@@ -325,13 +319,19 @@ impl Workspace {
                     }
                 }
             }
-            Language::Sql => {}
+            Language::Sql => {
+                let source = document.source(&self.database);
+                let path = DBT_CATALOG.to_owned();
+                if is_manifest(&source.text) && self.find_included(&source.name, &path).is_some() {
+                    paths.push((path, 0..0));
+                }
+            }
         }
         paths
     }
 
     /// Runs `work` with enough stack for deep terms. If it panics or cannot start, returns why.
-    fn run_guarded<T: Send>(
+    pub(super) fn run_guarded<T: Send>(
         &mut self,
         work: impl FnOnce(&mut Workspace) -> T + Send,
     ) -> Result<T, (Cause, String)> {
@@ -345,8 +345,26 @@ impl Workspace {
                 (Cause::MemoryOut, format!("memory or threads ran out: {message}"))
             })?,
         };
-        outcome.map_err(|_| (Cause::Bug, "the search ended on a bug in betwixt".to_owned()))
+        outcome.map_err(|_| (Cause::Bug, BUG.to_owned()))
     }
+}
+
+/// Gives an unknown answer its true cause, and drops an explanation that was not asked for.
+pub(super) fn complete(answer: &mut Answer, limits: &Limits, options: &Options) {
+    if let Verdict::Unknown(message) = &mut answer.verdict {
+        let reason = answer.reason.get_or_insert(Reason { cause: Cause::Incomplete, location: None });
+        // A search knows only that the question is over, and not which limit has ended it.
+        if options.canceller.is_cancelled() {
+            reason.cause = Cause::Cancelled;
+            *message = "the question was cancelled".to_owned();
+        } else if limits.is_out_of_memory() {
+            reason.cause = Cause::MemoryOut;
+            *message = "memory ran out".to_owned();
+        } else if reason.cause == Cause::Incomplete && limits.are_reached() {
+            reason.cause = Cause::Timeout;
+        }
+    }
+    answer.explanation.retain(|_| options.explain);
 }
 
 impl Default for Workspace {

@@ -30,6 +30,9 @@ pub(crate) const MIN_SEARCHES_PER_THREAD: usize = 16;
 /// that out.
 pub(crate) const CHUNKS_PER_THREAD: usize = 16;
 
+/// The most threads that answer the queries of a workload. Each has a copy of the schema.
+pub(crate) const MAX_WORKLOAD_THREADS: usize = 16;
+
 /// A racing search reports its clock each time it has advanced this far. Each report takes a lock.
 pub(crate) const RACE_REPORT_INTERVAL: u64 = 40_000;
 
@@ -585,6 +588,28 @@ pub(crate) const FIRST_INTERPOLATION_BREADTH: usize = 8;
 /// the smaller ones from being tried.
 pub(crate) const PROOFS_PER_INTERPOLATION: u64 = 40;
 
+/// All searches for joins in one round get the steps of so many failing proofs.
+pub(crate) const PROOFS_PER_ROUND: u64 = 120;
+
+/// In so many rounds, interpolation leaves out the views that lack a column which the query uses. A constraint
+/// may yet make up for that column.
+pub(crate) const FILTERED_ROUNDS: usize = 2;
+
+/// With no more views than this on the query's tables, none is left out.
+pub(crate) const MAX_UNFILTERED_VIEWS: usize = 3;
+
+/// The steps of the search for a counterexample before any interpolation. Most are found within them.
+pub(crate) const FIRST_COUNTEREXAMPLE_STEPS: u64 = 30_000;
+
+/// How many of the nearest views are examined for what they lack.
+pub(crate) const MAX_AMENDED_VIEWS: usize = 6;
+
+/// The steps for finding out what one view lacks.
+pub(crate) const AMENDMENT_STEPS: u64 = 1_000_000;
+
+/// For a larger query, what the views lack is found before interpolation, which may use up the time.
+pub(crate) const MAX_SMALL_QUERY_SIZE: usize = 60;
+
 /// Interpolation sees all columns of a view that has no more than these.
 pub(crate) const MAX_UNCUT_VIEW_COLUMNS: usize = 12;
 
@@ -622,6 +647,9 @@ pub(crate) const MAX_KEYWORD_RETRIES: usize = 20;
 
 /// A change adds no row to a table that has this many, so that joins stay cheap and witnesses readable.
 pub(crate) const MAX_SAMPLED_TABLE_ROWS: usize = 6;
+
+/// In a table with more columns, the random changes prefer those that the query reads.
+pub(crate) const MAX_EVENLY_MUTATED_COLUMNS: usize = 12;
 
 /// A random walk over databases starts afresh after this many steps, so that it tries other values.
 pub(crate) const DATABASE_WALK_STEPS: usize = 40;

@@ -18,7 +18,7 @@ pub(crate) use self::budget::{Budget, Exhausted, Limits, Pacer, steps_in_round, 
 pub(crate) use self::bytes::{Bytewise, as_latin1, has_raw_bytes, legible, to_bytes};
 pub(crate) use self::collections::{Map, Name, Set};
 pub use self::diagnostic::Diagnostic;
-pub(crate) use self::parallel::{in_parallel, search_in_parallel};
+pub(crate) use self::parallel::{Share, in_parallel, search_in_parallel, share_out};
 pub(crate) use self::race::{Entrant, race};
 pub use self::source::Location;
 pub(crate) use self::source::{BYTE_ORDER_MARK, Origin, Source, Span};

@@ -2,11 +2,13 @@
 //!
 //! The results come in the order of the items, and do not depend on the number of cores.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::{iter, thread};
 
-use super::effort::{CHUNKS_PER_THREAD, MIN_ITEMS_PER_THREAD, MIN_SEARCHES_PER_THREAD};
-use super::threads::{cores, join, spawn_worker};
+use super::effort::{CHUNKS_PER_THREAD, MAX_WORKLOAD_THREADS, MIN_ITEMS_PER_THREAD, MIN_SEARCHES_PER_THREAD};
+use super::threads::{cores, join, spawn_with_large_stack, spawn_worker};
 
 /// Returns the result of `work` for each item.
 pub(crate) fn in_parallel<'t, T: Sync, U: Send>(items: &'t [T], work: impl Fn(&'t T) -> U + Sync) -> Vec<U> {
@@ -27,6 +29,55 @@ pub(crate) fn search_in_parallel<S: Clone + Send, T: Sync, U: Send>(
     let mut results = vec![search(searcher, first)];
     results.extend(map_with_state(searcher, rest, MIN_SEARCHES_PER_THREAD, search));
     results
+}
+
+/// Some long tasks, which threads take one after another. Their results are delivered in the tasks' order.
+pub(crate) struct Share<'d, T> {
+    count: usize,
+    next_task: AtomicUsize,
+    delivery: Mutex<Delivery<'d, T>>,
+}
+
+struct Delivery<'d, T> {
+    deliver: &'d mut (dyn FnMut(T) + Send),
+    delivered: usize,
+    /// The results that wait for an earlier one, by the indexes of their tasks.
+    waiting: BTreeMap<usize, T>,
+}
+
+impl<T> Share<'_, T> {
+    /// Does tasks until none is left.
+    pub(crate) fn work_on(&self, task: &mut dyn FnMut(usize) -> T) {
+        let indexes = iter::repeat_with(|| self.next_task.fetch_add(1, Ordering::Relaxed));
+        for index in indexes.take_while(|index| *index < self.count) {
+            let result = task(index);
+            let delivery = &mut *self.delivery.lock().unwrap_or_else(PoisonError::into_inner);
+            delivery.waiting.insert(index, result);
+            while let Some(result) = delivery.waiting.remove(&delivery.delivered) {
+                (delivery.deliver)(result);
+                delivery.delivered += 1;
+            }
+        }
+    }
+}
+
+/// Has this thread `work` on `count` tasks, and further threads `help` with them. Each of those has the stack
+/// for a whole question.
+pub(crate) fn share_out<T: Send>(
+    count: usize,
+    deliver: &mut (dyn FnMut(T) + Send),
+    work: impl FnOnce(&Share<T>),
+    help: impl Fn(&Share<T>) + Sync,
+) {
+    let delivery = Mutex::new(Delivery { deliver, delivered: 0, waiting: BTreeMap::new() });
+    let share = &Share { count, next_task: AtomicUsize::new(0), delivery };
+    thread::scope(|scope| {
+        let start_helper = |_| spawn_with_large_stack(scope, || help(share)).ok();
+        let helpers: Vec<_> =
+            (1..cores().min(count).min(MAX_WORKLOAD_THREADS)).filter_map(start_helper).collect();
+        work(share);
+        helpers.into_iter().for_each(join);
+    });
 }
 
 /// Cuts the items into chunks, which this thread and its helpers take one after another until none is left.

@@ -31,6 +31,14 @@ pub(super) fn spawn_worker<'s, T: Send + 's>(
     Builder::new().stack_size(WORKER_STACK_BYTES).spawn_scoped(scope, work)
 }
 
+/// Starts `work` on a thread with [`STACK_BYTES`].
+pub(super) fn spawn_with_large_stack<'s, T: Send + 's>(
+    scope: &'s Scope<'s, '_>,
+    work: impl FnOnce() -> T + Send + 's,
+) -> io::Result<ScopedJoinHandle<'s, T>> {
+    Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)
+}
+
 /// Waits for a thread, and passes its panic on.
 pub(super) fn join<T>(thread: ScopedJoinHandle<T>) -> T {
     thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic))
@@ -39,7 +47,7 @@ pub(super) fn join<T>(thread: ScopedJoinHandle<T>) -> T {
 /// Runs `work` with [`STACK_BYTES`] of stack. Fails if no such thread can start.
 pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
     if HAS_THREADS {
-        thread::scope(|scope| Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).map(join))
+        thread::scope(|scope| spawn_with_large_stack(scope, work).map(join))
     } else {
         Ok(work())
     }

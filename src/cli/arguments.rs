@@ -109,14 +109,14 @@ pub(super) enum Command {
     },
     /// The query over views
     #[command(
-        after_help = "Examples: betwixt rewrite schema.lp --query=q/2 --using=v/2,w/2:io\n          betwixt rewrite schema.sql query.sql --dialect=postgresql"
+        after_help = "Examples: betwixt rewrite schema.lp --query=q/2 --using=v/2,w/2:io\n          betwixt rewrite schema.sql query.sql --dialect=postgresql\n          betwixt rewrite target/manifest.json reports/ --partial --timeout=2"
     )]
     Rewrite {
-        /// A schema in Datalog or SQL, or - for standard input
+        /// A schema in Datalog or SQL, a dbt project's manifest.json, or - for standard input
         schema: PathBuf,
-        /// The query, if the schema is SQL
+        /// For SQL: the query, or files and folders of many queries
         #[arg(value_name = "QUERY.sql")]
-        sql: Option<PathBuf>,
+        sql: Vec<PathBuf>,
         #[command(flatten)]
         flags: RewriteFlags,
         #[command(flatten)]
@@ -338,7 +338,7 @@ impl Command {
             Command::Equiv { left, right, queries, .. } => {
                 *queries != QueryFlags::default() || [left, right].into_iter().chain(self.given()).any(is_sql)
             }
-            _ => matches!(self, Command::Rewrite { sql: Some(_), .. }),
+            _ => matches!(self, Command::Rewrite { sql, .. } if !sql.is_empty()),
         }
     }
 

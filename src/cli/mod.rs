@@ -14,6 +14,7 @@ mod question;
 mod report;
 mod watch;
 mod worker;
+mod workload;
 
 use std::ffi::OsString;
 use std::io;
@@ -28,11 +29,12 @@ use self::arguments::{Arguments, Command, Invocation};
 use self::delivery::deliver;
 pub use self::memory::out_of_memory;
 use self::output::{print, print_diagnostics, render};
-use self::question::{Reply, ask};
+use self::question::{Outcome, Reply, ask};
 use crate::api::{Answer, BadInput, Canceller, Cause, Diagnostic, Workspace};
 use crate::files::{Files, Readable};
 use crate::lsp;
 
+#[derive(Clone, Copy)]
 enum ExitStatus {
     Yes = 0,
     No = 1,
@@ -78,8 +80,13 @@ fn answer_once(command: Arc<Command>, start: Instant) -> Result<ExitStatus, BadI
         let mut files = ManuallyDrop::new(Files::new(Workspace::for_one_question(), Readable::Anything));
         ask(&shared_command, &mut files, Canceller::default(), start)
     };
-    let reply =
-        worker::run(command.common(), job, || ()).unwrap_or_else(|failure| Ok(Reply::unknown(failure)));
+    let outcome = worker::run(command.common(), job, || ())
+        .unwrap_or_else(|failure| Ok(Reply::unknown(failure).into()));
+    let reply = match outcome {
+        Ok(Outcome::Workload(workload)) => return Ok(workload.run(command.common(), || ())?.0),
+        Ok(Outcome::Answered(reply)) => Ok(*reply),
+        Err(error) => Err(error),
+    };
     // A job that was given up may still run out of memory. The lock keeps it from printing a second answer.
     std::mem::forget(io::stdout().lock());
     Ok(deliver(&command, reply?, None)?.0)

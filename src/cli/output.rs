@@ -52,7 +52,7 @@ pub(super) fn render(
     }
     let names = command.paths().into_iter().map(|path| files::name_of(path)).collect_vec();
     match command {
-        _ if command.common().json => json_in_utf8(&mut answer, time),
+        _ if command.common().json => json_in_utf8(&mut answer, |answer| report::json(answer, time)),
         _ if command.is_on_sql() => to_bytes(&report::sql(&answer, &names)),
         _ => to_bytes(&summary.unwrap_or_else(|| report::text(&answer, &names))),
     }
@@ -60,8 +60,8 @@ pub(super) fn render(
 
 /// Returns the answer as JSON, which has to be UTF-8. If the answer has other bytes, a warning says how they
 /// are written.
-fn json_in_utf8(answer: &mut Answer, time: Option<Duration>) -> Vec<u8> {
-    let text = report::json(answer, time);
+pub(super) fn json_in_utf8(answer: &mut Answer, to_json: impl Fn(&Answer) -> String) -> Vec<u8> {
+    let text = to_json(answer);
     let bytes = to_bytes(&text);
     if str::from_utf8(&bytes).is_ok() {
         return bytes;
@@ -74,7 +74,7 @@ fn json_in_utf8(answer: &mut Answer, time: Option<Duration>) -> Vec<u8> {
             .help("without `--json`, the bytes are kept as they are");
     print_diagnostics(std::slice::from_ref(&warning));
     answer.warnings.push(warning);
-    let text = report::json(answer, time);
+    let text = to_json(answer);
     if is_latin1 {
         return text.chars().map(as_latin1).collect::<String>().into_bytes();
     }

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
-use super::arguments::{BackgroundFlags, Command, InstanceFlags};
+use super::arguments::{BackgroundFlags, Command, InstanceFlags, RewriteFlags};
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
 use super::worker::Failure;
+use super::workload::Workload;
 use crate::api::{
     Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, SqlComparison, Vocabulary,
 };
@@ -19,11 +20,24 @@ pub(super) struct Reply {
     pub(super) input: Option<Input>,
 }
 
+/// What a command line comes to.
+pub(super) enum Outcome {
+    Answered(Box<Reply>),
+    /// It has several queries, which are yet to be answered.
+    Workload(Box<Workload>),
+}
+
 /// A file as it was read.
 pub(super) struct Input {
     pub(super) name: String,
     pub(super) text: String,
     pub(super) charset: Charset,
+}
+
+impl From<Reply> for Outcome {
+    fn from(reply: Reply) -> Outcome {
+        Outcome::Answered(Box::new(reply))
+    }
 }
 
 impl Reply {
@@ -38,11 +52,18 @@ pub(super) fn ask(
     files: &mut Files,
     canceller: Canceller,
     start: Instant,
-) -> Result<Reply, BadInput> {
+) -> Result<Outcome, BadInput> {
     let paths = command.paths();
     let language = find_language(command, &paths, files)?;
     check_flags(command, language)?;
-    let mut names = all_or_errors(command.all_paths().into_iter().map(|path| files.load(path, language)))?;
+    let mut all_paths = command.all_paths().into_iter().cloned().collect_vec();
+    let mut has_folder = false;
+    if let Command::Rewrite { sql, .. } = command {
+        has_folder = sql.iter().any(|path| path.is_dir());
+        let queries = all_or_errors(sql.iter().map(|path| files.queries_at(path)))?.concat();
+        all_paths.splice(1..=sql.len(), queries);
+    }
+    let mut names = all_or_errors(all_paths.iter().map(|path| files.load(path, language)))?;
     let flags = command.common();
     if let Some(path) = flags.proof.iter().chain(&flags.emit_tptp).find(|path| files.has_read(path)) {
         let message = format!("`{}` is an input, and will not be overwritten", path.display());
@@ -57,13 +78,22 @@ pub(super) fn ask(
     options.given = names.split_off(names.len() - command.given().len());
     options.constants =
         command.background().map(|background| background.constants.clone()).unwrap_or_default();
+    if let (Command::Rewrite { flags: views, .. }, [schema, queries @ ..]) = (command, &names[..])
+        && language == Language::Sql
+        && (has_folder
+            || queries.len() > 1
+            || files.workspace.count_statements(&queries[0], views.dialect) > 1)
+    {
+        options.timeout = flags.timeout;
+        options.alternatives = usize::from(views.alternatives) - 1;
+        let sql = sql_options(views, files)?;
+        return Ok(Outcome::Workload(Box::new(Workload::new(files, schema, queries, sql, options)?)));
+    }
     let answer = dispatch(command, language, &names, files, options)
         .map_err(|error| wrong_language(&error, language).map_or(error, BadInput::from))?;
     let name = names.swap_remove(0);
-    Ok(Reply {
-        answer,
-        input: Some(Input { text: files.text(&name).into(), charset: files.charset(&name), name }),
-    })
+    let input = Some(Input { text: files.text(&name).into(), charset: files.charset(&name), name });
+    Ok(Reply { answer, input }.into())
 }
 
 /// Calls the workspace's method for the command. `names` are those of its files, in their order.
@@ -111,15 +141,11 @@ fn dispatch(
         }
         Command::Rewrite { flags, .. } => {
             options.alternatives = usize::from(flags.alternatives) - 1;
-            let using = files.list(&flags.using)?;
             if let Some(query) = &flags.query {
-                return files.workspace.rewrite_datalog(first, query, &using.unwrap_or_default(), &options);
+                let using = files.list(&flags.using)?.unwrap_or_default();
+                return files.workspace.rewrite_datalog(first, query, &using, &options);
             }
-            let mut sql = Sql::default();
-            sql.using = using;
-            sql.is_partial = flags.partial;
-            sql.is_distinct = flags.distinct;
-            sql.dialect = flags.dialect;
+            let sql = sql_options(flags, files)?;
             files.workspace.rewrite_sql(first, last, &sql, &options)
         }
         Command::Eliminate { technique, .. } => {
@@ -146,6 +172,15 @@ fn dispatch(
             files.workspace.prove(first, &options)
         }
     }
+}
+
+fn sql_options(flags: &RewriteFlags, files: &mut Files) -> Result<Sql, Diagnostic> {
+    let mut sql = Sql::default();
+    sql.using = files.list(&flags.using)?;
+    sql.is_partial = flags.partial;
+    sql.is_distinct = flags.distinct;
+    sql.dialect = flags.dialect;
+    Ok(sql)
 }
 
 /// Returns the interface that the flags describe. `names` are those of the assumptions, and then the
@@ -215,7 +250,7 @@ fn check_flags(command: &Command, language: Language) -> Result<(), BadInput> {
         _ if command.common().emit_tptp.as_deref().is_some_and(is_standard_input) => {
             "`--emit-tptp` needs a file, since standard output has the answer"
         }
-        (Command::Rewrite { sql: None, flags, .. }, _) if flags.query.is_none() => {
+        (Command::Rewrite { sql, flags, .. }, _) if sql.is_empty() && flags.query.is_none() => {
             "`rewrite` needs a query: `QUERY.sql` after a schema in SQL, or `--query` for one in Datalog"
         }
         (Command::Forget { keeping, .. }, Language::Tptp)

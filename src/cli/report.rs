@@ -21,7 +21,7 @@ fn comment(text: &str) -> String {
 /// Starts each line with `mark` and a space, without which a line that starts with `*` opens a block comment.
 ///
 /// A carriage return counts as a line end, since some readers end a comment there.
-fn comment_with(mark: &str, text: &str) -> String {
+pub(super) fn comment_with(mark: &str, text: &str) -> String {
     text.lines()
         .flat_map(|line| line.split('\r'))
         .map(|line| format!("{}\n", format!("{mark} {line}").trim_end()))

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::arguments::Command;
 use super::output::{Pipe, print_diagnostics};
-use super::{ExitStatus, Reply, ask, deliver, memory, worker};
+use super::{ExitStatus, Outcome, Reply, ask, deliver, memory, worker};
 use crate::api::{BadInput, Canceller, Cause, Diagnostic, Workspace};
 use crate::files::{Files, Readable, is_standard_input};
 
@@ -47,19 +47,25 @@ pub(super) fn watch(command: &Arc<Command>) -> Result<ExitStatus, BadInput> {
                 kept_files = Some(files);
                 reply
             }
-            Err(failure) => Ok(Reply::unknown(failure)),
+            Err(failure) => Ok(Reply::unknown(failure).into()),
         };
         if !canceller.is_cancelled() {
             let reply = reply.unwrap_or_else(|error| {
                 print_diagnostics(&error.diagnostics);
                 let message = format!("the input has an error: {}", error.diagnostics[0].one_line());
-                Reply::unknown((Cause::Unsupported, message))
+                Reply::unknown((Cause::Unsupported, message)).into()
             });
-            match deliver(command, reply, Some(start.elapsed())) {
+            let delivered = match reply {
+                Outcome::Answered(reply) => {
+                    deliver(command, *reply, Some(start.elapsed())).map_err(BadInput::from)
+                }
+                Outcome::Workload(workload) => workload.run(command.common(), cancel_on_save),
+            };
+            match delivered {
                 Ok((_, Pipe::Closed)) => return Ok(ExitStatus::Yes),
                 Ok(_) if stderr().is_terminal() => eprintln!("[watching for changes]\n"),
                 Ok(_) => {}
-                Err(error) => print_diagnostics(&[error]),
+                Err(error) => print_diagnostics(&error.diagnostics),
             }
         }
         // A job that was given up may still be at work, and growing.

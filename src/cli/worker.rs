@@ -2,6 +2,7 @@
 //!
 //! The library checks its own deadline, but only between steps. The limits here hold in any case.
 
+use std::fmt;
 use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
@@ -13,10 +14,10 @@ use crate::api::{Cause, STACK_BYTES};
 use crate::files::DeferredSignals;
 
 /// How often the main thread checks the deadline and the memory limit.
-const POLL_INTERVAL: Duration = Duration::from_millis(50);
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// The time that a job gets, after its own deadline, to put together what it has.
-const GRACE_PERIOD: Duration = Duration::from_millis(400);
+pub(super) const GRACE_PERIOD: Duration = Duration::from_millis(400);
 
 /// Why a job has no result, as a cause and in words.
 pub(super) type Failure = (Cause, String);
@@ -44,7 +45,7 @@ pub(super) fn run<T: Send + 'static>(
     }
     let start = Instant::now();
     let limit = limits.timeout.saturating_add(GRACE_PERIOD);
-    let mut progress = Progress { is_shown: false };
+    let mut progress = Progress::default();
     loop {
         match receiver.recv_timeout(limit.saturating_sub(start.elapsed()).min(POLL_INTERVAL)) {
             Ok(result) => return Ok(result),
@@ -57,30 +58,40 @@ pub(super) fn run<T: Send + 'static>(
             }
             _ => {
                 on_poll();
-                progress.show(start.elapsed(), limits.timeout);
+                let elapsed = start.elapsed();
+                progress.show(
+                    elapsed,
+                    format_args!("searching: {} of {} s", elapsed.as_secs(), limits.timeout.as_secs_f64()),
+                );
             }
         }
     }
 }
 
 /// A line of progress on a terminal, which is wiped at the end.
-struct Progress {
+#[derive(Default)]
+pub(super) struct Progress {
     is_shown: bool,
 }
 
 impl Progress {
-    fn show(&mut self, elapsed: Duration, timeout: Duration) {
+    /// Shows the line, once a second has passed.
+    pub(super) fn show(&mut self, elapsed: Duration, line: fmt::Arguments) {
         self.is_shown = elapsed.as_secs() > 0 && stderr().is_terminal();
         if self.is_shown {
-            eprint!("\rsearching: {} of {} s", elapsed.as_secs(), timeout.as_secs_f64());
+            eprint!("\r{line}");
+        }
+    }
+
+    pub(super) fn wipe(&mut self) {
+        if std::mem::take(&mut self.is_shown) {
+            eprint!("\r\x1b[K");
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.is_shown {
-            eprint!("\r\x1b[K");
-        }
+        self.wipe();
     }
 }

@@ -27,6 +27,9 @@ use crate::api::{Diagnostic, Language, Workspace};
 /// Some editors start a file with this character. It is kept in the text, but is no part of a program.
 pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
+/// The file beside a dbt manifest that has the columns of its tables.
+const DBT_CATALOG: &str = "catalog.json";
+
 /// A larger file is refused, since a device or a pipe may never end.
 const MAX_FILE_MEBIBYTES: u64 = 128;
 
@@ -116,6 +119,15 @@ impl Files {
     /// Reads a file and all that it includes. Returns its name in the workspace.
     pub(crate) fn load(&mut self, path: &Path, language: Language) -> Result<String, Diagnostic> {
         let name = self.read(path)?;
+        if language == Language::Sql {
+            // SQL includes nothing, but a dbt manifest may have its catalog beside it.
+            let catalog = path.with_file_name(DBT_CATALOG);
+            if has_extension(path, &["json"]) && catalog.exists() {
+                let target = self.read(&catalog)?;
+                self.workspace.link(&name, DBT_CATALOG.to_owned(), target);
+            }
+            self.pending.clear();
+        }
         while let Some((includer, folder)) = self.pending.pop() {
             for (written, bytes) in self.workspace.includes(&includer, language) {
                 let included = path_named(&written);
@@ -130,6 +142,41 @@ impl Files {
             }
         }
         Ok(name)
+    }
+
+    /// Returns how a manifest that has been loaded refers to its catalog, and the name of that, if it has one.
+    pub(crate) fn dbt_catalog_of(&self, manifest: &str) -> Option<(String, String)> {
+        let catalog = canonical(&path_named(manifest).with_file_name(DBT_CATALOG));
+        Some((DBT_CATALOG.to_owned(), self.names.get(&catalog)?.clone()))
+    }
+
+    /// Returns the files of SQL in a folder and below it, in the order of their names. Any other path is returned
+    /// as it is.
+    pub(crate) fn queries_at(&mut self, path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+        if !path.is_dir() {
+            return Ok(vec![path.to_owned()]);
+        }
+        let mut queries = Vec::new();
+        let mut folders = vec![path.to_owned()];
+        while let Some(folder) = folders.pop() {
+            self.timestamps.record(&folder);
+            let entries = fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+            for entry in entries.map_err(|error| failure("read", &name_of(&folder), &error))? {
+                // A link to a folder is not followed, since it may lead back.
+                if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                    continue;
+                } else if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    folders.push(entry.path());
+                } else if has_extension(&entry.path(), &["sql"]) && entry.path().is_file() {
+                    queries.push(entry.path());
+                }
+            }
+        }
+        if queries.is_empty() {
+            return Err(Diagnostic::error(format!("the folder `{}` has no `.sql` file", name_of(path))));
+        }
+        queries.sort();
+        Ok(queries)
     }
 
     /// Joins the values of a flag that takes a list, and may be repeated. A value `@FILE` stands for the

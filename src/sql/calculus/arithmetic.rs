@@ -107,7 +107,8 @@ impl<'t> Terms<'t> {
             Some((index, factors.iter().position(is_divisor)?))
         })?;
         let others = (0..factors.len()).filter(|index| ![reciprocal, divisor].contains(index));
-        let rest = self.apply(Op::Multiply(coefficient), Sort::Real, others.map(|index| factors[index]).collect());
+        let rest =
+            self.apply(Op::Multiply(coefficient), Sort::Real, others.map(|index| factors[index]).collect());
         let zero = self.number(Rational::zero(), Sort::Real);
         let is_zero = self.same(factors[divisor], zero);
         Some(self.choose(is_zero, self.product(Rational::zero(), [rest]), rest))

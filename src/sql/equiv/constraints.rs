@@ -5,31 +5,45 @@
 use itertools::Itertools;
 
 use super::{Claim, Outcome};
-use crate::base::Budget;
 use crate::base::effort::{MAX_SUGGESTED_CONSTRAINTS, SQL_SUGGESTION_STEPS};
+use crate::base::{Budget, Exhausted};
 use crate::sql::semantics::{Database, Evaluator, Session};
 use crate::sql::syntax::ConstraintRule::{NotNull, References, Unique};
 use crate::sql::translate::Assumption;
 use crate::sql::witness::read_columns;
 
+/// Drops items for as long as the rest `is_enough`, the earlier ones first. It drops them by halves, so that
+/// many items cost few tests.
+pub(crate) fn minimize_by_halves<T: Clone>(
+    items: &mut Vec<T>,
+    is_enough: impl Fn(&[T]) -> Result<bool, Exhausted>,
+) -> Result<(), Exhausted> {
+    let mut chunk = items.len();
+    while chunk > 0 {
+        let mut start = 0;
+        while start < items.len() {
+            let rest = [&items[..start], &items[items.len().min(start + chunk)..]].concat();
+            if is_enough(&rest)? {
+                *items = rest;
+            } else {
+                start += chunk;
+            }
+        }
+        chunk = if chunk == 1 { 0 } else { chunk.div_ceil(2) };
+    }
+    Ok(())
+}
+
 impl Claim<'_> {
     /// Returns constraints from which the claim is derived in this round, none of which is found to be
-    /// dispensable. It drops them by halves, so that a wide table costs few derivations.
+    /// dispensable.
     pub(super) fn needed_constraints(&self, round: usize, budget: &Budget) -> Vec<Assumption> {
         let mut needed = self.constraints();
-        let mut chunk = needed.len();
-        while chunk > 0 {
-            let mut start = 0;
-            while start < needed.len() {
-                let rest = [&needed[..start], &needed[needed.len().min(start + chunk)..]].concat();
-                match self.derive_in_round(&rest, round, budget) {
-                    Ok(Outcome::Derived(_)) => needed = rest,
-                    Ok(_) => start += chunk,
-                    Err(_) => return needed,
-                }
-            }
-            chunk = if chunk == 1 { 0 } else { chunk.div_ceil(2) };
-        }
+        let is_enough = |rest: &[Assumption]| {
+            Ok(matches!(self.derive_in_round(rest, round, budget)?, Outcome::Derived(_)))
+        };
+        // If time runs out, those that are left are still enough.
+        _ = minimize_by_halves(&mut needed, is_enough);
         needed
     }
 

@@ -13,7 +13,7 @@ use crate::engine::interpolate::Side;
 use crate::logic::Formula;
 use crate::sql::calculus::Law;
 use crate::sql::derive::Refutation;
-use crate::sql::syntax::{ConstraintRule, Dialect, Identifier};
+use crate::sql::syntax::{Catalog, ConstraintRule, Dialect, Identifier, Statement};
 use crate::sql::translate::Assumption;
 use crate::sql::witness::{Difference, parameters_of, print_value};
 
@@ -74,11 +74,11 @@ impl EquivQuestion<'_> {
             ),
         });
         if let Some(span) = unknown_constraint {
-            let location = self.schema.locate(span);
+            let place = self.claim.catalog.describe(span);
             remarks.push(format!(
-                "No rows were put in a table with a constraint that is not understood, as at {location}."
+                "No rows were put in a table with a constraint that is not understood, as at {place}."
             ));
-            stop = stop.about(location);
+            stop = stop.about(self.claim.catalog.source.locate(span));
         }
         Ok(Answer { remarks, ..stop.into_answer()? })
     }
@@ -135,7 +135,8 @@ pub(crate) fn list_laws(derivation: &Derivation) -> String {
 }
 
 /// Quotes the lines of the schema that have the constraints which a derivation in this round needs.
-pub(crate) fn explain_constraints(claim: &Claim, round: usize, schema: &Source, budget: &Budget) -> String {
+pub(crate) fn explain_constraints(claim: &Claim, round: usize, budget: &Budget) -> String {
+    let schema = &claim.catalog.source;
     let span_of = |(table, rule): &Assumption| {
         let constraints = &claim.catalog.relations[table].table.constraints;
         constraints.iter().find(|constraint| constraint.rule == *rule).map(|constraint| constraint.span)
@@ -190,6 +191,16 @@ pub(crate) fn record_artifacts(
 pub(super) fn describe_inferred_schema(schema: &Source) -> String {
     let tables = schema.text.lines().map(|line| format!("\n  {line}")).join("");
     format!("No schema was given, so the queries' tables are taken to be these, without constraints:{tables}")
+}
+
+/// Returns what is assumed of the snapshots and the tables that some statements read.
+pub(crate) fn remarks_on_assumptions(statements: &[&Statement], catalog: &Catalog) -> Vec<String> {
+    let snapshots = statements.iter().flat_map(|statement| &statement.snapshots).unique();
+    let fresh = snapshots.map(|name| {
+        format!("The table `{name}` is taken to be fresh: to have the rows that its query has now.")
+    });
+    let tables = statements.iter().flat_map(|statement| statement.query.base_tables()).unique();
+    fresh.chain(tables.filter_map(|table| catalog.assumptions.get(&table).cloned())).collect()
 }
 
 /// Adds a remark to a yes or a no if the schema is of another engine than the query.

@@ -15,13 +15,18 @@ mod explanation;
 mod refutation;
 
 pub(crate) use self::claim::{Claim, Derivation, Outcome};
-pub(crate) use self::explanation::{explain_constraints, list_laws, record_artifacts, remark_on_dialect};
+pub(crate) use self::constraints::minimize_by_halves;
+pub(crate) use self::explanation::{
+    explain_constraints, list_laws, record_artifacts, remark_on_dialect, remarks_on_assumptions,
+};
 
 use std::sync::Arc;
 
 use self::claim::rounds_reals;
 use self::refutation::Refuter;
-use super::syntax::{Dialect, QueryError, Statement, infer_schema, read_query, read_schema};
+use super::syntax::{
+    Catalog, Dialect, QueryError, QueryText, SchemaText, Statement, infer_schema, read_query,
+};
 use super::translate::Assumption;
 use super::witness::Difference;
 use crate::answer::{Answer, Artifacts, Stop, Verdict};
@@ -44,7 +49,6 @@ pub struct SqlComparison {
 /// One `equiv` question, while it is being answered.
 struct EquivQuestion<'q> {
     claim: Claim<'q>,
-    schema: &'q Source,
     is_explained: bool,
     artifacts: &'q Artifacts,
     budget: &'q Budget,
@@ -53,30 +57,33 @@ struct EquivQuestion<'q> {
 /// Compares two queries. Without a schema, it takes the tables and their columns from the queries.
 pub(crate) fn equiv_sql(
     queries: [&Arc<Source>; 2],
-    schema: Option<&Arc<Source>>,
+    schema: Option<SchemaText>,
     SqlComparison { is_distinct, dialect }: SqlComparison,
     is_explained: bool,
     artifacts: &Artifacts,
     budget: &Budget,
 ) -> Result<Answer, Vec<Diagnostic>> {
-    let is_inferred = schema.is_none();
-    let schema = &schema.cloned().unwrap_or_else(|| infer_schema(queries, dialect));
-    let catalog = &read_schema(schema, dialect)?;
-    let mut answer = match read_statements(queries.map(|query| (query, read_query(query, catalog, dialect))))?
+    let inferred = schema.is_none().then(|| infer_schema(queries, dialect));
+    let schema = schema.or(inferred.as_ref().map(|source| SchemaText { source, dbt_catalog: None }));
+    let catalog = &schema.map_or(Ok(Catalog::default()), |schema| schema.read(dialect))?;
+    let dialect = catalog.query_dialect(dialect);
+    let outcomes = queries.map(|query| (query, read_query(&QueryText::whole(query), catalog, dialect)));
+    let mut answer = match read_statements(outcomes)
+        .map_err(|errors| [&errors[..], &catalog.warnings].concat())?
     {
         Ok(statements) => {
             let has_exact_reals = !statements.iter().any(rounds_reals);
             let claim =
                 Claim { catalog, statements: statements.each_ref(), dialect, is_distinct, has_exact_reals };
-            EquivQuestion { claim, schema, is_explained, artifacts, budget }
+            let mut answer = EquivQuestion { claim, is_explained, artifacts, budget }
                 .decide()
-                .or_else(Stop::into_answer)?
+                .or_else(Stop::into_answer)?;
+            answer.remarks.extend(remarks_on_assumptions(&statements.each_ref(), catalog));
+            answer
         }
         Err(stop) => stop.into_answer()?,
     };
-    if is_inferred {
-        answer.remarks.push(explanation::describe_inferred_schema(schema));
-    }
+    answer.remarks.extend(inferred.as_deref().map(explanation::describe_inferred_schema));
     remark_on_dialect(&mut answer, catalog.dialect, dialect);
     Ok(Answer { warnings: catalog.warnings.clone(), ..answer })
 }
@@ -149,7 +156,7 @@ impl EquivQuestion<'_> {
         answer.remarks = explanation::remarks_on_yes(&self.claim, derivation);
         if self.is_explained {
             answer.explanation.push(list_laws(derivation));
-            answer.explanation.push(explain_constraints(&self.claim, round, self.schema, self.budget));
+            answer.explanation.push(explain_constraints(&self.claim, round, self.budget));
         }
         record_artifacts(derivation, self.artifacts, self.budget)?;
         Ok(answer)

@@ -63,7 +63,9 @@ fn add_constrained_columns(catalog: &Catalog, tables: &Set<usize>, wanted: &mut 
             match rule {
                 ConstraintRule::Unique(key) => wanted.extend(key.iter().map(|&column| (table, column))),
                 ConstraintRule::References(parent, pairs) if tables.contains(parent) => {
-                    wanted.extend(pairs.iter().flat_map(|&(child, target)| [(table, child), (*parent, target)]));
+                    wanted.extend(
+                        pairs.iter().flat_map(|&(child, target)| [(table, child), (*parent, target)]),
+                    );
                 }
                 ConstraintRule::Check(condition) => {
                     let columns = condition.columns().map(|(_, column)| (table, column)).collect_vec();
@@ -101,9 +103,12 @@ fn cut_table(whole: &Relation, kept: &KeptColumns) -> Relation {
     let cut_constraint = |constraint: &Constraint| {
         let rule = match &constraint.rule {
             ConstraintRule::NotNull(column) => ConstraintRule::NotNull(renumber(column)?),
-            ConstraintRule::Unique(key) => ConstraintRule::Unique(key.iter().map(renumber).collect::<Option<_>>()?),
+            ConstraintRule::Unique(key) => {
+                ConstraintRule::Unique(key.iter().map(renumber).collect::<Option<_>>()?)
+            }
             ConstraintRule::References(parent, pairs) => {
-                let pairs = pairs.iter().map(|(child, target)| renumber(child).zip(position(*parent, *target)));
+                let pairs =
+                    pairs.iter().map(|(child, target)| renumber(child).zip(position(*parent, *target)));
                 ConstraintRule::References(*parent, pairs.collect::<Option<_>>()?)
             }
             ConstraintRule::Check(condition) => {

@@ -15,9 +15,7 @@ use super::partial_aggregates::{
     partial_allows_representatives, scan,
 };
 use crate::base::Set;
-use crate::sql::syntax::{
-    Aggregate, AggregateFunction, Block, Constant, Expr, Function, Group, Query, Type,
-};
+use crate::sql::syntax::{Aggregate, AggregateFunction, Block, Constant, Expr, Function, Group, Query, Type};
 
 /// Until the inner grouping is complete, its keys and its aggregates are columns of these made-up sources.
 pub(super) const KEYS: usize = usize::MAX;
@@ -84,7 +82,13 @@ impl InnerGrouping {
     ///
     /// The columns in conditions become keys. So do those in one factor of each product, which is a constant
     /// if there is one, and else the factor whose index `key_factor` returns.
-    pub(super) fn push_down(&mut self, fold: AggregateFunction, value: &Expr, key_factor: &dyn Fn(&[Expr]) -> usize, rows: &Block) -> Expr {
+    pub(super) fn push_down(
+        &mut self,
+        fold: AggregateFunction,
+        value: &Expr,
+        key_factor: &dyn Fn(&[Expr]) -> usize,
+        rows: &Block,
+    ) -> Expr {
         let push_into = |inner: &mut Self, operand: &Expr| inner.push_down(fold, operand, key_factor, rows);
         let (function, operands) = match (fold, value) {
             (AggregateFunction::Count, Expr::Constant(Constant::Null)) => return Expr::integer(0),
@@ -153,7 +157,8 @@ impl InnerGrouping {
 /// that the conditions keep from it.
 fn has_fallible_result(operands: &[Expr]) -> bool {
     let results = operands.chunks(2).filter_map(<[Expr]>::last);
-    results.filter(|result| !result.is_condition())
+    results
+        .filter(|result| !result.is_condition())
         .flat_map(Expr::subexpressions)
         .any(Expr::depends_on_operand_types)
 }

@@ -67,6 +67,11 @@ impl Evaluator<'_> {
     /// A counterexample is two legal databases on which the views agree and the query does not, so that no
     /// rewriting exists. Each `round` has four times the steps of the one before.
     pub(super) fn find_counterexample(&self, round: usize) -> SearchResult<Witness> {
+        self.find_counterexample_within(SQL_COUNTEREXAMPLE_STEPS << (2 * round), round)
+    }
+
+    /// Searches at random for so many `steps`, and then solves for databases with up to `size` rows in a table.
+    pub(super) fn find_counterexample_within(&self, steps: u64, size: usize) -> SearchResult<Witness> {
         let dialect = self.options.dialect;
         let view_tables =
             self.sources.on_tables_of(&self.statement.query).flat_map(|view| view.profile.tables.clone());
@@ -78,14 +83,11 @@ impl Evaluator<'_> {
             }
             let witness =
                 self.with_databases(tables, Session::without_clock(dialect), |observer, sampler| {
-                    let steps = SQL_COUNTEREXAMPLE_STEPS << (2 * round);
                     let mut pair = self.budget.share(steps, |turn| observer.find_witness(sampler, turn))?;
-                    if pair.is_none() && round > 0 {
+                    if pair.is_none() && size > 0 {
                         pair = self
                             .budget
-                            .share(steps, |turn| {
-                                self.solve_for_pair(tables, round, &observer, sampler, turn)
-                            })?
+                            .share(steps, |turn| self.solve_for_pair(tables, size, &observer, sampler, turn))?
                             .flatten();
                     }
                     SearchResult::Ok(pair.and_then(|pair| self.to_witness(&pair, &observer, &sampler.tables)))

@@ -4,12 +4,12 @@
 
 use itertools::Itertools;
 
-use super::RewriteQuestion;
+use super::question::RewriteQuestion;
 use super::trial::TestOutcome;
 use super::verify::Verified;
 use crate::answer::{Answer, Stop, closest_name};
 use crate::base::{Diagnostic, Source, Span};
-use crate::sql::equiv::{explain_constraints, list_laws, record_artifacts};
+use crate::sql::equiv::{explain_constraints, list_laws, record_artifacts, remarks_on_assumptions};
 use crate::sql::semantics::QueryResult;
 use crate::sql::syntax::{Catalog, Dialect};
 use crate::sql::witness::print_value;
@@ -18,12 +18,17 @@ impl RewriteQuestion<'_> {
     /// Adds the explanation and the remarks to the answer for a proved rewriting, and makes its artifacts.
     pub(super) fn explain(&self, answer: &mut Answer, verified: &Verified) -> Result<(), Stop> {
         let budget = self.evaluator.budget;
-        record_artifacts(&verified.derivation, self.artifacts, budget)?;
-        if self.is_explained {
-            let claim = self.claim(&verified.statement);
-            answer.explanation.push(explain_constraints(&claim, verified.round, self.schema, budget));
+        record_artifacts(&verified.derivation, self.extras.artifacts, budget)?;
+        if self.extras.is_explained {
+            let claim = self.search.claim([self.statement, &verified.statement]);
+            answer.explanation.push(explain_constraints(&claim, verified.round, budget));
             answer.explanation.push(list_laws(&verified.derivation));
         }
+        let read = verified.relations.iter().map(|number| &self.evaluator.sources.catalog.relations[number]);
+        answer
+            .views
+            .extend(read.filter(|relation| relation.definition.is_some()).map(|view| view.short_name()));
+        answer.views = std::mem::take(&mut answer.views).into_iter().unique().collect();
         if verified.test == TestOutcome::NotRun {
             let note = "It was not also run on small databases, as betwixt could not evaluate it on any.";
             answer.explanation.push(note.to_owned());
@@ -32,6 +37,10 @@ impl RewriteQuestion<'_> {
             let remark = "Among rows that the order does not tell apart, the limit may keep other ones.";
             answer.remarks.push(remark.to_owned());
         }
+        answer.remarks.extend(remarks_on_assumptions(
+            &[self.statement, &verified.statement],
+            self.evaluator.sources.catalog,
+        ));
         Ok(())
     }
 }

@@ -32,9 +32,14 @@ pub(super) fn group_below_union(group: &Group, rows: &Block, index: usize) -> Op
         let all = group.input.select(group.input.visible_columns(0));
         let stage = partial_rows(group, &all, &GroupedPart { column: &column, is_padded: false }, inner)?;
         let group_branch = |branch: &Query| {
-            let grouping = inner.build(scan(&Block { sources: vec![branch.clone()], ..rows.clone() }.build()))?;
+            let grouping =
+                inner.build(scan(&Block { sources: vec![branch.clone()], ..rows.clone() }.build()))?;
             let resolve = |source, column, _| grouping.column(0, inner.position(source, column));
-            Some(grouping.select(stage.outputs.iter().map(|output| output.map_columns(resolve)).collect()).build())
+            Some(
+                grouping
+                    .select(stage.outputs.iter().map(|output| output.map_columns(resolve)).collect())
+                    .build(),
+            )
         };
         return Some(Query::union(branches.iter().map(group_branch).collect::<Option<_>>()?));
     }
@@ -53,7 +58,12 @@ pub(super) fn group_below_union(group: &Group, rows: &Block, index: usize) -> Op
 /// with the index `join_index` is a left join.
 ///
 /// So a count of orders over `customers LEFT JOIN orders` can use a view that counts the orders by customer.
-pub(super) fn group_below_left_join(group: &Group, rows: &Block, join_index: usize, side: usize) -> Option<Query> {
+pub(super) fn group_below_left_join(
+    group: &Group,
+    rows: &Block,
+    join_index: usize,
+    side: usize,
+) -> Option<Query> {
     let Shape::OuterJoin(OuterJoinKind::Left, sides, on) = &rows.sources[join_index].shape else {
         return None;
     };
@@ -71,7 +81,8 @@ pub(super) fn group_below_left_join(group: &Group, rows: &Block, join_index: usi
     let column = |source, column: usize| {
         (source == join_index && origins[column].0 == side).then(|| sides[side].column(0, origins[column].1))
     };
-    let mut stage = partial_rows(group, rows, &GroupedPart { column: &column, is_padded: side == RIGHT }, inner)?;
+    let mut stage =
+        partial_rows(group, rows, &GroupedPart { column: &column, is_padded: side == RIGHT }, inner)?;
     if inner.keys.is_empty() || !on.iter().all(|test| test.respects_equality(&|source, _| source == side)) {
         return None;
     }
@@ -120,7 +131,9 @@ fn partial_rows(group: &Group, rows: &Block, part: &GroupedPart, inner: &mut Inn
                 let partial = inner.add_aggregate(fold, Some(&argument));
                 if fold == AggregateFunction::Count { or_if_padded(partial, 0) } else { partial }
             }
-            (AggregateFunction::Sum, _) if !value.ty().is_numeric() || value.ty() == Type::Boolean => return None,
+            (AggregateFunction::Sum, _) if !value.ty().is_numeric() || value.ty() == Type::Boolean => {
+                return None;
+            }
             (AggregateFunction::Sum, _) => {
                 Expr::Apply(Function::Multiply, vec![over_keys(inner, value), row_count(inner)])
             }

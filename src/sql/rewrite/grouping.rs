@@ -171,7 +171,8 @@ impl Rewriter<'_> {
             negation: Negation::Never,
         };
         let mut apply_laws = |rewriter: &mut Self, rows: &Query, stand_ins: &Map<Query, Query>| {
-            let mut laws = RollUp { group, stand_ins, prover: &mut rewriter.prover, dialect: rewriter.dialect };
+            let mut laws =
+                RollUp { group, stand_ins, prover: &mut rewriter.prover, dialect: rewriter.dialect };
             laws.apply(rows)?.map_or(Ok(None), |rolled_up| finish(rewriter, rolled_up))
         };
         let mut best: Option<Query> = None;

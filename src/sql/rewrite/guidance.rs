@@ -14,7 +14,7 @@ use super::sources::{AllowedSource, AllowedSources};
 use crate::base::{Map, Set};
 use crate::sql::calculus::Unit;
 use crate::sql::syntax::{Block, Constant, ConstraintRule, Expr, Query, Shape};
-use crate::sql::witness::{TableColumn, read_columns};
+use crate::sql::witness::{TableColumn, base_columns, read_columns};
 
 /// The size of a table. Any grouping is taken to be smaller.
 const TABLE_SIZE: usize = 1000;
@@ -35,8 +35,8 @@ impl ViewProfile {
         self.details.get_or_init(|| {
             let exprs = query.descendants().into_iter().flat_map(|node| node.shape.exprs());
             let parts = exprs.filter(|expr| expr.is_condition()).flat_map(Expr::subexpressions);
-            let constants =
-                parts.filter_map(|part| if let Expr::Constant(value) = part { Some(value.clone()) } else { None });
+            let constants = parts
+                .filter_map(|part| if let Expr::Constant(value) = part { Some(value.clone()) } else { None });
             (read_columns(&[query]), constants.collect())
         })
     }
@@ -78,6 +78,33 @@ impl AllowedSources<'_> {
         }
         relevant.retain(|source| kept.contains(&source.query));
         relevant
+    }
+}
+
+impl AllowedSource {
+    /// Whether the view could stand for each of its tables that a pruned query reads. It can if it mentions all
+    /// columns that some block uses of the table, or shows the key by which the rest can be joined to it.
+    pub(super) fn could_serve(&self, query: &Query) -> bool {
+        let definition = self.query.unfold();
+        let (mentioned, _) = self.profile.details(definition);
+        let shown: Set<TableColumn> =
+            (0..definition.width).flat_map(|index| base_columns(definition, index)).collect();
+        let mut is_served: Map<usize, bool> = Map::default();
+        for node in query.descendants() {
+            for (index, source) in node.shape.sources().iter().enumerate() {
+                let Some(table) = source.as_relation() else { continue };
+                let used = match &node.shape {
+                    Shape::Block(block) => block.used_columns(index),
+                    _ => (0..source.width).collect(),
+                };
+                let has_all = |columns: &[usize], available: &Set<TableColumn>| {
+                    columns.iter().all(|&column| available.contains(&(table.number, column)))
+                };
+                *is_served.entry(table.number).or_default() |=
+                    has_all(&used, mentioned) || table.table.key().is_some_and(|key| has_all(key, &shown));
+            }
+        }
+        self.profile.tables.iter().all(|table| is_served.get(table) != Some(&false))
     }
 }
 

@@ -40,7 +40,10 @@ fn fixes_all_sources(block: &Block, outputs: &[usize]) -> bool {
     };
     let mut open = (0..block.sources.len()).collect_vec();
     while let Some(position) = open.iter().position(|&source| {
-        is_key(&block.sources[source], &columns_of(source).positions(|class| known.contains(&class)).collect_vec())
+        is_key(
+            &block.sources[source],
+            &columns_of(source).positions(|class| known.contains(&class)).collect_vec(),
+        )
     }) {
         known.extend(columns_of(open.remove(position)));
     }

@@ -32,7 +32,11 @@ impl Rewriter<'_> {
     }
 
     /// Returns blocks with the rows of the query in which views have replaced some sources, the cheapest first.
-    pub(super) fn find_matches(&mut self, query: &Query, options: JoinOptions) -> Result<Vec<Block>, Exhausted> {
+    pub(super) fn find_matches(
+        &mut self,
+        query: &Query,
+        options: JoinOptions,
+    ) -> Result<Vec<Block>, Exhausted> {
         if self.method == Method::Interpolation {
             return Ok(Vec::new());
         }
@@ -53,7 +57,7 @@ impl Rewriter<'_> {
         block: &Block,
         multiplicity: Multiplicity,
     ) -> SearchResult<Query> {
-        let prepared = block.clone().with_filters_pushed(|_| true).without_unused_columns();
+        let prepared = self.narrowed(block);
         let block = Query::new(Shape::Block(self.rewrite_subqueries(&prepared)?));
         try_replace_sources(&block, |source| match source.shape {
             Shape::Named(_) => Ok(Some(source.clone())),

@@ -11,7 +11,8 @@ use crate::sql::syntax::{
 /// two of the first three.
 pub(super) fn within_longer_limit(limit: &Limit, stored: &Query) -> Option<Query> {
     let Shape::Limit(Limit { count: Some(count), offset: 0, .. }) = stored.shape else { return None };
-    let is_longer = count >= limit.count?.checked_add(limit.offset)? && (limit.count, limit.offset) != (Some(count), 0);
+    let is_longer =
+        count >= limit.count?.checked_add(limit.offset)? && (limit.count, limit.offset) != (Some(count), 0);
     if !is_longer || limit.order.is_empty() || matches!(limit.input.shape, Shape::Limit(_)) {
         return None;
     }
@@ -72,7 +73,8 @@ pub(super) fn with_zero_inside_sums(block: &Block) -> Option<Query> {
         let sum = grouping.column(0, index);
         let defaulted = coalesce(sum.clone(), 0);
         let count_of = |wanted: &Expr| parts.iter().filter(|part| **part == wanted).count();
-        let has_default = |column: usize| matches!(rows.to_block().outputs[column], Expr::Apply(Function::Coalesce, _));
+        let has_default =
+            |column: usize| matches!(rows.to_block().outputs[column], Expr::Apply(Function::Coalesce, _));
         if aggregate.function == AggregateFunction::Sum
             && !aggregate.is_distinct
             && count_of(&sum) == count_of(&defaulted)

@@ -66,7 +66,8 @@ impl Pruner {
 
 /// Returns a limit with just the `used` columns and its sort keys, and the old index of each column.
 fn prune_limit(limit: &Limit, used: Vec<usize>) -> (Query, Vec<usize>) {
-    let kept = used.into_iter().chain(limit.order.iter().map(|key| key.column)).sorted().dedup().collect_vec();
+    let kept =
+        used.into_iter().chain(limit.order.iter().map(|key| key.column)).sorted().dedup().collect_vec();
     let renumber = |key: &SortKey| SortKey { column: new_index(&kept, key.column), ..*key };
     let order = limit.order.iter().map(renumber).collect();
     (Query::new(Shape::Limit(Limit { input: limit.input.project(kept.clone()), order, ..*limit })), kept)
@@ -74,7 +75,8 @@ fn prune_limit(limit: &Limit, used: Vec<usize>) -> (Query, Vec<usize>) {
 
 /// Returns a window with just the `used` columns and what their calls read, and the old index of each column.
 fn prune_window(window: &Window, used: Vec<usize>) -> (Query, Vec<usize>) {
-    let (mut kept, results): (Vec<_>, Vec<_>) = used.into_iter().partition(|&index| index < window.input.width);
+    let (mut kept, results): (Vec<_>, Vec<_>) =
+        used.into_iter().partition(|&index| index < window.input.width);
     let calls = results.iter().map(|index| &window.calls[index - window.input.width]);
     for call in calls.clone() {
         call.map_operands(|index| {

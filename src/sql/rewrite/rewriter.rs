@@ -17,7 +17,7 @@ use crate::engine::views::{Negation, SearchResult};
 use crate::logic::Formula;
 use crate::sql::encode::parameter_constant;
 use crate::sql::syntax::{
-    Block, Dialect, Expr, Identifier, Lateral, OuterJoinKind, Query, Relation, Shape, Subquery,
+    Block, Dialect, Expr, GroupingSets, Identifier, Lateral, OuterJoinKind, Query, Relation, Shape, Subquery,
 };
 
 /// Whether it matters how often a row occurs.
@@ -60,7 +60,16 @@ impl<'r> Rewriter<'r> {
     ) -> Self {
         let (candidates, temporary_views, outcomes) = Default::default();
         let steps_per_interpolation = u64::MAX;
-        Self { prover, sources, candidates, dialect, method, steps_per_interpolation, temporary_views, outcomes }
+        Self {
+            prover,
+            sources,
+            candidates,
+            dialect,
+            method,
+            steps_per_interpolation,
+            temporary_views,
+            outcomes,
+        }
     }
 
     /// Returns the sources to try for a query, and the `extra` ones, each with its cost.
@@ -221,7 +230,19 @@ impl<'r> Rewriter<'r> {
             Shape::Group(group) if query.as_summary().is_some() => return self.rewrite_grouping(group),
             // `DISTINCT`, `INTERSECT` and `EXCEPT` do not see the duplicates below them.
             Shape::Group(_) | Shape::SetOperation(..) => (query.clone(), Multiplicity::Set),
-            Shape::Union(_) => (query.clone(), multiplicity),
+            Shape::Union(_) => {
+                let as_sets = self.rewrite_grouping_sets(query)?;
+                let by_branches = try_replace_sources(query, |branch| self.rewrite(branch, multiplicity))?;
+                // Grouping sets read their rows once, however many there are.
+                let is_no_worse = |sets: &Query| {
+                    by_branches.as_ref().is_none_or(|branches| {
+                        let [sets, branches] = [sets, branches].map(|query| self.sources.cost(query));
+                        (sets.tables, sets.plain_views, sets.sources)
+                            <= (branches.tables, branches.plain_views, branches.sources)
+                    })
+                };
+                return Ok(as_sets.filter(is_no_worse).or(by_branches));
+            }
             Shape::OuterJoin(padding, sides, on) => {
                 // This block serves only to have the subqueries in `ON` rewritten.
                 let join = Block { sources: sides.to_vec(), filter: on.clone(), outputs: Vec::new() };
@@ -253,8 +274,7 @@ impl<'r> Rewriter<'r> {
     /// A *block* is one `SELECT … FROM … WHERE`. The result may still read what is not allowed, which the
     /// caller checks.
     fn rewrite_block_by_parts(&mut self, block: &Block, multiplicity: Multiplicity) -> SearchResult<Query> {
-        // Conditions move into every source that can take them, so that each part asks for fewer rows.
-        let prepared = block.clone().with_filters_pushed(|_| true).without_unused_columns();
+        let prepared = self.narrowed(block);
         let mut over_views = self.rewrite_subqueries(&prepared)?;
         let old_shape = Shape::Block(over_views.clone());
         // Rewrite each derived table. `inlined` gets the rewriting itself, and `over_views` a view of it.
@@ -289,6 +309,13 @@ impl<'r> Rewriter<'r> {
         let options = JoinOptions { extra_sources: &views, ..JoinOptions::new(&query, multiplicity) };
         let rewriting = self.rewrite_as_joins(&query, options)?;
         Ok(self.cheaper(rewriting.as_ref().map(inline_temporary_views), Some(inlined)))
+    }
+
+    /// Moves the conditions of a block into its sources, and drops their unused columns, so that each asks less
+    /// of the views. Grouping sets stay as they are, to be recognised.
+    pub(super) fn narrowed(&self, block: &Block) -> Block {
+        let takes_filter = |source: &Query| GroupingSets::recognize(source, self.dialect).is_none();
+        block.clone().with_filters_pushed(takes_filter).without_unused_columns()
     }
 
     /// Rewrites each subquery of a block. One that cannot be rewritten stays, since a view may have it too.

@@ -107,7 +107,9 @@ impl<'r> RollUp<'r, '_> {
         let needs_laws_of_sums =
             fold == AggregateFunction::Avg || fold == AggregateFunction::Sum && is_distinct;
         // A sum that is equal by arithmetic has another origin, and so another type.
-        (ignores_type || [wanted, Type::UNKNOWN].contains(&actual) || wanted.is_real() && actual.is_real() && !is_distinct)
+        (ignores_type
+            || [wanted, Type::UNKNOWN].contains(&actual)
+            || wanted.is_real() && actual.is_real() && !is_distinct)
             && (!needs_laws_of_sums || is_summable(actual) || actual == Type::ANY)
     }
 
@@ -213,7 +215,9 @@ impl<'r> RollUp<'r, '_> {
         }
         match aggregate.function {
             _ if aggregate.is_distinct => Ok(None),
-            AggregateFunction::Sum if let Some(sum) = self.sum_from_average(block, aggregate)? => Ok(Some(sum)),
+            AggregateFunction::Sum if let Some(sum) = self.sum_from_average(block, aggregate)? => {
+                Ok(Some(sum))
+            }
             _ => self.pushed_partial_value(block, aggregate),
         }
     }
@@ -236,21 +240,23 @@ impl<'r> RollUp<'r, '_> {
             columns.push(try_some!(self.whole_partial_value(&extended, &part)?));
         }
         let partial = pushed.map_columns(|source, column, _| columns[inner.position(source, column)].clone());
-        let is_exact = partial_allows_representatives(aggregate.function, &partial, &self.representatives(block));
+        let is_exact =
+            partial_allows_representatives(aggregate.function, &partial, &self.representatives(block));
         Ok(is_exact.then_some(partial))
     }
 
     /// Computes a partial sum as a view's average times its count. Where the query has that very sum of
     /// integers, the product is rounded to an integer again.
     fn sum_from_average(&mut self, block: &Block, sum: &Aggregate) -> SearchResult<Expr> {
-        let [average, count] = [AggregateFunction::Avg, AggregateFunction::Count]
-            .map(|function| Aggregate { function, ..*sum });
+        let [average, count] =
+            [AggregateFunction::Avg, AggregateFunction::Count].map(|function| Aggregate { function, ..*sum });
         let (_, average) = try_some!(self.find_stored(block, &average)?);
         let count = try_some!(self.whole_partial_value(block, &count)?);
         let product = Expr::Apply(Function::Multiply, vec![average, count]);
         let argument_type = block.outputs[try_some!(sum.argument)].ty();
         // MySQL rounds each average, and Spark that of decimals, a few places after those of the argument.
-        let is_rounded = self.dialect == Dialect::Mysql || self.dialect == Dialect::Spark && argument_type.is_real();
+        let is_rounded =
+            self.dialect == Dialect::Mysql || self.dialect == Dialect::Spark && argument_type.is_real();
         if is_rounded || !argument_type.is_numeric() {
             return Ok(None);
         }
@@ -383,7 +389,8 @@ impl<'r> RollUp<'r, '_> {
     fn visible_argument(&self, block: &Block, aggregate: &Aggregate) -> Option<Expr> {
         let value = self.visible_value(block, &block.outputs[aggregate.argument?])?;
         // The value must not depend on which of several equal keys, such as `'a'` and `'A'`, a view shows.
-        partial_allows_representatives(aggregate.function, &value, &self.representatives(block)).then_some(value)
+        partial_allows_representatives(aggregate.function, &value, &self.representatives(block))
+            .then_some(value)
     }
 
     /// Returns a value in terms of what the sources show, if that is possible.
@@ -400,7 +407,7 @@ impl<'r> RollUp<'r, '_> {
                     // shows only one.
                     Some(output) if output.is_mixed_choice() => None,
                     Some(output) => {
-                        visible.or_else(|| in_terms_of_keys(output, keys, &query.visible_columns(source)))
+                        visible.or_else(|| output.in_terms_of(keys, &query.visible_columns(source)))
                     }
                     None => visible,
                 };
@@ -408,16 +415,4 @@ impl<'r> RollUp<'r, '_> {
             visible
         })
     }
-}
-
-/// Returns a value with `key_columns` for the `keys` in it, if it is made of those alone. With the key
-/// `a + b` in the column `k`, the value `2 * (a + b)` becomes `2 * k`.
-fn in_terms_of_keys(value: &Expr, keys: &[Expr], key_columns: &[Expr]) -> Option<Expr> {
-    let mut is_covered = true;
-    let replaced = value.replace(&mut |part| {
-        let index = keys.iter().position(|key| key == part);
-        is_covered &= index.is_some() || !matches!(part, Expr::Column(..));
-        Some(key_columns[index?].clone())
-    });
-    is_covered.then_some(replaced)
 }

@@ -6,16 +6,16 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::SqlOptions;
 use super::cut::cut_schema;
 use super::prover::QueryProver;
 use super::pruning::Pruner;
 use super::rewriter::{Method, Multiplicity, Rewriter};
-use super::sources::{AllowedSource, AllowedSources};
+use super::sources::{AllowedSource, AllowedSources, TABLE_COST};
 use super::whole_query::JoinOptions;
-use super::SqlOptions;
 use crate::base::effort::{
-    FIRST_INTERPOLATION_BREADTH, FIRST_MATCHING_BREADTH, IMPROVEMENT_STEPS, MATCHING_STEPS,
-    MAX_IMPROVED_SOURCES, PROOFS_PER_INTERPOLATION,
+    FILTERED_ROUNDS, FIRST_INTERPOLATION_BREADTH, FIRST_MATCHING_BREADTH, IMPROVEMENT_STEPS, MATCHING_STEPS,
+    MAX_IMPROVED_SOURCES, MAX_UNFILTERED_VIEWS, PROOFS_PER_INTERPOLATION, PROOFS_PER_ROUND,
 };
 use crate::base::{Budget, unless_out_of_steps};
 use crate::engine::views::{ProofLimits, SearchResult};
@@ -76,8 +76,8 @@ impl RewritingSearch<'_> {
             return Ok(None);
         }
         let turn = &self.budget.turn(IMPROVEMENT_STEPS);
-        let outcome = RewritingSearch { budget: turn, ..self.clone() }.by_interpolation(0, Method::Both);
-        Ok(unless_out_of_steps(outcome)?.flatten().filter(|rewriting| self.sources.cost(rewriting) < cost))
+        let rewriting = RewritingSearch { budget: turn, ..self.clone() }.by_interpolation(0, Method::Both)?;
+        Ok(rewriting.filter(|rewriting| self.sources.cost(rewriting) < cost))
     }
 
     /// Searches with the effort of a round. Each round tries more views, and gives each proof more steps.
@@ -85,6 +85,15 @@ impl RewritingSearch<'_> {
         let query = self.statement.limited_query();
         let mut sources = self.sources.clone();
         sources.breadth = FIRST_INTERPOLATION_BREADTH << (2 * round);
+        if round < FILTERED_ROUNDS
+            && sources.entries.values().filter(|source| source.is_view()).count() > MAX_UNFILTERED_VIEWS
+        {
+            let pruned = Pruner::pruned(&query);
+            sources.entries.retain(|_, source| !source.is_view() || source.could_serve(&pruned));
+        }
+        if sources.is_partial && sources.entries.values().all(|source| source.cost == TABLE_COST) {
+            return Ok(None);
+        }
         let blocks = query.descendants().into_iter().filter(|part| !matches!(part.shape, Shape::Named(_)));
         let parts = blocks.chain([&query]).unique();
         let relevant = parts.flat_map(|part| sources.relevant_to(part)).map(|source| &source.query);
@@ -95,10 +104,12 @@ impl RewritingSearch<'_> {
         let sources = sources.with_entries(sources.entries.iter().filter_map(narrowed));
 
         let limits = ProofLimits::in_round(round);
-        let prover = QueryProver::new(&catalog, self.options.dialect, Some(limits), self.budget.clone());
+        let turn = self.budget.turn(limits.steps_for(PROOFS_PER_ROUND).min(self.budget.steps_left()));
+        let prover = QueryProver::new(&catalog, self.options.dialect, Some(limits), turn);
         let mut rewriter = Rewriter::new(prover, sources, self.options.dialect, method);
         rewriter.steps_per_interpolation = limits.steps_for(PROOFS_PER_INTERPOLATION);
-        Ok(self.unless_only_tables(rewriter.rewrite(&query, self.multiplicity())?))
+        let rewriting = unless_out_of_steps(rewriter.rewrite(&query, self.multiplicity()))?;
+        Ok(self.unless_only_tables(rewriting.flatten()))
     }
 
     /// Returns whether the statement's duplicates count. Which rows a limit lets through depends on them.
@@ -117,7 +128,10 @@ impl RewritingSearch<'_> {
 /// applied that.
 pub(super) fn with_rewriting(statement: &Statement, rewriting: &Query) -> Statement {
     match &rewriting.shape {
-        Shape::Limit(limit) if (&limit.order, limit.count, limit.offset) == (&statement.order, statement.limit, statement.offset) => {
+        Shape::Limit(limit)
+            if (&limit.order, limit.count, limit.offset)
+                == (&statement.order, statement.limit, statement.offset) =>
+        {
             Statement { query: limit.input.clone(), ..statement.clone() }
         }
         _ => Statement { query: rewriting.clone(), limit: None, offset: 0, ..statement.clone() },

@@ -67,7 +67,12 @@ impl AllowedSource {
     pub(super) fn new(relation: &Rc<Relation>, cost: usize) -> Rc<AllowedSource> {
         let query = Query::new(Shape::Named(relation.clone()));
         let definition = query.unfold();
-        Rc::new(AllowedSource { cost, size: estimated_size(definition), profile: ViewProfile::of(definition), query })
+        Rc::new(AllowedSource {
+            cost,
+            size: estimated_size(definition),
+            profile: ViewProfile::of(definition),
+            query,
+        })
     }
 
     pub(super) fn is_view(&self) -> bool {
@@ -155,7 +160,8 @@ impl<'s> AllowedSources<'s> {
     }
 
     pub(super) fn cost(&self, rewriting: &Query) -> RewritingCost {
-        let read = rewriting.named_relations().map(|relation| self.entries.get(&relation.number)).collect_vec();
+        let read =
+            rewriting.named_relations().map(|relation| self.entries.get(&relation.number)).collect_vec();
         let entries = read.iter().flatten();
         let tables = entries.clone().filter(|source| source.cost == TABLE_COST).count();
         RewritingCost {

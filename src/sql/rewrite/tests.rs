@@ -8,12 +8,13 @@ use super::sources::AllowedSources;
 use super::trial::TestOutcome;
 use crate::base::{Budget, Source};
 use crate::sql::syntax::Dialect::{self, Duckdb, Mysql, Postgresql, Spark, Sqlite};
-use crate::sql::syntax::{read_query, read_schema};
+use crate::sql::syntax::{QueryText, read_query, read_schema};
 
 /// Calls `run` with the evaluator of a query over a schema.
 fn with_evaluator<T>(dialect: Dialect, schema: &str, query: &str, run: impl FnOnce(Evaluator) -> T) -> T {
     let catalog = &read_schema(&Source::new("s.sql", schema), dialect).unwrap();
-    let statement = &read_query(&Source::new("q.sql", query), catalog, dialect).ok().expect(query);
+    let statement =
+        &read_query(&QueryText::whole(&Source::new("q.sql", query)), catalog, dialect).ok().expect(query);
     let options = &SqlOptions { dialect, ..SqlOptions::default() };
     let (sources, _) = &AllowedSources::new(catalog, options).unwrap();
     run(Evaluator { statement, options, sources, budget: &Budget::lasting(Duration::MAX) })
@@ -23,7 +24,8 @@ fn with_evaluator<T>(dialect: Dialect, schema: &str, query: &str, run: impl FnOn
 fn test_values(dialect: Dialect, schema: &str, original: &str, rewritten: &str) -> TestOutcome {
     with_evaluator(dialect, schema, &format!("SELECT {original} FROM t"), |evaluator| {
         let source = Source::new("r.sql", format!("SELECT {rewritten} FROM t"));
-        let rewriting = read_query(&source, evaluator.sources.catalog, dialect).ok().expect(rewritten);
+        let rewriting =
+            read_query(&QueryText::whole(&source), evaluator.sources.catalog, dialect).ok().expect(rewritten);
         evaluator.test(&rewriting).unwrap()
     })
 }

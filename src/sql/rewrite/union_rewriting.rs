@@ -19,7 +19,11 @@ impl Rewriter<'_> {
     ///
     /// Splitting is for `--partial` only. With a view of the rows with `b > 0`, the result is those rows from
     /// the view, `UNION ALL` a rewriting of the other rows.
-    pub(super) fn interpolate_or_split(&mut self, query: &Query, options: JoinOptions) -> SearchResult<Query> {
+    pub(super) fn interpolate_or_split(
+        &mut self,
+        query: &Query,
+        options: JoinOptions,
+    ) -> SearchResult<Query> {
         let unsplit = self.interpolate_joins(query, options)?;
         let reads_only_tables = |rewriting| self.sources.cost(rewriting).reads_only_tables;
         if !self.sources.is_partial || !unsplit.as_ref().is_some_and(reads_only_tables) {

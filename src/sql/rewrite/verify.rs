@@ -3,42 +3,54 @@
 //!
 //! Trusted: the text must read only what it may, and the claim must be about that text and the user's query.
 
-use super::RewriteQuestion;
-use super::search::with_rewriting;
+use super::SqlOptions;
+use super::question::RewriteQuestion;
+use super::search::{RewritingSearch, with_rewriting};
 use super::trial::TestOutcome;
 use crate::answer::Stop;
 use crate::base::Source;
 use crate::base::effort::SQL_EQUIV_ROUNDS;
 use crate::sql::equiv::{Claim, Derivation, Outcome};
-use crate::sql::syntax::{Query, QueryError, Statement, print_statement, read_result};
+use crate::sql::syntax::{GroupingSetStyle, Query, QueryError, Statement, print_statement, read_result};
 
 /// A rewriting that is proved.
 pub(super) struct Verified {
     pub(super) text: String,
     /// What the text reads as.
     pub(super) statement: Statement,
+    /// The numbers of the views and tables that it names.
+    pub(super) relations: Vec<usize>,
     pub(super) derivation: Derivation,
     /// The round in which the derivation was found.
     pub(super) round: usize,
     pub(super) test: TestOutcome,
 }
 
+impl RewritingSearch<'_> {
+    /// Returns the claim that two statements are equivalent, as the options understand that.
+    pub(super) fn claim<'c>(&'c self, statements: [&'c Statement; 2]) -> Claim<'c> {
+        let SqlOptions { dialect, is_distinct, .. } = *self.options;
+        Claim { catalog: self.sources.catalog, statements, dialect, is_distinct, has_exact_reals: true }
+    }
+}
+
 impl RewriteQuestion<'_> {
-    /// Returns the claim that a statement is equivalent to the query.
-    pub(super) fn claim<'c>(&'c self, statement: &'c Statement) -> Claim<'c> {
-        Claim {
-            catalog: self.evaluator.sources.catalog,
-            statements: [self.statement, statement],
-            dialect: self.options.dialect,
-            is_distinct: self.options.is_distinct,
-            has_exact_reals: true,
-        }
+    /// Prints a rewriting, and proves the text. Grouping sets are written out if engines may differ on their
+    /// clause.
+    pub(super) fn verify(&self, rewriting: &Query) -> Result<Verified, Stop> {
+        let statement = with_rewriting(self.statement, rewriting);
+        let print =
+            |style| print_statement(&statement, self.evaluator.sources.catalog, self.options.dialect, style);
+        let text = print(GroupingSetStyle::Clause);
+        self.verify_text(text.clone()).or_else(|stop| match print(GroupingSetStyle::Union) {
+            written_out if written_out != text => self.verify_text(written_out),
+            _ => Err(stop),
+        })
     }
 
-    pub(super) fn verify(&self, rewriting: &Query) -> Result<Verified, Stop> {
+    fn verify_text(&self, text: String) -> Result<Verified, Stop> {
         let sources = self.evaluator.sources;
         let dialect = self.options.dialect;
-        let text = print_statement(&with_rewriting(self.statement, rewriting), sources.catalog, dialect);
         let (statement, relations) =
             match read_result(&Source::new("result", &text), sources.catalog, dialect) {
                 Ok(read) => read,
@@ -58,7 +70,7 @@ impl RewriteQuestion<'_> {
         if !relations.iter().all(is_allowed) || !self.statement.shares_names_with(&statement, dialect) {
             return Err(Stop::bug("a rewriting was found, but its text has other sources or names"));
         }
-        let claim = self.claim(&statement);
+        let claim = self.search.claim([self.statement, &statement]);
         let constraints = claim.constraints();
         for round in 0..SQL_EQUIV_ROUNDS {
             if let Outcome::Derived(derivation) =
@@ -68,7 +80,7 @@ impl RewriteQuestion<'_> {
                     TestOutcome::Failed => {
                         Err(Stop::bug("a rewriting was proved, but a database refutes it"))
                     }
-                    test => Ok(Verified { text, statement, derivation, round, test }),
+                    test => Ok(Verified { text, statement, relations, derivation, round, test }),
                 };
             }
         }

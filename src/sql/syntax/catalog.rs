@@ -4,12 +4,13 @@
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::dialect::contains_word;
 use super::{Dialect, Domain, Expr, Query, Type};
-use crate::base::{Diagnostic, Map, Name, Set, Span};
+use crate::base::{Diagnostic, Map, Name, Set, Source, Span};
 
 /// A name as it was written, or one part of a qualified name such as `public.orders`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -84,6 +85,14 @@ pub(crate) enum ConstraintRule {
 /// All that has been read from a schema.
 #[derive(Default)]
 pub(crate) struct Catalog {
+    /// The text that the places in it refer to.
+    pub(crate) source: Arc<Source>,
+    /// Whether that text was written from the manifest of a dbt project.
+    pub(crate) is_manifest: bool,
+    /// What some lines of such a text stand for, by their numbers.
+    pub(crate) descriptions: Map<usize, String>,
+    /// What is assumed of some tables, by their numbers. An answer that reads such a table says so.
+    pub(crate) assumptions: Map<usize, String>,
     /// The dialect that the schema is written in.
     pub(crate) dialect: Dialect,
     /// The relations by their numbers, the tables first.
@@ -166,6 +175,13 @@ impl Identifier {
     }
 }
 
+impl Relation {
+    /// Returns the name by which messages call it.
+    pub(crate) fn short_name(&self) -> String {
+        Identifier::join_with_dots(&self.name[self.implied_qualifiers..])
+    }
+}
+
 impl Table {
     /// Returns what each constraint demands.
     pub(crate) fn rules(&self) -> impl Iterator<Item = &ConstraintRule> {
@@ -188,6 +204,18 @@ impl Table {
 }
 
 impl Catalog {
+    /// Returns the dialect of the queries, given the one that was asked for. Those on a dbt project are in its
+    /// own dialect, unless another than the default is asked for.
+    pub(crate) fn query_dialect(&self, asked: Dialect) -> Dialect {
+        if self.is_manifest && asked == Dialect::default() { self.dialect } else { asked }
+    }
+
+    /// Names a place in the schema for a message.
+    pub(crate) fn describe(&self, span: Span) -> String {
+        let location = self.source.locate(span);
+        self.descriptions.get(&location.line).cloned().unwrap_or(location.to_string())
+    }
+
     /// Adds all tables that the foreign keys of `tables` lead to, directly or not. A legal database with rows
     /// in `tables` may need rows in these too.
     pub(crate) fn with_parents(&self, mut tables: Set<usize>) -> Set<usize> {

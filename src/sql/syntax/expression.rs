@@ -265,6 +265,18 @@ impl Expr {
         })
     }
 
+    /// Returns the value with `replacements` for the `known` values in it, if it is made of those alone. If
+    /// `a + b` is known as `k`, then `2 * (a + b)` becomes `2 * k`.
+    pub(crate) fn in_terms_of(&self, known: &[Expr], replacements: &[Expr]) -> Option<Expr> {
+        let mut is_covered = true;
+        let replaced = self.replace(&mut |part| {
+            let index = known.iter().position(|value| value == part && !matches!(part, Expr::Constant(_)));
+            is_covered &= index.is_some() || !matches!(part, Expr::Column(..));
+            Some(replacements[index?].clone())
+        });
+        is_covered.then_some(replaced)
+    }
+
     /// Applies `change` to the query of each subquery, including those in the operands of others.
     pub(crate) fn map_subqueries(&self, change: &mut dyn FnMut(&Query) -> Query) -> Expr {
         let mut mapped = self.map_operands(&mut |operand| operand.map_subqueries(change));

@@ -262,7 +262,7 @@ impl Query {
     }
 
     /// Returns the table and its column that the column `index` is copied from, unless it is computed.
-    pub(super) fn stored_column(&self, index: usize) -> Option<(&Rc<Relation>, usize)> {
+    pub(crate) fn stored_column(&self, index: usize) -> Option<(&Rc<Relation>, usize)> {
         match &self.unfold().shape {
             Shape::Named(table) => Some((table, index)),
             Shape::Block(block) if let Expr::Column(source, index, _) = block.outputs[index] => {

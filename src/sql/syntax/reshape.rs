@@ -148,7 +148,6 @@ impl Block {
         block.filter.push(!Expr::Subquery(Subquery::Exists(matches), Vec::from_iter(arguments)));
         Some(block)
     }
-
 }
 
 impl Query {
@@ -238,6 +237,28 @@ impl Query {
         Query::new(shape)
     }
 
+    /// Returns how each column is computed within one row, through blocks, limits and windows. A column of any
+    /// other operator, and the result of a window function, is a column of a made-up source, whose number is
+    /// taken from `next_source`.
+    pub(crate) fn computed_values(&self, next_source: &mut usize) -> Vec<Expr> {
+        let made_up = self.visible_columns(*next_source);
+        *next_source += 1;
+        match &self.shape {
+            Shape::Limit(limit) => limit.input.computed_values(next_source),
+            Shape::Window(Window { input, .. }) => {
+                [&input.computed_values(next_source), &made_up[input.width..]].concat()
+            }
+            Shape::Block(block) => {
+                let below =
+                    block.sources.iter().map(|source| source.computed_values(next_source)).collect_vec();
+                let inline =
+                    |output: &Expr| output.map_columns(|source, index, _| below[source][index].clone());
+                block.outputs.iter().map(inline).collect()
+            }
+            _ => made_up,
+        }
+    }
+
     /// Applies `change` to each source and to each subquery of the operator. It must keep their columns.
     pub(crate) fn map_children(&self, change: &mut dyn FnMut(&Query) -> Query) -> Query {
         let mut shape = self.shape.clone();
@@ -297,7 +318,6 @@ impl Query {
         }
         Some(self.with_sources(sources))
     }
-
 }
 
 impl Statement {
@@ -310,12 +330,12 @@ impl Statement {
         if !top.filter.is_empty() || top.exprs().flat_map(Expr::subqueries).next().is_some() {
             return None;
         }
-        let sort_keys = |order: &[SortKey], values: &[Expr]| {
-            let values = order.iter().map(|key| values[key.column].clone()).collect();
-            let directions = order.iter().map(|key| (key.is_descending, key.nulls_first)).collect_vec();
-            (inner.input.select(values).build(), directions)
-        };
-        if sort_keys(&self.order, &top.outputs) != sort_keys(&inner.order, &inner.input.visible_columns(0)) {
+        let values = source.computed_values(&mut 0);
+        let sorted_by = |key: &SortKey, value: Expr| (value, key.is_descending, key.nulls_first);
+        let over_leaves =
+            |column: usize| top.outputs[column].map_columns(|_, index, _| values[index].clone());
+        let outer_keys = self.order.iter().map(|key| sorted_by(key, over_leaves(key.column)));
+        if !outer_keys.eq(inner.order.iter().map(|key| sorted_by(key, values[key.column].clone()))) {
             return None;
         }
         let remaining = inner.count.map(|count| count.saturating_sub(self.offset));

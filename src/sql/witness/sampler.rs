@@ -7,9 +7,9 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use self::Mutation::*;
-use super::hints::{Hints, TableColumn};
+use super::hints::{Hints, TableColumn, read_columns};
 use super::values::{pick, plain_value, random_value, unusual_value};
-use crate::base::effort::{MAX_MULTIPLIED_ROWS, MAX_SAMPLED_TABLE_ROWS};
+use crate::base::effort::{MAX_EVENLY_MUTATED_COLUMNS, MAX_MULTIPLIED_ROWS, MAX_SAMPLED_TABLE_ROWS};
 use crate::base::{Budget, Map, Set};
 use crate::logic::EvaluationError;
 use crate::sql::semantics::SqlValue::{self, Null, Number};
@@ -23,6 +23,8 @@ pub(crate) struct DatabaseSampler<'s> {
     pub(super) session: Session,
     pub(super) budget: &'s Budget,
     hints: Hints,
+    /// The columns that the last of the queries reads.
+    read_columns: Set<TableColumn>,
     random: Rng,
     /// The pool of each column, as it was drawn for the last random database.
     pools: Map<TableColumn, Vec<SqlValue>>,
@@ -66,6 +68,7 @@ impl<'s> DatabaseSampler<'s> {
             session,
             budget,
             hints,
+            read_columns: read_columns(&Vec::from_iter(queries.last().copied())),
             random: Rng::with_seed(0),
             pools: Map::default(),
         }
@@ -232,7 +235,7 @@ impl<'s> DatabaseSampler<'s> {
     /// Makes one random change to a table. Several of the changes are meant to leave a view's rows as they
     /// are. If the chosen one is not possible, a value is overwritten instead.
     fn mutate_table(&mut self, database: &mut Database, relation: &Relation) {
-        let column = self.random.usize(..relation.columns.len());
+        let column = self.pick_column(relation);
         let mutation = MUTATIONS[usize::from(self.random.u8(..10))];
         let new_value = self.replacement_value(relation, column);
         let rows = &mut database[&relation.number];
@@ -279,6 +282,18 @@ impl<'s> DatabaseSampler<'s> {
             }
             _ => rows[first][column] = new_value,
         }
+    }
+
+    /// Returns a random column. In a wide table, it is mostly one that the last of the queries reads.
+    fn pick_column(&mut self, relation: &Relation) -> usize {
+        let width = relation.columns.len();
+        if width > MAX_EVENLY_MUTATED_COLUMNS && self.random.u8(..4) > 0 {
+            let read = self.read_columns.iter().filter(|(table, _)| *table == relation.number).collect_vec();
+            if let Some(&(_, column)) = self.random.choice(read) {
+                return column;
+            }
+        }
+        self.random.usize(..width)
     }
 
     /// Returns a new value for a column. Mostly it is from the column's pool, so that it equals other values.

@@ -42,7 +42,10 @@ impl EqualColumns {
     pub(super) fn merge(&mut self, pair: [Column; 2]) -> bool {
         let [kept, merged] = pair.map(|column| self.representative(column));
         if kept != merged {
-            self.representatives.values_mut().filter(|class| **class == merged).for_each(|class| *class = kept);
+            self.representatives
+                .values_mut()
+                .filter(|class| **class == merged)
+                .for_each(|class| *class = kept);
             self.representatives.insert(merged, kept);
         }
         kept != merged
@@ -79,7 +82,9 @@ impl EqualColumns {
             Expr::Apply(function, _) => hash((function.without_result_type(), operands())),
             Expr::Subquery(subquery, _) => hash((subquery, operands())),
             Expr::Constant(_) | Expr::Parameter(..) => hash(expr),
-            Expr::Not(_) | Expr::IsNull(_) | Expr::IsTrue(_) => hash((std::mem::discriminant(expr), operands())),
+            Expr::Not(_) | Expr::IsNull(_) | Expr::IsTrue(_) => {
+                hash((std::mem::discriminant(expr), operands()))
+            }
         }
     }
 

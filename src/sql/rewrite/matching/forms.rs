@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::fingerprint::are_interchangeable;
 use super::{Matcher, try_map_columns};
 use crate::sql::rewrite::keys::is_key;
@@ -12,6 +14,7 @@ use crate::sql::rewrite::rewriter::Multiplicity;
 use crate::sql::rewrite::sources::is_named;
 use crate::sql::syntax::{
     Aggregate, AggregateFunction, Block, Comparison, Constant, Expr, Function, OuterJoinKind, Query, Shape,
+    SortKey,
 };
 
 /// A join whose rows a view has.
@@ -63,7 +66,11 @@ impl Form {
             values.filter_map(|(value, reading)| Some((if_kept(value)?, reading.clone()))).unzip();
         let mut sources = self.rows.sources.clone();
         sources[source] = replacement.clone();
-        Some(Form { rows: Block { sources, filter, outputs }.build().to_block(), readings, width: self.width })
+        Some(Form {
+            rows: Block { sources, filter, outputs }.build().to_block(),
+            readings,
+            width: self.width,
+        })
     }
 
     /// Drops the right side of a left join, if that leaves the same rows.
@@ -79,21 +86,36 @@ impl Form {
     fn without_grouping(&self) -> Option<Form> {
         self.rows.sources.iter().enumerate().find_map(|(index, source)| {
             let Shape::Group(group) = &source.shape else { return None };
-            let has_exact_keys = group.key_count > 0 && (0..group.key_count).all(|key| group.is_exact_key(key));
+            let has_exact_keys =
+                group.key_count > 0 && (0..group.key_count).all(|key| group.is_exact_key(key));
             self.with_source(index, &group.input, group.key_count).filter(|_| has_exact_keys)
         })
     }
 
     /// Adds the values that the view does not show and yet tells: a column that its filter equates with a
-    /// constant, and a sum that it shows with 0 for `NULL`.
+    /// constant, a sum that it shows with 0 for `NULL`, and what its limit sorts by.
     fn with_implied_values(mut self) -> Form {
         let constants = self.rows.filter.iter().filter_map(fixed_column);
         let sums = self.rows.outputs.iter().zip(&self.readings);
         let sums = sums.filter_map(|(value, reading)| self.sum_within(value, reading));
-        let (values, readings): (Vec<_>, Vec<_>) = constants.chain(sums).unzip();
+        let (values, readings): (Vec<_>, Vec<_>) = constants.chain(sums).chain(self.sort_keys()).unzip();
         self.rows.outputs.extend(values);
         self.readings.extend(readings);
         self
+    }
+
+    /// Returns the sort keys of a limit that are computed from the view's columns, each with its reading. A
+    /// view may show `a` and `b`, and be sorted by `a - b`.
+    fn sort_keys(&self) -> Vec<(Expr, Expr)> {
+        let [source] = &self.rows.sources[..] else { return Vec::new() };
+        let Shape::Limit(limit) = &source.shape else { return Vec::new() };
+        let values = source.computed_values(&mut 0);
+        let inline = |output: &Expr| output.map_columns(|_, index, _| values[index].clone());
+        let shown = self.rows.outputs.iter().map(inline).collect_vec();
+        let read = |key: &SortKey| {
+            Some((source.column(0, key.column), values[key.column].in_terms_of(&shown, &self.readings)?))
+        };
+        limit.order.iter().filter_map(read).collect()
     }
 
     /// Returns `SUM(x)` and its reading, if `value` is `COALESCE(SUM(x), 0)` and it is known when the sum is

@@ -38,7 +38,8 @@ impl<'i> Implications<'i> {
         let columns_of = |expr: &Expr| expr.columns().map(|column| classes.representative(column)).collect();
         let has_subquery = |expr: &Expr| expr.subqueries().next().is_some();
         let tested: Set<_> = columns_of(conclusion);
-        let is_relevant = |premise: &&Expr| !tested.is_disjoint(&columns_of(premise)) && !has_subquery(premise);
+        let is_relevant =
+            |premise: &&Expr| !tested.is_disjoint(&columns_of(premise)) && !has_subquery(premise);
         let premises = block.filter.iter().filter(is_relevant).collect_vec();
         let tests_for_null = conclusion.subexpressions().iter().any(|part| matches!(part, Expr::IsNull(_)));
         if has_subquery(conclusion) || premises.is_empty() && !tests_for_null {
@@ -80,12 +81,16 @@ impl<'i> Implications<'i> {
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         let with_conclusion = premises.iter().chain([conclusion]).cloned().collect();
-        let statements = [premises.clone(), with_conclusion].map(|filter| {
-            Statement::of(Block { filter, ..table.select(vec![Expr::integer(1)]) }.build())
-        });
+        let statements = [premises.clone(), with_conclusion]
+            .map(|filter| Statement::of(Block { filter, ..table.select(vec![Expr::integer(1)]) }.build()));
         let Self { catalog, dialect, .. } = *self;
-        let claim =
-            Claim { catalog, statements: statements.each_ref(), dialect, is_distinct: false, has_exact_reals: true };
+        let claim = Claim {
+            catalog,
+            statements: statements.each_ref(),
+            dialect,
+            is_distinct: false,
+            has_exact_reals: true,
+        };
         let constraints = never_null.iter().map(|&column| (0, ConstraintRule::NotNull(column))).collect_vec();
         let outcome = budget.share(SQL_IMPLICATION_STEPS, |turn| claim.derive(&constraints, 0, turn))?;
         Ok(matches!(outcome, Some(Outcome::Derived(_))))
@@ -96,5 +101,9 @@ impl<'i> Implications<'i> {
 fn table_of(values: &Set<Expr>) -> Query {
     let column_type = |value: &Expr| ColumnType { written: "".into(), ty: value.ty(), domain: Domain::All };
     let table = Table { types: values.iter().map(column_type).collect(), ..Table::default() };
-    Query::new(Shape::Named(Rc::new(Relation { columns: vec![None; values.len()], table, ..Relation::default() })))
+    Query::new(Shape::Named(Rc::new(Relation {
+        columns: vec![None; values.len()],
+        table,
+        ..Relation::default()
+    })))
 }

@@ -46,9 +46,9 @@ impl<'o> ViewOutputs<'o> {
         }
         let whole = self.look_up(value, visibility);
         match visibility {
-            Visibility::Visible => {
-                whole.or_else(|| self.by_operands(value, visibility)).or_else(|| self.of_two(value, visibility))
-            }
+            Visibility::Visible => whole
+                .or_else(|| self.by_operands(value, visibility))
+                .or_else(|| self.of_two(value, visibility)),
             // Stored sums can be added up, but not multiplied with each other.
             Visibility::Any => whole
                 .or_else(|| self.compute(value, Visibility::Visible))

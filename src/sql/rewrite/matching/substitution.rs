@@ -51,8 +51,10 @@ impl Matcher<'_> {
             let is_free = |(pairing, choice): &(&Pairing, &Option<(usize, _)>)| {
                 choice.as_ref().is_none_or(|(index, _)| !partners(pairing).contains(index))
             };
-            let extended = pairings.iter().cartesian_product(&choices).filter(is_free).take(MAX_LISTED_PAIRINGS);
-            pairings = extended.map(|(pairing, choice)| pairing.iter().chain([choice]).cloned().collect()).collect();
+            let extended =
+                pairings.iter().cartesian_product(&choices).filter(is_free).take(MAX_LISTED_PAIRINGS);
+            pairings =
+                extended.map(|(pairing, choice)| pairing.iter().chain([choice]).cloned().collect()).collect();
             budget.spend(pairings.len())?;
         }
         pairings.retain(|pairing| required.clone().all(|index| partners(pairing).contains(&index)));
@@ -73,7 +75,8 @@ impl Matcher<'_> {
     ) -> SearchResult<Substitution> {
         let exprs = block.exprs().chain(form.rows.exprs());
         budget.spend(exprs.map(|expr| 10 * expr.subexpressions().len()).sum())?;
-        let others = (0..block.sources.len()).filter(|index| !partners(pairing).contains(index)).collect_vec();
+        let others =
+            (0..block.sources.len()).filter(|index| !partners(pairing).contains(index)).collect_vec();
         let over_form = |expr: &Expr| {
             try_map_columns(expr, |source, index, ty| {
                 if let Some(position) = others.iter().position(|other| *other == source) {
@@ -131,7 +134,9 @@ impl Matcher<'_> {
                     let equations = columns.clone().zip(targets);
                     let equations = equations.map(|(left, right)| left.compare(Comparison::Equal, right));
                     let mut is_lossless = !joined.contains(&parent)
-                        && equations.clone().all(|equation| view_filter.contains(&classes.fingerprint(&equation)));
+                        && equations
+                            .clone()
+                            .all(|equation| view_filter.contains(&classes.fingerprint(&equation)));
                     for column in columns {
                         is_lossless = is_lossless
                             && (!rows.may_be_null(&column)
@@ -161,7 +166,8 @@ impl Matcher<'_> {
             .map(|block| block.filter.iter().map(|condition| classes.fingerprint(condition)).collect());
         for condition in &form.rows.filter {
             if !query_filter.contains(&classes.fingerprint(condition))
-                && (as_equijoin(condition).is_some() || !self.implications.implies(rows, condition, budget)?)
+                && (as_equijoin(condition).is_some()
+                    || !self.implications.implies(rows, condition, budget)?)
             {
                 return Ok(None);
             }
@@ -182,7 +188,9 @@ impl Matcher<'_> {
                 }
             };
             if !is_tested {
-                let Some(remaining) = outputs.compute(condition, Visibility::Visible) else { return Ok(None) };
+                let Some(remaining) = outputs.compute(condition, Visibility::Visible) else {
+                    return Ok(None);
+                };
                 filter.push(remaining);
             }
         }

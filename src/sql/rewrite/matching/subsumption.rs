@@ -45,7 +45,12 @@ impl Matcher<'_> {
         Ok(self.compensations.entry(pair).or_insert(compensation.map(Rc::new)).clone())
     }
 
-    fn subsume_as_blocks(&mut self, view: &Query, part: &Query, budget: &Budget) -> SearchResult<Compensation> {
+    fn subsume_as_blocks(
+        &mut self,
+        view: &Query,
+        part: &Query,
+        budget: &Budget,
+    ) -> SearchResult<Compensation> {
         let block = part.to_block();
         let has_block = [view, part].iter().any(|query| matches!(query.shape, Shape::Block(_)));
         // Without a block, the first form would only ask the same question again.
@@ -60,7 +65,12 @@ impl Matcher<'_> {
     }
 
     /// Matches two operators of one kind, other than blocks.
-    fn subsume_operator(&mut self, view: &Query, part: &Query, budget: &Budget) -> SearchResult<Compensation> {
+    fn subsume_operator(
+        &mut self,
+        view: &Query,
+        part: &Query,
+        budget: &Budget,
+    ) -> SearchResult<Compensation> {
         let [view_inputs, inputs] = [view, part].map(|query| query.shape.sources());
         if std::mem::discriminant(&view.shape) != std::mem::discriminant(&part.shape)
             || matches!(view.shape, Shape::Block(_))
@@ -110,7 +120,8 @@ impl Compensation {
     /// Whether `wanted` splits the rows that pass the filter as `stored` does, and the filter keeps or drops
     /// whole classes of `stored`. Both are columns of the view's input.
     fn has_same_classes(&self, stored: &[usize], wanted: &[usize]) -> bool {
-        let fixed = self.filter.iter().filter_map(fixed_column).flat_map(|(column, _)| column.columns().next());
+        let fixed =
+            self.filter.iter().filter_map(fixed_column).flat_map(|(column, _)| column.columns().next());
         let fixed = fixed.map(|(_, index)| index).collect_vec();
         let is_on_classes = |condition: &Expr| {
             condition.columns().all(|(_, index)| stored.contains(&index))
@@ -131,14 +142,20 @@ fn subsume_group(view: &Query, stored: &Group, wanted: &Group, below: &Compensat
     }
     let find = |aggregate: &Aggregate| {
         let argument = aggregate.argument.map_or(Some(None), |column| below.origin(column).map(Some))?;
-        let position = stored.aggregates.iter().position(|other| *other == Aggregate { argument, ..*aggregate })?;
+        let position =
+            stored.aggregates.iter().position(|other| *other == Aggregate { argument, ..*aggregate })?;
         Some(view.column(0, stored.key_count + position))
     };
     let columns = keys.iter().map(|&key| Some(view.column(0, key))).chain(wanted.aggregates.iter().map(find));
     Some(Compensation { filter: below.filter.clone(), columns: columns.collect() })
 }
 
-fn subsume_window(view: &Query, stored: &Window, wanted: &Window, below: &Compensation) -> Option<Compensation> {
+fn subsume_window(
+    view: &Query,
+    stored: &Window,
+    wanted: &Window,
+    below: &Compensation,
+) -> Option<Compensation> {
     let find = |call: &WindowCall| {
         let mut is_copied = true;
         let call = call.map_operands(|column| {
@@ -177,11 +194,14 @@ fn subsume_outer_join(view: &Query, part: &Query, below: &[Rc<Compensation>]) ->
     else {
         return None;
     };
-    if kind != wanted_kind || *kind == OuterJoinKind::Full && below.iter().any(|side| !side.filter.is_empty()) {
+    if kind != wanted_kind || *kind == OuterJoinKind::Full && below.iter().any(|side| !side.filter.is_empty())
+    {
         return None;
     }
     let over_view = |condition: &Expr| {
-        try_map_columns(condition, |side, index, _| Some(on_source(below[side].columns[index].as_ref()?, side)))
+        try_map_columns(condition, |side, index, _| {
+            Some(on_source(below[side].columns[index].as_ref()?, side))
+        })
     };
     let mut on: Vec<Expr> = wanted.iter().map(over_view).collect::<Option<_>>()?;
     on.extend(below[1].filter.iter().map(|condition| on_source(condition, 1)));
@@ -209,7 +229,8 @@ fn subsume_union(view: &Query, below: &[Rc<Compensation>]) -> Option<Compensatio
     let filter = filters.all_equal_value().ok()?;
     let branches = view.shape.sources().iter().map(Query::to_block).collect_vec();
     let column = |index: usize| {
-        let values: Vec<&Expr> = below.iter().map(|branch| branch.columns[index].as_ref()).collect::<Option<_>>()?;
+        let values: Vec<&Expr> =
+            below.iter().map(|branch| branch.columns[index].as_ref()).collect::<Option<_>>()?;
         let is_copy_of = |&stored: &usize| {
             values.iter().zip(&branches).all(|(value, branch)| match value {
                 Expr::Column(_, origin, _) => *origin == stored,

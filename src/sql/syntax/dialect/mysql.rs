@@ -185,6 +185,7 @@ pub(super) const TABLE: DialectTable = DialectTable {
         "PARTITION BY ..",
     ],
     harmless_alterations: &[
+        "ALTER INDEX _ VISIBLE|INVISIBLE",
         "DISABLE|ENABLE KEYS",
         "AUTO_INCREMENT|COMMENT|ALGORITHM|LOCK =? _",
         "ALTER COLUMN? _ SET DEFAULT ..",

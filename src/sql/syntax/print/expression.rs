@@ -118,7 +118,7 @@ impl Printer<'_> {
         self.expr(expr, scope).to_operand(Concatenation)
     }
 
-    fn expr(&mut self, expr: &Expr, scope: &Scope) -> Sql {
+    pub(super) fn expr(&mut self, expr: &Expr, scope: &Scope) -> Sql {
         match expr {
             Expr::Column(source, index, _) => scope.sources[*source][*index].clone(),
             Expr::Parameter(index, _) => scope.parameters[*index].clone(),

@@ -8,10 +8,12 @@
 
 mod expression;
 mod from;
+mod grouping_sets;
 mod literals;
 mod operators;
 mod select;
 
+pub(crate) use self::grouping_sets::GroupingSetStyle;
 pub(crate) use self::literals::{print_insert, print_literal};
 
 use itertools::Itertools;
@@ -29,6 +31,7 @@ struct Printer<'p> {
     /// Whether `ORDER BY` has a key that is not in the result. Its bare name could be taken for a column of
     /// the result.
     has_extra_sort_keys: bool,
+    grouping_sets: GroupingSetStyle,
 }
 
 /// The text to print for each column of each source, and for each parameter.
@@ -62,12 +65,30 @@ const BREAK: &str = "\0";
 const MIN_INDENTED_LENGTH: usize = 70;
 
 /// Prints a statement, with a semicolon and a line break at its end.
-pub(crate) fn print_statement(statement: &Statement, catalog: &Catalog, dialect: Dialect) -> String {
-    Printer::new(catalog, dialect).statement(statement, &[]).replace(BREAK, "\n") + ";\n"
+pub(crate) fn print_statement(
+    statement: &Statement,
+    catalog: &Catalog,
+    dialect: Dialect,
+    grouping_sets: GroupingSetStyle,
+) -> String {
+    Printer { grouping_sets, ..Printer::new(catalog, dialect) }.statement(statement, &[]).replace(BREAK, "\n")
+        + ";\n"
+}
+
+/// Prints a value on one line, given the name of each column of each source.
+pub(crate) fn print_expr(
+    value: &Expr,
+    columns: Vec<Vec<String>>,
+    catalog: &Catalog,
+    dialect: Dialect,
+) -> String {
+    let sources = columns.into_iter().map(|names| names.into_iter().map(Sql::atom).collect()).collect();
+    let scope = Scope { sources, parameters: Vec::new() };
+    Printer::new(catalog, dialect).expr(value, &scope).text.replace(BREAK, " ")
 }
 
 /// Prints the name of a table or a column.
-pub(super) fn print_name(name: &[Identifier], dialect: Dialect) -> String {
+pub(crate) fn print_name(name: &[Identifier], dialect: Dialect) -> String {
     let catalog = Catalog { dialect, ..Catalog::default() };
     name.iter().map(|part| Printer::new(&catalog, dialect).identifier(part)).join(".")
 }
@@ -85,7 +106,13 @@ fn can_sort_by_extra_keys(statement: &Statement, draft: &Draft, dialect: Dialect
 
 impl<'p> Printer<'p> {
     fn new(catalog: &'p Catalog, dialect: Dialect) -> Self {
-        Printer { dialect, catalog, aliases: Set::default(), has_extra_sort_keys: false }
+        Printer {
+            dialect,
+            catalog,
+            aliases: Set::default(),
+            has_extra_sort_keys: false,
+            grouping_sets: GroupingSetStyle::Union,
+        }
     }
 
     /// Prints a query with its order and its limit.

@@ -16,6 +16,9 @@ impl Printer<'_> {
         if let Some(input) = query.as_distinct().filter(|input| input.width > 0 && !is_bag_operation(input)) {
             return Draft { is_distinct: true, ..self.query(input, parameters, names) };
         }
+        if let Some(draft) = self.grouping_sets_select(query, parameters) {
+            return draft;
+        }
         match &query.shape {
             Shape::Union(branches) => {
                 let branches = branches.iter().map(|branch| with_typed_nulls(branch, query));

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::{Cursor, Missing, Purpose, SqlFile, read_schema, read_statement};
+use super::{Cursor, Missing, Purpose, QueryText, SqlFile, read_schema, read_statement};
 use crate::base::{Map, Source};
 use crate::sql::syntax::print::print_name;
 use crate::sql::syntax::{Dialect, Identifier, Type};
@@ -43,7 +43,13 @@ pub(crate) fn infer_schema(queries: [&Arc<Source>; 2], dialect: Dialect) -> Arc<
         let Ok(catalog) = read_schema(&schema, dialect) else { break };
         let missing = files.iter().filter_map(|&file| {
             let mut missing = None;
-            drop(read_statement(file, &mut &catalog, Purpose::Query, &mut missing));
+            drop(read_statement(
+                &QueryText::whole(file.source),
+                dialect,
+                &mut &catalog,
+                Purpose::Query,
+                &mut missing,
+            ));
             missing
         });
         // A column with its table's name before it goes first, since it may settle one without.
@@ -89,7 +95,7 @@ fn print_schema(tables: &Tables, shown: Columns, tokens: &[TokenWithSpan], diale
 }
 
 /// Returns the type for a column, by what follows its name in the queries.
-fn guess_type(column: &Identifier, tokens: &[TokenWithSpan], dialect: Dialect) -> &'static str {
+pub(super) fn guess_type(column: &Identifier, tokens: &[TokenWithSpan], dialect: Dialect) -> &'static str {
     let uses = Cursor::new(tokens)
         .suffixes()
         .filter(|rest| rest.peek_identifier().is_some_and(|name| name.matches(column)));

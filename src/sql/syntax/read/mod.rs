@@ -12,23 +12,27 @@
 
 mod bind;
 mod cursor;
+mod dbt;
 mod errors;
 mod escapes;
 mod infer;
 mod lexer;
 mod normalize;
 mod parse;
+mod parts;
 mod schema;
 mod script;
 
+pub(crate) use self::dbt::is_manifest;
 pub(crate) use self::infer::infer_schema;
 pub(crate) use self::lexer::is_word_char;
+pub(crate) use self::parts::replace_parts;
 pub(crate) use self::schema::read_schema;
 
 use std::sync::Arc;
 
 use itertools::Itertools;
-use sqlparser::tokenizer::Token;
+use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 use self::bind::{Binder, Missing, Purpose, RecordingLookup, RelationLookup};
 use self::cursor::Cursor;
@@ -46,9 +50,55 @@ pub(crate) enum QueryError {
 
 type Result<T, E = QueryError> = std::result::Result<T, E>;
 
-/// Reads the user's query, which must be the only statement in `source`.
-pub(crate) fn read_query(source: &Arc<Source>, mut catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
-    read_statement(SqlFile { source, dialect }, &mut catalog, Purpose::Query, &mut None)
+/// The texts of a schema: a script or a dbt manifest, and the `catalog.json` that may go with the latter.
+#[derive(Clone, Copy)]
+pub(crate) struct SchemaText<'s> {
+    pub(crate) source: &'s Arc<Source>,
+    pub(crate) dbt_catalog: Option<&'s Arc<Source>>,
+}
+
+/// The stretch of a file that has a query.
+#[derive(Clone, Copy)]
+pub(crate) struct QueryText<'s> {
+    pub(crate) source: &'s Arc<Source>,
+    pub(crate) span: Span,
+}
+
+impl SchemaText<'_> {
+    /// Reads the schema. A script is read as [`read_schema`] reads it.
+    pub(crate) fn read(self, dialect: Dialect) -> Result<Catalog, Vec<Diagnostic>> {
+        if is_manifest(&self.source.text) {
+            dbt::read_manifest(self.source, self.dbt_catalog)
+        } else {
+            read_schema(self.source, dialect)
+        }
+    }
+}
+
+impl<'s> QueryText<'s> {
+    pub(crate) fn whole(source: &'s Arc<Source>) -> Self {
+        QueryText { source, span: Span::new(0, source.text.len()) }
+    }
+
+    /// Returns the stretch of each statement in a file. A file that cannot be split, or has none, is one.
+    pub(crate) fn each_in(source: &'s Arc<Source>, dialect: Dialect) -> Vec<Self> {
+        let whole = QueryText::whole(source);
+        let statements = whole.statements(dialect).unwrap_or_default();
+        let text_of = |tokens: &Vec<_>| QueryText { source, span: Cursor::new(tokens).full_span() };
+        match &statements[..] {
+            [] => vec![whole],
+            _ => statements.iter().map(text_of).collect(),
+        }
+    }
+
+    fn statements(&self, dialect: Dialect) -> Result<Vec<Vec<TokenWithSpan>>, Diagnostic> {
+        SqlFile { source: self.source, dialect }.statements_in(self.span)
+    }
+}
+
+/// Reads the user's query, which must be the only statement in `text`.
+pub(crate) fn read_query(text: &QueryText, mut catalog: &Catalog, dialect: Dialect) -> Result<Statement> {
+    read_statement(text, dialect, &mut catalog, Purpose::Query, &mut None)
 }
 
 /// Reads a query as [`read_query`] does, and also returns the numbers of the tables and views that it names.
@@ -58,18 +108,23 @@ pub(crate) fn read_result(
     dialect: Dialect,
 ) -> Result<(Statement, Vec<usize>)> {
     let mut lookup = RecordingLookup { catalog, found: Vec::new() };
-    Ok((read_statement(SqlFile { source, dialect }, &mut lookup, Purpose::Rewriting, &mut None)?, lookup.found))
+    Ok((
+        read_statement(&QueryText::whole(source), dialect, &mut lookup, Purpose::Rewriting, &mut None)?,
+        lookup.found,
+    ))
 }
 
-/// Reads the one statement of `file`, which must be a query. It sets `missing` to the first table or column
+/// Reads the one statement of `text`, which must be a query. It sets `missing` to the first table or column
 /// that the schema lacks.
 fn read_statement(
-    file: SqlFile,
+    text: &QueryText,
+    dialect: Dialect,
     relations: &mut dyn RelationLookup,
     purpose: Purpose,
     missing: &mut Option<Missing>,
 ) -> Result<Statement> {
-    let statements = file.split_statements()?;
+    let file = SqlFile { source: text.source, dialect };
+    let statements = text.statements(dialect)?;
     let statement = match &statements[..] {
         [] => return file.invalid("there is no query in this file", Span::default()),
         [tokens] => Cursor::new(tokens),

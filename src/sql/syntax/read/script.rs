@@ -15,8 +15,8 @@ use crate::base::{Diagnostic, Source, Span};
 use crate::sql::syntax::dialect::{Dialect, Escapes, contains_word};
 
 /// The commands of psql that change nothing for queries.
-const HARMLESS_PSQL_COMMANDS: &str =
-    r"\c \connect \copy \echo \encoding \pset \restrict \set \timing \unrestrict \unset";
+const HARMLESS_PSQL_COMMANDS: &str = r"\a \c \cd \connect \conninfo \copy \d \df \di \dn \dt \dv \echo \encoding \l \o \pset \qecho \restrict \set
+    \t \timing \unrestrict \unset \warn \x";
 
 /// A source file, and the dialect in which it is read.
 #[derive(Clone, Copy)]
@@ -32,7 +32,14 @@ impl<'s> SqlFile<'s> {
 
     /// Returns the tokens of each statement. No statement is empty or has an unclosed parenthesis.
     pub(super) fn split_statements(self) -> Result<Vec<Vec<TokenWithSpan>>, Diagnostic> {
-        let mut lexer = Lexer::new(&self.source.text, &self.dialect.table().lexical_rules);
+        self.statements_in(Span::new(0, self.source.text.len()))
+    }
+
+    /// Does the same for a stretch of the file, which starts at a statement.
+    pub(super) fn statements_in(self, span: Span) -> Result<Vec<Vec<TokenWithSpan>>, Diagnostic> {
+        let mut lexer =
+            Lexer::new(&self.source.text[..span.range().end], &self.dialect.table().lexical_rules);
+        lexer.offset = lexer.offset.max(span.range().start);
         let mut statements = Vec::new();
         while !lexer.rest().is_empty() {
             let tokens = self.next_statement(&mut lexer).map_err(|error| self.lexical_error(error))?;

@@ -1,8 +1,5 @@
 //! Binds `GROUP BY`, and builds the grouping that computes the aggregates of a `SELECT`.
 //!
-//! `ROLLUP`, `CUBE` and `GROUPING SETS` become a `UNION ALL` of groupings, each of which has `NULL` for the
-//! keys that it leaves out. So `GROUP BY ROLLUP (a)` is the grouping by `a`, and then that by nothing.
-//!
 //! Trusted: the translation must return the rows that the engine returns.
 
 use itertools::Itertools;
@@ -12,7 +9,7 @@ use super::aggregates::{AGGREGATES, AggregateCall, has_aggregate};
 use super::window::has_window;
 use super::{Binder, Result, Set};
 use crate::base::{Map, Name};
-use crate::sql::syntax::{Block, Dialect, Expr, Function, Query, Type};
+use crate::sql::syntax::{Block, Dialect, Expr, Function, GroupingSets, Query, Type};
 
 /// How many groupings one `GROUP BY` may have. That is a `CUBE` of eight keys.
 const MAX_GROUPING_SETS: usize = 256;
@@ -192,9 +189,8 @@ impl Binder<'_> {
                 let is_spark = self.dialect == Dialect::Spark;
                 self.refuse_if(is_spark && keys.is_empty(), "grouping sets without a key", select)?;
                 self.check_rollup(&rows, &top, select)?;
-                // Spark has no total of no rows.
-                let group = |set: &Vec<usize>| grouping_set(&rows, &keys, set, &aggregates, !is_spark);
-                Query::union(sets.iter().map(group).collect())
+                GroupingSets { rows, keys: keys.clone(), calls: aggregates, sets: sets.clone() }
+                    .build(self.dialect)
             }
         };
         // Point `top` at the grouping's columns, which are the keys and then the aggregates.
@@ -226,33 +222,6 @@ fn names_and_columns(key: &Expr) -> (Vec<&Name>, Vec<(usize, usize)>) {
 fn is_grouping_construct(item: &ast::Expr) -> bool {
     use ast::Expr::{Cube, GroupingSets, Rollup, Tuple};
     matches!(item, Rollup(_) | Cube(_) | GroupingSets(_) | Tuple(_))
-}
-
-/// Groups `rows` by those of the `keys` whose indexes are in `set`. The result has all keys, the aggregates,
-/// and then a flag for each key, which is 1 if that key is left out and so is `NULL`.
-/// Without keys and rows, it has a row only if `has_empty_total`.
-fn grouping_set(
-    rows: &Block,
-    keys: &Set<Expr>,
-    set: &[usize],
-    aggregates: &[AggregateCall],
-    has_empty_total: bool,
-) -> Query {
-    let set = set.iter().copied().sorted().dedup().collect_vec();
-    let mut grouped_keys = set.iter().map(|&index| keys[index].clone()).collect_vec();
-    if set.is_empty() && !has_empty_total {
-        grouped_keys.push(Expr::integer(0));
-    }
-    let first_aggregate = grouped_keys.len();
-    let grouping = Query::group_by(rows.clone(), grouped_keys, aggregates.to_vec());
-    let positions = (0..keys.len()).map(|index| set.iter().position(|&member| member == index));
-    let shgrouped_keys = positions.clone().zip(keys).map(|(position, key)| match position {
-        Some(position) => grouping.column(0, position),
-        None => Expr::NULL.with_type(key.ty()),
-    });
-    let results = (first_aggregate..grouping.width).map(|index| grouping.column(0, index));
-    let flags = positions.map(|position| Expr::integer(position.is_none().into()));
-    grouping.select(shgrouped_keys.chain(results).chain(flags).collect()).build()
 }
 
 /// Returns `2 * number + bit`.

@@ -160,6 +160,8 @@ impl<'t> SchemaReader<'t> {
                         return;
                     }
                 }
+                // Firebird's `BLOB SUB_TYPE TEXT` is common in schemas that were ported from it.
+                _ if rest.is_at("SUB_TYPE _") => _ = rest.skip(),
                 _ if open_brackets > 0 || rest.is_at("()") || rest.is_at(TYPE_WORD) => {}
                 _ => return,
             }
@@ -220,4 +222,13 @@ pub(super) fn take_labels(rest: &mut Cursor) -> Option<Vec<Name>> {
         _ => None,
     };
     rest.take_list().into_iter().map(label).collect::<Option<Vec<_>>>().filter(|labels| !labels.is_empty())
+}
+
+/// Whether the tokens are a type and no more: a name, and then only brackets and the words of types.
+pub(crate) fn is_type(mut rest: Cursor) -> bool {
+    let has_name = !rest.is_at(CLAUSE_WORD) && rest.take_name().is_some();
+    while rest.eat_any(&[TYPE_WORD, "()"])
+        || matches!(rest.peek(), Some(Token::LBracket | Token::RBracket)) && rest.skip()
+    {}
+    has_name && rest.is_done()
 }

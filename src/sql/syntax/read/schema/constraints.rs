@@ -50,7 +50,7 @@ const HARMLESS_CLAUSES: &[&str] = &[
     "USING INDEX TABLESPACE _",
     "USING BTREE|HASH",
     "NO INHERIT",
-    "ENFORCED|RELY|ASC|DESC",
+    "ENFORCED|RELY|ASC|DESC|VISIBLE|INVISIBLE",
 ];
 
 impl<'t> SchemaReader<'t> {

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::DeclaredConstraint::{self, *};
 use super::constraints::ForeignKey;
 use super::{
-    Body, ColumnType, Declaration, DeclaredTable, Diagnostic, Dialect, Result, SchemaReader, Span,
+    Body, ColumnType, Declaration, DeclaredTable, Dialect, Result, SchemaReader, Span, UNLISTED_COLUMNS,
 };
 use crate::base::Name;
 use crate::sql::syntax::catalog::{Catalog, Constraint, ConstraintRule, Identifier, Relation, Table};
@@ -28,10 +28,10 @@ struct ConstraintResolver<'r> {
 }
 
 impl SchemaReader<'_> {
-    /// Returns a catalog with the usable tables and no views. Adds an error to `errors` for each table that
-    /// has a constraint on a missing column.
-    pub(super) fn catalog_of_tables(&self, errors: &mut Vec<Diagnostic>) -> Catalog {
+    /// Returns a catalog with the usable tables and no views.
+    pub(super) fn catalog_of_tables(&self) -> Catalog {
         let mut catalog = Catalog {
+            source: self.file.source.clone(),
             dialect: self.dialect,
             functions: self.user_functions.clone(),
             warnings: self.warnings.clone(),
@@ -47,14 +47,10 @@ impl SchemaReader<'_> {
                 catalog.skipped_tables.push(declaration.name.clone());
                 continue;
             }
-            match self.finish_table(&declaration.name, declared, &catalog) {
-                Ok(table) => {
-                    let columns = declared.columns.iter().map(|column| Some(column.name.clone())).collect();
-                    relations
-                        .push((number, Rc::new(Relation { columns, table, ..self.empty_relation(number) })));
-                }
-                Err(error) => errors.push(error),
-            }
+            let table = self.finish_table(&declaration.name, declared, &mut catalog);
+            let names = declared.columns.iter().map(|column| Some(column.name.clone()));
+            let columns = names.map(|name| name.filter(|name| name.text != UNLISTED_COLUMNS)).collect();
+            relations.push((number, Rc::new(Relation { columns, table, ..self.empty_relation(number) })));
         }
         catalog.relations.extend(relations);
         catalog
@@ -77,7 +73,9 @@ impl SchemaReader<'_> {
     pub(super) fn implied_qualifiers(&self, declaration: &Declaration) -> usize {
         let rivals = self.namesakes(&declaration.name).map(|index| &self.declarations[index].name[0]);
         let mut schemas = self.implied_schemas.iter().chain(rivals);
-        usize::from(declaration.has_implied_schema && schemas.all(|schema| schema.matches(&declaration.name[0])))
+        usize::from(
+            declaration.has_implied_schema && schemas.all(|schema| schema.matches(&declaration.name[0])),
+        )
     }
 
     pub(super) fn find_implied_schemas(&self) -> Vec<Identifier> {
@@ -87,12 +85,7 @@ impl SchemaReader<'_> {
 
     /// Returns the catalog's form of the table `name`. A table that others inherit from has no constraints,
     /// since they need not hold for the rows of its children.
-    fn finish_table(
-        &self,
-        name: &[Identifier],
-        declared: &DeclaredTable,
-        catalog: &Catalog,
-    ) -> Result<Table> {
+    fn finish_table(&self, name: &[Identifier], declared: &DeclaredTable, catalog: &mut Catalog) -> Table {
         let mut table = Table {
             types: declared.columns.iter().map(|column| column.column_type.clone()).collect(),
             constraints: Vec::new(),
@@ -100,11 +93,15 @@ impl SchemaReader<'_> {
             has_identity: declared.has_identity,
         };
         if declared.has_children {
-            return Ok(table);
+            return table;
         }
         for &(ref constraint, span) in &declared.constraints {
             let resolver = ConstraintResolver { reader: self, name, table: declared, span };
-            match resolver.resolve(constraint, catalog)? {
+            let rules = resolver.resolve(constraint, catalog).unwrap_or_else(|error| {
+                catalog.warnings.push(error.as_warning("this constraint is left out"));
+                None
+            });
+            match rules {
                 Some(rules) => {
                     table.constraints.extend(rules.into_iter().map(|rule| Constraint { rule, span }))
                 }
@@ -112,7 +109,7 @@ impl SchemaReader<'_> {
                 None => table.unknown_constraint = Some(span),
             }
         }
-        Ok(table)
+        table
     }
 }
 
@@ -189,7 +186,7 @@ impl ConstraintResolver<'_> {
     /// Returns the rule for a foreign key, provided that its parent is a usable table and that each column
     /// has the same notion of equality as the one that it refers to. A proof could otherwise not take the two
     /// columns to have the same value. With `None`, the caller leaves the key out. `Err` means that the key
-    /// names a column that does not exist, for which the whole schema is rejected.
+    /// names a column that does not exist.
     fn resolve_foreign_key(self, key: &ForeignKey) -> Result<Option<ConstraintRule>> {
         let Some(number) = self.reader.find_in_path(&key.parent, &key.search_path) else { return Ok(None) };
         let parent = match &self.reader.declarations[number] {
@@ -223,7 +220,7 @@ impl ConstraintResolver<'_> {
         Expr::Column(0, index, self.table.columns[index].column_type.ty)
     }
 
-    /// Returns the index of the column `name`. A missing column is an error in the schema.
+    /// Returns the index of the column `name`.
     fn column_index(self, name: &Identifier) -> Result<usize> {
         self.table.find_column(name).ok_or_else(|| {
             let table_name = Identifier::join_with_dots(self.name);

@@ -38,7 +38,7 @@ impl SchemaReader<'_> {
         let Some(table_name) = rest.take_name() else { return true };
         rest.eat("USING _");
         let columns = rest.take_column_names();
-        while rest.eat_any(&["INCLUDE|WITH ()", "TABLESPACE|USING|COMMENT _"]) {}
+        while rest.eat_any(&["INCLUDE|WITH ()", "TABLESPACE|USING|COMMENT _", "VISIBLE|INVISIBLE"]) {}
         // An index on an unknown table says nothing about the known ones, so it counts as understood.
         let Some(table_index) = self.find(&table_name) else { return true };
         let is_new = index_name.clone().is_none_or(|name| self.register_index(name, table_index));

@@ -1,8 +1,8 @@
 //! Reads a schema file into a [`Catalog`] by replaying its statements in order.
 //!
 //! Each statement is either understood and applied, or listed as harmless in a dialect's table, or else it
-//! makes the tables and views that it names unusable. The file as a whole is rejected only for text that is
-//! not SQL, or for a constraint on a column that does not exist.
+//! makes the tables and views that it names unusable. The file as a whole is rejected only if it
+//! cannot be split into statements, or if it is not SQL and declares nothing.
 //!
 //! Names in constraints and views are resolved after the last statement, when all tables are known.
 //!
@@ -27,6 +27,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use sqlparser::tokenizer::TokenWithSpan;
+
+pub(super) use self::column::is_type;
 
 use self::constraints::DeclaredConstraint;
 use self::views::DeclaredView;
@@ -146,9 +148,16 @@ enum Removal {
     Replaced,
 }
 
+/// The name of a column that stands for all those of a table that are not known, and cannot be read.
+pub(super) const UNLISTED_COLUMNS: &str = "(unlisted columns)";
+
 /// Reads the schema in `source`. It is read in `dialect`, unless it is a dump that names another engine.
 pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Catalog, Vec<Diagnostic>> {
-    let dialect = detect_dialect(&source.text, dialect);
+    read_script(source, detect_dialect(&source.text, dialect))
+}
+
+/// Reads a schema that is known to be in this dialect.
+pub(super) fn read_script(source: &Arc<Source>, dialect: Dialect) -> Result<Catalog, Vec<Diagnostic>> {
     let file = SqlFile { source, dialect };
     let statements = file.split_statements()?.into_iter().map(remove_definer).collect_vec();
     let mut reader = SchemaReader {
@@ -175,12 +184,17 @@ pub(crate) fn read_schema(source: &Arc<Source>, dialect: Dialect) -> Result<Cata
     let mut errors = Vec::new();
     for tokens in &statements {
         reader.step += 1;
-        errors.extend(reader.read_statement(Cursor::new(tokens)).err());
+        let statement = Cursor::new(tokens);
+        if !reader.read_statement(statement) {
+            errors.extend(reader.expect_sql(statement).err());
+        }
+    }
+    if reader.declarations.is_empty() && !errors.is_empty() {
+        return Err(errors);
     }
     // Only now that all tables are known are the names in constraints and views resolved.
     reader.implied_schemas = reader.find_implied_schemas();
-    let catalog = reader.catalog_of_tables(&mut errors);
-    if errors.is_empty() { Ok(reader.add_views(catalog)) } else { Err(errors) }
+    Ok(reader.add_views(reader.catalog_of_tables()))
 }
 
 /// Returns the dialect of the engine that has dumped `text`, or `default` if it is not a dump. SQLite is also

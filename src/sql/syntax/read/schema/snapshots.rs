@@ -55,10 +55,13 @@ impl SchemaReader<'_> {
             let ty = query.column_type(index);
             // SQLite drops a column's collation. MySQL stores a quotient with fewer digits than it computes with.
             let is_changed = self.dialect == Dialect::Sqlite && ty.is_text() && !ty.is_exact()
-                || has_quotient && !ty.is_integer() && ty.may_be_numeric() && query.stored_column(index).is_none();
+                || has_quotient
+                    && !ty.is_integer()
+                    && ty.may_be_numeric()
+                    && query.stored_column(index).is_none();
             name.take_if(|_| is_changed);
         }
-        view.snapshots.insert(Identifier::join_with_dots(&view.name[view.implied_qualifiers..]).into());
+        view.snapshots.insert(view.short_name().into());
         Ok(view)
     }
 }
@@ -66,10 +69,14 @@ impl SchemaReader<'_> {
 /// Whether the query has `LIMIT 0` or a condition such as `1 = 0`, by which people copy a table's columns.
 fn is_made_empty(query: &Query) -> bool {
     let block = query.to_block();
-    let is_constant = |condition: &Expr| condition.columns().next().is_none() && condition.subqueries().next().is_none();
+    let is_constant =
+        |condition: &Expr| condition.columns().next().is_none() && condition.subqueries().next().is_none();
     let is_true = |condition: &Expr| matches!(condition.operands(), [left, right] if left == right);
     block.filter.iter().any(|condition| is_constant(condition) && !is_true(condition))
-        || block.sources.iter().any(|source| matches!(source.shape, Shape::Limit(Limit { count: Some(0), .. })))
+        || block
+            .sources
+            .iter()
+            .any(|source| matches!(source.shape, Shape::Limit(Limit { count: Some(0), .. })))
 }
 
 fn divides(node: &Query) -> bool {

@@ -11,7 +11,7 @@ use super::snapshots::is_filled_from_query;
 use super::views::Storage;
 use super::{
     Body, Cursor, Declaration, DeclaredTable, DeclaredView, Dialect, Identifier, Removal, RemovedRelation,
-    Result, SchemaReader, Span, base_name,
+    SchemaReader, Span, base_name,
 };
 use crate::sql::syntax::dialect::DialectTable;
 use crate::sql::syntax::read::lexer::is_word_char_except_dollar;
@@ -31,8 +31,8 @@ enum OnDuplicate {
 }
 
 impl<'t> SchemaReader<'t> {
-    /// Applies `statement`. Fails only if it is not SQL at all.
-    pub(super) fn read_statement(&mut self, statement: Cursor<'t>) -> Result<()> {
+    /// Applies `statement`. Returns whether it is understood or harmless.
+    pub(super) fn read_statement(&mut self, statement: Cursor<'t>) -> bool {
         self.disable_written_snapshots(statement);
         let mut rest = statement;
         let is_understood = if rest.eat("CREATE") {
@@ -62,8 +62,8 @@ impl<'t> SchemaReader<'t> {
             rest.is_at("SAVEPOINT|RELEASE") || self.read_setting(rest) || is_pure_query(rest)
         };
         // A statement that is not understood may have changed any table or view that it names.
-        if !is_understood && !is_harmless(statement, |table| table.harmless_statements) {
-            self.expect_sql(statement)?;
+        let is_read = is_understood || is_harmless(statement, |table| table.harmless_statements);
+        if !is_read {
             self.disable_named_in(statement);
             // `DO` blocks and strings may hide such a statement too.
             self.has_altered_type |= self
@@ -74,7 +74,7 @@ impl<'t> SchemaReader<'t> {
                 .tuple_windows()
                 .any(|(first, second)| first.ends_with("ALTER") && second == "TYPE");
         }
-        Ok(())
+        is_read
     }
 
     /// Consumes a clause that the table of some dialect lists as harmless, preferring the file's dialect.

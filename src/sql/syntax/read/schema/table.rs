@@ -145,7 +145,9 @@ impl<'t> SchemaReader<'t> {
             } else if action.eat("INHERIT") {
                 self.mark_gap(target, span);
                 self.mark_as_parent(action, span);
-            } else if !is_harmless(action, |table| table.harmless_alterations) && !self.indexes_snapshot(&name, action) {
+            } else if !is_harmless(action, |table| table.harmless_alterations)
+                && !self.indexes_snapshot(&name, action)
+            {
                 self.alter_or_disable(&name, action);
             }
         }

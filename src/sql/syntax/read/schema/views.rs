@@ -18,8 +18,12 @@ use crate::sql::syntax::{QueryError, Relation};
 const MAX_VIEW_NESTING: usize = 200;
 
 /// The clauses between a view's columns and its query. They affect how it is stored, but not its rows.
-const LEADING_CLAUSES: &[&str] =
-    &["WITH SCHEMA COMPENSATION|BINDING", "WITH|TBLPROPERTIES ()", "USING|TABLESPACE|COMMENT _", "ENGINE =? _"];
+const LEADING_CLAUSES: &[&str] = &[
+    "WITH SCHEMA COMPENSATION|BINDING",
+    "WITH|TBLPROPERTIES ()",
+    "USING|TABLESPACE|COMMENT _",
+    "ENGINE =? _",
+];
 
 /// Whether and how the rows of a view are stored.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -80,7 +84,12 @@ impl<'t> SchemaReader<'t> {
         if storage == Storage::Snapshot && end.is_at("WITH NO DATA") {
             return Err(self.error(EMPTY_SNAPSHOT, end));
         }
-        Ok(DeclaredView { column_names, query: rest.until(end), search_path: self.search_path.clone(), storage })
+        Ok(DeclaredView {
+            column_names,
+            query: rest.until(end),
+            search_path: self.search_path.clone(),
+            storage,
+        })
     }
 
     /// Returns `catalog`, which must hold the tables, with each view added or recorded as left out.
@@ -157,7 +166,8 @@ impl ViewResolver<'_> {
         }
         // Engines differ on what they call a column whose name is already taken, so it gets no name.
         let mut taken = Set::default();
-        let unless_taken = |name: Option<Identifier>| name.filter(|name| taken.insert(name.text.to_ascii_lowercase()));
+        let unless_taken =
+            |name: Option<Identifier>| name.filter(|name| taken.insert(name.text.to_ascii_lowercase()));
         let relation = Relation {
             columns: names.into_iter().map(unless_taken).collect(),
             definition: Some(query),
@@ -166,7 +176,11 @@ impl ViewResolver<'_> {
             snapshots,
             ..self.reader.empty_relation(number)
         };
-        if view.storage == Storage::Snapshot { self.reader.finish_snapshot(relation, span) } else { Ok(relation) }
+        if view.storage == Storage::Snapshot {
+            self.reader.finish_snapshot(relation, span)
+        } else {
+            Ok(relation)
+        }
     }
 
     /// Returns when the engine resolves the names of the innermost view on the stack. A snapshot's query has
