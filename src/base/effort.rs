@@ -654,6 +654,12 @@ pub(crate) const MAX_EVENLY_MUTATED_COLUMNS: usize = 12;
 /// A random walk over databases starts afresh after this many steps, so that it tries other values.
 pub(crate) const DATABASE_WALK_STEPS: usize = 40;
 
+/// After so many walks, every other one starts from a database on which the query has a row.
+pub(crate) const WALKS_FROM_ANY_DATABASE: usize = 20;
+
+/// How many databases are drawn to find one.
+pub(crate) const DRAWS_FOR_A_ROW: usize = 100;
+
 /// The search forgets the databases that it has stored once there are more than this, to bound its memory.
 pub(crate) const MAX_STORED_DATABASES: usize = 50_000;
 

@@ -30,6 +30,8 @@ pub(crate) struct Claim<'c> {
     pub(crate) is_distinct: bool,
     /// Whether arithmetic on real numbers may be taken to be exact.
     pub(crate) has_exact_reals: bool,
+    /// Whether a left join on a key is a subquery for each column, even if there are few.
+    pub(crate) prefers_lookups: bool,
 }
 
 /// What a derivation of a claim has used.
@@ -61,17 +63,14 @@ impl Claim<'_> {
         )
     }
 
+    /// Returns how many outer joins each statement has.
+    pub(crate) fn outer_joins(&self) -> [usize; 2] {
+        let is_outer_join = |part: &&Query| matches!(part.shape, Shape::OuterJoin(..));
+        self.statements.map(|statement| statement.query.descendants().into_iter().filter(is_outer_join).count())
+    }
+
     pub(crate) fn settings<'s>(&self, constraints: &'s [Assumption]) -> Settings<'s> {
-        let outer_joins = |statement: &&Statement| {
-            statement
-                .query
-                .descendants()
-                .iter()
-                .filter(|part| matches!(part.shape, Shape::OuterJoin(..)))
-                .count()
-        };
-        let has_lookups =
-            self.statements.iter().any(|statement| outer_joins(statement) > MAX_EXPANDED_OUTER_JOINS);
+        let has_lookups = self.prefers_lookups || self.outer_joins().iter().any(|count| *count > MAX_EXPANDED_OUTER_JOINS);
         Settings { dialect: self.dialect, constraints, has_exact_reals: self.has_exact_reals, has_lookups }
     }
 

@@ -74,7 +74,7 @@ pub(crate) fn equiv_sql(
         Ok(statements) => {
             let has_exact_reals = !statements.iter().any(rounds_reals);
             let claim =
-                Claim { catalog, statements: statements.each_ref(), dialect, is_distinct, has_exact_reals };
+                Claim { catalog, statements: statements.each_ref(), dialect, is_distinct, has_exact_reals, prefers_lookups: false };
             let mut answer = EquivQuestion { claim, is_explained, artifacts, budget }
                 .decide()
                 .or_else(Stop::into_answer)?;

@@ -6,6 +6,7 @@
 //!
 //! Not trusted: it only gives remarks.
 
+use std::mem::discriminant;
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -65,7 +66,11 @@ impl<'v> AmendedView<'v> {
             return Ok(Vec::new());
         }
         let mut needed = all.clone();
-        minimize_by_halves(&mut needed, |rest| Ok(self.rewrite_with(rest)?.is_some()))?;
+        for kind in all.iter().map(discriminant).dedup() {
+            let (mut alike, others): (Vec<_>, Vec<_>) = needed.into_iter().partition(|amendment| discriminant(amendment) == kind);
+            minimize_by_halves(&mut alike, |rest| Ok(self.rewrite_with(&[&others, rest].concat())?.is_some()))?;
+            needed = [others, alike].concat();
+        }
         if needed.is_empty() || !self.is_proved_with(&needed)? {
             return Ok(Vec::new());
         }
@@ -125,7 +130,7 @@ impl<'v> AmendedView<'v> {
         let mut columns = Map::default();
         for (number, source) in self.rows.sources.iter().enumerate() {
             for index in 0..source.width {
-                if let Some((table, stored)) = source.stored_column(index) {
+                if let Some((table, stored)) = source.stored_column(index) && table.columns[stored].is_some() {
                     columns.entry((table.number, stored)).or_insert(source.column(number, index));
                 }
             }

@@ -61,7 +61,14 @@ pub(super) fn second_stage(
     let is_combined = (group.key_count > 0 || first_stage.identity.is_empty())
         && !group.aggregates.iter().any(|aggregate| aggregate.is_distinct)
         && prover.is_key(&partials, &(0..group.key_count).collect_vec())?;
-    let totals = if is_combined { partials } else { combine(group, &partials) };
+    let totals = match &partials.shape {
+        _ if is_combined => partials,
+        Shape::Union(branches) => {
+            let ungrouped = branches.iter().map(|branch| without_regrouping(branch).unwrap_or(branch.clone()));
+            combine(group, &Query::union(ungrouped.collect()))
+        }
+        _ => combine(group, &partials),
+    };
     Ok(finalize(group, &totals, dialect))
 }
 
@@ -102,4 +109,22 @@ pub(super) fn substitute_view(block: &Block, source: usize, view: &Query) -> Opt
     let origins = origins.collect_vec();
     let has_all = block.used_columns(source).iter().all(|column| origins.contains(column));
     has_all.then(|| block.with_source(source, view.clone(), &origins))
+}
+
+/// Returns the partial values that a query adds up, if it does no more than that. A second stage adds them up
+/// anyway.
+pub(super) fn without_regrouping(partials: &Query) -> Option<Query> {
+    let top = partials.to_block();
+    let ([source], []) = (&top.sources[..], &top.filter[..]) else { return None };
+    let Shape::Group(group) = &source.shape else { return None };
+    let input_column = |output: &Expr| {
+        let Expr::Column(_, index, _) = *output.without_lossless_casts() else { return None };
+        let Some(aggregate) = index.checked_sub(group.key_count).map(|index| group.aggregates[index]) else {
+            return Some(index);
+        };
+        aggregate
+            .argument
+            .filter(|_| aggregate.function != AggregateFunction::Count && !aggregate.is_distinct)
+    };
+    Some(group.input.project(top.outputs.iter().map(input_column).collect::<Option<Vec<_>>>()?))
 }

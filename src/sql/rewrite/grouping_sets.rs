@@ -1,9 +1,10 @@
 //! Rewrites `ROLLUP`, `CUBE` and `GROUPING SETS` as a whole, so that the result can be written with them too.
 
+use super::grouping_laws::without_regrouping;
 use super::partial_aggregates::{combine, finalize, partial_aggregates, scan};
 use super::rewriter::{Multiplicity, Rewriter};
 use crate::engine::views::SearchResult;
-use crate::sql::syntax::{AggregateFunction, Expr, Group, GroupingSets, Query, Shape};
+use crate::sql::syntax::{AggregateFunction, Group, GroupingSets, Query, Shape};
 
 impl Rewriter<'_> {
     /// Applies the grouping sets that a query is to a rewriting of their rows, or of their finest grouping.
@@ -54,22 +55,4 @@ impl Rewriter<'_> {
         let outputs = [&columns[..finest.key_count], &finished.outputs, &columns[first_flag..]].concat();
         Some(totals.select(outputs).build())
     }
-}
-
-/// Returns the partial values that a query adds up, if it does no more than that. The grouping sets add them up
-/// anyway.
-fn without_regrouping(partials: &Query) -> Option<Query> {
-    let top = partials.to_block();
-    let ([source], []) = (&top.sources[..], &top.filter[..]) else { return None };
-    let Shape::Group(group) = &source.shape else { return None };
-    let input_column = |output: &Expr| {
-        let Expr::Column(_, index, _) = *output.without_lossless_casts() else { return None };
-        let Some(aggregate) = index.checked_sub(group.key_count).map(|index| group.aggregates[index]) else {
-            return Some(index);
-        };
-        aggregate
-            .argument
-            .filter(|_| aggregate.function != AggregateFunction::Count && !aggregate.is_distinct)
-    };
-    Some(group.input.project(top.outputs.iter().map(input_column).collect::<Option<Vec<_>>>()?))
 }

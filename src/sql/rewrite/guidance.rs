@@ -172,12 +172,13 @@ impl Rewriter<'_> {
         })
     }
 
-    /// Returns whether there is no rewriting, or one that reads a table or has a union. Matching is quick, and
+    /// Returns whether there is no rewriting, or one that has a union or reads more than materialized views. Matching is quick, and
     /// so goes on until a rewriting is optimal.
     pub(super) fn could_improve(&self, rewriting: &Option<Query>) -> bool {
         let Some(query) = rewriting else { return true };
-        self.sources.cost(query).tables > 0
-            || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
+        let cost = self.sources.cost(query);
+        cost.tables > 0
+ || cost.plain_views > 0 && !self.sources.has_only_plain_views() || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
             || self.method == Method::Matching && !self.is_optimal(rewriting)
     }
 
@@ -196,8 +197,12 @@ impl AllowedSources<'_> {
     /// Whether a rewriting reads at most one source, and no cheaper kind of source is allowed.
     pub(super) fn is_single_best_kind(&self, rewriting: &Query) -> bool {
         let cost = self.cost(rewriting);
-        let has_only_plain_views = self.entries.values().next().is_none_or(|source| source.is_plain_view());
-        cost.tables == 0 && cost.sources <= 1 && (cost.plain_views == 0 || has_only_plain_views)
+        
+        cost.tables == 0 && cost.sources <= 1 && (cost.plain_views == 0 || self.has_only_plain_views())
+    }
+
+    fn has_only_plain_views(&self) -> bool {
+        self.entries.values().next().is_none_or(|cheapest| cheapest.is_plain_view())
     }
 }
 

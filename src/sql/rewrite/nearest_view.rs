@@ -2,6 +2,8 @@
 //!
 //! Not trusted: no verdict rests on these remarks.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
 use super::amendments::{AmendedView, Amendment};
@@ -10,7 +12,7 @@ use super::search::RewritingSearch;
 use super::sources::AllowedSource;
 use crate::base::effort::{AMENDMENT_STEPS, MAX_AMENDED_VIEWS};
 use crate::sql::syntax::{Block, Expr, Query, Shape, print_expr};
-use crate::sql::witness::{TableColumn, base_columns, read_columns};
+use crate::sql::witness::{TableColumn, read_columns};
 
 /// How many columns or tables a remark names.
 const MAX_LISTED_NAMES: usize = 8;
@@ -32,16 +34,23 @@ impl RewritingSearch<'_> {
         }
         let views = self.sources.entries.values();
         let views = views.filter(|source| source.is_view() && !source.profile.tables.is_disjoint(&tables));
-        let mut nearest = nearest_first(query, views.collect());
-        nearest.truncate(MAX_AMENDED_VIEWS);
-        let proved = nearest.iter().filter_map(|view| self.sufficient_amendments(view));
-        let best = proved.min_by_key(|(count, _)| *count).map(|(_, remark)| remark);
-        let evident = || {
-            let lacking = nearest.iter().find_map(|view| Some((*view, self.evident_lack(view)?)));
-            let (view, lack) = lacking.or_else(|| Some((*nearest.first()?, UNEXPLAINED.to_owned())))?;
-            Some(format!("The nearest view is `{}`. It {lack}.", name_of(&view.query)))
-        };
-        Vec::from_iter(best.or_else(evident))
+        let nearest = nearest_first(query, views.collect());
+        let proved = nearest.iter().take(MAX_AMENDED_VIEWS).filter_map(|view| self.sufficient_amendments(view));
+        if let Some((_, remark)) = proved.min_by_key(|(count, _)| *count) {
+            return vec![remark];
+        }
+        // No one view can be made enough, so the nearest is that with the most of the query's tables.
+        let distance = |view: &&&Rc<AllowedSource>| view.profile.tables.symmetric_difference(&tables).count();
+        let Some(view) = nearest.iter().min_by_key(distance) else { return Vec::new() };
+        let lack = self.evident_lack(view).unwrap_or(UNEXPLAINED.to_owned());
+        let mut remarks = vec![format!("The nearest view is `{}`. It {lack}.", name_of(&view.query))];
+        let definitions = self.sources.entries.values().map(|source| source.query.unfold()).collect_vec();
+        let unseen = &read_columns(&[query]) - &read_columns(&definitions);
+        let unseen = unseen.into_iter().map(|column| self.column_name(column)).collect_vec();
+        if !unseen.is_empty() && definitions.len() > 1 {
+            remarks.push(format!("No view has {}.", list("the column", &unseen)));
+        }
+        remarks
     }
 
     /// Returns the number of amendments that are proved to make a view enough, and a remark on them.
@@ -57,9 +66,7 @@ impl RewritingSearch<'_> {
         let search = RewritingSearch { sources, budget: &self.budget.turn(AMENDMENT_STEPS), ..*self };
         let amended = AmendedView::new(&search, view);
         let alternatives = amended.find_sufficient().ok()?;
-        let describe = |amendments: &Vec<Amendment>| {
-            amendments.iter().rev().map(|amendment| self.describe(amendment, &amended.rows)).join(", and ")
-        };
+        let describe = |amendments: &Vec<Amendment>| self.describe(amendments, view, &amended.rows);
         let remark = format!(
             "The nearest view is `{}`. It is proved to be enough if {}.",
             name_of(&view.query),
@@ -68,34 +75,41 @@ impl RewritingSearch<'_> {
         Some((alternatives.first()?.len(), remark))
     }
 
-    /// Words an amendment so that it can follow "if".
-    fn describe(&self, amendment: &Amendment, rows: &Block) -> String {
-        let print = |value: &Expr| {
-            let names = |source: &Query| {
-                let name =
-                    |index| base_columns(source, index).first().map(|&column| self.column_name(column));
-                (0..source.width).map(|index| name(index).unwrap_or("…".to_owned())).collect()
-            };
-            print_expr(
-                value,
-                rows.sources.iter().map(names).collect(),
-                self.sources.catalog,
-                self.options.dialect,
-            )
+    /// Words the amendments to a view with these `rows`, so that they can follow "if".
+    fn describe(&self, amendments: &[Amendment], view: &AllowedSource, rows: &Block) -> String {
+        let definition = view.query.unfold().to_block();
+        // A column is called as in its table, or else as in the view.
+        let column_name = |source: usize, index: usize| {
+            let stored = rows.sources[source].stored_column(index);
+            let stored = stored.map(|(table, index)| self.column_name((table.number, index)));
+            stored.or_else(|| {
+                let column = rows.sources[source].column(source, index);
+                let shown = definition.outputs.iter().position(|output| *output == column).filter(|_| definition == *rows)?;
+                Some(view.query.as_relation()?.columns[shown].as_ref()?.text.to_string())
+            })
         };
-        match amendment {
-            Amendment::NotNull(column) => format!("`{}` is declared `NOT NULL`", self.column_name(*column)),
-            Amendment::WithoutCondition(condition) => format!("it drops its filter `{}`", print(condition)),
-            Amendment::WithoutHaving => "it drops its `HAVING`".to_owned(),
-            Amendment::Column(column) => format!("it also has the column `{}`", print(column)),
-            Amendment::Aggregate(function, argument) => {
-                format!(
-                    "it also has `{}({})`",
-                    function.name(),
-                    argument.as_ref().map_or("*".to_owned(), print)
-                )
+        let names_of = |source: usize| {
+            (0..rows.sources[source].width).map(|index| column_name(source, index).unwrap_or("…".to_owned())).collect()
+        };
+        let print = |value: &Expr| {
+            let names = (0..rows.sources.len()).map(names_of).collect();
+            print_expr(value, names, self.sources.catalog, self.options.dialect)
+        };
+        let mut added = Vec::new();
+        let mut clauses = Vec::new();
+        for amendment in amendments {
+            match amendment {
+                Amendment::Column(column) => added.push(format!("`{}`", print(column))),
+                Amendment::Aggregate(function, argument) => {
+                    added.push(format!("`{}({})`", function.name(), argument.as_ref().map_or("*".to_owned(), print)));
+                }
+                Amendment::WithoutCondition(condition) => clauses.push(format!("it drops its filter `{}`", print(condition))),
+                Amendment::WithoutHaving => clauses.push("it drops its `HAVING`".to_owned()),
+                Amendment::NotNull(column) => clauses.push(format!("`{}` is declared `NOT NULL`", self.column_name(*column))),
             }
         }
+        let addition = (!added.is_empty()).then(|| format!("it also has {}", added.join(" and ")));
+        addition.into_iter().chain(clauses).join(", and ")
     }
 
     /// Names what a view is seen to lack, without a proof that it would be enough.

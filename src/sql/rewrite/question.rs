@@ -3,7 +3,7 @@
 //! Trusted: this file gives a "yes" only for a verified text, and decides when a counterexample is enough for
 //! a "no".
 
-use std::cell::OnceCell;
+use std::cell::RefCell;
 
 use itertools::Itertools;
 
@@ -28,7 +28,7 @@ pub(super) struct RewriteQuestion<'q> {
     /// Whether some view may be read but is not understood.
     has_left_out_views: bool,
     /// The remarks on what the views lack, once they have been asked for.
-    lacks: OnceCell<Vec<String>>,
+    lacks: RefCell<Option<Vec<String>>>,
 }
 
 /// A rewriting with its proof, or why there is none.
@@ -56,7 +56,7 @@ impl<'q> RewriteQuestion<'q> {
             },
             extras,
             has_left_out_views: !schema.left_out.is_empty(),
-            lacks: OnceCell::new(),
+            lacks: RefCell::default(),
         }
     }
 
@@ -64,15 +64,13 @@ impl<'q> RewriteQuestion<'q> {
     pub(super) fn answer(&self) -> Result<Answer, Diagnostic> {
         let mut answer = self.decide().or_else(Stop::into_answer)?;
         if answer.result().is_none() {
-            answer.remarks.extend_from_slice(self.lacks());
+            answer.remarks.extend(self.lacks());
             answer.remarks.extend(remarks_on_assumptions(&[self.statement], self.evaluator.sources.catalog));
         }
         Ok(answer)
     }
 
-    fn lacks(&self) -> &[String] {
-        self.lacks.get_or_init(|| self.search.explain_failure())
-    }
+    fn lacks(&self) -> Vec<String> { self.lacks.borrow_mut().get_or_insert_with(|| self.search.explain_failure()).clone() }
 
     /// Matches the views. If that is not enough, it searches for a counterexample and for an interpolant by
     /// turns, with growing effort.
@@ -112,6 +110,10 @@ impl<'q> RewriteQuestion<'q> {
             if round > 0 && unproved.is_some() {
                 break;
             }
+        }
+        // A rewriting that was found and not proved leaves nothing to say of the views.
+        if unproved.is_some() {
+            self.lacks.replace(Some(Vec::new()));
         }
         let message = "no rewriting was found, and no two small databases show that there is none";
         Err(unproved.or(obstacle).unwrap_or(Stop::incomplete(message)))

@@ -104,6 +104,7 @@ impl<'t> Translator<'_, 't> {
         let terms = self.terms;
         match number.op {
             _ if number.sort == Sort::Integer && digits >= 0 => terms.to_real(number),
+            Op::Null => number,
             Op::ToReal if digits >= 0 => number,
             Op::Number(constant) if constant.is_integer() && digits >= 0 => number,
             Op::If => {
@@ -215,8 +216,23 @@ impl<'t> Translator<'_, 't> {
         )
     }
 
+    /// Returns a real number as an integer, if it is seen to be one wherever it is not `NULL`.
+    fn as_integer(&self, number: Term<'t>) -> Option<Term<'t>> {
+        match (number.op, number.arguments) {
+            _ if !self.settings.has_exact_reals => None,
+            (Op::Null, _) => Some(number),
+            (Op::ToReal, &[integer]) => Some(integer),
+            (Op::Number(constant), _) if constant.is_integer() => Some(self.terms.number(constant, Sort::Integer)),
+            (Op::If, &[condition, then, otherwise]) => {
+                Some(self.terms.choose(condition, self.as_integer(then)?, self.as_integer(otherwise)?))
+            }
+            _ => None,
+        }
+    }
+
     /// Translates a cast of a number, if it keeps the value.
     fn cast_number(&self, name: &str, target: Type, (number, ty): Typed<'t>) -> Option<Term<'t>> {
+        let number = if target.is_integer() { self.as_integer(number).unwrap_or(number) } else { number };
         let is_integer = number.sort == Sort::Integer;
         let is_double = matches!(name, "DOUBLE" | "DOUBLE PRECISION" | "FLOAT8")
             || self.is_sqlite() && self.storage.float_types.contains(&target);

@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::check::usable;
 use super::{DatabaseSampler, DatabaseSearch};
-use crate::base::effort::{DATABASE_WALK_STEPS, MAX_STORED_DATABASES};
+use crate::base::effort::{DATABASE_WALK_STEPS, DRAWS_FOR_A_ROW, MAX_STORED_DATABASES, WALKS_FROM_ANY_DATABASE};
 use crate::base::{Budget, Exhausted, Map};
 use crate::sql::semantics::Database;
 use crate::sql::syntax::Statement;
@@ -30,7 +30,7 @@ impl DatabaseSearch<'_> {
         let walker = DatabaseSearch { budget: walk_budget, ..*self };
         let mut stored = Map::default();
         let mut current = Some(sampler.empty_database());
-        loop {
+        for walk in 1.. {
             for step in 0..DATABASE_WALK_STEPS {
                 walk_budget.spend(10)?;
                 let Some(base) = &current else { break };
@@ -56,7 +56,25 @@ impl DatabaseSearch<'_> {
                 stored.truncate(1);
             }
             current = usable(sampler.random_database())?;
+            // A query with many conditions has rows in few databases, and only those can show a difference.
+            if walk > WALKS_FROM_ANY_DATABASE && walk % 2 == 0 {
+                current = walker.draw_database_with_rows(sampler)?.or(current);
+            }
         }
+        Err(Exhausted::Steps)
+    }
+
+    /// Draws some databases, and returns the first on which the statement has a row.
+    fn draw_database_with_rows(&self, sampler: &mut DatabaseSampler) -> Result<Option<Database>, Exhausted> {
+        for _ in 0..DRAWS_FOR_A_ROW {
+            self.budget.spend(sampler.cell_count())?;
+            if let Some(database) = usable(sampler.random_database())?
+                && usable(self.run(self.statement, &database))?.is_some_and(|result| !result.rows.is_empty())
+            {
+                return Ok(Some(database));
+            }
+        }
+        Ok(None)
     }
 
     /// Makes two databases legal, and returns them shrunk if they are then a witness.

@@ -1,7 +1,8 @@
 //! The *forms* of a view: the joins whose rows it has.
 //!
 //! The first is its definition. It also has the rows of that join without a left join on a key, which neither
-//! adds nor drops a row. Where duplicates do not count, a grouped view has the rows that it groups.
+//! adds nor drops a row. Where duplicates do not count, a grouped view has the rows that it groups. A union has
+//! the rows of each branch that a constant column tells from the others.
 
 use std::rc::Rc;
 
@@ -24,6 +25,8 @@ pub(super) struct Form {
     pub(super) rows: Block,
     /// How each of those values is read from the view, which is the source 0.
     pub(super) readings: Vec<Expr>,
+    /// The conditions by which those rows are picked from the view.
+    pub(super) selection: Vec<Expr>,
     /// The number of the view's visible columns. The readings of others are hidden.
     pub(super) width: usize,
 }
@@ -36,7 +39,8 @@ impl Matcher<'_> {
                 Multiplicity::Bag => form.without_left_join(multiplicity),
                 Multiplicity::Set => form.without_left_join(multiplicity).or_else(|| form.without_grouping()),
             };
-            std::iter::successors(Some(Form::of(view)), simpler).map(Form::with_implied_values).collect()
+            let forms = std::iter::successors(Some(Form::of(view)), simpler).chain(Form::of(view).branches());
+            forms.map(Form::with_implied_values).collect()
         };
         self.forms.entry((view.clone(), multiplicity)).or_insert_with(all_forms).clone()
     }
@@ -49,7 +53,7 @@ impl Form {
         let columns = (0..definition.outputs.len()).filter(is_readable);
         let (outputs, readings) =
             columns.map(|index| (definition.outputs[index].clone(), view.column(0, index))).unzip();
-        Form { rows: Block { outputs, ..definition }, readings, width: view.width }
+        Form { rows: Block { outputs, ..definition }, readings, selection: Vec::new(), width: view.width }
     }
 
     /// Returns the form with `source` replaced by a query that has its first `kept` columns, unless the filter
@@ -66,11 +70,31 @@ impl Form {
             values.filter_map(|(value, reading)| Some((if_kept(value)?, reading.clone()))).unzip();
         let mut sources = self.rows.sources.clone();
         sources[source] = replacement.clone();
-        Some(Form {
-            rows: Block { sources, filter, outputs }.build().to_block(),
-            readings,
-            width: self.width,
-        })
+        let rows = Block { sources, filter, outputs }.build().to_block();
+        Some(Form { rows, readings, selection: self.selection.clone(), width: self.width })
+    }
+
+    /// Returns a form for each branch of a union that has a constant of its own in a visible column, as `'web'`
+    /// and `'shop'` may be.
+    fn branches(&self) -> Vec<Form> {
+        let mut forms = Vec::new();
+        for (value, reading) in self.rows.outputs.iter().zip(&self.readings) {
+            let Expr::Column(source, index, _) = *value else { continue };
+            let union = &self.rows.sources[source];
+            let Shape::Union(branches) = &union.shape else { continue };
+            let tags = branches.iter().map(|branch| branch.to_block().outputs.swap_remove(index)).collect_vec();
+            let is_tag = |tag: &Expr| matches!(tag, Expr::Constant(_)) && *tag != Expr::NULL;
+            if !tags.iter().all(is_tag) || reading.columns().any(|(_, column)| column >= self.width) {
+                continue;
+            }
+            for (branch, tag) in branches.iter().zip(&tags) {
+                let is_own = tags.iter().filter(|other| *other == tag).count() == 1;
+                let form = self.with_source(source, branch, union.width).filter(|_| is_own);
+                let selection = vec![reading.clone().compare(Comparison::Equal, tag.clone())];
+                forms.extend(form.map(|form| Form { selection, ..form }));
+            }
+        }
+        forms
     }
 
     /// Drops the right side of a left join, if that leaves the same rows.

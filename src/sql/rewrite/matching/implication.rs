@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::EqualColumns;
+use super::{EqualColumns, on_source};
 use crate::base::effort::SQL_IMPLICATION_STEPS;
 use crate::base::{Budget, Exhausted, Map, Set};
 use crate::sql::equiv::{Claim, Outcome};
@@ -26,7 +26,7 @@ impl<'i> Implications<'i> {
         Implications { catalog, dialect, outcomes: Map::default() }
     }
 
-    /// Whether the filter of `block` is proved to imply `conclusion`. Only the conditions that share a column
+    /// Whether the filter of `block` and the `CHECK`s of its tables are proved to imply `conclusion`. Only the conditions that share a column
     /// with it are used, and none with a subquery.
     pub(crate) fn implies(
         &mut self,
@@ -40,7 +40,8 @@ impl<'i> Implications<'i> {
         let tested: Set<_> = columns_of(conclusion);
         let is_relevant =
             |premise: &&Expr| !tested.is_disjoint(&columns_of(premise)) && !has_subquery(premise);
-        let premises = block.filter.iter().filter(is_relevant).collect_vec();
+        let checks = checks_of(block);
+        let premises = block.filter.iter().chain(&checks).filter(is_relevant).collect_vec();
         let tests_for_null = conclusion.subexpressions().iter().any(|part| matches!(part, Expr::IsNull(_)));
         if has_subquery(conclusion) || premises.is_empty() && !tests_for_null {
             return Ok(false);
@@ -89,8 +90,7 @@ impl<'i> Implications<'i> {
             statements: statements.each_ref(),
             dialect,
             is_distinct: false,
-            has_exact_reals: true,
-        };
+            has_exact_reals: true, prefers_lookups: false };
         let constraints = never_null.iter().map(|&column| (0, ConstraintRule::NotNull(column))).collect_vec();
         let outcome = budget.share(SQL_IMPLICATION_STEPS, |turn| claim.derive(&constraints, 0, turn))?;
         Ok(matches!(outcome, Some(Outcome::Derived(_))))
@@ -106,4 +106,17 @@ fn table_of(values: &Set<Expr>) -> Query {
         table,
         ..Relation::default()
     })))
+}
+
+/// Returns what the `CHECK`s say of the sources of a block: that their conditions are not false.
+fn checks_of(block: &Block) -> Vec<Expr> {
+    let mut checks = Vec::new();
+    for (source, table) in block.sources.iter().enumerate() {
+        for rule in table.as_relation().into_iter().flat_map(|relation| relation.table.rules()) {
+            if let ConstraintRule::Check(condition) = rule {
+                checks.push((!on_source(condition, source)).complement());
+            }
+        }
+    }
+    checks
 }

@@ -1,5 +1,7 @@
 //! Computes the values of a query from the outputs of a view.
 
+use itertools::Itertools;
+
 use super::fingerprint::{EqualColumns, Residue, is_arithmetic};
 use super::forms::Form;
 use crate::base::{Map, Set};
@@ -48,11 +50,11 @@ impl<'o> ViewOutputs<'o> {
         match visibility {
             Visibility::Visible => whole
                 .or_else(|| self.by_operands(value, visibility))
-                .or_else(|| self.of_two(value, visibility)),
+                .or_else(|| self.by_arithmetic(value, visibility)),
             // Stored sums can be added up, but not multiplied with each other.
             Visibility::Any => whole
                 .or_else(|| self.compute(value, Visibility::Visible))
-                .or_else(|| self.of_two(value, visibility))
+                .or_else(|| self.by_arithmetic(value, visibility))
                 .or_else(|| self.by_operands(value, visibility)),
         }
     }
@@ -80,9 +82,10 @@ impl<'o> ViewOutputs<'o> {
         is_complete.then_some(computed)
     }
 
-    /// Computes a number as the sum or the difference of two outputs that are never `NULL`. If the view has
+    /// Computes a number as a multiple of an output, or as the sum or the difference of two. None of them may
+    /// be `NULL`. If the view has
     /// `a` and `a * b`, then `a * (1 - b)` is their difference.
-    fn of_two(&self, value: &Expr, visibility: Visibility) -> Option<Expr> {
+    fn by_arithmetic(&self, value: &Expr, visibility: Visibility) -> Option<Expr> {
         let Form { rows, readings, .. } = self.form;
         if !is_arithmetic(value)
             || value.columns().any(|(source, _)| source >= rows.sources.len())
@@ -99,6 +102,12 @@ impl<'o> ViewOutputs<'o> {
         let numbers: Map<Residue, &Expr> =
             usable.map(|index| (evaluate(&rows.outputs[index]), &readings[index])).collect();
         let target = evaluate(value);
+        let constants = value.subexpressions().into_iter().filter(|part| matches!(part, Expr::Constant(_)));
+        for (factor, (&number, &reading)) in constants.cartesian_product(&numbers) {
+            if evaluate(factor) * number == target {
+                return Some(Expr::Apply(Function::Multiply, vec![factor.clone(), reading.clone()]));
+            }
+        }
         numbers.iter().find_map(|(&number, &first)| {
             let [sum, difference] = [(Function::Add, target - number), (Function::Subtract, number - target)]
                 .map(|(operator, rest)| Some((operator, *numbers.get(&rest)?)));

@@ -177,7 +177,7 @@ impl Matcher<'_> {
         let joined_outputs = ViewOutputs::new(form, &view_classes);
         let mut enforced = view_classes.clone();
         let view_rows = Block { filter: form.rows.filter.clone(), ..rows.clone() };
-        let mut filter = Vec::new();
+        let mut filter = form.selection.clone();
         for condition in &rows.filter {
             let (is_tested, outputs) = match as_equijoin(condition) {
                 Some(pair) => (!enforced.merge(pair), &joined_outputs),

@@ -45,6 +45,24 @@ pub(super) fn split_at_selects(query: Cursor) -> Vec<Cursor> {
     pieces
 }
 
+/// Adds each place at any depth where a table may be named. `is_in_from` says whether the tokens start with a
+/// source.
+pub(super) fn find_sources<'t>(mut rest: Cursor<'t>, mut is_in_from: bool, starts: &mut Vec<Cursor<'t>>) {
+    let mut expects_source = is_in_from;
+    while !rest.is_done() {
+        starts.extend(expects_source.then_some(rest));
+        is_in_from = rest.is_at("FROM") || is_in_from && !rest.is_at("SELECT|WHERE|GROUP|ORDER|HAVING");
+        let is_before_source = rest.is_at("FROM|JOIN|STRAIGHT_JOIN|TABLE|ONLY|LATERAL")
+            || is_in_from && rest.is_at(",")
+            || rest.is_at("IN") && !rest.after(1).is_at("()");
+        match rest.take_group() {
+            Some(group) => find_sources(group, expects_source, starts),
+            None => _ = rest.skip(),
+        }
+        expects_source = is_before_source;
+    }
+}
+
 impl<'t> Select<'t> {
     pub(super) fn read(all: Cursor<'t>) -> Option<Self> {
         let mut rest = all;

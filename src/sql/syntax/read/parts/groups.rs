@@ -8,6 +8,8 @@
 //! Trusted: a function with an aggregate among its arguments is no aggregate itself, so it sees one group at a
 //! time and nothing of its rows.
 
+use std::collections::VecDeque;
+
 use itertools::Itertools;
 use sqlparser::tokenizer::Token;
 
@@ -27,8 +29,8 @@ struct SplitItems<'s> {
     clauses: &'s str,
     /// The items of the grouping. The first are at the places of the items that they stand for.
     inner: Vec<String>,
-    /// The values of the arguments, which come after them.
-    arguments: Vec<String>,
+    /// The places of the unknown calls that have not been given to an argument.
+    free_places: VecDeque<usize>,
 }
 
 impl PartReplacer<'_, '_> {
@@ -48,11 +50,12 @@ impl PartReplacer<'_, '_> {
         }
         let items = select.items.split_at_commas();
         let mut split =
-            SplitItems { clauses: &self.text_of(grouping), inner: Vec::new(), arguments: Vec::new() };
+            SplitItems { clauses: &self.text_of(grouping), inner: Vec::new(), free_places: VecDeque::new() };
         let calls = items.iter().map(|item| self.as_unknown_call(*item)).collect_vec();
-        // A call leaves a constant in its place, so that `GROUP BY 1` keeps its meaning.
+        // A call keeps its place free for an argument, so that `GROUP BY 1` keeps its meaning.
         for (index, (item, call)) in items.iter().zip(&calls).enumerate() {
-            split.inner.push(call.map_or_else(|| self.text_of(*item), |_| format!("0 AS unused{index}")));
+            split.inner.push(call.map_or_else(|| self.text_of(*item), |_| "0".to_owned()));
+            split.free_places.extend(call.map(|_| index));
         }
         let Ok(understood) = self.read(&split.query()) else { return Ok(false) };
         let mut outer = Vec::new();
@@ -80,6 +83,10 @@ impl PartReplacer<'_, '_> {
             || items.len() != understood.names.len()
             || !sorts_by_results(order, &names)
         {
+            return Ok(false);
+        }
+        let inner_names = self.read(&split.query()).map(|grouping| grouping.names).unwrap_or_default();
+        if !inner_names.iter().flatten().map(|name| name.text.to_lowercase()).all_unique() {
             return Ok(false);
         }
         let Some(replacement) = self.replacement(&split.query(), select.all)? else { return Ok(false) };
@@ -127,11 +134,7 @@ impl PartReplacer<'_, '_> {
                     self.over_grouping(inner, split)?
                 }
                 _ if is_literal => self.text_of(argument),
-                _ => {
-                    let column = format!("value{}", split.inner.len() + split.arguments.len() + 1);
-                    split.arguments.push(format!("({}) AS {column}", self.text_of(argument)));
-                    format!("{GROUPING_ALIAS}.{column}")
-                }
+                _ => split.add_argument(&self.text_of(argument)),
             });
         }
         Some(format!("{name}({})", arguments.join(", ")))
@@ -139,8 +142,16 @@ impl PartReplacer<'_, '_> {
 }
 
 impl SplitItems<'_> {
+    /// Adds an item to the grouping, and returns how it is read from there.
+    fn add_argument(&mut self, value: &str) -> String {
+        let place = self.free_places.pop_front().unwrap_or(self.inner.len());
+        self.inner.resize(self.inner.len().max(place + 1), String::new());
+        self.inner[place] = format!("({value}) AS value{}", place + 1);
+        format!("{GROUPING_ALIAS}.value{}", place + 1)
+    }
+
     fn query(&self) -> String {
-        format!("SELECT {} {}", self.inner.iter().chain(&self.arguments).join(", "), self.clauses)
+        format!("SELECT {} {}", self.inner.join(", "), self.clauses)
     }
 }
 

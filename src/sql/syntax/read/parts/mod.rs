@@ -21,7 +21,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use sqlparser::tokenizer::Token;
 
-use self::clauses::{Select, split_at_selects};
+use self::clauses::{Select, find_sources, split_at_selects};
 use super::lexer::UNLISTED;
 use super::{Cursor, QueryError, QueryText, SqlFile, read_query};
 use crate::base::{Exhausted, Source, Span};
@@ -186,11 +186,10 @@ impl PartReplacer<'_, '_> {
 
     /// Returns the relations whose names stand outside the replaced parts, where a source could.
     fn remaining_relations(&self, statement: Cursor) -> Vec<usize> {
-        let may_precede_source =
-            |rest: &Cursor| rest.is_at("FROM|JOIN|,|(|TABLE|IN|ONLY|LATERAL|STRAIGHT_JOIN");
-        let starts = statement.suffixes().filter(may_precede_source).map(|rest| rest.after(1));
-        let names =
-            starts.filter(|rest| !self.is_replaced(rest.span())).filter_map(|mut rest| rest.take_name());
+        let mut starts = Vec::new();
+        find_sources(statement, false, &mut starts);
+        starts.retain(|rest| !self.is_replaced(rest.span()));
+        let names = starts.into_iter().filter_map(|mut rest| rest.take_name());
         let declared =
             || self.catalog.relations.values().map(|relation| (&relation.name[..], relation.number));
         let left_out =
