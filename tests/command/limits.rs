@@ -78,9 +78,10 @@ fn sql_that_doubles_and_sql_that_only_nests() {
         let schema = "CREATE TABLE t (a INT); CREATE VIEW v AS SELECT a FROM t";
         ask("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", &format!("SELECT {value} FROM t"))])
     };
-    assert_eq!(
-        answer("(# BETWEEN 1 AND 2)", 40)["reason"],
-        "q.sql:1: the query has over 100,000 parts once all is written out"
+    let remarks = answer("(# BETWEEN 1 AND 2)", 40)["remarks"].to_string();
+    assert!(
+        remarks.contains("q.sql:1: the query has over 100,000 parts once all is written out"),
+        "{remarks}"
     );
     assert_eq!(answer("CASE WHEN a = 1 THEN 2 ELSE # END", 12)["verdict"], "yes");
 }

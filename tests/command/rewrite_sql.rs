@@ -3,25 +3,22 @@
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::{ask, run, text};
+use crate::{ask, run};
 
 const TABLES: &str = "CREATE TABLE team (id INTEGER PRIMARY KEY, name TEXT NOT NULL, town TEXT);
     CREATE TABLE game (team INTEGER NOT NULL REFERENCES team, day INTEGER NOT NULL, score INTEGER, fee REAL);";
 
-fn rewrite(schema: &str, query: &str, flags: &str) -> Value {
+pub(crate) fn rewrite(schema: &str, query: &str, flags: &str) -> Value {
     ask(&format!("rewrite s.sql q.sql {flags}"), &[("s.sql", schema), ("q.sql", query)])
 }
 
-/// Returns the result on one line, or the reason for an unknown verdict, or "no".
+/// Returns the result on one line, or the reason for an unknown verdict, or "no". If only parts of the query are
+/// rewritten, the remark that says why comes first.
 pub(crate) fn outcome(schema: &str, query: &str, flags: &str) -> String {
     let answer = rewrite(schema, query, flags);
-    answer["result"]
-        .as_str()
-        .or(answer["reason"].as_str())
-        .unwrap_or("no")
-        .trim_end_matches(";\n")
-        .split_whitespace()
-        .join(" ")
+    let why_in_parts = answer["remarks"][0].as_str().filter(|remark| remark.contains("only parts"));
+    let outcome = answer["result"].as_str().or(answer["reason"].as_str()).unwrap_or("no");
+    why_in_parts.into_iter().chain(outcome.trim_end_matches(";\n").split_whitespace()).join(" ")
 }
 
 /// Asserts the outcome of the query. The views are called `v`, `w` and `x`.
@@ -147,7 +144,7 @@ fn names_and_strings_stay_text() {
     let schema = "CREATE TABLE t (a TEXT); CREATE VIEW `x``y` AS SELECT a AS `from` FROM t";
     assert_eq!(
         outcome(schema, r"SELECT 1 FROM t WHERE a <=> 'it''s\\'", "--dialect=mysql"),
-        r"SELECT 1 FROM `x``y` WHERE `from` = 'it''s\\'"
+        r"SELECT 1 FROM `x``y` WHERE `from` <=> 'it''s\\'"
     );
 }
 
@@ -207,7 +204,7 @@ fn an_operator_that_no_view_has_is_applied_to_the_views() {
         ),
         (
             "SELECT team, day, SUM(score) FROM game GROUP BY ROLLUP (team, day)",
-            "FROM v GROUP BY team UNION ALL",
+            "FROM v GROUP BY ROLLUP (v.team, v.day)",
         ),
         (
             "SELECT COUNT(*) FILTER (WHERE day > 1), stddev(score) FROM game",
@@ -251,7 +248,7 @@ fn what_is_not_understood_is_named() {
         "",
     );
     assert!(
-        answer["verdict"] == "unknown" && text(&answer["remarks"][0]).contains("`v` is left out"),
+        answer["verdict"] == "unknown" && answer["remarks"].to_string().contains("`v` is left out"),
         "{answer}"
     );
 }
@@ -293,12 +290,7 @@ fn conditions_and_factors_move_out_of_a_sum() {
         "",
         "SELECT team, SUM(CASE WHEN day < 7 THEN 2 * points ELSE 0 END) FROM v GROUP BY team",
     );
-    check(
-        &view,
-        "SELECT SUM(score * day) FROM game",
-        "",
-        "SELECT SUM(t.c2 * t.day) FROM (SELECT day, SUM(points) AS c2 FROM v GROUP BY day) t",
-    );
+    check(&view, "SELECT SUM(score * day) FROM game", "", "SELECT SUM(points * day) FROM v");
     check(&view, "SELECT SUM(CASE WHEN day < 7 THEN score ELSE 1 END) FROM game", "", "no");
 }
 

@@ -147,7 +147,7 @@ fn orders_and_scopes() {
     check(
         WHOLE,
         &[
-            ("sqlite", "SELECT x.a FROM t x JOIN t y ON y.b = x.a ORDER BY x.a", ".a = v"),
+            ("sqlite", "SELECT x.a FROM t x JOIN t y ON y.b = x.a ORDER BY x.a", "ORDER BY v.a"),
             ("sqlite", "SELECT a, b AS a FROM t ORDER BY a", "a name that several columns have"),
             (
                 "duckdb",
@@ -250,7 +250,7 @@ fn equal_text_is_compared_grouped_and_copied() {
             (
                 "mysql",
                 "SELECT SUM(CASE WHEN s = 'a' THEN x END) FROM t",
-                "SUM(total) AS c2 FROM v GROUP BY s",
+                "SUM(CASE WHEN s = 'a' THEN total END) FROM v",
             ),
             ("mysql", "SELECT SUM(LENGTH(s)) FROM t", NOT_FOUND),
             ("mysql", "SELECT COUNT(*) FROM t WHERE s LIKE '_'", NOT_FOUND),

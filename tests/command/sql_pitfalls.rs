@@ -66,7 +66,7 @@ fn equal_values_of_other_types() {
             (
                 "postgresql",
                 "SELECT CASE WHEN a > 1 THEN 1 ELSE 0 END FROM t WHERE a IS NOT NULL",
-                "CAST(high AS INTEGER)",
+                "CASE WHEN high THEN 1 ELSE 0 END",
             ),
             (
                 "postgresql",
@@ -343,7 +343,7 @@ fn values_that_equal_one_constant_are_not_compared() {
         &[
             ("postgresql", "SELECT k FROM t WHERE b AND x = 1", "x = 1"),
             ("postgresql", "SELECT k FROM t WHERE NOT b AND x = 0", "x = 0"),
-            ("postgresql", "SELECT k IS NULL, 1 FROM t WHERE k IS NULL", "TRUE"),
+            ("postgresql", "SELECT k IS NULL, 1 FROM t WHERE k IS NULL", "k IS NULL, 1 FROM v"),
             ("duckdb", "SELECT k FROM t WHERE r = 0.1 AND f = 0.1", "f = 0.1"),
             ("sqlite", "SELECT k FROM t WHERE d = '2020-01-01' AND s = '2020-01-01'", "s = '2020-01-01'"),
             ("sqlite", "SELECT k FROM t WHERE k IN ((SELECT k FROM t))", "two pairs of parentheses"),
@@ -359,11 +359,11 @@ fn a_first_stage_adds_no_row_and_no_error() {
         CREATE VIEW w AS SELECT x, COUNT(*) AS n FROM u GROUP BY x",
         &[
             ("sqlite", "SELECT SUM(1), SUM(2 * x) FROM t", "SELECT SUM("),
-            ("sqlite", "SELECT SUM(COALESCE(r, 1) * x) FROM t", "GROUP BY r"),
+            ("sqlite", "SELECT SUM(COALESCE(r, 1) * x) FROM t", "SUM(COALESCE(r, 1) * s) FROM v"),
             (
                 "postgresql",
                 "SELECT SUM(CASE WHEN k = 0 THEN x WHEN 4 / k > 1 THEN 2 * x END) FROM t",
-                "GROUP BY k)",
+                "WHEN 4 / k > 1 THEN 2 * s END",
             ),
             ("postgresql", "SELECT SUM(CASE WHEN k <> 0 THEN 100.0 / k * x END) FROM t", NOT_FOUND),
         ],

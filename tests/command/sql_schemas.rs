@@ -43,7 +43,7 @@ fn row_security_hides_rows_from_the_query_alone() {
         ALTER TABLE p ENABLE ROW LEVEL SECURITY; CREATE VIEW v AS SELECT id FROM p; CREATE VIEW w AS SELECT id FROM c";
     let query = "SELECT c.id FROM c JOIN p ON p.id = c.id";
     check(schema, &[("postgresql", "SELECT id FROM p", NOT_FOUND), ("postgresql", query, NOT_FOUND)]);
-    assert!(outcome(schema, query, "--dialect=postgresql --partial").contains("FROM p JOIN w"));
+    assert!(outcome(schema, query, "--dialect=postgresql --partial").contains("FROM w JOIN p"));
 }
 
 #[test]
@@ -87,7 +87,6 @@ fn what_is_no_sql_refuses_the_schema() {
         ("CREATE TABLE t (a INT; CREATE TABLE u (a INT)", "this parenthesis is never closed"),
         ("CREATE TABLE t (a INT DEFAULT ');", "this string is never closed"),
         ("CREATE TABLE t (a INT); /* CREATE", "this comment is never closed"),
-        ("CREATE TABLE t (a INT, UNIQUE (b))", "`t` has no column `b`"),
     ] {
         let printed = run("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", "SELECT a FROM t")]);
         assert!(
@@ -174,5 +173,85 @@ fn a_table_of_another_database_is_not_the_local_one() {
     check(
         "CREATE TABLE t (a INT, p INT) USING parquet PARTITIONED BY (p); ALTER TABLE t ADD COLUMN c INT",
         &[("spark", "SELECT * FROM t", "left out")],
+    );
+}
+
+#[test]
+fn what_no_engine_would_run_costs_only_what_it_names() {
+    let schema = "CREATE TABLE t (a INT, UNIQUE (b)); hello world; CREATE VIEW v AS SELECT a FROM t";
+    let printed = run("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", "SELECT a FROM t")]);
+    for part in ["`t` has no column `b`", "does not read `hello world`", "FROM v;\n[exit status 0]"] {
+        assert!(printed.contains(part), "{printed}");
+    }
+    // The warning comes with the error that it explains.
+    let schema = "CREATE TABLE u (a INT); CREAT TABLE t (a INT)";
+    let printed = run("rewrite s.sql q.sql", &[("s.sql", schema), ("q.sql", "SELECT a FROM t")]);
+    assert!(printed.contains("no table or view `t`") && printed.contains("`CREAT TABLE t`"), "{printed}");
+}
+
+#[test]
+fn indexes_and_client_commands_cost_nothing() {
+    let schema = r"\connect shop
+        CREATE TABLE t (a INT, b INT AS (a + 1) VIRTUAL, p VARCHAR(40) BINARY, d BLOB SUB_TYPE TEXT, s TEXT,
+            KEY k (b) INVISIBLE, FULLTEXT KEY f (s) WITH PARSER ngram);
+        \qecho next
+        CREATE UNIQUE INDEX i ON t (a) INVISIBLE; ALTER TABLE t MODIFY a INT NOT NULL;
+        ALTER TABLE t ALTER INDEX i VISIBLE;
+        CREATE VIEW v AS SELECT DISTINCT a, b FROM t";
+    let printed =
+        run("rewrite s.sql q.sql --dialect=mysql", &[("s.sql", schema), ("q.sql", "SELECT b FROM t")]);
+    assert_eq!(printed, "SELECT b\nFROM v;\n[exit status 0]");
+}
+
+#[test]
+fn a_table_that_is_filled_from_a_query_is_a_view_that_is_taken_to_be_fresh() {
+    let schema = "CREATE TABLE t (k INT, x INT); CREATE TABLE s AS SELECT k, SUM(x) AS total FROM t GROUP BY k;
+        ALTER TABLE s ADD PRIMARY KEY (k); CREATE VIEW v AS SELECT total FROM s; INSERT INTO t SELECT * FROM s";
+    let files = [("s.sql", schema), ("q.sql", "SELECT SUM(x) FROM t"), ("r.sql", "SELECT SUM(total) FROM v")];
+    for (question, result) in [
+        ("rewrite s.sql q.sql", "FROM s;"),
+        ("rewrite s.sql q.sql --using=v", "FROM v;"),
+        ("equiv q.sql r.sql --given s.sql", "-- yes"),
+    ] {
+        let printed = run(question, &files);
+        assert!(printed.contains(result) && printed.contains("`s` is taken to be fresh"), "{printed}");
+    }
+}
+
+#[test]
+fn a_table_that_need_not_have_the_rows_of_its_query_is_left_out() {
+    for (dialect, rest, warning) in [
+        ("postgresql", "AS SELECT * FROM t WITH NO DATA", "only its columns"),
+        ("sqlite", "AS SELECT * FROM t WHERE 1 = 0", "only its columns"),
+        ("duckdb", "AS SELECT * FROM t LIMIT 0", "only its columns"),
+        ("sqlite", "AS SELECT * FROM t; INSERT INTO s VALUES (1)", "changes the rows"),
+        ("mysql", "SELECT * FROM t; DELETE FROM s WHERE a = 1", "changes the rows"),
+        ("mysql", "(a TINYINT) SELECT * FROM t", "does not read"),
+    ] {
+        let schema = format!("CREATE TABLE t (a INT); CREATE TABLE s {rest}");
+        let files = [("s.sql", &*schema), ("q.sql", "SELECT a FROM t")];
+        let printed = run(&format!("rewrite s.sql q.sql --dialect={dialect}"), &files);
+        assert!(printed.contains(warning) && printed.ends_with("[exit status 3]"), "{printed}");
+    }
+}
+
+#[test]
+fn a_filled_table_has_only_the_columns_that_it_stores_unchanged() {
+    let schema = "CREATE TABLE t (a INT, n TEXT COLLATE NOCASE); CREATE TABLE s AS SELECT * FROM t; ALTER TABLE t ADD b INT";
+    check(
+        schema,
+        &[
+            ("sqlite", "SELECT a FROM t", "SELECT a FROM s"),
+            ("sqlite", "SELECT a FROM t WHERE n = 'x'", NOT_FOUND),
+            ("sqlite", "SELECT b FROM t", "no"),
+        ],
+    );
+    let schema = "CREATE TABLE t (a INT, b INT); CREATE TABLE s AS SELECT a, a / b AS share FROM t";
+    check(
+        schema,
+        &[
+            ("mysql", "SELECT a / b * 3 FROM t", NOT_FOUND),
+            ("duckdb", "SELECT a / b * 3 FROM t", "share * 3"),
+        ],
     );
 }

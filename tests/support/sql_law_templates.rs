@@ -287,6 +287,16 @@ pub const TEMPLATES: &[Template] = &[
         slip: ["AND x.k < $number", "AND x.k < 0"],
     },
     Template {
+        law: "same query",
+        dialects: NOT_SPARK,
+        sides: [
+            "SELECT x.k FROM $table x WHERE x.a < $number",
+            "SELECT y.k FROM (SELECT x.a, x.k FROM $table x) y WHERE y.a < $number",
+        ],
+        // The subquery's other column is tested.
+        slip: ["y.a <", "y.k <"],
+    },
+    Template {
         law: "recursion",
         dialects: NOT_SPARK,
         sides: [

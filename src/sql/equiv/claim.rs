@@ -66,11 +66,13 @@ impl Claim<'_> {
     /// Returns how many outer joins each statement has.
     pub(crate) fn outer_joins(&self) -> [usize; 2] {
         let is_outer_join = |part: &&Query| matches!(part.shape, Shape::OuterJoin(..));
-        self.statements.map(|statement| statement.query.descendants().into_iter().filter(is_outer_join).count())
+        self.statements
+            .map(|statement| statement.query.descendants().into_iter().filter(is_outer_join).count())
     }
 
     pub(crate) fn settings<'s>(&self, constraints: &'s [Assumption]) -> Settings<'s> {
-        let has_lookups = self.prefers_lookups || self.outer_joins().iter().any(|count| *count > MAX_EXPANDED_OUTER_JOINS);
+        let has_lookups =
+            self.prefers_lookups || self.outer_joins().iter().any(|count| *count > MAX_EXPANDED_OUTER_JOINS);
         Settings { dialect: self.dialect, constraints, has_exact_reals: self.has_exact_reals, has_lookups }
     }
 

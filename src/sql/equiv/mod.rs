@@ -68,21 +68,26 @@ pub(crate) fn equiv_sql(
     let catalog = &schema.map_or(Ok(Catalog::default()), |schema| schema.read(dialect))?;
     let dialect = catalog.query_dialect(dialect);
     let outcomes = queries.map(|query| (query, read_query(&QueryText::whole(query), catalog, dialect)));
-    let mut answer = match read_statements(outcomes)
-        .map_err(|errors| [&errors[..], &catalog.warnings].concat())?
-    {
-        Ok(statements) => {
-            let has_exact_reals = !statements.iter().any(rounds_reals);
-            let claim =
-                Claim { catalog, statements: statements.each_ref(), dialect, is_distinct, has_exact_reals, prefers_lookups: false };
-            let mut answer = EquivQuestion { claim, is_explained, artifacts, budget }
-                .decide()
-                .or_else(Stop::into_answer)?;
-            answer.remarks.extend(remarks_on_assumptions(&statements.each_ref(), catalog));
-            answer
-        }
-        Err(stop) => stop.into_answer()?,
-    };
+    let mut answer =
+        match read_statements(outcomes).map_err(|errors| [&errors[..], &catalog.warnings].concat())? {
+            Ok(statements) => {
+                let has_exact_reals = !statements.iter().any(rounds_reals);
+                let claim = Claim {
+                    catalog,
+                    statements: statements.each_ref(),
+                    dialect,
+                    is_distinct,
+                    has_exact_reals,
+                    prefers_lookups: false,
+                };
+                let mut answer = EquivQuestion { claim, is_explained, artifacts, budget }
+                    .decide()
+                    .or_else(Stop::into_answer)?;
+                answer.remarks.extend(remarks_on_assumptions(&statements.each_ref(), catalog));
+                answer
+            }
+            Err(stop) => stop.into_answer()?,
+        };
     answer.remarks.extend(inferred.as_deref().map(explanation::describe_inferred_schema));
     remark_on_dialect(&mut answer, catalog.dialect, dialect);
     Ok(Answer { warnings: catalog.warnings.clone(), ..answer })

@@ -67,8 +67,11 @@ impl<'v> AmendedView<'v> {
         }
         let mut needed = all.clone();
         for kind in all.iter().map(discriminant).dedup() {
-            let (mut alike, others): (Vec<_>, Vec<_>) = needed.into_iter().partition(|amendment| discriminant(amendment) == kind);
-            minimize_by_halves(&mut alike, |rest| Ok(self.rewrite_with(&[&others, rest].concat())?.is_some()))?;
+            let (mut alike, others): (Vec<_>, Vec<_>) =
+                needed.into_iter().partition(|amendment| discriminant(amendment) == kind);
+            minimize_by_halves(&mut alike, |rest| {
+                Ok(self.rewrite_with(&[&others, rest].concat())?.is_some())
+            })?;
             needed = [others, alike].concat();
         }
         if needed.is_empty() || !self.is_proved_with(&needed)? {
@@ -130,7 +133,9 @@ impl<'v> AmendedView<'v> {
         let mut columns = Map::default();
         for (number, source) in self.rows.sources.iter().enumerate() {
             for index in 0..source.width {
-                if let Some((table, stored)) = source.stored_column(index) && table.columns[stored].is_some() {
+                if let Some((table, stored)) = source.stored_column(index)
+                    && table.columns[stored].is_some()
+                {
                     columns.entry((table.number, stored)).or_insert(source.column(number, index));
                 }
             }

@@ -64,7 +64,8 @@ pub(super) fn second_stage(
     let totals = match &partials.shape {
         _ if is_combined => partials,
         Shape::Union(branches) => {
-            let ungrouped = branches.iter().map(|branch| without_regrouping(branch).unwrap_or(branch.clone()));
+            let ungrouped =
+                branches.iter().map(|branch| without_regrouping(branch).unwrap_or(branch.clone()));
             combine(group, &Query::union(ungrouped.collect()))
         }
         _ => combine(group, &partials),

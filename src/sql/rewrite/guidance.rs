@@ -178,7 +178,8 @@ impl Rewriter<'_> {
         let Some(query) = rewriting else { return true };
         let cost = self.sources.cost(query);
         cost.tables > 0
- || cost.plain_views > 0 && !self.sources.has_only_plain_views() || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
+            || cost.plain_views > 0 && !self.sources.has_only_plain_views()
+            || nodes(query).iter().any(|node| matches!(node.shape, Shape::Union(_)))
             || self.method == Method::Matching && !self.is_optimal(rewriting)
     }
 
@@ -197,7 +198,7 @@ impl AllowedSources<'_> {
     /// Whether a rewriting reads at most one source, and no cheaper kind of source is allowed.
     pub(super) fn is_single_best_kind(&self, rewriting: &Query) -> bool {
         let cost = self.cost(rewriting);
-        
+
         cost.tables == 0 && cost.sources <= 1 && (cost.plain_views == 0 || self.has_only_plain_views())
     }
 

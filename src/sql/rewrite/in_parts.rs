@@ -8,8 +8,9 @@ use itertools::Itertools;
 use super::question::RewriteQuestion;
 use super::{Extras, SqlOptions, ViewSchema};
 use crate::answer::{Answer, Verdict};
-use crate::base::{Budget, Exhausted};
-use crate::sql::syntax::{Dialect, QueryText, Statement, replace_parts};
+use crate::base::{Budget, Exhausted, Set};
+use crate::sql::syntax::{AggregateFunction, Dialect, QueryText, Statement, Type, replace_parts};
+use crate::sql::witness::base_columns;
 
 impl ViewSchema<'_> {
     /// Returns a "yes" if a view replaces some part, and the rest reads only what it may.
@@ -26,7 +27,7 @@ impl ViewSchema<'_> {
             let question = RewriteQuestion::new(self, part, options, extras, budget);
             let verified = question.find_soon()?;
             let verified =
-                verified.filter(|verified| has_same_types(part, &verified.statement, options.dialect));
+                verified.filter(|verified| has_same_values(part, &verified.statement, options.dialect));
             Ok(verified
                 .filter(|verified| question.explain(&mut answer, verified).is_ok())
                 .map(|verified| verified.text))
@@ -49,13 +50,24 @@ impl ViewSchema<'_> {
     }
 }
 
-/// Whether a function cannot tell the columns of a part from those of its rewriting. In SQLite, only a column
-/// that is copied from a table converts the values that it is compared with.
-fn has_same_types(part: &Statement, rewriting: &Statement, dialect: Dialect) -> bool {
+/// Whether no function can tell the columns of a part from those of its rewriting.
+///
+/// Equal integers are the same, and so are equal strings that have no collation. Other equal values may differ, as
+/// `1.0` and `1.00` do, so they must come from the same columns in the same way, or be a sum of sums. In SQLite,
+/// only a column that is copied from a table converts the values that it is compared with.
+fn has_same_values(part: &Statement, rewriting: &Statement, dialect: Dialect) -> bool {
     (0..part.names.len()).all(|index| {
         let [old, new] = [part, rewriting].map(|statement| statement.query.column_type(index));
+        let origins = |statement: &Statement| Set::from_iter(base_columns(&statement.query, index));
         let is_copied = |statement: &Statement| statement.query.stored_column(index).is_some();
-        (old == new || old.is_numeric() && old.compares_exactly_with(new))
-            && (dialect != Dialect::Sqlite || is_copied(part) == is_copied(rewriting))
+        let is_same = match old {
+            Type::Boolean | Type::Text => old == new,
+            _ if old.is_integer() => new.is_integer() && new != Type::Boolean,
+            _ => {
+                [old, AggregateFunction::Sum.result_type(old)].contains(&new)
+                    && origins(part) == origins(rewriting)
+            }
+        };
+        is_same && (dialect != Dialect::Sqlite || is_copied(part) == is_copied(rewriting))
     })
 }

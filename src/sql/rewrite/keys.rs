@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::matching::{EqualColumns, fixed_column};
 use crate::base::Set;
-use crate::sql::syntax::{Block, ConstraintRule, Expr, Query, Shape};
+use crate::sql::syntax::{Block, Comparison, ConstraintRule, Expr, OuterJoinKind, Query, Shape};
 
 /// Whether no two rows of the query agree on these columns.
 pub(super) fn is_key(query: &Query, columns: &[usize]) -> bool {
@@ -17,6 +17,10 @@ pub(super) fn is_key(query: &Query, columns: &[usize]) -> bool {
             matches!(rule, ConstraintRule::Unique(key)
                 if key.iter().all(|column| columns.contains(column) && !query.is_nullable(*column)))
         }),
+        Shape::OuterJoin(OuterJoinKind::Left, [left, right], on) => {
+            let of_left = columns.iter().copied().filter(|&column| column < left.width).collect_vec();
+            is_key(left, &of_left) && is_lookup(right, on)
+        }
         Shape::Block(block) => fixes_all_sources(block, columns),
         _ => false,
     }
@@ -48,4 +52,21 @@ fn fixes_all_sources(block: &Block, outputs: &[usize]) -> bool {
         known.extend(columns_of(open.remove(position)));
     }
     open.is_empty()
+}
+
+/// Whether the `ON` of a join equates a key of its `right` side with values of the left side, so that a row has
+/// at most one partner.
+pub(super) fn is_lookup(right: &Query, on: &[Expr]) -> bool {
+    let mut columns = Vec::new();
+    for condition in on {
+        let Expr::Compare(Comparison::Equal, sides) = condition else { continue };
+        for (side, opposite) in sides.iter().zip(sides.iter().rev()) {
+            if let Expr::Column(1, index, _) = *side
+                && opposite.columns().all(|(source, _)| source == 0)
+            {
+                columns.push(index);
+            }
+        }
+    }
+    is_key(right, &columns)
 }

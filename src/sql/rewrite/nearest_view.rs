@@ -35,7 +35,8 @@ impl RewritingSearch<'_> {
         let views = self.sources.entries.values();
         let views = views.filter(|source| source.is_view() && !source.profile.tables.is_disjoint(&tables));
         let nearest = nearest_first(query, views.collect());
-        let proved = nearest.iter().take(MAX_AMENDED_VIEWS).filter_map(|view| self.sufficient_amendments(view));
+        let proved =
+            nearest.iter().take(MAX_AMENDED_VIEWS).filter_map(|view| self.sufficient_amendments(view));
         if let Some((_, remark)) = proved.min_by_key(|(count, _)| *count) {
             return vec![remark];
         }
@@ -84,12 +85,18 @@ impl RewritingSearch<'_> {
             let stored = stored.map(|(table, index)| self.column_name((table.number, index)));
             stored.or_else(|| {
                 let column = rows.sources[source].column(source, index);
-                let shown = definition.outputs.iter().position(|output| *output == column).filter(|_| definition == *rows)?;
+                let shown = definition
+                    .outputs
+                    .iter()
+                    .position(|output| *output == column)
+                    .filter(|_| definition == *rows)?;
                 Some(view.query.as_relation()?.columns[shown].as_ref()?.text.to_string())
             })
         };
         let names_of = |source: usize| {
-            (0..rows.sources[source].width).map(|index| column_name(source, index).unwrap_or("…".to_owned())).collect()
+            (0..rows.sources[source].width)
+                .map(|index| column_name(source, index).unwrap_or("…".to_owned()))
+                .collect()
         };
         let print = |value: &Expr| {
             let names = (0..rows.sources.len()).map(names_of).collect();
@@ -101,11 +108,19 @@ impl RewritingSearch<'_> {
             match amendment {
                 Amendment::Column(column) => added.push(format!("`{}`", print(column))),
                 Amendment::Aggregate(function, argument) => {
-                    added.push(format!("`{}({})`", function.name(), argument.as_ref().map_or("*".to_owned(), print)));
+                    added.push(format!(
+                        "`{}({})`",
+                        function.name(),
+                        argument.as_ref().map_or("*".to_owned(), print)
+                    ));
                 }
-                Amendment::WithoutCondition(condition) => clauses.push(format!("it drops its filter `{}`", print(condition))),
+                Amendment::WithoutCondition(condition) => {
+                    clauses.push(format!("it drops its filter `{}`", print(condition)))
+                }
                 Amendment::WithoutHaving => clauses.push("it drops its `HAVING`".to_owned()),
-                Amendment::NotNull(column) => clauses.push(format!("`{}` is declared `NOT NULL`", self.column_name(*column))),
+                Amendment::NotNull(column) => {
+                    clauses.push(format!("`{}` is declared `NOT NULL`", self.column_name(*column)))
+                }
             }
         }
         let addition = (!added.is_empty()).then(|| format!("it also has {}", added.join(" and ")));

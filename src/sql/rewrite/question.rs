@@ -70,7 +70,9 @@ impl<'q> RewriteQuestion<'q> {
         Ok(answer)
     }
 
-    fn lacks(&self) -> Vec<String> { self.lacks.borrow_mut().get_or_insert_with(|| self.search.explain_failure()).clone() }
+    fn lacks(&self) -> Vec<String> {
+        self.lacks.borrow_mut().get_or_insert_with(|| self.search.explain_failure()).clone()
+    }
 
     /// Matches the views. If that is not enough, it searches for a counterexample and for an interpolant by
     /// turns, with growing effort.

@@ -237,7 +237,11 @@ impl<'r> RollUp<'r, '_> {
             extended.outputs.extend(argument.clone());
             let argument = argument.as_ref().map(|_| block.outputs.len());
             let part = Aggregate { function: *function, is_distinct: false, argument };
-            columns.push(try_some!(self.whole_partial_value(&extended, &part)?));
+            let partial = try_some!(self.whole_partial_value(&extended, &part)?);
+            // A product of two long integers overflows sooner than a sum of them.
+            let may_overflow =
+                *function == AggregateFunction::Sum && matches!(value.ty(), Type::Long | Type::Unsigned);
+            columns.push(if may_overflow { partial.with_type(Type::Wide) } else { partial });
         }
         let partial = pushed.map_columns(|source, column, _| columns[inner.position(source, column)].clone());
         let is_exact =

@@ -30,7 +30,14 @@ impl RewritingSearch<'_> {
     /// Returns the claim that two statements are equivalent, as the options understand that.
     pub(super) fn claim<'c>(&'c self, statements: [&'c Statement; 2]) -> Claim<'c> {
         let SqlOptions { dialect, is_distinct, .. } = *self.options;
-        Claim { catalog: self.sources.catalog, statements, dialect, is_distinct, has_exact_reals: true, prefers_lookups: false }
+        Claim {
+            catalog: self.sources.catalog,
+            statements,
+            dialect,
+            is_distinct,
+            has_exact_reals: true,
+            prefers_lookups: false,
+        }
     }
 }
 
@@ -75,7 +82,9 @@ impl RewriteQuestion<'_> {
         // A view may have left joins that the query does not use. As subqueries, they drop out at once.
         let [in_query, in_rewriting] = claim.outer_joins();
         let with_lookups = (in_rewriting > in_query).then_some((Claim { prefers_lookups: true, ..claim }, 0));
-        for (claim, round) in with_lookups.into_iter().chain((0..SQL_EQUIV_ROUNDS).map(|round| (claim, round))) {
+        for (claim, round) in
+            with_lookups.into_iter().chain((0..SQL_EQUIV_ROUNDS).map(|round| (claim, round)))
+        {
             if let Outcome::Derived(derivation) =
                 claim.derive_in_round(&constraints, round, self.evaluator.budget)?
             {

@@ -222,7 +222,9 @@ impl<'t> Translator<'_, 't> {
             _ if !self.settings.has_exact_reals => None,
             (Op::Null, _) => Some(number),
             (Op::ToReal, &[integer]) => Some(integer),
-            (Op::Number(constant), _) if constant.is_integer() => Some(self.terms.number(constant, Sort::Integer)),
+            (Op::Number(constant), _) if constant.is_integer() => {
+                Some(self.terms.number(constant, Sort::Integer))
+            }
             (Op::If, &[condition, then, otherwise]) => {
                 Some(self.terms.choose(condition, self.as_integer(then)?, self.as_integer(otherwise)?))
             }

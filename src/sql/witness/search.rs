@@ -11,7 +11,9 @@ use itertools::Itertools;
 
 use super::check::usable;
 use super::{DatabaseSampler, DatabaseSearch};
-use crate::base::effort::{DATABASE_WALK_STEPS, DRAWS_FOR_A_ROW, MAX_STORED_DATABASES, WALKS_FROM_ANY_DATABASE};
+use crate::base::effort::{
+    DATABASE_WALK_STEPS, DRAWS_FOR_A_ROW, MAX_STORED_DATABASES, WALKS_FROM_ANY_DATABASE,
+};
 use crate::base::{Budget, Exhausted, Map};
 use crate::sql::semantics::Database;
 use crate::sql::syntax::Statement;

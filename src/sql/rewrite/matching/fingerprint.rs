@@ -79,7 +79,14 @@ impl EqualColumns {
                 hash((comparison, sides))
             }
             Expr::And(_) | Expr::Or(_) => hash((std::mem::discriminant(expr), unordered())),
-            Expr::Apply(function, _) => hash((function.without_result_type(), operands())),
+            Expr::Apply(function, arguments) => {
+                // A function may round `a * 0.5` and `a * 5e-1` differently.
+                let types = arguments
+                    .iter()
+                    .map(Expr::ty)
+                    .filter(|ty| ty.is_real() && expr.depends_on_operand_types());
+                hash((function.without_result_type(), operands(), types.collect_vec()))
+            }
             Expr::Subquery(subquery, _) => hash((subquery, operands())),
             Expr::Constant(_) | Expr::Parameter(..) => hash(expr),
             Expr::Not(_) | Expr::IsNull(_) | Expr::IsTrue(_) => {

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::fingerprint::are_interchangeable;
 use super::{Matcher, try_map_columns};
-use crate::sql::rewrite::keys::is_key;
+use crate::sql::rewrite::keys::is_lookup;
 use crate::sql::rewrite::rewriter::Multiplicity;
 use crate::sql::rewrite::sources::is_named;
 use crate::sql::syntax::{
@@ -82,7 +82,8 @@ impl Form {
             let Expr::Column(source, index, _) = *value else { continue };
             let union = &self.rows.sources[source];
             let Shape::Union(branches) = &union.shape else { continue };
-            let tags = branches.iter().map(|branch| branch.to_block().outputs.swap_remove(index)).collect_vec();
+            let tags =
+                branches.iter().map(|branch| branch.to_block().outputs.swap_remove(index)).collect_vec();
             let is_tag = |tag: &Expr| matches!(tag, Expr::Constant(_)) && *tag != Expr::NULL;
             if !tags.iter().all(is_tag) || reading.columns().any(|(_, column)| column >= self.width) {
                 continue;
@@ -101,7 +102,7 @@ impl Form {
     fn without_left_join(&self, multiplicity: Multiplicity) -> Option<Form> {
         self.rows.sources.iter().enumerate().find_map(|(index, source)| {
             let Shape::OuterJoin(OuterJoinKind::Left, [left, right], on) = &source.shape else { return None };
-            let is_lossless = multiplicity == Multiplicity::Set || is_key(right, &equated_with_left(on));
+            let is_lossless = multiplicity == Multiplicity::Set || is_lookup(right, on);
             self.with_source(index, left, left.width).filter(|_| is_lossless)
         })
     }
@@ -171,20 +172,4 @@ pub(crate) fn fixed_column(condition: &Expr) -> Option<(Expr, Expr)> {
     };
     (*value != Constant::Null && are_interchangeable(column.ty(), constant.ty()))
         .then(|| (column.clone(), constant.clone()))
-}
-
-/// Returns the columns of the right side that the `ON` of a join equates with values of the left side.
-fn equated_with_left(on: &[Expr]) -> Vec<usize> {
-    let mut columns = Vec::new();
-    for condition in on {
-        let Expr::Compare(Comparison::Equal, sides) = condition else { continue };
-        for (side, opposite) in sides.iter().zip(sides.iter().rev()) {
-            if let Expr::Column(1, index, _) = *side
-                && opposite.columns().all(|(source, _)| source == 0)
-            {
-                columns.push(index);
-            }
-        }
-    }
-    columns
 }

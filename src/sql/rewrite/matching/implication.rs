@@ -90,7 +90,9 @@ impl<'i> Implications<'i> {
             statements: statements.each_ref(),
             dialect,
             is_distinct: false,
-            has_exact_reals: true, prefers_lookups: false };
+            has_exact_reals: true,
+            prefers_lookups: false,
+        };
         let constraints = never_null.iter().map(|&column| (0, ConstraintRule::NotNull(column))).collect_vec();
         let outcome = budget.share(SQL_IMPLICATION_STEPS, |turn| claim.derive(&constraints, 0, turn))?;
         Ok(matches!(outcome, Some(Outcome::Derived(_))))

@@ -81,7 +81,8 @@ pub(crate) fn replace_parts(
 }
 
 /// Whether no part may be replaced because of the next token: it may end elsewhere for the engine, it is a
-/// parameter that is known by its position, or it makes the query write, lock, sample or draw at random.
+/// parameter that is known by its position, or it makes the query write, lock, sample or draw at random. MySQL
+/// has bugs in `EXCEPT` and `ROLLUP` that depend on the constraints of their sources.
 fn forbids_replacement(file: SqlFile, rest: Cursor) -> bool {
     let text = file.text_at(rest.span());
     match rest.peek() {
@@ -89,6 +90,7 @@ fn forbids_replacement(file: SqlFile, rest: Cursor) -> bool {
         Some(Token::Placeholder(name)) => name.starts_with(['?', '@']),
         _ => {
             rest.is_at("% s")
+                || file.dialect == Dialect::Mysql && rest.is_at("EXCEPT|INTERSECT|ROLLUP")
                 || rest.is_at("INTO|INSERT|UPDATE|DELETE|SHARE|TABLESAMPLE|SAMPLE|PIVOT|UNPIVOT")
                     && !rest.after(1).is_at("FROM|,")
                 || rest.is_at(RANDOM_FUNCTIONS) && rest.after(1).is_at("()")

@@ -102,6 +102,7 @@ impl PartReplacer<'_, '_> {
         aliases.extend(
             from.suffixes().filter(before_alias).filter_map(|rest| self.name_at(rest.after(1))?.pop()),
         );
+        let all_names = self.read(&format!("SELECT * FROM {from_text}")).ok()?.names;
         let mut named = NamedColumns::default();
         for tokens in rest {
             for (index, start) in tokens.suffixes().enumerate() {
@@ -113,7 +114,15 @@ impl PartReplacer<'_, '_> {
                 if previous.is_some_and(|previous| previous.is_at(".")) {
                     continue;
                 }
-                let Some(name) = self.name_at(start) else { continue };
+                let Some(name) = self.name_at(start) else {
+                    // An engine may take a keyword for the column of that name.
+                    let word = start.peek_identifier().filter(|word| !word.is_quoted);
+                    if word.is_some_and(|word| all_names.iter().flatten().any(|column| column.matches(&word)))
+                    {
+                        return None;
+                    }
+                    continue;
+                };
                 let written = start.until(start.after(2 * name.len() - 1));
                 if start.after(written.tokens.len()).is_at("()") {
                     continue;

@@ -1,0 +1,1 @@
+SELECT day, MAX(amount) FROM sale GROUP BY day
