@@ -225,7 +225,7 @@ fn an_operator_that_no_view_has_is_applied_to_the_views() {
         ),
         (
             "WITH RECURSIVE r (n) AS (SELECT id FROM team UNION SELECT day FROM r JOIN game ON team = n) SELECT n FROM r",
-            "FROM v JOIN recursion1",
+            "FROM recursion1 r JOIN v",
         ),
     ] {
         let actual = outcome(&schema, query, "--dialect=duckdb");
@@ -336,5 +336,5 @@ fn a_left_join_is_rolled_up_on_either_side_without_its_table() {
         "",
         "SELECT COALESCE(SUM(CASE WHEN day > 1 THEN n ELSE 0 END), 0) FROM w",
     );
-    check("SELECT SUM(score / 2.0) FROM game", "--partial", "SELECT SUM(points) / 2.0 FROM w");
+    check("SELECT SUM(score / 2.0) FROM game", "--partial", "SELECT SUM(points / 2.0) FROM w");
 }

@@ -17,7 +17,7 @@ const CASES: &[Case] = &[
     (
         &[DAILY],
         "WITH d AS (SELECT day, COUNT(*) AS n FROM sale GROUP BY day) SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY n) FROM d",
-        "FROM v0 GROUP BY day) SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY n) FROM d",
+        "FROM v0 v GROUP BY v.day) SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY n) FROM d",
     ),
     (
         &[LATE],

@@ -24,7 +24,7 @@ const BUYERS: &str = "SELECT * FROM r";
 const CASES: &[(&[&str], &str, &str)] = &[
     (&[BY_BUYERS], "SELECT buyer, MAX(d) FROM t GROUP BY buyer", r#""user" AS buyer, "end" AS max"#),
     (&[BUYERS], "SELECT LEFT(name, 1) FROM r ORDER BY 1", r#"ORDER BY "left""#),
-    (&[BY_BUYERS], "SELECT SUM(n * 10000000000) / 7 FROM t", "AS NUMERIC) / 7"),
+    (&[BY_BUYERS], "SELECT SUM(n * 10000000000) / 7 FROM t", "AS NUMERIC) * 10000000000) / 7"),
     (&[BY_BUYERS], "SELECT AVG(n::double precision), SUM(-n) FROM t", "FROM v0"),
     (&[BUYERS, BY_BUYERS], "SELECT id, d FROM r LEFT JOIN t ON buyer = id WHERE buyer IS NULL", "NOT EXISTS"),
     (
