@@ -29,8 +29,8 @@ pub(super) const BUG: &str = "the search ended on a bug in betwixt";
 /// Named texts, and what has been found out about them. It does no I/O, and can be sent to another thread.
 ///
 /// Each question names its texts, and gives an [`Answer`] unless the input is bad. An `#include` or an
-/// `include` stands for the text of that name, or else for the one of that name in the includer's folder. A dbt
-/// manifest finds its `catalog.json` in the same way, if there is one.
+/// `include` stands for the text of that name, or else for the one of that name in the includer's folder. A
+/// dbt manifest finds its `catalog.json` in the same way, if there is one.
 ///
 /// ```
 /// use betwixt::{Options, Verdict, Workspace};

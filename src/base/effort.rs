@@ -591,8 +591,8 @@ pub(crate) const PROOFS_PER_INTERPOLATION: u64 = 40;
 /// All searches for joins in one round get the steps of so many failing proofs.
 pub(crate) const PROOFS_PER_ROUND: u64 = 120;
 
-/// In so many rounds, interpolation leaves out the views that lack a column which the query uses. A constraint
-/// may yet make up for that column.
+/// In so many rounds, interpolation leaves out the views that lack a column which the query uses. A
+/// constraint may yet make up for that column.
 pub(crate) const FILTERED_ROUNDS: usize = 2;
 
 /// With no more views than this on the query's tables, none is left out.

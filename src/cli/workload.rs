@@ -159,8 +159,8 @@ impl Tally {
     }
 }
 
-/// Returns a line of JSON, or the answer under a comment that names its query. An error goes to standard error
-/// too.
+/// Returns a line of JSON, or the answer under a comment that names its query. An error goes to standard
+/// error too.
 fn render_answer(QueryAnswer { location, outcome, .. }: QueryAnswer, flags: &CommonFlags) -> Vec<u8> {
     let is_error = outcome.is_err();
     let mut answer = outcome.unwrap_or_else(|error| {

@@ -144,14 +144,15 @@ impl Files {
         Ok(name)
     }
 
-    /// Returns how a manifest that has been loaded refers to its catalog, and the name of that, if it has one.
+    /// Returns how a manifest that has been loaded refers to its catalog, and the name of that, if it has
+    /// one.
     pub(crate) fn dbt_catalog_of(&self, manifest: &str) -> Option<(String, String)> {
         let catalog = canonical(&path_named(manifest).with_file_name(DBT_CATALOG));
         Some((DBT_CATALOG.to_owned(), self.names.get(&catalog)?.clone()))
     }
 
-    /// Returns the files of SQL in a folder and below it, in the order of their names. Any other path is returned
-    /// as it is.
+    /// Returns the files of SQL in a folder and below it, in the order of their names. Any other path is
+    /// returned as it is.
     pub(crate) fn queries_at(&mut self, path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
         if !path.is_dir() {
             return Ok(vec![path.to_owned()]);

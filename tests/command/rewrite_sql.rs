@@ -12,8 +12,8 @@ pub(crate) fn rewrite(schema: &str, query: &str, flags: &str) -> Value {
     ask(&format!("rewrite s.sql q.sql {flags}"), &[("s.sql", schema), ("q.sql", query)])
 }
 
-/// Returns the result on one line, or the reason for an unknown verdict, or "no". If only parts of the query are
-/// rewritten, the remark that says why comes first.
+/// Returns the result on one line, or the reason for an unknown verdict, or "no". If only parts of the query
+/// are rewritten, the remark that says why comes first.
 pub(crate) fn outcome(schema: &str, query: &str, flags: &str) -> String {
     let answer = rewrite(schema, query, flags);
     let why_in_parts = answer["remarks"][0].as_str().filter(|remark| remark.contains("only parts"));

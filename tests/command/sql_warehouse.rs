@@ -1,5 +1,5 @@
-//! Tests `rewrite` on a warehouse's everyday queries and summaries, and at a warehouse's size. The engines run
-//! each result beside its query.
+//! Tests `rewrite` on a warehouse's everyday queries and summaries, and at a warehouse's size. The engines
+//! run each result beside its query.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -246,7 +246,8 @@ fn the_rest_of_a_schema_does_not_count() {
     let schema = format!("CREATE TABLE t (k INT, a INT); {regions}; {others}");
     assert_eq!(outcome(&schema, "SELECT a FROM t WHERE k = 1775", ""), "SELECT a FROM v177 WHERE k = 1775");
 
-    // It takes interpolation to put two halves together, and a counterexample to see that a column is missing.
+    // It takes interpolation to put two halves together, and a counterexample to see that a column is
+    // missing.
     let columns = copies(300, "c@ INT", ", ");
     let halves = format!(
         "CREATE TABLE t (id INT PRIMARY KEY, {columns}, rest INT);

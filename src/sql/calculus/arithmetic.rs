@@ -97,8 +97,8 @@ impl<'t> Terms<'t> {
         Some(self.choose(guard, value, self.null()))
     }
 
-    /// Simplifies a product that has both `x` and `1 / x`, as an average times its count does. The two make 1,
-    /// or 0 if `x` is 0.
+    /// Simplifies a product that has both `x` and `1 / x`, as an average times its count does. The two make
+    /// 1, or 0 if `x` is 0.
     fn cancel_reciprocal(&self, polynomial: &Polynomial<'t>) -> Option<Term<'t>> {
         let (factors, &coefficient) = polynomial.iter().exactly_one().ok()?;
         let mut reciprocals = factors.iter().enumerate().filter(|(_, factor)| factor.op == Op::Reciprocal);

@@ -70,7 +70,8 @@ impl Evaluator<'_> {
         self.find_counterexample_within(SQL_COUNTEREXAMPLE_STEPS << (2 * round), round)
     }
 
-    /// Searches at random for so many `steps`, and then solves for databases with up to `size` rows in a table.
+    /// Searches at random for so many `steps`, and then solves for databases with up to `size` rows in a
+    /// table.
     pub(super) fn find_counterexample_within(&self, steps: u64, size: usize) -> SearchResult<Witness> {
         let dialect = self.options.dialect;
         let view_tables =

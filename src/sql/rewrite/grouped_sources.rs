@@ -16,13 +16,13 @@ use crate::sql::syntax::{
 struct GroupedPart<'p> {
     /// Returns the part's own column for a column of the rows, if it comes from the part.
     column: &'p dyn Fn(usize, usize) -> Option<Expr>,
-    /// Whether a left join pads it. A row without a partner then has `NULL` for its counts, and stands for one
-    /// row.
+    /// Whether a left join pads it. A row without a partner then has `NULL` for its counts, and stands for
+    /// one row.
     is_padded: bool,
 }
 
-/// Returns a first stage that groups each branch of a union, if the source of `rows` with this `index` is one.
-/// If there is no other source, the conditions and the values of `rows` move into the branches first.
+/// Returns a first stage that groups each branch of a union, if the source of `rows` with this `index` is
+/// one. If there is no other source, the conditions and the values of `rows` move into the branches first.
 pub(super) fn group_below_union(group: &Group, rows: &Block, index: usize) -> Option<Query> {
     let union = &rows.sources[index];
     let Shape::Union(branches) = &union.shape else { return None };
@@ -104,8 +104,8 @@ pub(super) fn group_below_left_join(
 /// Returns `rows` with the keys and the partial values of `group` as its outputs, and with the columns of
 /// `inner` for those of the `part`.
 ///
-/// An aggregate of the part alone moves into `inner`, unless padding gives its argument a value. Any other sum
-/// or count is weighted by the number of rows in the inner group.
+/// An aggregate of the part alone moves into `inner`, unless padding gives its argument a value. Any other
+/// sum or count is weighted by the number of rows in the inner group.
 fn partial_rows(group: &Group, rows: &Block, part: &GroupedPart, inner: &mut InnerGrouping) -> Option<Block> {
     // Makes keys of a value's columns that are in the part, and returns the value over those keys.
     let over_keys = |inner: &mut InnerGrouping, value: &Expr| {

@@ -243,7 +243,8 @@ impl Rewriter<'_> {
     }
 }
 
-/// Returns the stand-ins as sources. Each is a little cheaper than a view, so that a grouped view is preferred.
+/// Returns the stand-ins as sources. Each is a little cheaper than a view, so that a grouped view is
+/// preferred.
 fn with_costs(stand_ins: &Map<Query, Query>) -> Vec<(Query, usize)> {
     stand_ins.keys().map(|stand_in| (stand_in.clone(), VIEW_COST - 1)).collect()
 }

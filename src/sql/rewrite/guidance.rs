@@ -82,8 +82,8 @@ impl AllowedSources<'_> {
 }
 
 impl AllowedSource {
-    /// Whether the view could stand for each of its tables that a pruned query reads. It can if it mentions all
-    /// columns that some block uses of the table, or shows the key by which the rest can be joined to it.
+    /// Whether the view could stand for each of its tables that a pruned query reads. It can if it mentions
+    /// all columns that some block uses of the table, or shows the key by which the rest can be joined to it.
     pub(super) fn could_serve(&self, query: &Query) -> bool {
         let definition = self.query.unfold();
         let (mentioned, _) = self.profile.details(definition);
@@ -172,8 +172,8 @@ impl Rewriter<'_> {
         })
     }
 
-    /// Returns whether there is no rewriting, or one that has a union or reads more than materialized views. Matching is quick, and
-    /// so goes on until a rewriting is optimal.
+    /// Returns whether there is no rewriting, or one that has a union or reads more than materialized views.
+    /// Matching is quick, and so goes on until a rewriting is optimal.
     pub(super) fn could_improve(&self, rewriting: &Option<Query>) -> bool {
         let Some(query) = rewriting else { return true };
         let cost = self.sources.cost(query);

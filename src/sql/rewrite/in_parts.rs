@@ -52,9 +52,9 @@ impl ViewSchema<'_> {
 
 /// Whether no function can tell the columns of a part from those of its rewriting.
 ///
-/// Equal integers are the same, and so are equal strings that have no collation. Other equal values may differ, as
-/// `1.0` and `1.00` do, so they must come from the same columns in the same way, or be a sum of sums. In SQLite,
-/// only a column that is copied from a table converts the values that it is compared with.
+/// Equal integers are the same, and so are equal strings that have no collation. Other equal values may
+/// differ, as `1.0` and `1.00` do, so they must come from the same columns in the same way, or be a sum of
+/// sums. In SQLite, only a column that is copied from a table converts the values that it is compared with.
 fn has_same_values(part: &Statement, rewriting: &Statement, dialect: Dialect) -> bool {
     (0..part.names.len()).all(|index| {
         let [old, new] = [part, rewriting].map(|statement| statement.query.column_type(index));

@@ -54,8 +54,8 @@ fn fixes_all_sources(block: &Block, outputs: &[usize]) -> bool {
     open.is_empty()
 }
 
-/// Whether the `ON` of a join equates a key of its `right` side with values of the left side, so that a row has
-/// at most one partner.
+/// Whether the `ON` of a join equates a key of its `right` side with values of the left side, so that a row
+/// has at most one partner.
 pub(super) fn is_lookup(right: &Query, on: &[Expr]) -> bool {
     let mut columns = Vec::new();
     for condition in on {

@@ -31,7 +31,8 @@ impl Rewriter<'_> {
         Ok(best)
     }
 
-    /// Returns blocks with the rows of the query in which views have replaced some sources, the cheapest first.
+    /// Returns blocks with the rows of the query in which views have replaced some sources, the cheapest
+    /// first.
     pub(super) fn find_matches(
         &mut self,
         query: &Query,

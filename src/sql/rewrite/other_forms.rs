@@ -59,8 +59,8 @@ fn kept_if_first(condition: &Expr) -> Option<(usize, usize)> {
     (*bound == Expr::integer(wanted)).then_some((*source, *index))
 }
 
-/// Writes `COALESCE(SUM(COALESCE(x, 0)), 0)` for `COALESCE(SUM(x), 0)`, which a view that has 0 for its missing
-/// sums can give.
+/// Writes `COALESCE(SUM(COALESCE(x, 0)), 0)` for `COALESCE(SUM(x), 0)`, which a view that has 0 for its
+/// missing sums can give.
 pub(super) fn with_zero_inside_sums(block: &Block) -> Option<Query> {
     let [grouping] = &block.sources[..] else { return None };
     let group = grouping.as_aggregation()?;

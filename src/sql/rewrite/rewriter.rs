@@ -311,8 +311,8 @@ impl<'r> Rewriter<'r> {
         Ok(self.cheaper(rewriting.as_ref().map(inline_temporary_views), Some(inlined)))
     }
 
-    /// Moves the conditions of a block into its sources, and drops their unused columns, so that each asks less
-    /// of the views. Grouping sets stay as they are, to be recognised.
+    /// Moves the conditions of a block into its sources, and drops their unused columns, so that each asks
+    /// less of the views. Grouping sets stay as they are, to be recognised.
     pub(super) fn narrowed(&self, block: &Block) -> Block {
         let takes_filter = |source: &Query| GroupingSets::recognize(source, self.dialect).is_none();
         block.clone().with_filters_pushed(takes_filter).without_unused_columns()

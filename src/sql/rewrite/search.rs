@@ -1,4 +1,5 @@
-//! Runs the rewriter on a statement: first with matching alone, and then with interpolation over a cut schema.
+//! Runs the rewriter on a statement: first with matching alone, and then with interpolation over a cut
+//! schema.
 //!
 //! Not trusted: `verify` has each result proved.
 

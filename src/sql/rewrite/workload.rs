@@ -29,8 +29,8 @@ pub(crate) struct SchemaSummary {
 pub(crate) type QuerySearch<'s> = dyn Fn(&Budget) -> Result<Answer, Diagnostic> + 's;
 
 impl WorkloadQuestion<'_> {
-    /// Has `run` run the search for each query, whose place it gets too. What that returns goes to `deliver` in
-    /// the order of the queries, with the number of all.
+    /// Has `run` run the search for each query, whose place it gets too. What that returns goes to `deliver`
+    /// in the order of the queries, with the number of all.
     pub(crate) fn answer<T: Send>(
         &self,
         run: impl Fn(Location, &QuerySearch) -> T + Sync,

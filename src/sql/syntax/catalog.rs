@@ -204,8 +204,8 @@ impl Table {
 }
 
 impl Catalog {
-    /// Returns the dialect of the queries, given the one that was asked for. Those on a dbt project are in its
-    /// own dialect, unless another than the default is asked for.
+    /// Returns the dialect of the queries, given the one that was asked for. Those on a dbt project are in
+    /// its own dialect, unless another than the default is asked for.
     pub(crate) fn query_dialect(&self, asked: Dialect) -> Dialect {
         if self.is_manifest && asked == Dialect::default() { self.dialect } else { asked }
     }

@@ -23,8 +23,8 @@ pub(crate) struct GroupingSets {
 }
 
 impl GroupingSets {
-    /// Returns the union. It has all keys, the aggregates, and then a flag for each key, which is 1 where that
-    /// key is left out and so is `NULL`.
+    /// Returns the union. It has all keys, the aggregates, and then a flag for each key, which is 1 where
+    /// that key is left out and so is `NULL`.
     pub(crate) fn build(&self, dialect: Dialect) -> Query {
         Query::union(self.sets.iter().map(|set| self.grouping(set, dialect)).collect())
     }

@@ -237,9 +237,9 @@ impl Query {
         Query::new(shape)
     }
 
-    /// Returns how each column is computed within one row, through blocks, limits and windows. A column of any
-    /// other operator, and the result of a window function, is a column of a made-up source, whose number is
-    /// taken from `next_source`.
+    /// Returns how each column is computed within one row, through blocks, limits and windows. A column of
+    /// any other operator, and the result of a window function, is a column of a made-up source, whose number
+    /// is taken from `next_source`.
     pub(crate) fn computed_values(&self, next_source: &mut usize) -> Vec<Expr> {
         let made_up = self.visible_columns(*next_source);
         *next_source += 1;

@@ -1,8 +1,8 @@
 //! The *forms* of a view: the joins whose rows it has.
 //!
 //! The first is its definition. It also has the rows of that join without a left join on a key, which neither
-//! adds nor drops a row. Where duplicates do not count, a grouped view has the rows that it groups. A union has
-//! the rows of each branch that a constant column tells from the others.
+//! adds nor drops a row. Where duplicates do not count, a grouped view has the rows that it groups. A union
+//! has the rows of each branch that a constant column tells from the others.
 
 use std::rc::Rc;
 
@@ -56,8 +56,8 @@ impl Form {
         Form { rows: Block { outputs, ..definition }, readings, selection: Vec::new(), width: view.width }
     }
 
-    /// Returns the form with `source` replaced by a query that has its first `kept` columns, unless the filter
-    /// uses others.
+    /// Returns the form with `source` replaced by a query that has its first `kept` columns, unless the
+    /// filter uses others.
     fn with_source(&self, source: usize, replacement: &Query, kept: usize) -> Option<Form> {
         let if_kept = |expr: &Expr| {
             try_map_columns(expr, |number, index, ty| {
@@ -74,8 +74,8 @@ impl Form {
         Some(Form { rows, readings, selection: self.selection.clone(), width: self.width })
     }
 
-    /// Returns a form for each branch of a union that has a constant of its own in a visible column, as `'web'`
-    /// and `'shop'` may be.
+    /// Returns a form for each branch of a union that has a constant of its own in a visible column, as
+    /// `'web'` and `'shop'` may be.
     fn branches(&self) -> Vec<Form> {
         let mut forms = Vec::new();
         for (value, reading) in self.rows.outputs.iter().zip(&self.readings) {

@@ -26,8 +26,8 @@ impl<'i> Implications<'i> {
         Implications { catalog, dialect, outcomes: Map::default() }
     }
 
-    /// Whether the filter of `block` and the `CHECK`s of its tables are proved to imply `conclusion`. Only the conditions that share a column
-    /// with it are used, and none with a subquery.
+    /// Whether the filter of `block` and the `CHECK`s of its tables are proved to imply `conclusion`. Only
+    /// the conditions that share a column with it are used, and none with a subquery.
     pub(crate) fn implies(
         &mut self,
         block: &Block,
@@ -74,7 +74,8 @@ impl<'i> Implications<'i> {
         Ok(outcome)
     }
 
-    /// Whether the rows of `table` that meet the premises are proved to be those that meet the conclusion too.
+    /// Whether the rows of `table` that meet the premises are proved to be those that meet the conclusion
+    /// too.
     fn derive(
         &self,
         table: &Query,

@@ -31,8 +31,8 @@ pub(super) struct Substitution {
 }
 
 impl Matcher<'_> {
-    /// Returns the ways to pair the sources of a view with those of a block from `required.start` on, such that
-    /// all `required` ones have a partner. Those with the most pairs come first.
+    /// Returns the ways to pair the sources of a view with those of a block from `required.start` on, such
+    /// that all `required` ones have a partner. Those with the most pairs come first.
     pub(super) fn pairings(
         &mut self,
         form: &Form,
@@ -152,8 +152,8 @@ impl Matcher<'_> {
         Ok(joined.len() == sources.len())
     }
 
-    /// Returns the conditions of `rows` that the view does not test itself, over its outputs. Returns `None` if
-    /// the view tests more, or does not show what they need.
+    /// Returns the conditions of `rows` that the view does not test itself, over its outputs. Returns `None`
+    /// if the view tests more, or does not show what they need.
     fn remaining_filter(
         &mut self,
         form: &Form,
@@ -220,7 +220,10 @@ fn foreign_keys<'q>(child: &'q Query, parent: &'q Query) -> impl Iterator<Item =
             return None;
         };
         let is_referenced = |column: &usize| pairs.iter().any(|(_, target)| target == column);
-        let is_key = |rule: &ConstraintRule| matches!(rule, ConstraintRule::Unique(key) if key.iter().all(is_referenced));
+        let is_key = |rule: &ConstraintRule| match rule {
+            ConstraintRule::Unique(key) => key.iter().all(is_referenced),
+            _ => false,
+        };
         (*number == parent.number && parent.table.rules().any(is_key)).then_some(&pairs[..])
     })
 }

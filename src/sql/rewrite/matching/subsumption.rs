@@ -221,8 +221,8 @@ fn subsume_outer_join(view: &Query, part: &Query, below: &[Rc<Compensation>]) ->
     Some(Compensation { filter: below[0].filter.clone(), columns })
 }
 
-/// Matches two unions whose branches need the same compensation. A branch may have a constant where the others
-/// have a column, as each of `'web'` and `'shop'` does.
+/// Matches two unions whose branches need the same compensation. A branch may have a constant where the
+/// others have a column, as each of `'web'` and `'shop'` does.
 fn subsume_union(view: &Query, below: &[Rc<Compensation>]) -> Option<Compensation> {
     let over_union = |expr: &Expr| expr.map_columns(|_, index, _| view.column(0, index));
     let mut filters = below.iter().map(|branch| branch.filter.iter().map(over_union).collect_vec());

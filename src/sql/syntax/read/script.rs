@@ -15,8 +15,8 @@ use crate::base::{Diagnostic, Source, Span};
 use crate::sql::syntax::dialect::{Dialect, Escapes, contains_word};
 
 /// The commands of psql that change nothing for queries.
-const HARMLESS_PSQL_COMMANDS: &str = r"\a \c \cd \connect \conninfo \copy \d \df \di \dn \dt \dv \echo \encoding \l \o \pset \qecho \restrict \set
-    \t \timing \unrestrict \unset \warn \x";
+const HARMLESS_PSQL_COMMANDS: &str = r"\a \c \cd \connect \conninfo \copy \d \df \di \dn \dt \dv \echo
+    \encoding \l \o \pset \qecho \restrict \set \t \timing \unrestrict \unset \warn \x";
 
 /// A source file, and the dialect in which it is read.
 #[derive(Clone, Copy)]
@@ -42,7 +42,9 @@ impl<'s> SqlFile<'s> {
         lexer.offset = lexer.offset.max(span.range().start);
         let mut statements = Vec::new();
         while !lexer.rest().is_empty() {
-            let tokens = self.next_statement(&mut lexer).map_err(|error| self.lexical_error(error))?;
+            let mut tokens = self.next_statement(&mut lexer).map_err(|error| self.lexical_error(error))?;
+            // The tokens take most of the memory that a large schema needs.
+            tokens.shrink_to_fit();
             update_lexer(&mut lexer, Cursor::new(&tokens));
             if !tokens.is_empty() {
                 statements.push(tokens);

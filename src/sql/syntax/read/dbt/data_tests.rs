@@ -1,7 +1,7 @@
 //! Turns the tests of a dbt project into constraints on its tables.
 //!
-//! A test on a model is one on a table if the model passes the table's column on, with all its rows. Any other
-//! test is of no use to proofs, and keeps witnesses out of the tables beneath it.
+//! A test on a model is one on a table if the model passes the table's column on, with all its rows. Any
+//! other test is of no use to proofs, and keeps witnesses out of the tables beneath it.
 //!
 //! Trusted: proofs assume these constraints, and witnesses assume that there are no others.
 
@@ -40,7 +40,8 @@ enum Needed {
 }
 
 impl<'t> DataTest<'t> {
-    /// Reads a test, if it is built in and is about all rows. `relation_of` finds a node's relation by its id.
+    /// Reads a test, if it is built in and is about all rows. `relation_of` finds a node's relation by its
+    /// id.
     pub(super) fn read(test: &'t Node, relation_of: impl Fn(&str) -> Option<Rc<Relation>>) -> Option<Self> {
         let metadata = test.test_metadata.as_ref().filter(|_| test.config.condition.is_none())?;
         // A project may define a test of its own under the same name.
@@ -129,8 +130,8 @@ impl<'t> DataTest<'t> {
     }
 }
 
-/// Returns the table and its column that a column is copied from, if nothing that is `needed` of that table is
-/// lost on the way.
+/// Returns the table and its column that a column is copied from, if nothing that is `needed` of that table
+/// is lost on the way.
 fn passed_on(query: &Query, index: usize, needed: Needed) -> Option<(&Rc<Relation>, usize)> {
     match &query.unfold().shape {
         Shape::Named(table) => Some((table, index)),

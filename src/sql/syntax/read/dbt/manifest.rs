@@ -136,8 +136,8 @@ impl Manifest {
 }
 
 impl Node {
-    /// Returns the words that create a model which has the rows of its query, or `None` for any other node. An
-    /// incremental model is compiled to the query for its new rows alone.
+    /// Returns the words that create a model which has the rows of its query, or `None` for any other node.
+    /// An incremental model is compiled to the query for its new rows alone.
     pub(super) fn view_keywords(&self) -> Option<&'static str> {
         let is_sql_model =
             self.resource_type == "model" && self.language.as_deref().is_none_or(|name| name == "sql");

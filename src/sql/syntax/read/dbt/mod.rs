@@ -129,7 +129,8 @@ impl<'p> Project<'p> {
         read_script(&Source::new(format!("{} (as SQL)", self.source.name), script), self.dialect)
     }
 
-    /// Gives the tables whose columns are not all listed those that the models name. Returns the catalog then.
+    /// Gives the tables whose columns are not all listed those that the models name. Returns the catalog
+    /// then.
     fn find_columns(&mut self) -> Result<Catalog> {
         for _ in 0..MAX_COLUMN_PASSES {
             let catalog = self.read(&[])?;

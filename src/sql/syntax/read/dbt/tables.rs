@@ -1,7 +1,7 @@
 //! Finds the columns of the tables beneath a dbt project: its sources, its seeds and its incremental models.
 //!
-//! `catalog.json` has them all. Without it, a table has the columns that are documented or that a model names,
-//! and one more, which stands for the rest and cannot be read.
+//! `catalog.json` has them all. Without it, a table has the columns that are documented or that a model
+//! names, and one more, which stands for the rest and cannot be read.
 //!
 //! Trusted: proofs assume these columns and types, and each answer says where they were not given.
 

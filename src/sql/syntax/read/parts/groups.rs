@@ -5,8 +5,8 @@
 //! SELECT grouped.a, f(grouped.value2, 2) FROM (SELECT a, SUM(b) AS value2 FROM t GROUP BY a) grouped
 //! ```
 //!
-//! Trusted: a function with an aggregate among its arguments is no aggregate itself, so it sees one group at a
-//! time and nothing of its rows.
+//! Trusted: a function with an aggregate among its arguments is no aggregate itself, so it sees one group at
+//! a time and nothing of its rows.
 
 use std::collections::VecDeque;
 

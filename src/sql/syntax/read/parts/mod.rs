@@ -31,8 +31,8 @@ use crate::sql::syntax::{Catalog, Dialect, Identifier, Statement};
 const RANDOM_FUNCTIONS: &str =
     "random|rand|randn|randomblob|uuid|gen_random_uuid|nextval|clock_timestamp|sysdate";
 
-/// Returns the text of a query that is proved to have the rows, the names and the types of a part, if it finds
-/// one.
+/// Returns the text of a query that is proved to have the rows, the names and the types of a part, if it
+/// finds one.
 pub(crate) type ReplacePart<'r> = dyn FnMut(&Statement) -> Result<Option<String>, Exhausted> + 'r;
 
 /// A query in which some parts are replaced.
@@ -81,8 +81,8 @@ pub(crate) fn replace_parts(
 }
 
 /// Whether no part may be replaced because of the next token: it may end elsewhere for the engine, it is a
-/// parameter that is known by its position, or it makes the query write, lock, sample or draw at random. MySQL
-/// has bugs in `EXCEPT` and `ROLLUP` that depend on the constraints of their sources.
+/// parameter that is known by its position, or it makes the query write, lock, sample or draw at random.
+/// MySQL has bugs in `EXCEPT` and `ROLLUP` that depend on the constraints of their sources.
 fn forbids_replacement(file: SqlFile, rest: Cursor) -> bool {
     let text = file.text_at(rest.span());
     match rest.peek() {

@@ -15,8 +15,8 @@ use crate::sql::syntax::{ConstraintRule, Dialect, Identifier, Query};
 const JOIN_ALIAS: &str = "joined";
 
 /// The words by which a query sees more of a table than its declared columns.
-const SYSTEM_NAMES: &str = "rowid|oid|_rowid_|_rowid|ctid|xmin|xmax|cmin|cmax|tableoid|_metadata|input_file_name|\
-    COLUMNS|NATURAL|MATCH|DEFAULT";
+const SYSTEM_NAMES: &str = "rowid|oid|_rowid_|_rowid|ctid|xmin|xmax|cmin|cmax|tableoid|_metadata|\
+    input_file_name|COLUMNS|NATURAL|MATCH|DEFAULT";
 
 /// The columns of some sources that other tokens name.
 #[derive(Default)]
@@ -165,8 +165,8 @@ impl PartReplacer<'_, '_> {
             && self.read(&format!("SELECT {} FROM {from}", self.file.text_at(start.span()))).is_ok()
     }
 
-    /// Whether the query groups by a key of a table. It may then select the table's other columns, but not those
-    /// of a subquery.
+    /// Whether the query groups by a key of a table. It may then select the table's other columns, but not
+    /// those of a subquery.
     fn may_rely_on_key(&self, select: &Select, named: &NamedColumns) -> bool {
         let is_in_key = |column: &Query| {
             column.stored_column(0).is_some_and(|(table, index)| {

@@ -1,7 +1,7 @@
 //! Reads `CREATE TABLE … AS SELECT` as a materialized view, which is called a *snapshot*.
 //!
-//! The engine does not keep such a table up to date, so each answer that reads one says that it is taken to be
-//! fresh. A table that is seen to have other rows than its query is left out.
+//! The engine does not keep such a table up to date, so each answer that reads one says that it is taken to
+//! be fresh. A table that is seen to have other rows than its query is left out.
 //!
 //! Trusted: proofs assume that a snapshot has the rows of its query, with the same types and collations.
 
@@ -53,7 +53,8 @@ impl SchemaReader<'_> {
         let has_quotient = self.dialect == Dialect::Mysql && query.descendants().into_iter().any(divides);
         for (index, name) in view.columns.iter_mut().enumerate() {
             let ty = query.column_type(index);
-            // SQLite drops a column's collation. MySQL stores a quotient with fewer digits than it computes with.
+            // SQLite drops a column's collation. MySQL stores a quotient with fewer digits than it computes
+            // with.
             let is_changed = self.dialect == Dialect::Sqlite && ty.is_text() && !ty.is_exact()
                 || has_quotient
                     && !ty.is_integer()

@@ -72,7 +72,8 @@ impl<'t> SchemaReader<'t> {
             column_names = rest.take_column_names().ok_or_else(|| self.unread(start))?;
         }
         while rest.eat_any(LEADING_CLAUSES) {}
-        if !rest.eat("AS") && !(storage == Storage::Snapshot && rest.is_at("SELECT")) {
+        let has_query = rest.eat("AS") || storage == Storage::Snapshot && rest.is_at("SELECT");
+        if !has_query {
             return Err(self.unread(rest));
         }
         // These clauses after the query do not affect the view's rows either.
