@@ -39,7 +39,7 @@ fn manifest() -> Value {
             "summary": model("summary", "table", summary, &["sales", "stores"]),
             "1": data_test("unique", json!({ "column_name": "store_id" }), &["stores"]),
             "2": data_test("not_null", json!({ "column_name": "store_id" }), &["sales"]),
-            "3": data_test("relationships", json!({ "column_name": "store_id", "field": "store_id" }), &["stores", "sales"]),
+            "3": data_test("relationships", json!({ "column_name": "store_id", "to": "ref('stores')", "field": "store_id" }), &["stores", "sales"]),
             "4": data_test("not_null", json!({ "column_name": "status" }), &["sales"]),
             "5": data_test("accepted_values", json!({ "column_name": "status", "values": ["paid", "void"] }), &["sales"]),
         },
@@ -81,6 +81,8 @@ fn a_test_that_is_no_constraint_gives_neither_yes_nor_no() {
     let changes = [
         ("/nodes/2", "config", json!({ "where": "status = 'paid'" })),
         ("/nodes/2/depends_on", "macros", json!(["macro.shop.test_not_null"])),
+        ("", "macros", json!({ "macro.shop.default__test_unique": {} })),
+        ("/nodes/3/test_metadata/kwargs", "to", json!("elsewhere.stores")),
         (
             "/nodes/stores",
             "compiled_code",
@@ -92,6 +94,46 @@ fn a_test_that_is_no_constraint_gives_neither_yes_nor_no() {
         manifest.pointer_mut(place).unwrap()[key] = value;
         let answer = count_sales(&manifest, Some(catalog()));
         assert!(text(&answer["reason"]).contains("relies on the test `"), "{answer}");
+    }
+}
+
+#[test]
+fn a_test_on_a_source_is_told_from_its_parent() {
+    let mut manifest = manifest();
+    manifest["sources"]["raw_sales"]["source_name"] = "raw".into();
+    manifest["sources"]["raw_sales"]["name"] = "sales".into();
+    let model = "{{ get_where_subquery(source('raw', 'sales')) }}";
+    let arguments =
+        json!({ "column_name": "store", "model": model, "to": "ref('stores')", "field": "store_id" });
+    for parents in [["raw_sales", "stores"], ["stores", "raw_sales"]] {
+        manifest["nodes"]["3"] = data_test("relationships", arguments.clone(), &parents);
+        manifest["nodes"]["3"]["attached_node"] = Value::Null;
+        assert_eq!(count_sales(&manifest, Some(catalog()))["verdict"], "yes");
+    }
+}
+
+#[test]
+fn a_test_bars_witnesses_from_a_table_that_is_named_without_a_dependency() {
+    let mut manifest = manifest();
+    manifest["nodes"]["2"]["config"] = json!({ "where": "status = 'paid'" });
+    manifest["nodes"]["sales"]["depends_on"]["nodes"] = json!([]);
+    assert_eq!(count_sales(&manifest, Some(catalog()))["verdict"], "unknown");
+}
+
+#[test]
+fn a_model_whose_rows_may_be_changed_is_a_table() {
+    let hook = |sql: &str| ("/nodes/summary/config", "post-hook", json!([{ "sql": sql }]));
+    for ((place, key, value), is_view) in [
+        (hook("GRANT SELECT ON {{ this }} TO reader;"), true),
+        (hook("delete from {{ this }}"), false),
+        (("", "macros", json!({ "macro.dbt_duckdb.materialization_table_duckdb": {} })), true),
+        (("", "macros", json!({ "macro.shop.materialization_table_default": {} })), false),
+    ] {
+        let mut manifest = manifest();
+        manifest.pointer_mut(place).unwrap()[key] = value;
+        let printed = run_with(&manifest, &catalog());
+        assert_eq!(printed.ends_with("[exit status 0]"), is_view, "{printed}");
+        assert_eq!(printed.contains("are read as tables: summary"), !is_view, "{printed}");
     }
 }
 

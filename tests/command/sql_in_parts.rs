@@ -45,6 +45,16 @@ const CASES: &[Case] = &[
         "SELECT num_nulls(amount) FROM sale WHERE day = 1 UNION ALL SELECT day FROM sale ORDER BY 1",
         "FROM v0 WHERE day = 1) sale UNION ALL SELECT day FROM (SELECT day FROM v0) sale ORDER BY 1",
     ),
+    (
+        &[SALES],
+        "SELECT id FROM (SELECT id FROM sale ORDER BY id DESC) z LIMIT 1",
+        "FROM v0 ORDER BY id DESC) z LIMIT 1",
+    ),
+    (
+        &[SALES],
+        "SELECT day FROM sale WHERE(amount > 0)AND num_nulls(day) = 0 AND(id > 1)ORDER BY day",
+        "sale WHERE num_nulls(day) = 0 ORDER BY day",
+    ),
 ];
 
 #[test]
@@ -65,9 +75,24 @@ fn no_part_is_replaced_if_the_rest_could_see_that() {
         (&[SALES], "postgresql", "SELECT to_json(sale) FROM sale"),
         (&[SALES], "postgresql", "SELECT to_json(s.*) FROM sale s"),
         (&[SALES], "postgresql", "SELECT *, f(day) FROM sale"),
+        (&[SALES], "postgresql", "SELECT f(day) AS count, * FROM sale"),
         (&[SALES], "sqlite", "SELECT f(rowid) FROM sale"),
         (&[SALES], "duckdb", "SELECT f(COLUMNS('a.*')) FROM sale"),
         (&[SALES], "postgresql", "SELECT id, f(day) FROM sale GROUP BY id"),
+        // The rest names a column in an unusual way, or by a name that the engine has made up.
+        (&[SALES], "duckdb", "SELECT kind.upper() FROM sale"),
+        (&[SALES], "duckdb", "SELECT {'a':day} FROM sale"),
+        (&[SALES], "postgresql", r#"SELECT f(U&"d\0061y") FROM sale"#),
+        (&[DAILY], "duckdb", "SELECT to_json(x) FROM (SELECT COUNT(*) FROM sale) x"),
+        (&[DAILY], "duckdb", "WITH x AS (SELECT f(COUNT(*)) FROM sale) SELECT * FROM x"),
+        (&[DAILY], "spark", "SELECT to_json(struct(day, COUNT(*))) AS j FROM sale GROUP BY day"),
+        // A word is not the keyword, or not the column, that it seems.
+        (&[SALES], "sqlite", "SELECT f(id) FROM sale WHERE day > 1 AND id > offset OR day = 1"),
+        (&[SALES], "mysql", "SELECT f(id) FROM sale WHERE day > 1 /*! OR 1 */"),
+        (&[DAILY], "mysql", "SELECT TIMESTAMPADD(DAY, COUNT(*), '2020-01-01') AS t FROM sale GROUP BY day"),
+        // The function could tell a truth value from an integer, or a count from a sum.
+        (&[DAILY], "mysql", "SELECT json_array(SUM(amount) > 100) AS j FROM sale GROUP BY day"),
+        (&[DAILY], "mysql", "SELECT json_type(json_array(COUNT(*))) AS j FROM sale GROUP BY day"),
         // The function may be an aggregate, which sees each row.
         (&[DAILY], "postgresql", "SELECT f(shop), SUM(amount) AS s FROM sale GROUP BY shop"),
         (&[DAILY], "postgresql", "SELECT f(g(shop), SUM(amount)) AS s FROM sale GROUP BY shop"),
@@ -76,6 +101,7 @@ fn no_part_is_replaced_if_the_rest_could_see_that() {
         (&[SALES], "postgresql", "WITH v0 AS (SELECT f() AS day) SELECT day FROM sale"),
         // The rest reads a table, draws at random, or has parameters that are known by their order.
         (&[SALES], "postgresql", "SELECT f(s.day) FROM sale s, web w"),
+        (&[SALES], "duckdb", "SELECT f(day) FROM sale, query_table('web')"),
         (&[SALES], "postgresql", "SELECT day FROM sale WHERE random() < 0.5"),
         (&[SALES], "sqlite", "SELECT f(?) FROM sale WHERE day = ?"),
         // Equal numbers may have different digits.
@@ -89,6 +115,21 @@ fn no_part_is_replaced_if_the_rest_could_see_that() {
         let answer = rewrite(&schema(views).join(";\n"), query, &format!("--dialect={dialect}"));
         assert_eq!(answer["verdict"], "unknown", "{query}\n{answer}");
     }
+}
+
+#[test]
+fn a_column_called_end_closes_no_case() {
+    let schema = "CREATE TABLE t (a INT, end INT); CREATE VIEW v AS SELECT * FROM t";
+    let filter = "WHERE CASE WHEN end > 0 AND a > 1 AND f(a) THEN 0 ELSE 1 END = 1";
+    let result = outcome(schema, &format!("SELECT a FROM t {filter}"), "--dialect=mysql");
+    assert!(result.ends_with(&format!("FROM v) t {filter}")), "{result}");
+}
+
+#[test]
+fn an_unknown_function_gets_a_sum_as_wide_as_the_engine_makes_it() {
+    let query = "SELECT bit_count(SUM(amount)) AS s, hex(COUNT(*)) AS n FROM sale GROUP BY day";
+    let result = outcome(&schema(&[DAILY]).join(";\n"), query, "--dialect=duckdb");
+    assert!(result.contains("(SELECT SUM(total) AS value1, CAST(SUM(n) AS BIGINT) AS value2"), "{result}");
 }
 
 #[test]

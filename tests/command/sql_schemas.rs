@@ -226,6 +226,8 @@ fn a_table_that_need_not_have_the_rows_of_its_query_is_left_out() {
         ("duckdb", "AS SELECT * FROM t LIMIT 0", "only its columns"),
         ("sqlite", "AS SELECT * FROM t; INSERT INTO s VALUES (1)", "changes the rows"),
         ("mysql", "SELECT * FROM t; DELETE FROM s WHERE a = 1", "changes the rows"),
+        ("mysql", "SELECT * FROM t; CREATE VIEW w AS SELECT * FROM s; DELETE FROM w", "changes the rows"),
+        ("postgresql", "AS SELECT * FROM t; CREATE TABLE child () INHERITS (s)", "changes the rows"),
         ("mysql", "(a TINYINT) SELECT * FROM t", "does not read"),
     ] {
         let schema = format!("CREATE TABLE t (a INT); CREATE TABLE s {rest}");
@@ -254,4 +256,14 @@ fn a_filled_table_has_only_the_columns_that_it_stores_unchanged() {
             ("duckdb", "SELECT a / b * 3 FROM t", "share * 3"),
         ],
     );
+    for (dialect, query) in [
+        ("mysql", "SELECT AVG(a) AS x FROM t"),
+        ("sqlite", "SELECT CAST(r AS NUMERIC) AS x FROM t"),
+        ("sqlite", "SELECT a AS x FROM t UNION ALL SELECT r FROM t"),
+    ] {
+        let schema = format!("CREATE TABLE t (a INT, r REAL); CREATE TABLE s AS {query}");
+        check(&schema, &[(dialect, query, NOT_FOUND), ("postgresql", query, "FROM s")]);
+    }
+    let schema = "CREATE TABLE t (u COLLATE NOCASE); CREATE TABLE s AS SELECT * FROM t";
+    check(schema, &[("sqlite", "SELECT COUNT(DISTINCT u) FROM t", NOT_FOUND)]);
 }

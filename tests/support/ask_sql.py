@@ -76,6 +76,8 @@ class Sqlite(Engine):
         connection = sqlite3.connect(":memory:", isolation_level=None)
         connection.text_factory = lambda text: text.decode(errors="backslashreplace")
         connection.execute("PRAGMA foreign_keys = ON")
+        # An automatic index of SQLite 3.40 misses `'a' = 'a '` under `RTRIM`.
+        connection.execute("PRAGMA automatic_index = OFF")
         return connection
 
     def keywords(self) -> list:

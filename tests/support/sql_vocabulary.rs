@@ -167,7 +167,7 @@ pub const FUNCTIONS: &[Templates] = &[
     (ALL, &[Text], None, "LOWER($x); UPPER($x); TRIM($x); SUBSTR($x, 1, 1); REPLACE($x, 'a', 'b')"),
     (NOT_MYSQL, &[Text], None, "$x || '|'"),
     (NOT_SQLITE, &[Text], None, "CONCAT($x, $y); GREATEST($x, $y)"),
-    (&[Sqlite, Duckdb, Mysql, Spark], &[Text], None, "HEX($x); HEX($x)"),
+    (&[Sqlite, Mysql, Spark], &[Text], None, "HEX($x); HEX($x)"),
     (ALL, &[Text], Some(Integer), "LENGTH($x); LENGTH($x); LENGTH($x)"),
     (&[Duckdb, Postgresql, Spark], &[Text], Some(Integer), "ASCII($x)"),
     // In a subquery, MySQL 9 cuts `AVG(ASCII(s))` off at 99.9999.

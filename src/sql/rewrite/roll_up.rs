@@ -264,8 +264,12 @@ impl<'r> RollUp<'r, '_> {
         if is_rounded || !argument_type.is_numeric() {
             return Ok(None);
         }
-        if !argument_type.is_integer() || !self.group.aggregates.contains(sum) {
+        if !self.group.aggregates.contains(sum) {
             return Ok(Some(product));
+        }
+        // A sum of decimals is exact, and the product is not. SQLite has only floating-point numbers.
+        if !argument_type.is_integer() {
+            return Ok((self.dialect == Dialect::Sqlite).then_some(product));
         }
         let rounded = Expr::Apply(Function::Named("round".into(), product.ty()), vec![product]);
         Ok(Some(Expr::Apply(Function::Cast("BIGINT".into(), Type::Long), vec![rounded])))

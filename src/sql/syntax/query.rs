@@ -14,7 +14,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::types::{Origin, Scale};
-use super::{Dialect, Expr, Identifier, Limit, Relation, Type, Window};
+use super::{Dialect, Expr, Identifier, Limit, Relation, Type, Window, WindowFunction};
 use crate::base::{Name, Set};
 
 /// An immutable query, which is cheap to clone and to hash. It dereferences to its [`Node`].
@@ -213,6 +213,29 @@ impl Query {
             visited += 1;
         }
         queries
+    }
+
+    /// Whether this query or one below it passes the test, also within the definitions of views.
+    pub(crate) fn any_unfolded(&self, test: &impl Fn(&Shape) -> bool) -> bool {
+        let mut seen = Set::from_iter([self.unfold()]);
+        let mut visited = 0;
+        while let Some(&query) = seen.get_index(visited) {
+            seen.extend(query.shape.children().map(Query::unfold));
+            visited += 1;
+        }
+        seen.iter().any(|query| test(&query.shape))
+    }
+
+    /// Whether a grouping or a window at any depth has this aggregate.
+    pub(crate) fn has_aggregate(&self, function: AggregateFunction) -> bool {
+        self.any_unfolded(&|shape| match shape {
+            Shape::Group(group) => group.aggregates.iter().any(|aggregate| aggregate.function == function),
+            Shape::Window(window) => window.calls.iter().any(|call| match call.function {
+                WindowFunction::Aggregate(aggregate) => aggregate.function == function,
+                _ => false,
+            }),
+            _ => false,
+        })
     }
 
     /// Returns the table or view, if the query is just the name of one.

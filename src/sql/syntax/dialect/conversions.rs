@@ -24,6 +24,13 @@ impl Dialect {
             {
                 cast(name, target)
             }
+            // The value was narrowed, and is widened again.
+            (_, Type::Wide, _)
+                if let Expr::Apply(Function::Retyped(_), operands) = value
+                    && operands[0].ty() == target =>
+            {
+                operands[0].clone()
+            }
             (Type::Unsigned, Type::Boolean | Type::Integer | Type::Long, Mysql) => cast("SIGNED", target),
             (Type::Long | Type::Unsigned, Type::Wide, Mysql) => cast("DECIMAL(65)", target),
             // These engines compute with all other integers in 64 bits, and their truth values are integers.

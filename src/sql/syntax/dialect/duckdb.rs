@@ -71,7 +71,6 @@ pub(super) const TABLE: DialectTable = DialectTable {
         Signature("replace regexp_replace translate", Exactly(&[Text, Text, Text]), TEXT),
         Signature("split_part", Exactly(&[Text, Text, Integer]), TEXT),
         Signature("chr", Exactly(&[Integer]), TEXT),
-        Signature("hex", Exactly(&[Text]), TEXT),
         Signature("concat", TwoOrMore(Text), TEXT),
         Signature("concat_ws format printf", TwoOrMore(Any), TEXT),
         Signature("strftime", Exactly(&[Time, Text]), TEXT),

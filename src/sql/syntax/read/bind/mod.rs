@@ -45,6 +45,8 @@ pub(super) enum Purpose {
     Schema,
     /// It is the user's query, in which the current time and each parameter have one value throughout.
     Query,
+    /// It is a part of such a query, whose rest may see the order of its rows.
+    Part,
     /// It is a rewriting of such a query. An inner order can then only choose among the results that the
     /// query may have.
     Rewriting,

@@ -8,7 +8,7 @@
 use itertools::Itertools;
 use sqlparser::ast::{self, LimitClause, OrderByKind, OrderBySort, SetExpr, SetOperator, SetQuantifier};
 
-use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Result, TOO_LARGE, to_identifier};
+use super::{Binder, MAX_QUERY_SIZE, NamedQuery, Purpose, Result, TOO_LARGE, to_identifier};
 use crate::sql::syntax::{
     Block, Dialect, Expr, Identifier, Query, SetOperationKind, Shape, SortKey, Statement, Type,
 };
@@ -37,6 +37,9 @@ impl Binder<'_> {
             enclosed = inner;
         }
         let statement = self.bind_sorted(node, keys)?;
+        if self.purpose == Purpose::Part {
+            self.check_no_inner_order("the rest of the query")?;
+        }
         let merged = statement.merged_with_inner_limit().filter(|_| !keys.is_empty());
         merged.map_or_else(|| self.unless_ties_are_ordered(statement), Ok)
     }

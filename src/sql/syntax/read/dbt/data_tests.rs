@@ -10,7 +10,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::manifest::Node;
+use super::manifest::{Manifest, Node};
 use crate::sql::syntax::print::{print_literal, print_name};
 use crate::sql::syntax::{Constant, Dialect, Expr, Identifier, OuterJoinKind, Query, Relation, Shape, Type};
 
@@ -42,16 +42,23 @@ enum Needed {
 impl<'t> DataTest<'t> {
     /// Reads a test, if it is built in and is about all rows. `relation_of` finds a node's relation by its
     /// id.
-    pub(super) fn read(test: &'t Node, relation_of: impl Fn(&str) -> Option<Rc<Relation>>) -> Option<Self> {
+    pub(super) fn read(
+        test: &'t Node,
+        manifest: &Manifest,
+        custom_macros: &[&str],
+        relation_of: impl Fn(&str) -> Option<Rc<Relation>>,
+    ) -> Option<Self> {
         let metadata = test.test_metadata.as_ref().filter(|_| test.config.condition.is_none())?;
         // A project may define a test of its own under the same name.
-        let built_in = format!("macro.dbt.test_{}", metadata.name);
-        if !test.depends_on.macros.contains(&built_in) {
+        let name = format!("test_{}", metadata.name);
+        let is_replaced =
+            custom_macros.iter().any(|custom| custom.split_once("__").is_some_and(|(_, rest)| rest == name));
+        if is_replaced || !test.depends_on.macros.contains(&format!("macro.dbt.{name}")) {
             return None;
         }
         let column_of = |id: &str, argument: &str| {
             let relation = relation_of(id)?;
-            let written = metadata.kwargs.get(argument)?.as_str()?;
+            let written = test.argument(argument)?;
             let unquoted = written.trim_matches(['"', '`']);
             let name = Identifier { text: unquoted.into(), is_quoted: unquoted != written };
             let names =
@@ -59,8 +66,7 @@ impl<'t> DataTest<'t> {
             let column = name.look_up(names).into_iter().exactly_one().ok()?;
             Some((Query::new(Shape::Named(relation)), column))
         };
-        // A test on a source is attached to nothing, and then depends on its source last.
-        let tested = test.attached_node.as_ref().or(test.depends_on.nodes.last())?;
+        let tested = manifest.tested_by(test)?;
         let (rows, column) = column_of(tested, "column_name")?;
         let kind = match &*metadata.name {
             "not_null" => TestKind::NotNull,
@@ -70,6 +76,13 @@ impl<'t> DataTest<'t> {
                 TestKind::AcceptedValues(metadata.kwargs.get("values")?.as_array()?, is_quoted)
             }
             "relationships" => {
+                // Any other text is pasted into the query, and is no dependency.
+                let (function, arguments) = test.argument("to")?.trim().split_once('(')?;
+                if !["ref", "source"].contains(&function)
+                    || arguments.find(')') != arguments.len().checked_sub(1)
+                {
+                    return None;
+                }
                 let parent = test.depends_on.nodes.iter().find(|id| *id != tested).unwrap_or(tested);
                 let (parent, field) = column_of(parent, "field")?;
                 TestKind::Relationship(parent, field)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
 use crate::base::{BYTE_ORDER_MARK, Diagnostic, Source, Span};
@@ -19,6 +19,9 @@ pub(super) struct Manifest {
     /// The models, seeds, snapshots and tests, by their ids.
     pub(super) nodes: BTreeMap<String, Node>,
     pub(super) sources: BTreeMap<String, Node>,
+    /// The macros of the project and of its packages, by ids such as `macro.dbt.test_unique`.
+    #[serde(default)]
+    macros: BTreeMap<String, IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -31,6 +34,8 @@ struct Metadata {
 pub(super) struct Node {
     pub(super) name: String,
     pub(super) resource_type: String,
+    /// For a source, the name of the group that it is in.
+    source_name: String,
     /// The qualified name in SQL. An ephemeral model has none.
     pub(super) relation_name: Option<String>,
     pub(super) language: Option<String>,
@@ -51,6 +56,9 @@ pub(super) struct Node {
 pub(super) struct Config {
     pub(super) materialized: Option<String>,
     pub(super) column_types: Option<IndexMap<String, String>>,
+    /// The statements that dbt runs after it has built a model.
+    #[serde(rename = "post-hook")]
+    post_hooks: Vec<Hook>,
     severity: Option<String>,
     error_if: Option<String>,
     fail_calc: Option<String>,
@@ -58,6 +66,11 @@ pub(super) struct Config {
     /// The condition on the rows that a test is about.
     #[serde(rename = "where")]
     pub(super) condition: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Hook {
+    sql: String,
 }
 
 #[derive(Default, Deserialize)]
@@ -133,15 +146,58 @@ impl Manifest {
     pub(super) fn node(&self, id: &str) -> Option<&Node> {
         self.nodes.get(id).or_else(|| self.sources.get(id))
     }
+
+    /// Returns the names of the macros that are not those of dbt or of its adapter, and so may replace them.
+    pub(super) fn custom_macros(&self) -> impl Iterator<Item = &str> {
+        let adapter = format!("dbt_{}", self.metadata.adapter_type);
+        let macros = self.macros.keys().filter_map(|id| id.strip_prefix("macro.")?.split_once('.'));
+        macros
+            .filter(move |(package, _)| !["dbt", "dbt_spark", &adapter].contains(package))
+            .map(|(_, name)| name)
+    }
+
+    /// Returns the id of the node that a test is on. A test on a source is attached to nothing, and only the
+    /// text of its argument `model` tells that source from a parent.
+    pub(super) fn tested_by<'m>(&self, test: &'m Node) -> Option<&'m String> {
+        let is_tested = |id: &&String| {
+            let call =
+                self.sources.get(*id).map(|node| format!("source('{}', '{}')", node.source_name, node.name));
+            call.zip(test.argument("model")).is_some_and(|(call, model)| model.contains(&call))
+        };
+        test.attached_node.as_ref().or_else(|| test.depends_on.nodes.iter().find(is_tested))
+    }
+}
+
+impl Hook {
+    /// Whether it is one statement that leaves all rows as they are.
+    fn is_harmless(&self) -> bool {
+        let sql = self.sql.trim().trim_end_matches(';').to_lowercase();
+        let starts =
+            ["grant ", "revoke ", "analyze ", "vacuum ", "comment ", "create index ", "create unique index "];
+        starts.iter().any(|start| sql.starts_with(start)) && !sql.contains(';')
+    }
 }
 
 impl Node {
+    /// Returns an argument of a test, if it is a string.
+    pub(super) fn argument(&self, name: &str) -> Option<&str> {
+        self.test_metadata.as_ref()?.kwargs.get(name)?.as_str()
+    }
+
     /// Returns the words that create a model which has the rows of its query, or `None` for any other node.
-    /// An incremental model is compiled to the query for its new rows alone.
-    pub(super) fn view_keywords(&self) -> Option<&'static str> {
-        let is_sql_model =
-            self.resource_type == "model" && self.language.as_deref().is_none_or(|name| name == "sql");
-        match self.config.materialized.as_deref().filter(|_| is_sql_model)? {
+    /// An incremental model is compiled to the query for its new rows alone, and a hook or one of the
+    /// `custom_macros` may change any row.
+    pub(super) fn view_keywords(&self, custom_macros: &[&str]) -> Option<&'static str> {
+        let materialized = self.config.materialized.as_deref()?;
+        let materialization = format!("materialization_{materialized}_");
+        if self.resource_type != "model"
+            || self.language.as_deref().is_some_and(|name| name != "sql")
+            || !self.config.post_hooks.iter().all(Hook::is_harmless)
+            || custom_macros.iter().any(|name| name.starts_with(&materialization))
+        {
+            return None;
+        }
+        match materialized {
             "view" => Some("VIEW"),
             "materialized_view" => Some("MATERIALIZED VIEW"),
             "table" => Some("TABLE"),

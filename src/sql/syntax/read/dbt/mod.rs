@@ -20,7 +20,7 @@ use self::data_tests::DataTest;
 use self::manifest::{DatabaseCatalog, Manifest, parse};
 use self::tables::ProjectTable;
 use super::schema::read_script;
-use super::{Cursor, Missing, Purpose, QueryText, SqlFile, read_statement};
+use super::{Cursor, Missing, Purpose, QueryText, SqlFile, is_word_char, read_statement};
 use crate::base::{BYTE_ORDER_MARK, Diagnostic, Map, Set, Source};
 use crate::sql::syntax::print::print_name;
 use crate::sql::syntax::{Catalog, Dialect, Identifier, Relation};
@@ -33,6 +33,8 @@ type Result<T> = std::result::Result<T, Vec<Diagnostic>>;
 /// A project, while it is being written as a script.
 struct Project<'p> {
     manifest: &'p Manifest,
+    /// The names of the macros that may replace those of dbt.
+    custom_macros: Vec<&'p str>,
     source: &'p Source,
     dialect: Dialect,
     /// The tables and the models, by the ids of their nodes.
@@ -79,12 +81,13 @@ pub(super) fn read_manifest(source: &Arc<Source>, database: Option<&Arc<Source>>
 impl<'p> Project<'p> {
     fn new(manifest: &'p Manifest, source: &'p Source, database: &DatabaseCatalog, dialect: Dialect) -> Self {
         let (tables, models, tokens) = Default::default();
-        let mut project = Project { manifest, source, dialect, tables, models, tokens };
+        let custom_macros = manifest.custom_macros().collect();
+        let mut project = Project { manifest, custom_macros, source, dialect, tables, models, tokens };
         for (id, node) in manifest.sources.iter().chain(&manifest.nodes) {
             let name = node.relation_name.as_deref().and_then(|name| project.only_statement(name));
             let name = name.and_then(|(_, tokens)| Cursor::new(&tokens).take_name());
             let Some(name) = name.filter(|_| node.resource_type != "test") else { continue };
-            let Some(keywords) = node.view_keywords() else {
+            let Some(keywords) = node.view_keywords(&project.custom_macros) else {
                 project.tables.insert(id, ProjectTable::new(id, node, name, database, dialect));
                 continue;
             };
@@ -150,8 +153,11 @@ impl<'p> Project<'p> {
 
     /// Returns a column that a model names and the schema lacks, after the only table that can have it.
     fn missing_column(&self, id: &'p str, model: &Model, catalog: &Catalog) -> Option<(&'p str, Identifier)> {
-        let upstream =
-            self.tables_beneath(id).into_iter().filter(|id| !self.tables[id].is_complete).collect_vec();
+        let upstream = self
+            .tables_beneath(id, &Map::default())
+            .into_iter()
+            .filter(|id| !self.tables[id].is_complete)
+            .collect_vec();
         let source = &Source::new("model", model.query.as_ref().ok().filter(|_| !upstream.is_empty())?);
         let mut missing = None;
         drop(read_statement(
@@ -167,13 +173,31 @@ impl<'p> Project<'p> {
         Some((closest.into_iter().exactly_one().ok()?, column))
     }
 
-    /// Returns the ids of the tables that a node reads, directly or through models.
-    fn tables_beneath(&self, id: &'p str) -> Vec<&'p str> {
+    /// Returns for each node the ids of those whose names stand in its query. A query need not use `ref` or
+    /// `source`, and the manifest then has no dependency.
+    fn named_nodes(&self) -> Map<&'p str, Vec<&'p str>> {
+        let tables = self.tables.iter().map(|(id, table)| (&table.name, *id));
+        let names = tables.chain(self.models.iter().map(|(id, model)| (&model.name, *id)));
+        let by_name =
+            names.filter_map(|(name, id)| Some((name.last()?.text.to_lowercase(), id))).into_group_map();
+        let named_in = |code: &str| {
+            let words = code.split(|character| !is_word_char(character)).chain(code.split(['"', '`']));
+            words.filter_map(|word| by_name.get(&word.to_lowercase())).flatten().copied().unique().collect()
+        };
+        let nodes = self.manifest.nodes.iter();
+        nodes.filter_map(|(id, node)| Some((id.as_str(), named_in(node.compiled_code.as_ref()?)))).collect()
+    }
+
+    /// Returns the ids of the tables that a node reads, directly or through models. A node reads those that
+    /// it depends on, and those that it has `named`.
+    fn tables_beneath(&self, id: &'p str, named: &Map<&'p str, Vec<&'p str>>) -> Vec<&'p str> {
         let mut reached = Set::from_iter([id]);
         let mut visited = 0;
         while let Some(&id) = reached.get_index(visited) {
-            let node = self.manifest.node(id).filter(|_| !self.tables.contains_key(id));
-            reached.extend(node.iter().flat_map(|node| &node.depends_on.nodes).map(String::as_str));
+            if let Some(node) = self.manifest.node(id).filter(|_| !self.tables.contains_key(id)) {
+                reached.extend(node.depends_on.nodes.iter().map(String::as_str));
+                reached.extend(named.get(id).into_iter().flatten());
+            }
             visited += 1;
         }
         reached.into_iter().filter(|id| self.tables.contains_key(id)).collect()
@@ -192,19 +216,24 @@ impl<'p> Project<'p> {
             by_name.get(&dotted(name)).map(|relation| Rc::clone(relation))
         };
         let tests = self.manifest.nodes.iter().filter(|(_, node)| node.is_strict_test());
-        tests.map(move |(id, test)| (id.as_str(), DataTest::read(test, &relation_of)))
+        tests.map(move |(id, test)| {
+            (id.as_str(), DataTest::read(test, self.manifest, &self.custom_macros, &relation_of))
+        })
     }
 
     /// Reads the script a last time, with a constraint that is not understood on each table of which the
     /// project may say more than the `constraints` do. `constrained` is the catalog with just those.
     fn finish(&self, constraints: &[String], constrained: &Catalog) -> Result<Catalog> {
+        let named = self.named_nodes();
         let mut gaps: Map<&str, String> = Map::default();
         let mut unused_tests = Vec::new();
         for (id, test) in self.tests(constrained) {
             if !test.is_some_and(|test| test.is_implied(self.dialect)) {
                 let name = &self.manifest.nodes[id].name;
                 gaps.extend(
-                    self.tables_beneath(id).into_iter().map(|table| (table, format!("the test `{name}`"))),
+                    self.tables_beneath(id, &named)
+                        .into_iter()
+                        .map(|table| (table, format!("the test `{name}`"))),
                 );
                 unused_tests.push(name);
             }
@@ -214,7 +243,7 @@ impl<'p> Project<'p> {
                 || node.columns.values().any(|column| !column.constraints.is_empty())
             {
                 let contract = || format!("the contract of `{}`", node.name);
-                gaps.extend(self.tables_beneath(id).into_iter().map(|table| (table, contract())));
+                gaps.extend(self.tables_beneath(id, &named).into_iter().map(|table| (table, contract())));
             }
         }
         for (id, table) in self.tables.iter().filter(|(_, table)| !table.is_complete) {

@@ -4,6 +4,7 @@
 
 use sqlparser::tokenizer::Token;
 
+use crate::sql::syntax::Dialect;
 use crate::sql::syntax::read::Cursor;
 
 /// The words that start a clause after `WHERE`.
@@ -52,7 +53,7 @@ pub(super) fn find_sources<'t>(mut rest: Cursor<'t>, mut is_in_from: bool, start
     while !rest.is_done() {
         starts.extend(expects_source.then_some(rest));
         is_in_from = rest.is_at("FROM") || is_in_from && !rest.is_at("SELECT|WHERE|GROUP|ORDER|HAVING");
-        let is_before_source = rest.is_at("FROM|JOIN|STRAIGHT_JOIN|TABLE|ONLY|LATERAL")
+        let is_before_source = rest.is_at("FROM|JOIN|STRAIGHT_JOIN|TABLE|ONLY|LATERAL|SUMMARIZE|DESCRIBE")
             || is_in_from && rest.is_at(",")
             || rest.is_at("IN") && !rest.after(1).is_at("()");
         match rest.take_group() {
@@ -63,13 +64,39 @@ pub(super) fn find_sources<'t>(mut rest: Cursor<'t>, mut is_in_from: bool, start
     }
 }
 
+/// Consumes `SELECT` and what follows it before `FROM`, and returns the latter.
+fn take_items<'t>(rest: &mut Cursor<'t>) -> Option<Cursor<'t>> {
+    rest.eat("SELECT").then_some(())?;
+    let items = *rest;
+    while !rest.is_at("FROM") && (rest.eat("IS NOT? DISTINCT FROM") || rest.skip()) {}
+    Some(items.until(*rest))
+}
+
+/// Returns the items of a `SELECT` that are not seen to have an alias, or to be columns.
+pub(super) fn unnamed_items(mut select: Cursor) -> Vec<Cursor> {
+    let mut items = take_items(&mut select).unwrap_or_default();
+    items.eat("DISTINCT|ALL");
+    let has_name = |item: &Cursor| {
+        let last_two = item.after(item.tokens.len().saturating_sub(2));
+        item.tokens.len() <= 1
+            || item.is_exactly("_ . _|*")
+            || last_two.is_at("AS|) _") && !last_two.after(1).is_at("END|ISNULL|NOTNULL")
+    };
+    items.split_at_commas().into_iter().filter(|item| !has_name(item)).collect()
+}
+
+/// Whether the word that is next starts a clause for certain. Where a word such as `offset` is not reserved,
+/// it may be a column.
+fn starts_clause(rest: Cursor, dialect: Dialect) -> bool {
+    let Some(Token::Word(word)) = rest.peek() else { return rest.is_done() };
+    let is_before_number = matches!(rest.after(1).peek(), Some(Token::Number(..)));
+    !rest.is_at("FOR") && (dialect.reserves(&word.value) || rest.is_at("GROUP|ORDER BY") || is_before_number)
+}
+
 impl<'t> Select<'t> {
-    pub(super) fn read(all: Cursor<'t>) -> Option<Self> {
+    pub(super) fn read(all: Cursor<'t>, dialect: Dialect) -> Option<Self> {
         let mut rest = all;
-        rest.eat("SELECT").then_some(())?;
-        let items = rest;
-        while !rest.is_at("FROM") && (rest.eat("IS NOT? DISTINCT FROM") || rest.skip()) {}
-        let items = items.until(rest);
+        let items = take_items(&mut rest)?;
         rest.eat("FROM").then_some(())?;
         let from = rest;
         rest.skip_to(&format!("WHERE|{LATER_CLAUSE}"));
@@ -82,12 +109,21 @@ impl<'t> Select<'t> {
             clause.tokens.last().is_some_and(|_| clause.after(clause.tokens.len() - 1).is_at(".|AS"))
         };
         let select = Select { all, items, from, filter: filter.until(rest), rest };
-        (!from.is_done() && ![items, from, select.filter].into_iter().any(ends_in_name)).then_some(select)
+        let is_certain =
+            starts_clause(rest, dialect) && ![items, from, select.filter].into_iter().any(ends_in_name);
+        // PostgreSQL takes `select` for an alias, after which no item follows.
+        let has_items = !items.is_done() && !items.is_at(",");
+        (is_certain && has_items && !from.is_done()).then_some(select)
     }
 
     /// Splits the filter at each `AND`. One that has anything of a lower precedence, or that is not known to
     /// have none, stays whole.
     pub(super) fn conjuncts(&self) -> Vec<Cursor<'t>> {
+        let count = |word: &str| self.filter.suffixes().filter(|rest| rest.is_at(word)).count();
+        // Some engines let a column be called `end`.
+        if count("CASE") > 0 && count("CASE") != count("END") {
+            return vec![self.filter];
+        }
         let mut conjuncts = Vec::new();
         let mut start = self.filter;
         let mut rest = start;

@@ -23,6 +23,10 @@ use crate::sql::syntax::read::Cursor;
 /// The alias of the subquery that replaces the grouping.
 const GROUPING_ALIAS: &str = "grouped";
 
+/// The calls whose arguments are not just values: they have keywords, or use the names of their columns.
+const SPECIAL_CALLS: &str = "CAST|CONVERT|EXTRACT|GROUPING|GET_FORMAT|TIMESTAMPADD|TIMESTAMPDIFF|\
+    TIMEDIFF|DATEADD|DATEDIFF|DATE_ADD|DATE_DIFF|ALIAS|ARRAYS_ZIP|STRUCT|STRUCT_PACK|XMLFOREST";
+
 /// A `SELECT`, while its items are being split into those of the grouping and those above it.
 struct SplitItems<'s> {
     /// The text from `FROM` through `HAVING`.
@@ -103,7 +107,7 @@ impl PartReplacer<'_, '_> {
         rest.take_group()?;
         let call = item.until(rest);
         let is_plain = rest.is_done() || rest.is_exactly("AS? _");
-        (is_plain && !is_aggregate(call) && !call.is_at("CAST|EXTRACT|GROUPING") && self.is_unsupported(call))
+        (is_plain && !is_aggregate(call) && !call.is_at(SPECIAL_CALLS) && self.is_unsupported(call))
             .then_some(call)
     }
 
@@ -128,7 +132,7 @@ impl PartReplacer<'_, '_> {
         for argument in group.split_at_commas() {
             let is_literal = argument
                 .suffixes()
-                .all(|rest| !matches!(rest.peek(), Some(Token::Word(_))) || rest.is_at("NULL"));
+                .all(|rest| !matches!(rest.peek(), Some(Token::Word(_))) || rest.is_at("NULL|TRUE|FALSE"));
             arguments.push(match self.as_unknown_call(argument) {
                 Some(inner) if inner.tokens.len() == argument.tokens.len() => {
                     self.over_grouping(inner, split)?

@@ -21,15 +21,21 @@ use std::sync::Arc;
 use itertools::Itertools;
 use sqlparser::tokenizer::Token;
 
-use self::clauses::{Select, find_sources, split_at_selects};
+use self::clauses::{Select, find_sources, split_at_selects, unnamed_items};
 use super::lexer::UNLISTED;
-use super::{Cursor, QueryError, QueryText, SqlFile, read_query};
+use super::{Cursor, Purpose, QueryError, QueryText, SqlFile, is_word_char, read_statement};
 use crate::base::{Exhausted, Source, Span};
 use crate::sql::syntax::{Catalog, Dialect, Identifier, Statement};
 
 /// The functions that give a query no definite rows, so that no other query has the same.
 const RANDOM_FUNCTIONS: &str =
     "random|rand|randn|randomblob|uuid|gen_random_uuid|nextval|clock_timestamp|sysdate";
+
+/// The functions that read the tables which a string names.
+const DYNAMIC_FUNCTIONS: &str = "query|query_table|query_to_xml|table_to_xml|dblink|identifier";
+
+/// The start of a common table expression, up to its query.
+const CTE_HEAD: &str = "_ ()? AS NOT? MATERIALIZED?";
 
 /// Returns the text of a query that is proved to have the rows, the names and the types of a part, if it
 /// finds one.
@@ -64,25 +70,33 @@ pub(crate) fn replace_parts(
     let Ok(statements) = query.statements(dialect) else { return Ok(None) };
     let [tokens] = &statements[..] else { return Ok(None) };
     let statement = Cursor::new(tokens);
-    if !statement.is_at("SELECT|WITH|(") || statement.suffixes().any(|rest| forbids_replacement(file, rest)) {
+    // MySQL runs the text of such a comment, of which an edit could leave one end.
+    let has_code_in_comment = dialect == Dialect::Mysql && file.text_at(query.span).contains("/*!");
+    if !statement.is_at("SELECT|WITH|(")
+        || has_code_in_comment
+        || statement.suffixes().any(|rest| forbids_replacement(file, rest))
+    {
         return Ok(None);
     }
-    let starts_cte = |rest: &Cursor| rest.is_at("_ ()? AS NOT? MATERIALIZED? ()");
-    let ctes = statement
-        .suffixes()
-        .filter(starts_cte)
-        .filter_map(|rest| Some((rest.peek_identifier()?, rest.span())));
+    let ctes = statement.suffixes().filter(|rest| cte_query(*rest).is_some());
+    let ctes = ctes.filter_map(|rest| Some((rest.peek_identifier()?, rest.span())));
     let mut replacer = PartReplacer { file, catalog, ctes: ctes.collect(), replace, edits: Vec::new() };
     replacer.within_query(statement)?;
-    Ok((!replacer.edits.is_empty()).then(|| Replacement {
+    Ok((!replacer.edits.is_empty() && !replacer.renames_column(statement)).then(|| Replacement {
         remaining_relations: replacer.remaining_relations(statement),
         text: replacer.edited_text(statement.full_span()) + ";\n",
     }))
 }
 
-/// Whether no part may be replaced because of the next token: it may end elsewhere for the engine, it is a
+/// Returns the query of the common table expression that is next, if one is.
+fn cte_query(mut rest: Cursor) -> Option<Cursor> {
+    rest.eat(CTE_HEAD).then(|| rest.take_group())?
+}
+
+/// Whether no part may be replaced because of the next token: the engine may read it otherwise, it is a
 /// parameter that is known by its position, or it makes the query write, lock, sample or draw at random.
-/// MySQL has bugs in `EXCEPT` and `ROLLUP` that depend on the constraints of their sources.
+/// MySQL has bugs in `EXCEPT` and `ROLLUP` that depend on the constraints of their sources, and takes `FULL`
+/// for an alias.
 fn forbids_replacement(file: SqlFile, rest: Cursor) -> bool {
     let text = file.text_at(rest.span());
     match rest.peek() {
@@ -90,7 +104,11 @@ fn forbids_replacement(file: SqlFile, rest: Cursor) -> bool {
         Some(Token::Placeholder(name)) => name.starts_with(['?', '@']),
         _ => {
             rest.is_at("% s")
-                || file.dialect == Dialect::Mysql && rest.is_at("EXCEPT|INTERSECT|ROLLUP")
+                || file.dialect == Dialect::Mysql && rest.is_at("EXCEPT|INTERSECT|ROLLUP|FULL")
+                || rest.is_at("U") && file.source.text[rest.span().range().end..].starts_with('&')
+                || rest.is_at(".|AS SELECT")
+                || rest.is_at("MINUS SELECT|ALL|DISTINCT|(")
+                || rest.is_at(DYNAMIC_FUNCTIONS) && rest.after(1).is_at("()")
                 || rest.is_at("INTO|INSERT|UPDATE|DELETE|SHARE|TABLESAMPLE|SAMPLE|PIVOT|UNPIVOT")
                     && !rest.after(1).is_at("FROM|,")
                 || rest.is_at(RANDOM_FUNCTIONS) && rest.after(1).is_at("()")
@@ -104,7 +122,7 @@ impl PartReplacer<'_, '_> {
         let pieces = split_at_selects(query);
         let is_single = !query.contains("UNION|INTERSECT|EXCEPT");
         for piece in pieces {
-            if let Some(select) = Select::read(piece)
+            if let Some(select) = Select::read(piece, self.file.dialect)
                 && !(is_single && self.replace_groups(&select)?)
                 && !self.replace_rows(&select)?
             {
@@ -144,7 +162,14 @@ impl PartReplacer<'_, '_> {
 
     /// Reads a query that is put together from the statement's text.
     fn read(&self, text: &str) -> Result<Statement, QueryError> {
-        read_query(&QueryText::whole(&Source::new("part", text)), self.catalog, self.file.dialect)
+        let source = &Source::new("part", text);
+        read_statement(
+            &QueryText::whole(source),
+            self.file.dialect,
+            &mut &*self.catalog,
+            Purpose::Part,
+            &mut None,
+        )
     }
 
     /// Whether a text has a word that may mean a common table expression which is declared outside `own`.
@@ -162,7 +187,7 @@ impl PartReplacer<'_, '_> {
     /// Returns the replacement of the query `part`, which is made from the tokens `origin`.
     fn replacement(&mut self, part: &str, origin: Cursor) -> Result<Option<String>, Exhausted> {
         let Ok(statement) = self.read(part) else { return Ok(None) };
-        // An engine makes up a name from the text of a value, and the text around may use that name.
+        // A single column without a name may be a value in a condition. If not, `renames_column` sees it.
         let has_names = statement.names.len() == 1 || statement.names.iter().all(Option::is_some);
         if !has_names
             || statement.query.named_relations().next().is_none()
@@ -175,15 +200,39 @@ impl PartReplacer<'_, '_> {
         Ok(replacement.map(|text| text.trim_end().trim_end_matches(';').to_owned()))
     }
 
+    /// Whether an edit touches a column of a derived table that has no alias. An engine makes up a name from
+    /// the text of such a column, and the query around may use that name.
+    fn renames_column(&self, statement: Cursor) -> bool {
+        let mut starts = Vec::new();
+        find_sources(statement, false, &mut starts);
+        for query in statement.suffixes().filter_map(cte_query) {
+            find_sources(query, true, &mut starts);
+        }
+        let queries = starts.into_iter().filter(|rest| rest.is_at("SELECT|WITH"));
+        let items = queries.flat_map(split_at_selects).flat_map(unnamed_items).map(Cursor::full_span);
+        items
+            .cartesian_product(&self.edits)
+            .any(|(item, (edit, _))| item.start < edit.end && edit.start < item.end)
+    }
+
+    /// Returns the text with its edits, and with a blank wherever two words would run together.
     fn edited_text(&self, whole: Span) -> String {
         let mut text = String::new();
+        let mut append = |piece: &str| {
+            let is_in_word = |character: char| is_word_char(character) || "'\"`".contains(character);
+            if text.ends_with(is_in_word) && piece.starts_with(is_in_word) {
+                text.push(' ');
+            }
+            text += piece;
+        };
         let mut copied = whole.range().start;
         for (span, replacement) in self.edits.iter().sorted_by_key(|(span, _)| span.start) {
-            text += &self.file.source.text[copied..span.range().start];
-            text += replacement;
+            append(&self.file.source.text[copied..span.range().start]);
+            append(replacement);
             copied = span.range().end;
         }
-        text + &self.file.source.text[copied..whole.range().end]
+        append(&self.file.source.text[copied..whole.range().end]);
+        text
     }
 
     /// Returns the relations whose names stand outside the replaced parts, where a source could.

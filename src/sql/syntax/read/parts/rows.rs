@@ -108,7 +108,12 @@ impl PartReplacer<'_, '_> {
             for (index, start) in tokens.suffixes().enumerate() {
                 let previous = index.checked_sub(1).map(|index| tokens.after(index));
                 named.has_star |= start.is_at("*") && is_star(*tokens, index);
-                if start.is_at(SYSTEM_NAMES) {
+                // In `a[:day]` and `{'a':day}`, what looks like a parameter is a column.
+                let has_colon =
+                    matches!(start.peek(), Some(Token::Placeholder(name)) if name.starts_with(':'));
+                let may_be_column =
+                    has_colon && previous.is_some_and(|previous| !previous.is_at("=|<|>|<=|>=|<>|!=|,|("));
+                if may_be_column || start.is_at(SYSTEM_NAMES) {
                     return None;
                 }
                 if previous.is_some_and(|previous| previous.is_at(".")) {
@@ -124,10 +129,16 @@ impl PartReplacer<'_, '_> {
                     continue;
                 };
                 let written = start.until(start.after(2 * name.len() - 1));
+                let is_ours = |word: &Identifier| aliases.iter().any(|alias| alias.matches(word));
                 if start.after(written.tokens.len()).is_at("()") {
+                    // DuckDB reads `city.upper()` as `upper(city)`.
+                    if name.len() > 1 && is_ours(&name[0])
+                        || self.starts_with_column(start, &name, &from_text)
+                    {
+                        return None;
+                    }
                     continue;
                 }
-                let is_ours = |word: &Identifier| aliases.iter().any(|alias| alias.matches(word));
                 let reference = self.text_of(written);
                 match self.read(&format!("SELECT {reference} FROM {from_text}")) {
                     Ok(statement)
@@ -201,7 +212,7 @@ fn is_star(tokens: Cursor, index: usize) -> bool {
     let has_left_operand = index > 0 && !is_before(1, "SELECT|DISTINCT|ALL|,|.|(");
     let has_right_operand =
         !next.is_done() && !next.is_at("FROM|,|)|EXCLUDE|EXCEPT|REPLACE|RENAME|LIKE|ILIKE|GLOB|NOT|SIMILAR");
-    !(is_before(2, "COUNT") || has_left_operand && has_right_operand)
+    !(is_before(2, "COUNT (") || has_left_operand && has_right_operand)
 }
 
 /// Returns the stretches of `WHERE` that go if only the `kept` ones of its `conjuncts` stay.

@@ -40,7 +40,7 @@ pub(super) enum Storage {
 pub(super) struct DeclaredView<'t> {
     /// The names in `CREATE VIEW v (a, b)`, if there are any.
     column_names: Vec<Identifier>,
-    query: Cursor<'t>,
+    pub(super) query: Cursor<'t>,
     /// The search path under which it was created.
     search_path: Vec<Identifier>,
     pub(super) storage: Storage,
