@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::question::RewriteQuestion;
 use super::{Extras, SqlOptions, ViewSchema};
 use crate::answer::{Answer, Verdict};
-use crate::base::{Budget, Exhausted, Set};
+use crate::base::{Budget, Exhausted, Map, Set};
 use crate::sql::syntax::{
     Aggregate, AggregateFunction, Dialect, Expr, Query, QueryText, Shape, Statement, Type, replace_parts,
 };
@@ -74,13 +74,16 @@ fn engine_type(query: &Query, index: usize, dialect: Dialect) -> Option<Type> {
     }
     match &query.shape {
         Shape::Block(block) if !block.outputs[index].subqueries().any(has_sum) => {
-            let type_of =
-                |(source, index): (usize, usize)| engine_type(&block.sources[source], index, dialect);
             let value = &block.outputs[index];
-            value.columns().try_for_each(|column| type_of(column).map(drop))?;
-            let retyped =
-                |source, index, old| Expr::Column(source, index, type_of((source, index)).unwrap_or(old));
-            Some(value.map_columns(retyped).ty())
+            let mut types = Map::default();
+            for (source, index) in value.columns().unique() {
+                types.insert((source, index), engine_type(&block.sources[source], index, dialect)?);
+            }
+            Some(
+                value
+                    .map_columns(|source, index, _| Expr::Column(source, index, types[&(source, index)]))
+                    .ty(),
+            )
         }
         Shape::Group(group) if index < group.key_count => engine_type(&group.input, index, dialect),
         Shape::Group(group) => match group.aggregates[index - group.key_count] {
