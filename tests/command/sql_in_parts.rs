@@ -88,6 +88,7 @@ fn no_part_is_replaced_if_the_rest_could_see_that() {
         (&[DAILY], "spark", "SELECT to_json(struct(day, COUNT(*))) AS j FROM sale GROUP BY day"),
         // A word is not the keyword, or not the column, that it seems.
         (&[SALES], "sqlite", "SELECT f(id) FROM sale WHERE day > 1 AND id > offset OR day = 1"),
+        (&[SALES], "mysql", "SELECT offset.id FROM sale offset"),
         (&[SALES], "mysql", "SELECT f(id) FROM sale WHERE day > 1 /*! OR 1 */"),
         (&[DAILY], "mysql", "SELECT TIMESTAMPADD(DAY, COUNT(*), '2020-01-01') AS t FROM sale GROUP BY day"),
         // The function could tell a truth value from an integer, or a count from a sum.

@@ -85,12 +85,14 @@ pub(super) fn unnamed_items(mut select: Cursor) -> Vec<Cursor> {
     items.split_at_commas().into_iter().filter(|item| !has_name(item)).collect()
 }
 
-/// Whether the word that is next starts a clause for certain. Where a word such as `offset` is not reserved,
-/// it may be a column.
+/// Whether the word that is next starts a clause for certain. Some engines let a column or an alias be called
+/// `offset`, say.
 fn starts_clause(rest: Cursor, dialect: Dialect) -> bool {
     let Some(Token::Word(word)) = rest.peek() else { return rest.is_done() };
-    let is_before_number = matches!(rest.after(1).peek(), Some(Token::Number(..)));
-    !rest.is_at("FOR") && (dialect.reserves(&word.value) || rest.is_at("GROUP|ORDER BY") || is_before_number)
+    ["GROUP|ORDER BY", "WINDOW _ AS", "FETCH FIRST|NEXT"].into_iter().any(|start| rest.is_at(start))
+        || matches!(rest.after(1).peek(), Some(Token::Number(..)))
+        || rest.is_at("HAVING|LIMIT") && dialect.reserves(&word.value)
+        || rest.is_at("QUALIFY") && dialect == Dialect::Duckdb
 }
 
 impl<'t> Select<'t> {

@@ -120,10 +120,11 @@ impl PartReplacer<'_, '_> {
                     continue;
                 }
                 let Some(name) = self.name_at(start) else {
-                    // An engine may take a keyword for the column of that name.
+                    // An engine may take a keyword for the column or the table of that name.
                     let word = start.peek_identifier().filter(|word| !word.is_quoted);
-                    if word.is_some_and(|word| all_names.iter().flatten().any(|column| column.matches(&word)))
-                    {
+                    let is_column =
+                        |word: Identifier| all_names.iter().flatten().any(|column| column.matches(&word));
+                    if start.is_at("_ .") || word.is_some_and(is_column) {
                         return None;
                     }
                     continue;
