@@ -27,6 +27,8 @@ mod answer;
 
 mod asp;
 mod fol;
+#[cfg(feature = "owl")]
+mod owl;
 mod sql;
 
 mod api;

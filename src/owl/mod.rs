@@ -1,0 +1,3 @@
+//! Ontologies in OWL 2.
+
+pub(crate) mod syntax;

@@ -1,0 +1,5 @@
+//! Reads and writes the four syntaxes of OWL 2.
+
+mod tree;
+
+pub(crate) use self::tree::*;
