@@ -757,6 +757,11 @@ pub(crate) const MAX_COVERED_BOUNDS: usize = 5;
 /// How long a text may grow while a query is evaluated.
 pub(crate) const MAX_SQL_TEXT_BYTES: usize = 10_000;
 
+// For `owl::semantics`.
+
+/// The longest string that is made up to meet a facet. A model with a longer one could not be read.
+pub(crate) const MAX_SAMPLE_LENGTH: usize = 10_000;
+
 // For `fol::decode`.
 
 /// How far back a conjunction is searched for the converse of an implication. To search it all would be
