@@ -6,6 +6,8 @@
 //!
 //! Trusted: every verdict on ontologies is about these trees.
 
+use strum::{EnumIter, EnumString, IntoStaticStr};
+
 use crate::base::{Map, Name, Origin};
 
 /// An absolute IRI, without angle brackets.
@@ -88,7 +90,7 @@ pub(crate) struct Entity {
     pub(crate) iri: Iri,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, EnumIter, EnumString, IntoStaticStr)]
 pub(crate) enum EntityKind {
     AnnotationProperty,
     Datatype,
@@ -116,7 +118,7 @@ pub(crate) enum LiteralKind {
 
 /// A keyword of the functional syntax, with the arguments that it has there. The last argument of a
 /// cardinality restriction may be missing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, EnumIter, EnumString, IntoStaticStr)]
 pub(crate) enum Construct {
     // Axioms without a logical meaning.
     Declaration,
@@ -210,7 +212,42 @@ pub(crate) enum Construct {
     List,
 }
 
+impl OntologySyntax {
+    /// Returns its name, as it stands in a sentence.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            OntologySyntax::RdfXml => "RDF/XML",
+            OntologySyntax::Turtle => "Turtle",
+            OntologySyntax::OwlXml => "OWL/XML",
+            OntologySyntax::Functional => "the functional syntax",
+        }
+    }
+}
+
+impl Ontology {
+    /// Calls `visit` on each expression without arguments, also in annotations and unmapped triples. The
+    /// property of an annotation is visited as an entity.
+    pub(crate) fn for_each_leaf(&self, visit: &mut impl FnMut(&Expression)) {
+        self.annotations.iter().for_each(|annotation| annotation.for_each_leaf(visit));
+        self.axioms.iter().for_each(|axiom| axiom.for_each_leaf(visit));
+        self.unmapped_triples.iter().flatten().for_each(visit);
+    }
+}
+
+impl Annotation {
+    fn for_each_leaf(&self, visit: &mut impl FnMut(&Expression)) {
+        visit(&Expression::entity(EntityKind::AnnotationProperty, self.property.clone()));
+        visit(&self.value);
+        self.annotations.iter().for_each(|annotation| annotation.for_each_leaf(visit));
+    }
+}
+
 impl Axiom {
+    pub(crate) fn for_each_leaf(&self, visit: &mut impl FnMut(&Expression)) {
+        self.arguments.iter().for_each(|argument| argument.for_each_leaf(visit));
+        self.annotations.iter().for_each(|annotation| annotation.for_each_leaf(visit));
+    }
+
     /// Makes an axiom without annotations, that stands in no file.
     pub(crate) fn new(construct: Construct, arguments: Vec<Expression>) -> Axiom {
         Axiom { construct, arguments, annotations: Vec::new(), origin: Origin(None) }
@@ -230,6 +267,21 @@ impl Axiom {
 impl Expression {
     pub(crate) fn entity(kind: EntityKind, iri: impl Into<Iri>) -> Expression {
         Expression::Entity(Entity { kind, iri: iri.into() })
+    }
+
+    /// Returns the IRI of an entity, or the IRI that this is.
+    pub(crate) fn iri(&self) -> Option<&Iri> {
+        match self {
+            Expression::Entity(Entity { iri, .. }) | Expression::Iri(iri) => Some(iri),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn for_each_leaf(&self, visit: &mut impl FnMut(&Expression)) {
+        match self {
+            Expression::Apply(_, arguments) => arguments.iter().for_each(|part| part.for_each_leaf(visit)),
+            _ => visit(self),
+        }
     }
 
     pub(crate) fn arguments(&self) -> &[Expression] {
