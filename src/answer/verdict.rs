@@ -243,6 +243,14 @@ pub enum Witness {
     /// Of a problem in TPTP: a model of the axioms in which the conjecture is false.
     #[serde(serialize_with = "serialize_model")]
     Structure(Structure),
+    /// Of `equiv_theories` and `equiv_ontologies`: axioms of one side that are false in a model of the other.
+    #[non_exhaustive]
+    Axioms {
+        /// The axioms that the other side does not entail, those of the left side first.
+        not_entailed: Vec<StatedAxiom>,
+        /// The axioms that were neither proved nor refuted. Those in neither list are entailed.
+        undecided: Vec<StatedAxiom>,
+    },
     /// Of `forget_in_program`: the criterion Ω of Gonçalves, Knorr and Leite holds, so no program keeps the
     /// answer sets.
     #[non_exhaustive]
@@ -255,6 +263,49 @@ pub enum Witness {
         #[serde(serialize_with = "serialize_alternatives")]
         alternatives: Vec<(Vec<String>, Vec<String>)>,
     },
+}
+
+/// An axiom of a theory or of an ontology. It is displayed as `file:line: axiom`.
+///
+/// ```
+/// use betwixt::{Side, Verdict, Witness};
+///
+/// # let mut workspace = betwixt::Workspace::new();
+/// workspace.set("a.p", "fof(a, axiom, p | q).");
+/// workspace.set("b.p", "fof(b, axiom, p).");
+/// let verdict = workspace.equiv_theories("a.p", "b.p", &Default::default())?.verdict;
+/// let Verdict::No(Witness::Axioms { not_entailed, .. }) = verdict else { panic!() };
+/// assert_eq!(not_entailed[0].side, Side::Right);
+/// assert_eq!(not_entailed[0].to_string(), "b.p:1: fof(b, axiom, p).");
+/// # Ok::<(), betwixt::BadInput>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct StatedAxiom {
+    /// The side that has it.
+    pub side: Side,
+    /// The statement in TPTP, or the axiom in the functional syntax of OWL.
+    #[serde(rename = "axiom")]
+    pub text: String,
+    /// Where it stands.
+    #[serde(flatten, serialize_with = "serialize_location")]
+    pub location: Location,
+    /// A model of the other side in which it is false, in the same language. Only the smallest model of a
+    /// witness is written out, and none if all are large.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
+}
+
+impl StatedAxiom {
+    pub(crate) fn new(side: Side, text: String, location: Location) -> StatedAxiom {
+        StatedAxiom { side, text, location, model: None }
+    }
+}
+
+impl std::fmt::Display for StatedAxiom {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}: {}", self.location, self.text)
+    }
 }
 
 /// A value in the result of a query. A truth value is 0 or 1, and a time is text.
@@ -379,6 +430,10 @@ impl std::fmt::Display for Cell {
 
 fn serialize_model<S: Serializer>(model: &Structure, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map([("model", model)])
+}
+
+fn serialize_location<S: Serializer>(location: &Location, serializer: S) -> Result<S::Ok, S::Error> {
+    serde_json::json!({ "file": location.file, "line": location.line }).serialize(serializer)
 }
 
 fn serialize_alternatives<S: Serializer>(

@@ -20,8 +20,8 @@ pub use self::shorthands::{Sql, Vocabulary};
 pub use self::workload::{QueryAnswer, WorkloadReport};
 pub use self::workspace::{BadInput, Work, Workspace};
 pub use crate::answer::{
-    Answer, Cause, Cell, Compared, Costs, Edit, Model, PredicateName, ProofPicture, Reason, SzsStatus,
-    Verdict, Witness,
+    Answer, Cause, Cell, Compared, Costs, Edit, Model, PredicateName, ProofPicture, Reason, StatedAxiom,
+    SzsStatus, Verdict, Witness,
 };
 pub use crate::asp::datalog::View;
 pub use crate::asp::forget::Keep;

@@ -95,9 +95,12 @@ fn answer_on_theories(
     budget: &Budget,
 ) -> Outcome {
     let Request { question, documents, methods, .. } = request;
-    // Only interpolation has two texts.
+    // Only comparison and interpolation have two texts.
     if let [left, right] = documents[..] {
         let sides = first_order_theories(db, [left, right])?;
+        if let Question::EquivTheories { .. } = question {
+            return Ok(fol::equiv::equiv(&sides, request.is_explained, artifacts, budget)?);
+        }
         let options = methods.interpolation(request.alternatives);
         return Ok(fol::interpolate::interpolate(sides.each_ref(), options, artifacts, budget)?);
     }

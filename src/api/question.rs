@@ -1,7 +1,7 @@
 //! The questions that can be asked, as values.
 
 use super::{Interface, Keep, Polarity, PredicateName, Restrictions, SqlComparison, SqlOptions, View};
-use crate::fol::syntax::looks_like_tptp;
+use crate::fol::syntax::{is_evidently_tptp, looks_like_tptp};
 
 /// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a
 /// text.
@@ -43,6 +43,8 @@ pub enum Question {
     /// Do the queries `left` and `right` have the same rows on every legal database of `schema`? Without a
     /// schema, the tables are taken from the queries.
     EquivSql { left: String, right: String, schema: Option<String>, sql: SqlComparison },
+    /// Does each of the theories `left` and `right`, in TPTP, entail the other?
+    EquivTheories { left: String, right: String },
     /// Is `problem`, in TPTP, a theorem?
     Prove { problem: String },
     /// Which Craig-Lyndon interpolant lies between the statements `left` and the problem `right`, both in
@@ -77,6 +79,18 @@ impl Language {
     pub fn of_text(text: &str) -> Language {
         if looks_like_tptp(text) { Language::Tptp } else { Language::Asp }
     }
+
+    /// Returns the language of a text whose start leaves no doubt that it is not meant as a program.
+    ///
+    /// ```
+    /// use betwixt::Language;
+    ///
+    /// assert_eq!(Language::evident_in("cnf(a, axiom, p)."), Some(Language::Tptp));
+    /// assert_eq!(Language::evident_in("cnf(1, 2)."), None);
+    /// ```
+    pub fn evident_in(text: &str) -> Option<Language> {
+        is_evidently_tptp(text).then_some(Language::Tptp)
+    }
 }
 
 impl Question {
@@ -97,7 +111,9 @@ impl Question {
             EquivSql { left, right, schema, .. } => {
                 (Language::Sql, [left, right].into_iter().chain(schema).collect())
             }
-            InterpolateTheories { left, right } => (Language::Tptp, vec![left, right]),
+            InterpolateTheories { left, right } | EquivTheories { left, right } => {
+                (Language::Tptp, vec![left, right])
+            }
             Prove { problem: theory }
             | ForgetInTheory { theory, .. }
             | Eliminate { formula: theory }

@@ -278,6 +278,20 @@ impl Workspace {
         self.ask(&Question::RewriteSql { schema: schema.into(), query: query.into(), sql }, options)
     }
 
+    /// Does each of two theories in TPTP entail the other?
+    ///
+    /// ```
+    /// # let (mut workspace, options) = (betwixt::Workspace::new(), Default::default());
+    /// workspace.set("a.p", "fof(a, axiom, p & (p => q)).");
+    /// workspace.set("b.p", "fof(b, axiom, p). fof(c, axiom, q).");
+    /// let answer = workspace.equiv_theories("a.p", "b.p", &options)?;
+    /// assert_eq!(answer.verdict, betwixt::Verdict::Yes(None));
+    /// # Ok::<(), betwixt::BadInput>(())
+    /// ```
+    pub fn equiv_theories(&mut self, left: &str, right: &str, options: &Options) -> Result<Answer, BadInput> {
+        self.ask(&Question::EquivTheories { left: left.into(), right: right.into() }, options)
+    }
+
     /// Is a problem in TPTP a theorem?
     ///
     /// ```

@@ -244,6 +244,18 @@ pub(crate) const MAX_REWRITE_ROUNDS: usize = 6;
 /// How many searches are made for each further rewriting that is asked for. Many find nothing new.
 pub(crate) const SEARCHES_PER_ALTERNATIVE: usize = 12;
 
+/// In how many rounds the axioms of two theories or ontologies take turns. In the last, each may take all the
+/// time. The rounds before it are enough to fill the default timeout.
+pub(crate) const MAX_COMPARISON_ROUNDS: usize = 10;
+
+/// After this many rounds, a comparison whose verdict is no lists its open axioms as undecided, so that one
+/// hard axiom does not hold the answer back until the timeout.
+pub(crate) const MAX_ROUNDS_AFTER_REFUTATION: usize = 4;
+
+/// A model of a comparison is written out only if it has at most this many entries or assertions, since
+/// nobody reads a longer one.
+pub(crate) const MAX_SHOWN_MODEL_ENTRIES: usize = 400;
+
 // For `asp::datalog`.
 
 /// One search for two databases may take the steps of this many failing proofs. It takes turns with those.
@@ -782,6 +794,15 @@ pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
 
 /// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
 pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
+
+// For `fol::equiv`.
+
+/// The steps for proving an axiom from those that have no other predicates, before the whole theory is tried.
+pub(crate) const NEARBY_PROOF_STEPS: u64 = 20_000;
+
+/// Each search in the race for an axiom gets one of this many shares of the axiom's turn, since there are
+/// several searches, and their steps are slow.
+pub(crate) const RACE_SHARES_OF_TURN: u64 = 32;
 
 // For `fol::forget`.
 

@@ -45,12 +45,12 @@ const EXIT_STATUS: &str = "Exit status: 0 yes, 1 no, 2 bad input, 3 unknown.";
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Can one program, or one query in SQL, replace the other?
+    /// Can one program, query, theory or ontology replace the other?
     #[command(
         after_help = "Examples: betwixt equiv old.lp new.lp --explain\n          betwixt equiv old.lp new.lp --on-inputs --output=color/2\n          betwixt equiv old.sql new.sql --given schema.sql"
     )]
     Equiv {
-        /// A program or a query in SQL, or - for standard input
+        /// A program, a query in SQL, a theory in TPTP or an ontology, or - for standard input
         left: PathBuf,
         /// The other one
         right: PathBuf,

@@ -30,6 +30,7 @@ pub(super) fn deliver(
         Verdict::No(_) => ExitStatus::No,
         Verdict::Unknown(_) => ExitStatus::Unknown,
     };
+    let language = input.as_ref().map(|input| input.language);
     let mut summary = None;
     let mut replacement = None;
     if let (Command::Simplify { program, output, .. }, Some(result), Some(input)) =
@@ -47,7 +48,7 @@ pub(super) fn deliver(
         summary = change_summary(*output, &answer, &input, result);
     }
     // The output is made first, so that memory cannot run out between the change and the report of it.
-    let output = render(command, answer, summary, time);
+    let output = render(command, answer, language, summary, time);
     if let Some((path, old, new)) = replacement {
         files::replace(path, &old, &new)?;
     }

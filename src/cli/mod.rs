@@ -56,7 +56,7 @@ fn run() -> Result<ExitStatus, BadInput> {
     match Arguments::parse().invocation {
         Invocation::Question(command) => {
             let fallback = Answer::unknown(Cause::MemoryOut, memory::ALLOCATION_FAILED);
-            memory::prepare(render(&command, fallback, None, None));
+            memory::prepare(render(&command, fallback, None, None, None));
             if command.common().watch {
                 watch::watch(&command.into())
             } else {

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::arguments::Command;
 use super::report;
 use crate::api::bytes::{as_latin1, raw_byte, to_bytes};
-use crate::api::{Answer, Diagnostic, Verdict};
+use crate::api::{Answer, Diagnostic, Language, Verdict};
 use crate::files::{self, BYTE_ORDER_MARK};
 
 /// Whether anyone still reads standard output.
@@ -36,9 +36,11 @@ pub(super) fn print_diagnostics(diagnostics: &[Diagnostic]) {
 }
 
 /// Returns the bytes for standard output. A summary takes the place of the answer's usual text.
+/// `language` is that of the files, if the command has got as far as to know it.
 pub(super) fn render(
     command: &Command,
     mut answer: Answer,
+    language: Option<Language>,
     summary: Option<String>,
     time: Option<Duration>,
 ) -> Vec<u8> {
@@ -54,6 +56,9 @@ pub(super) fn render(
     match command {
         _ if command.common().json => json_in_utf8(&mut answer, |answer| report::json(answer, time)),
         _ if command.is_on_sql() => to_bytes(&report::sql(&answer, &names)),
+        Command::Equiv { .. } if language == Some(Language::Tptp) => {
+            to_bytes(&report::comparison(&answer, &names, "theories", &report::comment))
+        }
         _ => to_bytes(&summary.unwrap_or_else(|| report::text(&answer, &names))),
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct Input {
     pub(super) name: String,
     pub(super) text: String,
     pub(super) charset: Charset,
+    pub(super) language: Language,
 }
 
 impl From<Reply> for Outcome {
@@ -54,6 +55,9 @@ pub(super) fn ask(
     start: Instant,
 ) -> Result<Outcome, BadInput> {
     let paths = command.paths();
+    if command.all_paths().into_iter().filter(|path| is_standard_input(path)).count() > 1 {
+        return Err(Diagnostic::error("standard input can be only one of the files").into());
+    }
     let language = find_language(command, &paths, files)?;
     check_flags(command, language)?;
     let mut all_paths = command.all_paths().into_iter().cloned().collect_vec();
@@ -92,7 +96,7 @@ pub(super) fn ask(
     let answer = dispatch(command, language, &names, files, options)
         .map_err(|error| wrong_language(&error, language).map_or(error, BadInput::from))?;
     let name = names.swap_remove(0);
-    let input = Some(Input { text: files.text(&name).into(), charset: files.charset(&name), name });
+    let input = Some(Input { text: files.text(&name).into(), charset: files.charset(&name), language, name });
     Ok(Reply { answer, input }.into())
 }
 
@@ -113,6 +117,9 @@ fn dispatch(
             sql.dialect = queries.dialect.unwrap_or_default();
             let schema = options.given.pop();
             files.workspace.equiv_sql(first, last, schema.as_deref(), sql, &options)
+        }
+        Command::Equiv { .. } if language == Language::Tptp => {
+            files.workspace.equiv_theories(first, last, &options)
         }
         Command::Equiv { rename, instances, .. } => {
             options.renamings = all_or_errors(rename.iter().map(|renaming| renaming.parse()))?;
@@ -213,15 +220,18 @@ fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
     )
 }
 
-/// Returns the language of the files, which only `forget` and `interpolate` have to tell from the files
+/// Returns the language of the files, which `equiv`, `forget` and `interpolate` tell from the files
 /// themselves.
 fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
     Ok(match command {
         _ if command.is_on_sql() => Language::Sql,
-        Command::Equiv { .. }
-        | Command::Synth { .. }
-        | Command::Simplify { .. }
-        | Command::Rewrite { .. } => Language::Asp,
+        Command::Equiv { .. } => {
+            let is_named_program = |path: &&PathBuf| language_by_extension(path) == Some(Language::Asp);
+            let languages = all_or_errors(paths.iter().map(|path| files.evident_language_of(path)))?;
+            let evident = languages.into_iter().flatten().next();
+            evident.filter(|_| !paths.iter().any(is_named_program)).unwrap_or(Language::Asp)
+        }
+        Command::Synth { .. } | Command::Simplify { .. } | Command::Rewrite { .. } => Language::Asp,
         Command::Forget { .. } | Command::Interpolate { .. } => {
             let languages = all_or_errors(paths.iter().map(|path| files.language_of(path)))?;
             languages
@@ -244,9 +254,6 @@ fn check_flags(command: &Command, language: Language) -> Result<(), BadInput> {
         (Command::Simplify { program, output, .. }, _) if output.in_place && is_standard_input(program) => {
             "`--in-place` needs a file, not standard input"
         }
-        _ if command.all_paths().into_iter().filter(|path| is_standard_input(path)).count() > 1 => {
-            "standard input can be only one of the files"
-        }
         _ if command.common().emit_tptp.as_deref().is_some_and(is_standard_input) => {
             "`--emit-tptp` needs a file, since standard output has the answer"
         }
@@ -265,6 +272,11 @@ fn check_flags(command: &Command, language: Language) -> Result<(), BadInput> {
             if *methods != InterpolationFlags::default() =>
         {
             "the flags that choose a method are for TPTP, and these files are programs"
+        }
+        (Command::Equiv { rename, instances, .. }, Language::Tptp)
+            if !rename.is_empty() || *instances != InstanceFlags::default() =>
+        {
+            "`--rename` and the flags on instances are for programs, and these files are TPTP"
         }
         (_, Language::Tptp) if has_background => {
             "`--given` and `-c` are for programs, and these files are TPTP"

@@ -8,13 +8,13 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::api::{Answer, Cell, Compared, Costs, Model, Side, Verdict, Witness};
+use crate::api::{Answer, Cell, Compared, Costs, Model, Side, StatedAxiom, Verdict, Witness};
 
 /// How many inputs, and how many outputs, the text names. The JSON has them all.
 const MAX_LISTED_PREDICATES: usize = 20;
 
 /// Turns text into comments of a program or of TPTP.
-fn comment(text: &str) -> String {
+pub(super) fn comment(text: &str) -> String {
     comment_with("%", text)
 }
 
@@ -115,6 +115,45 @@ pub(super) fn sql(answer: &Answer, sides: &[String]) -> String {
         Verdict::Unknown(reason) => comment(&format!("unknown: {reason}")),
     };
     verdict + &notes(answer).map(|note| comment(&note)).join("")
+}
+
+/// Writes the answer on whether two theories or ontologies, as `noun` calls them, entail each other.
+pub(super) fn comparison(
+    answer: &Answer,
+    sides: &[String],
+    noun: &str,
+    comment: &dyn Fn(&str) -> String,
+) -> String {
+    let remarks = notes(answer).map(|note| comment(&note)).join("");
+    let (not_entailed, undecided) = match &answer.verdict {
+        Verdict::No(Witness::Axioms { not_entailed, undecided, .. }) => (not_entailed, undecided),
+        Verdict::No(_) => return comment("no") + &remarks,
+        Verdict::Yes(_) => return comment(&format!("yes: each of the {noun} entails the other")) + &remarks,
+        Verdict::Unknown(reason) => return comment(&format!("unknown: {reason}")) + &remarks,
+    };
+    let list = |axioms: &[StatedAxiom], side: Side| {
+        axioms.iter().filter(|axiom| axiom.side == side).map(|axiom| format!("  {axiom}\n")).join("")
+    };
+    let mut text = format!("no: the {noun} differ\n");
+    for (side, other) in [(Side::Left, &sides[1]), (Side::Right, &sides[0])] {
+        let refuted = list(not_entailed, side);
+        let open = list(undecided, side);
+        if !refuted.is_empty() {
+            text += &format!("{other} does not entail\n{refuted}");
+        }
+        if !open.is_empty() {
+            text += &format!("It is open whether {other} entails\n{open}");
+        }
+        if refuted.is_empty() && open.is_empty() {
+            text += &format!("{other} entails all of {}.\n", sides[side as usize]);
+        }
+    }
+    let model = not_entailed.iter().find_map(|axiom| {
+        let model = axiom.model.as_ref()?;
+        let other = &sides[usize::from(axiom.side == Side::Left)];
+        Some(comment(&format!("In this model of {other}, the axiom at {} is false.", axiom.location)) + model)
+    });
+    comment(&text) + &remarks + &model.unwrap_or_default()
 }
 
 /// Writes a verdict with its result or witness, and the remarks.

@@ -116,6 +116,17 @@ impl Files {
         Ok(by_extension.unwrap_or_else(|| Language::of_text(self.text(&name))))
     }
 
+    /// Returns the language of a file whose content shows that it is no program, unless it is named as one.
+    pub(crate) fn evident_language_of(&mut self, path: &Path) -> Result<Option<Language>, Diagnostic> {
+        let name = self.read(path)?;
+        let text = self.text(&name);
+        Ok(match language_by_extension(path) {
+            Some(Language::Asp) => None,
+            Some(Language::Tptp) if Language::of_text(text) == Language::Tptp => Some(Language::Tptp),
+            _ => Language::evident_in(text),
+        })
+    }
+
     /// Reads a file and all that it includes. Returns its name in the workspace.
     pub(crate) fn load(&mut self, path: &Path, language: Language) -> Result<String, Diagnostic> {
         let name = self.read(path)?;

@@ -1,4 +1,4 @@
-//! Decides whether some statements entail a conjecture: the question behind `prove` and `interpolate`.
+//! Decides whether some statements entail a conjecture, for `prove`, `interpolate` and `equiv`.
 //!
 //! The conjecture is negated, so a proof refutes the sentences and a countermodel satisfies them all. A proof
 //! goes through the checker, and a model is evaluated on the statements as they were written.
@@ -62,7 +62,12 @@ impl<'t> Entailment<'t> {
             let formula = Cow::Owned(!Formula::conjunction(formulas.collect()));
             sentences.push(Sentence { formula, side: Side::Right, is_goal: true, origins: conjectures });
         }
-        let mut vocabularies: [Vocabulary; 2] = Default::default();
+        Entailment::over(sentences, Vocabulary::default())
+    }
+
+    /// Claims that the sentences are inconsistent. A model must also interpret the `further` symbols.
+    pub(super) fn over(sentences: Vec<Sentence<'t>>, further: Vocabulary) -> Self {
+        let mut vocabularies = [further, Vocabulary::default()];
         for sentence in &sentences {
             vocabularies[sentence.side as usize].add(&sentence.formula);
         }
@@ -151,15 +156,17 @@ impl<'t> Entailment<'t> {
             Some(ProofOrModel::Tableau(owned_tableau)) => {
                 Ok(Decision::Proved(check_tableau(owned_tableau, problem, arena)?))
             }
-            Some(ProofOrModel::Model(model)) => Ok(Decision::Refuted(self.check_model(model, budget)?)),
+            Some(ProofOrModel::Model(model)) => {
+                Ok(Decision::Refuted(Witness::Structure(self.check_model(model, budget)?)))
+            }
             None => Err(Stop::incomplete(
                 "every search has ended, or run out of room, without a proof or a finite model",
             )),
         }
     }
 
-    /// Gives the model a table for each symbol, and returns it as a witness if it satisfies every sentence.
-    fn check_model(&self, mut model: Structure, budget: &Budget) -> Result<Witness, Stop> {
+    /// Gives the model a table for each symbol, and returns it if it satisfies every sentence.
+    pub(super) fn check_model(&self, mut model: Structure, budget: &Budget) -> Result<Structure, Stop> {
         model.complete(&self.vocabularies);
         // Distinct objects, such as `1` and `"a"`, get no axioms if there are too many, so the model may
         // equate them.
@@ -176,7 +183,7 @@ impl<'t> Entailment<'t> {
         }
         // A failure is expected if a fixpoint's table had to be corrected. Any other is a bug of the search.
         match corrected {
-            _ if is_model => Ok(Witness::Structure(model)),
+            _ if is_model => Ok(model),
             Some(definition) => {
                 let message = format!(
                     "{definition} defines an extreme fixpoint, and the model that was found has only some \

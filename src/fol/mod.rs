@@ -2,12 +2,13 @@
 //!
 //! [`syntax`] reads a [`theory`], [`encode`] turns its formulas into negation normal form, and [`decode`]
 //! writes results back. [`semantics`] judges a finite model, which [`witness`] prints. The questions are
-//! [`prove`] and [`interpolate`], which both decide an [`entailment`], and [`forget`] with its relatives.
+//! [`prove`], [`interpolate`] and [`equiv`], which decide an [`entailment`], and [`forget`] with its relatives.
 //! [`export`] writes the classical problem of any language's question for other provers.
 
 pub(crate) mod decode;
 pub(crate) mod encode;
 mod entailment;
+pub(crate) mod equiv;
 pub(crate) mod export;
 pub(crate) mod forget;
 pub(crate) mod interpolate;

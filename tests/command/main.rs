@@ -10,6 +10,7 @@ mod bytes;
 mod documents;
 mod effort;
 mod equiv;
+mod equiv_theories;
 mod files;
 mod forget;
 mod forget_at_random;

@@ -12,7 +12,7 @@ mod print;
 mod tests;
 mod tree;
 
-pub(crate) use self::detect::looks_like_tptp;
+pub(crate) use self::detect::{is_evidently_tptp, looks_like_tptp};
 pub(crate) use self::lexer::quoted;
 #[cfg(test)]
 pub(crate) use self::parse::formula;

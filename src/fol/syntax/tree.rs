@@ -40,7 +40,7 @@ pub(crate) enum Role {
 }
 
 /// Which fixpoint of a recursive definition is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FixpointKind {
     Least,
     Greatest,

@@ -1,0 +1,1 @@
+fof(passed, axiom, ![X]: (passed(X) <=> (written(X) & oral(X)))).
