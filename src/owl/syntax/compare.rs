@@ -26,13 +26,21 @@ pub(crate) fn says_the_same(left: &Ontology, right: &Ontology) -> bool {
         && normal_form(left) == normal_form(right)
 }
 
-/// Returns all but the IRIs of the header as a set of axioms. The ontology's annotations are put on an empty
-/// `List`, and an unmapped triple is a `List` of its parts.
+/// Returns all but the IRIs of the header as a set of axioms. An annotation of the ontology is an assertion
+/// about its IRI, as in RDF, and an unmapped triple is a `List` of its parts.
 fn normal_form(ontology: &Ontology) -> Set<Axiom> {
-    let header =
-        Axiom { annotations: ontology.annotations.clone(), ..Axiom::new(Construct::List, Vec::new()) };
+    let header = ontology.annotations.iter().map(|annotation| {
+        let property = Expression::entity(EntityKind::AnnotationProperty, annotation.property.clone());
+        let subject = Expression::Iri(ontology.iri.clone().unwrap_or_default());
+        let assertion =
+            Axiom::new(Construct::AnnotationAssertion, vec![property, subject, annotation.value.clone()]);
+        Axiom { annotations: annotation.annotations.clone(), ..assertion }
+    });
     let triples = ontology.unmapped_triples.iter().map(|triple| Axiom::new(Construct::List, triple.to_vec()));
-    let mut axioms = ontology.axioms.iter().cloned().chain(triples).chain([header]).collect_vec();
+    let mut axioms = ontology.axioms.iter().cloned().chain(triples).chain(header).collect_vec();
+    // RDF cannot tell whether an annotated axiom is also there without its annotations.
+    let annotated = axioms.iter().filter(|axiom| !axiom.annotations.is_empty());
+    axioms.extend(annotated.map(|axiom| Axiom::new(axiom.construct, axiom.arguments.clone())).collect_vec());
     let mut signature = Set::default();
     let mut anonymous = Set::default();
     ontology.for_each_leaf(&mut |leaf| match leaf {
@@ -111,6 +119,17 @@ fn normalize_annotations(annotations: &mut Vec<Annotation>, rename: Renaming) {
         normalize_expression(&mut annotation.value, rename);
         normalize_annotations(&mut annotation.annotations, rename);
     }
+    // As with axioms, an annotation counts also without its own annotations.
+    let annotated = annotations.iter().filter(|annotation| !annotation.annotations.is_empty());
+    annotations.extend(
+        annotated
+            .map(|it| Annotation {
+                annotations: Vec::new(),
+                property: it.property.clone(),
+                value: it.value.clone(),
+            })
+            .collect_vec(),
+    );
     annotations.sort_unstable();
     annotations.dedup();
 }

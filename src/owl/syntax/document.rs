@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::MAX_NESTING;
 use super::tree::OntologySyntax;
 use crate::base::bytes::raw_byte;
 use crate::base::{BYTE_ORDER_MARK, Diagnostic, Origin, Source, Span, has_raw_bytes, to_bytes};
@@ -98,8 +97,8 @@ impl<'s> Document<'s> {
         self.place(Diagnostic::error(message), span)
     }
 
-    pub(super) fn too_deep(&self, span: Span) -> Diagnostic {
-        self.error(span, format!("this is nested more than {MAX_NESTING} deep"))
+    pub(super) fn too_deep(&self, span: Span, limit: usize) -> Diagnostic {
+        self.error(span, format!("this is nested more than {limit} deep"))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Not trusted: what is printed is read again.
 
 use super::tree::*;
-use super::vocabulary::{LABEL, is_built_in};
+use super::vocabulary::LABEL;
 use crate::base::{Map, Set};
 
 /// The axioms about one entity.
@@ -56,12 +56,6 @@ impl Frame<'_> {
             }
             _ => None,
         })
-    }
-
-    /// Whether RDF needs a declaration for the entity, which the ontology lacks.
-    pub(super) fn lacks_declaration(&self) -> bool {
-        !is_built_in(&self.entity)
-            && self.axioms.first().is_none_or(|it| it.construct != Construct::Declaration)
     }
 }
 

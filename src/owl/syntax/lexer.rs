@@ -5,9 +5,9 @@
 use itertools::Itertools;
 use lalrpop_util::ParseError;
 
-use super::MAX_NESTING;
 use super::document::Document;
 use super::tree::OntologySyntax;
+use super::{MAX_NESTING, MAX_RDF_NESTING};
 use crate::base::{Diagnostic, Span, unexpected_character};
 
 /// A token holds its text without delimiters, and with its escapes.
@@ -51,8 +51,9 @@ impl<'t> Iterator for Lexer<'t> {
                 .error(Span::new(bracket, bracket + 1), "this bracket is never closed")));
         };
         let span = Span::new(start, start + first.len_utf8());
+        let limit = if self.is_turtle { MAX_RDF_NESTING } else { MAX_NESTING };
         match first {
-            '(' | '[' if self.open.len() == MAX_NESTING => return Some(Err(self.document.too_deep(span))),
+            '(' | '[' if self.open.len() == limit => return Some(Err(self.document.too_deep(span, limit))),
             '(' | '[' => self.open.push(start),
             ')' | ']' => drop(self.open.pop()),
             _ => {}

@@ -14,10 +14,15 @@ mod layout;
 mod lexer;
 mod names;
 mod node;
+mod owl_xml;
 mod prefixes;
+mod rdf;
+mod rdf_xml;
 mod sorts;
 mod tree;
+mod turtle;
 mod vocabulary;
+mod xml;
 
 use std::sync::Arc;
 
@@ -30,8 +35,15 @@ pub(crate) use self::tree::*;
 use crate::base::bytes::from_bytes;
 use crate::base::{Diagnostic, Origin, Set, Source, Span, has_raw_bytes, legible};
 
-/// How deep brackets, elements and blank nodes may be nested. Walks over a tree are recursive.
+/// How deep expressions and annotations may be nested. Walks over a tree are recursive.
 const MAX_NESTING: usize = 1000;
+
+/// How deep the elements of RDF/XML and the brackets of Turtle may be nested. An expression takes two levels,
+/// and so does each item of a list of literals as Protégé writes it.
+const MAX_RDF_NESTING: usize = 10_000;
+
+/// Deeper levels are indented no further, so that a text grows only with its content.
+const MAX_INDENTATION: usize = 32;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parsed {
@@ -45,7 +57,7 @@ pub(crate) struct Parsed {
 
 /// Reads an ontology in any syntax. `declared` has the entities of its imports, without which a triple does
 /// not always say of which kind a property is.
-pub(crate) fn parse(source: &Arc<Source>, _declared: &Set<Entity>) -> Parsed {
+pub(crate) fn parse(source: &Arc<Source>, declared: &Set<Entity>) -> Parsed {
     let failure = |error| Parsed { diagnostics: vec![error], ..Parsed::default() };
     let Some(syntax) = detect(&source.text) else {
         let error = Diagnostic::error("this is not an ontology in a syntax that betwixt reads");
@@ -54,7 +66,9 @@ pub(crate) fn parse(source: &Arc<Source>, _declared: &Set<Entity>) -> Parsed {
     };
     let read = Document::decode(source, syntax).and_then(|document| match syntax {
         OntologySyntax::Functional => functional::parse(&document),
-        _ => Err(Diagnostic::error(format!("{} cannot be read yet", syntax.name()))),
+        OntologySyntax::OwlXml => owl_xml::parse(&document),
+        OntologySyntax::RdfXml => rdf::to_ontology(rdf_xml::parse(&document)?, declared),
+        OntologySyntax::Turtle => rdf::to_ontology(turtle::parse(&document)?, declared),
     });
     let mut parsed = read.unwrap_or_else(failure);
     parsed.ontology.syntax = syntax;
@@ -66,7 +80,9 @@ pub(crate) fn parse(source: &Arc<Source>, _declared: &Set<Entity>) -> Parsed {
 pub(crate) fn print(ontology: &Ontology, remark: &str) -> Result<String, String> {
     let mut text = match ontology.syntax {
         OntologySyntax::Functional => functional::print(ontology)?,
-        syntax => return Err(format!("{} cannot be written yet", syntax.name())),
+        OntologySyntax::OwlXml => owl_xml::print(ontology)?,
+        OntologySyntax::RdfXml => rdf_xml::print(ontology)?,
+        OntologySyntax::Turtle => turtle::print(ontology)?,
     };
     // The tree has the private-use characters that stand for raw bytes only as themselves.
     if has_raw_bytes(&text) {

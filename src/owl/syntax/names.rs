@@ -12,12 +12,12 @@ use crate::base::{Diagnostic, Map, Name, Set, Span};
 /// The base of a document that states none. It is not the file's address, so that a copy means the same.
 const DEFAULT_BASE: &str = "file:///ontology";
 
-/// The bytes that the distinct IRIs of a document may have: so many, and so many more for each of its own.
+/// The bytes that the IRIs of a document may have: so many, and so many more for each of its own.
 /// A long prefix that is used often would otherwise fill the memory.
-const MAX_IRI_BYTES: (usize, usize) = (16 << 20, 32);
+const MAX_IRI_BYTES: (usize, usize) = (16 << 20, 64);
 
 pub(super) struct Names<'d> {
-    document: &'d Document<'d>,
+    pub(super) document: &'d Document<'d>,
     pub(super) prefixes: Map<Name, Iri>,
     /// Each IRI so far, so that its occurrences share their text.
     known: Set<Iri>,
@@ -84,15 +84,15 @@ impl<'d> Names<'d> {
     }
 
     fn intern(&mut self, iri: &str, span: Span) -> Result<Iri, Diagnostic> {
-        if let Some(known) = self.known.get(iri) {
-            return Ok(known.clone());
-        }
         let too_long = || {
             let factor = MAX_IRI_BYTES.1;
             self.document
                 .error(span, format!("written in full, the IRIs are over {factor} times as long as the file"))
         };
         self.bytes_left = self.bytes_left.checked_sub(iri.len()).ok_or_else(too_long)?;
+        if let Some(known) = self.known.get(iri) {
+            return Ok(known.clone());
+        }
         let iri = Iri::from(iri);
         self.known.insert(iri.clone());
         Ok(iri)

@@ -79,7 +79,7 @@ impl Node {
         digits.trim().parse().map(Expression::Number).map_err(error)
     }
 
-    fn is_annotation(&self) -> bool {
+    pub(super) fn is_annotation(&self) -> bool {
         matches!(self.shape, Shape::Apply(Keyword::Annotation, _))
     }
 

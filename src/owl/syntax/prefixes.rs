@@ -63,7 +63,7 @@ pub(crate) fn abbreviate(iri: &str, prefixes: &Map<Name, Iri>) -> String {
 }
 
 /// Whether all readers take this after a prefix, with no escape.
-fn is_local_name(name: &str) -> bool {
+pub(super) fn is_local_name(name: &str) -> bool {
     name.starts_with(|it: char| it.is_alphanumeric() || it == '_')
         && !name.ends_with('.')
         && name.chars().all(|it| it == '.' || (is_name_character(it) && it.len_utf16() == 1))
@@ -76,7 +76,12 @@ pub(super) fn is_plain_iri(iri: &str) -> bool {
 
 /// The labels under which anonymous individuals are written. Most keep their own.
 #[derive(Default)]
-pub(super) struct Labels(Map<Name, Name>);
+pub(super) struct Labels {
+    own: Set<Name>,
+    /// The new label of each individual whose own some syntax cannot write.
+    replaced: Map<Name, Name>,
+    last_number: usize,
+}
 
 impl Labels {
     pub(super) fn new(ontology: &Ontology) -> Labels {
@@ -90,15 +95,24 @@ impl Labels {
             label.starts_with(|it: char| it.is_ascii_alphabetic())
                 && label.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it))
         };
-        let fresh = fresh_labels().filter(|label| !labels.contains(label));
-        Labels(labels.iter().filter(|label| !is_portable(label)).cloned().zip(fresh).collect())
+        let to_replace = labels.iter().filter(|label| !is_portable(label)).cloned().collect_vec();
+        let mut labels = Labels { own: labels, ..Labels::default() };
+        labels.replaced = to_replace.into_iter().map(|label| (label, labels.fresh())).collect();
+        labels
     }
 
     pub(super) fn get<'a>(&'a self, label: &'a Name) -> &'a Name {
-        self.0.get(label).unwrap_or(label)
+        self.replaced.get(label).unwrap_or(label)
     }
-}
 
-pub(super) fn fresh_labels() -> impl Iterator<Item = Name> {
-    (1u64..).map(|number| smol_str::format_smolstr!("genid{number}"))
+    /// Returns a label that nothing has yet.
+    pub(super) fn fresh(&mut self) -> Name {
+        loop {
+            self.last_number += 1;
+            let label = smol_str::format_smolstr!("genid{}", self.last_number);
+            if !self.own.contains(&label) {
+                return label;
+            }
+        }
+    }
 }

@@ -7,6 +7,7 @@ use super::tree::*;
 pub(super) const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+pub(super) const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 pub(super) const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
@@ -41,4 +42,9 @@ pub(super) fn built_in_kind(iri: &str) -> Option<EntityKind> {
 
 pub(super) fn is_built_in(entity: &Entity) -> bool {
     built_in_kind(&entity.iri) == Some(entity.kind)
+}
+
+/// Whether the IRI is in a namespace in which an ontology may not declare names of its own.
+pub(super) fn is_reserved(iri: &str) -> bool {
+    [OWL, RDF, RDFS, XSD].iter().any(|namespace| iri.starts_with(namespace))
 }

@@ -11,7 +11,7 @@ use crate::owl::syntax::prefixes::{Labels, Prefixes, is_plain_iri};
 use crate::owl::syntax::tree::*;
 use crate::owl::syntax::{one_line, refuse_unmapped_triples};
 
-pub(in crate::owl::syntax) fn print(ontology: &Ontology) -> Result<String, String> {
+pub(crate) fn print(ontology: &Ontology) -> Result<String, String> {
     refuse_unmapped_triples(ontology)?;
     let mut printer = Printer::new(&ontology.prefixes, Labels::new(ontology));
     printer.header(ontology);
@@ -46,6 +46,13 @@ pub(in crate::owl::syntax) fn print(ontology: &Ontology) -> Result<String, Strin
 pub(crate) fn print_axiom(axiom: &Axiom, prefixes: &Map<Name, Iri>) -> String {
     let mut printer = Printer::new(prefixes, Labels::default());
     printer.apply(axiom.construct.keyword(), &[], &axiom.arguments);
+    one_line(&printer.text)
+}
+
+/// Returns the expressions on one line, for a message.
+pub(crate) fn print_expressions(expressions: &[Expression], prefixes: &Map<Name, Iri>) -> String {
+    let mut printer = Printer::new(prefixes, Labels::default());
+    printer.sequence(expressions);
     one_line(&printer.text)
 }
 
