@@ -769,6 +769,64 @@ pub(crate) const MAX_COVERED_BOUNDS: usize = 5;
 /// How long a text may grow while a query is evaluated.
 pub(crate) const MAX_SQL_TEXT_BYTES: usize = 10_000;
 
+// For `owl::forget`.
+
+/// The steps for a proof that a step of forgetting needs, and that is expected to exist.
+pub(crate) const ONTOLOGY_PROOF_STEPS: u64 = 100_000;
+
+/// The further steps of such a proof for each symbol of its goal and of the statements that the step changes.
+pub(crate) const ONTOLOGY_PROOF_STEPS_PER_SYMBOL: u64 = 200;
+
+/// Divided by the number of forgotten names, this gives the steps for a proof that may well not exist. Several
+/// are tried for each name.
+pub(crate) const ONTOLOGY_GUESS_STEPS_IN_ALL: u64 = 600_000;
+
+/// The fewest steps for such a proof. They suffice to follow the hierarchy of classes.
+pub(crate) const MIN_ONTOLOGY_GUESS_STEPS: u64 = 150;
+
+/// The most steps for such a proof. One that needs more rarely exists.
+pub(crate) const MAX_ONTOLOGY_GUESS_STEPS: u64 = 6_000;
+
+/// How many symbols the new statements of one step may always have. Nobody reads more in the place of one name.
+pub(crate) const MAX_ONTOLOGY_STEP_SIZE: usize = 60_000;
+
+/// How many more they may have for each symbol of the statements that they replace.
+pub(crate) const MAX_ONTOLOGY_STEP_GROWTH: usize = 10;
+
+/// The most symbols of the clauses of one statement. Beyond that it keeps its shared form, so that 100 subclasses
+/// and 100 superclasses give one axiom, and not 10,000.
+pub(crate) const MAX_ONTOLOGY_CLAUSES_SIZE: usize = 6_000;
+
+/// The most symbols of a statement whose parts are dropped one by one, where the rest of the theory allows that.
+pub(crate) const MAX_SHORTENED_STATEMENT_SIZE: usize = 200;
+
+/// The most bounds of a class that are tried as its definition. Each costs a proof.
+pub(crate) const MAX_CANDIDATE_DEFINITIONS: usize = 24;
+
+/// How often a cyclic bound of a class is unfolded before it counts as endless.
+pub(crate) const MAX_BOUND_UNFOLDINGS: usize = 3;
+
+/// How deeply definers may be used to forget definers. Each level multiplies the attempts.
+pub(crate) const MAX_DEFINER_DEPTH: usize = 2;
+
+/// The most definers for one name. Each is forgotten in turn, and a failure wastes all that work.
+pub(crate) const MAX_DEFINERS: usize = 2_000;
+
+/// How often restrictions on predecessors are moved out of fillers after one step. Each round moves them past
+/// one more property.
+pub(crate) const MAX_PREDECESSOR_ROUNDS: usize = 6;
+
+/// The most cases for the successor of one existential restriction. Each constraint on the property may double
+/// them.
+pub(crate) const MAX_SUCCESSOR_CASES: usize = 4_000;
+
+/// The most symbols of a bound that `--closest` substitutes. A larger one is unfolded less, or cut short.
+pub(crate) const MAX_APPROXIMATE_BOUND_SIZE: usize = 60;
+
+/// The most restrictions `∃r.A` whose subsumers `--closest` restores. With more, it does so only for classes and
+/// for `∃r.⊤`.
+pub(crate) const MAX_RESTORED_RESTRICTIONS: usize = 3_000;
+
 // For `owl::semantics`.
 
 /// The longest string that is made up to meet a facet. A model with a longer one could not be read.

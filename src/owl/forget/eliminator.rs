@@ -1,0 +1,185 @@
+//! The state of an elimination, and the search for the proofs that its steps need.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::{Obstacle, Preservation, clauses};
+use crate::base::effort::{
+    MAX_ONTOLOGY_GUESS_STEPS, MAX_ONTOLOGY_STEP_GROWTH, MAX_ONTOLOGY_STEP_SIZE, MIN_ONTOLOGY_GUESS_STEPS,
+    ONTOLOGY_GUESS_STEPS_IN_ALL, ONTOLOGY_PROOF_STEPS, ONTOLOGY_PROOF_STEPS_PER_SYMBOL,
+};
+use crate::base::{Budget, Exhausted};
+use crate::owl::derivation::{Basis, Derivation, Law, Prover, Refutation, Step};
+use crate::owl::dl::{Concept, Concepts, Statement, StatementId, Symbol, Theory};
+use crate::owl::prove::{Index, Premises};
+use crate::owl::syntax::{Construct, Entity, EntityKind, Expression};
+
+/// The outcome of a method, which leaves the theory as it was if it fails.
+pub(super) type Attempt = Result<(), Obstacle>;
+
+pub(super) struct Eliminator<'e> {
+    pub(super) derivation: Derivation,
+    pub(super) concepts: Rc<Concepts>,
+    /// The least that the steps must preserve.
+    pub(super) required: Preservation,
+    /// The steps for a proof that may well not exist.
+    pub(super) guess_steps: u64,
+    pub(super) budget: &'e Budget,
+    index: Index,
+    definer_count: u32,
+}
+
+/// Where the proofs of a step are sought.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    /// Among the statements that it removes and adds. The proofs are expected to exist.
+    Step,
+    /// There, and then in the whole theory.
+    Theory,
+    /// In the whole theory, but briefly, since the step may well be wrong.
+    Guess,
+}
+
+struct StepProver<'s> {
+    near: Index,
+    near_size: usize,
+    all: &'s mut Index,
+    scope: Scope,
+    guess_steps: u64,
+    budget: &'s Budget,
+}
+
+impl Prover for StepProver<'_> {
+    fn focus(&mut self, statements: &[StatementId], theory: &Theory) {
+        self.all.update(theory);
+        self.near = Index::of(statements, theory);
+        self.near_size = statements.iter().map(|id| theory.statement(*id).size(&theory.concepts)).sum();
+    }
+
+    fn refute(
+        &mut self,
+        concept: Concept,
+        theory: &Theory,
+        basis: Basis,
+    ) -> Result<Option<Refutation>, Exhausted> {
+        let size = (theory.concepts.size(concept) + self.near_size) as u64;
+        let steps = match self.scope {
+            Scope::Guess => self.guess_steps,
+            _ => ONTOLOGY_PROOF_STEPS + ONTOLOGY_PROOF_STEPS_PER_SYMBOL * size,
+        };
+        let mut refutation = None;
+        if self.scope != Scope::Guess {
+            refutation = self.near.premises(theory, basis).refute(concept, steps, self.budget)?;
+        }
+        if self.scope != Scope::Step && refutation.is_none() {
+            refutation = self.all.premises(theory, basis).refute(concept, steps, self.budget)?;
+        }
+        Ok(refutation)
+    }
+}
+
+impl<'e> Eliminator<'e> {
+    pub(super) fn new(
+        derivation: Derivation,
+        required: Preservation,
+        name_count: usize,
+        budget: &'e Budget,
+    ) -> Self {
+        let mut index = Index::default();
+        index.update(derivation.theory());
+        let share = ONTOLOGY_GUESS_STEPS_IN_ALL / name_count.max(1) as u64;
+        Eliminator {
+            concepts: derivation.theory().concepts.clone(),
+            derivation,
+            required,
+            guess_steps: share.clamp(MIN_ONTOLOGY_GUESS_STEPS, MAX_ONTOLOGY_GUESS_STEPS),
+            budget,
+            index,
+            definer_count: 0,
+        }
+    }
+
+    pub(super) fn theory(&self) -> &Theory {
+        self.derivation.theory()
+    }
+
+    pub(super) fn premises(&self, basis: Basis) -> Premises<'_> {
+        self.index.premises(self.theory(), basis)
+    }
+
+    pub(super) fn statements_with(&self, symbol: Symbol) -> Vec<StatementId> {
+        self.theory().with(symbol).collect()
+    }
+
+    /// Returns the statements as clauses.
+    pub(super) fn clauses_of(&self, statements: &[StatementId]) -> Vec<Statement> {
+        self.to_clauses(statements.iter().map(|id| self.theory().statement(*id).clone()))
+    }
+
+    pub(super) fn to_clauses(&self, statements: impl IntoIterator<Item = Statement>) -> Vec<Statement> {
+        statements
+            .into_iter()
+            .flat_map(|statement| clauses::of(&statement, &self.concepts))
+            .unique()
+            .collect()
+    }
+
+    pub(super) fn size<'s>(&self, statements: impl IntoIterator<Item = &'s Statement>) -> usize {
+        statements.into_iter().map(|statement| statement.size(&self.concepts)).fold(0, usize::saturating_add)
+    }
+
+    /// Returns the step that replaces statements by the clauses of others, unless those are too large.
+    pub(super) fn step(
+        &self,
+        law: Law,
+        removed: &[StatementId],
+        added: Vec<Statement>,
+    ) -> Result<Step, Obstacle> {
+        let old_size = self.size(removed.iter().map(|id| self.theory().statement(*id)));
+        if self.size(&added) > MAX_ONTOLOGY_STEP_SIZE + MAX_ONTOLOGY_STEP_GROWTH * old_size {
+            return Err(Obstacle::Size);
+        }
+        Ok(Step::new(law, removed.to_vec(), self.to_clauses(added)))
+    }
+
+    pub(super) fn apply(&mut self, step: Step, scope: Scope) -> Attempt {
+        if step.law.preserves() > self.required {
+            return Err(Obstacle::NeedsConsequences);
+        }
+        let Eliminator { guess_steps, budget, .. } = *self;
+        let mut prover = StepProver {
+            near: Index::default(),
+            near_size: 0,
+            all: &mut self.index,
+            scope,
+            guess_steps,
+            budget,
+        };
+        match self.derivation.apply(step, &mut prover, budget)? {
+            true => Ok(()),
+            // The proofs that are expected exist, so only their size can have kept them from being found.
+            false if scope == Scope::Step => Err(Obstacle::Size),
+            false => Err(Obstacle::Inexpressible),
+        }
+    }
+
+    /// Runs a method of several steps, and takes them all back if it fails.
+    pub(super) fn atomically(&mut self, method: impl FnOnce(&mut Self) -> Attempt) -> Attempt {
+        let checkpoint = self.derivation.checkpoint();
+        method(self).inspect_err(|_| self.derivation.rewind(checkpoint))
+    }
+
+    /// Whether a short search finds a refutation. It is not checked, so this serves only to choose a step.
+    pub(super) fn seems_empty(&self, concept: Concept, premises: Premises) -> Result<bool, Exhausted> {
+        Ok(premises.refute(concept, self.guess_steps, self.budget)?.is_some())
+    }
+
+    /// Returns a class that stands for a concept while a name is being forgotten. It has no IRI.
+    pub(super) fn new_definer(&mut self) -> Symbol {
+        self.definer_count += 1;
+        let class = Expression::Entity(Entity { kind: EntityKind::Class, iri: Default::default() });
+        let tagged = Expression::Apply(Construct::List, vec![class, Expression::Number(self.definer_count)]);
+        self.concepts.symbol(&tagged)
+    }
+}

@@ -1,0 +1,23 @@
+//! `forget` in an ontology: one that lacks some classes and properties, and says the same about the others.
+//!
+//! Forgetting `Pet` in `Dog ⊑ Pet` and `Pet ⊑ ∃hasOwner.Person` gives `Dog ⊑ ∃hasOwner.Person`. The names go one
+//! by one, in the order of the `schedule`. `classes` and `properties` have the methods, `definers` prepares the
+//! statements that fit none, and `closest` approximates what is left. Each change is a step of a `Derivation`,
+//! which checks it. So the search may fail, but it cannot give a wrong result.
+
+mod bounds;
+mod classes;
+mod clauses;
+mod closest;
+mod definers;
+mod eliminator;
+mod predecessors;
+mod properties;
+mod regularity;
+mod schedule;
+mod shorten;
+mod successors;
+mod task;
+
+pub(crate) use self::task::{Forgetting, Obstacle, Resistance, Task};
+pub(crate) use super::derivation::Preservation;
