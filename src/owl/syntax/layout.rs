@@ -3,7 +3,7 @@
 //! Not trusted: what is printed is read again.
 
 use super::tree::*;
-use super::vocabulary::LABEL;
+use super::vocabulary::{LABEL, built_in_kind};
 use crate::base::{Map, Set};
 
 /// The axioms about one entity.
@@ -66,6 +66,26 @@ fn signature(ontology: &Ontology) -> Set<Entity> {
         _ => {}
     });
     entities
+}
+
+/// Returns an entity whose name also has another kind, with which OWL 2 DL does not let it share a name.
+pub(super) fn forbidden_punning(ontology: &Ontology) -> Option<(Entity, EntityKind)> {
+    use EntityKind::*;
+    let entities = signature(ontology);
+    entities.iter().find_map(|entity| {
+        let rivals: &[EntityKind] = match entity.kind {
+            Class | Datatype => &[Class, Datatype],
+            AnnotationProperty | ObjectProperty | DataProperty => {
+                &[AnnotationProperty, ObjectProperty, DataProperty]
+            }
+            NamedIndividual => &[],
+        };
+        let has = |kind| {
+            built_in_kind(&entity.iri) == Some(kind)
+                || entities.contains(&Entity { kind, iri: entity.iri.clone() })
+        };
+        rivals.iter().find(|kind| **kind != entity.kind && has(**kind)).map(|kind| (entity.clone(), *kind))
+    })
 }
 
 /// Returns the argument that the axiom is about.

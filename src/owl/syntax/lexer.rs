@@ -6,6 +6,7 @@ use itertools::Itertools;
 use lalrpop_util::ParseError;
 
 use super::document::Document;
+use super::sorts::Sort;
 use super::tree::OntologySyntax;
 use super::{MAX_NESTING, MAX_RDF_NESTING};
 use crate::base::{Diagnostic, Span, unexpected_character};
@@ -32,6 +33,8 @@ pub(super) struct Lexer<'t> {
     offset: usize,
     /// The offset of each bracket that is not closed yet.
     open: Vec<usize>,
+    /// The offset of the first bracket in which an axiom stands, other than that of `Ontology`.
+    unclosed_axiom: Option<usize>,
 }
 
 impl<'t> Iterator for Lexer<'t> {
@@ -45,7 +48,11 @@ impl<'t> Iterator for Lexer<'t> {
         }
         let start = text.len() - rest.len();
         let Some(first) = rest.chars().next() else {
-            let bracket = self.open.pop()?;
+            // The bracket of `Ontology` is left over if an axiom has taken the one that would close it.
+            let bracket = self
+                .open
+                .pop()
+                .map(|last| if self.open.is_empty() { self.unclosed_axiom.unwrap_or(last) } else { last })?;
             return Some(Err(self
                 .document
                 .error(Span::new(bracket, bracket + 1), "this bracket is never closed")));
@@ -60,6 +67,12 @@ impl<'t> Iterator for Lexer<'t> {
         }
         Some(match self.token(first, rest) {
             Ok((token, length)) => {
+                if let (Token::Word(word), [_, axiom, ..], None) =
+                    (token, &self.open[..], self.unclosed_axiom)
+                    && word.parse().is_ok_and(|construct| Sort::Axiom.admits_construct(construct))
+                {
+                    self.unclosed_axiom = Some(*axiom);
+                }
                 self.offset = start + length;
                 Ok((start, token, self.offset))
             }
@@ -70,7 +83,13 @@ impl<'t> Iterator for Lexer<'t> {
 
 impl<'t> Lexer<'t> {
     pub(super) fn new(document: &'t Document<'t>, syntax: OntologySyntax) -> Self {
-        Lexer { document, is_turtle: syntax == OntologySyntax::Turtle, offset: 0, open: Vec::new() }
+        Lexer {
+            document,
+            is_turtle: syntax == OntologySyntax::Turtle,
+            offset: 0,
+            open: Vec::new(),
+            unclosed_axiom: None,
+        }
     }
 
     /// Returns the token at the start of `rest`, and its length.

@@ -19,6 +19,8 @@ mod prefixes;
 mod rdf;
 mod rdf_xml;
 mod sorts;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod turtle;
 mod vocabulary;
@@ -88,6 +90,9 @@ pub(crate) fn print(ontology: &Ontology, remark: &str) -> Result<String, String>
     if has_raw_bytes(&text) {
         text = from_bytes(text.as_bytes());
     }
+    if matches!(ontology.syntax, OntologySyntax::RdfXml | OntologySyntax::Turtle) {
+        refuse_ambiguous_names(ontology, &text)?;
+    }
     text.push_str(&comment(ontology.syntax, remark));
     Ok(text)
 }
@@ -125,4 +130,18 @@ fn refuse_unmapped_triples(ontology: &Ontology) -> Result<(), String> {
         count => format!("the {count} triples that map"),
     };
     Err(format!("{} cannot hold {triples} to no axiom, which RDF/XML and Turtle can", ontology.syntax.name()))
+}
+
+/// Fails if a name has two kinds that triples cannot tell apart, and `text` says something else for that.
+fn refuse_ambiguous_names(ontology: &Ontology, text: &str) -> Result<(), String> {
+    let Some((entity, other)) = layout::forbidden_punning(ontology) else { return Ok(()) };
+    if says_the_same(ontology, &parse(&Source::new("", text), &Set::default()).ontology) {
+        return Ok(());
+    }
+    let name = abbreviate(&entity.iri, &ontology.prefixes);
+    let [one, other] = [entity.kind, other].map(<&str>::from);
+    Err(format!(
+        "{} cannot hold `{name}` as both `{one}` and `{other}`, which OWL 2 DL forbids",
+        ontology.syntax.name()
+    ))
 }

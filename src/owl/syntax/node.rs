@@ -13,8 +13,8 @@ use super::tree::*;
 use super::vocabulary::PLAIN_LITERAL;
 use crate::base::{Diagnostic, Span};
 
-/// Checking stops after this many errors.
-const MAX_ERRORS: usize = 20;
+/// Checking stops after this many errors, and no more warnings are given.
+const MAX_DIAGNOSTICS: usize = 20;
 
 pub(super) struct Node {
     pub(super) shape: Shape,
@@ -119,6 +119,7 @@ pub(super) fn is_language_tag(tag: &str) -> bool {
 pub(super) fn ontology(document: &Document, names: Names, nodes: Vec<Node>) -> Parsed {
     let mut ontology = Ontology { prefixes: names.prefixes, ..Ontology::default() };
     let mut diagnostics = Vec::from_iter(names.warning);
+    let mut errors = Vec::new();
     let checker = Checker { document };
     for (index, node) in nodes.into_iter().enumerate() {
         let span = node.span;
@@ -133,13 +134,23 @@ pub(super) fn ontology(document: &Document, names: Names, nodes: Vec<Node>) -> P
             Shape::Apply(Keyword::Annotation, _) => {
                 checker.annotation(node).map(|it| ontology.annotations.push(it))
             }
+            Shape::Apply(Keyword::Construct(construct), ref nodes)
+                if construct.is_disjointness() && nodes.len() == 1 =>
+            {
+                let message =
+                    format!("`{}` with one member says nothing, and is left out", construct.keyword());
+                diagnostics.push(document.place(Diagnostic::warning(message), span));
+                Ok(())
+            }
             _ => checker.axiom(node).map(|axiom| ontology.axioms.push(axiom)),
         };
-        diagnostics.extend(checked.err());
-        if diagnostics.len() == MAX_ERRORS {
+        errors.extend(checked.err());
+        if errors.len() == MAX_DIAGNOSTICS {
             break;
         }
     }
+    diagnostics.truncate(MAX_DIAGNOSTICS);
+    diagnostics.append(&mut errors);
     Parsed { ontology, diagnostics, guessed: Vec::new() }
 }
 

@@ -6,6 +6,7 @@ mod print;
 
 pub(super) use self::print::print;
 use super::document::Document;
+use super::names::has_scheme;
 use super::node::{self, Keyword, Node, Shape};
 use super::sorts::Sort;
 use super::tree::*;
@@ -51,7 +52,7 @@ impl Reader<'_> {
         let leaf = match element.name.local {
             "IRI" | "Import" => {
                 let text = self.text(element)?;
-                Expression::Iri(self.xml.resolve(element, text.trim())?)
+                Expression::Iri(self.resolve(element, text.trim())?)
             }
             "AbbreviatedIRI" => {
                 let text = self.text(element)?;
@@ -115,8 +116,7 @@ impl Reader<'_> {
     }
 
     fn literal(&mut self, element: &Element) -> Result<Literal, Diagnostic> {
-        let datatype =
-            attribute(element, "datatypeIRI").map(|iri| self.xml.resolve(element, iri)).transpose()?;
+        let datatype = attribute(element, "datatypeIRI").map(|iri| self.resolve(element, iri)).transpose()?;
         let is_plain = |iri: &Iri| {
             iri == PLAIN_LITERAL
                 || (element.language.is_some() && iri.strip_prefix(RDF) == Some("langString"))
@@ -136,7 +136,18 @@ impl Reader<'_> {
     }
 
     fn iri_attribute(&mut self, element: &Element, name: &str) -> Result<Iri, Diagnostic> {
-        self.xml.resolve(element, self.required(element, name)?)
+        self.resolve(element, self.required(element, name)?)
+    }
+
+    /// Protégé shortens an IRI by cutting the base off, wherever that ends. So under `http://example.org/zoo`,
+    /// its `/Lion` is `http://example.org/zoo/Lion`.
+    fn resolve(&mut self, element: &Element, reference: &str) -> Result<Iri, Diagnostic> {
+        match &element.base {
+            Some(base) if !has_scheme(reference) && !reference.starts_with(['#', '.']) => {
+                self.xml.names.join(base, reference, element.span)
+            }
+            _ => self.xml.resolve(element, reference),
+        }
     }
 
     fn required<'e>(&self, element: &'e Element, name: &str) -> Result<&'e str, Diagnostic> {

@@ -108,13 +108,17 @@ impl Printer {
     }
 
     fn literal(&mut self, literal: &Literal) {
-        let quote = if literal.text.contains('\n') { "\"\"\"" } else { "\"" };
+        // Older versions of the OWL API cannot read a long string that ends in a quote, even an escaped one.
+        let is_long = literal.text.contains(['\n', '\r']) && !literal.text.ends_with('"');
+        let quote = if is_long { "\"\"\"" } else { "\"" };
         self.text.push_str(quote);
         for character in literal.text.chars() {
             match character {
                 '"' | '\\' => self.text.extend(['\\', character]),
-                '\r' => self.text.push_str("\\r"),
-                '\0'..' ' if !matches!(character, '\n' | '\t') => write_code(character, &mut self.text),
+                '\n' | '\r' if !is_long => self.text.extend(character.escape_default()),
+                '\0'..' ' if !matches!(character, '\n' | '\r' | '\t') => {
+                    write_code(character, &mut self.text)
+                }
                 _ => self.text.push(character),
             }
         }

@@ -85,8 +85,9 @@ impl Reader<'_> {
     }
 
     fn assertion(&mut self, Triple { subject, predicate, object }: Triple) -> Option<Axiom> {
-        // A facet belongs to a data range.
-        if matches!(subject, Term::Blank(_)) && self.index.graph.as_iri(predicate)?.starts_with(XSD) {
+        // A facet belongs to its data range, and an annotation to its axiom, even if that cannot be read.
+        let is_facet = self.index.graph.as_iri(predicate)?.starts_with(XSD);
+        if matches!(subject, Term::Blank(_)) && (is_facet || self.index.is_root(subject)) {
             return None;
         }
         // A property may have been declared with two kinds. Then it annotates what is no individual.

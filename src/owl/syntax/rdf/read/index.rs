@@ -87,6 +87,22 @@ impl<'g> Index<'g> {
         self.find(subject, Word::Type, class).is_some()
     }
 
+    /// Whether the node stands for the ontology, an axiom or an annotation.
+    pub(super) fn is_root(&self, node: Term) -> bool {
+        use Word::*;
+        let classes = [
+            Ontology,
+            Axiom,
+            Annotation,
+            Imp,
+            AllDisjointClasses,
+            AllDisjointProperties,
+            AllDifferent,
+            NegativePropertyAssertion,
+        ];
+        classes.into_iter().any(|class| self.has_type(node, class))
+    }
+
     pub(super) fn is_structure(&self, term: Term) -> bool {
         self.graph.index(term).is_some_and(|node| self.is_structure[node])
     }

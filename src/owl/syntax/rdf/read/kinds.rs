@@ -25,9 +25,18 @@ pub(super) struct Kinds<'g> {
 /// What a triple shows about a property without a declaration.
 enum Evidence {
     Is(Term, EntityKind),
-    /// It is an object or a data property. Without more to go by, it is the former.
+    /// It is an object or a data property. It is the latter if it has a literal as a value.
     Logical(Term),
     SameKind(Term, Term),
+}
+
+/// The reasons to give a property a kind, from the best down.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Strength {
+    Related,
+    Used,
+    Presumed,
+    RelatedToAnnotation,
 }
 
 impl<'g> Kinds<'g> {
@@ -94,28 +103,33 @@ impl<'g> Kinds<'g> {
         self.index.triples().for_each(|(_, triple)| self.gather(triple, &mut evidence));
         self.gather_lists(&mut evidence);
         let mut neighbours = vec![Vec::new(); self.bits.len()];
-        let mut related = Vec::new();
+        let mut conclusions = Vec::new();
         for item in &evidence {
             if let Evidence::SameKind(one, other) = *item {
                 for (from, to) in [(one, other), (other, one)] {
                     self.index.graph.index(from).into_iter().for_each(|node| neighbours[node].push(to));
-                    related.extend(self.property_kind(from).map(|kind| (to, kind)));
+                    conclusions.extend(self.property_kind(from).map(|kind| match kind {
+                        AnnotationProperty => (Strength::RelatedToAnnotation, to, kind),
+                        _ => (Strength::Related, to, kind),
+                    }));
                 }
             }
         }
-        let shown = evidence
-            .iter()
-            .filter_map(|it| if let Evidence::Is(term, kind) = *it { Some((term, kind)) } else { None });
-        let presumed = evidence.iter().filter_map(|it| {
-            if let Evidence::Logical(term) = *it { Some((term, ObjectProperty)) } else { None }
-        });
-        // A use in a logical axiom counts for more than a relation to an annotation property.
-        related.sort_by_key(|(_, kind)| *kind == AnnotationProperty);
-        let (logical, annotations) =
-            related.split_at(related.partition_point(|it| it.1 != AnnotationProperty));
-        for (start, kind) in
-            logical.iter().copied().chain(shown).chain(presumed).chain(annotations.iter().copied())
-        {
+        let has_literal = |triple: &Triple| matches!(triple.object, Term::Literal(_));
+        let with_literals: Set<Term> =
+            self.index.triples().map(|it| it.1).filter(has_literal).map(|it| it.predicate).collect();
+        for item in evidence {
+            conclusions.extend(match item {
+                Evidence::Is(term, kind) => Some((Strength::Used, term, kind)),
+                Evidence::Logical(term) if with_literals.contains(&term) => {
+                    Some((Strength::Used, term, DataProperty))
+                }
+                Evidence::Logical(term) => Some((Strength::Presumed, term, ObjectProperty)),
+                Evidence::SameKind(..) => None,
+            });
+        }
+        conclusions.sort_by_key(|conclusion| conclusion.0);
+        for (_, start, kind) in conclusions {
             let mut pending = vec![start];
             while let Some(term) = pending.pop() {
                 if let (None, Some(node)) = (self.property_kind(term), self.index.graph.index(term)) {
@@ -149,9 +163,7 @@ impl<'g> Kinds<'g> {
             (Word::EquivalentProperty | Word::PropertyDisjointWith, _) => {
                 evidence.extend([SameKind(subject, object), Logical(subject), Logical(object)])
             }
-            (Word::Range, _) => {
-                evidence.extend(Some(by_filler(subject, object)).filter(|it| matches!(it, Is(..))))
-            }
+            (Word::Range, _) => evidence.push(by_filler(subject, object)),
             (Word::Domain, Term::Blank(_)) => evidence.push(Logical(subject)),
             (Word::OnProperty, _) => {
                 let fillers = [Word::SomeValuesFrom, Word::AllValuesFrom, Word::OnClass];

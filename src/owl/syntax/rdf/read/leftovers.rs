@@ -132,8 +132,8 @@ impl Reader<'_> {
             let Triple { subject, object, .. } = index.triple(id);
             for node in [subject, object].into_iter().filter(|node| visited.insert(*node)) {
                 kept.extend(index.find(node, Word::Type, Word::Variable));
-                // A node with a logical axiom or a header of its own is written with that.
-                let is_expression = matches!(node, Term::Blank(_)) && !self.is_root(node);
+                // The node of an axiom or of the header is written with that.
+                let is_expression = matches!(node, Term::Blank(_)) && !index.is_root(node);
                 kept.extend(
                     index
                         .about(node)
@@ -144,20 +144,5 @@ impl Reader<'_> {
             next += 1;
         }
         kept
-    }
-
-    fn is_root(&self, node: Term) -> bool {
-        use Word::*;
-        let classes = [
-            Ontology,
-            Axiom,
-            Annotation,
-            Imp,
-            AllDisjointClasses,
-            AllDisjointProperties,
-            AllDifferent,
-            NegativePropertyAssertion,
-        ];
-        classes.into_iter().any(|class| self.index.has_type(node, class))
     }
 }
