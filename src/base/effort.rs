@@ -83,6 +83,38 @@ pub(crate) const WRITING_MICROSECONDS_PER_LITERAL: u64 = 1;
 /// The steps of one method of elimination on one predicate. Beyond that, another method is more promising.
 pub(crate) const ELIMINATION_METHOD_STEPS: u64 = 4_000_000;
 
+/// The further steps, for each literal of the sentence, of a method that only substitutes and checks.
+pub(crate) const ELIMINATION_STEPS_PER_LITERAL: u64 = 2_000;
+
+/// How many literals grouping and abbreviation must save to be used. A small sentence is better seen whole.
+pub(crate) const MIN_ABBREVIATION_SAVING: usize = 16;
+
+/// The most literals of a subformula that is not abbreviated. The methods can then still simplify it.
+pub(crate) const MAX_UNABBREVIATED_LITERALS: usize = 2;
+
+/// How many times longer the copies of a definition may be than the sentence. Beyond that, the clauses that use
+/// it are merged first, although each then loses its own statement.
+pub(crate) const MAX_UNGROUPED_GROWTH: usize = 3;
+
+/// A proof with more premises than this is first tried with a selection of them.
+pub(crate) const MAX_UNSELECTED_PREMISES: usize = 48;
+
+/// A symbol in more premises than this does not tell which of them a proof needs.
+pub(crate) const MAX_RARE_SYMBOL_OCCURRENCES: usize = 8;
+
+/// The steps for a proof from selected premises. If it fails, all premises are tried.
+pub(crate) const SELECTED_PROOF_STEPS: u64 = 100_000;
+
+/// How many definitions are guessed for a recursive predicate. Each costs a proof that probably fails.
+pub(crate) const MAX_CANDIDATE_DEFINITIONS: usize = 36;
+
+/// The steps for the proof that a guessed definition satisfies a conjunct, such as transitivity.
+pub(crate) const CANDIDATE_PROOF_STEPS: u64 = 30_000;
+
+/// How many statements about the relations around a recursive predicate those proofs may use. More would
+/// distract the prover.
+pub(crate) const MAX_NEARBY_STATEMENTS: usize = 24;
+
 /// The steps for shortening the result of one elimination, which keeps the later eliminations small.
 pub(crate) const ELIMINATION_SHORTENING_STEPS: u64 = 150_000;
 
@@ -212,6 +244,10 @@ pub(crate) const RESULT_SHORTENING_STEPS: u64 = 300_000;
 /// The steps for proving that a factored or solved sentence is equivalent to the original, or one interpolant
 /// to another. A shorter sentence, or a shorter list of them, is not worth a long search.
 pub(crate) const SHORTENING_CHECK_STEPS: u64 = 20_000;
+
+/// The steps for all conjuncts of one such proof together. Each conjunct pays for the whole premise, so a long
+/// sentence would take quadratic time.
+pub(crate) const MAX_SHORTENING_CHECK_STEPS: u64 = 400_000;
 
 /// How many times longer solving its equations may make a sentence, in the hope that most of the new parts
 /// turn out to be redundant.

@@ -8,12 +8,17 @@
 
 use itertools::{Itertools, chain};
 
+use super::candidates::candidates;
+use super::eliminator::{Eliminator, MethodResult};
+use super::group::group;
 use super::heads::HeadLiterals;
 use super::parameter::{abstract_terms, is_parameter};
-use super::step::{Eliminator, MethodResult};
-use super::{Fixpoint, Relation};
-use crate::base::effort::{ELIMINATION_CHECK_STEPS, ELIMINATION_GUESS_STEPS, MAX_UNROLLING_ROUNDS};
-use crate::base::{Exhausted, Map};
+use super::{Fixpoint, MAX_ELIMINATION_LITERALS, Obstacle, Relation};
+use crate::base::effort::{
+    CANDIDATE_PROOF_STEPS, ELIMINATION_CHECK_STEPS, ELIMINATION_GUESS_STEPS, MAX_UNGROUPED_GROWTH,
+    MAX_UNROLLING_ROUNDS,
+};
+use crate::base::{Exhausted, Map, Set};
 use crate::engine::shorten::solve_equations;
 use crate::logic::Formula;
 
@@ -43,7 +48,8 @@ impl Eliminator<'_> {
         // is both defines `p`.
         let lower_bounds = self.conjunct_bounds(positive, &conjuncts)?;
         let upper_bounds = self.conjunct_bounds(negative, &conjuncts)?;
-        let definitions = lower_bounds.values().filter(|bound| upper_bounds.values().contains(bound));
+        let distinct_upper_bounds: Set<_> = upper_bounds.values().collect();
+        let definitions = lower_bounds.values().filter(|bound| distinct_upper_bounds.contains(bound));
         let Some(definition) = definitions.min_by_key(|definition| definition.size()) else {
             return Ok(None);
         };
@@ -61,9 +67,43 @@ impl Eliminator<'_> {
                 kept.push(conjunct);
             }
         }
-        let rest = Formula::and(kept);
-        // The method fails if the substitution would give too many literals.
-        Ok(positive.can_substitute(&rest, definition).then(|| relation.substitute(&rest, definition)))
+        let mut rest = Formula::and(kept);
+        if relation.substituted_literals(&rest, definition) > MAX_UNGROUPED_GROWTH * sentence.size() {
+            rest = Formula::and(group(std::slice::from_ref(relation), rest.conjuncts()));
+        }
+        if !positive.can_substitute(&rest, definition) {
+            self.note(Obstacle::Size);
+            return Ok(None);
+        }
+        Ok(Some(relation.substitute(&rest, definition)))
+    }
+
+    /// Substitutes the first candidate of which `sentence` is proved to hold, if it holds of any value.
+    ///
+    /// If `t` is transitive, that turns "`r` is transitive and `s ⊆ r ⊆ t`" into `s ⊆ t`. A result entails
+    /// `∃r` of the sentence, since it names a value.
+    pub(super) fn by_candidate(&self, relation: &Relation, sentence: &Formula) -> MethodResult {
+        // The recursive conjuncts go first, since most candidates fail on them.
+        let (recursive, plain) =
+            sentence.clone().partition_conjuncts(|conjunct| relation.recurs_in(conjunct));
+        let parts = [recursive, plain].map(Formula::and);
+        let premises = sentence.clone().conjuncts();
+        for candidate in candidates(relation, sentence, &self.context) {
+            if relation.substituted_literals(sentence, &candidate) > MAX_ELIMINATION_LITERALS {
+                continue;
+            }
+            let recursive = self.tidy(&relation.substitute(&parts[0], &candidate))?;
+            if !self.entails(&premises, &recursive, CANDIDATE_PROOF_STEPS)? {
+                continue;
+            }
+            let plain = self.tidy(&relation.substitute(&parts[1], &candidate))?;
+            if self.proves(&premises, &plain, CANDIDATE_PROOF_STEPS)? {
+                let is_implied =
+                    self.entails(&plain.clone().conjuncts(), &recursive, CANDIDATE_PROOF_STEPS)?;
+                return Ok(Some(if is_implied { plain } else { Formula::and([plain, recursive]) }));
+            }
+        }
+        Ok(None)
     }
 
     /// Returns the bound that each of `conjuncts` puts on the predicate, by the conjunct's index. With
@@ -96,8 +136,13 @@ impl Eliminator<'_> {
         let mut candidates = vec![];
         for heads in HeadLiterals::definite(relation, sentence) {
             let bound = self.tidy(&heads.bound(sentence))?;
-            if !relation.occurs_in(&bound) && heads.can_substitute(sentence, &bound) {
+            if relation.occurs_in(&bound) {
+                continue;
+            }
+            if heads.can_substitute(sentence, &bound) {
                 candidates.push((heads, bound));
+            } else {
+                self.note(Obstacle::Size);
             }
         }
         match candidates.iter().min_by_key(|(heads, bound)| heads.residue(sentence, bound).size()) {
@@ -207,6 +252,6 @@ impl Eliminator<'_> {
         let (with_heads, _) = sentence.clone().partition_conjuncts(|conjunct| heads.occur_in(conjunct));
         let goal = self.tidy(&heads.substitute(&Formula::and(with_heads), bound))?;
         premises.push(residue.clone());
-        Ok(self.entails(&premises, &goal, ELIMINATION_CHECK_STEPS)?.then_some(residue))
+        Ok(self.check(&premises, &goal)?.then_some(residue))
     }
 }

@@ -9,9 +9,9 @@
 
 use itertools::{Itertools, chain};
 
+use super::eliminator::{Eliminator, MethodResult};
 use super::parameter::{new_variables, to_terms};
-use super::step::{Eliminator, MethodResult};
-use super::{MAX_ELIMINATION_LITERALS, Relation};
+use super::{MAX_ELIMINATION_LITERALS, Obstacle, Relation};
 use crate::base::Set;
 use crate::base::effort::MAX_BEHMANN_DISEQUATIONS;
 use crate::logic::{Formula, Literal, Predicate, Symbol, Term};
@@ -26,10 +26,20 @@ impl Eliminator<'_> {
     pub(super) fn by_behmann(&mut self, relation: &Relation, sentence: &Formula) -> MethodResult {
         let mut atoms = CountingAtoms::default();
         let Some(normal_form) = atoms.normalize(&sentence.with_variables_called("X")) else {
+            if !sentence.any_literal(&mut links_variables) {
+                self.note(Obstacle::Size);
+            }
             return Ok(None);
         };
         self.by_dls(relation, &normal_form.map_literals(&mut |literal| atoms.write_out(literal)))
     }
+}
+
+/// Whether `literal` has two variables, and is more than an equation between them.
+fn links_variables(literal: &Literal) -> bool {
+    let compares_variables =
+        literal.atom.as_equation().is_some_and(|sides| sides.iter().all(|side| side.as_variable().is_some()));
+    !compares_variables && literal.atom.arguments.iter().flat_map(Term::variables).unique().count() > 1
 }
 
 /// The meaning of each counting atom. The defined predicate `i` stands for the entry at index `i`, which says

@@ -8,10 +8,10 @@
 use itertools::{Itertools, chain};
 
 use super::Relation;
+use super::eliminator::{Eliminator, MethodResult};
 use super::focus::{ArgumentPosition, SkolemFunctions};
 use super::heads::HeadLiterals;
 use super::parameter::{generalize, new_variables, to_terms};
-use super::step::{Eliminator, MethodResult};
 use crate::logic::{Formula, Quantifier, Term};
 
 impl Eliminator<'_> {

@@ -11,8 +11,8 @@ use std::cmp::Reverse;
 use itertools::{Itertools, chain};
 
 use super::Relation;
+use super::eliminator::{Eliminator, MethodResult};
 use super::parameter::generalize;
-use super::step::{Eliminator, MethodResult};
 use crate::base::Set;
 use crate::logic::{Formula, Function, Literal, Quantifier, Term};
 

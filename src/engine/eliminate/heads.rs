@@ -99,8 +99,6 @@ impl<'h> HeadLiterals<'h> {
 
     /// Whether substituting `definition` for the predicate keeps `sentence` within the limit on literals.
     pub(super) fn can_substitute(self, sentence: &Formula, definition: &Formula) -> bool {
-        let mut occurrences = 0;
-        sentence.for_each_literal(|literal| occurrences += usize::from(self.relation.matches(literal)));
-        definition.size().saturating_mul(occurrences) <= MAX_ELIMINATION_LITERALS
+        self.relation.substituted_literals(sentence, definition) <= MAX_ELIMINATION_LITERALS
     }
 }

@@ -91,6 +91,13 @@ impl Relation {
         self.replace_literals(sentence, definition, &!definition.clone())
     }
 
+    /// Returns how many literals the copies of `definition` have, if it is substituted in `sentence`.
+    pub(super) fn substituted_literals(&self, sentence: &Formula, definition: &Formula) -> usize {
+        let mut occurrences = 0;
+        sentence.for_each_literal(|literal| occurrences += usize::from(self.matches(literal)));
+        definition.size().saturating_mul(occurrences)
+    }
+
     /// Substitutes the predicate `new` for this one in `sentence`.
     pub(crate) fn rename_in(&self, sentence: &Formula, new: &Relation) -> Formula {
         self.substitute(sentence, &new.atom())

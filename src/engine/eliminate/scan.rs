@@ -9,8 +9,8 @@
 
 use itertools::{Itertools, chain};
 
-use super::Relation;
-use super::step::{Eliminator, MethodResult};
+use super::eliminator::{Eliminator, MethodResult};
+use super::{Obstacle, Relation};
 use crate::base::Exhausted;
 use crate::base::effort::{ELIMINATION_GUESS_STEPS, MAX_SCAN_GROWTH, MAX_SCAN_PARTNER_LITERALS};
 use crate::logic::{Disjuncts, Formula, Literal};
@@ -58,7 +58,11 @@ impl Scan<'_> {
     /// Returns the clauses of `sentence`, with free variables that are all called `variable_name`. Two
     /// clauses with different such names share no variable.
     fn to_clauses(&self, sentence: &Formula, variable_name: &str) -> Option<Vec<Disjuncts>> {
-        sentence.with_variables_called(variable_name).to_cnf(&|part| !self.has_target(part))
+        let clauses = sentence.with_variables_called(variable_name).to_cnf(&|part| !self.has_target(part));
+        if clauses.is_none() {
+            self.eliminator.note(Obstacle::Size);
+        }
+        clauses
     }
 
     /// Returns the literals of `clause` that have a predicate to eliminate.

@@ -57,7 +57,7 @@ impl EliminationTask<'_> {
             theory.add(sentence, index);
         }
         let stages: &[_] = match self.method {
-            EliminationMethod::Auto => &[Definition, Ackermann, Dls, Behmann, Scan, JointScan],
+            EliminationMethod::Auto => &[Definition, Ackermann, Candidate, Dls, Behmann, Scan, JointScan],
             EliminationMethod::Dls => &[Definition, Ackermann, Dls],
             EliminationMethod::Scan => &[Scan, JointScan],
             EliminationMethod::Behmann => &[Behmann],

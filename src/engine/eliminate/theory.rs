@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use itertools::{Itertools, chain};
 
-use super::Relation;
+use super::{Obstacle, Relation};
 use crate::base::effort::MAX_CONTEXT_STATEMENTS_PER_PREDICATE;
 use crate::base::{Map, Set};
 use crate::logic::{Formula, Symbol};
@@ -38,6 +38,8 @@ pub(crate) struct Elimination {
     pub(crate) fixpoints: Vec<Fixpoint>,
     /// The predicates that should be eliminated and are still there.
     pub(crate) remaining: Set<Relation>,
+    /// The limit at which a method has failed on a predicate, since its statements last changed.
+    pub(super) limits: Map<Relation, Obstacle>,
     /// A sentence for the user about each step.
     pub(crate) explanation: Vec<String>,
 }
@@ -71,6 +73,11 @@ impl Elimination {
     /// Returns the statements at those of `indices` that have not been removed.
     pub(super) fn statements_at(&self, indices: &BTreeSet<usize>) -> impl Iterator<Item = &Statement> {
         indices.iter().flat_map(|&index| &self.statements[index])
+    }
+
+    /// Returns the sentence at `index`, unless it has been removed.
+    pub(super) fn sentence_at(&self, index: usize) -> Option<&Formula> {
+        self.statements[index].as_ref().map(|(sentence, _)| sentence)
     }
 
     /// Returns the predicates of the statements that have `relation`, which include `relation` itself.

@@ -14,7 +14,7 @@ pub(crate) use self::factor::factorize;
 use self::factor::merge_quantifiers;
 use self::heuristics::binds_equated_variable;
 use self::redundancy::drop_redundant_parts;
-use crate::base::effort::{MAX_EQUATION_SOLVING_GROWTH, SHORTENING_CHECK_STEPS};
+use crate::base::effort::{MAX_EQUATION_SOLVING_GROWTH, MAX_SHORTENING_CHECK_STEPS, SHORTENING_CHECK_STEPS};
 use crate::base::{Budget, Set};
 use crate::engine::prove::entails;
 use crate::logic::Formula;
@@ -60,8 +60,12 @@ fn trim_and_factor(sentence: &Formula, context: &[Formula], budget: &Budget) -> 
 /// Whether checked proofs show that two sentences are equivalent. The steps are not taken from `budget`.
 fn are_equivalent(left: &Formula, right: &Formula, budget: &Budget) -> bool {
     [(left, right), (right, left)].into_iter().all(|(premise, goal)| {
-        entails(&premise.clone().conjuncts(), goal, SHORTENING_CHECK_STEPS, &budget.turn(u64::MAX))
-            == Ok(true)
+        entails(
+            &premise.clone().conjuncts(),
+            goal,
+            SHORTENING_CHECK_STEPS,
+            &budget.turn(MAX_SHORTENING_CHECK_STEPS),
+        ) == Ok(true)
     })
 }
 

@@ -4,9 +4,9 @@
 
 use itertools::Itertools;
 
-use super::eliminator::{EliminationOptions, TheoryEliminator};
+use super::eliminator::TheoryEliminator;
 use crate::answer::{Cause, Stop};
-use crate::engine::eliminate::{Elimination, EliminationMethod, Relation};
+use crate::engine::eliminate::{Elimination, EliminationMethod, Obstacle, Relation};
 use crate::fol::theory::LocatedStatement;
 
 /// A reason for unknown names at most this many of the predicates that could not be eliminated.
@@ -21,8 +21,8 @@ impl TheoryEliminator<'_> {
         elimination: &Elimination,
         origin: impl Fn(usize) -> Option<&'s LocatedStatement>,
     ) -> Stop {
-        let obstacle = |relation| origin(elimination.input_to_blame(relation)?);
-        let describe = |relation| match obstacle(relation) {
+        let culprit = |relation| origin(elimination.input_to_blame(relation)?);
+        let describe = |relation| match culprit(relation) {
             Some(statement) => format!("`{}` could not be eliminated from {statement}", relation.symbol.name),
             None => format!("`{}` could not be eliminated", relation.symbol.name),
         };
@@ -31,25 +31,48 @@ impl TheoryEliminator<'_> {
         if let more @ 1.. = elimination.remaining.len().saturating_sub(MAX_NAMED_PREDICATES) {
             message += &format!(", nor could {more} more");
         }
-        // The advice depends on what has ended the elimination.
-        let is_late = self.budget.check_time().is_err();
-        let explanation = match self.options {
-            _ if is_late => "time ran out",
-            EliminationOptions { method: EliminationMethod::Behmann, .. } => {
-                "Behmann's method is for monadic formulas without functions, and stops at a limit of size"
-            }
-            EliminationOptions { allows_fixpoints: false, .. } => {
-                "no first-order equivalent was found, and if the cause is a recursion, `--fixpoint` may help"
-            }
-            _ => "no method has found an equivalent, and there may be none; more time would not help",
+        let stop = if self.budget.check_time().is_err() {
+            Stop::timeout(format!("{message}; time ran out"))
+        } else {
+            let cause = match elimination.obstacle(first) {
+                Obstacle::Size | Obstacle::Steps => Cause::TooLarge,
+                Obstacle::Recursion | Obstacle::NoMethod => Cause::Incomplete,
+            };
+            Stop::new(cause, format!("{message}; {}", self.explain_obstacles(elimination)))
         };
-        let stop = Stop::new(
-            if is_late { Cause::Timeout } else { Cause::Incomplete },
-            format!("{message}; {explanation}"),
-        );
-        match obstacle(first) {
+        match culprit(first) {
             Some(statement) => stop.about(statement),
             None => stop,
+        }
+    }
+
+    /// Says what has stopped the elimination. If that differs between the predicates, names the first of each
+    /// kind.
+    fn explain_obstacles(&self, elimination: &Elimination) -> String {
+        let explanations = elimination
+            .remaining
+            .iter()
+            .map(|relation| (relation, self.explain(elimination.obstacle(relation))));
+        match &explanations.unique_by(|(_, explanation)| *explanation).collect_vec()[..] {
+            [(_, explanation)] => explanation.to_string(),
+            several => several
+                .iter()
+                .map(|(relation, explanation)| format!("for `{}`, {explanation}", relation.symbol.name))
+                .join("; "),
+        }
+    }
+
+    fn explain(&self, obstacle: Obstacle) -> &'static str {
+        match obstacle {
+            Obstacle::Size => "a formula outgrew the limit of size, and more time would not help",
+            Obstacle::Steps => "a method reached its limit of steps, and more time would not help",
+            _ if self.options.method == EliminationMethod::Behmann => {
+                "Behmann's method is for monadic formulas without functions"
+            }
+            Obstacle::Recursion if !self.options.allows_fixpoints => {
+                "no first-order equivalent was found for the recursion, and `--fixpoint` may help"
+            }
+            _ => "no method has found an equivalent, and there may be none; more time would not help",
         }
     }
 }
