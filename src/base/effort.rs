@@ -837,7 +837,7 @@ pub(crate) const MAX_ONTOLOGY_CLAUSES_SIZE: usize = 6_000;
 pub(crate) const MAX_SHORTENED_STATEMENT_SIZE: usize = 200;
 
 /// The most bounds of a class that are tried as its definition. Each costs a proof.
-pub(crate) const MAX_CANDIDATE_DEFINITIONS: usize = 24;
+pub(crate) const MAX_CANDIDATE_BOUNDS: usize = 24;
 
 /// How often a cyclic bound of a class is unfolded before it counts as endless.
 pub(crate) const MAX_BOUND_UNFOLDINGS: usize = 3;

@@ -107,6 +107,7 @@ fn not_eliminated(method: &str, formula: &str) {
     let problem = format!("fof(a, axiom, ?[P]: {formula}).");
     let answer = ask(&format!("eliminate a.p --method={method}"), &[("a.p", &problem)]);
     assert!(text(&answer["reason"]).starts_with("`P` could not be eliminated"), "{answer}");
+    assert!(text(&answer["reason"]).contains("limit of size"), "{answer}");
 }
 
 #[test]

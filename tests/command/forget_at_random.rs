@@ -100,6 +100,15 @@ fn check_on_structures(
     let conjunct = formulas_over(&[], 3);
     let sentence =
         template("(@ & @ & @ & (p(a) | q(a) | e(a,a)))", &[&conjunct, &conjunct, &word(&[closure])]);
+    check_sentences(sentence, command, to_file, expected);
+}
+
+fn check_sentences(
+    sentence: Text,
+    command: &str,
+    to_file: fn(&str) -> String,
+    expected: fn(&Structure, &Formula) -> bool,
+) {
     let outcomes = for_all(24, (sentence, any::<u64>().no_shrink()), |(sentence, structure_seed)| {
         let answer = ask(command, &[("a.p", &to_file(&sentence))]);
         if let Some(result) = answer["result"].as_str() {
@@ -145,6 +154,23 @@ fn forgetting_by_each_method() {
     }
     check_on_structures("forget a.p --predicates=p,q", axiom, |structure, formula| {
         has_model_varying(structure, &["p", "q"], formula, |_, _| true)
+    });
+}
+
+/// The sentences are large enough that their clauses are grouped and abbreviated.
+#[test]
+fn forgetting_where_many_clauses_share_a_part() {
+    let literal = formulas_over(&["X", "Y"], 0).prop_map(|literal| literal.replace("p(", "q(")).boxed();
+    let side = template("@ | @ | @", &[&literal, &literal, &literal]);
+    let clauses = |cores: &[&'static str]| {
+        let clause = template("![X,Y]: (@ | @)", &[&side, &word(cores)]);
+        template("@ & @ & @ & @ & @ & @", &[&clause; 6])
+    };
+    let positive = clauses(&["p(X)", "p(a)", "(q(Y) & p(Y))", "?[Z]: (e(X,Z) & p(Z))"]);
+    let negative = clauses(&["~p(X)", "~p(Y)", "(e(Y,X) & ~p(X))", "![Z]: (e(X,Z) => ~p(Z))"]);
+    let sentence = template("(@ & @)", &[&positive, &negative]);
+    check_sentences(sentence, "forget a.p --predicates=p", axiom, |structure, formula| {
+        has_model_varying(structure, &["p"], formula, |_, _| true)
     });
 }
 

@@ -14,6 +14,7 @@ mod equiv_theories;
 mod files;
 mod forget;
 mod forget_at_random;
+mod forget_hierarchies;
 mod fuzz;
 mod grounding;
 mod inputs;

@@ -67,15 +67,21 @@ impl Eliminator<'_> {
                 kept.push(conjunct);
             }
         }
-        let mut rest = Formula::and(kept);
-        if relation.substituted_literals(&rest, definition) > MAX_UNGROUPED_GROWTH * sentence.size() {
-            rest = Formula::and(group(std::slice::from_ref(relation), rest.conjuncts()));
-        }
+        let rest = self.grouped_for(relation, definition, Formula::and(kept));
         if !positive.can_substitute(&rest, definition) {
             self.note(Obstacle::Size);
             return Ok(None);
         }
         Ok(Some(relation.substitute(&rest, definition)))
+    }
+
+    /// Merges the clauses of `sentence`, if there would otherwise be many copies of a long `definition`.
+    fn grouped_for(&self, relation: &Relation, definition: &Formula, sentence: Formula) -> Formula {
+        let limit = MAX_UNGROUPED_GROWTH * (sentence.size() + definition.size());
+        if !self.may_group || relation.substituted_literals(&sentence, definition) <= limit {
+            return sentence;
+        }
+        Formula::and(group(std::slice::from_ref(relation), sentence.conjuncts()))
     }
 
     /// Substitutes the first candidate of which `sentence` is proved to hold, if it holds of any value.
@@ -86,17 +92,21 @@ impl Eliminator<'_> {
         // The recursive conjuncts go first, since most candidates fail on them.
         let (recursive, plain) =
             sentence.clone().partition_conjuncts(|conjunct| relation.recurs_in(conjunct));
-        let parts = [recursive, plain].map(Formula::and);
+        let [recursive, plain] = [recursive, plain].map(Formula::and);
         let premises = sentence.clone().conjuncts();
         for candidate in candidates(relation, sentence, &self.context) {
-            if relation.substituted_literals(sentence, &candidate) > MAX_ELIMINATION_LITERALS {
+            let plain = self.grouped_for(relation, &candidate, plain.clone());
+            if [&recursive, &plain]
+                .iter()
+                .any(|part| relation.substituted_literals(part, &candidate) > MAX_ELIMINATION_LITERALS / 2)
+            {
                 continue;
             }
-            let recursive = self.tidy(&relation.substitute(&parts[0], &candidate))?;
+            let recursive = self.tidy(&relation.substitute(&recursive, &candidate))?;
             if !self.entails(&premises, &recursive, CANDIDATE_PROOF_STEPS)? {
                 continue;
             }
-            let plain = self.tidy(&relation.substitute(&parts[1], &candidate))?;
+            let plain = self.tidy(&relation.substitute(&plain, &candidate))?;
             if self.proves(&premises, &plain, CANDIDATE_PROOF_STEPS)? {
                 let is_implied =
                     self.entails(&plain.clone().conjuncts(), &recursive, CANDIDATE_PROOF_STEPS)?;

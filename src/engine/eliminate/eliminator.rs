@@ -26,6 +26,8 @@ pub(super) type MethodResult = Result<Option<Formula>, Exhausted>;
 pub(super) struct Eliminator<'e> {
     /// Sentences that may be assumed, and that do not have the predicate.
     pub(super) context: Vec<Formula>,
+    /// Whether clauses may be merged.
+    pub(super) may_group: bool,
     /// Returns a new name for a fixpoint of the given predicate. It is `None` if no fixpoint may be used.
     pub(super) name_fixpoint: Option<&'e dyn Fn(&Relation) -> Symbol>,
     /// The fixpoints that the step has introduced.
@@ -40,11 +42,13 @@ pub(super) struct Eliminator<'e> {
 impl<'e> Eliminator<'e> {
     pub(super) fn new(
         context: Vec<Formula>,
+        may_group: bool,
         name_fixpoint: Option<&'e dyn Fn(&Relation) -> Symbol>,
         budget: &'e Budget,
     ) -> Self {
         Eliminator {
             context,
+            may_group,
             name_fixpoint,
             fixpoints: vec![],
             last_parameter: 0,

@@ -9,7 +9,7 @@
 //! a method to just the statements of the `theory` that have the predicate. Most methods end in a definition
 //! of `p` (`ackermann`), perhaps after moving quantifiers and splitting cases (`dls`, `focus`, `behmann`).
 //! `scan` resolves instead. For a recursive predicate, `candidates` guesses definitions. A large sentence is
-//! first made small, by `group` and `abbreviation`.
+//! first made small, by `group` and `abbreviation` (see `problem`).
 //!
 //! The prover shows that the input of each step entails its result. For the converse, it shows that the
 //! result entails the input with the definition substituted, or that a clause that SCAN deletes has no
@@ -29,6 +29,7 @@ mod focus;
 mod group;
 mod heads;
 mod parameter;
+mod problem;
 mod relation;
 mod relevance;
 mod scan;

@@ -50,8 +50,19 @@ impl EliminationTask<'_> {
     /// Eliminates as many of the predicates from `statements` as it can. If time runs out, the result has the
     /// state that was reached by then.
     pub(crate) fn run(&self, statements: Vec<Formula>) -> Elimination {
-        use Stage::*;
+        self.run_on(Elimination::default(), statements)
+    }
+
+    /// Does the same, and merges the clauses that use a predicate alike. The result can be much shorter, but is
+    /// no shorter once it is split into clauses or rules.
+    pub(crate) fn run_with_grouping(&self, statements: Vec<Formula>) -> Elimination {
         let mut theory = Elimination::default();
+        theory.may_group = true;
+        self.run_on(theory, statements)
+    }
+
+    fn run_on(&self, mut theory: Elimination, statements: Vec<Formula>) -> Elimination {
+        use Stage::*;
         theory.remaining.extend(self.relations.iter().cloned());
         for (index, sentence) in statements.into_iter().enumerate() {
             theory.add(sentence, index);

@@ -35,6 +35,8 @@ pub(crate) struct Elimination {
     equational: BTreeSet<usize>,
     /// The number of literals in all statements.
     pub(super) literal_count: usize,
+    /// Whether steps may merge clauses, so that a result keeps shared structure shared.
+    pub(super) may_group: bool,
     pub(crate) fixpoints: Vec<Fixpoint>,
     /// The predicates that should be eliminated and are still there.
     pub(crate) remaining: Set<Relation>,

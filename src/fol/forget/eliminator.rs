@@ -141,7 +141,7 @@ impl<'e> TheoryEliminator<'e> {
         let premises = (self.artifacts.options() != ArtifactOptions::default()).then(|| sentences.clone());
         let elimination =
             EliminationTask { relations, method: self.options.method, name_fixpoint, budget: self.budget }
-                .run(sentences);
+                .run_with_grouping(sentences);
         // To prove a result with a fixpoint would take induction.
         if let Some(premises) = premises.filter(|_| elimination.fixpoints.is_empty()) {
             self.add_artifacts(&premises, &elimination.sentence_from(premises.len()));

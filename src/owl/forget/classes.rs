@@ -11,7 +11,7 @@ use super::bounds::Bounds;
 use super::clauses::has_inverse;
 use super::eliminator::{Attempt, Eliminator, Scope};
 use crate::base::Set;
-use crate::base::effort::{MAX_BOUND_UNFOLDINGS, MAX_CANDIDATE_DEFINITIONS};
+use crate::base::effort::{MAX_BOUND_UNFOLDINGS, MAX_CANDIDATE_BOUNDS};
 use crate::owl::derivation::{Basis, Law, Step};
 use crate::owl::dl::{Concept, Statement, StatementId, Symbol};
 
@@ -107,7 +107,7 @@ impl Eliminator<'_> {
                 .filter(|part| concepts.size(*part) > 1 || concepts.shape(*part).parts().len() == 1);
             complex
                 .sorted_by_key(|part| concepts.size(*part))
-                .take(MAX_CANDIDATE_DEFINITIONS / 2)
+                .take(MAX_CANDIDATE_BOUNDS / 2)
                 .chain([union])
                 .map(move |bound| (bounds, bound))
         });
