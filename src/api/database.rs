@@ -8,6 +8,7 @@
 use std::cell::{Cell, RefCell};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use super::Progress;
 use crate::asp::encode::{Constants, Encoding, encode};
 use crate::asp::equiv::LastProof;
 use crate::asp::program::{Cache, File, RuleKey};
@@ -24,6 +25,8 @@ pub(super) struct Database {
     pub(super) is_caching: bool,
     /// The budget of the question at hand. A query may depend on it only by running out.
     pub(super) budget: Option<Budget>,
+    /// Where the question at hand reports how far it has got.
+    pub(super) progress: Progress,
     /// The rules that the proofs of the question at hand have indexed.
     pub(super) prover: RefCell<SequentProver>,
     pub(super) parsed_statements: Cell<usize>,

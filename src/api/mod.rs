@@ -6,6 +6,8 @@
 
 mod database;
 mod json;
+#[cfg(feature = "owl")]
+mod ontologies;
 mod options;
 mod queries;
 mod question;
@@ -14,7 +16,7 @@ mod theories;
 mod workload;
 mod workspace;
 
-pub use self::options::{Canceller, Constant, InterpolationSystem, Methods, Options};
+pub use self::options::{Canceller, Constant, InterpolationSystem, Methods, Options, Progress};
 pub use self::question::{Language, Question};
 pub use self::shorthands::{Sql, Vocabulary};
 pub use self::workload::{QueryAnswer, WorkloadReport};
@@ -35,6 +37,8 @@ pub use crate::engine::prove::{ProverKind, TableauForm};
 pub use crate::fol::forget::Polarity;
 pub use crate::fol::interpolate::Grounding;
 pub use crate::logic::Structure;
+#[cfg(feature = "owl")]
+pub use crate::owl::{forget::OntologyKeep, names::Selection, syntax::OntologySyntax};
 pub use crate::sql::equiv::SqlComparison;
 pub use crate::sql::rewrite::SqlOptions;
 pub use crate::sql::syntax::Dialect;

@@ -1,7 +1,7 @@
 //! The options that go with a question: its limits, its background, and its methods.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::{
@@ -32,9 +32,12 @@ pub struct Options {
     pub memory: Option<usize>,
     /// Ends the question early, as if time had run out.
     pub canceller: Canceller,
+    /// Tells another thread how far the question has got.
+    pub progress: Progress,
     /// Whether the answer is to say which rules its proofs used.
     pub explain: bool,
-    /// For programs: the names of texts with background rules, which are present on both sides.
+    /// For programs: the names of texts with background rules, which are present on both sides. For
+    /// ontologies: those of texts that are imported by their IRIs, or else are background in the same way.
     pub given: Vec<String>,
     /// For programs: the values of constants, which override their `#const`.
     pub values: Vec<Constant>,
@@ -44,7 +47,8 @@ pub struct Options {
     pub renamings: Vec<Renaming>,
     /// For rewritings and interpolants: how many are wanted beyond the first.
     pub alternatives: usize,
-    /// For theories: whether a result may have new predicates that are defined as fixpoints.
+    /// For theories: whether a result may have new predicates that are defined as fixpoints. For ontologies:
+    /// whether it may have helper classes.
     pub fixpoints: bool,
     /// For theories: the prover, and the methods of interpolation and elimination.
     pub methods: Methods,
@@ -174,6 +178,7 @@ impl Default for Options {
         Options {
             timeout: Duration::from_secs(60),
             canceller: Canceller::default(),
+            progress: Progress::default(),
             explain: false,
             given: Vec::new(),
             constants: Vec::new(),
@@ -208,5 +213,24 @@ impl Canceller {
     /// ```
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// How far a question has got, for another thread to read. Its clones are the same.
+///
+/// ```
+/// assert_eq!(betwixt::Options::default().progress.forgotten_names(), None);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<Mutex<(usize, usize)>>);
+
+impl Progress {
+    /// Returns how many names are done and how many there are, once forgetting in an ontology has started.
+    pub fn forgotten_names(&self) -> Option<(usize, usize)> {
+        Some(*self.0.lock().unwrap_or_else(PoisonError::into_inner)).filter(|(_, total)| *total > 0)
+    }
+
+    pub(super) fn set(&self, done: usize, total: usize) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = (done, total);
     }
 }

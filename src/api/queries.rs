@@ -43,7 +43,7 @@ pub(super) struct InternedRequest<'db> {
 }
 
 /// An answer, or everything that is wrong with the input.
-type Outcome = Result<Answer, Vec<Diagnostic>>;
+pub(super) type Outcome = Result<Answer, Vec<Diagnostic>>;
 
 /// Answers a request. The same request on the same texts gets the same answer at once.
 #[salsa::tracked(no_eq)]
@@ -61,6 +61,10 @@ pub(super) fn answer<'db>(db: &'db dyn Db, request: InternedRequest<'db>) -> Out
             let schema = request.documents.get(2).map(|&schema| schema_text(db, schema));
             sql::equiv::equiv_sql(queries, schema, *sql, request.is_explained, artifacts, budget)
         }),
+        #[cfg(feature = "owl")]
+        question if question.texts().0 == Language::Owl => {
+            with_artifacts(request, |artifacts| super::ontologies::answer(db, request, artifacts, budget))
+        }
         question if question.texts().0 == Language::Asp => {
             with_artifacts(request, |artifacts| answer_on_programs(db, request, artifacts, budget))
         }

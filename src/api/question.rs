@@ -1,6 +1,8 @@
 //! The questions that can be asked, as values.
 
 use super::{Interface, Keep, Polarity, PredicateName, Restrictions, SqlComparison, SqlOptions, View};
+#[cfg(feature = "owl")]
+use super::{OntologyKeep, OntologySyntax, Selection};
 use crate::fol::syntax::{is_evidently_tptp, looks_like_tptp};
 
 /// A question about some texts of a [`Workspace`](super::Workspace). Each `String` here is the name of a
@@ -60,6 +62,18 @@ pub enum Question {
     /// What is the weakest condition on the predicates in `using` under which the conjecture of `problem`
     /// follows?
     Abduce { problem: String, using: Vec<PredicateName> },
+    /// Does each of the ontologies `left` and `right` entail the other?
+    #[cfg(feature = "owl")]
+    EquivOntologies { left: String, right: String },
+    /// What is left of `ontology` without the classes and properties of these `names`, if it is to `keep` its
+    /// consequences or its models? The result has this `syntax`, or else that of the input.
+    #[cfg(feature = "owl")]
+    ForgetInOntology {
+        ontology: String,
+        names: Selection,
+        keep: OntologyKeep,
+        syntax: Option<OntologySyntax>,
+    },
 }
 
 /// The language of a text.
@@ -72,12 +86,19 @@ pub enum Language {
     Tptp,
     /// SQL, in any of the dialects.
     Sql,
+    /// OWL 2, in any of its syntaxes.
+    #[cfg(feature = "owl")]
+    Owl,
 }
 
 impl Language {
-    /// Tells TPTP from a program by how the text starts.
+    /// Tells TPTP and OWL from a program by how the text starts.
     pub fn of_text(text: &str) -> Language {
-        if looks_like_tptp(text) { Language::Tptp } else { Language::Asp }
+        if looks_like_tptp(text) {
+            Language::Tptp
+        } else {
+            Language::evident_in(text).unwrap_or(Language::Asp)
+        }
     }
 
     /// Returns the language of a text whose start leaves no doubt that it is not meant as a program.
@@ -89,7 +110,16 @@ impl Language {
     /// assert_eq!(Language::evident_in("cnf(1, 2)."), None);
     /// ```
     pub fn evident_in(text: &str) -> Option<Language> {
+        #[cfg(feature = "owl")]
+        if OntologySyntax::of_text(text).is_some() {
+            return Some(Language::Owl);
+        }
         is_evidently_tptp(text).then_some(Language::Tptp)
+    }
+
+    /// Whether a text can be read although something that it includes is missing.
+    pub(super) fn tolerates_missing_includes(self) -> bool {
+        !matches!(self, Language::Asp | Language::Tptp | Language::Sql)
     }
 }
 
@@ -119,6 +149,10 @@ impl Question {
             | Eliminate { formula: theory }
             | Circumscribe { theory, .. }
             | Abduce { problem: theory, .. } => (Language::Tptp, vec![theory]),
+            #[cfg(feature = "owl")]
+            EquivOntologies { left, right } => (Language::Owl, vec![left, right]),
+            #[cfg(feature = "owl")]
+            ForgetInOntology { ontology, .. } => (Language::Owl, vec![ontology]),
         }
     }
 }

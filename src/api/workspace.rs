@@ -196,6 +196,11 @@ impl Workspace {
         self.links.insert((includer.to_owned(), path), target);
     }
 
+    /// Takes back what [`Workspace::link`] has said about `path` in the text `includer`.
+    pub fn unlink(&mut self, includer: &str, path: &str) {
+        self.links.swap_remove(&(includer.to_owned(), path.to_owned()));
+    }
+
     /// Answers a question, unless its input is bad.
     ///
     /// ```
@@ -214,6 +219,8 @@ impl Workspace {
     pub fn ask(&mut self, question: &Question, options: &Options) -> Result<Answer, BadInput> {
         let limits = Limits::new(options.timeout, options.memory, options.canceller.0.clone());
         self.database.budget = Some(Budget::within(limits.clone()));
+        self.database.progress = options.progress.clone();
+        options.progress.set(0, 0);
         let outcome = self.run_guarded(|workspace| {
             let request = workspace.request(question, options)?;
             queries::answer(&workspace.database, InternedRequest::new(&workspace.database, request)).clone()
@@ -238,13 +245,14 @@ impl Workspace {
         let (language, names) = question.texts();
         let mut documents =
             |names: Vec<_>| names.into_iter().map(|name: &String| self.resolve(name, language)).try_collect();
-        // Only programs have a background and constants.
+        // Only programs have constants, and only they and ontologies have a background.
+        let has_background = !matches!(language, Language::Tptp | Language::Sql);
         let is_on_programs = language == Language::Asp;
         let constants = options.values.iter().map(|constant| &constant.0).chain(&options.constants);
         Ok(Request {
             question: question.clone(),
             documents: documents(names)?,
-            given: documents(options.given.iter().filter(|_| is_on_programs).collect())?,
+            given: documents(options.given.iter().filter(|_| has_background).collect())?,
             overrides: constants
                 .filter(|_| is_on_programs)
                 .map(|text| parse_definition(text))
@@ -280,6 +288,9 @@ impl Workspace {
             let mut links = Vec::new();
             for (path, bytes) in self.included_paths(document, language) {
                 let Some(target) = self.find_included(includer, &path) else {
+                    if language.tolerates_missing_includes() {
+                        continue;
+                    }
                     return Err(self.locate(missing(&path), includer, bytes));
                 };
                 reached.insert(target);
@@ -319,6 +330,8 @@ impl Workspace {
                     }
                 }
             }
+            #[cfg(feature = "owl")]
+            Language::Owl => paths = super::ontologies::imports(&self.database, document),
             Language::Sql => {
                 let source = document.source(&self.database);
                 let path = DBT_CATALOG.to_owned();

@@ -823,6 +823,31 @@ pub(crate) const MIN_ONTOLOGY_GUESS_STEPS: u64 = 150;
 /// The most steps for such a proof. One that needs more rarely exists.
 pub(crate) const MAX_ONTOLOGY_GUESS_STEPS: u64 = 6_000;
 
+/// The steps of this many such proofs are shared among the new statements that the others may imply.
+pub(crate) const MAX_GUESSES_FOR_PRUNING: u64 = 100;
+
+/// The steps that all new statements share for that at the end, when later steps may have made more of them
+/// redundant.
+pub(crate) const FINAL_PRUNING_STEPS: u64 = 4_000_000;
+
+/// The steps of this many such proofs go into dropping parts of the new statements of one name.
+pub(crate) const MAX_GUESSES_FOR_PARTS: u64 = 150;
+
+/// The steps for forgetting one name. Few results take more, and those are too large to read.
+pub(crate) const ONTOLOGY_NAME_STEPS: u64 = 8_000_000;
+
+/// The steps for one name when failures on others have shown that the ontology is hard.
+pub(crate) const MIN_ONTOLOGY_NAME_STEPS: u64 = 300_000;
+
+/// The further steps of a substitution for each symbol of the statements that have the class.
+pub(crate) const ONTOLOGY_NAME_STEPS_PER_SYMBOL: u64 = 500;
+
+/// How often forgetting starts again, with the names first that have resisted.
+pub(crate) const MAX_ONTOLOGY_RESTARTS: usize = 3;
+
+/// It does not start again once it has spent this many steps, since each start costs as much as the first.
+pub(crate) const ONTOLOGY_RESTART_STEPS: u64 = 40_000_000;
+
 /// How many symbols the new statements of one step may always have. Nobody reads more in the place of one name.
 pub(crate) const MAX_ONTOLOGY_STEP_SIZE: usize = 60_000;
 
@@ -858,6 +883,9 @@ pub(crate) const MAX_SUCCESSOR_CASES: usize = 4_000;
 
 /// The most symbols of a bound that `--closest` substitutes. A larger one is unfolded less, or cut short.
 pub(crate) const MAX_APPROXIMATE_BOUND_SIZE: usize = 60;
+
+/// How many symbols `--closest` may add to a clause, by unfolding the bounds of a class further.
+pub(crate) const MAX_APPROXIMATE_GROWTH: usize = 16;
 
 /// The most restrictions `∃r.A` whose subsumers `--closest` restores. With more, it does so only for classes and
 /// for `∃r.⊤`.
@@ -918,3 +946,15 @@ pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
 
 /// The steps for each further proof that might give another interpolant. Most such searches fail.
 pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
+
+// For `owl::equiv` and the question of `owl::forget`.
+
+/// The steps for finding a renaming of anonymous individuals under which the other side has their axioms. The
+/// search may backtrack exponentially.
+pub(crate) const MAX_RENAMING_STEPS: u64 = 1_000_000;
+
+/// The time that is kept back for each axiom of an ontology, to print the result and read it again.
+pub(crate) const PRINTING_MICROSECONDS_PER_AXIOM: u64 = 10;
+
+/// The time that is also kept back for each byte of the input, since an axiom may be long.
+pub(crate) const PRINTING_NANOSECONDS_PER_BYTE: u64 = 60;

@@ -21,7 +21,9 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
         let text = text.into();
-        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        // In XML, a carriage return alone ends a line too.
+        let line_end = if text.starts_with('<') && !text.contains('\n') { '\r' } else { '\n' };
+        let line_ends = text.match_indices(line_end).map(|(offset, _)| offset).collect();
         Arc::new(Source { name: name.into(), text, line_ends })
     }
 

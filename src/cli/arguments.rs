@@ -8,7 +8,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
 use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags, SearchFlags};
-use crate::api::{Dialect, Language};
+use crate::api::{Dialect, Language, OntologySyntax};
 use crate::files::has_extension;
 use crate::files::language_by_extension;
 
@@ -90,14 +90,18 @@ pub(super) enum Command {
         #[command(flatten)]
         common: CommonFlags,
     },
-    /// The program or the theory without some predicates
-    #[command(after_help = "Example: betwixt forget encoding.lp --predicates=aux/2")]
+    /// The program, the theory or the ontology without some predicates
+    #[command(
+        after_help = "Examples: betwixt forget encoding.lp --predicates=aux/2\n          betwixt forget plants.owl --except=@terms.txt --closest\n          betwixt forget plants.owl --to=turtle"
+    )]
     Forget {
-        /// A program or statements in TPTP, or - for standard input
+        /// A program, statements in TPTP or an ontology, or - for standard input
         file: PathBuf,
-        /// What to forget, such as p/2,q; in a theory, +p or -p is one polarity of p
-        #[arg(long, value_name = "LIST", required = true, allow_hyphen_values = true)]
+        /// What to forget, such as p/2,q; in a theory, +p or -p is one polarity of p; in an ontology, classes and properties, such as Leaf,obo:GO_*
+        #[arg(long, value_name = "LIST", required_unless_present_any = ["except", "to"], allow_hyphen_values = true)]
         predicates: Vec<String>,
+        #[command(flatten)]
+        ontology: OntologyFlags,
         #[command(flatten)]
         keeping: KeepFlags,
         #[command(flatten)]
@@ -192,12 +196,23 @@ pub(super) enum Command {
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Programs")]
 pub(super) struct BackgroundFlags {
-    /// Background rules that are present on both sides (repeatable)
+    /// Background rules that are present on both sides; for an ontology, an import or background (repeatable)
     #[arg(long, value_name = "FILE")]
     pub(super) given: Vec<PathBuf>,
     /// Fix a constant, as in clingo (repeatable)
     #[arg(short = 'c', long = "const", value_name = "NAME=VALUE")]
     pub(super) constants: Vec<String>,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Ontologies")]
+pub(super) struct OntologyFlags {
+    /// Forget all classes and properties but these
+    #[arg(long, value_name = "LIST", conflicts_with = "predicates")]
+    pub(super) except: Vec<String>,
+    /// Write the result in this syntax; without a list, only convert [default: that of the input]
+    #[arg(long, value_enum, value_name = "SYNTAX")]
+    pub(super) to: Option<OntologySyntax>,
 }
 
 #[derive(Args, Default, PartialEq)]

@@ -11,7 +11,7 @@ use super::output::{Pipe, print, print_diagnostics, render};
 use super::question::{Input, Reply};
 use super::{ExitStatus, report};
 use crate::api::bytes::to_bytes;
-use crate::api::{Answer, Diagnostic, Verdict};
+use crate::api::{Answer, Diagnostic, Language, Verdict};
 use crate::files;
 
 /// Delivers the reply. `time` is how long it took, which `--watch` reports.
@@ -24,17 +24,20 @@ pub(super) fn deliver(
     let _output = io::stdout().lock();
     write_artifacts(command.common(), &mut answer)?;
     print_diagnostics(&answer.warnings);
-    answer.remarks.append(&mut answer.explanation);
+    // The remarks on forgetting in an ontology end with the counts of axioms.
+    let is_on_ontology = input.as_ref().is_some_and(|input| input.language == Language::Owl);
+    let has_counts = is_on_ontology && matches!(command, Command::Forget { .. });
+    let end = answer.remarks.len().saturating_sub(usize::from(has_counts));
+    answer.remarks.splice(end..end, std::mem::take(&mut answer.explanation));
     let mut status = match answer.verdict {
         Verdict::Yes(_) => ExitStatus::Yes,
         Verdict::No(_) => ExitStatus::No,
         Verdict::Unknown(_) => ExitStatus::Unknown,
     };
-    let language = input.as_ref().map(|input| input.language);
     let mut summary = None;
     let mut replacement = None;
     if let (Command::Simplify { program, output, .. }, Some(result), Some(input)) =
-        (command, answer.result(), input)
+        (command, answer.result(), &input)
     {
         let is_changed = result != input.text;
         if output.in_place && is_changed {
@@ -45,10 +48,10 @@ pub(super) fn deliver(
         } else if output.check && answer.is_partial {
             status = ExitStatus::Unknown;
         }
-        summary = change_summary(*output, &answer, &input, result);
+        summary = change_summary(*output, &answer, input, result);
     }
     // The output is made first, so that memory cannot run out between the change and the report of it.
-    let output = render(command, answer, language, summary, time);
+    let output = render(command, answer, input.as_ref(), summary, time);
     if let Some((path, old, new)) = replacement {
         files::replace(path, &old, &new)?;
     }

@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 
 use crate::api::{
     self, Diagnostic, EliminationMethod, EqualityAxioms, Grounding, InterpolantShape, InterpolationSystem,
-    Methods, Options, ProverKind, Side, TableauForm,
+    Methods, OntologyKeep, Options, ProverKind, Side, TableauForm,
 };
 
 #[derive(Args, Clone, Copy, Default, PartialEq)]
@@ -52,38 +52,64 @@ pub(super) struct EliminationFlags {
     /// How to eliminate
     #[arg(long, value_enum, default_value_t)]
     method: EliminationMethod,
-    /// Allow new predicates that are defined as fixpoints
+    /// Allow new predicates that are defined as fixpoints; in an ontology, helper classes
     #[arg(long)]
     fixpoint: bool,
 }
 
 #[derive(Args, Clone, Copy, Default, PartialEq)]
-#[command(next_help_heading = "Programs")]
+#[command(next_help_heading = "Programs and ontologies")]
 pub(super) struct KeepFlags {
-    /// What is to stay the same
-    #[arg(long, value_enum, default_value_t)]
-    keep: Keep,
-    /// If no program keeps the answer sets, give one that has more
+    /// What is to stay the same [default: answer-sets; for an ontology, consequences]
+    #[arg(long, value_enum)]
+    keep: Option<Keep>,
+    /// If no program keeps the answer sets, give one that has more; give an ontology that may say less
     #[arg(long)]
     closest: bool,
 }
 
-#[derive(ValueEnum, Clone, Copy, Default, PartialEq)]
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
 enum Keep {
-    #[default]
     AnswerSets,
     Consequences,
+    Models,
+}
+
+impl KeepFlags {
+    /// Whether the flags ask for no more than a program gets without them.
+    pub(super) fn are_default(self) -> bool {
+        !self.closest && self.keep.is_none_or(|keep| keep == Keep::AnswerSets)
+    }
 }
 
 impl TryFrom<KeepFlags> for api::Keep {
     type Error = Diagnostic;
 
     fn try_from(KeepFlags { keep, closest }: KeepFlags) -> Result<api::Keep, Diagnostic> {
-        match (keep, closest) {
+        match (keep.unwrap_or(Keep::AnswerSets), closest) {
             (Keep::AnswerSets, false) => Ok(api::Keep::AnswerSets),
             (Keep::AnswerSets, true) => Ok(api::Keep::Closest),
             (Keep::Consequences, false) => Ok(api::Keep::Consequences),
             (Keep::Consequences, true) => Err(Diagnostic::error("`--closest` is for `--keep=answer-sets`")),
+            (Keep::Models, _) => {
+                Err(Diagnostic::error("`--keep=models` is for ontologies, and this file is a program"))
+            }
+        }
+    }
+}
+
+impl TryFrom<KeepFlags> for OntologyKeep {
+    type Error = Diagnostic;
+
+    fn try_from(KeepFlags { keep, closest }: KeepFlags) -> Result<OntologyKeep, Diagnostic> {
+        match (keep.unwrap_or(Keep::Consequences), closest) {
+            (Keep::Consequences, false) => Ok(OntologyKeep::Consequences),
+            (Keep::Consequences, true) => Ok(OntologyKeep::Closest),
+            (Keep::Models, false) => Ok(OntologyKeep::Models),
+            (Keep::Models, true) => Err(Diagnostic::error("`--closest` is for `--keep=consequences`")),
+            (Keep::AnswerSets, _) => {
+                Err(Diagnostic::error("`--keep=answer-sets` is for programs, and this file is an ontology"))
+            }
         }
     }
 }
@@ -110,6 +136,10 @@ impl InterpolationFlags {
 }
 
 impl EliminationFlags {
+    pub(super) fn has_method(self) -> bool {
+        self.method != EliminationMethod::default()
+    }
+
     /// Returns `options` with the choices of these flags.
     pub(super) fn applied_to(self, mut options: Options) -> Options {
         options.methods.elimination = self.method;

@@ -9,6 +9,7 @@ mod arguments;
 mod delivery;
 mod memory;
 mod methods;
+mod ontologies;
 mod output;
 mod question;
 mod report;
@@ -30,7 +31,7 @@ use self::delivery::deliver;
 pub use self::memory::out_of_memory;
 use self::output::{print, print_diagnostics, render};
 use self::question::{Outcome, Reply, ask};
-use crate::api::{Answer, BadInput, Canceller, Cause, Diagnostic, Workspace};
+use crate::api::{Answer, BadInput, Canceller, Cause, Diagnostic, Progress, Workspace};
 use crate::files::{Files, Readable};
 use crate::lsp;
 
@@ -75,12 +76,14 @@ fn run() -> Result<ExitStatus, BadInput> {
 
 fn answer_once(command: Arc<Command>, start: Instant) -> Result<ExitStatus, BadInput> {
     let shared_command = command.clone();
+    let progress = Progress::default();
+    let shared_progress = progress.clone();
     let job = move || {
         // Freeing a large workspace takes time, and the process is about to end.
         let mut files = ManuallyDrop::new(Files::new(Workspace::for_one_question(), Readable::Anything));
-        ask(&shared_command, &mut files, Canceller::default(), start)
+        ask(&shared_command, &mut files, Canceller::default(), shared_progress, start)
     };
-    let outcome = worker::run(command.common(), job, || ())
+    let outcome = worker::run(command.common(), &progress, job, || ())
         .unwrap_or_else(|failure| Ok(Reply::unknown(failure).into()));
     let reply = match outcome {
         Ok(Outcome::Workload(workload)) => return Ok(workload.run(command.common(), || ())?.0),

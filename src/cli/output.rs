@@ -6,9 +6,10 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::arguments::Command;
-use super::report;
+use super::question::Input;
+use super::{ontologies, report};
 use crate::api::bytes::{as_latin1, raw_byte, to_bytes};
-use crate::api::{Answer, Diagnostic, Language, Verdict};
+use crate::api::{Answer, Diagnostic, Language, OntologySyntax, Verdict};
 use crate::files::{self, BYTE_ORDER_MARK};
 
 /// Whether anyone still reads standard output.
@@ -36,11 +37,11 @@ pub(super) fn print_diagnostics(diagnostics: &[Diagnostic]) {
 }
 
 /// Returns the bytes for standard output. A summary takes the place of the answer's usual text.
-/// `language` is that of the files, if the command has got as far as to know it.
+/// `input` is the first file, unless the command has given up before it knew that.
 pub(super) fn render(
     command: &Command,
     mut answer: Answer,
-    language: Option<Language>,
+    input: Option<&Input>,
     summary: Option<String>,
     time: Option<Duration>,
 ) -> Vec<u8> {
@@ -53,11 +54,21 @@ pub(super) fn render(
         *result = result.trim_start_matches(BYTE_ORDER_MARK).to_owned();
     }
     let names = command.paths().into_iter().map(|path| files::name_of(path)).collect_vec();
+    let language =
+        input.map(|input| input.language).or_else(|| files::language_by_extension(command.paths()[0]));
     match command {
         _ if command.common().json => json_in_utf8(&mut answer, |answer| report::json(answer, time)),
         _ if command.is_on_sql() => to_bytes(&report::sql(&answer, &names)),
         Command::Equiv { .. } if language == Some(Language::Tptp) => {
             to_bytes(&report::comparison(&answer, &names, "theories", &report::comment))
+        }
+        Command::Equiv { .. } if language == Some(Language::Owl) => {
+            let comment = |text: &str| OntologySyntax::Functional.comment(text);
+            to_bytes(&report::comparison(&answer, &names, "ontologies", &comment))
+        }
+        Command::Forget { ontology, .. } if language == Some(Language::Owl) => {
+            let syntax = ontology.to.or_else(|| OntologySyntax::of_text(&input?.text));
+            to_bytes(&ontologies::document(&answer, syntax.unwrap_or(OntologySyntax::Functional)))
         }
         _ => to_bytes(&summary.unwrap_or_else(|| report::text(&answer, &names))),
     }

@@ -5,12 +5,14 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
-use super::arguments::{BackgroundFlags, Command, InstanceFlags, RewriteFlags};
-use super::methods::{EliminationFlags, InterpolationFlags, KeepFlags};
+use super::arguments::{BackgroundFlags, Command, InstanceFlags, OntologyFlags, RewriteFlags};
+use super::methods::{EliminationFlags, InterpolationFlags};
+use super::ontologies;
 use super::worker::Failure;
 use super::workload::Workload;
 use crate::api::{
-    Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Sql, SqlComparison, Vocabulary,
+    Answer, BadInput, Canceller, Diagnostic, Interface, Language, Options, Progress, Sql, SqlComparison,
+    Vocabulary,
 };
 use crate::files::{Charset, Files, is_standard_input, language_by_extension};
 
@@ -52,6 +54,7 @@ pub(super) fn ask(
     command: &Command,
     files: &mut Files,
     canceller: Canceller,
+    progress: Progress,
     start: Instant,
 ) -> Result<Outcome, BadInput> {
     let paths = command.paths();
@@ -76,6 +79,7 @@ pub(super) fn ask(
     let mut options = Options::default();
     options.timeout = flags.timeout.saturating_sub(start.elapsed());
     options.canceller = canceller;
+    options.progress = progress;
     options.explain = flags.explain;
     options.draw_proof = flags.proof.is_some();
     options.export_problem = flags.emit_tptp.is_some();
@@ -94,7 +98,7 @@ pub(super) fn ask(
         return Ok(Outcome::Workload(Box::new(Workload::new(files, schema, queries, sql, options)?)));
     }
     let answer = dispatch(command, language, &names, files, options)
-        .map_err(|error| wrong_language(&error, language).map_or(error, BadInput::from))?;
+        .map_err(|error| wrong_language(&error, language, files).map_or(error, BadInput::from))?;
     let name = names.swap_remove(0);
     let input = Some(Input { text: files.text(&name).into(), charset: files.charset(&name), language, name });
     Ok(Reply { answer, input }.into())
@@ -121,6 +125,9 @@ fn dispatch(
         Command::Equiv { .. } if language == Language::Tptp => {
             files.workspace.equiv_theories(first, last, &options)
         }
+        Command::Equiv { .. } if language == Language::Owl => {
+            files.workspace.equiv_ontologies(first, last, &options)
+        }
         Command::Equiv { rename, instances, .. } => {
             options.renamings = all_or_errors(rename.iter().map(|renaming| renaming.parse()))?;
             if *instances == InstanceFlags::default() {
@@ -141,6 +148,10 @@ fn dispatch(
         Command::Forget { predicates, keeping, .. } if language == Language::Asp => {
             let predicates = files.list(predicates)?.unwrap_or_default();
             files.workspace.forget_in_program(first, &predicates, (*keeping).try_into()?, &options)
+        }
+        Command::Forget { predicates, ontology, keeping, technique, .. } if language == Language::Owl => {
+            let question = ontologies::question(first, predicates, ontology, *keeping, files)?;
+            files.workspace.ask(&question, &technique.applied_to(options))
         }
         Command::Forget { predicates, technique, .. } => {
             let predicates = files.list(predicates)?.unwrap_or_default();
@@ -207,10 +218,18 @@ fn interface(flags: &InstanceFlags, names: &[String], files: &mut Files) -> Resu
 }
 
 /// If the first error is in a file whose extension is that of another language, returns one error that says
-/// so.
-fn wrong_language(error: &BadInput, expected: Language) -> Option<Diagnostic> {
+/// so. So it does for an ontology, which is known by its content.
+fn wrong_language(error: &BadInput, expected: Language, files: &Files) -> Option<Diagnostic> {
     let first = error.diagnostics.first()?;
     let (name, _) = first.place()?;
+    if expected != Language::Owl && Language::evident_in(files.text(name)) == Some(Language::Owl) {
+        let message = format!("`{name}` is an ontology, and here {} is expected", describe(expected));
+        let help = match language_by_extension(Path::new(name)) {
+            None | Some(Language::Owl) => "`forget` reads an ontology, and `equiv` compares two",
+            Some(_) => "`forget` and `equiv` read it if its name ends in `.owl`",
+        };
+        return Some(Diagnostic::error(message).help(help));
+    }
     let actual = language_by_extension(Path::new(name)).filter(|language| *language != expected)?;
     let [actual, expected] = [actual, expected].map(describe);
     Some(
@@ -228,12 +247,18 @@ fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Re
         Command::Equiv { .. } => {
             let is_named_program = |path: &&PathBuf| language_by_extension(path) == Some(Language::Asp);
             let languages = all_or_errors(paths.iter().map(|path| files.evident_language_of(path)))?;
-            let evident = languages.into_iter().flatten().next();
+            let evident = languages.into_iter().flatten().min_by_key(|language| *language != Language::Owl);
             evident.filter(|_| !paths.iter().any(is_named_program)).unwrap_or(Language::Asp)
         }
         Command::Synth { .. } | Command::Simplify { .. } | Command::Rewrite { .. } => Language::Asp,
         Command::Forget { .. } | Command::Interpolate { .. } => {
             let languages = all_or_errors(paths.iter().map(|path| files.language_of(path)))?;
+            if matches!(command, Command::Interpolate { .. }) && languages.contains(&Language::Owl) {
+                let error = Diagnostic::error("`interpolate` reads programs and TPTP, and not an ontology");
+                return Err(error
+                    .help("`forget --except` keeps what an ontology says about some names")
+                    .into());
+            }
             languages
                 .into_iter()
                 .all_equal_value()
@@ -260,9 +285,23 @@ fn check_flags(command: &Command, language: Language) -> Result<(), BadInput> {
         (Command::Rewrite { sql, flags, .. }, _) if sql.is_empty() && flags.query.is_none() => {
             "`rewrite` needs a query: `QUERY.sql` after a schema in SQL, or `--query` for one in Datalog"
         }
-        (Command::Forget { keeping, .. }, Language::Tptp)
-            if *keeping != KeepFlags::default() || has_background =>
+        (Command::Forget { ontology, .. }, Language::Asp | Language::Tptp)
+            if *ontology != OntologyFlags::default() =>
         {
+            "`--except` and `--to` are for ontologies, and this file is none"
+        }
+        (Command::Forget { technique, .. }, Language::Owl) if technique.has_method() => {
+            "`--method` is for TPTP, and this file is an ontology"
+        }
+        (_, Language::Owl) if command.background().is_some_and(|flags| !flags.constants.is_empty()) => {
+            "`-c` is for programs, and not for ontologies"
+        }
+        (Command::Equiv { rename, instances, .. }, Language::Owl)
+            if !rename.is_empty() || *instances != InstanceFlags::default() =>
+        {
+            "`--rename` and the flags on instances are for programs, and these files are ontologies"
+        }
+        (Command::Forget { keeping, .. }, Language::Tptp) if !keeping.are_default() || has_background => {
             "`--keep`, `--closest`, `--given` and `-c` are for programs, and this file is TPTP"
         }
         (Command::Forget { technique, .. }, Language::Asp) if *technique != EliminationFlags::default() => {
@@ -305,6 +344,7 @@ fn describe(language: Language) -> &'static str {
     match language {
         Language::Asp => "a program",
         Language::Tptp => "TPTP",
+        Language::Owl => "an ontology",
         _ => "SQL",
     }
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::arguments::Command;
 use super::output::{Pipe, print_diagnostics};
 use super::{ExitStatus, Outcome, Reply, ask, deliver, memory, worker};
-use crate::api::{BadInput, Canceller, Cause, Diagnostic, Workspace};
+use crate::api::{BadInput, Canceller, Cause, Diagnostic, Progress, Workspace};
 use crate::files::{Files, Readable, is_standard_input};
 
 /// How often the files are polled.
@@ -29,18 +29,20 @@ pub(super) fn watch(command: &Arc<Command>) -> Result<ExitStatus, BadInput> {
             .unwrap_or_else(|| Files::new(Workspace::on_callers_stack(), Readable::Anything));
         let timestamps = files.start_afresh();
         let canceller = Canceller::default();
+        let progress = Progress::default();
         let start = Instant::now();
         let job = {
             let command = command.clone();
             let canceller = canceller.clone();
-            move || (ask(&command, &mut files, canceller, start), files)
+            let progress = progress.clone();
+            move || (ask(&command, &mut files, canceller, progress, start), files)
         };
         let cancel_on_save = || {
             if timestamps.have_changed() {
                 canceller.cancel();
             }
         };
-        let outcome = worker::run(command.common(), job, cancel_on_save);
+        let outcome = worker::run(command.common(), &progress, job, cancel_on_save);
         let is_out_of_memory = matches!(outcome, Err((Cause::MemoryOut, _)));
         let reply = match outcome {
             Ok((reply, files)) => {

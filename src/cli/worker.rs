@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::arguments::CommonFlags;
 use super::memory;
-use crate::api::{Cause, STACK_BYTES};
+use crate::api::{self, Cause, STACK_BYTES};
 use crate::files::DeferredSignals;
 
 /// How often the main thread checks the deadline and the memory limit.
@@ -35,6 +35,7 @@ pub(super) fn spawn<T: Send + 'static>(
 /// Returns the job's result, or why there is none. Calls `on_poll` regularly while it waits.
 pub(super) fn run<T: Send + 'static>(
     limits: &CommonFlags,
+    job_progress: &api::Progress,
     job: impl FnOnce() -> T + Send + 'static,
     on_poll: impl Fn(),
 ) -> Result<T, Failure> {
@@ -59,10 +60,11 @@ pub(super) fn run<T: Send + 'static>(
             _ => {
                 on_poll();
                 let elapsed = start.elapsed();
-                progress.show(
-                    elapsed,
-                    format_args!("searching: {} of {} s", elapsed.as_secs(), limits.timeout.as_secs_f64()),
-                );
+                let line = match job_progress.forgotten_names() {
+                    Some((done, total)) => format!("forgotten: {done} of {total} names"),
+                    None => format!("searching: {} of {} s", elapsed.as_secs(), limits.timeout.as_secs_f64()),
+                };
+                progress.show(elapsed, format_args!("{line}"));
             }
         }
     }
@@ -79,7 +81,7 @@ impl Progress {
     pub(super) fn show(&mut self, elapsed: Duration, line: fmt::Arguments) {
         self.is_shown = elapsed.as_secs() > 0 && stderr().is_terminal();
         if self.is_shown {
-            eprint!("\r{line}");
+            eprint!("\r{line}\x1b[K");
         }
     }
 

@@ -5,7 +5,9 @@
 //!
 //! Trusted: a verdict is about the files that are found here for each include.
 
+mod catalog;
 mod charset;
+mod imports;
 mod signals;
 mod timestamps;
 mod write;
@@ -93,6 +95,7 @@ pub(crate) fn language_by_extension(path: &Path) -> Option<Language> {
         (Language::Asp, &["lp", "asp", "dl"]),
         (Language::Tptp, &["p", "ax", "tptp"]),
         (Language::Sql, &["sql"]),
+        (Language::Owl, &["owl", "ofn", "owx", "ttl", "rdf", "omn", "obo"]),
     ];
     table.into_iter().find(|(_, extensions)| has_extension(path, extensions)).map(|(language, _)| language)
 }
@@ -109,19 +112,20 @@ impl Files {
         self.timestamps.clone()
     }
 
-    /// Tells TPTP from a program by the file's extension, or else by how it starts.
+    /// Tells TPTP and OWL from a program by the file's extension, or else by how it starts.
     pub(crate) fn language_of(&mut self, path: &Path) -> Result<Language, Diagnostic> {
         let name = self.read(path)?;
         let by_extension = language_by_extension(path).filter(|language| *language != Language::Sql);
         Ok(by_extension.unwrap_or_else(|| Language::of_text(self.text(&name))))
     }
 
-    /// Returns the language of a file whose content shows that it is no program, unless it is named as one.
+    /// Returns the language of a file whose name or content shows that it is no program, unless it is named as one.
     pub(crate) fn evident_language_of(&mut self, path: &Path) -> Result<Option<Language>, Diagnostic> {
         let name = self.read(path)?;
         let text = self.text(&name);
         Ok(match language_by_extension(path) {
             Some(Language::Asp) => None,
+            Some(Language::Owl) => Some(Language::Owl),
             Some(Language::Tptp) if Language::of_text(text) == Language::Tptp => Some(Language::Tptp),
             _ => Language::evident_in(text),
         })
@@ -130,7 +134,9 @@ impl Files {
     /// Reads a file and all that it includes. Returns its name in the workspace.
     pub(crate) fn load(&mut self, path: &Path, language: Language) -> Result<String, Diagnostic> {
         let name = self.read(path)?;
-        if language == Language::Sql {
+        if language == Language::Owl {
+            self.load_imports(&name, path.parent().unwrap_or(Path::new("")))?;
+        } else if language == Language::Sql {
             // SQL includes nothing, but a dbt manifest may have its catalog beside it.
             let catalog = path.with_file_name(DBT_CATALOG);
             if has_extension(path, &["json"]) && catalog.exists() {
@@ -197,16 +203,24 @@ impl Files {
         let mut lists = Vec::new();
         for value in values {
             lists.push(match value.strip_prefix('@') {
-                Some(path) => {
-                    let name = self.read(Path::new(path))?;
-                    // A list includes nothing.
-                    self.pending.clear();
-                    self.text(&name).trim_start_matches(BYTE_ORDER_MARK).lines().collect::<Vec<_>>().join(",")
-                }
+                Some(path) => self
+                    .read_list(path)?
+                    .trim_start_matches(BYTE_ORDER_MARK)
+                    .lines()
+                    .collect::<Vec<_>>()
+                    .join(","),
                 None => value.clone(),
             });
         }
         Ok((!lists.is_empty()).then(|| lists.join(",")))
+    }
+
+    /// Returns the text of a file that has a list.
+    pub(crate) fn read_list(&mut self, path: &str) -> Result<&str, Diagnostic> {
+        let name = self.read(Path::new(path))?;
+        // A list includes nothing.
+        self.pending.clear();
+        Ok(self.text(&name))
     }
 
     /// Returns the text of a file that has been read.

@@ -25,6 +25,10 @@ mod library;
 mod limits;
 mod live;
 mod output;
+mod owl_at_random;
+mod owl_equiv;
+mod owl_forget;
+mod owl_imports;
 mod prove;
 mod rewrite_datalog;
 mod rewrite_sql;
@@ -64,8 +68,12 @@ mod formulas;
 mod frequencies;
 #[path = "../support/generator.rs"]
 mod generator;
+#[path = "../support/hermit.rs"]
+mod hermit;
 #[path = "../support/modules.rs"]
 mod modules;
+#[path = "../support/ontologies.rs"]
+mod ontologies;
 #[path = "../support/queries.rs"]
 mod queries;
 #[path = "../support/sql_block.rs"]

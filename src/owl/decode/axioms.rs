@@ -69,7 +69,9 @@ fn concept_axiom(concept: Concept, concepts: &Concepts) -> Axiom {
             range(role.inverse(), right, concepts)
         }
         [one, other] if right == Concept::BOTTOM => {
-            Axiom::new(DisjointClasses, vec![to_class(one, concepts), to_class(other, concepts)])
+            let named_first =
+                [one, other].into_iter().sorted_by_key(|part| !concepts.shape(*part).parts().is_empty());
+            Axiom::new(DisjointClasses, named_first.map(|part| to_class(part, concepts)).collect())
         }
         _ => Axiom::new(SubClassOf, vec![to_class(concepts.and(left), concepts), to_class(right, concepts)]),
     }

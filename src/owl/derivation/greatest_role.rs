@@ -52,6 +52,7 @@ pub(crate) struct RoleConstraints {
     pub(crate) superproperty: Option<Role>,
     chains: Vec<Vec<Role>>,
     is_transitive: bool,
+    is_symmetric: bool,
     /// The direction in which some or all elements may have only one successor, if any.
     functional: Option<Role>,
     /// The statements in which the property has only existential restrictions.
@@ -71,6 +72,7 @@ impl RoleConstraints {
             match statement {
                 Statement::Inclusion(chain, role) => match chain[..] {
                     [one, other] if one == *role && other == *role => sorted.is_transitive = true,
+                    [only] if only == role.inverse() => sorted.is_symmetric = true,
                     [only] if role.symbol != property && sorted.superproperty.is_none() => {
                         sorted.superproperty = Some(only.orient(*role));
                     }
@@ -80,6 +82,10 @@ impl RoleConstraints {
                 _ if statement.roles().iter().any(|role| role.symbol == property) => return None,
                 _ => sorted.add_concepts(property, statement, concepts)?,
             }
+        }
+        if sorted.is_symmetric {
+            let converses = sorted.constraints.iter().map(|&[one, other]| [other, one]).collect_vec();
+            sorted.constraints.extend(converses);
         }
         // Constraints that share one side are joined.
         for side in [0, 1] {
@@ -99,6 +105,7 @@ impl RoleConstraints {
             sorted.existentials.len() <= 1
                 && sorted.existentials.iter().all(is_simple)
                 && sorted.chains.is_empty()
+                && !sorted.is_symmetric
         };
         sorted
             .functional
@@ -149,7 +156,7 @@ impl RoleConstraints {
             .collect()
     }
 
-    /// Returns what the subproperties and transitivity require of the greatest value.
+    /// Returns what the subproperties, transitivity and symmetry require of the greatest value.
     fn obligations_on_roles(&self, concepts: &Concepts) -> Vec<Statement> {
         let mut obligations = Vec::new();
         for chain in &self.chains {
@@ -159,6 +166,8 @@ impl RoleConstraints {
             obligations.extend(self.constraints.iter().map(along_chain).map(Statement::Concept));
         }
         obligations.extend(self.superproperty.filter(|_| self.is_transitive).map(Statement::transitivity));
+        let symmetry = |role: Role| Statement::inclusion(&[role.inverse()], role);
+        obligations.extend(self.superproperty.filter(|_| self.is_symmetric).map(symmetry));
         obligations
     }
 

@@ -16,6 +16,8 @@ mod greatest_role;
 mod law;
 mod least_role;
 mod refutation;
+#[cfg(test)]
+mod tests;
 mod unravelling;
 
 pub(crate) use self::entailment::{Basis, entailing_statements};
@@ -83,6 +85,12 @@ pub(crate) struct Checkpoint {
     preserved: Preservation,
 }
 
+/// A state that a derivation has reached, and to which it can return from any other.
+pub(crate) struct Snapshot {
+    changes: Vec<StatementId>,
+    preserved: Preservation,
+}
+
 impl Step {
     pub(crate) fn new(law: Law, removed: Vec<StatementId>, added: Vec<Statement>) -> Step {
         Step { removed, added, helpers: Vec::new(), law }
@@ -128,6 +136,18 @@ impl Derivation {
             self.theory.set_presence(id, !self.theory.is_present(id));
         }
         self.preserved = checkpoint.preserved;
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot {
+        Snapshot { changes: self.changes.clone(), preserved: self.preserved }
+    }
+
+    pub(crate) fn restore(&mut self, Snapshot { changes, preserved }: Snapshot) {
+        self.rewind(Checkpoint { change_count: 0, preserved });
+        for &id in &changes {
+            self.theory.set_presence(id, !self.theory.is_present(id));
+        }
+        self.changes = changes;
     }
 
     /// Returns the present statements that a step since the checkpoint has added.

@@ -12,8 +12,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::base::Set;
 use crate::owl::dl::{Atom, Concept, Concepts, Role, Shape, Statement, StatementId, Symbol, Theory};
-use crate::owl::semantics::is_in_range;
-use crate::owl::syntax::{Construct, Expression};
+use crate::owl::semantics::leave_no_value;
 
 /// An element that a refutation speaks of. Node 0 is the root, and node `i + 1` is witness `i`.
 pub(crate) type Node = u32;
@@ -61,8 +60,8 @@ pub(crate) enum Rule {
     Roles(StatementId, SmallVec<[Node; 3]>),
     /// Two nodes in one nominal are equal.
     Nominal(Concept, Node, Node),
-    /// A node that is one given value is not in a data range that lacks that value.
-    Value(Node, Concept, Concept),
+    /// A node is not in all of these data ranges, which have no value in common.
+    DataRanges(Node, SmallVec<[Concept; 2]>),
     /// The fact still holds with the first node replaced by the second, if they are equal.
     Replace(Fact, Node, Node),
 }
@@ -149,6 +148,10 @@ impl Calculus<'_> {
         node == ROOT || self.witness(node).is_some_and(|(_, role, _)| !role.is_data)
     }
 
+    fn is_value(self, node: Node) -> bool {
+        self.witness(node).is_some_and(|(_, role, _)| role.is_data)
+    }
+
     /// Returns the rule's clause, or `None` if the rule does not fit its arguments.
     pub(crate) fn clause(self, rule: &Rule) -> Option<Clause> {
         use Fact::Member;
@@ -196,13 +199,11 @@ impl Calculus<'_> {
                 _ => return None,
             },
             Rule::Roles(id, ref path) => role_clause(self.theory.statement(id), path)?,
-            Rule::Nominal(nominal, one, other)
-                if matches!(concepts.shape(nominal), Shape::Atom(Atom::Nominal(_))) =>
-            {
+            Rule::Nominal(nominal, one, other) if concepts.is_nominal(nominal) => {
                 smallvec![Member(one, !nominal), Member(other, !nominal), Fact::equal(one, other)]
             }
-            Rule::Value(node, value, range) if lacks_value(range, value, concepts) => {
-                smallvec![Member(node, !value), Member(node, !range)]
+            Rule::DataRanges(node, ref ranges) if self.is_value(node) && are_disjoint(ranges, concepts) => {
+                ranges.iter().map(|range| Member(node, !*range)).collect()
             }
             Rule::Replace(fact, old, new) => smallvec![!Fact::equal(old, new), !fact, fact.replace(old, new)],
             _ => return None,
@@ -237,16 +238,18 @@ fn role_clause(statement: &Statement, path: &[Node]) -> Option<Clause> {
     }
 }
 
-/// Whether `value` is the data range of a single literal, and that literal is certainly not in `range`.
-fn lacks_value(range: Concept, value: Concept, concepts: &Concepts) -> bool {
-    let Shape::Atom(Atom::DataRange(value)) = concepts.shape(value) else { return false };
-    let Expression::Apply(Construct::DataOneOf, members) = concepts.name(value) else { return false };
-    let [Expression::Literal(literal)] = &members[..] else { return false };
-    match concepts.shape(range) {
-        Shape::Atom(Atom::DataRange(range)) => is_in_range(literal, &concepts.name(range)) == Some(false),
-        Shape::Not(Atom::DataRange(range)) => is_in_range(literal, &concepts.name(range)) == Some(true),
-        _ => false,
+/// Whether the concepts are data ranges or their complements, and certainly have no value in common.
+fn are_disjoint(ranges: &[Concept], concepts: &Concepts) -> bool {
+    let mut included = Vec::new();
+    let mut excluded = Vec::new();
+    for &range in ranges {
+        match concepts.shape(range) {
+            Shape::Atom(Atom::DataRange(range)) => included.push(concepts.name(range)),
+            Shape::Not(Atom::DataRange(range)) => excluded.push(concepts.name(range)),
+            _ => return false,
+        }
     }
+    leave_no_value(&included, &excluded)
 }
 
 impl Refutation {

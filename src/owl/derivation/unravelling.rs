@@ -5,7 +5,8 @@
 //! unravelled models of a new theory satisfy an old one that entails it, both have the same such consequences.
 //!
 //! Nominals, bounds on successors and restrictions that ask for a predecessor can each forbid the copies. The
-//! laws check that none of them concerns the roles at hand.
+//! laws check that none of them concerns the roles at hand. The named individuals keep their edges to each other,
+//! and a copy that needs one as a value gets an edge to it.
 //!
 //! Trusted: these are the obligations and the side conditions of the laws.
 
@@ -19,61 +20,134 @@ use crate::owl::dl::{Concept, Feature, Role, Shape, Statement, Symbol, Theory};
 /// The most `∀r⁻.C` in one filler that are not conjuncts of it. Each may double the result.
 const MAX_CASE_SPLITS: usize = 8;
 
+/// How many chains may be nested in their last links. `t ∘ r ⊑ r` is nested without end.
+const MAX_CHAIN_DEPTH: usize = 3;
+
 pub(crate) struct Unravelling<'u> {
     theory: &'u Theory,
-    /// For each property, what [`Self::downward_subroles`] returns.
-    subroles: Map<Symbol, Option<Rc<Set<Role>>>>,
+    /// For each property, what [`Self::last_links`] returns.
+    last_links: Map<Symbol, Option<Rc<Set<Role>>>>,
     is_unbounded: Map<Symbol, bool>,
     rewritten: Map<Concept, Concept>,
     budget: &'u Budget,
 }
 
+/// The concept `∀role⁻.filler`.
+struct PredecessorRestriction {
+    whole: Concept,
+    role: Role,
+    filler: Concept,
+    last_links: Rc<Set<Role>>,
+}
+
 impl<'u> Unravelling<'u> {
-    /// Returns `None` if the theory has nominals or restricts all objects, so that no element may be copied.
+    /// Returns `None` if no element may be copied: the theory has nominals, restricts all objects, or may count
+    /// the copies that have an individual as their value.
     pub(crate) fn of(theory: &'u Theory, budget: &'u Budget) -> Option<Self> {
-        let (subroles, is_unbounded, rewritten) = Default::default();
-        let can_copy = !theory.has(Feature::Nominal) && !theory.has(Feature::Universal);
-        can_copy.then_some(Unravelling { theory, subroles, is_unbounded, rewritten, budget })
+        let (last_links, is_unbounded, rewritten) = Default::default();
+        let mut unravelling = Unravelling { theory, last_links, is_unbounded, rewritten, budget };
+        let can_copy = theory.features().all(|feature| match feature {
+            Feature::Nominal | Feature::Universal => false,
+            Feature::Value(property) => {
+                let property = Role::of_object_property(property);
+                unravelling.is_unbounded(property) || unravelling.has_no_inverse(property)
+            }
+            _ => true,
+        });
+        can_copy.then_some(unravelling)
     }
 
-    /// Whether no property that inclusions connect with this one has an upper bound, so that each of its edges
-    /// can have a successor of its own.
-    fn is_unbounded(&mut self, property: Symbol) -> bool {
-        let theory = self.theory;
-        *self.is_unbounded.entry(property).or_insert_with(|| {
-            let connected = reachable(property, |symbol| {
-                let simple = theory.inclusions_with(symbol).filter(|(chain, _)| chain.len() == 1);
-                simple.flat_map(|(chain, role)| [chain[0].symbol, role.symbol]).collect()
-            });
-            !connected.into_iter().any(|symbol| theory.has(Feature::UpperBound(symbol)))
+    /// Returns the roles that inclusions without chains connect with this one, each in the direction that it has.
+    fn connected(&self, role: Role) -> Set<Role> {
+        reachable(role, |role| {
+            let simple = self.theory.inclusions_with(role.symbol).filter(|(chain, _)| chain.len() == 1);
+            let pairs = simple.flat_map(|(chain, sup)| [[chain[0], sup], [sup, chain[0]]]);
+            let pairs = pairs.filter(|[own, _]| own.symbol == role.symbol);
+            pairs.map(|[own, other]| role.orient(own.orient(other))).collect()
         })
     }
 
-    /// Returns the role and all that it includes, if it leads only downwards in an unravelled model: from an
-    /// element to its children, or through a transitive role to its descendants.
-    pub(crate) fn downward_subroles(&mut self, role: Role) -> Option<Rc<Set<Role>>> {
-        if role.is_inverse || role == Role::UNIVERSAL || !self.is_unbounded(role.symbol) {
-            return None;
+    /// Whether no connected role has an upper bound, so that each edge can have a successor of its own.
+    fn is_unbounded(&mut self, role: Role) -> bool {
+        if let Some(known) = self.is_unbounded.get(&role.symbol) {
+            return *known;
         }
-        let theory = self.theory;
-        let chains_below =
-            |role: Role| theory.inclusions_with(role.symbol).filter(move |(_, sup)| *sup == role);
-        let subroles = self.subroles.entry(role.symbol).or_insert_with(|| {
-            let subroles =
-                reachable(role, |role| chains_below(role).flat_map(|(chain, _)| chain).copied().collect());
-            let leads_down = |role: &Role| {
-                !role.is_inverse
-                    && !theory.has(Feature::Predecessor(role.symbol))
-                    && !theory.has(Feature::Assertion(role.symbol))
-                    && chains_below(*role).all(|(chain, _)| chain.len() == 1 || chain == [*role, *role])
-            };
-            subroles.iter().all(leads_down).then(|| subroles.into())
-        });
-        subroles.clone()
+        let mut both_ways = self.connected(role).into_iter().flat_map(|role| [role, role.inverse()]);
+        let is_unbounded = !both_ways.any(|role| self.theory.has(Feature::UpperBound(role)));
+        self.is_unbounded.insert(role.symbol, is_unbounded);
+        is_unbounded
     }
 
-    fn is_transitive(&self, role: Role) -> bool {
-        self.theory.contains(&Statement::transitivity(role))
+    /// Whether nothing counts the predecessors by a connected role, or asks for one.
+    fn has_no_inverse(&self, property: Role) -> bool {
+        self.connected(property).into_iter().all(|role| {
+            !role.is_inverse
+                && !self.theory.has(Feature::UpperBound(role.inverse()))
+                && !self.theory.has(Feature::Predecessor(role.symbol))
+        })
+    }
+
+    fn chains_below(&self, role: Role) -> impl Iterator<Item = &'u [Role]> + use<'u> {
+        self.theory.inclusions_with(role.symbol).filter(move |(_, sup)| *sup == role).map(|(chain, _)| chain)
+    }
+
+    /// Returns the roles with which a path that implies this one can end, if they all lead only downwards. Such a
+    /// path then reaches a copy only through its parent.
+    fn last_links(&mut self, role: Role) -> Option<Rc<Set<Role>>> {
+        if role.is_inverse || role == Role::UNIVERSAL {
+            return None;
+        }
+        if let Some(known) = self.last_links.get(&role.symbol) {
+            return known.clone();
+        }
+        let links =
+            reachable(role, |role| self.chains_below(role).filter_map(<[_]>::last).copied().collect());
+        let lead_down = links.iter().all(|&link| {
+            !link.is_inverse
+                && link != Role::UNIVERSAL
+                && !self.theory.has(Feature::Predecessor(link.symbol))
+                && self.is_unbounded(link)
+        });
+        self.last_links.entry(role.symbol).or_insert(lead_down.then(|| links.into())).clone()
+    }
+
+    /// Returns the role and those that it includes.
+    fn subroles(&self, role: Role) -> Set<Role> {
+        reachable(role, |role| {
+            self.chains_below(role).filter(|chain| chain.len() == 1).map(|chain| chain[0]).collect()
+        })
+    }
+
+    /// Returns what a parent must be if its child by `edge` is to have all its predecessors by `role` in `filler`.
+    /// With `s ∘ edge ⊑ role`, that is `∀s⁻.filler`.
+    fn parent_condition(&mut self, role: Role, edge: Role, filler: Concept, depth: usize) -> Option<Concept> {
+        let concepts = &self.theory.concepts;
+        if !self.last_links(role)?.contains(&edge) {
+            return Some(Concept::TOP);
+        }
+        self.budget.spend(10).ok().filter(|()| depth <= MAX_CHAIN_DEPTH)?;
+        // Any number of steps by a transitive role may come before the last, and together they are one step.
+        let mut last_steps = vec![(role, filler)];
+        for subrole in self.subroles(role) {
+            if self.theory.contains(&Statement::transitivity(subrole)) {
+                last_steps.push((subrole, concepts.all(subrole.inverse(), filler)));
+            }
+        }
+        let mut conditions = Vec::new();
+        for (role, filler) in last_steps {
+            for subrole in self.subroles(role) {
+                conditions.extend((subrole == edge).then_some(filler));
+                for chain in self.chains_below(subrole).filter(|chain| *chain != [subrole, subrole]) {
+                    let [before @ .., last] = chain else { continue };
+                    if !before.is_empty() {
+                        let filler =
+                            before.iter().fold(filler, |inner, link| concepts.all(link.inverse(), inner));
+                        conditions.push(self.parent_condition(*last, edge, filler, depth + 1)?);
+                    }
+                }
+            }
+        }
+        Some(concepts.and(conditions))
     }
 
     /// Whether the class occurs positively only as the filler of restrictions that have successors of their own.
@@ -89,7 +163,7 @@ impl<'u> Unravelling<'u> {
 
     fn has_only_as_filler(&mut self, concept: Concept, class: Concept) -> bool {
         match self.theory.concepts.shape(concept) {
-            Shape::AtLeast(_, role, filler) if filler == class => self.is_unbounded(role.symbol),
+            Shape::AtLeast(_, role, filler) if filler == class => self.is_unbounded(role),
             shape => {
                 concept != class && shape.parts().iter().all(|part| self.has_only_as_filler(*part, class))
             }
@@ -109,7 +183,7 @@ impl<'u> Unravelling<'u> {
         let concepts = &self.theory.concepts;
         let inner = concepts.try_map_parts(concept, |part| self.rewrite(part))?;
         let outer = match concepts.shape(inner) {
-            Shape::AtLeast(count, role, filler) if self.is_unbounded(role.symbol) => {
+            Shape::AtLeast(count, role, filler) if self.is_unbounded(role) => {
                 self.lift(filler, role, &|filler| concepts.at_least(count, role, filler))
             }
             Shape::AllBut(0, role, filler) => self.lift_universal(role, filler),
@@ -124,10 +198,16 @@ impl<'u> Unravelling<'u> {
     fn lift_universal(&mut self, role: Role, filler: Concept) -> Option<Concept> {
         let concepts = &self.theory.concepts;
         let restrictions = self.predecessor_restrictions(filler);
-        let subroles = self.downward_subroles(role).filter(|_| !restrictions.is_empty())?;
-        let is_restricted = |subrole: &Role| restrictions.iter().any(|(_, roles, _)| roles.contains(subrole));
-        // A transitive role also reaches descendants, whose predecessors are other elements.
-        if subroles.iter().any(is_restricted) && subroles.iter().any(|subrole| self.is_transitive(*subrole)) {
+        let subroles = self.last_links(role).filter(|_| !restrictions.is_empty())?;
+        // A named individual has other predecessors than a parent.
+        let features = |role: &Role| [Feature::Assertion(role.symbol), Feature::Value(role.symbol)];
+        if subroles.iter().flat_map(features).any(|feature| self.theory.has(feature)) {
+            return None;
+        }
+        let is_restricted = |subrole: &Role| restrictions.iter().any(|it| it.last_links.contains(subrole));
+        // A chain also reaches the children of other elements.
+        let has_chain = |subrole: &Role| self.chains_below(*subrole).any(|chain| chain.len() > 1);
+        if subroles.iter().any(is_restricted) && subroles.iter().any(has_chain) {
             return None;
         }
         let edges = subroles.iter().filter(|subrole| **subrole == role || is_restricted(subrole));
@@ -136,18 +216,25 @@ impl<'u> Unravelling<'u> {
         Some(concepts.and(parts?))
     }
 
-    /// Returns each `∀r⁻.C` of the filler that is within no other restriction, and whose `r` leads only
-    /// downwards. It comes with the subroles of `r`, and with `C`.
-    fn predecessor_restrictions(&mut self, filler: Concept) -> Vec<(Concept, Rc<Set<Role>>, Concept)> {
+    /// Returns each `∀r⁻.C` of the filler that is within no other restriction, and whose `r` has last links.
+    fn predecessor_restrictions(&mut self, filler: Concept) -> Vec<PredecessorRestriction> {
         match self.theory.concepts.shape(filler) {
             Shape::And(parts) | Shape::Or(parts) => parts
                 .iter()
                 .flat_map(|part| self.predecessor_restrictions(*part))
-                .unique_by(|found| found.0)
+                .unique_by(|restriction| restriction.whole)
                 .collect(),
-            Shape::AllBut(0, role, inner) if role.is_inverse => Vec::from_iter(
-                self.downward_subroles(role.inverse()).map(|subroles| (filler, subroles, inner)),
-            ),
+            Shape::AllBut(0, inverse, inner)
+                if inverse.is_inverse
+                    && let Some(last_links) = self.last_links(inverse.inverse()) =>
+            {
+                vec![PredecessorRestriction {
+                    whole: filler,
+                    role: inverse.inverse(),
+                    filler: inner,
+                    last_links,
+                }]
+            }
             _ => Vec::new(),
         }
     }
@@ -163,15 +250,8 @@ impl<'u> Unravelling<'u> {
     ) -> Option<Concept> {
         let concepts = &self.theory.concepts;
         let mut conditions = Map::default();
-        for (restriction, subroles, inner) in self.predecessor_restrictions(filler) {
-            let mut condition = Vec::from_iter(subroles.contains(&edge).then_some(inner));
-            // By a transitive role in between, the parent's predecessors are the child's too.
-            for &between in subroles.iter() {
-                if self.is_transitive(between) && self.downward_subroles(between)?.contains(&edge) {
-                    condition.push(concepts.all(between.inverse(), inner));
-                }
-            }
-            conditions.insert(restriction, concepts.and(condition));
+        for PredecessorRestriction { whole, role, filler, .. } in self.predecessor_restrictions(filler) {
+            conditions.insert(whole, self.parent_condition(role, edge, filler, 0)?);
         }
         let conjuncts = concepts.conjuncts(filler);
         let (required, optional): (Vec<Concept>, Vec<Concept>) = conditions

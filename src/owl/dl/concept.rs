@@ -76,6 +76,10 @@ impl Role {
     /// The role that relates all objects, which is `owl:topObjectProperty`.
     pub(crate) const UNIVERSAL: Role = Role { symbol: Symbol(0), is_inverse: false, is_data: false };
 
+    pub(crate) fn of_object_property(symbol: Symbol) -> Role {
+        Role { symbol, is_inverse: false, is_data: false }
+    }
+
     pub(crate) fn inverse(self) -> Role {
         Role { is_inverse: !self.is_inverse && self != Role::UNIVERSAL, ..self }
     }
@@ -249,6 +253,10 @@ impl Concepts {
     /// Returns `∀r₁.…∀rₙ.C` for the roles of the chain.
     pub(crate) fn all_along(&self, chain: &[Role], filler: Concept) -> Concept {
         chain.iter().rev().fold(filler, |inner, role| self.all(*role, inner))
+    }
+
+    pub(crate) fn is_nominal(&self, concept: Concept) -> bool {
+        matches!(self.shape(concept), Shape::Atom(Atom::Nominal(_)))
     }
 
     /// Returns the parts of an intersection, or else the concept alone.

@@ -6,12 +6,15 @@ use super::{Atom, Concept, Concepts, Role, Shape, Statement, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Feature {
-    /// Something other than a named individual may be forced to be one, as by `ObjectHasValue`.
+    /// Something other than a named individual may be forced to be one, as by `ObjectOneOf`.
     Nominal,
+    /// Something other than a named individual may be forced to have one as a successor by the property, as by
+    /// `ObjectHasValue`.
+    Value(Symbol),
     /// One element's concept says something about all others, through the universal role.
     Universal,
-    /// The property or its inverse has an upper bound on the number of successors.
-    UpperBound(Symbol),
+    /// The role has an upper bound on the number of successors.
+    UpperBound(Role),
     /// Something may be forced to have a predecessor by the property, as by `∃r⁻.C` or `∃r.Self`.
     Predecessor(Symbol),
     /// An assertion, a rule or a key relates named individuals by the property.
@@ -28,18 +31,18 @@ impl Statement {
         if let Statement::Opaque(opaque) = self {
             features.extend(opaque.roles.iter().map(|(role, _)| Feature::Assertion(role.symbol)));
         }
-        let is_nominal = |concept: Concept| matches!(concepts.shape(concept), Shape::Atom(Atom::Nominal(_)));
         for concept in self.concepts() {
             let disjuncts = concepts.disjuncts(concept);
             // A statement with the disjunct `¬{a}` is an assertion: its other disjuncts are about `a` alone.
-            let is_assertion = self.as_concept().is_some() && disjuncts.iter().any(|part| is_nominal(!*part));
+            let is_assertion =
+                self.as_concept().is_some() && disjuncts.iter().any(|part| concepts.is_nominal(!*part));
             for &disjunct in disjuncts.iter() {
                 match concepts.shape(disjunct) {
-                    _ if is_assertion && is_nominal(disjunct) => {}
-                    Shape::AtLeast(1, role, filler) if is_assertion && is_nominal(filler) => {
+                    _ if is_assertion && concepts.is_nominal(disjunct) => {}
+                    Shape::AtLeast(1, role, filler) if is_assertion && concepts.is_nominal(filler) => {
                         features.push(Feature::Assertion(role.symbol));
                     }
-                    _ => concepts.visit(disjunct, |_, shape| features.extend(feature(shape))),
+                    _ => add_features(disjunct, concepts, &mut features),
                 }
             }
         }
@@ -47,13 +50,18 @@ impl Statement {
     }
 }
 
-fn feature(shape: &Shape) -> Option<Feature> {
-    match *shape {
+fn add_features(concept: Concept, concepts: &Concepts, features: &mut Vec<Feature>) {
+    let shape = concepts.shape(concept);
+    features.extend(match shape {
         Shape::Atom(Atom::Nominal(_)) => Some(Feature::Nominal),
         Shape::AllBut(_, Role::UNIVERSAL, _) => Some(Feature::Universal),
-        Shape::AllBut(1.., role, _) => Some(Feature::UpperBound(role.symbol)),
+        Shape::AllBut(1.., role, _) => Some(Feature::UpperBound(role)),
         Shape::Atom(Atom::HasSelf(role)) => Some(Feature::Predecessor(role.symbol)),
         Shape::AtLeast(_, role, _) if role.is_inverse => Some(Feature::Predecessor(role.symbol)),
+        Shape::AtLeast(1, role, filler) if role != Role::UNIVERSAL && concepts.is_nominal(filler) => {
+            return features.push(Feature::Value(role.symbol));
+        }
         _ => None,
-    }
+    });
+    shape.parts().iter().for_each(|part| add_features(*part, concepts, features));
 }

@@ -47,6 +47,10 @@ impl Statement {
         Statement::inclusion(&[role, role], role)
     }
 
+    pub(crate) fn functionality(role: Role, concepts: &Concepts) -> Statement {
+        Statement::Concept(concepts.all_but(1, role, Concept::BOTTOM))
+    }
+
     pub(crate) fn disjoint(one: Role, other: Role) -> Statement {
         let first = one.min(other);
         Statement::Disjoint(first.named(), first.orient(one.max(other)))

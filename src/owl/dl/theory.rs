@@ -135,6 +135,10 @@ impl Theory {
         &self.opaque
     }
 
+    pub(crate) fn features(&self) -> impl Iterator<Item = Feature> {
+        self.features.iter().filter(|(_, count)| **count > 0).map(|(feature, _)| *feature)
+    }
+
     pub(crate) fn has(&self, feature: Feature) -> bool {
         self.features.get(&feature).is_some_and(|count| *count > 0)
     }

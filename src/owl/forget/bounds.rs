@@ -4,7 +4,8 @@
 //! the complement of an upper bound of `P`, so one procedure serves for both: the literal that is forced is called
 //! the *head*. `A ⊑ ∃r.P` forces `P` on no element in particular, and so gives no bound.
 
-use crate::owl::dl::{Concept, Concepts, Shape, Statement};
+use crate::base::Map;
+use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement};
 
 /// What the statements with a class say about one of its two literals.
 pub(super) struct Bounds {
@@ -52,8 +53,29 @@ impl Bounds {
         }
     }
 
+    /// Returns the union of the bounds, in which `∃r⁻.A` and `∃r⁻.B` have become `∃r⁻.(A ⊔ B)`.
     pub(super) fn union(&self, concepts: &Concepts) -> Concept {
-        concepts.or(self.parts.iter().copied())
+        let mut fillers: Map<Role, Vec<Concept>> = Map::default();
+        let mut others = Vec::new();
+        for &part in &self.parts {
+            match concepts.shape(part) {
+                Shape::AtLeast(1, role, filler) if role.is_inverse => {
+                    fillers.entry(role).or_default().push(filler)
+                }
+                _ => others.push(part),
+            }
+        }
+        let restrictions =
+            fillers.into_iter().map(|(role, fillers)| concepts.some(role, concepts.or(fillers)));
+        concepts.or(restrictions.chain(others))
+    }
+
+    /// Returns one statement with all the bounds, which must be complete, and as few others as possible.
+    pub(super) fn joined(&self, statements: &[Statement], concepts: &Concepts) -> Vec<Statement> {
+        let mut joined = join(statements, !self.head, concepts);
+        joined.retain(|statement| !statement.concepts().any(|concept| concepts.contains(concept, self.head)));
+        joined.push(Statement::Concept(concepts.or([!self.union(concepts), self.head])));
+        joined
     }
 
     /// Returns the bounds that do not have the class.
@@ -72,20 +94,28 @@ impl Bounds {
         statements: &[Statement],
         concepts: &Concepts,
     ) -> Vec<Statement> {
-        // The clauses `¬head ⊔ C` are joined, so that the bound is written once for all of them.
-        let mut consequences = Vec::new();
-        let mut residue = Vec::new();
-        for statement in statements {
-            let disjuncts =
-                statement.as_concept().map(|concept| concepts.disjuncts(concept)).unwrap_or_default();
-            if disjuncts.contains(&!self.head) {
-                consequences.push(concepts.or(disjuncts.iter().copied().filter(|part| *part != !self.head)));
-            } else {
-                residue.push(statement.clone());
-            }
-        }
-        residue.push(Statement::Concept(concepts.or([!self.head, concepts.and(consequences)])));
+        let residue = join(statements, !self.head, concepts);
         let substitute = |concept| concepts.replace(concept, self.head, Concept::TOP, !bound);
         residue.iter().map(|statement| statement.map(substitute)).collect()
     }
+}
+
+/// Joins the clauses that have `literal` in the same disjuncts, so that what replaces it is written once for them
+/// all. `A ⊑ ∃r.P` and `B ⊑ ∃r.P` become `A ⊔ B ⊑ ∃r.P`.
+fn join(statements: &[Statement], literal: Concept, concepts: &Concepts) -> Vec<Statement> {
+    let mut joined = Vec::new();
+    let mut rests: Map<Concept, Vec<Concept>> = Map::default();
+    for statement in statements {
+        match statement.as_concept().filter(|clause| concepts.contains(*clause, literal)) {
+            Some(clause) => {
+                let (with, without): (Vec<Concept>, Vec<Concept>) =
+                    concepts.disjuncts(clause).iter().partition(|part| concepts.contains(**part, literal));
+                rests.entry(concepts.or(with)).or_default().push(concepts.or(without));
+            }
+            None => joined.push(statement.clone()),
+        }
+    }
+    let clauses = rests.into_iter().map(|(shared, rests)| concepts.or([shared, concepts.and(rests)]));
+    joined.extend(clauses.map(Statement::Concept));
+    joined
 }

@@ -25,7 +25,7 @@ pub(super) struct Target {
     pub(super) bounds: [Bounds; 2],
 }
 
-impl Eliminator<'_> {
+impl Eliminator {
     pub(super) fn target(&self, class: Symbol) -> Target {
         let statements = self.statements_with(class);
         let clauses = self.clauses_of(&statements);
@@ -34,13 +34,23 @@ impl Eliminator<'_> {
         Target { class, statements, clauses, bounds }
     }
 
-    /// Forgets the class by a value, and then tidies the new statements.
+    /// Forgets the class by a value, with as few inverses as possible.
     pub(super) fn substitute_class(&mut self, class: Symbol) -> Attempt {
         let checkpoint = self.derivation.checkpoint();
         self.by_value(&self.target(class))?;
         self.remove_predecessors(checkpoint);
-        self.shorten(checkpoint);
         Ok(())
+    }
+
+    /// Does the same, unless that brings in inverses.
+    pub(super) fn substitute_without_inverses(&mut self, class: Symbol) -> Attempt {
+        let checkpoint = self.derivation.checkpoint();
+        let count = self.with_inverse(self.statements_with(class)).len();
+        self.atomically(|eliminator| {
+            eliminator.substitute_class(class)?;
+            let new = eliminator.with_inverse(eliminator.derivation.added_since(checkpoint));
+            if count > 0 || new.is_empty() { Ok(()) } else { Err(Obstacle::Inexpressible) }
+        })
     }
 
     fn by_value(&mut self, target: &Target) -> Attempt {
@@ -49,27 +59,39 @@ impl Eliminator<'_> {
         {
             return Ok(());
         }
-        let (steps, obstacles): (Vec<Step>, Vec<Obstacle>) =
-            target.bounds.iter().map(|bounds| self.ackermann_step(target, bounds)).partition_result();
+        let with_step = |bounds| self.ackermann_step(target, bounds).map(|step| (bounds, step));
+        let (steps, obstacles): (Vec<(&Bounds, Step)>, Vec<Obstacle>) =
+            target.bounds.iter().map(with_step).partition_result();
         let adds_inverse = |step: &Step| {
             step.added.iter().flat_map(Statement::concepts).any(|part| has_inverse(part, &self.concepts))
         };
         let best = steps
             .into_iter()
-            .map(|step| (adds_inverse(&step), step))
-            .min_by_key(|(adds_inverse, step)| (*adds_inverse, self.size(&step.added)));
+            .map(|(bounds, step)| (adds_inverse(&step), bounds, step))
+            .min_by_key(|(adds_inverse, _, step)| (*adds_inverse, self.size(&step.added)));
         // A definition that takes a proof is sought only where the lemma fails or needs inverses.
-        if !matches!(best, Some((false, _)))
+        if !matches!(best, Some((false, ..)))
             && let Some(definition) = self.implicit_definition(target)?
             && self.by_definition(target, definition, Scope::Theory).is_ok()
         {
             return Ok(());
         }
         match best {
-            Some((_, step)) => self.apply(step, Scope::Step),
+            Some((_, bounds, step)) => self
+                .apply(step, Scope::Step)
+                .or_else(|_| self.atomically(|eliminator| eliminator.by_joined_bound(target, bounds))),
             None if obstacles.contains(&Obstacle::Cycle) && self.by_unfolding(target).is_ok() => Ok(()),
             None => Err(obstacles.into_iter().max().unwrap_or(Obstacle::Inexpressible)),
         }
+    }
+
+    /// Joins the statements of the class, and then applies Ackermann's lemma. The proofs meet the bound as a whole,
+    /// and need no case for each part of it. But each new statement then comes from all the old ones.
+    fn by_joined_bound(&mut self, target: &Target, bounds: &Bounds) -> Attempt {
+        let step = self.ackermann_step(target, bounds)?;
+        let joined = bounds.joined(&target.clauses, &self.concepts);
+        self.apply(Step::new(Law::Equivalence, target.statements.clone(), joined), Scope::Step)?;
+        self.apply(Step { removed: self.statements_with(target.class), ..step }, Scope::Step)
     }
 
     /// Returns the value of the class if its head holds just of `bound`.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::base::Set;
 use crate::base::effort::{MAX_DISTRIBUTED_CLAUSES, MAX_ONTOLOGY_CLAUSES_SIZE};
-use crate::owl::dl::{Atom, Concept, Concepts, Role, Shape, Statement};
+use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement};
 
 pub(super) fn of(statement: &Statement, concepts: &Concepts) -> Vec<Statement> {
     let simplified = statement.map(|concept| simplify(concept, &mut Set::default(), concepts));
@@ -43,10 +43,10 @@ fn simplify(concept: Concept, assumed: &mut Set<Concept>, concepts: &Concepts) -
             concepts.and(simplified).with_sign(is_and)
         }
         // Every individual exists.
-        Shape::AtLeast(1, Role::UNIVERSAL, filler)
-            if matches!(concepts.shape(filler), Shape::Atom(Atom::Nominal(_))) =>
-        {
-            Concept::TOP
+        Shape::AtLeast(1, Role::UNIVERSAL, filler) => {
+            let filler = simplify(filler, &mut Set::default(), concepts);
+            let has_individual = concepts.disjuncts(filler).iter().any(|part| concepts.is_nominal(*part));
+            if has_individual { Concept::TOP } else { concepts.some(Role::UNIVERSAL, filler) }
         }
         _ => concepts.map_parts(concept, |filler| simplify(filler, &mut Set::default(), concepts)),
     }

@@ -10,14 +10,15 @@ use super::bounds::Bounds;
 use super::clauses::has_inverse;
 use super::eliminator::{Attempt, Eliminator, Scope};
 use crate::base::effort::{
-    MAX_APPROXIMATE_BOUND_SIZE, MAX_BOUND_UNFOLDINGS, MAX_RESTORED_RESTRICTIONS, ONTOLOGY_PROOF_STEPS,
+    MAX_APPROXIMATE_BOUND_SIZE, MAX_APPROXIMATE_GROWTH, MAX_BOUND_UNFOLDINGS, MAX_RESTORED_RESTRICTIONS,
+    ONTOLOGY_PROOF_STEPS,
 };
 use crate::base::{Exhausted, Set};
 use crate::owl::derivation::{Basis, Law, Step};
 use crate::owl::dl::{Atom, Concept, Concepts, Role, Shape, Statement, Symbol};
 use crate::owl::prove::Outcome;
 
-impl Eliminator<'_> {
+impl Eliminator {
     pub(super) fn approximate_class(&mut self, class: Symbol) -> Attempt {
         let checkpoint = self.derivation.checkpoint();
         let concepts = self.concepts.clone();
@@ -25,14 +26,23 @@ impl Eliminator<'_> {
         let literal = concepts.class(class);
         let weaken =
             |concept, [lower, excluded]: [Concept; 2]| concepts.replace(concept, literal, !excluded, !lower);
-        let mut bounds = [Concept::BOTTOM; 2];
-        for _ in 0..MAX_BOUND_UNFOLDINGS {
-            bounds = target
-                .bounds
-                .each_ref()
-                .map(|recursive| self.unfold(recursive, |part| !weaken(!part, bounds)));
+        // The first round has no bounds, the second has named classes, and each further one unfolds them once more.
+        let mut rounds = vec![[Concept::BOTTOM; 2]];
+        for round in 0..=MAX_BOUND_UNFOLDINGS {
+            let max_size = if round == 0 { 0 } else { MAX_APPROXIMATE_BOUND_SIZE };
+            let substitute = |part: Concept| !weaken(!part, rounds[round]);
+            rounds.push(target.bounds.each_ref().map(|bounds| self.unfold(bounds, max_size, substitute)));
         }
-        let weakened = target.clauses.iter().map(|clause| clause.map(|concept| weaken(concept, bounds)));
+        let weakened = target.clauses.iter().flat_map(|clause| {
+            let size = self.size([clause]);
+            let by_round =
+                rounds.iter().map(|bounds| self.to_clauses([clause.map(|part| weaken(part, *bounds))]));
+            // `P ⊑ B` and `P ⊑ ∃r.B` go to all named subclasses of `P`, however many there are.
+            let is_affordable = |(round, new): &(usize, Vec<Statement>)| {
+                *round <= usize::from(size <= 3) || self.size(new) <= size + MAX_APPROXIMATE_GROWTH
+            };
+            by_round.enumerate().take_while(is_affordable).last().into_iter().flat_map(|(_, new)| new)
+        });
         self.weaken(class, weakened.collect())?;
         self.remove_predecessors(checkpoint);
         self.shorten(checkpoint);
@@ -40,7 +50,7 @@ impl Eliminator<'_> {
     }
 
     /// Returns the union of the bounds after `substitute`, as far as it stays small. The simplest come first.
-    fn unfold(&self, bounds: &Bounds, substitute: impl Fn(Concept) -> Concept) -> Concept {
+    fn unfold(&self, bounds: &Bounds, max_size: usize, substitute: impl Fn(Concept) -> Concept) -> Concept {
         let concepts = &self.concepts;
         let parts = bounds.parts.iter().map(|part| substitute(*part));
         let mut size = 0;
@@ -48,7 +58,7 @@ impl Eliminator<'_> {
             .sorted_by_key(|part| (concepts.size(*part), has_inverse(*part, concepts)))
             .take_while(|part| {
                 size += concepts.size(*part);
-                size <= MAX_APPROXIMATE_BOUND_SIZE || concepts.size(*part) == 1
+                size <= max_size || concepts.size(*part) <= 1
             }))
     }
 
@@ -56,10 +66,14 @@ impl Eliminator<'_> {
     fn weaken(&mut self, symbol: Symbol, candidates: Vec<Statement>) -> Attempt {
         let statements = self.statements_with(symbol);
         let step = self.step(Law::Weakening, &statements, candidates)?;
-        for candidate in step.added {
+        let candidates = step.added.clone();
+        if self.within_owl2_dl(|eliminator| eliminator.apply(step, Scope::Step)).is_ok() {
+            return Ok(());
+        }
+        for candidate in candidates {
             let is_on_roles = !candidate.roles().is_empty();
             let add = |eliminator: &mut Self| {
-                eliminator.apply(Step::new(Law::Weakening, Vec::new(), vec![candidate]), Scope::Theory)
+                eliminator.apply(Step::new(Law::Weakening, Vec::new(), vec![candidate]), Scope::Guess)
             };
             _ = if is_on_roles { self.within_owl2_dl(add) } else { add(self) };
         }

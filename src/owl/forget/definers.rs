@@ -12,7 +12,7 @@ use super::eliminator::{Attempt, Eliminator, Scope};
 use crate::base::Map;
 use crate::base::effort::{MAX_DEFINER_DEPTH, MAX_DEFINERS};
 use crate::owl::derivation::{Basis, Law, Step};
-use crate::owl::dl::{Concept, Feature, Shape, Statement, StatementId, Symbol};
+use crate::owl::dl::{Concept, Feature, Role, Shape, Statement, StatementId, Symbol};
 
 /// New classes, each with the concept that it stands for, and the statements that say so.
 #[derive(Default)]
@@ -21,13 +21,17 @@ pub(super) struct Definers {
     pub(super) statements: Vec<Statement>,
 }
 
-impl Eliminator<'_> {
+impl Eliminator {
     /// Forgets a class by whichever method fits. `depth` says how many uses of definers this is part of.
     pub(super) fn forget_class(&mut self, class: Symbol, depth: usize) -> Attempt {
         match self.substitute_class(class) {
             Err(obstacle @ (Obstacle::Inexpressible | Obstacle::Cycle)) if depth < MAX_DEFINER_DEPTH => self
                 .atomically(|eliminator| eliminator.by_definers(class, depth))
-                .map_err(|other| obstacle.max(other)),
+                // Definers go round a cycle until a limit stops them, so the limit is not to blame there.
+                .map_err(|other| match (obstacle, other) {
+                    (Obstacle::Cycle, Obstacle::Size) => obstacle,
+                    _ => obstacle.max(other),
+                }),
             outcome => outcome,
         }
     }
@@ -48,8 +52,15 @@ impl Eliminator<'_> {
             return Err(Obstacle::Inexpressible);
         }
         let classes = self.introduce(definers, &statements, flat)?;
-        self.substitute_class(class)?;
+        self.substitute_and_prune(class)?;
         self.forget_definers(classes, depth + 1)
+    }
+
+    fn substitute_and_prune(&mut self, class: Symbol) -> Attempt {
+        let checkpoint = self.derivation.checkpoint();
+        self.substitute_class(class)?;
+        self.prune(checkpoint);
+        Ok(())
     }
 
     /// Replaces the statements by ones with definers, and returns those.
@@ -91,11 +102,11 @@ impl Eliminator<'_> {
     pub(super) fn by_functionality(&self, concept: Concept, symbol: Symbol) -> Concept {
         let concepts = &self.concepts;
         let inner = concepts.map_parts(concept, |part| self.by_functionality(part, symbol));
-        let is_functional = |role| {
-            let functionality = concepts.all_but(1, role, Concept::BOTTOM);
-            self.theory().contains(&Statement::Concept(functionality))
-                || self.theory().has(Feature::UpperBound(role.symbol))
-                    && self.seems_empty(!functionality, self.premises(Basis::Present)) == Ok(true)
+        let is_functional = |role: Role| {
+            let has_two_successors = concepts.at_least(2, role, Concept::TOP);
+            self.theory().contains(&Statement::functionality(role, concepts))
+                || self.theory().has(Feature::UpperBound(role))
+                    && self.seems_empty(has_two_successors, self.premises(Basis::Present)) == Ok(true)
         };
         match concepts.shape(inner) {
             Shape::AtLeast(1, role, filler) if concepts.mentions(inner, symbol) && is_functional(role) => {
@@ -137,7 +148,7 @@ impl Eliminator<'_> {
             definers.sort_by_cached_key(|definer| self.cost(*definer));
             let count = definers.len();
             definers.retain(|definer| {
-                self.substitute_class(*definer).map_err(|other| obstacle = obstacle.max(other)).is_err()
+                self.substitute_and_prune(*definer).map_err(|other| obstacle = obstacle.max(other)).is_err()
             });
             if definers.len() == count {
                 self.forget_class(definers.remove(0), depth).map_err(|other| obstacle.max(other))?;
@@ -163,7 +174,7 @@ impl Eliminator<'_> {
                 disjuncts.iter().filter_map(|disjunct| by_literal.get(disjunct)).tuple_combinations()
             {
                 let law = Law::SeparateWitnesses(*one, *other);
-                if law.obligations(&[id], self.theory(), self.budget)?.is_some() {
+                if law.obligations(&[id], self.theory(), &self.budget)?.is_some() {
                     self.apply(Step::new(law, vec![id], Vec::new()), Scope::Step)?;
                     break;
                 }

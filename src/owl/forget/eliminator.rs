@@ -11,21 +11,23 @@ use crate::base::effort::{
 };
 use crate::base::{Budget, Exhausted};
 use crate::owl::derivation::{Basis, Derivation, Law, Prover, Refutation, Step};
-use crate::owl::dl::{Concept, Concepts, Statement, StatementId, Symbol, Theory};
+use crate::owl::dl::{Concept, Concepts, Feature, Shape, Statement, StatementId, Symbol, Theory};
 use crate::owl::prove::{Index, Premises};
 use crate::owl::syntax::{Construct, Entity, EntityKind, Expression};
 
 /// The outcome of a method, which leaves the theory as it was if it fails.
 pub(super) type Attempt = Result<(), Obstacle>;
 
-pub(super) struct Eliminator<'e> {
+pub(super) struct Eliminator {
     pub(super) derivation: Derivation,
     pub(super) concepts: Rc<Concepts>,
     /// The least that the steps must preserve.
     pub(super) required: Preservation,
     /// The steps for a proof that may well not exist.
     pub(super) guess_steps: u64,
-    pub(super) budget: &'e Budget,
+    /// The steps that have gone into attempts that failed.
+    pub(super) wasted_steps: u64,
+    pub(super) budget: Budget,
     index: Index,
     definer_count: u32,
 }
@@ -53,7 +55,9 @@ struct StepProver<'s> {
 impl Prover for StepProver<'_> {
     fn focus(&mut self, statements: &[StatementId], theory: &Theory) {
         self.all.update(theory);
-        self.near = Index::of(statements, theory);
+        let functional =
+            statements.iter().flat_map(|id| functionality_statements(theory.statement(*id), theory));
+        self.near = Index::of(statements.iter().copied().chain(functional).unique(), theory);
         self.near_size = statements.iter().map(|id| theory.statement(*id).size(&theory.concepts)).sum();
     }
 
@@ -79,12 +83,28 @@ impl Prover for StepProver<'_> {
     }
 }
 
-impl<'e> Eliminator<'e> {
+/// Returns the statements by which the roles of the restrictions in this one are functional.
+fn functionality_statements(statement: &Statement, theory: &Theory) -> Vec<StatementId> {
+    let concepts = &theory.concepts;
+    let mut found = Vec::new();
+    for concept in statement.concepts() {
+        concepts.visit(concept, |_, shape| {
+            if let Shape::AtLeast(_, role, _) | Shape::AllBut(_, role, _) = *shape
+                && theory.has(Feature::UpperBound(role))
+            {
+                found.extend(theory.find(&Statement::functionality(role, concepts)));
+            }
+        });
+    }
+    found
+}
+
+impl Eliminator {
     pub(super) fn new(
         derivation: Derivation,
         required: Preservation,
         name_count: usize,
-        budget: &'e Budget,
+        budget: Budget,
     ) -> Self {
         let mut index = Index::default();
         index.update(derivation.theory());
@@ -95,6 +115,7 @@ impl<'e> Eliminator<'e> {
             required,
             guess_steps: share.clamp(MIN_ONTOLOGY_GUESS_STEPS, MAX_ONTOLOGY_GUESS_STEPS),
             budget,
+            wasted_steps: 0,
             index,
             definer_count: 0,
         }
@@ -147,7 +168,7 @@ impl<'e> Eliminator<'e> {
         if step.law.preserves() > self.required {
             return Err(Obstacle::NeedsConsequences);
         }
-        let Eliminator { guess_steps, budget, .. } = *self;
+        let Eliminator { guess_steps, ref budget, .. } = *self;
         let mut prover = StepProver {
             near: Index::default(),
             near_size: 0,
@@ -170,9 +191,20 @@ impl<'e> Eliminator<'e> {
         method(self).inspect_err(|_| self.derivation.rewind(checkpoint))
     }
 
+    /// Runs a method on at most so many steps.
+    pub(super) fn within_steps<T>(&mut self, steps: u64, method: impl FnOnce(&mut Self) -> T) -> T {
+        let turn = self.budget.turn(steps.min(self.budget.steps_left()));
+        let whole = std::mem::replace(&mut self.budget, turn);
+        let outcome = method(self);
+        let turn = std::mem::replace(&mut self.budget, whole);
+        // If this fails, so does the next use of the budget.
+        _ = self.budget.spend(turn.spent() as usize);
+        outcome
+    }
+
     /// Whether a short search finds a refutation. It is not checked, so this serves only to choose a step.
     pub(super) fn seems_empty(&self, concept: Concept, premises: Premises) -> Result<bool, Exhausted> {
-        Ok(premises.refute(concept, self.guess_steps, self.budget)?.is_some())
+        Ok(premises.refute(concept, self.guess_steps, &self.budget)?.is_some())
     }
 
     /// Returns a class that stands for a concept while a name is being forgotten. It has no IRI.

@@ -5,6 +5,7 @@
 //! statements that fit none, and `closest` approximates what is left. Each change is a step of a `Derivation`,
 //! which checks it. So the search may fail, but it cannot give a wrong result.
 
+mod assembly;
 mod bounds;
 mod classes;
 mod clauses;
@@ -13,11 +14,15 @@ mod definers;
 mod eliminator;
 mod predecessors;
 mod properties;
+mod question;
 mod regularity;
+mod remarks;
 mod schedule;
 mod shorten;
 mod successors;
 mod task;
 
-pub(crate) use self::task::{Forgetting, Obstacle, Resistance, Task};
-pub(crate) use super::derivation::Preservation;
+pub use self::question::OntologyKeep;
+pub(crate) use self::question::{ForgetOptions, forget_in_ontology};
+use self::task::{Forgetting, Obstacle, Resistance, Task};
+use super::derivation::Preservation;

@@ -13,27 +13,26 @@ use crate::base::effort::MAX_PREDECESSOR_ROUNDS;
 use crate::owl::derivation::{Checkpoint, Law, Step, Unravelling};
 use crate::owl::dl::{Statement, StatementId};
 
-impl Eliminator<'_> {
+impl Eliminator {
     /// Rewrites the statements that were added since the checkpoint, if that leaves fewer with an inverse.
     pub(super) fn remove_predecessors(&mut self, checkpoint: Checkpoint) {
-        let count = self.with_inverse(checkpoint).len();
+        let count = self.with_inverse(self.derivation.added_since(checkpoint)).len();
         if count == 0 || self.required == Preservation::Models {
             return;
         }
         let start = self.derivation.checkpoint();
         for _ in 0..MAX_PREDECESSOR_ROUNDS {
-            let statements = self.with_inverse(checkpoint);
+            let statements = self.with_inverse(self.derivation.added_since(checkpoint));
             if statements.is_empty() || self.lift_predecessors(&statements).is_err() {
                 break;
             }
         }
-        if self.with_inverse(checkpoint).len() >= count {
+        if self.with_inverse(self.derivation.added_since(checkpoint)).len() >= count {
             self.derivation.rewind(start);
         }
     }
 
-    fn with_inverse(&self, checkpoint: Checkpoint) -> Vec<StatementId> {
-        let mut statements = self.derivation.added_since(checkpoint);
+    pub(super) fn with_inverse(&self, mut statements: Vec<StatementId>) -> Vec<StatementId> {
         statements.retain(|id| {
             self.theory()
                 .statement(*id)
@@ -56,7 +55,7 @@ impl Eliminator<'_> {
 
         let statements = statements.iter().copied().filter(|id| self.theory().is_present(*id));
         let statements = statements.chain(self.derivation.added_since(checkpoint)).unique().collect_vec();
-        let mut unravelling = Unravelling::of(self.theory(), self.budget).ok_or(Obstacle::Inexpressible)?;
+        let mut unravelling = Unravelling::of(self.theory(), &self.budget).ok_or(Obstacle::Inexpressible)?;
         let rewritten = |id: StatementId| {
             let old = self.theory().statement(id);
             unravelling.without_predecessors(old).filter(|new| new != old).map(|new| (id, new))

@@ -12,9 +12,8 @@ use super::regularity::is_in_owl2_dl;
 use crate::owl::derivation::Law;
 use crate::owl::dl::{Concept, Role, Shape, Statement, Symbol};
 
-impl Eliminator<'_> {
+impl Eliminator {
     pub(super) fn forget_property(&mut self, property: Symbol) -> Attempt {
-        let checkpoint = self.derivation.checkpoint();
         let (equivalents, neighbours) = self.neighbours(property);
         let by_role = |role| (Law::RoleValue(property, role), Scope::Theory);
         let laws = equivalents.into_iter().map(by_role).chain([(Law::LeastRole(property), Scope::Theory)]);
@@ -22,7 +21,6 @@ impl Eliminator<'_> {
         if !laws.chain(guesses).any(|(law, scope)| self.by_obligations(property, law, scope).is_ok()) {
             self.within_owl2_dl(|eliminator| eliminator.by_greatest_value(property))?;
         }
-        self.shorten(checkpoint);
         Ok(())
     }
 
@@ -41,7 +39,7 @@ impl Eliminator<'_> {
     pub(super) fn by_obligations(&mut self, property: Symbol, law: Law, scope: Scope) -> Attempt {
         let statements = self.statements_with(property);
         let added =
-            law.obligations(&statements, self.theory(), self.budget)?.ok_or(Obstacle::Inexpressible)?;
+            law.obligations(&statements, self.theory(), &self.budget)?.ok_or(Obstacle::Inexpressible)?;
         let step = self.step(law, &statements, added)?;
         if self.theory().ever_on_role(property).is_empty() {
             return self.apply(step, scope);
@@ -79,8 +77,7 @@ impl Eliminator<'_> {
     }
 
     fn is_transitive(&self, property: Symbol) -> bool {
-        let role = Role { symbol: property, is_inverse: false, is_data: false };
-        self.theory().contains(&Statement::transitivity(role))
+        self.theory().contains(&Statement::transitivity(Role::of_object_property(property)))
     }
 
     /// Whether the clause is `C ⊔ ∀r.D` without a further `r`. If `r` is transitive, it must be a domain or a range.

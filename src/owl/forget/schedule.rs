@@ -1,7 +1,9 @@
 //! Chooses which name is forgotten next, and what becomes of those that resist.
 //!
-//! The cheapest name goes first, and a cost is counted again before it is acted on. A name that resists is tried
-//! again once others have changed its statements. Any order gives a correct result.
+//! The cheapest name goes first, and a cost is counted again before it is acted on. The classes that go without
+//! inverses go before the others, since an inverse hides the names within it from Ackermann's lemma. A name that
+//! resists is tried again once others have changed its statements, and then in a new start, before all others. Any
+//! order gives a correct result.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,6 +12,10 @@ use itertools::Itertools;
 
 use super::eliminator::{Attempt, Eliminator, Scope};
 use super::{Forgetting, Obstacle, Preservation, Resistance, Task};
+use crate::base::effort::{
+    FINAL_PRUNING_STEPS, MAX_ONTOLOGY_RESTARTS, MIN_ONTOLOGY_NAME_STEPS, ONTOLOGY_NAME_STEPS,
+    ONTOLOGY_NAME_STEPS_PER_SYMBOL, ONTOLOGY_RESTART_STEPS,
+};
 use crate::base::{Budget, Map, Set};
 use crate::owl::derivation::{Law, Step};
 use crate::owl::dl::{Shape, Statement, StatementId, Symbol};
@@ -18,20 +24,21 @@ use crate::owl::syntax::{Entity, EntityKind, Expression};
 /// Why a name has resisted, and the statements that it had then.
 type Failures = Map<Symbol, (Obstacle, Vec<StatementId>)>;
 
-impl<'e> Eliminator<'e> {
+/// Which methods a pass over the names may use.
+#[derive(Clone, Copy, PartialEq)]
+enum Methods {
+    /// Those for a class that bring in neither inverses nor definers.
+    Plain,
+    All,
+}
+
+impl Eliminator {
     /// Forgets the symbols as far as the task allows. The result has no axioms yet. `overtime` is the budget for
     /// the steps that must be taken even if time has run out.
-    pub(super) fn forget_all(
-        &mut self,
-        symbols: &Set<Symbol>,
-        task: &Task,
-        overtime: &'e Budget,
-    ) -> Forgetting {
+    pub(super) fn forget_all(&mut self, symbols: &Set<Symbol>, task: &Task, overtime: &Budget) -> Forgetting {
         let start = self.derivation.checkpoint();
-        let mut failures: Failures =
-            symbols.iter().map(|symbol| (*symbol, (Obstacle::Time, Vec::new()))).collect();
         let on_progress = |left: usize| (task.on_progress)(symbols.len() - left, symbols.len());
-        while self.forget_cheapest_first(&mut failures, &on_progress) {}
+        let mut failures = self.forget_exactly(symbols, &on_progress);
         failures.sort_keys();
 
         let mut forgetting = Forgetting {
@@ -48,11 +55,11 @@ impl<'e> Eliminator<'e> {
             // An approximation may have cleared the way.
             if !forgetting.approximated.is_empty()
                 && self.statements_with(symbol) != statements
-                && self.forget(symbol).is_ok()
+                && self.forget(symbol, Methods::Plain).is_ok()
             {
                 continue;
             }
-            let resistance = self.resistance(symbol, obstacle);
+            let resistance = self.resistance(symbol, obstacle, task);
             if task.allows_helpers
                 && obstacle == Obstacle::Cycle
                 && let Ok(helper) = self.name_fixpoint(symbol)
@@ -68,12 +75,60 @@ impl<'e> Eliminator<'e> {
         if !forgetting.approximated.is_empty() {
             _ = self.restore_subsumptions(symbols);
         }
-        self.prune(start);
+        self.prune_within(start, FINAL_PRUNING_STEPS);
         forgetting
     }
 
+    /// Forgets what has an exact result, in the best of a few orders.
+    fn forget_exactly(&mut self, symbols: &Set<Symbol>, on_progress: &dyn Fn(usize)) -> Failures {
+        let start = self.derivation.checkpoint();
+        let mut fewest = self.forget_until_stuck(symbols.iter().copied(), on_progress);
+        let mut best = self.derivation.snapshot();
+        let mut first: Vec<Symbol> = Vec::new();
+        let mut resisting = fewest.keys().copied().collect_vec();
+        for _ in 0..MAX_ONTOLOGY_RESTARTS {
+            let is_hopeless = resisting.iter().all(|symbol| first.contains(symbol)) || symbols.len() == 1;
+            if is_hopeless || self.budget.spent() > ONTOLOGY_RESTART_STEPS {
+                break;
+            }
+            self.derivation.rewind(start);
+            first = resisting.into_iter().chain(first).unique().collect();
+            if self.forget_until_stuck(first.iter().copied(), &|_| {}).len() == first.len() {
+                break;
+            }
+            let failures = self.forget_until_stuck(symbols.iter().copied(), &|_| {});
+            resisting = failures.keys().copied().collect();
+            if failures.len() < fewest.len() {
+                fewest = failures;
+                best = self.derivation.snapshot();
+            }
+        }
+        self.derivation.restore(best);
+        fewest
+    }
+
+    /// Forgets symbols until all that are left resist.
+    fn forget_until_stuck(
+        &mut self,
+        symbols: impl Iterator<Item = Symbol>,
+        on_progress: &dyn Fn(usize),
+    ) -> Failures {
+        let untried = || (Obstacle::Time, Vec::new());
+        let mut failures: Failures = symbols.map(|symbol| (symbol, untried())).collect();
+        for methods in [Methods::Plain, Methods::All] {
+            failures.values_mut().for_each(|failure| *failure = untried());
+            while self.forget_cheapest_first(&mut failures, methods, on_progress) {}
+        }
+        failures
+    }
+
     /// Tries each name whose statements have changed since it last failed. Returns whether one has gone.
-    fn forget_cheapest_first(&mut self, failures: &mut Failures, on_progress: &dyn Fn(usize)) -> bool {
+    fn forget_cheapest_first(
+        &mut self,
+        failures: &mut Failures,
+        methods: Methods,
+        on_progress: &dyn Fn(usize),
+    ) -> bool {
         let count = failures.len();
         let mut queue: BinaryHeap<_> =
             failures.keys().map(|symbol| Reverse((self.cost(*symbol), *symbol))).collect();
@@ -87,7 +142,7 @@ impl<'e> Eliminator<'e> {
             }
             let statements = self.statements_with(symbol);
             if statements.is_empty() || statements != failures[&symbol].1 {
-                match self.forget(symbol) {
+                match self.forget(symbol, methods) {
                     Ok(()) => _ = failures.swap_remove(&symbol),
                     Err(obstacle) => failures[&symbol] = (obstacle, statements),
                 }
@@ -104,12 +159,27 @@ impl<'e> Eliminator<'e> {
         entity
     }
 
-    fn forget(&mut self, symbol: Symbol) -> Attempt {
-        let outcome = match self.entity(symbol).kind {
-            _ if !self.theory().mentions(symbol) => Ok(()),
-            EntityKind::Class => self.forget_class(symbol, 0),
-            _ => self.forget_property(symbol),
+    fn forget(&mut self, symbol: Symbol, methods: Methods) -> Attempt {
+        let checkpoint = self.derivation.checkpoint();
+        let size = self.size(self.theory().with(symbol).map(|id| self.theory().statement(id)));
+        let spent = self.budget.spent();
+        let steps = match methods {
+            Methods::Plain => ONTOLOGY_NAME_STEPS + ONTOLOGY_NAME_STEPS_PER_SYMBOL * size as u64,
+            // Where much has failed, more will, so each failure leaves fewer steps for the next attempt.
+            Methods::All => {
+                ONTOLOGY_NAME_STEPS.saturating_sub(self.wasted_steps / 4).max(MIN_ONTOLOGY_NAME_STEPS)
+            }
         };
+        let outcome =
+            self.within_steps(steps, |eliminator| match (eliminator.entity(symbol).kind, methods) {
+                _ if size == 0 => Ok(()),
+                (EntityKind::Class, Methods::Plain) => eliminator.substitute_without_inverses(symbol),
+                (EntityKind::Class, Methods::All) => eliminator.forget_class(symbol, 0),
+                (_, Methods::Plain) => Err(Obstacle::Inexpressible),
+                (_, Methods::All) => eliminator.forget_property(symbol),
+            });
+        self.wasted_steps += if outcome.is_err() { self.budget.spent() - spent } else { 0 };
+        self.shorten(checkpoint);
         outcome.map_err(|obstacle| if self.budget.check_time().is_err() { Obstacle::Time } else { obstacle })
     }
 
@@ -136,16 +206,21 @@ impl<'e> Eliminator<'e> {
         positive.saturating_mul(negative)
     }
 
-    /// Blames the statements that have the symbol with both polarities, or else those that are most complex.
-    fn resistance(&self, symbol: Symbol, obstacle: Obstacle) -> Resistance {
+    /// Blames the statements that have the symbol with both polarities, or else those that are most complex. Of the
+    /// axioms behind them, it names those with the symbol first, and none without a forgotten name.
+    fn resistance(&self, symbol: Symbol, obstacle: Obstacle, task: &Task) -> Resistance {
         let rank = |id: &StatementId| {
             let sizes = self.sizes_by_polarity(symbol, self.theory().statement(*id));
             (!sizes.contains(&0), sizes[0].max(sizes[1]) > 2)
         };
         let blamed = self.theory().with(symbol).max_set_by_key(rank);
-        let axioms =
-            blamed.into_iter().flat_map(|id| self.derivation.sources(id)).copied().sorted().dedup().collect();
-        Resistance { entity: self.entity(symbol), obstacle, axioms }
+        let entity = self.entity(symbol);
+        let sources = blamed.into_iter().flat_map(|id| self.derivation.sources(id)).copied().unique();
+        let axioms = sources
+            .filter(|&index| task.axioms[index].any_entity(|other| task.forgotten.contains(other)))
+            .sorted_by_key(|&index| (!task.axioms[index].any_entity(|other| *other == entity), index))
+            .collect();
+        Resistance { entity, obstacle, axioms }
     }
 
     /// Puts a new class in the place of one that depends on itself. It stands for a fixpoint, as a definer does that
@@ -172,14 +247,14 @@ impl<'e> Eliminator<'e> {
         Ok(self.entity(helper))
     }
 
-    fn approximate(&mut self, symbol: Symbol, overtime: &'e Budget) {
+    fn approximate(&mut self, symbol: Symbol, overtime: &Budget) {
         let outcome = match self.entity(symbol).kind {
             _ if self.budget.check_time().is_err() => Err(Obstacle::Time),
             EntityKind::Class => self.approximate_class(symbol),
             _ => self.approximate_property(symbol),
         };
         if outcome.is_err() {
-            let budget = std::mem::replace(&mut self.budget, overtime);
+            let budget = std::mem::replace(&mut self.budget, overtime.clone());
             _ = self.drop_statements(symbol);
             self.budget = budget;
         }

@@ -7,30 +7,39 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::eliminator::{Attempt, Eliminator, Scope};
-use crate::base::effort::MAX_SHORTENED_STATEMENT_SIZE;
+use crate::base::effort::{
+    MAX_GUESSES_FOR_PARTS, MAX_GUESSES_FOR_PRUNING, MAX_SHORTENED_STATEMENT_SIZE, MIN_ONTOLOGY_GUESS_STEPS,
+};
 use crate::owl::derivation::{Basis, Checkpoint, Law, Step};
 use crate::owl::dl::{Concept, Concepts, Shape, Statement, StatementId};
 
 /// A statement of at most this many symbols, such as `A ⊑ ∃r.B`, is as an editor would have it.
 const PLAIN_SIZE: usize = 2;
 
-impl Eliminator<'_> {
+impl Eliminator {
     /// Shortens the statements that were added since the checkpoint.
     pub(super) fn shorten(&mut self, checkpoint: Checkpoint) {
         self.prune(checkpoint);
-        for id in self.derivation.added_since(checkpoint) {
-            if self.drop_parts(id).is_err() {
-                return;
-            }
-        }
+        let added = self.derivation.added_since(checkpoint);
+        self.within_steps(self.guess_steps * MAX_GUESSES_FOR_PARTS, |eliminator| {
+            _ = added.into_iter().try_for_each(|id| eliminator.drop_parts(id));
+        });
     }
 
-    /// Drops each statement that was added since the checkpoint and that the others imply, the longest first.
     pub(super) fn prune(&mut self, checkpoint: Checkpoint) {
+        self.prune_within(checkpoint, self.guess_steps * MAX_GUESSES_FOR_PRUNING);
+    }
+
+    /// Drops each statement that was added since the checkpoint and that the others imply, the longest first. The
+    /// statements share the steps.
+    pub(super) fn prune_within(&mut self, checkpoint: Checkpoint, total_steps: u64) {
         let added = self.derivation.added_since(checkpoint);
+        let share = total_steps / added.len().max(1) as u64;
+        let steps = share.clamp(MIN_ONTOLOGY_GUESS_STEPS, self.guess_steps);
         for id in added.into_iter().sorted_by_key(|id| Reverse(self.size([self.theory().statement(*id)]))) {
             if self.budget.check_time().is_ok() {
-                _ = self.apply(Step::new(Law::Equivalence, vec![id], Vec::new()), Scope::Guess);
+                let step = Step::new(Law::Equivalence, vec![id], Vec::new());
+                _ = self.within_steps(steps, |eliminator| eliminator.apply(step, Scope::Guess));
             }
         }
     }

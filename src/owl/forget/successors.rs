@@ -25,7 +25,7 @@ enum Satisfiability {
 }
 
 struct SuccessorSearch<'s> {
-    eliminator: &'s Eliminator<'s>,
+    eliminator: &'s Eliminator,
     evaluator: Evaluator<'s>,
     /// Whether any instance will do as a successor.
     accepts_instances: bool,
@@ -33,7 +33,7 @@ struct SuccessorSearch<'s> {
     case_count: usize,
 }
 
-impl Eliminator<'_> {
+impl Eliminator {
     /// Forgets a property whose universal restrictions are all constraints.
     pub(super) fn find_successors(&mut self, property: Symbol) -> Attempt {
         let statements = self.theory().with(property).map(|id| self.theory().statement(id)).collect_vec();

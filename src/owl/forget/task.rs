@@ -93,7 +93,8 @@ impl Task<'_> {
         // A result is checked and written even when time has run out.
         let overtime = Budget::within(Limits::new(Duration::MAX, None, Arc::default()));
         let derivation = Derivation::new(theory, &sources, symbols.clone());
-        let mut eliminator = Eliminator::new(derivation, self.required, symbols.len(), self.budget);
+        let mut eliminator =
+            Eliminator::new(derivation, self.required, symbols.len(), self.budget.turn(u64::MAX));
         let mut forgetting = eliminator.forget_all(&symbols, self, &overtime);
 
         // An axiom goes if it has a name that no statement has any more.
@@ -104,7 +105,7 @@ impl Task<'_> {
             (0..self.axioms.len()).partition(|&index| self.axioms[index].any_entity(is_gone));
         let kept: Set<StatementId> =
             kept.into_iter().flat_map(|index| &statements_by_axiom[index]).copied().collect();
-        eliminator.budget = &overtime;
+        eliminator.budget = overtime;
         let added = new_axioms(&mut eliminator, &kept)?;
         if added.iter().any(|(axiom, _)| axiom.any_entity(|entity| is_gone(entity) || entity.iri.is_empty()))
         {

@@ -80,10 +80,14 @@ impl Search<'_> {
                 self.branch.constraints.push((node, concept));
                 // A restriction on all objects also concerns the individuals that it names.
                 if let Shape::AllBut(_, Role::UNIVERSAL, filler) = self.concepts().shape(concept) {
-                    for disjunct in self.concepts().disjuncts(filler).iter() {
-                        if let Shape::Not(Atom::Nominal(individual)) = self.concepts().shape(*disjunct) {
-                            self.apply_if_unit(Rule::Individual(individual))?;
+                    let mut rules = Vec::new();
+                    self.concepts().visit(filler, |_, shape| {
+                        if let Shape::Not(Atom::Nominal(individual)) = shape {
+                            rules.push(Rule::Individual(*individual));
                         }
+                    });
+                    for rule in rules {
+                        self.apply_if_unit(rule)?;
                     }
                 }
             }
@@ -94,7 +98,7 @@ impl Search<'_> {
                 self.branch.derive(!Fact::edge(node, role, node), Rule::HasSelf(node, concept))?;
             }
             Shape::Atom(Atom::DataRange(_)) | Shape::Not(Atom::DataRange(_)) => {
-                self.compare_values(node, concept)?
+                self.compare_ranges(node, concept)?
             }
             Shape::Atom(atom) => {
                 if let Atom::Nominal(_) = atom {
@@ -113,13 +117,17 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Finds a conflict between a data range of the node and a value that the node is.
-    fn compare_values(&mut self, node: Node, range: Concept) -> Progress {
-        for other in self.branch.at(node).concepts.clone() {
-            for rule in [Rule::Value(node, range, other), Rule::Value(node, other, range)] {
-                if self.branch.calculus().clause(&rule).is_some() {
-                    return self.branch.derive(Fact::Member(node, !range), rule).map_err(Into::into);
-                }
+    /// Finds a conflict between a data range of the node and one other, or all others.
+    fn compare_ranges(&mut self, node: Node, range: Concept) -> Progress {
+        let is_range =
+            |concept: &Concept| matches!(self.concepts().shape(*concept), Shape::Atom(_) | Shape::Not(_));
+        let all: SmallVec<_> = self.branch.at(node).concepts.iter().copied().filter(is_range).collect();
+        self.spend(4 * all.len())?;
+        let pairs = all.iter().map(|other| smallvec![range, *other]);
+        for ranges in pairs.chain((all.len() > 2).then(|| all.clone())) {
+            let rule = Rule::DataRanges(node, ranges);
+            if self.branch.calculus().clause(&rule).is_some() {
+                return self.branch.derive(Fact::Member(node, !range), rule).map_err(Into::into);
             }
         }
         Ok(())

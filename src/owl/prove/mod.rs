@@ -16,7 +16,7 @@ pub(crate) use self::reasoner::{Entailment, Reasoner};
 use self::branch::Branch;
 use self::search::{End, Search};
 use self::triggers::Triggers;
-use super::derivation::{Basis, Fact, Node, ROOT, Refutation};
+use super::derivation::{Basis, Node, ROOT, Refutation};
 use super::dl::{Atom, Concept, Role, Shape, StatementId, Symbol, Theory};
 use super::semantics::{Evaluator, Interpretation};
 use crate::base::{Budget, Exhausted};
@@ -47,9 +47,9 @@ pub(crate) enum Outcome<'o> {
 pub(crate) struct Model<'m>(Box<Branch<'m>>);
 
 impl Index {
-    pub(crate) fn of(statements: &[StatementId], theory: &Theory) -> Index {
+    pub(crate) fn of(statements: impl Iterator<Item = StatementId>, theory: &Theory) -> Index {
         let mut index = Index::default();
-        statements.iter().for_each(|id| index.triggers.add(*id, theory));
+        statements.for_each(|id| index.triggers.add(id, theory));
         index
     }
 
@@ -132,10 +132,5 @@ impl Model<'_> {
     /// Whether the search has made no choice, so that the root's facts follow from the concept.
     pub(crate) fn is_forced(&self) -> bool {
         self.0.is_forced()
-    }
-
-    /// Whether the root has the concept as a fact.
-    pub(crate) fn has(&self, concept: Concept) -> bool {
-        self.0.has(Fact::Member(ROOT, concept))
     }
 }

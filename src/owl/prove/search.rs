@@ -264,8 +264,7 @@ impl<'s> Search<'s> {
         });
         let is_deep = ancestors.skip(1).take(self.sharing_depth).count() == self.sharing_depth;
         // These witnesses have no successors, or are merged at once.
-        let is_finite =
-            role.is_data || matches!(self.concepts().shape(filler), Shape::Atom(Atom::Nominal(_)));
+        let is_finite = role.is_data || self.concepts().is_nominal(filler);
         if is_deep && !is_finite && role != Role::UNIVERSAL && !has_witnesses(parent) {
             owner
         } else {
@@ -286,6 +285,8 @@ impl<'s> Search<'s> {
             Shape::Not(Atom::HasSelf(role)) => !self.branch.has(Fact::edge(node, role, node)),
             // A value is chosen only at the end, to fit the facts about it.
             Shape::Atom(_) | Shape::Not(Atom::DataRange(_)) | Shape::AtLeast(2.., ..) => false,
+            // This also concerns individuals that have no node yet. They get one when it is a fact.
+            Shape::AllBut(_, Role::UNIVERSAL, _) => false,
             Shape::Not(_) => !self.branch.has(Fact::Member(node, !concept)),
             Shape::And(parts) => parts.iter().all(|part| self.holds(node, *part)),
             Shape::Or(parts) => parts.iter().any(|part| self.holds(node, *part)),

@@ -9,7 +9,7 @@ use super::value::{PLAIN_LITERAL, RATIONAL, Value, XSD, integer_bounds};
 use crate::base::{Map, Set};
 use crate::owl::syntax::{Axiom, Construct, Expression, Iri, Literal, RDFS_LITERAL};
 
-const REAL: &str = "http://www.w3.org/2002/07/owl#real";
+pub(super) const REAL: &str = "http://www.w3.org/2002/07/owl#real";
 const LANGUAGE_STRING: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString";
 const RESERVED_NAMESPACES: [&str; 4] = [
     XSD,

@@ -10,6 +10,7 @@ mod axiom;
 mod class;
 mod datatype;
 mod interpretation;
+mod interval;
 mod rule;
 mod sample;
 #[cfg(test)]
@@ -19,4 +20,4 @@ mod value;
 
 pub(crate) use self::datatype::is_in_range;
 pub(crate) use self::interpretation::{Evaluator, Interpretation};
-pub(crate) use self::value::same_value;
+pub(crate) use self::interval::leave_no_value;

@@ -1,5 +1,6 @@
 //! Tests the evaluator on axioms in a short form of the functional syntax.
 
+use super::value::Value;
 use super::value::XSD;
 use super::*;
 use crate::owl::syntax::Construct::{self, *};
@@ -223,7 +224,11 @@ fn literals_compare_by_value() {
         ("1.0^integer", "1^int", None),
         ("inf^double", "INF^double", None),
     ] {
-        assert_eq!(same_value(&literal(left), &literal(right)), expected, "{left} {right}");
+        assert_eq!(
+            Value::of(&literal(left)).is_same(&Value::of(&literal(right))),
+            expected,
+            "{left} {right}"
+        );
     }
 }
 
@@ -246,6 +251,56 @@ fn facets_bound_order_and_length() {
         let range = expression(&format!("DatatypeRestriction(^{datatype} FacetRestriction(#{facet}))"));
         assert_eq!(is_in_range(&literal(value), &range), expected, "{value} {facet}");
     }
+}
+
+/// Each pair and triple of ranges is said to leave no value only if no sample is left, and most such are.
+#[test]
+fn ranges_without_a_common_value() {
+    let restricted =
+        |datatype: &str, facet: &str| format!("DatatypeRestriction(^{datatype} FacetRestriction(#{facet}))");
+    let datatypes = ["integer", "decimal", "byte", "positiveInteger", "string", "token", "double", "boolean"];
+    let mut ranges = datatypes.map(|datatype| format!("^{datatype}")).to_vec();
+    for facet in ["minInclusive", "minExclusive", "maxInclusive", "maxExclusive"] {
+        for (datatype, bound) in
+            [("integer", "1^integer"), ("integer", "1.5^decimal"), ("decimal", "2^integer")]
+        {
+            ranges.push(restricted(datatype, &format!("{facet} {bound}")));
+        }
+        ranges.push(restricted("double", &format!("{facet} 1^double")));
+    }
+    ranges.extend([restricted("string", "length 1^integer"), "DataOneOf(2^integer)".to_owned()]);
+    let ranges: Vec<Expression> = ranges.iter().map(|range| expression(range)).collect();
+    let samples = "-200^integer 0^integer 1^integer 2^integer 3^integer 200^integer 1.7^decimal 2.5^decimal \
+                   0^double 1^double 2^double NaN^double a^string ab^string true^boolean";
+    let mut samples: Vec<Literal> = samples.split_whitespace().map(literal).collect();
+    samples.push(Literal { text: " ".into(), kind: LiteralKind::Plain });
+    samples.push(Literal { text: "  ".into(), kind: LiteralKind::Plain });
+
+    let mut counts = [0; 2];
+    for (one, other, excluded) in itertools::iproduct!(&ranges, &ranges, &ranges) {
+        let is_left = |sample: &Literal| {
+            [(one, true), (other, true), (excluded, false)]
+                .iter()
+                .all(|(range, sign)| is_in_range(sample, range) == Some(*sign))
+        };
+        let is_shown = leave_no_value(&[one.clone(), other.clone()], std::slice::from_ref(excluded));
+        let sample = samples.iter().find(|sample| is_left(sample));
+        assert!(
+            !is_shown || sample.is_none(),
+            "{sample:?} is in {one:?} and {other:?}, and not in {excluded:?}"
+        );
+        counts[usize::from(is_shown)] += usize::from(sample.is_none());
+    }
+    assert!(counts[1] > 20 * counts[0], "{counts:?}");
+
+    let halves = |datatype: &str, facets: [&str; 2]| {
+        let excluded =
+            facets.map(|facet| expression(&restricted(datatype, &format!("{facet} 1^{datatype}"))));
+        leave_no_value(&[expression(&format!("^{datatype}"))], &excluded)
+    };
+    assert!(halves("decimal", ["maxExclusive", "minInclusive"]));
+    assert!(!halves("decimal", ["maxExclusive", "minExclusive"]));
+    assert!(!halves("double", ["maxExclusive", "minInclusive"]));
 }
 
 #[test]

@@ -40,11 +40,6 @@ pub(super) enum Value {
     Unreadable(Literal),
 }
 
-/// Whether two literals denote the same value.
-pub(crate) fn same_value(left: &Literal, right: &Literal) -> Option<bool> {
-    Value::of(left).is_same(&Value::of(right))
-}
-
 impl Value {
     pub(super) fn of(literal: &Literal) -> Value {
         read(literal).unwrap_or_else(|| Value::Unreadable(literal.clone()))

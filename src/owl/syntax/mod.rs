@@ -33,6 +33,7 @@ pub(crate) use self::detect::detect;
 use self::document::Document;
 pub(crate) use self::functional::print_axiom;
 pub(crate) use self::prefixes::abbreviate;
+pub use self::tree::OntologySyntax;
 pub(crate) use self::tree::*;
 use crate::base::bytes::from_bytes;
 use crate::base::{Diagnostic, Origin, Set, Source, Span, has_raw_bytes, legible};
@@ -77,9 +78,8 @@ pub(crate) fn parse(source: &Arc<Source>, declared: &Set<Entity>) -> Parsed {
     parsed
 }
 
-/// Writes the ontology in its syntax, with `remark` as a comment at the end. Fails with what that syntax
-/// cannot hold.
-pub(crate) fn print(ontology: &Ontology, remark: &str) -> Result<String, String> {
+/// Writes the ontology in its syntax. Fails with what that syntax cannot hold.
+pub(crate) fn print(ontology: &Ontology) -> Result<String, String> {
     let mut text = match ontology.syntax {
         OntologySyntax::Functional => functional::print(ontology)?,
         OntologySyntax::OwlXml => owl_xml::print(ontology)?,
@@ -93,7 +93,6 @@ pub(crate) fn print(ontology: &Ontology, remark: &str) -> Result<String, String>
     if matches!(ontology.syntax, OntologySyntax::RdfXml | OntologySyntax::Turtle) {
         refuse_ambiguous_names(ontology, &text)?;
     }
-    text.push_str(&comment(ontology.syntax, remark));
     Ok(text)
 }
 

@@ -54,7 +54,7 @@ fn axioms(ontology: &Ontology) -> String {
 }
 
 fn printed(ontology: &Ontology, syntax: OntologySyntax) -> Result<String, String> {
-    print(&Ontology { syntax, ..ontology.clone() }, "")
+    print(&Ontology { syntax, ..ontology.clone() })
 }
 
 /// Checks that the first diagnostic is an error on this line, whose message has the `cause`.

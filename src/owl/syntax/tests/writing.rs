@@ -77,9 +77,7 @@ fn a_long_list_of_literals_is_not_nested_deeply() {
 fn a_character_that_stands_for_a_raw_byte_is_written_as_itself() {
     let ontology = read(&turtle(r#":A rdfs:label "\uEF80" ."#));
     assert!(
-        String::from_utf8(crate::base::to_bytes(&print(&ontology, "").unwrap()))
-            .unwrap()
-            .contains('\u{ef80}')
+        String::from_utf8(crate::base::to_bytes(&print(&ontology).unwrap())).unwrap().contains('\u{ef80}')
     );
     check_round_trips(&ontology);
 }
@@ -133,10 +131,9 @@ fn a_comment_stays_a_comment() {
     let mut ontology = read(&functional("SubClassOf(:A :B)"));
     for syntax in SYNTAXES {
         ontology.syntax = syntax;
-        let text =
-            print(&ontology, "one ---> <a>\r:C a owl:Class .\n\nSubClassOf(:C :D) \u{1} two-").unwrap();
-        assert!(text.contains("two-") && !text.contains("---"), "{text}");
-        assert!(says_the_same(&ontology, &read(&(text + &comment(syntax, "three")))));
+        let remark = comment(syntax, "one ---> <a>\r:C a owl:Class .\n\nSubClassOf(:C :D) \u{1} two-");
+        assert!(remark.contains("two-"), "{remark}");
+        assert!(says_the_same(&ontology, &read(&(print(&ontology).unwrap() + &remark))));
         assert_eq!(comment(syntax, ""), "");
     }
 }
