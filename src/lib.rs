@@ -1,4 +1,4 @@
-//! Compares, rewrites and shortens logic programs, queries and formulas, with proof.
+//! Compares, rewrites and shortens logic programs, queries, ontologies and formulas, with proof.
 //!
 //! A [`Workspace`] holds named texts, and answers a [`Question`] about them. It also has a method for each
 //! question. An [`Answer`] is yes with a checked proof, no with a checked witness, or else unknown.
@@ -11,7 +11,8 @@
 //! # Ok::<(), betwixt::BadInput>(())
 //! ```
 //!
-//! The default feature `cli` builds the command and the language server. An embedder can do without it.
+//! The default feature `cli` builds the command and the language server, and `owl` adds ontologies. An
+//! embedder can do without them.
 
 // The modules stand in rows, and each imports only from the rows above it. The book's page on the
 // architecture says what holds of each.

@@ -87,19 +87,25 @@ impl<P> Artifacts<P> {
         sides: &ClauseSides,
         budget: &Budget,
     ) {
-        let mut figures = self.figures.borrow_mut();
+        let label =
+            |formula: &Formula| formula.map_literals(&mut |literal| self.abbreviate(literal)).to_string();
+        self.draw_tree(caption, legend, || draw_tableau(proof, sides, &label, budget));
+    }
+
+    /// Whether pictures are asked for, and there is room for another.
+    pub(crate) fn wants_picture(&self) -> bool {
         // One figure beyond the limit is added, which only says that the rest is left out.
-        if !self.options.draw_proof || figures.len() > MAX_FIGURES {
+        self.options.draw_proof && self.figures.borrow().len() <= MAX_FIGURES
+    }
+
+    /// Adds a picture of any tree, if one is wanted.
+    pub(crate) fn draw_tree(&self, caption: &str, legend: [&str; 2], tree: impl FnOnce() -> FigureNode) {
+        if !self.wants_picture() {
             return;
         }
+        let mut figures = self.figures.borrow_mut();
         let figure = if figures.len() < MAX_FIGURES {
-            let label =
-                |formula: &Formula| formula.map_literals(&mut |literal| self.abbreviate(literal)).to_string();
-            Figure {
-                caption: caption.into(),
-                legend: legend.map(String::from),
-                root: draw_tableau(proof, sides, &label, budget),
-            }
+            Figure { caption: caption.into(), legend: legend.map(String::from), root: tree() }
         } else {
             let caption = format!("Only the first {MAX_FIGURES} proofs are drawn");
             Figure {

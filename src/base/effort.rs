@@ -891,6 +891,11 @@ pub(crate) const MAX_APPROXIMATE_GROWTH: usize = 16;
 /// for `∃r.⊤`.
 pub(crate) const MAX_RESTORED_RESTRICTIONS: usize = 3_000;
 
+// For `owl::prove`.
+
+/// The steps for a proof that is sought again only to be drawn. One that takes more makes no picture to read.
+pub(crate) const ONTOLOGY_PICTURE_STEPS: u64 = 1_000_000;
+
 // For `owl::semantics`.
 
 /// The longest string that is made up to meet a facet. A model with a longer one could not be read.

@@ -29,6 +29,7 @@ struct Ontologies<'c> {
     axioms: [Vec<&'c Axiom>; 2],
     /// A side gets its reasoner when the other has a goal.
     reasoners: [Option<Reasoner>; 2],
+    artifacts: &'c Artifacts<OwlProblem>,
 }
 
 pub(crate) fn equiv(
@@ -45,7 +46,7 @@ pub(crate) fn equiv(
         indexes.into_iter().map(move |index| AxiomIndex { side, index })
     });
     let goals = goals.collect_vec();
-    let mut sides = Ontologies { closures, placed, axioms, reasoners: [None, None] };
+    let mut sides = Ontologies { closures, placed, axioms, reasoners: [None, None], artifacts };
     let mut answer = compare_axioms(&mut sides, &goals, is_explained, budget);
 
     let [left, right] = closures.map(Closure::missing_imports);
@@ -97,13 +98,25 @@ impl Sides for Ontologies<'_> {
         &mut self,
         goal: AxiomIndex,
         turn: &Budget,
-        _: &Budget,
+        budget: &Budget,
     ) -> Result<Attempt<Interpretation>, Exhausted> {
         let other = goal.side.other() as usize;
         let reasoner = self.reasoners[other].get_or_insert_with(|| Reasoner::new(&self.axioms[other]));
         Ok(match reasoner.decide(self.axioms[goal.side as usize][goal.index], turn)? {
-            Entailment::Proved(premises) => Attempt::Proved(premises),
-            Entailment::Countermodel(model) => self.check(goal, model),
+            Entailment::Proved(premises) => {
+                if self.artifacts.wants_picture() {
+                    let used = premises.iter().map(|&index| self.axioms[other][index]).collect_vec();
+                    Reasoner::draw(
+                        &used,
+                        self.axiom(goal),
+                        &self.state(goal).to_string(),
+                        self.artifacts,
+                        budget,
+                    );
+                }
+                Attempt::Proved(premises)
+            }
+            Entailment::Countermodel(model) => self.check(goal, *model),
             Entailment::Undecided => Attempt::Undecided(Stop::incomplete(
                 "neither a proof nor a finite model was found for this axiom",
             )),

@@ -69,7 +69,7 @@ pub(super) fn print_model(model: &Interpretation, prefixes: Map<Name, Iri>) -> O
         names[element].first().cloned().unwrap_or(Expression::Anonymous(format_smolstr!("e{}", element + 1)))
     };
     let mut axioms = Vec::new();
-    for element in 0..model.size {
+    for (element, synonyms) in names.iter().enumerate() {
         let start = axioms.len();
         let mut assert = |construct, kind, iri: &Iri, object: Option<Expression>| {
             let arguments = [Expression::entity(kind, iri.clone()), name(element)].into_iter().chain(object);
@@ -90,8 +90,8 @@ pub(super) fn print_model(model: &Interpretation, prefixes: Map<Name, Iri>) -> O
                 assert(Construct::DataPropertyAssertion, EntityKind::DataProperty, property, value);
             }
         }
-        if names[element].len() > 1 {
-            axioms.push(Axiom::new(Construct::SameIndividual, names[element].clone()));
+        if synonyms.len() > 1 {
+            axioms.push(Axiom::new(Construct::SameIndividual, synonyms.clone()));
         }
         if axioms.len() == start {
             let thing = Expression::entity(EntityKind::Class, THING);

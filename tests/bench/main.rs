@@ -6,6 +6,7 @@ mod cactus;
 mod edits;
 mod equivalence;
 mod instances;
+mod ontologies;
 mod provers;
 mod sizes;
 
@@ -32,6 +33,7 @@ fn main() {
         ("no", equivalence::no),
         ("instances", instances::run),
         ("prove", provers::run),
+        ("ontologies", ontologies::run),
     ];
     for (name, run) in
         parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|part| part == name))
@@ -76,10 +78,25 @@ fn betwixt(folder: &Path, arguments: &str) -> (Output, Duration) {
     process(folder, env!("CARGO_BIN_EXE_betwixt"), arguments).unwrap()
 }
 
+/// Returns the most memory that a question takes, in words.
+fn peak_memory(folder: &Path, question: &str) -> String {
+    let timed =
+        process(folder, "time", &format!("--quiet --format=%M {} {question}", env!("CARGO_BIN_EXE_betwixt")));
+    let kilobytes = timed.and_then(|(output, _)| {
+        String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<usize>().ok()
+    });
+    kilobytes.map_or("GNU time is missing".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024))
+}
+
 /// Returns the time that clingo's library takes for a job of `time_clingo.py`, or `None` if it is missing.
 fn clingo_times(folder: &Path, job: &str) -> Option<Duration> {
+    script_times(folder, "time_clingo.py", job)
+}
+
+/// Returns the sum of the seconds that a script of this folder prints, or `None` if it fails.
+fn script_times(folder: &Path, script: &str, job: &str) -> Option<Duration> {
     let mut python = Command::new("python3");
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/bench/time_clingo.py");
+    let script = format!("{}/tests/bench/{script}", env!("CARGO_MANIFEST_DIR"));
     let output =
         python.arg(script).args(job.split(' ')).current_dir(folder).stderr(Stdio::inherit()).output().ok()?;
     let seconds = |line: &str| Duration::from_secs_f64(line.parse().unwrap());

@@ -6,7 +6,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use crate::modules::pair;
-use crate::{betwixt, clingo_times, folder, median, process};
+use crate::{betwixt, clingo_times, folder, median, peak_memory, process};
 
 const SMALL: [&str; 11] = [
     "equiv lamp-disjunction.lp lamp-negation.lp",
@@ -94,16 +94,7 @@ pub fn beside_parsing(name: &str, question: &str, [first, second]: &[String; 2])
         time
     };
     let ours: Duration = median((0..3).map(run));
-    let memory = process(
-        files.path(),
-        "time",
-        &format!("--quiet --format=%M {} {question}", env!("CARGO_BIN_EXE_betwixt")),
-    );
-    let memory = memory.and_then(|(output, _)| {
-        String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<usize>().ok()
-    });
-    let memory =
-        memory.map_or("GNU time is missing".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024));
+    let memory = peak_memory(files.path(), question);
     match clingo_times(files.path(), "parse a.lp b.lp") {
         Some(peer) => println!(
             "{:5.1} times clingo's parsing ({ours:.0?} to {peer:.0?}), {memory}: {name}",

@@ -29,6 +29,7 @@ mod owl_at_random;
 mod owl_equiv;
 mod owl_forget;
 mod owl_imports;
+mod owl_methods;
 mod prove;
 mod rewrite_datalog;
 mod rewrite_sql;
@@ -70,6 +71,8 @@ mod frequencies;
 mod generator;
 #[path = "../support/hermit.rs"]
 mod hermit;
+#[path = "../support/manchester.rs"]
+mod manchester;
 #[path = "../support/modules.rs"]
 mod modules;
 #[path = "../support/ontologies.rs"]

@@ -137,6 +137,12 @@ fn triples_without_an_axiom_stay_unless_they_have_a_forgotten_name() {
         "{answer}"
     );
     assert_has(&answer["remarks"].to_string(), &["are dropped with `:r` (2 in all)"]);
+
+    // Without the declaration of the class, this range would be read as a datatype.
+    let punned = format!(
+        "{input} :d a owl:DatatypeProperty ; <http://www.w3.org/2000/01/rdf-schema#range> :A . :A a :B ."
+    );
+    assert_eq!(ask("forget a.ttl --predicates=A", &[("a.ttl", &punned)])["verdict"], "yes");
 }
 
 #[test]
@@ -202,4 +208,22 @@ fn the_exported_problem_says_that_the_new_axioms_follow() {
         &["conjecture, ![X]: (cat(X) => animal(X))"],
     );
     assert_eq!(status("prove out.p"), Some(0));
+}
+
+#[test]
+fn proofs_are_drawn_in_description_logic() {
+    let short = ontology("SubClassOf(:Cat :Animal)");
+    let folder = folder(&[("a.ofn", &ontology(PETS)), ("b.ofn", &short)]);
+    for arguments in ["forget a.ofn --predicates=Pet", "equiv a.ofn b.ofn"] {
+        command(folder.path(), &format!("{arguments} --proof=out.dot")).output().unwrap();
+        let picture = std::fs::read_to_string(folder.path().join("out.dot")).unwrap();
+        assert_has(&picture, &["SubClassOf(:Cat :Animal)", "x0: (¬Cat ⊔ Pet)", "⊥"]);
+        std::fs::remove_file(folder.path().join("out.dot")).unwrap();
+    }
+}
+
+#[test]
+fn a_line_of_xml_may_end_with_a_carriage_return() {
+    let input = "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>\r\r<x:y/>\r</rdf:RDF>";
+    assert_has(&run("forget a.owl --to=turtle", &[("a.owl", input)]), &["a.owl:3:", "[exit status 2]"]);
 }

@@ -15,8 +15,8 @@ use super::heads::HeadLiterals;
 use super::parameter::{abstract_terms, is_parameter};
 use super::{Fixpoint, MAX_ELIMINATION_LITERALS, Obstacle, Relation};
 use crate::base::effort::{
-    CANDIDATE_PROOF_STEPS, ELIMINATION_CHECK_STEPS, ELIMINATION_GUESS_STEPS, MAX_UNGROUPED_GROWTH,
-    MAX_UNROLLING_ROUNDS,
+    CANDIDATE_PROOF_STEPS, ELIMINATION_CHECK_STEPS, ELIMINATION_GUESS_STEPS, ELIMINATION_STEPS_PER_LITERAL,
+    MAX_UNGROUPED_GROWTH, MAX_UNROLLING_ROUNDS,
 };
 use crate::base::{Exhausted, Map, Set};
 use crate::engine::shorten::solve_equations;
@@ -103,11 +103,12 @@ impl Eliminator<'_> {
                 continue;
             }
             let recursive = self.tidy(&relation.substitute(&recursive, &candidate))?;
-            if !self.entails(&premises, &recursive, CANDIDATE_PROOF_STEPS)? {
+            if !self.proves(&premises, &recursive, CANDIDATE_PROOF_STEPS)? {
                 continue;
             }
             let plain = self.tidy(&relation.substitute(&plain, &candidate))?;
-            if self.proves(&premises, &plain, CANDIDATE_PROOF_STEPS)? {
+            let steps = CANDIDATE_PROOF_STEPS + ELIMINATION_STEPS_PER_LITERAL * plain.size() as u64;
+            if self.proves(&premises, &plain, steps)? {
                 let is_implied =
                     self.entails(&plain.clone().conjuncts(), &recursive, CANDIDATE_PROOF_STEPS)?;
                 return Ok(Some(if is_implied { plain } else { Formula::and([plain, recursive]) }));

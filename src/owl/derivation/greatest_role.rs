@@ -53,9 +53,9 @@ pub(crate) struct RoleConstraints {
     chains: Vec<Vec<Role>>,
     is_transitive: bool,
     is_symmetric: bool,
-    /// The direction in which some or all elements may have only one successor, if any.
+    /// The direction in which the number of successors has an upper bound somewhere, if any.
     functional: Option<Role>,
-    /// The statements in which the property has only existential restrictions.
+    /// The statements in which the property has only existential restrictions and upper bounds.
     others: Vec<Statement>,
     pub(crate) existentials: Set<Concept>,
 }
@@ -99,7 +99,7 @@ impl RoleConstraints {
                 .map(|(shared, other)| if side == 0 { [shared, other] } else { [other, shared] })
                 .collect();
         }
-        // A functional property is a part of the greatest value: each element keeps the one successor it needs.
+        // A part of the greatest value meets all upper bounds: each element keeps the one successor that it needs.
         let needs_one_successor = |direction: Role| {
             let is_simple = |restriction: &Concept| matches!(concepts.shape(*restriction), Shape::AtLeast(1, role, _) if role == direction);
             sorted.existentials.len() <= 1
@@ -124,11 +124,6 @@ impl RoleConstraints {
                 let rest = concepts.or(without);
                 self.constraints.push(if role.is_inverse { [filler, rest] } else { [rest, filler] });
             }
-            Ok(Shape::AllBut(1, role, Concept::BOTTOM))
-                if role.symbol == property && self.functional.is_none_or(|known| known == role) =>
-            {
-                self.functional = Some(role);
-            }
             _ => {
                 let mut is_other_use = |part, shape: &Shape| match shape {
                     _ if shape.symbol() != Some(property) => false,
@@ -136,6 +131,7 @@ impl RoleConstraints {
                         self.existentials.insert(part);
                         false
                     }
+                    Shape::AllBut(1.., role, _) => *self.functional.get_or_insert(*role) != *role,
                     _ => true,
                 };
                 if statement.concepts().any(|concept| concepts.any(concept, &mut is_other_use)) {
@@ -230,6 +226,7 @@ impl Substitution<'_> {
                     &mut may_apply,
                 )
             }
+            Shape::AllBut(1.., role, _) if role.symbol == self.law.property => Some(Concept::TOP),
             _ => self.concepts.try_map_parts(concept, |part| self.apply(part)),
         }
     }

@@ -174,10 +174,12 @@ fn a_single_predecessor_needs_a_tree() {
             "ObjectPropertyAssertion(:r :i :j) sub(:C value(:r :i))",
             "subrole(:r :s) transitive(:s)",
             "subrole(chain(:r :s) :r)",
+            "subrole(:r :s) subrole(:t :s) functional(:s)",
         ],
         &[
-            "functional(:r)",
-            "subrole(:r :s) functional(:s)",
+            "functional(:r) ObjectPropertyAssertion(:r :i :j)",
+            "subrole(:r :s) functional(:s) sub(:C value(:s :i))",
+            "subrole(:r :s) functional(:s) sub(:C some(inverse(:s) :C))",
             "sub(:C some(inverse(:r) :D))",
             "InverseObjectProperties(:r :s)",
             "ReflexiveObjectProperty(:r)",
@@ -188,6 +190,13 @@ fn a_single_predecessor_needs_a_tree() {
             "functional(:s) sub(:C value(:s :i)) sub(:D some(inverse(:s) :C))",
             "sub(:C all(owl:topObjectProperty :D))",
         ],
+    );
+    depends_on_context(
+        "sub(:A some(:r all(inverse(:t) :B)))",
+        "sub(:A some(:r owl:Thing))",
+        |_| Law::SinglePredecessor,
+        &["subrole(:r :s) subrole(:t :s)", "functional(:r) functional(:t)"],
+        &["subrole(:r :s) subrole(:t :s) functional(:s)", "subrole(:r :t)"],
     );
     depends_on_context(
         "sub(:A all(:r or(:C all(inverse(:r) :B))))",
@@ -243,7 +252,7 @@ fn an_instance_of_the_greatest_role_must_be_one() {
     depends_on_context(old, "", with_instance(&["B", "D"]), &["sub(:B :D)"], &harmful);
     assert!(!accepts("", old, "", with_instance(&["B"])));
     for more in
-        ["subrole(:p :s)", "transitive(:p)", "functional(inverse(:p))", "sub(:E ObjectMaxCardinality(2 :p))"]
+        ["subrole(:p :s)", "transitive(:p)", "functional(inverse(:p))", "functional(:p) sub(:E some(:p :A))"]
     {
         assert!(!accepts("", &format!("{old} {more}"), "", with_instance(&["B", "D"])), "{more}");
     }

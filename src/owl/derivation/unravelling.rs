@@ -87,6 +87,23 @@ impl<'u> Unravelling<'u> {
         })
     }
 
+    /// Whether each successor by the role is a child, or else can be. A bound may force a successor to be a
+    /// named individual, or the parent.
+    fn has_children(&mut self, role: Role) -> bool {
+        self.is_unbounded(role)
+            || self.has_no_inverse(role)
+                && !self.connected(role).iter().any(|role| self.leads_to_individual(*role))
+    }
+
+    fn leads_to_individual(&self, role: Role) -> bool {
+        self.theory.has(Feature::Assertion(role.symbol)) || self.theory.has(Feature::Value(role.symbol))
+    }
+
+    /// Returns the roles by which a child by this one may be reached too, since a bound makes them share it.
+    fn companions(&mut self, role: Role) -> Set<Role> {
+        if self.is_unbounded(role) { Set::from_iter([role]) } else { self.connected(role) }
+    }
+
     fn chains_below(&self, role: Role) -> impl Iterator<Item = &'u [Role]> + use<'u> {
         self.theory.inclusions_with(role.symbol).filter(move |(_, sup)| *sup == role).map(|(chain, _)| chain)
     }
@@ -106,7 +123,7 @@ impl<'u> Unravelling<'u> {
             !link.is_inverse
                 && link != Role::UNIVERSAL
                 && !self.theory.has(Feature::Predecessor(link.symbol))
-                && self.is_unbounded(link)
+                && self.has_children(link)
         });
         self.last_links.entry(role.symbol).or_insert(lead_down.then(|| links.into())).clone()
     }
@@ -183,7 +200,7 @@ impl<'u> Unravelling<'u> {
         let concepts = &self.theory.concepts;
         let inner = concepts.try_map_parts(concept, |part| self.rewrite(part))?;
         let outer = match concepts.shape(inner) {
-            Shape::AtLeast(count, role, filler) if self.is_unbounded(role) => {
+            Shape::AtLeast(count, role, filler) if self.has_children(role) => {
                 self.lift(filler, role, &|filler| concepts.at_least(count, role, filler))
             }
             Shape::AllBut(0, role, filler) => self.lift_universal(role, filler),
@@ -200,17 +217,20 @@ impl<'u> Unravelling<'u> {
         let restrictions = self.predecessor_restrictions(filler);
         let subroles = self.last_links(role).filter(|_| !restrictions.is_empty())?;
         // A named individual has other predecessors than a parent.
-        let features = |role: &Role| [Feature::Assertion(role.symbol), Feature::Value(role.symbol)];
-        if subroles.iter().flat_map(features).any(|feature| self.theory.has(feature)) {
+        if subroles.iter().any(|subrole| self.leads_to_individual(*subrole)) {
             return None;
         }
-        let is_restricted = |subrole: &Role| restrictions.iter().any(|it| it.last_links.contains(subrole));
+        let mut restricted = Set::clone(&subroles);
+        restricted.retain(|subrole| {
+            let companions = self.companions(*subrole);
+            restrictions.iter().any(|restriction| !restriction.last_links.is_disjoint(&companions))
+        });
         // A chain also reaches the children of other elements.
         let has_chain = |subrole: &Role| self.chains_below(*subrole).any(|chain| chain.len() > 1);
-        if subroles.iter().any(is_restricted) && subroles.iter().any(has_chain) {
+        if !restricted.is_empty() && subroles.iter().any(has_chain) {
             return None;
         }
-        let edges = subroles.iter().filter(|subrole| **subrole == role || is_restricted(subrole));
+        let edges = subroles.iter().filter(|subrole| **subrole == role || restricted.contains(*subrole));
         let parts: Option<Vec<Concept>> =
             edges.map(|&edge| self.lift(filler, edge, &|filler| concepts.all(edge, filler))).collect();
         Some(concepts.and(parts?))
@@ -251,7 +271,14 @@ impl<'u> Unravelling<'u> {
         let concepts = &self.theory.concepts;
         let mut conditions = Map::default();
         for PredecessorRestriction { whole, role, filler, .. } in self.predecessor_restrictions(filler) {
-            conditions.insert(whole, self.parent_condition(role, edge, filler, 0)?);
+            let condition = self.parent_condition(role, edge, filler, 0)?;
+            for companion in self.companions(edge) {
+                if concepts.and([condition, self.parent_condition(role, companion, filler, 0)?]) != condition
+                {
+                    return None;
+                }
+            }
+            conditions.insert(whole, condition);
         }
         let conjuncts = concepts.conjuncts(filler);
         let (required, optional): (Vec<Concept>, Vec<Concept>) = conditions

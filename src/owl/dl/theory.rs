@@ -108,10 +108,6 @@ impl Theory {
         self.ever_with(symbol).iter().copied().filter(|id| self.is_present(*id))
     }
 
-    pub(crate) fn mentions(&self, symbol: Symbol) -> bool {
-        self.with(symbol).next().is_some()
-    }
-
     /// Returns the statements that have the property outside any concept, including those that have been
     /// removed.
     pub(crate) fn ever_on_role(&self, property: Symbol) -> &[StatementId] {

@@ -18,7 +18,8 @@ use crate::base::{Budget, Diagnostic, Set, Source};
 use crate::owl::export::{self, OwlProblem};
 use crate::owl::imports::Closure;
 use crate::owl::names::{Names, Selection};
-use crate::owl::syntax::{Entity, OntologySyntax, parse, print, says_the_same};
+use crate::owl::prove::Reasoner;
+use crate::owl::syntax::{Entity, OntologySyntax, parse, print, print_axiom, says_the_same};
 
 /// What is to stay the same when names are forgotten in an ontology.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -81,6 +82,10 @@ fn forget(
         false => Task { axioms: &axioms, forgotten, required, allows_helpers, on_progress, budget }.run()?,
     };
     artifacts.export(|| export::entailment(&axioms, forgetting.added.iter().map(|(axiom, _)| axiom)));
+    for (axiom, sources) in forgetting.added.iter().take_while(|_| artifacts.wants_picture()) {
+        let premises = sources.iter().map(|&index| axioms[index]).collect_vec();
+        Reasoner::draw(&premises, axiom, &print_axiom(axiom, &closure.prefixes), artifacts, budget);
+    }
 
     let resisting: Set<&Entity> = forgetting.resisting.iter().map(|resistance| &resistance.entity).collect();
     let gone = forgotten.iter().filter(|entity| !resisting.contains(entity)).cloned().collect();

@@ -125,8 +125,7 @@ impl Remarks<'_> {
                 "The result keeps the models: each of its models extends to one of the input."
             }
             Preservation::Consequences => {
-                "The result keeps the consequences: it has the input's inclusions between class expressions \
-                 over the kept names that use and, or, not, some and only."
+                "The result keeps the consequences: all inclusions between expressions with and, or, not, some and only."
             }
             Preservation::Closest => {
                 "The input entails the result, but the result may say less about the kept names."

@@ -20,7 +20,7 @@ use crate::owl::semantics::{Evaluator, Interpretation};
 enum Satisfiability {
     Unsatisfiable,
     /// This model has no named individuals, and its element 0 is an instance.
-    Instance(Interpretation),
+    Instance(Box<Interpretation>),
     Unknown,
 }
 
@@ -109,7 +109,7 @@ impl SuccessorSearch<'_> {
         // The constraint to split on is the first that makes the successor impossible, if one does.
         let position = match self.satisfiability(role, with_first(open.len()))? {
             Satisfiability::Instance(model) if self.accepts_instances => {
-                return Ok(self.add_instance(role, model));
+                return Ok(self.add_instance(role, *model));
             }
             Satisfiability::Unsatisfiable => {
                 let is_possible = |count: &usize| {
@@ -149,7 +149,7 @@ impl SuccessorSearch<'_> {
             Ok(match premises.decide(concept, &[], turn)? {
                 Outcome::Unsatisfiable(_) => Satisfiability::Unsatisfiable,
                 Outcome::Satisfiable(model) => match model.interpretation(&self.evaluator) {
-                    Some(model) if model.individuals.is_empty() => Satisfiability::Instance(model),
+                    Some(model) if model.individuals.is_empty() => Satisfiability::Instance(Box::new(model)),
                     _ => Satisfiability::Unknown,
                 },
             })

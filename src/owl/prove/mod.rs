@@ -5,6 +5,7 @@
 //! goes through the checker in `derivation`, and a model through the evaluator in `semantics`.
 
 mod branch;
+mod drawing;
 mod expand;
 mod model;
 mod reasoner;

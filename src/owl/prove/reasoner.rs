@@ -4,7 +4,10 @@
 
 use itertools::Itertools;
 
+use super::drawing::{LEGEND, draw};
 use super::{Index, Outcome};
+use crate::answer::Artifacts;
+use crate::base::effort::ONTOLOGY_PICTURE_STEPS;
 use crate::base::{Budget, Exhausted, Set};
 use crate::owl::derivation::{Basis, Refutation, entailing_statements};
 use crate::owl::dl::{Concept, Statement, Symbol, Theory};
@@ -16,7 +19,7 @@ pub(crate) enum Entailment {
     /// A checked proof uses the axioms with these indexes.
     Proved(Vec<usize>),
     /// This interpretation may be a model of the axioms in which the goal is false. It is not checked.
-    Countermodel(Interpretation),
+    Countermodel(Box<Interpretation>),
     Undecided,
 }
 
@@ -73,7 +76,7 @@ impl Reasoner {
             match entailing_statements(&statement, &self.theory, Basis::Present, &mut refute)? {
                 Some(statements) => used.extend(statements.into_iter().map(|id| self.sources[id.index()])),
                 None => match countermodel.filter(|_| !matches!(statement, Statement::Opaque(_))) {
-                    Some(model) => return Ok(Entailment::Countermodel(model)),
+                    Some(model) => return Ok(Entailment::Countermodel(Box::new(model))),
                     None => is_proved = false,
                 },
             }
@@ -83,6 +86,28 @@ impl Reasoner {
         } else {
             Entailment::Undecided
         })
+    }
+
+    /// Proves the goal again from its premises, and draws the refutations.
+    pub(crate) fn draw<P>(
+        premises: &[&Axiom],
+        goal: &Axiom,
+        caption: &str,
+        artifacts: &Artifacts<P>,
+        budget: &Budget,
+    ) {
+        let reasoner = Reasoner::new(premises);
+        let theory = &reasoner.theory;
+        let budget = budget.turn(ONTOLOGY_PICTURE_STEPS);
+        for statement in encode(goal, &theory.concepts).unwrap_or_default() {
+            _ = entailing_statements(&statement, theory, Basis::Present, &mut |concept| {
+                let refutation = reasoner.refute(concept, &mut None, &budget)?;
+                if let Some(refutation) = &refutation {
+                    artifacts.draw_tree(caption, LEGEND, || draw(refutation, concept, theory));
+                }
+                Ok(refutation)
+            });
+        }
     }
 
     /// Returns a refutation of the concept, or else stores a model with an instance of it, if it can.

@@ -31,7 +31,7 @@ use std::sync::Arc;
 pub(crate) use self::compare::says_the_same;
 pub(crate) use self::detect::detect;
 use self::document::Document;
-pub(crate) use self::functional::print_axiom;
+pub(crate) use self::functional::{print_axiom, print_expressions};
 pub(crate) use self::prefixes::abbreviate;
 pub use self::tree::OntologySyntax;
 pub(crate) use self::tree::*;

@@ -6,8 +6,8 @@ mod print;
 
 use itertools::Itertools;
 
-pub(crate) use self::print::print_axiom;
-pub(super) use self::print::{print, print_expressions};
+pub(super) use self::print::print;
+pub(crate) use self::print::{print_axiom, print_expressions};
 use super::Parsed;
 use super::document::Document;
 use super::lexer::{Lexer, explain};

@@ -11,29 +11,19 @@ use crate::owl::syntax::prefixes::{Labels, Prefixes, is_plain_iri};
 use crate::owl::syntax::tree::*;
 use crate::owl::syntax::{one_line, refuse_unmapped_triples};
 
+/// An ontology of this size is seen at a glance.
+const MAX_AXIOMS_WITHOUT_HEADINGS: usize = 30;
+
 pub(crate) fn print(ontology: &Ontology) -> Result<String, String> {
     refuse_unmapped_triples(ontology)?;
     let mut printer = Printer::new(&ontology.prefixes, Labels::new(ontology));
     printer.header(ontology);
     let layout = Layout::new(ontology);
-    let is_declaration = |axiom: &&Axiom| axiom.construct == Construct::Declaration;
-    printer.text.push('\n');
-    layout.axioms().filter(is_declaration).for_each(|axiom| printer.axiom(axiom));
-    let frames = layout.frames.iter().filter(|frame| !frame.axioms.iter().all(is_declaration));
-    for (kind, frames) in &frames.chunk_by(|frame| frame.entity.kind) {
-        printer.heading(heading(kind));
-        for frame in frames {
-            printer.text.extend(["\n# ", kind.into(), ": "]);
-            printer.iri(&frame.entity.iri);
-            printer.text.extend(frame.label().map(|label| format!(" ({})", one_line(label))));
-            printer.text.push_str("\n\n");
-            frame.axioms.iter().filter(|axiom| !is_declaration(axiom)).for_each(|axiom| printer.axiom(axiom));
-        }
-    }
-    if !layout.general.is_empty() {
-        printer.heading(GENERAL_HEADING);
-        printer.text.push('\n');
-        layout.general.iter().for_each(|axiom| printer.axiom(axiom));
+    if ontology.axioms.len() <= MAX_AXIOMS_WITHOUT_HEADINGS {
+        let declarations_first = layout.axioms().sorted_by_key(|axiom| !is_declaration(axiom));
+        declarations_first.for_each(|axiom| printer.axiom(axiom));
+    } else {
+        printer.sections(&layout);
     }
     printer.text.push_str(")\n");
     match printer.unwritable {
@@ -56,6 +46,10 @@ pub(crate) fn print_expressions(expressions: &[Expression], prefixes: &Map<Name,
     one_line(&printer.text)
 }
 
+fn is_declaration(axiom: &&Axiom) -> bool {
+    axiom.construct == Construct::Declaration
+}
+
 struct Printer {
     text: String,
     prefixes: Prefixes,
@@ -70,10 +64,11 @@ impl Printer {
     }
 
     fn header(&mut self, ontology: &Ontology) {
-        for (prefix, iri) in &self.prefixes.declared {
+        // The standard prefixes need no declaration here.
+        for (prefix, iri) in self.prefixes.declared.iter().filter(|it| ontology.prefixes.contains_key(it.0)) {
             self.text.extend(["Prefix(", prefix, ":=<", iri, ">)\n"]);
         }
-        self.text.push_str("\nOntology(");
+        self.text.push_str("Ontology(");
         for iri in ontology.iri.iter().chain(&ontology.version_iri) {
             self.check(iri);
             self.text.extend(["<", iri, ">\n"]);
@@ -88,6 +83,31 @@ impl Printer {
         for annotation in &ontology.annotations {
             self.annotation(annotation);
             self.text.push('\n');
+        }
+    }
+
+    fn sections(&mut self, layout: &Layout) {
+        self.text.push('\n');
+        layout.axioms().filter(is_declaration).for_each(|axiom| self.axiom(axiom));
+        let frames = layout.frames.iter().filter(|frame| !frame.axioms.iter().all(is_declaration));
+        for (kind, frames) in &frames.chunk_by(|frame| frame.entity.kind) {
+            self.heading(heading(kind));
+            for frame in frames {
+                self.text.extend(["\n# ", kind.into(), ": "]);
+                self.iri(&frame.entity.iri);
+                self.text.extend(frame.label().map(|label| format!(" ({})", one_line(label))));
+                self.text.push_str("\n\n");
+                frame
+                    .axioms
+                    .iter()
+                    .filter(|axiom| !is_declaration(axiom))
+                    .for_each(|axiom| self.axiom(axiom));
+            }
+        }
+        if !layout.general.is_empty() {
+            self.heading(GENERAL_HEADING);
+            self.text.push('\n');
+            layout.general.iter().for_each(|axiom| self.axiom(axiom));
         }
     }
 

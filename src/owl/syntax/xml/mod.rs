@@ -115,7 +115,11 @@ impl<'d> Reader<'d> {
     /// Returns the next part of the innermost open element, which is `parent`, or closes that.
     pub(super) fn content(&mut self, parent: &Element) -> Result<Option<Content<'d>>, Diagnostic> {
         let text: &'d str = &self.document.text;
-        while !parent.is_empty {
+        if parent.is_empty {
+            self.leave(parent);
+            return Ok(None);
+        }
+        loop {
             let (event, span) = self.event()?;
             let raw = &text[span.range()];
             return Ok(Some(match event {
@@ -135,14 +139,18 @@ impl<'d> Reader<'d> {
                 }
             }));
         }
-        for (prefix, outer) in self.bindings.drain(parent.outer_bindings..).rev() {
+        self.leave(parent);
+        Ok(None)
+    }
+
+    fn leave(&mut self, element: &Element) {
+        for (prefix, outer) in self.bindings.drain(element.outer_bindings..).rev() {
             match outer {
                 Some(namespace) => self.namespaces.insert(prefix, namespace),
                 None => self.namespaces.swap_remove(prefix),
             };
         }
         self.depth -= 1;
-        Ok(None)
     }
 
     /// Returns the next child of an element that holds no text, or closes that.
