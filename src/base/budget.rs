@@ -161,8 +161,10 @@ impl Budget {
         self.granted - self.steps_left.get()
     }
 
-    /// Ends all searches of the question at least this long before its deadline.
+    /// Ends all searches of the question at least this long before its deadline, but leaves them half of the
+    /// time.
     pub(crate) fn reserve(&self, time: Duration) {
+        let time = time.min(self.limits.timeout / 2);
         self.limits.reserve.fetch_max(time.as_micros().try_into().unwrap_or(u64::MAX), Relaxed);
     }
 

@@ -17,7 +17,15 @@ pub(super) fn question(
 ) -> Result<Question, Diagnostic> {
     let names = match flags.except.is_empty() {
         true => Selection::Listed(names(predicates, files)?),
-        false => Selection::AllExcept(names(&flags.except, files)?),
+        false => {
+            let kept = names(&flags.except, files)?;
+            if kept.is_empty() && flags.except.iter().any(|value| value.starts_with('@')) {
+                return Err(Diagnostic::error(
+                    "the file of `--except` has no name, so nothing would be kept",
+                ));
+            }
+            Selection::AllExcept(kept)
+        }
     };
     Ok(Question::ForgetInOntology {
         ontology: ontology.into(),
@@ -35,7 +43,7 @@ fn names(values: &[String], files: &mut Files) -> Result<Vec<String>, Diagnostic
             Some(path) => files
                 .read_list(path)?
                 .trim_start_matches(BYTE_ORDER_MARK)
-                .lines()
+                .split(['\n', '\r'])
                 .map(without_comment)
                 .collect(),
             None => split_at_commas(value),

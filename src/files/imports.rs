@@ -56,7 +56,7 @@ impl Files {
         }
         let name = self.read(&path)?;
         Catalog::parse(self.text(&name), folder).map_err(|(cause, offset)| {
-            let error = Diagnostic::error(format!("the catalog `{name}` is not well-formed: {cause}"));
+            let error = Diagnostic::error(format!("the catalog `{name}` cannot be read: {cause}"));
             self.workspace.locate(error, &name, offset..offset)
         })
     }

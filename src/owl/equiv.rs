@@ -60,6 +60,9 @@ pub(crate) fn equiv(
         }
         _ => {}
     }
+    if closures.iter().flat_map(|it| &it.members).any(|member| !member.ontology.unmapped_triples.is_empty()) {
+        answer.remarks.push("The triples that map to no axiom were not compared.".to_owned());
+    }
     answer.warnings.extend(closures.iter().flat_map(|closure| &closure.warnings).unique().cloned());
     Ok(answer)
 }

@@ -12,8 +12,7 @@ use itertools::Itertools;
 use smol_str::format_smolstr;
 
 use super::syntax::{
-    Annotation, Axiom, Construct, Entity, Expression, Iri, Ontology, OntologySyntax, Parsed, abbreviate,
-    parse, print_axiom,
+    Annotation, Axiom, Construct, Entity, Expression, Iri, Ontology, Parsed, abbreviate, parse, print_axiom,
 };
 use crate::base::{Diagnostic, Location, Map, Name, Origin, Set, Source};
 
@@ -156,7 +155,7 @@ impl<'t> ImportGraph<'_, 't> {
         let Text { source, parsed, .. } = self.texts[index];
         let others = visible.iter().filter(|other| **other != index);
         let others = others.map(|&other| &self.texts[other].parsed.ontology);
-        let parsed = match is_rdf(parsed.ontology.syntax) && visible.len() > 1 {
+        let parsed = match parsed.ontology.syntax.is_rdf() && visible.len() > 1 {
             true => Cow::Owned(parse(source, &declared_entities(others))),
             false => Cow::Borrowed(parsed),
         };
@@ -197,18 +196,15 @@ impl<'t> ImportGraph<'_, 't> {
     }
 }
 
-const ADVICE: &str = "nothing is fetched: pass its file with `--given`, or list it in `catalog-v001.xml`";
-
-fn is_rdf(syntax: OntologySyntax) -> bool {
-    matches!(syntax, OntologySyntax::RdfXml | OntologySyntax::Turtle)
-}
+const ADVICE: &str =
+    "nothing is fetched: pass its file with `--given`, or give its right path in `catalog-v001.xml`";
 
 /// Returns the entities whose kind the ontologies state. Outside RDF, each use of an entity states it.
 pub(crate) fn declared_entities<'o>(ontologies: impl Iterator<Item = &'o Ontology>) -> Set<Entity> {
     let mut entities = Set::default();
     for ontology in ontologies {
         let states_kinds =
-            |axiom: &&Axiom| !is_rdf(ontology.syntax) || axiom.construct == Construct::Declaration;
+            |axiom: &&Axiom| !ontology.syntax.is_rdf() || axiom.construct == Construct::Declaration;
         ontology.axioms.iter().filter(states_kinds).for_each(|axiom| add_entities(axiom, &mut entities));
     }
     entities

@@ -49,8 +49,9 @@ fn faults_of(
     faults
 }
 
-/// Forgets some names with these flags. The probes have these features, or there are none.
-fn forget(hermit: &mut Hermit, seed: u64, flags: &str, probe_features: Option<&[Feature]>) -> Outcome {
+/// Forgets some names with these flags. The random probes have these features. Without any, only the
+/// inclusions between named classes are probed.
+fn forget(hermit: &mut Hermit, seed: u64, flags: &str, probe_features: &[Feature]) -> Outcome {
     let mut generator = Generator::new(seed);
     let axioms = generator.ontology();
     let input = document(&axioms);
@@ -67,9 +68,8 @@ fn forget(hermit: &mut Hermit, seed: u64, flags: &str, probe_features: Option<&[
         return fault(format!("{name} is left"));
     }
 
-    let probes =
-        probe_features.map(|features| generator.without(&forgotten, features).probes(&axioms, RANDOM_PROBES));
-    let probes = probes.unwrap_or_default();
+    let probe_count = if probe_features.is_empty() { 0 } else { RANDOM_PROBES };
+    let probes = generator.without(&forgotten, probe_features).probes(&axioms, probe_count);
     let mut queries = documents(&probes);
     let after = hermit.ask(result, &queries);
     // The input says nothing about helper classes.
@@ -131,11 +131,11 @@ fn hermit_agrees_on_random_ontologies() {
     use Feature::*;
     let hermit = &mut Hermit::start();
     let mut faults = Vec::new();
-    let modes: [(_, _, Option<&[Feature]>); _] = [
-        ("--keep=consequences", 50, Some(&[Booleans])),
-        ("--keep=models", 35, Some(&[Booleans, Inverses, Counting, Nominals, Data])),
-        ("--fixpoint", 50, Some(&[Booleans])),
-        ("--closest", 90, None),
+    let modes: [(_, _, &[Feature]); _] = [
+        ("--keep=consequences", 80, &[Booleans]),
+        ("--keep=models", 80, &[Booleans, Inverses, Counting, Nominals, Data]),
+        ("--fixpoint", 80, &[Booleans]),
+        ("--closest", 90, &[]),
     ];
     // Each mode has seeds of its own, so that more ontologies are seen.
     for ((flags, percentage, probe_features), offset) in modes.into_iter().zip(0u64..) {

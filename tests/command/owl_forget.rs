@@ -227,3 +227,40 @@ fn a_line_of_xml_may_end_with_a_carriage_return() {
     let input = "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>\r\r<x:y/>\r</rdf:RDF>";
     assert_has(&run("forget a.owl --to=turtle", &[("a.owl", input)]), &["a.owl:3:", "[exit status 2]"]);
 }
+
+const TURTLE_PREFIXES: &str = "@prefix : <urn:a#> . @prefix swrl: <http://www.w3.org/2003/11/swrl#> .
+    @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . @prefix owl: <http://www.w3.org/2002/07/owl#> .\n";
+
+fn converted(input: &str, syntax: &str) -> String {
+    let answer = ask(&format!("forget a.owl --to={syntax}"), &[("a.owl", input)]);
+    answer["result"].as_str().unwrap_or_else(|| panic!("{answer}")).to_owned()
+}
+
+#[test]
+fn a_plain_property_and_the_name_of_a_rule_are_kept() {
+    let plain = converted(&format!("{TURTLE_PREFIXES}:p a rdf:Property . :a :p :b ."), "turtle");
+    assert!(plain.contains(":p rdf:type rdf:Property") && !plain.contains("AnnotationProperty"), "{plain}");
+    let rule = format!("{TURTLE_PREFIXES}:first a swrl:Imp ; swrl:body () ; swrl:head () .");
+    let again = converted(&converted(&rule, "functional"), "turtle");
+    assert!(again.contains(":first rdf:type swrl:Imp") && !again.contains("owlapi"), "{again}");
+}
+
+#[test]
+fn what_a_syntax_cannot_hold_is_named() {
+    let unmapped = format!("{TURTLE_PREFIXES}:r a owl:ObjectProperty . [] owl:onProperty :r .");
+    for (input, syntax, parts) in [
+        (unmapped, "functional", ["cannot hold the triple", "a.owl:3:"]),
+        (ontology("AnnotationAssertion(rdf:type :a :B)"), "turtle", ["in Turtle, `", "would not be read"]),
+        (ontology("AnnotationAssertion(rdfs:label :a \"a\"@en_US)"), "turtle", ["cannot hold", "en_US"]),
+    ] {
+        let output = run(&format!("forget a.owl --to={syntax}"), &[("a.owl", &input)]);
+        assert_has(&output, &[parts[0], parts[1], "[exit status 2]"]);
+    }
+}
+
+#[test]
+fn an_empty_file_of_names_to_keep_is_a_mistake() {
+    let output =
+        run("forget a.ofn --except=@terms.txt", &[("a.ofn", &ontology(PETS)), ("terms.txt", "# None\r")]);
+    assert_has(&output, &["has no name", "[exit status 2]"]);
+}

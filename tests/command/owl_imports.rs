@@ -43,7 +43,7 @@ fn an_import_is_found_by_catalog_or_by_given_or_by_its_iri() {
         assert!(output.starts_with("# yes"), "{import} {entries}: {output}");
     }
     assert_has(&verdict("urn:b", "", ""), &["warning: the import <urn:b> was not found", "a.ofn:3", "# no"]);
-    assert_has(&verdict("urn:b", "<uri name=\"urn:b\" uri=\"b.ofn\">", ""), &["not well-formed", "status 2"]);
+    assert_has(&verdict("urn:b", "<uri name=\"urn:b\" uri=\"b.ofn\">", ""), &["cannot be read", "status 2"]);
 }
 
 #[test]

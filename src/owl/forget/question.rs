@@ -19,7 +19,7 @@ use crate::owl::export::{self, OwlProblem};
 use crate::owl::imports::Closure;
 use crate::owl::names::{Names, Selection};
 use crate::owl::prove::Reasoner;
-use crate::owl::syntax::{Entity, OntologySyntax, parse, print, print_axiom, says_the_same};
+use crate::owl::syntax::{Entity, OntologySyntax, difference, parse, print, print_axiom};
 
 /// What is to stay the same when names are forgotten in an ontology.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -54,8 +54,9 @@ pub(crate) fn forget_in_ontology(
 ) -> Result<Answer, Vec<Diagnostic>> {
     let names = Names::new(closure);
     let forgotten = names.select(options.names)?;
-    let mut answer =
-        forget(closure, &names, &forgotten, options, artifacts, budget).or_else(Stop::into_answer)?;
+    let mut answer = forget(closure, &names, &forgotten, options, artifacts, budget)
+        .or_else(Stop::into_answer)
+        .map_err(|error| [vec![error], closure.warnings.clone()].concat())?;
     answer.warnings.splice(0..0, closure.warnings.iter().cloned());
     Ok(answer)
 }
@@ -129,16 +130,22 @@ fn printing_time(closure: &Closure) -> Duration {
 }
 
 fn print_and_check(Assembly { ontology, imported, .. }: &Assembly) -> Result<String, Stop> {
-    let text = print(ontology).map_err(|cause| {
+    let unwritable = |cause: String| {
         Diagnostic::error(format!("the result cannot be written: {cause}"))
             .help("`--to` chooses another syntax")
-    })?;
+    };
+    let text = print(ontology).map_err(unwritable)?;
     let read = parse(&Source::new("the result", text.as_str()), imported);
     if let Some(error) = read.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         return Err(Stop::bug(format_args!("the printed text cannot be read ({})", error.one_line())));
     }
-    if !says_the_same(ontology, &read.ontology) {
-        return Err(Stop::bug("the printed text does not say what the result says"));
+    match difference(ontology, &read.ontology) {
+        None => Ok(text),
+        // Outside OWL 2 DL, different axioms can have the same triples.
+        Some(part) if ontology.syntax.is_rdf() => {
+            Err(unwritable(format!("in {}, {part} would not be read as it is meant", ontology.syntax.name()))
+                .into())
+        }
+        Some(part) => Err(Stop::bug(format_args!("the printed text differs from the result in {part}"))),
     }
-    Ok(text)
 }

@@ -13,17 +13,24 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxBuildHasher;
 
 use super::prefixes::Labels;
+use super::print_axiom;
 use super::tree::*;
 use super::vocabulary::is_built_in;
 use crate::base::{Map, Name, Set};
 
-/// Whether the two have the same header, signature, axioms and unmapped triples. Prefixes are not compared.
-/// It may fail to match anonymous individuals that have other labels and stand in axioms of the same form.
-pub(crate) fn says_the_same(left: &Ontology, right: &Ontology) -> bool {
+/// Returns a part of the header, the signature, the axioms or the unmapped triples in which the two differ, in
+/// words. Prefixes are not compared. It may fail to match anonymous individuals that have other labels and stand in
+/// axioms of the same form.
+pub(crate) fn difference(left: &Ontology, right: &Ontology) -> Option<String> {
     let imports = |ontology: &Ontology| ontology.imports.iter().map(|it| it.0.clone()).collect::<Set<Iri>>();
-    (&left.iri, &left.version_iri) == (&right.iri, &right.version_iri)
-        && imports(left) == imports(right)
-        && normal_form(left) == normal_form(right)
+    if (&left.iri, &left.version_iri) != (&right.iri, &right.version_iri) || imports(left) != imports(right) {
+        return Some("the header".to_owned());
+    }
+    let [one, other] = [left, right].map(normal_form);
+    if one == other {
+        return None;
+    }
+    one.symmetric_difference(&other).next().map(|axiom| format!("`{}`", print_axiom(axiom, &left.prefixes)))
 }
 
 /// Returns all but the IRIs of the header as a set of axioms. An annotation of the ontology is an assertion

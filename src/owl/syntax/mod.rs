@@ -28,7 +28,7 @@ mod xml;
 
 use std::sync::Arc;
 
-pub(crate) use self::compare::says_the_same;
+pub(crate) use self::compare::difference;
 pub(crate) use self::detect::detect;
 use self::document::Document;
 pub(crate) use self::functional::{print_axiom, print_expressions};
@@ -90,7 +90,7 @@ pub(crate) fn print(ontology: &Ontology) -> Result<String, String> {
     if has_raw_bytes(&text) {
         text = from_bytes(text.as_bytes());
     }
-    if matches!(ontology.syntax, OntologySyntax::RdfXml | OntologySyntax::Turtle) {
+    if ontology.syntax.is_rdf() {
         refuse_ambiguous_names(ontology, &text)?;
     }
     Ok(text)
@@ -134,7 +134,7 @@ fn refuse_unmapped_triples(ontology: &Ontology) -> Result<(), String> {
 /// Fails if a name has two kinds that triples cannot tell apart, and `text` says something else for that.
 fn refuse_ambiguous_names(ontology: &Ontology, text: &str) -> Result<(), String> {
     let Some((entity, other)) = layout::forbidden_punning(ontology) else { return Ok(()) };
-    if says_the_same(ontology, &parse(&Source::new("", text), &Set::default()).ontology) {
+    if difference(ontology, &parse(&Source::new("", text), &Set::default()).ontology).is_none() {
         return Ok(());
     }
     let name = abbreviate(&entity.iri, &ontology.prefixes);

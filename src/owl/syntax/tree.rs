@@ -214,6 +214,10 @@ pub(crate) enum Construct {
 }
 
 impl OntologySyntax {
+    pub(crate) fn is_rdf(self) -> bool {
+        matches!(self, OntologySyntax::RdfXml | OntologySyntax::Turtle)
+    }
+
     /// Returns its name, as it stands in a sentence.
     pub(crate) fn name(self) -> &'static str {
         match self {

@@ -7,6 +7,9 @@ use super::tree::*;
 pub(super) const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+/// The annotation property that holds the IRI of a rule, for which only RDF has a place of its own.
+pub(super) const RULE_IRI: &str = "http://www.semanticweb.org/owlapi#iri";
+
 pub(super) const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 pub(super) const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub(super) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";

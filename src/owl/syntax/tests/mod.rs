@@ -14,6 +14,10 @@ use super::*;
 const SYNTAXES: [OntologySyntax; 4] =
     [OntologySyntax::RdfXml, OntologySyntax::Turtle, OntologySyntax::OwlXml, OntologySyntax::Functional];
 
+fn says_the_same(left: &Ontology, right: &Ontology) -> bool {
+    difference(left, right).is_none()
+}
+
 const ZOO: &str = "http://example.org/zoo";
 
 // Each of these four puts one line before the body.

@@ -117,13 +117,14 @@ fn axioms_stand_under_their_entity_whatever_their_order() {
         <Literal>lion</Literal>
     </AnnotationAssertion>
     <SubClassOf>"#,
-        "# Class: :Lion (lion)\n\nAnnotationAssertion(rdfs:label :Lion \"lion\")\nSubClassOf(:Lion",
+        "(\nAnnotationAssertion(rdfs:label :Lion \"lion\")\nSubClassOf(:Lion",
     ];
     for (syntax, expected) in SYNTAXES.into_iter().zip(expected) {
         let text = printed(&ontology, syntax).unwrap();
         assert!(text.contains(expected), "{text}");
         assert_eq!(printed(&reversed, syntax).unwrap(), text);
     }
+    assert!(printed(&read(EVERYTHING), OntologySyntax::Functional).unwrap().contains("\n# Class: :Lion"));
 }
 
 #[test]

@@ -125,7 +125,9 @@ impl Printer {
         self.text.push_str(quote);
         match &literal.kind {
             LiteralKind::Plain => {}
-            LiteralKind::Tagged(tag) if is_language_tag(tag) => self.text.extend(["@", tag]),
+            LiteralKind::Tagged(tag) if is_language_tag(tag) && !tag.contains('_') => {
+                self.text.extend(["@", tag])
+            }
             LiteralKind::Tagged(tag) => self.unwritable = Some(tag.clone()),
             LiteralKind::Typed(datatype) => {
                 self.text.push_str("^^");

@@ -8,7 +8,7 @@ use crate::owl::syntax::rdf::graph::{Term, Triple};
 use crate::owl::syntax::rdf::words::*;
 use crate::owl::syntax::sorts::Sort;
 use crate::owl::syntax::tree::*;
-use crate::owl::syntax::vocabulary::{OWL, XSD};
+use crate::owl::syntax::vocabulary::{OWL, RULE_IRI, XSD};
 
 impl Reader<'_> {
     pub(super) fn axiom(&mut self, triple: Triple) -> Option<Axiom> {
@@ -146,6 +146,10 @@ impl Reader<'_> {
             _ => return None,
         };
         axiom.annotations = self.annotations(node)?;
+        if let Some(iri) = self.index.graph.as_iri(node).filter(|_| class == Word::Imp) {
+            let value = Expression::Iri(iri.clone());
+            axiom.annotations.push(Annotation { property: RULE_IRI.into(), value, annotations: Vec::new() });
+        }
         Some(axiom)
     }
 

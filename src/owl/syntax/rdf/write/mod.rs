@@ -11,7 +11,7 @@ use crate::base::{Map, Name, Set};
 use crate::owl::syntax::layout::{GENERAL_HEADING, Layout, heading};
 use crate::owl::syntax::prefixes::{Labels, Prefixes};
 use crate::owl::syntax::tree::*;
-use crate::owl::syntax::vocabulary::{SWRL, is_reserved};
+use crate::owl::syntax::vocabulary::{RULE_IRI, SWRL, is_reserved};
 
 pub(crate) type Properties = Vec<(Iri, Value)>;
 
@@ -82,6 +82,10 @@ impl Triples {
             matches!(frame.entity.kind, EntityKind::ObjectProperty | EntityKind::DataProperty)
         });
         let logical: Set<&Iri> = logical.map(|frame| &frame.entity.iri).collect();
+        // A plain `rdf:Property` stays one, although it is read as an annotation property.
+        let plain =
+            ontology.unmapped_triples.iter().filter(|triple| triple[2].iri() == Some(&Word::Property.iri()));
+        let plain: Set<&Iri> = plain.filter_map(|triple| triple[0].iri()).collect();
         for frame in &layout.frames {
             let Entity { kind, iri } = &frame.entity;
             triples
@@ -90,7 +94,11 @@ impl Triples {
             // Without a declaration, a reader would have to guess the kind. A second kind would mislead it.
             let needs_declaration = match kind {
                 EntityKind::NamedIndividual => false,
-                EntityKind::AnnotationProperty if logical.contains(iri) => false,
+                EntityKind::AnnotationProperty
+                    if logical.contains(iri) || plain.contains(iri) || iri == RULE_IRI =>
+                {
+                    false
+                }
                 _ => !is_reserved(iri),
             };
             if needs_declaration
@@ -218,7 +226,17 @@ impl Triples {
             let members = if class == Word::AllDifferent { Word::DistinctMembers } else { Word::Members };
             properties.push((members.iri(), self.list(arguments)));
         }
-        self.annotated_node(None, properties, annotations);
+        let mut annotations = annotations.clone();
+        let is_rule_iri = |annotation: &Annotation| {
+            class == Word::Imp
+                && annotation.property == RULE_IRI
+                && matches!(annotation.value, Expression::Iri(_))
+        };
+        let name = annotations
+            .iter()
+            .position(is_rule_iri)
+            .map(|index| self.value(&annotations.remove(index).value));
+        self.annotated_node(name, properties, &annotations);
     }
 
     fn triple(&mut self, subject: &Expression, predicate: Iri, object: Value, annotations: &[Annotation]) {
