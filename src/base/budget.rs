@@ -210,9 +210,11 @@ mod tests {
 
     #[test]
     fn a_reserve_brings_the_deadline_forward_for_the_whole_question() {
-        let question = Budget::lasting(Duration::from_secs(1_000_000));
-        question.turn(10).reserve(Duration::from_secs(1_000_000));
-        assert_eq!(question.check_time(), Err(Exhausted::Time));
+        let question = Budget::lasting(Duration::from_secs(1_000));
+        for (seconds, reserved_seconds) in [(10, 10), (1, 10), (1_000_000, 500)] {
+            question.turn(10).reserve(Duration::from_secs(seconds));
+            assert_eq!(question.limits.reserve.load(Relaxed), reserved_seconds * 1_000_000);
+        }
     }
 
     #[test]

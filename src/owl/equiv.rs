@@ -11,16 +11,16 @@
 use itertools::Itertools;
 
 use super::export::{self, OwlProblem};
-use super::imports::{Closure, Placed};
+use super::imports::{Closure, Placed, add_entities};
 use super::prove::{Entailment, Reasoner};
 use super::semantics::Interpretation;
-use super::syntax::{Axiom, print_axiom};
+use super::syntax::{Axiom, Construct, EntityKind, Expression, THING, print_axiom};
 use super::unshared::{anonymous_labels, unshared};
 use super::witness;
 use crate::answer::{
     Answer, Artifacts, Attempt, AxiomIndex, Sides, StatedAxiom, Stop, Verdict, compare_axioms,
 };
-use crate::base::{Budget, Diagnostic, Exhausted};
+use crate::base::{Budget, Diagnostic, Exhausted, Set};
 use crate::engine::interpolate::Side;
 
 struct Ontologies<'c> {
@@ -46,6 +46,8 @@ pub(crate) fn equiv(
         indexes.into_iter().map(move |index| AxiomIndex { side, index })
     });
     let goals = goals.collect_vec();
+    let mentions = mentions_of_individuals(closures, &axioms);
+    let axioms = axioms.map(|side| side.into_iter().chain(&mentions).collect_vec());
     let mut sides = Ontologies { closures, placed, axioms, reasoners: [None, None], artifacts };
     let mut answer = compare_axioms(&mut sides, &goals, is_explained, budget);
 
@@ -65,6 +67,27 @@ pub(crate) fn equiv(
     }
     answer.warnings.extend(closures.iter().flat_map(|closure| &closure.warnings).unique().cloned());
     Ok(answer)
+}
+
+/// Returns an axiom that says nothing for each named individual of either side, if there are rules or keys. Those
+/// apply to all named individuals, so a model must have even the ones that are only declared.
+fn mentions_of_individuals(closures: [&Closure; 2], axioms: &[Vec<&Axiom>; 2]) -> Vec<Axiom> {
+    let mut entities = Set::default();
+    if axioms
+        .iter()
+        .flatten()
+        .any(|axiom| matches!(axiom.construct, Construct::DLSafeRule | Construct::HasKey))
+    {
+        closures
+            .iter()
+            .flat_map(|it| it.axioms())
+            .for_each(|placed| add_entities(placed.axiom, &mut entities));
+    }
+    let thing = Expression::entity(EntityKind::Class, THING);
+    let individuals = entities.into_iter().filter(|entity| entity.kind == EntityKind::NamedIndividual);
+    individuals
+        .map(|it| Axiom::new(Construct::ClassAssertion, vec![thing.clone(), Expression::Entity(it)]))
+        .collect()
 }
 
 impl Ontologies<'_> {

@@ -98,3 +98,23 @@ fn anonymous_individuals_only_claim_that_something_exists() {
         "no"
     );
 }
+
+#[test]
+fn disjoint_members_are_a_set() {
+    let verdict = |left, right| {
+        ask("equiv a.ofn b.ofn", &[("a.ofn", &ontology(left)), ("b.ofn", &ontology(right))])["verdict"]
+            .clone()
+    };
+    assert_eq!(verdict("DisjointClasses(:A :A :B)", "DisjointClasses(:A :B)"), "yes");
+    assert_eq!(verdict("DifferentIndividuals(:a :b :a)", "SubClassOf(owl:Thing owl:Nothing)"), "no");
+    assert_eq!(verdict("DisjointClasses(:A :A)", "SubClassOf(:A owl:Nothing)"), "yes");
+}
+
+#[test]
+fn a_rule_applies_to_an_individual_that_is_only_declared() {
+    let left = "Declaration(NamedIndividual(:a)) SubClassOf(:A owl:Nothing)
+        DLSafeRule(Body(ClassAtom(owl:Thing Variable(:x))) Head(ClassAtom(:A Variable(:x))))";
+    let right = format!("{left} SubClassOf(owl:Thing owl:Nothing)");
+    let answer = ask("equiv a.ofn b.ofn", &[("a.ofn", &ontology(left)), ("b.ofn", &ontology(&right))]);
+    assert_eq!(answer["verdict"], "unknown", "{answer}");
+}

@@ -89,6 +89,9 @@ fn the_order_of_the_names_does_not_decide() {
 fn properties_take_values() {
     gives("p InverseOf r; A SubClassOf p some B", "", "A SubClassOf inverse r some B");
     gives("A SubClassOf p exactly 1 C; p Domain B", "", "A SubClassOf B");
+    gives("A SubClassOf p some C; p Domain B; Irreflexive p; Asymmetric p", "", "A SubClassOf B");
+    let asserted = ["InverseObjectProperties(:p :r)", "ObjectPropertyAssertion(:p :i :j)"].map(String::from);
+    assert_eq!(logical_axioms(&forget(&asserted, "")), ["ObjectPropertyAssertion(:r :j :i)"]);
     gives(
         "r SubPropertyOf p; Transitive p; Symmetric p; p Domain A; B SubClassOf p some C",
         "",
@@ -145,4 +148,36 @@ fn closest_keeps_is_a_and_part_of_through_a_cycle() {
         to_functional("A SubClassOf B; A SubClassOf partOf some C; A SubClassOf partOf some D").join("\n");
     let files = [("a.ofn", &*ontology(&result)), ("b.ofn", &ontology(&format!("{result}\n{wanted}")))];
     assert_eq!(ask("equiv a.ofn b.ofn", &files)["verdict"], "yes", "{result}");
+}
+
+#[test]
+fn closest_keeps_what_rests_on_assertions() {
+    let axioms = "A SubClassOf {i}; j Type p value i; j Type p only B; C SubClassOf p exactly 2 D";
+    gives(axioms, "--closest", "A SubClassOf {i}; A SubClassOf B");
+    let answer = forget(&to_functional(&format!("{axioms}; i Type not B")), "--closest");
+    assert_has(text(&answer["result"]), &["SubClassOf(owl:Thing owl:Nothing)"]);
+}
+
+#[test]
+fn an_anonymous_individual_stays_where_owl_2_dl_allows_it() {
+    let axioms = [
+        "ObjectPropertyAssertion(:r :i _:x)",
+        "ClassAssertion(:P _:x)",
+        "SubClassOf(ObjectSomeValuesFrom(:r :P) :C)",
+    ];
+    let answer = forget(&axioms.map(String::from), "");
+    assert_has(text(&answer["result"]), &["ClassAssertion(ObjectAllValuesFrom(ObjectInverseOf(:r) :C) _:x)"]);
+    let axioms = ["ClassAssertion(:P _:x)", "ClassAssertion(ObjectComplementOf(:P) :i)"];
+    assert_eq!(forget(&axioms.map(String::from), "")["verdict"], "unknown");
+}
+
+#[test]
+fn a_date_needs_no_implemented_datatype() {
+    let axioms = [
+        "DataPropertyAssertion(:p :i \"2001-01-01\"^^xsd:date)",
+        "SubClassOf(:B DataSomeValuesFrom(:p xsd:date))",
+        "DataPropertyRange(:p xsd:date)",
+        "DataPropertyDomain(:p :A)",
+    ];
+    has_axioms(&forget(&axioms.map(String::from), ""), &to_functional("i Type A; B SubClassOf A"));
 }

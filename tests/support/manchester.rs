@@ -20,7 +20,9 @@ impl<'t> Reader<'t> {
     }
 
     fn axiom(&mut self) -> String {
-        let is_characteristic = |word: &&str| ["Transitive", "Functional", "Symmetric"].contains(word);
+        let is_characteristic = |word: &&str| {
+            ["Transitive", "Functional", "Symmetric", "Asymmetric", "Irreflexive"].contains(word)
+        };
         if let Some(characteristic) = self.0.next_if(is_characteristic) {
             return format!("{characteristic}ObjectProperty({})", self.operand());
         }

@@ -13,7 +13,7 @@ use crate::owl::encode::{Part, opaque_parts};
 use crate::owl::syntax::Construct::*;
 use crate::owl::syntax::{Axiom, EntityKind, Expression};
 
-pub(super) fn to_axiom(statement: &Statement, concepts: &Concepts) -> Axiom {
+pub(crate) fn to_axiom(statement: &Statement, concepts: &Concepts) -> Axiom {
     let special = match *statement {
         Statement::Concept(concept) => Some(concept_axiom(concept, concepts)),
         Statement::Opaque(ref opaque) => Some(filled_template(opaque, concepts)),

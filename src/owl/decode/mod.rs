@@ -7,5 +7,6 @@ mod axioms;
 mod groups;
 mod plain;
 
+pub(crate) use self::axioms::to_axiom;
 pub(crate) use self::groups::to_axioms;
 pub(crate) use self::plain::{datatype_definitions, plain_axiom, to_expression};

@@ -6,7 +6,8 @@
 //! universal role `U`. This is Ackermann's lemma for roles, after Zhao and Schmidt.
 //!
 //! `∃U.E` adds no consequence if `E` has an instance in some model without named individuals, since that model
-//! can be put beside any other. Such a model lets the law drop the restriction.
+//! can be put beside any other. Such a model lets the law drop the restriction. If each successor is in a copy of
+//! its own, the property is also irreflexive, asymmetric, and disjoint from all others.
 //!
 //! Trusted: these are the obligations and the side conditions of the law.
 
@@ -15,7 +16,7 @@ use itertools::Itertools;
 use super::Preservation;
 use crate::base::{Map, Set};
 use crate::owl::decode::{datatype_definitions, plain_axiom, to_expression};
-use crate::owl::dl::{Concept, Concepts, Feature, Role, Shape, Statement, Symbol, Theory};
+use crate::owl::dl::{Atom, Concept, Concepts, Feature, Role, Shape, Statement, Symbol, Theory};
 use crate::owl::semantics::{Evaluator, Interpretation, is_in_range};
 use crate::owl::syntax::{EntityKind, Literal};
 
@@ -53,9 +54,11 @@ pub(crate) struct RoleConstraints {
     chains: Vec<Vec<Role>>,
     is_transitive: bool,
     is_symmetric: bool,
+    /// Whether some pairs are forbidden by more than the classes of their ends.
+    needs_copies: bool,
     /// The direction in which the number of successors has an upper bound somewhere, if any.
     functional: Option<Role>,
-    /// The statements in which the property has only existential restrictions and upper bounds.
+    /// The statements in which the property has only existential restrictions, upper bounds and absent loops.
     others: Vec<Statement>,
     pub(crate) existentials: Set<Concept>,
 }
@@ -79,6 +82,7 @@ impl RoleConstraints {
                     _ if chain.iter().any(|link| link.symbol == property) => return None,
                     _ => sorted.chains.push(chain.to_vec()),
                 },
+                Statement::Disjoint(one, _) if !one.is_data => sorted.needs_copies = true,
                 _ if statement.roles().iter().any(|role| role.symbol == property) => return None,
                 _ => sorted.add_concepts(property, statement, concepts)?,
             }
@@ -98,6 +102,9 @@ impl RoleConstraints {
             sorted.constraints = pairs
                 .map(|(shared, other)| if side == 0 { [shared, other] } else { [other, shared] })
                 .collect();
+        }
+        if sorted.needs_copies && (sorted.is_transitive || sorted.is_symmetric || !sorted.chains.is_empty()) {
+            return None;
         }
         // A part of the greatest value meets all upper bounds: each element keeps the one successor that it needs.
         let needs_one_successor = |direction: Role| {
@@ -129,6 +136,10 @@ impl RoleConstraints {
                     _ if shape.symbol() != Some(property) => false,
                     Shape::AtLeast(..) => {
                         self.existentials.insert(part);
+                        false
+                    }
+                    Shape::Not(Atom::HasSelf(_)) => {
+                        self.needs_copies = true;
                         false
                     }
                     Shape::AllBut(1.., role, _) => *self.functional.get_or_insert(*role) != *role,
@@ -226,7 +237,11 @@ impl Substitution<'_> {
                     &mut may_apply,
                 )
             }
-            Shape::AllBut(1.., role, _) if role.symbol == self.law.property => Some(Concept::TOP),
+            Shape::AllBut(1.., role, _) | Shape::Not(Atom::HasSelf(role))
+                if role.symbol == self.law.property =>
+            {
+                Some(Concept::TOP)
+            }
             _ => self.concepts.try_map_parts(concept, |part| self.apply(part)),
         }
     }
@@ -248,7 +263,7 @@ impl Substitution<'_> {
         let top_if = |holds| (holds == Some(true)).then_some(Concept::TOP);
         match cases {
             Cases::Impossible => Some(Concept::BOTTOM),
-            Cases::Successor => {
+            Cases::Successor if !self.sorted.needs_copies => {
                 let along = match self.sorted.superproperty {
                     Some(superproperty) => role.orient(superproperty),
                     None if count == 1 && !role.is_data => Role::UNIVERSAL,

@@ -189,6 +189,7 @@ fn a_single_predecessor_needs_a_tree() {
             "functional(inverse(:s)) sub(:C value(:s :i))",
             "functional(:s) sub(:C value(:s :i)) sub(:D some(inverse(:s) :C))",
             "sub(:C all(owl:topObjectProperty :D))",
+            "subrole(chain(:r :s) :t) subrole(:t inverse(:u)) functional(:u)",
         ],
     );
     depends_on_context(

@@ -52,6 +52,10 @@ impl<'u> Unravelling<'u> {
                 let property = Role::of_object_property(property);
                 unravelling.is_unbounded(property) || unravelling.has_no_inverse(property)
             }
+            // This is outside OWL 2 DL. The copies along a chain would be counted.
+            Feature::UpperBound(role) => {
+                !unravelling.subroles(role.named()).iter().any(|it| unravelling.has_chain(*it))
+            }
             _ => true,
         });
         can_copy.then_some(unravelling)
@@ -108,6 +112,10 @@ impl<'u> Unravelling<'u> {
         self.theory.inclusions_with(role.symbol).filter(move |(_, sup)| *sup == role).map(|(chain, _)| chain)
     }
 
+    fn has_chain(&self, role: Role) -> bool {
+        self.chains_below(role.named()).any(|chain| chain.len() > 1)
+    }
+
     /// Returns the roles with which a path that implies this one can end, if they all lead only downwards. Such a
     /// path then reaches a copy only through its parent.
     fn last_links(&mut self, role: Role) -> Option<Rc<Set<Role>>> {
@@ -131,7 +139,8 @@ impl<'u> Unravelling<'u> {
     /// Returns the role and those that it includes.
     fn subroles(&self, role: Role) -> Set<Role> {
         reachable(role, |role| {
-            self.chains_below(role).filter(|chain| chain.len() == 1).map(|chain| chain[0]).collect()
+            let simple = self.chains_below(role.named()).filter(|chain| chain.len() == 1);
+            simple.map(|chain| role.orient(chain[0])).collect()
         })
     }
 
@@ -226,8 +235,7 @@ impl<'u> Unravelling<'u> {
             restrictions.iter().any(|restriction| !restriction.last_links.is_disjoint(&companions))
         });
         // A chain also reaches the children of other elements.
-        let has_chain = |subrole: &Role| self.chains_below(*subrole).any(|chain| chain.len() > 1);
-        if !restricted.is_empty() && subroles.iter().any(has_chain) {
+        if !restricted.is_empty() && subroles.iter().any(|subrole| self.has_chain(*subrole)) {
             return None;
         }
         let edges = subroles.iter().filter(|subrole| **subrole == role || restricted.contains(*subrole));

@@ -131,6 +131,16 @@ impl Shape {
         }
     }
 
+    /// Returns the individual of a nominal, or of its complement.
+    pub(crate) fn individual(&self) -> Option<Symbol> {
+        match self {
+            Shape::Atom(Atom::Nominal(individual)) | Shape::Not(Atom::Nominal(individual)) => {
+                Some(*individual)
+            }
+            _ => None,
+        }
+    }
+
     /// Returns the symbol of an atom, or the property of a restriction.
     pub(crate) fn symbol(&self) -> Option<Symbol> {
         match self {

@@ -4,6 +4,7 @@
 
 use itertools::Itertools;
 
+use super::regularity::is_anonymous;
 use crate::base::Set;
 use crate::base::effort::{MAX_DISTRIBUTED_CLAUSES, MAX_ONTOLOGY_CLAUSES_SIZE};
 use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement};
@@ -93,6 +94,14 @@ fn without_inverse(clause: Concept, concepts: &Concepts) -> Vec<Concept> {
 /// Returns `D ⊔ ∀r.C` for a clause `C ⊔ ∀r⁻.D`. Each holds of all objects if the other does.
 pub(super) fn turn_around(clause: Concept, concepts: &Concepts) -> Option<Concept> {
     let disjuncts = concepts.disjuncts(clause);
+    // An anonymous individual may not stand within a restriction.
+    if disjuncts
+        .iter()
+        .filter_map(|part| concepts.shape(*part).individual())
+        .any(|it| is_anonymous(it, concepts))
+    {
+        return None;
+    }
     disjuncts.iter().find_map(|&disjunct| match concepts.shape(disjunct) {
         Shape::AllBut(0, role, filler) if role.is_inverse && !role.is_data => {
             let rest = concepts.or(disjuncts.iter().copied().filter(|other| *other != disjunct));

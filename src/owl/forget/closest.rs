@@ -177,15 +177,27 @@ impl Eliminator {
 
     /// Returns the classes and restrictions that may subsume the concept, and whether they all do.
     fn subsumers(&self, concept: Concept, basis: Basis) -> Result<(Set<Concept>, bool), Exhausted> {
-        let found = self.budget.share(ONTOLOGY_PROOF_STEPS, |turn| {
-            Ok(match self.premises(basis).decide(concept, &[], turn)? {
-                Outcome::Unsatisfiable(_) => (Set::from_iter([Concept::BOTTOM]), true),
-                Outcome::Satisfiable(model) => {
-                    (Set::from_iter(model.possible_subsumers()), model.is_forced())
-                }
+        let search = |individuals| {
+            self.budget.share(ONTOLOGY_PROOF_STEPS, |turn| {
+                Ok(match self.premises(basis).decide(concept, individuals, turn)? {
+                    Outcome::Unsatisfiable(_) => (Set::from_iter([Concept::BOTTOM]), true, false),
+                    Outcome::Satisfiable(model) => (
+                        Set::from_iter(model.possible_subsumers()),
+                        model.is_forced(),
+                        model.has_individuals(),
+                    ),
+                })
             })
-        });
-        Ok(found?.unwrap_or_default())
+        };
+        let (subsumers, are_certain, has_individuals) = search(&[])?.unwrap_or_default();
+        // Assertions matter to a concept that leads to an individual, and to `⊤`, since they may be inconsistent.
+        if matches!(basis, Basis::Input(_))
+            && (has_individuals || concept == Concept::TOP)
+            && let Some((subsumers, are_certain, _)) = search(&self.individuals)?
+        {
+            return Ok((subsumers, are_certain));
+        }
+        Ok((subsumers, are_certain))
     }
 }
 

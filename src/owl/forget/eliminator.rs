@@ -4,12 +4,13 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::regularity::{is_anonymous, misplaces_anonymous};
 use super::{Obstacle, Preservation, clauses};
 use crate::base::effort::{
     MAX_ONTOLOGY_GUESS_STEPS, MAX_ONTOLOGY_STEP_GROWTH, MAX_ONTOLOGY_STEP_SIZE, MIN_ONTOLOGY_GUESS_STEPS,
     ONTOLOGY_GUESS_STEPS_IN_ALL, ONTOLOGY_PROOF_STEPS, ONTOLOGY_PROOF_STEPS_PER_SYMBOL,
 };
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, Set};
 use crate::owl::derivation::{Basis, Derivation, Law, Prover, Refutation, Step};
 use crate::owl::dl::{Concept, Concepts, Feature, Shape, Statement, StatementId, Symbol, Theory};
 use crate::owl::prove::{Index, Premises};
@@ -28,6 +29,10 @@ pub(super) struct Eliminator {
     /// The steps that have gone into attempts that failed.
     pub(super) wasted_steps: u64,
     pub(super) budget: Budget,
+    /// The individuals of the input.
+    pub(super) individuals: Vec<Symbol>,
+    /// Whether the input has anonymous individuals, all in places where OWL 2 DL allows them.
+    guards_anonymous: bool,
     index: Index,
     definer_count: u32,
 }
@@ -49,6 +54,7 @@ struct StepProver<'s> {
     all: &'s mut Index,
     scope: Scope,
     guess_steps: u64,
+    individuals: &'s [Symbol],
     budget: &'s Budget,
 }
 
@@ -77,7 +83,10 @@ impl Prover for StepProver<'_> {
             refutation = self.near.premises(theory, basis).refute(concept, steps, self.budget)?;
         }
         if self.scope != Scope::Step && refutation.is_none() {
-            refutation = self.all.premises(theory, basis).refute(concept, steps, self.budget)?;
+            // What the input entails may rest on any assertion.
+            let individuals = if let Basis::Input(_) = basis { self.individuals } else { &[] };
+            let premises = self.all.premises(theory, basis).with_individuals(individuals);
+            refutation = premises.refute(concept, steps, self.budget)?;
         }
         Ok(refutation)
     }
@@ -106,11 +115,22 @@ impl Eliminator {
         name_count: usize,
         budget: Budget,
     ) -> Self {
+        let theory = derivation.theory();
+        let concepts = theory.concepts.clone();
+        let statements = || theory.present().map(|id| theory.statement(id));
         let mut index = Index::default();
-        index.update(derivation.theory());
+        index.update(theory);
+        let mut individuals = Set::default();
+        for concept in statements().flat_map(Statement::concepts) {
+            concepts.visit(concept, |_, shape| individuals.extend(shape.individual()));
+        }
+        let guards_anonymous = individuals.iter().any(|individual| is_anonymous(*individual, &concepts))
+            && !statements().any(|statement| misplaces_anonymous(statement, &concepts));
         let share = ONTOLOGY_GUESS_STEPS_IN_ALL / name_count.max(1) as u64;
         Eliminator {
-            concepts: derivation.theory().concepts.clone(),
+            concepts,
+            individuals: individuals.into_iter().collect(),
+            guards_anonymous,
             derivation,
             required,
             guess_steps: share.clamp(MIN_ONTOLOGY_GUESS_STEPS, MAX_ONTOLOGY_GUESS_STEPS),
@@ -161,13 +181,24 @@ impl Eliminator {
         if self.size(&added) > MAX_ONTOLOGY_STEP_SIZE + MAX_ONTOLOGY_STEP_GROWTH * old_size {
             return Err(Obstacle::Size);
         }
-        Ok(Step::new(law, removed.to_vec(), self.to_clauses(added)))
+        let step = Step::new(law, removed.to_vec(), self.to_clauses(added));
+        self.check_anonymous(&step).map(|()| step)
+    }
+
+    fn check_anonymous(&self, step: &Step) -> Attempt {
+        let is_misplaced = |statement| misplaces_anonymous(statement, &self.concepts);
+        if self.guards_anonymous && step.added.iter().any(is_misplaced) {
+            Err(Obstacle::Inexpressible)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn apply(&mut self, step: Step, scope: Scope) -> Attempt {
         if step.law.preserves() > self.required {
             return Err(Obstacle::NeedsConsequences);
         }
+        self.check_anonymous(&step)?;
         let Eliminator { guess_steps, ref budget, .. } = *self;
         let mut prover = StepProver {
             near: Index::default(),
@@ -175,6 +206,7 @@ impl Eliminator {
             all: &mut self.index,
             scope,
             guess_steps,
+            individuals: &self.individuals,
             budget,
         };
         match self.derivation.apply(step, &mut prover, budget)? {

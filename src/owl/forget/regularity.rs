@@ -1,4 +1,4 @@
-//! The restrictions of OWL 2 DL on properties, which reasoners insist on.
+//! The restrictions of OWL 2 DL on properties and anonymous individuals, which reasoners insist on.
 //!
 //! A property that a chain implies may not be counted, and the chains must be regular: no property may depend on
 //! itself, except as the first or the last link of its own chain.
@@ -8,7 +8,9 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::Dfs;
 
 use crate::base::{Map, Set};
-use crate::owl::dl::{Atom, Role, Shape, Statement, Symbol, Theory};
+use crate::owl::decode::to_axiom;
+use crate::owl::dl::{Atom, Concepts, Role, Shape, Statement, Symbol, Theory};
+use crate::owl::syntax::{Construct, Expression};
 
 pub(super) fn is_in_owl2_dl(theory: &Theory) -> bool {
     // An edge leads from a link to its superproperty, and is strict if it may be on no cycle.
@@ -61,4 +63,23 @@ fn needs_simple(statement: &Statement, property: Symbol, theory: &Theory) -> boo
     matches!(statement, Statement::Disjoint(..))
         || !is_reflexivity
             && statement.concepts().any(|concept| theory.concepts.any(concept, &mut is_restricted))
+}
+
+pub(super) fn is_anonymous(individual: Symbol, concepts: &Concepts) -> bool {
+    matches!(concepts.name(individual), Expression::Anonymous(_))
+}
+
+/// Whether the statement has an anonymous individual other than as the subject or object of a positive assertion.
+pub(super) fn misplaces_anonymous(statement: &Statement, concepts: &Concepts) -> bool {
+    let axiom = to_axiom(statement, concepts);
+    let guarded = match axiom.construct {
+        Construct::ObjectPropertyAssertion | Construct::DataPropertyAssertion => &[],
+        Construct::ClassAssertion => &axiom.arguments[..1],
+        _ => &axiom.arguments[..],
+    };
+    let mut is_found = false;
+    for argument in guarded {
+        argument.for_each_leaf(&mut |leaf| is_found |= matches!(leaf, Expression::Anonymous(_)));
+    }
+    is_found
 }

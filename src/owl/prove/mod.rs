@@ -37,6 +37,8 @@ pub(crate) struct Premises<'p> {
     basis: Basis,
     triggers: &'p Triggers,
     excluded: Option<StatementId>,
+    /// The individuals whose assertions a refutation may need, besides those of its goal.
+    individuals: &'p [Symbol],
 }
 
 pub(crate) enum Outcome<'o> {
@@ -61,7 +63,7 @@ impl Index {
     }
 
     pub(crate) fn premises<'p>(&'p self, theory: &'p Theory, basis: Basis) -> Premises<'p> {
-        Premises { theory, basis, triggers: &self.triggers, excluded: None }
+        Premises { theory, basis, triggers: &self.triggers, excluded: None, individuals: &[] }
     }
 }
 
@@ -72,6 +74,10 @@ impl<'p> Premises<'p> {
 
     pub(crate) fn without(self, id: StatementId) -> Self {
         Premises { excluded: Some(id), ..self }
+    }
+
+    pub(crate) fn with_individuals(self, individuals: &'p [Symbol]) -> Self {
+        Premises { individuals, ..self }
     }
 
     /// Decides whether the concept can have an instance. Assertions count only if they are about one of the
@@ -99,9 +105,17 @@ impl<'p> Premises<'p> {
         steps: u64,
         budget: &Budget,
     ) -> Result<Option<Refutation>, Exhausted> {
-        let refutation = budget.share(steps, |turn| match self.decide(concept, &[], turn)? {
-            Outcome::Unsatisfiable(refutation) => Ok(Some(refutation)),
-            Outcome::Satisfiable(_) => Ok(None),
+        let refutation = budget.share(steps, |turn| {
+            // Most proofs need no assertions, of which there may be many.
+            let mut outcome = self.decide(concept, &[], turn)?;
+            if let Outcome::Satisfiable(_) = outcome {
+                let mut individuals = self.individuals.to_vec();
+                self.theory.concepts.visit(concept, |_, shape| individuals.extend(shape.individual()));
+                if !individuals.is_empty() {
+                    outcome = self.decide(concept, &individuals, turn)?;
+                }
+            }
+            Ok(if let Outcome::Unsatisfiable(refutation) = outcome { Some(refutation) } else { None })
         });
         Ok(refutation?.flatten())
     }
@@ -128,6 +142,10 @@ impl Model<'_> {
             classes(node).chain([Concept::TOP]).map(move |filler| concepts.some(role, filler))
         });
         classes(ROOT).chain(restrictions).collect()
+    }
+
+    pub(crate) fn has_individuals(&self) -> bool {
+        !self.0.nominals.is_empty()
     }
 
     /// Whether the search has made no choice, so that the root's facts follow from the concept.

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use super::truth::{Truth, all, any, not};
 use super::value::{PLAIN_LITERAL, RATIONAL, Value, XSD, integer_bounds};
 use crate::base::{Map, Set};
-use crate::owl::syntax::{Axiom, Construct, Expression, Iri, Literal, RDFS_LITERAL};
+use crate::owl::syntax::{Axiom, Construct, Expression, Iri, Literal, LiteralKind, RDFS_LITERAL};
 
 pub(super) const REAL: &str = "http://www.w3.org/2002/07/owl#real";
 const LANGUAGE_STRING: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString";
@@ -106,7 +106,10 @@ impl Datatypes {
 /// Whether a value is in the value space of a built-in datatype.
 pub(super) fn is_of_datatype(value: &Value, datatype: &str) -> Truth {
     if !value.is_known() {
-        return (datatype == RDFS_LITERAL && matches!(value, Value::Unknown(_))).then_some(true);
+        // A literal of a datatype that is not implemented is taken to be well-formed.
+        let Value::Unknown(literal) = value else { return None };
+        let is_its_own = matches!(&literal.kind, LiteralKind::Typed(own) if own == datatype);
+        return (is_its_own || datatype == RDFS_LITERAL).then_some(true);
     }
     Some(match datatype.strip_prefix(XSD).unwrap_or(datatype) {
         RDFS_LITERAL => true,

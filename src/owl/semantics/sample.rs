@@ -85,6 +85,12 @@ fn samples(index: usize, lengths: &[usize]) -> Vec<Literal> {
         typed(format!("value{index}"), "string"),
         typed(format!(" value {index}"), "string"),
         typed(format!("urn:value:{index}"), "anyURI"),
+        typed(format!("{year}-01-01"), "date"),
+        typed(year, "gYear"),
+        typed("12:00:00", "time"),
+        typed("P1D", "duration"),
+        typed("00", "hexBinary"),
+        typed("AA==", "base64Binary"),
     ]);
     literals
 }

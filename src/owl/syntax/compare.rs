@@ -33,6 +33,25 @@ pub(crate) fn difference(left: &Ontology, right: &Ontology) -> Option<String> {
     one.symmetric_difference(&other).next().map(|axiom| format!("`{}`", print_axiom(axiom, &left.prefixes)))
 }
 
+/// Drops the repetitions among disjoint members, which OWL 2 takes as a set. One member that is only disjoint from
+/// itself stays repeated, and is empty.
+pub(super) fn drop_repeated_members(axiom: &mut Axiom) {
+    let start = match axiom.construct {
+        Construct::DisjointUnion => 1,
+        construct if construct.is_disjointness() => 0,
+        _ => return,
+    };
+    let normalized = |member: &&Expression| {
+        let mut member = Expression::clone(member);
+        normalize_expression(&mut member, &Name::clone);
+        member
+    };
+    let members = axiom.arguments[start..].iter().unique_by(normalized).cloned().collect_vec();
+    if members.len() > 1 {
+        axiom.arguments.splice(start.., members);
+    }
+}
+
 /// Returns all but the IRIs of the header as a set of axioms. An annotation of the ontology is an assertion
 /// about its IRI, as in RDF, and an unmapped triple is a `List` of its parts.
 fn normal_form(ontology: &Ontology) -> Set<Axiom> {

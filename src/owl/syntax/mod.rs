@@ -75,6 +75,7 @@ pub(crate) fn parse(source: &Arc<Source>, declared: &Set<Entity>) -> Parsed {
     });
     let mut parsed = read.unwrap_or_else(failure);
     parsed.ontology.syntax = syntax;
+    parsed.ontology.axioms.iter_mut().for_each(compare::drop_repeated_members);
     parsed
 }
 

@@ -33,7 +33,7 @@ fn the_content_counts() {
             "SubClassOf(Annotation(:note :A) :A :B) Declaration(AnnotationProperty(:note))",
         ),
         ("Declaration(Class(:A))", "Declaration(NamedIndividual(:A))"),
-        ("DisjointClasses(:A :B)", "DisjointClasses(:A :B :A)"),
+        ("DisjointClasses(:A :B)", "DisjointClasses(:A :A)"),
         ("DisjointClasses(:A :B :C)", "DisjointClasses(:A :B) DisjointClasses(:B :C)"),
         ("DisjointUnion(:A :B :C)", "DisjointUnion(:B :A :C)"),
         ("EquivalentClasses(:A :B :C :D)", "EquivalentClasses(:A :B) EquivalentClasses(:C :D)"),
