@@ -887,9 +887,9 @@ pub(crate) const MAX_APPROXIMATE_BOUND_SIZE: usize = 60;
 /// How many symbols `--closest` may add to a clause, by unfolding the bounds of a class further.
 pub(crate) const MAX_APPROXIMATE_GROWTH: usize = 16;
 
-/// The most restrictions `∃r.A` whose subsumers `--closest` restores. With more, it does so only for classes and
-/// for `∃r.⊤`.
-pub(crate) const MAX_RESTORED_RESTRICTIONS: usize = 3_000;
+/// The steps in which `--closest` restores the subsumers of restrictions `∃r.A`. There is one for each property and
+/// each class, so a large ontology has too many.
+pub(crate) const RESTRICTION_RESTORING_STEPS: u64 = 6_000_000;
 
 // For `owl::prove`.
 

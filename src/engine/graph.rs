@@ -1,9 +1,28 @@
-//! The strongly connected components of a graph whose nodes are numbers.
+//! The strongly connected components of a graph, and what can be reached in one.
 //!
-//! Trusted: programs are split along these components.
+//! Trusted: programs are split along these components, and an ontology has the imports that are reached.
+
+use std::hash::Hash;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+
+use crate::base::Set;
+
+/// Returns the `starts`, followed by all that `successors` leads to from there.
+#[cfg_attr(not(feature = "owl"), allow(dead_code))]
+pub(crate) fn reachable<T: Copy + Eq + Hash, I: IntoIterator<Item = T>>(
+    starts: impl IntoIterator<Item = T>,
+    mut successors: impl FnMut(T) -> I,
+) -> Set<T> {
+    let mut reached = Set::from_iter(starts);
+    let mut visited_count = 0;
+    while let Some(&node) = reached.get_index(visited_count) {
+        visited_count += 1;
+        reached.extend(successors(node));
+    }
+    reached
+}
 
 /// Returns the components of the graph on the nodes below `node_count`, each after those that it has an edge
 /// to. The nodes of a component are in ascending order.

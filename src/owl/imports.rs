@@ -15,6 +15,7 @@ use super::syntax::{
     Annotation, Axiom, Construct, Entity, Expression, Iri, Ontology, Parsed, abbreviate, parse, print_axiom,
 };
 use crate::base::{Diagnostic, Location, Map, Name, Origin, Set, Source};
+use crate::engine::graph::reachable;
 
 /// A text of a question, as it reads without its imports.
 pub(crate) struct Text<'t> {
@@ -87,13 +88,7 @@ fn targets_of(text: &Text, texts: &[Text]) -> Vec<Option<usize>> {
 impl<'t> ImportGraph<'_, 't> {
     /// Returns these texts, followed by all that they import.
     fn reached_from(&self, starts: impl IntoIterator<Item = usize>) -> Set<usize> {
-        let mut reached = Set::from_iter(starts);
-        let mut visited_count = 0;
-        while let Some(&index) = reached.get_index(visited_count) {
-            reached.extend(self.targets[index].iter().flatten());
-            visited_count += 1;
-        }
-        reached
+        reachable(starts, |index| self.targets[index].iter().flatten().copied())
     }
 
     /// Returns the closure of `root`, with its errors among the warnings.

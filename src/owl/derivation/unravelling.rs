@@ -15,6 +15,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::base::{Budget, Map, Set};
+use crate::engine::graph::reachable;
 use crate::owl::dl::{Concept, Feature, Role, Shape, Statement, Symbol, Theory};
 
 /// The most `∀r⁻.C` in one filler that are not conjuncts of it. Each may double the result.
@@ -63,11 +64,11 @@ impl<'u> Unravelling<'u> {
 
     /// Returns the roles that inclusions without chains connect with this one, each in the direction that it has.
     fn connected(&self, role: Role) -> Set<Role> {
-        reachable(role, |role| {
+        reachable([role], |role| {
             let simple = self.theory.inclusions_with(role.symbol).filter(|(chain, _)| chain.len() == 1);
             let pairs = simple.flat_map(|(chain, sup)| [[chain[0], sup], [sup, chain[0]]]);
-            let pairs = pairs.filter(|[own, _]| own.symbol == role.symbol);
-            pairs.map(|[own, other]| role.orient(own.orient(other))).collect()
+            let pairs = pairs.filter(move |[end, _]| end.symbol == role.symbol);
+            pairs.map(move |[end, other]| role.orient(end.orient(other)))
         })
     }
 
@@ -125,8 +126,7 @@ impl<'u> Unravelling<'u> {
         if let Some(known) = self.last_links.get(&role.symbol) {
             return known.clone();
         }
-        let links =
-            reachable(role, |role| self.chains_below(role).filter_map(<[_]>::last).copied().collect());
+        let links = reachable([role], |role| self.chains_below(role).filter_map(<[_]>::last).copied());
         let lead_down = links.iter().all(|&link| {
             !link.is_inverse
                 && link != Role::UNIVERSAL
@@ -138,9 +138,9 @@ impl<'u> Unravelling<'u> {
 
     /// Returns the role and those that it includes.
     fn subroles(&self, role: Role) -> Set<Role> {
-        reachable(role, |role| {
+        reachable([role], |role| {
             let simple = self.chains_below(role.named()).filter(|chain| chain.len() == 1);
-            simple.map(|chain| role.orient(chain[0])).collect()
+            simple.map(move |chain| role.orient(chain[0]))
         })
     }
 
@@ -324,15 +324,4 @@ impl<'u> Unravelling<'u> {
             _ => value(concept).unwrap_or(concept),
         }
     }
-}
-
-/// Returns `start` and all that `next` leads to from there.
-fn reachable<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T>) -> Set<T> {
-    let mut reached = Set::from_iter([start]);
-    let mut visited_count = 0;
-    while let Some(&item) = reached.get_index(visited_count) {
-        visited_count += 1;
-        reached.extend(next(item));
-    }
-    reached
 }

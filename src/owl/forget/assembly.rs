@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::Forgetting;
 use crate::base::{Diagnostic, Map, Name, Set};
+use crate::engine::graph::reachable;
 use crate::owl::imports::{Closure, Placed, add_entities, declared_entities};
 use crate::owl::names::{Names, is_built_in};
 use crate::owl::syntax::{Axiom, Construct, Entity, EntityKind, Expression, Iri, Ontology, abbreviate};
@@ -86,18 +87,15 @@ pub(super) fn assemble(
 
 /// Returns the root, the `changed` members, and each member that imports one of those. Left as an import, that
 /// would bring the old axioms back.
-fn members_to_merge(closure: &Closure, mut changed: Set<usize>) -> Set<usize> {
-    if !changed.is_empty() {
-        changed.insert(0);
+fn members_to_merge(closure: &Closure, changed: Set<usize>) -> Set<usize> {
+    if changed.is_empty() {
+        return Set::from_iter([0]);
     }
-    let mut visited_count = 0;
-    while let Some(&target) = changed.get_index(visited_count) {
-        changed.extend(closure.members.iter().positions(|member| member.targets.contains(&Some(target))));
-        visited_count += 1;
-    }
-    changed.insert(0);
-    changed.sort_unstable();
-    changed
+    let importers =
+        |target| closure.members.iter().positions(move |member| member.targets.contains(&Some(target)));
+    let mut merged = reachable(changed.into_iter().chain([0]), importers);
+    merged.sort_unstable();
+    merged
 }
 
 /// Returns the root's header, with the prefixes and the remaining imports of the merged members.

@@ -1,22 +1,16 @@
 //! `--closest`: removes a name for which there is no exact result, and keeps what it can.
 //!
 //! Where a class occurs positively, an upper bound takes its place, and elsewhere a lower one. A property gives
-//! way to its superproperties and its subproperties in the same manner. At the end, the input is asked for the
-//! subsumers of the kept classes, and those that the result has lost are added.
+//! way to its superproperties and its subproperties in the same manner.
 
 use itertools::Itertools;
 
 use super::bounds::Bounds;
 use super::clauses::has_inverse;
 use super::eliminator::{Attempt, Eliminator, Scope};
-use crate::base::effort::{
-    MAX_APPROXIMATE_BOUND_SIZE, MAX_APPROXIMATE_GROWTH, MAX_BOUND_UNFOLDINGS, MAX_RESTORED_RESTRICTIONS,
-    ONTOLOGY_PROOF_STEPS,
-};
-use crate::base::{Exhausted, Set};
-use crate::owl::derivation::{Basis, Law, Step};
-use crate::owl::dl::{Atom, Concept, Concepts, Role, Shape, Statement, Symbol};
-use crate::owl::prove::Outcome;
+use crate::base::effort::{MAX_APPROXIMATE_BOUND_SIZE, MAX_APPROXIMATE_GROWTH, MAX_BOUND_UNFOLDINGS};
+use crate::owl::derivation::{Law, Step};
+use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement, Symbol};
 
 impl Eliminator {
     pub(super) fn approximate_class(&mut self, class: Symbol) -> Attempt {
@@ -120,84 +114,6 @@ impl Eliminator {
                 .filter(|domain| !absence.is_empty() && !concepts.mentions(*domain, property))
         });
         concepts.and(domains)
-    }
-
-    /// Adds the subsumptions between kept classes, and restrictions `∃r.A` on them, that only the input entails.
-    pub(super) fn restore_subsumptions(&mut self, forgotten: &Set<Symbol>) -> Result<(), Exhausted> {
-        let concepts = self.concepts.clone();
-        let input = self.derivation.input();
-        let mut classes = Set::from_iter([Concept::TOP]);
-        let mut roles = Set::default();
-        let theory = self.theory();
-        for statement in
-            theory.numbers_from(0).filter(|id| input.admits(*id, theory)).map(|id| theory.statement(id))
-        {
-            roles.extend(statement.roles().into_iter().map(Role::named));
-            for concept in statement.concepts() {
-                concepts.visit(concept, |_, shape| match *shape {
-                    Shape::Atom(Atom::Class(class)) | Shape::Not(Atom::Class(class))
-                        if !forgotten.contains(&class) =>
-                    {
-                        classes.insert(concepts.class(class));
-                    }
-                    Shape::AtLeast(_, role, _) | Shape::AllBut(_, role, _) => _ = roles.insert(role.named()),
-                    _ => {}
-                });
-            }
-        }
-        roles.retain(|role: &Role| !role.is_data && !forgotten.contains(&role.symbol));
-        let filler_count =
-            if roles.len() * classes.len() <= MAX_RESTORED_RESTRICTIONS { classes.len() } else { 1 };
-        let restrictions = classes
-            .iter()
-            .take(filler_count)
-            .cartesian_product(&roles)
-            .map(|(filler, role)| concepts.some(*role, *filler));
-        let is_kept = |concept: &Concept| {
-            !concepts.any(*concept, &mut |_, shape| {
-                shape.symbol().is_some_and(|symbol| forgotten.contains(&symbol))
-            })
-        };
-        for below in classes.iter().copied().chain(restrictions) {
-            let (candidates, _) = self.subsumers(below, input)?;
-            let (possible, are_certain) = self.subsumers(below, Basis::Present)?;
-            for above in candidates.into_iter().filter(is_kept).sorted_by_key(|above| concepts.size(*above)) {
-                let counterexample = concepts.and([below, !above]);
-                let may_be_lost =
-                    !(are_certain && possible.contains(&above) || possible.contains(&Concept::BOTTOM));
-                if may_be_lost && !self.seems_empty(counterexample, self.premises(Basis::Present))? {
-                    let step =
-                        Step::new(Law::Restoration, Vec::new(), vec![Statement::Concept(!counterexample)]);
-                    _ = self.apply(step, Scope::Theory);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Returns the classes and restrictions that may subsume the concept, and whether they all do.
-    fn subsumers(&self, concept: Concept, basis: Basis) -> Result<(Set<Concept>, bool), Exhausted> {
-        let search = |individuals| {
-            self.budget.share(ONTOLOGY_PROOF_STEPS, |turn| {
-                Ok(match self.premises(basis).decide(concept, individuals, turn)? {
-                    Outcome::Unsatisfiable(_) => (Set::from_iter([Concept::BOTTOM]), true, false),
-                    Outcome::Satisfiable(model) => (
-                        Set::from_iter(model.possible_subsumers()),
-                        model.is_forced(),
-                        model.has_individuals(),
-                    ),
-                })
-            })
-        };
-        let (subsumers, are_certain, has_individuals) = search(&[])?.unwrap_or_default();
-        // Assertions matter to a concept that leads to an individual, and to `⊤`, since they may be inconsistent.
-        if matches!(basis, Basis::Input(_))
-            && (has_individuals || concept == Concept::TOP)
-            && let Some((subsumers, are_certain, _)) = search(&self.individuals)?
-        {
-            return Ok((subsumers, are_certain));
-        }
-        Ok((subsumers, are_certain))
     }
 }
 

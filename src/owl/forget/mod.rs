@@ -2,7 +2,7 @@
 //!
 //! Forgetting `Pet` in `Dog ⊑ Pet` and `Pet ⊑ ∃hasOwner.Person` gives `Dog ⊑ ∃hasOwner.Person`. The names go one
 //! by one, in the order of the `schedule`. `classes` and `properties` have the methods, `definers` prepares the
-//! statements that fit none, and `closest` approximates what is left. Each change is a step of a `Derivation`,
+//! statements that fit none, and `closest` and `restore` approximate what is left. Each change is a step of a `Derivation`,
 //! which checks it. So the search may fail, but it cannot give a wrong result.
 
 mod assembly;
@@ -17,6 +17,7 @@ mod properties;
 mod question;
 mod regularity;
 mod remarks;
+mod restore;
 mod schedule;
 mod shorten;
 mod successors;

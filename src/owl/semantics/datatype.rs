@@ -108,8 +108,8 @@ pub(super) fn is_of_datatype(value: &Value, datatype: &str) -> Truth {
     if !value.is_known() {
         // A literal of a datatype that is not implemented is taken to be well-formed.
         let Value::Unknown(literal) = value else { return None };
-        let is_its_own = matches!(&literal.kind, LiteralKind::Typed(own) if own == datatype);
-        return (is_its_own || datatype == RDFS_LITERAL).then_some(true);
+        let is_written_so = matches!(&literal.kind, LiteralKind::Typed(written) if written == datatype);
+        return (is_written_so || datatype == RDFS_LITERAL).then_some(true);
     }
     Some(match datatype.strip_prefix(XSD).unwrap_or(datatype) {
         RDFS_LITERAL => true,
