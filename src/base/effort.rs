@@ -839,7 +839,7 @@ pub(crate) const ONTOLOGY_NAME_STEPS: u64 = 8_000_000;
 /// The steps for one name when failures on others have shown that the ontology is hard.
 pub(crate) const MIN_ONTOLOGY_NAME_STEPS: u64 = 300_000;
 
-/// The further steps of a substitution for each symbol of the statements that have the class.
+/// The further steps for each symbol of the statements that have the name.
 pub(crate) const ONTOLOGY_NAME_STEPS_PER_SYMBOL: u64 = 500;
 
 /// How often forgetting starts again, with the names first that have resisted.
@@ -857,6 +857,10 @@ pub(crate) const MAX_ONTOLOGY_STEP_GROWTH: usize = 10;
 /// The most symbols of the clauses of one statement. Beyond that it keeps its shared form, so that 100 subclasses
 /// and 100 superclasses give one axiom, and not 10,000.
 pub(crate) const MAX_ONTOLOGY_CLAUSES_SIZE: usize = 6_000;
+
+/// The clauses may have more, if they are at most this many times as large as the statement. So any number of
+/// subclasses get a few superclasses in plain axioms.
+pub(crate) const MAX_ONTOLOGY_CLAUSES_GROWTH: usize = 24;
 
 /// The most symbols of a statement whose parts are dropped one by one, where the rest of the theory allows that.
 pub(crate) const MAX_SHORTENED_STATEMENT_SIZE: usize = 200;

@@ -90,6 +90,7 @@ fn properties_take_values() {
     gives("p InverseOf r; A SubClassOf p some B", "", "A SubClassOf inverse r some B");
     gives("A SubClassOf p exactly 1 C; p Domain B", "", "A SubClassOf B");
     gives("A SubClassOf p some C; p Domain B; Irreflexive p; Asymmetric p", "", "A SubClassOf B");
+    gives("i Type p value j; p Domain A; p Range B", "", "i Type A; j Type B");
     let asserted = ["InverseObjectProperties(:p :r)", "ObjectPropertyAssertion(:p :i :j)"].map(String::from);
     assert_eq!(logical_axioms(&forget(&asserted, "")), ["ObjectPropertyAssertion(:r :j :i)"]);
     gives(
@@ -133,6 +134,7 @@ fn a_wide_class_gives_plain_axioms_until_they_are_too_many() {
     let hierarchy = "A@ SubClassOf P; P SubClassOf B@";
     assert_eq!(logical_axioms(&forget(&repeated(hierarchy, 20), "")).len(), 400);
     assert_eq!(logical_axioms(&forget(&repeated(hierarchy, 400), "")).len(), 1);
+    assert_eq!(logical_axioms(&forget(&repeated("i@ Type P; P SubClassOf A and B", 2_000), "")).len(), 4_000);
     let shared_filler = forget(&repeated("A@ EquivalentTo B@ and r some P", 150), "");
     assert!(logical_axioms(&shared_filler).concat().matches(":A").count() < 1000, "{shared_filler}");
 }
@@ -180,4 +182,17 @@ fn a_date_needs_no_implemented_datatype() {
         "DataPropertyDomain(:p :A)",
     ];
     has_axioms(&forget(&axioms.map(String::from), ""), &to_functional("i Type A; B SubClassOf A"));
+}
+
+#[test]
+fn a_result_that_is_too_deep_or_too_large_names_the_limit() {
+    let reason = |link: &str, count: usize| {
+        let link =
+            |index: usize| link.replace('@', &index.to_string()).replace('+', &(index + 1).to_string());
+        let input = ontology(&to_functional(&(0..count).map(link).join(";")).join("\n"));
+        let arguments = format!("forget a.ofn --except=C0,C{count},r,s");
+        text(&ask(&arguments, &[("a.ofn", &input)])["reason"]).to_owned()
+    };
+    assert_has(&reason("C@ SubClassOf r some C+; C0 SubClassOf s some Thing", 1_100), &["limit of size"]);
+    assert_has(&reason("C@ EquivalentTo r some C+ and s some C+", 18), &["limit of size"]);
 }

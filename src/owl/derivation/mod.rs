@@ -26,12 +26,11 @@ pub(crate) use self::law::Law;
 pub(crate) use self::refutation::{Calculus, Fact, Inference, Node, ROOT, Refutation, Rule, Witness};
 pub(crate) use self::unravelling::Unravelling;
 
-use std::rc::Rc;
-
 use itertools::Itertools;
 
 use super::dl::{Concept, Statement, StatementId, Symbol, Theory};
 use crate::base::{Budget, Exhausted, Set};
+use crate::engine::graph::reachable;
 
 /// What a result has in common with its input, from the most to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,12 +67,13 @@ pub(crate) trait Prover {
 /// A theory, which can be changed only by checked steps.
 pub(crate) struct Derivation {
     theory: Theory,
-    input_count: usize,
     /// The symbols whose meaning a step may change.
     forgettable: Set<Symbol>,
     preserved: Preservation,
-    /// For each statement, the indexes of the input axioms from which it was proved.
-    sources: Vec<Rc<[usize]>>,
+    /// For each statement of the input, the index of an axiom that has it.
+    input_sources: Vec<usize>,
+    /// For each later statement, the earlier ones from which it was first proved.
+    premises: Vec<Box<[StatementId]>>,
     /// Each statement that was added or removed, in that order.
     changes: Vec<StatementId>,
 }
@@ -99,13 +99,13 @@ impl Step {
 
 impl Derivation {
     /// Starts from a theory whose statements are all present, each with the index of an axiom in `sources`.
-    pub(crate) fn new(theory: Theory, sources: &[usize], forgettable: Set<Symbol>) -> Derivation {
+    pub(crate) fn new(theory: Theory, sources: Vec<usize>, forgettable: Set<Symbol>) -> Derivation {
         Derivation {
-            input_count: theory.numbered_count(),
             theory,
             forgettable,
             preserved: Preservation::Models,
-            sources: sources.iter().map(|source| [*source].into()).collect(),
+            input_sources: sources,
+            premises: Vec::new(),
             changes: Vec::new(),
         }
     }
@@ -115,15 +115,21 @@ impl Derivation {
     }
 
     pub(crate) fn input(&self) -> Basis {
-        Basis::Input(self.input_count)
+        Basis::Input(self.input_sources.len())
     }
 
     pub(crate) fn preserved(&self) -> Preservation {
         self.preserved
     }
 
-    pub(crate) fn sources(&self, id: StatementId) -> &[usize] {
-        &self.sources[id.index()]
+    /// Returns the indexes of the input axioms from which the statements were proved, in ascending order.
+    pub(crate) fn sources(&self, statements: impl IntoIterator<Item = StatementId>) -> Vec<usize> {
+        let premises = |id: StatementId| {
+            let index = id.index().checked_sub(self.input_sources.len());
+            index.into_iter().flat_map(|index| self.premises[index].iter().copied())
+        };
+        let reached = reachable(statements, premises).into_iter();
+        reached.filter_map(|id| self.input_sources.get(id.index())).copied().sorted().dedup().collect()
     }
 
     pub(crate) fn checkpoint(&self) -> Checkpoint {
@@ -179,7 +185,7 @@ impl Derivation {
         {
             return Ok(false);
         }
-        let Some(sources) = self.prove_additions(&step, prover)? else { return Ok(false) };
+        let Some(premises) = self.prove_additions(&step, prover)? else { return Ok(false) };
         let Some(obligations) = step.law.obligations(&step.removed, &self.theory, budget)? else {
             return Ok(false);
         };
@@ -189,12 +195,13 @@ impl Derivation {
             self.changes.extend(self.theory.set_presence(id, false).then_some(id));
         }
         let mut added = Vec::new();
-        for (statement, sources) in
-            step.added.into_iter().zip(sources).filter(|(new, _)| *new != Statement::TRUE)
+        for (statement, premises) in
+            step.added.into_iter().zip(premises).filter(|(new, _)| *new != Statement::TRUE)
         {
             let (id, was_absent) = self.theory.insert(statement);
             self.changes.extend(was_absent.then_some(id));
-            self.sources.extend((id.index() == self.sources.len()).then_some(sources));
+            let is_new = id.index() == self.input_sources.len() + self.premises.len();
+            self.premises.extend(is_new.then_some(premises));
             added.push(id);
         }
         self.forgettable.extend(step.helpers.iter().map(|(helper, _)| *helper));
@@ -210,24 +217,24 @@ impl Derivation {
         Ok(true)
     }
 
-    /// Proves each statement that the step adds, and returns the input axioms behind each.
+    /// Proves each statement that the step adds, and returns the premises of each.
     fn prove_additions(
         &self,
         step: &Step,
         prover: &mut dyn Prover,
-    ) -> Result<Option<Vec<Rc<[usize]>>>, Exhausted> {
+    ) -> Result<Option<Vec<Box<[StatementId]>>>, Exhausted> {
         let basis = if let Law::Restoration = step.law { self.input() } else { Basis::Present };
         prover.focus(&step.removed, &self.theory);
-        let mut sources = Vec::new();
+        let mut premises = Vec::new();
         for statement in &step.added {
             // The value of a helper may have later helpers.
             let goal = step.helpers.iter().fold(statement.clone(), |goal, &(helper, value)| {
                 goal.with_class(helper, value, &self.theory.concepts)
             });
             let Some(used) = self.entails(&goal, basis, prover)? else { return Ok(None) };
-            sources.push(used.iter().flat_map(|id| self.sources(*id)).copied().sorted().dedup().collect());
+            premises.push(used.into_iter().collect());
         }
-        Ok(Some(sources))
+        Ok(Some(premises))
     }
 
     fn entails(

@@ -69,7 +69,7 @@ fn accepts(context: &str, old: &str, new: &str, law: impl Fn(&Theory) -> Law) ->
     let step = Step::new(law(&theory), removed, statements(new, &theory));
     let forgettable = ["P", "Q", "p"].map(|name| symbol(name, &theory));
     let before = theory.present().collect_vec();
-    let mut derivation = Derivation::new(theory, &vec![0; before.len()], forgettable.into_iter().collect());
+    let mut derivation = Derivation::new(theory, vec![0; before.len()], forgettable.into_iter().collect());
     let is_accepted = derivation.apply(step, &mut WholeTheory, &Budget::lasting(Duration::MAX)).unwrap();
     assert!(is_accepted || derivation.theory().present().eq(before), "a rejected step has left a trace");
     is_accepted

@@ -54,9 +54,9 @@ impl Eliminator {
     }
 
     fn by_value(&mut self, target: &Target) -> Attempt {
-        if let Some(definition) = self.explicit_definition(target)
-            && self.by_definition(target, definition, Scope::Step).is_ok()
-        {
+        let by_definition =
+            self.explicit_definition(target).map(|value| self.by_definition(target, value, Scope::Step));
+        if by_definition == Some(Ok(())) {
             return Ok(());
         }
         let with_step = |bounds| self.ackermann_step(target, bounds).map(|step| (bounds, step));
@@ -65,10 +65,9 @@ impl Eliminator {
         let adds_inverse = |step: &Step| {
             step.added.iter().flat_map(Statement::concepts).any(|part| has_inverse(part, &self.concepts))
         };
-        let best = steps
-            .into_iter()
-            .map(|(bounds, step)| (adds_inverse(&step), bounds, step))
-            .min_by_key(|(adds_inverse, _, step)| (*adds_inverse, self.size(&step.added)));
+        let best = steps.into_iter().map(|(bounds, step)| (adds_inverse(&step), bounds, step)).min_by_key(
+            |(adds_inverse, bounds, step)| (*adds_inverse, self.size(&step.added), bounds.parts.len()),
+        );
         // A definition that takes a proof is sought only where the lemma fails or needs inverses.
         if !matches!(best, Some((false, ..)))
             && let Some(definition) = self.implicit_definition(target)?
@@ -81,7 +80,11 @@ impl Eliminator {
                 .apply(step, Scope::Step)
                 .or_else(|_| self.atomically(|eliminator| eliminator.by_joined_bound(target, bounds))),
             None if obstacles.contains(&Obstacle::Cycle) && self.by_unfolding(target).is_ok() => Ok(()),
-            None => Err(obstacles.into_iter().max().unwrap_or(Obstacle::Inexpressible)),
+            None => Err(obstacles
+                .into_iter()
+                .chain(by_definition.and_then(Result::err))
+                .max()
+                .unwrap_or(Obstacle::Inexpressible)),
         }
     }
 

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::regularity::is_anonymous;
 use crate::base::Set;
-use crate::base::effort::{MAX_DISTRIBUTED_CLAUSES, MAX_ONTOLOGY_CLAUSES_SIZE};
+use crate::base::effort::{MAX_DISTRIBUTED_CLAUSES, MAX_ONTOLOGY_CLAUSES_GROWTH, MAX_ONTOLOGY_CLAUSES_SIZE};
 use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement};
 
 pub(super) fn of(statement: &Statement, concepts: &Concepts) -> Vec<Statement> {
@@ -71,7 +71,9 @@ fn split(concept: Concept, concepts: &Concepts) -> Vec<Concept> {
             // With two factors there is a clause for each pair, which is what an editor expects.
             let is_plain = choices.iter().filter(|choices| choices.len() > 1).count() <= 2
                 || count <= MAX_DISTRIBUTED_CLAUSES;
-            if !is_plain || size > MAX_ONTOLOGY_CLAUSES_SIZE.max(4 * concepts.size(concept)) {
+            if !is_plain
+                || size > MAX_ONTOLOGY_CLAUSES_SIZE.max(MAX_ONTOLOGY_CLAUSES_GROWTH * concepts.size(concept))
+            {
                 return vec![concept];
             }
             choices.into_iter().multi_cartesian_product().map(|choice| concepts.or(choice)).collect()

@@ -14,7 +14,10 @@ use crate::base::{Budget, Exhausted, Set};
 use crate::owl::derivation::{Basis, Derivation, Law, Prover, Refutation, Step};
 use crate::owl::dl::{Concept, Concepts, Feature, Shape, Statement, StatementId, Symbol, Theory};
 use crate::owl::prove::{Index, Premises};
-use crate::owl::syntax::{Construct, Entity, EntityKind, Expression};
+use crate::owl::syntax::{Construct, Entity, EntityKind, Expression, MAX_NESTING};
+
+/// How deeply a new statement may be nested. Its axiom has a few more levels, and must be read again.
+const MAX_DEPTH: usize = MAX_NESTING - 10;
 
 /// The outcome of a method, which leaves the theory as it was if it fails.
 pub(super) type Attempt = Result<(), Obstacle>;
@@ -51,8 +54,12 @@ pub(super) enum Scope {
 struct StepProver<'s> {
     near: Index,
     near_size: usize,
+    /// The individuals of the statement in focus, if there is just one.
+    near_individuals: Vec<Symbol>,
     all: &'s mut Index,
     scope: Scope,
+    /// Whether the step only puts a value for a class. Transitivity would just distract from its proofs.
+    is_substitution: bool,
     guess_steps: u64,
     individuals: &'s [Symbol],
     budget: &'s Budget,
@@ -64,6 +71,12 @@ impl Prover for StepProver<'_> {
         let functional =
             statements.iter().flat_map(|id| functionality_statements(theory.statement(*id), theory));
         self.near = Index::of(statements.iter().copied().chain(functional).unique(), theory);
+        self.near_individuals.clear();
+        if let [only] = statements {
+            for concept in theory.statement(*only).concepts() {
+                theory.concepts.visit(concept, |_, shape| self.near_individuals.extend(shape.individual()));
+            }
+        }
         self.near_size = statements.iter().map(|id| theory.statement(*id).size(&theory.concepts)).sum();
     }
 
@@ -80,7 +93,9 @@ impl Prover for StepProver<'_> {
         };
         let mut refutation = None;
         if self.scope != Scope::Guess {
-            refutation = self.near.premises(theory, basis).refute(concept, steps, self.budget)?;
+            let premises = self.near.premises(theory, basis).with_individuals(&self.near_individuals);
+            let premises = if self.is_substitution { premises.without_role_axioms() } else { premises };
+            refutation = premises.refute(concept, steps, self.budget)?;
         }
         if self.scope != Scope::Step && refutation.is_none() {
             // What the input entails may rest on any assertion.
@@ -90,6 +105,13 @@ impl Prover for StepProver<'_> {
         }
         Ok(refutation)
     }
+}
+
+fn is_deeper(concept: Concept, depth: usize, concepts: &Concepts) -> bool {
+    // Each second level has an atom or a restriction.
+    concepts.size(concept) >= depth / 2
+        && (depth == 0
+            || concepts.shape(concept).parts().iter().any(|part| is_deeper(*part, depth - 1, concepts)))
 }
 
 /// Returns the statements by which the roles of the restrictions in this one are functional.
@@ -181,6 +203,13 @@ impl Eliminator {
         if self.size(&added) > MAX_ONTOLOGY_STEP_SIZE + MAX_ONTOLOGY_STEP_GROWTH * old_size {
             return Err(Obstacle::Size);
         }
+        if added
+            .iter()
+            .flat_map(Statement::concepts)
+            .any(|concept| is_deeper(concept, MAX_DEPTH, &self.concepts))
+        {
+            return Err(Obstacle::Size);
+        }
         let step = Step::new(law, removed.to_vec(), self.to_clauses(added));
         self.check_anonymous(&step).map(|()| step)
     }
@@ -203,8 +232,10 @@ impl Eliminator {
         let mut prover = StepProver {
             near: Index::default(),
             near_size: 0,
+            near_individuals: Vec::new(),
             all: &mut self.index,
             scope,
+            is_substitution: matches!(step.law, Law::ClassValue(..)),
             guess_steps,
             individuals: &self.individuals,
             budget,

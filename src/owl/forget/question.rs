@@ -78,9 +78,13 @@ fn forget(
         OntologyKeep::Closest => Preservation::Closest,
     };
     let &ForgetOptions { allows_helpers, on_progress, .. } = options;
+    let lists_sources = options.is_explained || artifacts.wants_picture();
     let forgetting = match forgotten.is_empty() {
         true => unchanged(),
-        false => Task { axioms: &axioms, forgotten, required, allows_helpers, on_progress, budget }.run()?,
+        false => {
+            Task { axioms: &axioms, forgotten, required, allows_helpers, lists_sources, on_progress, budget }
+                .run()?
+        }
     };
     artifacts.export(|| export::entailment(&axioms, forgetting.added.iter().map(|(axiom, _)| axiom)));
     for (axiom, sources) in forgetting.added.iter().take_while(|_| artifacts.wants_picture()) {

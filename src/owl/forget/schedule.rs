@@ -163,13 +163,10 @@ impl Eliminator {
         let checkpoint = self.derivation.checkpoint();
         let size = self.size(self.theory().with(symbol).map(|id| self.theory().statement(id)));
         let spent = self.budget.spent();
-        let steps = match methods {
-            Methods::Plain => ONTOLOGY_NAME_STEPS + ONTOLOGY_NAME_STEPS_PER_SYMBOL * size as u64,
-            // Where much has failed, more will, so each failure leaves fewer steps for the next attempt.
-            Methods::All => {
-                ONTOLOGY_NAME_STEPS.saturating_sub(self.wasted_steps / 4).max(MIN_ONTOLOGY_NAME_STEPS)
-            }
-        };
+        let steps = ONTOLOGY_NAME_STEPS + ONTOLOGY_NAME_STEPS_PER_SYMBOL * size as u64;
+        // Where much has failed, more will, so each failure leaves fewer steps for the next attempt.
+        let penalty = if methods == Methods::All { self.wasted_steps / 3 } else { 0 };
+        let steps = steps.saturating_sub(penalty).max(MIN_ONTOLOGY_NAME_STEPS);
         let outcome =
             self.within_steps(steps, |eliminator| match (eliminator.entity(symbol).kind, methods) {
                 _ if size == 0 => Ok(()),
@@ -215,7 +212,7 @@ impl Eliminator {
         };
         let blamed = self.theory().with(symbol).max_set_by_key(rank);
         let entity = self.entity(symbol);
-        let sources = blamed.into_iter().flat_map(|id| self.derivation.sources(id)).copied().unique();
+        let sources = self.derivation.sources(blamed).into_iter();
         let axioms = sources
             .filter(|&index| task.axioms[index].any_entity(|other| task.forgotten.contains(other)))
             .sorted_by_key(|&index| (!task.axioms[index].any_entity(|other| *other == entity), index))

@@ -11,7 +11,7 @@ use crate::base::effort::{
     MAX_GUESSES_FOR_PARTS, MAX_GUESSES_FOR_PRUNING, MAX_SHORTENED_STATEMENT_SIZE, MIN_ONTOLOGY_GUESS_STEPS,
 };
 use crate::owl::derivation::{Basis, Checkpoint, Law, Step};
-use crate::owl::dl::{Concept, Concepts, Shape, Statement, StatementId};
+use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement, StatementId};
 
 /// A statement of at most this many symbols, such as `A ⊑ ∃r.B`, is as an editor would have it.
 const PLAIN_SIZE: usize = 2;
@@ -24,6 +24,13 @@ impl Eliminator {
         self.within_steps(self.guess_steps * MAX_GUESSES_FOR_PARTS, |eliminator| {
             _ = added.into_iter().try_for_each(|id| eliminator.drop_parts(id));
         });
+        for id in self.derivation.added_since(checkpoint) {
+            let clause = self.theory().statement(id).as_concept();
+            if let Some(assertion) = clause.and_then(|clause| to_assertion(clause, &self.concepts)) {
+                let added = self.to_clauses([Statement::Concept(assertion)]);
+                _ = self.apply(Step::new(Law::Equivalence, vec![id], added), Scope::Step);
+            }
+        }
     }
 
     pub(super) fn prune(&mut self, checkpoint: Checkpoint) {
@@ -69,6 +76,22 @@ impl Eliminator {
         }
         Ok(())
     }
+}
+
+/// Returns `{b} ⊑ C` for `{a} ⊑ ∃U.({b} ⊓ C)`, which is what an assertion of a forgotten property leaves.
+fn to_assertion(clause: Concept, concepts: &Concepts) -> Option<Concept> {
+    let restriction = match concepts.disjuncts(clause)[..] {
+        [only] => only,
+        [subject, other] | [other, subject] if concepts.is_nominal(!subject) => other,
+        _ => return None,
+    };
+    let Shape::AtLeast(1, Role::UNIVERSAL, filler) = concepts.shape(restriction) else { return None };
+    let conjuncts = concepts.conjuncts(filler);
+    let individual = *conjuncts.iter().find(|part| concepts.is_nominal(**part))?;
+    Some(
+        concepts
+            .or([!individual, concepts.and(conjuncts.iter().copied().filter(|part| *part != individual))]),
+    )
 }
 
 enum Junction {

@@ -12,7 +12,7 @@ use crate::base::effort::{MAX_SUCCESSOR_CASES, ONTOLOGY_PROOF_STEPS};
 use crate::base::{Exhausted, Map};
 use crate::owl::decode::datatype_definitions;
 use crate::owl::derivation::{Basis, Cases, GreatestRole, Instances, Law, RoleConstraints};
-use crate::owl::dl::{Concept, Feature, Role, Shape, Symbol};
+use crate::owl::dl::{Atom, Concept, Feature, Role, Shape, Symbol};
 use crate::owl::prove::{Index, Outcome};
 use crate::owl::semantics::{Evaluator, Interpretation};
 
@@ -106,6 +106,9 @@ impl SuccessorSearch<'_> {
         let concepts = &self.eliminator.concepts;
         let with_first =
             |count: usize| concepts.and(open[..count].iter().map(|(_, filler)| *filler).chain([required]));
+        if let Some(element) = self.known_instance(with_first(open.len())) {
+            return Ok(Cases::Instance(element));
+        }
         // The constraint to split on is the first that makes the successor impossible, if one does.
         let position = match self.satisfiability(role, with_first(open.len()))? {
             Satisfiability::Instance(model) if self.accepts_instances => {
@@ -132,6 +135,18 @@ impl SuccessorSearch<'_> {
         let cases =
             [self.cases(role, concepts.and([required, filler]), &rest)?, self.cases(role, required, &rest)?];
         Ok(Cases::Split(index, cases.into()))
+    }
+
+    /// Returns an element of the instances so far that is in the concept, if that is an intersection of classes.
+    fn known_instance(&self, concept: Concept) -> Option<usize> {
+        let concepts = &self.eliminator.concepts;
+        let members = |part: &Concept| match concepts.shape(*part) {
+            Shape::Atom(Atom::Class(class)) => self.instances.classes.get(concepts.name(class).iri()?),
+            _ => None,
+        };
+        let classes: Vec<_> = concepts.conjuncts(concept).iter().map(members).collect::<Option<_>>()?;
+        let smallest = classes.iter().min_by_key(|members| members.len())?;
+        smallest.iter().copied().find(|element| classes.iter().all(|members| members.contains(element)))
     }
 
     fn satisfiability(&self, role: Role, concept: Concept) -> Result<Satisfiability, Exhausted> {

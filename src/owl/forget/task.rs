@@ -26,6 +26,8 @@ pub(crate) struct Task<'t> {
     pub(crate) required: Preservation,
     /// Whether a new class may stand for a fixpoint.
     pub(crate) allows_helpers: bool,
+    /// Whether the axioms behind each new one are wanted. To list them all can take quadratic time.
+    pub(crate) lists_sources: bool,
     /// Is told how many names are done, and how many there are.
     pub(crate) on_progress: &'t dyn Fn(usize, usize),
     pub(crate) budget: &'t Budget,
@@ -34,7 +36,7 @@ pub(crate) struct Task<'t> {
 pub(crate) struct Forgetting {
     /// The indexes of the axioms that go. The others stay as they are written.
     pub(crate) removed: Vec<usize>,
-    /// Each new axiom, with the indexes of the axioms that it was proved from.
+    /// Each new axiom, with the indexes of the axioms that it was proved from, if those are wanted.
     pub(crate) added: Vec<(Axiom, Vec<usize>)>,
     /// The new classes that stand for fixpoints.
     pub(crate) helpers: Vec<Entity>,
@@ -92,7 +94,7 @@ impl Task<'_> {
 
         // A result is checked and written even when time has run out.
         let overtime = Budget::within(Limits::new(Duration::MAX, None, Arc::default()));
-        let derivation = Derivation::new(theory, &sources, symbols.clone());
+        let derivation = Derivation::new(theory, sources, symbols.clone());
         let mut eliminator =
             Eliminator::new(derivation, self.required, symbols.len(), self.budget.turn(u64::MAX));
         let mut forgetting = eliminator.forget_all(&symbols, self, &overtime);
@@ -106,7 +108,7 @@ impl Task<'_> {
         let kept: Set<StatementId> =
             kept.into_iter().flat_map(|index| &statements_by_axiom[index]).copied().collect();
         eliminator.budget = overtime;
-        let added = new_axioms(&mut eliminator, &kept)?;
+        let added = self.new_axioms(&mut eliminator, &kept)?;
         if added.iter().any(|(axiom, _)| axiom.any_entity(|entity| is_gone(entity) || entity.iri.is_empty()))
         {
             return Err(Stop::bug("a forgotten name is left in a new axiom"));
@@ -116,29 +118,32 @@ impl Task<'_> {
         forgetting.preserved = eliminator.derivation.preserved();
         Ok(forgetting)
     }
-}
 
-/// Decodes the present statements other than the `kept` ones, and proves that the axioms say the same.
-fn new_axioms(
-    eliminator: &mut Eliminator,
-    kept: &Set<StatementId>,
-) -> Result<Vec<(Axiom, Vec<usize>)>, Stop> {
-    let derivation = &eliminator.derivation;
-    let theory = derivation.theory();
-    let new = theory.present().filter(|id| !kept.contains(id)).collect_vec();
-    let mut axioms = Vec::new();
-    let mut encoded = Set::default();
-    for (axiom, statements) in to_axioms(&new, theory) {
-        encoded.extend(encode(&axiom, &theory.concepts).map_err(|_| Stop::bug("a new axiom is malformed"))?);
-        let sources = statements.iter().flat_map(|id| derivation.sources(*id)).copied().sorted().dedup();
-        axioms.push((axiom, sources.collect_vec()));
+    /// Decodes the present statements other than the `kept` ones, and proves that the axioms say the same.
+    fn new_axioms(
+        &self,
+        eliminator: &mut Eliminator,
+        kept: &Set<StatementId>,
+    ) -> Result<Vec<(Axiom, Vec<usize>)>, Stop> {
+        let derivation = &eliminator.derivation;
+        let theory = derivation.theory();
+        let new = theory.present().filter(|id| !kept.contains(id)).collect_vec();
+        let mut axioms = Vec::new();
+        let mut encoded = Set::default();
+        for (axiom, statements) in to_axioms(&new, theory) {
+            encoded
+                .extend(encode(&axiom, &theory.concepts).map_err(|_| Stop::bug("a new axiom is malformed"))?);
+            axioms
+                .push((axiom, if self.lists_sources { derivation.sources(statements) } else { Vec::new() }));
+        }
+        // Most statements come back as they were, and need no proof.
+        let changed = new.into_iter().filter(|id| !encoded.contains(theory.statement(*id))).collect();
+        let added: Vec<Statement> =
+            encoded.into_iter().filter(|statement| !theory.contains(statement)).collect();
+        eliminator
+            .apply(Step::new(Law::Equivalence, changed, added), Scope::Theory)
+            .map_err(|_| Stop::bug("the new axioms could not be proved to say what was derived"))?;
+        axioms.sort();
+        Ok(axioms)
     }
-    // Most statements come back as they were, and need no proof.
-    let changed = new.into_iter().filter(|id| !encoded.contains(theory.statement(*id))).collect();
-    let added: Vec<Statement> = encoded.into_iter().filter(|statement| !theory.contains(statement)).collect();
-    eliminator
-        .apply(Step::new(Law::Equivalence, changed, added), Scope::Theory)
-        .map_err(|_| Stop::bug("the new axioms could not be proved to say what was derived"))?;
-    axioms.sort_by(|one, other| one.1.first().cmp(&other.1.first()).then_with(|| one.0.cmp(&other.0)));
-    Ok(axioms)
 }

@@ -27,7 +27,9 @@ impl Search<'_> {
                     if !role.is_data {
                         self.expand_edge(to, role.inverse(), from)?;
                     }
-                    self.apply_role_axioms(from, role, to)?;
+                    if self.premises.has_role_axioms {
+                        self.apply_role_axioms(from, role, to)?;
+                    }
                 }
                 Fact::Equal(older, newer, true) => self.merge(newer, older)?,
                 _ => {}

@@ -37,6 +37,7 @@ pub(crate) struct Premises<'p> {
     basis: Basis,
     triggers: &'p Triggers,
     excluded: Option<StatementId>,
+    has_role_axioms: bool,
     /// The individuals whose assertions a refutation may need, besides those of its goal.
     individuals: &'p [Symbol],
 }
@@ -63,7 +64,14 @@ impl Index {
     }
 
     pub(crate) fn premises<'p>(&'p self, theory: &'p Theory, basis: Basis) -> Premises<'p> {
-        Premises { theory, basis, triggers: &self.triggers, excluded: None, individuals: &[] }
+        Premises {
+            theory,
+            basis,
+            triggers: &self.triggers,
+            excluded: None,
+            has_role_axioms: true,
+            individuals: &[],
+        }
     }
 }
 
@@ -74,6 +82,10 @@ impl<'p> Premises<'p> {
 
     pub(crate) fn without(self, id: StatementId) -> Self {
         Premises { excluded: Some(id), ..self }
+    }
+
+    pub(crate) fn without_role_axioms(self) -> Self {
+        Premises { has_role_axioms: false, ..self }
     }
 
     pub(crate) fn with_individuals(self, individuals: &'p [Symbol]) -> Self {

@@ -288,7 +288,10 @@ impl<'s> Search<'s> {
             // This also concerns individuals that have no node yet. They get one when it is a fact.
             Shape::AllBut(_, Role::UNIVERSAL, _) => false,
             Shape::Not(_) => !self.branch.has(Fact::Member(node, !concept)),
-            Shape::And(parts) => parts.iter().all(|part| self.holds(node, *part)),
+            Shape::And(parts) => {
+                self.contradicted_part(node, &parts).is_none()
+                    && parts.iter().all(|part| self.holds(node, *part))
+            }
             Shape::Or(parts) => parts.iter().any(|part| self.holds(node, *part)),
             Shape::AtLeast(_, role, filler) => {
                 self.branch.successors(node, role).any(|next| self.holds(next, filler))
@@ -299,6 +302,13 @@ impl<'s> Search<'s> {
                 exceptions.nth(count as usize).is_none()
             }
         }
+    }
+
+    /// Returns one of the sorted parts whose complement the node has, if they are so many that it pays to go by the
+    /// node's facts.
+    fn contradicted_part(&self, node: Node, parts: &[Concept]) -> Option<Concept> {
+        let facts = Some(&self.branch.at(node).concepts).filter(|facts| 4 * facts.len() < parts.len())?;
+        facts.iter().map(|fact| !*fact).find(|part| parts.binary_search(part).is_ok())
     }
 
     /// Whether the literal is false by the facts about its parts. If so, its complement is on the branch
@@ -312,8 +322,10 @@ impl<'s> Search<'s> {
         let rule = match self.concepts().shape(concept) {
             _ if self.branch.has(literal) => None,
             Shape::And(parts) => {
-                let part = parts.iter().find(|part| self.falsify(Fact::Member(node, **part)));
-                part.map(|part| Rule::And(node, concept, *part))
+                let part = self.contradicted_part(node, &parts);
+                let part = part
+                    .or_else(|| parts.iter().copied().find(|part| self.falsify(Fact::Member(node, *part))));
+                part.map(|part| Rule::And(node, concept, part))
             }
             Shape::Or(parts) => parts
                 .iter()

@@ -39,7 +39,7 @@ use crate::base::bytes::from_bytes;
 use crate::base::{Diagnostic, Origin, Set, Source, Span, has_raw_bytes, legible};
 
 /// How deep expressions and annotations may be nested. Walks over a tree are recursive.
-const MAX_NESTING: usize = 1000;
+pub(crate) const MAX_NESTING: usize = 1000;
 
 /// How deep the elements of RDF/XML and the brackets of Turtle may be nested. An expression takes two levels,
 /// and so does each item of a list of literals as Protégé writes it.
