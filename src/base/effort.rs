@@ -4,6 +4,8 @@
 //! larger one takes more time. The unit of `…_STEPS` is that of the [`Budget`](super::Budget). Limits on the
 //! input, which the book states, stand beside their readers instead.
 
+#![cfg_attr(not(feature = "owl"), allow(dead_code))]
+
 // For `base`.
 
 /// How many steps a search takes between two readings of the clock, each of which costs about as much as a
@@ -805,6 +807,57 @@ pub(crate) const MAX_COVERED_BOUNDS: usize = 5;
 /// How long a text may grow while a query is evaluated.
 pub(crate) const MAX_SQL_TEXT_BYTES: usize = 10_000;
 
+// For `fol::decode`.
+
+/// How far back a conjunction is searched for the converse of an implication. To search it all would be
+/// quadratic.
+pub(crate) const MAX_CONVERSE_DISTANCE: usize = 8;
+
+// For `fol::encode`.
+
+/// An equivalence within this many others gets a name, since each level that is written out doubles the
+/// formula.
+pub(crate) const MAX_EQUIVALENCE_DEPTH: usize = 2;
+
+// For `fol::entailment`.
+
+/// With more numbers and distinct objects than this, the provers are not told that they all differ, since
+/// that takes an axiom for each pair.
+pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
+
+/// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
+pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
+
+// For `fol::equiv`.
+
+/// The steps for proving an axiom from those that have no other predicates, before the whole theory is tried.
+pub(crate) const NEARBY_PROOF_STEPS: u64 = 20_000;
+
+/// Each search in the race for an axiom gets one of this many shares of the axiom's turn, since there are
+/// several searches, and their steps are slow.
+pub(crate) const RACE_SHARES_OF_TURN: u64 = 32;
+
+// For `fol::forget`.
+
+/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
+pub(crate) const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
+
+// For `fol::interpolate`.
+
+/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes
+/// first.
+pub(crate) const FIRST_EXTRACTION_STEPS: u64 = 20_000;
+
+/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
+pub(crate) const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
+
+/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are
+/// tried.
+pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
+
+/// The steps for each further proof that might give another interpolant. Most such searches fail.
+pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
+
 // For `owl::forget`.
 
 /// The steps for a proof that a step of forgetting needs, and that is expected to exist.
@@ -904,57 +957,6 @@ pub(crate) const ONTOLOGY_PICTURE_STEPS: u64 = 1_000_000;
 
 /// The longest string that is made up to meet a facet. A model with a longer one could not be read.
 pub(crate) const MAX_SAMPLE_LENGTH: usize = 10_000;
-
-// For `fol::decode`.
-
-/// How far back a conjunction is searched for the converse of an implication. To search it all would be
-/// quadratic.
-pub(crate) const MAX_CONVERSE_DISTANCE: usize = 8;
-
-// For `fol::encode`.
-
-/// An equivalence within this many others gets a name, since each level that is written out doubles the
-/// formula.
-pub(crate) const MAX_EQUIVALENCE_DEPTH: usize = 2;
-
-// For `fol::entailment`.
-
-/// With more numbers and distinct objects than this, the provers are not told that they all differ, since
-/// that takes an axiom for each pair.
-pub(crate) const MAX_DISTINCT_OBJECTS: usize = 200;
-
-/// The steps for simplifying a problem's clauses before the search. Subsumption is quadratic in their number.
-pub(crate) const PREPROCESSING_STEPS: u64 = 2_000_000;
-
-// For `fol::equiv`.
-
-/// The steps for proving an axiom from those that have no other predicates, before the whole theory is tried.
-pub(crate) const NEARBY_PROOF_STEPS: u64 = 20_000;
-
-/// Each search in the race for an axiom gets one of this many shares of the axiom's turn, since there are
-/// several searches, and their steps are slow.
-pub(crate) const RACE_SHARES_OF_TURN: u64 = 32;
-
-// For `fol::forget`.
-
-/// The steps for the proof that a theory entails the result of an elimination. It is sought only to be drawn.
-pub(crate) const ELIMINATION_PICTURE_STEPS: u64 = 20_000_000;
-
-// For `fol::interpolate`.
-
-/// The steps of each system of interpolation in its first turn. They are few, so that a small result comes
-/// first.
-pub(crate) const FIRST_EXTRACTION_STEPS: u64 = 20_000;
-
-/// The most steps for reading an interpolant off a proof. Nobody could read a result that takes more.
-pub(crate) const MAX_EXTRACTION_STEPS: u64 = 50_000_000;
-
-/// The steps for dropping parts of a lifted interpolant. Each part takes a first-order proof, so few are
-/// tried.
-pub(crate) const INTERPOLANT_TRIMMING_STEPS: u64 = 30_000;
-
-/// The steps for each further proof that might give another interpolant. Most such searches fail.
-pub(crate) const ALTERNATIVE_PROOF_STEPS: u64 = 3_000_000;
 
 // For `owl::equiv` and the question of `owl::forget`.
 

@@ -31,8 +31,8 @@ pub(super) fn unshared(axioms: &[&Axiom], others: &[&Axiom], budget: &Budget) ->
     if indexes.is_empty() {
         return indexes;
     }
-    let own: Set<_> = axioms.iter().map(|axiom| (axiom.construct, &axiom.arguments)).collect();
-    let candidates = others.iter().filter(|axiom| !own.contains(&(axiom.construct, &axiom.arguments)));
+    let present: Set<_> = axioms.iter().map(|axiom| (axiom.construct, &axiom.arguments)).collect();
+    let candidates = others.iter().filter(|axiom| !present.contains(&(axiom.construct, &axiom.arguments)));
     let normal_forms: Set<Expression> = candidates.map(|axiom| normal_form(axiom)).collect();
     indexes.retain(|&index| !normal_forms.contains(&normal_form(axioms[index])));
     if indexes.iter().any(|&index| !anonymous_labels(axioms[index]).is_empty()) {
@@ -72,24 +72,8 @@ fn normalize(expression: &mut Expression) {
         Expression::Apply(construct, arguments) => {
             arguments.iter_mut().for_each(normalize);
             match construct {
-                EquivalentClasses
-                | DisjointClasses
-                | EquivalentObjectProperties
-                | InverseObjectProperties
-                | DisjointObjectProperties
-                | EquivalentDataProperties
-                | DisjointDataProperties
-                | SameIndividual
-                | DifferentIndividuals
-                | ObjectIntersectionOf
-                | ObjectUnionOf
-                | ObjectOneOf
-                | DataIntersectionOf
-                | DataUnionOf
-                | DataOneOf
-                | Body
-                | Head
-                | List => arguments.sort_unstable(),
+                _ if construct.takes_a_set() || construct.is_disjointness() => arguments.sort_unstable(),
+                InverseObjectProperties => arguments.sort_unstable(),
                 DisjointUnion | DatatypeRestriction => arguments[1..].sort_unstable(),
                 _ => {}
             }

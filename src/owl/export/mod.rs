@@ -59,14 +59,14 @@ pub(crate) fn equivalence(sides: [&[&Axiom]; 2]) -> OwlProblem {
         left.intersection(&right).filter(|axiom| anonymous_individuals(axiom).is_empty()).collect();
     let axioms = shared.iter().map(|axiom| translator.axiom(axiom)).collect();
     let [left, right] = [&left, &right].map(|side| {
-        let own = side.iter().filter(|axiom| !shared.contains(axiom)).collect_vec();
-        let anonymous = own.iter().flat_map(|axiom| anonymous_individuals(axiom)).unique().collect_vec();
+        let unshared = side.iter().filter(|axiom| !shared.contains(axiom)).collect_vec();
+        let anonymous = unshared.iter().flat_map(|axiom| anonymous_individuals(axiom)).unique().collect_vec();
         let variables = anonymous.iter().map(|_| translator.variable()).collect_vec();
         translator.bound.extend(anonymous.into_iter().zip(variables.clone()));
         let guards =
             variables.iter().map(|variable| translator.guard(Sort::Object, &variable.into())).collect_vec();
         let body =
-            Formula::and(guards.into_iter().chain(own.into_iter().map(|axiom| translator.axiom(axiom))));
+            Formula::and(guards.into_iter().chain(unshared.into_iter().map(|axiom| translator.axiom(axiom))));
         Formula::exists(variables, body)
     });
     translator.finish(axioms, left.iff(right))

@@ -77,7 +77,7 @@ pub(super) fn is_plain_iri(iri: &str) -> bool {
 /// The labels under which anonymous individuals are written. Most keep their own.
 #[derive(Default)]
 pub(super) struct Labels {
-    own: Set<Name>,
+    taken: Set<Name>,
     /// The new label of each individual whose own some syntax cannot write.
     replaced: Map<Name, Name>,
     last_number: usize,
@@ -96,7 +96,7 @@ impl Labels {
                 && label.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it))
         };
         let to_replace = labels.iter().filter(|label| !is_portable(label)).cloned().collect_vec();
-        let mut labels = Labels { own: labels, ..Labels::default() };
+        let mut labels = Labels { taken: labels, ..Labels::default() };
         labels.replaced = to_replace.into_iter().map(|label| (label, labels.fresh())).collect();
         labels
     }
@@ -110,7 +110,7 @@ impl Labels {
         loop {
             self.last_number += 1;
             let label = smol_str::format_smolstr!("genid{}", self.last_number);
-            if !self.own.contains(&label) {
+            if !self.taken.contains(&label) {
                 return label;
             }
         }

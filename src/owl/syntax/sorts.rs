@@ -148,7 +148,7 @@ impl Construct {
     }
 
     /// Whether its arguments are a set: neither their order nor a repetition changes the meaning.
-    pub(super) fn takes_a_set(self) -> bool {
+    pub(crate) fn takes_a_set(self) -> bool {
         use Construct::*;
         self.is_equivalence()
             || matches!(
@@ -173,7 +173,7 @@ impl Construct {
         )
     }
 
-    pub(super) fn is_disjointness(self) -> bool {
+    pub(crate) fn is_disjointness(self) -> bool {
         use Construct::*;
         matches!(
             self,
