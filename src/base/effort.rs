@@ -895,6 +895,9 @@ pub(crate) const MIN_ONTOLOGY_NAME_STEPS: u64 = 300_000;
 /// The further steps for each symbol of the statements that have the name.
 pub(crate) const ONTOLOGY_NAME_STEPS_PER_SYMBOL: u64 = 500;
 
+/// How often a module is extracted from the last one. Each round reads all statements, and the first gain most.
+pub(crate) const MAX_MODULE_ROUNDS: usize = 3;
+
 /// How often forgetting starts again, with the names first that have resisted.
 pub(crate) const MAX_ONTOLOGY_RESTARTS: usize = 3;
 

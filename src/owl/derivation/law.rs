@@ -5,7 +5,7 @@
 //!
 //! Trusted: that a result is complete rests on these obligations and side conditions.
 
-use super::{GreatestRole, Preservation, Unravelling, least_role};
+use super::{GreatestRole, Locality, Preservation, Unravelling, least_role};
 use crate::base::{Budget, Exhausted, Set};
 use crate::owl::dl::{Concept, Role, Statement, StatementId, Symbol, Theory};
 
@@ -20,6 +20,8 @@ pub(crate) enum Law {
     LeastRole(Symbol),
     /// The property takes the greatest value that its restrictions allow.
     GreatestRole(Box<GreatestRole>),
+    /// Several symbols take an extension with which all their statements hold.
+    Locality(Locality),
     /// In a tree, an element has one predecessor, so `∃r.∀r⁻.C` is `C ⊓ ∃r.⊤`.
     SinglePredecessor,
     /// In a tree, each existential restriction has a successor of its own. So no element needs to be in both of
@@ -34,31 +36,30 @@ pub(crate) enum Law {
 impl Law {
     pub(crate) fn preserves(&self) -> Preservation {
         match self {
-            Law::Equivalence | Law::ClassValue(..) | Law::RoleValue(..) | Law::LeastRole(_) => {
-                Preservation::Models
-            }
+            Law::Equivalence
+            | Law::ClassValue(..)
+            | Law::RoleValue(..)
+            | Law::LeastRole(_)
+            | Law::Locality(_) => Preservation::Models,
             Law::GreatestRole(law) => law.preserves(),
             Law::SinglePredecessor | Law::SeparateWitnesses(..) => Preservation::Consequences,
             Law::Weakening | Law::Restoration => Preservation::Closest,
         }
     }
 
-    /// Returns the symbol that the law gives a value.
-    fn eliminated(&self) -> Option<Symbol> {
+    /// Returns the symbols that the law gives a value.
+    fn eliminated(&self) -> Vec<Symbol> {
         match self {
-            Law::ClassValue(symbol, _) | Law::RoleValue(symbol, _) | Law::LeastRole(symbol) => Some(*symbol),
-            Law::GreatestRole(law) => Some(law.property),
-            _ => None,
+            Law::ClassValue(symbol, _) | Law::RoleValue(symbol, _) | Law::LeastRole(symbol) => vec![*symbol],
+            Law::GreatestRole(law) => vec![law.property],
+            Law::Locality(law) => law.symbols.iter().copied().collect(),
+            _ => Vec::new(),
         }
     }
 
     /// Returns the symbols of which the new theory may say less than the old.
     pub(super) fn changed_symbols(&self) -> Vec<Symbol> {
-        if let Law::SeparateWitnesses(one, other) = self {
-            vec![*one, *other]
-        } else {
-            Vec::from_iter(self.eliminated())
-        }
+        if let Law::SeparateWitnesses(one, other) = self { vec![*one, *other] } else { self.eliminated() }
     }
 
     /// Returns what the new theory must entail if these statements of `theory` are removed, or `None` if the law
@@ -69,9 +70,9 @@ impl Law {
         theory: &Theory,
         budget: &Budget,
     ) -> Result<Option<Vec<Statement>>, Exhausted> {
-        if let Some(symbol) = self.eliminated()
-            && Set::from_iter(theory.with(symbol)) != Set::from_iter(removed.iter().copied())
-        {
+        let eliminated = self.eliminated();
+        let affected: Set<StatementId> = eliminated.iter().flat_map(|symbol| theory.with(*symbol)).collect();
+        if !eliminated.is_empty() && affected != Set::from_iter(removed.iter().copied()) {
             return Ok(None);
         }
         let concepts = &theory.concepts;
@@ -86,6 +87,9 @@ impl Law {
             }
             Law::LeastRole(property) => least_role::obligations(property, &statements, concepts),
             Law::GreatestRole(ref law) => law.obligations(&statements, theory),
+            Law::Locality(ref law) => {
+                statements.iter().all(|statement| law.satisfies(statement, concepts)).then(Vec::new)
+            }
             Law::SinglePredecessor => Unravelling::of(theory, budget).and_then(|mut unravelling| {
                 statements.iter().map(|statement| unravelling.without_predecessors(statement)).collect()
             }),

@@ -15,6 +15,7 @@ mod entailment;
 mod greatest_role;
 mod law;
 mod least_role;
+mod locality;
 mod refutation;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ mod unravelling;
 pub(crate) use self::entailment::{Basis, entailing_statements};
 pub(crate) use self::greatest_role::{Cases, GreatestRole, Instances, RoleConstraints};
 pub(crate) use self::law::Law;
+pub(crate) use self::locality::{Extension, Locality};
 pub(crate) use self::refutation::{Calculus, Fact, Inference, Node, ROOT, Refutation, Rule, Witness};
 pub(crate) use self::unravelling::Unravelling;
 

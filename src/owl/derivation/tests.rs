@@ -258,3 +258,22 @@ fn an_instance_of_the_greatest_role_must_be_one() {
         assert!(!accepts("", &format!("{old} {more}"), "", with_instance(&["B", "D"])), "{more}");
     }
 }
+
+#[test]
+fn only_local_statements_go_with_their_names() {
+    let law = |extension| {
+        move |theory: &Theory| {
+            let symbols = ["P", "Q", "p"].map(|name| symbol(name, theory)).into_iter().collect();
+            Law::Locality(Locality { symbols, extension })
+        }
+    };
+    let local = "sub(:P some(:r :Q)) sub(some(:p :A) :B) subrole(chain(:r :p) :s) HasKey(:A (:p) ())";
+    depends_on_context(local, "", law(Extension::Empty), &["sub(:A :B)"], &["sub(:P :A)"]);
+    assert!(accepts("", "sub(:A all(:r and(:P :Q)))", "", law(Extension::Full)));
+    for more in ["sub(:A :P)", "sub(:A some(:p :B))", "subrole(:r :p)", "sub(:A all(:r and(:B not(:P))))"] {
+        assert!(!accepts("", &format!("{local} {more}"), "", law(Extension::Empty)), "{more}");
+    }
+    for axiom in ["sub(:A some(:r :P))", "sub(:P :A)", "sub(:A all(:p :B))"] {
+        assert!(!accepts("", axiom, "", law(Extension::Full)), "{axiom}");
+    }
+}

@@ -81,6 +81,7 @@ impl Eliminator {
 
     /// Forgets what has an exact result, in the best of a few orders.
     fn forget_exactly(&mut self, symbols: &Set<Symbol>, on_progress: &dyn Fn(usize)) -> Failures {
+        self.extract_module(symbols);
         let start = self.derivation.checkpoint();
         let mut fewest = self.forget_until_stuck(symbols.iter().copied(), on_progress);
         let mut best = self.derivation.snapshot();
@@ -117,7 +118,9 @@ impl Eliminator {
         let mut failures: Failures = symbols.map(|symbol| (symbol, untried())).collect();
         for methods in [Methods::Plain, Methods::All] {
             failures.values_mut().for_each(|failure| *failure = untried());
-            while self.forget_cheapest_first(&mut failures, methods, on_progress) {}
+            while self.forget_cheapest_first(&mut failures, methods, on_progress)
+                || self.extract_module(&failures.keys().copied().collect())
+            {}
         }
         failures
     }
