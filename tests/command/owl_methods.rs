@@ -91,6 +91,8 @@ fn properties_take_values() {
     gives("A SubClassOf p exactly 1 C; p Domain B", "", "A SubClassOf B");
     gives("A SubClassOf p some C; p Domain B; Irreflexive p; Asymmetric p", "", "A SubClassOf B");
     gives("i Type p value j; p Domain A; p Range B", "", "i Type A; j Type B");
+    let disjoint = ["SubClassOf(:A ObjectSomeValuesFrom(:p :B))", "DisjointObjectProperties(:p :p)"];
+    assert_eq!(logical_axioms(&forget(&disjoint.map(String::from), "")), ["SubClassOf(:A owl:Nothing)"]);
     let asserted = ["InverseObjectProperties(:p :r)", "ObjectPropertyAssertion(:p :i :j)"].map(String::from);
     assert_eq!(logical_axioms(&forget(&asserted, "")), ["ObjectPropertyAssertion(:r :j :i)"]);
     gives(

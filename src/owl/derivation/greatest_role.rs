@@ -82,7 +82,8 @@ impl RoleConstraints {
                     _ if chain.iter().any(|link| link.symbol == property) => return None,
                     _ => sorted.chains.push(chain.to_vec()),
                 },
-                Statement::Disjoint(one, _) if !one.is_data => sorted.needs_copies = true,
+                // A property that is disjoint from itself is empty.
+                Statement::Disjoint(one, other) if !one.is_data && one != other => sorted.needs_copies = true,
                 _ if statement.roles().iter().any(|role| role.symbol == property) => return None,
                 _ => sorted.add_concepts(property, statement, concepts)?,
             }

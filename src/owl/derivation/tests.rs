@@ -252,9 +252,13 @@ fn an_instance_of_the_greatest_role_must_be_one() {
         ["DisjointClasses(:B :D)", "sub(:B ObjectOneOf(:i))", "sub(:A all(owl:topObjectProperty :A))"];
     depends_on_context(old, "", with_instance(&["B", "D"]), &["sub(:B :D)"], &harmful);
     assert!(!accepts("", old, "", with_instance(&["B"])));
-    for more in
-        ["subrole(:p :s)", "transitive(:p)", "functional(inverse(:p))", "functional(:p) sub(:E some(:p :A))"]
-    {
+    for more in [
+        "subrole(:p :s)",
+        "transitive(:p)",
+        "functional(inverse(:p))",
+        "DisjointObjectProperties(:p :p)",
+        "functional(:p) sub(:E some(:p :A))",
+    ] {
         assert!(!accepts("", &format!("{old} {more}"), "", with_instance(&["B", "D"])), "{more}");
     }
 }

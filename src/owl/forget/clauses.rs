@@ -17,6 +17,9 @@ pub(super) fn of(statement: &Statement, concepts: &Concepts) -> Vec<Statement> {
                 split(concept, concepts).into_iter().flat_map(|clause| without_inverse(clause, concepts));
             clauses.map(Statement::Concept).collect()
         }
+        Statement::Disjoint(one, other) if one == other => {
+            vec![Statement::Concept(concepts.all(one, Concept::BOTTOM))]
+        }
         _ => vec![simplified],
     };
     clauses.retain(|clause| *clause != Statement::TRUE);
