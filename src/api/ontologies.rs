@@ -114,7 +114,8 @@ impl Workspace {
         self.ask(&Question::EquivOntologies { left: left.into(), right: right.into() }, options)
     }
 
-    /// An ontology without the classes and properties that have these names. [`Selection`] says what a name is.
+    /// An ontology without the classes and properties that have these names. [`Selection`] says what a name
+    /// is.
     ///
     /// ```
     /// # let (mut workspace, options) = (betwixt::Workspace::new(), Default::default());

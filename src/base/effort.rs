@@ -94,8 +94,8 @@ pub(crate) const MIN_ABBREVIATION_SAVING: usize = 16;
 /// The most literals of a subformula that is not abbreviated. The methods can then still simplify it.
 pub(crate) const MAX_UNABBREVIATED_LITERALS: usize = 2;
 
-/// How many times longer the copies of a definition may be than the sentence. Beyond that, the clauses that use
-/// it are merged first, although each then loses its own statement.
+/// How many times longer the copies of a definition may be than the sentence. Beyond that, the clauses that
+/// use it are merged first, although each then loses its own statement.
 pub(crate) const MAX_UNGROUPED_GROWTH: usize = 3;
 
 /// A proof with more premises than this is first tried with a selection of them.
@@ -247,8 +247,8 @@ pub(crate) const RESULT_SHORTENING_STEPS: u64 = 300_000;
 /// to another. A shorter sentence, or a shorter list of them, is not worth a long search.
 pub(crate) const SHORTENING_CHECK_STEPS: u64 = 20_000;
 
-/// The steps for all conjuncts of one such proof together. Each conjunct pays for the whole premise, so a long
-/// sentence would take quadratic time.
+/// The steps for all conjuncts of one such proof together. Each conjunct pays for the whole premise, so a
+/// long sentence would take quadratic time.
 pub(crate) const MAX_SHORTENING_CHECK_STEPS: u64 = 400_000;
 
 /// How many times longer solving its equations may make a sentence, in the hope that most of the new parts
@@ -866,8 +866,8 @@ pub(crate) const ONTOLOGY_PROOF_STEPS: u64 = 100_000;
 /// The further steps of such a proof for each symbol of its goal and of the statements that the step changes.
 pub(crate) const ONTOLOGY_PROOF_STEPS_PER_SYMBOL: u64 = 200;
 
-/// Divided by the number of forgotten names, this gives the steps for a proof that may well not exist. Several
-/// are tried for each name.
+/// Divided by the number of forgotten names, this gives the steps for a proof that may well not exist.
+/// Several are tried for each name.
 pub(crate) const ONTOLOGY_GUESS_STEPS_IN_ALL: u64 = 600_000;
 
 /// The fewest steps for such a proof. They suffice to follow the hierarchy of classes.
@@ -895,7 +895,8 @@ pub(crate) const MIN_ONTOLOGY_NAME_STEPS: u64 = 300_000;
 /// The further steps for each symbol of the statements that have the name.
 pub(crate) const ONTOLOGY_NAME_STEPS_PER_SYMBOL: u64 = 500;
 
-/// How often a module is extracted from the last one. Each round reads all statements, and the first gain most.
+/// How often a module is extracted from the last one. Each round reads all statements, and the first gain
+/// most.
 pub(crate) const MAX_MODULE_ROUNDS: usize = 3;
 
 /// How often forgetting starts again, with the names first that have resisted.
@@ -904,21 +905,23 @@ pub(crate) const MAX_ONTOLOGY_RESTARTS: usize = 3;
 /// It does not start again once it has spent this many steps, since each start costs as much as the first.
 pub(crate) const ONTOLOGY_RESTART_STEPS: u64 = 40_000_000;
 
-/// How many symbols the new statements of one step may always have. Nobody reads more in the place of one name.
+/// How many symbols the new statements of one step may always have. Nobody reads more in the place of one
+/// name.
 pub(crate) const MAX_ONTOLOGY_STEP_SIZE: usize = 60_000;
 
 /// How many more they may have for each symbol of the statements that they replace.
 pub(crate) const MAX_ONTOLOGY_STEP_GROWTH: usize = 10;
 
-/// The most symbols of the clauses of one statement. Beyond that it keeps its shared form, so that 100 subclasses
-/// and 100 superclasses give one axiom, and not 10,000.
+/// The most symbols of the clauses of one statement. Beyond that it keeps its shared form, so that 100
+/// subclasses and 100 superclasses give one axiom, and not 10,000.
 pub(crate) const MAX_ONTOLOGY_CLAUSES_SIZE: usize = 6_000;
 
 /// The clauses may have more, if they are at most this many times as large as the statement. So any number of
 /// subclasses get a few superclasses in plain axioms.
 pub(crate) const MAX_ONTOLOGY_CLAUSES_GROWTH: usize = 24;
 
-/// The most symbols of a statement whose parts are dropped one by one, where the rest of the theory allows that.
+/// The most symbols of a statement whose parts are dropped one by one, where the rest of the theory allows
+/// that.
 pub(crate) const MAX_SHORTENED_STATEMENT_SIZE: usize = 200;
 
 /// The most bounds of a class that are tried as its definition. Each costs a proof.
@@ -937,8 +940,8 @@ pub(crate) const MAX_DEFINERS: usize = 2_000;
 /// one more property.
 pub(crate) const MAX_PREDECESSOR_ROUNDS: usize = 6;
 
-/// The most cases for the successor of one existential restriction. Each constraint on the property may double
-/// them.
+/// The most cases for the successor of one existential restriction. Each constraint on the property may
+/// double them.
 pub(crate) const MAX_SUCCESSOR_CASES: usize = 4_000;
 
 /// The most symbols of a bound that `--closest` substitutes. A larger one is unfolded less, or cut short.
@@ -947,8 +950,8 @@ pub(crate) const MAX_APPROXIMATE_BOUND_SIZE: usize = 60;
 /// How many symbols `--closest` may add to a clause, by unfolding the bounds of a class further.
 pub(crate) const MAX_APPROXIMATE_GROWTH: usize = 16;
 
-/// The steps in which `--closest` restores the subsumers of restrictions `∃r.A`. There is one for each property and
-/// each class, so a large ontology has too many.
+/// The steps in which `--closest` restores the subsumers of restrictions `∃r.A`. There is one for each
+/// property and each class, so a large ontology has too many.
 pub(crate) const RESTRICTION_RESTORING_STEPS: u64 = 6_000_000;
 
 // For `owl::prove`.

@@ -97,7 +97,8 @@ pub(super) enum Command {
     Forget {
         /// A program, statements in TPTP or an ontology, or - for standard input
         file: PathBuf,
-        /// What to forget, such as p/2,q; in a theory, +p or -p is one polarity of p; in an ontology, classes and properties, such as Leaf,obo:GO_*
+        /// What to forget, such as p/2,q; in a theory, +p or -p is one polarity of p; in an ontology, classes
+        /// and properties, such as Leaf,obo:GO_*
         #[arg(long, value_name = "LIST", required_unless_present_any = ["except", "to"], allow_hyphen_values = true)]
         predicates: Vec<String>,
         #[command(flatten)]

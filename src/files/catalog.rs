@@ -1,7 +1,7 @@
 //! Reads `catalog-v001.xml`, in which Protégé and ROBOT say which local file an imported IRI stands for.
 //!
-//! It is an XML catalog of OASIS, of which `uri`, `rewriteURI` and `xml:base` are read. An entry that leads to
-//! the network leads nowhere.
+//! It is an XML catalog of OASIS, of which `uri`, `rewriteURI` and `xml:base` are read. An entry that leads
+//! to the network leads nowhere.
 //!
 //! Trusted: a verdict on an ontology is about the files that are found here for its imports.
 

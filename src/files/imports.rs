@@ -1,4 +1,5 @@
-//! Reads the files that an ontology imports. Nothing is fetched, and an import that has no file stays unlinked.
+//! Reads the files that an ontology imports. Nothing is fetched, and an import that has no file stays
+//! unlinked.
 //!
 //! Trusted: a verdict on an ontology is about the files that are found here for its imports.
 
@@ -12,7 +13,8 @@ use crate::api::{Diagnostic, Language};
 impl Files {
     /// Links each import of the ontology `root`, which lies in `folder`, and of those that it leads to.
     ///
-    /// The catalog beside the root is asked first, then that beside the importing file, and then the IRI itself.
+    /// The catalog beside the root is asked first, then that beside the importing file, and then the IRI
+    /// itself.
     pub(super) fn load_imports(&mut self, root: &str, root_folder: &Path) -> Result<(), Diagnostic> {
         let mut seen = HashSet::from([root.to_owned()]);
         let mut pending = vec![(root.to_owned(), root_folder.to_owned())];
@@ -64,8 +66,9 @@ impl Files {
 
 /// Returns the files that an import may stand for without a catalog. `statement` is how it was written.
 ///
-/// The reader has resolved a relative IRI against the document's base, which is not where the file lies. So it
-/// is taken as it was written. A result has it as resolved, which without a base is `file:///` and the rest.
+/// The reader has resolved a relative IRI against the document's base, which is not where the file lies. So
+/// it is taken as it was written. A result has it as resolved, which without a base is `file:///` and the
+/// rest.
 fn files_named_by(iri: &str, statement: &str, folder: &Path) -> Vec<PathBuf> {
     let is_relative_form = |word: &&str| {
         let end = word.trim_start_matches(['.', '/']);

@@ -119,7 +119,8 @@ impl Files {
         Ok(by_extension.unwrap_or_else(|| Language::of_text(self.text(&name))))
     }
 
-    /// Returns the language of a file whose name or content shows that it is no program, unless it is named as one.
+    /// Returns the language of a file whose name or content shows that it is no program, unless it is named
+    /// as one.
     pub(crate) fn evident_language_of(&mut self, path: &Path) -> Result<Option<Language>, Diagnostic> {
         let name = self.read(path)?;
         let text = self.text(&name);

@@ -2,8 +2,8 @@
 //!
 //! [`syntax`] reads a [`theory`], [`encode`] turns its formulas into negation normal form, and [`decode`]
 //! writes results back. [`semantics`] judges a finite model, which [`witness`] prints. The questions are
-//! [`prove`], [`interpolate`] and [`equiv`], which decide an [`entailment`], and [`forget`] with its relatives.
-//! [`export`] writes the classical problem of any language's question for other provers.
+//! [`prove`], [`interpolate`] and [`equiv`], which decide an [`entailment`], and [`forget`] with its
+//! relatives. [`export`] writes the classical problem of any language's question for other provers.
 
 pub(crate) mod decode;
 pub(crate) mod encode;

@@ -69,8 +69,8 @@ pub(crate) fn equiv(
     Ok(answer)
 }
 
-/// Returns an axiom that says nothing for each named individual of either side, if there are rules or keys. Those
-/// apply to all named individuals, so a model must have even the ones that are only declared.
+/// Returns an axiom that says nothing for each named individual of either side, if there are rules or keys.
+/// Those apply to all named individuals, so a model must have even the ones that are only declared.
 fn mentions_of_individuals(closures: [&Closure; 2], axioms: &[Vec<&Axiom>; 2]) -> Vec<Axiom> {
     let mut entities = Set::default();
     if axioms

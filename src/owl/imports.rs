@@ -1,7 +1,7 @@
 //! An ontology together with those that it imports, which OWL 2 calls its import closure.
 //!
-//! An import stands for a given text with that ontology IRI or version IRI, or else for the text that has been
-//! linked to it. Imports may form cycles. Nothing is fetched.
+//! An import stands for a given text with that ontology IRI or version IRI, or else for the text that has
+//! been linked to it. Imports may form cycles. Nothing is fetched.
 //!
 //! Trusted: a verdict on an ontology is about the axioms that are gathered here.
 
@@ -121,8 +121,8 @@ impl<'t> ImportGraph<'_, 't> {
         closure
     }
 
-    /// Returns which of the `members` has this IRI. An import that has no text of its own stands for that one,
-    /// as when a cycle leads back to the root.
+    /// Returns which of the `members` has this IRI. An import that has no text of its own stands for that
+    /// one, as when a cycle leads back to the root.
     fn position_by_iri(&self, iri: &Iri, members: &Set<usize>) -> Option<usize> {
         members.iter().position(|&member| {
             let ontology = &self.texts[member].parsed.ontology;
@@ -142,7 +142,8 @@ impl<'t> ImportGraph<'_, 't> {
             imports
                 .filter(|((iri, _), target)| target.is_none() && self.position_by_iri(iri, members).is_none())
         };
-        // An import sees only what it imports itself. If that is not all found by links, it may be any member.
+        // An import sees only what it imports itself. If that is not all found by links, it may be any
+        // member.
         let mut visible = self.reached_from([index]);
         if index == members[0] || visible.iter().any(|&text| self.targets[text].contains(&None)) {
             visible.extend(members);
@@ -215,7 +216,8 @@ pub(crate) fn add_entities(axiom: &Axiom, entities: &mut Set<Entity>) {
     });
 }
 
-/// Starts each label of an anonymous individual with `marker`, since a label means something only in its file.
+/// Starts each label of an anonymous individual with `marker`, since a label means something only in its
+/// file.
 fn keep_anonymous_apart(ontology: &mut Cow<Ontology>, marker: &str) {
     fn relabel(expression: &mut Expression, marker: &str) {
         match expression {

@@ -1,8 +1,8 @@
 //! Ontologies in OWL 2.
 //!
-//! [`syntax`] reads and writes them, [`encode`] turns their axioms into the statements of the description logic
-//! in [`dl`], and [`decode`] turns statements back. [`prove`] searches for refutations, which [`derivation`]
-//! checks, and for models, which [`semantics`] judges.
+//! [`syntax`] reads and writes them, [`encode`] turns their axioms into the statements of the description
+//! logic in [`dl`], and [`decode`] turns statements back. [`prove`] searches for refutations, which
+//! [`derivation`] checks, and for models, which [`semantics`] judges.
 
 mod decode;
 mod derivation;

@@ -1,7 +1,7 @@
 //! Finds the entities that a user names.
 //!
-//! A name is tried as an IRI, a prefixed name, an OBO identifier such as `GO:0008150`, a local name and a label,
-//! in this order. In quotes it is only a label. A name that ends in `*` stands for all that start so.
+//! A name is tried as an IRI, a prefixed name, an OBO identifier such as `GO:0008150`, a local name and a
+//! label, in this order. In quotes it is only a label. A name that ends in `*` stands for all that start so.
 //!
 //! Trusted: a result is about the entities that are found here.
 

@@ -1,7 +1,7 @@
 //! Has HermiT judge `forget` and `equiv` on random small ontologies.
 //!
-//! `BETWIXT_SEEDS=first..end` chooses the cases. With `BETWIXT_SECONDS=600`, a test goes on from the first seed
-//! until that time has passed. `BETWIXT_BINARY` names another build of the command.
+//! `BETWIXT_SEEDS=first..end` chooses the cases. With `BETWIXT_SECONDS=600`, a test goes on from the first
+//! seed until that time has passed. `BETWIXT_BINARY` names another build of the command.
 
 use itertools::Itertools;
 use serde_json::Value;
@@ -34,7 +34,8 @@ fn verdict_of(answer: &Value) -> &'static str {
     ["yes", "no"].into_iter().find(|verdict| answer["verdict"] == *verdict).unwrap_or("unknown")
 }
 
-/// Runs `case` on each seed. Returns the cases that are wrong, and says if an outcome is rarer than its percentage.
+/// Runs `case` on each seed. Returns the cases that are wrong, and says if an outcome is rarer than its
+/// percentage.
 fn faults_of(
     label: &str,
     percentages: &[(&str, usize)],

@@ -1,4 +1,5 @@
-//! Translates axioms as Protégé shows them, such as `A SubClassOf r some (B and C)`, into the functional syntax.
+//! Translates axioms as Protégé shows them, such as `A SubClassOf r some (B and C)`, into the functional
+//! syntax.
 
 use std::iter::Peekable;
 use std::str::SplitWhitespace;

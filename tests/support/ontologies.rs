@@ -295,8 +295,8 @@ impl Generator {
         (0..self.random.usize(3..=8)).map(|_| self.axiom()).collect()
     }
 
-    /// Returns the claim of inconsistency, each inclusion between named classes, and `count` random ones. Most
-    /// of those are made of parts of the `axioms`, since few others follow from them.
+    /// Returns the claim of inconsistency, each inclusion between named classes, and `count` random ones.
+    /// Most of those are made of parts of the `axioms`, since few others follow from them.
     pub fn probes(&mut self, axioms: &[Node], count: usize) -> Vec<Node> {
         let named = self.classes.iter().copied().chain(["owl:Thing", "owl:Nothing"]).permutations(2);
         let named = named.filter(|pair| pair[0] != "owl:Nothing" && pair[1] != "owl:Thing");

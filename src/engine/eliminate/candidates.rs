@@ -1,7 +1,7 @@
 //! Guesses values for a recursive predicate, from its bounds and from the relations around it.
 //!
-//! Let `r` be transitive, with `s ⊆ r ⊆ t`. If some `r` is, then so is `t` where that is transitive itself, and
-//! likewise `s`, or any transitive relation that is known to lie between the two.
+//! Let `r` be transitive, with `s ⊆ r ⊆ t`. If some `r` is, then so is `t` where that is transitive itself,
+//! and likewise `s`, or any transitive relation that is known to lie between the two.
 //!
 //! Not trusted: a candidate is used only if the sentence is proved to hold of it.
 

@@ -135,8 +135,8 @@ impl<'e> Eliminator<'e> {
         self.limit.set(self.limit.get().or(Some(limit)));
     }
 
-    /// Moves the quantifiers of `sentence` inwards and drops duplicates. A sentence that is too large ends the
-    /// step.
+    /// Moves the quantifiers of `sentence` inwards and drops duplicates. A sentence that is too large ends
+    /// the step.
     pub(super) fn tidy(&self, sentence: &Formula) -> Result<Formula, Exhausted> {
         let size = sentence.size();
         if size > MAX_ELIMINATION_LITERALS {

@@ -3,7 +3,8 @@
 //! With `n` subclasses `aᵢ` and `n` superclasses `bᵢ` of `p`, the method sees only `A → p` and `p → B`. Its
 //! result `A → B` is then written out as `a₁ ∨ … ∨ aₙ → b₁ ∧ … ∧ bₙ`.
 //!
-//! Trusted: this module puts the result together from that of the method and the clauses that it has set aside.
+//! Trusted: this module puts the result together from that of the method and the clauses that it has set
+//! aside.
 
 use super::abbreviation::Abbreviations;
 use super::eliminator::Eliminator;
@@ -49,7 +50,8 @@ impl EliminationTask<'_> {
             Some(outcome @ (Ok(_) | Err(Some(Obstacle::Size)))) => return Ok(outcome),
             failure => failure,
         };
-        // A method may need to see what an abbreviation hides. If it fails again, the first failure says more.
+        // A method may need to see what an abbreviation hides. If it fails again, the first failure says
+        // more.
         let outcome = self.run_method(problem)?;
         Ok(outcome.or_else(|limit| abbreviated.unwrap_or(Err(limit))))
     }

@@ -53,8 +53,8 @@ impl EliminationTask<'_> {
         self.run_on(Elimination::default(), statements)
     }
 
-    /// Does the same, and merges the clauses that use a predicate alike. The result can be much shorter, but is
-    /// no shorter once it is split into clauses or rules.
+    /// Does the same, and merges the clauses that use a predicate alike. The result can be much shorter, but
+    /// is no shorter once it is split into clauses or rules.
     pub(crate) fn run_with_grouping(&self, statements: Vec<Formula>) -> Elimination {
         let mut theory = Elimination::default();
         theory.may_group = true;

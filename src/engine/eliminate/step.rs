@@ -21,7 +21,8 @@ pub(super) enum Stage {
     Definition,
     /// The same, or else Ackermann's lemma, if it applies to the sentence as it stands.
     Ackermann,
-    /// Substitutes a bound or a neighbour for a recursive predicate, if that provably does as well as any value.
+    /// Substitutes a bound or a neighbour for a recursive predicate, if that provably does as well as any
+    /// value.
     Candidate,
     Dls,
     Behmann,

@@ -1,5 +1,5 @@
-//! Writes one statement as an editor would: as a domain, a range or an assertion where it is one, and otherwise
-//! with named classes on the left.
+//! Writes one statement as an editor would: as a domain, a range or an assertion where it is one, and
+//! otherwise with named classes on the left.
 //!
 //! `¬A ⊔ ∀r.¬B ⊔ C` has a form in OWL 2 EL, and gets that: `A ⊓ ∃r.B ⊑ C`. `¬A ⊔ ∀r.B` becomes `A ⊑ ∀r.B`.
 //!

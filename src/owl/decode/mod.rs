@@ -1,7 +1,7 @@
 //! Turns statements of description logic back into axioms.
 //!
-//! Not trusted: `plain` is trusted, but the axioms that an editor gets are encoded again and compared with the
-//! statements by proof.
+//! Not trusted: `plain` is trusted, but the axioms that an editor gets are encoded again and compared with
+//! the statements by proof.
 
 mod axioms;
 mod groups;

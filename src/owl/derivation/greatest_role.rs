@@ -1,13 +1,13 @@
 //! The law that gives a property the greatest value that its restrictions allow.
 //!
-//! Each *constraint* `C ⊔ ∀r.D` says that `r` may relate `x` to `y` only if `x` is in `C` or `y` is in `D`. With
-//! `r ⊑ t` too, the greatest `r` is the part of `t` that meets all constraints. Then `∃r.E` is
+//! Each *constraint* `C ⊔ ∀r.D` says that `r` may relate `x` to `y` only if `x` is in `C` or `y` is in `D`.
+//! With `r ⊑ t` too, the greatest `r` is the part of `t` that meets all constraints. Then `∃r.E` is
 //! `∃t.E ⊓ (C ⊔ ∃t.(E ⊓ D))`, and so on for each further constraint. Without a superproperty, `t` is the
 //! universal role `U`. This is Ackermann's lemma for roles, after Zhao and Schmidt.
 //!
-//! `∃U.E` adds no consequence if `E` has an instance in some model without named individuals, since that model
-//! can be put beside any other. Such a model lets the law drop the restriction. If each successor is in a copy of
-//! its own, the property is also irreflexive, asymmetric, and disjoint from all others.
+//! `∃U.E` adds no consequence if `E` has an instance in some model without named individuals, since that
+//! model can be put beside any other. Such a model lets the law drop the restriction. If each successor is in
+//! a copy of its own, the property is also irreflexive, asymmetric, and disjoint from all others.
 //!
 //! Trusted: these are the obligations and the side conditions of the law.
 
@@ -64,7 +64,8 @@ pub(crate) struct RoleConstraints {
 }
 
 impl RoleConstraints {
-    /// Sorts the statements by what they say about the property. Fails if one has no form that the law covers.
+    /// Sorts the statements by what they say about the property. Fails if one has no form that the law
+    /// covers.
     pub(crate) fn of(
         property: Symbol,
         statements: &[&Statement],
@@ -107,7 +108,8 @@ impl RoleConstraints {
         if sorted.needs_copies && (sorted.is_transitive || sorted.is_symmetric || !sorted.chains.is_empty()) {
             return None;
         }
-        // A part of the greatest value meets all upper bounds: each element keeps the one successor that it needs.
+        // A part of the greatest value meets all upper bounds: each element keeps the one successor that it
+        // needs.
         let needs_one_successor = |direction: Role| {
             let is_simple = |restriction: &Concept| matches!(concepts.shape(*restriction), Shape::AtLeast(1, role, _) if role == direction);
             sorted.existentials.len() <= 1
@@ -155,8 +157,8 @@ impl RoleConstraints {
         Some(())
     }
 
-    /// Returns the constraints on the role, which may be the inverse. Each is a concept that exempts an element,
-    /// and one that the successors of all other elements must be in.
+    /// Returns the constraints on the role, which may be the inverse. Each is a concept that exempts an
+    /// element, and one that the successors of all other elements must be in.
     pub(crate) fn along(&self, role: Role) -> Vec<[Concept; 2]> {
         self.constraints
             .iter()

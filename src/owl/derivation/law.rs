@@ -24,8 +24,8 @@ pub(crate) enum Law {
     Locality(Locality),
     /// In a tree, an element has one predecessor, so `∃r.∀r⁻.C` is `C ⊓ ∃r.⊤`.
     SinglePredecessor,
-    /// In a tree, each existential restriction has a successor of its own. So no element needs to be in both of
-    /// these classes, if they occur positively only as whole fillers.
+    /// In a tree, each existential restriction has a successor of its own. So no element needs to be in both
+    /// of these classes, if they occur positively only as whole fillers.
     SeparateWitnesses(Symbol, Symbol),
     /// What the removed statements said may be lost.
     Weakening,
@@ -62,8 +62,8 @@ impl Law {
         if let Law::SeparateWitnesses(one, other) = self { vec![*one, *other] } else { self.eliminated() }
     }
 
-    /// Returns what the new theory must entail if these statements of `theory` are removed, or `None` if the law
-    /// does not apply.
+    /// Returns what the new theory must entail if these statements of `theory` are removed, or `None` if the
+    /// law does not apply.
     pub(crate) fn obligations(
         &self,
         removed: &[StatementId],

@@ -1,8 +1,8 @@
 //! The law that gives a property the least value that its inclusions force.
 //!
-//! If `s ⊑ r` and `t ∘ u ⊑ r` are all that force `r`, it can be the union of those two *chains*. Then `∀r.C` is
-//! `∀s.C ⊓ ∀t.∀u.C`. A symmetric property has the inverse chains too, and a transitive one is the transitive
-//! closure of the union.
+//! If `s ⊑ r` and `t ∘ u ⊑ r` are all that force `r`, it can be the union of those two *chains*. Then `∀r.C`
+//! is `∀s.C ⊓ ∀t.∀u.C`. A symmetric property has the inverse chains too, and a transitive one is the
+//! transitive closure of the union.
 //!
 //! Trusted: these are the obligations of the law.
 

@@ -1,7 +1,7 @@
 //! The law that makes many names empty at once, or many classes full, where all their statements then hold.
 //!
-//! `P ⊑ ∃r.Q` and `Q ⊑ A ⊓ ∃r.P` hold if `P` and `Q` are empty, whatever else is so. Such statements are called *local*,
-//! and the others form a *module* (Cuenca Grau, Horrocks, Kazakov and Sattler).
+//! `P ⊑ ∃r.Q` and `Q ⊑ A ⊓ ∃r.P` hold if `P` and `Q` are empty, whatever else is so. Such statements are
+//! called *local*, and the others form a *module* (Cuenca Grau, Horrocks, Kazakov and Sattler).
 //!
 //! Trusted: a statement that is said to be local is removed without a proof.
 

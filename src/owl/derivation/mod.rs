@@ -3,9 +3,9 @@
 //! A step removes some statements and adds others. Two things are checked of it:
 //!
 //! 1. The old theory entails each new statement. So the result never says too much.
-//! 2. The new theory entails the *obligations* that the step's [`Law`] derives from the removed statements. For
-//!    a substitution these are the removed statements with the class replaced. So each model of the new theory
-//!    becomes one of the old, and the result does not say too little.
+//! 2. The new theory entails the *obligations* that the step's [`Law`] derives from the removed statements.
+//!    For a substitution these are the removed statements with the class replaced. So each model of the new
+//!    theory becomes one of the old, and the result does not say too little.
 //!
 //! Both are shown by refutations that the checker accepts. How the new statements were found plays no part.
 //!

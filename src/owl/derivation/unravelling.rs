@@ -1,12 +1,13 @@
 //! The laws that hold in tree-shaped models, and the conditions under which a theory has such models.
 //!
-//! To *unravel* a model is to give each element a fresh copy of a successor for each role and each restriction
-//! that leads there. The copies satisfy the same class expressions with and, or, not, some and only. So if the
-//! unravelled models of a new theory satisfy an old one that entails it, both have the same such consequences.
+//! To *unravel* a model is to give each element a fresh copy of a successor for each role and each
+//! restriction that leads there. The copies satisfy the same class expressions with and, or, not, some and
+//! only. So if the unravelled models of a new theory satisfy an old one that entails it, both have the same
+//! such consequences.
 //!
 //! Nominals, bounds on successors and restrictions that ask for a predecessor can each forbid the copies. The
-//! laws check that none of them concerns the roles at hand. The named individuals keep their edges to each other,
-//! and a copy that needs one as a value gets an edge to it.
+//! laws check that none of them concerns the roles at hand. The named individuals keep their edges to each
+//! other, and a copy that needs one as a value gets an edge to it.
 //!
 //! Trusted: these are the obligations and the side conditions of the laws.
 
@@ -42,8 +43,8 @@ struct PredecessorRestriction {
 }
 
 impl<'u> Unravelling<'u> {
-    /// Returns `None` if no element may be copied: the theory has nominals, restricts all objects, or may count
-    /// the copies that have an individual as their value.
+    /// Returns `None` if no element may be copied: the theory has nominals, restricts all objects, or may
+    /// count the copies that have an individual as their value.
     pub(crate) fn of(theory: &'u Theory, budget: &'u Budget) -> Option<Self> {
         let (last_links, is_unbounded, rewritten) = Default::default();
         let mut unravelling = Unravelling { theory, last_links, is_unbounded, rewritten, budget };
@@ -62,7 +63,8 @@ impl<'u> Unravelling<'u> {
         can_copy.then_some(unravelling)
     }
 
-    /// Returns the roles that inclusions without chains connect with this one, each in the direction that it has.
+    /// Returns the roles that inclusions without chains connect with this one, each in the direction that it
+    /// has.
     fn connected(&self, role: Role) -> Set<Role> {
         reachable([role], |role| {
             let simple = self.theory.inclusions_with(role.symbol).filter(|(chain, _)| chain.len() == 1);
@@ -117,8 +119,8 @@ impl<'u> Unravelling<'u> {
         self.chains_below(role.named()).any(|chain| chain.len() > 1)
     }
 
-    /// Returns the roles with which a path that implies this one can end, if they all lead only downwards. Such a
-    /// path then reaches a copy only through its parent.
+    /// Returns the roles with which a path that implies this one can end, if they all lead only downwards.
+    /// Such a path then reaches a copy only through its parent.
     fn last_links(&mut self, role: Role) -> Option<Rc<Set<Role>>> {
         if role.is_inverse || role == Role::UNIVERSAL {
             return None;
@@ -144,8 +146,8 @@ impl<'u> Unravelling<'u> {
         })
     }
 
-    /// Returns what a parent must be if its child by `edge` is to have all its predecessors by `role` in `filler`.
-    /// With `s ∘ edge ⊑ role`, that is `∀s⁻.filler`.
+    /// Returns what a parent must be if its child by `edge` is to have all its predecessors by `role` in
+    /// `filler`. With `s ∘ edge ⊑ role`, that is `∀s⁻.filler`.
     fn parent_condition(&mut self, role: Role, edge: Role, filler: Concept, depth: usize) -> Option<Concept> {
         let concepts = &self.theory.concepts;
         if !self.last_links(role)?.contains(&edge) {
@@ -176,7 +178,8 @@ impl<'u> Unravelling<'u> {
         Some(concepts.and(conditions))
     }
 
-    /// Whether the class occurs positively only as the filler of restrictions that have successors of their own.
+    /// Whether the class occurs positively only as the filler of restrictions that have successors of their
+    /// own.
     pub(super) fn marks_witnesses(&mut self, class: Symbol) -> bool {
         let theory = self.theory;
         let class = theory.concepts.class(class);
@@ -267,7 +270,8 @@ impl<'u> Unravelling<'u> {
         }
     }
 
-    /// Rewrites a restriction on the children that are reached by `edge`. `restrict` makes it from its filler.
+    /// Rewrites a restriction on the children that are reached by `edge`. `restrict` makes it from its
+    /// filler.
     ///
     /// What the filler says about a child's predecessors becomes a concept of the parent.
     fn lift(

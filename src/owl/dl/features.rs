@@ -8,8 +8,8 @@ use super::{Atom, Concept, Concepts, Role, Shape, Statement, Symbol};
 pub(crate) enum Feature {
     /// Something other than a named individual may be forced to be one, as by `ObjectOneOf`.
     Nominal,
-    /// Something other than a named individual may be forced to have one as a successor by the property, as by
-    /// `ObjectHasValue`.
+    /// Something other than a named individual may be forced to have one as a successor by the property, as
+    /// by `ObjectHasValue`.
     Value(Symbol),
     /// One element's concept says something about all others, through the universal role.
     Universal,

@@ -85,8 +85,8 @@ pub(super) fn assemble(
     Assembly { ontology, merged, imported, kept_count, warnings }
 }
 
-/// Returns the root, the `changed` members, and each member that imports one of those. Left as an import, that
-/// would bring the old axioms back.
+/// Returns the root, the `changed` members, and each member that imports one of those. Left as an import,
+/// that would bring the old axioms back.
 fn members_to_merge(closure: &Closure, changed: Set<usize>) -> Set<usize> {
     if changed.is_empty() {
         return Set::from_iter([0]);
@@ -160,8 +160,8 @@ fn declare(ontology: &mut Ontology, entities: impl Iterator<Item = Entity>) {
     ontology.axioms.splice(end..end, declarations);
 }
 
-/// Returns the triples that neither have one of the `iris` nor are joined to such a triple by blank nodes, and
-/// the `iris` that occur. Half of a restriction or of a list would be of no use.
+/// Returns the triples that neither have one of the `iris` nor are joined to such a triple by blank nodes,
+/// and the `iris` that occur. Half of a restriction or of a list would be of no use.
 fn without_iris<'t>(triples: &'t [[Expression; 3]], iris: &Set<Iri>) -> (Vec<[Expression; 3]>, Set<&'t Iri>) {
     let mut by_label: Map<&Name, Vec<usize>> = Map::default();
     let mut dropped = Set::default();

@@ -1,8 +1,8 @@
 //! Finds where the statements force a class to be true, or to be false.
 //!
-//! `A ⊑ ∀r.P` forces `P` on all of `∃r⁻.A`, which is therefore a *lower bound* of `P`. A lower bound of `¬P` is
-//! the complement of an upper bound of `P`, so one procedure serves for both: the literal that is forced is called
-//! the *head*. `A ⊑ ∃r.P` forces `P` on no element in particular, and so gives no bound.
+//! `A ⊑ ∀r.P` forces `P` on all of `∃r⁻.A`, which is therefore a *lower bound* of `P`. A lower bound of `¬P`
+//! is the complement of an upper bound of `P`, so one procedure serves for both: the literal that is forced
+//! is called the *head*. `A ⊑ ∃r.P` forces `P` on no element in particular, and so gives no bound.
 
 use crate::base::Map;
 use crate::owl::dl::{Concept, Concepts, Role, Shape, Statement};
@@ -87,7 +87,8 @@ impl Bounds {
         concepts.any(bound, &mut |part, _| part == self.head || part == !self.head)
     }
 
-    /// Returns what the statements still require if the head holds just of `bound`. The head itself becomes `⊤`.
+    /// Returns what the statements still require if the head holds just of `bound`. The head itself becomes
+    /// `⊤`.
     pub(super) fn residue(
         &self,
         bound: Concept,
@@ -100,8 +101,8 @@ impl Bounds {
     }
 }
 
-/// Joins the clauses that have `literal` in the same disjuncts, so that what replaces it is written once for them
-/// all. `A ⊑ ∃r.P` and `B ⊑ ∃r.P` become `A ⊔ B ⊑ ∃r.P`.
+/// Joins the clauses that have `literal` in the same disjuncts, so that what replaces it is written once for
+/// them all. `A ⊑ ∃r.P` and `B ⊑ ∃r.P` become `A ⊔ B ⊑ ∃r.P`.
 fn join(statements: &[Statement], literal: Concept, concepts: &Concepts) -> Vec<Statement> {
     let mut joined = Vec::new();
     let mut rests: Map<Concept, Vec<Concept>> = Map::default();

@@ -1,8 +1,9 @@
-//! Forgets a class by finding a value for it: a definition, the bound of Ackermann's lemma, or an unfolding of a
-//! cyclic bound that closes.
+//! Forgets a class by finding a value for it: a definition, the bound of Ackermann's lemma, or an unfolding
+//! of a cyclic bound that closes.
 //!
-//! By Ackermann's lemma, if the statements force `P` just on a concept `L` that lacks `P`, then `L` is as good a
-//! value as any. `A ⊑ P`, `B ⊑ ∀r.P` and `∃s.P ⊑ C` become `∃s.(A ⊔ ∃r⁻.B) ⊑ C`. All three methods keep the models.
+//! By Ackermann's lemma, if the statements force `P` just on a concept `L` that lacks `P`, then `L` is as
+//! good a value as any. `A ⊑ P`, `B ⊑ ∀r.P` and `∃s.P ⊑ C` become `∃s.(A ⊔ ∃r⁻.B) ⊑ C`. All three methods
+//! keep the models.
 
 use itertools::Itertools;
 
@@ -88,8 +89,8 @@ impl Eliminator {
         }
     }
 
-    /// Joins the statements of the class, and then applies Ackermann's lemma. The proofs meet the bound as a whole,
-    /// and need no case for each part of it. But each new statement then comes from all the old ones.
+    /// Joins the statements of the class, and then applies Ackermann's lemma. The proofs meet the bound as a
+    /// whole, and need no case for each part of it. But each new statement then comes from all the old ones.
     fn by_joined_bound(&mut self, target: &Target, bounds: &Bounds) -> Attempt {
         let step = self.ackermann_step(target, bounds)?;
         let joined = bounds.joined(&target.clauses, &self.concepts);
@@ -120,7 +121,8 @@ impl Eliminator {
         definitions.min_by_key(|definition| concepts.size(*definition))
     }
 
-    /// Returns the shortest bound, or union of bounds, that seems to be equivalent to the class in the theory.
+    /// Returns the shortest bound, or union of bounds, that seems to be equivalent to the class in the
+    /// theory.
     fn implicit_definition(&self, target: &Target) -> Result<Option<Concept>, Obstacle> {
         let concepts = &*self.concepts;
         let candidates = target.bounds.iter().flat_map(|bounds| {

@@ -1,7 +1,7 @@
 //! `--closest`: removes a name for which there is no exact result, and keeps what it can.
 //!
-//! Where a class occurs positively, an upper bound takes its place, and elsewhere a lower one. A property gives
-//! way to its superproperties and its subproperties in the same manner.
+//! Where a class occurs positively, an upper bound takes its place, and elsewhere a lower one. A property
+//! gives way to its superproperties and its subproperties in the same manner.
 
 use itertools::Itertools;
 
@@ -20,7 +20,8 @@ impl Eliminator {
         let literal = concepts.class(class);
         let weaken =
             |concept, [lower, excluded]: [Concept; 2]| concepts.replace(concept, literal, !excluded, !lower);
-        // The first round has no bounds, the second has named classes, and each further one unfolds them once more.
+        // The first round has no bounds, the second has named classes, and each further one unfolds them once
+        // more.
         let mut rounds = vec![[Concept::BOTTOM; 2]];
         for round in 0..=MAX_BOUND_UNFOLDINGS {
             let max_size = if round == 0 { 0 } else { MAX_APPROXIMATE_BOUND_SIZE };

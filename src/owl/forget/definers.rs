@@ -1,9 +1,9 @@
 //! Forgets a class that Ackermann's lemma does not fit, by naming parts of its statements for a while.
 //!
-//! In `A ⊑ ∃r.P` and `B ⊑ ∃r.¬P`, neither literal is forced anywhere. With the *definers* `D ⊑ P` and `E ⊑ ¬P` as
-//! the fillers, `P` goes and leaves `D ⊓ E ⊑ ⊥`. That has no consequence, since each restriction can have a successor
-//! of its own. The definers then go like any class, and `A ⊔ B ⊑ ∃r.⊤` is left. The idea is that of Koopmann and
-//! Schmidt's *Forgetting Concept and Role Symbols in ALCH-Ontologies*.
+//! In `A ⊑ ∃r.P` and `B ⊑ ∃r.¬P`, neither literal is forced anywhere. With the *definers* `D ⊑ P` and
+//! `E ⊑ ¬P` as the fillers, `P` goes and leaves `D ⊓ E ⊑ ⊥`. That has no consequence, since each restriction
+//! can have a successor of its own. The definers then go like any class, and `A ⊔ B ⊑ ∃r.⊤` is left. The idea
+//! is that of Koopmann and Schmidt's *Forgetting Concept and Role Symbols in ALCH-Ontologies*.
 
 use itertools::Itertools;
 
@@ -116,8 +116,8 @@ impl Eliminator {
         }
     }
 
-    /// Names parts of the concept until the class is in one disjunct of each union, and within no restriction but
-    /// universal ones.
+    /// Names parts of the concept until the class is in one disjunct of each union, and within no restriction
+    /// but universal ones.
     fn flatten(&mut self, concept: Concept, class: Symbol, definers: &mut Definers) -> Concept {
         let concepts = self.concepts.clone();
         let shape = concepts.shape(concept);

@@ -1,9 +1,10 @@
 //! `forget` in an ontology: one that lacks some classes and properties, and says the same about the others.
 //!
 //! Forgetting `Pet` in `Dog ⊑ Pet` and `Pet ⊑ ∃hasOwner.Person` gives `Dog ⊑ ∃hasOwner.Person`. A `module` is
-//! extracted, and the names in it go one by one, in the order of the `schedule`. `classes` and `properties` have the methods, `definers` prepares the
-//! statements that fit none, and `closest` and `restore` approximate what is left. Each change is a step of a `Derivation`,
-//! which checks it. So the search may fail, but it cannot give a wrong result.
+//! extracted, and the names in it go one by one, in the order of the `schedule`. `classes` and `properties`
+//! have the methods, `definers` prepares the statements that fit none, and `closest` and `restore`
+//! approximate what is left. Each change is a step of a `Derivation`, which checks it. So the search may
+//! fail, but it cannot give a wrong result.
 
 mod assembly;
 mod bounds;

@@ -1,6 +1,7 @@
 //! Forgets at once the names that the kept ones do not lead to, by extracting a module.
 //!
-//! An extract with a few terms then takes few steps, and no cycle elsewhere in the ontology stands in its way.
+//! An extract with a few terms then takes few steps, and no cycle elsewhere in the ontology stands in its
+//! way.
 
 use itertools::Itertools;
 
@@ -11,7 +12,8 @@ use crate::owl::derivation::{Extension, Law, Locality, Step};
 use crate::owl::dl::{StatementId, Symbol};
 
 impl Eliminator {
-    /// Removes the local statements, for empty and for full extensions in turn. Returns whether there were any.
+    /// Removes the local statements, for empty and for full extensions in turn. Returns whether there were
+    /// any.
     pub(super) fn extract_module(&mut self, symbols: &Set<Symbol>) -> bool {
         let mut has_changed = false;
         for _ in 0..MAX_MODULE_ROUNDS {

@@ -1,8 +1,8 @@
 //! Removes the inverses that Ackermann's lemma brings in, where that keeps the consequences.
 //!
-//! Forgetting `P` in `A ⊑ ∃r.P` and `∃r.P ⊑ B` gives `A ⊑ ∃r.∀r⁻.B`. That keeps the models, but an editor wants
-//! `A ⊑ B` and `A ⊑ ∃r.⊤`, which are in OWL 2 EL as the input was. This does the work of role propagation in the
-//! calculus of Koopmann and Schmidt.
+//! Forgetting `P` in `A ⊑ ∃r.P` and `∃r.P ⊑ B` gives `A ⊑ ∃r.∀r⁻.B`. That keeps the models, but an editor
+//! wants `A ⊑ B` and `A ⊑ ∃r.⊤`, which are in OWL 2 EL as the input was. This does the work of role
+//! propagation in the calculus of Koopmann and Schmidt.
 
 use itertools::Itertools;
 

@@ -1,7 +1,7 @@
 //! Forgets a property by giving it a value: another role, the least value or the greatest.
 //!
-//! The greatest value needs each universal restriction as a constraint `C ⊔ ∀r.D` of its own. Definers bring the
-//! statements into that form, and are forgotten afterwards.
+//! The greatest value needs each universal restriction as a constraint `C ⊔ ∀r.D` of its own. Definers bring
+//! the statements into that form, and are forgotten afterwards.
 
 use itertools::Itertools;
 
@@ -80,7 +80,8 @@ impl Eliminator {
         self.theory().contains(&Statement::transitivity(Role::of_object_property(property)))
     }
 
-    /// Whether the clause is `C ⊔ ∀r.D` without a further `r`. If `r` is transitive, it must be a domain or a range.
+    /// Whether the clause is `C ⊔ ∀r.D` without a further `r`. If `r` is transitive, it must be a domain or a
+    /// range.
     fn is_constraint(&self, clause: &Statement, property: Symbol) -> bool {
         let concepts = &self.concepts;
         let disjuncts = clause.as_concept().map(|concept| concepts.disjuncts(concept)).unwrap_or_default();

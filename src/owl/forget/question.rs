@@ -1,7 +1,7 @@
 //! `forget` on an ontology: from the user's names to the printed result.
 //!
-//! The logical axioms of the ontology and its imports go to a [`Task`]. [`assembly`](super::assembly) puts its
-//! outcome back among the declarations and annotations, and the text is read again before it counts.
+//! The logical axioms of the ontology and its imports go to a [`Task`]. [`assembly`](super::assembly) puts
+//! its outcome back among the declarations and annotations, and the text is read again before it counts.
 //!
 //! Trusted: the verdict is yes only if no name resists, and the text says what was proved.
 

@@ -1,7 +1,7 @@
 //! The restrictions of OWL 2 DL on properties and anonymous individuals, which reasoners insist on.
 //!
-//! A property that a chain implies may not be counted, and the chains must be regular: no property may depend on
-//! itself, except as the first or the last link of its own chain.
+//! A property that a chain implies may not be counted, and the chains must be regular: no property may depend
+//! on itself, except as the first or the last link of its own chain.
 
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
@@ -69,7 +69,8 @@ pub(super) fn is_anonymous(individual: Symbol, concepts: &Concepts) -> bool {
     matches!(concepts.name(individual), Expression::Anonymous(_))
 }
 
-/// Whether the statement has an anonymous individual other than as the subject or object of a positive assertion.
+/// Whether the statement has an anonymous individual other than as the subject or object of a positive
+/// assertion.
 pub(super) fn misplaces_anonymous(statement: &Statement, concepts: &Concepts) -> bool {
     let axiom = to_axiom(statement, concepts);
     let guarded = match axiom.construct {

@@ -1,7 +1,8 @@
 //! Gives back the subsumptions that an approximation has lost.
 //!
-//! A model of the input shows what may subsume a kept class: its classes there, and `∃r.A` for each successor. Those
-//! that the input entails, and the result does not, are added. So are the subsumers of restrictions `∃r.A`.
+//! A model of the input shows what may subsume a kept class: its classes there, and `∃r.A` for each
+//! successor. Those that the input entails, and the result does not, are added. So are the subsumers of
+//! restrictions `∃r.A`.
 
 use std::rc::Rc;
 
@@ -115,7 +116,8 @@ impl Eliminator {
             })
         };
         let (subsumers, are_certain, has_individuals) = search(&[])?.unwrap_or_default();
-        // Assertions matter to a concept that leads to an individual, and to `⊤`, since they may be inconsistent.
+        // Assertions matter to a concept that leads to an individual, and to `⊤`, since they may be
+        // inconsistent.
         if matches!(basis, Basis::Input(_))
             && (has_individuals || concept == Concept::TOP)
             && let Some((subsumers, are_certain, _)) = search(&self.individuals)?

@@ -1,9 +1,9 @@
 //! Chooses which name is forgotten next, and what becomes of those that resist.
 //!
-//! The cheapest name goes first, and a cost is counted again before it is acted on. The classes that go without
-//! inverses go before the others, since an inverse hides the names within it from Ackermann's lemma. A name that
-//! resists is tried again once others have changed its statements, and then in a new start, before all others. Any
-//! order gives a correct result.
+//! The cheapest name goes first, and a cost is counted again before it is acted on. The classes that go
+//! without inverses go before the others, since an inverse hides the names within it from Ackermann's lemma.
+//! A name that resists is tried again once others have changed its statements, and then in a new start,
+//! before all others. Any order gives a correct result.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -33,8 +33,8 @@ enum Methods {
 }
 
 impl Eliminator {
-    /// Forgets the symbols as far as the task allows. The result has no axioms yet. `overtime` is the budget for
-    /// the steps that must be taken even if time has run out.
+    /// Forgets the symbols as far as the task allows. The result has no axioms yet. `overtime` is the budget
+    /// for the steps that must be taken even if time has run out.
     pub(super) fn forget_all(&mut self, symbols: &Set<Symbol>, task: &Task, overtime: &Budget) -> Forgetting {
         let start = self.derivation.checkpoint();
         let on_progress = |left: usize| (task.on_progress)(symbols.len() - left, symbols.len());
@@ -183,7 +183,8 @@ impl Eliminator {
         outcome.map_err(|obstacle| if self.budget.check_time().is_err() { Obstacle::Time } else { obstacle })
     }
 
-    /// Returns the size of the statements that have the symbol positively, and of those that have it negatively.
+    /// Returns the size of the statements that have the symbol positively, and of those that have it
+    /// negatively.
     fn sizes_by_polarity(&self, symbol: Symbol, statement: &Statement) -> [usize; 2] {
         let size = self.size([statement]);
         let mut sizes =
@@ -206,8 +207,8 @@ impl Eliminator {
         positive.saturating_mul(negative)
     }
 
-    /// Blames the statements that have the symbol with both polarities, or else those that are most complex. Of the
-    /// axioms behind them, it names those with the symbol first, and none without a forgotten name.
+    /// Blames the statements that have the symbol with both polarities, or else those that are most complex.
+    /// Of the axioms behind them, it names those with the symbol first, and none without a forgotten name.
     fn resistance(&self, symbol: Symbol, obstacle: Obstacle, task: &Task) -> Resistance {
         let rank = |id: &StatementId| {
             let sizes = self.sizes_by_polarity(symbol, self.theory().statement(*id));
@@ -223,8 +224,8 @@ impl Eliminator {
         Resistance { entity, obstacle, axioms }
     }
 
-    /// Puts a new class in the place of one that depends on itself. It stands for a fixpoint, as a definer does that
-    /// cannot be removed.
+    /// Puts a new class in the place of one that depends on itself. It stands for a fixpoint, as a definer
+    /// does that cannot be removed.
     fn name_fixpoint(&mut self, class: Symbol) -> Result<Entity, Obstacle> {
         let Entity { kind: EntityKind::Class, iri } = self.entity(class) else { return Err(Obstacle::Cycle) };
         let names = (1..).map(|number| {

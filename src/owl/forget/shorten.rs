@@ -1,6 +1,7 @@
 //! Drops the new statements that the others imply, and the parts of them that make no difference.
 //!
-//! With `Dog ⊑ Animal`, the statement `A ⊑ ∃r.(Dog ⊓ Animal)` loses a conjunct. Each change is a checked step.
+//! With `Dog ⊑ Animal`, the statement `A ⊑ ∃r.(Dog ⊓ Animal)` loses a conjunct. Each change is a checked
+//! step.
 
 use std::cmp::Reverse;
 
@@ -37,8 +38,8 @@ impl Eliminator {
         self.prune_within(checkpoint, self.guess_steps * MAX_GUESSES_FOR_PRUNING);
     }
 
-    /// Drops each statement that was added since the checkpoint and that the others imply, the longest first. The
-    /// statements share the steps.
+    /// Drops each statement that was added since the checkpoint and that the others imply, the longest first.
+    /// The statements share the steps.
     pub(super) fn prune_within(&mut self, checkpoint: Checkpoint, total_steps: u64) {
         let added = self.derivation.added_since(checkpoint);
         let share = total_steps / added.len().max(1) as u64;

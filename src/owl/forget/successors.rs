@@ -1,8 +1,9 @@
-//! Finds out in which cases an existential restriction can have a successor, if its property takes the greatest
-//! value.
+//! Finds out in which cases an existential restriction can have a successor, if its property takes the
+//! greatest value.
 //!
-//! With `A ⊑ ∃r.B` and `C ⊑ ∀r.D`, an element of both `A` and `C` needs a successor in `B ⊓ D`. If that concept
-//! has no instance, `A` and `C` are disjoint. If it has one, the two axioms have no consequence without `r`.
+//! With `A ⊑ ∃r.B` and `C ⊑ ∀r.D`, an element of both `A` and `C` needs a successor in `B ⊓ D`. If that
+//! concept has no instance, `A` and `C` are disjoint. If it has one, the two axioms have no consequence
+//! without `r`.
 
 use itertools::Itertools;
 
@@ -137,7 +138,8 @@ impl SuccessorSearch<'_> {
         Ok(Cases::Split(index, cases.into()))
     }
 
-    /// Returns an element of the instances so far that is in the concept, if that is an intersection of classes.
+    /// Returns an element of the instances so far that is in the concept, if that is an intersection of
+    /// classes.
     fn known_instance(&self, concept: Concept) -> Option<usize> {
         let concepts = &self.eliminator.concepts;
         let members = |part: &Concept| match concepts.shape(*part) {

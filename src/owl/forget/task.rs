@@ -1,7 +1,7 @@
 //! Takes axioms through encoding, elimination and decoding.
 //!
-//! Trusted: it ensures that the axioms that stay and the new ones together say just what the derivation's last
-//! theory says.
+//! Trusted: it ensures that the axioms that stay and the new ones together say just what the derivation's
+//! last theory says.
 
 use std::sync::Arc;
 use std::time::Duration;

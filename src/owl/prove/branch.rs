@@ -1,7 +1,7 @@
 //! The current branch of a tableau: its facts with their reasons, and the graph that they describe.
 //!
-//! Facts are added and taken back in the order of a stack. A conflict is traced through the reasons, so that a
-//! refutation has only the inferences that it needs, and a choice that played no part is jumped over.
+//! Facts are added and taken back in the order of a stack. A conflict is traced through the reasons, so that
+//! a refutation has only the inferences that it needs, and a choice that played no part is jumped over.
 
 use std::collections::BTreeSet;
 

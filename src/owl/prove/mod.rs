@@ -1,8 +1,8 @@
 //! The search for proofs and models in description logic.
 //!
-//! The general provers of `engine` would serve, but a question on an ontology needs tens of thousands of small
-//! proofs among as many statements, and most attempts end in a model. Nothing here is trusted: a refutation
-//! goes through the checker in `derivation`, and a model through the evaluator in `semantics`.
+//! The general provers of `engine` would serve, but a question on an ontology needs tens of thousands of
+//! small proofs among as many statements, and most attempts end in a model. Nothing here is trusted: a
+//! refutation goes through the checker in `derivation`, and a model through the evaluator in `semantics`.
 
 mod branch;
 mod drawing;

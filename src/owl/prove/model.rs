@@ -12,7 +12,8 @@ use crate::owl::semantics::{Evaluator, Interpretation};
 use crate::owl::syntax::{Expression, Literal};
 
 impl Branch<'_> {
-    /// Returns the interpretation, in which element 0 is the root. Fails if no value is found for a data node.
+    /// Returns the interpretation, in which element 0 is the root. Fails if no value is found for a data
+    /// node.
     pub(super) fn interpretation(&self, evaluator: &Evaluator) -> Option<Interpretation> {
         let concepts = &self.theory.concepts;
         let nodes = self.nodes.iter().copied().filter(|node| !self.is_merged(*node));

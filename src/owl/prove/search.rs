@@ -272,8 +272,8 @@ impl<'s> Search<'s> {
         }
     }
 
-    /// Whether the node is in the concept, in the interpretation that the branch describes. A concept that the
-    /// node has as a fact counts as true, since it is a constraint of its own.
+    /// Whether the node is in the concept, in the interpretation that the branch describes. A concept that
+    /// the node has as a fact counts as true, since it is a constraint of its own.
     fn holds(&self, node: Node, concept: Concept) -> bool {
         self.branch.has(Fact::Member(node, concept)) || self.holds_by_parts(node, concept)
     }
@@ -304,8 +304,8 @@ impl<'s> Search<'s> {
         }
     }
 
-    /// Returns one of the sorted parts whose complement the node has, if they are so many that it pays to go by the
-    /// node's facts.
+    /// Returns one of the sorted parts whose complement the node has, if they are so many that it pays to go
+    /// by the node's facts.
     fn contradicted_part(&self, node: Node, parts: &[Concept]) -> Option<Concept> {
         let facts = Some(&self.branch.at(node).concepts).filter(|facts| 4 * facts.len() < parts.len())?;
         facts.iter().map(|fact| !*fact).find(|part| parts.binary_search(part).is_ok())

@@ -142,7 +142,8 @@ impl Evaluator<'_> {
         reaches(lower.max(has_one.into()), upper, bound)
     }
 
-    /// Returns `elements`, or else fewer elements, without repeats, that include all that are in all `classes`.
+    /// Returns `elements`, or else fewer elements, without repeats, that include all that are in all
+    /// `classes`.
     pub(super) fn narrow<'e>(&self, classes: &[Signed], elements: &'e [usize]) -> Cow<'e, [usize]> {
         let within = |limit| classes.iter().find_map(|&class| self.candidates(class, limit));
         limits(elements.len()).find_map(within).map_or(Cow::Borrowed(elements), Cow::Owned)

@@ -13,7 +13,8 @@ use crate::owl::syntax::{
     TOP_DATA_PROPERTY, TOP_OBJECT_PROPERTY,
 };
 
-/// An interpretation whose elements are the numbers below `size`. A class or property that is absent is empty.
+/// An interpretation whose elements are the numbers below `size`. A class or property that is absent is
+/// empty.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Interpretation {
     pub(crate) size: usize,

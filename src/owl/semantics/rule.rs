@@ -184,8 +184,8 @@ fn individual_terms(atom: &Expression) -> &[Expression] {
     terms.unwrap_or_default()
 }
 
-/// Groups `elements` by the values of the property that leaves the fewest pairs. Two that share a value of each
-/// property are in a group together.
+/// Groups `elements` by the values of the property that leaves the fewest pairs. Two that share a value of
+/// each property are in a group together.
 fn smallest_groups(elements: Vec<usize>, roles: &[Role], data_roles: &[DataRole]) -> Vec<Vec<usize>> {
     let group_by = |objects_of: &dyn Fn(usize) -> Option<Vec<Object>>| {
         let mut groups: Map<Object, Vec<usize>> = Map::default();

@@ -1,4 +1,5 @@
-//! Looks for a literal in given data ranges, among those that the ranges mention, their neighbours and samples.
+//! Looks for a literal in given data ranges, among those that the ranges mention, their neighbours and
+//! samples.
 //!
 //! Not trusted: the literal becomes part of a model, which is evaluated.
 
@@ -11,8 +12,8 @@ use crate::base::effort::MAX_SAMPLE_LENGTH;
 use crate::owl::syntax::{Construct, Expression, Literal, LiteralKind};
 
 impl Evaluator<'_> {
-    /// Finds a literal that is in each range marked true, outside each marked false, and differs in value from
-    /// all of `unlike`. There may be one although none is found.
+    /// Finds a literal that is in each range marked true, outside each marked false, and differs in value
+    /// from all of `unlike`. There may be one although none is found.
     pub(crate) fn find_value(&self, ranges: &[(Expression, bool)], unlike: &[Literal]) -> Option<Literal> {
         let excluded = unlike.iter().map(Value::of).collect_vec();
         let fits = |literal: &Literal| {

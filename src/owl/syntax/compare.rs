@@ -18,9 +18,9 @@ use super::tree::*;
 use super::vocabulary::is_built_in;
 use crate::base::{Map, Name, Set};
 
-/// Returns a part of the header, the signature, the axioms or the unmapped triples in which the two differ, in
-/// words. Prefixes are not compared. It may fail to match anonymous individuals that have other labels and stand in
-/// axioms of the same form.
+/// Returns a part of the header, the signature, the axioms or the unmapped triples in which the two differ,
+/// in words. Prefixes are not compared. It may fail to match anonymous individuals that have other labels and
+/// stand in axioms of the same form.
 pub(crate) fn difference(left: &Ontology, right: &Ontology) -> Option<String> {
     let imports = |ontology: &Ontology| ontology.imports.iter().map(|it| it.0.clone()).collect::<Set<Iri>>();
     if (&left.iri, &left.version_iri) != (&right.iri, &right.version_iri) || imports(left) != imports(right) {
@@ -33,8 +33,8 @@ pub(crate) fn difference(left: &Ontology, right: &Ontology) -> Option<String> {
     one.symmetric_difference(&other).next().map(|axiom| format!("`{}`", print_axiom(axiom, &left.prefixes)))
 }
 
-/// Drops the repetitions among disjoint members, which OWL 2 takes as a set. One member that is only disjoint from
-/// itself stays repeated, and is empty.
+/// Drops the repetitions among disjoint members, which OWL 2 takes as a set. One member that is only disjoint
+/// from itself stays repeated, and is empty.
 pub(super) fn drop_repeated_members(axiom: &mut Axiom) {
     let start = match axiom.construct {
         Construct::DisjointUnion => 1,

@@ -263,7 +263,8 @@ impl Sort {
     }
 }
 
-/// Repeats the only member of a set that needs two. Editors write `ObjectUnionOf(:A)`, though OWL 2 forbids it.
+/// Repeats the only member of a set that needs two. Editors write `ObjectUnionOf(:A)`, though OWL 2 forbids
+/// it.
 pub(super) fn fill_set(construct: Construct, arguments: &mut Vec<Expression>) {
     if let [only] = arguments.as_slice()
         && construct.takes_a_set()

@@ -2,8 +2,8 @@
 //!
 //! A tree has the shape of the functional syntax: `SubClassOf(:A ObjectSomeValuesFrom(:r :B))` is an axiom
 //! with two arguments, of which the second applies a construct to two entities. The readers ensure that each
-//! construct has the number and the kinds of arguments that OWL 2 gives it. Where a file has a union or the like
-//! with one member, they repeat that member.
+//! construct has the number and the kinds of arguments that OWL 2 gives it. Where a file has a union or the
+//! like with one member, they repeat that member.
 //!
 //! Trusted: every verdict on ontologies is about these trees.
 

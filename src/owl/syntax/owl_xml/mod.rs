@@ -139,8 +139,8 @@ impl Reader<'_> {
         self.resolve(element, self.required(element, name)?)
     }
 
-    /// Protégé shortens an IRI by cutting the base off, wherever that ends. So under `http://example.org/zoo`,
-    /// its `/Lion` is `http://example.org/zoo/Lion`.
+    /// Protégé shortens an IRI by cutting the base off, wherever that ends. So under
+    /// `http://example.org/zoo`, its `/Lion` is `http://example.org/zoo/Lion`.
     fn resolve(&mut self, element: &Element, reference: &str) -> Result<Iri, Diagnostic> {
         match &element.base {
             Some(base) if !has_scheme(reference) && !reference.starts_with(['#', '.']) => {

@@ -1,4 +1,5 @@
-//! The IRIs with which RDF spells out the structure of OWL 2 and SWRL, and the constructs that they stand for.
+//! The IRIs with which RDF spells out the structure of OWL 2 and SWRL, and the constructs that they stand
+//! for.
 //!
 //! Trusted: the reader and the printer share these tables, so a fault in them would not show in a round trip.
 

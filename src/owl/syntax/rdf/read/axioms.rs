@@ -163,8 +163,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Reads the annotations of the node of an axiom, of an annotation or of the ontology. Each property there
-    /// is an annotation property, however it is declared.
+    /// Reads the annotations of the node of an axiom, of an annotation or of the ontology. Each property
+    /// there is an annotation property, however it is declared.
     pub(super) fn annotations(&mut self, node: Term) -> Option<Vec<Annotation>> {
         let index = self.index;
         let mut annotations = Vec::new();

@@ -1,8 +1,8 @@
 //! Finds the kinds of the entities that each IRI names.
 //!
-//! A triple such as `:p rdfs:domain :A` is one of three axioms, by the kind of `:p`. Declarations decide, here
-//! or in an import. A property without one gets its kind from its uses, or from a property that it is related
-//! to. If nothing tells, it is an annotation property, as in the OWL API.
+//! A triple such as `:p rdfs:domain :A` is one of three axioms, by the kind of `:p`. Declarations decide,
+//! here or in an import. A property without one gets its kind from its uses, or from a property that it is
+//! related to. If nothing tells, it is an annotation property, as in the OWL API.
 //!
 //! Trusted: the kinds decide which axiom a triple is.
 
@@ -85,8 +85,8 @@ impl<'g> Kinds<'g> {
         is_known && !self.has(term, NamedIndividual)
     }
 
-    /// Whether nothing speaks against the term's being of this kind. A class and an individual may share their
-    /// name with a property, but a class not with a datatype, nor a property with one of another kind.
+    /// Whether nothing speaks against the term's being of this kind. A class and an individual may share
+    /// their name with a property, but a class not with a datatype, nor a property with one of another kind.
     pub(super) fn allows(&self, term: Term, kind: EntityKind) -> bool {
         self.has(term, kind)
             || match kind {

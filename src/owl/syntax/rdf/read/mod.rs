@@ -25,8 +25,8 @@ use crate::owl::syntax::names::Names;
 use crate::owl::syntax::tree::*;
 use crate::owl::syntax::vocabulary::{OWL, XSD};
 
-/// How often triples may be read: so often, and so much more often for each triple. A blank node is read again
-/// wherever it is shared, so a few triples could otherwise spell out an exponentially large expression.
+/// How often triples may be read: so often, and so much more often for each triple. A blank node is read
+/// again wherever it is shared, so a few triples could otherwise spell out an exponentially large expression.
 const MAX_READS: (usize, usize) = (2_000_000, 20);
 
 struct Reader<'g> {
