@@ -242,13 +242,14 @@ fn wrong_language(error: &BadInput, expected: Language, files: &Files) -> Option
 /// Returns the language of the files, which `equiv`, `forget` and `interpolate` tell from the files
 /// themselves.
 fn find_language(command: &Command, paths: &[&PathBuf], files: &mut Files) -> Result<Language, BadInput> {
+    let is_named_program = |path: &&PathBuf| language_by_extension(path) == Some(Language::Asp);
     Ok(match command {
         _ if command.is_on_sql() => Language::Sql,
+        Command::Equiv { .. } if paths.iter().any(is_named_program) => Language::Asp,
         Command::Equiv { .. } => {
-            let is_named_program = |path: &&PathBuf| language_by_extension(path) == Some(Language::Asp);
             let languages = all_or_errors(paths.iter().map(|path| files.evident_language_of(path)))?;
             let evident = languages.into_iter().flatten().min_by_key(|language| *language != Language::Owl);
-            evident.filter(|_| !paths.iter().any(is_named_program)).unwrap_or(Language::Asp)
+            evident.unwrap_or(Language::Asp)
         }
         Command::Synth { .. } | Command::Simplify { .. } | Command::Rewrite { .. } => Language::Asp,
         Command::Forget { .. } | Command::Interpolate { .. } => {
