@@ -62,7 +62,11 @@ pub(crate) fn equiv(
         }
         _ => {}
     }
-    if closures.iter().flat_map(|it| &it.members).any(|member| !member.ontology.unmapped_triples.is_empty()) {
+    if closures
+        .iter()
+        .flat_map(|closure| &closure.members)
+        .any(|member| !member.ontology.unmapped_triples.is_empty())
+    {
         answer.remarks.push("The triples that map to no axiom were not compared.".to_owned());
     }
     answer.warnings.extend(closures.iter().flat_map(|closure| &closure.warnings).unique().cloned());
@@ -80,13 +84,15 @@ fn mentions_of_individuals(closures: [&Closure; 2], axioms: &[Vec<&Axiom>; 2]) -
     {
         closures
             .iter()
-            .flat_map(|it| it.axioms())
+            .flat_map(|closure| closure.axioms())
             .for_each(|placed| add_entities(placed.axiom, &mut entities));
     }
     let thing = Expression::entity(EntityKind::Class, THING);
     let individuals = entities.into_iter().filter(|entity| entity.kind == EntityKind::NamedIndividual);
     individuals
-        .map(|it| Axiom::new(Construct::ClassAssertion, vec![thing.clone(), Expression::Entity(it)]))
+        .map(|individual| {
+            Axiom::new(Construct::ClassAssertion, vec![thing.clone(), Expression::Entity(individual)])
+        })
         .collect()
 }
 

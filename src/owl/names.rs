@@ -204,8 +204,9 @@ impl<'c> Names<'c> {
         }
         let Some(start) = name.strip_suffix('*') else { return Err(self.unknown(quoted.unwrap_or(name))) };
         let starts = self.expansions(start).collect_vec();
-        let has_start =
-            |iri: &Iri| starts.iter().any(|it| iri.starts_with(it)) || local_name(iri).starts_with(start);
+        let has_start = |iri: &Iri| {
+            starts.iter().any(|expansion| iri.starts_with(expansion)) || local_name(iri).starts_with(start)
+        };
         let matches: Matches = self.kinds.keys().positions(has_start).collect();
         if matches.is_empty() {
             return Err(Diagnostic::error(format!("no name in the ontology starts with `{start}`")));

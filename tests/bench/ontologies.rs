@@ -56,15 +56,15 @@ fn measure(folder: &Path, share: Option<usize>) -> Option<Measurement> {
 }
 
 fn report(name: &str, measurements: &[Measurement]) {
-    let times = || measurements.iter().map(|it| it.ours);
-    let ratios = measurements.iter().map(|it| it.ours.div_duration_f64(it.peer));
+    let times = || measurements.iter().map(|measurement| measurement.ours);
+    let ratios = measurements.iter().map(|measurement| measurement.ours.div_duration_f64(measurement.peer));
     println!(
         "{:5.2} times the OWL API's reading, at worst {:.2}; median {:.0?}, at worst {:.0?}; {} of {} exact: {name}",
-        1.0 / mean_ratio(measurements.iter().map(|it| (it.peer, it.ours))),
+        1.0 / mean_ratio(measurements.iter().map(|measurement| (measurement.peer, measurement.ours))),
         ratios.fold(0.0, f64::max),
         median(times()),
         times().max().unwrap(),
-        measurements.iter().filter(|it| it.is_exact).count(),
+        measurements.iter().filter(|measurement| measurement.is_exact).count(),
         measurements.len(),
     );
 }

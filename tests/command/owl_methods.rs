@@ -19,7 +19,7 @@ fn forget(axioms: &[String], flags: &str) -> Value {
 fn logical_axioms(answer: &Value) -> Vec<String> {
     let result = answer["result"].as_str().unwrap_or_else(|| panic!("{answer}"));
     let is_other = |line: &&str| {
-        ["Prefix(", "Ontology(", "Declaration(", "#", ")"].iter().any(|it| line.starts_with(it))
+        ["Prefix(", "Ontology(", "Declaration(", "#", ")"].iter().any(|start| line.starts_with(start))
     };
     result.lines().filter(|line| !line.is_empty() && !is_other(line)).map_into().collect()
 }

@@ -48,7 +48,9 @@ impl<'t> Reader<'t> {
         let first = self.operand();
         let keywords =
             [("and", "ObjectIntersectionOf"), ("or", "ObjectUnionOf"), ("o", "ObjectPropertyChain")];
-        let Some((connective, keyword)) = keywords.into_iter().find(|it| self.0.peek() == Some(&it.0)) else {
+        let Some((connective, keyword)) =
+            keywords.into_iter().find(|(connective, _)| self.0.peek() == Some(connective))
+        else {
             return first;
         };
         let others = std::iter::from_fn(|| self.0.next_if_eq(&connective).map(|_| self.operand()));

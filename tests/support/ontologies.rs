@@ -53,7 +53,8 @@ impl Node {
     /// Adds the named classes within the term, and the class expressions of the logic ALC.
     fn collect_classes<'n>(&'n self, classes: &mut Vec<&'n Node>) {
         let keywords = ["SomeValuesFrom", "AllValuesFrom", "IntersectionOf", "UnionOf", "ComplementOf"];
-        if CLASSES.contains(&self.0) || self.0.strip_prefix("Object").is_some_and(|it| keywords.contains(&it))
+        if CLASSES.contains(&self.0)
+            || self.0.strip_prefix("Object").is_some_and(|keyword| keywords.contains(&keyword))
         {
             classes.push(self);
         }
@@ -141,7 +142,7 @@ impl Generator {
     /// Chooses some names of the text to forget: classes, and at times a property.
     pub fn names_to_forget(&mut self, text: &str) -> Vec<&'static str> {
         let present =
-            |names: &[&'static str]| names.iter().copied().filter(|it| mentions(text, it)).collect_vec();
+            |names: &[&'static str]| names.iter().copied().filter(|name| mentions(text, name)).collect_vec();
         let properties = present(&[&self.properties[..], &self.data_properties].concat());
         let property = self.random.choice(properties).filter(|_| self.random.u8(..3) == 0);
         let count = self.random.usize(usize::from(property.is_none())..=2);
@@ -191,8 +192,12 @@ impl Generator {
             return self.named_class();
         }
         let inner = self.random.usize(..depth);
-        let simple =
-            self.properties.iter().copied().filter(|it| SIMPLE_PROPERTIES.contains(it)).collect_vec();
+        let simple = self
+            .properties
+            .iter()
+            .copied()
+            .filter(|property| SIMPLE_PROPERTIES.contains(property))
+            .collect_vec();
         match self.random.u8(..16) {
             0 => self.named_class(),
             1 | 2 => self.junction("ObjectIntersectionOf", depth),

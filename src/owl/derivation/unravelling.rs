@@ -56,7 +56,7 @@ impl<'u> Unravelling<'u> {
             }
             // This is outside OWL 2 DL. The copies along a chain would be counted.
             Feature::UpperBound(role) => {
-                !unravelling.subroles(role.named()).iter().any(|it| unravelling.has_chain(*it))
+                !unravelling.subroles(role.named()).iter().any(|subrole| unravelling.has_chain(*subrole))
             }
             _ => true,
         });

@@ -43,7 +43,7 @@ impl Translator {
             (ObjectUnionOf | DataUnionOf, _) => Formula::or(self.all_contain(parts, term)),
             (ObjectComplementOf | DataComplementOf, [inner]) => !self.contains(inner, term),
             (ObjectOneOf | DataOneOf, _) => {
-                Formula::or(self.terms(parts).iter().map(|it| Formula::equal(term, it)))
+                Formula::or(self.terms(parts).iter().map(|member| Formula::equal(term, member)))
             }
             (ObjectSomeValuesFrom | DataSomeValuesFrom, [property, filler @ ..]) => {
                 self.at_least(1, property, filler, term)

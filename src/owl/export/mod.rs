@@ -95,8 +95,9 @@ fn all_different(terms: &[Term]) -> Formula {
 impl Translator {
     fn new<'a>(mut axioms: impl Iterator<Item = &'a Axiom>) -> Translator {
         let is_data = |kind| matches!(kind, EntityKind::DataProperty | EntityKind::Datatype);
-        let has_data = axioms
-            .any(|axiom| axiom.construct == Construct::DLSafeRule || axiom.any_entity(|it| is_data(it.kind)));
+        let has_data = axioms.any(|axiom| {
+            axiom.construct == Construct::DLSafeRule || axiom.any_entity(|entity| is_data(entity.kind))
+        });
         let taken = ["thing", "value", "named"].into_iter().map_into().collect();
         Translator { has_data, taken, ..Translator::default() }
     }
@@ -132,10 +133,13 @@ impl Translator {
             Expression::Literal(literal) => &literal.text,
             _ => "restriction",
         };
-        let word: String =
-            text.chars().take(40).map(|it| if it.is_ascii_alphanumeric() { it } else { '_' }).collect();
+        let word: String = text
+            .chars()
+            .take(40)
+            .map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' })
+            .collect();
         let word = match word.split_at_checked(1) {
-            Some(_) if word.bytes().take(2).all(|it| it.is_ascii_uppercase()) => word.to_lowercase(),
+            Some(_) if word.bytes().take(2).all(|byte| byte.is_ascii_uppercase()) => word.to_lowercase(),
             Some((first, rest)) if word.as_bytes()[0].is_ascii_alphabetic() => first.to_lowercase() + rest,
             _ => format!("n{word}"),
         };

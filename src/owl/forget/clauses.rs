@@ -103,7 +103,7 @@ pub(super) fn turn_around(clause: Concept, concepts: &Concepts) -> Option<Concep
     if disjuncts
         .iter()
         .filter_map(|part| concepts.shape(*part).individual())
-        .any(|it| is_anonymous(it, concepts))
+        .any(|individual| is_anonymous(individual, concepts))
     {
         return None;
     }

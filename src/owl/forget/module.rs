@@ -43,8 +43,10 @@ impl Eliminator {
             }
             if !module.contains(&id) && !law.satisfies(statement, &self.concepts) {
                 module.insert(id);
-                let needed =
-                    statement.symbols(&self.concepts).into_iter().filter(|it| law.symbols.swap_remove(it));
+                let needed = statement
+                    .symbols(&self.concepts)
+                    .into_iter()
+                    .filter(|symbol| law.symbols.swap_remove(symbol));
                 pending
                     .extend(needed.flat_map(|symbol| theory.with(symbol)).filter(|id| !module.contains(id)));
             }

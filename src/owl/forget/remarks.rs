@@ -49,7 +49,8 @@ impl Remarks<'_> {
         let first = resisting.iter().find(|resistance| is_timeout(resistance)).or(resisting.first())?;
         let name = self.name(&first.entity);
         let words = cause_in_words(&first.obstacle);
-        let mut listed = self.names(resisting.iter().take(MAX_NAMES_IN_REASON).map(|it| &it.entity));
+        let mut listed =
+            self.names(resisting.iter().take(MAX_NAMES_IN_REASON).map(|resistance| &resistance.entity));
         if resisting.len() > MAX_NAMES_IN_REASON {
             listed += &format!(" and {} more", resisting.len() - MAX_NAMES_IN_REASON);
         }

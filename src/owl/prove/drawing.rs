@@ -67,8 +67,9 @@ impl Drawing<'_> {
 
     fn concept(&self, concept: Concept) -> String {
         let concepts = &self.calculus.theory.concepts;
-        let joined =
-            |parts: &[Concept], sign| format!("({})", parts.iter().map(|it| self.concept(*it)).format(sign));
+        let joined = |parts: &[Concept], sign| {
+            format!("({})", parts.iter().map(|part| self.concept(*part)).format(sign))
+        };
         match concepts.shape(concept) {
             _ if concept == Concept::TOP => "⊤".to_owned(),
             _ if concept == Concept::BOTTOM => "⊥".to_owned(),

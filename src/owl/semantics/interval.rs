@@ -97,7 +97,7 @@ impl Interval {
         let place = KINDS
             .iter()
             .enumerate()
-            .find_map(|(kind, row)| Some((kind, row.iter().position(|it| *it == name)?)))?;
+            .find_map(|(kind, row)| Some((kind, row.iter().position(|listed| *listed == name)?)))?;
         let widest = KINDS[place.0][KINDS[place.0].len() - 1];
         let count = bounds.len() + facets.len();
         let stated = facets.iter().filter_map(Bound::of);

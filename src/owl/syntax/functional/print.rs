@@ -65,7 +65,9 @@ impl Printer {
 
     fn header(&mut self, ontology: &Ontology) {
         // The standard prefixes need no declaration here.
-        for (prefix, iri) in self.prefixes.declared.iter().filter(|it| ontology.prefixes.contains_key(it.0)) {
+        for (prefix, iri) in
+            self.prefixes.declared.iter().filter(|(prefix, _)| ontology.prefixes.contains_key(*prefix))
+        {
             self.text.extend(["Prefix(", prefix, ":=<", iri, ">)\n"]);
         }
         self.text.push_str("Ontology(");

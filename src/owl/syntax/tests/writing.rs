@@ -20,9 +20,9 @@ fn check_round_trips(ontology: &Ontology) {
 #[test]
 fn the_sample_has_every_construct() {
     let unwritten = [Construct::List, Construct::FacetRestriction];
-    let words: Set<&str> = EVERYTHING.split(|it: char| !it.is_alphabetic()).collect();
+    let words: Set<&str> = EVERYTHING.split(|letter: char| !letter.is_alphabetic()).collect();
     assert_eq!(
-        Construct::iter().filter(|it| !words.contains(it.keyword())).sorted().collect_vec(),
+        Construct::iter().filter(|construct| !words.contains(construct.keyword())).sorted().collect_vec(),
         unwritten.into_iter().sorted().collect_vec()
     );
 }
@@ -37,8 +37,8 @@ fn every_construct_goes_through_every_syntax() {
             ontology
                 .axioms
                 .iter()
-                .filter(|it| it.is_logical())
-                .map(|it| (it.construct, it.annotations.len()))
+                .filter(|axiom| axiom.is_logical())
+                .map(|axiom| (axiom.construct, axiom.annotations.len()))
                 .counts()
         };
         assert_eq!(constructs(&again), constructs(&original));

@@ -116,8 +116,13 @@ impl<'g> Kinds<'g> {
             }
         }
         let has_literal = |triple: &Triple| matches!(triple.object, Term::Literal(_));
-        let with_literals: Set<Term> =
-            self.index.triples().map(|it| it.1).filter(has_literal).map(|it| it.predicate).collect();
+        let with_literals: Set<Term> = self
+            .index
+            .triples()
+            .map(|(_, triple)| triple)
+            .filter(has_literal)
+            .map(|triple| triple.predicate)
+            .collect();
         for item in evidence {
             conclusions.extend(match item {
                 Evidence::Is(term, kind) => Some((Strength::Used, term, kind)),
